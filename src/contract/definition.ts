@@ -1,0 +1,190 @@
+// Contracts as they are written in a file. docs/contracts.md describes each key.
+
+export type Scalar = string | number | boolean;
+export type Duration = number | string | { duration: number | string; unit?: string };
+export type Flag = boolean | string;
+
+export type OperatorName = "eq" | "match" | "startsWith" | "endsWith" | "contain" | "exist" | "path" | "mediaType";
+export type ValueDefinition = Scalar | Partial<Record<OperatorName, Scalar>>;
+export type BodyValueDefinition = ValueDefinition | { json?: unknown; xml?: string };
+/** JSONPath → a JSON Schema, or "like". */
+export type RulesDefinition = Record<string, unknown>;
+
+export interface RequestDefinition {
+  uri?: ValueDefinition;
+  method?: ValueDefinition;
+  version?: ValueDefinition;
+  queries?: Record<string, ValueDefinition>;
+  exact_queries?: Record<string, ValueDefinition[]>;
+  headers?: Record<string, ValueDefinition>;
+  cookies?: Record<string, ValueDefinition>;
+  forms?: Record<string, ValueDefinition>;
+  text?: BodyValueDefinition;
+  file?: BodyValueDefinition | { name: string };
+  path_resource?: BodyValueDefinition | { name: string };
+  base64?: string;
+  json?: unknown;
+  json_contains?: unknown;
+  json_match?: RulesDefinition;
+  xml?: string;
+  struct?: { json?: unknown; xml?: string };
+  json_paths?: Record<string, ValueDefinition>;
+  xpaths?: Record<string, ValueDefinition>;
+  all_of?: RequestDefinition[];
+  any_of?: RequestDefinition[];
+  not?: RequestDefinition;
+}
+
+export type ExtractorName = "json_path" | "xpath" | "header" | "queries" | "query" | "cookie" | "form";
+export type TemplateDefinition =
+  string | { with: string; vars?: Record<string, Scalar | Partial<Record<ExtractorName, string>>> };
+export type TextDefinition = Scalar | { text?: Scalar; raw?: string; template?: TemplateDefinition; charset?: string };
+export type FileDefinition = string | { name?: TextDefinition; template?: TemplateDefinition; charset?: string };
+
+export interface BodyDefinition {
+  text?: TextDefinition;
+  file?: FileDefinition;
+  path_resource?: FileDefinition;
+  base64?: string;
+  json?: unknown;
+  json_template?: unknown;
+  charset?: string;
+}
+
+export interface CookieDefinition {
+  value?: TextDefinition;
+  template?: TemplateDefinition;
+  path?: string;
+  domain?: string;
+  maxAge?: Duration;
+  secure?: Flag;
+  httpOnly?: Flag;
+  sameSite?: string;
+}
+
+export interface CorsDefinition {
+  allowOrigin?: string;
+  allowMethods?: string | string[];
+  allowHeaders?: string | string[];
+  exposeHeaders?: string | string[];
+  allowCredentials?: Flag;
+  maxAge?: Duration;
+}
+
+export type SavedFileDefinition = string | { file: string; status?: (number | string)[] };
+
+export interface ProxyDefinition {
+  url?: TextDefinition;
+  from?: string;
+  to?: string;
+  failover?: SavedFileDefinition;
+  playback?: SavedFileDefinition;
+}
+
+export interface RecordingDefinition {
+  group?: string;
+  identifier?: TextDefinition;
+  tape?: string;
+  modifier?: string | ResponseDefinition;
+}
+
+export interface SseEventDefinition {
+  data?: unknown;
+  event?: string;
+  id?: Scalar;
+  retry?: number | string;
+  delay?: Duration;
+}
+
+export interface ResponseDefinition extends BodyDefinition {
+  status?: number | string;
+  version?: TextDefinition;
+  headers?: Record<string, TextDefinition | TextDefinition[]>;
+  cookies?: Record<string, Scalar | CookieDefinition>;
+  latency?: Duration;
+  attachment?: BodyDefinition & { filename: string };
+  cors?: Flag | CorsDefinition;
+  proxy?: string | ProxyDefinition;
+  seq?: ResponseDefinition[];
+  cycle?: ResponseDefinition[];
+  one_of?: ResponseDefinition[];
+  limit?: { interval?: Duration; allowed?: ResponseDefinition; limited?: ResponseDefinition };
+  record?: string | RecordingDefinition;
+  replay?: string | RecordingDefinition;
+  sse?: SseEventDefinition[] | { events?: SseEventDefinition[]; file?: string; delay?: Duration };
+}
+
+export interface CallDefinition {
+  url: TextDefinition;
+  headers?: Record<string, TextDefinition>;
+  content?: TextDefinition | { file: FileDefinition };
+  json?: unknown;
+  json_template?: unknown;
+}
+
+export type CallMethod = "get" | "post" | "put" | "patch" | "delete";
+export type EventDefinition = { async?: Flag; latency?: Duration } & Partial<
+  Record<CallMethod, CallDefinition | CallDefinition[]>
+>;
+
+export type StateDefinition = string | { name: string; params?: Record<string, unknown> };
+
+export interface VerifyDefinition {
+  necessity?: Flag;
+  timeout?: Duration;
+  match?: RulesDefinition;
+  matchHeaders?: Record<string, unknown>;
+  capture?: Record<string, string>;
+  given?: StateDefinition | StateDefinition[];
+  request?: RequestDefinition;
+  skip?: string;
+}
+
+export interface ExchangeDefinition {
+  description?: unknown;
+  vars?: Record<string, unknown>;
+  request?: RequestDefinition;
+  response?: ResponseDefinition;
+  verify?: VerifyDefinition;
+}
+
+export type ResourceMethod = "get" | "head" | "post" | "put" | "patch" | "delete";
+export type ResourceDefinition = { name: string; id?: Scalar; resource?: ResourceDefinition[] } & Partial<
+  Record<ResourceMethod, (ExchangeDefinition & { id?: Scalar })[]>
+>;
+
+export type MessageDefinition = string | BodyDefinition;
+
+export interface WebSocketDefinition {
+  uri: string;
+  connected?: MessageDefinition;
+  pingpongs?: { ping: string | RequestDefinition; pong: MessageDefinition }[];
+  sessions?: {
+    request?: string | RequestDefinition;
+    response:
+      | string
+      | (BodyDefinition & {
+          content?: TextDefinition;
+          group?: string;
+          broadcast?: string | (BodyDefinition & { content?: TextDefinition; group?: string });
+        });
+  }[];
+}
+
+export interface ContractDefinition extends ExchangeDefinition {
+  redirectTo?: TextDefinition;
+  mount?: ResponseDefinition & { dir: string; uri: string; includes?: string[]; excludes?: string[] };
+  proxy?: ProxyDefinition;
+  resource?: ResourceDefinition;
+  websocket?: WebSocketDefinition;
+  on?: { complete?: EventDefinition | EventDefinition[] };
+}
+
+export interface SettingDefinition {
+  include: string;
+  context?: string;
+  file_root?: string;
+  env?: string;
+  request?: RequestDefinition;
+  response?: ResponseDefinition;
+}

@@ -1,0 +1,59 @@
+import { ExactNumber, entriesOf, isNumber, isObject, type Json, type Key } from "./value.js";
+
+const LINE_WIDTH = 100;
+
+/** As Moco prints numbers: `10.50` is `10.5`, and `3.00` is `3.0`. */
+const printNumber = (value: ExactNumber): string => String(value).replace(/(\.\d(?:\d*[1-9])?)0+$/, "$1");
+
+/** Compact JSON that keeps key order and digits. */
+export function printJson(value: Json): string {
+  if (value instanceof ExactNumber) return printNumber(value);
+  if (Array.isArray(value)) return `[${value.map(printJson).join(",")}]`;
+  if (!isObject(value)) return JSON.stringify(value);
+  const members = entriesOf(value).map(([key, item]) => `${JSON.stringify(key)}:${printJson(item)}`);
+  return `{${members.join(",")}}`;
+}
+
+/** JSON as a person lays it out: what fits on a line stays on one. */
+export function prettyJson(value: Json, indent = ""): string {
+  if (!Array.isArray(value) && !isObject(value)) return printJson(value);
+  const inner = `${indent}  `;
+  const [open, close, pad] = Array.isArray(value) ? ["[", "]", ""] : ["{", "}", " "];
+  const members = Array.isArray(value)
+    ? value.map((item) => prettyJson(item, inner))
+    : entriesOf(value).map(([key, item]) => `${JSON.stringify(key)}: ${prettyJson(item, inner)}`);
+  if (members.length === 0) return `${open}${close}`;
+  const line = `${open}${pad}${members.join(", ")}${pad}${close}`;
+  if (indent.length > 2 && indent.length + line.length <= LINE_WIDTH && !line.includes("\n")) return line;
+  return `${open}\n${inner}${members.join(`,\n${inner}`)}\n${indent}${close}`;
+}
+
+/** One spelling for all the spellings of a number, with every digit. */
+export function numberKey(value: number | ExactNumber): string {
+  const [, sign, whole, fraction = "", exponent = "0"] = /^(-?)(\d+)(?:\.(\d+))?(?:e(.+))?$/i.exec(String(value)) ?? [];
+  const digits = `${whole}${fraction}`.replace(/^0+/, "");
+  let end = digits.length;
+  while (digits[end - 1] === "0") end--;
+  if (end === 0) return "0";
+  return `${sign}${digits.slice(0, end)}e${BigInt(exponent) + BigInt(digits.length - end - fraction.length)}`;
+}
+
+/** A text that equal values share, whatever their key order and the spelling of their numbers. */
+export function sortedJson(value: Json, spell: (number: number | ExactNumber) => string = numberKey): string {
+  if (isNumber(value)) return spell(value);
+  if (Array.isArray(value)) return `[${value.map((item) => sortedJson(item, spell)).join(",")}]`;
+  if (!isObject(value)) return JSON.stringify(value);
+  const keys = Object.keys(value).sort();
+  return `{${keys.map((key) => `${JSON.stringify(key)}:${sortedJson(value[key] as Json, spell)}`).join(",")}}`;
+}
+
+/** A string as it is, and any other value as JSON. */
+export const textOf = (value: Json): string => (typeof value === "string" ? value : printJson(value));
+
+export function printPath(path: readonly Key[]): string {
+  const step = (key: Key): string => {
+    if (typeof key === "number") return `[${key}]`;
+    return /^[\p{L}_][\p{L}\d_-]*$/u.test(key) ? `.${key}` : `['${key.replace(/['\\]/g, "\\$&")}']`;
+  };
+  return `$${path.map(step).join("")}`;
+}

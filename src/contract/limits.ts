@@ -1,0 +1,37 @@
+/** The limits that users may raise. */
+export interface Limits {
+  /** Bytes in a request to the mock. */
+  requestBody: number;
+  /** Bytes in a provider's response, before and after decompression. */
+  responseBody: number;
+  /** Bytes in one contract file. */
+  contractFile: number;
+  /** Operations in one rendering of a template. */
+  templateSteps: number;
+  /** Characters in one rendering of a template. */
+  templateOutput: number;
+  /** Milliseconds that the target of a proxy or an event may stay silent. */
+  upstreamTimeout: number;
+  /** Requests that the journal keeps. */
+  journalEntries: number;
+  /** Body bytes that the journal keeps. */
+  journalBytes: number;
+}
+
+const MIB = 1024 * 1024;
+
+export const DEFAULT_LIMITS: Limits = {
+  requestBody: MIB,
+  responseBody: 64 * MIB,
+  contractFile: 64 * MIB,
+  templateSteps: 1_000_000,
+  templateOutput: 16 * MIB,
+  upstreamTimeout: 30_000,
+  journalEntries: 1000,
+  journalBytes: 16 * MIB,
+};
+
+/** Nesting in JSON, XML, templates and patterns: far above real data, and far below the call stack. */
+export const MAX_DEPTH = 256;
+
+export const withDefaultLimits = (limits: Partial<Limits> | undefined): Limits => ({ ...DEFAULT_LIMITS, ...limits });

@@ -1,0 +1,84 @@
+import { MocozError } from "./errors.js";
+import { printJson } from "./json/print.js";
+import { type Json, toPlain } from "./json/value.js";
+import type { Place, Position } from "./place.js";
+import { drawSnippet, noPaint, type Paint, printable } from "./snippet.js";
+
+/** One difference between a contract and a request or response. Undefined stands for an absent value. */
+export interface Mismatch {
+  path: string;
+  expected: Json | undefined;
+  actual: Json | undefined;
+  /** What was expected in words, where it is not one value. */
+  wanted?: string;
+  at: Place;
+}
+
+/** Something that is wrong or doubtful in the contracts themselves. */
+export interface Problem {
+  severity: "error" | "warning" | "note";
+  message: string;
+  position: Position;
+}
+
+const LONGEST_SHOWN = 200;
+
+function show(value: Json | undefined, from = 0): string {
+  if (value === undefined) return "nothing";
+  const text = printJson(value);
+  return `${from > 0 ? "…" : ""}${text.slice(from, from + LONGEST_SHOWN)}${text.length > from + LONGEST_SHOWN ? "…" : ""}`;
+}
+
+/** Where to start showing two long texts, so that their first difference is in view. */
+function firstDifference({ expected, actual }: Mismatch): number {
+  if (typeof expected !== "string" || typeof actual !== "string") return 0;
+  const [a, b] = [printJson(expected), printJson(actual)];
+  let same = 0;
+  while (same < a.length && a[same] === b[same]) same++;
+  return same > LONGEST_SHOWN * 0.75 && same < a.length ? same - LONGEST_SHOWN / 4 : 0;
+}
+
+export function describeMismatch(mismatch: Mismatch): string {
+  const from = firstDifference(mismatch);
+  const { path, wanted, expected, actual } = mismatch;
+  return printable(`${path}: expected ${wanted ?? show(expected, from)}, got ${show(actual, from)}`);
+}
+
+export const drawMismatch = (mismatch: Mismatch, paint: Paint = noPaint): string =>
+  drawSnippet(mismatch.at.position(), describeMismatch(mismatch), paint);
+
+export const drawProblem = ({ severity, message, position }: Problem, paint: Paint = noPaint): string =>
+  `${paint(severity === "error" ? "red" : "yellow", severity)}: ${printable(message)}\n${drawSnippet(position, "", paint)}`;
+
+export interface MismatchReport {
+  path: string;
+  expected: unknown;
+  actual: unknown;
+  message: string;
+  file: string;
+  line: number;
+}
+
+export function reportOf(mismatch: Mismatch): MismatchReport {
+  const { file, line } = mismatch.at.position();
+  const plain = (value: Json | undefined): unknown => (value === undefined ? undefined : toPlain(value, true));
+  const expected = mismatch.expected === undefined ? mismatch.wanted : plain(mismatch.expected);
+  const { path, actual } = mismatch;
+  return { path, expected, actual: plain(actual), message: describeMismatch(mismatch), file, line };
+}
+
+/** The provider's response is not what the contract says. `expected` and `actual` map each path to its value. */
+export class ContractMismatchError extends MocozError {
+  override name = "ContractMismatchError";
+  readonly mismatches: MismatchReport[];
+  readonly expected: Record<string, unknown>;
+  readonly actual: Record<string, unknown>;
+  readonly showDiff = true;
+
+  constructor(message: string, mismatches: MismatchReport[]) {
+    super(message);
+    this.mismatches = mismatches;
+    this.expected = Object.fromEntries(mismatches.map(({ path, expected }) => [path, expected]));
+    this.actual = Object.fromEntries(mismatches.map(({ path, actual }) => [path, actual]));
+  }
+}

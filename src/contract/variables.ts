@@ -1,0 +1,132 @@
+import { textOf } from "./json/print.js";
+import { entriesOf, isNumber, type Json, mapLeaves, memberOf, NUMBER_TEXT, numberFrom } from "./json/value.js";
+import type { Contract } from "./model.js";
+import { allParts } from "./walk.js";
+
+/** Literal text, or a variable. */
+export type Piece = string | { name: string };
+export type Lookup = (name: string) => Json;
+export type Escape = (value: string, before: string) => string;
+
+export const VARIABLE_NAME = "[A-Za-z][A-Za-z0-9_-]*";
+const BRACED = new RegExp(`\\{(${VARIABLE_NAME})\\}`, "g");
+const BRACED_OR_ANGLED = new RegExp(`\\{(${VARIABLE_NAME})\\}|<(${VARIABLE_NAME})>`, "g");
+
+export const isAddress = (name: string): boolean => name === "host" || name === "port";
+export const isLocation = (header: string): boolean => header.toLowerCase() === "location";
+
+/** Which names are variables among a set of contracts. All other braces are literal text. */
+export class Variables {
+  readonly #names = new Set(["host", "port"]);
+  /** Names that a Location header spells `<name>`. */
+  readonly #angled = new Set<string>();
+  readonly #examples = new Map<string, Json>();
+  /** Moscow's glob pattern: its first group names a variable. */
+  readonly #glob: RegExp | undefined;
+  readonly #outer: Variables | undefined;
+
+  constructor(
+    contracts: readonly Contract[],
+    more: { given?: Iterable<string>; glob?: RegExp; outer?: Variables } = {},
+  ) {
+    this.#outer = more.outer;
+    const glob = more.glob ?? (more.outer ? more.outer.#glob : undefined);
+    this.#glob = glob && new RegExp(glob, `${glob.flags.replace(/[gy]/g, "")}g`);
+    for (const name of more.given ?? []) this.#names.add(name);
+    for (const contract of contracts) this.#learn(contract);
+  }
+
+  #learn({ vars, verify, response }: Contract): void {
+    for (const [name, example] of vars ? entriesOf(vars) : []) {
+      this.#names.add(name);
+      if (!this.#examples.has(name)) this.#examples.set(name, example);
+    }
+    for (const { name } of verify.capture) this.#names.add(name);
+    for (const part of allParts(response)) {
+      if (part.kind !== "header" || part.value.kind !== "literal") continue;
+      const pattern = this.#glob ?? (isLocation(part.name) ? BRACED_OR_ANGLED : BRACED);
+      for (const [whole, first, angled] of part.value.text.matchAll(pattern)) {
+        this.#names.add(first ?? angled ?? whole);
+        if (angled !== undefined && !this.#glob) this.#angled.add(angled);
+      }
+    }
+  }
+
+  has(name: string): boolean {
+    return this.#names.has(name) || (this.#outer?.has(name) ?? false);
+  }
+
+  #isAngled(name: string): boolean {
+    return this.#angled.has(name) || (this.#outer ? this.#outer.#isAngled(name) : false);
+  }
+
+  /** A variable's `vars` example: the contract's own, else the first among all contracts. */
+  example(name: string, contract?: Contract): Json | undefined {
+    const own = memberOf(contract?.vars, name);
+    if (own !== undefined) return own;
+    return this.#examples.has(name) ? this.#examples.get(name) : this.#outer?.example(name);
+  }
+
+  /** In a text body, angle brackets are markup and never a variable. */
+  split(text: string, place: "body" | "field" = "field"): Piece[] {
+    if (!this.#glob && !text.includes("{") && !text.includes("<")) return [text];
+    const pieces = splitBy(text, BRACED_OR_ANGLED, ([, braced, angled]) => {
+      if (braced !== undefined) return this.has(braced) ? braced : undefined;
+      return place === "field" && this.#isAngled(angled ?? "") ? angled : undefined;
+    });
+    const glob = this.#glob;
+    if (!glob) return pieces;
+    const known = ([whole, name = whole]: RegExpMatchArray): string | undefined => (this.has(name) ? name : undefined);
+    return pieces.flatMap((piece) => (typeof piece === "string" ? splitBy(piece, glob, known) : piece));
+  }
+
+  namesIn(text: string, place?: "body" | "field"): string[] {
+    return this.split(text, place).flatMap((piece) => (typeof piece === "string" ? [] : piece.name));
+  }
+
+  /** The variable that a text is, if it is nothing else. */
+  soleName(text: string): string | undefined {
+    const [first, second] = this.split(text);
+    return typeof first === "object" && second === undefined ? first.name : undefined;
+  }
+
+  fill(text: string, lookup: Lookup, place?: "body" | "field", escapeValue: Escape = (value) => value): string {
+    let filled = "";
+    for (const piece of this.split(text, place)) {
+      filled += typeof piece === "string" ? piece : escapeValue(textOf(lookup(piece.name)), filled);
+    }
+    return filled;
+  }
+
+  /** A string that is only a placeholder becomes the value itself, with its type. */
+  fillJson(value: Json, lookup: Lookup, typed: Lookup): Json {
+    return mapLeaves(value, (leaf) => {
+      if (typeof leaf !== "string") return leaf;
+      const name = this.soleName(leaf);
+      return name === undefined ? this.fill(leaf, lookup) : typed(name);
+    });
+  }
+}
+
+function splitBy(text: string, pattern: RegExp, nameOf: (match: RegExpMatchArray) => string | undefined): Piece[] {
+  const pieces: Piece[] = [];
+  let end = 0;
+  for (const match of text.matchAll(pattern)) {
+    const name = nameOf(match);
+    if (name === undefined) continue;
+    if (match.index > end) pieces.push(text.slice(end, match.index));
+    pieces.push({ name });
+    end = match.index + match[0].length;
+  }
+  if (end < text.length || end === 0) pieces.push(text.slice(end));
+  return pieces;
+}
+
+/** A value in the type of its example, or undefined where it has no such reading. */
+export function asTypeOf(example: Json | undefined, value: Json): Json | undefined {
+  if (typeof example === "string") return textOf(value);
+  if (typeof value !== "string") return value;
+  if (isNumber(example)) return NUMBER_TEXT.test(value) ? numberFrom(value) : undefined;
+  if (typeof example === "boolean") return value === "true" || value === "false" ? value === "true" : undefined;
+  return value;
+}

@@ -1,0 +1,80 @@
+import type { Condition, Contract, FileRef, Part, Text } from "./model.js";
+
+/** Each condition, those inside `any_of` and `not` too. */
+export function allConditions(conditions: readonly Condition[]): readonly Condition[] {
+  if (!conditions.some(({ kind }) => kind === "any" || kind === "not")) return conditions;
+  return conditions.flatMap((condition) => {
+    if (condition.kind === "any") return [condition, ...allConditions(condition.options.flat())];
+    return condition.kind === "not" ? [condition, ...allConditions(condition.conditions)] : [condition];
+  });
+}
+
+function partsInside(part: Part): Part[] | undefined {
+  if (part.kind === "limit") return [...part.allowed, ...(part.limited ?? [])];
+  if (part.kind === "replay") return part.modifier;
+  return "items" in part ? part.items.flat() : undefined;
+}
+
+/** Each part, those inside `seq` and its kin too. */
+export function allParts(parts: readonly Part[]): readonly Part[] {
+  if (!parts.some(partsInside)) return parts;
+  return parts.flatMap((part) => [part, ...allParts(partsInside(part) ?? [])]);
+}
+
+export function conditionsOf({ request, verify, websocket }: Contract): readonly Condition[] {
+  if (!websocket && verify.request.length === 0) return allConditions(request);
+  const messages = [...(websocket?.pings ?? []), ...(websocket?.sessions ?? [])].flatMap((session) => session.request);
+  return allConditions([...request, ...verify.request, ...messages]);
+}
+
+/** The parts of a contract's response, of its event calls and of its WebSocket messages. */
+export function partsOf({ response, events, websocket }: Contract): readonly Part[] {
+  if (!websocket && events.length === 0) return allParts(response);
+  const calls = events.flatMap((event) => event.calls).flatMap((call) => call.parts);
+  const sessions = [...(websocket?.pings ?? []), ...(websocket?.sessions ?? [])];
+  const messages = [websocket?.connected, ...sessions.flatMap(({ reply, broadcast }) => [reply, broadcast?.body])];
+  return allParts([...response, ...calls, ...messages.filter((body) => body !== undefined)]);
+}
+
+export function textIn(part: Part): Text | undefined {
+  if (part.kind === "header" || part.kind === "cookie") return part.value;
+  if (part.kind === "version") return part.version;
+  if (part.kind === "record" || part.kind === "replay") return part.recording.identifier;
+  if (part.kind === "proxy") return "url" in part.forward.target ? part.forward.target.url : undefined;
+  if (part.kind !== "body") return undefined;
+  if (part.content.kind === "file") return part.content.name;
+  return part.content.kind === "text" ? part.content.text : undefined;
+}
+
+export interface FileUse {
+  /** A `prefix` is the fixed start of a name that a template completes. `saved` files are written by the mock. */
+  use: "body" | "folder" | "prefix" | "saved";
+  file: FileRef;
+}
+
+function fileInCondition(condition: Condition): FileUse | undefined {
+  if (condition.kind === "mount") return { use: "folder", file: condition.mount.dir };
+  const source = condition.kind === "value" ? condition.operand : "sample" in condition ? condition.sample : undefined;
+  return typeof source === "object" && "folders" in source ? { use: "body", file: source } : undefined;
+}
+
+export function fileInPart(part: Part): FileUse | undefined {
+  if (part.kind === "sse") return "folders" in part.events ? { use: "body", file: part.events } : undefined;
+  if (part.kind === "proxy") return part.forward.saved && { use: "saved", file: part.forward.saved.file };
+  if ("recording" in part) return part.recording.tape && { use: "saved", file: part.recording.tape };
+  if (part.kind !== "body" || part.content.kind !== "file") return undefined;
+  const { name, folders } = part.content;
+  if (name.kind === "literal") return { use: "body", file: { name: name.text, folders, at: name.at } };
+  return { use: "prefix", file: { name: name.source.split(/\$\{|<[#@]/)[0] ?? "", folders, at: name.at } };
+}
+
+export const filesOf = (contract: Contract): FileUse[] =>
+  [...conditionsOf(contract).map(fileInCondition), ...partsOf(contract).map(fileInPart)].filter(
+    (use) => use !== undefined,
+  );
+
+export function holdsFunction(contract: Contract): boolean {
+  const isComputed = (part: Part): boolean =>
+    part.kind === "body" && (part.content.kind === "function" || part.transform !== undefined);
+  return conditionsOf(contract).some(({ kind }) => kind === "function") || partsOf(contract).some(isComputed);
+}

@@ -1,0 +1,98 @@
+import { isUtf8 } from "node:buffer";
+import { decode } from "./charset.js";
+import { parseMediaType } from "./media-type.js";
+
+export type Pair = readonly [name: string, value: string];
+
+const NOT_ASCII = /[\u0080-\uffff]/;
+export const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
+/** Headers that describe one connection or its framing, not the message. */
+export const TRANSPORT_HEADER =
+  /^(connection|content-length|keep-alive|proxy-connection|te|trailer|transfer-encoding|upgrade)$/i;
+
+/** Decodes `%XX` in text that holds one byte in each character. A broken escape stays as it is. */
+export function percentDecode(bytes: string, charset?: string): string {
+  if (!bytes.includes("%") && !NOT_ASCII.test(bytes)) return bytes;
+  const raw = bytes.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
+  return decode(Buffer.from(raw, "latin1"), charset);
+}
+
+/** Like `encodeURIComponent`, which throws on half a surrogate pair. */
+export const encodeComponent = (text: string): string => encodeURIComponent(Buffer.from(text).toString());
+
+export const encodePath = (path: string): string => path.replace(/[^\w.~!$&'()*+,;=:@/-]+/g, encodeComponent);
+
+export const encodePairs = (pairs: readonly Pair[]): string =>
+  pairs.map(([name, value]) => `${encodeComponent(name)}=${encodeComponent(value)}`).join("&");
+
+function splitPair(text: string): Pair {
+  const equals = text.indexOf("=");
+  return equals < 0 ? [text, ""] : [text.slice(0, equals), text.slice(equals + 1)];
+}
+
+export function decodePairs(text: string, separator: string | RegExp, charset?: string): Pair[] {
+  const read = (part: string): string => percentDecode(part.replaceAll("+", " "), charset);
+  const pairs = text.split(separator).filter(Boolean).map(splitPair);
+  return pairs.map(([name, value]) => [read(name), read(value)]);
+}
+
+/** The pairs of a Cookie or Set-Cookie line. */
+export const cookiePairs = (line: string): Pair[] =>
+  line
+    .split(";")
+    .filter((part) => part.trim() !== "")
+    .map(splitPair)
+    .map(([name, value]) => [name.trim(), value.trim().replace(/^"(.*)"$/, "$1")]);
+
+/** The text parts of a multipart body. Files are not fields. */
+export function multipartFields(body: Buffer, boundary: string, charset?: string): Pair[] {
+  const parts = `\r\n${body.toString("latin1")}`.split(`\r\n--${boundary}`).slice(1, -1);
+  return parts.flatMap((part): Pair[] => {
+    const split = part.indexOf("\r\n\r\n");
+    const header = (name: string): Map<string, string> =>
+      parseMediaType(fromWire(new RegExp(`^${name}:(.*)$`, "im").exec(part.slice(0, split))?.[1] ?? "")).parameters;
+    const disposition = header("content-disposition");
+    const name = disposition.get("name");
+    if (split < 0 || name === undefined || disposition.has("filename")) return [];
+    return [
+      [name, decode(Buffer.from(part.slice(split + 4), "latin1"), header("content-type").get("charset") ?? charset)],
+    ];
+  });
+}
+
+/** Node reads and writes header values a byte to a character. Ours are UTF-8 on the wire. */
+export const toWire = (value: string): string =>
+  NOT_ASCII.test(value) ? Buffer.from(value).toString("latin1") : value;
+
+export function fromWire(value: string): string {
+  if (!NOT_ASCII.test(value)) return value;
+  const bytes = Buffer.from(value, "latin1");
+  return isUtf8(bytes) && bytes.toString("latin1") === value ? bytes.toString() : value;
+}
+
+/** Text as one header value: a line break or other control character cannot start another header. */
+export const oneLine = (value: string): string => value.replace(/[^\t -~\u0080-\uffff]+/g, " ").trim();
+
+export const valuesNamed = (pairs: readonly Pair[], name: string): string[] =>
+  pairs.filter((pair) => pair[0] === name).map((pair) => pair[1]);
+
+export function headerValues(headers: readonly Pair[], name: string): string[] {
+  const lower = name.toLowerCase();
+  return headers.filter((pair) => pair[0].length === lower.length && pair[0].toLowerCase() === lower).map(([, v]) => v);
+}
+
+/** Node's flat list of names and values, as pairs. */
+export function pairsFromWire(raw: readonly string[]): Pair[] {
+  const pairs: Pair[] = [];
+  for (let at = 0; at < raw.length; at += 2) pairs.push([raw[at] as string, fromWire(raw[at + 1] as string)]);
+  return pairs;
+}
+
+export const pairsToWire = (pairs: readonly Pair[]): string[] =>
+  pairs.flatMap(([name, value]) => [name, toWire(value)]);
+
+export const pairsOf = (record: Readonly<Record<string, string | readonly string[] | undefined>>): Pair[] =>
+  Object.entries(record).flatMap(([name, value]) => [value ?? []].flat().map((one): Pair => [name, String(one)]));
+
+export const hasNoBody = (method: string, status: number): boolean =>
+  method === "HEAD" || status === 204 || status === 304 || status < 200;

@@ -1,0 +1,100 @@
+import { quoteRegex } from "../regex/quote.js";
+import { javaRegex } from "../regex/regex.js";
+import { TemplateError } from "./values.js";
+
+const MONTHS = "January February March April May June July August September October November December".split(" ");
+const DAYS = "Sunday Monday Tuesday Wednesday Thursday Friday Saturday".split(" ");
+
+interface Field {
+  print(date: Date): string;
+  pattern: string;
+}
+
+const pad = (number: number, width: number): string => String(number).padStart(width, "0");
+
+function numeric(read: (date: Date) => number, width: number, least: number, most: number): Field {
+  const listed =
+    most <= 60 && Array.from({ length: most - least + 1 }, (_, index) => pad(most - index, width)).join("|");
+  const pattern = listed ? `(?:${listed})` : `\\d{${width},${Math.max(width, String(most).length)}}`;
+  return { print: (date) => pad(read(date), width), pattern };
+}
+
+function named(names: string[], read: (date: Date) => number, width: number): Field {
+  const shown = width > 3 ? names : names.map((name) => name.slice(0, 3));
+  return { print: (date) => shown[read(date)] as string, pattern: `(?:${shown.join("|")})` };
+}
+
+function offset(separator: string | undefined, utc?: string): Field {
+  return {
+    print(date) {
+      const minutes = -date.getTimezoneOffset();
+      const hours = `${minutes < 0 ? "-" : "+"}${pad(Math.trunc(Math.abs(minutes) / 60), 2)}`;
+      if (minutes === 0 && utc) return utc;
+      return separator === undefined ? hours : `${hours}${separator}${pad(Math.abs(minutes) % 60, 2)}`;
+    },
+    pattern: `(?:${utc ? `${utc}|` : ""}[+-]\\d\\d${separator === undefined ? "" : `${separator}\\d\\d`})`,
+  };
+}
+
+const zoneName = (date: Date): string =>
+  new Intl.DateTimeFormat("en", { timeZoneName: "short" }).formatToParts(date).at(-1)?.value ?? "";
+const year = (width: number): Field =>
+  width === 2
+    ? numeric((d) => d.getFullYear() % 100, 2, 0, 99)
+    : numeric((d) => d.getFullYear(), Math.max(4, width), 0, 9999);
+
+const LETTERS: Record<string, (width: number) => Field> = {
+  y: year,
+  Y: year,
+  M: (width) =>
+    width > 2 ? named(MONTHS, (d) => d.getMonth(), width) : numeric((d) => d.getMonth() + 1, width, 1, 12),
+  d: (width) => numeric((d) => d.getDate(), width, 1, 31),
+  E: (width) => named(DAYS, (d) => d.getDay(), width),
+  u: (width) => numeric((d) => d.getDay() || 7, width, 1, 7),
+  a: () => named(["AM", "PM"], (d) => Number(d.getHours() >= 12), 4),
+  H: (width) => numeric((d) => d.getHours(), width, 0, 23),
+  k: (width) => numeric((d) => d.getHours() || 24, width, 1, 24),
+  K: (width) => numeric((d) => d.getHours() % 12, width, 0, 11),
+  h: (width) => numeric((d) => d.getHours() % 12 || 12, width, 1, 12),
+  m: (width) => numeric((d) => d.getMinutes(), width, 0, 59),
+  s: (width) => numeric((d) => d.getSeconds(), width, 0, 59),
+  S: (width) => numeric((d) => d.getMilliseconds(), width, 0, 999),
+  Z: () => offset(""),
+  X: (width) => offset([undefined, "", ":"][Math.min(width, 3) - 1], "Z"),
+  z: () => ({ print: zoneName, pattern: "[A-Z]{2,5}(?:[+-][\\d:]+)?" }),
+};
+
+function fieldsOf(format: string): (Field & { letter?: string })[] {
+  if (format.length > 200) throw new TemplateError("a date pattern is longer than 200 characters");
+  return Array.from(format.matchAll(/([A-Za-z])\1*|'((?:[^']|'')+)'|''|[^A-Za-z]/g), ([token, letter, quoted]) => {
+    const text = (quoted ?? token).replaceAll("''", "'");
+    if (!letter) return { print: () => text, pattern: quoteRegex(text) };
+    const field = LETTERS[letter]?.(token.length);
+    if (!field) throw new TemplateError(`the letter "${letter}" in the date pattern "${format}" is not supported`);
+    return { ...field, letter };
+  });
+}
+
+/** Java's SimpleDateFormat, in English and in this machine's zone. */
+export const formatDate = (date: Date, format: string): string =>
+  fieldsOf(format).reduce((text, field) => text + field.print(date), "");
+
+export const datePattern = (format: string): string => fieldsOf(format).reduce((all, { pattern }) => all + pattern, "");
+
+export function parseDate(text: string, format: string): Date {
+  const fields = fieldsOf(format);
+  const groups = javaRegex(fields.map(({ pattern }) => `(${pattern})`).join("")).groups(text);
+  if (!groups) throw new TemplateError(`"${text}" is not a date in the form ${format}`);
+  const read = (letters: string): string | undefined =>
+    groups[fields.findIndex(({ letter }) => letter !== undefined && letters.includes(letter)) + 1 || -1];
+  const month = read("M") ?? "1";
+  const hour = read("Hk") ?? (Number(read("hK") ?? 0) % 12) + (read("a") === "PM" ? 12 : 0);
+  const day = [
+    (read("yY") ?? "1970").padStart(4, "20"),
+    pad(Number(month) || MONTHS.findIndex((name) => name.startsWith(month)) + 1, 2),
+    pad(Number(read("d") ?? 1), 2),
+  ];
+  const time = [hour, read("m") ?? 0, read("s") ?? 0].map((part) => pad(Number(part), 2));
+  const zone = (read("XZ") ?? "").replace(/^(.\d\d):?(\d\d)?$/, (_, hours, minutes = "00") => `${hours}:${minutes}`);
+  return new Date(`${day.join("-")}T${time.join(":")}.${pad(Number(read("S") ?? 0), 3)}${zone}`);
+}

@@ -1,0 +1,131 @@
+import type { Block } from "./blocks.js";
+import { type ExpressionParser, NAME } from "./expression.js";
+import type { Directive } from "./flow-directives.js";
+import { lookUp } from "./names.js";
+import { operatorFor } from "./operators.js";
+import { type Expression, required } from "./postfix.js";
+import type { Run } from "./run.js";
+import { decimal, TemplateError, type Value } from "./values.js";
+
+type Parameter = [name: string, fallback: Expression | undefined];
+
+function moreNames(parser: ExpressionParser): boolean {
+  parser.skip(/[\s,]+/y);
+  return parser.sees(NAME);
+}
+
+const assignment =
+  (targetOf: (run: Run) => Map<string, Value>): Directive =>
+  (parser) => {
+    const steps: { name: string; sign?: string; value?: Expression }[] = [];
+    do {
+      const [name, sign] = [parser.name(), parser.token(/\+\+|--|[-+*/%]?=/y)];
+      steps.push({ name, sign, value: sign?.endsWith("=") ? parser.expression(true) : undefined });
+    } while (moreNames(parser));
+    return (blocks) => {
+      const body = steps.some(({ sign }) => !sign) ? blocks.body() : undefined;
+      return (run) => {
+        for (const { name, sign, value } of steps) {
+          const operand = value ? required(run, value) : sign ? decimal(1) : run.capture(() => body?.(run))[0];
+          const isPlain = !sign || sign === "=";
+          targetOf(run).set(name, isPlain ? operand : operatorFor(sign.charAt(0))(run, lookUp(run, name), operand));
+        }
+        return undefined;
+      };
+    };
+  };
+
+function readParameters(parser: ExpressionParser): Parameter[] {
+  const parameters: Parameter[] = [];
+  const enclosed = parser.token("(");
+  while (moreNames(parser)) parameters.push([parser.name(), parser.token("=") ? parser.expression(true) : undefined]);
+  if (enclosed) parser.expect(")");
+  return parameters;
+}
+
+function invoke(run: Run, parameters: Parameter[], body: Block, call: NonNullable<Run["call"]>): Value {
+  const bind = (): void => {
+    for (const [name, fallback] of parameters) {
+      if (call.locals.get(name) !== undefined) continue;
+      if (!fallback) throw new TemplateError(`the parameter "${name}" was not given`);
+      call.locals.set(name, required(run, fallback));
+    }
+    body(run);
+  };
+  run.within(undefined, bind, call);
+  return call.result;
+}
+
+/** Macros and functions are known from the start of the template, wherever they stand. */
+export function definitionDirectives(hoisted: Block[]): Record<string, Directive> {
+  const definition =
+    (define: (run: Run, name: string, parameters: Parameter[], body: Block) => void): Directive =>
+    (parser) => {
+      const [name, parameters] = [parser.name(), readParameters(parser)];
+      return (blocks) => {
+        const body = blocks.body();
+        hoisted.push((run) => void define(run, name, parameters, body));
+        return () => undefined;
+      };
+    };
+  return {
+    macro: definition((run, name, parameters, body) => {
+      run.macros.set(name, (locals, nested) => void invoke(run, parameters, body, { locals, nested }));
+    }),
+    function: definition((run, name, parameters, body) => {
+      run.assigned.set(name, (...args) => {
+        const locals = new Map(parameters.map(([parameter], index) => [parameter, args[index]]));
+        return run.capture(() => invoke(run, parameters, body, { locals }))[1];
+      });
+    }),
+    return: (parser) => {
+      const value = parser.sees(/\s*\/?>/y) ? undefined : parser.expression(true);
+      return () => (run) => {
+        if (run.call && value) run.call.result = required(run, value);
+        return "return";
+      };
+    },
+    nested: () => () => (run) => void run.call?.nested?.(),
+    assign: assignment((run) => run.assigned),
+    global: assignment((run) => run.assigned),
+    local: assignment((run) => run.call?.locals ?? run.assigned),
+    setting: (parser) => {
+      const name = parser.name();
+      if (!/^number_?format$/i.test(name)) parser.fail(`the setting ${name} is not supported`);
+      parser.expect("=");
+      const value = parser.expression(true);
+      return () => (run) => {
+        run.numberFormat = run.string(required(run, value));
+        return undefined;
+      };
+    },
+    compress: () => (blocks) => {
+      const body = blocks.body();
+      return (run) => {
+        const [text, signal] = run.capture(() => body(run));
+        run.spend(text.length / 64);
+        run.write(text.trim().replace(/\s+/g, (space) => (/[\r\n]/.test(space) ? "\n" : " ")));
+        return signal;
+      };
+    },
+  };
+}
+
+/** `<@name a=1/>`, or with a body that `<#nested>` renders. */
+export function macroCall(name: string): Directive {
+  return (parser) => {
+    const args = readParameters(parser);
+    const hasBody = !parser.sees(/\s*\/>/y);
+    return (blocks) => {
+      const body = hasBody ? blocks.body() : undefined;
+      return (run) => {
+        const { scope, call } = run;
+        const macro = run.macros.get(name);
+        if (!macro) throw new TemplateError(`there is no macro named ${name}`);
+        const given = new Map(args.map(([parameter, value]) => [parameter, value && required(run, value)]));
+        macro(given, () => run.within(scope, () => body?.(run), call ?? { locals: run.assigned }));
+        return undefined;
+      };
+    };
+  };
+}

@@ -1,0 +1,47 @@
+import { compare, equal, member } from "./operators.js";
+import type { Run } from "./run.js";
+import { decimal, kindOf, TemplateError, type Value } from "./values.js";
+
+type ListBuiltin = (list: Value[], args: Value[], run: Run) => Value;
+
+function sorted(list: Value[], keyOf: (item: Value) => Value, run: Run): Value[] {
+  return list.toSorted((first, second) => {
+    const [a, b] = [keyOf(first), keyOf(second)];
+    run.spend();
+    return typeof a === "string" && typeof b === "string" ? a.localeCompare(b, "en") : compare(run, a, b);
+  });
+}
+
+const call = (lambda: Value, item: Value, run: Run): Value =>
+  typeof lambda === "function" ? lambda(item) : run.refuse(lambda, "a function such as x -> x.id");
+
+const indexOf = (list: Value[], wanted: Value, run: Run): number =>
+  list.findIndex((item) => kindOf(item) === kindOf(wanted) && equal(run, item, wanted));
+
+export const LIST_BUILTINS: Record<string, ListBuiltin> = {
+  first: (list) => list[0],
+  last: (list) => list.at(-1),
+  reverse: (list) => list.toReversed(),
+  sort: (list, _, run) => sorted(list, (item) => item, run),
+  sort_by: (list, [key], run) =>
+    sorted(list, (item) => [key].flat().reduce<Value>((value, step) => member(run, value, step), item), run),
+  min: (list, _, run) => sorted(list, (item) => item, run)[0],
+  max: (list, _, run) => sorted(list, (item) => item, run).at(-1),
+  seq_contains: (list, [wanted], run) => indexOf(list, wanted, run) >= 0,
+  seq_index_of: (list, [wanted], run) => decimal(indexOf(list, wanted, run)),
+  filter: (list, [test], run) => list.filter((item) => run.boolean(call(test, item, run))),
+  map: (list, [change], run) => list.map((item) => call(change, item, run)),
+  join: (list, [separator, whenEmpty = "", ending = ""], run) => {
+    const texts = list.filter((item) => item !== null && item !== undefined).map((item) => run.print(item));
+    const between = run.string(separator);
+    run.allow(texts.reduce((length, text) => length + text.length + between.length, 0));
+    return texts.length === 0 ? whenEmpty : texts.join(between) + run.string(ending);
+  },
+  chunk: (list, [size], run) => {
+    const length = run.integer(size);
+    if (length < 1) throw new TemplateError("?chunk needs a size of 1 or more");
+    return Array.from({ length: Math.ceil(list.length / length) }, (_, at) =>
+      list.slice(at * length, (at + 1) * length),
+    );
+  },
+};

@@ -1,0 +1,31 @@
+import { printDate } from "./builtins.js";
+import type { Run } from "./run.js";
+import { decimal, TemplateError, Unknown, type Value } from "./values.js";
+
+export const currentTime = (run: Run): Value => (run.context.holes ? new Unknown("date") : new Date());
+
+/** Moco's `random([[start,] end][, format])`. */
+function random(run: Run, args: Value[]): Value {
+  const format = typeof args.at(-1) === "string" ? (args.at(-1) as string) : undefined;
+  const bounds = (format === undefined ? args : args.slice(0, -1)).map((bound) => run.number(bound));
+  const [start, end] = [bounds.at(-2) ?? decimal(0), bounds.at(-1) ?? decimal(1)];
+  if (bounds.length > 2 || end.lte(start)) throw new TemplateError("random() needs an end that is above its start");
+  const number = run.context.holes
+    ? new Unknown("decimal", [start.toNumber(), end.toNumber()])
+    : end.minus(start).times(Math.random()).plus(start).round(12, 0);
+  return format === undefined ? number : run.print(number, format);
+}
+
+function now(run: Run, format: Value): Value {
+  if (format === undefined) throw new TemplateError("now() needs a date pattern, such as now('yyyy-MM-dd')");
+  return printDate(currentTime(run), run.string(format), run);
+}
+
+/** What a name stands for, from the innermost loop out to Moco's two functions. */
+export function lookUp(run: Run, name: string): Value {
+  const scope = run.scopeWith(({ variables }) => variables.has(name))?.variables;
+  const holder = [scope, run.call?.locals, run.assigned, run.context.variables].find((each) => each?.has(name));
+  if (holder) return holder.get(name);
+  if (name === "random") return (...args) => random(run, args);
+  return name === "now" ? (format) => now(run, format) : undefined;
+}
