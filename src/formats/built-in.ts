@@ -1,0 +1,32 @@
+import type { ContractConverter, ExportedContract, WriteOptions, Written } from "./converter.js";
+import { mocfConverter } from "./mocf/converter.js";
+import { jsonConverter, mocoConverter } from "./moco/converter.js";
+import { nodeMocoConverter } from "./node-moco/converter.js";
+import { openApiConverter } from "./openapi/converter.js";
+import { pactConverter } from "./pact/converter.js";
+import { wireMockConverter } from "./wiremock/converter.js";
+import { yamlConverter } from "./yaml/converter.js";
+
+/** Ours come last, since they take whatever has a request or a response. */
+const BUILT_IN = [
+  pactConverter,
+  openApiConverter,
+  wireMockConverter,
+  nodeMocoConverter,
+  mocfConverter,
+  yamlConverter,
+  mocoConverter,
+  jsonConverter,
+];
+
+export function convertersWith(
+  plugins: readonly { converters?: ContractConverter[] }[] = [],
+  onlyPlugins = false,
+): ContractConverter[] {
+  return [...plugins.flatMap((plugin) => plugin.converters ?? []), ...(onlyPlugins ? [] : BUILT_IN)];
+}
+
+export const stubGenerators = [wireMockConverter, pactConverter, mocoConverter].map(({ name, write }) => ({
+  name,
+  generate: write as (contracts: readonly ExportedContract[], options: WriteOptions) => Written,
+}));

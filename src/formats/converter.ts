@@ -1,0 +1,103 @@
+import type { ContractDefinition, RequestDefinition, ResponseDefinition } from "../contract/definition.js";
+
+/** A place in a file: a path into its data, or a line number. */
+export type Where = readonly (string | number)[] | number;
+
+/** A file that is offered to the converters. */
+export interface ContractFile {
+  readonly path: string;
+  /** Whether the user named it, and did not only name its folder. */
+  readonly named: boolean;
+  readonly text: string;
+  /**
+   * Its content, if it is JSON or YAML. A number that a double would change is an object with `toString` and `toJSON`:
+   * pass it on as it is, and it keeps its digits.
+   */
+  readonly data: unknown;
+  /** Another file, by its path from this one. */
+  sibling(relativePath: string): ContractFile;
+  /** Stops the loading, and shows the place. */
+  fail(message: string, where?: Where): never;
+  warn(message: string, where?: Where): void;
+}
+
+export interface ConvertedContract {
+  contract: ContractDefinition;
+  where?: Where;
+  /** False for a contract that starts switched off. */
+  enabled?: boolean;
+  /**
+   * Contracts with a priority are ordered across files: the lowest first, and of equal ones the latest, which also
+   * replaces an earlier one with the same request.
+   */
+  priority?: number;
+}
+
+export interface ConvertedFile {
+  contracts: ConvertedContract[];
+  /** Defaults for `mocoz serve`. */
+  serve?: { port?: number; proxy?: string };
+}
+
+/** A contract as programs and plug-ins see it. */
+export interface LoadedContract {
+  readonly description: string;
+  readonly file: string;
+  readonly line: number;
+  /** The contract as plain Moco JSON, with its settings applied. */
+  readonly definition: ContractDefinition;
+  readonly request: RequestDefinition;
+  readonly response: ResponseDefinition;
+}
+
+export interface ExampleMessage {
+  headers: [name: string, value: string][];
+  body: Uint8Array | undefined;
+}
+
+/** A contract on its way to another format. */
+export interface ExportedContract {
+  readonly description: string;
+  /** As it is written, with its variables. */
+  readonly definition: ContractDefinition;
+  /** With each variable replaced by its example. `{host}` and `{port}` stay, here and in the example's responses. */
+  readonly filled: ContractDefinition;
+  /** The variables that it uses, and those of them that it captures. */
+  readonly variables: readonly string[];
+  readonly captures: readonly string[];
+  readonly enabled: boolean;
+  /** A request that it accepts and each answer that the mock gives, or why there are none. */
+  readonly example:
+    | {
+        request: ExampleMessage & { method: string; path: string; queries: [name: string, value: string][] };
+        responses: (ExampleMessage & { status: number })[];
+      }
+    | { unavailable: string };
+  /** The content of a file that it names. */
+  readFile(name: string): Uint8Array;
+}
+
+export interface GeneratedFile {
+  /** Relative to the output folder. */
+  name: string;
+  content: string;
+}
+
+export interface Written {
+  files: GeneratedFile[];
+  /** All that the format cannot express. */
+  lost: { description: string; what: string }[];
+}
+
+export interface WriteOptions {
+  consumer: string;
+  provider: string;
+}
+
+/** Reads a file format, and may write it. */
+export interface ContractConverter {
+  name: string;
+  accepts(file: ContractFile): boolean;
+  read(file: ContractFile): ConvertedFile;
+  write?(contracts: readonly ExportedContract[], options: WriteOptions): Written;
+}

@@ -1,0 +1,27 @@
+import type { TextDefinition } from "../contract/definition.js";
+import { quoteRegex } from "../syntax/regex/quote.js";
+import { trim } from "./moco/reading.js";
+
+// Moco trims what is written. Text from elsewhere must keep the space at its ends.
+
+/** A pattern for exactly this text, which is itself safe from trimming. */
+export const patternFor = (text: string): string =>
+  quoteRegex(text).replace(/^[\0- ]|[\0- ]$/g, (space) => `\\x${space.charCodeAt(0).toString(16).padStart(2, "0")}`);
+
+/** A matcher for exactly this text. */
+export const exactly = (text: string): string | { match: string } =>
+  text === trim(text) ? text : { match: patternFor(text) };
+
+/** A matcher for text that starts with, ends with or contains this. */
+export function partly(
+  operator: "startsWith" | "endsWith" | "contain",
+  text: string,
+): Partial<Record<typeof operator | "match", string>> {
+  if (text === trim(text)) return { [operator]: text };
+  return {
+    match: `(?s)${operator === "startsWith" ? "" : ".*"}${patternFor(text)}${operator === "endsWith" ? "" : ".*"}`,
+  };
+}
+
+/** A response text that is sent as it is. */
+export const verbatim = (text: string): TextDefinition => (text === trim(text) ? text : { raw: text });

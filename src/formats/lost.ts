@@ -1,0 +1,45 @@
+import type { ContractDefinition } from "../contract/definition.js";
+import { type Json, stringsIn } from "../contract/json/value.js";
+import type { ExportedContract, Written } from "./converter.js";
+
+export type Lose = (what: string) => void;
+
+/** Writes each contract, and gathers what the writer says it had to leave out. */
+export function writeEach<T>(
+  contracts: readonly ExportedContract[],
+  write: (contract: ExportedContract, lose: Lose, index: number) => T[],
+): { items: T[]; lost: Written["lost"] } {
+  const lost: Written["lost"] = [];
+  const items = contracts.flatMap((contract, index) => {
+    const said = new Set<string>();
+    if (!contract.enabled) said.add("a contract that is switched off (left out)");
+    else if (contract.variables.length > 0) said.add("variables (their examples are filled in)");
+    const written = contract.enabled ? write(contract, (what) => said.add(what), index) : [];
+    for (const what of said) lost.push({ description: contract.description, what });
+    return written;
+  });
+  return { items, lost };
+}
+
+export const switchedOff = (contracts: readonly ExportedContract[]): Written["lost"] =>
+  contracts
+    .filter(({ enabled }) => !enabled)
+    .map(({ description }) => ({ description, what: "a contract that is switched off (it is now on)" }));
+
+export function loseVerify({ verify }: ContractDefinition, lose: Lose, kept: readonly string[] = []): void {
+  for (const key of Object.keys(verify ?? {})) if (!kept.includes(key)) lose(`verify.${key}`);
+}
+
+export const namesAddress = (value: unknown): boolean =>
+  stringsIn((value ?? null) as Json).some((text) => /\{(host|port)\}/.test(text));
+
+export const atDefaultAddress = (text: string): string =>
+  text.replaceAll("{host}", "localhost").replaceAll("{port}", "12306");
+
+/** Whether a response, at any depth, has one of the keys. The inside of a JSON body does not count. */
+export function usesKey(value: unknown, ...keys: string[]): boolean {
+  if (typeof value !== "object" || value === null) return false;
+  return Object.entries(value).some(
+    ([key, inner]) => keys.includes(key) || (key !== "json" && usesKey(inner, ...keys)),
+  );
+}

@@ -1,0 +1,81 @@
+import { METHODS } from "node:http";
+import path from "node:path";
+import type { ResponseDefinition } from "../../contract/definition.js";
+import { unlessMalformed } from "../../contract/errors.js";
+import { parseJson } from "../../contract/json/parse.js";
+import { objectFrom } from "../../contract/json/value.js";
+import { decodePairs, percentDecode, toWire } from "../../syntax/http-text.js";
+import type { ContractConverter, ContractFile, ConvertedContract } from "../converter.js";
+import { exactly, verbatim } from "../literal.js";
+
+const URL_LINE = /^(?:https?:\/\/[^/?#\s]+|(?=\/))([^?#\s]*)(?:\?([^#\s]*))?(?:#\S*)?$/i;
+
+interface Endpoint {
+  line: number;
+  url: RegExpExecArray;
+  method?: string;
+  status?: number;
+  body: string[];
+}
+
+function endpointsIn(file: ContractFile): Endpoint[] {
+  const endpoints: Endpoint[] = [];
+  for (const [index, written] of file.text.split(/\r\n?|\n/).entries()) {
+    const [text, current] = [written.trim(), endpoints.at(-1)];
+    if (text === "" || text.startsWith("#")) continue;
+    const url = URL_LINE.exec(text);
+    if (url) endpoints.push({ line: index + 1, url, body: [] });
+    else if (!current) file.fail("A mocf file starts with a URL or a path on a line of its own.", index + 1);
+    else if (current.body.length === 0 && !current.method && !current.status && METHODS.includes(text.toUpperCase()))
+      current.method = text.toUpperCase();
+    else if (current.body.length === 0 && !current.method && METHODS.includes(text)) current.method = text;
+    else if (current.body.length === 0 && !current.status && /^[1-5]\d\d$/.test(text)) current.status = Number(text);
+    else current.body.push(written.trimEnd());
+  }
+  return endpoints;
+}
+
+function holdsJson(file: ContractFile, name: string): boolean {
+  try {
+    return parseJson(file.sibling(name).text) !== undefined;
+  } catch {
+    // Not JSON, or not there yet, which `check` reports.
+    return false;
+  }
+}
+
+function bodyOf({ body }: Endpoint, file: ContractFile): ResponseDefinition {
+  const text = body.join("\n");
+  const name = /^\s*file:\s*(.+)$/.exec(text)?.[1]?.replaceAll("\\", "/");
+  const typed = { headers: { "Content-Type": "application/json" } };
+  if (name !== undefined) {
+    const located = path.resolve(path.dirname(file.path), name);
+    // mocf types a file by its content, not by its name.
+    return /\.json$/i.test(name) || !holdsJson(file, name) ? { file: located } : { file: located, ...typed };
+  }
+  const json = unlessMalformed(() => parseJson(text));
+  if (json === undefined) return text === "" ? {} : { text: verbatim(text) };
+  return { json: typeof json === "object" && json !== null ? json : text.trim() };
+}
+
+export const mocfConverter: ContractConverter = {
+  name: "mocf",
+  accepts: (file) => file.named && file.data === undefined,
+  read: (file) => ({
+    contracts: endpointsIn(file).map((endpoint): ConvertedContract => {
+      const [, uri = "", query = ""] = endpoint.url;
+      const queries = decodePairs(toWire(query), "&").map(([name, value]) => [name, exactly(value)] as const);
+      const request = {
+        method: endpoint.method ?? "GET",
+        uri: percentDecode(toWire(uri)) || "/",
+        queries: objectFrom(queries),
+      };
+      // An endpoint with a query comes before the same path without one.
+      return {
+        contract: { request, response: { status: endpoint.status, ...bodyOf(endpoint, file) } },
+        where: endpoint.line,
+        priority: -queries.length,
+      };
+    }),
+  }),
+};

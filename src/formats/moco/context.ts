@@ -1,0 +1,50 @@
+import type { Condition, ValueCondition } from "../../contract/model.js";
+import type { Place } from "../../contract/place.js";
+import { quoteRegex } from "../../syntax/regex/quote.js";
+import type { Surroundings } from "./reading.js";
+
+export const uriCondition = (operator: ValueCondition["operator"], operand: string, at: Place): ValueCondition => ({
+  kind: "value",
+  field: "uri",
+  name: "",
+  operator,
+  operand,
+  at,
+});
+
+export const withLeadingSlash = (path: string): string => (path.startsWith("/") ? path : `/${path}`);
+export const withoutTrailingSlash = (path: string): string => (path.endsWith("/") ? path.slice(0, -1) : path);
+export const withTrailingSlash = (path: string): string => `${withoutTrailingSlash(path)}/`;
+
+/** A path under the context, with one slash between. The path "/" is the context as it is written. */
+export function underContext(path: string, { context }: Surroundings): string {
+  if (context === undefined) return withLeadingSlash(path);
+  return path === "/" || path === "" ? context : withoutTrailingSlash(context) + withLeadingSlash(path);
+}
+
+/** A path and everything below it. */
+export const subtree = (path: string, at: Place): Condition =>
+  uriCondition("match", `${quoteRegex(withoutTrailingSlash(path))}(?:/(?s:.*))?`, at);
+
+/** Puts the context before a uri, and gives a uri its leading slash. */
+export function placeUri(condition: ValueCondition & { operand: string }, around: Surroundings): Condition[] {
+  const { operator, operand, at } = condition;
+  if (around.context === undefined) {
+    const isPath = operator === "eq" || operator === "path" || operator === "startsWith";
+    const needsSlash = isPath && !operand.startsWith("/") && operand !== "*" && !around.literalUris;
+    return [needsSlash ? uriCondition(operator, `/${operand}`, at) : condition];
+  }
+  const context = withoutTrailingSlash(around.context);
+  if (operator === "exist") return [condition, subtree(context, at)];
+  if (operator === "endsWith") return [uriCondition("startsWith", `${context}/`, at), condition];
+  if (operator !== "match") return [uriCondition(operator, underContext(operand, around), at)];
+  const [, flags = "", pattern = ""] = /^(\(\?[a-zA-Z]+\))?\^?([\s\S]*)$/.exec(operand) ?? [];
+  const slash = /^(\((\?:)?)*\\?\//.test(pattern) ? "" : "/";
+  return [
+    uriCondition(
+      "match",
+      `${quoteRegex(context)}${slash}${flags}${pattern.includes("|") ? `(?:${pattern})` : pattern}`,
+      at,
+    ),
+  ];
+}

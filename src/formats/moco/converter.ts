@@ -1,0 +1,55 @@
+import { listOf } from "../../contract/collections.js";
+import type { ContractDefinition } from "../../contract/definition.js";
+import { prettyJson } from "../../contract/json/print.js";
+import { isObject, type Json } from "../../contract/json/value.js";
+import { nearest } from "../../contract/spelling.js";
+import type { ContractConverter, ContractFile, ConvertedFile } from "../converter.js";
+import { switchedOff, writeEach } from "../lost.js";
+import { toPlainMoco } from "./plain.js";
+import { KEYS } from "./validate.js";
+
+const STRUCTURAL = ["request", "response", "redirectTo", "mount", "proxy", "resource", "websocket"];
+
+/** Whether a value is meant as a contract, even with a slip in a key: a misspelt file must fail, not be passed over. */
+function looksLikeContract(item: unknown): boolean {
+  if (!isObject(item)) return false;
+  const keys = Object.keys(item);
+  // A package.json may have a "proxy" or "resource", as a string.
+  if (STRUCTURAL.some((key) => key in item && (isObject(item[key]) || !/^(proxy|resource|mount)$/.test(key))))
+    return true;
+  return keys.length > 0 && keys.every((key) => nearest(key, KEYS.contract, key.length > 5 ? 2 : 0) !== undefined);
+}
+
+export const holdsContracts = ({ data, named }: ContractFile): boolean =>
+  data !== undefined && (named || listOf(data).length === 0 || listOf(data).some(looksLikeContract));
+
+export function readDefinitions({ data }: ContractFile): ConvertedFile {
+  if (!Array.isArray(data))
+    return { contracts: data === null ? [] : [{ contract: data as ContractDefinition, where: [] }] };
+  return { contracts: data.flatMap((contract, index) => (contract === null ? [] : { contract, where: [index] })) };
+}
+
+export const mocoConverter: ContractConverter = {
+  name: "moco",
+  accepts: holdsContracts,
+  read: readDefinitions,
+  write(contracts) {
+    const { items, lost } = writeEach(contracts, toPlainMoco);
+    // Moco's WebSocket works only as the last contract.
+    const ordered = items.sort((a, b) => Number("websocket" in a) - Number("websocket" in b));
+    return { files: [{ name: "moco.json", content: `${prettyJson(ordered as Json)}\n` }], lost };
+  },
+};
+
+/** Our own format, with nothing left out. */
+export const jsonConverter: ContractConverter = {
+  name: "json",
+  accepts: (file) => holdsContracts(file) && !/\.ya?ml$/i.test(file.path),
+  read: readDefinitions,
+  write: (contracts) => ({
+    files: [
+      { name: "contracts.json", content: `${prettyJson(contracts.map(({ definition }) => definition) as Json)}\n` },
+    ],
+    lost: switchedOff(contracts),
+  }),
+};

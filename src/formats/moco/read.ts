@@ -1,0 +1,93 @@
+import { listOf } from "../../contract/collections.js";
+import type { ContractDefinition } from "../../contract/definition.js";
+import type { Json } from "../../contract/json/value.js";
+import type { Condition, Contract, Mount, Part } from "../../contract/model.js";
+import type { Place } from "../../contract/place.js";
+import { allConditions } from "../../contract/walk.js";
+import { subtree, underContext, uriCondition, withTrailingSlash } from "./context.js";
+import { readText } from "./read-body.js";
+import { contractOf } from "./read-exchange.js";
+import { readEvent, readWebSocket } from "./read-messages.js";
+import { readRequest } from "./read-request.js";
+import { readResource } from "./read-resource.js";
+import { readForward, readResponse } from "./read-response.js";
+import { isSet, itemsOf, readFile, refuse, type Surroundings, trim } from "./reading.js";
+import { validate } from "./validate.js";
+
+interface Own {
+  request: Condition[];
+  response: Part[] | undefined;
+  role?: Contract["role"];
+}
+
+function readMount(written: NonNullable<ContractDefinition["mount"]>, at: Place, around: Surroundings): Own {
+  const mount: Mount = {
+    prefix: withTrailingSlash(underContext(trim(written.uri ?? ""), around)),
+    dir: readFile(written.dir, at.child("dir"), around),
+    includes: listOf(written.includes),
+    excludes: listOf(written.excludes),
+  };
+  return {
+    request: [{ kind: "mount", mount, at }],
+    response: [{ kind: "body", content: { kind: "mounted", mount }, at }, ...readResponse(written, at, around)],
+  };
+}
+
+/** The route and the answer that a contract's own keys give. */
+function readOwn(definition: ContractDefinition, at: Place, around: Surroundings): Own {
+  const { mount, proxy, redirectTo, response, websocket } = definition;
+  if (isSet(mount)) return readMount(mount, at.child("mount"), around);
+  if (isSet(websocket)) {
+    return {
+      request: [uriCondition("eq", underContext(trim(websocket.uri ?? ""), around), at)],
+      response: [],
+      role: "websocket",
+    };
+  }
+  if (isSet(proxy)) {
+    const forward = readForward(proxy, at.child("proxy"), around);
+    if (!("from" in forward.target))
+      refuse(at.child("proxy"), 'A proxy beside "request" needs "from" and "to". One URL goes inside "response".');
+    return {
+      request: [uriCondition("startsWith", forward.target.from, at)],
+      response: [{ kind: "proxy", forward, at: at.child("proxy") }],
+    };
+  }
+  if (isSet(redirectTo)) {
+    const place = at.child("redirectTo");
+    return {
+      request: [],
+      response: [
+        { kind: "status", status: 302, at: place },
+        { kind: "header", name: "Location", value: readText(redirectTo, place), at: place },
+      ],
+    };
+  }
+  return { request: [], response: isSet(response) ? readResponse(response, at.child("response"), around) : undefined };
+}
+
+const namesPath = (condition: Condition): boolean =>
+  condition.kind === "mount" || (condition.kind === "value" && condition.field === "uri");
+
+/** Checks one written contract and turns it into the model. A resource gives several. */
+export function readContract(definition: ContractDefinition, at: Place, around: Surroundings): Contract[] {
+  validate("contract", definition as Json, at);
+  if (isSet(definition.resource)) return readResource(definition.resource, at.child("resource"), around);
+  const own = readOwn(definition, at, around);
+  if (isSet(definition.request)) own.request.push(...readRequest(definition.request, at.child("request"), around));
+  if (own.request.length === 0) own.role = own.response ? "fallback" : "blank";
+  const isBelowContext =
+    own.request.some(namesPath) ||
+    own.request.some(
+      (each) => each.kind === "any" && each.options.every((option) => allConditions(option).some(namesPath)),
+    );
+  if (around.context !== undefined && !isBelowContext) own.request.unshift(subtree(around.context, at));
+  const contract = contractOf(definition, own, at, around);
+  if (isSet(definition.websocket))
+    contract.websocket = readWebSocket(definition.websocket, at.child("websocket"), around);
+  if (isSet(definition.on))
+    contract.events = itemsOf(definition.on.complete, at.below(["on", "complete"])).map(([event, place]) =>
+      readEvent(event, place, around),
+    );
+  return [contract];
+}

@@ -1,0 +1,108 @@
+import type { Duration, Flag, RulesDefinition } from "../../contract/definition.js";
+import { entriesOf, isObject, type Json } from "../../contract/json/value.js";
+import type { Condition, FileRef, Folders, Part, Rule } from "../../contract/model.js";
+import type { Place } from "../../contract/place.js";
+import { loadError } from "../../contract/snippet.js";
+import { didYouMean } from "../../contract/spelling.js";
+
+/** What surrounds the contracts of one file. */
+export interface Surroundings {
+  folders: Folders;
+  context?: string;
+  request?: readonly Condition[];
+  response?: readonly Part[];
+  /** Under Moco's own command line a uri without its leading slash stays as written, and so never matches. */
+  literalUris?: boolean;
+}
+
+/** Keys that only the DSL can write, for what JSON cannot say. */
+export const IN_CODE = Symbol("in code");
+
+export const NOTHING: readonly never[] = [];
+
+export function refuse(at: Place, message: string): never {
+  throw loadError(at.position(), message);
+}
+
+export const isSet = <T>(value: T | null | undefined): value is T => value !== undefined && value !== null;
+
+/** Whether a value is the object form of a key, not its short form. */
+export const isLongForm = <T>(
+  value: T,
+): value is Exclude<T, string | number | boolean | null | undefined | unknown[]> => isObject(value);
+
+/** The members of a map that are not null, with their places. */
+export function membersOf<T>(map: Record<string, T> | null | undefined, at: Place): [string, NonNullable<T>, Place][] {
+  return entriesOf(map ?? {}).flatMap(([key, value]) =>
+    isSet(value) ? [[key, value as NonNullable<T>, at.child(key)]] : [],
+  );
+}
+
+export function itemsOf<T>(value: T | readonly T[] | null | undefined, at: Place): [NonNullable<T>, Place][] {
+  if (!Array.isArray(value)) return isSet(value) ? [[value as NonNullable<T>, at]] : [];
+  return value.flatMap((item, index) => (isSet(item) ? [[item as NonNullable<T>, at.child(index)]] : []));
+}
+
+/** Java's trim, which Moco applies: it leaves a no-break or full-width space alone. */
+export function trim(text: string): string {
+  let [start, end] = [0, text.length];
+  while (start < end && text.charCodeAt(start) <= 32) start++;
+  while (end > start && text.charCodeAt(end - 1) <= 32) end--;
+  return text.slice(start, end);
+}
+
+export function readFlag(flag: Flag | null | undefined, at: Place): boolean | undefined {
+  if (!isSet(flag)) return undefined;
+  const text = String(flag).trim().toLowerCase();
+  return text === "true" || text === "false" ? text === "true" : refuse(at, `Expected true or false, not "${flag}".`);
+}
+
+const UNITS = new Map(
+  Object.entries({
+    nanosecond: 1e-6,
+    microsecond: 1e-3,
+    millisecond: 1,
+    second: 1e3,
+    minute: 6e4,
+    hour: 36e5,
+    day: 864e5,
+  }),
+);
+
+export function readDuration(value: Duration | null | undefined, at: Place): number | undefined {
+  if (!isSet(value)) return undefined;
+  const { duration, unit } = isLongForm(value) ? value : { duration: value, unit: undefined };
+  const name = unit?.trim().toLowerCase().replace(/s$/, "") ?? "millisecond";
+  const scale =
+    UNITS.get(name) ?? refuse(at.child("unit"), `Unknown unit "${unit}".${didYouMean(name, UNITS.keys(), 20)}`);
+  const count = String(duration).trim() === "" ? Number.NaN : Number(String(duration));
+  return count >= 0 && Number.isFinite(count)
+    ? count * scale
+    : refuse(at, `A duration is a number of 0 or more, not "${duration}".`);
+}
+
+export function readStatus(status: number | string, at: Place): number {
+  const code = Number(String(status));
+  return Number.isInteger(code) && code >= 100 && code <= 999
+    ? code
+    : refuse(at, `A status is a number from 100 to 999, not "${status}".`);
+}
+
+export function readBase64(text: string, at: Place): Buffer {
+  return /^[\w+/\s-]*={0,2}\s*$/.test(text) ? Buffer.from(text, "base64") : refuse(at, "This is not base64.");
+}
+
+export const readFile = (name: unknown, at: Place, { folders }: Surroundings): FileRef => ({
+  name: trim(String(name)),
+  folders,
+  at,
+});
+
+export function readRules(rules: RulesDefinition | null | undefined, at: Place): readonly Rule[] {
+  if (!isSet(rules)) return NOTHING;
+  return membersOf(rules, at).map(([path, schema, place]) => {
+    if (typeof schema === "string" && schema !== "like")
+      refuse(place, `A rule is "like" or a JSON Schema, such as { "type": "string" }.`);
+    return { path, schema: schema as Json, at: place };
+  });
+}

@@ -1,0 +1,31 @@
+import { ExactNumber, entriesOf, isObject, type Json } from "../../contract/json/value.js";
+import { libraries } from "../../libraries.js";
+import type { ContractConverter } from "../converter.js";
+import { switchedOff } from "../lost.js";
+import { holdsContracts, readDefinitions } from "../moco/converter.js";
+
+/** Maps keep the order of keys. */
+function ordered(value: Json): unknown {
+  if (Array.isArray(value)) return value.map(ordered);
+  if (value instanceof ExactNumber) return new (libraries.yaml().Scalar)(value);
+  return isObject(value) ? new Map(entriesOf(value).map(([key, item]) => [key, ordered(item)])) : value;
+}
+
+const exactNumberTag = {
+  tag: "tag:yaml.org,2002:float",
+  default: true,
+  identify: (value: unknown): boolean => value instanceof ExactNumber,
+  resolve: (text: string): string => text,
+  stringify: ({ value }: { value: unknown }): string => String(value),
+};
+
+export const yamlConverter: ContractConverter = {
+  name: "yaml",
+  accepts: (file) => /\.ya?ml$/i.test(file.path) && holdsContracts(file),
+  read: readDefinitions,
+  write(contracts) {
+    const definitions = ordered(contracts.map(({ definition }) => definition) as Json);
+    const content = libraries.yaml().stringify(definitions, { customTags: [exactNumberTag], lineWidth: 0 });
+    return { files: [{ name: "contracts.yaml", content }], lost: switchedOff(contracts) };
+  },
+};

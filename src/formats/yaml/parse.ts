@@ -1,0 +1,112 @@
+import type { Document, Node, Pair } from "yaml";
+import { messageOf, ParseError } from "../../contract/errors.js";
+import { type Json, NUMBER_TEXT, numberFrom, objectFrom } from "../../contract/json/value.js";
+import { MAX_DEPTH } from "../../contract/limits.js";
+import type { Locator } from "../../contract/place.js";
+import { libraries } from "../../libraries.js";
+
+/** Values that aliases may add to a document, beyond those that are written in it. */
+const MOST_EXPANDED = 1_000_000;
+
+const keyText = (pair: Pair): string => {
+  const key = pair.key as { source?: string; value?: unknown } | null;
+  return key?.source ?? String(key?.value ?? "");
+};
+
+export interface RepeatedKey {
+  key: string;
+  start: number;
+  end: number;
+}
+
+function toJson(document: Document, written: number, repeated: Map<number, RepeatedKey>): Json {
+  const yaml = libraries.yaml();
+  const anchors = new Map<string, Node>();
+  const targets = new Map<Node, Node | undefined>();
+  let budget = MOST_EXPANDED + written;
+  const convert = (node: unknown, depth: number): Json => {
+    if (!yaml.isNode(node)) return null;
+    const offset = node.range?.[0] ?? 0;
+    if (depth > MAX_DEPTH) throw new ParseError(`nested deeper than ${MAX_DEPTH} levels`, offset);
+    if (budget-- < 0) throw new ParseError(`aliases expand to more than ${MOST_EXPANDED} values`, offset);
+    if (yaml.isAlias(node)) {
+      if (!targets.has(node)) targets.set(node, anchors.get(node.source));
+      if (!targets.get(node)) throw new ParseError(`the alias *${node.source} has no anchor before it`, offset);
+      return convert(targets.get(node), depth + 1);
+    }
+    if (node.anchor && !targets.has(node)) {
+      targets.set(node, node);
+      anchors.set(node.anchor, node);
+    }
+    if (yaml.isSeq(node)) return node.items.map((item) => convert(item, depth + 1));
+    if (yaml.isMap(node)) {
+      const seen = new Set<string>();
+      for (const pair of node.items) {
+        const [start = 0, end = 0] = (pair.key as Node | null)?.range ?? [];
+        if (seen.size === seen.add(keyText(pair)).size) repeated.set(start, { key: keyText(pair), start, end });
+      }
+      const entries = node.items.map((pair) => [keyText(pair), convert(pair.value, depth + 1)] as const);
+      const merged = entries.filter(([key]) => key === "<<").flatMap(([, bases]) => [bases].flat().toReversed());
+      return objectFrom([
+        ...merged.flatMap((base) => Object.entries(base ?? {})),
+        ...entries.filter(([key]) => key !== "<<"),
+      ]);
+    }
+    const { value, source = "" } = node as { value: unknown; source?: string };
+    // `007` and `+1` are kept as the text that they look like, since JSON has no such numbers.
+    if (typeof value === "number") return NUMBER_TEXT.test(source) ? numberFrom(source) : source;
+    return value === null || typeof value === "boolean" || typeof value === "string" ? value : source;
+  };
+  return convert(document.contents, 0);
+}
+
+function locator(document: Document): Locator {
+  const yaml = libraries.yaml();
+  return (path, part) => {
+    let node: unknown = document.contents;
+    for (const [index, key] of path.entries()) {
+      const pair = yaml.isMap(node) ? node.items.findLast((each) => keyText(each) === key) : undefined;
+      const wantsKey = part === "key" && index === path.length - 1;
+      const next = yaml.isSeq(node) ? node.items[Number(key)] : wantsKey ? pair?.key : pair?.value;
+      if (!yaml.isNode(next)) break;
+      node = next;
+    }
+    const [start = 0, end = 0] = (node as Node | null)?.range ?? [];
+    return { start, end };
+  };
+}
+
+/** Several documents in one file are read as a list of them. */
+export function parseYaml(text: string): { data: Json; locate: Locator; repeated: RepeatedKey[] } {
+  const repeated = new Map<number, RepeatedKey>();
+  return { ...parseDocuments(text, repeated), repeated: [...repeated.values()] };
+}
+
+function parseDocuments(text: string, repeated: Map<number, RepeatedKey>): { data: Json; locate: Locator } {
+  let documents: Document[];
+  try {
+    documents = libraries.yaml().parseAllDocuments(text, { prettyErrors: false, uniqueKeys: false, merge: false });
+  } catch (error) {
+    throw new ParseError(messageOf(error), 0);
+  }
+  const [error] = documents.flatMap((document) => document.errors);
+  if (error) throw new ParseError(error.message, error.pos[0]);
+  const parsed = documents.map((document) => ({
+    data: toJson(document, text.length, repeated),
+    locate: locator(document),
+  }));
+  const filled = parsed.filter(({ data }) => data !== null);
+  if (filled.length < 2) return filled[0] ?? { data: null, locate: () => ({ start: 0, end: 0 }) };
+  const items = filled.flatMap(({ data, locate }) =>
+    Array.isArray(data)
+      ? data.map((item, index) => ({ item, locate, path: [index] }))
+      : [{ item: data, locate, path: [] }],
+  );
+  return {
+    data: items.map(({ item }) => item),
+    locate: ([index, ...rest], part) => {
+      const found = items[Number(index)];
+      return found ? found.locate([...found.path, ...rest], part) : { start: 0, end: 0 };
+    },
+  };
+}

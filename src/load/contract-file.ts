@@ -1,0 +1,119 @@
+import path from "node:path";
+import { ContractLoadError, ParseError } from "../contract/errors.js";
+import { parseJson } from "../contract/json/parse.js";
+import type { Json } from "../contract/json/value.js";
+import { DEFAULT_LIMITS } from "../contract/limits.js";
+import type { Problem } from "../contract/mismatch.js";
+import { Place, type Position, SourceText } from "../contract/place.js";
+import { loadError } from "../contract/snippet.js";
+import type { ContractFile, Where } from "../formats/converter.js";
+import { parseYaml, type RepeatedKey } from "../formats/yaml/parse.js";
+import { decodeFile } from "../syntax/charset.js";
+import { FileError, isInside, readLocated, statOf } from "./files.js";
+import type { LoadOptions } from "./plugin.js";
+
+export const DATA_FILE = /\.(jsonc?|ya?ml)$/i;
+const NOTHING_BUT_COMMENTS = /^(?:\s|\/\/.*\n?|\/\*(?:[^*]|\*(?!\/))*\*\/)*$/;
+
+/** A file that is read, decoded and parsed only when a converter asks. */
+export class OpenFile implements ContractFile {
+  readonly problems: Problem[] = [];
+  repeatedYamlKeys: RepeatedKey[] = [];
+  #source: SourceText | undefined;
+  #parsed: { data: Json | undefined } | undefined;
+
+  constructor(
+    readonly path: string,
+    readonly shownAs: string,
+    readonly named: boolean,
+    readonly options: LoadOptions,
+    /** The folder that a file from elsewhere must be in. */
+    readonly fence?: string,
+  ) {}
+
+  sibling(relativePath: string): OpenFile {
+    const beside = (file: string): string => path.join(path.dirname(file), relativePath);
+    return new OpenFile(beside(this.path), beside(this.shownAs), true, this.options, this.fence);
+  }
+
+  get source(): SourceText {
+    if (this.#source) return this.#source;
+    const { text, assumed } = decodeFile(this.#bytes(), this.options.encoding);
+    this.#source = new SourceText(this.shownAs, text);
+    if (assumed) {
+      const start = text.search(/[^\0-~]/);
+      const message = `This file is not UTF-8, so it was read as ${assumed}. Pass --encoding if that is wrong.`;
+      this.problems.push({ severity: "warning", message, position: this.#source.position({ start, end: start }) });
+    }
+    return this.#source;
+  }
+
+  #bytes(): Buffer {
+    const limit = this.options.limits?.contractFile ?? DEFAULT_LIMITS.contractFile;
+    const where = { file: this.shownAs };
+    if (this.fence !== undefined && !isInside(this.fence, this.path)) {
+      throw new ContractLoadError(`${this.shownAs} is outside its source, so it is not read.`, where);
+    }
+    if ((statOf(this.path)?.size ?? 0) > limit) {
+      throw new ContractLoadError(
+        `${this.shownAs} is larger than ${limit} bytes. Split it, or raise --max-file-size.`,
+        where,
+      );
+    }
+    try {
+      return readLocated(this.path, this.shownAs);
+    } catch (error) {
+      throw error instanceof FileError
+        ? new ContractLoadError(`Cannot load contracts: ${error.message}.`, where)
+        : error;
+    }
+  }
+
+  get text(): string {
+    return this.source.text;
+  }
+
+  get isYaml(): boolean {
+    return /\.ya?ml$/i.test(this.path);
+  }
+
+  get data(): Json | undefined {
+    try {
+      this.#parsed ??= { data: this.#parse() };
+      return this.#parsed.data;
+    } catch (error) {
+      if (!(error instanceof ParseError)) throw error;
+      const position = this.source.position({ start: error.offset, end: error.offset });
+      throw loadError(position, `This is not valid ${this.isYaml ? "YAML" : "JSON"}: ${error.message}.`);
+    }
+  }
+
+  #parse(): Json | undefined {
+    if (!DATA_FILE.test(this.path) && !(this.named && /^\s*(?:[[{]|\/[/*]|$)/.test(this.text))) return undefined;
+    if (this.isYaml) {
+      const { data, locate, repeated } = parseYaml(this.text);
+      this.repeatedYamlKeys = repeated;
+      this.source.locate = locate;
+      return data;
+    }
+    if (this.text.length < 10_000 && NOTHING_BUT_COMMENTS.test(this.text)) return null;
+    const onTrailingText = (start: number): void => {
+      const position = this.source.position({ start, end: this.text.length });
+      this.problems.push({ severity: "warning", message: "The text after the closing bracket is ignored.", position });
+    };
+    return parseJson(this.text, { lenient: true, onTrailingText });
+  }
+
+  position(where: Where = 1): Position {
+    if (typeof where === "number") return this.source.position(this.source.lineSpan(where));
+    return new Place(this.source).below(where).position();
+  }
+
+  fail(message: string, where?: Where): never {
+    throw loadError(this.position(where), message);
+  }
+
+  warn(message: string, where?: Where): void {
+    this.problems.push({ severity: "warning", message, position: this.position(where) });
+  }
+}

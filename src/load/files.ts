@@ -1,0 +1,95 @@
+import path from "node:path";
+import { codeOf, MocozError, messageOf } from "../contract/errors.js";
+import type { FileRef } from "../contract/model.js";
+import { libraries } from "../libraries.js";
+
+/** A file that a contract names cannot be used. */
+export class FileError extends MocozError {
+  override name = "FileError";
+}
+
+export const withSlashes = (name: string): string => name.replaceAll("\\", "/");
+
+export function statOf(file: string): import("node:fs").Stats | undefined {
+  try {
+    return libraries.fs().statSync(file, { throwIfNoEntry: false });
+  } catch {
+    // A name with a zero byte, too long a name, or a file in place of a folder: there is no such file.
+    return undefined;
+  }
+}
+
+/** Where the contracts of a package or repository are, unless a path says. */
+export const defaultPathIn = (root: string): string => (statOf(path.join(root, "contracts")) ? "contracts" : ".");
+
+/** The path with its links followed, as far as it exists. */
+function realPath(file: string): string {
+  if (statOf(file)) return libraries.fs().realpathSync.native(file);
+  const parent = path.dirname(file);
+  return parent === file ? file : path.join(realPath(parent), path.basename(file));
+}
+
+export function isInside(folder: string, file: string): boolean {
+  const relative = path.relative(realPath(folder), realPath(file));
+  return relative !== ".." && !relative.startsWith(`..${path.sep}`) && !path.isAbsolute(relative);
+}
+
+export const candidatesFor = ({ name, folders }: Omit<FileRef, "at">): string[] =>
+  folders.roots.map((root) => path.resolve(root, withSlashes(name)));
+
+/**
+ * The first place that has the file, else the first where it could be made. `within` is the folder, relative to the
+ * same roots, that a name built from a request may not leave.
+ */
+export function locateFile(file: Omit<FileRef, "at">, within?: string): string {
+  const { roots, fence } = file.folders;
+  const allowed = candidatesFor(file).filter(
+    (candidate, index) =>
+      (fence === undefined || isInside(fence, candidate)) &&
+      (within === undefined || isInside(path.resolve(roots[index] as string, within), candidate)),
+  );
+  const found = allowed.find(statOf) ?? allowed[0];
+  if (found === undefined) throw new FileError(`the file "${file.name}" is outside the folder that may be read`);
+  return found;
+}
+
+export function readLocated(file: string, shownAs: string): Buffer {
+  try {
+    return libraries.fs().readFileSync(file);
+  } catch (error) {
+    const cause = { ENOENT: "does not exist", EISDIR: "is a folder" }[codeOf(error) ?? ""];
+    throw new FileError(`the file "${shownAs}" ${cause ?? `cannot be read: ${codeOf(error) ?? messageOf(error)}`}`);
+  }
+}
+
+export const readFileRef = (file: Omit<FileRef, "at">): Buffer => readLocated(locateFile(file), file.name);
+
+/** A reader sees the old content or the new, whenever the process dies. */
+export function writeAtomically(file: string, content: string): void {
+  const fs = libraries.fs();
+  const target = realPath(file);
+  const temporary = path.join(path.dirname(target), `.${path.basename(target)}.${process.pid}.tmp`);
+  fs.mkdirSync(path.dirname(target), { recursive: true });
+  fs.writeFileSync(temporary, content, { mode: statOf(target)?.mode });
+  fs.renameSync(temporary, target);
+}
+
+const isHidden = (name: string): boolean => name.startsWith(".") || name === "node_modules";
+
+/** The files and folders below a folder, in path order. Hidden ones and node_modules are left out. */
+export function listFolder(folder: string, depth = Number.POSITIVE_INFINITY): { files: string[]; folders: string[] } {
+  const [files, folders, seen] = [[] as string[], [] as string[], new Set<string>()];
+  const visit = (current: string, left: number): void => {
+    if (seen.has(realPath(current))) return;
+    seen.add(realPath(current));
+    folders.push(current);
+    for (const entry of libraries.fs().readdirSync(current, { withFileTypes: true })) {
+      const full = path.join(current, entry.name);
+      const kind = isHidden(entry.name) ? undefined : entry.isSymbolicLink() ? statOf(full) : entry;
+      if (kind?.isFile()) files.push(full);
+      else if (kind?.isDirectory() && left > 0) visit(full, left - 1);
+    }
+  };
+  if (statOf(folder)?.isDirectory()) visit(folder, depth);
+  return { files: files.sort(), folders };
+}

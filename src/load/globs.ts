@@ -1,0 +1,31 @@
+import path from "node:path";
+import { libraries } from "../libraries.js";
+import { isGlob, javaGlob } from "../syntax/glob.js";
+import { listFolder, withSlashes } from "./files.js";
+
+export interface Expansion {
+  base: string;
+  files: string[];
+  /** Where a new match could appear. */
+  folders: string[];
+}
+
+/** In Moco's globs `**` is any text, so it needs a folder between two slashes. In the usual ones it may be no folder. */
+export function expandGlob(pattern: string, cwd: string, dialect: "moco" | "usual"): Expansion {
+  const segments = withSlashes(pattern).split("/");
+  const fixed = segments.findIndex(isGlob);
+  const base = path.resolve(cwd, segments.slice(0, fixed).join("/") || (fixed > 0 ? "/" : "."));
+  const rest = segments.slice(fixed).join("/");
+  const { files, folders } = listFolder(base, rest.includes("**") ? undefined : segments.length - fixed - 1);
+  if (dialect === "moco") {
+    return {
+      base,
+      folders,
+      files: files.filter((file) => javaGlob(rest).matches(withSlashes(path.relative(base, file)))),
+    };
+  }
+  const matched = libraries
+    .fastGlob()
+    .sync(rest, { cwd: base, ignore: ["**/node_modules/**"], caseSensitiveMatch: false });
+  return { base, folders, files: matched.map((file) => path.join(base, file)).sort() };
+}

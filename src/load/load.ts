@@ -1,0 +1,183 @@
+import path from "node:path";
+import { groupBy, listOf } from "../contract/collections.js";
+import { ContractLoadError, UsageError } from "../contract/errors.js";
+import type { Problem } from "../contract/mismatch.js";
+import type { Contract } from "../contract/model.js";
+import { didYouMean } from "../contract/spelling.js";
+import type { ConvertedFile } from "../formats/converter.js";
+import type { Surroundings } from "../formats/moco/reading.js";
+import { requestKey } from "../formats/moco/write-request.js";
+import { isKnownCharset } from "../syntax/charset.js";
+import { isGlob } from "../syntax/glob.js";
+import { DATA_FILE, OpenFile } from "./contract-file.js";
+import { listFolder, statOf, withSlashes } from "./files.js";
+import { expandGlob } from "./globs.js";
+import type { FetchedSource, LoadOptions } from "./plugin.js";
+import { isSettings, type ReadFile, readFile } from "./read-file.js";
+import { readSettings } from "./settings.js";
+import { fetchSource } from "./sources/sources.js";
+import { UsedFiles } from "./used-files.js";
+
+export type Sources = string | readonly string[];
+
+export const DEFAULT_SOURCE = "contracts";
+
+export interface ContractSet {
+  contracts: Contract[];
+  /** Warnings and notes about the files. What stops the loading is thrown. */
+  problems: Problem[];
+  /** The contract and settings files that were read. */
+  files: OpenFile[];
+  /** Where a change could give other contracts. */
+  folders: string[];
+  serve: NonNullable<ConvertedFile["serve"]>;
+}
+
+type Outcome = { file: OpenFile; read?: ReadFile; error?: ContractLoadError };
+
+class Loader {
+  readonly outcomes: Outcome[] = [];
+  readonly folders = new Set<string>();
+  readonly #cwd: string;
+  readonly #seen = new Set<string>();
+
+  constructor(readonly options: LoadOptions) {
+    this.#cwd = path.resolve(options.cwd ?? ".");
+  }
+
+  #open(file: string, { root, label }: FetchedSource, named: boolean): OpenFile {
+    const relative = withSlashes(path.relative(label && root ? root : this.#cwd, file));
+    const shownAs = label ? `${label}${relative}` : relative.startsWith("../../") ? file : relative;
+    return new OpenFile(file, shownAs, named, this.options, root);
+  }
+
+  #read(file: OpenFile, outer: Surroundings, onlyPlugins = false): ReadFile | undefined {
+    const roots = [...new Set([...outer.folders.roots, path.dirname(file.path)])];
+    return readFile(file, { ...outer, folders: { ...outer.folders, roots } }, onlyPlugins);
+  }
+
+  add(source: string): void {
+    const fetched = fetchSource(source, this.#cwd, this.options);
+    const cwd = fetched.cwd ?? fetched.root ?? this.#cwd;
+    const target = path.resolve(cwd, withSlashes(fetched.path));
+    const around = (folder: string): Surroundings => ({
+      folders: { roots: [cwd, folder], fence: fetched.root },
+      literalUris: this.options.mocoRules,
+    });
+    const stat = statOf(target);
+    if (stat && !stat.isDirectory()) {
+      this.folders.add(path.dirname(target));
+      this.#addNamed(this.#open(target, fetched, true), fetched, cwd, around(path.dirname(target)));
+      return;
+    }
+    if (!stat && !isGlob(fetched.path))
+      throw missingSource(
+        fetched.label ? `${fetched.label}${path.relative(fetched.root ?? cwd, target)}` : source,
+        target,
+      );
+    const { base, files, folders } = stat
+      ? { base: target, ...listFolder(target) }
+      : expandGlob(fetched.path, cwd, this.options.mocoRules ? "moco" : "usual");
+    if (!stat && files.length === 0 && !this.options.mocoRules)
+      throw new ContractLoadError(`No file matches ${source}.`, { file: source });
+    for (const folder of folders) this.folders.add(folder);
+    // A glob that asks for other files than JSON and YAML names them.
+    for (const file of files)
+      this.#addFound(
+        this.#open(file, fetched, !stat && !DATA_FILE.test(file) && !fetched.path.endsWith("*")),
+        around(base),
+      );
+  }
+
+  #addNamed(file: OpenFile, fetched: FetchedSource, cwd: string, around: Surroundings): void {
+    if (this.#seen.has(file.path)) return;
+    this.#seen.add(file.path);
+    const read = this.#read(file, around, true) ?? (isSettings(file) ? undefined : this.#read(file, around));
+    this.outcomes.push({ file, read });
+    if (read) return;
+    if (!isSettings(file)) file.fail("This file is in no format that mocoz knows.");
+    for (const include of readSettings(file, cwd, around)) {
+      for (const folder of include.folders) this.folders.add(folder);
+      for (const included of include.files
+        .filter((each) => each !== file.path)
+        .map((each) => this.#open(each, fetched, true))) {
+        if (isSettings(included)) included.fail("A settings file cannot be included by another.");
+        this.outcomes.push({
+          file: included,
+          read: this.#read(included, include.around) ?? included.fail("This file is in no format that mocoz knows."),
+        });
+      }
+    }
+  }
+
+  /** An error waits until it is known whether the file is only some contract's body. */
+  #addFound(file: OpenFile, around: Surroundings): void {
+    if (this.#seen.has(file.path)) return;
+    this.#seen.add(file.path);
+    try {
+      const byPlugin = this.#read(file, around, true);
+      if (byPlugin) this.outcomes.push({ file, read: byPlugin });
+      else if (file.data !== undefined || file.named)
+        this.outcomes.push({ file, read: isSettings(file) ? undefined : this.#read(file, around) });
+    } catch (error) {
+      if (!(error instanceof ContractLoadError)) throw error;
+      this.outcomes.push({ file, error });
+    }
+  }
+}
+
+function missingSource(source: string, target: string): ContractLoadError {
+  const { files, folders } = listFolder(path.dirname(target), 1);
+  const beside = [...files, ...folders]
+    .filter((each) => path.dirname(each) === path.dirname(target))
+    .map((each) => path.basename(each));
+  const hint =
+    didYouMean(path.basename(target), beside, 2) ||
+    (source === DEFAULT_SOURCE ? " Name a source, or run `mocoz init`." : "");
+  return new ContractLoadError(`There is no file or folder "${source}".${hint}`, { file: source });
+}
+
+/** Joins the files in order. The contracts with a priority stand together, where the first file with one does. */
+function join(reads: ReadFile[]): Contract[] {
+  const ranked = reads
+    .flatMap((read) => [...read.priorities])
+    .reverse()
+    .sort(([, a], [, b]) => a - b);
+  const winners = Array.from(
+    groupBy(ranked, ([contract]) => requestKey(contract.request)).values(),
+    ([first]) => first?.[0] as Contract,
+  );
+  const host = reads.find((read) => read.priorities.size > 0);
+  return reads.flatMap((read) => [
+    ...(read === host ? winners : []),
+    ...read.contracts.filter((each) => !read.priorities.has(each)),
+  ]);
+}
+
+/** Loads all the sources, or throws: no partial set is ever used. */
+export function loadContracts(sources: Sources | undefined, options: LoadOptions = {}): ContractSet {
+  if (options.encoding !== undefined && !isKnownCharset(options.encoding))
+    throw new UsageError(`Unknown encoding "${options.encoding}".`);
+  const loader = new Loader(options);
+  for (const source of listOf(sources).length > 0 ? listOf(sources) : [DEFAULT_SOURCE]) loader.add(source);
+  const used = new UsedFiles(loader.outcomes.length > 1 ? loader.outcomes : []);
+  const outcomes = loader.outcomes.filter(({ file, read }) => file.named || !used.has(file.path, read !== undefined));
+  for (const { error } of outcomes) if (error) throw error;
+  const passedOver = outcomes.filter(({ file, read }) => !read && !isSettings(file));
+  const reads = outcomes.flatMap(({ read }) => read ?? []);
+  const note = ({ file }: Outcome): Problem => ({
+    severity: "note",
+    message: "This file has no contract key, so it is passed over.",
+    position: file.position(),
+  });
+  return {
+    contracts: join(reads),
+    problems: [
+      ...outcomes.flatMap(({ file, read }) => (read || file.named ? file.problems : [])),
+      ...passedOver.map(note),
+    ],
+    files: outcomes.filter(({ file, read }) => read || file.named).map(({ file }) => file),
+    folders: [...loader.folders],
+    serve: reads.findLast((read) => read.serve)?.serve ?? {},
+  };
+}

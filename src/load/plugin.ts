@@ -1,0 +1,86 @@
+import type { Limits } from "../contract/limits.js";
+import type {
+  ContractConverter,
+  ExportedContract,
+  GeneratedFile,
+  LoadedContract,
+  WriteOptions,
+  Written,
+} from "../formats/converter.js";
+
+export interface GitOptions {
+  branch?: string;
+  username?: string;
+  password?: string;
+}
+
+export interface FetchedSource {
+  /** A folder, file or glob on this machine. */
+  path: string;
+  /** For contracts from elsewhere: the folder that they cannot read outside of. */
+  root?: string;
+  /** The working folder for their relative paths. The default is `root`. */
+  cwd?: string;
+  /** What reports show in place of `root`. */
+  label?: string;
+}
+
+/** Finds contracts. It is synchronous, like `new ContractContainer()`. */
+export interface ContractSource {
+  name: string;
+  accepts(source: string): boolean;
+  fetch(source: string, options: { cwd: string; git: GitOptions }): FetchedSource;
+}
+
+/** Writes a test file for `mocoz generate tests --for NAME`. */
+export interface TestGenerator {
+  name: string;
+  /** `tests` are in the order in which they must run. `sources` are as the user gave them. */
+  generate(
+    tests: readonly { description: string; skip?: string }[],
+    options: { sources: readonly string[] },
+  ): GeneratedFile;
+}
+
+/** Writes stubs for `mocoz generate stubs --to NAME`. */
+export interface StubGenerator {
+  name: string;
+  generate(contracts: readonly ExportedContract[], options: WriteOptions): Written;
+}
+
+/** A server for `mocoz serve --runner NAME`. `register` replaces its contracts, before or after it starts. */
+export interface StubRunner {
+  name: string;
+  start(options: { port: number; host: string }): Promise<void>;
+  stop(): Promise<void>;
+  port(): number | undefined;
+  isRunning(): boolean;
+  register(contracts: readonly LoadedContract[]): void | Promise<void>;
+  registered(): readonly LoadedContract[];
+}
+
+/** Each list comes before the built-ins. */
+export interface Plugin {
+  name: string;
+  converters?: ContractConverter[];
+  sources?: ContractSource[];
+  testGenerators?: TestGenerator[];
+  stubGenerators?: StubGenerator[];
+  runners?: StubRunner[];
+  /** Changes a stub file before it is written. */
+  postProcessStub?(file: GeneratedFile, format: string): GeneratedFile | undefined;
+}
+
+export interface LoadOptions {
+  /** The working folder. */
+  cwd?: string;
+  /** Keep only the entries of settings files that have this `env`. */
+  env?: string;
+  /** The encoding of contract files that do not mark their own. */
+  encoding?: string;
+  plugins?: readonly Plugin[];
+  limits?: Partial<Limits>;
+  git?: GitOptions;
+  /** @internal Moco's own command line: its globs, and its uris as they are written. */
+  mocoRules?: boolean;
+}

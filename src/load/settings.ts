@@ -1,0 +1,62 @@
+import path from "node:path";
+import { listOf } from "../contract/collections.js";
+import type { SettingDefinition } from "../contract/definition.js";
+import type { Json } from "../contract/json/value.js";
+import { Place } from "../contract/place.js";
+import { didYouMean } from "../contract/spelling.js";
+import { withLeadingSlash } from "../formats/moco/context.js";
+import { readRequest } from "../formats/moco/read-request.js";
+import { readResponse } from "../formats/moco/read-response.js";
+import { itemsOf, refuse, type Surroundings, trim } from "../formats/moco/reading.js";
+import { validate } from "../formats/moco/validate.js";
+import { isGlob } from "../syntax/glob.js";
+import type { OpenFile } from "./contract-file.js";
+import { statOf, withSlashes } from "./files.js";
+import { expandGlob } from "./globs.js";
+
+export interface Include {
+  files: string[];
+  folders: string[];
+  around: Surroundings;
+}
+
+/** Each entry of a settings file that applies. Paths start at the working folder, as in Moco, else beside the file. */
+export function readSettings(file: OpenFile, cwd: string, outer: Surroundings): Include[] {
+  const entries = itemsOf(file.data as unknown as SettingDefinition[], new Place(file.source));
+  for (const [setting, at] of entries) validate("setting", setting as unknown as Json, at);
+  const { env } = file.options;
+  const chosen = entries.filter(([setting]) => env === undefined || setting.env?.toLowerCase() === env.toLowerCase());
+  if (chosen.length === 0 && env !== undefined) {
+    const known = listOf(file.data as unknown as SettingDefinition[]).flatMap((setting) => setting?.env ?? []);
+    file.warn(`No entry has the env "${env}".${didYouMean(env, known)}`);
+  }
+  return chosen.map(([setting, at]) => {
+    const include = withSlashes(trim(setting.include ?? ""));
+    const bases = [cwd, path.dirname(file.path)].map((base) =>
+      path.resolve(base, withSlashes(setting.file_root ?? "")),
+    );
+    const [base = cwd] = [...bases.filter((each) => statOf(path.resolve(each, include))?.isFile()), ...bases];
+    const plain = path.resolve(base, include);
+    let found = { files: [plain], folders: [path.dirname(plain)] };
+    if (!statOf(plain)?.isFile()) {
+      if (!isGlob(include)) refuse(at.child("include"), `The included file "${include}" does not exist.`);
+      const expansions = bases
+        .slice(0, file.options.mocoRules ? 1 : 2)
+        .map((each) => expandGlob(include, each, "moco"));
+      found = expansions.find(({ files }) => files.length > 0) ?? {
+        files: [],
+        folders: expansions.flatMap((each) => each.folders),
+      };
+    }
+    const roots = [...new Set([base, ...bases, ...outer.folders.roots])];
+    const plainly: Surroundings = { ...outer, folders: { ...outer.folders, roots } };
+    const context = trim(setting.context ?? "");
+    const around = {
+      ...plainly,
+      context: context === "" ? undefined : withLeadingSlash(context),
+      request: setting.request ? readRequest(setting.request, at.child("request"), plainly) : undefined,
+      response: setting.response ? readResponse(setting.response, at.child("response"), plainly) : undefined,
+    };
+    return { ...found, around };
+  });
+}

@@ -1,0 +1,29 @@
+import os from "node:os";
+import path from "node:path";
+import { libraries } from "../../libraries.js";
+import type { ContractSource } from "../plugin.js";
+import { checkedRef, git } from "./git.js";
+
+/** `git:REF` and `git:REF:path`: a revision of the repository around the working folder. */
+export const gitRevisionSource: ContractSource = {
+  name: "git revision",
+  accepts: (source) => source.startsWith("git:"),
+  fetch(source, { cwd }) {
+    const fs = libraries.fs();
+    const [, ref = "", inside] = /^git:([^:]*)(?::(.*))?$/s.exec(source) ?? [];
+    const [top = cwd, prefix = ""] = git(["rev-parse", "--show-toplevel", "--show-prefix"], cwd).split("\n");
+    const scratch = fs.mkdtempSync(path.join(os.tmpdir(), "mocoz-"));
+    // Body files are read on demand, so the copy lasts as long as the process.
+    process.once("exit", () => fs.rmSync(scratch, { recursive: true, force: true }));
+    const root = path.join(scratch, "tree");
+    const env = { GIT_INDEX_FILE: path.join(scratch, "index") };
+    git(["read-tree", checkedRef(ref || "HEAD")], top, env);
+    git(["checkout-index", "--all", `--prefix=${root}/`], top, env);
+    return {
+      path: path.relative(cwd, path.resolve(cwd, inside || "contracts")) || ".",
+      root,
+      cwd: path.join(root, prefix),
+      label: `git:${ref}:`,
+    };
+  },
+};

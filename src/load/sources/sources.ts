@@ -1,0 +1,35 @@
+import path from "node:path";
+import { fileURLToPath } from "node:url";
+import { ContractLoadError } from "../../contract/errors.js";
+import { defaultPathIn, statOf } from "../files.js";
+import type { ContractSource, FetchedSource, LoadOptions } from "../plugin.js";
+import { gitSource } from "./git-remote.js";
+import { gitRevisionSource } from "./git-revision.js";
+
+const folderSource: ContractSource = {
+  name: "folder",
+  accepts: () => true,
+  fetch: (source) => ({ path: source.startsWith("file://") ? fileURLToPath(source) : source }),
+};
+
+/** `npm:NAME/path`, in a package that is installed. Its `exports` need not list the contracts. */
+const npmSource: ContractSource = {
+  name: "npm",
+  accepts: (source) => source.startsWith("npm:"),
+  fetch(source, { cwd }) {
+    const [, name = "", inside] = /^npm:((?:@[^/]+\/)?[^/.][^/]*)(?:\/(.*))?$/.exec(source) ?? [];
+    for (let folder = cwd; name !== ""; folder = path.dirname(folder)) {
+      const root = path.join(folder, "node_modules", name);
+      if (statOf(root)) return { path: inside || defaultPathIn(root), root, label: `npm:${name}/` };
+      if (folder === path.dirname(folder)) break;
+    }
+    throw new ContractLoadError(`The package of ${source} is not installed. Run: npm install --save-dev ${name}`, {
+      file: source,
+    });
+  },
+};
+
+export function fetchSource(source: string, cwd: string, { plugins = [], git = {} }: LoadOptions): FetchedSource {
+  const sources = [...plugins.flatMap((plugin) => plugin.sources ?? []), gitSource, gitRevisionSource, npmSource];
+  return (sources.find((each) => each.accepts(source)) ?? folderSource).fetch(source, { cwd, git });
+}

@@ -1,0 +1,30 @@
+import path from "node:path";
+import type { Contract } from "../contract/model.js";
+import { filesOf } from "../contract/walk.js";
+import { candidatesFor, statOf } from "./files.js";
+
+/** The files that contracts use as bodies, tapes or mounted content. In a folder, those are not contract files. */
+export class UsedFiles {
+  readonly #files = new Set<string>();
+  readonly #prefixes = new Set<string>();
+
+  constructor(users: readonly { file: { path: string }; read?: { contracts: readonly Contract[] } }[]) {
+    for (const { file: user, read } of users) {
+      for (const { use, file } of (read?.contracts ?? []).flatMap(filesOf)) {
+        const candidates = candidatesFor(file);
+        const isFolder = use === "folder" || file.name === "" || /[/\\]$/.test(file.name);
+        const found = candidates.find(statOf) ?? candidates[0];
+        if (use === "folder" || use === "prefix") {
+          const starts = candidates.map((each) => (isFolder ? each + path.sep : each));
+          // A folder that also holds the contract itself is the source, not a store of bodies.
+          for (const start of starts) if (!user.path.startsWith(start)) this.#prefixes.add(start);
+        } else if (found !== undefined && found !== user.path) this.#files.add(found);
+      }
+    }
+  }
+
+  /** A file that only may be a body, by its folder, is still loaded if it reads as contracts. */
+  has(file: string, readsAsContracts: boolean): boolean {
+    return this.#files.has(file) || (!readsAsContracts && [...this.#prefixes].some((start) => file.startsWith(start)));
+  }
+}
