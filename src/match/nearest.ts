@@ -1,0 +1,100 @@
+import { ensure, partitionPoint } from "../contract/collections.js";
+import { drawMismatch, type Mismatch } from "../contract/mismatch.js";
+import { noPaint, type Paint, printable } from "../contract/snippet.js";
+import { editDistance } from "../contract/spelling.js";
+import type { Bucket } from "./bucket.js";
+import { pathShape, WILD } from "./path-shape.js";
+import type { MockRequest } from "./request.js";
+import type { Route } from "./route.js";
+import type { Router } from "./router.js";
+
+export interface NearMiss<R extends Route = Route> {
+  route: R;
+  mismatches: Mismatch[];
+}
+
+const SHOWN = 3;
+const SHOWN_FIELDS = 5;
+const TRIED_ON_PATH = 40;
+const NEIGHBOURS = 4;
+
+type Sorted = { key: string; route: Route }[];
+const sortedPaths = new WeakMap<object, { forward: Sorted; backward: Sorted }>();
+
+const reversed = (text: string): string => [...text].reverse().join("");
+const startOf = (route: Route): string => pathShape(route.contract.request, route.variables).start;
+const isCandidate = ({ contract }: Route): boolean => contract.role === "exchange";
+
+/** A slip late in a path leaves it among its neighbours in sorted order, and an early one does so in reverse. */
+function neighbours(router: Router, path: string): Route[] {
+  const { forward, backward } = ensure(sortedPaths, router, () => {
+    const entries = router.routes.filter(isCandidate).map((route) => ({ key: startOf(route).toLowerCase(), route }));
+    const sorted = (list: Sorted): Sorted => list.sort((a, b) => Number(a.key > b.key) - Number(a.key < b.key));
+    return {
+      forward: sorted(entries),
+      backward: sorted(entries.map(({ key, route }) => ({ key: reversed(key), route }))),
+    };
+  });
+  const around = (list: Sorted, key: string): Route[] => {
+    const at = partitionPoint(list, (entry) => entry.key >= key);
+    return list.slice(Math.max(0, at - NEIGHBOURS), at + NEIGHBOURS).map(({ route }) => route);
+  };
+  return [...around(forward, path.toLowerCase()), ...around(backward, reversed(path.toLowerCase()))];
+}
+
+const onPath = (bucket: Bucket<Route>, request: MockRequest): Route[] => [
+  ...(bucket.narrowed(request) ?? []).flatMap((inner) => onPath(inner, request)),
+  ...bucket.routes.slice(0, TRIED_ON_PATH / 4),
+];
+
+/** How far apart two paths are, from 0 to 1. A wild segment fits any. */
+function pathDistance(start: string, path: string): number {
+  const segments = path.split("/");
+  const filled = start
+    .split("/")
+    .map((text, index) => (text.includes(WILD) ? (segments[index] ?? "?") : text))
+    .join("/");
+  return Math.min(1, editDistance(filled.toLowerCase(), path.toLowerCase()) / Math.max(filled.length, path.length, 1));
+}
+
+function distanceOf({ route, mismatches }: NearMiss, request: MockRequest): number {
+  const others = mismatches.filter(({ path }) => path !== "uri").length;
+  const pathCost = others < mismatches.length ? 1.5 + 8 * pathDistance(startOf(route), request.path) : 0;
+  return pathCost + Math.min(others, 2) + others / 100;
+}
+
+/** The contracts that came closest. Only a bounded number is tried, however many there are. */
+export function nearestRoutes<R extends Route>(router: Router<R>, request: MockRequest): NearMiss<R>[] {
+  const candidates =
+    router.routes.length <= TRIED_ON_PATH
+      ? router.routes
+      : [
+          ...router
+            .buckets(request)
+            .flatMap((bucket) => onPath(bucket, request))
+            .slice(0, TRIED_ON_PATH),
+          ...neighbours(router, request.path),
+        ];
+  const misses = [...new Set(candidates as R[])]
+    .filter(isCandidate)
+    .map((route) => ({ route, mismatches: route.check.explain(request) }));
+  const ranked = misses
+    .map((miss) => ({ miss, distance: distanceOf(miss, request) }))
+    .sort((a, b) => a.distance - b.distance);
+  return ranked
+    .filter(({ distance }) => distance <= (ranked[0]?.distance ?? 0) + 2)
+    .slice(0, SHOWN)
+    .map(({ miss }) => miss);
+}
+
+export function drawNearMisses(misses: readonly NearMiss[], paint: Paint = noPaint): string {
+  const draw = ({ route: { contract, enabled }, mismatches }: NearMiss): string => {
+    const more = mismatches.length - SHOWN_FIELDS;
+    return [
+      `Nearest: ${paint("bold", printable(contract.description))}  ${contract.at}${enabled ? "" : "  (switched off)"}`,
+      ...mismatches.slice(0, SHOWN_FIELDS).map((mismatch) => drawMismatch(mismatch, paint)),
+      ...(more > 0 ? [`  and ${more} more`] : []),
+    ].join("\n");
+  };
+  return misses.map(draw).join("\n\n");
+}

@@ -1,0 +1,76 @@
+import type { OperatorName } from "../contract/definition.js";
+import type { Json } from "../contract/json/value.js";
+import type { Piece, Variables } from "../contract/variables.js";
+import { antPath } from "../syntax/ant-path.js";
+import { fitsMediaType } from "../syntax/media-type.js";
+import { quoteRegex } from "../syntax/regex/quote.js";
+import { javaRegex } from "../syntax/regex/regex.js";
+import { ENCODED_SLASH } from "./request.js";
+
+/** What a request gave to the variables of a contract, and to the `{names}` of its path pattern. */
+export interface Bindings {
+  variables: Map<string, Json>;
+  path: Map<string, string>;
+}
+
+export type TextTest = (value: string, bound?: Bindings) => boolean;
+type TextOperator = Exclude<OperatorName, "exist">;
+
+const pathTest =
+  (operand: string): TextTest =>
+  (value, bound) => {
+    const { pattern, names } = antPath(operand);
+    const regex = javaRegex(pattern);
+    const groups = regex.groups(value);
+    const found = groups ? names.map((_, index) => regex.named(groups, `v${index}`) ?? "") : undefined;
+    if (!found || found.some((each) => each.includes("/"))) return false;
+    for (const [index, name] of bound ? names.entries() : [])
+      bound?.path.set(name, (found[index] ?? "").replaceAll(ENCODED_SLASH, "/"));
+    return true;
+  };
+
+export const OPERATORS: Record<TextOperator, { test(operand: string): TextTest; wanted: string }> = {
+  eq: { test: (operand) => (value) => value === operand, wanted: "" },
+  startsWith: { test: (operand) => (value) => value.startsWith(operand), wanted: "a value that starts with " },
+  endsWith: { test: (operand) => (value) => value.endsWith(operand), wanted: "a value that ends with " },
+  contain: { test: (operand) => (value) => value.includes(operand), wanted: "a value that contains " },
+  match: {
+    test: (operand) => {
+      const regex = javaRegex(operand);
+      return (value) => regex.matches(value);
+    },
+    wanted: "a match of ",
+  },
+  path: { test: pathTest, wanted: "a path like " },
+  mediaType: { test: (operand) => (value) => fitsMediaType(operand, value), wanted: "the media type " },
+};
+
+export const TAKES_VARIABLES: readonly OperatorName[] = ["eq", "startsWith", "endsWith", "contain"];
+
+/** The pattern in which each variable matches any value: one segment in a uri. */
+export function patternOf(operator: OperatorName, pieces: readonly Piece[], inUri: boolean): string {
+  const inner = pieces.map((piece) =>
+    typeof piece === "string" ? quoteRegex(piece) : inUri ? "([^/]+)" : "((?s:.+))",
+  );
+  const open = (side: OperatorName): string => (operator === side || operator === "contain" ? "(?s:.*)" : "");
+  return `${open("endsWith")}${inner.join("")}${open("startsWith")}`;
+}
+
+export function textTest(
+  operator: TextOperator,
+  operand: string,
+  variables: Variables,
+  place: "uri" | "body" | "field",
+): TextTest {
+  const pieces = TAKES_VARIABLES.includes(operator) ? variables.split(operand, place === "body" ? place : "field") : [];
+  const names = pieces.flatMap((piece) => (typeof piece === "string" ? [] : piece.name));
+  if (names.length === 0) return OPERATORS[operator].test(operand);
+  const regex = javaRegex(patternOf(operator, pieces, place === "uri"));
+  return (value, bound) => {
+    if (!bound) return regex.matches(value);
+    const groups = regex.groups(value);
+    for (const [index, name] of groups ? names.entries() : [])
+      bound.variables.set(name, (groups?.[index + 1] ?? "").replaceAll(ENCODED_SLASH, "/"));
+    return groups !== undefined;
+  };
+}

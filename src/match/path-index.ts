@@ -1,0 +1,80 @@
+import { ensure } from "../contract/collections.js";
+import { Bucket } from "./bucket.js";
+import { type PathShape, WILD } from "./path-shape.js";
+import type { Route } from "./route.js";
+
+/** Entries by how a segment starts. */
+class ByPrefix<T> {
+  readonly #entries = new Map<string, T>();
+  readonly #lengths: number[] = [];
+
+  ensure(prefix: string, make: () => T): T {
+    if (!this.#lengths.includes(prefix.length)) this.#lengths.push(prefix.length);
+    return ensure(this.#entries, prefix, make);
+  }
+
+  collect(segment: string, into: T[]): T[] {
+    for (const length of this.#lengths) {
+      const entry = length <= segment.length ? this.#entries.get(segment.slice(0, length)) : undefined;
+      if (entry) into.push(entry);
+    }
+    return into;
+  }
+}
+
+class Segment<R extends Route> {
+  literal: Map<string, Segment<R>> | undefined;
+  wild: ByPrefix<Segment<R>> | undefined;
+  /** Routes whose path ends here, and routes that take anything from the next segment on. */
+  closed: Bucket<R> | undefined;
+  open: ByPrefix<Bucket<R>> | undefined;
+
+  child(text: string): Segment<R> {
+    if (text.includes(WILD)) {
+      this.wild ??= new ByPrefix();
+      return this.wild.ensure(text.slice(0, text.indexOf(WILD)), () => new Segment());
+    }
+    this.literal ??= new Map();
+    return ensure(this.literal, text, () => new Segment<R>());
+  }
+
+  collect(path: string, from: number, into: Bucket<R>[]): void {
+    if (from > path.length) {
+      if (this.closed) into.push(this.closed);
+      return;
+    }
+    const slash = path.indexOf("/", from);
+    const end = slash < 0 ? path.length : slash;
+    const text = path.slice(from, end);
+    this.open?.collect(text, into);
+    this.literal?.get(text)?.collect(path, end + 1, into);
+    if (this.wild) for (const segment of this.wild.collect(text, [])) segment.collect(path, end + 1, into);
+  }
+}
+
+/** Finds the few routes that a path could match: plain paths in a map, and patterns in a tree of segments. */
+export class PathIndex<R extends Route> {
+  readonly #plain = new Map<string, Bucket<R>>();
+  #patterns: Segment<R> | undefined;
+
+  add({ start, open }: PathShape, route: R): void {
+    if (!open && !start.includes(WILD)) {
+      ensure(this.#plain, start, () => new Bucket<R>()).routes.push(route);
+      return;
+    }
+    const texts = start.split("/");
+    const last = open ? (texts.pop()?.split(WILD)[0] ?? "") : undefined;
+    this.#patterns ??= new Segment();
+    const segment = texts.reduce((parent, text) => parent.child(text), this.#patterns);
+    if (last === undefined) segment.closed ??= new Bucket();
+    else segment.open ??= new ByPrefix();
+    (last === undefined ? segment.closed : segment.open?.ensure(last, () => new Bucket()))?.routes.push(route);
+  }
+
+  collect(path: string, into: Bucket<R>[]): Bucket<R>[] {
+    const plain = this.#plain.get(path);
+    if (plain) into.push(plain);
+    this.#patterns?.collect(path, 0, into);
+    return into;
+  }
+}

@@ -1,0 +1,70 @@
+import { unlessMalformed } from "../contract/errors.js";
+import type { Condition } from "../contract/model.js";
+import type { Variables } from "../contract/variables.js";
+import { antPath } from "../syntax/ant-path.js";
+import type { RegexNode } from "../syntax/regex/parse.js";
+import { javaRegex } from "../syntax/regex/regex.js";
+
+/** Stands for text within one segment. */
+export const WILD = "\u0001";
+
+/** How every path that a contract accepts starts. If it is `open`, anything may follow. */
+export interface PathShape {
+  start: string;
+  open: boolean;
+}
+
+const ANY_PATH: PathShape = { start: "", open: true };
+const slashTests = new Map<string, boolean>();
+
+function mayHoldSlash(node: RegexNode): boolean {
+  if (node.kind === "text") return node.text.includes("/");
+  if (node.kind === "set") {
+    if (!slashTests.has(node.source)) slashTests.set(node.source, new RegExp(node.source, "v").test("/"));
+    return slashTests.get(node.source) as boolean;
+  }
+  if (node.kind === "sequence" || node.kind === "choice")
+    return (node.kind === "choice" ? node.options : node.items).some(mayHoldSlash);
+  return node.kind === "reference" || ("inner" in node && mayHoldSlash(node.inner));
+}
+
+function shapeOfPattern(node: RegexNode): PathShape {
+  if (node.kind === "text") return { start: node.text, open: false };
+  if (node.kind === "anchor" || node.kind === "look") return { start: "", open: false };
+  if (node.kind === "group") return shapeOfPattern(node.inner);
+  if (node.kind !== "sequence") return mayHoldSlash(node) ? ANY_PATH : { start: WILD, open: false };
+  let start = "";
+  for (const item of node.items) {
+    const shape = shapeOfPattern(item);
+    start += shape.start;
+    if (shape.open) return { start, open: true };
+  }
+  return { start, open: false };
+}
+
+function shapeOfCondition(condition: Condition, variables: Variables): PathShape | undefined {
+  if (condition.kind === "mount") return { start: condition.mount.prefix, open: true };
+  if (condition.kind !== "value" || condition.field !== "uri" || typeof condition.operand !== "string")
+    return undefined;
+  const { operator, operand } = condition;
+  if (operator === "match" || operator === "path") {
+    return unlessMalformed(() =>
+      shapeOfPattern(javaRegex(operator === "path" ? antPath(operand).pattern : operand).tree.root),
+    );
+  }
+  if (operator !== "eq" && operator !== "startsWith") return undefined;
+  const pieces = variables.split(operand);
+  const start =
+    pieces.length === 1 && pieces[0] === operand
+      ? operand
+      : pieces.map((piece) => (typeof piece === "string" ? piece : WILD)).join("");
+  return { start, open: operator === "startsWith" };
+}
+
+export function pathShape(conditions: readonly Condition[], variables: Variables): PathShape {
+  for (const condition of conditions) {
+    const shape = shapeOfCondition(condition, variables);
+    if (shape) return shape;
+  }
+  return ANY_PATH;
+}

@@ -1,0 +1,156 @@
+import { MocozError, unlessMalformed } from "../contract/errors.js";
+import { parseJson } from "../contract/json/parse.js";
+import { type Json, toPlain } from "../contract/json/value.js";
+import type { ReceivedRequest } from "../contract/received-request.js";
+import { decode, withoutBom } from "../syntax/charset.js";
+import {
+  cookiePairs,
+  decodePairs,
+  headerValues,
+  multipartFields,
+  type Pair,
+  pairsFromWire,
+  percentDecode,
+} from "../syntax/http-text.js";
+import { charsetOf, parseMediaType } from "../syntax/media-type.js";
+import { decodeXml, parseXml, type XmlDocument } from "../syntax/xml.js";
+
+export class BodyTooLargeError extends MocozError {
+  override name = "BodyTooLargeError";
+}
+
+export const NO_BYTES = Buffer.alloc(0);
+/** Stands for a `%2F`, so that a variable can hold a slash and still be one segment. */
+export const ENCODED_SLASH = "\0";
+
+/** What is worked out only if a matcher asks. */
+interface Derived {
+  headers?: Pair[];
+  queries?: Pair[];
+  cookies?: Pair[];
+  forms?: Pair[];
+  text?: string;
+  json?: { value: Json | undefined };
+  xml?: { value: XmlDocument | undefined };
+}
+
+const firstValues = (pairs: readonly Pair[]): Record<string, string> =>
+  Object.fromEntries([...pairs, ...pairs.toReversed()]);
+
+/** A request as the matchers see it, whether a client sent it or the verifier built it. */
+export class MockRequest {
+  readonly rawPath: string;
+  readonly path: string;
+  client: { address?: string; port?: number } | undefined;
+  #derived: Derived | undefined;
+
+  /** `target` and `rawHeaders` are as on the wire. `bytes` is undefined for a body that is too large to hold. */
+  constructor(
+    readonly method: string,
+    readonly target: string,
+    readonly version: string,
+    readonly rawHeaders: readonly string[],
+    readonly bytes: Buffer | undefined,
+  ) {
+    const mark = target.indexOf("?");
+    const path = mark < 0 ? target : target.slice(0, mark);
+    this.rawPath = path.charCodeAt(0) === 47 ? path : path.replace(/^https?:\/\/[^/]*/i, "");
+    this.path = percentDecode(this.rawPath);
+  }
+
+  get #known(): Derived {
+    this.#derived ??= {};
+    return this.#derived;
+  }
+
+  /** Drops what was worked out, so that a kept request costs only its bytes. */
+  forget(): void {
+    this.#derived = undefined;
+  }
+
+  get body(): Buffer {
+    if (!this.bytes) throw new BodyTooLargeError("the request body is too large");
+    return this.bytes;
+  }
+
+  get segmentedPath(): string {
+    return this.rawPath === this.path ? this.path : percentDecode(this.rawPath.replace(/%2f/gi, ENCODED_SLASH));
+  }
+
+  get rawQuery(): string {
+    return this.target.includes("?") ? this.target.slice(this.target.indexOf("?") + 1) : "";
+  }
+
+  get headers(): Pair[] {
+    this.#known.headers ??= pairsFromWire(this.rawHeaders);
+    return this.#known.headers;
+  }
+
+  header(name: string): string | undefined {
+    return headerValues(this.headers, name)[0];
+  }
+
+  get queries(): Pair[] {
+    this.#known.queries ??= decodePairs(this.rawQuery, /[&;]/);
+    return this.#known.queries;
+  }
+
+  get cookies(): Pair[] {
+    this.#known.cookies ??= headerValues(this.headers, "cookie").flatMap(cookiePairs);
+    return this.#known.cookies;
+  }
+
+  get forms(): Pair[] {
+    if (this.#known.forms) return this.#known.forms;
+    const { type, parameters } = parseMediaType(this.header("content-type") ?? "");
+    const [boundary, charset] = [parameters.get("boundary"), parameters.get("charset")];
+    const isMultipart = type.startsWith("multipart/") && boundary !== undefined;
+    this.#known.forms = isMultipart
+      ? multipartFields(this.body, boundary, charset)
+      : decodePairs(this.body.toString("latin1"), "&", charset);
+    return this.#known.forms;
+  }
+
+  get text(): string {
+    this.#known.text ??= decode(this.body, charsetOf(this.header("content-type")));
+    return this.#known.text;
+  }
+
+  get json(): Json | undefined {
+    this.#known.json ??= {
+      value: this.text === "" ? undefined : unlessMalformed(() => parseJson(withoutBom(this.text))),
+    };
+    return this.#known.json.value;
+  }
+
+  get xml(): XmlDocument | undefined {
+    this.#known.xml ??= {
+      value: unlessMalformed(() => parseXml(decodeXml(this.body, charsetOf(this.header("content-type"))))),
+    };
+    return this.#known.xml.value;
+  }
+
+  /** The same request as plain data, for users' functions and tests. */
+  toReceived(): ReceivedRequest {
+    if (!this.bytes)
+      return new MockRequest(this.method, this.target, this.version, this.rawHeaders, NO_BYTES).toReceived();
+    const { json } = this;
+    const mayBeForm = json === undefined && /^[^\s<]*=|^--/.test(this.text);
+    return {
+      method: this.method,
+      url: this.target,
+      uri: this.path,
+      version: this.version,
+      headers: firstValues(this.headers.map(([name, value]) => [name.toLowerCase(), value])),
+      queries: firstValues(this.queries),
+      cookies: firstValues(this.cookies),
+      forms: mayBeForm ? firstValues(this.forms) : {},
+      body: this.body,
+      text: this.text,
+      json: json === undefined ? undefined : toPlain(json),
+    };
+  }
+}
+
+/** A WebSocket or socket message, which is a request with nothing but a body. */
+export const messageRequest = (body: Buffer): MockRequest => new MockRequest("", "", "", [], body);

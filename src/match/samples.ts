@@ -1,0 +1,17 @@
+import { parseJson } from "../contract/json/parse.js";
+import type { Json } from "../contract/json/value.js";
+import type { FileRef, JsonCondition } from "../contract/model.js";
+import { readFileRef } from "../load/files.js";
+import { decodeFile } from "../syntax/charset.js";
+import { decodeXml } from "../syntax/xml.js";
+
+// What a condition compares with. A file is read each time, as in Moco, so that an edit shows at once.
+
+export const textSample = (operand: string | FileRef): string =>
+  typeof operand === "string" ? operand : readFileRef(operand).toString();
+
+export const xmlSample = (sample: string | FileRef): string =>
+  typeof sample === "string" ? sample : decodeXml(readFileRef(sample));
+
+export const jsonSample = ({ sample }: JsonCondition): Json =>
+  "value" in sample ? sample.value : parseJson(decodeFile(readFileRef(sample)).text, { lenient: true });

@@ -1,0 +1,120 @@
+import { type Json, mapLeaves, stringsIn } from "../contract/json/value.js";
+import type { Body, Content } from "../contract/model.js";
+import { FileError, locateFile, readLocated, statOf, withSlashes } from "../load/files.js";
+import { mountedFile } from "../match/mount.js";
+import { decodeFile } from "../syntax/charset.js";
+import { hasHoles, UnpredictableError } from "../syntax/holes.js";
+import { isJsonFile, typeOfFile } from "../syntax/media-type.js";
+import { compileTemplate } from "../syntax/template/template.js";
+import { LARGEST_HELD_FILE, parseJsonFile } from "./json-file.js";
+import type { Payload, ReplyBody } from "./reply.js";
+import type { Scope } from "./scope.js";
+import { templateContext } from "./template-data.js";
+import { escapeForBody, fillText, renderText, withoutDefaultPort } from "./text.js";
+
+type Rendered = Payload & Pick<ReplyBody, "type" | "isJson">;
+
+export const labelled = (type: string, charset: string | undefined): string =>
+  `${type}; charset=${charset?.toLowerCase() ?? "utf-8"}`;
+
+function fillJson(value: Json, scope: Scope): Json {
+  const prepared =
+    scope.defaultPort === undefined
+      ? value
+      : mapLeaves(value, (leaf) => (typeof leaf === "string" ? withoutDefaultPort(leaf, scope) : leaf));
+  return scope.variables.fillJson(prepared, scope.lookup, scope.typed);
+}
+
+function fileBytes(path: string, name: string): Payload {
+  const stat = statOf(path);
+  return stat?.isFile() && stat.size > LARGEST_HELD_FILE
+    ? { kind: "file", path, size: stat.size }
+    : { kind: "bytes", bytes: readLocated(path, name) };
+}
+
+function renderFile(
+  { name: written, folders, templateVars }: Content & { kind: "file" },
+  charset: string | undefined,
+  scope: Scope,
+): Rendered {
+  const name = written.kind === "literal" ? written.text : renderText(written, scope);
+  if (hasHoles(name)) throw new UnpredictableError("the name of its file depends on the time or a random number");
+  // A name that is built from a request stays in the folder that the template spells out.
+  const within =
+    written.kind === "template"
+      ? withSlashes(written.source.split(/\$\{|<[#@]/)[0] ?? "").replace(/[^/]*$/, "")
+      : undefined;
+  const path = locateFile({ name, folders }, within);
+  const about = { type: typeOfFile(name, charset), isJson: isJsonFile(name) };
+  if (templateVars) {
+    const template = compileTemplate(decodeFile(readLocated(path, name), charset).text);
+    return { kind: "text", text: template.render(templateContext(scope, templateVars)), ...about };
+  }
+  const payload = fileBytes(path, name);
+  const mayHoldVariables =
+    about.isJson &&
+    written.kind === "literal" &&
+    payload.kind === "bytes" &&
+    /[{<][A-Za-z][\w-]*[}>]/.test(payload.bytes.toString("latin1"));
+  const json = mayHoldVariables ? parseJsonFile(payload.bytes, charset) : undefined;
+  const holdsVariables = json !== undefined && stringsIn(json).some((text) => scope.variables.namesIn(text).length > 0);
+  return holdsVariables ? { kind: "json", value: fillJson(json, scope), ...about } : { ...payload, ...about };
+}
+
+function renderContent(
+  content: Content,
+  charset: string | undefined,
+  contentType: string | undefined,
+  scope: Scope,
+): Rendered {
+  const json = labelled("application/json", charset);
+  switch (content.kind) {
+    case "text": {
+      const { text } = content;
+      const escapeValue = text.kind === "literal" ? escapeForBody(contentType, text.text) : undefined;
+      const written =
+        text.kind === "literal" && text.written !== text.text
+          ? fillText(text.written, scope, "body", escapeValue)
+          : undefined;
+      return {
+        kind: "text",
+        text: renderText(text, scope, "body", escapeValue),
+        written,
+        type: labelled("text/plain", charset),
+      };
+    }
+    case "json": {
+      const { value } = content;
+      if (typeof value !== "string") return { kind: "json", value: fillJson(value, scope), type: json };
+      // Moco sends a string as it is, so it is JSON text.
+      const text = fillText(value, scope, "body", escapeForBody(json, value));
+      return { kind: "text", text, type: json, isJson: true };
+    }
+    case "jsonTemplate": {
+      const context = templateContext(scope);
+      return {
+        kind: "json",
+        value: mapLeaves(content.value, (leaf) =>
+          typeof leaf === "string" ? compileTemplate(leaf).value(context) : leaf,
+        ),
+        type: json,
+      };
+    }
+    case "file":
+      return renderFile(content, charset, scope);
+    case "bytes":
+      return { kind: "bytes", bytes: content.bytes, type: "application/octet-stream" };
+    case "mounted": {
+      const path = mountedFile(content.mount, scope.request.path);
+      if (path === undefined) throw new FileError(`the file for ${scope.request.path} is gone`);
+      return { ...fileBytes(path, scope.request.path), type: typeOfFile(path) };
+    }
+    case "function":
+      throw new UnpredictableError("its body comes from a function");
+  }
+}
+
+/** `contentType` is the one that a header gives, if any. */
+export function renderBody({ content, charset, at }: Body, contentType: string | undefined, scope: Scope): ReplyBody {
+  return { ...renderContent(content, charset, contentType, scope), charset, at };
+}

@@ -1,0 +1,53 @@
+import { finished } from "node:stream/promises";
+import { MocozError, messageOf } from "../contract/errors.js";
+import type { Call, Event } from "../contract/model.js";
+import { plainCause } from "./http-client.js";
+import { pause } from "./pause.js";
+import type { Uplink } from "./proxy.js";
+import { render } from "./render.js";
+import type { Scope } from "./scope.js";
+import { escapeInUrl, renderText } from "./text.js";
+import { bytesOf, headersOf } from "./wire.js";
+
+async function makeCall(
+  { method, url: written, parts }: Call,
+  scope: Scope,
+  { client, limits }: Uplink,
+): Promise<void> {
+  const url = renderText(written, scope, "field", escapeInUrl);
+  const message = render(parts, scope, written.at);
+  // In a call, Moco labels a text file as UTF-8.
+  if (message.body && /^text\/[^;]*$|json$/.test(message.body.type ?? "")) message.body.type += "; charset=utf-8";
+  try {
+    const signal = AbortSignal.timeout(limits.upstreamTimeout);
+    const { body } = await client.send({
+      method,
+      url,
+      headers: headersOf(message),
+      body: message.body && bytesOf(message),
+      signal,
+    });
+    await finished(body.resume());
+  } catch (error) {
+    throw new MocozError(`the event's call ${method} ${url} failed: ${plainCause(error)}`);
+  }
+}
+
+/** Makes the calls of `on.complete`. One that is waited for fails the request; an async one is only reported. */
+export async function fireEvents(
+  events: readonly Event[],
+  scope: Scope,
+  uplink: Uplink,
+  mock: { closing: AbortSignal; report(message: string): void },
+): Promise<void> {
+  for (const { async, latencyMs, calls } of events) {
+    const fire = async (): Promise<void> => {
+      if (!(await pause(latencyMs, mock.closing))) return;
+      const failures: unknown[] = [];
+      for (const call of calls) await makeCall(call, scope, uplink).catch((error) => failures.push(error));
+      if (failures.length > 0 && !mock.closing.aborted) throw new MocozError(failures.map(messageOf).join("; "));
+    };
+    if (async) setImmediate(() => fire().catch((error) => mock.report(messageOf(error))));
+    else await fire();
+  }
+}

@@ -1,0 +1,31 @@
+import { unlessMalformed } from "../contract/errors.js";
+import { parseJson } from "../contract/json/parse.js";
+import type { Json } from "../contract/json/value.js";
+import type { Part } from "../contract/model.js";
+import { FileError, locateFile, readLocated, statOf } from "../load/files.js";
+import { decodeFile } from "../syntax/charset.js";
+import { isJsonFile } from "../syntax/media-type.js";
+
+/** A larger file is streamed, and so has no variables. */
+export const LARGEST_HELD_FILE = 1024 * 1024;
+
+export const parseJsonFile = (bytes: Buffer, charset: string | undefined): Json | undefined =>
+  unlessMalformed(() => parseJson(decodeFile(bytes, charset).text));
+
+/** The JSON that a body is written as, inline or in a `.json` file, before its variables are filled. */
+export function jsonOfBody(part: Part): Json | undefined {
+  if (part.kind !== "body") return undefined;
+  const { content, charset } = part;
+  if (content.kind === "json") {
+    const { value } = content;
+    return typeof value === "string" ? unlessMalformed(() => parseJson(value)) : value;
+  }
+  if (content.kind !== "file" || content.name.kind !== "literal" || !isJsonFile(content.name.text)) return undefined;
+  try {
+    const file = locateFile({ name: content.name.text, folders: content.folders });
+    return (statOf(file)?.size ?? 0) > LARGEST_HELD_FILE ? undefined : parseJsonFile(readLocated(file, file), charset);
+  } catch (error) {
+    if (error instanceof FileError) return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,121 @@
+import type { Readable } from "node:stream";
+import { MocozError } from "../contract/errors.js";
+import type { Limits } from "../contract/limits.js";
+import type { Forward } from "../contract/model.js";
+import type { Place } from "../contract/place.js";
+import type { MockRequest } from "../match/request.js";
+import { encodePath, headerValues, type Pair, TRANSPORT_HEADER } from "../syntax/http-text.js";
+import { type Answer, findAnswer, saveAnswer } from "./failover.js";
+import { type HttpClient, type Incoming, plainCause, readAll } from "./http-client.js";
+import { addHeader, setBody } from "./render.js";
+import type { Payload, Reply } from "./reply.js";
+import type { Scope } from "./scope.js";
+import { escapeInUrl, renderText } from "./text.js";
+
+/** What a call to another server needs from the mock. */
+export interface Uplink {
+  client: HttpClient;
+  limits: Limits;
+  /** This mock's mark in the Via header, by which it knows a request of its own. */
+  via: string;
+  /** Fires when the client has left. */
+  signal?: AbortSignal;
+  /** The request's body, where it is too large to hold. */
+  overflow?: Readable;
+}
+
+const isEndToEnd = ([name]: Pair): boolean => !TRANSPORT_HEADER.test(name);
+
+/** A proxy with `from` and `to` needs nothing but the request. */
+type ProxyScope = Scope | Pick<Scope, "request">;
+
+function targetUrl({ target }: Forward, scope: ProxyScope): string {
+  const { rawPath, path, rawQuery } = scope.request;
+  let url: string;
+  if ("url" in target) url = renderText(target.url, scope as Scope, "field", escapeInUrl);
+  else if (rawPath.startsWith(encodePath(target.from))) url = target.to + rawPath.slice(encodePath(target.from).length);
+  else if (`${path}/`.startsWith(target.from)) url = target.to + encodePath(path.slice(target.from.length));
+  else throw new MocozError(`the path ${path} is not below the proxy's "from", ${target.from}`);
+  return rawQuery === "" ? url : `${url}${url.includes("?") ? "&" : "?"}${rawQuery}`;
+}
+
+/** Sends a request on as it came, but for its Host. */
+export async function forwardRequest(
+  request: MockRequest,
+  url: string,
+  { client, limits, via, signal, overflow }: Uplink,
+): Promise<Incoming> {
+  if (headerValues(request.headers, "via").some((value) => value.includes(via)))
+    throw new MocozError(`the proxy to ${url} leads back to this mock`);
+  const headers = request.headers.filter(
+    (pair) =>
+      (isEndToEnd(pair) && !/^(host|expect|http2-settings)$/i.test(pair[0])) ||
+      (overflow && /^content-length$/i.test(pair[0])),
+  );
+  const isStream = request.header("accept")?.includes("text/event-stream");
+  try {
+    const body = overflow ?? (request.body.length > 0 ? request.body : undefined);
+    const silenceMs = [limits.upstreamTimeout, isStream ? 0 : limits.upstreamTimeout] as const;
+    return await client.send({
+      method: request.method,
+      url,
+      headers: [...headers, ["Via", via]],
+      body,
+      signal,
+      silenceMs,
+    });
+  } catch (error) {
+    throw new MocozError(`the proxy could not reach ${url.split("?")[0]}: ${plainCause(error)}`);
+  }
+}
+
+async function withSavedAnswers(
+  { mode, file, outages }: NonNullable<Forward["saved"]>,
+  url: string,
+  request: MockRequest,
+  uplink: Uplink,
+): Promise<Answer> {
+  const played = mode === "playback" ? findAnswer(file, request) : undefined;
+  if (played) return played;
+  let fresh: Answer | undefined;
+  let outage: string;
+  try {
+    const { status, headers, body } = await forwardRequest(request, url, uplink);
+    fresh = { status, headers: headers.filter(isPassedBack), bytes: await readAll(body, uplink.limits.responseBody) };
+    outage = `the proxy's target answered ${status}`;
+  } catch (error) {
+    outage = plainCause(error);
+  }
+  if (fresh && !outages.includes(fresh.status)) {
+    saveAnswer(file, request, fresh);
+    return fresh;
+  }
+  const saved = findAnswer(file, request);
+  if (!saved) throw new MocozError(`${outage}, and "${file.name}" has no answer for this request`);
+  return saved;
+}
+
+export const isPassedBack = (pair: Pair): boolean => isEndToEnd(pair) && !/^(date|server)$/i.test(pair[0]);
+
+/** Puts the other server's answer into the reply. With no file to save it in, its body is streamed. */
+export async function applyProxy(
+  reply: Reply,
+  forward: Forward,
+  scope: ProxyScope,
+  uplink: Uplink,
+  at: Place,
+): Promise<void> {
+  const url = targetUrl(forward, scope);
+  const accept = (status: number, headers: Pair[], payload: Payload): void => {
+    reply.status = status;
+    for (const [name, value] of headers.filter(isPassedBack)) addHeader(reply, name, value, at);
+    setBody(reply, { ...payload, type: undefined, at });
+  };
+  if (forward.saved) {
+    const { status, headers, bytes } = await withSavedAnswers(forward.saved, url, scope.request, uplink);
+    accept(status, headers, { kind: "bytes", bytes });
+    return;
+  }
+  const { status, headers, body } = await forwardRequest(scope.request, url, uplink);
+  accept(status, headers, { kind: "stream", stream: body, length: headerValues(headers, "content-length")[0] });
+}

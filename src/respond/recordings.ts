@@ -1,0 +1,59 @@
+import { ensure } from "../contract/collections.js";
+import type { Contract, FileRef } from "../contract/model.js";
+import { allParts } from "../contract/walk.js";
+import type { MockRequest } from "../match/request.js";
+import { readSaved, restoreRequest, type SavedRequest, saveRequest, writeSaved } from "./saved-messages.js";
+
+const MOST_IN_MEMORY = 10_000;
+
+type Tape = { content?: Record<string, SavedRequest> };
+
+const readTape = (file: FileRef): Tape =>
+  readSaved<Tape>(file, (data) => typeof data === "object" && !Array.isArray(data)) ?? {};
+
+/** The requests that `record` keeps for `replay`: in memory, or in the group's tape. */
+export class Recordings {
+  readonly #memory = new Map<string, Map<string, MockRequest>>();
+  #tapes: Map<string, FileRef> | undefined;
+  #contracts: readonly Contract[] = [];
+
+  use(contracts: readonly Contract[]): void {
+    [this.#contracts, this.#tapes] = [contracts, undefined];
+  }
+
+  /** The first tape that is named for a group holds it. */
+  #tapeOf(group: string): FileRef | undefined {
+    const named = (): [string, FileRef][] =>
+      this.#contracts.flatMap(({ response }) =>
+        allParts(response).flatMap((part): [string, FileRef][] =>
+          "recording" in part && part.recording.tape ? [[part.recording.group, part.recording.tape]] : [],
+        ),
+      );
+    this.#tapes ??= new Map(named().toReversed());
+    return this.#tapes.get(group);
+  }
+
+  record(group: string, identifier: string, request: MockRequest): void {
+    const file = this.#tapeOf(group);
+    if (file) {
+      const tape = readTape(file);
+      writeSaved(file, { ...tape, content: { ...tape.content, [identifier]: saveRequest(request) } });
+      return;
+    }
+    const kept = ensure(this.#memory, group, () => new Map<string, MockRequest>());
+    kept.delete(identifier);
+    kept.set(identifier, request);
+    if (kept.size > MOST_IN_MEMORY) kept.delete(kept.keys().next().value as string);
+  }
+
+  replay(group: string, identifier: string): MockRequest | undefined {
+    const file = this.#tapeOf(group);
+    if (!file) return this.#memory.get(group)?.get(identifier);
+    const content = readTape(file).content ?? {};
+    return Object.hasOwn(content, identifier) ? restoreRequest(content[identifier] as SavedRequest) : undefined;
+  }
+
+  clear(): void {
+    this.#memory.clear();
+  }
+}

@@ -1,0 +1,91 @@
+import { isUtf8 } from "node:buffer";
+import { groupBy } from "../contract/collections.js";
+import { MocozError, messageOf } from "../contract/errors.js";
+import type { FileRef } from "../contract/model.js";
+import { locateFile, readLocated, statOf, writeAtomically } from "../load/files.js";
+import { MockRequest, NO_BYTES } from "../match/request.js";
+import { decodeFile, encode } from "../syntax/charset.js";
+import { encodePairs, encodePath, headerValues, type Pair, pairsOf, pairsToWire } from "../syntax/http-text.js";
+import { charsetOf } from "../syntax/media-type.js";
+
+// The forms in which Moco saves requests and responses, in tapes and in failover files.
+
+export type SavedContent = string | { content?: string; charset?: string } | null;
+type SavedValues = Record<string, string | string[]>;
+
+export interface SavedRequest {
+  version?: string;
+  method?: string;
+  uri?: string;
+  queries?: SavedValues;
+  headers?: SavedValues;
+  content?: SavedContent;
+}
+
+export interface SavedResponse {
+  version?: string;
+  status?: number;
+  headers?: SavedValues;
+  content?: SavedContent;
+}
+
+export const savedValues = (pairs: readonly Pair[]): SavedValues =>
+  Object.fromEntries(
+    Array.from(
+      groupBy(pairs, ([name]) => name),
+      ([name, group]) => [name, group.map(([, value]) => value)],
+    ),
+  );
+
+const charsetIn = (headers: readonly Pair[]): string | undefined => charsetOf(headerValues(headers, "content-type")[0]);
+
+/** Text that reads back to the same bytes is saved as text, and all else as base64. */
+export function savedContent(bytes: Buffer, headers: readonly Pair[]): SavedContent {
+  const charset = charsetIn(headers) ?? "UTF-8";
+  return /^utf-?8$/i.test(charset) && isUtf8(bytes) ? bytes.toString() : { content: bytes.toString("base64"), charset };
+}
+
+export function contentBytes({ content, headers }: SavedRequest | SavedResponse): Buffer {
+  if (typeof content === "string") return encode(content, charsetIn(pairsOf(headers ?? {})));
+  return content?.content === undefined ? NO_BYTES : Buffer.from(content.content, "base64");
+}
+
+export function saveRequest({ version, method, path, queries, headers, body }: MockRequest): SavedRequest {
+  return {
+    version,
+    method,
+    uri: path,
+    queries: savedValues(queries),
+    headers: savedValues(headers),
+    content: savedContent(body, headers),
+  };
+}
+
+export function restoreRequest(saved: SavedRequest): MockRequest {
+  const target = `${encodePath(saved.uri ?? "/")}?${encodePairs(pairsOf(saved.queries ?? {}))}`;
+  return new MockRequest(
+    saved.method ?? "GET",
+    target,
+    saved.version ?? "HTTP/1.1",
+    pairsToWire(pairsOf(saved.headers ?? {})),
+    contentBytes(saved),
+  );
+}
+
+/** Undefined for a file that is absent or empty. A broken one is an error, so that it is never written over. */
+export function readSaved<T>(file: FileRef, isWhole: (data: T) => boolean): T | undefined {
+  const path = locateFile(file);
+  const text = statOf(path) ? decodeFile(readLocated(path, file.name)).text : "";
+  if (text.trim() === "") return undefined;
+  try {
+    const data = JSON.parse(text) as T;
+    if (data === null || !isWhole(data)) throw new Error("it is not in Moco's format");
+    return data;
+  } catch (error) {
+    throw new MocozError(`the file "${file.name}" cannot be read: ${messageOf(error)}`);
+  }
+}
+
+/** Callers read, change and write with no await between, so concurrent requests cannot lose an entry. */
+export const writeSaved = (file: FileRef, data: unknown): void =>
+  writeAtomically(locateFile(file), `${JSON.stringify(data, null, 2)}\n`);

@@ -1,0 +1,92 @@
+import { unlessMalformed } from "../contract/errors.js";
+import type { Json } from "../contract/json/value.js";
+import type { Limits } from "../contract/limits.js";
+import type { Contract } from "../contract/model.js";
+import { asTypeOf, isAddress, type Lookup, type Variables } from "../contract/variables.js";
+import { allParts } from "../contract/walk.js";
+import type { MockRequest } from "../match/request.js";
+import type { Route } from "../match/route.js";
+import type { Holes } from "../syntax/holes.js";
+import { parseJsonPath } from "../syntax/json-path/parse.js";
+import { selectSteps } from "../syntax/json-path/select.js";
+import { jsonOfBody } from "./json-file.js";
+
+/** All that a response is rendered from. The mock and the verifier differ only in the values that they give. */
+export interface Scope {
+  request: MockRequest;
+  variables: Variables;
+  /** A variable inside a text, and as a whole JSON value. */
+  lookup: Lookup;
+  typed: Lookup;
+  pathValues: ReadonlyMap<string, string>;
+  limits: Limits;
+  /** What stands for `:{port}` when the port is the scheme's default. */
+  defaultPort?: string;
+  holes?: Holes;
+}
+
+/** What the example body holds where a contract captures a variable. */
+export function bodyExample(contract: Contract, name: string, variables: Variables): Json | undefined {
+  const path = contract.verify.capture.find((capture) => capture.name === name)?.path;
+  if (path === undefined) return undefined;
+  const body = allParts(contract.response)
+    .map(jsonOfBody)
+    .find((json) => json !== undefined);
+  const value =
+    body === undefined ? undefined : unlessMalformed(() => selectSteps(parseJsonPath(path).steps, body)[0]?.value);
+  return typeof value === "string" && variables.namesIn(value).length > 0 ? undefined : value;
+}
+
+/** The values that the mock gives to variables which a request does not bind. */
+export class Examples {
+  readonly #capturers = new Map<string, Contract>();
+
+  constructor(
+    contracts: readonly Contract[],
+    readonly variables: Variables,
+    readonly given: ReadonlyMap<string, Json>,
+  ) {
+    for (const contract of contracts) {
+      for (const { name } of contract.verify.capture)
+        if (!this.#capturers.has(name)) this.#capturers.set(name, contract);
+    }
+  }
+
+  /** The written example, which gives a variable its type. */
+  written(name: string, contract: Contract): Json | undefined {
+    const example = this.variables.example(name, contract);
+    if (example !== undefined) return example;
+    const capturer = this.#capturers.get(name);
+    return bodyExample(contract, name, this.variables) ?? (capturer && bodyExample(capturer, name, this.variables));
+  }
+
+  /** The example whose type a capture must have: the one in the body, since that is what the mock answers. */
+  ofCapture(name: string, contract: Contract): Json {
+    return bodyExample(contract, name, this.variables) ?? this.written(name, contract) ?? `${name}-1`;
+  }
+
+  value(name: string, contract: Contract): Json {
+    const value = this.given.has(name) ? this.given.get(name) : this.written(name, contract);
+    return value === undefined ? `${name}-1` : value;
+  }
+}
+
+export function mockScope(
+  route: Route,
+  request: MockRequest,
+  examples: Examples,
+  limits: Limits,
+  own: { host: string; port: number },
+): Scope {
+  const { contract, variables } = route;
+  const bound = route.bind(request);
+  const header = request.header("host");
+  const [, host, port] = /^(.*?)(?::(\d+))?$/.exec(header ?? `${own.host}:${own.port}`) ?? [];
+  const lookup: Lookup = (name) => {
+    if (isAddress(name) && !examples.given.has(name)) return name === "host" ? (host ?? "") : (port ?? "80");
+    return bound.variables.has(name) ? (bound.variables.get(name) as Json) : examples.value(name, contract);
+  };
+  const typed: Lookup = (name) => asTypeOf(examples.written(name, contract), lookup(name)) ?? lookup(name);
+  const defaultPort = port === undefined && !examples.given.has("port") ? "" : undefined;
+  return { request, variables, lookup, typed, pathValues: bound.path, limits, defaultPort };
+}

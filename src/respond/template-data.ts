@@ -1,0 +1,78 @@
+import { ensure } from "../contract/collections.js";
+import type { TemplateVar } from "../contract/model.js";
+import { FIELDS } from "../match/fields.js";
+import type { MockRequest } from "../match/request.js";
+import type { Pair } from "../syntax/http-text.js";
+import { parseJsonPath } from "../syntax/json-path/parse.js";
+import { evaluate } from "../syntax/json-path/select.js";
+import type { TemplateContext } from "../syntax/template/run.js";
+import { decimal, fromJson, Hash, TemplateError, Unknown, type Value } from "../syntax/template/values.js";
+import type { XmlElement } from "../syntax/xml.js";
+import type { Scope } from "./scope.js";
+
+const firstValues = (pairs: readonly Pair[]): Hash => Hash.of([...pairs, ...pairs.toReversed()]);
+const localName = (name: string): string => name.slice(name.indexOf(":") + 1);
+
+/** Attributes and children are keys, repeats are lists, and text beside them has the key "". */
+function xmlValue({ attributes, children }: XmlElement): Value {
+  const members = new Map<string, Value[]>();
+  const add = (key: string, value: Value): unknown => ensure(members, key, (): Value[] => []).push(value);
+  for (const [name, value] of attributes) if (!/^xmlns(:|$)/.test(name)) add(localName(name), value);
+  for (const child of children) if (typeof child !== "string") add(localName(child.name), xmlValue(child));
+  const text = children.filter((child) => typeof child === "string").join("");
+  if (members.size === 0) return text;
+  if (text !== "") add("", text);
+  return Hash.of(Array.from(members, ([key, values]) => [key, values.length > 1 ? values : values[0]]));
+}
+
+function clientOf({ request, holes }: Scope): Hash {
+  const address =
+    holes?.mark({ pattern: "[\\da-fA-F.:]+", label: "<address>" }) ?? request.client?.address?.replace(/^::ffff:/, "");
+  return Hash.of([
+    ["address", address ?? "127.0.0.1"],
+    ["port", holes ? new Unknown("integer") : decimal(request.client?.port ?? 0)],
+  ]);
+}
+
+const REQUEST_MEMBERS = new Map<string, (request: MockRequest, scope: Scope) => Value>([
+  ["method", (request) => request.method],
+  ["uri", (request) => request.path],
+  ["version", (request) => request.version],
+  ["content", (request) => request.text],
+  ["headers", (request) => new Hash(firstValues(request.headers).keys, (name) => request.header(name))],
+  ["queries", (request) => firstValues(request.queries)],
+  ["forms", (request) => firstValues(request.forms)],
+  ["cookies", (request) => firstValues(request.cookies)],
+  ["path", (_, scope) => Hash.of(scope.pathValues)],
+  ["json", (request) => fromJson(request.json)],
+  ["xml", (request) => request.xml && xmlValue(request.xml.root)],
+  ["client", (_, scope) => clientOf(scope)],
+]);
+
+function extract(variable: TemplateVar, request: MockRequest): Value {
+  if ("constant" in variable) return variable.constant;
+  const { name, field, selector } = variable;
+  const values = FIELDS[field].read(request, selector);
+  if (values.length === 0)
+    throw new TemplateError(`the request has no ${FIELDS[field].label(selector)} for the template's "${name}"`);
+  const isList =
+    field === "jsonPath"
+      ? Array.isArray(evaluate(parseJsonPath(selector), request.json ?? null))
+      : field !== "cookie" && field !== "form";
+  return isList ? values.filter((value) => value !== null) : values[0];
+}
+
+/** What a template can see: `req`, and its own vars. */
+export function templateContext(scope: Scope, vars: readonly TemplateVar[] = []): TemplateContext {
+  const { request, limits, holes } = scope;
+  const known = new Map<string, Value>();
+  const req = new Hash(
+    () => [...REQUEST_MEMBERS.keys()],
+    (key) => ensure(known, key, () => REQUEST_MEMBERS.get(key)?.(request, scope)),
+  );
+  return {
+    variables: new Map([["req", req], ...vars.map((each): [string, Value] => [each.name, extract(each, request)])]),
+    limits,
+    holes,
+  };
+}

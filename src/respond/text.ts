@@ -1,0 +1,34 @@
+import type { Text } from "../contract/model.js";
+import type { Escape } from "../contract/variables.js";
+import { encodeComponent } from "../syntax/http-text.js";
+import { isJsonType, isXmlType } from "../syntax/media-type.js";
+import { compileTemplate } from "../syntax/template/template.js";
+import { escapeXml } from "../syntax/xml.js";
+import type { Scope } from "./scope.js";
+import { templateContext } from "./template-data.js";
+
+/** Drops the `:{port}` of a default port, as a server that builds its own URLs does. */
+export function withoutDefaultPort(text: string, { defaultPort }: Pick<Scope, "defaultPort">): string {
+  return defaultPort === undefined ? text : text.replaceAll("{host}:{port}", `{host}${defaultPort}`);
+}
+
+export const fillText = (text: string, scope: Scope, place?: "body" | "field", escapeValue?: Escape): string =>
+  scope.variables.fill(withoutDefaultPort(text, scope), scope.lookup, place, escapeValue);
+
+export function renderText(text: Text, scope: Scope, place?: "body" | "field", escapeValue?: Escape): string {
+  if (text.kind === "template") return compileTemplate(text.source).render(templateContext(scope, text.vars));
+  return fillText(text.text, scope, place, escapeValue);
+}
+
+/** A value in a URL is one path segment or query value. The host, and a value that is the whole URL, stay as they are. */
+export const escapeInUrl: Escape = (value, before) =>
+  /^(?:\w+:\/\/[^/]*)?$/.test(before) ? value : value.replace(/[^\ufdd0-\ufdd3]+/g, encodeComponent);
+
+/** How a value is written into a text body: by its Content-Type, else by what it looks like. */
+export function escapeForBody(contentType: string | undefined, text: string): Escape | undefined {
+  if (contentType === undefined ? /^\s*</.test(text) : isXmlType(contentType) || /html/i.test(contentType))
+    return escapeXml;
+  if (contentType === undefined ? /^\s*(\{\s*"|\[\s*["{])/.test(text) : isJsonType(contentType))
+    return (value) => JSON.stringify(value).slice(1, -1);
+  return /x-www-form-urlencoded/i.test(contentType ?? "") ? (value) => escapeInUrl(value, "?") : undefined;
+}

@@ -1,0 +1,37 @@
+import { isIP } from "node:net";
+import { hostname } from "node:os";
+import { libraries } from "../../libraries.js";
+import type { MockRequest } from "../../match/request.js";
+import { isLoopback } from "../listen.js";
+
+export interface Access {
+  /** The address that the server is bound to. */
+  host: string;
+  token: string | undefined;
+  hosts: readonly string[];
+}
+
+/** Why a request is foreign. A page elsewhere shows in its Origin, and a rebound DNS name in its Host. */
+export function whyForeign(request: MockRequest, { host: bound, hosts }: Access): string | undefined {
+  const [host = "", origin] = [request.header("host"), request.header("origin")];
+  const name = host.toLowerCase().replace(/:\d+$/, "");
+  const isOwn =
+    isLoopback(name) ||
+    (!isLoopback(bound) &&
+      (isIP(name.replace(/^\[|\]$/g, "")) > 0 || [bound, hostname()].some((own) => own.toLowerCase() === name)));
+  if (!isOwn && !hosts.some((each) => each.toLowerCase() === name))
+    return `The Host "${name}" is not this server's. Allow it with --admin-host.`;
+  return origin === undefined || origin.replace(/^https?:\/\//, "") === host
+    ? undefined
+    : "The admin API takes no requests from other origins.";
+}
+
+export function hasToken(request: MockRequest, { token }: Access): boolean {
+  if (token === undefined) return true;
+  const crypto = libraries.crypto();
+  const digest = (text: string): Buffer => crypto.hash("sha256", text, "buffer");
+  return crypto.timingSafeEqual(
+    digest(request.header("authorization")?.replace(/^Bearer\s+/i, "") ?? ""),
+    digest(token),
+  );
+}

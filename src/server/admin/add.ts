@@ -1,0 +1,32 @@
+import type { ContractDefinition } from "../../contract/definition.js";
+import { UsageError } from "../../contract/errors.js";
+import { parseJson } from "../../contract/json/parse.js";
+import type { Contract } from "../../contract/model.js";
+import { Place, SourceText } from "../../contract/place.js";
+import { filesOf, partsOf } from "../../contract/walk.js";
+import { readContract } from "../../formats/moco/read.js";
+import { itemsOf } from "../../formats/moco/reading.js";
+import { Defects } from "../../load/defects.js";
+
+/** Reads contracts that came over the network. They may neither touch a file nor call another server. */
+export function readUntrusted(text: string): Contract[] {
+  const written = itemsOf(
+    parseJson(text, { lenient: true }) as ContractDefinition,
+    new Place(new SourceText("(added)", text)),
+  );
+  const contracts = written.flatMap(([definition, at]) => readContract(definition, at, { folders: { roots: [] } }));
+  for (const contract of contracts) {
+    const parts = partsOf(contract);
+    // A group of recordings may be kept in a tape that another contract names.
+    if (filesOf(contract).length > 0 || parts.some((part) => "recording" in part && part.recording.group !== "")) {
+      throw new UsageError("A contract that is added through the API cannot use files, tapes or groups of recordings.");
+    }
+    if (contract.events.length > 0 || parts.some(({ kind }) => kind === "proxy")) {
+      throw new UsageError("A contract that is added through the API cannot call other servers.");
+    }
+    const [defect] = new Defects().inServing(contract).problems;
+    if (defect) throw new UsageError(defect.message);
+  }
+  if (contracts.length === 0) throw new UsageError("Send a contract, or a list of them, as JSON.");
+  return contracts;
+}

@@ -1,0 +1,72 @@
+import { MocozError, messageOf } from "../../contract/errors.js";
+import { libraries } from "../../libraries.js";
+import { BodyTooLargeError } from "../../match/request.js";
+import type { Pair } from "../../syntax/http-text.js";
+import { typeOfFile } from "../../syntax/media-type.js";
+import type { Engine } from "../engine.js";
+import { ADMIN_PATH, type AdminHandler } from "../handler.js";
+import { sendPlain } from "../send.js";
+import { type Access, hasToken, whyForeign } from "./access.js";
+import { ACTIONS, NotFoundError } from "./api.js";
+
+const PAGE_FILES = new Map([
+  ["", "index.html"],
+  ["main.js", "main.js"],
+  ["style.css", "style.css"],
+]);
+const GUARDS: Pair[] = [
+  ["Cache-Control", "no-store"],
+  ["Content-Security-Policy", "default-src 'self'; img-src data:; frame-ancestors 'none'"],
+];
+
+const statusOf = (error: unknown): number =>
+  error instanceof NotFoundError
+    ? 404
+    : error instanceof BodyTooLargeError
+      ? 413
+      : error instanceof MocozError
+        ? 400
+        : 500;
+
+/** The API and the page under /__mocoz/. `changed` is called when contracts may have been added or removed. */
+export function createAdmin(engine: Engine, access: Access, changed: () => void): AdminHandler {
+  return (request, response) => {
+    const json = (status: number, body: object, more: Pair[] = []): void =>
+      sendPlain(response, status, `${JSON.stringify(body)}\n`, [
+        ...GUARDS,
+        ...more,
+        ["Content-Type", "application/json; charset=utf-8"],
+      ]);
+    const name = request.path.slice(ADMIN_PATH.length + 1);
+    // A health check from another container has no token, and uses a host name that this server cannot know.
+    const isOpen = name === "health" && access.token !== undefined;
+    const foreign = isOpen ? undefined : whyForeign(request, access);
+    const [file, actions] = [PAGE_FILES.get(name), ACTIONS.get(name.replace(/^contracts\/\d+$/, "contracts/ID"))];
+    const action = actions?.[request.method === "HEAD" ? "GET" : request.method];
+    try {
+      if (foreign) json(403, { error: foreign });
+      else if (request.path === ADMIN_PATH) sendPlain(response, 308, "", [["Location", `${ADMIN_PATH}/`]]);
+      // The bundle puts this module beside the page's folder.
+      else if (file)
+        sendPlain(response, 200, libraries.fs().readFileSync(new URL(`page/${file}`, import.meta.url)), [
+          ...GUARDS,
+          ["Content-Type", typeOfFile(file, "utf-8")],
+        ]);
+      else if (!isOpen && !hasToken(request, access))
+        json(401, { error: "Send the admin token as: Authorization: Bearer TOKEN" }, [["WWW-Authenticate", "Bearer"]]);
+      else if (!actions)
+        json(404, { error: `There is no ${request.path}. There are: ${[...ACTIONS.keys()].join(", ")}.` });
+      else if (!action)
+        json(405, { error: `${request.path} takes ${Object.keys(actions).join(" or ")}.` }, [
+          ["Allow", Object.keys(actions).join(", ")],
+        ]);
+      else {
+        const result = action(engine, request, Number(name.split("/")[1]));
+        if (request.method === "POST") changed();
+        json(request.method === "POST" && name === "contracts" ? 201 : 200, result);
+      }
+    } catch (error) {
+      json(statusOf(error), { error: messageOf(error) });
+    }
+  };
+}

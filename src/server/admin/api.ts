@@ -1,0 +1,115 @@
+import { MocozError, UsageError } from "../../contract/errors.js";
+import { isObject, type JsonObject } from "../../contract/json/value.js";
+import { routeName } from "../../formats/moco/read-exchange.js";
+import { isWritten } from "../../load/container.js";
+import type { MockRequest } from "../../match/request.js";
+import { valuesNamed } from "../../syntax/http-text.js";
+import type { Engine } from "../engine.js";
+import type { MockRoute } from "../mock-route.js";
+import { readUntrusted } from "./add.js";
+import type { ContractList, RequestList } from "./api-types.js";
+import { contractDetail, contractSummary, requestView } from "./views.js";
+
+export class NotFoundError extends MocozError {
+  override name = "NotFoundError";
+}
+
+type Action = (engine: Engine, request: MockRequest, id: number) => object;
+
+export function routeById(engine: Engine, id: number): MockRoute {
+  const route = engine.router.routes.find((each) => each.id === id && isWritten(each.contract));
+  if (!route) throw new NotFoundError(`There is no contract ${id}.`);
+  return route;
+}
+
+function numberIn(request: MockRequest, name: string): number | undefined {
+  const [text] = valuesNamed(request.queries, name);
+  if (text !== undefined && !/^\d+$/.test(text)) throw new UsageError(`"${name}" must be a whole number.`);
+  return text === undefined ? undefined : Number(text);
+}
+
+function bodyWith(request: MockRequest, keys: string[]): JsonObject {
+  const { json } = request;
+  if (isObject(json) && Object.keys(json).length > 0 && Object.keys(json).every((key) => keys.includes(key)))
+    return json;
+  throw new UsageError(`Send a JSON object with ${keys.map((key) => `"${key}"`).join(" or ")}.`);
+}
+
+const listContracts: Action = (engine, request): ContractList => {
+  const words = (valuesNamed(request.queries, "q")[0] ?? "").toLowerCase().split(/\s+/).filter(Boolean);
+  const fits = ({ contract }: MockRoute): boolean => {
+    const text =
+      words.length > 0
+        ? `${contract.description} ${routeName(contract.request)} ${contract.at.source.name}`.toLowerCase()
+        : "";
+    return isWritten(contract) && words.every((word) => text.includes(word));
+  };
+  const [routes, offset] = [engine.router.routes.filter(fits), numberIn(request, "offset") ?? 0];
+  const contracts = routes.slice(offset, offset + (numberIn(request, "limit") ?? routes.length)).map(contractSummary);
+  return { total: routes.length, contracts, state: engine.state ?? null, states: engine.states };
+};
+
+const addContracts: Action = (engine, request) => {
+  const contracts = readUntrusted(request.text);
+  // The last in the list is tried first, so a new batch overrides earlier ones and keeps its own order.
+  engine.use(engine.loaded, [...engine.added, ...contracts.toReversed()]);
+  return {
+    contracts: engine.router.routes
+      .filter(({ contract }) => contracts.includes(contract) && isWritten(contract))
+      .map(contractSummary),
+  };
+};
+
+const changeContract: Action = (engine, request, id) => {
+  const [route, { enabled, response, status }] = [
+    routeById(engine, id),
+    bodyWith(request, ["enabled", "response", "status"]),
+  ];
+  if (enabled !== undefined && typeof enabled !== "boolean") throw new UsageError('"enabled" is true or false.');
+  if (response === null || status === null) route.pin = undefined;
+  else if (response !== undefined) route.pinIndex(response as number);
+  else if (status !== undefined) route.pinStatus(status as number);
+  route.enabled = enabled ?? route.enabled;
+  return contractSummary(route);
+};
+
+const chooseState: Action = (engine, request) => {
+  const { state } = bodyWith(request, ["state"]);
+  engine.chooseState(state === null ? undefined : String(state));
+  return { state: engine.state ?? null };
+};
+
+const listRequests: Action = (engine, request): RequestList => {
+  const { total, unmatched, entries } = engine.journal;
+  const [after, only] = [numberIn(request, "after") ?? 0, valuesNamed(request.queries, "outcome")[0]];
+  const fitting = entries.filter(({ id, outcome }) => id > after && outcome === (only ?? outcome));
+  const latest = fitting.slice(Math.max(0, fitting.length - (numberIn(request, "limit") ?? fitting.length)));
+  return { total, unmatched, requests: latest.map((entry) => requestView(entry, engine)) };
+};
+
+/** By path below /__mocoz/, then by method. */
+export const ACTIONS = new Map<string, Record<string, Action>>([
+  [
+    "health",
+    {
+      GET: (engine) => ({
+        status: "ok",
+        server: "mocoz",
+        contracts: engine.router.routes.filter(({ contract }) => isWritten(contract)).length,
+      }),
+    },
+  ],
+  ["contracts", { GET: listContracts, POST: addContracts }],
+  ["contracts/ID", { GET: (engine, _, id) => contractDetail(routeById(engine, id)), PATCH: changeContract }],
+  ["contracts/state", { GET: (engine) => ({ state: engine.state ?? null }), PUT: chooseState }],
+  ["requests", { GET: listRequests }],
+  [
+    "reset",
+    {
+      POST: (engine) => {
+        engine.reset();
+        return { status: "ok" };
+      },
+    },
+  ],
+]);

@@ -1,0 +1,71 @@
+import { prettyJson } from "../../contract/json/print.js";
+import { fromPlain } from "../../contract/json/value.js";
+import { describeMismatch } from "../../contract/mismatch.js";
+import { routeName } from "../../formats/moco/read-exchange.js";
+import { writeContract } from "../../formats/moco/write.js";
+import { nearestRoutes } from "../../match/nearest.js";
+import { draftRequest } from "../draft.js";
+import type { Engine } from "../engine.js";
+import type { Entry } from "../journal.js";
+import type { MockRoute } from "../mock-route.js";
+import type { ContractDetail, ContractSummary, RequestView } from "./api-types.js";
+
+const LONGEST_BODY = 16_384;
+
+export function contractSummary(route: MockRoute): ContractSummary {
+  const { id, contract, enabled, hits, pin, statuses } = route;
+  const { file, line } = contract.at.position();
+  const given = contract.verify.given.map(({ name }) => name);
+  return {
+    id,
+    description: contract.description,
+    route: routeName(contract.request),
+    file,
+    line,
+    enabled,
+    hits,
+    given,
+    responses: statuses,
+    pinned: pin ?? null,
+  };
+}
+
+export const contractDetail = (route: MockRoute): ContractDetail => ({
+  ...contractSummary(route),
+  source: prettyJson(fromPlain([writeContract(route.contract)]), "")
+    .slice(4, -2)
+    .replaceAll("\n  ", "\n"),
+});
+
+export function requestView({ id, time, request, route, outcome, status, error }: Entry, engine: Engine): RequestView {
+  const { method, target, headers } = request;
+  const view: RequestView = {
+    id,
+    time: new Date(time).toISOString(),
+    method,
+    url: target,
+    headers: headers.map(([name, value]) => [name, value]),
+    body: request.bytes ? request.text.slice(0, LONGEST_BODY) : "",
+    status,
+    outcome,
+    error,
+    contract: route && { id: route.id, description: route.contract.description },
+  };
+  if (outcome === "unmatched") {
+    view.nearMisses = nearestRoutes(engine.router, request).map((miss) => ({
+      ...contractSummary(miss.route),
+      mismatches: miss.mismatches
+        .slice(0, 20)
+        .map((mismatch) => ({ path: mismatch.path, message: describeMismatch(mismatch) })),
+    }));
+    view.asContract = prettyJson(
+      fromPlain({
+        description: `${method} ${request.path}`,
+        request: draftRequest(request),
+        response: { status: 200 },
+      }),
+    );
+  }
+  request.forget();
+  return view;
+}

@@ -1,0 +1,118 @@
+import { RequestVerificationError } from "../contract/errors.js";
+import { describeMismatch } from "../contract/mismatch.js";
+import type { Condition } from "../contract/model.js";
+import { printable } from "../contract/snippet.js";
+import { counted } from "../contract/spelling.js";
+import { Variables } from "../contract/variables.js";
+import { allConditions } from "../contract/walk.js";
+import { type Check, compileConditions } from "../match/checks.js";
+import { drawNearMisses, nearestRoutes } from "../match/nearest.js";
+import { MockRequest, NO_BYTES } from "../match/request.js";
+import type { Engine } from "./engine.js";
+
+/** How many requests a test expects. */
+export interface Times {
+  readonly min: number;
+  readonly max: number;
+}
+
+export interface Count {
+  subject: string;
+  /** They differ if dropped requests may have matched. */
+  least: number;
+  most: number;
+  /** What a failure lists. */
+  details(): string[];
+}
+
+const LISTED = 5;
+
+const lineOf = ({ method, target }: MockRequest): string => printable(`${method} ${target}`);
+
+function nearestRequests(engine: Engine, checks: readonly Check[]): string[] {
+  const explained = engine.journal.entries.map(({ request }) => ({
+    request,
+    mismatches: checks.map((check) => check.explain(request)).sort((a, b) => a.length - b.length)[0] ?? [],
+  }));
+  const weight = ({ mismatches }: (typeof explained)[number]): number =>
+    mismatches.length + (mismatches.some(({ path }) => path === "uri") ? 2 : 0);
+  const lines = explained
+    .sort((a, b) => weight(a) - weight(b))
+    .slice(0, LISTED)
+    .flatMap(({ request, mismatches }) => [
+      `  ${lineOf(request)}${mismatches.length === 0 ? "  (matches)" : ""}`,
+      ...mismatches.slice(0, LISTED).map((mismatch) => `    ${describeMismatch(mismatch)}`),
+    ]);
+  return lines.length > 0 ? ["The nearest requests:", ...lines] : ["The mock has had no request."];
+}
+
+export function countHits(engine: Engine, description: string): Count | undefined {
+  const routes = engine.router.routes.filter(({ contract }) => contract.description === description);
+  const hits = routes.reduce((sum, route) => sum + route.hits, 0);
+  return routes.length > 0
+    ? {
+        subject: `for "${description}"`,
+        least: hits,
+        most: hits,
+        details: () =>
+          nearestRequests(
+            engine,
+            routes.map(({ check }) => check),
+          ),
+      }
+    : undefined;
+}
+
+export function countUnexpected(engine: Engine): Count {
+  const { unmatched, entries } = engine.journal;
+  const details = (): string[] =>
+    entries
+      .filter(({ outcome }) => outcome === "unmatched")
+      .slice(0, LISTED)
+      .map(({ request }) => `\n${lineOf(request)}\n${drawNearMisses(nearestRoutes(engine.router, request))}`);
+  return { subject: "that no contract matches", least: unmatched, most: unmatched, details };
+}
+
+const readsTargetOnly = (condition: Condition): boolean =>
+  allConditions([condition]).every((each) =>
+    each.kind === "value"
+      ? ["uri", "method", "query"].includes(each.field)
+      : ["any", "not", "exactQueries"].includes(each.kind),
+  );
+
+export function countMatching(engine: Engine, conditions: readonly Condition[], subject: string): Count {
+  const { journal } = engine;
+  const variables = new Variables([]);
+  const [check, byTarget] = [
+    compileConditions(conditions, variables),
+    compileConditions(conditions.filter(readsTargetOnly), variables),
+  ];
+  const kept = journal.entries.filter(({ request }) => request.bytes && check.test(request)).length;
+  let dropped = 0;
+  for (const { method, target, count } of journal.tallies())
+    if (byTarget.test(new MockRequest(method, target, "", [], NO_BYTES))) dropped += count;
+  const least = kept + (conditions.every(readsTargetOnly) ? dropped : 0);
+  return {
+    subject: `like ${subject}`,
+    least,
+    most: kept + dropped + journal.untallied,
+    details: () => nearestRequests(engine, [check]),
+  };
+}
+
+function describeTimes({ min, max }: Times): string {
+  if (min === max) return min === 0 ? "no request" : `exactly ${counted(min, "request")}`;
+  if (max === Number.POSITIVE_INFINITY) return `at least ${counted(min, "request")}`;
+  return min === 0 ? `at most ${counted(max, "request")}` : `${min} to ${max} requests`;
+}
+
+export function assertCount({ subject, least, most, details }: Count, times: Times): void {
+  if (least >= times.min && most <= times.max) return;
+  const got =
+    least === most
+      ? `${least}`
+      : `between ${least} and ${most}: the journal has dropped some (raise limits.journalEntries)`;
+  throw new RequestVerificationError(
+    [`Expected ${describeTimes(times)} ${subject}, got ${got}.`, ...details()].join("\n"),
+  );
+}

@@ -1,0 +1,179 @@
+import { setMaxListeners } from "node:events";
+import { UsageError } from "../contract/errors.js";
+import { fromPlain, type Json } from "../contract/json/value.js";
+import { type Limits, withDefaultLimits } from "../contract/limits.js";
+import type { Contract, Part } from "../contract/model.js";
+import { didYouMean } from "../contract/spelling.js";
+import { Variables } from "../contract/variables.js";
+import type { MockRequest } from "../match/request.js";
+import { Router } from "../match/router.js";
+import { NO_STATE, stateKey } from "../match/states.js";
+import { fireEvents } from "../respond/events.js";
+import { HttpClient } from "../respond/http-client.js";
+import type { Uplink } from "../respond/proxy.js";
+import { emptyReply, type Reply } from "../respond/reply.js";
+import { Responder } from "../respond/responder.js";
+import { Examples, mockScope, type Scope } from "../respond/scope.js";
+import { type Entry, Journal } from "./journal.js";
+import { MockRoute } from "./mock-route.js";
+import type { ServeOptions } from "./options.js";
+
+export interface Observer {
+  /** The reply is undefined where the mock answered by itself. */
+  exchange?(entry: Entry, reply: Reply | undefined): void;
+  problem?(message: string): void;
+}
+
+/** What tells a contract from the others across a reload. */
+function identities(routes: readonly MockRoute[]): string[] {
+  const seen = new Map<string, number>();
+  return routes.map(({ contract }) => {
+    const name = `${contract.at.source.name} ${contract.description}`;
+    seen.set(name, (seen.get(name) ?? 0) + 1);
+    return `${name} ${seen.get(name)}`;
+  });
+}
+
+/** The contracts of a mock and all that it remembers, apart from any socket. */
+export class Engine {
+  readonly limits: Limits;
+  readonly journal: Journal;
+  readonly observers: Observer[] = [];
+  readonly address = { host: "127.0.0.1", port: 0 };
+  state: string | undefined;
+  uplink: Uplink;
+  #closing = new AbortController();
+  readonly #responder = new Responder();
+  readonly #given: Map<string, Json>;
+  #loaded: readonly Contract[] = [];
+  #added: Contract[] = [];
+  #router = new Router<MockRoute>([]);
+  #isStale = false;
+
+  constructor(readonly options: ServeOptions) {
+    this.limits = withDefaultLimits(options.limits);
+    this.journal = new Journal(this.limits);
+    this.uplink = {
+      client: new HttpClient(),
+      limits: this.limits,
+      via: `1.1 mocoz-${Math.random().toString(36).slice(2, 10)}`,
+    };
+    this.#given = new Map(Object.entries(options.variables ?? {}).map(([name, value]) => [name, fromPlain(value)]));
+    setMaxListeners(0, this.closing);
+  }
+
+  get closing(): AbortSignal {
+    return this.#closing.signal;
+  }
+
+  get loaded(): readonly Contract[] {
+    return this.#loaded;
+  }
+
+  get added(): readonly Contract[] {
+    return this.#added;
+  }
+
+  /** `added` contracts come before the loaded ones, and last until the next reset. */
+  use(loaded: readonly Contract[], added: readonly Contract[] = this.#added): void {
+    [this.#loaded, this.#added, this.#isStale] = [loaded, [...added], true];
+    this.#responder.recordings.use(loaded);
+  }
+
+  get router(): Router<MockRoute> {
+    if (this.#isStale) this.#rebuild();
+    return this.#router;
+  }
+
+  #rebuild(): void {
+    const [loaded, added, before] = [this.#loaded, this.#added, this.#router.routes];
+    const outer = new Variables(loaded, { given: this.#given.keys() });
+    // Added contracts see the variables of the loaded ones, but cannot change what those mean.
+    const [ours, theirs] = [
+      new Examples(loaded, outer, this.#given),
+      new Examples(added, new Variables(added, { outer }), this.#given),
+    ];
+    const routes = [
+      ...loaded.map((contract, index) => new MockRoute(contract, index, index + 1, ours)),
+      ...added.map((contract, index) => new MockRoute(contract, -index - 1, loaded.length + index + 1, theirs)),
+    ];
+    if (before.length > 0) {
+      const earlier = new Map(identities(before).map((identity, index) => [identity, before[index] as MockRoute]));
+      for (const [index, identity] of identities(routes).entries()) {
+        const [old, route] = [earlier.get(identity), routes[index] as MockRoute];
+        if (old) [route.hits, route.pin] = [old.hits, old.pin];
+        if (old && old.enabled !== old.contract.enabled) route.enabled = old.enabled;
+      }
+    }
+    this.#router = new Router(added.length > 0 ? routes.sort((a, b) => a.order - b.order) : routes);
+    this.#isStale = false;
+  }
+
+  get states(): string[] {
+    return [...new Set(this.router.routes.flatMap(({ contract }) => contract.verify.given.map(({ name }) => name)))];
+  }
+
+  chooseState(state: string | undefined): void {
+    const known = [
+      ...this.states,
+      NO_STATE,
+      ...this.router.routes.map(({ contract }) => stateKey(contract.verify.given)),
+    ];
+    if (state !== undefined && !known.includes(state))
+      throw new UsageError(`No contract has the state "${state}".${didYouMean(state, this.states, 100)}`);
+    this.state = state;
+  }
+
+  reset(): void {
+    this.journal.clear();
+    this.#responder.reset();
+    this.state = undefined;
+    if (this.#added.length > 0) this.use(this.#loaded, []);
+    for (const route of this.router.routes)
+      [route.hits, route.pin, route.enabled] = [0, undefined, route.contract.enabled];
+  }
+
+  #scope(route: MockRoute, request: MockRequest): Scope {
+    return mockScope(route, request, route.examples, this.limits, this.address);
+  }
+
+  /** Renders parts that are not a contract's response, such as a WebSocket message. */
+  async renderAlone(parts: readonly Part[], route: MockRoute, request: MockRequest): Promise<Reply> {
+    const reply = emptyReply(route.contract.at);
+    await this.#responder.apply(reply, parts, this.#scope(route, request), this.uplink);
+    return reply;
+  }
+
+  /** The answer of one contract, or of all the fallbacks together, where the first body wins. */
+  async answer(routes: readonly MockRoute[], request: MockRequest, uplink = this.uplink): Promise<Reply> {
+    const reply = emptyReply((routes[0] as MockRoute).contract.at);
+    for (const route of routes) {
+      const { contract, pin } = route;
+      if (pin && "status" in pin) return { ...emptyReply(contract.at), status: pin.status };
+      const [scope, first] = [this.#scope(route, request), reply.body];
+      reply.body = undefined;
+      await this.#responder.apply(reply, contract.response, scope, uplink, pin?.index);
+      reply.body = first ?? reply.body;
+      await fireEvents(contract.events, scope, this.uplink, this);
+    }
+    return reply;
+  }
+
+  report(message: string): void {
+    for (const observer of this.observers) observer.problem?.(message);
+  }
+
+  finish(entry: Entry, status: number, reply?: Reply): void {
+    entry.status = status;
+    for (const observer of this.observers) observer.exchange?.(entry, reply);
+    entry.request.forget();
+  }
+
+  /** Ends all that is waiting. The engine can be served again afterwards. */
+  async stop(): Promise<void> {
+    this.#closing.abort();
+    this.#closing = new AbortController();
+    setMaxListeners(0, this.closing);
+    await this.uplink.client.close();
+  }
+}

@@ -1,0 +1,153 @@
+import type { ServerResponse } from "node:http";
+import type { Readable } from "node:stream";
+import { codeOf, messageOf } from "../contract/errors.js";
+import { placeInCode } from "../contract/place.js";
+import { printable } from "../contract/snippet.js";
+import { withTrailingSlash } from "../formats/moco/context.js";
+import { drawNearMisses, nearestRoutes } from "../match/nearest.js";
+import { BodyTooLargeError, type MockRequest } from "../match/request.js";
+import { isPreflight, permissiveCors } from "../respond/cors.js";
+import { applyProxy, type Uplink } from "../respond/proxy.js";
+import { emptyReply, type Reply } from "../respond/reply.js";
+import type { Pair } from "../syntax/http-text.js";
+import type { Engine } from "./engine.js";
+import type { Entry, Outcome } from "./journal.js";
+import type { MockRoute } from "./mock-route.js";
+import { prepare, sendPlain, sendReply } from "./send.js";
+
+/** How long the rest of a refused body is read, so that its sender gets to see the refusal. */
+const DRAIN_MS = 2000;
+
+/** One request, for all but the constant answers. */
+export class Exchange {
+  #entry: Entry | undefined;
+  #left: AbortController | undefined;
+
+  constructor(
+    readonly engine: Engine,
+    readonly request: MockRequest,
+    readonly response: ServerResponse,
+    readonly overflow: Readable | undefined,
+  ) {}
+
+  #leaving = (): AbortSignal => {
+    if (!this.#left) {
+      const left = new AbortController();
+      this.#left = left;
+      if (this.response.destroyed) left.abort();
+      else this.response.once("close", () => left.abort());
+    }
+    return this.#left.signal;
+  };
+
+  get #uplink(): Uplink {
+    const leaving = this.#leaving;
+    return {
+      ...this.engine.uplink,
+      overflow: this.overflow,
+      get signal() {
+        return leaving();
+      },
+    };
+  }
+
+  #note(outcome: Outcome, route?: MockRoute): Entry {
+    this.#entry = this.engine.journal.add(this.request, route, outcome);
+    return this.#entry;
+  }
+
+  #cors(exposed: string[] = []): Pair[] {
+    return this.engine.options.cors ? permissiveCors(this.request, exposed) : [];
+  }
+
+  #own(entry: Entry, status: number, text: string): void {
+    sendPlain(this.response, status, text, this.#cors());
+    this.engine.finish(entry, status);
+  }
+
+  /** `find` gives the matching contract, or throws what finding it threw. */
+  async run(find: () => MockRoute | undefined): Promise<void> {
+    try {
+      await this.#answer(find);
+    } catch (error) {
+      this.#fail(error);
+    }
+  }
+
+  async #answer(find: () => MockRoute | undefined): Promise<void> {
+    const { engine, request } = this;
+    const { cors, proxy, proxyPaths = [] } = engine.options;
+    if (cors && isPreflight(request)) return this.#own(this.#note("built-in"), 204, "");
+    const found = find();
+    if (!found && request.path === "/favicon.ico" && !proxy) return this.#own(this.#note("built-in"), 204, "");
+    const routes = found
+      ? [found].filter(({ contract }) => contract.role !== "guard" || contract.hasResponse)
+      : engine.router.fallbacks(request, engine.state);
+    const [route] = routes;
+    const isPassedOn =
+      !route &&
+      proxy !== undefined &&
+      (proxyPaths.length === 0 || proxyPaths.some((start) => request.path.startsWith(start)));
+    const streams = isPassedOn || route?.contract.response.some((part) => part.kind === "proxy" && !part.forward.saved);
+    if (this.overflow && !streams) throw new BodyTooLargeError();
+    if (route) {
+      const entry = this.#note("matched", route);
+      for (const each of routes) each.hits++;
+      const reply = await engine.answer(routes, request, this.#uplink);
+      if (found && route.prepared === undefined && !route.pin)
+        route.prepared = !cors && route.isConstant ? prepare(reply) : null;
+      return this.#send(entry, reply);
+    }
+    if (isPassedOn) return this.#send(this.#note("proxied"), await this.#passOn(proxy));
+    const explanation = drawNearMisses(nearestRoutes(engine.router, request));
+    this.#own(
+      this.#note("unmatched"),
+      400,
+      `No contract matches ${printable(`${request.method} ${request.target}`)}\n${explanation && `\n${explanation}\n`}`,
+    );
+  }
+
+  async #passOn(url: string): Promise<Reply> {
+    const reply = emptyReply(placeInCode("--proxy", 1));
+    await applyProxy(
+      reply,
+      { target: { from: "/", to: withTrailingSlash(url) } },
+      { request: this.request },
+      this.#uplink,
+      reply.statusAt,
+    );
+    return reply;
+  }
+
+  async #send(entry: Entry, reply: Reply): Promise<void> {
+    if (this.engine.options.cors) reply.headers = reply.headers.filter(({ name }) => !/^access-control-/i.test(name));
+    const cors = this.#cors(reply.headers.map(({ name }) => name));
+    this.engine.finish(entry, reply.status, reply);
+    await sendReply(this.response, reply, cors, this.#leaving);
+  }
+
+  #fail(error: unknown): void {
+    const { engine, request, response } = this;
+    if (response.headersSent || response.destroyed) {
+      const hasLeft =
+        this.#left?.signal.aborted && ["ERR_STREAM_PREMATURE_CLOSE", 20, undefined].includes(codeOf(error));
+      if (!hasLeft && codeOf(error) !== "ERR_STREAM_PREMATURE_CLOSE")
+        engine.report(`${request.method} ${request.target} was cut off: ${messageOf(error)}`);
+      response.destroy();
+      return;
+    }
+    const entry = this.#entry ?? this.#note("failed");
+    const isTooLarge = error instanceof BodyTooLargeError;
+    const culprit =
+      entry.route && `The contract ${entry.route.contract.description} (${entry.route.contract.at}) failed`;
+    entry.outcome = "failed";
+    entry.error = isTooLarge
+      ? `The request body is larger than ${engine.limits.requestBody} bytes. Raise the limit with --content-length.`
+      : `${culprit ?? "The request failed"}: ${messageOf(error)}`;
+    this.#own(entry, isTooLarge ? 413 : 400, `${printable(entry.error)}\n`);
+    if (this.overflow) {
+      const timer = setTimeout(() => response.req.destroy(), DRAIN_MS).unref();
+      this.overflow.resume().once("end", () => clearTimeout(timer));
+    }
+  }
+}

@@ -1,0 +1,64 @@
+import type { IncomingMessage, RequestListener, ServerResponse } from "node:http";
+import type { Readable } from "node:stream";
+import { MockRequest, NO_BYTES } from "../match/request.js";
+import type { Engine } from "./engine.js";
+import { Exchange } from "./exchange.js";
+import type { MockRoute } from "./mock-route.js";
+import { readBody } from "./read-body.js";
+
+export const ADMIN_PATH = "/__mocoz";
+
+export type AdminHandler = (request: MockRequest, response: ServerResponse) => void;
+
+export function requestOf(incoming: IncomingMessage, body: Buffer | undefined): MockRequest {
+  const version = incoming.httpVersionMinor === 1 ? "HTTP/1.1" : `HTTP/${incoming.httpVersion}`;
+  return new MockRequest(incoming.method as string, incoming.url as string, version, incoming.rawHeaders, body);
+}
+
+const isAdminPath = (path: string): boolean =>
+  path.startsWith(ADMIN_PATH) && (path.length === ADMIN_PATH.length || path[ADMIN_PATH.length] === "/");
+
+/** A constant answer goes out from here, with no promise and no rendering. All else is an Exchange. */
+export function createHandler(engine: Engine, admin: AdminHandler | undefined): RequestListener {
+  const dispatch = (
+    incoming: IncomingMessage,
+    response: ServerResponse,
+    body: Buffer | undefined,
+    overflow?: Readable,
+  ): void => {
+    const request = requestOf(incoming, body);
+    if (admin && isAdminPath(request.path)) {
+      overflow?.resume();
+      admin(request, response);
+      return;
+    }
+    let route: MockRoute | undefined;
+    let failure: { error: unknown } | undefined;
+    try {
+      route = engine.router.find(request, engine.state);
+    } catch (error) {
+      failure = { error };
+    }
+    const prepared = route?.prepared;
+    if (route && prepared && body && !route.pin && incoming.httpVersionMinor === 1) {
+      route.hits++;
+      response.writeHead(prepared.reply.status, prepared.headers).end(prepared.body, "latin1");
+      engine.finish(engine.journal.add(request, route, "matched"), prepared.reply.status, prepared.reply);
+      return;
+    }
+    request.client = { address: incoming.socket.remoteAddress, port: incoming.socket.remotePort };
+    void new Exchange(engine, request, response, overflow).run(() => {
+      if (failure) throw failure.error;
+      return route;
+    });
+  };
+  return (incoming, response) => {
+    const { headers } = incoming;
+    if (headers["content-length"] === undefined && headers["transfer-encoding"] === undefined)
+      dispatch(incoming, response, NO_BYTES);
+    else
+      readBody(incoming, engine.limits.requestBody, (body) =>
+        Buffer.isBuffer(body) ? dispatch(incoming, response, body) : dispatch(incoming, response, undefined, body),
+      );
+  };
+}

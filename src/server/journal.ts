@@ -1,0 +1,89 @@
+import type { Limits } from "../contract/limits.js";
+import type { MockRequest } from "../match/request.js";
+import type { MockRoute } from "./mock-route.js";
+
+export type Outcome = "matched" | "unmatched" | "proxied" | "failed" | "built-in";
+
+export interface Entry {
+  id: number;
+  time: number;
+  request: MockRequest;
+  route: MockRoute | undefined;
+  outcome: Outcome;
+  /** 0 until the answer is built. */
+  status: number;
+  error: string | undefined;
+}
+
+/** Of a request that is no longer kept, only its method and target are counted. */
+export interface Tally {
+  method: string;
+  target: string;
+  count: number;
+  next: Tally | undefined;
+}
+
+const MOST_TALLIED = 10_000;
+const LONGEST_TALLIED = 512;
+
+/** The latest requests, bounded in count and bytes. */
+export class Journal {
+  total = 0;
+  unmatched = 0;
+  /** Dropped requests that are in no tally. */
+  untallied = 0;
+  readonly #limits: Limits;
+  #ring: (Entry | undefined)[] = [];
+  #oldest = 0;
+  #size = 0;
+  #bytes = 0;
+  #lastId = 0;
+  #tallies = new Map<string, Tally>();
+
+  constructor(limits: Limits) {
+    this.#limits = limits;
+  }
+
+  add(request: MockRequest, route: MockRoute | undefined, outcome: Outcome): Entry {
+    const { journalEntries, journalBytes } = this.#limits;
+    const entry: Entry = { id: ++this.#lastId, time: Date.now(), request, route, outcome, status: 0, error: undefined };
+    this.total++;
+    if (outcome === "unmatched") this.unmatched++;
+    if (this.#size === journalEntries) this.#dropOldest();
+    this.#ring[(this.#oldest + this.#size++) % journalEntries] = entry;
+    this.#bytes += request.bytes?.length ?? 0;
+    while (this.#bytes > journalBytes) this.#dropOldest();
+    return entry;
+  }
+
+  #dropOldest(): void {
+    const { method, target, bytes } = (this.#ring[this.#oldest] as Entry).request;
+    this.#ring[this.#oldest] = undefined;
+    this.#oldest = (this.#oldest + 1) % this.#limits.journalEntries;
+    this.#size--;
+    this.#bytes -= bytes?.length ?? 0;
+    const first = this.#tallies.get(target);
+    let tally = first;
+    while (tally && tally.method !== method) tally = tally.next;
+    if (tally) tally.count++;
+    else if (this.#tallies.size >= MOST_TALLIED || target.length > LONGEST_TALLIED) this.untallied++;
+    else this.#tallies.set(target, { method, target, count: 1, next: first });
+  }
+
+  get entries(): Entry[] {
+    return Array.from(
+      { length: this.#size },
+      (_, index) => this.#ring[(this.#oldest + index) % this.#limits.journalEntries] as Entry,
+    );
+  }
+
+  *tallies(): Iterable<Tally> {
+    for (const first of this.#tallies.values())
+      for (let tally: Tally | undefined = first; tally; tally = tally.next) yield tally;
+  }
+
+  clear(): void {
+    [this.total, this.unmatched, this.untallied, this.#oldest, this.#size, this.#bytes] = [0, 0, 0, 0, 0, 0];
+    [this.#ring, this.#tallies] = [[], new Map()];
+  }
+}

@@ -1,0 +1,72 @@
+import { UsageError } from "../contract/errors.js";
+import { stringsIn } from "../contract/json/value.js";
+import type { Contract, Part, Text } from "../contract/model.js";
+import { Route } from "../match/route.js";
+import { isSeveral } from "../respond/choose.js";
+import type { Reply } from "../respond/reply.js";
+import type { Examples } from "../respond/scope.js";
+
+/** An answer that never changes, ready for the socket. */
+export interface Prepared {
+  reply: Reply;
+  headers: string[];
+  /** A byte to a character: Node then sends head and body in one write. */
+  body: string;
+}
+
+const statusIn = (parts: readonly Part[]): number | undefined =>
+  parts.findLast((part) => part.kind === "status")?.status;
+
+/** A contract on a running mock. */
+export class MockRoute extends Route {
+  hits = 0;
+  /** The item of a list of responses that always answers, or a bare status that does. */
+  pin: { index: number } | { status: number } | undefined;
+  /** Null once it is known that the answer varies. */
+  prepared: Prepared | null | undefined;
+
+  constructor(
+    contract: Contract,
+    order: number,
+    readonly id: number,
+    readonly examples: Examples,
+  ) {
+    super(contract, order, examples.variables);
+  }
+
+  /** The status of each response that can be pinned. */
+  get statuses(): number[] {
+    const { response } = this.contract;
+    const own = statusIn(response) ?? 200;
+    return response.find(isSeveral)?.items.map((item) => statusIn(item) ?? own) ?? [own];
+  }
+
+  pinIndex(index: number): void {
+    const last = this.statuses.length - 1;
+    if (!Number.isInteger(index) || index < 0 || index > last)
+      throw new UsageError(`Contract ${this.id} has the responses 0 to ${last}.`);
+    this.pin = { index };
+  }
+
+  /** The first response with the status, or else the bare status. */
+  pinStatus(status: number): void {
+    if (!Number.isInteger(status) || status < 200 || status > 999)
+      throw new UsageError("A status is a number from 200 to 999.");
+    const index = this.statuses.indexOf(status);
+    this.pin = index < 0 ? { status } : { index };
+  }
+
+  get isConstant(): boolean {
+    const isPlain = (text: string): boolean => this.variables.namesIn(text).length === 0;
+    const isFixed = (text: Text): boolean => text.kind === "literal" && isPlain(text.text);
+    const never = (part: Part): boolean => {
+      if (part.kind === "header") return isFixed(part.value);
+      if (part.kind === "cookie") return isFixed(part.value) && part.attributes.maxAgeMs === undefined;
+      if (part.kind !== "body") return part.kind === "status" || part.kind === "attachment";
+      const { content, transform } = part;
+      if (content.kind === "json") return !transform && stringsIn(content.value).every(isPlain);
+      return !transform && (content.kind === "bytes" || (content.kind === "text" && isFixed(content.text)));
+    };
+    return this.contract.events.length === 0 && this.contract.response.every(never);
+  }
+}

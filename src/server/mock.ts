@@ -1,0 +1,132 @@
+import type { RequestDefinition } from "../contract/definition.js";
+import { UsageError } from "../contract/errors.js";
+import { printJson } from "../contract/json/print.js";
+import { fromPlain } from "../contract/json/value.js";
+import { placeInCode } from "../contract/place.js";
+import type { ReceivedRequest } from "../contract/received-request.js";
+import type { LoadedContract } from "../formats/converter.js";
+import { readRequest } from "../formats/moco/read-request.js";
+import type { Surroundings } from "../formats/moco/reading.js";
+import { isWritten, unknownDescription, viewOf } from "../load/container.js";
+import { assertCount, type Count, countHits, countMatching, countUnexpected, type Times } from "./count-requests.js";
+import { Engine } from "./engine.js";
+import { fullLog } from "./log.js";
+import type { ServeOptions } from "./options.js";
+import { openTransport, type Protocol, type Transport } from "./transport.js";
+
+export interface JournalEntry extends ReceivedRequest {
+  time: Date;
+  /** The description of the contract that answered. */
+  contract: string | undefined;
+  status: number;
+}
+
+/** What `mock.verify` counts: a description, or a matcher or `unexpected()` from `mocoz/dsl`. */
+export type RequestSelector = string | { readonly request: RequestDefinition } | { readonly unexpected: true };
+
+/** A mock server. */
+export class Mock implements AsyncDisposable {
+  /** @internal */
+  readonly engine: Engine;
+  /** @internal */
+  transport: Transport | undefined;
+  /** @internal Starts what runs beside the server, and gives the function that stops it. */
+  alongside: (() => () => void) | undefined;
+  /** @internal What a matcher is read against, so that it means in `verify` what it means in a contract. */
+  around: Surroundings;
+  readonly #protocol: Protocol;
+  #stopAlongside: (() => void) | undefined;
+
+  /** @internal */
+  constructor(options: ServeOptions, protocol: Protocol = "http") {
+    this.#protocol = protocol;
+    this.around = { folders: { roots: [options.cwd ?? "."] } };
+    this.engine = new Engine(options);
+    if (options.log) this.engine.observers.push(fullLog(options.log, options.cwd));
+  }
+
+  /** @internal */
+  async open(where?: { port?: number; host?: string }): Promise<this> {
+    if (this.transport) throw new UsageError("This mock is already running.");
+    this.transport = await openTransport(this.engine, this.#protocol, where);
+    this.#stopAlongside = this.alongside?.();
+    return this;
+  }
+
+  get #running(): Transport {
+    if (!this.transport) throw new UsageError("This mock is not running, so it has no address. Start it first.");
+    return this.transport;
+  }
+
+  get url(): string {
+    return this.#running.url;
+  }
+
+  get port(): number {
+    return this.#running.port;
+  }
+
+  /** The latest requests, oldest first. */
+  requests(): JournalEntry[] {
+    return this.engine.journal.entries.map(({ request, time, route, status }) => ({
+      ...request.toReceived(),
+      time: new Date(time),
+      contract: route?.contract.description,
+      status,
+    }));
+  }
+
+  /** Throws unless the mock has had such requests so many times. The default is at least once, and never for `unexpected()`. */
+  verify(selector: RequestSelector, times?: Times): void {
+    const isUnexpected = typeof selector === "object" && "unexpected" in selector;
+    const expected = times ?? (isUnexpected ? { min: 0, max: 0 } : { min: 1, max: Number.POSITIVE_INFINITY });
+    if (typeof expected?.min !== "number")
+      throw new UsageError("The second argument of verify is once(), times(n) or one of their kin.");
+    assertCount(this.#count(selector), expected);
+  }
+
+  #count(selector: RequestSelector): Count {
+    const { engine } = this;
+    if (typeof selector === "string") {
+      const count = countHits(engine, selector);
+      if (!count)
+        throw unknownDescription(
+          selector,
+          engine.loaded.map(({ description }) => description),
+        );
+      return count;
+    }
+    if ("unexpected" in selector) return countUnexpected(engine);
+    if (!selector.request) throw new UsageError("verify takes a description, a matcher or unexpected().");
+    const conditions = readRequest(selector.request, placeInCode("verify", 1), this.around);
+    return countMatching(engine, conditions, printJson(fromPlain(selector.request)));
+  }
+
+  /** The contracts that no request has hit. */
+  unused(): LoadedContract[] {
+    const idle = this.engine.router.routes.filter(({ contract, hits }) => hits === 0 && isWritten(contract));
+    return idle.map(({ contract }) => viewOf(contract, this.engine.loaded));
+  }
+
+  /** Chooses among contracts that differ only in `given`. With no state, the first answers again. */
+  given(state?: string): this {
+    this.engine.chooseState(state);
+    return this;
+  }
+
+  /** Forgets the requests, the state, how far each `seq` has come, and all that the admin API has changed. */
+  reset(): void {
+    this.engine.reset();
+  }
+
+  async close(): Promise<void> {
+    const { transport } = this;
+    this.transport = undefined;
+    this.#stopAlongside?.();
+    await transport?.close();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+}

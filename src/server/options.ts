@@ -1,0 +1,38 @@
+import type { LoadOptions } from "../load/plugin.js";
+
+/** PEM (`cert` and `key`, as text or file names), or a JKS or PKCS#12 `keystore` file. */
+export interface TlsOptions {
+  cert?: string | Buffer;
+  key?: string | Buffer;
+  keystore?: string;
+  password?: string;
+  /** The password of the key, if it is not the store's. */
+  keyPassword?: string;
+}
+
+/** True for the console, or a file. */
+export type LogOption = boolean | string | { file?: string; charset?: string };
+
+export interface ServeOptions extends LoadOptions {
+  /** The default is a free port. */
+  port?: number;
+  /** The default is 127.0.0.1. */
+  host?: string;
+  variables?: Record<string, unknown>;
+  /** Where to pass the requests that no contract matches. */
+  proxy?: string;
+  /** Pass on only the paths that start with one of these. */
+  proxyPaths?: readonly string[];
+  /** Answer every preflight, and let every origin read every answer. */
+  cors?: boolean;
+  https?: TlsOptions;
+  /** False turns off the API and page under /__mocoz/. */
+  admin?: boolean;
+  adminToken?: string;
+  /** More host names under which the admin API answers. */
+  adminHosts?: readonly string[];
+  /** Reload when a contract file changes. */
+  watch?: boolean;
+  /** Write whole requests and responses. */
+  log?: LogOption;
+}

@@ -1,0 +1,89 @@
+import type { ServerResponse } from "node:http";
+import { pipeline } from "node:stream/promises";
+import { libraries } from "../libraries.js";
+import { pause } from "../respond/pause.js";
+import type { Reply } from "../respond/reply.js";
+import { bytesOf, headersOf } from "../respond/wire.js";
+import { hasNoBody, type Pair, pairsToWire } from "../syntax/http-text.js";
+import { printSseEvent } from "../syntax/sse.js";
+import type { Prepared } from "./mock-route.js";
+
+const LARGEST_PREPARED = 256 * 1024;
+
+function writeHead(
+  response: ServerResponse,
+  status: number,
+  headers: readonly Pair[],
+  length: number | string | undefined,
+  version?: string,
+): void {
+  const isOld = (version ?? `HTTP/${response.req.httpVersion}`) === "HTTP/1.0";
+  if (isOld) response.useChunkedEncodingByDefault = false;
+  response.writeHead(status, pairsToWire(framed(status, headers, length)));
+  // Node has no option for the version in the status line, so the head that it has just built is amended.
+  const built = response as ServerResponse & { _header: string };
+  if (isOld) built._header = built._header.replace("HTTP/1.1", "HTTP/1.0");
+}
+
+const framed = (status: number, headers: readonly Pair[], length: number | string | undefined): readonly Pair[] =>
+  length === undefined || hasNoBody("GET", status) ? headers : [...headers, ["Content-Length", String(length)]];
+
+export function prepare(reply: Reply): Prepared | null {
+  const bytes = bytesOf(reply);
+  if (bytes.length > LARGEST_PREPARED) return null;
+  return {
+    reply,
+    headers: pairsToWire(framed(reply.status, headersOf(reply), bytes.length)),
+    body: bytes.toString("latin1"),
+  };
+}
+
+/** An answer of the mock's own. */
+export function sendPlain(
+  response: ServerResponse,
+  status: number,
+  body: string | Buffer,
+  headers: readonly Pair[] = [],
+): void {
+  const typed = body === "" || headers.some(([name]) => name === "Content-Type");
+  const own: Pair[] = typed ? [] : [["Content-Type", "text/plain; charset=utf-8"]];
+  const bytes = Buffer.from(body);
+  writeHead(response, status, [...headers, ...own, ["X-Content-Type-Options", "nosniff"]], bytes.length);
+  response.end(bytes);
+}
+
+/** `left` fires when the client has gone. */
+export async function sendReply(
+  response: ServerResponse,
+  reply: Reply,
+  extra: readonly Pair[],
+  left: () => AbortSignal,
+): Promise<void> {
+  const { status, body } = reply;
+  if (reply.delayMs > 0 && !(await pause(reply.delayMs, left()))) return;
+  const head = (length: number | string | undefined, more: Pair[] = []): void =>
+    writeHead(response, status, [...headersOf(reply), ...extra, ...more], length, reply.version?.value);
+  const isEmpty = hasNoBody(response.req.method ?? "", status);
+  if (body?.kind === "events") {
+    head(undefined, [["Connection", "close"]]);
+    for (const event of isEmpty ? [] : body.events) {
+      response.write(Buffer.from(printSseEvent(event)));
+      if (!(await pause(event.delayMs ?? 0, left()))) return;
+    }
+    response.end();
+  } else if (body?.kind === "stream") {
+    head(body.length);
+    if (body.length === undefined) response.flushHeaders();
+    await pipeline(body.stream, response);
+  } else if (body?.kind === "file") {
+    head(body.size);
+    // The length is already announced, so a file that shrinks meanwhile must cut the connection.
+    response.strictContentLength = !isEmpty;
+    if (isEmpty) response.end();
+    else await pipeline(libraries.fs().createReadStream(body.path, { end: body.size - 1 }), response);
+  } else {
+    const bytes = bytesOf(reply);
+    head(bytes.length);
+    response.end(bytes);
+  }
+}

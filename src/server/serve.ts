@@ -1,0 +1,41 @@
+import { drawProblem, type Problem } from "../contract/mismatch.js";
+import { Defects } from "../load/defects.js";
+import { type ContractSet, loadContracts, type Sources } from "../load/load.js";
+import { Mock } from "./mock.js";
+import type { ServeOptions } from "./options.js";
+import { watchContracts } from "./watch.js";
+
+/** What to warn of when a set is served. A bad pattern or template fails only its own contract, as in Moco. */
+export function servingWarnings(set: ContractSet): Problem[] {
+  const defects = new Defects();
+  for (const contract of set.contracts) defects.inServing(contract);
+  return [
+    ...set.problems.filter(({ severity }) => severity !== "note"),
+    ...defects.problems.map((problem): Problem => ({ ...problem, severity: "warning" })),
+  ];
+}
+
+export const reportToConsole = (message: string): void => console.error(`mocoz: ${message}`);
+
+/** A mock of the contracts that is not yet listening. */
+export function mockOf(sources: Sources | undefined, options: ServeOptions): Mock {
+  const load = (): ContractSet => loadContracts(sources, options);
+  const set = load();
+  const mock = new Mock({ ...options, proxy: options.proxy ?? set.serve.proxy });
+  const use = (loaded: ContractSet): void => {
+    for (const warning of servingWarnings(loaded)) reportToConsole(drawProblem(warning));
+    mock.engine.use(loaded.contracts);
+    mock.transport?.refresh();
+  };
+  mock.engine.observers.push({ problem: reportToConsole });
+  use(set);
+  if (options.watch)
+    mock.alongside = () =>
+      watchContracts(set, { load, changed: use, failed: reportToConsole, anyFile: Boolean(options.plugins?.length) });
+  return mock;
+}
+
+/** Starts a mock of the contracts, on a free port unless one is given. */
+export async function serve(sources?: Sources, options: ServeOptions = {}): Promise<Mock> {
+  return mockOf(sources, options).open();
+}

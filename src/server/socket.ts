@@ -1,0 +1,33 @@
+import { createServer, type Server, type Socket } from "node:net";
+import { messageOf } from "../contract/errors.js";
+import { messageRequest } from "../match/request.js";
+import { pause } from "../respond/pause.js";
+import { bytesOf } from "../respond/wire.js";
+import type { Engine } from "./engine.js";
+
+async function answer(engine: Engine, socket: Socket, data: Buffer): Promise<void> {
+  const request = messageRequest(data);
+  request.client = { address: socket.remoteAddress, port: socket.remotePort };
+  const found = engine.router.find(request, engine.state);
+  const routes = found ? [found] : engine.router.fallbacks(request, engine.state);
+  const entry = engine.journal.add(request, routes[0], routes.length > 0 ? "matched" : "unmatched");
+  for (const route of routes) route.hits++;
+  const reply = routes.length > 0 ? await engine.answer(routes, request) : undefined;
+  engine.finish(entry, 0, reply);
+  if (reply && (await pause(reply.delayMs, engine.closing)) && socket.writable) socket.write(bytesOf(reply));
+}
+
+/** Moco's raw TCP server. A message is whatever one read delivers, and the reply is the bare body. */
+export function createSocketServer(engine: Engine): Server {
+  return createServer({ allowHalfOpen: true }, (socket) => {
+    // Replies keep the order of their messages, also when the client has already finished sending.
+    let last = Promise.resolve();
+    socket.on("data", (data: Buffer) => {
+      last = last
+        .then(() => answer(engine, socket, data))
+        .catch((error) => engine.report(`A message could not be answered: ${messageOf(error)}`));
+    });
+    socket.on("end", () => void last.then(() => socket.end()));
+    socket.on("error", () => socket.destroy());
+  });
+}

@@ -1,0 +1,39 @@
+import type { Server } from "node:https";
+import path from "node:path";
+import { messageOf, UsageError } from "../contract/errors.js";
+import { libraries } from "../libraries.js";
+import { readLocated } from "../load/files.js";
+import type { TlsOptions } from "./options.js";
+
+const JKS_MAGIC = 0xfeedfeed;
+
+function credentials(
+  { cert, key, keystore, password, keyPassword }: TlsOptions,
+  cwd: string,
+): import("node:https").ServerOptions {
+  const read = (pem: string | Buffer): string | Buffer =>
+    typeof pem === "string" && !pem.includes("-----BEGIN") ? readLocated(path.resolve(cwd, pem), pem) : pem;
+  const first = keystore ?? cert;
+  if (first === undefined) throw new Error("it needs a keystore, or a certificate and its key");
+  const store = Buffer.from(read(first));
+  if (store.includes("-----BEGIN"))
+    return { cert: store, key: key === undefined ? store : read(key), passphrase: keyPassword ?? password };
+  if (store.length < 4 || store.readUInt32BE() !== JKS_MAGIC)
+    return { pfx: store, passphrase: password ?? keyPassword };
+  const entry = Object.values(libraries.jks().toPem(store, password ?? keyPassword ?? "", keyPassword)).find(
+    (each) => each.key,
+  );
+  if (!entry) throw new Error("the keystore holds no private key");
+  return { cert: entry.cert, key: entry.key };
+}
+
+export function createHttpsServer(options: TlsOptions, cwd = "."): Server {
+  try {
+    return libraries.https().createServer({ ...credentials(options, cwd), requireHostHeader: false });
+  } catch (error) {
+    const cause = /mac verify|password|decrypt/i.test(messageOf(error))
+      ? `the password is wrong (${messageOf(error)})`
+      : messageOf(error);
+    throw new UsageError(`Cannot use ${options.keystore ?? "the certificate"} for HTTPS: ${cause}.`);
+  }
+}

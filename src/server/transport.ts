@@ -1,0 +1,58 @@
+import { UsageError } from "../contract/errors.js";
+import { libraries } from "../libraries.js";
+import { createAdmin } from "./admin/admin.js";
+import type { Engine } from "./engine.js";
+import { createHandler } from "./handler.js";
+import { hostInUrl, isLoopback, type Listener, LOOPBACK, listen } from "./listen.js";
+import { createSocketServer } from "./socket.js";
+import { createHttpsServer } from "./tls.js";
+import { WebSockets } from "./websocket.js";
+
+export type Protocol = "http" | "socket";
+
+/** An engine behind a port. */
+export interface Transport extends Listener {
+  url: string;
+  adminToken: string | undefined;
+  /** Call it after the contracts have changed. */
+  refresh(): void;
+}
+
+export async function openTransport(
+  engine: Engine,
+  protocol: Protocol,
+  where: { port?: number; host?: string } = engine.options,
+): Promise<Transport> {
+  const { https, cwd, admin = true, adminHosts = [], proxy } = engine.options;
+  const { port, host = LOOPBACK } = where;
+  if (proxy !== undefined && !/^https?:\/\/[^/]/i.test(proxy))
+    throw new UsageError(`The proxy must be an http or https URL, not "${proxy}".`);
+  const needsToken = admin && protocol === "http" && !isLoopback(host);
+  const adminToken =
+    engine.options.adminToken ?? (needsToken ? libraries.crypto().randomBytes(16).toString("hex") : undefined);
+  let refresh = (): void => {};
+  let listener: Listener;
+  if (protocol === "socket") listener = await listen(createSocketServer(engine), port, host);
+  else {
+    const server = https ? createHttpsServer(https, cwd) : libraries.http().createServer({ requireHostHeader: false });
+    const sockets = new WebSockets(engine, server);
+    refresh = () => sockets.refresh();
+    server.on(
+      "request",
+      createHandler(
+        engine,
+        admin ? createAdmin(engine, { host, token: adminToken, hosts: adminHosts }, refresh) : undefined,
+      ),
+    );
+    refresh();
+    listener = await listen(server, port, host);
+  }
+  Object.assign(engine.address, { host: hostInUrl(host), port: listener.port });
+  return {
+    port: listener.port,
+    url: `${protocol === "socket" ? "tcp" : https ? "https" : "http"}://${hostInUrl(host)}:${listener.port}`,
+    adminToken,
+    refresh,
+    close: async () => void (await Promise.all([listener.close(), engine.stop()])),
+  };
+}

@@ -1,0 +1,113 @@
+import { isUtf8 } from "node:buffer";
+import type { IncomingMessage, Server } from "node:http";
+import type { Duplex } from "node:stream";
+import type { WebSocket, WebSocketServer } from "ws";
+import { ensure } from "../contract/collections.js";
+import { messageOf } from "../contract/errors.js";
+import type { Body, WebSocketSession } from "../contract/model.js";
+import { libraries } from "../libraries.js";
+import { type Check, compileConditions } from "../match/checks.js";
+import { type MockRequest, messageRequest, NO_BYTES } from "../match/request.js";
+import { bytesOf } from "../respond/wire.js";
+import type { Engine } from "./engine.js";
+import { requestOf } from "./handler.js";
+import type { MockRoute } from "./mock-route.js";
+
+const send = (to: WebSocket, data: Buffer): void => to.send(data, { binary: !isUtf8(data) });
+
+/** The WebSocket endpoints of a mock. Each message goes to the contracts as they are now, so a reload reaches open connections. */
+export class WebSockets {
+  readonly #clients = new Map<WebSocket, { path: string; groups: Set<string> }>();
+  readonly #checks = new WeakMap<WebSocketSession, Check>();
+  #acceptor: WebSocketServer | undefined;
+
+  constructor(
+    readonly engine: Engine,
+    readonly server: Server,
+  ) {}
+
+  /** Node serves a request with an Upgrade header as plain HTTP only while nobody listens for upgrades. */
+  refresh(): void {
+    this.server.off("upgrade", this.#upgrade);
+    if ([...this.engine.loaded, ...this.engine.added].some(({ websocket }) => websocket))
+      this.server.on("upgrade", this.#upgrade);
+  }
+
+  #routeFor(request: MockRequest): MockRoute | undefined {
+    return this.engine.router.routes.find(
+      (route) => route.contract.websocket && route.enabled && route.check.test(request),
+    );
+  }
+
+  #upgrade = (incoming: IncomingMessage, socket: Duplex, head: Buffer): void => {
+    const opening = requestOf(incoming, NO_BYTES);
+    const isWebSocket = incoming.headers.upgrade?.toLowerCase() === "websocket";
+    const route = isWebSocket ? this.#routeFor(opening) : undefined;
+    if (!isWebSocket) {
+      this.#serveAsHttp(incoming, socket, head);
+      return;
+    }
+    this.engine.finish(this.engine.journal.add(opening, route, route ? "matched" : "unmatched"), route ? 101 : 400);
+    if (!route) {
+      socket.on("error", () => {}).end("HTTP/1.1 400 Bad Request\r\nConnection: close\r\nContent-Length: 0\r\n\r\n");
+      return;
+    }
+    route.hits++;
+    const options = {
+      noServer: true,
+      autoPong: false,
+      maxPayload: this.engine.limits.requestBody,
+      handleProtocols: () => false as const,
+    };
+    this.#acceptor ??= new (libraries.ws().WebSocketServer)(options);
+    this.#acceptor.handleUpgrade(incoming, socket, head, (client) => this.#open(client, opening, route));
+  };
+
+  /** Java's client, for one, offers h2c on every request. */
+  #serveAsHttp({ method, url, httpVersion, rawHeaders }: IncomingMessage, socket: Duplex, head: Buffer): void {
+    const lines = rawHeaders.flatMap((name, at) =>
+      at % 2 === 0 && !/^upgrade$/i.test(name) ? `${name}: ${rawHeaders[at + 1]}\r\n` : [],
+    );
+    socket.unshift(
+      Buffer.concat([Buffer.from(`${method} ${url} HTTP/${httpVersion}\r\n${lines.join("")}\r\n`, "latin1"), head]),
+    );
+    this.server.emit("encrypted" in socket ? "secureConnection" : "connection", socket);
+  }
+
+  async #bytes(body: Body, route: MockRoute, message: MockRequest): Promise<Buffer> {
+    return bytesOf(await this.engine.renderAlone([body], route, message));
+  }
+
+  async #answer(client: WebSocket, opening: MockRequest, kind: "sessions" | "pings", data: Buffer): Promise<void> {
+    const [route, message] = [this.#routeFor(opening), messageRequest(data)];
+    if (!route) return;
+    const holds = (each: WebSocketSession): boolean =>
+      ensure(this.#checks, each, () => compileConditions(each.request, route.variables)).test(message);
+    const { group, broadcast, reply } = route.contract.websocket?.[kind].find(holds) ?? {};
+    if (group !== undefined) this.#clients.get(client)?.groups.add(group);
+    if (broadcast) {
+      const news = await this.#bytes(broadcast.body, route, message);
+      for (const [other, { path, groups }] of this.#clients) {
+        if (path === opening.path && (broadcast.group === undefined || groups.has(broadcast.group))) send(other, news);
+      }
+    }
+    if (reply && kind === "pings") client.pong(await this.#bytes(reply, route, message));
+    else if (reply) send(client, await this.#bytes(reply, route, message));
+  }
+
+  #open(client: WebSocket, opening: MockRequest, route: MockRoute): void {
+    this.#clients.set(client, { path: opening.path, groups: new Set() });
+    const report = (error: unknown): void =>
+      this.engine.report(`The WebSocket ${opening.path} failed: ${messageOf(error)}`);
+    // Replies keep the order of their messages.
+    let last = Promise.resolve();
+    const inTurn = (act: () => Promise<void>): void => {
+      last = last.then(act).catch(report);
+    };
+    const connected = route.contract.websocket?.connected;
+    if (connected) inTurn(async () => send(client, await this.#bytes(connected, route, opening)));
+    client.on("message", (data: Buffer) => inTurn(() => this.#answer(client, opening, "sessions", data)));
+    client.on("ping", (data) => inTurn(() => this.#answer(client, opening, "pings", data)));
+    client.on("error", report).on("close", () => this.#clients.delete(client));
+  }
+}
