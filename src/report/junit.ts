@@ -1,0 +1,61 @@
+import { groupBy } from "../contract/collections.js";
+import { describeMismatch } from "../contract/mismatch.js";
+import { noPaint, printable } from "../contract/snippet.js";
+import { escapeXml } from "../syntax/xml.js";
+import { countOf, type Entry, type Reporter } from "./report.js";
+
+/** XML 1.0 cannot hold control characters even as references, so they are spelt out. */
+const text = (value: string): string => escapeXml(value.split("\n").map(printable).join("\n"));
+const attributes = (values: Record<string, string | number>): string =>
+  Object.entries(values)
+    .map(([name, value]) => ` ${name}="${escapeXml(printable(String(value)))}"`)
+    .join("");
+
+const totals = (entries: readonly Entry[]): Record<string, number> => ({
+  tests: entries.length,
+  failures: countOf(entries, "failed"),
+  errors: 0,
+  skipped: countOf(entries, "skipped"),
+  time: entries.reduce((sum, { ms }) => sum + ms, 0) / 1000,
+});
+
+function testCase(entry: Entry): string {
+  const { description, status, reason, mismatches, ms } = entry;
+  const { file, line } = entry.position();
+  const message = reason ?? mismatches.slice(0, 5).map(describeMismatch).join("; ");
+  const inside = {
+    failed: () => `<failure${attributes({ message })}>${text(entry.draw(noPaint) || message)}</failure>`,
+    skipped: () => `<skipped${attributes({ message })}/>`,
+    passed: () => (reason === undefined ? "" : `<system-out>${text(reason)}</system-out>`),
+  }[status]();
+  return `    <testcase${attributes({ name: description, classname: file, file, line, time: ms / 1000 })}${inside ? `>\n      ${inside}\n    </testcase>` : "/>"}`;
+}
+
+export const junitReporter: Reporter = ({ command, entries: given, verdict }) => {
+  const name = `mocoz ${command}`;
+  // A CI server that reads only this file must see that the run failed.
+  const failure: Entry = {
+    description: name,
+    status: "failed",
+    ms: 0,
+    reason: verdict,
+    mismatches: [],
+    position: () => ({ file: name, line: 1, column: 1, lineText: "", length: 1 }),
+    draw: () => "",
+  };
+  const entries = verdict ? [...given, failure] : given;
+  const suites = Array.from(
+    groupBy(entries, (entry) => entry.position().file),
+    ([file, group]) =>
+      [`  <testsuite${attributes({ name: file, ...totals(group) })}>`, ...group.map(testCase), "  </testsuite>"].join(
+        "\n",
+      ),
+  );
+  return [
+    '<?xml version="1.0" encoding="UTF-8"?>',
+    `<testsuites${attributes({ name, ...totals(entries) })}>`,
+    ...suites,
+    "</testsuites>",
+    "",
+  ].join("\n");
+};

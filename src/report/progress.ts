@@ -1,0 +1,27 @@
+import { printable } from "../contract/snippet.js";
+import type { Result } from "../verify/result.js";
+
+const CLEAR_LINE = "\r\x1b[2K";
+
+/** One line that is rewritten as results come in. It is for a terminal only. */
+export function liveProgress(
+  stream: NodeJS.WriteStream,
+  total: number,
+): { onResult(result: Result): void; end(): void } {
+  if (!stream.isTTY || process.env.TERM === "dumb") return { onResult: () => {}, end: () => {} };
+  let [done, failed] = [0, 0];
+  const draw = (last: string): unknown =>
+    stream.write(
+      CLEAR_LINE +
+        `${done}/${total} verified, ${failed} failed  ${printable(last)}`.slice(0, (stream.columns || 80) - 1),
+    );
+  draw("");
+  return {
+    onResult({ status, contract }) {
+      done++;
+      if (status === "failed") failed++;
+      draw(contract.description);
+    },
+    end: () => void stream.write(CLEAR_LINE),
+  };
+}

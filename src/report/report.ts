@@ -1,0 +1,31 @@
+import type { Mismatch } from "../contract/mismatch.js";
+import type { Position } from "../contract/place.js";
+import type { Paint } from "../contract/snippet.js";
+
+/** One line of any report: a verified contract, or a finding of `check` or `diff`. */
+export interface Entry {
+  description: string;
+  status: "passed" | "failed" | "skipped";
+  severity?: "error" | "warning" | "note";
+  ms: number;
+  reason?: string;
+  mismatches: readonly Mismatch[];
+  replay?: string;
+  position(): Position;
+  /** For people. It is empty where there is nothing to say. */
+  draw(paint: Paint): string;
+}
+
+export interface Report {
+  command: "verify" | "check" | "diff";
+  entries: Entry[];
+  isSuccess: boolean;
+  summary: string;
+  /** Why the run failed, where no entry says. */
+  verdict?: string;
+}
+
+export type Reporter = (report: Report, paint: Paint) => string;
+
+export const countOf = (entries: readonly Entry[], status: Entry["status"]): number =>
+  entries.filter((entry) => entry.status === status).length;

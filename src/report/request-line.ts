@@ -1,0 +1,25 @@
+import { describeMismatch } from "../contract/mismatch.js";
+import { type Paint, printable } from "../contract/snippet.js";
+import { nearestRoutes } from "../match/nearest.js";
+import type { Engine } from "../server/engine.js";
+import type { Entry } from "../server/journal.js";
+
+function nearest(engine: Engine, { request }: Entry): string {
+  const misses = nearestRoutes(engine.router, request)
+    .slice(0, 2)
+    .map(({ route: { contract, enabled }, mismatches }) => {
+      const differences = enabled ? mismatches.slice(0, 3).map(describeMismatch).join(", ") : "switched off";
+      return `${contract.description} (${contract.at}) ${differences}`;
+    });
+  return `no match${misses.length > 0 ? `. Nearest: ${misses.join("; ")}` : ""}`;
+}
+
+/** The mock's log: one line for a request. */
+export function requestLine(engine: Engine, entry: Entry, paint: Paint): string {
+  const { request, route, outcome, status, error } = entry;
+  const isTrouble = outcome === "unmatched" || outcome === "failed";
+  const asked =
+    request.method === "" ? JSON.stringify(request.text.slice(0, 60)) : `${request.method} ${request.target}`;
+  const note = outcome === "unmatched" ? nearest(engine, entry) : (error ?? route?.contract.description ?? outcome);
+  return `${status ? `${paint(isTrouble ? "red" : "green", String(status))} ` : ""}${printable(asked)}  ${paint(isTrouble ? "yellow" : "dim", printable(note))}`;
+}

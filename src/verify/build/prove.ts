@@ -1,0 +1,59 @@
+import { MocozError, NotVerifiedError } from "../../contract/errors.js";
+import { describeMismatch } from "../../contract/mismatch.js";
+import type { Condition, Contract } from "../../contract/model.js";
+import { compileConditions } from "../../match/checks.js";
+import type { MockRequest } from "../../match/request.js";
+import { type Draft, draftRequest } from "./request.js";
+
+const ATTEMPTS = 32;
+
+const isLiteral = (condition: Condition): boolean =>
+  condition.kind === "value"
+    ? condition.operator === "eq" && !/path/i.test(condition.field)
+    : ["json", "xml", "bytes"].includes(condition.kind);
+
+/** Requests that the mock's own matcher accepts for a contract, the plainest first. If there is none, it throws and says why. */
+export function* provenRequests(
+  contract: Contract,
+  draft: Omit<Draft, "seed">,
+  attempts = ATTEMPTS,
+): Iterable<MockRequest> {
+  const check = compileConditions(contract.request, draft.variables);
+  const hasUri = contract.request.some((condition) => condition.kind === "value" && condition.field === "uri");
+  const count = hasUri && !draft.anyMethod && contract.request.every(isLiteral) ? 1 : attempts;
+  let [first, isProved]: [MockRequest | undefined, boolean] = [undefined, false];
+  for (let seed = 0; seed < count; seed++) {
+    const request = draftRequest(contract, { ...draft, seed });
+    first ??= request;
+    if (!request || !check.test(request)) continue;
+    isProved = true;
+    yield request;
+  }
+  if (isProved) return;
+  const [mismatch] = first ? check.explain(first) : [];
+  const cause = mismatch ? ` (${describeMismatch(mismatch)})` : "";
+  throw new NotVerifiedError(
+    contract.verify.request.length > 0
+      ? `the request in verify.request does not satisfy the contract${cause}`
+      : `no request could be built for it${cause}: give one in verify.request`,
+  );
+}
+
+/** The first proven request that is `preferred`, or else the first of all. */
+export function buildRequest(
+  contract: Contract,
+  draft: Omit<Draft, "seed">,
+  preferred: (request: MockRequest) => boolean,
+): MockRequest {
+  let first: MockRequest | undefined;
+  for (const request of provenRequests(contract, draft)) {
+    first ??= request;
+    try {
+      if (preferred(request)) return request;
+    } catch (error) {
+      // Another contract's pattern ran away on this request.
+      if (!(error instanceof MocozError)) throw error;
+    }
+  }
+  return first as MockRequest;
+}

@@ -1,0 +1,188 @@
+import { NotVerifiedError } from "../../contract/errors.js";
+import { printPath, textOf } from "../../contract/json/print.js";
+import { type Json, typeOf } from "../../contract/json/value.js";
+import type { Limits } from "../../contract/limits.js";
+import type { Mismatch } from "../../contract/mismatch.js";
+import type { Contract, Part, Rule } from "../../contract/model.js";
+import { asTypeOf, isAddress, type Lookup } from "../../contract/variables.js";
+import { aValueOf } from "../../match/json-diff.js";
+import type { MockRequest } from "../../match/request.js";
+import type { Route } from "../../match/route.js";
+import { render } from "../../respond/render.js";
+import type { Reply } from "../../respond/reply.js";
+import type { Examples } from "../../respond/scope.js";
+import { Holes, UnpredictableError } from "../../syntax/holes.js";
+import { hasNoBody } from "../../syntax/http-text.js";
+import { parseJsonPath } from "../../syntax/json-path/parse.js";
+import { selectSteps } from "../../syntax/json-path/select.js";
+import { MissingValueError, TemplateError } from "../../syntax/template/values.js";
+import type { PropertyProvider, RestResponse } from "../options.js";
+import { compareBody, jsonIn } from "./body.js";
+import { HeaderComparison } from "./headers.js";
+import { fillProperties } from "./properties.js";
+
+/** One request of a contract, and what is known before its response comes. */
+export interface Case {
+  route: Route;
+  /** The parts that answer this request: one item of a `seq`, say. */
+  parts: readonly Part[];
+  /** Whether it is one of several requests, of which some may have no body to apply rules to. */
+  isOneOfSeveral: boolean;
+  request: MockRequest;
+  values: ReadonlyMap<string, Json>;
+  captures: readonly string[];
+  examples: Examples;
+  scheme: string;
+  necessity: boolean;
+  properties?: PropertyProvider;
+  limits: Limits;
+}
+
+/** Holds a response against what the mock's renderer would answer, with holes where the provider is free. */
+export class Judge {
+  readonly captured = new Map<string, Json>();
+  /** What is expected before anything is captured. */
+  readonly expected: Reply;
+  readonly #holes = new Holes();
+  readonly #case: Case;
+  readonly #contract: Contract;
+  /** Captured values that their example's type cannot hold. */
+  #mistyped: Mismatch[] = [];
+
+  constructor(known: Case) {
+    [this.#case, this.#contract] = [known, known.route.contract];
+    try {
+      this.expected = this.#render();
+    } catch (error) {
+      if (error instanceof UnpredictableError) throw new NotVerifiedError(error.message);
+      if (!(error instanceof TemplateError)) throw error;
+      throw new NotVerifiedError(
+        `its template ${error instanceof MissingValueError ? "needs more than the matchers give" : "fails on the request that was built"} (${error.message}): give a request in verify.request`,
+      );
+    }
+  }
+
+  #render(): Reply {
+    const { route, parts, request, values, captures, examples, scheme, limits } = this.#case;
+    const bound = route.bind(request);
+    const [, host = "", port] = /^(.*?)(?::(\d+))?$/.exec(request.header("host") ?? "") ?? [];
+    const usualPort = scheme === "https" ? "443" : "80";
+    const known = (name: string): Json | undefined => {
+      if (captures.includes(name)) return this.captured.get(name);
+      if (values.has(name)) return values.get(name);
+      return isAddress(name) ? (name === "host" ? host : (port ?? usualPort)) : bound.variables.get(name);
+    };
+    const lookup: Lookup = (name) =>
+      known(name) === undefined
+        ? this.#holes.mark({ pattern: ".+", label: `{${name}}`, captures: name })
+        : (known(name) as Json);
+    const typed: Lookup = (name) => {
+      const [value, example] = [known(name), examples.written(name, this.#contract)];
+      const converted = value === undefined ? Holes.anyValue : asTypeOf(example, value);
+      if (converted === undefined && captures.includes(name))
+        this.#mistyped = [
+          {
+            path: `{${name}}`,
+            expected: undefined,
+            wanted: `${aValueOf(typeOf(example ?? null))}, like its example`,
+            actual: value,
+            at: this.#contract.at.below(["vars", name]),
+          },
+        ];
+      return converted ?? value ?? null;
+    };
+    const defaultPort =
+      port === undefined && !values.has("port")
+        ? this.#holes.mark({ pattern: `(?::${usualPort})?`, label: "" })
+        : undefined;
+    return render(
+      parts,
+      {
+        request,
+        variables: route.variables,
+        lookup,
+        typed,
+        pathValues: bound.path,
+        limits,
+        defaultPort,
+        holes: this.#holes,
+      },
+      this.#contract.at.child("response"),
+    );
+  }
+
+  #hasBody(): boolean {
+    return (
+      !hasNoBody(this.#case.request.method, this.expected.status) &&
+      (this.expected.body !== undefined || !this.#case.isOneOfSeveral)
+    );
+  }
+
+  /** The value at each `capture` path must be there, with the type of its example. */
+  #bodyCaptures(response: RestResponse): { values: Map<string, Json>; mismatches: Mismatch[] } {
+    const [values, mismatches] = [new Map<string, Json>(), [] as Mismatch[]];
+    const wanted = this.#hasBody() ? this.#contract.verify.capture : [];
+    const json = wanted.length > 0 ? jsonIn(response) : undefined;
+    for (const { name, path, at } of wanted) {
+      const [found] = json === undefined ? [] : selectSteps(parseJsonPath(path).steps, json);
+      const type = typeOf(this.#case.examples.ofCapture(name, this.#contract));
+      if (found && found.value !== "" && typeOf(found.value) === type) values.set(name, found.value);
+      else
+        mismatches.push({
+          path: found ? printPath(found.path) : path,
+          expected: undefined,
+          wanted: `${aValueOf(type)} to capture as {${name}}`,
+          actual: found?.value,
+          at,
+        });
+    }
+    return { values, mismatches };
+  }
+
+  /** Reads the variables from a response, before its parts are compared. */
+  capture(response: RestResponse): void {
+    if (this.#case.captures.length === 0) return;
+    for (const [name, value] of this.#bodyCaptures(response).values) this.captured.set(name, value);
+    for (const [name, value] of this.#compareHeaders(response).captured)
+      if (!this.captured.has(name)) this.captured.set(name, value);
+  }
+
+  #compareHeaders(response: RestResponse): HeaderComparison {
+    const comparison = new HeaderComparison(response, this.#holes);
+    for (const { name } of this.#contract.verify.capture)
+      if (this.captured.has(name)) comparison.captured.set(name, textOf(this.captured.get(name) as Json));
+    return comparison.compare(this.expected.headers, this.#contract.verify.matchHeaders);
+  }
+
+  status(response: RestResponse): Mismatch[] {
+    const { status, statusAt, version } = this.expected;
+    const found: Mismatch[] =
+      response.status === status ? [] : [{ path: "status", expected: status, actual: response.status, at: statusAt }];
+    if (version && version.value !== response.version)
+      found.push({ path: "version", expected: version.value, actual: response.version, at: version.at });
+    return found;
+  }
+
+  headers(response: RestResponse): Mismatch[] {
+    return this.#compareHeaders(response).mismatches;
+  }
+
+  body(response: RestResponse): Mismatch[] {
+    if (!this.#hasBody()) return [];
+    const { verify } = this.#contract;
+    const { necessity, properties } = this.#case;
+    const reply = this.captured.size > 0 ? this.#render() : this.expected;
+    const rules = [...verify.match, ...verify.capture.map(({ path, at }): Rule => ({ path, schema: "like", at }))];
+    const prepare = (expected: Json): Json => fillProperties(expected, properties);
+    const differences = compareBody(reply, response, {
+      holes: this.#holes,
+      necessity: verify.necessity ?? necessity,
+      rules,
+      prepare,
+    });
+    const uncaptured = this.#bodyCaptures(response).mismatches.filter(
+      ({ path }) => !differences.some((each) => each.path === path || each.path === "$"),
+    );
+    return [...this.#mistyped, ...differences, ...uncaptured];
+  }
+}

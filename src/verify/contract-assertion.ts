@@ -1,0 +1,150 @@
+import { UsageError } from "../contract/errors.js";
+import { ContractMismatchError, describeMismatch, type Mismatch, reportOf } from "../contract/mismatch.js";
+import type { LoadedContract } from "../formats/converter.js";
+import { openView } from "../load/container.js";
+import type { Judge } from "./compare/judge.js";
+import type { PropertyProvider, Provider, RestExecutor, RestResponse, States, VerifyOptions } from "./options.js";
+import { Session, type VariableValues } from "./session.js";
+import type { Inspect } from "./verifier.js";
+
+/** The mismatches behind an error that one of the three methods threw. */
+const thrown = new WeakMap<object, Mismatch[]>();
+
+/** Moscow's assertion: set it up, then call `assertContract`. A subclass may override how each part is compared. */
+export class ContractAssertion {
+  readonly #contracts: readonly LoadedContract[];
+  readonly #options: VerifyOptions;
+  readonly #address = { scheme: "http", host: "localhost", port: "8080", prefix: "" };
+  #judge: Judge | undefined;
+
+  constructor(contracts: readonly LoadedContract[], options: VerifyOptions = {}) {
+    if (!Array.isArray(contracts) || contracts.length === 0)
+      throw new UsageError("A ContractAssertion needs the contracts that findContracts() gives.");
+    this.#contracts = contracts;
+    this.#options = { ...options };
+    const baseUrl = options.baseUrl ?? process.env.MOCOZ_BASE_URL;
+    if (baseUrl && options.provider === undefined) this.setBaseUrl(baseUrl);
+  }
+
+  #set(options: VerifyOptions): this {
+    Object.assign(this.#options, options);
+    return this;
+  }
+
+  #moveTo(part: { scheme?: string; host?: string; port?: string; prefix?: string }): this {
+    Object.assign(this.#address, part);
+    return this.#set({ provider: undefined });
+  }
+
+  setScheme(scheme: string): this {
+    return this.#moveTo({ scheme });
+  }
+
+  setHost(host: string): this {
+    return this.#moveTo({ host });
+  }
+
+  setPort(port: number): this {
+    return this.#moveTo({ port: String(port) });
+  }
+
+  /** A path in it is put before each uri. */
+  setBaseUrl(baseUrl: string | URL): this {
+    const [, scheme, host, port = "", prefix] =
+      /^(https?):\/\/([^/]+?)(?::(\d+))?(\/.*)?$/i.exec(String(baseUrl)) ?? [];
+    if (!scheme) throw new UsageError(`The base URL must look like http://localhost:3000, not "${baseUrl}".`);
+    return this.#moveTo({ scheme, host, port, prefix: prefix ?? "" });
+  }
+
+  setProvider(provider: Provider): this {
+    return this.#set({ provider });
+  }
+
+  /** Sent with every request, unless its contract says something else about them. */
+  setHeaders(headers: Record<string, string | string[]>): this {
+    return this.#set({ headers: { ...this.#options.headers, ...headers } });
+  }
+
+  setNecessity(necessity = true): this {
+    return this.#set({ necessity });
+  }
+
+  setExecutionTimeout(timeout: number): this {
+    if (!(timeout > 0)) throw new UsageError("The execution timeout is a number of milliseconds above 0.");
+    return this.#set({ timeout });
+  }
+
+  setRestExecutor(executor: RestExecutor): this {
+    return this.#set({ executor });
+  }
+
+  setStates(states: States): this {
+    return this.#set({ states });
+  }
+
+  variable(name: string, value: unknown): this {
+    return this.variables({ [name]: value });
+  }
+
+  variables(values: Readonly<Record<string, unknown>> | ReadonlyMap<string, unknown>): this {
+    return this.#set({
+      variables: { ...this.#options.variables, ...(values instanceof Map ? Object.fromEntries(values) : values) },
+    });
+  }
+
+  /** A pattern whose first group names a variable, in place of `{name}`. */
+  withGlobPattern(globPattern: string | RegExp): this {
+    return this.#set({ globPattern });
+  }
+
+  /** Fills `${a.b}` in expected JSON. */
+  withPropertyProvider(properties: PropertyProvider): this {
+    return this.#set({ properties });
+  }
+
+  #assertPart(part: "status" | "headers" | "body", response: RestResponse): void {
+    if (!this.#judge) throw new UsageError("This method can be called only while assertContract() runs.");
+    const mismatches = this.#judge[part](response);
+    if (mismatches.length === 0) return;
+    const error = new ContractMismatchError(mismatches.map(describeMismatch).join("\n"), mismatches.map(reportOf));
+    thrown.set(error, mismatches);
+    throw error;
+  }
+
+  assertStatusCode(response: RestResponse, _contract: LoadedContract): void | Promise<void> {
+    this.#assertPart("status", response);
+  }
+
+  assertHeaders(response: RestResponse, _contract: LoadedContract): void | Promise<void> {
+    this.#assertPart("headers", response);
+  }
+
+  assertBody(response: RestResponse, _contract: LoadedContract): void | Promise<void> {
+    this.#assertPart("body", response);
+  }
+
+  /** Verifies the contracts in order, and gives the variables. What an overriding method throws comes through as it is. */
+  async assertContract(): Promise<VariableValues> {
+    const opened = this.#contracts.map(openView);
+    const models = opened.map(({ model }) => model);
+    const sets = [...new Set(opened.map(({ siblings }) => siblings))];
+    const inspect: Inspect = async (judge, response, contract) => {
+      let found: Mismatch[] = [];
+      for (const method of [this.assertStatusCode, this.assertHeaders, this.assertBody]) {
+        try {
+          this.#judge = judge;
+          await method.call(this, response, this.#contracts[models.indexOf(contract)] as LoadedContract);
+        } catch (error) {
+          const mismatches = error instanceof Error ? thrown.get(error) : undefined;
+          if (!mismatches) throw error;
+          found = found.concat(mismatches);
+        }
+      }
+      return found;
+    };
+    const { scheme, host, port, prefix } = this.#address;
+    const options = { ...this.#options, baseUrl: `${scheme}://${host}${port && ":"}${port}${prefix}` };
+    const session = new Session(sets.length === 1 ? (sets[0] ?? []) : sets.flat(), models, options);
+    return session.assert(session.plan.steps, options, inspect);
+  }
+}

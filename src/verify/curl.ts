@@ -1,0 +1,38 @@
+import { isUtf8 } from "node:buffer";
+import { STATE_HEADER } from "../match/states.js";
+import { MASK, type Secrets } from "./secrets.js";
+import type { Sent } from "./transport.js";
+
+const LONGEST_BODY = 4000;
+
+/** One word for a POSIX shell. Control characters need bash's $'…', which also keeps the line one line. */
+function quoted(word: string): string {
+  if (/^[\w@%+=:,./-]+$/.test(word)) return word;
+  if (!/\p{Cc}|[\u2028\u2029\u202a-\u202e\u2066-\u2069]/u.test(word)) return `'${word.replaceAll("'", "'\\''")}'`;
+  const escaped = [...Buffer.from(word)].map((byte) =>
+    byte < 32 || byte > 126 || byte === 39 || byte === 92
+      ? `\\x${byte.toString(16).padStart(2, "0")}`
+      : String.fromCharCode(byte),
+  );
+  return `$'${escaped.join("")}'`;
+}
+
+/** The request as a command, with its credentials masked. */
+export function curlLine({ method, url, version, headers, body }: Sent, secrets: Secrets): string {
+  const isImplied = (name: string, value: string): boolean =>
+    /^content-length$/i.test(name) || name === STATE_HEADER || (/^host$/i.test(name) && value === new URL(url).host);
+  const isShown = isUtf8(body) && !body.includes(0) && body.length <= LONGEST_BODY;
+  const words = [
+    ...(method === "HEAD" ? ["-I"] : method === "GET" && body.length === 0 ? ["-i"] : ["-i", "-X", method]),
+    ...(version === "HTTP/1.0" ? ["--http1.0"] : []),
+    secrets.mask(url),
+    ...headers
+      .filter(([name, value]) => !isImplied(name, value))
+      .flatMap(([name, value]) => [
+        "-H",
+        value === "" ? `${name};` : `${name}: ${secrets.isSecret(name) ? MASK : secrets.mask(value)}`,
+      ]),
+    ...(body.length === 0 ? [] : isShown ? ["--data-raw", secrets.mask(body.toString())] : ["--data-binary", "@body"]),
+  ];
+  return `curl ${words.map(quoted).join(" ")}${isShown ? "" : `  # body: ${body.length} bytes, not shown`}`;
+}

@@ -1,0 +1,125 @@
+import { ensure, groupBy } from "../contract/collections.js";
+import type { Contract } from "../contract/model.js";
+import type { Usage } from "./usage.js";
+
+/** A contract in a run, and the contracts whose captures it uses. */
+export interface Step {
+  contract: Contract;
+  usage: Usage;
+  from: Map<string, Step>;
+  /** Why it is not sent at all. */
+  skip: string | undefined;
+}
+
+export interface Plan {
+  /** In the order in which they run. */
+  steps: Step[];
+  /** The same steps, in sets that share nothing and so may run apart. */
+  groups: Step[][];
+}
+
+const fileOf = ({ contract }: Step): string => contract.at.source.name;
+
+/** A variable comes from the latest capture in the same file or description, else from another file: an earlier one if there is one. */
+function bindVariables(steps: readonly Step[]): void {
+  const capturesOf = (step: Step): string[] => (step.skip === undefined ? step.usage.captures : []);
+  const lastInFile = new Map<string, Map<string, Step>>();
+  for (const step of steps)
+    for (const name of capturesOf(step))
+      ensure(lastInFile, name, () => new Map<string, Step>()).set(fileOf(step), step);
+  const latest = new Map<string, Step>();
+  for (const step of steps) {
+    const scopes = [`file ${fileOf(step)}`, `description ${step.contract.description}`, "run"];
+    for (const name of step.skip === undefined ? [...step.usage.needs, ...step.usage.likes] : []) {
+      let source = scopes.map((scope) => latest.get(`${scope}\n${name}`)).find(Boolean);
+      for (const [file, other] of source ? [] : (lastInFile.get(name) ?? [])) {
+        if (file === fileOf(step)) continue;
+        source = other;
+        break;
+      }
+      if (source) step.from.set(name, source);
+    }
+    for (const name of capturesOf(step)) for (const scope of scopes) latest.set(`${scope}\n${name}`, step);
+  }
+}
+
+/** Files run whole and in order, each after the files that it needs. Files that need each other are interleaved. */
+function inOrder(steps: readonly Step[], namesakes: Map<Step, Step>): Step[] {
+  const files = groupBy(steps, fileOf);
+  const before = (step: Step): Step[] => [
+    ...step.from.values(),
+    ...(namesakes.has(step) ? [namesakes.get(step) as Step] : []),
+  ];
+  const [ordered, entered, next] = [new Set<Step>(), new Set<Step | string>(), new Map<string, number>()];
+  const addUpTo = (target: Step): void => {
+    const [file, siblings] = [fileOf(target), files.get(fileOf(target)) ?? []];
+    while (!ordered.has(target)) {
+      const step = siblings[next.get(file) ?? 0] as Step;
+      if (entered.has(step)) return;
+      entered.add(step);
+      for (const earlier of before(step)) addUpTo(earlier);
+      ordered.add(step);
+      next.set(file, (next.get(file) ?? 0) + 1);
+    }
+  };
+  const addFile = (file: string): void => {
+    if (entered.has(file)) return;
+    entered.add(file);
+    const siblings = files.get(file) ?? [];
+    for (const earlier of siblings.flatMap(before)) addFile(fileOf(earlier));
+    addUpTo(siblings.at(-1) as Step);
+  };
+  for (const file of files.keys()) addFile(file);
+  return [...ordered];
+}
+
+function grouped(steps: readonly Step[], namesakes: Map<Step, Step>): Step[][] {
+  const parents = new Map<string, string>();
+  const rootOf = (file: string): string => {
+    let root = file;
+    while (parents.has(root)) root = parents.get(root) as string;
+    if (root !== file) parents.set(file, root);
+    return root;
+  };
+  for (const step of steps) {
+    for (const other of [...step.from.values(), namesakes.get(step) ?? step]) {
+      const [own, theirs] = [rootOf(fileOf(step)), rootOf(fileOf(other))];
+      if (own !== theirs) parents.set(own, theirs);
+    }
+  }
+  return [...groupBy(steps, (step) => rootOf(fileOf(step))).values()];
+}
+
+export function planRun(steps: readonly Step[]): Plan {
+  bindVariables(steps);
+  const [namesakes, last] = [new Map<Step, Step>(), new Map<string, Step>()];
+  for (const step of steps.filter(({ contract, skip }) => contract.named && skip === undefined)) {
+    const earlier = last.get(step.contract.description);
+    if (earlier) namesakes.set(step, earlier);
+    last.set(step.contract.description, step);
+  }
+  const ordered = inOrder(steps, namesakes);
+  // Where contracts wait for each other, the one that runs first cannot have the other's capture.
+  const seen = new Set<Step>();
+  for (const step of ordered) {
+    for (const [name, source] of step.from) if (!seen.has(source)) step.from.delete(name);
+    seen.add(step);
+  }
+  return { steps: ordered, groups: grouped(ordered, namesakes) };
+}
+
+/** The groups of shard `index` of `count`, counted from 1. The largest group goes to the emptiest shard. */
+export function shardOf(plan: Plan, index: number, count: number): Plan {
+  const loads = Array.from({ length: Math.min(count, plan.groups.length) }, () => 0);
+  const mine = new Set<Step[]>();
+  for (const group of plan.groups.toSorted((a, b) => b.length - a.length)) {
+    const emptiest = loads.indexOf(Math.min(...loads));
+    loads[emptiest] = (loads[emptiest] ?? 0) + group.length;
+    if (emptiest === index - 1) mine.add(group);
+  }
+  const steps = new Set([...mine].flat());
+  return {
+    steps: plan.steps.filter((step) => steps.has(step)),
+    groups: plan.groups.filter((group) => mine.has(group)),
+  };
+}

@@ -1,0 +1,76 @@
+import { type Json, mapLeaves } from "../contract/json/value.js";
+import type { Mismatch } from "../contract/mismatch.js";
+import { WholePlace } from "../contract/place.js";
+import { cookiePairs, type Pair } from "../syntax/http-text.js";
+
+export const MASK = "***";
+/** A shorter value is masked where it is known to stand, but is not searched for in other text. */
+const SHORTEST_SEARCHED = 4;
+
+/** The credentials of a run, which no report may show, even where the provider echoes them. */
+export class Secrets {
+  readonly #names: Set<string>;
+  readonly #values = new Set<string>();
+
+  /** `given` are the headers that the user passed for every request. */
+  constructor(given: readonly Pair[]) {
+    this.#names = new Set([
+      "authorization",
+      "proxy-authorization",
+      "cookie",
+      "set-cookie",
+      ...given.map(([name]) => name.toLowerCase()),
+    ]);
+    this.learn(given);
+  }
+
+  isSecret(header: string): boolean {
+    return this.#names.has(header.toLowerCase());
+  }
+
+  learn(headers: readonly Pair[]): void {
+    for (const [name, value] of headers.filter(([each]) => this.isSecret(each))) {
+      const cookies = /cookie$/i.test(name)
+        ? cookiePairs(value)
+            .slice(0, /^set/i.test(name) ? 1 : undefined)
+            .map(([, each]) => each)
+        : undefined;
+      for (const secret of cookies ?? [value, value.replace(/^\w+ +/, "")]) {
+        if (secret.length >= SHORTEST_SEARCHED && secret !== "true" && secret !== "false")
+          this.#values
+            .add(secret)
+            .add(JSON.stringify(secret).slice(1, -1))
+            .add(encodeURIComponent(Buffer.from(secret).toString()));
+      }
+    }
+  }
+
+  mask(text: string, masked: (secret: string) => string = () => MASK): string {
+    return [...this.#values]
+      .sort((a, b) => b.length - a.length)
+      .reduce((result, secret) => result.replaceAll(secret, masked), text);
+  }
+
+  maskMismatch({ path, expected, actual, wanted, at }: Mismatch): Mismatch {
+    const isWhollySecret =
+      /^cookies\.[^.]*$/.test(path) || (path.startsWith("headers.") && this.isSecret(path.slice("headers.".length)));
+    const hide = (value: Json | undefined): Json | undefined =>
+      value === undefined
+        ? undefined
+        : isWhollySecret
+          ? MASK
+          : mapLeaves(value, (leaf) => (typeof leaf === "string" ? this.mask(leaf) : leaf));
+    const position = at.position();
+    // Stars of the same length keep the carets in their place.
+    const lineText = this.mask(position.lineText, (secret) => "*".repeat(secret.length));
+    const words =
+      isWhollySecret && expected !== undefined && actual !== undefined ? "another value" : wanted && this.mask(wanted);
+    return {
+      path: this.mask(path),
+      expected: hide(expected),
+      actual: hide(actual),
+      wanted: words,
+      at: new WholePlace(at.source, () => ({ ...position, lineText })),
+    };
+  }
+}

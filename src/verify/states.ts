@@ -1,0 +1,92 @@
+import { messageOf, SetupError, unlessMalformed } from "../contract/errors.js";
+import { parseJson } from "../contract/json/parse.js";
+import { printJson } from "../contract/json/print.js";
+import { entriesOf, fromPlain, isObject, type Json, memberOf, toPlain } from "../contract/json/value.js";
+import type { ProviderState } from "../contract/model.js";
+import { didYouMean } from "../contract/spelling.js";
+import { LONGEST_TIMER_MS } from "../respond/pause.js";
+import type { RestRequest, RestResponse, StateHandler, VerifyOptions } from "./options.js";
+
+type Action = "setup" | "teardown";
+
+export interface StateChannel {
+  baseUrl: string;
+  timeoutMs: number;
+  call(request: RestRequest): Promise<RestResponse>;
+}
+
+async function inTime(result: unknown, timeoutMs: number): Promise<unknown> {
+  let timer: NodeJS.Timeout | undefined;
+  const late = new Promise((_, reject) => {
+    timer = setTimeout(
+      () => reject(new Error(`it did not finish within ${timeoutMs} ms`)),
+      Math.min(timeoutMs, LONGEST_TIMER_MS),
+    );
+  });
+  return Promise.race([result, late]).finally(() => clearTimeout(timer));
+}
+
+/** Puts the provider into the states that contracts are `given`. */
+export class ProviderStates {
+  #isMock: Promise<boolean> | undefined;
+
+  constructor(
+    readonly options: Pick<VerifyOptions, "states" | "stateUrl">,
+    readonly channel: StateChannel,
+  ) {}
+
+  /** A mocoz mock needs no handler: the state's header is enough. */
+  #providerIsMock(): Promise<boolean> {
+    this.#isMock ??= this.channel
+      .call({ method: "GET", url: new URL("/__mocoz/health", this.channel.baseUrl).href, headers: {} })
+      .then(
+        ({ body }) =>
+          memberOf(
+            unlessMalformed(() => parseJson(body)),
+            "server",
+          ) === "mocoz",
+        () => false,
+      );
+    return this.#isMock;
+  }
+
+  async #post({ name, params }: ProviderState, action: Action, stateUrl: string): Promise<Json | undefined> {
+    const url = new URL(stateUrl, this.channel.baseUrl).href;
+    const { status, body } = await this.channel.call({
+      method: "POST",
+      url,
+      headers: { "Content-Type": "application/json" },
+      body: printJson({ state: name, params, action }),
+    });
+    if (status < 200 || status > 299)
+      throw new Error(`the state URL answered ${status}${body && `: ${body.slice(0, 200)}`}`);
+    return unlessMalformed(() => parseJson(body));
+  }
+
+  /** Gives the variables that the handler returned. */
+  async change(state: ProviderState, action: Action): Promise<[string, Json][]> {
+    const { states = {}, stateUrl } = this.options;
+    const entry = Object.hasOwn(states, state.name) ? states[state.name] : undefined;
+    if (entry === undefined && stateUrl === undefined) {
+      if (await this.#providerIsMock()) return [];
+      throw new SetupError(
+        `set-up error: the state "${state.name}" has no handler.${didYouMean(state.name, Object.keys(states), 4)} Add one to "states", or pass --state-url`,
+      );
+    }
+    try {
+      const handler: StateHandler | undefined =
+        typeof entry === "function" ? (action === "setup" ? entry : undefined) : entry?.[action];
+      const returned =
+        entry === undefined
+          ? await this.#post(state, action, stateUrl as string)
+          : await inTime(handler?.(toPlain(state.params, true) as Record<string, unknown>), this.channel.timeoutMs);
+      // A handler may happen to return a database client or a Map. Only a plain object holds variables.
+      const isPlain = isObject(returned) && [Object.prototype, null].includes(Object.getPrototypeOf(returned));
+      return isPlain && action === "setup" ? entriesOf(returned).map(([name, value]) => [name, fromPlain(value)]) : [];
+    } catch (error) {
+      throw new SetupError(`set-up error: the ${action} of the state "${state.name}" failed: ${messageOf(error)}`, {
+        cause: error,
+      });
+    }
+  }
+}

@@ -1,0 +1,154 @@
+import { ensure } from "../contract/collections.js";
+import { messageOf, SetupError, UsageError } from "../contract/errors.js";
+import { textOf } from "../contract/json/print.js";
+import { fromPlain, type Json } from "../contract/json/value.js";
+import { type Limits, withDefaultLimits } from "../contract/limits.js";
+import type { Contract } from "../contract/model.js";
+import { asTypeOf, isAddress, type Lookup, Variables } from "../contract/variables.js";
+import type { MockRequest } from "../match/request.js";
+import { Route } from "../match/route.js";
+import { Router } from "../match/router.js";
+import { STATE_HEADER, stateKey } from "../match/states.js";
+import { Examples } from "../respond/scope.js";
+import { oneLine, type Pair } from "../syntax/http-text.js";
+import { buildRequest } from "./build/prove.js";
+import type { Draft } from "./build/request.js";
+import type { VerifyOptions } from "./options.js";
+import { type Plan, planRun, type Step } from "./plan.js";
+import { whyUnverifiable } from "./unverifiable.js";
+import { usageOf } from "./usage.js";
+
+/** Where requests go. The first header is Host. */
+export interface Address {
+  host: string;
+  port: string;
+  headers: readonly Pair[];
+}
+
+function globOf(pattern: string | RegExp | undefined): RegExp | undefined {
+  try {
+    return pattern === undefined ? undefined : new RegExp(pattern);
+  } catch (error) {
+    throw new UsageError(`Bad glob pattern: ${messageOf(error)}`);
+  }
+}
+
+const routers = new WeakMap<
+  readonly Contract[],
+  { variables: Variables; router: Router; routes: Map<Contract, Route> }
+>();
+
+/** The mock's own view of a set of contracts. It is built once, however many assertions use the set. */
+function routerOf(contracts: readonly Contract[]): {
+  variables: Variables;
+  router: Router;
+  routes: Map<Contract, Route>;
+} {
+  return ensure(routers, contracts, () => {
+    const variables = new Variables(contracts);
+    const routes = contracts.map((contract, order) => new Route(contract, order, variables));
+    return { variables, router: new Router(routes), routes: new Map(routes.map((route) => [route.contract, route])) };
+  });
+}
+
+/** A set of contracts, ready to have requests built for it. It does no I/O but reading body files. */
+export class Suite {
+  readonly given: Map<string, Json>;
+  readonly variables: Variables;
+  readonly examples: Examples;
+  readonly limits: Limits;
+
+  /** A glob pattern looks for variables only in the `chosen` contracts, since it may fit any text. */
+  constructor(
+    readonly contracts: readonly Contract[],
+    options: Pick<VerifyOptions, "variables" | "globPattern" | "limits"> = {},
+    chosen: readonly Contract[] = contracts,
+  ) {
+    this.given = new Map(
+      Object.entries(options.variables ?? {}).flatMap(([name, value]) =>
+        value === undefined ? [] : [[name, fromPlain(value)]],
+      ),
+    );
+    const glob = globOf(options.globPattern);
+    this.variables = new Variables(glob ? chosen : [], {
+      given: this.given.keys(),
+      glob,
+      outer: routerOf(contracts).variables,
+    });
+    this.examples = new Examples(contracts, this.variables, this.given);
+    this.limits = withDefaultLimits(options.limits);
+  }
+
+  get router(): Router {
+    return routerOf(this.contracts).router;
+  }
+
+  routeOf(contract: Contract): Route {
+    return routerOf(this.contracts).routes.get(contract) as Route;
+  }
+
+  plan(chosen: readonly Contract[]): Plan {
+    const stepOf = (contract: Contract): Step => ({
+      contract,
+      usage: usageOf(contract, this.variables, (name) => this.given.has(name)),
+      from: new Map(),
+      skip: whyUnverifiable(contract),
+    });
+    return planRun(chosen.map(stepOf));
+  }
+
+  /** The contracts that the mock would answer a request with. */
+  answering(request: MockRequest): Route[] {
+    const found = this.router.find(request);
+    return found ? [found] : this.router.fallbacks(request);
+  }
+
+  #capturers: Map<string, Contract[]> | undefined;
+
+  /** Names a variable that has no value, and who could give it one. */
+  noValue(name: string, needer: Contract): SetupError {
+    if (!this.#capturers) {
+      const capturers = new Map<string, Contract[]>();
+      for (const each of this.contracts)
+        for (const captured of usageOf(each, this.variables, () => false).captures)
+          ensure(capturers, captured, (): Contract[] => []).push(each);
+      this.#capturers = capturers;
+    }
+    const capturer = this.#capturers.get(name)?.find((each) => each !== needer);
+    const source = capturer
+      ? `${capturer.description} (${capturer.at}) captures it, but does not run before this contract`
+      : "no contract captures it";
+    return new SetupError(
+      `the variable {${name}} has no value: ${source}. Give it an example in "vars", or pass it as a variable`,
+    );
+  }
+
+  /** What requests for a contract are built from. `values` holds each variable that it needs. */
+  draft(
+    contract: Contract,
+    values: ReadonlyMap<string, Json>,
+    address: Address,
+    variables = this.variables,
+  ): Omit<Draft, "seed"> {
+    const lookup: Lookup = (name) =>
+      values.has(name)
+        ? (values.get(name) as Json)
+        : isAddress(name)
+          ? address[name as "host" | "port"]
+          : this.examples.value(name, contract);
+    const typed: Lookup = (name) => asTypeOf(this.examples.written(name, contract), lookup(name)) ?? lookup(name);
+    const pathValue = (name: string): string | undefined => (values.has(name) ? textOf(lookup(name)) : undefined);
+    const hasState = contract.verify.given.length > 0 || this.router.twins.has(this.routeOf(contract));
+    const defaults: readonly Pair[] = hasState
+      ? [...address.headers, [STATE_HEADER, oneLine(stateKey(contract.verify.given))]]
+      : address.headers;
+    return { variables, lookup, typed, pathValue, defaults };
+  }
+
+  /** A proven request, and if there is a choice, one that no earlier contract would take. */
+  request(contract: Contract, draft: Omit<Draft, "seed">): MockRequest {
+    return buildRequest(contract, draft, (request) =>
+      this.answering(request).some((route) => route.contract === contract),
+    );
+  }
+}

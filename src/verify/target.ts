@@ -1,0 +1,47 @@
+import path from "node:path";
+import { UsageError } from "../contract/errors.js";
+import { readLocated } from "../load/files.js";
+import { HttpClient } from "../respond/http-client.js";
+import { headerValues, oneLine, type Pair, pairsOf, percentDecode, TOKEN } from "../syntax/http-text.js";
+import type { VerifyOptions } from "./options.js";
+import type { Address } from "./suite.js";
+
+/** The provider's address, and the client that calls it. */
+export interface Target extends Address {
+  /** With its path prefix, and no slash at the end. */
+  baseUrl: string;
+  scheme: string;
+  /** The user's own headers, without Host. */
+  given: readonly Pair[];
+  client: HttpClient;
+}
+
+export function targetOf(written: string, { headers = {}, insecure, ca, cwd = "." }: VerifyOptions): Target {
+  const url = /^https?:\/\//i.test(written) && URL.canParse(written) ? new URL(written) : undefined;
+  if (url?.search !== "") {
+    throw new UsageError(
+      `The base URL must look like http://localhost:3000 or https://host/prefix, not "${written.replace(/[^/]*@/, "")}".`,
+    );
+  }
+  const given = pairsOf(headers);
+  const wrong = given.find(([name, value]) => !TOKEN.test(name) || oneLine(value) !== value.trim());
+  if (wrong) throw new UsageError(`The header "${wrong[0]}" has a name or value that cannot be sent.`);
+  if (url.username !== "" && headerValues(given, "authorization").length === 0) {
+    given.push([
+      "Authorization",
+      `Basic ${Buffer.from(percentDecode(`${url.username}:${url.password}`)).toString("base64")}`,
+    ]);
+  }
+  const scheme = url.protocol.slice(0, -1);
+  const trusted = ca === undefined || ca.includes("-----BEGIN") ? ca : readLocated(path.resolve(cwd, ca), ca);
+  const others = given.filter(([name]) => !/^host$/i.test(name));
+  return {
+    baseUrl: url.origin + url.pathname.replace(/\/+$/, ""),
+    scheme,
+    host: url.hostname,
+    port: url.port || (scheme === "https" ? "443" : "80"),
+    given: others,
+    headers: [["Host", headerValues(given, "host")[0] ?? url.host], ...others],
+    client: new HttpClient({ insecure, ca: trusted }),
+  };
+}

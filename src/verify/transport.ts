@@ -1,0 +1,193 @@
+import { isUtf8 } from "node:buffer";
+import type { ClientRequest, IncomingMessage } from "node:http";
+import type { Readable } from "node:stream";
+import { groupBy } from "../contract/collections.js";
+import { codeOf, ExecutionTimeoutError, MocozError, ProviderError } from "../contract/errors.js";
+import { libraries } from "../libraries.js";
+import { NO_BYTES } from "../match/request.js";
+import {
+  type HttpClient,
+  type Incoming,
+  plainCause,
+  readAll,
+  splitUrl,
+  TooLargeError,
+} from "../respond/http-client.js";
+import { LONGEST_TIMER_MS } from "../respond/pause.js";
+import { decode } from "../syntax/charset.js";
+import { decompress } from "../syntax/content-coding.js";
+import { headerValues, type Pair, pairsFromWire, pairsOf, pairsToWire } from "../syntax/http-text.js";
+import { charsetOf } from "../syntax/media-type.js";
+import { readEvents } from "./event-stream.js";
+import type { ExecutedResponse, RestExecutor, RestRequest, RestResponse } from "./options.js";
+
+export interface Sent {
+  method: string;
+  url: string;
+  version: string;
+  headers: readonly Pair[];
+  body: Buffer;
+}
+
+export interface Sending {
+  client: HttpClient;
+  executor?: RestExecutor;
+  timeoutMs: number;
+  limit: number;
+  /** Whether the response's HTTP version is compared. */
+  needsVersion?: boolean;
+  /** How many server-sent events to wait for. */
+  events?: number;
+}
+
+const REFUSED_BY_UNDICI = /^(expect|keep-alive|transfer-encoding|upgrade|connection)$/i;
+
+export function headerRecord(
+  pairs: readonly Pair[],
+  keyOf: (name: string) => string,
+): Record<string, string | string[]> {
+  const groups = groupBy(pairs, ([name]) => keyOf(name));
+  return Object.fromEntries(
+    Array.from(groups, ([name, group]) => [
+      name,
+      group.length > 1 ? group.map(([, value]) => value) : (group[0] as Pair)[1],
+    ]),
+  );
+}
+
+export function responseOf(status: number, headers: readonly Pair[], bytes: Buffer, version?: string): RestResponse {
+  const body = decode(bytes, charsetOf(headerValues(headers, "content-type")[0]));
+  return { status, headers: headerRecord(headers, (name) => name.toLowerCase()), body, bytes, version };
+}
+
+export const toRestRequest = ({ method, url, headers, body }: Sent): RestRequest => ({
+  method,
+  url,
+  // The transport works these out, also after a hook has changed the URL or the body.
+  headers: headerRecord(
+    headers.filter(
+      ([name, value]) => !/^content-length$/i.test(name) && !(/^host$/i.test(name) && value === new URL(url).host),
+    ),
+    String,
+  ),
+  body: body.length === 0 ? undefined : isUtf8(body) ? body.toString() : body,
+});
+
+/** undici neither sends HTTP/1.0 nor tells the version of a response, so those few requests go through node:http. */
+function sendWithNode(
+  { method, url, version, headers, body }: Sent,
+  { trust }: HttpClient,
+  signal: AbortSignal,
+): Promise<Incoming> {
+  const { origin, path } = splitUrl(url);
+  const isChunked = headerValues(headers, "transfer-encoding").length > 0;
+  const lines = pairsToWire(headers.filter(([name]) => !isChunked || !/^content-length$/i.test(name)));
+  const options = {
+    method,
+    path,
+    headers: lines,
+    signal,
+    agent: false,
+    rejectUnauthorized: !trust.insecure,
+    ca: trust.ca,
+  };
+  return new Promise((resolve, reject) => {
+    const request = (origin.startsWith("https") ? libraries.https() : libraries.http()).request(
+      origin,
+      options,
+    ) as ClientRequest & { _header: string };
+    request._header = request._header.replace(" HTTP/1.1\r\n", ` ${version}\r\n`);
+    request.on("error", reject).on("response", (response: IncomingMessage) => {
+      resolve({
+        status: response.statusCode ?? 0,
+        headers: pairsFromWire(response.rawHeaders),
+        body: response,
+        version: `HTTP/${response.httpVersion}`,
+      });
+    });
+    request.end(body);
+  });
+}
+
+async function execute(executor: RestExecutor, sent: Sent, signal: AbortSignal): Promise<RestResponse> {
+  const request = { ...toRestRequest(sent), signal };
+  const answer = await (typeof executor === "function" ? executor(request) : executor.execute(request));
+  const {
+    status,
+    headers = {},
+    body = "",
+    version,
+  }: ExecutedResponse = answer instanceof Response
+    ? { status: answer.status, headers: answer.headers, body: await answer.arrayBuffer() }
+    : answer;
+  const response = responseOf(
+    status,
+    Symbol.iterator in headers ? [...headers] : pairsOf(headers),
+    Buffer.from(body as Uint8Array),
+    version,
+  );
+  return typeof body === "string" ? { ...response, body } : response;
+}
+
+async function exchange(
+  sent: Sent,
+  { client, executor, limit, needsVersion, events }: Sending,
+  signal: AbortSignal,
+  arrived: () => void,
+): Promise<RestResponse> {
+  if (executor) return execute(executor, sent, signal);
+  const isOdd =
+    needsVersion || sent.version !== "HTTP/1.1" || sent.headers.some(([name]) => REFUSED_BY_UNDICI.test(name));
+  const { method, url, headers: lines, body: payload } = sent;
+  const { status, headers, body, version } = await (isOdd
+    ? sendWithNode(sent, client, signal)
+    : client.send({ method, url, headers: lines, body: payload.length > 0 ? payload : undefined, signal }));
+  const coding = headerValues(headers, "content-encoding").join(",");
+  const bytes = await (events !== undefined && coding === ""
+    ? readEvents(body as Readable, events, limit, arrived)
+    : readAll(body, limit));
+  try {
+    return responseOf(status, headers, coding === "" ? bytes : decompress(bytes, coding, limit), version);
+  } catch (error) {
+    if (codeOf(error) === "ERR_BUFFER_TOO_LARGE")
+      throw new TooLargeError(
+        `the response is larger than ${limit} bytes once it is decompressed (--max-response-size)`,
+      );
+    throw new MocozError(`its body is not in the content encoding that it names, ${coding}: ${plainCause(error)}`);
+  }
+}
+
+/** Sends one request. The whole response must have come within the time limit. */
+export async function send(sent: Sent, sending: Sending): Promise<RestResponse> {
+  // Loading the client is not the provider's time.
+  if (!sending.executor) void sending.client.dispatcher;
+  const aborter = new AbortController();
+  const { origin } = splitUrl(sent.url);
+  let timer: NodeJS.Timeout | undefined;
+  const late = new Promise<never>((_, reject) => {
+    timer = setTimeout(
+      () => {
+        reject(new ExecutionTimeoutError(`${origin} did not answer in full within ${sending.timeoutMs} ms`));
+        aborter.abort();
+      },
+      Math.min(sending.timeoutMs, LONGEST_TIMER_MS),
+    );
+  });
+  try {
+    return await Promise.race([late, exchange(sent, sending, aborter.signal, () => clearTimeout(timer))]);
+  } catch (error) {
+    throw error instanceof ExecutionTimeoutError
+      ? error
+      : new ProviderError(`no usable answer from ${origin}: ${plainCause(error)}`, { cause: error });
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+export const sentFrom = ({ method, url, headers, body }: RestRequest, version: string): Sent => {
+  const bytes = body === undefined ? NO_BYTES : Buffer.from(body);
+  const pairs = pairsOf(headers).filter(([name]) => !/^content-length$/i.test(name));
+  const host: Pair[] = headerValues(pairs, "host").length > 0 ? [] : [["Host", new URL(url).host]];
+  const length: Pair[] = bytes.length > 0 ? [["Content-Length", String(bytes.length)]] : [];
+  return { method: method.toUpperCase(), url, version, headers: [...host, ...pairs, ...length], body: bytes };
+};
