@@ -1,0 +1,33 @@
+import path from "node:path";
+import { UsageError } from "../contract/errors.js";
+import { convertersWith } from "../formats/built-in.js";
+import type { ContractConverter } from "../formats/converter.js";
+import { statOf } from "../load/files.js";
+import { byName, type Invocation } from "./invocation.js";
+import { writeFile } from "./reporting.js";
+import { exported, fileIn, listLost } from "./writing.js";
+
+export function convert(invocation: Invocation): number {
+  const [format, output] = [invocation.text("to"), invocation.text("output")];
+  const writers = convertersWith(invocation.config.plugins).filter(
+    (each): each is Required<ContractConverter> => "write" in each,
+  );
+  if (format === undefined)
+    throw new UsageError(`mocoz convert needs --to FORMAT: ${writers.map(({ name }) => name).join(", ")}.`);
+  const writer = byName("format to write", format, writers);
+  const { files, lost } = writer.write(...exported(invocation, invocation.sources()));
+  if (output === undefined) {
+    if (files.length > 1) throw new UsageError(`${format} is written as several files, so it needs --output FOLDER.`);
+    process.stdout.write(files[0]?.content ?? "");
+  } else {
+    const isFolder = files.length > 1 || path.extname(output) === "" || statOf(output)?.isDirectory();
+    const targets = files.map((file) => ({ target: isFolder ? fileIn(output, file) : output, content: file.content }));
+    const taken = targets.find(({ target }) => statOf(target));
+    if (taken && !invocation.isOn("force"))
+      throw new UsageError(`${taken.target} exists. Pass --force to overwrite it.`);
+    for (const { target, content } of targets) writeFile(target, content);
+    for (const { target } of targets) console.log(`Wrote ${target}`);
+  }
+  listLost(writer.name, lost);
+  return 0;
+}

@@ -1,0 +1,181 @@
+import { parseArgs } from "node:util";
+import { listOf } from "../contract/collections.js";
+import { UsageError } from "../contract/errors.js";
+import type { Limits } from "../contract/limits.js";
+import { didYouMean } from "../contract/spelling.js";
+import type { LoadOptions } from "../load/plugin.js";
+import { type LoadedConfig, loadConfig } from "../verify/config.js";
+import { COMMANDS, type Flag } from "./commands.js";
+
+/** The keys of the configuration that are not flags. */
+const LIBRARY_KEYS =
+  "$schema plugins limits git variables headers states beforeRequest provider properties globPattern executor proxyPaths adminHosts admin watch".split(
+    " ",
+  );
+const LIMIT_FLAGS: Record<string, keyof Limits> = {
+  "content-length": "requestBody",
+  "max-response-size": "responseBody",
+  "max-file-size": "contractFile",
+};
+/** These mean something else to each command, so only the command line sets them. */
+const LOCAL_FLAGS = ["output", "to", "force", "consumer", "provider"];
+
+const camelCase = (flag: string): string => flag.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
+const envName = (flag: string): string => `MOCOZ_${flag.toUpperCase().replaceAll("-", "_")}`;
+
+function parse(
+  name: string,
+  flags: Record<string, Flag>,
+  argv: readonly string[],
+): { given: Map<string, string[]>; operands: string[] } {
+  const spellings = new Map(
+    Object.entries(flags).flatMap(([flag, { aliases = [] }]) => [flag, ...aliases].map((spelling) => [spelling, flag])),
+  );
+  const options = Object.fromEntries(
+    Array.from(spellings, ([spelling, flag]) => {
+      const { value, short } = flags[flag] as Flag;
+      return [
+        spelling,
+        { type: value ? ("string" as const) : ("boolean" as const), ...(short && spelling === flag && { short }) },
+      ];
+    }),
+  );
+  // Moco takes its long flags with one dash too.
+  const args = argv.map((arg) => (/^-[a-z][a-z-]+$/.test(arg) && spellings.has(arg.slice(1)) ? `-${arg}` : arg));
+  const [given, operands] = [new Map<string, string[]>(), [] as string[]];
+  for (const token of parseArgs({ args, options, strict: false, tokens: true, allowPositionals: true }).tokens) {
+    if (token.kind === "positional") operands.push(token.value);
+    if (token.kind !== "option") continue;
+    const flag = spellings.get(token.name);
+    if (flag === undefined) {
+      throw new UsageError(
+        `mocoz ${name} has no flag ${token.rawName}.${didYouMean(
+          token.rawName,
+          Array.from(spellings.keys(), (each) => `--${each}`),
+          token.name.length > 3 ? 3 : 0,
+        )} See mocoz ${name} --help.`,
+      );
+    }
+    const { value } = flags[flag] as Flag;
+    if (value && (token.value === undefined || (!token.inlineValue && /^--?[a-zA-Z][\w-]*$/.test(token.value))))
+      throw new UsageError(`${token.rawName} needs a value: ${value}.`);
+    given.set(flag, [...(given.get(flag) ?? []), token.value ?? "true"]);
+  }
+  return { given, operands };
+}
+
+/** A command's settings: flags win over MOCOZ_* variables, which win over the configuration file. */
+export class Invocation {
+  private constructor(
+    readonly name: string,
+    readonly operands: string[],
+    readonly config: LoadedConfig,
+    readonly given: Map<string, string[]>,
+  ) {}
+
+  static async of(name: string, argv: readonly string[]): Promise<Invocation> {
+    const flags = COMMANDS[name]?.flags ?? {};
+    const { given, operands } = parse(name, flags, argv);
+    const bare = new Invocation(name, operands, {}, given);
+    if (Object.keys(flags).length === 0) return bare;
+    const config = await loadConfig(process.cwd(), bare.text("config"), bare.list("plugin"));
+    const known = [
+      ...LIBRARY_KEYS,
+      ...Object.values(COMMANDS).flatMap((command) =>
+        Object.keys(command.flags)
+          .filter((flag) => !LOCAL_FLAGS.includes(flag))
+          .map(camelCase),
+      ),
+    ];
+    const unknown = Object.keys(config).find((key) => !known.includes(key));
+    if (unknown !== undefined)
+      throw new UsageError(`The configuration has the unknown key "${unknown}".${didYouMean(unknown, known)}`);
+    return new Invocation(name, operands, config, given);
+  }
+
+  #lookUp(flag: string): { values: string[]; from: string } {
+    const [given, inEnv] = [this.given.get(flag), process.env[envName(flag)]];
+    if (given || LOCAL_FLAGS.includes(flag)) return { values: given ?? [], from: `--${flag}` };
+    if (inEnv) return { values: inEnv.split("\n"), from: envName(flag) };
+    return {
+      values: listOf(this.config[camelCase(flag)]).map(String),
+      from: `"${camelCase(flag)}" in the configuration`,
+    };
+  }
+
+  list(flag: string): string[] {
+    return this.#lookUp(flag).values;
+  }
+
+  text(flag: string): string | undefined {
+    return this.list(flag).at(-1);
+  }
+
+  isOn(flag: string): boolean {
+    const { values, from } = this.#lookUp(flag);
+    const value = values.at(-1) ?? "false";
+    if (!/^(true|false|1|0)$/i.test(value)) throw new UsageError(`${from} is true or false, not "${value}".`);
+    return /^(true|1)$/i.test(value);
+  }
+
+  integer(flag: string, least: number, most = Number.MAX_SAFE_INTEGER): number | undefined {
+    const { values, from } = this.#lookUp(flag);
+    const value = values.at(-1);
+    if (value === undefined) return undefined;
+    if (/^\d+$/.test(value) && Number(value) >= least && Number(value) <= most) return Number(value);
+    throw new UsageError(
+      `${from} is a whole number ${most === Number.MAX_SAFE_INTEGER ? `of ${least} or more` : `from ${least} to ${most}`}, not "${value}".`,
+    );
+  }
+
+  port(flag = "port"): number | undefined {
+    return this.integer(flag, 0, 65535);
+  }
+
+  /** `NAME=VALUE` or `NAME: VALUE`. A value is never printed, since it may be a secret. */
+  pairs(flag: string, separator: string): [string, string][] {
+    const { values, from } = this.#lookUp(flag);
+    return values.map((pair) => {
+      const at = pair.indexOf(separator);
+      if (at < 1) throw new UsageError(`${from} takes ${COMMANDS[this.name]?.flags[flag]?.value}.`);
+      return [pair.slice(0, at).trim(), separator === ":" ? pair.slice(at + 1).trim() : pair.slice(at + 1)];
+    });
+  }
+
+  get variables(): Record<string, unknown> {
+    return { ...this.config.variables, ...Object.fromEntries(this.pairs("var", "=")) };
+  }
+
+  sources(operands = this.operands): string[] {
+    const named = [...(this.given.get("settings") ?? []), ...(this.given.get("contracts") ?? []), ...operands];
+    return named.length > 0 ? named : [...this.list("settings"), ...this.list("contracts")];
+  }
+
+  get loadOptions(): LoadOptions {
+    const fromFlags = Object.entries(LIMIT_FLAGS)
+      .map(([flag, limit]) => [limit, this.integer(flag, 1)])
+      .filter(([, value]) => value !== undefined);
+    const { MOCOZ_GIT_BRANCH, MOCOZ_GIT_USERNAME, MOCOZ_GIT_PASSWORD } = process.env;
+    const { plugins, limits, git } = this.config;
+    return {
+      env: this.text("env"),
+      encoding: this.text("encoding"),
+      plugins,
+      limits: { ...limits, ...Object.fromEntries(fromFlags) },
+      git: {
+        branch: MOCOZ_GIT_BRANCH ?? git?.branch,
+        username: MOCOZ_GIT_USERNAME ?? git?.username,
+        password: MOCOZ_GIT_PASSWORD ?? git?.password,
+      },
+    };
+  }
+}
+
+/** The first of the plug-ins' and the built-in ones that has a name. */
+export function byName<T extends { name: string }>(kind: string, name: string, candidates: readonly T[]): T {
+  const names = [...new Set(candidates.map((each) => each.name))];
+  const found = candidates.find((each) => each.name === name.toLowerCase() || each.name === name);
+  if (!found)
+    throw new UsageError(`There is no ${kind} "${name}".${didYouMean(name, names, 2)} There are: ${names.join(", ")}.`);
+  return found;
+}

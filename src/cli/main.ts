@@ -1,0 +1,36 @@
+#!/usr/bin/env node
+import { codeOf, MocozError, messageOf, ProviderError, UsageError } from "../contract/errors.js";
+import { didYouMean } from "../contract/spelling.js";
+import { COMMANDS } from "./commands.js";
+import { Invocation } from "./invocation.js";
+
+async function main([first, ...argv]: string[]): Promise<number> {
+  const name = first !== undefined && /^(--version|-[vV])$/.test(first) ? "version" : first;
+  const isHelp = (arg: string): boolean => arg === "--help" || arg === "-h";
+  if (name === undefined || name === "help" || isHelp(name) || argv.some(isHelp)) {
+    const text = (await import("./help.js")).helpFor(name === "help" ? argv[0] : name);
+    (name === undefined ? console.error : console.log)(text);
+    return name === undefined ? 2 : 0;
+  }
+  const command = Object.hasOwn(COMMANDS, name) ? COMMANDS[name] : undefined;
+  if (!command)
+    throw new UsageError(
+      `There is no command "${name}".${didYouMean(name, Object.keys(COMMANDS), 3)} See mocoz --help.`,
+    );
+  const [run, invocation] = await Promise.all([command.load(), Invocation.of(name, argv)]);
+  return run(invocation);
+}
+
+// A reader that has gone, such as `head`, is no reason to stop a mock or to change an exit code.
+const ignoreClosedPipe = (error: Error): void => {
+  if (codeOf(error) !== "EPIPE") throw error;
+};
+process.stdout.on("error", ignoreClosedPipe);
+
+const code = await main(process.argv.slice(2)).catch((error: unknown) => {
+  const isExplained = error instanceof MocozError || codeOf(error) !== undefined;
+  console.error(isExplained ? `mocoz: ${messageOf(error)}` : error);
+  return error instanceof ProviderError ? 1 : 2;
+});
+// A configuration or plug-in may hold a connection open, so the process is ended once its output is written.
+process.stdout.write("", () => process.stderr.write("", () => process.exit(code)));

@@ -1,0 +1,134 @@
+import { type ChildProcess, spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { createServer } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
+import { ProviderError } from "../contract/errors.js";
+import { printable } from "../contract/snippet.js";
+import { plainCause } from "../respond/http-client.js";
+import { listen } from "../server/listen.js";
+import type { Target } from "../verify/target.js";
+
+const POLL_MS = 50;
+const GRACE_MS = 3000;
+const KEPT_OUTPUT = 2000;
+
+export async function freePort(): Promise<number> {
+  const { port, close } = await listen(createServer());
+  await close();
+  return port;
+}
+
+/** Why the provider is not ready, if it is not. The path is one that no provider acts on. */
+async function whyNotReady({ client, baseUrl }: Target): Promise<string | undefined> {
+  try {
+    const { status, body } = await client.send({
+      method: "GET",
+      url: new URL("/__mocoz/health", baseUrl).href,
+      headers: [],
+      signal: AbortSignal.timeout(2000),
+    });
+    body.destroy();
+    return status >= 502 && status <= 504 ? `it answers ${status}` : undefined;
+  } catch (error) {
+    return plainCause(error);
+  }
+}
+
+export async function waitUntilReady(
+  target: Target,
+  seconds: number,
+  hasEnded: () => string | undefined = () => undefined,
+): Promise<void> {
+  const deadline = performance.now() + seconds * 1000;
+  for (let cause = await whyNotReady(target); cause !== undefined; cause = await whyNotReady(target)) {
+    const ended = hasEnded();
+    if (ended !== undefined) throw new ProviderError(`The provider ${ended} before it answered at ${target.baseUrl}.`);
+    if (performance.now() >= deadline)
+      throw new ProviderError(`The provider did not answer at ${target.baseUrl} within ${seconds} s: ${cause}.`);
+    await sleep(POLL_MS);
+  }
+}
+
+/** A process and all below it, also those that have left its group. */
+function descendants(root: number): number[] {
+  const rows = (spawnSync("ps", ["-A", "-o", "pid=,ppid="], { encoding: "utf8" }).stdout ?? "")
+    .trim()
+    .split("\n")
+    .map((row) => row.trim().split(/\s+/).map(Number));
+  const found = new Set([root]);
+  for (const parent of found) for (const [pid, ppid] of rows) if (ppid === parent && pid !== undefined) found.add(pid);
+  return [...found];
+}
+
+function signal(pids: readonly number[], name: NodeJS.Signals | 0): boolean {
+  const delivered = pids.filter((pid) => {
+    try {
+      return process.kill(pid, name);
+    } catch {
+      // It has ended.
+      return false;
+    }
+  });
+  return delivered.length > 0;
+}
+
+async function endTree(child: ChildProcess): Promise<void> {
+  const { pid } = child;
+  if (pid === undefined) return;
+  if (process.platform === "win32") return void spawnSync("taskkill", ["/pid", String(pid), "/t", "/f"]);
+  const isRunning = child.exitCode === null && child.signalCode === null;
+  const pids = [-pid, ...(isRunning ? descendants(pid) : [])];
+  // The pipes close when the last process that holds them has ended.
+  const closed = child.stdout?.closed ? undefined : once(child, "close");
+  if (signal(pids, "SIGTERM")) await Promise.race([closed, sleep(GRACE_MS, undefined, { ref: false })]);
+  signal(pids, "SIGKILL");
+}
+
+/** Runs `work` while the provider's command runs. Its process tree is ended however that turns out. */
+export async function withProviderProcess<T>(
+  command: string,
+  target: Target,
+  seconds: number,
+  work: () => Promise<T>,
+): Promise<T> {
+  if ((await whyNotReady(target)) === undefined)
+    throw new ProviderError(
+      `Something already answers at ${target.baseUrl}, so it would be verified in place of the provider that --start runs.`,
+    );
+  const child = spawn(command, {
+    shell: true,
+    detached: process.platform !== "win32",
+    stdio: ["ignore", "pipe", "pipe"],
+    env: { ...process.env, PORT: target.port },
+  });
+  let output = "";
+  for (const stream of [child.stdout, child.stderr])
+    stream.on("data", (chunk) => {
+      output = (output + chunk).slice(-KEPT_OUTPUT);
+    });
+  for (const [name, code] of [
+    ["SIGINT", 130],
+    ["SIGTERM", 143],
+    ["SIGHUP", 129],
+  ] as const)
+    process.once(name, () => void endTree(child).then(() => process.exit(code)));
+  // A command that ends well may have left the provider in the background, as `docker compose up -d` does.
+  const hasEnded = (): string | undefined =>
+    child.exitCode || child.signalCode ? `ended with ${child.signalCode ?? `code ${child.exitCode}`}` : undefined;
+  try {
+    await waitUntilReady(target, seconds, hasEnded).catch((error: Error) => {
+      throw new ProviderError(
+        [
+          error.message,
+          ...output
+            .split("\n")
+            .filter(Boolean)
+            .map((line) => `  | ${printable(line)}`),
+        ].join("\n"),
+      );
+    });
+    return await work();
+  } finally {
+    await endTree(child);
+  }
+}

@@ -1,0 +1,39 @@
+import path from "node:path";
+import { UsageError } from "../contract/errors.js";
+import { counted } from "../contract/spelling.js";
+import { listFolder, statOf } from "../load/files.js";
+import { DEFAULT_SOURCE } from "../load/load.js";
+import { parseRemote } from "../load/sources/git.js";
+import { publish as push } from "../load/sources/git-publish.js";
+import type { Invocation } from "./invocation.js";
+import { loadAndWarn } from "./reporting.js";
+
+export async function publish(invocation: Invocation): Promise<number> {
+  const [source = DEFAULT_SOURCE, ...others] = invocation.sources();
+  const to = invocation.text("to");
+  if (to === undefined || others.length > 0)
+    throw new UsageError("Use: mocoz publish SOURCE --to GIT_URL[#BRANCH:PATH]");
+  const { contracts } = loadAndWarn(invocation, [source]);
+  const stat = statOf(source);
+  if (!stat || contracts.length === 0)
+    throw new UsageError(`mocoz publish takes a folder or file with contracts in it, which ${source} is not.`);
+  const files = new Map(
+    stat.isDirectory()
+      ? listFolder(source).files.map((file) => [path.relative(source, file), file])
+      : [[path.basename(source), source]],
+  );
+  const remote = parseRemote(to, process.cwd(), invocation.loadOptions.git ?? {});
+  const { branch, commit } = await push(remote, {
+    files,
+    message: invocation.text("message") ?? "Update contracts",
+    prune: invocation.isOn("prune"),
+    attempts: invocation.integer("attempts", 1) ?? 10,
+    waitMs: invocation.integer("retry-wait", 0) ?? 1000,
+  });
+  console.log(
+    commit
+      ? `Published ${counted(files.size, "file")} to ${branch} of ${remote.url} as ${commit}`
+      : `${branch} of ${remote.url} is up to date`,
+  );
+  return 0;
+}

@@ -1,0 +1,71 @@
+import path from "node:path";
+import { messageOf, UsageError } from "../contract/errors.js";
+import { drawProblem } from "../contract/mismatch.js";
+import { noPaint } from "../contract/snippet.js";
+import { libraries } from "../libraries.js";
+import { type ContractSet, loadContracts } from "../load/load.js";
+import { githubReporter } from "../report/github.js";
+import { jsonReporter } from "../report/json.js";
+import { junitReporter } from "../report/junit.js";
+import type { Report, Reporter } from "../report/report.js";
+import { paintFor, textReporter } from "../report/text.js";
+import { byName, type Invocation } from "./invocation.js";
+
+const REPORTERS = Object.entries({
+  text: textReporter,
+  json: jsonReporter,
+  junit: junitReporter,
+  github: githubReporter,
+}).map(([name, write]) => ({ name, write }));
+
+interface Destination {
+  name: string;
+  write: Reporter;
+  file: string | undefined;
+}
+
+const isForMachines = ({ name }: Destination): boolean => name === "json" || name === "junit";
+
+export function writeFile(file: string, content: string): void {
+  try {
+    libraries.fs().mkdirSync(path.dirname(path.resolve(file)), { recursive: true });
+    libraries.fs().writeFileSync(file, content);
+  } catch (error) {
+    throw new UsageError(`Cannot write ${file}: ${messageOf(error)}`);
+  }
+}
+
+/** Checks the reporter flags before any work is done. The result writes a report, and gives the exit code. */
+export function reporting(invocation: Invocation): (report: Report) => number {
+  const written = invocation.list("reporter").flatMap((each) => each.split(","));
+  const destinations = (written.length > 0 ? written : ["text"]).map((each): Destination => {
+    const [name = "", ...file] = each.split("=");
+    return { ...byName("reporter", name.trim(), REPORTERS), file: file.join("=") || undefined };
+  });
+  for (const file of invocation.list("output")) {
+    const open = destinations.filter((each) => each.file === undefined);
+    const destination = open.find(isForMachines) ?? open[0];
+    if (!destination) throw new UsageError(`No reporter is left to write ${file}.`);
+    destination.file = file;
+  }
+  const onScreen = destinations.filter(({ file }) => file === undefined);
+  if (onScreen.length > 1 && onScreen.some(isForMachines))
+    throw new UsageError(
+      "A JSON or JUnit report cannot share the standard output. Give it a file: --reporter junit=report.xml",
+    );
+  if (onScreen.length === 0) destinations.push({ name: "text", write: textReporter, file: undefined });
+  return (report) => {
+    for (const { write, file } of destinations)
+      if (file === undefined) process.stdout.write(write(report, paintFor(process.stdout)));
+    for (const { write, file } of destinations) if (file !== undefined) writeFile(file, write(report, noPaint));
+    return report.isSuccess ? 0 : 1;
+  };
+}
+
+/** Loads the sources, and prints their warnings where they do not disturb a report. */
+export function loadAndWarn(invocation: Invocation, sources: readonly string[]): ContractSet {
+  const set = loadContracts(sources, invocation.loadOptions);
+  for (const problem of set.problems)
+    if (problem.severity !== "note") console.error(drawProblem(problem, paintFor(process.stderr)));
+  return set;
+}

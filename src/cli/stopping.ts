@@ -1,0 +1,25 @@
+import { createServer } from "node:net";
+import { type Listener, listen } from "../server/listen.js";
+
+export const SHUTDOWN_KEY = "_SHUTDOWN_MOCO_KEY";
+
+/** Resolves on SIGINT or SIGTERM. Call it before saying that a server is up, so that no signal comes too early. */
+export const untilSignal = (): Promise<void> =>
+  new Promise((resolve) => {
+    for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.once(signal, () => resolve());
+  });
+
+/** Moco's shutdown port, which is always on loopback. */
+export function listenForShutdown(port: number, stop: () => void): Promise<Listener> {
+  const server = createServer((socket) => {
+    let pending = "";
+    const take = (text: string): void => {
+      const lines = (pending + text).split("\n");
+      pending = (lines.pop() ?? "").slice(-100);
+      if (lines.some((line) => line.trim() === SHUTDOWN_KEY)) stop();
+    };
+    socket.on("data", (data) => take(data.toString())).on("end", () => take("\n"));
+    socket.on("error", () => socket.destroy());
+  });
+  return listen(server, port);
+}

@@ -1,0 +1,96 @@
+import { messageOf, UsageError } from "../contract/errors.js";
+import { isWritten } from "../load/container.js";
+import { verifyReport } from "../report/entries.js";
+import { liveProgress } from "../report/progress.js";
+import { headerValues, pairsOf } from "../syntax/http-text.js";
+import type { VerifyOptions } from "../verify/options.js";
+import { type Plan, shardOf } from "../verify/plan.js";
+import { startProvider } from "../verify/provider.js";
+import type { Result } from "../verify/result.js";
+import { runPlan } from "../verify/run.js";
+import { Suite } from "../verify/suite.js";
+import { targetOf } from "../verify/target.js";
+import { headerRecord } from "../verify/transport.js";
+import { Verifier } from "../verify/verifier.js";
+import type { Invocation } from "./invocation.js";
+import { loadAndWarn, reporting } from "./reporting.js";
+
+function verifyOptions(invocation: Invocation): VerifyOptions {
+  const { states, beforeRequest, properties, globPattern, executor, headers = {} } = invocation.config;
+  const given = invocation.pairs("header", ":");
+  return {
+    ...invocation.loadOptions,
+    ...{ states, beforeRequest, properties, globPattern, executor },
+    necessity: invocation.isOn("necessity"),
+    timeout: invocation.integer("timeout", 1),
+    variables: invocation.variables,
+    headers: headerRecord(
+      [...pairsOf(headers).filter(([name]) => headerValues(given, name).length === 0), ...given],
+      String,
+    ),
+    stateUrl: invocation.text("state-url"),
+    insecure: invocation.isOn("insecure"),
+    ca: invocation.text("ca"),
+  };
+}
+
+function planOf(invocation: Invocation, suite: Suite): Plan {
+  const [grep, shard] = [invocation.text("grep"), invocation.text("shard")];
+  let pattern: RegExp;
+  try {
+    pattern = new RegExp(grep ?? "");
+  } catch (error) {
+    throw new UsageError(`--grep takes a regular expression. ${messageOf(error)}`);
+  }
+  const plan = suite.plan(
+    suite.contracts.filter((contract) => isWritten(contract) && pattern.test(contract.description)),
+  );
+  if (shard === undefined) return plan;
+  const [index = 0, count = 0] = /^\d+\/\d+$/.test(shard) ? shard.split("/").map(Number) : [];
+  if (index < 1 || index > count)
+    throw new UsageError(`--shard takes I/N, such as 2/4, with I from 1 to N, not "${shard}".`);
+  if (index > plan.groups.length)
+    console.error(
+      `mocoz: the contracts form only ${plan.groups.length} independent groups, so shard ${shard} is empty.`,
+    );
+  return shardOf(plan, index, count);
+}
+
+export async function verify(invocation: Invocation): Promise<number> {
+  const [report, options, start] = [reporting(invocation), verifyOptions(invocation), invocation.text("start")];
+  const [wait, concurrency, isStrict] = [
+    invocation.integer("wait", 0),
+    invocation.integer("concurrency", 1),
+    invocation.isOn("strict"),
+  ];
+  const processes = start !== undefined || wait !== undefined ? await import("./provider-process.js") : undefined;
+  const provider =
+    invocation.text("base-url") ??
+    (start === undefined ? invocation.config.provider : `http://127.0.0.1:${await processes?.freePort()}`);
+  if (provider === undefined) throw new UsageError("mocoz verify needs --base-url URL, or MOCOZ_BASE_URL.");
+  const suite = new Suite(loadAndWarn(invocation, invocation.sources()).contracts, options);
+  const plan = planOf(invocation, suite);
+  const running = await startProvider(provider);
+  const target = targetOf(running.url, options);
+  let ms = 0;
+  const work = async (): Promise<Result[]> => {
+    const [started, { onResult, end }] = [performance.now(), liveProgress(process.stderr, plan.steps.length)];
+    const results = await runPlan(new Verifier(suite, target, options), plan, {
+      concurrency,
+      bail: invocation.isOn("bail"),
+      onResult,
+    }).finally(end);
+    ms = performance.now() - started;
+    await target.client.close();
+    return results;
+  };
+  try {
+    if (start === undefined && wait !== undefined) await processes?.waitUntilReady(target, wait);
+    const results = await (processes && start !== undefined
+      ? processes.withProviderProcess(start, target, wait ?? 60, work)
+      : work());
+    return report(verifyReport(results, isStrict, ms));
+  } finally {
+    await running.stop();
+  }
+}

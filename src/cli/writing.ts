@@ -1,0 +1,39 @@
+import path from "node:path";
+import { groupBy } from "../contract/collections.js";
+import { UsageError } from "../contract/errors.js";
+import { printable } from "../contract/snippet.js";
+import type { ExportedContract, GeneratedFile, WriteOptions, Written } from "../formats/converter.js";
+import { exportContracts } from "../gate/export.js";
+import { isInside } from "../load/files.js";
+import type { Invocation } from "./invocation.js";
+import { loadAndWarn } from "./reporting.js";
+
+const NAMED = 5;
+
+export function exported(invocation: Invocation, sources: readonly string[]): [ExportedContract[], WriteOptions] {
+  const { contracts } = loadAndWarn(invocation, sources);
+  if (contracts.length === 0) throw new UsageError("There are no contracts to write.");
+  return [
+    exportContracts(contracts, process.cwd()),
+    { consumer: invocation.text("consumer") ?? "consumer", provider: invocation.text("provider") ?? "provider" },
+  ];
+}
+
+export function fileIn(folder: string, { name }: GeneratedFile): string {
+  if (!isInside(folder, path.resolve(folder, name)))
+    throw new UsageError(`The generated file "${name}" would be outside ${folder}.`);
+  return path.join(folder, name);
+}
+
+/** Says what a format cannot express, on the standard error, so that the output can be piped. */
+export function listLost(format: string, lost: Written["lost"]): void {
+  if (lost.length > 0) console.error(`${format} cannot express:`);
+  for (const [what, group] of groupBy(lost, (each) => each.what)) {
+    const names = [...new Set(group.map(({ description }) => description))];
+    console.error(
+      printable(
+        `  ${what}: ${names.slice(0, NAMED).join(", ")}${names.length > NAMED ? ` and ${names.length - NAMED} more` : ""}`,
+      ),
+    );
+  }
+}

@@ -1,0 +1,49 @@
+import type { RequestDefinition, ResponseDefinition } from "../contract/definition.js";
+import { UsageError } from "../contract/errors.js";
+import type { Transform } from "../contract/model.js";
+import { verbatim } from "../formats/literal.js";
+import { BODY_KEYS, type BodyInCode } from "../formats/moco/read-body.js";
+import { IN_CODE } from "../formats/moco/reading.js";
+import { mergeResponses } from "../formats/moco/write-response.js";
+import { Matcher } from "./matcher.js";
+
+/** A part of a response. */
+export interface Answer {
+  /** As it is written in a contract. */
+  readonly response: ResponseDefinition;
+}
+
+/** A response: a part, a text, or a list of them. */
+export type Answers = Answer | string | readonly (Answer | string)[];
+
+export interface Body extends Answer {
+  /** Changes the bytes before they are sent. */
+  transform(change: Transform): Body;
+}
+
+export function bodyOf(response: BodyInCode): Body {
+  const transform = (change: Transform): Body => {
+    const earlier = response[IN_CODE]?.transform;
+    const both: Transform = earlier ? async (bytes) => change(Buffer.from(await earlier(bytes))) : change;
+    return bodyOf({ ...response, [IN_CODE]: { ...response[IN_CODE], transform: both } });
+  };
+  return { response, transform };
+}
+
+/** What can stand on either side, as `text("foo")` can. */
+export const eitherSide = <A extends Answer>(request: RequestDefinition, answer: A): Matcher & A =>
+  Object.assign(new Matcher(request), answer);
+
+const hasBody = (response: ResponseDefinition): boolean =>
+  IN_CODE in response || [...BODY_KEYS, "attachment", "sse", "proxy"].some((key) => key in response);
+
+export function responseOf(answers: readonly Answers[]): ResponseDefinition {
+  const responses = answers.flat().map((answer): ResponseDefinition => {
+    if (typeof answer === "string") return { text: verbatim(answer) };
+    if (answer?.response === undefined)
+      throw new UsageError("Expected a response, such as status(200) or json({ … }).");
+    return answer.response;
+  });
+  if (responses.filter(hasBody).length > 1) throw new UsageError("A response can have only one body.");
+  return mergeResponses(responses);
+}

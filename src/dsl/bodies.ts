@@ -1,0 +1,86 @@
+import type { RequestDefinition } from "../contract/definition.js";
+import { UsageError } from "../contract/errors.js";
+import { printJson } from "../contract/json/print.js";
+import { fromPlain, type Json } from "../contract/json/value.js";
+import type { ReceivedRequest } from "../contract/received-request.js";
+import { verbatim } from "../formats/literal.js";
+import { IN_CODE } from "../formats/moco/reading.js";
+import { type Body, bodyOf, eitherSide } from "./answer.js";
+import { Field, Matcher } from "./matcher.js";
+import { type Template, type TemplateVars, templateOf, textOf } from "./template.js";
+
+type From<T> = (request: ReceivedRequest) => T | Promise<T>;
+
+export interface CharsetOption {
+  charset?: string;
+}
+
+/** The content of a file: a matcher, a body, or the sample of `json`, `xml` or `sse`. */
+export type FileBody = Matcher & Body & { readonly fileName: string };
+
+const isFile = (value: unknown): value is FileBody => value instanceof Matcher && "fileName" in value;
+const computed = (type: "text" | "json" | "binary", make: From<unknown>, options?: CharsetOption): Body =>
+  bodyOf({ ...options, [IN_CODE]: { content: { kind: "function", type, make } } });
+
+const textField = new Field((value) => ({ text: value }));
+
+function textBody(value: string, options?: CharsetOption): Matcher & Body;
+function textBody(value: Template | From<string>, options?: CharsetOption): Body;
+function textBody(value: string | Template | From<string>, options?: CharsetOption): Body {
+  if (typeof value === "function") return computed("text", value, options);
+  if (typeof value === "object") return bodyOf({ text: textOf(value), ...options });
+  return eitherSide(textField.eq(value).request, bodyOf({ text: verbatim(value), ...options }));
+}
+
+export const text: typeof textBody & Omit<Field, "eq"> = Object.assign(textBody, textField);
+
+export function binary(value: Uint8Array): Matcher & Body;
+export function binary(value: From<Uint8Array>): Body;
+export function binary(value: Uint8Array | From<Uint8Array>): Body {
+  if (typeof value === "function") return computed("binary", value);
+  const base64 = Buffer.from(value).toString("base64");
+  return eitherSide({ base64 }, bodyOf({ base64 }));
+}
+
+export function file(name: string, options?: CharsetOption): FileBody;
+export function file(name: Template, options?: CharsetOption): Body;
+export function file(name: string | Template, options?: CharsetOption): Body {
+  const body = bodyOf({ file: { name: textOf(name), ...options } });
+  return typeof name === "string" ? eitherSide({ file: name }, { ...body, fileName: name }) : body;
+}
+
+/** A body from a file whose content is a template. */
+export const templateFile = (name: string, vars?: TemplateVars): Body =>
+  bodyOf({ file: { template: templateOf(name, vars) } });
+
+/** In a contract a string is JSON text and null is no body, so null is written as text. */
+const sampleOf = (value: unknown): Json => fromPlain(value) ?? printJson(null);
+
+/** A value, JSON text, a file, or a function of the request. */
+export function json(value: From<unknown>): Body;
+export function json(value: object | string | number | boolean | bigint | null): Matcher & Body;
+export function json(value: unknown): Body {
+  if (typeof value === "function") return computed("json", value as From<unknown>);
+  return isFile(value)
+    ? eitherSide({ file: { json: value.fileName } }, bodyOf(value.response))
+    : eitherSide({ json: sampleOf(value) }, bodyOf({ json: sampleOf(value) }));
+}
+
+/** The body is this value, but its objects may hold more keys. */
+export const jsonContains = (value: object): Matcher => new Matcher({ json_contains: fromPlain(value) });
+
+/** A JSON body whose strings are templates. */
+export const jsonTemplate = (value: object | string): Body => bodyOf({ json_template: fromPlain(value) });
+
+export function xml(value: string | FileBody): Matcher & Body {
+  if (isFile(value)) return eitherSide({ file: { xml: value.fileName } }, bodyOf(value.response));
+  const response = { text: value, headers: { "Content-Type": "application/xml" } };
+  return eitherSide({ xml: value }, bodyOf(response));
+}
+
+/** The body has the shape of a `json` or `xml` sample, with any values. */
+export function struct(sample: Matcher & Body): Matcher {
+  const { json: value, xml: document }: RequestDefinition = sample.request;
+  if (value === undefined && document === undefined) throw new UsageError("struct takes json(value) or xml(text).");
+  return new Matcher({ struct: { json: value, xml: document } });
+}

@@ -1,0 +1,70 @@
+import type {
+  BodyDefinition,
+  ResourceDefinition,
+  ResourceMethod,
+  WebSocketDefinition,
+} from "../contract/definition.js";
+import { type Answers, type Body, responseOf } from "./answer.js";
+import { type Matcher, requestOf } from "./matcher.js";
+
+export interface ResourceEntry {
+  /** `*` or a Java pattern. Without it, the entry is for the collection. */
+  id?: string | number;
+  when?: Matcher;
+  respond: Answers;
+  description?: string;
+}
+
+export type ResourceOptions = Partial<Record<ResourceMethod, ResourceEntry[]>> & {
+  /** Each lives under the `id` of this one. */
+  resources?: (ResourceOptions & { id: string | number; name: string })[];
+};
+
+export function resourceOf(name: string, { resources = [], ...methods }: ResourceOptions): ResourceDefinition {
+  const entries = Object.entries(methods).map(([method, list]) => [
+    method,
+    list.map(({ id, when, respond, description }) => ({
+      id,
+      description,
+      request: when && requestOf(when),
+      response: responseOf([respond]),
+    })),
+  ]);
+  return {
+    name,
+    ...Object.fromEntries(entries),
+    resource: resources.map(({ id, name: inner, ...rest }) => ({ ...resourceOf(inner, rest), id })),
+  };
+}
+
+type Message = string | Body;
+
+export interface WebSocketOptions {
+  /** The message on opening. */
+  connected?: Message;
+  /** The first that matches a message answers it. `join` adds the sender to a group. */
+  sessions?: { when: Matcher; respond?: Message; join?: string; broadcast?: Message; broadcastTo?: string }[];
+  pings?: { when: Matcher; pong: Message }[];
+}
+
+function messageOf(message: Message): BodyDefinition {
+  const { headers: _, ...body } = responseOf([message]);
+  return body;
+}
+
+export const webSocketOf = (
+  uri: string,
+  { connected, sessions = [], pings = [] }: WebSocketOptions,
+): WebSocketDefinition => ({
+  uri,
+  connected: connected === undefined ? undefined : messageOf(connected),
+  pingpongs: pings.map(({ when, pong }) => ({ ping: requestOf(when), pong: messageOf(pong) })),
+  sessions: sessions.map(({ when, respond, join, broadcast, broadcastTo }) => ({
+    request: requestOf(when),
+    response: {
+      ...(respond !== undefined && messageOf(respond)),
+      group: join,
+      broadcast: broadcast === undefined ? undefined : { ...messageOf(broadcast), group: broadcastTo },
+    },
+  })),
+});

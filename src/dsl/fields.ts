@@ -1,0 +1,88 @@
+import type { CookieDefinition, RequestDefinition } from "../contract/definition.js";
+import type { ReceivedRequest } from "../contract/received-request.js";
+import { IN_CODE } from "../formats/moco/reading.js";
+import { type Answer, eitherSide } from "./answer.js";
+import { Field, Matcher } from "./matcher.js";
+import { type Template, textOf } from "./template.js";
+
+type Value = string | number | boolean;
+
+interface Named {
+  (name: string): Field;
+  (name: string, value: Value): Matcher;
+}
+
+const fieldOf = (key: keyof RequestDefinition, extractor: string, name: string): Field =>
+  new Field((value) => ({ [key]: { [name]: value } }), { [extractor]: name });
+
+const named = (key: keyof RequestDefinition, extractor: string): Named =>
+  ((name: string, value?: Value) =>
+    value === undefined ? fieldOf(key, extractor, name) : fieldOf(key, extractor, name).eq(value)) as Named;
+
+export const query: Named = named("queries", "queries");
+export const form: Named = named("forms", "form");
+export const jsonPath: Named = named("json_paths", "json_path");
+export const xpath: Named = named("xpaths", "xpath");
+
+const uriField = new Field((value) => ({ uri: value }));
+const methodField = new Field((value) => ({ method: value }));
+
+export const uri: ((path: string) => Matcher) &
+  Pick<Field, "matches" | "startsWith" | "endsWith" | "contains"> & { path(pattern: string): Matcher } = Object.assign(
+  (path: string) => uriField.eq(path),
+  uriField,
+  { path: (pattern: string) => new Matcher({ uri: { path: pattern } }) },
+);
+
+export const method: ((name: string) => Matcher) & Pick<Field, "matches"> = Object.assign(
+  (name: string) => methodField.eq(name),
+  methodField,
+);
+
+export function version(value: "HTTP/1.0" | "HTTP/1.1"): Matcher & Answer;
+export function version(value: Template): Answer;
+export function version(value: string | Template): Answer {
+  const answer = { response: { version: textOf(value) } };
+  return typeof value === "string" ? eitherSide({ version: value }, answer) : answer;
+}
+
+/** With a value, it is a matcher and a response alike. */
+export function header(name: string): Field;
+export function header(name: string, value: Value): Matcher & Answer;
+export function header(name: string, value: Template | readonly string[]): Answer;
+export function header(name: string, value?: Value | Template | readonly string[]): Field | Answer {
+  const field = fieldOf("headers", "header", name);
+  if (value === undefined) return field;
+  if (typeof value === "object")
+    return { response: { headers: { [name]: "template" in value ? textOf(value) : [...value] } } };
+  return eitherSide(field.eq(value).request, { response: { headers: { [name]: String(value) } } });
+}
+
+export const headers = (values: Record<string, string | Template>): Answer => ({
+  response: { headers: Object.fromEntries(Object.entries(values).map(([name, value]) => [name, textOf(value)])) },
+});
+
+export interface CookieOptions {
+  path?: string;
+  domain?: string;
+  /** In milliseconds. */
+  maxAge?: number;
+  secure?: boolean;
+  httpOnly?: boolean;
+  sameSite?: "Strict" | "Lax" | "None";
+}
+
+export function cookie(name: string): Field;
+export function cookie(name: string, value: Value): Matcher & Answer;
+export function cookie(name: string, value: string | Template, options?: CookieOptions): Answer;
+export function cookie(name: string, value?: Value | Template, options?: CookieOptions): Field | Answer {
+  const field = fieldOf("cookies", "cookie", name);
+  if (value === undefined) return field;
+  const written: CookieDefinition = { value: typeof value === "object" ? textOf(value) : String(value), ...options };
+  const answer = { response: { cookies: { [name]: written } } };
+  return typeof value === "object" || options ? answer : eitherSide(field.eq(value).request, answer);
+}
+
+/** A matcher of your own. It must decide at once: it cannot be async. */
+export const conditional = (test: (request: ReceivedRequest) => boolean): Matcher =>
+  new Matcher({ [IN_CODE]: test } as RequestDefinition);

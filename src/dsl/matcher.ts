@@ -1,0 +1,83 @@
+import type { RequestDefinition, ValueDefinition } from "../contract/definition.js";
+import { UsageError } from "../contract/errors.js";
+import { exactly, partly } from "../formats/literal.js";
+import { mergeRequests } from "../formats/moco/write-request.js";
+
+/** What a request must have. */
+export class Matcher {
+  /** As it is written in a contract. */
+  readonly request: RequestDefinition;
+
+  /** @internal */
+  constructor(request: RequestDefinition) {
+    this.request = request;
+  }
+
+  and(...others: Matcher[]): Matcher {
+    return and(this, ...others);
+  }
+
+  or(...others: Matcher[]): Matcher {
+    return or(this, ...others);
+  }
+
+  not(): Matcher {
+    return not(this);
+  }
+}
+
+export function requestOf(matcher: Matcher): RequestDefinition {
+  if (matcher instanceof Matcher) return matcher.request;
+  throw new UsageError(
+    matcher && (matcher as unknown) instanceof Field
+      ? "A field is not yet a matcher: add .eq(…), .matches(…) or .exists()."
+      : 'Expected a matcher, such as uri("/hello").',
+  );
+}
+
+export const and = (first: Matcher, ...others: Matcher[]): Matcher =>
+  new Matcher(mergeRequests([first, ...others].map(requestOf)));
+export const or = (first: Matcher, ...others: Matcher[]): Matcher =>
+  new Matcher({ any_of: [first, ...others].map(requestOf) });
+export const not = (matcher: Matcher): Matcher => new Matcher({ not: requestOf(matcher) });
+
+/** A JavaScript pattern in Java's syntax, where the two differ. */
+function javaPattern({ source, flags }: RegExp): string {
+  const inClass = (members: string): string =>
+    flags.includes("v")
+      ? members
+      : members.replace(/\\.|[[&]/g, (token) => (token.length === 1 ? `\\${token}` : token));
+  const translated = source
+    .replace(/\\u\{/g, "\\x{")
+    .replace(
+      /\\[pPx]\{[^}]*\}|\\.|\[(\^?)((?:\\.|[^\]\\])*)\]|\{(?!\d+,?\d*\})/g,
+      (token, negated?: string, members?: string) => {
+        if (members === undefined) return token === "{" ? "\\{" : token;
+        return members === "" ? (negated ? "[\\s\\S]" : "(?!)") : `[${negated}${inClass(members)}]`;
+      },
+    );
+  const modes = flags.replace(/[^ims]/g, "").replace("i", "iu");
+  return `${modes && `(?${modes})`}${translated.replace(/^ /, "\\x20").replace(/ $/, "\\x20")}`;
+}
+
+/** A part of a request that can be compared in several ways. */
+export class Field {
+  readonly #into: (value: ValueDefinition) => RequestDefinition;
+  /** @internal How a template's variable takes it from the request. */
+  readonly extractor: Record<string, string> | undefined;
+
+  /** @internal */
+  constructor(into: (value: ValueDefinition) => RequestDefinition, extractor?: Record<string, string>) {
+    this.#into = into;
+    this.extractor = extractor;
+  }
+
+  readonly eq = (value: string | number | boolean): Matcher => new Matcher(this.#into(exactly(String(value))));
+  /** The pattern must cover the whole value. A string is a Java pattern. */
+  readonly matches = (pattern: RegExp | string): Matcher =>
+    new Matcher(this.#into({ match: typeof pattern === "string" ? pattern : javaPattern(pattern) }));
+  readonly startsWith = (text: string): Matcher => new Matcher(this.#into(partly("startsWith", text)));
+  readonly endsWith = (text: string): Matcher => new Matcher(this.#into(partly("endsWith", text)));
+  readonly contains = (text: string): Matcher => new Matcher(this.#into(partly("contain", text)));
+  readonly exists = (exists = true): Matcher => new Matcher(this.#into({ exist: String(exists) }));
+}

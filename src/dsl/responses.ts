@@ -1,0 +1,103 @@
+import type {
+  BodyDefinition,
+  ProxyDefinition,
+  RecordingDefinition,
+  ResponseDefinition,
+} from "../contract/definition.js";
+import { type Answer, type Answers, type Body, responseOf } from "./answer.js";
+import { type Template, textOf } from "./template.js";
+
+const answer = (response: ResponseDefinition): Answer => ({ response });
+const each = (items: readonly Answers[]): ResponseDefinition[] => items.map((item) => responseOf([item]));
+
+export const status = (code: number): Answer => answer({ status: code });
+
+export const latency = (duration: number, unit: "millisecond" | "second" | "minute" = "millisecond"): Answer =>
+  answer({ latency: { duration, unit } });
+
+export const redirectTo = (location: string | Template): Answer =>
+  answer({ status: 302, headers: { Location: textOf(location) } });
+
+export function attachment(filename: string, content: Body | string): Answer {
+  const { headers, ...body } = responseOf([content]);
+  return answer({ headers, attachment: { filename, ...(body as BodyDefinition) } });
+}
+
+/** Answers in order. The last one repeats. */
+export const seq = (first: Answers, ...rest: Answers[]): Answer => answer({ seq: each([first, ...rest]) });
+export const cycle = (first: Answers, ...rest: Answers[]): Answer => answer({ cycle: each([first, ...rest]) });
+/** The first answers, unless another is pinned on the running mock. */
+export const oneOf = (first: Answers, ...rest: Answers[]): Answer => answer({ one_of: each([first, ...rest]) });
+
+/** The same URI and body again within `interval` milliseconds gets `limited`. */
+export function limit({
+  interval,
+  allowed,
+  limited,
+}: {
+  interval?: number;
+  allowed: Answers;
+  limited?: Answers;
+}): Answer {
+  return answer({
+    limit: {
+      interval,
+      allowed: responseOf([allowed]),
+      limited: limited === undefined ? undefined : responseOf([limited]),
+    },
+  });
+}
+
+export interface CorsOptions {
+  allowOrigin?: string;
+  allowMethods?: string[];
+  allowHeaders?: string[];
+  exposeHeaders?: string[];
+  allowCredentials?: boolean;
+  /** In milliseconds. */
+  maxAge?: number;
+}
+
+export const cors = (options?: CorsOptions): Answer => answer({ cors: options ?? true });
+
+export type Batch = { readonly from: string; readonly to: string };
+export type SavedAnswers = Pick<ProxyDefinition, "failover" | "playback">;
+
+export const from = (prefix: string): { to(url: string): Batch } => ({ to: (url) => ({ from: prefix, to: url }) });
+
+/** `outages` are the statuses that count as the server being down. The default is 400. */
+export const failover = (file: string, ...outages: number[]): SavedAnswers => ({
+  failover: outages.length > 0 ? { file, status: outages } : file,
+});
+export const playback = (file: string, ...outages: number[]): SavedAnswers => ({
+  playback: failover(file, ...outages).failover,
+});
+
+export const proxy = (target: string | Template | Batch, saved?: SavedAnswers): Answer =>
+  answer({
+    proxy: { ...(typeof target === "object" && "from" in target ? target : { url: textOf(target) }), ...saved },
+  });
+
+export interface RecordingOptions {
+  group?: string;
+  identifier?: string | Template;
+  /** A file that keeps the group across restarts. */
+  tape?: string;
+}
+
+const recordingOf = ({ group, identifier, tape }: RecordingOptions): RecordingDefinition => ({
+  group,
+  tape,
+  identifier: identifier === undefined ? undefined : textOf(identifier),
+});
+
+export const record = (options: RecordingOptions = {}): Answer => answer({ record: recordingOf(options) });
+
+/** In a template of the `modifier`, `req` is the recorded request. */
+export const replay = (options: RecordingOptions & { modifier?: Answers } = {}): Answer =>
+  answer({
+    replay: {
+      ...recordingOf(options),
+      modifier: options.modifier === undefined ? undefined : responseOf([options.modifier]),
+    },
+  });

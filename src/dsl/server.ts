@@ -1,0 +1,162 @@
+import path from "node:path";
+import { fileURLToPath } from "node:url";
+import type { ContractDefinition } from "../contract/definition.js";
+import { UsageError } from "../contract/errors.js";
+import { type Json, toPlain } from "../contract/json/value.js";
+import type { Contract } from "../contract/model.js";
+import { type Place, placeInCode } from "../contract/place.js";
+import { holdsFunction } from "../contract/walk.js";
+import { withLeadingSlash } from "../formats/moco/context.js";
+import { readContract } from "../formats/moco/read.js";
+import { writeContract } from "../formats/moco/write.js";
+import { Defects } from "../load/defects.js";
+import { locateFile, withSlashes } from "../load/files.js";
+import { Mock } from "../server/mock.js";
+import type { ServeOptions } from "../server/options.js";
+import { reportToConsole } from "../server/serve.js";
+import type { Protocol } from "../server/transport.js";
+import { type Answers, responseOf } from "./answer.js";
+import { type ResourceOptions, resourceOf, type WebSocketOptions, webSocketOf } from "./endpoints.js";
+import type { Completion } from "./events.js";
+import { type Matcher, requestOf } from "./matcher.js";
+import type { Batch, SavedAnswers } from "./responses.js";
+import { Stub } from "./stub.js";
+
+export interface ServerOptions extends Omit<ServeOptions, "watch" | "env" | "encoding" | "plugins" | "git"> {
+  /** The folder of the files that contracts name. */
+  fileRoot?: string;
+  /** A path to put before each uri. */
+  context?: string;
+}
+
+export interface MountOptions {
+  includes?: string[];
+  excludes?: string[];
+  /** More parts for each answer, such as headers. */
+  respond?: Answers;
+}
+
+interface Slot {
+  definition: ContractDefinition;
+  at: Place;
+  contracts: Contract[];
+}
+
+const OWN_FOLDER = path.dirname(fileURLToPath(import.meta.url));
+
+/** The line of the user's code that is being run, so that a near miss can point at it. */
+function callerPlace(): Place {
+  const frames = Array.from(
+    (new Error().stack ?? "").matchAll(/^\s+at (?:.*\()?(.+?):(\d+):\d+\)?$/gm),
+    ([, file = "", line]) => ({ file: file.startsWith("file:") ? fileURLToPath(file) : file, line }),
+  );
+  const { file = "(code)", line = 1 } = frames.find((frame) => path.dirname(frame.file) !== OWN_FOLDER) ?? {};
+  return placeInCode(withSlashes(path.relative(".", file)), Number(line));
+}
+
+/** A mock whose contracts are built in code, before or after it starts. They go through the same reader as a file's. */
+export class MockBuilder extends Mock {
+  readonly #cwd: string;
+  readonly #slots: Slot[] = [];
+  readonly #everywhere: Completion["complete"] = [];
+  #contracts: Contract[] = [];
+
+  /** @internal */
+  constructor({ fileRoot = ".", context, ...options }: ServerOptions, protocol: Protocol) {
+    super(options, protocol);
+    this.#cwd = path.resolve(options.cwd ?? ".");
+    this.around = {
+      folders: { roots: [path.resolve(this.#cwd, fileRoot)] },
+      context: context ? withLeadingSlash(context) : undefined,
+    };
+    this.engine.observers.push({ problem: reportToConsole });
+  }
+
+  #read(slot: Slot, definition: ContractDefinition): void {
+    const complete = [definition.on?.complete ?? [], this.#everywhere].flat();
+    const contracts = readContract(
+      complete.length > 0 ? { ...definition, on: { complete } } : definition,
+      slot.at,
+      this.around,
+    );
+    const [defect] = contracts.flatMap((contract) => new Defects().inServing(contract).problems);
+    if (defect) throw new UsageError(defect.message);
+    const replaced = slot.contracts.length;
+    Object.assign(slot, { definition, contracts });
+    if (slot === this.#slots.at(-1)) this.#contracts.splice(this.#contracts.length - replaced, replaced, ...contracts);
+    else this.#contracts = this.#slots.flatMap((each) => each.contracts);
+    this.engine.use(this.#contracts);
+    this.transport?.refresh();
+  }
+
+  #add(definition: ContractDefinition): Stub {
+    const slot: Slot = { definition, at: callerPlace(), contracts: [] };
+    this.#slots.push(slot);
+    this.#read(slot, definition);
+    return new Stub(
+      (change) => this.#read(slot, change(slot.definition)),
+      (matcher) => this.when(matcher),
+    );
+  }
+
+  /** Starts a contract. The first one that matches a request answers it. */
+  when(matcher: Matcher): Stub {
+    return this.#add({ request: requestOf(matcher) });
+  }
+
+  /** The answer to whatever no contract matches. */
+  respond(first: Answers, ...rest: Answers[]): Stub {
+    return this.#add({ response: responseOf([first, ...rest]) });
+  }
+
+  /** Serves the files of a folder under a path. */
+  mount(dir: string, uri: string, { respond = [], ...globs }: MountOptions = {}): this {
+    this.#add({ mount: { dir, uri, ...globs, ...responseOf([respond]) } });
+    return this;
+  }
+
+  /** Passes all the paths below `from` to another server. */
+  proxy(batch: Batch, saved?: SavedAnswers): this {
+    this.#add({ proxy: { ...batch, ...saved } });
+    return this;
+  }
+
+  resource(name: string, options: ResourceOptions): this {
+    this.#add({ resource: resourceOf(name, options) });
+    return this;
+  }
+
+  webSocket(uri: string, options: WebSocketOptions): this {
+    this.#add({ websocket: webSocketOf(uri, options) });
+    return this;
+  }
+
+  /** Calls to make for every contract. */
+  on({ complete }: Completion): this {
+    this.#everywhere.push(...complete);
+    for (const slot of this.#slots) this.#read(slot, slot.definition);
+    return this;
+  }
+
+  start(): Promise<this> {
+    return this.open();
+  }
+
+  /** The contracts as Moco JSON, for the provider to verify. */
+  contracts(): ContractDefinition[] {
+    const unwritable = this.#contracts.filter(holdsFunction).map(({ description, at }) => `${description} (${at})`);
+    if (unwritable.length > 0)
+      throw new UsageError(`A function cannot be written as JSON, and there is one in: ${unwritable.join(", ")}.`);
+    const definitions = this.#contracts.map((contract) =>
+      writeContract(contract, (file) => withSlashes(path.relative(this.#cwd, locateFile(file))) || "."),
+    );
+    return toPlain(definitions as Json, true) as ContractDefinition[];
+  }
+}
+
+export const httpServer = (options: ServerOptions = {}): MockBuilder => new MockBuilder(options, "http");
+
+/** Moco's raw TCP server: a message is a request with nothing but a body. */
+export const socketServer = (
+  options: Pick<ServerOptions, "port" | "host" | "fileRoot" | "cwd" | "log" | "limits"> = {},
+): MockBuilder => new MockBuilder(options, "socket");

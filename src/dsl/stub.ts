@@ -1,0 +1,61 @@
+import type { ContractDefinition, StateDefinition, VerifyDefinition } from "../contract/definition.js";
+import { fromPlain } from "../contract/json/value.js";
+import { type Answers, responseOf } from "./answer.js";
+import type { Completion } from "./events.js";
+import type { Matcher } from "./matcher.js";
+import { redirectTo } from "./responses.js";
+import type { Template } from "./template.js";
+
+export type Amend = (change: (definition: ContractDefinition) => ContractDefinition) => void;
+
+/** One contract of a mock that is built in code. Each call takes effect at once. */
+export class Stub {
+  readonly #amend: Amend;
+  /** Starts the next contract of the same mock. */
+  readonly when: (matcher: Matcher) => Stub;
+
+  /** @internal */
+  constructor(amend: Amend, when: (matcher: Matcher) => Stub) {
+    this.#amend = amend;
+    this.when = when;
+  }
+
+  #set(change: (definition: ContractDefinition) => ContractDefinition): this {
+    this.#amend((definition) => ({ ...definition, ...change(definition) }));
+    return this;
+  }
+
+  respond(first: Answers, ...rest: Answers[]): this {
+    return this.#set(({ response }) => ({
+      response: responseOf([...(response ? [{ response }] : []), first, ...rest]),
+    }));
+  }
+
+  redirectTo(location: string | Template): this {
+    return this.respond(redirectTo(location));
+  }
+
+  /** Names the contract. */
+  describe(description: string): this {
+    return this.#set(() => ({ description }));
+  }
+
+  on({ complete }: Completion): this {
+    return this.#set(({ on }) => ({ on: { complete: [on?.complete ?? [], complete].flat() } }));
+  }
+
+  /** Variables, each with its example. */
+  vars(examples: Record<string, unknown>): this {
+    return this.#set(({ vars }) => ({ vars: { ...vars, ...(fromPlain(examples) as object) } }));
+  }
+
+  /** The provider state in which this contract holds. */
+  given(...states: StateDefinition[]): this {
+    return this.verifyWith({ given: states });
+  }
+
+  /** How the provider is verified: the `verify` key of a contract. */
+  verifyWith(settings: VerifyDefinition): this {
+    return this.#set(({ verify }) => ({ verify: { ...verify, ...(fromPlain(settings) as VerifyDefinition) } }));
+  }
+}

@@ -1,0 +1,29 @@
+import type { TemplateDefinition, TextDefinition } from "../contract/definition.js";
+import { UsageError } from "../contract/errors.js";
+import { verbatim } from "../formats/literal.js";
+import { type Body, bodyOf } from "./answer.js";
+import { Field } from "./matcher.js";
+
+/** A FreeMarker template over the request. It is a text body, and also stands wherever a text can. */
+export interface Template extends Body {
+  readonly template: TemplateDefinition;
+}
+
+export type TemplateVars = Record<string, string | Field>;
+
+export function templateOf(source: string, vars: TemplateVars | undefined): TemplateDefinition {
+  const entries = Object.entries(vars ?? {}).map(([name, value]) => {
+    if (value instanceof Field && !value.extractor)
+      throw new UsageError(`The template's "${name}" must be a text, jsonPath, xpath, header, query, cookie or form.`);
+    return [name, value instanceof Field ? value.extractor : value];
+  });
+  return entries.length > 0 ? { with: source, vars: Object.fromEntries(entries) } : source;
+}
+
+export function template(source: string, vars?: TemplateVars): Template {
+  const written = templateOf(source, vars);
+  return { ...bodyOf({ text: { template: written } }), template: written };
+}
+
+export const textOf = (value: string | Template): TextDefinition =>
+  typeof value === "object" ? { template: value.template } : verbatim(String(value));

@@ -1,0 +1,60 @@
+export type {
+  ContractDefinition,
+  RequestDefinition,
+  ResponseDefinition,
+  VerifyDefinition,
+} from "./contract/definition.js";
+export {
+  ContractLoadError,
+  ContractNotFoundError,
+  ExecutionTimeoutError,
+  MocozError,
+  NotVerifiedError,
+  ProviderError,
+  RequestVerificationError,
+  SetupError,
+  UsageError,
+} from "./contract/errors.js";
+export type { Limits } from "./contract/limits.js";
+export { ContractMismatchError, type MismatchReport } from "./contract/mismatch.js";
+export type { ReceivedRequest } from "./contract/received-request.js";
+export type {
+  ContractConverter,
+  ContractFile,
+  ConvertedContract,
+  ConvertedFile,
+  ExportedContract,
+  GeneratedFile,
+  LoadedContract,
+  WriteOptions,
+  Written,
+} from "./formats/converter.js";
+export { ContractContainer } from "./load/container.js";
+export type {
+  ContractSource,
+  FetchedSource,
+  GitOptions,
+  LoadOptions,
+  Plugin,
+  StubGenerator,
+  StubRunner,
+  TestGenerator,
+} from "./load/plugin.js";
+export type { JournalEntry, Mock } from "./server/mock.js";
+export type { ServeOptions, TlsOptions } from "./server/options.js";
+export { serve } from "./server/serve.js";
+export { type AssertOptions, assertContract, configure } from "./verify/assert-contract.js";
+export type { Config } from "./verify/config.js";
+export { ContractAssertion } from "./verify/contract-assertion.js";
+export { type ContractTest, type ContractTests, contractTests } from "./verify/contract-tests.js";
+export type {
+  PropertyProvider,
+  Provider,
+  RestExecutor,
+  RestRequest,
+  RestResponse,
+  StateHandler,
+  States,
+  VerifyOptions,
+} from "./verify/options.js";
+export type { VariableValues } from "./verify/session.js";

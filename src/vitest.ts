@@ -1,0 +1,78 @@
+import { afterAll, afterEach, beforeAll, beforeEach, expect, test } from "vitest";
+import { NotVerifiedError, UsageError } from "./contract/errors.js";
+import type { Sources } from "./load/load.js";
+import { Mock } from "./server/mock.js";
+import type { ServeOptions } from "./server/options.js";
+import { mockOf } from "./server/serve.js";
+import { type AssertOptions, assertContract as assertByDescription } from "./verify/assert-contract.js";
+import { contractTests } from "./verify/contract-tests.js";
+import { DEFAULT_TIMEOUT_MS } from "./verify/options.js";
+import type { VariableValues } from "./verify/session.js";
+
+export { configure } from "./verify/assert-contract.js";
+
+function runningTest(): string {
+  const { currentTestName } = expect.getState();
+  const own = (globalThis as { __vitest_worker__?: { current?: { type: string; name: string; concurrent?: boolean } } })
+    .__vitest_worker__?.current;
+  if (own?.concurrent)
+    throw new UsageError(
+      "In a concurrent test, pass assertContract the description: the running test's name is not reliable.",
+    );
+  const name = own?.type === "test" ? own.name : currentTestName?.split(" > ").at(-1);
+  if (name === undefined) throw new UsageError("Outside a test, assertContract needs a description.");
+  return name;
+}
+
+/** Verifies the contracts whose description is the running test's name, or the one that is given. */
+export function assertContract(options?: AssertOptions): Promise<VariableValues>;
+export function assertContract(description: string, options?: AssertOptions): Promise<VariableValues>;
+export async function assertContract(first?: string | AssertOptions, options?: AssertOptions): Promise<VariableValues> {
+  return typeof first === "string" ? assertByDescription(first, options) : assertByDescription(runningTest(), first);
+}
+
+/** Declares one test for each description. */
+export function testContracts(options: AssertOptions = {}): void {
+  const { tests, assert } = contractTests(options);
+  let verified = 0;
+  let started = 0;
+  for (const { description, skip } of tests) {
+    // Longer than a request may take, so that a hung provider is reported by mocoz and not by the runner.
+    test(description, { timeout: 2 * (options.timeout ?? DEFAULT_TIMEOUT_MS) + 5000 }, async (context) => {
+      if (skip !== undefined) context.skip(skip);
+      started++;
+      try {
+        await assert(description);
+        verified++;
+      } catch (error) {
+        if (error instanceof NotVerifiedError) context.skip(error.message.split("skipped: ").at(-1));
+        verified++;
+        throw error;
+      }
+    });
+  }
+  afterAll(() => {
+    if (started > 0 && verified === 0) throw new NotVerifiedError("Nothing was verified: every contract was skipped.");
+  });
+}
+
+export interface UseMockOptions extends ServeOptions {
+  /** Let a test pass although it sent a request that no contract matches. */
+  allowUnmatched?: boolean;
+}
+
+/** A mock for the tests of this file or suite. It is reset before each test, and an unmatched request fails the test. */
+export function useMock<M extends Mock>(mock: M, options?: Pick<UseMockOptions, "allowUnmatched">): M;
+export function useMock(sources?: Sources, options?: UseMockOptions): Mock;
+export function useMock(source?: Sources | Mock, options: UseMockOptions = {}): Mock {
+  const mock = source instanceof Mock ? source : mockOf(source, options);
+  beforeAll(async () => {
+    if (!mock.transport) await mock.open();
+  });
+  beforeEach(() => mock.reset());
+  afterEach(() => {
+    if (!options.allowUnmatched) mock.verify({ unexpected: true });
+  });
+  afterAll(() => mock.close());
+  return mock;
+}
