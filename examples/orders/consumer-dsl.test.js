@@ -1,0 +1,26 @@
+import { header, httpServer, json, jsonPath, method, never, seq, status, times, unexpected, uri } from "mocoz/dsl";
+import { expect, onTestFinished, test } from "vitest";
+import { orderClient } from "./client.js";
+
+test("the client can try again after an outage", async () => {
+  const placing = uri("/orders").and(method("post"));
+  const mock = httpServer();
+  mock
+    .when(placing)
+    .describe("is_down_at_first")
+    .respond(
+      seq(
+        [status(503), json({ message: "Try again" })],
+        [status(201), header("Location", "/orders/7"), json({ id: 7, token: "t-7" })],
+      ),
+    );
+  await mock.start();
+  onTestFinished(() => mock.close());
+
+  const client = orderClient(mock.url);
+  await expect(client.place("A-1")).rejects.toThrow("Try again");
+  expect(await client.place("A-1")).toEqual({ id: 7, token: "t-7", url: "/orders/7" });
+
+  mock.verify(placing.and(jsonPath("$.sku").eq("A-1")), times(2));
+  mock.verify(unexpected(), never());
+});
