@@ -42,6 +42,7 @@ test.each([
   ],
   ["a bad regex", [get({ match: "/a(" })], /^error: Bad regular expression: a "\(" is never closed/],
   ["a bad JSONPath", [{ request: { json_paths: { "$.a[": "1" } }, response: {} }], /^error: Bad JSONPath/],
+  ["XML under json, which Moco loads", [{ request: { json: "<a/>" }, response: {} }], /^error: Bad JSON text/],
   ["a bad XPath", [{ request: { xpaths: { "/a[": "1" } }, response: {} }], /^error: Bad XPath/],
   [
     "a bad template",

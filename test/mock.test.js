@@ -5,7 +5,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { WebSocket } from "ws";
-import { readJson } from "./support/project.js";
+import { start } from "./support/cli.js";
+import { project, readJson } from "./support/project.js";
 import { call, closedPort, mockOf, provider, raw } from "./support/servers.js";
 
 const at = (uri, response, more) => ({ request: { uri }, response, ...more });
@@ -356,4 +357,17 @@ describe("WebSocket", () => {
     expect((await call(mock.url, "/live")).text).toBe("plain");
     expect((await call(mock.url, "/live", post("body", { Connection: "Upgrade", Upgrade: "h2c" }))).text).toBe("plain");
   });
+});
+
+test("a text under json that is not JSON matches nothing, and spoils no other contract", async () => {
+  const cwd = project({
+    "contracts/a.json": [
+      { request: { json: "<a/>" }, response: { text: "first" } },
+      { request: { uri: "/" }, response: { text: "second" } },
+    ],
+  });
+  const mock = await start(cwd, ["serve"]);
+  for (const body of ["<a/>", '"<a/>"'])
+    expect((await call(mock.url, "/", { method: "POST", body })).text).toBe("second");
+  expect((await mock.stop()).stderr).toContain("Bad JSON text");
 });

@@ -1,4 +1,5 @@
 import type { OperatorName } from "./definition.js";
+import type { ParseError } from "./errors.js";
 import type { Json, JsonObject } from "./json/value.js";
 import type { Place } from "./place.js";
 import type { ReceivedRequest } from "./received-request.js";
@@ -40,7 +41,8 @@ export interface Rule {
 export interface JsonCondition {
   kind: "json";
   mode: "equal" | "contains" | "struct";
-  sample: { value: Json } | FileRef;
+  /** With a `fault`, the value is a text that should have been JSON. Moco loads it, and it matches nothing. */
+  sample: { value: Json; fault?: ParseError } | FileRef;
   rules: readonly Rule[];
   at: Place;
 }

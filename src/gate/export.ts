@@ -50,7 +50,7 @@ function filled(contract: Contract, examples: Examples): Contract {
   const condition = (each: Condition): Condition => {
     if (each.kind === "value") return test(each, each.field === "text" ? "body" : undefined);
     if (each.kind === "json")
-      return "value" in each.sample ? { ...each, sample: { value: json(each.sample.value) } } : each;
+      return "value" in each.sample ? { ...each, sample: { ...each.sample, value: json(each.sample.value) } } : each;
     if (each.kind === "xml")
       return typeof each.sample === "string"
         ? { ...each, sample: variables.fill(each.sample, lookup, "body", escapeXml) }

@@ -51,8 +51,12 @@ export class Defects {
     if (condition.kind === "value") {
       this.#selector(condition.field, condition.name, condition.at);
       this.#test(condition);
-    } else if (condition.kind === "json") this.#rules(condition.rules, true);
-    else if (condition.kind === "exactQueries")
+    } else if (condition.kind === "json") {
+      this.#rules(condition.rules, true);
+      this.attempt("JSON text (for a body that is not JSON, use text)", condition.at, () => {
+        if ("value" in condition.sample && condition.sample.fault) throw condition.sample.fault;
+      });
+    } else if (condition.kind === "exactQueries")
       for (const test of [...condition.queries.values()].flat()) this.#test(test);
     else if (condition.kind === "mount") {
       const { includes, excludes } = condition.mount;

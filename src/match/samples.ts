@@ -13,5 +13,8 @@ export const textSample = (operand: string | FileRef): string =>
 export const xmlSample = (sample: string | FileRef): string =>
   typeof sample === "string" ? sample : decodeXml(readFileRef(sample));
 
-export const jsonSample = ({ sample }: JsonCondition): Json =>
-  "value" in sample ? sample.value : parseJson(decodeFile(readFileRef(sample)).text, { lenient: true });
+export function jsonSample({ sample }: JsonCondition): Json {
+  if (!("value" in sample)) return parseJson(decodeFile(readFileRef(sample)).text, { lenient: true });
+  if (sample.fault) throw sample.fault;
+  return sample.value;
+}

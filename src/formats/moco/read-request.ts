@@ -82,7 +82,7 @@ function jsonCondition(mode: JsonCondition["mode"], written: unknown, at: Place)
     return { kind: "json", mode, sample: { value }, rules: NOTHING, at };
   } catch (error) {
     if (!(error instanceof ParseError)) throw error;
-    return refuse(at, `A string here is read as JSON text, and this one is not: ${error.message}.`);
+    return { kind: "json", mode, sample: { value: written as string, fault: error }, rules: NOTHING, at };
   }
 }
 

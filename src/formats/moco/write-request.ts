@@ -38,8 +38,9 @@ function writeCondition(condition: Condition, nameFile: NameFile): RequestDefini
       const { sample, mode, rules } = condition;
       const matched = rules.length > 0 ? { json_match: writeRules(rules) } : {};
       if (!("value" in sample)) return { file: { json: nameFile(sample) }, ...matched };
-      if (mode === "struct") return { struct: { json: writeSample(sample.value) } };
-      return { [mode === "equal" ? "json" : "json_contains"]: writeSample(sample.value), ...matched };
+      const json = sample.fault ? sample.value : writeSample(sample.value);
+      if (mode === "struct") return { struct: { json } };
+      return { [mode === "equal" ? "json" : "json_contains"]: json, ...matched };
     }
     case "xml":
       if (typeof condition.sample !== "string") return { file: { xml: nameFile(condition.sample) } };
