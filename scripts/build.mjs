@@ -3,41 +3,14 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
-import { Ajv } from "ajv";
-import standaloneCode from "ajv/dist/standalone/index.js";
-import { build, transform } from "esbuild";
+import { build } from "esbuild";
+import { writeValidators } from "./validators.mjs";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 fs.rmSync("dist", { recursive: true, force: true });
 fs.mkdirSync("dist/page", { recursive: true });
 
-async function compileSchema() {
-  const { code } = await transform(fs.readFileSync("src/formats/moco/schema.ts", "utf8"), { loader: "ts" });
-  const { contractSchema } = await import(`data:text/javascript,${encodeURIComponent(code)}`);
-  const shipped = JSON.stringify(contractSchema, null, 2);
-  fs.writeFileSync("dist/schema.json", `${shipped}\n`);
-
-  const schema = JSON.parse(shipped, (key, value) =>
-    key === "description" && typeof value === "string" ? undefined : value,
-  );
-  const ajv = new Ajv({
-    code: { source: true, esm: true },
-    strictTypes: false,
-    inlineRefs: false,
-    messages: false,
-    verbose: true,
-  });
-  ajv.addSchema(schema, "file");
-  const validators = standaloneCode(ajv, { contract: "file#/$defs/contract", setting: "file#/$defs/setting" });
-  const names = ["contract", "setting", "request", "response", "verify"];
-  const keys = Object.fromEntries(names.map((name) => [name, Object.keys(schema.$defs[name].properties)]));
-  fs.writeFileSync(
-    "src/formats/moco/validator.generated.js",
-    `${validators}\nexport const keysByDefinition = ${JSON.stringify(keys)};\n`,
-  );
-}
-
-await compileSchema();
+await writeValidators();
 const { version } = JSON.parse(fs.readFileSync("package.json", "utf8"));
 await build({
   entryPoints: { cli: "src/cli/main.ts", index: "src/index.ts", dsl: "src/dsl/index.ts", vitest: "src/vitest.ts" },
@@ -48,6 +21,10 @@ await build({
   platform: "node",
   target: "node20",
   packages: "external",
+  // Less text to parse at each start. Names are kept, for stack traces.
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 160,
   define: { MOCOZ_VERSION: JSON.stringify(version) },
 });
 fs.chmodSync("dist/cli.js", 0o755);

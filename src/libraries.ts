@@ -19,6 +19,8 @@ export const libraries = {
   big: lazy<import("big.js").BigConstructor>("big.js"),
   childProcess: lazy<typeof import("node:child_process")>("node:child_process"),
   crypto: lazy<typeof import("node:crypto")>("node:crypto"),
+  explainingValidators:
+    lazy<Record<"contract" | "setting", import("ajv").ValidateFunction>>("./explaining-validators.cjs"),
   fastGlob: lazy<typeof import("fast-glob")>("fast-glob"),
   fs: lazy<typeof import("node:fs")>("node:fs"),
   http: lazy<typeof import("node:http")>("node:http"),
@@ -28,7 +30,9 @@ export const libraries = {
   jsonPath: lazy<typeof import("jsonpath-plus")>("jsonpath-plus"),
   refParser: lazy<typeof import("@apidevtools/json-schema-ref-parser")>("@apidevtools/json-schema-ref-parser"),
   sampler: lazy<{ sample(schema: unknown, options: object, document: unknown): unknown }>("openapi-sampler"),
-  undici: lazy<typeof import("undici")>("undici"),
+  // The agent alone: undici's index takes three times as long to load, and takes over the process's own fetch.
+  undiciAgent: lazy<typeof import("undici").Agent>("undici/lib/dispatcher/agent.js"),
+  v8: lazy<typeof import("node:v8")>("node:v8"),
   vm: lazy<typeof import("node:vm")>("node:vm"),
   ws: lazy<typeof import("ws")>("ws"),
   xmldom: lazy<typeof import("@xmldom/xmldom")>("@xmldom/xmldom"),

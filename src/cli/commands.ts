@@ -125,13 +125,13 @@ export const COMMANDS: Record<string, Command> = {
     usage: "[SOURCE…]",
     about: "Find broken, shadowed and unverifiable contracts",
     flags: { strict: { about: "Fail on a warning" }, var: variable, ...reporting, ...loading },
-    load: async () => (await import("./check.js")).check,
+    load: async () => (await import("./seldom.js")).check,
   },
   diff: {
     usage: "OLD NEW",
     about: "Say which changes break consumers. Either side may be git:REF or git:REF:path",
     flags: { strict: { about: "Fail on a change that could not be compared" }, ...reporting, ...loading },
-    load: async () => (await import("./diff.js")).diff,
+    load: async () => (await import("./seldom.js")).diff,
   },
   convert: {
     usage: "[SOURCE…] --to FORMAT",
@@ -143,7 +143,7 @@ export const COMMANDS: Record<string, Command> = {
       ...naming,
       ...loading,
     },
-    load: async () => (await import("./convert.js")).convert,
+    load: async () => (await import("./seldom.js")).convert,
   },
   generate: {
     usage: "tests|stubs [SOURCE…]",
@@ -156,7 +156,7 @@ export const COMMANDS: Record<string, Command> = {
       ...naming,
       ...loading,
     },
-    load: async () => (await import("./generate.js")).generate,
+    load: async () => (await import("./seldom.js")).generate,
   },
   record: {
     usage: "--target URL",
@@ -170,7 +170,7 @@ export const COMMANDS: Record<string, Command> = {
       "content-length": serving["content-length"] as Flag,
       "max-response-size": maxResponse,
     },
-    load: async () => (await import("./record.js")).record,
+    load: async () => (await import("./seldom.js")).record,
   },
   publish: {
     usage: "[SOURCE] --to GIT_URL",
@@ -183,13 +183,13 @@ export const COMMANDS: Record<string, Command> = {
       "retry-wait": { value: "MS", about: "The pause between attempts (default: 1000)" },
       ...loading,
     },
-    load: async () => (await import("./publish.js")).publish,
+    load: async () => (await import("./seldom.js")).publish,
   },
   init: {
     usage: "[FOLDER]",
     about: "Write a starter contract, configuration and provider test",
     flags: {},
-    load: async () => (await import("./init.js")).init,
+    load: async () => (await import("./seldom.js")).init,
   },
   http: moco("Moco's HTTP server, on a free port unless -p gives one"),
   start: moco("The same as http"),
@@ -199,7 +199,12 @@ export const COMMANDS: Record<string, Command> = {
     usage: "-s PORT",
     about: "Stop a mock through its shutdown port",
     flags: { "shutdown-port": shutdownPort },
-    load: async () => (await import("./shutdown.js")).shutdown,
+    load: async () => (await import("./seldom.js")).shutdown,
   },
-  version: { usage: "", about: "Print the version", flags: {}, load: async () => (await import("./help.js")).version },
+  version: {
+    usage: "",
+    about: "Print the version",
+    flags: {},
+    load: async () => (await import("./seldom.js")).version,
+  },
 };

@@ -8,7 +8,7 @@ async function main([first, ...argv]: string[]): Promise<number> {
   const name = first !== undefined && /^(--version|-[vV])$/.test(first) ? "version" : first;
   const isHelp = (arg: string): boolean => arg === "--help" || arg === "-h";
   if (name === undefined || name === "help" || isHelp(name) || argv.some(isHelp)) {
-    const text = (await import("./help.js")).helpFor(name === "help" ? argv[0] : name);
+    const text = (await import("./seldom.js")).helpFor(name === "help" ? argv[0] : name);
     (name === undefined ? console.error : console.log)(text);
     return name === undefined ? 2 : 0;
   }

@@ -99,8 +99,7 @@ export async function serve(invocation: Invocation): Promise<number> {
   if (transport && options.admin && invocation.name !== "socket" && (!isQuiet || madeToken))
     console.log(`Its page is ${url}/__mocoz/${madeToken}`);
   if (shutdown) console.log(`Its shutdown port is ${shutdown.port}`);
-  if (transport && process.stdin.isTTY && process.stdout.isTTY)
-    (await import("./console.js")).openConsole(engine, stop);
+  if (transport && process.stdin.isTTY && process.stdout.isTTY) (await import("./seldom.js")).openConsole(engine, stop);
   await stopped;
   unwatch?.();
   await Promise.all([runner.stop(), shutdown?.close()]);

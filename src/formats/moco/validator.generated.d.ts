@@ -1,5 +1,3 @@
-import type { ValidateFunction } from "ajv";
-
-export const contract: ValidateFunction;
-export const setting: ValidateFunction;
+export function contract(value: unknown): boolean;
+export function setting(value: unknown): boolean;
 export const keysByDefinition: Record<"contract" | "setting" | "request" | "response" | "verify", string[]>;
