@@ -1,5 +1,14 @@
 import { textOf } from "./json/print.js";
-import { entriesOf, isNumber, type Json, mapLeaves, memberOf, NUMBER_TEXT, numberFrom } from "./json/value.js";
+import {
+  entriesOf,
+  isNumber,
+  type Json,
+  mapLeaves,
+  memberOf,
+  NUMBER_TEXT,
+  numberFrom,
+  stringsIn,
+} from "./json/value.js";
 import type { Contract } from "./model.js";
 import { allParts } from "./walk.js";
 
@@ -81,13 +90,15 @@ export class Variables {
   }
 
   namesIn(text: string, place?: "body" | "field"): string[] {
-    return this.split(text, place).flatMap((piece) => (typeof piece === "string" ? [] : piece.name));
+    const names: string[] = [];
+    for (const piece of this.split(text, place)) if (typeof piece !== "string") names.push(piece.name);
+    return names;
   }
 
   /** The variable that a text is, if it is nothing else. */
   soleName(text: string): string | undefined {
-    const [first, second] = this.split(text);
-    return typeof first === "object" && second === undefined ? first.name : undefined;
+    const pieces = this.split(text);
+    return pieces.length === 1 && typeof pieces[0] === "object" ? pieces[0].name : undefined;
   }
 
   fill(text: string, lookup: Lookup, place?: "body" | "field", escapeValue: Escape = (value) => value): string {
@@ -100,6 +111,7 @@ export class Variables {
 
   /** A string that is only a placeholder becomes the value itself, with its type. */
   fillJson(value: Json, lookup: Lookup, typed: Lookup): Json {
+    if (stringsIn(value).every((text) => this.namesIn(text).length === 0)) return value;
     return mapLeaves(value, (leaf) => {
       if (typeof leaf !== "string") return leaf;
       const name = this.soleName(leaf);

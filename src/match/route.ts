@@ -1,4 +1,4 @@
-import type { Contract } from "../contract/model.js";
+import type { Condition, Contract } from "../contract/model.js";
 import type { Variables } from "../contract/variables.js";
 import { type Check, compileConditions } from "./checks.js";
 import type { Bindings } from "./operators.js";
@@ -22,10 +22,15 @@ export class Route {
     return this.#check;
   }
 
+  #mayBind(condition: Condition): boolean {
+    if (condition.kind !== "value" || condition.operator !== "eq") return true;
+    return typeof condition.operand === "string" && this.variables.namesIn(condition.operand).length > 0;
+  }
+
   /** The values that a request gives to this contract's variables. */
   bind(request: MockRequest): Bindings {
     const bound: Bindings = { variables: new Map(), path: new Map() };
-    this.check.test(request, bound);
+    if (this.contract.request.some((condition) => this.#mayBind(condition))) this.check.test(request, bound);
     for (const [name, value] of bound.path) if (this.variables.has(name)) bound.variables.set(name, value);
     return bound;
   }

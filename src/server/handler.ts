@@ -53,6 +53,8 @@ export function createHandler(engine: Engine, admin: AdminHandler | undefined): 
     });
   };
   return (incoming, response) => {
+    // Moco sends no Date.
+    response.sendDate = false;
     const { headers } = incoming;
     if (headers["content-length"] === undefined && headers["transfer-encoding"] === undefined)
       dispatch(incoming, response, NO_BYTES);

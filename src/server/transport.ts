@@ -35,6 +35,8 @@ export async function openTransport(
   if (protocol === "socket") listener = await listen(createSocketServer(engine), port, host);
   else {
     const server = https ? createHttpsServer(https, cwd) : libraries.http().createServer({ requireHostHeader: false });
+    // As in Moco, an idle connection stays open: closing it races with the next request of a pooling client.
+    server.keepAliveTimeout = 0;
     const sockets = new WebSockets(engine, server);
     refresh = () => sockets.refresh();
     server.on(

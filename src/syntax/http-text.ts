@@ -20,7 +20,10 @@ export function percentDecode(bytes: string, charset?: string): string {
 /** Like `encodeURIComponent`, which throws on half a surrogate pair. */
 export const encodeComponent = (text: string): string => encodeURIComponent(Buffer.from(text).toString());
 
-export const encodePath = (path: string): string => path.replace(/[^\w.~!$&'()*+,;=:@/-]+/g, encodeComponent);
+const NOT_IN_PATH = /[^\w.~!$&'()*+,;=:@/-]+/g;
+
+export const encodePath = (path: string): string =>
+  path.search(NOT_IN_PATH) < 0 ? path : path.replace(NOT_IN_PATH, encodeComponent);
 
 export const encodePairs = (pairs: readonly Pair[]): string =>
   pairs.map(([name, value]) => `${encodeComponent(name)}=${encodeComponent(value)}`).join("&");
@@ -88,11 +91,22 @@ export function pairsFromWire(raw: readonly string[]): Pair[] {
   return pairs;
 }
 
-export const pairsToWire = (pairs: readonly Pair[]): string[] =>
-  pairs.flatMap(([name, value]) => [name, toWire(value)]);
+// These two run for each request, where flatMap costs several times what a loop does.
+export function pairsToWire(pairs: readonly Pair[]): string[] {
+  const raw: string[] = [];
+  for (const pair of pairs) raw.push(pair[0], toWire(pair[1]));
+  return raw;
+}
 
-export const pairsOf = (record: Readonly<Record<string, string | readonly string[] | undefined>>): Pair[] =>
-  Object.entries(record).flatMap(([name, value]) => [value ?? []].flat().map((one): Pair => [name, String(one)]));
+export function pairsOf(record: Readonly<Record<string, string | readonly string[] | undefined>>): Pair[] {
+  const pairs: Pair[] = [];
+  for (const name of Object.keys(record)) {
+    const value = record[name] ?? [];
+    if (Array.isArray(value)) for (const one of value) pairs.push([name, String(one)]);
+    else pairs.push([name, String(value)]);
+  }
+  return pairs;
+}
 
 export const hasNoBody = (method: string, status: number): boolean =>
   method === "HEAD" || status === 204 || status === 304 || status < 200;

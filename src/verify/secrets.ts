@@ -46,6 +46,7 @@ export class Secrets {
   }
 
   mask(text: string, masked: (secret: string) => string = () => MASK): string {
+    if (this.#values.size === 0) return text;
     return [...this.#values]
       .sort((a, b) => b.length - a.length)
       .reduce((result, secret) => result.replaceAll(secret, masked), text);

@@ -1,17 +1,17 @@
 import { isUtf8 } from "node:buffer";
 import type { ClientRequest, IncomingMessage } from "node:http";
-import type { Readable } from "node:stream";
-import { groupBy } from "../contract/collections.js";
 import { codeOf, ExecutionTimeoutError, MocozError, ProviderError } from "../contract/errors.js";
 import { libraries } from "../libraries.js";
 import { NO_BYTES } from "../match/request.js";
 import {
   type HttpClient,
   type Incoming,
+  type Pending,
   plainCause,
   readAll,
   splitUrl,
   TooLargeError,
+  type Whole,
 } from "../respond/http-client.js";
 import { LONGEST_TIMER_MS } from "../respond/pause.js";
 import { decode } from "../syntax/charset.js";
@@ -46,13 +46,13 @@ export function headerRecord(
   pairs: readonly Pair[],
   keyOf: (name: string) => string,
 ): Record<string, string | string[]> {
-  const groups = groupBy(pairs, ([name]) => keyOf(name));
-  return Object.fromEntries(
-    Array.from(groups, ([name, group]) => [
-      name,
-      group.length > 1 ? group.map(([, value]) => value) : (group[0] as Pair)[1],
-    ]),
-  );
+  const record = new Map<string, string | string[]>();
+  for (const pair of pairs) {
+    const key = keyOf(pair[0]);
+    const earlier = record.get(key);
+    record.set(key, earlier === undefined ? pair[1] : [earlier, pair[1]].flat());
+  }
+  return Object.fromEntries(record);
 }
 
 export function responseOf(status: number, headers: readonly Pair[], bytes: Buffer, version?: string): RestResponse {
@@ -129,23 +129,8 @@ async function execute(executor: RestExecutor, sent: Sent, signal: AbortSignal):
   return typeof body === "string" ? { ...response, body } : response;
 }
 
-async function exchange(
-  sent: Sent,
-  { client, executor, limit, needsVersion, events }: Sending,
-  signal: AbortSignal,
-  arrived: () => void,
-): Promise<RestResponse> {
-  if (executor) return execute(executor, sent, signal);
-  const isOdd =
-    needsVersion || sent.version !== "HTTP/1.1" || sent.headers.some(([name]) => REFUSED_BY_UNDICI.test(name));
-  const { method, url, headers: lines, body: payload } = sent;
-  const { status, headers, body, version } = await (isOdd
-    ? sendWithNode(sent, client, signal)
-    : client.send({ method, url, headers: lines, body: payload.length > 0 ? payload : undefined, signal }));
+function decoded({ status, headers, bytes, version }: Whole, limit: number): RestResponse {
   const coding = headerValues(headers, "content-encoding").join(",");
-  const bytes = await (events !== undefined && coding === ""
-    ? readEvents(body as Readable, events, limit, arrived)
-    : readAll(body, limit));
   try {
     return responseOf(status, headers, coding === "" ? bytes : decompress(bytes, coding, limit), version);
   } catch (error) {
@@ -157,31 +142,54 @@ async function exchange(
   }
 }
 
+/** `arrived` is called when an event stream has given all that is expected of it. */
+function begin(sent: Sent, sending: Sending, arrived: () => void): Pending<RestResponse> {
+  const { client, executor, limit, needsVersion, events } = sending;
+  const { method, url, headers } = sent;
+  const outgoing = { method, url, headers, body: sent.body.length > 0 ? sent.body : undefined };
+  const isOdd = needsVersion || sent.version !== "HTTP/1.1" || headers.some((pair) => REFUSED_BY_UNDICI.test(pair[0]));
+  if (!executor && !isOdd && events === undefined) {
+    const { done, abort } = client.collect(outgoing, limit);
+    return { done: done.then((whole) => decoded(whole, limit)), abort };
+  }
+  const aborter = new AbortController();
+  const { signal } = aborter;
+  const stream = async (): Promise<RestResponse> => {
+    const { body, ...head } = await (isOdd ? sendWithNode(sent, client, signal) : client.send({ ...outgoing, signal }));
+    const isEncoded = headerValues(head.headers, "content-encoding").length > 0;
+    const reading = events === undefined || isEncoded ? readAll(body, limit) : readEvents(body, events, limit, arrived);
+    return decoded({ ...head, bytes: await reading }, limit);
+  };
+  return { done: executor ? execute(executor, sent, signal) : stream(), abort: () => aborter.abort() };
+}
+
 /** Sends one request. The whole response must have come within the time limit. */
-export async function send(sent: Sent, sending: Sending): Promise<RestResponse> {
+export function send(sent: Sent, sending: Sending): Promise<RestResponse> {
   // Loading the client is not the provider's time.
   if (!sending.executor) void sending.client.dispatcher;
-  const aborter = new AbortController();
-  const { origin } = splitUrl(sent.url);
-  let timer: NodeJS.Timeout | undefined;
-  const late = new Promise<never>((_, reject) => {
-    timer = setTimeout(
+  return new Promise((resolve, reject) => {
+    const { origin } = splitUrl(sent.url);
+    const stopClock = (): void => clearTimeout(timer);
+    const { done, abort } = begin(sent, sending, stopClock);
+    const timer = setTimeout(
       () => {
-        reject(new ExecutionTimeoutError(`${origin} did not answer in full within ${sending.timeoutMs} ms`));
-        aborter.abort();
+        const late = new ExecutionTimeoutError(`${origin} did not answer in full within ${sending.timeoutMs} ms`);
+        reject(late);
+        abort(late);
       },
       Math.min(sending.timeoutMs, LONGEST_TIMER_MS),
     );
+    done.then(
+      (response) => {
+        stopClock();
+        resolve(response);
+      },
+      (error) => {
+        stopClock();
+        reject(new ProviderError(`no usable answer from ${origin}: ${plainCause(error)}`, { cause: error }));
+      },
+    );
   });
-  try {
-    return await Promise.race([late, exchange(sent, sending, aborter.signal, () => clearTimeout(timer))]);
-  } catch (error) {
-    throw error instanceof ExecutionTimeoutError
-      ? error
-      : new ProviderError(`no usable answer from ${origin}: ${plainCause(error)}`, { cause: error });
-  } finally {
-    clearTimeout(timer);
-  }
 }
 
 export const sentFrom = ({ method, url, headers, body }: RestRequest, version: string): Sent => {

@@ -1,7 +1,7 @@
 import { MocozError, messageOf, NotVerifiedError, SetupError } from "../contract/errors.js";
 import type { Json } from "../contract/json/value.js";
 import type { Mismatch } from "../contract/mismatch.js";
-import type { Contract, Part, ProviderState } from "../contract/model.js";
+import type { Contract, ProviderState } from "../contract/model.js";
 import { printable } from "../contract/snippet.js";
 import { Variables } from "../contract/variables.js";
 import { allParts } from "../contract/walk.js";
@@ -124,7 +124,7 @@ export class Verifier {
       }
       await this.#exchange(step, trial, fromStates);
     } finally {
-      await this.#leave(entered);
+      if (entered.length > 0) await this.#leave(entered);
     }
   }
 
@@ -166,20 +166,24 @@ export class Verifier {
     const steps = stepsOf(contract.response);
     const unchosen = allParts(contract.response).find((part) => part.kind === "oneOf");
     if (unchosen) trial.note = "only the first of its responses was verified";
-    const known = {
-      route,
-      isOneOfSeveral: steps.length > 1,
-      values: new Map(values),
-      captures: usage.captures,
-      examples: suite.examples,
-      scheme: target.scheme,
-      limits: suite.limits,
-    };
-    const judgeOf = (parts: readonly Part[], request: MockRequest): Judge =>
-      new Judge({ ...known, parts, request, necessity: options.necessity ?? false, properties: options.properties });
+    const known = new Map(values);
     for (const [index, parts] of steps.entries()) {
-      const [sent, request] = await this.#finalRequest(built, contract);
-      const judge = judgeOf(parts, request);
+      const { sent, request } = options.beforeRequest
+        ? await this.#afterHook(built, contract, options.beforeRequest)
+        : { sent: this.#toSend(built), request: built };
+      const judge = new Judge({
+        route,
+        parts,
+        isOneOfSeveral: steps.length > 1,
+        request,
+        values: known,
+        captures: usage.captures,
+        examples: suite.examples,
+        scheme: target.scheme,
+        necessity: options.necessity ?? false,
+        properties: options.properties,
+        limits: suite.limits,
+      });
       const { version, body, headers } = judge.expected;
       trial.sent = sent;
       this.#secrets.learn([...sent.headers, ...headers.map(({ name, value }) => [name, value] as const)]);
@@ -202,26 +206,25 @@ export class Verifier {
     }
   }
 
+  #toSend({ method, target, version, headers, body }: MockRequest): Sent {
+    return { method, url: this.target.baseUrl + target, version, headers, body };
+  }
+
   /** The request after the user's hook: as it is sent, and as a template sees it. */
-  async #finalRequest(built: MockRequest, contract: Contract): Promise<[Sent, MockRequest]> {
-    const { beforeRequest } = this.options;
+  async #afterHook(
+    built: MockRequest,
+    contract: Contract,
+    beforeRequest: NonNullable<VerifyOptions["beforeRequest"]>,
+  ): Promise<{ sent: Sent; request: MockRequest }> {
     const { baseUrl } = this.target;
-    const plain: Sent = {
-      method: built.method,
-      url: baseUrl + built.target,
-      version: built.version,
-      headers: built.headers,
-      body: built.body,
-    };
-    if (!beforeRequest) return [plain, built];
     try {
-      const request = toRestRequest(plain);
+      const request = toRestRequest(this.#toSend(built));
       const returned = (await beforeRequest(request, viewOf(contract, this.suite.contracts))) as
         | Partial<RestRequest>
         | undefined;
       const sent = sentFrom({ ...request, ...(typeof returned === "object" && returned) }, built.version);
       const path = sent.url.startsWith(`${baseUrl}/`) ? sent.url.slice(baseUrl.length) : splitUrl(sent.url).path;
-      return [sent, new MockRequest(sent.method, path, sent.version, pairsToWire(sent.headers), sent.body)];
+      return { sent, request: new MockRequest(sent.method, path, sent.version, pairsToWire(sent.headers), sent.body) };
     } catch (error) {
       throw new SetupError(`set-up error: beforeRequest failed: ${messageOf(error)}`, { cause: error });
     }

@@ -12,6 +12,9 @@ const isLiteral = (condition: Condition): boolean =>
     ? condition.operator === "eq" && !/path/i.test(condition.field)
     : ["json", "xml", "bytes"].includes(condition.kind);
 
+const hasOneRequest = ({ request }: Contract, draft: Omit<Draft, "seed">): boolean =>
+  !draft.anyMethod && request.every(isLiteral) && request.some((each) => each.kind === "value" && each.field === "uri");
+
 /** Requests that the mock's own matcher accepts for a contract, the plainest first. If there is none, it throws and says why. */
 export function* provenRequests(
   contract: Contract,
@@ -19,8 +22,7 @@ export function* provenRequests(
   attempts = ATTEMPTS,
 ): Iterable<MockRequest> {
   const check = compileConditions(contract.request, draft.variables);
-  const hasUri = contract.request.some((condition) => condition.kind === "value" && condition.field === "uri");
-  const count = hasUri && !draft.anyMethod && contract.request.every(isLiteral) ? 1 : attempts;
+  const count = hasOneRequest(contract, draft) ? 1 : attempts;
   let [first, isProved]: [MockRequest | undefined, boolean] = [undefined, false];
   for (let seed = 0; seed < count; seed++) {
     const request = draftRequest(contract, { ...draft, seed });
@@ -49,7 +51,7 @@ export function buildRequest(
   for (const request of provenRequests(contract, draft)) {
     first ??= request;
     try {
-      if (preferred(request)) return request;
+      if (hasOneRequest(contract, draft) || preferred(request)) return request;
     } catch (error) {
       // Another contract's pattern ran away on this request.
       if (!(error instanceof MocozError)) throw error;

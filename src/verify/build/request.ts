@@ -22,6 +22,7 @@ export interface Draft extends Attempt {
 }
 
 const METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE", "HEAD", "OPTIONS"];
+const BODY_FIELDS: Field[] = ["text", "jsonPath", "xpath", "form"];
 const EXAMPLE_ORIGIN = "http://consumer.example";
 
 /** Takes one option of each `any_of`. A `not` builds nothing: the proof turns down what it forbids. */
@@ -62,8 +63,9 @@ function pairsFor(
   draft: Draft,
   preferred: (name: string) => string[] = () => [],
 ): Pair[] {
-  const groups = groupBy(valuesOf(conditions, field), slotOf).values();
-  return [...groups].flatMap((tests) => {
+  const all = valuesOf(conditions, field);
+  if (all.length === 0) return [];
+  return [...groupBy(all, slotOf).values()].flatMap((tests) => {
     const { name } = tests[0] as ValueCondition;
     return solveRepeated(tests, field, draft, preferred(name)).map((value): Pair => [name, value]);
   });
@@ -111,7 +113,10 @@ export function draftRequest(contract: Contract, draft: Draft): MockRequest | un
           `multipart/form-data; boundary=${BOUNDARY}`,
         )
       : undefined;
-  const body = buildBody(conditions, { ...draft, contentType: asked });
+  const hasBody = conditions.some((each) =>
+    each.kind === "value" ? BODY_FIELDS.includes(each.field) : each.kind !== "exactQueries",
+  );
+  const body = hasBody ? buildBody(conditions, { ...draft, contentType: asked }) : undefined;
   const turn = draft.anyMethod || conditions.some(({ kind }) => kind === "not") ? draft.seed % METHODS.length : 0;
   const method = solve(valuesOf(conditions, "method"), "method", draft, [
     turn > 0 ? (METHODS[turn] as string) : body ? "POST" : "GET",

@@ -37,6 +37,7 @@ const VALID: Partial<Record<Field, (value: string) => boolean>> = {
 export function operandOf({ operator, operand }: ValueTest, field: Field, attempt: Attempt): string {
   const text = textSample(operand);
   if (typeof operand !== "string" || !TAKES_VARIABLES.includes(operator)) return text;
+  if (attempt.variables.namesIn(text).length === 0) return text;
   const escapes: Partial<Record<Field, ((value: string, before: string) => string) | undefined>> = {
     uri: (value) => value.replaceAll("/", ENCODED_SLASH),
     header: oneLine,
@@ -102,6 +103,10 @@ export function solve(
   attempt: Attempt,
   preferred: readonly string[] = [],
 ): string | undefined {
+  const only = written.length === 1 ? written[0] : undefined;
+  const plain =
+    only?.operator === "eq" ? operandOf(only, field, attempt) : written.length === 0 ? preferred[0] : undefined;
+  if (plain !== undefined && (VALID[field]?.(plain) ?? true)) return plain;
   return unlessMalformed(() => {
     const tests = written
       .filter(({ operator }) => operator !== "exist")

@@ -50,7 +50,8 @@ export class Judge {
   #mistyped: Mismatch[] = [];
 
   constructor(known: Case) {
-    [this.#case, this.#contract] = [known, known.route.contract];
+    this.#case = known;
+    this.#contract = known.route.contract;
     try {
       this.expected = this.#render();
     } catch (error) {
@@ -65,7 +66,9 @@ export class Judge {
   #render(): Reply {
     const { route, parts, request, values, captures, examples, scheme, limits } = this.#case;
     const bound = route.bind(request);
-    const [, host = "", port] = /^(.*?)(?::(\d+))?$/.exec(request.header("host") ?? "") ?? [];
+    const address = /^(.*?)(?::(\d+))?$/.exec(request.header("host") ?? "");
+    const host = address?.[1] ?? "";
+    const port = address?.[2];
     const usualPort = scheme === "https" ? "443" : "80";
     const known = (name: string): Json | undefined => {
       if (captures.includes(name)) return this.captured.get(name);
@@ -164,7 +167,8 @@ export class Judge {
   }
 
   headers(response: RestResponse): Mismatch[] {
-    return this.#compareHeaders(response).mismatches;
+    const isFree = this.expected.headers.length === 0 && this.#contract.verify.matchHeaders.length === 0;
+    return isFree ? [] : this.#compareHeaders(response).mismatches;
   }
 
   body(response: RestResponse): Mismatch[] {
@@ -180,6 +184,7 @@ export class Judge {
       rules,
       prepare,
     });
+    if (verify.capture.length === 0) return this.#mistyped.concat(differences);
     const uncaptured = this.#bodyCaptures(response).mismatches.filter(
       ({ path }) => !differences.some((each) => each.path === path || each.path === "$"),
     );
