@@ -180,6 +180,23 @@ describe("files as people save them", () => {
     expect(chosen).toMatchObject({ stdout: expect.stringContaining("Cafι"), stderr: "" });
   });
 
+  test("one stray byte does not spoil the UTF-8 around it", async () => {
+    const [before, after] = clean("Größe für 北京 Caf#").split("#");
+    const bytes = Buffer.concat([Buffer.from(before), Buffer.from([0xe9]), Buffer.from(after)]);
+    const { stdout, stderr } = await mocoz(project({ "contracts/c.json": bytes }), ["convert", "--to", "json"]);
+    expect(stdout).toContain("Größe für 北京 Café");
+    expect(stderr).toContain("UTF-8 with stray bytes");
+  });
+
+  test("YAML with CR line ends loads, and what copying leaves in a file is named", () => {
+    const load = (name, text) => new ContractContainer(name, { cwd: project({ [name]: text }) }).descriptions;
+    const yaml = "- description: a\n  response:\n    text: b\n";
+    expect(load("c.yaml", yaml.replaceAll("\n", "\r"))).toEqual(["a"]);
+    expect(() => load("c.yaml", yaml.replace(": a", ":\u00a0a"))).toThrow(/no-break.*c.yaml:1:15/s);
+    expect(() => load("c.yaml", `\`\`\`yaml\n${yaml}\`\`\``)).toThrow("Markdown fence");
+    expect(() => load("c.json", "```json\n[]\n```")).toThrow("Markdown fence");
+  });
+
   test("an empty file has no contracts, and text after the bracket is warned of", async () => {
     const { results } = await report(project({ "contracts/a.json": "", "contracts/b.json": `${CHINESE}oops` }), [
       "check",

@@ -18,6 +18,15 @@ const outcomes = ({ results }) => results.map(({ description, status }) => `${de
 const verify = (files, url, ...flags) => report(project(files), ["verify", "--base-url", url, ...flags]);
 
 describe("exit codes and reports", () => {
+  test("texts that look the same are told apart", async () => {
+    const { url } = await provider({ body: { a: "e\u0301", b: "1 kg", c: "ö" } });
+    const cwd = project({ "contracts/c.json": [{ response: { json: { a: "é", b: "1\u00a0kg", c: "ü" } } }] });
+    const { stdout } = await mocoz(cwd, ["verify", "--base-url", url]);
+    expect(stdout).toContain('expected "\\u00e9", got "e\\u0301"');
+    expect(stdout).toContain('expected "1\\u00a0kg", got "1 kg"');
+    expect(stdout).toContain('expected "ü", got "ö"');
+  });
+
   test("the JSON report", async () => {
     const { url } = await provider(({ url: uri }) => ({ body: uri === "/b" ? "no" : "ok" }));
     expect(await verify({ "contracts/c.json": [get("a"), get("b"), get("#c")] }, url)).toMatchObject({

@@ -2,7 +2,7 @@ import { MocozError } from "./errors.js";
 import { printJson } from "./json/print.js";
 import { type Json, toPlain } from "./json/value.js";
 import type { Place, Position } from "./place.js";
-import { drawSnippet, noPaint, type Paint, printable } from "./snippet.js";
+import { drawSnippet, escaped, noPaint, type Paint, printable } from "./snippet.js";
 
 /** One difference between a contract and a request or response. Undefined stands for an absent value. */
 export interface Mismatch {
@@ -38,10 +38,15 @@ function firstDifference({ expected, actual }: Mismatch): number {
   return same > LONGEST_SHOWN * 0.75 && same < a.length ? same - LONGEST_SHOWN / 4 : 0;
 }
 
+const looksOf = (text: string): string => text.normalize("NFKC").replace(/\p{Cf}/gu, "");
+
 export function describeMismatch(mismatch: Mismatch): string {
   const from = firstDifference(mismatch);
   const { path, wanted, expected, actual } = mismatch;
-  return printable(`${path}: expected ${wanted ?? show(expected, from)}, got ${show(actual, from)}`);
+  const values = `expected ${wanted ?? show(expected, from)}, got ${show(actual, from)}`;
+  // A no-break space or a combining accent would otherwise print the same text twice.
+  const lookAlike = typeof expected === "string" && typeof actual === "string" && looksOf(expected) === looksOf(actual);
+  return printable(`${path}: ${lookAlike ? values.replace(/[^ -~…]/g, escaped) : values}`);
 }
 
 export const drawMismatch = (mismatch: Mismatch, paint: Paint = noPaint): string =>

@@ -8,9 +8,10 @@ const WINDOW = 100;
 const WIDE = /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff01-\uff60]/g;
 const UNSAFE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069\ufffe\uffff\p{Cs}]/gu;
 
+export const escaped = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
+
 /** Makes control characters visible, so that foreign text cannot steer a terminal or start a line. */
-export const printable = (text: string): string =>
-  text.replace(UNSAFE, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`);
+export const printable = (text: string): string => text.replace(UNSAFE, escaped);
 
 const visible = (text: string): string => printable(text.replaceAll("\t", " "));
 const widthOf = (text: string): number => text.length + (text.match(WIDE)?.length ?? 0);

@@ -38,11 +38,10 @@ export class OpenFile implements ContractFile {
 
   get source(): SourceText {
     if (this.#source) return this.#source;
-    const { text, assumed } = decodeFile(this.#bytes(), this.options.encoding);
+    const { text, assumed, at: start = 0 } = decodeFile(this.#bytes(), this.options.encoding);
     this.#source = new SourceText(this.shownAs, text);
     if (assumed) {
-      const start = text.search(/[^\0-~]/);
-      const message = `This file is not UTF-8, so it was read as ${assumed}. Pass --encoding if that is wrong.`;
+      const message = `This file is not valid UTF-8, so it was read as ${assumed}. Pass --encoding if that is wrong.`;
       this.problems.push({ severity: "warning", message, position: this.#source.position({ start, end: start }) });
     }
     return this.#source;

@@ -41,10 +41,27 @@ function looksLikeGbk(bytes: Buffer): boolean {
   return paired * 2 > runs.length && decodeExactly(bytes, "gbk") !== undefined;
 }
 
-/** A file as people save it. `assumed` names a legacy encoding that had to be guessed. */
-export function decodeFile(bytes: Buffer, encoding?: string): { text: string; assumed?: string } {
+const UTF8_OR_STRAY = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|([\x80-\xff])/g;
+
+/** UTF-8 into which another editor has put a few bytes of its own. `at` is where the first one stands in the text. */
+function asMixed(bytes: Buffer): { text: string; at: number } | undefined {
+  const raw = bytes.toString("latin1");
+  const found = Array.from(raw.matchAll(UTF8_OR_STRAY));
+  const strays = found.filter(([, stray]) => stray !== undefined);
+  if (strays.length * 2 >= found.length) return undefined;
+  const text = raw.replace(UTF8_OR_STRAY, (piece, stray) =>
+    decode(Buffer.from(piece, "latin1"), stray && "windows-1252"),
+  );
+  return { text, at: bytes.toString("utf8", 0, strays[0]?.index).length };
+}
+
+/** A file as people save it. `assumed` names an encoding that had to be guessed, and `at` is where it first shows. */
+export function decodeFile(bytes: Buffer, encoding?: string): { text: string; assumed?: string; at?: number } {
   const charset = markedCharset(bytes) ?? encoding;
   if (charset !== undefined || isUtf8(bytes)) return { text: withoutBom(decode(bytes, charset)) };
+  const mixed = asMixed(bytes);
+  if (mixed) return { ...mixed, assumed: "UTF-8 with stray bytes of Windows-1252" };
   const assumed = looksLikeGbk(bytes) ? "GBK" : "Windows-1252";
-  return { text: decode(bytes, assumed), assumed };
+  const text = decode(bytes, assumed);
+  return { text, assumed, at: text.search(/[^\0-~]/) };
 }

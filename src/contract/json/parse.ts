@@ -34,6 +34,7 @@ const LOOKALIKES: [RegExp, string][] = [
   [/：/, "a full-width colon: use :"],
   [/[“”„＂]/, 'a curly quote: use the straight "'],
   [/['‘’]/, 'a single quote: JSON strings use "'],
+  [/`/, 'a backtick: remove the Markdown fence, or quote with "'],
   [/[｛｝［］【】]/, "a full-width bracket: use { } or [ ]"],
 ];
 

@@ -82,15 +82,28 @@ export function parseYaml(text: string): { data: Json; locate: Locator; repeated
   return { ...parseDocuments(text, repeated), repeated: [...repeated.values()] };
 }
 
+/** What a web page or a chat leaves in copied text, where it is the likely cause of an error. */
+function pastedIn(text: string, [start, end]: [number, number]): ParseError | undefined {
+  const from = text.lastIndexOf("\n", start) + 1;
+  const found = /^```|(?<=:|^ *-?)[\u00a0\u3000]/m.exec(text.slice(from, end + 2));
+  if (!found) return undefined;
+  const cause =
+    found[0] === "```" ? "this is a Markdown fence: remove it" : "this is a no-break or wide space: use a plain one";
+  return new ParseError(cause, from + found.index);
+}
+
 function parseDocuments(text: string, repeated: Map<number, RepeatedKey>): { data: Json; locate: Locator } {
   let documents: Document[];
   try {
-    documents = libraries.yaml().parseAllDocuments(text, { prettyErrors: false, uniqueKeys: false, merge: false });
+    // The library does not take a lone CR for a line break, as YAML does.
+    documents = libraries
+      .yaml()
+      .parseAllDocuments(text.replace(/\r(?!\n)/g, "\n"), { prettyErrors: false, uniqueKeys: false, merge: false });
   } catch (error) {
     throw new ParseError(messageOf(error), 0);
   }
   const [error] = documents.flatMap((document) => document.errors);
-  if (error) throw new ParseError(error.message, error.pos[0]);
+  if (error) throw pastedIn(text, error.pos) ?? new ParseError(error.message, error.pos[0]);
   const parsed = documents.map((document) => ({
     data: toJson(document, text.length, repeated),
     locate: locator(document),
