@@ -5,7 +5,7 @@ import { report } from "./support/cli.js";
 import { project, write } from "./support/project.js";
 import { failingPaths, mockOf } from "./support/servers.js";
 
-const SEED = 20_260_105;
+const SEED = Number(process.env.SEED ?? 20_260_105);
 const word = fc.stringMatching(/^[a-z]{1,5}$/);
 const text = fc.oneof(word, fc.constantFrom("a b", "é&=%", "订单", 'q"<x>', "1+1", "0", "true"));
 const key = fc.oneof(word, fc.constantFrom("a.b", "10", "__proto__", "订", "*"));
