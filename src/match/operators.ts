@@ -16,11 +16,13 @@ export interface Bindings {
 export type TextTest = (value: string, bound?: Bindings) => boolean;
 type TextOperator = Exclude<OperatorName, "exist">;
 
-const pathTest =
-  (operand: string): TextTest =>
-  (value, bound) => {
-    const { pattern, names } = antPath(operand);
-    const regex = javaRegex(pattern);
+function pathTest(operand: string): TextTest {
+  const { pattern, names } = antPath(operand);
+  const regex = javaRegex(pattern);
+  // Only a variable with a pattern of its own could take in a slash.
+  const mayCrossSegments = /\{[^}]*:/.test(operand);
+  return (value, bound) => {
+    if (!bound && !mayCrossSegments) return regex.matches(value);
     const groups = regex.groups(value);
     const found = groups ? names.map((_, index) => regex.named(groups, `v${index}`) ?? "") : undefined;
     if (!found || found.some((each) => each.includes("/"))) return false;
@@ -28,6 +30,7 @@ const pathTest =
       bound?.path.set(name, (found[index] ?? "").replaceAll(ENCODED_SLASH, "/"));
     return true;
   };
+}
 
 export const OPERATORS: Record<TextOperator, { test(operand: string): TextTest; wanted: string }> = {
   eq: { test: (operand) => (value) => value === operand, wanted: "" },

@@ -6,7 +6,7 @@ import type { MockRequest } from "../match/request.js";
 export type Several = Extract<Part, { items: unknown }>;
 
 const MOST_LIMITED = 10_000;
-const MOST_STEPS = 1000;
+export const MOST_STEPS = 1000;
 
 export const isSeveral = (part: Part): part is Several => "items" in part;
 

@@ -4,15 +4,19 @@ import type { MockRoute } from "./mock-route.js";
 
 export type Outcome = "matched" | "unmatched" | "proxied" | "failed" | "built-in";
 
-export interface Entry {
-  id: number;
-  time: number;
-  request: MockRequest;
-  route: MockRoute | undefined;
-  outcome: Outcome;
+// A class, because V8 moves all objects of a literal to its old heap once the first ones survive, as these do.
+export class Entry {
+  readonly time = Date.now();
   /** 0 until the answer is built. */
-  status: number;
+  status = 0;
   error: string | undefined;
+
+  constructor(
+    readonly id: number,
+    readonly request: MockRequest,
+    readonly route: MockRoute | undefined,
+    public outcome: Outcome,
+  ) {}
 }
 
 /** Of a request that is no longer kept, only its method and target are counted. */
@@ -46,7 +50,7 @@ export class Journal {
 
   add(request: MockRequest, route: MockRoute | undefined, outcome: Outcome): Entry {
     const { journalEntries, journalBytes } = this.#limits;
-    const entry: Entry = { id: ++this.#lastId, time: Date.now(), request, route, outcome, status: 0, error: undefined };
+    const entry = new Entry(++this.#lastId, request, route, outcome);
     this.total++;
     if (outcome === "unmatched") this.unmatched++;
     if (this.#size === journalEntries) this.#dropOldest();

@@ -9,7 +9,7 @@ import { viewOf } from "../load/container.js";
 import { Defects } from "../load/defects.js";
 import { MockRequest } from "../match/request.js";
 import { Route } from "../match/route.js";
-import { stepsOf } from "../respond/choose.js";
+import { MOST_STEPS, stepsOf } from "../respond/choose.js";
 import { splitUrl } from "../respond/http-client.js";
 import { pairsOf, pairsToWire } from "../syntax/http-text.js";
 import { Judge } from "./compare/judge.js";
@@ -166,6 +166,7 @@ export class Verifier {
     const steps = stepsOf(contract.response);
     const unchosen = allParts(contract.response).find((part) => part.kind === "oneOf");
     if (unchosen) trial.note = "only the first of its responses was verified";
+    else if (steps.length === MOST_STEPS) trial.note = `only its first ${MOST_STEPS} answers were verified`;
     const known = new Map(values);
     for (const [index, parts] of steps.entries()) {
       const { sent, request } = options.beforeRequest
