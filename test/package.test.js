@@ -49,8 +49,9 @@ test("a git URL installs, which builds the package", { timeout: 10 * MINUTES }, 
     ".npmrc",
     ".gitignore",
     "tsconfig.json",
-    "scripts/build.mjs",
-    ...fs.readdirSync(`${ROOT}/src`, { recursive: true }).map((name) => `src/${name}`),
+    ...["scripts", "src"].flatMap((folder) =>
+      fs.readdirSync(`${ROOT}/${folder}`, { recursive: true }).map((name) => `${folder}/${name}`),
+    ),
   ];
   const files = names
     .filter((name) => fs.statSync(`${ROOT}/${name}`).isFile())

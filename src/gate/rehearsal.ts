@@ -38,7 +38,7 @@ export class Rehearsal extends Suite {
     return new Map(known.map((name) => [name, this.examples.value(name, contract)]));
   }
 
-  #draft(contract: Contract, values = this.valuesFor(contract)): Omit<Draft, "seed"> {
+  #draft(contract: Contract, values = this.valuesFor(contract)): Draft {
     return this.draft(contract, values, ADDRESS);
   }
 

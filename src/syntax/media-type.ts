@@ -1,3 +1,5 @@
+import { memoize } from "../contract/collections.js";
+
 export interface MediaType {
   /** In lower case. */
   type: string;
@@ -15,8 +17,10 @@ export function parseMediaType(header: string): MediaType {
   return { type: (header.split(";", 1)[0] ?? "").trim().toLowerCase(), parameters };
 }
 
+const charsetIn = memoize((contentType) => parseMediaType(contentType).parameters.get("charset"), 100);
+
 export const charsetOf = (contentType: string | undefined): string | undefined =>
-  contentType?.includes(";") ? parseMediaType(contentType).parameters.get("charset") : undefined;
+  contentType?.includes(";") ? charsetIn(contentType) : undefined;
 
 /** The same type, and each parameter that is expected. */
 export function fitsMediaType(expected: string, actual: string): boolean {

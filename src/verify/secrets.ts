@@ -29,7 +29,7 @@ export class Secrets {
   }
 
   learn(headers: readonly Pair[]): void {
-    for (const [name, value] of headers.filter(([each]) => this.isSecret(each))) {
+    for (const [name, value] of headers.filter((pair) => this.isSecret(pair[0]))) {
       const cookies = /cookie$/i.test(name)
         ? cookiePairs(value)
             .slice(0, /^set/i.test(name) ? 1 : undefined)

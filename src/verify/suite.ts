@@ -124,12 +124,7 @@ export class Suite {
   }
 
   /** What requests for a contract are built from. `values` holds each variable that it needs. */
-  draft(
-    contract: Contract,
-    values: ReadonlyMap<string, Json>,
-    address: Address,
-    variables = this.variables,
-  ): Omit<Draft, "seed"> {
+  draft(contract: Contract, values: ReadonlyMap<string, Json>, address: Address, variables = this.variables): Draft {
     const lookup: Lookup = (name) =>
       values.has(name)
         ? (values.get(name) as Json)
@@ -142,11 +137,11 @@ export class Suite {
     const defaults: readonly Pair[] = hasState
       ? [...address.headers, [STATE_HEADER, oneLine(stateKey(contract.verify.given))]]
       : address.headers;
-    return { variables, lookup, typed, pathValue, defaults };
+    return { seed: 0, variables, lookup, typed, pathValue, defaults };
   }
 
   /** A proven request, and if there is a choice, one that no earlier contract would take. */
-  request(contract: Contract, draft: Omit<Draft, "seed">): MockRequest {
+  request(contract: Contract, draft: Draft): MockRequest {
     return buildRequest(contract, draft, (request) =>
       this.answering(request).some((route) => route.contract === contract),
     );

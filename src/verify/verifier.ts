@@ -105,7 +105,7 @@ export class Verifier {
   async #try(step: Step, trial: Trial): Promise<void> {
     const { contract } = step;
     if (step.skip !== undefined) throw new NotVerifiedError(step.skip);
-    const [defect] = new Defects().inVerifying(contract).problems;
+    const defect = new Defects().inVerifying(contract).problems[0];
     if (defect) throw new SetupError(`the contract is broken at line ${defect.position.line}. ${defect.message}`);
     for (const [name, source] of step.from) {
       const { status, variables } = this.results.get(source) ?? {};
@@ -187,7 +187,8 @@ export class Verifier {
       });
       const { version, body, headers } = judge.expected;
       trial.sent = sent;
-      this.#secrets.learn([...sent.headers, ...headers.map(({ name, value }) => [name, value] as const)]);
+      this.#secrets.learn(sent.headers);
+      for (const { name, value } of headers) this.#secrets.learn([[name, value]]);
       const timeoutMs = contract.verify.timeoutMs ?? options.timeout ?? DEFAULT_TIMEOUT_MS;
       const events = body?.kind === "events" ? body.events.length : undefined;
       const response = await send(sent, {
@@ -198,7 +199,8 @@ export class Verifier {
         needsVersion: version !== undefined,
         events,
       });
-      this.#secrets.learn(pairsOf({ "set-cookie": response.headers["set-cookie"] }));
+      const cookies = response.headers["set-cookie"];
+      if (cookies) this.#secrets.learn(pairsOf({ "set-cookie": cookies }));
       judge.capture(response);
       const found = await this.inspect(judge, response, contract);
       if (found.length > 0 && steps.length > 1) trial.note ??= `from request ${index + 1} of ${steps.length}`;

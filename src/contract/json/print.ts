@@ -1,4 +1,13 @@
-import { ExactNumber, entriesOf, isNumber, isObject, type Json, type Key } from "./value.js";
+import {
+  ExactNumber,
+  entriesOf,
+  isNumber,
+  isObject,
+  isOrdinary,
+  type Json,
+  type JsonObject,
+  type Key,
+} from "./value.js";
 
 const LINE_WIDTH = 100;
 
@@ -7,10 +16,10 @@ const printNumber = (value: ExactNumber): string => String(value).replace(/(\.\d
 
 /** Compact JSON that keeps key order and digits. */
 export function printJson(value: Json): string {
+  if (isOrdinary(value)) return JSON.stringify(value);
   if (value instanceof ExactNumber) return printNumber(value);
   if (Array.isArray(value)) return `[${value.map(printJson).join(",")}]`;
-  if (!isObject(value)) return JSON.stringify(value);
-  const members = entriesOf(value).map(([key, item]) => `${JSON.stringify(key)}:${printJson(item)}`);
+  const members = entriesOf(value as JsonObject).map(([key, item]) => `${JSON.stringify(key)}:${printJson(item)}`);
   return `{${members.join(",")}}`;
 }
 

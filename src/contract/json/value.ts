@@ -57,6 +57,12 @@ export const keysOf = (object: object): string[] => writtenOrder.get(object) ?? 
 export const entriesOf = <T>(object: Readonly<Record<string, T>>): [string, T][] =>
   keysOf(object).map((key) => [key, object[key] as T]);
 
+/** Whether JavaScript's own JSON would print it right: it has no exact number, and no keys in an order of their own. */
+export const isOrdinary = (value: Json): boolean =>
+  typeof value !== "object" ||
+  value === null ||
+  (!(value instanceof ExactNumber) && !writtenOrder.has(value) && Object.values(value).every(isOrdinary));
+
 /** An own member, never one of the prototype. */
 export function memberOf(value: Json | undefined, key: Key): Json | undefined {
   if (typeof key === "number") return Array.isArray(value) ? value.at(key) : undefined;

@@ -12,20 +12,17 @@ const isLiteral = (condition: Condition): boolean =>
     ? condition.operator === "eq" && !/path/i.test(condition.field)
     : ["json", "xml", "bytes"].includes(condition.kind);
 
-const hasOneRequest = ({ request }: Contract, draft: Omit<Draft, "seed">): boolean =>
+const hasOneRequest = ({ request }: Contract, draft: Draft): boolean =>
   !draft.anyMethod && request.every(isLiteral) && request.some((each) => each.kind === "value" && each.field === "uri");
 
 /** Requests that the mock's own matcher accepts for a contract, the plainest first. If there is none, it throws and says why. */
-export function* provenRequests(
-  contract: Contract,
-  draft: Omit<Draft, "seed">,
-  attempts = ATTEMPTS,
-): Iterable<MockRequest> {
+export function* provenRequests(contract: Contract, draft: Draft, attempts = ATTEMPTS): Iterable<MockRequest> {
   const check = compileConditions(contract.request, draft.variables);
   const count = hasOneRequest(contract, draft) ? 1 : attempts;
-  let [first, isProved]: [MockRequest | undefined, boolean] = [undefined, false];
+  let first: MockRequest | undefined;
+  let isProved = false;
   for (let seed = 0; seed < count; seed++) {
-    const request = draftRequest(contract, { ...draft, seed });
+    const request = draftRequest(contract, seed === draft.seed ? draft : { ...draft, seed });
     first ??= request;
     if (!request || !check.test(request)) continue;
     isProved = true;
@@ -44,7 +41,7 @@ export function* provenRequests(
 /** The first proven request that is `preferred`, or else the first of all. */
 export function buildRequest(
   contract: Contract,
-  draft: Omit<Draft, "seed">,
+  draft: Draft,
   preferred: (request: MockRequest) => boolean,
 ): MockRequest {
   let first: MockRequest | undefined;

@@ -1,5 +1,6 @@
 import { ParseError, unlessMalformed } from "../../contract/errors.js";
 import { parseJson } from "../../contract/json/parse.js";
+import { printJson } from "../../contract/json/print.js";
 import { isNumber, type Json, mapLeaves } from "../../contract/json/value.js";
 import type { Mismatch } from "../../contract/mismatch.js";
 import type { Rule, SseEvent } from "../../contract/model.js";
@@ -133,6 +134,9 @@ export function compareBody(reply: Reply, response: RestResponse, comparison: Bo
   if (!body || body.kind === "json") {
     const at = body?.at ?? comparison.rules[0]?.at;
     if (at === undefined) return [];
+    // The very same text needs no parsing.
+    const isPlain = body && comparison.rules.length === 0 && !hasHoles(response.body);
+    if (isPlain && response.body === printJson(comparison.prepare(body.value))) return [];
     const actual = jsonIn(response);
     if (actual === undefined) return [notJson(response, at)];
     return body
