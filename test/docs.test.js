@@ -1,0 +1,56 @@
+import fs from "node:fs";
+import path from "node:path";
+import { expect, test } from "vitest";
+import { parse } from "yaml";
+import { mocoz, report } from "./support/cli.js";
+import { project, ROOT, read, readJson } from "./support/project.js";
+
+const PAGES = ["README.md", ...fs.readdirSync(path.join(ROOT, "docs")).map((name) => `docs/${name}`)].filter((name) =>
+  name.endsWith(".md"),
+);
+const blocksIn = (page, language) =>
+  Array.from(read(ROOT, page).matchAll(new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\``, "gms")), ([, code]) => code);
+
+test.each(PAGES.flatMap((page) => blocksIn(page, "json").map((code, index) => [page, index + 1, code])))(
+  "%s: example %i has no error",
+  async (_, __, code) => {
+    const files = { "contracts/c.json": code, "body.txt": "b", "events.txt": "data: a\n\n", "public/a.css": "" };
+    expect(await report(project(files), ["check"])).toMatchObject({ code: 0, failed: 0 });
+  },
+);
+
+test("the reference names every key of the schema", () => {
+  const text = ["contracts", "templates", "verifying"].map((name) => read(ROOT, `docs/${name}.md`)).join("");
+  const keysIn = (schema) =>
+    typeof schema === "object" && schema !== null
+      ? [...Object.keys(schema.properties ?? {}), ...Object.values(schema).flatMap(keysIn)]
+      : [];
+  const keys = keysIn(readJson(ROOT, "dist/schema.json")).filter((key) => !key.startsWith("Access-Control-"));
+  expect(keys).toContain("json_paths");
+  expect(keys.filter((key) => !text.includes(`"${key}"`) && !text.includes(`\`${key}\``))).toEqual([]);
+});
+
+test.each(PAGES)("%s: links lead to a file and a heading", (page) => {
+  const anchorsIn = (file) =>
+    Array.from(read(ROOT, file).matchAll(/^#+ (.*)/gm), ([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
+  const broken = Array.from(read(ROOT, page).matchAll(/\]\(([^)#]*)(?:#([^)]*))?\)/g)).filter(([, target, anchor]) => {
+    const file = target ? path.join(path.dirname(page), target) : page;
+    return !fs.existsSync(path.join(ROOT, file)) || (anchor && !anchorsIn(file).includes(anchor));
+  });
+  expect(broken.map(([link]) => link)).toEqual([]);
+});
+
+test("the CI job uses flags that its commands have", async () => {
+  const steps = Object.values(parse(blocksIn("docs/ci.md", "yaml")[0]).jobs).flatMap((job) => job.steps);
+  const commands = steps.flatMap(({ run }) => (run?.startsWith("npx mocoz") ? [run.split(/\s+/).slice(2)] : []));
+  expect(commands.map(([name]) => name)).toEqual(["check", "diff", "verify"]);
+  for (const [name, ...words] of commands) {
+    const { stdout } = await mocoz(ROOT, [name, "--help"]);
+    for (const flag of words.filter((word) => word.startsWith("--"))) expect(stdout).toContain(`${flag} `);
+  }
+});
