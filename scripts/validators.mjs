@@ -2,7 +2,7 @@
 import fs from "node:fs";
 import { Ajv } from "ajv";
 import standaloneCode from "ajv/dist/standalone/index.js";
-import { transform } from "esbuild";
+import { build, transform } from "esbuild";
 
 const minified = async (code) => (await transform(code, { minify: true, treeShaking: true, lineLimit: 200 })).code;
 
@@ -23,8 +23,9 @@ function withoutReports(code) {
 
 /** Writes the schema for editors, validators that only say yes or no, and ones that say why, for when they say no. */
 export async function writeValidators() {
-  const { code } = await transform(fs.readFileSync("src/formats/moco/schema.ts", "utf8"), { loader: "ts" });
-  const { contractSchema } = await import(`data:text/javascript,${encodeURIComponent(code)}`);
+  const entryPoints = ["src/formats/moco/schema/contract.ts"];
+  const { outputFiles } = await build({ entryPoints, bundle: true, format: "esm", write: false });
+  const { contractSchema } = await import(`data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`);
   const shipped = JSON.stringify(contractSchema, null, 2);
   fs.writeFileSync("dist/schema.json", `${shipped}\n`);
 

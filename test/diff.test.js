@@ -92,4 +92,5 @@ test("a git revision is read with the body files that it had", async () => {
     await code("git:HEAD", "contracts"),
     await code("git:nowhere", "contracts"),
   ]).toEqual([1, 0, 2]);
+  expect((await mocoz(cwd, ["diff", "git:nowhere", "api/contracts"])).stderr).toContain('no revision "nowhere"');
 });

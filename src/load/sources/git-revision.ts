@@ -1,8 +1,9 @@
 import os from "node:os";
 import path from "node:path";
+import { messageOf } from "../../contract/errors.js";
 import { libraries } from "../../libraries.js";
 import type { ContractSource } from "../plugin.js";
-import { checkedRef, git } from "./git.js";
+import { checkedRef, GitError, git } from "./git.js";
 
 /** `git:REF` and `git:REF:path`: a revision of the repository around the working folder. */
 export const gitRevisionSource: ContractSource = {
@@ -17,7 +18,12 @@ export const gitRevisionSource: ContractSource = {
     process.once("exit", () => fs.rmSync(scratch, { recursive: true, force: true }));
     const root = path.join(scratch, "tree");
     const env = { GIT_INDEX_FILE: path.join(scratch, "index") };
-    git(["read-tree", checkedRef(ref || "HEAD")], top, env);
+    try {
+      git(["read-tree", checkedRef(ref || "HEAD")], top, env);
+    } catch (error) {
+      if (!/Not a valid object name/.test(messageOf(error))) throw error;
+      throw new GitError(`This repository has no revision "${ref || "HEAD"}". In a shallow clone, fetch it first.`);
+    }
     git(["checkout-index", "--all", `--prefix=${root}/`], top, env);
     return {
       path: path.relative(cwd, path.resolve(cwd, inside || "contracts")) || ".",
