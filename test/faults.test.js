@@ -106,6 +106,20 @@ describe("an upstream that", () => {
     },
   );
 
+  test("cannot even be asked gives a 400, and the mock lives on", async () => {
+    const proxy = { url: { template: "${req.queries.to}" } };
+    const cwd = project({
+      "contracts/c.json": [
+        { request: { uri: "/proxy" }, response: { proxy } },
+        { request: { uri: "/event" }, response: {}, on: { complete: { get: proxy } } },
+      ],
+    });
+    const mock = await start(cwd, ["serve"]);
+    for (const to of ["nowhere", "http://[", `http://127.0.0.1:${await closedPort()}`])
+      for (const uri of ["/proxy", "/event"]) expect((await call(mock.url, `${uri}?to=${to}`)).status).toBe(400);
+    expect(await mock.stop()).toMatchObject({ code: 0 });
+  });
+
   test("never ends is streamed, and let go when the client leaves", async () => {
     let upstream;
     const bad = await misbehaving((socket) => {

@@ -157,7 +157,6 @@ export class HttpClient {
         isOver = true;
         signal?.removeEventListener("abort", leave);
       };
-      signal?.addEventListener("abort", leave);
       const abort = this.#dispatch(outgoing, {
         head(status, headers, flow) {
           body = new Readable({
@@ -183,6 +182,7 @@ export class HttpClient {
           else reject(error);
         },
       });
+      if (!isOver) signal?.addEventListener("abort", leave);
     });
   }
 
