@@ -91,7 +91,7 @@ export class MockRequest {
   }
 
   get queries(): Pair[] {
-    this.#known.queries ??= decodePairs(this.rawQuery, /[&;]/);
+    this.#known.queries ??= decodePairs(this.rawQuery.replaceAll(";", "&"), "&");
     return this.#known.queries;
   }
 

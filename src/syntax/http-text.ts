@@ -33,10 +33,14 @@ function splitPair(text: string): Pair {
   return equals < 0 ? [text, ""] : [text.slice(0, equals), text.slice(equals + 1)];
 }
 
-export function decodePairs(text: string, separator: string | RegExp, charset?: string): Pair[] {
-  const read = (part: string): string => percentDecode(part.replaceAll("+", " "), charset);
-  const pairs = text.split(separator).filter(Boolean).map(splitPair);
-  return pairs.map(([name, value]) => [read(name), read(value)]);
+export function decodePairs(text: string, separator: string, charset?: string): Pair[] {
+  const read = (part: string): string => percentDecode(part.includes("+") ? part.replaceAll("+", " ") : part, charset);
+  const pairs: Pair[] = [];
+  for (const part of text.includes(separator) ? text.split(separator) : [text]) {
+    const pair = splitPair(part);
+    if (part !== "") pairs.push([read(pair[0]), read(pair[1])]);
+  }
+  return pairs;
 }
 
 /** The pairs of a Cookie or Set-Cookie line. */
