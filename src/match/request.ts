@@ -91,7 +91,7 @@ export class MockRequest {
   }
 
   get queries(): Pair[] {
-    this.#known.queries ??= decodePairs(this.rawQuery.replaceAll(";", "&"), "&");
+    this.#known.queries ??= decodePairs(this.rawQuery.replaceAll(";", "&"));
     return this.#known.queries;
   }
 
@@ -107,7 +107,7 @@ export class MockRequest {
     const isMultipart = type.startsWith("multipart/") && boundary !== undefined;
     this.#known.forms = isMultipart
       ? multipartFields(this.body, boundary, charset)
-      : decodePairs(this.body.toString("latin1"), "&", charset);
+      : decodePairs(this.body.toString("latin1"), charset);
     return this.#known.forms;
   }
 

@@ -33,10 +33,10 @@ function splitPair(text: string): Pair {
   return equals < 0 ? [text, ""] : [text.slice(0, equals), text.slice(equals + 1)];
 }
 
-export function decodePairs(text: string, separator: string, charset?: string): Pair[] {
+export function decodePairs(text: string, charset?: string): Pair[] {
   const read = (part: string): string => percentDecode(part.includes("+") ? part.replaceAll("+", " ") : part, charset);
   const pairs: Pair[] = [];
-  for (const part of text.includes(separator) ? text.split(separator) : [text]) {
+  for (const part of text.split("&")) {
     const pair = splitPair(part);
     if (part !== "") pairs.push([read(pair[0]), read(pair[1])]);
   }

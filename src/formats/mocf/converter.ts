@@ -64,7 +64,7 @@ export const mocfConverter: ContractConverter = {
   read: (file) => ({
     contracts: endpointsIn(file).map((endpoint): ConvertedContract => {
       const [, uri = "", query = ""] = endpoint.url;
-      const queries = decodePairs(toWire(query), "&").map(([name, value]) => [name, exactly(value)] as const);
+      const queries = decodePairs(toWire(query)).map(([name, value]) => [name, exactly(value)] as const);
       const request = {
         method: endpoint.method ?? "GET",
         uri: percentDecode(toWire(uri)) || "/",

@@ -99,7 +99,7 @@ export function readMessage({ query, headers, body, matchingRules }: WrittenMess
     ]),
   );
   return {
-    queries: typeof query === "string" ? decodePairs(toWire(query), "&") : pairsOf(query ?? {}),
+    queries: typeof query === "string" ? decodePairs(toWire(query)) : pairsOf(query ?? {}),
     headers: lines,
     body: readBody(body, lines.find(([name]) => /^content-type$/i.test(name))?.[1], isV4),
     rules: readRules(matchingRules),

@@ -78,7 +78,7 @@ const READERS = new Map<string, (value: Json) => RequestDefinition>([
     "url",
     (url) => {
       const [path = "", ...query] = String(url).split("?");
-      const groups = groupBy(decodePairs(toWire(query.join("?")), "&"), ([name]) => name);
+      const groups = groupBy(decodePairs(toWire(query.join("?"))), ([name]) => name);
       return {
         uri: decoded(path),
         exact_queries: objectFrom(

@@ -22,7 +22,6 @@ export interface Draft extends Attempt {
 }
 
 const METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE", "HEAD", "OPTIONS"];
-const BODY_FIELDS: Field[] = ["text", "jsonPath", "xpath", "form"];
 const EXAMPLE_ORIGIN = "http://consumer.example";
 
 /** Takes one option of each `any_of`. A `not` builds nothing: the proof turns down what it forbids. */
@@ -113,9 +112,7 @@ export function draftRequest(contract: Contract, draft: Draft): MockRequest | un
           `multipart/form-data; boundary=${BOUNDARY}`,
         )
       : undefined;
-  const hasBody = conditions.some((each) =>
-    each.kind === "value" ? BODY_FIELDS.includes(each.field) : each.kind !== "exactQueries",
-  );
+  const hasBody = conditions.some((condition) => /^(body|form )/.test(slotOf(condition)));
   const body = hasBody ? buildBody(conditions, { ...draft, contentType: asked }) : undefined;
   const turn = draft.anyMethod || conditions.some(({ kind }) => kind === "not") ? draft.seed % METHODS.length : 0;
   const method = solve(valuesOf(conditions, "method"), "method", draft, [
