@@ -2,7 +2,7 @@ import { defineConfig } from "vitest/config";
 
 export default defineConfig({
   test: {
-    include: ["test/**/*.test.js", "examples/**/*.test.js"],
+    include: ["test/**/*.test.ts", "examples/**/*.test.{js,ts}"],
     // The tests use the built package as its users do, so Node loads it.
     server: { deps: { external: [/\/dist\//] } },
     testTimeout: 60_000,

@@ -4,28 +4,13 @@ import { Ajv } from "ajv";
 import standaloneCode from "ajv/dist/standalone/index.js";
 import { build, transform } from "esbuild";
 
-const minified = async (code) => (await transform(code, { minify: true, treeShaking: true, lineLimit: 200 })).code;
-
-function validatorsOf(schema, options) {
-  const ajv = new Ajv({ strictTypes: false, inlineRefs: false, messages: false, ...options });
-  ajv.addSchema(schema, "file");
-  return standaloneCode(ajv, { contract: "file#/$defs/contract", setting: "file#/$defs/setting" });
-}
-
-/** Ajv has no option to leave out its error reports, and they are most of its code and of its time. */
-function withoutReports(code) {
-  const terse = code
-    .replace(/\{instancePath[^{}]*params:\{[^{}]*\}\}/g, "0")
-    .replace(/, \{instancePath[^{}]*\}(=\{\})?\)/g, ")");
-  if (/instancePath|rootData/.test(terse)) throw new Error("The code that ajv generates has changed its form.");
-  return terse;
-}
-
-/** Writes the schema for editors, validators that only say yes or no, and ones that say why, for when they say no. */
+/** Writes the schema for editors, and the loader's validators. */
 export async function writeValidators() {
   const entryPoints = ["src/formats/moco/schema/contract.ts"];
-  const { outputFiles } = await build({ entryPoints, bundle: true, format: "esm", write: false });
-  const { contractSchema } = await import(`data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`);
+  const outfile = new URL("../dist/schema.mjs", import.meta.url);
+  await build({ entryPoints, bundle: true, format: "esm", platform: "node", outfile: "dist/schema.mjs" });
+  const { contractSchema } = await import(outfile);
+  fs.rmSync(outfile);
   const shipped = JSON.stringify(contractSchema, null, 2);
   fs.writeFileSync("dist/schema.json", `${shipped}\n`);
 
@@ -34,11 +19,11 @@ export async function writeValidators() {
   );
   const names = ["contract", "setting", "request", "response", "verify"];
   const keys = Object.fromEntries(names.map((name) => [name, Object.keys(schema.$defs[name].properties)]));
-  const quick = withoutReports(validatorsOf(schema, { code: { source: true, esm: true } }));
-  fs.writeFileSync(
-    "src/formats/moco/validator.generated.js",
-    await minified(`${quick}\nexport const keysByDefinition = ${JSON.stringify(keys)};\n`),
-  );
-  const explaining = validatorsOf(schema, { code: { source: true }, verbose: true });
-  fs.writeFileSync("dist/explaining-validators.cjs", await minified(explaining));
+  const code = { source: true, esm: true };
+  const ajv = new Ajv({ strictTypes: false, inlineRefs: false, messages: false, verbose: true, code });
+  ajv.addSchema(schema, "file");
+  const validators = standaloneCode(ajv, { contract: "file#/$defs/contract", setting: "file#/$defs/setting" });
+  const module = `${validators}\nexport const keysByDefinition = ${JSON.stringify(keys)};`;
+  const minified = await transform(module, { minify: true, lineLimit: 200 });
+  fs.writeFileSync("src/formats/moco/validator.generated.js", minified.code);
 }

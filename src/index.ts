@@ -1,3 +1,4 @@
+export type { Config } from "./config/config.js";
 export type {
   ContractDefinition,
   RequestDefinition,
@@ -43,10 +44,9 @@ export type {
 export type { JournalEntry, Mock } from "./server/mock.js";
 export type { ServeOptions, TlsOptions } from "./server/options.js";
 export { serve } from "./server/serve.js";
-export { type AssertOptions, assertContract, configure } from "./verify/assert-contract.js";
-export type { Config } from "./verify/config.js";
+export { type AssertOptions, assertContract, configure } from "./testing/assert-contract.js";
+export { type ContractTest, type ContractTests, contractTests } from "./testing/contract-tests.js";
 export { ContractAssertion } from "./verify/contract-assertion.js";
-export { type ContractTest, type ContractTests, contractTests } from "./verify/contract-tests.js";
 export type {
   PropertyProvider,
   Provider,

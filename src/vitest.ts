@@ -4,12 +4,12 @@ import type { Sources } from "./load/load.js";
 import { Mock } from "./server/mock.js";
 import type { ServeOptions } from "./server/options.js";
 import { mockOf } from "./server/serve.js";
-import { type AssertOptions, assertContract as assertByDescription } from "./verify/assert-contract.js";
-import { contractTests } from "./verify/contract-tests.js";
+import { type AssertOptions, assertContract as assertByDescription } from "./testing/assert-contract.js";
+import { contractTests } from "./testing/contract-tests.js";
 import { DEFAULT_TIMEOUT_MS } from "./verify/options.js";
 import type { VariableValues } from "./verify/session.js";
 
-export { configure } from "./verify/assert-contract.js";
+export { configure } from "./testing/assert-contract.js";
 
 function runningTest(): string {
   const { currentTestName } = expect.getState();

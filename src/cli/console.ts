@@ -1,7 +1,7 @@
+import childProcess from "node:child_process";
 import { createInterface } from "node:readline";
 import { MocozError, UsageError } from "../contract/errors.js";
 import { printable } from "../contract/snippet.js";
-import { libraries } from "../libraries.js";
 import { isWritten } from "../load/container.js";
 import { routeById } from "../server/admin/api.js";
 import { contractDetail, contractSummary } from "../server/admin/views.js";
@@ -47,9 +47,9 @@ function execute(engine: Engine, [command, id, status]: string[]): string {
 /** A job in the background of a shell is stopped if it reads from the terminal. */
 function isInForeground(): boolean {
   if (process.platform === "win32") return true;
-  const { stdout } = libraries
-    .childProcess()
-    .spawnSync("ps", ["-o", "pgid=,tpgid=", "-p", String(process.pid)], { encoding: "utf8" });
+  const { stdout } = childProcess.spawnSync("ps", ["-o", "pgid=,tpgid=", "-p", String(process.pid)], {
+    encoding: "utf8",
+  });
   const [own, foreground] = (stdout ?? "").trim().split(/\s+/);
   return own === foreground || !own;
 }

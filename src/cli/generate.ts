@@ -1,12 +1,12 @@
 import path from "node:path";
 import { NotVerifiedError, UsageError } from "../contract/errors.js";
 import { stubGenerators } from "../formats/built-in.js";
+import { GENERATED_MARK, testGenerators } from "../generate/tests.js";
 import { isWritten } from "../load/container.js";
 import { readLocated, statOf } from "../load/files.js";
 import { DEFAULT_SOURCE } from "../load/load.js";
 import type { StubGenerator } from "../load/plugin.js";
-import { GENERATED_MARK, testGenerators } from "../report/test-generators.js";
-import { testsIn } from "../verify/contract-tests.js";
+import { testsIn } from "../testing/contract-tests.js";
 import { Suite } from "../verify/suite.js";
 import { byName, type Invocation } from "./invocation.js";
 import { loadAndWarn, writeFile } from "./reporting.js";

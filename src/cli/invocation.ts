@@ -1,10 +1,10 @@
 import { parseArgs } from "node:util";
+import { type LoadedConfig, loadConfig } from "../config/config.js";
 import { listOf } from "../contract/collections.js";
 import { UsageError } from "../contract/errors.js";
 import type { Limits } from "../contract/limits.js";
 import { didYouMean } from "../contract/spelling.js";
 import type { LoadOptions } from "../load/plugin.js";
-import { type LoadedConfig, loadConfig } from "../verify/config.js";
 import { COMMANDS, type Flag } from "./commands.js";
 
 /** The keys of the configuration that are not flags. */

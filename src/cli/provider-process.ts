@@ -4,7 +4,7 @@ import { createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { ProviderError } from "../contract/errors.js";
 import { printable } from "../contract/snippet.js";
-import { plainCause } from "../respond/http-client.js";
+import { plainCause } from "../http/client.js";
 import { listen } from "../server/listen.js";
 import type { Target } from "../verify/target.js";
 

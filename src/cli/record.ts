@@ -1,19 +1,19 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
+import http from "node:http";
 import { messageOf, UsageError } from "../contract/errors.js";
 import { withDefaultLimits } from "../contract/limits.js";
 import { printable } from "../contract/snippet.js";
 import { withoutTrailingSlash } from "../formats/moco/context.js";
-import { Notebook } from "../gate/record/notebook.js";
-import { libraries } from "../libraries.js";
+import { HttpClient, plainCause } from "../http/client.js";
+import { decompress } from "../http/content-coding.js";
+import { headerValues, type Pair, pairsToWire } from "../http/text.js";
+import { Notebook } from "../record/notebook.js";
 import { isPreflight } from "../respond/cors.js";
-import { HttpClient, plainCause } from "../respond/http-client.js";
 import { forwardRequest, isPassedBack } from "../respond/proxy.js";
 import { requestOf } from "../server/handler.js";
 import { hostInUrl, LOOPBACK, listen } from "../server/listen.js";
 import { readBody } from "../server/read-body.js";
 import { sendPlain } from "../server/send.js";
-import { decompress } from "../syntax/content-coding.js";
-import { headerValues, type Pair, pairsToWire } from "../syntax/http-text.js";
 import type { Invocation } from "./invocation.js";
 import { untilSignal } from "./stopping.js";
 
@@ -74,7 +74,7 @@ export async function record(invocation: Invocation): Promise<number> {
     if (!isQuiet) console.log(printable(`${status} ${request.method} ${request.path}  ${note}`));
   };
 
-  const server = libraries.http().createServer((incoming, response) =>
+  const server = http.createServer((incoming, response) =>
     readBody(incoming, limits.requestBody, (body) => {
       if (!Buffer.isBuffer(body)) {
         body.resume();

@@ -1,8 +1,8 @@
+import fs from "node:fs";
 import path from "node:path";
 import { messageOf, UsageError } from "../contract/errors.js";
 import { drawProblem } from "../contract/mismatch.js";
 import { noPaint } from "../contract/snippet.js";
-import { libraries } from "../libraries.js";
 import { type ContractSet, loadContracts } from "../load/load.js";
 import { githubReporter } from "../report/github.js";
 import { jsonReporter } from "../report/json.js";
@@ -28,8 +28,8 @@ const isForMachines = ({ name }: Destination): boolean => name === "json" || nam
 
 export function writeFile(file: string, content: string): void {
   try {
-    libraries.fs().mkdirSync(path.dirname(path.resolve(file)), { recursive: true });
-    libraries.fs().writeFileSync(file, content);
+    fs.mkdirSync(path.dirname(path.resolve(file)), { recursive: true });
+    fs.writeFileSync(file, content);
   } catch (error) {
     throw new UsageError(`Cannot write ${file}: ${messageOf(error)}`);
   }

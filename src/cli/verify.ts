@@ -1,8 +1,8 @@
 import { messageOf, UsageError } from "../contract/errors.js";
+import { headerValues, pairsOf } from "../http/text.js";
 import { isWritten } from "../load/container.js";
 import { verifyReport } from "../report/entries.js";
 import { liveProgress } from "../report/progress.js";
-import { headerValues, pairsOf } from "../syntax/http-text.js";
 import type { VerifyOptions } from "../verify/options.js";
 import { type Plan, shardOf } from "../verify/plan.js";
 import { startProvider } from "../verify/provider.js";
@@ -14,7 +14,6 @@ import { headerRecord } from "../verify/transport.js";
 import { Verifier } from "../verify/verifier.js";
 import type { Invocation } from "./invocation.js";
 import { loadAndWarn, reporting } from "./reporting.js";
-import { expectShortRun } from "./short-run.js";
 
 function verifyOptions(invocation: Invocation): VerifyOptions {
   const { states, beforeRequest, properties, globPattern, executor, headers = {} } = invocation.config;
@@ -75,9 +74,6 @@ export async function verify(invocation: Invocation): Promise<number> {
   const target = targetOf(running.url, options);
   let ms = 0;
   const work = async (): Promise<Result[]> => {
-    // After a change of V8's flags, Node's own modules load more slowly, so the client is loaded first.
-    if (!options.executor) void target.client.dispatcher;
-    expectShortRun();
     const [started, { onResult, end }] = [performance.now(), liveProgress(process.stderr, plan.steps.length)];
     const results = await runPlan(new Verifier(suite, target, options), plan, {
       concurrency,

@@ -3,7 +3,7 @@ import { groupBy } from "../contract/collections.js";
 import { UsageError } from "../contract/errors.js";
 import { printable } from "../contract/snippet.js";
 import type { ExportedContract, GeneratedFile, WriteOptions, Written } from "../formats/converter.js";
-import { exportContracts } from "../gate/export.js";
+import { exportContracts } from "../generate/export.js";
 import { isInside } from "../load/files.js";
 import type { Invocation } from "./invocation.js";
 import { loadAndWarn } from "./reporting.js";

@@ -11,10 +11,10 @@ import type { MockRequest } from "../match/request.js";
 import type { Reply } from "../respond/reply.js";
 import { DEFAULT_TIMEOUT_MS, type VerifyOptions } from "../verify/options.js";
 import type { Step } from "../verify/plan.js";
+import { judgeReplies, Rehearsal } from "../verify/rehearsal.js";
 import { whyExempt } from "../verify/unverifiable.js";
 import type { Finding } from "./finding.js";
 import { duplicateKeys, fileFaults, likelySlips } from "./lints.js";
-import { judgeReplies, Rehearsal } from "./rehearsal.js";
 
 const finding = (
   severity: Finding["severity"],

@@ -10,8 +10,8 @@ import { nearestRoutes } from "../match/nearest.js";
 import type { MockRequest } from "../match/request.js";
 import { isSeveral } from "../respond/choose.js";
 import type { Reply } from "../respond/reply.js";
+import { Rehearsal } from "../verify/rehearsal.js";
 import type { Finding } from "./finding.js";
-import { Rehearsal } from "./rehearsal.js";
 import { replyChanges } from "./reply-changes.js";
 
 /** Requests tried for each old contract. */

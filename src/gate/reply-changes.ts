@@ -4,12 +4,12 @@ import { printPath } from "../contract/json/print.js";
 import { entriesOf, isObject, type Json, type Key, memberOf, typeOf } from "../contract/json/value.js";
 import type { Mismatch } from "../contract/mismatch.js";
 import type { Place } from "../contract/place.js";
-import { aValueOf } from "../match/json-diff.js";
+import { decodeFile } from "../http/charset.js";
+import { isJsonType, isXmlType, parseMediaType } from "../http/media-type.js";
+import { cookiePairs } from "../http/text.js";
 import { headerOf, type Reply } from "../respond/reply.js";
 import { bytesOf, contentTypeOf } from "../respond/wire.js";
-import { decodeFile } from "../syntax/charset.js";
-import { cookiePairs } from "../syntax/http-text.js";
-import { isJsonType, isXmlType, parseMediaType } from "../syntax/media-type.js";
+import { aValueOf } from "../shape/json-diff.js";
 import { parseXml, type XmlElement } from "../syntax/xml.js";
 
 /** Fields that are gone, and values whose type has changed. Values may differ, and lists may grow or shrink. */

@@ -8,7 +8,7 @@ import { Place, type Position, SourceText } from "../contract/place.js";
 import { loadError } from "../contract/snippet.js";
 import type { ContractFile, Where } from "../formats/converter.js";
 import { parseYaml, type RepeatedKey } from "../formats/yaml/parse.js";
-import { decodeFile } from "../syntax/charset.js";
+import { decodeFile } from "../http/charset.js";
 import { FileError, isInside, readLocated, statOf } from "./files.js";
 import type { LoadOptions } from "./plugin.js";
 

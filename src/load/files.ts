@@ -1,7 +1,7 @@
+import fs from "node:fs";
 import path from "node:path";
 import { codeOf, MocozError, messageOf } from "../contract/errors.js";
 import type { FileRef } from "../contract/model.js";
-import { libraries } from "../libraries.js";
 
 /** A file that a contract names cannot be used. */
 export class FileError extends MocozError {
@@ -12,7 +12,7 @@ export const withSlashes = (name: string): string => name.replaceAll("\\", "/");
 
 export function statOf(file: string): import("node:fs").Stats | undefined {
   try {
-    return libraries.fs().statSync(file, { throwIfNoEntry: false });
+    return fs.statSync(file, { throwIfNoEntry: false });
   } catch {
     // A name with a zero byte, too long a name, or a file in place of a folder: there is no such file.
     return undefined;
@@ -24,7 +24,7 @@ export const defaultPathIn = (root: string): string => (statOf(path.join(root, "
 
 /** The path with its links followed, as far as it exists. */
 function realPath(file: string): string {
-  if (statOf(file)) return libraries.fs().realpathSync.native(file);
+  if (statOf(file)) return fs.realpathSync.native(file);
   const parent = path.dirname(file);
   return parent === file ? file : path.join(realPath(parent), path.basename(file));
 }
@@ -55,7 +55,7 @@ export function locateFile(file: Omit<FileRef, "at">, within?: string): string {
 
 export function readLocated(file: string, shownAs: string): Buffer {
   try {
-    return libraries.fs().readFileSync(file);
+    return fs.readFileSync(file);
   } catch (error) {
     const cause = { ENOENT: "does not exist", EISDIR: "is a folder" }[codeOf(error) ?? ""];
     throw new FileError(`the file "${shownAs}" ${cause ?? `cannot be read: ${codeOf(error) ?? messageOf(error)}`}`);
@@ -66,7 +66,6 @@ export const readFileRef = (file: Omit<FileRef, "at">): Buffer => readLocated(lo
 
 /** A reader sees the old content or the new, whenever the process dies. */
 export function writeAtomically(file: string, content: string): void {
-  const fs = libraries.fs();
   const target = realPath(file);
   const temporary = path.join(path.dirname(target), `.${path.basename(target)}.${process.pid}.tmp`);
   fs.mkdirSync(path.dirname(target), { recursive: true });
@@ -83,7 +82,7 @@ export function listFolder(folder: string, depth = Number.POSITIVE_INFINITY): { 
     if (seen.has(realPath(current))) return;
     seen.add(realPath(current));
     folders.push(current);
-    for (const entry of libraries.fs().readdirSync(current, { withFileTypes: true })) {
+    for (const entry of fs.readdirSync(current, { withFileTypes: true })) {
       const full = path.join(current, entry.name);
       const kind = isHidden(entry.name) ? undefined : entry.isSymbolicLink() ? statOf(full) : entry;
       if (kind?.isFile()) files.push(full);

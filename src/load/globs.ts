@@ -1,7 +1,9 @@
 import path from "node:path";
-import { libraries } from "../libraries.js";
+import { lazy } from "../contract/lazy.js";
 import { isGlob, javaGlob } from "../syntax/glob.js";
 import { listFolder, withSlashes } from "./files.js";
+
+const fastGlob = lazy<typeof import("fast-glob")>("fast-glob");
 
 export interface Expansion {
   base: string;
@@ -24,8 +26,6 @@ export function expandGlob(pattern: string, cwd: string, dialect: "moco" | "usua
       files: files.filter((file) => javaGlob(rest).matches(withSlashes(path.relative(base, file)))),
     };
   }
-  const matched = libraries
-    .fastGlob()
-    .sync(rest, { cwd: base, ignore: ["**/node_modules/**"], caseSensitiveMatch: false });
+  const matched = fastGlob().sync(rest, { cwd: base, ignore: ["**/node_modules/**"], caseSensitiveMatch: false });
   return { base, folders, files: matched.map((file) => path.join(base, file)).sort() };
 }

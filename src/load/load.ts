@@ -7,7 +7,7 @@ import { didYouMean } from "../contract/spelling.js";
 import type { ConvertedFile } from "../formats/converter.js";
 import type { Surroundings } from "../formats/moco/reading.js";
 import { requestKey } from "../formats/moco/write-request.js";
-import { isKnownCharset } from "../syntax/charset.js";
+import { isKnownCharset } from "../http/charset.js";
 import { isGlob } from "../syntax/glob.js";
 import { DATA_FILE, OpenFile } from "./contract-file.js";
 import { listFolder, statOf, withSlashes } from "./files.js";

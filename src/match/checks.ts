@@ -4,16 +4,16 @@ import type { Mismatch } from "../contract/mismatch.js";
 import type { Condition, JsonCondition, ValueCondition, ValueTest } from "../contract/model.js";
 import type { Place } from "../contract/place.js";
 import type { Variables } from "../contract/variables.js";
+import { valuesNamed } from "../http/text.js";
 import { FileError, readFileRef } from "../load/files.js";
-import { valuesNamed } from "../syntax/http-text.js";
+import { diffJson, type JsonComparison } from "../shape/json-diff.js";
+import { diffXml } from "../shape/xml-diff.js";
 import { parseXml } from "../syntax/xml.js";
 import { FIELDS, type Values } from "./fields.js";
-import { diffJson, type JsonComparison } from "./json-diff.js";
 import { mountedFile } from "./mount.js";
 import { type Bindings, OPERATORS, type TextTest, textTest } from "./operators.js";
 import type { MockRequest } from "./request.js";
 import { jsonSample, textSample, xmlSample } from "./samples.js";
-import { diffXml } from "./xml-diff.js";
 
 /** A compiled condition. It tests a request, and can say why one fails. */
 export interface Check {

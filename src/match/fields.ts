@@ -1,5 +1,5 @@
 import type { Field } from "../contract/model.js";
-import { headerValues, valuesNamed } from "../syntax/http-text.js";
+import { headerValues, valuesNamed } from "../http/text.js";
 import { parseJsonPath } from "../syntax/json-path/parse.js";
 import { evaluate, javaText } from "../syntax/json-path/select.js";
 import { compileXpath } from "../syntax/xml.js";

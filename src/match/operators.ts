@@ -1,8 +1,8 @@
 import type { OperatorName } from "../contract/definition.js";
 import type { Json } from "../contract/json/value.js";
 import type { Piece, Variables } from "../contract/variables.js";
+import { fitsMediaType } from "../http/media-type.js";
 import { antPath } from "../syntax/ant-path.js";
-import { fitsMediaType } from "../syntax/media-type.js";
 import { quoteRegex } from "../syntax/regex/quote.js";
 import { javaRegex } from "../syntax/regex/regex.js";
 import { ENCODED_SLASH } from "./request.js";

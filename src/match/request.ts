@@ -2,7 +2,8 @@ import { MocozError, unlessMalformed } from "../contract/errors.js";
 import { parseJson } from "../contract/json/parse.js";
 import { type Json, toPlain } from "../contract/json/value.js";
 import type { ReceivedRequest } from "../contract/received-request.js";
-import { decode, withoutBom } from "../syntax/charset.js";
+import { decode, decodeXml, withoutBom } from "../http/charset.js";
+import { charsetOf, parseMediaType } from "../http/media-type.js";
 import {
   cookiePairs,
   decodePairs,
@@ -11,9 +12,8 @@ import {
   type Pair,
   pairsFromWire,
   percentDecode,
-} from "../syntax/http-text.js";
-import { charsetOf, parseMediaType } from "../syntax/media-type.js";
-import { decodeXml, parseXml, type XmlDocument } from "../syntax/xml.js";
+} from "../http/text.js";
+import { parseXml, type XmlDocument } from "../syntax/xml.js";
 
 export class BodyTooLargeError extends MocozError {
   override name = "BodyTooLargeError";

@@ -1,9 +1,8 @@
 import { parseJson } from "../contract/json/parse.js";
 import type { Json } from "../contract/json/value.js";
 import type { FileRef, JsonCondition } from "../contract/model.js";
+import { decodeFile, decodeXml } from "../http/charset.js";
 import { readFileRef } from "../load/files.js";
-import { decodeFile } from "../syntax/charset.js";
-import { decodeXml } from "../syntax/xml.js";
 
 // What a condition compares with. A file is read each time, as in Moco, so that an edit shows at once.
 

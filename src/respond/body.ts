@@ -1,10 +1,10 @@
 import { type Json, mapLeaves, stringsIn } from "../contract/json/value.js";
 import type { Body, Content } from "../contract/model.js";
+import { decodeFile } from "../http/charset.js";
+import { isJsonFile, typeOfFile } from "../http/media-type.js";
 import { FileError, locateFile, readLocated, statOf, withSlashes } from "../load/files.js";
 import { mountedFile } from "../match/mount.js";
-import { decodeFile } from "../syntax/charset.js";
 import { hasHoles, UnpredictableError } from "../syntax/holes.js";
-import { isJsonFile, typeOfFile } from "../syntax/media-type.js";
 import { compileTemplate } from "../syntax/template/template.js";
 import { LARGEST_HELD_FILE, parseJsonFile } from "./json-file.js";
 import type { Payload, ReplyBody } from "./reply.js";

@@ -1,6 +1,6 @@
+import crypto from "node:crypto";
 import type { Part, PartOf } from "../contract/model.js";
 import { literal } from "../formats/moco/read-body.js";
-import { libraries } from "../libraries.js";
 import type { MockRequest } from "../match/request.js";
 
 export type Several = Extract<Part, { items: unknown }>;
@@ -24,12 +24,7 @@ export class Chooser {
   #limited(part: PartOf<"limit">, request: MockRequest): Part[] {
     const seen = this.#seen.get(part) ?? new Map<string, number>();
     this.#seen.set(part, seen);
-    const key = libraries
-      .crypto()
-      .createHash("sha256")
-      .update(`${request.target}\n`)
-      .update(request.body)
-      .digest("base64");
+    const key = crypto.createHash("sha256").update(`${request.target}\n`).update(request.body).digest("base64");
     const [last, now] = [seen.get(key), performance.now()];
     // The map stays in order of time, so its first entry is the oldest.
     seen.delete(key);

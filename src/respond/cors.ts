@@ -1,6 +1,6 @@
 import type { Cors } from "../contract/model.js";
+import type { Pair } from "../http/text.js";
 import type { MockRequest } from "../match/request.js";
-import type { Pair } from "../syntax/http-text.js";
 
 const SIMPLE_METHODS = ["GET", "HEAD", "POST"];
 

@@ -2,9 +2,9 @@ import { unlessMalformed } from "../contract/errors.js";
 import { parseJson } from "../contract/json/parse.js";
 import type { Json } from "../contract/json/value.js";
 import type { Part } from "../contract/model.js";
+import { decodeFile } from "../http/charset.js";
+import { isJsonFile } from "../http/media-type.js";
 import { FileError, locateFile, readLocated, statOf } from "../load/files.js";
-import { decodeFile } from "../syntax/charset.js";
-import { isJsonFile } from "../syntax/media-type.js";
 
 /** A larger file is streamed, and so has no variables. */
 export const LARGEST_HELD_FILE = 1024 * 1024;

@@ -1,8 +1,8 @@
 import { ensure } from "../contract/collections.js";
 import type { TemplateVar } from "../contract/model.js";
+import type { Pair } from "../http/text.js";
 import { FIELDS } from "../match/fields.js";
 import type { MockRequest } from "../match/request.js";
-import type { Pair } from "../syntax/http-text.js";
 import { parseJsonPath } from "../syntax/json-path/parse.js";
 import { evaluate } from "../syntax/json-path/select.js";
 import type { TemplateContext } from "../syntax/template/run.js";

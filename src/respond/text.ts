@@ -1,7 +1,7 @@
 import type { Text } from "../contract/model.js";
 import type { Escape } from "../contract/variables.js";
-import { encodeComponent } from "../syntax/http-text.js";
-import { isJsonType, isXmlType } from "../syntax/media-type.js";
+import { isJsonType, isXmlType } from "../http/media-type.js";
+import { encodeComponent } from "../http/text.js";
 import { compileTemplate } from "../syntax/template/template.js";
 import { escapeXml } from "../syntax/xml.js";
 import type { Scope } from "./scope.js";

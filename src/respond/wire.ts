@@ -1,11 +1,11 @@
 import { printJson } from "../contract/json/print.js";
+import { encode } from "../http/charset.js";
+import { compress } from "../http/content-coding.js";
+import { printSseEvent } from "../http/event-stream.js";
+import { charsetOf } from "../http/media-type.js";
+import type { Pair } from "../http/text.js";
 import { readLocated } from "../load/files.js";
 import { NO_BYTES } from "../match/request.js";
-import { encode } from "../syntax/charset.js";
-import { compress } from "../syntax/content-coding.js";
-import type { Pair } from "../syntax/http-text.js";
-import { charsetOf } from "../syntax/media-type.js";
-import { printSseEvent } from "../syntax/sse.js";
 import { headerOf, type Reply } from "./reply.js";
 
 export const contentTypeOf = (reply: Reply): string | undefined => headerOf(reply, "content-type") ?? reply.body?.type;

@@ -1,8 +1,8 @@
 import type { RequestDefinition } from "../contract/definition.js";
 import { objectFrom } from "../contract/json/value.js";
 import { exactly } from "../formats/literal.js";
+import { isXmlType } from "../http/media-type.js";
 import type { MockRequest } from "../match/request.js";
-import { isXmlType } from "../syntax/media-type.js";
 
 function bodyMatcher(request: MockRequest): RequestDefinition {
   const { json, text, body } = request;

@@ -1,12 +1,12 @@
+import fs from "node:fs";
 import path from "node:path";
 import { messageOf, UsageError } from "../contract/errors.js";
 import { printable } from "../contract/snippet.js";
-import { libraries } from "../libraries.js";
+import { decodeExactly, encode, isKnownCharset } from "../http/charset.js";
+import { charsetOf } from "../http/media-type.js";
+import type { Pair } from "../http/text.js";
 import type { Reply } from "../respond/reply.js";
 import { bytesOf, contentTypeOf, headersOf } from "../respond/wire.js";
-import { decodeExactly, encode, isKnownCharset } from "../syntax/charset.js";
-import type { Pair } from "../syntax/http-text.js";
-import { charsetOf } from "../syntax/media-type.js";
 import type { Observer } from "./engine.js";
 import type { Entry } from "./journal.js";
 import type { LogOption } from "./options.js";
@@ -54,7 +54,7 @@ export function fullLog(option: Exclude<LogOption, false>, cwd = "."): Observer 
   if (charset !== undefined && !isKnownCharset(charset))
     throw new UsageError(`Unknown charset "${charset}" for the log.`);
   if (file === undefined) return { exchange: (entry, reply) => console.log(describe(entry, reply)) };
-  const [fs, target] = [libraries.fs(), path.resolve(cwd, file)];
+  const target = path.resolve(cwd, file);
   try {
     fs.mkdirSync(path.dirname(target), { recursive: true });
     fs.appendFileSync(target, "");

@@ -1,11 +1,11 @@
+import fs from "node:fs";
 import type { ServerResponse } from "node:http";
 import { pipeline } from "node:stream/promises";
-import { libraries } from "../libraries.js";
-import { pause } from "../respond/pause.js";
+import { printSseEvent } from "../http/event-stream.js";
+import { pause } from "../http/pause.js";
+import { hasNoBody, type Pair, pairsToWire } from "../http/text.js";
 import type { Reply } from "../respond/reply.js";
 import { bytesOf, headersOf } from "../respond/wire.js";
-import { hasNoBody, type Pair, pairsToWire } from "../syntax/http-text.js";
-import { printSseEvent } from "../syntax/sse.js";
 import type { Prepared } from "./mock-route.js";
 
 const LARGEST_PREPARED = 256 * 1024;
@@ -80,7 +80,7 @@ export async function sendReply(
     // The length is already announced, so a file that shrinks meanwhile must cut the connection.
     response.strictContentLength = !isEmpty;
     if (isEmpty) response.end();
-    else await pipeline(libraries.fs().createReadStream(body.path, { end: body.size - 1 }), response);
+    else await pipeline(fs.createReadStream(body.path, { end: body.size - 1 }), response);
   } else {
     const bytes = bytesOf(reply);
     head(bytes.length);

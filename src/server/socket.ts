@@ -1,7 +1,7 @@
 import { createServer, type Server, type Socket } from "node:net";
 import { messageOf } from "../contract/errors.js";
+import { pause } from "../http/pause.js";
 import { messageRequest } from "../match/request.js";
-import { pause } from "../respond/pause.js";
 import { bytesOf } from "../respond/wire.js";
 import type { Engine } from "./engine.js";
 

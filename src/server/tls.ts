@@ -1,9 +1,14 @@
 import type { Server } from "node:https";
+import https from "node:https";
 import path from "node:path";
 import { messageOf, UsageError } from "../contract/errors.js";
-import { libraries } from "../libraries.js";
+import { lazy } from "../contract/lazy.js";
 import { readLocated } from "../load/files.js";
 import type { TlsOptions } from "./options.js";
+
+const jks = lazy<{
+  toPem(store: Buffer, password: string, keyPassword?: string): Record<string, { cert?: string; key?: string }>;
+}>("jks-js");
 
 const JKS_MAGIC = 0xfeedfeed;
 
@@ -20,16 +25,14 @@ function credentials(
     return { cert: store, key: key === undefined ? store : read(key), passphrase: keyPassword ?? password };
   if (store.length < 4 || store.readUInt32BE() !== JKS_MAGIC)
     return { pfx: store, passphrase: password ?? keyPassword };
-  const entry = Object.values(libraries.jks().toPem(store, password ?? keyPassword ?? "", keyPassword)).find(
-    (each) => each.key,
-  );
+  const entry = Object.values(jks().toPem(store, password ?? keyPassword ?? "", keyPassword)).find((each) => each.key);
   if (!entry) throw new Error("the keystore holds no private key");
   return { cert: entry.cert, key: entry.key };
 }
 
 export function createHttpsServer(options: TlsOptions, cwd = "."): Server {
   try {
-    return libraries.https().createServer({ ...credentials(options, cwd), requireHostHeader: false });
+    return https.createServer({ ...credentials(options, cwd), requireHostHeader: false });
   } catch (error) {
     const cause = /mac verify|password|decrypt/i.test(messageOf(error))
       ? `the password is wrong (${messageOf(error)})`

@@ -1,5 +1,6 @@
+import crypto from "node:crypto";
+import http from "node:http";
 import { UsageError } from "../contract/errors.js";
-import { libraries } from "../libraries.js";
 import { createAdmin } from "./admin/admin.js";
 import type { Engine } from "./engine.js";
 import { createHandler } from "./handler.js";
@@ -28,13 +29,12 @@ export async function openTransport(
   if (proxy !== undefined && !/^https?:\/\/[^/]/i.test(proxy))
     throw new UsageError(`The proxy must be an http or https URL, not "${proxy}".`);
   const needsToken = admin && protocol === "http" && !isLoopback(host);
-  const adminToken =
-    engine.options.adminToken ?? (needsToken ? libraries.crypto().randomBytes(16).toString("hex") : undefined);
+  const adminToken = engine.options.adminToken ?? (needsToken ? crypto.randomBytes(16).toString("hex") : undefined);
   let refresh = (): void => {};
   let listener: Listener;
   if (protocol === "socket") listener = await listen(createSocketServer(engine), port, host);
   else {
-    const server = https ? createHttpsServer(https, cwd) : libraries.http().createServer({ requireHostHeader: false });
+    const server = https ? createHttpsServer(https, cwd) : http.createServer({ requireHostHeader: false });
     // As in Moco, an idle connection stays open: closing it races with the next request of a pooling client.
     server.keepAliveTimeout = 0;
     const sockets = new WebSockets(engine, server);

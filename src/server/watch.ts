@@ -1,7 +1,7 @@
 import type { FSWatcher } from "node:fs";
+import fs from "node:fs";
 import path from "node:path";
 import { messageOf } from "../contract/errors.js";
-import { libraries } from "../libraries.js";
 import { DATA_FILE } from "../load/contract-file.js";
 import { listFolder, statOf } from "../load/files.js";
 import type { ContractSet } from "../load/load.js";
@@ -57,8 +57,7 @@ export function watchContracts(initial: ContractSet, { load, changed, failed, an
         if (statOf(folder))
           watchers.set(
             folder,
-            libraries
-              .fs()
+            fs
               .watch(folder, { persistent: false }, (_, name) => noticed(folder, name))
               .on("error", () => schedule(SETTLE_MS)),
           );

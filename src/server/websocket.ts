@@ -4,14 +4,16 @@ import type { Duplex } from "node:stream";
 import type { WebSocket, WebSocketServer } from "ws";
 import { ensure } from "../contract/collections.js";
 import { messageOf } from "../contract/errors.js";
+import { lazy } from "../contract/lazy.js";
 import type { Body, WebSocketSession } from "../contract/model.js";
-import { libraries } from "../libraries.js";
 import { type Check, compileConditions } from "../match/checks.js";
 import { type MockRequest, messageRequest, NO_BYTES } from "../match/request.js";
 import { bytesOf } from "../respond/wire.js";
 import type { Engine } from "./engine.js";
 import { requestOf } from "./handler.js";
 import type { MockRoute } from "./mock-route.js";
+
+const ws = lazy<typeof import("ws")>("ws");
 
 const send = (to: WebSocket, data: Buffer): void => to.send(data, { binary: !isUtf8(data) });
 
@@ -59,7 +61,7 @@ export class WebSockets {
       maxPayload: this.engine.limits.requestBody,
       handleProtocols: () => false as const,
     };
-    this.#acceptor ??= new (libraries.ws().WebSocketServer)(options);
+    this.#acceptor ??= new (ws().WebSocketServer)(options);
     this.#acceptor.handleUpgrade(incoming, socket, head, (client) => this.#open(client, opening, route));
   };
 

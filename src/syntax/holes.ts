@@ -1,6 +1,5 @@
 import { MocozError } from "../contract/errors.js";
 import { NUMBER_TEXT } from "../contract/json/value.js";
-import { percentDecode, toWire } from "./http-text.js";
 import { quoteRegex } from "./regex/quote.js";
 import { javaRegex } from "./regex/regex.js";
 
@@ -65,14 +64,14 @@ export class Holes {
     );
   }
 
-  /** The captured values if the text fits, and undefined if it does not. In a URL each is one segment or query value. */
-  fit(expected: string, actual: string, inUrl = false): Map<string, string> | undefined {
+  /** The captured values if the text fits, and undefined if it does not. With `decodeUrl`, each is one segment or query value. */
+  fit(expected: string, actual: string, decodeUrl?: (text: string) => string): Map<string, string> | undefined {
     if (!hasHoles(expected)) return expected === actual ? new Map() : undefined;
     const pieces = this.#pieces(expected);
     const query = pieces.findIndex((piece) => typeof piece === "string" && piece.includes("?"));
     const inQuery = (piece: Hole): boolean => query >= 0 && pieces.indexOf(piece) > query;
     const patternOf = (hole: Hole): string =>
-      inUrl && hole.captures ? (inQuery(hole) ? "[^&#]+" : "[^/?#]+") : hole.pattern;
+      decodeUrl && hole.captures ? (inQuery(hole) ? "[^&#]+" : "[^/?#]+") : hole.pattern;
     const pattern = pieces.map((piece) => (typeof piece === "string" ? quoteRegex(piece) : `(${patternOf(piece)})`));
     const groups = javaRegex(pattern.join("")).groups(actual);
     if (!groups) return undefined;
@@ -80,7 +79,7 @@ export class Holes {
     for (const [index, hole] of pieces.filter((piece) => typeof piece !== "string").entries()) {
       const { captures, range } = hole;
       const raw = groups[index + 1] ?? "";
-      const value = inUrl && captures ? percentDecode(toWire(inQuery(hole) ? raw.replaceAll("+", " ") : raw)) : raw;
+      const value = decodeUrl && captures ? decodeUrl(inQuery(hole) ? raw.replaceAll("+", " ") : raw) : raw;
       if (range && NUMBER_TEXT.test(value) && (Number(value) < range[0] || Number(value) > range[1])) return undefined;
       if (captures === undefined) continue;
       if ((captured.get(captures) ?? value) !== value) return undefined;

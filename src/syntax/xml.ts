@@ -1,9 +1,11 @@
 import type { Document, Element, Node } from "@xmldom/xmldom";
 import { memoize } from "../contract/collections.js";
 import { messageOf, ParseError } from "../contract/errors.js";
+import { lazy } from "../contract/lazy.js";
 import { MAX_DEPTH } from "../contract/limits.js";
-import { libraries } from "../libraries.js";
-import { decode, markedCharset, withoutBom } from "./charset.js";
+
+const xmldom = lazy<typeof import("@xmldom/xmldom")>("@xmldom/xmldom");
+const xpath = lazy<{ parse(expression: string): { select(options: { node: unknown }): unknown[] } }>("xpath");
 
 /** An element without what does not count: comments, blank text, CDATA marks and the order of attributes. */
 export interface XmlElement {
@@ -25,12 +27,6 @@ const ENTITIES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;
 
 export const escapeXml = (text: string): string => text.replace(/[&<>"']/g, (char) => ENTITIES[char] as string);
 
-/** A document's text: in the charset of its Content-Type, else in the one that it names itself. */
-export function decodeXml(bytes: Buffer, charset?: string): string {
-  const declared = /^<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)/.exec(bytes.toString("latin1", 0, 200))?.[1];
-  return withoutBom(decode(bytes, charset ?? markedCharset(bytes) ?? declared));
-}
-
 /** xmldom neither reads external entities nor expands internal ones: a document that uses one is refused. */
 export function parseXml(text: string): XmlDocument {
   if (!/^\s*</.test(text)) throw new ParseError("this is not XML", 0);
@@ -41,7 +37,7 @@ export function parseXml(text: string): XmlDocument {
       cause ??= message;
       throw new Error(message);
     };
-    dom = new (libraries.xmldom().DOMParser)({ onError, locator: false }).parseFromString(text.trim(), "text/xml");
+    dom = new (xmldom().DOMParser)({ onError, locator: false }).parseFromString(text.trim(), "text/xml");
   } catch (error) {
     throw new ParseError((cause ?? messageOf(error)).split("\n")[0] ?? "", 0);
   }
@@ -72,9 +68,9 @@ export function printXml({ name, attributes, children }: XmlElement): string {
 
 /** The selected nodes: text and attributes give their value, and an element only exists. */
 export const compileXpath = memoize((expression: string): ((document: XmlDocument) => (string | null)[]) => {
-  let compiled: ReturnType<ReturnType<typeof libraries.xpath>["parse"]>;
+  let compiled: ReturnType<ReturnType<typeof xpath>["parse"]>;
   try {
-    compiled = libraries.xpath().parse(expression);
+    compiled = xpath().parse(expression);
   } catch (error) {
     throw new ParseError(messageOf(error), 0);
   }

@@ -1,11 +1,11 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from "node:http";
+import http from "node:http";
 import { type AddressInfo, Server } from "node:net";
 import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { messageOf, UsageError } from "../contract/errors.js";
-import { libraries } from "../libraries.js";
+import { pairsFromWire } from "../http/text.js";
 import { hostInUrl, type Listener, listen } from "../server/listen.js";
-import { pairsFromWire } from "../syntax/http-text.js";
 import type { FetchHandler, Provider } from "./options.js";
 
 export interface RunningProvider {
@@ -36,7 +36,6 @@ function listenerFor(handle: FetchHandler): RequestListener {
 }
 
 function serverFor(provider: Exclude<Provider, string | URL>): Server {
-  const http = libraries.http();
   if (provider instanceof Server) return provider;
   if ("fetch" in provider && typeof provider.fetch === "function")
     return http.createServer(listenerFor((request) => provider.fetch(request)));

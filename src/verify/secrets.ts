@@ -1,7 +1,7 @@
 import { type Json, mapLeaves } from "../contract/json/value.js";
 import type { Mismatch } from "../contract/mismatch.js";
 import { WholePlace } from "../contract/place.js";
-import { cookiePairs, type Pair } from "../syntax/http-text.js";
+import { cookiePairs, type Pair } from "../http/text.js";
 
 export const MASK = "***";
 /** A shorter value is masked where it is known to stand, but is not searched for in other text. */

@@ -4,7 +4,7 @@ import { printJson } from "../contract/json/print.js";
 import { entriesOf, fromPlain, isObject, type Json, memberOf, toPlain } from "../contract/json/value.js";
 import type { ProviderState } from "../contract/model.js";
 import { didYouMean } from "../contract/spelling.js";
-import { LONGEST_TIMER_MS } from "../respond/pause.js";
+import { LONGEST_TIMER_MS } from "../http/pause.js";
 import type { RestRequest, RestResponse, StateHandler, VerifyOptions } from "./options.js";
 
 type Action = "setup" | "teardown";

@@ -1,8 +1,8 @@
 import path from "node:path";
 import { UsageError } from "../contract/errors.js";
+import { HttpClient } from "../http/client.js";
+import { headerValues, oneLine, type Pair, pairsOf, percentDecode, TOKEN } from "../http/text.js";
 import { readLocated } from "../load/files.js";
-import { HttpClient } from "../respond/http-client.js";
-import { headerValues, oneLine, type Pair, pairsOf, percentDecode, TOKEN } from "../syntax/http-text.js";
 import type { VerifyOptions } from "./options.js";
 import type { Address } from "./suite.js";
 

@@ -1,8 +1,9 @@
 import { isUtf8 } from "node:buffer";
 import type { ClientRequest, IncomingMessage } from "node:http";
+import http from "node:http";
+import https from "node:https";
 import { codeOf, ExecutionTimeoutError, MocozError, ProviderError } from "../contract/errors.js";
-import { libraries } from "../libraries.js";
-import { NO_BYTES } from "../match/request.js";
+import { decode } from "../http/charset.js";
 import {
   type HttpClient,
   type Incoming,
@@ -12,13 +13,13 @@ import {
   splitUrl,
   TooLargeError,
   type Whole,
-} from "../respond/http-client.js";
-import { LONGEST_TIMER_MS } from "../respond/pause.js";
-import { decode } from "../syntax/charset.js";
-import { decompress } from "../syntax/content-coding.js";
-import { headerValues, type Pair, pairsFromWire, pairsOf, pairsToWire } from "../syntax/http-text.js";
-import { charsetOf } from "../syntax/media-type.js";
-import { readEvents } from "./event-stream.js";
+} from "../http/client.js";
+import { decompress } from "../http/content-coding.js";
+import { charsetOf } from "../http/media-type.js";
+import { LONGEST_TIMER_MS } from "../http/pause.js";
+import { readEvents } from "../http/read-events.js";
+import { headerValues, type Pair, pairsFromWire, pairsOf, pairsToWire } from "../http/text.js";
+import { NO_BYTES } from "../match/request.js";
 import type { ExecutedResponse, RestExecutor, RestRequest, RestResponse } from "./options.js";
 
 export interface Sent {
@@ -92,10 +93,9 @@ function sendWithNode(
     ca: trust.ca,
   };
   return new Promise((resolve, reject) => {
-    const request = (origin.startsWith("https") ? libraries.https() : libraries.http()).request(
-      origin,
-      options,
-    ) as ClientRequest & { _header: string };
+    const request = (origin.startsWith("https") ? https : http).request(origin, options) as ClientRequest & {
+      _header: string;
+    };
     request._header = request._header.replace(" HTTP/1.1\r\n", ` ${version}\r\n`);
     request.on("error", reject).on("response", (response: IncomingMessage) => {
       resolve({

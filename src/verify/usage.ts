@@ -8,7 +8,7 @@ import { TAKES_VARIABLES } from "../match/operators.js";
 import { jsonSample, xmlSample } from "../match/samples.js";
 import { jsonOfBody } from "../respond/json-file.js";
 import { antPath } from "../syntax/ant-path.js";
-import { withOverrides } from "./build/request.js";
+import { withOverrides } from "./request/request.js";
 
 /** What a contract does with variables. */
 export interface Usage {

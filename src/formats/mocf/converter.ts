@@ -4,7 +4,7 @@ import type { ResponseDefinition } from "../../contract/definition.js";
 import { unlessMalformed } from "../../contract/errors.js";
 import { parseJson } from "../../contract/json/parse.js";
 import { objectFrom } from "../../contract/json/value.js";
-import { decodePairs, percentDecode, toWire } from "../../syntax/http-text.js";
+import { decodePairs, percentDecode, toWire } from "../../http/text.js";
 import type { ContractConverter, ContractFile, ConvertedContract } from "../converter.js";
 import { exactly, verbatim } from "../literal.js";
 

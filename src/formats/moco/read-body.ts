@@ -2,7 +2,7 @@ import type { BodyDefinition, FileDefinition, TemplateDefinition, TextDefinition
 import type { Json } from "../../contract/json/value.js";
 import type { Body, Content, Field, TemplateVar, Text, Transform } from "../../contract/model.js";
 import type { Place } from "../../contract/place.js";
-import { isKnownCharset } from "../../syntax/charset.js";
+import { isKnownCharset } from "../../http/charset.js";
 import {
   IN_CODE,
   isLongForm,

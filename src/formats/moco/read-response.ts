@@ -12,7 +12,7 @@ import { textOf } from "../../contract/json/print.js";
 import type { Json } from "../../contract/json/value.js";
 import type { Cors, Forward, Part, Recording, SseEvent } from "../../contract/model.js";
 import type { Place } from "../../contract/place.js";
-import { TOKEN } from "../../syntax/http-text.js";
+import { TOKEN } from "../../http/text.js";
 import { underContext, withTrailingSlash } from "./context.js";
 import { literal, readBodies, readTemplate, readText } from "./read-body.js";
 import {

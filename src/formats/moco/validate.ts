@@ -3,8 +3,7 @@ import { type Json, toPlain, valueAt } from "../../contract/json/value.js";
 import type { Place } from "../../contract/place.js";
 import { loadError } from "../../contract/snippet.js";
 import { didYouMean } from "../../contract/spelling.js";
-import { libraries } from "../../libraries.js";
-import { pointerToPath } from "../../syntax/json-schema.js";
+import { pointerToPath } from "../../shape/json-schema.js";
 import { contract, keysByDefinition, setting } from "./validator.generated.js";
 
 export const KEYS = keysByDefinition;
@@ -71,7 +70,6 @@ export function validate(kind: "contract" | "setting", value: Json, at: Place): 
   const validator = kind === "contract" ? contract : setting;
   // An exact number such as `200.0` is an object to the validator, so a refusal is confirmed on plain data.
   if (validator(value) || validator(toPlain(value))) return;
-  const explaining = libraries.explainingValidators()[kind];
-  explaining(toPlain(value));
-  fail(explaining.errors?.[0] as ErrorObject, value, at, kind);
+  const [error] = validator.errors ?? [];
+  if (error) fail(error, value, at, kind);
 }

@@ -1,3 +1,5 @@
-export function contract(value: unknown): boolean;
-export function setting(value: unknown): boolean;
+import type { ValidateFunction } from "ajv";
+
+export const contract: ValidateFunction;
+export const setting: ValidateFunction;
 export const keysByDefinition: Record<"contract" | "setting" | "request" | "response" | "verify", string[]>;

@@ -1,7 +1,9 @@
 import path from "node:path";
 import { entriesOf, isObject, type Json, type JsonObject, objectFrom } from "../../contract/json/value.js";
-import { libraries } from "../../libraries.js";
+import { lazy } from "../../contract/lazy.js";
 import type { ContractFile } from "../converter.js";
+
+const refParser = lazy<typeof import("@apidevtools/json-schema-ref-parser")>("@apidevtools/json-schema-ref-parser");
 
 const INCLUDED = "x-included";
 /** Schemas keep their references, since they may be recursive. Examples are data, where "$ref" is just a key. */
@@ -42,7 +44,7 @@ function bundle(file: ContractFile): JsonObject {
 
 /** The document with every reference outside its schemas resolved. */
 export function openDocument(file: ContractFile): JsonObject {
-  const { $RefParser, dereferenceInternal, getJsonSchemaRefParserDefaultOptions } = libraries.refParser();
+  const { $RefParser, dereferenceInternal, getJsonSchemaRefParserDefaultOptions } = refParser();
   const [parser, options, document] = [new $RefParser(), getJsonSchemaRefParserDefaultOptions(), bundle(file)];
   // The parser's public methods are async and would fetch, so it is handed the finished document.
   parser.schema = document as object;

@@ -6,7 +6,7 @@ import type {
 } from "../../contract/definition.js";
 import { printJson, textOf } from "../../contract/json/print.js";
 import { entriesOf, isObject, type Json, type JsonObject, memberOf, objectFrom } from "../../contract/json/value.js";
-import { isJsonType } from "../../syntax/media-type.js";
+import { isJsonType } from "../../http/media-type.js";
 import { exactly, verbatim } from "../literal.js";
 import { mergeRequests } from "../moco/write-request.js";
 import { type Direction, sampleOf, toJsonSchema } from "./schema.js";

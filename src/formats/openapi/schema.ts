@@ -8,8 +8,10 @@ import {
   toPlain,
   valueAt,
 } from "../../contract/json/value.js";
-import { libraries } from "../../libraries.js";
-import { pointerToPath, schemaFaults } from "../../syntax/json-schema.js";
+import { lazy } from "../../contract/lazy.js";
+import { pointerToPath, schemaFaults } from "../../shape/json-schema.js";
+
+const sampler = lazy<{ sample(schema: unknown, options: object, document: unknown): unknown }>("openapi-sampler");
 
 export type Direction = "request" | "response";
 
@@ -83,9 +85,7 @@ export function sampleOf(schema: Json, document: JsonObject, direction: Directio
     quiet: true,
   };
   const sample = (skipNonRequired: boolean): Json =>
-    fromPlain(
-      libraries.sampler().sample(toPlain(schema), { ...options, skipNonRequired }, plainDocuments.get(document)),
-    );
+    fromPlain(sampler().sample(toPlain(schema), { ...options, skipNonRequired }, plainDocuments.get(document)));
   // The sampler ends a recursive schema with {}, which may lack required keys. Without optional keys it seldom recurs.
   const full = sample(false);
   return schemaFaults(toJsonSchema(schema, document, direction), full).length === 0 ? full : sample(true);

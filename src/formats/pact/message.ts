@@ -1,8 +1,8 @@
 import { unlessMalformed } from "../../contract/errors.js";
 import { parseJson } from "../../contract/json/parse.js";
 import { isObject, type Json } from "../../contract/json/value.js";
-import { decodePairs, type Pair, pairsOf, toWire } from "../../syntax/http-text.js";
-import { isJsonType } from "../../syntax/media-type.js";
+import { isJsonType } from "../../http/media-type.js";
+import { decodePairs, type Pair, pairsOf, toWire } from "../../http/text.js";
 import { cannotHonour, kindOf, type Matcher, type RuleList } from "./rules.js";
 
 /** A request or response as V2, V3 or V4 writes it. */

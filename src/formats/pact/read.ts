@@ -9,8 +9,8 @@ import type {
 } from "../../contract/definition.js";
 import { printJson } from "../../contract/json/print.js";
 import { objectFrom } from "../../contract/json/value.js";
-import { type Pair, percentDecode, TRANSPORT_HEADER, toWire } from "../../syntax/http-text.js";
-import { isXmlType } from "../../syntax/media-type.js";
+import { isXmlType } from "../../http/media-type.js";
+import { type Pair, percentDecode, TRANSPORT_HEADER, toWire } from "../../http/text.js";
 import { exactly, patternFor, verbatim } from "../literal.js";
 import { type Message, readMessage, type WrittenMessage } from "./message.js";
 import { BodyRules, cannotHonour, kindOf, patternOf, type RuleList } from "./rules.js";

@@ -1,7 +1,7 @@
 import { groupBy } from "../../contract/collections.js";
 import type { RequestDefinition, ValueDefinition } from "../../contract/definition.js";
 import { isObject, type Json, type JsonObject, objectFrom, stringsIn } from "../../contract/json/value.js";
-import { decodePairs, percentDecode, toWire } from "../../syntax/http-text.js";
+import { decodePairs, percentDecode, toWire } from "../../http/text.js";
 import { exactly, partly, patternFor } from "../literal.js";
 import { mergeRequests } from "../moco/write-request.js";
 

@@ -1,13 +1,15 @@
 import { ExactNumber, entriesOf, isObject, type Json } from "../../contract/json/value.js";
-import { libraries } from "../../libraries.js";
+import { lazy } from "../../contract/lazy.js";
 import type { ContractConverter } from "../converter.js";
 import { switchedOff } from "../lost.js";
 import { holdsContracts, readDefinitions } from "../moco/converter.js";
 
+const yaml = lazy<typeof import("yaml")>("yaml");
+
 /** Maps keep the order of keys. */
 function ordered(value: Json): unknown {
   if (Array.isArray(value)) return value.map(ordered);
-  if (value instanceof ExactNumber) return new (libraries.yaml().Scalar)(value);
+  if (value instanceof ExactNumber) return new (yaml().Scalar)(value);
   return isObject(value) ? new Map(entriesOf(value).map(([key, item]) => [key, ordered(item)])) : value;
 }
 
@@ -25,7 +27,7 @@ export const yamlConverter: ContractConverter = {
   read: readDefinitions,
   write(contracts) {
     const definitions = ordered(contracts.map(({ definition }) => definition) as Json);
-    const content = libraries.yaml().stringify(definitions, { customTags: [exactNumberTag], lineWidth: 0 });
+    const content = yaml().stringify(definitions, { customTags: [exactNumberTag], lineWidth: 0 });
     return { files: [{ name: "contracts.yaml", content }], lost: switchedOff(contracts) };
   },
 };

@@ -1,9 +1,11 @@
 import type { Document, Node, Pair } from "yaml";
 import { messageOf, ParseError } from "../../contract/errors.js";
 import { type Json, NUMBER_TEXT, numberFrom, objectFrom } from "../../contract/json/value.js";
+import { lazy } from "../../contract/lazy.js";
 import { MAX_DEPTH } from "../../contract/limits.js";
 import type { Locator } from "../../contract/place.js";
-import { libraries } from "../../libraries.js";
+
+const library = lazy<typeof import("yaml")>("yaml");
 
 /** Values that aliases may add to a document, beyond those that are written in it. */
 const MOST_EXPANDED = 1_000_000;
@@ -20,7 +22,7 @@ export interface RepeatedKey {
 }
 
 function toJson(document: Document, written: number, repeated: Map<number, RepeatedKey>): Json {
-  const yaml = libraries.yaml();
+  const yaml = library();
   const anchors = new Map<string, Node>();
   const targets = new Map<Node, Node | undefined>();
   let budget = MOST_EXPANDED + written;
@@ -61,7 +63,7 @@ function toJson(document: Document, written: number, repeated: Map<number, Repea
 }
 
 function locator(document: Document): Locator {
-  const yaml = libraries.yaml();
+  const yaml = library();
   return (path, part) => {
     let node: unknown = document.contents;
     for (const [index, key] of path.entries()) {
@@ -96,9 +98,11 @@ function parseDocuments(text: string, repeated: Map<number, RepeatedKey>): { dat
   let documents: Document[];
   try {
     // The library does not take a lone CR for a line break, as YAML does.
-    documents = libraries
-      .yaml()
-      .parseAllDocuments(text.replace(/\r(?!\n)/g, "\n"), { prettyErrors: false, uniqueKeys: false, merge: false });
+    documents = library().parseAllDocuments(text.replace(/\r(?!\n)/g, "\n"), {
+      prettyErrors: false,
+      uniqueKeys: false,
+      merge: false,
+    });
   } catch (error) {
     throw new ParseError(messageOf(error), 0);
   }

@@ -1,8 +1,8 @@
+import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { UsageError } from "../../contract/errors.js";
-import { libraries } from "../../libraries.js";
 import { isInside, listFolder } from "../files.js";
 import { GitError, git, type Remote } from "./git.js";
 
@@ -50,7 +50,6 @@ function attempt(
   { files, message, prune }: Publication,
   work: string,
 ): { branch: string; commit?: string } {
-  const fs = libraries.fs();
   const branch = checkOutBranch(remote, work);
   const folder = path.resolve(work, remote.path ?? "contracts");
   const targets = new Map(Array.from(files, ([name, from]) => [path.join(folder, name), from]));
@@ -72,7 +71,6 @@ function attempt(
 
 /** Commits and pushes. If someone else pushed first, it starts again from their commit: it never forces. */
 export async function publish(remote: Remote, publication: Publication): Promise<{ branch: string; commit?: string }> {
-  const fs = libraries.fs();
   for (let tries = 1; ; tries++) {
     const work = fs.mkdtempSync(path.join(os.tmpdir(), "mocoz-"));
     try {

@@ -1,7 +1,7 @@
+import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { messageOf } from "../../contract/errors.js";
-import { libraries } from "../../libraries.js";
 import type { ContractSource } from "../plugin.js";
 import { checkedRef, GitError, git } from "./git.js";
 
@@ -10,7 +10,6 @@ export const gitRevisionSource: ContractSource = {
   name: "git revision",
   accepts: (source) => source.startsWith("git:"),
   fetch(source, { cwd }) {
-    const fs = libraries.fs();
     const [, ref = "", inside] = /^git:([^:]*)(?::(.*))?$/s.exec(source) ?? [];
     const [top = cwd, prefix = ""] = git(["rev-parse", "--show-toplevel", "--show-prefix"], cwd).split("\n");
     const scratch = fs.mkdtempSync(path.join(os.tmpdir(), "mocoz-"));

@@ -1,7 +1,7 @@
+import childProcess from "node:child_process";
 import path from "node:path";
 import { codeOf, MocozError, UsageError } from "../../contract/errors.js";
-import { libraries } from "../../libraries.js";
-import { percentDecode } from "../../syntax/http-text.js";
+import { percentDecode } from "../../http/text.js";
 import type { GitOptions } from "../plugin.js";
 
 export class GitError extends MocozError {
@@ -24,7 +24,7 @@ const INHERITED = /^GIT_(DIR|WORK_TREE|INDEX_FILE|OBJECT_DIRECTORY|PREFIX)$/;
 /** Runs the system's git, with no shell, and gives what it printed. */
 export function git(args: string[], cwd: string, env: Record<string, string> = {}): string {
   const outer = Object.fromEntries(Object.entries(process.env).filter(([name]) => !INHERITED.test(name)));
-  const { stdout, stderr, status, error } = libraries.childProcess().spawnSync("git", args, {
+  const { stdout, stderr, status, error } = childProcess.spawnSync("git", args, {
     cwd,
     env: { ...outer, GIT_TERMINAL_PROMPT: "0", LC_ALL: "C", ...env },
     encoding: "utf8",

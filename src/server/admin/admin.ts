@@ -1,8 +1,8 @@
+import fs from "node:fs";
 import { MocozError, messageOf } from "../../contract/errors.js";
-import { libraries } from "../../libraries.js";
+import { typeOfFile } from "../../http/media-type.js";
+import type { Pair } from "../../http/text.js";
 import { BodyTooLargeError } from "../../match/request.js";
-import type { Pair } from "../../syntax/http-text.js";
-import { typeOfFile } from "../../syntax/media-type.js";
 import type { Engine } from "../engine.js";
 import { ADMIN_PATH, type AdminHandler } from "../handler.js";
 import { sendPlain } from "../send.js";
@@ -48,7 +48,7 @@ export function createAdmin(engine: Engine, access: Access, changed: () => void)
       else if (request.path === ADMIN_PATH) sendPlain(response, 308, "", [["Location", `${ADMIN_PATH}/`]]);
       // The bundle puts this module beside the page's folder.
       else if (file)
-        sendPlain(response, 200, libraries.fs().readFileSync(new URL(`page/${file}`, import.meta.url)), [
+        sendPlain(response, 200, fs.readFileSync(new URL(`page/${file}`, import.meta.url)), [
           ...GUARDS,
           ["Content-Type", typeOfFile(file, "utf-8")],
         ]);

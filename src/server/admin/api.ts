@@ -1,9 +1,9 @@
 import { MocozError, UsageError } from "../../contract/errors.js";
 import { isObject, type JsonObject } from "../../contract/json/value.js";
 import { routeName } from "../../formats/moco/read-exchange.js";
+import { valuesNamed } from "../../http/text.js";
 import { isWritten } from "../../load/container.js";
 import type { MockRequest } from "../../match/request.js";
-import { valuesNamed } from "../../syntax/http-text.js";
 import type { Engine } from "../engine.js";
 import type { MockRoute } from "../mock-route.js";
 import { readUntrusted } from "./add.js";

@@ -9,8 +9,10 @@ import {
   keysOf,
   memberOf,
 } from "../../contract/json/value.js";
-import { libraries } from "../../libraries.js";
+import { lazy } from "../../contract/lazy.js";
 import { type Filter, isDefinite, type JsonPath, keyOf, type Operand, type Step } from "./parse.js";
+
+const jsonPath = lazy<typeof import("jsonpath-plus")>("jsonpath-plus");
 
 export interface Found {
   path: Key[];
@@ -24,7 +26,7 @@ const EVERY_MEMBER = "$[?(\0)]";
 function membersOf({ path, value: json }: Found): Found[] {
   if (!Array.isArray(json) && !isObject(json)) return [];
   const options = { path: EVERY_MEMBER, json, resultType: "all" as const, eval: () => true };
-  const members: { value: Json; parentProperty: Key }[] = libraries.jsonPath().JSONPath(options);
+  const members: { value: Json; parentProperty: Key }[] = jsonPath().JSONPath(options);
   const asKey = Array.isArray(json) ? Number : String;
   return members.map(({ value, parentProperty }) => ({ path: [...path, asKey(parentProperty)], value }));
 }

@@ -1,6 +1,6 @@
 import type { Context, Script } from "node:vm";
+import vm from "node:vm";
 import { codeOf, MocozError } from "../../contract/errors.js";
-import { libraries } from "../../libraries.js";
 import type { RegexNode } from "./parse.js";
 
 export const REGEX_TIME_LIMIT_MS = 250;
@@ -38,7 +38,6 @@ let sandbox: { context: Context; script: Script } | undefined;
 
 /** Runs a match under a time limit. Only `node:vm` can stop a regular expression that is under way. */
 export function withinTimeLimit<T>(pattern: string, match: () => T): T {
-  const vm = libraries.vm();
   sandbox ??= { context: vm.createContext({}), script: new vm.Script("match()") };
   sandbox.context.match = match;
   try {

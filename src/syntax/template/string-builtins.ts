@@ -1,6 +1,6 @@
 import { parseJson } from "../../contract/json/parse.js";
 import { NUMBER_TEXT } from "../../contract/json/value.js";
-import { encodeComponent } from "../http-text.js";
+import { encodeComponent } from "../../http/text.js";
 import { quoteRegex } from "../regex/quote.js";
 import { type Groups, javaRegex } from "../regex/regex.js";
 import { escapeXml } from "../xml.js";

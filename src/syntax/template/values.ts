@@ -1,7 +1,9 @@
 import type Big from "big.js";
 import { MocozError } from "../../contract/errors.js";
 import { isNumber, isObject, type Json, keysOf, memberOf, numberFrom, objectFrom } from "../../contract/json/value.js";
-import { libraries } from "../../libraries.js";
+import { lazy } from "../../contract/lazy.js";
+
+const big = lazy<import("big.js").BigConstructor>("big.js");
 
 /** A template failed on this request. */
 export class TemplateError extends MocozError {
@@ -62,7 +64,7 @@ let Decimal: Big.BigConstructor | undefined;
 
 export function decimal(value: string | number | Big): Big {
   if (!Decimal) {
-    Decimal = libraries.big()();
+    Decimal = big()();
     Decimal.DP = 12;
   }
   const number = new Decimal(value);

@@ -2,15 +2,17 @@ import { groupBy } from "../../contract/collections.js";
 import type { Mismatch } from "../../contract/mismatch.js";
 import type { Rule } from "../../contract/model.js";
 import { isLocation } from "../../contract/variables.js";
-import { diffJson } from "../../match/json-diff.js";
+import { fitsMediaType, parseMediaType } from "../../http/media-type.js";
+import { cookiePairs, type Pair, percentDecode, toWire } from "../../http/text.js";
 import type { ReplyHeader } from "../../respond/reply.js";
+import { diffJson } from "../../shape/json-diff.js";
 import { type Holes, hasHoles } from "../../syntax/holes.js";
-import { cookiePairs, type Pair, percentDecode, toWire } from "../../syntax/http-text.js";
-import { fitsMediaType, parseMediaType } from "../../syntax/media-type.js";
 import type { RestResponse } from "../options.js";
 
 export const linesOf = (response: Pick<RestResponse, "headers">, name: string): string[] =>
   Object.hasOwn(response.headers, name) ? [response.headers[name] ?? []].flat() : [];
+
+const decodeUrl = (text: string): string => percentDecode(toWire(text));
 
 function fileNameIn(disposition: string): string | undefined {
   const { parameters } = parseMediaType(disposition);
@@ -51,7 +53,7 @@ export class HeaderComparison {
   ) {}
 
   #fits(expected: string, actual: string | undefined, inUrl = false): boolean {
-    const values = actual === undefined ? undefined : this.holes.fit(expected, actual, inUrl);
+    const values = actual === undefined ? undefined : this.holes.fit(expected, actual, inUrl ? decodeUrl : undefined);
     if (!values || [...values].some(([name, value]) => (this.captured.get(name) ?? value) !== value)) return false;
     for (const [name, value] of values) this.captured.set(name, value);
     return true;

@@ -1,0 +1,88 @@
+import path from "node:path";
+import { type LoadedConfig, loadConfig, loadConfigSync } from "../config/config.js";
+import { ensure } from "../contract/collections.js";
+import { UsageError } from "../contract/errors.js";
+import type { Contract } from "../contract/model.js";
+import { isWritten, unknownDescription } from "../load/container.js";
+import { loadContracts, type Sources } from "../load/load.js";
+import type { VerifyOptions } from "../verify/options.js";
+import { Session, type VariableValues } from "../verify/session.js";
+
+export interface AssertOptions extends VerifyOptions {
+  contracts?: Sources;
+}
+
+let configured: AssertOptions = {};
+const loaded = new Map<string, Contract[]>();
+
+/** Later options win. Variables, headers and states add up, and a provider in either spelling replaces the earlier one. */
+function merge(layers: readonly AssertOptions[]): AssertOptions {
+  const merged: AssertOptions = {};
+  for (const layer of layers) {
+    const { variables, headers, states } = merged;
+    Object.assign(merged, Object.fromEntries(Object.entries(layer).filter(([, value]) => value !== undefined)), {
+      provider: layer.provider ?? layer.baseUrl ?? merged.provider,
+      variables: { ...variables, ...layer.variables },
+      headers: { ...headers, ...layer.headers },
+      states: { ...states, ...layer.states },
+    });
+  }
+  return merged;
+}
+
+/** Sets the defaults of `assertContract`. Each option replaces that of an earlier call. */
+export function configure(options: AssertOptions): void {
+  const provider =
+    "provider" in options || "baseUrl" in options ? { provider: options.provider, baseUrl: options.baseUrl } : {};
+  configured = { ...configured, ...options, ...provider };
+  loaded.clear();
+}
+
+const cwdOf = (options: AssertOptions): string => path.resolve(options.cwd ?? configured.cwd ?? ".");
+
+function withDefaults(options: AssertOptions, file: LoadedConfig): AssertOptions {
+  const { MOCOZ_BASE_URL, MOCOZ_CONTRACTS, MOCOZ_STATE_URL } = process.env;
+  return merge([
+    file as AssertOptions,
+    {
+      baseUrl: MOCOZ_BASE_URL || undefined,
+      contracts: MOCOZ_CONTRACTS || undefined,
+      stateUrl: MOCOZ_STATE_URL || undefined,
+    },
+    configured,
+    options,
+  ]);
+}
+
+export const resolveOptions = (options: AssertOptions): AssertOptions =>
+  withDefaults(options, loadConfigSync(cwdOf(options)));
+
+/** Each source is loaded once, until the next `configure`. */
+export function contractsFor(options: AssertOptions): Contract[] {
+  const key = JSON.stringify([
+    cwdOf(options),
+    options.contracts,
+    options.env,
+    options.encoding,
+    options.git?.branch,
+    options.plugins?.map(({ name }) => name),
+  ]);
+  return ensure(loaded, key, () => loadContracts(options.contracts, options).contracts);
+}
+
+/** Verifies the provider against the contracts with a description, and gives their variables. */
+export async function assertContract(description: string, options: AssertOptions = {}): Promise<VariableValues> {
+  if (typeof description !== "string")
+    throw new UsageError("assertContract needs a description. The one in mocoz/vitest takes the test's name.");
+  const resolved = withDefaults(options, await loadConfig(cwdOf(options), process.env.MOCOZ_CONFIG));
+  const all = contractsFor(resolved);
+  const written = all.filter(isWritten);
+  const chosen = written.filter((contract) => contract.description === description);
+  if (chosen.length === 0)
+    throw unknownDescription(
+      description,
+      written.map((contract) => contract.description),
+    );
+  const session = new Session(all, chosen, resolved);
+  return session.assert(session.plan.steps, resolved);
+}

@@ -1,0 +1,46 @@
+import { groupBy } from "../contract/collections.js";
+import { NotVerifiedError } from "../contract/errors.js";
+import { isWritten, unknownDescription } from "../load/container.js";
+import type { Plan, Step } from "../verify/plan.js";
+import { Session, type VariableValues } from "../verify/session.js";
+import { type AssertOptions, contractsFor, resolveOptions } from "./assert-contract.js";
+
+export interface ContractTest {
+  description: string;
+  /** Why it is not verified, where that is known beforehand. */
+  skip?: string;
+}
+
+/** The contracts as tests for any runner. They share their captured variables. */
+export interface ContractTests {
+  /** One for each description, in the order in which they must run. */
+  readonly tests: readonly ContractTest[];
+  /** Also runs the contracts that capture its variables, if they have not run yet. */
+  assert(description: string): Promise<VariableValues>;
+}
+
+const byDescription = (plan: Plan): Map<string, Step[]> => groupBy(plan.steps, ({ contract }) => contract.description);
+
+export const testsIn = (plan: Plan): ContractTest[] =>
+  Array.from(byDescription(plan), ([description, steps]) => ({
+    description,
+    skip: steps.every(({ skip }) => skip !== undefined) ? steps[0]?.skip : undefined,
+  }));
+
+export function contractTests(options: AssertOptions = {}): ContractTests {
+  const resolved = resolveOptions(options);
+  const all = contractsFor(resolved);
+  const session = new Session(all, all.filter(isWritten), resolved);
+  const [tests, steps] = [testsIn(session.plan), byDescription(session.plan)];
+  if (tests.every(({ skip }) => skip !== undefined))
+    throw new NotVerifiedError(`There is no contract to verify in ${resolved.contracts ?? "contracts"}.`);
+  return {
+    tests,
+    async assert(description) {
+      const found = steps.get(description);
+      if (!found) throw unknownDescription(description, steps.keys());
+      // Resolved again, since a provider is often configured in a hook that runs after the tests are listed.
+      return session.assert(found, resolveOptions(options));
+    },
+  };
+}

@@ -1,0 +1,112 @@
+import { NotVerifiedError } from "../contract/errors.js";
+import type { Json } from "../contract/json/value.js";
+import type { Mismatch } from "../contract/mismatch.js";
+import type { Condition, Contract } from "../contract/model.js";
+import { decompress } from "../http/content-coding.js";
+import type { MockRequest } from "../match/request.js";
+import { Route } from "../match/route.js";
+import { stepsOf } from "../respond/choose.js";
+import { render } from "../respond/render.js";
+import { headerOf, type Reply } from "../respond/reply.js";
+import { type Examples, mockScope } from "../respond/scope.js";
+import { bytesOf, headersOf } from "../respond/wire.js";
+import { Judge } from "./compare/judge.js";
+import { provenRequests } from "./request/prove.js";
+import type { Draft } from "./request/request.js";
+import { type Address, Suite } from "./suite.js";
+import { responseOf } from "./transport.js";
+import { usageOf } from "./usage.js";
+import { inspectAll } from "./verifier.js";
+
+/** Where Moscow's literal twins say that the mock is. */
+const ADDRESS: Address = { host: "localhost", port: "12306", headers: [["Host", "localhost:12306"]] };
+
+function another(value: Json): Json {
+  if (typeof value === "string") return value.replace(/.$/, (last) => (last === "1" ? "2" : "1"));
+  return typeof value === "number" ? value + 1 : value;
+}
+
+/** The verifier against the mock, with no server between them. */
+export class Rehearsal extends Suite {
+  /** Each variable that a contract needs, with the value that the mock would give it. */
+  valuesFor(contract: Contract): Map<string, Json> {
+    const { needs, likes } = usageOf(contract, this.variables, () => false);
+    const known = [
+      ...needs,
+      ...likes.filter((name) => this.given.has(name) || this.examples.written(name, contract) !== undefined),
+    ];
+    return new Map(known.map((name) => [name, this.examples.value(name, contract)]));
+  }
+
+  #draft(contract: Contract, values = this.valuesFor(contract)): Draft {
+    return this.draft(contract, values, ADDRESS);
+  }
+
+  /** The request that `verify` would send. */
+  exampleRequest(contract: Contract): MockRequest {
+    return this.request(contract, this.#draft(contract));
+  }
+
+  /** Many requests that a contract accepts, and that have `extra`: other methods, branches of patterns and values. */
+  *variedRequests(contract: Contract, count: number, extra: readonly Condition[] = []): Iterable<MockRequest> {
+    const bare = { ...contract, request: [...contract.request, ...extra], verify: { ...contract.verify, request: [] } };
+    const values = this.valuesFor(contract);
+    const others = new Map(Array.from(values, ([name, value]) => [name, another(value)]));
+    try {
+      yield* provenRequests(bare, { ...this.#draft(contract), anyMethod: true }, count);
+      if (values.size > 0) yield* provenRequests(bare, this.#draft(contract, others), 1);
+    } catch (error) {
+      if (!(error instanceof NotVerifiedError)) throw error;
+    }
+  }
+
+  /** The mock's answer to each of the first requests, until it has shown all its items. */
+  replies(contracts: readonly Contract[], request: MockRequest, examples: Examples = this.examples): Reply[] {
+    const answers = contracts.map((contract) => {
+      const scope = mockScope(new Route(contract, 0, this.variables), request, examples, this.limits, {
+        host: ADDRESS.host,
+        port: Number(ADDRESS.port),
+      });
+      return stepsOf(contract.response).map((parts) => render(parts, scope, contract.at));
+    });
+    // Fallbacks answer together: the first body, the last status that is written, and all the headers.
+    const longest = answers.toSorted((a, b) => b.length - a.length)[0] ?? [];
+    return longest.map((_, index) =>
+      answers
+        .map((steps) => steps[Math.min(index, steps.length - 1)] as Reply)
+        .reduce((all, next) => ({
+          ...(next.statusAt.path.includes("status") || next.status !== 200 ? next : all),
+          headers: [...all.headers, ...next.headers],
+          body: all.body ?? next.body,
+        })),
+    );
+  }
+
+  /** One judge for each request that `verify` would send. It throws where the contract cannot be verified. */
+  judges(contract: Contract, request: MockRequest): Judge[] {
+    const steps = stepsOf(contract.response);
+    const { captures } = usageOf(contract, this.variables, () => false);
+    const known = {
+      route: new Route(contract, 0, this.variables),
+      request,
+      values: this.valuesFor(contract),
+      captures,
+      examples: this.examples,
+      limits: this.limits,
+    };
+    return steps.map(
+      (parts) => new Judge({ ...known, parts, isOneOfSeveral: steps.length > 1, scheme: "http", necessity: false }),
+    );
+  }
+}
+
+/** What `verify` would report if it got the replies. */
+export function judgeReplies(judges: readonly Judge[], replies: readonly Reply[], request: MockRequest): Mismatch[] {
+  return judges.flatMap((judge, index) => {
+    const reply = replies[Math.min(index, replies.length - 1)] as Reply;
+    const bytes = decompress(bytesOf(reply), headerOf(reply, "content-encoding"));
+    const response = responseOf(reply.status, headersOf(reply), bytes, reply.version?.value ?? request.version);
+    judge.capture(response);
+    return inspectAll(judge, response);
+  });
+}

@@ -1,0 +1,162 @@
+import { groupBy } from "../../contract/collections.js";
+import { unlessMalformed } from "../../contract/errors.js";
+import { parseJson } from "../../contract/json/parse.js";
+import { printJson } from "../../contract/json/print.js";
+import { entriesOf, isObject, type Json, memberOf, objectFrom } from "../../contract/json/value.js";
+import type { Condition, Field, JsonCondition, ValueCondition } from "../../contract/model.js";
+import { encode } from "../../http/charset.js";
+import { charsetOf, parseMediaType, typeOfFile } from "../../http/media-type.js";
+import { encodePairs, type Pair } from "../../http/text.js";
+import { readFileRef } from "../../load/files.js";
+import { jsonSample, xmlSample } from "../../match/samples.js";
+import { parseJsonPath } from "../../syntax/json-path/parse.js";
+import { javaText } from "../../syntax/json-path/select.js";
+import { escapeXml, parseXml, printXml } from "../../syntax/xml.js";
+import { JsonDocument, leafFor } from "./json-document.js";
+import { type Attempt, mustBeAbsent, solve, solveRepeated } from "./values.js";
+import { buildXml } from "./xml-document.js";
+
+export interface BuiltBody {
+  bytes: Buffer;
+  /** The Content-Type that suits it. */
+  type: string;
+}
+
+export const BOUNDARY = "mocoz-boundary";
+
+export const valuesOf = (conditions: readonly Condition[], field: Field): ValueCondition[] =>
+  conditions.filter(
+    (condition): condition is ValueCondition => condition.kind === "value" && condition.field === field,
+  );
+
+const wantedByName = (conditions: readonly Condition[], field: Field): [string, ValueCondition[]][] =>
+  [...groupBy(valuesOf(conditions, field), ({ name }) => name)].filter(([, tests]) => !mustBeAbsent(tests));
+
+/** Where both have a value, the second wins. */
+function merged(first: Json | undefined, second: Json): Json {
+  if (!isObject(first) || !isObject(second)) return second;
+  return objectFrom([
+    ...entriesOf(first),
+    ...entriesOf(second).map(([key, value]): [string, Json] => [key, merged(memberOf(first, key), value)]),
+  ]);
+}
+
+/** In a `struct` sample only the first item of a list counts, and the others need not fit it. */
+function firstItemsOnly(sample: Json): Json {
+  if (Array.isArray(sample)) return sample.slice(0, 1).map(firstItemsOnly);
+  return isObject(sample) ? objectFrom(entriesOf(sample).map(([key, item]) => [key, firstItemsOnly(item)])) : sample;
+}
+
+function buildJson(conditions: readonly Condition[], attempt: Attempt): string | undefined {
+  const samples = conditions.filter((condition) => condition.kind === "json");
+  const paths = wantedByName(conditions, "jsonPath");
+  if (samples.length === 0 && paths.length === 0) return undefined;
+  const filled = (sample: JsonCondition): Json =>
+    attempt.variables.fillJson(jsonSample(sample), attempt.lookup, attempt.typed);
+  const ofMode = (mode: string): Json | undefined =>
+    samples
+      .filter((sample) => sample.mode === mode)
+      .map(filled)
+      .reduce<Json | undefined>(merged, undefined);
+  const whole = ofMode("equal");
+  if (whole !== undefined) return printJson(whole);
+  const document = new JsonDocument(ofMode("contains"), attempt.seed);
+  const sample = ofMode("struct");
+  const shape = sample === undefined ? undefined : firstItemsOnly(sample);
+  // Paths to one place go first, so that wildcards and lengths can build on them.
+  const ordered = paths.toSorted(
+    ([a], [b]) =>
+      Number(/[*?(]|\.\./.test(a)) + Number(a.endsWith(")")) - Number(/[*?(]|\.\./.test(b)) - Number(b.endsWith(")")),
+  );
+  for (const [path, tests] of ordered) {
+    const name =
+      tests[0]?.operator === "eq" && typeof tests[0].operand === "string"
+        ? attempt.variables.soleName(tests[0].operand)
+        : undefined;
+    for (const text of solveRepeated(tests, "jsonPath", attempt)) {
+      const fresh =
+        name === undefined
+          ? leafFor(text, shape !== undefined && attempt.seed % 2 === 1 ? "" : undefined)
+          : attempt.typed(name);
+      document.put(parseJsonPath(path), (present) => {
+        if (present === undefined) return fresh;
+        if (Array.isArray(present) && tests.some(({ operator }) => operator !== "exist")) return [...present, fresh];
+        return tests.every(({ operator }) => operator === "exist") ||
+          solve(tests, "jsonPath", attempt, [javaText(present)]) === javaText(present)
+          ? present
+          : undefined;
+      });
+    }
+  }
+  for (const path of document.rootPaths) document.put(path, (present) => present ?? 1);
+  return printJson(document.root === undefined ? (shape ?? {}) : merged(shape, document.root));
+}
+
+function buildXmlText(conditions: readonly Condition[], attempt: Attempt): string | undefined {
+  const samples = conditions.filter((condition) => condition.kind === "xml");
+  const sample = samples.find(({ mode }) => mode === "equal") ?? samples[0];
+  const text =
+    sample &&
+    attempt.variables
+      .fill(xmlSample(sample.sample), attempt.lookup, "body", escapeXml)
+      .replace(/^(\s*<\?xml[^>]*encoding\s*=\s*["'])[\w.-]+/, "$1UTF-8");
+  const paths = wantedByName(conditions, "xpath");
+  if (paths.length === 0 || sample?.mode === "equal") return text;
+  const wanted = paths.flatMap(([path, tests]): [string, string | undefined][] =>
+    tests.every(({ operator }) => operator === "exist")
+      ? [[path, undefined]]
+      : solveRepeated(tests, "xpath", attempt).map((value) => [path, value]),
+  );
+  return printXml(buildXml(text === undefined ? undefined : parseXml(text).root, wanted, attempt.seed));
+}
+
+function buildForm(fields: readonly Pair[], contentType: string | undefined): BuiltBody {
+  const { type, parameters } = parseMediaType(contentType ?? "");
+  const charset = parameters.get("charset");
+  if (type.startsWith("multipart/")) {
+    const boundary = parameters.get("boundary") ?? BOUNDARY;
+    const parts = fields.map(
+      ([name, value]) =>
+        `--${boundary}\r\nContent-Disposition: form-data; name="${name.replace(/["\\]/g, "\\$&")}"\r\n\r\n${value}\r\n`,
+    );
+    return { bytes: encode(`${parts.join("")}--${boundary}--\r\n`, charset), type };
+  }
+  const inCharset = (escapes: string): string =>
+    encode(decodeURIComponent(escapes), charset).toString("hex").replace(/../g, "%$&");
+  return {
+    bytes: Buffer.from(charset ? encodePairs(fields).replace(/(%[89A-F].)+/g, inCharset) : encodePairs(fields)),
+    type: "application/x-www-form-urlencoded",
+  };
+}
+
+function typeOfText(text: string): string {
+  if (/^\s*[[{]/.test(text) && unlessMalformed(() => parseJson(text)) !== undefined) return "application/json";
+  return unlessMalformed(() => parseXml(text)) ? "application/xml" : "text/plain; charset=utf-8";
+}
+
+export function buildBody(conditions: readonly Condition[], attempt: Attempt): BuiltBody | undefined {
+  const textBody = (text: string, type: string): BuiltBody => ({
+    bytes: encode(text, charsetOf(attempt.contentType)),
+    type,
+  });
+  const bytes = conditions.find((condition) => condition.kind === "bytes")?.bytes;
+  if (bytes) return { bytes, type: "application/octet-stream" };
+  const tests = valuesOf(conditions, "text");
+  const file = tests.find(({ operator, operand }) => operator === "eq" && typeof operand !== "string")?.operand;
+  if (typeof file === "object") return { bytes: readFileRef(file), type: typeOfFile(file.name) };
+  const fields = wantedByName(conditions, "form").flatMap(([name, each]) =>
+    solveRepeated(each, "form", attempt).map((value): Pair => [name, value]),
+  );
+  const [json, xml] = [buildJson(conditions, attempt), buildXmlText(conditions, attempt)];
+  const structured =
+    json !== undefined
+      ? textBody(json, "application/json")
+      : xml !== undefined
+        ? textBody(xml, "application/xml")
+        : fields.length > 0
+          ? buildForm(fields, attempt.contentType)
+          : undefined;
+  if (tests.length === 0 || mustBeAbsent(tests)) return structured;
+  const text = solve(tests, "text", attempt, structured ? [structured.bytes.toString()] : []);
+  return text === undefined ? structured : textBody(text, structured?.type ?? typeOfText(text));
+}

@@ -1,0 +1,96 @@
+import { expect, test } from "vitest";
+import { mocoz, report } from "../support/cli.js";
+import { commit, repository } from "../support/git.js";
+import { project, write } from "../support/project.js";
+
+const REQUEST = {
+  method: "post",
+  uri: { match: "/orders/(\\d+|latest)" },
+  queries: { mode: "live" },
+  json_contains: { sku: "A" },
+};
+const RESPONSE = { status: 201, headers: { ETag: "1" }, cookies: { sid: "s" }, json: { id: 1, lines: [{ qty: 1 }] } };
+const contract = (request, response, more) => [
+  { description: "order", request: { ...REQUEST, ...request }, response: { ...RESPONSE, ...response }, ...more },
+];
+const diff = (old, now) => report(project({ "old/a.json": old, "new/moved.json": now }), ["diff", "old", "new"]);
+
+test.each([
+  ["a removed contract", [], /its contract is gone/],
+  ["a new required header", contract({ headers: { "X-Key": { exist: "true" } } }), /headers.X-Key/],
+  ["a new required field", contract({ json_contains: { sku: "A", qty: 1 } }), /\$.qty/],
+  ["a pattern that lost a branch", contract({ uri: { match: "/orders/\\d+" } }), /\/orders\/latest/],
+  ["a pattern with a new bound", contract({ uri: { match: "/orders/(\\d{1,4}|latest)" } }), /no longer accepted/],
+  ["a partial body that became exact", contract({ json_contains: null, json: { sku: "A" } }), /no longer accepted/],
+  ["a changed status", contract({}, { status: 200 }), /status: expected 201, got 200/],
+  ["a removed header", contract({}, { headers: {} }), /headers.ETag/],
+  ["a removed cookie", contract({}, { cookies: {} }), /cookies.sid/],
+  [
+    "a removed field",
+    contract({}, { json: { id: 1, lines: [{}] } }),
+    /\$.lines\[0\].qty: expected a number, got nothing/,
+  ],
+  ["a changed type", contract({}, { json: { id: "1", lines: [] } }), /\$.id: expected a number/],
+  ["a removed body", contract({}, { json: null }), /body: expected a value/],
+  [
+    "a new contract that takes its requests",
+    [{ request: { uri: { startsWith: "/orders" } }, response: { status: 404 } }, ...contract()],
+    /got 404/,
+  ],
+])("breaking: %s", async (_, now, cause) => {
+  const { code, results } = await diff(contract(), now);
+  expect(code).toBe(1);
+  expect(
+    results
+      .filter(({ status }) => status === "failed")
+      .flatMap(({ reason, mismatches }) => [reason, ...mismatches.map(({ message }) => message)])
+      .join(),
+  ).toMatch(cause);
+});
+
+test.each([
+  ["a moved file", contract()],
+  ["a renamed description", contract({}, {}, { description: "other" })],
+  ["a new contract", [...contract(), { request: { uri: "/new" }, response: {} }]],
+  ["a new field and header", contract({}, { headers: { etag: "2", X: "1" }, json: { ...RESPONSE.json, more: true } })],
+  ["other example values", contract({}, { json: { id: 2, lines: [{ qty: 5 }, { qty: 6 }] } })],
+  ["a looser request", contract({ method: null, queries: null, uri: { startsWith: "/orders/" } })],
+  ["the same matcher in other words", contract({ json_contains: null, json_paths: { "$.sku": "A" } })],
+])("not breaking: %s", async (_, now) => {
+  expect(await diff(contract(), now)).toMatchObject({ code: 0, failed: 0, skipped: 0 });
+});
+
+test.each([
+  ["a method where there was none", { uri: "/a" }, { uri: "/a", method: "get" }],
+  ["a literal for a variable", { uri: "/a/{id}" }, { uri: "/a/1" }],
+  ["a literal for a prefix", { uri: { startsWith: "/a" } }, { uri: "/a" }],
+  ["a query that may no longer be there", { uri: "/a" }, { uri: "/a", queries: { old: { exist: "false" } } }],
+])("narrower: %s", async (_, old, now) => {
+  const of = (request) => [{ vars: { id: 1 }, request, response: {} }];
+  expect([(await diff(of(old), of(now))).code, (await diff(of(now), of(old))).code]).toEqual([1, 0]);
+});
+
+test("what cannot be tried is reported as not compared", async () => {
+  const proxy = (url) => [{ request: { uri: "/a" }, response: { proxy: url } }];
+  expect(await diff(proxy("http://127.0.0.1:1"), proxy("http://127.0.0.1:1"))).toMatchObject({ code: 0, passed: 1 });
+  expect(await diff(proxy("http://127.0.0.1:1"), proxy("http://127.0.0.1:2"))).toMatchObject({ code: 0, skipped: 1 });
+  expect(await diff(proxy("http://127.0.0.1:1"), [])).toMatchObject({ code: 1 });
+});
+
+test("a git revision is read with the body files that it had", async () => {
+  const cwd = repository({
+    "api/contracts/c.json": [{ request: { uri: "/a" }, response: { file: "bodies/a.json" } }],
+    "api/bodies/a.json": { id: 1 },
+  });
+  const code = async (...sources) => (await mocoz(`${cwd}/api`, ["diff", ...sources])).code;
+  expect(await code("git:HEAD", "contracts")).toBe(0);
+  write(cwd, { "api/bodies/a.json": { id: "1" } });
+  expect(await code("git:HEAD:contracts", "contracts")).toBe(1);
+  commit(cwd);
+  expect([
+    await code("git:HEAD~1", "git:HEAD"),
+    await code("git:HEAD", "contracts"),
+    await code("git:nowhere", "contracts"),
+  ]).toEqual([1, 0, 2]);
+  expect((await mocoz(cwd, ["diff", "git:nowhere", "api/contracts"])).stderr).toContain('no revision "nowhere"');
+});

@@ -1,0 +1,122 @@
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { BROWSER, launchBrowser } from "../support/browser.js";
+import { call, mockOf } from "../support/servers.js";
+
+if (!BROWSER)
+  process.stderr.write("The page's tests are skipped: there is no chromium on the PATH, and CHROMIUM is not set.\n");
+
+const CONTRACTS = [
+  {
+    description: "job",
+    request: { uri: "/job", queries: { id: "1" } },
+    response: { one_of: [{ text: "done" }, { status: 503 }] },
+  },
+  ...["full", "empty"].map((given) => ({
+    description: given,
+    request: { uri: "/stock" },
+    response: { text: given },
+    verify: { given },
+  })),
+];
+
+describe.skipIf(!BROWSER)("the page", () => {
+  let browser;
+  beforeAll(async () => {
+    browser = await launchBrowser();
+  });
+  afterAll(() => browser.close());
+
+  async function open(mock, { fragment = "", ...options } = {}) {
+    const context = await browser.newContext({ permissions: ["clipboard-read", "clipboard-write"], ...options });
+    onTestFinished(() => context.close());
+    const page = Object.assign(await context.newPage(), { fetched: new Set(), faults: [] });
+    page
+      .on("request", (request) => page.fetched.add(new URL(request.url()).origin))
+      .on("pageerror", (error) => page.faults.push(error));
+    await page.goto(`${mock.url}/__mocoz${fragment}`);
+    return page;
+  }
+
+  const rows = (page, list) => page.locator(`#${list} > li`);
+
+  test("it is run by keyboard alone: search, switch, source and pin", async () => {
+    const mock = await mockOf(CONTRACTS);
+    const page = await open(mock);
+    await expect.poll(() => rows(page, "contracts").count()).toBe(3);
+    await page.keyboard.type("/job");
+    await expect.poll(() => rows(page, "contracts").count()).toBe(1);
+    const status = async () => (await call(mock.url, "/job?id=1")).status;
+    const press = async (...keys) => {
+      for (const key of keys) await page.keyboard.press(key);
+    };
+    await press("Tab", "Space");
+    await expect.poll(status).toBe(400);
+    await expect.poll(() => rows(page, "contracts").getAttribute("class")).toBe("off");
+    await press("Space");
+    await expect.poll(status).toBe(200);
+    await press("Tab", "Enter", "Tab", "End");
+    await expect.poll(status).toBe(503);
+    await expect
+      .poll(() => rows(page, "contracts").innerText())
+      .toMatch(/[1-9]\d* hits[\s\S]*contracts\/c.json:2[\s\S]*"one_of"/);
+    expect([[...page.fetched], page.faults]).toEqual([[mock.url], []]);
+  });
+
+  test("requests arrive live, stay text, and an unmatched one can be copied as a contract", async () => {
+    const mock = await mockOf(CONTRACTS);
+    const page = await open(mock);
+    const markup = '<img src=x onerror="window.hacked=1">';
+    await call(mock.url, "/stock");
+    await call(mock.url, `/job?id=${encodeURIComponent(markup)}`, {
+      method: "POST",
+      body: markup,
+      headers: { "X-A": markup },
+    });
+    await expect.poll(() => rows(page, "requests").count()).toBe(2);
+    await page.getByLabel("Unmatched only").check();
+    await page.locator("#requests > li:visible summary").click();
+    expect(await rows(page, "requests").first().innerText()).toContain(
+      `Nearest: job contracts/c.json:2\nqueries.id: expected "1", got ${JSON.stringify(markup)}`,
+    );
+    await page.getByRole("button", { name: "Copy as contract" }).click();
+    await page.getByRole("button", { name: "Copied" }).waitFor();
+    expect(JSON.parse(await page.evaluate(() => navigator.clipboard.readText())).request).toEqual({
+      method: "POST",
+      uri: "/job",
+      queries: { id: markup },
+      text: markup,
+    });
+    expect([await page.locator("img").count(), await page.evaluate(() => window.hacked)]).toEqual([0, undefined]);
+    await page.getByLabel("Provider state").selectOption("empty");
+    await expect.poll(async () => (await call(mock.url, "/stock")).text).toBe("empty");
+    await page.getByRole("button", { name: "Reset" }).click();
+    await expect.poll(() => rows(page, "requests").count()).toBe(0);
+  });
+
+  test("of 10,000 contracts it draws a page, and finds any", async () => {
+    const page = await open(
+      await mockOf(Array.from({ length: 10_000 }, (_, index) => ({ request: { uri: `/r${index}` }, response: {} }))),
+    );
+    await expect.poll(() => page.locator("#contract-count").innerText()).toBe("100 of 10,000");
+    await page.getByRole("button", { name: "Show more" }).click();
+    await expect.poll(() => rows(page, "contracts").count()).toBe(200);
+    await page.getByLabel("Search the contracts").fill("r9999");
+    await expect.poll(() => rows(page, "contracts").allInnerTexts()).toEqual([expect.stringContaining("GET /r9999")]);
+  });
+
+  test("it follows the colour scheme, and takes the token from its link or from a form", async () => {
+    const mock = await mockOf(CONTRACTS, { adminToken: "t0ken" });
+    const [light, dark] = [
+      await open(mock, { fragment: "/#token=t0ken", colorScheme: "light" }),
+      await open(mock, { colorScheme: "dark" }),
+    ];
+    await dark.getByLabel("Admin token").fill("t0ken");
+    await dark.keyboard.press("Enter");
+    for (const page of [light, dark]) await expect.poll(() => rows(page, "contracts").count()).toBe(3);
+    const backgrounds = [light, dark].map((page) =>
+      page.evaluate(() => getComputedStyle(document.body).backgroundColor),
+    );
+    expect(await Promise.all(backgrounds)).toEqual(["rgb(246, 247, 249)", "rgb(15, 18, 22)"]);
+    expect(light.url()).not.toContain("t0ken");
+  });
+});
