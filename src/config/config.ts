@@ -1,6 +1,4 @@
-import { createRequire } from "node:module";
 import path from "node:path";
-import { pathToFileURL } from "node:url";
 import { codeOf, MocozError, messageOf, UsageError } from "../contract/errors.js";
 import { isObject, toPlain } from "../contract/json/value.js";
 import { DEFAULT_LIMITS } from "../contract/limits.js";
@@ -11,8 +9,10 @@ import type { Sources } from "../load/load.js";
 import type { Plugin } from "../load/plugin.js";
 import type { ServeOptions } from "../server/options.js";
 import type { VerifyOptions } from "../verify/options.js";
+import { type Loading, loadAsync, loadSync } from "./modules.js";
+import { loadPlugin } from "./plugins.js";
 
-/** mocoz.config.json or mocoz.config.mjs. Beside these keys it takes each flag of the command line, in camelCase. */
+/** The configuration file. Beside these keys it takes each flag of the command line, in camelCase. */
 export interface Config<P = Plugin | string> extends Omit<VerifyOptions & ServeOptions, "plugins" | "https" | "log"> {
   contracts?: Sources;
   /** Plug-ins, or the modules that export them. */
@@ -22,37 +22,10 @@ export interface Config<P = Plugin | string> extends Omit<VerifyOptions & ServeO
 
 export type LoadedConfig = Config<Plugin>;
 
-const PLUGIN_KEYS = ["name", "converters", "sources", "testGenerators", "stubGenerators", "runners", "postProcessStub"];
+const CONFIG_FILES = ["mocoz.config.mjs", "mocoz.config.json", "mocoz.config.ts", "mocoz.config.mts"];
 
-/** Yields each module that it needs, so that one piece of code serves callers that can wait and those that cannot. */
-type Loading<T> = Generator<string, T, { default?: unknown }>;
-
-function* loadPlugin(written: Plugin | string, cwd: string): Loading<Plugin> {
-  let plugin: unknown = written;
-  if (typeof written === "string") {
-    const local = path.resolve(cwd, written);
-    try {
-      const module = yield statOf(local)?.isFile()
-        ? local
-        : createRequire(path.join(cwd, "package.json")).resolve(written);
-      plugin = module.default ?? module;
-    } catch (error) {
-      throw new UsageError(`Cannot load the plug-in ${written}: ${messageOf(error).split("\n")[0]}`);
-    }
-  }
-  const keys = typeof plugin === "object" && plugin !== null ? Object.keys(plugin) : [];
-  const unknown = keys.find((key) => !PLUGIN_KEYS.includes(key));
-  if (unknown !== undefined || !keys.includes("name")) {
-    const cause =
-      unknown === undefined
-        ? "It must be an object with a name."
-        : `It has the unknown key "${unknown}".${didYouMean(unknown, PLUGIN_KEYS)}`;
-    throw new UsageError(
-      `${typeof written === "string" ? written : 'An entry of "plugins"'} is not a plug-in. ${cause}`,
-    );
-  }
-  return plugin as Plugin;
-}
+export const configFileIn = (folder: string): string | undefined =>
+  CONFIG_FILES.find((name) => statOf(path.resolve(folder, name)));
 
 function checkLimits(limits: object = {}): void {
   for (const [name, value] of Object.entries(limits)) {
@@ -63,57 +36,33 @@ function checkLimits(limits: object = {}): void {
   }
 }
 
-function* load(cwd: string, named: string | undefined, morePlugins: readonly string[]): Loading<LoadedConfig> {
-  const name = named ?? ["mocoz.config.mjs", "mocoz.config.json"].find((each) => statOf(path.resolve(cwd, each)));
-  let config: unknown = {};
-  if (name !== undefined) {
-    const file = path.resolve(cwd, name);
-    try {
-      config = name.endsWith(".json") ? toPlain(new OpenFile(file, name, true, {}).data ?? {}) : (yield file).default;
-    } catch (error) {
-      if (error instanceof MocozError) throw error;
-      throw new UsageError(
-        `Cannot load ${name}: ${codeOf(error) === "ERR_REQUIRE_ASYNC_MODULE" ? "here it cannot use a top-level await" : messageOf(error)}`,
-      );
-    }
-    if (!isObject(config))
-      throw new UsageError(`${name} must ${name.endsWith(".json") ? "hold" : "export as its default"} an object.`);
-  }
-  checkLimits((config as Config).limits);
-  const plugins: Plugin[] = [];
-  for (const plugin of [...morePlugins, ...((config as Config).plugins ?? [])])
-    plugins.push(yield* loadPlugin(plugin, cwd));
-  return { ...(config as Config), plugins };
-}
-
-export async function loadConfig(
-  cwd: string,
-  named?: string,
-  morePlugins: readonly string[] = [],
-): Promise<LoadedConfig> {
-  const loading = load(cwd, named, morePlugins);
-  let next = loading.next();
-  while (!next.done) {
-    next = await import(pathToFileURL(next.value).href).then(
-      (module) => loading.next(module),
-      (error) => loading.throw(error),
+function* readConfig(name: string, cwd: string): Loading<Config> {
+  const file = path.resolve(cwd, name);
+  const isJson = name.endsWith(".json");
+  let config: unknown;
+  try {
+    config = isJson ? toPlain(new OpenFile(file, name, true, {}).data ?? {}) : (yield file).default;
+  } catch (error) {
+    if (error instanceof MocozError) throw error;
+    const mustWait = codeOf(error) === "ERR_REQUIRE_ASYNC_MODULE";
+    throw new UsageError(
+      `Cannot load ${name}: ${mustWait ? "here it cannot use a top-level await" : messageOf(error)}`,
     );
   }
-  return next.value;
+  if (!isObject(config)) throw new UsageError(`${name} must ${isJson ? "hold" : "export as its default"} an object.`);
+  return config;
 }
 
-export function loadConfigSync(cwd: string): LoadedConfig {
-  const loading = load(cwd, process.env.MOCOZ_CONFIG, []);
-  let next = loading.next();
-  while (!next.done) {
-    let module: { default?: unknown };
-    try {
-      module = createRequire(import.meta.url)(next.value);
-    } catch (error) {
-      next = loading.throw(error);
-      continue;
-    }
-    next = loading.next(module);
-  }
-  return next.value;
+function* load(cwd: string, named: string | undefined, morePlugins: readonly string[]): Loading<LoadedConfig> {
+  const name = named ?? configFileIn(cwd);
+  const config = name === undefined ? {} : yield* readConfig(name, cwd);
+  checkLimits(config.limits);
+  const plugins: Plugin[] = [];
+  for (const plugin of [...morePlugins, ...(config.plugins ?? [])]) plugins.push(yield* loadPlugin(plugin, cwd));
+  return { ...config, plugins };
 }
+
+export const loadConfig = (cwd: string, named?: string, morePlugins: readonly string[] = []): Promise<LoadedConfig> =>
+  loadAsync(load(cwd, named, morePlugins));
+
+export const loadConfigSync = (cwd: string): LoadedConfig => loadSync(load(cwd, process.env.MOCOZ_CONFIG, []));

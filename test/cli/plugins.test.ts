@@ -9,7 +9,7 @@ import { linkPackages, project, ROOT, read, write } from "../support/project.js"
 import { call, provider } from "../support/servers.js";
 
 // One suite for each plug-in interface. The built-ins and the example plug-in all run it.
-const PLUGIN = ["--plugin", `${ROOT}/examples/plugin/plugin.js`];
+const PLUGIN = ["--plugin", `${ROOT}/examples/plugin/plugin.ts`];
 const PING = [
   { description: "ping", request: { method: "GET", uri: "/ping" }, response: { status: 200, text: "pong" } },
 ];

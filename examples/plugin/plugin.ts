@@ -1,12 +1,22 @@
 // A third-party plug-in with one of each kind. Try it from the project's root:
-//   mocoz serve examples/plugin/shop.routes --plugin examples/plugin/plugin.js --runner tiny
+//   mocoz serve examples/plugin/shop.routes --plugin examples/plugin/plugin.ts --runner tiny
 import { createServer } from "node:http";
+import type { AddressInfo } from "node:net";
 import { fileURLToPath } from "node:url";
+import type {
+  ContractConverter,
+  ContractSource,
+  LoadedContract,
+  Plugin,
+  StubRunner,
+  TestGenerator,
+  Written,
+} from "mocoz";
 
 const ROUTE = /^(\w+) (\S+) -> (\d{3}) ?(.*)$/;
 
-/** Reads and writes lines such as `GET /ping -> 200 pong`. @type {import("mocoz").ContractConverter} */
-const routes = {
+/** Reads and writes lines such as `GET /ping -> 200 pong`. */
+const routes: Required<ContractConverter> = {
   name: "routes",
   accepts: (file) => file.path.endsWith(".routes"),
   read(file) {
@@ -19,7 +29,7 @@ const routes = {
     return { contracts };
   },
   write(contracts) {
-    const lost = [];
+    const lost: Written["lost"] = [];
     const lines = contracts.flatMap(({ description, example }) => {
       if ("unavailable" in example) {
         lost.push({ description, what: example.unavailable });
@@ -29,15 +39,15 @@ const routes = {
       if (request.body || request.queries.length + request.headers.length > 0) {
         lost.push({ description, what: "matchers other than the method and the uri" });
       }
-      const text = Buffer.from(responses[0].body ?? []).toString();
-      return `${request.method} ${request.path} -> ${responses[0].status} ${text.replaceAll("\n", " ")}\n`;
+      const text = Buffer.from(responses[0]?.body ?? []).toString();
+      return `${request.method} ${request.path} -> ${responses[0]?.status} ${text.replaceAll("\n", " ")}\n`;
     });
     return { files: [{ name: "contracts.routes", content: lines.join("") }], lost };
   },
 };
 
-/** `example:shop` is the file shop.routes beside this module. @type {import("mocoz").ContractSource} */
-const exampleSource = {
+/** `example:shop` is the file shop.routes beside this module. */
+const exampleSource: ContractSource = {
   name: "example",
   accepts: (source) => source.startsWith("example:"),
   fetch: (source) => ({
@@ -47,8 +57,8 @@ const exampleSource = {
   }),
 };
 
-/** A script that needs no test runner. @type {import("mocoz").TestGenerator} */
-const script = {
+/** A script that needs no test runner. */
+const script: TestGenerator = {
   name: "script",
   generate(tests, { sources }) {
     const lines = [
@@ -62,19 +72,19 @@ const script = {
   },
 };
 
-/** A server that knows only methods, uris, statuses and texts. @returns {import("mocoz").StubRunner} */
-function tinyRunner() {
-  let contracts = [];
+/** A server that knows only methods, uris, statuses and texts. */
+function tinyRunner(): StubRunner {
+  let contracts: readonly LoadedContract[] = [];
   const server = createServer((incoming, outgoing) => {
     const found = contracts.find(({ request }) => request.method === incoming.method && request.uri === incoming.url);
-    outgoing.writeHead(found ? (found.response.status ?? 200) : 404).end(found?.response.text);
+    outgoing.writeHead(found ? Number(found.response.status ?? 200) : 404).end(found?.response.text);
   });
   return {
     name: "tiny",
     start: ({ port, host }) =>
       new Promise((resolve, reject) => server.once("error", reject).listen(port, host, resolve)),
     stop: () => new Promise((resolve) => server.close(() => resolve()).closeAllConnections()),
-    port: () => server.address()?.port,
+    port: () => (server.address() as AddressInfo | null)?.port,
     isRunning: () => server.listening,
     register(given) {
       contracts = given;
@@ -83,7 +93,6 @@ function tinyRunner() {
   };
 }
 
-/** @type {import("mocoz").Plugin} */
 export default {
   name: "example",
   converters: [routes],
@@ -92,4 +101,4 @@ export default {
   stubGenerators: [{ name: "routes", generate: routes.write }],
   runners: [tinyRunner()],
   postProcessStub: (file, format) => (format === "routes" ? { ...file, name: `generated-${file.name}` } : file),
-};
+} satisfies Plugin;
