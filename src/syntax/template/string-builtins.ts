@@ -1,6 +1,5 @@
 import { parseJson } from "../../contract/json/parse.js";
 import { NUMBER_TEXT } from "../../contract/json/value.js";
-import { encodeComponent } from "../../http/text.js";
 import { quoteRegex } from "../regex/quote.js";
 import { type Groups, javaRegex } from "../regex/regex.js";
 import { escapeXml } from "../xml.js";
@@ -104,8 +103,8 @@ export const STRING_BUILTINS: Record<string, StringBuiltin> = {
   xml: escapeXml,
   html: (text) => escapeXml(text).replaceAll("&apos;", "&#39;"),
   xhtml: (text) => escapeXml(text).replaceAll("&apos;", "&#39;"),
-  url: encodeComponent,
-  url_path: (text) => encodeComponent(text).replaceAll("%2F", "/"),
+  url: (text) => encodeURIComponent(text.toWellFormed()),
+  url_path: (text) => encodeURIComponent(text.toWellFormed()).replaceAll("%2F", "/"),
   number: (text) => {
     const digits = text
       .replace(/^\+/, "")
