@@ -1,12 +1,14 @@
 import { quoteRegex } from "../regex/quote.js";
 import { javaRegex } from "../regex/regex.js";
+import { offsetIn, zoneName } from "./time-zone.js";
 import { TemplateError } from "./values.js";
 
 const MONTHS = "January February March April May June July August September October November December".split(" ");
 const DAYS = "Sunday Monday Tuesday Wednesday Thursday Friday Saturday".split(" ");
 
 interface Field {
-  print(date: Date): string;
+  /** The UTC fields of `wall` are what a clock in the zone shows. */
+  print(wall: Date, instant: Date, zone: string | undefined): string;
   pattern: string;
 }
 
@@ -26,8 +28,8 @@ function named(names: string[], read: (date: Date) => number, width: number): Fi
 
 function offset(separator: string | undefined, utc?: string): Field {
   return {
-    print(date) {
-      const minutes = -date.getTimezoneOffset();
+    print(wall, instant) {
+      const minutes = Math.trunc((wall.getTime() - instant.getTime()) / 60_000);
       const hours = `${minutes < 0 ? "-" : "+"}${pad(Math.trunc(Math.abs(minutes) / 60), 2)}`;
       if (minutes === 0 && utc) return utc;
       return separator === undefined ? hours : `${hours}${separator}${pad(Math.abs(minutes) % 60, 2)}`;
@@ -36,32 +38,30 @@ function offset(separator: string | undefined, utc?: string): Field {
   };
 }
 
-const zoneName = (date: Date): string =>
-  new Intl.DateTimeFormat("en", { timeZoneName: "short" }).formatToParts(date).at(-1)?.value ?? "";
 const year = (width: number): Field =>
   width === 2
-    ? numeric((d) => d.getFullYear() % 100, 2, 0, 99)
-    : numeric((d) => d.getFullYear(), Math.max(4, width), 0, 9999);
+    ? numeric((d) => d.getUTCFullYear() % 100, 2, 0, 99)
+    : numeric((d) => d.getUTCFullYear(), Math.max(4, width), 0, 9999);
 
 const LETTERS: Record<string, (width: number) => Field> = {
   y: year,
   Y: year,
   M: (width) =>
-    width > 2 ? named(MONTHS, (d) => d.getMonth(), width) : numeric((d) => d.getMonth() + 1, width, 1, 12),
-  d: (width) => numeric((d) => d.getDate(), width, 1, 31),
-  E: (width) => named(DAYS, (d) => d.getDay(), width),
-  u: (width) => numeric((d) => d.getDay() || 7, width, 1, 7),
-  a: () => named(["AM", "PM"], (d) => Number(d.getHours() >= 12), 4),
-  H: (width) => numeric((d) => d.getHours(), width, 0, 23),
-  k: (width) => numeric((d) => d.getHours() || 24, width, 1, 24),
-  K: (width) => numeric((d) => d.getHours() % 12, width, 0, 11),
-  h: (width) => numeric((d) => d.getHours() % 12 || 12, width, 1, 12),
-  m: (width) => numeric((d) => d.getMinutes(), width, 0, 59),
-  s: (width) => numeric((d) => d.getSeconds(), width, 0, 59),
-  S: (width) => numeric((d) => d.getMilliseconds(), width, 0, 999),
+    width > 2 ? named(MONTHS, (d) => d.getUTCMonth(), width) : numeric((d) => d.getUTCMonth() + 1, width, 1, 12),
+  d: (width) => numeric((d) => d.getUTCDate(), width, 1, 31),
+  E: (width) => named(DAYS, (d) => d.getUTCDay(), width),
+  u: (width) => numeric((d) => d.getUTCDay() || 7, width, 1, 7),
+  a: () => named(["AM", "PM"], (d) => Number(d.getUTCHours() >= 12), 4),
+  H: (width) => numeric((d) => d.getUTCHours(), width, 0, 23),
+  k: (width) => numeric((d) => d.getUTCHours() || 24, width, 1, 24),
+  K: (width) => numeric((d) => d.getUTCHours() % 12, width, 0, 11),
+  h: (width) => numeric((d) => d.getUTCHours() % 12 || 12, width, 1, 12),
+  m: (width) => numeric((d) => d.getUTCMinutes(), width, 0, 59),
+  s: (width) => numeric((d) => d.getUTCSeconds(), width, 0, 59),
+  S: (width) => numeric((d) => d.getUTCMilliseconds(), width, 0, 999),
   Z: () => offset(""),
   X: (width) => offset([undefined, "", ":"][Math.min(width, 3) - 1], "Z"),
-  z: () => ({ print: zoneName, pattern: "[A-Z]{2,5}(?:[+-][\\d:]+)?" }),
+  z: () => ({ print: (_, instant, zone) => zoneName(instant, zone), pattern: "[A-Z]{2,5}(?:[+-][\\d:]+)?" }),
 };
 
 function fieldsOf(format: string): (Field & { letter?: string })[] {
@@ -75,13 +75,16 @@ function fieldsOf(format: string): (Field & { letter?: string })[] {
   });
 }
 
-/** Java's SimpleDateFormat, in English and in this machine's zone. */
-export const formatDate = (date: Date, format: string): string =>
-  fieldsOf(format).reduce((text, field) => text + field.print(date), "");
+/** Java's SimpleDateFormat, in English. With no `zone`, it is this machine's. */
+export function formatDate(date: Date, format: string, zone?: string): string {
+  const wall = new Date(date.getTime() + offsetIn(zone, date));
+  return fieldsOf(format).reduce((text, field) => text + field.print(wall, date, zone), "");
+}
 
 export const datePattern = (format: string): string => fieldsOf(format).reduce((all, { pattern }) => all + pattern, "");
 
-export function parseDate(text: string, format: string): Date {
+/** A text with no offset is in this machine's zone, unless `assumed` gives one, such as "Z". */
+export function parseDate(text: string, format: string, assumed = ""): Date {
   const fields = fieldsOf(format);
   const groups = javaRegex(fields.map(({ pattern }) => `(${pattern})`).join("")).groups(text);
   if (!groups) throw new TemplateError(`"${text}" is not a date in the form ${format}`);
@@ -95,6 +98,9 @@ export function parseDate(text: string, format: string): Date {
     pad(Number(read("d") ?? 1), 2),
   ];
   const time = [hour, read("m") ?? 0, read("s") ?? 0].map((part) => pad(Number(part), 2));
-  const zone = (read("XZ") ?? "").replace(/^(.\d\d):?(\d\d)?$/, (_, hours, minutes = "00") => `${hours}:${minutes}`);
+  const zone = (read("XZ") ?? assumed).replace(
+    /^(.\d\d):?(\d\d)?$/,
+    (_, hours, minutes = "00") => `${hours}:${minutes}`,
+  );
   return new Date(`${day.join("-")}T${time.join(":")}.${pad(Number(read("S") ?? 0), 3)}${zone}`);
 }
