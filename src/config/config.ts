@@ -13,7 +13,8 @@ import { type Loading, loadAsync, loadSync } from "./modules.js";
 import { loadPlugin } from "./plugins.js";
 
 /** The configuration file. Beside these keys it takes each flag of the command line, in camelCase. */
-export interface Config<P = Plugin | string> extends Omit<VerifyOptions & ServeOptions, "plugins" | "https" | "log"> {
+export interface Config<P = Plugin | string>
+  extends Omit<VerifyOptions & ServeOptions, "plugins" | "https" | "log" | "intercept"> {
   contracts?: Sources;
   /** Plug-ins, or the modules that export them. */
   plugins?: readonly P[];

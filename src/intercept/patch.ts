@@ -1,0 +1,84 @@
+import http from "node:http";
+import https from "node:https";
+import { syncBuiltinESMExports } from "node:module";
+import { buffer } from "node:stream/consumers";
+import { ClientRequestInterceptor } from "@mswjs/interceptors/ClientRequest";
+import { FetchInterceptor } from "@mswjs/interceptors/fetch";
+import { getClientRequestBodyStream } from "@mswjs/interceptors/utils/node";
+import { messageOf } from "../contract/errors.js";
+import { type Destination, forward } from "./forward.js";
+import { originOfFetch, originOfRequest } from "./origins.js";
+
+type FindMock = (origin: string | undefined) => Destination | undefined;
+
+/** A function through which a process calls out. */
+interface Door {
+  owner: object;
+  name: string;
+  originOf(args: never): string | undefined;
+}
+
+const doorsOf = (owner: object, scheme: string): Door[] =>
+  ["request", "get"].map((name) => ({ owner, name, originOf: (args) => originOfRequest(scheme, args) }));
+
+const DOORS: Door[] = [
+  { owner: globalThis, name: "fetch", originOf: originOfFetch },
+  ...doorsOf(http, "http:"),
+  ...doorsOf(https, "https:"),
+];
+
+function define({ owner, name }: Door, value: unknown): void {
+  Object.defineProperty(owner, name, { value, writable: true, configurable: true });
+}
+
+function answerFetch(interceptor: FetchInterceptor, find: FindMock): void {
+  interceptor.on("request", async ({ request, controller }) => {
+    const mock = find(new URL(request.url).origin);
+    if (!mock) return;
+    try {
+      controller.respondWith(await forward(request, Buffer.from(await request.arrayBuffer()), mock));
+    } catch (cause) {
+      if (!request.signal.aborted) controller.errorWith(new TypeError("fetch failed", { cause }));
+    }
+  });
+}
+
+function answerHttp(interceptor: ClientRequestInterceptor, find: FindMock): void {
+  interceptor.on("request", async ({ request, controller }) => {
+    const mock = find(new URL(request.url).origin);
+    if (!mock) return;
+    try {
+      // A Request cannot hold the body of a GET, which node:http can send.
+      const body = await buffer(request.body ?? getClientRequestBodyStream(request));
+      controller.respondWith(await forward(request, body, mock));
+    } catch (cause) {
+      controller.errorWith(Object.assign(new Error(messageOf(cause), { cause }), { code: "ECONNRESET" }));
+    }
+  });
+}
+
+/** Sends the calls for which `find` has a mock to it. Gives the function that undoes this. */
+export function patchClients(find: FindMock): () => void {
+  const doors = DOORS.map((door) => ({ ...door, original: Reflect.get(door.owner, door.name) }));
+  const ofFetch = new FetchInterceptor();
+  const ofHttp = new ClientRequestInterceptor();
+  ofFetch.apply();
+  ofHttp.apply();
+  answerFetch(ofFetch, find);
+  answerHttp(ofHttp, find);
+  // The interceptors replace the agent even of a call that they let through, so other origins go around them.
+  for (const door of doors.filter(({ original }) => original)) {
+    const patched = Reflect.get(door.owner, door.name);
+    const apply = (original: () => unknown, self: unknown, args: never): unknown =>
+      Reflect.apply(find(door.originOf(args)) ? patched : original, self, args);
+    define(door, new Proxy(door.original, { apply }));
+  }
+  // For `import { request } from "node:http"`.
+  syncBuiltinESMExports();
+  return () => {
+    ofFetch.dispose();
+    ofHttp.dispose();
+    for (const door of doors) define(door, door.original);
+    syncBuiltinESMExports();
+  };
+}
