@@ -1,11 +1,11 @@
-import { parseArgs } from "node:util";
 import { type LoadedConfig, loadConfig } from "../config/config.js";
 import { listOf } from "../contract/collections.js";
 import { UsageError } from "../contract/errors.js";
 import type { Limits } from "../contract/limits.js";
 import { didYouMean } from "../contract/spelling.js";
 import type { LoadOptions } from "../load/plugin.js";
-import { COMMANDS, type Flag } from "./commands.js";
+import type { Flags } from "./flags.js";
+import { parseFlags } from "./parse-flags.js";
 
 /** The keys of the configuration that are not flags. */
 const LIBRARY_KEYS =
@@ -23,78 +23,50 @@ const LOCAL_FLAGS = ["output", "to", "force", "consumer", "provider"];
 const camelCase = (flag: string): string => flag.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
 const envName = (flag: string): string => `MOCOZ_${flag.toUpperCase().replaceAll("-", "_")}`;
 
-function parse(
-  name: string,
-  flags: Record<string, Flag>,
-  argv: readonly string[],
-): { given: Map<string, string[]>; operands: string[] } {
-  const spellings = new Map(
-    Object.entries(flags).flatMap(([flag, { aliases = [] }]) => [flag, ...aliases].map((spelling) => [spelling, flag])),
-  );
-  const options = Object.fromEntries(
-    Array.from(spellings, ([spelling, flag]) => {
-      const { value, short } = flags[flag] as Flag;
-      return [
-        spelling,
-        { type: value ? ("string" as const) : ("boolean" as const), ...(short && spelling === flag && { short }) },
-      ];
-    }),
-  );
-  // Moco takes its long flags with one dash too.
-  const args = argv.map((arg) => (/^-[a-z][a-z-]+$/.test(arg) && spellings.has(arg.slice(1)) ? `-${arg}` : arg));
-  const [given, operands] = [new Map<string, string[]>(), [] as string[]];
-  for (const token of parseArgs({ args, options, strict: false, tokens: true, allowPositionals: true }).tokens) {
-    if (token.kind === "positional") operands.push(token.value);
-    if (token.kind !== "option") continue;
-    const flag = spellings.get(token.name);
-    if (flag === undefined) {
-      throw new UsageError(
-        `mocoz ${name} has no flag ${token.rawName}.${didYouMean(
-          token.rawName,
-          Array.from(spellings.keys(), (each) => `--${each}`),
-          token.name.length > 3 ? 3 : 0,
-        )} See mocoz ${name} --help.`,
-      );
-    }
-    const { value } = flags[flag] as Flag;
-    if (value && (token.value === undefined || (!token.inlineValue && /^--?[a-zA-Z][\w-]*$/.test(token.value))))
-      throw new UsageError(`${token.rawName} needs a value: ${value}.`);
-    given.set(flag, [...(given.get(flag) ?? []), token.value ?? "true"]);
-  }
-  return { given, operands };
-}
+const configKeysOf = (commands: readonly { flags: Flags }[]): string[] => [
+  ...LIBRARY_KEYS,
+  ...commands.flatMap(({ flags }) =>
+    Object.keys(flags)
+      .filter((flag) => !LOCAL_FLAGS.includes(flag))
+      .map(camelCase),
+  ),
+];
 
 /** A command's settings: flags win over MOCOZ_* variables, which win over the configuration file. */
 export class Invocation {
   private constructor(
     readonly name: string,
+    readonly flags: Flags,
     readonly operands: string[],
     readonly config: LoadedConfig,
     readonly given: Map<string, string[]>,
   ) {}
 
-  static async of(name: string, argv: readonly string[]): Promise<Invocation> {
-    const flags = COMMANDS[name]?.flags ?? {};
-    const { given, operands } = parse(name, flags, argv);
-    const bare = new Invocation(name, operands, {}, given);
+  static async of(name: string, flags: Flags, argv: readonly string[]): Promise<Invocation> {
+    const { given, operands } = parseFlags(name, flags, argv);
+    const bare = new Invocation(name, flags, operands, {}, given);
     if (Object.keys(flags).length === 0) return bare;
     const config = await loadConfig(process.cwd(), bare.text("config"), bare.list("plugin"));
-    const known = [
-      ...LIBRARY_KEYS,
-      ...Object.values(COMMANDS).flatMap((command) =>
-        Object.keys(command.flags)
-          .filter((flag) => !LOCAL_FLAGS.includes(flag))
-          .map(camelCase),
-      ),
-    ];
-    const unknown = Object.keys(config).find((key) => !known.includes(key));
-    if (unknown !== undefined)
-      throw new UsageError(`The configuration has the unknown key "${unknown}".${didYouMean(unknown, known)}`);
-    return new Invocation(name, operands, config, given);
+    return new Invocation(name, flags, operands, config, given);
+  }
+
+  /** A key of the configuration that none of the commands knows. */
+  unknownKey(commands: readonly { flags: Flags }[]): string | undefined {
+    const known = configKeysOf(commands);
+    return Object.keys(this.config).find((key) => !known.includes(key));
+  }
+
+  checkKeys(commands: readonly { flags: Flags }[]): void {
+    const unknown = this.unknownKey(commands);
+    if (unknown === undefined) return;
+    throw new UsageError(
+      `The configuration has the unknown key "${unknown}".${didYouMean(unknown, configKeysOf(commands))}`,
+    );
   }
 
   #lookUp(flag: string): { values: string[]; from: string } {
-    const [given, inEnv] = [this.given.get(flag), process.env[envName(flag)]];
+    const given = this.given.get(flag);
+    const inEnv = process.env[envName(flag)];
     if (given || LOCAL_FLAGS.includes(flag)) return { values: given ?? [], from: `--${flag}` };
     if (inEnv) return { values: inEnv.split("\n"), from: envName(flag) };
     return {
@@ -137,7 +109,7 @@ export class Invocation {
     const { values, from } = this.#lookUp(flag);
     return values.map((pair) => {
       const at = pair.indexOf(separator);
-      if (at < 1) throw new UsageError(`${from} takes ${COMMANDS[this.name]?.flags[flag]?.value}.`);
+      if (at < 1) throw new UsageError(`${from} takes ${this.flags[flag]?.value}.`);
       return [pair.slice(0, at).trim(), separator === ":" ? pair.slice(at + 1).trim() : pair.slice(at + 1)];
     });
   }

@@ -1,24 +1,25 @@
 #!/usr/bin/env node
 import { codeOf, MocozError, messageOf, ProviderError, UsageError } from "../contract/errors.js";
 import { didYouMean } from "../contract/spelling.js";
-import { COMMANDS } from "./commands.js";
+import { allCommands, COMMANDS } from "./commands.js";
+import { helpFor } from "./help.js";
 import { Invocation } from "./invocation.js";
 
 async function main([first, ...argv]: string[]): Promise<number> {
   const name = first !== undefined && /^(--version|-[vV])$/.test(first) ? "version" : first;
   const isHelp = (arg: string): boolean => arg === "--help" || arg === "-h";
   if (name === undefined || name === "help" || isHelp(name) || argv.some(isHelp)) {
-    const text = (await import("./seldom.js")).helpFor(name === "help" ? argv[0] : name);
+    const text = await helpFor(name === "help" ? argv[0] : name);
     (name === undefined ? console.error : console.log)(text);
     return name === undefined ? 2 : 0;
   }
-  const command = Object.hasOwn(COMMANDS, name) ? COMMANDS[name] : undefined;
+  const command = await COMMANDS.get(name)?.();
   if (!command)
-    throw new UsageError(
-      `There is no command "${name}".${didYouMean(name, Object.keys(COMMANDS), 3)} See mocoz --help.`,
-    );
-  const [run, invocation] = await Promise.all([command.load(), Invocation.of(name, argv)]);
-  return run(invocation);
+    throw new UsageError(`There is no command "${name}".${didYouMean(name, COMMANDS.keys(), 3)} See mocoz --help.`);
+  const invocation = await Invocation.of(name, command.flags, argv);
+  // One configuration serves all commands. The others are loaded only if it has a key that this one does not know.
+  if (invocation.unknownKey([command]) !== undefined) invocation.checkKeys(await allCommands());
+  return command.run(invocation);
 }
 
 // A reader that has gone, such as `head`, is no reason to stop a mock or to change an exit code.

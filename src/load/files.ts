@@ -77,7 +77,9 @@ const isHidden = (name: string): boolean => name.startsWith(".") || name === "no
 
 /** The files and folders below a folder, in path order. Hidden ones and node_modules are left out. */
 export function listFolder(folder: string, depth = Number.POSITIVE_INFINITY): { files: string[]; folders: string[] } {
-  const [files, folders, seen] = [[] as string[], [] as string[], new Set<string>()];
+  const files = [] as string[];
+  const folders = [] as string[];
+  const seen = new Set<string>();
   const visit = (current: string, left: number): void => {
     if (seen.has(realPath(current))) return;
     seen.add(realPath(current));

@@ -87,7 +87,8 @@ function jsonCheck(condition: JsonCondition, variables: Variables): Check {
       if (name !== undefined || variables.namesIn(expected).length === 0) return name === undefined ? undefined : true;
       return typeof actual === "string" && textTest("eq", expected, variables, "field")(actual, bound);
     };
-    const [extraKeys, shapeOnly] = [mode !== "equal", mode === "struct"];
+    const extraKeys = mode !== "equal";
+    const shapeOnly = mode === "struct";
     return diffJson(jsonSample(condition), json, {
       at,
       rules,
@@ -127,11 +128,9 @@ function exactQueriesCheck({ queries, at }: Condition & { kind: "exactQueries" }
     [...new Set([...queries.keys(), ...request.queries.map(([name]) => name)])].flatMap((name) => {
       const [values, tests = []] = [valuesNamed(request.queries, name), queries.get(name)];
       return Array.from({ length: Math.max(values.length, tests.length) }, (_, index): Mismatch[] => {
-        const [value, test, path] = [
-          values.slice(index, index + 1),
-          tests[index],
-          `queries.${name}${index > 0 ? `[${index}]` : ""}`,
-        ];
+        const value = values.slice(index, index + 1);
+        const test = tests[index];
+        const path = `queries.${name}${index > 0 ? `[${index}]` : ""}`;
         if (!test) return [{ path, expected: undefined, actual: value[0], at }];
         return compiled.get(name)?.[index]?.(value, bound) ? [] : [{ path, ...describeTest(test, value), at: test.at }];
       }).flat();

@@ -103,7 +103,8 @@ export class MockRequest {
   get forms(): Pair[] {
     if (this.#known.forms) return this.#known.forms;
     const { type, parameters } = parseMediaType(this.header("content-type") ?? "");
-    const [boundary, charset] = [parameters.get("boundary"), parameters.get("charset")];
+    const boundary = parameters.get("boundary");
+    const charset = parameters.get("charset");
     const isMultipart = type.startsWith("multipart/") && boundary !== undefined;
     this.#known.forms = isMultipart
       ? multipartFields(this.body, boundary, charset)

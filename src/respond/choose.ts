@@ -25,7 +25,8 @@ export class Chooser {
     const seen = this.#seen.get(part) ?? new Map<string, number>();
     this.#seen.set(part, seen);
     const key = crypto.createHash("sha256").update(`${request.target}\n`).update(request.body).digest("base64");
-    const [last, now] = [seen.get(key), performance.now()];
+    const last = seen.get(key);
+    const now = performance.now();
     // The map stays in order of time, so its first entry is the oldest.
     seen.delete(key);
     seen.set(key, now);

@@ -18,7 +18,8 @@ export class Recordings {
   #contracts: readonly Contract[] = [];
 
   use(contracts: readonly Contract[]): void {
-    [this.#contracts, this.#tapes] = [contracts, undefined];
+    this.#contracts = contracts;
+    this.#tapes = undefined;
   }
 
   /** The first tape that is named for a group holds it. */

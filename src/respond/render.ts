@@ -55,7 +55,8 @@ export function applyPart(reply: Reply, part: Part, scope: Scope, siblings: read
       break;
     }
     case "status":
-      [reply.status, reply.statusAt] = [part.status, at];
+      reply.status = part.status;
+      reply.statusAt = at;
       break;
     case "header":
       addHeader(

@@ -83,10 +83,8 @@ const readsTargetOnly = (condition: Condition): boolean =>
 export function countMatching(engine: Engine, conditions: readonly Condition[], subject: string): Count {
   const { journal } = engine;
   const variables = new Variables([]);
-  const [check, byTarget] = [
-    compileConditions(conditions, variables),
-    compileConditions(conditions.filter(readsTargetOnly), variables),
-  ];
+  const check = compileConditions(conditions, variables);
+  const byTarget = compileConditions(conditions.filter(readsTargetOnly), variables);
   const kept = journal.entries.filter(({ request }) => request.bytes && check.test(request)).length;
   let dropped = 0;
   for (const { method, target, count } of journal.tallies())

@@ -76,7 +76,9 @@ export class Engine {
 
   /** `added` contracts come before the loaded ones, and last until the next reset. */
   use(loaded: readonly Contract[], added: readonly Contract[] = this.#added): void {
-    [this.#loaded, this.#added, this.#isStale] = [loaded, [...added], true];
+    this.#loaded = loaded;
+    this.#added = [...added];
+    this.#isStale = true;
     this.#responder.recordings.use(loaded);
   }
 
@@ -86,13 +88,13 @@ export class Engine {
   }
 
   #rebuild(): void {
-    const [loaded, added, before] = [this.#loaded, this.#added, this.#router.routes];
+    const loaded = this.#loaded;
+    const added = this.#added;
+    const before = this.#router.routes;
     const outer = new Variables(loaded, { given: this.#given.keys() });
     // Added contracts see the variables of the loaded ones, but cannot change what those mean.
-    const [ours, theirs] = [
-      new Examples(loaded, outer, this.#given),
-      new Examples(added, new Variables(added, { outer }), this.#given),
-    ];
+    const ours = new Examples(loaded, outer, this.#given);
+    const theirs = new Examples(added, new Variables(added, { outer }), this.#given);
     const routes = [
       ...loaded.map((contract, index) => new MockRoute(contract, index, index + 1, ours)),
       ...added.map((contract, index) => new MockRoute(contract, -index - 1, loaded.length + index + 1, theirs)),
@@ -100,9 +102,9 @@ export class Engine {
     if (before.length > 0) {
       const earlier = new Map(identities(before).map((identity, index) => [identity, before[index] as MockRoute]));
       for (const [index, identity] of identities(routes).entries()) {
-        const [old, route] = [earlier.get(identity), routes[index] as MockRoute];
-        if (old) [route.hits, route.pin] = [old.hits, old.pin];
-        if (old && old.enabled !== old.contract.enabled) route.enabled = old.enabled;
+        const old = earlier.get(identity);
+        const route = routes[index] as MockRoute;
+        if (old) route.succeed(old);
       }
     }
     this.#router = new Router(added.length > 0 ? routes.sort((a, b) => a.order - b.order) : routes);
@@ -129,8 +131,7 @@ export class Engine {
     this.#responder.reset();
     this.state = undefined;
     if (this.#added.length > 0) this.use(this.#loaded, []);
-    for (const route of this.router.routes)
-      [route.hits, route.pin, route.enabled] = [0, undefined, route.contract.enabled];
+    for (const route of this.router.routes) route.reset();
   }
 
   #scope(route: MockRoute, request: MockRequest): Scope {
@@ -150,7 +151,8 @@ export class Engine {
     for (const route of routes) {
       const { contract, pin } = route;
       if (pin && "status" in pin) return { ...emptyReply(contract.at), status: pin.status };
-      const [scope, first] = [this.#scope(route, request), reply.body];
+      const scope = this.#scope(route, request);
+      const first = reply.body;
       reply.body = undefined;
       await this.#responder.apply(reply, contract.response, scope, uplink, pin?.index);
       reply.body = first ?? reply.body;

@@ -87,7 +87,13 @@ export class Journal {
   }
 
   clear(): void {
-    [this.total, this.unmatched, this.untallied, this.#oldest, this.#size, this.#bytes] = [0, 0, 0, 0, 0, 0];
-    [this.#ring, this.#tallies] = [[], new Map()];
+    this.total = 0;
+    this.unmatched = 0;
+    this.untallied = 0;
+    this.#oldest = 0;
+    this.#size = 0;
+    this.#bytes = 0;
+    this.#ring = [];
+    this.#tallies = new Map();
   }
 }

@@ -34,6 +34,19 @@ export class MockRoute extends Route {
     super(contract, order, examples.variables);
   }
 
+  reset(): void {
+    this.hits = 0;
+    this.pin = undefined;
+    this.enabled = this.contract.enabled;
+  }
+
+  /** Keeps what happened to the same contract before a reload. */
+  succeed(old: MockRoute): void {
+    this.hits = old.hits;
+    this.pin = old.pin;
+    if (old.enabled !== old.contract.enabled) this.enabled = old.enabled;
+  }
+
   /** The status of each response that can be pinned. */
   get statuses(): number[] {
     const { response } = this.contract;

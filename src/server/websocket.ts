@@ -81,7 +81,8 @@ export class WebSockets {
   }
 
   async #answer(client: WebSocket, opening: MockRequest, kind: "sessions" | "pings", data: Buffer): Promise<void> {
-    const [route, message] = [this.#routeFor(opening), messageRequest(data)];
+    const route = this.#routeFor(opening);
+    const message = messageRequest(data);
     if (!route) return;
     const holds = (each: WebSocketSession): boolean =>
       ensure(this.#checks, each, () => compileConditions(each.request, route.variables)).test(message);

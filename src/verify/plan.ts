@@ -50,9 +50,12 @@ function inOrder(steps: readonly Step[], namesakes: Map<Step, Step>): Step[] {
     ...step.from.values(),
     ...(namesakes.has(step) ? [namesakes.get(step) as Step] : []),
   ];
-  const [ordered, entered, next] = [new Set<Step>(), new Set<Step | string>(), new Map<string, number>()];
+  const ordered = new Set<Step>();
+  const entered = new Set<Step | string>();
+  const next = new Map<string, number>();
   const addUpTo = (target: Step): void => {
-    const [file, siblings] = [fileOf(target), files.get(fileOf(target)) ?? []];
+    const file = fileOf(target);
+    const siblings = files.get(fileOf(target)) ?? [];
     while (!ordered.has(target)) {
       const step = siblings[next.get(file) ?? 0] as Step;
       if (entered.has(step)) return;
@@ -83,7 +86,8 @@ function grouped(steps: readonly Step[], namesakes: Map<Step, Step>): Step[][] {
   };
   for (const step of steps) {
     for (const other of [...step.from.values(), namesakes.get(step) ?? step]) {
-      const [own, theirs] = [rootOf(fileOf(step)), rootOf(fileOf(other))];
+      const own = rootOf(fileOf(step));
+      const theirs = rootOf(fileOf(other));
       if (own !== theirs) parents.set(own, theirs);
     }
   }
@@ -92,7 +96,8 @@ function grouped(steps: readonly Step[], namesakes: Map<Step, Step>): Step[][] {
 
 export function planRun(steps: readonly Step[]): Plan {
   bindVariables(steps);
-  const [namesakes, last] = [new Map<Step, Step>(), new Map<string, Step>()];
+  const namesakes = new Map<Step, Step>();
+  const last = new Map<string, Step>();
   for (const step of steps.filter(({ contract, skip }) => contract.named && skip === undefined)) {
     const earlier = last.get(step.contract.description);
     if (earlier) namesakes.set(step, earlier);

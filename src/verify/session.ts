@@ -54,10 +54,8 @@ export class Session {
   async assert(steps: readonly Step[], options: VerifyOptions, inspect?: Inspect): Promise<VariableValues> {
     await this.#run(steps, options, inspect);
     const results = steps.flatMap((step) => this.#results.get(step) ?? []);
-    const [failed, skipped] = [
-      results.find(({ status }) => status === "failed"),
-      results.filter(({ status }) => status === "skipped"),
-    ];
+    const failed = results.find(({ status }) => status === "failed");
+    const skipped = results.filter(({ status }) => status === "skipped");
     if (failed || skipped.length === results.length) throw errorOf(failed ?? (skipped[0] as Result));
     for (const { contract, reason } of skipped)
       process.emitWarning(`${contract.description} (${contract.at}) was not verified: ${reason}`, "MocozWarning");

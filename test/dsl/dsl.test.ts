@@ -87,7 +87,7 @@ describe("matchers", () => {
     expect([(await call(mock.url, ...taken)).status, (await call(mock.url, ...refused)).status]).toEqual([204, 400]);
     mock.verify(matcher, dsl.once());
     if (name === "conditional")
-      return expect(() => mock.contracts()).toThrow(/there is one in: conditional \(test\/dsl.test.js:\d+\)/);
+      return expect(() => mock.contracts()).toThrow(/there is one in: conditional \(test\/dsl\/dsl.test.ts:\d+\)/);
     const served = await mockOf(
       JSON.stringify(mock.contracts(), (_, value) => (typeof value === "bigint" ? `<${value}>` : value)).replace(
         /"<(\d+)>"/,

@@ -45,7 +45,8 @@ export function itemsOf<T>(value: T | readonly T[] | null | undefined, at: Place
 
 /** Java's trim, which Moco applies: it leaves a no-break or full-width space alone. */
 export function trim(text: string): string {
-  let [start, end] = [0, text.length];
+  let start = 0;
+  let end = text.length;
   while (start < end && text.charCodeAt(start) <= 32) start++;
   while (end > start && text.charCodeAt(end - 1) <= 32) end--;
   return text.slice(start, end);

@@ -30,7 +30,8 @@ const writeSample = (value: Json): Json => (typeof value === "string" || value =
 function writeCondition(condition: Condition, nameFile: NameFile): RequestDefinition {
   switch (condition.kind) {
     case "value": {
-      const [map, value] = [MAPS[condition.field], writeValue(condition, nameFile)];
+      const map = MAPS[condition.field];
+      const value = writeValue(condition, nameFile);
       if (map) return { [map]: objectFrom([[condition.name, value]]) };
       return { [typeof condition.operand === "string" ? condition.field : "file"]: value };
     }

@@ -147,7 +147,8 @@ export function buildBody(conditions: readonly Condition[], attempt: Attempt): B
   const fields = wantedByName(conditions, "form").flatMap(([name, each]) =>
     solveRepeated(each, "form", attempt).map((value): Pair => [name, value]),
   );
-  const [json, xml] = [buildJson(conditions, attempt), buildXmlText(conditions, attempt)];
+  const json = buildJson(conditions, attempt);
+  const xml = buildXmlText(conditions, attempt);
   const structured =
     json !== undefined
       ? textBody(json, "application/json")

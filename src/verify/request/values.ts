@@ -80,7 +80,9 @@ function* candidates(
     ...all("match").map((pattern) => sampleRegex(javaRegex(pattern).tree.root, seed)),
   ];
   const longest = (operator: string): string => all(operator).sort((a, b) => b.length - a.length)[0] ?? "";
-  const [start, inside, end] = [longest("startsWith"), all("contain").join(""), longest("endsWith")];
+  const start = longest("startsWith");
+  const inside = all("contain").join("");
+  const end = longest("endsWith");
   const filler = seed === 0 ? "example" : `x${seed}`;
   // A bare prefix such as "Bearer" or "/users/" is seldom a value that a provider would take.
   const glue = /^(Bearer|Basic)$/.test(start) ? " " : "";

@@ -1,26 +1,40 @@
-import { messageOf, UsageError } from "../contract/errors.js";
-import { drawProblem } from "../contract/mismatch.js";
-import { printable } from "../contract/snippet.js";
-import { counted } from "../contract/spelling.js";
-import { isWritten, viewOf } from "../load/container.js";
-import { type ContractSet, loadContracts } from "../load/load.js";
-import type { StubRunner } from "../load/plugin.js";
-import { requestLine } from "../report/request-line.js";
-import { paintFor } from "../report/text.js";
-import { hostInUrl, LOOPBACK } from "../server/listen.js";
-import type { ServeOptions, TlsOptions } from "../server/options.js";
-import { MocozRunner } from "../server/runner.js";
-import { reportToConsole, servingWarnings } from "../server/serve.js";
-import { watchContracts } from "../server/watch.js";
-import { byName, type Invocation } from "./invocation.js";
-import { listenForShutdown, untilSignal } from "./stopping.js";
+import { messageOf, UsageError } from "../../contract/errors.js";
+import { drawProblem } from "../../contract/mismatch.js";
+import { printable } from "../../contract/snippet.js";
+import { counted } from "../../contract/spelling.js";
+import { isWritten, viewOf } from "../../load/container.js";
+import { type ContractSet, loadContracts } from "../../load/load.js";
+import type { StubRunner } from "../../load/plugin.js";
+import { requestLine } from "../../report/request-line.js";
+import { paintFor } from "../../report/text.js";
+import { hostInUrl, LOOPBACK } from "../../server/listen.js";
+import type { ServeOptions, TlsOptions } from "../../server/options.js";
+import { MocozRunner } from "../../server/runner.js";
+import { reportToConsole, servingWarnings } from "../../server/serve.js";
+import { watchContracts } from "../../server/watch.js";
+import type { Command } from "../command.js";
+import {
+  type Flags,
+  HOST,
+  LOADING,
+  MAX_REQUEST,
+  MAX_RESPONSE,
+  PORT,
+  QUIET,
+  SHUTDOWN_PORT,
+  VARIABLE,
+} from "../flags.js";
+import { byName, type Invocation } from "../invocation.js";
+import { listenForShutdown, untilSignal } from "../stopping.js";
 
 const DEFAULT_PORT = 12306;
 
 function tlsOptions(invocation: Invocation): TlsOptions | undefined {
-  const [keystore, password, cert, key] = ["https", "keystore", "cert", "key"].map((flag) => invocation.text(flag));
+  const keystore = invocation.text("https");
+  const cert = invocation.text("cert");
+  const key = invocation.text("key");
   // In Moco's command line, --cert is the password of the key.
-  if (keystore !== undefined) return { keystore, password, keyPassword: cert, key };
+  if (keystore !== undefined) return { keystore, password: invocation.text("keystore"), keyPassword: cert, key };
   if (cert !== undefined) return { cert, key };
   if (invocation.name === "https" || key !== undefined)
     throw new UsageError("HTTPS needs --https FILE with --keystore and --cert, or the PEM files --cert and --key.");
@@ -47,13 +61,16 @@ function serveOptions(invocation: Invocation, set: ContractSet): ServeOptions {
 }
 
 /** `serve`, and Moco's `http`, `start`, `https` and `socket`. */
-export async function serve(invocation: Invocation): Promise<number> {
+async function serve(invocation: Invocation): Promise<number> {
   const mocoRules = invocation.name !== "serve";
-  const [sources, paint, isQuiet] = [invocation.sources(), paintFor(process.stdout), invocation.isOn("quiet")];
+  const sources = invocation.sources();
+  const paint = paintFor(process.stdout);
+  const isQuiet = invocation.isOn("quiet");
   if (mocoRules && sources.length === 0) throw new UsageError(`mocoz ${invocation.name} needs -c FILE or -g FILE.`);
   const load = (): ContractSet => loadContracts(sources, { ...invocation.loadOptions, mocoRules });
   const first = load();
-  const [options, plugins] = [serveOptions(invocation, first), invocation.config.plugins ?? []];
+  const options = serveOptions(invocation, first);
+  const plugins = invocation.config.plugins ?? [];
   const own = new MocozRunner(options, invocation.name === "socket" ? "socket" : "http");
   const runner = byName<StubRunner>("runner", invocation.text("runner") ?? own.name, [
     ...plugins.flatMap((plugin) => plugin.runners ?? []),
@@ -72,7 +89,8 @@ export async function serve(invocation: Invocation): Promise<number> {
     port: invocation.port() ?? first.serve.port ?? (mocoRules ? 0 : DEFAULT_PORT),
     host: invocation.text("host") ?? LOOPBACK,
   };
-  const [count, shutdownPort] = [await register(first), invocation.port("shutdown-port")];
+  const count = await register(first);
+  const shutdownPort = invocation.port("shutdown-port");
   let stop = (): void => {};
   const stopped = Promise.race([
     untilSignal(),
@@ -99,9 +117,53 @@ export async function serve(invocation: Invocation): Promise<number> {
   if (transport && options.admin && invocation.name !== "socket" && (!isQuiet || madeToken))
     console.log(`Its page is ${url}/__mocoz/${madeToken}`);
   if (shutdown) console.log(`Its shutdown port is ${shutdown.port}`);
-  if (transport && process.stdin.isTTY && process.stdout.isTTY) (await import("./seldom.js")).openConsole(engine, stop);
+  if (transport && process.stdin.isTTY && process.stdout.isTTY)
+    (await import("../console.js")).openConsole(engine, stop);
   await stopped;
   unwatch?.();
   await Promise.all([runner.stop(), shutdown?.close()]);
   return 0;
 }
+
+const SERVING: Flags = {
+  port: PORT,
+  host: HOST,
+  quiet: QUIET,
+  contracts: { short: "c", value: "FILE", repeats: true, about: "A contract file or glob" },
+  var: VARIABLE,
+  proxy: { value: "URL", about: "Pass requests that no contract matches to this server" },
+  "proxy-path": {
+    value: "PREFIX",
+    repeats: true,
+    aliases: ["proxypath"],
+    about: "Pass on only the paths that start so",
+  },
+  cors: { about: "Answer every preflight, and allow every origin" },
+  "content-length": MAX_REQUEST,
+  "max-response-size": MAX_RESPONSE,
+  https: { value: "FILE", about: "Serve HTTPS with this JKS, PKCS#12 or PEM file" },
+  keystore: { value: "PASSWORD", about: "The password of the keystore" },
+  cert: { value: "PASSWORD", about: "The password of its key (or, without --https, a PEM certificate)" },
+  key: { value: "FILE", about: "The PEM key, if it is in a file of its own" },
+  "shutdown-port": SHUTDOWN_PORT,
+  "no-watch": { about: "Do not reload on edits" },
+  "no-admin": { about: "Turn off the API and page under /__mocoz/" },
+  "admin-token": { value: "TOKEN", about: "The token that the admin API asks for" },
+  "admin-host": { value: "NAME", repeats: true, about: "Another host name under which the admin API answers" },
+  log: { value: "FILE", about: "Append whole requests and responses to a file" },
+  ...LOADING,
+};
+
+export const command: Command = {
+  usage: "[SOURCE…]",
+  about: "Serve the contracts as a mock, on port 12306",
+  flags: { ...SERVING, runner: { value: "NAME", about: "A plug-in's stub runner" } },
+  run: serve,
+};
+
+export const mocoCommand = (about: string): Command => ({
+  usage: "-c FILE | -g FILE",
+  about,
+  flags: SERVING,
+  run: serve,
+});

@@ -1,14 +1,16 @@
 import path from "node:path";
-import { UsageError } from "../contract/errors.js";
-import { counted } from "../contract/spelling.js";
-import { listFolder, statOf } from "../load/files.js";
-import { DEFAULT_SOURCE } from "../load/load.js";
-import { parseRemote } from "../load/sources/git.js";
-import { publish as push } from "../load/sources/git-publish.js";
-import type { Invocation } from "./invocation.js";
-import { loadAndWarn } from "./reporting.js";
+import { UsageError } from "../../contract/errors.js";
+import { counted } from "../../contract/spelling.js";
+import { listFolder, statOf } from "../../load/files.js";
+import { DEFAULT_SOURCE } from "../../load/load.js";
+import { parseRemote } from "../../load/sources/git.js";
+import { publish as push } from "../../load/sources/git-publish.js";
+import type { Command } from "../command.js";
+import { LOADING } from "../flags.js";
+import type { Invocation } from "../invocation.js";
+import { loadAndWarn } from "../reporting.js";
 
-export async function publish(invocation: Invocation): Promise<number> {
+async function publish(invocation: Invocation): Promise<number> {
   const [source = DEFAULT_SOURCE, ...others] = invocation.sources();
   const to = invocation.text("to");
   if (to === undefined || others.length > 0)
@@ -37,3 +39,17 @@ export async function publish(invocation: Invocation): Promise<number> {
   );
   return 0;
 }
+
+export const command: Command = {
+  usage: "[SOURCE] --to GIT_URL",
+  about: "Commit the contracts to a git repository, and push",
+  flags: {
+    to: { value: "URL[#BRANCH:PATH]", about: "The repository (default path: contracts)" },
+    message: { short: "m", value: "TEXT", about: "The commit message" },
+    prune: { about: "Delete the files there that the source does not have" },
+    attempts: { value: "N", about: "How often to try when someone else pushes first (default: 10)" },
+    "retry-wait": { value: "MS", about: "The pause between attempts (default: 1000)" },
+    ...LOADING,
+  },
+  run: publish,
+};

@@ -1,14 +1,16 @@
-import { UsageError } from "../contract/errors.js";
-import { diffContracts } from "../gate/diff.js";
-import { isWritten } from "../load/container.js";
-import { DEFAULT_SOURCE } from "../load/load.js";
-import { gateReport } from "../report/entries.js";
-import type { Invocation } from "./invocation.js";
-import { loadAndWarn, reporting } from "./reporting.js";
+import { UsageError } from "../../contract/errors.js";
+import { diffContracts } from "../../gate/diff.js";
+import { isWritten } from "../../load/container.js";
+import { DEFAULT_SOURCE } from "../../load/load.js";
+import { gateReport } from "../../report/entries.js";
+import type { Command } from "../command.js";
+import { LOADING, REPORTING } from "../flags.js";
+import type { Invocation } from "../invocation.js";
+import { loadAndWarn, reporting } from "../reporting.js";
 
 const BARE_REVISION = /^git:[^:]*$/;
 
-export function diff(invocation: Invocation): number {
+function diff(invocation: Invocation): number {
   const report = reporting(invocation);
   const { operands } = invocation;
   if (operands.length !== 2)
@@ -25,3 +27,10 @@ export function diff(invocation: Invocation): number {
   );
   return report(gateReport("diff", old.filter(isWritten), diffContracts(old, now), invocation.isOn("strict")));
 }
+
+export const command: Command = {
+  usage: "OLD NEW",
+  about: "Say which changes break consumers. Either side may be git:REF or git:REF:path",
+  flags: { strict: { about: "Fail on a change that could not be compared" }, ...REPORTING, ...LOADING },
+  run: diff,
+};

@@ -1,7 +1,8 @@
 import path from "node:path";
-import { readLocated, statOf } from "../load/files.js";
-import type { Invocation } from "./invocation.js";
-import { writeFile } from "./reporting.js";
+import { readLocated, statOf } from "../../load/files.js";
+import type { Command } from "../command.js";
+import type { Invocation } from "../invocation.js";
+import { writeFile } from "../reporting.js";
 
 const CONTRACT = `[
   {
@@ -39,7 +40,7 @@ const EDITOR_SETTINGS = `{
 }
 `;
 
-export function init({ operands: [folder = "."] }: Invocation): number {
+function init({ operands: [folder = "."] }: Invocation): number {
   const read = (name: string): string | undefined =>
     statOf(path.join(folder, name)) ? readLocated(path.join(folder, name), name).toString() : undefined;
   const hasVitest = read("package.json")?.includes('"vitest"');
@@ -62,3 +63,10 @@ export function init({ operands: [folder = "."] }: Invocation): number {
   );
   return 0;
 }
+
+export const command: Command = {
+  usage: "[FOLDER]",
+  about: "Write a starter contract, configuration and provider test",
+  flags: {},
+  run: init,
+};

@@ -1,32 +1,32 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import http from "node:http";
-import { messageOf, UsageError } from "../contract/errors.js";
-import { withDefaultLimits } from "../contract/limits.js";
-import { printable } from "../contract/snippet.js";
-import { withoutTrailingSlash } from "../formats/moco/context.js";
-import { HttpClient, plainCause } from "../http/client.js";
-import { decompress } from "../http/content-coding.js";
-import { headerValues, type Pair, pairsToWire } from "../http/text.js";
-import { Notebook } from "../record/notebook.js";
-import { isPreflight } from "../respond/cors.js";
-import { forwardRequest, isPassedBack } from "../respond/proxy.js";
-import { requestOf } from "../server/handler.js";
-import { hostInUrl, LOOPBACK, listen } from "../server/listen.js";
-import { readBody } from "../server/read-body.js";
-import { sendPlain } from "../server/send.js";
-import type { Invocation } from "./invocation.js";
-import { untilSignal } from "./stopping.js";
+import { messageOf, UsageError } from "../../contract/errors.js";
+import { withDefaultLimits } from "../../contract/limits.js";
+import { printable } from "../../contract/snippet.js";
+import { withoutTrailingSlash } from "../../formats/moco/context.js";
+import { HttpClient, plainCause } from "../../http/client.js";
+import { decompress } from "../../http/content-coding.js";
+import { headerValues, type Pair, pairsToWire } from "../../http/text.js";
+import { Notebook } from "../../record/notebook.js";
+import { isPreflight } from "../../respond/cors.js";
+import { forwardRequest, isPassedBack } from "../../respond/proxy.js";
+import { requestOf } from "../../server/handler.js";
+import { hostInUrl, LOOPBACK, listen } from "../../server/listen.js";
+import { readBody } from "../../server/read-body.js";
+import { sendPlain } from "../../server/send.js";
+import type { Command } from "../command.js";
+import { HOST, MAX_REQUEST, MAX_RESPONSE, PORT, QUIET } from "../flags.js";
+import type { Invocation } from "../invocation.js";
+import { untilSignal } from "../stopping.js";
 
-export async function record(invocation: Invocation): Promise<number> {
+async function record(invocation: Invocation): Promise<number> {
   const written = invocation.text("target");
   if (written === undefined || !/^https?:\/\//i.test(written) || !URL.canParse(written))
     throw new UsageError("mocoz record needs --target URL, the real service.");
   const target = withoutTrailingSlash(written);
-  const [limits, isQuiet, host] = [
-    withDefaultLimits(invocation.loadOptions.limits),
-    invocation.isOn("quiet"),
-    invocation.text("host") ?? LOOPBACK,
-  ];
+  const limits = withDefaultLimits(invocation.loadOptions.limits);
+  const isQuiet = invocation.isOn("quiet");
+  const host = invocation.text("host") ?? LOOPBACK;
   const notebook = new Notebook(invocation.text("output") ?? "contracts", target);
   const uplink = { client: new HttpClient(), limits, via: `1.1 mocoz-record-${process.pid}` };
 
@@ -102,3 +102,18 @@ export async function record(invocation: Invocation): Promise<number> {
   console.log(notebook.written.length > 0 ? `Wrote ${notebook.written.join(", ")}` : "Nothing was recorded");
   return 0;
 }
+
+export const command: Command = {
+  usage: "--target URL",
+  about: "Proxy real traffic, and write it as contracts",
+  flags: {
+    target: { value: "URL", about: "The real service" },
+    output: { short: "o", value: "FOLDER", about: "Where to write (default: contracts)" },
+    port: PORT,
+    host: HOST,
+    quiet: QUIET,
+    "content-length": MAX_REQUEST,
+    "max-response-size": MAX_RESPONSE,
+  },
+  run: record,
+};

@@ -1,14 +1,17 @@
 import path from "node:path";
-import { UsageError } from "../contract/errors.js";
-import { convertersWith } from "../formats/built-in.js";
-import type { ContractConverter } from "../formats/converter.js";
-import { statOf } from "../load/files.js";
-import { byName, type Invocation } from "./invocation.js";
-import { writeFile } from "./reporting.js";
-import { exported, fileIn, listLost } from "./writing.js";
+import { UsageError } from "../../contract/errors.js";
+import { convertersWith } from "../../formats/built-in.js";
+import type { ContractConverter } from "../../formats/converter.js";
+import { statOf } from "../../load/files.js";
+import type { Command } from "../command.js";
+import { LOADING, NAMING } from "../flags.js";
+import { byName, type Invocation } from "../invocation.js";
+import { writeFile } from "../reporting.js";
+import { exported, fileIn, listLost } from "../writing.js";
 
-export function convert(invocation: Invocation): number {
-  const [format, output] = [invocation.text("to"), invocation.text("output")];
+function convert(invocation: Invocation): number {
+  const format = invocation.text("to");
+  const output = invocation.text("output");
   const writers = convertersWith(invocation.config.plugins).filter(
     (each): each is Required<ContractConverter> => "write" in each,
   );
@@ -31,3 +34,16 @@ export function convert(invocation: Invocation): number {
   listLost(writer.name, lost);
   return 0;
 }
+
+export const command: Command = {
+  usage: "[SOURCE…] --to FORMAT",
+  about: "Write the contracts in another format",
+  flags: {
+    to: { value: "FORMAT", about: "json, yaml, moco, pact or wiremock" },
+    output: { short: "o", value: "PATH", about: "A file or folder (default: the standard output)" },
+    force: { about: "Overwrite files" },
+    ...NAMING,
+    ...LOADING,
+  },
+  run: convert,
+};

@@ -1,16 +1,18 @@
 import path from "node:path";
-import { NotVerifiedError, UsageError } from "../contract/errors.js";
-import { stubGenerators } from "../formats/built-in.js";
-import { GENERATED_MARK, testGenerators } from "../generate/tests.js";
-import { isWritten } from "../load/container.js";
-import { readLocated, statOf } from "../load/files.js";
-import { DEFAULT_SOURCE } from "../load/load.js";
-import type { StubGenerator } from "../load/plugin.js";
-import { testsIn } from "../testing/contract-tests.js";
-import { Suite } from "../verify/suite.js";
-import { byName, type Invocation } from "./invocation.js";
-import { loadAndWarn, writeFile } from "./reporting.js";
-import { exported, fileIn, listLost } from "./writing.js";
+import { NotVerifiedError, UsageError } from "../../contract/errors.js";
+import { stubGenerators } from "../../formats/built-in.js";
+import { GENERATED_MARK, testGenerators } from "../../generate/tests.js";
+import { isWritten } from "../../load/container.js";
+import { readLocated, statOf } from "../../load/files.js";
+import { DEFAULT_SOURCE } from "../../load/load.js";
+import type { StubGenerator } from "../../load/plugin.js";
+import { testsIn } from "../../testing/contract-tests.js";
+import { Suite } from "../../verify/suite.js";
+import type { Command } from "../command.js";
+import { LOADING, NAMING } from "../flags.js";
+import { byName, type Invocation } from "../invocation.js";
+import { loadAndWarn, writeFile } from "../reporting.js";
+import { exported, fileIn, listLost } from "../writing.js";
 
 function generateTests(invocation: Invocation, sources: string[]): void {
   const generators = [
@@ -59,10 +61,24 @@ function generateStubs(invocation: Invocation, sources: string[]): void {
   }
 }
 
-export function generate(invocation: Invocation): number {
+function generate(invocation: Invocation): number {
   const [kind, ...operands] = invocation.operands;
   if (kind !== "tests" && kind !== "stubs")
     throw new UsageError("Use mocoz generate tests --for RUNNER, or mocoz generate stubs --to FORMATS.");
   (kind === "tests" ? generateTests : generateStubs)(invocation, invocation.sources(operands));
   return 0;
 }
+
+export const command: Command = {
+  usage: "tests|stubs [SOURCE…]",
+  about: "Write a test file, or stubs for other mock servers",
+  flags: {
+    for: { value: "RUNNER", about: "Tests: vitest, jest or node" },
+    to: { value: "FORMATS", repeats: true, about: "Stubs: wiremock, pact or moco, with commas between" },
+    output: { short: "o", value: "PATH", about: "The test file, or the folder of the stubs (default: stubs)" },
+    force: { about: "Overwrite files that mocoz did not generate" },
+    ...NAMING,
+    ...LOADING,
+  },
+  run: generate,
+};

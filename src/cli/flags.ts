@@ -1,0 +1,50 @@
+export interface Flag {
+  about: string;
+  /** The name of its value in the help. A flag without one is a switch. */
+  value?: string;
+  short?: string;
+  repeats?: boolean;
+  /** Other tools' spellings. */
+  aliases?: string[];
+}
+
+export type Flags = Record<string, Flag>;
+
+// The flags that several commands share.
+
+export const LOADING: Flags = {
+  settings: { short: "g", value: "FILE", about: "A settings file: a list of includes" },
+  env: { short: "e", value: "ENV", about: "Keep only the settings with this env" },
+  encoding: { value: "NAME", about: "The encoding of contract files that are not UTF-8" },
+  "max-file-size": { value: "BYTES", about: "The largest contract file" },
+  plugin: { value: "MODULE", repeats: true, about: "Load a plug-in" },
+  config: { value: "FILE", about: "The configuration file (default: mocoz.config.mjs or .json)" },
+};
+
+export const REPORTING: Flags = {
+  reporter: { value: "NAME[=FILE]", repeats: true, about: "text, json, junit or github" },
+  output: { short: "o", value: "FILE", repeats: true, about: "Write the report to a file" },
+};
+
+export const VARIABLE: Flag = { value: "NAME=VALUE", repeats: true, about: "Give a variable a value" };
+export const PORT: Flag = { short: "p", value: "PORT", about: "The port; 0 is a free one" };
+export const HOST: Flag = {
+  short: "a",
+  value: "ADDRESS",
+  aliases: ["address"],
+  about: "The address to listen on (default: 127.0.0.1)",
+};
+export const QUIET: Flag = { short: "q", about: "Log no requests" };
+export const SHUTDOWN_PORT: Flag = {
+  short: "s",
+  value: "PORT",
+  about: "A port on loopback through which `mocoz shutdown` stops the mock",
+};
+export const MAX_RESPONSE: Flag = { value: "BYTES", about: "The largest response that is held in memory" };
+
+export const NAMING: Flags = {
+  consumer: { value: "NAME", about: "The consumer's name in a pact" },
+  provider: { value: "NAME", about: "The provider's name in a pact" },
+};
+
+export const MAX_REQUEST: Flag = { value: "BYTES", about: "The largest request body (default: 1048576)" };

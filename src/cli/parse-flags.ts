@@ -1,0 +1,48 @@
+// Node's own parser does the splitting. commander would refuse `--strict=false`, which released versions take.
+import { parseArgs } from "node:util";
+import { ensure } from "../contract/collections.js";
+import { UsageError } from "../contract/errors.js";
+import { didYouMean } from "../contract/spelling.js";
+import type { Flag, Flags } from "./flags.js";
+
+export interface Arguments {
+  /** The values of each flag, by its own name. A switch has the value "true". */
+  given: Map<string, string[]>;
+  operands: string[];
+}
+
+function spellingsOf(flags: Flags): Map<string, Flag & { name: string }> {
+  const spellings = new Map<string, Flag & { name: string }>();
+  for (const [name, flag] of Object.entries(flags)) {
+    spellings.set(name, { ...flag, name });
+    for (const alias of flag.aliases ?? []) spellings.set(alias, { ...flag, name, short: undefined });
+  }
+  return spellings;
+}
+
+export function parseFlags(command: string, flags: Flags, argv: readonly string[]): Arguments {
+  const spellings = spellingsOf(flags);
+  const options = Object.fromEntries(
+    Array.from(spellings, ([spelling, { value, short }]) => [
+      spelling,
+      { type: value ? "string" : "boolean", ...(short && { short }) } as const,
+    ]),
+  );
+  // Moco takes its long flags with one dash too.
+  const args = argv.map((arg) => (/^-[a-z][a-z-]+$/.test(arg) && spellings.has(arg.slice(1)) ? `-${arg}` : arg));
+  const parsed: Arguments = { given: new Map(), operands: [] };
+  for (const token of parseArgs({ args, options, strict: false, tokens: true, allowPositionals: true }).tokens) {
+    if (token.kind === "positional") parsed.operands.push(token.value);
+    if (token.kind !== "option") continue;
+    const flag = spellings.get(token.name);
+    if (!flag) {
+      const known = Array.from(spellings.keys(), (each) => `--${each}`);
+      const hint = didYouMean(token.rawName, known, token.name.length > 3 ? 3 : 0);
+      throw new UsageError(`mocoz ${command} has no flag ${token.rawName}.${hint} See mocoz ${command} --help.`);
+    }
+    const lacksValue = token.value === undefined || (!token.inlineValue && /^--?[a-zA-Z][\w-]*$/.test(token.value));
+    if (flag.value && lacksValue) throw new UsageError(`${token.rawName} needs a value: ${flag.value}.`);
+    ensure(parsed.given, flag.name, (): string[] => []).push(token.value ?? "true");
+  }
+  return parsed;
+}
