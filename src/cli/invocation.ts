@@ -20,6 +20,8 @@ const LIMIT_FLAGS: Record<string, keyof Limits> = {
 /** These mean something else to each command, so only the command line sets them. */
 const LOCAL_FLAGS = ["output", "to", "force", "consumer", "provider"];
 
+const UNIT_MS = new Map(Object.entries({ ms: 1, s: 1000, m: 60_000, min: 60_000, h: 3_600_000 }));
+
 const camelCase = (flag: string): string => flag.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
 const envName = (flag: string): string => `MOCOZ_${flag.toUpperCase().replaceAll("-", "_")}`;
 
@@ -97,6 +99,19 @@ export class Invocation {
     if (/^\d+$/.test(value) && Number(value) >= least && Number(value) <= most) return Number(value);
     throw new UsageError(
       `${from} is a whole number ${most === Number.MAX_SAFE_INTEGER ? `of ${least} or more` : `from ${least} to ${most}`}, not "${value}".`,
+    );
+  }
+
+  /** In milliseconds. A number with no unit is in `bareUnit`. */
+  duration(flag: string, leastMs: number, bareUnit: "ms" | "s" = "ms"): number | undefined {
+    const { values, from } = this.#lookUp(flag);
+    const value = values.at(-1);
+    if (value === undefined) return undefined;
+    const [, count, unit = bareUnit] = /^(\d+(?:\.\d+)?) ?([a-z]+)?$/.exec(value) ?? [];
+    const ms = Math.round(Number(count) * (UNIT_MS.get(unit) ?? Number.NaN));
+    if (ms >= leastMs) return ms;
+    throw new UsageError(
+      `${from} is a duration${leastMs > 0 ? " above 0" : ""}, such as 200ms, 5s or 2m, not "${value}".`,
     );
   }
 

@@ -36,15 +36,15 @@ async function whyNotReady({ client, baseUrl }: Target): Promise<string | undefi
 
 export async function waitUntilReady(
   target: Target,
-  seconds: number,
+  waitMs: number,
   hasEnded: () => string | undefined = () => undefined,
 ): Promise<void> {
-  const deadline = performance.now() + seconds * 1000;
+  const deadline = performance.now() + waitMs;
   for (let cause = await whyNotReady(target); cause !== undefined; cause = await whyNotReady(target)) {
     const ended = hasEnded();
     if (ended !== undefined) throw new ProviderError(`The provider ${ended} before it answered at ${target.baseUrl}.`);
     if (performance.now() >= deadline)
-      throw new ProviderError(`The provider did not answer at ${target.baseUrl} within ${seconds} s: ${cause}.`);
+      throw new ProviderError(`The provider did not answer at ${target.baseUrl} within ${waitMs / 1000} s: ${cause}.`);
     await sleep(POLL_MS);
   }
 }
@@ -88,7 +88,7 @@ async function endTree(child: ChildProcess): Promise<void> {
 export async function withProviderProcess<T>(
   command: string,
   target: Target,
-  seconds: number,
+  waitMs: number,
   work: () => Promise<T>,
 ): Promise<T> {
   if ((await whyNotReady(target)) === undefined)
@@ -116,7 +116,7 @@ export async function withProviderProcess<T>(
   const hasEnded = (): string | undefined =>
     child.exitCode || child.signalCode ? `ended with ${child.signalCode ?? `code ${child.exitCode}`}` : undefined;
   try {
-    await waitUntilReady(target, seconds, hasEnded).catch((error: Error) => {
+    await waitUntilReady(target, waitMs, hasEnded).catch((error: Error) => {
       throw new ProviderError(
         [
           error.message,

@@ -63,7 +63,7 @@ describe("exit codes and reports", () => {
     [["verify", "--base-url", "localhost:3000"], "must look like http://"],
     [["verify", "--base-ulr", "x"], 'Did you mean "--base-url"?'],
     [["verify", "--base-url"], "needs a value"],
-    [["verify", "--base-url", "http://127.0.0.1:1", "--timeout", "soon"], "--timeout is a whole number"],
+    [["verify", "--base-url", "http://127.0.0.1:1", "--timeout", "soon"], "--timeout is a duration"],
     [["verify", "--base-url", "http://127.0.0.1:1", "--shard", "3/2"], "--shard takes I/N"],
     [["verify", "--base-url", "http://127.0.0.1:1", "--reporter", "jnuit"], 'Did you mean "junit"?'],
     [["verify", "--base-url", "http://127.0.0.1:1", "contracts", "broken.json"], "broken.json:1:3"],

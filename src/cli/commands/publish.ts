@@ -30,7 +30,7 @@ async function publish(invocation: Invocation): Promise<number> {
     message: invocation.text("message") ?? "Update contracts",
     prune: invocation.isOn("prune"),
     attempts: invocation.integer("attempts", 1) ?? 10,
-    waitMs: invocation.integer("retry-wait", 0) ?? 1000,
+    waitMs: invocation.duration("retry-wait", 0) ?? 1000,
   });
   console.log(
     commit
@@ -48,7 +48,7 @@ export const command: Command = {
     message: { short: "m", value: "TEXT", about: "The commit message" },
     prune: { about: "Delete the files there that the source does not have" },
     attempts: { value: "N", about: "How often to try when someone else pushes first (default: 10)" },
-    "retry-wait": { value: "MS", about: "The pause between attempts (default: 1000)" },
+    "retry-wait": { value: "DURATION", about: "The pause between attempts (default: 1s)" },
     ...LOADING,
   },
   run: publish,

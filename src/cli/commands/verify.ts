@@ -24,7 +24,7 @@ function verifyOptions(invocation: Invocation): VerifyOptions {
     ...invocation.loadOptions,
     ...{ states, beforeRequest, properties, globPattern, executor },
     necessity: invocation.isOn("necessity"),
-    timeout: invocation.integer("timeout", 1),
+    timeout: invocation.duration("timeout", 1),
     variables: invocation.variables,
     headers: headerRecord(
       [...pairsOf(headers).filter(([name]) => headerValues(given, name).length === 0), ...given],
@@ -63,7 +63,7 @@ async function verify(invocation: Invocation): Promise<number> {
   const report = reporting(invocation);
   const options = verifyOptions(invocation);
   const start = invocation.text("start");
-  const wait = invocation.integer("wait", 0);
+  const wait = invocation.duration("wait", 0, "s");
   const concurrency = invocation.integer("concurrency", 1);
   const isStrict = invocation.isOn("strict");
   const processes = start !== undefined || wait !== undefined ? await import("../provider-process.js") : undefined;
@@ -91,7 +91,7 @@ async function verify(invocation: Invocation): Promise<number> {
   try {
     if (start === undefined && wait !== undefined) await processes?.waitUntilReady(target, wait);
     const results = await (processes && start !== undefined
-      ? processes.withProviderProcess(start, target, wait ?? 60, work)
+      ? processes.withProviderProcess(start, target, wait ?? 60_000, work)
       : work());
     return report(verifyReport(results, isStrict, ms));
   } finally {
@@ -105,14 +105,14 @@ export const command: Command = {
   flags: {
     "base-url": { value: "URL", about: "Where the provider is" },
     necessity: { about: "Let the provider's JSON objects hold more keys" },
-    timeout: { value: "MS", about: "The time for each response (default: 30000)" },
+    timeout: { value: "DURATION", about: "The time for each response, such as 5s or 200ms (default: 30s)" },
     var: VARIABLE,
     header: { short: "H", value: "'NAME: VALUE'", repeats: true, about: "Send a header with every request" },
     grep: { value: "REGEX", about: "Verify only the descriptions that match" },
     ...REPORTING,
     "state-url": { value: "URL", about: "Where to POST provider states" },
     start: { value: "COMMAND", about: "Start the provider, and stop it afterwards. It gets its port in PORT" },
-    wait: { value: "SECONDS", about: "Wait for the provider to answer (default with --start: 60)" },
+    wait: { value: "DURATION", about: "Wait for the provider to answer (default with --start: 60s)" },
     concurrency: { value: "N", about: "Verify this many independent files at a time" },
     shard: { value: "I/N", about: "Verify one of N parts" },
     bail: { about: "Stop after the first failure" },
