@@ -11,6 +11,10 @@ export interface Mismatch {
   actual: Json | undefined;
   /** What was expected in words, where it is not one value. */
   wanted?: string;
+  /** What came in words, where it is not one value. */
+  got?: string;
+  /** How many places have this very fault, where it stands for more than its own. */
+  count?: number;
   at: Place;
 }
 
@@ -42,8 +46,11 @@ const looksOf = (text: string): string => text.normalize("NFKC").replace(/\p{Cf}
 
 export function describeMismatch(mismatch: Mismatch): string {
   const from = firstDifference(mismatch);
-  const { path, wanted, expected, actual } = mismatch;
-  const values = `expected ${wanted ?? show(expected, from)}, got ${show(actual, from)}`;
+  const { path, wanted, expected, actual, got, count } = mismatch;
+  // Words on both sides leave the example unsaid.
+  const example = got !== undefined && wanted !== undefined && expected !== undefined ? ` ${show(expected)}` : "";
+  const alike = count === undefined ? "" : ` (the first of ${count} with this fault)`;
+  const values = `expected ${wanted ?? show(expected, from)}${example}, got ${got ?? show(actual, from)}${alike}`;
   // A no-break space or a combining accent would otherwise print the same text twice.
   const lookAlike = typeof expected === "string" && typeof actual === "string" && looksOf(expected) === looksOf(actual);
   return printable(`${path}: ${lookAlike ? values.replace(/[^ -~…]/g, escaped) : values}`);

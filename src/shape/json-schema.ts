@@ -5,8 +5,9 @@ import { printJson } from "../contract/json/print.js";
 import { isObject, type Json, type Key, memberOf, toPlain } from "../contract/json/value.js";
 import { lazy } from "../contract/lazy.js";
 import { fitsMediaType } from "../http/media-type.js";
-import { withinTimeLimit } from "../syntax/regex/guard.js";
 import { javaRegex } from "../syntax/regex/regex.js";
+import { commonTest, type Test } from "./schema/common.js";
+import { schemaPattern } from "./schema/pattern.js";
 
 const ajv2020 = lazy<typeof import("ajv/dist/2020.js")>("ajv/dist/2020.js");
 const ajvDraft7 = lazy<typeof import("ajv")>("ajv");
@@ -19,17 +20,7 @@ export interface SchemaFault {
 
 const engines = new Map<boolean, Ajv>();
 const validators = new WeakMap<object, ValidateFunction>();
-
-function guardedRegExp(pattern: string, flags: string): { test(text: string): boolean; toString(): string } {
-  let native: RegExp;
-  try {
-    native = new RegExp(pattern, flags);
-  } catch {
-    // Schemas in the wild escape characters that the Unicode flag does not let them.
-    native = new RegExp(pattern);
-  }
-  return { test: (text) => withinTimeLimit(pattern, () => native.test(text)), toString: () => String(native) };
-}
+const tests = new WeakMap<object, Test>();
 
 function createEngine(draft7: boolean): Ajv {
   const Engine = draft7 ? ajvDraft7().Ajv : ajv2020().Ajv2020;
@@ -41,7 +32,7 @@ function createEngine(draft7: boolean): Ajv {
     strictSchema: true,
     addUsedSchema: false,
     ownProperties: true,
-    code: { regExp: Object.assign(guardedRegExp, { code: "guardedRegExp" }) },
+    code: { regExp: Object.assign((pattern: string) => schemaPattern(pattern), { code: "schemaPattern" }) },
   });
   ajvFormats().default(ajv);
   ajv.addKeyword({
@@ -60,8 +51,8 @@ function createEngine(draft7: boolean): Ajv {
   return ajv;
 }
 
-export function compileSchema(schema: Json): ValidateFunction {
-  if (!isObject(schema)) throw new ParseError('a rule is "like" or a JSON Schema object', 0);
+function validatorOf(schema: Json): ValidateFunction {
+  if (!isObject(schema)) throw new ParseError("a JSON Schema is an object", 0);
   return ensure(validators, schema, () => {
     const draft7 = String(schema.$schema).includes("draft-07");
     try {
@@ -70,6 +61,17 @@ export function compileSchema(schema: Json): ValidateFunction {
       throw new ParseError(messageOf(error).replace("strict mode: ", "").replace(" ignored in schema", ""), 0);
     }
   });
+}
+
+function ajvTest(schema: Json): Test {
+  const validate = validatorOf(schema);
+  return (value) => validate(toPlain(value));
+}
+
+/** Whether a value fits a schema. A bad schema throws a ParseError. */
+export function compileSchema(schema: Json): Test {
+  if (!isObject(schema)) return ajvTest(schema);
+  return tests.get(schema) ?? ensure(tests, schema, () => commonTest(schema) ?? ajvTest(schema));
 }
 
 export function pointerToPath(pointer: string, root: Json): Key[] {
@@ -91,13 +93,16 @@ function faultOf({ keyword, params, instancePath, message, schema }: ErrorObject
   if (keyword === "const") return { path, wanted: printJson(schema as Json) };
   if (keyword === "enum") return { path, wanted: `one of ${printJson(schema as Json)}` };
   if (keyword === "type") return { path, wanted: `a value of type ${[schema].flat().join(" or ")}` };
+  if (keyword === "format") return { path, wanted: `a value in the format ${schema}` };
   if (keyword === "matches") return { path, wanted: `a match of ${schema}` };
   if (keyword === "mediaType") return { path, wanted: `the media type ${schema}` };
   return { path, wanted: `a value that ${message}` };
 }
 
+/** Why a value does not fit a schema. */
 export function schemaFaults(schema: Json, value: Json): SchemaFault[] {
-  const validate = compileSchema(schema);
+  if (compileSchema(schema)(value)) return [];
+  const validate = validatorOf(schema);
   if (validate(toPlain(value))) return [];
   const isBranch = ({ schemaPath }: ErrorObject): boolean => /\/(anyOf|oneOf)\/\d+\//.test(schemaPath);
   const errors = validate.errors ?? [];

@@ -1,0 +1,40 @@
+import { groupBy } from "../contract/collections.js";
+import { printJson } from "../contract/json/print.js";
+import { optionsOf, type Shape, unmarked } from "./shape.js";
+
+function kindKey(shape: Shape): string {
+  switch (shape.kind) {
+    case "equal":
+      return printJson(shape.value);
+    case "type":
+      return shape.type;
+    case "placeholder":
+      return JSON.stringify(shape.text);
+    case "object": {
+      const members = Array.from(shape.members, ([key, member]) => JSON.stringify(key) + keyOf(member));
+      return `${members.sort()};${keyOf(shape.rest)}`;
+    }
+    case "list":
+      return `${shape.items.map(keyOf)};${keyOf(shape.rest)}`;
+    case "bag":
+      return `${shape.items.map(keyOf)};${shape.others}`;
+    case "either":
+    case "when":
+      return optionsOf(shape).map(keyOf).join();
+    default:
+      return "";
+  }
+}
+
+/** A text that shapes share when the same rules made the same set of them. */
+function keyOf(shape: Shape): string {
+  const { kind, optional, nullable, notEmpty, schemas } = shape;
+  return `${kind}${+optional}${+nullable}${+notEmpty}${schemas.map(({ schema }) => printJson(schema))}(${kindKey(shape)})`;
+}
+
+/** The shape of a value that fits any one of these. Alike ones count once. */
+export function eitherOf(first: Shape, others: readonly Shape[]): Shape {
+  if (others.length === 0) return first;
+  const options = [...groupBy([first, ...others], keyOf).values()].flatMap((alike) => alike.slice(0, 1));
+  return options.length === 1 ? first : { kind: "either", options, ...unmarked(first.example, first.at) };
+}

@@ -1,0 +1,178 @@
+import { ensure } from "../contract/collections.js";
+import { isNumber, isObject, type Json, type Key, keysOf, memberOf, typeOf } from "../contract/json/value.js";
+import type { Rule } from "../contract/model.js";
+import type { Place } from "../contract/place.js";
+import { eitherOf } from "./alternatives.js";
+import {
+  advance,
+  type Cursor,
+  containerOf,
+  cursorsOf,
+  demandedBy,
+  type Member,
+  namedBy,
+  needsValue,
+  OTHER_ITEM,
+  OTHER_KEY,
+  positionsIn,
+} from "./cursor.js";
+import { absentAt, type Kind, type Shape, unmarked } from "./shape.js";
+import { applyRules, type Spot, splitByFilter } from "./spot.js";
+
+export interface ShapeOptions {
+  /** Where the example is written. */
+  at: Place;
+  /** Objects may hold more keys than the example, as under necessity. */
+  extraKeys?: boolean;
+  /** How a value with no rule counts. In Moco's `struct`, null takes any value and a list is like its first item. */
+  unruled?: "equal" | "like" | "struct";
+  /** Whether a string of the example stands for more than itself. */
+  isPlaceholder?: (text: string) => boolean;
+}
+
+/** The set of values that an example and its rules allow. With no example, only the rules count. */
+export function compileShape(example: Json | undefined, rules: readonly Rule[], options: ShapeOptions): Shape {
+  const mode = (options.unruled ?? "equal") === "equal" ? "equal" : "like";
+  return new Compiler(options).shape({ example, cursors: cursorsOf(rules), mode, isRequired: true, at: options.at });
+}
+
+const keysNamedBy = (cursors: readonly Cursor[]): string[] =>
+  cursors.flatMap(namedBy).filter((key) => typeof key === "string");
+
+const positions = (count: number): number[] => Array.from({ length: count }, (_, index) => index);
+
+const lengthOf = (example: Json | undefined): number => (Array.isArray(example) ? example.length : 0);
+
+/** Whether a rule allows a member that the example does not have. */
+function admits(cursor: Cursor, member: Member): boolean {
+  const { rule, steps, hasDescended } = cursor;
+  if (hasDescended || steps[0]?.kind === "descend") return false;
+  const replacesExample = rule.schemas.length > 0 || rule.words.includes("any");
+  return typeof member === "symbol" ? replacesExample && steps.length === 0 : replacesExample || needsValue(cursor);
+}
+
+function objectOf(members: ReadonlyMap<string, Shape>, rest: Shape): Kind {
+  let required = 0;
+  for (const member of members.values()) if (!member.optional) required++;
+  return { kind: "object", members, required, rest };
+}
+
+class Compiler {
+  constructor(readonly options: ShapeOptions) {}
+
+  shape(spot: Spot): Shape {
+    if (spot.cursors.length === 0)
+      return Object.assign(unmarked(spot.example, spot.at), this.#kind(spot), { optional: !spot.isRequired });
+    const split = splitByFilter(spot);
+    if (split) {
+      const passing = this.shape(split.passing);
+      const failing = this.shape(split.failing);
+      return { ...split.marks, optional: failing.optional, kind: "when", filter: split.filter, passing, failing };
+    }
+    const { words, marks, rest } = applyRules(spot);
+    if (words.has("absent")) return absentAt(marks.at);
+    if (words.has("map")) return Object.assign(marks, this.#map(rest));
+    if (!words.has("anyOrder") && !words.has("contains")) return Object.assign(marks, this.#kind(rest));
+    return { ...marks, kind: "bag", items: this.#items(rest), others: !words.has("anyOrder") };
+  }
+
+  #kind(spot: Spot): Kind {
+    const { example, mode, cursors } = spot;
+    if (example === undefined || mode === "free") return this.#free(spot);
+    const container = containerOf(cursors);
+    // The rules speak of members that the example cannot have, so they decide.
+    if (container && example !== null && container !== typeOf(example))
+      return this.#free({ ...spot, example: undefined });
+    if (Array.isArray(example) && mode === "like") return this.#likeList(spot);
+    if (Array.isArray(example)) return { kind: "list", items: this.#items(spot), rest: this.#member(spot, OTHER_ITEM) };
+    if (isObject(example)) return this.#object(spot, keysOf(example), Boolean(this.options.extraKeys));
+    if (typeof example === "string" && this.options.isPlaceholder?.(example))
+      return { kind: "placeholder", text: example, like: mode === "like" };
+    if (mode === "equal") return { kind: "equal", value: example };
+    if (example === null) return this.options.unruled === "struct" ? { kind: "any" } : { kind: "type", type: "null" };
+    if (isNumber(example)) return { kind: "type", type: "number" };
+    return { kind: "type", type: typeof example === "string" ? "string" : "boolean" };
+  }
+
+  /** A value that no example binds, though rules below it may. */
+  #free(spot: Spot): Kind {
+    const { cursors, mode, example, container, at } = spot;
+    if (cursors.length === 0) return { kind: "any" };
+    if (container === "array") return this.#likeList(spot);
+    if (container === "object") {
+      const ruled = isObject(example) ? keysOf(example).filter((key) => advance(cursors, key).length > 0) : [];
+      return this.#object(spot, ruled, true);
+    }
+    const known = new Map<string, Shape>();
+    const as = (type: "object" | "array"): Shape =>
+      ensure(known, type, () => this.shape({ ...spot, container: type, isRequired: true }));
+    const demanded = containerOf(cursors);
+    if (demanded && mode !== "free") return this.#free({ ...spot, container: demanded });
+    // A schema above may allow null, and rules below null do not apply.
+    if (demanded)
+      return { kind: "either", options: [as(demanded), { ...unmarked(null, at), kind: "type", type: "null" }] };
+    const any: Shape = { ...unmarked(example, at), kind: "any" };
+    const shapeFor = (value: Json): Shape => {
+      if (Array.isArray(value)) return as("array");
+      return isObject(value) ? as("object") : any;
+    };
+    return { kind: "late", shapeFor };
+  }
+
+  /** The shape of one member, from the example's member at `written`. In an open value, one with no example may be there. */
+  #member(spot: Spot, member: Member, written?: Key, isOpen = false, length = lengthOf(spot.example)): Shape {
+    const { mode, at } = spot;
+    const example = written === undefined ? undefined : memberOf(spot.example, written);
+    const cursors = spot.cursors.length > 0 ? advance(spot.cursors, member, length) : spot.cursors;
+    if (example === undefined && !isOpen && !cursors.some((cursor) => admits(cursor, member))) return absentAt(at);
+    const isDemanded = (key: Key | undefined): boolean =>
+      member === (typeof key === "number" && key < 0 ? key + length : key);
+    const isRequired = (example !== undefined && mode !== "free") || spot.cursors.map(demandedBy).some(isDemanded);
+    return this.shape({ example, cursors, mode, isRequired, at: written === undefined ? at : at.child(written) });
+  }
+
+  #object(spot: Spot, keys: readonly string[], isOpen: boolean): Kind {
+    const members = new Map<string, Shape>();
+    for (const key of keys) members.set(key, this.#member(spot, key, key, isOpen));
+    for (const key of keysNamedBy(spot.cursors)) ensure(members, key, () => this.#member(spot, key, key, isOpen));
+    return objectOf(members, this.#member(spot, OTHER_KEY, undefined, isOpen));
+  }
+
+  #items(spot: Spot): Shape[] {
+    const count = Math.max(lengthOf(spot.example), ...positionsIn(spot.cursors).map((position) => position + 1));
+    return positions(count).map((index) => this.#member(spot, index, index));
+  }
+
+  /** A member that is like any one of the example's. It need not be there, unless a rule names it. */
+  #likeAny(spot: Spot, member: Member, written: readonly Key[], length?: number): Shape {
+    const naming = spot.cursors.filter((cursor) => namedBy(cursor).some((key) => key === member));
+    const isPinned = typeof member !== "symbol" && naming.some(({ rule }) => rule.words.includes("exact"));
+    const [first, ...others] = isPinned ? [member] : written;
+    const shapeOf = (key: Key | undefined): Shape => this.#member(spot, member, key, true, length);
+    const shape = shapeOf(first);
+    const isRequired = !shape.optional && naming.some((cursor) => demandedBy(cursor) !== undefined);
+    return { ...eitherOf(shape, others.map(shapeOf)), optional: !isRequired };
+  }
+
+  #map(spot: Spot): Kind {
+    const written = isObject(spot.example) ? keysOf(spot.example) : [];
+    const members = new Map(keysNamedBy(spot.cursors).map((key) => [key, this.#likeAny(spot, key, written)]));
+    return objectOf(members, this.#likeAny(spot, OTHER_KEY, written));
+  }
+
+  #likeList(spot: Spot): Kind {
+    const written = positions(Math.min(lengthOf(spot.example), this.options.unruled === "struct" ? 1 : Infinity));
+    const listOf = (named: number): Kind => ({
+      kind: "list",
+      items: positions(named).map((index) => this.#likeAny(spot, index, written, named)),
+      rest: this.#likeAny(spot, OTHER_ITEM, written),
+    });
+    const named = positionsIn(spot.cursors);
+    if (named.every((position) => position >= 0)) return listOf(Math.max(-1, ...named) + 1);
+    const lengthNeeded = (value: Json): number => Math.max(lengthOf(value), ...named.map((position) => position + 1));
+    return {
+      kind: "late",
+      shapeFor: (value) => ({ ...unmarked(spot.example, spot.at), ...listOf(lengthNeeded(value)) }),
+    };
+  }
+}

@@ -1,0 +1,100 @@
+import type { Key } from "../contract/json/value.js";
+import type { Rule } from "../contract/model.js";
+import { keyOf, parseJsonPath, type Step } from "../syntax/json-path/parse.js";
+import { type Terms, termsOf } from "./words.js";
+
+/** A rule on its way down the example, with the steps of its path that are left. */
+export interface Cursor {
+  rule: Rule & Terms;
+  steps: readonly Step[];
+  /** Whether the steps so far name one place. */
+  isDefinite: boolean;
+  /** The first step comes after `..`, so it need not find anything here. */
+  isSearching?: boolean;
+  /** Some earlier step was `..`. */
+  hasDescended?: boolean;
+  /** The first step is a filter for this very value, which is an item of a list. */
+  isFiltering?: boolean;
+}
+
+/** Any key that no rule names, and any position that none names. */
+export const OTHER_KEY = Symbol("other key");
+export const OTHER_ITEM = Symbol("other item");
+export type Member = Key | typeof OTHER_KEY | typeof OTHER_ITEM;
+
+/** After `..`, the rest of the path is tried both here and below. */
+function settled(cursor: Cursor): Cursor[] {
+  if (cursor.steps[0]?.kind !== "descend") return [cursor];
+  const steps = cursor.steps.slice(1);
+  return [cursor, { rule: cursor.rule, steps, isDefinite: false, isSearching: true, hasDescended: true }];
+}
+
+export const cursorsOf = (rules: readonly Rule[]): Cursor[] =>
+  rules.flatMap((rule) =>
+    settled({ rule: { ...rule, ...termsOf(rule.schema) }, steps: parseJsonPath(rule.path).steps, isDefinite: true }),
+  );
+
+/** The cursor after its first step. */
+export function stepped({ rule, steps, isDefinite, hasDescended }: Cursor): Cursor[] {
+  const [step, ...rest] = steps;
+  return settled({
+    rule,
+    steps: rest,
+    hasDescended,
+    isDefinite: isDefinite && step !== undefined && keyOf(step) !== undefined,
+  });
+}
+
+function selects(step: Step, member: Member, length: number): boolean {
+  const fromStart = (index: number): number => (index < 0 ? index + length : index);
+  if (step.kind === "keys") return step.keys.some((key) => member === (typeof key === "number" ? fromStart(key) : key));
+  if (step.kind !== "slice") return step.kind === "wildcard";
+  if (member === OTHER_ITEM) return step.to === undefined;
+  return typeof member === "number" && member >= fromStart(step.from ?? 0) && member < fromStart(step.to ?? Infinity);
+}
+
+/** The cursors that go on to one member of a value. `length` is that of the example's list. */
+export function advance(cursors: readonly Cursor[], member: Member, length = 0): Cursor[] {
+  const next: Cursor[] = [];
+  for (const cursor of cursors) {
+    const [step] = cursor.steps;
+    if (step === undefined) continue;
+    const isItem = typeof member === "number" || member === OTHER_ITEM;
+    if (step.kind === "descend") next.push(...settled({ ...cursor, isDefinite: false }));
+    else if (step.kind === "filter" && isItem && !cursor.isSearching)
+      next.push({ ...cursor, isDefinite: false, isFiltering: true });
+    else if (selects(step, member, length)) next.push(...stepped(cursor));
+  }
+  // Two descents reach the same place in many ways.
+  const isSame = (a: Cursor, b: Cursor): boolean => a.rule === b.rule && a.steps.length === b.steps.length;
+  return next.filter((cursor, index) => next.findIndex((other) => isSame(cursor, other)) === index);
+}
+
+/** Whether the rule fails when its value is not there. */
+export const needsValue = ({ rule }: Cursor): boolean =>
+  !rule.words.includes("optional") && !rule.words.includes("absent");
+
+/** The keys and positions that the first step spells out. */
+export const namedBy = ({ steps: [step] }: Cursor): readonly Key[] => (step?.kind === "keys" ? step.keys : []);
+
+/** The one key or position that must be there for the rule to hold, if any. */
+export function demandedBy(cursor: Cursor): Key | undefined {
+  const [step] = cursor.steps;
+  return step && !cursor.isSearching && needsValue(cursor) ? keyOf(step) : undefined;
+}
+
+/** What the value must be for the rules below it to hold. */
+export function containerOf(cursors: readonly Cursor[]): "object" | "array" | undefined {
+  const key = cursors.map(demandedBy).find((each) => each !== undefined);
+  if (key === undefined) return undefined;
+  return typeof key === "string" ? "object" : "array";
+}
+
+/** The positions that the rules spell out. A negative one counts from the end. */
+export function positionsIn(cursors: readonly Cursor[]): number[] {
+  return cursors.flatMap((cursor) => {
+    const [step] = cursor.steps;
+    const named = step?.kind === "slice" ? [step.from, step.to && step.to - 1] : namedBy(cursor);
+    return named.filter((key) => typeof key === "number");
+  });
+}

@@ -1,0 +1,137 @@
+import { MocozError } from "../contract/errors.js";
+import { numberKey } from "../contract/json/print.js";
+import { isNumber, isObject, type Json, type JsonObject } from "../contract/json/value.js";
+import { holds, selectSteps } from "../syntax/json-path/select.js";
+import { compileSchema } from "./json-schema.js";
+import { type Pairing, pairItems } from "./pairing.js";
+import type { Shape, ShapeOf } from "./shape.js";
+
+export interface FitOptions {
+  /** Whether a value fits a placeholder. Without it, any value does. */
+  placeholder?: (text: string, value: Json, like: boolean) => boolean;
+  /** Moco compares the decimals of a request as doubles. */
+  decimalsAsDoubles?: boolean;
+  /** The values that may be looked at, in search of partners and alternatives. */
+  mostSteps?: number;
+}
+
+const MOST_STEPS = 100_000_000;
+
+/** Pairing the items of lists took more steps than one check may. */
+export class TooMuchWorkError extends MocozError {
+  override name = "TooMuchWorkError";
+}
+
+export function isEmpty(value: Json): boolean {
+  if (typeof value === "string" || Array.isArray(value)) return value.length === 0;
+  return isObject(value) ? Object.keys(value).length === 0 : value === null;
+}
+
+/** Holds one value against shapes, and says only yes or no. It builds no path and no message, so that a pass is quick. */
+export class Fitting {
+  /** For each list or map that may have any length: whether one with something in it has come. */
+  readonly filled = new Map<Shape, boolean>();
+  #steps = 0;
+
+  constructor(
+    readonly root: Json,
+    readonly options: FitOptions = {},
+  ) {}
+
+  fits(shape: Shape, value: Json): boolean {
+    this.#steps++;
+    if (value === null && shape.nullable) return true;
+    if (!this.fitsKind(shape, value) || (shape.notEmpty && isEmpty(value))) return false;
+    for (const { schema } of shape.schemas) if (!compileSchema(schema)(value)) return false;
+    for (const { steps } of shape.selections) if (selectSteps(steps, value, this.root).length === 0) return false;
+    return true;
+  }
+
+  /** One of many tries for the same value, which is where the work can grow without bound. */
+  tries(shape: Shape, value: Json): boolean {
+    this.spend(1);
+    return this.fits(shape, value);
+  }
+
+  spend(steps: number): void {
+    const most = this.options.mostSteps ?? MOST_STEPS;
+    this.#steps += steps;
+    if (this.#steps <= most) return;
+    throw new TooMuchWorkError(
+      `pairing the items with the example's took more than ${most.toLocaleString("en")} steps. Give each item of the example a value that has no rule, such as its id, or use fewer items`,
+    );
+  }
+
+  /** The shape that a choice comes down to for this value. */
+  decide(shape: ShapeOf<"when" | "late">, value: Json): Shape {
+    if (shape.kind === "late") return shape.shapeFor(value);
+    return holds(shape.filter, value, this.root) ? shape.passing : shape.failing;
+  }
+
+  pair(bag: ShapeOf<"bag">, values: readonly Json[]): Pairing {
+    return pairItems(bag.items, values, this);
+  }
+
+  fitsKind(shape: Shape, value: Json): boolean {
+    switch (shape.kind) {
+      case "type":
+        if (shape.type === "number") return isNumber(value);
+        return shape.type === "null" ? value === null : typeof value === shape.type;
+      case "equal":
+        return shape.value === value || this.#isSameNumber(shape.value, value);
+      case "object":
+        return isObject(value) && this.#fitsObject(shape, value);
+      case "list":
+        return Array.isArray(value) && this.#fitsList(shape, value);
+      case "bag":
+        return Array.isArray(value) && this.#fitsBag(shape, value);
+      case "either":
+        return shape.options.some((option) => this.tries(option, value));
+      case "placeholder":
+        return this.options.placeholder?.(shape.text, value, shape.like) ?? true;
+      case "when":
+      case "late":
+        return this.fits(this.decide(shape, value), value);
+      default:
+        return shape.kind === "any";
+    }
+  }
+
+  #isSameNumber(a: Json, b: Json): boolean {
+    if (!isNumber(a) || !isNumber(b) || Number(a) !== Number(b)) return false;
+    if (numberKey(a) === numberKey(b)) return true;
+    return Boolean(this.options.decimalsAsDoubles) && [a, b].every((each) => /[.eE]/.test(String(each)));
+  }
+
+  #fitsObject({ members, required, rest }: ShapeOf<"object">, value: JsonObject): boolean {
+    let found = 0;
+    for (const key in value) {
+      const member = members.get(key) ?? rest;
+      if (!this.fits(member, value[key] as Json)) return false;
+      if (!member.optional) found++;
+    }
+    if (members.size === 0 && rest.example !== undefined) this.#note(rest, !isEmpty(value));
+    return found === required;
+  }
+
+  #fitsList({ items, rest }: ShapeOf<"list">, values: readonly Json[]): boolean {
+    for (let index = values.length; index < items.length; index++) if (!items[index]?.optional) return false;
+    for (let index = 0; index < values.length; index++)
+      if (!this.fits(items[index] ?? rest, values[index] as Json)) return false;
+    if (rest.example !== undefined) this.#note(rest, values.length > 0);
+    return true;
+  }
+
+  #fitsBag(bag: ShapeOf<"bag">, values: readonly Json[]): boolean {
+    if (!bag.others && values.length > bag.items.length) return false;
+    const { partners, leftOver } = this.pair(bag, values);
+    return (bag.others || leftOver === 0) && bag.items.every((item, at) => item.optional || partners[at] !== undefined);
+  }
+
+  #note(rest: Shape, isFilled: boolean): void {
+    if (!this.filled.get(rest)) this.filled.set(rest, isFilled);
+  }
+}
+
+export const fits = (shape: Shape, value: Json, options?: FitOptions): boolean =>
+  new Fitting(value, options).fits(shape, value);

@@ -1,0 +1,146 @@
+import { sortedJson } from "../../contract/json/print.js";
+import { isNumber, isObject, type Json, type JsonObject, typeOf } from "../../contract/json/value.js";
+import { lazy } from "../../contract/lazy.js";
+import { fitsMediaType } from "../../http/media-type.js";
+import { javaRegex } from "../../syntax/regex/regex.js";
+import { FORMAT_TYPES } from "./implied-type.js";
+import { schemaPattern } from "./pattern.js";
+
+export type Test = (value: Json) => boolean;
+/** Undefined for an argument that is left to ajv, to understand or to refuse. */
+type Keyword = (argument: Json, schema: JsonObject) => Test | undefined;
+
+type Validate = RegExp | ((value: string | number) => boolean);
+// The table of formats alone, which loads no part of ajv.
+const formats = lazy<{ fullFormats: Record<string, true | Validate | { validate: Validate }> }>(
+  "ajv-formats/dist/formats.js",
+);
+
+const always: Test = () => true;
+const TYPES = new Map<Json, Test>([
+  ["string", (value) => typeof value === "string"],
+  ["integer", (value) => isNumber(value) && Number.isInteger(Number(value))],
+  ...["number", "boolean", "null", "array", "object"].map((type): [string, Test] => [
+    type,
+    (value) => typeOf(value) === type,
+  ]),
+]);
+
+type Tests = (Test | undefined)[];
+
+function allOf(tests: Tests): Test | undefined {
+  if (!tests.every((test) => test !== undefined)) return undefined;
+  return tests.length === 1 ? tests[0] : (value) => tests.every((test) => test(value));
+}
+
+function anyOf(tests: Tests): Test | undefined {
+  if (tests.length === 0 || !tests.every((test) => test !== undefined)) return undefined;
+  return tests.length === 1 ? tests[0] : (value) => tests.some((test) => test(value));
+}
+
+/** A schema compares numbers as doubles. */
+const keyOf = (value: Json): string => sortedJson(value, (number) => String(Number(number)));
+
+function oneOfValues(values: Json): Test | undefined {
+  if (!Array.isArray(values) || values.length === 0) return undefined;
+  const keys = new Set(values.map(keyOf));
+  return (value) => keys.has(keyOf(value));
+}
+
+function format(name: Json): Test | undefined {
+  if (typeof name !== "string" || !FORMAT_TYPES.has(name)) return undefined;
+  const entry = formats().fullFormats[name];
+  if (entry === undefined || entry === true) return entry && always;
+  const validate = "validate" in entry ? entry.validate : entry;
+  if (validate instanceof RegExp) return (value) => typeof value !== "string" || validate.test(value);
+  if (FORMAT_TYPES.get(name) === "string") return (value) => typeof value !== "string" || validate(value);
+  return (value) => !isNumber(value) || validate(Number(value));
+}
+
+type Measure = (value: Json) => number | undefined;
+const amount: Measure = (value) => (isNumber(value) ? Number(value) : undefined);
+const length: Measure = (value) => (typeof value === "string" ? [...value].length : undefined);
+const itemCount: Measure = (value) => (Array.isArray(value) ? value.length : undefined);
+const keyCount: Measure = (value) => (isObject(value) ? Object.keys(value).length : undefined);
+const atLeast = (size: number, limit: number): boolean => size >= limit;
+const atMost = (size: number, limit: number): boolean => size <= limit;
+
+const bound =
+  (measure: Measure, holds: (size: number, limit: number) => boolean): Keyword =>
+  (argument) => {
+    const limit = Number(argument);
+    if (!isNumber(argument) || (measure !== amount && !(Number.isInteger(limit) && limit >= 0))) return undefined;
+    return (value) => {
+      const size = measure(value);
+      return size === undefined || holds(size, limit);
+    };
+  };
+
+const ofText =
+  (compile: (argument: string) => Test): Keyword =>
+  (argument) =>
+    typeof argument === "string" ? compile(argument) : undefined;
+
+const required = (key: Json): Test | undefined =>
+  typeof key === "string" ? (value) => !isObject(value) || Object.hasOwn(value, key) : undefined;
+
+function property([key, schema]: [string, Json]): Test | undefined {
+  const test = commonTest(schema);
+  return test && ((value) => !isObject(value) || !Object.hasOwn(value, key) || test(value[key] ?? null));
+}
+
+const KEYWORDS: Record<string, Keyword> = {
+  title: ofText(() => always),
+  description: ofText(() => always),
+  default: () => always,
+  type: (types) => anyOf([types].flat().map((type) => TYPES.get(type))),
+  enum: oneOfValues,
+  const: (value) => oneOfValues([value]),
+  format,
+  pattern: ofText((pattern) => {
+    const regex = schemaPattern(pattern);
+    return (value) => typeof value !== "string" || regex.test(value);
+  }),
+  matches: ofText((pattern) => {
+    const regex = javaRegex(pattern);
+    return (value) => (isNumber(value) || typeof value !== "object") && regex.matches(String(amount(value) ?? value));
+  }),
+  mediaType: ofText((type) => (value) => typeof value === "string" && fitsMediaType(type, value)),
+  minimum: bound(amount, atLeast),
+  maximum: bound(amount, atMost),
+  exclusiveMinimum: bound(amount, (size, limit) => size > limit),
+  exclusiveMaximum: bound(amount, (size, limit) => size < limit),
+  minLength: bound(length, atLeast),
+  maxLength: bound(length, atMost),
+  minItems: bound(itemCount, atLeast),
+  maxItems: bound(itemCount, atMost),
+  minProperties: bound(keyCount, atLeast),
+  maxProperties: bound(keyCount, atMost),
+  allOf: (schemas) => (Array.isArray(schemas) ? allOf(schemas.map(commonTest)) : undefined),
+  anyOf: (schemas) => (Array.isArray(schemas) ? anyOf(schemas.map(commonTest)) : undefined),
+  items: (schema) => {
+    const test = commonTest(schema);
+    return test && ((value) => !Array.isArray(value) || value.every(test));
+  },
+  required: (keys) => (Array.isArray(keys) ? allOf(keys.map(required)) : undefined),
+  properties: (members) => (isObject(members) ? allOf(Object.entries(members).map(property)) : undefined),
+  additionalProperties: (schema, { properties }) => {
+    const test = commonTest(schema);
+    const named = new Set(Object.keys(properties ?? {}));
+    return (
+      test &&
+      ((value) => !isObject(value) || Object.entries(value).every(([key, item]) => named.has(key) || test(item)))
+    );
+  },
+};
+
+/** The test for a schema that has only the common keywords. Loading ajv and compiling take far longer than most checks. */
+export function commonTest(schema: Json): Test | undefined {
+  if (typeof schema === "boolean") return () => schema;
+  if (!isObject(schema)) return undefined;
+  return allOf(
+    Object.entries(schema).map(([name, argument]) =>
+      Object.hasOwn(KEYWORDS, name) ? KEYWORDS[name]?.(argument, schema) : undefined,
+    ),
+  );
+}

@@ -1,0 +1,55 @@
+import { ensure } from "../../contract/collections.js";
+import { entriesOf, isObject, type Json, type JsonObject, objectFrom } from "../../contract/json/value.js";
+
+const typed = (type: string, names: string): [string, string][] => names.split(" ").map((name) => [name, type]);
+
+/** Each known format, and the type that it speaks of. */
+export const FORMAT_TYPES = new Map([
+  ...typed("string", "date time date-time iso-time iso-date-time duration uuid email hostname ipv4 ipv6 regex"),
+  ...typed("string", "uri uri-reference uri-template url byte binary password"),
+  ...typed("string", "json-pointer json-pointer-uri-fragment relative-json-pointer"),
+  ...typed("integer", "int32 int64"),
+  ...typed("number", "float double"),
+]);
+
+const KEYWORD_TYPES = new Map([
+  ...typed("string", "pattern minLength maxLength formatMinimum formatMaximum"),
+  ...typed("number", "minimum maximum exclusiveMinimum exclusiveMaximum multipleOf"),
+  ...typed("array", "items prefixItems contains minItems maxItems uniqueItems minContains maxContains"),
+  ...typed("object", "properties required additionalProperties patternProperties propertyNames"),
+  ...typed("object", "minProperties maxProperties dependentRequired"),
+]);
+
+/** These say by themselves which types are allowed. */
+const TYPING = ["type", "enum", "const", "$ref", "anyOf", "oneOf"];
+const MEMBERS = ["items", "prefixItems", "contains", "additionalProperties"];
+const NAMED_MEMBERS = ["properties", "patternProperties"];
+const BRANCHES = ["anyOf", "oneOf", "allOf"];
+
+const known = new WeakMap<JsonObject, JsonObject>();
+
+function impliedType(schema: JsonObject): string | undefined {
+  if (TYPING.some((keyword) => keyword in schema)) return undefined;
+  const types = new Set(Object.keys(schema).map((keyword) => KEYWORD_TYPES.get(keyword)));
+  types.add(FORMAT_TYPES.get(String(schema.format))?.replace("integer", "number"));
+  types.delete(undefined);
+  return types.size === 1 ? [...types][0] : undefined;
+}
+
+function inEach(value: Json): Json {
+  if (Array.isArray(value)) return value.map(inEach);
+  return isObject(value) ? withImpliedType(value) : value;
+}
+
+/** JSON Schema lets `{ "format": "uuid" }` accept all that is not a string, which nobody means. */
+export const withImpliedType = (schema: JsonObject): JsonObject =>
+  ensure(known, schema, () => {
+    const entries = entriesOf(schema).map(([keyword, value]): [string, Json] => {
+      if (NAMED_MEMBERS.includes(keyword) && isObject(value))
+        return [keyword, objectFrom(entriesOf(value).map(([name, member]) => [name, inEach(member)]))];
+      const descends = MEMBERS.includes(keyword) || (BRANCHES.includes(keyword) && !("type" in schema));
+      return [keyword, descends ? inEach(value) : value];
+    });
+    const type = impliedType(schema);
+    return objectFrom(type === undefined ? entries : [["type", type], ...entries]);
+  });

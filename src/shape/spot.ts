@@ -1,0 +1,96 @@
+import { isObject, type Json } from "../contract/json/value.js";
+import type { Place } from "../contract/place.js";
+import { type Filter, keyOf, type Step } from "../syntax/json-path/parse.js";
+import { selectSteps } from "../syntax/json-path/select.js";
+import { type Cursor, containerOf, needsValue, stepped } from "./cursor.js";
+import { type Marks, type Selection, unmarked } from "./shape.js";
+import type { Word } from "./words.js";
+
+/** How the example counts: by its values, by its types, or not at all, since a schema stands in for it. */
+export type Mode = "equal" | "like" | "free";
+
+/** One place of the example, and the rules that have come that far. */
+export interface Spot {
+  example: Json | undefined;
+  cursors: readonly Cursor[];
+  mode: Mode;
+  isRequired: boolean;
+  /** The value is known to be this, though the example may not be. */
+  container?: "object" | "array";
+  at: Place;
+}
+
+/** A path up to its last step that may name several places. */
+const openPart = (steps: readonly Step[]): readonly Step[] =>
+  steps.slice(0, steps.findLastIndex((step, at) => keyOf(step) === undefined || steps[at - 1]?.kind === "descend") + 1);
+
+const opensHere = ({ isDefinite, steps: [step] }: Cursor): boolean =>
+  isDefinite && step !== undefined && keyOf(step) === undefined;
+
+function selectionsAt({ example, mode }: Spot, cursors: readonly Cursor[]): Selection[] {
+  const isIdle = (steps: readonly Step[]): boolean => {
+    if (example === undefined) return true;
+    if (example === null) return false;
+    if (steps.some(({ kind }) => kind === "filter" || kind === "descend"))
+      return selectSteps(steps, example).length === 0;
+    if (typeof example !== "object") return true;
+    return Object.keys(example).length === 0 && mode !== "like";
+  };
+  return cursors
+    .filter((cursor) => opensHere(cursor) && needsValue(cursor))
+    .map(({ rule, steps }) => ({ steps: openPart(steps), path: rule.path, at: rule.at }))
+    .filter(({ steps }) => isIdle(steps));
+}
+
+/** The same place twice, for a value that passes a rule's filter and for one that does not. */
+export function splitByFilter(spot: Spot): { filter: Filter; passing: Spot; failing: Spot; marks: Marks } | undefined {
+  // A filter tests the items of a list, but an object itself.
+  const isAnObject = spot.container === "object" || isObject(spot.example);
+  for (const cursor of spot.cursors) {
+    const [step] = cursor.steps;
+    if (step?.kind !== "filter" || !(cursor.isFiltering || isAnObject)) continue;
+    const others = spot.cursors.filter((other) => other !== cursor);
+    return {
+      filter: step.filter,
+      passing: { ...spot, cursors: [...others, ...stepped(cursor)] },
+      failing: { ...spot, cursors: others },
+      marks: { ...unmarked(spot.example, spot.at), selections: selectionsAt(spot, [cursor]) },
+    };
+  }
+  return undefined;
+}
+
+function modeOf(words: ReadonlySet<Word>, hasSchema: boolean, inherited: Mode): Mode {
+  if (words.has("exact")) return "equal";
+  if (words.has("like") || words.has("map")) return "like";
+  if (words.has("anyOrder") || words.has("contains")) return inherited === "like" ? "like" : "equal";
+  return hasSchema || words.has("any") ? "free" : inherited;
+}
+
+/** What the rules that end at a place say of it, and the place as the rules that go on find it. */
+export function applyRules(spot: Spot): { words: ReadonlySet<Word>; marks: Marks; rest: Spot } {
+  const ending = spot.cursors.filter(({ steps }) => steps.length === 0).map(({ rule }) => rule);
+  const passing = spot.cursors.filter(({ steps }) => steps.length > 0);
+  const words = new Set(ending.flatMap((rule) => rule.words));
+  const schemas = ending.flatMap(({ schemas, at }) => schemas.map((schema) => ({ schema, at })));
+  const at = spot.example === undefined ? (spot.cursors[0]?.rule.at ?? spot.at) : spot.at;
+  // A nullable example that is null says nothing of the object that the rules below it describe.
+  const example = spot.example === null && words.has("nullable") && containerOf(passing) ? undefined : spot.example;
+  const rest: Spot = {
+    ...spot,
+    example,
+    cursors: passing.map((cursor) => (opensHere(cursor) ? { ...cursor, isDefinite: false } : cursor)),
+    mode: modeOf(words, schemas.length > 0, spot.mode),
+    at,
+  };
+  const marks: Marks = {
+    optional: words.has("optional") || !spot.isRequired,
+    nullable: words.has("nullable"),
+    notEmpty: words.has("notEmpty"),
+    schemas,
+    selections: selectionsAt(rest, passing),
+    example: spot.example,
+    at: words.has("absent") ? (ending.find((rule) => rule.words.includes("absent"))?.at ?? at) : at,
+  };
+  return { words, marks, rest };
+}

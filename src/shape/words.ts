@@ -1,0 +1,61 @@
+import { listOf } from "../contract/collections.js";
+import { ParseError } from "../contract/errors.js";
+import { printJson } from "../contract/json/print.js";
+import { isObject, type Json, type JsonObject } from "../contract/json/value.js";
+import { didYouMean } from "../contract/spelling.js";
+import { FORMAT_TYPES, withImpliedType } from "./schema/implied-type.js";
+
+/** The words of a rule, and what each says of the value. */
+export const WORDS = {
+  like: "Has the example's types, all the way down. A list has any number of items, each like one of the example's.",
+  exact: "Equals the example, although a like stands above it.",
+  any: "Is there.",
+  anyOrder: "Is a list of the example's items, in any order.",
+  contains: "Is a list that holds the example's items in any order, and perhaps others.",
+  map: "Is an object with any keys, each value like one of the example's.",
+  optional: "May be absent.",
+  nullable: "May be null.",
+  notEmpty: "Is a string, list or object with something in it.",
+  absent: "Is not there, not even as null.",
+} as const;
+
+export type Word = keyof typeof WORDS;
+
+const TYPES = ["string", "number", "integer", "boolean", "object", "array", "null"];
+
+/** The words that are short for a schema. */
+export const SHORTHANDS = new Map<string, JsonObject>([
+  ...TYPES.map((type): [string, JsonObject] => [type, { type }]),
+  ...Array.from(FORMAT_TYPES, ([format, type]): [string, JsonObject] => [format, { type, format }]),
+]);
+
+/** All that a rule says. */
+export interface Terms {
+  words: Word[];
+  schemas: JsonObject[];
+}
+
+const isWord = (text: string): text is Word => Object.hasOwn(WORDS, text);
+
+function schemaOf(term: Json): JsonObject {
+  if (isObject(term)) return withImpliedType(term);
+  if (typeof term !== "string")
+    throw new ParseError(`A rule is a word, a JSON Schema or a list of these, and not ${printJson(term)}.`, 0);
+  const schema = SHORTHANDS.get(term);
+  if (schema) return schema;
+  const hint = didYouMean(term, [...Object.keys(WORDS), ...SHORTHANDS.keys()]);
+  const choices = ` The words are ${Object.keys(WORDS).join(", ")}, and the types and formats of JSON Schema.`;
+  throw new ParseError(`Unknown rule "${term}".${hint || choices}`, 0);
+}
+
+/** Reads a rule as it is written: a word, a JSON Schema, or a list of these. */
+export function termsOf(written: Json): Terms {
+  const list = listOf<Json>(written);
+  if (list.length === 0) throw new ParseError("A rule needs a word or a JSON Schema.", 0);
+  const terms: Terms = { words: [], schemas: [] };
+  for (const term of list) {
+    if (typeof term === "string" && isWord(term)) terms.words.push(term);
+    else terms.schemas.push(schemaOf(term));
+  }
+  return terms;
+}
