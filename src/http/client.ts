@@ -1,21 +1,8 @@
 import { Readable } from "node:stream";
-import type { Agent, Dispatcher } from "undici";
 import { codeOf, MocozError, messageOf } from "../contract/errors.js";
-import { lazy } from "../contract/lazy.js";
-import { encodeComponent, fromWire, type Pair, pairsOf, pairsToWire } from "./text.js";
-
-// The agent alone: undici's index takes three times as long to load, and takes over the process's own fetch.
-const undiciAgent = lazy<typeof import("undici").Agent>("undici/lib/dispatcher/agent.js");
-
-export interface Outgoing {
-  method: string;
-  url: string;
-  headers: readonly Pair[];
-  body?: Buffer | Readable;
-  signal?: AbortSignal;
-  /** How long the other side may stay silent before its headers, and within its body. 0 is for ever. */
-  silenceMs?: readonly [number, number];
-}
+import { Call, type Outgoing, type Receiver } from "./call.js";
+import { Connections, MOST_HEADER_BYTES, type SocketSettings } from "./connections.js";
+import { encodeComponent, type Pair } from "./text.js";
 
 export interface Incoming {
   status: number;
@@ -37,22 +24,11 @@ export interface Pending<T> {
   abort(reason: Error): void;
 }
 
-interface Receiver {
-  head(status: number, headers: Pair[], flow: Dispatcher.DispatchController): void;
-  data(chunk: Buffer, flow: Dispatcher.DispatchController): void;
-  end(): void;
-  fail(error: Error): void;
-}
-
-export interface TlsTrust {
-  insecure?: boolean;
-  ca?: string | Buffer;
-}
-
 export class TooLargeError extends MocozError {
   override name = "TooLargeError";
 }
 
+const HEADERS_TOO_LARGE = `its headers are larger than ${MOST_HEADER_BYTES / 1024} KiB`;
 const CAUSES = new Map([
   ["ECONNREFUSED", "the connection was refused"],
   ["ECONNRESET", "the connection was reset"],
@@ -64,14 +40,19 @@ const CAUSES = new Map([
   ["UND_ERR_CONNECT_TIMEOUT", "connecting timed out"],
   ["UND_ERR_HEADERS_TIMEOUT", "it did not answer in time"],
   ["UND_ERR_BODY_TIMEOUT", "its response stalled"],
+  ["UND_ERR_HEADERS_OVERFLOW", HEADERS_TOO_LARGE],
+  ["HPE_HEADER_OVERFLOW", HEADERS_TOO_LARGE],
+  ["ERR_SSL_WRONG_VERSION_NUMBER", "it does not speak HTTPS"],
 ]);
+const REFUSED_CERTIFICATE = /ALERT_(HANDSHAKE_FAILURE|UNKNOWN_CA|.*CERTIFICATE)/;
 
 /** Why a call failed, in one plain phrase. */
 export function plainCause(error: unknown): string {
-  const cause = CAUSES.get(codeOf(error) ?? "") ?? messageOf(error).split("\n")[0] ?? "";
-  return /CERT|UNABLE_TO_VERIFY/.test(codeOf(error) ?? "")
-    ? `${cause} (trust it with --ca, or pass --insecure)`
-    : cause;
+  const code = codeOf(error) ?? "";
+  if (REFUSED_CERTIFICATE.test(code))
+    return "it refused the TLS handshake, and may want a client certificate that it trusts (--client-cert)";
+  const cause = CAUSES.get(code) ?? messageOf(error).split("\n")[0] ?? "";
+  return /CERT|UNABLE_TO_VERIFY/.test(code) ? `${cause} (trust it with --ca, or pass --insecure)` : cause;
 }
 
 let lastOrigin = { written: "", parsed: "" };
@@ -105,47 +86,21 @@ export async function readAll(body: Readable, limit: number): Promise<Buffer> {
 
 /** Calls to other servers. It follows no redirect, and its connections end with it. */
 export class HttpClient {
-  #agent: Agent | undefined;
+  #connections: Connections | undefined;
+  readonly settings: SocketSettings;
 
-  constructor(readonly trust: TlsTrust = {}) {}
-
-  get dispatcher(): Dispatcher {
-    this.#agent ??= new (undiciAgent())({
-      connect: { rejectUnauthorized: !this.trust.insecure, ca: this.trust.ca },
-    });
-    return this.#agent;
+  constructor({ insecure, ...settings }: SocketSettings & { insecure?: boolean } = {}) {
+    this.settings = { rejectUnauthorized: !insecure, ...settings };
   }
 
-  /** Gives the function that aborts the call. */
-  #dispatch({ method, url, headers, body, silenceMs }: Outgoing, receiver: Receiver): (reason: Error) => void {
-    const { origin, path } = splitUrl(url);
-    let flow: Dispatcher.DispatchController | undefined;
-    let aborted: Error | undefined;
-    const headersTimeout = silenceMs?.[0] ?? 0;
-    const bodyTimeout = silenceMs?.[1] ?? 0;
-    this.dispatcher.dispatch(
-      { origin, path, method, headers: pairsToWire(headers), body, headersTimeout, bodyTimeout },
-      {
-        onRequestStart(controller) {
-          flow = controller;
-          if (aborted) controller.abort(aborted);
-        },
-        onResponseStart(controller, status, fields) {
-          if (status < 200) return;
-          const pairs = pairsOf(fields).map((pair): Pair => [pair[0], fromWire(pair[1])]);
-          receiver.head(status, pairs, controller);
-        },
-        onResponseData: (controller, chunk) => receiver.data(chunk, controller),
-        onResponseEnd: receiver.end,
-        onResponseError: (_, error) => receiver.fail(error),
-      },
-    );
-    return (reason) => {
-      aborted = reason;
-      // While it is still connecting, undici has nothing to abort yet.
-      if (flow) flow.abort(reason);
-      else receiver.fail(reason);
-    };
+  /** Loads undici, which the first call would do otherwise. */
+  prepare(): Connections {
+    this.#connections ??= new Connections(this.settings);
+    return this.#connections;
+  }
+
+  #call(outgoing: Outgoing, receiver: Receiver): Call {
+    return new Call(this.prepare(), splitUrl(outgoing.url), outgoing, receiver).start();
   }
 
   /** The response as soon as its head has come, with its body as a stream. */
@@ -155,12 +110,12 @@ export class HttpClient {
       signal?.throwIfAborted();
       let body: Readable | undefined;
       let isOver = false;
-      const leave = (): void => abort(signal?.reason);
+      const leave = (): void => call.abort(signal?.reason);
       const finish = (): void => {
         isOver = true;
         signal?.removeEventListener("abort", leave);
       };
-      const abort = this.#dispatch(outgoing, {
+      const call = this.#call(outgoing, {
         head(status, headers, flow) {
           body = new Readable({
             highWaterMark: 64 * 1024,
@@ -191,13 +146,13 @@ export class HttpClient {
 
   /** The whole response in memory. It costs half of what a stream and a signal do. */
   collect(outgoing: Outgoing, limit: number): Pending<Whole> {
-    let abort: (reason: Error) => void = () => {};
+    let call: Call | undefined;
     const done = new Promise<Whole>((resolve, reject) => {
       const chunks: Buffer[] = [];
       let status = 0;
       let headers: Pair[] = [];
       let size = 0;
-      abort = this.#dispatch(outgoing, {
+      call = this.#call(outgoing, {
         head(code, pairs) {
           status = code;
           headers = pairs;
@@ -211,12 +166,12 @@ export class HttpClient {
         fail: reject,
       });
     });
-    return { done, abort };
+    return { done, abort: (reason) => call?.abort(reason) };
   }
 
   async close(): Promise<void> {
-    const agent = this.#agent;
-    this.#agent = undefined;
-    await agent?.destroy();
+    const connections = this.#connections;
+    this.#connections = undefined;
+    await connections?.close();
   }
 }

@@ -1,28 +1,47 @@
+import { pipeline, type Readable, type Transform } from "node:stream";
 import zlib from "node:zlib";
 
-const codingsIn = (header: string | undefined): string[] =>
+interface Coding {
+  pack(bytes: Buffer): Buffer;
+  unpack(bytes: Buffer, options: { maxOutputLength?: number }): Buffer;
+  unpacking(): Transform;
+}
+
+const GZIP: Coding = { pack: zlib.gzipSync, unpack: zlib.gunzipSync, unpacking: zlib.createGunzip };
+const BROTLI: Coding = {
+  pack: zlib.brotliCompressSync,
+  unpack: zlib.brotliDecompressSync,
+  unpacking: zlib.createBrotliDecompress,
+};
+const DEFLATE: Coding = {
+  pack: zlib.deflateSync,
+  // Servers send deflate both with and without the zlib header.
+  unpack: (bytes, options) => (((bytes[0] ?? 0) & 0x0f) === 8 ? zlib.inflateSync : zlib.inflateRawSync)(bytes, options),
+  unpacking: zlib.createInflate,
+};
+const CODINGS = new Map(Object.entries({ gzip: GZIP, "x-gzip": GZIP, br: BROTLI, deflate: DEFLATE }));
+
+const namesIn = (header: string | undefined): string[] =>
   (header ?? "")
     .toLowerCase()
     .split(/\s*,\s*/)
-    .filter((coding) => coding !== "" && coding !== "identity");
+    .filter((name) => name !== "" && name !== "identity");
+
+function codingNamed(name: string): Coding {
+  const coding = CODINGS.get(name);
+  if (!coding) throw new Error(`the content encoding "${name}" is not supported`);
+  return coding;
+}
 
 /** Undoes a Content-Encoding. It throws on a broken or unknown one, and when the result would pass the limit. */
 export function decompress(bytes: Buffer, header: string | undefined, maxOutputLength?: number): Buffer {
   if (bytes.length === 0) return bytes;
-  return codingsIn(header).reduceRight((packed, coding) => {
-    if (coding === "br") return zlib.brotliDecompressSync(packed, { maxOutputLength });
-    if (/^(x-)?gzip$/.test(coding)) return zlib.gunzipSync(packed, { maxOutputLength });
-    if (coding !== "deflate") throw new Error(`the content encoding "${coding}" is not supported`);
-    // Servers send deflate both with and without the zlib header.
-    const inflate = ((packed[0] ?? 0) & 0x0f) === 8 ? zlib.inflateSync : zlib.inflateRawSync;
-    return inflate(packed, { maxOutputLength });
-  }, bytes);
+  return namesIn(header).reduceRight((packed, name) => codingNamed(name).unpack(packed, { maxOutputLength }), bytes);
 }
 
-export function compress(bytes: Buffer, header: string | undefined): Buffer {
-  return codingsIn(header).reduce((plain, coding) => {
-    if (coding === "br") return zlib.brotliCompressSync(plain);
-    if (coding === "deflate") return zlib.deflateSync(plain);
-    return /^(x-)?gzip$/.test(coding) ? zlib.gzipSync(plain) : plain;
-  }, bytes);
-}
+/** The same for a body that may never end. Its reader sees any error. */
+export const decompressing = (body: Readable, header: string): Readable =>
+  namesIn(header).reduceRight((packed, name) => pipeline(packed, codingNamed(name).unpacking(), () => {}), body);
+
+export const compress = (bytes: Buffer, header: string | undefined): Buffer =>
+  namesIn(header).reduce((plain, name) => CODINGS.get(name)?.pack(plain) ?? plain, bytes);

@@ -11,26 +11,40 @@ export function printSseEvent({ id, event, retry, data }: SseEvent): string {
   return `${lines.join("\n")}\n\n`;
 }
 
+/** Reads a stream as its text arrives. Our own, because parser libraries report `retry` apart from its event. */
+export class EventReader {
+  readonly events: SseEvent[] = [];
+  #fields: Omit<SseEvent, "data"> = {};
+  #data: string[] = [];
+  #unfinished = "";
+  #endedInCr = false;
+
+  feed(text: string): void {
+    const lines = (this.#endedInCr ? text.replace(/^\n/, "") : text).split(LINE_END);
+    this.#endedInCr = text.endsWith("\r");
+    lines[0] = this.#unfinished + lines[0];
+    this.#unfinished = lines.pop() ?? "";
+    for (const line of lines) this.#read(line);
+  }
+
+  #read(line: string): void {
+    const [, name, value = ""] = /^([^:]*):? ?(.*)$/s.exec(line) ?? [];
+    if (name === "data") this.#data.push(value);
+    else if (name === "id" || name === "event" || name === "retry") this.#fields[name] = value;
+    if (line !== "") return;
+    if (this.#data.length > 0) this.events.push({ ...this.#fields, data: this.#data.join("\n") });
+    this.#fields = {};
+    this.#data = [];
+  }
+}
+
 /**
  * The events of a stream as a browser reads them, or of one of Moco's event files, where names and values are trimmed
  * and the last event needs no blank line.
  */
 export function parseSse(text: string, form: "stream" | "file"): SseEvent[] {
-  const events: SseEvent[] = [];
-  const lines = text.split(LINE_END);
-  let fields: Omit<SseEvent, "data"> = {};
-  let data: string[] = [];
-  for (const line of form === "file" ? [...lines.map((each) => each.trim()), ""] : lines.slice(0, -1)) {
-    if (line === "") {
-      if (data.length > 0) events.push({ ...fields, data: data.join("\n") });
-      [fields, data] = [{}, []];
-      continue;
-    }
-    const colon = line.includes(":") ? line.indexOf(":") : line.length;
-    let [name, value] = [line.slice(0, colon), line.slice(colon + 1).replace(/^ /, "")];
-    if (form === "file") [name, value] = [name.trim(), value.trim()];
-    if (name === "data") data.push(value);
-    else if (name === "id" || name === "event" || name === "retry") fields[name] = value;
-  }
-  return events;
+  const reader = new EventReader();
+  if (form === "stream") reader.feed(text);
+  else for (const line of [...text.split(LINE_END), ""]) reader.feed(`${line.trim().replace(/\s*:\s*/, ":")}\n`);
+  return reader.events;
 }

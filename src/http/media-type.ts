@@ -24,7 +24,8 @@ export const charsetOf = (contentType: string | undefined): string | undefined =
 
 /** The same type, and each parameter that is expected. */
 export function fitsMediaType(expected: string, actual: string): boolean {
-  const [wanted, got] = [parseMediaType(expected), parseMediaType(actual)];
+  const wanted = parseMediaType(expected);
+  const got = parseMediaType(actual);
   const normal = (name: string, value: string | undefined): string | undefined =>
     name === "charset" ? value?.toLowerCase().replace("utf8", "utf-8") : value;
   return (
@@ -39,6 +40,7 @@ export const isXmlType = (contentType: string | undefined): boolean => /^[^;]*[/
 export const isJsonFile = (name: string): boolean => /\.json$/i.test(name);
 
 // Moco's own table, and the types without which a browser refuses a mounted file.
+// A library's table would change what Moco answers: any other file is text, and .js, .gz and .xml differ.
 const TYPES_BY_EXTENSION = new Map(
   Object.entries({
     css: "text/css",

@@ -1,4 +1,5 @@
 import path from "node:path";
+import { createSecureContext, type SecureContext } from "node:tls";
 import { UsageError } from "../contract/errors.js";
 import { HttpClient } from "../http/client.js";
 import { headerValues, oneLine, type Pair, pairsOf, percentDecode, TOKEN } from "../http/text.js";
@@ -16,14 +17,19 @@ export interface Target extends Address {
   client: HttpClient;
 }
 
-export function targetOf(written: string, { headers = {}, insecure, ca, cwd = "." }: VerifyOptions): Target {
+function secureContextOf({ ca, cwd = "." }: VerifyOptions): SecureContext | undefined {
+  if (ca === undefined) return undefined;
+  return createSecureContext({ ca: ca.includes("-----BEGIN") ? ca : readLocated(path.resolve(cwd, ca), ca) });
+}
+
+export function targetOf(written: string, options: VerifyOptions): Target {
   const url = /^https?:\/\//i.test(written) && URL.canParse(written) ? new URL(written) : undefined;
   if (url?.search !== "") {
     throw new UsageError(
       `The base URL must look like http://localhost:3000 or https://host/prefix, not "${written.replace(/[^/]*@/, "")}".`,
     );
   }
-  const given = pairsOf(headers);
+  const given = pairsOf(options.headers ?? {});
   const wrong = given.find(([name, value]) => !TOKEN.test(name) || oneLine(value) !== value.trim());
   if (wrong) throw new UsageError(`The header "${wrong[0]}" has a name or value that cannot be sent.`);
   if (url.username !== "" && headerValues(given, "authorization").length === 0) {
@@ -33,7 +39,6 @@ export function targetOf(written: string, { headers = {}, insecure, ca, cwd = ".
     ]);
   }
   const scheme = url.protocol.slice(0, -1);
-  const trusted = ca === undefined || ca.includes("-----BEGIN") ? ca : readLocated(path.resolve(cwd, ca), ca);
   const others = given.filter(([name]) => !/^host$/i.test(name));
   return {
     baseUrl: url.origin + url.pathname.replace(/\/+$/, ""),
@@ -42,6 +47,11 @@ export function targetOf(written: string, { headers = {}, insecure, ca, cwd = ".
     port: url.port || (scheme === "https" ? "443" : "80"),
     given: others,
     headers: [["Host", headerValues(given, "host")[0] ?? url.host], ...others],
-    client: new HttpClient({ insecure, ca: trusted }),
+    // The time limit of each contract covers connecting too.
+    client: new HttpClient({
+      insecure: options.insecure,
+      secureContext: secureContextOf(options),
+      timeout: 0,
+    }),
   };
 }

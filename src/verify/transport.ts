@@ -1,12 +1,8 @@
 import { isUtf8 } from "node:buffer";
-import type { ClientRequest, IncomingMessage } from "node:http";
-import http from "node:http";
-import https from "node:https";
 import { codeOf, ExecutionTimeoutError, MocozError, ProviderError } from "../contract/errors.js";
 import { decode } from "../http/charset.js";
 import {
   type HttpClient,
-  type Incoming,
   type Pending,
   plainCause,
   readAll,
@@ -14,11 +10,12 @@ import {
   TooLargeError,
   type Whole,
 } from "../http/client.js";
-import { decompress } from "../http/content-coding.js";
+import { decompress, decompressing } from "../http/content-coding.js";
 import { charsetOf } from "../http/media-type.js";
+import { needsNode, sendWithNode } from "../http/node-call.js";
 import { LONGEST_TIMER_MS } from "../http/pause.js";
 import { readEvents } from "../http/read-events.js";
-import { headerValues, type Pair, pairsFromWire, pairsOf, pairsToWire } from "../http/text.js";
+import { headerValues, type Pair, pairsOf } from "../http/text.js";
 import { NO_BYTES } from "../match/request.js";
 import type { ExecutedResponse, RestExecutor, RestRequest, RestResponse } from "./options.js";
 
@@ -41,8 +38,6 @@ export interface Sending {
   events?: number;
 }
 
-const REFUSED_BY_UNDICI = /^(expect|keep-alive|transfer-encoding|upgrade|connection)$/i;
-
 export function headerRecord(
   pairs: readonly Pair[],
   keyOf: (name: string) => string,
@@ -61,52 +56,13 @@ export function responseOf(status: number, headers: readonly Pair[], bytes: Buff
   return { status, headers: headerRecord(headers, (name) => name.toLowerCase()), body, bytes, version };
 }
 
-export const toRestRequest = ({ method, url, headers, body }: Sent): RestRequest => ({
-  method,
-  url,
+export function toRestRequest({ method, url, headers, body }: Sent): RestRequest {
   // The transport works these out, also after a hook has changed the URL or the body.
-  headers: headerRecord(
-    headers.filter(
-      ([name, value]) => !/^content-length$/i.test(name) && !(/^host$/i.test(name) && value === new URL(url).host),
-    ),
-    String,
-  ),
-  body: body.length === 0 ? undefined : isUtf8(body) ? body.toString() : body,
-});
-
-/** undici neither sends HTTP/1.0 nor tells the version of a response, so those few requests go through node:http. */
-function sendWithNode(
-  { method, url, version, headers, body }: Sent,
-  { trust }: HttpClient,
-  signal: AbortSignal,
-): Promise<Incoming> {
-  const { origin, path } = splitUrl(url);
-  const isChunked = headerValues(headers, "transfer-encoding").length > 0;
-  const lines = pairsToWire(headers.filter(([name]) => !isChunked || !/^content-length$/i.test(name)));
-  const options = {
-    method,
-    path,
-    headers: lines,
-    signal,
-    agent: false,
-    rejectUnauthorized: !trust.insecure,
-    ca: trust.ca,
-  };
-  return new Promise((resolve, reject) => {
-    const request = (origin.startsWith("https") ? https : http).request(origin, options) as ClientRequest & {
-      _header: string;
-    };
-    request._header = request._header.replace(" HTTP/1.1\r\n", ` ${version}\r\n`);
-    request.on("error", reject).on("response", (response: IncomingMessage) => {
-      resolve({
-        status: response.statusCode ?? 0,
-        headers: pairsFromWire(response.rawHeaders),
-        body: response,
-        version: `HTTP/${response.httpVersion}`,
-      });
-    });
-    request.end(body);
-  });
+  const isImplied = ([name, value]: Pair): boolean =>
+    /^content-length$/i.test(name) || (/^host$/i.test(name) && value === new URL(url).host);
+  const content = isUtf8(body) ? body.toString() : body;
+  const given = headers.filter((pair) => !isImplied(pair));
+  return { method, url, headers: headerRecord(given, String), body: body.length > 0 ? content : undefined };
 }
 
 async function execute(executor: RestExecutor, sent: Sent, signal: AbortSignal): Promise<RestResponse> {
@@ -129,8 +85,10 @@ async function execute(executor: RestExecutor, sent: Sent, signal: AbortSignal):
   return typeof body === "string" ? { ...response, body } : response;
 }
 
+const codingOf = (headers: readonly Pair[]): string => headerValues(headers, "content-encoding").join(",");
+
 function decoded({ status, headers, bytes, version }: Whole, limit: number): RestResponse {
-  const coding = headerValues(headers, "content-encoding").join(",");
+  const coding = codingOf(headers);
   try {
     return responseOf(status, headers, coding === "" ? bytes : decompress(bytes, coding, limit), version);
   } catch (error) {
@@ -147,7 +105,7 @@ function begin(sent: Sent, sending: Sending, arrived: () => void): Pending<RestR
   const { client, executor, limit, needsVersion, events } = sending;
   const { method, url, headers } = sent;
   const outgoing = { method, url, headers, body: sent.body.length > 0 ? sent.body : undefined };
-  const isOdd = needsVersion || sent.version !== "HTTP/1.1" || headers.some((pair) => REFUSED_BY_UNDICI.test(pair[0]));
+  const isOdd = needsVersion || needsNode(sent.version, headers);
   if (!executor && !isOdd && events === undefined) {
     const { done, abort } = client.collect(outgoing, limit);
     return { done: done.then((whole) => decoded(whole, limit)), abort };
@@ -155,10 +113,13 @@ function begin(sent: Sent, sending: Sending, arrived: () => void): Pending<RestR
   const aborter = new AbortController();
   const { signal } = aborter;
   const stream = async (): Promise<RestResponse> => {
-    const { body, ...head } = await (isOdd ? sendWithNode(sent, client, signal) : client.send({ ...outgoing, signal }));
-    const isEncoded = headerValues(head.headers, "content-encoding").length > 0;
-    const reading = events === undefined || isEncoded ? readAll(body, limit) : readEvents(body, events, limit, arrived);
-    return decoded({ ...head, bytes: await reading }, limit);
+    const request = { ...outgoing, signal };
+    const { body, ...head } = await (isOdd
+      ? sendWithNode(request, sent.version, client.settings)
+      : client.send(request));
+    if (events === undefined) return decoded({ ...head, bytes: await readAll(body, limit) }, limit);
+    const bytes = await readEvents(decompressing(body, codingOf(head.headers)), events, limit, arrived);
+    return responseOf(head.status, head.headers, bytes, head.version);
   };
   return { done: executor ? execute(executor, sent, signal) : stream(), abort: () => aborter.abort() };
 }
@@ -166,7 +127,7 @@ function begin(sent: Sent, sending: Sending, arrived: () => void): Pending<RestR
 /** Sends one request. The whole response must have come within the time limit. */
 export function send(sent: Sent, sending: Sending): Promise<RestResponse> {
   // Loading the client is not the provider's time.
-  if (!sending.executor) void sending.client.dispatcher;
+  if (!sending.executor) sending.client.prepare();
   return new Promise((resolve, reject) => {
     const { origin } = splitUrl(sent.url);
     const stopClock = (): void => clearTimeout(timer);

@@ -1,0 +1,140 @@
+import type { Socket } from "node:net";
+import { Readable } from "node:stream";
+import type { Dispatcher } from "undici";
+import { codeOf, MocozError } from "../contract/errors.js";
+import { type Connection, type Connections, MOST_HEADER_BYTES } from "./connections.js";
+import { fromWire, headerValues, type Pair, pairsOf, pairsToWire } from "./text.js";
+
+export interface Outgoing {
+  method: string;
+  url: string;
+  headers: readonly Pair[];
+  body?: Buffer | Readable;
+  signal?: AbortSignal;
+  /** How long the other side may stay silent before its headers, and within its body. 0 is for ever. */
+  silenceMs?: readonly [number, number];
+}
+
+type Flow = Dispatcher.DispatchController;
+
+export interface Receiver {
+  head(status: number, headers: Pair[], flow: Flow): void;
+  data(chunk: Buffer, flow: Flow): void;
+  end(): void;
+  fail(error: Error): void;
+}
+
+const SAFE_METHODS = new Set(["GET", "HEAD", "OPTIONS", "TRACE", "QUERY"]);
+const CLOSED = new Set(["ECONNRESET", "EPIPE", "UND_ERR_SOCKET"]);
+const INTERIM_HEAD = /HTTP\/1\.\d 1(\d\d).*?(?:\r\n\r\n|$)/gsy;
+const LAST_DIGIT = "HTTP/1.1 10".length;
+
+/** One request and its response, with what RFC 9110 asks of a client and undici leaves out. */
+export class Call implements Dispatcher.DispatchHandler {
+  #connection: Connection;
+  #isReused: boolean;
+  #socket: Socket | undefined;
+  #flow: Flow | undefined;
+  /** The start of what has come back, a byte to a character. */
+  #heard = "";
+  #status = 0;
+  #isOver = false;
+
+  constructor(
+    readonly connections: Connections,
+    readonly address: { origin: string; path: string },
+    readonly outgoing: Outgoing,
+    readonly receiver: Receiver,
+  ) {
+    const idle = connections.takeIdle(address.origin);
+    this.#isReused = idle !== undefined;
+    this.#connection = idle ?? connections.open(address.origin);
+  }
+
+  start(): this {
+    const { method, headers, body, silenceMs: [headersTimeout, bodyTimeout] = [0, 0] } = this.outgoing;
+    const { path } = this.address;
+    this.#connection.client.dispatch(
+      { path, method, headers: pairsToWire(headers), body, headersTimeout, bodyTimeout },
+      this,
+    );
+    return this;
+  }
+
+  abort(reason: Error): void {
+    if (this.#isOver) return;
+    if (this.#flow) this.#flow.abort(reason);
+    else this.connections.discard(this.#connection, reason);
+  }
+
+  /** undici refuses a 100 and passes over any other 1xx, so it is given a 102 to read. */
+  readonly #hear = (chunk: Buffer): void => {
+    const before = this.#heard.length;
+    if (before > MOST_HEADER_BYTES) return;
+    this.#heard += chunk.toString("latin1");
+    for (const head of this.#heard.matchAll(INTERIM_HEAD)) {
+      const digit = head.index + LAST_DIGIT - before;
+      if (head[1] === "00" && digit >= 0) chunk.write("2", digit);
+    }
+  };
+
+  onRequestStart(flow: Flow): void {
+    this.#flow = flow;
+    this.#socket = this.#connection.socket?.on("data", this.#hear);
+    this.#isReused = (this.#socket?.bytesRead ?? 0) > 0;
+  }
+
+  onResponseStart(flow: Flow, status: number, fields: Parameters<typeof pairsOf>[0]): void {
+    if (status < 200) return;
+    this.#socket?.off("data", this.#hear);
+    const headers = pairsOf(fields).map((pair): Pair => [pair[0], fromWire(pair[1])]);
+    // Some servers say goodbye to an idle connection with a 408.
+    if (status === 408 && this.#mayRepeat() && /close/i.test(headerValues(headers, "connection").join())) {
+      this.#heard = "";
+      flow.abort(Object.assign(new Error("it was idle for too long"), { code: "ECONNRESET" }));
+      return;
+    }
+    this.#status = status;
+    this.receiver.head(status, headers, flow);
+  }
+
+  onResponseData(flow: Flow, chunk: Buffer): void {
+    this.receiver.data(chunk, flow);
+  }
+
+  onResponseEnd(): void {
+    this.#isOver = true;
+    this.connections.release(this.#connection);
+    this.receiver.end();
+  }
+
+  onResponseError(_: Flow, error: Error): void {
+    this.connections.discard(this.#connection);
+    const wasStale = this.#isReused && this.#heard === "" && CLOSED.has(codeOf(error) ?? "");
+    if (wasStale && this.#mayRepeat()) {
+      this.#connection = this.connections.open(this.address.origin);
+      this.#isReused = false;
+      this.#flow = undefined;
+      this.start();
+      return;
+    }
+    this.#isOver = true;
+    const isShort = codeOf(error) === "UND_ERR_RES_CONTENT_LENGTH_MISMATCH";
+    // A 304 has no body, and may name the length of the one that it stands for.
+    if (isShort && this.#status === 304) this.receiver.end();
+    else if (isShort && this.#status === 204) this.#fail("its 204 has a Content-Length, which HTTP forbids");
+    else if (wasStale)
+      this.#fail(`it closed a kept-alive connection under a ${this.outgoing.method}, which is never sent twice`);
+    else this.receiver.fail(error);
+  }
+
+  #fail(cause: string): void {
+    this.receiver.fail(new MocozError(cause));
+  }
+
+  /** With no flow, the request has not gone out at all. */
+  #mayRepeat(): boolean {
+    const { method, body } = this.outgoing;
+    return this.#isReused && !(body instanceof Readable) && (SAFE_METHODS.has(method) || !this.#flow);
+  }
+}

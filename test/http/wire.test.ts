@@ -1,0 +1,147 @@
+import http from "node:http";
+import net from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
+import { createGzip } from "node:zlib";
+import { describe, expect, test } from "vitest";
+import { run } from "../support/cli.js";
+import { project, ROOT } from "../support/project.js";
+import { call, listening, mockOf, provider, verifyAll } from "../support/servers.js";
+
+const OK = "HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\nok";
+const CONTINUE = "HTTP/1.1 100 Continue\r\n\r\n";
+const asks = (method, uri = "/", response = { text: "ok" }) => ({ request: { method, uri }, response });
+
+/** A provider that writes its own bytes. `act` gets the socket, and how many requests it has carried before. */
+async function onTheWire(act) {
+  const seen = [];
+  const server = net.createServer((socket) => {
+    let earlier = 0;
+    socket.setNoDelay().on("data", (bytes) => {
+      seen.push(String(bytes).split(" HTTP/")[0]);
+      act(socket, earlier++);
+    });
+  });
+  return { url: await listening(server), seen };
+}
+
+const answering = async (bytes) => (await onTheWire((socket) => socket.write(bytes))).url;
+
+describe.each([
+  ["closes", (socket) => socket.destroy()],
+  ["resets", (socket) => socket.resetAndDestroy()],
+  ["answers 408 on", (socket) => socket.end("HTTP/1.1 408 Request Timeout\r\nConnection: close\r\n\r\n")],
+])("a provider that %s a kept-alive connection", (_, leave) => {
+  const once = () => onTheWire((socket, earlier) => (earlier === 0 ? socket.write(OK) : leave(socket)));
+
+  test("gets a GET again", async () => {
+    const { url, seen } = await once();
+    await verifyAll([asks("get", "/a"), asks("get", "/b")], url);
+    expect(seen).toEqual(["GET /a", "GET /b", "GET /b"]);
+  });
+
+  test.each(["POST", "PUT", "DELETE"])("never gets a %s twice", async (method) => {
+    const { url, seen } = await once();
+    await expect(verifyAll([asks("get", "/a"), asks(method, "/b")], url)).rejects.toThrow(/never sent twice|408/);
+    expect(seen).toEqual(["GET /a", `${method} /b`]);
+  });
+
+  test("fails if it does the same to the new one", async () => {
+    const { url, seen } = await onTheWire((socket) => (seen.length === 1 ? socket.write(OK) : leave(socket)));
+    await expect(verifyAll([asks("get", "/a"), asks("get", "/b")], url)).rejects.toThrow(/connection was|408/);
+    expect(seen).toEqual(["GET /a", "GET /b", "GET /b"]);
+  });
+
+  test("is asked again by a proxy too", async () => {
+    const mock = await mockOf([{ response: { proxy: (await once()).url } }]);
+    expect([(await call(mock.url, "/")).text, (await call(mock.url, "/")).text]).toEqual(["ok", "ok"]);
+  });
+});
+
+test("a GET whose answer has begun is not sent again", async () => {
+  const { url, seen } = await onTheWire((socket, earlier) => (earlier === 0 ? socket.write(OK) : socket.end("HTTP/1")));
+  await expect(verifyAll([asks("get", "/a"), asks("get", "/b")], url)).rejects.toThrow("connection was closed");
+  expect(seen).toEqual(["GET /a", "GET /b"]);
+});
+
+describe.each([
+  ["undici", {}],
+  ["node:http", { headers: { Connection: "close" } }],
+])("through %s", (_, more) => {
+  const post = (response) => [{ request: { method: "post", ...more }, response }];
+  const withHeader = (size) => answering(`HTTP/1.1 204 No Content\r\nX-Long: ${"a".repeat(size)}\r\n\r\n`);
+
+  test.each([
+    ["a 100 that was not asked for", CONTINUE + OK, { text: "ok" }],
+    ["several interim answers", `HTTP/1.1 103 Hints\r\nLink: </a>\r\n\r\n${CONTINUE}${CONTINUE}${OK}`, { text: "ok" }],
+    ["a body that reads like a 100", `HTTP/1.1 200 OK\r\nContent-Length: 25\r\n\r\n${CONTINUE}`, { text: CONTINUE }],
+    ["a 304 with a length", "HTTP/1.1 304 Not Modified\r\nContent-Length: 12\r\n\r\n", { status: 304 }],
+    ["a status with no reason", "HTTP/1.1 200\r\nContent-Length: 2\r\n\r\nok", { text: "ok" }],
+    [
+      "trailers",
+      "HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n2;a=b\r\nok\r\n0\r\nA: b\r\n\r\n",
+      { text: "ok" },
+    ],
+  ])("%s passes", async (_name, bytes, response) => {
+    await expect(verifyAll(post(response), await answering(bytes))).resolves.toEqual({});
+  });
+
+  test("a 100 that comes in pieces passes", async () => {
+    const { url } = await onTheWire(async (socket) => {
+      for (const piece of ["HTTP/1.1 10", "0 Conti", "nue\r\n\r\n", OK]) await sleep(5, socket.write(piece));
+    });
+    await expect(verifyAll(post({ text: "ok" }), url)).resolves.toEqual({});
+  });
+
+  test("headers may have 256 KiB", async () => {
+    await verifyAll(post({ status: 204 }), await withHeader(250_000));
+    await expect(verifyAll(post({ status: 204 }), await withHeader(270_000))).rejects.toThrow("larger than 256 KiB");
+  });
+});
+
+test("a 204 with a length is named as the fault", async () => {
+  const url = await answering("HTTP/1.1 204 No Content\r\nContent-Length: 2\r\n\r\n");
+  await expect(verifyAll([asks("get", "/", { status: 204 })], url)).rejects.toThrow("204 has a Content-Length");
+});
+
+test("a switch of protocols is an answer", async () => {
+  const url = await answering("HTTP/1.1 101 Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: chat\r\n\r\n");
+  const request = { headers: { Connection: "Upgrade", Upgrade: "chat" } };
+  await expect(verifyAll([{ request, response: { status: 101 } }], url)).resolves.toEqual({});
+});
+
+test("an event stream that stays open passes, compressed and with mixed line ends", async () => {
+  const server = http.createServer((_, response) => {
+    const packed = createGzip();
+    packed.pipe(response.writeHead(200, { "Content-Type": "text/event-stream", "Content-Encoding": "gzip" }));
+    packed.write("data: a\r\n\ndata: b\n\r\n");
+    packed.flush();
+  });
+  const events = (last) => [{ response: { sse: [{ data: "a" }, { data: last }] } }];
+  const url = await listening(server);
+  await verifyAll(events("b"), url);
+  await expect(verifyAll(events("c"), url)).rejects.toThrow('expected "c", got "b"');
+});
+
+describe("what an upgrade of Node or undici could break", () => {
+  test("HTTP/1.0 is sent, with a length in place of chunks", async () => {
+    const { url, seen } = await provider({});
+    await verifyAll([{ request: { method: "post", version: "HTTP/1.0" }, response: { status: 200 } }], url);
+    expect(seen).toMatchObject([{ httpVersion: "1.0", headers: { "content-length": "0" } }]);
+  });
+
+  test("the client loads, and leaves the process's fetch alone", async () => {
+    const cwd = project({ "c.json": [{ response: { proxy: await answering(OK) } }] });
+    const script = `
+      import { serve } from "mocoz";
+      import http from "node:http";
+      const mock = await serve("c.json", { cwd: ${JSON.stringify(cwd)} });
+      const response = await new Promise((resolve) => http.get(mock.url, resolve));
+      const dispatchers = Object.getOwnPropertySymbols(globalThis).filter((key) => /undici/.test(key.description));
+      console.log(String(await response.toArray()), dispatchers.length);
+      await mock.close();`;
+    expect(await run(process.execPath, ["--input-type=module", "-e", script], ROOT)).toMatchObject({
+      stdout: "ok 0\n",
+      stderr: "",
+    });
+  });
+});
