@@ -1,0 +1,33 @@
+import type { Json } from "../contract/json/value.js";
+import type { Contract, JsonCondition, Rule } from "../contract/model.js";
+import { compileShape, type ShapeOptions } from "./compile.js";
+import type { Shape } from "./shape.js";
+import { termsOf } from "./words.js";
+
+/** The rules for a contract's answer. A value to capture is like its example, unless a schema stands in for that. */
+export function responseRules({ verify: { match, capture } }: Contract): readonly Rule[] {
+  const hasSchema = (path: string): boolean =>
+    match.some((rule) => rule.path === path && termsOf(rule.schema).schemas.length > 0);
+  const unruled = capture.filter(({ path }) => !hasSchema(path));
+  return [...match, ...unruled.map(({ path, at }) => ({ path, schema: "like", at }))];
+}
+
+/** The bodies that a contract's answer may have. The contract's own `necessity` wins over `extraKeys`. */
+export const responseShape = (contract: Contract, example: Json | undefined, options: ShapeOptions): Shape =>
+  compileShape(example, responseRules(contract), {
+    ...options,
+    extraKeys: contract.verify.necessity ?? options.extraKeys,
+  });
+
+/** The bodies that a `json`, `json_contains` or `struct` condition takes. */
+export const requestShape = (
+  { mode, rules, at }: Pick<JsonCondition, "mode" | "rules" | "at">,
+  example: Json,
+  { isPlaceholder }: Pick<ShapeOptions, "isPlaceholder"> = {},
+): Shape =>
+  compileShape(example, rules, {
+    at,
+    extraKeys: mode !== "equal",
+    unruled: mode === "struct" ? "struct" : "equal",
+    isPlaceholder,
+  });

@@ -1,0 +1,17 @@
+import type { Json } from "../contract/json/value.js";
+import { fits } from "./fits.js";
+import { applyChange } from "./samples/change.js";
+import { edgesOf } from "./samples/edges.js";
+import { sampleOf } from "./samples/sample.js";
+import type { Shape } from "./shape.js";
+
+/** Values that fit a shape: its example, then the example at each edge. They are made as they are asked for. */
+export function* samplesOf(shape: Shape): Generator<Json> {
+  const first = sampleOf(shape);
+  if (first === undefined) return;
+  yield first;
+  for (const edge of edgesOf(shape, first)) {
+    const sample = applyChange(first, edge);
+    if (fits(shape, sample)) yield sample;
+  }
+}

@@ -1,0 +1,37 @@
+import { entriesOf, isObject, type Json, type JsonObject, memberOf, typeOf } from "../../contract/json/value.js";
+import { listAt, numberAt, objectAt, partsOf } from "../schema/parts.js";
+import { type Change, otherLengths, type Path, removing, replacing, resized } from "./change.js";
+import { choicesOf, valuesOf } from "./of-schema.js";
+
+/** The edges of a schema, in a value that fits it. */
+export function edgesOfSchema(schema: Json | undefined, root: JsonObject, value: Json, path: Path): Change[] {
+  const parts = partsOf(schema, root);
+  const choices = parts.flatMap(choicesOf);
+  const isEdge = (other: Json): boolean =>
+    choices.includes(other) || typeof other === "boolean" || typeOf(other) !== typeOf(value);
+  const others = valuesOf(schema, root).filter((other) => typeof other !== "object" || isEdge(other));
+  const inPart = (part: JsonObject): Change[] => {
+    if (Array.isArray(value)) {
+      const items = value.length > 0 ? value : valuesOf(part.items, root).slice(0, 1);
+      const bounds = [numberAt(part, "minItems") ?? [], numberAt(part, "maxItems") ?? []].flat();
+      const inItem = value[0] === undefined ? [] : edgesOfSchema(part.items, root, value[0], [...path, 0]);
+      return [...bounds.flatMap((length) => resized(path, items, length)), ...inItem, ...otherLengths(path, items)];
+    }
+    return entriesOf(isObject(value) ? objectAt(part, "properties") : {}).flatMap(([key, inner]) => {
+      const member = memberOf(value, key);
+      const below = [...path, key];
+      if (member === undefined)
+        return valuesOf(inner, root)
+          .slice(0, 1)
+          .map((other) => replacing(below, other, "structure"));
+      return [
+        ...(listAt(part, "required").includes(key) ? [] : [removing(below)]),
+        ...edgesOfSchema(inner, root, member, below),
+      ];
+    });
+  };
+  return [
+    ...others.map((other) => replacing(path, other, isEdge(other) ? "structure" : "value")),
+    ...parts.flatMap(inPart),
+  ];
+}

@@ -1,0 +1,133 @@
+import { entriesOf, isObject, type Json, type JsonObject, objectFrom } from "../contract/json/value.js";
+import { optionsOf, type Shape, type ShapeOf } from "./shape.js";
+
+const NOT_EMPTY = { minLength: 1, minItems: 1, minProperties: 1, not: { type: "null" } };
+const NOT_EMPTY_BY_TYPE: Record<string, JsonObject> = {
+  string: { minLength: 1 },
+  array: { minItems: 1 },
+  object: { minProperties: 1 },
+};
+
+/** A shape in JSON Schema 2020-12. Where a schema cannot say the same, it allows more, and `isExact` is false. */
+export function toJsonSchema(shape: Shape): { schema: Json; isExact: boolean } {
+  const printer = new Printer();
+  const schema = printer.print(shape);
+  const $defs = objectFrom(printer.referring.map((each, index) => [`rule${index}`, each]));
+  return {
+    schema: printer.referring.length > 0 && isObject(schema) ? { ...schema, $defs } : schema,
+    isExact: printer.isExact,
+  };
+}
+
+/** Schemas that must all hold, as one where their keywords do not meet. */
+function allOf(parts: readonly JsonObject[]): JsonObject {
+  const said = parts.filter((part) => Object.keys(part).length > 0);
+  const entries = said.flatMap((part) => entriesOf(part));
+  const merged = objectFrom(entries);
+  // These keywords depend on their neighbours.
+  const looksAround = (part: JsonObject): boolean =>
+    Object.keys(part).some((key) => /^(items|prefixItems|.*[pP]roperties)$/.test(key) && !/^m/.test(key));
+  const collides = entries.some(([key, value]) => merged[key] !== value) || said.filter(looksAround).length > 1;
+  return collides ? { allOf: said } : merged;
+}
+
+class Printer {
+  isExact = true;
+  /** The rules' schemas that refer to their own parts. */
+  readonly referring: Json[] = [];
+
+  print(shape: Shape): Json {
+    if (shape.kind === "absent") return false;
+    if (shape.selections.length > 0) this.isExact = false;
+    const own = this.#kind(shape);
+    const filled = shape.notEmpty ? (NOT_EMPTY_BY_TYPE[String(own.type)] ?? NOT_EMPTY) : {};
+    const schema = allOf([own, filled, ...shape.schemas.map((rule) => this.#embedded(rule.schema))]);
+    return shape.nullable ? { anyOf: [schema, { type: "null" }] } : schema;
+  }
+
+  /** A `$ref` counts from the top of its schema, which is another once the schema is a part. */
+  #embedded(schema: JsonObject): JsonObject {
+    const base = `#/$defs/rule${this.referring.length}`;
+    let refers = false;
+    const moved = (value: Json): Json => {
+      if (Array.isArray(value)) return value.map(moved);
+      if (!isObject(value)) return value;
+      const members = entriesOf(value).map(([key, member]): [string, Json] => {
+        if (key !== "$ref" || typeof member !== "string" || !member.startsWith("#")) return [key, moved(member)];
+        refers = true;
+        return [key, base + member.slice(1)];
+      });
+      return objectFrom(members);
+    };
+    const whole = objectFrom(entriesOf(schema).filter(([key]) => key !== "$schema"));
+    const rebased = moved(whole);
+    if (!refers) return whole;
+    this.referring.push(rebased);
+    return { $ref: base };
+  }
+
+  #kind(shape: Shape): JsonObject {
+    if (shape.kind === "placeholder" || shape.kind === "late" || shape.kind === "when") this.isExact = false;
+    switch (shape.kind) {
+      case "equal":
+        return { const: shape.value };
+      case "type":
+        return { type: shape.type };
+      case "object":
+        return this.#object(shape);
+      case "list":
+        return this.#list(shape);
+      case "bag":
+        return this.#bag(shape);
+      case "either":
+      case "when":
+        return { anyOf: optionsOf(shape).map((option) => this.print(option)) };
+      default:
+        return {};
+    }
+  }
+
+  #unlessFree(keyword: string, shape: Shape): JsonObject {
+    const schema = this.print(shape);
+    return isObject(schema) && Object.keys(schema).length === 0 ? {} : { [keyword]: schema };
+  }
+
+  #object({ members, rest }: ShapeOf<"object">): JsonObject {
+    const required = [...members].filter(([, member]) => !member.optional).map(([key]) => key);
+    return {
+      type: "object",
+      ...(members.size > 0 && {
+        properties: objectFrom([...members].map(([key, member]) => [key, this.print(member)])),
+      }),
+      ...(required.length > 0 && { required }),
+      ...this.#unlessFree("additionalProperties", rest),
+    };
+  }
+
+  #list({ items, rest }: ShapeOf<"list">): JsonObject {
+    const minItems = items.findLastIndex((item) => !item.optional) + 1;
+    return {
+      type: "array",
+      ...(items.length > 0 && { prefixItems: items.map((item) => this.print(item)) }),
+      ...(minItems > 0 && { minItems }),
+      ...this.#unlessFree("items", rest),
+    };
+  }
+
+  /** A schema can ask that each item be found, but not that each be found in a value of its own. */
+  #bag({ items, others }: ShapeOf<"bag">): JsonObject {
+    const schemas = items.map((item) => this.print(item));
+    const needed = schemas.filter((_, index) => !items[index]?.optional);
+    const constants = new Set(
+      schemas.map((schema) => (isObject(schema) && "const" in schema ? JSON.stringify(schema.const) : "")),
+    );
+    const areDistinct = !constants.has("") && constants.size === items.length && needed.length === items.length;
+    if (items.length > 1 && !areDistinct) this.isExact = false;
+    return {
+      type: "array",
+      ...(needed.length > 0 && { minItems: needed.length, allOf: needed.map((contains) => ({ contains })) }),
+      ...(!others && { maxItems: items.length }),
+      ...(!others && items.length > 0 && { items: { anyOf: schemas } }),
+    };
+  }
+}
