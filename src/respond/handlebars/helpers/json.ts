@@ -1,0 +1,128 @@
+import { unlessMalformed } from "../../../contract/errors.js";
+import { parseJson } from "../../../contract/json/parse.js";
+import { printJson, printPath } from "../../../contract/json/print.js";
+import {
+  entriesOf,
+  isNumber,
+  isObject,
+  type Json,
+  type Key,
+  numberFrom,
+  objectFrom,
+} from "../../../contract/json/value.js";
+import { parseJsonPath } from "../../../syntax/json-path/parse.js";
+import { evaluate, selectSteps } from "../../../syntax/json-path/select.js";
+import type { Call, Helper } from "../call.js";
+import { fromJson, isMissing, Shown, type Value } from "../values.js";
+
+/** JSON as Jackson lays it out: compact, or with an `indent` in its own pretty form. */
+function layOut(json: Json, indent?: string): string {
+  if (isNumber(json)) return String(json);
+  if (!isObject(json) && !Array.isArray(json)) return JSON.stringify(json);
+  const space = indent === undefined ? "" : " ";
+  if (Array.isArray(json)) {
+    const items = json.map((item) => space + layOut(item, indent));
+    return `[${items.join(",")}${space}]`;
+  }
+  const inner = indent === undefined ? undefined : `${indent}  `;
+  const start = inner === undefined ? "" : `\n${inner}`;
+  const members = entriesOf(json).map(
+    ([key, item]) => `${start}${JSON.stringify(key)}${space}:${space}${layOut(item, inner)}`,
+  );
+  return `{${members.join(",")}${members.length > 0 ? start.slice(0, -2) : space}}`;
+}
+
+/** A text is parsed, and gives undefined if it is not JSON. */
+function documentOf({ run }: Call, value: Value): Json | undefined {
+  if (typeof value !== "string") return isMissing(value) ? undefined : run.toJson(value);
+  if (!run.json.has(value))
+    run.json.set(
+      value,
+      unlessMalformed(() => parseJson(run.text(value))),
+    );
+  return run.json.get(value);
+}
+
+const subjectOf = (call: Call, index: number): Json | undefined =>
+  documentOf(call, call.block ? call.block.body() : call.args[index]);
+
+function jsonPath(call: Call): Value {
+  const [source] = call.args;
+  const document = documentOf(call, source);
+  if (document === undefined && /^\s*[[{]/.test(call.text(0)))
+    return call.complain(`${call.text(0)} is not valid JSON`);
+  const found = document === undefined ? undefined : evaluate(parseJsonPath(call.text(1)), document);
+  if (found === undefined || found === null) return call.options.get("default") ?? "";
+  if (isNumber(found)) return numberFrom(printJson(found));
+  if (typeof found !== "object") return found;
+  const compact = call.run.charged(printJson(found));
+  if (Array.isArray(found)) return new Shown(() => compact, found.map(fromJson));
+  return new Shown(() => layOut(found, ""), new Map(entriesOf(found).map(([key, item]) => [key, fromJson(item)])));
+}
+
+function merge(base: Json | undefined, over: Json, dropsNulls: boolean): Json {
+  if (!isObject(base) || !isObject(over)) return over;
+  const members = new Map(entriesOf(base));
+  for (const [key, item] of entriesOf(over)) {
+    if (item === null && dropsNulls) members.delete(key);
+    else members.set(key, merge(members.get(key), item, dropsNulls));
+  }
+  return objectFrom([...members]);
+}
+
+/** A copy in which each value that a JSONPath selects is changed, or left out where `change` gives undefined. */
+function edited(document: Json, jsonPath: string, change: (value: Json) => Json | undefined): Json {
+  const selected = new Set(selectSteps(parseJsonPath(jsonPath).steps, document).map(({ path }) => printPath(path)));
+  const copy = (value: Json, path: Key[]): Json[] => {
+    if (selected.has(printPath(path))) return [change(value)].filter((changed) => changed !== undefined);
+    if (Array.isArray(value)) return [value.flatMap((item, index) => copy(item, [...path, index]))];
+    if (!isObject(value)) return [value];
+    const members = entriesOf(value).flatMap(([key, item]) =>
+      copy(item, [...path, key]).map((to) => [key, to] as const),
+    );
+    return [objectFrom(members)];
+  };
+  return copy(document, [])[0] ?? null;
+}
+
+/** A helper that makes JSON text of a document, and perhaps of a second. */
+const editing =
+  (edit: (call: Call, document: Json) => Json | undefined): Helper =>
+  (call) => {
+    const document = documentOf(call, call.text(0) && call.args[0]);
+    const result = document === undefined ? undefined : edit(call, document);
+    return result === undefined ? call.complain(`${call.name} was given invalid JSON`) : layOut(result);
+  };
+
+function addToList(call: Call, document: Json): Json | undefined {
+  const item = subjectOf(call, 1);
+  if (item === undefined) return undefined;
+  const added = call.flag("flatten") && Array.isArray(item) ? item : [item];
+  const most = call.integer(call.options.get("maxItems") ?? Number.MAX_SAFE_INTEGER);
+  return edited(document, call.option("jsonPath") ?? "$", (list) => {
+    if (!Array.isArray(list)) return call.fail("expected a list");
+    return [...list, ...added].slice(Math.max(0, list.length + added.length - most));
+  });
+}
+
+export const JSON_HELPERS: Record<string, Helper> = {
+  jsonPath,
+  parseJson(call) {
+    const text = call.subject().trim();
+    const document = text === "" ? {} : documentOf(call, text);
+    if (document === undefined) return call.complain(`${text} is not valid JSON`);
+    return call.assign(call.args[call.block ? 0 : 1], fromJson(document));
+  },
+  toJson: ({ args: [value], run }) => (isMissing(value) ? "" : layOut(run.toJson(value), "")),
+  formatJson(call) {
+    const document = subjectOf(call, 0);
+    if (document === undefined) return call.complain("formatJson was given invalid JSON");
+    return call.run.charged(layOut(document, call.option("format") === "compact" ? undefined : ""));
+  },
+  jsonMerge: editing((call, document) => {
+    const over = subjectOf(call, 1);
+    return over === undefined ? undefined : merge(document, over, call.flag("removeNulls"));
+  }),
+  jsonRemove: editing((call, document) => edited(document, call.text(1), () => undefined)),
+  jsonArrayAdd: editing(addToList),
+};

@@ -1,0 +1,71 @@
+import { randomUUID } from "node:crypto";
+import type { Hole } from "../../../syntax/holes.js";
+import { quoteRegex } from "../../../syntax/regex/quote.js";
+import type { Call, Helper } from "../call.js";
+import { unpredictable } from "../rendering.js";
+import type { Value } from "../values.js";
+
+export const UUID: Hole = { pattern: "[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}", label: "<uuid>" };
+
+const DIGITS = "0123456789";
+const LETTERS = "abcdefghijklmnopqrstuvwxyz";
+const ALPHABETS = new Map([
+  ["ALPHANUMERIC", LETTERS + DIGITS],
+  ["ALPHABETIC", LETTERS],
+  ["NUMERIC", DIGITS],
+  ["HEXADECIMAL", `${DIGITS}abcdef`],
+  ["ALPHANUMERIC_AND_SYMBOLS", `${LETTERS}${DIGITS}!"#$%&'()*+,-./:;<=>?@[\\]^_\`{|}~`],
+]);
+const LARGEST_INT = 2 ** 31 - 1;
+
+const below = (count: number): number => Math.floor(Math.random() * count);
+
+function randomValue(call: Call): string {
+  const { holes, limits } = call.run;
+  const type = call.option("type")?.toUpperCase() ?? "ALPHANUMERIC";
+  const cased = (text: string): string => (call.flag("uppercase") ? text.toUpperCase() : text);
+  if (type === "UUID") return holes?.mark({ ...UUID, pattern: cased(UUID.pattern) }) ?? cased(randomUUID());
+  const alphabet = cased(ALPHABETS.get(type) ?? call.fail(`there is no type "${type}"`));
+  const length = Math.max(0, call.integer(call.options.get("length") ?? 36));
+  limits.spend(length);
+  const pattern = `[${alphabet.replace(/\W/g, "\\$&")}]{${length}}`;
+  return (
+    holes?.mark({ pattern, label: `<${length} random characters>` }) ??
+    Array.from({ length }, () => alphabet[below(alphabet.length)]).join("")
+  );
+}
+
+function randomNumber(call: Call, isWhole: boolean): Value {
+  const lower = call.number(call.options.get("lower") ?? -LARGEST_INT);
+  const upper = call.number(call.options.get("upper") ?? LARGEST_INT);
+  if (upper < lower) call.fail("upper is less than lower");
+  const isBounded = call.options.has("lower") && call.options.has("upper");
+  const hole: Hole = {
+    pattern: isWhole ? "-?\\d+" : "-?\\d+(?:\\.\\d+)?(?:[eE][+-]?\\d+)?",
+    label: isBounded ? `<number from ${lower} to ${upper}>` : "<number>",
+    range: [call.options.has("lower") ? lower : -Infinity, call.options.has("upper") ? upper : Infinity],
+  };
+  return call.run.holes?.mark(hole) ?? lower + (isWhole ? below(upper - lower) : Math.random() * (upper - lower));
+}
+
+function pickRandom(call: Call): Value {
+  const items = [...call.items(call.args)];
+  const { holes } = call.run;
+  if (holes && items.length > 1) {
+    const texts = items.map((item) => call.run.text(item));
+    // A hole stands for a piece of one text or number, so it cannot be other JSON.
+    if (call.options.has("count") || texts.some((text) => /["{[\\]|^(true|false|null)$/.test(text)))
+      throw unpredictable();
+    return holes.mark({ pattern: `(?:${texts.map(quoteRegex).join("|")})`, label: `<one of ${texts.join(", ")}>` });
+  }
+  if (!call.options.has("count")) return items[below(items.length)];
+  const length = Math.min(items.length, call.integer(call.options.get("count")));
+  return Array.from({ length }, () => items.splice(below(items.length), 1)[0]);
+}
+
+export const RANDOM_HELPERS: Record<string, Helper> = {
+  randomValue,
+  randomInt: (call) => randomNumber(call, true),
+  randomDecimal: (call) => randomNumber(call, false),
+  pickRandom,
+};

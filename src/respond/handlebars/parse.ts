@@ -1,0 +1,123 @@
+import { memoize } from "../../contract/collections.js";
+import { messageOf, ParseError } from "../../contract/errors.js";
+import { printJson } from "../../contract/json/print.js";
+import { NUMBER_TEXT, numberFrom } from "../../contract/json/value.js";
+import { lazy } from "../../contract/lazy.js";
+import { MAX_DEPTH } from "../../contract/limits.js";
+import { didYouMean } from "../../contract/spelling.js";
+import type { Helper } from "./call.js";
+import { section } from "./helpers/blocks.js";
+import { HELPERS } from "./helpers/table.js";
+import type { Value } from "./values.js";
+
+// Only the package's parser is used. Its compiler makes JavaScript, whose steps could not be counted.
+const library = lazy<typeof import("handlebars")>("handlebars");
+
+export interface Body {
+  nodes: Node[];
+  /** The names in `as |a b|`. */
+  params: readonly string[];
+}
+
+export type Node =
+  | { kind: "value"; value: Value }
+  /** `up` counts `../`. A path that `isOwn` is not looked for in the blocks around. */
+  | { kind: "path"; keys: string[]; up: number; isOwn: boolean }
+  | { kind: "call"; name: string; helper: Helper; args: Node[]; options: [string, Node][]; block?: [Body, Body] };
+
+type Tag = hbs.AST.MustacheStatement | hbs.AST.BlockStatement | hbs.AST.SubExpression;
+type Syntax =
+  | Tag
+  | hbs.AST.ContentStatement
+  | hbs.AST.CommentStatement
+  | hbs.AST.PathExpression
+  | hbs.AST.StringLiteral
+  | hbs.AST.NumberLiteral
+  | hbs.AST.BooleanLiteral
+  | hbs.AST.NullLiteral
+  | hbs.AST.UndefinedLiteral;
+
+const QUOTED = String.raw`'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|\[[^\]]*\]`;
+const TAG = new RegExp(String.raw`(?<!\\)\{\{(?!~?!)\{?(?:${QUOTED}|[^'"[{}])*\}\}`, "gs");
+const LAST_INDEX = new RegExp(String.raw`${QUOTED}|(?<![\s(=]-?\d+)\.(\d+)(?=[\s)~}])`, "gs");
+
+/** Java's Handlebars takes `list.0`, where JavaScript's wants `list.[0]`. */
+const withBracketedIndexes = (source: string): string =>
+  source.replace(TAG, (tag) => tag.replace(LAST_INDEX, (text, index?: string) => (index ? `.[${index}]` : text)));
+
+class TreeReader {
+  readonly #lines: string[];
+
+  constructor(source: string) {
+    this.#lines = source.split(/\r\n?|\n/);
+  }
+
+  body(program: hbs.AST.Program | undefined, depth: number): Body {
+    return { nodes: program?.body.map((each) => this.#node(each, depth)) ?? [], params: program?.blockParams ?? [] };
+  }
+
+  #node(written: hbs.AST.Node, depth: number): Node {
+    if (depth > MAX_DEPTH) throw new ParseError(`nested deeper than ${MAX_DEPTH} levels`, 0);
+    const node = written as Syntax;
+    switch (node.type) {
+      case "ContentStatement":
+      case "StringLiteral":
+      case "BooleanLiteral":
+        return { kind: "value", value: node.value };
+      case "NumberLiteral":
+        return { kind: "value", value: this.#number(node) };
+      case "CommentStatement":
+      case "NullLiteral":
+      case "UndefinedLiteral":
+        return { kind: "value", value: undefined };
+      case "PathExpression": {
+        const keys = node.parts.map((part, index) => (node.data && index === 0 ? `@${part}` : part));
+        return { kind: "path", keys, up: node.depth, isOwn: /^(this\b|\.(?!\.))/.test(node.original) };
+      }
+      case "MustacheStatement":
+      case "BlockStatement":
+      case "SubExpression":
+        return this.#tag(node, depth + 1);
+      default:
+        throw new ParseError("partials and decorators are not supported, since a template reads no file", 0);
+    }
+  }
+
+  /** `7.0` is not `7` to Java's arithmetic, so the digits are taken from the source. */
+  #number({ loc, value }: hbs.AST.NumberLiteral): Value {
+    const text = this.#lines[loc.start.line - 1]?.slice(loc.start.column, loc.end.column) ?? "";
+    return NUMBER_TEXT.test(text) && Number(text) === value ? numberFrom(printJson(numberFrom(text))) : value;
+  }
+
+  #tag(tag: Tag, depth: number): Node {
+    const name = "original" in tag.path ? String(tag.path.original) : "";
+    const args = tag.params.map((param) => this.#node(param, depth));
+    const options = (tag.hash?.pairs ?? []).map(({ key, value }): [string, Node] => [key, this.#node(value, depth)]);
+    const block: [Body, Body] | undefined =
+      tag.type === "BlockStatement" ? [this.body(tag.program, depth), this.body(tag.inverse, depth)] : undefined;
+    if (name === "hostname" || (name === "systemValue" && !options.some(([key]) => key === "default")))
+      throw new ParseError(`the helper "${name}" is not supported, since a template cannot read the environment`, 0);
+    const helper = HELPERS.get(name);
+    if (helper) return { kind: "call", name, helper, args, options, block };
+    if (args.length + options.length > 0)
+      throw new ParseError(`there is no helper "${name}".${didYouMean(name, HELPERS.keys(), 2)}`, 0);
+    const path = this.#node(tag.path, depth);
+    return block ? { kind: "call", name, helper: section, args: [path], options, block } : path;
+  }
+}
+
+function programOf(source: string): hbs.AST.Program {
+  try {
+    return library().parse(source, { ignoreStandalone: true });
+  } catch (error) {
+    // The parser draws the place on lines of its own, and then lists its tokens.
+    const [what = "", near] = messageOf(error).split("\n");
+    const hint = /CLOSE_(UNESCAPED|RAW_BLOCK)'$/.test(messageOf(error)) ? '. Put a space between "}}" and "}"' : "";
+    throw new ParseError(near === undefined ? what : `${what.replace(/[:.]$/, "")}, near ${near}${hint}`, 0);
+  }
+}
+
+export const parseTemplate = memoize((written: string): Body => {
+  const source = withBracketedIndexes(written);
+  return new TreeReader(source).body(programOf(source), 0);
+}, 10_000);

@@ -1,0 +1,85 @@
+import { isNumber, type Json, objectFrom } from "../../contract/json/value.js";
+import { type Holes, hasHoles, UnpredictableError } from "../../syntax/holes.js";
+import { datePattern, formatDate } from "../../syntax/template/date-format.js";
+import { Run, type TemplateContext } from "../../syntax/template/run.js";
+import type { XmlDocument } from "../../syntax/xml.js";
+import { isMissing, Moment, Shown, unwrapped, type Value } from "./values.js";
+
+const CHARACTERS_PER_STEP = 64;
+const ISO_8601 = "yyyy-MM-dd'T'HH:mm:ssXXX";
+
+export const unpredictable = (): UnpredictableError =>
+  new UnpredictableError("its template computes with the time or a random value");
+
+/** One rendering of a template: what it has assigned, and what is left of its limits. */
+export class Rendering {
+  readonly assigned = new Map<string, Value>();
+  /** The texts that were parsed, since a template reads one body many times. */
+  readonly json = new Map<string, Json | undefined>();
+  readonly xml = new Map<string, XmlDocument | undefined>();
+  readonly limits: Pick<Run, "spend" | "allow">;
+  /** Given while verifying: the clock and chance then leave holes. */
+  readonly holes: Holes | undefined;
+
+  constructor(context: TemplateContext) {
+    this.limits = new Run(context);
+    this.holes = context.holes;
+  }
+
+  /** Joins texts as they are made, and stops as soon as they are too many or too long. */
+  join<T>(items: Iterable<T>, textOf: (item: T, index: number) => string, separator = ""): string {
+    let joined = "";
+    let index = 0;
+    for (const item of items) {
+      const text = (index > 0 ? separator : "") + textOf(item, index++);
+      this.limits.spend();
+      this.limits.allow(joined.length + text.length);
+      joined += text;
+    }
+    return joined;
+  }
+
+  /** A value as Java prints it. */
+  print(value: Value): string {
+    if (isMissing(value)) return "";
+    if (value instanceof Shown) return this.charged(value.text());
+    if (value instanceof Moment) return this.#printMoment(value);
+    const inner = (item: Value): string => (item === null ? "null" : this.print(item));
+    if (Array.isArray(value)) return `[${this.join(value, inner, ", ")}]`;
+    if (value instanceof Map) return `{${this.join(value, ([key, item]) => `${key}=${inner(item)}`, ", ")}}`;
+    return String(value);
+  }
+
+  #printMoment({ date, format = ISO_8601, zone = "UTC" }: Moment): string {
+    const isCount = format === "epoch" || format === "unix";
+    if (date && isCount) return String(Math.floor(date.getTime() / (format === "unix" ? 1000 : 1)));
+    if (date) return formatDate(date, format, zone);
+    return this.holes?.mark({ pattern: isCount ? "\\d+" : datePattern(format), label: `<date as ${format}>` }) ?? "";
+  }
+
+  /** Counts the work of making or reading a text. */
+  charged(text: string): string {
+    this.limits.allow(text.length);
+    this.limits.spend(text.length / CHARACTERS_PER_STEP);
+    return text;
+  }
+
+  /** A text to compute with, which a hole cannot be. */
+  text(value: Value): string {
+    const text = this.charged(this.print(value));
+    if (this.holes && hasHoles(text)) throw unpredictable();
+    return text;
+  }
+
+  toJson(value: Value): Json {
+    this.limits.spend();
+    const inner = unwrapped(value);
+    if (Array.isArray(inner)) {
+      const isOneOfMany = value instanceof Shown && value.hidden !== undefined && inner.length === 1;
+      return isOneOfMany ? this.text(value) : inner.map((item) => this.toJson(item));
+    }
+    if (inner instanceof Map) return objectFrom(Array.from(inner, ([key, item]) => [key, this.toJson(item)]));
+    if (isMissing(inner)) return null;
+    return isNumber(inner) || typeof inner === "boolean" ? inner : this.text(inner);
+  }
+}
