@@ -1,5 +1,5 @@
 import { sortedJson } from "../../contract/json/print.js";
-import { isNumber, isObject, type Json, type JsonObject, typeOf } from "../../contract/json/value.js";
+import { isNumber, isObject, type Json, type JsonObject, memberOf, typeOf } from "../../contract/json/value.js";
 import { lazy } from "../../contract/lazy.js";
 import { fitsMediaType } from "../../http/media-type.js";
 import { javaRegex } from "../../syntax/regex/regex.js";
@@ -8,7 +8,7 @@ import { schemaPattern } from "./pattern.js";
 
 export type Test = (value: Json) => boolean;
 /** Undefined for an argument that is left to ajv, to understand or to refuse. */
-type Keyword = (argument: Json, schema: JsonObject) => Test | undefined;
+type Keyword = (argument: Json, schema: JsonObject, defs: Json | undefined) => Test | undefined;
 
 type Validate = RegExp | ((value: string | number) => boolean);
 // The table of formats alone, which loads no part of ajv.
@@ -84,8 +84,22 @@ const ofText =
 const required = (key: Json): Test | undefined =>
   typeof key === "string" ? (value) => !isObject(value) || Object.hasOwn(value, key) : undefined;
 
-function property([key, schema]: [string, Json]): Test | undefined {
-  const test = commonTest(schema);
+const testsOf = (schemas: Json, defs: Json | undefined): Tests =>
+  Array.isArray(schemas) ? schemas.map((schema) => commonTest(schema, defs)) : [undefined];
+
+function oneOf(tests: Tests): Test | undefined {
+  if (tests.length === 0 || !tests.every((test) => test !== undefined)) return undefined;
+  return (value) => tests.filter((test) => test(value)).length === 1;
+}
+
+/** It is compiled on first use, since it may be a circle. `$defs` has seen to it that it has only common keywords. */
+function reference(ref: Json, _: JsonObject, defs: Json | undefined): Test | undefined {
+  const target = memberOf(defs, /^#\/\$defs\/([\w.-]+)$/.exec(String(ref))?.[1] ?? -1);
+  return target === undefined ? undefined : (value) => commonTest(target, defs)?.(value) ?? true;
+}
+
+function property([key, schema]: [string, Json], defs: Json | undefined): Test | undefined {
+  const test = commonTest(schema, defs);
   return test && ((value) => !isObject(value) || !Object.hasOwn(value, key) || test(value[key] ?? null));
 }
 
@@ -93,6 +107,12 @@ const KEYWORDS: Record<string, Keyword> = {
   title: ofText(() => always),
   description: ofText(() => always),
   default: () => always,
+  examples: (examples) => (Array.isArray(examples) ? always : undefined),
+  readOnly: (flag) => (typeof flag === "boolean" ? always : undefined),
+  writeOnly: (flag) => (typeof flag === "boolean" ? always : undefined),
+  contentMediaType: ofText(() => always),
+  $defs: (own, _, defs) => (isObject(own) ? allOf(testsOf(Object.values(own), defs)) && always : undefined),
+  $ref: reference,
   type: (types) => anyOf([types].flat().map((type) => TYPES.get(type))),
   enum: oneOfValues,
   const: (value) => oneOfValues([value]),
@@ -116,16 +136,28 @@ const KEYWORDS: Record<string, Keyword> = {
   maxItems: bound(itemCount, atMost),
   minProperties: bound(keyCount, atLeast),
   maxProperties: bound(keyCount, atMost),
-  allOf: (schemas) => (Array.isArray(schemas) ? allOf(schemas.map(commonTest)) : undefined),
-  anyOf: (schemas) => (Array.isArray(schemas) ? anyOf(schemas.map(commonTest)) : undefined),
-  items: (schema) => {
-    const test = commonTest(schema);
+  uniqueItems: (flag) =>
+    flag === true ? (value) => !Array.isArray(value) || new Set(value.map(keyOf)).size === value.length : undefined,
+  allOf: (schemas, _, defs) => allOf(testsOf(schemas, defs)),
+  anyOf: (schemas, _, defs) => anyOf(testsOf(schemas, defs)),
+  oneOf: (schemas, _, defs) => oneOf(testsOf(schemas, defs)),
+  not: (schema, _, defs) => {
+    const test = commonTest(schema, defs);
+    return test && ((value) => !test(value));
+  },
+  propertyNames: (schema, _, defs) => {
+    const test = commonTest(schema, defs);
+    return test && ((value) => !isObject(value) || Object.keys(value).every(test));
+  },
+  items: (schema, _, defs) => {
+    const test = commonTest(schema, defs);
     return test && ((value) => !Array.isArray(value) || value.every(test));
   },
   required: (keys) => (Array.isArray(keys) ? allOf(keys.map(required)) : undefined),
-  properties: (members) => (isObject(members) ? allOf(Object.entries(members).map(property)) : undefined),
-  additionalProperties: (schema, { properties }) => {
-    const test = commonTest(schema);
+  properties: (members, _, defs) =>
+    isObject(members) ? allOf(Object.entries(members).map((member) => property(member, defs))) : undefined,
+  additionalProperties: (schema, { properties }, defs) => {
+    const test = commonTest(schema, defs);
     const named = new Set(Object.keys(properties ?? {}));
     return (
       test &&
@@ -134,13 +166,21 @@ const KEYWORDS: Record<string, Keyword> = {
   },
 };
 
-/** The test for a schema that has only the common keywords. Loading ajv and compiling take far longer than most checks. */
-export function commonTest(schema: Json): Test | undefined {
+/** The rules of an OpenAPI document share their parts, so a part is compiled once for all of them. */
+const known = new WeakMap<JsonObject, Test | undefined>();
+
+/**
+ * The test for a schema that has only the common keywords. Loading ajv and compiling take far longer than most checks.
+ * `defs` are those of the rule that the schema is a part of.
+ */
+export function commonTest(schema: Json, defs = memberOf(schema, "$defs")): Test | undefined {
   if (typeof schema === "boolean") return () => schema;
   if (!isObject(schema)) return undefined;
-  return allOf(
-    Object.entries(schema).map(([name, argument]) =>
-      Object.hasOwn(KEYWORDS, name) ? KEYWORDS[name]?.(argument, schema) : undefined,
-    ),
-  );
+  if (!known.has(schema)) {
+    const tests = Object.entries(schema).map(([name, argument]) =>
+      Object.hasOwn(KEYWORDS, name) ? KEYWORDS[name]?.(argument, schema, defs) : undefined,
+    );
+    known.set(schema, allOf(tests));
+  }
+  return known.get(schema);
 }

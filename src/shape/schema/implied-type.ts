@@ -23,7 +23,7 @@ const KEYWORD_TYPES = new Map([
 /** These say by themselves which types are allowed. */
 const TYPING = ["type", "enum", "const", "$ref", "anyOf", "oneOf"];
 const MEMBERS = ["items", "prefixItems", "contains", "additionalProperties"];
-const NAMED_MEMBERS = ["properties", "patternProperties"];
+const NAMED_MEMBERS = ["properties", "patternProperties", "$defs"];
 const BRANCHES = ["anyOf", "oneOf", "allOf"];
 
 const known = new WeakMap<JsonObject, JsonObject>();
