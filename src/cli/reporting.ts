@@ -7,6 +7,7 @@ import { type ContractSet, loadContracts } from "../load/load.js";
 import { githubReporter } from "../report/github.js";
 import { jsonReporter } from "../report/json.js";
 import { junitReporter } from "../report/junit.js";
+import { markdownReporter } from "../report/markdown.js";
 import type { Report, Reporter } from "../report/report.js";
 import { paintFor, textReporter } from "../report/text.js";
 import { byName, type Invocation } from "./invocation.js";
@@ -16,6 +17,7 @@ const REPORTERS = Object.entries({
   json: jsonReporter,
   junit: junitReporter,
   github: githubReporter,
+  markdown: markdownReporter,
 }).map(([name, write]) => ({ name, write }));
 
 interface Destination {

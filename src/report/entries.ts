@@ -1,57 +1,9 @@
-import { groupBy } from "../contract/collections.js";
-import { ProviderError } from "../contract/errors.js";
 import { drawMismatch } from "../contract/mismatch.js";
 import type { Contract } from "../contract/model.js";
 import { drawSnippet, type Paint, printable } from "../contract/snippet.js";
 import { counted } from "../contract/spelling.js";
 import type { Finding } from "../gate/finding.js";
-import { drawResult, type Result } from "../verify/result.js";
 import { countOf, type Entry, type Report } from "./report.js";
-
-export function verifyReport(results: readonly Result[], isStrict: boolean, ms: number): Report {
-  const outages = groupBy(
-    results.filter(({ error }) => error instanceof ProviderError),
-    ({ reason }) => reason,
-  );
-  const entries = results.map((written): Entry => {
-    const result: Result =
-      isStrict && written.status === "skipped"
-        ? { ...written, status: "failed", reason: `skipped, which --strict forbids: ${written.reason}` }
-        : written;
-    const { contract, status, reason, mismatches, replay } = result;
-    const alike = outages.get(reason) ?? [];
-    // A provider that is down is said once, not once for each contract.
-    const draw = (paint: Paint): string =>
-      alike.length < 2
-        ? drawResult(result, paint)
-        : alike[0] === result
-          ? `${paint("red", "✗")} ${printable(contract.description)} and ${alike.length - 1} more: ${printable(reason ?? "")}`
-          : "";
-    return {
-      description: contract.description,
-      status,
-      ms: result.ms,
-      reason,
-      mismatches,
-      replay,
-      position: () => contract.at.position(),
-      draw,
-    };
-  });
-  const [passed, failed, skipped] = [
-    countOf(entries, "passed"),
-    countOf(entries, "failed"),
-    countOf(entries, "skipped"),
-  ];
-  const verdict = passed + failed === 0 ? "Nothing was verified, so the run fails." : undefined;
-  return {
-    command: "verify",
-    entries,
-    isSuccess: failed === 0 && !verdict,
-    summary: `${passed} passed, ${failed} failed, ${skipped} skipped (${Math.round(ms)} ms)`,
-    verdict,
-  };
-}
 
 function drawFinding(
   { severity, message, position, contract, mismatches = [], other }: Finding,

@@ -1,7 +1,7 @@
 import { prettyJson } from "../contract/json/print.js";
 import { fromPlain } from "../contract/json/value.js";
 import { reportOf } from "../contract/mismatch.js";
-import { countOf, type Reporter } from "./report.js";
+import { countsOf, type Reporter } from "./report.js";
 
 export const jsonReporter: Reporter = ({ entries, verdict }) => {
   const results = entries.map(({ description, status, severity, ms, reason, mismatches, replay, position }) => {
@@ -12,10 +12,5 @@ export const jsonReporter: Reporter = ({ entries, verdict }) => {
       .map((each) => ({ ...each, expected: each.expected ?? null, actual: each.actual ?? null }));
     return { description, file, line, status, severity, ms, reason, mismatches: differences, replay };
   });
-  const counts = {
-    passed: countOf(entries, "passed"),
-    failed: countOf(entries, "failed"),
-    skipped: countOf(entries, "skipped"),
-  };
-  return `${prettyJson(fromPlain({ ...counts, reason: verdict, results }, -8))}\n`;
+  return `${prettyJson(fromPlain({ ...countsOf(entries), reason: verdict, results }, -8))}\n`;
 };

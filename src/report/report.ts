@@ -29,3 +29,9 @@ export type Reporter = (report: Report, paint: Paint) => string;
 
 export const countOf = (entries: readonly Entry[], status: Entry["status"]): number =>
   entries.filter((entry) => entry.status === status).length;
+
+export const countsOf = (entries: readonly Entry[]): Record<Entry["status"], number> => ({
+  passed: countOf(entries, "passed"),
+  failed: countOf(entries, "failed"),
+  skipped: countOf(entries, "skipped"),
+});

@@ -1,0 +1,60 @@
+import { noPaint } from "../contract/snippet.js";
+import type { Entry, Report, Reporter } from "./report.js";
+
+/** GitHub refuses a comment of more than 65,536 characters. */
+const ROOM = 55_000;
+const LONGEST_ENTRY = 10_000;
+
+interface Section {
+  title: string;
+  entries: Entry[];
+  isFolded?: boolean;
+}
+
+/** All text from contracts and providers stands in a fence that it cannot close, so it is no markup, link or mention. */
+function fenced(text: string): string {
+  const longest = (text.match(/`+/g) ?? []).reduce((most, { length }) => Math.max(most, length), 2);
+  const fence = "`".repeat(longest + 1);
+  return `${fence}text\n${text}\n${fence}`;
+}
+
+function sectionsOf({ command, entries }: Report): Section[] {
+  const where = (status: Entry["status"]): Entry[] => entries.filter((entry) => entry.status === status);
+  const isWarned = ({ severity }: Entry): boolean => severity === "warning";
+  const notes = where("passed").filter((entry) => !isWarned(entry) && entry.reason !== undefined);
+  return [
+    { title: "Failed", entries: where("failed") },
+    { title: "Warnings", entries: where("passed").filter(isWarned) },
+    { title: command === "diff" ? "Not compared" : "Skipped", entries: where("skipped") },
+    { title: "Notes", entries: notes, isFolded: true },
+  ];
+}
+
+function drawn(entry: Entry): string {
+  const text = entry.draw(noPaint).trimEnd();
+  return text.length > LONGEST_ENTRY ? `${text.slice(0, LONGEST_ENTRY).toWellFormed()}…` : text;
+}
+
+/** For a pull request's comment or a job summary. What passed with no remark is only counted. */
+export const markdownReporter: Reporter = (report) => {
+  const { command, isSuccess, summary, verdict } = report;
+  const blocks = [`### ${isSuccess ? "✅" : "❌"} mocoz ${command}`, summary, verdict];
+  let room = ROOM;
+  for (const { title, entries, isFolded } of sectionsOf(report).filter((each) => each.entries.length > 0)) {
+    const texts = entries.map(drawn).filter(Boolean);
+    const shown: string[] = [];
+    for (const block of texts.map(fenced)) {
+      if (block.length > room) break;
+      room -= block.length + 2;
+      shown.push(block);
+    }
+    const left = texts.length - shown.length;
+    if (left > 0) shown.push(`And ${left} more, which \`--reporter text\` lists.`);
+    const heading = `${title} (${entries.length})`;
+    const body = shown.join("\n\n");
+    blocks.push(
+      isFolded ? `<details><summary>${heading}</summary>\n\n${body}\n\n</details>` : `#### ${heading}\n\n${body}`,
+    );
+  }
+  return `${blocks.filter(Boolean).join("\n\n")}\n`;
+};

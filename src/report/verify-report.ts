@@ -1,0 +1,47 @@
+import { groupBy } from "../contract/collections.js";
+import { ProviderError } from "../contract/errors.js";
+import { type Paint, printable } from "../contract/snippet.js";
+import { drawResult, type Result } from "../verify/result.js";
+import { countsOf, type Entry, type Report } from "./report.js";
+
+function strictly(result: Result): Result {
+  if (result.status !== "skipped") return result;
+  return { ...result, status: "failed", reason: `skipped, which --strict forbids: ${result.reason}` };
+}
+
+/** A provider that is down is said once, not once for each contract. `alike` are the results with this outage. */
+function drawOnce(result: Result, alike: readonly Result[], paint: Paint): string {
+  if (alike.length < 2) return drawResult(result, paint);
+  if (alike[0] !== result) return "";
+  const { contract, reason = "" } = result;
+  return `${paint("red", "✗")} ${printable(`${contract.description} and ${alike.length - 1} more: ${reason}`)}`;
+}
+
+/** Has an entry for each result, in their order. */
+export function verifyReport(given: readonly Result[], isStrict: boolean, ms: number): Report {
+  const results = isStrict ? given.map(strictly) : given;
+  const unreached = results.filter(({ error }) => error instanceof ProviderError);
+  const outages = groupBy(unreached, ({ reason }) => reason);
+  const entries = results.map((result): Entry => {
+    const { contract, status, reason, mismatches, replay } = result;
+    return {
+      description: contract.description,
+      status,
+      ms: result.ms,
+      reason,
+      mismatches,
+      replay,
+      position: () => contract.at.position(),
+      draw: (paint) => drawOnce(result, outages.get(reason) ?? [], paint),
+    };
+  });
+  const { passed, failed, skipped } = countsOf(entries);
+  const verdict = passed + failed === 0 ? "Nothing was verified, so the run fails." : undefined;
+  return {
+    command: "verify",
+    entries,
+    isSuccess: failed === 0 && !verdict,
+    summary: `${passed} passed, ${failed} failed, ${skipped} skipped (${Math.round(ms)} ms)`,
+    verdict,
+  };
+}
