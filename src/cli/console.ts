@@ -45,7 +45,7 @@ function execute(engine: Engine, [command, id, status]: string[]): string {
 }
 
 /** A job in the background of a shell is stopped if it reads from the terminal. */
-function isInForeground(): boolean {
+export function isInForeground(): boolean {
   if (process.platform === "win32") return true;
   const { stdout } = childProcess.spawnSync("ps", ["-o", "pgid=,tpgid=", "-p", String(process.pid)], {
     encoding: "utf8",

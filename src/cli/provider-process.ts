@@ -2,7 +2,7 @@ import { type ChildProcess, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
-import { ProviderError } from "../contract/errors.js";
+import { messageOf, ProviderError } from "../contract/errors.js";
 import { printable } from "../contract/snippet.js";
 import { plainCause } from "../http/client.js";
 import { listen } from "../server/listen.js";
@@ -84,51 +84,54 @@ async function endTree(child: ChildProcess): Promise<void> {
   signal(pids, "SIGKILL");
 }
 
-/** Runs `work` while the provider's command runs. Its process tree is ended however that turns out. */
-export async function withProviderProcess<T>(
-  command: string,
-  target: Target,
-  waitMs: number,
-  work: () => Promise<T>,
-): Promise<T> {
-  if ((await whyNotReady(target)) === undefined)
-    throw new ProviderError(
-      `Something already answers at ${target.baseUrl}, so it would be verified in place of the provider that --start runs.`,
-    );
-  const child = spawn(command, {
-    shell: true,
-    detached: process.platform !== "win32",
-    stdio: ["ignore", "pipe", "pipe"],
-    env: { ...process.env, PORT: target.port },
-  });
-  let output = "";
-  for (const stream of [child.stdout, child.stderr])
-    stream.on("data", (chunk) => {
-      output = (output + chunk).slice(-KEPT_OUTPUT);
-    });
-  for (const [name, code] of [
-    ["SIGINT", 130],
-    ["SIGTERM", 143],
-    ["SIGHUP", 129],
-  ] as const)
-    process.once(name, () => void endTree(child).then(() => process.exit(code)));
-  // A command that ends well may have left the provider in the background, as `docker compose up -d` does.
-  const hasEnded = (): string | undefined =>
-    child.exitCode || child.signalCode ? `ended with ${child.signalCode ?? `code ${child.exitCode}`}` : undefined;
-  try {
-    await waitUntilReady(target, waitMs, hasEnded).catch((error: Error) => {
+/** The command of `--start`. */
+export class ProviderProcess {
+  #child: ChildProcess | undefined;
+  #stopping: Promise<void> | undefined;
+
+  constructor(
+    readonly command: string,
+    readonly target: Target,
+    readonly waitMs = 60_000,
+  ) {}
+
+  /** Runs the command, in place of an earlier run, and waits until the provider answers. */
+  async start(): Promise<void> {
+    const { command, target, waitMs } = this;
+    await this.stop();
+    if ((await whyNotReady(target)) === undefined)
       throw new ProviderError(
-        [
-          error.message,
-          ...output
-            .split("\n")
-            .filter(Boolean)
-            .map((line) => `  | ${printable(line)}`),
-        ].join("\n"),
+        `Something already answers at ${target.baseUrl}, so it would be verified in place of the provider that --start runs.`,
       );
+    const child = spawn(command, {
+      shell: true,
+      detached: process.platform !== "win32",
+      stdio: ["ignore", "pipe", "pipe"],
+      env: { ...process.env, PORT: target.port },
     });
-    return await work();
-  } finally {
-    await endTree(child);
+    this.#child = child;
+    let output = "";
+    const keep = (chunk: Buffer): void => {
+      output = (output + chunk).slice(-KEPT_OUTPUT);
+    };
+    child.stdout.on("data", keep);
+    child.stderr.on("data", keep);
+    await waitUntilReady(target, waitMs, () => howItFailed(child)).catch((error) => {
+      const lines = output.split("\n").filter(Boolean);
+      throw new ProviderError([messageOf(error), ...lines.map((line) => `  | ${printable(line)}`)].join("\n"));
+    });
   }
+
+  /** Ends its whole process tree. */
+  async stop(): Promise<void> {
+    if (this.#child) this.#stopping = endTree(this.#child);
+    this.#child = undefined;
+    await this.#stopping;
+  }
+}
+
+/** A command that ends well may have left the provider in the background, as `docker compose up -d` does. */
+function howItFailed({ exitCode, signalCode }: ChildProcess): string | undefined {
+  if (signalCode) return `ended with ${signalCode}`;
+  return exitCode ? `ended with code ${exitCode}` : undefined;
 }

@@ -1,16 +1,13 @@
-import type { FSWatcher } from "node:fs";
-import fs from "node:fs";
 import path from "node:path";
 import { messageOf } from "../contract/errors.js";
 import { DATA_FILE } from "../load/contract-file.js";
 import { listFolder, statOf } from "../load/files.js";
 import type { ContractSet } from "../load/load.js";
+import { FolderWatch, usedFilesOf, versionOf } from "./watch-files.js";
 
 const SETTLE_MS = 40;
 /** A save may first empty or move the file. A set that has lost a file is believed only if it stays so for this long. */
 const CONFIRM_MS = 400;
-
-const textsOf = (set: ContractSet): Map<string, string> => new Map(set.files.map((file) => [file.path, file.text]));
 
 export interface Reloading {
   load(): ContractSet;
@@ -18,85 +15,99 @@ export interface Reloading {
   failed(message: string): void;
   /** Whether plug-ins may read files of any name. */
   anyFile: boolean;
+  /** Then the files that hold bodies count too. A mock reads those anew for each answer. */
+  verifying?: boolean;
 }
 
-/** Reloads when a file changes. Folders are watched, not files, so new files and rename-over saves are seen. */
-export function watchContracts(initial: ContractSet, { load, changed, failed, anyFile }: Reloading): () => void {
-  const watchers = new Map<string, FSWatcher>();
-  let [texts, folders] = [textsOf(initial), initial.folders];
-  let timer: NodeJS.Timeout | undefined;
-  let doubtedSince: number | undefined;
-  let lastError: string | undefined;
+class ContractWatch {
+  readonly #watch: FolderWatch;
+  #texts: Map<string, string>;
+  #folders: string[];
+  #timer: NodeJS.Timeout | undefined;
+  #doubtedSince: number | undefined;
+  #lastError: string | undefined;
 
-  const schedule = (ms: number): void => {
-    timer ??= setTimeout(reload, ms).unref();
-  };
-
-  const noticed = (folder: string, name: string | null): void => {
-    const file = path.join(folder, name ?? "");
-    const matters =
-      anyFile ||
-      DATA_FILE.test(file) ||
-      texts.has(file) ||
-      watchers.has(file) ||
-      name === path.basename(folder) ||
-      statOf(file)?.isDirectory();
-    if (matters || [...texts.keys()].some((known) => path.extname(known) === path.extname(file))) schedule(SETTLE_MS);
-  };
-
-  const watchFolders = (): void => {
-    for (const watcher of watchers.values()) watcher.close();
-    watchers.clear();
-    // While the set is broken, the fault may lie in a folder that is new, or one of the folders may be gone.
-    const wanted =
-      lastError === undefined
-        ? folders
-        : folders.flatMap((folder) => [path.dirname(folder), ...listFolder(folder, 2).folders]);
-    for (const folder of new Set(wanted)) {
-      try {
-        if (statOf(folder))
-          watchers.set(
-            folder,
-            fs
-              .watch(folder, { persistent: false }, (_, name) => noticed(folder, name))
-              .on("error", () => schedule(SETTLE_MS)),
-          );
-      } catch (error) {
-        failed(`Cannot watch ${folder} for changes: ${messageOf(error)}`);
-      }
-    }
-  };
-
-  const isDoubted = (): boolean => {
-    doubtedSince ??= performance.now();
-    const waits = performance.now() - doubtedSince < CONFIRM_MS;
-    if (waits) schedule(SETTLE_MS * 2);
-    return waits;
-  };
-
-  function reload(): void {
-    timer = undefined;
-    try {
-      const set = load();
-      const fresh = textsOf(set);
-      if ([...texts].some(([file, text]) => text.trim() !== "" && !fresh.get(file)?.trim()) && isDoubted()) return;
-      const differs = fresh.size !== texts.size || [...fresh].some(([file, text]) => texts.get(file) !== text);
-      // A file may be written into a new folder before that folder is watched.
-      if (set.folders.some((folder) => !watchers.has(folder) && statOf(folder))) schedule(SETTLE_MS * 5);
-      if (differs || lastError !== undefined) changed(set);
-      [texts, folders, lastError] = [fresh, set.folders, undefined];
-    } catch (error) {
-      if (lastError === undefined && isDoubted()) return;
-      if (messageOf(error) !== lastError) failed(`${messageOf(error)}\nStill serving the last contracts that loaded.`);
-      lastError = messageOf(error);
-    }
-    doubtedSince = undefined;
-    watchFolders();
+  constructor(
+    initial: ContractSet,
+    readonly reloading: Reloading,
+  ) {
+    this.#watch = new FolderWatch((file, folder) => this.#noticed(file, folder), reloading.failed);
+    this.#texts = this.#textsOf(initial);
+    this.#folders = initial.folders;
+    this.#watchFolders();
   }
 
-  watchFolders();
-  return () => {
-    clearTimeout(timer);
-    for (const watcher of watchers.values()) watcher.close();
-  };
+  close(): void {
+    clearTimeout(this.#timer);
+    this.#watch.use([]);
+  }
+
+  #textsOf({ files, contracts }: ContractSet): Map<string, string> {
+    const bodies = this.reloading.verifying ? usedFilesOf(contracts) : [];
+    const texts = new Map(bodies.map((file) => [file, versionOf(file)]));
+    for (const file of files) texts.set(file.path, file.text);
+    return texts;
+  }
+
+  #schedule(ms: number): void {
+    this.#timer ??= setTimeout(() => this.#reload(), ms).unref();
+  }
+
+  #noticed(file: string, folder: string): void {
+    const matters =
+      this.reloading.anyFile ||
+      DATA_FILE.test(file) ||
+      this.#watch.has(file) ||
+      path.basename(file) === path.basename(folder) ||
+      statOf(file)?.isDirectory() ||
+      [...this.#texts.keys()].some((known) => path.extname(known) === path.extname(file));
+    if (matters) this.#schedule(SETTLE_MS);
+  }
+
+  #watchFolders(): void {
+    // While the set is broken, the fault may lie in a folder that is new, or one of the folders may be gone.
+    const around = (folder: string): string[] => [path.dirname(folder), ...listFolder(folder, 2).folders];
+    const ofContracts = this.#lastError === undefined ? this.#folders : this.#folders.flatMap(around);
+    const ofBodies = this.reloading.verifying ? [...this.#texts.keys()].map((file) => path.dirname(file)) : [];
+    this.#watch.use([...ofContracts, ...ofBodies]);
+  }
+
+  #isDoubted(): boolean {
+    this.#doubtedSince ??= performance.now();
+    const waits = performance.now() - this.#doubtedSince < CONFIRM_MS;
+    if (waits) this.#schedule(SETTLE_MS * 2);
+    return waits;
+  }
+
+  #reload(): void {
+    const { load, changed, failed, verifying } = this.reloading;
+    const texts = this.#texts;
+    this.#timer = undefined;
+    try {
+      const set = load();
+      const fresh = this.#textsOf(set);
+      const hasLostFile = [...texts].some(([file, text]) => text.trim() !== "" && !fresh.get(file)?.trim());
+      if (hasLostFile && this.#isDoubted()) return;
+      const differs = fresh.size !== texts.size || [...fresh].some(([file, text]) => texts.get(file) !== text);
+      // A file may be written into a new folder before that folder is watched.
+      if (set.folders.some((folder) => !this.#watch.has(folder) && statOf(folder))) this.#schedule(SETTLE_MS * 5);
+      if (differs || this.#lastError !== undefined) changed(set);
+      this.#texts = fresh;
+      this.#folders = set.folders;
+      this.#lastError = undefined;
+    } catch (error) {
+      if (this.#lastError === undefined && this.#isDoubted()) return;
+      const meanwhile = verifying ? "Watching for changes." : "Still serving the last contracts that loaded.";
+      if (messageOf(error) !== this.#lastError) failed(`${messageOf(error)}\n${meanwhile}`);
+      this.#lastError = messageOf(error);
+    }
+    this.#doubtedSince = undefined;
+    this.#watchFolders();
+  }
+}
+
+/** Reloads when a file changes. Gives the function that ends this. */
+export function watchContracts(initial: ContractSet, reloading: Reloading): () => void {
+  const watch = new ContractWatch(initial, reloading);
+  return () => watch.close();
 }

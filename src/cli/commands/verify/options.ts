@@ -1,0 +1,50 @@
+import { messageOf, UsageError } from "../../../contract/errors.js";
+import { headerValues, pairsOf } from "../../../http/text.js";
+import { isWritten } from "../../../load/container.js";
+import type { VerifyOptions } from "../../../verify/options.js";
+import { type Plan, shardOf } from "../../../verify/plan.js";
+import type { Suite } from "../../../verify/suite.js";
+import { headerRecord } from "../../../verify/transport.js";
+import type { Invocation } from "../../invocation.js";
+
+export function verifyOptions(invocation: Invocation): VerifyOptions {
+  const { states, beforeRequest, properties, globPattern, executor, headers = {} } = invocation.config;
+  const given = invocation.pairs("header", ":");
+  return {
+    ...invocation.loadOptions,
+    ...{ states, beforeRequest, properties, globPattern, executor },
+    necessity: invocation.isOn("necessity"),
+    timeout: invocation.duration("timeout", 1),
+    variables: invocation.variables,
+    headers: headerRecord(
+      [...pairsOf(headers).filter(([name]) => headerValues(given, name).length === 0), ...given],
+      String,
+    ),
+    stateUrl: invocation.text("state-url"),
+    insecure: invocation.isOn("insecure"),
+    ca: invocation.text("ca"),
+  };
+}
+
+export function planOf(invocation: Invocation, suite: Suite): Plan {
+  const grep = invocation.text("grep");
+  const shard = invocation.text("shard");
+  let pattern: RegExp;
+  try {
+    pattern = new RegExp(grep ?? "");
+  } catch (error) {
+    throw new UsageError(`--grep takes a regular expression. ${messageOf(error)}`);
+  }
+  const plan = suite.plan(
+    suite.contracts.filter((contract) => isWritten(contract) && pattern.test(contract.description)),
+  );
+  if (shard === undefined) return plan;
+  const [index = 0, count = 0] = /^\d+\/\d+$/.test(shard) ? shard.split("/").map(Number) : [];
+  if (index < 1 || index > count)
+    throw new UsageError(`--shard takes I/N, such as 2/4, with I from 1 to N, not "${shard}".`);
+  if (index > plan.groups.length)
+    console.error(
+      `mocoz: the contracts form only ${plan.groups.length} independent groups, so shard ${shard} is empty.`,
+    );
+  return shardOf(plan, index, count);
+}

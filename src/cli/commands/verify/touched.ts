@@ -1,0 +1,35 @@
+import { groupBy } from "../../../contract/collections.js";
+import { printJson } from "../../../contract/json/print.js";
+import { fromPlain } from "../../../contract/json/value.js";
+import { writeContract } from "../../../formats/moco/write.js";
+import { usedFilesOf, versionOf } from "../../../server/watch-files.js";
+import type { Plan, Step } from "../../../verify/plan.js";
+import type { Planned } from "./job.js";
+
+const sourcesOf = (step: Step): Step[] => [...step.from.values()];
+
+/** Each step under a key that changes whenever its request or its verdict may. */
+export function fingerprints({ suite, plan }: Planned): Map<Step, string> {
+  const fingerprint = (step: Step): string => {
+    const { contract, usage, skip } = step;
+    const examples = [...usage.needs, ...usage.likes].map((name) => suite.examples.value(name, contract));
+    const sources = sourcesOf(step).map((source) => source.contract.description);
+    const files = usedFilesOf([contract]).map(versionOf);
+    return printJson(
+      fromPlain([contract.at.source.name, writeContract(contract), examples, sources, files, skip ?? ""]),
+    );
+  };
+  // A flow may hold the same contract twice.
+  const alike = groupBy(plan.steps, fingerprint);
+  return new Map([...alike].flatMap(([key, steps]) => steps.map((step, index) => [step, `${index} ${key}`])));
+}
+
+/** The part of a plan with the edited steps, those that depend on them, and all that these need to run first. */
+export function touchedBy(plan: Plan, isEdited: (step: Step) => boolean): Plan {
+  const touched = new Set<Step>();
+  for (const step of plan.steps)
+    if (isEdited(step) || sourcesOf(step).some((source) => touched.has(source))) touched.add(step);
+  for (const step of touched) for (const source of sourcesOf(step)) touched.add(source);
+  const within = (steps: Step[]): Step[] => steps.filter((step) => touched.has(step));
+  return { steps: within(plan.steps), groups: plan.groups.map(within).filter((group) => group.length > 0) };
+}

@@ -1,0 +1,38 @@
+import crypto from "node:crypto";
+import fs from "node:fs";
+import path from "node:path";
+import { listFolder, statOf } from "../../../load/files.js";
+import { FolderWatch } from "../../../server/watch-files.js";
+
+/** Only code counts, since a provider's own logs and data would start it again for ever. */
+const CODE = /\.([cm]?[jt]sx?|py|rb|go|rs|java|kt|scala|groovy|cs|php|exs?)$/;
+const SETTLE_MS = 100;
+
+function digestOf(file: string): string {
+  try {
+    return crypto.hash("sha256", fs.readFileSync(file));
+  } catch {
+    return "gone";
+  }
+}
+
+/** Calls `changed` when code below a folder is edited. A build that writes the same files again is no edit. */
+export function watchCode(root: string, changed: () => void, failed: (message: string) => void): void {
+  const digests = new Map<string, string>();
+  let timer: NodeJS.Timeout | undefined;
+  const look = (): boolean => {
+    const { files, folders } = listFolder(root);
+    watch.use(folders);
+    const code = new Set([...digests.keys(), ...files.filter((file) => CODE.test(file))]);
+    const edited = [...code].map((file) => ({ file, digest: digestOf(file) }));
+    const differs = edited.some(({ file, digest }) => digests.get(file) !== digest);
+    for (const { file, digest } of edited) digests.set(file, digest);
+    return differs;
+  };
+  const watch = new FolderWatch((file) => {
+    if (path.basename(file).startsWith(".") || !(CODE.test(file) || statOf(file)?.isDirectory())) return;
+    clearTimeout(timer);
+    timer = setTimeout(() => look() && changed(), SETTLE_MS);
+  }, failed);
+  look();
+}

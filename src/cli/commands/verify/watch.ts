@@ -1,0 +1,113 @@
+import { createInterface } from "node:readline";
+import { MocozError } from "../../../contract/errors.js";
+import { drawProblem } from "../../../contract/mismatch.js";
+import { counted } from "../../../contract/spelling.js";
+import { type ContractSet, loadContracts } from "../../../load/load.js";
+import type { Report } from "../../../report/report.js";
+import { reportToConsole } from "../../../server/serve.js";
+import { watchContracts } from "../../../server/watch.js";
+import type { Result } from "../../../verify/result.js";
+import { isInForeground } from "../../console.js";
+import { untilSignal } from "../../stopping.js";
+import type { Job } from "./job.js";
+import type { ProviderUnderTest } from "./provider.js";
+import { fingerprints, touchedBy } from "./touched.js";
+import { watchCode } from "./watch-code.js";
+
+/** Verifies one round at a time. Edits that come during a round make one more. */
+class Rounds {
+  /** The latest results, by the fingerprints of their steps. */
+  #known = new Map<string | undefined, Result>();
+  #isStarted = false;
+  #wantsAll = true;
+  #isWaiting = false;
+  #queue = Promise.resolve();
+
+  constructor(
+    public set: ContractSet,
+    readonly job: Job,
+    readonly provider: ProviderUnderTest,
+    readonly write: (report: Report) => void,
+  ) {}
+
+  ask(what: "touched" | "all" | "restart"): void {
+    if (what !== "touched") this.#wantsAll = true;
+    if (what === "restart") this.#isStarted = false;
+    if (this.#isWaiting) return;
+    this.#isWaiting = true;
+    this.#queue = this.#queue.then(() => this.#round()).catch(explain);
+  }
+
+  async #start(): Promise<void> {
+    this.#isStarted = true;
+    await this.provider.start().catch((error) => {
+      this.#isStarted = false;
+      throw error;
+    });
+  }
+
+  async #round(): Promise<void> {
+    this.#isWaiting = false;
+    if (this.#wantsAll) this.#known.clear();
+    this.#wantsAll = false;
+    if (!this.#isStarted) await this.#start();
+    const { suite, plan } = this.job.plan(this.set);
+    const keys = fingerprints({ suite, plan });
+    const touched = touchedBy(plan, (step) => !this.#known.has(keys.get(step)));
+    const { results: fresh, ms } = await this.job.run({ suite, plan: touched }, this.provider.target);
+    const ran = new Map(touched.steps.map((step, index) => [step, fresh[index]]));
+    const earlier = this.#known;
+    this.#known = new Map();
+    for (const step of plan.steps) {
+      const result = ran.get(step) ?? earlier.get(keys.get(step));
+      if (result) this.#known.set(keys.get(step), { ...result, contract: step.contract });
+    }
+    const report = this.job.report({ results: [...this.#known.values()], ms });
+    // A report counts all the contracts, and draws those that ran or still fail.
+    const hasRun = plan.steps.map((step) => ran.has(step));
+    const entries = report.entries.map((entry, index) =>
+      hasRun[index] || entry.status === "failed" ? entry : { ...entry, draw: () => "" },
+    );
+    this.write({ ...report, entries });
+    console.error(`Ran ${fresh.length} of ${counted(plan.steps.length, "contract")}. Watching for changes.\n`);
+  }
+}
+
+function explain(error: unknown): void {
+  if (!(error instanceof MocozError)) throw error;
+  reportToConsole(`${error.message}\nWatching for changes.\n`);
+}
+
+/** Verifies again what each edit touches, until the process is told to stop. */
+export async function watch(
+  first: ContractSet,
+  job: Job,
+  provider: ProviderUnderTest,
+  write: (report: Report) => void,
+): Promise<number> {
+  const { invocation, options } = job;
+  const stopped = untilSignal();
+  const rounds = new Rounds(first, job, provider, write);
+  watchContracts(first, {
+    load: () => loadContracts(invocation.sources(), invocation.loadOptions),
+    changed(set) {
+      for (const problem of set.problems) if (problem.severity !== "note") console.error(drawProblem(problem));
+      rounds.set = set;
+      rounds.ask("touched");
+    },
+    failed: reportToConsole,
+    anyFile: Boolean(options.plugins?.length),
+    verifying: true,
+  });
+  if (provider.isCommand) watchCode(process.cwd(), () => rounds.ask("restart"), reportToConsole);
+  if (process.stdin.isTTY && isInForeground()) {
+    console.error("Press Enter to run all the contracts again, and Ctrl-C to stop.\n");
+    createInterface({ input: process.stdin, terminal: false }).on("line", () => rounds.ask("all"));
+  }
+  rounds.ask("all");
+  // Watching alone does not keep the process alive.
+  const alive = setInterval(() => {}, 2 ** 30);
+  await stopped;
+  clearInterval(alive);
+  return 0;
+}

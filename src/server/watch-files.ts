@@ -1,0 +1,48 @@
+import fs from "node:fs";
+import path from "node:path";
+import { messageOf } from "../contract/errors.js";
+import type { Contract } from "../contract/model.js";
+import { filesOf } from "../contract/walk.js";
+import { candidatesFor, statOf } from "../load/files.js";
+
+/** Each place where the contracts look for a body. */
+export const usedFilesOf = (contracts: readonly Contract[]): string[] =>
+  contracts.flatMap(filesOf).flatMap(({ use, file }) => (use === "body" ? candidatesFor(file) : []));
+
+/** A text that changes when the file does. */
+export function versionOf(file: string): string {
+  const stat = statOf(file);
+  return stat ? `${stat.mtimeMs} ${stat.size}` : "";
+}
+
+/** Folders are watched, not files, so new files and rename-over saves are seen. */
+export class FolderWatch {
+  readonly #watchers = new Map<string, fs.FSWatcher>();
+
+  constructor(
+    readonly noticed: (file: string, folder: string) => void,
+    readonly failed: (message: string) => void,
+  ) {}
+
+  has(folder: string): boolean {
+    return this.#watchers.has(folder);
+  }
+
+  /** Watches these in place of the earlier ones, which may have been replaced under the same name. */
+  use(folders: readonly string[]): void {
+    for (const watcher of this.#watchers.values()) watcher.close();
+    this.#watchers.clear();
+    for (const folder of new Set(folders)) if (statOf(folder)) this.#add(folder);
+  }
+
+  #add(folder: string): void {
+    const noticed = (name: string | null): void => this.noticed(path.join(folder, name ?? ""), folder);
+    try {
+      const watcher = fs.watch(folder, { persistent: false }, (_, name) => noticed(name));
+      watcher.on("error", () => noticed(null));
+      this.#watchers.set(folder, watcher);
+    } catch (error) {
+      this.failed(`Cannot watch ${folder} for changes: ${messageOf(error)}`);
+    }
+  }
+}
