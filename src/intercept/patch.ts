@@ -16,6 +16,8 @@ interface Door {
   owner: object;
   name: string;
   originOf(args: never): string | undefined;
+  /** Where the interceptors put their version of it, if not on the owner. */
+  patchedIn?: object;
 }
 
 const doorsOf = (owner: object, scheme: string): Door[] =>
@@ -57,9 +59,18 @@ function answerHttp(interceptor: ClientRequestInterceptor, find: FindMock): void
   });
 }
 
+/** Under Jest, the test's own globals. See testing/require.cjs. */
+function sandboxDoors(): Door[] {
+  const owner: object | undefined = Reflect.get(globalThis, Symbol.for("mocoz.sandbox"));
+  return owner ? [{ owner, name: "fetch", originOf: originOfFetch, patchedIn: globalThis }] : [];
+}
+
 /** Sends the calls for which `find` has a mock to it. Gives the function that undoes this. */
 export function patchClients(find: FindMock): () => void {
-  const doors = DOORS.map((door) => ({ ...door, original: Reflect.get(door.owner, door.name) }));
+  const doors = [...sandboxDoors(), ...DOORS].map((door) => ({
+    ...door,
+    original: Reflect.get(door.owner, door.name),
+  }));
   const ofFetch = new FetchInterceptor();
   const ofHttp = new ClientRequestInterceptor();
   ofFetch.apply();
@@ -68,7 +79,7 @@ export function patchClients(find: FindMock): () => void {
   answerHttp(ofHttp, find);
   // The interceptors replace the agent even of a call that they let through, so other origins go around them.
   for (const door of doors.filter(({ original }) => original)) {
-    const patched = Reflect.get(door.owner, door.name);
+    const patched = Reflect.get(door.patchedIn ?? door.owner, door.name);
     const apply = (original: () => unknown, self: unknown, args: never): unknown =>
       Reflect.apply(find(door.originOf(args)) ? patched : original, self, args);
     define(door, new Proxy(door.original, { apply }));

@@ -1,72 +1,42 @@
 import path from "node:path";
-import { readLocated, statOf } from "../../load/files.js";
+import { configFileIn } from "../../config/config.js";
+import { statOf } from "../../load/files.js";
 import type { Command } from "../command.js";
 import type { Invocation } from "../invocation.js";
 import { writeFile } from "../reporting.js";
-
-const CONTRACT = `[
-  {
-    "description": "can_say_hello",
-    "request": { "method": "get", "uri": "/hello" },
-    "response": { "json": { "message": "Hello" } }
-  }
-]
-`;
-
-const CONFIG = `/** @type {import("mocoz").Config} */
-export default {
-  contracts: "contracts",
-  // baseUrl: "http://localhost:3000",
-  // states: { "a user exists": async () => ({ "user-id": 1 }) },
-};
-`;
-
-const testFor = (runner: string): string => `import { test } from "${runner}";
-import { assertContract, configure } from "mocoz";
-
-// Put your own provider here: a URL, an http.Server, an Express app or a fetch handler.
-const provider = () => Response.json({ message: "Hello" });
-configure({ provider });
-
-test("can_say_hello", async () => {
-  await assertContract("can_say_hello");
-});
-`;
-
-const SCHEMA = "./node_modules/mocoz/dist/schema.json";
-const EDITOR_SETTINGS = `{
-  "json.schemas": [{ "fileMatch": ["/contracts/**/*.json"], "url": "${SCHEMA}" }],
-  "yaml.schemas": { "${SCHEMA}": ["contracts/**/*.yaml", "contracts/**/*.yml"] }
-}
-`;
+import { readIn, surveyProject } from "./init/project.js";
+import { CONTRACT, configFor, consumerTest, EDITOR_SETTINGS, providerTest } from "./init/starter.js";
 
 function init({ operands: [folder = "."] }: Invocation): number {
-  const read = (name: string): string | undefined =>
-    statOf(path.join(folder, name)) ? readLocated(path.join(folder, name), name).toString() : undefined;
-  const hasVitest = read("package.json")?.includes('"vitest"');
+  const project = surveyProject(folder);
+  const exists = (name: string): boolean => statOf(path.join(folder, name)) !== undefined;
+  // A second configuration would be hidden by the first, and a second test would run beside it.
+  const config = configFileIn(folder) ?? `mocoz.config.${project.isTypeScript ? "ts" : "mjs"}`;
+  const testFile = (side: string): string =>
+    ["ts", "js", "mjs"].map((extension) => `test/${side}.test.${extension}`).find(exists) ??
+    `test/${side}.test.${project.testExtension}`;
   const files = {
     "contracts/hello.json": CONTRACT,
-    // A second configuration file would hide the first.
-    [read("mocoz.config.json") === undefined ? "mocoz.config.mjs" : "mocoz.config.json"]: CONFIG,
-    "test/provider.test.mjs": testFor(hasVitest ? "vitest" : "node:test"),
+    [config]: configFor(project),
+    [testFile("consumer")]: consumerTest(project),
+    [testFile("provider")]: providerTest(project),
     ".vscode/settings.json": EDITOR_SETTINGS,
   };
   for (const [name, content] of Object.entries(files)) {
-    const exists = read(name) !== undefined;
-    if (!exists) writeFile(path.join(folder, name), content);
-    console.log(`${exists ? "Kept " : "Wrote"} ${path.join(folder, name)}`);
+    const isKept = exists(name);
+    if (!isKept) writeFile(path.join(folder, name), content);
+    console.log(`${isKept ? "Kept " : "Wrote"} ${path.join(folder, name)}`);
   }
-  if (!read(".vscode/settings.json")?.includes("mocoz"))
+  if (!readIn(folder, ".vscode/settings.json")?.includes("mocoz"))
     console.log(`\nFor completion in contracts, add to .vscode/settings.json:\n${EDITOR_SETTINGS}`);
-  console.log(
-    `\nServe the mock:       npx mocoz serve\nVerify the provider:  ${hasVitest ? "npx vitest run" : "node --test test/provider.test.mjs"}`,
-  );
+  console.log("\nServe the mock:  npx mocoz serve");
+  console.log(`Run the tests:   ${project.testCommand} ${testFile("consumer")} ${testFile("provider")}`);
   return 0;
 }
 
 export const command: Command = {
   usage: "[FOLDER]",
-  about: "Write a starter contract, configuration and provider test",
+  about: "Write a starter contract, a configuration, and a test for each side",
   flags: {},
   run: init,
 };

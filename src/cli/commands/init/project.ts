@@ -1,0 +1,61 @@
+import path from "node:path";
+import { unlessMalformed } from "../../../contract/errors.js";
+import { parseJson } from "../../../contract/json/parse.js";
+import { isObject, type Json, type JsonObject } from "../../../contract/json/value.js";
+import { readLocated, statOf } from "../../../load/files.js";
+
+const RUNNERS = ["vitest", "jest", "mocha"] as const;
+const JEST_COMPILERS = ["ts-jest", "@swc/jest", "@babel/preset-typescript"];
+
+export type Runner = (typeof RUNNERS)[number] | "node:test";
+
+/** What a project has already, and so what a starter for it must be like. */
+export interface Project {
+  isTypeScript: boolean;
+  runner: Runner;
+  testExtension: "ts" | "js" | "mjs";
+  usesRequire: boolean;
+  /** Runs the test files that follow it. */
+  testCommand: string;
+}
+
+export function readIn(folder: string, name: string): string | undefined {
+  const file = path.join(folder, name);
+  return statOf(file) && readLocated(file, name).toString();
+}
+
+const objectOr = (value: Json | undefined): JsonObject => (isObject(value) ? value : {});
+
+/** The one that `npm test` runs, or else one that is installed. */
+function runnerOf(script: string, packages: readonly string[]): Runner {
+  const named = RUNNERS.find((runner) => script.split(/[^\w-]+/).includes(runner));
+  if (named) return named;
+  if (/(^|\s)--test(\s|$)/.test(script)) return "node:test";
+  return RUNNERS.find((runner) => packages.includes(runner)) ?? "node:test";
+}
+
+export function surveyProject(folder: string): Project {
+  const manifest = objectOr(
+    unlessMalformed(() => parseJson(readIn(folder, "package.json") ?? "{}", { lenient: true })),
+  );
+  const packages = Object.keys({ ...objectOr(manifest.dependencies), ...objectOr(manifest.devDependencies) });
+  const isTypeScript = packages.includes("typescript") || readIn(folder, "tsconfig.json") !== undefined;
+  const runner = runnerOf(String(objectOr(manifest.scripts).test ?? ""), packages);
+  if (runner === "jest") {
+    const compiles = isTypeScript && JEST_COMPILERS.some((name) => packages.includes(name));
+    const isModule = manifest.type === "module";
+    const testCommand = `${isModule ? "NODE_OPTIONS=--experimental-vm-modules " : ""}npx jest`;
+    return {
+      isTypeScript,
+      runner,
+      testExtension: compiles ? "ts" : "js",
+      usesRequire: !compiles && !isModule,
+      testCommand,
+    };
+  }
+  // Node 20 cannot run TypeScript by itself. jiti comes with mocoz.
+  const loader = isTypeScript ? ` --import ${packages.includes("tsx") ? "tsx" : "jiti/register"}` : "";
+  const commands = { vitest: "npx vitest run", mocha: `npx mocha${loader}`, "node:test": `node${loader} --test` };
+  const testExtension = isTypeScript ? "ts" : "mjs";
+  return { isTypeScript, runner, testExtension, usesRequire: false, testCommand: commands[runner] };
+}
