@@ -1,8 +1,12 @@
 import { defineConfig } from "vitest/config";
 
-export default defineConfig({
+// `--mode full` adds the slow install tests, and gives each test file and each command a new process.
+export default defineConfig(({ mode }) => ({
   test: {
     include: ["test/**/*.test.ts", "examples/**/*.test.{js,ts}"],
+    exclude: ["**/node_modules/**", ...(mode === "full" ? [] : ["test/package.test.ts"])],
+    isolate: mode === "full",
+    setupFiles: ["test/support/setup.ts"],
     // The tests use the built package as its users do, so Node loads it.
     server: { deps: { external: [/\/dist\//] } },
     testTimeout: 60_000,
@@ -10,4 +14,4 @@ export default defineConfig({
     maxWorkers: 3,
     expect: { requireAssertions: false, poll: { timeout: 15_000, interval: 25 } },
   },
-});
+}));

@@ -3,6 +3,7 @@ import { once } from "node:events";
 import path from "node:path";
 import { expect, onTestFinished } from "vitest";
 import { ROOT } from "./project.js";
+import { runWarm } from "./warm-cli.js";
 
 export const CLI = path.join(ROOT, "dist/cli.js");
 
@@ -30,7 +31,11 @@ export function launch(command, args, cwd, env = {}) {
 
 export const run = (command, args, cwd, env) => launch(command, args, cwd, env).ended;
 
-export const mocoz = (cwd, args, env) => run(process.execPath, [CLI, ...args], cwd, env);
+/** A command that ends by itself. It has a new process in the full run, and where it needs one: for signals, or `env`. */
+export function mocoz(cwd, args, env) {
+  const needsProcess = import.meta.env.MODE === "full" || env !== undefined || args.includes("--start");
+  return needsProcess ? run(process.execPath, [CLI, ...args], cwd, env) : runWarm(CLI, args, cwd, cleanEnv);
+}
 
 export async function report(cwd, args, env) {
   const { code, stdout, stderr } = await mocoz(cwd, [...args, "--reporter", "json"], env);
