@@ -6,9 +6,16 @@ import { build, transform } from "esbuild";
 
 /** Writes the schema for editors, and the loader's validators. */
 export async function writeValidators() {
-  const entryPoints = ["src/formats/moco/schema/contract.ts"];
+  const entryPoints = ["src/formats/moco/schema.ts"];
   const outfile = new URL("../dist/schema.mjs", import.meta.url);
-  await build({ entryPoints, bundle: true, format: "esm", platform: "node", outfile: "dist/schema.mjs" });
+  await build({
+    entryPoints,
+    bundle: true,
+    format: "esm",
+    platform: "node",
+    packages: "external",
+    outfile: "dist/schema.mjs",
+  });
   const { contractSchema } = await import(outfile);
   fs.rmSync(outfile);
   const shipped = JSON.stringify(contractSchema, null, 2);

@@ -12,6 +12,13 @@ export function ensure<K, V>(
   return value;
 }
 
+/** Keeps a map in order of time, and drops its oldest entry once it is full. */
+export function setLatest<K, V>(map: Map<K, V>, key: K, value: V, capacity: number): void {
+  map.delete(key);
+  map.set(key, value);
+  if (map.size > capacity) map.delete(map.keys().next().value as K);
+}
+
 export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
   const groups = new Map<K, T[]>();
   for (const item of items) ensure(groups, keyOf(item), (): T[] => []).push(item);

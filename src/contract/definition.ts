@@ -1,4 +1,5 @@
 // Contracts as they are written in a file. docs/contracts.md describes each key.
+import type { RulesDefinition } from "./rule.js";
 
 export type Scalar = string | number | boolean;
 export type Duration = number | string | { duration: number | string; unit?: string };
@@ -7,8 +8,6 @@ export type Flag = boolean | string;
 export type OperatorName = "eq" | "match" | "startsWith" | "endsWith" | "contain" | "exist" | "path" | "mediaType";
 export type ValueDefinition = Scalar | Partial<Record<OperatorName, Scalar>>;
 export type BodyValueDefinition = ValueDefinition | { json?: unknown; xml?: string };
-/** JSONPath → a JSON Schema, or "like". */
-export type RulesDefinition = Record<string, unknown>;
 
 export interface RequestDefinition {
   uri?: ValueDefinition;

@@ -3,6 +3,7 @@ import type { ParseError } from "./errors.js";
 import type { Json, JsonObject } from "./json/value.js";
 import type { Place } from "./place.js";
 import type { ReceivedRequest } from "./received-request.js";
+import type { Rule } from "./rule.js";
 
 /** The folders that a relative file name is looked for in, and the one that it may not leave. */
 export interface Folders {
@@ -31,19 +32,19 @@ export interface ValueCondition extends ValueTest {
   name: string;
 }
 
-/** What replaces equality at a JSONPath or in a header: "like", or a JSON Schema. */
-export interface Rule {
-  path: string;
-  schema: Json;
-  at: Place;
-}
-
 export interface JsonCondition {
   kind: "json";
   mode: "equal" | "contains" | "struct";
   /** With a `fault`, the value is a text that should have been JSON. Moco loads it, and it matches nothing. */
   sample: { value: Json; fault?: ParseError } | FileRef;
   rules: readonly Rule[];
+  at: Place;
+}
+
+export interface XmlCondition {
+  kind: "xml";
+  mode: "equal" | "struct";
+  sample: string | FileRef;
   at: Place;
 }
 
@@ -58,13 +59,15 @@ export interface Mount {
 export type Condition =
   | ValueCondition
   | JsonCondition
-  | { kind: "xml"; mode: "equal" | "struct"; sample: string | FileRef; at: Place }
+  | XmlCondition
   | { kind: "bytes"; bytes: Buffer; at: Place }
   | { kind: "exactQueries"; queries: ReadonlyMap<string, ValueTest[]>; at: Place }
   | { kind: "any"; options: Condition[][]; at: Place }
   | { kind: "not"; conditions: Condition[]; at: Place }
   | { kind: "mount"; mount: Mount; at: Place }
   | { kind: "function"; test: (request: ReceivedRequest) => boolean; at: Place };
+
+export type ConditionOf<K extends Condition["kind"]> = Condition & { kind: K };
 
 export type TemplateVar = { name: string; at: Place } & ({ constant: string } | { field: Field; selector: string });
 

@@ -17,6 +17,12 @@ export type Piece = string | { name: string };
 export type Lookup = (name: string) => Json;
 export type Escape = (value: string, before: string) => string;
 
+/** Puts values in the place of variables. It gives back what it got where there is none to fill. */
+export interface Filler {
+  text(text: string, place?: "body", escapeValue?: Escape): string;
+  json(value: Json): Json;
+}
+
 export const VARIABLE_NAME = "[A-Za-z][A-Za-z0-9_-]*";
 const BRACED = new RegExp(`\\{(${VARIABLE_NAME})\\}`, "g");
 const BRACED_OR_ANGLED = new RegExp(`\\{(${VARIABLE_NAME})\\}|<(${VARIABLE_NAME})>`, "g");
@@ -92,6 +98,21 @@ export class Variables {
   namesIn(text: string, place?: "body" | "field"): string[] {
     const names: string[] = [];
     for (const piece of this.split(text, place)) if (typeof piece !== "string") names.push(piece.name);
+    return names;
+  }
+
+  /** The variables that `fill` would come across. */
+  namesMetBy(fill: (filler: Filler) => unknown): string[] {
+    const names: string[] = [];
+    const text: Filler["text"] = (written, place) => {
+      names.push(...this.namesIn(written, place));
+      return written;
+    };
+    const json: Filler["json"] = (value) => {
+      for (const written of stringsIn(value)) text(written);
+      return value;
+    };
+    fill({ text, json });
     return names;
   }
 

@@ -1,4 +1,4 @@
-import type { Condition, Contract, FileRef, Part, Text } from "./model.js";
+import type { Condition, Contract, FileRef, Part } from "./model.js";
 
 /** Each condition, those inside `any_of` and `not` too. */
 export function allConditions(conditions: readonly Condition[]): readonly Condition[] {
@@ -34,16 +34,6 @@ export function partsOf({ response, events, websocket }: Contract): readonly Par
   const sessions = [...(websocket?.pings ?? []), ...(websocket?.sessions ?? [])];
   const messages = [websocket?.connected, ...sessions.flatMap(({ reply, broadcast }) => [reply, broadcast?.body])];
   return allParts([...response, ...calls, ...messages.filter((body) => body !== undefined)]);
-}
-
-export function textIn(part: Part): Text | undefined {
-  if (part.kind === "header" || part.kind === "cookie") return part.value;
-  if (part.kind === "version") return part.version;
-  if (part.kind === "record" || part.kind === "replay") return part.recording.identifier;
-  if (part.kind === "proxy") return "url" in part.forward.target ? part.forward.target.url : undefined;
-  if (part.kind !== "body") return undefined;
-  if (part.content.kind === "file") return part.content.name;
-  return part.content.kind === "text" ? part.content.text : undefined;
 }
 
 export interface FileUse {

@@ -2,9 +2,10 @@ import type { RequestDefinition, ResponseDefinition } from "../contract/definiti
 import { UsageError } from "../contract/errors.js";
 import type { Transform } from "../contract/model.js";
 import { verbatim } from "../formats/literal.js";
-import { BODY_KEYS, type BodyInCode } from "../formats/moco/read-body.js";
 import { IN_CODE } from "../formats/moco/reading.js";
-import { mergeResponses } from "../formats/moco/write-response.js";
+import type { BodyInCode } from "../formats/moco/response/body.js";
+import { BODY } from "../formats/moco/response/body.js";
+import { mergeResponses } from "../formats/moco/response.js";
 import { Matcher } from "./matcher.js";
 
 /** A part of a response. */
@@ -35,7 +36,8 @@ export const eitherSide = <A extends Answer>(request: RequestDefinition, answer:
   Object.assign(new Matcher(request), answer);
 
 const hasBody = (response: ResponseDefinition): boolean =>
-  IN_CODE in response || [...BODY_KEYS, "attachment", "sse", "proxy"].some((key) => key in response);
+  IN_CODE in response ||
+  [...BODY.names.filter((name) => name !== "charset"), "attachment", "sse", "proxy"].some((key) => key in response);
 
 export function responseOf(answers: readonly Answers[]): ResponseDefinition {
   const responses = answers.flat().map((answer): ResponseDefinition => {

@@ -9,8 +9,8 @@ import { holdsFunction } from "../contract/walk.js";
 import { withLeadingSlash } from "../formats/moco/context.js";
 import { readContract } from "../formats/moco/read.js";
 import { writeContract } from "../formats/moco/write.js";
-import { Defects } from "../load/defects.js";
 import { locateFile, withSlashes } from "../load/files.js";
+import { servingDefects } from "../respond/inspect.js";
 import { Mock } from "../server/mock.js";
 import type { ServeOptions } from "../server/options.js";
 import { reportToConsole } from "../server/serve.js";
@@ -79,7 +79,7 @@ export class MockBuilder extends Mock {
       slot.at,
       this.around,
     );
-    const [defect] = contracts.flatMap((contract) => new Defects().inServing(contract).problems);
+    const [defect] = contracts.flatMap(servingDefects);
     if (defect) throw new UsageError(defect.message);
     const replaced = slot.contracts.length;
     Object.assign(slot, { definition, contracts });

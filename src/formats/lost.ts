@@ -43,3 +43,9 @@ export function usesKey(value: unknown, ...keys: string[]): boolean {
     ([key, inner]) => keys.includes(key) || (key !== "json" && usesKey(inner, ...keys)),
   );
 }
+
+/** Nothing, in place of a key that a format cannot express. */
+export function leftOut(lose: Lose, what: string): Record<string, never> {
+  lose(what);
+  return {};
+}

@@ -2,19 +2,19 @@ import { MocozError, NotVerifiedError } from "../contract/errors.js";
 import { sortedJson } from "../contract/json/print.js";
 import { fromPlain } from "../contract/json/value.js";
 import type { Contract } from "../contract/model.js";
+import { requestKey } from "../formats/moco/request.js";
 import { writeContract } from "../formats/moco/write.js";
-import { requestKey } from "../formats/moco/write-request.js";
 import { isWritten } from "../load/container.js";
-import { Defects } from "../load/defects.js";
 import type { ContractSet } from "../load/load.js";
 import type { MockRequest } from "../match/request.js";
+import { lint, verifyingDefects } from "../respond/inspect.js";
 import type { Reply } from "../respond/reply.js";
 import { DEFAULT_TIMEOUT_MS, type VerifyOptions } from "../verify/options.js";
 import type { Step } from "../verify/plan.js";
 import { judgeReplies, Rehearsal } from "../verify/rehearsal.js";
 import { whyExempt } from "../verify/unverifiable.js";
 import type { Finding } from "./finding.js";
-import { duplicateKeys, fileFaults, likelySlips } from "./lints.js";
+import { duplicateKeys, missingFiles } from "./lints.js";
 
 const finding = (
   severity: Finding["severity"],
@@ -103,9 +103,8 @@ function rehearse({ contract, skip }: Step, rehearsal: Rehearsal): Finding[] {
 
 function checkContract(step: Step, rehearsal: Rehearsal): Finding[] {
   const { contract, skip, usage, from } = step;
-  const found: Finding[] = [...new Defects().inVerifying(contract).problems, ...fileFaults(contract)];
-  const isBroken = found.length > 0;
-  found.push(...likelySlips(contract));
+  const found: Finding[] = [...verifyingDefects(contract), ...missingFiles(contract), ...lint(contract)];
+  const isBroken = found.some(({ severity }) => severity === "error");
   if (isBroken || contract.role === "blank") return found;
   const cannotVerify = (reason: string): Finding[] =>
     whyExempt(contract) === undefined && contract.hasResponse

@@ -94,3 +94,13 @@ export function listFolder(folder: string, depth = Number.POSITIVE_INFINITY): { 
   if (statOf(folder)?.isDirectory()) visit(folder, depth);
   return { files: files.sort(), folders };
 }
+
+/** Undefined where a file cannot be read. Whoever needs its content reports that. */
+export function unlessMissing<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof FileError) return undefined;
+    throw error;
+  }
+}

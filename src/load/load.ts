@@ -6,7 +6,7 @@ import type { Contract } from "../contract/model.js";
 import { didYouMean } from "../contract/spelling.js";
 import type { ConvertedFile } from "../formats/converter.js";
 import type { Surroundings } from "../formats/moco/reading.js";
-import { requestKey } from "../formats/moco/write-request.js";
+import { requestKey } from "../formats/moco/request.js";
 import { isKnownCharset } from "../http/charset.js";
 import { isGlob } from "../syntax/glob.js";
 import { DATA_FILE, OpenFile } from "./contract-file.js";

@@ -1,55 +1,14 @@
 import { ensure } from "../contract/collections.js";
 import { ParseError } from "../contract/errors.js";
-import { printPath, sortedJson } from "../contract/json/print.js";
-import { entriesOf, isObject, type Json, type Key, stringsIn, valueAt } from "../contract/json/value.js";
-import type { Condition } from "../contract/model.js";
-import type { Variables } from "../contract/variables.js";
-import { FIELDS } from "./fields.js";
+import { kindOf } from "./conditions.js";
+import type { RouteKey } from "./kind.js";
 import type { MockRequest } from "./request.js";
 import type { Route } from "./route.js";
 
-/** A value that a request must have for a route to match. */
-interface RouteKey {
-  id: string;
-  value: string;
-  read(request: MockRequest): readonly (string | null)[];
-}
-
 const SCANNED = 8;
-const MOST_LEAVES = 32;
-// Numbers count as doubles here, so that all the values which may be equal share a key.
-const leafKey = (value: Json): string =>
-  typeof value === "string" ? `"${value}` : sortedJson(value, (number) => String(Number(String(number))));
 
-function jsonKeys(value: Json, path: Key[], variables: Variables, keys: RouteKey[]): RouteKey[] {
-  if (Array.isArray(value) || isObject(value)) {
-    for (const [key, item] of Array.isArray(value) ? value.entries() : entriesOf(value))
-      if (keys.length < MOST_LEAVES) jsonKeys(item, [...path, key], variables, keys);
-  } else if (stringsIn(value).every((text) => variables.namesIn(text).length === 0)) {
-    const read = (request: MockRequest): string[] => {
-      const found = valueAt(request.json, path);
-      return found === undefined ? [] : [leafKey(found)];
-    };
-    keys.push({ id: `json ${printPath(path)}`, value: leafKey(value), read });
-  }
-  return keys;
-}
-
-function keysOf(condition: Condition, variables: Variables): RouteKey[] {
-  if (condition.kind === "json") {
-    const isLiteral = condition.mode !== "struct" && condition.rules.length === 0;
-    return isLiteral && "value" in condition.sample ? jsonKeys(condition.sample.value, [], variables, []) : [];
-  }
-  if (condition.kind === "exactQueries") {
-    return [...condition.queries].flatMap(([name, tests]) =>
-      tests.flatMap((test) => keysOf({ kind: "value", field: "query", name, ...test }, variables)),
-    );
-  }
-  if (condition.kind !== "value" || condition.operator !== "eq" || condition.field === "uri") return [];
-  const { field, name, operand } = condition;
-  if (typeof operand !== "string" || variables.namesIn(operand).length > 0) return [];
-  return [{ id: `${field} ${name}`, value: operand, read: (request) => FIELDS[field].read(request, name) }];
-}
+const keysOf = ({ contract, variables }: Route): RouteKey[] =>
+  contract.request.flatMap((condition) => kindOf(condition).keys?.(condition, variables) ?? []);
 
 interface Split<R extends Route> {
   read: RouteKey["read"];
@@ -62,8 +21,13 @@ export class Bucket<R extends Route> {
   readonly routes: R[] = [];
   #split: Split<R> | null | undefined;
 
+  /** A route that takes several paths may come twice. */
+  add(route: R): void {
+    if (this.routes.at(-1) !== route) this.routes.push(route);
+  }
+
   #divide(): Split<R> | null {
-    const keyed = this.routes.map((route) => route.contract.request.flatMap((each) => keysOf(each, route.variables)));
+    const keyed = this.routes.map(keysOf);
     const values = new Map<string, Set<string>>();
     let best: RouteKey | undefined;
     for (const key of keyed.flat()) {

@@ -1,8 +1,11 @@
+import type { Inspection } from "../contract/inspection.js";
 import type { Field } from "../contract/model.js";
+import type { Place } from "../contract/place.js";
 import { headerValues, valuesNamed } from "../http/text.js";
 import { parseJsonPath } from "../syntax/json-path/parse.js";
 import { evaluate, javaText } from "../syntax/json-path/select.js";
 import { compileXpath } from "../syntax/xml.js";
+import type { Slot } from "./kind.js";
 import type { MockRequest } from "./request.js";
 
 /** Each value that a field has: none if it is absent, and null for one that exists but has no text. */
@@ -16,16 +19,48 @@ function jsonPathValues(request: MockRequest, path: string): Values {
   return found.length === 0 ? [null] : found.map((item) => (item === null ? null : javaText(item)));
 }
 
-export const FIELDS: Record<Field, { read(request: MockRequest, name: string): Values; label(name: string): string }> =
-  {
-    uri: { read: (request) => [request.path], label: () => "uri" },
-    method: { read: (request) => [request.method], label: () => "method" },
-    version: { read: (request) => [request.version], label: () => "version" },
-    text: { read: (request) => (request.body.length > 0 ? [request.text] : []), label: () => "body" },
-    query: { read: (request, name) => valuesNamed(request.queries, name), label: (name) => `queries.${name}` },
-    header: { read: (request, name) => headerValues(request.headers, name), label: (name) => `headers.${name}` },
-    cookie: { read: (request, name) => valuesNamed(request.cookies, name), label: (name) => `cookies.${name}` },
-    form: { read: (request, name) => valuesNamed(request.forms, name), label: (name) => `forms.${name}` },
-    jsonPath: { read: jsonPathValues, label: (path) => path },
-    xpath: { read: (request, path) => (request.xml ? compileXpath(path)(request.xml) : []), label: (path) => path },
-  };
+interface FieldKind {
+  part: Slot["part"];
+  read(request: MockRequest, name: string): Values;
+  label(name: string): string;
+  /** Throws for a name that is a bad expression. */
+  selector?: { language: string; compile(name: string): unknown };
+}
+
+const named = (part: Slot["part"], key: "queries" | "cookies" | "forms"): FieldKind => ({
+  part,
+  read: (request, name) => valuesNamed(request[key], name),
+  label: (name) => `${key}.${name}`,
+});
+
+export const FIELDS: Record<Field, FieldKind> = {
+  uri: { part: "uri", read: (request) => [request.path], label: () => "uri" },
+  method: { part: "method", read: (request) => [request.method], label: () => "method" },
+  version: { part: "version", read: (request) => [request.version], label: () => "version" },
+  text: { part: "body", read: (request) => (request.body.length > 0 ? [request.text] : []), label: () => "body" },
+  query: named("query", "queries"),
+  header: {
+    part: "header",
+    read: (request, name) => headerValues(request.headers, name),
+    label: (name) => `headers.${name}`,
+  },
+  cookie: named("cookie", "cookies"),
+  form: named("form", "forms"),
+  jsonPath: {
+    part: "body",
+    read: jsonPathValues,
+    label: (path) => path,
+    selector: { language: "JSONPath", compile: parseJsonPath },
+  },
+  xpath: {
+    part: "body",
+    read: (request, path) => (request.xml ? compileXpath(path)(request.xml) : []),
+    label: (path) => path,
+    selector: { language: "XPath", compile: compileXpath },
+  },
+};
+
+export function inspectSelector(field: Field, name: string, at: Place, found: Inspection): void {
+  const { selector } = FIELDS[field];
+  if (selector) found.attempt(selector.language, at, () => selector.compile(name));
+}

@@ -3,7 +3,7 @@ import { drawMismatch, type Mismatch } from "../contract/mismatch.js";
 import { noPaint, type Paint, printable } from "../contract/snippet.js";
 import { editDistance } from "../contract/spelling.js";
 import type { Bucket } from "./bucket.js";
-import { pathShape, WILD } from "./path-shape.js";
+import { WILD } from "./path-shape.js";
 import type { MockRequest } from "./request.js";
 import type { Route } from "./route.js";
 import type { Router } from "./router.js";
@@ -22,7 +22,7 @@ type Sorted = { key: string; route: Route }[];
 const sortedPaths = new WeakMap<object, { forward: Sorted; backward: Sorted }>();
 
 const reversed = (text: string): string => [...text].reverse().join("");
-const startOf = (route: Route): string => pathShape(route.contract.request, route.variables).start;
+const startOf = (route: Route): string => route.paths[0]?.start ?? "";
 const isCandidate = ({ contract }: Route): boolean => contract.role === "exchange";
 
 /** A slip late in a path leaves it among its neighbours in sorted order, and an early one does so in reverse. */

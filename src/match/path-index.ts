@@ -59,7 +59,7 @@ export class PathIndex<R extends Route> {
 
   add({ start, open }: PathShape, route: R): void {
     if (!open && !start.includes(WILD)) {
-      ensure(this.#plain, start, () => new Bucket<R>()).routes.push(route);
+      ensure(this.#plain, start, () => new Bucket<R>()).add(route);
       return;
     }
     const texts = start.split("/");
@@ -68,7 +68,7 @@ export class PathIndex<R extends Route> {
     const segment = texts.reduce((parent, text) => parent.child(text), this.#patterns);
     if (last === undefined) segment.closed ??= new Bucket();
     else segment.open ??= new ByPrefix();
-    (last === undefined ? segment.closed : segment.open?.ensure(last, () => new Bucket()))?.routes.push(route);
+    (last === undefined ? segment.closed : segment.open?.ensure(last, () => new Bucket()))?.add(route);
   }
 
   collect(path: string, into: Bucket<R>[]): Bucket<R>[] {

@@ -1,5 +1,5 @@
 import { unlessMalformed } from "../contract/errors.js";
-import type { Condition } from "../contract/model.js";
+import type { ValueTest } from "../contract/model.js";
 import type { Variables } from "../contract/variables.js";
 import { antPath } from "../syntax/ant-path.js";
 import type { RegexNode } from "../syntax/regex/parse.js";
@@ -14,7 +14,7 @@ export interface PathShape {
   open: boolean;
 }
 
-const ANY_PATH: PathShape = { start: "", open: true };
+export const ANY_PATH: PathShape = { start: "", open: true };
 const slashTests = new Map<string, boolean>();
 
 function mayHoldSlash(node: RegexNode): boolean {
@@ -42,11 +42,8 @@ function shapeOfPattern(node: RegexNode): PathShape {
   return { start, open: false };
 }
 
-function shapeOfCondition(condition: Condition, variables: Variables): PathShape | undefined {
-  if (condition.kind === "mount") return { start: condition.mount.prefix, open: true };
-  if (condition.kind !== "value" || condition.field !== "uri" || typeof condition.operand !== "string")
-    return undefined;
-  const { operator, operand } = condition;
+export function shapeOfTest({ operator, operand }: ValueTest, variables: Variables): PathShape | undefined {
+  if (typeof operand !== "string") return undefined;
   if (operator === "match" || operator === "path") {
     return unlessMalformed(() =>
       shapeOfPattern(javaRegex(operator === "path" ? antPath(operand).pattern : operand).tree.root),
@@ -59,12 +56,4 @@ function shapeOfCondition(condition: Condition, variables: Variables): PathShape
       ? operand
       : pieces.map((piece) => (typeof piece === "string" ? piece : WILD)).join("");
   return { start, open: operator === "startsWith" };
-}
-
-export function pathShape(conditions: readonly Condition[], variables: Variables): PathShape {
-  for (const condition of conditions) {
-    const shape = shapeOfCondition(condition, variables);
-    if (shape) return shape;
-  }
-  return ANY_PATH;
 }

@@ -1,7 +1,10 @@
-import type { Condition, Contract } from "../contract/model.js";
+import type { Contract } from "../contract/model.js";
 import type { Variables } from "../contract/variables.js";
-import { type Check, compileConditions } from "./checks.js";
+import { compileConditions, isLiteral, namesInConditions, pathsOf } from "./conditions.js";
+import type { Check } from "./kind.js";
 import type { Bindings } from "./operators.js";
+import type { PathShape } from "./path-shape.js";
+import { ANY_PATH } from "./path-shape.js";
 import type { MockRequest } from "./request.js";
 
 /** A contract in its place among the others. */
@@ -22,15 +25,16 @@ export class Route {
     return this.#check;
   }
 
-  #mayBind(condition: Condition): boolean {
-    if (condition.kind !== "value" || condition.operator !== "eq") return true;
-    return typeof condition.operand === "string" && this.variables.namesIn(condition.operand).length > 0;
+  get paths(): PathShape[] {
+    return pathsOf(this.contract.request, this.variables) ?? [ANY_PATH];
   }
 
   /** The values that a request gives to this contract's variables. */
   bind(request: MockRequest): Bindings {
     const bound: Bindings = { variables: new Map(), path: new Map() };
-    if (this.contract.request.some((condition) => this.#mayBind(condition))) this.check.test(request, bound);
+    const { request: conditions } = this.contract;
+    if (!conditions.every(isLiteral) || namesInConditions(conditions, this.variables).length > 0)
+      this.check.test(request, bound);
     for (const [name, value] of bound.path) if (this.variables.has(name)) bound.variables.set(name, value);
     return bound;
   }

@@ -1,6 +1,5 @@
 import type { Bucket } from "./bucket.js";
 import { PathIndex } from "./path-index.js";
-import { pathShape } from "./path-shape.js";
 import type { MockRequest } from "./request.js";
 import type { Route } from "./route.js";
 import { findTwins, inState, STATE_HEADER } from "./states.js";
@@ -13,8 +12,8 @@ export class Router<R extends Route = Route> {
 
   constructor(readonly routes: readonly R[]) {
     for (const route of routes) {
-      const { role, request } = route.contract;
-      if (role === "exchange" || role === "guard") this.#index.add(pathShape(request, route.variables), route);
+      const { role } = route.contract;
+      if (role === "exchange" || role === "guard") for (const path of route.paths) this.#index.add(path, route);
     }
     this.#fallbacks = routes.filter(({ contract }) => contract.role === "fallback");
     // One that was put before the loaded contracts, with no state, is meant to answer in every state.

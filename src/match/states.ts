@@ -1,7 +1,7 @@
 import { groupBy } from "../contract/collections.js";
 import { printJson } from "../contract/json/print.js";
 import type { ProviderState } from "../contract/model.js";
-import { requestKey } from "../formats/moco/write-request.js";
+import { requestKey } from "../formats/moco/request.js";
 import type { Route } from "./route.js";
 
 export const STATE_HEADER = "X-Mocoz-State";

@@ -5,9 +5,9 @@ import { prettyJson, sortedJson } from "../contract/json/print.js";
 import { fromPlain } from "../contract/json/value.js";
 import { placeInCode } from "../contract/place.js";
 import { Variables } from "../contract/variables.js";
-import { readRequest } from "../formats/moco/read-request.js";
+import { readRequest } from "../formats/moco/request.js";
 import { statOf, writeAtomically } from "../load/files.js";
-import { compileConditions } from "../match/checks.js";
+import { compileConditions } from "../match/conditions.js";
 import { Ids, singular } from "./ids.js";
 import { type Recorded, tidyContract } from "./tidy.js";
 

@@ -3,7 +3,7 @@ import type { Body, Content } from "../contract/model.js";
 import { decodeFile } from "../http/charset.js";
 import { isJsonFile, typeOfFile } from "../http/media-type.js";
 import { FileError, locateFile, readLocated, statOf, withSlashes } from "../load/files.js";
-import { mountedFile } from "../match/mount.js";
+import { mountedFile } from "../match/kinds/mount.js";
 import { hasHoles, UnpredictableError } from "../syntax/holes.js";
 import { compileTemplate } from "../syntax/template/template.js";
 import { LARGEST_HELD_FILE, parseJsonFile } from "./json-file.js";

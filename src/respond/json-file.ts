@@ -4,7 +4,7 @@ import type { Json } from "../contract/json/value.js";
 import type { Part } from "../contract/model.js";
 import { decodeFile } from "../http/charset.js";
 import { isJsonFile } from "../http/media-type.js";
-import { FileError, locateFile, readLocated, statOf } from "../load/files.js";
+import { locateFile, readLocated, statOf, unlessMissing } from "../load/files.js";
 
 /** A larger file is streamed, and so has no variables. */
 export const LARGEST_HELD_FILE = 1024 * 1024;
@@ -21,11 +21,9 @@ export function jsonOfBody(part: Part): Json | undefined {
     return typeof value === "string" ? unlessMalformed(() => parseJson(value)) : value;
   }
   if (content.kind !== "file" || content.name.kind !== "literal" || !isJsonFile(content.name.text)) return undefined;
-  try {
-    const file = locateFile({ name: content.name.text, folders: content.folders });
+  const { text: name } = content.name;
+  return unlessMissing(() => {
+    const file = locateFile({ name, folders: content.folders });
     return (statOf(file)?.size ?? 0) > LARGEST_HELD_FILE ? undefined : parseJsonFile(readLocated(file, file), charset);
-  } catch (error) {
-    if (error instanceof FileError) return undefined;
-    throw error;
-  }
+  });
 }

@@ -7,8 +7,8 @@ import { type HttpClient, type Incoming, plainCause, readAll } from "../http/cli
 import { encodePath, headerValues, type Pair, TRANSPORT_HEADER } from "../http/text.js";
 import type { MockRequest } from "../match/request.js";
 import { type Answer, findAnswer, saveAnswer } from "./failover.js";
-import { addHeader, setBody } from "./render.js";
 import type { Payload, Reply } from "./reply.js";
+import { addHeader, setBody } from "./reply.js";
 import type { Scope } from "./scope.js";
 import { escapeInUrl, renderText } from "./text.js";
 

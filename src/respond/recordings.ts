@@ -1,4 +1,4 @@
-import { ensure } from "../contract/collections.js";
+import { ensure, setLatest } from "../contract/collections.js";
 import type { Contract, FileRef } from "../contract/model.js";
 import { allParts } from "../contract/walk.js";
 import type { MockRequest } from "../match/request.js";
@@ -42,9 +42,7 @@ export class Recordings {
       return;
     }
     const kept = ensure(this.#memory, group, () => new Map<string, MockRequest>());
-    kept.delete(identifier);
-    kept.set(identifier, request);
-    if (kept.size > MOST_IN_MEMORY) kept.delete(kept.keys().next().value as string);
+    setLatest(kept, identifier, request, MOST_IN_MEMORY);
   }
 
   replay(group: string, identifier: string): MockRequest | undefined {

@@ -1,7 +1,9 @@
 import type { Readable } from "node:stream";
+import { MocozError } from "../contract/errors.js";
 import type { Json } from "../contract/json/value.js";
 import type { SseEvent } from "../contract/model.js";
 import type { Place } from "../contract/place.js";
+import { oneLine, TRANSPORT_HEADER } from "../http/text.js";
 
 export interface ReplyHeader {
   name: string;
@@ -43,3 +45,16 @@ export const emptyReply = (at: Place): Reply => ({ status: 200, statusAt: at, he
 
 export const headerOf = (reply: Reply, name: string): string | undefined =>
   reply.headers.findLast((header) => header.name.toLowerCase() === name)?.value;
+
+/** Headers add up, but a Content-Type replaces the one before. Framing is never taken from a contract. */
+export function addHeader(reply: Reply, name: string, value: string, at: Place, implied?: boolean): void {
+  if (TRANSPORT_HEADER.test(name) && !(/^connection$/i.test(name) && /^close$/i.test(value))) return;
+  const isType = /^content-type$/i.test(name);
+  if (isType) reply.headers = reply.headers.filter((header) => !/^content-type$/i.test(header.name));
+  reply.headers.push({ name, value: oneLine(value), at, implied: implied || /^connection$/i.test(name) });
+}
+
+export function setBody(reply: Reply, body: ReplyBody): void {
+  if (reply.body) throw new MocozError(`the response has two bodies, at ${reply.body.at} and ${body.at}`);
+  reply.body = body;
+}

@@ -1,7 +1,9 @@
-import type { Text } from "../contract/model.js";
-import type { Escape } from "../contract/variables.js";
+import type { Inspection } from "../contract/inspection.js";
+import type { TemplateVar, Text } from "../contract/model.js";
+import type { Escape, Filler } from "../contract/variables.js";
 import { isJsonType, isXmlType } from "../http/media-type.js";
 import { encodeComponent } from "../http/text.js";
+import { inspectSelector } from "../match/fields.js";
 import { compileTemplate } from "../syntax/template/template.js";
 import { escapeXml } from "../syntax/xml.js";
 import type { Scope } from "./scope.js";
@@ -31,4 +33,23 @@ export function escapeForBody(contentType: string | undefined, text: string): Es
   if (contentType === undefined ? /^\s*(\{\s*"|\[\s*["{])/.test(text) : isJsonType(contentType))
     return (value) => JSON.stringify(value).slice(1, -1);
   return /x-www-form-urlencoded/i.test(contentType ?? "") ? (value) => escapeInUrl(value, "?") : undefined;
+}
+
+export function fillIn(text: Text, filler: Filler, place?: "body", escapeValue?: Escape): Text {
+  if (text.kind === "template") return text;
+  return {
+    ...text,
+    text: filler.text(text.text, place, escapeValue),
+    written: filler.text(text.written, place, escapeValue),
+  };
+}
+
+export function inspectVars(vars: readonly TemplateVar[], found: Inspection): void {
+  for (const each of vars) if ("field" in each) inspectSelector(each.field, each.selector, each.at, found);
+}
+
+export function inspectText(text: Text | undefined, found: Inspection): void {
+  if (text?.kind !== "template") return;
+  found.attempt("template", text.at, () => compileTemplate(text.source));
+  inspectVars(text.vars, found);
 }

@@ -5,7 +5,8 @@ import { printable } from "../contract/snippet.js";
 import { counted } from "../contract/spelling.js";
 import { Variables } from "../contract/variables.js";
 import { allConditions } from "../contract/walk.js";
-import { type Check, compileConditions } from "../match/checks.js";
+import { compileConditions, slotOf } from "../match/conditions.js";
+import type { Check } from "../match/kind.js";
 import { drawNearMisses, nearestRoutes } from "../match/nearest.js";
 import { MockRequest, NO_BYTES } from "../match/request.js";
 import type { Engine } from "./engine.js";
@@ -74,10 +75,8 @@ export function countUnexpected(engine: Engine): Count {
 }
 
 const readsTargetOnly = (condition: Condition): boolean =>
-  allConditions([condition]).every((each) =>
-    each.kind === "value"
-      ? ["uri", "method", "query"].includes(each.field)
-      : ["any", "not", "exactQueries"].includes(each.kind),
+  allConditions([condition]).every(
+    (each) => each.kind === "any" || each.kind === "not" || ["uri", "method", "query"].includes(slotOf(each).part),
   );
 
 export function countMatching(engine: Engine, conditions: readonly Condition[], subject: string): Count {

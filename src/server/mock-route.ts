@@ -1,8 +1,8 @@
 import { UsageError } from "../contract/errors.js";
-import { stringsIn } from "../contract/json/value.js";
-import type { Contract, Part, Text } from "../contract/model.js";
+import type { Contract, Part } from "../contract/model.js";
 import { Route } from "../match/route.js";
-import { isSeveral } from "../respond/choose.js";
+import { isSeveral } from "../respond/parts/several.js";
+import { areConstant } from "../respond/parts.js";
 import type { Reply } from "../respond/reply.js";
 import type { Examples } from "../respond/scope.js";
 
@@ -70,16 +70,6 @@ export class MockRoute extends Route {
   }
 
   get isConstant(): boolean {
-    const isPlain = (text: string): boolean => this.variables.namesIn(text).length === 0;
-    const isFixed = (text: Text): boolean => text.kind === "literal" && isPlain(text.text);
-    const never = (part: Part): boolean => {
-      if (part.kind === "header") return isFixed(part.value);
-      if (part.kind === "cookie") return isFixed(part.value) && part.attributes.maxAgeMs === undefined;
-      if (part.kind !== "body") return part.kind === "status" || part.kind === "attachment";
-      const { content, transform } = part;
-      if (content.kind === "json") return !transform && stringsIn(content.value).every(isPlain);
-      return !transform && (content.kind === "bytes" || (content.kind === "text" && isFixed(content.text)));
-    };
-    return this.contract.events.length === 0 && this.contract.response.every(never);
+    return this.contract.events.length === 0 && areConstant(this.contract.response, this.variables);
   }
 }

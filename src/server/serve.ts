@@ -1,17 +1,15 @@
 import { drawProblem, type Problem } from "../contract/mismatch.js";
-import { Defects } from "../load/defects.js";
 import { type ContractSet, loadContracts, type Sources } from "../load/load.js";
+import { servingDefects } from "../respond/inspect.js";
 import { Mock } from "./mock.js";
 import type { ServeOptions } from "./options.js";
 import { watchContracts } from "./watch.js";
 
 /** What to warn of when a set is served. A bad pattern or template fails only its own contract, as in Moco. */
 export function servingWarnings(set: ContractSet): Problem[] {
-  const defects = new Defects();
-  for (const contract of set.contracts) defects.inServing(contract);
   return [
     ...set.problems.filter(({ severity }) => severity !== "note"),
-    ...defects.problems.map((problem): Problem => ({ ...problem, severity: "warning" })),
+    ...set.contracts.flatMap(servingDefects).map((problem): Problem => ({ ...problem, severity: "warning" })),
   ];
 }
 

@@ -1,7 +1,7 @@
 import { ensure } from "../contract/collections.js";
 import { isNumber, isObject, type Json, type Key, keysOf, memberOf, typeOf } from "../contract/json/value.js";
-import type { Rule } from "../contract/model.js";
 import type { Place } from "../contract/place.js";
+import type { Rule } from "../contract/rule.js";
 import { eitherOf } from "./alternatives.js";
 import {
   advance,

@@ -1,5 +1,5 @@
 import type { Key } from "../contract/json/value.js";
-import type { Rule } from "../contract/model.js";
+import type { Rule } from "../contract/rule.js";
 import { keyOf, parseJsonPath, type Step } from "../syntax/json-path/parse.js";
 import { type Terms, termsOf } from "./words.js";
 

@@ -10,8 +10,8 @@ import {
   typeOf,
 } from "../contract/json/value.js";
 import type { Mismatch } from "../contract/mismatch.js";
-import type { Rule } from "../contract/model.js";
 import type { Place } from "../contract/place.js";
+import type { Rule } from "../contract/rule.js";
 import { applyRules, type Ruled } from "./json-rules.js";
 
 export interface JsonComparison {

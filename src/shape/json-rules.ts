@@ -1,8 +1,8 @@
 import { printPath } from "../contract/json/print.js";
 import { type Json, type Key, valueAt } from "../contract/json/value.js";
 import type { Mismatch } from "../contract/mismatch.js";
-import type { Rule } from "../contract/model.js";
 import type { Place } from "../contract/place.js";
+import type { Rule } from "../contract/rule.js";
 import { keyOf, parseJsonPath } from "../syntax/json-path/parse.js";
 import { selectSteps } from "../syntax/json-path/select.js";
 import { schemaFaults } from "./json-schema.js";

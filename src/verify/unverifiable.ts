@@ -1,12 +1,6 @@
-import type { Contract, Part } from "../contract/model.js";
+import type { Contract } from "../contract/model.js";
 import { allParts, holdsFunction } from "../contract/walk.js";
-
-const PART_REASONS: Partial<Record<Part["kind"], string>> = {
-  proxy: "a proxy answers with whatever its target does",
-  record: "record and replay depend on earlier requests to the mock",
-  replay: "record and replay depend on earlier requests to the mock",
-  limit: "a rate limit depends on timing",
-};
+import { partKindOf } from "../respond/parts.js";
 
 /** A skip that the contract's author asked for. */
 export function whyExempt({ description, verify }: Contract): string | undefined {
@@ -24,6 +18,6 @@ export function whyUnverifiable(contract: Contract): string | undefined {
   if (contract.request.some(({ kind }) => kind === "mount")) return "a mount serves whatever files its folder holds";
   if (holdsFunction(contract)) return "it holds a function";
   return allParts(contract.response)
-    .map(({ kind }) => PART_REASONS[kind])
+    .map((part) => partKindOf(part).unverifiable)
     .find(Boolean);
 }

@@ -8,10 +8,10 @@ import { allParts } from "../contract/walk.js";
 import { splitUrl } from "../http/client.js";
 import { pairsOf, pairsToWire } from "../http/text.js";
 import { viewOf } from "../load/container.js";
-import { Defects } from "../load/defects.js";
 import { MockRequest } from "../match/request.js";
 import { Route } from "../match/route.js";
 import { MOST_STEPS, stepsOf } from "../respond/choose.js";
+import { verifyingDefects } from "../respond/inspect.js";
 import { Judge } from "./compare/judge.js";
 import { curlLine } from "./curl.js";
 import { DEFAULT_TIMEOUT_MS, type RestRequest, type RestResponse, type VerifyOptions } from "./options.js";
@@ -32,6 +32,15 @@ export const inspectAll = (judge: Judge, response: RestResponse): Mismatch[] => 
   ...judge.headers(response),
   ...judge.body(response),
 ];
+
+/** A contract that this one depends on has failed. */
+class BlockedError extends NotVerifiedError {}
+
+function statusOf(mismatches: readonly Mismatch[], error: MocozError | undefined): Result["status"] {
+  if (mismatches.length > 0) return "failed";
+  if (error instanceof NotVerifiedError) return "skipped";
+  return error ? "failed" : "passed";
+}
 
 /** What is learnt while one contract is verified. */
 interface Trial {
@@ -83,8 +92,7 @@ export class Verifier {
       error = thrown;
     }
     const { sent, mismatches, values } = trial;
-    const status =
-      mismatches.length > 0 ? "failed" : error instanceof NotVerifiedError ? "skipped" : error ? "failed" : "passed";
+    const status = statusOf(mismatches, error);
     const secrets = this.#secrets;
     const reason = error?.message ?? trial.note;
     const result: Result = {
@@ -105,13 +113,13 @@ export class Verifier {
   async #try(step: Step, trial: Trial): Promise<void> {
     const { contract } = step;
     if (step.skip !== undefined) throw new NotVerifiedError(step.skip);
-    const defect = new Defects().inVerifying(contract).problems[0];
+    const [defect] = verifyingDefects(contract);
     if (defect) throw new SetupError(`the contract is broken at line ${defect.position.line}. ${defect.message}`);
     for (const [name, source] of step.from) {
       const { status, variables } = this.results.get(source) ?? {};
       if (status === "passed" && variables?.has(name)) trial.values.set(name, variables.get(name) as Json);
       else if (status === "failed" || (step.usage.needs.includes(name) && this.#isBlocked(source))) {
-        throw new NotVerifiedError(`blocked by ${source.contract.description}, which did not capture {${name}}`);
+        throw new BlockedError(`blocked by ${source.contract.description}, which did not capture {${name}}`);
       }
     }
     for (const [name, value] of this.suite.given) trial.values.set(name, value);
@@ -129,7 +137,7 @@ export class Verifier {
   }
 
   #isBlocked(step: Step): boolean {
-    return this.results.get(step)?.reason?.startsWith("blocked by ") ?? false;
+    return this.results.get(step)?.error instanceof BlockedError;
   }
 
   /** Every state is torn down, also when one fails to be. */

@@ -1,36 +1,25 @@
-import { listOf } from "../../contract/collections.js";
 import type { ContractDefinition } from "../../contract/definition.js";
 import type { Json } from "../../contract/json/value.js";
-import type { Condition, Contract, Mount, Part } from "../../contract/model.js";
+import type { Condition, Contract, Part } from "../../contract/model.js";
 import type { Place } from "../../contract/place.js";
 import { allConditions } from "../../contract/walk.js";
-import { subtree, underContext, uriCondition, withTrailingSlash } from "./context.js";
-import { readText } from "./read-body.js";
-import { contractOf } from "./read-exchange.js";
-import { readEvent, readWebSocket } from "./read-messages.js";
-import { readRequest } from "./read-request.js";
-import { readResource } from "./read-resource.js";
-import { readForward, readResponse } from "./read-response.js";
-import { isSet, itemsOf, readFile, refuse, type Surroundings, trim } from "./reading.js";
+import { subtree, underContext, uriCondition } from "./context.js";
+import { readEvent } from "./contract/events.js";
+import { contractOf } from "./contract/exchange.js";
+import { readMount } from "./contract/mount.js";
+import { readResource } from "./contract/resource.js";
+import { readWebSocket } from "./contract/websocket.js";
+import { isSet, itemsOf, refuse, type Surroundings, trim } from "./reading.js";
+import { readRequest } from "./request.js";
+import { readForward } from "./response/proxy.js";
+import { readResponse } from "./response.js";
+import { readText } from "./text.js";
 import { validate } from "./validate.js";
 
 interface Own {
   request: Condition[];
   response: Part[] | undefined;
   role?: Contract["role"];
-}
-
-function readMount(written: NonNullable<ContractDefinition["mount"]>, at: Place, around: Surroundings): Own {
-  const mount: Mount = {
-    prefix: withTrailingSlash(underContext(trim(written.uri ?? ""), around)),
-    dir: readFile(written.dir, at.child("dir"), around),
-    includes: listOf(written.includes),
-    excludes: listOf(written.excludes),
-  };
-  return {
-    request: [{ kind: "mount", mount, at }],
-    response: [{ kind: "body", content: { kind: "mounted", mount }, at }, ...readResponse(written, at, around)],
-  };
 }
 
 /** The route and the answer that a contract's own keys give. */

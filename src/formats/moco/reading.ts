@@ -1,9 +1,8 @@
-import type { Duration, Flag, RulesDefinition } from "../../contract/definition.js";
-import { entriesOf, isObject, type Json } from "../../contract/json/value.js";
-import type { Condition, FileRef, Folders, Part, Rule } from "../../contract/model.js";
+import type { Flag } from "../../contract/definition.js";
+import { entriesOf, isObject, objectFrom } from "../../contract/json/value.js";
+import type { Condition, FileRef, Folders, Part } from "../../contract/model.js";
 import type { Place } from "../../contract/place.js";
 import { loadError } from "../../contract/snippet.js";
-import { didYouMean } from "../../contract/spelling.js";
 
 /** What surrounds the contracts of one file. */
 export interface Surroundings {
@@ -58,30 +57,6 @@ export function readFlag(flag: Flag | null | undefined, at: Place): boolean | un
   return text === "true" || text === "false" ? text === "true" : refuse(at, `Expected true or false, not "${flag}".`);
 }
 
-const UNITS = new Map(
-  Object.entries({
-    nanosecond: 1e-6,
-    microsecond: 1e-3,
-    millisecond: 1,
-    second: 1e3,
-    minute: 6e4,
-    hour: 36e5,
-    day: 864e5,
-  }),
-);
-
-export function readDuration(value: Duration | null | undefined, at: Place): number | undefined {
-  if (!isSet(value)) return undefined;
-  const { duration, unit } = isLongForm(value) ? value : { duration: value, unit: undefined };
-  const name = unit?.trim().toLowerCase().replace(/s$/, "") ?? "millisecond";
-  const scale =
-    UNITS.get(name) ?? refuse(at.child("unit"), `Unknown unit "${unit}".${didYouMean(name, UNITS.keys(), 20)}`);
-  const count = String(duration).trim() === "" ? Number.NaN : Number(String(duration));
-  return count >= 0 && Number.isFinite(count)
-    ? count * scale
-    : refuse(at, `A duration is a number of 0 or more, not "${duration}".`);
-}
-
 export function readStatus(status: number | string, at: Place): number {
   const code = Number(String(status));
   return Number.isInteger(code) && code >= 100 && code <= 999
@@ -99,11 +74,5 @@ export const readFile = (name: unknown, at: Place, { folders }: Surroundings): F
   at,
 });
 
-export function readRules(rules: RulesDefinition | null | undefined, at: Place): readonly Rule[] {
-  if (!isSet(rules)) return NOTHING;
-  return membersOf(rules, at).map(([path, schema, place]) => {
-    if (typeof schema === "string" && schema !== "like")
-      refuse(place, `A rule is "like" or a JSON Schema, such as { "type": "string" }.`);
-    return { path, schema: schema as Json, at: place };
-  });
-}
+export const mapValues = <T, U>(map: Record<string, T>, change: (value: T) => U): Record<string, U> =>
+  objectFrom(entriesOf(map).map(([name, value]) => [name, change(value)]));

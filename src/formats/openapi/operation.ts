@@ -8,7 +8,7 @@ import { printJson, textOf } from "../../contract/json/print.js";
 import { entriesOf, isObject, type Json, type JsonObject, memberOf, objectFrom } from "../../contract/json/value.js";
 import { isJsonType } from "../../http/media-type.js";
 import { exactly, verbatim } from "../literal.js";
-import { mergeRequests } from "../moco/write-request.js";
+import { mergeRequests } from "../moco/request.js";
 import { type Direction, sampleOf, toJsonSchema } from "./schema.js";
 
 /** A parameter, header or media type: what may have a schema and examples. */

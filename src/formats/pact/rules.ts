@@ -1,4 +1,3 @@
-import type { RulesDefinition } from "../../contract/definition.js";
 import { printPath } from "../../contract/json/print.js";
 import {
   entriesOf,
@@ -9,6 +8,7 @@ import {
   objectFrom,
   typeOf,
 } from "../../contract/json/value.js";
+import type { RulesDefinition } from "../../contract/rule.js";
 import { quoteRegex } from "../../syntax/regex/quote.js";
 import { datePattern } from "../../syntax/template/date-format.js";
 

@@ -1,6 +1,7 @@
-import type { RulesDefinition, ValueDefinition } from "../../contract/definition.js";
+import type { ValueDefinition } from "../../contract/definition.js";
 import { printPath } from "../../contract/json/print.js";
 import { isObject, type Json, type JsonObject } from "../../contract/json/value.js";
+import type { RulesDefinition } from "../../contract/rule.js";
 import { antPath } from "../../syntax/ant-path.js";
 import { quoteRegex } from "../../syntax/regex/quote.js";
 import type { Lose } from "../lost.js";

@@ -3,7 +3,7 @@ import type { RequestDefinition, ValueDefinition } from "../../contract/definiti
 import { isObject, type Json, type JsonObject, objectFrom, stringsIn } from "../../contract/json/value.js";
 import { decodePairs, percentDecode, toWire } from "../../http/text.js";
 import { exactly, partly, patternFor } from "../literal.js";
-import { mergeRequests } from "../moco/write-request.js";
+import { mergeRequests } from "../moco/request.js";
 
 export const unsupported = (what: string): Error => new Error(`WireMock's "${what}" is not supported`);
 

@@ -9,7 +9,7 @@ import { charsetOf, isJsonType } from "../../http/media-type.js";
 import { encodePath, headerValues } from "../../http/text.js";
 import type { ExampleMessage, ExportedContract } from "../converter.js";
 import { type Lose, loseVerify, namesAddress, usesKey } from "../lost.js";
-import { alternatives } from "../moco/plain.js";
+import { alternatives } from "../moco/request.js";
 import { operatorPattern } from "../pact/write-rules.js";
 
 function matcherOf(value: BodyValueDefinition): object {

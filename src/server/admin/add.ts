@@ -6,7 +6,7 @@ import { Place, SourceText } from "../../contract/place.js";
 import { filesOf, partsOf } from "../../contract/walk.js";
 import { readContract } from "../../formats/moco/read.js";
 import { itemsOf } from "../../formats/moco/reading.js";
-import { Defects } from "../../load/defects.js";
+import { servingDefects } from "../../respond/inspect.js";
 
 /** Reads contracts that came over the network. They may neither touch a file nor call another server. */
 export function readUntrusted(text: string): Contract[] {
@@ -24,7 +24,7 @@ export function readUntrusted(text: string): Contract[] {
     if (contract.events.length > 0 || parts.some(({ kind }) => kind === "proxy")) {
       throw new UsageError("A contract that is added through the API cannot call other servers.");
     }
-    const [defect] = new Defects().inServing(contract).problems;
+    const [defect] = servingDefects(contract);
     if (defect) throw new UsageError(defect.message);
   }
   if (contracts.length === 0) throw new UsageError("Send a contract, or a list of them, as JSON.");

@@ -1,6 +1,6 @@
 import { MocozError, UsageError } from "../../contract/errors.js";
 import { isObject, type JsonObject } from "../../contract/json/value.js";
-import { routeName } from "../../formats/moco/read-exchange.js";
+import { routeName } from "../../formats/moco/contract/exchange.js";
 import { valuesNamed } from "../../http/text.js";
 import { isWritten } from "../../load/container.js";
 import type { MockRequest } from "../../match/request.js";

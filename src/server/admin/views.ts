@@ -1,7 +1,7 @@
 import { prettyJson } from "../../contract/json/print.js";
 import { fromPlain } from "../../contract/json/value.js";
 import { describeMismatch } from "../../contract/mismatch.js";
-import { routeName } from "../../formats/moco/read-exchange.js";
+import { routeName } from "../../formats/moco/contract/exchange.js";
 import { writeContract } from "../../formats/moco/write.js";
 import { nearestRoutes } from "../../match/nearest.js";
 import { draftRequest } from "../draft.js";

@@ -1,6 +1,6 @@
 import { groupBy } from "../../contract/collections.js";
 import type { Mismatch } from "../../contract/mismatch.js";
-import type { Rule } from "../../contract/model.js";
+import type { Rule } from "../../contract/rule.js";
 import { isLocation } from "../../contract/variables.js";
 import { fitsMediaType, parseMediaType } from "../../http/media-type.js";
 import { cookiePairs, type Pair, percentDecode, toWire } from "../../http/text.js";

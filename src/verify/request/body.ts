@@ -3,12 +3,14 @@ import { unlessMalformed } from "../../contract/errors.js";
 import { parseJson } from "../../contract/json/parse.js";
 import { printJson } from "../../contract/json/print.js";
 import { entriesOf, isObject, type Json, memberOf, objectFrom } from "../../contract/json/value.js";
-import type { Condition, Field, JsonCondition, ValueCondition } from "../../contract/model.js";
+import type { Field, JsonCondition, ValueCondition } from "../../contract/model.js";
 import { encode } from "../../http/charset.js";
 import { charsetOf, parseMediaType, typeOfFile } from "../../http/media-type.js";
 import { encodePairs, type Pair } from "../../http/text.js";
 import { readFileRef } from "../../load/files.js";
-import { jsonSample, xmlSample } from "../../match/samples.js";
+import type { Sketch } from "../../match/kind.js";
+import { jsonSample } from "../../match/kinds/json.js";
+import { xmlSample } from "../../match/kinds/xml.js";
 import { parseJsonPath } from "../../syntax/json-path/parse.js";
 import { javaText } from "../../syntax/json-path/select.js";
 import { escapeXml, parseXml, printXml } from "../../syntax/xml.js";
@@ -24,13 +26,8 @@ export interface BuiltBody {
 
 export const BOUNDARY = "mocoz-boundary";
 
-export const valuesOf = (conditions: readonly Condition[], field: Field): ValueCondition[] =>
-  conditions.filter(
-    (condition): condition is ValueCondition => condition.kind === "value" && condition.field === field,
-  );
-
-const wantedByName = (conditions: readonly Condition[], field: Field): [string, ValueCondition[]][] =>
-  [...groupBy(valuesOf(conditions, field), ({ name }) => name)].filter(([, tests]) => !mustBeAbsent(tests));
+const wantedByName = (sketch: Sketch, field: Field): [string, ValueCondition[]][] =>
+  [...groupBy(sketch.valuesOf(field), ({ name }) => name)].filter(([, tests]) => !mustBeAbsent(tests));
 
 /** Where both have a value, the second wins. */
 function merged(first: Json | undefined, second: Json): Json {
@@ -47,9 +44,9 @@ function firstItemsOnly(sample: Json): Json {
   return isObject(sample) ? objectFrom(entriesOf(sample).map(([key, item]) => [key, firstItemsOnly(item)])) : sample;
 }
 
-function buildJson(conditions: readonly Condition[], attempt: Attempt): string | undefined {
-  const samples = conditions.filter((condition) => condition.kind === "json");
-  const paths = wantedByName(conditions, "jsonPath");
+function buildJson(sketch: Sketch, attempt: Attempt): string | undefined {
+  const samples = sketch.json;
+  const paths = wantedByName(sketch, "jsonPath");
   if (samples.length === 0 && paths.length === 0) return undefined;
   const filled = (sample: JsonCondition): Json =>
     attempt.variables.fillJson(jsonSample(sample), attempt.lookup, attempt.typed);
@@ -92,15 +89,15 @@ function buildJson(conditions: readonly Condition[], attempt: Attempt): string |
   return printJson(document.root === undefined ? (shape ?? {}) : merged(shape, document.root));
 }
 
-function buildXmlText(conditions: readonly Condition[], attempt: Attempt): string | undefined {
-  const samples = conditions.filter((condition) => condition.kind === "xml");
+function buildXmlText(sketch: Sketch, attempt: Attempt): string | undefined {
+  const samples = sketch.xml;
   const sample = samples.find(({ mode }) => mode === "equal") ?? samples[0];
   const text =
     sample &&
     attempt.variables
       .fill(xmlSample(sample.sample), attempt.lookup, "body", escapeXml)
       .replace(/^(\s*<\?xml[^>]*encoding\s*=\s*["'])[\w.-]+/, "$1UTF-8");
-  const paths = wantedByName(conditions, "xpath");
+  const paths = wantedByName(sketch, "xpath");
   if (paths.length === 0 || sample?.mode === "equal") return text;
   const wanted = paths.flatMap(([path, tests]): [string, string | undefined][] =>
     tests.every(({ operator }) => operator === "exist")
@@ -134,29 +131,27 @@ function typeOfText(text: string): string {
   return unlessMalformed(() => parseXml(text)) ? "application/xml" : "text/plain; charset=utf-8";
 }
 
-export function buildBody(conditions: readonly Condition[], attempt: Attempt): BuiltBody | undefined {
+export function buildBody(sketch: Sketch, attempt: Attempt): BuiltBody | undefined {
   const textBody = (text: string, type: string): BuiltBody => ({
     bytes: encode(text, charsetOf(attempt.contentType)),
     type,
   });
-  const bytes = conditions.find((condition) => condition.kind === "bytes")?.bytes;
+  const { bytes } = sketch;
   if (bytes) return { bytes, type: "application/octet-stream" };
-  const tests = valuesOf(conditions, "text");
+  const tests = sketch.valuesOf("text");
   const file = tests.find(({ operator, operand }) => operator === "eq" && typeof operand !== "string")?.operand;
   if (typeof file === "object") return { bytes: readFileRef(file), type: typeOfFile(file.name) };
-  const fields = wantedByName(conditions, "form").flatMap(([name, each]) =>
+  const fields = wantedByName(sketch, "form").flatMap(([name, each]) =>
     solveRepeated(each, "form", attempt).map((value): Pair => [name, value]),
   );
-  const json = buildJson(conditions, attempt);
-  const xml = buildXmlText(conditions, attempt);
-  const structured =
-    json !== undefined
-      ? textBody(json, "application/json")
-      : xml !== undefined
-        ? textBody(xml, "application/xml")
-        : fields.length > 0
-          ? buildForm(fields, attempt.contentType)
-          : undefined;
+  const buildStructured = (): BuiltBody | undefined => {
+    const json = buildJson(sketch, attempt);
+    if (json !== undefined) return textBody(json, "application/json");
+    const xml = buildXmlText(sketch, attempt);
+    if (xml !== undefined) return textBody(xml, "application/xml");
+    return fields.length > 0 ? buildForm(fields, attempt.contentType) : undefined;
+  };
+  const structured = buildStructured();
   if (tests.length === 0 || mustBeAbsent(tests)) return structured;
   const text = solve(tests, "text", attempt, structured ? [structured.bytes.toString()] : []);
   return text === undefined ? structured : textBody(text, structured?.type ?? typeOfText(text));

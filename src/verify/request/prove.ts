@@ -1,16 +1,11 @@
 import { MocozError, NotVerifiedError } from "../../contract/errors.js";
 import { describeMismatch } from "../../contract/mismatch.js";
-import type { Condition, Contract } from "../../contract/model.js";
-import { compileConditions } from "../../match/checks.js";
+import type { Contract } from "../../contract/model.js";
+import { compileConditions, isLiteral } from "../../match/conditions.js";
 import type { MockRequest } from "../../match/request.js";
 import { type Draft, draftRequest } from "./request.js";
 
 const ATTEMPTS = 32;
-
-const isLiteral = (condition: Condition): boolean =>
-  condition.kind === "value"
-    ? condition.operator === "eq" && !/path/i.test(condition.field)
-    : ["json", "xml", "bytes"].includes(condition.kind);
 
 const hasOneRequest = ({ request }: Contract, draft: Draft): boolean =>
   !draft.anyMethod && request.every(isLiteral) && request.some((each) => each.kind === "value" && each.field === "uri");

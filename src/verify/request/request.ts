@@ -2,9 +2,13 @@ import { groupBy } from "../../contract/collections.js";
 import type { Condition, Contract, Field, ValueCondition } from "../../contract/model.js";
 import { allParts } from "../../contract/walk.js";
 import { encodeComponent, encodePairs, encodePath, headerValues, type Pair, pairsToWire } from "../../http/text.js";
+import { kindOf, slotOf } from "../../match/conditions.js";
+import type { Slot } from "../../match/kind.js";
+import { Sketch } from "../../match/kind.js";
 import { MockRequest, NO_BYTES } from "../../match/request.js";
+import { partKindOf } from "../../respond/parts.js";
 import { seeded } from "../../syntax/regex/sample.js";
-import { BOUNDARY, buildBody, valuesOf } from "./body.js";
+import { BOUNDARY, buildBody } from "./body.js";
 import { type Attempt, operandOf, solve, solveRepeated } from "./values.js";
 
 export interface Draft extends Attempt {
@@ -15,7 +19,6 @@ export interface Draft extends Attempt {
 }
 
 const METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE", "HEAD", "OPTIONS"];
-const EXAMPLE_ORIGIN = "http://consumer.example";
 
 /** Takes one option of each `any_of`. A `not` builds nothing: the proof turns down what it forbids. */
 function flatten(conditions: readonly Condition[], seed: number): readonly Condition[] {
@@ -30,41 +33,42 @@ function flatten(conditions: readonly Condition[], seed: number): readonly Condi
   return pick(conditions);
 }
 
-/** The part of a request that a condition decides. */
-function slotOf(condition: Condition): string {
-  if (condition.kind === "exactQueries") return "exact queries";
-  if (condition.kind !== "value" || ["text", "jsonPath", "xpath"].includes(condition.field)) return "body";
-  return `${condition.field} ${condition.field === "header" ? condition.name.toLowerCase() : condition.name}`;
+function replaces(given: Slot, own: Slot): boolean {
+  if (given.part === "body" && own.part === "form") return true;
+  return given.part === own.part && (given.name === undefined || given.name === own.name);
 }
 
 /** The contract's conditions, with each part that `verify.request` gives in place of its own. */
 export function withOverrides({ request, verify }: Contract, seed: number): readonly Condition[] {
   if (verify.request.length === 0) return flatten(request, seed);
   const overrides = flatten(verify.request, seed);
-  const taken = new Set(overrides.map(slotOf));
-  const isReplaced = (slot: string): boolean =>
-    taken.has(slot) ||
-    (slot.startsWith("form ") && taken.has("body")) ||
-    (slot.startsWith("query ") && taken.has("exact queries"));
-  return [...flatten(request, seed).filter((condition) => !isReplaced(slotOf(condition))), ...overrides];
+  const taken = overrides.map(slotOf);
+  const isKept = (condition: Condition): boolean => !taken.some((slot) => replaces(slot, slotOf(condition)));
+  return [...flatten(request, seed).filter(isKept), ...overrides];
+}
+
+function sketchOf(conditions: readonly Condition[]): Sketch {
+  const sketch = new Sketch();
+  for (const condition of conditions) kindOf(condition).sketch?.(condition, sketch);
+  return sketch;
 }
 
 function pairsFor(
-  conditions: readonly Condition[],
+  sketch: Sketch,
   field: Field,
   draft: Draft,
   preferred: (name: string) => string[] = () => [],
 ): Pair[] {
-  const all = valuesOf(conditions, field);
+  const all = sketch.valuesOf(field);
   if (all.length === 0) return [];
-  return [...groupBy(all, slotOf).values()].flatMap((tests) => {
+  return [...groupBy(all, (test) => slotOf(test).name).values()].flatMap((tests) => {
     const { name } = tests[0] as ValueCondition;
     return solveRepeated(tests, field, draft, preferred(name)).map((value): Pair => [name, value]);
   });
 }
 
-function buildTarget(conditions: readonly Condition[], draft: Draft): string | undefined {
-  const tests = valuesOf(conditions, "uri");
+function buildTarget(sketch: Sketch, draft: Draft): string | undefined {
+  const tests = sketch.valuesOf("uri");
   const path = solve(tests, "uri", draft, tests.length === 0 && draft.seed === 0 ? ["/"] : []);
   if (path === undefined) return undefined;
   const literal = tests.find((test) => test.operator === "eq" && operandOf(test, "uri", draft) === path)?.operand;
@@ -74,30 +78,25 @@ function buildTarget(conditions: readonly Condition[], draft: Draft): string | u
       ? encodePath(piece).replaceAll("%00", "%2F")
       : encodeComponent(draft.variables.fill(`{${piece.name}}`, draft.lookup)),
   );
-  const loose = pairsFor(conditions, "query", draft);
-  const exact = conditions.flatMap((condition) => (condition.kind === "exactQueries" ? [...condition.queries] : []));
-  const listed = exact
+  const loose = pairsFor(sketch, "query", draft);
+  const listed = sketch.listed
     .filter(([name]) => !loose.some(([given]) => given === name))
-    .flatMap(([name, each]) => each.map((test): Pair => [name, solve([test], "query", draft) ?? ""]));
+    .map(([name, test]): Pair => [name, solve([test], "query", draft) ?? ""]);
   const query = encodePairs([...listed, ...loose]);
   return `${encoded.join("")}${query && "?"}${query}`;
 }
 
 /** Headers without which a provider would not give the contract's answer. */
 function headersForAnswer({ response }: Contract, method: string): Pair[] {
-  const parts = allParts(response);
-  const cors = parts.find((part) => part.kind === "cors")?.cors;
-  const headers: Pair[] = parts.some(({ kind }) => kind === "sse") ? [["Accept", "text/event-stream"]] : [];
-  if (cors) headers.push(["Origin", cors.origin === undefined || cors.origin === "*" ? EXAMPLE_ORIGIN : cors.origin]);
-  if (cors && method === "OPTIONS")
-    headers.push(["Access-Control-Request-Method", cors.methods?.find((each) => each !== "*")?.toUpperCase() ?? "PUT"]);
-  return headers;
+  const asked = allParts(response).flatMap((part) => partKindOf(part).asks?.(part, method) ?? []);
+  return asked.filter(([name], index) => asked.findIndex(([first]) => first === name) === index);
 }
 
 /** One attempt at a request for a contract. It is not yet proved. */
 export function draftRequest(contract: Contract, draft: Draft): MockRequest | undefined {
   const conditions = withOverrides(contract, draft.seed);
-  const typeTests = valuesOf(conditions, "header").filter(({ name }) => /^content-type$/i.test(name));
+  const sketch = sketchOf(conditions);
+  const typeTests = sketch.valuesOf("header").filter(({ name }) => /^content-type$/i.test(name));
   const asked =
     typeTests.length > 0
       ? solveRepeated(typeTests, "header", draft)[0]?.replace(
@@ -105,18 +104,18 @@ export function draftRequest(contract: Contract, draft: Draft): MockRequest | un
           `multipart/form-data; boundary=${BOUNDARY}`,
         )
       : undefined;
-  const hasBody = conditions.some((condition) => /^(body|form )/.test(slotOf(condition)));
-  const body = hasBody ? buildBody(conditions, { ...draft, contentType: asked }) : undefined;
+  const hasBody = conditions.some((condition) => ["body", "form"].includes(slotOf(condition).part));
+  const body = hasBody ? buildBody(sketch, { ...draft, contentType: asked }) : undefined;
   const turn = draft.anyMethod || conditions.some(({ kind }) => kind === "not") ? draft.seed % METHODS.length : 0;
-  const method = solve(valuesOf(conditions, "method"), "method", draft, [
+  const method = solve(sketch.valuesOf("method"), "method", draft, [
     turn > 0 ? (METHODS[turn] as string) : body ? "POST" : "GET",
     ...METHODS,
   ]);
-  const version = solve(valuesOf(conditions, "version"), "version", draft, ["HTTP/1.1", "HTTP/1.0"]);
-  const target = buildTarget(conditions, draft);
+  const version = solve(sketch.valuesOf("version"), "version", draft, ["HTTP/1.1", "HTTP/1.0"]);
+  const target = buildTarget(sketch, draft);
   if (method === undefined || version === undefined || target === undefined) return undefined;
 
-  const cookies = pairsFor(conditions, "cookie", draft).map(([name, value]) => `${name}=${value}`);
+  const cookies = pairsFor(sketch, "cookie", draft).map(([name, value]) => `${name}=${value}`);
   const about: Pair[] = body
     ? [
         ["Content-Type", asked?.startsWith("multipart/") ? asked : body.type],
@@ -125,15 +124,15 @@ export function draftRequest(contract: Contract, draft: Draft): MockRequest | un
     : [];
   const sharedCookies = headerValues(draft.defaults, "cookie")
     .flatMap((line) => line.split(/;\s*/))
-    .filter((pair) => !valuesOf(conditions, "cookie").some(({ name }) => pair.startsWith(`${name}=`)));
+    .filter((pair) => !sketch.valuesOf("cookie").some(({ name }) => pair.startsWith(`${name}=`)));
   if (cookies.length + sharedCookies.length > 0) about.push(["Cookie", [...cookies, ...sharedCookies].join("; ")]);
   const given = draft.defaults.filter(([name]) => !/^cookie$/i.test(name));
   const offered = [
     ...given,
     ...[...about, ...headersForAnswer(contract, method)].filter(([name]) => headerValues(given, name).length === 0),
   ];
-  const own = pairsFor(conditions, "header", draft, (name) => headerValues(offered, name));
-  const decided = new Set(valuesOf(conditions, "header").map(({ name }) => name.toLowerCase()));
+  const own = pairsFor(sketch, "header", draft, (name) => headerValues(offered, name));
+  const decided = new Set(sketch.valuesOf("header").map(({ name }) => name.toLowerCase()));
   const headers = [...offered.filter(([name]) => !decided.has(name.toLowerCase())), ...own];
   // A length that is not the body's would break the request, so the proof must see the true one.
   const framed = headers.map(

@@ -1,0 +1,102 @@
+// The key `on`: calls that the mock makes.
+
+import type {
+  BodyDefinition,
+  CallDefinition,
+  CallMethod,
+  ContractDefinition,
+  EventDefinition,
+  TextDefinition,
+} from "../../../contract/definition.js";
+import type { Call, Event } from "../../../contract/model.js";
+import type { Place } from "../../../contract/place.js";
+import type { Lose } from "../../lost.js";
+import { readDuration } from "../duration.js";
+import type { NameFile } from "../keys.js";
+import type { Surroundings } from "../reading.js";
+import { isLongForm, itemsOf, readFlag, refuse } from "../reading.js";
+import { BODY, contentKeys, readBodies } from "../response/body.js";
+import { readResponse, writeResponse } from "../response.js";
+import type { Schema } from "../schema-forms.js";
+import { each, fields, flag, map, object, of, oneOrList, ref, SCALAR, string } from "../schema-forms.js";
+import { readText, writeText } from "../text.js";
+
+const CALL_METHODS: CallMethod[] = ["get", "post", "put", "patch", "delete"];
+
+export const EVENT_DEFS: Record<string, Schema> = {
+  event: object("Calls to make.", {
+    async: flag("Make the calls after answering."),
+    latency: ref("duration", "A pause before the calls."),
+    ...each("get post put patch delete", (method) => oneOrList("call", `A ${method} call, or a list of them.`)),
+  }),
+  call: object(
+    "A call to another server.",
+    {
+      url: ref("text", "Its URL."),
+      headers: map(ref("text"), "Its headers."),
+      content: of(
+        `${SCALAR} object`,
+        "Its body.",
+        fields({ ...BODY.schemas, raw: string("A text that is not trimmed."), template: ref("template") }),
+      ),
+      json: contentKeys.json.schema,
+      json_template: contentKeys.json_template.schema,
+    },
+    ["url"],
+  ),
+};
+
+function readCall(method: string, { url, content, ...rest }: CallDefinition, at: Place, around: Surroundings): Call {
+  const isBody = isLongForm(content) && BODY.names.some((key) => key in content);
+  const bodies = readBodies(
+    isBody ? (content as BodyDefinition) : { text: content as TextDefinition },
+    at.child("content"),
+    around,
+  );
+  return {
+    method: method.toUpperCase(),
+    url: readText(url ?? "", at.child("url")),
+    parts: [...bodies, ...readResponse(rest, at, around)],
+  };
+}
+
+export function readEvent(event: EventDefinition, at: Place, around: Surroundings): Event {
+  const calls = CALL_METHODS.flatMap((method) =>
+    itemsOf(event[method], at.child(method)).map(([call, place]) => readCall(method, call, place, around)),
+  );
+  if (calls.length === 0) refuse(at, 'An event needs a call, such as "get" or "post".');
+  return {
+    async: readFlag(event.async, at.child("async")) ?? false,
+    latencyMs: readDuration(event.latency, at.child("latency")) ?? 0,
+    calls,
+  };
+}
+
+function writeCall({ url, parts }: Call, nameFile: NameFile): CallDefinition {
+  const { headers, json, json_template, ...body } = writeResponse(parts, nameFile);
+  const keys = Object.keys(body);
+  const content = keys.every((key) => key === "text") ? body.text : body;
+  return { url: writeText(url), headers, json, json_template, content } as CallDefinition;
+}
+
+export function writeEvents(events: readonly Event[], nameFile: NameFile): ContractDefinition["on"] {
+  const written = events.flatMap(({ async, latencyMs, calls }) =>
+    calls.map(
+      (call, index): EventDefinition => ({
+        async: async || undefined,
+        latency: ((async || index === 0) && latencyMs) || undefined,
+        [call.method.toLowerCase()]: writeCall(call, nameFile),
+      }),
+    ),
+  );
+  return written.length > 0 ? { complete: written.length > 1 ? written : written[0] } : undefined;
+}
+
+export function plainEvent(events: readonly EventDefinition[], lose: Lose): ContractDefinition["on"] {
+  const usable = events.filter((event) => event.get ?? event.post);
+  if (events.length > 1 || usable.length < events.length)
+    lose("more than one event call, and methods other than GET and POST");
+  const [event] = usable;
+  // Moco refuses either of async and latency without the other.
+  return event && { complete: { ...event, latency: event.async ? event.latency || 1 : undefined } };
+}

@@ -1,0 +1,61 @@
+// The keys that a contract shares with an entry of a resource.
+
+import type { ExchangeDefinition } from "../../../contract/definition.js";
+import { textOf } from "../../../contract/json/print.js";
+import type { Json, JsonObject } from "../../../contract/json/value.js";
+import type { Condition, Contract, Part, ValueCondition } from "../../../contract/model.js";
+import type { Place } from "../../../contract/place.js";
+import type { Surroundings } from "../reading.js";
+import { isSet, NOTHING } from "../reading.js";
+import type { Schema } from "../schema-forms.js";
+import { anyJson, of, ref } from "../schema-forms.js";
+import { checkVariableNames, DEFAULT_VERIFY, readVerify } from "./verify.js";
+
+export const EXCHANGE_SCHEMAS: Record<string, Schema> = {
+  description: anyJson("The name of the contract. One that starts with # is served and not verified."),
+  vars: of("object", "Variables, each with an example value."),
+  request: ref("request", "What a request must have. Without it, the contract answers whatever no other does."),
+  response: ref("response", "The answer."),
+  verify: ref("verify", "How the provider is verified."),
+};
+
+const isAboutBody = (condition: Condition): boolean =>
+  condition.kind === "value"
+    ? ["text", "form", "jsonPath", "xpath"].includes(condition.field) && condition.operand !== "false"
+    : ["json", "xml", "bytes"].includes(condition.kind);
+
+/** `METHOD /uri`, the name of a contract without a description. */
+export function routeName(conditions: readonly Condition[]): string {
+  const written = (field: string): string | undefined => {
+    const found = conditions.find((each): each is ValueCondition => each.kind === "value" && each.field === field);
+    return typeof found?.operand === "string" ? found.operand : undefined;
+  };
+  const mounted = conditions.find((condition) => condition.kind === "mount")?.mount.prefix;
+  return `${written("method") ?? (conditions.some(isAboutBody) ? "POST" : "GET")} ${written("uri") ?? mounted ?? "/"}`;
+}
+
+/** A contract from its own conditions and parts, with those of the settings around it. */
+export function contractOf(
+  definition: ExchangeDefinition,
+  own: { request: readonly Condition[]; response: readonly Part[] | undefined; role?: Contract["role"] },
+  at: Place,
+  around: Surroundings,
+): Contract {
+  const request = around.request ? [...own.request, ...around.request] : own.request;
+  const written = isSet(definition.description) ? textOf(definition.description as Json).trim() : "";
+  if (isSet(definition.vars)) checkVariableNames(definition.vars, at.child("vars"));
+  return {
+    description: written || routeName(request),
+    named: written !== "",
+    role: own.role ?? "exchange",
+    request,
+    response: around.response ? [...around.response, ...(own.response ?? [])] : (own.response ?? NOTHING),
+    hasResponse: own.response !== undefined,
+    events: NOTHING,
+    websocket: undefined,
+    vars: (definition.vars ?? undefined) as JsonObject | undefined,
+    verify: isSet(definition.verify) ? readVerify(definition.verify, at.child("verify"), around) : DEFAULT_VERIFY,
+    enabled: true,
+    at,
+  };
+}

@@ -1,0 +1,103 @@
+import type { ResourceDefinition, ResourceMethod, Scalar } from "../../../contract/definition.js";
+import type { Json } from "../../../contract/json/value.js";
+import type { Condition, Contract, Part } from "../../../contract/model.js";
+import type { Place } from "../../../contract/place.js";
+import { quoteRegex } from "../../../syntax/regex/quote.js";
+import { subtree, underContext, uriCondition } from "../context.js";
+import type { Surroundings } from "../reading.js";
+import { isSet, itemsOf, membersOf, refuse, trim } from "../reading.js";
+import { readRequest } from "../request.js";
+import { readResponse } from "../response.js";
+import type { Schema } from "../schema-forms.js";
+import { each, list, object, ref, scalar, string } from "../schema-forms.js";
+import { contractOf, EXCHANGE_SCHEMAS } from "./exchange.js";
+
+export const RESOURCE_DEFS: Record<string, Schema> = {
+  resource: object(
+    "A REST resource, which owns /NAME and everything below it.",
+    {
+      name: string("Its path segment."),
+      id: scalar("In a sub-resource: the id of the parent."),
+      ...each("get head post put patch delete", (method) => list(ref("resourceEntry"), `Answers to ${method}.`)),
+      resource: list(ref("resource"), "Sub-resources."),
+    },
+    ["name"],
+  ),
+  resourceEntry: object("One answer of a resource.", {
+    id: scalar("* or a regular expression. Without it, the collection."),
+    ...EXCHANGE_SCHEMAS,
+  }),
+};
+
+const METHODS: ResourceMethod[] = ["get", "head", "post", "put", "patch", "delete"];
+
+/** A path as a pattern, and as plain text for as long as all its ids are plain. */
+interface Path {
+  pattern: string;
+  plain?: string;
+}
+
+function below({ pattern, plain }: Path, segment: Scalar, isId: boolean): Path {
+  const text = trim(String(segment));
+  if (isId && !/^(?:[\p{L}\d_-]+|\{[A-Za-z][\w-]*\})$/u.test(text))
+    return { pattern: `${pattern}/${text === "*" ? "[^/]*" : `(?:${text})`}` };
+  return { pattern: `${pattern}/${quoteRegex(text)}`, plain: plain === undefined ? undefined : `${plain}/${text}` };
+}
+
+function route(methods: string, { pattern, plain }: Path, at: Place): Condition[] {
+  const operator = methods.includes("|") ? "match" : "eq";
+  const uri = plain === undefined ? uriCondition("match", pattern, at) : uriCondition("eq", plain, at);
+  return [{ kind: "value", field: "method", name: "", operator, operand: methods.toUpperCase(), at }, uri];
+}
+
+function readEntries(resource: ResourceDefinition, path: Path, at: Place, around: Surroundings): Contract[] {
+  const own = METHODS.flatMap((method) =>
+    itemsOf(resource[method], at.child(method)).map(([entry, place]) => {
+      const request = [
+        ...route(method, isSet(entry.id) ? below(path, entry.id, true) : path, place.child("id")),
+        ...readRequest(entry.request ?? {}, place.child("request"), around),
+      ];
+      const response = isSet(entry.response)
+        ? readResponse(entry.response, place.child("response"), around)
+        : undefined;
+      return contractOf(entry, { request, response }, place, around);
+    }),
+  );
+  const nested = itemsOf(resource.resource, at.child("resource")).flatMap(([inner, place]) => {
+    if (!isSet(inner.id)) refuse(place, 'A sub-resource needs "id", the id of its parent.');
+    return readEntries(inner, below(below(path, inner.id, true), inner.name, false), place, around);
+  });
+  return [...own, ...nested];
+}
+
+/** GET on the collection lists the bodies of the gets with an id, if each of those is JSON alone. */
+function impliedList({ get }: ResourceDefinition, at: Place): Part[] | undefined {
+  const entries = itemsOf(get, at).map(([entry]) => entry);
+  const members = entries.filter(({ id }) => isSet(id)).map(({ response }) => membersOf({ ...response }, at));
+  if (members.length === 0 || entries.some(({ id, request }) => !isSet(id) && !isSet(request))) return undefined;
+  if (!members.every((keys) => keys.length === 1 && keys[0]?.[0] === "json")) return undefined;
+  return [
+    {
+      kind: "body",
+      content: { kind: "json", value: members.map((keys) => keys[0]?.[1] as Json) },
+      at: at.child("name"),
+    },
+  ];
+}
+
+/** A resource is its entries, and then the guards by which it owns every path under its name. */
+export function readResource(resource: ResourceDefinition, at: Place, around: Surroundings): Contract[] {
+  const plain = underContext(trim(resource.name ?? ""), around);
+  const path = { pattern: quoteRegex(plain), plain };
+  const list = impliedList(resource, at);
+  const notFound: Part[] = [{ kind: "status", status: 404, at }];
+  const guard = (request: Condition[], response?: Part[]): Contract =>
+    contractOf({}, { request, response, role: "guard" }, at, around);
+  return [
+    ...readEntries(resource, path, at, around),
+    ...(list ? [contractOf({}, { request: route("get", path, at), response: list }, at, around)] : []),
+    guard(route("get|head|put|patch|delete", path, at), notFound),
+    guard(route(METHODS.join("|"), below(path, "*", true), at), notFound),
+    guard([subtree(plain, at)]),
+  ];
+}

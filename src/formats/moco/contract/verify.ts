@@ -1,0 +1,86 @@
+import type { VerifyDefinition } from "../../../contract/definition.js";
+import type { JsonObject } from "../../../contract/json/value.js";
+import { objectFrom } from "../../../contract/json/value.js";
+import type { VerifySettings } from "../../../contract/model.js";
+import type { Place } from "../../../contract/place.js";
+import { loadError } from "../../../contract/snippet.js";
+import { VARIABLE_NAME } from "../../../contract/variables.js";
+import { readDuration } from "../duration.js";
+import type { NameFile } from "../keys.js";
+import type { Surroundings } from "../reading.js";
+import { isLongForm, isSet, itemsOf, membersOf, NOTHING, readFlag, refuse } from "../reading.js";
+import { readRequest, writeRequest } from "../request.js";
+import { readRules, rulesSchema, writeRules } from "../rules.js";
+import type { Schema } from "../schema-forms.js";
+import { fields, flag, map, object, of, oneOrList, ref, string } from "../schema-forms.js";
+
+export const VERIFY_DEFS: Record<string, Schema> = {
+  state: of(
+    "string object",
+    "A provider state.",
+    fields({ name: string("Its name."), params: of("object", "Values for its handler.") }, ["name"]),
+  ),
+  verify: object("How the provider is verified.", {
+    necessity: flag("The provider's JSON objects may hold more keys."),
+    timeout: ref("duration", "Milliseconds for the whole response."),
+    match: rulesSchema("JSONPath → a rule that replaces equality for the values there."),
+    matchHeaders: rulesSchema("Header name → a JSON Schema that replaces equality for its value."),
+    capture: map({ type: "string" }, "Variable → a JSONPath into the response body."),
+    given: oneOrList("state", "The provider state, or a list of them."),
+    request: ref("request", "Literal request parts to send, where the matchers give no realistic value."),
+    skip: string("Why this contract is served and not verified."),
+  }),
+};
+
+export const DEFAULT_VERIFY: VerifySettings = {
+  match: NOTHING,
+  matchHeaders: NOTHING,
+  capture: NOTHING,
+  given: NOTHING,
+  request: NOTHING,
+};
+const WHOLE_NAME = new RegExp(`^${VARIABLE_NAME}$`);
+
+export function checkVariableNames(map: Record<string, unknown> | null | undefined, at: Place): void {
+  const wrong = Object.keys(map ?? {}).find((name) => !WHOLE_NAME.test(name));
+  if (wrong === undefined) return;
+  throw loadError(
+    at.child(wrong).position("key"),
+    `"${wrong}" cannot name a variable: use a letter, then letters, digits, _ or -.`,
+  );
+}
+
+export function readVerify(verify: VerifyDefinition, at: Place, around: Surroundings): VerifySettings {
+  checkVariableNames(verify.capture, at.child("capture"));
+  const timeoutMs = readDuration(verify.timeout, at.child("timeout"));
+  if (timeoutMs === 0) refuse(at.child("timeout"), "A timeout must be above 0.");
+  return {
+    necessity: readFlag(verify.necessity, at.child("necessity")),
+    timeoutMs,
+    match: readRules(verify.match, at.child("match")),
+    matchHeaders: readRules(verify.matchHeaders, at.child("matchHeaders")),
+    capture: membersOf(verify.capture, at.child("capture")).map(([name, path, place]) => ({ name, path, at: place })),
+    given: itemsOf(verify.given, at.child("given")).map(([state]) =>
+      isLongForm(state)
+        ? { name: state.name, params: (state.params ?? {}) as JsonObject }
+        : { name: state, params: {} },
+    ),
+    request: isSet(verify.request) ? readRequest(verify.request, at.child("request"), around) : NOTHING,
+    skip: verify.skip ?? undefined,
+  };
+}
+
+export function writeVerify(verify: VerifySettings, nameFile: NameFile): VerifyDefinition | undefined {
+  const given = verify.given.map((state) => (Object.keys(state.params).length > 0 ? state : state.name));
+  const written: VerifyDefinition = {
+    given: given.length > 1 ? given : given[0],
+    request: verify.request.length > 0 ? writeRequest(verify.request, nameFile) : undefined,
+    necessity: verify.necessity,
+    timeout: verify.timeoutMs,
+    match: writeRules(verify.match),
+    matchHeaders: writeRules(verify.matchHeaders),
+    capture: verify.capture.length > 0 ? objectFrom(verify.capture.map(({ name, path }) => [name, path])) : undefined,
+    skip: verify.skip,
+  };
+  return Object.values(written).some((value) => value !== undefined) ? written : undefined;
+}

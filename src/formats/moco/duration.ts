@@ -1,0 +1,44 @@
+import type { Duration } from "../../contract/definition.js";
+import type { Place } from "../../contract/place.js";
+import { didYouMean } from "../../contract/spelling.js";
+import { isLongForm, isSet, refuse } from "./reading.js";
+import type { Schema } from "./schema-forms.js";
+import { fields, of, string } from "./schema-forms.js";
+
+export const DURATION_DEFS: Record<string, Schema> = {
+  duration: of(
+    "number string object",
+    "Milliseconds, or a duration with a unit.",
+    fields(
+      {
+        duration: of("number string", "How many."),
+        unit: string("From nanosecond to day. The default is millisecond."),
+      },
+      ["duration"],
+    ),
+  ),
+};
+
+const UNITS = new Map(
+  Object.entries({
+    nanosecond: 1e-6,
+    microsecond: 1e-3,
+    millisecond: 1,
+    second: 1e3,
+    minute: 6e4,
+    hour: 36e5,
+    day: 864e5,
+  }),
+);
+
+export function readDuration(value: Duration | null | undefined, at: Place): number | undefined {
+  if (!isSet(value)) return undefined;
+  const { duration, unit } = isLongForm(value) ? value : { duration: value, unit: undefined };
+  const name = unit?.trim().toLowerCase().replace(/s$/, "") ?? "millisecond";
+  const scale =
+    UNITS.get(name) ?? refuse(at.child("unit"), `Unknown unit "${unit}".${didYouMean(name, UNITS.keys(), 20)}`);
+  const count = String(duration).trim() === "" ? Number.NaN : Number(String(duration));
+  return count >= 0 && Number.isFinite(count)
+    ? count * scale
+    : refuse(at, `A duration is a number of 0 or more, not "${duration}".`);
+}

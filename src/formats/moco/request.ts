@@ -1,0 +1,75 @@
+import type { RequestDefinition } from "../../contract/definition.js";
+import { sortedJson } from "../../contract/json/print.js";
+import type { Json } from "../../contract/json/value.js";
+import type { Condition } from "../../contract/model.js";
+import type { Place } from "../../contract/place.js";
+import type { ReceivedRequest } from "../../contract/received-request.js";
+import type { NameFile, RequestKeys } from "./keys.js";
+import { KeyTable } from "./keys.js";
+import type { Surroundings } from "./reading.js";
+import { IN_CODE } from "./reading.js";
+import { bodyKeys } from "./request/body.js";
+import { lineKeys } from "./request/line.js";
+import { logicKeys } from "./request/logic.js";
+import { fieldKeys, pathKeys } from "./request/named.js";
+import { sampleKeys } from "./request/samples.js";
+
+export type RequestInCode = RequestDefinition & { [IN_CODE]?: (request: ReceivedRequest) => boolean };
+
+/** In the order in which they are tested: what is cheap comes first. */
+const KEYS: RequestKeys = { ...lineKeys, ...fieldKeys, ...bodyKeys, ...sampleKeys, ...pathKeys, ...logicKeys };
+
+export const REQUEST = new KeyTable<RequestInCode, Condition>(KEYS, ({ [IN_CODE]: test }, at) =>
+  test ? [{ kind: "function", test, at }] : [],
+);
+
+export const readRequest = (request: RequestInCode, at: Place, around: Surroundings): Condition[] =>
+  REQUEST.read(request, at, around);
+
+/** The keys whose entries are conditions of their own, so that two requests can share them. */
+const MAP_KEYS = new Set(["queries", "headers", "cookies", "forms", "json_paths", "xpaths"]);
+
+/** One request that asks all that several do. What cannot share a key goes into `all_of`. */
+export function mergeRequests(requests: readonly RequestDefinition[]): RequestDefinition {
+  const merged: Record<string, unknown> = {};
+  const rest: RequestDefinition[] = [];
+  for (const request of requests) {
+    const clashes = Object.entries(request).some(([key, value]) =>
+      MAP_KEYS.has(key) ? Object.keys(value).some((name) => Object.hasOwn(merged[key] ?? {}, name)) : key in merged,
+    );
+    if (clashes || request.all_of || Object.getOwnPropertySymbols(request).length > 0) rest.push(request);
+    else
+      for (const [key, value] of Object.entries(request))
+        merged[key] = MAP_KEYS.has(key) ? { ...(merged[key] as object), ...value } : value;
+  }
+  return rest.length > 0 ? { ...merged, all_of: rest } : merged;
+}
+
+const writeCondition = (condition: Condition, nameFile: NameFile): RequestDefinition =>
+  REQUEST.write(condition, { nameFile, nested: (conditions) => writeRequest(conditions, nameFile) });
+
+export function writeRequest(conditions: readonly Condition[], nameFile: NameFile): RequestDefinition {
+  return mergeRequests(conditions.map((condition) => writeCondition(condition, nameFile)));
+}
+
+/** A text that requests share when they ask for the same, in whatever order and letter case. */
+export function requestKey(conditions: readonly Condition[]): string {
+  const keys = conditions.map((condition) => {
+    const normal =
+      condition.kind === "value" && condition.field === "header"
+        ? { ...condition, name: condition.name.toLowerCase() }
+        : condition;
+    if (condition.kind === "function" || condition.kind === "mount") return `${condition.kind} ${condition.at}`;
+    return sortedJson(writeCondition(normal, (file) => `${file.folders.roots.at(-1)}/${file.name}`) as Json);
+  });
+  return [...new Set(keys)].sort().join("\n");
+}
+
+/** Moco has no `any_of`, so each option becomes a contract of its own. */
+export function alternatives({ any_of, all_of = [], ...own }: RequestDefinition): RequestDefinition[] {
+  const factors = [...(any_of ? [any_of.flatMap(alternatives)] : []), ...all_of.map(alternatives)];
+  return factors.reduce(
+    (so, options) => so.flatMap((first) => options.map((option) => mergeRequests([first, option]))),
+    [own],
+  );
+}

@@ -1,0 +1,70 @@
+// The keys that give the whole body: as text, as bytes, or in a file.
+
+import type { BodyValueDefinition } from "../../../contract/definition.js";
+import type { Condition } from "../../../contract/model.js";
+import type { Place } from "../../../contract/place.js";
+import { leftOut } from "../../lost.js";
+import type { RequestKeys } from "../keys.js";
+import type { Surroundings } from "../reading.js";
+import { isLongForm, membersOf, readBase64, readFile, refuse } from "../reading.js";
+import { anyJson, fields, of, ref, SCALAR, string } from "../schema-forms.js";
+import { OPERATOR_SCHEMAS, readValues, writeTest } from "./operators.js";
+import { jsonCondition, readJsonSample, xmlCondition } from "./samples.js";
+
+const BODY_OPERATORS = { ...OPERATOR_SCHEMAS, json: anyJson("Compare as JSON."), xml: string("Compare as XML.") };
+
+/** With `inFile`, each operand is the name of the file that holds it. */
+function readBody(value: BodyValueDefinition | { name: string }, at: Place, inFile?: Surroundings): Condition[] {
+  const members: [string, unknown, Place][] = isLongForm(value)
+    ? membersOf<unknown>({ ...value }, at)
+    : [["eq", value, at]];
+  if (members.length === 0) refuse(at, 'Expected a text, or an operator such as { "json": "…" }.');
+  return members.flatMap(([key, operand, place]): Condition[] => {
+    const file = inFile && key !== "exist" ? readFile(operand, place, inFile) : undefined;
+    if (key === "xml") return [xmlCondition("equal", file ?? String(operand), place)];
+    if (key === "json") return [jsonCondition("equal", file ?? readJsonSample(operand), place)];
+    const conditions = readValues("text", "", { [key === "name" ? "eq" : key]: operand }, at);
+    return conditions.map((condition) => ({ ...condition, operand: file ?? condition.operand, at: place }));
+  });
+}
+
+const readInFile: RequestKeys["file"]["read"] = (value, at, { around }) => readBody(value, at, around);
+
+export const bodyKeys: Pick<RequestKeys, "text" | "file" | "path_resource" | "base64"> = {
+  text: {
+    schema: of(`${SCALAR} object`, "The body as text.", fields(BODY_OPERATORS)),
+    read: (value, at) => readBody(value, at),
+    write(condition, { nameFile }) {
+      if (condition.kind === "value" && condition.field === "text" && typeof condition.operand === "string")
+        return writeTest(condition, nameFile);
+      // Moco's jar knows XML in this form only.
+      const isXml = condition.kind === "xml" && condition.mode === "equal";
+      return isXml && typeof condition.sample === "string" ? { xml: condition.sample } : undefined;
+    },
+  },
+  file: {
+    schema: ref("requestFile", "The body is the content of this file."),
+    defs: {
+      requestFile: of(
+        "string object",
+        "A file, or an operator with its operand in a file.",
+        fields({ ...BODY_OPERATORS, name: string("The file.") }),
+      ),
+    },
+    read: readInFile,
+    write(condition, { nameFile }) {
+      if (condition.kind === "value" && typeof condition.operand !== "string") return writeTest(condition, nameFile);
+      if (condition.kind === "json" && "folders" in condition.sample) return { json: nameFile(condition.sample) };
+      return condition.kind === "xml" && typeof condition.sample !== "string"
+        ? { xml: nameFile(condition.sample) }
+        : undefined;
+    },
+  },
+  path_resource: { schema: ref("requestFile", "The same as file."), read: readInFile },
+  base64: {
+    schema: string("The body is these bytes."),
+    read: (text, at) => [{ kind: "bytes", bytes: readBase64(text, at), at }],
+    write: (condition) => (condition.kind === "bytes" ? condition.bytes.toString("base64") : undefined),
+    plain: (_, { lose }) => leftOut(lose, "a binary request body"),
+  },
+};

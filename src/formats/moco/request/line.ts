@@ -1,0 +1,38 @@
+// The keys of the request line.
+import type { Field } from "../../../contract/model.js";
+import { placeUri } from "../context.js";
+import type { RequestKeys } from "../keys.js";
+import { ref } from "../schema-forms.js";
+import type { InlineTest } from "./operators.js";
+import { readValues, VALUE_DEFS, writeTest } from "./operators.js";
+
+type LineKey = RequestKeys["uri"];
+
+const writerOf =
+  (field: Field): LineKey["write"] =>
+  (condition, { nameFile }) =>
+    condition.kind === "value" && condition.field === field ? writeTest(condition, nameFile) : undefined;
+
+function inCapitals({ operator, operand }: InlineTest): string {
+  if (operator === "exist") return operand;
+  if (operator !== "match") return operand.toUpperCase();
+  // Upper-casing a whole pattern would turn \w into \W.
+  return operand.replace(/\\.|\(\?\w+|[a-z]+/g, (part) => (/^[a-z]/.test(part) ? part.toUpperCase() : part));
+}
+
+const capitalsKey = (field: Field, description: string): LineKey => ({
+  schema: ref("value", description),
+  read: (value, at) => readValues(field, "", value, at).map((test) => ({ ...test, operand: inCapitals(test) })),
+  write: writerOf(field),
+});
+
+export const lineKeys: Pick<RequestKeys, "method" | "uri" | "version"> = {
+  method: capitalsKey("method", "The method, in any letter case."),
+  uri: {
+    schema: ref("value", "The decoded path, without the query."),
+    defs: VALUE_DEFS,
+    read: (value, at, { around }) => readValues("uri", "", value, at).flatMap((test) => placeUri(test, around)),
+    write: writerOf("uri"),
+  },
+  version: capitalsKey("version", "The HTTP version."),
+};

@@ -1,0 +1,27 @@
+// The keys that combine requests.
+
+import { leftOut } from "../../lost.js";
+import type { RequestKeys } from "../keys.js";
+import { itemsOf } from "../reading.js";
+import { list, ref } from "../schema-forms.js";
+
+export const logicKeys: Pick<RequestKeys, "all_of" | "any_of" | "not"> = {
+  all_of: {
+    schema: list(ref("request"), "Each of these must hold."),
+    read: (requests, at, { nested }) => itemsOf(requests, at).flatMap(([request, place]) => nested(request, place)),
+    plain: (_, { lose }) => leftOut(lose, "several matchers for one field (the first is kept)"),
+  },
+  any_of: {
+    schema: list(ref("request"), "One of these must hold."),
+    read: (requests, at, { nested }) => [
+      { kind: "any", options: itemsOf(requests, at).map(([request, place]) => nested(request, place)), at },
+    ],
+    write: (condition, { nested }) => (condition.kind === "any" ? condition.options.map(nested) : undefined),
+  },
+  not: {
+    schema: ref("request", "This must not hold."),
+    read: (request, at, { nested }) => [{ kind: "not", conditions: nested(request, at), at }],
+    write: (condition, { nested }) => (condition.kind === "not" ? nested(condition.conditions) : undefined),
+    plain: (_, { lose }) => leftOut(lose, "not"),
+  },
+};

@@ -1,0 +1,50 @@
+// The keys that map names to values.
+
+import { objectFrom } from "../../../contract/json/value.js";
+import type { Field, ValueTest } from "../../../contract/model.js";
+import type { RequestKeys } from "../keys.js";
+import { itemsOf, mapValues, membersOf } from "../reading.js";
+import { list, map, ref } from "../schema-forms.js";
+import { plainValue, readTests, readValues, writeTest } from "./operators.js";
+
+const namedKey = (key: string, field: Field, description: string): RequestKeys["queries"] => ({
+  schema: map(ref("value"), description),
+  read: (values, at) => membersOf(values, at).flatMap(([name, value, place]) => readValues(field, name, value, place)),
+  write: (condition, { nameFile }) =>
+    condition.kind === "value" && condition.field === field
+      ? objectFrom([[condition.name, writeTest(condition, nameFile)]])
+      : undefined,
+  plain: (values, { lose }) => ({ [key]: mapValues(values, (value) => plainValue(value, lose)) }),
+});
+
+export const fieldKeys: Pick<RequestKeys, "queries" | "exact_queries" | "headers" | "cookies" | "forms"> = {
+  queries: namedKey("queries", "query", "Query parameters. Others may be there too."),
+  exact_queries: {
+    schema: map(list(ref("value"), "Its values, in order."), "The whole query: no other parameter may be there."),
+    read(queries, at) {
+      const lists = membersOf(queries, at).map(([name, values, place]): [string, ValueTest[]] => [
+        name,
+        itemsOf(values, place).map(([value, itemAt]) => readTests(value, itemAt)[0]),
+      ]);
+      return [{ kind: "exactQueries", queries: new Map(lists), at }];
+    },
+    write: (condition, { nameFile }) =>
+      condition.kind === "exactQueries"
+        ? objectFrom(
+            Array.from(condition.queries, ([name, tests]) => [name, tests.map((test) => writeTest(test, nameFile))]),
+          )
+        : undefined,
+    plain(queries, { lose }) {
+      lose("exact_queries (other parameters are let through)");
+      return { queries: mapValues(queries, ([first = ""]) => plainValue(first, lose)) };
+    },
+  },
+  headers: namedKey("headers", "header", "Headers. Names ignore letter case."),
+  cookies: namedKey("cookies", "cookie", "Cookies."),
+  forms: namedKey("forms", "form", "Fields of a urlencoded or multipart form."),
+};
+
+export const pathKeys: Pick<RequestKeys, "json_paths" | "xpaths"> = {
+  json_paths: namedKey("json_paths", "jsonPath", "JSONPath → the value there."),
+  xpaths: namedKey("xpaths", "xpath", "XPath → the value there."),
+};

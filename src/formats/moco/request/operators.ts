@@ -1,0 +1,60 @@
+import type { OperatorName, ValueDefinition } from "../../../contract/definition.js";
+import type { Field, ValueCondition, ValueTest } from "../../../contract/model.js";
+import type { Place } from "../../../contract/place.js";
+import type { Lose } from "../../lost.js";
+import type { NameFile } from "../keys.js";
+import { isLongForm, membersOf, readFlag, refuse, trim } from "../reading.js";
+import type { Schema } from "../schema-forms.js";
+import { fields, flag, of, SCALAR, scalar, string } from "../schema-forms.js";
+
+export const OPERATOR_SCHEMAS: Record<OperatorName, Schema> = {
+  eq: scalar("The value is this text."),
+  match: scalar("The whole value matches this Java regular expression."),
+  startsWith: scalar("The value starts with this text."),
+  endsWith: scalar("The value ends with this text."),
+  contain: scalar("The value contains this text."),
+  exist: flag("Whether there is a value at all."),
+  path: string("An Ant pattern, such as /orders/{id} or /assets/**."),
+  mediaType: string("The value is this media type, with at least these parameters."),
+};
+
+export const VALUE_DEFS = { value: of(`${SCALAR} object`, "A text, or an operator.", fields(OPERATOR_SCHEMAS)) };
+
+/** A test whose operand is written in the contract, not in a file. */
+export type InlineTest = ValueTest & { operand: string };
+
+export function readTests(value: ValueDefinition, at: Place): [InlineTest, ...InlineTest[]] {
+  if (!isLongForm(value)) return [{ operator: "eq", operand: trim(String(value)), at }];
+  const [first, ...rest] = membersOf(value, at).map(([operator, operand, place]) => ({
+    operator: operator as OperatorName,
+    operand: operator === "exist" ? String(readFlag(String(operand), place)) : trim(String(operand)),
+    at: place,
+  }));
+  return first ? [first, ...rest] : refuse(at, 'Expected a text, or an operator such as { "match": "…" }.');
+}
+
+export const readValues = (
+  field: Field,
+  name: string,
+  value: ValueDefinition,
+  at: Place,
+): (ValueCondition & InlineTest)[] =>
+  readTests(value, at).map(({ operator, operand, at: place }) => ({
+    kind: "value",
+    field,
+    name,
+    operator,
+    operand,
+    at: place,
+  }));
+
+export function writeTest({ operator, operand }: ValueTest, nameFile: NameFile): ValueDefinition {
+  const text = typeof operand === "string" ? operand : nameFile(operand);
+  return operator === "eq" ? text : { [operator]: text };
+}
+
+export function plainValue(written: ValueDefinition, lose: Lose): ValueDefinition {
+  if (!isLongForm(written) || written.mediaType === undefined) return written;
+  lose("mediaType (it became startsWith)");
+  return { startsWith: String(written.mediaType).split(";")[0] ?? "" };
+}

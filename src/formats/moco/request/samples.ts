@@ -1,0 +1,99 @@
+// The keys that compare the body with a sample, as JSON or as XML.
+
+import { ParseError } from "../../../contract/errors.js";
+import { parseJson } from "../../../contract/json/parse.js";
+import { printJson, printPath, textOf } from "../../../contract/json/print.js";
+import type { Json } from "../../../contract/json/value.js";
+import { mapLeaves, objectFrom } from "../../../contract/json/value.js";
+import type { Condition, JsonCondition, XmlCondition } from "../../../contract/model.js";
+import type { Place } from "../../../contract/place.js";
+import { leftOut } from "../../lost.js";
+import type { RequestKeys } from "../keys.js";
+import { membersOf, NOTHING, refuse } from "../reading.js";
+import { readRules, rulesSchema, writeRules } from "../rules.js";
+import { anyJson, object, string } from "../schema-forms.js";
+
+export function readJsonSample(written: unknown): JsonCondition["sample"] {
+  if (typeof written !== "string") return { value: written as Json };
+  try {
+    return { value: parseJson(written, { lenient: true }) };
+  } catch (error) {
+    if (!(error instanceof ParseError)) throw error;
+    return { value: written, fault: error };
+  }
+}
+
+export const jsonCondition = (mode: JsonCondition["mode"], sample: JsonCondition["sample"], at: Place): Condition => ({
+  kind: "json",
+  mode,
+  sample,
+  rules: NOTHING,
+  at,
+});
+
+export const xmlCondition = (mode: XmlCondition["mode"], sample: XmlCondition["sample"], at: Place): Condition => ({
+  kind: "xml",
+  mode,
+  sample,
+  at,
+});
+
+function writeJsonSample(condition: Condition, mode: JsonCondition["mode"]): Json | undefined {
+  if (condition.kind !== "json" || condition.mode !== mode || !("value" in condition.sample)) return undefined;
+  const { value, fault } = condition.sample;
+  // Under `json` a string is JSON text and null is absent, so those two are written as text.
+  return !fault && (typeof value === "string" || value === null) ? printJson(value) : value;
+}
+
+export const sampleKeys: Pick<RequestKeys, "json" | "json_contains" | "xml" | "struct" | "json_match"> = {
+  json: {
+    schema: anyJson("The body is this JSON value."),
+    read: (value, at) => [jsonCondition("equal", readJsonSample(value), at)],
+    write: (condition) => writeJsonSample(condition, "equal") ?? undefined,
+    plain: (json, { definition }) => (definition.json_match ? { struct: { json } } : { json }),
+  },
+  json_contains: {
+    schema: anyJson("The body is this JSON value, but its objects may hold more keys."),
+    read: (value, at) => [jsonCondition("contains", readJsonSample(value), at)],
+    write: (condition) => writeJsonSample(condition, "contains") ?? undefined,
+    plain(json, { definition, lose }) {
+      if (definition.json_match) return { struct: { json } };
+      lose("json_contains (it became json_paths, which compare as text)");
+      const paths: [string, string][] = [];
+      mapLeaves(json as Json, (leaf, path) => leaf !== null && paths.push([printPath(path), textOf(leaf)]));
+      return { json_paths: paths.length > 0 ? objectFrom(paths) : undefined };
+    },
+  },
+  xml: {
+    schema: string("The body is this XML document."),
+    read: (sample, at) => [xmlCondition("equal", sample, at)],
+  },
+  struct: {
+    schema: object("The body has the shape of a sample.", {
+      json: anyJson("A JSON sample."),
+      xml: string("An XML sample."),
+    }),
+    read: (samples, at) =>
+      membersOf(samples, at).map(([key, sample, place]) =>
+        key === "json"
+          ? jsonCondition("struct", readJsonSample(sample), place)
+          : xmlCondition("struct", String(sample), place),
+      ),
+    write(condition) {
+      if (condition.kind === "xml" && condition.mode === "struct") return { xml: String(condition.sample) };
+      const json = writeJsonSample(condition, "struct");
+      return json === undefined ? undefined : { json };
+    },
+  },
+  json_match: {
+    schema: rulesSchema("JSONPath → a rule that replaces equality in json or json_contains."),
+    read(rules, at, { earlier }) {
+      const json = earlier.find((condition) => condition.kind === "json");
+      if (!json) refuse(at, '"json_match" needs an example beside it, in "json" or "json_contains".');
+      json.rules = readRules(rules, at);
+      return [];
+    },
+    write: (condition) => (condition.kind === "json" ? writeRules(condition.rules) : undefined),
+    plain: (_, { lose }) => leftOut(lose, "json_match (only the shape of the example is matched)"),
+  },
+};

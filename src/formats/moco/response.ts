@@ -1,0 +1,68 @@
+import { listOf } from "../../contract/collections.js";
+import type { ResponseDefinition } from "../../contract/definition.js";
+import type { Part } from "../../contract/model.js";
+import type { Place } from "../../contract/place.js";
+import type { NameFile, ResponseKeys } from "./keys.js";
+import { KeyTable } from "./keys.js";
+import type { Surroundings } from "./reading.js";
+import { attachment, computedBody, contentKeys } from "./response/body.js";
+import { choiceKeys } from "./response/choices.js";
+import { cookies } from "./response/cookies.js";
+import { cors } from "./response/cors.js";
+import { headers, latency, status, version } from "./response/head.js";
+import { proxy } from "./response/proxy.js";
+import { recordingKeys } from "./response/recording.js";
+import { sse } from "./response/sse.js";
+
+/** In the order in which Moco applies them. */
+const KEYS: ResponseKeys = {
+  ...contentKeys,
+  status,
+  proxy,
+  headers,
+  cookies,
+  latency,
+  version,
+  attachment,
+  ...choiceKeys,
+  ...recordingKeys,
+  cors,
+  sse,
+};
+
+export const RESPONSE = new KeyTable<ResponseDefinition, Part>(KEYS, computedBody);
+
+export const readResponse = (response: ResponseDefinition, at: Place, around: Surroundings): Part[] =>
+  RESPONSE.read(response, at, around);
+
+/** Later parts win, but headers and cookies add up. A Content-Type replaces an earlier one. */
+export function mergeResponses(responses: readonly ResponseDefinition[]): ResponseDefinition {
+  const merged: ResponseDefinition = {};
+  for (const { headers, cookies, ...rest } of responses) {
+    Object.assign(merged, rest);
+    if (cookies) merged.cookies = { ...merged.cookies, ...cookies };
+    for (const [name, value] of Object.entries(headers ?? {})) {
+      const earlier = Object.keys(merged.headers ?? {}).find((each) => each.toLowerCase() === name.toLowerCase());
+      const addsUp = earlier !== undefined && !/^content-type$/i.test(name);
+      merged.headers = {
+        ...merged.headers,
+        [earlier ?? name]: addsUp ? [...listOf(merged.headers?.[earlier]), ...listOf(value)] : value,
+      };
+    }
+  }
+  return merged;
+}
+
+const WRITING_ORDER = ["status", "version", "header", "cookie"];
+
+export function writeResponse(parts: readonly Part[], nameFile: NameFile): ResponseDefinition {
+  const download = parts.find((part) => part.kind === "attachment");
+  const rank = ({ kind }: Part): number =>
+    WRITING_ORDER.includes(kind) ? WRITING_ORDER.indexOf(kind) : WRITING_ORDER.length;
+  const write = (part: Part): ResponseDefinition => {
+    const written = RESPONSE.write(part, { nameFile, nested: (inner) => writeResponse(inner, nameFile) });
+    const isAttached = download && part.kind === "body" && parts.indexOf(part) > parts.indexOf(download);
+    return isAttached ? { attachment: { filename: download.filename, ...written } } : written;
+  };
+  return mergeResponses(parts.toSorted((a, b) => rank(a) - rank(b)).map(write));
+}

@@ -1,0 +1,145 @@
+// The keys of a body: of a response, an attachment, a call or a message.
+
+import type {
+  BodyDefinition,
+  FileDefinition,
+  ResponseDefinition,
+  TextDefinition,
+} from "../../../contract/definition.js";
+import { printJson } from "../../../contract/json/print.js";
+import type { Json } from "../../../contract/json/value.js";
+import type { Body, Content, Part, Transform } from "../../../contract/model.js";
+import type { Place } from "../../../contract/place.js";
+import { isKnownCharset } from "../../../http/charset.js";
+import { leftOut } from "../../lost.js";
+import type { NameFile, ResponseKeys, Simplifying } from "../keys.js";
+import { KeyTable } from "../keys.js";
+import type { Surroundings } from "../reading.js";
+import { IN_CODE, isLongForm, isSet, readBase64, refuse, trim } from "../reading.js";
+import { anyJson, fields, object, of, ref, string } from "../schema-forms.js";
+import { CHARSET_SCHEMA, literal, readTemplate, readText, TEXT_DEFS, writeTemplate, writeText } from "../text.js";
+
+export type BodyInCode = BodyDefinition & { [IN_CODE]?: { content?: Content; transform?: Transform } };
+
+function fileContent(file: FileDefinition, at: Place, { folders }: Surroundings): Content {
+  if (!isLongForm(file)) return { kind: "file", name: literal(file, at), folders };
+  if (isSet(file.name)) return { kind: "file", name: readText(file.name, at.child("name")), folders };
+  if (!isSet(file.template)) return refuse(at, 'A file needs "name" or "template".');
+  const { source, vars, at: place } = readTemplate(file.template, at.child("template"));
+  return { kind: "file", name: literal(source, place), folders, templateVars: vars };
+}
+
+function bodyOf(content: Content, at: Place, definition: BodyInCode, ownCharset?: string): Body[] {
+  const charset = ownCharset ?? definition.charset ?? undefined;
+  const isKnown = charset !== undefined && isKnownCharset(charset);
+  // Moco ignores a file's unknown charset. On inline text it would be a wrong answer.
+  if (charset !== undefined && !isKnown && content.kind !== "file") refuse(at, `Unknown charset "${charset}".`);
+  const transform = definition[IN_CODE]?.transform;
+  return [{ kind: "body", content, charset: isKnown ? charset : undefined, transform, at }];
+}
+
+export function computedBody(definition: BodyInCode, at: Place): Body[] {
+  const content = definition[IN_CODE]?.content;
+  return content ? bodyOf(content, at, definition) : [];
+}
+
+const charsetIn = (value: TextDefinition | FileDefinition): string | undefined =>
+  isLongForm(value) ? value.charset : undefined;
+
+const readFileBody: ResponseKeys["file"]["read"] = (file, at, { definition, around }) =>
+  bodyOf(fileContent(file, at, around), at, definition, charsetIn(file));
+
+function writeFileBody({ content, charset }: Body, nameFile: NameFile): FileDefinition | undefined {
+  if (content.kind !== "file") return undefined;
+  const { name, folders, templateVars } = content;
+  if (name.kind === "template") return { name: writeText(name), charset };
+  const written = nameFile({ name: name.text, folders, at: name.at });
+  if (templateVars) return { template: writeTemplate(written, templateVars), charset };
+  return charset ? { name: written, charset } : written;
+}
+
+function plainJsonTemplate(value: unknown, { lose }: Simplifying<ResponseDefinition>): ResponseDefinition {
+  lose("json_template (it became a text template, which does not escape values or keep their types)");
+  const template = printJson(value as Json).replace(/\$\{.*?\}/g, (expression) =>
+    expression.replace(/\\(["\\])/g, "$1"),
+  );
+  return { text: { template }, headers: { "Content-Type": "application/json; charset=utf-8" } };
+}
+
+/** More than one body is an error only when they are served, as in Moco. */
+export const contentKeys: Pick<ResponseKeys, keyof BodyDefinition> = {
+  text: {
+    schema: ref("text", "A text body. It is trimmed, unless written as { raw }."),
+    defs: TEXT_DEFS,
+    read: (text, at, { definition }) =>
+      bodyOf({ kind: "text", text: readText(text, at) }, at, definition, charsetIn(text)),
+    write: (part) => (part.kind === "body" && part.content.kind === "text" ? writeText(part.content.text) : undefined),
+    plain(text, { lose }) {
+      if (!isLongForm(text) || text.raw === undefined) return { text };
+      lose("space at the ends of a text");
+      return { text: text.raw };
+    },
+  },
+  file: {
+    schema: ref("file", "A body that is read from a file on every request."),
+    defs: {
+      file: of(
+        "string object",
+        "A file name.",
+        fields({
+          name: ref("text", "The name, which may be a template."),
+          template: ref("template", "The name of a file whose content is a template."),
+          charset: CHARSET_SCHEMA,
+        }),
+      ),
+    },
+    read: readFileBody,
+    write: (part, { nameFile }) => (part.kind === "body" ? writeFileBody(part, nameFile) : undefined),
+  },
+  path_resource: { schema: ref("file", "The same as file."), read: readFileBody },
+  base64: {
+    schema: string("A binary body."),
+    read: (text, at, { definition }) => bodyOf({ kind: "bytes", bytes: readBase64(text, at) }, at, definition),
+    write: (part) =>
+      part.kind === "body" && part.content.kind === "bytes" ? part.content.bytes.toString("base64") : undefined,
+    plain: (_, { lose }) => leftOut(lose, "an inline binary body"),
+  },
+  json: {
+    schema: anyJson("A JSON body, sent as it is written."),
+    read: (value, at, { definition }) => bodyOf({ kind: "json", value: value as Json }, at, definition),
+    write: (part) =>
+      part.kind === "body" && part.content.kind === "json" ? (part.content.value ?? "null") : undefined,
+  },
+  json_template: {
+    schema: anyJson("A JSON body whose strings are templates."),
+    read: (value, at, { definition }) => bodyOf({ kind: "jsonTemplate", value: value as Json }, at, definition),
+    write: (part) =>
+      part.kind === "body" && part.content.kind === "jsonTemplate" ? (part.content.value ?? undefined) : undefined,
+    plain: plainJsonTemplate,
+  },
+  charset: {
+    schema: CHARSET_SCHEMA,
+    // Each body reads it for itself.
+    read: () => [],
+    write: (part) =>
+      part.kind === "body" && !["file", "bytes"].includes(part.content.kind) ? part.charset : undefined,
+    plain: (_, { lose }) => leftOut(lose, "a charset on inline text"),
+  },
+};
+
+export const BODY = new KeyTable<ResponseDefinition, Part>(contentKeys, computedBody);
+
+export const readBodies = (definition: BodyInCode, at: Place, around: Surroundings): Body[] =>
+  BODY.read(definition, at, around).filter((part) => part.kind === "body");
+
+export const writeBody = (body: Body, nameFile: NameFile): BodyDefinition =>
+  BODY.write(body, { nameFile, nested: () => ({}) });
+
+export const attachment: ResponseKeys["attachment"] = {
+  schema: object("A download.", { filename: string("The name to save it under."), ...BODY.schemas }, ["filename"]),
+  read: (value, at, { around }) => [
+    { kind: "attachment", filename: trim(value.filename ?? ""), at: at.child("filename") },
+    ...readBodies(value, at, around),
+  ],
+  write: (part) => (part.kind === "attachment" ? { filename: part.filename } : undefined),
+};

@@ -1,0 +1,63 @@
+// The keys of the status line and the headers, and the pause before them.
+
+import type { TextDefinition } from "../../../contract/definition.js";
+import { objectFrom } from "../../../contract/json/value.js";
+import type { Part } from "../../../contract/model.js";
+import type { Place } from "../../../contract/place.js";
+import { TOKEN } from "../../../http/text.js";
+import type { Lose } from "../../lost.js";
+import { DURATION_DEFS, readDuration } from "../duration.js";
+import type { ResponseKeys } from "../keys.js";
+import { itemsOf, mapValues, membersOf, readStatus, refuse } from "../reading.js";
+import { map, of, oneOrList, ref } from "../schema-forms.js";
+import { readText, writeText } from "../text.js";
+
+export function checkedName(name: string, at: Place): string {
+  return TOKEN.test(name.trim()) ? name.trim() : refuse(at, `"${name}" cannot be the name of a header or cookie.`);
+}
+
+export const status: ResponseKeys["status"] = {
+  schema: of("integer string", "The status code. The default is 200."),
+  read: (value, at) => [{ kind: "status", status: readStatus(value, at), at }],
+  write: (part) => (part.kind === "status" ? part.status : undefined),
+};
+
+export const version: ResponseKeys["version"] = {
+  schema: ref("text", "HTTP/1.0 or HTTP/1.1."),
+  read: (value, at) => [{ kind: "version", version: readText(value, at), at }],
+  write: (part) => (part.kind === "version" ? writeText(part.version) : undefined),
+};
+
+function joined(values: TextDefinition | TextDefinition[], lose: Lose): TextDefinition {
+  if (!Array.isArray(values)) return values;
+  lose("a header that is sent several times (its values are joined)");
+  return values.every((each) => typeof each === "string") ? values.join(", ") : (values[0] ?? "");
+}
+
+export const headers: ResponseKeys["headers"] = {
+  schema: map(
+    oneOrList("text", "A value, or a list to send the header several times."),
+    "Headers. {name} captures a variable.",
+  ),
+  read: (written, at) =>
+    membersOf(written, at).flatMap(([name, values, place]) =>
+      itemsOf(values, place).map(
+        ([value, valueAt]): Part => ({
+          kind: "header",
+          name: checkedName(name, place),
+          value: readText(value, valueAt),
+          at: valueAt,
+        }),
+      ),
+    ),
+  write: (part) => (part.kind === "header" ? objectFrom([[part.name, writeText(part.value)]]) : undefined),
+  plain: (written, { lose }) => ({ headers: mapValues(written, (values) => joined(values, lose)) }),
+};
+
+export const latency: ResponseKeys["latency"] = {
+  schema: ref("duration", "A pause before the answer."),
+  defs: DURATION_DEFS,
+  read: (value, at) => [{ kind: "latency", ms: readDuration(value, at) ?? 0, at }],
+  write: (part) => (part.kind === "latency" ? part.ms : undefined),
+  plain: (ms) => ({ latency: ms ? Math.ceil(Number(ms)) : undefined }),
+};

@@ -1,0 +1,61 @@
+import type { SseEventDefinition } from "../../../contract/definition.js";
+import { textOf } from "../../../contract/json/print.js";
+import type { Json } from "../../../contract/json/value.js";
+import type { SseEvent } from "../../../contract/model.js";
+import type { Place } from "../../../contract/place.js";
+import { readDuration } from "../duration.js";
+import type { ResponseKeys } from "../keys.js";
+import { isSet, itemsOf, readFile } from "../reading.js";
+import { anyJson, fields, list, object, of, ref, scalar, string } from "../schema-forms.js";
+
+function readSseEvent({ id, event, retry, data, delay }: SseEventDefinition, at: Place): SseEvent {
+  const text = (value: unknown): string | undefined => (isSet(value) ? textOf(value as Json) : undefined);
+  return {
+    id: text(id),
+    event: text(event),
+    retry: text(retry),
+    data: text(data) ?? "",
+    delayMs: readDuration(delay, at.child("delay")),
+  };
+}
+
+const writeSseEvent = ({ delayMs, retry, ...event }: SseEvent): SseEventDefinition => ({
+  ...event,
+  retry: retry && Number(retry),
+  delay: delayMs,
+});
+
+export const sse: ResponseKeys["sse"] = {
+  schema: of("array object", "A stream of server-sent events.", {
+    items: ref("sseEvent"),
+    ...fields({
+      events: list(ref("sseEvent"), "The events."),
+      file: string("A file of events."),
+      delay: ref("duration", "The pause after each event that has none of its own."),
+    }),
+  }),
+  defs: {
+    sseEvent: object("One event.", {
+      data: anyJson("Its data: a text, or JSON."),
+      event: string("Its type."),
+      id: scalar("Its id."),
+      retry: of("integer string", "The reconnection time in milliseconds."),
+      delay: ref("duration", "A pause after it."),
+    }),
+  },
+  read(value, at, { around }) {
+    const { events, file, delay } = Array.isArray(value) ? { events: value, file: undefined, delay: undefined } : value;
+    const inline = itemsOf(events, Array.isArray(value) ? at : at.child("events")).map(([event, place]) =>
+      readSseEvent(event, place),
+    );
+    const source = isSet(file) ? readFile(file, at.child("file"), around) : inline;
+    return [{ kind: "sse", events: source, delayMs: readDuration(delay, at.child("delay")) ?? 0, at }];
+  },
+  write(part, { nameFile }) {
+    if (part.kind !== "sse") return undefined;
+    const delay = part.delayMs || undefined;
+    return "folders" in part.events
+      ? { file: nameFile(part.events), delay }
+      : { events: part.events.map(writeSseEvent), delay };
+  },
+};

@@ -1,0 +1,53 @@
+// The JSON Schema of a contract file. The build compiles it into the loader's validator, and ships it for editors.
+
+import { EVENT_DEFS } from "./contract/events.js";
+import { EXCHANGE_SCHEMAS } from "./contract/exchange.js";
+import { MOUNT_SCHEMA } from "./contract/mount.js";
+import { RESOURCE_DEFS } from "./contract/resource.js";
+import { VERIFY_DEFS } from "./contract/verify.js";
+import { WEBSOCKET_SCHEMA } from "./contract/websocket.js";
+import { REQUEST } from "./request.js";
+import { RESPONSE } from "./response.js";
+import type { Schema } from "./schema-forms.js";
+import { object, oneOrList, ref, string } from "./schema-forms.js";
+
+const $defs: Record<string, Schema> = {
+  contract: object("A request and its response.", {
+    $schema: string("The schema that editors use."),
+    ...EXCHANGE_SCHEMAS,
+    redirectTo: ref("text", "Answer 302 with this Location."),
+    mount: MOUNT_SCHEMA,
+    proxy: ref("proxy", "Pass all paths below `from` to another server."),
+    resource: ref("resource", "A REST resource."),
+    websocket: WEBSOCKET_SCHEMA,
+    on: object("Calls that the mock makes.", {
+      complete: oneOrList("event", "Calls to make once the answer is built."),
+    }),
+  }),
+  setting: object(
+    "One entry of a settings file.",
+    {
+      include: string("A contract file, or a glob."),
+      context: string("A path to put before each uri."),
+      file_root: string("The folder of the include and of the files that it names."),
+      env: string("Load this entry only when -e names this environment, or none."),
+      request: ref("request", "What every request must have as well."),
+      response: ref("response", "What every response starts from."),
+    },
+    ["include"],
+  ),
+  request: object("What a request must have.", REQUEST.schemas),
+  response: object("The answer.", RESPONSE.schemas),
+  ...REQUEST.defs,
+  ...RESPONSE.defs,
+  ...EVENT_DEFS,
+  ...RESOURCE_DEFS,
+  ...VERIFY_DEFS,
+};
+
+export const contractSchema: Schema = {
+  $schema: "http://json-schema.org/draft-07/schema#",
+  title: "mocoz contracts",
+  ...oneOrList("contract", "A list of contracts, or one."),
+  $defs,
+};

@@ -1,0 +1,90 @@
+// A text, or a template, wherever a response may have one.
+
+import type { TemplateDefinition, TextDefinition } from "../../contract/definition.js";
+import { objectFrom } from "../../contract/json/value.js";
+import type { Field, TemplateVar, Text } from "../../contract/model.js";
+import type { Place } from "../../contract/place.js";
+import { isLongForm, isSet, membersOf, NOTHING, refuse, trim } from "./reading.js";
+import type { Schema } from "./schema-forms.js";
+import { each, fields, map, of, ref, SCALAR, scalar, string } from "./schema-forms.js";
+
+const EXTRACTORS: Record<string, Field> = {
+  json_path: "jsonPath",
+  xpath: "xpath",
+  header: "header",
+  queries: "query",
+  query: "query",
+  cookie: "cookie",
+  form: "form",
+};
+
+export const CHARSET_SCHEMA = string("The charset of the body. The default is UTF-8.");
+
+export const TEXT_DEFS: Record<string, Schema> = {
+  text: of(
+    `${SCALAR} object`,
+    "A text, or a template.",
+    fields({
+      text: scalar("A text."),
+      raw: string("A text that is not trimmed."),
+      template: ref("template", "A FreeMarker template over the request."),
+      charset: CHARSET_SCHEMA,
+    }),
+  ),
+  template: of(
+    "string object",
+    "A FreeMarker template.",
+    fields(
+      {
+        with: string("The template."),
+        vars: map(
+          of(
+            `${SCALAR} object`,
+            "A constant, or a part of the request.",
+            fields(each(Object.keys(EXTRACTORS).join(" "), () => string("What to take from the request."))),
+          ),
+          "The template's own variables.",
+        ),
+      },
+      ["with"],
+    ),
+  ),
+};
+
+export const literal = (written: string, at: Place): Text => ({ kind: "literal", text: trim(written), written, at });
+
+export function readTemplate(template: TemplateDefinition, at: Place): Text & { kind: "template" } {
+  if (!isLongForm(template)) return { kind: "template", source: trim(template), vars: NOTHING, at };
+  const vars = membersOf(template.vars, at.child("vars")).map(([name, value, place]): TemplateVar => {
+    if (!isLongForm(value)) return { name, constant: trim(String(value)), at: place };
+    const [key, selector] =
+      membersOf(value, place)[0] ?? refuse(place, 'Expected a text, or an extractor such as { "json_path": "$.id" }.');
+    return { name, field: EXTRACTORS[key] as Field, selector, at: place };
+  });
+  return { kind: "template", source: trim(template.with ?? ""), vars, at: at.child("with") };
+}
+
+export function readText(text: TextDefinition, at: Place): Text {
+  if (!isLongForm(text)) return literal(String(text), at);
+  if (isSet(text.template)) return readTemplate(text.template, at.child("template"));
+  if (isSet(text.raw)) return { kind: "literal", text: text.raw, written: text.raw, at: at.child("raw") };
+  return isSet(text.text)
+    ? literal(String(text.text), at.child("text"))
+    : refuse(at, 'Expected a text, or { "template": "…" }.');
+}
+
+export function writeTemplate(source: string, vars: readonly TemplateVar[]): TemplateDefinition {
+  if (vars.length === 0) return source;
+  const keyOf = (field: string): string => Object.keys(EXTRACTORS).find((key) => EXTRACTORS[key] === field) as string;
+  return {
+    with: source,
+    vars: objectFrom(
+      vars.map((each) => [each.name, "constant" in each ? each.constant : { [keyOf(each.field)]: each.selector }]),
+    ),
+  };
+}
+
+export function writeText(text: Text): TextDefinition {
+  if (text.kind === "template") return { template: writeTemplate(text.source, text.vars) };
+  return text.text === trim(text.text) ? text.written : { raw: text.text };
+}

@@ -1,0 +1,84 @@
+import { ParseError } from "../contract/errors.js";
+import type { Mismatch } from "../contract/mismatch.js";
+import type { Condition, ConditionOf } from "../contract/model.js";
+import type { Place } from "../contract/place.js";
+import type { Filler, Variables } from "../contract/variables.js";
+import { FileError } from "../load/files.js";
+import type { Check, ConditionKind, Conditions, Slot } from "./kind.js";
+import { bytes } from "./kinds/bytes.js";
+import { conditional } from "./kinds/conditional.js";
+import { exactQueries } from "./kinds/exact-queries.js";
+import { json } from "./kinds/json.js";
+import { any, not } from "./kinds/logic.js";
+import { mount } from "./kinds/mount.js";
+import { value } from "./kinds/value.js";
+import { xml } from "./kinds/xml.js";
+import type { PathShape } from "./path-shape.js";
+
+const KINDS: { [K in Condition["kind"]]: ConditionKind<ConditionOf<K>> } = {
+  value,
+  exactQueries,
+  json,
+  xml,
+  bytes,
+  mount,
+  function: conditional,
+  any,
+  not,
+};
+
+export const kindOf = (condition: Condition): ConditionKind<Condition> => KINDS[condition.kind];
+
+export const slotOf = (condition: Condition): Slot => kindOf(condition).slot(condition);
+
+export const isLiteral = (condition: Condition): boolean => kindOf(condition).isLiteral?.(condition) ?? false;
+
+/** A bad pattern or a missing file spoils only its own contract: it is a miss that says why. */
+function asMiss(error: unknown, at: Place): Mismatch[] {
+  if (!(error instanceof ParseError) && !(error instanceof FileError)) throw error;
+  return [{ path: "contract", expected: undefined, wanted: "a usable matcher", actual: error.message, at }];
+}
+
+/** A check that holds when all the conditions do. Each is compiled when a request first gets to it. */
+export function compileConditions(conditions: readonly Condition[], variables: Variables): Check {
+  const compiled: Check[] = [];
+  const check = (condition: Condition, index: number): Check => {
+    compiled[index] ??= kindOf(condition).compile(condition, variables, INNER);
+    return compiled[index];
+  };
+  return {
+    test: (request, bound) =>
+      conditions.every((condition, index) => {
+        try {
+          return check(condition, index).test(request, bound);
+        } catch (error) {
+          return asMiss(error, condition.at).length === 0;
+        }
+      }),
+    explain: (request) =>
+      conditions.flatMap((condition, index) => {
+        try {
+          return check(condition, index).explain(request);
+        } catch (error) {
+          return asMiss(error, condition.at);
+        }
+      }),
+  };
+}
+
+/** How the paths start that the conditions take. Undefined if they say nothing of that. */
+export function pathsOf(conditions: readonly Condition[], variables: Variables): PathShape[] | undefined {
+  for (const condition of conditions) {
+    const paths = kindOf(condition).paths?.(condition, variables, INNER);
+    if (paths) return paths;
+  }
+  return undefined;
+}
+
+export const fillConditions = (conditions: readonly Condition[], filler: Filler): Condition[] =>
+  conditions.map((condition) => kindOf(condition).fill?.(condition, filler, INNER) ?? condition);
+
+export const namesInConditions = (conditions: readonly Condition[], variables: Variables): string[] =>
+  variables.namesMetBy((filler) => fillConditions(conditions, filler));
+
+const INNER: Conditions = { compile: compileConditions, paths: pathsOf, fill: fillConditions };

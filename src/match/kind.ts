@@ -1,0 +1,82 @@
+import type { Inspection } from "../contract/inspection.js";
+import type { Mismatch } from "../contract/mismatch.js";
+import type { Condition, Field, JsonCondition, ValueCondition, ValueTest, XmlCondition } from "../contract/model.js";
+import type { Place } from "../contract/place.js";
+import type { Filler, Variables } from "../contract/variables.js";
+import type { Bindings } from "./operators.js";
+import type { PathShape } from "./path-shape.js";
+import type { MockRequest } from "./request.js";
+
+/** A compiled condition. It tests a request, and can say why one fails. */
+export interface Check {
+  test(request: MockRequest, bound?: Bindings): boolean;
+  explain(request: MockRequest): Mismatch[];
+}
+
+/** The part of a request that a condition decides. With no name, it is all the parts of that sort. */
+export interface Slot {
+  part: "method" | "uri" | "version" | "query" | "header" | "cookie" | "form" | "body" | "none";
+  name?: string;
+}
+
+/** A value that a request must have for a route to match. Keys with one `id` read the same place. */
+export interface RouteKey {
+  id: string;
+  value: string;
+  read(request: MockRequest): readonly (string | null)[];
+}
+
+/** What the conditions of a contract ask of a request that is to be built. */
+export class Sketch {
+  readonly values: ValueCondition[] = [];
+  /** Query parameters that come once for each test. */
+  readonly listed: [name: string, test: ValueTest][] = [];
+  readonly json: JsonCondition[] = [];
+  readonly xml: XmlCondition[] = [];
+  bytes: Buffer | undefined;
+
+  valuesOf(field: Field): ValueCondition[] {
+    return this.values.filter((condition) => condition.field === field);
+  }
+}
+
+/** The same questions for a list of conditions, so that a kind can ask them of those inside it. */
+export interface Conditions {
+  compile(conditions: readonly Condition[], variables: Variables): Check;
+  paths(conditions: readonly Condition[], variables: Variables): PathShape[] | undefined;
+  fill(conditions: readonly Condition[], filler: Filler): Condition[];
+}
+
+/** All that is known of one kind of condition. */
+export interface ConditionKind<C extends Condition> {
+  compile(condition: C, variables: Variables, inner: Conditions): Check;
+  slot(condition: C): Slot;
+  /** Helps to build a request. Without it, the proof turns down each request that fails. */
+  sketch?(condition: C, sketch: Sketch): void;
+  /** Whether it spells out its part of the request, so that there is nothing to choose. */
+  isLiteral?(condition: C): boolean;
+  /** For the route index: the paths that it takes, and the values that it needs. */
+  paths?(condition: C, variables: Variables, inner: Conditions): PathShape[] | undefined;
+  keys?(condition: C, variables: Variables): RouteKey[];
+  fill?(condition: C, filler: Filler, inner: Conditions): C;
+  /** What makes it unusable. */
+  defects?(condition: C, found: Inspection): void;
+  /** What only `check` looks for: faults in its files, and likely slips. */
+  lint?(condition: C, found: Inspection): void;
+}
+
+export const BODY_SLOT: Slot = { part: "body" };
+export const NO_SLOT: Slot = { part: "none" };
+
+export const shownBody = (request: MockRequest): string | undefined =>
+  request.body.length > 0 ? request.text : undefined;
+
+/** A check with one way to fail. */
+export const simpleCheck = (
+  test: Check["test"],
+  at: Place,
+  describe: (request: MockRequest) => Omit<Mismatch, "at" | "expected"> & Partial<Mismatch>,
+): Check => ({
+  test,
+  explain: (request) => (test(request) ? [] : [{ expected: undefined, ...describe(request), at }]),
+});

@@ -1,0 +1,18 @@
+import type { ConditionOf } from "../../contract/model.js";
+import type { ConditionKind } from "../kind.js";
+import { BODY_SLOT, shownBody, simpleCheck } from "../kind.js";
+
+/** The body is these bytes. */
+export const bytes: ConditionKind<ConditionOf<"bytes">> = {
+  compile: (condition) =>
+    simpleCheck(
+      (request) => request.body.equals(condition.bytes),
+      condition.at,
+      (request) => ({ path: "body", wanted: `${condition.bytes.length} given bytes`, actual: shownBody(request) }),
+    ),
+  slot: () => BODY_SLOT,
+  sketch(condition, sketch) {
+    sketch.bytes ??= condition.bytes;
+  },
+  isLiteral: () => true,
+};

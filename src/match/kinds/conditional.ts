@@ -1,0 +1,21 @@
+import { UsageError } from "../../contract/errors.js";
+import type { ConditionOf } from "../../contract/model.js";
+import type { ConditionKind } from "../kind.js";
+import { NO_SLOT, simpleCheck } from "../kind.js";
+
+/** A promise is always truthy, so an async function would match every request. */
+function decided(verdict: unknown): boolean {
+  if (verdict instanceof Promise) throw new UsageError("the function of a conditional matcher cannot be async");
+  return Boolean(verdict);
+}
+
+/** A user's function decides. */
+export const conditional: ConditionKind<ConditionOf<"function">> = {
+  compile: ({ test, at }) =>
+    simpleCheck(
+      (request) => decided(test(request.toReceived())),
+      at,
+      () => ({ path: "conditional", expected: true, actual: false }),
+    ),
+  slot: () => NO_SLOT,
+};

@@ -1,0 +1,57 @@
+import type { Mismatch } from "../../contract/mismatch.js";
+import type { ConditionOf, ValueTest } from "../../contract/model.js";
+import type { Variables } from "../../contract/variables.js";
+import { valuesNamed } from "../../http/text.js";
+import type { Check, ConditionKind } from "../kind.js";
+import type { Bindings } from "../operators.js";
+import type { MockRequest } from "../request.js";
+import { describeTest, fillTest, inspectTest, keysOfTest, valuesTest } from "../value-test.js";
+
+type ExactQueries = ConditionOf<"exactQueries">;
+
+const testsIn = ({ queries }: ExactQueries): [string, ValueTest][] =>
+  [...queries].flatMap(([name, tests]) => tests.map((test): [string, ValueTest] => [name, test]));
+
+function compile({ queries, at }: ExactQueries, variables: Variables): Check {
+  const compiled = new Map(
+    Array.from(queries, ([name, tests]) => [
+      name,
+      tests.map((test) => ({ test, holds: valuesTest(test, variables, "field") })),
+    ]),
+  );
+  const diff = (request: MockRequest, bound?: Bindings): Mismatch[] => {
+    const found: Mismatch[] = [];
+    for (const name of new Set([...queries.keys(), ...request.queries.map(([sent]) => sent)])) {
+      const values = valuesNamed(request.queries, name);
+      const tests = compiled.get(name) ?? [];
+      for (let index = 0; index < Math.max(values.length, tests.length); index++) {
+        const value = values.slice(index, index + 1);
+        const wanted = tests[index];
+        const path = `queries.${name}${index > 0 ? `[${index}]` : ""}`;
+        if (!wanted) found.push({ path, expected: undefined, actual: value[0], at });
+        else if (!wanted.holds(value, bound))
+          found.push({ path, ...describeTest(wanted.test, value), at: wanted.test.at });
+      }
+    }
+    return found;
+  };
+  return { test: (request, bound) => diff(request, bound).length === 0, explain: diff };
+}
+
+/** The query has these parameters, each with these values in order, and no others. */
+export const exactQueries: ConditionKind<ExactQueries> = {
+  compile,
+  slot: () => ({ part: "query" }),
+  sketch: (condition, sketch) => sketch.listed.push(...testsIn(condition)),
+  keys: (condition, variables) =>
+    testsIn(condition).flatMap(([name, test]) => keysOfTest("query", name, test, variables)),
+  fill: (condition, filler) => ({
+    ...condition,
+    queries: new Map(
+      Array.from(condition.queries, ([name, tests]) => [name, tests.map((test) => fillTest(test, filler))]),
+    ),
+  }),
+  defects(condition, found) {
+    for (const [, test] of testsIn(condition)) inspectTest(test, found);
+  },
+};

@@ -1,0 +1,115 @@
+import { unlessMalformed } from "../../contract/errors.js";
+import { parseJson } from "../../contract/json/parse.js";
+import { printPath, sortedJson } from "../../contract/json/print.js";
+import type { Json, Key } from "../../contract/json/value.js";
+import { entriesOf, isObject, stringsIn, valueAt } from "../../contract/json/value.js";
+import type { Mismatch } from "../../contract/mismatch.js";
+import type { JsonCondition } from "../../contract/model.js";
+import type { Variables } from "../../contract/variables.js";
+import { decodeFile } from "../../http/charset.js";
+import { readFileRef, unlessMissing } from "../../load/files.js";
+import type { JsonComparison } from "../../shape/json-diff.js";
+import { diffJson } from "../../shape/json-diff.js";
+import { inspectRules } from "../../shape/rule-defects.js";
+import type { Check, ConditionKind, RouteKey } from "../kind.js";
+import { BODY_SLOT, shownBody } from "../kind.js";
+import type { Bindings } from "../operators.js";
+import { textTest } from "../operators.js";
+import type { MockRequest } from "../request.js";
+
+const OPERATOR_KEY = /^(match|startsWith|endsWith|contain|exist)$/;
+
+const MOST_LEAVES = 32;
+// Numbers count as doubles here, so that all the values which may be equal share a key.
+const leafKey = (value: Json): string =>
+  typeof value === "string" ? `"${value}` : sortedJson(value, (number) => String(Number(String(number))));
+
+function jsonKeys(value: Json, path: Key[], variables: Variables, keys: RouteKey[]): RouteKey[] {
+  if (Array.isArray(value) || isObject(value)) {
+    for (const [key, item] of Array.isArray(value) ? value.entries() : entriesOf(value))
+      if (keys.length < MOST_LEAVES) jsonKeys(item, [...path, key], variables, keys);
+  } else if (stringsIn(value).every((text) => variables.namesIn(text).length === 0)) {
+    const read = (request: MockRequest): string[] => {
+      const found = valueAt(request.json, path);
+      return found === undefined ? [] : [leafKey(found)];
+    };
+    keys.push({ id: `json ${printPath(path)}`, value: leafKey(value), read });
+  }
+  return keys;
+}
+
+/** A file is read each time, as in Moco, so that an edit shows at once. */
+export function jsonSample({ sample }: JsonCondition): Json {
+  if (!("value" in sample)) return parseJson(decodeFile(readFileRef(sample)).text, { lenient: true });
+  if (sample.fault) throw sample.fault;
+  return sample.value;
+}
+
+function jsonCheck(condition: JsonCondition, variables: Variables): Check {
+  const { mode, rules, at, sample } = condition;
+  const mayHoldVariables =
+    !("value" in sample) || stringsIn(sample.value).some((text) => variables.namesIn(text).length > 0);
+  const diff = (request: MockRequest, stopAtFirst: boolean, bound?: Bindings): Mismatch[] => {
+    const { json } = request;
+    if (json === undefined)
+      return [{ path: "body", expected: undefined, wanted: "JSON", actual: shownBody(request), at }];
+    const placeholder: JsonComparison["placeholder"] = (expected, actual) => {
+      const name = variables.soleName(expected);
+      if (name !== undefined) bound?.variables.set(name, actual);
+      if (name !== undefined || variables.namesIn(expected).length === 0) return name === undefined ? undefined : true;
+      return typeof actual === "string" && textTest("eq", expected, variables, "field")(actual, bound);
+    };
+    const extraKeys = mode !== "equal";
+    const shapeOnly = mode === "struct";
+    return diffJson(jsonSample(condition), json, {
+      at,
+      rules,
+      extraKeys,
+      shapeOnly,
+      decimalsAsDoubles: true,
+      stopAtFirst,
+      placeholder: mayHoldVariables ? placeholder : undefined,
+    });
+  };
+  return {
+    test: (request, bound) => request.json !== undefined && diff(request, true, bound).length === 0,
+    explain: (request) => diff(request, false),
+  };
+}
+
+function operatorsIn(value: Json, path: Key[] = []): Key[][] {
+  if (Array.isArray(value)) return value.flatMap((item, index) => operatorsIn(item, [...path, index]));
+  if (!isObject(value)) return [];
+  const entries = Object.entries(value);
+  const isOperator =
+    entries.length === 1 && entries.every(([key, item]) => OPERATOR_KEY.test(key) && typeof item !== "object");
+  return isOperator ? [path] : entries.flatMap(([key, item]) => operatorsIn(item, [...path, key]));
+}
+
+/** The body is JSON, compared with a sample. */
+export const json: ConditionKind<JsonCondition> = {
+  compile: jsonCheck,
+  slot: () => BODY_SLOT,
+  sketch: (condition, sketch) => sketch.json.push(condition),
+  isLiteral: () => true,
+  keys({ mode, rules, sample }, variables) {
+    const isEquality = mode !== "struct" && rules.length === 0;
+    return isEquality && "value" in sample ? jsonKeys(sample.value, [], variables, []) : [];
+  },
+  fill(condition, filler) {
+    const written = unlessMalformed(() => unlessMissing(() => jsonSample(condition)));
+    const filled = written === undefined ? undefined : filler.json(written);
+    return filled === undefined || filled === written ? condition : { ...condition, sample: { value: filled } };
+  },
+  defects(condition, found) {
+    inspectRules(condition.rules, true, found);
+    if ("value" in condition.sample)
+      found.attempt("JSON text (for a body that is not JSON, use text)", condition.at, () => jsonSample(condition));
+  },
+  lint(condition, found) {
+    const { sample, at } = condition;
+    if (!("value" in sample)) found.attempt("JSON in this file", at, () => jsonSample(condition));
+    for (const path of "value" in sample ? operatorsIn(sample.value) : [])
+      found.warn(at.below(path), 'Inside "json" an operator is plain data. Use "json_paths" for it.');
+  },
+};

@@ -1,0 +1,39 @@
+import type { Mismatch } from "../../contract/mismatch.js";
+import type { ConditionOf } from "../../contract/model.js";
+import type { ConditionKind } from "../kind.js";
+import { NO_SLOT, simpleCheck } from "../kind.js";
+
+export const any: ConditionKind<ConditionOf<"any">> = {
+  compile({ options, at }, variables, inner) {
+    const checks = options.map((option) => inner.compile(option, variables));
+    const noOption: Mismatch = { path: "any_of", expected: undefined, wanted: "an option", actual: undefined, at };
+    return {
+      // Only the option that holds may bind variables.
+      test: (request, bound) => checks.some((check) => check.test(request) && (!bound || check.test(request, bound))),
+      explain: (request) =>
+        checks.map((check) => check.explain(request)).sort((a, b) => a.length - b.length)[0] ?? [noOption],
+    };
+  },
+  slot: () => NO_SLOT,
+  paths({ options }, variables, inner) {
+    const paths = options.map((option) => inner.paths(option, variables));
+    return options.length > 0 && paths.every((each) => each !== undefined) ? paths.flat() : undefined;
+  },
+  fill: (condition, filler, inner) => ({
+    ...condition,
+    options: condition.options.map((option) => inner.fill(option, filler)),
+  }),
+};
+
+export const not: ConditionKind<ConditionOf<"not">> = {
+  compile({ conditions, at }, variables, inner) {
+    const check = inner.compile(conditions, variables);
+    return simpleCheck(
+      (request) => !check.test(request),
+      at,
+      () => ({ path: "not", wanted: "a request that does not match this", actual: "one that does" }),
+    );
+  },
+  slot: () => NO_SLOT,
+  fill: (condition, filler, inner) => ({ ...condition, conditions: inner.fill(condition.conditions, filler) }),
+};

@@ -1,0 +1,36 @@
+import path from "node:path";
+import type { ConditionOf, Mount } from "../../contract/model.js";
+import { isInside, locateFile, statOf, withSlashes } from "../../load/files.js";
+import { javaGlob } from "../../syntax/glob.js";
+import type { ConditionKind } from "../kind.js";
+import { NO_SLOT, simpleCheck } from "../kind.js";
+
+/** The file that a mount has for a path. It never leaves the folder, by `..` or by a link. */
+export function mountedFile({ prefix, dir, includes, excludes }: Mount, requestPath: string): string | undefined {
+  if (!requestPath.startsWith(prefix)) return undefined;
+  const folder = locateFile(dir);
+  const file = path.join(folder, requestPath.slice(prefix.length));
+  const name = withSlashes(path.relative(folder, file));
+  const fits = (glob: string): boolean => javaGlob(glob).matches(name);
+  return name !== "" && statOf(file) && isInside(folder, file) && includes.every(fits) && !excludes.some(fits)
+    ? file
+    : undefined;
+}
+
+/** The path names a file of a folder. */
+export const mount: ConditionKind<ConditionOf<"mount">> = {
+  compile: ({ mount: folder, at }) =>
+    simpleCheck(
+      (request) => mountedFile(folder, request.path) !== undefined,
+      at,
+      (request) => ({
+        path: "uri",
+        wanted: `a file of "${folder.dir.name}" below ${folder.prefix}`,
+        actual: request.path,
+      }),
+    ),
+  slot: () => NO_SLOT,
+  paths: (condition) => [{ start: condition.mount.prefix, open: true }],
+  defects: ({ mount: { includes, excludes }, at }, found) =>
+    found.attempt("glob", at, () => [...includes, ...excludes].map(javaGlob)),
+};

@@ -1,0 +1,72 @@
+import type { Inspection } from "../../contract/inspection.js";
+import type { ValueCondition } from "../../contract/model.js";
+import type { Place } from "../../contract/place.js";
+import type { Variables } from "../../contract/variables.js";
+import { readFileRef } from "../../load/files.js";
+import { javaRegex } from "../../syntax/regex/regex.js";
+import { FIELDS, inspectSelector } from "../fields.js";
+import type { Check, ConditionKind } from "../kind.js";
+import { BODY_SLOT, simpleCheck } from "../kind.js";
+import { shapeOfTest } from "../path-shape.js";
+import { describeTest, fillTest, inspectTest, keysOfTest, textSample, valuesTest } from "../value-test.js";
+
+const REGEX_TEXT = /\.[*+]|\\[dws.]|\[\^?\w-\w|\[\^|^\/?\^|\(.*\|.*\)|\/\*+(?:\/|$)/;
+
+function testOf(condition: ValueCondition, variables: Variables): Check["test"] {
+  const { field, name, operator, operand } = condition;
+  if (field === "uri") {
+    const holds = valuesTest(condition, variables, "uri");
+    return (request, bound) =>
+      holds([request.path], bound) || (request.rawPath !== request.path && holds([request.segmentedPath], bound));
+  }
+  const holds = valuesTest(condition, variables, field === "text" ? "body" : "field");
+  const { read } = FIELDS[field];
+  if (typeof operand === "string" || operator !== "eq") return (request, bound) => holds(read(request, name), bound);
+  return (request) =>
+    request.body.length > 0 &&
+    (request.body.equals(readFileRef(operand)) || (!request.text.includes("\ufffd") && holds([request.text])));
+}
+
+function lintUri(uri: string, at: Place, found: Inspection): void {
+  if (REGEX_TEXT.test(uri))
+    found.warn(at, 'This uri is compared as plain text. For a pattern, write { "match": "…" } or { "path": "…" }.');
+  else if (uri.includes("?"))
+    found.warn(
+      at,
+      'A uri is compared without its query string, so this one never matches. Move the query to "queries".',
+    );
+}
+
+/** One field of the request, compared as text. */
+export const value: ConditionKind<ValueCondition> = {
+  compile(condition, variables) {
+    const { field, name, at } = condition;
+    const { read, label } = FIELDS[field];
+    return simpleCheck(testOf(condition, variables), at, (request) => ({
+      path: label(name),
+      ...describeTest(condition, read(request, name)),
+    }));
+  },
+  slot({ field, name }) {
+    const { part } = FIELDS[field];
+    return part === "body" ? BODY_SLOT : { part, name: part === "header" ? name.toLowerCase() : name };
+  },
+  sketch: (condition, sketch) => sketch.values.push(condition),
+  isLiteral: ({ operator, field }) => operator === "eq" && !FIELDS[field].selector,
+  paths(condition, variables) {
+    const shape = condition.field === "uri" ? shapeOfTest(condition, variables) : undefined;
+    return shape && [shape];
+  },
+  keys: (condition, variables) =>
+    condition.field === "uri" ? [] : keysOfTest(condition.field, condition.name, condition, variables),
+  fill: (condition, filler) => fillTest(condition, filler, condition.field === "text" ? "body" : undefined),
+  defects(condition, found) {
+    inspectSelector(condition.field, condition.name, condition.at, found);
+    inspectTest(condition, found);
+  },
+  lint({ field, operator, operand, at }, found) {
+    if (field === "uri" && operator === "eq" && typeof operand === "string") lintUri(operand, at, found);
+    if (operator === "match" && typeof operand !== "string")
+      found.attempt("regular expression in this file", at, () => javaRegex(textSample(operand)));
+  },
+};

@@ -1,0 +1,66 @@
+// One operator with its operand, as every kind of condition that compares text uses it.
+
+import type { Inspection } from "../contract/inspection.js";
+import type { Mismatch } from "../contract/mismatch.js";
+import type { Field, FileRef, ValueTest } from "../contract/model.js";
+import type { Filler, Variables } from "../contract/variables.js";
+import { readFileRef } from "../load/files.js";
+import { antPath } from "../syntax/ant-path.js";
+import { javaRegex } from "../syntax/regex/regex.js";
+import type { Values } from "./fields.js";
+import { FIELDS } from "./fields.js";
+import type { RouteKey } from "./kind.js";
+import type { Bindings, TextTest } from "./operators.js";
+import { OPERATORS, TAKES_VARIABLES, textTest } from "./operators.js";
+
+/** A file is read each time, as in Moco, so that an edit shows at once. */
+export const textSample = (operand: string | FileRef): string =>
+  typeof operand === "string" ? operand : readFileRef(operand).toString();
+
+export function valuesTest(
+  { operator, operand }: ValueTest,
+  variables: Variables,
+  place: "uri" | "body" | "field",
+): (values: Values, bound?: Bindings) => boolean {
+  if (operator === "exist") return (values) => values.length > 0 === (operand === "true");
+  const fixed = typeof operand === "string" ? textTest(operator, operand, variables, place) : undefined;
+  return (values, bound) => {
+    const test: TextTest = fixed ?? OPERATORS[operator].test(textSample(operand));
+    return values.some((value) => value !== null && test(value, bound));
+  };
+}
+
+export function describeTest(
+  { operator, operand }: ValueTest,
+  values: Values,
+): Pick<Mismatch, "expected" | "actual" | "wanted"> {
+  const actual = values.length > 1 ? values : values[0];
+  if (operator === "exist") return { expected: undefined, actual, wanted: operand === "true" ? "a value" : "nothing" };
+  const text = textSample(operand);
+  return operator === "eq"
+    ? { expected: text, actual }
+    : { expected: undefined, actual, wanted: OPERATORS[operator].wanted + text };
+}
+
+export function fillTest<T extends ValueTest>(test: T, filler: Filler, place?: "body"): T {
+  const { operator, operand } = test;
+  return typeof operand === "string" && TAKES_VARIABLES.includes(operator)
+    ? { ...test, operand: filler.text(operand, place) }
+    : test;
+}
+
+export function keysOfTest(
+  field: Field,
+  name: string,
+  { operator, operand }: ValueTest,
+  variables: Variables,
+): RouteKey[] {
+  if (operator !== "eq" || typeof operand !== "string" || variables.namesIn(operand).length > 0) return [];
+  return [{ id: `${field} ${name}`, value: operand, read: (request) => FIELDS[field].read(request, name) }];
+}
+
+export function inspectTest({ operator, operand, at }: ValueTest, found: Inspection): void {
+  if (typeof operand !== "string") return;
+  if (operator === "match") found.attempt("regular expression", at, () => javaRegex(operand));
+  if (operator === "path") found.attempt("path pattern", at, () => javaRegex(antPath(operand).pattern));
+}

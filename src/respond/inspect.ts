@@ -1,0 +1,38 @@
+import { Inspection } from "../contract/inspection.js";
+import type { Problem } from "../contract/mismatch.js";
+import type { Contract } from "../contract/model.js";
+import { conditionsOf, partsOf } from "../contract/walk.js";
+import { unlessMissing } from "../load/files.js";
+import { kindOf } from "../match/conditions.js";
+import { inspectSelector } from "../match/fields.js";
+import { inspectRules } from "../shape/rule-defects.js";
+import { partKindOf } from "./parts.js";
+import { inspectText } from "./text.js";
+
+/** The patterns, paths and templates that the mock needs, and that do not compile. */
+export function servingDefects(contract: Contract): Problem[] {
+  const found = new Inspection();
+  for (const condition of conditionsOf(contract)) kindOf(condition).defects?.(condition, found);
+  for (const part of partsOf(contract)) partKindOf(part).defects?.(part, found);
+  for (const event of contract.events) for (const call of event.calls) inspectText(call.url, found);
+  return found.problems;
+}
+
+/** Those that the verifier needs as well. They are kept apart, since compiling a schema loads a library. */
+export function verifyingDefects(contract: Contract): Problem[] {
+  const found = new Inspection();
+  const { match, matchHeaders, capture } = contract.verify;
+  inspectRules(match, true, found);
+  inspectRules(matchHeaders, false, found);
+  for (const { path, at } of capture) inspectSelector("jsonPath", path, at, found);
+  return [...found.problems, ...servingDefects(contract)];
+}
+
+/** Errors for files whose content does not compile, and warnings for what its author hardly meant. */
+export function lint(contract: Contract): Problem[] {
+  const found = new Inspection();
+  for (const condition of conditionsOf(contract)) unlessMissing(() => kindOf(condition).lint?.(condition, found));
+  for (const part of partsOf(contract)) unlessMissing(() => partKindOf(part).lint?.(part, found));
+  if (!contract.hasResponse) found.warn(contract.at, "This contract has no response.");
+  return found.problems;
+}

@@ -1,0 +1,107 @@
+import type { Json } from "../../contract/json/value.js";
+import { fromPlain, mapLeaves } from "../../contract/json/value.js";
+import type { Body, Content, PartOf } from "../../contract/model.js";
+import type { Place } from "../../contract/place.js";
+import type { Filler } from "../../contract/variables.js";
+import { decodeFile } from "../../http/charset.js";
+import { readFileRef } from "../../load/files.js";
+import { compileTemplate } from "../../syntax/template/template.js";
+import { labelled, renderBody } from "../body.js";
+import { jsonOfBody } from "../json-file.js";
+import type { PartKind, Rendering } from "../kind.js";
+import type { ReplyBody } from "../reply.js";
+import { emptyReply, setBody } from "../reply.js";
+import type { Scope } from "../scope.js";
+import { escapeForBody, fillIn, inspectText, inspectVars } from "../text.js";
+import { bytesOf } from "../wire.js";
+
+const toBuffer = (value: unknown): Buffer =>
+  value instanceof Uint8Array ? Buffer.from(value) : Buffer.from(String(value));
+
+async function computeBody(
+  { type, make }: Content & { kind: "function" },
+  { charset, at }: Body,
+  scope: Scope,
+): Promise<ReplyBody> {
+  const value = await make(scope.request.toReceived());
+  if (type === "json")
+    return { kind: "json", value: fromPlain(value), type: labelled("application/json", charset), at };
+  if (type === "text") return { kind: "text", text: String(value), type: labelled("text/plain", charset), at };
+  return { kind: "bytes", bytes: toBuffer(value), type: "application/octet-stream", at };
+}
+
+/** A body that users' functions make or change. */
+async function bodyFromCode(part: Body, scope: Scope): Promise<ReplyBody> {
+  const body =
+    part.content.kind === "function"
+      ? await computeBody(part.content, part, scope)
+      : renderBody(part, undefined, scope);
+  if (!part.transform) return body;
+  return {
+    kind: "bytes",
+    bytes: toBuffer(await part.transform(bytesOf({ ...emptyReply(part.at), body }))),
+    type: body.type,
+    at: part.at,
+  };
+}
+
+function render(part: Body, { reply, scope, siblings }: Rendering): void {
+  const type = siblings.findLast(
+    (each): each is PartOf<"header"> => each.kind === "header" && /^content-type$/i.test(each.name),
+  )?.value;
+  setBody(reply, renderBody(part, type?.kind === "literal" ? type.text : undefined, scope));
+}
+
+function fillContent(part: Body, filler: Filler): Content {
+  const { content } = part;
+  if (content.kind === "text") {
+    const escapeValue = escapeForBody(undefined, content.text.kind === "literal" ? content.text.text : "");
+    return { kind: "text", text: fillIn(content.text, filler, "body", escapeValue) };
+  }
+  if (content.kind === "json" && typeof content.value === "string")
+    return {
+      kind: "json",
+      value: filler.text(content.value, "body", escapeForBody("application/json", content.value)),
+    };
+  const written = jsonOfBody(part);
+  const value = written === undefined ? undefined : filler.json(written);
+  return value === undefined || value === written ? content : { kind: "json", value };
+}
+
+function eachString(json: Json, at: Place, visit: (text: string, place: Place) => void): void {
+  mapLeaves(json, (leaf, path) => {
+    if (typeof leaf === "string") visit(leaf, at.below(path));
+    return leaf;
+  });
+}
+
+export const body: PartKind<Body> = {
+  render,
+  async serve(part, rendering) {
+    if (part.content.kind === "function" || part.transform)
+      setBody(rendering.reply, await bodyFromCode(part, rendering.scope));
+    else render(part, rendering);
+  },
+  isConstant: ({ content, transform }) =>
+    !transform &&
+    (content.kind === "text" ? content.text.kind === "literal" : content.kind === "json" || content.kind === "bytes"),
+  fill: (part, filler) => ({ ...part, content: fillContent(part, filler) }),
+  defects({ content, at }, found) {
+    if (content.kind === "text") inspectText(content.text, found);
+    if (content.kind === "jsonTemplate")
+      eachString(content.value, at, (text, place) => found.attempt("template", place, () => compileTemplate(text)));
+    if (content.kind !== "file") return;
+    inspectText(content.name, found);
+    inspectVars(content.templateVars ?? [], found);
+  },
+  lint({ content, charset, at }, found) {
+    if (content.kind === "json")
+      eachString(content.value, at, (text, place) => {
+        if (/\$\{\s*(req\b|now\(|random\()/.test(text))
+          found.warn(place, 'Plain "json" is sent as it is written. For templates, use "json_template".');
+      });
+    if (content.kind !== "file" || !content.templateVars || content.name.kind !== "literal") return;
+    const file = { name: content.name.text, folders: content.folders };
+    found.attempt("template in this file", at, () => compileTemplate(decodeFile(readFileRef(file), charset).text));
+  },
+};

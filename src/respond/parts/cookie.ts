@@ -1,0 +1,46 @@
+import { MocozError } from "../../contract/errors.js";
+import type { CookieAttributes, PartOf } from "../../contract/model.js";
+import type { PartKind } from "../kind.js";
+import { addHeader } from "../reply.js";
+import { fillIn, inspectText, renderText } from "../text.js";
+
+const NOT_IN_COOKIE = /[^\x21\x23-\x2b\x2d-\x3a\x3c-\x5b\x5d-\x7e\ufdd0-\ufdd3]/gu;
+
+/** Percent-encodes only what a cookie cannot hold. */
+export const escapeInCookie = (value: string): string =>
+  value.replace(NOT_IN_COOKIE, (char) => encodeURIComponent(Buffer.from(char).toString()));
+
+function setCookieLine(
+  name: string,
+  value: string,
+  { maxAgeMs, path, domain, secure, httpOnly, sameSite }: CookieAttributes,
+): string {
+  const bare = value.replace(/^"(.*)"$/, "$1");
+  if (escapeInCookie(bare) !== bare)
+    throw new MocozError(`the cookie ${name} holds a space or another character that no cookie may`);
+  const seconds = maxAgeMs === undefined ? undefined : Math.floor(maxAgeMs / 1000);
+  const attributes = [
+    seconds !== undefined && `Max-Age=${seconds}; Expires=${new Date(Date.now() + seconds * 1000).toUTCString()}`,
+    path && `Path=${path}`,
+    domain && `Domain=${domain}`,
+    secure && "Secure",
+    httpOnly && "HttpOnly",
+    sameSite && `SameSite=${sameSite}`,
+  ];
+  return [`${name}=${value}`, ...attributes.filter(Boolean)].join("; ");
+}
+
+export const cookie: PartKind<PartOf<"cookie">> = {
+  render({ name, value, attributes, at }, { reply, scope }) {
+    addHeader(
+      reply,
+      "Set-Cookie",
+      setCookieLine(name, renderText(value, scope, "field", escapeInCookie), attributes),
+      at,
+    );
+  },
+  // Max-Age brings an Expires, which moves with the clock.
+  isConstant: ({ value, attributes }) => value.kind === "literal" && attributes.maxAgeMs === undefined,
+  fill: (part, filler) => ({ ...part, value: fillIn(part.value, filler) }),
+  defects: ({ value }, found) => inspectText(value, found),
+};

@@ -1,0 +1,36 @@
+import type { Cors, PartOf } from "../../contract/model.js";
+import type { Pair } from "../../http/text.js";
+import type { MockRequest } from "../../match/request.js";
+import type { PartKind } from "../kind.js";
+import { addHeader } from "../reply.js";
+
+const EXAMPLE_ORIGIN = "http://consumer.example";
+const SIMPLE_METHODS = ["GET", "HEAD", "POST"];
+
+/** The headers that Moco's `cors` adds. A refused origin or method gets none, but still gets the answer. */
+function corsHeaders(cors: Cors, request: MockRequest): Pair[] {
+  const { method } = request;
+  const origin = request.header("origin");
+  const isSimple = SIMPLE_METHODS.includes(method);
+  const takesOrigin = cors.origin === undefined || cors.origin === "*" || cors.origin === origin;
+  const takesMethod = isSimple || (cors.methods?.some((each) => each === "*" || each.toUpperCase() === method) ?? true);
+  if (origin === undefined || (method !== "OPTIONS" && !(takesOrigin && takesMethod))) return [];
+  const maxAge = cors.maxAgeMs === undefined ? undefined : Math.floor(cors.maxAgeMs / 1000);
+  const values = isSimple
+    ? { "Allow-Origin": cors.origin, "Allow-Credentials": cors.credentials, "Expose-Headers": cors.exposed }
+    : { "Allow-Origin": cors.origin, "Allow-Methods": cors.methods, "Allow-Headers": cors.headers, "Max-Age": maxAge };
+  return Object.entries(values).flatMap(([name, value]): Pair[] =>
+    value === undefined ? [] : [[`Access-Control-${name}`, String(value)]],
+  );
+}
+
+export const cors: PartKind<PartOf<"cors">> = {
+  render(part, { reply, scope }) {
+    for (const [name, value] of corsHeaders(part.cors, scope.request)) addHeader(reply, name, value, part.at);
+  },
+  asks({ cors: { origin = "*", methods = [] } }, method) {
+    const headers: Pair[] = [["Origin", origin === "*" ? EXAMPLE_ORIGIN : origin]];
+    const wanted = methods.find((each) => each !== "*")?.toUpperCase() ?? "PUT";
+    return method === "OPTIONS" ? [...headers, ["Access-Control-Request-Method", wanted]] : headers;
+  },
+};

@@ -1,0 +1,55 @@
+// The status line, the headers, and the pause before them.
+
+import { MocozError } from "../../contract/errors.js";
+import type { PartOf } from "../../contract/model.js";
+import type { Escape } from "../../contract/variables.js";
+import { isLocation } from "../../contract/variables.js";
+import { encodeComponent } from "../../http/text.js";
+import type { PartKind } from "../kind.js";
+import { addHeader } from "../reply.js";
+import { escapeInUrl, fillIn, inspectText, renderText } from "../text.js";
+
+export const status: PartKind<PartOf<"status">> = {
+  render(part, { reply }) {
+    reply.status = part.status;
+    reply.statusAt = part.at;
+  },
+  isConstant: () => true,
+};
+
+export const version: PartKind<PartOf<"version">> = {
+  render(part, { reply, scope }) {
+    const value = renderText(part.version, scope).toUpperCase();
+    if (!/^HTTP\/1\.[01]$/.test(value)) throw new MocozError(`the version "${value}" is neither HTTP/1.0 nor HTTP/1.1`);
+    reply.version = { value, at: part.at };
+  },
+  defects: (part, found) => inspectText(part.version, found),
+};
+
+const escapeFor = (name: string): Escape | undefined => (isLocation(name) ? escapeInUrl : undefined);
+
+export const header: PartKind<PartOf<"header">> = {
+  render: ({ name, value, at }, { reply, scope }) =>
+    addHeader(reply, name, renderText(value, scope, "field", escapeFor(name)), at),
+  isConstant: ({ value }) => value.kind === "literal",
+  captures: true,
+  fill: (part, filler) => ({ ...part, value: fillIn(part.value, filler, undefined, escapeFor(part.name)) }),
+  defects: ({ value }, found) => inspectText(value, found),
+};
+
+export const latency: PartKind<PartOf<"latency">> = {
+  render({ ms }, { reply }) {
+    reply.delayMs += ms;
+  },
+};
+
+function disposition(filename: string): string {
+  if (/^[ -~]*$/.test(filename) && !/[";,]/.test(filename)) return `attachment; filename=${filename}`;
+  const plain = filename.replace(/[^ -~]|["\\]/g, "_");
+  return `attachment; filename="${plain}"; filename*=UTF-8''${encodeComponent(filename).replaceAll("'", "%27")}`;
+}
+
+export const attachment: PartKind<PartOf<"attachment">> = {
+  render: ({ filename, at }, { reply }) => addHeader(reply, "Content-Disposition", disposition(filename), at),
+  isConstant: () => true,
+};

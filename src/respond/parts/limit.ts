@@ -1,0 +1,26 @@
+import crypto from "node:crypto";
+import { ensure, setLatest } from "../../contract/collections.js";
+import type { Part, PartOf } from "../../contract/model.js";
+import { literal } from "../../formats/moco/text.js";
+import type { PartKind } from "../kind.js";
+
+const MOST_LIMITED = 10_000;
+
+const tooManyRequests = ({ intervalMs, at }: PartOf<"limit">): Part[] => [
+  { kind: "status", status: 429, at },
+  { kind: "header", name: "Retry-After", value: literal(String(Math.ceil(intervalMs / 1000)), at), at },
+];
+
+export const limit: PartKind<PartOf<"limit">> = {
+  choose(part, { seen, request }) {
+    if (!request) return part.allowed;
+    const times = ensure(seen, part, () => new Map<string, number>());
+    const key = crypto.createHash("sha256").update(`${request.target}\n`).update(request.body).digest("base64");
+    const last = times.get(key);
+    const now = performance.now();
+    setLatest(times, key, now, MOST_LIMITED);
+    return last === undefined || now - last >= part.intervalMs ? part.allowed : (part.limited ?? tooManyRequests(part));
+  },
+  unverifiable: "a rate limit depends on timing",
+  fill: (part, _, inner) => ({ ...part, allowed: inner(part.allowed), limited: part.limited && inner(part.limited) }),
+};

@@ -1,0 +1,10 @@
+import type { PartOf } from "../../contract/model.js";
+import type { PartKind } from "../kind.js";
+import { applyProxy } from "../proxy.js";
+import { inspectText } from "../text.js";
+
+export const proxy: PartKind<PartOf<"proxy">> = {
+  serve: ({ forward, at }, { reply, scope }, { uplink }) => applyProxy(reply, forward, scope, uplink, at),
+  unverifiable: "a proxy answers with whatever its target does",
+  defects: ({ forward: { target } }, found) => inspectText("url" in target ? target.url : undefined, found),
+};

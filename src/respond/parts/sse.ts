@@ -1,0 +1,28 @@
+import { ensure } from "../../contract/collections.js";
+import type { Part, PartOf, SseEvent } from "../../contract/model.js";
+import { decodeFile } from "../../http/charset.js";
+import { parseSse } from "../../http/event-stream.js";
+import { readFileRef } from "../../load/files.js";
+import type { PartKind } from "../kind.js";
+import { addHeader, setBody } from "../reply.js";
+
+const eventFiles = new WeakMap<Part, SseEvent[]>();
+
+/** An event file is read once, as in Moco. */
+export function eventsOf(part: PartOf<"sse">): readonly SseEvent[] {
+  const { events } = part;
+  return "folders" in events
+    ? ensure(eventFiles, part, () => parseSse(decodeFile(readFileRef(events)).text, "file"))
+    : events;
+}
+
+export const sse: PartKind<PartOf<"sse">> = {
+  render(part, { reply }) {
+    const { at } = part;
+    const events = eventsOf(part).map((event) => ({ ...event, delayMs: event.delayMs ?? part.delayMs }));
+    setBody(reply, { kind: "events", events, type: "text/event-stream", at });
+    addHeader(reply, "Cache-Control", "no-cache", at, true);
+    addHeader(reply, "X-Accel-Buffering", "no", at, true);
+  },
+  asks: () => [["Accept", "text/event-stream"]],
+};
