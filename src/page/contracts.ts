@@ -26,7 +26,8 @@ function createRow({ id, description, route, file, line, given, responses }: Con
   );
   const pin = element("select", {}, element("option", { value: "" }, "as written"), ...options);
   pin.onchange = () => change({ response: pin.value === "" ? null : Number(pin.value) });
-  const [hits, source] = [span("quiet end", ""), element("pre")];
+  const hits = span("quiet end", "");
+  const source = element("pre");
   const details = element(
     "details",
     {},

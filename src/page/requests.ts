@@ -3,6 +3,7 @@ import { api } from "./api.js";
 import { byId, counted, element, span } from "./dom.js";
 
 const KEPT = 200;
+const CLASSES: Partial<Record<RequestView["outcome"], string>> = { unmatched: "unmatched trouble", failed: "trouble" };
 
 let lastId = 0;
 let lastTotal = 0;
@@ -68,11 +69,7 @@ function createRow({
     ),
     asContract && copyButton(asContract),
   );
-  return element(
-    "li",
-    { className: outcome === "unmatched" ? "unmatched trouble" : outcome === "failed" ? "trouble" : "" },
-    details,
-  );
+  return element("li", { className: CLASSES[outcome] ?? "" }, details);
 }
 
 export function clearRequests(): void {

@@ -9,7 +9,8 @@ export function liveProgress(
   total: number,
 ): { onResult(result: Result): void; end(): void } {
   if (!stream.isTTY || process.env.TERM === "dumb") return { onResult: () => {}, end: () => {} };
-  let [done, failed] = [0, 0];
+  let done = 0;
+  let failed = 0;
   const draw = (last: string): unknown =>
     stream.write(
       CLEAR_LINE +

@@ -31,7 +31,8 @@ export function contractTests(options: AssertOptions = {}): ContractTests {
   const resolved = resolveOptions(options);
   const all = contractsFor(resolved);
   const session = new Session(all, all.filter(isWritten), resolved);
-  const [tests, steps] = [testsIn(session.plan), byDescription(session.plan)];
+  const tests = testsIn(session.plan);
+  const steps = byDescription(session.plan);
   if (tests.every(({ skip }) => skip !== undefined))
     throw new NotVerifiedError(`There is no contract to verify in ${resolved.contracts ?? "contracts"}.`);
   return {

@@ -94,7 +94,8 @@ describe("running", () => {
 
 describe("Moco's command line", () => {
   test("http takes many files and a free port, and stops through its shutdown port", async () => {
-    const [cwd, port] = [project({ "a.json": says("/a", "a"), "b.json": says("/b", "b") }), String(await closedPort())];
+    const cwd = project({ "a.json": says("/a", "a"), "b.json": says("/b", "b") });
+    const port = String(await closedPort());
     const server = await untilListening(
       launch(process.execPath, [CLI, "http", "-c", "a.json", "b.json", "-s", port, "-q"], cwd),
     );
@@ -242,7 +243,8 @@ describe.runIf(hasScript)("on a terminal", () => {
   });
 
   test("verify shows live progress, which a pipe does not get", async () => {
-    const [cwd, { url }] = [project({ "contracts/c.json": says("/a", "a") }), await provider({ body: "a" })];
+    const cwd = project({ "contracts/c.json": says("/a", "a") });
+    const { url } = await provider({ body: "a" });
     expect((await inTerminal(cwd, `verify --base-url ${url}`).ended).stdout).toContain("1/1 verified");
     expect((await run(process.execPath, [CLI, "verify", "--base-url", url], cwd)).stderr).toBe("");
   });

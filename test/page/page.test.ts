@@ -106,10 +106,8 @@ describe.skipIf(!BROWSER)("the page", () => {
 
   test("it follows the colour scheme, and takes the token from its link or from a form", async () => {
     const mock = await mockOf(CONTRACTS, { adminToken: "t0ken" });
-    const [light, dark] = [
-      await open(mock, { fragment: "/#token=t0ken", colorScheme: "light" }),
-      await open(mock, { colorScheme: "dark" }),
-    ];
+    const light = await open(mock, { fragment: "/#token=t0ken", colorScheme: "light" });
+    const dark = await open(mock, { colorScheme: "dark" });
     await dark.getByLabel("Admin token").fill("t0ken");
     await dark.keyboard.press("Enter");
     for (const page of [light, dark]) await expect.poll(() => rows(page, "contracts").count()).toBe(3);

@@ -21,7 +21,8 @@ interface Endpoint {
 function endpointsIn(file: ContractFile): Endpoint[] {
   const endpoints: Endpoint[] = [];
   for (const [index, written] of file.text.split(/\r\n?|\n/).entries()) {
-    const [text, current] = [written.trim(), endpoints.at(-1)];
+    const text = written.trim();
+    const current = endpoints.at(-1);
     if (text === "" || text.startsWith("#")) continue;
     const url = URL_LINE.exec(text);
     if (url) endpoints.push({ line: index + 1, url, body: [] });

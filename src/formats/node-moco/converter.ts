@@ -24,6 +24,8 @@ interface Configuration extends Switches {
 /** What `{*}` stands for: the unreserved characters of RFC 3986. */
 const PARAMETER = "[\\w.~-]+";
 
+const withScheme = (host: string): string => (/^https?:\/\//.test(host) ? host : `http://${host}`);
+
 function readEndpoint(endpoint: Endpoint, defaults: Switches, index: number, file: ContractFile): ConvertedContract {
   const { request, responses = [], isActive = defaults.isActive, activeResponse } = endpoint;
   const where = ["endpoints", index];
@@ -75,7 +77,7 @@ export const nodeMocoConverter: ContractConverter = {
       contracts: endpoints.map((endpoint, index) => readEndpoint(endpoint, defaults, index, file)),
       serve: {
         port,
-        proxy: maskedHost ? (/^https?:\/\//.test(maskedHost) ? maskedHost : `http://${maskedHost}`) : undefined,
+        proxy: maskedHost ? withScheme(maskedHost) : undefined,
       },
     };
   },

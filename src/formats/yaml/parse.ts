@@ -10,10 +10,15 @@ const library = lazy<typeof import("yaml")>("yaml");
 /** Values that aliases may add to a document, beyond those that are written in it. */
 const MOST_EXPANDED = 1_000_000;
 
-const keyText = (pair: Pair): string => {
-  const key = pair.key as { source?: string; value?: unknown } | null;
-  return key?.source ?? String(key?.value ?? "");
-};
+function keyText({ key }: Pair): string {
+  if (library().isAlias(key)) return key.source;
+  return library().isScalar(key) ? (key.source ?? String(key.value ?? "")) : "";
+}
+
+function spanOf(node: unknown): { start: number; end: number } {
+  const [start = 0, end = 0] = (library().isNode(node) && node.range) || [];
+  return { start, end };
+}
 
 export interface RepeatedKey {
   key: string;
@@ -44,7 +49,7 @@ function toJson(document: Document, written: number, repeated: Map<number, Repea
     if (yaml.isMap(node)) {
       const seen = new Set<string>();
       for (const pair of node.items) {
-        const [start = 0, end = 0] = (pair.key as Node | null)?.range ?? [];
+        const { start, end } = spanOf(pair.key);
         if (seen.size === seen.add(keyText(pair)).size) repeated.set(start, { key: keyText(pair), start, end });
       }
       const entries = node.items.map((pair) => [keyText(pair), convert(pair.value, depth + 1)] as const);
@@ -54,7 +59,7 @@ function toJson(document: Document, written: number, repeated: Map<number, Repea
         ...entries.filter(([key]) => key !== "<<"),
       ]);
     }
-    const { value, source = "" } = node as { value: unknown; source?: string };
+    const { value, source = "" } = node;
     // `007` and `+1` are kept as the text that they look like, since JSON has no such numbers.
     if (typeof value === "number") return NUMBER_TEXT.test(source) ? numberFrom(source) : source;
     return value === null || typeof value === "boolean" || typeof value === "string" ? value : source;
@@ -68,13 +73,12 @@ function locator(document: Document): Locator {
     let node: unknown = document.contents;
     for (const [index, key] of path.entries()) {
       const pair = yaml.isMap(node) ? node.items.findLast((each) => keyText(each) === key) : undefined;
-      const wantsKey = part === "key" && index === path.length - 1;
-      const next = yaml.isSeq(node) ? node.items[Number(key)] : wantsKey ? pair?.key : pair?.value;
+      const side = index === path.length - 1 && part === "key" ? "key" : "value";
+      const next = yaml.isSeq(node) ? node.items[Number(key)] : pair?.[side];
       if (!yaml.isNode(next)) break;
       node = next;
     }
-    const [start = 0, end = 0] = (node as Node | null)?.range ?? [];
-    return { start, end };
+    return spanOf(node);
   };
 }
 

@@ -13,7 +13,8 @@ export interface Access {
 
 /** Why a request is foreign. A page elsewhere shows in its Origin, and a rebound DNS name in its Host. */
 export function whyForeign(request: MockRequest, { host: bound, hosts }: Access): string | undefined {
-  const [host = "", origin] = [request.header("host"), request.header("origin")];
+  const host = request.header("host") ?? "";
+  const origin = request.header("origin");
   const name = host.toLowerCase().replace(/:\d+$/, "");
   const isOwn =
     isLoopback(name) ||

@@ -19,14 +19,11 @@ const GUARDS: Pair[] = [
   ["Content-Security-Policy", "default-src 'self'; img-src data:; frame-ancestors 'none'"],
 ];
 
-const statusOf = (error: unknown): number =>
-  error instanceof NotFoundError
-    ? 404
-    : error instanceof BodyTooLargeError
-      ? 413
-      : error instanceof MocozError
-        ? 400
-        : 500;
+function statusOf(error: unknown): number {
+  if (error instanceof NotFoundError) return 404;
+  if (error instanceof BodyTooLargeError) return 413;
+  return error instanceof MocozError ? 400 : 500;
+}
 
 /** The API and the page under /__mocoz/. `changed` is called when contracts may have been added or removed. */
 export function createAdmin(engine: Engine, access: Access, changed: () => void): AdminHandler {
@@ -41,7 +38,8 @@ export function createAdmin(engine: Engine, access: Access, changed: () => void)
     // A health check from another container has no token, and uses a host name that this server cannot know.
     const isOpen = name === "health" && access.token !== undefined;
     const foreign = isOpen ? undefined : whyForeign(request, access);
-    const [file, actions] = [PAGE_FILES.get(name), ACTIONS.get(name.replace(/^contracts\/\d+$/, "contracts/ID"))];
+    const file = PAGE_FILES.get(name);
+    const actions = ACTIONS.get(name.replace(/^contracts\/\d+$/, "contracts/ID"));
     const action = actions?.[request.method === "HEAD" ? "GET" : request.method];
     try {
       if (foreign) json(403, { error: foreign });

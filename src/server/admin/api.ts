@@ -44,7 +44,8 @@ const listContracts: Action = (engine, request): ContractList => {
         : "";
     return isWritten(contract) && words.every((word) => text.includes(word));
   };
-  const [routes, offset] = [engine.router.routes.filter(fits), numberIn(request, "offset") ?? 0];
+  const routes = engine.router.routes.filter(fits);
+  const offset = numberIn(request, "offset") ?? 0;
   const contracts = routes.slice(offset, offset + (numberIn(request, "limit") ?? routes.length)).map(contractSummary);
   return { total: routes.length, contracts, state: engine.state ?? null, states: engine.states };
 };
@@ -61,10 +62,8 @@ const addContracts: Action = (engine, request) => {
 };
 
 const changeContract: Action = (engine, request, id) => {
-  const [route, { enabled, response, status }] = [
-    routeById(engine, id),
-    bodyWith(request, ["enabled", "response", "status"]),
-  ];
+  const route = routeById(engine, id);
+  const { enabled, response, status } = bodyWith(request, ["enabled", "response", "status"]);
   if (enabled !== undefined && typeof enabled !== "boolean") throw new UsageError('"enabled" is true or false.');
   if (response === null || status === null) route.pin = undefined;
   else if (response !== undefined) route.pinIndex(response as number);
@@ -81,7 +80,8 @@ const chooseState: Action = (engine, request) => {
 
 const listRequests: Action = (engine, request): RequestList => {
   const { total, unmatched, entries } = engine.journal;
-  const [after, only] = [numberIn(request, "after") ?? 0, valuesNamed(request.queries, "outcome")[0]];
+  const after = numberIn(request, "after") ?? 0;
+  const only = valuesNamed(request.queries, "outcome")[0];
   const fitting = entries.filter(({ id, outcome }) => id > after && outcome === (only ?? outcome));
   const latest = fitting.slice(Math.max(0, fitting.length - (numberIn(request, "limit") ?? fitting.length)));
   return { total, unmatched, requests: latest.map((entry) => requestView(entry, engine)) };

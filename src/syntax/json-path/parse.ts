@@ -88,9 +88,10 @@ class PathParser extends Scanner {
   }
 
   #joined(kind: "and" | "or", sign: string, item: () => Filter): Filter {
-    const filters = [item()];
+    const first = item();
+    const filters = [first];
     while (this.token(sign)) filters.push(item());
-    return filters.length > 1 ? { kind, filters } : (filters[0] as Filter);
+    return filters.length > 1 ? { kind, filters } : first;
   }
 
   #either(): Filter {

@@ -39,8 +39,8 @@ function apply(step: Step, node: Found, root: Json, afterDescent: boolean): Foun
     case "keys":
       return step.keys.flatMap((key) => {
         const member = memberOf(value, key);
-        const index = typeof key === "number" && key < 0 ? (value as Json[] | null)?.length : undefined;
-        return member === undefined ? [] : [{ path: [...path, index ? index + (key as number) : key], value: member }];
+        const isFromEnd = typeof key === "number" && key < 0 && Array.isArray(value);
+        return member === undefined ? [] : [{ path: [...path, isFromEnd ? value.length + key : key], value: member }];
       });
     case "wildcard":
       return membersOf(node);
@@ -50,7 +50,8 @@ function apply(step: Step, node: Found, root: Json, afterDescent: boolean): Foun
       return Array.isArray(value) ? membersOf(node).slice(step.from, step.to) : [];
     case "filter": {
       // Jayway tests the items of a list, but an object itself. A descent comes to those items anyway.
-      const candidates = isObject(value) ? [node] : afterDescent ? [] : membersOf(node);
+      if (afterDescent && !isObject(value)) return [];
+      const candidates = isObject(value) ? [node] : membersOf(node);
       return candidates.filter((candidate) => holds(step.filter, candidate.value, root));
     }
   }
@@ -144,7 +145,8 @@ export function holds(filter: Filter, item: Json, root: Json): boolean {
     case "regex":
       return [read(filter.left) ?? []].flat().some((value) => filter.regex.matches(textOf(value)));
     case "compare": {
-      const [left, right] = [read(filter.left), read(filter.right)];
+      const left = read(filter.left);
+      const right = read(filter.right);
       if (left === undefined || right === undefined) return /^(!=|nin)/.test(filter.operator);
       return COMPARISONS[filter.operator]?.(left, right) ?? false;
     }

@@ -50,9 +50,13 @@ export class BlockReader {
     if (token.kind === "text") return (run) => void run.write(token.text);
     if (token.kind === "print") return (run) => void run.write(run.print(required(run, token.expression)));
     if (this.#open.push(token) > MAX_DEPTH / 8) throw new ParseError("directives are nested too deeply", token.offset);
-    const block = (token.build as NonNullable<Tag["build"]>)(this);
+    const block = token.build?.(this) ?? this.#misplaced(token);
     this.#open.pop();
     return block;
+  }
+
+  #misplaced({ name, offset }: Tag): never {
+    throw new ParseError(`the tag "${name}" is out of place`, offset);
   }
 
   /** Reads the next tag if it has one of the names. */
@@ -66,9 +70,9 @@ export class BlockReader {
   /** Reads the closing tag of the directive that is being built, or the end of the template. */
   close(): void {
     const open = this.#open.at(-1);
-    const next = this.#tokens[this.#at] as Tag | undefined;
+    const next = this.#tokens[this.#at];
     if (open ? this.take(`/${open.name}`) : !next) return;
-    if (next) throw new ParseError(`the tag "${next.name}" is out of place`, next.offset);
+    if (next?.kind === "tag") this.#misplaced(next);
     throw new ParseError(`the tag "${open?.name}" is never closed`, open?.offset ?? 0);
   }
 

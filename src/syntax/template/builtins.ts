@@ -7,7 +7,8 @@ import { decimal, Hash, isDecimal, isList, TemplateError, Unknown, type Value } 
 
 export type Builtin = (target: Value, args: Value[], run: Run) => Value;
 
-const [DOWN, UP] = [0, 3] as const;
+const DOWN = 0;
+const UP = 3;
 const floor = (number: Big): Big => number.round(0, number.lt(0) ? UP : DOWN);
 const isDate = (value: Value): value is Date | Unknown =>
   value instanceof Date || (value instanceof Unknown && value.type === "date");
@@ -32,9 +33,15 @@ const isoUtc =
   };
 
 const string: Builtin = (target, [first, second], run) => {
-  if (typeof target === "boolean") return first === undefined ? String(target) : target ? first : second;
+  if (typeof target === "boolean" && first === undefined) return String(target);
+  if (typeof target === "boolean") return target ? first : second;
   if (isDate(target)) return printDate(target, run.string(first ?? "MMM d, yyyy, h:mm:ss a"), run);
   return first === undefined ? run.print(target) : run.print(target, run.string(first));
+};
+
+const forComputers: Builtin = (target, _, run) => {
+  if (typeof target === "boolean") return String(target);
+  return isDecimal(target) ? target.toFixed() : run.print(target);
 };
 
 const numberToDate: Builtin = (target, _, run) => {
@@ -54,8 +61,7 @@ function asHash(target: Value, run: Run): Hash {
 
 const GENERAL: Record<string, Builtin> = {
   string,
-  c: (target, _, run) =>
-    typeof target === "boolean" ? String(target) : isDecimal(target) ? target.toFixed() : run.print(target),
+  c: forComputers,
   size: (target, _, run) =>
     decimal(target instanceof Hash ? asHash(target, run).keys().length : run.list(target).length),
   keys: (target, _, run) => asHash(target, run).keys(),

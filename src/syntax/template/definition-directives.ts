@@ -19,14 +19,17 @@ const assignment =
   (parser) => {
     const steps: { name: string; sign?: string; value?: Expression }[] = [];
     do {
-      const [name, sign] = [parser.name(), parser.token(/\+\+|--|[-+*/%]?=/y)];
+      const name = parser.name();
+      const sign = parser.token(/\+\+|--|[-+*/%]?=/y);
       steps.push({ name, sign, value: sign?.endsWith("=") ? parser.expression(true) : undefined });
     } while (moreNames(parser));
     return (blocks) => {
       const body = steps.some(({ sign }) => !sign) ? blocks.body() : undefined;
+      // `++` and `--` take 1, and a bare name takes the body.
+      const implied = (run: Run, sign?: string): Value => (sign ? decimal(1) : run.capture(() => body?.(run))[0]);
       return (run) => {
         for (const { name, sign, value } of steps) {
-          const operand = value ? required(run, value) : sign ? decimal(1) : run.capture(() => body?.(run))[0];
+          const operand = value ? required(run, value) : implied(run, sign);
           const isPlain = !sign || sign === "=";
           targetOf(run).set(name, isPlain ? operand : operatorFor(sign.charAt(0))(run, lookUp(run, name), operand));
         }
@@ -61,7 +64,8 @@ export function definitionDirectives(hoisted: Block[]): Record<string, Directive
   const definition =
     (define: (run: Run, name: string, parameters: Parameter[], body: Block) => void): Directive =>
     (parser) => {
-      const [name, parameters] = [parser.name(), readParameters(parser)];
+      const name = parser.name();
+      const parameters = readParameters(parser);
       return (blocks) => {
         const body = blocks.body();
         hoisted.push((run) => void define(run, name, parameters, body));

@@ -31,13 +31,15 @@ export class ExpressionParser extends Scanner {
   #inTag = false;
 
   expression(inTag = false): Expression {
-    const [outer, depth] = [this.#inTag, this.depth];
+    const outer = this.#inTag;
+    const depth = this.depth;
     this.#inTag = inTag;
     // One level of nesting here is many frames of the stack.
     this.depth += 3;
     this.deeper();
     const expression = this.#binary(0);
-    [this.#inTag, this.depth] = [outer, depth];
+    this.#inTag = outer;
+    this.depth = depth;
     return expression;
   }
 
@@ -49,7 +51,8 @@ export class ExpressionParser extends Scanner {
   #binary(level: number): Expression {
     const signs = LEVELS[level];
     if (!signs) return this.#unary();
-    const [start, depth] = [this.at, this.depth];
+    const start = this.at;
+    const depth = this.depth;
     let result = this.#binary(level + 1);
     for (let count = 1; ; count++) {
       this.depth = depth + count;

@@ -34,7 +34,8 @@ function loop(run: Run, rows: Value[][], names: string[], body: Block): Signal {
 }
 
 const list: Directive = (parser) => {
-  const [source, names] = [parser.expression(true), loopNames(parser)];
+  const source = parser.expression(true);
+  const names = loopNames(parser);
   return (blocks) => {
     const body = blocks.rest();
     const otherwise = blocks.take("else") && blocks.rest();

@@ -6,7 +6,8 @@ type ListBuiltin = (list: Value[], args: Value[], run: Run) => Value;
 
 function sorted(list: Value[], keyOf: (item: Value) => Value, run: Run): Value[] {
   return list.toSorted((first, second) => {
-    const [a, b] = [keyOf(first), keyOf(second)];
+    const a = keyOf(first);
+    const b = keyOf(second);
     run.spend();
     return typeof a === "string" && typeof b === "string" ? a.localeCompare(b, "en") : compare(run, a, b);
   });

@@ -6,9 +6,11 @@ export const currentTime = (run: Run): Value => (run.context.holes ? new Unknown
 
 /** Moco's `random([[start,] end][, format])`. */
 function random(run: Run, args: Value[]): Value {
-  const format = typeof args.at(-1) === "string" ? (args.at(-1) as string) : undefined;
+  const last = args.at(-1);
+  const format = typeof last === "string" ? last : undefined;
   const bounds = (format === undefined ? args : args.slice(0, -1)).map((bound) => run.number(bound));
-  const [start, end] = [bounds.at(-2) ?? decimal(0), bounds.at(-1) ?? decimal(1)];
+  const start = bounds.at(-2) ?? decimal(0);
+  const end = bounds.at(-1) ?? decimal(1);
   if (bounds.length > 2 || end.lte(start)) throw new TemplateError("random() needs an end that is above its start");
   const number = run.context.holes
     ? new Unknown("decimal", [start.toNumber(), end.toNumber()])

@@ -24,7 +24,8 @@ function arithmetic(method: "plus" | "minus" | "times" | "div" | "mod"): Operato
     if (left instanceof Unknown || right instanceof Unknown) {
       return new Unknown(method !== "div" && isWhole(left) && isWhole(right) ? "integer" : "decimal");
     }
-    const [a, b] = [run.number(left), run.number(right)];
+    const a = run.number(left);
+    const b = run.number(right);
     if ((method === "div" || method === "mod") && b.eq(0)) throw new TemplateError("division by zero");
     return decimal(a[method](b));
   };
@@ -32,7 +33,8 @@ function arithmetic(method: "plus" | "minus" | "times" | "div" | "mod"): Operato
 
 const add: Operator = (run, left, right) => {
   if (typeof left === "string" || typeof right === "string") {
-    const [a, b] = [run.print(left), run.print(right)];
+    const a = run.print(left);
+    const b = run.print(right);
     run.allow(a.length + b.length);
     return a + b;
   }

@@ -51,7 +51,9 @@ export function builtinCall(
 ): (run: Run) => Value {
   const { written, target, args } = call;
   const name = written.replace(/[A-Z]/g, (capital) => `_${capital.toLowerCase()}`);
-  const [special, ofLoop, builtin] = [SPECIAL.get(name), LOOP_BUILTINS.get(name), BUILTINS.get(name)];
+  const special = SPECIAL.get(name);
+  const ofLoop = LOOP_BUILTINS.get(name);
+  const builtin = BUILTINS.get(name);
   if (special) return (run) => special(run, target, args);
   if (name === "eval")
     return (run) => run.within(run.scope, () => parse(run.string(required(run, target))).evaluate(run));

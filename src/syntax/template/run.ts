@@ -72,14 +72,16 @@ export class Run {
   }
 
   within<T>(scope: Scope | undefined, render: () => T, call = this.call): T {
-    const before = [this.scope, this.call] as const;
+    const before = { scope: this.scope, call: this.call };
     if (++this.#calls > MOST_CALLS)
       throw new TemplateError(`calls and loops are nested deeper than ${MOST_CALLS} levels`);
-    [this.scope, this.call] = [scope, call];
+    this.scope = scope;
+    this.call = call;
     try {
       return render();
     } finally {
-      [this.scope, this.call] = before;
+      this.scope = before.scope;
+      this.call = before.call;
       this.#calls--;
     }
   }
@@ -99,7 +101,8 @@ export class Run {
 
   /** A value as `${…}` prints it. */
   print(value: Value, format = this.numberFormat): string {
-    if (typeof value === "string" || value === EMPTY) return value === EMPTY ? "" : (value as string);
+    if (typeof value === "string") return value;
+    if (value === EMPTY) return "";
     if (isDecimal(value)) return format === undefined ? value.toFixed() : formatNumber(value, format);
     if (!(value instanceof Unknown) || value.type === "date") {
       return this.refuse(value, "a string or number (?c prints a boolean, ?join a list, ?string a date)");

@@ -25,7 +25,8 @@ function search(text: string, wanted: Value, flags: Value, run: Run): { index: n
 const replace: StringBuiltin = (text, [wanted, replacement, flags], run) => {
   const inserted = run.string(replacement);
   const expands = flags !== undefined && run.string(flags).includes("r");
-  let [result, end] = ["", 0];
+  let result = "";
+  let end = 0;
   for (const { index, groups } of search(text, wanted, flags, run)) {
     result += text.slice(end, index);
     result += expands ? inserted.replace(/\\(.)|\$(\d)/g, (_, char, number) => char ?? groups[number] ?? "") : inserted;
@@ -77,7 +78,8 @@ export const STRING_BUILTINS: Record<string, StringBuiltin> = {
   replace,
   split,
   substring: (text, [from, to], run) => {
-    const [start, end] = [run.integer(from), to === undefined ? text.length : run.integer(to)];
+    const start = run.integer(from);
+    const end = to === undefined ? text.length : run.integer(to);
     return start >= 0 && start <= end && end <= text.length ? text.slice(start, end) : fail(text, "long enough");
   },
   contains: withText((text, other) => text.includes(other)),

@@ -37,9 +37,9 @@ function stripLine(line: Token[]): Token[] {
 export function tokenize(source: string, hoisted: Block[]): Token[] {
   const parser = new ExpressionParser(source);
   const directives = new Map(Object.entries({ ...FLOW_DIRECTIVES, ...definitionDirectives(hoisted) }));
-  const lines: Token[][] = [[]];
+  const lines: Token[][] = [];
+  let line: Token[] = [];
   while (!parser.done) {
-    const line = lines.at(-1) as Token[];
     if (parser.eat("<#--")) {
       if (!parser.skip(/[\s\S]*?-->/y)) parser.fail("a comment is never closed");
       line.push({ kind: "comment" });
@@ -55,8 +55,11 @@ export function tokenize(source: string, hoisted: Block[]): Token[] {
         ? readTag(parser, opening, directives)
         : { kind: "text", text: parser.take(TEXT) ?? "" };
       line.push(token);
-      if (token.kind === "text" && token.text.endsWith("\n")) lines.push([]);
+      if (token.kind === "text" && token.text.endsWith("\n")) {
+        lines.push(line);
+        line = [];
+      }
     }
   }
-  return lines.flatMap(stripLine);
+  return [...lines, line].flatMap(stripLine);
 }
