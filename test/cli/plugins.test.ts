@@ -1,6 +1,6 @@
 import fs from "node:fs";
-import { ContractContainer } from "mocoz";
-import { describe, expect, test } from "vitest";
+import { ContractContainer, serve } from "mocoz";
+import { describe, expect, onTestFinished, test } from "vitest";
 import example from "../../examples/plugin/plugin.js";
 import { MocozRunner } from "../../src/server/runner.js";
 import { mocoz, report, run, start } from "../support/cli.js";
@@ -14,8 +14,17 @@ const PING = [
   { description: "ping", request: { method: "GET", uri: "/ping" }, response: { status: 200, text: "pong" } },
 ];
 
-async function expectPingPong(cwd, source, env) {
-  const { url } = await start(cwd, ["serve", source, ...PLUGIN], env);
+const expectServed = async (cwd, source, env) =>
+  expectAnswers((await start(cwd, ["serve", source, ...PLUGIN], env)).url);
+
+/** The same in this process, for files that a command has written. */
+async function expectPingPong(cwd, source) {
+  const mock = await serve(source, { cwd, plugins: [example] });
+  onTestFinished(() => mock.close());
+  return expectAnswers(mock.url);
+}
+
+async function expectAnswers(url) {
   expect(await call(url, "/ping")).toMatchObject({ status: 200, text: "pong" });
   expect((await call(url, "/pong")).status).toBe(400);
   return url;
@@ -42,7 +51,7 @@ describe("a contract converter", () => {
     ["routes", "c.routes", "GET /ping -> 200 pong\n"],
   ])("%s is known by its content to serve, verify, check and diff", async (_, name, content) => {
     const cwd = project({ [name]: content, "none.json": [] });
-    const url = await expectPingPong(cwd, name);
+    const url = await expectServed(cwd, name);
     const wrong = await provider({ headers: { "Content-Type": "text/plain" }, body: "bang" });
     const commands = [
       ["verify", name, "--base-url", url],
@@ -204,7 +213,7 @@ describe("a contract source", () => {
   ])("%s gives its contracts, and names what is not there", async (_, make) => {
     const [cwd, source, missing] = make();
     const env = { MOCOZ_CACHE_DIR: project() };
-    await expectPingPong(cwd, source, env);
+    await expectServed(cwd, source, env);
     expect(await mocoz(cwd, ["check", missing, ...PLUGIN], env)).toMatchObject({
       code: 2,
       stderr: expect.stringMatching(/^mocoz: [\s\S]*gone/),

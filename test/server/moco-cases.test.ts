@@ -4,7 +4,7 @@ import net from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { parseArgs } from "node:util";
 import { serve } from "mocoz";
-import { describe, expect, test, vi } from "vitest";
+import { afterAll, expect, test, vi } from "vitest";
 import { project, write } from "../support/project.js";
 import { closedPort } from "../support/servers.js";
 
@@ -116,13 +116,17 @@ async function play(id, written, onTestFinished) {
 }
 
 // Some cases hold a bad template or a failing call on purpose, which the mock warns of.
-vi.spyOn(console, "error").mockImplementation(() => {});
+const warnings = vi.spyOn(console, "error").mockImplementation(() => {});
+afterAll(() => warnings.mockRestore());
 
-for (const file of fs.readdirSync(FOLDER)) {
-  const topic = file.replace(".json", "");
-  describe(topic, () => {
-    for (const written of JSON.parse(fs.readFileSync(new URL(file, FOLDER), "utf8"))) {
-      test(written.name, ({ onTestFinished }) => play(`${topic}/${written.name}`, written, onTestFinished));
-    }
-  });
-}
+const cases = fs.readdirSync(FOLDER).flatMap((file) =>
+  JSON.parse(fs.readFileSync(new URL(file, FOLDER), "utf8")).map((written) => ({
+    id: `${file.replace(".json", "")}/${written.name}`,
+    written,
+    waits: written.steps.some(({ wait, minMs }) => wait || minMs),
+  })),
+);
+
+// The cases that wait do so side by side.
+for (const { id, written, waits } of cases.toSorted((a, b) => a.waits - b.waits))
+  test(id, { concurrent: waits }, ({ onTestFinished }) => play(id, written, onTestFinished));

@@ -31,7 +31,7 @@ export function launch(command, args, cwd, env = {}) {
 
 export const run = (command, args, cwd, env) => launch(command, args, cwd, env).ended;
 
-/** A command that ends by itself. It has a new process in the full run, and where it needs one: for signals, or `env`. */
+/** A command that ends by itself. It has a new process in the full run, with `--start`, and with any `env`, even `{}`. */
 export function mocoz(cwd, args, env) {
   const needsProcess = import.meta.env.MODE === "full" || env !== undefined || args.includes("--start");
   return needsProcess ? run(process.execPath, [CLI, ...args], cwd, env) : runWarm(CLI, args, cwd, cleanEnv);
