@@ -1,0 +1,33 @@
+import { MocozError } from "../contract/errors.js";
+import { VERSION } from "../contract/version.js";
+import { headerValues, type Pair } from "../http/text.js";
+import { MockRequest } from "../match/request.js";
+import type { Route } from "../match/route.js";
+import type { Suite } from "./suite.js";
+
+/** What every client sends. Some providers refuse a request without them. */
+export const USUAL_HEADERS: readonly Pair[] = [
+  ["Accept", "*/*"],
+  ["User-Agent", `mocoz/${VERSION}`],
+];
+
+const withHeaders = ({ method, target, version, rawHeaders, bytes }: MockRequest, more: readonly Pair[]): MockRequest =>
+  new MockRequest(method, target, version, rawHeaders.concat(...more), bytes);
+
+/** Adds each usual header that is missing, unless the contract forbids it or another would then take the request. */
+export function withUsualHeaders(built: MockRequest, route: Route, suite: Suite): MockRequest {
+  const missing = USUAL_HEADERS.filter(([name]) => headerValues(built.headers, name).length === 0);
+  const meansTheSame = (request: MockRequest): boolean => {
+    try {
+      if (!route.check.test(request)) return false;
+      const [taker] = suite.answering(request);
+      return taker?.contract === route.contract || taker === suite.answering(built)[0];
+    } catch (error) {
+      // Another contract's pattern ran away on this request.
+      if (error instanceof MocozError) return true;
+      throw error;
+    }
+  };
+  const choices = [missing, ...missing.map((header) => [header])];
+  return choices.map((more) => withHeaders(built, more)).find(meansTheSame) ?? built;
+}
