@@ -29,6 +29,11 @@ await build({
 });
 fs.chmodSync("dist/cli.js", 0o755);
 
+// For Jest, whose `require` takes no ES module. Node's own goes by "module-sync" in package.json.
+fs.copyFileSync("src/testing/require.cjs", "dist/require.cjs");
+for (const name of ["index", "dsl"])
+  fs.writeFileSync(`dist/${name}.cjs`, `module.exports = require("./require.cjs")("./${name}.js");\n`);
+
 await build({
   entryPoints: ["src/page/main.ts", "src/page/style.css"],
   outdir: "dist/page",

@@ -18,11 +18,11 @@ export const LOADING: Flags = {
   encoding: { value: "NAME", about: "The encoding of contract files that are not UTF-8" },
   "max-file-size": { value: "BYTES", about: "The largest contract file" },
   plugin: { value: "MODULE", repeats: true, about: "Load a plug-in" },
-  config: { value: "FILE", about: "The configuration file (default: mocoz.config.mjs or .json)" },
+  config: { value: "FILE", about: "The configuration file (default: mocoz.config.ts, .mjs or .json)" },
 };
 
 export const REPORTING: Flags = {
-  reporter: { value: "NAME[=FILE]", repeats: true, about: "text, json, junit or github" },
+  reporter: { value: "NAME[=FILE]", repeats: true, about: "text, json, junit, github or markdown" },
   output: { short: "o", value: "FILE", repeats: true, about: "Write the report to a file" },
 };
 

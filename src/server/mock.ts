@@ -36,6 +36,7 @@ export class Mock implements AsyncDisposable {
   around: Surroundings;
   readonly #protocol: Protocol;
   #stopAlongside: (() => void) | undefined;
+  #stopIntercepting: (() => Promise<void>) | undefined;
 
   /** @internal */
   constructor(options: ServeOptions, protocol: Protocol = "http") {
@@ -50,7 +51,18 @@ export class Mock implements AsyncDisposable {
     if (this.transport) throw new UsageError("This mock is already running.");
     this.transport = await openTransport(this.engine, this.#protocol, where);
     this.#stopAlongside = this.alongside?.();
+    await this.#intercept().catch(async (error) => {
+      await this.close();
+      throw error;
+    });
     return this;
+  }
+
+  async #intercept(): Promise<void> {
+    const origins = this.engine.options.intercept;
+    if (origins === undefined) return;
+    const { intercept } = await import("../intercept/intercept.js");
+    this.#stopIntercepting = intercept(origins, this.url);
   }
 
   get #running(): Transport {
@@ -123,7 +135,9 @@ export class Mock implements AsyncDisposable {
     const { transport } = this;
     this.transport = undefined;
     this.#stopAlongside?.();
-    await transport?.close();
+    const intercepting = this.#stopIntercepting?.();
+    this.#stopIntercepting = undefined;
+    await Promise.all([intercepting, transport?.close()]);
   }
 
   [Symbol.asyncDispose](): Promise<void> {

@@ -31,6 +31,8 @@ export interface ServeOptions extends LoadOptions {
   adminToken?: string;
   /** More host names under which the admin API answers. */
   adminHosts?: readonly string[];
+  /** Origins, such as https://api.example.com. This process's calls to them reach the mock, until it is closed. */
+  intercept?: string | readonly string[];
   /** Reload when a contract file changes. */
   watch?: boolean;
   /** Write whole requests and responses. */
