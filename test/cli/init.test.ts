@@ -5,15 +5,29 @@ import { mocoz, run } from "../support/cli.js";
 import { linkPackages, project, ROOT, read, readJson } from "../support/project.js";
 
 describe("init", () => {
-  test("its starter works as it is", async () => {
-    const cwd = project();
-    linkPackages(cwd, "mocoz");
-    await mocoz(cwd, ["init"]);
+  const TYPED = { "tsconfig.json": {} };
+  const uses = (...names) => Object.fromEntries(names.map((name) => [name, "*"]));
+
+  test.each([
+    ["no runner", {}, "mocoz.config.mjs", "node --test test/consumer.test.mjs", "pass 2"],
+    ["TypeScript", TYPED, "mocoz.config.ts", "node --import jiti/register --test test/consumer.test.ts", "pass 2"],
+    [
+      "TypeScript and vitest",
+      { "package.json": { scripts: { test: "vitest" }, devDependencies: uses("jest", "typescript", "vitest") } },
+      "mocoz.config.ts",
+      "npx vitest run test/consumer.test.ts",
+      "2 passed",
+    ],
+    ["jest", { "package.json": { devDependencies: uses("jest") } }, "mocoz.config.mjs", "npx jest", "2 passed"],
+  ])("in a project with %s, its starter works as it is", async (_, files, config, command, summary) => {
+    const cwd = project(files);
+    linkPackages(cwd, "mocoz", "jiti", "vitest", "jest", ".bin");
+    const { stdout } = await mocoz(cwd, ["init"]);
+    expect(stdout).toContain(`Wrote ${config}`);
+    expect(stdout).toContain(command);
     expect((await mocoz(cwd, ["check", "--strict"])).code).toBe(0);
-    expect(await run(process.execPath, ["--test", "test/provider.test.mjs"], cwd)).toMatchObject({
-      code: 0,
-      stdout: expect.stringContaining("pass 1"),
-    });
+    const tests = await run("sh", ["-c", `${/Run the tests: +(.*)/.exec(stdout)[1]} 2>&1`], cwd, { NO_COLOR: "1" });
+    expect(tests).toMatchObject({ code: 0, stdout: expect.stringContaining(summary) });
     expect(fs.existsSync(`${cwd}/${readJson(cwd, ".vscode/settings.json")["json.schemas"][0].url}`)).toBe(true);
   });
 
