@@ -1,9 +1,11 @@
 import { groupBy } from "../contract/collections.js";
 import { printJson, printPath } from "../contract/json/print.js";
-import type { Json } from "../contract/json/value.js";
+import type { Json, Key } from "../contract/json/value.js";
 import type { Mismatch } from "../contract/mismatch.js";
+import type { Rule } from "../contract/model.js";
+import { compileShape } from "./compile.js";
 import { type Fault, faultsOf } from "./faults.js";
-import { type FitOptions, Fitting } from "./fits.js";
+import { type FitOptions, Fitting, fits } from "./fits.js";
 import type { Shape } from "./shape.js";
 
 /** Up to this many alike faults are listed one by one. */
@@ -14,25 +16,32 @@ function causeOf({ kind, general, wanted, expected }: Fault): string {
   return `${kind} ${general} ${wanted ?? (isAboutValue ? printJson(expected) : "")}`;
 }
 
-const mismatchOf = ({ path, expected, wanted, actual, got, at }: Fault): Mismatch => ({
-  path: printPath(path),
-  expected,
-  wanted,
-  actual,
-  got,
-  at,
-});
-
 /** Faults as they are reported: many items with the same fault are one entry. */
-export const mismatchesOf = (faults: readonly Fault[]): Mismatch[] =>
-  [...groupBy(faults, causeOf).values()].flatMap((alike) =>
-    alike.length <= MOST_ALIKE
-      ? alike.map(mismatchOf)
-      : alike.slice(0, 1).map((first) => ({ ...mismatchOf(first), count: alike.length })),
-  );
+export function mismatchesOf(
+  faults: readonly Fault[],
+  print: (path: readonly Key[]) => string = printPath,
+): Mismatch[] {
+  const mismatchOf = ({ kind, path, expected, wanted, actual, nearest, at }: Fault): Mismatch => {
+    const mismatch = { path: print(path), expected, wanted, actual, at };
+    if (kind !== "unpaired") return mismatch;
+    return { ...mismatch, got: nearest ? `none; the nearest is ${print(nearest)}` : "none" };
+  };
+  const groups = groupBy(faults, causeOf);
+  return faults.flatMap((fault) => {
+    const alike = groups.get(causeOf(fault)) ?? [];
+    if (alike.length <= MOST_ALIKE) return [mismatchOf(fault)];
+    return alike[0] === fault ? [{ ...mismatchOf(fault), count: alike.length }] : [];
+  });
+}
 
-/** Every difference between a shape and a value. */
-export function checkShape(shape: Shape, value: Json, options?: FitOptions): Mismatch[] {
-  if (new Fitting(value, options).fits(shape, value)) return [];
-  return mismatchesOf(faultsOf(shape, value, new Fitting(value, options)));
+/** Every difference between a shape and a value, which may be absent. */
+export function checkShape(shape: Shape, value: Json | undefined, options?: FitOptions): Mismatch[] {
+  if (value !== undefined && fits(shape, value, options)) return [];
+  return mismatchesOf(faultsOf(shape, value, new Fitting(value ?? null, options)));
+}
+
+/** The differences between a rule and one text, such as a header's value. */
+export function checkText(path: string, example: string | undefined, rule: Rule, text: string | undefined): Mismatch[] {
+  const shape = compileShape(example, [{ ...rule, path: "$" }], { at: rule.at });
+  return checkShape(shape, text, { isText: true }).map((mismatch) => ({ ...mismatch, path }));
 }

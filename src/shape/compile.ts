@@ -23,7 +23,7 @@ export interface ShapeOptions {
   /** Where the example is written. */
   at: Place;
   /** Objects may hold more keys than the example, as under necessity. */
-  extraKeys?: boolean;
+  extraKeys?: boolean | ((example: Json) => boolean);
   /** How a value with no rule counts. In Moco's `struct`, null takes any value and a list is like its first item. */
   unruled?: "equal" | "like" | "struct";
   /** Whether a string of the example stands for more than itself. */
@@ -85,7 +85,9 @@ class Compiler {
       return this.#free({ ...spot, example: undefined });
     if (Array.isArray(example) && mode === "like") return this.#likeList(spot);
     if (Array.isArray(example)) return { kind: "list", items: this.#items(spot), rest: this.#member(spot, OTHER_ITEM) };
-    if (isObject(example)) return this.#object(spot, keysOf(example), Boolean(this.options.extraKeys));
+    const { extraKeys = false } = this.options;
+    if (isObject(example))
+      return this.#object(spot, keysOf(example), typeof extraKeys === "function" ? extraKeys(example) : extraKeys);
     if (typeof example === "string" && this.options.isPlaceholder?.(example))
       return { kind: "placeholder", text: example, like: mode === "like" };
     if (mode === "equal") return { kind: "equal", value: example };

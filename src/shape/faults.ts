@@ -25,8 +25,8 @@ export interface Fault {
   expected: Json | undefined;
   wanted?: string;
   actual: Json | undefined;
-  /** What came, in words. */
-  got?: string;
+  /** The path of the item that came nearest to an unpaired one. */
+  nearest?: Key[];
   at: Place;
 }
 
@@ -59,7 +59,7 @@ function typeWanted(shape: Shape): string | undefined {
 type Finding = Omit<Fault, "path" | "general"> & { trail: Trail };
 
 /** Every way in which a value misses a shape. */
-export function faultsOf(shape: Shape, value: Json, fitting: Fitting): Fault[] {
+export function faultsOf(shape: Shape, value: Json | undefined, fitting: Fitting): Fault[] {
   return new Search(fitting)
     .of(shape, value, undefined)
     .map(({ trail, ...fault }) => ({ ...fault, path: pathOf(trail), general: generalOf(trail) }));
@@ -86,7 +86,7 @@ class Search {
     const broken = { kind: "rule", expected: undefined, trail } as const;
     if (notEmpty && isEmpty(value)) found.push({ ...broken, wanted: "a value that is not empty", actual: value, at });
     for (const rule of schemas)
-      for (const { path, wanted } of schemaFaults(rule.schema, value)) {
+      for (const { path, wanted } of schemaFaults(rule.schema, this.fitting.readingFor(rule.schema, value))) {
         const inside = path.reduce<Trail>((up, key) => below(up, key), trail);
         found.push({ ...broken, trail: inside, wanted, actual: valueAt(value, path), at: rule.at });
       }
@@ -133,7 +133,7 @@ class Search {
       const { example, at } = item;
       const unpaired = { kind: "unpaired", trail, expected: example, actual: undefined, at } as const;
       const wanted = `a partner for the example's item [${index}]`;
-      if (rank >= MOST_EXPLAINED) return [{ ...unpaired, wanted: "a partner for the example's item", got: "none" }];
+      if (rank >= MOST_EXPLAINED) return [{ ...unpaired, wanted: "a partner for the example's item" }];
       // One plain value is no nearer to the example than any other.
       const isPlain = item.kind === "equal" && free.size > 1;
       const near = nearest(
@@ -141,10 +141,9 @@ class Search {
         (other) => this.of(item, values[other], below(trail, other)),
         depthOf(trail) + 1,
       );
-      if (near.choice === undefined) return [{ ...unpaired, wanted, got: "none" }];
+      if (near.choice === undefined) return [{ ...unpaired, wanted }];
       free.delete(near.choice);
-      const got = `none; the nearest is ${printPath(pathOf(below(trail, near.choice)))}`;
-      return [{ ...unpaired, wanted, got }, ...near.found];
+      return [{ ...unpaired, wanted, nearest: pathOf(below(trail, near.choice)) }, ...near.found];
     });
     // The values that may belong to the items left unexplained are not called extra.
     if (bag.others || lonely.length > MOST_EXPLAINED) return found;

@@ -1,6 +1,7 @@
 import { MocozError } from "../contract/errors.js";
 import { numberKey } from "../contract/json/print.js";
 import { isNumber, isObject, type Json, type JsonObject } from "../contract/json/value.js";
+import { asTypeOf } from "../contract/variables.js";
 import { holds, selectSteps } from "../syntax/json-path/select.js";
 import { compileSchema } from "./json-schema.js";
 import { type Pairing, pairItems } from "./pairing.js";
@@ -11,6 +12,8 @@ export interface FitOptions {
   placeholder?: (text: string, value: Json, like: boolean) => boolean;
   /** Moco compares the decimals of a request as doubles. */
   decimalsAsDoubles?: boolean;
+  /** The strings are those of a header or of XML, so to a schema "12" is a number too. */
+  isText?: boolean;
   /** The values that may be looked at, in search of partners and alternatives. */
   mostSteps?: number;
 }
@@ -42,9 +45,17 @@ export class Fitting {
     this.#steps++;
     if (value === null && shape.nullable) return true;
     if (!this.fitsKind(shape, value) || (shape.notEmpty && isEmpty(value))) return false;
-    for (const { schema } of shape.schemas) if (!compileSchema(schema)(value)) return false;
+    for (const { schema } of shape.schemas) if (!compileSchema(schema)(this.readingFor(schema, value))) return false;
     for (const { steps } of shape.selections) if (selectSteps(steps, value, this.root).length === 0) return false;
     return true;
+  }
+
+  /** The value as a schema sees it. */
+  readingFor(schema: JsonObject, value: Json): Json {
+    if (!this.options.isText || typeof value !== "string" || compileSchema(schema)(value)) return value;
+    const types = [schema.type ?? "any"].flat();
+    const reading = asTypeOf(0, value.trim()) ?? asTypeOf(true, value.trim()) ?? value;
+    return types.includes("string") ? value : reading;
   }
 
   /** One of many tries for the same value, which is where the work can grow without bound. */

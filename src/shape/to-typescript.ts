@@ -1,0 +1,147 @@
+import { printJson } from "../contract/json/print.js";
+import { entriesOf, isObject, type Json, type JsonObject, memberOf } from "../contract/json/value.js";
+import { listAt, objectAt, referredBy } from "./schema/parts.js";
+import { optionsOf, type Shape, type ShapeOf } from "./shape.js";
+
+/** A type as the members of its union. */
+type Union = readonly string[];
+
+interface Property {
+  key: string;
+  type: Union;
+  optional: boolean;
+}
+
+const UNKNOWN: Union = ["unknown"];
+
+/** JSON's quoting is TypeScript's too, but for the two line separators. */
+export const quoted = (text: string): string =>
+  JSON.stringify(text).replace(/[\u2028\u2029]/g, (char) => `\\u${char.charCodeAt(0).toString(16)}`);
+
+const printed = (union: Union): string =>
+  union.includes("unknown") ? "unknown" : [...new Set(union)].join(" | ") || "never";
+const grouped = (union: Union): string =>
+  /[|&]/.test(printed(union).replace(/\{.*\}/gs, "")) ? `(${printed(union)})` : printed(union);
+const indented = (text: string): string => text.replaceAll("\n", "\n  ");
+
+function both(unions: readonly Union[]): Union {
+  const known = [...new Map(unions.map((union) => [printed(union), union])).values()].filter(
+    (union) => !union.includes("unknown"),
+  );
+  return known.length > 1 ? [known.map(grouped).join(" & ")] : (known[0] ?? UNKNOWN);
+}
+
+function objectType(properties: readonly Property[], others: Union | undefined): Union {
+  const lines = properties.map(({ key, type, optional }) => {
+    const name = /^[A-Za-z_$][\w$]*$/.test(key) ? key : quoted(key);
+    return `${name}${optional ? "?" : ""}: ${printed(type)};`;
+  });
+  const all = properties.flatMap(({ type, optional }) => (optional ? [...type, "undefined"] : type));
+  if (others || lines.length === 0) lines.push(`[key: string]: ${printed([...(others ?? []), ...all])};`);
+  return [`{${indented(lines.map((line) => `\n${line}`).join(""))}\n}`];
+}
+
+const literal = (value: Json): string => (typeof value === "string" ? quoted(value) : printJson(value));
+
+/** Prints the types of shapes. A schema's `$ref` becomes a named type, since it may refer to itself. */
+export class TypePrinter {
+  /** Each name, and the type that it stands for. */
+  readonly aliases = new Map<string, string>();
+  readonly #names = new Map<Json, string>();
+
+  print(shape: Shape): string {
+    return printed(this.#shape(shape));
+  }
+
+  #shape(shape: Shape): Union {
+    const schemas = shape.schemas.map(({ schema }) => this.#schema(schema, schema));
+    // Beside an example, a schema's bare "array" or "object" adds nothing to the type.
+    const isBare = (union: Union): boolean =>
+      shape.kind !== "any" && /^(unknown\[\]|\{\s+\[key: string\]: unknown;\s+\})$/.test(printed(union));
+    const type = both([this.#kind(shape), ...schemas.filter((union) => !isBare(union))]);
+    return shape.nullable ? [...type, "null"] : type;
+  }
+
+  #kind(shape: Shape): Union {
+    switch (shape.kind) {
+      case "absent":
+        return [];
+      case "equal":
+        return [literal(shape.value)];
+      case "type":
+        return [shape.type];
+      case "object":
+        return this.#object(shape);
+      case "list":
+        return [`${grouped([...shape.items, shape.rest].flatMap((item) => this.#shape(item)))}[]`];
+      case "bag":
+        return [`${grouped(shape.items.flatMap((item) => this.#shape(item)))}[]`];
+      case "either":
+      case "when":
+        return optionsOf(shape).flatMap((option) => this.#shape(option));
+      default:
+        return UNKNOWN;
+    }
+  }
+
+  #object({ members, rest }: ShapeOf<"object">): Union {
+    const present = [...members].filter(([, member]) => member.kind !== "absent");
+    const properties = present.map(([key, member]) => ({ key, type: this.#shape(member), optional: member.optional }));
+    // The keys that necessity lets a provider add are not the consumer's to read.
+    const isMap =
+      rest.example !== undefined || rest.schemas.length > 0 || (rest.kind !== "absent" && properties.length === 0);
+    return objectType(properties, isMap ? this.#shape(rest) : undefined);
+  }
+
+  #schema(schema: Json | undefined, root: JsonObject): Union {
+    if (!isObject(schema)) return schema === false ? [] : UNKNOWN;
+    const branches = (keyword: string): Union[] => listAt(schema, keyword).map((part) => this.#schema(part, root));
+    const choices = ["anyOf", "oneOf"]
+      .filter((keyword) => keyword in schema)
+      .map((keyword) => branches(keyword).flat());
+    return both([this.#ownType(schema, root), this.#reference(schema, root), ...choices, ...branches("allOf")]);
+  }
+
+  #reference(schema: JsonObject, root: JsonObject): Union {
+    const target = referredBy(schema, root);
+    if (target === undefined) return UNKNOWN;
+    let name = this.#names.get(target);
+    if (name === undefined) {
+      name = `${
+        String(schema.$ref)
+          .replace(/^.*[/#]/s, "")
+          .replace(/\W|^\d+/g, "") || "Schema"
+      }_${this.#names.size + 1}`;
+      this.#names.set(target, name);
+      this.aliases.set(name, printed(this.#schema(target, root)));
+    }
+    return [name];
+  }
+
+  #ownType(schema: JsonObject, root: JsonObject): Union {
+    const choices = schema.const === undefined ? listAt(schema, "enum") : [schema.const];
+    if (choices.length > 0) return choices.map(literal);
+    if (schema.type === undefined) return schema.matches === undefined ? UNKNOWN : ["string", "number", "boolean"];
+    return [schema.type].flat().flatMap((type): Union => {
+      if (type === "integer") return ["number"];
+      if (type === "object") return this.#objectOfSchema(schema, root);
+      if (type !== "array") return [String(type)];
+      const items = [...listAt(schema, "prefixItems"), schema.items].flatMap((item) => this.#schema(item, root));
+      return [`${grouped(items)}[]`];
+    });
+  }
+
+  #objectOfSchema(schema: JsonObject, root: JsonObject): Union {
+    const declared = objectAt(schema, "properties");
+    const required = listAt(schema, "required").map(String);
+    const keys = new Set([...entriesOf(declared).map(([key]) => key), ...required]);
+    const properties = [...keys].map((key) => ({
+      key,
+      type: this.#schema(memberOf(declared, key), root),
+      optional: !required.includes(key),
+    }));
+    const { additionalProperties } = schema;
+    const isMap = isObject(additionalProperties) || (keys.size === 0 && additionalProperties !== false);
+    return objectType(properties, isMap ? this.#schema(additionalProperties, root) : undefined);
+  }
+}

@@ -1,0 +1,137 @@
+import type { Element, Node } from "@xmldom/xmldom";
+import { type Json, type Key, valueAt } from "../../contract/json/value.js";
+import type { Mismatch } from "../../contract/mismatch.js";
+import type { Rule } from "../../contract/model.js";
+import type { Place } from "../../contract/place.js";
+import type { XmlDocument } from "../../syntax/xml.js";
+import { align } from "../align.js";
+import { checkText, mismatchesOf } from "../check.js";
+import { compileShape } from "../compile.js";
+import { type Fault, faultsOf } from "../faults.js";
+import { type FitOptions, Fitting } from "../fits.js";
+import type { Shape } from "../shape.js";
+import { nodesAt, translateRules, type XmlRules } from "./rules.js";
+import { XmlValues } from "./value.js";
+
+export interface XmlOptions {
+  at: Place;
+  /** Elements may have more attributes, and children of other names, as under necessity. */
+  extraKeys?: boolean;
+  /** Moco's `struct`: text only has to be there, and attributes may be left out. */
+  structOnly?: boolean;
+  isPlaceholder?: (text: string) => boolean;
+}
+
+const rootOf = ({ dom }: XmlDocument): Element => dom.documentElement as Element;
+
+/** The names in the order in which they come, where the other element has them too. */
+function orderWithin(order: readonly string[], other: readonly string[]): string[] {
+  const shared = new Set(other);
+  return order.filter((key) => shared.has(key));
+}
+
+const withoutRepeats = (order: string[]): string[] => order.filter((key, index) => key !== order[index - 1]);
+
+/** The set of documents that an XML example and its rules allow. */
+export class XmlShape {
+  readonly shape: Shape;
+  readonly #root: Element;
+  readonly #example: XmlValues;
+  readonly #rules: XmlRules;
+
+  constructor(
+    example: XmlDocument,
+    rules: readonly Rule[],
+    readonly options: XmlOptions,
+  ) {
+    this.#root = rootOf(example);
+    this.#example = new XmlValues(Boolean(options.structOnly));
+    this.#rules = translateRules(rules, this.#root);
+    const isOpen = (element: Json): boolean => Boolean(options.extraKeys) || this.#wordFor(element) === "contains";
+    this.shape = compileShape(this.#example.ofDocument(this.#root), this.#rules.rules, {
+      ...options,
+      extraKeys: isOpen,
+    });
+  }
+
+  /** Every difference, each at its XPath. `visit` sees each value with the shape that took it. */
+  check(document: XmlDocument, options: FitOptions = {}, visit?: (shape: Shape, value: Json) => void): Mismatch[] {
+    const root = rootOf(document);
+    const loose = this.#rules.unanchored.map((rule) => ({ rule, nodes: nodesAt(rule.path, root, this.#root) }));
+    const values = new XmlValues(this.#example.structOnly, new Set(loose.flatMap(({ nodes }) => nodes)));
+    const value = values.ofDocument(root);
+    const textual = { ...options, isText: true };
+    const isLeftOut = ({ kind, path }: Fault): boolean => kind === "missing" && String(path.at(-1)).startsWith("@");
+    const faults = faultsOf(this.shape, value, new Fitting(value, textual)).filter(
+      (fault) => !(values.structOnly && isLeftOut(fault)),
+    );
+    const disorders: Mismatch[] = [];
+    align(this.shape, value, textual, (shape, part) => {
+      visit?.(shape, part);
+      disorders.push(...this.#disorder(shape, part, values));
+    });
+    const spell = (key: Key): string =>
+      this.#example.spellings.get(String(key)) ?? values.spellings.get(String(key)) ?? String(key);
+    const printPath = (path: readonly Key[]): string =>
+      path.map((key) => (typeof key === "string" ? `/${spell(key)}` : `[${key + 1}]`.replace("[1]", ""))).join("");
+    const shown = faults.map((fault) => ({
+      ...fault,
+      expected: show(fault.expected, this.#example),
+      actual: show(fault.actual, values),
+    }));
+    return [
+      ...mismatchesOf(shown, printPath),
+      ...disorders,
+      ...loose.flatMap(({ rule, nodes }) => checkNodes(rule, nodes)),
+    ];
+  }
+
+  #wordFor(example: Json | undefined): string | undefined {
+    const element = this.#example.origins.get(example)?.element;
+    return element && this.#rules.unordered.get(element);
+  }
+
+  /** Children of different names keep their order, as far as both elements have them. */
+  #disorder(shape: Shape, value: Json, values: XmlValues): Mismatch[] {
+    const ours = this.#example.origins.get(shape.example);
+    const theirs = values.origins.get(value);
+    if (shape.kind !== "object" || !ours || !theirs || this.#wordFor(shape.example)) return [];
+    const mayRepeat = [...shape.members.values()].some((list) => list.kind === "list" && list.rest.kind !== "absent");
+    const orders = [orderWithin(ours.order, theirs.order), orderWithin(theirs.order, ours.order)];
+    // Where the counts may differ, or do, only the first of each name has a place.
+    const isCounted = !mayRepeat && orders[0]?.length === orders[1]?.length;
+    const [expected, actual] = orders.map((order) =>
+      withoutRepeats(isCounted ? order : [...new Set(order)]).map((key) => this.#example.spellings.get(key) ?? key),
+    );
+    if (String(expected) === String(actual) && (!isCounted || String(orders[0]) === String(orders[1]))) return [];
+    const wanted = `children in the order ${expected?.join(", ")}`;
+    return [
+      {
+        path: xpathOf(theirs.element),
+        expected: undefined,
+        wanted,
+        actual,
+        got: actual?.join(", "),
+        at: this.options.at,
+      },
+    ];
+  }
+}
+
+const xpathOf = (node: Node | null): string => (node?.parentNode ? `${xpathOf(node.parentNode)}/${node.nodeName}` : "");
+
+/** An element as XML again, and a list of elements as its first. */
+function show(value: Json | undefined, values: XmlValues): Json | undefined {
+  const origin = values.origins.get(value) ?? values.origins.get(valueAt(value, [0]));
+  return origin ? String(origin.element) : value;
+}
+
+/** Holds a rule against the nodes that its XPath names, with no example. */
+function checkNodes(rule: Rule, nodes: readonly Node[]): Mismatch[] {
+  const texts = nodes.length > 0 ? nodes.map((node) => node.textContent ?? "") : [undefined];
+  return texts.flatMap((text) => checkText(rule.path, undefined, rule, text));
+}
+
+/** The differences between rules that have no example and a document. */
+export const checkXmlRules = (rules: readonly Rule[], document: XmlDocument): Mismatch[] =>
+  rules.flatMap((rule) => checkNodes(rule, nodesAt(rule.path, rootOf(document), rootOf(document))));

@@ -1,0 +1,90 @@
+import type { Element, Node } from "@xmldom/xmldom";
+import { groupBy } from "../../contract/collections.js";
+import { messageOf, ParseError } from "../../contract/errors.js";
+import { printPath } from "../../contract/json/print.js";
+import type { Json } from "../../contract/json/value.js";
+import { lazy } from "../../contract/lazy.js";
+import type { Rule } from "../../contract/model.js";
+import { termsOf, type Word } from "../words.js";
+import { isAttribute, isElement, keyOf, TEXT } from "./value.js";
+
+interface Context {
+  node: unknown;
+  namespaces: (prefix: string) => string | undefined;
+  allowAnyNamespaceForNoPrefix: boolean;
+}
+const xpath = lazy<{ parse(expression: string): { select(context: Context): Node[] } }>("xpath");
+
+/** Whether a rule's key is an XPath, and not a JSONPath. */
+export const isXpath = (path: string): boolean => /^\s*\(*\//.test(path);
+
+/** The nodes that an XPath names. Its prefixes are the example's, and a name with none is of any namespace. */
+export function nodesAt(path: string, root: Element, example: Element): Node[] {
+  const namespaces = (prefix: string): string | undefined =>
+    [example, ...example.getElementsByTagName("*")].map((each) => each.lookupNamespaceURI(prefix)).find(Boolean) ??
+    undefined;
+  try {
+    return xpath().parse(path).select({ node: root.ownerDocument, namespaces, allowAnyNamespaceForNoPrefix: true });
+  } catch (error) {
+    throw new ParseError(`the XPath ${path} names no nodes: ${messageOf(error)}`, 0);
+  }
+}
+
+const parentOf = (node: Node): Node | null => (isAttribute(node) ? node.ownerElement : node.parentNode);
+const childrenOf = (node: Node | null): Element[] => Array.from(node?.childNodes ?? []).filter(isElement);
+const namesakesOf = (node: Node): Node[] => childrenOf(node.parentNode).filter((each) => keyOf(each) === keyOf(node));
+const step = (key: string): string => printPath([key]).slice(1);
+
+/** The JSONPath of a node, in the value that stands for the document. With `each`, it is that of all its kind. */
+function pathOf(node: Node | null, each: boolean): string {
+  if (!node || node.nodeType === node.DOCUMENT_NODE) return "$";
+  const own = pathOf(parentOf(node), each) + step(keyOf(node));
+  return isElement(node) ? `${own}[${each ? "*" : namesakesOf(node).indexOf(node)}]` : own;
+}
+
+/** The places that one term of a rule speaks of, when it names an element. */
+function placesFor(term: Word | "schema", element: Element, each: boolean): string[] {
+  const own = pathOf(element, each);
+  const namesakes = own.replace(/\[[*\d]+\]$/, "");
+  const isAlone = namesakesOf(element).length === 1;
+  const children = [...new Set(childrenOf(element).map(keyOf))];
+  if (term === "anyOrder" || term === "contains")
+    return isAlone && children.length > 0 ? children.map((key) => own + step(key)) : [namesakes];
+  if (term === "like" || term === "optional" || term === "absent") return each || isAlone ? [namesakes] : [own];
+  if (term === "schema") return [own + step(TEXT)];
+  if (term === "notEmpty") return children.length === 0 ? [own + step(TEXT)] : [];
+  return [own];
+}
+
+export interface XmlRules {
+  /** The rules, by JSONPath. */
+  rules: Rule[];
+  /** Those that name nothing in the example, and so are held against the other document alone. */
+  unanchored: Rule[];
+  /** The elements whose children may come in any order, and whether others may be among them. */
+  unordered: Map<Node, "anyOrder" | "contains">;
+}
+
+/** An XPath names nodes of the example. One that names all of a kind, with no position, stands for as many as come. */
+export function translateRules(written: readonly Rule[], root: Element): XmlRules {
+  const translated: XmlRules = { rules: [], unanchored: [], unordered: new Map() };
+  for (const rule of written) {
+    const { words, schemas } = termsOf(rule.schema);
+    const nodes = nodesAt(rule.path, root, root);
+    if (nodes.length === 0) translated.unanchored.push(rule);
+    const each = !rule.path.replace(/\[[^\]]*(local-name|namespace-uri)[^\]]*\]/g, "").includes("[");
+    const add = (paths: string[], schema: Json): number =>
+      translated.rules.push(...paths.map((path) => ({ path, schema, at: rule.at })));
+    for (const node of nodes) {
+      if (!isElement(node)) add([pathOf(node, each)], rule.schema);
+      else {
+        for (const word of words) add(placesFor(word, node, each), word);
+        for (const schema of schemas) add(placesFor("schema", node, each), schema);
+        const word = words.find((one) => one === "anyOrder" || one === "contains");
+        if (word && namesakesOf(node).length === 1) translated.unordered.set(node, word);
+      }
+    }
+  }
+  const distinct = groupBy(translated.rules, ({ path, schema }) => JSON.stringify([path, schema]));
+  return { ...translated, rules: [...distinct.values()].flatMap((same) => same.slice(0, 1)) };
+}

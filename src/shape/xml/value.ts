@@ -1,0 +1,88 @@
+import type { Attr, Element, Node } from "@xmldom/xmldom";
+import { ensure } from "../../contract/collections.js";
+import { type Json, type JsonObject, objectFrom } from "../../contract/json/value.js";
+
+export const TEXT = "text()";
+const XMLNS = "http://www.w3.org/2000/xmlns/";
+const XSI = "http://www.w3.org/2001/XMLSchema-instance";
+
+export const isElement = (node: Node): node is Element => node.nodeType === node.ELEMENT_NODE;
+export const isAttribute = (node: Node): node is Attr => node.nodeType === node.ATTRIBUTE_NODE;
+const isText = (node: Node): boolean => node.nodeType === node.TEXT_NODE || node.nodeType === node.CDATA_SECTION_NODE;
+
+const qualified = (namespace: string | null, name: string | null): string =>
+  namespace ? `{${namespace}}${name}` : `${name}`;
+
+/** A node's key in its parent. A prefix is only a spelling of its namespace. */
+export function keyOf(node: Node): string {
+  if (isText(node)) return TEXT;
+  return (isAttribute(node) ? "@" : "") + qualified(node.namespaceURI, node.localName);
+}
+
+function attributeValue(attribute: Attr, element: Element): string {
+  if (attribute.namespaceURI !== XSI || attribute.localName !== "type") return attribute.value;
+  const [, prefix = "", name = ""] = /^(?:(.*):)?(.*)$/s.exec(attribute.value) ?? [];
+  const namespace = element.lookupNamespaceURI(prefix);
+  return namespace ? qualified(namespace, name) : attribute.value;
+}
+
+export interface Origin {
+  element: Element;
+  /** The keys of its children, in their order. */
+  order: string[];
+}
+
+/**
+ * Reads XML as a JSON value, so that one shape serves both. An element is an object of its attributes, its text, and a list
+ * for each name among its children. Comments and blank text do not count.
+ */
+export class XmlValues {
+  readonly origins = new Map<Json | undefined, Origin>();
+  /** How each key was first spelt. */
+  readonly spellings = new Map<string, string>();
+
+  /** With `structOnly`, all texts are one, as are all values of attributes. */
+  constructor(
+    readonly structOnly: boolean,
+    readonly leftOut: ReadonlySet<Node> = new Set(),
+  ) {}
+
+  ofDocument(root: Element): JsonObject {
+    return objectFrom([[this.#key(root), [this.#of(root)]]]);
+  }
+
+  #key(node: Node): string {
+    const key = keyOf(node);
+    ensure(this.spellings, key, () => (isAttribute(node) ? "@" : "") + node.nodeName);
+    return key;
+  }
+
+  #of(element: Element): Json {
+    if (element.getAttributeNS(XSI, "nil") === "true") return null;
+    const attributes = Array.from(element.attributes)
+      .filter((attribute) => attribute.namespaceURI !== XMLNS && !this.leftOut.has(attribute))
+      .map((each): [string, Json] => [this.#key(each), this.structOnly ? "" : attributeValue(each, element)]);
+    const children = new Map<string, Json[]>();
+    const order: string[] = [];
+    const texts: string[] = [];
+    let run = "";
+    const endText = (): void => {
+      if (run.trim() !== "") {
+        texts.push(this.structOnly ? "some text" : run);
+        order.push(TEXT);
+      }
+      run = "";
+    };
+    for (let node = element.firstChild; node; node = node.nextSibling) {
+      if (isText(node)) run += node.nodeValue;
+      if (!isElement(node) || this.leftOut.has(node)) continue;
+      endText();
+      order.push(this.#key(node));
+      ensure(children, keyOf(node), (): Json[] => []).push(this.#of(node));
+    }
+    endText();
+    const value = objectFrom([...attributes, [TEXT, texts.length > 1 ? texts : (texts[0] ?? "")], ...children]);
+    this.origins.set(value, { element, order });
+    return value;
+  }
+}
