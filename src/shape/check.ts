@@ -2,7 +2,7 @@ import { groupBy } from "../contract/collections.js";
 import { printJson, printPath } from "../contract/json/print.js";
 import type { Json, Key } from "../contract/json/value.js";
 import type { Mismatch } from "../contract/mismatch.js";
-import type { Rule } from "../contract/model.js";
+import type { Rule } from "../contract/rule.js";
 import { compileShape } from "./compile.js";
 import { type Fault, faultsOf } from "./faults.js";
 import { type FitOptions, Fitting, fits } from "./fits.js";

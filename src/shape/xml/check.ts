@@ -1,7 +1,7 @@
 import type { Element, Node } from "@xmldom/xmldom";
 import { type Json, type Key, valueAt } from "../../contract/json/value.js";
 import type { Mismatch } from "../../contract/mismatch.js";
-import type { Rule } from "../../contract/model.js";
+import type { Rule } from "../../contract/rule.js";
 import type { Place } from "../../contract/place.js";
 import type { XmlDocument } from "../../syntax/xml.js";
 import { align } from "../align.js";

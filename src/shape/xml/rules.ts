@@ -4,7 +4,7 @@ import { messageOf, ParseError } from "../../contract/errors.js";
 import { printPath } from "../../contract/json/print.js";
 import type { Json } from "../../contract/json/value.js";
 import { lazy } from "../../contract/lazy.js";
-import type { Rule } from "../../contract/model.js";
+import type { Rule } from "../../contract/rule.js";
 import { termsOf, type Word } from "../words.js";
 import { isAttribute, isElement, keyOf, TEXT } from "./value.js";
 
