@@ -1,4 +1,5 @@
 import { ensure } from "../contract/collections.js";
+import { printJson } from "../contract/json/print.js";
 import { isNumber, isObject, type Json, type Key, keysOf, memberOf, typeOf } from "../contract/json/value.js";
 import type { Place } from "../contract/place.js";
 import type { Rule } from "../contract/rule.js";
@@ -118,7 +119,18 @@ class Compiler {
       if (Array.isArray(value)) return as("array");
       return isObject(value) ? as("object") : any;
     };
-    return { kind: "late", shapeFor };
+    return { kind: "late", shapeFor, byType: true, key: () => this.#keyOf(spot) };
+  }
+
+  #keyOf({ example, cursors, mode }: Spot): string {
+    const rules = new Set(cursors.map(({ rule, ...rest }) => printJson([rule.schema, JSON.stringify(rest)])));
+    return [
+      mode,
+      this.options.extraKeys,
+      this.options.unruled,
+      example !== undefined && printJson(example),
+      ...rules,
+    ].join();
   }
 
   /** The shape of one member, from the example's member at `written`. In an open value, one with no example may be there. */
@@ -174,6 +186,8 @@ class Compiler {
     const lengthNeeded = (value: Json): number => Math.max(lengthOf(value), ...named.map((position) => position + 1));
     return {
       kind: "late",
+      byType: false,
+      key: () => this.#keyOf(spot),
       shapeFor: (value) => ({ ...unmarked(spot.example, spot.at), ...listOf(lengthNeeded(value)) }),
     };
   }

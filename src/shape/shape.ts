@@ -49,7 +49,14 @@ export type Kind =
   /** A rule's path has a filter, which the value itself passes or fails. */
   | { kind: "when"; filter: Filter; passing: Shape; failing: Shape }
   /** Only the value tells where a rule applies: `$..id` in a value with no example, or `[-1]` in a like list. */
-  | { kind: "late"; shapeFor: (value: Json) => Shape };
+  | {
+      kind: "late";
+      shapeFor: (value: Json) => Shape;
+      /** Whether the value's type is all that `shapeFor` looks at. */
+      byType: boolean;
+      /** A text that late shapes share when they are the same. */
+      key: () => string;
+    };
 
 /** The set of values that an example and its rules allow. */
 export type Shape = Kind & Marks;
