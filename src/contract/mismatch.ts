@@ -18,6 +18,15 @@ export interface Mismatch {
   at: Place;
 }
 
+/** Something about an answer that its contract allows, and that its reader should know. */
+export interface Warning {
+  path: string;
+  message: string;
+  at: Place;
+}
+
+export const describeWarning = ({ path, message }: Warning): string => printable(`${path}: ${message}`);
+
 /** Something that is wrong or doubtful in the contracts themselves. */
 export interface Problem {
   severity: "error" | "warning" | "note";

@@ -41,7 +41,7 @@ export function checkShape(shape: Shape, value: Json | undefined, options?: FitO
 }
 
 /** The differences between a rule and one text, such as a header's value. */
-export function checkText(path: string, example: string | undefined, rule: Rule, text: string | undefined): Mismatch[] {
-  const shape = compileShape(example, [{ ...rule, path: "$" }], { at: rule.at });
+export function checkText(path: string, rule: Rule, text: string | undefined): Mismatch[] {
+  const shape = compileShape(undefined, [{ ...rule, path: "$" }], { at: rule.at });
   return checkShape(shape, text, { isText: true }).map((mismatch) => ({ ...mismatch, path }));
 }

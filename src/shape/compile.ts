@@ -1,10 +1,10 @@
 import { ensure } from "../contract/collections.js";
-import { printJson } from "../contract/json/print.js";
 import { isNumber, isObject, type Json, type Key, keysOf, memberOf, typeOf } from "../contract/json/value.js";
 import type { Place } from "../contract/place.js";
 import type { Rule } from "../contract/rule.js";
 import { eitherOf } from "./alternatives.js";
 import {
+  admits,
   advance,
   type Cursor,
   containerOf,
@@ -12,13 +12,12 @@ import {
   demandedBy,
   type Member,
   namedBy,
-  needsValue,
   OTHER_ITEM,
   OTHER_KEY,
   positionsIn,
 } from "./cursor.js";
 import { absentAt, type Kind, type Shape, unmarked } from "./shape.js";
-import { applyRules, type Spot, splitByFilter } from "./spot.js";
+import { applyRules, keyOfSpot, type Spot, splitByFilter } from "./spot.js";
 
 export interface ShapeOptions {
   /** Where the example is written. */
@@ -43,14 +42,6 @@ const keysNamedBy = (cursors: readonly Cursor[]): string[] =>
 const positions = (count: number): number[] => Array.from({ length: count }, (_, index) => index);
 
 const lengthOf = (example: Json | undefined): number => (Array.isArray(example) ? example.length : 0);
-
-/** Whether a rule allows a member that the example does not have. */
-function admits(cursor: Cursor, member: Member): boolean {
-  const { rule, steps, hasDescended } = cursor;
-  if (hasDescended || steps[0]?.kind === "descend") return false;
-  const replacesExample = rule.schemas.length > 0 || rule.words.includes("any");
-  return typeof member === "symbol" ? replacesExample && steps.length === 0 : replacesExample || needsValue(cursor);
-}
 
 function objectOf(members: ReadonlyMap<string, Shape>, rest: Shape): Kind {
   let required = 0;
@@ -119,18 +110,7 @@ class Compiler {
       if (Array.isArray(value)) return as("array");
       return isObject(value) ? as("object") : any;
     };
-    return { kind: "late", shapeFor, byType: true, key: () => this.#keyOf(spot) };
-  }
-
-  #keyOf({ example, cursors, mode }: Spot): string {
-    const rules = new Set(cursors.map(({ rule, ...rest }) => printJson([rule.schema, JSON.stringify(rest)])));
-    return [
-      mode,
-      this.options.extraKeys,
-      this.options.unruled,
-      example !== undefined && printJson(example),
-      ...rules,
-    ].join();
+    return { kind: "late", shapeFor, byType: true, key: () => keyOfSpot(spot, this.options) };
   }
 
   /** The shape of one member, from the example's member at `written`. In an open value, one with no example may be there. */
@@ -142,7 +122,21 @@ class Compiler {
     const isDemanded = (key: Key | undefined): boolean =>
       member === (typeof key === "number" && key < 0 ? key + length : key);
     const isRequired = (example !== undefined && mode !== "free") || spot.cursors.map(demandedBy).some(isDemanded);
-    return this.shape({ example, cursors, mode, isRequired, at: written === undefined ? at : at.child(written) });
+    const below = { example, cursors, mode, isRequired, at: written === undefined ? at : at.child(written) };
+    const hasNoEnd =
+      spot.example === undefined && !isRequired && cursors.some(({ steps }) => steps[0]?.kind === "descend");
+    if (!hasNoEnd) return this.shape(below);
+    // With no example to end it, `..` reaches only as deep as a value goes.
+    const known = new Map<Spot, Shape>();
+    const shapeFor = (): Shape => ensure(known, below, () => this.shape(below));
+    return {
+      ...unmarked(undefined, at),
+      optional: true,
+      kind: "late",
+      shapeFor,
+      byType: true,
+      key: () => keyOfSpot(below, this.options),
+    };
   }
 
   #object(spot: Spot, keys: readonly string[], isOpen: boolean): Kind {
@@ -187,7 +181,7 @@ class Compiler {
     return {
       kind: "late",
       byType: false,
-      key: () => this.#keyOf(spot),
+      key: () => keyOfSpot(spot, this.options),
       shapeFor: (value) => ({ ...unmarked(spot.example, spot.at), ...listOf(lengthNeeded(value)) }),
     };
   }

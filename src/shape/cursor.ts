@@ -72,7 +72,7 @@ export function advance(cursors: readonly Cursor[], member: Member, length = 0):
 
 /** Whether the rule fails when its value is not there. */
 export const needsValue = ({ rule }: Cursor): boolean =>
-  !rule.words.includes("optional") && !rule.words.includes("absent");
+  !rule.onlyWherePresent && !rule.words.includes("optional") && !rule.words.includes("absent");
 
 /** The keys and positions that the first step spells out. */
 export const namedBy = ({ steps: [step] }: Cursor): readonly Key[] => (step?.kind === "keys" ? step.keys : []);
@@ -97,4 +97,12 @@ export function positionsIn(cursors: readonly Cursor[]): number[] {
     const named = step?.kind === "slice" ? [step.from, step.to && step.to - 1] : namedBy(cursor);
     return named.filter((key) => typeof key === "number");
   });
+}
+
+/** Whether a rule allows a member that the example does not have. */
+export function admits(cursor: Cursor, member: Member): boolean {
+  const { rule, steps, hasDescended } = cursor;
+  if (rule.onlyWherePresent || hasDescended || steps[0]?.kind === "descend") return false;
+  const replacesExample = rule.schemas.length > 0 || rule.words.includes("any");
+  return typeof member === "symbol" ? replacesExample && steps.length === 0 : replacesExample || needsValue(cursor);
 }

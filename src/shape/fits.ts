@@ -1,4 +1,3 @@
-import { MocozError } from "../contract/errors.js";
 import { numberKey } from "../contract/json/print.js";
 import { isNumber, isObject, type Json, type JsonObject } from "../contract/json/value.js";
 import { asTypeOf } from "../contract/variables.js";
@@ -6,6 +5,7 @@ import { holds, selectSteps } from "../syntax/json-path/select.js";
 import { compileSchema } from "./json-schema.js";
 import { type Pairing, pairItems } from "./pairing.js";
 import type { Shape, ShapeOf } from "./shape.js";
+import { MOST_STEPS, TooMuchWorkError } from "./work.js";
 
 export interface FitOptions {
   /** Whether a value fits a placeholder. Without it, any value does. */
@@ -18,13 +18,6 @@ export interface FitOptions {
   mostSteps?: number;
 }
 
-const MOST_STEPS = 100_000_000;
-
-/** Pairing the items of lists took more steps than one check may. */
-export class TooMuchWorkError extends MocozError {
-  override name = "TooMuchWorkError";
-}
-
 export function isEmpty(value: Json): boolean {
   if (typeof value === "string" || Array.isArray(value)) return value.length === 0;
   return isObject(value) ? Object.keys(value).length === 0 : value === null;
@@ -34,6 +27,8 @@ export function isEmpty(value: Json): boolean {
 export class Fitting {
   /** For each list or map that may have any length: whether one with something in it has come. */
   readonly filled = new Map<Shape, boolean>();
+  /** Whether the verdict may rest on the last digits of a number. */
+  needsExactNumbers = false;
   #steps = 0;
 
   constructor(
@@ -68,14 +63,13 @@ export class Fitting {
     const most = this.options.mostSteps ?? MOST_STEPS;
     this.#steps += steps;
     if (this.#steps <= most) return;
-    throw new TooMuchWorkError(
-      `pairing the items with the example's took more than ${most.toLocaleString("en")} steps. Give each item of the example a value that has no rule, such as its id, or use fewer items`,
-    );
+    throw new TooMuchWorkError(most);
   }
 
   /** The shape that a choice comes down to for this value. */
   decide(shape: ShapeOf<"when" | "late">, value: Json): Shape {
     if (shape.kind === "late") return shape.shapeFor(value);
+    this.needsExactNumbers = true;
     return holds(shape.filter, value, this.root) ? shape.passing : shape.failing;
   }
 
@@ -89,6 +83,7 @@ export class Fitting {
         if (shape.type === "number") return isNumber(value);
         return shape.type === "null" ? value === null : typeof value === shape.type;
       case "equal":
+        this.needsExactNumbers ||= typeof value === "number";
         return shape.value === value || this.#isSameNumber(shape.value, value);
       case "object":
         return isObject(value) && this.#fitsObject(shape, value);
@@ -99,6 +94,7 @@ export class Fitting {
       case "either":
         return shape.options.some((option) => this.tries(option, value));
       case "placeholder":
+        this.needsExactNumbers ||= typeof value === "number";
         return this.options.placeholder?.(shape.text, value, shape.like) ?? true;
       case "when":
       case "late":

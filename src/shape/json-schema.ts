@@ -103,7 +103,14 @@ function faultOf({ keyword, params, instancePath, message, schema }: ErrorObject
 export function schemaFaults(schema: Json, value: Json): SchemaFault[] {
   if (compileSchema(schema)(value)) return [];
   const validate = validatorOf(schema);
-  if (validate(toPlain(value))) return [];
+  const unexplained = [{ path: [], wanted: "a value that fits the schema" }];
+  try {
+    if (validate(toPlain(value))) return unexplained;
+  } catch (error) {
+    // ajv trips over its own notes where patternProperties stands beside anyOf.
+    if (error instanceof TypeError) return unexplained;
+    throw error;
+  }
   const isBranch = ({ schemaPath }: ErrorObject): boolean => /\/(anyOf|oneOf)\/\d+\//.test(schemaPath);
   const errors = validate.errors ?? [];
   return (errors.every(isBranch) ? errors : errors.filter((error) => !isBranch(error))).map((e) => faultOf(e, value));

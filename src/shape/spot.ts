@@ -1,3 +1,4 @@
+import { printJson } from "../contract/json/print.js";
 import { isObject, type Json } from "../contract/json/value.js";
 import type { Place } from "../contract/place.js";
 import { type Filter, keyOf, type Step } from "../syntax/json-path/parse.js";
@@ -93,4 +94,13 @@ export function applyRules(spot: Spot): { words: ReadonlySet<Word>; marks: Marks
     at: words.has("absent") ? (ending.find((rule) => rule.words.includes("absent"))?.at ?? at) : at,
   };
   return { words, marks, rest };
+}
+
+/** A text that places share when they compile to the same shape. */
+export function keyOfSpot(
+  { example, cursors, mode }: Spot,
+  options: { extraKeys?: unknown; unruled?: string },
+): string {
+  const rules = new Set(cursors.map(({ rule, ...rest }) => printJson([rule.schema, JSON.stringify(rest)])));
+  return [mode, options.extraKeys, options.unruled, example !== undefined && printJson(example), ...rules].join();
 }

@@ -1,6 +1,14 @@
 import { type MocozError, NotVerifiedError } from "../contract/errors.js";
-import type { Json } from "../contract/json/value.js";
-import { ContractMismatchError, drawMismatch, type Mismatch, reportOf } from "../contract/mismatch.js";
+import { printJson } from "../contract/json/print.js";
+import { entriesOf, isObject, type Json, type JsonObject } from "../contract/json/value.js";
+import {
+  ContractMismatchError,
+  describeWarning,
+  drawMismatch,
+  type Mismatch,
+  reportOf,
+  type Warning,
+} from "../contract/mismatch.js";
 import type { Contract } from "../contract/model.js";
 import { noPaint, type Paint, printable } from "../contract/snippet.js";
 
@@ -11,6 +19,9 @@ export interface Result {
   /** Why it was skipped or could not be judged, or what of a passed contract was not checked. */
   reason?: string;
   mismatches: Mismatch[];
+  warnings?: Warning[];
+  /** The keys of `verify` that would accept the answer, where only made-up values, order or extra keys differ. */
+  suggestion?: JsonObject;
   /** A failure other than a mismatch. */
   error?: MocozError;
   /** `GET /orders/42`, and the same as a curl command. */
@@ -22,32 +33,48 @@ export interface Result {
 const MOST_DRAWN = 50;
 const MARKS = { passed: ["green", "✓"], failed: ["red", "✗"], skipped: ["yellow", "-"] } as const;
 
-/** One result as people read it, in the terminal and in a test runner alike. */
-export function drawResult(
-  { contract, status, reason, mismatches, request, replay }: Result,
-  paint: Paint = noPaint,
-): string {
+function titleOf({ contract, status, reason, mismatches, request }: Result, paint: Paint): string {
   const [color, mark] = MARKS[status];
-  const title = `${paint(color, mark)} ${printable(contract.description)}${request && request !== contract.description ? `  ${paint("dim", request)}` : ""}`;
-  if (mismatches.length === 0) {
-    const place = status === "failed" ? ` (${printable(String(contract.at))})` : "";
-    return reason === undefined
-      ? title
-      : `${title}${status === "skipped" ? "  skipped" : ""}: ${printable(reason)}${place}`;
-  }
-  return [
-    `${title}${reason === undefined ? "" : `: ${printable(reason)}`}`,
-    ...mismatches.slice(0, MOST_DRAWN).map((mismatch) => drawMismatch(mismatch, paint)),
-    ...(mismatches.length > MOST_DRAWN
-      ? [`  and ${mismatches.length - MOST_DRAWN} more differences, which --reporter json lists`]
-      : []),
-    ...(replay ? [`  ${paint("dim", "replay:")} ${replay}`] : []),
-  ].join("\n");
+  const sent = request && request !== contract.description ? `  ${paint("dim", request)}` : "";
+  const title = `${paint(color, mark)} ${printable(contract.description)}${sent}`;
+  if (reason === undefined) return title;
+  const place = status === "failed" && mismatches.length === 0 ? ` (${printable(String(contract.at))})` : "";
+  return `${title}${status === "skipped" ? "  skipped" : ""}: ${printable(reason)}${place}`;
+}
+
+const printRule = (rule: Json): string =>
+  Array.isArray(rule) ? `[${rule.map(printJson).join(", ")}]` : printJson(rule);
+
+/** JSON members, a line for each rule. */
+function drawMembers(members: JsonObject, indent: string): string {
+  const lines = entriesOf(members).map(([key, value]) => {
+    const isNested = key === "match" && isObject(value);
+    const text = isNested ? `{\n${drawMembers(value, `${indent}  `)}\n${indent}}` : printRule(value);
+    return `${indent}${printable(JSON.stringify(key))}: ${isNested ? text : printable(text)}`;
+  });
+  return lines.join(",\n");
+}
+
+/** One result as people read it, in the terminal and in a test runner alike. */
+export function drawResult(result: Result, paint: Paint = noPaint): string {
+  const { mismatches, warnings = [], suggestion, replay } = result;
+  const lines = [titleOf(result, paint), ...mismatches.slice(0, MOST_DRAWN).map((each) => drawMismatch(each, paint))];
+  if (mismatches.length > MOST_DRAWN)
+    lines.push(`  and ${mismatches.length - MOST_DRAWN} more differences, which --reporter json lists`);
+  for (const warning of warnings)
+    lines.push(
+      `  ${paint("yellow", "warning:")} ${describeWarning(warning)} ${paint("dim", `(${printable(String(warning.at))})`)}`,
+    );
+  if (suggestion)
+    lines.push(`  ${paint("dim", 'if this answer is right, put in "verify":')}`, drawMembers(suggestion, "    "));
+  if (replay && mismatches.length > 0) lines.push(`  ${paint("dim", "replay:")} ${replay}`);
+  return lines.join("\n");
 }
 
 /** What an assertion throws for a result that did not pass. */
 export function errorOf(result: Result): MocozError {
-  if (result.status === "skipped") return new NotVerifiedError(`Nothing was verified.\n${drawResult(result)}`);
+  if (result.status === "skipped")
+    return new NotVerifiedError(`Nothing was verified.\n${drawResult(result)}`, { cause: result.error });
   if (result.mismatches.length > 0 || !result.error)
     return new ContractMismatchError(drawResult(result), result.mismatches.map(reportOf));
   const Kind = result.error.constructor as new (message: string, options: ErrorOptions) => MocozError;

@@ -1,22 +1,69 @@
+import { listOf } from "../../contract/collections.js";
+import { ParseError } from "../../contract/errors.js";
 import type { Json } from "../../contract/json/value.js";
 import { objectFrom } from "../../contract/json/value.js";
 import type { Place } from "../../contract/place.js";
 import type { Rule, RulesDefinition } from "../../contract/rule.js";
-import { isSet, membersOf, NOTHING, refuse } from "./reading.js";
+import { SHORTHANDS, termsOf, WORDS } from "../../shape/words.js";
+import { isSet, itemsOf, membersOf, NOTHING, refuse } from "./reading.js";
 import type { Schema } from "./schema-forms.js";
 import { map, of } from "./schema-forms.js";
 
+// As examples, the words are completed by editors, and a misspelt one is left to the reader, which names the nearest.
+const COMPLETIONS: Schema = { examples: [...Object.keys(WORDS), ...SHORTHANDS.keys()] };
+const ABOUT_WORDS = Object.entries(WORDS).map(([word, meaning]) => `${word}: ${meaning}`);
+const ABOUT = ["A word, a JSON Schema, or a list of these, which must all hold.", ...ABOUT_WORDS].join("\n");
+
 export const rulesSchema = (description: string): Schema =>
-  map(of("string object", '"like", or a JSON Schema.'), description);
+  map(
+    of("string object array", ABOUT, { ...COMPLETIONS, items: { type: ["string", "object"], ...COMPLETIONS } }),
+    description,
+  );
+
+function readRule(written: Json, at: Place): Json {
+  // A bad term is shown at its own place, and an empty list at the list's.
+  const terms = Array.isArray(written) && written.length > 0 ? itemsOf(written, at) : [[written, at] as const];
+  for (const [term, place] of terms) {
+    try {
+      if (typeof term === "string" || Array.isArray(term)) termsOf(term);
+    } catch (error) {
+      if (error instanceof ParseError) refuse(place, error.message);
+      throw error;
+    }
+  }
+  return written;
+}
 
 export function readRules(rules: RulesDefinition | null | undefined, at: Place): readonly Rule[] {
   if (!isSet(rules)) return NOTHING;
-  return membersOf(rules, at).map(([path, schema, place]) => {
-    if (typeof schema === "string" && schema !== "like")
-      refuse(place, `A rule is "like" or a JSON Schema, such as { "type": "string" }.`);
-    return { path, schema: schema as Json, at: place };
-  });
+  return membersOf(rules, at).map(([path, rule, place]) => ({
+    path,
+    schema: readRule(rule as Json, place),
+    at: place,
+  }));
 }
 
 export const writeRules = (rules: readonly Rule[]): RulesDefinition | undefined =>
   rules.length > 0 ? objectFrom(rules.map(({ path, schema }) => [path, schema])) : undefined;
+
+export const STATUSES_SCHEMA: Schema = of(
+  "string number array",
+  'The statuses that pass: a class such as "2xx", or a list.',
+  {
+    items: { type: ["string", "number"] },
+  },
+);
+
+/** `verify.status`, as `"204"` and `"2xx"`. */
+export function readStatuses(written: unknown, at: Place): string[] | undefined {
+  if (!isSet(written)) return undefined;
+  if (listOf(written).length === 0) refuse(at, "No answer would pass an empty list of statuses.");
+  return itemsOf(written, at).map(([status, place]) => {
+    const text = String(status).toLowerCase();
+    if (!/^[1-9](\d\d|xx)$/.test(text)) refuse(place, `A status is a number such as 204, or a class such as "2xx".`);
+    return text;
+  });
+}
+
+export const writeStatuses = (statuses: readonly string[] | undefined): (string | number)[] | undefined =>
+  statuses?.map((status) => (status.endsWith("xx") ? status : Number(status)));

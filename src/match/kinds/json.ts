@@ -3,14 +3,17 @@ import { parseJson } from "../../contract/json/parse.js";
 import { printPath, sortedJson } from "../../contract/json/print.js";
 import type { Json, Key } from "../../contract/json/value.js";
 import { entriesOf, isObject, stringsIn, valueAt } from "../../contract/json/value.js";
-import type { Mismatch } from "../../contract/mismatch.js";
 import type { JsonCondition } from "../../contract/model.js";
 import type { Variables } from "../../contract/variables.js";
 import { decodeFile } from "../../http/charset.js";
 import { readFileRef, unlessMissing } from "../../load/files.js";
-import type { JsonComparison } from "../../shape/json-diff.js";
-import { diffJson } from "../../shape/json-diff.js";
+import { align } from "../../shape/align.js";
+import { checkShape } from "../../shape/check.js";
+import { type FitOptions, fits } from "../../shape/fits.js";
+import { requestShape } from "../../shape/of-contract.js";
 import { inspectRules } from "../../shape/rule-defects.js";
+import type { Shape } from "../../shape/shape.js";
+import { MOST_STEPS_IN_A_REQUEST, tooMuchAt, unlessTooMuch } from "../../shape/work.js";
 import type { Check, ConditionKind, RouteKey } from "../kind.js";
 import { BODY_SLOT, shownBody } from "../kind.js";
 import type { Bindings } from "../operators.js";
@@ -46,34 +49,51 @@ export function jsonSample({ sample }: JsonCondition): Json {
 }
 
 function jsonCheck(condition: JsonCondition, variables: Variables): Check {
-  const { mode, rules, at, sample } = condition;
-  const mayHoldVariables =
-    !("value" in sample) || stringsIn(sample.value).some((text) => variables.namesIn(text).length > 0);
-  const diff = (request: MockRequest, stopAtFirst: boolean, bound?: Bindings): Mismatch[] => {
-    const { json } = request;
-    if (json === undefined)
-      return [{ path: "body", expected: undefined, wanted: "JSON", actual: shownBody(request), at }];
-    const placeholder: JsonComparison["placeholder"] = (expected, actual) => {
-      const name = variables.soleName(expected);
-      if (name !== undefined) bound?.variables.set(name, actual);
-      if (name !== undefined || variables.namesIn(expected).length === 0) return name === undefined ? undefined : true;
-      return typeof actual === "string" && textTest("eq", expected, variables, "field")(actual, bound);
-    };
-    const extraKeys = mode !== "equal";
-    const shapeOnly = mode === "struct";
-    return diffJson(jsonSample(condition), json, {
-      at,
-      rules,
-      extraKeys,
-      shapeOnly,
-      decimalsAsDoubles: true,
-      stopAtFirst,
-      placeholder: mayHoldVariables ? placeholder : undefined,
-    });
+  const { at, sample } = condition;
+  const isPlaceholder = (text: string): boolean => variables.namesIn(text).length > 0;
+  const compile = (): Shape => requestShape(condition, jsonSample(condition), { isPlaceholder });
+  const fixed = "value" in sample ? compile() : undefined;
+  const mayHoldVariables = !("value" in sample) || stringsIn(sample.value).some(isPlaceholder);
+  const takes = (text: string, actual: Json, bound?: Bindings): boolean => {
+    const name = variables.soleName(text);
+    if (name !== undefined) bound?.variables.set(name, actual);
+    return (
+      name !== undefined || (typeof actual === "string" && textTest("eq", text, variables, "field")(actual, bound))
+    );
+  };
+  const options: FitOptions = {
+    decimalsAsDoubles: true,
+    mostSteps: MOST_STEPS_IN_A_REQUEST,
+    placeholder: (text, actual, like) =>
+      takes(text, actual) || (like && condition.mode !== "struct" && typeof actual === "string"),
   };
   return {
-    test: (request, bound) => request.json !== undefined && diff(request, true, bound).length === 0,
-    explain: (request) => diff(request, false),
+    test({ json }, bound) {
+      const shape = fixed ?? compile();
+      if (
+        json === undefined ||
+        !unlessTooMuch(
+          () => fits(shape, json, options),
+          () => false,
+        )
+      )
+        return false;
+      // Only the pairing that held gives variables their values.
+      if (bound && mayHoldVariables)
+        align(
+          shape,
+          json,
+          options,
+          ({ example }, actual) => typeof example === "string" && takes(example, actual, bound),
+        );
+      return true;
+    },
+    explain(request) {
+      const { json } = request;
+      if (json === undefined)
+        return [{ path: "body", expected: undefined, wanted: "JSON", actual: shownBody(request), at }];
+      return unlessTooMuch(() => checkShape(fixed ?? compile(), json, options), tooMuchAt(at));
+    },
   };
 }
 

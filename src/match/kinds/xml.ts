@@ -1,9 +1,14 @@
+import type { Json } from "../../contract/json/value.js";
 import type { Mismatch } from "../../contract/mismatch.js";
 import type { FileRef, XmlCondition } from "../../contract/model.js";
+import type { Rule } from "../../contract/rule.js";
 import type { Variables } from "../../contract/variables.js";
 import { decodeXml } from "../../http/charset.js";
 import { readFileRef, unlessMissing } from "../../load/files.js";
-import { diffXml } from "../../shape/xml-diff.js";
+import type { FitOptions } from "../../shape/fits.js";
+import type { Shape } from "../../shape/shape.js";
+import { MOST_STEPS_IN_A_REQUEST, tooMuchAt, unlessTooMuch } from "../../shape/work.js";
+import { XmlShape } from "../../shape/xml/check.js";
 import { escapeXml, parseXml } from "../../syntax/xml.js";
 import type { Check, ConditionKind } from "../kind.js";
 import { BODY_SLOT, shownBody } from "../kind.js";
@@ -15,18 +20,25 @@ export const xmlSample = (sample: string | FileRef): string =>
   typeof sample === "string" ? sample : decodeXml(readFileRef(sample));
 
 function xmlCheck({ sample, mode, at }: XmlCondition, variables: Variables): Check {
-  const fixed = typeof sample === "string" ? parseXml(sample) : undefined;
-  const diff = (request: MockRequest, bound?: Bindings): Mismatch[] => {
-    if (!request.xml) return [{ path: "body", expected: undefined, wanted: "XML", actual: shownBody(request), at }];
-    const sameText = (expected: string, actual: string): boolean =>
-      textTest("eq", expected, variables, "body")(actual, bound);
-    return diffXml((fixed ?? parseXml(xmlSample(sample))).root, request.xml.root, {
-      at,
-      shapeOnly: mode === "struct",
-      sameText,
-    });
+  const rules: readonly Rule[] = [];
+  const isPlaceholder = (text: string): boolean => variables.namesIn(text, "body").length > 0;
+  // With no rules, it reads as Moco does.
+  const reading = { byPrefix: rules.length === 0, trimsText: rules.length > 0, structOnly: mode === "struct" };
+  const compile = (): XmlShape => new XmlShape(parseXml(xmlSample(sample)), rules, { at, isPlaceholder, ...reading });
+  const fixed = typeof sample === "string" ? compile() : undefined;
+  const takes = (text: Json | undefined, actual: Json, bound?: Bindings): boolean =>
+    typeof text === "string" && typeof actual === "string" && textTest("eq", text, variables, "body")(actual, bound);
+  const options: FitOptions = {
+    mostSteps: MOST_STEPS_IN_A_REQUEST,
+    placeholder: (text, actual, like) => like || takes(text, actual),
   };
-  return { test: (request, bound) => diff(request, bound).length === 0, explain: diff };
+  const diff = (request: MockRequest, bound?: Bindings): Mismatch[] => {
+    const { xml: document } = request;
+    if (!document) return [{ path: "body", expected: undefined, wanted: "XML", actual: shownBody(request), at }];
+    const bind = bound && ((shape: Shape, actual: Json): boolean => takes(shape.example, actual, bound));
+    return unlessTooMuch(() => (fixed ?? compile()).check(document, options, bind), tooMuchAt(at));
+  };
+  return { test: (request, bound) => diff(request, bound).length === 0, explain: (request) => diff(request) };
 }
 
 /** The body is XML, compared with a sample. */

@@ -103,6 +103,15 @@ function property([key, schema]: [string, Json], defs: Json | undefined): Test |
   return test && ((value) => !isObject(value) || !Object.hasOwn(value, key) || test(value[key] ?? null));
 }
 
+function patternProperty([pattern, schema]: [string, Json], defs: Json | undefined): Test | undefined {
+  const regex = schemaPattern(pattern);
+  const test = commonTest(schema, defs);
+  return (
+    test &&
+    ((value) => !isObject(value) || Object.entries(value).every(([key, item]) => !regex.test(key) || test(item)))
+  );
+}
+
 const KEYWORDS: Record<string, Keyword> = {
   title: ofText(() => always),
   description: ofText(() => always),
@@ -156,12 +165,15 @@ const KEYWORDS: Record<string, Keyword> = {
   required: (keys) => (Array.isArray(keys) ? allOf(keys.map(required)) : undefined),
   properties: (members, _, defs) =>
     isObject(members) ? allOf(Object.entries(members).map((member) => property(member, defs))) : undefined,
-  additionalProperties: (schema, { properties }, defs) => {
+  patternProperties: (members, _, defs) =>
+    isObject(members) ? allOf(Object.entries(members).map((member) => patternProperty(member, defs))) : undefined,
+  additionalProperties: (schema, { properties, patternProperties }, defs) => {
     const test = commonTest(schema, defs);
     const named = new Set(Object.keys(properties ?? {}));
+    const patterns = Object.keys(patternProperties ?? {}).map(schemaPattern);
+    const isNamed = (key: string): boolean => named.has(key) || patterns.some((pattern) => pattern.test(key));
     return (
-      test &&
-      ((value) => !isObject(value) || Object.entries(value).every(([key, item]) => named.has(key) || test(item)))
+      test && ((value) => !isObject(value) || Object.entries(value).every(([key, item]) => isNamed(key) || test(item)))
     );
   },
 };

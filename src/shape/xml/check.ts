@@ -1,8 +1,8 @@
 import type { Element, Node } from "@xmldom/xmldom";
 import { type Json, type Key, valueAt } from "../../contract/json/value.js";
 import type { Mismatch } from "../../contract/mismatch.js";
-import type { Rule } from "../../contract/rule.js";
 import type { Place } from "../../contract/place.js";
+import type { Rule } from "../../contract/rule.js";
 import type { XmlDocument } from "../../syntax/xml.js";
 import { align } from "../align.js";
 import { checkText, mismatchesOf } from "../check.js";
@@ -11,14 +11,12 @@ import { type Fault, faultsOf } from "../faults.js";
 import { type FitOptions, Fitting } from "../fits.js";
 import type { Shape } from "../shape.js";
 import { nodesAt, translateRules, type XmlRules } from "./rules.js";
-import { XmlValues } from "./value.js";
+import { type XmlReading, XmlValues } from "./value.js";
 
-export interface XmlOptions {
+export interface XmlOptions extends XmlReading {
   at: Place;
   /** Elements may have more attributes, and children of other names, as under necessity. */
   extraKeys?: boolean;
-  /** Moco's `struct`: text only has to be there, and attributes may be left out. */
-  structOnly?: boolean;
   isPlaceholder?: (text: string) => boolean;
 }
 
@@ -45,7 +43,7 @@ export class XmlShape {
     readonly options: XmlOptions,
   ) {
     this.#root = rootOf(example);
-    this.#example = new XmlValues(Boolean(options.structOnly));
+    this.#example = new XmlValues(options);
     this.#rules = translateRules(rules, this.#root);
     const isOpen = (element: Json): boolean => Boolean(options.extraKeys) || this.#wordFor(element) === "contains";
     this.shape = compileShape(this.#example.ofDocument(this.#root), this.#rules.rules, {
@@ -58,12 +56,12 @@ export class XmlShape {
   check(document: XmlDocument, options: FitOptions = {}, visit?: (shape: Shape, value: Json) => void): Mismatch[] {
     const root = rootOf(document);
     const loose = this.#rules.unanchored.map((rule) => ({ rule, nodes: nodesAt(rule.path, root, this.#root) }));
-    const values = new XmlValues(this.#example.structOnly, new Set(loose.flatMap(({ nodes }) => nodes)));
+    const values = new XmlValues(this.options, new Set(loose.flatMap(({ nodes }) => nodes)));
     const value = values.ofDocument(root);
     const textual = { ...options, isText: true };
     const isLeftOut = ({ kind, path }: Fault): boolean => kind === "missing" && String(path.at(-1)).startsWith("@");
     const faults = faultsOf(this.shape, value, new Fitting(value, textual)).filter(
-      (fault) => !(values.structOnly && isLeftOut(fault)),
+      (fault) => !(this.options.structOnly && isLeftOut(fault)),
     );
     const disorders: Mismatch[] = [];
     align(this.shape, value, textual, (shape, part) => {
@@ -129,7 +127,7 @@ function show(value: Json | undefined, values: XmlValues): Json | undefined {
 /** Holds a rule against the nodes that its XPath names, with no example. */
 function checkNodes(rule: Rule, nodes: readonly Node[]): Mismatch[] {
   const texts = nodes.length > 0 ? nodes.map((node) => node.textContent ?? "") : [undefined];
-  return texts.flatMap((text) => checkText(rule.path, undefined, rule, text));
+  return texts.flatMap((text) => checkText(rule.path, rule, text));
 }
 
 /** The differences between rules that have no example and a document. */

@@ -48,8 +48,9 @@ function placesFor(term: Word | "schema", element: Element, each: boolean): stri
   const namesakes = own.replace(/\[[*\d]+\]$/, "");
   const isAlone = namesakesOf(element).length === 1;
   const children = [...new Set(childrenOf(element).map(keyOf))];
-  if (term === "anyOrder" || term === "contains")
-    return isAlone && children.length > 0 ? children.map((key) => own + step(key)) : [namesakes];
+  const inside = children.map((key) => own + step(key));
+  if (term === "anyOrder") return [namesakes, ...inside];
+  if (term === "contains") return isAlone && inside.length > 0 ? inside : [namesakes];
   if (term === "like" || term === "optional" || term === "absent") return each || isAlone ? [namesakes] : [own];
   if (term === "schema") return [own + step(TEXT)];
   if (term === "notEmpty") return children.length === 0 ? [own + step(TEXT)] : [];
@@ -74,14 +75,14 @@ export function translateRules(written: readonly Rule[], root: Element): XmlRule
     if (nodes.length === 0) translated.unanchored.push(rule);
     const each = !rule.path.replace(/\[[^\]]*(local-name|namespace-uri)[^\]]*\]/g, "").includes("[");
     const add = (paths: string[], schema: Json): number =>
-      translated.rules.push(...paths.map((path) => ({ path, schema, at: rule.at })));
+      translated.rules.push(...paths.map((path) => ({ path, schema, onlyWherePresent: true, at: rule.at })));
     for (const node of nodes) {
       if (!isElement(node)) add([pathOf(node, each)], rule.schema);
       else {
         for (const word of words) add(placesFor(word, node, each), word);
         for (const schema of schemas) add(placesFor("schema", node, each), schema);
         const word = words.find((one) => one === "anyOrder" || one === "contains");
-        if (word && namesakesOf(node).length === 1) translated.unordered.set(node, word);
+        if (word === "anyOrder" || (word && namesakesOf(node).length === 1)) translated.unordered.set(node, word);
       }
     }
   }

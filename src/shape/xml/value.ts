@@ -26,7 +26,15 @@ function attributeValue(attribute: Attr, element: Element): string {
   return namespace ? qualified(namespace, name) : attribute.value;
 }
 
-export interface Origin {
+export interface XmlReading {
+  /** Names count as they are spelt, as for Moco, and not by their namespace. */
+  byPrefix?: boolean;
+  /** Moco's `struct`: text only has to be there, and attributes may be left out. */
+  structOnly?: boolean;
+  trimsText?: boolean;
+}
+
+interface Origin {
   element: Element;
   /** The keys of its children, in their order. */
   order: string[];
@@ -41,9 +49,8 @@ export class XmlValues {
   /** How each key was first spelt. */
   readonly spellings = new Map<string, string>();
 
-  /** With `structOnly`, all texts are one, as are all values of attributes. */
   constructor(
-    readonly structOnly: boolean,
+    readonly reading: XmlReading,
     readonly leftOut: ReadonlySet<Node> = new Set(),
   ) {}
 
@@ -52,23 +59,36 @@ export class XmlValues {
   }
 
   #key(node: Node): string {
-    const key = keyOf(node);
-    ensure(this.spellings, key, () => (isAttribute(node) ? "@" : "") + node.nodeName);
+    const spelling = (isAttribute(node) ? "@" : "") + node.nodeName;
+    const key = this.reading.byPrefix ? spelling : keyOf(node);
+    ensure(this.spellings, key, () => spelling);
     return key;
   }
 
+  #valueOf(attribute: Attr, element: Element): string {
+    if (this.reading.structOnly) return "";
+    return this.reading.byPrefix ? attribute.value : attributeValue(attribute, element);
+  }
+
+  #textOf(text: string): string {
+    if (this.reading.structOnly) return "some text";
+    return this.reading.trimsText ? text.trim() : text;
+  }
+
   #of(element: Element): Json {
-    if (element.getAttributeNS(XSI, "nil") === "true") return null;
+    if (!this.reading.byPrefix && element.getAttributeNS(XSI, "nil") === "true") return null;
     const attributes = Array.from(element.attributes)
-      .filter((attribute) => attribute.namespaceURI !== XMLNS && !this.leftOut.has(attribute))
-      .map((each): [string, Json] => [this.#key(each), this.structOnly ? "" : attributeValue(each, element)]);
+      .filter(
+        (attribute) => (this.reading.byPrefix || attribute.namespaceURI !== XMLNS) && !this.leftOut.has(attribute),
+      )
+      .map((each): [string, Json] => [this.#key(each), this.#valueOf(each, element)]);
     const children = new Map<string, Json[]>();
     const order: string[] = [];
     const texts: string[] = [];
     let run = "";
     const endText = (): void => {
       if (run.trim() !== "") {
-        texts.push(this.structOnly ? "some text" : run);
+        texts.push(this.#textOf(run));
         order.push(TEXT);
       }
       run = "";
@@ -78,7 +98,7 @@ export class XmlValues {
       if (!isElement(node) || this.leftOut.has(node)) continue;
       endText();
       order.push(this.#key(node));
-      ensure(children, keyOf(node), (): Json[] => []).push(this.#of(node));
+      ensure(children, this.#key(node), (): Json[] => []).push(this.#of(node));
     }
     endText();
     const value = objectFrom([...attributes, [TEXT, texts.length > 1 ? texts : (texts[0] ?? "")], ...children]);

@@ -2,45 +2,43 @@ import { groupBy } from "../../contract/collections.js";
 import type { Mismatch } from "../../contract/mismatch.js";
 import type { Rule } from "../../contract/rule.js";
 import { isLocation } from "../../contract/variables.js";
-import { fitsMediaType, parseMediaType } from "../../http/media-type.js";
 import { cookiePairs, type Pair, percentDecode, toWire } from "../../http/text.js";
 import type { ReplyHeader } from "../../respond/reply.js";
-import { diffJson } from "../../shape/json-diff.js";
+import { checkShape, checkText } from "../../shape/check.js";
+import { compileShape } from "../../shape/compile.js";
+import { termsOf, type Word } from "../../shape/words.js";
 import { type Holes, hasHoles } from "../../syntax/holes.js";
 import type { RestResponse } from "../options.js";
+import { isEquivalent, membersOf } from "./header-values.js";
 
 export const linesOf = (response: Pick<RestResponse, "headers">, name: string): string[] =>
   Object.hasOwn(response.headers, name) ? [response.headers[name] ?? []].flat() : [];
 
 const decodeUrl = (text: string): string => percentDecode(toWire(text));
 
-function fileNameIn(disposition: string): string | undefined {
-  const { parameters } = parseMediaType(disposition);
-  const extended = /^([\w-]*)'[^']*'(.*)$/.exec(parameters.get("filename*") ?? "");
-  return extended ? percentDecode(toWire(extended[2] ?? ""), extended[1]) : parameters.get("filename");
+const attributeOf = (pairs: readonly Pair[], key: string): string | undefined =>
+  pairs.slice(1).findLast(([each]) => each.toLowerCase() === key.toLowerCase())?.[1];
+
+/** Whether a rule takes the place of equality, and does not only add to it. */
+function replacesEquality({ schema }: Rule): boolean {
+  const { words, schemas } = termsOf(schema);
+  if (words.includes("exact")) return words.includes("anyOrder") || words.includes("contains");
+  return schemas.length > 0 || words.some((word) => !["optional", "nullable", "notEmpty"].includes(word));
 }
 
-const wordsOf = (list: string): string =>
-  list
-    .toLowerCase()
-    .split(/\s*,\s*/)
-    .sort()
-    .join();
-
-/** Headers whose spelling is free. */
-const EQUIVALENT = new Map<string, (expected: string, actual: string) => boolean>([
-  ["content-type", fitsMediaType],
-  [
-    "content-disposition",
-    (a, b) =>
-      fileNameIn(a) !== undefined &&
-      parseMediaType(a).type === parseMediaType(b).type &&
-      fileNameIn(a) === fileNameIn(b),
-  ],
-  ...["allow-methods", "allow-headers", "expose-headers"].map(
-    (name) => [`access-control-${name}`, (a: string, b: string) => wordsOf(a) === wordsOf(b)] as const,
-  ),
-]);
+/** To `anyOrder` and `contains`, a header is the list of its members. */
+function checkRule(rule: Rule, example: string | undefined, actual: string | undefined): Mismatch[] {
+  const { at } = rule;
+  const path = `headers.${rule.path}`;
+  const { words, schemas } = termsOf(rule.schema);
+  const listWords: Word[] = words.filter((word) => word === "anyOrder" || word === "contains");
+  const others = words.filter((word) => !listWords.includes(word));
+  const found = checkText(path, { ...rule, schema: ["any", ...others, ...schemas] }, actual);
+  if (listWords.length === 0 || actual === undefined) return found;
+  const name = rule.path.toLowerCase();
+  const list = compileShape(membersOf(name, example ?? ""), [{ path: "$", schema: listWords, at }], { at });
+  return [...found, ...checkShape(list, membersOf(name, actual)).map((mismatch) => ({ ...mismatch, path }))];
+}
 
 /** Compares the headers that a contract names, and gathers what they capture. */
 export class HeaderComparison {
@@ -68,8 +66,6 @@ export class HeaderComparison {
     const sent = linesOf(this.response, "set-cookie")
       .map(cookiePairs)
       .filter(([first]) => first?.[0] === name);
-    const attributeOf = (pairs: Pair[], key: string): string | undefined =>
-      pairs.slice(1).findLast(([each]) => each.toLowerCase() === key.toLowerCase())?.[1];
     // The same name may be set for several paths. Otherwise the last line is the one that a browser keeps.
     const cookie =
       sent.findLast((pairs) => attributeOf(pairs, "path") === attributeOf([[name, value], ...attributes], "path")) ??
@@ -91,37 +87,35 @@ export class HeaderComparison {
     }
   }
 
+  #header(name: string, first: ReplyHeader, expected: readonly string[]): void {
+    // A header that is sent twice means the same as one with both values.
+    const example = expected.join(", ");
+    const actual = this.#valueOf(name);
+    if (!hasHoles(example) && isEquivalent(name, expected, linesOf(this.response, name))) return;
+    if (!this.#fits(example, actual, isLocation(name))) this.#report(`headers.${first.name}`, first, example, actual);
+  }
+
+  #valueOf(name: string): string | undefined {
+    const lines = linesOf(this.response, name.toLowerCase());
+    return lines.length > 0 ? lines.join(", ") : undefined;
+  }
+
   compare(headers: readonly ReplyHeader[], rules: readonly Rule[]): this {
-    const ruled = new Set(rules.map(({ path }) => path.toLowerCase()));
-    for (const [name, group] of groupBy(
-      headers.filter(({ implied }) => !implied),
-      (header) => header.name.toLowerCase(),
-    )) {
-      if (ruled.has(name)) continue;
-      if (name === "set-cookie") {
-        for (const header of group) this.#cookie(header);
-        continue;
-      }
-      // A header that is sent twice means the same as one with both values.
-      const [expected, lines] = [group.map(({ value }) => value).join(", "), linesOf(this.response, name)];
-      const actual = lines.length > 0 ? lines.join(", ") : undefined;
-      const isEquivalent =
-        actual !== undefined &&
-        lines.length <= group.length &&
-        !hasHoles(expected) &&
-        EQUIVALENT.get(name)?.(expected, actual);
-      const first = group[0] as ReplyHeader;
-      if (!isEquivalent && !this.#fits(expected, actual, isLocation(name)))
-        this.#report(`headers.${first.name}`, first, expected, actual);
+    const written = headers.filter(({ implied }) => !implied);
+    const groups = groupBy(written, (header) => header.name.toLowerCase());
+    const valuesOf = (name: string): string[] | undefined => groups.get(name.toLowerCase())?.map(({ value }) => value);
+    for (const [name, group] of groups) {
+      const own = rules.filter(({ path }) => path.toLowerCase() === name);
+      // Where a ruled header is missing, its rule says whether it may be.
+      if (own.length > 0 && this.#valueOf(name) === undefined) continue;
+      const reported = this.mismatches.length;
+      if (name === "set-cookie") for (const header of group) this.#cookie(header);
+      else this.#header(name, group[0] as ReplyHeader, valuesOf(name) ?? []);
+      // Under such a rule the comparison only captures.
+      if (own.some(replacesEquality)) this.mismatches.length = reported;
     }
-    for (const rule of rules) {
-      const [lines, path] = [linesOf(this.response, rule.path.toLowerCase()), `headers.${rule.path}`];
-      if (lines.length === 0)
-        this.mismatches.push({ path, expected: undefined, wanted: "a value", actual: undefined, at: rule.at });
-      else
-        for (const mismatch of diffJson("", lines.join(", "), { at: rule.at, rules: [{ ...rule, path: "$" }] }))
-          this.mismatches.push({ ...mismatch, path });
-    }
+    for (const rule of rules)
+      this.mismatches.push(...checkRule(rule, valuesOf(rule.path)?.join(", "), this.#valueOf(rule.path)));
     return this;
   }
 }

@@ -1,10 +1,9 @@
 import { NotVerifiedError } from "../../contract/errors.js";
 import { printPath, textOf } from "../../contract/json/print.js";
-import { type Json, typeOf } from "../../contract/json/value.js";
+import { type Json, type JsonObject, typeOf } from "../../contract/json/value.js";
 import type { Limits } from "../../contract/limits.js";
-import type { Mismatch } from "../../contract/mismatch.js";
+import type { Mismatch, Warning } from "../../contract/mismatch.js";
 import type { Contract, Part } from "../../contract/model.js";
-import type { Rule } from "../../contract/rule.js";
 import { asTypeOf, isAddress, type Lookup } from "../../contract/variables.js";
 import { hasNoBody } from "../../http/text.js";
 import type { MockRequest } from "../../match/request.js";
@@ -12,15 +11,17 @@ import type { Route } from "../../match/route.js";
 import { render } from "../../respond/render.js";
 import type { Reply } from "../../respond/reply.js";
 import type { Examples } from "../../respond/scope.js";
-import { aValueOf } from "../../shape/json-diff.js";
-import { Holes, UnpredictableError } from "../../syntax/holes.js";
+import { aValueOf } from "../../shape/faults.js";
+import { responseRules } from "../../shape/of-contract.js";
+import { Holes, hasHoles, UnpredictableError } from "../../syntax/holes.js";
 import { parseJsonPath } from "../../syntax/json-path/parse.js";
 import { selectSteps } from "../../syntax/json-path/select.js";
 import { MissingValueError, TemplateError } from "../../syntax/template/values.js";
 import type { PropertyProvider, RestResponse } from "../options.js";
-import { compareBody, jsonIn } from "./body.js";
+import { BodyComparison } from "./body.js";
 import { HeaderComparison } from "./headers.js";
 import { fillProperties } from "./properties.js";
+import type { Verdict } from "./verdict.js";
 
 /** One request of a contract, and what is known before its response comes. */
 export interface Case {
@@ -49,6 +50,8 @@ export class Judge {
   readonly #contract: Contract;
   /** Captured values that their example's type cannot hold. */
   #mistyped: Mismatch[] = [];
+  #uncaptured: Mismatch[] = [];
+  #verdict: Verdict | undefined;
 
   constructor(known: Case) {
     this.#case = known;
@@ -74,7 +77,8 @@ export class Judge {
     const known = (name: string): Json | undefined => {
       if (captures.includes(name)) return this.captured.get(name);
       if (values.has(name)) return values.get(name);
-      return isAddress(name) ? (name === "host" ? host : (port ?? usualPort)) : bound.variables.get(name);
+      if (!isAddress(name)) return bound.variables.get(name);
+      return name === "host" ? host : (port ?? usualPort);
     };
     const lookup: Lookup = (name) =>
       known(name) === undefined
@@ -122,31 +126,45 @@ export class Judge {
     );
   }
 
+  #compareBody(reply: Reply, response: RestResponse): BodyComparison {
+    const { necessity, properties } = this.#case;
+    const contract = this.#contract;
+    const terms = {
+      holes: this.#holes,
+      necessity: contract.verify.necessity ?? necessity,
+      rules: responseRules(contract),
+    };
+    return new BodyComparison(reply, response, terms, (expected) => fillProperties(expected, properties));
+  }
+
   /** The value at each `capture` path must be there, with the type of its example. */
-  #bodyCaptures(response: RestResponse): { values: Map<string, Json>; mismatches: Mismatch[] } {
-    const [values, mismatches] = [new Map<string, Json>(), [] as Mismatch[]];
-    const wanted = this.#hasBody() ? this.#contract.verify.capture : [];
-    const json = wanted.length > 0 ? jsonIn(response) : undefined;
-    for (const { name, path, at } of wanted) {
-      const [found] = json === undefined ? [] : selectSteps(parseJsonPath(path).steps, json);
-      const type = typeOf(this.#case.examples.ofCapture(name, this.#contract));
-      if (found && found.value !== "" && typeOf(found.value) === type) values.set(name, found.value);
-      else
-        mismatches.push({
+  #captureFromBody(response: RestResponse): void {
+    const { example, actual } = this.#compareBody(this.expected, response).values();
+    this.#uncaptured = [];
+    for (const { name, path, at } of this.#contract.verify.capture) {
+      const { steps } = parseJsonPath(path);
+      const [found] = actual === undefined ? [] : selectSteps(steps, actual);
+      const written = example === undefined ? undefined : selectSteps(steps, example)[0]?.value;
+      const isPlain = written !== undefined && !(typeof written === "string" && hasHoles(written));
+      const type = typeOf(isPlain ? written : this.#case.examples.ofCapture(name, this.#contract));
+      const wanted = `${aValueOf(type)} to capture as {${name}}`;
+      if (found && found.value !== "" && typeOf(found.value) === type) {
+        if (this.#case.captures.includes(name)) this.captured.set(name, found.value);
+      } else
+        this.#uncaptured.push({
           path: found ? printPath(found.path) : path,
           expected: undefined,
-          wanted: `${aValueOf(type)} to capture as {${name}}`,
+          wanted,
           actual: found?.value,
           at,
         });
     }
-    return { values, mismatches };
   }
 
   /** Reads the variables from a response, before its parts are compared. */
   capture(response: RestResponse): void {
+    if (this.#contract.verify.capture.length > 0 && this.#hasBody()) this.#captureFromBody(response);
     if (this.#case.captures.length === 0) return;
-    for (const [name, value] of this.#bodyCaptures(response).values) this.captured.set(name, value);
     for (const [name, value] of this.#compareHeaders(response).captured)
       if (!this.captured.has(name)) this.captured.set(name, value);
   }
@@ -174,21 +192,23 @@ export class Judge {
 
   body(response: RestResponse): Mismatch[] {
     if (!this.#hasBody()) return [];
-    const { verify } = this.#contract;
-    const { necessity, properties } = this.#case;
-    const reply = this.captured.size > 0 ? this.#render() : this.expected;
-    const rules = [...verify.match, ...verify.capture.map(({ path, at }): Rule => ({ path, schema: "like", at }))];
-    const prepare = (expected: Json): Json => fillProperties(expected, properties);
-    const differences = compareBody(reply, response, {
-      holes: this.#holes,
-      necessity: verify.necessity ?? necessity,
-      rules,
-      prepare,
-    });
-    if (verify.capture.length === 0) return this.#mistyped.concat(differences);
-    const uncaptured = this.#bodyCaptures(response).mismatches.filter(
-      ({ path }) => !differences.some((each) => each.path === path || each.path === "$"),
-    );
-    return [...this.#mistyped, ...differences, ...uncaptured];
+    this.#verdict = this.#compareBody(this.captured.size > 0 ? this.#render() : this.expected, response).verdict();
+    const { mismatches } = this.#verdict;
+    // A difference at the value, or above it, already says why there is nothing to capture.
+    const isExplained = ({ path }: Mismatch): boolean =>
+      mismatches.some((each) => path === each.path || [".", "["].some((next) => path.startsWith(each.path + next)));
+    return [...this.#mistyped, ...mismatches, ...this.#uncaptured.filter((mismatch) => !isExplained(mismatch))];
+  }
+
+  /** What the last body had that passes, and that its reader should know. */
+  get warnings(): Warning[] {
+    return this.#verdict?.warnings ?? [];
+  }
+
+  /** The keys of `verify` that would accept the response, if `found` are only the harmless differences of its body. */
+  suggestion(found: readonly Mismatch[]): JsonObject | undefined {
+    if (found.length === 0 || found.length !== this.#verdict?.mismatches.length) return undefined;
+    const known = new Set([...this.#case.values.values(), ...this.captured.values()].map(textOf));
+    return this.#verdict.suggest?.(this.#contract.verify.match, (text) => known.has(text));
   }
 }

@@ -1,0 +1,58 @@
+import { unlessMalformed } from "../../contract/errors.js";
+import { parseJson } from "../../contract/json/parse.js";
+import type { Json } from "../../contract/json/value.js";
+import type { Place } from "../../contract/place.js";
+import type { Rule } from "../../contract/rule.js";
+import { decodeExactly, decodeFile, decodeXml, withoutBom } from "../../http/charset.js";
+import { decompress } from "../../http/content-coding.js";
+import { parseSse, printSseEvent } from "../../http/event-stream.js";
+import { charsetOf, isJsonType, isXmlType } from "../../http/media-type.js";
+import { headerOf, type Reply, type ReplyBody } from "../../respond/reply.js";
+import { bytesOf, contentTypeOf } from "../../respond/wire.js";
+import { eventValue } from "../../shape/events.js";
+import { isXpath } from "../../shape/xml/rules.js";
+import { Holes } from "../../syntax/holes.js";
+
+/** A reply's body in the form in which it is compared. With no example, only rules speak of it. */
+export type Expectation = { at: Place } & (
+  | { kind: "json"; example: Json | undefined }
+  | { kind: "events"; example: Json[] }
+  | { kind: "xml"; text: string | undefined }
+  | { kind: "text"; text: string }
+  | { kind: "bytes"; bytes: Buffer }
+);
+
+function textOf(body: ReplyBody, bytes: () => Buffer, charset: string | undefined, isXml: boolean): string | undefined {
+  if (body.kind === "text") return body.text;
+  if (isXml) return decodeXml(bytes(), charset);
+  const text = decodeExactly(bytes(), charset);
+  return body.isJson && bytes().includes(0) ? (text ?? decodeFile(bytes()).text) : text;
+}
+
+/** How a reply's body is to be read. `theirType` is the content type that the provider gave. */
+export function expectationOf(reply: Reply, rules: readonly Rule[], theirType?: string): Expectation | undefined {
+  const { body } = reply;
+  const hasXpaths = rules.some(({ path }) => isXpath(path));
+  const at = body?.at ?? rules[0]?.at;
+  if (at === undefined) return undefined;
+  if (!body) return hasXpaths ? { kind: "xml", text: undefined, at } : { kind: "json", example: undefined, at };
+  if (body.kind === "json") return { kind: "json", example: body.value, at };
+  if (body.kind === "events")
+    return { kind: "events", example: parseSse(body.events.map(printSseEvent).join(""), "stream").map(eventValue), at };
+  const ownType = contentTypeOf(reply);
+  const isXml = hasXpaths || (rules.length === 0 && (isXmlType(ownType) || isXmlType(theirType)));
+  let read: Buffer | undefined;
+  const bytes = (): Buffer => {
+    read ??= decompress(bytesOf(reply), headerOf(reply, "content-encoding"));
+    return read;
+  };
+  const text = textOf(body, bytes, charsetOf(ownType), isXml);
+  const isInline = body.kind === "text" && !body.charset;
+  if (text === undefined || (!isInline && /[\0\ufffd]/.test(text))) return { kind: "bytes", bytes: bytes(), at };
+  const isJson = body.isJson || isJsonType(ownType);
+  const mayBeJson = isJson || isJsonType(theirType) || rules.length > 0;
+  const example = mayBeJson ? unlessMalformed(() => parseJson(Holes.quoteBare(withoutBom(text)))) : undefined;
+  const isContainer = /^\s*[[{]/.test(withoutBom(text));
+  if (example !== undefined && (isJson || isContainer)) return { kind: "json", example, at };
+  return { kind: isXml ? "xml" : "text", text, at };
+}

@@ -1,0 +1,99 @@
+import { isNumber, type Json, mapLeaves } from "../../contract/json/value.js";
+import type { Mismatch } from "../../contract/mismatch.js";
+import type { Place } from "../../contract/place.js";
+import { align } from "../../shape/align.js";
+import { mismatchesOf } from "../../shape/check.js";
+import { compileShape } from "../../shape/compile.js";
+import { type Fault, faultsOf } from "../../shape/faults.js";
+import { type FitOptions, Fitting } from "../../shape/fits.js";
+import type { Shape } from "../../shape/shape.js";
+import { MOST_STEPS_IN_A_REQUEST, tooMuchAt, unlessTooMuch } from "../../shape/work.js";
+import { Holes, hasHoles } from "../../syntax/holes.js";
+import { type Addition, additionsFor, verifyKeysWith } from "./suggest.js";
+import type { Terms, Verdict } from "./verdict.js";
+import { emptinessWarnings } from "./warnings.js";
+
+/** A value as it came. The rough one has doubles for numbers, and the exact one is read only if that can matter. */
+export interface Received {
+  readonly rough: Json;
+  readonly exact: Json;
+}
+
+export const fitOptionsFor = (holes: Holes): FitOptions => ({
+  placeholder(text, value, like) {
+    if (text === Holes.anyValue) return true;
+    const hasType = Holes.isNumber(text) ? isNumber(value) : typeof value === "string";
+    return hasType && (like || holes.fit(text, String(value)) !== undefined);
+  },
+});
+
+export function withHolesShown(mismatch: Mismatch, holes: Holes): Mismatch {
+  const shown = (leaf: Json): Json => (typeof leaf === "string" && hasHoles(leaf) ? holes.show(leaf) : leaf);
+  return mismatch.expected === undefined ? mismatch : { ...mismatch, expected: mapLeaves(mismatch.expected, shown) };
+}
+
+/** Holds JSON values against an example and its rules. */
+export class JsonComparison {
+  readonly #shape: Shape;
+  readonly #options: FitOptions;
+
+  constructor(
+    readonly example: Json | undefined,
+    readonly at: Place,
+    readonly terms: Terms,
+  ) {
+    this.#shape = this.#shapeWith([]);
+    this.#options = fitOptionsFor(terms.holes);
+  }
+
+  #shapeWith(additions: readonly Addition[]): Shape {
+    const { example, at, terms } = this;
+    const added = additions.flatMap((each) =>
+      each === "necessity" ? [] : [{ path: each.path, schema: each.word, at }],
+    );
+    const extraKeys = terms.necessity || additions.includes("necessity") || terms.isOpen;
+    return compileShape(example, [...terms.rules, ...added], { at, extraKeys, isPlaceholder: hasHoles });
+  }
+
+  /** The value with each paired item where the example has its partner. */
+  aligned(value: Json): Json {
+    return unlessTooMuch(
+      () => align(this.#shape, value, this.#options),
+      () => value,
+    );
+  }
+
+  judge(received: Received): Verdict {
+    return unlessTooMuch(
+      () => this.#judge(received),
+      (error) => ({ mismatches: tooMuchAt(this.at)(error) }),
+    );
+  }
+
+  #judge(received: Received): Verdict {
+    const shape = this.#shape;
+    let fitting = new Fitting(received.rough, this.#options);
+    let isFitting = fitting.fits(shape, received.rough);
+    if (!isFitting || fitting.needsExactNumbers) {
+      fitting = new Fitting(received.exact, this.#options);
+      isFitting = fitting.fits(shape, received.exact);
+    }
+    if (isFitting) return { mismatches: [], warnings: emptinessWarnings(shape, fitting.filled) };
+    const value = received.exact;
+    const faults = faultsOf(shape, value, new Fitting(value, this.#options));
+    return {
+      mismatches: mismatchesOf(faults).map((mismatch) => withHolesShown(mismatch, this.terms.holes)),
+      suggest: (written, isKnown) => {
+        const search = (): Addition[] => additionsFor(faults, (additions) => this.#retry(additions, value), isKnown);
+        const additions = unlessTooMuch(search, () => []);
+        return additions.length > 0 ? verifyKeysWith(additions, written) : undefined;
+      },
+    };
+  }
+
+  #retry(additions: readonly Addition[], value: Json): Fault[] {
+    const shape = this.#shapeWith(additions);
+    const fitting = new Fitting(value, { ...this.#options, mostSteps: MOST_STEPS_IN_A_REQUEST });
+    return fitting.fits(shape, value) ? [] : faultsOf(shape, value, fitting);
+  }
+}
