@@ -3,7 +3,7 @@ import vm from "node:vm";
 import { codeOf, MocozError } from "../../contract/errors.js";
 import type { RegexNode } from "./parse.js";
 
-export const REGEX_TIME_LIMIT_MS = 250;
+const REGEX_TIME_LIMIT_MS = 250;
 const STEPS_WITHOUT_GUARD = 5_000_000;
 
 /** An upper bound on the ways that a pattern can try a text of some length. */

@@ -50,10 +50,14 @@ export class Regex {
     this.tree = parseRegex(pattern);
   }
 
+  /** The same pattern for JavaScript's `v` flag, over the whole text. */
+  get wholeSource(): string {
+    return `^(?:${translate(this.tree.root)})$`;
+  }
+
   #compile(searching: boolean): { native: RegExp; safe: number } {
-    const source = translate(this.tree.root);
     try {
-      const native = searching ? new RegExp(source, "gv") : new RegExp(`^(?:${source})$`, "v");
+      const native = searching ? new RegExp(translate(this.tree.root), "gv") : new RegExp(this.wholeSource, "v");
       // The engine compiles on first use, and may refuse a pattern only then.
       withinLength(this.pattern, safeLength(this.tree.root, false) >= 0, () => native.test(""));
       return { native, safe: safeLength(this.tree.root, searching) };
