@@ -26,7 +26,10 @@ export interface RepeatedKey {
   end: number;
 }
 
-function toJson(document: Document, written: number, repeated: Map<number, RepeatedKey>): Json {
+/** Another dialect's reading of a value with no quotes, where it has one. */
+type ReadPlain = (source: string) => Json | undefined;
+
+function toJson(document: Document, written: number, repeated: Map<number, RepeatedKey>, readPlain?: ReadPlain): Json {
   const yaml = library();
   const anchors = new Map<string, Node>();
   const targets = new Map<Node, Node | undefined>();
@@ -60,6 +63,8 @@ function toJson(document: Document, written: number, repeated: Map<number, Repea
       ]);
     }
     const { value, source = "" } = node;
+    const inDialect = node.type === "PLAIN" && !node.tag ? readPlain?.(source) : undefined;
+    if (inDialect !== undefined) return inDialect;
     // `007` and `+1` are kept as the text that they look like, since JSON has no such numbers.
     if (typeof value === "number") return NUMBER_TEXT.test(source) ? numberFrom(source) : source;
     return value === null || typeof value === "boolean" || typeof value === "string" ? value : source;
@@ -83,9 +88,12 @@ function locator(document: Document): Locator {
 }
 
 /** Several documents in one file are read as a list of them. */
-export function parseYaml(text: string): { data: Json; locate: Locator; repeated: RepeatedKey[] } {
+export function parseYaml(
+  text: string,
+  readPlain?: ReadPlain,
+): { data: Json; locate: Locator; repeated: RepeatedKey[] } {
   const repeated = new Map<number, RepeatedKey>();
-  return { ...parseDocuments(text, repeated), repeated: [...repeated.values()] };
+  return { ...parseDocuments(text, repeated, readPlain), repeated: [...repeated.values()] };
 }
 
 /** What a web page or a chat leaves in copied text, where it is the likely cause of an error. */
@@ -98,7 +106,11 @@ function pastedIn(text: string, [start, end]: [number, number]): ParseError | un
   return new ParseError(cause, from + found.index);
 }
 
-function parseDocuments(text: string, repeated: Map<number, RepeatedKey>): { data: Json; locate: Locator } {
+function parseDocuments(
+  text: string,
+  repeated: Map<number, RepeatedKey>,
+  readPlain?: ReadPlain,
+): { data: Json; locate: Locator } {
   let documents: Document[];
   try {
     // The library does not take a lone CR for a line break, as YAML does.
@@ -113,7 +125,7 @@ function parseDocuments(text: string, repeated: Map<number, RepeatedKey>): { dat
   const [error] = documents.flatMap((document) => document.errors);
   if (error) throw pastedIn(text, error.pos) ?? new ParseError(error.message, error.pos[0]);
   const parsed = documents.map((document) => ({
-    data: toJson(document, text.length, repeated),
+    data: toJson(document, text.length, repeated, readPlain),
     locate: locator(document),
   }));
   const filled = parsed.filter(({ data }) => data !== null);
