@@ -25,7 +25,7 @@ export function decodeExactly(bytes: Buffer, charset?: string): string | undefin
 }
 
 /** The encoding that a file marks itself with, by a byte-order mark or the zero bytes of wide ASCII. */
-export function markedCharset(bytes: Buffer): string | undefined {
+function markedCharset(bytes: Buffer): string | undefined {
   const [a, b, c, d] = bytes;
   if (a === 0xef && b === 0xbb && c === 0xbf) return "utf-8";
   if (c === 0 && d === 0 && ((a === 0xff && b === 0xfe) || (a && b === 0))) return "utf-32le";

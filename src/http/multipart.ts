@@ -1,6 +1,6 @@
 // Our own, because matching is synchronous and multipart libraries are streams.
 import { parseMediaType } from "./media-type.js";
-import { fromWire, oneLine, percentDecode } from "./text.js";
+import { fromWire, headerValues, oneLine, type Pair, percentDecode } from "./text.js";
 
 /** One part of a multipart form. A part with a file name is a file, and any other is a field. */
 export interface FormPart {
@@ -10,6 +10,9 @@ export interface FormPart {
   contentType?: string;
   bytes: Buffer;
 }
+
+/** A part of any multipart body, which need not have a name. */
+type RawPart = Omit<FormPart, "name"> & { name?: string; headers: Pair[] };
 
 const CRLF = "\r\n";
 const LONGEST_HEAD = 64 * 1024;
@@ -26,27 +29,29 @@ function filenameIn(parameters: Map<string, string>): string | undefined {
   return filename && unescapeName(filename);
 }
 
-function readPart(part: Buffer): FormPart | undefined {
+function readPart(part: Buffer): RawPart | undefined {
   const headEnd = part.subarray(0, LONGEST_HEAD).indexOf(CRLF + CRLF);
   if (headEnd < 0) return undefined;
   const head = fromWire(part.toString("latin1", 0, headEnd)).replace(/\r\n[ \t]+/g, " ");
-  const { parameters } = parseMediaType(/\ncontent-disposition:([^\r]*)/i.exec(head)?.[1] ?? "");
+  const lines = head.matchAll(/\n([^:\r\n]+):([^\r]*)/g);
+  const headers = Array.from(lines, ([, name = "", value = ""]): Pair => [name, value.trim()]);
+  const { parameters } = parseMediaType(headerValues(headers, "content-disposition")[0] ?? "");
   const name = parameters.get("name");
-  if (name === undefined) return undefined;
   return {
-    name: unescapeName(name),
+    name: name && unescapeName(name),
     filename: filenameIn(parameters),
-    contentType: /\ncontent-type:([^\r]*)/i.exec(head)?.[1]?.trim(),
+    contentType: headerValues(headers, "content-type")[0],
+    headers,
     bytes: part.subarray(headEnd + 4),
   };
 }
 
-/** The named parts of a body, whose bytes are views of it. A part that no boundary closes is left out. */
-export function readMultipart(body: Buffer, contentType: string): FormPart[] {
+/** The parts of a body, whose bytes are views of it. A part that no boundary closes is left out. */
+export function readAllParts(body: Buffer, contentType: string): RawPart[] {
   const boundary = parseMediaType(contentType).parameters.get("boundary");
   if (!boundary) return [];
   const delimiter = Buffer.from(`${CRLF}--${boundary}`);
-  const parts: FormPart[] = [];
+  const parts: RawPart[] = [];
   // The first boundary needs no line break before it.
   const opening = delimiter.subarray(CRLF.length);
   let start = opening.equals(body.subarray(0, opening.length)) ? opening.length : undefined;
@@ -61,6 +66,10 @@ export function readMultipart(body: Buffer, contentType: string): FormPart[] {
   }
   return parts;
 }
+
+/** The named parts of a body. */
+export const readMultipart = (body: Buffer, contentType: string): FormPart[] =>
+  readAllParts(body, contentType).filter((part): part is RawPart & FormPart => part.name !== undefined);
 
 /** The body of `multipart/form-data; boundary=BOUNDARY`. The caller picks a boundary that no part holds. */
 export function writeMultipart(parts: readonly FormPart[], boundary: string): Buffer {
