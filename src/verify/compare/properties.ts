@@ -1,3 +1,4 @@
+import { types } from "node:util";
 import { SetupError } from "../../contract/errors.js";
 import { textOf } from "../../contract/json/print.js";
 import { fromPlain, type Json, mapLeaves, memberOf, valueAt } from "../../contract/json/value.js";
@@ -5,7 +6,7 @@ import type { PropertyProvider } from "../options.js";
 
 function propertyOf(provider: PropertyProvider, name: string): unknown {
   if (typeof provider === "function") return provider(name);
-  if (provider instanceof Map) return provider.get(name);
+  if (types.isMap(provider)) return provider.get(name);
   return memberOf(provider as Json, name) ?? valueAt(provider as Json, name.split("."));
 }
 
