@@ -48,6 +48,12 @@ function createEngine(draft7: boolean): Ajv {
     schemaType: "string",
     validate: (type: string, data: unknown) => typeof data === "string" && fitsMediaType(type, data),
   });
+  ajv.addKeyword({
+    keyword: "decimal",
+    type: "number",
+    schemaType: "boolean",
+    validate: (isDemanded: boolean, data: number) => !isDemanded || !Number.isInteger(data),
+  });
   return ajv;
 }
 
@@ -95,6 +101,7 @@ function faultOf({ keyword, params, instancePath, message, schema }: ErrorObject
   if (keyword === "type") return { path, wanted: `a value of type ${[schema].flat().join(" or ")}` };
   if (keyword === "format") return { path, wanted: `a value in the format ${schema}` };
   if (keyword === "matches") return { path, wanted: `a match of ${schema}` };
+  if (keyword === "decimal") return { path, wanted: "a number with a fraction" };
   if (keyword === "mediaType") return { path, wanted: `the media type ${schema}` };
   return { path, wanted: `a value that ${message}` };
 }

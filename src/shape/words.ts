@@ -26,6 +26,7 @@ const TYPES = ["string", "number", "integer", "boolean", "object", "array", "nul
 /** The words that are short for a schema. */
 export const SHORTHANDS = new Map<string, JsonObject>([
   ...TYPES.map((type): [string, JsonObject] => [type, { type }]),
+  ["decimal", { type: "number", decimal: true }],
   ...Array.from(FORMAT_TYPES, ([format, type]): [string, JsonObject] => [format, { type, format }]),
 ]);
 

@@ -135,6 +135,8 @@ const KEYWORDS: Record<string, Keyword> = {
     return (value) => (isNumber(value) || typeof value !== "object") && regex.matches(String(amount(value) ?? value));
   }),
   mediaType: ofText((type) => (value) => typeof value === "string" && fitsMediaType(type, value)),
+  // As it is written: 2.0 is a decimal, and 2 is not.
+  decimal: (flag) => (flag === true ? (value) => !isNumber(value) || /[.eE]/.test(String(value)) : undefined),
   minimum: bound(amount, atLeast),
   maximum: bound(amount, atMost),
   exclusiveMinimum: bound(amount, (size, limit) => size > limit),
@@ -158,9 +160,19 @@ const KEYWORDS: Record<string, Keyword> = {
     const test = commonTest(schema, defs);
     return test && ((value) => !isObject(value) || Object.keys(value).every(test));
   },
-  items: (schema, _, defs) => {
+  prefixItems: (schemas, _, defs) => {
+    const tests = testsOf(schemas, defs);
+    const fitsAt = (item: Json, index: number): boolean => tests[index]?.(item) ?? true;
+    return anyOf(tests) && ((value) => !Array.isArray(value) || value.every(fitsAt));
+  },
+  items: (schema, { prefixItems }, defs) => {
     const test = commonTest(schema, defs);
-    return test && ((value) => !Array.isArray(value) || value.every(test));
+    const first = Array.isArray(prefixItems) ? prefixItems.length : 0;
+    return test && ((value) => !Array.isArray(value) || value.every((item, index) => index < first || test(item)));
+  },
+  contains: (schema, _, defs) => {
+    const test = commonTest(schema, defs);
+    return test && ((value) => !Array.isArray(value) || value.some(test));
   },
   required: (keys) => (Array.isArray(keys) ? allOf(keys.map(required)) : undefined),
   properties: (members, _, defs) =>

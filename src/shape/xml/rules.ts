@@ -86,6 +86,9 @@ export function translateRules(written: readonly Rule[], root: Element): XmlRule
       }
     }
   }
-  const distinct = groupBy(translated.rules, ({ path, schema }) => JSON.stringify([path, schema]));
+  // Elements that are `like` come in any number, also where their parent frees the order of its children.
+  const lists = new Set(translated.rules.filter(({ schema }) => schema === "like").map(({ path }) => path));
+  const kept = translated.rules.filter(({ path, schema }) => !(schema === "anyOrder" && lists.has(path)));
+  const distinct = groupBy(kept, ({ path, schema }) => JSON.stringify([path, schema]));
   return { ...translated, rules: [...distinct.values()].flatMap((same) => same.slice(0, 1)) };
 }

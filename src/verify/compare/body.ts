@@ -16,7 +16,7 @@ import { checkXmlRules, XmlShape } from "../../shape/xml/check.js";
 import { hasHoles } from "../../syntax/holes.js";
 import { parseXml, type XmlDocument } from "../../syntax/xml.js";
 import type { RestResponse } from "../options.js";
-import { type Expectation, expectationOf } from "./expectation.js";
+import { type Expectation, expectationOf, fieldsIn } from "./expectation.js";
 import { linesOf } from "./headers.js";
 import { fitOptionsFor, JsonComparison, withHolesShown } from "./json.js";
 import { bytesIn, notJson, ReceivedJson } from "./read-json.js";
@@ -77,9 +77,30 @@ export class BodyComparison {
         };
       case "text":
         return { mismatches: this.#text(expectation.text, expectation.at) };
+      case "form": {
+        const fields = fieldsIn(() => bytesIn(this.response), this.#type) ?? {};
+        return new JsonComparison(expectation.example, expectation.at, this.terms).judge({
+          rough: fields,
+          exact: fields,
+        });
+      }
       case "bytes":
-        return { mismatches: compareBytes(expectation.bytes, bytesIn(this.response), expectation.at) };
+        return { mismatches: this.#bytes(expectation.bytes, expectation.at) };
     }
+  }
+
+  /** Rules see a binary body as text, with a character for each byte. */
+  #bytes(expected: Buffer, at: Place): Mismatch[] {
+    const { rules } = this.terms;
+    const actual = bytesIn(this.response);
+    if (rules.length === 0) return compareBytes(expected, actual, at);
+    const shape = compileShape(expected.toString("latin1"), rules, { at });
+    const shown = `${actual.length} bytes, which begin with ${actual.toString("hex", 0, 8) || "nothing"}`;
+    return checkShape(shape, actual.toString("latin1")).map((each) => ({
+      ...each,
+      expected: undefined,
+      actual: shown,
+    }));
   }
 
   /** The very same text needs no parsing. */

@@ -1,12 +1,15 @@
+import { groupBy } from "../../contract/collections.js";
 import { unlessMalformed } from "../../contract/errors.js";
 import { parseJson } from "../../contract/json/parse.js";
-import type { Json } from "../../contract/json/value.js";
+import { type Json, objectFrom } from "../../contract/json/value.js";
 import type { Place } from "../../contract/place.js";
 import type { Rule } from "../../contract/rule.js";
 import { decodeExactly, decodeFile, decodeXml, withoutBom } from "../../http/charset.js";
 import { decompress } from "../../http/content-coding.js";
 import { parseSse, printSseEvent } from "../../http/event-stream.js";
 import { charsetOf, isJsonType, isXmlType } from "../../http/media-type.js";
+import { readMultipart } from "../../http/multipart.js";
+import { decodePairs, type Pair } from "../../http/text.js";
 import { headerOf, type Reply, type ReplyBody } from "../../respond/reply.js";
 import { bytesOf, contentTypeOf } from "../../respond/wire.js";
 import { eventValue } from "../../shape/events.js";
@@ -19,8 +22,21 @@ export type Expectation = { at: Place } & (
   | { kind: "events"; example: Json[] }
   | { kind: "xml"; text: string | undefined }
   | { kind: "text"; text: string }
+  | { kind: "form"; example: Json }
   | { kind: "bytes"; bytes: Buffer }
 );
+
+/** A form as rules see it: each field is a list of its texts. Undefined for a body of another type. */
+export function fieldsIn(bytes: () => Buffer, type = ""): Json | undefined {
+  let pairs: Pair[];
+  if (/^multipart\/form-data/i.test(type))
+    pairs = readMultipart(bytes(), type).map((part) => [part.name, part.bytes.toString()]);
+  else if (/^application\/x-www-form-urlencoded/i.test(type))
+    pairs = decodePairs(bytes().toString("latin1"), charsetOf(type));
+  else return undefined;
+  const fields = groupBy(pairs, ([name]) => name);
+  return objectFrom(Array.from(fields, ([name, each]) => [name, each.map(([, value]) => value)]));
+}
 
 function textOf(body: ReplyBody, bytes: () => Buffer, charset: string | undefined, isXml: boolean): string | undefined {
   if (body.kind === "text") return body.text;
@@ -46,6 +62,8 @@ export function expectationOf(reply: Reply, rules: readonly Rule[], theirType?: 
     read ??= decompress(bytesOf(reply), headerOf(reply, "content-encoding"));
     return read;
   };
+  const form = rules.some(({ path }) => path !== "$") ? fieldsIn(bytes, ownType) : undefined;
+  if (form) return { kind: "form", example: form, at };
   const text = textOf(body, bytes, charsetOf(ownType), isXml);
   const isInline = body.kind === "text" && !body.charset;
   if (text === undefined || (!isInline && /[\0\ufffd]/.test(text))) return { kind: "bytes", bytes: bytes(), at };
