@@ -3,7 +3,7 @@ import { randomUUID } from "node:crypto";
 export const bodyOf = (index) => ({ id: index, name: `item ${index}`, tags: ["a", "b"], active: true });
 
 /** Each way to tell contracts apart: the request of contract I, and a request that it alone matches. */
-export const SHAPES = {
+const SHAPES = {
   uri: (i) => [{ uri: `/api/r${i}` }, { path: `/api/r${i}` }],
   "path variable": (i) => [{ uri: { path: `/api/r${i}/{id}` } }, { path: `/api/r${i}/42` }],
   "prefix regex": (i) => [{ uri: { match: `/api/r${i}/\\d+` } }, { path: `/api/r${i}/42` }],

@@ -47,4 +47,7 @@ export const NAMING: Flags = {
   provider: { value: "NAME", about: "The provider's name in a pact" },
 };
 
-export const MAX_REQUEST: Flag = { value: "BYTES", about: "The largest request body (default: 1048576)" };
+export const MAX_REQUEST: Flag = {
+  value: "BYTES",
+  about: "The largest request body (default: 50 MiB, and 1 MiB for Moco's commands)",
+};

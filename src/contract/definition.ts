@@ -9,8 +9,17 @@ export type OperatorName = "eq" | "match" | "startsWith" | "endsWith" | "contain
 export type ValueDefinition = Scalar | Partial<Record<OperatorName, Scalar>>;
 export type BodyValueDefinition = ValueDefinition | { json?: unknown; xml?: string };
 
+export interface UploadDefinition {
+  filename?: ValueDefinition;
+  contentType?: ValueDefinition;
+  text?: string;
+  file?: string;
+  base64?: string;
+}
+
 export interface RequestDefinition {
   uri?: ValueDefinition;
+  target?: ValueDefinition;
   method?: ValueDefinition;
   version?: ValueDefinition;
   queries?: Record<string, ValueDefinition>;
@@ -18,6 +27,7 @@ export interface RequestDefinition {
   headers?: Record<string, ValueDefinition>;
   cookies?: Record<string, ValueDefinition>;
   forms?: Record<string, ValueDefinition>;
+  files?: Record<string, UploadDefinition | UploadDefinition[]>;
   text?: BodyValueDefinition;
   file?: BodyValueDefinition | { name: string };
   path_resource?: BodyValueDefinition | { name: string };
@@ -35,8 +45,10 @@ export interface RequestDefinition {
 }
 
 export type ExtractorName = "json_path" | "xpath" | "header" | "queries" | "query" | "cookie" | "form";
+export type TemplateEngine = "freemarker" | "handlebars";
 export type TemplateDefinition =
-  string | { with: string; vars?: Record<string, Scalar | Partial<Record<ExtractorName, string>>> };
+  | string
+  | { with: string; engine?: TemplateEngine; vars?: Record<string, Scalar | Partial<Record<ExtractorName, string>>> };
 export type TextDefinition = Scalar | { text?: Scalar; raw?: string; template?: TemplateDefinition; charset?: string };
 export type FileDefinition = string | { name?: TextDefinition; template?: TemplateDefinition; charset?: string };
 
@@ -95,12 +107,16 @@ export interface SseEventDefinition {
   delay?: Duration;
 }
 
+export const FAULTS = ["reset", "empty", "cut", "garbage", "hang"] as const;
+export type Fault = (typeof FAULTS)[number];
+
 export interface ResponseDefinition extends BodyDefinition {
   status?: number | string;
   version?: TextDefinition;
   headers?: Record<string, TextDefinition | TextDefinition[]>;
   cookies?: Record<string, Scalar | CookieDefinition>;
   latency?: Duration;
+  fault?: Fault;
   attachment?: BodyDefinition & { filename: string };
   cors?: Flag | CorsDefinition;
   proxy?: string | ProxyDefinition;
@@ -131,6 +147,7 @@ export type StateDefinition = string | { name: string; params?: Record<string, u
 export interface VerifyDefinition {
   necessity?: Flag;
   timeout?: Duration;
+  retry?: Duration | { within: Duration; every?: Duration };
   match?: RulesDefinition;
   matchHeaders?: Record<string, unknown>;
   capture?: Record<string, string>;
@@ -139,8 +156,16 @@ export interface VerifyDefinition {
   skip?: string;
 }
 
+export interface ScenarioDefinition {
+  name: string;
+  state?: string;
+  next?: string;
+}
+
 export interface ExchangeDefinition {
   description?: unknown;
+  after?: string | string[];
+  scenario?: ScenarioDefinition;
   vars?: Record<string, unknown>;
   request?: RequestDefinition;
   response?: ResponseDefinition;

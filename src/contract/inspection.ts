@@ -12,12 +12,12 @@ export class Inspection {
       compile();
     } catch (error) {
       if (!(error instanceof ParseError)) throw error;
-      this.problems.push({
-        severity: "error",
-        message: `Bad ${what}: ${error.message.replace(/[.]$/, "")}`,
-        position: at.position(),
-      });
+      this.fail(at, `Bad ${what}: ${error.message.replace(/[.]$/, "")}`);
     }
+  }
+
+  fail(at: Place, message: string): void {
+    this.problems.push({ severity: "error", message, position: at.position() });
   }
 
   warn(at: Place, message: string): void {

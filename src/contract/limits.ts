@@ -21,7 +21,7 @@ export interface Limits {
 const MIB = 1024 * 1024;
 
 export const DEFAULT_LIMITS: Limits = {
-  requestBody: MIB,
+  requestBody: 50 * MIB,
   responseBody: 64 * MIB,
   contractFile: 64 * MIB,
   templateSteps: 1_000_000,
@@ -30,6 +30,9 @@ export const DEFAULT_LIMITS: Limits = {
   journalEntries: 1000,
   journalBytes: 16 * MIB,
 };
+
+/** The largest request that Moco's own commands take. */
+export const MOCO_REQUEST_BODY = MIB;
 
 /** Nesting in JSON, XML, templates and patterns: far above real data, and far below the call stack. */
 export const MAX_DEPTH = 256;

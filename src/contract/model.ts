@@ -1,4 +1,4 @@
-import type { OperatorName } from "./definition.js";
+import type { Fault, OperatorName, ScenarioDefinition, TemplateEngine } from "./definition.js";
 import type { ParseError } from "./errors.js";
 import type { Json, JsonObject } from "./json/value.js";
 import type { Place } from "./place.js";
@@ -18,7 +18,7 @@ export interface FileRef {
 }
 
 export type Field =
-  "uri" | "method" | "version" | "text" | "query" | "header" | "cookie" | "form" | "jsonPath" | "xpath";
+  "uri" | "target" | "method" | "version" | "text" | "query" | "header" | "cookie" | "form" | "jsonPath" | "xpath";
 
 export interface ValueTest {
   operator: OperatorName;
@@ -30,6 +30,10 @@ export interface ValueCondition extends ValueTest {
   kind: "value";
   field: Field;
   name: string;
+  /** For a uri that is written with a query or an escape: how it is sent. */
+  spelling?: string;
+  /** For a uri that is written as one `{name}`: that name. */
+  link?: string;
 }
 
 export interface JsonCondition {
@@ -48,6 +52,16 @@ export interface XmlCondition {
   at: Place;
 }
 
+/** One file of a multipart body. */
+export interface UploadCondition {
+  kind: "upload";
+  field: string;
+  filename: readonly ValueTest[];
+  contentType: readonly ValueTest[];
+  content?: string | Buffer | FileRef;
+  at: Place;
+}
+
 export interface Mount {
   prefix: string;
   dir: FileRef;
@@ -60,9 +74,12 @@ export type Condition =
   | ValueCondition
   | JsonCondition
   | XmlCondition
+  | UploadCondition
   | { kind: "bytes"; bytes: Buffer; at: Place }
   | { kind: "exactQueries"; queries: ReadonlyMap<string, ValueTest[]>; at: Place }
-  | { kind: "any"; options: Condition[][]; at: Place }
+  /** With `uri`, it stands for a uri that says more than a path. Its first option is what people mean by that. */
+  | { kind: "any"; options: Condition[][]; uri?: ValueCondition; at: Place }
+  | { kind: "broken"; reason: string; at: Place }
   | { kind: "not"; conditions: Condition[]; at: Place }
   | { kind: "mount"; mount: Mount; at: Place }
   | { kind: "function"; test: (request: ReceivedRequest) => boolean; at: Place };
@@ -71,16 +88,21 @@ export type ConditionOf<K extends Condition["kind"]> = Condition & { kind: K };
 
 export type TemplateVar = { name: string; at: Place } & ({ constant: string } | { field: Field; selector: string });
 
+export interface Templating {
+  engine: TemplateEngine;
+  vars: readonly TemplateVar[];
+}
+
 export type Text =
   /** `written` is the text before Moco's trimming. */
   | { kind: "literal"; text: string; written: string; at: Place }
-  | { kind: "template"; source: string; vars: readonly TemplateVar[]; at: Place };
+  | ({ kind: "template"; source: string; at: Place } & Templating);
 
 export type Content =
   | { kind: "text"; text: Text }
   | { kind: "json" | "jsonTemplate"; value: Json }
-  /** With `templateVars`, the file's content is a template. */
-  | { kind: "file"; name: Text; folders: Folders; templateVars?: readonly TemplateVar[] }
+  /** With `templating`, the file's content is a template. */
+  | { kind: "file"; name: Text; folders: Folders; templating?: Templating }
   | { kind: "bytes"; bytes: Buffer }
   | { kind: "mounted"; mount: Mount }
   | { kind: "function"; type: "text" | "json" | "binary"; make: (request: ReceivedRequest) => unknown };
@@ -140,6 +162,7 @@ export type Part =
       | { kind: "header"; name: string; value: Text }
       | { kind: "cookie"; name: string; value: Text; attributes: CookieAttributes }
       | { kind: "latency"; ms: number }
+      | { kind: "fault"; fault: Fault }
       | { kind: "version"; version: Text }
       | { kind: "attachment"; filename: string }
       | { kind: "cors"; cors: Cors }
@@ -187,6 +210,7 @@ export interface ProviderState {
 export interface VerifySettings {
   necessity?: boolean;
   timeoutMs?: number;
+  retry?: { withinMs: number; everyMs?: number };
   match: readonly Rule[];
   matchHeaders: readonly Rule[];
   capture: readonly { name: string; path: string; at: Place }[];
@@ -204,6 +228,9 @@ export interface Contract {
    * from later contracts. A blank has neither request nor response.
    */
   role: "exchange" | "fallback" | "guard" | "blank" | "websocket";
+  /** It is due once a contract with one of these descriptions has been served. */
+  after: readonly { description: string; at: Place }[];
+  scenario: ScenarioDefinition | undefined;
   request: readonly Condition[];
   response: readonly Part[];
   hasResponse: boolean;
@@ -213,5 +240,7 @@ export interface Contract {
   verify: VerifySettings;
   /** False for a contract that starts switched off. */
   enabled: boolean;
+  /** A skipped response of an API document, which no request brings about. */
+  unprompted?: boolean;
   at: Place;
 }

@@ -19,7 +19,7 @@ export interface Position {
 /** Finds the value at a path, or its key. For a path that is not written, it gives the nearest parent. */
 export type Locator = (path: readonly Key[], part: "key" | "value") => Span;
 
-export function jsonLocator(text: string): Locator {
+function jsonLocator(text: string): Locator {
   const outlines = new Map<number, ReturnType<typeof outlineAt>>();
   const outline = (offset: number): ReturnType<typeof outlineAt> =>
     ensure(outlines, offset, () => outlineAt(text, offset));

@@ -38,3 +38,10 @@ export function drawSnippet(position: Position, label: string, paint: Paint = no
 
 export const loadError = (position: Position, message: string): ContractLoadError =>
   new ContractLoadError(`${printable(message)}\n${drawSnippet(position, "")}`, position);
+
+/** Throws one error that shows all of them, and has the place of the first. */
+export function throwAll(errors: readonly ContractLoadError[]): void {
+  const messages = new Set(errors.map(({ message }) => message));
+  const [first] = errors;
+  if (first) throw messages.size > 1 ? new ContractLoadError([...messages].join("\n\n"), first) : first;
+}

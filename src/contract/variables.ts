@@ -27,6 +27,9 @@ export const VARIABLE_NAME = "[A-Za-z][A-Za-z0-9_-]*";
 const BRACED = new RegExp(`\\{(${VARIABLE_NAME})\\}`, "g");
 const BRACED_OR_ANGLED = new RegExp(`\\{(${VARIABLE_NAME})\\}|<(${VARIABLE_NAME})>`, "g");
 
+/** What a provider state knows as `id` is also `{state-id}`, a name that no body holds by chance. */
+export const STATE_PREFIX = "state-";
+
 export const isAddress = (name: string): boolean => name === "host" || name === "port";
 export const isLocation = (header: string): boolean => header.toLowerCase() === "location";
 
@@ -35,6 +38,8 @@ export class Variables {
   readonly #names = new Set(["host", "port"]);
   /** Names that a Location header spells `<name>`. */
   readonly #angled = new Set<string>();
+  /** Names that a response cookie captures. */
+  readonly #cookies = new Set<string>();
   readonly #examples = new Map<string, Json>();
   /** Moscow's glob pattern: its first group names a variable. */
   readonly #glob: RegExp | undefined;
@@ -58,10 +63,11 @@ export class Variables {
     }
     for (const { name } of verify.capture) this.#names.add(name);
     for (const part of allParts(response)) {
-      if (part.kind !== "header" || part.value.kind !== "literal") continue;
-      const pattern = this.#glob ?? (isLocation(part.name) ? BRACED_OR_ANGLED : BRACED);
+      if ((part.kind !== "header" && part.kind !== "cookie") || part.value.kind !== "literal") continue;
+      const pattern = this.#glob ?? (part.kind === "header" && isLocation(part.name) ? BRACED_OR_ANGLED : BRACED);
       for (const [whole, first, angled] of part.value.text.matchAll(pattern)) {
         this.#names.add(first ?? angled ?? whole);
+        if (part.kind === "cookie" || /^set-cookie$/i.test(part.name)) this.#cookies.add(first ?? whole);
         if (angled !== undefined && !this.#glob) this.#angled.add(angled);
       }
     }
@@ -69,6 +75,10 @@ export class Variables {
 
   has(name: string): boolean {
     return this.#names.has(name) || (this.#outer?.has(name) ?? false);
+  }
+
+  isCookie(name: string): boolean {
+    return this.#cookies.has(name) || (this.#outer?.isCookie(name) ?? false);
   }
 
   #isAngled(name: string): boolean {

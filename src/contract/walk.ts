@@ -1,4 +1,4 @@
-import type { Condition, Contract, FileRef, Part } from "./model.js";
+import type { Condition, Contract, FileRef, JsonCondition, Part, UploadCondition, ValueCondition } from "./model.js";
 
 /** Each condition, those inside `any_of` and `not` too. */
 export function allConditions(conditions: readonly Condition[]): readonly Condition[] {
@@ -7,6 +7,12 @@ export function allConditions(conditions: readonly Condition[]): readonly Condit
     if (condition.kind === "any") return [condition, ...allConditions(condition.options.flat())];
     return condition.kind === "not" ? [condition, ...allConditions(condition.conditions)] : [condition];
   });
+}
+
+/** The test of the path, as it is written. */
+export function uriOf(condition: Condition): ValueCondition | undefined {
+  if (condition.kind === "any") return condition.uri;
+  return condition.kind === "value" && condition.field === "uri" ? condition : undefined;
 }
 
 function partsInside(part: Part): Part[] | undefined {
@@ -42,20 +48,29 @@ export interface FileUse {
   file: FileRef;
 }
 
+function sourceOf(condition: Condition): JsonCondition["sample"] | UploadCondition["content"] {
+  if (condition.kind === "value") return condition.operand;
+  if (condition.kind === "upload") return condition.content;
+  return "sample" in condition ? condition.sample : undefined;
+}
+
 function fileInCondition(condition: Condition): FileUse | undefined {
   if (condition.kind === "mount") return { use: "folder", file: condition.mount.dir };
-  const source = condition.kind === "value" ? condition.operand : "sample" in condition ? condition.sample : undefined;
+  const source = sourceOf(condition);
   return typeof source === "object" && "folders" in source ? { use: "body", file: source } : undefined;
 }
 
-export function fileInPart(part: Part): FileUse | undefined {
+/** What a template, in either language, spells out before its first expression. */
+export const fixedStart = (template: string): string => template.split(/\$\{|<[#@]|\{\{/)[0] ?? "";
+
+function fileInPart(part: Part): FileUse | undefined {
   if (part.kind === "sse") return "folders" in part.events ? { use: "body", file: part.events } : undefined;
   if (part.kind === "proxy") return part.forward.saved && { use: "saved", file: part.forward.saved.file };
   if ("recording" in part) return part.recording.tape && { use: "saved", file: part.recording.tape };
   if (part.kind !== "body" || part.content.kind !== "file") return undefined;
   const { name, folders } = part.content;
   if (name.kind === "literal") return { use: "body", file: { name: name.text, folders, at: name.at } };
-  return { use: "prefix", file: { name: name.source.split(/\$\{|<[#@]/)[0] ?? "", folders, at: name.at } };
+  return { use: "prefix", file: { name: fixedStart(name.source), folders, at: name.at } };
 }
 
 export const filesOf = (contract: Contract): FileUse[] =>

@@ -34,6 +34,12 @@ export const uri: ((path: string) => Matcher) &
   { path: (pattern: string) => new Matcher({ uri: { path: pattern } }) },
 );
 
+const targetField = new Field((value) => ({ target: value }));
+
+/** The path and query, as they were sent. */
+export const target: ((value: string) => Matcher) & Pick<Field, "matches" | "startsWith" | "endsWith" | "contains"> =
+  Object.assign((value: string) => targetField.eq(value), targetField);
+
 export const method: ((name: string) => Matcher) & Pick<Field, "matches"> = Object.assign(
   (name: string) => methodField.eq(name),
   methodField,

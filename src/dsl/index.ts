@@ -2,13 +2,27 @@ export type { Times } from "../server/count-requests.js";
 export type { Answer, Answers, Body } from "./answer.js";
 export { binary, file, json, jsonContains, jsonTemplate, struct, templateFile, text, xml } from "./bodies.js";
 export { async, complete, get, post } from "./events.js";
-export { conditional, cookie, form, header, headers, jsonPath, method, query, uri, version, xpath } from "./fields.js";
+export {
+  conditional,
+  cookie,
+  form,
+  header,
+  headers,
+  jsonPath,
+  method,
+  query,
+  target,
+  uri,
+  version,
+  xpath,
+} from "./fields.js";
 export { and, type Field, type Matcher, not, or } from "./matcher.js";
 export {
   attachment,
   cors,
   cycle,
   failover,
+  fault,
   from,
   latency,
   limit,
@@ -26,3 +40,4 @@ export { data, event, sse } from "./sse.js";
 export type { Stub } from "./stub.js";
 export { type Template, template } from "./template.js";
 export { atLeast, atMost, between, never, once, times, unexpected } from "./times.js";
+export { upload } from "./upload.js";

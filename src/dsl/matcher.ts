@@ -42,7 +42,7 @@ export const or = (first: Matcher, ...others: Matcher[]): Matcher =>
 export const not = (matcher: Matcher): Matcher => new Matcher({ not: requestOf(matcher) });
 
 /** A JavaScript pattern in Java's syntax, where the two differ. */
-function javaPattern({ source, flags }: RegExp): string {
+export function javaPattern({ source, flags }: RegExp): string {
   const inClass = (members: string): string =>
     flags.includes("v")
       ? members

@@ -1,5 +1,6 @@
 import type {
   BodyDefinition,
+  Fault,
   ProxyDefinition,
   RecordingDefinition,
   ResponseDefinition,
@@ -14,6 +15,9 @@ export const status = (code: number): Answer => answer({ status: code });
 
 export const latency = (duration: number, unit: "millisecond" | "second" | "minute" = "millisecond"): Answer =>
   answer({ latency: { duration, unit } });
+
+/** The connection fails in this way. */
+export const fault = (kind: Fault): Answer => answer({ fault: kind });
 
 export const redirectTo = (location: string | Template): Answer =>
   answer({ status: 302, headers: { Location: textOf(location) } });

@@ -9,6 +9,7 @@ import { holdsFunction } from "../contract/walk.js";
 import { withLeadingSlash } from "../formats/moco/context.js";
 import { readContract } from "../formats/moco/read.js";
 import { writeContract } from "../formats/moco/write.js";
+import { connect } from "../load/connect.js";
 import { locateFile, withSlashes } from "../load/files.js";
 import { servingDefects } from "../respond/inspect.js";
 import { Mock } from "../server/mock.js";
@@ -85,7 +86,8 @@ export class MockBuilder extends Mock {
     Object.assign(slot, { definition, contracts });
     if (slot === this.#slots.at(-1)) this.#contracts.splice(this.#contracts.length - replaced, replaced, ...contracts);
     else this.#contracts = this.#slots.flatMap((each) => each.contracts);
-    this.engine.use(this.#contracts);
+    // Until the start, a contract may name one that is still to be built.
+    this.engine.use(this.transport ? connect(this.#contracts) : this.#contracts);
     this.transport?.refresh();
   }
 
@@ -138,6 +140,12 @@ export class MockBuilder extends Mock {
     return this;
   }
 
+  /** @internal */
+  override async open(where?: { port?: number; host?: string }): Promise<this> {
+    this.engine.use(connect(this.#contracts));
+    return super.open(where);
+  }
+
   start(): Promise<this> {
     return this.open();
   }
@@ -147,7 +155,7 @@ export class MockBuilder extends Mock {
     const unwritable = this.#contracts.filter(holdsFunction).map(({ description, at }) => `${description} (${at})`);
     if (unwritable.length > 0)
       throw new UsageError(`A function cannot be written as JSON, and there is one in: ${unwritable.join(", ")}.`);
-    const definitions = this.#contracts.map((contract) =>
+    const definitions = connect(this.#contracts).map((contract) =>
       writeContract(contract, (file) => withSlashes(path.relative(this.#cwd, locateFile(file))) || "."),
     );
     return toPlain(definitions as Json, true) as ContractDefinition[];

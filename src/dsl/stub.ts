@@ -1,4 +1,9 @@
-import type { ContractDefinition, StateDefinition, VerifyDefinition } from "../contract/definition.js";
+import type {
+  ContractDefinition,
+  ScenarioDefinition,
+  StateDefinition,
+  VerifyDefinition,
+} from "../contract/definition.js";
 import { fromPlain } from "../contract/json/value.js";
 import { type Answers, responseOf } from "./answer.js";
 import type { Completion } from "./events.js";
@@ -38,6 +43,21 @@ export class Stub {
   /** Names the contract. */
   describe(description: string): this {
     return this.#set(() => ({ description }));
+  }
+
+  /** The contract is due once one with any of these descriptions has been served. */
+  after(first: string, ...others: string[]): this {
+    return this.#set(() => ({ after: [first, ...others] }));
+  }
+
+  /** The contract matches only in the scenario's `state`, and then moves it to `next`. */
+  scenario(name: string, steps: Omit<ScenarioDefinition, "name">): this {
+    return this.#set(() => ({ scenario: { name, ...steps } }));
+  }
+
+  /** The provider is asked again until the contract passes. Both are in milliseconds. */
+  retry(within: number, every?: number): this {
+    return this.verifyWith({ retry: { within, every } });
   }
 
   on({ complete }: Completion): this {

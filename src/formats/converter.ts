@@ -9,6 +9,7 @@ export interface ContractFile {
   /** Whether the user named it, and did not only name its folder. */
   readonly named: boolean;
   readonly text: string;
+  readonly bytes: Uint8Array;
   /**
    * Its content, if it is JSON or YAML. A number that a double would change is an object with `toString` and `toJSON`:
    * pass it on as it is, and it keeps its digits.
@@ -18,6 +19,8 @@ export interface ContractFile {
   sibling(relativePath: string): ContractFile;
   /** Stops the loading, and shows the place. */
   fail(message: string, where?: Where): never;
+  /** Notes what cannot be honoured, and returns. The loading stops at its end, and shows all such places. */
+  refuse(message: string, where?: Where): void;
   warn(message: string, where?: Where): void;
 }
 
@@ -31,6 +34,12 @@ export interface ConvertedContract {
    * replaces an earlier one with the same request.
    */
   priority?: number;
+  /** @internal With a priority: of equal ones the first comes first, and none replaces another. */
+  replaces?: false;
+  /** @internal Why it could not be read. It then matches nothing and fails its checks, as with a bad pattern. */
+  defect?: string;
+  /** @internal A skipped response that no request brings about. Reports count these together. */
+  unprompted?: true;
 }
 
 export interface ConvertedFile {

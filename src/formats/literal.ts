@@ -25,3 +25,7 @@ export function partly(
 
 /** A response text that is sent as it is. */
 export const verbatim = (text: string): TextDefinition => (text === trim(text) ? text : { raw: text });
+
+/** A pattern for a whole value, fit to stand inside a longer one. */
+export const unanchored = (pattern: string): string =>
+  pattern.replace(/\\[AZz]|\\.|\[(?:\\.|[^\]])*\]|[$^]/gs, (token) => (/^(\\[AZz]|[$^])$/.test(token) ? "" : token));

@@ -30,6 +30,11 @@ export function loseVerify({ verify }: ContractDefinition, lose: Lose, kept: rea
   for (const key of Object.keys(verify ?? {})) if (!kept.includes(key)) lose(`verify.${key}`);
 }
 
+export function loseFlow({ after, scenario }: ContractDefinition, lose: Lose): void {
+  if (after) lose("after (the contract is always due)");
+  if (scenario) lose("scenario (the contract answers in every state)");
+}
+
 export const namesAddress = (value: unknown): boolean =>
   stringsIn((value ?? null) as Json).some((text) => /\{(host|port)\}/.test(text));
 

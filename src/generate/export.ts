@@ -83,7 +83,7 @@ export function exportContracts(contracts: readonly Contract[], cwd: string): Ex
     let example: ExportedContract["example"] | undefined;
     return {
       description: contract.description,
-      enabled: contract.enabled,
+      enabled: contract.enabled && contract.request.every(({ kind }) => kind !== "broken"),
       definition: writeContract(contract, nameFile),
       filled: writeContract(filled(contract, examples), nameFile),
       variables: [...new Set(names)],

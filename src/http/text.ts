@@ -1,6 +1,5 @@
 import { isUtf8 } from "node:buffer";
 import { decode } from "./charset.js";
-import { parseMediaType } from "./media-type.js";
 
 export type Pair = readonly [name: string, value: string];
 
@@ -15,6 +14,16 @@ export function percentDecode(bytes: string, charset?: string): string {
   if (!bytes.includes("%") && !NOT_ASCII.test(bytes)) return bytes;
   const raw = bytes.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
   return decode(Buffer.from(raw, "latin1"), charset);
+}
+
+/** Stands for a `%2F`, so that a variable can hold a slash and still be one segment. */
+export const ENCODED_SLASH = "\0";
+
+export const decodeSegments = (path: string): string => percentDecode(path.replace(/%2f/gi, ENCODED_SLASH));
+
+export function splitTarget(target: string): { path: string; query: string } {
+  const mark = target.indexOf("?");
+  return mark < 0 ? { path: target, query: "" } : { path: target.slice(0, mark), query: target.slice(mark + 1) };
 }
 
 /** Like `encodeURIComponent`, which throws on half a surrogate pair. */
@@ -50,22 +59,6 @@ export const cookiePairs = (line: string): Pair[] =>
     .filter((part) => part.trim() !== "")
     .map(splitPair)
     .map(([name, value]) => [name.trim(), value.trim().replace(/^"(.*)"$/, "$1")]);
-
-/** The text parts of a multipart body. Files are not fields. */
-export function multipartFields(body: Buffer, boundary: string, charset?: string): Pair[] {
-  const parts = `\r\n${body.toString("latin1")}`.split(`\r\n--${boundary}`).slice(1, -1);
-  return parts.flatMap((part): Pair[] => {
-    const split = part.indexOf("\r\n\r\n");
-    const header = (name: string): Map<string, string> =>
-      parseMediaType(fromWire(new RegExp(`^${name}:(.*)$`, "im").exec(part.slice(0, split))?.[1] ?? "")).parameters;
-    const disposition = header("content-disposition");
-    const name = disposition.get("name");
-    if (split < 0 || name === undefined || disposition.has("filename")) return [];
-    return [
-      [name, decode(Buffer.from(part.slice(split + 4), "latin1"), header("content-type").get("charset") ?? charset)],
-    ];
-  });
-}
 
 /** Node reads and writes header values a byte to a character. Ours are UTF-8 on the wire. */
 export const toWire = (value: string): string =>

@@ -18,6 +18,8 @@ const NOTHING_BUT_COMMENTS = /^(?:\s|\/\/.*\n?|\/\*(?:[^*]|\*(?!\/))*\*\/)*$/;
 /** A file that is read, decoded and parsed only when a converter asks. */
 export class OpenFile implements ContractFile {
   readonly problems: Problem[] = [];
+  /** The files that a converter has asked for beside this one. */
+  readonly siblings = new Set<string>();
   repeatedYamlKeys: RepeatedKey[] = [];
   #source: SourceText | undefined;
   #parsed: { data: Json | undefined } | undefined;
@@ -29,16 +31,19 @@ export class OpenFile implements ContractFile {
     readonly options: LoadOptions,
     /** The folder that a file from elsewhere must be in. */
     readonly fence?: string,
+    /** Shared with the files that it refers to. */
+    readonly refusals: ContractLoadError[] = [],
   ) {}
 
   sibling(relativePath: string): OpenFile {
     const beside = (file: string): string => path.join(path.dirname(file), relativePath);
-    return new OpenFile(beside(this.path), beside(this.shownAs), true, this.options, this.fence);
+    this.siblings.add(beside(this.path));
+    return new OpenFile(beside(this.path), beside(this.shownAs), true, this.options, this.fence, this.refusals);
   }
 
   get source(): SourceText {
     if (this.#source) return this.#source;
-    const { text, assumed, at: start = 0 } = decodeFile(this.#bytes(), this.options.encoding);
+    const { text, assumed, at: start = 0 } = decodeFile(this.bytes, this.options.encoding);
     this.#source = new SourceText(this.shownAs, text);
     if (assumed) {
       const message = `This file is not valid UTF-8, so it was read as ${assumed}. Pass --encoding if that is wrong.`;
@@ -47,7 +52,7 @@ export class OpenFile implements ContractFile {
     return this.#source;
   }
 
-  #bytes(): Buffer {
+  get bytes(): Buffer {
     const limit = this.options.limits?.contractFile ?? DEFAULT_LIMITS.contractFile;
     const where = { file: this.shownAs };
     if (this.fence !== undefined && !isInside(this.fence, this.path)) {
@@ -110,6 +115,10 @@ export class OpenFile implements ContractFile {
 
   fail(message: string, where?: Where): never {
     throw loadError(this.position(where), message);
+  }
+
+  refuse(message: string, where?: Where): void {
+    this.refusals.push(loadError(this.position(where), message));
   }
 
   warn(message: string, where?: Where): void {

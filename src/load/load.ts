@@ -1,17 +1,19 @@
 import path from "node:path";
-import { groupBy, listOf } from "../contract/collections.js";
+import { listOf } from "../contract/collections.js";
 import { ContractLoadError, UsageError } from "../contract/errors.js";
 import type { Problem } from "../contract/mismatch.js";
 import type { Contract } from "../contract/model.js";
+import { throwAll } from "../contract/snippet.js";
 import { didYouMean } from "../contract/spelling.js";
 import type { ConvertedFile } from "../formats/converter.js";
 import type { Surroundings } from "../formats/moco/reading.js";
-import { requestKey } from "../formats/moco/request.js";
 import { isKnownCharset } from "../http/charset.js";
 import { isGlob } from "../syntax/glob.js";
+import { connect } from "./connect.js";
 import { DATA_FILE, OpenFile } from "./contract-file.js";
 import { listFolder, statOf, withSlashes } from "./files.js";
 import { expandGlob } from "./globs.js";
+import { joinFiles } from "./order.js";
 import type { FetchedSource, LoadOptions } from "./plugin.js";
 import { isSettings, type ReadFile, readFile } from "./read-file.js";
 import { readSettings } from "./settings.js";
@@ -32,6 +34,10 @@ export interface ContractSet {
   folders: string[];
   serve: NonNullable<ConvertedFile["serve"]>;
 }
+
+const NO_FORMAT = "This file is in no format that mocoz knows.";
+/** Spring's contracts may be scripts. They are offered to the converters, so that they are never passed over in silence. */
+const SCRIPT_FILE = /\.(groovy|kts)$/;
 
 type Outcome = { file: OpenFile; read?: ReadFile; error?: ContractLoadError };
 
@@ -67,7 +73,9 @@ class Loader {
     const stat = statOf(target);
     if (stat && !stat.isDirectory()) {
       this.folders.add(path.dirname(target));
-      this.#addNamed(this.#open(target, fetched, true), fetched, cwd, around(path.dirname(target)));
+      const file = this.#open(target, fetched, true);
+      if (this.#isNew(file))
+        this.#attempt(file, () => this.#addNamed(file, fetched, cwd, around(path.dirname(target))));
       return;
     }
     if (!stat && !isGlob(fetched.path))
@@ -81,48 +89,51 @@ class Loader {
     if (!stat && files.length === 0 && !this.options.mocoRules)
       throw new ContractLoadError(`No file matches ${source}.`, { file: source });
     for (const folder of folders) this.folders.add(folder);
-    // A glob that asks for other files than JSON and YAML names them.
-    for (const file of files)
-      this.#addFound(
-        this.#open(file, fetched, !stat && !DATA_FILE.test(file) && !fetched.path.endsWith("*")),
-        around(base),
-      );
-  }
-
-  #addNamed(file: OpenFile, fetched: FetchedSource, cwd: string, around: Surroundings): void {
-    if (this.#seen.has(file.path)) return;
-    this.#seen.add(file.path);
-    const read = this.#read(file, around, true) ?? (isSettings(file) ? undefined : this.#read(file, around));
-    this.outcomes.push({ file, read });
-    if (read) return;
-    if (!isSettings(file)) file.fail("This file is in no format that mocoz knows.");
-    for (const include of readSettings(file, cwd, around)) {
-      for (const folder of include.folders) this.folders.add(folder);
-      for (const included of include.files
-        .filter((each) => each !== file.path)
-        .map((each) => this.#open(each, fetched, true))) {
-        if (isSettings(included)) included.fail("A settings file cannot be included by another.");
-        this.outcomes.push({
-          file: included,
-          read: this.#read(included, include.around) ?? included.fail("This file is in no format that mocoz knows."),
-        });
-      }
+    for (const name of files) {
+      // A glob that asks for other files than JSON and YAML names them.
+      const file = this.#open(name, fetched, !stat && !DATA_FILE.test(name) && !fetched.path.endsWith("*"));
+      if (this.#isNew(file)) this.#attempt(file, () => this.#addFound(file, around(base)));
     }
   }
 
-  /** An error waits until it is known whether the file is only some contract's body. */
-  #addFound(file: OpenFile, around: Surroundings): void {
-    if (this.#seen.has(file.path)) return;
-    this.#seen.add(file.path);
+  /** An error waits, so that one run shows all, and until it is known whether the file is only some contract's body. */
+  #attempt(file: OpenFile, load: () => void): void {
     try {
-      const byPlugin = this.#read(file, around, true);
-      if (byPlugin) this.outcomes.push({ file, read: byPlugin });
-      else if (file.data !== undefined || file.named)
-        this.outcomes.push({ file, read: isSettings(file) ? undefined : this.#read(file, around) });
+      load();
     } catch (error) {
       if (!(error instanceof ContractLoadError)) throw error;
       this.outcomes.push({ file, error });
     }
+  }
+
+  #isNew(file: OpenFile): boolean {
+    if (this.#seen.has(file.path)) return false;
+    this.#seen.add(file.path);
+    return true;
+  }
+
+  #addNamed(file: OpenFile, fetched: FetchedSource, cwd: string, around: Surroundings): void {
+    const read = this.#read(file, around, true) ?? (isSettings(file) ? undefined : this.#read(file, around));
+    this.outcomes.push({ file, read });
+    if (read) return;
+    if (!isSettings(file)) file.fail(NO_FORMAT);
+    for (const include of readSettings(file, cwd, around)) {
+      for (const folder of include.folders) this.folders.add(folder);
+      const files = include.files.filter((each) => each !== file.path).map((each) => this.#open(each, fetched, true));
+      for (const included of files) this.#attempt(included, () => this.#addIncluded(included, include.around));
+    }
+  }
+
+  #addIncluded(file: OpenFile, around: Surroundings): void {
+    if (isSettings(file)) file.fail("A settings file cannot be included by another.");
+    this.outcomes.push({ file, read: this.#read(file, around) ?? file.fail(NO_FORMAT) });
+  }
+
+  #addFound(file: OpenFile, around: Surroundings): void {
+    const read = this.#read(file, around, !SCRIPT_FILE.test(file.path));
+    if (read) this.outcomes.push({ file, read });
+    else if (file.data !== undefined || file.named)
+      this.outcomes.push({ file, read: isSettings(file) ? undefined : this.#read(file, around) });
   }
 }
 
@@ -137,23 +148,6 @@ function missingSource(source: string, target: string): ContractLoadError {
   return new ContractLoadError(`There is no file or folder "${source}".${hint}`, { file: source });
 }
 
-/** Joins the files in order. The contracts with a priority stand together, where the first file with one does. */
-function join(reads: ReadFile[]): Contract[] {
-  const ranked = reads
-    .flatMap((read) => [...read.priorities])
-    .reverse()
-    .sort(([, a], [, b]) => a - b);
-  const winners = Array.from(
-    groupBy(ranked, ([contract]) => requestKey(contract.request)).values(),
-    ([first]) => first?.[0] as Contract,
-  );
-  const host = reads.find((read) => read.priorities.size > 0);
-  return reads.flatMap((read) => [
-    ...(read === host ? winners : []),
-    ...read.contracts.filter((each) => !read.priorities.has(each)),
-  ]);
-}
-
 /** Loads all the sources, or throws: no partial set is ever used. */
 export function loadContracts(sources: Sources | undefined, options: LoadOptions = {}): ContractSet {
   if (options.encoding !== undefined && !isKnownCharset(options.encoding))
@@ -162,7 +156,7 @@ export function loadContracts(sources: Sources | undefined, options: LoadOptions
   for (const source of listOf(sources).length > 0 ? listOf(sources) : [DEFAULT_SOURCE]) loader.add(source);
   const used = new UsedFiles(loader.outcomes.length > 1 ? loader.outcomes : []);
   const outcomes = loader.outcomes.filter(({ file, read }) => file.named || !used.has(file.path, read !== undefined));
-  for (const { error } of outcomes) if (error) throw error;
+  throwAll(outcomes.flatMap(({ error }) => error ?? []));
   const passedOver = outcomes.filter(({ file, read }) => !read && !isSettings(file));
   const reads = outcomes.flatMap(({ read }) => read ?? []);
   const note = ({ file }: Outcome): Problem => ({
@@ -171,7 +165,7 @@ export function loadContracts(sources: Sources | undefined, options: LoadOptions
     position: file.position(),
   });
   return {
-    contracts: join(reads),
+    contracts: connect(joinFiles(reads)),
     problems: [
       ...outcomes.flatMap(({ file, read }) => (read || file.named ? file.problems : [])),
       ...passedOver.map(note),

@@ -4,52 +4,75 @@ import { ContractLoadError, messageOf } from "../contract/errors.js";
 import { fromPlain, isObject, valueAt } from "../contract/json/value.js";
 import type { Contract } from "../contract/model.js";
 import { Place, WholePlace } from "../contract/place.js";
+import { throwAll } from "../contract/snippet.js";
 import { convertersWith } from "../formats/built-in.js";
-import type { ConvertedContract, ConvertedFile } from "../formats/converter.js";
+import type { ContractConverter, ConvertedContract, ConvertedFile } from "../formats/converter.js";
 import { readContract } from "../formats/moco/read.js";
 import type { Surroundings } from "../formats/moco/reading.js";
 import type { OpenFile } from "./contract-file.js";
 
+const MOST_REFUSALS = 100;
+
+export interface Rank {
+  priority: number;
+  replaces: boolean;
+}
+
 export interface ReadFile extends Omit<ConvertedFile, "contracts"> {
   contracts: Contract[];
-  priorities: Map<Contract, number>;
+  ranks: Map<Contract, Rank>;
 }
 
 export const isSettings = ({ data }: OpenFile): boolean =>
   listOf(data).some((item) => isObject(item) && typeof item.include === "string");
 
-function toModel(
-  file: OpenFile,
-  root: Place,
-  { contract, where, enabled }: ConvertedContract,
-  around: Surroundings,
-): Contract[] {
+function toModel(file: OpenFile, root: Place, converted: ConvertedContract, around: Surroundings): Contract[] {
+  const { contract, where, enabled, defect, unprompted } = converted;
   // A contract that is a piece of the file itself has a place for each of its keys.
   const isInPlace = typeof where === "object" && valueAt(file.data, where) === contract;
   const at = isInPlace ? root.below(where) : new WholePlace(file.source, () => file.position(where));
   const contracts = readContract(isInPlace ? contract : (fromPlain(contract) as ContractDefinition), at, around);
-  if (enabled === false) for (const each of contracts) each.enabled = false;
+  for (const each of contracts) {
+    if (enabled === false) each.enabled = false;
+    if (unprompted) each.unprompted = true;
+    if (defect !== undefined) each.request = [...each.request, { kind: "broken", reason: defect, at }];
+  }
   return contracts;
+}
+
+/** A contract that is refused does not hide the faults of those after it. */
+function readWith(converter: ContractConverter, file: OpenFile, around: Surroundings): ReadFile {
+  const { contracts, ...rest } = converter.read(file);
+  const root = new Place(file.source);
+  const read: ReadFile = { ...rest, contracts: [], ranks: new Map() };
+  for (const converted of contracts) {
+    const { priority, replaces = true } = converted;
+    try {
+      for (const contract of toModel(file, root, converted, around)) {
+        read.contracts.push(contract);
+        if (priority !== undefined) read.ranks.set(contract, { priority, replaces });
+      }
+    } catch (error) {
+      if (!(error instanceof ContractLoadError)) throw error;
+      if (file.refusals.push(error) >= MOST_REFUSALS) break;
+    }
+  }
+  return read;
 }
 
 /** The contracts in a file, by the first converter that accepts it. Undefined if none does. */
 export function readFile(file: OpenFile, around: Surroundings, onlyPlugins = false): ReadFile | undefined {
+  let read: ReadFile | undefined;
   for (const converter of convertersWith(file.options.plugins, onlyPlugins)) {
     try {
       if (!converter.accepts(file)) continue;
-      const { contracts, ...rest } = converter.read(file);
-      const root = new Place(file.source);
-      const priorities = new Map<Contract, number>();
-      const models = contracts.flatMap((converted) => {
-        const made = toModel(file, root, converted, around);
-        if (converted.priority !== undefined) for (const each of made) priorities.set(each, converted.priority);
-        return made;
-      });
-      return { ...rest, contracts: models, priorities };
+      read = readWith(converter, file, around);
     } catch (error) {
-      if (error instanceof ContractLoadError) throw error;
-      file.fail(`This file cannot be read as ${converter.name}: ${messageOf(error)}`);
+      if (error instanceof ContractLoadError) file.refusals.push(error);
+      else file.refuse(`This file cannot be read as ${converter.name}: ${messageOf(error)}`);
     }
+    break;
   }
-  return undefined;
+  throwAll(file.refusals);
+  return read;
 }

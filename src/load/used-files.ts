@@ -8,8 +8,14 @@ export class UsedFiles {
   readonly #files = new Set<string>();
   readonly #prefixes = new Set<string>();
 
-  constructor(users: readonly { file: { path: string }; read?: { contracts: readonly Contract[] } }[]) {
+  constructor(
+    users: readonly {
+      file: { path: string; siblings: ReadonlySet<string> };
+      read?: { contracts: readonly Contract[] };
+    }[],
+  ) {
     for (const { file: user, read } of users) {
+      for (const sibling of user.siblings) this.#prefixes.add(sibling);
       for (const { use, file } of (read?.contracts ?? []).flatMap(filesOf)) {
         const candidates = candidatesFor(file);
         const isFolder = use === "folder" || file.name === "" || /[/\\]$/.test(file.name);
@@ -23,7 +29,7 @@ export class UsedFiles {
     }
   }
 
-  /** A file that only may be a body, by its folder, is still loaded if it reads as contracts. */
+  /** A file that only may be a body, by its folder or because another refers to it, is still loaded if it reads as contracts. */
   has(file: string, readsAsContracts: boolean): boolean {
     return this.#files.has(file) || (!readsAsContracts && [...this.#prefixes].some((start) => file.startsWith(start)));
   }

@@ -63,14 +63,19 @@ export class Bucket<R extends Route> {
     return buckets;
   }
 
-  /** The first route that matches, unless `best` comes before it. */
-  first(request: MockRequest, best: R | undefined): R | undefined {
+  /** The first route that `takes` the request, unless `best` comes before it. */
+  first(request: MockRequest, best: R | undefined, takes: (route: R) => boolean): R | undefined {
     const narrowed = this.narrowed(request);
-    if (narrowed) return narrowed.reduce((found, bucket) => bucket.first(request, found), best);
+    if (narrowed) return narrowed.reduce((found, bucket) => bucket.first(request, found, takes), best);
     for (const route of this.routes) {
       if (best && route.order >= best.order) break;
-      if (route.enabled && route.check.test(request)) return route;
+      if (takes(route)) return route;
     }
     return best;
+  }
+
+  /** The routes that may match. */
+  candidates(request: MockRequest): R[] {
+    return this.narrowed(request)?.flatMap((bucket) => bucket.candidates(request)) ?? this.routes;
   }
 }

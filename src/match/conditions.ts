@@ -5,15 +5,18 @@ import type { Place } from "../contract/place.js";
 import type { Filler, Variables } from "../contract/variables.js";
 import { FileError } from "../load/files.js";
 import type { Check, ConditionKind, Conditions, Slot } from "./kind.js";
+import { broken } from "./kinds/broken.js";
 import { bytes } from "./kinds/bytes.js";
 import { conditional } from "./kinds/conditional.js";
 import { exactQueries } from "./kinds/exact-queries.js";
 import { json } from "./kinds/json.js";
 import { any, not } from "./kinds/logic.js";
 import { mount } from "./kinds/mount.js";
+import { upload } from "./kinds/upload.js";
 import { value } from "./kinds/value.js";
 import { xml } from "./kinds/xml.js";
 import type { PathShape } from "./path-shape.js";
+import { BodyTooLargeError } from "./request.js";
 
 const KINDS: { [K in Condition["kind"]]: ConditionKind<ConditionOf<K>> } = {
   value,
@@ -21,10 +24,12 @@ const KINDS: { [K in Condition["kind"]]: ConditionKind<ConditionOf<K>> } = {
   json,
   xml,
   bytes,
+  upload,
   mount,
   function: conditional,
   any,
   not,
+  broken,
 };
 
 export const kindOf = (condition: Condition): ConditionKind<Condition> => KINDS[condition.kind];
@@ -60,7 +65,16 @@ export function compileConditions(conditions: readonly Condition[], variables: V
         try {
           return check(condition, index).explain(request);
         } catch (error) {
-          return asMiss(error, condition.at);
+          if (!(error instanceof BodyTooLargeError)) return asMiss(error, condition.at);
+          return [
+            {
+              path: "body",
+              expected: undefined,
+              wanted: "a body that the journal can keep",
+              actual: "a larger one",
+              at: condition.at,
+            },
+          ];
         }
       }),
   };

@@ -35,6 +35,7 @@ const named = (part: Slot["part"], key: "queries" | "cookies" | "forms"): FieldK
 
 export const FIELDS: Record<Field, FieldKind> = {
   uri: { part: "uri", read: (request) => [request.path], label: () => "uri" },
+  target: { part: "uri", read: (request) => [request.target], label: () => "target" },
   method: { part: "method", read: (request) => [request.method], label: () => "method" },
   version: { part: "version", read: (request) => [request.version], label: () => "version" },
   text: { part: "body", read: (request) => (request.body.length > 0 ? [request.text] : []), label: () => "body" },

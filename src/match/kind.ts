@@ -1,6 +1,14 @@
 import type { Inspection } from "../contract/inspection.js";
 import type { Mismatch } from "../contract/mismatch.js";
-import type { Condition, Field, JsonCondition, ValueCondition, ValueTest, XmlCondition } from "../contract/model.js";
+import type {
+  Condition,
+  Field,
+  JsonCondition,
+  UploadCondition,
+  ValueCondition,
+  ValueTest,
+  XmlCondition,
+} from "../contract/model.js";
 import type { Place } from "../contract/place.js";
 import type { Filler, Variables } from "../contract/variables.js";
 import type { Bindings } from "./operators.js";
@@ -33,6 +41,7 @@ export class Sketch {
   readonly listed: [name: string, test: ValueTest][] = [];
   readonly json: JsonCondition[] = [];
   readonly xml: XmlCondition[] = [];
+  readonly uploads: UploadCondition[] = [];
   bytes: Buffer | undefined;
 
   valuesOf(field: Field): ValueCondition[] {

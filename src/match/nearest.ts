@@ -4,6 +4,7 @@ import { noPaint, type Paint, printable } from "../contract/snippet.js";
 import { editDistance } from "../contract/spelling.js";
 import type { Bucket } from "./bucket.js";
 import { WILD } from "./path-shape.js";
+import type { Progress } from "./progress.js";
 import type { MockRequest } from "./request.js";
 import type { Route } from "./route.js";
 import type { Router } from "./router.js";
@@ -11,6 +12,8 @@ import type { Router } from "./router.js";
 export interface NearMiss<R extends Route = Route> {
   route: R;
   mismatches: Mismatch[];
+  /** The request fits, and only its moment is wrong. */
+  isEarly?: boolean;
 }
 
 const SHOWN = 3;
@@ -57,14 +60,19 @@ function pathDistance(start: string, path: string): number {
   return Math.min(1, editDistance(filled.toLowerCase(), path.toLowerCase()) / Math.max(filled.length, path.length, 1));
 }
 
-function distanceOf({ route, mismatches }: NearMiss, request: MockRequest): number {
+function distanceOf({ route, mismatches, isEarly }: NearMiss, request: MockRequest): number {
+  if (isEarly) return 0;
   const others = mismatches.filter(({ path }) => path !== "uri").length;
   const pathCost = others < mismatches.length ? 1.5 + 8 * pathDistance(startOf(route), request.path) : 0;
   return pathCost + Math.min(others, 2) + others / 100;
 }
 
 /** The contracts that came closest. Only a bounded number is tried, however many there are. */
-export function nearestRoutes<R extends Route>(router: Router<R>, request: MockRequest): NearMiss<R>[] {
+export function nearestRoutes<R extends Route>(
+  router: Router<R>,
+  request: MockRequest,
+  progress?: Progress,
+): NearMiss<R>[] {
   const candidates =
     router.routes.length <= TRIED_ON_PATH
       ? router.routes
@@ -75,9 +83,11 @@ export function nearestRoutes<R extends Route>(router: Router<R>, request: MockR
             .slice(0, TRIED_ON_PATH),
           ...neighbours(router, request.path),
         ];
-  const misses = [...new Set(candidates as R[])]
-    .filter(isCandidate)
-    .map((route) => ({ route, mismatches: route.check.explain(request) }));
+  const misses = [...new Set(candidates as R[])].filter(isCandidate).map((route) => {
+    const mismatches = route.check.explain(request);
+    if (mismatches.length > 0) return { route, mismatches };
+    return { route, mismatches: router.whyNotNow(route, request, progress), isEarly: true };
+  });
   const ranked = misses
     .map((miss) => ({ miss, distance: distanceOf(miss, request) }))
     .sort((a, b) => a.distance - b.distance);

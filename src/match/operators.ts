@@ -2,10 +2,10 @@ import type { OperatorName } from "../contract/definition.js";
 import type { Json } from "../contract/json/value.js";
 import type { Piece, Variables } from "../contract/variables.js";
 import { fitsMediaType } from "../http/media-type.js";
+import { ENCODED_SLASH } from "../http/text.js";
 import { antPath } from "../syntax/ant-path.js";
 import { quoteRegex } from "../syntax/regex/quote.js";
 import { javaRegex } from "../syntax/regex/regex.js";
-import { ENCODED_SLASH } from "./request.js";
 
 /** What a request gave to the variables of a contract, and to the `{names}` of its path pattern. */
 export interface Bindings {
@@ -51,7 +51,7 @@ export const OPERATORS: Record<TextOperator, { test(operand: string): TextTest; 
 export const TAKES_VARIABLES: readonly OperatorName[] = ["eq", "startsWith", "endsWith", "contain"];
 
 /** The pattern in which each variable matches any value: one segment in a uri. */
-export function patternOf(operator: OperatorName, pieces: readonly Piece[], inUri: boolean): string {
+function patternOf(operator: OperatorName, pieces: readonly Piece[], inUri: boolean): string {
   const inner = pieces.map((piece) =>
     typeof piece === "string" ? quoteRegex(piece) : inUri ? "([^/]+)" : "((?s:.+))",
   );

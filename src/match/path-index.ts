@@ -1,6 +1,7 @@
 import { ensure } from "../contract/collections.js";
 import { Bucket } from "./bucket.js";
 import { type PathShape, WILD } from "./path-shape.js";
+import type { MockRequest } from "./request.js";
 import type { Route } from "./route.js";
 
 /** Entries by how a segment starts. */
@@ -57,7 +58,11 @@ export class PathIndex<R extends Route> {
   readonly #plain = new Map<string, Bucket<R>>();
   #patterns: Segment<R> | undefined;
 
-  add({ start, open }: PathShape, route: R): void {
+  constructor(routes: readonly R[]) {
+    for (const route of routes) for (const path of route.paths) this.#add(path, route);
+  }
+
+  #add({ start, open }: PathShape, route: R): void {
     if (!open && !start.includes(WILD)) {
       ensure(this.#plain, start, () => new Bucket<R>()).add(route);
       return;
@@ -71,10 +76,23 @@ export class PathIndex<R extends Route> {
     (last === undefined ? segment.closed : segment.open?.ensure(last, () => new Bucket()))?.add(route);
   }
 
-  collect(path: string, into: Bucket<R>[]): Bucket<R>[] {
+  #collect(path: string, into: Bucket<R>[]): Bucket<R>[] {
     const plain = this.#plain.get(path);
     if (plain) into.push(plain);
     this.#patterns?.collect(path, 0, into);
     return into;
+  }
+
+  buckets(request: MockRequest): Bucket<R>[] {
+    const buckets = this.#collect(request.path, []);
+    const hasEncodedSlash = request.rawPath !== request.path && request.segmentedPath !== request.path;
+    return hasEncodedSlash ? this.#collect(request.segmentedPath, buckets) : buckets;
+  }
+
+  /** The first route, in the order of the contracts, that `takes` the request. */
+  first(request: MockRequest, takes: (route: R) => boolean): R | undefined {
+    let best: R | undefined;
+    for (const bucket of this.buckets(request)) best = bucket.first(request, best, takes);
+    return best;
   }
 }

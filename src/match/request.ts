@@ -3,15 +3,18 @@ import { parseJson } from "../contract/json/parse.js";
 import { type Json, toPlain } from "../contract/json/value.js";
 import type { ReceivedRequest } from "../contract/received-request.js";
 import { decode, decodeXml, withoutBom } from "../http/charset.js";
-import { charsetOf, parseMediaType } from "../http/media-type.js";
+import { charsetOf } from "../http/media-type.js";
+import type { FormPart } from "../http/multipart.js";
+import { readMultipart } from "../http/multipart.js";
 import {
   cookiePairs,
   decodePairs,
+  decodeSegments,
   headerValues,
-  multipartFields,
   type Pair,
   pairsFromWire,
   percentDecode,
+  splitTarget,
 } from "../http/text.js";
 import { parseXml, type XmlDocument } from "../syntax/xml.js";
 
@@ -20,8 +23,6 @@ export class BodyTooLargeError extends MocozError {
 }
 
 export const NO_BYTES = Buffer.alloc(0);
-/** Stands for a `%2F`, so that a variable can hold a slash and still be one segment. */
-export const ENCODED_SLASH = "\0";
 
 /** What is worked out only if a matcher asks. */
 interface Derived {
@@ -29,6 +30,7 @@ interface Derived {
   queries?: Pair[];
   cookies?: Pair[];
   forms?: Pair[];
+  parts?: FormPart[];
   text?: string;
   json?: { value: Json | undefined };
   xml?: { value: XmlDocument | undefined };
@@ -41,7 +43,7 @@ const firstValues = (pairs: readonly Pair[]): Record<string, string> =>
 export class MockRequest {
   readonly rawPath: string;
   readonly path: string;
-  client: { address?: string; port?: number } | undefined;
+  client: { address?: string; port?: number; isSecure?: boolean } | undefined;
   #derived: Derived | undefined;
 
   /** `target` and `rawHeaders` are as on the wire. `bytes` is undefined for a body that is too large to hold. */
@@ -74,11 +76,11 @@ export class MockRequest {
   }
 
   get segmentedPath(): string {
-    return this.rawPath === this.path ? this.path : percentDecode(this.rawPath.replace(/%2f/gi, ENCODED_SLASH));
+    return this.rawPath === this.path ? this.path : decodeSegments(this.rawPath);
   }
 
   get rawQuery(): string {
-    return this.target.includes("?") ? this.target.slice(this.target.indexOf("?") + 1) : "";
+    return splitTarget(this.target).query;
   }
 
   get headers(): Pair[] {
@@ -100,15 +102,20 @@ export class MockRequest {
     return this.#known.cookies;
   }
 
+  /** Undefined unless the body is multipart. */
+  get parts(): FormPart[] | undefined {
+    const type = this.header("content-type") ?? "";
+    if (/^\s*multipart\/.*;\s*boundary\s*=/i.test(type)) this.#known.parts ??= readMultipart(this.body, type);
+    return this.#known.parts;
+  }
+
   get forms(): Pair[] {
-    if (this.#known.forms) return this.#known.forms;
-    const { type, parameters } = parseMediaType(this.header("content-type") ?? "");
-    const boundary = parameters.get("boundary");
-    const charset = parameters.get("charset");
-    const isMultipart = type.startsWith("multipart/") && boundary !== undefined;
-    this.#known.forms = isMultipart
-      ? multipartFields(this.body, boundary, charset)
-      : decodePairs(this.body.toString("latin1"), charset);
+    const charset = charsetOf(this.header("content-type"));
+    this.#known.forms ??=
+      this.parts
+        ?.filter(({ filename }) => filename === undefined)
+        .map(({ name, contentType, bytes }): Pair => [name, decode(bytes, charsetOf(contentType) ?? charset)]) ??
+      decodePairs(this.body.toString("latin1"), charset);
     return this.#known.forms;
   }
 

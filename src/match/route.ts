@@ -1,16 +1,20 @@
 import type { Contract } from "../contract/model.js";
 import type { Variables } from "../contract/variables.js";
+import { isAddress } from "../contract/variables.js";
+import { hasSecondReading, mocoReading } from "../formats/moco/meant-uri.js";
 import { compileConditions, isLiteral, namesInConditions, pathsOf } from "./conditions.js";
 import type { Check } from "./kind.js";
 import type { Bindings } from "./operators.js";
 import type { PathShape } from "./path-shape.js";
 import { ANY_PATH } from "./path-shape.js";
 import type { MockRequest } from "./request.js";
+import { namesInPaths } from "./value-test.js";
 
 /** A contract in its place among the others. */
 export class Route {
   enabled: boolean;
   #check: Check | undefined;
+  #firstCheck: Check | undefined;
 
   constructor(
     readonly contract: Contract,
@@ -23,6 +27,22 @@ export class Route {
   get check(): Check {
     this.#check ??= compileConditions(this.contract.request, this.variables);
     return this.#check;
+  }
+
+  /** Moco's reading of the request, which is tried before any uri is taken as people mean it. */
+  get firstCheck(): Check {
+    const { request } = this.contract;
+    this.#firstCheck ??= hasSecondReading(request)
+      ? compileConditions(mocoReading(request), this.variables)
+      : this.check;
+    return this.#firstCheck;
+  }
+
+  /** The variables that a request gives a value. */
+  get names(): string[] {
+    const { request } = this.contract;
+    const inPaths = namesInPaths(request).filter((name) => this.variables.has(name));
+    return [...new Set([...namesInConditions(request, this.variables), ...inPaths])].filter((name) => !isAddress(name));
   }
 
   get paths(): PathShape[] {

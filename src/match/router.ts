@@ -1,51 +1,100 @@
+import type { Mismatch } from "../contract/mismatch.js";
+import { hasSecondReading } from "../formats/moco/meant-uri.js";
 import type { Bucket } from "./bucket.js";
 import { PathIndex } from "./path-index.js";
+import { Cues, Progress } from "./progress.js";
 import type { MockRequest } from "./request.js";
 import type { Route } from "./route.js";
-import { findTwins, inState, STATE_HEADER } from "./states.js";
+import { Twins } from "./states.js";
+
+const isIndexed = ({ contract: { role } }: Route): boolean => role === "exchange" || role === "guard";
+const isFollower = ({ contract }: Route): boolean => contract.after.length > 0;
+const isOpen = ({ enabled, contract }: Route, progress: Progress): boolean => enabled && progress.isInState(contract);
+
+/** A mock that has served nothing. */
+const NO_PROGRESS = new Progress();
 
 /** Chooses the contract for a request, as Moco does by trying each in order, but without trying each. */
 export class Router<R extends Route = Route> {
-  readonly #index = new PathIndex<R>();
+  readonly #index: PathIndex<R>;
+  readonly #followers: PathIndex<R> | undefined;
+  /** The routes whose uri has a second reading. */
+  readonly #meant: PathIndex<R> | undefined;
   readonly #fallbacks: R[];
-  readonly twins: Map<R, R[]>;
+  readonly twins: Twins<R>;
+  readonly cues: Cues;
 
   constructor(readonly routes: readonly R[]) {
-    for (const route of routes) {
-      const { role } = route.contract;
-      if (role === "exchange" || role === "guard") for (const path of route.paths) this.#index.add(path, route);
-    }
+    const indexOf = (some: readonly R[]): PathIndex<R> | undefined =>
+      some.length > 0 ? new PathIndex(some) : undefined;
+    const indexed = routes.filter(isIndexed);
+    const plain = indexed.filter((route) => !isFollower(route));
+    this.#index = new PathIndex(plain);
+    this.#followers = indexOf(indexed.filter(isFollower));
+    this.#meant = indexOf(plain.filter(({ contract }) => hasSecondReading(contract.request)));
     this.#fallbacks = routes.filter(({ contract }) => contract.role === "fallback");
-    // One that was put before the loaded contracts, with no state, is meant to answer in every state.
-    const mayHaveTwins = ({ contract, order }: R): boolean =>
-      (contract.role === "exchange" || contract.role === "fallback") &&
-      (order >= 0 || contract.verify.given.length > 0);
-    this.twins = findTwins(routes.filter(mayHaveTwins));
+    this.twins = new Twins(routes);
+    this.cues = new Cues(routes);
   }
 
   buckets(request: MockRequest): Bucket<R>[] {
-    const buckets = this.#index.collect(request.path, []);
-    return request.rawPath !== request.path && request.segmentedPath !== request.path
-      ? this.#index.collect(request.segmentedPath, buckets)
-      : buckets;
+    return [...(this.#followers?.buckets(request) ?? []), ...this.#index.buckets(request)];
   }
 
-  #inState(route: R, request: MockRequest, state: string | undefined): R {
-    const twins = this.twins.size > 0 ? this.twins.get(route) : undefined;
-    const wanted = twins && (request.header(STATE_HEADER) ?? state);
-    return twins ? (wanted && inState(twins, wanted)) || (twins.find((twin) => twin.enabled) ?? route) : route;
+  #dueLast(routes: readonly R[], request: MockRequest, progress: Progress): R | undefined {
+    let best: { route: R; since: number } | undefined;
+    for (const route of routes) {
+      const since =
+        isOpen(route, progress) && route.check.test(request) ? progress.dueSince(route, request, this.cues) : 0;
+      if (since > (best?.since ?? 0) || (best?.since === since && route.order < best.route.order))
+        best = { route, since };
+    }
+    return best?.route;
   }
 
-  /** The first contract with a request that holds. Among twins, the request's header or else `state` chooses. */
-  find(request: MockRequest, state?: string): R | undefined {
-    let best: R | undefined;
-    for (const bucket of this.buckets(request)) best = bucket.first(request, best);
-    return best && this.#inState(best, request, state);
+  /**
+   * The contract that came due last, else the first with a request that holds. Among twins, the request's header or
+   * else `state` chooses.
+   */
+  find(request: MockRequest, state?: string, progress = NO_PROGRESS): R | undefined {
+    const followers = this.#followers?.buckets(request).flatMap((bucket) => bucket.candidates(request));
+    const best =
+      (followers && this.#dueLast(followers, request, progress)) ??
+      this.#index.first(request, (route) => isOpen(route, progress) && route.firstCheck.test(request)) ??
+      this.#meant?.first(request, (route) => isOpen(route, progress) && route.check.test(request));
+    return best && this.twins.choose(best, request, state);
   }
 
-  /** The contracts with no request. They all apply, to one response. */
-  fallbacks(request: MockRequest, state?: string): R[] {
-    const holding = this.#fallbacks.filter((route) => route.enabled && route.check.test(request));
-    return [...new Set(holding.map((route) => this.#inState(route, request, state)))];
+  /** The contracts with no request. They all apply, to one response, unless one of them has come due. */
+  fallbacks(request: MockRequest, state?: string, progress = NO_PROGRESS): R[] {
+    const due = this.#dueLast(this.#fallbacks, request, progress);
+    const holds = (route: R): boolean => !isFollower(route) && isOpen(route, progress) && route.check.test(request);
+    const holding = due ? [due] : this.#fallbacks.filter(holds);
+    return [...new Set(holding.map((route) => this.twins.choose(route, request, state)))];
+  }
+
+  /** The contracts that answer a request. */
+  answering(request: MockRequest, state?: string, progress?: Progress): R[] {
+    const found = this.find(request, state, progress);
+    return found ? [found] : this.fallbacks(request, state, progress);
+  }
+
+  /** Why a route would not answer at this moment, although a request matched it. */
+  whyNotNow(route: R, request: MockRequest, progress = NO_PROGRESS): Mismatch[] {
+    const { after, scenario, at } = route.contract;
+    if (scenario && !progress.isInState(route.contract))
+      return [
+        {
+          path: `scenario.${scenario.name}`,
+          expected: scenario.state,
+          actual: progress.stateOf(scenario.name),
+          at: at.child("scenario"),
+        },
+      ];
+    if (after.length === 0 || progress.dueSince(route, request, this.cues) > 0) return [];
+    const shared = new Set(this.cues.awaited.get(route)?.flatMap((cue) => cue.shared.map((name) => `{${name}}`)));
+    const leaders = after.map(({ description }) => description).join(" or ");
+    const wanted = `an earlier request to ${leaders}${shared.size > 0 ? ` with the same ${[...shared].join(" and ")}` : ""}`;
+    return [{ path: "after", expected: undefined, wanted, actual: undefined, at: at.child("after") }];
   }
 }

@@ -1,7 +1,9 @@
 import { groupBy } from "../contract/collections.js";
 import { printJson } from "../contract/json/print.js";
 import type { ProviderState } from "../contract/model.js";
-import { requestKey } from "../formats/moco/request.js";
+import { routeName } from "../formats/moco/contract/exchange.js";
+import { matchKey } from "../formats/moco/request.js";
+import type { MockRequest } from "./request.js";
 import type { Route } from "./route.js";
 
 export const STATE_HEADER = "X-Mocoz-State";
@@ -14,20 +16,46 @@ export const stateKey = (given: readonly ProviderState[]): string =>
     .map(({ name, params }) => (Object.keys(params).length > 0 ? `${name} ${printJson(params)}` : name))
     .join("; ") || NO_STATE;
 
-/** For each route that differs from another only in `given`: all of its kind, in order. */
-export function findTwins<R extends Route>(routes: readonly R[]): Map<R, R[]> {
-  if (routes.every(({ contract }) => contract.verify.given.length === 0)) return new Map();
-  const groups = [...groupBy(routes, ({ contract }) => requestKey(contract.request)).values()];
-  const twins = groups.filter(
-    (group) => new Set(group.map(({ contract }) => stateKey(contract.verify.given))).size > 1,
-  );
-  return new Map(twins.flatMap((group) => group.map((route): [R, R[]] => [route, group])));
-}
+// One that was put before the loaded contracts, with no state, is meant to answer in every state.
+const mayHaveTwins = ({ contract, order }: Route): boolean =>
+  (contract.role === "exchange" || contract.role === "fallback") && (order >= 0 || contract.verify.given.length > 0);
 
-export function inState<R extends Route>(twins: readonly R[], state: string): R | undefined {
-  const enabled = twins.filter((route) => route.enabled);
-  return (
-    enabled.find(({ contract }) => stateKey(contract.verify.given) === state) ??
-    enabled.find(({ contract }) => contract.verify.given.some(({ name }) => name === state))
-  );
+const statesOf = ({ contract }: Route): string => stateKey(contract.verify.given);
+
+/** Routes that differ only in `given`. Those of one method and path are compared when the first is asked for. */
+export class Twins<R extends Route> {
+  readonly #namesakes: Map<string, R[]>;
+  readonly #known = new Map<R, R[] | undefined>();
+
+  constructor(routes: readonly R[]) {
+    const hasStates = routes.some(({ contract }) => contract.verify.given.length > 0);
+    this.#namesakes = groupBy(hasStates ? routes.filter(mayHaveTwins) : [], ({ contract }) =>
+      routeName(contract.request),
+    );
+  }
+
+  /** All of its kind, in order. Undefined for a route that has no twin. */
+  of(route: R): R[] | undefined {
+    if (this.#namesakes.size === 0 || !mayHaveTwins(route)) return undefined;
+    if (this.#known.has(route)) return this.#known.get(route);
+    const namesakes = this.#namesakes.get(routeName(route.contract.request)) ?? [];
+    for (const group of groupBy(namesakes, ({ contract }) => matchKey(contract)).values()) {
+      const twins = new Set(group.map(statesOf)).size > 1 ? group : undefined;
+      for (const each of group) this.#known.set(each, twins);
+    }
+    return this.#known.get(route);
+  }
+
+  /** The twin for the request's header, or else for `state`, or else the first. */
+  choose(route: R, request: MockRequest, state: string | undefined): R {
+    const twins = this.of(route)?.filter(({ enabled }) => enabled);
+    if (!twins) return route;
+    const wanted = request.header(STATE_HEADER) ?? state;
+    return (
+      twins.find((twin) => statesOf(twin) === wanted) ??
+      twins.find(({ contract }) => contract.verify.given.some(({ name }) => name === wanted)) ??
+      twins[0] ??
+      route
+    );
+  }
 }

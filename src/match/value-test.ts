@@ -2,8 +2,9 @@
 
 import type { Inspection } from "../contract/inspection.js";
 import type { Mismatch } from "../contract/mismatch.js";
-import type { Field, FileRef, ValueTest } from "../contract/model.js";
+import type { Condition, Field, FileRef, ValueTest } from "../contract/model.js";
 import type { Filler, Variables } from "../contract/variables.js";
+import { allConditions } from "../contract/walk.js";
 import { readFileRef } from "../load/files.js";
 import { antPath } from "../syntax/ant-path.js";
 import { javaRegex } from "../syntax/regex/regex.js";
@@ -64,3 +65,11 @@ export function inspectTest({ operator, operand, at }: ValueTest, found: Inspect
   if (operator === "match") found.attempt("regular expression", at, () => javaRegex(operand));
   if (operator === "path") found.attempt("path pattern", at, () => javaRegex(antPath(operand).pattern));
 }
+
+/** The `{names}` of the path patterns among conditions. */
+export const namesInPaths = (conditions: readonly Condition[]): string[] =>
+  allConditions(conditions).flatMap((each) =>
+    each.kind === "value" && each.operator === "path" && typeof each.operand === "string"
+      ? antPath(each.operand).names
+      : [],
+  );

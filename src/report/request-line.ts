@@ -1,11 +1,11 @@
 import { describeMismatch } from "../contract/mismatch.js";
 import { type Paint, printable } from "../contract/snippet.js";
-import { nearestRoutes } from "../match/nearest.js";
 import type { Engine } from "../server/engine.js";
 import type { Entry } from "../server/journal.js";
 
 function nearest(engine: Engine, { request }: Entry): string {
-  const misses = nearestRoutes(engine.router, request)
+  const misses = engine
+    .nearest(request)
     .slice(0, 2)
     .map(({ route: { contract, enabled }, mismatches }) => {
       const differences = enabled ? mismatches.slice(0, 3).map(describeMismatch).join(", ") : "switched off";

@@ -1,16 +1,17 @@
 import { type Json, mapLeaves, stringsIn } from "../contract/json/value.js";
 import type { Body, Content } from "../contract/model.js";
+import { fixedStart } from "../contract/walk.js";
 import { decodeFile } from "../http/charset.js";
 import { isJsonFile, typeOfFile } from "../http/media-type.js";
 import { FileError, locateFile, readLocated, statOf, withSlashes } from "../load/files.js";
+import { LARGEST_HELD_FILE, parseJsonFile } from "../load/json-body.js";
 import { mountedFile } from "../match/kinds/mount.js";
 import { hasHoles, UnpredictableError } from "../syntax/holes.js";
 import { compileTemplate } from "../syntax/template/template.js";
-import { LARGEST_HELD_FILE, parseJsonFile } from "./json-file.js";
 import type { Payload, ReplyBody } from "./reply.js";
 import type { Scope } from "./scope.js";
 import { templateContext } from "./template-data.js";
-import { escapeForBody, fillText, renderText, withoutDefaultPort } from "./text.js";
+import { ENGINES, escapeForBody, fillText, renderText, withoutDefaultPort } from "./text.js";
 
 type Rendered = Payload & Pick<ReplyBody, "type" | "isJson">;
 
@@ -33,7 +34,7 @@ function fileBytes(path: string, name: string): Payload {
 }
 
 function renderFile(
-  { name: written, folders, templateVars }: Content & { kind: "file" },
+  { name: written, folders, templating }: Content & { kind: "file" },
   charset: string | undefined,
   scope: Scope,
 ): Rendered {
@@ -41,14 +42,12 @@ function renderFile(
   if (hasHoles(name)) throw new UnpredictableError("the name of its file depends on the time or a random number");
   // A name that is built from a request stays in the folder that the template spells out.
   const within =
-    written.kind === "template"
-      ? withSlashes(written.source.split(/\$\{|<[#@]/)[0] ?? "").replace(/[^/]*$/, "")
-      : undefined;
+    written.kind === "template" ? withSlashes(fixedStart(written.source)).replace(/[^/]*$/, "") : undefined;
   const path = locateFile({ name, folders }, within);
   const about = { type: typeOfFile(name, charset), isJson: isJsonFile(name) };
-  if (templateVars) {
-    const template = compileTemplate(decodeFile(readLocated(path, name), charset).text);
-    return { kind: "text", text: template.render(templateContext(scope, templateVars)), ...about };
+  if (templating) {
+    const source = decodeFile(readLocated(path, name), charset).text;
+    return { kind: "text", text: ENGINES[templating.engine].render(source, templating.vars, scope), ...about };
   }
   const payload = fileBytes(path, name);
   const mayHoldVariables =

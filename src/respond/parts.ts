@@ -4,7 +4,7 @@ import type { PartKind } from "./kind.js";
 import { body } from "./parts/body.js";
 import { cookie } from "./parts/cookie.js";
 import { cors } from "./parts/cors.js";
-import { attachment, header, latency, status, version } from "./parts/head.js";
+import { attachment, fault, header, latency, status, version } from "./parts/head.js";
 import { limit } from "./parts/limit.js";
 import { proxy } from "./parts/proxy.js";
 import { record, replay } from "./parts/recording.js";
@@ -18,6 +18,7 @@ const KINDS: Record<Part["kind"], PartKind<Part>> = {
   header,
   cookie,
   latency,
+  fault,
   attachment,
   cors,
   sse,

@@ -5,6 +5,18 @@ import type { MockRequest } from "../match/request.js";
 import { readSaved, restoreRequest, type SavedRequest, saveRequest, writeSaved } from "./saved-messages.js";
 
 const MOST_IN_MEMORY = 10_000;
+const MOST_BYTES = 128 * 1024 * 1024;
+/** A full group of bodies no larger than this is within its bytes, so these need no counting. */
+const SMALL_BODY = MOST_BYTES / MOST_IN_MEMORY;
+
+function dropOldest(kept: Map<string, MockRequest>): void {
+  let bytes = [...kept.values()].reduce((sum, { body }) => sum + body.length, 0);
+  for (const [identifier, { body }] of kept) {
+    if (bytes <= MOST_BYTES || kept.size === 1) return;
+    kept.delete(identifier);
+    bytes -= body.length;
+  }
+}
 
 type Tape = { content?: Record<string, SavedRequest> };
 
@@ -43,6 +55,7 @@ export class Recordings {
     }
     const kept = ensure(this.#memory, group, () => new Map<string, MockRequest>());
     setLatest(kept, identifier, request, MOST_IN_MEMORY);
+    if (request.body.length > SMALL_BODY) dropOldest(kept);
   }
 
   replay(group: string, identifier: string): MockRequest | undefined {

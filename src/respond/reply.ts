@@ -1,4 +1,5 @@
 import type { Readable } from "node:stream";
+import type { Fault } from "../contract/definition.js";
 import { MocozError } from "../contract/errors.js";
 import type { Json } from "../contract/json/value.js";
 import type { SseEvent } from "../contract/model.js";
@@ -39,6 +40,7 @@ export interface Reply {
   body?: ReplyBody;
   version?: { value: string; at: Place };
   delayMs: number;
+  fault?: Fault;
 }
 
 export const emptyReply = (at: Place): Reply => ({ status: 200, statusAt: at, headers: [], delayMs: 0 });

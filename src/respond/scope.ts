@@ -1,15 +1,11 @@
-import { unlessMalformed } from "../contract/errors.js";
 import type { Json } from "../contract/json/value.js";
 import type { Limits } from "../contract/limits.js";
 import type { Contract } from "../contract/model.js";
 import { asTypeOf, isAddress, type Lookup, type Variables } from "../contract/variables.js";
-import { allParts } from "../contract/walk.js";
+import { capturedExample } from "../load/json-body.js";
 import type { MockRequest } from "../match/request.js";
 import type { Route } from "../match/route.js";
 import type { Holes } from "../syntax/holes.js";
-import { parseJsonPath } from "../syntax/json-path/parse.js";
-import { selectSteps } from "../syntax/json-path/select.js";
-import { jsonOfBody } from "./json-file.js";
 
 /** All that a response is rendered from. The mock and the verifier differ only in the values that they give. */
 export interface Scope {
@@ -25,15 +21,9 @@ export interface Scope {
   holes?: Holes;
 }
 
-/** What the example body holds where a contract captures a variable. */
-export function bodyExample(contract: Contract, name: string, variables: Variables): Json | undefined {
-  const path = contract.verify.capture.find((capture) => capture.name === name)?.path;
-  if (path === undefined) return undefined;
-  const body = allParts(contract.response)
-    .map(jsonOfBody)
-    .find((json) => json !== undefined);
-  const value =
-    body === undefined ? undefined : unlessMalformed(() => selectSteps(parseJsonPath(path).steps, body)[0]?.value);
+/** An example with a variable in it is no value by itself. */
+function bodyExample(contract: Contract, name: string, variables: Variables): Json | undefined {
+  const value = capturedExample(contract, name);
   return typeof value === "string" && variables.namesIn(value).length > 0 ? undefined : value;
 }
 

@@ -1,3 +1,4 @@
+import type { TemplateEngine } from "../contract/definition.js";
 import type { Inspection } from "../contract/inspection.js";
 import type { TemplateVar, Text } from "../contract/model.js";
 import type { Escape, Filler } from "../contract/variables.js";
@@ -6,6 +7,7 @@ import { encodeComponent } from "../http/text.js";
 import { inspectSelector } from "../match/fields.js";
 import { compileTemplate } from "../syntax/template/template.js";
 import { escapeXml } from "../syntax/xml.js";
+import { handlebars } from "./handlebars/engine.js";
 import type { Scope } from "./scope.js";
 import { templateContext } from "./template-data.js";
 
@@ -14,11 +16,25 @@ export function withoutDefaultPort(text: string, { defaultPort }: Pick<Scope, "d
   return defaultPort === undefined ? text : text.replaceAll("{host}:{port}", `{host}${defaultPort}`);
 }
 
+interface Engine {
+  /** Throws a ParseError for a bad template. */
+  check(source: string): unknown;
+  render(source: string, vars: readonly TemplateVar[], scope: Scope): string;
+}
+
+export const ENGINES: Record<TemplateEngine, Engine> = {
+  freemarker: {
+    check: compileTemplate,
+    render: (source, vars, scope) => compileTemplate(source).render(templateContext(scope, vars)),
+  },
+  handlebars,
+};
+
 export const fillText = (text: string, scope: Scope, place?: "body" | "field", escapeValue?: Escape): string =>
   scope.variables.fill(withoutDefaultPort(text, scope), scope.lookup, place, escapeValue);
 
 export function renderText(text: Text, scope: Scope, place?: "body" | "field", escapeValue?: Escape): string {
-  if (text.kind === "template") return compileTemplate(text.source).render(templateContext(scope, text.vars));
+  if (text.kind === "template") return ENGINES[text.engine].render(text.source, text.vars, scope);
   return fillText(text.text, scope, place, escapeValue);
 }
 
@@ -50,6 +66,6 @@ export function inspectVars(vars: readonly TemplateVar[], found: Inspection): vo
 
 export function inspectText(text: Text | undefined, found: Inspection): void {
   if (text?.kind !== "template") return;
-  found.attempt("template", text.at, () => compileTemplate(text.source));
+  found.attempt("template", text.at, () => ENGINES[text.engine].check(text.source));
   inspectVars(text.vars, found);
 }

@@ -7,8 +7,8 @@ import { Variables } from "../contract/variables.js";
 import { allConditions } from "../contract/walk.js";
 import { compileConditions, slotOf } from "../match/conditions.js";
 import type { Check } from "../match/kind.js";
-import { drawNearMisses, nearestRoutes } from "../match/nearest.js";
-import { MockRequest, NO_BYTES } from "../match/request.js";
+import { drawNearMisses } from "../match/nearest.js";
+import { BodyTooLargeError, MockRequest, NO_BYTES } from "../match/request.js";
 import type { Engine } from "./engine.js";
 
 /** How many requests a test expects. */
@@ -70,7 +70,7 @@ export function countUnexpected(engine: Engine): Count {
     entries
       .filter(({ outcome }) => outcome === "unmatched")
       .slice(0, LISTED)
-      .map(({ request }) => `\n${lineOf(request)}\n${drawNearMisses(nearestRoutes(engine.router, request))}`);
+      .map(({ request }) => `\n${lineOf(request)}\n${drawNearMisses(engine.nearest(request))}`);
   return { subject: "that no contract matches", least: unmatched, most: unmatched, details };
 }
 
@@ -79,12 +79,24 @@ const readsTargetOnly = (condition: Condition): boolean =>
     (each) => each.kind === "any" || each.kind === "not" || ["uri", "method", "query"].includes(slotOf(each).part),
   );
 
+/** Undefined where it depends on a body that was too large to keep. */
+function verdictOn(request: MockRequest, check: Check): boolean | undefined {
+  try {
+    return check.test(request);
+  } catch (error) {
+    if (error instanceof BodyTooLargeError) return undefined;
+    throw error;
+  }
+}
+
 export function countMatching(engine: Engine, conditions: readonly Condition[], subject: string): Count {
   const { journal } = engine;
   const variables = new Variables([]);
   const check = compileConditions(conditions, variables);
   const byTarget = compileConditions(conditions.filter(readsTargetOnly), variables);
-  const kept = journal.entries.filter(({ request }) => request.bytes && check.test(request)).length;
+  const verdicts = journal.entries.map(({ request }) => verdictOn(request, check));
+  const kept = verdicts.filter((verdict) => verdict === true).length;
+  const undecided = verdicts.filter((verdict) => verdict === undefined).length;
   let dropped = 0;
   for (const { method, target, count } of journal.tallies())
     if (byTarget.test(new MockRequest(method, target, "", [], NO_BYTES))) dropped += count;
@@ -92,7 +104,7 @@ export function countMatching(engine: Engine, conditions: readonly Condition[], 
   return {
     subject: `like ${subject}`,
     least,
-    most: kept + dropped + journal.untallied,
+    most: kept + undecided + dropped + journal.untallied,
     details: () => nearestRequests(engine, [check]),
   };
 }
@@ -108,7 +120,7 @@ export function assertCount({ subject, least, most, details }: Count, times: Tim
   const got =
     least === most
       ? `${least}`
-      : `between ${least} and ${most}: the journal has dropped some (raise limits.journalEntries)`;
+      : `between ${least} and ${most}: the journal has dropped some (raise limits.journalEntries or limits.journalBytes)`;
   throw new RequestVerificationError(
     [`Expected ${describeTimes(times)} ${subject}, got ${got}.`, ...details()].join("\n"),
   );

@@ -6,6 +6,10 @@ import type { Contract, Part } from "../contract/model.js";
 import { didYouMean } from "../contract/spelling.js";
 import { Variables } from "../contract/variables.js";
 import { HttpClient } from "../http/client.js";
+import { connect } from "../load/connect.js";
+import type { NearMiss } from "../match/nearest.js";
+import { nearestRoutes } from "../match/nearest.js";
+import { Progress } from "../match/progress.js";
 import type { MockRequest } from "../match/request.js";
 import { Router } from "../match/router.js";
 import { NO_STATE, stateKey } from "../match/states.js";
@@ -41,6 +45,7 @@ export class Engine {
   readonly observers: Observer[] = [];
   readonly address = { host: "127.0.0.1", port: 0 };
   state: string | undefined;
+  progress = new Progress();
   uplink: Uplink;
   #closing = new AbortController();
   readonly #responder = new Responder();
@@ -76,6 +81,7 @@ export class Engine {
 
   /** `added` contracts come before the loaded ones, and last until the next reset. */
   use(loaded: readonly Contract[], added: readonly Contract[] = this.#added): void {
+    if (added.length > this.#added.length) connect([...loaded, ...added.toReversed()]);
     this.#loaded = loaded;
     this.#added = [...added];
     this.#isStale = true;
@@ -130,8 +136,18 @@ export class Engine {
     this.journal.clear();
     this.#responder.reset();
     this.state = undefined;
+    this.progress = new Progress();
     if (this.#added.length > 0) this.use(this.#loaded, []);
     for (const route of this.router.routes) route.reset();
+  }
+
+  hit(route: MockRoute, request: MockRequest): void {
+    route.hits++;
+    this.progress.advance(route, request, this.router.cues);
+  }
+
+  nearest(request: MockRequest): NearMiss<MockRoute>[] {
+    return nearestRoutes(this.router, request, this.progress);
   }
 
   #scope(route: MockRoute, request: MockRequest): Scope {
@@ -149,13 +165,14 @@ export class Engine {
   async answer(routes: readonly MockRoute[], request: MockRequest, uplink = this.uplink): Promise<Reply> {
     const reply = emptyReply((routes[0] as MockRoute).contract.at);
     for (const route of routes) {
-      const { contract, pin } = route;
-      if (pin && "status" in pin) return { ...emptyReply(contract.at), status: pin.status };
+      const { contract, pin, fault } = route;
+      if (pin && "status" in pin) return { ...emptyReply(contract.at), status: pin.status, fault };
       const scope = this.#scope(route, request);
       const first = reply.body;
       reply.body = undefined;
       await this.#responder.apply(reply, contract.response, scope, uplink, pin?.index);
       reply.body = first ?? reply.body;
+      reply.fault = fault ?? reply.fault;
       await fireEvents(contract.events, scope, this.uplink, this);
     }
     return reply;
@@ -168,7 +185,7 @@ export class Engine {
   finish(entry: Entry, status: number, reply?: Reply): void {
     entry.status = status;
     for (const observer of this.observers) observer.exchange?.(entry, reply);
-    entry.request.forget();
+    this.journal.settle(entry);
   }
 
   /** Ends all that is waiting. The engine can be served again afterwards. */

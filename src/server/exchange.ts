@@ -5,7 +5,7 @@ import { placeInCode } from "../contract/place.js";
 import { printable } from "../contract/snippet.js";
 import { withTrailingSlash } from "../formats/moco/context.js";
 import type { Pair } from "../http/text.js";
-import { drawNearMisses, nearestRoutes } from "../match/nearest.js";
+import { drawNearMisses } from "../match/nearest.js";
 import { BodyTooLargeError, type MockRequest } from "../match/request.js";
 import { isPreflight, permissiveCors } from "../respond/cors.js";
 import { applyProxy, type Uplink } from "../respond/proxy.js";
@@ -82,7 +82,7 @@ export class Exchange {
     if (!found && request.path === "/favicon.ico" && !proxy) return this.#own(this.#note("built-in"), 204, "");
     const routes = found
       ? [found].filter(({ contract }) => contract.role !== "guard" || contract.hasResponse)
-      : engine.router.fallbacks(request, engine.state);
+      : engine.router.fallbacks(request, engine.state, engine.progress);
     const [route] = routes;
     const isPassedOn =
       !route &&
@@ -92,14 +92,14 @@ export class Exchange {
     if (this.overflow && !streams) throw new BodyTooLargeError();
     if (route) {
       const entry = this.#note("matched", route);
-      for (const each of routes) each.hits++;
+      for (const each of routes) engine.hit(each, request);
       const reply = await engine.answer(routes, request, this.#uplink);
-      if (found && route.prepared === undefined && !route.pin)
+      if (found && route.prepared === undefined && route.isUntouched)
         route.prepared = !cors && route.isConstant ? prepare(reply) : null;
       return this.#send(entry, reply);
     }
     if (isPassedOn) return this.#send(this.#note("proxied"), await this.#passOn(proxy));
-    const explanation = drawNearMisses(nearestRoutes(engine.router, request));
+    const explanation = drawNearMisses(engine.nearest(request));
     this.#own(
       this.#note("unmatched"),
       400,

@@ -4,7 +4,7 @@ import { MockRequest, NO_BYTES } from "../match/request.js";
 import type { Engine } from "./engine.js";
 import { Exchange } from "./exchange.js";
 import type { MockRoute } from "./mock-route.js";
-import { readBody } from "./read-body.js";
+import { BodyReader } from "./read-body.js";
 
 export const ADMIN_PATH = "/__mocoz";
 
@@ -20,6 +20,7 @@ const isAdminPath = (path: string): boolean =>
 
 /** A constant answer goes out from here, with no promise and no rendering. All else is an Exchange. */
 export function createHandler(engine: Engine, admin: AdminHandler | undefined): RequestListener {
+  const bodies = new BodyReader(engine.limits.requestBody);
   const dispatch = (
     incoming: IncomingMessage,
     response: ServerResponse,
@@ -35,18 +36,19 @@ export function createHandler(engine: Engine, admin: AdminHandler | undefined): 
     let route: MockRoute | undefined;
     let failure: { error: unknown } | undefined;
     try {
-      route = engine.router.find(request, engine.state);
+      route = engine.router.find(request, engine.state, engine.progress);
     } catch (error) {
       failure = { error };
     }
     const prepared = route?.prepared;
-    if (route && prepared && body && !route.pin && incoming.httpVersionMinor === 1) {
-      route.hits++;
+    if (route && prepared && body && route.isUntouched && incoming.httpVersionMinor === 1) {
+      engine.hit(route, request);
       response.writeHead(prepared.reply.status, prepared.headers).end(prepared.body, "latin1");
       engine.finish(engine.journal.add(request, route, "matched"), prepared.reply.status, prepared.reply);
       return;
     }
-    request.client = { address: incoming.socket.remoteAddress, port: incoming.socket.remotePort };
+    const { socket } = incoming;
+    request.client = { address: socket.remoteAddress, port: socket.remotePort, isSecure: "encrypted" in socket };
     void new Exchange(engine, request, response, overflow).run(() => {
       if (failure) throw failure.error;
       return route;
@@ -59,7 +61,7 @@ export function createHandler(engine: Engine, admin: AdminHandler | undefined): 
     if (headers["content-length"] === undefined && headers["transfer-encoding"] === undefined)
       dispatch(incoming, response, NO_BYTES);
     else
-      readBody(incoming, engine.limits.requestBody, (body) =>
+      bodies.read(incoming, response, (body) =>
         Buffer.isBuffer(body) ? dispatch(incoming, response, body) : dispatch(incoming, response, undefined, body),
       );
   };

@@ -1,5 +1,5 @@
 import type { Limits } from "../contract/limits.js";
-import type { MockRequest } from "../match/request.js";
+import { MockRequest } from "../match/request.js";
 import type { MockRoute } from "./mock-route.js";
 
 export type Outcome = "matched" | "unmatched" | "proxied" | "failed" | "built-in";
@@ -13,7 +13,7 @@ export class Entry {
 
   constructor(
     readonly id: number,
-    readonly request: MockRequest,
+    public request: MockRequest,
     readonly route: MockRoute | undefined,
     public outcome: Outcome,
   ) {}
@@ -55,17 +55,31 @@ export class Journal {
     if (outcome === "unmatched") this.unmatched++;
     if (this.#size === journalEntries) this.#dropOldest();
     this.#ring[(this.#oldest + this.#size++) % journalEntries] = entry;
-    this.#bytes += request.bytes?.length ?? 0;
+    this.#bytes += this.#weightOf(request);
     while (this.#bytes > journalBytes) this.#dropOldest();
     return entry;
   }
 
+  /** A body that would push out all else is not kept. */
+  #weightOf({ bytes }: MockRequest): number {
+    return bytes && bytes.length <= this.#limits.journalBytes ? bytes.length : 0;
+  }
+
+  /** Lets go of all that an answered request need not keep. */
+  settle(entry: Entry): void {
+    const { method, target, version, rawHeaders, bytes } = entry.request;
+    entry.request.forget();
+    if (bytes && bytes.length > this.#limits.journalBytes)
+      entry.request = new MockRequest(method, target, version, rawHeaders, undefined);
+  }
+
   #dropOldest(): void {
-    const { method, target, bytes } = (this.#ring[this.#oldest] as Entry).request;
+    const { request } = this.#ring[this.#oldest] as Entry;
+    const { method, target } = request;
     this.#ring[this.#oldest] = undefined;
     this.#oldest = (this.#oldest + 1) % this.#limits.journalEntries;
     this.#size--;
-    this.#bytes -= bytes?.length ?? 0;
+    this.#bytes -= this.#weightOf(request);
     const first = this.#tallies.get(target);
     let tally = first;
     while (tally && tally.method !== method) tally = tally.next;

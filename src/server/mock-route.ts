@@ -1,3 +1,4 @@
+import type { Fault } from "../contract/definition.js";
 import { UsageError } from "../contract/errors.js";
 import type { Contract, Part } from "../contract/model.js";
 import { Route } from "../match/route.js";
@@ -22,6 +23,8 @@ export class MockRoute extends Route {
   hits = 0;
   /** The item of a list of responses that always answers, or a bare status that does. */
   pin: { index: number } | { status: number } | undefined;
+  /** A fault that was set on the running mock. */
+  fault: Fault | undefined;
   /** Null once it is known that the answer varies. */
   prepared: Prepared | null | undefined;
 
@@ -34,9 +37,15 @@ export class MockRoute extends Route {
     super(contract, order, examples.variables);
   }
 
+  /** Whether it answers as it is written. */
+  get isUntouched(): boolean {
+    return !this.pin && !this.fault;
+  }
+
   reset(): void {
     this.hits = 0;
     this.pin = undefined;
+    this.fault = undefined;
     this.enabled = this.contract.enabled;
   }
 
@@ -44,6 +53,7 @@ export class MockRoute extends Route {
   succeed(old: MockRoute): void {
     this.hits = old.hits;
     this.pin = old.pin;
+    this.fault = old.fault;
     if (old.enabled !== old.contract.enabled) this.enabled = old.enabled;
   }
 

@@ -5,6 +5,7 @@ import { fromPlain } from "../contract/json/value.js";
 import { placeInCode } from "../contract/place.js";
 import type { ReceivedRequest } from "../contract/received-request.js";
 import type { LoadedContract } from "../formats/converter.js";
+import { withMeantUris } from "../formats/moco/meant-uri.js";
 import type { Surroundings } from "../formats/moco/reading.js";
 import { readRequest } from "../formats/moco/request.js";
 import { isWritten, unknownDescription, viewOf } from "../load/container.js";
@@ -110,7 +111,7 @@ export class Mock implements AsyncDisposable {
     }
     if ("unexpected" in selector) return countUnexpected(engine);
     if (!selector.request) throw new UsageError("verify takes a description, a matcher or unexpected().");
-    const conditions = readRequest(selector.request, placeInCode("verify", 1), this.around);
+    const conditions = withMeantUris(readRequest(selector.request, placeInCode("verify", 1), this.around));
     return countMatching(engine, conditions, printJson(fromPlain(selector.request)));
   }
 

@@ -1,22 +1,61 @@
-import type { IncomingMessage } from "node:http";
+import type { IncomingMessage, ServerResponse } from "node:http";
 import { PassThrough, type Readable } from "node:stream";
 
-/** Gives the whole body, or, once it passes the limit, a stream of it from its start. A cut request gives nothing. */
-export function readBody(incoming: IncomingMessage, limit: number, done: (body: Buffer | Readable) => void): void {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  const overflow = (): void => {
-    incoming.off("data", onData).off("end", onEnd);
-    const stream = new PassThrough();
-    for (const chunk of chunks) stream.write(chunk);
-    done(incoming.pipe(stream));
-  };
-  const onEnd = (): void => done(chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks));
-  const onData = (chunk: Buffer): void => {
-    chunks.push(chunk);
-    size += chunk.length;
-    if (size > limit) overflow();
-  };
-  if (Number(incoming.headers["content-length"]) > limit) overflow();
-  else incoming.on("data", onData).on("end", onEnd);
+/** Bodies up to this size are read at once, however many come. */
+const SMALL_BODY = 1024 * 1024;
+/** How many bodies of the largest size may be held at a time. */
+const LARGEST_HELD = 2;
+
+/** Reads request bodies. Large ones take turns, so that many uploads at once hold a bounded amount of memory. */
+export class BodyReader {
+  #free: number;
+  readonly #waiting = new Set<{ bytes: number; resume(): void }>();
+
+  constructor(readonly limit: number) {
+    this.#free = LARGEST_HELD * limit;
+  }
+
+  #admit(): void {
+    for (const next of this.#waiting) {
+      if (next.bytes > this.#free) return;
+      this.#waiting.delete(next);
+      this.#free -= next.bytes;
+      next.resume();
+    }
+  }
+
+  /** Pauses a request until there is room for it, and keeps that room until it is answered. */
+  #reserve(incoming: IncomingMessage, response: ServerResponse, bytes: number): void {
+    const turn = { bytes, resume: () => void incoming.resume() };
+    incoming.pause();
+    this.#waiting.add(turn);
+    response.once("close", () => {
+      if (!this.#waiting.delete(turn)) this.#free += bytes;
+      this.#admit();
+    });
+    this.#admit();
+  }
+
+  /** Gives the whole body, or, once it passes the limit, a stream of it from its start. A cut request gives nothing. */
+  read(incoming: IncomingMessage, response: ServerResponse, done: (body: Buffer | Readable) => void): void {
+    const announced = Number(incoming.headers["content-length"] ?? this.limit);
+    const chunks: Buffer[] = [];
+    let size = 0;
+    const overflow = (): void => {
+      incoming.off("data", onData).off("end", onEnd);
+      const stream = new PassThrough();
+      for (const chunk of chunks.splice(0)) stream.write(chunk);
+      done(incoming.pipe(stream));
+    };
+    const onEnd = (): void => done(chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks.splice(0)));
+    const onData = (chunk: Buffer): void => {
+      const wasSmall = size <= SMALL_BODY;
+      chunks.push(chunk);
+      size += chunk.length;
+      if (size > this.limit) overflow();
+      else if (wasSmall && size > SMALL_BODY) this.#reserve(incoming, response, announced);
+    };
+    if (announced > this.limit) overflow();
+    else incoming.on("data", onData).on("end", onEnd);
+  }
 }

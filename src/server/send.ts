@@ -6,6 +6,7 @@ import { pause } from "../http/pause.js";
 import { hasNoBody, type Pair, pairsToWire } from "../http/text.js";
 import type { Reply } from "../respond/reply.js";
 import { bytesOf, headersOf } from "../respond/wire.js";
+import { failConnection, halfOf } from "./fault.js";
 import type { Prepared } from "./mock-route.js";
 
 const LARGEST_PREPARED = 256 * 1024;
@@ -64,7 +65,21 @@ export async function sendReply(
   const head = (length: number | string | undefined, more: Pair[] = []): void =>
     writeHead(response, status, [...headersOf(reply), ...extra, ...more], length, reply.version?.value);
   const isEmpty = hasNoBody(response.req.method ?? "", status);
-  if (body?.kind === "events") {
+  if (reply.fault) {
+    if (body?.kind === "stream") body.stream.destroy();
+    const bytes = bytesOf(reply);
+    // A cut announces more than it sends. With no body to cut, the head itself ends early.
+    const hasBody = !isEmpty && bytes.length > 0;
+    if (reply.fault === "cut" && hasBody) {
+      head(bytes.length);
+      response.flushHeaders();
+    }
+    failConnection(
+      response.req.socket,
+      reply.fault,
+      hasBody ? halfOf(bytes) : Buffer.from(`HTTP/1.1 ${status} \r\nContent-`),
+    );
+  } else if (body?.kind === "events") {
     head(undefined, [["Connection", "close"]]);
     for (const event of isEmpty ? [] : body.events) {
       response.write(Buffer.from(printSseEvent(event)));

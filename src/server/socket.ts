@@ -4,17 +4,19 @@ import { pause } from "../http/pause.js";
 import { messageRequest } from "../match/request.js";
 import { bytesOf } from "../respond/wire.js";
 import type { Engine } from "./engine.js";
+import { failConnection, halfOf } from "./fault.js";
 
 async function answer(engine: Engine, socket: Socket, data: Buffer): Promise<void> {
   const request = messageRequest(data);
   request.client = { address: socket.remoteAddress, port: socket.remotePort };
-  const found = engine.router.find(request, engine.state);
-  const routes = found ? [found] : engine.router.fallbacks(request, engine.state);
+  const routes = engine.router.answering(request, engine.state, engine.progress);
   const entry = engine.journal.add(request, routes[0], routes.length > 0 ? "matched" : "unmatched");
-  for (const route of routes) route.hits++;
+  for (const route of routes) engine.hit(route, request);
   const reply = routes.length > 0 ? await engine.answer(routes, request) : undefined;
   engine.finish(entry, 0, reply);
-  if (reply && (await pause(reply.delayMs, engine.closing)) && socket.writable) socket.write(bytesOf(reply));
+  if (!reply || !(await pause(reply.delayMs, engine.closing)) || !socket.writable) return;
+  if (reply.fault) failConnection(socket, reply.fault, halfOf(bytesOf(reply)));
+  else socket.write(bytesOf(reply));
 }
 
 /** Moco's raw TCP server. A message is whatever one read delivers, and the reply is the bare body. */

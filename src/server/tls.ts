@@ -12,7 +12,7 @@ const jks = lazy<{
 
 const JKS_MAGIC = 0xfeedfeed;
 
-function credentials(
+export function credentials(
   { cert, key, keystore, password, keyPassword }: TlsOptions,
   cwd: string,
 ): import("node:https").ServerOptions {
@@ -30,13 +30,16 @@ function credentials(
   return { cert: entry.cert, key: entry.key };
 }
 
+/** Why a certificate cannot be used. OpenSSL and the keystore reader have no common code for a wrong password. */
+export const certificateFault = (error: unknown): string =>
+  /mac verify|password|decrypt/i.test(messageOf(error))
+    ? `the password is wrong (${messageOf(error)})`
+    : messageOf(error);
+
 export function createHttpsServer(options: TlsOptions, cwd = "."): Server {
   try {
     return https.createServer({ ...credentials(options, cwd), requireHostHeader: false });
   } catch (error) {
-    const cause = /mac verify|password|decrypt/i.test(messageOf(error))
-      ? `the password is wrong (${messageOf(error)})`
-      : messageOf(error);
-    throw new UsageError(`Cannot use ${options.keystore ?? "the certificate"} for HTTPS: ${cause}.`);
+    throw new UsageError(`Cannot use ${options.keystore ?? "the certificate"} for HTTPS: ${certificateFault(error)}.`);
   }
 }

@@ -55,7 +55,7 @@ export class WebSockets {
       socket.on("error", () => {}).end("HTTP/1.1 400 Bad Request\r\nConnection: close\r\nContent-Length: 0\r\n\r\n");
       return;
     }
-    route.hits++;
+    this.engine.hit(route, opening);
     const options = {
       noServer: true,
       autoPong: false,

@@ -84,5 +84,5 @@ export async function assertContract(description: string, options: AssertOptions
       written.map((contract) => contract.description),
     );
   const session = new Session(all, chosen, resolved);
-  return session.assert(session.plan.steps, resolved);
+  return session.assert(session.chosen, resolved);
 }

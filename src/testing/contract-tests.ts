@@ -1,8 +1,9 @@
 import { groupBy } from "../contract/collections.js";
 import { NotVerifiedError } from "../contract/errors.js";
 import { isWritten, unknownDescription } from "../load/container.js";
-import type { Plan, Step } from "../verify/plan.js";
+import type { Plan } from "../verify/plan.js";
 import { Session, type VariableValues } from "../verify/session.js";
+import type { Step } from "../verify/step.js";
 import { type AssertOptions, contractsFor, resolveOptions } from "./assert-contract.js";
 
 export interface ContractTest {

@@ -1,11 +1,11 @@
 import { UsageError } from "../contract/errors.js";
 import { ContractMismatchError, describeMismatch, type Mismatch, reportOf } from "../contract/mismatch.js";
 import type { LoadedContract } from "../formats/converter.js";
-import { openView } from "../load/container.js";
+import { openView, viewOf } from "../load/container.js";
 import type { Judge } from "./compare/judge.js";
 import type { PropertyProvider, Provider, RestExecutor, RestResponse, States, VerifyOptions } from "./options.js";
 import { Session, type VariableValues } from "./session.js";
-import type { Inspect } from "./verifier.js";
+import type { Inspect } from "./trial.js";
 
 /** The mismatches behind an error that one of the three methods threw. */
 const thrown = new WeakMap<object, Mismatch[]>();
@@ -133,7 +133,7 @@ export class ContractAssertion {
       for (const method of [this.assertStatusCode, this.assertHeaders, this.assertBody]) {
         try {
           this.#judge = judge;
-          await method.call(this, response, this.#contracts[models.indexOf(contract)] as LoadedContract);
+          await method.call(this, response, this.#contracts[models.indexOf(contract)] ?? viewOf(contract, sets.flat()));
         } catch (error) {
           const mismatches = error instanceof Error ? thrown.get(error) : undefined;
           if (!mismatches) throw error;
@@ -145,6 +145,6 @@ export class ContractAssertion {
     const { scheme, host, port, prefix } = this.#address;
     const options = { ...this.#options, baseUrl: `${scheme}://${host}${port && ":"}${port}${prefix}` };
     const session = new Session(sets.length === 1 ? (sets[0] ?? []) : sets.flat(), models, options);
-    return session.assert(session.plan.steps, options, inspect);
+    return session.assert(session.chosen, options, inspect);
   }
 }

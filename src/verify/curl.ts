@@ -2,6 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { STATE_HEADER } from "../match/states.js";
 import { MASK, type Secrets } from "./secrets.js";
 import type { Sent } from "./transport.js";
+import { USUAL_HEADERS } from "./usual-headers.js";
 
 const LONGEST_BODY = 4000;
 
@@ -20,7 +21,10 @@ function quoted(word: string): string {
 /** The request as a command, with its credentials masked. */
 export function curlLine({ method, url, version, headers, body }: Sent, secrets: Secrets): string {
   const isImplied = (name: string, value: string): boolean =>
-    /^content-length$/i.test(name) || name === STATE_HEADER || (/^host$/i.test(name) && value === new URL(url).host);
+    /^content-length$/i.test(name) ||
+    name === STATE_HEADER ||
+    USUAL_HEADERS.some((usual) => usual[0] === name && usual[1] === value) ||
+    (/^host$/i.test(name) && value === new URL(url).host);
   const isShown = isUtf8(body) && !body.includes(0) && body.length <= LONGEST_BODY;
   const words = [
     ...(method === "HEAD" ? ["-I"] : method === "GET" && body.length === 0 ? ["-i"] : ["-i", "-X", method]),

@@ -73,6 +73,11 @@ export interface VerifyOptions extends LoadOptions {
   insecure?: boolean;
   /** A certificate to trust: PEM text, or a file. */
   ca?: string;
+  /** A certificate to present: PEM text, or a PEM, PKCS#12 or JKS file. */
+  clientCert?: string;
+  /** Its key, unless `clientCert` holds it: PEM text, or a file. */
+  clientKey?: string;
+  clientCertPassword?: string;
   properties?: PropertyProvider;
   /** A pattern whose first group names a variable, in place of `{name}`. */
   globPattern?: string | RegExp;

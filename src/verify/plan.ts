@@ -1,15 +1,7 @@
 import { ensure, groupBy } from "../contract/collections.js";
-import type { Contract } from "../contract/model.js";
-import type { Usage } from "./usage.js";
-
-/** A contract in a run, and the contracts whose captures it uses. */
-export interface Step {
-  contract: Contract;
-  usage: Usage;
-  from: Map<string, Step>;
-  /** Why it is not sent at all. */
-  skip: string | undefined;
-}
+import { bindFlows, deferred, waitedFor } from "./flow-order.js";
+import type { Step } from "./step.js";
+import { fileOf } from "./step.js";
 
 export interface Plan {
   /** In the order in which they run. */
@@ -17,8 +9,6 @@ export interface Plan {
   /** The same steps, in sets that share nothing and so may run apart. */
   groups: Step[][];
 }
-
-const fileOf = ({ contract }: Step): string => contract.at.source.name;
 
 /** A variable comes from the latest capture in the same file or description, else from another file: an earlier one if there is one. */
 function bindVariables(steps: readonly Step[]): void {
@@ -48,6 +38,7 @@ function inOrder(steps: readonly Step[], namesakes: Map<Step, Step>): Step[] {
   const files = groupBy(steps, fileOf);
   const before = (step: Step): Step[] => [
     ...step.from.values(),
+    ...waitedFor(step),
     ...(namesakes.has(step) ? [namesakes.get(step) as Step] : []),
   ];
   const ordered = new Set<Step>();
@@ -85,7 +76,7 @@ function grouped(steps: readonly Step[], namesakes: Map<Step, Step>): Step[][] {
     return root;
   };
   for (const step of steps) {
-    for (const other of [...step.from.values(), namesakes.get(step) ?? step]) {
+    for (const other of [...step.from.values(), ...waitedFor(step), namesakes.get(step) ?? step]) {
       const own = rootOf(fileOf(step));
       const theirs = rootOf(fileOf(other));
       if (own !== theirs) parents.set(own, theirs);
@@ -94,7 +85,9 @@ function grouped(steps: readonly Step[], namesakes: Map<Step, Step>): Step[][] {
   return [...groupBy(steps, (step) => rootOf(fileOf(step))).values()];
 }
 
-export function planRun(steps: readonly Step[]): Plan {
+export function planRun(written: readonly Step[]): Plan {
+  bindFlows(written);
+  const steps = deferred(written, (step) => waitedFor(step).filter((each) => fileOf(each) === fileOf(step)));
   bindVariables(steps);
   const namesakes = new Map<Step, Step>();
   const last = new Map<string, Step>();
@@ -103,14 +96,22 @@ export function planRun(steps: readonly Step[]): Plan {
     if (earlier) namesakes.set(step, earlier);
     last.set(step.contract.description, step);
   }
-  const ordered = inOrder(steps, namesakes);
+  const byFile = inOrder(steps, namesakes);
   // Where contracts wait for each other, the one that runs first cannot have the other's capture.
   const seen = new Set<Step>();
-  for (const step of ordered) {
+  for (const step of byFile) {
     for (const [name, source] of step.from) if (!seen.has(source)) step.from.delete(name);
     seen.add(step);
   }
+  const ordered = deferred(byFile, (step) => [...waitedFor(step), ...step.from.values()]);
   return { steps: ordered, groups: grouped(ordered, namesakes) };
+}
+
+/** Some of the steps of a plan. They no longer count on the others. */
+export function narrowed(plan: Plan, kept: ReadonlySet<Step>): Plan {
+  for (const step of kept) for (const [name, source] of step.from) if (!kept.has(source)) step.from.delete(name);
+  const groups = plan.groups.map((group) => group.filter((step) => kept.has(step)));
+  return { steps: plan.steps.filter((step) => kept.has(step)), groups: groups.filter((group) => group.length > 0) };
 }
 
 /** The groups of shard `index` of `count`, counted from 1. The largest group goes to the emptiest shard. */
@@ -122,9 +123,5 @@ export function shardOf(plan: Plan, index: number, count: number): Plan {
     loads[emptiest] = (loads[emptiest] ?? 0) + group.length;
     if (emptiest === index - 1) mine.add(group);
   }
-  const steps = new Set([...mine].flat());
-  return {
-    steps: plan.steps.filter((step) => steps.has(step)),
-    groups: plan.groups.filter((group) => mine.has(group)),
-  };
+  return narrowed(plan, new Set([...mine].flat()));
 }

@@ -1,8 +1,9 @@
-import { NotVerifiedError } from "../contract/errors.js";
+import { MocozError, NotVerifiedError } from "../contract/errors.js";
 import type { Json } from "../contract/json/value.js";
 import type { Mismatch } from "../contract/mismatch.js";
 import type { Condition, Contract } from "../contract/model.js";
 import { decompress } from "../http/content-coding.js";
+import { Progress } from "../match/progress.js";
 import type { MockRequest } from "../match/request.js";
 import { Route } from "../match/route.js";
 import { stepsOf } from "../respond/choose.js";
@@ -13,10 +14,12 @@ import { bytesOf, headersOf } from "../respond/wire.js";
 import { Judge } from "./compare/judge.js";
 import { provenRequests } from "./request/prove.js";
 import type { Draft } from "./request/request.js";
+import type { Step } from "./step.js";
+import { sharedNames } from "./step.js";
 import { type Address, Suite } from "./suite.js";
 import { responseOf } from "./transport.js";
+import { inspectAll } from "./trial.js";
 import { usageOf } from "./usage.js";
-import { inspectAll } from "./verifier.js";
 
 /** Where Moscow's literal twins say that the mock is. */
 const ADDRESS: Address = { host: "localhost", port: "12306", headers: [["Host", "localhost:12306"]] };
@@ -45,6 +48,32 @@ export class Rehearsal extends Suite {
   /** The request that `verify` would send. */
   exampleRequest(contract: Contract): MockRequest {
     return this.request(contract, this.#draft(contract));
+  }
+
+  /**
+   * The run of `verify` against the mock, with its flows: each contract's request, and who answers it by then. A
+   * contract for which no request can be built is left out.
+   */
+  walk(steps: readonly Step[]): Map<Contract, { request: MockRequest; answering: Contract[] }> {
+    const progress = new Progress();
+    const sentWith = new Map<Step, Map<string, Json>>();
+    const turns = new Map<Contract, { request: MockRequest; answering: Contract[] }>();
+    for (const step of steps.filter(({ skip }) => skip === undefined)) {
+      const values = this.valuesFor(step.contract);
+      for (const leader of step.leaders)
+        for (const [name, value] of sentWith.get(leader) ?? [])
+          if (sharedNames(leader, step).includes(name)) values.set(name, value);
+      sentWith.set(step, values);
+      try {
+        const request = this.request(step.contract, this.#draft(step.contract, values));
+        const routes = this.answering(request, progress);
+        for (const route of routes) progress.advance(route, request, this.router.cues);
+        turns.set(step.contract, { request, answering: routes.map(({ contract }) => contract) });
+      } catch (error) {
+        if (!(error instanceof MocozError)) throw error;
+      }
+    }
+    return turns;
   }
 
   /** Many requests that a contract accepts, and that have `extra`: other methods, branches of patterns and values. */

@@ -1,5 +1,6 @@
-import type { Plan, Step } from "./plan.js";
+import type { Plan } from "./plan.js";
 import type { Result } from "./result.js";
+import type { Step } from "./step.js";
 import type { Verifier } from "./verifier.js";
 
 export interface Pace {

@@ -1,38 +1,56 @@
 import { UsageError } from "../contract/errors.js";
 import { toPlain } from "../contract/json/value.js";
 import type { Contract } from "../contract/model.js";
-import type { VerifyOptions } from "./options.js";
-import type { Plan, Step } from "./plan.js";
+import type { Provider, VerifyOptions } from "./options.js";
+import type { Plan } from "./plan.js";
 import { startProvider } from "./provider.js";
 import { errorOf, type Result } from "./result.js";
+import type { Step } from "./step.js";
 import { Suite } from "./suite.js";
 import { targetOf } from "./target.js";
-import { type Inspect, Verifier } from "./verifier.js";
+import type { Inspect } from "./trial.js";
+import type { Verified } from "./verifier.js";
+import { Verifier } from "./verifier.js";
 
 /** The values of the variables. An integer too long for a number is a bigint. */
 export type VariableValues = Record<string, unknown>;
 
+/** The provider that each contract last passed on, so that a later test of its flow does not send it again. */
+const passedOn = new WeakMap<Contract, unknown>();
+
+const providerOf = ({ provider, baseUrl }: VerifyOptions): Provider | undefined => provider ?? baseUrl;
+
 /** A run inside a test suite: contracts are asserted one description at a time, and share their captures. */
 export class Session {
   readonly plan: Plan;
+  readonly #leading: Step[];
   readonly #suite: Suite;
-  readonly #results = new Map<Step, Result>();
+  readonly #results = new Map<Step, Verified>();
+
+  /** The steps of the contracts that were asked for, without those that only lead up to them. */
+  readonly chosen: Step[];
 
   constructor(all: readonly Contract[], chosen: readonly Contract[], options: VerifyOptions) {
     this.#suite = new Suite(all, options, chosen);
-    this.plan = this.#suite.plan(chosen);
+    this.plan = this.#suite.plan(
+      chosen,
+      (contract) => passedOn.has(contract) && passedOn.get(contract) === providerOf(options),
+    );
+    const picked = new Set(chosen);
+    this.#leading = this.plan.steps.filter(({ contract }) => !picked.has(contract));
+    this.chosen = this.plan.steps.filter(({ contract }) => picked.has(contract));
   }
 
-  /** The steps, with those that capture for them and have not run. A filtered test still gets its variables. */
+  /** The steps, with those that capture for them or lead up to them, and have not run. A filtered test still gets its variables. */
   #withSources(steps: readonly Step[]): Step[] {
     const wanted = new Set(steps);
     for (const step of wanted)
-      for (const source of step.from.values()) if (!this.#results.has(source)) wanted.add(source);
+      for (const source of [...step.from.values(), ...step.leaders]) if (!this.#results.has(source)) wanted.add(source);
     return wanted.size === 1 ? [...wanted] : this.plan.steps.filter((step) => wanted.has(step));
   }
 
   async #run(steps: readonly Step[], options: VerifyOptions, inspect?: Inspect): Promise<void> {
-    const provider = options.provider ?? options.baseUrl;
+    const provider = providerOf(options);
     if (provider === undefined)
       throw new UsageError("There is no provider to verify. Call configure({ provider }), or set MOCOZ_BASE_URL.");
     const running = await startProvider(provider);
@@ -40,8 +58,11 @@ export class Session {
       const target = targetOf(running.url, options);
       const verifier = new Verifier(this.#suite, target, options, this.#results, inspect);
       try {
-        for (const step of this.#withSources(steps))
-          if ((await verifier.verify(step)).status === "failed" && steps.includes(step)) break;
+        for (const step of this.#withSources(steps)) {
+          const { status } = await verifier.verify(step);
+          if (status === "passed") passedOn.set(step.contract, provider);
+          if (status === "failed" && steps.includes(step)) break;
+        }
       } finally {
         await target.client.close();
       }
@@ -56,6 +77,10 @@ export class Session {
     const results = steps.flatMap((step) => this.#results.get(step) ?? []);
     const failed = results.find(({ status }) => status === "failed");
     const skipped = results.filter(({ status }) => status === "skipped");
+    // A step that is only run on behalf of another has no test of its own to show its failure.
+    const hidden = this.#leading.map((step) => this.#results.get(step));
+    const cause = hidden.find((result) => result?.status === "failed");
+    if (cause && skipped.length > 0) throw errorOf(cause);
     if (failed || skipped.length === results.length) throw errorOf(failed ?? (skipped[0] as Result));
     for (const { contract, reason } of skipped)
       process.emitWarning(`${contract.description} (${contract.at}) was not verified: ${reason}`, "MocozWarning");

@@ -4,6 +4,7 @@ import { printJson } from "../contract/json/print.js";
 import { entriesOf, fromPlain, isObject, type Json, memberOf, toPlain } from "../contract/json/value.js";
 import type { ProviderState } from "../contract/model.js";
 import { didYouMean } from "../contract/spelling.js";
+import { STATE_PREFIX } from "../contract/variables.js";
 import { LONGEST_TIMER_MS } from "../http/pause.js";
 import type { RestRequest, RestResponse, StateHandler, VerifyOptions } from "./options.js";
 
@@ -63,8 +64,29 @@ export class ProviderStates {
     return unlessMalformed(() => parseJson(body));
   }
 
-  /** Gives the variables that the handler returned. */
-  async change(state: ProviderState, action: Action): Promise<[string, Json][]> {
+  /** Runs `work` in the states, with the variables that they gave. Each is torn down, also when another fails to be. */
+  async within(states: readonly ProviderState[], work: (variables: Map<string, Json>) => Promise<void>): Promise<void> {
+    const entered: ProviderState[] = [];
+    const variables = new Map<string, Json>();
+    try {
+      for (const state of states) {
+        for (const [name, value] of await this.#change(state, "setup")) variables.set(name, value);
+        entered.unshift(state);
+      }
+      await work(variables);
+    } finally {
+      await this.#leave(entered);
+    }
+  }
+
+  async #leave(states: readonly ProviderState[]): Promise<void> {
+    const failures: unknown[] = [];
+    for (const state of states) await this.#change(state, "teardown").catch((error) => failures.push(error));
+    if (failures.length > 0) throw failures[0];
+  }
+
+  /** Gives the variables that the handler returned. Those and the state's `params` are also known by the state's prefix. */
+  async #change(state: ProviderState, action: Action): Promise<[string, Json][]> {
     const { states = {}, stateUrl } = this.options;
     const entry = Object.hasOwn(states, state.name) ? states[state.name] : undefined;
     if (entry === undefined && stateUrl === undefined) {
@@ -82,7 +104,15 @@ export class ProviderStates {
           : await inTime(handler?.(toPlain(state.params, true) as Record<string, unknown>), this.channel.timeoutMs);
       // A handler may happen to return a database client or a Map. Only a plain object holds variables.
       const isPlain = isObject(returned) && [Object.prototype, null].includes(Object.getPrototypeOf(returned));
-      return isPlain && action === "setup" ? entriesOf(returned).map(([name, value]) => [name, fromPlain(value)]) : [];
+      const own = entriesOf(isPlain && action === "setup" ? returned : {}).map(([name, value]): [string, Json] => [
+        name,
+        fromPlain(value),
+      ]);
+      const prefixed = [...entriesOf(state.params), ...own].map(([name, value]): [string, Json] => [
+        STATE_PREFIX + name,
+        value,
+      ]);
+      return [...prefixed, ...own];
     } catch (error) {
       throw new SetupError(`set-up error: the ${action} of the state "${state.name}" failed: ${messageOf(error)}`, {
         cause: error,

@@ -1,20 +1,24 @@
 import { ensure } from "../contract/collections.js";
 import { messageOf, SetupError, UsageError } from "../contract/errors.js";
+import { isInFlow } from "../contract/flow.js";
 import { textOf } from "../contract/json/print.js";
 import { fromPlain, type Json } from "../contract/json/value.js";
 import { type Limits, withDefaultLimits } from "../contract/limits.js";
 import type { Contract } from "../contract/model.js";
 import { asTypeOf, isAddress, type Lookup, Variables } from "../contract/variables.js";
 import { oneLine, type Pair } from "../http/text.js";
+import { isWritten } from "../load/container.js";
+import type { Progress } from "../match/progress.js";
 import type { MockRequest } from "../match/request.js";
 import { Route } from "../match/route.js";
 import { Router } from "../match/router.js";
 import { STATE_HEADER, stateKey } from "../match/states.js";
 import { Examples } from "../respond/scope.js";
 import type { VerifyOptions } from "./options.js";
-import { type Plan, planRun, type Step } from "./plan.js";
+import { narrowed, type Plan, planRun } from "./plan.js";
 import { buildRequest } from "./request/prove.js";
 import type { Draft } from "./request/request.js";
+import type { Step } from "./step.js";
 import { whyUnverifiable } from "./unverifiable.js";
 import { usageOf } from "./usage.js";
 
@@ -87,20 +91,37 @@ export class Suite {
     return routerOf(this.contracts).routes.get(contract) as Route;
   }
 
-  plan(chosen: readonly Contract[]): Plan {
+  /** The chosen contracts, and those that they run after, unless these have run. */
+  plan(chosen: readonly Contract[], hasRun: (contract: Contract) => boolean = () => false): Plan {
+    if (!chosen.some(isInFlow)) return this.#planOf(chosen);
+    const whole = this.#planOf(this.contracts.filter(isWritten));
+    const picked = new Set(chosen);
+    const wanted = new Set(whole.steps.filter(({ contract }) => picked.has(contract)));
+    if (wanted.size === whole.steps.length) return whole;
+    for (const step of wanted) {
+      const { leaders, from, contract } = step;
+      const isDue = leaders.some((leader) => hasRun(leader.contract));
+      if (isDue) step.leaders = [];
+      const sources = picked.has(contract) && (isDue || leaders.length === 0) ? [] : [...from.values()];
+      for (const earlier of [...step.leaders, ...sources]) wanted.add(earlier);
+    }
+    return narrowed(whole, wanted);
+  }
+
+  #planOf(chosen: readonly Contract[]): Plan {
     const stepOf = (contract: Contract): Step => ({
       contract,
       usage: usageOf(contract, this.variables, (name) => this.given.has(name)),
       from: new Map(),
+      leaders: [],
       skip: whyUnverifiable(contract),
     });
     return planRun(chosen.map(stepOf));
   }
 
   /** The contracts that the mock would answer a request with. */
-  answering(request: MockRequest): Route[] {
-    const found = this.router.find(request);
-    return found ? [found] : this.router.fallbacks(request);
+  answering(request: MockRequest, progress?: Progress): Route[] {
+    return this.router.answering(request, undefined, progress);
   }
 
   #capturers: Map<string, Contract[]> | undefined;
@@ -133,17 +154,21 @@ export class Suite {
           : this.examples.value(name, contract);
     const typed: Lookup = (name) => asTypeOf(this.examples.written(name, contract), lookup(name)) ?? lookup(name);
     const pathValue = (name: string): string | undefined => (values.has(name) ? textOf(lookup(name)) : undefined);
-    const hasState = contract.verify.given.length > 0 || this.router.twins.has(this.routeOf(contract));
+    const hasState = contract.verify.given.length > 0 || this.router.twins.of(this.routeOf(contract)) !== undefined;
     const defaults: readonly Pair[] = hasState
       ? [...address.headers, [STATE_HEADER, oneLine(stateKey(contract.verify.given))]]
       : address.headers;
-    return { seed: 0, variables, lookup, typed, pathValue, defaults };
+    const isOverridden = contract.verify.request.length > 0 && values.size > 0;
+    const withExamples = isOverridden ? this.draft(contract, new Map(), address, variables) : undefined;
+    return { seed: 0, variables, lookup, typed, pathValue, defaults, withExamples };
   }
 
   /** A proven request, and if there is a choice, one that no earlier contract would take. */
   request(contract: Contract, draft: Draft): MockRequest {
-    return buildRequest(contract, draft, (request) =>
-      this.answering(request).some((route) => route.contract === contract),
+    return buildRequest(
+      contract,
+      draft,
+      (request) => isInFlow(contract) || this.answering(request).some((route) => route.contract === contract),
     );
   }
 }

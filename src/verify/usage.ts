@@ -1,9 +1,9 @@
 import type { Contract } from "../contract/model.js";
 import { isAddress, type Variables } from "../contract/variables.js";
-import { allConditions, allParts } from "../contract/walk.js";
+import { allParts } from "../contract/walk.js";
 import { namesInConditions } from "../match/conditions.js";
+import { namesInPaths } from "../match/value-test.js";
 import { namesInParts, partKindOf } from "../respond/parts.js";
-import { antPath } from "../syntax/ant-path.js";
 import { withOverrides } from "./request/request.js";
 
 /** What a contract does with variables. */
@@ -25,11 +25,7 @@ export function usageOf(contract: Contract, variables: Variables, isGiven: (name
     );
   const isOpen = (name: string): boolean => !isAddress(name) && !isGiven(name);
   const sent = namesInConditions(conditions, variables);
-  const inPaths = allConditions(conditions).flatMap((each) =>
-    each.kind === "value" && each.operator === "path" && typeof each.operand === "string"
-      ? antPath(each.operand).names
-      : [],
-  );
+  const inPaths = namesInPaths(conditions);
   // Where verify.request stands in for a part, the variables of that part are read from the request that is sent.
   const replaced = contract.verify.request.length > 0 ? namesInConditions(contract.request, variables) : [];
   const likes = [...inPaths.filter((name) => variables.has(name)), ...replaced].filter(

@@ -12,7 +12,7 @@ import { isPreflight } from "../../respond/cors.js";
 import { forwardRequest, isPassedBack } from "../../respond/proxy.js";
 import { requestOf } from "../../server/handler.js";
 import { hostInUrl, LOOPBACK, listen } from "../../server/listen.js";
-import { readBody } from "../../server/read-body.js";
+import { BodyReader } from "../../server/read-body.js";
 import { sendPlain } from "../../server/send.js";
 import type { Command } from "../command.js";
 import { HOST, MAX_REQUEST, MAX_RESPONSE, PORT, QUIET } from "../flags.js";
@@ -74,8 +74,9 @@ async function record(invocation: Invocation): Promise<number> {
     if (!isQuiet) console.log(printable(`${status} ${request.method} ${request.path}  ${note}`));
   };
 
+  const bodies = new BodyReader(limits.requestBody);
   const server = http.createServer((incoming, response) =>
-    readBody(incoming, limits.requestBody, (body) => {
+    bodies.read(incoming, response, (body) => {
       if (!Buffer.isBuffer(body)) {
         body.resume();
         sendPlain(

@@ -1,4 +1,5 @@
 import { messageOf, UsageError } from "../../contract/errors.js";
+import { MOCO_REQUEST_BODY } from "../../contract/limits.js";
 import { drawProblem } from "../../contract/mismatch.js";
 import { printable } from "../../contract/snippet.js";
 import { counted } from "../../contract/spelling.js";
@@ -46,8 +47,10 @@ function serveOptions(invocation: Invocation, set: ContractSet): ServeOptions {
   const proxyPaths = invocation.list("proxy-path").length > 0 ? invocation.list("proxy-path") : config.proxyPaths;
   const proxy = invocation.text("proxy") ?? set.serve.proxy;
   if (proxyPaths?.length && proxy === undefined) throw new UsageError("--proxy-path needs --proxy.");
+  const { loadOptions } = invocation;
   return {
-    ...invocation.loadOptions,
+    ...loadOptions,
+    limits: { ...(invocation.name !== "serve" && { requestBody: MOCO_REQUEST_BODY }), ...loadOptions.limits },
     variables: invocation.variables,
     proxy,
     proxyPaths,

@@ -1,5 +1,6 @@
 import type { Condition, ValueCondition } from "../../contract/model.js";
 import type { Place } from "../../contract/place.js";
+import { VARIABLE_NAME } from "../../contract/variables.js";
 import { quoteRegex } from "../../syntax/regex/quote.js";
 import type { Surroundings } from "./reading.js";
 
@@ -11,6 +12,8 @@ export const uriCondition = (operator: ValueCondition["operator"], operand: stri
   operand,
   at,
 });
+
+const SOLE_VARIABLE = new RegExp(`^\\{(${VARIABLE_NAME})\\}$`);
 
 export const withLeadingSlash = (path: string): string => (path.startsWith("/") ? path : `/${path}`);
 export const withoutTrailingSlash = (path: string): string => (path.endsWith("/") ? path.slice(0, -1) : path);
@@ -29,15 +32,16 @@ export const subtree = (path: string, at: Place): Condition =>
 /** Puts the context before a uri, and gives a uri its leading slash. */
 export function placeUri(condition: ValueCondition & { operand: string }, around: Surroundings): Condition[] {
   const { operator, operand, at } = condition;
+  const link = operator === "eq" ? SOLE_VARIABLE.exec(operand)?.[1] : undefined;
   if (around.context === undefined) {
     const isPath = operator === "eq" || operator === "path" || operator === "startsWith";
     const needsSlash = isPath && !operand.startsWith("/") && operand !== "*" && !around.literalUris;
-    return [needsSlash ? uriCondition(operator, `/${operand}`, at) : condition];
+    return [needsSlash ? { ...uriCondition(operator, `/${operand}`, at), link } : condition];
   }
   const context = withoutTrailingSlash(around.context);
   if (operator === "exist") return [condition, subtree(context, at)];
   if (operator === "endsWith") return [uriCondition("startsWith", `${context}/`, at), condition];
-  if (operator !== "match") return [uriCondition(operator, underContext(operand, around), at)];
+  if (operator !== "match") return [{ ...uriCondition(operator, underContext(operand, around), at), link }];
   const [, flags = "", pattern = ""] = /^(\(\?[a-zA-Z]+\))?\^?([\s\S]*)$/.exec(operand) ?? [];
   const slash = /^(\((\?:)?)*\\?\//.test(pattern) ? "" : "/";
   return [

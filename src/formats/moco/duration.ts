@@ -5,17 +5,16 @@ import { isLongForm, isSet, refuse } from "./reading.js";
 import type { Schema } from "./schema-forms.js";
 import { fields, of, string } from "./schema-forms.js";
 
+export const DURATION_FIELDS: Record<string, Schema> = {
+  duration: of("number string", "How many."),
+  unit: string("From nanosecond to day. The default is millisecond."),
+};
+
 export const DURATION_DEFS: Record<string, Schema> = {
   duration: of(
     "number string object",
     "Milliseconds, or a duration with a unit.",
-    fields(
-      {
-        duration: of("number string", "How many."),
-        unit: string("From nanosecond to day. The default is millisecond."),
-      },
-      ["duration"],
-    ),
+    fields(DURATION_FIELDS, ["duration"]),
   ),
 };
 

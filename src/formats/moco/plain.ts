@@ -2,7 +2,7 @@ import { listOf } from "../../contract/collections.js";
 import type { ContractDefinition } from "../../contract/definition.js";
 import { fromPlain, mapLeaves } from "../../contract/json/value.js";
 import type { ExportedContract } from "../converter.js";
-import { atDefaultAddress, type Lose, loseVerify, namesAddress } from "../lost.js";
+import { atDefaultAddress, type Lose, loseFlow, loseVerify, namesAddress, usesKey } from "../lost.js";
 import { plainEvent } from "./contract/events.js";
 import { plainWebSocket } from "./contract/websocket.js";
 import { alternatives, REQUEST } from "./request.js";
@@ -12,6 +12,8 @@ import { RESPONSE } from "./response.js";
 export function toPlainMoco({ filled }: ExportedContract, lose: Lose): ContractDefinition[] {
   const { description, request = {}, response, mount, websocket, on } = filled;
   loseVerify(filled, lose);
+  loseFlow(filled, lose);
+  if (usesKey(filled.response, "engine")) lose("a Handlebars template (Moco refuses its file)");
   if (namesAddress(filled)) lose("{host} and {port} (they became localhost and 12306)");
   if (!response && !mount && !websocket && !filled.request)
     lose("a contract with no request and no response (left out)");

@@ -10,7 +10,7 @@ export interface Surroundings {
   context?: string;
   request?: readonly Condition[];
   response?: readonly Part[];
-  /** Under Moco's own command line a uri without its leading slash stays as written, and so never matches. */
+  /** Under Moco's own command line a uri stays as written: with a query, or without its leading slash, it never matches. */
   literalUris?: boolean;
 }
 

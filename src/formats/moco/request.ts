@@ -1,7 +1,7 @@
 import type { RequestDefinition } from "../../contract/definition.js";
 import { sortedJson } from "../../contract/json/print.js";
-import type { Json } from "../../contract/json/value.js";
-import type { Condition } from "../../contract/model.js";
+import { fromPlain } from "../../contract/json/value.js";
+import type { Condition, Contract } from "../../contract/model.js";
 import type { Place } from "../../contract/place.js";
 import type { ReceivedRequest } from "../../contract/received-request.js";
 import type { NameFile, RequestKeys } from "./keys.js";
@@ -13,11 +13,20 @@ import { lineKeys } from "./request/line.js";
 import { logicKeys } from "./request/logic.js";
 import { fieldKeys, pathKeys } from "./request/named.js";
 import { sampleKeys } from "./request/samples.js";
+import { uploadKeys } from "./request/uploads.js";
 
 export type RequestInCode = RequestDefinition & { [IN_CODE]?: (request: ReceivedRequest) => boolean };
 
 /** In the order in which they are tested: what is cheap comes first. */
-const KEYS: RequestKeys = { ...lineKeys, ...fieldKeys, ...bodyKeys, ...sampleKeys, ...pathKeys, ...logicKeys };
+const KEYS: RequestKeys = {
+  ...lineKeys,
+  ...fieldKeys,
+  ...uploadKeys,
+  ...bodyKeys,
+  ...sampleKeys,
+  ...pathKeys,
+  ...logicKeys,
+};
 
 export const REQUEST = new KeyTable<RequestInCode, Condition>(KEYS, ({ [IN_CODE]: test }, at) =>
   test ? [{ kind: "function", test, at }] : [],
@@ -27,7 +36,7 @@ export const readRequest = (request: RequestInCode, at: Place, around: Surroundi
   REQUEST.read(request, at, around);
 
 /** The keys whose entries are conditions of their own, so that two requests can share them. */
-const MAP_KEYS = new Set(["queries", "headers", "cookies", "forms", "json_paths", "xpaths"]);
+const MAP_KEYS = new Set(["queries", "headers", "cookies", "forms", "files", "json_paths", "xpaths"]);
 
 /** One request that asks all that several do. What cannot share a key goes into `all_of`. */
 export function mergeRequests(requests: readonly RequestDefinition[]): RequestDefinition {
@@ -59,10 +68,19 @@ export function requestKey(conditions: readonly Condition[]): string {
       condition.kind === "value" && condition.field === "header"
         ? { ...condition, name: condition.name.toLowerCase() }
         : condition;
-    if (condition.kind === "function" || condition.kind === "mount") return `${condition.kind} ${condition.at}`;
-    return sortedJson(writeCondition(normal, (file) => `${file.folders.roots.at(-1)}/${file.name}`) as Json);
+    if (["function", "mount", "broken"].includes(condition.kind)) return `${condition.kind} ${condition.at}`;
+    return sortedJson(fromPlain(writeCondition(normal, (file) => `${file.folders.roots.at(-1)}/${file.name}`)));
   });
   return [...new Set(keys)].sort().join("\n");
+}
+
+/** A text that contracts share when they take the same requests at the same moments. */
+export function matchKey({ request, after, scenario }: Contract): string {
+  const moment = [
+    after.map(({ description }) => description).sort(),
+    scenario?.state && [scenario.name, scenario.state],
+  ];
+  return `${requestKey(request)}\n${JSON.stringify(moment)}`;
 }
 
 /** Moco has no `any_of`, so each option becomes a contract of its own. */

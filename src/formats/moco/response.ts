@@ -9,7 +9,7 @@ import { attachment, computedBody, contentKeys } from "./response/body.js";
 import { choiceKeys } from "./response/choices.js";
 import { cookies } from "./response/cookies.js";
 import { cors } from "./response/cors.js";
-import { headers, latency, status, version } from "./response/head.js";
+import { fault, headers, latency, status, version } from "./response/head.js";
 import { proxy } from "./response/proxy.js";
 import { recordingKeys } from "./response/recording.js";
 import { sse } from "./response/sse.js";
@@ -28,6 +28,7 @@ const KEYS: ResponseKeys = {
   ...recordingKeys,
   cors,
   sse,
+  fault,
 };
 
 export const RESPONSE = new KeyTable<ResponseDefinition, Part>(KEYS, computedBody);

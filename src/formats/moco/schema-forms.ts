@@ -36,3 +36,8 @@ export const words = (description: string): Schema => of("array string", descrip
 
 export const each = (names: string, schema: (name: string) => Schema): Record<string, Schema> =>
   Object.fromEntries(names.split(" ").map((name) => [name, schema(name.toUpperCase())]));
+
+export const choice = (values: readonly string[], description: string): Schema => ({
+  enum: [...values, null],
+  description,
+});

@@ -1,12 +1,11 @@
 // A text, or a template, wherever a response may have one.
-
-import type { TemplateDefinition, TextDefinition } from "../../contract/definition.js";
+import type { TemplateDefinition, TemplateEngine, TextDefinition } from "../../contract/definition.js";
 import { objectFrom } from "../../contract/json/value.js";
-import type { Field, TemplateVar, Text } from "../../contract/model.js";
+import type { Field, TemplateVar, Templating, Text } from "../../contract/model.js";
 import type { Place } from "../../contract/place.js";
 import { isLongForm, isSet, membersOf, NOTHING, refuse, trim } from "./reading.js";
 import type { Schema } from "./schema-forms.js";
-import { each, fields, map, of, ref, SCALAR, scalar, string } from "./schema-forms.js";
+import { choice, each, fields, map, of, ref, SCALAR, scalar, string } from "./schema-forms.js";
 
 const EXTRACTORS: Record<string, Field> = {
   json_path: "jsonPath",
@@ -17,6 +16,8 @@ const EXTRACTORS: Record<string, Field> = {
   cookie: "cookie",
   form: "form",
 };
+
+const ENGINES: TemplateEngine[] = ["freemarker", "handlebars"];
 
 export const CHARSET_SCHEMA = string("The charset of the body. The default is UTF-8.");
 
@@ -37,6 +38,7 @@ export const TEXT_DEFS: Record<string, Schema> = {
     fields(
       {
         with: string("The template."),
+        engine: choice(ENGINES, "Its language. The default is freemarker."),
         vars: map(
           of(
             `${SCALAR} object`,
@@ -54,14 +56,18 @@ export const TEXT_DEFS: Record<string, Schema> = {
 export const literal = (written: string, at: Place): Text => ({ kind: "literal", text: trim(written), written, at });
 
 export function readTemplate(template: TemplateDefinition, at: Place): Text & { kind: "template" } {
-  if (!isLongForm(template)) return { kind: "template", source: trim(template), vars: NOTHING, at };
+  if (!isLongForm(template))
+    return { kind: "template", source: trim(template), engine: "freemarker", vars: NOTHING, at };
   const vars = membersOf(template.vars, at.child("vars")).map(([name, value, place]): TemplateVar => {
     if (!isLongForm(value)) return { name, constant: trim(String(value)), at: place };
     const [key, selector] =
       membersOf(value, place)[0] ?? refuse(place, 'Expected a text, or an extractor such as { "json_path": "$.id" }.');
     return { name, field: EXTRACTORS[key] as Field, selector, at: place };
   });
-  return { kind: "template", source: trim(template.with ?? ""), vars, at: at.child("with") };
+  const engine = template.engine ?? "freemarker";
+  // Only Moco trims its templates.
+  const source = engine === "freemarker" ? trim(template.with ?? "") : (template.with ?? "");
+  return { kind: "template", source, engine, vars, at: at.child("with") };
 }
 
 export function readText(text: TextDefinition, at: Place): Text {
@@ -73,11 +79,13 @@ export function readText(text: TextDefinition, at: Place): Text {
     : refuse(at, 'Expected a text, or { "template": "…" }.');
 }
 
-export function writeTemplate(source: string, vars: readonly TemplateVar[]): TemplateDefinition {
-  if (vars.length === 0) return source;
+export function writeTemplate(source: string, { engine, vars }: Templating): TemplateDefinition {
+  const named = engine === "freemarker" ? undefined : engine;
+  if (vars.length === 0) return named ? { with: source, engine } : source;
   const keyOf = (field: string): string => Object.keys(EXTRACTORS).find((key) => EXTRACTORS[key] === field) as string;
   return {
     with: source,
+    engine: named,
     vars: objectFrom(
       vars.map((each) => [each.name, "constant" in each ? each.constant : { [keyOf(each.field)]: each.selector }]),
     ),
@@ -85,6 +93,6 @@ export function writeTemplate(source: string, vars: readonly TemplateVar[]): Tem
 }
 
 export function writeText(text: Text): TextDefinition {
-  if (text.kind === "template") return { template: writeTemplate(text.source, text.vars) };
+  if (text.kind === "template") return { template: writeTemplate(text.source, text) };
   return text.text === trim(text.text) ? text.written : { raw: text.text };
 }

@@ -57,6 +57,11 @@ function fail(
     );
   }
   if (keyword === "required") throw loadError(place.position(), `"${name}" needs the key "${params.missingProperty}".`);
+  if (keyword === "enum") {
+    const known = params.allowedValues.filter((each: unknown) => each !== null);
+    const hint = didYouMean(String(valueAt(value, path)), known, 2);
+    throw loadError(place.position(), `"${name}" is one of ${known.join(", ")}.${hint}`);
+  }
   const types = [params.type ?? []].flat().filter((type) => type !== "null");
   const found = Array.isArray(valueAt(value, path)) ? "a list" : JSON.stringify(valueAt(value, path))?.slice(0, 40);
   const subject = path.length === 0 ? `A ${root}` : `"${name}"`;

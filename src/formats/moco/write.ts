@@ -2,6 +2,7 @@ import type { ContractDefinition } from "../../contract/definition.js";
 import { fromPlain } from "../../contract/json/value.js";
 import type { Contract } from "../../contract/model.js";
 import { writeEvents } from "./contract/events.js";
+import { writeFlow } from "./contract/flow.js";
 import { writeMount } from "./contract/mount.js";
 import { writeVerify } from "./contract/verify.js";
 import { writeWebSocket } from "./contract/websocket.js";
@@ -25,6 +26,7 @@ export function writeContract(contract: Contract, nameFile: NameFile = (file) =>
   const unnamed = contract.role === "guard" ? `# ${contract.description}` : undefined;
   return fromPlain({
     description: contract.named ? contract.description : unnamed,
+    ...writeFlow(contract),
     vars: contract.vars,
     ...writeExchange(contract, nameFile),
     on: writeEvents(contract.events, nameFile),

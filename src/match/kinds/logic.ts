@@ -1,5 +1,7 @@
+import { listOf } from "../../contract/collections.js";
 import type { Mismatch } from "../../contract/mismatch.js";
 import type { ConditionOf } from "../../contract/model.js";
+import { uriOf } from "../../contract/walk.js";
 import type { ConditionKind } from "../kind.js";
 import { NO_SLOT, simpleCheck } from "../kind.js";
 
@@ -19,10 +21,13 @@ export const any: ConditionKind<ConditionOf<"any">> = {
     const paths = options.map((option) => inner.paths(option, variables));
     return options.length > 0 && paths.every((each) => each !== undefined) ? paths.flat() : undefined;
   },
-  fill: (condition, filler, inner) => ({
-    ...condition,
-    options: condition.options.map((option) => inner.fill(option, filler)),
-  }),
+  fill(condition, filler, inner) {
+    const options = condition.options.map((option) => inner.fill(option, filler));
+    const [uri] = inner.fill(listOf(condition.uri), filler);
+    // A link that is filled in is no link any more: it is the path and query of its example.
+    const isFollowed = condition.uri?.link !== undefined && uri !== condition.uri;
+    return { ...condition, options, uri: uri && !isFollowed ? uriOf(uri) : undefined };
+  },
 };
 
 export const not: ConditionKind<ConditionOf<"not">> = {

@@ -1,12 +1,11 @@
-import type { Inspection } from "../../contract/inspection.js";
 import type { ValueCondition } from "../../contract/model.js";
-import type { Place } from "../../contract/place.js";
 import type { Variables } from "../../contract/variables.js";
 import { readFileRef } from "../../load/files.js";
 import { javaRegex } from "../../syntax/regex/regex.js";
 import { FIELDS, inspectSelector } from "../fields.js";
 import type { Check, ConditionKind } from "../kind.js";
 import { BODY_SLOT, simpleCheck } from "../kind.js";
+import type { PathShape } from "../path-shape.js";
 import { shapeOfTest } from "../path-shape.js";
 import { describeTest, fillTest, inspectTest, keysOfTest, textSample, valuesTest } from "../value-test.js";
 
@@ -27,15 +26,8 @@ function testOf(condition: ValueCondition, variables: Variables): Check["test"] 
     (request.body.equals(readFileRef(operand)) || (!request.text.includes("\ufffd") && holds([request.text])));
 }
 
-function lintUri(uri: string, at: Place, found: Inspection): void {
-  if (REGEX_TEXT.test(uri))
-    found.warn(at, 'This uri is compared as plain text. For a pattern, write { "match": "…" } or { "path": "…" }.');
-  else if (uri.includes("?"))
-    found.warn(
-      at,
-      'A uri is compared without its query string, so this one never matches. Move the query to "queries".',
-    );
-}
+/** A target is not decoded, and runs on into the query. Up to the first sign of either, it is the path. */
+const plainStart = ({ start }: PathShape): PathShape => ({ start: /^[ -$&->@-~]*/.exec(start)?.[0] ?? "", open: true });
 
 /** One field of the request, compared as text. */
 export const value: ConditionKind<ValueCondition> = {
@@ -54,18 +46,23 @@ export const value: ConditionKind<ValueCondition> = {
   sketch: (condition, sketch) => sketch.values.push(condition),
   isLiteral: ({ operator, field }) => operator === "eq" && !FIELDS[field].selector,
   paths(condition, variables) {
-    const shape = condition.field === "uri" ? shapeOfTest(condition, variables) : undefined;
-    return shape && [shape];
+    const { field } = condition;
+    const shape = field === "uri" || field === "target" ? shapeOfTest(condition, variables) : undefined;
+    return shape && [field === "uri" ? shape : plainStart(shape)];
   },
   keys: (condition, variables) =>
     condition.field === "uri" ? [] : keysOfTest(condition.field, condition.name, condition, variables),
-  fill: (condition, filler) => fillTest(condition, filler, condition.field === "text" ? "body" : undefined),
+  fill(condition, filler) {
+    const filled = fillTest(condition, filler, condition.field === "text" ? "body" : undefined);
+    return filled.operand === condition.operand ? condition : { ...filled, spelling: undefined, link: undefined };
+  },
   defects(condition, found) {
     inspectSelector(condition.field, condition.name, condition.at, found);
     inspectTest(condition, found);
   },
-  lint({ field, operator, operand, at }, found) {
-    if (field === "uri" && operator === "eq" && typeof operand === "string") lintUri(operand, at, found);
+  lint({ field, operator, operand, spelling, at }, found) {
+    if (field === "uri" && operator === "eq" && typeof operand === "string" && !spelling && REGEX_TEXT.test(operand))
+      found.warn(at, 'This uri is compared as plain text. For a pattern, write { "match": "…" } or { "path": "…" }.');
     if (operator === "match" && typeof operand !== "string")
       found.attempt("regular expression in this file", at, () => javaRegex(textSample(operand)));
   },

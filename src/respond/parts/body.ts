@@ -5,14 +5,14 @@ import type { Place } from "../../contract/place.js";
 import type { Filler } from "../../contract/variables.js";
 import { decodeFile } from "../../http/charset.js";
 import { readFileRef } from "../../load/files.js";
+import { jsonOfBody } from "../../load/json-body.js";
 import { compileTemplate } from "../../syntax/template/template.js";
 import { labelled, renderBody } from "../body.js";
-import { jsonOfBody } from "../json-file.js";
 import type { PartKind, Rendering } from "../kind.js";
 import type { ReplyBody } from "../reply.js";
 import { emptyReply, setBody } from "../reply.js";
 import type { Scope } from "../scope.js";
-import { escapeForBody, fillIn, inspectText, inspectVars } from "../text.js";
+import { ENGINES, escapeForBody, fillIn, inspectText, inspectVars } from "../text.js";
 import { bytesOf } from "../wire.js";
 
 const toBuffer = (value: unknown): Buffer =>
@@ -92,7 +92,7 @@ export const body: PartKind<Body> = {
       eachString(content.value, at, (text, place) => found.attempt("template", place, () => compileTemplate(text)));
     if (content.kind !== "file") return;
     inspectText(content.name, found);
-    inspectVars(content.templateVars ?? [], found);
+    inspectVars(content.templating?.vars ?? [], found);
   },
   lint({ content, charset, at }, found) {
     if (content.kind === "json")
@@ -100,8 +100,9 @@ export const body: PartKind<Body> = {
         if (/\$\{\s*(req\b|now\(|random\()/.test(text))
           found.warn(place, 'Plain "json" is sent as it is written. For templates, use "json_template".');
       });
-    if (content.kind !== "file" || !content.templateVars || content.name.kind !== "literal") return;
+    if (content.kind !== "file" || !content.templating || content.name.kind !== "literal") return;
     const file = { name: content.name.text, folders: content.folders };
-    found.attempt("template in this file", at, () => compileTemplate(decodeFile(readFileRef(file), charset).text));
+    const { check } = ENGINES[content.templating.engine];
+    found.attempt("template in this file", at, () => check(decodeFile(readFileRef(file), charset).text));
   },
 };

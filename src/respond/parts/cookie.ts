@@ -41,6 +41,7 @@ export const cookie: PartKind<PartOf<"cookie">> = {
   },
   // Max-Age brings an Expires, which moves with the clock.
   isConstant: ({ value, attributes }) => value.kind === "literal" && attributes.maxAgeMs === undefined,
+  captures: true,
   fill: (part, filler) => ({ ...part, value: fillIn(part.value, filler) }),
   defects: ({ value }, found) => inspectText(value, found),
 };

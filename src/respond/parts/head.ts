@@ -43,6 +43,13 @@ export const latency: PartKind<PartOf<"latency">> = {
   },
 };
 
+export const fault: PartKind<PartOf<"fault">> = {
+  render(part, { reply }) {
+    reply.fault = part.fault;
+  },
+  unverifiable: "a fault is something to survive, which no provider promises",
+};
+
 function disposition(filename: string): string {
   if (/^[ -~]*$/.test(filename) && !/[";,]/.test(filename)) return `attachment; filename=${filename}`;
   const plain = filename.replace(/[^ -~]|["\\]/g, "_");

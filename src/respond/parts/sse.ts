@@ -9,7 +9,7 @@ import { addHeader, setBody } from "../reply.js";
 const eventFiles = new WeakMap<Part, SseEvent[]>();
 
 /** An event file is read once, as in Moco. */
-export function eventsOf(part: PartOf<"sse">): readonly SseEvent[] {
+function eventsOf(part: PartOf<"sse">): readonly SseEvent[] {
   const { events } = part;
   return "folders" in events
     ? ensure(eventFiles, part, () => parseSse(decodeFile(readFileRef(events)).text, "file"))

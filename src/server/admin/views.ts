@@ -3,7 +3,6 @@ import { fromPlain } from "../../contract/json/value.js";
 import { describeMismatch } from "../../contract/mismatch.js";
 import { routeName } from "../../formats/moco/contract/exchange.js";
 import { writeContract } from "../../formats/moco/write.js";
-import { nearestRoutes } from "../../match/nearest.js";
 import { draftRequest } from "../draft.js";
 import type { Engine } from "../engine.js";
 import type { Entry } from "../journal.js";
@@ -52,7 +51,7 @@ export function requestView({ id, time, request, route, outcome, status, error }
     contract: route && { id: route.id, description: route.contract.description },
   };
   if (outcome === "unmatched") {
-    view.nearMisses = nearestRoutes(engine.router, request).map((miss) => ({
+    view.nearMisses = engine.nearest(request).map((miss) => ({
       ...contractSummary(miss.route),
       mismatches: miss.mismatches
         .slice(0, 20)

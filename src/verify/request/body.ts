@@ -5,8 +5,8 @@ import { printJson } from "../../contract/json/print.js";
 import { entriesOf, isObject, type Json, memberOf, objectFrom } from "../../contract/json/value.js";
 import type { Field, JsonCondition, ValueCondition } from "../../contract/model.js";
 import { encode } from "../../http/charset.js";
-import { charsetOf, parseMediaType, typeOfFile } from "../../http/media-type.js";
-import { encodePairs, type Pair } from "../../http/text.js";
+import { charsetOf, typeOfFile } from "../../http/media-type.js";
+import type { Pair } from "../../http/text.js";
 import { readFileRef } from "../../load/files.js";
 import type { Sketch } from "../../match/kind.js";
 import { jsonSample } from "../../match/kinds/json.js";
@@ -14,17 +14,11 @@ import { xmlSample } from "../../match/kinds/xml.js";
 import { parseJsonPath } from "../../syntax/json-path/parse.js";
 import { javaText } from "../../syntax/json-path/select.js";
 import { escapeXml, parseXml, printXml } from "../../syntax/xml.js";
+import { buildForm } from "./form.js";
 import { JsonDocument, leafFor } from "./json-document.js";
+import type { BuiltBody } from "./values.js";
 import { type Attempt, mustBeAbsent, solve, solveRepeated } from "./values.js";
 import { buildXml } from "./xml-document.js";
-
-export interface BuiltBody {
-  bytes: Buffer;
-  /** The Content-Type that suits it. */
-  type: string;
-}
-
-export const BOUNDARY = "mocoz-boundary";
 
 const wantedByName = (sketch: Sketch, field: Field): [string, ValueCondition[]][] =>
   [...groupBy(sketch.valuesOf(field), ({ name }) => name)].filter(([, tests]) => !mustBeAbsent(tests));
@@ -107,25 +101,6 @@ function buildXmlText(sketch: Sketch, attempt: Attempt): string | undefined {
   return printXml(buildXml(text === undefined ? undefined : parseXml(text).root, wanted, attempt.seed));
 }
 
-function buildForm(fields: readonly Pair[], contentType: string | undefined): BuiltBody {
-  const { type, parameters } = parseMediaType(contentType ?? "");
-  const charset = parameters.get("charset");
-  if (type.startsWith("multipart/")) {
-    const boundary = parameters.get("boundary") ?? BOUNDARY;
-    const parts = fields.map(
-      ([name, value]) =>
-        `--${boundary}\r\nContent-Disposition: form-data; name="${name.replace(/["\\]/g, "\\$&")}"\r\n\r\n${value}\r\n`,
-    );
-    return { bytes: encode(`${parts.join("")}--${boundary}--\r\n`, charset), type };
-  }
-  const inCharset = (escapes: string): string =>
-    encode(decodeURIComponent(escapes), charset).toString("hex").replace(/../g, "%$&");
-  return {
-    bytes: Buffer.from(charset ? encodePairs(fields).replace(/(%[89A-F].)+/g, inCharset) : encodePairs(fields)),
-    type: "application/x-www-form-urlencoded",
-  };
-}
-
 function typeOfText(text: string): string {
   if (/^\s*[[{]/.test(text) && unlessMalformed(() => parseJson(text)) !== undefined) return "application/json";
   return unlessMalformed(() => parseXml(text)) ? "application/xml" : "text/plain; charset=utf-8";
@@ -149,7 +124,7 @@ export function buildBody(sketch: Sketch, attempt: Attempt): BuiltBody | undefin
     if (json !== undefined) return textBody(json, "application/json");
     const xml = buildXmlText(sketch, attempt);
     if (xml !== undefined) return textBody(xml, "application/xml");
-    return fields.length > 0 ? buildForm(fields, attempt.contentType) : undefined;
+    return fields.length + sketch.uploads.length > 0 ? buildForm(fields, sketch.uploads, attempt) : undefined;
   };
   const structured = buildStructured();
   if (tests.length === 0 || mustBeAbsent(tests)) return structured;

@@ -14,12 +14,16 @@ const hasOneRequest = ({ request }: Contract, draft: Draft): boolean =>
 export function* provenRequests(contract: Contract, draft: Draft, attempts = ATTEMPTS): Iterable<MockRequest> {
   const check = compileConditions(contract.request, draft.variables);
   const count = hasOneRequest(contract, draft) ? 1 : attempts;
+  const fitsWithExamples = (seed: number): boolean => {
+    const request = draft.withExamples && draftRequest(contract, { ...draft, ...draft.withExamples, seed });
+    return request !== undefined && check.test(request);
+  };
   let first: MockRequest | undefined;
   let isProved = false;
   for (let seed = 0; seed < count; seed++) {
     const request = draftRequest(contract, seed === draft.seed ? draft : { ...draft, seed });
     first ??= request;
-    if (!request || !check.test(request)) continue;
+    if (!request || !(check.test(request) || fitsWithExamples(seed))) continue;
     isProved = true;
     yield request;
   }

@@ -1,21 +1,24 @@
-import { groupBy } from "../../contract/collections.js";
-import type { Condition, Contract, Field, ValueCondition } from "../../contract/model.js";
+import type { Condition, ConditionOf, Contract } from "../../contract/model.js";
 import { allParts } from "../../contract/walk.js";
-import { encodeComponent, encodePairs, encodePath, headerValues, type Pair, pairsToWire } from "../../http/text.js";
+import { headerValues, type Pair, pairsToWire } from "../../http/text.js";
 import { kindOf, slotOf } from "../../match/conditions.js";
 import type { Slot } from "../../match/kind.js";
 import { Sketch } from "../../match/kind.js";
 import { MockRequest, NO_BYTES } from "../../match/request.js";
 import { partKindOf } from "../../respond/parts.js";
 import { seeded } from "../../syntax/regex/sample.js";
-import { BOUNDARY, buildBody } from "./body.js";
-import { type Attempt, operandOf, solve, solveRepeated } from "./values.js";
+import { buildBody } from "./body.js";
+import { BOUNDARY } from "./form.js";
+import { buildTarget, pairsFor } from "./target.js";
+import { type Attempt, solve, solveRepeated } from "./values.js";
 
 export interface Draft extends Attempt {
   /** Sent unless the contract says something else about them. The first is Host. */
   defaults: readonly Pair[];
   /** Also try the methods that a contract without one would accept. */
   anyMethod?: boolean;
+  /** The same with the examples as values. A `verify.request` that fits with those fits with a provider's own too. */
+  withExamples?: Partial<Attempt>;
 }
 
 const METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE", "HEAD", "OPTIONS"];
@@ -24,12 +27,12 @@ const METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE", "HEAD", "OPTIONS"];
 function flatten(conditions: readonly Condition[], seed: number): readonly Condition[] {
   if (!conditions.some(({ kind }) => kind === "any")) return conditions;
   const random = seeded(seed);
+  const optionOf = ({ options, uri }: ConditionOf<"any">): readonly Condition[] => {
+    if (uri) return options[0] ?? [];
+    return options[seed < 4 ? seed % options.length : random(options.length)] ?? [];
+  };
   const pick = (each: readonly Condition[]): Condition[] =>
-    each.flatMap((condition) =>
-      condition.kind === "any"
-        ? pick(condition.options[seed < 4 ? seed % condition.options.length : random(condition.options.length)] ?? [])
-        : condition,
-    );
+    each.flatMap((condition) => (condition.kind === "any" ? pick(optionOf(condition)) : condition));
   return pick(conditions);
 }
 
@@ -51,39 +54,6 @@ function sketchOf(conditions: readonly Condition[]): Sketch {
   const sketch = new Sketch();
   for (const condition of conditions) kindOf(condition).sketch?.(condition, sketch);
   return sketch;
-}
-
-function pairsFor(
-  sketch: Sketch,
-  field: Field,
-  draft: Draft,
-  preferred: (name: string) => string[] = () => [],
-): Pair[] {
-  const all = sketch.valuesOf(field);
-  if (all.length === 0) return [];
-  return [...groupBy(all, (test) => slotOf(test).name).values()].flatMap((tests) => {
-    const { name } = tests[0] as ValueCondition;
-    return solveRepeated(tests, field, draft, preferred(name)).map((value): Pair => [name, value]);
-  });
-}
-
-function buildTarget(sketch: Sketch, draft: Draft): string | undefined {
-  const tests = sketch.valuesOf("uri");
-  const path = solve(tests, "uri", draft, tests.length === 0 && draft.seed === 0 ? ["/"] : []);
-  if (path === undefined) return undefined;
-  const literal = tests.find((test) => test.operator === "eq" && operandOf(test, "uri", draft) === path)?.operand;
-  const pieces = typeof literal === "string" ? draft.variables.split(literal) : [path];
-  const encoded = pieces.map((piece) =>
-    typeof piece === "string"
-      ? encodePath(piece).replaceAll("%00", "%2F")
-      : encodeComponent(draft.variables.fill(`{${piece.name}}`, draft.lookup)),
-  );
-  const loose = pairsFor(sketch, "query", draft);
-  const listed = sketch.listed
-    .filter(([name]) => !loose.some(([given]) => given === name))
-    .map(([name, test]): Pair => [name, solve([test], "query", draft) ?? ""]);
-  const query = encodePairs([...listed, ...loose]);
-  return `${encoded.join("")}${query && "?"}${query}`;
 }
 
 /** Headers without which a provider would not give the contract's answer. */
@@ -108,7 +78,8 @@ export function draftRequest(contract: Contract, draft: Draft): MockRequest | un
   const body = hasBody ? buildBody(sketch, { ...draft, contentType: asked }) : undefined;
   const turn = draft.anyMethod || conditions.some(({ kind }) => kind === "not") ? draft.seed % METHODS.length : 0;
   const method = solve(sketch.valuesOf("method"), "method", draft, [
-    turn > 0 ? (METHODS[turn] as string) : body ? "POST" : "GET",
+    ...(turn > 0 ? METHODS.slice(turn) : []),
+    body ? "POST" : "GET",
     ...METHODS,
   ]);
   const version = solve(sketch.valuesOf("version"), "version", draft, ["HTTP/1.1", "HTTP/1.0"]);

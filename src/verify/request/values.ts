@@ -1,9 +1,8 @@
 import { unlessMalformed } from "../../contract/errors.js";
 import type { Field, ValueTest } from "../../contract/model.js";
 import type { Lookup, Variables } from "../../contract/variables.js";
-import { oneLine, TOKEN } from "../../http/text.js";
+import { ENCODED_SLASH, encodeComponent, oneLine, TOKEN } from "../../http/text.js";
 import { OPERATORS, TAKES_VARIABLES } from "../../match/operators.js";
-import { ENCODED_SLASH } from "../../match/request.js";
 import { textSample } from "../../match/value-test.js";
 import { escapeInCookie } from "../../respond/parts/cookie.js";
 import { escapeForBody } from "../../respond/text.js";
@@ -25,10 +24,11 @@ export interface Attempt {
 
 const VALID: Partial<Record<Field, (value: string) => boolean>> = {
   uri: (value) => value.startsWith("/"),
+  target: (value) => /^\/[!-~]*$/.test(value),
   method: (value) => TOKEN.test(value) && value !== "CONNECT",
   version: (value) => /^HTTP\/1\.[01]$/.test(value),
   header: (value) => oneLine(value) === value,
-  cookie: (value) => oneLine(value) === value && !/;|^".*"$/.test(value),
+  cookie: (value) => oneLine(value) === value && !value.includes(";"),
   text: (value) => value !== "",
   xpath: (value) => value.trim() !== "",
 };
@@ -41,7 +41,11 @@ export function operandOf({ operator, operand }: ValueTest, field: Field, attemp
   const escapes: Partial<Record<Field, ((value: string, before: string) => string) | undefined>> = {
     uri: (value) => value.replaceAll("/", ENCODED_SLASH),
     header: oneLine,
-    cookie: escapeInCookie,
+    // What a provider has set goes back as it came.
+    cookie: attempt.variables.namesIn(text).every((name) => attempt.variables.isCookie(name))
+      ? undefined
+      : escapeInCookie,
+    target: encodeComponent,
     text: field === "text" ? escapeForBody(attempt.contentType, text) : undefined,
   };
   return attempt.variables.fill(text, attempt.lookup, field === "text" ? "body" : "field", escapes[field]);
@@ -94,7 +98,7 @@ function* candidates(
     start + inside + end,
   ]) {
     yield text;
-    if (field === "uri") yield* [`/${text}`, `/${text.slice(1)}`];
+    if (field === "uri" || field === "target") yield* [`/${text}`, `/${text.slice(1)}`];
   }
 }
 
@@ -134,4 +138,10 @@ export function solveRepeated(
   if (mustBeAbsent(tests)) return [];
   const one = solve(tests, field, attempt, preferred);
   return one === undefined ? tests.flatMap((test) => solve([test], field, attempt) ?? []) : [one];
+}
+
+export interface BuiltBody {
+  bytes: Buffer;
+  /** The Content-Type that suits it. */
+  type: string;
 }

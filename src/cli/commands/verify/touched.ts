@@ -3,7 +3,8 @@ import { printJson } from "../../../contract/json/print.js";
 import { fromPlain } from "../../../contract/json/value.js";
 import { writeContract } from "../../../formats/moco/write.js";
 import { usedFilesOf, versionOf } from "../../../server/watch-files.js";
-import type { Plan, Step } from "../../../verify/plan.js";
+import type { Plan } from "../../../verify/plan.js";
+import type { Step } from "../../../verify/step.js";
 import type { Planned } from "./job.js";
 
 const sourcesOf = (step: Step): Step[] => [...step.from.values()];

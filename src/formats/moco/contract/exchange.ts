@@ -5,14 +5,18 @@ import { textOf } from "../../../contract/json/print.js";
 import type { Json, JsonObject } from "../../../contract/json/value.js";
 import type { Condition, Contract, Part, ValueCondition } from "../../../contract/model.js";
 import type { Place } from "../../../contract/place.js";
+import { uriOf } from "../../../contract/walk.js";
+import { withMeantUris } from "../meant-uri.js";
 import type { Surroundings } from "../reading.js";
 import { isSet, NOTHING } from "../reading.js";
 import type { Schema } from "../schema-forms.js";
 import { anyJson, of, ref } from "../schema-forms.js";
+import { FLOW_SCHEMAS, readFlow } from "./flow.js";
 import { checkVariableNames, DEFAULT_VERIFY, readVerify } from "./verify.js";
 
 export const EXCHANGE_SCHEMAS: Record<string, Schema> = {
   description: anyJson("The name of the contract. One that starts with # is served and not verified."),
+  ...FLOW_SCHEMAS,
   vars: of("object", "Variables, each with an example value."),
   request: ref("request", "What a request must have. Without it, the contract answers whatever no other does."),
   response: ref("response", "The answer."),
@@ -22,16 +26,18 @@ export const EXCHANGE_SCHEMAS: Record<string, Schema> = {
 const isAboutBody = (condition: Condition): boolean =>
   condition.kind === "value"
     ? ["text", "form", "jsonPath", "xpath"].includes(condition.field) && condition.operand !== "false"
-    : ["json", "xml", "bytes"].includes(condition.kind);
+    : ["json", "xml", "bytes", "upload"].includes(condition.kind);
 
 /** `METHOD /uri`, the name of a contract without a description. */
 export function routeName(conditions: readonly Condition[]): string {
   const written = (field: string): string | undefined => {
-    const found = conditions.find((each): each is ValueCondition => each.kind === "value" && each.field === field);
+    const found = conditions
+      .map((each) => uriOf(each) ?? each)
+      .find((each): each is ValueCondition => each.kind === "value" && each.field === field);
     return typeof found?.operand === "string" ? found.operand : undefined;
   };
   const mounted = conditions.find((condition) => condition.kind === "mount")?.mount.prefix;
-  return `${written("method") ?? (conditions.some(isAboutBody) ? "POST" : "GET")} ${written("uri") ?? mounted ?? "/"}`;
+  return `${written("method") ?? (conditions.some(isAboutBody) ? "POST" : "GET")} ${written("uri") ?? written("target") ?? mounted ?? "/"}`;
 }
 
 /** A contract from its own conditions and parts, with those of the settings around it. */
@@ -41,13 +47,17 @@ export function contractOf(
   at: Place,
   around: Surroundings,
 ): Contract {
-  const request = around.request ? [...own.request, ...around.request] : own.request;
+  const asked = around.request ? [...own.request, ...around.request] : own.request;
+  const request = around.literalUris ? asked : withMeantUris(asked);
+  const { after, scenario } = readFlow(definition, at);
   const written = isSet(definition.description) ? textOf(definition.description as Json).trim() : "";
   if (isSet(definition.vars)) checkVariableNames(definition.vars, at.child("vars"));
   return {
     description: written || routeName(request),
     named: written !== "",
     role: own.role ?? "exchange",
+    after,
+    scenario,
     request,
     response: around.response ? [...around.response, ...(own.response ?? [])] : (own.response ?? NOTHING),
     hasResponse: own.response !== undefined,

@@ -5,8 +5,9 @@ import type { VerifySettings } from "../../../contract/model.js";
 import type { Place } from "../../../contract/place.js";
 import { loadError } from "../../../contract/snippet.js";
 import { VARIABLE_NAME } from "../../../contract/variables.js";
-import { readDuration } from "../duration.js";
+import { DURATION_FIELDS, readDuration } from "../duration.js";
 import type { NameFile } from "../keys.js";
+import { withMeantUris } from "../meant-uri.js";
 import type { Surroundings } from "../reading.js";
 import { isLongForm, isSet, itemsOf, membersOf, NOTHING, readFlag, refuse } from "../reading.js";
 import { readRequest, writeRequest } from "../request.js";
@@ -23,6 +24,15 @@ export const VERIFY_DEFS: Record<string, Schema> = {
   verify: object("How the provider is verified.", {
     necessity: flag("The provider's JSON objects may hold more keys."),
     timeout: ref("duration", "Milliseconds for the whole response."),
+    retry: of(
+      "number string object",
+      "Repeat the request until the contract passes, for this many milliseconds.",
+      fields({
+        within: ref("duration", "For how long."),
+        every: ref("duration", "The pause between requests. The default is 100 ms."),
+        ...DURATION_FIELDS,
+      }),
+    ),
     match: rulesSchema("JSONPath → a rule that replaces equality for the values there."),
     matchHeaders: rulesSchema("Header name → a JSON Schema that replaces equality for its value."),
     capture: map({ type: "string" }, "Variable → a JSONPath into the response body."),
@@ -50,6 +60,12 @@ export function checkVariableNames(map: Record<string, unknown> | null | undefin
   );
 }
 
+function readRetry(retry: NonNullable<VerifyDefinition["retry"]>, at: Place): VerifySettings["retry"] {
+  if (!isLongForm(retry) || "duration" in retry) return { withinMs: readDuration(retry, at) ?? 0 };
+  const withinMs = readDuration(retry.within, at.child("within")) ?? refuse(at, '"retry" needs the key "within".');
+  return { withinMs, everyMs: readDuration(retry.every, at.child("every")) };
+}
+
 export function readVerify(verify: VerifyDefinition, at: Place, around: Surroundings): VerifySettings {
   checkVariableNames(verify.capture, at.child("capture"));
   const timeoutMs = readDuration(verify.timeout, at.child("timeout"));
@@ -57,6 +73,7 @@ export function readVerify(verify: VerifyDefinition, at: Place, around: Surround
   return {
     necessity: readFlag(verify.necessity, at.child("necessity")),
     timeoutMs,
+    retry: isSet(verify.retry) ? readRetry(verify.retry, at.child("retry")) : undefined,
     match: readRules(verify.match, at.child("match")),
     matchHeaders: readRules(verify.matchHeaders, at.child("matchHeaders")),
     capture: membersOf(verify.capture, at.child("capture")).map(([name, path, place]) => ({ name, path, at: place })),
@@ -65,7 +82,7 @@ export function readVerify(verify: VerifyDefinition, at: Place, around: Surround
         ? { name: state.name, params: (state.params ?? {}) as JsonObject }
         : { name: state, params: {} },
     ),
-    request: isSet(verify.request) ? readRequest(verify.request, at.child("request"), around) : NOTHING,
+    request: isSet(verify.request) ? withMeantUris(readRequest(verify.request, at.child("request"), around)) : NOTHING,
     skip: verify.skip ?? undefined,
   };
 }
@@ -77,6 +94,7 @@ export function writeVerify(verify: VerifySettings, nameFile: NameFile): VerifyD
     request: verify.request.length > 0 ? writeRequest(verify.request, nameFile) : undefined,
     necessity: verify.necessity,
     timeout: verify.timeoutMs,
+    retry: verify.retry && { within: verify.retry.withinMs, every: verify.retry.everyMs },
     match: writeRules(verify.match),
     matchHeaders: writeRules(verify.matchHeaders),
     capture: verify.capture.length > 0 ? objectFrom(verify.capture.map(({ name, path }) => [name, path])) : undefined,

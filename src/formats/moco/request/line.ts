@@ -1,5 +1,8 @@
 // The keys of the request line.
+
 import type { Field } from "../../../contract/model.js";
+import { uriOf } from "../../../contract/walk.js";
+import { leftOut } from "../../lost.js";
 import { placeUri } from "../context.js";
 import type { RequestKeys } from "../keys.js";
 import { ref } from "../schema-forms.js";
@@ -26,13 +29,25 @@ const capitalsKey = (field: Field, description: string): LineKey => ({
   write: writerOf(field),
 });
 
-export const lineKeys: Pick<RequestKeys, "method" | "uri" | "version"> = {
+export const lineKeys: Pick<RequestKeys, "method" | "uri" | "target" | "version"> = {
   method: capitalsKey("method", "The method, in any letter case."),
   uri: {
-    schema: ref("value", "The decoded path, without the query."),
+    schema: ref(
+      "value",
+      "The decoded path. A literal one may have a query, and one that is only {name} follows a link.",
+    ),
     defs: VALUE_DEFS,
     read: (value, at, { around }) => readValues("uri", "", value, at).flatMap((test) => placeUri(test, around)),
-    write: writerOf("uri"),
+    write(condition, { nameFile }) {
+      const uri = uriOf(condition);
+      return uri && (uri.link === undefined ? writeTest(uri, nameFile) : `{${uri.link}}`);
+    },
+  },
+  target: {
+    schema: ref("value", "The path and query, as they were sent."),
+    read: (value, at) => readValues("target", "", value, at),
+    write: writerOf("target"),
+    plain: (_, { lose }) => leftOut(lose, "target"),
   },
   version: capitalsKey("version", "The HTTP version."),
 };

@@ -16,7 +16,8 @@ export const logicKeys: Pick<RequestKeys, "all_of" | "any_of" | "not"> = {
     read: (requests, at, { nested }) => [
       { kind: "any", options: itemsOf(requests, at).map(([request, place]) => nested(request, place)), at },
     ],
-    write: (condition, { nested }) => (condition.kind === "any" ? condition.options.map(nested) : undefined),
+    write: (condition, { nested }) =>
+      condition.kind === "any" && !condition.uri ? condition.options.map(nested) : undefined,
   },
   not: {
     schema: ref("request", "This must not hold."),

@@ -25,8 +25,8 @@ function fileContent(file: FileDefinition, at: Place, { folders }: Surroundings)
   if (!isLongForm(file)) return { kind: "file", name: literal(file, at), folders };
   if (isSet(file.name)) return { kind: "file", name: readText(file.name, at.child("name")), folders };
   if (!isSet(file.template)) return refuse(at, 'A file needs "name" or "template".');
-  const { source, vars, at: place } = readTemplate(file.template, at.child("template"));
-  return { kind: "file", name: literal(source, place), folders, templateVars: vars };
+  const { source, engine, vars, at: place } = readTemplate(file.template, at.child("template"));
+  return { kind: "file", name: literal(source, place), folders, templating: { engine, vars } };
 }
 
 function bodyOf(content: Content, at: Place, definition: BodyInCode, ownCharset?: string): Body[] {
@@ -51,10 +51,10 @@ const readFileBody: ResponseKeys["file"]["read"] = (file, at, { definition, arou
 
 function writeFileBody({ content, charset }: Body, nameFile: NameFile): FileDefinition | undefined {
   if (content.kind !== "file") return undefined;
-  const { name, folders, templateVars } = content;
+  const { name, folders, templating } = content;
   if (name.kind === "template") return { name: writeText(name), charset };
   const written = nameFile({ name: name.text, folders, at: name.at });
-  if (templateVars) return { template: writeTemplate(written, templateVars), charset };
+  if (templating) return { template: writeTemplate(written, templating), charset };
   return charset ? { name: written, charset } : written;
 }
 

@@ -1,15 +1,17 @@
 // The keys of the status line and the headers, and the pause before them.
 
 import type { TextDefinition } from "../../../contract/definition.js";
+import { FAULTS } from "../../../contract/definition.js";
 import { objectFrom } from "../../../contract/json/value.js";
 import type { Part } from "../../../contract/model.js";
 import type { Place } from "../../../contract/place.js";
 import { TOKEN } from "../../../http/text.js";
 import type { Lose } from "../../lost.js";
+import { leftOut } from "../../lost.js";
 import { DURATION_DEFS, readDuration } from "../duration.js";
 import type { ResponseKeys } from "../keys.js";
 import { itemsOf, mapValues, membersOf, readStatus, refuse } from "../reading.js";
-import { map, of, oneOrList, ref } from "../schema-forms.js";
+import { choice, map, of, oneOrList, ref } from "../schema-forms.js";
 import { readText, writeText } from "../text.js";
 
 export function checkedName(name: string, at: Place): string {
@@ -60,4 +62,11 @@ export const latency: ResponseKeys["latency"] = {
   read: (value, at) => [{ kind: "latency", ms: readDuration(value, at) ?? 0, at }],
   write: (part) => (part.kind === "latency" ? part.ms : undefined),
   plain: (ms) => ({ latency: ms ? Math.ceil(Number(ms)) : undefined }),
+};
+
+export const fault: ResponseKeys["fault"] = {
+  schema: choice(FAULTS, "The connection fails in this way. It is served, and not verified."),
+  read: (value, at) => [{ kind: "fault", fault: value, at }],
+  write: (part) => (part.kind === "fault" ? part.fault : undefined),
+  plain: (_, { lose }) => leftOut(lose, "fault"),
 };

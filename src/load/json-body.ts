@@ -1,10 +1,13 @@
 import { unlessMalformed } from "../contract/errors.js";
 import { parseJson } from "../contract/json/parse.js";
 import type { Json } from "../contract/json/value.js";
-import type { Part } from "../contract/model.js";
+import type { Contract, Part } from "../contract/model.js";
+import { allParts } from "../contract/walk.js";
 import { decodeFile } from "../http/charset.js";
 import { isJsonFile } from "../http/media-type.js";
-import { locateFile, readLocated, statOf, unlessMissing } from "../load/files.js";
+import { parseJsonPath } from "../syntax/json-path/parse.js";
+import { selectSteps } from "../syntax/json-path/select.js";
+import { locateFile, readLocated, statOf, unlessMissing } from "./files.js";
 
 /** A larger file is streamed, and so has no variables. */
 export const LARGEST_HELD_FILE = 1024 * 1024;
@@ -26,4 +29,14 @@ export function jsonOfBody(part: Part): Json | undefined {
     const file = locateFile({ name, folders: content.folders });
     return (statOf(file)?.size ?? 0) > LARGEST_HELD_FILE ? undefined : parseJsonFile(readLocated(file, file), charset);
   });
+}
+
+/** What the example body holds where a contract captures a variable. */
+export function capturedExample(contract: Contract, name: string): Json | undefined {
+  const path = contract.verify.capture.find((capture) => capture.name === name)?.path;
+  if (path === undefined) return undefined;
+  const body = allParts(contract.response)
+    .map(jsonOfBody)
+    .find((json) => json !== undefined);
+  return body === undefined ? undefined : unlessMalformed(() => selectSteps(parseJsonPath(path).steps, body)[0]?.value);
 }

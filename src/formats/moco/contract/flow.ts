@@ -1,0 +1,40 @@
+// The keys that tie a contract to those served before it.
+
+import type { ExchangeDefinition } from "../../../contract/definition.js";
+import type { Contract } from "../../../contract/model.js";
+import type { Place } from "../../../contract/place.js";
+import { isSet, itemsOf, NOTHING, refuse } from "../reading.js";
+import type { Schema } from "../schema-forms.js";
+import { object, string, words } from "../schema-forms.js";
+
+export const FLOW_SCHEMAS: Record<string, Schema> = {
+  after: words("The contract is due once the one with this description, or any of these, has been served."),
+  scenario: object(
+    "A state that contracts share.",
+    {
+      name: string("The name of the scenario."),
+      state: string('The contract matches only in this state. The first is "Started".'),
+      next: string("The state that follows its answer."),
+    },
+    ["name"],
+  ),
+};
+
+type Flow = Pick<Contract, "after" | "scenario">;
+
+export function readFlow({ after, scenario }: ExchangeDefinition, at: Place): Flow {
+  if (Array.isArray(after) && after.length === 0) refuse(at.child("after"), '"after" needs at least one description.');
+  return {
+    after: isSet(after)
+      ? itemsOf(after, at.child("after")).map(([written, place]) => ({ description: written.trim(), at: place }))
+      : NOTHING,
+    scenario: isSet(scenario)
+      ? { name: scenario.name ?? "", state: scenario.state ?? undefined, next: scenario.next ?? undefined }
+      : undefined,
+  };
+}
+
+export function writeFlow({ after, scenario }: Flow): ExchangeDefinition {
+  const descriptions = after.map(({ description }) => description);
+  return { after: descriptions.length > 1 ? descriptions : descriptions[0], scenario };
+}

@@ -1,0 +1,41 @@
+// A uri as people mean it: with a query, or with escapes. Moco takes both for letters of the path.
+import type { Condition } from "../../contract/model.js";
+import type { Place } from "../../contract/place.js";
+import { allConditions } from "../../contract/walk.js";
+import { decodePairs, decodeSegments, splitTarget, toWire } from "../../http/text.js";
+import { uriCondition } from "./context.js";
+
+const SAYS_MORE = /\?|%[\da-f]{2}/i;
+
+/** What a path and query, as they are sent, ask of a request. */
+export function conditionsOfTarget(target: string, at: Place): Condition[] {
+  const { path, query } = splitTarget(toWire(target));
+  const queries = decodePairs(query).map(
+    ([name, operand]): Condition => ({ kind: "value", field: "query", name, operator: "eq", operand, at }),
+  );
+  return [{ ...uriCondition("eq", decodeSegments(path), at), spelling: target }, ...queries];
+}
+
+function meant(condition: Condition): Condition {
+  if (condition.kind === "any" && !condition.uri)
+    return { ...condition, options: condition.options.map(withMeantUris) };
+  if (condition.kind !== "value" || condition.field !== "uri" || condition.operator !== "eq") return condition;
+  const { operand, at } = condition;
+  if (typeof operand !== "string" || !SAYS_MORE.test(operand)) return condition;
+  return { kind: "any", options: [conditionsOfTarget(operand, at), [condition]], uri: condition, at };
+}
+
+/** Gives each such uri both readings. One inside `not` keeps Moco's, so that all that matched still does. */
+export const withMeantUris = (conditions: readonly Condition[]): Condition[] => conditions.map(meant);
+
+function asInMoco(condition: Condition): readonly Condition[] {
+  if (condition.kind !== "any") return [condition];
+  if (!condition.uri) return [{ ...condition, options: condition.options.map(mocoReading) }];
+  return condition.options.at(-1) ?? [];
+}
+
+/** The conditions that are tried first. A link has only one reading. */
+export const mocoReading = (conditions: readonly Condition[]): Condition[] => conditions.flatMap(asInMoco);
+
+export const hasSecondReading = (conditions: readonly Condition[]): boolean =>
+  allConditions(conditions).some((each) => each.kind === "any" && each.uri !== undefined && each.options.length > 1);

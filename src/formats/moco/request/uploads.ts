@@ -1,0 +1,72 @@
+import type { UploadDefinition, ValueDefinition } from "../../../contract/definition.js";
+import { objectFrom } from "../../../contract/json/value.js";
+import type { Condition, UploadCondition, ValueTest } from "../../../contract/model.js";
+import type { Place } from "../../../contract/place.js";
+import { leftOut } from "../../lost.js";
+import type { NameFile, RequestKeys } from "../keys.js";
+import type { Surroundings } from "../reading.js";
+import { isSet, itemsOf, membersOf, readBase64, readFile, refuse } from "../reading.js";
+import { map, object, oneOrList, ref, string } from "../schema-forms.js";
+import { readTests, writeTest } from "./operators.js";
+
+const CONTENT_KEYS = ["text", "file", "base64"] as const;
+
+function readContent(
+  { text, file, base64 }: UploadDefinition,
+  at: Place,
+  around: Surroundings,
+): UploadCondition["content"] {
+  if (isSet(file)) return readFile(file, at.child("file"), around);
+  return isSet(base64) ? readBase64(base64, at.child("base64")) : (text ?? undefined);
+}
+
+function readUpload(field: string, upload: UploadDefinition, at: Place, around: Surroundings): Condition {
+  if (CONTENT_KEYS.filter((key) => isSet(upload[key])).length > 1)
+    refuse(at, 'A file has one of "text", "file" and "base64".');
+  const tests = (key: "filename" | "contentType"): ValueTest[] =>
+    isSet(upload[key]) ? readTests(upload[key], at.child(key)) : [];
+  return {
+    kind: "upload",
+    field,
+    filename: tests("filename"),
+    contentType: tests("contentType"),
+    content: readContent(upload, at, around),
+    at,
+  };
+}
+
+function writeTests(tests: readonly ValueTest[], nameFile: NameFile): ValueDefinition | undefined {
+  if (tests.length > 1) return Object.fromEntries(tests.map(({ operator, operand }) => [operator, operand]));
+  return tests[0] && writeTest(tests[0], nameFile);
+}
+
+function writeContent({ content }: UploadCondition, nameFile: NameFile): UploadDefinition {
+  if (Buffer.isBuffer(content)) return { base64: content.toString("base64") };
+  return typeof content === "object" ? { file: nameFile(content) } : { text: content };
+}
+
+export const uploadKeys: Pick<RequestKeys, "files"> = {
+  files: {
+    schema: map(oneOrList("upload", "A file, or a list of them."), "The files of a multipart body, by field."),
+    defs: {
+      upload: object("A file. What is left out may be anything.", {
+        filename: ref("value", "Its name."),
+        contentType: ref("value", "Its media type."),
+        text: string("Its content, as text."),
+        file: string("Its content is that of this file."),
+        base64: string("Its content, as bytes."),
+      }),
+    },
+    read: (files, at, { around }) =>
+      membersOf(files, at).flatMap(([field, uploads, place]) =>
+        itemsOf(uploads, place).map(([upload, itemAt]) => readUpload(field, upload, itemAt, around)),
+      ),
+    write(condition, { nameFile }) {
+      if (condition.kind !== "upload") return undefined;
+      const filename = writeTests(condition.filename, nameFile);
+      const contentType = writeTests(condition.contentType, nameFile);
+      return objectFrom([[condition.field, { filename, contentType, ...writeContent(condition, nameFile) }]]);
+    },
+    plain: (_, { lose }) => leftOut(lose, "files (any upload is let through)"),
+  },
+};

@@ -1,0 +1,52 @@
+import { checkFlows } from "../contract/flow.js";
+import type { Contract } from "../contract/model.js";
+import { Variables } from "../contract/variables.js";
+import { uriOf } from "../contract/walk.js";
+import { conditionsOfTarget } from "../formats/moco/meant-uri.js";
+import { isLink, targetOfLink } from "../http/link.js";
+import { capturedExample } from "./json-body.js";
+
+/** The variable that a contract's uri is, if it is nothing else. */
+export const linkOf = ({ request }: Contract): string | undefined =>
+  request.map((each) => uriOf(each)?.link).find(Boolean);
+
+const pathOf = ({ request }: Contract): string => {
+  const uri = request.map(uriOf).find(Boolean)?.operand;
+  return typeof uri === "string" ? uri : "/";
+};
+
+/** Makes a uri that is one variable match the path and query of its example. */
+function aim(contract: Contract, name: string, capturer: Contract | undefined, variables: Variables): void {
+  const captured = capturer && capturedExample(capturer, name);
+  // The mock hands out the link in the capturer's body, so that is the one that a consumer will follow.
+  const example = [captured, variables.example(name, contract)].find(isLink);
+  if (example === undefined) return;
+  const target = targetOfLink(example, capturer ? pathOf(capturer) : "/");
+  contract.request = contract.request.map((condition) => {
+    const uri = uriOf(condition);
+    return uri?.link === name
+      ? { kind: "any", options: [conditionsOfTarget(target, uri.at)], uri, at: uri.at }
+      : condition;
+  });
+}
+
+/** A link comes from the latest contract before it that captures it, else from the first that does. */
+function aimLinks(contracts: readonly Contract[]): void {
+  if (!contracts.some(linkOf)) return;
+  const variables = new Variables(contracts);
+  const capturesOf = (contract: Contract): [string, Contract][] =>
+    contract.verify.capture.map(({ name }) => [name, contract]);
+  const capturers = new Map(contracts.flatMap(capturesOf).reverse());
+  for (const contract of contracts) {
+    const name = linkOf(contract);
+    if (name !== undefined) aim(contract, name, capturers.get(name), variables);
+    for (const [captured] of capturesOf(contract)) capturers.set(captured, contract);
+  }
+}
+
+/** Settles what the contracts of a set say about each other. */
+export function connect<C extends readonly Contract[]>(contracts: C): C {
+  checkFlows(contracts);
+  aimLinks(contracts);
+  return contracts;
+}

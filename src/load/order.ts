@@ -1,0 +1,27 @@
+import type { Contract } from "../contract/model.js";
+import { matchKey } from "../formats/moco/request.js";
+import type { Rank, ReadFile } from "./read-file.js";
+
+/** Of the contracts that replace, only the latest of the best priority is left for each request. */
+function byPriority(ranked: readonly (readonly [Contract, Rank])[]): Contract[] {
+  const replacing = ranked.filter(([, rank]) => rank.replaces).reverse();
+  const others = ranked.filter(([, rank]) => !rank.replaces);
+  const sorted = [...replacing, ...others].sort(([, a], [, b]) => a.priority - b.priority);
+  const taken = new Set<string>();
+  return sorted.flatMap(([contract, { replaces }]) => {
+    if (!replaces) return contract;
+    const key = matchKey(contract);
+    if (taken.has(key)) return [];
+    taken.add(key);
+    return contract;
+  });
+}
+
+/** Joins the files in order. The contracts with a priority stand together, where the first file with one does. */
+export function joinFiles(reads: readonly ReadFile[]): Contract[] {
+  const host = reads.find((read) => read.ranks.size > 0);
+  return reads.flatMap((read) => [
+    ...(read === host ? byPriority(reads.flatMap(({ ranks }) => [...ranks])) : []),
+    ...read.contracts.filter((each) => !read.ranks.has(each)),
+  ]);
+}

@@ -1,0 +1,15 @@
+import type { ConditionOf } from "../../contract/model.js";
+import type { ConditionKind } from "../kind.js";
+import { NO_SLOT, simpleCheck } from "../kind.js";
+
+/** Stands in a contract that its converter could not read, and holds for no request. */
+export const broken: ConditionKind<ConditionOf<"broken">> = {
+  compile: ({ reason, at }) =>
+    simpleCheck(
+      () => false,
+      at,
+      () => ({ path: "contract", wanted: "a usable contract", actual: reason }),
+    ),
+  slot: () => NO_SLOT,
+  defects: ({ reason, at }, found) => found.fail(at, reason),
+};

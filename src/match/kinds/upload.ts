@@ -1,0 +1,100 @@
+import { isUtf8 } from "node:buffer";
+import { listOf } from "../../contract/collections.js";
+import type { Mismatch } from "../../contract/mismatch.js";
+import type { UploadCondition, ValueTest } from "../../contract/model.js";
+import type { Place } from "../../contract/place.js";
+import { counted } from "../../contract/spelling.js";
+import type { Variables } from "../../contract/variables.js";
+import type { FormPart } from "../../http/multipart.js";
+import { readFileRef } from "../../load/files.js";
+import type { Check, ConditionKind } from "../kind.js";
+import type { Bindings } from "../operators.js";
+import { textTest } from "../operators.js";
+import type { MockRequest } from "../request.js";
+import { describeTest, fillTest, inspectTest, textSample, valuesTest } from "../value-test.js";
+
+const SHOWN_BYTES = 200;
+
+export function uploadBytes(content: NonNullable<UploadCondition["content"]>): Buffer {
+  if (typeof content === "string") return Buffer.from(content);
+  return Buffer.isBuffer(content) ? content : readFileRef(content);
+}
+
+const shown = (bytes: Buffer): string =>
+  bytes.length <= SHOWN_BYTES && isUtf8(bytes) ? bytes.toString() : counted(bytes.length, "byte");
+
+/** What one part lacks, by the name of the member. */
+type PartTest = (part: FormPart, bound?: Bindings) => (Omit<Mismatch, "path"> & { member: string }) | undefined;
+
+function memberTest(member: "filename" | "contentType", written: ValueTest, variables: Variables): PartTest {
+  const isType =
+    member === "contentType" &&
+    written.operator === "eq" &&
+    variables.namesIn(textSample(written.operand)).length === 0;
+  // Clients add a charset of their own.
+  const holds = valuesTest(isType ? { ...written, operator: "mediaType" } : written, variables, "field");
+  return (part, bound) => {
+    const values = [
+      ...listOf(part[member] ?? (member === "contentType" && written.operator !== "exist" ? "text/plain" : undefined)),
+    ];
+    return holds(values, bound) ? undefined : { member, ...describeTest(written, values), at: written.at };
+  };
+}
+
+function contentTest(content: NonNullable<UploadCondition["content"]>, at: Place, variables: Variables): PartTest {
+  const fits =
+    typeof content === "string" && variables.namesIn(content, "body").length > 0
+      ? textTest("eq", content, variables, "body")
+      : undefined;
+  return ({ bytes }, bound) => {
+    const expected = uploadBytes(content);
+    const holds = fits ? fits(bytes.toString(), bound) : bytes.equals(expected);
+    return holds ? undefined : { member: "content", expected: shown(expected), actual: shown(bytes), at };
+  };
+}
+
+function compile({ field, filename, contentType, content, at }: UploadCondition, variables: Variables): Check {
+  // A part is a file by having a name, unless the contract says otherwise.
+  const names: readonly ValueTest[] = filename.length > 0 ? filename : [{ operator: "exist", operand: "true", at }];
+  const tests = [
+    ...names.map((test) => memberTest("filename", test, variables)),
+    ...contentType.map((test) => memberTest("contentType", test, variables)),
+    ...listOf(content).map((each) => contentTest(each, at, variables)),
+  ];
+  const partsIn = (request: MockRequest): FormPart[] => request.parts?.filter(({ name }) => name === field) ?? [];
+  const fits = (part: FormPart, bound?: Bindings): boolean => tests.every((test) => test(part, bound) === undefined);
+  const faultsOf = (part: FormPart): Mismatch[] =>
+    tests
+      .flatMap((test) => test(part) ?? [])
+      .map(({ member, ...fault }) => ({ path: `files.${field}.${member}`, ...fault }));
+  const absent: Mismatch = {
+    path: `files.${field}`,
+    expected: undefined,
+    wanted: "a file in a multipart body",
+    actual: undefined,
+    at,
+  };
+  return {
+    test: (request, bound) => partsIn(request).some((part) => fits(part) && (!bound || fits(part, bound))),
+    explain: (request) =>
+      partsIn(request)
+        .map(faultsOf)
+        .sort((a, b) => a.length - b.length)[0] ?? [absent],
+  };
+}
+
+/** A multipart body has such a file. */
+export const upload: ConditionKind<UploadCondition> = {
+  compile,
+  slot: ({ field }) => ({ part: "form", name: field }),
+  sketch: (condition, sketch) => sketch.uploads.push(condition),
+  fill: ({ filename, contentType, content, ...rest }, filler) => ({
+    ...rest,
+    filename: filename.map((test) => fillTest(test, filler)),
+    contentType: contentType.map((test) => fillTest(test, filler)),
+    content: typeof content === "string" ? filler.text(content, "body") : content,
+  }),
+  defects({ filename, contentType }, found) {
+    for (const test of [...filename, ...contentType]) inspectTest(test, found);
+  },
+};

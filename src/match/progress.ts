@@ -1,0 +1,86 @@
+import crypto from "node:crypto";
+import { ensure, setLatest } from "../contract/collections.js";
+import { FIRST_STATE, leadersOf } from "../contract/flow.js";
+import { textOf } from "../contract/json/print.js";
+import type { Contract } from "../contract/model.js";
+import type { MockRequest } from "./request.js";
+import type { Route } from "./route.js";
+
+const MOST_REMEMBERED = 100_000;
+
+/** A contract that makes another due, for the values of the variables that their requests share. */
+export interface Cue {
+  description: string;
+  shared: readonly string[];
+}
+
+/** What `after` means for a set of routes: the cues that each waits for, and those that each gives. */
+export class Cues {
+  readonly awaited = new Map<Route, Cue[]>();
+  readonly given = new Map<Route, Cue[]>();
+
+  constructor(routes: readonly Route[]) {
+    const leaders = leadersOf(routes.map(({ contract }) => contract));
+    const routeOf = new Map(leaders.size > 0 ? routes.map((route) => [route.contract, route]) : []);
+    for (const [contract, follower] of routeOf) {
+      for (const leader of leaders.get(contract)?.flatMap((each) => routeOf.get(each) ?? []) ?? [])
+        this.#add(leader, follower);
+    }
+  }
+
+  #add(leader: Route, follower: Route): void {
+    const own = follower.names;
+    const cue = {
+      description: leader.contract.description,
+      shared: leader.names.filter((name) => own.includes(name)).sort(),
+    };
+    ensure(this.awaited, follower, (): Cue[] => []).push(cue);
+    const given = ensure(this.given, leader, (): Cue[] => []);
+    if (!given.some(({ shared }) => shared.join() === cue.shared.join())) given.push(cue);
+  }
+}
+
+/** Values come from requests and may be long, so they are kept as a digest. */
+function keysOf(cues: readonly Cue[], route: Route, request: MockRequest): string[] {
+  const values = cues.some(({ shared }) => shared.length > 0) ? route.bind(request).variables : undefined;
+  return cues.map(({ description, shared }) => {
+    if (shared.length === 0) return description;
+    const pairs = shared.map((name) => [name, textOf(values?.get(name) ?? "")]);
+    return `${description}\n${crypto.hash("sha1", JSON.stringify(pairs), "base64")}`;
+  });
+}
+
+/** How far the flows of a mock have come. It names contracts by their descriptions, and so outlasts a reload. */
+export class Progress {
+  /** The scenarios that have left their first state. */
+  readonly states = new Map<string, string>();
+  /** The descriptions that others wait for, and that have been served for any value. */
+  readonly served = new Set<string>();
+  readonly #moments = new Map<string, number>();
+  #clock = 0;
+
+  stateOf(scenario: string): string {
+    return this.states.get(scenario) ?? FIRST_STATE;
+  }
+
+  isInState({ scenario }: Contract): boolean {
+    return scenario?.state === undefined || scenario.state === this.stateOf(scenario.name);
+  }
+
+  /** When a route last came due for a request that it matches. 0 if it is not due. */
+  dueSince(route: Route, request: MockRequest, cues: Cues): number {
+    const keys = keysOf(cues.awaited.get(route) ?? [], route, request);
+    return Math.max(0, ...keys.map((key) => this.#moments.get(key) ?? 0));
+  }
+
+  /** Notes that a route has answered a request. */
+  advance(route: Route, request: MockRequest, cues: Cues): void {
+    const { scenario, description } = route.contract;
+    if (scenario?.next !== undefined) this.states.set(scenario.name, scenario.next);
+    const given = cues.given.get(route);
+    if (!given) return;
+    this.served.add(description);
+    this.#clock++;
+    for (const key of keysOf(given, route, request)) setLatest(this.#moments, key, this.#clock, MOST_REMEMBERED);
+  }
+}

@@ -1,0 +1,25 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { ExecutionTimeoutError, ProviderError } from "../contract/errors.js";
+import type { Mismatch } from "../contract/mismatch.js";
+import type { VerifySettings } from "../contract/model.js";
+
+const DEFAULT_PAUSE_MS = 100;
+
+/** Tries until there is no difference, or the time is up. It gives the last differences, or throws the last error. */
+export async function untilPassing(
+  { withinMs, everyMs = DEFAULT_PAUSE_MS }: NonNullable<VerifySettings["retry"]>,
+  attempt: () => Promise<Mismatch[]>,
+): Promise<{ mismatches: Mismatch[]; attempts: number }> {
+  const deadline = performance.now() + withinMs;
+  for (let attempts = 1; ; attempts++) {
+    const isOver = (): boolean => performance.now() >= deadline;
+    try {
+      const mismatches = await attempt();
+      if (mismatches.length === 0 || isOver()) return { mismatches, attempts };
+    } catch (error) {
+      const mayPass = error instanceof ProviderError || error instanceof ExecutionTimeoutError;
+      if (!mayPass || isOver()) throw error;
+    }
+    await sleep(Math.min(everyMs, Math.max(0, deadline - performance.now())));
+  }
+}

@@ -1,0 +1,166 @@
+import { messageOf, SetupError } from "../contract/errors.js";
+import type { Json } from "../contract/json/value.js";
+import type { Mismatch } from "../contract/mismatch.js";
+import type { Contract } from "../contract/model.js";
+import { counted } from "../contract/spelling.js";
+import type { Variables } from "../contract/variables.js";
+import { allParts, uriOf } from "../contract/walk.js";
+import { splitUrl } from "../http/client.js";
+import { isLink } from "../http/link.js";
+import { pairsOf, pairsToWire } from "../http/text.js";
+import { linkOf } from "../load/connect.js";
+import { viewOf } from "../load/container.js";
+import { MockRequest } from "../match/request.js";
+import { Route } from "../match/route.js";
+import { MOST_STEPS, stepsOf } from "../respond/choose.js";
+import type { Case } from "./compare/judge.js";
+import { Judge } from "./compare/judge.js";
+import { followLink } from "./link.js";
+import type { RestResponse, VerifyOptions } from "./options.js";
+import { DEFAULT_TIMEOUT_MS } from "./options.js";
+import { untilPassing } from "./retry.js";
+import type { Secrets } from "./secrets.js";
+import type { Suite } from "./suite.js";
+import type { Target } from "./target.js";
+import type { Sent } from "./transport.js";
+import { send, sentFrom, toRestRequest } from "./transport.js";
+import type { Usage } from "./usage.js";
+import { withUsualHeaders } from "./usual-headers.js";
+
+/** Decides on a response. ContractAssertion puts its overridable methods here. */
+export type Inspect = (judge: Judge, response: RestResponse, contract: Contract) => Mismatch[] | Promise<Mismatch[]>;
+
+export const inspectAll = (judge: Judge, response: RestResponse): Mismatch[] => [
+  ...judge.status(response),
+  ...judge.headers(response),
+  ...judge.body(response),
+];
+
+/** What all the contracts of a run share. */
+export interface Run {
+  suite: Suite;
+  target: Target;
+  options: VerifyOptions;
+  secrets: Secrets;
+  inspect: Inspect;
+}
+
+/** The requests of one contract, and what is learnt from their answers. */
+export class Trial {
+  readonly values = new Map<string, Json>();
+  /** The URL that was asked when each variable was captured. */
+  readonly origins = new Map<string, string>();
+  mismatches: Mismatch[] = [];
+  sent: Sent | undefined;
+  note: string | undefined;
+
+  constructor(
+    readonly contract: Contract,
+    readonly run: Run,
+  ) {}
+
+  #fillExamples({ needs, likes }: Usage): void {
+    const { suite } = this.run;
+    for (const name of [...needs, ...likes].filter((each) => !this.values.has(each))) {
+      const example = suite.variables.example(name, this.contract);
+      if (example !== undefined) this.values.set(name, example);
+      else if (needs.includes(name)) throw suite.noValue(name, this.contract);
+    }
+  }
+
+  /** Where the contract's uri leads, if it is a link that has come. */
+  #link(): string | undefined {
+    const { target } = this.run;
+    const name = this.contract.verify.request.some(uriOf) ? undefined : linkOf(this.contract);
+    const link = name === undefined ? undefined : this.values.get(name);
+    if (name === undefined || !isLink(link)) return undefined;
+    return followLink(name, link, this.origins.get(name) ?? `${target.baseUrl}/`, target);
+  }
+
+  async verify(usage: Usage, variables: Variables): Promise<void> {
+    const { contract, values } = this;
+    const { suite, target } = this.run;
+    const link = this.#link();
+    this.#fillExamples(usage);
+    const route = new Route(contract, 0, variables);
+    const built = withUsualHeaders(
+      suite.request(contract, suite.draft(contract, values, target, variables)),
+      route,
+      suite,
+    );
+    const url = link ?? target.baseUrl + built.target;
+    // What the request really holds is what the response must echo.
+    for (const [name, value] of usage.likes.length > 0 ? route.bind(built).variables : [])
+      if (usage.likes.includes(name)) values.set(name, value);
+    const steps = stepsOf(contract.response);
+    if (allParts(contract.response).some((part) => part.kind === "oneOf"))
+      this.note = "only the first of its responses was verified";
+    else if (steps.length === MOST_STEPS) this.note = `only its first ${MOST_STEPS} answers were verified`;
+    const known = { route, values: new Map(values), captures: usage.captures, isOneOfSeveral: steps.length > 1 };
+    const { retry } = contract.verify;
+    for (const [index, parts] of steps.entries()) {
+      const attempt = (): Promise<Mismatch[]> => this.#exchange(built, url, { ...known, parts });
+      const { mismatches, attempts } = retry
+        ? await untilPassing(retry, attempt)
+        : { mismatches: await attempt(), attempts: 1 };
+      if (mismatches.length > 0 && retry)
+        this.note ??= `still so after ${counted(attempts, "request")} in ${retry.withinMs} ms`;
+      if (mismatches.length > 0 && steps.length > 1) this.note ??= `from request ${index + 1} of ${steps.length}`;
+      this.mismatches = this.mismatches.concat(mismatches);
+    }
+  }
+
+  async #exchange(
+    built: MockRequest,
+    url: string,
+    known: Pick<Case, "route" | "values" | "captures" | "isOneOfSeveral" | "parts">,
+  ): Promise<Mismatch[]> {
+    const { contract } = this;
+    const { suite, target, options, secrets, inspect } = this.run;
+    const plain = { method: built.method, url, version: built.version, headers: built.headers, body: built.body };
+    const { sent, request } = options.beforeRequest
+      ? await this.#afterHook(plain, options.beforeRequest)
+      : { sent: plain, request: built };
+    const { examples, limits } = suite;
+    const { necessity = false, properties, executor } = options;
+    const judge = new Judge({ ...known, request, examples, limits, necessity, properties, scheme: target.scheme });
+    const { version, body, headers } = judge.expected;
+    this.sent = sent;
+    secrets.learn(sent.headers);
+    for (const { name, value } of headers) secrets.learn([[name, value]]);
+    const response = await send(sent, {
+      client: target.client,
+      executor,
+      timeoutMs: contract.verify.timeoutMs ?? options.timeout ?? DEFAULT_TIMEOUT_MS,
+      limit: limits.responseBody,
+      needsVersion: version !== undefined,
+      events: body?.kind === "events" ? body.events.length : undefined,
+    });
+    const cookies = response.headers["set-cookie"];
+    if (cookies) secrets.learn(pairsOf({ "set-cookie": cookies }));
+    judge.capture(response);
+    const found = await inspect(judge, response, contract);
+    for (const [name, value] of judge.captured) this.values.set(name, value);
+    return found;
+  }
+
+  /** The request after the user's hook: as it is sent, and as a template sees it. */
+  async #afterHook(
+    plain: Sent,
+    beforeRequest: NonNullable<VerifyOptions["beforeRequest"]>,
+  ): Promise<{ sent: Sent; request: MockRequest }> {
+    const {
+      suite,
+      target: { baseUrl },
+    } = this.run;
+    try {
+      const request = toRestRequest(plain);
+      const returned = await beforeRequest(request, viewOf(this.contract, suite.contracts));
+      const sent = sentFrom({ ...request, ...(typeof returned === "object" && returned) }, plain.version);
+      const path = sent.url.startsWith(`${baseUrl}/`) ? sent.url.slice(baseUrl.length) : splitUrl(sent.url).path;
+      return { sent, request: new MockRequest(sent.method, path, sent.version, pairsToWire(sent.headers), sent.body) };
+    } catch (error) {
+      throw new SetupError(`set-up error: beforeRequest failed: ${messageOf(error)}`, { cause: error });
+    }
+  }
+}
