@@ -31,8 +31,11 @@ fs.chmodSync("dist/cli.js", 0o755);
 
 // For Jest, whose `require` takes no ES module. Node's own goes by "module-sync" in package.json.
 fs.copyFileSync("src/testing/require.cjs", "dist/require.cjs");
-for (const name of ["index", "dsl"])
+for (const [name, types] of Object.entries({ index: "index", dsl: "dsl/index" })) {
   fs.writeFileSync(`dist/${name}.cjs`, `module.exports = require("./require.cjs")("./${name}.js");\n`);
+  const note = "// @ts-ignore Only a recent TypeScript knows that an ES module can be required.";
+  fs.writeFileSync(`dist/${name}.d.cts`, `${note}\nexport * from "./types/${types}.js";\n`);
+}
 
 await build({
   entryPoints: ["src/page/main.ts", "src/page/style.css"],

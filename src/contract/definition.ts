@@ -36,6 +36,7 @@ export interface RequestDefinition {
   json_contains?: unknown;
   json_match?: RulesDefinition;
   xml?: string;
+  xml_match?: RulesDefinition;
   struct?: { json?: unknown; xml?: string };
   json_paths?: Record<string, ValueDefinition>;
   xpaths?: Record<string, ValueDefinition>;
@@ -146,6 +147,7 @@ export type StateDefinition = string | { name: string; params?: Record<string, u
 
 export interface VerifyDefinition {
   necessity?: Flag;
+  status?: number | string | (number | string)[];
   timeout?: Duration;
   retry?: Duration | { within: Duration; every?: Duration };
   match?: RulesDefinition;

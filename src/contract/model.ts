@@ -49,6 +49,7 @@ export interface XmlCondition {
   kind: "xml";
   mode: "equal" | "struct";
   sample: string | FileRef;
+  rules?: readonly Rule[];
   at: Place;
 }
 
@@ -209,6 +210,8 @@ export interface ProviderState {
 
 export interface VerifySettings {
   necessity?: boolean;
+  /** The statuses that pass, as "204" or "2xx". */
+  status?: readonly string[];
   timeoutMs?: number;
   retry?: { withinMs: number; everyMs?: number };
   match: readonly Rule[];

@@ -1,10 +1,12 @@
 import type { RequestDefinition } from "../contract/definition.js";
 import { UsageError } from "../contract/errors.js";
 import { printJson } from "../contract/json/print.js";
-import { fromPlain, type Json } from "../contract/json/value.js";
+import { fromPlain, isObject, type Json } from "../contract/json/value.js";
 import type { ReceivedRequest } from "../contract/received-request.js";
+import type { RulesDefinition } from "../contract/rule.js";
 import { verbatim } from "../formats/literal.js";
 import { IN_CODE } from "../formats/moco/reading.js";
+import type { Word } from "../shape/words.js";
 import { type Body, bodyOf, eitherSide } from "./answer.js";
 import { Field, Matcher } from "./matcher.js";
 import { type Template, type TemplateVars, templateOf, textOf } from "./template.js";
@@ -83,4 +85,16 @@ export function struct(sample: Matcher & Body): Matcher {
   const { json: value, xml: document }: RequestDefinition = sample.request;
   if (value === undefined && document === undefined) throw new UsageError("struct takes json(value) or xml(text).");
   return new Matcher({ struct: { json: value, xml: document } });
+}
+
+type RuleTerm = Word | (string & {}) | object;
+
+/** The body is a `json`, `jsonContains` or `xml` sample, as far as these rules say: each JSONPath or XPath → a rule. */
+export function withRules({ request }: Matcher, rules: Record<string, RuleTerm | RuleTerm[]>): Matcher {
+  const written = fromPlain(rules) as RulesDefinition;
+  const file = isObject(request.file) ? request.file : {};
+  if (request.xml !== undefined || "xml" in file) return new Matcher({ ...request, xml_match: written });
+  if (request.json === undefined && request.json_contains === undefined && !("json" in file))
+    throw new UsageError("withRules takes json(value), jsonContains(value) or xml(text).");
+  return new Matcher({ ...request, json_match: written });
 }

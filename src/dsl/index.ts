@@ -1,6 +1,17 @@
 export type { Times } from "../server/count-requests.js";
 export type { Answer, Answers, Body } from "./answer.js";
-export { binary, file, json, jsonContains, jsonTemplate, struct, templateFile, text, xml } from "./bodies.js";
+export {
+  binary,
+  file,
+  json,
+  jsonContains,
+  jsonTemplate,
+  struct,
+  templateFile,
+  text,
+  withRules,
+  xml,
+} from "./bodies.js";
 export { async, complete, get, post } from "./events.js";
 export {
   conditional,

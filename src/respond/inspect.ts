@@ -22,8 +22,8 @@ export function servingDefects(contract: Contract): Problem[] {
 export function verifyingDefects(contract: Contract): Problem[] {
   const found = new Inspection();
   const { match, matchHeaders, capture } = contract.verify;
-  inspectRules(match, true, found);
-  inspectRules(matchHeaders, false, found);
+  inspectRules(match, "either", found);
+  inspectRules(matchHeaders, "header", found);
   for (const { path, at } of capture) inspectSelector("jsonPath", path, at, found);
   return [...found.problems, ...servingDefects(contract)];
 }

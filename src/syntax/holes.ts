@@ -68,6 +68,8 @@ export class Holes {
   fit(expected: string, actual: string, decodeUrl?: (text: string) => string): Map<string, string> | undefined {
     if (!hasHoles(expected)) return expected === actual ? new Map() : undefined;
     const pieces = this.#pieces(expected);
+    // A hole that is the whole URL takes a whole link, as it came.
+    if (decodeUrl && pieces.filter(Boolean).length === 1 && /[/?]/.test(actual)) return this.fit(expected, actual);
     const query = pieces.findIndex((piece) => typeof piece === "string" && piece.includes("?"));
     const inQuery = (piece: Hole): boolean => query >= 0 && pieces.indexOf(piece) > query;
     const patternOf = (hole: Hole): string =>

@@ -1,3 +1,4 @@
+import { types } from "node:util";
 import { UsageError } from "../contract/errors.js";
 import { ContractMismatchError, describeMismatch, type Mismatch, reportOf } from "../contract/mismatch.js";
 import type { LoadedContract } from "../formats/converter.js";
@@ -88,7 +89,7 @@ export class ContractAssertion {
 
   variables(values: Readonly<Record<string, unknown>> | ReadonlyMap<string, unknown>): this {
     return this.#set({
-      variables: { ...this.#options.variables, ...(values instanceof Map ? Object.fromEntries(values) : values) },
+      variables: { ...this.#options.variables, ...(types.isMap(values) ? Object.fromEntries(values) : values) },
     });
   }
 

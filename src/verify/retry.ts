@@ -6,16 +6,16 @@ import type { VerifySettings } from "../contract/model.js";
 const DEFAULT_PAUSE_MS = 100;
 
 /** Tries until there is no difference, or the time is up. It gives the last differences, or throws the last error. */
-export async function untilPassing(
+export async function untilPassing<T extends { mismatches: readonly Mismatch[] }>(
   { withinMs, everyMs = DEFAULT_PAUSE_MS }: NonNullable<VerifySettings["retry"]>,
-  attempt: () => Promise<Mismatch[]>,
-): Promise<{ mismatches: Mismatch[]; attempts: number }> {
+  attempt: () => Promise<T>,
+): Promise<{ last: T; attempts: number }> {
   const deadline = performance.now() + withinMs;
   for (let attempts = 1; ; attempts++) {
     const isOver = (): boolean => performance.now() >= deadline;
     try {
-      const mismatches = await attempt();
-      if (mismatches.length === 0 || isOver()) return { mismatches, attempts };
+      const last = await attempt();
+      if (last.mismatches.length === 0 || isOver()) return { last, attempts };
     } catch (error) {
       const mayPass = error instanceof ProviderError || error instanceof ExecutionTimeoutError;
       if (!mayPass || isOver()) throw error;

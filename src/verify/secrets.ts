@@ -1,5 +1,5 @@
 import { type Json, mapLeaves } from "../contract/json/value.js";
-import type { Mismatch } from "../contract/mismatch.js";
+import type { Mismatch, Warning } from "../contract/mismatch.js";
 import { WholePlace } from "../contract/place.js";
 import { cookiePairs, type Pair } from "../http/text.js";
 
@@ -52,7 +52,11 @@ export class Secrets {
       .reduce((result, secret) => result.replaceAll(secret, masked), text);
   }
 
-  maskMismatch({ path, expected, actual, wanted, at }: Mismatch): Mismatch {
+  maskWarning({ path, message, at }: Warning): Warning {
+    return { path: this.mask(path), message: this.mask(message), at };
+  }
+
+  maskMismatch({ path, expected, actual, wanted, got, count, at }: Mismatch): Mismatch {
     const isWhollySecret =
       /^cookies\.[^.]*$/.test(path) || (path.startsWith("headers.") && this.isSecret(path.slice("headers.".length)));
     const hide = (value: Json | undefined): Json | undefined =>
@@ -71,6 +75,8 @@ export class Secrets {
       expected: hide(expected),
       actual: hide(actual),
       wanted: words,
+      got: got && this.mask(got),
+      count,
       at: new WholePlace(at.source, () => ({ ...position, lineText })),
     };
   }

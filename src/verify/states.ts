@@ -27,6 +27,13 @@ async function inTime(result: unknown, timeoutMs: number): Promise<unknown> {
   return Promise.race([result, late]).finally(() => clearTimeout(timer));
 }
 
+/** A handler may happen to return a database client or a Map. Only a plain object, of any realm, holds variables. */
+function variablesIn(returned: unknown): [string, Json][] {
+  const isPlain =
+    isObject(returned) && Object.getPrototypeOf(Object.getPrototypeOf(returned) ?? Object.prototype) === null;
+  return isPlain ? entriesOf(returned).map(([name, value]) => [name, fromPlain(value)]) : [];
+}
+
 /** Puts the provider into the states that contracts are `given`. */
 export class ProviderStates {
   #isMock: Promise<boolean> | undefined;
@@ -102,12 +109,8 @@ export class ProviderStates {
         entry === undefined
           ? await this.#post(state, action, stateUrl as string)
           : await inTime(handler?.(toPlain(state.params, true) as Record<string, unknown>), this.channel.timeoutMs);
-      // A handler may happen to return a database client or a Map. Only a plain object holds variables.
-      const isPlain = isObject(returned) && [Object.prototype, null].includes(Object.getPrototypeOf(returned));
-      const own = entriesOf(isPlain && action === "setup" ? returned : {}).map(([name, value]): [string, Json] => [
-        name,
-        fromPlain(value),
-      ]);
+      if (action === "teardown") return [];
+      const own = variablesIn(returned);
       const prefixed = [...entriesOf(state.params), ...own].map(([name, value]): [string, Json] => [
         STATE_PREFIX + name,
         value,

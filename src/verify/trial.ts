@@ -1,6 +1,6 @@
 import { messageOf, SetupError } from "../contract/errors.js";
-import type { Json } from "../contract/json/value.js";
-import type { Mismatch } from "../contract/mismatch.js";
+import type { Json, JsonObject } from "../contract/json/value.js";
+import type { Mismatch, Warning } from "../contract/mismatch.js";
 import type { Contract } from "../contract/model.js";
 import { counted } from "../contract/spelling.js";
 import type { Variables } from "../contract/variables.js";
@@ -45,12 +45,19 @@ export interface Run {
   inspect: Inspect;
 }
 
+interface Outcome {
+  judge: Judge;
+  mismatches: Mismatch[];
+}
+
 /** The requests of one contract, and what is learnt from their answers. */
 export class Trial {
   readonly values = new Map<string, Json>();
   /** The URL that was asked when each variable was captured. */
   readonly origins = new Map<string, string>();
   mismatches: Mismatch[] = [];
+  warnings: Warning[] = [];
+  suggestion: JsonObject | undefined;
   sent: Sent | undefined;
   note: string | undefined;
 
@@ -99,10 +106,12 @@ export class Trial {
     const known = { route, values: new Map(values), captures: usage.captures, isOneOfSeveral: steps.length > 1 };
     const { retry } = contract.verify;
     for (const [index, parts] of steps.entries()) {
-      const attempt = (): Promise<Mismatch[]> => this.#exchange(built, url, { ...known, parts });
-      const { mismatches, attempts } = retry
-        ? await untilPassing(retry, attempt)
-        : { mismatches: await attempt(), attempts: 1 };
+      const attempt = (): Promise<Outcome> => this.#exchange(built, url, { ...known, parts });
+      const { last, attempts } = await untilPassing(retry ?? { withinMs: 0 }, attempt);
+      const { mismatches, judge } = last;
+      this.warnings.push(...judge.warnings);
+      this.suggestion ??= judge.suggestion(mismatches);
+      for (const [name, value] of judge.captured) values.set(name, value);
       if (mismatches.length > 0 && retry)
         this.note ??= `still so after ${counted(attempts, "request")} in ${retry.withinMs} ms`;
       if (mismatches.length > 0 && steps.length > 1) this.note ??= `from request ${index + 1} of ${steps.length}`;
@@ -114,7 +123,7 @@ export class Trial {
     built: MockRequest,
     url: string,
     known: Pick<Case, "route" | "values" | "captures" | "isOneOfSeveral" | "parts">,
-  ): Promise<Mismatch[]> {
+  ): Promise<Outcome> {
     const { contract } = this;
     const { suite, target, options, secrets, inspect } = this.run;
     const plain = { method: built.method, url, version: built.version, headers: built.headers, body: built.body };
@@ -139,9 +148,7 @@ export class Trial {
     const cookies = response.headers["set-cookie"];
     if (cookies) secrets.learn(pairsOf({ "set-cookie": cookies }));
     judge.capture(response);
-    const found = await inspect(judge, response, contract);
-    for (const [name, value] of judge.captured) this.values.set(name, value);
-    return found;
+    return { judge, mismatches: await inspect(judge, response, contract) };
   }
 
   /** The request after the user's hook: as it is sent, and as a template sees it. */

@@ -86,6 +86,8 @@ export class Verifier {
       ms: Math.round(performance.now() - started),
       reason: reason && secrets.mask(reason),
       mismatches: mismatches.map((mismatch) => secrets.maskMismatch(mismatch)),
+      warnings: trial.warnings.map((warning) => secrets.maskWarning(warning)),
+      suggestion: trial.suggestion,
       error,
       request: sent && printable(secrets.mask(`${sent.method} ${splitUrl(sent.url).path}`)),
       replay: sent && status === "failed" ? curlLine(sent, secrets) : undefined,

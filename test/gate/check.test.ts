@@ -56,7 +56,6 @@ test.each([
   ],
   ["an exact duplicate", [get("/a"), get("/a")], /^warning: This is an exact duplicate/],
   ["a duplicate key", '[{ "response": { "text": "a", "text": "b" } }]', /^warning: The key "text" is written twice/],
-  ["a query string in the uri", [get("/a?b=1")], /^warning: .*query string/],
   ["regex text in a literal uri", [get("/a/\\d+")], /^warning: This uri is compared as plain text/],
   [
     "an operator inside json",
@@ -122,8 +121,8 @@ test("errors close the gate, warnings only with --strict, and both places are sh
   expect(shadowed.code).toBe(1);
   expect(shadowed.stdout.match(/--> .*/g)).toEqual(["--> contracts/c.json:12:3", "--> contracts/c.json:2:3"]);
   const codes = [
-    check([get("/a?b")]),
-    check([get("/a?b")], "--strict"),
+    check([get("/a/.*")]),
+    check([get("/a/.*")], "--strict"),
     check([get("/a")], "--strict"),
     check([]),
     check("[{"),

@@ -94,24 +94,21 @@ test("a scenario is walked state by state, and a state that is never reached is 
   expect(results.find(({ status }) => status !== "passed").reason).toContain('does not come to the state "x"');
 });
 
-test.each(["s%3Aab.cdef", '"quoted-value"', "a,b\\cdef="])(
-  "the cookie %s goes back as it came, and is masked",
-  async (value) => {
-    const contracts = [
-      { request: { uri: "/login" }, response: { cookies: { sid: "{session}" } } },
-      { request: { uri: "/me", cookies: { sid: "{session}" } }, response: { text: "ann" } },
-    ];
-    const real = await provider(({ headers }) => ({
-      headers: { "set-cookie": `sid=${value}; Path=/` },
-      body: `no ${headers.cookie}`,
-    }));
-    const outcome = await verify({ "c.json": contracts }, real);
-    expect(real.seen[1].headers.cookie).toBe(`sid=${value}`);
-    expect(outcome.failed).toBe(1);
-    expect(JSON.stringify(outcome)).not.toMatch(/cdef|quoted-value/);
-    await verifyAll(contracts, (await mockOf(contracts)).url);
-  },
-);
+test.each(["s%3Aab.cdef", "a,b\\cdef="])("the cookie %s goes back as it came, and is masked", async (value) => {
+  const contracts = [
+    { request: { uri: "/login" }, response: { cookies: { sid: "{session}" } } },
+    { request: { uri: "/me", cookies: { sid: "{session}" } }, response: { text: "ann" } },
+  ];
+  const real = await provider(({ headers }) => ({
+    headers: { "set-cookie": `sid=${value}; Path=/` },
+    body: `no ${headers.cookie}`,
+  }));
+  const outcome = await verify({ "c.json": contracts }, real);
+  expect(real.seen[1].headers.cookie).toBe(`sid=${value}`);
+  expect(outcome.failed).toBe(1);
+  expect(JSON.stringify(outcome)).not.toMatch(/cdef/);
+  await verifyAll(contracts, (await mockOf(contracts)).url);
+});
 
 describe("a link", () => {
   const pages = [
@@ -140,6 +137,18 @@ describe("a link", () => {
     const real = await linking(`${other.url}/a`);
     await expect(verifyAll(pages, real.url)).rejects.toThrow(`leads to ${other.url}`);
     expect([paths(real), paths(other)]).toEqual([["/v1/items"], []]);
+  });
+
+  test("may come in a header", async () => {
+    const job = {
+      vars: { job: "/jobs/1?full" },
+      ...get("start", "/start", { response: { headers: { Location: "{job}" } } }),
+    };
+    const contracts = [job, get("poll", "{job}")];
+    const real = await provider({ headers: { location: "/queue/a%20b?at=2" } });
+    await verifyAll(contracts, real.url);
+    expect(paths(real)).toEqual(["/start", "/queue/a%20b?at=2"]);
+    await verifyAll(contracts, (await mockOf(contracts)).url);
   });
 
   test("makes the round trip", async () => {

@@ -1,3 +1,4 @@
+import { types } from "node:util";
 import { UsageError } from "../../contract/errors.js";
 import type { ConditionOf } from "../../contract/model.js";
 import type { ConditionKind } from "../kind.js";
@@ -5,7 +6,7 @@ import { NO_SLOT, simpleCheck } from "../kind.js";
 
 /** A promise is always truthy, so an async function would match every request. */
 function decided(verdict: unknown): boolean {
-  if (verdict instanceof Promise) throw new UsageError("the function of a conditional matcher cannot be async");
+  if (types.isPromise(verdict)) throw new UsageError("the function of a conditional matcher cannot be async");
   return Boolean(verdict);
 }
 

@@ -122,7 +122,7 @@ export const json: ConditionKind<JsonCondition> = {
     return filled === undefined || filled === written ? condition : { ...condition, sample: { value: filled } };
   },
   defects(condition, found) {
-    inspectRules(condition.rules, true, found);
+    inspectRules(condition.rules, "JSONPath", found);
     if ("value" in condition.sample)
       found.attempt("JSON text (for a body that is not JSON, use text)", condition.at, () => jsonSample(condition));
   },

@@ -1,11 +1,11 @@
 import type { Json } from "../../contract/json/value.js";
 import type { Mismatch } from "../../contract/mismatch.js";
 import type { FileRef, XmlCondition } from "../../contract/model.js";
-import type { Rule } from "../../contract/rule.js";
 import type { Variables } from "../../contract/variables.js";
 import { decodeXml } from "../../http/charset.js";
 import { readFileRef, unlessMissing } from "../../load/files.js";
 import type { FitOptions } from "../../shape/fits.js";
+import { inspectRules } from "../../shape/rule-defects.js";
 import type { Shape } from "../../shape/shape.js";
 import { MOST_STEPS_IN_A_REQUEST, tooMuchAt, unlessTooMuch } from "../../shape/work.js";
 import { XmlShape } from "../../shape/xml/check.js";
@@ -19,8 +19,7 @@ import type { MockRequest } from "../request.js";
 export const xmlSample = (sample: string | FileRef): string =>
   typeof sample === "string" ? sample : decodeXml(readFileRef(sample));
 
-function xmlCheck({ sample, mode, at }: XmlCondition, variables: Variables): Check {
-  const rules: readonly Rule[] = [];
+function xmlCheck({ sample, mode, rules = [], at }: XmlCondition, variables: Variables): Check {
   const isPlaceholder = (text: string): boolean => variables.namesIn(text, "body").length > 0;
   // With no rules, it reads as Moco does.
   const reading = { byPrefix: rules.length === 0, trimsText: rules.length > 0, structOnly: mode === "struct" };
@@ -52,7 +51,8 @@ export const xml: ConditionKind<XmlCondition> = {
     const filled = written && filler.text(written, "body", escapeXml);
     return filled === undefined || filled === written ? condition : { ...condition, sample: filled };
   },
-  defects({ sample, at }, found) {
+  defects({ sample, rules = [], at }, found) {
+    inspectRules(rules, "XPath", found);
     if (typeof sample === "string") found.attempt("XML", at, () => parseXml(sample));
   },
   lint({ sample, at }, found) {

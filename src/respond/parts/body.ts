@@ -1,3 +1,4 @@
+import { types } from "node:util";
 import type { Json } from "../../contract/json/value.js";
 import { fromPlain, mapLeaves } from "../../contract/json/value.js";
 import type { Body, Content, PartOf } from "../../contract/model.js";
@@ -16,7 +17,7 @@ import { ENGINES, escapeForBody, fillIn, inspectText, inspectVars } from "../tex
 import { bytesOf } from "../wire.js";
 
 const toBuffer = (value: unknown): Buffer =>
-  value instanceof Uint8Array ? Buffer.from(value) : Buffer.from(String(value));
+  types.isUint8Array(value) ? Buffer.from(value) : Buffer.from(String(value));
 
 async function computeBody(
   { type, make }: Content & { kind: "function" },

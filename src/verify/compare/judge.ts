@@ -4,6 +4,7 @@ import { type Json, type JsonObject, typeOf } from "../../contract/json/value.js
 import type { Limits } from "../../contract/limits.js";
 import type { Mismatch, Warning } from "../../contract/mismatch.js";
 import type { Contract, Part } from "../../contract/model.js";
+import { allowsStatus } from "../../contract/rule.js";
 import { asTypeOf, isAddress, type Lookup } from "../../contract/variables.js";
 import { hasNoBody } from "../../http/text.js";
 import type { MockRequest } from "../../match/request.js";
@@ -178,8 +179,17 @@ export class Judge {
 
   status(response: RestResponse): Mismatch[] {
     const { status, statusAt, version } = this.expected;
-    const found: Mismatch[] =
-      response.status === status ? [] : [{ path: "status", expected: status, actual: response.status, at: statusAt }];
+    const allowed = this.#contract.verify.status;
+    const difference = { path: "status", expected: status, actual: response.status, at: statusAt };
+    const found: Mismatch[] = [];
+    if (!allowed && response.status !== status) found.push(difference);
+    if (allowed && !allowsStatus(allowed, response.status))
+      found.push({
+        ...difference,
+        expected: undefined,
+        wanted: allowed.join(" or "),
+        at: this.#contract.at.below(["verify", "status"]),
+      });
     if (version && version.value !== response.version)
       found.push({ path: "version", expected: version.value, actual: response.version, at: version.at });
     return found;

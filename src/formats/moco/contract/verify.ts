@@ -11,7 +11,7 @@ import { withMeantUris } from "../meant-uri.js";
 import type { Surroundings } from "../reading.js";
 import { isLongForm, isSet, itemsOf, membersOf, NOTHING, readFlag, refuse } from "../reading.js";
 import { readRequest, writeRequest } from "../request.js";
-import { readRules, rulesSchema, writeRules } from "../rules.js";
+import { readRules, readStatuses, rulesSchema, STATUSES_SCHEMA, writeRules, writeStatuses } from "../rules.js";
 import type { Schema } from "../schema-forms.js";
 import { fields, flag, map, object, of, oneOrList, ref, string } from "../schema-forms.js";
 
@@ -23,6 +23,7 @@ export const VERIFY_DEFS: Record<string, Schema> = {
   ),
   verify: object("How the provider is verified.", {
     necessity: flag("The provider's JSON objects may hold more keys."),
+    status: STATUSES_SCHEMA,
     timeout: ref("duration", "Milliseconds for the whole response."),
     retry: of(
       "number string object",
@@ -33,8 +34,8 @@ export const VERIFY_DEFS: Record<string, Schema> = {
         ...DURATION_FIELDS,
       }),
     ),
-    match: rulesSchema("JSONPath → a rule that replaces equality for the values there."),
-    matchHeaders: rulesSchema("Header name → a JSON Schema that replaces equality for its value."),
+    match: rulesSchema("JSONPath, or XPath for XML → a rule for the values there."),
+    matchHeaders: rulesSchema("Header name → a rule for its value."),
     capture: map({ type: "string" }, "Variable → a JSONPath into the response body."),
     given: oneOrList("state", "The provider state, or a list of them."),
     request: ref("request", "Literal request parts to send, where the matchers give no realistic value."),
@@ -72,6 +73,7 @@ export function readVerify(verify: VerifyDefinition, at: Place, around: Surround
   if (timeoutMs === 0) refuse(at.child("timeout"), "A timeout must be above 0.");
   return {
     necessity: readFlag(verify.necessity, at.child("necessity")),
+    status: readStatuses(verify.status, at.child("status")),
     timeoutMs,
     retry: isSet(verify.retry) ? readRetry(verify.retry, at.child("retry")) : undefined,
     match: readRules(verify.match, at.child("match")),
@@ -93,6 +95,7 @@ export function writeVerify(verify: VerifySettings, nameFile: NameFile): VerifyD
     given: given.length > 1 ? given : given[0],
     request: verify.request.length > 0 ? writeRequest(verify.request, nameFile) : undefined,
     necessity: verify.necessity,
+    status: writeStatuses(verify.status),
     timeout: verify.timeoutMs,
     retry: verify.retry && { within: verify.retry.withinMs, every: verify.retry.everyMs },
     match: writeRules(verify.match),

@@ -45,7 +45,7 @@ function writeJsonSample(condition: Condition, mode: JsonCondition["mode"]): Jso
   return !fault && (typeof value === "string" || value === null) ? printJson(value) : value;
 }
 
-export const sampleKeys: Pick<RequestKeys, "json" | "json_contains" | "xml" | "struct" | "json_match"> = {
+export const sampleKeys: Pick<RequestKeys, "json" | "json_contains" | "xml" | "struct" | "json_match" | "xml_match"> = {
   json: {
     schema: anyJson("The body is this JSON value."),
     read: (value, at) => [jsonCondition("equal", readJsonSample(value), at)],
@@ -86,7 +86,7 @@ export const sampleKeys: Pick<RequestKeys, "json" | "json_contains" | "xml" | "s
     },
   },
   json_match: {
-    schema: rulesSchema("JSONPath → a rule that replaces equality in json or json_contains."),
+    schema: rulesSchema("JSONPath → a rule for the values of json or json_contains."),
     read(rules, at, { earlier }) {
       const json = earlier.find((condition) => condition.kind === "json");
       if (!json) refuse(at, '"json_match" needs an example beside it, in "json" or "json_contains".');
@@ -95,5 +95,16 @@ export const sampleKeys: Pick<RequestKeys, "json" | "json_contains" | "xml" | "s
     },
     write: (condition) => (condition.kind === "json" ? writeRules(condition.rules) : undefined),
     plain: (_, { lose }) => leftOut(lose, "json_match (only the shape of the example is matched)"),
+  },
+  xml_match: {
+    schema: rulesSchema("XPath → a rule for the nodes of xml."),
+    read(rules, at, { earlier }) {
+      const xml = earlier.find((condition) => condition.kind === "xml");
+      if (!xml) refuse(at, '"xml_match" needs an example beside it, in "xml".');
+      xml.rules = readRules(rules, at);
+      return [];
+    },
+    write: (condition) => (condition.kind === "xml" ? writeRules(condition.rules ?? NOTHING) : undefined),
+    plain: (_, { lose }) => leftOut(lose, "xml_match (only the example itself is matched)"),
   },
 };
