@@ -1,9 +1,10 @@
 import path from "node:path";
 import { createSecureContext, type SecureContext } from "node:tls";
-import { UsageError } from "../contract/errors.js";
+import { codeOf, UsageError } from "../contract/errors.js";
 import { HttpClient } from "../http/client.js";
 import { headerValues, oneLine, type Pair, pairsOf, percentDecode, TOKEN } from "../http/text.js";
 import { readLocated } from "../load/files.js";
+import { certificateFault, credentials } from "../server/tls.js";
 import type { VerifyOptions } from "./options.js";
 import type { Address } from "./suite.js";
 
@@ -17,9 +18,18 @@ export interface Target extends Address {
   client: HttpClient;
 }
 
-function secureContextOf({ ca, cwd = "." }: VerifyOptions): SecureContext | undefined {
-  if (ca === undefined) return undefined;
-  return createSecureContext({ ca: ca.includes("-----BEGIN") ? ca : readLocated(path.resolve(cwd, ca), ca) });
+function secureContextOf(options: VerifyOptions): SecureContext | undefined {
+  const { ca, clientCert: cert, clientKey: key, clientCertPassword: password, cwd = "." } = options;
+  if (cert === undefined && key !== undefined) throw new UsageError("A client key needs its --client-cert.");
+  const trusted = ca === undefined || ca.includes("-----BEGIN") ? ca : readLocated(path.resolve(cwd, ca), ca);
+  if (cert === undefined) return trusted === undefined ? undefined : createSecureContext({ ca: trusted });
+  try {
+    return createSecureContext({ ...credentials({ cert, key, password }, cwd), ca: trusted });
+  } catch (error) {
+    const lacksKey = key === undefined && codeOf(error) === "ERR_OSSL_UNSUPPORTED";
+    const cause = lacksKey ? "it holds no key. Give one with --client-key" : certificateFault(error);
+    throw new UsageError(`Cannot use the client certificate: ${cause}.`);
+  }
 }
 
 export function targetOf(written: string, options: VerifyOptions): Target {
