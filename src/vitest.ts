@@ -1,5 +1,5 @@
 import { afterAll, afterEach, beforeAll, beforeEach, expect, test } from "vitest";
-import { NotVerifiedError, UsageError } from "./contract/errors.js";
+import { messageOf, NotVerifiedError, UsageError } from "./contract/errors.js";
 import type { Sources } from "./load/load.js";
 import { Mock } from "./server/mock.js";
 import type { ServeOptions } from "./server/options.js";
@@ -45,7 +45,7 @@ export function testContracts(options: AssertOptions = {}): void {
         await assert(description);
         verified++;
       } catch (error) {
-        if (error instanceof NotVerifiedError) context.skip(error.message.split("skipped: ").at(-1));
+        if (error instanceof NotVerifiedError) context.skip(messageOf(error.cause ?? error));
         verified++;
         throw error;
       }

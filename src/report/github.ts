@@ -1,21 +1,43 @@
-import { describeMismatch } from "../contract/mismatch.js";
+import { printJson } from "../contract/json/print.js";
+import { describeMismatch, describeWarning } from "../contract/mismatch.js";
 import type { Position } from "../contract/place.js";
 import { printable } from "../contract/snippet.js";
 import type { Entry, Reporter } from "./report.js";
+
+type Level = "error" | "warning";
 
 const data = (lines: readonly string[]): string =>
   lines.map((line) => printable(line).replaceAll("%", "%25")).join("%0A");
 const property = (value: string): string => data([value]).replaceAll(":", "%3A").replaceAll(",", "%2C");
 
-function annotations({ description, status, severity, reason, mismatches, replay, position }: Entry): string[] {
-  const level = status === "failed" ? "error" : status === "skipped" || severity === "warning" ? "warning" : undefined;
-  const annotation = ({ file, line, column }: Position, lines: (string | undefined)[]): string =>
-    `::${level} file=${property(file)},line=${line},col=${column},title=${property(description)}::${data(lines.filter((each) => each !== undefined))}`;
-  if (level === undefined) return [];
-  if (mismatches.length === 0) return [annotation(position(), [reason])];
-  return mismatches.map((mismatch) => annotation(mismatch.at.position(), [reason, describeMismatch(mismatch), replay]));
+function annotation(level: Level, title: string, position: Position, lines: (string | undefined)[]): string {
+  const { file, line, column } = position;
+  const message = data(lines.filter((each) => each !== undefined));
+  return `::${level} file=${property(file)},line=${line},col=${column},title=${property(title)}::${message}`;
 }
 
+function levelOf({ status, severity }: Entry): Level | undefined {
+  if (status === "failed") return "error";
+  return status === "skipped" || severity === "warning" ? "warning" : undefined;
+}
+
+function verdictAnnotations(entry: Entry): string[] {
+  const { description, reason, mismatches, suggestion, replay } = entry;
+  const level = levelOf(entry);
+  if (level === undefined) return [];
+  if (mismatches.length === 0) return [annotation(level, description, entry.position(), [reason])];
+  const advice = suggestion && `If this answer is right, put in "verify": ${printJson(suggestion).slice(1, -1)}`;
+  return mismatches.map((mismatch) =>
+    annotation(level, description, mismatch.at.position(), [reason, describeMismatch(mismatch), advice, replay]),
+  );
+}
+
+const warningAnnotations = ({ description, warnings = [] }: Entry): string[] =>
+  warnings.map((warning) => annotation("warning", description, warning.at.position(), [describeWarning(warning)]));
+
 /** Workflow commands, which GitHub Actions shows on the lines of the contracts. */
-export const githubReporter: Reporter = ({ entries, summary, verdict }) =>
-  `${[...entries.flatMap(annotations), ...(verdict ? [`::error::${data([verdict])}`] : []), summary].join("\n")}\n`;
+export const githubReporter: Reporter = ({ entries, summary, verdict }) => {
+  const lines = entries.flatMap((entry) => [...verdictAnnotations(entry), ...warningAnnotations(entry)]);
+  if (verdict) lines.push(`::error::${data([verdict])}`);
+  return `${[...lines, summary].join("\n")}\n`;
+};

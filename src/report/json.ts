@@ -1,16 +1,26 @@
 import { prettyJson } from "../contract/json/print.js";
 import { fromPlain } from "../contract/json/value.js";
-import { reportOf } from "../contract/mismatch.js";
-import { countsOf, type Reporter } from "./report.js";
+import { describeWarning, type Mismatch, reportOf, type Warning } from "../contract/mismatch.js";
+import { countsOf, type Entry, type Reporter } from "./report.js";
 
-export const jsonReporter: Reporter = ({ entries, verdict }) => {
-  const results = entries.map(({ description, status, severity, ms, reason, mismatches, replay, position }) => {
-    const { file, line } = position();
-    // JSON has no word for an absent value, so it is null here, and the message tells the two apart.
-    const differences = mismatches
-      .map(reportOf)
-      .map((each) => ({ ...each, expected: each.expected ?? null, actual: each.actual ?? null }));
-    return { description, file, line, status, severity, ms, reason, mismatches: differences, replay };
-  });
-  return `${prettyJson(fromPlain({ ...countsOf(entries), reason: verdict, results }, -8))}\n`;
-};
+/** JSON has no word for an absent value, so it is null here, and the message tells the two apart. */
+function mismatchView(mismatch: Mismatch): object {
+  const report = reportOf(mismatch);
+  return { ...report, expected: report.expected ?? null, actual: report.actual ?? null };
+}
+
+function warningView(warning: Warning): object {
+  const { file, line } = warning.at.position();
+  return { path: warning.path, message: describeWarning(warning), file, line };
+}
+
+function resultView(entry: Entry): object {
+  const { description, status, severity, ms, reason, suggestion, replay } = entry;
+  const { file, line } = entry.position();
+  const mismatches = entry.mismatches.map(mismatchView);
+  const warnings = entry.warnings?.map(warningView);
+  return { description, file, line, status, severity, ms, reason, mismatches, warnings, suggestion, replay };
+}
+
+export const jsonReporter: Reporter = ({ entries, verdict }) =>
+  `${prettyJson(fromPlain({ ...countsOf(entries), reason: verdict, results: entries.map(resultView) }, -8))}\n`;

@@ -1,5 +1,5 @@
 import { groupBy } from "../contract/collections.js";
-import { describeMismatch } from "../contract/mismatch.js";
+import { describeMismatch, describeWarning } from "../contract/mismatch.js";
 import { noPaint, printable } from "../contract/snippet.js";
 import { escapeXml } from "../syntax/xml.js";
 import { countOf, type Entry, type Reporter } from "./report.js";
@@ -19,16 +19,21 @@ const totals = (entries: readonly Entry[]): Record<string, number> => ({
   time: entries.reduce((sum, { ms }) => sum + ms, 0) / 1000,
 });
 
-function testCase(entry: Entry): string {
-  const { description, status, reason, mismatches, ms } = entry;
-  const { file, line } = entry.position();
+function insideOf(entry: Entry): string {
+  const { status, reason, mismatches, warnings = [] } = entry;
   const message = reason ?? mismatches.slice(0, 5).map(describeMismatch).join("; ");
-  const inside = {
-    failed: () => `<failure${attributes({ message })}>${text(entry.draw(noPaint) || message)}</failure>`,
-    skipped: () => `<skipped${attributes({ message })}/>`,
-    passed: () => (reason === undefined ? "" : `<system-out>${text(reason)}</system-out>`),
-  }[status]();
-  return `    <testcase${attributes({ name: description, classname: file, file, line, time: ms / 1000 })}${inside ? `>\n      ${inside}\n    </testcase>` : "/>"}`;
+  if (status === "failed")
+    return `<failure${attributes({ message })}>${text(entry.draw(noPaint) || message)}</failure>`;
+  if (status === "skipped") return `<skipped${attributes({ message })}/>`;
+  const remarks = [reason, ...warnings.map((warning) => `warning: ${describeWarning(warning)}`)].filter(Boolean);
+  return remarks.length > 0 ? `<system-out>${text(remarks.join("\n"))}</system-out>` : "";
+}
+
+function testCase(entry: Entry): string {
+  const { file, line } = entry.position();
+  const opening = `    <testcase${attributes({ name: entry.description, classname: file, file, line, time: entry.ms / 1000 })}`;
+  const inside = insideOf(entry);
+  return inside ? `${opening}>\n      ${inside}\n    </testcase>` : `${opening}/>`;
 }
 
 export const junitReporter: Reporter = ({ command, entries: given, verdict }) => {

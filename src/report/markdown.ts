@@ -20,7 +20,7 @@ function fenced(text: string): string {
 
 function sectionsOf({ command, entries }: Report): Section[] {
   const where = (status: Entry["status"]): Entry[] => entries.filter((entry) => entry.status === status);
-  const isWarned = ({ severity }: Entry): boolean => severity === "warning";
+  const isWarned = ({ severity, warnings = [] }: Entry): boolean => severity === "warning" || warnings.length > 0;
   const notes = where("passed").filter((entry) => !isWarned(entry) && entry.reason !== undefined);
   return [
     { title: "Failed", entries: where("failed") },

@@ -1,4 +1,5 @@
-import type { Mismatch } from "../contract/mismatch.js";
+import type { JsonObject } from "../contract/json/value.js";
+import type { Mismatch, Warning } from "../contract/mismatch.js";
 import type { Position } from "../contract/place.js";
 import type { Paint } from "../contract/snippet.js";
 
@@ -10,6 +11,9 @@ export interface Entry {
   ms: number;
   reason?: string;
   mismatches: readonly Mismatch[];
+  /** Only `verify` has these: what the contract allows but its reader should know, and rules that would accept the answer. */
+  warnings?: readonly Warning[];
+  suggestion?: JsonObject;
   replay?: string;
   position(): Position;
   /** For people. It is empty where there is nothing to say. */

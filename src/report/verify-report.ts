@@ -1,6 +1,7 @@
 import { groupBy } from "../contract/collections.js";
 import { ProviderError } from "../contract/errors.js";
 import { type Paint, printable } from "../contract/snippet.js";
+import { counted } from "../contract/spelling.js";
 import { drawResult, type Result } from "../verify/result.js";
 import { countsOf, type Entry, type Report } from "./report.js";
 
@@ -23,25 +24,29 @@ export function verifyReport(given: readonly Result[], isStrict: boolean, ms: nu
   const unreached = results.filter(({ error }) => error instanceof ProviderError);
   const outages = groupBy(unreached, ({ reason }) => reason);
   const entries = results.map((result): Entry => {
-    const { contract, status, reason, mismatches, replay } = result;
+    const { contract, status, reason, mismatches, warnings = [], suggestion, replay } = result;
     return {
       description: contract.description,
       status,
       ms: result.ms,
       reason,
       mismatches,
+      warnings,
+      suggestion,
       replay,
       position: () => contract.at.position(),
       draw: (paint) => drawOnce(result, outages.get(reason) ?? [], paint),
     };
   });
   const { passed, failed, skipped } = countsOf(entries);
+  const warnings = results.flatMap((result) => result.warnings ?? []).length;
+  const warned = warnings > 0 ? `, ${counted(warnings, "warning")}` : "";
   const verdict = passed + failed === 0 ? "Nothing was verified, so the run fails." : undefined;
   return {
     command: "verify",
     entries,
     isSuccess: failed === 0 && !verdict,
-    summary: `${passed} passed, ${failed} failed, ${skipped} skipped (${Math.round(ms)} ms)`,
+    summary: `${passed} passed, ${failed} failed, ${skipped} skipped${warned} (${Math.round(ms)} ms)`,
     verdict,
   };
 }
