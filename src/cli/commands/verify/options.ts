@@ -23,6 +23,9 @@ export function verifyOptions(invocation: Invocation): VerifyOptions {
     stateUrl: invocation.text("state-url"),
     insecure: invocation.isOn("insecure"),
     ca: invocation.text("ca"),
+    clientCert: invocation.text("client-cert"),
+    clientKey: invocation.text("client-key"),
+    clientCertPassword: invocation.text("client-cert-password"),
   };
 }
 
