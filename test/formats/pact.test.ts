@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { mocoz } from "../support/cli.js";
-import { loading, post, statuses } from "../support/formats.js";
+import { post, statuses } from "../support/formats.js";
 import { project, ROOT, readJson } from "../support/project.js";
 import { failingPaths, mockOf, provider, verifyAll } from "../support/servers.js";
 
@@ -88,15 +88,7 @@ describe("pact", () => {
     expect(entered).toHaveLength(2);
   });
 
-  test("a rule that cannot be honoured is refused by name, and a message is reported as skipped", async () => {
-    for (const [category, rules] of [
-      ["body", { "$.tags": list({ match: "arrayContains" }) }],
-      ["status", list({ match: "statusCode" })],
-    ]) {
-      expect(loading(pact({ request: {}, response: { body: BODY, matchingRules: { [category]: rules } } }))).toThrow(
-        /rule "(arrayContains|statusCode)" at .* is not supported/,
-      );
-    }
+  test("a message is reported as skipped", async () => {
     await expect(verifyAll(pact({ type: "Asynchronous/Messages" }), "http://127.0.0.1:1")).rejects.toThrow("not HTTP");
   });
 
@@ -120,5 +112,58 @@ describe("pact", () => {
     expect(stderr).toMatch(
       /pact cannot express:[\s\S]*variables.*: can_create_order, can_read_order[\s\S]*"proxy" needs a running mock: far/,
     );
+  });
+
+  test("written: our words as Pact's matchers, which read back with the same verdicts", async () => {
+    const json = {
+      price: 1.5,
+      note: "n",
+      lines: [{ sku: "A", kind: "k" }],
+      events: ["paid"],
+      rates: { EUR: 1.1 },
+      coupon: "X",
+    };
+    const match = {
+      "$.price": "decimal",
+      "$.note": ["like", "nullable"],
+      "$.lines": ["like", "notEmpty"],
+      "$.lines[*].kind": "exact",
+      "$.events": "contains",
+      "$.rates": "map",
+      "$.coupon": "optional",
+      "$.card": "absent",
+    };
+    const contract = { request: { uri: "/a" }, response: { json }, verify: { necessity: true, status: "2xx", match } };
+    const { stdout, stderr } = await mocoz(project({ "contracts/c.json": contract }), ["convert", "--to", "pact"]);
+    expect(stderr).toMatch(/"optional"[\s\S]*"absent"/);
+    const paths = async (body) => {
+      const { url } = await provider({ status: 201, headers: { "Content-Type": "application/json" }, body });
+      return failingPaths(verifyAll(JSON.parse(stdout), url));
+    };
+    const right = {
+      ...json,
+      price: 2.5,
+      note: null,
+      lines: [{ sku: "B", kind: "k" }],
+      events: ["new", "paid"],
+      rates: { USD: 2 },
+    };
+    const wrong = {
+      ...json,
+      price: 2,
+      note: 1,
+      lines: [{ sku: "B", kind: "j" }],
+      events: ["new"],
+      rates: { USD: "2" },
+    };
+    expect(await paths(right)).toEqual([]);
+    expect(await paths(wrong)).toEqual([
+      "$.price",
+      "$.note",
+      "$.lines[0].kind",
+      "$.events",
+      "$.events[0]",
+      "$.rates.USD",
+    ]);
   });
 });

@@ -1,29 +1,18 @@
-import { messageOf } from "../../contract/errors.js";
 import { prettyJson } from "../../contract/json/print.js";
 import { fromPlain, isObject } from "../../contract/json/value.js";
 import type { ContractConverter, ContractFile, ConvertedContract } from "../converter.js";
 import { writeEach } from "../lost.js";
-import { type Interaction, readInteraction } from "./read.js";
+import { readInteraction } from "./read.js";
 import { writeInteraction } from "./write.js";
 
-function readOne(interaction: Interaction, where: [string, number], file: ContractFile): ConvertedContract {
-  const { type, description, request } = interaction;
-  if (where[0] === "messages" || (type !== undefined && type !== "Synchronous/HTTP")) {
-    return {
-      contract: {
-        description,
-        verify: { skip: `it is a Pact interaction of the type ${type ?? "message"}, not HTTP` },
-      },
-      where,
-    };
-  }
-  if (Object.keys(request?.generators ?? {}).length > 0)
-    file.warn("Pact's generators are not applied: the example values are sent.", [...where, "request", "generators"]);
-  try {
-    return { contract: readInteraction(interaction, type !== undefined), where };
-  } catch (error) {
-    return file.fail(`In "${description}", ${messageOf(error)}.`, where);
-  }
+function readList(file: ContractFile, key: string): ConvertedContract[] {
+  const list = isObject(file.data) ? file.data[key] : undefined;
+  return (Array.isArray(list) ? list : []).flatMap((interaction, index) => {
+    const where = [key, index];
+    if (isObject(interaction)) return { contract: readInteraction(interaction, file, where), where };
+    file.refuse("An interaction is an object with a request and a response.", where);
+    return [];
+  });
 }
 
 export const pactConverter: ContractConverter = {
@@ -32,14 +21,7 @@ export const pactConverter: ContractConverter = {
     isObject(data) &&
     (Array.isArray(data.interactions) || Array.isArray(data.messages)) &&
     ["consumer", "provider", "metadata"].some((key) => isObject(data[key])),
-  read(file) {
-    const lists = file.data as Record<string, Interaction[] | undefined>;
-    return {
-      contracts: ["interactions", "messages"].flatMap((key) =>
-        (lists[key] ?? []).map((each, index) => readOne(each, [key, index], file)),
-      ),
-    };
-  },
+  read: (file) => ({ contracts: [...readList(file, "interactions"), ...readList(file, "messages")] }),
   write(contracts, { consumer, provider }) {
     const { items, lost } = writeEach(contracts, writeInteraction);
     // Pact tells interactions apart by their description.

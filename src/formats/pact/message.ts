@@ -1,107 +1,133 @@
-import { unlessMalformed } from "../../contract/errors.js";
-import { parseJson } from "../../contract/json/parse.js";
-import { isObject, type Json } from "../../contract/json/value.js";
-import { isJsonType } from "../../http/media-type.js";
-import { decodePairs, type Pair, pairsOf, toWire } from "../../http/text.js";
-import { cannotHonour, kindOf, type Matcher, type RuleList } from "./rules.js";
+import { groupBy, listOf } from "../../contract/collections.js";
+import { textOf } from "../../contract/json/print.js";
+import { entriesOf, isObject, type Json, type JsonObject, type Key, memberOf } from "../../contract/json/value.js";
+import { decodePairs, type Pair, percentDecode, toWire } from "../../http/text.js";
+import { type PactBody, readBody } from "./body.js";
+import { countIn, type RuleList, type Rules, readRuleList } from "./matchers.js";
+import { PathTree, type Step, stepsOf } from "./path-tree.js";
+import type { Reading } from "./reading.js";
+import { withoutTerms } from "./ruby-terms.js";
 
-/** A request or response as V2, V3 or V4 writes it. */
-export interface WrittenMessage {
-  method?: string;
-  path?: string;
-  query?: string | Record<string, string | string[]>;
-  status?: number;
-  headers?: Record<string, string | string[]>;
-  body?: Json;
-  matchingRules?: Record<string, unknown>;
-  generators?: Record<string, unknown>;
+export type Side = "request" | "response";
+export type Fields = [name: string, values: string[]][];
+
+/** A generator as it is written, and where. */
+export interface Generator {
+  written: JsonObject;
+  place: Key[];
 }
 
-export type PactBody =
-  | { kind: "empty"; orText?: string }
-  | { kind: "json"; value: Json }
-  | { kind: "text"; text: string }
-  | { kind: "base64"; base64: string };
-
-/** The same in one form. */
+/** A request or response of any version. Its trees begin at "path", "query", "header", "status" and "body". */
 export interface Message {
-  queries: Pair[];
+  method: string;
+  path: string;
+  query: Fields;
+  status: number;
   headers: Pair[];
   body: PactBody | undefined;
-  rules: {
-    path?: RuleList;
-    query: Record<string, RuleList>;
-    header: Record<string, RuleList>;
-    body: Record<string, RuleList>;
-  };
+  rules: Rules;
+  generators: PathTree<Generator>;
 }
 
-const listOf = (written: unknown): RuleList =>
-  isObject(written) && Array.isArray(written.matchers)
-    ? (written as unknown as RuleList)
-    : { matchers: [written as Matcher] };
+type Addressed = [steps: Step[], written: Json, place: Key[]];
 
-function readRules(written: Record<string, unknown> = {}): Message["rules"] {
-  const rules: Message["rules"] = {
-    query: Object.create(null),
-    header: Object.create(null),
-    body: Object.create(null),
-  };
-  for (const [key, value] of Object.entries(written ?? {})) {
-    // V2 has one flat map, with keys such as $.body.id and $.headers.Accept.
-    const [, category = key, rest] = /^\$\.(body|headers?|query|path)(.*)$/.exec(key) ?? [];
-    const name = category.replace(/^headers$/, "header").replace(/^content$/, "body");
-    if (name === "path") rules.path = listOf(value);
-    else if (name !== "query" && name !== "header" && name !== "body") {
-      const [matcher] =
-        isObject(value) && Object.keys(value).length === 0
-          ? []
-          : listOf(isObject(value) && value.$ ? value.$ : value).matchers;
-      if (matcher) throw cannotHonour(kindOf(matcher), key);
-    } else {
-      for (const [path, list] of rest === undefined
-        ? Object.entries(value as object)
-        : [[`$${rest}`, value] as const]) {
-        const field = path
-          .replace(/^\$\.?/, "")
-          .replace(/^\['(.*)'\]/, "$1")
-          .replace(/\[\d+\]$|\[\*\]$/, "");
-        rules[name][name === "body" ? path : name === "header" ? field.toLowerCase() : field] = listOf(list);
-      }
-    }
-  }
-  return rules;
-}
+const PARTS = new Map(Object.entries({ headers: "header", content: "body" }));
 
-function readBody(written: Json | undefined, contentType: string | undefined, isV4: boolean): PactBody | undefined {
-  const wrapped = isV4 && isObject(written) && ("content" in written || "encoded" in written) ? written : undefined;
-  const [body, type] = [
-    wrapped ? wrapped.content : written,
-    (wrapped?.contentType as string | undefined) ?? contentType,
-  ];
-  if (body === undefined) return undefined;
-  if (body === null || body === "")
-    return { kind: "empty", orText: body === null ? "null" : isJsonType(type) ? '""' : undefined };
-  if (typeof body !== "string") return { kind: "json", value: body };
-  const isEncoded = /^(base64|true)$/i.test(String(wrapped?.encoded));
-  if (isEncoded && !isJsonType(type)) return { kind: "base64", base64: body };
-  const text = isEncoded ? Buffer.from(body, "base64").toString() : body;
-  return isJsonType(type)
-    ? { kind: "json", value: unlessMalformed(() => parseJson(text)) ?? text }
-    : { kind: "text", text };
-}
-
-export function readMessage({ query, headers, body, matchingRules }: WrittenMessage, isV4: boolean): Message {
-  const lines = Object.entries(headers ?? {}).flatMap(([name, value]): Pair[] =>
-    (/^set-cookie$/i.test(name) ? [value].flat() : [[value].flat().join(", ")]).map((line) => [
-      name,
-      String(line).replace(/\s*\n\s*/g, " "),
-    ]),
+export const fieldsOf = (pairs: readonly Pair[]): Fields =>
+  Array.from(
+    groupBy(pairs, ([name]) => name),
+    ([name, group]) => [name, group.map(([, value]) => value)],
   );
+
+export const pairsIn = (fields: Fields): Pair[] =>
+  fields.flatMap(([name, values]) => values.map((value): Pair => [name, value]));
+
+/** A field's name may hold dots and brackets, so only an index at its end is a step. */
+function fieldSteps(path: string): Step[] {
+  const [, name = "", index = ""] = /^(?:\$\.?)?(.*?)(\[(?:\d+|\*)\])?$/s.exec(path) ?? [];
+  return [...(name === "*" ? stepsOf(name) : [name.replace(/^\['(.*)'\]$/, "$1")]), ...stepsOf(index)];
+}
+
+function address(part: string, path: string): Step[] {
+  const name = PARTS.get(part) ?? part;
+  if (name === "header") return [name, ...fieldSteps(path.toLowerCase())];
+  return [name, ...(name === "query" ? fieldSteps(path) : stepsOf(path))];
+}
+
+/** The entries of `matchingRules` or `generators`. V2 has one flat map, with keys such as `$.body.id`. */
+function addressed(written: Json | undefined, place: Key[]): Addressed[] {
+  return entriesOf(isObject(written) ? written : {}).flatMap(([key, value]): Addressed[] => {
+    const [, part, path] = /^\$\.(\w+)(.*)$/s.exec(key) ?? [];
+    if (part !== undefined) return [[address(part, `$${path}`), value, [...place, key]]];
+    if (!isObject(value)) return [];
+    const isSingle = Array.isArray(value.matchers) || Object.values(value).some((member) => typeof member === "string");
+    if (isSingle) return [[address(key, ""), value, [...place, key]]];
+    return entriesOf(value).map(([below, each]) => [address(key, below), each, [...place, key, below]]);
+  });
+}
+
+/** The generators inside `arrayContains`, which start at their variant's item. */
+const variantGenerators = (steps: Step[], { matchers }: RuleList, place: Key[]): Addressed[] =>
+  matchers
+    .flatMap((matcher) => (matcher.kind === "arrayContains" ? matcher.variants : []))
+    .flatMap(({ index, generators }) =>
+      entriesOf(generators).map(([path, each]): Addressed => [[...steps, index, ...stepsOf(path)], each, place]),
+    );
+
+const textsOf = (value: Json): string[] =>
+  value === null ? [""] : listOf<Json>(value).map((each) => textOf(each ?? ""));
+
+function readHeaders(written: Json | undefined): Pair[] {
+  return entriesOf(isObject(written) ? written : {}).flatMap(([name, value]) => {
+    const lines = /^set-cookie$/i.test(name) ? textsOf(value) : [textsOf(value).join(", ")];
+    return lines.map((line): Pair => [name, line.replace(/\s*\n\s*/g, " ")]);
+  });
+}
+
+function readQuery(written: Json | undefined): Fields {
+  if (typeof written === "string") return fieldsOf(decodePairs(toWire(written)));
+  return entriesOf(isObject(written) ? written : {}).map(([name, value]) => [name, textsOf(value)]);
+}
+
+export function readMessage(interaction: JsonObject, side: Side, reading: Reading): Message {
+  const written = interaction[side];
+  const rules: Addressed[] = [];
+  const plain = (part: string): Json | undefined => {
+    const value = memberOf(written, part);
+    const found = ([first, ...rest]: readonly Key[], matcher: JsonObject): void => {
+      const steps = [first, ...rest].flatMap((key) => (key === "*" ? stepsOf(key) : (key ?? [])));
+      const isHeader = part === "headers";
+      rules.push([isHeader ? address(part, String(first)) : [part, ...steps], matcher, [side, part]]);
+    };
+    return value && withoutTerms(value, found);
+  };
+  const headers = readHeaders(plain("headers"));
+  const contentType = headers.find(([name]) => /^content-type$/i.test(name))?.[1];
+  const parts = {
+    method: textOf(plain("method") ?? "GET"),
+    path: percentDecode(toWire(textOf(plain("path") ?? "/"))),
+    query: readQuery(plain("query")),
+    status: countIn(plain("status")) ?? 200,
+    headers,
+    body: readBody(plain("body"), contentType, interaction.type !== undefined),
+  };
+  for (const key of ["matchingRules", `${side}MatchingRules`])
+    rules.push(...addressed(memberOf(written, key), [side, key]));
+  const generators = addressed(memberOf(written, "generators"), [side, "generators"]);
+  const lists = rules.flatMap(([steps, each, place]): [Step[], RuleList][] => {
+    const list = readRuleList(each, place, reading);
+    if (list && !/^(path|query|header|status|body)$/.test(String(steps[0])))
+      reading.refuse(`a Pact matching rule for "${String(steps[0])}" has no meaning in HTTP`, place);
+    if (list) generators.push(...variantGenerators(steps, list, place));
+    return list ? [[steps, list]] : [];
+  });
   return {
-    queries: typeof query === "string" ? decodePairs(toWire(query)) : pairsOf(query ?? {}),
-    headers: lines,
-    body: readBody(body, lines.find(([name]) => /^content-type$/i.test(name))?.[1], isV4),
-    rules: readRules(matchingRules),
+    ...parts,
+    rules: PathTree.of(lists),
+    generators: PathTree.of(
+      generators.flatMap(([steps, each, place]) =>
+        isObject(each) ? [[steps, { written: each, place }] as const] : [],
+      ),
+    ),
   };
 }

@@ -1,27 +1,105 @@
+import { groupBy } from "../../contract/collections.js";
 import type { ValueDefinition } from "../../contract/definition.js";
-import { printPath } from "../../contract/json/print.js";
-import { isObject, type Json, type JsonObject } from "../../contract/json/value.js";
-import type { RulesDefinition } from "../../contract/rule.js";
+import { isObject, type Json, type JsonObject, objectFrom } from "../../contract/json/value.js";
+import type { Shape, ShapeOf } from "../../shape/shape.js";
 import { antPath } from "../../syntax/ant-path.js";
 import { quoteRegex } from "../../syntax/regex/quote.js";
 import type { Lose } from "../lost.js";
-import type { Matcher, RuleList } from "./rules.js";
+import { type Matchers, memberPath, schemaMatchers } from "./write-schema.js";
 
-export type Rules = Record<string, RuleList>;
+const TYPE = { match: "type" };
+const NULL = { match: "null" };
 
-const FORMATS = new Map([
-  ["date-time", "\\d{4}-\\d{2}-\\d{2}[Tt ]\\d{2}:\\d{2}:\\d{2}(\\.\\d+)?([Zz]|[+-]\\d{2}:?\\d{2})"],
-  ["date", "\\d{4}-\\d{2}-\\d{2}"],
-  ["uuid", "[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}"],
-  ["email", "[^@\\s]+@[^@\\s]+"],
-]);
-const UNDERSTOOD =
-  "type matches pattern format enum const minItems maxItems items prefixItems properties required additionalProperties description title".split(
-    " ",
+/** Pact's matchers by their paths, as a file holds them. A `null` beside another matcher is a choice. */
+export function ruleLists(matchers: Matchers): JsonObject {
+  const lists = Array.from(
+    groupBy(matchers, ([path]) => path),
+    ([path, group]): [string, Json] => {
+      const all = group.map(([, matcher]) => matcher);
+      // A list has one `type` matcher, which holds its bounds.
+      const types = all.filter(({ match }) => match === "type");
+      const merged = [
+        ...(types.length > 0 ? [Object.assign({}, ...types)] : []),
+        ...all.filter((each) => !types.includes(each)),
+      ];
+      return [path, { matchers: merged, ...(all.includes(NULL) && { combine: "OR" }) }];
+    },
   );
+  return objectFrom(lists);
+}
 
-export const regexRule = (regex: string): RuleList => ({ matchers: [{ match: "regex", regex }] });
+/** Writes a shape as Pact's matchers. `isLoose` tells whether one of them reaches a value from above. */
+export class ShapeWriter {
+  constructor(readonly lose: Lose) {}
 
+  matchers(shape: Shape, path: string, isLoose = false): Matchers {
+    if (shape.kind === "absent") {
+      this.lose('the rule "absent"');
+      return [];
+    }
+    const ofSchemas = shape.schemas.flatMap(({ schema }) => schemaMatchers(path, schema, this.lose));
+    const found = [...this.#ofKind(shape, path, isLoose || ofSchemas.length > 0), ...ofSchemas];
+    const own = found.filter(([each]) => each === path);
+    // A list has `min` for this, and an equal value needs nothing.
+    if (shape.notEmpty && (shape.kind === "type" || shape.kind === "any")) found.push([path, { match: "notEmpty" }]);
+    if (shape.notEmpty && shape.kind === "object" && shape.required === 0) this.lose('the rule "notEmpty" on a map');
+    if (!shape.nullable) return found;
+    const isScalar = !Array.isArray(shape.example) && !isObject(shape.example);
+    if (isScalar && own.length < 2 && !shape.notEmpty)
+      return [own[0] ?? [path, shape.kind === "equal" ? { match: "equality" } : TYPE], [path, NULL]];
+    this.lose('the rule "nullable" on a list, an object or a value with several rules');
+    return found;
+  }
+
+  #ofKind(shape: Shape, path: string, isLoose: boolean): Matchers {
+    switch (shape.kind) {
+      case "equal":
+        return isLoose ? [[path, { match: "equality" }]] : [];
+      case "object":
+        return this.#object(shape, path, isLoose);
+      case "list":
+        return this.#list(shape, path, isLoose);
+      case "bag":
+        return this.#bag(shape, path);
+      case "any":
+        if (shape.schemas.length === 0) this.lose('the rule "any" (the type of the example is kept)');
+        return shape.schemas.length > 0 ? [] : [[path, TYPE]];
+      case "type":
+        return isLoose ? [] : [[path, TYPE]];
+      case "either":
+        if (shape.schemas.length === 0) this.lose("a list of unlike items (the first stands for all)");
+        return shape.options[0] ? this.matchers(shape.options[0], path, isLoose) : [];
+      default:
+        this.lose("a JSONPath with a descent, a filter or a position from the end");
+        return isLoose ? [] : [[path, TYPE]];
+    }
+  }
+
+  #object({ members, rest, example }: ShapeOf<"object">, path: string, isLoose: boolean): Matchers {
+    const isMap = rest.example !== undefined && [...members.values()].every(({ optional }) => optional);
+    const named = Array.from(members).flatMap(([key, member]) => {
+      if (member.optional && member.kind !== "absent" && !isMap)
+        this.lose('the rule "optional" (the value must be there)');
+      return this.matchers(member, memberPath(path, key), isLoose);
+    });
+    if (!isMap || !isObject(example)) return named;
+    return [[path, { match: "values" }], ...this.matchers(rest, `${path}.*`), ...named];
+  }
+
+  #list({ items, rest, notEmpty }: ShapeOf<"list">, path: string, isLoose: boolean): Matchers {
+    const isOpen = rest.kind !== "absent";
+    const byPosition = items.flatMap((item, index) => this.matchers(item, memberPath(path, index), isOpen));
+    if (!isOpen) return isLoose ? [[path, { match: "equality" }], ...byPosition] : byPosition;
+    const ofAll = rest.example === undefined && rest.kind === "any" ? [] : this.matchers(rest, `${path}[*]`, true);
+    return [[path, notEmpty ? { ...TYPE, min: 1 } : TYPE], ...ofAll, ...byPosition];
+  }
+
+  #bag({ items, others }: ShapeOf<"bag">, path: string): Matchers {
+    if (!others) this.lose('that an "anyOrder" list holds no other items');
+    const variants = items.map((item, index) => ({ index, rules: ruleLists(this.matchers(item, "$")) }));
+    return [[path, { match: "arrayContains", variants }]];
+  }
+}
 /** The whole-value pattern for an operator, or undefined for plain equality. */
 export function operatorPattern(value: ValueDefinition | undefined): string | undefined {
   if (!isObject(value)) return undefined;
@@ -37,48 +115,4 @@ export function operatorPattern(value: ValueDefinition | undefined): string | un
     mediaType: () => `${quoteRegex(String(operand).split(";")[0] ?? "")}(\\s*;.*)?`,
   };
   return patterns[operator ?? ""]?.();
-}
-
-function matcherFor(
-  { type, matches, pattern, format, enum: choices, const: fixed, minItems, maxItems }: JsonObject,
-  lose: Lose,
-): Matcher {
-  const anywhere =
-    typeof pattern === "string"
-      ? `${pattern.startsWith("^") ? "" : ".*"}(?:${pattern})${pattern.endsWith("$") ? "" : ".*"}`
-      : undefined;
-  const listed = Array.isArray(choices) ? choices.map((choice) => quoteRegex(String(choice))).join("|") : undefined;
-  const regex = (matches as string | undefined) ?? anywhere ?? listed ?? FORMATS.get(String(format));
-  if (format !== undefined && !FORMATS.has(String(format))) lose(`the schema format "${format}"`);
-  if (Array.isArray(type)) lose("a schema with several types");
-  if (regex !== undefined) return { match: "regex", regex };
-  if (fixed !== undefined) return { match: "equality" };
-  if (type === "integer" || type === "number") return { match: type };
-  return {
-    match: "type",
-    ...(minItems !== undefined && { min: Number(minItems) }),
-    ...(maxItems !== undefined && { max: Number(maxItems) }),
-  };
-}
-
-function addRules(path: string, schema: Json, rules: Rules, lose: Lose): void {
-  if (!isObject(schema)) {
-    rules[path] = { matchers: [{ match: "type" }] };
-    return;
-  }
-  for (const keyword of Object.keys(schema)) if (!UNDERSTOOD.includes(keyword)) lose(`the schema keyword "${keyword}"`);
-  rules[path] = { matchers: [matcherFor(schema, lose)] };
-  if (isObject(schema.items)) addRules(`${path}[*]`, schema.items, rules, lose);
-  for (const [key, inner] of Object.entries(isObject(schema.properties) ? schema.properties : {}))
-    addRules(path + printPath([key]).slice(1), inner, rules, lose);
-}
-
-/** Our `match` rules as Pact's. */
-export function bodyRules(written: RulesDefinition | undefined, lose: Lose): Rules {
-  const rules: Rules = {};
-  for (const [path, schema] of Object.entries(written ?? {})) {
-    if (/\.\.|[?(:,]/.test(path.replace(/'[^']*'/g, ""))) lose("a JSONPath with a descent, filter or slice");
-    else addRules(path.startsWith("$") ? path : `$.${path}`, schema as Json, rules, lose);
-  }
-  return rules;
 }

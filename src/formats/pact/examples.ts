@@ -1,0 +1,134 @@
+import { randomInt } from "node:crypto";
+import { textOf } from "../../contract/json/print.js";
+import { entriesOf, isObject, type Json, objectFrom } from "../../contract/json/value.js";
+import { decodePairs, encodePairs, type Pair, toWire } from "../../http/text.js";
+import { type Random, seeded } from "../../syntax/regex/sample.js";
+import type { PactBody } from "./body.js";
+import { boundsOf, isLoose, rulesBelow } from "./cascade.js";
+import { mockServerUrl, RANDOM_GENERATORS } from "./generators.js";
+import { countIn, type Rules } from "./matchers.js";
+import { type Fields, fieldsOf, type Generator, type Message, pairsIn } from "./message.js";
+import type { PathTree } from "./path-tree.js";
+import type { Reading } from "./reading.js";
+import { stateExpression } from "./state-values.js";
+import { changeXml } from "./xml.js";
+
+export type Generators = PathTree<Generator>;
+/** A generator's value, or undefined to keep the example. */
+type Make = (generator: Generator, example: Json, rules: Rules) => Json | undefined;
+
+/** Lists inside lists multiply their minimums. */
+const MOST_ADDED = 100_000;
+
+/** A message's values after their generators, with each list filled up to its minimum. */
+class Generation {
+  #added = 0;
+
+  constructor(readonly make: Make) {}
+
+  value(example: Json, rules: Rules, generators: Generators): Json {
+    const made = generators.here && this.make(generators.here, example, rules);
+    if (made !== undefined) return made;
+    if (rules.isEmpty && generators.isEmpty) return example;
+    const member = (key: string | number, item: Json): Json =>
+      this.value(item, rulesBelow(rules, key), generators.below([key]));
+    if (Array.isArray(example)) return this.#filled(example, rules).map((item, index) => member(index, item));
+    return isObject(example) ? objectFrom(entriesOf(example).map(([key, item]) => [key, member(key, item)])) : example;
+  }
+
+  #filled<T>(items: T[], rules: Rules): T[] {
+    const [first] = items;
+    const missing = (boundsOf(rules).min ?? 0) - items.length;
+    if (first === undefined || missing <= 0) return items;
+    this.#added += missing;
+    if (this.#added > MOST_ADDED)
+      throw new Error(`its lists would need more than ${MOST_ADDED} items to reach their "min"`);
+    return [...items, ...Array.from({ length: missing }, () => first)];
+  }
+
+  text = (example: string, rules: Rules, generators: Generators): string =>
+    textOf(this.value(example, rules, generators));
+
+  fields(fields: Fields, rules: Rules, generators: Generators): Fields {
+    return fields.map(([name, values]) => {
+      const own = rulesBelow(rules, name);
+      const ofField = generators.below([name]);
+      const made = (value: string, index: number): string =>
+        this.text(
+          value,
+          rulesBelow(own, index),
+          ofField.below([index], (generator) => generator),
+        );
+      return [name, this.#filled(values, own).map(made)];
+    });
+  }
+
+  body(body: PactBody, rules: Rules, generators: Generators): PactBody {
+    if (body.kind === "json") return { ...body, value: this.value(body.value, rules, generators) };
+    if (generators.isEmpty) return body;
+    if (body.kind === "text") return { ...body, text: this.text(body.text, rules, generators) };
+    if (body.kind === "xml") return { ...body, text: changeXml(body.text, rules, generators, this.text) };
+    if (body.kind !== "form") return body;
+    const text = encodePairs(pairsIn(this.fields(fieldsOf(decodePairs(toWire(body.text))), rules, generators)));
+    // Variables are escaped when they are filled.
+    return { ...body, text: text.replace(/%7B(state-[\w-]+)%7D/g, "{$1}") };
+  }
+
+  message(message: Message): Message {
+    const of = (part: string): [Rules, Generators] => [
+      rulesBelow(message.rules, part),
+      message.generators.below([part]),
+    ];
+    const [rules, generators] = of("header");
+    const header = ([name, value]: Pair): Pair => {
+      const key = name.toLowerCase();
+      return [name, this.text(value, rulesBelow(rules, key), generators.below([key]))];
+    };
+    return {
+      ...message,
+      path: this.text(message.path, ...of("path")),
+      query: this.fields(message.query, ...of("query")),
+      status: countIn(this.value(message.status, ...of("status"))) ?? message.status,
+      headers: message.headers.map(header),
+      body: message.body && this.body(message.body, ...of("body")),
+    };
+  }
+}
+
+/** A made-up value could only break a contract where no rule allows one, so there the example stays. */
+const madeUp = ({ written }: Generator, example: Json, rules: Rules, random: Random): Json | undefined =>
+  isLoose(rules) ? RANDOM_GENERATORS.get(String(written.type))?.(written, random, example) : undefined;
+
+function notApplied({ written, place }: Generator, reading: Reading): undefined {
+  reading.warn(`the generator "${String(written.type)}" cannot be applied, so its example is used`, place);
+}
+
+/** The example that a message's rules are held to. It is the same at every loading, but for its dates. */
+export function exampleOf(message: Message, reading: Reading): Message {
+  const random = seeded(0);
+  return new Generation((generator, example, rules) => {
+    if (/^(ProviderState|MockServerURL|ArrayContains)$/.test(String(generator.written.type))) return undefined;
+    return madeUp(generator, example, rules, random) ?? (isLoose(rules) ? notApplied(generator, reading) : undefined);
+  }).message(message);
+}
+
+/** An example as it is sent: with variables for what only a run knows, and in a request with fresh values. */
+export function asSent(example: Message, isRequest: boolean, reading: Reading): Message {
+  if (example.generators.isEmpty) return example;
+  return new Generation((generator, value, rules) => {
+    const { written, place } = generator;
+    if (written.type === "ProviderState") {
+      const expression = stateExpression(written, value, reading);
+      if (expression === undefined)
+        reading.skip(
+          `the expression ${textOf(written.expression ?? "")} cannot be filled from a provider state`,
+          place,
+        );
+      return expression;
+    }
+    if (isRequest) return madeUp(generator, value, rules, (below) => randomInt(Math.min(below, 2 ** 47)));
+    return written.type === "MockServerURL"
+      ? (mockServerUrl(written, value) ?? notApplied(generator, reading))
+      : undefined;
+  }).message(example);
+}

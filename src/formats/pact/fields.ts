@@ -1,0 +1,75 @@
+import type { RequestDefinition, ValueDefinition } from "../../contract/definition.js";
+import { objectFrom } from "../../contract/json/value.js";
+import { exactly } from "../literal.js";
+import { rulesBelow } from "./cascade.js";
+import type { Rules } from "./matchers.js";
+import type { Fields } from "./message.js";
+import { type ValuesRule, valuesRule } from "./text-rules.js";
+
+// The fields of a query or form. A request may hold no others, and no more values than its rules allow.
+
+interface Field {
+  name: string;
+  values: string[];
+  rule: ValuesRule;
+}
+
+const withRules = (fields: Fields, rules: Rules): Field[] =>
+  fields.map(([name, values]) => ({ name, values, rule: valuesRule(rulesBelow(rules, name), values) }));
+
+function testsOf({ values, rule }: Field): ValueDefinition[] {
+  if (rule.kind === "open") return rule.some.map((match) => ({ match }));
+  return values.map((value, index) => {
+    const match = rule.patterns[index];
+    return match === undefined ? exactly(value) : { match };
+  });
+}
+
+/** A name as a client may escape it. */
+function encodedName(name: string): string {
+  return name.replace(/\W/gu, (char) => {
+    const plain = char === " " ? "\\+" : `\\x{${char.codePointAt(0)?.toString(16)}}`;
+    return `(?:${plain}|(?i:${Buffer.from(char).toString("hex").replace(/../g, "%$&")}))`;
+  });
+}
+
+/** The pattern of an encoded query or form that has another field, or the wrong number of values in one. */
+function wrongFields(fields: readonly Field[]): string {
+  const faults = fields.flatMap(({ name, values, rule }) => {
+    const { min = 0, max } = rule.kind === "open" ? rule : { min: values.length, max: values.length };
+    const named = `${encodedName(name)}(?![^=&])`;
+    const atLeast = (count: number): string => `(?:(?:(?!${named})[^&]*+&)*+${named}[^&]*+&?){${count}}`;
+    return [...(min > 1 ? [`(?!${atLeast(min)})`] : []), ...(max === undefined ? [] : [atLeast(max + 1)])];
+  });
+  const other = `(?:[^&]*+&)*(?!(?:${fields.map(({ name }) => encodedName(name)).join("|")})(?![^=&]))[^&]`;
+  return `(?:${[other, ...faults].join("|")})(?s:.*)`;
+}
+
+function fieldConditions(key: "queries" | "forms", fields: readonly Field[]): RequestDefinition[] {
+  return fields.flatMap((field): RequestDefinition[] => {
+    const held = testsOf(field).map((test) => ({ [key]: { [field.name]: test } }));
+    const every = field.rule.kind === "open" ? field.rule.every : undefined;
+    return every === undefined
+      ? held
+      : [...held, { not: { [key]: { [field.name]: { match: `(?!(?:${every})\\z)(?s).*` } } } }];
+  });
+}
+
+export const exactQueries = (fields: Fields): RequestDefinition["exact_queries"] =>
+  objectFrom(fields.map(([name, values]) => [name, values.map(exactly)]));
+
+export function queryMatcher(query: Fields, rules: Rules): RequestDefinition {
+  const fields = withRules(query, rules);
+  if (fields.every(({ rule }) => rule.kind === "fixed"))
+    return { exact_queries: objectFrom(fields.map((field) => [field.name, testsOf(field)])) };
+  return {
+    all_of: [...fieldConditions("queries", fields), { not: { target: { match: `[^?]*\\?${wrongFields(fields)}` } } }],
+  };
+}
+
+export const formConditions = (form: Fields, rules: Rules): RequestDefinition[] =>
+  fieldConditions("forms", withRules(form, rules));
+
+export const formMatcher = (form: Fields, rules: Rules): RequestDefinition => ({
+  all_of: [...formConditions(form, rules), { not: { text: { match: wrongFields(withRules(form, rules)) } } }],
+});

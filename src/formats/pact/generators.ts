@@ -1,0 +1,83 @@
+import { unlessMalformed } from "../../contract/errors.js";
+import { textOf } from "../../contract/json/print.js";
+import { type Json, type JsonObject, numberFrom } from "../../contract/json/value.js";
+import { javaRegex } from "../../syntax/regex/regex.js";
+import { type Random, sampleRegex } from "../../syntax/regex/sample.js";
+import { TemplateError } from "../../syntax/template/values.js";
+import { momentOf } from "./date-expression.js";
+import { DEFAULT_FORMATS, printMoment } from "./dates.js";
+import { javaPattern } from "./dialect.js";
+import { countIn } from "./matchers.js";
+
+/** Undefined where it cannot make a value. */
+type Generate = (written: JsonObject, random: Random, example: Json) => Json | undefined;
+
+const LONGEST = 10_000;
+const HEX = "0123456789abcdef";
+const LETTERS_AND_DIGITS = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789";
+
+const drawn = (alphabet: string, length: number, random: Random): string =>
+  Array.from({ length: Math.min(length, LONGEST) }, () => alphabet[random(alphabet.length)]).join("");
+
+function uuid({ format }: JsonObject, random: Random): string {
+  const hex = (length: number): string => drawn(HEX, length, random);
+  const id = `${hex(8)}-${hex(4)}-4${hex(3)}-${drawn("89ab", 1, random)}${hex(3)}-${hex(12)}`;
+  if (format === "simple") return id.replaceAll("-", "");
+  if (format === "upper-case-hyphenated") return id.toUpperCase();
+  return format === "URN" ? `urn:uuid:${id}` : id;
+}
+
+function decimal({ digits }: JsonObject, random: Random): Json {
+  const all = drawn("123456789", Math.max(countIn(digits) ?? 10, 2), random);
+  const point = 1 + random(all.length - 1);
+  return numberFrom(`${all.slice(0, point)}.${all.slice(point)}`);
+}
+
+function ofPattern({ regex }: JsonObject, random: Random, example: Json): Json | undefined {
+  return unlessMalformed(() => {
+    const pattern = javaRegex(javaPattern(textOf(regex ?? ""), ""));
+    // The first seeds keep to letters and digits, which every place can carry.
+    const seeds = [1 + random(15), 0, 1, 2, 3, 4, 5];
+    const texts = [...seeds.map((seed) => sampleRegex(pattern.tree.root, seed)), textOf(example)];
+    return texts.find((text) => text !== "" && pattern.matches(text));
+  });
+}
+
+const moment =
+  (usual: string): Generate =>
+  ({ format, expression }) => {
+    const date = momentOf(textOf(expression ?? ""));
+    try {
+      return date && printMoment(date, textOf(format || usual.replace(/\[.*/, "")));
+    } catch (error) {
+      if (error instanceof TemplateError) return undefined;
+      throw error;
+    }
+  };
+
+/** The generators that make up a value. */
+export const RANDOM_GENERATORS = new Map<string, Generate>(
+  Object.entries<Generate>({
+    RandomInt({ min, max }, random) {
+      const least = countIn(min) ?? 0;
+      return least + random(Math.max((countIn(max) ?? least + 10) - least, 0) + 1);
+    },
+    RandomDecimal: decimal,
+    RandomHexadecimal: ({ digits }, random) => drawn(HEX, countIn(digits) ?? 10, random),
+    RandomString: ({ size }, random) => drawn(LETTERS_AND_DIGITS, countIn(size) ?? 10, random),
+    RandomBoolean: (_, random) => random(2) === 1,
+    Uuid: uuid,
+    Regex: ofPattern,
+    Date: moment(DEFAULT_FORMATS.date),
+    Time: moment(DEFAULT_FORMATS.time),
+    DateTime: moment(DEFAULT_FORMATS.datetime),
+    Timestamp: moment(DEFAULT_FORMATS.datetime),
+  }),
+);
+
+/** A link to the mock itself: the pattern's first group is the part of the example that stays. */
+export function mockServerUrl({ regex, example: own }: JsonObject, example: Json): string | undefined {
+  const url = textOf(own ?? example);
+  const kept = unlessMalformed(() => javaRegex(javaPattern(textOf(regex ?? ""), url)).groups(url)?.[1]);
+  return kept === undefined ? undefined : `http://{host}:{port}/${kept.replace(/^\//, "")}`;
+}

@@ -1,0 +1,25 @@
+import type { Pair } from "../../http/text.js";
+import { patternFor } from "../literal.js";
+import { rulesBelow } from "./cascade.js";
+import type { Rules } from "./matchers.js";
+import { headerPattern } from "./text-rules.js";
+
+/** The verifier ignores the letter case of these, as HTTP does. Pact does not. */
+const CASE_IS_FREE = /^(accept|access-control-|(cdn-)?cache-control$|content-language$|pragma$|vary$)/i;
+
+/** How Pact compares a header where that is not plain equality: by its rule, as a media type, or as a list. */
+export function headerTest(
+  [name, value]: Pair,
+  rules: Rules,
+  isResponse = false,
+): { matches: string } | { mediaType: string } | undefined {
+  const own = rulesBelow(rulesBelow(rules, "header"), name.toLowerCase());
+  if (own.isEmpty) {
+    if (/^set-cookie$/i.test(name)) return undefined;
+    const isMediaType = /^content-type$/i.test(name) || (/^accept$/i.test(name) && /^[^,]+\/[^,]+$/.test(value));
+    // Each client makes up a boundary of its own.
+    if (isMediaType) return { mediaType: value.replace(/;\s*boundary=[^;]*/i, "") };
+  }
+  const matches = headerPattern(own, value) ?? (isResponse && CASE_IS_FREE.test(name) ? patternFor(value) : undefined);
+  return matches === undefined ? undefined : { matches };
+}

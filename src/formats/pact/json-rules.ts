@@ -1,0 +1,173 @@
+import { printJson, printPath, sortedJson, textOf } from "../../contract/json/print.js";
+import {
+  entriesOf,
+  isObject,
+  type Json,
+  type JsonObject,
+  type Key,
+  mapLeaves,
+  objectFrom,
+  typeOf,
+} from "../../contract/json/value.js";
+import type { RulesDefinition } from "../../contract/rule.js";
+import { fits } from "../../shape/fits.js";
+import type { Shape } from "../../shape/shape.js";
+import { toJsonSchema } from "../../shape/to-json-schema.js";
+import { shapeOfWritten } from "../../shape/written.js";
+import { rulesFrom, type Terms } from "../rule-terms.js";
+import { boundsOf, EQUALITY, isLoose, matcherOfKind, rulesBelow } from "./cascade.js";
+import type { Matcher, Rules } from "./matchers.js";
+import { PathTree } from "./path-tree.js";
+import { patternOf, textPattern } from "./text-rules.js";
+
+// Here a term's path is what follows the value in hand: "" for the value itself, then ".id" or "[*]".
+const here = (...terms: Json[]): Terms => terms.map((term) => ["", term]);
+const under = (step: string, terms: Terms): Terms => terms.map(([path, term]) => [step + path, term]);
+const stepTo = (key: Key): string => printPath([key]).slice(1);
+const typesOf = (value: Json): string => sortedJson(mapLeaves(value, typeOf));
+
+/** A key that no rule names. */
+const OTHER_KEY = "\0";
+
+function leafTerms(matcher: Matcher, example: Json, isInherited: boolean): Json[] {
+  switch (matcher.kind) {
+    case "equality":
+      return ["exact"];
+    case "null":
+    case "integer":
+    case "decimal":
+    case "number":
+      return [matcher.kind];
+    case "boolean":
+      return [{ enum: [true, false, "true", "false"] }];
+    case "notEmpty":
+      return typeof example === "string" && (example !== "" || !isInherited) ? ["like", "notEmpty"] : ["like"];
+    case "regex":
+    case "pattern":
+    case "contentType":
+      return [{ matches: patternOf(matcher, textOf(example)) }];
+    default:
+      return ["like"];
+  }
+}
+
+function sizeTerms(rules: Rules): JsonObject[] {
+  const { min, max } = boundsOf(rules);
+  const size = { ...(min ? { minItems: min } : {}), ...(max === undefined ? {} : { maxItems: max }) };
+  return Object.keys(size).length > 0 ? [size] : [];
+}
+
+/** Says Pact's rules in our words, and in JSON Schema where Pact is stricter or looser than any word. */
+class Translation {
+  /** Pact lets a response hold more keys than its example, and a request not. */
+  constructor(readonly extraKeys: boolean) {}
+
+  /** `isLike` tells whether one of our `like` rules already reaches this value. */
+  value(example: Json, rules: Rules, isLike: boolean): Terms {
+    if (rules.isEmpty) return isLike ? here("exact") : [];
+    const { matchers, isChoice, isInherited = false } = rules.here ?? EQUALITY;
+    if (isChoice && matchers.length > 1) return this.#choice(example, rules, matchers, isLike);
+    if (!Array.isArray(example) && !isObject(example)) {
+      const terms = [...new Set(matchers.flatMap((matcher) => leafTerms(matcher, example, isInherited)))];
+      return terms.length === 1 && terms[0] === (isLike ? "like" : "exact") ? [] : here(...terms);
+    }
+    const isFilled = matcherOfKind(rules, "notEmpty") && (!isInherited || Object.keys(example).length > 0);
+    const terms = Array.isArray(example) ? this.#list(example, rules, isLike) : this.#object(example, rules, isLike);
+    return isFilled ? [...terms, ...here("notEmpty")] : terms;
+  }
+
+  #shape(example: Json, rules: Rules): Shape {
+    return shapeOfWritten(example, jsonRules(example, rules, this.extraKeys), { extraKeys: this.extraKeys });
+  }
+
+  #schema(example: Json, rules: Rules): Json {
+    return toJsonSchema(this.#shape(example, rules)).schema;
+  }
+
+  #choice(example: Json, rules: Rules, matchers: Matcher[], isLike: boolean): Terms {
+    const only = (...kept: Matcher[]): Rules => rules.withHere({ matchers: kept, isChoice: true });
+    const others = matchers.filter(({ kind }) => kind !== "null");
+    if (others.length > 0 && others.length < matchers.length)
+      return [...this.value(example, only(...others), isLike), ...here("nullable")];
+    return here({ anyOf: matchers.map((matcher) => this.#schema(example, only(matcher))) });
+  }
+
+  #members(members: [Key, Json][], rules: Rules, isLike: boolean): Terms {
+    return members.flatMap(([key, item]) => under(stepTo(key), this.value(item, rulesBelow(rules, key), isLike)));
+  }
+
+  /** The rules of every member, if one set of them says it all. Pact holds a member that the example lacks to its first. */
+  #ofAll(members: [Key, Json][], other: Key, rules: Rules): Terms | undefined {
+    const first = members[0]?.[1];
+    if (first === undefined) return [];
+    const terms = this.value(first, rulesBelow(rules, other), true);
+    const gist = terms.some(([, term]) => term === "exact") ? sortedJson : typesOf;
+    const isAlike = ([key, item]: [Key, Json]): boolean =>
+      gist(item) === gist(first) && printJson(this.value(item, rulesBelow(rules, key), true)) === printJson(terms);
+    return members.every(isAlike) ? terms : undefined;
+  }
+
+  #schemas(members: [Key, Json][], rules: Rules): [string, Json][] {
+    return members.map(([key, item]) => [String(key), this.#schema(item, rulesBelow(rules, key))]);
+  }
+
+  #object(example: JsonObject, rules: Rules, isLike: boolean): Terms {
+    const members = entriesOf(example);
+    const [key = "", first] = members[0] ?? [];
+    const eachKey = matcherOfKind(rules, "eachKey")?.matchers;
+    const pattern = eachKey && textPattern(PathTree.of([[[], { matchers: eachKey, isChoice: false }]]), key);
+    const names: JsonObject = pattern === undefined ? {} : { propertyNames: { matches: pattern } };
+    const isMap = matcherOfKind(rules, "values") ?? matcherOfKind(rules, "eachValue");
+    if (!isMap && !eachKey) {
+      const startsLike = !isLike && matcherOfKind(rules, "type") !== undefined;
+      return [...(startsLike ? here("like") : []), ...this.#members(members, rules, isLike || startsLike)];
+    }
+    const ofAll = isMap && this.#ofAll(members, OTHER_KEY, rules);
+    if (ofAll) return [...here("map", ...(eachKey ? [{ type: "object", ...names }] : [])), ...under(".*", ofAll)];
+    const additionalProperties =
+      isMap && first !== undefined ? this.#schema(first, rulesBelow(rules, OTHER_KEY)) : true;
+    return here({
+      type: "object",
+      ...names,
+      properties: objectFrom(this.#schemas(members, rules)),
+      additionalProperties,
+    });
+  }
+
+  #list(example: Json[], rules: Rules, isLike: boolean): Terms {
+    const items = [...example.entries()];
+    const size = sizeTerms(rules);
+    const reset = isLike ? ["exact"] : [];
+    const variants = matcherOfKind(rules, "arrayContains")?.variants;
+    if (variants?.length) {
+      // One item may stand for several of Pact's variants, where `contains` wants an item for each.
+      const wanted = variants.map(({ index, rules: own }) => [example[index] ?? null, own] as const);
+      const isOneEach = wanted.length === example.length && variants.every(({ index }, at) => index === at);
+      if (!isOneEach || this.#overlap(wanted))
+        return here({ type: "array", allOf: wanted.map(([item, own]) => ({ contains: this.#schema(item, own) })) });
+    }
+    if (variants || matcherOfKind(rules, "ignoreOrder")) {
+      const word = variants || size.length > 0 ? "contains" : "anyOrder";
+      return [...here(word, ...size), ...this.#members(items, rules, isLike)];
+    }
+    if (!isLoose(rules)) return [...here(...reset), ...this.#members(items, rules, false)];
+    const ofAll = this.#ofAll(items, example.length, rules);
+    if (ofAll) return [...(isLike && size.length === 0 ? [] : here("like", ...size)), ...under("[*]", ofAll)];
+    const prefixItems = this.#schemas(items, rules).map(([, schema]) => schema);
+    const rest = this.#schema(example[0] ?? null, rulesBelow(rules, example.length));
+    return here({ type: "array", prefixItems, items: rest, ...size[0] });
+  }
+
+  /** Whether the example of one variant also fits another. */
+  #overlap(wanted: readonly (readonly [Json, Rules])[]): boolean {
+    return wanted.some(([item, own], index) => {
+      const shape = this.#shape(item, own);
+      return wanted.some(([other], at) => at !== index && fits(shape, other));
+    });
+  }
+}
+
+/** Pact's rules for a JSON body, as `verify.match` or `json_match`. */
+export function jsonRules(example: Json, rules: Rules, extraKeys: boolean): RulesDefinition | undefined {
+  return rulesFrom(under("$", new Translation(extraKeys).value(example, rules, false)));
+}

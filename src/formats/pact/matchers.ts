@@ -1,0 +1,175 @@
+import { listOf } from "../../contract/collections.js";
+import { textOf } from "../../contract/json/print.js";
+import { entriesOf, isNumber, isObject, type Json, type JsonObject, type Key } from "../../contract/json/value.js";
+import { quoteRegex } from "../../syntax/regex/quote.js";
+import { TemplateError } from "../../syntax/template/values.js";
+import { contentPattern } from "./content-types.js";
+import { DEFAULT_FORMATS, momentPattern } from "./dates.js";
+import { PathTree, type Step, stepsOf } from "./path-tree.js";
+import type { Reading } from "./reading.js";
+
+export interface Bounds {
+  min?: number;
+  max?: number;
+}
+
+export type Matcher =
+  | { kind: "equality" | "values" | "notEmpty" | "null" | "boolean" | "integer" | "decimal" | "number" }
+  | ({ kind: "type" | "ignoreOrder" } & Bounds)
+  /** In the dialect of whichever Pact wrote it. */
+  | { kind: "regex"; regex: string }
+  /** Any other test of a value's text, in Java's dialect. */
+  | { kind: "pattern"; pattern: string }
+  | { kind: "contentType"; type: string; pattern: string }
+  | { kind: "arrayContains"; variants: Variant[] }
+  | { kind: "eachKey" | "eachValue"; matchers: Matcher[] }
+  | { kind: "statusCode"; statuses: (string | number)[] };
+
+/** An item of the example that a list must hold, under rules of its own. */
+export interface Variant {
+  index: number;
+  rules: Rules;
+  generators: JsonObject;
+}
+
+export interface RuleList {
+  matchers: Matcher[];
+  /** One matcher that holds is enough. */
+  isChoice: boolean;
+  /** It is written for a value further up. */
+  isInherited?: boolean;
+}
+
+export type Rules = PathTree<RuleList>;
+
+const SEMVER =
+  "(?:0|[1-9]\\d*)(?:\\.(?:0|[1-9]\\d*)){2}(?:-[\\dA-Za-z-]+(?:\\.[\\dA-Za-z-]+)*)?(?:\\+[\\dA-Za-z-]+(?:\\.[\\dA-Za-z-]+)*)?";
+
+const STATUS_CLASSES = new Map(
+  Object.entries({
+    info: ["1xx"],
+    information: ["1xx"],
+    success: ["2xx"],
+    redirect: ["3xx"],
+    clientError: ["4xx"],
+    serverError: ["5xx"],
+    nonError: ["1xx", "2xx", "3xx"],
+    error: ["4xx", "5xx"],
+  }),
+);
+
+/** The names that other versions and writers use. */
+const ALIASES = new Map(
+  Object.entries({
+    value: "equality",
+    real: "decimal",
+    timestamp: "datetime",
+    min: "type",
+    max: "type",
+    minType: "type",
+    maxType: "type",
+    minMaxType: "type",
+  }),
+);
+
+export const countIn = (value: Json | undefined): number | undefined =>
+  isNumber(value) || (typeof value === "string" && /^-?\d+$/.test(value)) ? Number(String(value)) : undefined;
+
+/** Older writers leave out `match` where another key says what is meant. */
+function nameOf(written: JsonObject): string {
+  const implied = ["regex", "date", "time", "timestamp", "min", "max"].find((key) => key in written);
+  return textOf(written.match ?? written["pact:matcher:type"] ?? implied ?? "type");
+}
+
+function readVariant(written: Json, place: Key[], reading: Reading): Variant {
+  const { index, rules, generators } = isObject(written) ? written : ({} as JsonObject);
+  return {
+    index: countIn(index) ?? 0,
+    rules: PathTree.of(readPaths(rules, [...place, "rules"], reading)),
+    generators: isObject(generators) ? generators : {},
+  };
+}
+
+/** Undefined for a matcher that is unknown, or lacks what it needs. */
+function matcherOf(written: JsonObject, place: Key[], reading: Reading): Matcher | undefined {
+  const name = nameOf(written).replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
+  const kind = ALIASES.get(name) ?? name;
+  const { value, regex, status = "success" } = written;
+  switch (kind) {
+    case "equality":
+    case "values":
+    case "notEmpty":
+    case "null":
+    case "boolean":
+    case "integer":
+    case "decimal":
+    case "number":
+      return { kind };
+    case "type":
+    case "ignoreOrder":
+      return { kind, min: countIn(written.min), max: countIn(written.max) };
+    case "regex":
+      return regex === undefined ? undefined : { kind, regex: textOf(regex) };
+    case "include":
+      return value === undefined ? undefined : { kind: "pattern", pattern: `(?s).*${quoteRegex(textOf(value))}.*` };
+    case "semver":
+      return { kind: "pattern", pattern: SEMVER };
+    case "date":
+    case "time":
+    case "datetime":
+      return {
+        kind: "pattern",
+        pattern: momentPattern(textOf(written.format || written[name] || DEFAULT_FORMATS[kind])),
+      };
+    case "contentType":
+      return typeof value === "string" ? { kind, type: value, pattern: contentPattern(value) } : undefined;
+    case "arrayContains":
+      return {
+        kind,
+        variants: listOf<Json>(written.variants).map((each, at) =>
+          readVariant(each, [...place, "variants", at], reading),
+        ),
+      };
+    case "eachKey":
+    case "eachValue":
+      return { kind, matchers: readMatchers(listOf<Json>(written.rules), (at) => [...place, "rules", at], reading) };
+    case "statusCode": {
+      const statuses = Array.isArray(status) ? status.map(Number) : STATUS_CLASSES.get(textOf(status));
+      return statuses && { kind, statuses };
+    }
+    default:
+      return undefined;
+  }
+}
+
+function readMatchers(written: readonly Json[], placeOf: (index: number) => Key[], reading: Reading): Matcher[] {
+  return written.flatMap((each, index) => {
+    const place = placeOf(index);
+    const name = isObject(each) ? nameOf(each) : textOf(each);
+    try {
+      const matcher = isObject(each) ? matcherOf(each, place, reading) : undefined;
+      if (!matcher) reading.refuse(`the Pact matching rule "${name}" is unknown or incomplete`, place);
+      return matcher ?? [];
+    } catch (error) {
+      if (!(error instanceof TemplateError)) throw error;
+      reading.refuse(error.message, place);
+      return [];
+    }
+  });
+}
+
+/** V3 writes `{ matchers, combine }`, and V2 a bare matcher. Undefined if there is no matcher. */
+export function readRuleList(written: Json, place: Key[], reading: Reading): RuleList | undefined {
+  const list = isObject(written) && Array.isArray(written.matchers) ? written.matchers : undefined;
+  const matchers = list
+    ? readMatchers(list, (index) => [...place, "matchers", index], reading)
+    : readMatchers([written], () => place, reading);
+  return matchers.length > 0 ? { matchers, isChoice: isObject(written) && written.combine === "OR" } : undefined;
+}
+
+function readPaths(written: Json | undefined, place: Key[], reading: Reading): [Step[], RuleList][] {
+  return entriesOf(isObject(written) ? written : {}).flatMap(([path, rule]): [Step[], RuleList][] => {
+    const list = readRuleList(rule, [...place, path], reading);
+    return list ? [[stepsOf(path), list]] : [];
+  });
+}

@@ -1,0 +1,85 @@
+import type { Key } from "../../contract/json/value.js";
+
+const ANY_KEY = Symbol("*");
+const ANY_ITEM = Symbol("[*]");
+
+export type Step = Key | typeof ANY_KEY | typeof ANY_ITEM;
+
+interface Entry<T> {
+  /** The steps that are still to go. */
+  steps: readonly Step[];
+  /** How many steps were named, and how many were taken in all. */
+  named: number;
+  taken: number;
+  value: T;
+}
+
+/** The steps of one of Pact's paths, in which a name may hold anything but a dot or a bracket. */
+export const stepsOf = (path: string): Step[] =>
+  Array.from(path.replace(/^\$/, "").matchAll(/\['(.*?)'\]|\[(\d+)\]|\[\*\]|([^.[]+)/g), ([, quoted, index, name]) => {
+    if (index !== undefined) return Number(index);
+    if (name === "*") return ANY_KEY;
+    return quoted ?? name ?? ANY_ITEM;
+  });
+
+/** Rules or generators by their paths, as they are seen from one place in a message. */
+export class PathTree<T> {
+  readonly #entries: readonly Entry<T>[];
+
+  private constructor(entries: readonly Entry<T>[]) {
+    this.#entries = entries;
+  }
+
+  static of<T>(entries: readonly (readonly [readonly Step[], T])[]): PathTree<T> {
+    return new PathTree(entries.map(([steps, value]) => ({ steps, named: 0, taken: 0, value })));
+  }
+
+  get isEmpty(): boolean {
+    return this.#entries.length === 0;
+  }
+
+  /** Whether some path leads further down. */
+  get goesOn(): boolean {
+    return this.#entries.some(({ steps }) => steps.length > 0);
+  }
+
+  /** What applies here. The path with the most named steps wins, and then the longest. */
+  get here(): T | undefined {
+    const arrived = this.#entries.filter(({ steps }) => steps.length === 0);
+    return arrived.sort((a, b) => b.named - a.named || b.taken - a.taken)[0]?.value;
+  }
+
+  /** The tree of a member that goes by any of `keys`. `inherit` says what it keeps of a value that applies here. */
+  below(keys: readonly Key[], inherit?: (value: T) => T | undefined): PathTree<T> {
+    const entries = this.#entries.flatMap((entry): Entry<T>[] => {
+      const [step, ...steps] = entry.steps;
+      if (step === undefined) {
+        const value = inherit?.(entry.value);
+        return value === undefined ? [] : [{ ...entry, value }];
+      }
+      const isNamed = typeof step !== "symbol";
+      if (isNamed && !keys.some((key) => String(key) === String(step))) return [];
+      return [{ ...entry, steps, named: entry.named + Number(isNamed), taken: entry.taken + 1 }];
+    });
+    return new PathTree(entries);
+  }
+
+  /** In XML a path may give a child's position before its name. This takes that step, where a path has it. */
+  atPosition(position: number): PathTree<T> {
+    const entries = this.#entries.flatMap((entry): Entry<T>[] => {
+      const [step, ...rest] = entry.steps;
+      if (step !== ANY_ITEM && typeof step !== "number") return [entry];
+      if (step !== ANY_ITEM && step !== position) return [];
+      return [{ ...entry, steps: rest.length > 0 ? rest : [ANY_KEY], named: entry.named + Number(step !== ANY_ITEM) }];
+    });
+    return new PathTree(entries);
+  }
+
+  /** The same tree, with another value in place of all that apply here. */
+  withHere(value: T): PathTree<T> {
+    const arrived = this.#entries.filter(({ steps }) => steps.length === 0);
+    const named = Math.max(0, ...arrived.map((entry) => entry.named));
+    const taken = Math.max(0, ...arrived.map((entry) => entry.taken));
+    return new PathTree([{ steps: [], named, taken, value }, ...this.#entries.filter(({ steps }) => steps.length > 0)]);
+  }
+}

@@ -1,0 +1,58 @@
+import { isDeepStrictEqual } from "node:util";
+import type { RequestDefinition, ValueDefinition } from "../../contract/definition.js";
+import { objectFrom } from "../../contract/json/value.js";
+import { type Pair, TRANSPORT_HEADER } from "../../http/text.js";
+import { exactly, patternFor } from "../literal.js";
+import { rulesBelow } from "./cascade.js";
+import { asSent } from "./examples.js";
+import { exactQueries, queryMatcher } from "./fields.js";
+import { headerTest } from "./headers.js";
+import type { Rules } from "./matchers.js";
+import type { Message } from "./message.js";
+import type { Reading } from "./reading.js";
+import { bodyMatcher, exactBody } from "./request-body.js";
+import { textPattern } from "./text-rules.js";
+
+function pathMatcher(path: string, rules: Rules): ValueDefinition {
+  const match = textPattern(rules, path);
+  if (match !== undefined) return { match };
+  return path.startsWith("/") ? exactly(path) : { match: patternFor(path) };
+}
+
+function headerMatcher(header: Pair, rules: Rules): ValueDefinition {
+  const test = headerTest(header, rules);
+  return test && "matches" in test ? { match: test.matches } : (test ?? header[1]);
+}
+
+const ownHeaders = ({ headers }: Message): Pair[] => headers.filter(([name]) => !TRANSPORT_HEADER.test(name));
+
+/** What the mock takes, and the parts of the request to send that cannot be read off it. */
+export function readRequest(
+  example: Message,
+  reading: Reading,
+): { request: RequestDefinition; sent?: RequestDefinition } {
+  const { method, path, body, rules } = example;
+  const message = asSent(example, true, reading);
+  const uri = pathMatcher(path, rulesBelow(rules, "path"));
+  const query = queryMatcher(example.query, rulesBelow(rules, "query"));
+  const headers = objectFrom(ownHeaders(example).map((header) => [header[0], headerMatcher(header, rules)]));
+  const { matcher, holdsExample } = body
+    ? bodyMatcher(body, rulesBelow(rules, "body"), reading)
+    : { matcher: {}, holdsExample: true };
+  const conditions = [...(query.all_of ?? []), ...(matcher.all_of ?? [])];
+
+  const sent: RequestDefinition = {};
+  if (message.path.startsWith("/") && uri !== message.path) sent.uri = exactly(message.path);
+  const queries = exactQueries(message.query);
+  if (!isDeepStrictEqual(queries, query.exact_queries)) sent.exact_queries = queries;
+  const isSpelt = ([name, value]: Pair): boolean =>
+    headers[name] === value || isDeepStrictEqual(headers[name], { mediaType: value });
+  const others = ownHeaders(message).filter((header) => !isSpelt(header));
+  if (others.length > 0) sent.headers = objectFrom(others);
+  if (message.body && !(holdsExample && isDeepStrictEqual(message.body, body)))
+    Object.assign(sent, exactBody(message.body));
+  return {
+    request: { method, uri, ...query, headers, ...matcher, all_of: conditions.length > 0 ? conditions : undefined },
+    sent: Object.keys(sent).length > 0 ? sent : undefined,
+  };
+}

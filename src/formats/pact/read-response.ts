@@ -1,0 +1,93 @@
+import type { ResponseDefinition, VerifyDefinition } from "../../contract/definition.js";
+import { printPath } from "../../contract/json/print.js";
+import { type Json, objectFrom } from "../../contract/json/value.js";
+import type { RulesDefinition } from "../../contract/rule.js";
+import { readMultipart } from "../../http/multipart.js";
+import { decodePairs, type Pair, toWire } from "../../http/text.js";
+import { patternFor, verbatim } from "../literal.js";
+import type { PactBody } from "./body.js";
+import { matcherOfKind, rulesBelow } from "./cascade.js";
+import { asSent } from "./examples.js";
+import { headerTest } from "./headers.js";
+import { jsonRules } from "./json-rules.js";
+import type { Rules } from "./matchers.js";
+import { fieldsOf, type Message } from "./message.js";
+import type { Reading } from "./reading.js";
+import { asJson, wholePattern } from "./request-body.js";
+import { valuesRule } from "./text-rules.js";
+import { xmlRules } from "./xml.js";
+
+/** The rules for the fields of a form, each of which is a list of texts. */
+function formRules(pairs: Pair[], rules: Rules): RulesDefinition {
+  const schemas = fieldsOf(pairs).map(([name, values]): [string, Json] => {
+    const rule = valuesRule(rulesBelow(rules, name), values);
+    if (rule.kind === "fixed") {
+      const prefixItems = values.map((value, index) => ({ matches: rule.patterns[index] ?? patternFor(value) }));
+      return [printPath([name]), { prefixItems, minItems: values.length, maxItems: values.length }];
+    }
+    const terms: Json[] = rule.some.map((matches) => ({ contains: { matches } }));
+    if (rule.every !== undefined) terms.push({ items: { matches: rule.every } });
+    return [
+      printPath([name]),
+      [...terms, { minItems: rule.min ?? 0, ...(rule.max !== undefined && { maxItems: rule.max }) }],
+    ];
+  });
+  return objectFrom(schemas);
+}
+
+function bodyRules(body: PactBody, rules: Rules): RulesDefinition | undefined {
+  if (body.kind === "empty") return body.orText ? { $: { enum: ["", body.orText] } } : undefined;
+  if (body.kind === "json") return jsonRules(body.value, rules, true);
+  const matches = wholePattern(body, rules);
+  if (matches !== undefined) return { $: { matches } };
+  if (body.kind === "xml") return xmlRules(body.text, rules);
+  if (body.kind === "form") return formRules(decodePairs(toWire(body.text)), rules);
+  const parts = body.kind === "multipart" ? readMultipart(body.bytes, body.contentType) : [];
+  return parts.length > 0
+    ? formRules(
+        parts.map(({ name, bytes }) => [name, bytes.toString()]),
+        rules,
+      )
+    : undefined;
+}
+
+function bodyOf(body: PactBody): ResponseDefinition {
+  if (body.kind === "empty") return { text: "" };
+  if (body.kind === "json") return { json: asJson(body.value) };
+  return "bytes" in body ? { base64: body.bytes.toString("base64") } : { text: verbatim(body.text) };
+}
+
+/** A writer may leave the example of a class of statuses at 0. */
+function statusAmong(status: number, statuses: readonly (string | number)[]): number {
+  const isAmong = statuses.some((each) => each === status || each === `${Math.trunc(status / 100)}xx`);
+  return isAmong
+    ? status
+    : Number(String(statuses.find((each) => each !== "1xx") ?? statuses[0] ?? status).replace("xx", "00"));
+}
+
+export function readResponse(
+  example: Message,
+  reading: Reading,
+): { response: ResponseDefinition; verify: VerifyDefinition } {
+  const { rules } = example;
+  const { status, headers, body } = asSent(example, false, reading);
+  const statuses = matcherOfKind(rulesBelow(rules, "status"), "statusCode")?.statuses;
+  const tests = example.headers.flatMap((header) => {
+    const test = headerTest(header, rules, true);
+    // Content-Type is compared as a media type anyway.
+    const isUsual = test && "mediaType" in test && /^content-type$/i.test(header[0]) && test.mediaType === header[1];
+    return test && !isUsual ? [[header[0], test] as const] : [];
+  });
+  return {
+    response: {
+      status: statuses ? statusAmong(status, statuses) : status,
+      headers: objectFrom(fieldsOf(headers)),
+      ...(body && bodyOf(body)),
+    },
+    verify: {
+      status: statuses,
+      match: example.body && bodyRules(example.body, rulesBelow(rules, "body")),
+      matchHeaders: tests.length > 0 ? objectFrom(tests) : undefined,
+    },
+  };
+}

@@ -1,0 +1,84 @@
+import type { RequestDefinition } from "../../contract/definition.js";
+import { printJson } from "../../contract/json/print.js";
+import { type Json, objectFrom } from "../../contract/json/value.js";
+import { type FormPart, readMultipart } from "../../http/multipart.js";
+import { decodePairs, type Pair, toWire } from "../../http/text.js";
+import { exactly } from "../literal.js";
+import type { PactBody } from "./body.js";
+import { matcherOfKind, rulesBelow } from "./cascade.js";
+import { formConditions, formMatcher } from "./fields.js";
+import { jsonRules } from "./json-rules.js";
+import type { Rules } from "./matchers.js";
+import { fieldsOf } from "./message.js";
+import type { Reading } from "./reading.js";
+import { textPattern } from "./text-rules.js";
+import { xmlRules } from "./xml.js";
+
+/** In `json`, a string is read as JSON text. */
+export const asJson = (value: Json): Json => (typeof value === "string" ? printJson(value) : value);
+
+/** Pact compares a file's content, and not its name. */
+function fileMatcher({ bytes }: FormPart, rules: Rules): NonNullable<RequestDefinition["files"]>[string] {
+  const type = matcherOfKind(rules, "contentType")?.type;
+  if (type !== undefined) return type === "application/octet-stream" ? {} : { contentType: { mediaType: type } };
+  return rules.isEmpty ? { base64: bytes.toString("base64") } : {};
+}
+
+function multipartMatcher(parts: FormPart[], rules: Rules, reading: Reading): RequestDefinition {
+  const files: [string, ReturnType<typeof fileMatcher>][] = [];
+  const fields: Pair[] = [];
+  const present: RequestDefinition[] = [];
+  for (const part of parts) {
+    const own = rulesBelow(rules, part.name);
+    const isUnchecked =
+      own.goesOn ||
+      (part.filename !== undefined &&
+        !own.isEmpty &&
+        !matcherOfKind(own, "contentType") &&
+        !matcherOfKind(own, "type"));
+    if (isUnchecked)
+      reading.warn(`the mock takes any content in the part "${part.name}"`, ["request", "matchingRules"]);
+    if (part.filename !== undefined) files.push([part.name, fileMatcher(part, own)]);
+    else if (isUnchecked) present.push({ forms: { [part.name]: { exist: "true" } } });
+    else fields.push([part.name, part.bytes.toString()]);
+  }
+  const conditions = [...formConditions(fieldsOf(fields), rules), ...present];
+  return {
+    files: files.length > 0 ? objectFrom(files) : undefined,
+    all_of: conditions.length > 0 ? conditions : undefined,
+  };
+}
+
+/** The body itself, as a matcher that nothing else fits. */
+export function exactBody(body: PactBody): RequestDefinition {
+  if (body.kind === "empty") return { text: { exist: "false" } };
+  if (body.kind === "json") return { json: asJson(body.value) };
+  if (body.kind === "xml") return { xml: body.text };
+  return "bytes" in body ? { base64: body.bytes.toString("base64") } : { text: exactly(body.text) };
+}
+
+/** `holdsExample` tells whether the request to send can be read off the matcher. */
+export function bodyMatcher(
+  body: PactBody,
+  rules: Rules,
+  reading: Reading,
+): { matcher: RequestDefinition; holdsExample: boolean } {
+  const exact = exactBody(body);
+  const whole = (matcher: RequestDefinition): ReturnType<typeof bodyMatcher> => ({ matcher, holdsExample: true });
+  const loose = (matcher: RequestDefinition): ReturnType<typeof bodyMatcher> => ({ matcher, holdsExample: false });
+  if (body.kind === "empty") return whole(body.orText ? { any_of: [exact, { text: body.orText }] } : exact);
+  if (body.kind === "json") return whole({ ...exact, json_match: jsonRules(body.value, rules, false) });
+  const match = wholePattern(body, rules);
+  if (match !== undefined) return loose({ text: { match } });
+  if (body.kind === "xml") return whole({ ...exact, xml_match: xmlRules(body.text, rules) });
+  if (body.kind === "form") return loose(formMatcher(fieldsOf(decodePairs(toWire(body.text))), rules));
+  const parts = body.kind === "multipart" ? readMultipart(body.bytes, body.contentType) : [];
+  return parts.length > 0 ? loose(multipartMatcher(parts, rules, reading)) : whole(exact);
+}
+
+/** The pattern for a body that is compared as one text. In a body that has parts, a `type` rule is for those. */
+export function wholePattern(body: PactBody, rules: Rules): string | undefined {
+  if (body.kind === "text") return textPattern(rules, body.text);
+  if (body.kind === "binary") return textPattern(rules, body.bytes.toString("latin1"));
+  return matcherOfKind(rules, "contentType")?.pattern;
+}

@@ -1,0 +1,38 @@
+import {
+  entriesOf,
+  isObject,
+  type Json,
+  type JsonObject,
+  type Key,
+  memberOf,
+  objectFrom,
+} from "../../contract/json/value.js";
+
+// Before V2, Pact's Ruby wrote its matchers into the examples, as objects with a `json_class`.
+
+export type Found = (path: readonly Key[], matcher: JsonObject) => void;
+
+/** The flags of a Ruby pattern, by their bits. */
+const flagsOf = (bits: Json | undefined): string => [..."ixm"].filter((_, at) => Number(bits) & (1 << at)).join("");
+
+/** The plain example. Each matcher in it is reported with its path, in which "*" is any item. */
+export function withoutTerms(value: Json, found: Found, path: Key[] = []): Json {
+  if (Array.isArray(value)) return value.map((item, index) => withoutTerms(item, found, [...path, index]));
+  if (!isObject(value)) return value;
+  const { json_class: type, contents = null, data } = value;
+  if (type === "Pact::SomethingLike") {
+    found(path, { match: "type" });
+    return withoutTerms(contents, found, path);
+  }
+  if (type === "Pact::ArrayLike") {
+    found(path, { match: "type", min: value.min ?? 1 });
+    return [withoutTerms(contents, found, [...path, "*"])];
+  }
+  if (type === "Pact::Term") {
+    const matcher = memberOf(data, "matcher");
+    const flags = flagsOf(memberOf(matcher, "o"));
+    found(path, { regex: `${flags && `(?${flags})`}${memberOf(matcher, "s")}` });
+    return memberOf(data, "generate") ?? null;
+  }
+  return objectFrom(entriesOf(value).map(([key, item]) => [key, withoutTerms(item, found, [...path, key])]));
+}

@@ -1,0 +1,44 @@
+import { textOf } from "../../contract/json/print.js";
+import { isNumber, type Json, type JsonObject } from "../../contract/json/value.js";
+import { asTypeOf, STATE_PREFIX, VARIABLE_NAME } from "../../contract/variables.js";
+import { quoteRegex } from "../../syntax/regex/quote.js";
+import { javaRegex } from "../../syntax/regex/regex.js";
+import type { Reading } from "./reading.js";
+
+const NAME = new RegExp(`^${VARIABLE_NAME}$`);
+
+/** The example in the type that the generator asks for. */
+function typed(example: Json, dataType: Json | undefined): Json {
+  if (dataType === "STRING") return textOf(example);
+  return /^(INTEGER|DECIMAL|FLOAT)$/.test(String(dataType)) && !isNumber(example)
+    ? (asTypeOf(0, example) ?? example)
+    : example;
+}
+
+/**
+ * A ProviderState generator's expression with our variables in it, whose examples go to `vars`.
+ * Undefined if it names something that cannot be a variable.
+ */
+export function stateExpression(
+  { expression, dataType }: JsonObject,
+  example: Json,
+  reading: Reading,
+): string | undefined {
+  const text = textOf(expression ?? "");
+  // Texts and names take turns. An expression with no `${…}` is a name.
+  const pieces = text.includes("${") ? text.split(/\$\{([^}]*)\}/) : ["", text, ""];
+  const names = pieces.filter((_, index) => index % 2 === 1).map((name) => name.trim());
+  if (!names.every((name) => NAME.test(STATE_PREFIX + name))) return undefined;
+  const isWhole = pieces.length === 3 && pieces[0] === "" && pieces[2] === "";
+  const pattern = pieces.map((piece, index) => (index % 2 === 1 ? "(.+?)" : quoteRegex(piece))).join("");
+  const [, ...inExample] = isWhole
+    ? [null, typed(example, dataType)]
+    : (javaRegex(pattern).groups(textOf(example)) ?? []);
+  for (const [index, name] of names.entries()) {
+    const value = inExample[index] ?? reading.params.get(name);
+    if (value === undefined) return undefined;
+    // An example that is a whole value has a type, which one that is part of a text does not.
+    if (isWhole || !reading.vars.has(STATE_PREFIX + name)) reading.vars.set(STATE_PREFIX + name, value);
+  }
+  return pieces.map((piece, index) => (index % 2 === 1 ? `{${STATE_PREFIX}${piece.trim()}}` : piece)).join("");
+}

@@ -1,0 +1,82 @@
+import { unlessMalformed } from "../../contract/errors.js";
+import { javaRegex } from "../../syntax/regex/regex.js";
+import { patternFor, unanchored } from "../literal.js";
+import { boundsOf, isLoose, matcherOfKind, rulesBelow } from "./cascade.js";
+import { javaPattern } from "./dialect.js";
+import type { Bounds, Matcher, Rules } from "./matchers.js";
+
+// In a path, query, header, form or XML document, every value is text, and every rule is a pattern.
+
+export const ANY_TEXT = "(?s).*";
+
+const BY_KIND: Partial<Record<Matcher["kind"], string>> = {
+  notEmpty: "(?s).+",
+  null: "(?:)",
+  integer: "-?\\d+",
+  decimal: "-?\\d+\\.\\d+",
+  number: "-?\\d+(\\.\\d+)?([eE][+-]?\\d+)?",
+  boolean: "true|false",
+};
+
+export function patternOf(matcher: Matcher, example: string): string {
+  if ("pattern" in matcher) return matcher.pattern;
+  if (matcher.kind === "regex") return javaPattern(matcher.regex, example);
+  return matcher.kind === "equality" ? patternFor(example) : (BY_KIND[matcher.kind] ?? ANY_TEXT);
+}
+
+/** The rules for one text as one pattern, or undefined where it must equal its example. */
+export function textPattern(rules: Rules, example: string): string | undefined {
+  if (!rules.here || !isLoose(rules)) return undefined;
+  const patterns = rules.here.matchers.map((matcher) => patternOf(matcher, example));
+  if (patterns.length === 1) return patterns[0];
+  return rules.here.isChoice
+    ? patterns.map((each) => `(?:${each})`).join("|")
+    : `${patterns.map((each) => `(?=(?:${each})\\z)`).join("")}${ANY_TEXT}`;
+}
+
+/** What a field that may be repeated must hold. */
+export type ValuesRule =
+  /** As many values as the example, each with a pattern or equal to its own. */
+  | { kind: "fixed"; patterns: (string | undefined)[] }
+  /** A value for each of `some`, and none that does not fit `every`. */
+  | ({ kind: "open"; some: string[]; every?: string } & Bounds);
+
+export function valuesRule(rules: Rules, values: readonly string[]): ValuesRule {
+  const patterns = values.map((value, index) => textPattern(rulesBelow(rules, index), value));
+  const exact = (index: number): string => patterns[index] ?? patternFor(values[index] ?? "");
+  const bounds = boundsOf(rules);
+  const isBounded = bounds.min !== undefined || bounds.max !== undefined;
+  const variants = matcherOfKind(rules, "arrayContains")?.variants;
+  if (variants?.length) return { kind: "open", some: [...new Set(variants.map(({ index }) => exact(index)))] };
+  if (variants || matcherOfKind(rules, "ignoreOrder")) {
+    const size = variants || isBounded ? bounds : { min: values.length, max: values.length };
+    return { kind: "open", some: values.map((_, index) => exact(index)), ...size };
+  }
+  const every = textPattern(rulesBelow(rules, values.length), values[0] ?? "");
+  const isList = isBounded || values.length > 1 || matcherOfKind(rules, "eachValue") !== undefined;
+  return isList && isLoose(rules) && every !== undefined && patterns.every((pattern) => pattern === every)
+    ? { kind: "open", some: [every], every, ...bounds }
+    : { kind: "fixed", patterns };
+}
+
+const COMMA = "\\s*,\\s*";
+
+/** The pattern for a header, whose commas may part several values. Undefined where plain equality will do. */
+export function headerPattern(rules: Rules, line: string): string | undefined {
+  const values = line.split(/\s*,\s*/);
+  const whole = textPattern(rules, line);
+  const isOfList = rules.here?.matchers.some(({ kind }) => /^(eachValue|arrayContains|ignoreOrder)$/.test(kind));
+  const isWhole = (pattern: string): boolean =>
+    values.length === 1 || unlessMalformed(() => javaRegex(pattern).matches(line)) !== false;
+  if (whole !== undefined && !isOfList && isWhole(whole)) return whole;
+  const rule = valuesRule(rules, values);
+  const item = (pattern: string): string => `(?:${unanchored(pattern)})`;
+  if (rule.kind === "fixed") {
+    const patterns = values.map((value, index) => item(rule.patterns[index] ?? patternFor(value)));
+    return values.length > 1 || rule.patterns[0] !== undefined ? patterns.join(COMMA) : undefined;
+  }
+  const any = rule.every === undefined ? "[^,]*" : item(rule.every);
+  const held = rule.some.map((pattern) => `(?=(?:.*${COMMA})?${item(pattern)}\\s*(?:,|$))`).join("");
+  const more = `{${Math.max((rule.min ?? 1) - 1, 0)},${rule.max === undefined ? "" : Math.max(rule.max - 1, 0)}}`;
+  return `${held}${any}(?:${COMMA}${any})${more}`;
+}

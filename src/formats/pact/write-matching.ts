@@ -1,0 +1,159 @@
+import { listOf } from "../../contract/collections.js";
+import type { RequestDefinition } from "../../contract/definition.js";
+import { unlessMalformed } from "../../contract/errors.js";
+import { printPath } from "../../contract/json/print.js";
+import {
+  entriesOf,
+  fromPlain,
+  isObject,
+  type Json,
+  type JsonObject,
+  mapLeaves,
+  objectFrom,
+} from "../../contract/json/value.js";
+import type { RulesDefinition } from "../../contract/rule.js";
+import { termsOf } from "../../shape/words.js";
+import { shapeOfWritten } from "../../shape/written.js";
+import { antPath } from "../../syntax/ant-path.js";
+import { quoteRegex } from "../../syntax/regex/quote.js";
+import type { ExportedContract } from "../converter.js";
+import { type Lose, usesKey } from "../lost.js";
+import { ruleLists, ShapeWriter } from "./write-rules.js";
+import { byRegex, type Matchers, schemaMatchers } from "./write-schema.js";
+
+const OPERATOR_PATTERNS = new Map<string, (operand: string) => string>([
+  ["match", (operand) => operand],
+  ["path", (operand) => antPath(operand).pattern.replace(/\(\?<v\d+>/g, "(")],
+  ["startsWith", (operand) => `${quoteRegex(operand)}.*`],
+  ["endsWith", (operand) => `.*${quoteRegex(operand)}`],
+  ["contain", (operand) => `.*${quoteRegex(operand)}.*`],
+  ["exist", () => ".*"],
+  ["mediaType", (operand) => `${quoteRegex(operand.split(";")[0] ?? "")}(\\s*;.*)?`],
+]);
+
+const LOOSE_KEYS = "json_contains json_paths xpaths struct any_of all_of not version target files".split(" ");
+
+const STATUS_CLASSES = new Map([
+  ["1xx", "info"],
+  ["2xx", "success"],
+  ["3xx", "redirect"],
+  ["4xx", "clientError"],
+  ["5xx", "serverError"],
+  ["1xx,2xx,3xx", "nonError"],
+  ["4xx,5xx", "error"],
+]);
+
+/** The parts of `matchingRules` that hold something. */
+function filled(parts: Record<string, Json | undefined>): JsonObject | undefined {
+  const entries = entriesOf(parts).flatMap(([key, part]) =>
+    isObject(part) && Object.keys(part).length > 0 ? [[key, part] as const] : [],
+  );
+  return entries.length > 0 ? objectFrom(entries) : undefined;
+}
+
+/** The matcher for an operator. Plain equality needs none. */
+function operatorMatchers(name: string, value: unknown, lose: Lose): Matchers {
+  const [operator = "", operand] = Object.entries(isObject(value) ? value : {})[0] ?? [];
+  if (operator === "exist" && String(operand) === "false") {
+    lose('a matcher with "exist": "false"');
+    return [];
+  }
+  const pattern = OPERATOR_PATTERNS.get(operator)?.(String(operand));
+  return pattern === undefined ? [] : [[name, byRegex(pattern)]];
+}
+
+/** A rule for a text: a header, or a value in XML. */
+function textMatchers(path: string, rule: unknown, lose: Lose): Matchers {
+  const { words, schemas } = termsOf(fromPlain(rule));
+  const ofWords = words.flatMap((word): Matchers => {
+    if (word === "like" || word === "any") return [[path, { match: "type" }]];
+    if (word === "exact" || word === "notEmpty") return [[path, { match: word === "exact" ? "equality" : word }]];
+    lose(`the rule "${word}" outside JSON`);
+    return [];
+  });
+  return [...ofWords, ...schemas.flatMap((schema) => schemaMatchers(path, schema, lose))];
+}
+
+function xmlMatchers(xpath: string, rule: unknown, lose: Lose): Matchers {
+  if (!/^(\/[\w:.-]+)+(\/@[\w:.-]+|\/text\(\))?$/.test(xpath)) {
+    lose("an XPath that is more than a run of names");
+    return [];
+  }
+  return textMatchers(printPath(xpath.slice(1).replace("text()", "#text").split("/")), rule, lose);
+}
+
+function bodyMatchers(example: Json | undefined, rules: RulesDefinition | undefined, lose: Lose): Matchers {
+  const written = entriesOf(rules ?? {});
+  if (written.length === 0) return [];
+  if (written.some(([path]) => path.startsWith("/")))
+    return written.flatMap(([path, rule]) => xmlMatchers(path, rule, lose));
+  const shape = unlessMalformed(() => shapeOfWritten(example, rules, { extraKeys: true }));
+  if (!shape) lose("a rule that cannot be read");
+  return shape ? new ShapeWriter(lose).matchers(shape, "$") : [];
+}
+
+export function requestRules(request: RequestDefinition, body: Json | undefined, lose: Lose): JsonObject | undefined {
+  const fields = (map: Record<string, unknown> = {}): JsonObject =>
+    ruleLists(entriesOf(map).flatMap(([name, value]) => operatorMatchers(name, listOf(value)[0], lose)));
+  const loose = LOOSE_KEYS.filter((key) => key in request);
+  if (
+    usesKey(
+      [request.cookies, request.forms, request.text, request.method],
+      "match",
+      "startsWith",
+      "endsWith",
+      "contain",
+      "exist",
+    )
+  )
+    loose.push("an operator on a method, cookie, form or text");
+  for (const key of loose) lose(`the request matcher ${key} (one example is kept)`);
+  return filled({
+    path: fields({ uri: request.uri }).uri,
+    query: fields({ ...request.queries, ...request.exact_queries }),
+    header: fields(request.headers),
+    body: ruleLists(bodyMatchers(body, request.json_match ?? request.xml_match, lose)),
+  });
+}
+
+/** The matcher for a text in which the provider chooses the address and each captured variable. */
+function openMatchers(path: string, text: unknown, captures: readonly string[]): Matchers {
+  const pieces =
+    typeof text === "string" ? text.split(new RegExp(`[{<](?:${["host", "port", ...captures].join("|")})[}>]`)) : [];
+  return pieces.length > 1 ? [[path, byRegex(pieces.map(quoteRegex).join(".+"))]] : [];
+}
+
+function statusMatchers(written: unknown): Matchers {
+  const statuses = listOf(written).map((each) => String(each).toLowerCase());
+  const codesOf = (status: string): number[] =>
+    status.endsWith("xx")
+      ? Array.from({ length: 100 }, (_, index) => Number(status[0]) * 100 + index)
+      : [Number(status)];
+  const status = STATUS_CLASSES.get(statuses.toSorted().join()) ?? statuses.flatMap(codesOf);
+  return statuses.length > 0 ? [["$", { match: "statusCode", status }]] : [];
+}
+
+export function responseRules(
+  { definition, captures }: ExportedContract,
+  example: Json | undefined,
+  lose: Lose,
+): JsonObject | undefined {
+  const { response = {}, verify = {} } = definition;
+  const captured = objectFrom(Object.values(verify.capture ?? {}).map((path) => [path, "like"]));
+  const body = bodyMatchers(example, { ...captured, ...verify.match }, lose);
+  mapLeaves(fromPlain(response.json), (leaf, keys) => {
+    const path = printPath(keys);
+    const open = keys.length === 0 || body.some(([each]) => each === path) ? [] : openMatchers(path, leaf, captures);
+    // A variable that is a whole value need not be a string.
+    for (const [, matcher] of open) body.push([path, matcher.regex === ".+" ? { match: "type" } : matcher]);
+    return leaf;
+  });
+  const ruled = entriesOf(verify.matchHeaders ?? {});
+  const header = [
+    ...entriesOf(response.headers ?? {}).flatMap(([name, value]) =>
+      ruled.some(([each]) => each === name) ? [] : openMatchers(name, value, captures),
+    ),
+    ...ruled.flatMap(([name, rule]) => (isObject(rule) && rule.mediaType ? [] : textMatchers(name, rule, lose))),
+  ];
+  return filled({ status: ruleLists(statusMatchers(verify.status)), header: ruleLists(header), body: ruleLists(body) });
+}

@@ -1,0 +1,67 @@
+import { printPath, textOf } from "../../contract/json/print.js";
+import { entriesOf, isObject, type Json, type JsonObject } from "../../contract/json/value.js";
+import { quoteRegex } from "../../syntax/regex/quote.js";
+import type { Lose } from "../lost.js";
+
+/** Pact's matchers, each with its path. */
+export type Matchers = [path: string, matcher: JsonObject][];
+
+const FORMATS = new Map([
+  ["date-time", "\\d{4}-\\d{2}-\\d{2}[Tt ]\\d{2}:\\d{2}:\\d{2}(\\.\\d+)?([Zz]|[+-]\\d{2}:?\\d{2})"],
+  ["date", "\\d{4}-\\d{2}-\\d{2}"],
+  ["time", "\\d{2}:\\d{2}:\\d{2}(\\.\\d+)?([Zz]|[+-]\\d{2}:?\\d{2})"],
+  ["uuid", "[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}"],
+  ["email", "[^@\\s]+@[^@\\s]+"],
+  ["uri", "[A-Za-z][A-Za-z0-9+.-]*:\\S*"],
+  ["ipv4", "\\d{1,3}(\\.\\d{1,3}){3}"],
+]);
+
+const UNDERSTOOD = new Set(
+  "type matches pattern format enum const decimal minItems maxItems items prefixItems properties required additionalProperties propertyNames description title".split(
+    " ",
+  ),
+);
+
+export const byRegex = (regex: string): JsonObject => ({ match: "regex", regex });
+
+export const memberPath = (path: string, key: string | number): string => path + printPath([key]).slice(1);
+
+function regexOf({ matches, pattern, format, enum: choices }: JsonObject): string | undefined {
+  if (typeof matches === "string") return matches;
+  if (typeof pattern === "string")
+    return `${pattern.startsWith("^") ? "" : ".*"}(?:${pattern})${pattern.endsWith("$") ? "" : ".*"}`;
+  if (Array.isArray(choices)) return [...new Set(choices.map((choice) => quoteRegex(textOf(choice))))].join("|");
+  return FORMATS.get(String(format));
+}
+
+function matcherOf(schema: JsonObject, type: Json | undefined): JsonObject {
+  const { minItems: min, maxItems: max } = schema;
+  const regex = regexOf(schema);
+  if (regex !== undefined) return byRegex(regex);
+  if (schema.const !== undefined) return { match: "equality" };
+  if (schema.decimal) return { match: "decimal" };
+  if (type === "integer" || type === "number" || type === "null") return { match: type };
+  return { match: "type", ...(min !== undefined && { min }), ...(max !== undefined && { max }) };
+}
+
+/** The nearest that Pact has to a schema. */
+export function schemaMatchers(path: string, schema: JsonObject, lose: Lose): Matchers {
+  const { format, items, properties, propertyNames } = schema;
+  const types = [schema.type ?? []].flat();
+  const [type, ...others] = types.length > 1 ? types.filter((each) => each !== "null") : types;
+  for (const keyword of Object.keys(schema)) if (!UNDERSTOOD.has(keyword)) lose(`the schema keyword "${keyword}"`);
+  if (format !== undefined && !FORMATS.has(String(format))) lose(`the schema format "${textOf(format)}"`);
+  if (types.length > 1) lose("a schema with several types");
+  const keys = isObject(propertyNames) ? regexOf(propertyNames) : undefined;
+  const own =
+    keys === undefined
+      ? matcherOf(schema, others.length > 0 ? undefined : type)
+      : { match: "eachKey", rules: [byRegex(keys)] };
+  const below = (inner: string, each: Json | undefined): Matchers =>
+    isObject(each) ? schemaMatchers(inner, each, lose) : [];
+  return [
+    [path, own],
+    ...below(`${path}[*]`, items),
+    ...entriesOf(isObject(properties) ? properties : {}).flatMap(([key, each]) => below(memberPath(path, key), each)),
+  ];
+}
