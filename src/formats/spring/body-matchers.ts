@@ -1,0 +1,52 @@
+import { PREDEFINED } from "./patterns.js";
+import type { Section } from "./section.js";
+
+const KEYS = ["path", "type", "value", "predefined", "minOccurrence", "maxOccurrence", "regexType"] as const;
+
+type Written = Section<(typeof KEYS)[number]>;
+
+type Test =
+  | { kind: "pattern"; pattern: string }
+  | { kind: "type"; min?: number; max?: number }
+  | { kind: "equality" | "null" | "command" };
+
+/** With no path, or with `$` in a body that is not JSON, it is for the whole body. */
+export type BodyMatcher = Test & { path: string; written: Written };
+
+const byPattern = (pattern: string) => (): Test => ({ kind: "pattern", pattern });
+
+const TYPES: Record<string, (written: Written) => Test | undefined> = {
+  by_date: byPattern(PREDEFINED.iso_date),
+  by_time: byPattern(PREDEFINED.iso_time),
+  by_timestamp: byPattern(PREDEFINED.iso_date_time),
+  by_regex(written) {
+    const isNamed = written.value("predefined") !== undefined;
+    const pattern = isNamed ? written.choice("predefined", PREDEFINED) : written.text("value");
+    if (pattern !== undefined) return { kind: "pattern", pattern };
+    return isNamed ? undefined : written.refuse("type", '"by_regex" needs a "value" or "predefined".');
+  },
+  by_equality: () => ({ kind: "equality" }),
+  by_type: (written) => ({ kind: "type", min: written.number("minOccurrence"), max: written.number("maxOccurrence") }),
+  by_null: () => ({ kind: "null" }),
+  by_command(written) {
+    if (written.value("value") === undefined) return written.refuse("type", '"by_command" needs a "value".');
+    written.command("value");
+    return { kind: "command" };
+  },
+};
+
+export function readBodyMatchers(matchers: Section<"body">): BodyMatcher[] {
+  return matchers.sections("body", KEYS).flatMap((written) => {
+    if (written.value("type") === undefined)
+      written.refuse(undefined, 'A body matcher needs a "type", such as by_regex.');
+    const test = written.choice("type", TYPES)?.(written);
+    return test ? { ...test, path: written.text("path") ?? "$", written } : [];
+  });
+}
+
+/** The pattern for a body that is only text. A matcher for a part of it cannot hold. */
+export function wholePattern(matchers: readonly BodyMatcher[]): string | undefined {
+  for (const { path, written } of matchers)
+    if (path !== "$") written.refuse("path", "The body is not JSON or XML, so a matcher cannot name a part of it.");
+  return matchers.find((matcher) => matcher.kind === "pattern")?.pattern;
+}

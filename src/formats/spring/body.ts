@@ -1,0 +1,45 @@
+import { unlessMalformed } from "../../contract/errors.js";
+import { parseJson } from "../../contract/json/parse.js";
+import { textOf } from "../../contract/json/print.js";
+import { isObject, type Json } from "../../contract/json/value.js";
+import { isXmlType } from "../../http/media-type.js";
+import { decodePairs, encodePairs, type Pair, toWire } from "../../http/text.js";
+import { parseXml } from "../../syntax/xml.js";
+import type { Section } from "./section.js";
+
+export const BODY_KEYS = ["headers", "cookies", "body", "bodyFromFile", "bodyFromFileAsBytes", "matchers"] as const;
+
+export type Side = Section<(typeof BODY_KEYS)[number]>;
+
+export type Body =
+  | { kind: "json"; value: Json }
+  | { kind: "text" | "xml"; text: string }
+  | { kind: "form"; text: string; pairs: Pair[] }
+  | { kind: "bytes"; base64: string };
+
+export const contentTypeOf = (side: Side): string | undefined =>
+  side.fields("headers").find(([name]) => /^content-type$/i.test(name))?.[1][0];
+
+/** Spring goes by the Content-Type, and with none by the look of a text. */
+function textBody(text: string, type: string | undefined): Body {
+  if (/urlencoded/i.test(type ?? "")) return { kind: "form", text, pairs: decodePairs(toWire(text.trim())) };
+  const value =
+    /json/i.test(type ?? "json") && /^\s*[[{]/.test(text) ? unlessMalformed(() => parseJson(text)) : undefined;
+  if (value !== undefined) return { kind: "json", value };
+  const isXml = (type === undefined || isXmlType(type)) && unlessMalformed(() => parseXml(text)) !== undefined;
+  return { kind: isXml ? "xml" : "text", text };
+}
+
+export function readBody(side: Side): Body | undefined {
+  const type = contentTypeOf(side);
+  const bytes = side.sibling("bodyFromFileAsBytes")?.bytes;
+  if (bytes) return { kind: "bytes", base64: Buffer.from(bytes).toString("base64") };
+  // Spring reads a file by its lines.
+  const body = side.sibling("bodyFromFile")?.text.replace(/\r\n?/g, "\n").replace(/\n$/, "") ?? side.value("body");
+  if (body === undefined) return undefined;
+  if (isObject(body) && /urlencoded/i.test(type ?? "")) {
+    const pairs = side.fields("body").flatMap(([name, values]) => values.map((value): Pair => [name, value]));
+    return { kind: "form", text: encodePairs(pairs), pairs };
+  }
+  return isObject(body) || Array.isArray(body) ? { kind: "json", value: body } : textBody(textOf(body), type);
+}

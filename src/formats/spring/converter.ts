@@ -1,0 +1,102 @@
+import path from "node:path";
+import { type Json, type Key, valueAt } from "../../contract/json/value.js";
+import { counted } from "../../contract/spelling.js";
+import type { ContractConverter, ContractFile, ConvertedContract } from "../converter.js";
+import { REQUEST_KEYS, readRequest } from "./read-request.js";
+import { RESPONSE_KEYS, readResponse } from "./read-response.js";
+import { isSpringCode, isSpringYaml } from "./recognise.js";
+import { scenarioOf } from "./scenario.js";
+import { Section } from "./section.js";
+import { dataOf } from "./yaml.js";
+
+const KEYS = [
+  "request",
+  "response",
+  "input",
+  "outputMessage",
+  "name",
+  "description",
+  "label",
+  "priority",
+  "ignored",
+  "inProgress",
+  "metadata",
+] as const;
+
+/** That of WireMock, which serves Spring's stubs. */
+const DEFAULT_PRIORITY = 5;
+
+const EXPORT_HINT =
+  "This Spring Cloud Contract is code, which needs a JVM. Export the contracts as YAML, and load that folder. On the project's test classpath, run:\n" +
+  "java org.springframework.cloud.contract.verifier.util.ToFileContractsTransformer org.springframework.cloud.contract.verifier.converter.YamlContractConverter OUTPUT_FOLDER CONTRACTS_FOLDER";
+
+type Contract = Section<(typeof KEYS)[number]>;
+
+function whySkipped(contract: Contract): string | undefined {
+  const commands = [...new Set(contract.commands)];
+  if (contract.flag("ignored")) return "it is marked as ignored";
+  if (contract.flag("inProgress")) return "it is marked as in progress";
+  return commands.length > 0
+    ? `it needs ${counted(commands.length, "Java command")}: ${commands.join(", ")}`
+    : undefined;
+}
+
+/** Metadata is for Spring's extensions. Two kinds of it change a stub. */
+function warnOfMetadata(contract: Contract): void {
+  for (const keys of [
+    ["wiremock", "stubMapping"],
+    ["verifier", "tool"],
+  ]) {
+    if (valueAt(contract.value("metadata"), keys))
+      contract.file.warn(
+        `metadata.${keys.join(".")} is not applied: the mock goes by the request and response alone.`,
+        [...contract.where, "metadata", ...keys],
+      );
+  }
+}
+
+function readContract(file: ContractFile, data: Json, where: Key[], usualName: string): ConvertedContract {
+  const contract = new Section(file, where, data, KEYS);
+  const description = contract.text("name") || usualName;
+  if (
+    contract.value("request") === undefined &&
+    (contract.value("input") ?? contract.value("outputMessage")) !== undefined
+  )
+    return { contract: { description, verify: { skip: "it is a Spring contract for messages, not HTTP" } }, where };
+  const { request, sent } = readRequest(contract.section("request", REQUEST_KEYS));
+  const { response, verify } = readResponse(contract.section("response", RESPONSE_KEYS));
+  warnOfMetadata(contract);
+  return {
+    contract: {
+      description,
+      scenario: scenarioOf(file.path),
+      request,
+      response,
+      verify: { necessity: true, request: sent, ...verify, skip: whySkipped(contract) },
+    },
+    where,
+    // Spring makes no stub of an ignored contract.
+    enabled: !contract.flag("ignored"),
+    priority: contract.number("priority") ?? DEFAULT_PRIORITY,
+    replaces: false,
+  };
+}
+
+export const springConverter: ContractConverter = {
+  name: "spring",
+  accepts: (file) => isSpringYaml(file) || isSpringCode(file),
+  read(file) {
+    if (isSpringCode(file)) {
+      file.refuse(EXPORT_HINT);
+      return { contracts: [] };
+    }
+    const data = dataOf(file);
+    const { name } = path.parse(file.path);
+    if (!Array.isArray(data)) return { contracts: [readContract(file, data, [], name)] };
+    return {
+      contracts: data.map((item, index) =>
+        readContract(file, item, [index], data.length > 1 ? `${name}_${index}` : name),
+      ),
+    };
+  },
+};

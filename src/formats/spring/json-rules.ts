@@ -1,0 +1,136 @@
+import { ParseError } from "../../contract/errors.js";
+import { printPath } from "../../contract/json/print.js";
+import {
+  entriesOf,
+  isNumber,
+  isObject,
+  type Json,
+  type JsonObject,
+  type Key,
+  objectFrom,
+  typeOf,
+  valueAt,
+} from "../../contract/json/value.js";
+import type { RulesDefinition } from "../../contract/rule.js";
+import { keyOf, parseJsonPath, type Step } from "../../syntax/json-path/parse.js";
+import { type Found, selectSteps } from "../../syntax/json-path/select.js";
+import { rulesFrom, type Terms } from "../rule-terms.js";
+import type { BodyMatcher } from "./body-matchers.js";
+
+// Spring looks for each value of the example, so a list may hold more, in any order. A matcher's path, though, names
+// the items of the real list: `[0]` its first, and `[*]` all of them.
+
+function schemaOf(matcher: BodyMatcher, found: readonly Found[]): JsonObject {
+  if (matcher.kind === "pattern") return { matches: matcher.pattern };
+  if (matcher.kind === "null") return { type: "null" };
+  const example = found[0]?.value;
+  if (matcher.kind === "equality" && example !== undefined) return { enum: found.map(({ value }) => value) };
+  if (matcher.kind !== "type" || example === undefined) return {};
+  const type =
+    isNumber(example) && found.every(({ value }) => /^-?\d+$/.test(String(value))) ? "integer" : typeOf(example);
+  return { type, ...(type === "array" && sizeOf(matcher)) };
+}
+
+const sizeOf = ({ min, max }: { min?: number; max?: number }): JsonObject => ({
+  ...(min !== undefined && { minItems: min }),
+  ...(max !== undefined && { maxItems: max }),
+});
+
+/** A schema for a list or object, which holds what its steps lead to against `inner`. Undefined for a filter or the like. */
+function nested(
+  [step, ...rest]: readonly Step[],
+  example: Json | undefined,
+  inner: JsonObject,
+): JsonObject | undefined {
+  if (!step) return inner;
+  const key = step.kind === "wildcard" && Array.isArray(example) ? 0 : keyOf(step);
+  const below = key === undefined ? undefined : nested(rest, valueAt(example, [key]), inner);
+  if (key === undefined || !below) return undefined;
+  if (step.kind === "wildcard") return { type: "array", items: below };
+  if (typeof key === "string") return { type: "object", required: [key], properties: objectFrom([[key, below]]) };
+  return key < 0
+    ? undefined
+    : { type: "array", minItems: key + 1, prefixItems: [...Array.from({ length: key }, () => ({})), below] };
+}
+
+const membersOf = (value: Json): [Key, Json][] =>
+  Array.isArray(value) ? [...value.entries()] : entriesOf(isObject(value) ? value : {});
+
+class JsonRules {
+  readonly terms: Terms = [];
+  /** The paths of the example's values that a matcher has taken over. */
+  readonly #matched = new Set<string>();
+
+  constructor(
+    readonly example: Json,
+    matchers: readonly (BodyMatcher & { steps: Step[] })[],
+  ) {
+    const selections = matchers.map((matcher) => ({ matcher, found: selectSteps(matcher.steps, example) }));
+    for (const { found } of selections) for (const { path } of found) this.#matched.add(printPath(path));
+    this.#search(example, [], false);
+    for (const { matcher, found } of selections) this.#apply(matcher, found);
+  }
+
+  #add(path: string, term: Json): void {
+    this.terms.push([path, term]);
+  }
+
+  #isAllMatched(value: Json, path: Key[]): boolean {
+    const members = membersOf(value);
+    return (
+      this.#matched.has(printPath(path)) ||
+      (members.length > 0 && members.every(([key, item]) => this.#isAllMatched(item, [...path, key])))
+    );
+  }
+
+  /** Marks the lists in which the example's items are looked for. Inside one, a matched value is left to its matcher. */
+  #search(value: Json, path: Key[], isInList: boolean): void {
+    const isMatched = this.#matched.has(printPath(path));
+    if (isMatched || (Array.isArray(value) && this.#isAllMatched(value, path))) {
+      if (isInList || !isMatched) this.#add(printPath(path), isMatched ? "any" : "array");
+      return;
+    }
+    const isList = Array.isArray(value) && value.length > 0;
+    if (isList) this.#add(printPath(path), "contains");
+    for (const [key, item] of membersOf(value)) this.#search(item, [...path, key], isInList || isList);
+  }
+
+  #apply(matcher: BodyMatcher & { steps: Step[] }, found: readonly Found[]): void {
+    const { steps, path } = matcher;
+    const schema = schemaOf(matcher, found);
+    const keys = steps.map(keyOf);
+    const open = keys.indexOf(undefined);
+    const known = keys.slice(0, open < 0 ? keys.length : open).filter((key) => key !== undefined);
+    const list = Array.from({ length: known.length + 1 }, (_, length) => known.slice(0, length)).find(
+      (start) => start.length < steps.length && Array.isArray(valueAt(this.example, start)),
+    );
+    // The occurrences of a path with a wildcard are the values that it selects.
+    const size = matcher.kind === "type" && open >= 0 ? sizeOf(matcher) : {};
+    const inner =
+      Object.keys(size).length > 0
+        ? schemaOf({ ...matcher, kind: "type", min: undefined, max: undefined }, found)
+        : schema;
+    const ofList = list && nested(steps.slice(list.length), valueAt(this.example, list), inner);
+    if (ofList) this.#add(printPath(list), { minItems: 1, ...ofList, ...size });
+    else this.#add(open < 0 ? printPath(known) : path, Object.keys(schema).length > 0 ? schema : "any");
+  }
+}
+
+/** Spring's comparison of a JSON body, as `verify.match` or `json_match`. */
+export function jsonRules(example: Json, matchers: readonly BodyMatcher[]): RulesDefinition | undefined {
+  const parsed = matchers.flatMap((matcher) => {
+    try {
+      const { steps, aggregate } = parseJsonPath(matcher.path);
+      if (aggregate === undefined) return { ...matcher, steps };
+      matcher.written.refuse(
+        "path",
+        `A matcher cannot be applied to the result of ${aggregate}(). Use by_type with occurrences.`,
+      );
+    } catch (error) {
+      if (!(error instanceof ParseError)) throw error;
+      matcher.written.refuse("path", `This is not a JSONPath: ${error.message}.`);
+    }
+    return [];
+  });
+  return rulesFrom(new JsonRules(example, parsed).terms);
+}

@@ -1,0 +1,66 @@
+import type { RequestDefinition, ValueDefinition } from "../../contract/definition.js";
+import { objectFrom } from "../../contract/json/value.js";
+import { type FormPart, writeMultipart } from "../../http/multipart.js";
+import { exactly, patternFor, unanchored } from "../literal.js";
+import { FIELD_MATCHER, patternIn, patternOfField } from "./patterns.js";
+import type { Section } from "./section.js";
+
+const COMMANDS = ["fileNameCommand", "fileContentCommand", "contentTypeCommand"] as const;
+const MATCHED = ["paramName", "fileName", "fileContent", "contentType"] as const;
+const NAMED = [...MATCHED, "fileContentAsBytes", "fileContentFromFileAsBytes", ...COMMANDS] as const;
+
+export const BOUNDARY = "spring-contract-boundary";
+
+function readFilePart(named: Section<(typeof NAMED)[number]>): FormPart {
+  for (const key of COMMANDS) named.command(key);
+  const text = named.text("fileContent") ?? named.text("fileContentAsBytes") ?? "";
+  return {
+    name: named.text("paramName") ?? named.refuse(undefined, 'A file needs a "paramName".') ?? "",
+    filename: named.text("fileName") ?? "file",
+    contentType: named.text("contentType"),
+    bytes: Buffer.from(named.sibling("fileContentFromFileAsBytes")?.bytes ?? Buffer.from(text)),
+  };
+}
+
+const testOf = (match: string | undefined, example: string | undefined): ValueDefinition | undefined =>
+  match === undefined ? example && exactly(example) : { match };
+
+/** What the mock takes, and the body to send. */
+export function readMultipart(
+  request: Section<"multipart">,
+  matchers: Section<"multipart">,
+): { matcher: RequestDefinition; base64: string } {
+  const multipart = request.section("multipart", ["params", "named"]);
+  const rules = matchers.section("multipart", ["params", "named"]);
+  const ofParams = rules.sections("params", FIELD_MATCHER);
+  const ofFiles = rules.sections("named", MATCHED);
+  const params = multipart.fields("params").map(([name, [value = ""]]) => ({ name, value }));
+  const files = multipart.sections("named", NAMED).map((named) => {
+    const part = readFilePart(named);
+    const own = ofFiles.find((each) => each.text("paramName") === part.name);
+    const pattern = (key: (typeof MATCHED)[number]): string | undefined => patternIn(own?.section(key, FIELD_MATCHER));
+    const content = pattern("fileContent");
+    const isKnown = content === undefined && named.value("fileContentCommand") === undefined;
+    const matcher = {
+      filename: testOf(pattern("fileName"), named.text("fileName")),
+      contentType: testOf(pattern("contentType"), part.contentType),
+      base64: isKnown ? part.bytes.toString("base64") : undefined,
+    };
+    return { part, matcher, content };
+  });
+  const fields = params.map(({ name, value }): FormPart => ({ name, bytes: Buffer.from(value) }));
+  return {
+    matcher: {
+      forms: objectFrom(params.map(({ name, value }) => [name, testOf(patternOfField(ofParams, name), value) ?? ""])),
+      files: objectFrom(files.map(({ part, matcher }) => [part.name, matcher])),
+      // `files` takes no pattern for a content, so that is looked for in the whole body.
+      all_of: files.flatMap(({ part, content }) =>
+        content === undefined ? [] : { text: { match: partPattern(part.name, content) } },
+      ),
+    },
+    base64: writeMultipart([...fields, ...files.map(({ part }) => part)], BOUNDARY).toString("base64"),
+  };
+}
+
+const partPattern = (name: string, content: string): string =>
+  `(?s)(?<boundary>--[^\\r]+).*?[; ]name="?${patternFor(name)}[";\\r].*?\\r\\n\\r\\n(?=.*?(?<rest>\\r\\n\\k<boundary>.*))(?:${unanchored(content)})\\k<rest>`;

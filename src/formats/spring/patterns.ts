@@ -1,0 +1,39 @@
+import type { Section } from "./section.js";
+
+const DATE = "\\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\\d|3[01])";
+const TIME = "(?:[01]\\d|2[0-3]):[0-5]\\d:[0-5]\\d";
+const OCTET = "(?:25[0-5]|2[0-4]\\d|[01]?\\d?\\d)";
+
+/** What Spring's named patterns take. */
+export const PREDEFINED = {
+  only_alpha_unicode: "\\p{L}*",
+  number: "-?(?:\\d*\\.)?\\d+",
+  any_double: "-?\\d*\\.\\d+",
+  any_boolean: "true|false",
+  ip_address: `${OCTET}(?:\\.${OCTET}){3}`,
+  hostname: "(?:https?|ftp)://?[^:/\\s]+(?::\\d{1,5})?",
+  email: "[\\w.%+-]+@[A-Za-z\\d.-]+\\.[A-Za-z]{2,6}",
+  url: "(?:[A-Za-z][A-Za-z\\d+.-]*:/{1,3})?(?:[^\\s/@]+@)?(?:localhost|[\\p{L}\\d-]+(?:\\.[\\p{L}\\d-]+)+)(?::\\d{2,5})?(?:[/?#]\\S*)?",
+  uuid: "\\p{XDigit}{8}(?:-\\p{XDigit}{4}){3}-\\p{XDigit}{12}",
+  iso_date: DATE,
+  iso_date_time: `${DATE}T${TIME}`,
+  iso_time: TIME,
+  iso_8601_with_offset: `${DATE}T${TIME}(?:\\.\\d+)?(?:Z|[+-][01]\\d:[0-5]\\d)`,
+  non_empty: "(?s).+",
+  non_blank: "(?s)\\s*\\S.*",
+};
+
+export const FIELD_MATCHER = ["key", "regex", "predefined", "command", "regexType"] as const;
+
+export type FieldMatcher = Section<(typeof FIELD_MATCHER)[number]>;
+
+/** The pattern of a matcher for a URL, header, cookie or part. A command in its place is noted. */
+export function patternIn(matcher: FieldMatcher | undefined): string | undefined {
+  const pattern = matcher?.text("regex") ?? matcher?.choice("predefined", PREDEFINED);
+  if (pattern === undefined) matcher?.command("command");
+  return pattern;
+}
+
+/** The pattern for the field of a name. A matcher for a field that the contract does not have counts for nothing. */
+export const patternOfField = (matchers: readonly FieldMatcher[], name: string): string | undefined =>
+  patternIn(matchers.find((matcher) => matcher.text("key") === name));

@@ -1,0 +1,93 @@
+import type { ResponseDefinition, TextDefinition, VerifyDefinition } from "../../contract/definition.js";
+import { type Json, objectFrom, stringsIn } from "../../contract/json/value.js";
+import type { RulesDefinition } from "../../contract/rule.js";
+import type { Pair } from "../../http/text.js";
+import { patternFor, unanchored, verbatim } from "../literal.js";
+import { BODY_KEYS, type Body, contentTypeOf, readBody } from "./body.js";
+import { type BodyMatcher, readBodyMatchers, wholePattern } from "./body-matchers.js";
+import { jsonRules } from "./json-rules.js";
+import { FIELD_MATCHER, type FieldMatcher, patternOfField } from "./patterns.js";
+import type { Section } from "./section.js";
+import { isTemplate, jsonTemplate, jsonWithTemplates, textTemplate } from "./template.js";
+import { xmlRules } from "./xml-rules.js";
+
+export const RESPONSE_KEYS = [...BODY_KEYS, "status", "async", "fixedDelayMilliseconds"] as const;
+
+const sentText = (text: string): TextDefinition => (isTemplate(text) ? textTemplate(text) : verbatim(text));
+
+/** A rule sees all the Set-Cookie lines as one text, so each pattern finds its cookie and covers just the value. */
+function cookieRules(cookies: Pair[], matchers: FieldMatcher[]): Json[] {
+  const patterns = cookies.map(([name]) => patternOfField(matchers, name));
+  if (patterns.every((pattern) => pattern === undefined)) return [];
+  return cookies.map(([name, value], index) => {
+    const pattern = unanchored(patterns[index] ?? patternFor(value));
+    return { matches: `(?:.*, )?${patternFor(name)}=(?=[^;,]*+(?<rest>.*))(?:${pattern})\\k<rest>` };
+  });
+}
+
+function bodyOf(
+  body: Body | undefined,
+  matchers: BodyMatcher[],
+): { parts: ResponseDefinition; match?: RulesDefinition; isJsonText?: boolean } {
+  if (!body) return { parts: {}, match: jsonRules({}, matchers) };
+  if (body.kind === "xml") return { parts: { text: sentText(body.text) }, match: xmlRules(body.text, matchers) };
+  const json = body.kind === "text" && isTemplate(body.text) ? jsonWithTemplates(body.text) : undefined;
+  const value = body.kind === "json" ? body.value : json;
+  if (value !== undefined) {
+    const isJsonText = stringsIn(value).some(isTemplate);
+    return {
+      parts: isJsonText ? { text: jsonTemplate(value) } : { json: value },
+      match: jsonRules(value, matchers),
+      isJsonText,
+    };
+  }
+  const matches = wholePattern(matchers);
+  return {
+    parts: "text" in body ? { text: sentText(body.text) } : { base64: "base64" in body ? body.base64 : undefined },
+    match: matches === undefined ? undefined : { $: { matches } },
+  };
+}
+
+export function readResponse(response: Section<(typeof RESPONSE_KEYS)[number]>): {
+  response: ResponseDefinition;
+  verify: VerifyDefinition;
+} {
+  const matchers = response.section("matchers", ["headers", "cookies", "body"]);
+  const { parts, match, isJsonText } = bodyOf(readBody(response), readBodyMatchers(matchers));
+  const headers = response.fields("headers");
+  const ofHeaders = matchers.sections("headers", FIELD_MATCHER);
+  const rules = headers.flatMap(([name, values]): [string, Json][] => {
+    const pattern = patternOfField(ofHeaders, name);
+    if (pattern === undefined) return [];
+    return [
+      [name, { matches: values.length > 1 ? `(?:${unanchored(pattern)})(?:, (?:${unanchored(pattern)}))*` : pattern }],
+    ];
+  });
+  const cookies = response.fields("cookies").map(([name, [value = ""]]): Pair => [name, value]);
+  const ofCookies = cookieRules(cookies, matchers.sections("cookies", FIELD_MATCHER));
+  if (ofCookies.length > 0) rules.push(["Set-Cookie", ofCookies]);
+  // As headers, since our `cookies` would add a Path that the provider need not send.
+  if (cookies.length > 0) headers.push(["Set-Cookie", cookies.map(([name, value]) => `${name}=${value}`)]);
+  if (isJsonText && contentTypeOf(response) === undefined) headers.push(["Content-Type", ["application/json"]]);
+  return {
+    response: {
+      status:
+        response.number("status") ??
+        (response.value("status") === undefined
+          ? response.refuse(undefined, 'A response needs a "status".')
+          : undefined),
+      headers:
+        headers.length > 0
+          ? objectFrom(
+              headers.map(([name, values]) => [
+                name,
+                values.length === 1 ? sentText(values[0] ?? "") : values.map(sentText),
+              ]),
+            )
+          : undefined,
+      ...parts,
+      latency: response.number("fixedDelayMilliseconds"),
+    },
+    verify: { match, matchHeaders: rules.length > 0 ? objectFrom(rules) : undefined },
+  };
+}

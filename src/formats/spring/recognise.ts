@@ -1,0 +1,35 @@
+import { listOf } from "../../contract/collections.js";
+import { isObject } from "../../contract/json/value.js";
+import type { ContractFile } from "../converter.js";
+
+// Spring's YAML has a `request` and a `response`, as ours and WireMock's have, so it is known by what is inside them.
+
+const OWN = {
+  request: ["url", "urlPath", "matchers", "bodyFromFile", "bodyFromFileAsBytes", "multipart"],
+  response: ["matchers", "bodyFromFile", "bodyFromFileAsBytes"],
+  input: ["triggeredBy", "messageFrom", "messageBody", "assertThat"],
+  outputMessage: ["sentTo", "body", "bodyFromFile", "headers"],
+};
+
+const FOREIGN = {
+  request: ["uri", "queries", "json", "text", "forms", "urlPattern", "urlPathPattern", "bodyPatterns"],
+  response: ["text", "json", "file", "path_resource", "latency", "proxy", "jsonBody", "bodyFileName", "base64Body"],
+};
+
+function hasAny(item: unknown, keys: Record<string, string[]>): boolean {
+  return Object.entries(keys).some(([name, inside]) => {
+    const part = isObject(item) ? item[name] : undefined;
+    return isObject(part) && inside.some((key) => key in part);
+  });
+}
+
+/** One key of ours makes a file ours, so that `url` in place of `uri` is reported as the slip that it is. */
+export function isSpringYaml(file: ContractFile): boolean {
+  if (!/\.ya?ml$/i.test(file.path)) return false;
+  const items = listOf(file.data);
+  return items.some((item) => hasAny(item, OWN)) && !items.some((item) => hasAny(item, FOREIGN));
+}
+
+/** A contract in Groovy, Kotlin or Java. */
+export const isSpringCode = (file: ContractFile): boolean =>
+  /\.(groovy|kts|java)$/i.test(file.path) && /\bContract\s*\.\s*make\b|cloud\.contract\.spec\./.test(file.text);

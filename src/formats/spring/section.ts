@@ -1,0 +1,99 @@
+import { listOf } from "../../contract/collections.js";
+import { ContractLoadError } from "../../contract/errors.js";
+import { textOf } from "../../contract/json/print.js";
+import { entriesOf, isObject, type Json, type JsonObject, type Key } from "../../contract/json/value.js";
+import { didYouMean } from "../../contract/spelling.js";
+import type { ContractFile } from "../converter.js";
+
+/** One map of a contract, with its place. Spring's own export writes null for every key that is not set. */
+export class Section<Name extends string = string> {
+  readonly #data: JsonObject;
+
+  /** `commands` gathers the Java code of the whole contract. */
+  constructor(
+    readonly file: ContractFile,
+    readonly where: readonly Key[],
+    data: Json | undefined,
+    names: readonly Name[],
+    readonly commands: string[] = [],
+  ) {
+    this.#data = isObject(data) ? data : {};
+    if (data !== undefined && data !== null && !isObject(data)) file.refuse("Expected keys and their values.", where);
+    for (const key of Object.keys(this.#data)) {
+      if (!names.some((name) => name === key))
+        file.refuse(`Spring Cloud Contract has no key "${key}" here.${didYouMean(key, names)}`, [...where, key]);
+    }
+  }
+
+  value(name: Name): Json | undefined {
+    return this.#data[name] ?? undefined;
+  }
+
+  text(name: Name): string | undefined {
+    const value = this.value(name);
+    return value === undefined ? undefined : textOf(value);
+  }
+
+  flag(name: Name): boolean {
+    return /^(true|yes|on)$/i.test(this.text(name) ?? "");
+  }
+
+  number(name: Name): number | undefined {
+    const text = this.text(name);
+    if (text === undefined) return undefined;
+    return /^-?\d+$/.test(text) ? Number(text) : this.refuse(name, "Expected a whole number.");
+  }
+
+  /** One of the words of a table. */
+  choice<T>(name: Name, table: Readonly<Record<string, T>>): T | undefined {
+    const word = this.text(name);
+    if (word === undefined) return undefined;
+    const hint = didYouMean(word, Object.keys(table)) || ` Use one of ${Object.keys(table).join(", ")}.`;
+    return Object.hasOwn(table, word) ? table[word] : this.refuse(name, `Unknown ${name} "${word}".${hint}`);
+  }
+
+  /** A map of headers, cookies or parameters, each with one value or several. */
+  fields(name: Name): [name: string, values: string[]][] {
+    const map = this.value(name) ?? {};
+    if (!isObject(map)) return this.refuse(name, "Expected names and their values.") ?? [];
+    return entriesOf(map).map(([key, value]) => [key, listOf<Json>(value ?? "").map(textOf)]);
+  }
+
+  section<Inner extends string>(name: Name, names: readonly Inner[]): Section<Inner> {
+    return new Section(this.file, [...this.where, name], this.value(name), names, this.commands);
+  }
+
+  sections<Inner extends string>(name: Name, names: readonly Inner[]): Section<Inner>[] {
+    const items = listOf<Json>(this.value(name));
+    return items.map((item, index) => new Section(this.file, [...this.where, name, index], item, names, this.commands));
+  }
+
+  /** The file that a key names, beside the contract. */
+  sibling(name: Name): ContractFile | undefined {
+    const path = this.text(name);
+    if (path === undefined) return undefined;
+    const file = this.file.sibling(path);
+    try {
+      // Reading it here puts a missing file at the key that names it.
+      return file.bytes && file;
+    } catch (error) {
+      if (!(error instanceof ContractLoadError)) throw error;
+      return this.refuse(name, error.message);
+    }
+  }
+
+  /** Notes the Java code that a key holds, if it is set. Only Spring's generated tests can run it. */
+  command(name: Name): void {
+    const code = this.text(name);
+    if (code === undefined) return;
+    this.commands.push(code);
+    this.file.warn(`The Java command ${code} cannot run here, so this contract is served and not verified.`, [
+      ...this.where,
+      name,
+    ]);
+  }
+
+  refuse(name: Name | undefined, message: string): undefined {
+    this.file.refuse(message, name === undefined ? this.where : [...this.where, name]);
+  }
+}

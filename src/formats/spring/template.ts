@@ -1,0 +1,52 @@
+import type { TextDefinition } from "../../contract/definition.js";
+import { unlessMalformed } from "../../contract/errors.js";
+import { parseJson } from "../../contract/json/parse.js";
+import { printJson } from "../../contract/json/print.js";
+import { type Json, mapLeaves } from "../../contract/json/value.js";
+
+// `fromRequest()` is written in Handlebars, as WireMock reads it, with two helpers of Spring's own.
+
+const EXPRESSION = /\{\{\{?\s*((?:request\.|jsonpath\s|jsonPath\s|escapejsonbody).*?)\s*\}\}\}?/g;
+
+export const isTemplate = (text: string): boolean => text.search(EXPRESSION) >= 0;
+
+const inWireMockWords = (expression: string): string =>
+  expression
+    .replace(/^escapejsonbody$/, "request.body")
+    .replace(/^jsonpath\s+this\b/, "jsonPath request.body")
+    .replace(/^(request\.\S+)\.(\d+)$/, "$1.[$2]");
+
+const rewritten = (text: string): string =>
+  text.replace(EXPRESSION, (_, expression: string) => `{{{${inWireMockWords(expression)}}}}`);
+
+const handlebars = (source: string): TextDefinition => ({ template: { with: source, engine: "handlebars" } });
+
+export const textTemplate = (text: string): TextDefinition => handlebars(rewritten(text));
+
+/** A string that is only a part of the request's body has that part's type. Any other stays a string, and is escaped. */
+function jsonPiece(text: string): string {
+  const whole = /^\{\{\{(jsonPath .*?)\}\}\}$/.exec(rewritten(text))?.[1];
+  if (whole !== undefined && !whole.includes("{{")) return `{{{toJson (${whole})}}}`;
+  return `{{#assign 'text'}}${rewritten(text)}{{/assign}}{{{toJson text}}}`;
+}
+
+export function jsonTemplate(value: Json): TextDefinition {
+  const pieces: string[] = [];
+  // A private character marks each template, so that printing leaves its quotes alone.
+  const marked = mapLeaves(value, (leaf) =>
+    typeof leaf === "string" && isTemplate(leaf) ? `\uf8ff${pieces.push(leaf) - 1}` : leaf,
+  );
+  const printed = printJson(marked).replaceAll("{{", "{\\u007b");
+  // The space keeps a closing brace of the JSON from joining those of the template.
+  return handlebars(
+    printed.replace(/"\uf8ff(\d+)"/g, (_, index: string) => `${jsonPiece(pieces[Number(index)] ?? "")} `),
+  );
+}
+
+/** The JSON that a text is, once the templates that stand bare in it are quoted. */
+export function jsonWithTemplates(text: string): Json | undefined {
+  const quoted = text.replace(/"(?:[^"\\]|\\.)*"|\{\{\{.*?\}\}\}|\{\{.*?\}\}/g, (token) =>
+    token.startsWith('"') ? token : printJson(token),
+  );
+  return /^\s*(\[|\{(?!\{))/.test(text) ? unlessMalformed(() => parseJson(quoted)) : undefined;
+}

@@ -1,0 +1,76 @@
+import type { Element } from "@xmldom/xmldom";
+import { groupBy } from "../../contract/collections.js";
+import type { RequestDefinition, ValueDefinition } from "../../contract/definition.js";
+import { objectFrom } from "../../contract/json/value.js";
+import type { RulesDefinition } from "../../contract/rule.js";
+import { compileXpath, parseXml } from "../../syntax/xml.js";
+import { attributesOf, childrenOf } from "../../syntax/xml-nodes.js";
+import { exactly } from "../literal.js";
+import { rulesFrom, type Terms } from "../rule-terms.js";
+import type { BodyMatcher } from "./body-matchers.js";
+
+/** The XPath and value of each text and attribute, whatever the namespaces. */
+function leavesOf(element: Element, path: string): [path: string, value: string][] {
+  const children = childrenOf(element);
+  const text = children.length === 0 ? (element.textContent ?? "") : "";
+  return [
+    ...attributesOf(element).map((each): [string, string] => [`${path}/@${stepTo(each)}`, each.value]),
+    ...(text.trim() === "" ? [] : [[`${path}/text()`, text] as [string, string]]),
+    ...Array.from(groupBy(children, stepTo)).flatMap(([step, group]) =>
+      group.flatMap((child, index) => leavesOf(child, `${path}/${step}${group.length > 1 ? `[${index + 1}]` : ""}`)),
+    ),
+  ];
+}
+
+const stepTo = ({
+  nodeName,
+  localName,
+  namespaceURI,
+}: Pick<Element, "nodeName" | "localName" | "namespaceURI">): string =>
+  namespaceURI ? `*[local-name()='${localName}']` : nodeName;
+
+/** Spring's stub asks for each value of the example that no matcher has taken over, and lets a request hold more. */
+export function xmlMatcher(text: string, matchers: readonly BodyMatcher[]): RequestDefinition {
+  const document = parseXml(text);
+  const root = document.dom.documentElement;
+  const loose = matchers.filter(({ kind }) => kind !== "equality");
+  const isMatched = (leaf: string): boolean =>
+    loose.some(
+      ({ path }) =>
+        compileXpath(`(${leaf})[ancestor-or-self::node()[count(.|${path})=count(${path})]]`)(document).length > 0,
+    );
+  const leaves = root ? leavesOf(root, `/${stepTo(root)}`) : [];
+  const tests: [string, ValueDefinition][] = [
+    ...(root ? [[`/${stepTo(root)}`, { exist: "true" }] as [string, ValueDefinition]] : []),
+    ...leaves
+      .filter(([path]) => !isMatched(path))
+      .map(([path, value]): [string, ValueDefinition] => [path, exactly(value)]),
+    ...loose.map((each): [string, ValueDefinition] => [
+      each.path,
+      each.kind === "pattern" ? { match: each.pattern } : { exist: "true" },
+    ]),
+  ];
+  return { xpaths: objectFrom(tests) };
+}
+
+const WORDS = { equality: "exact", null: "absent", type: "any" };
+
+/** The elements with several children, leaving out those that have a namesake, whose position counts. */
+function parentsIn(element: Element, path: string): string[] {
+  const groups = groupBy(childrenOf(element), stepTo);
+  const below = Array.from(groups).flatMap(([step, [only, other]]) =>
+    only && !other ? parentsIn(only, `${path}/${step}`) : [],
+  );
+  return groups.size > 1 ? [path, ...below] : below;
+}
+
+/** Spring finds each value of a response by its XPath, so children of different names have no order. */
+export function xmlRules(text: string, matchers: readonly BodyMatcher[]): RulesDefinition | undefined {
+  const root = parseXml(text).dom.documentElement;
+  const terms: Terms = (root ? parentsIn(root, `/${stepTo(root)}`) : []).map((path) => [path, "contains"]);
+  for (const matcher of matchers) {
+    if (matcher.kind === "command" || matcher.path === "$") continue;
+    terms.push([matcher.path, matcher.kind === "pattern" ? { matches: matcher.pattern } : WORDS[matcher.kind]]);
+  }
+  return rulesFrom(terms);
+}
