@@ -28,6 +28,8 @@ export interface ShapeOptions {
   unruled?: "equal" | "like" | "struct";
   /** Whether a string of the example stands for more than itself. */
   isPlaceholder?: (text: string) => boolean;
+  /** Sees each place that a rule reaches. */
+  onSpot?: (spot: Spot) => void;
 }
 
 /** The set of values that an example and its rules allow. With no example, only the rules count. */
@@ -61,6 +63,7 @@ class Compiler {
       const failing = this.shape(split.failing);
       return { ...split.marks, optional: failing.optional, kind: "when", filter: split.filter, passing, failing };
     }
+    this.options.onSpot?.(spot);
     const { words, marks, rest } = applyRules(spot);
     if (words.has("absent")) return absentAt(marks.at);
     if (words.has("map")) return Object.assign(marks, this.#map(rest));

@@ -21,14 +21,14 @@ export const quoted = (text: string): string =>
 const printed = (union: Union): string =>
   union.includes("unknown") ? "unknown" : [...new Set(union)].join(" | ") || "never";
 const grouped = (union: Union): string =>
-  /[|&]/.test(printed(union).replace(/\{.*\}/gs, "")) ? `(${printed(union)})` : printed(union);
+  new Set(union).size > 1 && !union.includes("unknown") ? `(${printed(union)})` : printed(union);
 const indented = (text: string): string => text.replaceAll("\n", "\n  ");
 
 function both(unions: readonly Union[]): Union {
   const known = [...new Map(unions.map((union) => [printed(union), union])).values()].filter(
     (union) => !union.includes("unknown"),
   );
-  return known.length > 1 ? [known.map(grouped).join(" & ")] : (known[0] ?? UNKNOWN);
+  return known.length > 1 ? [`(${known.map(grouped).join(" & ")})`] : (known[0] ?? UNKNOWN);
 }
 
 function objectType(properties: readonly Property[], others: Union | undefined): Union {
@@ -41,6 +41,9 @@ function objectType(properties: readonly Property[], others: Union | undefined):
   return [`{${indented(lines.map((line) => `\n${line}`).join(""))}\n}`];
 }
 
+/** A key that only `..` names, which may well not be there. */
+const isGuess = ({ kind, optional, example }: Shape): boolean => kind === "late" && optional && example === undefined;
+
 const literal = (value: Json): string => (typeof value === "string" ? quoted(value) : printJson(value));
 
 /** Prints the types of shapes. A schema's `$ref` becomes a named type, since it may refer to itself. */
@@ -48,8 +51,10 @@ export class TypePrinter {
   /** Each name, and the type that it stands for. */
   readonly aliases = new Map<string, string>();
   readonly #names = new Map<Json, string>();
+  #placeholder = (_text: string): string => "unknown";
 
-  print(shape: Shape): string {
+  print(shape: Shape, typeOfPlaceholder: (text: string) => string): string {
+    this.#placeholder = typeOfPlaceholder;
     return printed(this.#shape(shape));
   }
 
@@ -72,10 +77,12 @@ export class TypePrinter {
         return [shape.type];
       case "object":
         return this.#object(shape);
+      case "placeholder":
+        return [this.#placeholder(shape.text)];
       case "list":
-        return [`${grouped([...shape.items, shape.rest].flatMap((item) => this.#shape(item)))}[]`];
+        return this.#list(shape);
       case "bag":
-        return [`${grouped(shape.items.flatMap((item) => this.#shape(item)))}[]`];
+        return [`${grouped(shape.others ? UNKNOWN : shape.items.flatMap((item) => this.#shape(item)))}[]`];
       case "either":
       case "when":
         return optionsOf(shape).flatMap((option) => this.#shape(option));
@@ -84,8 +91,17 @@ export class TypePrinter {
     }
   }
 
+  #list({ items, rest }: ShapeOf<"list">): Union {
+    if (rest.kind !== "absent") return [`${grouped([...items, rest].flatMap((item) => this.#shape(item)))}[]`];
+    const least = items.findLastIndex((item) => !item.optional) + 1;
+    const members = items.map((item, at) =>
+      at < least ? printed(this.#shape(item)) : `${grouped(this.#shape(item))}?`,
+    );
+    return [`[${members.join(", ")}]`];
+  }
+
   #object({ members, rest }: ShapeOf<"object">): Union {
-    const present = [...members].filter(([, member]) => member.kind !== "absent");
+    const present = [...members].filter(([, member]) => member.kind !== "absent" && !isGuess(member));
     const properties = present.map(([key, member]) => ({ key, type: this.#shape(member), optional: member.optional }));
     // The keys that necessity lets a provider add are not the consumer's to read.
     const isMap =
@@ -110,7 +126,7 @@ export class TypePrinter {
       name = `${
         String(schema.$ref)
           .replace(/^.*[/#]/s, "")
-          .replace(/\W|^\d+/g, "") || "Schema"
+          .replace(/^[^A-Za-z]+|\W/g, "") || "Schema"
       }_${this.#names.size + 1}`;
       this.#names.set(target, name);
       this.aliases.set(name, printed(this.#schema(target, root)));

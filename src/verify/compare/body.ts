@@ -16,7 +16,7 @@ import { checkXmlRules, XmlShape } from "../../shape/xml/check.js";
 import { hasHoles } from "../../syntax/holes.js";
 import { parseXml, type XmlDocument } from "../../syntax/xml.js";
 import type { RestResponse } from "../options.js";
-import { type Expectation, expectationOf, fieldsIn } from "./expectation.js";
+import { type Expectation, expectationOf, fieldsIn } from "../../respond/expectation.js";
 import { linesOf } from "./headers.js";
 import { fitOptionsFor, JsonComparison, withHolesShown } from "./json.js";
 import { bytesIn, notJson, ReceivedJson } from "./read-json.js";

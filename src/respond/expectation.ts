@@ -1,20 +1,20 @@
-import { groupBy } from "../../contract/collections.js";
-import { unlessMalformed } from "../../contract/errors.js";
-import { parseJson } from "../../contract/json/parse.js";
-import { type Json, objectFrom } from "../../contract/json/value.js";
-import type { Place } from "../../contract/place.js";
-import type { Rule } from "../../contract/rule.js";
-import { decodeExactly, decodeFile, decodeXml, withoutBom } from "../../http/charset.js";
-import { decompress } from "../../http/content-coding.js";
-import { parseSse, printSseEvent } from "../../http/event-stream.js";
-import { charsetOf, isJsonType, isXmlType } from "../../http/media-type.js";
-import { readMultipart } from "../../http/multipart.js";
-import { decodePairs, type Pair } from "../../http/text.js";
-import { headerOf, type Reply, type ReplyBody } from "../../respond/reply.js";
-import { bytesOf, contentTypeOf } from "../../respond/wire.js";
-import { eventValue } from "../../shape/events.js";
-import { isXpath } from "../../shape/xml/rules.js";
-import { Holes } from "../../syntax/holes.js";
+import { groupBy } from "../contract/collections.js";
+import { unlessMalformed } from "../contract/errors.js";
+import { parseJson } from "../contract/json/parse.js";
+import { type Json, objectFrom } from "../contract/json/value.js";
+import type { Place } from "../contract/place.js";
+import type { Rule } from "../contract/rule.js";
+import { decodeExactly, decodeFile, decodeXml, withoutBom } from "../http/charset.js";
+import { decompress } from "../http/content-coding.js";
+import { parseSse, printSseEvent } from "../http/event-stream.js";
+import { charsetOf, isJsonType, isXmlType } from "../http/media-type.js";
+import { readMultipart } from "../http/multipart.js";
+import { decodePairs, type Pair } from "../http/text.js";
+import { headerOf, type Reply, type ReplyBody } from "./reply.js";
+import { bytesOf, contentTypeOf } from "./wire.js";
+import { eventValue } from "../shape/events.js";
+import { isXpath } from "../shape/xml/rules.js";
+import { Holes } from "../syntax/holes.js";
 
 /** A reply's body in the form in which it is compared. With no example, only rules speak of it. */
 export type Expectation = { at: Place } & (

@@ -1,0 +1,37 @@
+import { unlessMalformed } from "../contract/errors.js";
+import { parseJson } from "../contract/json/parse.js";
+import type { Json } from "../contract/json/value.js";
+import type { Contract, Part } from "../contract/model.js";
+import type { Place } from "../contract/place.js";
+import { allParts } from "../contract/walk.js";
+import { isJsonType } from "../http/media-type.js";
+import { jsonOfBody } from "./json-file.js";
+
+export interface WrittenJson {
+  example: Json;
+  /** Whether its strings are templates. */
+  isTemplate: boolean;
+  at: Place;
+}
+
+const saysJson = (part: Part): boolean =>
+  part.kind === "header" &&
+  /^content-type$/i.test(part.name) &&
+  part.value.kind === "literal" &&
+  isJsonType(part.value.text);
+
+/** Each JSON body that a contract may answer with, before its variables and templates are filled. */
+export function writtenJson({ response, verify }: Contract): WrittenJson[] {
+  const parts = allParts(response);
+  const textIsJson = parts.some(saysJson) || verify.match.length > 0;
+  return parts.flatMap((part): WrittenJson[] => {
+    if (part.kind !== "body") return [];
+    const { content, at } = part;
+    if (content.kind === "jsonTemplate") return [{ example: content.value, isTemplate: true, at }];
+    const text = content.kind === "text" && content.text.kind === "literal" ? content.text.text : "";
+    const example = textIsJson && /^\s*[[{]/.test(text) ? unlessMalformed(() => parseJson(text)) : jsonOfBody(part);
+    return example === undefined ? [] : [{ example, isTemplate: false, at }];
+  });
+}
+
+export const holdsTemplate = (text: string): boolean => /\$\{|<[#@]/.test(text);

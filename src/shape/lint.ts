@@ -1,0 +1,103 @@
+import { groupBy } from "../contract/collections.js";
+import { isObject, type Json, type JsonObject } from "../contract/json/value.js";
+import type { Problem } from "../contract/mismatch.js";
+import type { Rule } from "../contract/rule.js";
+import { compileShape, type ShapeOptions } from "./compile.js";
+import type { Cursor } from "./cursor.js";
+import { numberAt, partsOf } from "./schema/parts.js";
+import type { Spot } from "./spot.js";
+import { termsOf, type Word } from "./words.js";
+
+type Slip = Omit<Problem, "position"> & { rule: Rule };
+
+const CLASHES: [Word, Word][] = [
+  ["like", "exact"],
+  ["map", "exact"],
+  ["map", "anyOrder"],
+  ["map", "contains"],
+];
+const BOUNDS = [
+  ["minimum", "maximum"],
+  ["minLength", "maxLength"],
+  ["minItems", "maxItems"],
+  ["minProperties", "maxProperties"],
+] as const;
+const ABOUT_CONTENT =
+  /^(items|prefixItems|contains|properties|(additional|pattern)Properties|const|enum|if|unevaluated.*)$/;
+
+const typesOf = ({ type }: JsonObject): string[] =>
+  [type ?? []].flat().map((each) => String(each).replace("integer", "number"));
+
+/** Why no value can satisfy all these terms, or they ask for opposite things. */
+function clashIn(words: ReadonlySet<Word>, schemas: readonly JsonObject[]): string | undefined {
+  const other = [...words].find((word) => word !== "absent" && word !== "optional");
+  if (words.has("absent") && (other || schemas.length > 0)) return `"absent" and ${other ? `"${other}"` : "a schema"}`;
+  const pair = CLASHES.find((clash) => clash.every((word) => words.has(word)));
+  if (pair) return `"${pair[0]}" and "${pair[1]}"`;
+  const byWords = [words.has("map") ? ["object"] : [], words.has("anyOrder") || words.has("contains") ? ["array"] : []];
+  const [first, ...rest] = [...byWords, ...schemas.map(typesOf)].filter((types) => types.length > 0);
+  if (first && !first.some((type) => rest.every((types) => types.includes(type))))
+    return `the types ${[...new Set([first, ...rest].flat())].join(" and ")}`;
+  const all = (keyword: string): number[] => schemas.flatMap((schema) => numberAt(schema, keyword) ?? []);
+  const crossed = BOUNDS.find(([least, most]) => Math.max(...all(least)) > Math.min(...all(most)));
+  if (crossed) return `a ${crossed[0]} above the ${crossed[1]}`;
+  const none = BOUNDS.slice(1).find(([, most]) => words.has("notEmpty") && all(most).includes(0));
+  return none && `"notEmpty" and a ${none[1]} of 0`;
+}
+
+function slipsAt({ cursors, example }: Spot): Slip[] {
+  const ending = cursors.filter(({ steps }) => steps.length === 0);
+  const rule = ending.at(-1)?.rule;
+  if (!rule) return [];
+  const words = new Set(ending.flatMap((cursor) => cursor.rule.words));
+  const schemas = ending.flatMap((cursor) => cursor.rule.schemas);
+  const isExactly = (word: Word) => (cursor: Cursor) => cursor.isDefinite && cursor.rule.words.includes(word);
+  // An exact value may stand among many that are like.
+  if (
+    !ending.some(isExactly("like")) &&
+    !ending.some(({ rule }) => rule.words.includes("like") && rule.words.includes("exact"))
+  )
+    words.delete("like");
+  const below = cursors.find(({ steps, isDefinite }) => steps.length > 0 && isDefinite && steps[0]?.kind !== "descend");
+  const clash = words.has("absent") && below ? `"absent" and the rule for ${below.rule.path}` : clashIn(words, schemas);
+  if (clash)
+    return [{ severity: "error", rule, message: `The rules for ${rule.path} contradict each other: ${clash}.` }];
+  const saysMore = ending.some((cursor) =>
+    cursor.rule.words.some((word) => !/^(optional|nullable|notEmpty)$/.test(word)),
+  );
+  const isFull = (Array.isArray(example) || isObject(example)) && Object.keys(example).length > 0;
+  const checksContent = schemas
+    .flatMap((schema) => partsOf(schema, schema))
+    .some((part) => Object.keys(part).some((key) => ABOUT_CONTENT.test(key)));
+  if (isFull && schemas.length > 0 && !saysMore && !checksContent && ending.length === cursors.length) {
+    const message = `This schema takes the place of the example at ${rule.path}, and says nothing of what is in it. To check that too, write ["like", …].`;
+    return [{ severity: "warning", rule, message }];
+  }
+  const needsExample =
+    schemas.length === 0 && !words.has("any") && !words.has("absent") && ending.length === cursors.length;
+  if (example === undefined && needsExample && ending.every(({ isDefinite }) => isDefinite))
+    return [
+      {
+        severity: "warning",
+        rule,
+        message: `The example has no value at ${rule.path}, so this rule has nothing to go by.`,
+      },
+    ];
+  return [];
+}
+
+/** The rules that contradict each other, and those that check less than they seem to. */
+export function lintRules(example: Json | undefined, rules: readonly Rule[], options: ShapeOptions): Problem[] {
+  const slips: Slip[] = [];
+  compileShape(example, rules, { ...options, onSpot: (spot) => slips.push(...slipsAt(spot)) });
+  const distinct = [...groupBy(slips, ({ message }) => message).values()].flatMap((same) => same.slice(0, 1));
+  return distinct.map(({ severity, message, rule }) => ({ severity, message, position: rule.at.position() }));
+}
+
+/** The same for a rule that stands alone, as that of a header or an XPath does. */
+export function lintRule({ path, schema, at }: Rule): Problem[] {
+  const { words, schemas } = termsOf(schema);
+  const clash = clashIn(new Set(words), schemas);
+  const message = `The rules for ${path} contradict each other: ${clash}.`;
+  return clash ? [{ severity: "error", message, position: at.position() }] : [];
+}
