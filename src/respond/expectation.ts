@@ -10,11 +10,11 @@ import { parseSse, printSseEvent } from "../http/event-stream.js";
 import { charsetOf, isJsonType, isXmlType } from "../http/media-type.js";
 import { readMultipart } from "../http/multipart.js";
 import { decodePairs, type Pair } from "../http/text.js";
-import { headerOf, type Reply, type ReplyBody } from "./reply.js";
-import { bytesOf, contentTypeOf } from "./wire.js";
 import { eventValue } from "../shape/events.js";
 import { isXpath } from "../shape/xml/rules.js";
 import { Holes } from "../syntax/holes.js";
+import { headerOf, type Reply, type ReplyBody } from "./reply.js";
+import { bytesOf, contentTypeOf } from "./wire.js";
 
 /** A reply's body in the form in which it is compared. With no example, only rules speak of it. */
 export type Expectation = { at: Place } & (

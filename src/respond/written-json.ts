@@ -5,7 +5,7 @@ import type { Contract, Part } from "../contract/model.js";
 import type { Place } from "../contract/place.js";
 import { allParts } from "../contract/walk.js";
 import { isJsonType } from "../http/media-type.js";
-import { jsonOfBody } from "./json-file.js";
+import { jsonOfBody } from "../load/json-body.js";
 
 export interface WrittenJson {
   example: Json;

@@ -2,21 +2,24 @@ import { unlessMalformed } from "../../contract/errors.js";
 import { printJson } from "../../contract/json/print.js";
 import type { Json } from "../../contract/json/value.js";
 import type { Mismatch, Warning } from "../../contract/mismatch.js";
+import type { SseEvent } from "../../contract/model.js";
 import type { Place } from "../../contract/place.js";
+import type { Rule } from "../../contract/rule.js";
 import { decodeXml, withoutBom } from "../../http/charset.js";
 import { parseSse } from "../../http/event-stream.js";
 import { charsetOf, fitsMediaType, isJsonType } from "../../http/media-type.js";
+import { type Expectation, expectationOf, fieldsIn } from "../../respond/expectation.js";
 import { headerOf, type Reply } from "../../respond/reply.js";
 import { contentTypeOf } from "../../respond/wire.js";
 import { checkShape } from "../../shape/check.js";
 import { compileShape } from "../../shape/compile.js";
 import { eventValue } from "../../shape/events.js";
+import { fits } from "../../shape/fits.js";
 import { tooMuchAt, unlessTooMuch } from "../../shape/work.js";
 import { checkXmlRules, XmlShape } from "../../shape/xml/check.js";
 import { hasHoles } from "../../syntax/holes.js";
 import { parseXml, type XmlDocument } from "../../syntax/xml.js";
 import type { RestResponse } from "../options.js";
-import { type Expectation, expectationOf, fieldsIn } from "../../respond/expectation.js";
 import { linesOf } from "./headers.js";
 import { fitOptionsFor, JsonComparison, withHolesShown } from "./json.js";
 import { bytesIn, notJson, ReceivedJson } from "./read-json.js";
@@ -33,6 +36,13 @@ function compareBytes(expected: Buffer, actual: Buffer, at: Place): Mismatch[] {
 }
 
 const xmlIn = (text: string): XmlDocument | undefined => unlessMalformed(() => parseXml(withoutBom(text)));
+
+export function lacksEvents(reply: Reply, rules: readonly Rule[], events: readonly SseEvent[]): boolean {
+  const expectation = rules.length > 0 ? expectationOf(reply, rules) : undefined;
+  if (expectation?.kind !== "events") return false;
+  const shape = compileShape(expectation.example, rules, { at: expectation.at, extraKeys: true });
+  return shape.kind === "bag" && shape.others && !fits(shape, events.map(eventValue));
+}
 
 /** One response's body against a reply's. */
 export class BodyComparison {

@@ -63,14 +63,15 @@ export class HeaderComparison {
 
   #cookie(header: ReplyHeader): void {
     const [[name = "", value = ""] = [], ...attributes] = cookiePairs(header.value);
-    const sent = linesOf(this.response, "set-cookie")
-      .map(cookiePairs)
-      .filter(([first]) => first?.[0] === name);
+    const sent = linesOf(this.response, "set-cookie").filter((line) => cookiePairs(line)[0]?.[0] === name);
+    const pathIn = (line: string): string | undefined => attributeOf(cookiePairs(line), "path");
     // The same name may be set for several paths. Otherwise the last line is the one that a browser keeps.
-    const cookie =
-      sent.findLast((pairs) => attributeOf(pairs, "path") === attributeOf([[name, value], ...attributes], "path")) ??
-      sent.at(-1);
-    if (!this.#fits(value, cookie?.[0]?.[1])) this.#report(`cookies.${name}`, header, value, cookie?.[0]?.[1]);
+    const line = sent.findLast((each) => pathIn(each) === pathIn(header.value)) ?? sent.at(-1);
+    const cookie = line === undefined ? undefined : cookiePairs(line);
+    // A value that is captured whole goes back as it came, so it keeps its quotes.
+    const isWhole = /^[^=]*=\s*\ufdd0\d+\ufdd1\s*(;|$)/.test(header.value) && cookie?.[0]?.[1] !== "";
+    const received = isWhole ? /=([^;]*)/.exec(line ?? "")?.[1]?.trim() : cookie?.[0]?.[1];
+    if (!this.#fits(value, received)) this.#report(`cookies.${name}`, header, value, received);
     const hasMaxAge = attributes.some(([key]) => /^max-age$/i.test(key));
     for (const [key, wanted] of cookie ? attributes : []) {
       const actual = attributeOf(cookie ?? [], key);

@@ -3,7 +3,7 @@ import { printPath, textOf } from "../../contract/json/print.js";
 import { type Json, type JsonObject, typeOf } from "../../contract/json/value.js";
 import type { Limits } from "../../contract/limits.js";
 import type { Mismatch, Warning } from "../../contract/mismatch.js";
-import type { Contract, Part } from "../../contract/model.js";
+import type { Contract, Part, SseEvent } from "../../contract/model.js";
 import { allowsStatus } from "../../contract/rule.js";
 import { asTypeOf, isAddress, type Lookup } from "../../contract/variables.js";
 import { hasNoBody } from "../../http/text.js";
@@ -19,7 +19,7 @@ import { parseJsonPath } from "../../syntax/json-path/parse.js";
 import { selectSteps } from "../../syntax/json-path/select.js";
 import { MissingValueError, TemplateError } from "../../syntax/template/values.js";
 import type { PropertyProvider, RestResponse } from "../options.js";
-import { BodyComparison } from "./body.js";
+import { BodyComparison, lacksEvents } from "./body.js";
 import { HeaderComparison } from "./headers.js";
 import { fillProperties } from "./properties.js";
 import type { Verdict } from "./verdict.js";
@@ -208,6 +208,11 @@ export class Judge {
     const isExplained = ({ path }: Mismatch): boolean =>
       mismatches.some((each) => path === each.path || [".", "["].some((next) => path.startsWith(each.path + next)));
     return [...this.#mistyped, ...mismatches, ...this.#uncaptured.filter((mismatch) => !isExplained(mismatch))];
+  }
+
+  /** Whether a stream that may hold other events too has yet to bring one of the example's. */
+  awaits(events: readonly SseEvent[]): boolean {
+    return lacksEvents(this.expected, this.#contract.verify.match, events);
   }
 
   /** What the last body had that passes, and that its reader should know. */
