@@ -29,7 +29,9 @@ export function nearest(
   let least = tolerance + 1;
   for (const candidate of candidates) {
     const distance = editDistance(word.toLowerCase(), candidate.toLowerCase());
-    if (distance < least) [best, least] = [candidate, distance];
+    if (distance >= least) continue;
+    best = candidate;
+    least = distance;
   }
   return best;
 }

@@ -30,7 +30,7 @@ const BRACED_OR_ANGLED = new RegExp(`\\{(${VARIABLE_NAME})\\}|<(${VARIABLE_NAME}
 /** What a provider state knows as `id` is also `{state-id}`, a name that no body holds by chance. */
 export const STATE_PREFIX = "state-";
 
-export const isAddress = (name: string): boolean => name === "host" || name === "port";
+export const isAddress = (name: string): name is "host" | "port" => name === "host" || name === "port";
 export const isLocation = (header: string): boolean => header.toLowerCase() === "location";
 
 /** Which names are variables among a set of contracts. All other braces are literal text. */

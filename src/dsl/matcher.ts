@@ -53,7 +53,8 @@ export function javaPattern({ source, flags }: RegExp): string {
       /\\[pPx]\{[^}]*\}|\\.|\[(\^?)((?:\\.|[^\]\\])*)\]|\{(?!\d+,?\d*\})/g,
       (token, negated?: string, members?: string) => {
         if (members === undefined) return token === "{" ? "\\{" : token;
-        return members === "" ? (negated ? "[\\s\\S]" : "(?!)") : `[${negated}${inClass(members)}]`;
+        if (members !== "") return `[${negated}${inClass(members)}]`;
+        return negated ? "[\\s\\S]" : "(?!)";
       },
     );
   const modes = flags.replace(/[^ims]/g, "").replace("i", "iu");

@@ -2,7 +2,7 @@ import path from "node:path";
 import { fileURLToPath } from "node:url";
 import type { ContractDefinition } from "../contract/definition.js";
 import { UsageError } from "../contract/errors.js";
-import { type Json, toPlain } from "../contract/json/value.js";
+import { asJson, toPlain } from "../contract/json/value.js";
 import type { Contract } from "../contract/model.js";
 import { type Place, placeInCode } from "../contract/place.js";
 import { holdsFunction } from "../contract/walk.js";
@@ -158,7 +158,7 @@ export class MockBuilder extends Mock {
     const definitions = connect(this.#contracts).map((contract) =>
       writeContract(contract, (file) => withSlashes(path.relative(this.#cwd, locateFile(file))) || "."),
     );
-    return toPlain(definitions as Json, true) as ContractDefinition[];
+    return toPlain(asJson(definitions), true) as ContractDefinition[];
   }
 }
 

@@ -1,5 +1,5 @@
 import type { ContractDefinition } from "../contract/definition.js";
-import { type Json, stringsIn } from "../contract/json/value.js";
+import { asJson, stringsIn } from "../contract/json/value.js";
 import type { ExportedContract, Written } from "./converter.js";
 
 export type Lose = (what: string) => void;
@@ -36,7 +36,7 @@ export function loseFlow({ after, scenario }: ContractDefinition, lose: Lose): v
 }
 
 export const namesAddress = (value: unknown): boolean =>
-  stringsIn((value ?? null) as Json).some((text) => /\{(host|port)\}/.test(text));
+  stringsIn(asJson(value)).some((text) => /\{(host|port)\}/.test(text));
 
 export const atDefaultAddress = (text: string): string =>
   text.replaceAll("{host}", "localhost").replaceAll("{port}", "12306");

@@ -1,7 +1,7 @@
 import { ensure, groupBy } from "../contract/collections.js";
 import type { ContractDefinition, RequestDefinition, ResponseDefinition } from "../contract/definition.js";
 import { ContractNotFoundError, UsageError } from "../contract/errors.js";
-import { type Json, toPlain } from "../contract/json/value.js";
+import { asJson, toPlain } from "../contract/json/value.js";
 import type { Contract } from "../contract/model.js";
 import { didYouMean } from "../contract/spelling.js";
 import type { LoadedContract } from "../formats/converter.js";
@@ -37,7 +37,7 @@ class ContractView implements LoadedContract {
   }
 
   get definition(): ContractDefinition {
-    this.#definition ??= toPlain(writeContract(this.#model) as Json, true) as ContractDefinition;
+    this.#definition ??= toPlain(asJson(writeContract(this.#model)), true) as ContractDefinition;
     return this.#definition;
   }
 

@@ -77,8 +77,8 @@ const isHidden = (name: string): boolean => name.startsWith(".") || name === "no
 
 /** The files and folders below a folder, in path order. Hidden ones and node_modules are left out. */
 export function listFolder(folder: string, depth = Number.POSITIVE_INFINITY): { files: string[]; folders: string[] } {
-  const files = [] as string[];
-  const folders = [] as string[];
+  const files: string[] = [];
+  const folders: string[] = [];
   const seen = new Set<string>();
   const visit = (current: string, left: number): void => {
     if (seen.has(realPath(current))) return;
@@ -86,7 +86,8 @@ export function listFolder(folder: string, depth = Number.POSITIVE_INFINITY): { 
     folders.push(current);
     for (const entry of fs.readdirSync(current, { withFileTypes: true })) {
       const full = path.join(current, entry.name);
-      const kind = isHidden(entry.name) ? undefined : entry.isSymbolicLink() ? statOf(full) : entry;
+      if (isHidden(entry.name)) continue;
+      const kind = entry.isSymbolicLink() ? statOf(full) : entry;
       if (kind?.isFile()) files.push(full);
       else if (kind?.isDirectory() && left > 0) visit(full, left - 1);
     }

@@ -53,7 +53,8 @@ class Loader {
 
   #open(file: string, { root, label }: FetchedSource, named: boolean): OpenFile {
     const relative = withSlashes(path.relative(label && root ? root : this.#cwd, file));
-    const shownAs = label ? `${label}${relative}` : relative.startsWith("../../") ? file : relative;
+    const local = relative.startsWith("../../") ? file : relative;
+    const shownAs = label ? `${label}${relative}` : local;
     return new OpenFile(file, shownAs, named, this.options, root);
   }
 

@@ -1,5 +1,4 @@
 import { listOf } from "../contract/collections.js";
-import type { ContractDefinition } from "../contract/definition.js";
 import { ContractLoadError, messageOf } from "../contract/errors.js";
 import { fromPlain, isObject, valueAt } from "../contract/json/value.js";
 import type { Contract } from "../contract/model.js";
@@ -31,7 +30,7 @@ function toModel(file: OpenFile, root: Place, converted: ConvertedContract, arou
   // A contract that is a piece of the file itself has a place for each of its keys.
   const isInPlace = typeof where === "object" && valueAt(file.data, where) === contract;
   const at = isInPlace ? root.below(where) : new WholePlace(file.source, () => file.position(where));
-  const contracts = readContract(isInPlace ? contract : (fromPlain(contract) as ContractDefinition), at, around);
+  const contracts = readContract(isInPlace ? contract : fromPlain(contract), at, around);
   for (const each of contracts) {
     if (enabled === false) each.enabled = false;
     if (unprompted) each.unprompted = true;

@@ -1,14 +1,11 @@
 import path from "node:path";
-import { listOf } from "../contract/collections.js";
-import type { SettingDefinition } from "../contract/definition.js";
-import type { Json } from "../contract/json/value.js";
 import { Place } from "../contract/place.js";
 import { didYouMean } from "../contract/spelling.js";
 import { withLeadingSlash } from "../formats/moco/context.js";
 import { itemsOf, refuse, type Surroundings, trim } from "../formats/moco/reading.js";
 import { readRequest } from "../formats/moco/request.js";
 import { readResponse } from "../formats/moco/response.js";
-import { validate } from "../formats/moco/validate.js";
+import { validated } from "../formats/moco/validate.js";
 import { isGlob } from "../syntax/glob.js";
 import type { OpenFile } from "./contract-file.js";
 import { statOf, withSlashes } from "./files.js";
@@ -22,12 +19,13 @@ export interface Include {
 
 /** Each entry of a settings file that applies. Paths start at the working folder, as in Moco, else beside the file. */
 export function readSettings(file: OpenFile, cwd: string, outer: Surroundings): Include[] {
-  const entries = itemsOf(file.data as unknown as SettingDefinition[], new Place(file.source));
-  for (const [setting, at] of entries) validate("setting", setting as unknown as Json, at);
+  const entries = itemsOf(file.data, new Place(file.source)).map(
+    ([setting, at]) => [validated("setting", setting, at), at] as const,
+  );
   const { env } = file.options;
   const chosen = entries.filter(([setting]) => env === undefined || setting.env?.toLowerCase() === env.toLowerCase());
   if (chosen.length === 0 && env !== undefined) {
-    const known = listOf(file.data as unknown as SettingDefinition[]).flatMap((setting) => setting?.env ?? []);
+    const known = entries.flatMap(([setting]) => setting.env ?? []);
     file.warn(`No entry has the env "${env}".${didYouMean(env, known)}`);
   }
   return chosen.map(([setting, at]) => {

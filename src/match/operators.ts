@@ -52,9 +52,8 @@ export const TAKES_VARIABLES: readonly OperatorName[] = ["eq", "startsWith", "en
 
 /** The pattern in which each variable matches any value: one segment in a uri. */
 function patternOf(operator: OperatorName, pieces: readonly Piece[], inUri: boolean): string {
-  const inner = pieces.map((piece) =>
-    typeof piece === "string" ? quoteRegex(piece) : inUri ? "([^/]+)" : "((?s:.+))",
-  );
+  const anyValue = inUri ? "([^/]+)" : "((?s:.+))";
+  const inner = pieces.map((piece) => (typeof piece === "string" ? quoteRegex(piece) : anyValue));
   const open = (side: OperatorName): string => (operator === side || operator === "contain" ? "(?s:.*)" : "");
   return `${open("endsWith")}${inner.join("")}${open("startsWith")}`;
 }

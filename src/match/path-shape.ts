@@ -1,3 +1,4 @@
+import { memoize } from "../contract/collections.js";
 import { unlessMalformed } from "../contract/errors.js";
 import type { ValueTest } from "../contract/model.js";
 import type { Variables } from "../contract/variables.js";
@@ -15,14 +16,11 @@ export interface PathShape {
 }
 
 export const ANY_PATH: PathShape = { start: "", open: true };
-const slashTests = new Map<string, boolean>();
+const holdsSlash = memoize((set) => new RegExp(set, "v").test("/"));
 
 function mayHoldSlash(node: RegexNode): boolean {
   if (node.kind === "text") return node.text.includes("/");
-  if (node.kind === "set") {
-    if (!slashTests.has(node.source)) slashTests.set(node.source, new RegExp(node.source, "v").test("/"));
-    return slashTests.get(node.source) as boolean;
-  }
+  if (node.kind === "set") return holdsSlash(node.source);
   if (node.kind === "sequence" || node.kind === "choice")
     return (node.kind === "choice" ? node.options : node.items).some(mayHoldSlash);
   return node.kind === "reference" || ("inner" in node && mayHoldSlash(node.inner));

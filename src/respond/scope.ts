@@ -74,7 +74,8 @@ export function mockScope(
   const [, host, port] = /^(.*?)(?::(\d+))?$/.exec(header ?? `${own.host}:${own.port}`) ?? [];
   const lookup: Lookup = (name) => {
     if (isAddress(name) && !examples.given.has(name)) return name === "host" ? (host ?? "") : (port ?? "80");
-    return bound.variables.has(name) ? (bound.variables.get(name) as Json) : examples.value(name, contract);
+    const value = bound.variables.get(name);
+    return value === undefined ? examples.value(name, contract) : value;
   };
   const typed: Lookup = (name) => asTypeOf(examples.written(name, contract), lookup(name)) ?? lookup(name);
   const defaultPort = port === undefined && !examples.given.has("port") ? "" : undefined;

@@ -1,4 +1,5 @@
 import { setMaxListeners } from "node:events";
+import { groupBy } from "../contract/collections.js";
 import { UsageError } from "../contract/errors.js";
 import { fromPlain, type Json } from "../contract/json/value.js";
 import { type Limits, withDefaultLimits } from "../contract/limits.js";
@@ -29,13 +30,9 @@ export interface Observer {
 }
 
 /** What tells a contract from the others across a reload. */
-function identities(routes: readonly MockRoute[]): string[] {
-  const seen = new Map<string, number>();
-  return routes.map(({ contract }) => {
-    const name = `${contract.at.source.name} ${contract.description}`;
-    seen.set(name, (seen.get(name) ?? 0) + 1);
-    return `${name} ${seen.get(name)}`;
-  });
+function byIdentity(routes: readonly MockRoute[]): Map<string, MockRoute> {
+  const namesakes = groupBy(routes, ({ contract }) => `${contract.at.source.name} ${contract.description}`);
+  return new Map([...namesakes].flatMap(([name, group]) => group.map((route, index) => [`${name} ${index}`, route])));
 }
 
 /** The contracts of a mock and all that it remembers, apart from any socket. */
@@ -105,14 +102,8 @@ export class Engine {
       ...loaded.map((contract, index) => new MockRoute(contract, index, index + 1, ours)),
       ...added.map((contract, index) => new MockRoute(contract, -index - 1, loaded.length + index + 1, theirs)),
     ];
-    if (before.length > 0) {
-      const earlier = new Map(identities(before).map((identity, index) => [identity, before[index] as MockRoute]));
-      for (const [index, identity] of identities(routes).entries()) {
-        const old = earlier.get(identity);
-        const route = routes[index] as MockRoute;
-        if (old) route.succeed(old);
-      }
-    }
+    const successors = before.length > 0 ? byIdentity(routes) : undefined;
+    for (const [identity, old] of byIdentity(before)) successors?.get(identity)?.succeed(old);
     this.#router = new Router(added.length > 0 ? routes.sort((a, b) => a.order - b.order) : routes);
     this.#isStale = false;
   }

@@ -12,7 +12,7 @@ export type AdminHandler = (request: MockRequest, response: ServerResponse) => v
 
 export function requestOf(incoming: IncomingMessage, body: Buffer | undefined): MockRequest {
   const version = incoming.httpVersionMinor === 1 ? "HTTP/1.1" : `HTTP/${incoming.httpVersion}`;
-  return new MockRequest(incoming.method as string, incoming.url as string, version, incoming.rawHeaders, body);
+  return new MockRequest(incoming.method ?? "", incoming.url ?? "", version, incoming.rawHeaders, body);
 }
 
 const isAdminPath = (path: string): boolean =>

@@ -50,9 +50,10 @@ export async function openTransport(
     listener = await listen(server, port, host);
   }
   Object.assign(engine.address, { host: hostInUrl(host), port: listener.port });
+  const scheme = https ? "https" : "http";
   return {
     port: listener.port,
-    url: `${protocol === "socket" ? "tcp" : https ? "https" : "http"}://${hostInUrl(host)}:${listener.port}`,
+    url: `${protocol === "socket" ? "tcp" : scheme}://${hostInUrl(host)}:${listener.port}`,
     adminToken,
     refresh,
     close: async () => void (await Promise.all([listener.close(), engine.stop()])),

@@ -72,8 +72,8 @@ export class Holes {
     if (decodeUrl && pieces.filter(Boolean).length === 1 && /[/?]/.test(actual)) return this.fit(expected, actual);
     const query = pieces.findIndex((piece) => typeof piece === "string" && piece.includes("?"));
     const inQuery = (piece: Hole): boolean => query >= 0 && pieces.indexOf(piece) > query;
-    const patternOf = (hole: Hole): string =>
-      decodeUrl && hole.captures ? (inQuery(hole) ? "[^&#]+" : "[^/?#]+") : hole.pattern;
+    const inUrl = (hole: Hole): string => (inQuery(hole) ? "[^&#]+" : "[^/?#]+");
+    const patternOf = (hole: Hole): string => (decodeUrl && hole.captures ? inUrl(hole) : hole.pattern);
     const pattern = pieces.map((piece) => (typeof piece === "string" ? quoteRegex(piece) : `(${patternOf(piece)})`));
     const groups = javaRegex(pattern.join("")).groups(actual);
     if (!groups) return undefined;

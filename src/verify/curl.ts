@@ -26,8 +26,10 @@ export function curlLine({ method, url, version, headers, body }: Sent, secrets:
     USUAL_HEADERS.some((usual) => usual[0] === name && usual[1] === value) ||
     (/^host$/i.test(name) && value === new URL(url).host);
   const isShown = isUtf8(body) && !body.includes(0) && body.length <= LONGEST_BODY;
+  const asking = method === "GET" && body.length === 0 ? ["-i"] : ["-i", "-X", method];
+  const data = isShown ? ["--data-raw", secrets.mask(body.toString())] : ["--data-binary", "@body"];
   const words = [
-    ...(method === "HEAD" ? ["-I"] : method === "GET" && body.length === 0 ? ["-i"] : ["-i", "-X", method]),
+    ...(method === "HEAD" ? ["-I"] : asking),
     ...(version === "HTTP/1.0" ? ["--http1.0"] : []),
     secrets.mask(url),
     ...headers
@@ -36,7 +38,7 @@ export function curlLine({ method, url, version, headers, body }: Sent, secrets:
         "-H",
         value === "" ? `${name};` : `${name}: ${secrets.isSecret(name) ? MASK : secrets.mask(value)}`,
       ]),
-    ...(body.length === 0 ? [] : isShown ? ["--data-raw", secrets.mask(body.toString())] : ["--data-binary", "@body"]),
+    ...(body.length === 0 ? [] : data),
   ];
   return `curl ${words.map(quoted).join(" ")}${isShown ? "" : `  # body: ${body.length} bytes, not shown`}`;
 }

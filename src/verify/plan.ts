@@ -1,4 +1,4 @@
-import { ensure, groupBy } from "../contract/collections.js";
+import { ensure, groupBy, listOf } from "../contract/collections.js";
 import { bindFlows, deferred, waitedFor } from "./flow-order.js";
 import type { Step } from "./step.js";
 import { fileOf } from "./step.js";
@@ -36,11 +36,7 @@ function bindVariables(steps: readonly Step[]): void {
 /** Files run whole and in order, each after the files that it needs. Files that need each other are interleaved. */
 function inOrder(steps: readonly Step[], namesakes: Map<Step, Step>): Step[] {
   const files = groupBy(steps, fileOf);
-  const before = (step: Step): Step[] => [
-    ...step.from.values(),
-    ...waitedFor(step),
-    ...(namesakes.has(step) ? [namesakes.get(step) as Step] : []),
-  ];
+  const before = (step: Step): Step[] => [...step.from.values(), ...waitedFor(step), ...listOf(namesakes.get(step))];
   const ordered = new Set<Step>();
   const entered = new Set<Step | string>();
   const next = new Map<string, number>();
@@ -71,7 +67,7 @@ function grouped(steps: readonly Step[], namesakes: Map<Step, Step>): Step[][] {
   const parents = new Map<string, string>();
   const rootOf = (file: string): string => {
     let root = file;
-    while (parents.has(root)) root = parents.get(root) as string;
+    for (let parent = parents.get(root); parent !== undefined; parent = parents.get(root)) root = parent;
     if (root !== file) parents.set(file, root);
     return root;
   };

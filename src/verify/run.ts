@@ -28,5 +28,5 @@ export async function runPlan(
     for (const group of waiting) for (const step of group) await runStep(step);
   };
   await Promise.all(Array.from({ length: Math.min(concurrency, plan.groups.length) }, work));
-  return plan.steps.map((step) => verifier.results.get(step) as Result);
+  return plan.steps.flatMap((step) => verifier.results.get(step) ?? []);
 }

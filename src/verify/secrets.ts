@@ -59,12 +59,10 @@ export class Secrets {
   maskMismatch({ path, expected, actual, wanted, got, count, at }: Mismatch): Mismatch {
     const isWhollySecret =
       /^cookies\.[^.]*$/.test(path) || (path.startsWith("headers.") && this.isSecret(path.slice("headers.".length)));
-    const hide = (value: Json | undefined): Json | undefined =>
-      value === undefined
-        ? undefined
-        : isWhollySecret
-          ? MASK
-          : mapLeaves(value, (leaf) => (typeof leaf === "string" ? this.mask(leaf) : leaf));
+    const hide = (value: Json | undefined): Json | undefined => {
+      if (value === undefined) return undefined;
+      return isWhollySecret ? MASK : mapLeaves(value, (leaf) => (typeof leaf === "string" ? this.mask(leaf) : leaf));
+    };
     const position = at.position();
     // Stars of the same length keep the carets in their place.
     const lineText = this.mask(position.lineText, (secret) => "*".repeat(secret.length));

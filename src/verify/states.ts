@@ -1,12 +1,12 @@
 import { messageOf, SetupError, unlessMalformed } from "../contract/errors.js";
 import { parseJson } from "../contract/json/parse.js";
 import { printJson } from "../contract/json/print.js";
-import { entriesOf, fromPlain, isObject, type Json, memberOf, toPlain } from "../contract/json/value.js";
+import { entriesOf, fromPlain, isObject, type Json, mapValues, memberOf, toPlain } from "../contract/json/value.js";
 import type { ProviderState } from "../contract/model.js";
 import { didYouMean } from "../contract/spelling.js";
 import { STATE_PREFIX } from "../contract/variables.js";
 import { LONGEST_TIMER_MS } from "../http/pause.js";
-import type { RestRequest, RestResponse, StateHandler, VerifyOptions } from "./options.js";
+import type { RestRequest, RestResponse, VerifyOptions } from "./options.js";
 
 type Action = "setup" | "teardown";
 
@@ -103,12 +103,11 @@ export class ProviderStates {
       );
     }
     try {
-      const handler: StateHandler | undefined =
-        typeof entry === "function" ? (action === "setup" ? entry : undefined) : entry?.[action];
+      const handler = (typeof entry === "function" ? { setup: entry, teardown: undefined } : entry)?.[action];
       const returned =
-        entry === undefined
-          ? await this.#post(state, action, stateUrl as string)
-          : await inTime(handler?.(toPlain(state.params, true) as Record<string, unknown>), this.channel.timeoutMs);
+        entry === undefined && stateUrl !== undefined
+          ? await this.#post(state, action, stateUrl)
+          : await inTime(handler?.(mapValues(state.params, (value) => toPlain(value, true))), this.channel.timeoutMs);
       if (action === "teardown") return [];
       const own = variablesIn(returned);
       const prefixed = [...entriesOf(state.params), ...own].map(([name, value]): [string, Json] => [

@@ -146,12 +146,11 @@ export class Suite {
 
   /** What requests for a contract are built from. `values` holds each variable that it needs. */
   draft(contract: Contract, values: ReadonlyMap<string, Json>, address: Address, variables = this.variables): Draft {
-    const lookup: Lookup = (name) =>
-      values.has(name)
-        ? (values.get(name) as Json)
-        : isAddress(name)
-          ? address[name as "host" | "port"]
-          : this.examples.value(name, contract);
+    const lookup: Lookup = (name) => {
+      const value = values.get(name);
+      if (value !== undefined) return value;
+      return isAddress(name) ? address[name] : this.examples.value(name, contract);
+    };
     const typed: Lookup = (name) => asTypeOf(this.examples.written(name, contract), lookup(name)) ?? lookup(name);
     const pathValue = (name: string): string | undefined => (values.has(name) ? textOf(lookup(name)) : undefined);
     const hasState = contract.verify.given.length > 0 || this.router.twins.of(this.routeOf(contract)) !== undefined;

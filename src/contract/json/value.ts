@@ -26,6 +26,9 @@ export interface JsonObject {
 export type JsonType = "null" | "boolean" | "number" | "string" | "array" | "object";
 export type Key = string | number;
 
+/** The public types say `unknown` where a contract holds any JSON. It was parsed, or has been through `fromPlain`. */
+export const asJson = (value: unknown): Json => (value ?? null) as Json;
+
 export const NUMBER_TEXT = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
 
 export const numberFrom = (text: string): number | ExactNumber =>
@@ -56,6 +59,9 @@ export const keysOf = (object: object): string[] => writtenOrder.get(object) ?? 
 
 export const entriesOf = <T>(object: Readonly<Record<string, T>>): [string, T][] =>
   keysOf(object).map((key) => [key, object[key] as T]);
+
+export const mapValues = <T, U>(map: Record<string, T>, change: (value: T) => U): Record<string, U> =>
+  objectFrom(entriesOf(map).map(([name, value]) => [name, change(value)]));
 
 /** Whether JavaScript's own JSON would print it right: it has no exact number, and no keys in an order of their own. */
 export const isOrdinary = (value: Json): boolean =>

@@ -1,7 +1,7 @@
 import { listOf } from "../../contract/collections.js";
 import type { ContractDefinition } from "../../contract/definition.js";
 import { prettyJson } from "../../contract/json/print.js";
-import { isObject, type Json } from "../../contract/json/value.js";
+import { asJson, isObject } from "../../contract/json/value.js";
 import { nearest } from "../../contract/spelling.js";
 import type { ContractConverter, ContractFile, ConvertedFile } from "../converter.js";
 import { switchedOff, writeEach } from "../lost.js";
@@ -37,7 +37,7 @@ export const mocoConverter: ContractConverter = {
     const { items, lost } = writeEach(contracts, toPlainMoco);
     // Moco's WebSocket works only as the last contract.
     const ordered = items.sort((a, b) => Number("websocket" in a) - Number("websocket" in b));
-    return { files: [{ name: "moco.json", content: `${prettyJson(ordered as Json)}\n` }], lost };
+    return { files: [{ name: "moco.json", content: `${prettyJson(asJson(ordered))}\n` }], lost };
   },
 };
 
@@ -48,7 +48,7 @@ export const jsonConverter: ContractConverter = {
   read: readDefinitions,
   write: (contracts) => ({
     files: [
-      { name: "contracts.json", content: `${prettyJson(contracts.map(({ definition }) => definition) as Json)}\n` },
+      { name: "contracts.json", content: `${prettyJson(asJson(contracts.map(({ definition }) => definition)))}\n` },
     ],
     lost: switchedOff(contracts),
   }),

@@ -1,5 +1,4 @@
 import type { ContractDefinition } from "../../contract/definition.js";
-import type { Json } from "../../contract/json/value.js";
 import type { Condition, Contract, Part } from "../../contract/model.js";
 import type { Place } from "../../contract/place.js";
 import { allConditions } from "../../contract/walk.js";
@@ -14,7 +13,7 @@ import { readRequest } from "./request.js";
 import { readForward } from "./response/proxy.js";
 import { readResponse } from "./response.js";
 import { readText } from "./text.js";
-import { validate } from "./validate.js";
+import { validated } from "./validate.js";
 
 interface Own {
   request: Condition[];
@@ -59,8 +58,8 @@ const namesPath = (condition: Condition): boolean =>
   condition.kind === "mount" || (condition.kind === "value" && condition.field === "uri");
 
 /** Checks one written contract and turns it into the model. A resource gives several. */
-export function readContract(definition: ContractDefinition, at: Place, around: Surroundings): Contract[] {
-  validate("contract", definition as Json, at);
+export function readContract(data: unknown, at: Place, around: Surroundings): Contract[] {
+  const definition = validated("contract", data, at);
   if (isSet(definition.resource)) return readResource(definition.resource, at.child("resource"), around);
   const own = readOwn(definition, at, around);
   if (isSet(definition.request)) own.request.push(...readRequest(definition.request, at.child("request"), around));

@@ -1,5 +1,5 @@
 import type { Flag } from "../../contract/definition.js";
-import { entriesOf, isObject, objectFrom } from "../../contract/json/value.js";
+import { entriesOf, isObject } from "../../contract/json/value.js";
 import type { Condition, FileRef, Folders, Part } from "../../contract/model.js";
 import type { Place } from "../../contract/place.js";
 import { loadError } from "../../contract/snippet.js";
@@ -23,7 +23,7 @@ export function refuse(at: Place, message: string): never {
   throw loadError(at.position(), message);
 }
 
-export const isSet = <T>(value: T | null | undefined): value is T => value !== undefined && value !== null;
+export const isSet = <T>(value: T): value is NonNullable<T> => value !== undefined && value !== null;
 
 /** Whether a value is the object form of a key, not its short form. */
 export const isLongForm = <T>(
@@ -32,14 +32,12 @@ export const isLongForm = <T>(
 
 /** The members of a map that are not null, with their places. */
 export function membersOf<T>(map: Record<string, T> | null | undefined, at: Place): [string, NonNullable<T>, Place][] {
-  return entriesOf(map ?? {}).flatMap(([key, value]) =>
-    isSet(value) ? [[key, value as NonNullable<T>, at.child(key)]] : [],
-  );
+  return entriesOf(map ?? {}).flatMap(([key, value]) => (isSet(value) ? [[key, value, at.child(key)]] : []));
 }
 
 export function itemsOf<T>(value: T | readonly T[] | null | undefined, at: Place): [NonNullable<T>, Place][] {
   if (!Array.isArray(value)) return isSet(value) ? [[value as NonNullable<T>, at]] : [];
-  return value.flatMap((item, index) => (isSet(item) ? [[item as NonNullable<T>, at.child(index)]] : []));
+  return value.flatMap((item, index) => (isSet(item) ? [[item, at.child(index)]] : []));
 }
 
 /** Java's trim, which Moco applies: it leaves a no-break or full-width space alone. */
@@ -73,6 +71,3 @@ export const readFile = (name: unknown, at: Place, { folders }: Surroundings): F
   folders,
   at,
 });
-
-export const mapValues = <T, U>(map: Record<string, T>, change: (value: T) => U): Record<string, U> =>
-  objectFrom(entriesOf(map).map(([name, value]) => [name, change(value)]));

@@ -1,5 +1,6 @@
 import type { ErrorObject } from "ajv";
-import { type Json, toPlain, valueAt } from "../../contract/json/value.js";
+import type { ContractDefinition, SettingDefinition } from "../../contract/definition.js";
+import { asJson, type Json, toPlain, valueAt } from "../../contract/json/value.js";
 import type { Place } from "../../contract/place.js";
 import { loadError } from "../../contract/snippet.js";
 import { didYouMean } from "../../contract/spelling.js";
@@ -71,10 +72,16 @@ function fail(
   );
 }
 
-export function validate(kind: "contract" | "setting", value: Json, at: Place): void {
+interface Definitions {
+  contract: ContractDefinition;
+  setting: SettingDefinition;
+}
+
+/** Where data becomes a definition. What the schema refuses stops the loading. */
+export function validated<K extends keyof Definitions>(kind: K, data: unknown, at: Place): Definitions[K] {
   const validator = kind === "contract" ? contract : setting;
+  const value = asJson(data);
   // An exact number such as `200.0` is an object to the validator, so a refusal is confirmed on plain data.
-  if (validator(value) || validator(toPlain(value))) return;
-  const [error] = validator.errors ?? [];
-  if (error) fail(error, value, at, kind);
+  const [error] = validator(value) || validator(toPlain(value)) ? [] : (validator.errors ?? []);
+  return error ? fail(error, value, at, kind) : (data as Definitions[K]);
 }

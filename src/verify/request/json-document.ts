@@ -40,7 +40,8 @@ export function leafFor(text: string, present?: Json): Json {
 /** A value for the left side of a comparison with `right`. */
 function satisfying(operator: string, right: Json): Make {
   const step = { "<": -1, ">": 1 }[operator];
-  if (step) return orElse(isNumber(right) ? Number(String(right)) + step : step > 0 ? `${textOf(right)}z` : "");
+  if (step && isNumber(right)) return orElse(Number(String(right)) + step);
+  if (step) return orElse(step > 0 ? `${textOf(right)}z` : "");
   if (/^(!=|nin)/.test(operator)) return orElse("other");
   if (operator === "in") return orElse([right].flat()[0] ?? null);
   if (operator === "size") return orElse(padded([], Number(String(right))));

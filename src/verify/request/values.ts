@@ -109,16 +109,16 @@ export function solve(
   attempt: Attempt,
   preferred: readonly string[] = [],
 ): string | undefined {
-  const only = written.length === 1 ? written[0] : undefined;
-  const plain =
-    only?.operator === "eq" ? operandOf(only, field, attempt) : written.length === 0 ? preferred[0] : undefined;
+  const [first] = written;
+  const only = written.length === 1 && first?.operator === "eq" ? operandOf(first, field, attempt) : undefined;
+  const plain = first ? only : preferred[0];
   if (plain !== undefined && (VALID[field]?.(plain) ?? true)) return plain;
   return unlessMalformed(() => {
     const tests = written
       .filter(({ operator }) => operator !== "exist")
       .map((test) => ({ ...test, operand: operandOf(test, field, attempt) }));
     const passes = (value: string): boolean =>
-      tests.every(({ operator, operand }) => OPERATORS[operator as "eq"].test(operand)(value));
+      tests.every(({ operator, operand }) => operator === "exist" || OPERATORS[operator].test(operand)(value));
     for (const value of candidates(tests, field, attempt, preferred))
       if ((VALID[field]?.(value) ?? true) && passes(value)) return value;
     return undefined;

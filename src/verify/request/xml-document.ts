@@ -37,6 +37,13 @@ function setText(node: XmlElement, value: string | undefined): boolean {
   return present === undefined || value === undefined || present === value;
 }
 
+/** A value for the left side of a comparison. */
+function satisfying(operator: string, right: string): string {
+  if (operator === "<") return String(Number(right) - 1);
+  if (operator === ">") return String(Number(right) + 1);
+  return operator === "!=" ? `${right}1` : right;
+}
+
 function satisfy(node: XmlElement, predicate: string, seed: number): boolean {
   const options = splitOutside(predicate, /\sor\s/);
   return splitOutside(options[seed % options.length] ?? "", /\sand\s/).every((term) => {
@@ -52,12 +59,7 @@ function satisfy(node: XmlElement, predicate: string, seed: number): boolean {
       );
     if (operator === undefined) return put(node, term, undefined, seed);
     const written = single ?? double ?? number ?? "";
-    const value =
-      operator === "!="
-        ? `${written}1`
-        : operator.length === 1 && operator !== "="
-          ? String(Number(written) + (operator === "<" ? -1 : 1))
-          : written;
+    const value = satisfying(operator, written);
     const counted = /^count\((.+)\)$/.exec(plain ?? "")?.[1];
     return counted === undefined
       ? put(node, inner || plain || ".", value, seed)

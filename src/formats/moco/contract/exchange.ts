@@ -2,7 +2,8 @@
 
 import type { ExchangeDefinition } from "../../../contract/definition.js";
 import { textOf } from "../../../contract/json/print.js";
-import type { Json, JsonObject } from "../../../contract/json/value.js";
+import type { JsonObject } from "../../../contract/json/value.js";
+import { asJson } from "../../../contract/json/value.js";
 import type { Condition, Contract, Part, ValueCondition } from "../../../contract/model.js";
 import type { Place } from "../../../contract/place.js";
 import { uriOf } from "../../../contract/walk.js";
@@ -50,7 +51,7 @@ export function contractOf(
   const asked = around.request ? [...own.request, ...around.request] : own.request;
   const request = around.literalUris ? asked : withMeantUris(asked);
   const { after, scenario } = readFlow(definition, at);
-  const written = isSet(definition.description) ? textOf(definition.description as Json).trim() : "";
+  const written = isSet(definition.description) ? textOf(asJson(definition.description)).trim() : "";
   if (isSet(definition.vars)) checkVariableNames(definition.vars, at.child("vars"));
   return {
     description: written || routeName(request),

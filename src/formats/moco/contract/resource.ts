@@ -1,5 +1,5 @@
 import type { ResourceDefinition, ResourceMethod, Scalar } from "../../../contract/definition.js";
-import type { Json } from "../../../contract/json/value.js";
+import { asJson } from "../../../contract/json/value.js";
 import type { Condition, Contract, Part } from "../../../contract/model.js";
 import type { Place } from "../../../contract/place.js";
 import { quoteRegex } from "../../../syntax/regex/quote.js";
@@ -79,7 +79,7 @@ function impliedList({ get }: ResourceDefinition, at: Place): Part[] | undefined
   return [
     {
       kind: "body",
-      content: { kind: "json", value: members.map((keys) => keys[0]?.[1] as Json) },
+      content: { kind: "json", value: members.map((keys) => asJson(keys[0]?.[1])) },
       at: at.child("name"),
     },
   ];

@@ -1,9 +1,9 @@
 // The keys that map names to values.
 
-import { objectFrom } from "../../../contract/json/value.js";
+import { mapValues, objectFrom } from "../../../contract/json/value.js";
 import type { Field, ValueTest } from "../../../contract/model.js";
 import type { RequestKeys } from "../keys.js";
-import { itemsOf, mapValues, membersOf } from "../reading.js";
+import { itemsOf, membersOf } from "../reading.js";
 import { list, map, ref } from "../schema-forms.js";
 import { plainValue, readTests, readValues, writeTest } from "./operators.js";
 

@@ -7,7 +7,7 @@ import type {
   TextDefinition,
 } from "../../../contract/definition.js";
 import { printJson } from "../../../contract/json/print.js";
-import type { Json } from "../../../contract/json/value.js";
+import { asJson } from "../../../contract/json/value.js";
 import type { Body, Content, Part, Transform } from "../../../contract/model.js";
 import type { Place } from "../../../contract/place.js";
 import { isKnownCharset } from "../../../http/charset.js";
@@ -60,7 +60,7 @@ function writeFileBody({ content, charset }: Body, nameFile: NameFile): FileDefi
 
 function plainJsonTemplate(value: unknown, { lose }: Simplifying<ResponseDefinition>): ResponseDefinition {
   lose("json_template (it became a text template, which does not escape values or keep their types)");
-  const template = printJson(value as Json).replace(/\$\{.*?\}/g, (expression) =>
+  const template = printJson(asJson(value)).replace(/\$\{.*?\}/g, (expression) =>
     expression.replace(/\\(["\\])/g, "$1"),
   );
   return { text: { template }, headers: { "Content-Type": "application/json; charset=utf-8" } };
@@ -106,13 +106,13 @@ export const contentKeys: Pick<ResponseKeys, keyof BodyDefinition> = {
   },
   json: {
     schema: anyJson("A JSON body, sent as it is written."),
-    read: (value, at, { definition }) => bodyOf({ kind: "json", value: value as Json }, at, definition),
+    read: (value, at, { definition }) => bodyOf({ kind: "json", value: asJson(value) }, at, definition),
     write: (part) =>
       part.kind === "body" && part.content.kind === "json" ? (part.content.value ?? "null") : undefined,
   },
   json_template: {
     schema: anyJson("A JSON body whose strings are templates."),
-    read: (value, at, { definition }) => bodyOf({ kind: "jsonTemplate", value: value as Json }, at, definition),
+    read: (value, at, { definition }) => bodyOf({ kind: "jsonTemplate", value: asJson(value) }, at, definition),
     write: (part) =>
       part.kind === "body" && part.content.kind === "jsonTemplate" ? (part.content.value ?? undefined) : undefined,
     plain: plainJsonTemplate,

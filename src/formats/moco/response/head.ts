@@ -2,7 +2,7 @@
 
 import type { TextDefinition } from "../../../contract/definition.js";
 import { FAULTS } from "../../../contract/definition.js";
-import { objectFrom } from "../../../contract/json/value.js";
+import { mapValues, objectFrom } from "../../../contract/json/value.js";
 import type { Part } from "../../../contract/model.js";
 import type { Place } from "../../../contract/place.js";
 import { TOKEN } from "../../../http/text.js";
@@ -10,7 +10,7 @@ import type { Lose } from "../../lost.js";
 import { leftOut } from "../../lost.js";
 import { DURATION_DEFS, readDuration } from "../duration.js";
 import type { ResponseKeys } from "../keys.js";
-import { itemsOf, mapValues, membersOf, readStatus, refuse } from "../reading.js";
+import { itemsOf, membersOf, readStatus, refuse } from "../reading.js";
 import { choice, map, of, oneOrList, ref } from "../schema-forms.js";
 import { readText, writeText } from "../text.js";
 

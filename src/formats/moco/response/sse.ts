@@ -1,6 +1,6 @@
 import type { SseEventDefinition } from "../../../contract/definition.js";
 import { textOf } from "../../../contract/json/print.js";
-import type { Json } from "../../../contract/json/value.js";
+import { asJson } from "../../../contract/json/value.js";
 import type { SseEvent } from "../../../contract/model.js";
 import type { Place } from "../../../contract/place.js";
 import { readDuration } from "../duration.js";
@@ -9,7 +9,7 @@ import { isSet, itemsOf, readFile } from "../reading.js";
 import { anyJson, fields, list, object, of, ref, scalar, string } from "../schema-forms.js";
 
 function readSseEvent({ id, event, retry, data, delay }: SseEventDefinition, at: Place): SseEvent {
-  const text = (value: unknown): string | undefined => (isSet(value) ? textOf(value as Json) : undefined);
+  const text = (value: unknown): string | undefined => (isSet(value) ? textOf(asJson(value)) : undefined);
   return {
     id: text(id),
     event: text(event),
