@@ -4,6 +4,7 @@ import { jsonConverter, mocoConverter } from "./moco/converter.js";
 import { nodeMocoConverter } from "./node-moco/converter.js";
 import { openApiConverter } from "./openapi/converter.js";
 import { pactConverter } from "./pact/converter.js";
+import { springConverter } from "./spring/converter.js";
 import { wireMockConverter } from "./wiremock/converter.js";
 import { yamlConverter } from "./yaml/converter.js";
 
@@ -11,6 +12,7 @@ import { yamlConverter } from "./yaml/converter.js";
 const BUILT_IN = [
   pactConverter,
   openApiConverter,
+  springConverter,
   wireMockConverter,
   nodeMocoConverter,
   mocfConverter,
