@@ -1,4 +1,6 @@
+import { UsageError } from "../../contract/errors.js";
 import { checkContracts } from "../../gate/check.js";
+import type { OpenApiCheck } from "../../gate/openapi/check.js";
 import { isWritten } from "../../load/container.js";
 import { loadContracts } from "../../load/load.js";
 import { gateReport } from "../../report/entries.js";
@@ -7,16 +9,39 @@ import { LOADING, REPORTING, VARIABLE } from "../flags.js";
 import type { Invocation } from "../invocation.js";
 import { reporting } from "../reporting.js";
 
-function check(invocation: Invocation): number {
+function openApiCheck(invocation: Invocation): OpenApiCheck | undefined {
+  const source = invocation.text("openapi");
+  const least = invocation.text("min-coverage");
+  if (least === undefined) return source === undefined ? undefined : { source };
+  if (source === undefined) throw new UsageError("--min-coverage needs --openapi.");
+  const minCoverage = Number(/^(\d+(?:\.\d+)?)%?$/.exec(least)?.[1]);
+  if (minCoverage <= 100) return { source, minCoverage };
+  throw new UsageError(`--min-coverage is a percentage from 0 to 100, not "${least}".`);
+}
+
+async function check(invocation: Invocation): Promise<number> {
+  const openApi = openApiCheck(invocation);
   const report = reporting(invocation);
   const set = loadContracts(invocation.sources(), invocation.loadOptions);
-  const findings = checkContracts(set, { ...invocation.loadOptions, variables: invocation.variables });
+  const options = { ...invocation.loadOptions, variables: invocation.variables };
+  const findings = checkContracts(set, options);
+  if (openApi) {
+    const { checkAgainstOpenApi } = await import("../../gate/openapi/check.js");
+    findings.push(...checkAgainstOpenApi(set, openApi, options));
+  }
   return report(gateReport("check", set.contracts.filter(isWritten), findings, invocation.isOn("strict")));
 }
 
 export const command: Command = {
   usage: "[SOURCE…]",
   about: "Find broken, shadowed and unverifiable contracts",
-  flags: { strict: { about: "Fail on a warning" }, var: VARIABLE, ...REPORTING, ...LOADING },
+  flags: {
+    openapi: { about: "Hold the contracts against the provider's OpenAPI document", value: "FILE" },
+    "min-coverage": { about: "Fail if they cover less of its operations", value: "PERCENT" },
+    strict: { about: "Fail on a warning" },
+    var: VARIABLE,
+    ...REPORTING,
+    ...LOADING,
+  },
   run: check,
 };

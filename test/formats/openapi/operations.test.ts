@@ -1,8 +1,9 @@
 import { describe, expect, test } from "vitest";
-import { report, start } from "../support/cli.js";
-import { loading, post, statuses } from "../support/formats.js";
-import { project } from "../support/project.js";
-import { call, provider } from "../support/servers.js";
+import { report, start } from "../../support/cli.js";
+import { loading, post, statuses } from "../../support/formats.js";
+import { project } from "../../support/project.js";
+import { call, provider } from "../../support/servers.js";
+import { INTEGER, json, mockOfDocument, openapi, ref, STRING } from "./documents.js";
 
 describe("OpenAPI", () => {
   const document = (version, nullable) => `openapi: ${version}
@@ -48,9 +49,9 @@ components:
     expect(texts).toEqual(['{"id":9,"name":"Tom"}', '{"id":1,"name":"Rex"}', "3", '{"title":"Gone"}']);
     expect(
       await statuses(url, [
-        ["/pets?shop=x", post({ name: "a" })],
+        ["/pets?shop=north", post({ name: "a" })],
         ["/pets", post({ name: "a" })],
-        ["/pets?shop=x", post({ name: 1 })],
+        ["/pets?shop=north", post({ name: 1 })],
       ]),
     ).toEqual([201, 400, 400]);
     expect(await report(cwd, ["check", "--strict"])).toMatchObject({ code: 0 });
@@ -76,10 +77,73 @@ components:
     ]);
   });
 
-  test("a remote reference is not fetched, and Swagger 2 is refused", async () => {
+  test("an example with a response of its own is not the usual request", async () => {
+    const examples = { missing: { value: 404 } };
+    const responses = { 200: json(INTEGER), 404: json(STRING, { examples: { missing: { value: "none" } } }) };
+    const api = openapi({
+      "/a/{id}": { get: { parameters: [{ name: "id", in: "path", schema: INTEGER, examples }], responses } },
+    });
+    const mock = await mockOfDocument(api);
+    expect(await statuses(mock.url, [["/a/404"], ["/a/2"]])).toEqual([404, 200]);
+    const { code, results } = await report(project({ "api.json": api }), [
+      "verify",
+      "api.json",
+      "--base-url",
+      mock.url,
+    ]);
+    expect([code, results.map(({ status }) => status)]).toEqual([0, ["passed", "passed"]]);
+  });
+
+  test("an operation that cannot be read spoils only itself, and a remote reference is not fetched", async () => {
     const { url, seen } = await provider({ body: {} });
-    expect(loading({ openapi: "3.1.0", paths: { "/a": { $ref: `${url}/a.json` } } })).toThrow("is not fetched");
-    expect(loading({ swagger: "2.0", paths: {} })).toThrow("Only OpenAPI 3.0 and 3.1");
+    const answers = (schema) => ({ get: { responses: { 200: json(schema) } } });
+    const paths = {
+      "/fine": answers(INTEGER),
+      "/gone": answers(ref("Gone")),
+      "/remote": answers({ $ref: `${url}/a.json` }),
+      "/file": answers({ $ref: "none.json" }),
+      "/circle": answers(ref("Loop")),
+      "/status": { get: { responses: { ok: {} } } },
+    };
+    const cwd = project({
+      "api.json": openapi(paths, { components: { schemas: { Loop: { allOf: [ref("Loop")] } } } }),
+    });
+    const mock = await start(cwd, ["serve", "api.json"]);
+    expect(
+      await statuses(
+        mock.url,
+        Object.keys(paths).map((path) => [path]),
+      ),
+    ).toEqual([200, 400, 400, 400, 400, 400]);
+    expect(mock.stderr).toContain("the reference #/components/schemas/Gone leads nowhere");
+    expect(await report(cwd, ["verify", "api.json", "--base-url", mock.url])).toMatchObject({
+      code: 1,
+      passed: 1,
+      failed: 5,
+    });
+    const { results } = await report(cwd, ["check", "api.json"]);
+    expect(results.filter(({ severity }) => severity === "error").map(({ reason }) => reason)).toEqual(
+      ["leads nowhere", "is not fetched", "none.json", "the schema Loop includes itself", '"ok" is not a status'].map(
+        (text) => expect.stringContaining(text),
+      ),
+    );
     expect(seen).toEqual([]);
+  });
+
+  test("paths that cannot be read are all named, and so is an unknown version", () => {
+    expect(loading(openapi({ "/a": { $ref: "http://127.0.0.1:1/a.json" }, "/b": { $ref: "#/b" } }))).toThrow(
+      /is not fetched.*leads nowhere/s,
+    );
+    expect(loading({ openapi: "4.0.0", paths: {} })).toThrow("This is version 4.0.0");
+  });
+
+  test("a reference is read from the file that it stands in", async () => {
+    const files = {
+      "paths/a.yaml": "get: { responses: { 200: { $ref: '../parts/all.yaml#/Ok' } } }",
+      "parts/all.yaml":
+        "Ok: { content: { application/json: { schema: { $ref: '#/a~1b%20c' } } } }\na/b c: { items: { $ref: '../api.json#/components/schemas/Id' } }",
+    };
+    const api = openapi({ "/a": { $ref: "paths/a.yaml" } }, { components: { schemas: { Id: { enum: [7] } } } });
+    expect((await call((await mockOfDocument(api, files)).url, "/a")).text).toBe("[7]");
   });
 });

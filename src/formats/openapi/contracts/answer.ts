@@ -1,0 +1,88 @@
+import type { ResponseDefinition, VerifyDefinition } from "../../../contract/definition.js";
+import { type Json, objectFrom } from "../../../contract/json/value.js";
+import { isJsonType, isXmlType } from "../../../http/media-type.js";
+import { oneLine, TOKEN, TRANSPORT_HEADER } from "../../../http/text.js";
+import { quoteRegex } from "../../../syntax/regex/quote.js";
+import { verbatim } from "../../literal.js";
+import type { Described, Media, Parameter } from "../document/operation.js";
+import { asBodyText, concreteType, rangeStart } from "./media.js";
+import { asText } from "./styles.js";
+import { textPatterns } from "./text-patterns.js";
+import { asJsonBody, type Values } from "./values.js";
+
+export interface Answer {
+  response: ResponseDefinition;
+  verify: VerifyDefinition;
+}
+
+const PLAIN = { style: "simple", explode: false };
+
+function exampleOf(values: Values, described: Described, name: string): Json {
+  const [first] = described.examples.values();
+  const example = described.examples.has(name) ? described.examples.get(name) : first;
+  return example === undefined ? values.sample(described) : example;
+}
+
+/** The rule for a value that travels as text. */
+function textRule(values: Values, described: Described, style = PLAIN): Json[] {
+  const schema = values.schemaOf(described);
+  if (values.typesOf(described).join() === "string") return [schema];
+  const patterns = textPatterns(values.schemas, schema, "", style);
+  return patterns.length > 0 ? patterns.map((matches) => ({ matches })) : ["any"];
+}
+
+const oneOrList = (rules: Json[]): Json => (rules.length === 1 ? (rules[0] ?? null) : rules);
+
+function headersOf(
+  values: Values,
+  headers: readonly Parameter[],
+  name: string,
+): [name: string, value: string, rule: Json][] {
+  // The mock's own framing and coding are not the document's to give.
+  const sent = headers.filter(
+    (each) => TOKEN.test(each.name) && !TRANSPORT_HEADER.test(each.name) && !/^content-encoding$/i.test(each.name),
+  );
+  return sent.map((header) => {
+    // In a contract's header, {id} and <id> would be variables.
+    const text = oneLine(asText(header.name, exampleOf(values, header, name), header)).replace(
+      /[{<]([A-Za-z][\w-]*)[}>]/g,
+      "$1",
+    );
+    return [
+      header.name,
+      text,
+      oneOrList([...textRule(values, header, header), ...(header.required ? [] : ["optional"])]),
+    ];
+  });
+}
+
+function bodyOf(values: Values, media: Media, type: string, name: string): { body: ResponseDefinition; rule: Json } {
+  const isOpen = media.schema === undefined && media.examples.size === 0;
+  if (isJsonType(type)) {
+    const value = isOpen ? {} : values.unquoted(media, exampleOf(values, media, name));
+    const rule = media.schema === undefined ? "like" : values.schemaOf(media);
+    return { body: { json: asJsonBody(value) }, rule: isOpen ? "any" : rule };
+  }
+  const text = asBodyText(values, media, type, exampleOf(values, media, name));
+  return { body: { text: verbatim(text) }, rule: isXmlType(type) ? "any" : oneOrList(textRule(values, media)) };
+}
+
+/** What the mock sends for one response, media type and example, and what a provider may send. */
+export function answerOf(
+  values: Values,
+  headers: readonly Parameter[],
+  media: Media | undefined,
+  name: string,
+): Answer {
+  const all = headersOf(values, headers, name);
+  const sent = all.map(([header, value]): [string, string] => [header, value]);
+  const rules = all.map(([header, , rule]): [string, Json] => [header, rule]);
+  if (!media) return { response: { headers: objectFrom(sent) }, verify: { matchHeaders: objectFrom(rules) } };
+  const type = concreteType(values, media);
+  if (type !== media.type) rules.push(["Content-Type", { matches: `(?i)${quoteRegex(rangeStart(media.type))}.*` }]);
+  const { body, rule } = bodyOf(values, media, type, name);
+  return {
+    response: { headers: objectFrom([...sent, ["Content-Type", type]]), ...body },
+    verify: { necessity: true, match: { $: rule }, matchHeaders: objectFrom(rules) },
+  };
+}

@@ -1,0 +1,34 @@
+import type { RequestDefinition, ValueDefinition } from "../../../contract/definition.js";
+import type { Json } from "../../../contract/json/value.js";
+import type { Pair } from "../../../http/text.js";
+import { exactly } from "../../literal.js";
+import type { Parameter, Style } from "../document/operation.js";
+import type { Schemas } from "../schema/schemas.js";
+import { textPatterns } from "./text-patterns.js";
+
+export const FIELD_KEYS = { query: "queries", header: "headers", cookie: "cookies" } as const;
+
+type FieldKey = (typeof FIELD_KEYS)[keyof typeof FIELD_KEYS] | "forms";
+type Field = Pick<Parameter, "name" | "required" | "mayBeEmpty" | "style" | "explode">;
+
+const field = (key: FieldKey, name: string, value: ValueDefinition): RequestDefinition => ({
+  [key]: { [name]: value },
+});
+
+export const literalFields = (key: FieldKey, pairs: readonly Pair[]): RequestDefinition[] =>
+  pairs.map(([name, value]) => field(key, name, exactly(value)));
+
+/** Whether the value's members come under their own names, so that its name is not sent. */
+export const isSpread = (schemas: Schemas, schema: Json, { style, explode }: Style): boolean =>
+  style === "deepObject" || (style === "form" && explode && schemas.typesOf(schema).includes("object"));
+
+/** What a request must have of a parameter or a form's field, by its converted schema. */
+export function anyField(schemas: Schemas, key: FieldKey, schema: Json, described: Field): RequestDefinition[] {
+  const { name, required, mayBeEmpty } = described;
+  if (isSpread(schemas, schema, described)) return [];
+  const tests = textPatterns(schemas, schema, name, described).map((pattern) =>
+    field(key, name, { match: mayBeEmpty ? `${pattern}|` : pattern }),
+  );
+  if (required) return tests.length > 0 ? tests : [field(key, name, { exist: "true" })];
+  return tests.map((test) => ({ any_of: [field(key, name, { exist: "false" }), test] }));
+}

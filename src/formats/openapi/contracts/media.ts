@@ -1,0 +1,57 @@
+import { printJson, textOf } from "../../../contract/json/print.js";
+import { entriesOf, isObject, type Json } from "../../../contract/json/value.js";
+import { isJsonType, isXmlType } from "../../../http/media-type.js";
+import { encodePairs, type Pair } from "../../../http/text.js";
+import type { Media, Style } from "../document/operation.js";
+import { BYTES } from "../schema/mend.js";
+import { asPairs } from "./styles.js";
+import type { Values } from "./values.js";
+import { asXml } from "./xml.js";
+
+const IN_RANGE: Record<string, string> = {
+  "text/*": "text/plain",
+  "image/*": "image/png",
+  "multipart/*": "multipart/form-data",
+};
+
+export const isMultipart = (type: string): boolean => /^multipart\//i.test(type);
+export const isForm = (type: string): boolean => isMultipart(type) || /^application\/x-www-form-urlencoded/i.test(type);
+
+/** The type itself, or one of its range. Undefined for a range that also holds JSON. */
+export function typeInRange(type: string): string | undefined {
+  if (!type.includes("*")) return type;
+  return /^(\*|application)\//.test(type) ? undefined : (IN_RANGE[type] ?? type.replace("*", "example"));
+}
+
+/** The type to send, which for a wide range the schema decides. */
+export function concreteType(values: Values, media: Media): string {
+  const type = typeInRange(media.type);
+  if (type !== undefined) return type;
+  const schema = values.schemaOf(media);
+  if (schema.contentMediaType) return BYTES;
+  return schema.type === "string" && media.type.startsWith("*") ? "text/plain" : "application/json";
+}
+
+/** What a Content-Type in a range starts with. */
+export const rangeStart = (type: string): string => type.slice(0, type.indexOf("*"));
+
+/** How a field of a form is written. A part of a multipart body holds an object as JSON. */
+export function styleOfField(media: Media, name: string, isNested: boolean): Style {
+  const encoding = media.encoding.get(name);
+  const isJson = isJsonType(encoding?.contentType) || (isNested && isMultipart(media.type));
+  return isJson ? { style: "json", explode: false } : (encoding ?? { style: "form", explode: true });
+}
+
+export const formPairs = (media: Media, members: readonly [string, Json][]): Pair[] =>
+  members.flatMap(([name, value]) => asPairs(name, value, styleOfField(media, name, [value].flat().some(isObject))));
+
+/** A value as the body of a type that is not JSON. */
+export function asBodyText(values: Values, media: Media, type: string, value: Json): string {
+  if (typeof value === "string" && (!isXmlType(type) || value.trimStart().startsWith("<"))) return value;
+  if (isXmlType(type)) return asXml(values.schemas.document, media.schema, value);
+  // A stream has at least two items, so that a reader of one JSON value does not get by.
+  const items = (Array.isArray(value) && value.length > 1 ? value : [value, value].flat()).map(printJson);
+  if (/^text\/event-stream/i.test(type)) return items.map((item) => `data: ${item}\n\n`).join("");
+  if (/ndjson|jsonl/i.test(type)) return items.map((item) => `${item}\n`).join("");
+  return isForm(type) && isObject(value) ? encodePairs(formPairs(media, entriesOf(value))) : textOf(value);
+}

@@ -1,0 +1,101 @@
+import type { RequestDefinition, UploadDefinition } from "../../../contract/definition.js";
+import { textOf } from "../../../contract/json/print.js";
+import { entriesOf, isObject, type Json, memberOf } from "../../../contract/json/value.js";
+import { isJsonType } from "../../../http/media-type.js";
+import { exactly } from "../../literal.js";
+import { mergeRequests } from "../../moco/request.js";
+import type { Body, Media } from "../document/operation.js";
+import { BYTES } from "../schema/mend.js";
+import { declaredIn, requiredIn } from "../schema/parts.js";
+import { anyField, literalFields } from "./fields.js";
+import {
+  asBodyText,
+  concreteType,
+  formPairs,
+  isForm,
+  isMultipart,
+  rangeStart,
+  styleOfField,
+  typeInRange,
+} from "./media.js";
+import { asJsonBody, type Values } from "./values.js";
+
+/** A field of a form, with its converted schema. */
+export interface FormField {
+  name: string;
+  schema: Json;
+  required: boolean;
+  isFile: boolean;
+}
+
+export function formFields(values: Values, media: Media): FormField[] {
+  const { schemas } = values;
+  const parts = schemas.partsOf(values.schemaOf(media));
+  const required = requiredIn(parts);
+  const names = new Set([...declaredIn(parts), ...required]);
+  return Array.from(names, (name) => {
+    const schema = { allOf: parts.flatMap(({ properties }) => memberOf(properties, name) ?? []) };
+    const own = schemas.possibleParts(schema);
+    const isBytes = [...own, ...schemas.possibleParts(...own.map(({ items }) => items))].some(
+      (part) => part.contentMediaType,
+    );
+    return { name, schema, required: required.includes(name), isFile: isBytes && isMultipart(media.type) };
+  });
+}
+
+/** JSON needs no label, since the verifier gives it one and the mock reads it without. */
+function labelled(type: string): RequestDefinition {
+  if (type === "application/json" || type.startsWith("*")) return {};
+  if (type.includes("*")) return { headers: { "Content-Type": { startsWith: rangeStart(type) } } };
+  return { headers: { "Content-Type": isMultipart(type) ? { startsWith: type } : { mediaType: type } } };
+}
+
+function anyForm(values: Values, media: Media): RequestDefinition[] {
+  return formFields(values, media).flatMap(({ name, schema, required, isFile }) => {
+    if (isFile) return required ? [{ files: { [name]: {} } }] : [];
+    const isNested = values.schemas.typesOf(schema).includes("object");
+    return anyField(values.schemas, "forms", schema, {
+      name,
+      required,
+      mayBeEmpty: false,
+      ...styleOfField(media, name, isNested),
+    });
+  });
+}
+
+function anyOfType(values: Values, media: Media, example: (media: Media) => Json): RequestDefinition {
+  const type = concreteType(values, media);
+  const label = labelled(media.type);
+  if (isForm(type)) return mergeRequests([label, ...anyForm(values, media)]);
+  const isChecked = isJsonType(type) && media.schema !== undefined && !media.type.includes("*");
+  if (!isChecked) return { ...label, text: { exist: "true" } };
+  return { json: asJsonBody(example(media)), json_match: { $: values.schemaOf(media) } };
+}
+
+/** Every body that an operation takes. */
+export function anyBody(
+  values: Values,
+  { required, content }: Body,
+  example: (media: Media) => Json,
+): RequestDefinition {
+  const options = content.map((media) => anyOfType(values, media, example));
+  if (!required) options.push({ text: { exist: "false" } });
+  return options.length > 1 ? { any_of: options } : (options[0] ?? {});
+}
+
+function uploadOf(media: Media, name: string, value: Json): UploadDefinition {
+  const [type = BYTES] = media.encoding.get(name)?.contentType?.split(/\s*,\s*/) ?? [];
+  return { filename: name, contentType: typeInRange(type) ?? BYTES, text: textOf([value].flat()[0] ?? "") };
+}
+
+/** The body that holds a value. */
+export function literalBody(values: Values, media: Media, value: Json): RequestDefinition[] {
+  const type = concreteType(values, media);
+  const label = labelled(type);
+  if (isJsonType(type)) return [label, { json: asJsonBody(value) }];
+  if (!isForm(type) || !isObject(value)) return [label, { text: exactly(asBodyText(values, media, type, value)) }];
+  const files = formFields(values, media).filter(({ name, isFile }) => isFile && name in value);
+  const fields = entriesOf(value).filter(([key]) => !files.some(({ name }) => name === key));
+  const uploads = files.map(({ name }) => ({ files: { [name]: uploadOf(media, name, value[name] ?? "") } }));
+  return [label, ...literalFields("forms", formPairs(media, fields)), ...uploads];
+}

@@ -1,0 +1,123 @@
+import { ensure } from "../../../contract/collections.js";
+import type { RequestDefinition } from "../../../contract/definition.js";
+import type { Json } from "../../../contract/json/value.js";
+import { isJsonType } from "../../../http/media-type.js";
+import { javaRegex } from "../../../syntax/regex/regex.js";
+import { mergeRequests } from "../../moco/request.js";
+import type { Described, Exchange, Media, Operation, Parameter } from "../document/operation.js";
+import { anyField, FIELD_KEYS, literalFields } from "./fields.js";
+import { concreteType } from "./media.js";
+import { anyBody, literalBody } from "./request-body.js";
+import { asPairs, asText } from "./styles.js";
+import { textPatterns } from "./text-patterns.js";
+import { anyUri, literalUri, TEMPLATE } from "./uri.js";
+import type { Values } from "./values.js";
+
+/** The requests of one operation. */
+export class Requests {
+  readonly #usual = new Map<Described, Json>();
+  #any: RequestDefinition | undefined;
+
+  constructor(
+    readonly values: Values,
+    readonly operation: Operation,
+    readonly exchange: Exchange,
+    /** The names of the examples that bring about a response of their own. */
+    readonly paired: ReadonlySet<string>,
+  ) {}
+
+  /** Every request that the operation describes. */
+  get any(): RequestDefinition {
+    this.#any ??= this.#everyRequest();
+    return this.#any;
+  }
+
+  #everyRequest(): RequestDefinition {
+    const { values, operation } = this;
+    const { parameters, body } = this.exchange;
+    const fields = parameters.flatMap((each) =>
+      each.in === "path" ? [] : anyField(values.schemas, FIELD_KEYS[each.in], values.schemaOf(each), each),
+    );
+    const bodies = body ? [anyBody(values, body, (media) => this.#bodyValue(media))] : [];
+    return mergeRequests([
+      { method: operation.method },
+      ...anyUri(values, operation, parameters),
+      ...fields,
+      ...bodies,
+    ]);
+  }
+
+  /** The request that stands for the operation, at the path that the document gives. */
+  usual(): RequestDefinition {
+    return mergeRequests([{ uri: this.#path() }, ...this.#literal()]);
+  }
+
+  /** The request of a named example, at all its paths. */
+  named(name?: string): RequestDefinition {
+    const { operation } = this;
+    return mergeRequests([
+      { method: operation.method },
+      literalUri(operation, this.#path(name)),
+      ...this.#literal(name),
+    ]);
+  }
+
+  /** The first example that fits and has no response of its own, or else a sample. */
+  #usualValue(described: Described, read: (example: Json) => Json, fits: (value: Json) => boolean): Json {
+    return ensure(this.#usual, described, () => {
+      const examples = [...described.examples].filter(([name]) => !this.paired.has(name));
+      return examples.map(([, example]) => read(example)).find(fits) ?? this.values.sample(described);
+    });
+  }
+
+  #parameterValue(parameter: Parameter, name?: string): Json {
+    const { values } = this;
+    const read = (example: Json): Json => (parameter.style === "json" ? values.unquoted(parameter, example) : example);
+    const named = name === undefined ? undefined : parameter.examples.get(name);
+    if (named !== undefined) return read(named);
+    // It travels as text, so "5" is as good an example as 5.
+    const fits = (value: Json): boolean => {
+      const patterns = textPatterns(values.schemas, values.schemaOf(parameter), parameter.name, parameter);
+      const pairs = asPairs(parameter.name, value, {
+        ...parameter,
+        style: parameter.style.replace(/label|matrix/, "simple"),
+      });
+      return value !== "" && pairs.every(([, text]) => patterns.every((pattern) => javaRegex(pattern).matches(text)));
+    };
+    return this.#usualValue(parameter, read, fits);
+  }
+
+  #bodyValue(media: Media, name?: string): Json {
+    const { values } = this;
+    const isJson = isJsonType(concreteType(values, media));
+    const read = (example: Json): Json => (isJson ? values.unquoted(media, example) : example);
+    const named = name === undefined ? undefined : media.examples.get(name);
+    if (named !== undefined) return read(named);
+    const fits = (value: Json): boolean =>
+      (!isJson && typeof value === "string") || values.schemas.fits(values.schemaOf(media), value);
+    return this.#usualValue(media, read, fits);
+  }
+
+  #path(name?: string): string {
+    return this.operation.path.replace(TEMPLATE, (_, key: string) => {
+      const parameter = this.exchange.parameters.find((each) => each.in === "path" && each.name === key);
+      return parameter ? asText(key, this.#parameterValue(parameter, name), parameter).replaceAll("/", "%2F") : "1";
+    });
+  }
+
+  #literal(name?: string): RequestDefinition[] {
+    const { parameters, body } = this.exchange;
+    const isNamed = ({ examples }: Described): boolean => name !== undefined && examples.has(name);
+    const fields = parameters.flatMap((each) => {
+      if (each.in === "path" || !(each.required || isNamed(each))) return [];
+      const value = this.#parameterValue(each, name);
+      return literalFields(
+        FIELD_KEYS[each.in],
+        each.in === "header" ? [[each.name, asText(each.name, value, each)]] : asPairs(each.name, value, each),
+      );
+    });
+    const isSent = body?.required || !["GET", "HEAD"].includes(this.operation.method);
+    const media = body?.content.find(isNamed) ?? (isSent ? body?.content[0] : undefined);
+    return media ? [...fields, ...literalBody(this.values, media, this.#bodyValue(media, name))] : fields;
+  }
+}

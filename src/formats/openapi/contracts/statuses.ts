@@ -1,0 +1,46 @@
+import { sortedJson } from "../../../contract/json/print.js";
+import type { Response } from "../document/operation.js";
+
+export interface Outcome extends Response {
+  /** What the mock sends. */
+  status: number;
+  /** What a provider may send in its place, as statuses and classes. */
+  allowed: (number | string)[];
+}
+
+const isSuccess = ({ code }: Response): boolean => /^[23]/.test(code);
+
+/** The first status of a class that has no response of its own. */
+function freeStatus(first: number, responses: readonly Response[]): number {
+  let status = first;
+  while (responses.some(({ code }) => code === String(status))) status++;
+  return status;
+}
+
+function outcomeOf(response: Response, all: readonly Response[]): Outcome {
+  const { code } = response;
+  if (/^\d+$/.test(code)) return { ...response, status: Number(code), allowed: [Number(code)] };
+  const unnamed = all.some(isSuccess) ? "5" : "2";
+  const digit = code === "default" ? unnamed : code[0];
+  return { ...response, status: freeStatus(Number(`${digit}00`), all), allowed: [`${digit}xx`] };
+}
+
+const promiseOf = ({ content, headers }: Response): string =>
+  sortedJson([
+    content.map(({ type, schema }) => [type, schema ?? null]),
+    headers.filter(({ required }) => required).map(({ name }) => name),
+  ]);
+
+/**
+ * The responses that can end an exchange, the main one first. An operation that names none is taken to succeed. Of
+ * successes that promise the same, a provider may send any.
+ */
+export function outcomesOf(responses: readonly Response[]): Outcome[] {
+  const final = responses.filter(({ code }) => !code.startsWith("1"));
+  const all = final.length > 0 ? final : [{ code: "default", headers: [], content: [] }];
+  const outcomes = all.map((response) => outcomeOf(response, all)).sort((a, b) => a.status - b.status);
+  const [main, ...others] = outcomes;
+  for (const other of others)
+    if (main && other.status < 300 && promiseOf(other) === promiseOf(main)) main.allowed.push(...other.allowed);
+  return outcomes;
+}

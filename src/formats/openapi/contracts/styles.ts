@@ -1,0 +1,39 @@
+import { printJson, textOf } from "../../../contract/json/print.js";
+import { entriesOf, isObject, type Json } from "../../../contract/json/value.js";
+import type { Pair } from "../../../http/text.js";
+import type { Style } from "../document/operation.js";
+
+const DELIMITERS: Record<string, string> = { spaceDelimited: " ", pipeDelimited: "|", tabDelimited: "\t" };
+
+const plain = (value: Json): string => (value === null ? "" : textOf(value));
+
+/** What stands before the value in a path or header, and between the items of a list. */
+export function punctuationOf(name: string, { style, explode }: Style): { before: string; between: string } {
+  if (style === "label") return { before: ".", between: explode ? "." : "," };
+  if (style === "matrix") return { before: `;${name}=`, between: explode ? `;${name}=` : "," };
+  return { before: "", between: DELIMITERS[style] ?? "," };
+}
+
+/** A value as one text, as it stands in a path or a header. */
+export function asText(name: string, value: Json, style: Style): string {
+  if (style.style === "json") return printJson(value);
+  const { before, between } = punctuationOf(name, style);
+  if (!isObject(value)) return before + [value].flat().map(plain).join(between);
+  const members = entriesOf(value).map(([key, item]) => key + (style.explode ? "=" : between) + plain(item));
+  return style.explode && style.style === "matrix" ? `;${members.join(";")}` : before + members.join(between);
+}
+
+function deepPairs(name: string, value: Json): Pair[] {
+  if (Array.isArray(value)) return value.flatMap((item) => deepPairs(`${name}[]`, item));
+  return isObject(value)
+    ? entriesOf(value).flatMap(([key, item]) => deepPairs(`${name}[${key}]`, item))
+    : [[name, plain(value)]];
+}
+
+/** A value as the pairs of a query, a form or a Cookie header. */
+export function asPairs(name: string, value: Json, style: Style): Pair[] {
+  if (style.style === "deepObject") return deepPairs(name, value);
+  if (!style.explode) return [[name, asText(name, value, style)]];
+  const members: [string, Json][] = isObject(value) ? entriesOf(value) : [[name, value]];
+  return members.flatMap(([key, member]) => [member].flat().map((item): Pair => [key, plain(item)]));
+}

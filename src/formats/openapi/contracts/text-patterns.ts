@@ -1,0 +1,85 @@
+import { unlessMalformed } from "../../../contract/errors.js";
+import { textOf } from "../../../contract/json/print.js";
+import type { Json } from "../../../contract/json/value.js";
+import { parseRegex } from "../../../syntax/regex/parse.js";
+import { patternFor } from "../../literal.js";
+import { listAt } from "../document/document.js";
+import type { Style } from "../document/operation.js";
+import { literalBraces } from "../samples/scalars.js";
+import { isScalar, namedTypes } from "../schema/mend.js";
+import { least, listedIn, most, type Parts } from "../schema/parts.js";
+import type { Schemas } from "../schema/schemas.js";
+import { decimalPattern, integerPattern } from "./number-pattern.js";
+import { punctuationOf } from "./styles.js";
+
+const DATE = "\\d{4}-\\d\\d-\\d\\d";
+const FORMATS: Record<string, string> = {
+  date: DATE,
+  "date-time": `${DATE}[Tt ]\\d\\d:\\d\\d:\\d\\d(?:\\.\\d+)?(?:[Zz]|[+-]\\d\\d:?\\d\\d)`,
+  uuid: "[\\da-fA-F]{8}-[\\da-fA-F]{4}-[\\da-fA-F]{4}-[\\da-fA-F]{4}-[\\da-fA-F]{12}",
+};
+
+/** A schema's pattern is looked for anywhere in the text, and ours covers all of it. */
+function covering(written: string): string[] {
+  const pattern = literalBraces(written);
+  const tree = unlessMalformed(() => parseRegex(pattern));
+  if (!tree) return [];
+  if (tree.root.kind === "choice") return [`(?s:.*)(?:${pattern})(?s:.*)`];
+  const [, start, inner, end] = /^(\^?)((?:\\.|[^\\])*?)(\$?)$/s.exec(pattern) ?? [];
+  return [`${start ? "" : "(?s:.*)"}(?:${inner})${end ? "" : "(?s:.*)"}`];
+}
+
+function ofString(parts: Parts): string[] {
+  const shortest = Math.max(0, least(parts, "minLength"));
+  const longest = most(parts, "maxLength");
+  const isSized = shortest > 0 || Number.isFinite(longest);
+  return [
+    ...parts.flatMap(({ pattern }) => (typeof pattern === "string" ? covering(pattern) : [])),
+    ...parts.flatMap(({ format }) => FORMATS[String(format)] ?? []),
+    ...(isSized && shortest <= longest ? [`(?s:.{${shortest},${longest < 1e9 ? longest : ""}})`] : []),
+  ];
+}
+
+function ofNumber(parts: Parts, isWhole: boolean): string {
+  const above = least(parts, "exclusiveMinimum");
+  const below = most(parts, "exclusiveMaximum");
+  const low = least(parts, "minimum");
+  const high = most(parts, "maximum");
+  if (!isWhole) return decimalPattern(Math.max(low, above), Math.min(high, below));
+  return integerPattern(
+    Math.max(Math.ceil(low), Math.floor(above) + 1),
+    Math.min(Math.floor(high), Math.ceil(below) - 1),
+  );
+}
+
+const either = (options: string[][]): string[] =>
+  options.length > 0 && options.every(([first]) => first) ? [options.map(([first]) => first).join("|")] : [];
+
+/** Patterns that the text of every fitting value matches. What no pattern can say is left out, so they never refuse too much. */
+export function textPatterns(
+  schemas: Schemas,
+  schema: Json | undefined,
+  name: string,
+  style: Style,
+  depth = 0,
+): string[] {
+  if (style.style === "json" || depth > 4) return [];
+  const parts = schemas.partsOf(schema);
+  const inner = (each: Json | undefined): string[] => textPatterns(schemas, each, name, style, depth + 1);
+  const values = listedIn(parts) ?? [];
+  if (values.length > 0 && values.every(isScalar))
+    return [values.map((value) => (value === null ? "null|" : patternFor(textOf(value)))).join("|")];
+  const branches = parts.map((part) => listAt(part.anyOf ?? part.oneOf)).find((each) => each.length > 0);
+  const ofType = (type: Json): string[] => {
+    if (type === "string") return ofString(parts);
+    if (type === "boolean") return ["true|false"];
+    if (type === "null") return ["null|"];
+    if (type === "integer" || type === "number") return [ofNumber(parts, type === "integer")];
+    const [item] = type === "array" ? inner(parts.find((part) => part.items)?.items) : [];
+    if (item === undefined || (style.style === "form" && style.explode)) return item === undefined ? [] : [item];
+    return [`(?:${item})(?:${patternFor(punctuationOf(name, style).between)}(?:${item}))*`];
+  };
+  const types = (parts.map(namedTypes).find((each) => each.length > 0) ?? []).map(ofType);
+  const [only] = types;
+  return [...(only && types.length === 1 ? only : either(types)), ...either((branches ?? []).map(inner))];
+}

@@ -1,0 +1,48 @@
+import type { RequestDefinition } from "../../../contract/definition.js";
+import { quoteRegex } from "../../../syntax/regex/quote.js";
+import { exactly } from "../../literal.js";
+import type { Operation, Parameter } from "../document/operation.js";
+import { punctuationOf } from "./styles.js";
+import { textPatterns } from "./text-patterns.js";
+import type { Values } from "./values.js";
+
+export const TEMPLATE = /\{([^{}]+)\}/g;
+
+const inBases = ({ bases }: Operation, uri: (base: string) => RequestDefinition): RequestDefinition =>
+  bases.length === 0 ? uri("") : { any_of: ["", ...bases].map(uri) };
+
+export const literalUri = (operation: Operation, path: string): RequestDefinition =>
+  inBases(operation, (base) => ({ uri: exactly(base + path) }));
+
+/** Braces that are no count, such as those of a character's name, would end a variable of an Ant pattern. */
+const fitsInBraces = (pattern: string): boolean => /^(?:[^{}\\]|\\.|\{[^{}]*\})+$/.test(pattern);
+
+/** A segment has no slash. Saying so lets the mock's index tell the paths apart. */
+const inSegment = (pattern: string): string => pattern.replace(/\(\?s:\.(\*|\{[\d,]+\})\)/g, "[^/]$1");
+
+function patternsOf(values: Values, parameter: Parameter): string[] {
+  const { before } = punctuationOf(parameter.name, parameter);
+  return textPatterns(values.schemas, values.schemaOf(parameter), parameter.name, parameter)
+    .map((pattern) => inSegment(before ? `${quoteRegex(before)}(?:${pattern})` : pattern))
+    .filter(fitsInBraces);
+}
+
+function templatedUri(operation: Operation, patternOf: (name: string) => string | undefined): RequestDefinition {
+  if (!operation.path.includes("{")) return literalUri(operation, operation.path);
+  const path = operation.path.replace(/\{([^{}]+)\}|\*/g, (_, name?: string) => {
+    const pattern = name === undefined ? "\\*" : patternOf(name);
+    return `{${name?.replace(/[/:]/g, "_") ?? "star"}${pattern === undefined ? "" : `:${pattern}`}}`;
+  });
+  return inBases(operation, (base) => ({ uri: { path: base + path } }));
+}
+
+/** The operation's path with any values, with and without the path of its servers. */
+export const outlineUri = (operation: Operation): RequestDefinition => templatedUri(operation, () => undefined);
+
+/** The same with the values that its parameters allow. One with several patterns takes as many tests. */
+export function anyUri(values: Values, operation: Operation, parameters: readonly Parameter[]): RequestDefinition[] {
+  const inPath = parameters.filter((each) => each.in === "path" && operation.path.includes(`{${each.name}}`));
+  const patterns = new Map(inPath.map((each) => [each.name, patternsOf(values, each)]));
+  const count = Math.max(1, ...Array.from(patterns.values(), (each) => each.length));
+  return Array.from({ length: count }, (_, index) => templatedUri(operation, (name) => patterns.get(name)?.[index]));
+}

@@ -1,0 +1,56 @@
+import { ensure } from "../../../contract/collections.js";
+import { unlessMalformed } from "../../../contract/errors.js";
+import { parseJson } from "../../../contract/json/parse.js";
+import { printJson } from "../../../contract/json/print.js";
+import type { Json, JsonObject } from "../../../contract/json/value.js";
+import type { OpenApiDocument } from "../document/document.js";
+import type { Described } from "../document/operation.js";
+import { Sampler } from "../samples/sampler.js";
+import { Schemas } from "../schema/schemas.js";
+
+/** Under `json` a string is JSON text and null is absent, so those two are written as text. */
+export const asJsonBody = (value: Json): Json =>
+  typeof value === "string" || value === null ? printJson(value) : value;
+
+/** The schemas and values of a document, for requests or for responses. */
+export class Values {
+  readonly #sampler: Sampler;
+  readonly #converted = new Map<Described, JsonObject>();
+
+  constructor(readonly schemas: Schemas) {
+    this.#sampler = new Sampler(schemas);
+  }
+
+  schemaOf(described: Described): JsonObject {
+    return ensure(this.#converted, described, () => this.schemas.convert(described.schema));
+  }
+
+  typesOf(described: Described): string[] {
+    return this.schemas.typesOf(this.schemaOf(described));
+  }
+
+  /** Where no value fits, `check` says so of this one. */
+  sample(described: Described): Json {
+    const sample = this.#sampler.sample(this.schemaOf(described));
+    return sample === undefined ? {} : sample;
+  }
+
+  /** An example of JSON, which many documents give as a string. */
+  unquoted(described: Described, example: Json): Json {
+    if (typeof example !== "string") return example;
+    const types = this.typesOf(described);
+    const isText = types.length > 0 ? types.includes("string") : !/^\s*[[{]/.test(example);
+    const parsed = isText ? undefined : unlessMalformed(() => parseJson(example, { lenient: true }));
+    return parsed === undefined ? example : parsed;
+  }
+}
+
+export interface Sides {
+  request: Values;
+  response: Values;
+}
+
+export const sidesOf = (document: OpenApiDocument): Sides => ({
+  request: new Values(new Schemas(document, "request")),
+  response: new Values(new Schemas(document, "response")),
+});

@@ -1,0 +1,54 @@
+import { textOf } from "../../../contract/json/print.js";
+import { entriesOf, isObject, type Json, type JsonObject, memberOf } from "../../../contract/json/value.js";
+import { printXml, type XmlElement } from "../../../syntax/xml.js";
+import { listAt, type OpenApiDocument, objectAt, textAt } from "../document/document.js";
+import { lastName, writtenParts } from "../schema/inheritance.js";
+
+const validName = (name: string): string => name.replace(/[^\p{L}\d._-]/gu, "_").replace(/^(?![\p{L}_])/u, "_");
+
+function partsAt(document: OpenApiDocument, schema: Json | undefined): JsonObject[] {
+  const parts = writtenParts(document, schema);
+  const branches = parts.flatMap(({ oneOf, anyOf }) => [...listAt(oneOf), ...listAt(anyOf)]);
+  return [...parts, ...branches.flatMap((branch) => writtenParts(document, branch))];
+}
+
+/** The elements for a value. One that the schema makes an attribute goes to `owner`. */
+function elementsOf(
+  document: OpenApiDocument,
+  schema: Json | undefined,
+  value: Json,
+  usualName: string,
+  owner?: Map<string, string>,
+): XmlElement[] {
+  const parts = partsAt(document, schema);
+  const xml = objectAt(parts.find((part) => part.xml)?.xml);
+  const prefix = textAt(xml.prefix);
+  const local = validName(textAt(xml.name) ?? usualName);
+  const name = prefix && xml.namespace ? `${prefix}:${local}` : local;
+  const attributes = xml.attribute === true && owner ? owner : new Map<string, string>();
+  if (xml.namespace) attributes.set(prefix ? `xmlns:${prefix}` : "xmlns", textOf(xml.namespace));
+  if (attributes === owner) {
+    owner.set(name, textOf(value));
+    return [];
+  }
+  if (Array.isArray(value)) {
+    const isWrapped = xml.wrapped === true || !owner;
+    const items = parts.find((part) => part.items)?.items;
+    const children = value.flatMap((item) =>
+      elementsOf(document, items, item, isWrapped ? local : usualName, attributes),
+    );
+    return isWrapped ? [{ name, attributes, children }] : children;
+  }
+  if (!isObject(value)) return [{ name, attributes, children: value === null ? [] : [textOf(value)] }];
+  const children = entriesOf(value).flatMap(([key, member]) => {
+    const inner = parts.map(({ properties }) => memberOf(properties, key)).find(Boolean);
+    return elementsOf(document, inner, member, key, attributes);
+  });
+  return [{ name, attributes, children }];
+}
+
+/** A value as XML, by the `xml` keys of its schema as it is written. */
+export function asXml(document: OpenApiDocument, schema: Json | undefined, value: Json): string {
+  const name = lastName(textAt(memberOf(schema, "$ref")) ?? "root");
+  return elementsOf(document, schema, value, name).map(printXml).join("");
+}

@@ -1,0 +1,123 @@
+import path from "node:path";
+import { ensure } from "../../../contract/collections.js";
+import { ContractLoadError, MocozError } from "../../../contract/errors.js";
+import { isObject, type Json, type JsonObject, type Key, valueAt } from "../../../contract/json/value.js";
+import { percentDecode, toWire } from "../../../http/text.js";
+import { pointerToPath } from "../../../shape/json-schema.js";
+import type { ContractFile } from "../../converter.js";
+
+/** A part of the document cannot be read. It spoils the operations that need it, and no others. */
+export class UnreadableError extends MocozError {
+  override name = "UnreadableError";
+}
+
+export const REMOTE = /^([a-z][\w+.-]+:|\/\/)/i;
+const VERSIONS = ["2.0", "3.0", "3.1"] as const;
+
+export const objectAt = (value: Json | undefined): JsonObject => (isObject(value) ? value : {});
+export const listAt = (value: Json | undefined): Json[] => (Array.isArray(value) ? value : []);
+export const textAt = (value: Json | undefined): string | undefined => (typeof value === "string" ? value : undefined);
+
+const dataOf = (file: ContractFile): Json => (file.data ?? null) as Json;
+const decoded = (text: string): string => percentDecode(toWire(text));
+
+function* objectsIn(value: Json, where: Key[] = []): Iterable<[JsonObject, Key[]]> {
+  if (isObject(value)) yield [value, where];
+  if (Array.isArray(value)) for (const [index, item] of value.entries()) yield* objectsIn(item, [...where, index]);
+  if (isObject(value)) for (const [key, item] of Object.entries(value)) yield* objectsIn(item, [...where, key]);
+}
+
+export const isOpenApi = ({ data }: ContractFile): boolean =>
+  isObject(data) &&
+  (data.openapi ?? data.swagger) !== undefined &&
+  ["paths", "info"].some((key) => isObject(data[key]));
+
+/** A document and the files beside it. A reference is followed when it is needed, and a URL is never fetched. */
+export class OpenApiDocument {
+  readonly root: JsonObject;
+  readonly version: (typeof VERSIONS)[number];
+  readonly #files = new Map<string, ContractFile>();
+  /** The file of each object that is not in the main one. */
+  readonly #homes = new WeakMap<JsonObject, ContractFile>();
+  readonly #targets = new Map<string, Json | undefined>();
+  readonly #warned = new Set<string>();
+  #places: Map<JsonObject, Key[]> | undefined;
+
+  constructor(readonly file: ContractFile) {
+    this.root = objectAt(dataOf(file));
+    const key = this.root.openapi === undefined ? "swagger" : "openapi";
+    const [major, minor = "0"] = String(this.root[key]).split(".");
+    this.version =
+      VERSIONS.find((each) => each === `${major}.${minor}`) ??
+      file.fail(`This is version ${this.root[key]}. Swagger 2.0 and OpenAPI 3.0 and 3.1 are supported.`, [key]);
+    this.#files.set(path.resolve(file.path), file);
+  }
+
+  /** Finding a place takes a walk through the document, so it waits until there is something to report. */
+  placeOf(object: JsonObject): Key[] | undefined {
+    this.#places ??= new Map(objectsIn(this.root));
+    return this.#places.get(object);
+  }
+
+  warn(holder: JsonObject, key: string, message: string): void {
+    const home = this.#homes.get(holder);
+    const where = this.placeOf(holder);
+    const full = home ? `In ${path.basename(home.path)}: ${message}` : message;
+    if (this.#warned.has(`${where} ${full}`)) return;
+    this.#warned.add(`${where} ${full}`);
+    this.file.warn(full, where && [...where, key]);
+  }
+
+  /** A file that an object names, by its path from that object's own file. */
+  fileFrom(holder: JsonObject, location: string): ContractFile {
+    const home = this.#homes.get(holder) ?? this.file;
+    return location === "" ? home : home.sibling(decoded(location));
+  }
+
+  #open(file: ContractFile): ContractFile {
+    return ensure(this.#files, path.resolve(file.path), () => {
+      try {
+        for (const [object] of objectsIn(dataOf(file))) this.#homes.set(object, file);
+        return file;
+      } catch (error) {
+        if (!(error instanceof ContractLoadError)) throw error;
+        throw new UnreadableError(error.message.replace(/^Cannot load contracts: |\.?(\n[\s\S]*)?$/g, ""));
+      }
+    });
+  }
+
+  /** In 3.1 a schema may go by its `$id` or an anchor. */
+  #named(within: Json, name: string, keys: string[]): Json | undefined {
+    for (const [object] of this.version === "3.1" ? objectsIn(within) : [])
+      if (keys.some((key) => object[key] === name)) return object;
+    return undefined;
+  }
+
+  #find(holder: JsonObject, ref: string): Json | undefined {
+    const [location = "", fragment = ""] = ref.split("#");
+    const identified = location === "" ? undefined : this.#named(this.root, location, ["$id"]);
+    if (identified === undefined && REMOTE.test(location))
+      throw new UnreadableError(`the remote reference ${ref} is not fetched: save that file beside this one`);
+    const base = identified ?? dataOf(this.#open(this.fileFrom(holder, location)));
+    if (fragment !== "" && !fragment.startsWith("/")) return this.#named(base, fragment, ["$anchor", "$dynamicAnchor"]);
+    return valueAt(base, pointerToPath(decoded(fragment), base));
+  }
+
+  /** What a reference that stands in `holder` points at. */
+  target(holder: JsonObject, ref: string): Json {
+    const home = this.#homes.get(holder);
+    const found = ensure(this.#targets, home ? `${home.path} ${ref}` : ref, () => this.#find(holder, ref));
+    if (found === undefined || found === null) throw new UnreadableError(`the reference ${ref} leads nowhere`);
+    return found;
+  }
+
+  /** The object that a value is, or that its references lead to. */
+  follow(value: Json | undefined): JsonObject {
+    let object = objectAt(value);
+    for (let hops = 0; typeof object.$ref === "string"; hops++) {
+      if (hops > 100) throw new UnreadableError(`the reference ${object.$ref} leads back to itself`);
+      object = objectAt(this.target(object, object.$ref));
+    }
+    return object;
+  }
+}

@@ -1,0 +1,84 @@
+import { groupBy } from "../../../contract/collections.js";
+import { entriesOf, type Json, type JsonObject } from "../../../contract/json/value.js";
+import { decodePairs, percentDecode, toWire } from "../../../http/text.js";
+import { listAt, type OpenApiDocument, objectAt, textAt, UnreadableError } from "./document.js";
+import { readExchange } from "./exchange.js";
+import type { Operation } from "./operation.js";
+import { fromSwagger } from "./swagger.js";
+
+const METHODS = ["get", "put", "post", "delete", "options", "head", "patch", "trace"];
+const MOST_BASES = 16;
+
+/** The path of a server's URL, once for each value that its variables may have. */
+function basesOf(server: Json): string[] {
+  const { url, variables } = objectAt(server);
+  let urls = [textAt(url) ?? ""];
+  for (const [name, variable] of entriesOf(objectAt(variables))) {
+    const values = [objectAt(variable).default ?? [], listAt(objectAt(variable).enum)].flat();
+    urls = urls.flatMap((each) => values.map((value) => each.replaceAll(`{${name}}`, String(value))));
+    urls = [...new Set(urls.map((each) => each.replace(/^([^/]*\/\/)[^/{]*(?=\/|$)/, "$1")))].slice(0, MOST_BASES);
+  }
+  return urls
+    .map((each) => each.replace(/^[^/]*\/\/[^/]*|^[^/]*[.:{][^/]*|[?#].*/g, "").replace(/^\/*|\/+$/g, ""))
+    .filter((path) => path !== "")
+    .map((path) => `/${percentDecode(toWire(path))}`);
+}
+
+/** A query in the path, as in `/jobs?beta=true`, is a parameter with one value. */
+const queriesIn = (key: string): JsonObject[] =>
+  decodePairs(/^[^#?]*\?([^#]*)/.exec(key)?.[1] ?? "")
+    .filter(([, value]) => !value.includes("{"))
+    .map(([name, value]) => ({ name, in: "query", required: true, enum: [value], schema: { enum: [value] } }));
+
+function operationsAt(document: OpenApiDocument, key: string, item: JsonObject): Operation[] {
+  const { root, version } = document;
+  return entriesOf(item)
+    .filter(([method]) => METHODS.includes(method))
+    .map(([method, value]): Operation => {
+      const own = objectAt(value);
+      const servers = [own, item, root].map((each) => listAt(each.servers)).find((each) => each.length > 0);
+      const read: Operation["read"] = () => {
+        const written = document.follow(own);
+        const all = [...listAt(item.parameters), ...listAt(written.parameters), ...queriesIn(key)];
+        const parameters = all.map((each) => document.follow(each));
+        const operation = { ...written, parameters };
+        return readExchange(document, version === "2.0" ? fromSwagger(document, operation) : operation);
+      };
+      return {
+        method: method.toUpperCase(),
+        key,
+        path: percentDecode(toWire(key.replace(/\{[?&].*|[?#].*/, ""))),
+        bases: [...new Set((servers ?? [{ url: root.basePath ?? "" }]).flatMap(basesOf))],
+        title: textAt(own.operationId) || `${method.toUpperCase()} ${key}`,
+        where: ["paths", key, method],
+        read,
+      };
+    });
+}
+
+/** A plain segment comes before a partly and then a wholly templated one in the same place, as OpenAPI asks. */
+const specificity = (path: string): string =>
+  path
+    .split("/")
+    .map((segment) => Number(segment.includes("{")) + Number(/^\{[^}]*\}$/.test(segment)))
+    .join("")
+    .padEnd(20, "0");
+
+/** The operations, in the order in which a request is tried against them. */
+export function operationsOf(document: OpenApiDocument): Operation[] {
+  const operations = entriesOf(objectAt(document.root.paths))
+    .filter(([key]) => key.startsWith("/"))
+    .flatMap(([key, item]) => {
+      try {
+        return operationsAt(document, key, { ...document.follow(item), ...objectAt(item) });
+      } catch (error) {
+        if (!(error instanceof UnreadableError)) throw error;
+        // Without the path's item it is not even known which operations are missing.
+        document.file.refuse(`This path cannot be read: ${error.message}.`, ["paths", key]);
+        return [];
+      }
+    });
+  // Of operations at one path, the one with a query asks for more.
+  const rankOf = ({ path, key }: Operation): string => specificity(path) + Number(!key.includes("?"));
+  return [...groupBy(operations, rankOf)].sort(([a], [b]) => (a < b ? -1 : 1)).flatMap(([, alike]) => alike);
+}

@@ -1,0 +1,78 @@
+import { entriesOf, type Json, type JsonObject, objectFrom } from "../../../contract/json/value.js";
+import { listAt, type OpenApiDocument, objectAt } from "./document.js";
+
+const URLENCODED = "application/x-www-form-urlencoded";
+const MULTIPART = "multipart/form-data";
+const STYLES = new Map<Json | undefined, string>([
+  ["ssv", "spaceDelimited"],
+  ["tsv", "tabDelimited"],
+  ["pipes", "pipeDelimited"],
+]);
+
+function styleOf({ collectionFormat }: JsonObject): JsonObject {
+  return { style: STYLES.get(collectionFormat) ?? null, explode: collectionFormat === "multi" };
+}
+
+const exampleOf = (written: JsonObject): JsonObject =>
+  written["x-example"] === undefined ? {} : { example: written["x-example"] };
+
+/** Outside the body, Swagger puts the keywords of the schema in the parameter itself. */
+const parameterOf = (written: JsonObject): JsonObject => ({
+  ...written,
+  ...styleOf(written),
+  ...exampleOf(written),
+  schema: written.type === undefined ? (written.schema ?? written) : written,
+});
+
+const contentOf = (types: string[], media: (type: string) => JsonObject): JsonObject =>
+  objectFrom(types.map((type) => [type, media(type)]));
+
+function formOf(fields: JsonObject[], consumes: string[]): JsonObject {
+  const byName = (read: (field: JsonObject) => Json): JsonObject =>
+    objectFrom(fields.map((field) => [String(field.name), read(field)]));
+  const required = fields.filter((field) => field.required === true).map(({ name }) => String(name));
+  const schema = { type: "object", required, properties: byName((field) => field) };
+  const possible = fields.some(({ type }) => type === "file") ? [MULTIPART] : [URLENCODED, MULTIPART];
+  const named = consumes.filter((type) => possible.some((each) => type.startsWith(each)));
+  const content = contentOf(named.length > 0 ? named : possible, () => ({ schema, encoding: byName(styleOf) }));
+  return { required: required.length > 0, content };
+}
+
+function bodyOf(parameters: JsonObject[], consumes: string[]): Json {
+  const fields = parameters.filter((each) => each.in === "formData");
+  if (fields.length > 0) return formOf(fields, consumes);
+  const body = parameters.findLast((each) => each.in === "body");
+  if (!body) return null;
+  const media = (): JsonObject => ({ schema: body.schema ?? {}, ...exampleOf(body) });
+  return { required: body.required === true, content: contentOf(consumes, media) };
+}
+
+function responseOf({ schema, examples, headers }: JsonObject, produces: string[]): JsonObject {
+  const written = objectAt(examples);
+  const exampled = Object.keys(written).filter((type) => type.includes("/"));
+  const media = (type: string): JsonObject => {
+    const example = written[type] ?? written[type.replace(/\s*;.*/, "")];
+    return { ...(schema !== undefined && { schema }), ...(example !== undefined && { example }) };
+  };
+  return {
+    headers: objectFrom(entriesOf(objectAt(headers)).map(([name, header]) => [name, parameterOf(objectAt(header))])),
+    content: contentOf(schema === undefined ? exampled : produces, media),
+  };
+}
+
+/** An operation of Swagger 2.0 as OpenAPI 3 writes it. Its schemas are passed on as they are. */
+export function fromSwagger(document: OpenApiDocument, operation: JsonObject): JsonObject {
+  const typesOf = (key: string): string[] => {
+    const types = listAt(operation[key] ?? document.root[key]).map(String);
+    return types.length > 0 ? types : ["application/json"];
+  };
+  const parameters = listAt(operation.parameters).map(objectAt);
+  const responses = entriesOf(objectAt(operation.responses))
+    .filter(([code]) => !code.startsWith("x-"))
+    .map(([code, response]) => [code, responseOf(document.follow(response), typesOf("produces"))] as const);
+  return {
+    parameters: parameters.filter((each) => each.in !== "body" && each.in !== "formData").map(parameterOf),
+    requestBody: bodyOf(parameters, typesOf("consumes")),
+    responses: objectFrom(responses),
+  };
+}

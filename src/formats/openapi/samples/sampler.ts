@@ -1,0 +1,120 @@
+import { ensure } from "../../../contract/collections.js";
+import { entriesOf, isObject, type Json, type JsonObject, memberOf, objectFrom } from "../../../contract/json/value.js";
+import { listAt } from "../document/document.js";
+import { namedTypes } from "../schema/mend.js";
+import { declaredIn, listedIn, type Parts } from "../schema/parts.js";
+import type { Schemas } from "../schema/schemas.js";
+import { listsFor } from "./lists.js";
+import { objectsFor } from "./objects.js";
+import { numbersFor, textsFor } from "./scalars.js";
+import { MOST_VALUES, type Search, take } from "./search.js";
+
+/** Optional members are filled this many levels down, and fewer where the sample would grow too large. */
+const ROOM = 5;
+/** Required members that go this much deeper are a circle with no way out. */
+const DEEPEST = -24;
+const MOST_TRIED = 200;
+const TRIED_IN_BRANCH = 12;
+
+const TYPE_BY_KEYWORD = Object.entries({
+  object: ["properties", "required", "additionalProperties", "patternProperties", "minProperties"],
+  array: ["items", "prefixItems", "contains", "minItems"],
+  number: ["minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "multipleOf"],
+});
+
+const nullLast = <T>(items: readonly T[], isNull: (item: T) => boolean): T[] =>
+  items.toSorted((a, b) => Number(isNull(a)) - Number(isNull(b)));
+
+function typesFor(parts: Parts): string[] {
+  const named = [...new Set(parts.flatMap(namedTypes))];
+  if (named.length > 0) return nullLast(named, (type) => type === "null");
+  const implied = TYPE_BY_KEYWORD.filter(([, keywords]) => parts.some((part) => keywords.some((key) => key in part)));
+  return [...implied.map(([type]) => type), "string", "number", "object", "null"];
+}
+
+/** The choices that the parts leave, each with what tells it from the others. */
+const choicesIn = (parts: Parts): { id: Json; branches: Json[] }[] =>
+  parts.flatMap((part) => [
+    ...[part.oneOf, part.anyOf].flatMap((branches) => (Array.isArray(branches) ? [{ id: branches, branches }] : [])),
+    ...(part.if ? [{ id: part, branches: [{ allOf: [part.if, part.then ?? {}] }, part.else ?? {}] }] : []),
+  ]);
+
+/** Makes a typical value for a converted schema: candidates are built from its keywords, and the first that fits wins. */
+export class Sampler implements Search {
+  readonly #known = new Map<Json, Map<number, Json | undefined>>();
+  readonly #sizes = new WeakMap<object, number>();
+
+  constructor(readonly schemas: Schemas) {}
+
+  /** Undefined if no value was found that fits. */
+  sample(schema: JsonObject): Json | undefined {
+    return this.first([schema], ROOM);
+  }
+
+  #sizeOf(value: Json): number {
+    if (!isObject(value) && !Array.isArray(value)) return 1;
+    const sum = (): number => Object.values(value).reduce<number>((size, item) => size + this.#sizeOf(item), 1);
+    return ensure(this.#sizes, value, sum);
+  }
+
+  first(together: Json[], room: number): Json | undefined {
+    const byRoom = ensure(this.#known, this.schemas.keyOf(together), () => new Map<number, Json | undefined>());
+    if (!byRoom.has(room)) byRoom.set(room, this.fitting(together, room).next().value);
+    return byRoom.get(room);
+  }
+
+  *fitting(together: Json[], room: number): Generator<Json, undefined> {
+    if (room < DEEPEST || together.includes(false)) return;
+    let tried = 0;
+    for (const value of this.#candidates(together, room, new Set())) {
+      const size = this.#sizeOf(value);
+      if (size > MOST_VALUES && room > 0) return yield* this.fitting(together, room - 1);
+      if (size > MOST_VALUES * 100) return;
+      if (together.every((schema) => this.schemas.fits(schema, value))) yield value;
+      else if (++tried > MOST_TRIED) return;
+    }
+  }
+
+  /** `decided` holds the choices of which a branch is already among the schemas. */
+  *#candidates(together: Json[], room: number, decided: ReadonlySet<Json>): Iterable<Json> {
+    const parts = this.schemas.partsOf(...together);
+    yield* this.#examples(parts);
+    const listed = listedIn(parts);
+    if (listed) return yield* nullLast(listed, (value) => value === null);
+    const choice = choicesIn(parts).find(({ id }) => !decided.has(id));
+    if (choice) return yield* this.#chosen(together, choice.branches, room, new Set([...decided, choice.id]));
+    for (const type of typesFor(parts)) yield* this.#ofType(type, parts, room);
+  }
+
+  #examples(parts: Parts): Json[] {
+    // The example of a parent lacks what its child adds.
+    const whole = parts.filter(
+      (part, index) => part.examples && (index === 0 || parts.every((other) => other === part || !other.properties)),
+    );
+    const travels = ([name]: [string, Json]): boolean => !this.schemas.isHidden(parts, name);
+    return whole
+      .flatMap((part) => listAt(part.examples))
+      .map((each) => (isObject(each) ? objectFrom(entriesOf(each).filter(travels)) : each));
+  }
+
+  *#chosen(together: Json[], branches: Json[], room: number, decided: ReadonlySet<Json>): Iterable<Json> {
+    const inBranch = (branch: Json): Iterable<Json> => this.#candidates([...together, branch], room, decided);
+    for (const branch of nullLast(branches, (each) => memberOf(each, "type") === "null"))
+      yield* take(inBranch(branch), TRIED_IN_BRANCH);
+    // Where every object of one branch fits the next too, only a member that the next refuses tells them apart.
+    const [value] = inBranch(branches[0] ?? false);
+    const spoilers = branches.slice(1).flatMap((branch) => {
+      const names = declaredIn(this.schemas.partsOf(branch));
+      return names.filter((name) => memberOf(value, name) === undefined).slice(0, 1);
+    });
+    if (isObject(value)) yield { ...value, ...objectFrom(spoilers.map((name) => [name, null])) };
+  }
+
+  #ofType(type: string, parts: Parts, room: number): Iterable<Json> {
+    if (type === "object") return objectsFor(this, parts, room);
+    if (type === "array") return listsFor(this, parts, room);
+    if (type === "string") return textsFor(parts);
+    if (type === "boolean") return [true, false];
+    return type === "null" ? [null] : numbersFor(parts);
+  }
+}

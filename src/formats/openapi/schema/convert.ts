@@ -1,0 +1,68 @@
+import { printJson } from "../../../contract/json/print.js";
+import { entriesOf, isObject, type Json, type JsonObject, memberOf } from "../../../contract/json/value.js";
+import { listAt, type OpenApiDocument } from "../document/document.js";
+import { hasTwinBranches, tagged, withoutHeirs, writtenParts } from "./inheritance.js";
+import { KEYWORDS } from "./keywords.js";
+import { mend } from "./mend.js";
+
+/** Before 3.1 a reference hides what stands beside it. Authors count on these all the same. */
+const BESIDE_REF = ["nullable", "x-nullable", "readOnly", "writeOnly", "example", "default"];
+const UNFOLLOWED = ["$dynamicRef", "$recursiveRef"];
+
+export interface Conversion {
+  document: OpenApiDocument;
+  /** The mark of a property that does not travel in this direction. */
+  hidden: "readOnly" | "writeOnly";
+  /** What a reference that stands in `holder` becomes. */
+  refer(holder: JsonObject, ref: string): string;
+}
+
+function keywordsOf(
+  document: OpenApiDocument,
+  written: JsonObject,
+  convert: (inner: Json, key: string) => Json,
+): JsonObject {
+  const schema: JsonObject = {};
+  for (const [name, argument] of entriesOf(written)) {
+    const key = name === "items" && Array.isArray(argument) ? "prefixItems" : name;
+    const keyword = KEYWORDS.get(key);
+    if (UNFOLLOWED.includes(key)) document.warn(written, key, `"${key}" is not followed, so any value fits here.`);
+    if (!keyword || argument === null) continue;
+    const mended = keyword(argument, (inner) => convert(inner, key));
+    const shown = (): string => printJson(argument).slice(0, 60);
+    if (mended === undefined) document.warn(written, name, `${shown()} is no valid "${name}", so it is not checked.`);
+    else if (mended !== null) schema[key] = mended;
+  }
+  return schema;
+}
+
+/** Whether any of the schemas that hold together marks a property as not for this direction. */
+const isHidden = ({ document, hidden }: Conversion, together: readonly JsonObject[], name: string): boolean =>
+  together.some(({ properties }) =>
+    writtenParts(document, memberOf(properties, name)).some((part) => part[hidden] === true),
+  );
+
+/** A schema of any version as JSON Schema 2020-12. `outer` is the schema in whose `allOf` it stands. */
+export function convertSchema(conversion: Conversion, value: Json, outer?: JsonObject): Json {
+  if (!isObject(value)) return value !== false;
+  const { document, hidden } = conversion;
+  const isAlone = typeof value.$ref === "string" && document.version !== "3.1";
+  const written = isAlone ? Object.fromEntries(entriesOf(value).filter(([key]) => BESIDE_REF.includes(key))) : value;
+  const schema = keywordsOf(document, written, (inner, key) => {
+    if (key === "allOf") return convertSchema(conversion, withoutHeirs(document, inner, value), outer ?? value);
+    const converted = convertSchema(conversion, inner);
+    return key === "oneOf" || key === "anyOf" ? tagged(document, value, inner, converted) : converted;
+  });
+  if (typeof value.$ref === "string") schema.$ref = conversion.refer(value, value.$ref);
+  // A discriminator chooses the branch, so a value may fit another too. Of two equal branches none could be the only one.
+  if (schema.oneOf && !schema.anyOf && (written.discriminator || hasTwinBranches(document, listAt(written.oneOf)))) {
+    schema.anyOf = schema.oneOf;
+    delete schema.oneOf;
+  }
+  if (schema.required) {
+    const together = writtenParts(document, outer ?? value);
+    schema.required = listAt(schema.required).filter((name) => !isHidden(conversion, together, String(name)));
+  }
+  if (written[hidden] === true) schema[hidden] = true;
+  return mend(schema, written);
+}

@@ -1,0 +1,90 @@
+import { ensure } from "../../../contract/collections.js";
+import { sortedJson } from "../../../contract/json/print.js";
+import { entriesOf, isObject, type Json, type JsonObject, memberOf, valueAt } from "../../../contract/json/value.js";
+import { listAt, type OpenApiDocument, objectAt, textAt } from "../document/document.js";
+import { KEYWORDS } from "./keywords.js";
+
+/** What a reference calls its schema. */
+export const lastName = (ref: string): string => ref.replace(/(\.json|\.ya?ml)?#?\/?$/, "").replace(/^.*[/#]/, "");
+
+/** A schema as it is written, and all that hold beside it through `$ref` and `allOf`. */
+export function writtenParts(document: OpenApiDocument, schema: Json | undefined): JsonObject[] {
+  const parts = new Set(isObject(schema) ? [schema] : []);
+  for (const part of parts) {
+    if (typeof part.$ref === "string") parts.add(objectAt(document.target(part, part.$ref)));
+    for (const inner of listAt(part.allOf)) parts.add(objectAt(inner));
+  }
+  return [...parts];
+}
+
+/** A parent may list its children while each of them includes it. For a child, that list is a circle that says nothing. */
+export function withoutHeirs(document: OpenApiDocument, parent: Json, child: JsonObject): Json {
+  const written = document.follow(parent);
+  const heirs = [...listAt(written.oneOf), ...listAt(written.anyOf)];
+  if (!heirs.some((heir) => writtenParts(document, heir).includes(child))) return parent;
+  return { ...written, oneOf: null, anyOf: null };
+}
+
+/** References to the named schemas that inherit from a parent which has a discriminator and does not list them. */
+export function heirRefs(document: OpenApiDocument, parent: Json | undefined): string[] {
+  if (!isObject(parent) || !parent.discriminator || parent.oneOf || parent.anyOf) return [];
+  const where = document.version === "2.0" ? ["definitions"] : ["components", "schemas"];
+  return entriesOf(objectAt(valueAt(document.root, where)))
+    .filter(([, schema]) => schema !== parent && writtenParts(document, schema).includes(parent))
+    .map(([name]) => `#/${where.join("/")}/${encodeURIComponent(name.replaceAll("~", "~0").replaceAll("/", "~1"))}`);
+}
+
+/** The property that tells a schema from its kin, and the values that mean this one. */
+function tagsOf(
+  document: OpenApiDocument,
+  discriminator: Json | undefined,
+  name: string,
+  schema: Json,
+): [string, string[]] | undefined {
+  const property = textAt(discriminator) ?? textAt(memberOf(discriminator, "propertyName"));
+  if (property === undefined) return undefined;
+  const mapped = entriesOf(objectAt(memberOf(discriminator, "mapping"))).filter(
+    ([, ref]) => lastName(String(ref)) === name,
+  );
+  if (mapped.length > 0) return [property, mapped.map(([tag]) => tag)];
+  // Without a mapping the value is the schema's name, unless the schema itself says otherwise.
+  const own = writtenParts(document, schema).flatMap(({ properties }) =>
+    writtenParts(document, memberOf(properties, property)),
+  );
+  return own.some((part) => "enum" in part || "const" in part) ? undefined : [property, [name]];
+}
+
+/** A branch of a choice, with the values of the discriminator that lead to it. */
+export function tagged(document: OpenApiDocument, choice: JsonObject, branch: Json, converted: Json): Json {
+  const ref = textAt(memberOf(branch, "$ref"));
+  const tags = ref === undefined ? undefined : tagsOf(document, choice.discriminator, lastName(ref), branch);
+  return tags ? { allOf: [converted, { type: "object", properties: { [tags[0]]: { enum: tags[1] } } }] } : converted;
+}
+
+/** A schema that inherits a discriminator, with its own value as the example. */
+export function withOwnTag(document: OpenApiDocument, name: string, written: Json, converted: Json): Json {
+  const parent = writtenParts(document, written).find(
+    (part) => part.discriminator && !(part === written && (part.oneOf ?? part.anyOf)),
+  );
+  const tags = tagsOf(document, parent?.discriminator, name, written);
+  if (!tags || !isObject(converted)) return converted;
+  const { properties } = converted;
+  const own = { ...objectAt(memberOf(properties, tags[0])), examples: tags[1].slice(0, 1) };
+  return { ...converted, properties: { ...objectAt(properties), [tags[0]]: own } };
+}
+
+/** Whether two branches allow the same values, and differ only in their notes. */
+export function hasTwinBranches(document: OpenApiDocument, branches: readonly Json[]): boolean {
+  const ids = new Map<Json, number>();
+  const idOf = (value: Json): number => ensure(ids, value, () => ids.size);
+  const essence = (schema: Json, depth: number): Json => {
+    const written = isObject(schema) ? document.follow(schema) : schema;
+    if (!isObject(written) || depth === 0) return idOf(written);
+    const kept = entriesOf(written).filter(([key]) => KEYWORDS.has(key) || key === "const" || key.endsWith("nullable"));
+    return kept.map(([key, argument]) => [
+      key,
+      KEYWORDS.get(key)?.(argument, (inner) => essence(inner, depth - 1)) ?? argument,
+    ]);
+  };
+  return new Set(branches.map((branch) => sortedJson(essence(branch, 3)))).size < branches.length;
+}

@@ -1,0 +1,82 @@
+import { unlessMalformed } from "../../../contract/errors.js";
+import { sortedJson } from "../../../contract/json/print.js";
+import { entriesOf, isNumber, isObject, type Json, NUMBER_TEXT, objectFrom } from "../../../contract/json/value.js";
+import { schemaPattern } from "../../../shape/schema/pattern.js";
+
+/** The argument as JSON Schema wants it. Null says nothing, and undefined is a slip that cannot be mended. */
+type Keyword = (argument: Json, convert: (schema: Json) => Json) => Json | undefined;
+
+const TYPES = ["string", "number", "integer", "boolean", "object", "array", "null"];
+/** OpenAPI lets a document make up formats, which nobody can check. */
+const FORMATS = /^(date|time|date-time|duration|uri|uri-reference|email|hostname|ipv4|ipv6|uuid|byte|int32|int64)$/;
+
+const isSchema = (value: Json): boolean => isObject(value) || typeof value === "boolean";
+
+const one: Keyword = (argument, convert) => (isSchema(argument) ? convert(argument) : undefined);
+
+const list: Keyword = (argument, convert) => {
+  if (!Array.isArray(argument) || !argument.every(isSchema)) return undefined;
+  return argument.length > 0 ? argument.map(convert) : null;
+};
+
+const named: Keyword = (argument, convert) =>
+  isObject(argument) ? objectFrom(entriesOf(argument).map(([name, inner]) => [name, convert(inner)])) : undefined;
+
+/** A flag in place of a bound belongs to `minimum` or `maximum`, as in 3.0. */
+const amount: Keyword = (argument) => {
+  if (typeof argument === "boolean") return null;
+  return isNumber(argument) || NUMBER_TEXT.test(String(argument)) ? Number(argument) : undefined;
+};
+
+const count: Keyword = (argument) =>
+  /^\d+(\.0*)?$/.test(String(argument)) && !Array.isArray(argument) ? Number(argument) : undefined;
+
+const names: Keyword = (argument) => {
+  // Swagger's parameters, and many authors, put a flag here. It says nothing of the value's keys.
+  if (typeof argument === "boolean") return null;
+  return Array.isArray(argument) ? [...new Set(argument.map(String))] : undefined;
+};
+
+const types: Keyword = (argument) => {
+  const all = [argument].flat().map((type) =>
+    String(type)
+      .toLowerCase()
+      .replace(/^file$/, "string"),
+  );
+  if (all.length === 0 || !all.every((type) => TYPES.includes(type))) return undefined;
+  return all.length > 1 ? [...new Set(all)] : all[0];
+};
+
+const values: Keyword = (argument) => {
+  if (!Array.isArray(argument)) return undefined;
+  const distinct = new Map(argument.map((value) => [sortedJson(value), value]));
+  return distinct.size > 0 ? [...distinct.values()] : null;
+};
+
+const isPattern = (pattern: Json): boolean =>
+  typeof pattern === "string" && unlessMalformed(() => schemaPattern(pattern)) !== undefined;
+
+const all = (keywords: string, keyword: Keyword): [string, Keyword][] =>
+  keywords.split(" ").map((name) => [name, keyword]);
+
+/** The keywords that say which values fit. All others are notes. */
+export const KEYWORDS = new Map<string, Keyword>([
+  ...all("items not if then else contains propertyNames", one),
+  ...all("additionalProperties unevaluatedProperties unevaluatedItems", one),
+  ...all("allOf anyOf oneOf prefixItems", list),
+  ...all("properties dependentSchemas", named),
+  ...all("minimum maximum exclusiveMinimum exclusiveMaximum", amount),
+  ...all("minLength maxLength minItems maxItems minContains maxContains minProperties maxProperties", count),
+  ["type", types],
+  ["enum", values],
+  ["required", names],
+  ["format", (format) => (FORMATS.test(String(format)) ? format : null)],
+  ["pattern", (pattern) => (isPattern(pattern) ? pattern : undefined)],
+  ["multipleOf", (factor) => (Number(factor) > 0 ? Number(factor) : undefined)],
+  ["uniqueItems", (flag) => flag === true || null],
+  ["dependentRequired", (map) => (isObject(map) && Object.values(map).every(Array.isArray) ? map : undefined)],
+  [
+    "patternProperties",
+    (map, convert) => (isObject(map) && Object.keys(map).every(isPattern) ? named(map, convert) : undefined),
+  ],
+]);

@@ -1,0 +1,67 @@
+import { textOf } from "../../../contract/json/print.js";
+import { isObject, type Json, type JsonObject } from "../../../contract/json/value.js";
+import { listAt, objectAt } from "../document/document.js";
+
+export const BYTES = "application/octet-stream";
+
+const ANY_TYPE = ["object", "array", "string", "number", "boolean", "null"];
+const NEEDS_NO_TYPE = ["type", "enum", "const", "$ref", "anyOf", "oneOf"];
+
+/** The types that the document itself gives a converted schema. */
+export const namedTypes = ({ type }: JsonObject): string[] =>
+  type === ANY_TYPE ? [] : [type ?? []].flat().map(String);
+
+export const isScalar = (value: Json): boolean => !isObject(value) && !Array.isArray(value);
+
+/** Keywords that speak only beside one of these. Alone, they make a strict validator refuse the schema. */
+const NEEDS: [keyword: string, others: string[]][] = [
+  ["then", ["if"]],
+  ["else", ["if"]],
+  ["if", ["then", "else"]],
+  ["minContains", ["contains"]],
+  ["maxContains", ["contains"]],
+];
+
+function mendBounds(schema: JsonObject, written: JsonObject): void {
+  if (written.exclusiveMinimum === true && schema.minimum !== undefined) schema.exclusiveMinimum = schema.minimum;
+  if (written.exclusiveMaximum === true && schema.maximum !== undefined) schema.exclusiveMaximum = schema.maximum;
+}
+
+/** Two slips that would leave no value at all, and whose meaning is plain. */
+function mendEnum(schema: JsonObject): void {
+  const values = listAt(schema.enum);
+  if (values.length === 0 || !values.every(isScalar)) return;
+  if (schema.type === "string") schema.enum = [...new Set(values.map((each) => (each === null ? null : textOf(each))))];
+  if (schema.type !== "array") return;
+  schema.items = { enum: values, ...objectAt(schema.items) };
+  delete schema.enum;
+}
+
+function orNull(schema: JsonObject): JsonObject {
+  if (["$ref", "allOf", "anyOf", "oneOf", "not", "if", "const"].some((key) => key in schema)) {
+    const { examples, readOnly, writeOnly, ...rest } = schema;
+    const notes = { ...(examples && { examples }), ...(readOnly && { readOnly }), ...(writeOnly && { writeOnly }) };
+    return { anyOf: [rest, { type: "null" }], ...notes };
+  }
+  if (schema.type !== undefined && schema.type !== ANY_TYPE) schema.type = [...new Set([schema.type, "null"].flat())];
+  if (schema.enum !== undefined) schema.enum = [...new Set([...listAt(schema.enum), null])];
+  return schema;
+}
+
+/** Finishes a converted schema with what OpenAPI says in words of its own. */
+export function mend(schema: JsonObject, written: JsonObject): JsonObject {
+  mendBounds(schema, written);
+  mendEnum(schema);
+  for (const [key, others] of NEEDS) if (key in schema && !others.some((other) => other in schema)) delete schema[key];
+  if (written.const !== undefined) schema.const = written.const;
+  // A rule's `required` or `pattern` demands a type by itself, and a document's does not.
+  if (!NEEDS_NO_TYPE.some((key) => key in schema) && Object.keys(schema).some((key) => key !== "allOf"))
+    schema.type = ANY_TYPE;
+  if (written.format === "binary" || written.type === "file") schema.contentMediaType = BYTES;
+  else if (typeof written.contentMediaType === "string" && written.contentEncoding === undefined)
+    schema.contentMediaType = written.contentMediaType;
+  const examples = [written.example, written["x-example"], listAt(written.examples)[0], written.default];
+  const example = examples.find((each) => each !== undefined && each !== null);
+  if (example !== undefined) schema.examples = [example];
+  return written.nullable === true || written["x-nullable"] === true ? orNull(schema) : schema;
+}

@@ -1,0 +1,148 @@
+import { ensure } from "../../../contract/collections.js";
+import { isObject, type Json, type JsonObject, memberOf } from "../../../contract/json/value.js";
+import { compileSchema, type SchemaFault, schemaFaults } from "../../../shape/json-schema.js";
+import { commonTest } from "../../../shape/schema/common.js";
+import { listAt, type OpenApiDocument, objectAt, UnreadableError } from "../document/document.js";
+import { type Conversion, convertSchema } from "./convert.js";
+import { heirRefs, lastName, withOwnTag } from "./inheritance.js";
+import { namedTypes } from "./mend.js";
+import type { Parts } from "./parts.js";
+
+const DEFS = "#/$defs/";
+
+const nameIn = ({ $ref }: JsonObject): string | undefined =>
+  typeof $ref === "string" && $ref.startsWith(DEFS) ? $ref.slice(DEFS.length) : undefined;
+
+function namesIn(schema: Json | undefined, names: Set<string>): Set<string> {
+  if (Array.isArray(schema)) for (const item of schema) namesIn(item, names);
+  if (!isObject(schema)) return names;
+  const name = nameIn(schema);
+  if (name !== undefined) names.add(name);
+  for (const key in schema) namesIn(schema[key], names);
+  return names;
+}
+
+export const branchesOf = ({ anyOf, oneOf }: JsonObject): Json[] => [...listAt(anyOf), ...listAt(oneOf)];
+
+/**
+ * A document's schemas as JSON Schema, for requests or for responses. Each is converted once, when it is first needed,
+ * and all that refer to it share it.
+ */
+export class Schemas implements Conversion {
+  readonly hidden: Conversion["hidden"];
+  readonly #defs: JsonObject = Object.create(null);
+  readonly #refs = new Map<Json, string>();
+  readonly #written = new Map<string, Json>();
+  readonly #uses = new Map<Json, Set<string>>();
+  readonly #alone = new Map<Json, JsonObject>();
+  readonly #ids = new Map<Json, number>();
+  readonly #sound = new Set<Json | undefined>();
+
+  constructor(
+    readonly document: OpenApiDocument,
+    direction: "request" | "response",
+  ) {
+    this.hidden = direction === "request" ? "readOnly" : "writeOnly";
+  }
+
+  convert(written: Json | undefined): JsonObject {
+    const converted = convertSchema(this, written ?? {});
+    return this.alone(converted === false ? { not: {} } : objectAt(converted));
+  }
+
+  /** A converted schema, or a part of one, with all that it refers to in `$defs`. */
+  alone(schema: JsonObject): JsonObject {
+    return ensure(this.#alone, this.keyOf([schema]), () => {
+      const names = namesIn(schema, new Set());
+      const $defs: JsonObject = {};
+      for (const name of names) {
+        const written = this.#written.get(name);
+        if (written === undefined) continue;
+        this.#defs[name] ??= withOwnTag(this.document, name, written, convertSchema(this, written));
+        $defs[name] = this.#defs[name];
+        for (const further of ensure(this.#uses, name, () => namesIn($defs[name], new Set()))) names.add(further);
+      }
+      for (const name of names) this.#refuseCircle(this.#defs[name], name, []);
+      return names.size > 0 ? { ...schema, $defs } : schema;
+    });
+  }
+
+  /** A schema that includes itself, and not in a member, would have a validator run for ever. */
+  #refuseCircle(schema: Json | undefined, name: string, above: Json[]): void {
+    if (!isObject(schema) || this.#sound.has(schema)) return;
+    if (above.includes(schema)) throw new UnreadableError(`the schema ${name} includes itself`);
+    const inner = [this.#defs[nameIn(schema) ?? ""], ...listAt(schema.allOf), ...branchesOf(schema), schema.not];
+    for (const each of inner) this.#refuseCircle(each, name, [...above, schema]);
+    this.#sound.add(schema);
+  }
+
+  refer(holder: JsonObject, ref: string): string {
+    const written = this.document.target(holder, ref);
+    return ensure(this.#refs, written, () => {
+      const plain = lastName(ref)
+        .replace(/[^\w.-]+/g, "_")
+        .replace(/^(__proto__)?$/, "root");
+      let name = plain;
+      for (let count = 2; this.#written.has(name); count++) name = `${plain}_${count}`;
+      this.#written.set(name, written);
+      return DEFS + name;
+    });
+  }
+
+  /** A text that lists of the same schemas share. */
+  keyOf(together: readonly Json[]): string {
+    const isBare = (schema: JsonObject): boolean =>
+      Object.keys(schema).every((key) => key === "$ref" || key === "$defs");
+    const idOf = (schema: Json): Json =>
+      isObject(schema) && isBare(schema) ? (schema.$ref ?? "") : ensure(this.#ids, schema, () => this.#ids.size);
+    return together.map(idOf).join();
+  }
+
+  /** Converted schemas, and all that hold beside them through `$ref` and `allOf`. */
+  partsOf(...schemas: (Json | undefined)[]): Parts {
+    const parts = new Set(schemas.filter(isObject));
+    for (const part of parts)
+      for (const inner of [this.#defs[nameIn(part) ?? ""], ...listAt(part.allOf)])
+        if (isObject(inner)) parts.add(inner);
+    return [...parts];
+  }
+
+  /** The same, and all that hold in any of their branches. */
+  possibleParts(...schemas: (Json | undefined)[]): Parts {
+    const parts = new Set(this.partsOf(...schemas));
+    for (const part of parts) for (const inner of this.partsOf(...branchesOf(part))) parts.add(inner);
+    return [...parts];
+  }
+
+  /** The types that a converted schema names. */
+  typesOf(schema: Json | undefined): string[] {
+    return [...new Set(this.possibleParts(schema).flatMap(namedTypes))];
+  }
+
+  /** Whether a property does not travel in this direction. */
+  isHidden(parts: Parts, name: string): boolean {
+    return this.partsOf(...parts.map(({ properties }) => memberOf(properties, name))).some(
+      (part) => this.hidden in part,
+    );
+  }
+
+  /** For a parent with a discriminator: itself, and the schemas that inherit from it. */
+  heirsOf(part: JsonObject): Json[] | undefined {
+    const name = Object.keys(this.#defs).find((each) => this.#defs[each] === part);
+    const refs = heirRefs(this.document, this.#written.get(name ?? ""));
+    return refs.length > 0 ? [{}, ...refs.map(($ref) => this.convert({ $ref }))] : undefined;
+  }
+
+  faults(schema: Json, value: Json): SchemaFault[] {
+    return this.fits(schema, value)
+      ? []
+      : schemaFaults(this.alone(isObject(schema) ? schema : { allOf: [schema] }), value);
+  }
+
+  /** Whether a value fits a converted schema, or a part of one. */
+  fits(schema: Json, value: Json): boolean {
+    const holds = (part: JsonObject): boolean =>
+      (commonTest(part, this.#defs) ?? compileSchema(this.alone(part)))(value);
+    return schema !== false && this.partsOf(schema).every(holds);
+  }
+}

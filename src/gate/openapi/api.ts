@@ -1,0 +1,102 @@
+import path from "node:path";
+import { match, type Token, TokenData } from "path-to-regexp";
+import { ensure } from "../../contract/collections.js";
+import { ContractLoadError } from "../../contract/errors.js";
+import { nearest } from "../../contract/spelling.js";
+import { type Sides, sidesOf } from "../../formats/openapi/contracts/values.js";
+import { isOpenApi, OpenApiDocument } from "../../formats/openapi/document/document.js";
+import type { Exchange, Operation } from "../../formats/openapi/document/operation.js";
+import { operationsOf } from "../../formats/openapi/document/operations.js";
+import { ENCODED_SLASH } from "../../http/text.js";
+import { OpenFile } from "../../load/contract-file.js";
+import { statOf } from "../../load/files.js";
+import type { LoadOptions } from "../../load/plugin.js";
+import { fetchSource } from "../../load/sources/sources.js";
+import type { MockRequest } from "../../match/request.js";
+
+/** An operation at a request's path. */
+export interface Hit {
+  operation: Operation;
+  /** The path of the server that the request came by, if any. */
+  base: string;
+  values: Map<string, string>;
+}
+
+/** The pieces go in as tokens, so that `:`, `*` and `(` in a path are plain text. */
+function matcherOf(template: string): ReturnType<typeof match> {
+  const tokens = template
+    .replaceAll("}{", "")
+    .split(/[{}]/)
+    .flatMap((piece, index): Token[] => {
+      if (index % 2 === 1) return [{ type: "param", name: piece }];
+      return piece === "" ? [] : [{ type: "text", value: piece }];
+    });
+  return match(new TokenData(tokens), { decode: false, sensitive: true, trailing: false });
+}
+
+export const nameOf = ({ method, key }: Operation): string => `${method} ${key}`;
+
+/** The provider's OpenAPI document, as the gate asks it. */
+export class Api {
+  readonly file: OpenFile;
+  readonly document: OpenApiDocument;
+  readonly sides: Sides;
+  readonly operations: Operation[];
+  readonly #matchers = new Map<string, ReturnType<typeof match>>();
+  readonly #exchanges = new Map<Operation, Exchange>();
+
+  constructor(source: string, options: LoadOptions) {
+    const cwd = path.resolve(options.cwd ?? ".");
+    const fetched = fetchSource(source, cwd, options);
+    const location = path.resolve(fetched.cwd ?? fetched.root ?? cwd, fetched.path);
+    if (!statOf(location)?.isFile())
+      throw new ContractLoadError(`There is no file "${source}". The OpenAPI document is not fetched from a URL.`, {
+        file: source,
+      });
+    this.file = new OpenFile(location, source, true, options, fetched.root);
+    if (!isOpenApi(this.file))
+      this.file.fail('This is no OpenAPI document: it needs "openapi" or "swagger", and "paths".');
+    this.document = new OpenApiDocument(this.file);
+    this.sides = sidesOf(this.document);
+    this.operations = operationsOf(this.document);
+  }
+
+  exchangeOf(operation: Operation): Exchange {
+    return ensure(this.#exchanges, operation, operation.read);
+  }
+
+  #hit(operation: Operation, base: string, requested: string): Hit[] {
+    const matcher = ensure(this.#matchers, operation.path, () => matcherOf(operation.path));
+    const found = requested.startsWith(base) && matcher(requested.slice(base.length) || "/");
+    if (!found) return [];
+    const values = Object.entries(found.params).map(([name, value]): [string, string] => [
+      name,
+      String(value).replaceAll(ENCODED_SLASH, "/"),
+    ]);
+    return [{ operation, base, values: new Map(values) }];
+  }
+
+  /** The operations at a request's path, with any method, the best fit first. */
+  at(request: MockRequest): Hit[] {
+    const requested = request.segmentedPath;
+    return this.operations
+      .flatMap((operation) => ["", ...operation.bases].flatMap((base) => this.#hit(operation, base, requested)))
+      .sort((a, b) => b.base.length - a.base.length);
+  }
+
+  /** The path that a request may have meant. */
+  nearestPath({ path: requested }: MockRequest): string | undefined {
+    const segments = requested.split("/");
+    const filled = this.operations.flatMap(({ path: template, bases }) =>
+      ["", ...bases].map((base): [string, string] => {
+        const own = `${base}${template}`.split("/");
+        return [
+          own.map((segment, index) => (segment.includes("{") ? (segments[index] ?? "1") : segment)).join("/"),
+          template,
+        ];
+      }),
+    );
+    const templates = new Map(filled);
+    return templates.get(nearest(requested, templates.keys(), 3) ?? "");
+  }
+}

@@ -1,0 +1,119 @@
+import { MocozError } from "../../contract/errors.js";
+import type { Contract } from "../../contract/model.js";
+import { counted } from "../../contract/spelling.js";
+import { UnreadableError } from "../../formats/openapi/document/document.js";
+import type { Operation } from "../../formats/openapi/document/operation.js";
+import { isWritten } from "../../load/container.js";
+import type { ContractSet } from "../../load/load.js";
+import type { MockRequest } from "../../match/request.js";
+import type { VerifyOptions } from "../../verify/options.js";
+import { Rehearsal } from "../../verify/rehearsal.js";
+import type { Finding } from "../finding.js";
+import { Api, type Hit, nameOf } from "./api.js";
+import { Trial } from "./trial.js";
+
+export interface OpenApiCheck {
+  /** The document: a file, or one in a package or repository. */
+  source: string;
+  /** The least share of its operations, in percent, that contracts must cover. */
+  minCoverage?: number;
+}
+
+interface Outcome {
+  findings: Finding[];
+  covers?: Operation;
+}
+
+const errorsIn = ({ findings }: Outcome): number => findings.filter(({ severity }) => severity === "error").length;
+
+const only = (contract: Contract, severity: Finding["severity"], message: string): Outcome => ({
+  findings: [{ severity, message, contract, position: contract.at.position() }],
+});
+
+function noOperation(api: Api, request: MockRequest, hits: readonly Hit[]): string {
+  const missing = `The document has no operation for ${request.method} ${request.path}.`;
+  if (hits.length > 0)
+    return `${missing} It has ${[...new Set(hits.map(({ operation }) => nameOf(operation)))].join(", ")}.`;
+  const near = api.nearestPath(request);
+  return near === undefined ? missing : `${missing} Did you mean ${near}?`;
+}
+
+function holdContract(api: Api, rehearsal: Rehearsal, contract: Contract): Outcome {
+  const request = rehearsal.exampleRequest(contract);
+  const hits = api.at(request);
+  const own = hits.filter(({ operation }) => operation.method === request.method);
+  // Some documents have several operations at one path, told apart by a query or a fragment.
+  const outcomes = own
+    .filter(({ operation, base }) => operation.path === own[0]?.operation.path && base === own[0].base)
+    .map((hit) => ({ findings: new Trial(api, rehearsal, contract, hit).findings(request), covers: hit.operation }));
+  return (
+    outcomes.sort((a, b) => errorsIn(a) - errorsIn(b))[0] ?? only(contract, "error", noOperation(api, request, hits))
+  );
+}
+
+function whyNotHeld({ role, enabled, hasResponse, request, response }: Contract): string | undefined {
+  if (role !== "exchange") return "it names no HTTP request";
+  if (!enabled) return "it is switched off";
+  const isWritten =
+    hasResponse &&
+    !request.some(({ kind }) => kind === "mount") &&
+    !response.some(({ kind }) => ["proxy", "replay"].includes(kind));
+  return isWritten ? undefined : "its answer is not written in it";
+}
+
+function outcomeOf(api: Api, rehearsal: Rehearsal, contract: Contract): Outcome {
+  const notHeld = (reason: string): string => `It is not held against the document: ${reason}.`;
+  const reason = whyNotHeld(contract);
+  if (reason !== undefined) return only(contract, "note", notHeld(reason));
+  try {
+    return holdContract(api, rehearsal, contract);
+  } catch (error) {
+    if (error instanceof UnreadableError)
+      return only(contract, "error", `Its operation cannot be read: ${error.message}.`);
+    if (!(error instanceof MocozError)) throw error;
+    return only(contract, "warning", notHeld(error.message));
+  }
+}
+
+function coverage({ file, operations }: Api, outcomes: readonly Outcome[], minCoverage = 0): Finding[] {
+  const covered = new Set(outcomes.flatMap(({ covers }) => covers ?? []));
+  const percent = operations.length === 0 ? 100 : (100 * covered.size) / operations.length;
+  const share = `The contracts cover ${covered.size} of ${counted(operations.length, "operation")} (${Math.floor(percent)}%)`;
+  const position = file.position(["paths"]);
+  const uncovered = operations
+    .filter((operation) => !covered.has(operation))
+    .map(
+      (operation): Finding => ({
+        severity: "note",
+        message: `No contract covers ${nameOf(operation)}`,
+        position: file.position(operation.where),
+      }),
+    )
+    .sort((a, b) => a.position.line - b.position.line);
+  if (percent < minCoverage)
+    return [...uncovered, { severity: "error", message: `${share}, and ${minCoverage}% is asked.`, position }];
+  const isIdle = covered.size === 0 && !outcomes.some(errorsIn);
+  return [
+    ...uncovered,
+    { severity: isIdle ? "error" : "note", message: isIdle ? `${share}, so nothing was checked.` : share, position },
+  ];
+}
+
+/** Holds contracts against the provider's OpenAPI document, and says which of its operations they leave uncovered. */
+export function checkAgainstOpenApi(
+  set: ContractSet,
+  { source, minCoverage }: OpenApiCheck,
+  options: VerifyOptions,
+): Finding[] {
+  const api = new Api(source, options);
+  // A document that lies among the contracts has loaded as contracts too, which must not cover it.
+  const itself = set.files.find((file) => file.path === api.file.path)?.source;
+  const contracts = set.contracts.filter((contract) => contract.at.source !== itself);
+  const rehearsal = new Rehearsal(contracts, options);
+  const outcomes = contracts.filter(isWritten).map((contract) => outcomeOf(api, rehearsal, contract));
+  return [
+    ...(itself ? [] : api.file.problems),
+    ...outcomes.flatMap(({ findings }) => findings),
+    ...coverage(api, outcomes, minCoverage),
+  ];
+}

@@ -1,0 +1,94 @@
+import { unlessMalformed } from "../../contract/errors.js";
+import { parseJson } from "../../contract/json/parse.js";
+import { printPath } from "../../contract/json/print.js";
+import { type Json, type Key, objectFrom, valueAt } from "../../contract/json/value.js";
+import type { Mismatch } from "../../contract/mismatch.js";
+import type { Place } from "../../contract/place.js";
+import { isSpread } from "../../formats/openapi/contracts/fields.js";
+import { punctuationOf } from "../../formats/openapi/contracts/styles.js";
+import type { Style } from "../../formats/openapi/document/operation.js";
+import { declaredIn, schemasOfMember } from "../../formats/openapi/schema/parts.js";
+import type { Schemas } from "../../formats/openapi/schema/schemas.js";
+import { type Pair, valuesNamed } from "../../http/text.js";
+
+/** A parameter, header or field of a form, with its converted schema. */
+export interface Field extends Style {
+  name: string;
+  schema: Json;
+}
+
+/** Text stands for a number or a flag, unless the schema takes it as it is. */
+export function scalarOf(schemas: Schemas, schema: Json, text: string): Json {
+  if (schemas.fits(schema, text)) return text;
+  const value = unlessMalformed(() => parseJson(text));
+  if (value === undefined || typeof value === "string") return text;
+  return schemas.fits(schema, value) || !schemas.typesOf(schema).includes("string") ? value : text;
+}
+
+function objectOf(schemas: Schemas, schema: Json, pairs: readonly Pair[]): Json {
+  const parts = schemas.possibleParts(schema);
+  const memberOf = ([key, text]: Pair): [string, Json] => {
+    const inner = { anyOf: [...parts.flatMap((part) => schemasOfMember(part, key)), false] };
+    const isList = schemas.typesOf(inner).includes("array");
+    return [key, isList ? listOf(schemas, inner, valuesNamed(pairs, key)) : scalarOf(schemas, inner, text)];
+  };
+  return objectFrom(pairs.map(memberOf));
+}
+
+function listOf(schemas: Schemas, schema: Json, texts: readonly string[]): Json {
+  const items = schemas.possibleParts(schema).find((part) => part.items)?.items ?? {};
+  return texts.map((text) => scalarOf(schemas, items, text));
+}
+
+/** The members of an object that come under names of their own. */
+export function spreadPairs(schemas: Schemas, { name, schema, style }: Field, pairs: readonly Pair[]): Pair[] {
+  if (style === "deepObject")
+    return pairs
+      .filter(([key]) => key.startsWith(`${name}[`))
+      .map(([key, text]) => [key.slice(name.length + 1).replace(/\](\[\d*\])?$/, ""), text]);
+  const declared = declaredIn(schemas.possibleParts(schema));
+  return pairs.filter(([key]) => declared.includes(key));
+}
+
+/** The values that pairs of text give a field, by its style: none, one, or one for each time that it is repeated. */
+export function readField(schemas: Schemas, field: Field, pairs: readonly Pair[]): Json[] {
+  const { name, schema, style, explode } = field;
+  const spread = isSpread(schemas, schema, field) ? spreadPairs(schemas, field, pairs) : [];
+  if (spread.length > 0) return [objectOf(schemas, schema, spread)];
+  const { before, between } = punctuationOf(name, field);
+  const texts = valuesNamed(pairs, name).map((text) => (text.startsWith(before) ? text.slice(before.length) : text));
+  const types = style === "json" ? [] : schemas.typesOf(schema);
+  if (types.includes("array") && style === "form" && explode && texts.length > (types.length > 1 ? 1 : 0))
+    return [listOf(schemas, schema, texts)];
+  return texts.map((text) => {
+    const scalar = scalarOf(schemas, schema, text);
+    if (style === "json") return unlessMalformed(() => parseJson(text)) ?? text;
+    if (schemas.fits(schema, scalar)) return scalar;
+    const pieces = text === "" ? [] : text.split(between).map((piece) => piece.trim());
+    if (types.includes("array")) return listOf(schemas, schema, pieces);
+    if (!types.includes("object")) return scalar;
+    const flat = explode ? pieces.flatMap((piece) => piece.split(/=(.*)/, 2)) : pieces;
+    return objectOf(
+      schemas,
+      schema,
+      flat.flatMap((key, index): Pair[] => (index % 2 === 0 ? [[key, flat[index + 1] ?? ""]] : [])),
+    );
+  });
+}
+
+/** Why a value does not fit a converted schema. `label` stands for `$`. */
+export function faultsOf(
+  schemas: Schemas,
+  schema: Json,
+  value: Json,
+  label: string,
+  at: (path: Key[]) => Place,
+): Mismatch[] {
+  return schemas.faults(schema, value).map(({ path, wanted }) => ({
+    path: label + printPath(path).slice(1),
+    expected: undefined,
+    wanted,
+    actual: valueAt(value, path),
+    at: at(path),
+  }));
+}

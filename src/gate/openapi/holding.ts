@@ -1,0 +1,136 @@
+import { printJson, printPath } from "../../contract/json/print.js";
+import { isObject, type Json, type Key, keysOf, memberOf, typeOf } from "../../contract/json/value.js";
+import type { Mismatch } from "../../contract/mismatch.js";
+import type { Place } from "../../contract/place.js";
+import { didYouMean } from "../../contract/spelling.js";
+import { namedTypes } from "../../formats/openapi/schema/mend.js";
+import {
+  declaredIn,
+  most,
+  type Parts,
+  requiredIn,
+  schemasOfItem,
+  schemasOfMember,
+} from "../../formats/openapi/schema/parts.js";
+import type { Schemas } from "../../formats/openapi/schema/schemas.js";
+import { compileShape } from "../../shape/compile.js";
+import { fits } from "../../shape/fits.js";
+import { includes } from "../../shape/inclusion/includes.js";
+import { optionsOf, type Shape } from "../../shape/shape.js";
+import { faultsOf } from "./fields.js";
+
+/** An error is a value that the provider cannot send. A warning is one that it may send and the contract refuses. */
+export type Remark = Mismatch & { severity: "error" | "warning" };
+
+/** One value of a contract's example, with what its rules allow there. */
+interface Spot {
+  value: Json;
+  shape: Shape | undefined;
+  path: Key[];
+}
+
+const errorsIn = (remarks: readonly Remark[]): number => remarks.filter(({ severity }) => severity === "error").length;
+
+function shapeBelow({ shape, value }: Spot, key: Key): Shape | undefined {
+  const own = shape && optionsOf(shape).find((option, _, all) => all.length === 1 || fits(option, value));
+  if (own?.kind === "object") return own.members.get(String(key)) ?? own.rest;
+  if (own?.kind === "list") return own.items[Number(key)] ?? own.rest;
+  return own?.kind === "bag" ? own.items[Number(key)] : undefined;
+}
+
+/** Holds a contract's answer against the document's schema. The answer may leave out any member, but not add one. */
+export class Holding {
+  constructor(
+    readonly schemas: Schemas,
+    readonly at: Place,
+  ) {}
+
+  #remark(severity: Remark["severity"], path: Key[], wanted: string, actual: Json | undefined): Remark {
+    return { severity, path: printPath(path), expected: undefined, wanted, actual, at: this.at.below(path) };
+  }
+
+  hold(spot: Spot, together: Json[]): Remark[] {
+    const { value, path } = spot;
+    const schema = { allOf: together };
+    const nulls = this.#nulls(spot, schema);
+    if (isObject(value) || Array.isArray(value)) return [...nulls, ...this.#container(spot, together, new Set())];
+    const [fault] = faultsOf(this.schemas, schema, value, printPath(path), () => this.at.below(path));
+    return fault ? [{ ...fault, severity: "error" }] : [...nulls, ...this.#others(spot, together)];
+  }
+
+  #nulls({ value, shape, path }: Spot, schema: Json): Remark[] {
+    const mayBeNull = this.schemas.typesOf(schema).includes("null") && this.schemas.fits(schema, null);
+    if (!mayBeNull || !shape || fits(shape, null)) return [];
+    return [this.#remark("warning", path, 'the rule "nullable", as it may be null', value)];
+  }
+
+  /** A value with no rule is only an example. A schema says all that the consumer can read, so it must take what may come. */
+  #others({ value, shape, path }: Spot, together: Json[]): Remark[] {
+    if (shape?.kind !== "any" || shape.schemas.length === 0 || together.length === 0) return [];
+    const schema = this.schemas.alone({ allOf: together, not: { type: "null" } });
+    const inclusion = includes(shape, compileShape(undefined, [{ path: "$", schema, at: this.at }], { at: this.at }));
+    if (inclusion.kind !== "no") return [];
+    return [this.#remark("warning", path, `a wider rule, as it may be ${printJson(inclusion.witness)}`, value)];
+  }
+
+  /** Of a choice, the branch that comes nearest counts. `decided` holds the choices that are made. */
+  #container(spot: Spot, together: Json[], decided: ReadonlySet<Json>): Remark[] {
+    const parts = this.schemas.partsOf(...together);
+    const types = parts.map(namedTypes).find((each) => each.length > 0 && !each.includes(typeOf(spot.value)));
+    if (types) return [this.#remark("error", spot.path, `a value of type ${types.join(" or ")}`, spot.value)];
+    const choices = parts.flatMap((part) => [
+      { id: part.oneOf, branches: part.oneOf },
+      { id: part.anyOf, branches: part.anyOf },
+      { id: part, branches: this.schemas.heirsOf(part) },
+    ]);
+    const { id, branches } = choices.find((each) => each.id && each.branches && !decided.has(each.id)) ?? {};
+    if (!id || !Array.isArray(branches))
+      return Array.isArray(spot.value) ? this.#list(spot, parts, spot.value) : this.#object(spot, parts);
+    const fitting = branches.filter((branch) => this.schemas.typesOf(branch).includes(typeOf(spot.value)));
+    // Under anyOf a value may take its members from several branches.
+    const joined = fitting.length > 1 && parts.some(({ anyOf }) => anyOf === id) ? [{ allOf: fitting }] : [];
+    const tried = [...fitting, ...branches.filter((branch) => !fitting.includes(branch)), ...joined];
+    const outcomes = tried.map((branch) => this.#container(spot, [...together, branch], new Set([...decided, id])));
+    const isMistyped = (remarks: Remark[]): number =>
+      Number(remarks.some(({ path, severity }) => severity === "error" && path === printPath(spot.path)));
+    return outcomes.sort((a, b) => isMistyped(a) - isMistyped(b) || errorsIn(a) - errorsIn(b))[0] ?? [];
+  }
+
+  #list(spot: Spot, parts: Parts, items: Json[]): Remark[] {
+    const longest = most(parts, "maxItems");
+    if (items.length > longest) return [this.#remark("error", spot.path, `a list of at most ${longest}`, items)];
+    return items.flatMap((value, index) => {
+      const together = parts.flatMap((part) => schemasOfItem(part, index));
+      return this.hold({ value, shape: shapeBelow(spot, index), path: [...spot.path, index] }, together);
+    });
+  }
+
+  #object(spot: Spot, parts: Parts): Remark[] {
+    const declared = declaredIn(parts);
+    const required = requiredIn(parts);
+    // A rule may demand a member that the example lacks.
+    const ruled = spot.shape?.kind === "object" ? [...spot.shape.members].filter(([, { optional }]) => !optional) : [];
+    const names = new Set([...keysOf(Object(spot.value)), ...ruled.map(([name]) => name)]);
+    return [...names].flatMap((name) => {
+      const path = [...spot.path, name];
+      const value = memberOf(spot.value, name);
+      const together = parts.flatMap((part) => schemasOfMember(part, name));
+      const isUnknown = together.length === 0 && declared.length > 0 && !required.includes(name);
+      if (isUnknown || together.includes(false) || this.schemas.isHidden(parts, name)) {
+        const hint = didYouMean(
+          name,
+          declared.filter((each) => each !== name),
+          2,
+        ).replace(/^ D(.*)$/, " (d$1)");
+        return [this.#remark("error", path, `no such field${hint}`, value)];
+      }
+      const shape = shapeBelow(spot, name);
+      const isNamed = spot.shape?.kind !== "object" || spot.shape.members.has(name);
+      const isCountedOn = shape && !shape.optional && isNamed && declared.includes(name) && !required.includes(name);
+      const absent = isCountedOn
+        ? [this.#remark("warning", path, 'the rule "optional", as it may be absent', value)]
+        : [];
+      return value === undefined ? absent : [...absent, ...this.hold({ value, shape, path }, together)];
+    });
+  }
+}

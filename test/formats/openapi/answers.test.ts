@@ -1,0 +1,122 @@
+import { describe, expect, test } from "vitest";
+import { call } from "../../support/servers.js";
+import { INTEGER, json, mockOfDocument, object, openapi, ref, STRING, swagger, verified } from "./documents.js";
+
+const giving = (responses, more) => openapi({ "/a": { get: { responses } } }, more);
+const answerOf = async (document, init, files) => call((await mockOfDocument(document, files)).url, "/a", init);
+
+describe("statuses", () => {
+  test.each([
+    [{ "2XX": {} }, 200, 204, 404],
+    [{ 200: {}, 201: {}, 404: {} }, 200, 201, 404],
+    [{ 100: {}, 201: {} }, 201, 201, 200],
+    [{ 404: {}, default: {} }, 200, 202, 404],
+    [{ 302: {}, default: {} }, 302, 302, 500],
+    [undefined, 200, 204, 500],
+  ])("%j is served as %i, and a provider may send %i but not %i", async (responses, mocked, right, wrong) => {
+    expect((await answerOf(giving(responses))).status).toBe(mocked);
+    expect((await verified(giving(responses), { status: right })).failing).toEqual([]);
+    expect((await verified(giving(responses), { status: wrong })).failing).toEqual(["status"]);
+  });
+
+  test("an operation with only a 1xx response does not hang a client", async () => {
+    expect((await answerOf(giving({ 101: {} }))).status).toBe(200);
+  });
+
+  test("a class is a state with a status that has no response of its own", async () => {
+    const headers = { "X-Mocoz-State": "GET /a 4XX" };
+    expect((await answerOf(giving({ 200: {}, 400: {}, "4XX": {} }), { headers })).status).toBe(401);
+  });
+});
+
+describe("examples", () => {
+  test.each([
+    ["JSON in a string", json(object({ a: INTEGER }), { example: '{ "a": 5 }' }), '{"a":5}'],
+    ["JSON in a string, with no schema", json(undefined, { examples: { one: { value: "[1]" } } }), "[1]"],
+    ["a string that is one", json(STRING, { example: "[1]" }), '"[1]"'],
+    ["null", json({ ...STRING, nullable: true }, { example: null }), "null"],
+    ["a key named $ref", json(undefined, { example: { $ref: "#/none" } }), '{"$ref":"#/none"}'],
+    ["a file", json(object({ a: INTEGER }), { examples: { one: { externalValue: "one.json" } } }), '{"a":9}'],
+    [
+      "a URL, which is not fetched",
+      json(INTEGER, { examples: { one: { externalValue: "http://127.0.0.1:1/a" } } }),
+      "1",
+    ],
+    ["text with its spaces", { content: { "text/csv": { example: "a,b\n" } } }, "a,b\n"],
+  ])("%s", async (_, response, text) => {
+    expect((await answerOf(giving({ 200: response }), {}, { "one.json": { a: 9 } })).text).toBe(text);
+  });
+
+  test("Swagger 2: an operation's produces wins, with its example and headers", async () => {
+    const response = {
+      schema: STRING,
+      examples: { "text/csv": "a,b" },
+      headers: { "X-Total": { ...INTEGER, minimum: 3 } },
+    };
+    const document = swagger(
+      { "/a": { get: { produces: ["text/csv"], responses: { 200: response } } } },
+      { produces: ["application/json"] },
+    );
+    expect(await answerOf(document)).toMatchObject({
+      text: "a,b",
+      headers: { "content-type": "text/csv", "x-total": "3" },
+    });
+  });
+});
+
+describe("media types and headers", () => {
+  test("JSON is the usual answer, and XML goes to a client that asks for it", async () => {
+    const tags = { type: "array", xml: { wrapped: true }, items: { ...STRING, xml: { name: "tag" } } };
+    const Pet = object({ id: { ...INTEGER, xml: { attribute: true } }, tags });
+    const content = { "application/xml": { schema: ref("Pet") }, ...json(ref("Pet")).content };
+    const document = giving({ 200: { content } }, { components: { schemas: { Pet } } });
+    expect((await answerOf(document)).json()).toEqual({ id: 1, tags: ["string"] });
+    expect((await answerOf(document, { headers: { Accept: "application/xml" } })).text).toBe(
+      '<Pet id="1"><tags><tag>string</tag></tags></Pet>',
+    );
+    expect((await verified(document, { body: { id: 2, tags: [] } })).seen[0].headers.accept).toBe("application/json");
+  });
+
+  test.each([
+    ["*/*", object({ a: INTEGER }), ["application/hal+json", { a: 2 }], ["application/json", { a: "2" }]],
+    ["image/*", { ...STRING, format: "binary" }, ["image/gif", Buffer.from([71, 0, 255])], ["text/html", "<p>"]],
+    ["text/plain", INTEGER, ["text/plain; charset=utf-8", "12"], ["text/plain", "many"]],
+    ["application/xml", object({ a: INTEGER }), ["application/xml", "<other><a>5</a></other>"], ["text/html", "<p>"]],
+    [
+      "text/event-stream",
+      object({ a: INTEGER }),
+      ["text/event-stream", "data: 1\n\ndata: 2\n\n"],
+      ["text/html", "<p>"],
+    ],
+    ["application/json", undefined, ["application/json", [1]], ["application/json", "<p>"]],
+  ])("%s takes any fitting body", async (type, schema, right, wrong) => {
+    const failing = async ([sent, body]) =>
+      (
+        await verified(giving({ 200: { content: { [type]: { schema } } } }), {
+          headers: { "Content-Type": sent },
+          body,
+        })
+      ).failing;
+    expect(await failing(right)).toEqual([]);
+    expect(await failing(wrong)).not.toEqual([]);
+  });
+
+  test("a header must fit its schema, and be there if it is required", async () => {
+    const headers = {
+      "X-Left": { required: true, schema: { ...INTEGER, minimum: 0 } },
+      Location: { schema: { ...STRING, pattern: "^/" }, example: "/pets/{id}" },
+      "Content-Encoding": { example: "br" },
+    };
+    const document = giving({ 200: { headers } });
+    const answer = await answerOf(document);
+    expect([answer.headers["x-left"], answer.headers.location, answer.headers["content-encoding"]]).toEqual([
+      "1",
+      "/pets/id",
+      undefined,
+    ]);
+    const failing = async (sent) => (await verified(document, { headers: sent })).failing;
+    expect(await failing({ "X-Left": "40" })).toEqual([]);
+    expect(await failing({ Location: "/a" })).toEqual(["headers.X-Left"]);
+    expect(await failing({ "X-Left": "-1", Location: "a" })).toEqual(["headers.X-Left", "headers.Location"]);
+  });
+});
