@@ -6,6 +6,8 @@ export default defineConfig(({ mode }) => ({
     include: ["test/**/*.test.ts", "examples/**/*.test.{js,ts}"],
     exclude: ["**/node_modules/**", ...(mode === "full" ? [] : ["test/package.test.ts"])],
     isolate: mode === "full",
+    // Many providers in the tests are careless on purpose.
+    execArgv: ["--disable-warning=MocozWarning"],
     setupFiles: ["test/support/setup.ts"],
     // The tests use the built package as its users do, so Node loads it.
     server: { deps: { external: [/\/dist\//] } },

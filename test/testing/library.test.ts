@@ -116,7 +116,7 @@ describe("assertContract", () => {
   });
 
   test("a mismatch carries both sides, and shows the line", async () => {
-    const { url } = await provider({ body: { sku: "B-2" } });
+    const { url } = await provider({ headers: { "Content-Type": "application/json" }, body: { sku: "B-2" } });
     const contracts =
       '[{ "description": "can_read_order",\n  "request": { "uri": "/orders/42", "headers": { "Authorization": "Bearer s3cret" } },\n  "response": {\n      "json": { "sku": "A-1" }\n} }]';
     const error = await verifyAll(contracts, url).catch((thrown) => thrown);
