@@ -1,8 +1,10 @@
 import { ParseError } from "../contract/errors.js";
-import { parseDate } from "./template/date-format.js";
+import { formatDate, parseDate } from "./template/date-format.js";
 import { TemplateError } from "./template/values.js";
 
 // Dates as WireMock reads, moves and rounds them. All is in UTC.
+
+export const ISO_8601 = "yyyy-MM-dd'T'HH:mm:ssXXX";
 
 const MILLISECONDS = new Map([
   ["second", 1000],
@@ -35,6 +37,13 @@ function readAs(text: string, format: string): Date | undefined {
 export function readDate(text: string, format?: string): Date | undefined {
   const date = format === undefined ? readStandard(text) : readAs(text, format);
   return date && !Number.isNaN(date.getTime()) ? date : undefined;
+}
+
+/** The reverse of `readDate`. */
+export function printDate(date: Date, format = ISO_8601, zone = "UTC"): string {
+  if (format === "unix" || format === "epoch")
+    return String(Math.floor(date.getTime() / (format === "unix" ? 1000 : 1)));
+  return formatDate(date, format, zone);
 }
 
 function addMonths(date: Date, months: number): Date {

@@ -1,4 +1,4 @@
-import type { Node } from "@xmldom/xmldom";
+import type { Element, Node } from "@xmldom/xmldom";
 import { memoize } from "../contract/collections.js";
 import { messageOf, ParseError } from "../contract/errors.js";
 import { lazy } from "../contract/lazy.js";
@@ -17,6 +17,8 @@ const compile = memoize((expression): Compiled => {
     throw new ParseError(`${messageOf(error)} in "${expression}"`, 0);
   }
 }, 10_000);
+
+export const isElement = (node: Node): node is Element => node.nodeType === node.ELEMENT_NODE;
 
 /** The nodes that an XPath selects. One that computes, such as `count(…)`, gives its result as one text. */
 export function evaluateXpath(expression: string, { dom }: XmlDocument): (Node | string)[] {
@@ -37,10 +39,11 @@ const TOKEN = new RegExp(String.raw`'[^']*'|"[^"]*"|(?:(${NAME}):(?!:))?(${NAME}
 export function byLocalNames(expression: string, namespaces: ReadonlyMap<string, string> = new Map()): string {
   // After an operand, a name or a star is an operator: `a and b`, `2 * 3`.
   let isAfterOperand = false;
-  return expression.replace(TOKEN, (token, prefix?: string, name?: string, opening?: string) => {
+  return expression.replace(TOKEN, (token, prefix?: string, name?: string, opening?: string, offset = 0) => {
     const isNameTest = name !== undefined && opening === undefined && !isAfterOperand;
     isAfterOperand = isNameTest || (name === undefined && /^['"\d.)\]]/.test(token));
-    if (!isNameTest) return token;
+    // An attribute with no prefix is in no namespace.
+    if (!isNameTest || (prefix === undefined && expression[offset - 1] === "@")) return token;
     const uri = namespaces.get(prefix ?? "");
     const tests = [name !== "*" && `local-name()='${name}'`, uri && `namespace-uri()='${uri}'`].filter(Boolean);
     return tests.length > 0 ? `*[${tests.join(" and ")}]` : "*";

@@ -30,7 +30,8 @@ export const handlebars = {
     const template = parseTemplate(source);
     const context = templateContext(scope, vars);
     const self = new Map(vars.map(({ name }) => [name, varValue(context.variables.get(name))]));
-    self.set("request", requestModel(scope));
+    // A webhook of WireMock has the second name for it.
+    for (const name of ["request", "originalRequest"]) self.set(name, requestModel(scope));
     try {
       return renderBody(template, { self, names: new Map([["@root", self]]) }, new Rendering(context));
     } catch (error) {

@@ -1,12 +1,12 @@
 import { isNumber, type Json, objectFrom } from "../../contract/json/value.js";
+import { ISO_8601, printDate } from "../../syntax/calendar.js";
 import { type Holes, hasHoles, UnpredictableError } from "../../syntax/holes.js";
-import { datePattern, formatDate } from "../../syntax/template/date-format.js";
+import { datePattern } from "../../syntax/template/date-format.js";
 import { Run, type TemplateContext } from "../../syntax/template/run.js";
 import type { XmlDocument } from "../../syntax/xml.js";
 import { isMissing, Moment, Shown, unwrapped, type Value } from "./values.js";
 
 const CHARACTERS_PER_STEP = 64;
-const ISO_8601 = "yyyy-MM-dd'T'HH:mm:ssXXX";
 
 export const unpredictable = (): UnpredictableError =>
   new UnpredictableError("its template computes with the time or a random value");
@@ -50,10 +50,9 @@ export class Rendering {
     return String(value);
   }
 
-  #printMoment({ date, format = ISO_8601, zone = "UTC" }: Moment): string {
+  #printMoment({ date, format = ISO_8601, zone }: Moment): string {
+    if (date) return printDate(date, format, zone);
     const isCount = format === "epoch" || format === "unix";
-    if (date && isCount) return String(Math.floor(date.getTime() / (format === "unix" ? 1000 : 1)));
-    if (date) return formatDate(date, format, zone);
     return this.holes?.mark({ pattern: isCount ? "\\d+" : datePattern(format), label: `<date as ${format}>` }) ?? "";
   }
 

@@ -1,6 +1,10 @@
+import { isUtf8 } from "node:buffer";
 import { randomUUID } from "node:crypto";
 import { ensure } from "../../contract/collections.js";
 import { textOf } from "../../contract/json/print.js";
+import { decode } from "../../http/charset.js";
+import { charsetOf } from "../../http/media-type.js";
+import { readAllParts } from "../../http/multipart.js";
 import { encodePath, headerValues, type Pair } from "../../http/text.js";
 import type { Scope } from "../scope.js";
 import { UUID } from "./helpers/random.js";
@@ -20,7 +24,24 @@ function pathOf({ request, pathValues }: Scope): Shown {
   return new Shown(() => request.rawPath, request.rawPath === "/" ? [] : segments, named);
 }
 
-const schemeOf = ({ holes }: Scope): string => holes?.mark({ pattern: "https?", label: "http" }) ?? "http";
+function partsOf({ request }: Scope): Value {
+  const parts = readAllParts(request.body, request.header("content-type") ?? "");
+  return new Map(
+    parts.map(({ name, contentType, headers, bytes }, index) => [
+      name ?? `part-${index}`,
+      new Map<string, Value>([
+        ["name", name],
+        ["headers", headersOf(headers)],
+        ["body", decode(bytes, charsetOf(contentType))],
+        ["bodyAsBase64", bytes.toString("base64")],
+        ["binary", !isUtf8(bytes)],
+      ]),
+    ]),
+  );
+}
+
+const schemeOf = ({ holes, request }: Scope): string =>
+  holes?.mark({ pattern: "https?", label: "http" }) ?? (request.client?.isSecure ? "https" : "http");
 
 function baseUrlOf(scope: Scope): string {
   const port = scope.defaultPort ?? `:${textOf(scope.lookup("port"))}`;
@@ -42,6 +63,7 @@ const MEMBERS = new Map<string, (scope: Scope) => Value>([
   ["cookies", ({ request }) => byName(request.cookies)],
   ["body", ({ request }) => request.text],
   ["bodyAsBase64", ({ request }) => request.body.toString("base64")],
+  ["parts", partsOf],
   ["multipart", ({ request }) => /^multipart\//i.test(request.header("content-type") ?? "")],
   [
     "clientIp",

@@ -1,7 +1,7 @@
-import type { Element, Node } from "@xmldom/xmldom";
+import type { Node } from "@xmldom/xmldom";
 import { unlessMalformed } from "../../../contract/errors.js";
 import { parseXml, printXml, type XmlDocument, type XmlElement } from "../../../syntax/xml.js";
-import { byLocalNames, evaluateXpath } from "../../../syntax/xpath.js";
+import { byLocalNames, evaluateXpath, isElement } from "../../../syntax/xpath.js";
 import type { Call, Helper } from "../call.js";
 import { Shown, type Value } from "../values.js";
 
@@ -15,8 +15,6 @@ function indented(element: XmlElement, indent = ""): string {
   const start = printXml({ ...element, children: [] }).replace(/\/>$/, ">");
   return `${indent}${start}\n${elements.map((child) => indented(child, `${indent}  `)).join("")}${indent}</${element.name}>\n`;
 }
-
-const isElement = (node: Node): node is Element => node.nodeType === node.ELEMENT_NODE;
 
 function nodeValue(node: Node | string): Value {
   if (typeof node === "string") return node;
