@@ -5,7 +5,8 @@ import { cli, mocoz } from "../support/servers.mjs";
 import { firstAnswer } from "./starting.mjs";
 
 async function costsOf(count) {
-  const [command, file] = [mocoz(count), scratchFile("contracts.json", forMocoz(count))];
+  const command = mocoz(count);
+  const file = scratchFile("contracts.json", forMocoz(count));
   const memory = async () => {
     const server = await startServer(command, lastOf(count));
     const megabytes = server.megabytes();
@@ -17,7 +18,8 @@ async function costsOf(count) {
 
 /** Ten times the contracts may cost ten times as much. */
 export async function growth() {
-  const [small, large] = [await costsOf(10_000), await costsOf(100_000)];
+  const small = await costsOf(10_000);
+  const large = await costsOf(100_000);
   table(
     ["Cost", "10,000 contracts", "100,000 contracts", "Factor"],
     ["First answer, ms", "Memory, MB", "`check`, ms"].map((name, index) => [

@@ -9,7 +9,8 @@ const SERVERS = { "bare node:http": bare, mocoz, "WireMock 3.13": wireMock, "Moc
 
 async function costsOf(command, count) {
   const [firstMs] = await inTurns(3, [firstAnswer(command, count)]);
-  const [server, probe] = [await startServer(command, lastOf(count)), lastOf(count)];
+  const server = await startServer(command, lastOf(count));
+  const probe = lastOf(count);
   // A JVM needs this long to reach its rate.
   await load(server.url, probe, 20);
   const { rate } = await load(server.url, probe, 8);
@@ -26,7 +27,8 @@ export async function peers() {
       rows.push([name, whole(count), ...(await costsOf(command(count), count))]);
   table(["Server", "Contracts", "First answer, ms", "req/s", "Memory, MB"], rows);
 
-  const [provider, pact] = [await startProvider(), scratchFile("pact.json", forPact(VERIFIED))];
+  const provider = await startProvider();
+  const pact = scratchFile("pact.json", forPact(VERIFIED));
   const { ms } = await timed(node("support/pact-verifier.mjs", pact, provider.url));
   await provider.stop();
   console.log(`\nPact's verifier takes ${whole(ms)} ms for ${whole(VERIFIED)} interactions.`);

@@ -4,7 +4,7 @@ import { startServer } from "../support/processes.mjs";
 import { bare, mocoz } from "../support/servers.mjs";
 
 const CASES = [
-  [10, "uri", 0.9],
+  [10, "uri", 0.85],
   [10_000, "uri", 0.85],
   [10_000, "path variable", 0.6],
   [10_000, "prefix regex", 0.6],

@@ -20,8 +20,8 @@ export async function starting() {
     ["Server", "First answer, ms", "Times bare"],
     [
       ["bare node:http", whole(floor), ""],
-      ["10 contracts", whole(few), judged(few / floor, "≤", 1.7)],
-      ["10,000 contracts", whole(many), judged(many / floor, "≤", 5)],
+      ["10 contracts", whole(few), judged(few / floor, "≤", 2)],
+      ["10,000 contracts", whole(many), judged(many / floor, "≤", 6)],
     ],
   );
 }

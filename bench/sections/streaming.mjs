@@ -7,16 +7,38 @@ import { serving } from "../support/servers.mjs";
 
 const MB = 1024 * 1024;
 
-async function peakWhileFetching(server, megabytes) {
-  let [received, peak] = [0, 0];
+async function peakDuring(server, work) {
+  let peak = 0;
   const timer = setInterval(() => {
     peak = Math.max(peak, server.megabytes());
   }, 50);
-  const [response] = await once(http.get(`${server.url}/${megabytes}`), "response");
-  for await (const chunk of response) received += chunk.length;
+  await work();
   clearInterval(timer);
-  if (received !== megabytes * MB) throw new Error(`${received} bytes arrived of ${megabytes} MB`);
   return whole(Math.max(peak, server.megabytes()));
+}
+
+const peakWhileFetching = (server, megabytes) =>
+  peakDuring(server, async () => {
+    let received = 0;
+    const [response] = await once(http.get(`${server.url}/${megabytes}`), "response");
+    for await (const chunk of response) received += chunk.length;
+    if (received !== megabytes * MB) throw new Error(`${received} bytes arrived of ${megabytes} MB`);
+  });
+
+/** Each client sends a file of 45 MB, all at the same moment. */
+async function peakWhileUploading(clients) {
+  const contracts = [{ request: { files: { photo: {} } }, response: { status: 201 } }];
+  const server = await startServer(serving(contracts), { path: "/" });
+  const head = '--b\r\nContent-Disposition: form-data; name="photo"; filename="a.png"\r\n\r\n';
+  const body = Buffer.concat([Buffer.from(head), Buffer.alloc(45 * MB), Buffer.from("\r\n--b--\r\n")]);
+  const options = { method: "POST", headers: { "content-type": "multipart/form-data; boundary=b" }, agent: false };
+  const upload = async () => {
+    const [response] = await once(http.request(server.url, options).end(body), "response");
+    if (response.resume().statusCode !== 201) throw new Error(`An upload got ${response.statusCode}`);
+  };
+  const peak = await peakDuring(server, () => Promise.all(Array.from({ length: clients }, upload)));
+  await server.stop();
+  return peak;
 }
 
 export async function streaming() {
@@ -33,4 +55,9 @@ export async function streaming() {
     rows.push([`${whole(size)} MB`, await peakWhileFetching(origin, size), await peakWhileFetching(proxy, size)]);
   await Promise.all([origin.stop(), proxy.stop()]);
   table(["Body", "Peak memory from a file, MB", "Peak memory as a proxy, MB"], rows);
+
+  const uploads = [];
+  for (const clients of [10, 100]) uploads.push([clients, await peakWhileUploading(clients)]);
+  console.log();
+  table(["Uploads of 45 MB at once", "Peak memory, MB"], uploads);
 }

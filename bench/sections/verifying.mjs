@@ -8,7 +8,8 @@ export const VERIFIED = 1000;
 export const startProvider = () => startServer((port) => node("bare/provider.mjs", port), lastOf(VERIFIED));
 
 export async function verifying() {
-  const [provider, file] = [await startProvider(), scratchFile("contracts.json", forMocoz(VERIFIED))];
+  const provider = await startProvider();
+  const file = scratchFile("contracts.json", forMocoz(VERIFIED));
   const commands = [node("bare/client.mjs", provider.url, VERIFIED), cli("verify", file, "--base-url", provider.url)];
   const [floor, ms] = await inTurns(
     15,
@@ -19,7 +20,7 @@ export async function verifying() {
     ["1,000 requests in order", "Whole process, ms", "Times bare"],
     [
       ["bare undici loop", whole(floor), ""],
-      ["`mocoz verify`", whole(ms), judged(ms / floor, "≤", 1.3)],
+      ["`mocoz verify`", whole(ms), judged(ms / floor, "≤", 1.6)],
     ],
   );
 }

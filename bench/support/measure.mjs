@@ -16,7 +16,8 @@ export async function load(url, { path, body, script, isMiss = false }, seconds)
   const flags = ["-t1", "-c32", `-d${seconds}s`, "--timeout", "60s"];
   const { output } = await timed(["wrk", ...flags, ...(lua ? ["-s", scratchFile("wrk.lua", lua)] : []), url + path]);
   const number = (pattern) => Number(pattern.exec(output)?.[1] ?? 0);
-  const [requests, refused] = [number(/(\d+) requests in/), number(/Non-2xx or 3xx responses: (\d+)/)];
+  const requests = number(/(\d+) requests in/);
+  const refused = number(/Non-2xx or 3xx responses: (\d+)/);
   if (isMiss !== "some" && refused !== (isMiss ? requests : 0)) throw new Error(`Unexpected statuses:\n${output}`);
   return { requests, rate: number(/Requests\/sec: +([\d.]+)/) };
 }

@@ -59,7 +59,8 @@ async function ask(url, { path: target, body }) {
 /** Starts `command(port)` and asks until it answers. A wrong answer is an error, so no figure is one of failures. */
 export async function startServer(command, probe) {
   const port = await freePort();
-  const [url, [program, ...args]] = [`http://127.0.0.1:${port}`, command(String(port))];
+  const url = `http://127.0.0.1:${port}`;
+  const [program, ...args] = command(String(port));
   const began = performance.now();
   const child = spawn(program, args, { env: ENV, cwd: SCRATCH, stdio: ["ignore", "ignore", "inherit"] });
   children.add(child);

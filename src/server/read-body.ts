@@ -38,7 +38,9 @@ export class BodyReader {
 
   /** Gives the whole body, or, once it passes the limit, a stream of it from its start. A cut request gives nothing. */
   read(incoming: IncomingMessage, response: ServerResponse, done: (body: Buffer | Readable) => void): void {
-    const announced = Number(incoming.headers["content-length"] ?? this.limit);
+    const length = incoming.headers["content-length"];
+    const announced = Number(length ?? this.limit);
+    let hasRoom = false;
     const chunks: Buffer[] = [];
     let size = 0;
     const overflow = (): void => {
@@ -49,11 +51,13 @@ export class BodyReader {
     };
     const onEnd = (): void => done(chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks.splice(0)));
     const onData = (chunk: Buffer): void => {
-      const wasSmall = size <= SMALL_BODY;
       chunks.push(chunk);
       size += chunk.length;
       if (size > this.limit) overflow();
-      else if (wasSmall && size > SMALL_BODY) this.#reserve(incoming, response, announced);
+      else if (!hasRoom && (length === undefined ? size : announced) > SMALL_BODY) {
+        hasRoom = true;
+        this.#reserve(incoming, response, announced);
+      }
     };
     if (announced > this.limit) overflow();
     else incoming.on("data", onData).on("end", onEnd);
