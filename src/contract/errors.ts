@@ -23,6 +23,9 @@ export class ContractLoadError extends MocozError {
   }
 }
 
+/** A source names no file. */
+export class MissingSourceError extends ContractLoadError {}
+
 /** No contract has the description. */
 export class ContractNotFoundError extends MocozError {
   override name = "ContractNotFoundError";

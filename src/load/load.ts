@@ -1,6 +1,6 @@
 import path from "node:path";
 import { listOf } from "../contract/collections.js";
-import { ContractLoadError, UsageError } from "../contract/errors.js";
+import { ContractLoadError, MissingSourceError, UsageError } from "../contract/errors.js";
 import type { Problem } from "../contract/mismatch.js";
 import type { Contract } from "../contract/model.js";
 import { throwAll } from "../contract/snippet.js";
@@ -88,7 +88,7 @@ class Loader {
       ? { base: target, ...listFolder(target) }
       : expandGlob(fetched.path, cwd, this.options.mocoRules ? "moco" : "usual");
     if (!stat && files.length === 0 && !this.options.mocoRules)
-      throw new ContractLoadError(`No file matches ${source}.`, { file: source });
+      throw new MissingSourceError(`No file matches ${source}.`, { file: source });
     for (const folder of folders) this.folders.add(folder);
     for (const name of files) {
       // A glob that asks for other files than JSON and YAML names them.
@@ -146,7 +146,7 @@ function missingSource(source: string, target: string): ContractLoadError {
   const hint =
     didYouMean(path.basename(target), beside, 2) ||
     (source === DEFAULT_SOURCE ? " Name a source, or run `mocoz init`." : "");
-  return new ContractLoadError(`There is no file or folder "${source}".${hint}`, { file: source });
+  return new MissingSourceError(`There is no file or folder "${source}".${hint}`, { file: source });
 }
 
 /** Loads all the sources, or throws: no partial set is ever used. */

@@ -51,7 +51,7 @@ export const OPERATORS: Record<TextOperator, { test(operand: string): TextTest; 
 export const TAKES_VARIABLES: readonly OperatorName[] = ["eq", "startsWith", "endsWith", "contain"];
 
 /** The pattern in which each variable matches any value: one segment in a uri. */
-function patternOf(operator: OperatorName, pieces: readonly Piece[], inUri: boolean): string {
+export function patternOf(operator: OperatorName, pieces: readonly Piece[], inUri: boolean): string {
   const anyValue = inUri ? "([^/]+)" : "((?s:.+))";
   const inner = pieces.map((piece) => (typeof piece === "string" ? quoteRegex(piece) : anyValue));
   const open = (side: OperatorName): string => (operator === side || operator === "contain" ? "(?s:.*)" : "");

@@ -18,7 +18,7 @@ export interface PathShape {
 export const ANY_PATH: PathShape = { start: "", open: true };
 const holdsSlash = memoize((set) => new RegExp(set, "v").test("/"));
 
-function mayHoldSlash(node: RegexNode): boolean {
+export function mayHoldSlash(node: RegexNode): boolean {
   if (node.kind === "text") return node.text.includes("/");
   if (node.kind === "set") return holdsSlash(node.source);
   if (node.kind === "sequence" || node.kind === "choice")
