@@ -3,6 +3,7 @@ import { groupBy } from "../contract/collections.js";
 import { UsageError } from "../contract/errors.js";
 import { fromPlain, type Json } from "../contract/json/value.js";
 import { type Limits, withDefaultLimits } from "../contract/limits.js";
+import type { Problem } from "../contract/mismatch.js";
 import type { Contract, Part } from "../contract/model.js";
 import { didYouMean } from "../contract/spelling.js";
 import { Variables } from "../contract/variables.js";
@@ -43,6 +44,8 @@ export class Engine {
   readonly address = { host: "127.0.0.1", port: 0 };
   state: string | undefined;
   progress = new Progress();
+  /** What was doubtful in the files, for the page. */
+  problems: readonly Problem[] = [];
   uplink: Uplink;
   #closing = new AbortController();
   readonly #responder = new Responder();
@@ -175,6 +178,7 @@ export class Engine {
 
   finish(entry: Entry, status: number, reply?: Reply): void {
     entry.status = status;
+    entry.fault = reply?.fault;
     for (const observer of this.observers) observer.exchange?.(entry, reply);
     this.journal.settle(entry);
   }

@@ -1,3 +1,4 @@
+import type { Fault } from "../contract/definition.js";
 import type { Limits } from "../contract/limits.js";
 import { MockRequest } from "../match/request.js";
 import type { MockRoute } from "./mock-route.js";
@@ -10,6 +11,7 @@ export class Entry {
   /** 0 until the answer is built. */
   status = 0;
   error: string | undefined;
+  fault: Fault | undefined;
 
   constructor(
     readonly id: number,

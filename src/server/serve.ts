@@ -22,6 +22,7 @@ export function mockOf(sources: Sources | undefined, options: ServeOptions): Moc
   const mock = new Mock({ ...options, proxy: options.proxy ?? set.serve.proxy });
   const use = (loaded: ContractSet): void => {
     for (const warning of servingWarnings(loaded)) reportToConsole(drawProblem(warning));
+    mock.engine.problems = loaded.problems;
     mock.engine.use(loaded.contracts);
     mock.transport?.refresh();
   };

@@ -1,5 +1,6 @@
 import { UsageError } from "../contract/errors.js";
 import { toPlain } from "../contract/json/value.js";
+import { describeWarning } from "../contract/mismatch.js";
 import type { Contract } from "../contract/model.js";
 import type { Provider, VerifyOptions } from "./options.js";
 import type { Plan } from "./plan.js";
@@ -84,6 +85,9 @@ export class Session {
     if (failed || skipped.length === results.length) throw errorOf(failed ?? (skipped[0] as Result));
     for (const { contract, reason } of skipped)
       process.emitWarning(`${contract.description} (${contract.at}) was not verified: ${reason}`, "MocozWarning");
+    for (const { contract, warnings = [] } of results)
+      for (const warning of warnings)
+        process.emitWarning(`${contract.description} (${warning.at}): ${describeWarning(warning)}`, "MocozWarning");
     return Object.fromEntries(
       results.flatMap(({ variables }) => Array.from(variables, ([name, value]) => [name, toPlain(value, true)])),
     );

@@ -84,6 +84,7 @@ async function serve(invocation: Invocation): Promise<number> {
   if (!isQuiet) engine.observers.push({ exchange: (entry) => console.log(requestLine(engine, entry, paint)) });
   const register = async (set: ContractSet): Promise<string> => {
     for (const warning of servingWarnings(set)) console.error(drawProblem(warning, paintFor(process.stderr)));
+    engine.problems = set.problems;
     await runner.register(set.contracts.map((contract) => viewOf(contract, set.contracts)));
     return counted(set.contracts.filter(isWritten).length, "contract");
   };
