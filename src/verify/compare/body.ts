@@ -72,6 +72,14 @@ export class BodyComparison {
     return { example, actual: new JsonComparison(example, at, this.terms).aligned(actual) };
   }
 
+  /** What a text body holds where its example has a variable. An example without that variable stands for all of it. */
+  textFor(name: string): string | undefined {
+    const expectation = this.#expectation;
+    if (expectation?.kind !== "text") return undefined;
+    const { body } = this.response;
+    return hasHoles(expectation.text) ? this.terms.holes.fit(expectation.text, body)?.get(name) : body;
+  }
+
   verdict(): Verdict {
     const expectation = this.#expectation;
     switch (expectation?.kind) {

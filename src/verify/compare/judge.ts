@@ -140,11 +140,15 @@ export class Judge {
 
   /** The value at each `capture` path must be there, with the type of its example. */
   #captureFromBody(response: RestResponse): void {
-    const { example, actual } = this.#compareBody(this.expected, response).values();
+    const comparison = this.#compareBody(this.expected, response);
+    const { example, actual } = comparison.values();
     this.#uncaptured = [];
     for (const { name, path, at } of this.#contract.verify.capture) {
       const { steps } = parseJsonPath(path);
-      const [found] = actual === undefined ? [] : selectSteps(steps, actual);
+      const text = steps.length === 0 ? comparison.textFor(name) : undefined;
+      const whole =
+        text === undefined ? actual : (asTypeOf(this.#case.examples.written(name, this.#contract), text) ?? text);
+      const [found] = whole === undefined ? [] : selectSteps(steps, whole);
       const written = example === undefined ? undefined : selectSteps(steps, example)[0]?.value;
       const isPlain = written !== undefined && !(typeof written === "string" && hasHoles(written));
       const type = typeOf(isPlain ? written : this.#case.examples.ofCapture(name, this.#contract));
