@@ -20,6 +20,7 @@ import type { Uplink } from "../respond/proxy.js";
 import { Responder } from "../respond/render.js";
 import { emptyReply, type Reply } from "../respond/reply.js";
 import { Examples, mockScope, type Scope } from "../respond/scope.js";
+import { Variation, type Varier } from "../vary/variation.js";
 import { type Entry, Journal } from "./journal.js";
 import { MockRoute } from "./mock-route.js";
 import type { ServeOptions } from "./options.js";
@@ -47,6 +48,10 @@ export class Engine {
   /** What was doubtful in the files, for the page. */
   problems: readonly Problem[] = [];
   uplink: Uplink;
+  /** Of `vary`. */
+  readonly variation: Variation | undefined;
+  /** What changes the answers now, if anything does. */
+  varier: Varier | undefined;
   #closing = new AbortController();
   readonly #responder = new Responder();
   readonly #given: Map<string, Json>;
@@ -64,6 +69,8 @@ export class Engine {
       via: `1.1 mocoz-${Math.random().toString(36).slice(2, 10)}`,
     };
     this.#given = new Map(Object.entries(options.variables ?? {}).map(([name, value]) => [name, fromPlain(value)]));
+    this.variation = options.vary ? new Variation(options.seed) : undefined;
+    this.varier = this.variation;
     setMaxListeners(0, this.closing);
   }
 
@@ -129,6 +136,7 @@ export class Engine {
   reset(): void {
     this.journal.clear();
     this.#responder.reset();
+    this.variation?.reset();
     this.state = undefined;
     this.progress = new Progress();
     if (this.#added.length > 0) this.use(this.#loaded, []);
@@ -169,7 +177,8 @@ export class Engine {
       reply.fault = fault ?? reply.fault;
       await fireEvents(contract.events, scope, this.uplink, this);
     }
-    return reply;
+    const [only] = routes;
+    return this.varier && only && routes.length === 1 ? this.varier.answer(reply, only.contract) : reply;
   }
 
   report(message: string): void {

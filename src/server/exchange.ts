@@ -94,7 +94,7 @@ export class Exchange {
       const entry = this.#note("matched", route);
       for (const each of routes) engine.hit(each, request);
       const reply = await engine.answer(routes, request, this.#uplink);
-      if (found && route.prepared === undefined && route.isUntouched)
+      if (found && route.prepared === undefined && !engine.varier && route.isUntouched)
         route.prepared = !cors && route.isConstant ? prepare(reply) : null;
       return this.#send(entry, reply);
     }

@@ -1,4 +1,5 @@
 import type { RequestDefinition } from "../contract/definition.js";
+import type { Description } from "../contract/description.js";
 import { UsageError } from "../contract/errors.js";
 import { printJson } from "../contract/json/print.js";
 import { fromPlain } from "../contract/json/value.js";
@@ -90,6 +91,7 @@ export class Mock implements AsyncDisposable {
   }
 
   /** Throws unless the mock has had such requests so many times. The default is at least once, and never for `unexpected()`. */
+  verify<Text extends string>(selector: Description<Text> | Exclude<RequestSelector, string>, times?: Times): void;
   verify(selector: RequestSelector, times?: Times): void {
     const isUnexpected = typeof selector === "object" && "unexpected" in selector;
     const expected = times ?? (isUnexpected ? { min: 0, max: 0 } : { min: 1, max: Number.POSITIVE_INFINITY });
@@ -125,6 +127,16 @@ export class Mock implements AsyncDisposable {
   given(state?: string): this {
     this.engine.chooseState(state);
     return this;
+  }
+
+  /** With `vary`: the seed, and what was changed since the last reset. Print it when a test fails. */
+  get varied(): string | undefined {
+    return this.engine.variation?.report();
+  }
+
+  /** Runs a test with the examples, and once more for each edge of the answers that it gets. It gives those edges. */
+  async eachEdge(test: (edge: string | undefined) => unknown): Promise<string[]> {
+    return (await import("./each-edge.js")).runEachEdge(this.engine, test);
   }
 
   /** Forgets the requests, the state, how far each `seq` has come, and all that the admin API has changed. */

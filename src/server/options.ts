@@ -33,6 +33,10 @@ export interface ServeOptions extends LoadOptions {
   adminHosts?: readonly string[];
   /** Origins, such as https://api.example.com. This process's calls to them reach the mock, until it is closed. */
   intercept?: string | readonly string[];
+  /** Make each answer another that its contract's rules allow, edges first. */
+  vary?: boolean;
+  /** The same seed gives the same varied answers. The default is MOCOZ_SEED, or else a random one. */
+  seed?: number;
   /** Reload when a contract file changes. */
   watch?: boolean;
   /** Write whole requests and responses. */

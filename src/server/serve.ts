@@ -36,5 +36,8 @@ export function mockOf(sources: Sources | undefined, options: ServeOptions): Moc
 
 /** Starts a mock of the contracts, on a free port unless one is given. */
 export async function serve(sources?: Sources, options: ServeOptions = {}): Promise<Mock> {
-  return mockOf(sources, options).open();
+  const mock = mockOf(sources, options);
+  // No hook tells of a failing test here, so a seed that nobody chose is shown at once.
+  if (mock.varied && options.seed === undefined) reportToConsole(mock.varied);
+  return mock.open();
 }

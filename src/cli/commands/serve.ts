@@ -47,6 +47,9 @@ function serveOptions(invocation: Invocation, set: ContractSet): ServeOptions {
   const proxyPaths = invocation.list("proxy-path").length > 0 ? invocation.list("proxy-path") : config.proxyPaths;
   const proxy = invocation.text("proxy") ?? set.serve.proxy;
   if (proxyPaths?.length && proxy === undefined) throw new UsageError("--proxy-path needs --proxy.");
+  const vary = invocation.isOn("vary");
+  const seed = invocation.integer("seed", 0);
+  if (seed !== undefined && !vary) throw new UsageError("--seed needs --vary.");
   const { loadOptions } = invocation;
   return {
     ...loadOptions,
@@ -55,6 +58,8 @@ function serveOptions(invocation: Invocation, set: ContractSet): ServeOptions {
     proxy,
     proxyPaths,
     cors: invocation.isOn("cors"),
+    vary,
+    seed,
     https: tlsOptions(invocation),
     admin: !invocation.isOn("no-admin") && config.admin !== false,
     adminToken: invocation.text("admin-token"),
@@ -120,6 +125,7 @@ async function serve(invocation: Invocation): Promise<number> {
   const madeToken = transport?.adminToken && options.adminToken === undefined ? `#token=${transport.adminToken}` : "";
   if (transport && options.admin && invocation.name !== "socket" && (!isQuiet || madeToken))
     console.log(`Its page is ${url}/__mocoz/${madeToken}`);
+  if (engine.variation) console.log(`Its answers vary, with --seed ${engine.variation.seed}`);
   if (shutdown) console.log(`Its shutdown port is ${shutdown.port}`);
   if (transport && process.stdin.isTTY && process.stdout.isTTY)
     (await import("../console.js")).openConsole(engine, stop);
@@ -143,6 +149,8 @@ const SERVING: Flags = {
     about: "Pass on only the paths that start so",
   },
   cors: { about: "Answer every preflight, and allow every origin" },
+  vary: { about: "Make each answer another that its rules allow, edges first" },
+  seed: { value: "N", about: "Repeat the varied answers of an earlier run" },
   "content-length": MAX_REQUEST,
   "max-response-size": MAX_RESPONSE,
   https: { value: "FILE", about: "Serve HTTPS with this JKS, PKCS#12 or PEM file" },
