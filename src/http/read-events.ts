@@ -1,4 +1,5 @@
 import type { Readable } from "node:stream";
+import type { SseEvent } from "../contract/model.js";
 import { TooLargeError } from "./client.js";
 import { EventReader, printSseEvent } from "./event-stream.js";
 
@@ -7,16 +8,23 @@ const GRACE_MS = 150;
 
 /**
  * Reads server-sent events until there are enough. A stream that then ends is taken whole, so an extra event counts.
- * One that stays open is cut after the expected events, since it may go on for ever.
+ * One that stays open is cut after the expected events, since it may go on for ever. `awaits` asks for more.
  */
-export function readEvents(body: Readable, count: number, limit: number, arrived: () => void): Promise<Buffer> {
+export function readEvents(
+  body: Readable,
+  count: number,
+  limit: number,
+  arrived: () => void,
+  awaits?: (events: readonly SseEvent[]) => boolean,
+): Promise<Buffer> {
   const reader = new EventReader();
   const decoder = new TextDecoder();
   const chunks: Buffer[] = [];
   let size = 0;
+  let kept = count;
   let grace: NodeJS.Timeout | undefined;
   const reading = new Promise<Buffer>((resolve, reject) => {
-    const cut = (): void => resolve(Buffer.from(reader.events.slice(0, count).map(printSseEvent).join("")));
+    const cut = (): void => resolve(Buffer.from(reader.events.slice(0, kept).map(printSseEvent).join("")));
     const take = (chunk: Buffer): void => {
       chunks.push(chunk);
       size += chunk.length;
@@ -25,7 +33,8 @@ export function readEvents(body: Readable, count: number, limit: number, arrived
         reject(new TooLargeError(`the event stream is larger than ${limit} bytes (--max-response-size)`));
       if (grace) return;
       reader.feed(decoder.decode(chunk, { stream: true }));
-      if (reader.events.length < count) return;
+      if (reader.events.length < count || awaits?.(reader.events)) return;
+      if (awaits?.(reader.events.slice(0, count))) kept = reader.events.length;
       arrived();
       grace = setTimeout(cut, GRACE_MS);
     };

@@ -1,5 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { codeOf, ExecutionTimeoutError, MocozError, ProviderError } from "../contract/errors.js";
+import type { SseEvent } from "../contract/model.js";
 import { decode } from "../http/charset.js";
 import {
   type HttpClient,
@@ -36,6 +37,8 @@ export interface Sending {
   needsVersion?: boolean;
   /** How many server-sent events to wait for. */
   events?: number;
+  /** Whether to wait for more than that. */
+  awaits?: (events: readonly SseEvent[]) => boolean;
 }
 
 export function headerRecord(
@@ -118,7 +121,7 @@ function begin(sent: Sent, sending: Sending, arrived: () => void): Pending<RestR
       ? sendWithNode(request, sent.version, client.settings)
       : client.send(request));
     if (events === undefined) return decoded({ ...head, bytes: await readAll(body, limit) }, limit);
-    const bytes = await readEvents(decompressing(body, codingOf(head.headers)), events, limit, arrived);
+    const bytes = await readEvents(decompressing(body, codingOf(head.headers)), events, limit, arrived, sending.awaits);
     return responseOf(head.status, head.headers, bytes, head.version);
   };
   return { done: executor ? execute(executor, sent, signal) : stream(), abort: () => aborter.abort() };
