@@ -16,6 +16,7 @@ export const LOADING: Flags = {
   settings: { short: "g", value: "FILE", about: "A settings file: a list of includes" },
   env: { short: "e", value: "ENV", about: "Keep only the settings with this env" },
   encoding: { value: "NAME", about: "The encoding of contract files that are not UTF-8" },
+  "global-response-templating": { about: "Render every WireMock stub as a template" },
   "max-file-size": { value: "BYTES", about: "The largest contract file" },
   plugin: { value: "MODULE", repeats: true, about: "Load a plug-in" },
   config: { value: "FILE", about: "The configuration file (default: mocoz.config.ts, .mjs or .json)" },

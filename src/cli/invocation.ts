@@ -147,6 +147,7 @@ export class Invocation {
     return {
       env: this.text("env"),
       encoding: this.text("encoding"),
+      globalResponseTemplating: this.isOn("global-response-templating"),
       plugins,
       limits: { ...limits, ...Object.fromEntries(fromFlags) },
       git: {

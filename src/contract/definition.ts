@@ -17,6 +17,10 @@ export interface UploadDefinition {
   base64?: string;
 }
 
+export type WithinSource = "segments" | "queries" | "headers" | "cookies" | "forms" | "json_paths" | "xpaths" | "parts";
+export type WithinDefinition = Partial<Record<WithinSource, Record<string, RequestDefinition | RequestDefinition[]>>>;
+export type DateDefinition = Partial<Record<"before" | "after" | "on" | "format" | "truncate", string>>;
+
 export interface RequestDefinition {
   uri?: ValueDefinition;
   target?: ValueDefinition;
@@ -40,6 +44,8 @@ export interface RequestDefinition {
   struct?: { json?: unknown; xml?: string };
   json_paths?: Record<string, ValueDefinition>;
   xpaths?: Record<string, ValueDefinition>;
+  within?: WithinDefinition;
+  date?: DateDefinition;
   all_of?: RequestDefinition[];
   any_of?: RequestDefinition[];
   not?: RequestDefinition;
@@ -89,6 +95,7 @@ export interface ProxyDefinition {
   url?: TextDefinition;
   from?: string;
   to?: string;
+  headers?: Record<string, TextDefinition>;
   failover?: SavedFileDefinition;
   playback?: SavedFileDefinition;
 }
@@ -116,7 +123,7 @@ export interface ResponseDefinition extends BodyDefinition {
   version?: TextDefinition;
   headers?: Record<string, TextDefinition | TextDefinition[]>;
   cookies?: Record<string, Scalar | CookieDefinition>;
-  latency?: Duration;
+  latency?: Duration | { min?: Duration; max: Duration };
   fault?: Fault;
   attachment?: BodyDefinition & { filename: string };
   cors?: Flag | CorsDefinition;

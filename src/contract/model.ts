@@ -1,4 +1,11 @@
-import type { Fault, OperatorName, ScenarioDefinition, TemplateEngine } from "./definition.js";
+import type {
+  DateDefinition,
+  Fault,
+  OperatorName,
+  ScenarioDefinition,
+  TemplateEngine,
+  WithinSource,
+} from "./definition.js";
 import type { ParseError } from "./errors.js";
 import type { Json, JsonObject } from "./json/value.js";
 import type { Place } from "./place.js";
@@ -80,6 +87,9 @@ export type Condition =
   | { kind: "exactQueries"; queries: ReadonlyMap<string, ValueTest[]>; at: Place }
   /** With `uri`, it stands for a uri that says more than a path. Its first option is what people mean by that. */
   | { kind: "any"; options: Condition[][]; uri?: ValueCondition; at: Place }
+  /** With `isCounted`, there are as many values as `wanted` has requests. */
+  | { kind: "within"; source: WithinSource; name: string; wanted: Condition[][]; isCounted: boolean; at: Place }
+  | ({ kind: "date"; at: Place } & DateDefinition)
   | { kind: "broken"; reason: string; at: Place }
   | { kind: "not"; conditions: Condition[]; at: Place }
   | { kind: "mount"; mount: Mount; at: Place }
@@ -138,6 +148,8 @@ export interface Cors {
 
 export interface Forward {
   target: { url: Text } | { from: string; to: string };
+  /** Changes to the request's headers. One with no value is taken out. */
+  headers?: readonly { name: string; value?: Text }[];
   saved?: { mode: "failover" | "playback"; file: FileRef; outages: readonly number[] };
 }
 
@@ -162,7 +174,7 @@ export type Part =
       | { kind: "status"; status: number }
       | { kind: "header"; name: string; value: Text }
       | { kind: "cookie"; name: string; value: Text; attributes: CookieAttributes }
-      | { kind: "latency"; ms: number }
+      | { kind: "latency"; ms: number; mostMs?: number }
       | { kind: "fault"; fault: Fault }
       | { kind: "version"; version: Text }
       | { kind: "attachment"; filename: string }

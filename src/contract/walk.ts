@@ -1,10 +1,11 @@
 import type { Condition, Contract, FileRef, JsonCondition, Part, UploadCondition, ValueCondition } from "./model.js";
 
-/** Each condition, those inside `any_of` and `not` too. */
+/** Each condition, those inside `any_of`, `not` and `within` too. */
 export function allConditions(conditions: readonly Condition[]): readonly Condition[] {
-  if (!conditions.some(({ kind }) => kind === "any" || kind === "not")) return conditions;
+  if (!conditions.some(({ kind }) => kind === "any" || kind === "not" || kind === "within")) return conditions;
   return conditions.flatMap((condition) => {
     if (condition.kind === "any") return [condition, ...allConditions(condition.options.flat())];
+    if (condition.kind === "within") return [condition, ...allConditions(condition.wanted.flat())];
     return condition.kind === "not" ? [condition, ...allConditions(condition.conditions)] : [condition];
   });
 }

@@ -23,7 +23,8 @@ import { type Matcher, requestOf } from "./matcher.js";
 import type { Batch, SavedAnswers } from "./responses.js";
 import { Stub } from "./stub.js";
 
-export interface ServerOptions extends Omit<ServeOptions, "watch" | "env" | "encoding" | "plugins" | "git"> {
+export interface ServerOptions
+  extends Omit<ServeOptions, "watch" | "env" | "encoding" | "globalResponseTemplating" | "plugins" | "git"> {
   /** The folder of the files that contracts name. */
   fileRoot?: string;
   /** A path to put before each uri. */

@@ -15,6 +15,8 @@ export interface ContractFile {
    * pass it on as it is, and it keeps its digits.
    */
   readonly data: unknown;
+  /** @internal The options that change how a format is read. */
+  readonly options: { globalResponseTemplating?: boolean };
   /** Another file, by its path from this one. */
   sibling(relativePath: string): ContractFile;
   /** Stops the loading, and shows the place. */

@@ -78,6 +78,8 @@ export interface LoadOptions {
   env?: string;
   /** The encoding of contract files that do not mark their own. */
   encoding?: string;
+  /** Every WireMock stub is a template, as with WireMock's flag of that name. */
+  globalResponseTemplating?: boolean;
   plugins?: readonly Plugin[];
   limits?: Partial<Limits>;
   git?: GitOptions;

@@ -8,12 +8,14 @@ import type { Check, ConditionKind, Conditions, Slot } from "./kind.js";
 import { broken } from "./kinds/broken.js";
 import { bytes } from "./kinds/bytes.js";
 import { conditional } from "./kinds/conditional.js";
+import { date } from "./kinds/date.js";
 import { exactQueries } from "./kinds/exact-queries.js";
 import { json } from "./kinds/json.js";
 import { any, not } from "./kinds/logic.js";
 import { mount } from "./kinds/mount.js";
 import { upload } from "./kinds/upload.js";
 import { value } from "./kinds/value.js";
+import { within } from "./kinds/within.js";
 import { xml } from "./kinds/xml.js";
 import type { PathShape } from "./path-shape.js";
 import { BodyTooLargeError } from "./request.js";
@@ -27,6 +29,8 @@ const KINDS: { [K in Condition["kind"]]: ConditionKind<ConditionOf<K>> } = {
   upload,
   mount,
   function: conditional,
+  within,
+  date,
   any,
   not,
   broken,

@@ -38,7 +38,7 @@ export const FIELDS: Record<Field, FieldKind> = {
   target: { part: "uri", read: (request) => [request.target], label: () => "target" },
   method: { part: "method", read: (request) => [request.method], label: () => "method" },
   version: { part: "version", read: (request) => [request.version], label: () => "version" },
-  text: { part: "body", read: (request) => (request.body.length > 0 ? [request.text] : []), label: () => "body" },
+  text: { part: "body", read: (request) => (request.hasBody ? [request.text] : []), label: () => "body" },
   query: named("query", "queries"),
   header: {
     part: "header",

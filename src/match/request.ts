@@ -75,6 +75,10 @@ export class MockRequest {
     return this.bytes;
   }
 
+  get hasBody(): boolean {
+    return this.body.length > 0;
+  }
+
   get segmentedPath(): string {
     return this.rawPath === this.path ? this.path : decodeSegments(this.rawPath);
   }

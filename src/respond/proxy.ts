@@ -4,7 +4,7 @@ import type { Limits } from "../contract/limits.js";
 import type { Forward } from "../contract/model.js";
 import type { Place } from "../contract/place.js";
 import { type HttpClient, type Incoming, plainCause, readAll } from "../http/client.js";
-import { encodePath, headerValues, type Pair, TRANSPORT_HEADER } from "../http/text.js";
+import { encodePath, headerValues, oneLine, type Pair, TRANSPORT_HEADER } from "../http/text.js";
 import type { MockRequest } from "../match/request.js";
 import { type Answer, findAnswer, saveAnswer } from "./failover.js";
 import type { Payload, Reply } from "./reply.js";
@@ -39,11 +39,15 @@ function targetUrl({ target }: Forward, scope: ProxyScope): string {
   return rawQuery === "" ? url : `${url}${url.includes("?") ? "&" : "?"}${rawQuery}`;
 }
 
-/** Sends a request on as it came, but for its Host. */
+/** A header to set on the request, or with no value to take out. */
+type HeaderChange = readonly [name: string, value: string | undefined];
+
+/** Sends a request on as it came, but for its Host and the changes. */
 export async function forwardRequest(
   request: MockRequest,
   url: string,
   { client, limits, via, signal, overflow }: Uplink,
+  changes: readonly HeaderChange[] = [],
 ): Promise<Incoming> {
   if (headerValues(request.headers, "via").some((value) => value.includes(via)))
     throw new MocozError(`the proxy to ${url} leads back to this mock`);
@@ -52,6 +56,8 @@ export async function forwardRequest(
       (isEndToEnd(pair) && !/^(host|expect|http2-settings)$/i.test(pair[0])) ||
       (overflow && /^content-length$/i.test(pair[0])),
   );
+  const kept = headers.filter(([name]) => !changes.some(([changed]) => changed.toLowerCase() === name.toLowerCase()));
+  const added = changes.filter((change): change is Pair => change[1] !== undefined).filter(isEndToEnd);
   const isStream = request.header("accept")?.includes("text/event-stream");
   try {
     const body = overflow ?? (request.body.length > 0 ? request.body : undefined);
@@ -59,7 +65,7 @@ export async function forwardRequest(
     return await client.send({
       method: request.method,
       url,
-      headers: [...headers, ["Via", via]],
+      headers: [...kept, ...added, ["Via", via]],
       body,
       signal,
       silenceMs,
@@ -71,7 +77,7 @@ export async function forwardRequest(
 
 async function withSavedAnswers(
   { mode, file, outages }: NonNullable<Forward["saved"]>,
-  url: string,
+  send: () => Promise<Incoming>,
   request: MockRequest,
   uplink: Uplink,
 ): Promise<Answer> {
@@ -80,7 +86,7 @@ async function withSavedAnswers(
   let fresh: Answer | undefined;
   let outage: string;
   try {
-    const { status, headers, body } = await forwardRequest(request, url, uplink);
+    const { status, headers, body } = await send();
     fresh = { status, headers: headers.filter(isPassedBack), bytes: await readAll(body, uplink.limits.responseBody) };
     outage = `the proxy's target answered ${status}`;
   } catch (error) {
@@ -106,16 +112,23 @@ export async function applyProxy(
   at: Place,
 ): Promise<void> {
   const url = targetUrl(forward, scope);
+  const changes = forward.headers?.map(
+    ({ name, value }): HeaderChange => [
+      name,
+      value && "variables" in scope ? oneLine(renderText(value, scope, "field")) : undefined,
+    ],
+  );
+  const send = (): Promise<Incoming> => forwardRequest(scope.request, url, uplink, changes);
   const accept = (status: number, headers: Pair[], payload: Payload): void => {
     reply.status = status;
     for (const [name, value] of headers.filter(isPassedBack)) addHeader(reply, name, value, at);
     setBody(reply, { ...payload, type: undefined, at });
   };
   if (forward.saved) {
-    const { status, headers, bytes } = await withSavedAnswers(forward.saved, url, scope.request, uplink);
+    const { status, headers, bytes } = await withSavedAnswers(forward.saved, send, scope.request, uplink);
     accept(status, headers, { kind: "bytes", bytes });
     return;
   }
-  const { status, headers, body } = await forwardRequest(scope.request, url, uplink);
+  const { status, headers, body } = await send();
   accept(status, headers, { kind: "stream", stream: body, length: headerValues(headers, "content-length")[0] });
 }

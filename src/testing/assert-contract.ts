@@ -64,6 +64,7 @@ export function contractsFor(options: AssertOptions): Contract[] {
     options.contracts,
     options.env,
     options.encoding,
+    options.globalResponseTemplating,
     options.git?.branch,
     options.plugins?.map(({ name }) => name),
   ]);

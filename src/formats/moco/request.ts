@@ -14,6 +14,7 @@ import { logicKeys } from "./request/logic.js";
 import { fieldKeys, pathKeys } from "./request/named.js";
 import { sampleKeys } from "./request/samples.js";
 import { uploadKeys } from "./request/uploads.js";
+import { withinKeys } from "./request/within.js";
 
 export type RequestInCode = RequestDefinition & { [IN_CODE]?: (request: ReceivedRequest) => boolean };
 
@@ -25,6 +26,7 @@ const KEYS: RequestKeys = {
   ...bodyKeys,
   ...sampleKeys,
   ...pathKeys,
+  ...withinKeys,
   ...logicKeys,
 };
 

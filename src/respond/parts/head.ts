@@ -38,8 +38,8 @@ export const header: PartKind<PartOf<"header">> = {
 };
 
 export const latency: PartKind<PartOf<"latency">> = {
-  render({ ms }, { reply }) {
-    reply.delayMs += ms;
+  render({ ms, mostMs = ms }, { reply }) {
+    reply.delayMs += ms + Math.round(Math.random() * (mostMs - ms));
   },
 };
 

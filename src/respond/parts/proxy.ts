@@ -6,5 +6,8 @@ import { inspectText } from "../text.js";
 export const proxy: PartKind<PartOf<"proxy">> = {
   serve: ({ forward, at }, { reply, scope }, { uplink }) => applyProxy(reply, forward, scope, uplink, at),
   unverifiable: "a proxy answers with whatever its target does",
-  defects: ({ forward: { target } }, found) => inspectText("url" in target ? target.url : undefined, found),
+  defects({ forward: { target, headers = [] } }, found) {
+    for (const text of ["url" in target ? target.url : undefined, ...headers.map(({ value }) => value)])
+      inspectText(text, found);
+  },
 };

@@ -11,6 +11,7 @@ import { buildBody } from "./body.js";
 import { BOUNDARY } from "./form.js";
 import { buildTarget, pairsFor } from "./target.js";
 import { type Attempt, solve, solveRepeated } from "./values.js";
+import { withValuesSpelled } from "./within.js";
 
 export interface Draft extends Attempt {
   /** Sent unless the contract says something else about them. The first is Host. */
@@ -64,7 +65,9 @@ function headersForAnswer({ response }: Contract, method: string): Pair[] {
 
 /** One attempt at a request for a contract. It is not yet proved. */
 export function draftRequest(contract: Contract, draft: Draft): MockRequest | undefined {
-  const conditions = withOverrides(contract, draft.seed);
+  const draftInner = (request: readonly Condition[]): MockRequest | undefined =>
+    draftRequest({ ...contract, request, verify: { ...contract.verify, request: [] } }, { ...draft, defaults: [] });
+  const conditions = withValuesSpelled(withOverrides(contract, draft.seed), draft.seed, draftInner);
   const sketch = sketchOf(conditions);
   const typeTests = sketch.valuesOf("header").filter(({ name }) => /^content-type$/i.test(name));
   const asked =

@@ -8,7 +8,7 @@ import type {
 } from "../../../contract/definition.js";
 import { printJson } from "../../../contract/json/print.js";
 import { asJson } from "../../../contract/json/value.js";
-import type { Body, Content, Part, Transform } from "../../../contract/model.js";
+import type { Body, Content, Part, Text, Transform } from "../../../contract/model.js";
 import type { Place } from "../../../contract/place.js";
 import { isKnownCharset } from "../../../http/charset.js";
 import { leftOut } from "../../lost.js";
@@ -26,7 +26,10 @@ function fileContent(file: FileDefinition, at: Place, { folders }: Surroundings)
   if (isSet(file.name)) return { kind: "file", name: readText(file.name, at.child("name")), folders };
   if (!isSet(file.template)) return refuse(at, 'A file needs "name" or "template".');
   const { source, engine, vars, at: place } = readTemplate(file.template, at.child("template"));
-  return { kind: "file", name: literal(source, place), folders, templating: { engine, vars } };
+  // As in WireMock, a Handlebars file's name is a template too.
+  const isBuilt = engine === "handlebars" && source.includes("{{");
+  const name: Text = isBuilt ? { kind: "template", source, engine, vars, at: place } : literal(source, place);
+  return { kind: "file", name, folders, templating: { engine, vars } };
 }
 
 function bodyOf(content: Content, at: Place, definition: BodyInCode, ownCharset?: string): Body[] {
@@ -52,7 +55,10 @@ const readFileBody: ResponseKeys["file"]["read"] = (file, at, { definition, arou
 function writeFileBody({ content, charset }: Body, nameFile: NameFile): FileDefinition | undefined {
   if (content.kind !== "file") return undefined;
   const { name, folders, templating } = content;
-  if (name.kind === "template") return { name: writeText(name), charset };
+  if (name.kind === "template")
+    return templating
+      ? { template: writeTemplate(name.source, templating), charset }
+      : { name: writeText(name), charset };
   const written = nameFile({ name: name.text, folders, at: name.at });
   if (templating) return { template: writeTemplate(written, templating), charset };
   return charset ? { name: written, charset } : written;

@@ -1,6 +1,6 @@
 // The keys of the status line and the headers, and the pause before them.
 
-import type { TextDefinition } from "../../../contract/definition.js";
+import type { Duration, ResponseDefinition, TextDefinition } from "../../../contract/definition.js";
 import { FAULTS } from "../../../contract/definition.js";
 import { mapValues, objectFrom } from "../../../contract/json/value.js";
 import type { Part } from "../../../contract/model.js";
@@ -8,10 +8,10 @@ import type { Place } from "../../../contract/place.js";
 import { TOKEN } from "../../../http/text.js";
 import type { Lose } from "../../lost.js";
 import { leftOut } from "../../lost.js";
-import { DURATION_DEFS, readDuration } from "../duration.js";
+import { DURATION_DEFS, DURATION_FIELDS, readDuration } from "../duration.js";
 import type { ResponseKeys } from "../keys.js";
 import { itemsOf, membersOf, readStatus, refuse } from "../reading.js";
-import { choice, map, of, oneOrList, ref } from "../schema-forms.js";
+import { choice, fields, map, of, oneOrList, ref } from "../schema-forms.js";
 import { readText, writeText } from "../text.js";
 
 export function checkedName(name: string, at: Place): string {
@@ -56,12 +56,36 @@ export const headers: ResponseKeys["headers"] = {
   plain: (written, { lose }) => ({ headers: mapValues(written, (values) => joined(values, lose)) }),
 };
 
+const isRange = (value: ResponseDefinition["latency"]): value is { min?: Duration; max: Duration } =>
+  typeof value === "object" && ("min" in value || "max" in value);
+
 export const latency: ResponseKeys["latency"] = {
-  schema: ref("duration", "A pause before the answer."),
+  schema: of(
+    "number string object",
+    "A pause before the answer: milliseconds, a duration with a unit, or a random one from min to max.",
+    fields({
+      ...DURATION_FIELDS,
+      min: ref("duration", "The shortest pause."),
+      max: ref("duration", "The longest pause."),
+    }),
+  ),
   defs: DURATION_DEFS,
-  read: (value, at) => [{ kind: "latency", ms: readDuration(value, at) ?? 0, at }],
-  write: (part) => (part.kind === "latency" ? part.ms : undefined),
-  plain: (ms) => ({ latency: ms ? Math.ceil(Number(ms)) : undefined }),
+  read(value, at) {
+    if (!isRange(value)) return [{ kind: "latency", ms: readDuration(value, at) ?? 0, at }];
+    const ms = readDuration(value.min, at.child("min")) ?? 0;
+    const mostMs = readDuration(value.max, at.child("max")) ?? -1;
+    return mostMs < ms
+      ? refuse(at, 'A random pause needs a "max" of "min" or more.')
+      : [{ kind: "latency", ms, mostMs, at }];
+  },
+  write(part) {
+    if (part.kind !== "latency") return undefined;
+    return part.mostMs === undefined ? part.ms : { min: part.ms, max: part.mostMs };
+  },
+  plain(value, { lose }) {
+    if (isRange(value)) lose("a random latency (the shortest is kept)");
+    return { latency: Math.ceil(Number(isRange(value) ? value.min : value)) || undefined };
+  },
 };
 
 export const fault: ResponseKeys["fault"] = {

@@ -1,13 +1,15 @@
 import type { ProxyDefinition, ResponseDefinition } from "../../../contract/definition.js";
+import { objectFrom } from "../../../contract/json/value.js";
 import type { Forward } from "../../../contract/model.js";
 import type { Place } from "../../../contract/place.js";
 import { underContext, withTrailingSlash } from "../context.js";
 import type { NameFile, ResponseKeys } from "../keys.js";
 import type { Surroundings } from "../reading.js";
-import { isLongForm, isSet, itemsOf, readFile, readStatus, refuse, trim } from "../reading.js";
+import { isLongForm, isSet, itemsOf, membersOf, readFile, readStatus, refuse, trim } from "../reading.js";
 import type { Schema } from "../schema-forms.js";
-import { fields, list, of, ref, string } from "../schema-forms.js";
+import { fields, list, map, of, ref, string } from "../schema-forms.js";
 import { literal, readText, writeText } from "../text.js";
+import { checkedName } from "./head.js";
 
 const savedFile = (description: string): Schema =>
   of(
@@ -27,14 +29,22 @@ export function readForward(proxy: string | ProxyDefinition, at: Place, around: 
     : { from: withTrailingSlash(underContext(trim(from ?? ""), around)), to: withTrailingSlash(trim(to ?? "")) };
   const mode = isSet(proxy.playback) ? "playback" : "failover";
   const saved = proxy[mode];
-  if (!isSet(saved)) return { target };
+  const headers = membersOf(proxy.headers, at.child("headers")).map(([name, value, place]) => ({
+    name: checkedName(name, place),
+    value: value === false ? undefined : readText(value, place),
+  }));
+  if (!isSet(saved)) return { target, headers };
   const { file, status } = isLongForm(saved) ? saved : { file: saved, status: undefined };
   const outages = itemsOf(status ?? [400], at.below([mode, "status"])).map(([code, place]) => readStatus(code, place));
-  return { target, saved: { mode, file: readFile(file, at.child(mode), around), outages } };
+  return { target, headers, saved: { mode, file: readFile(file, at.child(mode), around), outages } };
 }
 
-function writeForward({ target, saved }: Forward, nameFile: NameFile): ResponseDefinition["proxy"] {
-  const where = "url" in target ? { url: writeText(target.url) } : target;
+function writeForward({ target, headers = [], saved }: Forward, nameFile: NameFile): ResponseDefinition["proxy"] {
+  const changes = headers.map(({ name, value }) => [name, value ? writeText(value) : false] as const);
+  const where = {
+    ...("url" in target ? { url: writeText(target.url) } : target),
+    ...(changes.length > 0 && { headers: objectFrom(changes) }),
+  };
   return saved ? { ...where, [saved.mode]: { file: nameFile(saved.file), status: [...saved.outages] } } : where;
 }
 
@@ -48,6 +58,7 @@ export const proxy: ResponseKeys["proxy"] = {
         url: ref("text", "The URL that replaces the request's path."),
         from: string("The leading path to replace."),
         to: string("The URL that replaces it."),
+        headers: map(ref("text"), "Headers to set on the request. false takes one out."),
         failover: savedFile("Save answers here, and serve them when the server is down."),
         playback: savedFile("Save answers here, and ask the server only for new requests."),
       }),
@@ -55,4 +66,9 @@ export const proxy: ResponseKeys["proxy"] = {
   },
   read: (value, at, { around }) => [{ kind: "proxy", forward: readForward(value, at, around), at }],
   write: (part, { nameFile }) => (part.kind === "proxy" ? writeForward(part.forward, nameFile) : undefined),
+  plain(value, { lose }) {
+    if (!isLongForm(value) || !value.headers) return { proxy: value };
+    lose("a proxy's headers");
+    return { proxy: { ...value, headers: undefined } };
+  },
 };

@@ -1,0 +1,64 @@
+// The keys that look inside one value of a request.
+
+import type { WithinSource } from "../../../contract/definition.js";
+import { objectFrom } from "../../../contract/json/value.js";
+import type { Condition } from "../../../contract/model.js";
+import { leftOut } from "../../lost.js";
+import type { RequestKeys } from "../keys.js";
+import { itemsOf, membersOf, refuse } from "../reading.js";
+import { map, object, oneOrList, string } from "../schema-forms.js";
+
+const SOURCES: [WithinSource, string][] = [
+  ["segments", "Segments of the path, by their position from 0."],
+  ["queries", "Query parameters."],
+  ["headers", "Headers."],
+  ["cookies", "Cookies."],
+  ["forms", "Fields of a form."],
+  ["json_paths", "What a JSONPath selects."],
+  ["xpaths", "What an XPath selects."],
+  ["parts", "Parts of a multipart body, with their headers. The name * is any part."],
+];
+const INNER = oneOrList("request", "A request whose body is the value, or a list with one for each value.");
+const BOUND = 'A date in ISO 8601 or "now", then any steps: "now, +3 days, first hour of day".';
+
+export const withinKeys: Pick<RequestKeys, "within" | "date"> = {
+  within: {
+    schema: object(
+      "Matches a value of the request as if it were a body.",
+      Object.fromEntries(SOURCES.map(([source, about]) => [source, map(INNER, about)])),
+    ),
+    read: (written, at, { nested }) =>
+      SOURCES.flatMap(([source]) =>
+        membersOf(written[source], at.child(source)).map(([name, requests, place]): Condition => {
+          if (source === "segments" && !/^\d+$/.test(name))
+            refuse(place, "A segment is named by its position, from 0.");
+          const wanted = itemsOf(requests, place).map(([request, itemAt]) => nested(request, itemAt));
+          return { kind: "within", source, name, wanted, isCounted: Array.isArray(requests), at: place };
+        }),
+      ),
+    write(condition, { nested }) {
+      if (condition.kind !== "within") return undefined;
+      const requests = condition.wanted.map(nested);
+      return { [condition.source]: objectFrom([[condition.name, condition.isCounted ? requests : requests[0]]]) };
+    },
+    plain: (_, { lose }) => leftOut(lose, "within"),
+  },
+  date: {
+    schema: object("The body is a date. Inside within, the value is.", {
+      before: string(BOUND),
+      after: string(BOUND),
+      on: string(BOUND),
+      format: string('A Java date pattern, "unix" or "epoch". The default is ISO 8601 or an HTTP date.'),
+      truncate: string('Rounds the date first, such as to the "first hour of day".'),
+    }),
+    read: (written, at) => [
+      { kind: "date", ...Object.fromEntries(membersOf({ ...written }, at).map(([key, text]) => [key, text])), at },
+    ],
+    write(condition) {
+      if (condition.kind !== "date") return undefined;
+      const { kind: _kind, at: _at, ...written } = condition;
+      return written;
+    },
+    plain: (_, { lose }) => leftOut(lose, "date"),
+  },
+};

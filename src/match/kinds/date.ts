@@ -1,0 +1,57 @@
+import { ParseError } from "../../contract/errors.js";
+import type { ConditionOf } from "../../contract/model.js";
+import { printDate, readDate, shiftDate, truncateDate } from "../../syntax/calendar.js";
+import { BODY_SLOT, type ConditionKind, shownBody, simpleCheck } from "../kind.js";
+
+type DateCondition = ConditionOf<"date">;
+
+const DAY = 86_400_000;
+
+/** The time that a bound such as "now, +3 days, first hour of day" stands for at present. */
+function timeOf(bound: string | undefined): number | undefined {
+  if (bound === undefined) return undefined;
+  const [first = "", ...steps] = bound.split(",").map((step) => step.trim());
+  const start = first === "now" ? new Date() : readDate(first);
+  if (!start) throw new ParseError(`"${first}" is neither "now" nor a date in ISO 8601`, 0);
+  return steps.reduce((date, step) => (/^[+-]?\d/.test(step) ? shiftDate : truncateDate)(date, step), start).getTime();
+}
+
+function holds({ before, after, on, format, truncate }: DateCondition, text: string): boolean {
+  const date = readDate(text, format);
+  if (!date) return false;
+  const time = (truncate === undefined ? date : truncateDate(date, truncate)).getTime();
+  return time < (timeOf(before) ?? Infinity) && time > (timeOf(after) ?? -Infinity) && time === (timeOf(on) ?? time);
+}
+
+function sampleOf(condition: DateCondition): string | undefined {
+  const [before, after, on] = [condition.before, condition.after, condition.on].map(timeOf);
+  // A format or a truncation may swallow a small step.
+  const near = [1, 32, 367].map((days) =>
+    before === undefined ? (after ?? Date.now()) + days * DAY : before - days * DAY,
+  );
+  return [on, ...near, before !== undefined && after !== undefined ? (before + after) / 2 : undefined]
+    .flatMap((time) => (time === undefined ? [] : printDate(new Date(time), condition.format)))
+    .find((text) => holds(condition, text));
+}
+
+function describe({ before, after, on, format }: DateCondition): string {
+  const limits = Object.entries({ on, after, before, "in the form": format }).filter(([, limit]) => limit);
+  return `a date ${limits.map(([word, limit]) => `${word} "${limit}"`).join(" and ")}`.trim();
+}
+
+/** The body is a date within bounds. */
+export const date: ConditionKind<DateCondition> = {
+  compile: (condition) =>
+    simpleCheck(
+      (request) => holds(condition, request.text),
+      condition.at,
+      (request) => ({ path: "body", wanted: describe(condition), actual: shownBody(request) }),
+    ),
+  slot: () => BODY_SLOT,
+  sketch(condition, sketch) {
+    const operand = sampleOf(condition);
+    if (operand)
+      sketch.values.push({ kind: "value", field: "text", name: "", operator: "eq", operand, at: condition.at });
+  },
+  defects: (condition, found) => found.attempt("date", condition.at, () => sampleOf(condition)),
+};

@@ -1,0 +1,114 @@
+import type { WithinSource } from "../../contract/definition.js";
+import { textOf } from "../../contract/json/print.js";
+import type { Mismatch } from "../../contract/mismatch.js";
+import type { ConditionOf, Field } from "../../contract/model.js";
+import { counted } from "../../contract/spelling.js";
+import { readAllParts } from "../../http/multipart.js";
+import { pairsToWire, percentDecode } from "../../http/text.js";
+import { parseJsonPath } from "../../syntax/json-path/parse.js";
+import { evaluate } from "../../syntax/json-path/select.js";
+import { evaluateXpath, isElement } from "../../syntax/xpath.js";
+import { FIELDS, inspectSelector } from "../fields.js";
+import { BODY_SLOT, type Check, type ConditionKind, type Slot } from "../kind.js";
+import { MockRequest } from "../request.js";
+
+/** A value as the body of a request of its own. It is there even if it is empty. */
+class InnerRequest extends MockRequest {
+  constructor(body: string | Buffer, rawHeaders: string[] = []) {
+    super("", "", "", rawHeaders, typeof body === "string" ? Buffer.from(body) : body);
+  }
+
+  override get hasBody(): boolean {
+    return true;
+  }
+}
+
+interface Source {
+  part: Slot["part"];
+  /** The field whose plain conditions read the same place. */
+  field?: Field;
+  read(request: MockRequest, name: string): MockRequest[];
+}
+
+const ofField = (field: Field): Source => ({
+  part: FIELDS[field].part,
+  field,
+  read: (request, name) => FIELDS[field].read(request, name).map((value) => new InnerRequest(value ?? "")),
+});
+
+function jsonValues({ json }: MockRequest, path: string): MockRequest[] {
+  const found = json === undefined ? undefined : evaluate(parseJsonPath(path), json);
+  if (found === undefined || found === null) return [];
+  return (Array.isArray(found) ? [...found, found] : [found]).map((value) => new InnerRequest(textOf(value)));
+}
+
+const xmlValues = ({ xml }: MockRequest, path: string): MockRequest[] =>
+  (xml ? evaluateXpath(path, xml) : []).map(
+    (node) => new InnerRequest(typeof node === "string" || isElement(node) ? String(node) : (node.nodeValue ?? "")),
+  );
+
+const partsNamed = (request: MockRequest, name: string): MockRequest[] =>
+  readAllParts(request.body, request.header("content-type") ?? "")
+    .filter((part) => name === "*" || part.name === name)
+    .map(({ bytes, headers }) => new InnerRequest(bytes, pairsToWire(headers)));
+
+function segmentAt({ rawPath }: MockRequest, position: string): MockRequest[] {
+  const segment = rawPath.split("/")[Number(position) + 1];
+  return segment === undefined ? [] : [new InnerRequest(percentDecode(segment))];
+}
+
+export const SOURCES: Record<WithinSource, Source> = {
+  segments: { part: "uri", read: segmentAt },
+  queries: ofField("query"),
+  headers: ofField("header"),
+  cookies: ofField("cookie"),
+  forms: ofField("form"),
+  json_paths: { ...ofField("jsonPath"), read: jsonValues },
+  xpaths: { ...ofField("xpath"), read: xmlValues },
+  parts: { part: "body", read: partsNamed },
+};
+
+/** A value of the request, taken as a body, matches a request of its own. */
+export const within: ConditionKind<ConditionOf<"within">> = {
+  compile({ source, name, wanted, isCounted, at }, variables, inner) {
+    const { read, field } = SOURCES[source];
+    const checks = wanted.map((conditions) => inner.compile(conditions, variables));
+    const path = field ? FIELDS[field].label(name) : `${source}.${name}`;
+    const isMiscounted = (values: unknown[]): boolean =>
+      values.length === 0 || (isCounted && values.length !== checks.length);
+    const nearestMiss = (check: Check, values: MockRequest[]): Mismatch[] =>
+      values.map((value) => check.explain(value)).sort((a, b) => a.length - b.length)[0] ?? [];
+    return {
+      test(request, bound) {
+        const values = read(request, name);
+        // Only the value that matches may bind variables.
+        const holds = (check: Check): boolean =>
+          values.some((value) => check.test(value) && (!bound || check.test(value, bound)));
+        return !isMiscounted(values) && checks.every(holds);
+      },
+      explain(request) {
+        const values = read(request, name);
+        if (isMiscounted(values)) {
+          const got = values.length > 0 ? counted(values.length, "value") : undefined;
+          return [{ path, expected: undefined, actual: undefined, wanted: counted(checks.length, "value"), got, at }];
+        }
+        return checks
+          .flatMap((check) => nearestMiss(check, values))
+          .map((mismatch) => ({ ...mismatch, path: mismatch.path === "body" ? path : `${path} → ${mismatch.path}` }));
+      },
+    };
+  },
+  slot({ source, name }) {
+    const { part } = SOURCES[source];
+    if (part === "body" || part === "uri") return part === "body" ? BODY_SLOT : { part, name: "" };
+    return { part, name: part === "header" ? name.toLowerCase() : name };
+  },
+  fill: (condition, filler, inner) => ({
+    ...condition,
+    wanted: condition.wanted.map((each) => inner.fill(each, filler)),
+  }),
+  defects({ source, name, at }, found) {
+    const { field } = SOURCES[source];
+    if (field) inspectSelector(field, name, at, found);
+  },
+};
