@@ -144,6 +144,7 @@ export class Trial {
       limit: limits.responseBody,
       needsVersion: version !== undefined,
       events: body?.kind === "events" ? body.events.length : undefined,
+      awaits: (events) => judge.awaits(events),
     });
     const cookies = response.headers["set-cookie"];
     if (cookies) secrets.learn(pairsOf({ "set-cookie": cookies }));
