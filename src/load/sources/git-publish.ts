@@ -4,7 +4,7 @@ import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { UsageError } from "../../contract/errors.js";
 import { isInside, listFolder } from "../files.js";
-import { GitError, git, type Remote } from "./git.js";
+import { GitError, git, gitAgrees, type Remote } from "./git.js";
 
 export interface Publication {
   /** Each file's name in the repository's folder, and its path here. */
@@ -15,42 +15,31 @@ export interface Publication {
   waitMs: number;
 }
 
-const LOST_A_RACE = /fetch first|non-fast-forward|cannot lock ref|failed to update ref|incorrect old value|stale info/;
+interface Published {
+  branch: string;
+  /** Undefined if the branch had these files already. */
+  commit?: string;
+}
+
+type Attempt = ({ kind: "done" } & Published) | { kind: "overtaken"; cause: GitError };
+
+const listBranches = ({ url, env }: Remote, work: string): string[] =>
+  git(["ls-remote", "--heads", "--", url], work, env).split("\n");
+
+const headOf = (branch: string | undefined, listed: readonly string[]): string | undefined =>
+  listed.find((line) => line.endsWith(`\trefs/heads/${branch}`));
 
 /** Starts from the branch as it is now, and gives its name. */
-function checkOutBranch({ url, ref, env }: Remote, work: string): string {
-  const listed = git(["ls-remote", "--symref", "--", url], work, env);
-  git(
-    [
-      "clone",
-      "--quiet",
-      "--depth=1",
-      ...(ref && listed.split("\n").some((line) => line.endsWith(`\trefs/heads/${ref}`)) ? ["--branch", ref] : []),
-      "--",
-      url,
-      ".",
-    ],
-    work,
-    env,
-  );
+function checkOutBranch({ url, ref, env }: Remote, listed: readonly string[], work: string): string {
+  const choice = ref && headOf(ref, listed) ? ["--branch", ref] : [];
+  git(["clone", "--quiet", "--depth=1", ...choice, "--", url, "."], work, env);
   return ref ?? git(["symbolic-ref", "--short", "HEAD"], work);
 }
 
-function identity(work: string): string[] {
-  try {
-    git(["var", "GIT_COMMITTER_IDENT"], work);
-    return [];
-  } catch {
-    return ["-c", "user.name=mocoz", "-c", "user.email=mocoz@localhost"];
-  }
-}
+const identity = (work: string): string[] =>
+  gitAgrees(["var", "GIT_COMMITTER_IDENT"], work) ? [] : ["-c", "user.name=mocoz", "-c", "user.email=mocoz@localhost"];
 
-function attempt(
-  remote: Remote,
-  { files, message, prune }: Publication,
-  work: string,
-): { branch: string; commit?: string } {
-  const branch = checkOutBranch(remote, work);
+function copyInto(work: string, remote: Remote, { files, prune }: Publication): void {
   const folder = path.resolve(work, remote.path ?? "contracts");
   const targets = new Map(Array.from(files, ([name, from]) => [path.join(folder, name), from]));
   const isForeign = (target: string): boolean => !isInside(work, target) || isInside(path.join(work, ".git"), target);
@@ -62,23 +51,34 @@ function attempt(
     fs.rmSync(target, { force: true });
     fs.copyFileSync(from, target);
   }
+}
+
+function attempt(remote: Remote, publication: Publication, work: string): Attempt {
+  const listed = listBranches(remote, work);
+  const branch = checkOutBranch(remote, listed, work);
+  copyInto(work, remote, publication);
   git(["add", "--all", "--force", "."], work);
-  if (git(["status", "--porcelain"], work) === "") return { branch };
-  git([...identity(work), "commit", "--quiet", "--message", message], work);
-  git(["push", "--quiet", "origin", `HEAD:refs/heads/${branch}`], work, remote.env);
-  return { branch, commit: git(["rev-parse", "--short", "HEAD"], work) };
+  if (git(["status", "--porcelain"], work) === "") return { kind: "done", branch };
+  git([...identity(work), "commit", "--quiet", "--message", publication.message], work);
+  try {
+    git(["push", "--quiet", "origin", `HEAD:refs/heads/${branch}`], work, remote.env);
+  } catch (cause) {
+    const hasMoved = cause instanceof GitError && headOf(branch, listBranches(remote, work)) !== headOf(branch, listed);
+    if (hasMoved) return { kind: "overtaken", cause };
+    throw cause;
+  }
+  return { kind: "done", branch, commit: git(["rev-parse", "--short", "HEAD"], work) };
 }
 
 /** Commits and pushes. If someone else pushed first, it starts again from their commit: it never forces. */
-export async function publish(remote: Remote, publication: Publication): Promise<{ branch: string; commit?: string }> {
+export async function publish(remote: Remote, publication: Publication): Promise<Published> {
   for (let tries = 1; ; tries++) {
     const work = fs.mkdtempSync(path.join(os.tmpdir(), "mocoz-"));
     try {
-      return attempt(remote, publication, work);
-    } catch (error) {
-      if (!(error instanceof GitError) || !LOST_A_RACE.test(error.message)) throw error;
+      const outcome = attempt(remote, publication, work);
+      if (outcome.kind === "done") return outcome;
       if (tries >= publication.attempts)
-        throw new GitError(`Someone else pushed first in each of ${tries} attempts. ${error.message}`);
+        throw new GitError(`Someone else pushed first in each of ${tries} attempts. ${outcome.cause.message}`);
     } finally {
       fs.rmSync(work, { recursive: true, force: true });
     }

@@ -1,9 +1,8 @@
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
-import { messageOf } from "../../contract/errors.js";
 import type { ContractSource } from "../plugin.js";
-import { checkedRef, GitError, git } from "./git.js";
+import { checkedRef, GitError, git, gitAgrees } from "./git.js";
 
 /** `git:REF` and `git:REF:path`: a revision of the repository around the working folder. */
 export const gitRevisionSource: ContractSource = {
@@ -12,17 +11,15 @@ export const gitRevisionSource: ContractSource = {
   fetch(source, { cwd }) {
     const [, ref = "", inside] = /^git:([^:]*)(?::(.*))?$/s.exec(source) ?? [];
     const [top = cwd, prefix = ""] = git(["rev-parse", "--show-toplevel", "--show-prefix"], cwd).split("\n");
+    const revision = checkedRef(ref || "HEAD");
+    if (!gitAgrees(["rev-parse", "--verify", "--quiet", `${revision}^{tree}`], top))
+      throw new GitError(`This repository has no revision "${revision}". In a shallow clone, fetch it first.`);
     const scratch = fs.mkdtempSync(path.join(os.tmpdir(), "mocoz-"));
     // Body files are read on demand, so the copy lasts as long as the process.
     process.once("exit", () => fs.rmSync(scratch, { recursive: true, force: true }));
     const root = path.join(scratch, "tree");
     const env = { GIT_INDEX_FILE: path.join(scratch, "index") };
-    try {
-      git(["read-tree", checkedRef(ref || "HEAD")], top, env);
-    } catch (error) {
-      if (!/Not a valid object name/.test(messageOf(error))) throw error;
-      throw new GitError(`This repository has no revision "${ref || "HEAD"}". In a shallow clone, fetch it first.`);
-    }
+    git(["read-tree", revision], top, env);
     git(["checkout-index", "--all", `--prefix=${root}/`], top, env);
     return {
       path: path.relative(cwd, path.resolve(cwd, inside || "contracts")) || ".",

@@ -36,21 +36,32 @@ export function git(args: string[], cwd: string, env: Record<string, string> = {
   return stdout.trim();
 }
 
+/** For a command whose exit code is its answer. */
+export function gitAgrees(args: string[], cwd: string): boolean {
+  try {
+    git(args, cwd);
+    return true;
+  } catch (error) {
+    if (error instanceof GitError) return false;
+    throw error;
+  }
+}
+
 export function checkedRef(ref: string): string {
   if (ref.startsWith("-") || /\s/.test(ref)) throw new UsageError(`"${ref}" is not a git revision.`);
   return ref;
 }
+
+/** An address that is not HTTP: another scheme, `host:path`, or a folder. */
+const withoutPassword = (address: string, cwd: string): string =>
+  /^[\w.@-]{2,}:/.test(address) ? address.replace(/^(\w+:\/\/[^/:]*):[^/]*@/, "$1@") : path.resolve(cwd, address);
 
 /** `git+URL#REF:path`, Spring's `git://URL`, or a bare URL. */
 export function parseRemote(source: string, cwd: string, options: GitOptions): Remote {
   const [, address = "", ref, inside] = /^([^#]*)(?:#([^:]*)(?::(.*))?)?$/s.exec(source) ?? [];
   const written = address.replace(/^git\+|^git:\/\/(?=\w+:\/\/|[\w.-]+@|[/.])/, "");
   const [, scheme, user, secret, rest] = /^(https?:\/\/)(?:([^/:]*)(?::([^/]*))?@)?(.*)$/s.exec(written) ?? [];
-  const url = scheme
-    ? scheme + rest
-    : /^[\w.@-]{2,}:/.test(written)
-      ? written.replace(/^(\w+:\/\/[^/:]*):[^/]*@/, "$1@")
-      : path.resolve(cwd, written);
+  const url = scheme ? scheme + rest : withoutPassword(written, cwd);
   if (url.startsWith("-")) throw new UsageError("A git URL cannot start with a dash.");
   const username = options.username ?? process.env.MOCOZ_GIT_USERNAME ?? (user && percentDecode(user));
   const password = options.password ?? process.env.MOCOZ_GIT_PASSWORD ?? (secret && percentDecode(secret));

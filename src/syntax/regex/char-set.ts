@@ -109,8 +109,10 @@ export function readClass(scanner: Scanner, flags: Flags): string {
     const quoted = scanner.groups(/\\Q([\s\S]*?)(?:\\E|$)/y);
     if (quoted) for (const char of quoted[1] ?? "") members += charSource(char.codePointAt(0) as number);
     else if (scanner.eat("[")) members += scanner.nested(() => readClass(scanner, flags));
-    else if (scanner.eat("&&")) [operands[operands.length], members] = [members, ""];
-    else {
+    else if (scanner.eat("&&")) {
+      operands.push(members);
+      members = "";
+    } else {
       const from = member();
       const to = typeof from === "number" && scanner.skip(/-(?![\][])/y) ? member() : from;
       if (typeof from === "string") members += from;

@@ -23,6 +23,7 @@ export interface RegexTree {
 const LINE_END = "[\\n\\r\\x85\\u2028\\u2029]";
 const BEFORE_LAST_LINE_END = `(?=(?:\\r\\n|${LINE_END})?$)`;
 const ANCHORS: Record<string, string> = { A: "^", G: "^", z: "$", Z: BEFORE_LAST_LINE_END, b: "\\b", B: "\\B" };
+const SIGNS: Record<string, [min: number, max: number]> = { "?": [0, 1], "*": [0, Infinity], "+": [1, Infinity] };
 const PLAIN_RUN = /[^\\^$.*+?()[{|]+(?![*+?{\udc00-\udfff])/y;
 
 /** Reads a pattern in the syntax of java.util.regex. */
@@ -65,8 +66,7 @@ class RegexParser extends Scanner {
     const count = this.groups(/([*+?])|\{(\d{1,9})(,(\d{1,9})?)?\}/y);
     if (!count) return inner;
     const [, sign, least, comma, most] = count;
-    const min = sign ? Number(sign === "+") : Number(least);
-    const max = sign === "?" ? 1 : sign || comma ? Number(most ?? Number.POSITIVE_INFINITY) : min;
+    const [min, max] = SIGNS[sign ?? ""] ?? [Number(least), Number(comma ? (most ?? Infinity) : least)];
     if (max < min) this.fail("a repetition range runs backwards");
     const repeat: RegexNode = { kind: "repeat", inner, min, max, lazy: this.eat("?") };
     return this.eat("+") ? { kind: "atomic", inner: repeat } : repeat;
