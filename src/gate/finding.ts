@@ -1,5 +1,7 @@
 import type { Mismatch, Problem } from "../contract/mismatch.js";
 import type { Contract } from "../contract/model.js";
+import type { MockRequest } from "../match/request.js";
+import type { Witness } from "./witness.js";
 
 /** What `check` or `diff` has to say about a contract or a file. */
 export interface Finding extends Problem {
@@ -7,4 +9,21 @@ export interface Finding extends Problem {
   mismatches?: Mismatch[];
   /** A second place, such as the contract that shadows this one. */
   other?: Contract;
+  witness?: Witness;
 }
+
+export const findingAt = (
+  contract: Contract,
+  severity: Finding["severity"],
+  message: string,
+  more: Partial<Finding> = {},
+): Finding => ({ severity, message, contract, position: contract.at.position(), ...more });
+
+const LONGEST_SHOWN = 80;
+
+export const shortened = (text: string): string =>
+  text.length > LONGEST_SHOWN ? `${text.slice(0, LONGEST_SHOWN)}…` : text;
+
+export const lineOf = ({ method, target }: MockRequest): string => `${method} ${shortened(target)}`;
+
+export const undecided = (obstacle: string): string => `nothing can be proved about ${obstacle}`;

@@ -4,6 +4,7 @@ import type { Condition, ConditionOf } from "../contract/model.js";
 import type { Place } from "../contract/place.js";
 import type { Filler, Variables } from "../contract/variables.js";
 import { FileError } from "../load/files.js";
+import { all, NOTHING, opaque, type ValueSet } from "../shape/inclusion/sets.js";
 import type { Check, ConditionKind, Conditions, Slot } from "./kind.js";
 import { broken } from "./kinds/broken.js";
 import { bytes } from "./kinds/bytes.js";
@@ -99,4 +100,19 @@ export const fillConditions = (conditions: readonly Condition[], filler: Filler)
 export const namesInConditions = (conditions: readonly Condition[], variables: Variables): string[] =>
   variables.namesMetBy((filler) => fillConditions(conditions, filler));
 
-const INNER: Conditions = { compile: compileConditions, paths: pathsOf, fill: fillConditions };
+function setOf(condition: Condition, variables: Variables): ValueSet {
+  try {
+    return (
+      kindOf(condition).set?.(condition, variables, INNER) ?? opaque(`a condition of the kind "${condition.kind}"`)
+    );
+  } catch (error) {
+    asMiss(error, condition.at);
+    return NOTHING;
+  }
+}
+
+/** The requests that pass all the conditions. */
+export const requestSet = (conditions: readonly Condition[], variables: Variables): ValueSet =>
+  all(conditions.map((condition) => setOf(condition, variables)));
+
+const INNER: Conditions = { compile: compileConditions, paths: pathsOf, fill: fillConditions, set: requestSet };

@@ -11,6 +11,7 @@ import type {
 } from "../contract/model.js";
 import type { Place } from "../contract/place.js";
 import type { Filler, Variables } from "../contract/variables.js";
+import type { ValueSet } from "../shape/inclusion/sets.js";
 import type { Bindings } from "./operators.js";
 import type { PathShape } from "./path-shape.js";
 import type { MockRequest } from "./request.js";
@@ -31,6 +32,8 @@ export interface Slot {
 export interface RouteKey {
   id: string;
   value: string;
+  /** A request may have several values there. */
+  mayRepeat?: boolean;
   read(request: MockRequest): readonly (string | null)[];
 }
 
@@ -54,6 +57,7 @@ export interface Conditions {
   compile(conditions: readonly Condition[], variables: Variables): Check;
   paths(conditions: readonly Condition[], variables: Variables): PathShape[] | undefined;
   fill(conditions: readonly Condition[], filler: Filler): Condition[];
+  set(conditions: readonly Condition[], variables: Variables): ValueSet;
 }
 
 /** All that is known of one kind of condition. */
@@ -68,6 +72,8 @@ export interface ConditionKind<C extends Condition> {
   paths?(condition: C, variables: Variables, inner: Conditions): PathShape[] | undefined;
   keys?(condition: C, variables: Variables): RouteKey[];
   fill?(condition: C, filler: Filler, inner: Conditions): C;
+  /** For the gate: the very requests that it takes (see request-sets.ts). Without it, nothing is proved about them. */
+  set?(condition: C, variables: Variables, inner: Conditions): ValueSet;
   /** What makes it unusable. */
   defects?(condition: C, found: Inspection): void;
   /** What only `check` looks for: faults in its files, and likely slips. */

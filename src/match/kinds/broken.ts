@@ -1,4 +1,5 @@
 import type { ConditionOf } from "../../contract/model.js";
+import { NOTHING } from "../../shape/inclusion/sets.js";
 import type { ConditionKind } from "../kind.js";
 import { NO_SLOT, simpleCheck } from "../kind.js";
 
@@ -11,5 +12,6 @@ export const broken: ConditionKind<ConditionOf<"broken">> = {
       () => ({ path: "contract", wanted: "a usable contract", actual: reason }),
     ),
   slot: () => NO_SLOT,
+  set: () => NOTHING,
   defects: ({ reason, at }, found) => found.fail(at, reason),
 };

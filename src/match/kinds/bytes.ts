@@ -1,4 +1,5 @@
 import type { ConditionOf } from "../../contract/model.js";
+import { bytesSet } from "../field-set.js";
 import type { ConditionKind } from "../kind.js";
 import { BODY_SLOT, shownBody, simpleCheck } from "../kind.js";
 
@@ -15,4 +16,5 @@ export const bytes: ConditionKind<ConditionOf<"bytes">> = {
     sketch.bytes ??= condition.bytes;
   },
   isLiteral: () => true,
+  set: (condition) => bytesSet(condition.bytes),
 };

@@ -2,9 +2,21 @@ import type { Mismatch } from "../../contract/mismatch.js";
 import type { ConditionOf, ValueTest } from "../../contract/model.js";
 import type { Variables } from "../../contract/variables.js";
 import { valuesNamed } from "../../http/text.js";
+import {
+  ABSENT,
+  all,
+  closedObject,
+  everyItem,
+  item,
+  NOTHING,
+  PRESENT,
+  type ValueSet,
+} from "../../shape/inclusion/sets.js";
 import type { Check, ConditionKind } from "../kind.js";
 import type { Bindings } from "../operators.js";
 import type { MockRequest } from "../request.js";
+import { withPart } from "../request-sets.js";
+import { testSet } from "../text-set.js";
 import { describeTest, fillTest, inspectTest, keysOfTest, valuesTest } from "../value-test.js";
 
 type ExactQueries = ConditionOf<"exactQueries">;
@@ -38,6 +50,14 @@ function compile({ queries, at }: ExactQueries, variables: Variables): Check {
   return { test: (request, bound) => diff(request, bound).length === 0, explain: diff };
 }
 
+function valuesSet(tests: readonly ValueTest[], variables: Variables): ValueSet {
+  const sets = tests.map((test) =>
+    test.operator === "exist" && test.operand !== "true" ? ABSENT : all([PRESENT, testSet(test, variables, "field")]),
+  );
+  const list = all([...sets.map((set, index) => item(index, set)), everyItem(NOTHING, sets.length)]);
+  return sets.every((set) => set === ABSENT) ? ABSENT : list;
+}
+
 /** The query has these parameters, each with these values in order, and no others. */
 export const exactQueries: ConditionKind<ExactQueries> = {
   compile,
@@ -51,6 +71,8 @@ export const exactQueries: ConditionKind<ExactQueries> = {
       Array.from(condition.queries, ([name, tests]) => [name, tests.map((test) => fillTest(test, filler))]),
     ),
   }),
+  set: ({ queries }, variables) =>
+    withPart("query", closedObject(Array.from(queries, ([name, tests]) => [name, valuesSet(tests, variables)]))),
   defects(condition, found) {
     for (const [, test] of testsIn(condition)) inspectTest(test, found);
   },

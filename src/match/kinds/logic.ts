@@ -2,6 +2,7 @@ import { listOf } from "../../contract/collections.js";
 import type { Mismatch } from "../../contract/mismatch.js";
 import type { ConditionOf } from "../../contract/model.js";
 import { uriOf } from "../../contract/walk.js";
+import * as sets from "../../shape/inclusion/sets.js";
 import type { ConditionKind } from "../kind.js";
 import { NO_SLOT, simpleCheck } from "../kind.js";
 
@@ -21,6 +22,9 @@ export const any: ConditionKind<ConditionOf<"any">> = {
     const paths = options.map((option) => inner.paths(option, variables));
     return options.length > 0 && paths.every((each) => each !== undefined) ? paths.flat() : undefined;
   },
+  // Of a uri with two readings, the gate follows the one that people mean.
+  set: ({ options, uri }, variables, inner) =>
+    sets.any(options.slice(0, uri ? 1 : undefined).map((option) => inner.set(option, variables))),
   fill(condition, filler, inner) {
     const options = condition.options.map((option) => inner.fill(option, filler));
     const [uri] = inner.fill(listOf(condition.uri), filler);
@@ -40,5 +44,6 @@ export const not: ConditionKind<ConditionOf<"not">> = {
     );
   },
   slot: () => NO_SLOT,
+  set: ({ conditions }, variables, inner) => sets.not(inner.set(conditions, variables)),
   fill: (condition, filler, inner) => ({ ...condition, conditions: inner.fill(condition.conditions, filler) }),
 };

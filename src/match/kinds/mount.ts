@@ -1,9 +1,12 @@
+import fs from "node:fs";
 import path from "node:path";
 import type { ConditionOf, Mount } from "../../contract/model.js";
 import { isInside, locateFile, statOf, withSlashes } from "../../load/files.js";
+import { any, exactly } from "../../shape/inclusion/sets.js";
 import { javaGlob } from "../../syntax/glob.js";
 import type { ConditionKind } from "../kind.js";
 import { NO_SLOT, simpleCheck } from "../kind.js";
+import { withPart } from "../request-sets.js";
 
 /** The file that a mount has for a path. It never leaves the folder, by `..` or by a link. */
 export function mountedFile({ prefix, dir, includes, excludes }: Mount, requestPath: string): string | undefined {
@@ -15,6 +18,12 @@ export function mountedFile({ prefix, dir, includes, excludes }: Mount, requestP
   return name !== "" && statOf(file) && isInside(folder, file) && includes.every(fits) && !excludes.some(fits)
     ? file
     : undefined;
+}
+
+function pathsIn(mount: Mount): string[] {
+  const folder = locateFile(mount.dir);
+  const names = statOf(folder)?.isDirectory() ? fs.readdirSync(folder, { recursive: true, encoding: "utf8" }) : [];
+  return names.map((name) => mount.prefix + withSlashes(name)).filter((each) => mountedFile(mount, each));
 }
 
 /** The path names a file of a folder. */
@@ -31,6 +40,7 @@ export const mount: ConditionKind<ConditionOf<"mount">> = {
     ),
   slot: () => NO_SLOT,
   paths: (condition) => [{ start: condition.mount.prefix, open: true }],
+  set: (condition) => withPart("uri", any(pathsIn(condition.mount).map(exactly))),
   defects: ({ mount: { includes, excludes }, at }, found) =>
     found.attempt("glob", at, () => [...includes, ...excludes].map(javaGlob)),
 };

@@ -7,10 +7,14 @@ import { counted } from "../../contract/spelling.js";
 import type { Variables } from "../../contract/variables.js";
 import type { FormPart } from "../../http/multipart.js";
 import { readFileRef } from "../../load/files.js";
+import { holds as isIn } from "../../shape/inclusion/holds.js";
+import { all, exactly, member, not, ofType, optional, type ValueSet } from "../../shape/inclusion/sets.js";
 import type { Check, ConditionKind } from "../kind.js";
 import type { Bindings } from "../operators.js";
 import { textTest } from "../operators.js";
 import type { MockRequest } from "../request.js";
+import { withSome } from "../request-sets.js";
+import { testSet } from "../text-set.js";
 import { describeTest, fillTest, inspectTest, textSample, valuesTest } from "../value-test.js";
 
 const SHOWN_BYTES = 200;
@@ -23,16 +27,26 @@ export function uploadBytes(content: NonNullable<UploadCondition["content"]>): B
 const shown = (bytes: Buffer): string =>
   bytes.length <= SHOWN_BYTES && isUtf8(bytes) ? bytes.toString() : counted(bytes.length, "byte");
 
+type Member = "filename" | "contentType";
+
 /** What one part lacks, by the name of the member. */
 type PartTest = (part: FormPart, bound?: Bindings) => (Omit<Mismatch, "path"> & { member: string }) | undefined;
 
-function memberTest(member: "filename" | "contentType", written: ValueTest, variables: Variables): PartTest {
+/** Clients add a charset of their own to a type. */
+function asMeant(member: Member, written: ValueTest, variables: Variables): ValueTest {
   const isType =
     member === "contentType" &&
     written.operator === "eq" &&
     variables.namesIn(textSample(written.operand)).length === 0;
-  // Clients add a charset of their own.
-  const holds = valuesTest(isType ? { ...written, operator: "mediaType" } : written, variables, "field");
+  return isType ? { ...written, operator: "mediaType" } : written;
+}
+
+/** A part is a file by having a name, unless the contract says otherwise. */
+const namesOf = ({ filename, at }: UploadCondition): readonly ValueTest[] =>
+  filename.length > 0 ? filename : [{ operator: "exist", operand: "true", at }];
+
+function memberTest(member: Member, written: ValueTest, variables: Variables): PartTest {
+  const holds = valuesTest(asMeant(member, written, variables), variables, "field");
   return (part, bound) => {
     const values = [
       ...listOf(part[member] ?? (member === "contentType" && written.operator !== "exist" ? "text/plain" : undefined)),
@@ -53,11 +67,10 @@ function contentTest(content: NonNullable<UploadCondition["content"]>, at: Place
   };
 }
 
-function compile({ field, filename, contentType, content, at }: UploadCondition, variables: Variables): Check {
-  // A part is a file by having a name, unless the contract says otherwise.
-  const names: readonly ValueTest[] = filename.length > 0 ? filename : [{ operator: "exist", operand: "true", at }];
+function compile(condition: UploadCondition, variables: Variables): Check {
+  const { field, contentType, content, at } = condition;
   const tests = [
-    ...names.map((test) => memberTest("filename", test, variables)),
+    ...namesOf(condition).map((test) => memberTest("filename", test, variables)),
     ...contentType.map((test) => memberTest("contentType", test, variables)),
     ...listOf(content).map((each) => contentTest(each, at, variables)),
   ];
@@ -83,6 +96,23 @@ function compile({ field, filename, contentType, content, at }: UploadCondition,
   };
 }
 
+function memberSet(name: Member, test: ValueTest, variables: Variables): ValueSet {
+  if (test.operator === "exist")
+    return member(name, test.operand === "true" ? ofType("string") : not(ofType("string")));
+  const set = testSet(asMeant(name, test, variables), variables, "field");
+  return member(name, name === "contentType" && isIn(set, "text/plain") ? optional(set) : set);
+}
+
+function contentSet(content: NonNullable<UploadCondition["content"]>, variables: Variables): ValueSet {
+  const bytes = uploadBytes(content);
+  if (!isUtf8(bytes)) return member("bytes", exactly(bytes.toString("base64")));
+  const texts =
+    typeof content === "string"
+      ? testSet({ operator: "eq", operand: content }, variables, "body")
+      : exactly(bytes.toString());
+  return member("text", texts);
+}
+
 /** A multipart body has such a file. */
 export const upload: ConditionKind<UploadCondition> = {
   compile,
@@ -94,6 +124,14 @@ export const upload: ConditionKind<UploadCondition> = {
     contentType: contentType.map((test) => fillTest(test, filler)),
     content: typeof content === "string" ? filler.text(content, "body") : content,
   }),
+  set(condition, variables) {
+    const file = all([
+      ...namesOf(condition).map((test) => memberSet("filename", test, variables)),
+      ...condition.contentType.map((test) => memberSet("contentType", test, variables)),
+      ...listOf(condition.content).map((content) => contentSet(content, variables)),
+    ]);
+    return withSome("file", condition.field, file);
+  },
   defects({ filename, contentType }, found) {
     for (const test of [...filename, ...contentType]) inspectTest(test, found);
   },

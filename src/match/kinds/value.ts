@@ -1,7 +1,9 @@
 import type { ValueCondition } from "../../contract/model.js";
 import type { Variables } from "../../contract/variables.js";
 import { readFileRef } from "../../load/files.js";
+import { not } from "../../shape/inclusion/sets.js";
 import { javaRegex } from "../../syntax/regex/regex.js";
+import { FIELD_SETS } from "../field-set.js";
 import { FIELDS, inspectSelector } from "../fields.js";
 import type { Check, ConditionKind } from "../kind.js";
 import { BODY_SLOT, simpleCheck } from "../kind.js";
@@ -55,6 +57,10 @@ export const value: ConditionKind<ValueCondition> = {
   fill(condition, filler) {
     const filled = fillTest(condition, filler, condition.field === "text" ? "body" : undefined);
     return filled.operand === condition.operand ? condition : { ...filled, spelling: undefined, link: undefined };
+  },
+  set(condition, variables) {
+    const set = FIELD_SETS[condition.field](condition, variables);
+    return condition.operator === "exist" && condition.operand !== "true" ? not(set) : set;
   },
   defects(condition, found) {
     inspectSelector(condition.field, condition.name, condition.at, found);

@@ -1,0 +1,60 @@
+import type { Json } from "../contract/json/value.js";
+import type { JsonCondition, XmlCondition } from "../contract/model.js";
+import type { Variables } from "../contract/variables.js";
+import { shapeSet } from "../shape/inclusion/of-shape.js";
+import { all, EVERYTHING, member, ofType, opaque, type ValueSet } from "../shape/inclusion/sets.js";
+import { DOCUMENTS, looseRules } from "../shape/inclusion/xml.js";
+import { requestShape } from "../shape/of-contract.js";
+import type { Shape, ShapeOf } from "../shape/shape.js";
+import { termsOf } from "../shape/words.js";
+import type { XmlDocument, XmlElement } from "../syntax/xml.js";
+import { withPart } from "./request-sets.js";
+import { testSet } from "./text-set.js";
+
+const ofPlaceholders =
+  (setOf: (placeholder: ShapeOf<"placeholder">) => ValueSet) =>
+  (shape: Shape): ValueSet | undefined =>
+    shape.kind === "placeholder" ? setOf(shape) : undefined;
+
+export function jsonSet(condition: JsonCondition, sample: Json, variables: Variables): ValueSet {
+  const shape = requestShape(condition, sample, { isPlaceholder: (text) => variables.namesIn(text).length > 0 });
+  const instead = ofPlaceholders(({ text, like }) => {
+    if (variables.soleName(text) !== undefined) return EVERYTHING;
+    const isAnyText = like && condition.mode !== "struct";
+    return isAnyText ? ofType("string") : testSet({ operator: "eq", operand: text }, variables, "field");
+  });
+  return withPart("json", shapeSet(shape, { name: "request", instead }));
+}
+
+/** A document without its values. With `attributes`, it is all that `struct` looks at. */
+function outline({ name, attributes, children }: XmlElement, withAttributes: boolean): string {
+  const inside = children.map((child) => (typeof child === "string" ? "text()" : outline(child, withAttributes)));
+  return `${name}[${withAttributes ? [...attributes.keys()].sort() : ""}](${inside})`;
+}
+
+/** A shape holds neither the order of elements nor what `struct` leaves out. Examples of one outline are alike in these. */
+export function xmlSet(
+  { mode, rules = [] }: XmlCondition,
+  sample: XmlDocument,
+  shape: Shape,
+  variables: Variables,
+): ValueSet {
+  const like = (key: string): ValueSet => opaque("the outline of an XML body", key);
+  const loose = looseRules(rules, sample);
+  const words = rules.flatMap(({ path, schema }) => termsOf(schema).words.map((word) => `${path} ${word}`));
+  const struct = like(
+    `struct ${outline(sample.root, true)} ${JSON.stringify(rules.map(({ path, schema }) => [path, schema]))}`,
+  );
+  if (mode === "struct") return all([withPart("xml", EVERYTHING), struct]);
+  const instead = ofPlaceholders(({ text, like: isLike }) =>
+    isLike ? EVERYTHING : testSet({ operator: "eq", operand: text }, variables, "body"),
+  );
+  const values = all([shapeSet(shape, { name: "XML request", isText: true, instead }), DOCUMENTS]);
+  // Rules change how a document is read, so each reading is a part of its own.
+  const reading = rules.length > 0 ? `ruled ${loose}` : "plain";
+  return all([
+    withPart("xml", member(reading, values)),
+    like(`order ${reading} ${outline(sample.root, false)} ${words}`),
+    rules.length > 0 ? EVERYTHING : struct,
+  ]);
+}

@@ -1,0 +1,101 @@
+import { isUtf8 } from "node:buffer";
+import { unlessMalformed } from "../contract/errors.js";
+import { parseJson } from "../contract/json/parse.js";
+import { NUMBER_TEXT, numberFrom } from "../contract/json/value.js";
+import type { Field, ValueCondition } from "../contract/model.js";
+import type { Variables } from "../contract/variables.js";
+import { readFileRef } from "../load/files.js";
+import { scalarsIn } from "../shape/inclusion/keywords.js";
+import { selecting } from "../shape/inclusion/of-path.js";
+import {
+  all,
+  any,
+  count,
+  EVERYTHING,
+  exactly,
+  NOTHING,
+  not,
+  ofType,
+  textIn,
+  type ValueSet,
+} from "../shape/inclusion/sets.js";
+import { javaPattern, jsPattern, type Language } from "../shape/inclusion/texts/language.js";
+import { isDefinite, keyOf, parseJsonPath } from "../syntax/json-path/parse.js";
+import { quoteRegex } from "../syntax/regex/quote.js";
+import { type Listed, type Single, withPart, withSome } from "./request-sets.js";
+import { testSet, textsOf } from "./text-set.js";
+
+/** The requests in which a field has a value that passes a test. */
+type FieldSet = (condition: ValueCondition, variables: Variables) => ValueSet;
+
+const singleSet =
+  (part: Single): FieldSet =>
+  (condition, variables) =>
+    withPart(part, testSet(condition, variables, part === "uri" || part === "target" ? "uri" : "field"));
+
+const listedSet =
+  (part: Listed): FieldSet =>
+  (condition, variables) =>
+    withSome(
+      part,
+      part === "header" ? condition.name.toLowerCase() : condition.name,
+      testSet(condition, variables, "field"),
+    );
+
+export const bytesSet = (bytes: Buffer): ValueSet => withPart("bytes", exactly(bytes.toString("base64")));
+
+const bodyTextSet: FieldSet = (condition, variables) => {
+  const { operator, operand } = condition;
+  const file = operator === "eq" && typeof operand !== "string" ? readFileRef(operand) : undefined;
+  if (file && !isUtf8(file)) return bytesSet(file);
+  const set = testSet(condition, variables, "body");
+  const text = set.kind === "equal" ? String(set.value) : "";
+  const json = /^\s*[[{]/.test(text) ? unlessMalformed(() => parseJson(text)) : undefined;
+  return all([withPart("text", set), json === undefined ? EVERYTHING : withPart("json", exactly(json))]);
+};
+
+const xpathSet: FieldSet = (condition, variables) =>
+  all([withPart("xml", EVERYTHING), listedSet("xpath")(condition, variables)]);
+
+function scalarsSpelt(texts: string | Language): ValueSet {
+  if (typeof texts !== "string") return scalarsIn(texts, true);
+  if (texts === "true" || texts === "false") return any([exactly(texts), exactly(texts === "true")]);
+  if (!NUMBER_TEXT.test(texts)) return exactly(texts);
+  return any([exactly(texts), all([exactly(numberFrom(texts)), scalarsIn(javaPattern(quoteRegex(texts)), true)])]);
+}
+
+const jsonPathSet: FieldSet = (condition, variables) => {
+  const { steps, aggregate } = parseJsonPath(condition.name);
+  // With a filter or a function, the path's values are a part of their own.
+  if (aggregate || !selecting(steps, EVERYTHING))
+    return all([withPart("json", EVERYTHING), listedSet("jsonPath")(condition, variables)]);
+  const selected = (set: ValueSet, way = steps): ValueSet => withPart("json", selecting(way, set) ?? NOTHING);
+  if (condition.operator === "exist") {
+    const open = steps.findIndex((step) => keyOf(step) === undefined);
+    return open < 0 ? selected(not(ofType("null"))) : selected(EVERYTHING, steps.slice(0, open));
+  }
+  const orAmongItems = (set: ValueSet): ValueSet => (isDefinite(steps) ? any([set, count(set, 1)]) : set);
+  // So is the text of a list or an object, as Java prints it.
+  const printed = all([testSet(condition, variables, "field"), textIn(jsPattern(/^[[{]/u))]);
+  return any([
+    selected(orAmongItems(scalarsSpelt(textsOf(condition, variables, "field")))),
+    all([
+      selected(orAmongItems(any([ofType("object"), ofType("array")]))),
+      withSome("javaText", condition.name, printed),
+    ]),
+  ]);
+};
+
+export const FIELD_SETS: Record<Field, FieldSet> = {
+  uri: singleSet("uri"),
+  target: singleSet("target"),
+  method: singleSet("method"),
+  version: singleSet("version"),
+  text: bodyTextSet,
+  query: listedSet("query"),
+  header: listedSet("header"),
+  cookie: listedSet("cookie"),
+  form: listedSet("form"),
+  jsonPath: jsonPathSet,
+  xpath: xpathSet,
+};

@@ -1,0 +1,62 @@
+// The gate reasons about a request as one JSON object, with a member for each part that conditions read.
+
+import { METHODS } from "node:http";
+import {
+  ABSENT,
+  all,
+  any,
+  count,
+  EVERYTHING,
+  everyEntry,
+  everyItem,
+  exactly,
+  implies,
+  lengthFrom,
+  member,
+  not,
+  ofType,
+  optional,
+  PRESENT,
+  textIn,
+  type ValueSet,
+} from "../shape/inclusion/sets.js";
+import { jsPattern } from "../shape/inclusion/texts/language.js";
+
+/** The parts with one value. `bytes` is the body in base64, and `text`, `json` and `xml` are its other readings. */
+export type Single = "method" | "uri" | "target" | "version" | "text" | "bytes" | "json" | "xml";
+/** The parts that map a name to a list, since a name may come more than once. */
+export type Listed = "query" | "header" | "cookie" | "form" | "file" | "jsonPath" | "xpath" | "javaText";
+
+export const withPart = (part: Single | Listed, set: ValueSet): ValueSet => member(part, all([PRESENT, set]));
+
+/** The requests in which at least one value of a name is in a set. */
+export const withSome = (part: Listed, name: string, set: ValueSet): ValueSet =>
+  withPart(part, member(name, count(set, 1)));
+
+const USUAL_METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE"];
+
+const listsOf = (set: ValueSet): ValueSet => everyEntry(EVERYTHING, all([count(EVERYTHING, 1), everyItem(set)]));
+
+/** What can be sent. Nobody puts a control character in a path, where it would tell `.*` from `startsWith`. */
+export function sendableRequests(): ValueSet {
+  const line = textIn(jsPattern(/^(?![ \t])[\t -~\xa0-\u2027\u202a-\u{10ffff}]*$/u));
+  const hasBody = member("text", PRESENT);
+  return all([
+    withPart("method", any([...USUAL_METHODS, ...METHODS.filter((name) => name !== "CONNECT")].map(exactly))),
+    withPart("version", any(["HTTP/1.1", "HTTP/1.0"].map(exactly))),
+    withPart("uri", textIn(jsPattern(/^\/[ -~\xa0-\u2027\u202a-\u{10ffff}]*$/u))),
+    withPart("target", textIn(jsPattern(/^\/[!-~]*$/u))),
+    withPart("query", listsOf(ofType("string"))),
+    withPart("header", listsOf(line)),
+    withPart("cookie", listsOf(line)),
+    member("text", optional(lengthFrom(1))),
+    implies(member("json", PRESENT), all([hasBody, member("xml", ABSENT)])),
+    implies(member("xml", PRESENT), hasBody),
+  ]);
+}
+
+/** The requests that have no name twice. */
+export function withoutRepeats(): ValueSet {
+  const once = optional(everyEntry(EVERYTHING, not(count(EVERYTHING, 2))));
+  return all(["query", "header", "cookie", "form", "file", "xpath", "jsonPath"].map((part) => member(part, once)));
+}

@@ -1,0 +1,43 @@
+import type { ValueTest } from "../contract/model.js";
+import type { Variables } from "../contract/variables.js";
+import { EVERYTHING, exactly, textIn, type ValueSet } from "../shape/inclusion/sets.js";
+import { mediaTypeLanguage } from "../shape/inclusion/texts/formats.js";
+import { javaPattern, type Language, language } from "../shape/inclusion/texts/language.js";
+import { antPath } from "../syntax/ant-path.js";
+import { javaRegex } from "../syntax/regex/regex.js";
+import { OPERATORS, patternOf } from "./operators.js";
+import { mayHoldSlash } from "./path-shape.js";
+import { textSample } from "./value-test.js";
+
+type Place = "uri" | "body" | "field";
+type Test = Pick<ValueTest, "operator" | "operand">;
+
+function pathLanguage(operand: string): Language {
+  const regex = javaRegex(antPath(operand).pattern);
+  const { root } = regex.tree;
+  // The matcher refuses a variable that took in a slash, which the pattern alone does not say.
+  const isExact = root.kind === "sequence" && !root.items.some((node) => node.kind === "group" && mayHoldSlash(node));
+  if (isExact) return javaPattern(regex.pattern);
+  return language(`the path ${operand}`, OPERATORS.path.test(operand), (side) => ({
+    source: side === "outer" ? regex.wholeSource : "[]",
+    flags: "v",
+  }));
+}
+
+/** The one text that passes a test, or else the language of all that do. */
+export function textsOf({ operator, operand }: Test, variables: Variables, place: Place): string | Language {
+  const text = textSample(operand);
+  if (operator === "match") return javaPattern(text);
+  if (operator === "path") return pathLanguage(text);
+  if (operator === "mediaType") return mediaTypeLanguage(text);
+  const pieces = typeof operand === "string" ? variables.split(text, place === "body" ? place : "field") : [text];
+  const isLiteral = operator === "eq" && pieces.every((piece) => typeof piece === "string");
+  return isLiteral ? text : javaPattern(patternOf(operator, pieces, place === "uri"));
+}
+
+/** The values that pass a test. For `exist` that is any, whichever way it asks. */
+export function testSet(test: Test, variables: Variables, place: Place): ValueSet {
+  if (test.operator === "exist") return EVERYTHING;
+  const texts = textsOf(test, variables, place);
+  return typeof texts === "string" ? exactly(texts) : textIn(texts);
+}
