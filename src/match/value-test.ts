@@ -57,7 +57,14 @@ export function keysOfTest(
   variables: Variables,
 ): RouteKey[] {
   if (operator !== "eq" || typeof operand !== "string" || variables.namesIn(operand).length > 0) return [];
-  return [{ id: `${field} ${name}`, value: operand, read: (request) => FIELDS[field].read(request, name) }];
+  return [
+    {
+      id: `${field} ${name}`,
+      value: operand,
+      mayRepeat: name !== "",
+      read: (request) => FIELDS[field].read(request, name),
+    },
+  ];
 }
 
 export function inspectTest({ operator, operand, at }: ValueTest, found: Inspection): void {

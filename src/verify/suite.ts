@@ -17,6 +17,7 @@ import { Examples } from "../respond/scope.js";
 import type { VerifyOptions } from "./options.js";
 import { narrowed, type Plan, planRun } from "./plan.js";
 import { buildRequest } from "./request/prove.js";
+import { reaching } from "./request/reach.js";
 import type { Draft } from "./request/request.js";
 import type { Step } from "./step.js";
 import { whyUnverifiable } from "./unverifiable.js";
@@ -164,10 +165,8 @@ export class Suite {
 
   /** A proven request, and if there is a choice, one that no earlier contract would take. */
   request(contract: Contract, draft: Draft): MockRequest {
-    return buildRequest(
-      contract,
-      draft,
-      (request) => isInFlow(contract) || this.answering(request).some((route) => route.contract === contract),
-    );
+    const route = this.routeOf(contract);
+    const reaches = (request: MockRequest): boolean => isInFlow(contract) || this.answering(request).includes(route);
+    return reaching(buildRequest(contract, draft, reaches), route, draft, this.router, reaches);
   }
 }
