@@ -14,6 +14,7 @@ import { requestShape } from "../../shape/of-contract.js";
 import { inspectRules } from "../../shape/rule-defects.js";
 import type { Shape } from "../../shape/shape.js";
 import { MOST_STEPS_IN_A_REQUEST, tooMuchAt, unlessTooMuch } from "../../shape/work.js";
+import { jsonSet } from "../body-sets.js";
 import type { Check, ConditionKind, RouteKey } from "../kind.js";
 import { BODY_SLOT, shownBody } from "../kind.js";
 import type { Bindings } from "../operators.js";
@@ -121,6 +122,7 @@ export const json: ConditionKind<JsonCondition> = {
     const filled = written === undefined ? undefined : filler.json(written);
     return filled === undefined || filled === written ? condition : { ...condition, sample: { value: filled } };
   },
+  set: (condition, variables) => jsonSet(condition, jsonSample(condition), variables),
   defects(condition, found) {
     inspectRules(condition.rules, "JSONPath", found);
     if ("value" in condition.sample)

@@ -10,6 +10,7 @@ import type { Shape } from "../../shape/shape.js";
 import { MOST_STEPS_IN_A_REQUEST, tooMuchAt, unlessTooMuch } from "../../shape/work.js";
 import { XmlShape } from "../../shape/xml/check.js";
 import { escapeXml, parseXml } from "../../syntax/xml.js";
+import { xmlSet } from "../body-sets.js";
 import type { Check, ConditionKind } from "../kind.js";
 import { BODY_SLOT, shownBody } from "../kind.js";
 import type { Bindings } from "../operators.js";
@@ -19,11 +20,16 @@ import type { MockRequest } from "../request.js";
 export const xmlSample = (sample: string | FileRef): string =>
   typeof sample === "string" ? sample : decodeXml(readFileRef(sample));
 
-function xmlCheck({ sample, mode, rules = [], at }: XmlCondition, variables: Variables): Check {
+function shapeOf({ sample, mode, rules = [], at }: XmlCondition, variables: Variables): XmlShape {
   const isPlaceholder = (text: string): boolean => variables.namesIn(text, "body").length > 0;
   // With no rules, it reads as Moco does.
   const reading = { byPrefix: rules.length === 0, trimsText: rules.length > 0, structOnly: mode === "struct" };
-  const compile = (): XmlShape => new XmlShape(parseXml(xmlSample(sample)), rules, { at, isPlaceholder, ...reading });
+  return new XmlShape(parseXml(xmlSample(sample)), rules, { at, isPlaceholder, ...reading });
+}
+
+function xmlCheck(condition: XmlCondition, variables: Variables): Check {
+  const { sample, at } = condition;
+  const compile = (): XmlShape => shapeOf(condition, variables);
   const fixed = typeof sample === "string" ? compile() : undefined;
   const takes = (text: Json | undefined, actual: Json, bound?: Bindings): boolean =>
     typeof text === "string" && typeof actual === "string" && textTest("eq", text, variables, "body")(actual, bound);
@@ -51,6 +57,8 @@ export const xml: ConditionKind<XmlCondition> = {
     const filled = written && filler.text(written, "body", escapeXml);
     return filled === undefined || filled === written ? condition : { ...condition, sample: filled };
   },
+  set: (condition, variables) =>
+    xmlSet(condition, parseXml(xmlSample(condition.sample)), shapeOf(condition, variables).shape, variables),
   defects({ sample, rules = [], at }, found) {
     inspectRules(rules, "XPath", found);
     if (typeof sample === "string") found.attempt("XML", at, () => parseXml(sample));
