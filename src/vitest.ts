@@ -36,9 +36,10 @@ export function testContracts(options: AssertOptions = {}): void {
   const { tests, assert } = contractTests(options);
   let verified = 0;
   let started = 0;
-  for (const { description, skip } of tests) {
+  for (const { description, skip, extraMs = 0 } of tests) {
     // Longer than a request may take, so that a hung provider is reported by mocoz and not by the runner.
-    test(description, { timeout: 2 * (options.timeout ?? DEFAULT_TIMEOUT_MS) + 5000 }, async (context) => {
+    const timeout = 2 * (options.timeout ?? DEFAULT_TIMEOUT_MS) + extraMs + 5000;
+    test(description, { timeout }, async (context) => {
       if (skip !== undefined) context.skip(skip);
       started++;
       try {

@@ -10,6 +10,8 @@ export interface ContractTest {
   description: string;
   /** Why it is not verified, where that is known beforehand. */
   skip?: string;
+  /** @internal How much longer than one request its own `retry` and `timeout` may make it. */
+  extraMs?: number;
 }
 
 /** The contracts as tests for any runner. They share their captured variables. */
@@ -22,10 +24,13 @@ export interface ContractTests {
 
 const byDescription = (plan: Plan): Map<string, Step[]> => groupBy(plan.steps, ({ contract }) => contract.description);
 
+const extraMsOf = ({ contract: { verify } }: Step): number => (verify.retry?.withinMs ?? 0) + (verify.timeoutMs ?? 0);
+
 export const testsIn = (plan: Plan): ContractTest[] =>
   Array.from(byDescription(plan), ([description, steps]) => ({
     description,
     skip: steps.every(({ skip }) => skip !== undefined) ? steps[0]?.skip : undefined,
+    extraMs: steps.reduce((sum, step) => sum + extraMsOf(step), 0) || undefined,
   }));
 
 export function contractTests(options: AssertOptions = {}): ContractTests {

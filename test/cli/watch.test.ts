@@ -49,6 +49,15 @@ test("an edit runs its contract again, with those that it needs and those that n
   expect((await running.stop("SIGINT")).code).toBe(0);
 });
 
+test("an edit of a step in a flow runs the flow", async () => {
+  const { url, seen } = await provider({ body: "ok" });
+  const cwd = project({ "contracts/a.json": [get("a"), get("b"), get("c", { after: "a" })] });
+  const running = watching(cwd, "--base-url", url);
+  await running.edit({});
+  await running.edit({ "contracts/a.json": [get("a"), get("b"), get("d", { after: "a" })] });
+  expect(seen.map((request) => request.url)).toEqual(["/a", "/b", "/c", "/a", "/d"]);
+});
+
 test("with --start, an edit of the provider's code starts it anew, also after a crash", async () => {
   const server = (text) =>
     `require("node:http").createServer((_, response) => response.end("${text}")).listen(process.env.PORT, "127.0.0.1")`;

@@ -3,11 +3,12 @@ import { printJson } from "../../../contract/json/print.js";
 import { fromPlain } from "../../../contract/json/value.js";
 import { writeContract } from "../../../formats/moco/write.js";
 import { usedFilesOf, versionOf } from "../../../server/watch-files.js";
-import type { Plan } from "../../../verify/plan.js";
+import { waitedFor } from "../../../verify/flow-order.js";
+import { narrowed, type Plan } from "../../../verify/plan.js";
 import type { Step } from "../../../verify/step.js";
 import type { Planned } from "./job.js";
 
-const sourcesOf = (step: Step): Step[] => [...step.from.values()];
+const sourcesOf = (step: Step): Step[] => [...step.from.values(), ...waitedFor(step)];
 
 /** Each step under a key that changes whenever its request or its verdict may. */
 export function fingerprints({ suite, plan }: Planned): Map<Step, string> {
@@ -31,6 +32,5 @@ export function touchedBy(plan: Plan, isEdited: (step: Step) => boolean): Plan {
   for (const step of plan.steps)
     if (isEdited(step) || sourcesOf(step).some((source) => touched.has(source))) touched.add(step);
   for (const step of touched) for (const source of sourcesOf(step)) touched.add(source);
-  const within = (steps: Step[]): Step[] => steps.filter((step) => touched.has(step));
-  return { steps: within(plan.steps), groups: plan.groups.map(within).filter((group) => group.length > 0) };
+  return narrowed(plan, touched);
 }
