@@ -17,3 +17,11 @@ export const byId = <T extends HTMLElement = HTMLElement>(id: string): T => docu
 
 export const counted = (count: number, noun: string): string =>
   `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+
+export const option = (value: string, text = value): HTMLElement => element("option", { value }, text);
+
+/** Rewrites only what differs, so that the focus and a selection survive the next poll. */
+export function show(parent: HTMLElement, children: (HTMLElement | string)[]): void {
+  const fresh = element("div", {}, ...children);
+  if (fresh.textContent !== parent.textContent) parent.replaceChildren(...fresh.childNodes);
+}

@@ -36,6 +36,7 @@ function createRow({
   status,
   outcome,
   error,
+  fault,
   contract,
   nearMisses = [],
   asContract,
@@ -55,7 +56,7 @@ function createRow({
     element(
       "summary",
       {},
-      span("status", status ? String(status) : "…"),
+      fault ? span("status bad", fault) : span("status", status ? String(status) : "…"),
       span("route", `${method} ${url}`),
       span("name quiet", contract?.description ?? outcome),
       span("quiet end", new Date(time).toLocaleTimeString([], { hour12: false })),

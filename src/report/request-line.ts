@@ -16,10 +16,11 @@ function nearest(engine: Engine, { request }: Entry): string {
 
 /** The mock's log: one line for a request. */
 export function requestLine(engine: Engine, entry: Entry, paint: Paint): string {
-  const { request, route, outcome, status, error } = entry;
+  const { request, route, outcome, status, error, fault } = entry;
   const isTrouble = outcome === "unmatched" || outcome === "failed";
   const asked =
     request.method === "" ? JSON.stringify(request.text.slice(0, 60)) : `${request.method} ${request.target}`;
   const note = outcome === "unmatched" ? nearest(engine, entry) : (error ?? route?.contract.description ?? outcome);
-  return `${status ? `${paint(isTrouble ? "red" : "green", String(status))} ` : ""}${printable(asked)}  ${paint(isTrouble ? "yellow" : "dim", printable(note))}`;
+  const answer = fault ? paint("red", fault) : status && paint(isTrouble ? "red" : "green", String(status));
+  return `${answer ? `${answer} ` : ""}${printable(asked)}  ${paint(isTrouble ? "yellow" : "dim", printable(note))}`;
 }

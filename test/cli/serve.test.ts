@@ -211,13 +211,14 @@ describe.runIf(hasScript)("on a terminal", () => {
   const inTerminal = (cwd, command) =>
     launch("script", ["-qefc", `node ${CLI} ${command}`, "/dev/null"], cwd, { NO_COLOR: "", TERM: "xterm" });
 
-  test("the console lists, shows, toggles and pins, and the log has colour", async () => {
+  test("the console lists, shows, toggles, pins and breaks, and the log has colour", async () => {
     const contracts = [
       {
         description: "stock",
         request: { uri: "/a" },
         response: { one_of: [{ text: "ok" }, { status: 503, text: "down" }] },
       },
+      { scenario: { name: "my cart", state: "is full" }, request: { uri: "/cart" }, response: {} },
     ];
     const server = inTerminal(project({ "contracts/c.json": contracts }), "serve -p 0");
     await expect.poll(() => server.stdout).toContain("Type help");
@@ -235,6 +236,14 @@ describe.runIf(hasScript)("on a terminal", () => {
     await expect.poll(() => server.stdout).toContain("\u001b[32m503");
     await type("response 1 418", "418 (pinned)");
     expect(await call(url, "/a")).toMatchObject({ status: 418, text: "" });
+    await type("fault 1 reset", "fault: reset");
+    await expect(call(url, "/a")).rejects.toThrow();
+    await expect.poll(() => server.stdout).toContain("\u001b[31mreset");
+    await type("fault 1 rest", 'Did you mean "reset"?');
+    await type("scenario my cart is full", "my cart: is full");
+    await type("list", "GET /cart  200  due");
+    await type("reset", "as it is written");
+    await type("list", "GET /cart  200  waiting");
     await type("toggle 1", "off");
     expect((await call(url, "/a")).text).toContain("(switched off)");
     await type("toggle 9", "There is no contract 9.");

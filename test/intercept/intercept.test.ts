@@ -72,9 +72,15 @@ describe.each(Object.entries(CLIENTS))("%s", (_, send) => {
     expect(await send(`${origin}/none`)).toMatchObject({ status: 204, text: "" });
   });
 
-  test("a client can give up on a slow answer", async () => {
+  test.each(["reset", "empty", "cut", "garbage"])("the fault %s fails the call", async (fault) => {
     const origin = await freedOrigin();
-    await mockOf([{ request: { uri: "/slow" }, response: { latency: 60_000 } }], { intercept: origin });
+    await mockOf([{ response: { text: "0123456789", fault } }], { intercept: origin });
+    await expect(send(origin)).rejects.toThrow();
+  });
+
+  test("a client can give up on an answer that never comes", async () => {
+    const origin = await freedOrigin();
+    await mockOf([{ request: { uri: "/slow" }, response: { fault: "hang" } }], { intercept: origin });
     await expect(send(`${origin}/slow`, { signal: AbortSignal.timeout(30) })).rejects.toThrow();
   });
 });

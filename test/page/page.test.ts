@@ -93,6 +93,36 @@ describe.skipIf(!BROWSER)("the page", () => {
     await expect.poll(() => rows(page, "requests").count()).toBe(0);
   });
 
+  test("it shows flows, rules and warnings, and sets a fault and a scenario's state", async () => {
+    const contracts = `[
+      { "description": "pay", "request": { "uri": "/pay" }, "response": { "json": { "id": 1 } }, "verify": { "match": { "$.id": "integer" } } },
+      { "description": "receipt", "after": "pay", "request": { "uri": "/receipt" }, "response": {} },
+      { "description": "full", "scenario": { "name": "cart", "state": "filled" }, "request": { "uri": "/cart" } }
+    ]`;
+    const idle = { endpoints: [{ request: { path: "/idle", method: "GET" } }] };
+    const mock = await mockOf(contracts, { files: { "contracts/d.json": idle } });
+    const page = await open(mock);
+    const tags = () =>
+      page.locator(".tags").evaluateAll((all) => all.map((row) => [...row.children].map((tag) => tag.textContent)));
+    await expect.poll(tags).toEqual([["1 rule"], ["waiting"], ["waiting", "1 warning"], []]);
+    await call(mock.url, "/pay");
+    await page.getByLabel("Scenario cart").selectOption("filled");
+    await expect.poll(tags).toEqual([["1 rule"], ["due"], ["due", "1 warning"], []]);
+    await page.getByText("1 warning from loading").click();
+    expect(await page.locator("#warnings").innerText()).toMatch(/contracts\/d.json:3: This endpoint has no response/);
+
+    const pay = rows(page, "contracts").first();
+    await pay.locator("summary").click();
+    await expect.poll(() => pay.getByRole("row").allInnerTexts()).toEqual(['body\t$.id\t"integer"']);
+    await pay.getByLabel("Fault").selectOption("reset");
+    await expect.poll(async () => (await tags())[0]).toEqual(["reset", "1 rule"]);
+    await expect(call(mock.url, "/pay")).rejects.toThrow();
+    await expect.poll(() => rows(page, "requests").first().locator(".status").innerText()).toBe("reset");
+    await pay.getByLabel("Fault").selectOption("as written");
+    await expect.poll(async () => (await tags())[0]).toEqual(["1 rule"]);
+    expect([(await call(mock.url, "/pay")).status, page.faults]).toEqual([200, []]);
+  });
+
   test("of 10,000 contracts it draws a page, and finds any", async () => {
     const page = await open(
       await mockOf(Array.from({ length: 10_000 }, (_, index) => ({ request: { uri: `/r${index}` }, response: {} }))),

@@ -61,6 +61,46 @@ test("add, switch, pin and choose a state, and reset undoes them all", async () 
   expect(await answers()).toEqual([202, "full", 400]);
 });
 
+test.each(["reset", "empty", "cut", "garbage"])(
+  "the fault %s is set on a constant answer, and cleared",
+  async (fault) => {
+    const mock = await mockOf(CONTRACTS);
+    await call(mock.url, "/stock");
+    expect((await admin(mock, "PATCH", "contracts/2", { fault })).json()).toMatchObject({ fault });
+    await admin(mock, "PATCH", "contracts/2", { enabled: true });
+    await expect(call(mock.url, "/stock")).rejects.toThrow();
+    expect((await admin(mock, "GET", "requests?limit=1")).json().requests).toMatchObject([{ fault }]);
+    await admin(mock, "PATCH", "contracts/2", { fault: null });
+    expect((await call(mock.url, "/stock")).text).toBe("full");
+    await admin(mock, "PATCH", "contracts/2", { fault });
+    await admin(mock, "POST", "reset");
+    expect((await call(mock.url, "/stock")).text).toBe("full");
+  },
+);
+
+test("a change that is refused changes nothing", async () => {
+  const mock = await mockOf(CONTRACTS);
+  const refused = await admin(mock, "PATCH", "contracts/2", { status: 500, enabled: false, fault: "hung" });
+  expect([refused.status, refused.json().error]).toEqual([400, expect.stringContaining('Did you mean "hang"?')]);
+  expect((await call(mock.url, "/stock")).text).toBe("full");
+});
+
+test("flows say what is due, and a scenario can be moved", async () => {
+  const mock = await mockOf([
+    { description: "add", scenario: { name: "cart", next: "full" }, request: { uri: "/add" }, response: {} },
+    { description: "see", scenario: { name: "cart", state: "full" }, request: { uri: "/see" }, response: {} },
+    { description: "pay", after: "see", request: { uri: "/pay" }, response: {} },
+  ]);
+  const due = async () => (await admin(mock, "GET", "contracts")).json().contracts.map((contract) => contract.due);
+  expect(await due()).toEqual([true, false, false]);
+  expect((await admin(mock, "PUT", "scenarios", { name: "cart", state: "ful" })).json().error).toContain('"full"?');
+  expect((await admin(mock, "PUT", "scenarios", { name: "cart", state: "full" })).json()).toEqual({
+    scenarios: [{ name: "cart", state: "full", states: ["Started", "full"] }],
+  });
+  expect((await call(mock.url, "/see")).status).toBe(200);
+  expect(await due()).toEqual([true, true, true]);
+});
+
 test("a switch outlasts a reload", async () => {
   const mock = await mockOf(CONTRACTS, { watch: true });
   await admin(mock, "PATCH", "contracts/1", { enabled: false });

@@ -7,7 +7,8 @@ import type { Engine } from "../engine.js";
 import { ADMIN_PATH, type AdminHandler } from "../handler.js";
 import { sendPlain } from "../send.js";
 import { type Access, hasToken, whyForeign } from "./access.js";
-import { ACTIONS, NotFoundError } from "./api.js";
+import { ACTIONS } from "./api.js";
+import { NotFoundError } from "./changes.js";
 
 const PAGE_FILES = new Map([
   ["", "index.html"],

@@ -1,4 +1,26 @@
-// What the admin API answers. The page reads the same types.
+// What the admin API answers. The page reads the same types, so this file imports nothing of Node's.
+
+export type Fault = "reset" | "empty" | "cut" | "garbage" | "hang";
+
+export interface WarningView {
+  message: string;
+  file: string;
+  line: number;
+}
+
+export interface RuleView {
+  /** The request's body, or a header or the body of the answer. */
+  on: "request" | "header" | "body";
+  path: string;
+  /** As JSON text. */
+  rule: string;
+}
+
+export interface ScenarioView {
+  name: string;
+  state: string;
+  states: string[];
+}
 
 export interface ContractSummary {
   id: number;
@@ -12,10 +34,19 @@ export interface ContractSummary {
   /** The status of each response. */
   responses: number[];
   pinned: { index: number } | { status: number } | null;
+  /** The one that was set on the running mock. */
+  fault?: Fault;
+  after?: string[];
+  scenario?: { name: string; state?: string; next?: string };
+  /** For a contract in a flow: whether it can answer now. */
+  due?: boolean;
+  ruleCount?: number;
+  warnings?: WarningView[];
 }
 
 export interface ContractDetail extends ContractSummary {
   source: string;
+  rules: RuleView[];
 }
 
 export interface ContractList {
@@ -24,6 +55,9 @@ export interface ContractList {
   contracts: ContractSummary[];
   state: string | null;
   states: string[];
+  scenarios?: ScenarioView[];
+  /** What was doubtful when the files were loaded. */
+  warnings?: WarningView[];
 }
 
 export interface RequestView {
@@ -36,6 +70,7 @@ export interface RequestView {
   status: number;
   outcome: "matched" | "unmatched" | "proxied" | "failed" | "built-in";
   error?: string;
+  fault?: Fault;
   contract?: { id: number; description: string };
   nearMisses?: (ContractSummary & { mismatches: { path: string; message: string }[] })[];
   asContract?: string;

@@ -1,5 +1,5 @@
-import { MocozError, UsageError } from "../../contract/errors.js";
-import { isObject, type JsonObject } from "../../contract/json/value.js";
+import { UsageError } from "../../contract/errors.js";
+import { isObject, type Json, type JsonObject } from "../../contract/json/value.js";
 import { routeName } from "../../formats/moco/contract/exchange.js";
 import { valuesNamed } from "../../http/text.js";
 import { isWritten } from "../../load/container.js";
@@ -8,19 +8,11 @@ import type { Engine } from "../engine.js";
 import type { MockRoute } from "../mock-route.js";
 import { readUntrusted } from "./add.js";
 import type { ContractList, RequestList } from "./api-types.js";
-import { contractDetail, contractSummary, requestView } from "./views.js";
-
-export class NotFoundError extends MocozError {
-  override name = "NotFoundError";
-}
+import { faultNamed, moveScenario, routeById } from "./changes.js";
+import { scenariosOf, warningView } from "./insight.js";
+import { contractDetail, contractSummary, requestView, unlessEmpty } from "./views.js";
 
 type Action = (engine: Engine, request: MockRequest, id: number) => object;
-
-export function routeById(engine: Engine, id: number): MockRoute {
-  const route = engine.router.routes.find((each) => each.id === id && isWritten(each.contract));
-  if (!route) throw new NotFoundError(`There is no contract ${id}.`);
-  return route;
-}
 
 function numberIn(request: MockRequest, name: string): number | undefined {
   const [text] = valuesNamed(request.queries, name);
@@ -46,8 +38,17 @@ const listContracts: Action = (engine, request): ContractList => {
   };
   const routes = engine.router.routes.filter(fits);
   const offset = numberIn(request, "offset") ?? 0;
-  const contracts = routes.slice(offset, offset + (numberIn(request, "limit") ?? routes.length)).map(contractSummary);
-  return { total: routes.length, contracts, state: engine.state ?? null, states: engine.states };
+  const contracts = routes
+    .slice(offset, offset + (numberIn(request, "limit") ?? routes.length))
+    .map((route) => contractSummary(route, engine));
+  return {
+    total: routes.length,
+    contracts,
+    state: engine.state ?? null,
+    states: engine.states,
+    scenarios: unlessEmpty(scenariosOf(engine)),
+    warnings: unlessEmpty(engine.problems.filter(({ severity }) => severity !== "note").map(warningView)),
+  };
 };
 
 const addContracts: Action = (engine, request) => {
@@ -57,19 +58,35 @@ const addContracts: Action = (engine, request) => {
   return {
     contracts: engine.router.routes
       .filter(({ contract }) => contracts.includes(contract) && isWritten(contract))
-      .map(contractSummary),
+      .map((route) => contractSummary(route, engine)),
   };
 };
 
+/** Anything else is no index or status, and is refused as such. */
+const numberOf = (value: Json): number => (typeof value === "number" ? value : Number.NaN);
+
 const changeContract: Action = (engine, request, id) => {
   const route = routeById(engine, id);
-  const { enabled, response, status } = bodyWith(request, ["enabled", "response", "status"]);
-  if (enabled !== undefined && typeof enabled !== "boolean") throw new UsageError('"enabled" is true or false.');
+  const change = bodyWith(request, ["enabled", "response", "status", "fault"]);
+  const { enabled = route.enabled, response, status, fault = route.fault } = change;
+  // All is checked before anything is changed.
+  if (typeof enabled !== "boolean") throw new UsageError('"enabled" is true or false.');
+  const knownFault = faultNamed(fault);
   if (response === null || status === null) route.pin = undefined;
-  else if (response !== undefined) route.pinIndex(response as number);
-  else if (status !== undefined) route.pinStatus(status as number);
-  route.enabled = enabled ?? route.enabled;
-  return contractSummary(route);
+  else if (response !== undefined) route.pinIndex(numberOf(response));
+  else if (status !== undefined) route.pinStatus(numberOf(status));
+  route.enabled = enabled;
+  route.fault = knownFault;
+  return contractSummary(route, engine);
+};
+
+const listScenarios: Action = (engine) => ({ scenarios: scenariosOf(engine) });
+
+const changeScenario: Action = (engine, request) => {
+  const { name, state } = bodyWith(request, ["name", "state"]);
+  if (name === undefined || state === undefined) throw new UsageError('Send a JSON object with "name" and "state".');
+  moveScenario(engine, name, state);
+  return { scenarios: scenariosOf(engine) };
 };
 
 const chooseState: Action = (engine, request) => {
@@ -100,8 +117,9 @@ export const ACTIONS = new Map<string, Record<string, Action>>([
     },
   ],
   ["contracts", { GET: listContracts, POST: addContracts }],
-  ["contracts/ID", { GET: (engine, _, id) => contractDetail(routeById(engine, id)), PATCH: changeContract }],
+  ["contracts/ID", { GET: (engine, _, id) => contractDetail(routeById(engine, id), engine), PATCH: changeContract }],
   ["contracts/state", { GET: (engine) => ({ state: engine.state ?? null }), PUT: chooseState }],
+  ["scenarios", { GET: listScenarios, PUT: changeScenario }],
   ["requests", { GET: listRequests }],
   [
     "reset",

@@ -8,11 +8,14 @@ import type { Engine } from "../engine.js";
 import type { Entry } from "../journal.js";
 import type { MockRoute } from "../mock-route.js";
 import type { ContractDetail, ContractSummary, RequestView } from "./api-types.js";
+import { isDue, rulesOf, warningsOf } from "./insight.js";
 
 const LONGEST_BODY = 16_384;
 
-export function contractSummary(route: MockRoute): ContractSummary {
-  const { id, contract, enabled, hits, pin, statuses } = route;
+export const unlessEmpty = <T>(list: T[]): T[] | undefined => (list.length > 0 ? list : undefined);
+
+export function contractSummary(route: MockRoute, engine: Engine): ContractSummary {
+  const { id, contract, enabled, hits, pin, fault, statuses } = route;
   const { file, line } = contract.at.position();
   const given = contract.verify.given.map(({ name }) => name);
   return {
@@ -26,17 +29,25 @@ export function contractSummary(route: MockRoute): ContractSummary {
     given,
     responses: statuses,
     pinned: pin ?? null,
+    fault,
+    after: unlessEmpty(contract.after.map(({ description }) => description)),
+    scenario: contract.scenario,
+    due: isDue(contract, engine),
+    ruleCount: rulesOf(contract).length || undefined,
+    warnings: unlessEmpty(warningsOf(contract)),
   };
 }
 
-export const contractDetail = (route: MockRoute): ContractDetail => ({
-  ...contractSummary(route),
+export const contractDetail = (route: MockRoute, engine: Engine): ContractDetail => ({
+  ...contractSummary(route, engine),
+  rules: rulesOf(route.contract),
   source: prettyJson(fromPlain([writeContract(route.contract)]), "")
     .slice(4, -2)
     .replaceAll("\n  ", "\n"),
 });
 
-export function requestView({ id, time, request, route, outcome, status, error }: Entry, engine: Engine): RequestView {
+export function requestView(entry: Entry, engine: Engine): RequestView {
+  const { id, time, request, route, outcome, status, error, fault } = entry;
   const { method, target, headers } = request;
   const view: RequestView = {
     id,
@@ -48,11 +59,12 @@ export function requestView({ id, time, request, route, outcome, status, error }
     status,
     outcome,
     error,
+    fault,
     contract: route && { id: route.id, description: route.contract.description },
   };
   if (outcome === "unmatched") {
     view.nearMisses = engine.nearest(request).map((miss) => ({
-      ...contractSummary(miss.route),
+      ...contractSummary(miss.route, engine),
       mismatches: miss.mismatches
         .slice(0, 20)
         .map((mismatch) => ({ path: mismatch.path, message: describeMismatch(mismatch) })),

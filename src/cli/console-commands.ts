@@ -1,0 +1,108 @@
+import { FAULTS } from "../contract/definition.js";
+import { UsageError } from "../contract/errors.js";
+import { printable } from "../contract/snippet.js";
+import { counted } from "../contract/spelling.js";
+import { isWritten } from "../load/container.js";
+import type { ContractSummary } from "../server/admin/api-types.js";
+import { faultNamed, moveScenario, routeById } from "../server/admin/changes.js";
+import { scenariosOf } from "../server/admin/insight.js";
+import { contractDetail, contractSummary } from "../server/admin/views.js";
+import type { Engine } from "../server/engine.js";
+import type { MockRoute } from "../server/mock-route.js";
+
+const HELP = `list                 List the contracts
+info ID              Show one
+toggle ID            Switch one off or on
+response ID STATUS   Make one answer with its response of that status; without STATUS, as it is written
+fault ID FAULT       Break one's connection: ${FAULTS.join(", ")}; without FAULT, as it is written
+scenario NAME STATE  Move a scenario to a state; without them, list the scenarios
+reset                Undo all changes, and forget the requests
+quit                 Stop the mock`;
+
+function statusOf({ responses, pinned }: ContractSummary): string {
+  if (!pinned) return responses.join("/");
+  return `${"index" in pinned ? responses[pinned.index] : pinned.status} (pinned)`;
+}
+
+function line(route: MockRoute, engine: Engine): string {
+  const summary = contractSummary(route, engine);
+  const { id, enabled, hits, description, route: name, fault, due, warnings } = summary;
+  const columns = [
+    String(id).padStart(4),
+    enabled ? "on " : "off",
+    name,
+    statusOf(summary),
+    fault && `fault: ${fault}`,
+    due !== undefined && (due ? "due" : "waiting"),
+    `${hits} hits`,
+    description !== name && description,
+    warnings && `(${counted(warnings.length, "warning")})`,
+  ];
+  return printable(columns.filter(Boolean).join("  "));
+}
+
+function info(route: MockRoute, engine: Engine): string {
+  const { source, warnings = [] } = contractDetail(route, engine);
+  const warned = warnings.map((warning) => printable(`warning: line ${warning.line}: ${warning.message}`));
+  return [line(route, engine), route.contract.at, ...warned, source].join("\n");
+}
+
+function list(engine: Engine): string {
+  const { proxy } = engine.options;
+  const lines = engine.router.routes.filter(({ contract }) => isWritten(contract)).map((route) => line(route, engine));
+  return [...lines, ...(proxy ? [`All else goes to ${proxy}`] : [])].join("\n");
+}
+
+/** Both the name and the state may hold spaces. */
+function scenario(engine: Engine, words: string[]): string {
+  const text = words.join(" ");
+  const names = scenariosOf(engine).map(({ name }) => name);
+  const name =
+    names.toSorted((a, b) => b.length - a.length).find((each) => `${text} `.startsWith(`${each} `)) ?? words[0];
+  if (name !== undefined) moveScenario(engine, name, text.slice(name.length + 1));
+  const lines = scenariosOf(engine).map((each) =>
+    printable(`${each.name}: ${each.state}  (${each.states.join(", ")})`),
+  );
+  return lines.join("\n") || "There are no scenarios.";
+}
+
+const CHANGES = new Map<string, (route: MockRoute, value: string | undefined) => void>([
+  [
+    "toggle",
+    (route) => {
+      route.enabled = !route.enabled;
+    },
+  ],
+  [
+    "response",
+    (route, status) => {
+      if (status === undefined) route.pin = undefined;
+      else route.pinStatus(Number(status));
+    },
+  ],
+  [
+    "fault",
+    (route, name) => {
+      route.fault = faultNamed(name);
+    },
+  ],
+]);
+
+/** Does what a line of the console says, and gives the answer. */
+export function execute(engine: Engine, [command = "", ...words]: string[]): string {
+  if (command === "help") return HELP;
+  if (command === "list") return list(engine);
+  if (command === "scenario") return scenario(engine, words);
+  if (command === "reset") {
+    engine.reset();
+    return "All is as it is written.";
+  }
+  const change = CHANGES.get(command);
+  if (!change && command !== "info") throw new UsageError(`There is no command "${command}". Type help.`);
+  const [id = "", value] = words;
+  if (!/^\d+$/.test(id)) throw new UsageError(`${command} needs a contract's ID, which list shows.`);
+  const route = routeById(engine, Number(id));
+  if (!change) return info(route, engine);
+  change(route, value);
+  return line(route, engine);
+}

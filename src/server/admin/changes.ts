@@ -1,0 +1,35 @@
+import { FAULTS } from "../../contract/definition.js";
+import { MocozError, UsageError } from "../../contract/errors.js";
+import { didYouMean } from "../../contract/spelling.js";
+import { isWritten } from "../../load/container.js";
+import type { Engine } from "../engine.js";
+import type { MockRoute } from "../mock-route.js";
+import { scenariosOf } from "./insight.js";
+
+// What the API and the console both do to a running mock.
+
+export class NotFoundError extends MocozError {
+  override name = "NotFoundError";
+}
+
+export function routeById(engine: Engine, id: number): MockRoute {
+  const route = engine.router.routes.find((each) => each.id === id && isWritten(each.contract));
+  if (!route) throw new NotFoundError(`There is no contract ${id}.`);
+  return route;
+}
+
+function oneOf<T extends string>(kind: string, written: unknown, known: readonly T[]): T {
+  const found = known.find((each) => each === written);
+  if (found !== undefined) return found;
+  const choice = known.length > 0 ? ` There are: ${known.join(", ")}.` : "";
+  throw new UsageError(`There is no ${kind} ${JSON.stringify(written)}.${didYouMean(String(written), known)}${choice}`);
+}
+
+export const faultNamed = (written: unknown): MockRoute["fault"] =>
+  written === null || written === undefined ? undefined : oneOf("fault", written, FAULTS);
+
+export function moveScenario(engine: Engine, name: unknown, state: unknown): void {
+  const scenarios = new Map(scenariosOf(engine).map((each) => [each.name, each.states]));
+  const known = oneOf("scenario", name, [...scenarios.keys()]);
+  engine.progress.states.set(known, oneOf("state", state, scenarios.get(known) ?? []));
+}

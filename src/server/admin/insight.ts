@@ -1,0 +1,45 @@
+import { ensure, groupBy } from "../../contract/collections.js";
+import { FIRST_STATE, isInFlow } from "../../contract/flow.js";
+import { printJson } from "../../contract/json/print.js";
+import type { Problem } from "../../contract/mismatch.js";
+import type { Contract } from "../../contract/model.js";
+import type { Rule } from "../../contract/rule.js";
+import { conditionsOf } from "../../contract/walk.js";
+import { lint, verifyingDefects } from "../../respond/inspect.js";
+import type { Engine } from "../engine.js";
+import type { RuleView, ScenarioView, WarningView } from "./api-types.js";
+
+export function rulesOf(contract: Contract): RuleView[] {
+  const views = (on: RuleView["on"], rules: readonly Rule[]): RuleView[] =>
+    rules.map(({ path, schema }) => ({ on, path, rule: printJson(schema) }));
+  const ofRequest = conditionsOf(contract).flatMap((condition) => ("rules" in condition && condition.rules) || []);
+  const { match, matchHeaders } = contract.verify;
+  return [...views("request", ofRequest), ...views("header", matchHeaders), ...views("body", match)];
+}
+
+export const warningView = ({ message, position: { file, line } }: Problem): WarningView => ({ message, file, line });
+
+const warnings = new WeakMap<Contract, WarningView[]>();
+
+/** Found when a contract is first shown, so that a mock's start pays nothing. */
+export const warningsOf = (contract: Contract): WarningView[] =>
+  ensure(warnings, contract, () => [...verifyingDefects(contract), ...lint(contract)].map(warningView));
+
+/** Whether its flow lets a contract answer now, for at least some values of its variables. */
+export function isDue(contract: Contract, { progress }: Engine): boolean | undefined {
+  if (!isInFlow(contract)) return undefined;
+  const { after } = contract;
+  const isCued = after.length === 0 || after.some(({ description }) => progress.served.has(description));
+  return isCued && progress.isInState(contract);
+}
+
+export function scenariosOf({ router, progress }: Engine): ScenarioView[] {
+  const steps = router.routes.flatMap(({ contract }) => contract.scenario ?? []);
+  return Array.from(
+    groupBy(steps, ({ name }) => name),
+    ([name, own]) => {
+      const named = own.flatMap(({ state, next }) => [state ?? [], next ?? []].flat());
+      return { name, state: progress.stateOf(name), states: [...new Set([FIRST_STATE, ...named])] };
+    },
+  );
+}
