@@ -3,10 +3,11 @@ import type { Contract } from "../contract/model.js";
 import { drawSnippet, type Paint, printable } from "../contract/snippet.js";
 import { counted } from "../contract/spelling.js";
 import type { Finding } from "../gate/finding.js";
+import { witnessLines } from "../gate/witness.js";
 import { countOf, type Entry, type Report } from "./report.js";
 
 function drawFinding(
-  { severity, message, position, contract, mismatches = [], other }: Finding,
+  { severity, message, position, contract, mismatches = [], other, witness }: Finding,
   word: string,
   paint: Paint,
 ): string {
@@ -20,6 +21,7 @@ function drawFinding(
     title,
     ...places,
     ...(other ? [drawSnippet(other.at.position(), printable(other.description), paint)] : []),
+    ...(witness ? witnessLines(witness).map(printable) : []),
     "",
   ].join("\n");
 }
@@ -36,7 +38,7 @@ export function gateReport(
       ? { error: "error", warning: "warning", note: "note" }
       : { error: "breaking", warning: "not compared", note: "compatible" };
   const found = findings.map((finding): Entry => {
-    const { severity, message, position, contract, mismatches = [] } = finding;
+    const { severity, message, position, contract, mismatches = [], witness } = finding;
     const fails = severity === "error" || (isStrict && severity === "warning");
     const status = fails ? "failed" : severity === "warning" && command === "diff" ? "skipped" : "passed";
     return {
@@ -46,6 +48,7 @@ export function gateReport(
       ms: 0,
       reason: message,
       mismatches,
+      witness,
       position: () => position,
       draw: (paint) => drawFinding(finding, words[severity], paint),
     };

@@ -15,11 +15,11 @@ function warningView(warning: Warning): object {
 }
 
 function resultView(entry: Entry): object {
-  const { description, status, severity, ms, reason, suggestion, replay } = entry;
+  const { description, status, severity, ms, reason, suggestion, replay, witness } = entry;
   const { file, line } = entry.position();
   const mismatches = entry.mismatches.map(mismatchView);
   const warnings = entry.warnings?.map(warningView);
-  return { description, file, line, status, severity, ms, reason, mismatches, warnings, suggestion, replay };
+  return { description, file, line, status, severity, ms, reason, mismatches, warnings, suggestion, replay, witness };
 }
 
 export const jsonReporter: Reporter = ({ entries, verdict }) =>

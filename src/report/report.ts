@@ -2,6 +2,7 @@ import type { JsonObject } from "../contract/json/value.js";
 import type { Mismatch, Warning } from "../contract/mismatch.js";
 import type { Position } from "../contract/place.js";
 import type { Paint } from "../contract/snippet.js";
+import type { Witness } from "../gate/witness.js";
 
 /** One line of any report: a verified contract, or a finding of `check` or `diff`. */
 export interface Entry {
@@ -15,6 +16,8 @@ export interface Entry {
   warnings?: readonly Warning[];
   suggestion?: JsonObject;
   replay?: string;
+  /** Only `diff` has it: the exchange that shows a breaking change. */
+  witness?: Witness;
   position(): Position;
   /** For people. It is empty where there is nothing to say. */
   draw(paint: Paint): string;
