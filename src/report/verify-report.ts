@@ -18,9 +18,27 @@ function drawOnce(result: Result, alike: readonly Result[], paint: Paint): strin
   return `${paint("red", "✗")} ${printable(`${contract.description} and ${alike.length - 1} more: ${reason}`)}`;
 }
 
-/** Has an entry for each result, in their order. */
-export function verifyReport(given: readonly Result[], isStrict: boolean, ms: number): Report {
-  const results = isStrict ? given.map(strictly) : given;
+/** The responses of an API document that nothing brings about are one result, at the end. */
+function withUnpromptedAsOne(results: readonly Result[]): readonly Result[] {
+  const isUnprompted = ({ contract, status }: Result): boolean => status === "skipped" && contract.unprompted === true;
+  const [first, ...others] = results.filter(isUnprompted);
+  if (!first || others.length === 0) return results;
+  const description = `${first.contract.description} and ${counted(others.length, "more response")}`;
+  return [
+    ...results.filter((result) => !isUnprompted(result)),
+    { ...first, contract: { ...first.contract, description } },
+  ];
+}
+
+/** It counts all the results, and draws those that fail or are `isNew`. */
+export function verifyReport(
+  given: readonly Result[],
+  isStrict: boolean,
+  ms: number,
+  isNew = (_: Result): boolean => true,
+): Report {
+  const folded = withUnpromptedAsOne(given);
+  const results = isStrict ? folded.map(strictly) : folded;
   const unreached = results.filter(({ error }) => error instanceof ProviderError);
   const outages = groupBy(unreached, ({ reason }) => reason);
   const entries = results.map((result): Entry => {
@@ -35,7 +53,7 @@ export function verifyReport(given: readonly Result[], isStrict: boolean, ms: nu
       suggestion,
       replay,
       position: () => contract.at.position(),
-      draw: (paint) => drawOnce(result, outages.get(reason) ?? [], paint),
+      draw: (paint) => (status === "failed" || isNew(result) ? drawOnce(result, outages.get(reason) ?? [], paint) : ""),
     };
   });
   const { passed, failed, skipped } = countsOf(entries);

@@ -47,7 +47,7 @@ export class Job {
     return { results, ms: performance.now() - started };
   }
 
-  report({ results, ms }: Run): Report {
-    return verifyReport(results, this.#isStrict, ms);
+  report({ results, ms }: Run, isNew?: (result: Result) => boolean): Report {
+    return verifyReport(results, this.#isStrict, ms, isNew);
   }
 }

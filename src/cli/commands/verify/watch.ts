@@ -62,13 +62,8 @@ class Rounds {
       const result = ran.get(step) ?? earlier.get(keys.get(step));
       if (result) this.#known.set(keys.get(step), { ...result, contract: step.contract });
     }
-    const report = this.job.report({ results: [...this.#known.values()], ms });
-    // A report counts all the contracts, and draws those that ran or still fail.
-    const hasRun = plan.steps.map((step) => ran.has(step));
-    const entries = report.entries.map((entry, index) =>
-      hasRun[index] || entry.status === "failed" ? entry : { ...entry, draw: () => "" },
-    );
-    this.write({ ...report, entries });
+    const hasRun = new Set(touched.steps.map(({ contract }) => contract.at));
+    this.write(this.job.report({ results: [...this.#known.values()], ms }, ({ contract }) => hasRun.has(contract.at)));
     console.error(`Ran ${fresh.length} of ${counted(plan.steps.length, "contract")}. Watching for changes.\n`);
   }
 }
