@@ -1,4 +1,5 @@
 import { afterAll, afterEach, beforeAll, beforeEach, expect, test } from "vitest";
+import type { Description } from "./contract/description.js";
 import { messageOf, NotVerifiedError, UsageError } from "./contract/errors.js";
 import type { Sources } from "./load/load.js";
 import { Mock } from "./server/mock.js";
@@ -26,7 +27,10 @@ function runningTest(): string {
 
 /** Verifies the contracts whose description is the running test's name, or the one that is given. */
 export function assertContract(options?: AssertOptions): Promise<VariableValues>;
-export function assertContract(description: string, options?: AssertOptions): Promise<VariableValues>;
+export function assertContract<Text extends string>(
+  description: Description<Text>,
+  options?: AssertOptions,
+): Promise<VariableValues>;
 export async function assertContract(first?: string | AssertOptions, options?: AssertOptions): Promise<VariableValues> {
   return typeof first === "string" ? assertByDescription(first, options) : assertByDescription(runningTest(), first);
 }
@@ -71,8 +75,15 @@ export function useMock(source?: Sources | Mock, options: UseMockOptions = {}): 
     if (!mock.transport) await mock.open();
   });
   beforeEach(() => mock.reset());
-  afterEach(() => {
-    if (!options.allowUnmatched) mock.verify({ unexpected: true });
+  afterEach(({ task }) => {
+    const [failure] = task.result?.errors ?? [];
+    if (failure && mock.varied) failure.message += `\n\n${mock.varied}`;
+    try {
+      if (!options.allowUnmatched) mock.verify({ unexpected: true });
+    } catch (error) {
+      if (error instanceof Error && !failure && mock.varied) error.message += `\n\n${mock.varied}`;
+      throw error;
+    }
   });
   afterAll(() => mock.close());
   return mock;

@@ -1,6 +1,7 @@
 import path from "node:path";
 import { type LoadedConfig, loadConfig, loadConfigSync } from "../config/config.js";
 import { ensure } from "../contract/collections.js";
+import type { Description } from "../contract/description.js";
 import { UsageError } from "../contract/errors.js";
 import type { Contract } from "../contract/model.js";
 import { isWritten, unknownDescription } from "../load/container.js";
@@ -72,6 +73,10 @@ export function contractsFor(options: AssertOptions): Contract[] {
 }
 
 /** Verifies the provider against the contracts with a description, and gives their variables. */
+export function assertContract<Text extends string>(
+  description: Description<Text>,
+  options?: AssertOptions,
+): Promise<VariableValues>;
 export async function assertContract(description: string, options: AssertOptions = {}): Promise<VariableValues> {
   if (typeof description !== "string")
     throw new UsageError("assertContract needs a description. The one in mocoz/vitest takes the test's name.");
