@@ -65,7 +65,9 @@ export class JsonDocument {
   ) {}
 
   put(path: JsonPath, make: Make): void {
-    const made = this.#along(this.root, path, make);
+    // A filter on the whole body mostly means an object, as in the stubs of Spring Cloud Contract.
+    const isObjectMeant = path.steps[0]?.kind === "filter" && this.seed % 2 === 0;
+    const made = this.#along(this.root ?? (isObjectMeant ? {} : undefined), path, make);
     if (made !== undefined) this.root = made;
   }
 
@@ -88,6 +90,7 @@ export class JsonDocument {
     if (step.kind === "keys") return this.#atKey(node, step.keys[this.seed % step.keys.length] as Key, below);
     if (step.kind === "slice") return this.#atKey(node, step.from ?? 0, below);
     const fitting: Make = (item) => {
+      if (step.kind === "wildcard" && rest[0]?.kind === "filter") return below(item ?? {});
       const tested = step.kind === "filter" ? this.#satisfy(step.filter, item) : item;
       if (step.kind === "filter" && tested === undefined) return undefined;
       // What the path selects must still pass the filter.
