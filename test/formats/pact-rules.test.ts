@@ -246,6 +246,15 @@ describe("rules on other parts", () => {
     ).toEqual([200, 400, 400, 400]);
   });
 
+  test("a form whose field has no name, and is repeated", async () => {
+    const requests = ["a=1&=x&=y", "a=1&=x&=y&=y"].map((body) => ["/a", post(body, FORM)]);
+    expect(await taken({ headers: FORM, body: "=x&=y&a=1" }, requests)).toEqual([200, 400]);
+  });
+
+  test("letter case counts in every header", async () => {
+    await expectVerdicts({ headers: { Vary: "Origin" } }, ["Origin"], ["origin"], (Vary) => ({ headers: { Vary } }));
+  });
+
   test("a form in a response", async () => {
     await expectVerdicts(form, ["kind=new&mail=c%40d&more=1"], ["kind=new&mail=c", "mail=c%40d"], (body) => ({
       headers: FORM,

@@ -5,18 +5,28 @@ import { datePattern, formatDate } from "../../syntax/template/date-format.js";
 /** With no format, writers differ on whether a time has a fraction and an offset. */
 export const DEFAULT_FORMATS = {
   date: "yyyy-MM-dd",
-  time: "HH:mm:ss[.SSS][XXX]",
-  datetime: "yyyy-MM-dd'T'HH:mm:ss[.SSS][XXX]",
+  time: "HH:mm:ss[.SSSSSSSSS][XXX]",
+  datetime: "yyyy-MM-dd'T'HH:mm:ss[.SSSSSSSSS][XXX]",
 };
 
 const TOKENS = /([A-Za-z])\1*|'(?:[^']|'')*'|[^A-Za-z]/g;
 const OFFSET = "[+-]\\d\\d(?::?\\d\\d)?";
 
+/** Short patterns for the common fields, since a failure shows them. */
+const RANGES: Record<string, string> = {
+  M: "0[1-9]|1[0-2]",
+  d: "0[1-9]|[12]\\d|3[01]",
+  H: "0\\d|1\\d|2[0-3]",
+  h: "0[1-9]|1[0-2]",
+  m: "0\\d|[1-5]\\d",
+  s: "0\\d|[1-5]\\d",
+};
+
 /** The letters that SimpleDateFormat lacks or reads more narrowly: what each matches, and a format that prints one. */
 const LETTERS: Record<string, (width: number) => [pattern: string, format: string]> = {
   u: (width) => [datePattern("y".repeat(width)), "y".repeat(width)],
   L: (width) => [datePattern("M".repeat(width)), "M".repeat(width)],
-  S: (width) => [`\\d{${width === 3 ? "1,9" : width}}`, `'${"0".repeat(width)}'`],
+  S: (width) => [`\\d{1,${width}}`, `'${"0".repeat(width)}'`],
   n: () => ["\\d{1,9}", "'0'"],
   x: (width) => [OFFSET, width > 2 ? "XXX" : "Z"],
   Z: (width) => [`(?:Z|${OFFSET})`, width === 5 ? "XXX" : "Z"],
@@ -27,8 +37,10 @@ const LETTERS: Record<string, (width: number) => [pattern: string, format: strin
 function tokenPattern(token: string, letter: string | undefined): string {
   if (token === "[") return "(?:";
   if (token === "]") return ")?";
-  // When it is read, a field of one letter may be padded.
-  if (/^[MdHhkKms]$/.test(token)) return `0?${datePattern(token)}`;
+  if (token === "yyyy" || token === "uuuu") return "\\d{4}";
+  const range = token.length < 3 ? RANGES[letter ?? ""] : undefined;
+  // A field of one letter may be padded or not.
+  if (range) return `(?:${token.length === 1 ? range.replace("0", "0?") : range})`;
   return LETTERS[letter ?? ""]?.(token.length)[0] ?? datePattern(token);
 }
 

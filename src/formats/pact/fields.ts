@@ -37,7 +37,7 @@ function encodedName(name: string): string {
 function wrongFields(fields: readonly Field[]): string {
   const faults = fields.flatMap(({ name, values, rule }) => {
     const { min = 0, max } = rule.kind === "open" ? rule : { min: values.length, max: values.length };
-    const named = `${encodedName(name)}(?![^=&])`;
+    const named = `(?=[^&])${encodedName(name)}(?![^=&])`;
     const atLeast = (count: number): string => `(?:(?:(?!${named})[^&]*+&)*+${named}[^&]*+&?){${count}}`;
     return [...(min > 1 ? [`(?!${atLeast(min)})`] : []), ...(max === undefined ? [] : [atLeast(max + 1)])];
   });

@@ -87,7 +87,7 @@ export class Section<Name extends string = string> {
     const code = this.text(name);
     if (code === undefined) return;
     this.commands.push(code);
-    this.file.warn(`The Java command ${code} cannot run here, so this contract is served and not verified.`, [
+    this.file.warn(`The Java command ${code} cannot run here, so this contract is not verified.`, [
       ...this.where,
       name,
     ]);
