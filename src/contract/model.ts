@@ -257,5 +257,7 @@ export interface Contract {
   enabled: boolean;
   /** A skipped response of an API document, which no request brings about. */
   unprompted?: boolean;
+  /** Where the request, response and `verify` are made on first use: what is known without them. */
+  outline?: Contract;
   at: Place;
 }

@@ -10,7 +10,7 @@ import {
   stringsIn,
 } from "./json/value.js";
 import type { Contract } from "./model.js";
-import { allParts } from "./walk.js";
+import { allParts, outlineOf } from "./walk.js";
 
 /** Literal text, or a variable. */
 export type Piece = string | { name: string };
@@ -53,7 +53,7 @@ export class Variables {
     const glob = more.glob ?? (more.outer ? more.outer.#glob : undefined);
     this.#glob = glob && new RegExp(glob, `${glob.flags.replace(/[gy]/g, "")}g`);
     for (const name of more.given ?? []) this.#names.add(name);
-    for (const contract of contracts) this.#learn(contract);
+    for (const contract of contracts) this.#learn(outlineOf(contract));
   }
 
   #learn({ vars, verify, response }: Contract): void {

@@ -84,3 +84,6 @@ export function holdsFunction(contract: Contract): boolean {
     part.kind === "body" && (part.content.kind === "function" || part.transform !== undefined);
   return conditionsOf(contract).some(({ kind }) => kind === "function") || partsOf(contract).some(isComputed);
 }
+
+/** What a mock reads of a contract while it starts. */
+export const outlineOf = (contract: Contract): Contract => contract.outline ?? contract;

@@ -42,6 +42,11 @@ export interface ConvertedContract {
   defect?: string;
   /** @internal A skipped response that no request brings about. Reports count these together. */
   unprompted?: true;
+  /**
+   * @internal Makes the contract, of which `contract` is then only the outline: its name, its states, and a request that
+   * takes no less. It has no variables and no files. It is not copied, so contracts may share their schemas.
+   */
+  complete?(): ConvertedContract;
 }
 
 export interface ConvertedFile {

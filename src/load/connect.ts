@@ -47,6 +47,6 @@ function aimLinks(contracts: readonly Contract[]): void {
 /** Settles what the contracts of a set say about each other. */
 export function connect<C extends readonly Contract[]>(contracts: C): C {
   checkFlows(contracts);
-  aimLinks(contracts);
+  aimLinks(contracts.filter(({ outline }) => !outline));
   return contracts;
 }

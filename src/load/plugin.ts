@@ -85,4 +85,6 @@ export interface LoadOptions {
   git?: GitOptions;
   /** @internal Moco's own command line: its globs, and its uris as they are written. */
   mocoRules?: boolean;
+  /** @internal For a mock, which need not make a contract until a request reaches its path. */
+  isForMock?: boolean;
 }

@@ -11,6 +11,8 @@ import type { Surroundings } from "../formats/moco/reading.js";
 import type { OpenFile } from "./contract-file.js";
 
 const MOST_REFUSALS = 100;
+/** Up to this many are made at once, so that the mock can warn of their faults. */
+const MOST_COMPLETED = 200;
 
 export interface Rank {
   priority: number;
@@ -25,12 +27,18 @@ export interface ReadFile extends Omit<ConvertedFile, "contracts"> {
 export const isSettings = ({ data }: OpenFile): boolean =>
   listOf(data).some((item) => isObject(item) && typeof item.include === "string");
 
-function toModel(file: OpenFile, root: Place, converted: ConvertedContract, around: Surroundings): Contract[] {
+function toModel(
+  file: OpenFile,
+  root: Place,
+  converted: ConvertedContract,
+  around: Surroundings,
+  isJson = false,
+): Contract[] {
   const { contract, where, enabled, defect, unprompted } = converted;
   // A contract that is a piece of the file itself has a place for each of its keys.
   const isInPlace = typeof where === "object" && valueAt(file.data, where) === contract;
   const at = isInPlace ? root.below(where) : new WholePlace(file.source, () => file.position(where));
-  const contracts = readContract(isInPlace ? contract : fromPlain(contract), at, around);
+  const contracts = readContract(isInPlace || isJson ? contract : fromPlain(contract), at, around);
   for (const each of contracts) {
     if (enabled === false) each.enabled = false;
     if (unprompted) each.unprompted = true;
@@ -39,15 +47,45 @@ function toModel(file: OpenFile, root: Place, converted: ConvertedContract, arou
   return contracts;
 }
 
+function deferred(outline: Contract, make: () => Contract | undefined): Contract {
+  let made: Contract | undefined;
+  const whole = (): Contract => {
+    made ??= make() ?? outline;
+    return made;
+  };
+  return {
+    ...outline,
+    outline,
+    get request() {
+      return whole().request;
+    },
+    get response() {
+      return whole().response;
+    },
+    get verify() {
+      return whole().verify;
+    },
+  };
+}
+
 /** A contract that is refused does not hide the faults of those after it. */
 function readWith(converter: ContractConverter, file: OpenFile, around: Surroundings): ReadFile {
   const { contracts, ...rest } = converter.read(file);
   const root = new Place(file.source);
   const read: ReadFile = { ...rest, contracts: [], ranks: new Map() };
+  const mayWait = file.options.isForMock && contracts.length > MOST_COMPLETED;
+  const modelsOf = (converted: ConvertedContract): Contract[] => {
+    const { complete } = converted;
+    if (!complete) return toModel(file, root, converted, around);
+    const make = (): Contract[] => toModel(file, root, complete(), around, true);
+    return mayWait
+      ? toModel(file, root, converted, around, true).map((outline) => deferred(outline, () => make()[0]))
+      : make();
+  };
   for (const converted of contracts) {
     const { priority, replaces = true } = converted;
     try {
-      for (const contract of toModel(file, root, converted, around)) {
+      for (const contract of modelsOf(converted)) {
         read.contracts.push(contract);
         if (priority !== undefined) read.ranks.set(contract, { priority, replaces });
       }

@@ -1,6 +1,7 @@
 import type { Contract } from "../contract/model.js";
 import type { Variables } from "../contract/variables.js";
 import { isAddress } from "../contract/variables.js";
+import { outlineOf } from "../contract/walk.js";
 import { hasSecondReading, mocoReading } from "../formats/moco/meant-uri.js";
 import { compileConditions, isLiteral, namesInConditions, pathsOf } from "./conditions.js";
 import type { Check } from "./kind.js";
@@ -46,7 +47,7 @@ export class Route {
   }
 
   get paths(): PathShape[] {
-    return pathsOf(this.contract.request, this.variables) ?? [ANY_PATH];
+    return pathsOf(outlineOf(this.contract).request, this.variables) ?? [ANY_PATH];
   }
 
   /** The values that a request gives to this contract's variables. */

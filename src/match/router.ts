@@ -1,4 +1,5 @@
 import type { Mismatch } from "../contract/mismatch.js";
+import { outlineOf } from "../contract/walk.js";
 import { hasSecondReading } from "../formats/moco/meant-uri.js";
 import type { Bucket } from "./bucket.js";
 import { PathIndex } from "./path-index.js";
@@ -31,7 +32,7 @@ export class Router<R extends Route = Route> {
     const plain = indexed.filter((route) => !isFollower(route));
     this.#index = new PathIndex(plain);
     this.#followers = indexOf(indexed.filter(isFollower));
-    this.#meant = indexOf(plain.filter(({ contract }) => hasSecondReading(contract.request)));
+    this.#meant = indexOf(plain.filter(({ contract }) => hasSecondReading(outlineOf(contract).request)));
     this.#fallbacks = routes.filter(({ contract }) => contract.role === "fallback");
     this.twins = new Twins(routes);
     this.cues = new Cues(routes);

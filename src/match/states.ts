@@ -1,6 +1,7 @@
 import { groupBy } from "../contract/collections.js";
 import { printJson } from "../contract/json/print.js";
 import type { ProviderState } from "../contract/model.js";
+import { outlineOf } from "../contract/walk.js";
 import { routeName } from "../formats/moco/contract/exchange.js";
 import { matchKey } from "../formats/moco/request.js";
 import type { MockRequest } from "./request.js";
@@ -20,6 +21,9 @@ export const stateKey = (given: readonly ProviderState[]): string =>
 const mayHaveTwins = ({ contract, order }: Route): boolean =>
   (contract.role === "exchange" || contract.role === "fallback") && (order >= 0 || contract.verify.given.length > 0);
 
+const nameOf = ({ contract, paths }: Route): string =>
+  `${routeName(outlineOf(contract).request)} ${paths.map(({ start }) => start)}`;
+
 const statesOf = ({ contract }: Route): string => stateKey(contract.verify.given);
 
 /** Routes that differ only in `given`. Those of one method and path are compared when the first is asked for. */
@@ -28,17 +32,15 @@ export class Twins<R extends Route> {
   readonly #known = new Map<R, R[] | undefined>();
 
   constructor(routes: readonly R[]) {
-    const hasStates = routes.some(({ contract }) => contract.verify.given.length > 0);
-    this.#namesakes = groupBy(hasStates ? routes.filter(mayHaveTwins) : [], ({ contract }) =>
-      routeName(contract.request),
-    );
+    const hasStates = routes.some(({ contract }) => outlineOf(contract).verify.given.length > 0);
+    this.#namesakes = groupBy(hasStates ? routes.filter(mayHaveTwins) : [], nameOf);
   }
 
   /** All of its kind, in order. Undefined for a route that has no twin. */
   of(route: R): R[] | undefined {
     if (this.#namesakes.size === 0 || !mayHaveTwins(route)) return undefined;
     if (this.#known.has(route)) return this.#known.get(route);
-    const namesakes = this.#namesakes.get(routeName(route.contract.request)) ?? [];
+    const namesakes = this.#namesakes.get(nameOf(route)) ?? [];
     for (const group of groupBy(namesakes, ({ contract }) => matchKey(contract)).values()) {
       const twins = new Set(group.map(statesOf)).size > 1 ? group : undefined;
       for (const each of group) this.#known.set(each, twins);

@@ -2,6 +2,7 @@ import type { Json } from "../contract/json/value.js";
 import type { Limits } from "../contract/limits.js";
 import type { Contract } from "../contract/model.js";
 import { asTypeOf, isAddress, type Lookup, type Variables } from "../contract/variables.js";
+import { outlineOf } from "../contract/walk.js";
 import { capturedExample } from "../load/json-body.js";
 import type { MockRequest } from "../match/request.js";
 import type { Route } from "../match/route.js";
@@ -37,7 +38,7 @@ export class Examples {
     readonly given: ReadonlyMap<string, Json>,
   ) {
     for (const contract of contracts) {
-      for (const { name } of contract.verify.capture)
+      for (const { name } of outlineOf(contract).verify.capture)
         if (!this.#capturers.has(name)) this.#capturers.set(name, contract);
     }
   }

@@ -7,6 +7,7 @@ import type { Problem } from "../contract/mismatch.js";
 import type { Contract, Part } from "../contract/model.js";
 import { didYouMean } from "../contract/spelling.js";
 import { Variables } from "../contract/variables.js";
+import { outlineOf } from "../contract/walk.js";
 import { HttpClient } from "../http/client.js";
 import { connect } from "../load/connect.js";
 import type { NearMiss } from "../match/nearest.js";
@@ -119,14 +120,18 @@ export class Engine {
   }
 
   get states(): string[] {
-    return [...new Set(this.router.routes.flatMap(({ contract }) => contract.verify.given.map(({ name }) => name)))];
+    return [
+      ...new Set(
+        this.router.routes.flatMap(({ contract }) => outlineOf(contract).verify.given.map(({ name }) => name)),
+      ),
+    ];
   }
 
   chooseState(state: string | undefined): void {
     const known = [
       ...this.states,
       NO_STATE,
-      ...this.router.routes.map(({ contract }) => stateKey(contract.verify.given)),
+      ...this.router.routes.map(({ contract }) => stateKey(outlineOf(contract).verify.given)),
     ];
     if (state !== undefined && !known.includes(state))
       throw new UsageError(`No contract has the state "${state}".${didYouMean(state, this.states, 100)}`);

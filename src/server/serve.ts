@@ -1,4 +1,5 @@
 import { drawProblem, type Problem } from "../contract/mismatch.js";
+import { outlineOf } from "../contract/walk.js";
 import { type ContractSet, loadContracts, type Sources } from "../load/load.js";
 import { servingDefects } from "../respond/inspect.js";
 import { Mock } from "./mock.js";
@@ -9,7 +10,10 @@ import { watchContracts } from "./watch.js";
 export function servingWarnings(set: ContractSet): Problem[] {
   return [
     ...set.problems.filter(({ severity }) => severity !== "note"),
-    ...set.contracts.flatMap(servingDefects).map((problem): Problem => ({ ...problem, severity: "warning" })),
+    ...set.contracts
+      .map(outlineOf)
+      .flatMap(servingDefects)
+      .map((problem): Problem => ({ ...problem, severity: "warning" })),
   ];
 }
 
@@ -17,7 +21,7 @@ export const reportToConsole = (message: string): void => console.error(`mocoz: 
 
 /** A mock of the contracts that is not yet listening. */
 export function mockOf(sources: Sources | undefined, options: ServeOptions): Mock {
-  const load = (): ContractSet => loadContracts(sources, options);
+  const load = (): ContractSet => loadContracts(sources, { ...options, isForMock: true });
   const set = load();
   const mock = new Mock({ ...options, proxy: options.proxy ?? set.serve.proxy });
   const use = (loaded: ContractSet): void => {

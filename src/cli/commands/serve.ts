@@ -75,7 +75,7 @@ async function serve(invocation: Invocation): Promise<number> {
   const paint = paintFor(process.stdout);
   const isQuiet = invocation.isOn("quiet");
   if (mocoRules && sources.length === 0) throw new UsageError(`mocoz ${invocation.name} needs -c FILE or -g FILE.`);
-  const load = (): ContractSet => loadContracts(sources, { ...invocation.loadOptions, mocoRules });
+  const load = (): ContractSet => loadContracts(sources, { ...invocation.loadOptions, mocoRules, isForMock: true });
   const first = load();
   const options = serveOptions(invocation, first);
   const plugins = invocation.config.plugins ?? [];
