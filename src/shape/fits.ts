@@ -27,7 +27,9 @@ export function isEmpty(value: Json): boolean {
 export class Fitting {
   /** For each list or map that may have any length: whether one with something in it has come. */
   readonly filled = new Map<Shape, boolean>();
-  /** Whether the verdict may rest on the last digits of a number. */
+  /** The doubles that equalled the example's. The verdict holds only if they were written with no more digits. */
+  readonly equalNumbers = new Set<number>();
+  /** Whether the verdict may rest on how any other number was written. */
   needsExactNumbers = false;
   #steps = 0;
 
@@ -83,7 +85,7 @@ export class Fitting {
         if (shape.type === "number") return isNumber(value);
         return shape.type === "null" ? value === null : typeof value === shape.type;
       case "equal":
-        this.needsExactNumbers ||= typeof value === "number";
+        if (typeof value === "number" && Number(shape.value) === value) this.equalNumbers.add(value);
         return shape.value === value || this.#isSameNumber(shape.value, value);
       case "object":
         return isObject(value) && this.#fitsObject(shape, value);

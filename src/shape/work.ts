@@ -4,7 +4,7 @@ import type { Place } from "../contract/place.js";
 
 /** A step is one look at one value. The mock allows fewer, since other requests wait meanwhile. */
 export const MOST_STEPS = 100_000_000;
-export const MOST_STEPS_IN_A_REQUEST = 20_000_000;
+export const MOST_STEPS_IN_A_REQUEST = 10_000_000;
 
 /** Pairing the items of lists took more steps than one check may. */
 export class TooMuchWorkError extends MocozError {

@@ -49,7 +49,7 @@ function placesFor(term: Word | "schema", element: Element, each: boolean): stri
   const isAlone = namesakesOf(element).length === 1;
   const children = [...new Set(childrenOf(element).map(keyOf))];
   const inside = children.map((key) => own + step(key));
-  if (term === "anyOrder") return [namesakes, ...inside];
+  if (term === "anyOrder") return isAlone ? inside : [namesakes, ...inside];
   if (term === "contains") return isAlone && inside.length > 0 ? inside : [namesakes];
   if (term === "like" || term === "optional" || term === "absent") return each || isAlone ? [namesakes] : [own];
   if (term === "schema") return [own + step(TEXT)];

@@ -17,6 +17,8 @@ import { emptinessWarnings } from "./warnings.js";
 export interface Received {
   readonly rough: Json;
   readonly exact: Json;
+  /** Whether one of these doubles may stand for a number with more digits. */
+  hasRounded?(numbers: ReadonlySet<number>): boolean;
 }
 
 export const fitOptionsFor = (holes: Holes): FitOptions => ({
@@ -74,7 +76,7 @@ export class JsonComparison {
     const shape = this.#shape;
     let fitting = new Fitting(received.rough, this.#options);
     let isFitting = fitting.fits(shape, received.rough);
-    if (!isFitting || fitting.needsExactNumbers) {
+    if (!isFitting || fitting.needsExactNumbers || received.hasRounded?.(fitting.equalNumbers)) {
       fitting = new Fitting(received.exact, this.#options);
       isFitting = fitting.fits(shape, received.exact);
     }

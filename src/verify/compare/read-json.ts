@@ -7,6 +7,8 @@ import type { Place } from "../../contract/place.js";
 import { decodeFile, withoutBom } from "../../http/charset.js";
 import type { RestResponse } from "../options.js";
 
+/** A double holds any number of up to 15 digits, unless its exponent is vast. */
+const LONG_NUMBER = /[\d.]{16,}(?:[eE][+-]?\d+)?|(?<![\d.])[\d.]+[eE][+-]?\d{3,}/g;
 const QUOTE = 0x22;
 const COLON = 0x3a;
 const BACKSLASH = 0x5c;
@@ -71,6 +73,13 @@ export class ReceivedJson {
   get exact(): Json {
     this.#exact ??= unlessMalformed(() => parseJson(this.text)) ?? this.rough;
     return this.#exact;
+  }
+
+  hasRounded(numbers: ReadonlySet<number>): boolean {
+    if (numbers.size === 0) return false;
+    for (const [text] of this.text.matchAll(LONG_NUMBER))
+      if (numbers.has(Number(text)) || numbers.has(-Number(text))) return true;
+    return false;
   }
 
   /** The path of each key that comes twice in its object. */
