@@ -194,6 +194,30 @@ describe("rules on other parts", () => {
     }));
   });
 
+  test("XML in a response may go on after its example, whose order counts", async () => {
+    const xml = (inside) => ({ headers: XML, body: `<l>${inside}</l>` });
+    await expectVerdicts(
+      xml("<n>1</n><n>2</n>"),
+      ["<n>1</n><n>2</n><n>3</n><m/>"],
+      ["<n>2</n><n>1</n>", "<n>1</n>"],
+      xml,
+    );
+  });
+
+  test("XML is filled up to its minimum, and a rule holds in each of several lists", async () => {
+    const xml = (inside) => ({ headers: XML, body: `<r>${inside}</r>` });
+    const body = { "$.r.l": list({ match: "equality" }), "$.r.l.n": list(TYPE), "$.r.l.n.#text": list(regex("\\d")) };
+    const lists = (last) => `<l><n>1</n></l><l><n>2</n><n>${last}</n></l>`;
+    await expectVerdicts(
+      { ...xml("<l><n>1</n></l><l><n>1</n></l>"), matchingRules: { body } },
+      [lists(3)],
+      [lists("x")],
+      xml,
+    );
+    const counted = { ...xml("<n>1</n>"), matchingRules: { "$.body.r": { min: 2, max: 3 } } };
+    await expectVerdicts(counted, ["<n>a</n>".repeat(3)], ["<n>a</n>", "<n>a</n>".repeat(4)], xml);
+  });
+
   /** The mock's status for each request, once the pact has passed against it. */
   async function taken(request, requests) {
     const file = pact({ request: { method: "POST", path: "/a", ...request } });

@@ -1,8 +1,11 @@
 import { randomInt } from "node:crypto";
+import type { Element } from "@xmldom/xmldom";
 import { textOf } from "../../contract/json/print.js";
 import { entriesOf, isObject, type Json, objectFrom } from "../../contract/json/value.js";
 import { decodePairs, encodePairs, type Pair, toWire } from "../../http/text.js";
 import { type Random, seeded } from "../../syntax/regex/sample.js";
+import { parseXml } from "../../syntax/xml.js";
+import { attributesOf, childrenOf } from "../../syntax/xml-nodes.js";
 import type { PactBody } from "./body.js";
 import { boundsOf, isLoose, rulesBelow } from "./cascade.js";
 import { mockServerUrl, RANDOM_GENERATORS } from "./generators.js";
@@ -11,7 +14,7 @@ import { type Fields, fieldsOf, type Generator, type Message, pairsIn } from "./
 import type { PathTree } from "./path-tree.js";
 import type { Reading } from "./reading.js";
 import { stateExpression } from "./state-values.js";
-import { changeXml } from "./xml.js";
+import { namesOf } from "./xml.js";
 
 export type Generators = PathTree<Generator>;
 /** A generator's value, or undefined to keep the example. */
@@ -46,8 +49,9 @@ class Generation {
     return [...items, ...Array.from({ length: missing }, () => first)];
   }
 
-  text = (example: string, rules: Rules, generators: Generators): string =>
-    textOf(this.value(example, rules, generators));
+  text(example: string, rules: Rules, generators: Generators): string {
+    return textOf(this.value(example, rules, generators));
+  }
 
   fields(fields: Fields, rules: Rules, generators: Generators): Fields {
     return fields.map(([name, values]) => {
@@ -63,11 +67,37 @@ class Generation {
     });
   }
 
+  #element(element: Element, position: number, rules: Rules, generators: Generators): void {
+    const below = (at: number, names: string[]): [Rules, Generators] => [
+      rulesBelow(rules.atPosition(at), ...names),
+      generators.atPosition(at).below(names),
+    ];
+    for (const each of attributesOf(element))
+      element.setAttribute(each.nodeName, this.text(each.value, ...below(position, namesOf(each, "@"))));
+    const written = childrenOf(element);
+    for (const first of this.#filled(written, rules).slice(written.length)) element.appendChild(first.cloneNode(true));
+    for (const [index, child] of childrenOf(element).entries())
+      this.#element(child, index, ...below(index, namesOf(child)));
+    if (written.length > 0) return;
+    const text = this.text(element.textContent ?? "", ...below(position, ["#text"]));
+    if (text !== element.textContent) element.textContent = text;
+  }
+
+  xml(text: string, rules: Rules, generators: Generators): string {
+    const { dom } = parseXml(text);
+    const root = dom.documentElement;
+    const before = String(dom);
+    if (root) this.#element(root, 0, rulesBelow(rules, ...namesOf(root)), generators.below(namesOf(root)));
+    // A document that nothing has changed stays as it is written.
+    return String(dom) === before ? text : String(dom);
+  }
+
   body(body: PactBody, rules: Rules, generators: Generators): PactBody {
     if (body.kind === "json") return { ...body, value: this.value(body.value, rules, generators) };
+    if (body.kind === "xml") return { ...body, text: this.xml(body.text, rules, generators) };
     if (generators.isEmpty) return body;
     if (body.kind === "text") return { ...body, text: this.text(body.text, rules, generators) };
-    if (body.kind === "xml") return { ...body, text: changeXml(body.text, rules, generators, this.text) };
+
     if (body.kind !== "form") return body;
     const text = encodePairs(pairsIn(this.fields(fieldsOf(decodePairs(toWire(body.text))), rules, generators)));
     // Variables are escaped when they are filled.

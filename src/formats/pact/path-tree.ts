@@ -43,6 +43,10 @@ export class PathTree<T> {
     return this.#entries.some(({ steps }) => steps.length > 0);
   }
 
+  get namesPositions(): boolean {
+    return this.#entries.some(({ steps }) => steps.some((step) => typeof step === "number"));
+  }
+
   /** What applies here. The path with the most named steps wins, and then the longest. */
   get here(): T | undefined {
     const arrived = this.#entries.filter(({ steps }) => steps.length === 0);

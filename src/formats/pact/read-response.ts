@@ -40,7 +40,7 @@ function bodyRules(body: PactBody, rules: Rules): RulesDefinition | undefined {
   if (body.kind === "json") return jsonRules(body.value, rules, true);
   const matches = wholePattern(body, rules);
   if (matches !== undefined) return { $: { matches } };
-  if (body.kind === "xml") return xmlRules(body.text, rules);
+  if (body.kind === "xml") return xmlRules(body.text, rules, true);
   if (body.kind === "form") return formRules(decodePairs(toWire(body.text)), rules);
   const parts = body.kind === "multipart" ? readMultipart(body.bytes, body.contentType) : [];
   return parts.length > 0

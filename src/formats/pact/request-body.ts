@@ -70,7 +70,7 @@ export function bodyMatcher(
   if (body.kind === "json") return whole({ ...exact, json_match: jsonRules(body.value, rules, false) });
   const match = wholePattern(body, rules);
   if (match !== undefined) return loose({ text: { match } });
-  if (body.kind === "xml") return whole({ ...exact, xml_match: xmlRules(body.text, rules) });
+  if (body.kind === "xml") return whole({ ...exact, xml_match: xmlRules(body.text, rules, false) });
   if (body.kind === "form") return loose(formMatcher(fieldsOf(decodePairs(toWire(body.text))), rules));
   const parts = body.kind === "multipart" ? readMultipart(body.bytes, body.contentType) : [];
   return parts.length > 0 ? loose(multipartMatcher(parts, rules, reading)) : whole(exact);

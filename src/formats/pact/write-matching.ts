@@ -14,24 +14,16 @@ import {
 import type { RulesDefinition } from "../../contract/rule.js";
 import { termsOf } from "../../shape/words.js";
 import { shapeOfWritten } from "../../shape/written.js";
-import { antPath } from "../../syntax/ant-path.js";
 import { quoteRegex } from "../../syntax/regex/quote.js";
 import type { ExportedContract } from "../converter.js";
 import { type Lose, usesKey } from "../lost.js";
+import { operatorPattern } from "../operator-pattern.js";
 import { ruleLists, ShapeWriter } from "./write-rules.js";
 import { byRegex, type Matchers, schemaMatchers } from "./write-schema.js";
 
-const OPERATOR_PATTERNS = new Map<string, (operand: string) => string>([
-  ["match", (operand) => operand],
-  ["path", (operand) => antPath(operand).pattern.replace(/\(\?<v\d+>/g, "(")],
-  ["startsWith", (operand) => `${quoteRegex(operand)}.*`],
-  ["endsWith", (operand) => `.*${quoteRegex(operand)}`],
-  ["contain", (operand) => `.*${quoteRegex(operand)}.*`],
-  ["exist", () => ".*"],
-  ["mediaType", (operand) => `${quoteRegex(operand.split(";")[0] ?? "")}(\\s*;.*)?`],
-]);
-
-const LOOSE_KEYS = "json_contains json_paths xpaths struct any_of all_of not version target files".split(" ");
+const LOOSE_KEYS = "json_contains json_paths xpaths struct any_of all_of not version target files within date".split(
+  " ",
+);
 
 const STATUS_CLASSES = new Map([
   ["1xx", "info"],
@@ -53,12 +45,11 @@ function filled(parts: Record<string, Json | undefined>): JsonObject | undefined
 
 /** The matcher for an operator. Plain equality needs none. */
 function operatorMatchers(name: string, value: unknown, lose: Lose): Matchers {
-  const [operator = "", operand] = Object.entries(isObject(value) ? value : {})[0] ?? [];
-  if (operator === "exist" && String(operand) === "false") {
+  if (isObject(value) && String(value.exist) === "false") {
     lose('a matcher with "exist": "false"');
     return [];
   }
-  const pattern = OPERATOR_PATTERNS.get(operator)?.(String(operand));
+  const pattern = operatorPattern(value);
   return pattern === undefined ? [] : [[name, byRegex(pattern)]];
 }
 

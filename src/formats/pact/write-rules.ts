@@ -1,9 +1,6 @@
 import { groupBy } from "../../contract/collections.js";
-import type { ValueDefinition } from "../../contract/definition.js";
 import { isObject, type Json, type JsonObject, objectFrom } from "../../contract/json/value.js";
 import type { Shape, ShapeOf } from "../../shape/shape.js";
-import { antPath } from "../../syntax/ant-path.js";
-import { quoteRegex } from "../../syntax/regex/quote.js";
 import type { Lose } from "../lost.js";
 import { type Matchers, memberPath, schemaMatchers } from "./write-schema.js";
 
@@ -100,19 +97,4 @@ export class ShapeWriter {
     return [[path, { match: "arrayContains", variants }]];
   }
 }
-/** The whole-value pattern for an operator, or undefined for plain equality. */
-export function operatorPattern(value: ValueDefinition | undefined): string | undefined {
-  if (!isObject(value)) return undefined;
-  const [operator, operand] = Object.entries(value)[0] ?? [];
-  const text = quoteRegex(String(operand));
-  const patterns: Record<string, () => string> = {
-    match: () => String(operand),
-    path: () => antPath(String(operand)).pattern.replace(/\(\?<v\d+>/g, "("),
-    startsWith: () => `${text}.*`,
-    endsWith: () => `.*${text}`,
-    contain: () => `.*${text}.*`,
-    exist: () => ".*",
-    mediaType: () => `${quoteRegex(String(operand).split(";")[0] ?? "")}(\\s*;.*)?`,
-  };
-  return patterns[operator ?? ""]?.();
-}
+export { operatorPattern } from "../operator-pattern.js";

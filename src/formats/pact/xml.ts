@@ -1,46 +1,19 @@
 import type { Element } from "@xmldom/xmldom";
 import { groupBy } from "../../contract/collections.js";
+import { printJson } from "../../contract/json/print.js";
 import type { RulesDefinition } from "../../contract/rule.js";
 import { parseXml } from "../../syntax/xml.js";
 import { attributesOf, childrenOf } from "../../syntax/xml-nodes.js";
 import { rulesFrom, type Terms } from "../rule-terms.js";
 import { boundsOf, matcherOfKind, rulesBelow } from "./cascade.js";
 import type { Rules } from "./matchers.js";
-import type { PathTree } from "./path-tree.js";
 import { ANY_TEXT, textPattern } from "./text-rules.js";
 
 // Pact writes a path into XML as it does into JSON: `$.order.line['@sku']`, `$.order.note['#text']`.
 
-type Named = Pick<Element, "nodeName" | "localName" | "namespaceURI">;
-
 /** Writers differ on how a name in a namespace is spelt. */
-const namesOf = ({ nodeName, localName, namespaceURI }: Named, mark = ""): string[] =>
-  [nodeName, localName, `${namespaceURI}:${localName}`].map((name) => mark + name);
-
-/** A document with each text and attribute changed. */
-export function changeXml<T>(
-  text: string,
-  rules: Rules,
-  generators: PathTree<T>,
-  change: (value: string, rules: Rules, generators: PathTree<T>) => string,
-): string {
-  const { dom } = parseXml(text);
-  const visit = (element: Element, position: number, outer: Rules, outerGenerators: PathTree<T>): void => {
-    const own = rulesBelow(outer.atPosition(position), ...namesOf(element));
-    const ownGenerators = outerGenerators.atPosition(position).below(namesOf(element));
-    const changed = (value: string, names: string[]): string =>
-      change(value, rulesBelow(own.atPosition(position), ...names), ownGenerators.atPosition(position).below(names));
-    for (const each of attributesOf(element))
-      element.setAttribute(each.nodeName, changed(each.value, namesOf(each, "@")));
-    const children = childrenOf(element);
-    for (const [index, child] of children.entries()) visit(child, index, own, ownGenerators);
-    const before = element.textContent ?? "";
-    const after = children.length === 0 ? changed(before, ["#text"]) : before;
-    if (after !== before) element.textContent = after;
-  };
-  if (dom.documentElement) visit(dom.documentElement, 0, rules, generators);
-  return String(dom);
-}
+export const namesOf = (node: Pick<Element, "nodeName" | "localName" | "namespaceURI">, mark = ""): string[] =>
+  [node.nodeName, node.localName, `${node.namespaceURI}:${node.localName}`].map((name) => mark + name);
 
 function textRule(path: string, value: string, rules: Rules, isLike: boolean): Terms {
   const pattern = textPattern(rules, value);
@@ -50,43 +23,61 @@ function textRule(path: string, value: string, rules: Rules, isLike: boolean): T
 }
 
 /** Pact's minimum and maximum count an element's children. */
-function countRules(path: string, rules: Rules, children: number): Terms {
+function countRules(path: string, rules: Rules): Terms {
   const { min = 0, max } = boundsOf(rules);
-  const found: Terms = min > 1 && min <= children ? [[`${path}[count(*) < ${min}]`, "absent"]] : [];
-  return max === undefined || max < children ? found : [...found, [`${path}[count(*) > ${max}]`, "absent"]];
+  const found: Terms = min > 1 ? [[`${path}[count(*) < ${min}]`, "absent"]] : [];
+  return max === undefined ? found : [...found, [`${path}[count(*) > ${max}]`, "absent"]];
 }
 
-function elementRules(element: Element, path: string, position: number, rules: Rules, isLike: boolean): Terms {
-  const children = childrenOf(element);
+/** An element of the example. `path` also names its namesakes if they share its rules, and `own` only the element. */
+interface Spot {
+  element: Element;
+  path: string;
+  own: string;
+  position: number;
+  rules: Rules;
+  isLike: boolean;
+}
+
+/** `surplus` gathers the XPaths of the elements that come after those of their name in the example. */
+function elementRules({ element, path, own, position, rules, isLike }: Spot, surplus: string[]): Terms {
   const ofValue = (...names: string[]): Rules => rulesBelow(rules.atPosition(position), ...names);
-  const ofChild = (child: Element): Rules => rulesBelow(rules.atPosition(children.indexOf(child)), ...namesOf(child));
   const found = attributesOf(element).flatMap((each) =>
     textRule(`${path}/@${each.nodeName}`, each.value, ofValue(...namesOf(each, "@")), isLike),
   );
+  const children = childrenOf(element).map((child, index) => ({
+    element: child,
+    position: index,
+    rules: rulesBelow(rules.atPosition(index), ...namesOf(child)),
+  }));
   if (children.length === 0)
     return [...found, ...textRule(`${path}/text()`, element.textContent ?? "", ofValue("#text"), isLike)];
-  const groups = groupBy(children, ({ nodeName }) => nodeName);
-  const isRepeated = (child: Element): boolean => matcherOfKind(ofChild(child), "type") !== undefined;
-  // Only children of one name have an order, which `anyOrder` would free as well.
-  const hasOrder = (group: Element[]): boolean => group.length > 1 && !group.every(isRepeated);
-  if (groups.size > 1 && !path.endsWith("]") && ![...groups.values()].some(hasOrder)) found.push([path, "anyOrder"]);
-  found.push(...countRules(path, rules, children.length));
-  for (const [step, group] of groups) {
-    const [first = element] = group;
-    const isList = isRepeated(first);
-    if (isList) found.push([`${path}/${step}`, "like"]);
-    for (const [index, child] of (isList ? [first] : group).entries()) {
-      const own = `${path}/${step}${isList || group.length === 1 ? "" : `[${index + 1}]`}`;
-      found.push(...elementRules(child, own, children.indexOf(child), ofChild(child), isLike || isList));
+  let hasOrder = own.endsWith("]");
+  const groups = groupBy(children, (child) => child.element.nodeName);
+  for (const [name, group] of groups) {
+    const isList = group.some((child) => matcherOfKind(child.rules, "type"));
+    if (isList) found.push([`${path}/${name}`, "like"]);
+    else if (!isLike) surplus.push(`${own}/${name}[position() > ${group.length}]`);
+    hasOrder ||= !isList && group.length > 1;
+    for (const [index, child] of (isList ? group.slice(0, 1) : group).entries()) {
+      const step = isList || group.length === 1 ? name : `${name}[${index + 1}]`;
+      const paths = { path: `${path}/${rules.namesPositions ? step : name}`, own: `${own}/${step}` };
+      found.push(...elementRules({ ...child, ...paths, isLike: isLike || isList }, surplus));
     }
   }
-  return found;
+  // Only children of one name have an order, which `anyOrder` would free as well.
+  if (groups.size > 1 && !hasOrder && path === own) found.push([path, "anyOrder"]);
+  return [...found, ...countRules(path, rules)];
 }
 
-/** Pact's rules for an XML body, as `verify.match` or `xml_match`. */
-export function xmlRules(text: string, rules: Rules): RulesDefinition | undefined {
-  const root = parseXml(text).dom.documentElement;
-  return root
-    ? rulesFrom(elementRules(root, `/${root.nodeName}`, 0, rulesBelow(rules, ...namesOf(root)), false))
-    : undefined;
+/** Pact's rules for an XML body, as `verify.match` or `xml_match`. A response may hold more elements of any name. */
+export function xmlRules(text: string, rules: Rules, isResponse: boolean): RulesDefinition | undefined {
+  const element = parseXml(text).dom.documentElement;
+  if (!element) return undefined;
+  const path = `/${element.nodeName}`;
+  const surplus: string[] = [];
+  const root = { element, path, own: path, position: 0, rules: rulesBelow(rules, ...namesOf(element)), isLike: false };
+  const terms = [...new Map(elementRules(root, surplus).map((term) => [printJson(term), term])).values()];
+  if (isResponse && surplus.length > 0) terms.push([surplus.join(" | "), "any"], [surplus.join(" | "), "optional"]);
+  return rulesFrom(terms);
 }

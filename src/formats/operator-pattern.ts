@@ -1,0 +1,19 @@
+import { isObject } from "../contract/json/value.js";
+import { antPath } from "../syntax/ant-path.js";
+import { quoteRegex } from "../syntax/regex/quote.js";
+
+const PATTERNS = new Map<string, (operand: string) => string>([
+  ["match", (operand) => operand],
+  ["path", (operand) => antPath(operand).pattern.replace(/\(\?<v\d+>/g, "(")],
+  ["startsWith", (operand) => `${quoteRegex(operand)}.*`],
+  ["endsWith", (operand) => `.*${quoteRegex(operand)}`],
+  ["contain", (operand) => `.*${quoteRegex(operand)}.*`],
+  ["exist", () => ".*"],
+  ["mediaType", (operand) => `${quoteRegex(operand.split(";")[0] ?? "")}(\\s*;.*)?`],
+]);
+
+/** The whole-value pattern for an operator, or undefined for plain equality. */
+export function operatorPattern(value: unknown): string | undefined {
+  const [operator = "", operand] = Object.entries(isObject(value) ? value : {})[0] ?? [];
+  return PATTERNS.get(operator)?.(String(operand));
+}
