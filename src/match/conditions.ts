@@ -1,7 +1,8 @@
 import { ParseError } from "../contract/errors.js";
+import { ExactNumber } from "../contract/json/value.js";
 import type { Mismatch } from "../contract/mismatch.js";
 import type { Condition, ConditionOf } from "../contract/model.js";
-import type { Place } from "../contract/place.js";
+import { Place } from "../contract/place.js";
 import type { Filler, Variables } from "../contract/variables.js";
 import { FileError } from "../load/files.js";
 import { all, NOTHING, opaque, type ValueSet } from "../shape/inclusion/sets.js";
@@ -100,11 +101,22 @@ export const fillConditions = (conditions: readonly Condition[], filler: Filler)
 export const namesInConditions = (conditions: readonly Condition[], variables: Variables): string[] =>
   variables.namesMetBy((filler) => fillConditions(conditions, filler));
 
+/** What cannot be reasoned about is at least the same where it is written the same, unless files or code have a say. */
+function opaqueSet(condition: Condition, variables: Variables): ValueSet {
+  let isWhole = true;
+  const text = JSON.stringify(condition, function (this: Record<string, unknown>, key, value) {
+    const raw = this[key];
+    if (typeof raw === "function" || key === "folders") isWhole = false;
+    if (raw instanceof Map) return [...raw];
+    if (raw instanceof ExactNumber) return { number: String(raw) };
+    return raw instanceof Place ? undefined : value;
+  });
+  return opaque(`"${condition.kind}"`, isWhole ? `${text} ${variables.namesIn(text)}` : undefined);
+}
+
 function setOf(condition: Condition, variables: Variables): ValueSet {
   try {
-    return (
-      kindOf(condition).set?.(condition, variables, INNER) ?? opaque(`a condition of the kind "${condition.kind}"`)
-    );
+    return kindOf(condition).set?.(condition, variables, INNER) ?? opaqueSet(condition, variables);
   } catch (error) {
     asMiss(error, condition.at);
     return NOTHING;

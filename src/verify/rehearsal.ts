@@ -1,8 +1,9 @@
-import { MocozError, NotVerifiedError } from "../contract/errors.js";
+import { MocozError } from "../contract/errors.js";
 import type { Json } from "../contract/json/value.js";
 import type { Mismatch } from "../contract/mismatch.js";
 import type { Condition, Contract } from "../contract/model.js";
 import { decompress } from "../http/content-coding.js";
+import { Lineup } from "../match/lineup.js";
 import { Progress } from "../match/progress.js";
 import type { MockRequest } from "../match/request.js";
 import { Route } from "../match/route.js";
@@ -12,8 +13,9 @@ import { headerOf, type Reply } from "../respond/reply.js";
 import { type Examples, mockScope } from "../respond/scope.js";
 import { bytesOf, headersOf } from "../respond/wire.js";
 import { Judge } from "./compare/judge.js";
-import { provenRequests } from "./request/prove.js";
+import { buildRequest } from "./request/prove.js";
 import type { Draft } from "./request/request.js";
+import { RequestSearch } from "./request/search.js";
 import type { Step } from "./step.js";
 import { sharedNames } from "./step.js";
 import { type Address, Suite } from "./suite.js";
@@ -24,13 +26,18 @@ import { usageOf } from "./usage.js";
 /** Where Moscow's literal twins say that the mock is. */
 const ADDRESS: Address = { host: "localhost", port: "12306", headers: [["Host", "localhost:12306"]] };
 
-function another(value: Json): Json {
-  if (typeof value === "string") return value.replace(/.$/, (last) => (last === "1" ? "2" : "1"));
-  return typeof value === "number" ? value + 1 : value;
+/** A contract's request, and who answers it. */
+export interface Turn {
+  request: MockRequest;
+  answering: Contract[];
 }
 
 /** The verifier against the mock, with no server between them. */
 export class Rehearsal extends Suite {
+  get lineup(): Lineup {
+    return Lineup.of(this.router);
+  }
+
   /** Each variable that a contract needs, with the value that the mock would give it. */
   valuesFor(contract: Contract): Map<string, Json> {
     const { needs, likes } = usageOf(contract, this.variables, () => false);
@@ -41,23 +48,54 @@ export class Rehearsal extends Suite {
     return new Map(known.map((name) => [name, this.examples.value(name, contract)]));
   }
 
-  #draft(contract: Contract, values = this.valuesFor(contract)): Draft {
+  draftFor(contract: Contract, values = this.valuesFor(contract)): Draft {
     return this.draft(contract, values, ADDRESS);
   }
 
   /** The request that `verify` would send. */
   exampleRequest(contract: Contract): MockRequest {
-    return this.request(contract, this.#draft(contract));
+    return this.request(contract, this.draftFor(contract));
+  }
+
+  /** A contract's turn at a mock that has served nothing. */
+  firstTurn(contract: Contract): Turn {
+    const request = this.exampleRequest(contract);
+    return { request, answering: this.answering(request).map((route) => route.contract) };
+  }
+
+  /** The request of a contract that also passes more conditions, if one can be built. */
+  requestWith(contract: Contract, extra: readonly Condition[]): MockRequest | undefined {
+    const verify = { ...contract.verify, request: [] };
+    return this.#proven({ ...contract, request: [...contract.request, ...extra], verify }, this.draftFor(contract));
+  }
+
+  variedRequests(contract: Contract, _count: number, extra: readonly Condition[]): (MockRequest | undefined)[] {
+    return [this.requestWith(contract, extra)];
+  }
+
+  #proven(contract: Contract, draft: Draft): MockRequest | undefined {
+    try {
+      return buildRequest(contract, draft, () => true);
+    } catch (error) {
+      if (error instanceof MocozError) return undefined;
+      throw error;
+    }
+  }
+
+  /** A search that starts from a contract's example. `shared` are the values that an earlier request gave. */
+  searchFor(contract: Contract, shared: ReadonlyMap<string, Json> = new Map()): RequestSearch {
+    const draft = this.draftFor(contract, new Map([...this.valuesFor(contract), ...shared]));
+    return new RequestSearch(contract, draft, this.#proven(contract, draft));
   }
 
   /**
    * The run of `verify` against the mock, with its flows: each contract's request, and who answers it by then. A
    * contract for which no request can be built is left out.
    */
-  walk(steps: readonly Step[]): Map<Contract, { request: MockRequest; answering: Contract[] }> {
+  walk(steps: readonly Step[]): Map<Contract, Turn> {
     const progress = new Progress();
     const sentWith = new Map<Step, Map<string, Json>>();
-    const turns = new Map<Contract, { request: MockRequest; answering: Contract[] }>();
+    const turns = new Map<Contract, Turn>();
     for (const step of steps.filter(({ skip }) => skip === undefined)) {
       const values = this.valuesFor(step.contract);
       for (const leader of step.leaders)
@@ -65,7 +103,7 @@ export class Rehearsal extends Suite {
           if (sharedNames(leader, step).includes(name)) values.set(name, value);
       sentWith.set(step, values);
       try {
-        const request = this.request(step.contract, this.#draft(step.contract, values));
+        const request = this.request(step.contract, this.draftFor(step.contract, values));
         const routes = this.answering(request, progress);
         for (const route of routes) progress.advance(route, request, this.router.cues);
         turns.set(step.contract, { request, answering: routes.map(({ contract }) => contract) });
@@ -74,19 +112,6 @@ export class Rehearsal extends Suite {
       }
     }
     return turns;
-  }
-
-  /** Many requests that a contract accepts, and that have `extra`: other methods, branches of patterns and values. */
-  *variedRequests(contract: Contract, count: number, extra: readonly Condition[] = []): Iterable<MockRequest> {
-    const bare = { ...contract, request: [...contract.request, ...extra], verify: { ...contract.verify, request: [] } };
-    const values = this.valuesFor(contract);
-    const others = new Map(Array.from(values, ([name, value]) => [name, another(value)]));
-    try {
-      yield* provenRequests(bare, { ...this.#draft(contract), anyMethod: true }, count);
-      if (values.size > 0) yield* provenRequests(bare, this.#draft(contract, others), 1);
-    } catch (error) {
-      if (!(error instanceof NotVerifiedError)) throw error;
-    }
   }
 
   /** The mock's answer to each of the first requests, until it has shown all its items. */

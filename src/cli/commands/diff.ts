@@ -1,4 +1,6 @@
-import { UsageError } from "../../contract/errors.js";
+import { MissingSourceError, UsageError } from "../../contract/errors.js";
+import type { Contract } from "../../contract/model.js";
+import { counted } from "../../contract/spelling.js";
 import { diffContracts } from "../../gate/diff.js";
 import { isWritten } from "../../load/container.js";
 import { DEFAULT_SOURCE } from "../../load/load.js";
@@ -8,24 +10,39 @@ import { LOADING, REPORTING } from "../flags.js";
 import type { Invocation } from "../invocation.js";
 import { loadAndWarn, reporting } from "../reporting.js";
 
+const REVISION = /^git:(?!\/\/)/;
 const BARE_REVISION = /^git:[^:]*$/;
+
+/** A revision may be older than its contracts. Any other source that is missing is a slip. */
+function loadOld(invocation: Invocation, sources: readonly string[]): readonly Contract[] {
+  try {
+    return loadAndWarn(invocation, sources).contracts;
+  } catch (error) {
+    if (!(error instanceof MissingSourceError) || !sources.every((source) => REVISION.test(source))) throw error;
+    const present = sources.length > 1 ? sources.filter((source) => loadOld(invocation, [source]).length > 0) : [];
+    return present.length > 0 ? loadAndWarn(invocation, present).contracts : [];
+  }
+}
 
 function diff(invocation: Invocation): number {
   const report = reporting(invocation);
   const { operands } = invocation;
-  if (operands.length !== 2)
+  const [oldSource, newSource, ...more] = operands;
+  if (oldSource === undefined || newSource === undefined || more.length > 0)
     throw new UsageError("mocoz diff needs two sources, such as: mocoz diff git:origin/main contracts");
   // A revision with no path means the other side's path, or else the configured one.
   const named = operands
     .filter((source) => !BARE_REVISION.test(source) && !/^(git\+|git:\/\/|npm:)/.test(source))
     .map((source) => source.replace(/^git:[^:]*:/, ""));
   const paths = [named, invocation.sources([]), [DEFAULT_SOURCE]].find((each) => each.length > 0) ?? [];
-  const [old = [], now = []] = operands.map(
-    (source) =>
-      loadAndWarn(invocation, BARE_REVISION.test(source) ? paths.map((path) => `${source}:${path}`) : [source])
-        .contracts,
-  );
-  return report(gateReport("diff", old.filter(isWritten), diffContracts(old, now), invocation.isOn("strict")));
+  const withPaths = (source: string): string[] =>
+    BARE_REVISION.test(source) ? paths.map((path) => `${source}:${path}`) : [source];
+  const old = loadOld(invocation, withPaths(oldSource));
+  const now = loadAndWarn(invocation, withPaths(newSource)).contracts;
+  const gate = gateReport("diff", old.filter(isWritten), diffContracts(old, now), invocation.isOn("strict"));
+  const isFirst = old.length === 0 && now.length > 0;
+  const first = `${withPaths(oldSource).join(", ")} has no contracts yet, so this is a first release: `;
+  return report(isFirst ? { ...gate, summary: `${first}${counted(gate.entries.length, "new contract")}` } : gate);
 }
 
 export const command: Command = {

@@ -1,10 +1,10 @@
-import { parseJson } from "../contract/json/parse.js";
-import type { Key } from "../contract/json/value.js";
-import type { Problem } from "../contract/mismatch.js";
-import type { Contract } from "../contract/model.js";
-import { filesOf } from "../contract/walk.js";
-import type { OpenFile } from "../load/contract-file.js";
-import { FileError, locateFile, statOf } from "../load/files.js";
+import { parseJson } from "../../contract/json/parse.js";
+import type { Key } from "../../contract/json/value.js";
+import type { Problem } from "../../contract/mismatch.js";
+import type { Contract } from "../../contract/model.js";
+import { filesOf } from "../../contract/walk.js";
+import type { OpenFile } from "../../load/contract-file.js";
+import { FileError, locateFile, statOf } from "../../load/files.js";
 
 export function missingFiles(contract: Contract): Problem[] {
   return filesOf(contract).flatMap(({ use, file }): Problem[] => {

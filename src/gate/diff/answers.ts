@@ -1,0 +1,139 @@
+import { MocozError } from "../../contract/errors.js";
+import type { Contract, Part } from "../../contract/model.js";
+import { allParts } from "../../contract/walk.js";
+import { hasNoBody } from "../../http/text.js";
+import type { MockRequest } from "../../match/request.js";
+import type { Route } from "../../match/route.js";
+import { MOST_STEPS } from "../../respond/choose.js";
+import { isSeveral } from "../../respond/parts/several.js";
+import { partKindOf } from "../../respond/parts.js";
+import type { Reply } from "../../respond/reply.js";
+import { whyUnverifiable } from "../../verify/unverifiable.js";
+import type { Change } from "./aspect.js";
+import { Body } from "./body.js";
+import type { Fingerprint } from "./fingerprint.js";
+import { Head } from "./head.js";
+import type { Side } from "./side.js";
+import { varyAlike } from "./templates.js";
+
+interface Answer {
+  reply: Reply;
+  head: Head;
+  body: Body;
+}
+
+const unknown = (reason: string): Change => ({ kind: "unknown", reason });
+
+function changesOf(old: Answer, now: Answer, method: string): Change[] {
+  const { fault, status, statusAt } = now.reply;
+  if (old.reply.fault) return [];
+  const broken = { path: "connection", expected: undefined, wanted: "an answer", actual: fault, at: statusAt };
+  if (fault) return [{ kind: "breaking", mismatches: [broken], shown: {} }];
+  // Beside another status, the rest is noise.
+  const other = now.head.statusChangeFrom(old.head);
+  if (other) return [other];
+  const body = hasNoBody(method, old.reply.status) ? undefined : now.body.changeFrom(old.body);
+  return [...(body ? [body] : []), ...now.head.changesFrom(old.head)].map((change) =>
+    change.kind === "breaking" ? { ...change, shown: { status, ...change.shown } } : change,
+  );
+}
+
+/** All that some contracts answer to a request. There are several where fallbacks answer together. */
+export class Answers {
+  readonly contract: Contract;
+  readonly #print: Fingerprint;
+  readonly #parts: readonly Part[];
+  #steps: Answer[] | undefined;
+
+  constructor(
+    readonly side: Side,
+    readonly routes: readonly [Route, ...Route[]],
+    readonly request: MockRequest,
+    readonly isOld: boolean,
+  ) {
+    this.contract = routes[0].contract;
+    this.#print = side.printOf(routes[0]);
+    this.#parts = allParts(routes.flatMap(({ contract }) => contract.response));
+  }
+
+  #render(contracts: readonly Contract[]): Answer[] {
+    return this.side.replies(contracts, this.request).map((reply) => ({
+      reply,
+      head: new Head(this.contract, reply),
+      body: new Body(this.contract, reply, this.isOld),
+    }));
+  }
+
+  /** The answer to each request in turn, until a `seq` or `cycle` has shown all. */
+  get steps(): Answer[] {
+    this.#steps ??= this.#render(this.routes.map(({ contract }) => contract));
+    return this.#steps;
+  }
+
+  #stepAt(index: number): Answer | undefined {
+    const isCycle = this.#parts.some(({ kind }) => kind === "cycle");
+    return this.steps[isCycle ? index % this.steps.length : Math.min(index, this.steps.length - 1)];
+  }
+
+  /** The items of a `one_of` that answer only when they are pinned. */
+  #pinned(): Answer[] {
+    const { response } = this.contract;
+    const choice = response.filter(isSeveral).find(({ kind }) => kind === "oneOf");
+    const withItem = (item: Part[]): Part[] => response.flatMap((part) => (part === choice ? item : part));
+    return (choice?.items.slice(1) ?? []).flatMap((item) =>
+      this.#render([{ ...this.contract, response: withItem(item) }]),
+    );
+  }
+
+  #pairsWith(old: Answers): [Answer?, Answer?][] {
+    const turns = Math.min(MOST_STEPS, old.steps.length * this.steps.length);
+    const pinned = this.#pinned();
+    return [
+      ...Array.from({ length: turns }, (_, index): [Answer?, Answer?] => [old.#stepAt(index), this.#stepAt(index)]),
+      ...old
+        .#pinned()
+        .map((each): [Answer?, Answer?] => [each, pinned.find(({ reply }) => reply.status === each.reply.status)]),
+    ];
+  }
+
+  #differsIn(kind: Part["kind"], old: Answers): boolean {
+    const printOf = (answers: Answers): ReturnType<Fingerprint["ofParts"]>[] =>
+      answers.#parts.filter((part) => part.kind === kind).map((part) => answers.#print.ofParts([part]));
+    const ours = printOf(this);
+    const theirs = printOf(old);
+    return ours.length !== theirs.length || theirs.some((print, index) => !ours[index]?.equals(print));
+  }
+
+  /** What one request cannot show. */
+  #doubts(old: Answers): Change[] {
+    const reasons: string[] = [];
+    const unverified = whyUnverifiable(old.contract) === undefined ? whyUnverifiable(this.contract) : undefined;
+    if (unverified !== undefined) reasons.push(`it is no longer verified: ${unverified}`);
+    const structured = old.steps.find(({ body }) => body.isStructured)?.body;
+    if (structured && !varyAlike(old.#parts, this.#parts, structured.example) && this.#differsIn("body", old))
+      reasons.push("its body has changed, and what it holds depends on the request");
+    if (old.#parts.some(({ kind }) => kind === "cors") && this.#differsIn("cors", old))
+      reasons.push('its "cors" has changed, which answers each origin and method in its own way');
+    if (old.contract.events.length > 0 && !old.#print.ofEvents().equals(this.#print.ofEvents()))
+      reasons.push("its calls in on.complete have changed");
+    return reasons.map(unknown);
+  }
+
+  changesFrom(old: Answers): Change[] {
+    const isSame = (route: Route, index: number): boolean =>
+      old.routes[index] !== undefined &&
+      this.side.printOf(route).answer.equals(old.side.printOf(old.routes[index]).answer);
+    if (this.routes.length === old.routes.length && this.routes.every(isSame)) return [];
+    try {
+      const changes = this.#pairsWith(old).map(([before, after]) =>
+        before && after ? changesOf(before, after, old.request.method) : [],
+      );
+      const breaking = changes.find((each) => each.some(({ kind }) => kind === "breaking"));
+      return breaking ?? [...this.#doubts(old), ...changes.flat()];
+    } catch (error) {
+      if (!(error instanceof MocozError)) throw error;
+      const live = [...this.#parts, ...old.#parts].map((part) => partKindOf(part).unverifiable).find(Boolean);
+      return [unknown(`its answer has changed, and ${live ?? `cannot be made: ${error.message}`}`)];
+    }
+  }
+}

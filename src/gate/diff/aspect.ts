@@ -1,0 +1,101 @@
+import { type Key, typeOf } from "../../contract/json/value.js";
+import type { Mismatch } from "../../contract/mismatch.js";
+import type { Place } from "../../contract/place.js";
+import { mismatchesOf } from "../../shape/check.js";
+import { aValueOf, type Fault, faultsOf } from "../../shape/faults.js";
+import { Fitting, fits } from "../../shape/fits.js";
+import { type Reading, shapeSet } from "../../shape/inclusion/of-shape.js";
+import { findValue } from "../../shape/inclusion/search.js";
+import {
+  all,
+  EVERYTHING,
+  exactly,
+  hint,
+  not,
+  optional,
+  type Value,
+  type ValueSet,
+} from "../../shape/inclusion/sets.js";
+import { optionsOf, type Shape } from "../../shape/shape.js";
+import { undecided } from "../finding.js";
+import type { Witness } from "../witness.js";
+
+/** What the new contract allows of one part of an answer, and the old did not. */
+export type Change =
+  { kind: "breaking"; mismatches: Mismatch[]; shown: Partial<Witness["answer"]> } | { kind: "unknown"; reason: string };
+
+export interface AspectOptions {
+  /** Its strings are a header's or XML's. */
+  isText?: boolean;
+  /** The values that can be sent in its place. */
+  sendable?: ValueSet;
+  printPath?: (path: readonly Key[]) => string;
+  /** The part of an answer that has a value. */
+  show: (value: Value) => Partial<Witness["answer"]>;
+}
+
+/** An example with no item says nothing of what its items are like. */
+const isBlankList = (shape: Shape): boolean =>
+  shape.kind === "list" && Array.isArray(shape.example) && shape.example.length === 0 && shape.schemas.length === 0;
+
+/** Where the contract speaks of a place in a value, or else of the nearest place above. */
+function placeOf(shape: Shape, [key, ...rest]: readonly Key[]): Place {
+  const [own = shape] = optionsOf(shape);
+  if (typeof key === "string" && own.kind === "object" && own.members.has(key))
+    return placeOf(own.members.get(key) ?? own, rest);
+  if (typeof key === "number" && own.kind === "list") return placeOf(own.items[key] ?? own.rest, rest);
+  return own.schemas[0]?.at ?? own.at;
+}
+
+/** The example of a missing value only stood for its type. */
+const wantedBy = ({ kind, wanted, expected }: Fault): string | undefined =>
+  wanted ?? (kind === "missing" && expected !== undefined ? aValueOf(typeOf(expected)) : undefined);
+
+/** One part of an answer, such as a header or the body, and the values that it may have. */
+export class Aspect {
+  readonly #set: ValueSet;
+
+  constructor(
+    readonly shape: Shape,
+    readonly options: AspectOptions,
+  ) {
+    this.#set = this.#read({ name: `as written ${options.isText}` });
+  }
+
+  #read(reading: Reading): ValueSet {
+    const set = shapeSet(this.shape, { ...reading, isText: this.options.isText });
+    return this.shape.optional ? optional(set) : set;
+  }
+
+  #allows(value: Value): boolean {
+    return value === undefined ? this.shape.optional : fits(this.shape, value, { isText: this.options.isText });
+  }
+
+  #mismatches(old: Aspect, value: Value): Mismatch[] {
+    const faults = faultsOf(old.shape, value, new Fitting(value ?? null, { isText: old.options.isText }));
+    const placed = faults.map((fault) => ({ ...fault, wanted: wantedBy(fault), at: placeOf(this.shape, fault.path) }));
+    return mismatchesOf(placed, this.options.printPath);
+  }
+
+  /** A value that this allows and the old did not, which the verifier's own check has confirmed for both. */
+  changeFrom(old: Aspect): Change | undefined {
+    if (this.#set === old.#set) return undefined;
+    const { sendable = EVERYTHING, isText, show } = this.options;
+    const beyond = (set: ValueSet): ReturnType<typeof findValue> =>
+      findValue(
+        all([set, not(old.#set), optional(sendable), hint(this.shape.example)]),
+        (value) => this.#allows(value) && !old.#allows(value),
+      );
+    const instead = (shape: Shape): ValueSet | undefined => (isBlankList(shape) ? exactly([]) : undefined);
+    const known = this.#read({ name: `with blank lists empty ${isText}`, instead });
+    const outcome = beyond(known);
+    if (outcome.kind === "unknown") return { kind: "unknown", reason: undecided(outcome.reason) };
+    if (outcome.kind === "found")
+      return { kind: "breaking", mismatches: this.#mismatches(old, outcome.value), shown: show(outcome.value) };
+    const guess = known === this.#set ? outcome : beyond(this.#set);
+    if (guess.kind === "none") return undefined;
+    const [fault] = guess.kind === "found" ? this.#mismatches(old, guess.value) : [];
+    const list = fault?.path.replace(/\[\d+\][^[]*$/, "") ?? "a list";
+    return { kind: "unknown", reason: `the example of ${list} became empty, so nothing says what its items are like` };
+  }
+}

@@ -1,0 +1,148 @@
+import { ensure } from "../../contract/collections.js";
+import { MocozError } from "../../contract/errors.js";
+import { isInFlow } from "../../contract/flow.js";
+import { hasSecondReading } from "../../formats/moco/meant-uri.js";
+import { linkOf } from "../../load/connect.js";
+import { isWritten } from "../../load/container.js";
+import { kinship } from "../../match/lineup.js";
+import type { Route } from "../../match/route.js";
+import { whyUnverifiable } from "../../verify/unverifiable.js";
+import { areTwins } from "../check/shadowing.js";
+import { type Finding, findingAt } from "../finding.js";
+import { align } from "./align.js";
+import { Answers } from "./answers.js";
+import { FlowWalk } from "./flows.js";
+import { Moment } from "./moment.js";
+import { isCatchAll, type Side } from "./side.js";
+import { Succession } from "./succession.js";
+import { changed, notCompared } from "./wording.js";
+
+const isServed = ({ contract }: Route): boolean => isWritten(contract) && contract.enabled && contract.role !== "blank";
+
+/** Finds the old contracts that a change can touch, and has each of them compared. */
+export class Comparison {
+  /** The new routes that take over from an old one. */
+  readonly successors = new Set<Route>();
+  readonly #pairs: Map<Route, Route>;
+  readonly #start: Moment;
+  readonly #findings = new Map<Route, Finding>();
+  /** The old routes that a request has reached. */
+  readonly #reached = new Set<Route>();
+  readonly #examples = new Map<Route, Answers | undefined>();
+
+  constructor(
+    readonly old: Side,
+    readonly now: Side,
+  ) {
+    this.#pairs = align(old, now);
+    this.#start = new Moment(old, now);
+  }
+
+  #note(route: Route, finding: Finding | undefined): void {
+    const known = this.#findings.get(route);
+    if (finding && (!known || (known.severity !== "error" && finding.severity === "error")))
+      this.#findings.set(route, finding);
+  }
+
+  #isUnchanged(route: Route): boolean {
+    const partner = this.#pairs.get(route);
+    return partner !== undefined && this.old.printOf(route).answer.equals(this.now.printOf(partner).answer);
+  }
+
+  #follow(route: Route, moment: Moment): void {
+    const isLink = this.#pairs.has(route) && linkOf(route.contract) !== undefined;
+    if (!isServed(route) || route.contract.websocket || isLink || moment.old.urgency(route) === undefined) return;
+    if (this.#findings.get(route)?.severity === "error") return;
+    try {
+      const succession = new Succession(route, moment);
+      const findings = succession.findings();
+      if (findings) this.#reached.add(route);
+      this.#note(route, findings?.[0]);
+      if (this.#pairs.has(route) || isCatchAll(route)) return;
+      for (const successor of succession.successors) this.successors.add(successor);
+    } catch (error) {
+      if (!(error instanceof MocozError)) throw error;
+      this.#note(route, notCompared(route.contract, error.message));
+    }
+  }
+
+  /** A contract's answers to its own example request. */
+  #answersOf(route: Route, side: Side): Answers | undefined {
+    return ensure(this.#examples, route, () => {
+      const { example } = side.searchFor(route.contract);
+      return example && new Answers(side, [route], example, side === this.old);
+    });
+  }
+
+  /** The old routes from which a new route may take requests. */
+  #followAround(added: Route, suspects: Set<Route>): void {
+    let hasRepeatedWitness = false;
+    for (const route of this.old.lineup.around(added)) {
+      const partner = this.#pairs.get(route);
+      if (!partner || (isCatchAll(route) && !isCatchAll(added))) continue;
+      const isAhead = added.order < partner.order || isCatchAll(route) || hasSecondReading(route.contract.request);
+      if (isAhead && kinship(route, added) === "near") suspects.add(route);
+      else if (isAhead && !hasRepeatedWitness) {
+        // Thousands may differ only in the value of a parameter. One that shows it is enough.
+        const before = this.#answersOf(route, this.old);
+        if (before && this.#answersOf(added, this.now)?.changesFrom(before).length === 0) continue;
+        this.#follow(route, this.#start);
+        hasRepeatedWitness = this.#findings.has(route);
+      }
+    }
+  }
+
+  /** Whether a contract that no request reached was more than a shadowed one. */
+  #wasInUse(route: Route): boolean {
+    const { contract } = route;
+    const hasTwin = this.old.lineup.around(route).some((each) => each !== route && areTwins(contract, each.contract));
+    return whyUnverifiable(contract) === undefined && (hasTwin || isInFlow(contract));
+  }
+
+  /** A changed contract that no request reaches, such as a `#` contract's twin, is held against its namesake. */
+  #compareByName(route: Route): void {
+    const { contract } = route;
+    const namesake = this.#pairs.get(route) ?? this.now.namesakeOf(contract);
+    if (namesake) this.successors.add(namesake);
+    if (contract.websocket) {
+      const isSame = namesake && this.old.printOf(route).answer.equals(this.now.printOf(namesake).answer);
+      if (!namesake) this.#note(route, findingAt(contract, "error", "This websocket is gone."));
+      else if (!isSame) this.#note(route, notCompared(contract, "its websocket has changed", namesake.contract));
+    } else if (!namesake) {
+      if (this.#wasInUse(route)) this.#note(route, notCompared(contract, "it is gone, and so no longer verified"));
+    } else {
+      const before = this.#answersOf(route, this.old);
+      const changes = (before && this.#answersOf(namesake, this.now)?.changesFrom(before)) ?? [];
+      if (before && changes.length > 0)
+        this.#note(route, changed(contract, { history: [], request: before.request }, namesake.contract, changes));
+    }
+  }
+
+  #followFlows(suspects: ReadonlySet<Route>, added: readonly Route[]): void {
+    const walk = new FlowWalk(this.#start);
+    const members = walk.members();
+    if (members.size === 0) return;
+    const touched = [...suspects, ...added.flatMap((route) => this.old.lineup.around(route))];
+    // An "after" names a description, so a new description alone can change a flow.
+    const isRenamed = (route: Route): boolean =>
+      this.#pairs.get(route)?.contract.description !== route.contract.description;
+    if (!touched.some((route) => members.has(route)) && ![...members].some(isRenamed)) return;
+    for (const first of members)
+      for (const { moment, routes } of walk.from(first)) for (const route of routes) this.#follow(route, moment);
+    for (const route of walk.unfinished) this.#note(route, notCompared(route.contract, "its flow has too many states"));
+  }
+
+  run(): Finding[] {
+    const { routes } = this.old.router;
+    const edited = routes.filter((route) => !this.#isUnchanged(route));
+    const kept = new Set(this.#pairs.values());
+    const added = this.now.router.routes.filter((route) => !kept.has(route) && route.enabled);
+    if (edited.length + added.length === 0) return [];
+    const suspects = new Set(edited.flatMap((route) => this.old.router.twins.of(route) ?? route));
+    for (const route of added) this.#followAround(route, suspects);
+    for (const route of suspects) this.#follow(route, this.#start);
+    this.#followFlows(suspects, added);
+    for (const route of edited) if (isServed(route) && !this.#reached.has(route)) this.#compareByName(route);
+    return routes.flatMap((route) => this.#findings.get(route) ?? []);
+  }
+}

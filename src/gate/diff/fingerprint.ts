@@ -1,0 +1,88 @@
+import crypto from "node:crypto";
+import fs from "node:fs";
+import path from "node:path";
+import type { Contract, Part } from "../../contract/model.js";
+import { type FileUse, filesOf, holdsFunction } from "../../contract/walk.js";
+import { writeEvents } from "../../formats/moco/contract/events.js";
+import { writeMount } from "../../formats/moco/contract/mount.js";
+import { writeVerify } from "../../formats/moco/contract/verify.js";
+import type { NameFile } from "../../formats/moco/keys.js";
+import { writeRequest } from "../../formats/moco/request.js";
+import { writeResponse } from "../../formats/moco/response.js";
+import { writeContract } from "../../formats/moco/write.js";
+import { locateFile, statOf, unlessMissing } from "../../load/files.js";
+import { stateKey } from "../../match/states.js";
+import type { Suite } from "../../verify/suite.js";
+import { whyExempt } from "../../verify/unverifiable.js";
+import { Written } from "../sameness.js";
+
+const byName: NameFile = ({ name }) => name;
+
+function digestOf(located: string): string {
+  const stat = statOf(located);
+  if (!stat?.isDirectory()) return stat ? crypto.hash("sha256", fs.readFileSync(located)) : "";
+  const names = fs.readdirSync(located).filter((name) => name !== "node_modules" && name !== ".git");
+  return crypto.hash(
+    "sha256",
+    names
+      .sort()
+      .map((name) => name + digestOf(path.join(located, name)))
+      .join(),
+  );
+}
+
+/** What a file holds. A name that a template completes may be any in its folder. */
+function contentOf({ use, file }: FileUse): string {
+  if (use === "saved") return "";
+  const name = use === "prefix" ? file.name.replace(/[^/\\]*$/, "") || "." : file.name;
+  return unlessMissing(() => digestOf(locateFile({ ...file, name }))) ?? "";
+}
+
+/** What two contracts share when they are the same, wherever they are written and whatever they are called. */
+export class Fingerprint {
+  /** Which requests it takes, and when. */
+  readonly request: string;
+  /** All that it does about them. */
+  readonly answer: Written;
+
+  constructor(
+    readonly contract: Contract,
+    readonly suite: Suite,
+  ) {
+    const { role, enabled, request, response, after, scenario, verify, events, websocket } = contract;
+    const files = filesOf(contract);
+    const mounts = request.flatMap((each) => (each.kind === "mount" ? writeMount(each.mount, byName) : []));
+    const asked = files.length === 0 ? [] : filesOf({ ...contract, response: [] }).map(contentOf);
+    const moment = [after.map(({ description }) => description), scenario?.name, scenario?.state];
+    // Nothing says what a function does.
+    const code = holdsFunction(contract) && crypto.randomUUID();
+    const taken = this.#with([writeRequest(request, byName), mounts, asked, moment, code]);
+    this.request = `${role} ${enabled} ${stateKey(verify.given)} ${taken.text}`;
+    this.answer = this.#with([
+      websocket ? writeContract(contract).websocket : writeResponse(response, byName),
+      writeVerify(verify, byName),
+      writeEvents(events, byName),
+      files.map(contentOf),
+      [whyExempt(contract), scenario?.next, code],
+    ]);
+  }
+
+  /** Whether `{id}` is a variable, and its example, depend on the other contracts. */
+  #with(data: unknown[]): Written {
+    const { variables, examples } = this.suite;
+    const written = new Written(data);
+    const names = /[{<][A-Za-z]/.test(written.text) ? variables.namesIn(written.text) : [];
+    if (names.length === 0) return written;
+    return new Written([data, names.map((name) => [name, examples.value(name, this.contract)])]);
+  }
+
+  ofEvents(): Written {
+    return new Written([writeEvents(this.contract.events, byName)]);
+  }
+
+  /** Some parts of the response, with the files that they read. */
+  ofParts(parts: readonly Part[]): Written {
+    const files = filesOf({ ...this.contract, response: parts });
+    return new Written([writeResponse(parts, byName), files.map(contentOf)]);
+  }
+}

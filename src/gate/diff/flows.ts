@@ -1,0 +1,93 @@
+import { ensure } from "../../contract/collections.js";
+import type { Contract } from "../../contract/model.js";
+import type { Route } from "../../match/route.js";
+import type { Moment, Stage } from "./moment.js";
+import { isCatchAll, type Side } from "./side.js";
+
+/** The most moments of one flow that are compared. */
+const MOST_MOMENTS = 256;
+
+/** A contract waits under these names, or makes them come about. */
+const awaitedBy = ({ after, scenario }: Contract): string[] => [
+  ...after.map(({ description }) => `after ${description}`),
+  ...(scenario?.state === undefined ? [] : [`scenario ${scenario.name}`]),
+];
+const causedBy = ({ description, scenario }: Contract): string[] => [
+  `after ${description}`,
+  ...(scenario?.next === undefined ? [] : [`scenario ${scenario.name}`]),
+];
+
+/** The flows of one side. */
+class Flows {
+  readonly #waiting = new Map<string, Route[]>();
+
+  constructor(readonly side: Side) {
+    for (const route of side.router.routes)
+      for (const name of awaitedBy(route.contract)) ensure(this.#waiting, name, (): Route[] => []).push(route);
+  }
+
+  /** The routes that may open or close when one has answered. */
+  stirredBy(route: Route): Route[] {
+    return this.#waiting.size === 0 ? [] : causedBy(route.contract).flatMap((name) => this.#waiting.get(name) ?? []);
+  }
+
+  takesPart(route: Route): boolean {
+    return awaitedBy(route.contract).length > 0 || this.stirredBy(route).length > 0;
+  }
+}
+
+export interface Turn {
+  moment: Moment;
+  /** The old routes for which this moment may differ from the start. */
+  routes: Set<Route>;
+}
+
+/** Walks the flows of both sides with the requests of the old, one flow at a time. */
+export class FlowWalk {
+  /** The old routes around which there were too many moments. */
+  readonly unfinished = new Set<Route>();
+  readonly #old: Flows;
+  readonly #now: Flows;
+  readonly #seen: Set<string>;
+
+  constructor(readonly start: Moment) {
+    this.#old = new Flows(start.old.side);
+    this.#now = new Flows(start.now.side);
+    this.#seen = new Set([start.key]);
+  }
+
+  #oldAround(routes: readonly Route[]): Set<Route> {
+    const { lineup } = this.#old.side;
+    return new Set(
+      routes.flatMap((route) => lineup.around(route).filter((each) => !isCatchAll(each) || isCatchAll(route))),
+    );
+  }
+
+  /** The old routes that may share a request with one that takes part in a flow. */
+  members(): Set<Route> {
+    const of = (flows: Flows): Route[] => flows.side.router.routes.filter((route) => flows.takesPart(route));
+    return this.#oldAround([...of(this.#old), ...of(this.#now)]);
+  }
+
+  #stirred({ old, now }: Moment): Set<Route> {
+    const of = (flows: Flows, stage: Stage): Route[] => stage.served.flatMap((route) => flows.stirredBy(route));
+    return this.#oldAround([...new Set([...of(this.#old, old), ...of(this.#now, now)])]);
+  }
+
+  /** Each moment that follows from a first request to one route. */
+  *from(first: Route): Iterable<Turn> {
+    const queue = [{ moment: this.start, routes: new Set([first]) }];
+    for (const { moment, routes } of queue)
+      for (const route of routes) {
+        const next = moment.after(route);
+        if (!next || this.#seen.has(next.key)) continue;
+        this.#seen.add(next.key);
+        const turn = { moment: next, routes: this.#stirred(next) };
+        if (queue.length > MOST_MOMENTS) for (const each of turn.routes) this.unfinished.add(each);
+        else {
+          queue.push(turn);
+          yield turn;
+        }
+      }
+  }
+}

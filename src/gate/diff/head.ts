@@ -1,0 +1,120 @@
+import type { Json } from "../../contract/json/value.js";
+import type { Contract } from "../../contract/model.js";
+import { allowsStatus } from "../../contract/rule.js";
+import { parseMediaType } from "../../http/media-type.js";
+import { cookiePairs } from "../../http/text.js";
+import { headerOf, type Reply, type ReplyHeader } from "../../respond/reply.js";
+import { contentTypeOf } from "../../respond/wire.js";
+import { compileShape } from "../../shape/compile.js";
+import { ofType } from "../../shape/inclusion/sets.js";
+import { termsOf } from "../../shape/words.js";
+import { membersOf } from "../../verify/compare/header-values.js";
+import { Aspect, type Change } from "./aspect.js";
+
+const STATUSES = Array.from({ length: 900 }, (_, index) => 100 + index);
+const isListWord = (term: Json): boolean => term === "anyOrder" || term === "contains";
+const isNamed = (name: string, other: string): boolean => name.toLowerCase() === other.toLowerCase();
+
+/** The status, headers and cookies that a contract allows. */
+export class Head {
+  readonly #written: ReplyHeader[];
+
+  constructor(
+    readonly contract: Contract,
+    readonly reply: Reply,
+  ) {
+    this.#written = reply.headers.filter(({ implied }) => !implied);
+  }
+
+  #allows(status: number): boolean {
+    const allowed = this.contract.verify.status;
+    return allowed ? allowsStatus(allowed, status) : status === this.reply.status;
+  }
+
+  statusChangeFrom(old: Head): Change | undefined {
+    const { status: own, statusAt: at } = this.reply;
+    const possible = this.contract.verify.status ? [own, ...STATUSES] : [own];
+    const status = possible.find((each) => (each === own || this.#allows(each)) && !old.#allows(each));
+    if (status === undefined) return undefined;
+    const wanted = old.contract.verify.status?.join(" or ");
+    const mismatch = { path: "status", expected: old.reply.status, wanted, actual: status, at };
+    return { kind: "breaking", mismatches: [mismatch], shown: { status } };
+  }
+
+  #termsFor(name: string): Json[] {
+    const rules = this.contract.verify.matchHeaders.filter(({ path }) => isNamed(path, name));
+    return rules.map(({ schema }) => termsOf(schema)).flatMap(({ words, schemas }) => [...words, ...schemas]);
+  }
+
+  #lines(name: string): ReplyHeader[] {
+    return this.#written.filter((header) => isNamed(header.name, name));
+  }
+
+  #exampleOf(name: string): string | undefined {
+    if (isNamed(name, "content-type")) return contentTypeOf(this.reply);
+    const values = this.#lines(name).map(({ value }) => value);
+    return values.length > 0 ? values.join(", ") : undefined;
+  }
+
+  #aspect(name: string, path: string, example: Json | undefined, terms: Json[], prefix = ""): Aspect {
+    const rule = this.contract.verify.matchHeaders.find((each) => isNamed(each.path, name));
+    const at = rule?.at ?? this.#lines(name)[0]?.at ?? this.contract.at.child("response");
+    const isList = Array.isArray(example);
+    const rules = terms.length > 0 ? [{ path: "$", schema: terms, at }] : [];
+    const shape = compileShape(example, rules, { at, unruled: isList ? "equal" : "like" });
+    // What a contract does not name need not come.
+    const isFree = example === undefined && terms.length === 0;
+    return new Aspect(isFree ? { ...shape, optional: true } : shape, {
+      isText: !isList,
+      sendable: isList ? undefined : ofType("string"),
+      printPath: () => path,
+      show: (value) => ({ headers: value === undefined ? [] : [[name, prefix + [value].flat().join(", ")]] }),
+    });
+  }
+
+  /** With no rule, a header counts as any text, but a Content-Type as its media type. */
+  #header(name: string): Aspect {
+    const example = this.#exampleOf(name);
+    const terms = this.#termsFor(name).filter((term) => !isListWord(term));
+    const isTyped = isNamed(name, "content-type") && example !== undefined;
+    const isFreed = terms.some((term) => term !== "optional" && term !== "notEmpty");
+    const type = isTyped && !isFreed ? [{ mediaType: parseMediaType(example).type }] : [];
+    return this.#aspect(name, `headers.${name}`, example, [...terms, ...type]);
+  }
+
+  #members(name: string): Aspect {
+    const members = membersOf(name.toLowerCase(), this.#exampleOf(name) ?? "");
+    return this.#aspect(name, `headers.${name}`, members, this.#termsFor(name).filter(isListWord));
+  }
+
+  #cookies(): Map<string, string> {
+    return new Map(this.#lines("set-cookie").flatMap(({ value }) => cookiePairs(value).slice(0, 1)));
+  }
+
+  #cookie(name: string): Aspect {
+    const terms = this.#termsFor("set-cookie").filter((term) => term === "optional");
+    return this.#aspect("Set-Cookie", `cookies.${name}`, this.#cookies().get(name), terms, `${name}=`);
+  }
+
+  /** The mock's own type for plain text is no promise. */
+  #names(): string[] {
+    const type = this.reply.body?.type;
+    const isTyped = type !== undefined && !type.startsWith("text/plain") && !headerOf(this.reply, "content-type");
+    const names = [
+      ...this.#written.map(({ name }) => name).filter((name) => !isNamed(name, "set-cookie")),
+      ...this.contract.verify.matchHeaders.map(({ path }) => path),
+      ...(isTyped ? ["Content-Type"] : []),
+    ];
+    return [...new Map(names.map((name) => [name.toLowerCase(), name])).values()];
+  }
+
+  /** New headers and cookies are fine, so only those of the old are looked at. */
+  changesFrom(old: Head): Change[] {
+    const listed = old.#names().filter((name) => old.#termsFor(name).some(isListWord) && this.#exampleOf(name));
+    return [
+      ...old.#names().map((name) => this.#header(name).changeFrom(old.#header(name))),
+      ...listed.map((name) => this.#members(name).changeFrom(old.#members(name))),
+      ...[...old.#cookies().keys()].map((name) => this.#cookie(name).changeFrom(old.#cookie(name))),
+    ].filter((change) => change !== undefined);
+  }
+}

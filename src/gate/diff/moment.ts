@@ -1,0 +1,84 @@
+import { FIRST_STATE } from "../../contract/flow.js";
+import type { Json } from "../../contract/json/value.js";
+import type { Mismatch } from "../../contract/mismatch.js";
+import type { Urgency } from "../../match/lineup.js";
+import { Progress } from "../../match/progress.js";
+import type { MockRequest } from "../../match/request.js";
+import type { Route } from "../../match/route.js";
+import type { Side } from "./side.js";
+
+/** One side's mock after some requests. */
+export class Stage {
+  readonly #progress = new Progress();
+  /** The contracts that answered those requests. */
+  readonly served: Route[] = [];
+  /** The values that they gave to variables. */
+  readonly values = new Map<string, Json>();
+
+  constructor(
+    readonly side: Side,
+    history: readonly MockRequest[],
+  ) {
+    for (const request of history)
+      for (const route of this.answering(request)) {
+        this.#progress.advance(route, request, side.router.cues);
+        this.served.push(route);
+        for (const [name, value] of route.bind(request).variables) this.values.set(name, value);
+      }
+  }
+
+  answering(request: MockRequest): Route[] {
+    return this.side.answering(request, this.#progress);
+  }
+
+  fallbacks(request: MockRequest): Route[] {
+    return this.side.router.fallbacks(request, undefined, this.#progress);
+  }
+
+  whyNotNow(route: Route, request: MockRequest): Mismatch[] {
+    return this.side.router.whyNotNow(route, request, this.#progress);
+  }
+
+  readonly urgency: Urgency = ({ contract }) => {
+    if (!this.#progress.isInState(contract)) return undefined;
+    if (contract.after.length === 0) return 0;
+    const leaders = contract.after.map(({ description }) => description);
+    return this.served.findLastIndex((route) => leaders.includes(route.contract.description)) + 1 || undefined;
+  };
+
+  /** Stages with one key answer alike. */
+  get key(): string {
+    const { states, served } = this.#progress;
+    return JSON.stringify([[...states].filter(([, state]) => state !== FIRST_STATE).sort(), [...served]]);
+  }
+}
+
+/** Both mocks after the same requests of a consumer of the old contracts. */
+export class Moment {
+  readonly old: Stage;
+  readonly now: Stage;
+
+  constructor(
+    old: Side,
+    now: Side,
+    readonly history: readonly MockRequest[] = [],
+  ) {
+    this.old = new Stage(old, history);
+    this.now = new Stage(now, history);
+  }
+
+  get key(): string {
+    return this.old.key + this.now.key;
+  }
+
+  /** The moment after a request that reaches an old route. */
+  after(route: Route): Moment | undefined {
+    const { side, values, urgency } = this.old;
+    if (urgency(route) === undefined) return undefined;
+    const set = side.lineup.leftFor(route, side.lineup.around(route), urgency);
+    const sought = side
+      .searchFor(route.contract, values)
+      .find(set, (request) => this.old.answering(request).includes(route));
+    return sought.kind === "found" ? new Moment(side, this.now.side, [...this.history, sought.request]) : undefined;
+  }
+}

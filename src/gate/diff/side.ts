@@ -1,0 +1,30 @@
+import { ensure, groupBy } from "../../contract/collections.js";
+import type { Contract } from "../../contract/model.js";
+import type { Route } from "../../match/route.js";
+import { stateKey } from "../../match/states.js";
+import { Rehearsal } from "../../verify/rehearsal.js";
+import { Fingerprint } from "./fingerprint.js";
+
+/** It stands for "no such request", so a new contract may take requests from it. */
+export function isCatchAll(route: Route): boolean {
+  const { role, response } = route.contract;
+  const isNotFound = response.some((part) => part.kind === "status" && part.status === 404);
+  return role === "fallback" || (isNotFound && route.paths.some(({ start, open }) => open && start.length <= 1));
+}
+
+/** The old contracts or the new, with what has been worked out about them. */
+export class Side extends Rehearsal {
+  readonly #prints = new Map<Route, Fingerprint>();
+  #named: Map<string, Route[]> | undefined;
+
+  /** Of several with the description, the one in the same states. */
+  namesakeOf({ description, verify }: Contract): Route | undefined {
+    this.#named ??= groupBy(this.router.routes, ({ contract }) => contract.description);
+    const namesakes = this.#named.get(description) ?? [];
+    return namesakes.find(({ contract }) => stateKey(contract.verify.given) === stateKey(verify.given)) ?? namesakes[0];
+  }
+
+  printOf(route: Route): Fingerprint {
+    return ensure(this.#prints, route, () => new Fingerprint(route.contract, this));
+  }
+}

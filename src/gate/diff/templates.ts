@@ -1,0 +1,45 @@
+import { printPath } from "../../contract/json/print.js";
+import { type Json, mapLeaves, valueAt } from "../../contract/json/value.js";
+import type { Body, Part } from "../../contract/model.js";
+import { decodeFile } from "../../http/charset.js";
+import { readFileRef } from "../../load/files.js";
+
+const DIRECTIVE = /<[#@]|\{\{~?[#^{]/;
+const SOLE_EXPRESSION = /^(?:\$\{.*\}|\{\{.*\}\})$/s;
+const QUOTED = /"(?:\$\{[^}]*\}|\{\{.*?\}\}|[^"\\]|\\.)*"/g;
+
+/** Whether each request gets the same structure from a template: it only fills in text. */
+function onlyFillsText(source: string): boolean {
+  if (DIRECTIVE.test(source)) return false;
+  return /^\s*</.test(source) || !/\$\{|\{\{/.test(source.replace(QUOTED, ""));
+}
+
+/** The leaves of a `json_template` that may be of any type, where an example has a value. */
+function typedLeaves(template: Json, example: Json | undefined): string[] {
+  const leaves: string[] = [];
+  mapLeaves(template, (leaf, path) => {
+    const general = path.map((key) => (typeof key === "number" ? 0 : key));
+    if (typeof leaf === "string" && SOLE_EXPRESSION.test(leaf) && valueAt(example, general) !== undefined)
+      leaves.push(printPath(path) + leaf);
+    return leaf;
+  });
+  return leaves;
+}
+
+function looseEnds({ content }: Body, example: Json | undefined): string[] | undefined {
+  if (content.kind === "jsonTemplate") return typedLeaves(content.value, example);
+  if (content.kind === "text")
+    return content.text.kind === "literal" || onlyFillsText(content.text.source) ? [] : undefined;
+  if (content.kind !== "file") return content.kind === "json" || content.kind === "bytes" ? [] : undefined;
+  if (content.name.kind !== "literal") return undefined;
+  const file = { name: content.name.text, folders: content.folders };
+  return !content.templating || onlyFillsText(decodeFile(readFileRef(file)).text) ? [] : undefined;
+}
+
+/** Whether one answer of each side stands for all: where the request can change their structure, it does so alike. */
+export function varyAlike(old: readonly Part[], now: readonly Part[], oldExample: Json | undefined): boolean {
+  const ends = [old, now].map((parts) =>
+    parts.filter((part) => part.kind === "body").map((body) => looseEnds(body, oldExample)),
+  );
+  return !ends.flat().includes(undefined) && String(ends[0]?.flat().sort()) === String(ends[1]?.flat().sort());
+}

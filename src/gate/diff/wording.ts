@@ -1,0 +1,84 @@
+import { printJson } from "../../contract/json/print.js";
+import type { Mismatch } from "../../contract/mismatch.js";
+import type { Contract } from "../../contract/model.js";
+import type { MockRequest } from "../../match/request.js";
+import { type Finding, findingAt, lineOf, shortened } from "../finding.js";
+import { shownRequest } from "../witness.js";
+import type { Change } from "./aspect.js";
+
+const MOST_NAMED = 3;
+
+/** A request, and those that came before it. */
+export interface Occasion {
+  history: readonly MockRequest[];
+  request: MockRequest;
+}
+
+function listed(clauses: readonly string[]): string {
+  const distinct = [...new Set(clauses)];
+  const more = distinct.length - MOST_NAMED;
+  return distinct.slice(0, MOST_NAMED).join("; ") + (more > 0 ? `; and ${more} more` : "");
+}
+
+function inAnswer({ path, actual, got, wanted }: Mismatch): string {
+  if (path === "connection") return `the connection now fails ("${actual}")`;
+  if (got !== undefined) return `${path} may now lack ${wanted}`;
+  return `${path} may now be ${actual === undefined ? "absent" : shortened(printJson(actual))}`;
+}
+
+function inRequest({ path, actual, wanted }: Mismatch): string {
+  if (path === "after") return `it now needs ${wanted}`;
+  return actual === undefined ? `${path} is now required` : `${path} may no longer be ${shortened(printJson(actual))}`;
+}
+
+function breaking(
+  contract: Contract,
+  sentence: string,
+  { history, request }: Occasion,
+  more: Partial<Finding>,
+): Finding {
+  const before = history.length > 0 ? history.map(shownRequest) : undefined;
+  const when = before ? `After ${history.map(lineOf).join(" and ")}, ` : "";
+  const witness = { before, request: shownRequest(request), answer: more.witness?.answer };
+  return findingAt(contract, "error", `${when}${sentence}.`, { ...more, witness });
+}
+
+export const notCompared = (contract: Contract, reason: string, successor = contract): Finding =>
+  findingAt(contract, "warning", `${reason.charAt(0).toUpperCase()}${reason.slice(1)}.`, {
+    position: successor.at.position(),
+  });
+
+/** `mismatches` are those with the contract's successor, if it has one. */
+export function refused(
+  contract: Contract,
+  occasion: Occasion,
+  successor?: Contract,
+  mismatches: Mismatch[] = [],
+): Finding {
+  const clauses = mismatches.filter(({ path }) => !["uri", "method", "target"].includes(path)).map(inRequest);
+  const cause = successor ? listed(clauses) : "its contract is gone";
+  const sentence = `${lineOf(occasion.request)} is no longer accepted${cause && ": "}${cause}`;
+  return breaking(contract, sentence, occasion, { mismatches, position: (successor ?? contract).at.position() });
+}
+
+/** The finding for the changes in an answer, of which there is at least one. */
+export function changed(
+  contract: Contract,
+  occasion: Occasion,
+  successor: Contract,
+  changes: readonly Change[],
+): Finding {
+  const shown = changes.filter((change) => change.kind === "breaking");
+  const reasons = changes.flatMap((change) => (change.kind === "unknown" ? change.reason : []));
+  if (shown.length === 0) return notCompared(contract, listed(reasons), successor);
+  const mismatches = shown.flatMap((change) => change.mismatches);
+  const headers = shown.flatMap((change) => change.shown?.headers ?? []);
+  const answer = Object.assign({}, ...shown.map((change) => change.shown), { headers });
+  const isOther = successor.description !== contract.description;
+  const taken = isOther ? `${successor.description} now answers ${lineOf(occasion.request)}, so ` : "";
+  return breaking(contract, taken + listed(mismatches.map(inAnswer)), occasion, {
+    mismatches,
+    position: successor.at.position(),
+    witness: { request: shownRequest(occasion.request), answer },
+  });
+}

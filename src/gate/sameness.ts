@@ -1,0 +1,22 @@
+import { printJson } from "../contract/json/print.js";
+import { fromPlain, type Json, toPlain } from "../contract/json/value.js";
+import { lazy } from "../contract/lazy.js";
+
+const deepEqual = lazy<typeof import("deep-equal")>("deep-equal");
+
+/** Something as it is written, ready to be compared many times. */
+export class Written {
+  readonly text: string;
+
+  constructor(readonly data: unknown) {
+    this.text = printJson(data as Json);
+  }
+
+  /** deep-equal is slow, so it is asked only where the order of keys may be all that differs. */
+  equals(other: Written): boolean {
+    if (this.text === other.text || this.text.length !== other.text.length) return this.text === other.text;
+    const letters = ({ text }: Written): string => [...text].sort().join("");
+    const plain = ({ data }: Written): unknown => toPlain(fromPlain(data), true);
+    return letters(this) === letters(other) && deepEqual()(plain(this), plain(other), { strict: true });
+  }
+}
