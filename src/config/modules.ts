@@ -12,14 +12,16 @@ export type Loading<T> = Generator<string, T, Module>;
 
 const library = lazy<typeof import("jiti")>("jiti");
 // mocoz itself is never compiled again: a second copy would have other error classes.
-const jiti = (): Jiti => library().createJiti(import.meta.url, { interopDefault: false, nativeModules: ["mocoz"] });
+const jiti = (): Jiti => library().createJiti(import.meta.url, { nativeModules: ["mocoz"] });
 
 const isTypeScript = (file: string): boolean => /\.[cm]?ts$/.test(file);
 
-const importModule = (file: string): Promise<Module> =>
-  isTypeScript(file) ? jiti().import<Module>(file) : import(pathToFileURL(file).href);
+// What jiti gives is copied, since it would stand in for a default export that is missing.
+const importModule = async (file: string): Promise<Module> =>
+  isTypeScript(file) ? { ...(await jiti().import<Module>(file)) } : import(pathToFileURL(file).href);
 
-const requireModule = (file: string): Module => (isTypeScript(file) ? jiti() : createRequire(import.meta.url))(file);
+const requireModule = (file: string): Module =>
+  isTypeScript(file) ? { ...jiti()(file) } : createRequire(import.meta.url)(file);
 
 export async function loadAsync<T>(loading: Loading<T>): Promise<T> {
   let next = loading.next();

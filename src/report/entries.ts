@@ -6,81 +6,79 @@ import type { Finding } from "../gate/finding.js";
 import { witnessLines } from "../gate/witness.js";
 import { countOf, type Entry, type Report } from "./report.js";
 
-function drawFinding(
-  { severity, message, position, contract, mismatches = [], other, witness }: Finding,
-  word: string,
-  paint: Paint,
-): string {
-  const title = `${paint(severity === "error" ? "red" : severity === "warning" ? "yellow" : "dim", word)}: ${contract ? `${printable(contract.description)}: ` : ""}${printable(message)}`;
+type Gate = "check" | "diff";
+type Severity = Finding["severity"];
+
+const MOST_DRAWN = 20;
+const COLORS = { error: "red", warning: "yellow", note: "dim" } as const;
+const WORDS: Record<Gate, Record<Severity, string>> = {
+  check: { error: "error", warning: "warning", note: "note" },
+  diff: { error: "breaking", warning: "not compared", note: "compatible" },
+};
+
+function drawFinding(finding: Finding, command: Gate, paint: Paint): string {
+  const { severity, message, position, contract, mismatches = [], other, witness } = finding;
+  const subject = contract ? `${contract.description}: ` : "";
+  const title = `${paint(COLORS[severity], WORDS[command][severity])}: ${printable(subject + message)}`;
   if (severity === "note") return `${title} (${printable(position.file)}${contract ? `:${position.line}` : ""})`;
-  const places =
-    mismatches.length > 0
-      ? mismatches.slice(0, 20).map((mismatch) => drawMismatch(mismatch, paint))
-      : [drawSnippet(position, "", paint)];
-  return [
-    title,
-    ...places,
-    ...(other ? [drawSnippet(other.at.position(), printable(other.description), paint)] : []),
-    ...(witness ? witnessLines(witness).map(printable) : []),
-    "",
-  ].join("\n");
+  const lines = [title, ...mismatches.slice(0, MOST_DRAWN).map((mismatch) => drawMismatch(mismatch, paint))];
+  if (mismatches.length === 0) lines.push(drawSnippet(position, "", paint));
+  if (other) lines.push(drawSnippet(other.at.position(), printable(other.description), paint));
+  if (witness) lines.push(...witnessLines(witness).map(printable));
+  return `${lines.join("\n")}\n`;
+}
+
+function statusOf(severity: Severity, command: Gate, isStrict: boolean): Entry["status"] {
+  if (severity === "error" || (isStrict && severity === "warning")) return "failed";
+  return severity === "warning" && command === "diff" ? "skipped" : "passed";
+}
+
+const cleanEntry = ({ description, at }: Contract): Entry => ({
+  description,
+  status: "passed",
+  ms: 0,
+  mismatches: [],
+  position: () => at.position(),
+  draw: () => "",
+});
+
+function summaryOf(command: Gate, total: number, findings: readonly Finding[]): string {
+  const count = (wanted: Severity): number => findings.filter(({ severity }) => severity === wanted).length;
+  if (command === "check")
+    return `${counted(total, "contract")}: ${counted(count("error"), "error")}, ${counted(count("warning"), "warning")}`;
+  const breaking = counted(count("error"), "breaking change");
+  return `${counted(total, "old contract")}: ${breaking}, ${count("warning")} not compared, ${count("note")} new`;
 }
 
 /** A finding is an entry, and so is each contract that has none. */
 export function gateReport(
-  command: "check" | "diff",
+  command: Gate,
   contracts: readonly Contract[],
   findings: readonly Finding[],
   isStrict: boolean,
 ): Report {
-  const words =
-    command === "check"
-      ? { error: "error", warning: "warning", note: "note" }
-      : { error: "breaking", warning: "not compared", note: "compatible" };
   const found = findings.map((finding): Entry => {
     const { severity, message, position, contract, mismatches = [], witness } = finding;
-    const fails = severity === "error" || (isStrict && severity === "warning");
-    const status = fails ? "failed" : severity === "warning" && command === "diff" ? "skipped" : "passed";
     return {
       description: contract?.description ?? position.file,
-      status,
+      status: statusOf(severity, command, isStrict),
       severity,
       ms: 0,
       reason: message,
       mismatches,
       witness,
       position: () => position,
-      draw: (paint) => drawFinding(finding, words[severity], paint),
+      draw: (paint) => drawFinding(finding, command, paint),
     };
   });
   const mentioned = new Set(findings.map(({ contract }) => contract));
-  const clean = contracts
-    .filter((contract) => !mentioned.has(contract))
-    .map(
-      (contract): Entry => ({
-        description: contract.description,
-        status: "passed",
-        ms: 0,
-        mismatches: [],
-        position: () => contract.at.position(),
-        draw: () => "",
-      }),
-    );
-  const count = (severity: Finding["severity"]): number =>
-    findings.filter((finding) => finding.severity === severity).length;
-  const summary =
-    command === "check"
-      ? `${counted(contracts.length, "contract")}: ${counted(count("error"), "error")}, ${counted(count("warning"), "warning")}`
-      : `${counted(contracts.length, "old contract")}: ${counted(count("error"), "breaking change")}, ${count("warning")} not compared, ${count("note")} new`;
-  const verdict =
-    contracts.length === 0 && (command === "check" || findings.length === 0)
-      ? "There are no contracts, so nothing was checked."
-      : undefined;
+  const clean = contracts.filter((contract) => !mentioned.has(contract)).map(cleanEntry);
+  const isEmpty = contracts.length === 0 && (command === "check" || findings.length === 0);
   return {
     command,
     entries: [...found, ...clean],
-    isSuccess: countOf(found, "failed") === 0 && !verdict,
-    summary,
-    verdict,
+    isSuccess: countOf(found, "failed") === 0 && !isEmpty,
+    summary: summaryOf(command, contracts.length, findings),
+    verdict: isEmpty ? "There are no contracts, so nothing was checked." : undefined,
   };
 }

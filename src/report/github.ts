@@ -2,6 +2,7 @@ import { printJson } from "../contract/json/print.js";
 import { describeMismatch, describeWarning } from "../contract/mismatch.js";
 import type { Position } from "../contract/place.js";
 import { printable } from "../contract/snippet.js";
+import { witnessLines } from "../gate/witness.js";
 import type { Entry, Reporter } from "./report.js";
 
 type Level = "error" | "warning";
@@ -22,13 +23,20 @@ function levelOf({ status, severity }: Entry): Level | undefined {
 }
 
 function verdictAnnotations(entry: Entry): string[] {
-  const { description, reason, mismatches, suggestion, replay } = entry;
+  const { description, reason, mismatches, suggestion, replay, witness } = entry;
   const level = levelOf(entry);
   if (level === undefined) return [];
-  if (mismatches.length === 0) return [annotation(level, description, entry.position(), [reason])];
+  const proof = witness ? witnessLines(witness) : [];
+  if (mismatches.length === 0) return [annotation(level, description, entry.position(), [reason, ...proof])];
   const advice = suggestion && `If this answer is right, put in "verify": ${printJson(suggestion).slice(1, -1)}`;
   return mismatches.map((mismatch) =>
-    annotation(level, description, mismatch.at.position(), [reason, describeMismatch(mismatch), advice, replay]),
+    annotation(level, description, mismatch.at.position(), [
+      reason,
+      describeMismatch(mismatch),
+      advice,
+      replay,
+      ...proof,
+    ]),
   );
 }
 

@@ -43,7 +43,7 @@ describe("init", () => {
 test("the shipped schema explains each key, and judges contracts as the loader does", () => {
   const schema = readJson(ROOT, "dist/schema.json");
   const unexplained = (node, path) =>
-    typeof node !== "object"
+    typeof node !== "object" || node === null
       ? []
       : Object.entries(node).flatMap(([key, inner]) => [
           ...(path.endsWith("/properties") && !inner.description && !inner.$ref ? [`${path}/${key}`] : []),

@@ -5,8 +5,9 @@ import { linkPackages, project } from "../support/project.js";
 
 const FILES = {
   "api/hello.pages": "/hello",
-  "src/app.ts": `enum Word { Ok = "ok" }
-    export const app = (_: Request): Response => new Response(Word.Ok);`,
+  "src/app.ts": `import express from "express";
+    enum Word { Ok = "ok" }
+    export const app = express().get("/hello", (_, response) => response.send(Word.Ok));`,
   "pages.ts": `import type { Plugin } from "mocoz";
     export default {
       name: "pages",
@@ -21,10 +22,16 @@ const FILES = {
     export default { contracts: "api", provider: app, plugins: ["./pages.ts"] } satisfies Config;`,
 };
 
+function typedProject() {
+  const cwd = project(FILES);
+  linkPackages(cwd, "express");
+  return cwd;
+}
+
 test("a configuration, its imports and its plug-ins may be TypeScript, for the CLI and the library", async () => {
-  expect(await report(project(FILES), ["verify"])).toMatchObject({ code: 0, passed: 1 });
-  await assertContract("hi", { cwd: project(FILES) });
-  await contractTests({ cwd: project(FILES) }).assert("hi");
+  expect(await report(typedProject(), ["verify"])).toMatchObject({ code: 0, passed: 1 });
+  await assertContract("hi", { cwd: typedProject() });
+  await contractTests({ cwd: typedProject() }).assert("hi");
 });
 
 test("it shares the running copy of mocoz", async () => {

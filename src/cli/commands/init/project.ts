@@ -34,6 +34,14 @@ function runnerOf(script: string, packages: readonly string[]): Runner {
   return RUNNERS.find((runner) => packages.includes(runner)) ?? "node:test";
 }
 
+/** Node 20 cannot run TypeScript by itself. jiti comes with mocoz, but its wrapping of default exports breaks Express. */
+function commandOf(runner: "mocha" | "node:test", isTypeScript: boolean, packages: readonly string[]): string {
+  const command = (flags: string): string => (runner === "mocha" ? `npx mocha${flags}` : `node${flags} --test`);
+  if (!isTypeScript) return command("");
+  if (packages.includes("tsx")) return command(" --import tsx");
+  return `JITI_INTEROP_DEFAULT=false ${command(" --import jiti/register")}`;
+}
+
 export function surveyProject(folder: string): Project {
   const manifest = objectOr(
     unlessMalformed(() => parseJson(readIn(folder, "package.json") ?? "{}", { lenient: true })),
@@ -53,9 +61,7 @@ export function surveyProject(folder: string): Project {
       testCommand,
     };
   }
-  // Node 20 cannot run TypeScript by itself. jiti comes with mocoz.
-  const loader = isTypeScript ? ` --import ${packages.includes("tsx") ? "tsx" : "jiti/register"}` : "";
-  const commands = { vitest: "npx vitest run", mocha: `npx mocha${loader}`, "node:test": `node${loader} --test` };
+  const command = runner === "vitest" ? "npx vitest run" : commandOf(runner, isTypeScript, packages);
   const testExtension = isTypeScript ? "ts" : "mjs";
-  return { isTypeScript, runner, testExtension, usesRequire: false, testCommand: commands[runner] };
+  return { isTypeScript, runner, testExtension, usesRequire: false, testCommand: command };
 }
