@@ -7,13 +7,13 @@ import { type Draft, draftRequest } from "./request.js";
 
 const ATTEMPTS = 32;
 
-const hasOneRequest = ({ request }: Contract, draft: Draft): boolean =>
-  !draft.anyMethod && request.every(isLiteral) && request.some((each) => each.kind === "value" && each.field === "uri");
+const hasOneRequest = ({ request }: Contract): boolean =>
+  request.every(isLiteral) && request.some((each) => each.kind === "value" && each.field === "uri");
 
 /** Requests that the mock's own matcher accepts for a contract, the plainest first. If there is none, it throws and says why. */
-export function* provenRequests(contract: Contract, draft: Draft, attempts = ATTEMPTS): Iterable<MockRequest> {
+function* provenRequests(contract: Contract, draft: Draft): Iterable<MockRequest> {
   const check = compileConditions(contract.request, draft.variables);
-  const count = hasOneRequest(contract, draft) ? 1 : attempts;
+  const count = hasOneRequest(contract) ? 1 : ATTEMPTS;
   const fitsWithExamples = (seed: number): boolean => {
     const request = draft.withExamples && draftRequest(contract, { ...draft, ...draft.withExamples, seed });
     return request !== undefined && check.test(request);
@@ -47,7 +47,7 @@ export function buildRequest(
   for (const request of provenRequests(contract, draft)) {
     first ??= request;
     try {
-      if (hasOneRequest(contract, draft) || preferred(request)) return request;
+      if (hasOneRequest(contract) || preferred(request)) return request;
     } catch (error) {
       // Another contract's pattern ran away on this request.
       if (!(error instanceof MocozError)) throw error;

@@ -16,8 +16,6 @@ import { withValuesSpelled } from "./within.js";
 export interface Draft extends Attempt {
   /** Sent unless the contract says something else about them. The first is Host. */
   defaults: readonly Pair[];
-  /** Also try the methods that a contract without one would accept. */
-  anyMethod?: boolean;
   /** The same with the examples as values. A `verify.request` that fits with those fits with a provider's own too. */
   withExamples?: Partial<Attempt>;
 }
@@ -79,7 +77,7 @@ export function draftRequest(contract: Contract, draft: Draft): MockRequest | un
       : undefined;
   const hasBody = conditions.some((condition) => ["body", "form"].includes(slotOf(condition).part));
   const body = hasBody ? buildBody(sketch, { ...draft, contentType: asked }) : undefined;
-  const turn = draft.anyMethod || conditions.some(({ kind }) => kind === "not") ? draft.seed % METHODS.length : 0;
+  const turn = conditions.some(({ kind }) => kind === "not") ? draft.seed % METHODS.length : 0;
   const method = solve(sketch.valuesOf("method"), "method", draft, [
     ...(turn > 0 ? METHODS.slice(turn) : []),
     body ? "POST" : "GET",
