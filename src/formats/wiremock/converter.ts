@@ -1,95 +1,42 @@
-import { messageOf } from "../../contract/errors.js";
-import { prettyJson, sortedJson } from "../../contract/json/print.js";
+import { prettyJson } from "../../contract/json/print.js";
 import { fromPlain, isObject, type JsonObject } from "../../contract/json/value.js";
-import type { ContractConverter, ConvertedContract } from "../converter.js";
+import type { ContractConverter } from "../converter.js";
 import { writeEach } from "../lost.js";
-import { RESPONSE_KEYS, readMappings } from "./read.js";
-import { unsupported } from "./read-request.js";
-import { writeMappings } from "./write.js";
+import { Entry } from "./read/entry.js";
+import { OWN_MAPPING_KEYS, readMapping } from "./read/mapping.js";
+import { OWN_RESPONSE_KEYS } from "./read/response.js";
+import { Flows } from "./write/flows.js";
+import { writeMappings } from "./write/mapping.js";
 
-const DEFAULT_PRIORITY = 5;
+const OWN_REQUEST_KEY = /^url|Patterns$|Parameters$|^basicAuth|^customMatcher$/;
 
 /** A single mapping has the keys of one of our contracts, so it is known by what is inside them. */
-function isMapping(data: unknown): boolean {
-  if (
-    !isObject(data) ||
-    !isObject(data.request) ||
-    !isObject(data.response) ||
-    "uri" in data.request ||
-    "description" in data
-  )
-    return false;
-  const [asked, answered] = [Object.keys(data.request), Object.keys(data.response)];
-  if (["text", "json", "file"].some((key) => answered.includes(key))) return false;
+function isMapping(data: JsonObject): boolean {
+  const { request, response } = data;
+  if (!isObject(request) || !isObject(response) || "uri" in request || "description" in data) return false;
+  if (["text", "json", "file"].some((key) => key in response)) return false;
   return (
-    asked.some((key) => /^url|^bodyPatterns$/.test(key)) ||
-    data.request.method === "ANY" ||
-    answered.some((key) => RESPONSE_KEYS.includes(key) && key !== "status" && key !== "headers")
+    Object.keys(request).some((key) => OWN_REQUEST_KEY.test(key)) ||
+    request.method === "ANY" ||
+    OWN_RESPONSE_KEYS.some((key) => key in response) ||
+    OWN_MAPPING_KEYS.some((key) => key in data)
   );
 }
 
-/** The mappings that follow from one in its scenario. Only a plain run of answers to one request has a counterpart. */
-function chainFrom(start: JsonObject, all: readonly JsonObject[]): { chain: JsonObject[]; isLoop: boolean } {
-  const scenario = all.filter((each) => each.scenarioName === start.scenarioName);
-  const chain = new Set([start]);
-  let isLoop = false;
-  for (const { newScenarioState } of chain) {
-    const next = newScenarioState
-      ? scenario.find((each) => each.requiredScenarioState === newScenarioState)
-      : undefined;
-    isLoop = next === start;
-    if (next) chain.add(next);
-  }
-  if (
-    chain.size < scenario.length ||
-    scenario.length < 2 ||
-    scenario.some(({ request }) => sortedJson(request ?? null) !== sortedJson(start.request ?? null))
-  ) {
-    throw unsupported("scenario across requests or files");
-  }
-  return { chain: [...chain], isLoop };
-}
+const hasMappings = ({ mappings }: JsonObject): boolean =>
+  Array.isArray(mappings) && mappings.every((each) => isObject(each) && ("request" in each || "response" in each));
 
 export const wireMockConverter: ContractConverter = {
   name: "wiremock",
-  accepts: ({ data }) =>
-    isMapping(data) ||
-    (isObject(data) &&
-      Array.isArray(data.mappings) &&
-      data.mappings.every((each) => isObject(each) && "request" in each)),
+  accepts: ({ data }) => isObject(data) && (isMapping(data) || hasMappings(data)),
   read(file) {
-    const data = file.data as JsonObject;
-    const mappings = (data.mappings ?? [data]) as JsonObject[];
-    const contracts = mappings.flatMap((mapping, index): ConvertedContract[] => {
-      const where = data.mappings ? ["mappings", index] : [];
-      try {
-        const start = mapping.scenarioName
-          ? mappings.find(
-              (each) => each.scenarioName === mapping.scenarioName && each.requiredScenarioState === "Started",
-            )
-          : undefined;
-        if (start && start !== mapping) return [];
-        const { chain, isLoop } = mapping.scenarioName
-          ? chainFrom(mapping, mappings)
-          : { chain: [mapping], isLoop: false };
-        return [
-          {
-            contract: readMappings(chain, isLoop, file.path),
-            where,
-            priority: Number(mapping.priority ?? DEFAULT_PRIORITY),
-          },
-        ];
-      } catch (error) {
-        return file.fail(`${messageOf(error)}.`, where);
-      }
-    });
-    return { contracts };
+    const root = new Entry(file, isObject(file.data) ? file.data : undefined);
+    const mappings = root.get("mappings");
+    return { contracts: (mappings.isSet ? mappings.items() : [root]).map(readMapping) };
   },
   write(contracts) {
-    // A fallback comes after all the others, wherever it stands.
-    const { items, lost } = writeEach(contracts, (contract, lose, index) =>
-      writeMappings(contract, lose, index + 1 + (contract.filled.request ? 0 : contracts.length)),
-    );
+    const flows = new Flows(contracts);
+    const { items, lost } = writeEach(contracts, (contract, lose) => writeMappings(contract, flows, lose));
     return {
       files: [{ name: "mappings/contracts.json", content: `${prettyJson(fromPlain({ mappings: items }))}\n` }],
       lost,

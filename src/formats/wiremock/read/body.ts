@@ -1,0 +1,50 @@
+import path from "node:path";
+import type { BodyDefinition } from "../../../contract/definition.js";
+import { ContractLoadError } from "../../../contract/errors.js";
+import { printJson } from "../../../contract/json/print.js";
+import type { Entry } from "./entry.js";
+import type { Templating } from "./templating.js";
+
+const BINARY_FILE = /\.(png|jpe?g|gif|webp|ico|pdf|zip|gz|jar|bin|mp[34]|woff2?|xlsx?|docx?)$/i;
+
+/** The text of a body file, to look for a template in. `check` and the mock name a file that is missing. */
+function contentOf(file: string, at: Entry): string {
+  if (BINARY_FILE.test(file)) return "";
+  try {
+    return at.file.sibling(path.relative(path.dirname(at.file.path), file)).text;
+  } catch (error) {
+    if (error instanceof ContractLoadError) return "";
+    throw error;
+  }
+}
+
+function readBodyFile(at: Entry, templating: Templating): BodyDefinition {
+  const name = at.text() ?? "";
+  // Body files are in __files, beside the folder "mappings".
+  const root = /^(.*)[/\\]mappings[/\\]/.exec(at.file.path)?.[1] ?? path.dirname(at.file.path);
+  const folder = path.join(root, "__files", path.sep);
+  const isRendered = !templating.parameters.get("disableBodyFileTemplating").isTrue;
+  if (templating.applies(name, at)) {
+    const template = templating.template(folder.replaceAll(path.sep, "/") + name.replace(/^\//, ""));
+    return { file: isRendered ? { template } : { name: { template } } };
+  }
+  const file = path.join(folder, name);
+  if (!file.startsWith(folder)) return at.refuse("A body file must be inside the folder __files.") ?? {};
+  const isTemplate = isRendered && templating.needsTemplate(contentOf(file, at), at);
+  return { file: isTemplate ? { template: templating.template(file) } : file };
+}
+
+/** Of several bodies, the first counts, as in WireMock. */
+export function readBody(response: Entry, templating: Templating, isJson: boolean): BodyDefinition {
+  const key = response.firstKey(["body", "jsonBody", "base64Body", "bodyFileName"]);
+  if (key === undefined) return {};
+  const at = response.get(key);
+  if (key === "bodyFileName") return readBodyFile(at, templating);
+  if (key === "base64Body") return { base64: at.text() };
+  const text = key === "body" ? (at.text() ?? "") : printJson(at.value ?? null);
+  const written = templating.text(text, at);
+  if (typeof written === "object" && written.template) return { text: written };
+  // A string under `json` is JSON text, and is sent as it is.
+  if (key === "jsonBody") return { json: typeof at.value === "string" ? text : at.value };
+  return isJson && /^\s*[[{]/.test(text) ? { json: text } : { text: written };
+}

@@ -1,0 +1,33 @@
+import type { RequestDefinition } from "../../../contract/definition.js";
+import { readDate } from "../../../syntax/calendar.js";
+import type { Entry } from "./entry.js";
+
+const BOUNDS = { before: "before", after: "after", equalToDateTime: "on" } as const;
+
+export function readDateMatcher(matcher: Entry): RequestDefinition {
+  const key = matcher.firstKey(["before", "after"]) ?? "equalToDateTime";
+  const written = matcher.get(key).text()?.trim() ?? "";
+  const [relative, ownOffset] = /^(?:now\b ?)?([+-]?\d+ +[a-z]+)?$/i.exec(written) ?? [];
+  const start = relative
+    ? "now"
+    : (readDate(written)?.toISOString() ?? matcher.get(key).refuse(`"${written}" is not a date.`));
+  const amount = matcher.get("expectedOffset").number();
+  const offset = amount === undefined ? ownOffset : `${amount} ${matcher.get("expectedOffsetUnit").text() ?? "days"}`;
+  const steps = [matcher.get("truncateExpected").text(), offset];
+  if (matcher.get("applyTruncationLast").isTrue) steps.reverse();
+  return {
+    date: {
+      [BOUNDS[key]]: [start, ...steps].filter(Boolean).join(", "),
+      format: matcher.get("actualFormat").text(),
+      truncate: matcher.get("truncateActual").text(),
+    },
+  };
+}
+
+/** An `after` and a `before` on one date are one condition, so that a date between them can be built. */
+export function asOneRange(requests: RequestDefinition[]): RequestDefinition[] {
+  const from = requests.find(({ date }) => date?.after)?.date;
+  const to = requests.find(({ date }) => date?.before)?.date;
+  if (!from || !to || from === to || from.format !== to.format || from.truncate !== to.truncate) return requests;
+  return [{ date: { ...from, ...to } }, ...requests.filter(({ date }) => date !== from && date !== to)];
+}

@@ -1,0 +1,32 @@
+import type { ResponseDefinition } from "../../../contract/definition.js";
+import type { Entry } from "./entry.js";
+
+// Four in five values of a normal distribution lie within this many standard deviations.
+const SPREAD = 1.28;
+
+/** The least and the most milliseconds of a distribution. */
+export function delayRange(distribution: Entry): [number, number] {
+  const number = (key: string): number => distribution.get(key).number() ?? 0;
+  const type = distribution.get("type").text();
+  if (type === "uniform") return [number("lower"), number("upper")];
+  if (type === "fixed") return [number("milliseconds"), number("milliseconds")];
+  if (type === "lognormal") {
+    const at = (deviations: number): number =>
+      Math.min(number("maxValue") || Infinity, Math.round(number("median") * Math.exp(deviations * number("sigma"))));
+    distribution.warn(
+      `A log-normal delay is served evenly from ${at(-SPREAD)} to ${at(SPREAD)} ms, without its long tail.`,
+    );
+    return [at(-SPREAD), at(SPREAD)];
+  }
+  if (distribution.isSet) distribution.refuse('Expected the "type" uniform, lognormal or fixed.');
+  return [0, 0];
+}
+
+/** WireMock's delays add up. */
+export function readLatency(response: Entry): ResponseDefinition["latency"] {
+  const dribble = response.get("chunkedDribbleDelay");
+  if (dribble.isSet) dribble.warn("The body is sent in one piece, after the whole duration.");
+  const fixed = (response.get("fixedDelayMilliseconds").number() ?? 0) + (dribble.get("totalDuration").number() ?? 0);
+  const [least, most] = delayRange(response.get("delayDistribution"));
+  return least < most ? { min: fixed + least, max: fixed + most } : fixed + least || undefined;
+}

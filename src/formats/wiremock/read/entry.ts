@@ -1,0 +1,72 @@
+import { entriesOf, isNumber, isObject, type Json, type Key, memberOf } from "../../../contract/json/value.js";
+import { didYouMean } from "../../../contract/spelling.js";
+import type { ContractFile } from "../../converter.js";
+
+/** A value in a mapping file, with its place. A fault is noted and the reading goes on, so that one run names them all. */
+export class Entry {
+  constructor(
+    readonly file: ContractFile,
+    readonly value: Json | undefined,
+    readonly where: readonly Key[] = [],
+  ) {}
+
+  /** WireMock takes null for a key that is not there. */
+  get isSet(): boolean {
+    return this.value !== undefined && this.value !== null;
+  }
+
+  get isTrue(): boolean {
+    return this.value === true || this.value === "true";
+  }
+
+  get(key: Key): Entry {
+    return new Entry(this.file, memberOf(this.value, key), [...this.where, key]);
+  }
+
+  /** The first of these keys that is set. */
+  firstKey<K extends string>(keys: readonly K[]): K | undefined {
+    return keys.find((key) => this.get(key).isSet);
+  }
+
+  refuse(message: string): undefined {
+    this.file.refuse(message, this.where);
+    return undefined;
+  }
+
+  warn(message: string): void {
+    this.file.warn(message, this.where);
+  }
+
+  text(): string | undefined {
+    if (!this.isSet) return undefined;
+    return isObject(this.value) || Array.isArray(this.value) ? this.refuse("Expected a text.") : String(this.value);
+  }
+
+  number(): number | undefined {
+    if (!this.isSet) return undefined;
+    const isNumeric = isNumber(this.value) || (typeof this.value === "string" && /^-?\d+(\.\d+)?$/.test(this.value));
+    return isNumeric ? Number(String(this.value)) : this.refuse("Expected a number.");
+  }
+
+  items(): Entry[] {
+    if (Array.isArray(this.value)) return this.value.map((_, index) => this.get(index));
+    return (this.isSet && this.refuse("Expected a list.")) || [];
+  }
+
+  members(): [string, Entry][] {
+    if (isObject(this.value)) return entriesOf(this.value).map(([key]) => [key, this.get(key)]);
+    return (this.isSet && this.refuse("Expected an object.")) || [];
+  }
+
+  /** Refuses each other key, as WireMock does. */
+  allowOnly(keys: readonly string[]): void {
+    for (const [key, member] of this.members())
+      if (member.isSet && !keys.includes(key))
+        member.refuse(`WireMock 3 has no key "${key}" here.${didYouMean(key, keys)}`);
+  }
+
+  /** Names what only a Java extension can do. */
+  refuseExtension(kind: string, name: string | undefined): undefined {
+    return this.refuse(`The ${kind} "${name}" is an extension of WireMock in Java, which mocoz cannot run.`);
+  }
+}

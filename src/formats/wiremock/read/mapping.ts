@@ -1,0 +1,39 @@
+import type { ContractDefinition } from "../../../contract/definition.js";
+import type { ConvertedContract } from "../../converter.js";
+import type { Entry } from "./entry.js";
+import { readRequest } from "./request.js";
+import { readResponse } from "./response.js";
+import { readWebhooks } from "./webhooks.js";
+
+const DEFAULT_PRIORITY = 5;
+
+/** The keys that no contract of ours has. */
+export const OWN_MAPPING_KEYS = [
+  ...["id", "uuid", "name", "priority", "persistent", "metadata", "insertionIndex"],
+  ...["scenarioName", "requiredScenarioState", "newScenarioState", "postServeActions", "serveEventListeners"],
+];
+
+function readScenario(mapping: Entry): ContractDefinition["scenario"] {
+  const name = mapping.get("scenarioName").text();
+  const state = mapping.get("requiredScenarioState").text();
+  const next = mapping.get("newScenarioState").text();
+  return name === undefined || (state ?? next) === undefined ? undefined : { name, state, next };
+}
+
+export function readMapping(mapping: Entry): ConvertedContract {
+  mapping.allowOnly(["$schema", "request", "response", ...OWN_MAPPING_KEYS]);
+  const request = readRequest(mapping.get("request"));
+  const response = readResponse(mapping.get("response"));
+  const complete = readWebhooks(mapping);
+  return {
+    contract: {
+      description: mapping.get("name").text(),
+      scenario: readScenario(mapping),
+      request,
+      response,
+      on: complete.length > 0 ? { complete } : undefined,
+    },
+    where: mapping.where,
+    priority: mapping.get("priority").number() ?? DEFAULT_PRIORITY,
+  };
+}

@@ -1,0 +1,71 @@
+import type { ProxyDefinition, ResponseDefinition, TextDefinition } from "../../../contract/definition.js";
+import { objectFrom } from "../../../contract/json/value.js";
+import { isJsonType } from "../../../http/media-type.js";
+import { FAULTS } from "../faults.js";
+import { readBody } from "./body.js";
+import { readLatency } from "./delay.js";
+import type { Entry } from "./entry.js";
+import { Templating } from "./templating.js";
+
+/** The keys that no contract of ours has. */
+export const OWN_RESPONSE_KEYS = [
+  ...["statusMessage", "body", "jsonBody", "base64Body", "bodyFileName", "transformers", "transformerParameters"],
+  ...["fixedDelayMilliseconds", "delayDistribution", "chunkedDribbleDelay", "fromConfiguredStub"],
+  ...["proxyBaseUrl", "proxyUrlPrefixToRemove", "additionalProxyRequestHeaders", "removeProxyRequestHeaders"],
+];
+
+/** The stubs that Spring Cloud Contract generates name the second, which only renders templates. */
+const TEMPLATING = ["response-template", "spring-cloud-contract"];
+
+/** The values of a header, which has one or a list. */
+export function headerTexts(header: Entry, templating: Templating): TextDefinition[] {
+  const values = Array.isArray(header.value) ? header.items() : [header];
+  return values.filter((each) => each.isSet).map((each) => templating.header(each.text() ?? "", each));
+}
+
+function readTemplating(response: Entry): Templating {
+  let isOn = response.file.options.globalResponseTemplating ?? false;
+  for (const transformer of response.get("transformers").items()) {
+    if (TEMPLATING.includes(transformer.text() ?? "")) isOn = true;
+    else transformer.refuseExtension("transformer", transformer.text());
+  }
+  return new Templating(isOn, response.get("transformerParameters"));
+}
+
+function readProxy(response: Entry, templating: Templating): ProxyDefinition {
+  const base = response.get("proxyBaseUrl");
+  const to = base.text() ?? "";
+  const from = response.get("proxyUrlPrefixToRemove").text();
+  const removed = response.get("removeProxyRequestHeaders").items();
+  const added = response.get("additionalProxyRequestHeaders").members();
+  const changes = [
+    ...removed.map((name) => [name.text() ?? "", false] as const),
+    ...added.map(([name, header]) => [name, headerTexts(header, templating)[0] ?? ""] as const),
+  ];
+  const headers = changes.length > 0 ? objectFrom<TextDefinition>(changes) : undefined;
+  if (!templating.applies(to, base)) return { from: from ?? "/", to, headers };
+  return { url: { template: templating.template(`${to}{{substring request.path ${from?.length ?? 0}}}`) }, headers };
+}
+
+function readFault(entry: Entry): ResponseDefinition["fault"] {
+  const fault = FAULTS.find(([name]) => name === entry.value)?.[1];
+  return fault ?? entry.refuse(`Expected one of ${FAULTS.map(([name]) => name).join(", ")}.`);
+}
+
+export function readResponse(response: Entry): ResponseDefinition {
+  response.allowOnly(["status", "headers", "fault", ...OWN_RESPONSE_KEYS]);
+  const templating = readTemplating(response);
+  const latency = readLatency(response);
+  if (response.get("fault").isSet) return { fault: readFault(response.get("fault")), latency };
+  const written = response.get("headers").members();
+  const headers = written.flatMap(([name, header]): [string, TextDefinition | TextDefinition[]][] => {
+    const [first, ...more] = headerTexts(header, templating);
+    return first === undefined ? [] : [[name, more.length > 0 ? [first, ...more] : first]];
+  });
+  const sent = (): ResponseDefinition["headers"] => (headers.length > 0 ? objectFrom(headers) : undefined);
+  if (response.get("proxyBaseUrl").isSet) return { proxy: readProxy(response, templating), headers: sent(), latency };
+  const type = written.find(([name]) => /^content-type$/i.test(name))?.[1];
+  const body = readBody(response, templating, isJsonType(String(type?.value)));
+  if (!type && body.text && !response.get("body").isSet) headers.push(["Content-Type", "application/json"]);
+  return { status: response.get("status").number() || 200, headers: sent(), ...body, latency };
+}

@@ -1,0 +1,70 @@
+import type { RequestDefinition } from "../../../contract/definition.js";
+import { ParseError } from "../../../contract/errors.js";
+import {
+  entriesOf,
+  isObject,
+  type Json,
+  type JsonObject,
+  mapValues,
+  objectFrom,
+} from "../../../contract/json/value.js";
+import { sampleOf } from "../../../shape/samples/sample.js";
+import { shapeOfWritten } from "../../../shape/written.js";
+import { exactly } from "../../literal.js";
+import { mergeRequests } from "../../moco/request.js";
+import { KEYWORDS } from "../../openapi/schema/keywords.js";
+import type { Entry } from "./entry.js";
+import { asWritten, documentIn } from "./json.js";
+
+const KEPT_AS_WRITTEN = ["$ref", "$anchor", "const", "examples", "default"];
+
+/** The keywords of JSON Schema 2020-12 for those that earlier drafts spelled another way. */
+function upgraded(schema: JsonObject): JsonObject {
+  const { items, additionalItems = true, dependencies, minimum = null, maximum = null } = schema;
+  const needs = entriesOf(isObject(dependencies) ? dependencies : {});
+  return {
+    ...schema,
+    ...(Array.isArray(items) && { prefixItems: items, items: additionalItems }),
+    ...(schema.exclusiveMinimum === true && { exclusiveMinimum: minimum, minimum: null }),
+    ...(schema.exclusiveMaximum === true && { exclusiveMaximum: maximum, maximum: null }),
+    ...(needs.length > 0 && {
+      dependentRequired: objectFrom(needs.filter(([, need]) => Array.isArray(need))),
+      dependentSchemas: objectFrom(needs.filter(([, need]) => !Array.isArray(need))),
+    }),
+  };
+}
+
+/** WireMock passes over a keyword or format that it does not know, where a rule would refuse it. */
+function asRule(schema: Json): Json {
+  if (!isObject(schema)) return schema;
+  const entries = entriesOf(upgraded(schema)).flatMap(([keyword, argument]): [string, Json][] => {
+    if (KEPT_AS_WRITTEN.includes(keyword)) return [[keyword, argument]];
+    if (/^(\$defs|definitions)$/.test(keyword) && isObject(argument)) return [[keyword, mapValues(argument, asRule)]];
+    const read = KEYWORDS.get(keyword);
+    const converted = read && argument !== null ? read(argument, asRule) : null;
+    if (converted === undefined) throw new ParseError(`its "${keyword}" is not valid`, 0);
+    return converted === null ? [] : [[keyword, converted]];
+  });
+  return objectFrom(entries);
+}
+
+/** What a schema for strings asks of a text that has no quotes, such as a parameter's. */
+function asText({ minLength = 0, maxLength = "", pattern, enum: options, const: only }: JsonObject): RequestDefinition {
+  const allowed = only === undefined ? options : [only];
+  if (Array.isArray(allowed)) return { any_of: allowed.map((each) => ({ text: exactly(String(each)) })) };
+  const patterns = [...(pattern ? [`(?s:.*)(?:${pattern})(?s:.*)`] : []), `(?s).{${minLength},${maxLength}}`];
+  return mergeRequests(patterns.map((match) => ({ text: { match } })));
+}
+
+export function readJsonSchema(operand: Entry, mayBeBare: boolean): RequestDefinition {
+  const schema = documentIn(operand) ?? {};
+  if (!isObject(schema)) return schema === true ? {} : (operand.refuse("Expected a JSON Schema.") ?? {});
+  if (mayBeBare && (schema.type === "string" || (schema.type === undefined && "enum" in schema))) return asText(schema);
+  try {
+    const json_match = { $: asRule(schema) };
+    return { json: asWritten(sampleOf(shapeOfWritten(undefined, json_match)) ?? {}), json_match };
+  } catch (error) {
+    if (error instanceof ParseError) return operand.refuse(`This JSON Schema cannot be used: ${error.message}.`) ?? {};
+    throw error;
+  }
+}

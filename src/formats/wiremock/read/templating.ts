@@ -1,0 +1,54 @@
+import type { TemplateDefinition, TextDefinition } from "../../../contract/definition.js";
+import { printJson } from "../../../contract/json/print.js";
+import { isObject } from "../../../contract/json/value.js";
+import { verbatim } from "../../literal.js";
+import type { Entry } from "./entry.js";
+
+const LOOKS_LIKE_TEMPLATE =
+  /\{\{[{~\s]*(?:request\.|parameters\.|#(?:each|if|assign|with|eq)\b|(?:now|jsonPath|xPath|soapXPath|random[A-Z]\w+|pickRandom)\b)/;
+const ADDRESS = /\{(host|port)\}/;
+const HEADER_VARIABLE = /[{<][A-Za-z][\w-]*[}>]/;
+
+/** Whether the texts of a response or a webhook are templates, and with what parameters. */
+export class Templating {
+  #hasWarned = false;
+
+  constructor(
+    readonly isOn: boolean,
+    readonly parameters: Entry,
+  ) {}
+
+  template(source: string): TemplateDefinition {
+    const { value } = this.parameters;
+    return {
+      // Spring Cloud Contract's stubs have one helper of their own.
+      with: source.replace(/\{\{\{?\s*escapejsonbody\s*\}\}\}?/g, "{{substring (toJson request.body) 1 -1}}"),
+      engine: "handlebars",
+      vars: isObject(value) && Object.keys(value).length > 0 ? { parameters: printJson(value) } : undefined,
+    };
+  }
+
+  /** Whether a text is rendered. One that looks as if it should be, and is not, gets a warning. */
+  applies(text: string, at: Entry): boolean {
+    if (this.isOn) return text.includes("{{");
+    if (this.#hasWarned || !LOOKS_LIKE_TEMPLATE.test(text)) return false;
+    this.#hasWarned = true;
+    at.warn(
+      'This looks like a template, but it is sent as it is. Add "transformers": ["response-template"], or pass --global-response-templating.',
+    );
+    return false;
+  }
+
+  /** In a contract `{host}` is a variable, while in a template with no tags it is only text. */
+  needsTemplate(text: string, at: Entry, variable = ADDRESS): boolean {
+    return this.applies(text, at) || (variable.test(text) && !text.includes("{{"));
+  }
+
+  text(text: string, at: Entry, variable?: RegExp): TextDefinition {
+    return this.needsTemplate(text, at, variable) ? { template: this.template(text) } : verbatim(text);
+  }
+
+  header(text: string, at: Entry): TextDefinition {
+    return this.text(text, at, HEADER_VARIABLE);
+  }
+}

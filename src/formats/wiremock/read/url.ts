@@ -1,0 +1,73 @@
+import { groupBy } from "../../../contract/collections.js";
+import type { RequestDefinition, ValueDefinition } from "../../../contract/definition.js";
+import { objectFrom } from "../../../contract/json/value.js";
+import { decodePairs, percentDecode, toWire } from "../../../http/text.js";
+import { quoteRegex } from "../../../syntax/regex/quote.js";
+import { exactly } from "../../literal.js";
+import { mergeRequests } from "../../moco/request.js";
+import type { Entry } from "./entry.js";
+import { readMatcher } from "./matchers.js";
+import { type Subject, within } from "./subjects.js";
+
+const decoded = (text: string): string => percentDecode(toWire(text));
+const unanchored = (pattern: string): string => pattern.replace(/^\^|(?<!\\)\$$/g, "");
+
+function readWholeUrl(url: string): RequestDefinition {
+  const [path = "", ...query] = url.split("?");
+  // As the mock reads a query, where ";" parts the pairs too.
+  const groups = groupBy(decodePairs(toWire(query.join("?").replaceAll(";", "&"))), ([name]) => name);
+  return {
+    uri: exactly(decoded(path)),
+    exact_queries: objectFrom(Array.from(groups, ([name, pairs]) => [name, pairs.map(([, value]) => exactly(value))])),
+  };
+}
+
+/** WireMock holds a pattern against the path as it was sent, and `uri` is decoded. */
+const readPathPattern = (pattern: string): RequestDefinition =>
+  pattern.includes("%") ? { target: { match: `(?:${unanchored(pattern)})(?:\\?.*)?` } } : { uri: { match: pattern } };
+
+/** The pattern that can stand in `{name:pattern}` for a matcher, if one can. */
+function inlinePattern(matcher: Entry): string | undefined {
+  const [[key, operand] = [], ...others] = matcher.members();
+  if (others.length > 0 || typeof operand?.value !== "string") return undefined;
+  if (key === "equalTo") return quoteRegex(decoded(operand.value));
+  return key === "matches" && operand.value !== "" ? unanchored(operand.value) : undefined;
+}
+
+function segment(index: number): Subject {
+  const holds = within("segments", String(index));
+  return { is: (text: ValueDefinition) => holds({ text }), holds, absent: { not: holds({}) }, isOptional: false };
+}
+
+function readPathTemplate(written: string, parameters: Entry): RequestDefinition {
+  const template = decoded(written).replace(/\{[.;]?([^{}*]+)\*?\}/g, "{$1}");
+  let path = template;
+  const others = parameters.members().flatMap(([name, matcher]): RequestDefinition[] => {
+    const index = template.split("/").indexOf(`{${name}}`) - 1;
+    const pattern = template.includes(`{${name}}`) ? inlinePattern(matcher) : undefined;
+    if (pattern !== undefined) path = path.replace(`{${name}}`, () => `{${name}:${pattern}}`);
+    else if (index >= 0) return [readMatcher(matcher, segment(index))];
+    else matcher.refuse(`The path template has no segment "{${name}}".`);
+    return [];
+  });
+  return mergeRequests([{ uri: { path } }, ...others]);
+}
+
+const READERS: Record<string, (text: string, parameters: Entry) => RequestDefinition> = {
+  url: readWholeUrl,
+  urlPattern: (match) => ({ target: { match } }),
+  urlPath: (path) => ({ uri: exactly(decoded(path)) }),
+  urlPathPattern: readPathPattern,
+  urlPathTemplate: readPathTemplate,
+};
+
+export const URL_KEYS = Object.keys(READERS);
+
+/** Of several ways to give the URL, the first counts, as in WireMock. */
+export function readUrl(request: Entry): RequestDefinition {
+  const key = request.firstKey(URL_KEYS) ?? "";
+  const parameters = request.get("pathParameters");
+  if (key !== "urlPathTemplate" && parameters.members().length > 0)
+    parameters.refuse('"pathParameters" needs a "urlPathTemplate".');
+  return READERS[key]?.(request.get(key).text() ?? "", parameters) ?? {};
+}

@@ -1,0 +1,43 @@
+import type { EventDefinition } from "../../../contract/definition.js";
+import { printJson } from "../../../contract/json/print.js";
+import { isObject, objectFrom } from "../../../contract/json/value.js";
+import { delayRange } from "./delay.js";
+import type { Entry } from "./entry.js";
+import { headerTexts } from "./response.js";
+import { Templating } from "./templating.js";
+
+function readWebhook(parameters: Entry): EventDefinition | undefined {
+  const templating = new Templating(true, parameters);
+  const method = parameters.get("method").text()?.toLowerCase() ?? "get";
+  if (!/^(get|post|put|patch|delete)$/.test(method))
+    return parameters.get("method").refuse("A webhook can be a GET, POST, PUT, PATCH or DELETE.");
+  const url = parameters.get("url").text() ?? parameters.refuse('A webhook needs a "url".') ?? "";
+  if (parameters.get("base64Body").isSet) parameters.get("base64Body").refuse("A webhook's body must be text.");
+  const json = parameters.get("jsonBody");
+  const body = parameters.get("body").text() ?? (json.isSet ? printJson(json.value ?? null) : undefined);
+  const headers = parameters.get("headers").members();
+  const [least, most] = delayRange(parameters.get("delay"));
+  return {
+    async: true,
+    latency: Math.round((least + most) / 2),
+    [method]: {
+      url: templating.text(url, parameters),
+      headers: objectFrom(headers.map(([name, header]) => [name, headerTexts(header, templating)[0] ?? ""])),
+      content: body === undefined ? undefined : templating.text(body, parameters),
+    },
+  };
+}
+
+/** Each action's name and parameters. WireMock 2 wrote them as a map, and 3 writes a list. */
+function actionsIn(actions: Entry): [name: string | undefined, parameters: Entry, at: Entry][] {
+  if (isObject(actions.value)) return actions.members().map(([name, parameters]) => [name, parameters, parameters]);
+  return actions.items().map((action) => [action.get("name").text(), action.get("parameters"), action]);
+}
+
+export function readWebhooks(mapping: Entry): EventDefinition[] {
+  const actions = ["postServeActions", "serveEventListeners"].flatMap((key) => actionsIn(mapping.get(key)));
+  return actions.flatMap(
+    ([name, parameters, at]) =>
+      (name === "webhook" ? readWebhook(parameters) : at.refuseExtension("action", name)) ?? [],
+  );
+}

@@ -1,0 +1,106 @@
+import type { RequestDefinition } from "../../../contract/definition.js";
+import { unlessMalformed } from "../../../contract/errors.js";
+import { type Json, objectFrom } from "../../../contract/json/value.js";
+import { javaRegex } from "../../../syntax/regex/regex.js";
+import { datePattern, formatDate } from "../../../syntax/template/date-format.js";
+import { parseXml, printXml, type XmlElement } from "../../../syntax/xml.js";
+import { byLocalNames, evaluateXpath } from "../../../syntax/xpath.js";
+import type { Entry } from "./entry.js";
+import { type Freed, freedByPattern } from "./json.js";
+import { type Subject, xmlNode } from "./subjects.js";
+
+const ANYTHING: Freed = { example: "example", rule: ["any", "optional"] };
+const SOME_DAY = new Date("2024-01-02T03:04:05Z");
+/** What is never compared, or what is compared here unless it is exempted. */
+const EXEMPTIBLE = /^(NAMESPACE_PREFIX|CHILD_NODELIST_SEQUENCE|XML_\w+|\w*DOCTYPE_\w+|(TEXT|ATTR)_VALUE)$/;
+
+function freedBy(name: string, argument: string | undefined, at: Entry): Freed | undefined {
+  if (name === "ignore") return ANYTHING;
+  if (name === "isNumber") return { example: "1", rule: "number" };
+  if (name === "matchesRegex") return freedByPattern(argument ?? "", at, "search");
+  if (name !== "isDateTime") return at.refuseExtension("placeholder", name);
+  const pattern = argument === undefined ? "\\d{4}-\\d\\d-\\d\\d.*" : datePattern(argument);
+  return { example: formatDate(SOME_DAY, argument ?? "yyyy-MM-dd", "UTC"), rule: { pattern: `^${pattern}$` } };
+}
+
+/** Says of a text in the example whether it is a placeholder. */
+function placeholdersOf(matcher: Entry): (text: string) => Freed | undefined {
+  if (!matcher.get("enablePlaceholders").isTrue) return () => undefined;
+  const opening = matcher.get("placeholderOpeningDelimiterRegex").text() ?? "\\$\\{";
+  const closing = matcher.get("placeholderClosingDelimiterRegex").text() ?? "\\}";
+  const regex = javaRegex(`(?s)(?:${opening})\\s*xmlunit\\.(?<name>\\w+)(?:\\((?<argument>.*)\\))?\\s*(?:${closing})`);
+  return (text) => {
+    const groups = regex.groups(text.trim());
+    return (
+      groups && freedBy(regex.named(groups, "name") ?? "", regex.named(groups, "argument"), matcher.get("equalToXml"))
+    );
+  };
+}
+
+function exemptionsOf(matcher: Entry): (string | undefined)[] {
+  const awareness = matcher.get("namespaceAwareness");
+  if (awareness.value === "NONE") awareness.warn("Names are compared by their namespace all the same.");
+  return matcher
+    .get("exemptedComparisons")
+    .items()
+    .map((entry) => {
+      const name = entry.text() ?? "";
+      return EXEMPTIBLE.test(name)
+        ? name
+        : entry.refuse(`The comparison ${name} cannot be left out. Use "matchesXPath".`);
+    });
+}
+
+const localName = (name: string): string => name.slice(name.indexOf(":") + 1);
+
+/** WireMock takes siblings in any order, and names by their namespace. So does a comparison with `xml_match`. */
+export function readEqualToXml(matcher: Entry): RequestDefinition {
+  const written = matcher.get("equalToXml").text() ?? "";
+  const root = unlessMalformed(() => parseXml(written))?.root;
+  if (!root) return matcher.get("equalToXml").refuse("This text is not well-formed XML.") ?? {};
+  const exempted = exemptionsOf(matcher);
+  const placeholderIn = placeholdersOf(matcher);
+  const rules: [string, Json][] = [];
+  const filled = (text: string, path: string, exemption: string): string => {
+    const freed = placeholderIn(text) ?? (exempted.includes(exemption) ? { example: text, rule: "any" } : undefined);
+    // Only an attribute may be missing.
+    if (freed) rules.push([path, freed === ANYTHING && !path.includes("@") ? "any" : freed.rule]);
+    return freed ? String(freed.example) : text;
+  };
+  const exampleOf = ({ name, attributes, children }: XmlElement, path: string): XmlElement => {
+    const counts = new Map<string, number>();
+    const below = (child: XmlElement): string => {
+      const step = localName(child.name);
+      counts.set(step, (counts.get(step) ?? 0) + 1);
+      return `${path}/${step}[${counts.get(step)}]`;
+    };
+    const attribute = ([key, value]: [string, string]): [string, string] => [
+      key,
+      /^xmlns(:|$)/.test(key) ? value : filled(value, `${path}/@${localName(key)}`, "ATTR_VALUE"),
+    ];
+    return {
+      name,
+      attributes: new Map(Array.from(attributes, attribute)),
+      children: children.map((child) =>
+        typeof child === "string" ? filled(child, path, "TEXT_VALUE") : exampleOf(child, below(child)),
+      ),
+    };
+  };
+  const example = exampleOf(root, `/${localName(root.name)}`);
+  return {
+    xml: rules.length > 0 ? printXml(example) : written,
+    xml_match: objectFrom([["//*", "anyOrder"], ...rules]),
+  };
+}
+
+/** What an XPath selects. WireMock is blind to a document's prefixes, and `xpaths` is not. */
+export function xpathSubject(written: string, matcher: Entry): { node: Subject; exists: RequestDefinition } {
+  const declared = [matcher, matcher.get("matchesXPath")].flatMap((each) => each.get("xPathNamespaces").members());
+  const path = byLocalNames(written, new Map(declared.map(([prefix, uri]) => [prefix, uri.text() ?? ""])));
+  const isComputed = typeof unlessMalformed(() => evaluateXpath(path, parseXml("<a/>")))?.[0] === "string";
+  const nodes = /\/(text\(\)|@[\w:*.-]+)(\[[^\]]*\])*$/.test(written.trim()) ? "text" : "element";
+  return {
+    node: xmlNode(path, isComputed ? "result" : nodes),
+    exists: { xpaths: objectFrom([[isComputed ? `/self::node()[${path}]` : path, { exist: "true" }]]) },
+  };
+}

@@ -1,0 +1,92 @@
+import { groupBy, listOf } from "../../../contract/collections.js";
+import type { ExportedContract } from "../../converter.js";
+import type { Lose } from "../../lost.js";
+
+export interface ScenarioKeys {
+  scenarioName?: string;
+  requiredScenarioState?: string;
+  newScenarioState?: string;
+}
+
+const FIRST_STATE = "Started";
+
+const hasSteps = ({ filled: { response } }: ExportedContract): boolean => Boolean(response?.seq ?? response?.cycle);
+
+/** A mapping can be in one scenario only. */
+const isFree = (contract: ExportedContract): boolean =>
+  contract.enabled && !contract.filled.scenario && !hasSteps(contract) && listOf(contract.filled.after).length < 2;
+
+function mayOverlap(
+  { filled: { request: a } }: ExportedContract,
+  { filled: { request: b } }: ExportedContract,
+): boolean {
+  const differ = (left: unknown, right: unknown): boolean =>
+    typeof left === "string" && typeof right === "string" && left.toLowerCase() !== right.toLowerCase();
+  return !differ(a?.method, b?.method) && !differ(a?.uri, b?.uri);
+}
+
+/**
+ * Says `after` with scenarios. A chain is the contracts that others wait for, each of them after the one before. Its
+ * scenario counts how many of them were served.
+ */
+export class Flows {
+  readonly #followers: Map<string | undefined, ExportedContract[]>;
+  /** For each contract of a flow: its chain, and how many of that must have been served. */
+  readonly #places = new Map<ExportedContract, { chain: ExportedContract[]; served: number }>();
+  readonly #order: Map<ExportedContract, number>;
+
+  constructor(contracts: readonly ExportedContract[]) {
+    this.#followers = groupBy(contracts.filter(isFree), ({ filled }) => listOf(filled.after)[0]);
+    const namesakes = groupBy(contracts, ({ description }) => description);
+    const isAwaited = ({ description }: ExportedContract): boolean =>
+      this.#followers.has(description) && namesakes.get(description)?.length === 1;
+    for (const start of this.#followers.get(undefined)?.filter(isAwaited) ?? []) {
+      const chain = [start];
+      this.#places.set(start, { chain, served: 0 });
+      for (const link of chain) {
+        const followers = this.#followers.get(link.description) ?? [];
+        for (const follower of followers) this.#places.set(follower, { chain, served: chain.length });
+        chain.push(...followers.filter(isAwaited).slice(0, 1));
+      }
+    }
+    // What came due last answers first, and a fallback comes after all the others.
+    const rank = (contract: ExportedContract): number =>
+      contract.filled.request ? -(this.#places.get(contract)?.served ?? 0) : 1;
+    this.#order = new Map(contracts.toSorted((a, b) => rank(a) - rank(b)).map((each, index) => [each, index + 1]));
+  }
+
+  priorityOf(contract: ExportedContract): number {
+    return this.#order.get(contract) ?? 1;
+  }
+
+  /** The keys of each mapping that a contract needs: one for each state in which it answers. */
+  scenariosOf(contract: ExportedContract, lose: Lose): ScenarioKeys[] {
+    const { scenario, after } = contract.filled;
+    const place = this.#places.get(contract);
+    if (after && !place) lose("after (it answers from the start)");
+    if (scenario)
+      return [{ scenarioName: scenario.name, requiredScenarioState: scenario.state, newScenarioState: scenario.next }];
+    if (!place) return [{}];
+    const { chain, served } = place;
+    const earlier = chain
+      .slice(0, Math.max(0, served - 1))
+      .flatMap((link) => this.#followers.get(link.description) ?? []);
+    if (earlier.some((other) => mayOverlap(contract, other))) lose("after, when its flow is run again without a reset");
+    const states = [FIRST_STATE, ...chain.map(({ description }) => `after ${description}`)];
+    return states.slice(served).map((state, index) => ({
+      scenarioName: chain[0]?.description,
+      requiredScenarioState: state,
+      newScenarioState: index === 0 && chain[served] === contract ? states[served + 1] : undefined,
+    }));
+  }
+}
+
+/** The keys that make the mapping for one answer of a `seq` or `cycle` take its turn. */
+export function stepKeys(name: string, index: number, count: number, isCycle: boolean): ScenarioKeys {
+  const state = (step: number): string => (step === 0 ? FIRST_STATE : `step ${step + 1}`);
+  return {
+    scenarioName: name,
+    requiredScenarioState: state(index),
+    newScenarioState: index < count - 1 || isCycle ? state((index + 1) % count) : undefined,
+  };
+}

@@ -1,0 +1,65 @@
+import { listOf } from "../../../contract/collections.js";
+import type { CallMethod, ContractDefinition } from "../../../contract/definition.js";
+import { printJson } from "../../../contract/json/print.js";
+import { fromPlain, isObject, stringsIn } from "../../../contract/json/value.js";
+import type { ExportedContract } from "../../converter.js";
+import { type Lose, loseVerify, usesKey } from "../../lost.js";
+import { alternatives } from "../../moco/request.js";
+import { type Flows, stepKeys } from "./flows.js";
+import { writeRequest } from "./request.js";
+import { writeResponses } from "./response.js";
+
+const METHODS: CallMethod[] = ["get", "post", "put", "patch", "delete"];
+
+/** The calls that are plain text. A webhook is always a template, and is always sent after the answer. */
+function writeWebhooks({ on }: ContractDefinition, lose: Lose): object[] {
+  return listOf(on?.complete).flatMap((event) =>
+    METHODS.flatMap((method) =>
+      listOf(event[method]).flatMap((call) => {
+        const { url, headers, content, json } = call;
+        const texts = [url, content, ...Object.values(headers ?? {})];
+        if (
+          texts.some(isObject) ||
+          call.json_template ||
+          stringsIn(fromPlain(call)).some((text) => text.includes("{{"))
+        ) {
+          lose("an event with a template or a file");
+          return [];
+        }
+        const parameters = {
+          method: method.toUpperCase(),
+          url,
+          headers: json === undefined ? headers : { "Content-Type": "application/json", ...headers },
+          body: json === undefined ? content : printJson(fromPlain(json)),
+          delay: event.latency ? { type: "fixed", milliseconds: Math.ceil(Number(event.latency)) } : undefined,
+        };
+        return [{ name: "webhook", parameters }];
+      }),
+    ),
+  );
+}
+
+/** Mappings for a contract. Priorities keep the order of the contracts, and a scenario steps through a `seq` or `cycle`. */
+export function writeMappings(contract: ExportedContract, flows: Flows, lose: Lose): object[] {
+  const { description: name, filled } = contract;
+  const answers = writeResponses(contract, lose);
+  if (answers.length === 0) return [];
+  loseVerify(filled, lose);
+  const priority = flows.priorityOf(contract);
+  const scenarios = flows.scenariosOf(contract, lose);
+  if (filled.scenario && answers.length > 1) lose("seq or cycle in a scenario (the first answer is kept)");
+  const isCycle = usesKey(filled.response, "cycle");
+  const turns =
+    answers.length > 1 && !filled.scenario
+      ? answers.map((response, index) => ({
+          keys: stepKeys(`${name} (${priority})`, index, answers.length, isCycle),
+          response,
+        }))
+      : scenarios.map((keys) => ({ keys, response: answers[0] }));
+  const webhooks = writeWebhooks(filled, lose);
+  const serveEventListeners = webhooks.length > 0 ? webhooks : undefined;
+  return alternatives(filled.request ?? {}).flatMap((option) => {
+    const request = writeRequest(option, { lose, readFile: contract.readFile });
+    return turns.map(({ keys, response }) => ({ name, priority, ...keys, request, response, serveEventListeners }));
+  });
+}

@@ -1,0 +1,135 @@
+import { groupBy, listOf } from "../../../contract/collections.js";
+import type { RequestDefinition, ValueDefinition } from "../../../contract/definition.js";
+import { entriesOf, isObject, objectFrom } from "../../../contract/json/value.js";
+import { encodePath } from "../../../http/text.js";
+import { operatorPattern } from "../../operator-pattern.js";
+import { bodyMatchers, isOnBody, joined, type Matcher, matcherOf, type Writing } from "./body.js";
+
+const NAMED_KEYS = ["queries", "headers", "cookies", "forms"] as const;
+type NamedKey = (typeof NAMED_KEYS)[number];
+
+const PLAIN_TEMPLATE = /^(?:[\w.~/-]|\{\w+\})+$/;
+
+const conjuncts = (request: RequestDefinition): RequestDefinition[] => [
+  request,
+  ...(request.all_of ?? []).flatMap(conjuncts),
+];
+
+/** The one named value that a `not` speaks of, if it speaks of nothing else. */
+function negatedField({ not = {} }: RequestDefinition): [NamedKey, string, ValueDefinition] | undefined {
+  const key = NAMED_KEYS.find((each) => not[each]);
+  const [first, ...others] = entriesOf((key && not[key]) ?? {});
+  return key && first && others.length === 0 && Object.keys(not).length === 1 ? [key, ...first] : undefined;
+}
+
+function matchersIn(request: RequestDefinition, key: NamedKey, writing: Writing): [string, Matcher][] {
+  const whole = (inner: RequestDefinition): Matcher => joined("and", bodyMatchers(inner, writing));
+  const [negatedKey, negatedName = "", negated = ""] = negatedField(request) ?? [];
+  return [
+    ...entriesOf(request[key] ?? {}).map(([name, value]): [string, Matcher] => [name, matcherOf(value)]),
+    ...entriesOf(request.within?.[key] ?? {}).map(([name, inner]): [string, Matcher] => [
+      name,
+      Array.isArray(inner) ? { hasExactly: inner.map(whole) } : whole(inner),
+    ]),
+    ...entriesOf((key === "queries" && request.exact_queries) || {}).map(([name, values]): [string, Matcher] => [
+      name,
+      values.length === 1 ? matcherOf(values[0] ?? "") : { hasExactly: values.map(matcherOf) },
+    ]),
+    ...(negatedKey === key ? [[negatedName, { not: matcherOf(negated) }] satisfies [string, Matcher]] : []),
+  ];
+}
+
+function namedMatchers(request: RequestDefinition, key: NamedKey, writing: Writing): object | undefined {
+  const all = conjuncts(request).flatMap((each) => matchersIn(each, key, writing));
+  const combined = Array.from(
+    groupBy(all, ([name]) => name),
+    ([name, group]): [string, Matcher] => {
+      const matchers = group.map(([, matcher]) => matcher);
+      const counting = matchers.find((matcher) => matcher.hasExactly);
+      if (counting && matchers.length > 1) writing.lose(`several matchers for ${name} (one is kept)`);
+      return [
+        name,
+        counting ?? (matchers.length > 1 && key !== "cookies" ? { includes: matchers } : joined("and", matchers)),
+      ];
+    },
+  );
+  return combined.length > 0 ? objectFrom(combined) : undefined;
+}
+
+/** WireMock does not compare a part's `name`, so a header does. */
+function partPattern(name: string, part: RequestDefinition, writing: Writing): object {
+  const named =
+    name === "*" ? [] : [{ headers: { "Content-Disposition": { match: `.*\\bname="?\\Q${name}\\E"?(;.*)?` } } }];
+  const bodyPatterns = bodyMatchers(part, writing);
+  return {
+    name: name === "*" ? undefined : name,
+    matchingType: "ANY",
+    headers: namedMatchers({ all_of: [...named, part] }, "headers", writing),
+    bodyPatterns: bodyPatterns.length > 0 ? bodyPatterns : undefined,
+  };
+}
+
+function partPatterns({ files = {}, within }: RequestDefinition, writing: Writing): object[] {
+  const uploads = entriesOf(files).flatMap(([name, list]) =>
+    listOf(list).map(({ filename, contentType, ...body }) => {
+      const pattern = filename === undefined ? ".*" : (operatorPattern(filename) ?? `\\Q${filename}\\E`);
+      const type = typeof contentType === "string" ? { mediaType: contentType } : contentType;
+      const headers = {
+        "Content-Disposition": { match: `.*\\bfilename="(?:${pattern})".*` },
+        ...(type && { "Content-Type": type }),
+      };
+      return partPattern(name, { ...body, headers }, writing);
+    }),
+  );
+  const parts = entriesOf(within?.parts ?? {}).flatMap(([name, inner]) =>
+    [inner].flat().map((part) => partPattern(name, part, writing)),
+  );
+  return [...uploads, ...parts];
+}
+
+const isBarePath = ({ uri, exact_queries }: RequestDefinition): boolean =>
+  typeof uri === "string" && exact_queries !== undefined && Object.keys(exact_queries).length === 0;
+
+function urlOf(request: RequestDefinition): object {
+  const { uri, target } = request;
+  if (isBarePath(request)) return { url: encodePath(String(uri)) };
+  if (target !== undefined) return isObject(target) ? { urlPattern: operatorPattern(target) } : { url: target };
+  if (typeof uri === "string") return uri.includes("?") ? { url: uri } : { urlPath: encodePath(uri) };
+  const template =
+    isObject(uri) && typeof uri.path === "string" && PLAIN_TEMPLATE.test(uri.path) ? uri.path : undefined;
+  return template === undefined ? { urlPathPattern: operatorPattern(uri) } : { urlPathTemplate: template };
+}
+
+function noteLosses(request: RequestDefinition, { lose }: Writing): void {
+  const all = conjuncts(request);
+  if (all.flatMap(({ uri, target }) => [uri, target]).filter((each) => each !== undefined).length > 1)
+    lose("several matchers for the URL (one is kept)");
+  for (const each of all) {
+    if (each.version) lose("the request matcher version");
+    if (each.within?.segments) lose("the request matcher within.segments");
+    if (each.not && !isOnBody(each.not) && !negatedField(each)) lose("the request matcher not");
+    if (each.exact_queries && !isBarePath(each)) lose("exact_queries (other parameters are let through)");
+    if (isObject(each.method) || (each !== request && each.method))
+      lose("an operator on the method (any method is let through)");
+  }
+}
+
+/** A request with no `any_of`, as a WireMock pattern. */
+export function writeRequest(request: RequestDefinition, writing: Writing): object {
+  noteLosses(request, writing);
+  const bodyPatterns = bodyMatchers(request, writing);
+  const parts = conjuncts(request).flatMap((each) => partPatterns(each, writing));
+  // Beside files, a form's fields are parts too.
+  const fields =
+    parts.length > 0 ? entriesOf(request.forms ?? {}).map(([name, text]) => partPattern(name, { text }, writing)) : [];
+  return {
+    method: typeof request.method === "string" ? request.method : "ANY",
+    ...urlOf(conjuncts(request).find((each) => (each.uri ?? each.target) !== undefined) ?? {}),
+    queryParameters: namedMatchers(request, "queries", writing),
+    headers: namedMatchers(request, "headers", writing),
+    cookies: namedMatchers(request, "cookies", writing),
+    formParameters: parts.length > 0 ? undefined : namedMatchers(request, "forms", writing),
+    bodyPatterns: bodyPatterns.length > 0 ? bodyPatterns : undefined,
+    multipartPatterns: parts.length > 0 ? [...parts, ...fields] : undefined,
+  };
+}

@@ -1,0 +1,131 @@
+import { groupBy } from "../../../contract/collections.js";
+import type { ProxyDefinition, ResponseDefinition } from "../../../contract/definition.js";
+import { unlessMalformed } from "../../../contract/errors.js";
+import { parseJson } from "../../../contract/json/parse.js";
+import { printJson } from "../../../contract/json/print.js";
+import { entriesOf, isObject, type Json, objectFrom } from "../../../contract/json/value.js";
+import { decodeExactly } from "../../../http/charset.js";
+import { charsetOf, isJsonType } from "../../../http/media-type.js";
+import { headerValues } from "../../../http/text.js";
+import type { ExampleMessage, ExportedContract } from "../../converter.js";
+import { type Lose, namesAddress, usesKey } from "../../lost.js";
+import { FAULTS } from "../faults.js";
+
+/** A Handlebars template that WireMock can run too, since it has no vars but its parameters. */
+interface Portable {
+  source: string;
+  parameters: Json | undefined;
+}
+
+function portable(written: unknown): Portable | undefined {
+  const template = isObject(written) ? written.template : undefined;
+  if (!isObject(template) || template.engine !== "handlebars") return undefined;
+  const { parameters, ...others } = isObject(template.vars) ? template.vars : {};
+  const parsed = typeof parameters === "string" ? unlessMalformed(() => parseJson(parameters)) : undefined;
+  if (Object.keys(others).length > 0 || (parameters !== undefined && !isObject(parsed))) return undefined;
+  return { source: String(template.with), parameters: parsed };
+}
+
+/** A text as a template that gives it back, with the mock's address in it. A brace must not run into those of a tag. */
+const asTemplate = (text: string): string =>
+  text.replace(/\{(host|port)\}(\})?|\{(?=\{)/g, (_, name?: string, brace?: string) =>
+    name ? `{{request.${name}}}${brace ? "{{val '}'}}" : ""}` : "{{val '{'}}",
+  );
+
+function bodyKeys(bytes: Buffer | undefined, type: string | undefined): { text?: string; keys: object } {
+  const text = bytes && /^utf-?8$/i.test(charsetOf(type) ?? "utf-8") ? decodeExactly(bytes) : undefined;
+  if (text === undefined) return { keys: { base64Body: bytes?.toString("base64") } };
+  const json = isJsonType(type) ? unlessMalformed(() => parseJson(text)) : undefined;
+  // WireMock would respell some numbers of a jsonBody.
+  const isPlainJson = isObject(json) && printJson(json) === JSON.stringify(JSON.parse(text));
+  return { text, keys: isPlainJson ? { jsonBody: json } : { body: text } };
+}
+
+function writeAnswer(
+  answer: ExampleMessage & { status: number },
+  body: Portable | undefined,
+  named: Map<string, Portable>,
+): object {
+  const { text, keys } = bodyKeys(
+    answer.body && Buffer.from(answer.body),
+    headerValues(answer.headers, "content-type")[0],
+  );
+  const templates = [...(body ? [body] : []), ...named.values()];
+  const isTemplate = templates.length > 0 || namesAddress([answer.headers, text ?? null]);
+  const literal = (value: string): string => (isTemplate ? asTemplate(value) : value);
+  const headers = Array.from(
+    groupBy(answer.headers, ([name]) => name),
+    ([name, pairs]): [string, unknown] => {
+      const values = pairs.map(([, value]) => literal(value));
+      return [name, named.get(name)?.source ?? (values.length > 1 ? values : values[0])];
+    },
+  );
+  const source = body?.source ?? (text !== undefined && literal(text) !== text ? literal(text) : undefined);
+  return {
+    status: answer.status,
+    headers: objectFrom(headers),
+    ...(source === undefined ? keys : { body: source }),
+    transformers: isTemplate ? ["response-template"] : undefined,
+    transformerParameters: templates.find(({ parameters }) => parameters)?.parameters,
+  };
+}
+
+function writeProxy({ from = "", to = "", headers = {} }: ProxyDefinition, lose: Lose): object {
+  const added = entriesOf(headers).filter(([, value]) => value !== false && !isObject(value));
+  const removed = Object.keys(headers).filter((name) => headers[name] === false);
+  if (Object.values(headers).some(isObject)) lose("a template in a proxy's headers");
+  return {
+    proxyBaseUrl: to.replace(/\/$/, ""),
+    proxyUrlPrefixToRemove: from.replace(/\/$/, ""),
+    additionalProxyRequestHeaders: added.length > 0 ? objectFrom(added) : undefined,
+    removeProxyRequestHeaders: removed.length > 0 ? removed : undefined,
+  };
+}
+
+function delayKeys({ latency }: ResponseDefinition): object {
+  const whole = (duration: unknown): number => Math.ceil(Number(duration));
+  if (typeof latency !== "object" || !("max" in latency))
+    return { fixedDelayMilliseconds: latency ? whole(latency) : undefined };
+  return { delayDistribution: { type: "uniform", lower: whole(latency.min ?? 0), upper: whole(latency.max) } };
+}
+
+function fixedAnswers({ filled, example, readFile }: ExportedContract, lose: Lose): object[] {
+  if ("unavailable" in example) {
+    lose(`a contract with no fixed answer (left out): ${example.unavailable}`);
+    return [];
+  }
+  const { text, file, headers = {}, ...rest } = filled.response ?? {};
+  const inFile = portable(file);
+  const body =
+    inFile && !inFile.source.includes("{{")
+      ? { ...inFile, source: Buffer.from(readFile(inFile.source)).toString() }
+      : portable(text);
+  const named = new Map<string, Portable>();
+  for (const [name, value] of entriesOf(headers)) {
+    const template = portable(value);
+    if (template) named.set(name, template);
+  }
+  const unwritten = [rest, body ? [] : [text, file], Object.values(headers).filter((value) => !portable(value))];
+  for (const key of ["template", "json_template", "one_of"])
+    if (usesKey(unwritten, key)) lose(`${key} (one answer is kept)`);
+  return example.responses.map((answer) => writeAnswer(answer, body, named));
+}
+
+/** Each answer of a contract, in turn. None if WireMock cannot give them. */
+export function writeResponses(contract: ExportedContract, lose: Lose): object[] {
+  const { response = {} } = contract.filled;
+  const { proxy, seq, cycle } = response;
+  const fault = FAULTS.find(([, ours]) => ours === response.fault)?.[0];
+  const isBatch = typeof proxy === "object" && proxy.to !== undefined;
+  if (fault) return [{ fault, ...delayKeys(response) }];
+  if (response.fault) {
+    lose(`the fault ${response.fault} (left out)`);
+    return [];
+  }
+  const answers = isBatch ? [writeProxy(proxy, lose)] : fixedAnswers(contract, lose);
+  if (answers.length === 0) return [];
+  for (const key of ["version", "failover", "playback", "delay"]) if (usesKey(response, key)) lose(key);
+  if (usesKey(response, "cors")) lose("cors (its headers are always sent)");
+  if (usesKey([seq, cycle], "latency")) lose("latency inside seq or cycle");
+  return answers.map((answer) => ({ ...answer, ...delayKeys(response) }));
+}
