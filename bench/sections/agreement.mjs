@@ -1,6 +1,8 @@
 // No speed here: do the real WireMock and Pact agree with what mocoz writes and reads?
 import assert from "node:assert/strict";
 import path from "node:path";
+import { UNFORESEEN } from "../agreement/wiremock/answers.mjs";
+import { weServeAsWireMock } from "../agreement/wiremock/compare.mjs";
 import { inBench, scratchFile, startServer, timed } from "../support/processes.mjs";
 import { cli, installPeers, node, serving, wireMockIn } from "../support/servers.mjs";
 
@@ -38,6 +40,15 @@ async function wireMockServesOurs() {
   await server.stop();
 }
 
+async function weVerifyWireMocksTemplates() {
+  const file = scratchFile("mappings/all.json", { mappings: UNFORESEEN });
+  const server = await startServer(wireMockIn(path.join(file, "../..")), { path: UNFORESEEN[0].request.url });
+  console.log(
+    `We pass what WireMock makes of ${await passesAll(file, server.url)} templates of the time and of chance.`,
+  );
+  await server.stop();
+}
+
 async function pactVerifiesOurs() {
   const file = await converted(FOR_PACT, "pact", "pact.json");
   const right = await startServer((port) => cli("serve", CONTRACTS, "-q", "-p", port), ANY_ANSWER);
@@ -71,6 +82,8 @@ async function weVerifyPacts(version) {
 export async function agreement() {
   installPeers();
   await wireMockServesOurs();
+  await weServeAsWireMock();
+  await weVerifyWireMocksTemplates();
   await pactVerifiesOurs();
   for (const version of ["V3", "V4"]) await weVerifyPacts(version);
 }
