@@ -24,7 +24,7 @@ function readOperation(sides: Sides, operation: Operation): ConvertedContract[] 
           return spoilt(outline, error);
         }
       };
-      return complete();
+      return { contract: outline, where, unprompted, complete };
     });
   } catch (error) {
     return [spoilt({ description: title, request, response: {} }, error)];

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { report, start } from "../../support/cli.js";
 import { loading, post, statuses } from "../../support/formats.js";
-import { project } from "../../support/project.js";
+import { project, write } from "../../support/project.js";
 import { call, provider } from "../../support/servers.js";
 import { INTEGER, json, mockOfDocument, openapi, ref, STRING } from "./documents.js";
 
@@ -128,6 +128,35 @@ components:
       ),
     );
     expect(seen).toEqual([]);
+  });
+
+  test("the responses that nothing brings about are one line of the report", async () => {
+    const api = openapi({
+      "/a": { get: { responses: { 200: {}, 401: {}, 404: {} } }, put: { responses: { 200: {}, 409: {} } } },
+    });
+    const { url } = await mockOfDocument(api);
+    const { results } = await report(project({ "api.json": api }), ["verify", "api.json", "--base-url", url]);
+    expect(results.map(({ description, status }) => `${status}: ${description}`)).toEqual([
+      "passed: GET /a",
+      "passed: PUT /a",
+      "skipped: GET /a 401 and 2 more responses",
+    ]);
+  });
+
+  test("the mock of a large document reads a schema when a request first needs it", async () => {
+    const responses = { 200: json({ $ref: "late.json" }), 404: json({ const: "none" }) };
+    const paths = Object.fromEntries(
+      Array.from({ length: 150 }, (_, index) => [`/r${index}/{id}`, { get: { responses } }]),
+    );
+    const cwd = project({
+      "contracts/api.json": openapi(paths, { servers: [{ url: "/v1" }] }),
+      "contracts/own.json": { request: { uri: "/own" }, response: {} },
+    });
+    const { url } = await start(cwd, ["serve", "--no-watch"]);
+    expect((await call(url, "/own")).status).toBe(200);
+    write(cwd, { "contracts/late.json": { const: 7 } });
+    expect((await call(url, "/v1/r9/1")).text).toBe("7");
+    expect((await call(url, "/r9/1", { headers: { "X-Mocoz-State": "GET /r9/{id} 404" } })).text).toBe('"none"');
   });
 
   test("paths that cannot be read are all named, and so is an unknown version", () => {

@@ -24,7 +24,8 @@ interface Variant {
   name: string;
 }
 
-const UNPROMPTED = "the document does not say what brings this response about";
+const UNPROMPTED =
+  "only the main response of an operation is verified, as the document does not say what brings the others about";
 
 const keyOf = (request: RequestDefinition): string => sortedJson(request as Json);
 
