@@ -55,7 +55,7 @@ export class Trial {
       key === name ? sample : (hit.values.get(key) ?? ""),
     );
     const operand = field === "uri" ? hit.base + path : sample;
-    const [other] = rehearsal.variedRequests(contract, 1, [{ ...test, operator: "eq", operand }]);
+    const other = rehearsal.requestWith(contract, [{ ...test, operator: "eq", operand }]);
     return other !== undefined;
   }
 
