@@ -46,7 +46,8 @@ export class Call implements Dispatcher.DispatchHandler {
     readonly outgoing: Outgoing,
     readonly receiver: Receiver,
   ) {
-    const idle = connections.takeIdle(address.origin);
+    const mayReuse = SAFE_METHODS.has(outgoing.method) || !connections.abrupt.has(address.origin);
+    const idle = mayReuse ? connections.takeIdle(address.origin) : undefined;
     this.#isReused = idle !== undefined;
     this.#connection = idle ?? connections.open(address.origin);
   }
@@ -111,6 +112,7 @@ export class Call implements Dispatcher.DispatchHandler {
   onResponseError(_: Flow, error: Error): void {
     this.connections.discard(this.#connection);
     const wasStale = this.#isReused && this.#heard === "" && CLOSED.has(codeOf(error) ?? "");
+    if (wasStale) this.connections.abrupt.add(this.address.origin);
     if (wasStale && this.#mayRepeat()) {
       this.#connection = this.connections.open(this.address.origin);
       this.#isReused = false;

@@ -44,6 +44,8 @@ export class Connection {
 export class Connections {
   readonly #all = new Set<Connection>();
   readonly #idle = new Set<Connection>();
+  /** The origins that have closed a connection under a request. */
+  readonly abrupt = new Set<string>();
   readonly #connect: buildConnector.connector;
 
   constructor(settings: SocketSettings) {

@@ -45,6 +45,12 @@ describe.each([
     expect(seen).toEqual(["GET /a", `${method} /b`]);
   });
 
+  test("gets each POST on a new one from then on", async () => {
+    const { url, seen } = await once();
+    await verifyAll([asks("get", "/a"), asks("get", "/b"), asks("post", "/c"), asks("post", "/d")], url);
+    expect(seen.slice(3)).toEqual(["POST /c", "POST /d"]);
+  });
+
   test("fails if it does the same to the new one", async () => {
     const { url, seen } = await onTheWire((socket) => (seen.length === 1 ? socket.write(OK) : leave(socket)));
     await expect(verifyAll([asks("get", "/a"), asks("get", "/b")], url)).rejects.toThrow(/connection was|408/);
