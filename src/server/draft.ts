@@ -1,34 +1,87 @@
-import type { RequestDefinition } from "../contract/definition.js";
-import { objectFrom } from "../contract/json/value.js";
+import { groupBy } from "../contract/collections.js";
+import type { RequestDefinition, UploadDefinition, ValueDefinition } from "../contract/definition.js";
+import { type Json, objectFrom } from "../contract/json/value.js";
 import { exactly } from "../formats/literal.js";
-import { isXmlType } from "../http/media-type.js";
+import { mergeRequests } from "../formats/moco/request.js";
+import { decodeExactly } from "../http/charset.js";
+import { charsetOf, isXmlType, parseMediaType } from "../http/media-type.js";
+import { type FormPart, readMultipart } from "../http/multipart.js";
 import type { MockRequest } from "../match/request.js";
 
-function bodyMatcher(request: MockRequest): RequestDefinition {
-  const { json, text, body } = request;
-  const type = request.header("content-type");
-  if (body.length === 0) return {};
-  if (typeof json === "object" && json !== null) return { json };
-  if (type?.includes("x-www-form-urlencoded"))
-    return { forms: objectFrom(request.forms.map(([name, value]) => [name, exactly(value)])) };
-  const typed = type === undefined ? {} : { headers: { "Content-Type": type } };
-  if (isXmlType(type) && request.xml) return { ...typed, text: { xml: text } };
-  return { ...typed, ...(text.includes("\ufffd") ? { base64: body.toString("base64") } : { text: exactly(text) }) };
+const LONGEST_TEXT_FILE = 1000;
+
+/** How the values of a request are written. A recording puts variables in them. */
+export interface Spelling {
+  field(name: string, value: string): string;
+  json(json: Json): Json;
+  text(text: string): string;
+  bytes(bytes: Buffer): { base64: string } | { file: string };
+}
+
+const AS_SENT: Spelling = {
+  field: (_, value) => value,
+  json: (json) => json,
+  text: (text) => text,
+  bytes: (bytes) => ({ base64: bytes.toString("base64") }),
+};
+
+/** With `isExact`, or where a name is repeated, it takes no other queries. */
+export function draftQuery({ queries }: MockRequest, spelling: Spelling, isExact = false): RequestDefinition {
+  const fields = queries.map(([name, value]): [string, ValueDefinition] => [
+    name,
+    exactly(spelling.field(name, value)),
+  ]);
+  const lists = [...groupBy(fields, ([name]) => name)];
+  if (!isExact && lists.length === fields.length) return fields.length > 0 ? { queries: objectFrom(fields) } : {};
+  return { exact_queries: objectFrom(lists.map(([name, each]) => [name, each.map(([, value]) => value)])) };
+}
+
+function draftUpload({ filename = "", contentType, bytes }: FormPart, spelling: Spelling): UploadDefinition {
+  const text = bytes.length <= LONGEST_TEXT_FILE ? decodeExactly(bytes) : undefined;
+  const isPlain = text !== undefined && /^[^\0{]*$/.test(text) && exactly(text) === text;
+  const content = isPlain ? { text } : spelling.bytes(bytes);
+  return { filename: exactly(spelling.field("filename", filename)), contentType, ...content };
+}
+
+function draftFiles(body: Buffer, contentType: string, spelling: Spelling): RequestDefinition {
+  const parts = readMultipart(body, contentType).filter(({ filename }) => filename !== undefined);
+  // Without a file, only the header tells `verify` to send the fields in parts.
+  if (parts.length === 0) return { headers: { "Content-Type": { startsWith: "multipart/form-data" } } };
+  const fields = Array.from(
+    groupBy(parts, ({ name }) => name),
+    ([name, own]) => {
+      const uploads = own.map((part) => draftUpload(part, spelling));
+      return [name, uploads.length === 1 && uploads[0] ? uploads[0] : uploads] as const;
+    },
+  );
+  return { files: objectFrom(fields) };
+}
+
+/** The parts of a `request` that ask for the body. */
+export function draftBody(request: MockRequest, spelling: Spelling): RequestDefinition[] {
+  const { body } = request;
+  const contentType = request.header("content-type") ?? "";
+  const { type } = parseMediaType(contentType);
+  const typed = contentType === "" ? {} : { headers: { "Content-Type": contentType } };
+  const forms = (): RequestDefinition[] =>
+    request.forms.map(([name, value]) => ({ forms: { [name]: exactly(spelling.field(name, value)) } }));
+  if (body.length === 0) return [];
+  if (type === "multipart/form-data") return [...forms(), draftFiles(body, contentType, spelling)];
+  const { json } = request;
+  if (typeof json === "object" && json !== null)
+    return [type.endsWith("+json") ? typed : {}, { json: spelling.json(json) }];
+  if (type === "application/x-www-form-urlencoded") return forms();
+  const text = decodeExactly(body, charsetOf(contentType));
+  if (text === undefined || text.includes("\0")) return [typed, spelling.bytes(body)];
+  const spelt = spelling.text(text);
+  if (isXmlType(contentType) && request.xml) return [typed, { text: { xml: spelt } }];
+  // Written text is trimmed, and the pattern that would keep its ends takes no variables.
+  return [typed, { text: spelt === text || spelt === spelt.trim() ? exactly(spelt) : { contain: spelt.trim() } }];
 }
 
 /** The `request` of a contract that would match, without what differs from client to client. */
-export function draftRequest(request: MockRequest): RequestDefinition {
-  const { queries } = request;
-  const isRepeated = new Set(queries.map(([name]) => name)).size < queries.length;
-  const listed = (name: string): (string | { match: string })[] =>
-    queries.filter(([each]) => each === name).map(([, value]) => exactly(value));
-  const query = isRepeated
-    ? { exact_queries: objectFrom(queries.map(([name]) => [name, listed(name)])) }
-    : { queries: objectFrom(queries.map(([name, value]) => [name, exactly(value)])) };
-  return {
-    method: request.method,
-    uri: exactly(request.path),
-    ...(queries.length > 0 && query),
-    ...(request.bytes && bodyMatcher(request)),
-  };
-}
+export const draftRequest = (request: MockRequest): RequestDefinition =>
+  mergeRequests([
+    { method: request.method, uri: exactly(request.path), ...draftQuery(request, AS_SENT) },
+    ...(request.bytes ? draftBody(request, AS_SENT) : []),
+  ]);

@@ -1,0 +1,93 @@
+// A request that is repeated, with no write between, and gets another answer: the consumer waits for something.
+import { groupBy } from "../contract/collections.js";
+import { printPath, sortedJson } from "../contract/json/print.js";
+import { fromPlain, isObject, type Json, type Key, keysOf, memberOf, typeOf, valueAt } from "../contract/json/value.js";
+import type { Entry } from "./entry.js";
+import { isRead } from "./exchange.js";
+import { lastKey } from "./nouns.js";
+
+const AWAITED_KEY = /status|state|phase|stage|progress|percent|result|outcome/i;
+const SHORTEST_RETRY_MS = 10_000;
+/** Equal answers in a row that are kept, of a long wait. */
+const MOST_REPEATS = 5;
+
+/** The paths in `own` at which `other` has something else. */
+function differences(own: Json, other: Json | undefined, path: Key[] = []): Key[][] {
+  const below = (keys: readonly Key[]): Key[][] =>
+    keys.flatMap((key) => differences(memberOf(own, key) ?? null, memberOf(other, key), [...path, key]));
+  if (isObject(own) && isObject(other)) return below(keysOf(own));
+  if (Array.isArray(own) && Array.isArray(other) && own.length === other.length) return below([...own.keys()]);
+  return other !== undefined && sortedJson(own) === sortedJson(other) ? [] : [path];
+}
+
+const jsonOf = ({ response }: Entry): Json => fromPlain(response.json);
+
+/** All of an answer that no rule can loosen. */
+const frameOf = ({ response }: Entry): string =>
+  sortedJson(
+    fromPlain({ ...response, json: response.json && null, headers: { ...response.headers, "Set-Cookie": undefined } }),
+  );
+
+/** Another run may be further on, or not as far. Only the last answer is waited for. */
+function loosen(entry: Entry, run: readonly Entry[]): void {
+  const isLast = entry === run.at(-1);
+  if (!isLast && run.some((other) => frameOf(other) !== frameOf(entry))) {
+    entry.verify = { skip: "its answer depends on timing" };
+    return;
+  }
+  const own = jsonOf(entry);
+  const rules = new Map(Object.entries(entry.verify.match ?? {}));
+  for (const path of run.flatMap((other) => differences(own, jsonOf(other)))) {
+    const type = typeOf(valueAt(own, path) ?? null);
+    const isSteady =
+      /^(string|number)$/.test(type) && run.every((other) => typeOf(valueAt(jsonOf(other), path) ?? null) === type);
+    const at = printPath(path);
+    if (isLast && (!isSteady || AWAITED_KEY.test(lastKey(path)))) continue;
+    for (const ruled of rules.keys()) if (ruled.startsWith(`${at}.`) || ruled.startsWith(`${at}[`)) rules.delete(ruled);
+    rules.set(at, isSteady ? "like" : ["any", "optional"]);
+  }
+  if (rules.size > 0) entry.verify.match = Object.fromEntries(rules);
+  if (!isLast) entry.verify.necessity = true;
+}
+
+/** A cookie that is renewed with each answer does not make it another request. */
+const askedKey = ({ request, verify }: Entry): string =>
+  sortedJson(
+    fromPlain([
+      { ...request, cookies: Object.entries(request.cookies ?? {}).map(([name, value]) => [name, typeof value]) },
+      verify.request,
+    ]),
+  );
+
+/** Lets `verify` wait where the consumer did, and cuts a long wait short. */
+export function settlePolls(entries: readonly Entry[]): Entry[] {
+  let write: Entry | undefined;
+  const writeBefore = new Map<Entry, Entry | undefined>();
+  for (const entry of entries) {
+    if (isRead(entry.exchange)) writeBefore.set(entry, write);
+    else write = entry;
+  }
+  const surplus = new Set<Entry>();
+  for (const [cause, reads] of groupBy(writeBefore.keys(), (read) => writeBefore.get(read))) {
+    for (const all of groupBy(reads, askedKey).values()) {
+      const last = all.reduce((_, entry) => entry);
+      // It ends where the last answer first comes.
+      const run = all.slice(0, all.findLastIndex((entry) => entry.essence !== last.essence) + 2);
+      const [first = last] = run;
+      const awaited = run.at(-1) ?? last;
+      if (run.length === 1 && cause?.exchange.status !== 202) continue;
+      for (const [index, entry] of run.entries()) {
+        const earlier = run.slice(Math.max(0, index - MOST_REPEATS), index);
+        const isRepeat = earlier.length === MOST_REPEATS && earlier.every((each) => each.essence === entry.essence);
+        if (isRepeat && entry.vars.size === 0) surplus.add(entry);
+      }
+      for (const entry of run) loosen(entry, run);
+      awaited.verify.retry = Math.max(
+        SHORTEST_RETRY_MS,
+        Math.ceil((awaited.exchange.ended - first.exchange.started) / 1000) * 3000,
+      );
+      for (const entry of all.slice(run.length)) entry.verify.match = awaited.verify.match;
+    }
+  }
+  return entries.filter((entry) => !surplus.has(entry));
+}

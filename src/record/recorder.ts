@@ -1,0 +1,142 @@
+import { once } from "node:events";
+import http, { type IncomingMessage, type ServerResponse } from "node:http";
+import type { Readable } from "node:stream";
+import { setTimeout as sleep } from "node:timers/promises";
+import { messageOf } from "../contract/errors.js";
+import type { Limits } from "../contract/limits.js";
+import { type HttpClient, plainCause } from "../http/client.js";
+import { decompress } from "../http/content-coding.js";
+import { isJsonType } from "../http/media-type.js";
+import { headerValues, toWire } from "../http/text.js";
+import type { MockRequest } from "../match/request.js";
+import { isPreflight } from "../respond/cors.js";
+import { forwardRequest, isPassedBack, type Uplink } from "../respond/proxy.js";
+import { requestOf } from "../server/handler.js";
+import { BodyReader } from "../server/read-body.js";
+import { sendPlain } from "../server/send.js";
+import { quoteRegex } from "../syntax/regex/quote.js";
+import type { Exchange } from "./exchange.js";
+
+const GRACE_MS = 200;
+
+interface RecorderOptions {
+  /** With no slash at its end. */
+  target: string;
+  client: HttpClient;
+  limits: Limits;
+  onExchange(exchange: Exchange): void;
+  /** Called for each request. `omitted` is why it is not recorded. */
+  onAnswer(request: MockRequest, status: number, omitted?: string): void;
+}
+
+/** Passes a body on, and gives it too unless it is too large. While `holding`, it sends nothing that it can give. */
+async function relay(
+  body: Readable,
+  response: ServerResponse,
+  limit: number,
+  holding: boolean,
+): Promise<Buffer | undefined> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  // A consumer that leaves has had all that it wants, as from an event stream.
+  const left = new AbortController();
+  response.once("close", () => {
+    left.abort();
+    body.destroy();
+  });
+  try {
+    for await (const chunk of body) {
+      size += chunk.length;
+      chunks.push(chunk);
+      if (holding && size <= limit) continue;
+      const unsent = holding ? Buffer.concat(chunks) : chunk;
+      if (size > limit) chunks.length = 0;
+      if (!response.write(unsent)) await once(response, "drain", left);
+    }
+  } catch (error) {
+    if (!left.signal.aborted || !String(response.getHeader("content-type")).startsWith("text/event-stream"))
+      throw error;
+  }
+  return size > limit ? undefined : Buffer.concat(chunks);
+}
+
+function whyOmitted(request: MockRequest, status: number): string | undefined {
+  if (isPreflight(request) || request.path === "/favicon.ico") return "a browser asks this by itself";
+  return status === 304 ? "the consumer had the answer in its cache" : undefined;
+}
+
+/** A proxy that tells of each exchange. Links and cookies in its answers lead the consumer back to it. */
+export class Recorder {
+  readonly server = http.createServer((incoming, response) => this.#receive(incoming, response));
+  readonly #bodies: BodyReader;
+  readonly #uplink: Uplink;
+  readonly #passing = new Set<Promise<void>>();
+
+  constructor(readonly options: RecorderOptions) {
+    this.#bodies = new BodyReader(options.limits.requestBody);
+    this.#uplink = { client: options.client, limits: options.limits, via: `1.1 mocoz-record-${process.pid}` };
+  }
+
+  #receive(incoming: IncomingMessage, response: ServerResponse): void {
+    const { limits, onAnswer } = this.options;
+    const started = performance.now();
+    this.#bodies.read(incoming, response, (body) => {
+      const request = requestOf(incoming, Buffer.isBuffer(body) ? body : undefined);
+      const refuse = (status: number, cause: string): void => {
+        if (response.headersSent) response.destroy();
+        else sendPlain(response, status, `${cause}\n`);
+        onAnswer(request, status, cause);
+      };
+      if (!Buffer.isBuffer(body)) {
+        body.resume();
+        refuse(
+          413,
+          `The request body is larger than ${limits.requestBody} bytes. Raise the limit with --content-length.`,
+        );
+        return;
+      }
+      const passing = this.#pass(request, response, started)
+        .catch((error) => refuse(502, plainCause(error)))
+        .finally(() => this.#passing.delete(passing));
+      this.#passing.add(passing);
+    });
+  }
+
+  async #pass(request: MockRequest, response: ServerResponse, started: number): Promise<void> {
+    const { target, limits, onExchange, onAnswer } = this.options;
+    const { status, headers, body } = await forwardRequest(request, target + request.target, this.#uplink);
+    const own = `http://${request.header("host")}`;
+    const relink = (text: string): string =>
+      text.replace(new RegExp(`${quoteRegex(target)}(?![\\w.-]|:\\d)`, "g"), own);
+    response.statusCode = status;
+    for (const [name, value] of headers.filter(isPassedBack))
+      response.appendHeader(
+        name,
+        toWire(name === "set-cookie" ? value.replace(/;\s*domain=[^;]*/i, "") : relink(value)),
+      );
+    const isJson = isJsonType(headerValues(headers, "content-type")[0]);
+    if (!isJson) response.flushHeaders();
+    const packed = await relay(body, response, limits.responseBody, isJson);
+    let plain: Buffer | undefined;
+    let omitted = packed ? whyOmitted(request, status) : "it is larger than --max-response-size";
+    try {
+      plain = packed && decompress(packed, headerValues(headers, "content-encoding").join(), limits.responseBody);
+    } catch (error) {
+      omitted = `its body cannot be decoded: ${messageOf(error)}`;
+    }
+    if (plain && omitted === undefined)
+      onExchange({ request, status, headers, body: plain, started, ended: performance.now() });
+    if (isJson && plain?.includes(target)) {
+      response.removeHeader("content-encoding");
+      response.end(Buffer.from(relink(plain.toString("latin1")), "latin1"));
+    } else response.end(isJson ? packed : undefined);
+    onAnswer(request, status, omitted);
+  }
+
+  /** To be called once the server is closed. An event stream that was open is recorded as far as it came. */
+  async finish(): Promise<void> {
+    await Promise.race([Promise.all(this.#passing), sleep(GRACE_MS, undefined, { ref: false })]);
+    await this.#uplink.client.close();
+    await Promise.all(this.#passing);
+  }
+}

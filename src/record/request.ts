@@ -1,0 +1,58 @@
+import type { RequestDefinition } from "../contract/definition.js";
+import { exactly } from "../formats/literal.js";
+import { mergeRequests } from "../formats/moco/request.js";
+import { draftBody, draftQuery, type Spelling } from "../server/draft.js";
+import type { Piece } from "./ledger.js";
+import type { Page } from "./page.js";
+import { sentHeaders } from "./request-headers.js";
+import { sentJson, sentSegments, sentText, spellSent, textsIn, valueSentAt } from "./sent-values.js";
+
+/** What a contract asks of a request. */
+export interface Asked {
+  request: RequestDefinition;
+  /** The headers that `verify` sends, and that the mock does not insist on. */
+  offered: Record<string, string>;
+  /** The path, with its ids as variables. */
+  segments: string[];
+  follows: boolean;
+}
+
+const spellingOf = (page: Page): Spelling => ({
+  field: (name, value) => sentText(page, [name], value),
+  json: (json) => sentJson(page, json),
+  text: (text) =>
+    spellSent(
+      page,
+      page.splitBody(text, (path, content) => valueSentAt(page, path, content)),
+    ),
+  bytes: (bytes) => page.bytes(bytes),
+});
+
+function addressOf(page: Page, path: string, isExact: boolean): RequestDefinition {
+  const { request } = page.exchange;
+  const query = draftQuery(request, spellingOf(page), isExact);
+  // Moco splits a query at ";" too, unlike most providers, and `check` takes a uri with these signs for a pattern.
+  const isMisread = request.rawQuery.includes(";") || /[*^[|\\]|\.\+/.test(path);
+  const isAsSent = isMisread && !/\{[\w-]+\}/.test(path + JSON.stringify(query));
+  return isAsSent ? { target: request.target } : { uri: exactly(path), ...query };
+}
+
+/** `isExact` is for a request that would otherwise take another of the session, which has more queries. */
+export function readAsked(page: Page, isExact: boolean): Asked {
+  const { request } = page.exchange;
+  const link = page.ledger.find(request.target, ({ role }) => role === "link");
+  const pieces = sentSegments(page);
+  const written = request.rawPath.split("/");
+  const isFixed = (piece: Piece | undefined): boolean => typeof piece === "string" || piece?.role === "constant";
+  // Decoded, these would say something else.
+  const keepsEscapes = written.some((segment, index) => isFixed(pieces[index]) && /%(2f|3f|25|23)/i.test(segment));
+  const segments = pieces.map((piece, index) => {
+    if (!isFixed(piece)) return link ? "{}" : spellSent(page, [piece]);
+    return (keepsEscapes ? written : page.segments)[index] ?? "";
+  });
+  const address = link ? { uri: spellSent(page, [link]) } : addressOf(page, segments.join("/"), isExact);
+  const { asked, offered } = sentHeaders(page);
+  const parts = [{ method: request.method, ...address }, asked, ...draftBody(request, spellingOf(page))];
+  for (const text of textsIn(request)) page.ledger.sent.add(text);
+  return { request: mergeRequests(parts), offered, segments, follows: link !== undefined };
+}

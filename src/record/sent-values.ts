@@ -1,0 +1,84 @@
+// The values in a request: those that the provider handed out, and those that the consumer brings.
+import { textOf } from "../contract/json/print.js";
+import { isNumber, type Json, type Key, mapLeaves } from "../contract/json/value.js";
+import type { MockRequest } from "../match/request.js";
+import { isRead } from "./exchange.js";
+import { type Piece, spell, type Value, valuesIn } from "./ledger.js";
+import { findSegment } from "./links.js";
+import { idName, isIdKey, isName, kindAt, lastKey, subjectOf } from "./nouns.js";
+import type { Page } from "./page.js";
+import { isCredential, isCredentialHeader, isMoment, isRandom, isUnmistakable } from "./signs.js";
+
+export const withoutScheme = (header: string): string => header.replace(/^[A-Za-z]+ +/, "");
+
+export function textsIn({ path, queries, cookies, forms, headers, json }: MockRequest): string[] {
+  const texts = [...queries, ...cookies, ...(json === undefined ? forms : [])].map(([, value]) => value);
+  mapLeaves(json ?? null, (leaf) => texts.push(textOf(leaf)));
+  return [...texts, ...path.split("/"), ...headers.map(([, value]) => withoutScheme(value))];
+}
+
+export function credentialsIn({ queries, cookies, forms, headers, json }: MockRequest): string[] {
+  const fields = [...queries, ...(json === undefined ? forms : [])].filter(([name]) => isCredential(name));
+  const texts = [...fields, ...cookies.filter(([, value]) => isUnmistakable(value))].map(([, value]) => value);
+  mapLeaves(json ?? null, (leaf, path) => isCredential(lastKey(path)) && typeof leaf === "string" && texts.push(leaf));
+  return [...texts, ...headers.filter(([name]) => isCredentialHeader(name)).map(([, value]) => withoutScheme(value))];
+}
+
+/** A secret that no answer gave. One that the provider never accepted needs no real value to be refused again. */
+export function addPassword(page: Page, secret: Json, key: string): Value {
+  const text = textOf(secret);
+  if (page.exchange.status < 400 || page.session.accepted.has(text)) return page.add("password", secret, key);
+  const wrong = page.add("password", secret, `wrong-${key}`);
+  // It may have been refused for being short.
+  if (wrong.example === "redacted") wrong.example = "x".repeat(Math.min(text.length, 8));
+  return wrong;
+}
+
+export function valueSentAt(page: Page, path: readonly Key[], leaf: Json): Value | undefined {
+  const text = textOf(leaf);
+  const key = lastKey(path);
+  if (text === "") return undefined;
+  const known = page.ledger.findAt(path, text, page.subject);
+  if (known) return known;
+  if (isCredential(key)) return addPassword(page, leaf, key);
+  if (isRandom(text) || isMoment(key, text)) return page.add("own", leaf, key);
+  return isIdKey(key) ? page.add("constant", leaf, key, kindAt(path, page.subject)) : undefined;
+}
+
+/** The text for a request, in which each value but a constant is a variable. */
+export function spellSent(page: Page, pieces: readonly Piece[]): string {
+  for (const value of valuesIn(pieces)) if (value.role !== "constant") page.ledger.use(value);
+  return spell(pieces);
+}
+
+/** A query, a form field or a leaf of JSON. */
+export function sentText(page: Page, path: readonly Key[], text: string): string {
+  const value = valueSentAt(page, path, text);
+  return spellSent(page, value ? [value] : page.ledger.split(text));
+}
+
+export function sentJson(page: Page, json: Json): Json {
+  return mapLeaves(json, (leaf, path) => {
+    if (typeof leaf !== "string" && !isNumber(leaf)) return leaf;
+    const value = valueSentAt(page, path, leaf);
+    if (!value) return typeof leaf === "string" ? spellSent(page, page.ledger.split(leaf)) : leaf;
+    if (value.role === "constant") return leaf;
+    page.type(value, leaf);
+    return spellSent(page, [value]);
+  });
+}
+
+/** The segments of the path, each as a value if it is one. */
+export function sentSegments(page: Page): Piece[] {
+  const { segments } = page;
+  const pieces = segments.map((segment, index): Piece => {
+    const known = findSegment(page.ledger, segments, index);
+    if (known || segment === "" || isName(segment)) return known ?? segment;
+    const kind = subjectOf(segments.slice(0, index));
+    const isMadeUp = isRandom(segment) && !isRead(page.exchange);
+    return page.add(isMadeUp ? "own" : "constant", segment, idName(kind), kind);
+  });
+  // An id may read like a word.
+  page.subject = subjectOf(pieces.map((piece) => (typeof piece === "string" ? piece : "0")));
+  return pieces;
+}
