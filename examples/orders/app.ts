@@ -1,15 +1,16 @@
 import { randomInt, randomUUID } from "node:crypto";
-import express from "express";
-
-const CATALOGUE = ["A-1", "B-2"];
+import express, { type Express } from "express";
+import { accountRoutes } from "./account.js";
+import { CATALOGUE } from "./catalogue.js";
 
 /** The provider: a small order service that makes up its own ids and tokens. */
-export function createApp() {
-  const orders = new Map();
+export function createApp(): Express {
+  const orders = new Map<string, { id: number; sku: string; token: string; createdAt: string }>();
   const app = express().use(express.json());
 
   app.get("/foo", (_request, response) => response.type("text").send("foo"));
 
+  // A guest needs no account. The token that comes with an order lets them read it.
   app.post("/orders", (request, response) => {
     const sku = request.body?.sku;
     if (!CATALOGUE.includes(sku)) return response.status(422).json({ message: "Unknown SKU" });
@@ -30,5 +31,5 @@ export function createApp() {
     response.json({ id: order.id, sku: order.sku, createdAt: order.createdAt });
   });
 
-  return app;
+  return app.use("/account", accountRoutes());
 }

@@ -1,0 +1,1 @@
+export const CATALOGUE = ["A-1", "B-2"];
