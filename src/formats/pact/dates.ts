@@ -23,7 +23,7 @@ const RANGES: Record<string, string> = {
 };
 
 /** The letters that SimpleDateFormat lacks or reads more narrowly: what each matches, and a format that prints one. */
-const LETTERS: Record<string, (width: number) => [pattern: string, format: string]> = {
+const LETTERS: Record<string, (width: number) => [pattern: string, format?: string]> = {
   u: (width) => [datePattern("y".repeat(width)), "y".repeat(width)],
   L: (width) => [datePattern("M".repeat(width)), "M".repeat(width)],
   S: (width) => [`\\d{1,${width}}`, `'${"0".repeat(width)}'`],
@@ -31,6 +31,12 @@ const LETTERS: Record<string, (width: number) => [pattern: string, format: strin
   x: (width) => [OFFSET, width > 2 ? "XXX" : "Z"],
   Z: (width) => [`(?:Z|${OFFSET})`, width === 5 ? "XXX" : "Z"],
   V: () => [`(?:[A-Za-z][\\w/+-]*|${OFFSET})`, "'UTC'"],
+  O: () => ["GMT(?:[+-]\\d\\d?(?::\\d\\d)?)?"],
+  D: () => ["\\d{1,3}"],
+  w: () => ["\\d\\d?"],
+  W: () => ["[0-6]"],
+  e: (width) => [width > 2 ? datePattern("E".repeat(width)) : "0?[1-7]"],
+  Q: (width) => [width > 2 ? "(?:Q[1-4]|[1-4]\\w\\w quarter)" : "0?[1-4]"],
   G: () => ["(?:AD|BC)", "'AD'"],
 };
 

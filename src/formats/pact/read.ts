@@ -11,6 +11,9 @@ import { readRequest } from "./read-request.js";
 import { readResponse } from "./read-response.js";
 import type { Reading } from "./reading.js";
 
+const about = (description: string | undefined, message: string): string =>
+  `In ${description === undefined ? "this interaction" : `"${description}"`}, ${message}.`;
+
 function statesOf({ providerStates, providerState, provider_state }: JsonObject): StateDefinition[] {
   return listOf<Json>(providerStates ?? providerState ?? provider_state).flatMap((state): StateDefinition[] => {
     if (!isObject(state)) return state ? [textOf(state)] : [];
@@ -36,17 +39,16 @@ function readHttp(
 ): ContractDefinition {
   const given = statesOf(interaction);
   const skips = interaction.pending === true ? ["it is pending in its pact"] : [];
-  const told = (message: string): string => `In "${description}", ${message}.`;
   const warned = new Set<string>();
   const reading: Reading = {
     vars: new Map(),
     params: new Map(
       given.flatMap((state) => (typeof state === "object" && isObject(state.params) ? entriesOf(state.params) : [])),
     ),
-    refuse: (message, place) => file.refuse(told(message), [...where, ...place]),
+    refuse: (message, place) => file.refuse(about(description, message), [...where, ...place]),
     warn(message, place) {
       // A generator for the items of a list comes up once for each.
-      if (warned.size < warned.add(place.join() + message).size) file.warn(told(message), [...where, ...place]);
+      if (warned.size < warned.add(place.join() + message).size) file.warn(about(description, message), [...where, ...place]);
     },
     skip(reason, place) {
       if (!skips.includes(reason)) skips.push(reason);
@@ -82,7 +84,7 @@ export function readInteraction(interaction: JsonObject, file: ContractFile, whe
   try {
     return readHttp(interaction, description, file, where);
   } catch (error) {
-    file.refuse(`In "${description}", ${messageOf(error)}.`, where);
+    file.refuse(about(description, messageOf(error)), where);
     return { description };
   }
 }

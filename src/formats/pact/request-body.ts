@@ -1,4 +1,5 @@
-import type { RequestDefinition } from "../../contract/definition.js";
+import { groupBy } from "../../contract/collections.js";
+import type { RequestDefinition, UploadDefinition } from "../../contract/definition.js";
 import { printJson } from "../../contract/json/print.js";
 import { type Json, objectFrom } from "../../contract/json/value.js";
 import { type FormPart, readMultipart } from "../../http/multipart.js";
@@ -18,35 +19,34 @@ import { xmlRules } from "./xml.js";
 export const asJson = (value: Json): Json => (typeof value === "string" ? printJson(value) : value);
 
 /** Pact compares a file's content, and not its name. */
-function fileMatcher({ bytes }: FormPart, rules: Rules): NonNullable<RequestDefinition["files"]>[string] {
+function fileMatcher({ bytes }: FormPart, rules: Rules): UploadDefinition {
   const type = matcherOfKind(rules, "contentType")?.type;
   if (type !== undefined) return type === "application/octet-stream" ? {} : { contentType: { mediaType: type } };
   return rules.isEmpty ? { base64: bytes.toString("base64") } : {};
 }
 
+/** Rules that reach into a part, or that test a file's text, have no counterpart. */
+function isUnchecked({ filename }: FormPart, rules: Rules): boolean {
+  const isByType = matcherOfKind(rules, "contentType") ?? matcherOfKind(rules, "type");
+  return rules.goesOn || (filename !== undefined && !rules.isEmpty && !isByType);
+}
+
 function multipartMatcher(parts: FormPart[], rules: Rules, reading: Reading): RequestDefinition {
-  const files: [string, ReturnType<typeof fileMatcher>][] = [];
+  const files: FormPart[] = [];
   const fields: Pair[] = [];
   const present: RequestDefinition[] = [];
   for (const part of parts) {
-    const own = rulesBelow(rules, part.name);
-    const isUnchecked =
-      own.goesOn ||
-      (part.filename !== undefined &&
-        !own.isEmpty &&
-        !matcherOfKind(own, "contentType") &&
-        !matcherOfKind(own, "type"));
-    if (isUnchecked)
-      reading.warn(`the mock takes any content in the part "${part.name}"`, ["request", "matchingRules"]);
-    if (part.filename !== undefined) files.push([part.name, fileMatcher(part, own)]);
-    else if (isUnchecked) present.push({ forms: { [part.name]: { exist: "true" } } });
+    const isFree = isUnchecked(part, rulesBelow(rules, part.name));
+    if (isFree) reading.warn(`the mock takes any content in the part "${part.name}"`, ["request", "matchingRules"]);
+    if (part.filename !== undefined) files.push(part);
+    else if (isFree) present.push({ forms: { [part.name]: { exist: "true" } } });
     else fields.push([part.name, part.bytes.toString()]);
   }
-  const conditions = [...formConditions(fieldsOf(fields), rules), ...present];
-  return {
-    files: files.length > 0 ? objectFrom(files) : undefined,
-    all_of: conditions.length > 0 ? conditions : undefined,
-  };
+  const uploads = Array.from(
+    groupBy(files, ({ name }) => name),
+    ([name, group]) => [name, group.map((part) => fileMatcher(part, rulesBelow(rules, name)))] as const,
+  );
+  return { files: objectFrom(uploads), all_of: [...formConditions(fieldsOf(fields), rules), ...present] };
 }
 
 /** The body itself, as a matcher that nothing else fits. */
@@ -57,15 +57,16 @@ export function exactBody(body: PactBody): RequestDefinition {
   return "bytes" in body ? { base64: body.bytes.toString("base64") } : { text: exactly(body.text) };
 }
 
-/** `holdsExample` tells whether the request to send can be read off the matcher. */
-export function bodyMatcher(
-  body: PactBody,
-  rules: Rules,
-  reading: Reading,
-): { matcher: RequestDefinition; holdsExample: boolean } {
+interface BodyMatcher {
+  matcher: RequestDefinition;
+  /** Whether the body to send can be read off the matcher. */
+  holdsExample: boolean;
+}
+
+export function bodyMatcher(body: PactBody, rules: Rules, reading: Reading): BodyMatcher {
   const exact = exactBody(body);
-  const whole = (matcher: RequestDefinition): ReturnType<typeof bodyMatcher> => ({ matcher, holdsExample: true });
-  const loose = (matcher: RequestDefinition): ReturnType<typeof bodyMatcher> => ({ matcher, holdsExample: false });
+  const whole = (matcher: RequestDefinition): BodyMatcher => ({ matcher, holdsExample: true });
+  const loose = (matcher: RequestDefinition): BodyMatcher => ({ matcher, holdsExample: false });
   if (body.kind === "empty") return whole(body.orText ? { any_of: [exact, { text: body.orText }] } : exact);
   if (body.kind === "json") return whole({ ...exact, json_match: jsonRules(body.value, rules, false) });
   const match = wholePattern(body, rules);

@@ -15,21 +15,19 @@ export type BodyMatcher = Test & { path: string; written: Written };
 
 const byPattern = (pattern: string) => (): Test => ({ kind: "pattern", pattern });
 
-const TYPES: Record<string, (written: Written) => Test | undefined> = {
+const TYPES: Record<string, (written: Written) => Test> = {
   by_date: byPattern(PREDEFINED.iso_date),
   by_time: byPattern(PREDEFINED.iso_time),
   by_timestamp: byPattern(PREDEFINED.iso_date_time),
   by_regex(written) {
-    const isNamed = written.value("predefined") !== undefined;
-    const pattern = isNamed ? written.choice("predefined", PREDEFINED) : written.text("value");
-    if (pattern !== undefined) return { kind: "pattern", pattern };
-    return isNamed ? undefined : written.refuse("type", '"by_regex" needs a "value" or "predefined".');
+    written.needs("value", "predefined");
+    return { kind: "pattern", pattern: written.choice("predefined", PREDEFINED) ?? written.text("value") ?? "" };
   },
   by_equality: () => ({ kind: "equality" }),
   by_type: (written) => ({ kind: "type", min: written.number("minOccurrence"), max: written.number("maxOccurrence") }),
   by_null: () => ({ kind: "null" }),
   by_command(written) {
-    if (written.value("value") === undefined) return written.refuse("type", '"by_command" needs a "value".');
+    written.needs("value");
     written.command("value");
     return { kind: "command" };
   },
@@ -37,8 +35,7 @@ const TYPES: Record<string, (written: Written) => Test | undefined> = {
 
 export function readBodyMatchers(matchers: Section<"body">): BodyMatcher[] {
   return matchers.sections("body", KEYS).flatMap((written) => {
-    if (written.value("type") === undefined)
-      written.refuse(undefined, 'A body matcher needs a "type", such as by_regex.');
+    written.needs("type");
     const test = written.choice("type", TYPES)?.(written);
     return test ? { ...test, path: written.text("path") ?? "$", written } : [];
   });

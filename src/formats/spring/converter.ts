@@ -27,7 +27,7 @@ const KEYS = [
 const DEFAULT_PRIORITY = 5;
 
 const EXPORT_HINT =
-  "This Spring Cloud Contract is code, which needs a JVM. Export the contracts as YAML, and load that folder. On the project's test classpath, run:\n" +
+  "This Spring Cloud Contract is code, which needs a JVM. Export the contracts as YAML, and load that folder. On the project's test classpath, run: " +
   "java org.springframework.cloud.contract.verifier.util.ToFileContractsTransformer org.springframework.cloud.contract.verifier.converter.YamlContractConverter OUTPUT_FOLDER CONTRACTS_FOLDER";
 
 type Contract = Section<(typeof KEYS)[number]>;
@@ -69,7 +69,8 @@ function readContract(file: ContractFile, data: Json, where: Key[], usualName: s
   return {
     contract: {
       description,
-      scenario: scenarioOf(file.path),
+      // A file that is named may be loaded without the steps before it.
+      scenario: file.named ? undefined : scenarioOf(file.path),
       request,
       response,
       verify: { necessity: true, request: sent, ...verify, skip: whySkipped(contract) },

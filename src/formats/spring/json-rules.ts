@@ -16,6 +16,7 @@ import { keyOf, parseJsonPath, type Step } from "../../syntax/json-path/parse.js
 import { type Found, selectSteps } from "../../syntax/json-path/select.js";
 import { rulesFrom, type Terms } from "../rule-terms.js";
 import type { BodyMatcher } from "./body-matchers.js";
+import { isTemplate } from "./template.js";
 
 // Spring looks for each value of the example, so a list may hold more, in any order. A matcher's path, though, names
 // the items of the real list: `[0]` its first, and `[*]` all of them.
@@ -65,7 +66,11 @@ class JsonRules {
     readonly example: Json,
     matchers: readonly (BodyMatcher & { steps: Step[] })[],
   ) {
-    const selections = matchers.map((matcher) => ({ matcher, found: selectSteps(matcher.steps, example) }));
+    // A value from the request has no example to be equal to, or to give a type. It is compared as it is rendered.
+    const isQuoted = ({ value }: Found): boolean => typeof value === "string" && isTemplate(value);
+    const selections = matchers
+      .map((matcher) => ({ matcher, found: selectSteps(matcher.steps, example) }))
+      .filter(({ matcher, found }) => matcher.kind === "pattern" || !found.some(isQuoted));
     for (const { found } of selections) for (const { path } of found) this.#matched.add(printPath(path));
     this.#search(example, [], false);
     for (const { matcher, found } of selections) this.#apply(matcher, found);

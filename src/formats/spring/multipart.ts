@@ -1,3 +1,4 @@
+import { groupBy } from "../../contract/collections.js";
 import type { RequestDefinition, ValueDefinition } from "../../contract/definition.js";
 import { objectFrom } from "../../contract/json/value.js";
 import { type FormPart, writeMultipart } from "../../http/multipart.js";
@@ -12,10 +13,11 @@ const NAMED = [...MATCHED, "fileContentAsBytes", "fileContentFromFileAsBytes", .
 export const BOUNDARY = "spring-contract-boundary";
 
 function readFilePart(named: Section<(typeof NAMED)[number]>): FormPart {
+  named.needs("paramName");
   for (const key of COMMANDS) named.command(key);
   const text = named.text("fileContent") ?? named.text("fileContentAsBytes") ?? "";
   return {
-    name: named.text("paramName") ?? named.refuse(undefined, 'A file needs a "paramName".') ?? "",
+    name: named.text("paramName") ?? "",
     filename: named.text("fileName") ?? "file",
     contentType: named.text("contentType"),
     bytes: Buffer.from(named.sibling("fileContentFromFileAsBytes")?.bytes ?? Buffer.from(text)),
@@ -52,7 +54,12 @@ export function readMultipart(
   return {
     matcher: {
       forms: objectFrom(params.map(({ name, value }) => [name, testOf(patternOfField(ofParams, name), value) ?? ""])),
-      files: objectFrom(files.map(({ part, matcher }) => [part.name, matcher])),
+      files: objectFrom(
+        Array.from(
+          groupBy(files, ({ part }) => part.name),
+          ([name, group]) => [name, group.map(({ matcher }) => matcher)],
+        ),
+      ),
       // `files` takes no pattern for a content, so that is looked for in the whole body.
       all_of: files.flatMap(({ part, content }) =>
         content === undefined ? [] : { text: { match: partPattern(part.name, content) } },

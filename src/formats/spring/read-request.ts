@@ -87,11 +87,8 @@ function queryParts(request: Request, matchers: Matchers, inUrl: Pair[]): Part[]
 }
 
 function urlParts(request: Request, matchers: Matchers): Part[] {
-  const url =
-    request.text("urlPath") ??
-    request.text("url") ??
-    request.refuse(undefined, 'A request needs a "url" or "urlPath".') ??
-    "";
+  request.needs("url", "urlPath");
+  const url = request.text("urlPath") ?? request.text("url") ?? "";
   const [, path = "", query] = /^\/?([^?]*)(?:\?(.*))?$/s.exec(url) ?? [];
   const uri = exactly(percentDecode(toWire(`/${path}`)));
   const inUrl = decodePairs(toWire(query ?? ""));
@@ -166,13 +163,13 @@ function merged(requests: RequestDefinition[]): RequestDefinition | undefined {
 
 export function readRequest(request: Request): { request?: RequestDefinition; sent?: RequestDefinition } {
   const matchers = request.section("matchers", MATCHER_KEYS);
-  const method = request.text("method") ?? request.refuse(undefined, 'A request needs a "method".');
+  request.needs("method");
   const isMultipart = request.value("multipart") !== undefined;
   const body = readBody(request);
   // Spring's stubs pass over by_null.
   const ofBody = readBodyMatchers(matchers).filter(({ kind }) => kind !== "null");
   const parts: Part[] = [
-    { matcher: { method } },
+    { matcher: { method: request.text("method") } },
     ...urlParts(request, matchers),
     headerPart(request, matchers, "headers", isMultipart),
     headerPart(request, matchers, "cookies"),

@@ -69,22 +69,12 @@ export function readResponse(response: Section<(typeof RESPONSE_KEYS)[number]>):
   // As headers, since our `cookies` would add a Path that the provider need not send.
   if (cookies.length > 0) headers.push(["Set-Cookie", cookies.map(([name, value]) => `${name}=${value}`)]);
   if (isJsonText && contentTypeOf(response) === undefined) headers.push(["Content-Type", ["application/json"]]);
+  const lines = headers.map(([name, values]) => [name, values.map(sentText)] as const);
+  response.needs("status");
   return {
     response: {
-      status:
-        response.number("status") ??
-        (response.value("status") === undefined
-          ? response.refuse(undefined, 'A response needs a "status".')
-          : undefined),
-      headers:
-        headers.length > 0
-          ? objectFrom(
-              headers.map(([name, values]) => [
-                name,
-                values.length === 1 ? sentText(values[0] ?? "") : values.map(sentText),
-              ]),
-            )
-          : undefined,
+      status: response.number("status"),
+      headers: objectFrom(lines),
       ...parts,
       latency: response.number("fixedDelayMilliseconds"),
     },

@@ -25,6 +25,12 @@ export class Section<Name extends string = string> {
     }
   }
 
+  /** Refuses the section if it has none of these keys. */
+  needs(...names: Name[]): void {
+    if (names.every((name) => this.value(name) === undefined))
+      this.refuse(undefined, `This needs a ${names.map((name) => `"${name}"`).join(" or ")}.`);
+  }
+
   value(name: Name): Json | undefined {
     return this.#data[name] ?? undefined;
   }
