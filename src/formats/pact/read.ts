@@ -48,7 +48,8 @@ function readHttp(
     refuse: (message, place) => file.refuse(about(description, message), [...where, ...place]),
     warn(message, place) {
       // A generator for the items of a list comes up once for each.
-      if (warned.size < warned.add(place.join() + message).size) file.warn(about(description, message), [...where, ...place]);
+      if (warned.size < warned.add(place.join() + message).size)
+        file.warn(about(description, message), [...where, ...place]);
     },
     skip(reason, place) {
       if (!skips.includes(reason)) skips.push(reason);

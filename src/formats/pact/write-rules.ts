@@ -97,4 +97,3 @@ export class ShapeWriter {
     return [[path, { match: "arrayContains", variants }]];
   }
 }
-export { operatorPattern } from "../operator-pattern.js";
