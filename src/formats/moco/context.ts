@@ -16,7 +16,7 @@ export const uriCondition = (operator: ValueCondition["operator"], operand: stri
 const SOLE_VARIABLE = new RegExp(`^\\{(${VARIABLE_NAME})\\}$`);
 
 export const withLeadingSlash = (path: string): string => (path.startsWith("/") ? path : `/${path}`);
-export const withoutTrailingSlash = (path: string): string => (path.endsWith("/") ? path.slice(0, -1) : path);
+const withoutTrailingSlash = (path: string): string => (path.endsWith("/") ? path.slice(0, -1) : path);
 export const withTrailingSlash = (path: string): string => `${withoutTrailingSlash(path)}/`;
 
 /** A path under the context, with one slash between. The path "/" is the context as it is written. */
