@@ -12,11 +12,12 @@ import {
   demandedBy,
   type Member,
   namedBy,
+  names,
   OTHER_ITEM,
   OTHER_KEY,
   positionsIn,
 } from "./cursor.js";
-import { absentAt, type Kind, type Shape, unmarked } from "./shape.js";
+import { absentAt, type Kind, type Shape, shapeOf, unmarked } from "./shape.js";
 import { applyRules, keyOfSpot, type Spot, splitByFilter } from "./spot.js";
 
 export interface ShapeOptions {
@@ -38,10 +39,13 @@ export function compileShape(example: Json | undefined, rules: readonly Rule[], 
   return new Compiler(options).shape({ example, cursors: cursorsOf(rules), mode, isRequired: true, at: options.at });
 }
 
-const keysNamedBy = (cursors: readonly Cursor[]): string[] =>
-  cursors.flatMap(namedBy).filter((key) => typeof key === "string");
+function keysNamedBy(cursors: readonly Cursor[]): string[] {
+  const keys: string[] = [];
+  for (const cursor of cursors) for (const key of namedBy(cursor)) if (typeof key === "string") keys.push(key);
+  return keys;
+}
 
-const positions = (count: number): number[] => Array.from({ length: count }, (_, index) => index);
+const positions = (count: number): number[] => [...new Array(count).keys()];
 
 const lengthOf = (example: Json | undefined): number => (Array.isArray(example) ? example.length : 0);
 
@@ -55,8 +59,7 @@ class Compiler {
   constructor(readonly options: ShapeOptions) {}
 
   shape(spot: Spot): Shape {
-    if (spot.cursors.length === 0)
-      return Object.assign(unmarked(spot.example, spot.at), this.#kind(spot), { optional: !spot.isRequired });
+    if (spot.cursors.length === 0) return shapeOf(this.#kind(spot), unmarked(spot.example, spot.at), !spot.isRequired);
     const split = splitByFilter(spot);
     if (split) {
       const passing = this.shape(split.passing);
@@ -66,9 +69,9 @@ class Compiler {
     this.options.onSpot?.(spot);
     const { words, marks, rest } = applyRules(spot);
     if (words.has("absent")) return absentAt(marks.at);
-    if (words.has("map")) return Object.assign(marks, this.#map(rest));
-    if (!words.has("anyOrder") && !words.has("contains")) return Object.assign(marks, this.#kind(rest));
-    return { ...marks, kind: "bag", items: this.#items(rest), others: !words.has("anyOrder") };
+    if (words.has("map")) return shapeOf(this.#map(rest), marks);
+    if (!words.has("anyOrder") && !words.has("contains")) return shapeOf(this.#kind(rest), marks);
+    return shapeOf({ kind: "bag", items: this.#items(rest), others: !words.has("anyOrder") }, marks);
   }
 
   #kind(spot: Spot): Kind {
@@ -122,9 +125,8 @@ class Compiler {
     const example = written === undefined ? undefined : memberOf(spot.example, written);
     const cursors = spot.cursors.length > 0 ? advance(spot.cursors, member, length) : spot.cursors;
     if (example === undefined && !isOpen && !cursors.some((cursor) => admits(cursor, member))) return absentAt(at);
-    const isDemanded = (key: Key | undefined): boolean =>
-      member === (typeof key === "number" && key < 0 ? key + length : key);
-    const isRequired = (example !== undefined && mode !== "free") || spot.cursors.map(demandedBy).some(isDemanded);
+    const isDemanded = (cursor: Cursor): boolean => names(demandedBy(cursor), member, length);
+    const isRequired = (example !== undefined && mode !== "free") || spot.cursors.some(isDemanded);
     const below = { example, cursors, mode, isRequired, at: written === undefined ? at : at.child(written) };
     const hasNoEnd =
       spot.example === undefined && !isRequired && cursors.some(({ steps }) => steps[0]?.kind === "descend");
@@ -159,10 +161,10 @@ class Compiler {
     const naming = spot.cursors.filter((cursor) => namedBy(cursor).some((key) => key === member));
     const isPinned = typeof member !== "symbol" && naming.some(({ rule }) => rule.words.includes("exact"));
     const [first, ...others] = isPinned ? [member] : written;
-    const shapeOf = (key: Key | undefined): Shape => this.#member(spot, member, key, true, length);
-    const shape = shapeOf(first);
+    const likeOne = (key: Key | undefined): Shape => this.#member(spot, member, key, true, length);
+    const shape = likeOne(first);
     const isRequired = !shape.optional && naming.some((cursor) => demandedBy(cursor) !== undefined);
-    return { ...eitherOf(shape, others.map(shapeOf)), optional: !isRequired };
+    return Object.assign(eitherOf(shape, others.map(likeOne)), { optional: !isRequired });
   }
 
   #map(spot: Spot): Kind {

@@ -10,11 +10,11 @@ export interface Cursor {
   /** Whether the steps so far name one place. */
   isDefinite: boolean;
   /** The first step comes after `..`, so it need not find anything here. */
-  isSearching?: boolean;
+  isSearching: boolean;
   /** Some earlier step was `..`. */
-  hasDescended?: boolean;
+  hasDescended: boolean;
   /** The first step is a filter for this very value, which is an item of a list. */
-  isFiltering?: boolean;
+  isFiltering: boolean;
 }
 
 /** Any key that no rule names, and any position that none names. */
@@ -22,32 +22,49 @@ export const OTHER_KEY = Symbol("other key");
 export const OTHER_ITEM = Symbol("other item");
 export type Member = Key | typeof OTHER_KEY | typeof OTHER_ITEM;
 
-/** After `..`, the rest of the path is tried both here and below. */
-function settled(cursor: Cursor): Cursor[] {
-  if (cursor.steps[0]?.kind !== "descend") return [cursor];
-  const steps = cursor.steps.slice(1);
-  return [cursor, { rule: cursor.rule, steps, isDefinite: false, isSearching: true, hasDescended: true }];
+/** Adds a cursor. After `..`, the rest of the path is tried both here and below. */
+function add(
+  cursors: Cursor[],
+  rule: Cursor["rule"],
+  steps: readonly Step[],
+  isDefinite: boolean,
+  hasDescended: boolean,
+): Cursor[] {
+  cursors.push({ rule, steps, isDefinite, hasDescended, isSearching: false, isFiltering: false });
+  if (steps[0]?.kind === "descend")
+    cursors.push({
+      rule,
+      steps: steps.slice(1),
+      isDefinite: false,
+      hasDescended: true,
+      isSearching: true,
+      isFiltering: false,
+    });
+  return cursors;
 }
 
-export const cursorsOf = (rules: readonly Rule[]): Cursor[] =>
-  rules.flatMap((rule) =>
-    settled({ rule: { ...rule, ...termsOf(rule.schema) }, steps: parseJsonPath(rule.path).steps, isDefinite: true }),
-  );
-
-/** The cursor after its first step. */
-export function stepped({ rule, steps, isDefinite, hasDescended }: Cursor): Cursor[] {
-  const [step, ...rest] = steps;
-  return settled({
-    rule,
-    steps: rest,
-    hasDescended,
-    isDefinite: isDefinite && step !== undefined && keyOf(step) !== undefined,
-  });
+export function cursorsOf(rules: readonly Rule[]): Cursor[] {
+  const cursors: Cursor[] = [];
+  for (const { path, schema, onlyWherePresent, at } of rules) {
+    const { words, schemas } = termsOf(schema);
+    add(cursors, { path, schema, onlyWherePresent, at, words, schemas }, parseJsonPath(path).steps, true, false);
+  }
+  return cursors;
 }
+
+/** Adds the cursor as it is after its first step. */
+export function addStepped(cursors: Cursor[], { rule, steps, isDefinite, hasDescended }: Cursor): Cursor[] {
+  const namesOne = steps[0] !== undefined && keyOf(steps[0]) !== undefined;
+  return add(cursors, rule, steps.slice(1), isDefinite && namesOne, hasDescended);
+}
+
+/** A negative position counts from the end of a list of this length. */
+export const names = (key: Key | undefined, member: Member, length: number): boolean =>
+  member === (typeof key === "number" && key < 0 ? key + length : key);
 
 function selects(step: Step, member: Member, length: number): boolean {
+  if (step.kind === "keys") return step.keys.some((key) => names(key, member, length));
   const fromStart = (index: number): number => (index < 0 ? index + length : index);
-  if (step.kind === "keys") return step.keys.some((key) => member === (typeof key === "number" ? fromStart(key) : key));
   if (step.kind !== "slice") return step.kind === "wildcard";
   if (member === OTHER_ITEM) return step.to === undefined;
   return typeof member === "number" && member >= fromStart(step.from ?? 0) && member < fromStart(step.to ?? Infinity);
@@ -57,14 +74,15 @@ function selects(step: Step, member: Member, length: number): boolean {
 export function advance(cursors: readonly Cursor[], member: Member, length = 0): Cursor[] {
   const next: Cursor[] = [];
   for (const cursor of cursors) {
-    const [step] = cursor.steps;
+    const step = cursor.steps[0];
     if (step === undefined) continue;
     const isItem = typeof member === "number" || member === OTHER_ITEM;
-    if (step.kind === "descend") next.push(...settled({ ...cursor, isDefinite: false }));
+    if (step.kind === "descend") add(next, cursor.rule, cursor.steps, false, cursor.hasDescended);
     else if (step.kind === "filter" && isItem && !cursor.isSearching)
       next.push({ ...cursor, isDefinite: false, isFiltering: true });
-    else if (selects(step, member, length)) next.push(...stepped(cursor));
+    else if (selects(step, member, length)) addStepped(next, cursor);
   }
+  if (!next.some(({ hasDescended }) => hasDescended)) return next;
   // Two descents reach the same place in many ways.
   const isSame = (a: Cursor, b: Cursor): boolean => a.rule === b.rule && a.steps.length === b.steps.length;
   return next.filter((cursor, index) => next.findIndex((other) => isSame(cursor, other)) === index);
@@ -75,11 +93,11 @@ export const needsValue = ({ rule }: Cursor): boolean =>
   !rule.onlyWherePresent && !rule.words.includes("optional") && !rule.words.includes("absent");
 
 /** The keys and positions that the first step spells out. */
-export const namedBy = ({ steps: [step] }: Cursor): readonly Key[] => (step?.kind === "keys" ? step.keys : []);
+export const namedBy = ({ steps }: Cursor): readonly Key[] => (steps[0]?.kind === "keys" ? steps[0].keys : []);
 
 /** The one key or position that must be there for the rule to hold, if any. */
 export function demandedBy(cursor: Cursor): Key | undefined {
-  const [step] = cursor.steps;
+  const step = cursor.steps[0];
   return step && !cursor.isSearching && needsValue(cursor) ? keyOf(step) : undefined;
 }
 
@@ -93,7 +111,7 @@ export function containerOf(cursors: readonly Cursor[]): "object" | "array" | un
 /** The positions that the rules spell out. A negative one counts from the end. */
 export function positionsIn(cursors: readonly Cursor[]): number[] {
   return cursors.flatMap((cursor) => {
-    const [step] = cursor.steps;
+    const step = cursor.steps[0];
     const named = step?.kind === "slice" ? [step.from, step.to && step.to - 1] : namedBy(cursor);
     return named.filter((key) => typeof key === "number");
   });

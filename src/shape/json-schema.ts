@@ -77,7 +77,7 @@ function ajvTest(schema: Json): Test {
 /** Whether a value fits a schema. A bad schema throws a ParseError. */
 export function compileSchema(schema: Json): Test {
   if (!isObject(schema)) return ajvTest(schema);
-  return tests.get(schema) ?? ensure(tests, schema, () => commonTest(schema) ?? ajvTest(schema));
+  return commonTest(schema) ?? ensure(tests, schema, () => ajvTest(schema));
 }
 
 export function pointerToPath(pointer: string, root: Json): Key[] {

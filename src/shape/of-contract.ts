@@ -7,6 +7,7 @@ import { termsOf } from "./words.js";
 
 /** The rules for a contract's answer. A value to capture is like its example, unless a schema stands in for that. */
 export function responseRules({ verify: { match, capture } }: Contract): readonly Rule[] {
+  if (capture.length === 0) return match;
   const hasSchema = (path: string): boolean =>
     match.some((rule) => rule.path === path && termsOf(rule.schema).schemas.length > 0);
   const unruled = capture.filter(({ path }) => !hasSchema(path));

@@ -74,7 +74,13 @@ export const unmarked = (example: Json | undefined, at: Place): Marks => ({
   at,
 });
 
-export const absentAt = (at: Place): Shape => ({ kind: "absent", ...unmarked(undefined, at), optional: true });
+/** Completes new marks to a shape. Many contracts compile in a run, and a spread would take several times as long. */
+export function shapeOf(kind: Kind, marks: Marks, optional = marks.optional): Shape {
+  marks.optional = optional;
+  return Object.assign(marks, kind);
+}
+
+export const absentAt = (at: Place): Shape => shapeOf({ kind: "absent" }, unmarked(undefined, at), true);
 
 /** The shapes that a value may take one of: itself, unless it is a choice. */
 export function optionsOf(shape: Shape): readonly Shape[] {

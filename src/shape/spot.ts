@@ -3,8 +3,8 @@ import { isObject, type Json } from "../contract/json/value.js";
 import type { Place } from "../contract/place.js";
 import { type Filter, keyOf, type Step } from "../syntax/json-path/parse.js";
 import { selectSteps } from "../syntax/json-path/select.js";
-import { type Cursor, containerOf, needsValue, stepped } from "./cursor.js";
-import { type Marks, type Selection, unmarked } from "./shape.js";
+import { addStepped, type Cursor, containerOf, needsValue } from "./cursor.js";
+import { type Marks, type SchemaRule, type Selection, unmarked } from "./shape.js";
 import type { Word } from "./words.js";
 
 /** How the example counts: by its values, by its types, or not at all, since a schema stands in for it. */
@@ -25,8 +25,8 @@ export interface Spot {
 const openPart = (steps: readonly Step[]): readonly Step[] =>
   steps.slice(0, steps.findLastIndex((step, at) => keyOf(step) === undefined || steps[at - 1]?.kind === "descend") + 1);
 
-const opensHere = ({ isDefinite, steps: [step] }: Cursor): boolean =>
-  isDefinite && step !== undefined && keyOf(step) === undefined;
+const opensHere = ({ isDefinite, steps }: Cursor): boolean =>
+  isDefinite && steps[0] !== undefined && keyOf(steps[0]) === undefined;
 
 function selectionsAt({ example, mode }: Spot, cursors: readonly Cursor[]): Selection[] {
   const isIdle = (steps: readonly Step[]): boolean => {
@@ -48,12 +48,12 @@ export function splitByFilter(spot: Spot): { filter: Filter; passing: Spot; fail
   // A filter tests the items of a list, but an object itself.
   const isAnObject = spot.container === "object" || isObject(spot.example);
   for (const cursor of spot.cursors) {
-    const [step] = cursor.steps;
+    const step = cursor.steps[0];
     if (step?.kind !== "filter" || !(cursor.isFiltering || isAnObject)) continue;
     const others = spot.cursors.filter((other) => other !== cursor);
     return {
       filter: step.filter,
-      passing: { ...spot, cursors: [...others, ...stepped(cursor)] },
+      passing: { ...spot, cursors: addStepped([...others], cursor) },
       failing: { ...spot, cursors: others },
       marks: { ...unmarked(spot.example, spot.at), selections: selectionsAt(spot, [cursor]) },
     };
@@ -70,29 +70,31 @@ function modeOf(words: ReadonlySet<Word>, hasSchema: boolean, inherited: Mode): 
 
 /** What the rules that end at a place say of it, and the place as the rules that go on find it. */
 export function applyRules(spot: Spot): { words: ReadonlySet<Word>; marks: Marks; rest: Spot } {
-  const ending = spot.cursors.filter(({ steps }) => steps.length === 0).map(({ rule }) => rule);
-  const passing = spot.cursors.filter(({ steps }) => steps.length > 0);
-  const words = new Set(ending.flatMap((rule) => rule.words));
-  const schemas = ending.flatMap(({ schemas, at }) => schemas.map((schema) => ({ schema, at })));
-  const at = spot.example === undefined ? (spot.cursors[0]?.rule.at ?? spot.at) : spot.at;
+  const words = new Set<Word>();
+  const schemas: SchemaRule[] = [];
+  const opening: Cursor[] = [];
+  const cursors: Cursor[] = [];
+  let at = spot.example === undefined ? (spot.cursors[0]?.rule.at ?? spot.at) : spot.at;
+  for (const cursor of spot.cursors) {
+    const { rule, steps } = cursor;
+    if (opensHere(cursor)) opening.push(cursor);
+    if (steps.length > 0) cursors.push(opensHere(cursor) ? { ...cursor, isDefinite: false } : cursor);
+    else {
+      for (const word of rule.words) words.add(word);
+      for (const schema of rule.schemas) schemas.push({ schema, at: rule.at });
+      if (rule.words.includes("absent")) at = rule.at;
+    }
+  }
   // A nullable example that is null says nothing of the object that the rules below it describe.
-  const example = spot.example === null && words.has("nullable") && containerOf(passing) ? undefined : spot.example;
-  const rest: Spot = {
-    ...spot,
-    example,
-    cursors: passing.map((cursor) => (opensHere(cursor) ? { ...cursor, isDefinite: false } : cursor)),
-    mode: modeOf(words, schemas.length > 0, spot.mode),
-    at,
-  };
-  const marks: Marks = {
-    optional: words.has("optional") || !spot.isRequired,
-    nullable: words.has("nullable"),
-    notEmpty: words.has("notEmpty"),
-    schemas,
-    selections: selectionsAt(rest, passing),
-    example: spot.example,
-    at: words.has("absent") ? (ending.find((rule) => rule.words.includes("absent"))?.at ?? at) : at,
-  };
+  const example = spot.example === null && words.has("nullable") && containerOf(cursors) ? undefined : spot.example;
+  const mode = modeOf(words, schemas.length > 0, spot.mode);
+  const rest: Spot = { example, cursors, mode, isRequired: spot.isRequired, at, container: spot.container };
+  const marks = unmarked(spot.example, at);
+  marks.optional = words.has("optional") || !spot.isRequired;
+  marks.nullable = words.has("nullable");
+  marks.notEmpty = words.has("notEmpty");
+  marks.schemas = schemas;
+  if (opening.length > 0) marks.selections = selectionsAt(rest, opening);
   return { words, marks, rest };
 }
 

@@ -1,7 +1,7 @@
 import { listOf } from "../../contract/collections.js";
 import { ParseError } from "../../contract/errors.js";
 import type { Json } from "../../contract/json/value.js";
-import { objectFrom } from "../../contract/json/value.js";
+import { isObject, objectFrom } from "../../contract/json/value.js";
 import type { Place } from "../../contract/place.js";
 import type { Rule, RulesDefinition } from "../../contract/rule.js";
 import { SHORTHANDS, termsOf, WORDS } from "../../shape/words.js";
@@ -20,14 +20,15 @@ export const rulesSchema = (description: string): Schema =>
     description,
   );
 
+/** An unknown word stops the loading. A schema is compiled only when it is needed. */
 function readRule(written: Json, at: Place): Json {
-  // A bad term is shown at its own place, and an empty list at the list's.
-  const terms = Array.isArray(written) && written.length > 0 ? itemsOf(written, at) : [[written, at] as const];
-  for (const [term, place] of terms) {
+  if (Array.isArray(written) && written.length > 0)
+    for (const [index, term] of written.entries()) readRule(term, at.child(index));
+  else if (!isObject(written)) {
     try {
-      if (typeof term === "string" || Array.isArray(term)) termsOf(term);
+      termsOf(written);
     } catch (error) {
-      if (error instanceof ParseError) refuse(place, error.message);
+      if (error instanceof ParseError) refuse(at, error.message);
       throw error;
     }
   }

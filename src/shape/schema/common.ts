@@ -122,7 +122,7 @@ const KEYWORDS: Record<string, Keyword> = {
   contentMediaType: ofText(() => always),
   $defs: (own, _, defs) => (isObject(own) ? allOf(testsOf(Object.values(own), defs)) && always : undefined),
   $ref: reference,
-  type: (types) => anyOf([types].flat().map((type) => TYPES.get(type))),
+  type: (types) => (Array.isArray(types) ? anyOf(types.map((type) => TYPES.get(type))) : TYPES.get(types)),
   enum: oneOfValues,
   const: (value) => oneOfValues([value]),
   format,
@@ -197,14 +197,15 @@ const known = new WeakMap<JsonObject, Test | undefined>();
  * The test for a schema that has only the common keywords. Loading ajv and compiling take far longer than most checks.
  * `defs` are those of the rule that the schema is a part of.
  */
-export function commonTest(schema: Json, defs = memberOf(schema, "$defs")): Test | undefined {
+export function commonTest(schema: Json, defs?: Json): Test | undefined {
   if (typeof schema === "boolean") return () => schema;
   if (!isObject(schema)) return undefined;
-  if (!known.has(schema)) {
-    const tests = Object.entries(schema).map(([name, argument]) =>
-      Object.hasOwn(KEYWORDS, name) ? KEYWORDS[name]?.(argument, schema, defs) : undefined,
-    );
-    known.set(schema, allOf(tests));
-  }
-  return known.get(schema);
+  const compiled = known.get(schema);
+  if (compiled || known.has(schema)) return compiled;
+  const tests = Object.keys(schema).map((name) =>
+    Object.hasOwn(KEYWORDS, name) ? KEYWORDS[name]?.(schema[name] ?? null, schema, defs ?? schema.$defs) : undefined,
+  );
+  const test = allOf(tests);
+  known.set(schema, test);
+  return test;
 }

@@ -41,15 +41,20 @@ function inEach(value: Json): Json {
   return isObject(value) ? withImpliedType(value) : value;
 }
 
+const isFlatAndTyped = (schema: JsonObject): boolean =>
+  "type" in schema && !Object.values(schema).some((value) => typeof value === "object");
+
 /** JSON Schema lets `{ "format": "uuid" }` accept all that is not a string, which nobody means. */
 export const withImpliedType = (schema: JsonObject): JsonObject =>
-  ensure(known, schema, () => {
-    const entries = entriesOf(schema).map(([keyword, value]): [string, Json] => {
-      if (NAMED_MEMBERS.includes(keyword) && isObject(value))
-        return [keyword, objectFrom(entriesOf(value).map(([name, member]) => [name, inEach(member)]))];
-      const descends = MEMBERS.includes(keyword) || (BRANCHES.includes(keyword) && !("type" in schema));
-      return [keyword, descends ? inEach(value) : value];
-    });
-    const type = impliedType(schema);
-    return objectFrom(type === undefined ? entries : [["type", type], ...entries]);
-  });
+  isFlatAndTyped(schema)
+    ? schema
+    : ensure(known, schema, () => {
+        const entries = entriesOf(schema).map(([keyword, value]): [string, Json] => {
+          if (NAMED_MEMBERS.includes(keyword) && isObject(value))
+            return [keyword, objectFrom(entriesOf(value).map(([name, member]) => [name, inEach(member)]))];
+          const descends = MEMBERS.includes(keyword) || (BRANCHES.includes(keyword) && !("type" in schema));
+          return [keyword, descends ? inEach(value) : value];
+        });
+        const type = impliedType(schema);
+        return objectFrom(type === undefined ? entries : [["type", type], ...entries]);
+      });
