@@ -89,7 +89,8 @@ function slipsAt({ cursors, example }: Spot): Slip[] {
 /** The rules that contradict each other, and those that check less than they seem to. */
 export function lintRules(example: Json | undefined, rules: readonly Rule[], options: ShapeOptions): Problem[] {
   const slips: Slip[] = [];
-  compileShape(example, rules, { ...options, onSpot: (spot) => slips.push(...slipsAt(spot)) });
+  // Objects are opened, so that a rule for a key which the example lacks is reached too.
+  compileShape(example, rules, { ...options, extraKeys: true, onSpot: (spot) => slips.push(...slipsAt(spot)) });
   const distinct = [...groupBy(slips, ({ message }) => message).values()].flatMap((same) => same.slice(0, 1));
   return distinct.map(({ severity, message, rule }) => ({ severity, message, position: rule.at.position() }));
 }

@@ -1,1 +1,0 @@
-export { aValueOf } from "./faults.js";
