@@ -33,12 +33,19 @@ function define({ owner, name }: Door, value: unknown): void {
   Object.defineProperty(owner, name, { value, writable: true, configurable: true });
 }
 
+/** After a body, the interceptor follows only a 303. For a POST, fetch takes a 301 or a 302 to mean the same. */
+function followable(response: Response, { method, redirect }: Request): Response {
+  const turnsToGet = redirect === "follow" && method === "POST" && [301, 302].includes(response.status);
+  return turnsToGet ? new Response(response.body, { status: 303, headers: response.headers }) : response;
+}
+
 function answerFetch(interceptor: FetchInterceptor, find: FindMock): void {
   interceptor.on("request", async ({ request, controller }) => {
     const mock = find(new URL(request.url).origin);
     if (!mock) return;
     try {
-      controller.respondWith(await forward(request, Buffer.from(await request.arrayBuffer()), mock));
+      const response = await forward(request, Buffer.from(await request.arrayBuffer()), mock);
+      controller.respondWith(followable(response, request));
     } catch (cause) {
       if (!request.signal.aborted) controller.errorWith(new TypeError("fetch failed", { cause }));
     }

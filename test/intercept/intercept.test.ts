@@ -85,6 +85,15 @@ describe.each(Object.entries(CLIENTS))("%s", (_, send) => {
   });
 });
 
+test("fetch follows a POST's redirect, or shows it", async () => {
+  const origin = await freedOrigin();
+  await mockOf([HELLO, { request: { uri: "/login" }, redirectTo: "/hello" }], { intercept: origin });
+  const login = (redirect) => fetch(`${origin}/login`, { method: "POST", body: "a", redirect });
+  const followed = await login("follow");
+  expect([followed.url, followed.redirected, await followed.text()]).toEqual([`${origin}/hello`, true, "hi"]);
+  expect((await login("manual")).status).toBe(302);
+});
+
 test("a call to another origin keeps its agent, and so its connection", async () => {
   const other = await provider((_, response) => ({ body: String(response.socket.remotePort) }));
   await mockOf([HELLO], { intercept: await freedOrigin() });
