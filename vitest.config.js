@@ -3,7 +3,7 @@ import { defineConfig } from "vitest/config";
 // `--mode full` adds the slow install tests, and gives each test file and each command a new process.
 export default defineConfig(({ mode }) => ({
   test: {
-    include: ["test/**/*.test.ts", "examples/**/*.test.{js,ts}"],
+    include: ["test/**/*.test.ts", "examples/**/*.test.ts"],
     exclude: ["**/node_modules/**", ...(mode === "full" ? [] : ["test/package.test.ts"])],
     isolate: mode === "full",
     // Many providers in the tests are careless on purpose.

@@ -2,8 +2,9 @@ import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
-import { mocoz, report } from "./support/cli.js";
-import { project, ROOT, read, readJson } from "./support/project.js";
+import { mocoz, report, run } from "./support/cli.js";
+import { repository } from "./support/git.js";
+import { linkPackages, project, ROOT, read, readJson, write } from "./support/project.js";
 
 const PAGES = ["README.md", ...fs.readdirSync(path.join(ROOT, "docs")).map((name) => `docs/${name}`)].filter((name) =>
   name.endsWith(".md"),
@@ -20,7 +21,7 @@ test.each(PAGES.flatMap((page) => blocksIn(page, "json").map((code, index) => [p
 );
 
 test("the reference names every key of the schema", () => {
-  const text = ["contracts", "templates", "verifying"].map((name) => read(ROOT, `docs/${name}.md`)).join("");
+  const text = ["contracts", "flows", "templates", "verifying"].map((name) => read(ROOT, `docs/${name}.md`)).join("");
   const keysIn = (schema) =>
     typeof schema === "object" && schema !== null
       ? [...Object.keys(schema.properties ?? {}), ...Object.values(schema).flatMap(keysIn)]
@@ -53,4 +54,21 @@ test("the CI job uses flags that its commands have", async () => {
     const { stdout } = await mocoz(ROOT, [name, "--help"]);
     for (const flag of words.filter((word) => word.startsWith("--"))) expect(stdout).toContain(`${flag} `);
   }
+});
+
+test("the guide's project passes on both sides, and its breaking change is caught", async () => {
+  const [contract] = blocksIn("docs/guide.md", "json");
+  const sources = blocksIn("docs/guide.md", "ts").map((code) => [/^\/\/ (\S+)/.exec(code)[1], code]);
+  const files = {
+    "package.json": { type: "module" },
+    "contracts/orders.json": contract,
+    ...Object.fromEntries(sources),
+  };
+  const cwd = repository(files);
+  linkPackages(cwd, "mocoz", "vitest", "express");
+  const tests = await run(process.execPath, ["node_modules/vitest/vitest.mjs", "run", "--no-color"], cwd);
+  expect(tests).toMatchObject({ code: 0, stdout: expect.stringContaining("3 passed") });
+  expect((await mocoz(cwd, ["check", "--strict"])).code).toBe(0);
+  write(cwd, { "contracts/orders.json": contract.replace('"number"', '["number", "nullable"]') });
+  expect((await mocoz(cwd, ["diff", "git:main", "contracts"])).code).toBe(1);
 });
