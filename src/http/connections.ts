@@ -1,6 +1,7 @@
 import type { Socket } from "node:net";
 import type { SecureContext } from "node:tls";
 import type { buildConnector, Client } from "undici";
+import { codeOf } from "../contract/errors.js";
 import { lazy } from "../contract/lazy.js";
 
 // Two files alone: undici's index takes three times as long to load, and takes over the process's own fetch.
@@ -20,6 +21,19 @@ export interface SocketSettings {
   timeout?: number;
 }
 
+/**
+ * A server may refuse an upload and close while it is still being sent. Node would then drop the socket for the failed
+ * write, with the answer unread. The closing still shows, as the end of what is read.
+ */
+function readingToTheEnd(socket: Socket): Socket {
+  const { _write: write, _writev: writev } = socket;
+  const lenient = (done: (error?: Error | null) => void) => (error?: Error | null) =>
+    done(/^(EPIPE|ECONNRESET)$/.test(codeOf(error) ?? "") ? null : error);
+  socket._write = (chunk, encoding, done) => write.call(socket, chunk, encoding, lenient(done));
+  socket._writev = (chunks, done) => writev?.call(socket, chunks, lenient(done));
+  return socket;
+}
+
 /** One call at a time to one origin. undici's own pool does not tell whether a call's socket was used before. */
 export class Connection {
   readonly client: Client;
@@ -34,7 +48,7 @@ export class Connection {
       keepAliveTimeout: IDLE_MS,
       connect: (options, connected) => {
         // The types omit it, but a connector gives its socket at once.
-        this.socket = connect(options, connected) as unknown as Socket;
+        this.socket = readingToTheEnd(connect(options, connected) as unknown as Socket);
       },
     });
   }

@@ -3,7 +3,7 @@ import net from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { createGzip } from "node:zlib";
 import { describe, expect, test } from "vitest";
-import { run } from "../support/cli.js";
+import { mocoz, run } from "../support/cli.js";
 import { project, ROOT } from "../support/project.js";
 import { call, listening, mockOf, provider, verifyAll } from "../support/servers.js";
 
@@ -133,6 +133,21 @@ describe("what an upgrade of Node or undici could break", () => {
     const { url, seen } = await provider({});
     await verifyAll([{ request: { method: "post", version: "HTTP/1.0" }, response: { status: 200 } }], url);
     expect(seen).toMatchObject([{ httpVersion: "1.0", headers: { "content-length": "0" } }]);
+  });
+
+  test("an answer that comes while an upload is still being sent is read", async () => {
+    const refusal = "HTTP/1.1 413 Content Too Large\r\nContent-Length: 0\r\nConnection: close\r\n\r\n";
+    const refusing = net.createServer((socket) =>
+      socket.once("data", () => socket.write(refusal, () => socket.destroy())),
+    );
+    const cwd = project({
+      "big.bin": Buffer.alloc(20_000_000),
+      "contracts/c.json": [
+        { request: { method: "post", files: { photo: { file: "big.bin" } } }, response: { status: 413 } },
+      ],
+    });
+    // In a process of its own, the client goes on writing while this one closes.
+    expect(await mocoz(cwd, ["verify", "--base-url", await listening(refusing)], {})).toMatchObject({ code: 0 });
   });
 
   test("the client loads, and leaves the process's fetch alone", async () => {
