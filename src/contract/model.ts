@@ -11,6 +11,7 @@ import type { Json, JsonObject } from "./json/value.js";
 import type { Place } from "./place.js";
 import type { ReceivedRequest } from "./received-request.js";
 import type { Rule } from "./rule.js";
+import type { Vocabulary } from "./vocabulary.js";
 
 /** The folders that a relative file name is looked for in, and the one that it may not leave. */
 export interface Folders {
@@ -257,6 +258,8 @@ export interface Contract {
   enabled: boolean;
   /** A skipped response of an API document, which no request brings about. */
   unprompted?: boolean;
+  /** For an operation of an API document: what it declares. */
+  vocabulary?: () => Vocabulary;
   /** Where the request, response and `verify` are made on first use: what is known without them. */
   outline?: Contract;
   at: Place;

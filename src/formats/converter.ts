@@ -1,4 +1,5 @@
 import type { ContractDefinition, RequestDefinition, ResponseDefinition } from "../contract/definition.js";
+import type { Vocabulary } from "../contract/vocabulary.js";
 
 /** A place in a file: a path into its data, or a line number. */
 export type Where = readonly (string | number)[] | number;
@@ -42,6 +43,8 @@ export interface ConvertedContract {
   defect?: string;
   /** @internal A skipped response that no request brings about. Reports count these together. */
   unprompted?: true;
+  /** @internal For an operation of an API document: what it declares, which only `diff` asks. */
+  vocabulary?: () => Vocabulary;
   /**
    * @internal Makes the contract, of which `contract` is then only the outline: its name, its states, and a request that
    * takes no less. It has no variables and no files. It is not copied, so contracts may share their schemas.

@@ -34,7 +34,7 @@ function toModel(
   around: Surroundings,
   isJson = false,
 ): Contract[] {
-  const { contract, where, enabled, defect, unprompted } = converted;
+  const { contract, where, enabled, defect, unprompted, vocabulary } = converted;
   // A contract that is a piece of the file itself has a place for each of its keys.
   const isInPlace = typeof where === "object" && valueAt(file.data, where) === contract;
   const at = isInPlace ? root.below(where) : new WholePlace(file.source, () => file.position(where));
@@ -42,6 +42,7 @@ function toModel(
   for (const each of contracts) {
     if (enabled === false) each.enabled = false;
     if (unprompted) each.unprompted = true;
+    if (vocabulary) each.vocabulary = vocabulary;
     if (defect !== undefined) each.request = [...each.request, { kind: "broken", reason: defect, at }];
   }
   return contracts;

@@ -1,13 +1,13 @@
 import { groupBy } from "../contract/collections.js";
 import { printJson } from "../contract/json/print.js";
 import type { ProviderState } from "../contract/model.js";
+import { STATE_HEADER } from "../contract/state-header.js";
 import { outlineOf } from "../contract/walk.js";
 import { routeName } from "../formats/moco/contract/exchange.js";
 import { matchKey } from "../formats/moco/request.js";
 import type { MockRequest } from "./request.js";
 import type { Route } from "./route.js";
 
-export const STATE_HEADER = "X-Mocoz-State";
 /** Selects the contract that has no `given`. */
 export const NO_STATE = "-";
 
