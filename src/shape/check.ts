@@ -11,9 +11,9 @@ import type { Shape } from "./shape.js";
 /** Up to this many alike faults are listed one by one. */
 const MOST_ALIKE = 3;
 
-function causeOf({ kind, general, wanted, expected }: Fault): string {
+function causeOf({ kind, trail, wanted, expected }: Fault): string {
   const isAboutValue = kind === "unequal" && expected !== undefined;
-  return `${kind} ${general} ${wanted ?? (isAboutValue ? printJson(expected) : "")}`;
+  return `${kind} ${trail.general} ${wanted ?? (isAboutValue ? printJson(expected) : "")}`;
 }
 
 /** Faults as they are reported: many items with the same fault are one entry. */
@@ -21,17 +21,20 @@ export function mismatchesOf(
   faults: readonly Fault[],
   print: (path: readonly Key[]) => string = printPath,
 ): Mismatch[] {
-  const mismatchOf = ({ kind, path, expected, wanted, actual, nearest, at }: Fault): Mismatch => {
-    const mismatch = { path: print(path), expected, wanted, actual, at };
+  const mismatchOf = ({ kind, trail, expected, wanted, actual, nearest, at }: Fault): Mismatch => {
+    const mismatch = { path: print(trail.path), expected, wanted, actual, at };
     if (kind !== "unpaired") return mismatch;
     return { ...mismatch, got: nearest ? `none; the nearest is ${print(nearest)}` : "none" };
   };
-  const groups = groupBy(faults, causeOf);
-  return faults.flatMap((fault) => {
-    const alike = groups.get(causeOf(fault)) ?? [];
-    if (alike.length <= MOST_ALIKE) return [mismatchOf(fault)];
-    return alike[0] === fault ? [{ ...mismatchOf(fault), count: alike.length }] : [];
-  });
+  const counts = new Map<Fault, number>();
+  for (const alike of groupBy(faults, causeOf).values())
+    for (const fault of alike.length <= MOST_ALIKE ? alike : alike.slice(0, 1)) counts.set(fault, alike.length);
+  return faults
+    .filter((fault) => counts.has(fault))
+    .map((fault) => {
+      const count = counts.get(fault) ?? 1;
+      return count <= MOST_ALIKE ? mismatchOf(fault) : { ...mismatchOf(fault), count };
+    });
 }
 
 /** Every difference between a shape and a value, which may be absent. */

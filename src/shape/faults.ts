@@ -1,4 +1,3 @@
-import { printPath } from "../contract/json/print.js";
 import {
   isObject,
   type Json,
@@ -14,14 +13,13 @@ import { selectSteps } from "../syntax/json-path/select.js";
 import { type Fitting, isEmpty } from "./fits.js";
 import { schemaFaults } from "./json-schema.js";
 import type { Shape, ShapeOf } from "./shape.js";
+import { Trail } from "./trail.js";
 
 /** One way in which a value misses a shape. */
 export interface Fault {
   /** "unequal" is another value of the right type. "unpaired" is an item of the example with no partner. */
   kind: "missing" | "extra" | "unequal" | "type" | "rule" | "unpaired";
-  path: Key[];
-  /** The path with `[*]` for each item, and `.*` for each key of a map. */
-  general: string;
+  trail: Trail;
   expected: Json | undefined;
   wanted?: string;
   actual: Json | undefined;
@@ -30,24 +28,11 @@ export interface Fault {
   at: Place;
 }
 
-/** Where the walk is: a key, and whether it is one of many alike. */
-type Trail = { up: Trail; key: Key; isOneOfMany: boolean } | undefined;
-
 /** Finding the nearest item takes a pass over the list, so only the first few items that lack a partner get one. */
 const MOST_EXPLAINED = 3;
 
 export const aValueOf = (type: string): string =>
   type === "null" ? "null" : `${/^[aio]/.test(type) ? "an" : "a"} ${type}`;
-
-const below = (up: Trail, key: Key, isOneOfMany = typeof key === "number"): Trail => ({ up, key, isOneOfMany });
-const depthOf = (trail: Trail): number => (trail ? depthOf(trail.up) + 1 : 0);
-const pathOf = (trail: Trail): Key[] => (trail ? [...pathOf(trail.up), trail.key] : []);
-
-function generalOf(trail: Trail): string {
-  if (!trail) return "$";
-  const many = typeof trail.key === "number" ? "[*]" : ".*";
-  return generalOf(trail.up) + (trail.isOneOfMany ? many : printPath([trail.key]).slice(1));
-}
 
 /** What a value of the wrong type should have been, where the example alone would mislead. */
 function typeWanted(shape: Shape): string | undefined {
@@ -56,19 +41,14 @@ function typeWanted(shape: Shape): string | undefined {
   return shape.kind === "object" && (shape.example === undefined || shape.members.size === 0) ? "an object" : undefined;
 }
 
-type Finding = Omit<Fault, "path" | "general"> & { trail: Trail };
-
 /** Every way in which a value misses a shape. */
-export function faultsOf(shape: Shape, value: Json | undefined, fitting: Fitting): Fault[] {
-  return new Search(fitting)
-    .of(shape, value, undefined)
-    .map(({ trail, ...fault }) => ({ ...fault, path: pathOf(trail), general: generalOf(trail) }));
-}
+export const faultsOf = (shape: Shape, value: Json | undefined, fitting: Fitting): (Fault & { path: Key[] })[] =>
+  new Search(fitting).of(shape, value, new Trail()).map((fault) => Object.assign(fault, { path: fault.trail.path }));
 
 class Search {
   constructor(readonly fitting: Fitting) {}
 
-  of(shape: Shape, actual: Json | undefined, trail: Trail): Finding[] {
+  of(shape: Shape, actual: Json | undefined, trail: Trail): Fault[] {
     const { example, at } = shape;
     if (actual === undefined) {
       if (shape.optional) return [];
@@ -77,17 +57,18 @@ class Search {
     }
     if (actual === null && shape.nullable) return [];
     const found = this.#inKind(shape, actual, trail);
+    if (shape.schemas.length === 0 && shape.selections.length === 0 && !shape.notEmpty) return found;
     const isMistyped = found.some((fault) => fault.kind === "type" && fault.trail === trail);
     return isMistyped ? found : found.concat(this.#inMarks(shape, actual, trail));
   }
 
-  #inMarks({ notEmpty, schemas, selections, at }: Shape, value: Json, trail: Trail): Finding[] {
-    const found: Finding[] = [];
+  #inMarks({ notEmpty, schemas, selections, at }: Shape, value: Json, trail: Trail): Fault[] {
+    const found: Fault[] = [];
     const broken = { kind: "rule", expected: undefined, trail } as const;
     if (notEmpty && isEmpty(value)) found.push({ ...broken, wanted: "a value that is not empty", actual: value, at });
     for (const rule of schemas)
       for (const { path, wanted } of schemaFaults(rule.schema, this.fitting.readingFor(rule.schema, value))) {
-        const inside = path.reduce<Trail>((up, key) => below(up, key), trail);
+        const inside = path.reduce<Trail>((up, key) => up.below(key), trail);
         found.push({ ...broken, trail: inside, wanted, actual: valueAt(value, path), at: rule.at });
       }
     for (const { steps, path, at } of selections)
@@ -96,40 +77,43 @@ class Search {
     return found;
   }
 
-  #inKind(shape: Shape, actual: Json, trail: Trail): Finding[] {
+  #inKind(shape: Shape, actual: Json, trail: Trail): Fault[] {
     const { example, at } = shape;
     if (shape.kind === "absent") return [{ kind: "extra", trail, expected: undefined, actual, at }];
     if (shape.kind === "when" || shape.kind === "late")
       return this.of(this.fitting.decide(shape, actual), actual, trail);
     if (shape.kind === "object" && isObject(actual)) return this.#inObject(shape, actual, trail);
     if (shape.kind === "list" && Array.isArray(actual)) {
+      const role = shape.rest.kind === "absent" ? "placed" : "any";
       const length = Math.max(actual.length, shape.items.length);
       return Array.from({ length }, (_, index) =>
-        this.of(shape.items[index] ?? shape.rest, actual[index], below(trail, index)),
+        this.of(shape.items[index] ?? shape.rest, actual[index], trail.below(index, role)),
       ).flat();
     }
     if (shape.kind === "bag" && Array.isArray(actual)) return this.#inBag(shape, actual, trail);
     if (this.fitting.fitsKind(shape, actual)) return [];
     if (shape.kind === "either")
-      return nearest(shape.options, (option) => this.of(option, actual, trail), depthOf(trail)).found;
+      return nearest(shape.options, (option) => this.of(option, actual, trail), trail.depth).found;
     const wanted = typeWanted(shape);
     const kind = wanted === undefined && typeOf(example ?? null) === typeOf(actual) ? "unequal" : "type";
     return [{ kind, trail, expected: example, wanted, actual, at }];
   }
 
-  #inObject({ members, rest }: ShapeOf<"object">, actual: JsonObject, trail: Trail): Finding[] {
+  #inObject({ members, rest }: ShapeOf<"object">, actual: JsonObject, trail: Trail): Fault[] {
     const isMap = rest.example !== undefined;
-    const named = Array.from(members, ([key, member]) => this.of(member, memberOf(actual, key), below(trail, key)));
+    const named = Array.from(members, ([key, member]) => this.of(member, memberOf(actual, key), trail.below(key)));
     const others = keysOf(actual).filter((key) => !members.has(key));
-    return named.concat(others.map((key) => this.of(rest, actual[key], below(trail, key, isMap)))).flat();
+    return named
+      .concat(others.map((key) => this.of(rest, actual[key], trail.below(key, isMap ? "any" : "named"))))
+      .flat();
   }
 
-  #inBag(bag: ShapeOf<"bag">, values: readonly Json[], trail: Trail): Finding[] {
+  #inBag(bag: ShapeOf<"bag">, values: readonly Json[], trail: Trail): Fault[] {
     const { partners } = this.fitting.pair(bag, values);
     const taken = new Set(partners);
     const free = new Set([...values.keys()].filter((index) => !taken.has(index)));
     const lonely = [...bag.items.entries()].filter(([index, item]) => !item.optional && partners[index] === undefined);
-    const found = lonely.flatMap(([index, item], rank): Finding[] => {
+    const found = lonely.flatMap(([index, item], rank): Fault[] => {
       const { example, at } = item;
       const unpaired = { kind: "unpaired", trail, expected: example, actual: undefined, at } as const;
       const wanted = `a partner for the example's item [${index}]`;
@@ -138,31 +122,31 @@ class Search {
       const isPlain = item.kind === "equal" && free.size > 1;
       const near = nearest(
         isPlain ? [] : free,
-        (other) => this.of(item, values[other], below(trail, other)),
-        depthOf(trail) + 1,
+        (other) => this.of(item, values[other], trail.below(other)),
+        trail.depth + 1,
       );
       if (near.choice === undefined) return [{ ...unpaired, wanted }];
       free.delete(near.choice);
-      return [{ ...unpaired, wanted, nearest: pathOf(below(trail, near.choice)) }, ...near.found];
+      return [{ ...unpaired, wanted, nearest: trail.below(near.choice).path }, ...near.found];
     });
     // The values that may belong to the items left unexplained are not called extra.
     if (bag.others || lonely.length > MOST_EXPLAINED) return found;
     const extra = { kind: "extra", expected: undefined, at: bag.at } as const;
-    return found.concat([...free].map((index) => ({ ...extra, trail: below(trail, index), actual: values[index] })));
+    return found.concat([...free].map((index) => ({ ...extra, trail: trail.below(index), actual: values[index] })));
   }
 }
 
 /** The choice with the fewest faults. One whose whole value, at `depth`, has the wrong type is the farthest. */
 function nearest<T>(
   choices: Iterable<T>,
-  faults: (choice: T) => Finding[],
+  faults: (choice: T) => Fault[],
   depth: number,
-): { choice?: T; found: Finding[] } {
-  let best: { choice?: T; found: Finding[] } = { found: [] };
+): { choice?: T; found: Fault[] } {
+  let best: { choice?: T; found: Fault[] } = { found: [] };
   let least = Infinity;
   for (const choice of choices) {
     const found = faults(choice);
-    const isAlien = found[0]?.kind === "type" && depthOf(found[0].trail) === depth;
+    const isAlien = found[0]?.kind === "type" && found[0].trail.depth === depth;
     const distance = isAlien ? Number.MAX_SAFE_INTEGER : found.length;
     if (distance >= least) continue;
     least = distance;

@@ -1,5 +1,5 @@
 import { ensure, groupBy } from "../contract/collections.js";
-import { isNumber, type Json, type Key, valueAt } from "../contract/json/value.js";
+import { isNumber, type Json, type Key, memberOf } from "../contract/json/value.js";
 import type { Shape } from "./shape.js";
 
 export interface Pairing {
@@ -14,33 +14,39 @@ interface Judge {
   spend(steps: number): void;
 }
 
-/** A value that every partner of an item has at a path. */
+/** A plain value that every partner of an item has at a path. */
 interface Landmark {
-  path: Key[];
-  value: Json;
+  /** Null steps into all the items of a list whose order is free. */
+  path: (Key | null)[];
+  hash: string;
 }
 
 const MOST_LANDMARKS = 16;
+/** What it costs to set up a pairing, in steps. */
+const SET_UP = 50;
 
-function landmarksOf(shape: Shape, path: Key[] = [], found: Landmark[] = []): Landmark[] {
-  if (found.length >= MOST_LANDMARKS || shape.nullable || (shape.optional && path.length > 0)) return found;
-  if (shape.kind === "equal") found.push({ path, value: shape.value });
-  if (shape.kind === "object") for (const [key, member] of shape.members) landmarksOf(member, [...path, key], found);
-  if (shape.kind === "list") for (const [at, item] of shape.items.entries()) landmarksOf(item, [...path, at], found);
-  if (shape.kind === "bag" && !shape.others) {
-    const values = shape.items.flatMap((item) =>
-      item.kind === "equal" && !item.optional && !item.nullable ? [item.value] : [],
-    );
-    if (values.length === shape.items.length) found.push({ path, value: values });
-  }
-  return found;
-}
+const hashOfAll = (hashes: readonly (string | undefined)[]): string => hashes.toSorted().join();
 
-/** Equal values share it, and so do lists of the same values in any order. */
-function hashOf(value: Json | undefined): string {
-  if (Array.isArray(value)) return value.map(hashOf).sort().join();
+/** Equal values share it. */
+function hashAt(value: Json | undefined, path: Landmark["path"], from = 0): string {
+  const key = path[from];
+  if (key === null) return Array.isArray(value) ? hashOfAll(value.map((item) => hashAt(item, path, from + 1))) : "";
+  if (key !== undefined) return hashAt(memberOf(value, key), path, from + 1);
   if (isNumber(value)) return String(Number(value));
   return typeof value === "object" ? "" : String(value);
+}
+
+function landmarksOf(shape: Shape, path: Landmark["path"] = [], found: Landmark[] = []): Landmark[] {
+  if (found.length >= MOST_LANDMARKS || shape.nullable || (shape.optional && path.length > 0)) return found;
+  if (shape.kind === "equal") found.push({ path, hash: hashAt(shape.value, []) });
+  if (shape.kind === "object") for (const [key, member] of shape.members) landmarksOf(member, [...path, key], found);
+  if (shape.kind === "list") for (const [at, item] of shape.items.entries()) landmarksOf(item, [...path, at], found);
+  if (shape.kind !== "bag" || shape.others) return found;
+  const inner = shape.items.flatMap((item) => landmarksOf(item, [...path, null]));
+  for (const alike of groupBy(inner, (each) => JSON.stringify(each.path)).values())
+    if (alike[0] && alike.length === shape.items.length)
+      found.push({ path: alike[0].path, hash: hashOfAll(alike.map(({ hash }) => hash)) });
+  return found;
 }
 
 /** For each item, the values that have its landmarks. Items with the same landmarks share one list. */
@@ -50,14 +56,15 @@ function candidatesOf(items: readonly Shape[], values: readonly Json[], judge: J
     const landmarks = landmarksOf(item);
     const index = ensure(indexes, JSON.stringify(landmarks.map(({ path }) => path)), () => {
       judge.spend(values.length * landmarks.length * 4);
-      return groupBy(values.keys(), (at) => landmarks.map(({ path }) => hashOf(valueAt(values[at], path))).join("\0"));
+      return groupBy(values.keys(), (at) => landmarks.map(({ path }) => hashAt(values[at], path)).join("\0"));
     });
-    return index.get(landmarks.map(({ value }) => hashOf(value)).join("\0")) ?? [];
+    return index.get(landmarks.map(({ hash }) => hash).join("\0")) ?? [];
   });
 }
 
 /** The largest pairing of items with values that fit them. An item gives up its partner if it can have another. */
 export function pairItems(items: readonly Shape[], values: readonly Json[], judge: Judge): Pairing {
+  judge.spend(SET_UP * items.length);
   const candidates = candidatesOf(items, values, judge);
   const partners: (number | undefined)[] = items.map(() => undefined);
   const owners = new Map<number, number>();

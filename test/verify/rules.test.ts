@@ -89,6 +89,14 @@ describe("JSON", () => {
     const written = contract({ json: many(3000, item) }, { match: { $: "anyOrder", "$[*].id": "integer" } });
     return expectVerdicts(written, [[many(3000, item).reverse()]], asJson);
   });
+
+  test("so do thousands that differ only in a list whose order is free", () => {
+    const written = contract(
+      { json: many(3000, (x) => [{ x }, { x: x + 1 }]) },
+      { match: { $: "anyOrder", "$[*]": "anyOrder" } },
+    );
+    return expectVerdicts(written, [[many(3000, (x) => [{ x: x + 1 }, { x }]).reverse()]], asJson);
+  });
 });
 
 test("verify.status takes classes and lists", () =>

@@ -59,7 +59,7 @@ export class XmlShape {
     const values = new XmlValues(this.options, new Set(loose.flatMap(({ nodes }) => nodes)));
     const value = values.ofDocument(root);
     const textual = { ...options, isText: true };
-    const isLeftOut = ({ kind, path }: Fault): boolean => kind === "missing" && String(path.at(-1)).startsWith("@");
+    const isLeftOut = ({ kind, trail }: Fault): boolean => kind === "missing" && String(trail.key).startsWith("@");
     const faults = faultsOf(this.shape, value, new Fitting(value, textual)).filter(
       (fault) => !(this.options.structOnly && isLeftOut(fault)),
     );

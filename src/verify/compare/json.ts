@@ -4,12 +4,12 @@ import type { Place } from "../../contract/place.js";
 import { align } from "../../shape/align.js";
 import { mismatchesOf } from "../../shape/check.js";
 import { compileShape } from "../../shape/compile.js";
-import { type Fault, faultsOf } from "../../shape/faults.js";
+import { faultsOf } from "../../shape/faults.js";
 import { type FitOptions, Fitting } from "../../shape/fits.js";
 import type { Shape } from "../../shape/shape.js";
 import { MOST_STEPS_IN_A_REQUEST, tooMuchAt, unlessTooMuch } from "../../shape/work.js";
 import { Holes, hasHoles } from "../../syntax/holes.js";
-import { type Addition, additionsFor, verifyKeysWith } from "./suggest.js";
+import { type Addition, additionsFor, type Retry, verifyKeysWith } from "./suggest.js";
 import type { Terms, Verdict } from "./verdict.js";
 import { emptinessWarnings } from "./warnings.js";
 
@@ -86,16 +86,19 @@ export class JsonComparison {
     return {
       mismatches: mismatchesOf(faults).map((mismatch) => withHolesShown(mismatch, this.terms.holes)),
       suggest: (written, isKnown) => {
-        const search = (): Addition[] => additionsFor(faults, (additions) => this.#retry(additions, value), isKnown);
+        const search = (): Addition[] => additionsFor(faults, this.#retry(value), isKnown);
         const additions = unlessTooMuch(search, () => []);
         return additions.length > 0 ? verifyKeysWith(additions, written) : undefined;
       },
     };
   }
 
-  #retry(additions: readonly Addition[], value: Json): Fault[] {
-    const shape = this.#shapeWith(additions);
-    const fitting = new Fitting(value, { ...this.#options, mostSteps: MOST_STEPS_IN_A_REQUEST });
-    return fitting.fits(shape, value) ? [] : faultsOf(shape, value, fitting);
+  #retry(value: Json): Retry {
+    const fitting = (): Fitting => new Fitting(value, { ...this.#options, mostSteps: MOST_STEPS_IN_A_REQUEST });
+    const fits: Retry["fits"] = (additions) => fitting().fits(this.#shapeWith(additions), value);
+    return {
+      fits,
+      faults: (additions) => (fits(additions) ? [] : faultsOf(this.#shapeWith(additions), value, fitting())),
+    };
   }
 }

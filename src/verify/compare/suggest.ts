@@ -1,4 +1,4 @@
-import { listOf } from "../../contract/collections.js";
+import { groupBy, listOf } from "../../contract/collections.js";
 import { textOf } from "../../contract/json/print.js";
 import { isNumber, type Json, type JsonObject, objectFrom } from "../../contract/json/value.js";
 import type { Rule } from "../../contract/rule.js";
@@ -9,10 +9,14 @@ import { SHORTHANDS } from "../../shape/words.js";
 /** One thing to add to a contract: a word at a path, or necessity. */
 export type Addition = { path: string; word: string } | "necessity";
 
-/** The faults that are left with some additions. */
-export type Retry = (additions: readonly Addition[]) => Fault[];
+/** Checks the value again, with some additions. */
+export interface Retry {
+  fits(additions: readonly Addition[]): boolean;
+  faults(additions: readonly Addition[]): Fault[];
+}
 
 const MOST_ADDITIONS = 24;
+const MOST_LOOKED_AT = 10;
 const MOST_ROUNDS = 4;
 const MADE_UP_KEY = /(^|[_-])(id|ids|uuid|guid|token|nonce|etag|timestamp|created|updated|modified|at|ts)$/;
 const RANDOM_TEXT = /^(?=.*\d)(?=.*[a-z])[\w.=+/-]{16,}$/i;
@@ -26,7 +30,7 @@ function wordFor(fault: Fault): string | undefined {
   const has = (word: string): boolean => both(fault, compileSchema(SHORTHANDS.get(word) ?? {}));
   const format = FORMATS.find(has);
   if (format) return format;
-  const key = String(fault.path.findLast((step) => typeof step === "string"));
+  const key = String(fault.trail.path.findLast((step) => typeof step === "string"));
   const isMadeUp = MADE_UP_KEY.test(key.replace(/(?<=[a-z\d])(?=[A-Z])/g, "_").toLowerCase());
   if (isMadeUp && has("integer")) return "integer";
   if (isMadeUp && both(fault, (value) => isNumber(value) || (typeof value === "string" && value !== ""))) return "like";
@@ -35,15 +39,12 @@ function wordFor(fault: Fault): string | undefined {
 
 /** What may mend a fault. Any list around it may be in another order. */
 function remediesFor(fault: Fault, isKnown: (text: string) => boolean): Addition[] {
-  const { kind, general, path, expected } = fault;
-  const lists = [...general.matchAll(/\[\*\]/g)].map(({ index }) => ({
-    path: general.slice(0, index),
-    word: "anyOrder",
-  }));
-  if (kind === "extra" && typeof path.at(-1) === "string") return ["necessity", ...lists];
+  const { kind, trail, expected } = fault;
+  const lists = trail.orderedLists.map((path) => ({ path, word: "anyOrder" }));
+  if (kind === "extra" && typeof trail.key === "string") return ["necessity", ...lists];
   // The value of a variable is one that the provider had to echo.
   const word = kind === "unequal" && !isKnown(textOf(expected ?? null)) ? wordFor(fault) : undefined;
-  return word === undefined ? lists : [{ path: general, word }, ...lists];
+  return word === undefined ? lists : [{ path: trail.general, word }, ...lists];
 }
 
 const isOrder = (addition: Addition): boolean => addition !== "necessity" && addition.word === "anyOrder";
@@ -54,16 +55,20 @@ export function additionsFor(faults: readonly Fault[], retry: Retry, isKnown: (t
   let left = faults;
   for (let round = 0; left.length > 0; round++) {
     const before = found.size;
-    for (const fault of left)
-      for (const remedy of remediesFor(fault, isKnown)) found.set(JSON.stringify(remedy), remedy);
+    for (const alike of groupBy(left, ({ kind, trail }) => kind + trail.general).values()) {
+      const remedies = alike.slice(0, MOST_LOOKED_AT).flatMap((fault) => remediesFor(fault, isKnown));
+      // An item with no partner may find one once its differences are mended.
+      if (remedies.length === 0 && round === 0 && !left.some(({ kind }) => kind === "unpaired")) return [];
+      for (const remedy of remedies) found.set(JSON.stringify(remedy), remedy);
+    }
     if (found.size === before || found.size > MOST_ADDITIONS || round === MOST_ROUNDS) return [];
-    left = retry([...found.values()]);
+    left = retry.faults([...found.values()]);
   }
   let needed = [...found.values()];
   // Where either would do, another order allows less than a freed value.
   for (const addition of needed.toSorted((a, b) => Number(isOrder(a)) - Number(isOrder(b)))) {
     const without = needed.filter((other) => other !== addition);
-    if (retry(without).length === 0) needed = without;
+    if (retry.fits(without)) needed = without;
   }
   return needed;
 }
