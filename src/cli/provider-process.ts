@@ -87,7 +87,8 @@ async function endTree(child: ChildProcess): Promise<void> {
 /** The command of `--start`. */
 export class ProviderProcess {
   #child: ChildProcess | undefined;
-  #stopping: Promise<void> | undefined;
+  #ending: Promise<void> | undefined;
+  #isStopped = false;
 
   constructor(
     readonly command: string,
@@ -98,11 +99,12 @@ export class ProviderProcess {
   /** Runs the command, in place of an earlier run, and waits until the provider answers. */
   async start(): Promise<void> {
     const { command, target, waitMs } = this;
-    await this.stop();
+    await this.#end();
     if ((await whyNotReady(target)) === undefined)
       throw new ProviderError(
         `Something already answers at ${target.baseUrl}, so it would be verified in place of the provider that --start runs.`,
       );
+    if (this.#isStopped) throw new ProviderError("The provider was stopped before it had started.");
     const child = spawn(command, {
       shell: true,
       detached: process.platform !== "win32",
@@ -122,11 +124,16 @@ export class ProviderProcess {
     });
   }
 
-  /** Ends its whole process tree. */
-  async stop(): Promise<void> {
-    if (this.#child) this.#stopping = endTree(this.#child);
+  /** Ends its whole process tree, for good. */
+  stop(): Promise<void> {
+    this.#isStopped = true;
+    return this.#end();
+  }
+
+  async #end(): Promise<void> {
+    if (this.#child) this.#ending = endTree(this.#child);
     this.#child = undefined;
-    await this.#stopping;
+    await this.#ending;
   }
 }
 

@@ -58,6 +58,14 @@ test("an edit of a step in a flow runs the flow", async () => {
   expect(seen.map((request) => request.url)).toEqual(["/a", "/b", "/c", "/a", "/d"]);
 });
 
+test("what --bail left out runs once the failure is mended", async () => {
+  const { url } = await provider({ body: "ok" });
+  const cwd = project({ "contracts/a.json": [get("a", { response: { text: "no" } }), get("b")] });
+  const running = watching(cwd, "--base-url", url, "--bail");
+  expect(await running.edit({})).toContain("0 passed, 1 failed, 1 skipped");
+  expect(await running.edit({ "contracts/a.json": [get("a"), get("b")] })).toContain("2 passed");
+});
+
 test("with --start, an edit of the provider's code starts it anew, also after a crash", async () => {
   const server = (text) =>
     `require("node:http").createServer((_, response) => response.end("${text}")).listen(process.env.PORT, "127.0.0.1")`;

@@ -36,10 +36,10 @@ function runnerOf(script: string, packages: readonly string[]): Runner {
 
 /** Node 20 cannot run TypeScript by itself. jiti comes with mocoz, but its wrapping of default exports breaks Express. */
 function commandOf(runner: "mocha" | "node:test", isTypeScript: boolean, packages: readonly string[]): string {
-  const command = (flags: string): string => (runner === "mocha" ? `npx mocha${flags}` : `node${flags} --test`);
-  if (!isTypeScript) return command("");
-  if (packages.includes("tsx")) return command(" --import tsx");
-  return `JITI_INTEROP_DEFAULT=false ${command(" --import jiti/register")}`;
+  if (!isTypeScript) return runner === "mocha" ? "npx mocha" : "node --test";
+  const loader = packages.includes("tsx") ? "tsx" : "jiti/register";
+  const command = runner === "mocha" ? `npx mocha --require ${loader}` : `node --import ${loader} --test`;
+  return loader === "tsx" ? command : `JITI_INTEROP_DEFAULT=false ${command}`;
 }
 
 export function surveyProject(folder: string): Project {

@@ -7,6 +7,7 @@ import type { Report } from "../../../report/report.js";
 import { reportToConsole } from "../../../server/serve.js";
 import { watchContracts } from "../../../server/watch.js";
 import type { Result } from "../../../verify/result.js";
+import type { Step } from "../../../verify/step.js";
 import { isInForeground } from "../../console.js";
 import { untilSignal } from "../../stopping.js";
 import type { Job } from "./job.js";
@@ -46,6 +47,12 @@ class Rounds {
     });
   }
 
+  /** A step is new or edited, or --bail kept it from running. */
+  #isOwed(step: Step, earlier: Result | undefined): boolean {
+    if (!earlier) return true;
+    return earlier.status === "skipped" && step.skip === undefined && this.job.invocation.isOn("bail");
+  }
+
   async #round(): Promise<void> {
     this.#isWaiting = false;
     if (this.#wantsAll) this.#known.clear();
@@ -53,7 +60,7 @@ class Rounds {
     if (!this.#isStarted) await this.#start();
     const { suite, plan } = this.job.plan(this.set);
     const keys = fingerprints({ suite, plan });
-    const touched = touchedBy(plan, (step) => !this.#known.has(keys.get(step)));
+    const touched = touchedBy(plan, (step) => this.#isOwed(step, this.#known.get(keys.get(step))));
     const { results: fresh, ms } = await this.job.run({ suite, plan: touched }, this.provider.target);
     const ran = new Map(touched.steps.map((step, index) => [step, fresh[index]]));
     const earlier = this.#known;
