@@ -90,7 +90,11 @@ class Loader {
     if (!stat && files.length === 0 && !this.options.mocoRules)
       throw new MissingSourceError(`No file matches ${source}.`, { file: source });
     for (const folder of folders) this.folders.add(folder);
-    for (const name of files) {
+    // WireMock keeps bodies in __files, beside mappings. They may look like contracts, or be templates and not JSON.
+    const bodyFolders = folders
+      .filter((each) => path.basename(each) === "mappings")
+      .map((each) => path.join(each, "../__files", path.sep));
+    for (const name of files.filter((file) => !bodyFolders.some((folder) => file.startsWith(folder)))) {
       // A glob that asks for other files than JSON and YAML names them.
       const file = this.#open(name, fetched, !stat && !DATA_FILE.test(name) && !fetched.path.endsWith("*"));
       if (this.#isNew(file)) this.#attempt(file, () => this.#addFound(file, around(base)));
