@@ -1,25 +1,27 @@
 import type { ContractDefinition } from "../../contract/definition.js";
+import { messageOf } from "../../contract/errors.js";
 import type { ContractConverter, ConvertedContract } from "../converter.js";
 import { OperationContracts } from "./contracts/contracts.js";
+import { type Namesakes, namesakesOf } from "./contracts/namesakes.js";
 import { outlineUri } from "./contracts/uri.js";
 import { type Sides, sidesOf } from "./contracts/values.js";
-import { isOpenApi, OpenApiDocument, UnreadableError } from "./document/document.js";
+import { isOpenApi, OpenApiDocument } from "./document/document.js";
 import type { Operation } from "./document/operation.js";
 import { operationsOf } from "./document/operations.js";
 
-function readOperation(sides: Sides, operation: Operation): ConvertedContract[] {
+function readOperation(sides: Sides, operation: Operation, namesakes: Namesakes | undefined): ConvertedContract[] {
   const { title, method, where } = operation;
   const request = { method, ...outlineUri(operation) };
   const spoilt = (contract: ContractDefinition, error: unknown): ConvertedContract => {
-    if (!(error instanceof UnreadableError)) throw error;
-    return { contract, where, defect: `This operation cannot be read: ${error.message}.` };
+    return { contract, where, defect: `This operation cannot be read: ${messageOf(error)}.` };
   };
   try {
-    return new OperationContracts(sides, operation).planned.map(({ description, given, unprompted, make }) => {
+    const contracts = new OperationContracts(sides, operation, namesakes);
+    return contracts.planned.map(({ description, given, unprompted, make }) => {
       const outline = { description, request, response: {}, ...(given && { verify: { given } }) };
       const complete = (): ConvertedContract => {
         try {
-          return { contract: { description, ...make() }, where, unprompted };
+          return { contract: { description, ...make() }, where, unprompted, vocabulary: () => contracts.vocabulary() };
         } catch (error) {
           return spoilt(outline, error);
         }
@@ -37,6 +39,8 @@ export const openApiConverter: ContractConverter = {
   read(file) {
     const document = new OpenApiDocument(file);
     const sides = sidesOf(document);
-    return { contracts: operationsOf(document).flatMap((operation) => readOperation(sides, operation)) };
+    const operations = operationsOf(document);
+    const namesakes = namesakesOf(operations);
+    return { contracts: operations.flatMap((operation) => readOperation(sides, operation, namesakes.get(operation))) };
   },
 };

@@ -41,7 +41,7 @@ function listOf(schemas: Schemas, schema: Json, texts: readonly string[]): Json 
 }
 
 /** The members of an object that come under names of their own. */
-export function spreadPairs(schemas: Schemas, { name, schema, style }: Field, pairs: readonly Pair[]): Pair[] {
+function spreadPairs(schemas: Schemas, { name, schema, style }: Field, pairs: readonly Pair[]): Pair[] {
   if (style === "deepObject")
     return pairs
       .filter(([key]) => key.startsWith(`${name}[`))

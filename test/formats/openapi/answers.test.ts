@@ -65,6 +65,14 @@ describe("examples", () => {
 });
 
 describe("media types and headers", () => {
+  test("Swagger's file may be any bytes", async () => {
+    const document = swagger({ "/a": { get: { responses: { 200: { schema: { type: "file" } } } } } });
+    expect((await answerOf(document)).headers["content-type"]).toBe("application/octet-stream");
+    expect(
+      (await verified(document, { headers: { "Content-Type": "application/pdf" }, body: "%PDF" })).failing,
+    ).toEqual([]);
+  });
+
   test("JSON is the usual answer, and XML goes to a client that asks for it", async () => {
     const tags = { type: "array", xml: { wrapped: true }, items: { ...STRING, xml: { name: "tag" } } };
     const Pet = object({ id: { ...INTEGER, xml: { attribute: true } }, tags });
@@ -88,6 +96,7 @@ describe("media types and headers", () => {
       ["text/event-stream", "data: 1\n\ndata: 2\n\n"],
       ["text/html", "<p>"],
     ],
+    ["application/json;charset=UTF-8", INTEGER, ["application/json", "1"], ["text/plain", "1"]],
     ["application/json", undefined, ["application/json", [1]], ["application/json", "<p>"]],
   ])("%s takes any fitting body", async (type, schema, right, wrong) => {
     const failing = async ([sent, body]) =>

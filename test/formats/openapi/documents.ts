@@ -19,9 +19,9 @@ export const answering = (schema, schemas = {}, version = "3.0.3") =>
 export const mockOfDocument = (document, files) => served({ "api.json": document, ...files }, "api.json");
 
 /** The requests that verifying a document sends, and the paths at which the answer fails. */
-export async function verified(document, answer) {
+export async function verified(document, answer, options) {
   const { contracts } = new ContractContainer("api.json", { cwd: project({ "api.json": document }) });
   const { url, seen } = await provider({ headers: { "Content-Type": "application/json" }, ...answer });
   const sent = contracts.filter(({ definition }) => !definition.verify?.skip);
-  return { seen, failing: await failingPaths(new ContractAssertion(sent).setBaseUrl(url).assertContract()) };
+  return { seen, failing: await failingPaths(new ContractAssertion(sent, options).setBaseUrl(url).assertContract()) };
 }

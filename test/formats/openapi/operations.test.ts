@@ -159,6 +159,23 @@ components:
     expect((await call(url, "/r9/1", { headers: { "X-Mocoz-State": "GET /r9/{id} 404" } })).text).toBe('"none"');
   });
 
+  test("of operations that take the same request, the state header chooses", async () => {
+    const answers = (operationId) => ({
+      get: { operationId, responses: { 200: json({ const: operationId }), 404: {} } },
+    });
+    const api = openapi({ "/items/{id}": answers("file"), "/items/{name}#folder": answers("folder") });
+    const { url } = await mockOfDocument(api);
+    const asked = (state) => call(url, "/items/1", { headers: { "X-Mocoz-State": state } });
+    expect([(await asked("-")).text, (await asked("folder")).text, (await asked("folder 404")).status]).toEqual([
+      '"file"',
+      '"folder"',
+      404,
+    ]);
+    const cwd = project({ "api.json": api });
+    expect(await report(cwd, ["verify", "api.json", "--base-url", url])).toMatchObject({ code: 0, passed: 2 });
+    expect(await report(cwd, ["check", "api.json", "--strict"])).toMatchObject({ code: 0 });
+  });
+
   test("paths that cannot be read are all named, and so is an unknown version", () => {
     expect(loading(openapi({ "/a": { $ref: "http://127.0.0.1:1/a.json" }, "/b": { $ref: "#/b" } }))).toThrow(
       /is not fetched.*leads nowhere/s,

@@ -127,6 +127,12 @@ describe("parameters", () => {
   });
 });
 
+test("a required header with no example takes the user's value", async () => {
+  const document = taking({ name: "X-Key", in: "header", required: true, schema: STRING });
+  const sent = async (options) => (await verified(document, { status: 204 }, options)).seen[0].headers["x-key"];
+  expect([await sent({ headers: { "X-Key": "mine" } }), await sent()]).toEqual(["mine", expect.any(String)]);
+});
+
 describe("bodies", () => {
   const posting = (requestBody) => openapi({ "/a": { post: { requestBody, ...DONE } } });
   const pet = object({ id: { ...INTEGER, readOnly: true }, name: STRING, age: INTEGER }, ["id", "name"]);

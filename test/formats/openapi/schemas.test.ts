@@ -147,6 +147,11 @@ describe("a schema decides what a provider may answer", () => {
     expect(await failing(document, { a: 4, b: 1 })).toEqual(["$.a", "$.b"]);
   });
 
+  test("$recursiveRef leads to the anchor around it", async () => {
+    const Filter = { $recursiveAnchor: true, ...object({ n: INTEGER, inner: { $recursiveRef: "#" } }, []) };
+    expect(await failing(answering(ref("Filter"), { Filter }, "3.1.0"), { inner: { n: "1" } })).toEqual(["$.inner.n"]);
+  });
+
   test("a keyword that cannot be mended gets a warning at its place, and the rest is checked", async () => {
     const document = answering(object({ a: { type: "text" }, b: { ...STRING, pattern: "(" } }));
     const { results } = await report(project({ "api.json": document }), ["check", "api.json"]);

@@ -5,7 +5,7 @@ import { oneLine, TOKEN, TRANSPORT_HEADER } from "../../../http/text.js";
 import { quoteRegex } from "../../../syntax/regex/quote.js";
 import { verbatim } from "../../literal.js";
 import type { Described, Media, Parameter } from "../document/operation.js";
-import { asBodyText, concreteType, rangeStart } from "./media.js";
+import { asBodyText, concreteType, rangeStart, withoutCharset } from "./media.js";
 import { asText } from "./styles.js";
 import { textPatterns } from "./text-patterns.js";
 import { asJsonBody, type Values } from "./values.js";
@@ -80,6 +80,7 @@ export function answerOf(
   if (!media) return { response: { headers: objectFrom(sent) }, verify: { matchHeaders: objectFrom(rules) } };
   const type = concreteType(values, media);
   if (type !== media.type) rules.push(["Content-Type", { matches: `(?i)${quoteRegex(rangeStart(media.type))}.*` }]);
+  else if (type !== withoutCharset(type)) rules.push(["Content-Type", { mediaType: withoutCharset(type) }]);
   const { body, rule } = bodyOf(values, media, type, name);
   return {
     response: { headers: objectFrom([...sent, ["Content-Type", type]]), ...body },

@@ -1,13 +1,16 @@
 import type { ContractDefinition, RequestDefinition, VerifyDefinition } from "../../../contract/definition.js";
 import { sortedJson } from "../../../contract/json/print.js";
 import type { Json } from "../../../contract/json/value.js";
+import type { Vocabulary } from "../../../contract/vocabulary.js";
 import { mergeRequests } from "../../moco/request.js";
 import type { Exchange, Media, Operation } from "../document/operation.js";
 import { answerOf } from "./answer.js";
 import { concreteType } from "./media.js";
+import type { Namesakes } from "./namesakes.js";
 import { Requests } from "./requests.js";
 import { type Outcome, outcomesOf } from "./statuses.js";
 import type { Sides } from "./values.js";
+import { vocabularyOf } from "./vocabulary.js";
 
 /** A contract by its name. Making the rest takes schemas and samples. */
 export interface Planned {
@@ -50,15 +53,23 @@ export class OperationContracts {
   readonly #variants: Variant[];
   readonly #requests: Requests;
   readonly #paired: Variant[];
+  #vocabulary: Vocabulary | undefined;
 
   constructor(
     readonly sides: Sides,
     readonly operation: Operation,
+    readonly namesakes: Namesakes | undefined,
   ) {
     this.#exchange = operation.read();
     this.#variants = outcomesOf(this.#exchange.responses).flatMap(variantsOf);
     const paired = pairedOf(this.#exchange, this.#variants);
-    this.#requests = new Requests(sides.request, operation, this.#exchange, new Set(paired.map(({ name }) => name)));
+    this.#requests = new Requests(
+      sides.request,
+      operation,
+      this.#exchange,
+      new Set(paired.map(({ name }) => name)),
+      namesakes,
+    );
     this.#paired = paired.length > 1 ? this.#reachable(paired) : paired;
   }
 
@@ -111,6 +122,11 @@ export class OperationContracts {
     return { description: given, given, unprompted: true, make };
   }
 
+  vocabulary(): Vocabulary {
+    this.#vocabulary ??= vocabularyOf(this.sides.request, this.#exchange);
+    return this.#vocabulary;
+  }
+
   get planned(): Planned[] {
     const [main, ...others] = this.#variants;
     if (!main) return [];
@@ -118,7 +134,8 @@ export class OperationContracts {
     return [
       ...this.#paired.map((variant) => ({
         description: this.#titleOf(variant),
-        make: () => this.#contract(variant, this.#requests.named(variant.name), {}),
+        make: () =>
+          this.#contract(variant, this.#requests.named(variant.name), { request: this.namesakes?.naming ?? {} }),
       })),
       ...offered.map((media) => this.#offered(main, media)),
       {

@@ -32,6 +32,9 @@ export function concreteType(values: Values, media: Media): string {
   return schema.type === "string" && media.type.startsWith("*") ? "text/plain" : "application/json";
 }
 
+/** Documents name a charset that their providers and clients leave out, or spell otherwise. */
+export const withoutCharset = (type: string): string => type.replace(/\s*;\s*charset=[^;]*/i, "");
+
 /** What a Content-Type in a range starts with. */
 export const rangeStart = (type: string): string => type.slice(0, type.indexOf("*"));
 

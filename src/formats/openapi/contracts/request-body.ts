@@ -17,6 +17,7 @@ import {
   rangeStart,
   styleOfField,
   typeInRange,
+  withoutCharset,
 } from "./media.js";
 import { asJsonBody, type Values } from "./values.js";
 
@@ -65,7 +66,7 @@ function anyForm(values: Values, media: Media): RequestDefinition[] {
 
 function anyOfType(values: Values, media: Media, example: (media: Media) => Json): RequestDefinition {
   const type = concreteType(values, media);
-  const label = labelled(media.type);
+  const label = labelled(withoutCharset(media.type));
   if (isForm(type)) return mergeRequests([label, ...anyForm(values, media)]);
   const isChecked = isJsonType(type) && media.schema !== undefined && !media.type.includes("*");
   if (!isChecked) return { ...label, text: { exist: "true" } };

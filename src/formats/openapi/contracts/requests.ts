@@ -7,6 +7,7 @@ import { mergeRequests } from "../../moco/request.js";
 import type { Described, Exchange, Media, Operation, Parameter } from "../document/operation.js";
 import { anyField, FIELD_KEYS, literalFields } from "./fields.js";
 import { concreteType } from "./media.js";
+import type { Namesakes } from "./namesakes.js";
 import { anyBody, literalBody } from "./request-body.js";
 import { asPairs, asText } from "./styles.js";
 import { textPatterns } from "./text-patterns.js";
@@ -24,6 +25,7 @@ export class Requests {
     readonly exchange: Exchange,
     /** The names of the examples that bring about a response of their own. */
     readonly paired: ReadonlySet<string>,
+    readonly namesakes: Namesakes = { yielding: {}, naming: {} },
   ) {}
 
   /** Every request that the operation describes. */
@@ -44,12 +46,13 @@ export class Requests {
       ...anyUri(values, operation, parameters),
       ...fields,
       ...bodies,
+      this.namesakes.yielding,
     ]);
   }
 
   /** The request that stands for the operation, at the path that the document gives. */
   usual(): RequestDefinition {
-    return mergeRequests([{ uri: this.#path() }, ...this.#literal()]);
+    return mergeRequests([{ uri: this.#path() }, ...this.#literal(), this.namesakes.naming]);
   }
 
   /** The request of a named example, at all its paths. */
@@ -59,6 +62,7 @@ export class Requests {
       { method: operation.method },
       literalUri(operation, this.#path(name)),
       ...this.#literal(name),
+      this.namesakes.yielding,
     ]);
   }
 
@@ -105,11 +109,18 @@ export class Requests {
     });
   }
 
+  /** The verifier makes up such a header only if the user gives none, as with an API key. */
+  #isAnyText(header: Parameter): boolean {
+    const { type = "string", ...rest } = this.values.schemaOf(header);
+    return header.examples.size === 0 && type === "string" && Object.keys(rest).length === 0;
+  }
+
   #literal(name?: string): RequestDefinition[] {
     const { parameters, body } = this.exchange;
     const isNamed = ({ examples }: Described): boolean => name !== undefined && examples.has(name);
     const fields = parameters.flatMap((each) => {
       if (each.in === "path" || !(each.required || isNamed(each))) return [];
+      if (each.in === "header" && this.#isAnyText(each)) return [];
       const value = this.#parameterValue(each, name);
       return literalFields(
         FIELD_KEYS[each.in],

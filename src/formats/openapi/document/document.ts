@@ -2,7 +2,7 @@ import path from "node:path";
 import { ensure } from "../../../contract/collections.js";
 import { ContractLoadError, MocozError } from "../../../contract/errors.js";
 import { isObject, type Json, type JsonObject, type Key, valueAt } from "../../../contract/json/value.js";
-import { percentDecode, toWire } from "../../../http/text.js";
+import { encodeComponent, percentDecode, toWire } from "../../../http/text.js";
 import { pointerToPath } from "../../../shape/json-schema.js";
 import type { ContractFile } from "../../converter.js";
 
@@ -17,6 +17,9 @@ const VERSIONS = ["2.0", "3.0", "3.1"] as const;
 export const objectAt = (value: Json | undefined): JsonObject => (isObject(value) ? value : {});
 export const listAt = (value: Json | undefined): Json[] => (Array.isArray(value) ? value : []);
 export const textAt = (value: Json | undefined): string | undefined => (typeof value === "string" ? value : undefined);
+
+export const refTo = (where: readonly Key[]): string =>
+  ["#", ...where.map((key) => encodeComponent(String(key).replaceAll("~", "~0").replaceAll("/", "~1")))].join("/");
 
 const dataOf = (file: ContractFile): Json => (file.data ?? null) as Json;
 const decoded = (text: string): string => percentDecode(toWire(text));

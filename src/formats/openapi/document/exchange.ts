@@ -93,7 +93,7 @@ export function readExchange(document: OpenApiDocument, operation: JsonObject): 
   return {
     parameters: [...parameters.values()],
     body: content.length > 0 ? { required: body.required === true, content } : undefined,
-    responses: entriesOf(objectAt(operation.responses))
+    responses: entriesOf(document.follow(operation.responses))
       .filter(([code]) => !code.startsWith("x-"))
       .map(([code, response]) => readResponse(document, code, response)),
   };

@@ -1,4 +1,5 @@
-import { entriesOf, type Json, type JsonObject, objectFrom } from "../../../contract/json/value.js";
+import { entriesOf, type Json, type JsonObject, memberOf, objectFrom } from "../../../contract/json/value.js";
+import { isJsonType } from "../../../http/media-type.js";
 import { listAt, type OpenApiDocument, objectAt } from "./document.js";
 
 const URLENCODED = "application/x-www-form-urlencoded";
@@ -54,9 +55,11 @@ function responseOf({ schema, examples, headers }: JsonObject, produces: string[
     const example = written[type] ?? written[type.replace(/\s*;.*/, "")];
     return { ...(schema !== undefined && { schema }), ...(example !== undefined && { example }) };
   };
+  // A file is not JSON, whatever the document as a whole produces.
+  const types = memberOf(schema, "type") === "file" && produces.every(isJsonType) ? ["*/*"] : produces;
   return {
     headers: objectFrom(entriesOf(objectAt(headers)).map(([name, header]) => [name, parameterOf(objectAt(header))])),
-    content: contentOf(schema === undefined ? exampled : produces, media),
+    content: contentOf(schema === undefined ? exampled : types, media),
   };
 }
 
@@ -67,7 +70,7 @@ export function fromSwagger(document: OpenApiDocument, operation: JsonObject): J
     return types.length > 0 ? types : ["application/json"];
   };
   const parameters = listAt(operation.parameters).map(objectAt);
-  const responses = entriesOf(objectAt(operation.responses))
+  const responses = entriesOf(document.follow(operation.responses))
     .filter(([code]) => !code.startsWith("x-"))
     .map(([code, response]) => [code, responseOf(document.follow(response), typesOf("produces"))] as const);
   return {

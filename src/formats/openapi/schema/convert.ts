@@ -1,13 +1,12 @@
 import { printJson } from "../../../contract/json/print.js";
-import { entriesOf, isObject, type Json, type JsonObject, memberOf } from "../../../contract/json/value.js";
-import { listAt, type OpenApiDocument } from "../document/document.js";
+import { entriesOf, isObject, type Json, type JsonObject, memberOf, valueAt } from "../../../contract/json/value.js";
+import { listAt, type OpenApiDocument, refTo } from "../document/document.js";
 import { hasTwinBranches, tagged, withoutHeirs, writtenParts } from "./inheritance.js";
 import { KEYWORDS } from "./keywords.js";
 import { mend } from "./mend.js";
 
 /** Before 3.1 a reference hides what stands beside it. Authors count on these all the same. */
 const BESIDE_REF = ["nullable", "x-nullable", "readOnly", "writeOnly", "example", "default"];
-const UNFOLLOWED = ["$dynamicRef", "$recursiveRef"];
 
 export interface Conversion {
   document: OpenApiDocument;
@@ -26,7 +25,7 @@ function keywordsOf(
   for (const [name, argument] of entriesOf(written)) {
     const key = name === "items" && Array.isArray(argument) ? "prefixItems" : name;
     const keyword = KEYWORDS.get(key);
-    if (UNFOLLOWED.includes(key)) document.warn(written, key, `"${key}" is not followed, so any value fits here.`);
+    if (key === "$dynamicRef") document.warn(written, key, `"${key}" is not followed, so any value fits here.`);
     if (!keyword || argument === null) continue;
     const mended = keyword(argument, (inner) => convert(inner, key));
     const shown = (): string => printJson(argument).slice(0, 60);
@@ -34,6 +33,15 @@ function keywordsOf(
     else if (mended !== null) schema[key] = mended;
   }
   return schema;
+}
+
+/** What `$recursiveRef` means: the nearest schema around it that has a `$recursiveAnchor`, or else its file. */
+function anchorAbove(document: OpenApiDocument, schema: JsonObject): string {
+  const where = document.placeOf(schema) ?? [];
+  const depth = where.findLastIndex((_, index) =>
+    valueAt(document.root, [...where.slice(0, index), "$recursiveAnchor"]),
+  );
+  return refTo(where.slice(0, Math.max(0, depth)));
 }
 
 /** Whether any of the schemas that hold together marks a property as not for this direction. */
@@ -53,7 +61,8 @@ export function convertSchema(conversion: Conversion, value: Json, outer?: JsonO
     const converted = convertSchema(conversion, inner);
     return key === "oneOf" || key === "anyOf" ? tagged(document, value, inner, converted) : converted;
   });
-  if (typeof value.$ref === "string") schema.$ref = conversion.refer(value, value.$ref);
+  const ref = value.$recursiveRef === "#" ? anchorAbove(document, value) : value.$ref;
+  if (typeof ref === "string") schema.$ref = conversion.refer(value, ref);
   // A discriminator chooses the branch, so a value may fit another too. Of two equal branches none could be the only one.
   if (schema.oneOf && !schema.anyOf && (written.discriminator || hasTwinBranches(document, listAt(written.oneOf)))) {
     schema.anyOf = schema.oneOf;

@@ -1,7 +1,7 @@
 import { ensure } from "../../../contract/collections.js";
 import { sortedJson } from "../../../contract/json/print.js";
 import { entriesOf, isObject, type Json, type JsonObject, memberOf, valueAt } from "../../../contract/json/value.js";
-import { listAt, type OpenApiDocument, objectAt, textAt } from "../document/document.js";
+import { listAt, type OpenApiDocument, objectAt, refTo, textAt } from "../document/document.js";
 import { KEYWORDS } from "./keywords.js";
 
 /** What a reference calls its schema. */
@@ -31,7 +31,7 @@ export function heirRefs(document: OpenApiDocument, parent: Json | undefined): s
   const where = document.version === "2.0" ? ["definitions"] : ["components", "schemas"];
   return entriesOf(objectAt(valueAt(document.root, where)))
     .filter(([, schema]) => schema !== parent && writtenParts(document, schema).includes(parent))
-    .map(([name]) => `#/${where.join("/")}/${encodeURIComponent(name.replaceAll("~", "~0").replaceAll("/", "~1"))}`);
+    .map(([name]) => refTo([...where, name]));
 }
 
 /** The property that tells a schema from its kin, and the values that mean this one. */

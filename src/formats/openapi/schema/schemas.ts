@@ -22,7 +22,7 @@ function namesIn(schema: Json | undefined, names: Set<string>): Set<string> {
   return names;
 }
 
-export const branchesOf = ({ anyOf, oneOf }: JsonObject): Json[] => [...listAt(anyOf), ...listAt(oneOf)];
+const branchesOf = ({ anyOf, oneOf }: JsonObject): Json[] => [...listAt(anyOf), ...listAt(oneOf)];
 
 /**
  * A document's schemas as JSON Schema, for requests or for responses. Each is converted once, when it is first needed,

@@ -1,0 +1,57 @@
+import type { Condition, Contract } from "../../contract/model.js";
+import { STATE_HEADER } from "../../contract/state-header.js";
+import type { Vocabulary } from "../../contract/vocabulary.js";
+import { allConditions } from "../../contract/walk.js";
+import { requestSet } from "../../match/conditions.js";
+import type { Lineup } from "../../match/lineup.js";
+import type { Route } from "../../match/route.js";
+import { EVERYTHING, type ValueSet } from "../../shape/inclusion/sets.js";
+
+function isUndeclared(names: Vocabulary["names"], field: string, name: string): boolean {
+  if (field === "header") return !names.header.has(name.toLowerCase());
+  return (field === "query" || field === "cookie" || field === "form") && !names[field].has(name);
+}
+
+function absentNames({ names }: Vocabulary, others: readonly Contract[]): Condition[] {
+  return others
+    .flatMap(({ request }) => allConditions(request))
+    .flatMap((condition): Condition[] =>
+      condition.kind === "value" &&
+      condition.name !== STATE_HEADER &&
+      isUndeclared(names, condition.field, condition.name)
+        ? [{ ...condition, operator: "exist", operand: "false" }]
+        : [],
+    );
+}
+
+/**
+ * The requests that use only what an operation's document declares, so that a new optional parameter or property breaks
+ * nobody. `now` has the routes that may give such a name a meaning. Any other contract is not narrowed.
+ */
+export function declaredRequests(route: Route, now: Lineup): ValueSet {
+  const { contract, variables } = route;
+  const vocabulary = contract.vocabulary?.();
+  if (!vocabulary) return EVERYTHING;
+  const { at } = contract;
+  const { $defs = {}, ...keys } = vocabulary.keys;
+  const rules = [{ path: "$", schema: { not: keys, $defs }, at }];
+  const hasOtherKeys: Condition = { kind: "json", mode: "equal", sample: { value: {} }, rules, at };
+  const absent = absentNames(
+    vocabulary,
+    now.around(route).map((other) => other.contract),
+  );
+  return requestSet([...absent, { kind: "not", conditions: [hasOtherKeys], at }], variables);
+}
+
+const statusOf = ({ contract }: Route): number | undefined =>
+  contract.response.findLast((part) => part.kind === "status")?.status;
+
+/** Whether it is one of an operation's other responses, which the mock serves as states. */
+export const isOtherResponse = ({ contract }: Route): boolean =>
+  contract.unprompted === true && contract.verify.given.length > 0;
+
+/** The new response that stands for an old one, whatever the operation is now called. */
+export function sameResponse(old: Route, twins: readonly Route[]): Route | undefined {
+  const alike = twins.filter((twin) => statusOf(twin) === statusOf(old));
+  return alike.find(({ contract }) => contract.description === old.contract.description) ?? alike[0];
+}
