@@ -8,7 +8,7 @@ import { type Marks, type SchemaRule, type Selection, unmarked } from "./shape.j
 import type { Word } from "./words.js";
 
 /** How the example counts: by its values, by its types, or not at all, since a schema stands in for it. */
-export type Mode = "equal" | "like" | "free";
+type Mode = "equal" | "like" | "free";
 
 /** One place of the example, and the rules that have come that far. */
 export interface Spot {

@@ -1,8 +1,10 @@
+import { unlessMalformed } from "../contract/errors.js";
 import { sortedJson, textOf } from "../contract/json/print.js";
 import { isObject, type Json } from "../contract/json/value.js";
 import type { Contract, SseEvent } from "../contract/model.js";
 import type { Rule } from "../contract/rule.js";
 import { allParts } from "../contract/walk.js";
+import { withoutBom } from "../http/charset.js";
 import { expectationOf } from "../respond/expectation.js";
 import { headerOf, type Reply, type ReplyBody } from "../respond/reply.js";
 import { align } from "../shape/align.js";
@@ -13,8 +15,10 @@ import { responseShape } from "../shape/of-contract.js";
 import { type Change, describeChange, removing, replacing } from "../shape/samples/change.js";
 import { edgesOf } from "../shape/samples/edges.js";
 import { choicesOf } from "../shape/samples/of-schema.js";
+import { XmlShape } from "../shape/xml/check.js";
 import { parseJsonPath } from "../syntax/json-path/parse.js";
 import { selectSteps } from "../syntax/json-path/select.js";
+import { parseXml } from "../syntax/xml.js";
 
 /** A part of an answer that its rules let vary: the body, or one header. Null is a header that is absent. */
 export interface Facet {
@@ -44,12 +48,37 @@ function bodyWith(body: ReplyBody, value: Json): ReplyBody {
   return { ...body, events: eventsFrom(value, body.events[0]?.delayMs) ?? body.events };
 }
 
+function xmlFacet(text: string, { type, charset, at }: ReplyBody, { verify }: Contract): Facet[] {
+  const xml = unlessMalformed(
+    () => new XmlShape(parseXml(withoutBom(text)), verify.match, { at, extraKeys: verify.necessity }),
+  );
+  const example = xml?.shape.example;
+  if (!xml || example === undefined || verify.capture.length > 0) return [];
+  const allows = (value: Json): boolean =>
+    unlessMalformed(() => xml.check(parseXml(xml.print(value))).length === 0) ?? false;
+  // No element at all is the same edge as an absent one, and a null text is none.
+  const changes = edgesOf(xml.shape, example, { isText: true }).filter(
+    ({ path, value }) =>
+      !(Array.isArray(value) && value.length === 0) && (value !== null || typeof path.at(-1) === "number"),
+  );
+  return [
+    {
+      value: example,
+      changes,
+      allows,
+      describe: ({ path, what }) => `${xml.xpathOf(path)} ${what}`,
+      write: (old, value) => ({ ...old, body: { kind: "text", text: xml.print(value), type, charset, at } }),
+    },
+  ];
+}
+
 function bodyFacet(reply: Reply, contract: Contract): Facet[] {
   const { match, capture, necessity } = contract.verify;
   const { body } = reply;
   if (!body || body.kind === "stream" || (match.length === 0 && !necessity)) return [];
   const expectation = expectationOf(reply, match);
-  const example = expectation && "example" in expectation ? expectation.example : undefined;
+  if (expectation?.kind === "xml") return xmlFacet(expectation.text ?? "", body, contract);
+  const example = expectation?.kind === "json" || expectation?.kind === "events" ? expectation.example : undefined;
   if (example === undefined) return [];
   const shape = responseShape(contract, example, { at: body.at });
   // Later requests are built on what is captured, so that stays.

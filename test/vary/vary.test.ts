@@ -90,6 +90,26 @@ test("every varied answer passes verify", async () => {
   expect(mock.varied).toMatch(/seed 2\..*\n {2}.*\$/);
 });
 
+test("XML is varied with its namespaces, and a form is left as it is", async () => {
+  const text = '<o:order xmlns:o="u" xmlns="v" o:id="7"><note>a &amp; b</note><line>A</line></o:order>';
+  const match = { "//@o:id": { minimum: 1 }, "//note": ["optional", "nullable"], "//line": "like" };
+  const answer = (uri, body, type, rules) => ({
+    request: { uri },
+    response: { text: body, headers: { "Content-Type": type } },
+    verify: { match: rules },
+  });
+  const contracts = [
+    answer("/a", text, "text/xml", match),
+    answer("/form", "a=1", "application/x-www-form-urlencoded", { "$.a": "like" }),
+  ];
+  const mock = await mockOf(contracts, { vary: true, seed: 3 });
+  const edges = await mock.eachEdge(() => verifyAll(contracts, mock.url));
+  const expected = ["/o:order/note is absent", "/o:order/line has 3 items", "/o:order/@o:id is 1"];
+  expect(edges).toEqual(expect.arrayContaining(expected.map((edge) => expect.stringContaining(edge))));
+  expect((await answers(mock.url, 12)).some((each) => !each.text.includes("<note"))).toBe(true);
+  expect((await call(mock.url, "/form")).text).toBe("a=1");
+});
+
 describe("eachEdge", () => {
   const read = async (mock) => (await call(mock.url, "/a")).json();
 

@@ -12,7 +12,7 @@ import {
   objectFrom,
   valueAt,
 } from "../../contract/json/value.js";
-import { Fitting } from "../fits.js";
+import { type FitOptions, Fitting } from "../fits.js";
 import type { Shape, ShapeOf } from "../shape.js";
 import {
   type Change,
@@ -49,7 +49,9 @@ class Edges {
       const others = value === null ? madeUpFor(shape).filter((other) => other !== null) : [null];
       changes.push(...others.slice(0, 1).map((other) => replacing(path, other, "structure")));
     }
-    const bySchemas = shape.schemas.flatMap(({ schema }) => edgesOfSchema(schema, schema, value, path));
+    const bySchemas = shape.schemas.flatMap(({ schema }) =>
+      edgesOfSchema(schema, schema, this.fitting.readingFor(schema, value), path),
+    );
     return changes.concat(this.#inKind(shape, value, path), bySchemas);
   }
 
@@ -141,12 +143,12 @@ class Edges {
 }
 
 /** Each single change to a value that its shape may allow, the most telling first. */
-export function edgesOf(shape: Shape, value: Json): Change[] {
+export function edgesOf(shape: Shape, value: Json, options?: FitOptions): Change[] {
   const isNew = (change: Change): boolean => {
     const old = valueAt(value, change.path);
     return old === undefined || change.value === undefined || sortedJson(old) !== sortedJson(change.value);
   };
-  const changes = new Edges(new Fitting(value)).of(shape, value, []).filter(isNew);
+  const changes = new Edges(new Fitting(value, options)).of(shape, value, []).filter(isNew);
   // The same change to another item of a list is no new edge.
   const distinct = groupBy(changes, (change) => describeChange(change).replace(/\[\d+\]/g, "[*]"));
   const firsts = [...distinct.values()].flatMap((same) => same.slice(0, 1));

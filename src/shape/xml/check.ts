@@ -10,10 +10,11 @@ import { compileShape } from "../compile.js";
 import { type Fault, faultsOf } from "../faults.js";
 import { type FitOptions, Fitting } from "../fits.js";
 import type { Shape } from "../shape.js";
+import { printDocument } from "./print.js";
 import { nodesAt, translateRules, type XmlRules } from "./rules.js";
 import { type XmlReading, XmlValues } from "./value.js";
 
-export interface XmlOptions extends XmlReading {
+interface XmlOptions extends XmlReading {
   at: Place;
   /** Elements may have more attributes, and children of other names, as under necessity. */
   extraKeys?: boolean;
@@ -68,20 +69,27 @@ export class XmlShape {
       visit?.(shape, part);
       disorders.push(...this.#disorder(shape, part, values));
     });
-    const spell = (key: Key): string =>
-      this.#example.spellings.get(String(key)) ?? values.spellings.get(String(key)) ?? String(key);
-    const printPath = (path: readonly Key[]): string =>
-      path.map((key) => (typeof key === "string" ? `/${spell(key)}` : `[${key + 1}]`.replace("[1]", ""))).join("");
     const shown = faults.map((fault) => ({
       ...fault,
       expected: show(fault.expected, this.#example),
       actual: show(fault.actual, values),
     }));
     return [
-      ...mismatchesOf(shown, printPath),
+      ...mismatchesOf(shown, (path) => this.xpathOf(path, values)),
       ...disorders,
       ...loose.flatMap(({ rule, nodes }) => checkNodes(rule, nodes)),
     ];
+  }
+
+  /** A path in the value that stands for a document, as an XPath. */
+  xpathOf(path: readonly Key[], other = this.#example): string {
+    const spell = (key: string): string => this.#example.spellings.get(key) ?? other.spellings.get(key) ?? key;
+    return path.map((key) => (typeof key === "string" ? `/${spell(key)}` : `[${key + 1}]`.replace("[1]", ""))).join("");
+  }
+
+  /** A value of the shape as a document, with the example's prefixes. */
+  print(value: Json): string {
+    return printDocument(value, this.#example.spellings);
   }
 
   #wordFor(example: Json | undefined): string | undefined {
@@ -105,7 +113,7 @@ export class XmlShape {
     const wanted = `children in the order ${expected?.join(", ")}`;
     return [
       {
-        path: xpathOf(theirs.element),
+        path: namesDownTo(theirs.element),
         expected: undefined,
         wanted,
         actual,
@@ -116,7 +124,8 @@ export class XmlShape {
   }
 }
 
-const xpathOf = (node: Node | null): string => (node?.parentNode ? `${xpathOf(node.parentNode)}/${node.nodeName}` : "");
+const namesDownTo = (node: Node | null): string =>
+  node?.parentNode ? `${namesDownTo(node.parentNode)}/${node.nodeName}` : "";
 
 /** An element as XML again, and a list of elements as its first. */
 function show(value: Json | undefined, values: XmlValues): Json | undefined {

@@ -5,8 +5,9 @@ import { printPath } from "../../contract/json/print.js";
 import type { Json } from "../../contract/json/value.js";
 import { lazy } from "../../contract/lazy.js";
 import type { Rule } from "../../contract/rule.js";
+import { isElement } from "../../syntax/xpath.js";
 import { termsOf, type Word } from "../words.js";
-import { isAttribute, isElement, keyOf, TEXT } from "./value.js";
+import { isAttribute, keyOf, TEXT } from "./value.js";
 
 interface Context {
   node: unknown;

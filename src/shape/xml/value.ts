@@ -1,12 +1,12 @@
 import type { Attr, Element, Node } from "@xmldom/xmldom";
 import { ensure } from "../../contract/collections.js";
 import { type Json, type JsonObject, objectFrom } from "../../contract/json/value.js";
+import { isElement } from "../../syntax/xpath.js";
 
 export const TEXT = "text()";
 const XMLNS = "http://www.w3.org/2000/xmlns/";
-const XSI = "http://www.w3.org/2001/XMLSchema-instance";
+export const XSI = "http://www.w3.org/2001/XMLSchema-instance";
 
-export const isElement = (node: Node): node is Element => node.nodeType === node.ELEMENT_NODE;
 export const isAttribute = (node: Node): node is Attr => node.nodeType === node.ATTRIBUTE_NODE;
 const isText = (node: Node): boolean => node.nodeType === node.TEXT_NODE || node.nodeType === node.CDATA_SECTION_NODE;
 

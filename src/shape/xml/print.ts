@@ -1,0 +1,49 @@
+import { textOf } from "../../contract/json/print.js";
+import { entriesOf, isObject, type Json } from "../../contract/json/value.js";
+import { escapeXml } from "../../syntax/xml.js";
+import { TEXT, XSI } from "./value.js";
+
+/** Each prefix that is declared, and its namespace. */
+type Scope = ReadonlyMap<string, string>;
+
+const QUALIFIED = /^@?(?:\{(.*)\})?([^}]*)$/s;
+
+/** A value that stands for a document, as XML again. Names are spelt as `spellings` has them. */
+export function printDocument(document: Json, spellings: ReadonlyMap<string, string>): string {
+  const children = (parent: Json, scope: Scope): string =>
+    entriesOf(isObject(parent) ? parent : {})
+      .filter(([key]) => !key.startsWith("@"))
+      .flatMap(([key, value]) =>
+        [value].flat().map((each) => (key === TEXT ? escapeXml(textOf(each)) : element(key, each, scope))),
+      )
+      .join("");
+
+  const element = (key: string, value: Json, outer: Scope): string => {
+    const scope = new Map(outer);
+    const declarations: string[] = [];
+    const spell = (qualified: string, fallbackPrefix = ""): string => {
+      const [, namespace = "", local = ""] = QUALIFIED.exec(qualified) ?? [];
+      const name = spellings.get(qualified)?.replace(/^@/, "") ?? (namespace ? `${fallbackPrefix}:${local}` : local);
+      const prefix = name.slice(0, Math.max(0, name.indexOf(":")));
+      const needsNone = prefix === "xml" || (prefix === "" && qualified !== key);
+      if (!needsNone && (scope.get(prefix) ?? "") !== namespace) {
+        scope.set(prefix, namespace);
+        declarations.push(` xmlns${prefix && ":"}${prefix}="${escapeXml(namespace)}"`);
+      }
+      return name;
+    };
+    const name = spell(key);
+    const members: [string, Json][] =
+      value === null ? [[`@{${XSI}}nil`, true]] : entriesOf(isObject(value) ? value : {});
+    const attributes = members
+      .filter(([each]) => each.startsWith("@"))
+      .map(
+        ([each, text]) =>
+          ` ${spell(each, "xsi")}="${escapeXml(each === `@{${XSI}}type` ? spell(textOf(text), "type") : textOf(text))}"`,
+      );
+    const inside = isObject(value) ? children(value, scope) : escapeXml(textOf(value ?? ""));
+    return `<${name}${declarations.join("")}${attributes.join("")}>${inside}</${name}>`;
+  };
+
+  return children(document, new Map());
+}
