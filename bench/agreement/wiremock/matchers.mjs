@@ -1,34 +1,17 @@
 // Request patterns, each with requests on both sides of its border. A request is a query, a body, or { path, headers, body }.
-const onQuery = (q, ...queries) => ({ request: { queryParameters: { q } }, sent: queries.map((path) => ({ path })) });
-const onBody = (pattern, ...bodies) => ({
-  request: { bodyPatterns: [pattern] },
-  sent: bodies.map((body) => ({ body: typeof body === "string" ? body : JSON.stringify(body) })),
-});
-const onUrl = (request, ...paths) => ({ request, sent: paths.map((path) => ({ path })) });
-const onHeader = (name, request, ...values) => ({
-  request,
-  sent: values.map((value) => ({ headers: { [name]: value } })),
-});
-const onParts = (pattern, ...requests) => ({
-  request: { multipartPatterns: [pattern] },
-  sent: requests.map(multipart),
-});
-
-function multipart(parts) {
-  const part = ([disposition, content, type]) =>
-    `--B\r\nContent-Disposition: form-data; ${disposition}\r\n${type ? `Content-Type: ${type}\r\n` : ""}\r\n${content}\r\n`;
-  return {
-    headers: { "Content-Type": "multipart/form-data; boundary=B" },
-    body: `${parts.map(part).join("")}--B--\r\n`,
-  };
-}
-
-const unit = (name) => `\${json-unit.${name}}`;
-const xmlUnit = (name) => `\${xmlunit.${name}}`;
-const inDays = (days) => `?q=${new Date(Date.now() + days * 86_400_000).toISOString()}`;
-const selected = (expression, matcher) => ({ matchesJsonPath: { expression, ...matcher } });
-const node = (expression, matcher) => ({ matchesXPath: { expression, ...matcher } });
-const FORM = { "Content-Type": "application/x-www-form-urlencoded" };
+import {
+  FORM,
+  inDays,
+  node,
+  onBody,
+  onHeader,
+  onParts,
+  onQuery,
+  onUrl,
+  selected,
+  unit,
+  xmlUnit,
+} from "./shorthand.mjs";
 
 /** In a URL, `@` stands for the path that the case has to itself. */
 export const MATCHERS = {
@@ -186,6 +169,18 @@ export const MATCHERS = {
       { matchesXPath: "/n:a/b", xPathNamespaces: { n: "u" } },
       '<x:a xmlns:x="u"><b/></x:a>',
       '<x:a xmlns:x="v"><b/></x:a>',
+    ),
+    onBody(
+      { equalToXml: '<a xmlns="u" i="1"><b>x</b><c/></a>', exemptedComparisons: ["NAMESPACE_URI"] },
+      '<a xmlns="v" i="1"><b>x</b><c/></a>',
+      '<a xmlns="v" i="1"><b>y</b><c/></a>',
+      '<a xmlns="v" i="1"><b>x</b><c>z</c></a>',
+      '<a xmlns="v" i="1"><b>x</b><c/><c/></a>',
+    ),
+    onBody(
+      { equalToXml: '<a xmlns="u"><b>x</b></a>', namespaceAwareness: "NONE" },
+      '<a xmlns="v"><b>x</b></a>',
+      '<a xmlns="u"><b>x</b></a>',
     ),
     onBody(node("/a/b/text()", { matches: "\\d+" }), '<a xmlns="u"><b>1</b></a>', "<a><b>x</b></a>"),
     onBody(node("/a/b", { equalToXml: "<b><c/></b>" }), "<a><b><c/></b></a>", "<a><b/></a>"),

@@ -155,6 +155,34 @@ test.each([
     ['<a><b i="1"/></a>'],
   ],
   [
+    "XML in any namespace",
+    body({ equalToXml: '<a xmlns="u"><b>x</b></a>', exemptedComparisons: ["NAMESPACE_URI"] }),
+    ['<a xmlns="v"><b>x</b></a>'],
+    ['<a xmlns="v"><b>y</b></a>', "<a><b>x</b><b/></a>"],
+  ],
+  [
+    "lists in some items only",
+    body({
+      equalToJson: [
+        { l: [1, 2], m: [3, 4] },
+        { l: [5, 6], m: 7 },
+      ],
+      ignoreArrayOrder: true,
+    }),
+    [
+      [
+        { l: [6, 5], m: 7 },
+        { l: [2, 1], m: [4, 3] },
+      ],
+    ],
+    [
+      [
+        { l: [1, 2], m: 7 },
+        { l: [5, 6], m: [3, 4] },
+      ],
+    ],
+  ],
+  [
     "an XPath with namespaces",
     body({ matchesXPath: "/n:a", xPathNamespaces: { n: "u" } }),
     ['<a xmlns="u"/>'],

@@ -60,9 +60,19 @@ test("a stub that Spring Cloud Contract generated", async () => {
   expect((await call(url, "/a", { method: "POST", body: { a: 1 } })).json()).toBe('{"a":1}');
 });
 
+test("nothing in __files is taken for a contract", async () => {
+  const files = {
+    "stubs/__files/a.json": '{"a": {{b}} }',
+    "stubs/__files/b.json": { request: {}, response: { id: 1 } },
+  };
+  const { url } = await stubbed(answering({ body: "ok" }), { files });
+  expect((await call(url, "/a")).text).toBe("ok");
+});
+
 test("a file name from the request stays in __files", async () => {
   const files = { "stubs/__files/a.txt": "", "secret.txt": "secret" };
-  const { url } = await stubbed(answering({ bodyFileName: "{{request.query.f}}", transformers }), { files });
+  const { url, cwd } = await stubbed(answering({ bodyFileName: "{{request.query.f}}", transformers }), { files });
+  expect(await report(cwd, ["check", "stubs"])).toMatchObject({ code: 0 });
   const { status, text } = await call(url, "/a?f=../../secret.txt");
   expect(status).toBeGreaterThanOrEqual(400);
   expect(text).not.toBe("secret");

@@ -2,7 +2,7 @@ import type { RequestDefinition } from "../../../contract/definition.js";
 import { ParseError, unlessMalformed } from "../../../contract/errors.js";
 import { parseJson } from "../../../contract/json/parse.js";
 import { printPath } from "../../../contract/json/print.js";
-import { entriesOf, isObject, type Json, type Key, objectFrom } from "../../../contract/json/value.js";
+import { entriesOf, isObject, type Json, objectFrom } from "../../../contract/json/value.js";
 import { javaRegex } from "../../../syntax/regex/regex.js";
 import { sampleRegex } from "../../../syntax/regex/sample.js";
 import type { Entry } from "./entry.js";
@@ -11,6 +11,8 @@ import type { Entry } from "./entry.js";
 export interface Freed {
   example: Json;
   rule: Json;
+  /** The same as a Java pattern for a whole text, if it asks anything of one. */
+  pattern?: string;
 }
 
 const PLACEHOLDER = /^[$#]\{json-unit\.([^}]*)\}(.*)$/s;
@@ -28,6 +30,7 @@ export function freedByPattern(pattern: string, at: Entry, how: "whole" | "searc
   return {
     example: sampleRegex(regex.tree.root, 0),
     rule: { type: "string", pattern: how === "whole" ? `^(?:${pattern})$` : pattern },
+    pattern: how === "whole" ? pattern : `.*(?:${pattern}).*`,
   };
 }
 
@@ -45,35 +48,62 @@ export function documentIn(operand: Entry): Json | undefined {
 export const asWritten = (json: Json): Json =>
   typeof json === "string" || json === null ? JSON.stringify(json) : json;
 
-function listRule(length: number, path: string, isUnordered: boolean, isOpen: boolean): [string, Json][] {
-  if (isOpen) return [isUnordered || length === 0 ? [path, "contains"] : [`${path}[${length}:]`, ["any", "optional"]]];
-  return isUnordered && length > 1 ? [[path, "anyOrder"]] : [];
+/** A rule, by its path from the value at hand. */
+type Rules = Map<string, Json>;
+
+const below = (step: string, rules: Iterable<[string, Json]>): [string, Json][] =>
+  Array.from(rules, ([path, rule]) => [step + path, rule]);
+
+/** What all the items say is said once, since a recorded body may have thousands. */
+function rulesOfBag(items: Rules[]): [string, Json][] {
+  const shared = new Map(
+    [...(items[0] ?? [])].filter(([path, rule]) => items.every((each) => each.get(path) === rule)),
+  );
+  const own = items.flatMap((rules, index) =>
+    below(
+      `[${index}]`,
+      [...rules].filter(([path]) => !shared.has(path)),
+    ),
+  );
+  return [...below("[*]", shared), ...own];
 }
 
 export function readEqualToJson(matcher: Entry): RequestDefinition {
   const operand = matcher.get("equalToJson");
   const isOpen = matcher.get("ignoreExtraElements").isTrue;
   const isUnordered = matcher.get("ignoreArrayOrder").isTrue;
-  const rules: [string, Json][] = [];
   const freed = (name: string, rest: string): Freed | undefined =>
     name === "regex"
       ? freedByPattern(rest, operand, "whole")
       : (PLACEHOLDERS.get(name) ?? operand.refuseExtension("placeholder", name));
-  const exampleOf = (value: Json, path: Key[]): Json => {
-    if (isObject(value))
-      return objectFrom(entriesOf(value).map(([key, item]) => [key, exampleOf(item, [...path, key])]));
+  const rulesOfList = (items: Rules[]): [string, Json][] => {
+    if (isUnordered || (isOpen && items.length === 0))
+      return [["", isOpen ? "contains" : "anyOrder"], ...rulesOfBag(items)];
+    const own = items.flatMap((rules, index) => below(`[${index}]`, rules));
+    return isOpen ? [...own, [`[${items.length}:]`, ["any", "optional"]]] : own;
+  };
+  const read = (value: Json): { example: Json; rules: Rules } => {
+    if (isObject(value)) {
+      const members = entriesOf(value).map(([key, item]) => ({ key, ...read(item) }));
+      return {
+        example: objectFrom(members.map(({ key, example }) => [key, example])),
+        rules: new Map(members.flatMap(({ key, rules }) => below(printPath([key]).slice(1), rules))),
+      };
+    }
     if (Array.isArray(value)) {
-      rules.push(...listRule(value.length, printPath(path), isUnordered, isOpen));
-      return value.map((item, index) => exampleOf(item, [...path, index]));
+      const items = value.map(read);
+      return {
+        example: items.map(({ example }) => example),
+        rules: new Map(rulesOfList(items.map(({ rules }) => rules))),
+      };
     }
     const [, name, rest = ""] = (typeof value === "string" && PLACEHOLDER.exec(value)) || [];
     const free = name === undefined ? undefined : freed(name, rest);
-    if (free) rules.push([printPath(path), free.rule]);
-    return free ? free.example : value;
+    return { example: free ? free.example : value, rules: new Map(free ? [["", free.rule]] : []) };
   };
-  const example = exampleOf(documentIn(operand) ?? null, []);
+  const { example, rules } = read(documentIn(operand) ?? null);
   return {
     [isOpen ? "json_contains" : "json"]: asWritten(example),
-    ...(rules.length > 0 && { json_match: objectFrom(rules) }),
+    ...(rules.size > 0 && { json_match: objectFrom(below("$", rules)) }),
   };
 }

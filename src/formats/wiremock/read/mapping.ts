@@ -20,8 +20,13 @@ function readScenario(mapping: Entry): ContractDefinition["scenario"] {
   return name === undefined || (state ?? next) === undefined ? undefined : { name, state, next };
 }
 
+/** A request that is made up would name a file that is not there. */
+const picksFile = (mapping: Entry): boolean =>
+  !mapping.get("request").get("url").isSet &&
+  /\{\{.*\brequest\./.test(String(mapping.get("response").get("bodyFileName").value));
+
 export function readMapping(mapping: Entry): ConvertedContract {
-  mapping.allowOnly(["$schema", "request", "response", ...OWN_MAPPING_KEYS]);
+  mapping.allowOnly(["$schema", "description", "request", "response", ...OWN_MAPPING_KEYS]);
   const request = readRequest(mapping.get("request"));
   const response = readResponse(mapping.get("response"));
   const complete = readWebhooks(mapping);
@@ -31,6 +36,7 @@ export function readMapping(mapping: Entry): ConvertedContract {
       scenario: readScenario(mapping),
       request,
       response,
+      verify: picksFile(mapping) ? { skip: "the request picks its body file" } : undefined,
       on: complete.length > 0 ? { complete } : undefined,
     },
     where: mapping.where,

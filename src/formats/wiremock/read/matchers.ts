@@ -8,7 +8,8 @@ import type { Entry } from "./entry.js";
 import { readEqualToJson } from "./json.js";
 import { readJsonSchema } from "./schema.js";
 import { BODY, jsonNode, SOMETHING, type Subject } from "./subjects.js";
-import { readEqualToXml, xpathSubject } from "./xml.js";
+import { readEqualToXml } from "./xml.js";
+import { xpathSubject } from "./xpath.js";
 
 /** `operand` is the value of the matcher's own key, and `matcher` has its options too. */
 type Reader = (operand: Entry, subject: Subject, matcher: Entry) => RequestDefinition;

@@ -1,26 +1,26 @@
-import type { RequestDefinition } from "../../../contract/definition.js";
+import type { RequestDefinition, ValueDefinition } from "../../../contract/definition.js";
 import { unlessMalformed } from "../../../contract/errors.js";
 import { type Json, objectFrom } from "../../../contract/json/value.js";
+import { quoteRegex } from "../../../syntax/regex/quote.js";
 import { javaRegex } from "../../../syntax/regex/regex.js";
 import { datePattern, formatDate } from "../../../syntax/template/date-format.js";
 import { parseXml, printXml, type XmlElement } from "../../../syntax/xml.js";
-import { byLocalNames, evaluateXpath } from "../../../syntax/xpath.js";
+import { byLocalNames } from "../../../syntax/xpath.js";
 import type { Entry } from "./entry.js";
 import { type Freed, freedByPattern } from "./json.js";
-import { type Subject, xmlNode } from "./subjects.js";
 
 const ANYTHING: Freed = { example: "example", rule: ["any", "optional"] };
 const SOME_DAY = new Date("2024-01-02T03:04:05Z");
 /** What is never compared, or what is compared here unless it is exempted. */
-const EXEMPTIBLE = /^(NAMESPACE_PREFIX|CHILD_NODELIST_SEQUENCE|XML_\w+|\w*DOCTYPE_\w+|(TEXT|ATTR)_VALUE)$/;
+const EXEMPTIBLE = /^(NAMESPACE_(PREFIX|URI)|CHILD_NODELIST_SEQUENCE|XML_\w+|\w*DOCTYPE_\w+|(TEXT|ATTR)_VALUE)$/;
 
 function freedBy(name: string, argument: string | undefined, at: Entry): Freed | undefined {
   if (name === "ignore") return ANYTHING;
-  if (name === "isNumber") return { example: "1", rule: "number" };
+  if (name === "isNumber") return { example: "1", rule: "number", pattern: "[+-]?[\\d.]+(?:[eE][+-]?\\d+)?" };
   if (name === "matchesRegex") return freedByPattern(argument ?? "", at, "search");
   if (name !== "isDateTime") return at.refuseExtension("placeholder", name);
   const pattern = argument === undefined ? "\\d{4}-\\d\\d-\\d\\d.*" : datePattern(argument);
-  return { example: formatDate(SOME_DAY, argument ?? "yyyy-MM-dd", "UTC"), rule: { pattern: `^${pattern}$` } };
+  return { example: formatDate(SOME_DAY, argument ?? "yyyy-MM-dd", "UTC"), rule: { pattern: `^${pattern}$` }, pattern };
 }
 
 /** Says of a text in the example whether it is a placeholder. */
@@ -38,8 +38,6 @@ function placeholdersOf(matcher: Entry): (text: string) => Freed | undefined {
 }
 
 function exemptionsOf(matcher: Entry): (string | undefined)[] {
-  const awareness = matcher.get("namespaceAwareness");
-  if (awareness.value === "NONE") awareness.warn("Names are compared by their namespace all the same.");
   return matcher
     .get("exemptedComparisons")
     .items()
@@ -61,13 +59,23 @@ export function readEqualToXml(matcher: Entry): RequestDefinition {
   const exempted = exemptionsOf(matcher);
   const placeholderIn = placeholdersOf(matcher);
   const rules: [string, Json][] = [];
+  const outline: [string, ValueDefinition][] = [];
   const filled = (text: string, path: string, exemption: string): string => {
-    const freed = placeholderIn(text) ?? (exempted.includes(exemption) ? { example: text, rule: "any" } : undefined);
+    const freed: Freed | undefined =
+      placeholderIn(text) ?? (exempted.includes(exemption) ? { example: text, rule: "any" } : undefined);
+    const pattern = freed ? freed.pattern : quoteRegex(text.trim());
+    if (pattern !== undefined)
+      outline.push([path.includes("@") ? path : `${path}/text()`, { match: `(?s)\\s*(?:${pattern})\\s*` }]);
     // Only an attribute may be missing.
     if (freed) rules.push([path, freed === ANYTHING && !path.includes("@") ? "any" : freed.rule]);
     return freed ? String(freed.example) : text;
   };
   const exampleOf = ({ name, attributes, children }: XmlElement, path: string): XmlElement => {
+    const elements = children.filter((child) => typeof child !== "string").length;
+    outline.push([
+      `${path}[count(*) = ${elements}${children.length === 0 ? " and not(normalize-space())" : ""}]`,
+      { exist: "true" },
+    ]);
     const counts = new Map<string, number>();
     const below = (child: XmlElement): string => {
       const step = localName(child.name);
@@ -87,20 +95,11 @@ export function readEqualToXml(matcher: Entry): RequestDefinition {
     };
   };
   const example = exampleOf(root, `/${localName(root.name)}`);
-  return {
+  const exact = {
     xml: rules.length > 0 ? printXml(example) : written,
     xml_match: objectFrom([["//*", "anyOrder"], ...rules]),
   };
-}
-
-/** What an XPath selects. WireMock is blind to a document's prefixes, and `xpaths` is not. */
-export function xpathSubject(written: string, matcher: Entry): { node: Subject; exists: RequestDefinition } {
-  const declared = [matcher, matcher.get("matchesXPath")].flatMap((each) => each.get("xPathNamespaces").members());
-  const path = byLocalNames(written, new Map(declared.map(([prefix, uri]) => [prefix, uri.text() ?? ""])));
-  const isComputed = typeof unlessMalformed(() => evaluateXpath(path, parseXml("<a/>")))?.[0] === "string";
-  const nodes = /\/(text\(\)|@[\w:*.-]+)(\[[^\]]*\])*$/.test(written.trim()) ? "text" : "element";
-  return {
-    node: xmlNode(path, isComputed ? "result" : nodes),
-    exists: { xpaths: objectFrom([[isComputed ? `/self::node()[${path}]` : path, { exist: "true" }]]) },
-  };
+  if (!exempted.includes("NAMESPACE_URI")) return exact;
+  // Only XPaths can be blind to namespaces.
+  return { any_of: [exact, { xpaths: objectFrom(outline.map(([path, value]) => [byLocalNames(path), value])) }] };
 }

@@ -1,0 +1,19 @@
+import type { RequestDefinition } from "../../../contract/definition.js";
+import { unlessMalformed } from "../../../contract/errors.js";
+import { objectFrom } from "../../../contract/json/value.js";
+import { parseXml } from "../../../syntax/xml.js";
+import { byLocalNames, evaluateXpath } from "../../../syntax/xpath.js";
+import type { Entry } from "./entry.js";
+import { type Subject, xmlNode } from "./subjects.js";
+
+/** What an XPath selects. WireMock is blind to a document's prefixes, and `xpaths` is not. */
+export function xpathSubject(written: string, matcher: Entry): { node: Subject; exists: RequestDefinition } {
+  const declared = [matcher, matcher.get("matchesXPath")].flatMap((each) => each.get("xPathNamespaces").members());
+  const path = byLocalNames(written, new Map(declared.map(([prefix, uri]) => [prefix, uri.text() ?? ""])));
+  const isComputed = typeof unlessMalformed(() => evaluateXpath(path, parseXml("<a/>")))?.[0] === "string";
+  const nodes = /\/(text\(\)|@[\w:*.-]+)(\[[^\]]*\])*$/.test(written.trim()) ? "text" : "element";
+  return {
+    node: xmlNode(path, isComputed ? "result" : nodes),
+    exists: { xpaths: objectFrom([[isComputed ? `/self::node()[${path}]` : path, { exist: "true" }]]) },
+  };
+}
