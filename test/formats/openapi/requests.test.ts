@@ -133,6 +133,12 @@ test("a required header with no example takes the user's value", async () => {
   expect([await sent({ headers: { "X-Key": "mine" } }), await sent()]).toEqual(["mine", expect.any(String)]);
 });
 
+test("an optional header is sent only if the user gives it", async () => {
+  const document = taking({ name: "X-Version", in: "header", schema: INTEGER });
+  const sent = async (options) => (await verified(document, { status: 204 }, options)).seen[0].headers["x-version"];
+  expect([await sent({ headers: { "X-Version": "2" } }), await sent()]).toEqual(["2", undefined]);
+});
+
 describe("bodies", () => {
   const posting = (requestBody) => openapi({ "/a": { post: { requestBody, ...DONE } } });
   const pet = object({ id: { ...INTEGER, readOnly: true }, name: STRING, age: INTEGER }, ["id", "name"]);

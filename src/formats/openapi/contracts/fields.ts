@@ -30,5 +30,8 @@ export function anyField(schemas: Schemas, key: FieldKey, schema: Json, describe
     field(key, name, { match: mayBeEmpty ? `${pattern}|` : pattern }),
   );
   if (required) return tests.length > 0 ? tests : [field(key, name, { exist: "true" })];
-  return tests.map((test) => ({ any_of: [field(key, name, { exist: "false" }), test] }));
+  // A header that must not exist would keep the verifier from sending the user's own.
+  const absent =
+    key === "headers" ? { not: field(key, name, { exist: "true" }) } : field(key, name, { exist: "false" });
+  return tests.map((test) => ({ any_of: [absent, test] }));
 }
