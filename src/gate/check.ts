@@ -26,9 +26,10 @@ function withoutValue({ contract, usage, from }: Step, rehearsal: Rehearsal): Fi
   return names.flatMap((name) => cannotVerify(contract, rehearsal.noValue(name, contract).message));
 }
 
-function rehearse({ contract, skip }: Step, rehearsal: Rehearsal, turn: Turn | undefined): Finding[] {
+function rehearse(step: Step, rehearsal: Rehearsal, turn: Turn | undefined): Finding[] {
+  const { contract, skip } = step;
   try {
-    return new RoundTrip(contract, turn ?? rehearsal.firstTurn(contract), rehearsal).findings(skip === undefined);
+    return new RoundTrip(contract, turn ?? rehearsal.firstTurn(step), rehearsal).findings(skip === undefined);
   } catch (error) {
     if (!(error instanceof MocozError)) throw error;
     if (error instanceof NotVerifiedError) return skip === undefined ? cannotVerify(contract, error.message) : [];

@@ -17,7 +17,7 @@ export const findingAt = (
   severity: Finding["severity"],
   message: string,
   more: Partial<Finding> = {},
-): Finding => ({ severity, message, contract, position: contract.at.position(), ...more });
+): Finding => ({ severity, message, contract, ...more, position: more.position ?? contract.at.position() });
 
 const LONGEST_SHOWN = 80;
 

@@ -1,8 +1,8 @@
-import { ensure, groupBy } from "../contract/collections.js";
+import { ensure } from "../contract/collections.js";
 import { hasSecondReading, mocoReading } from "../formats/moco/meant-uri.js";
 import { all, any, EVERYTHING, opaque, type ValueSet, without } from "../shape/inclusion/sets.js";
-import { kindOf, requestSet } from "./conditions.js";
-import type { Check, RouteKey } from "./kind.js";
+import { requestSet } from "./conditions.js";
+import type { Check } from "./kind.js";
 import { Overlaps } from "./overlaps.js";
 import type { MockRequest } from "./request.js";
 import type { Route } from "./route.js";
@@ -17,28 +17,6 @@ export interface Taker {
 
 /** At some moment of the flows: 0 for a route that is open, more for a follower that came due later, and undefined for the rest. */
 export type Urgency = (route: Route) => number | undefined;
-
-const keys = new WeakMap<Route, Map<string, RouteKey[]>>();
-
-const keysOf = (route: Route): Map<string, RouteKey[]> =>
-  ensure(keys, route, () =>
-    groupBy(
-      route.contract.request.flatMap((condition) => kindOf(condition).keys?.(condition, route.variables) ?? []),
-      ({ id }) => id,
-    ),
-  );
-
-/** A quick look at the literal values that two routes need: whether one request can have them all. */
-export function kinship(a: Route, b: Route): "near" | "by repeating" | "apart" {
-  let found: "near" | "by repeating" = "near";
-  for (const [id, ours] of keysOf(a)) {
-    const theirs = keysOf(b).get(id);
-    if (!theirs || theirs.some(({ value }) => ours.some((key) => key.value === value))) continue;
-    if (!ours[0]?.mayRepeat) return "apart";
-    found = "by repeating";
-  }
-  return found;
-}
 
 const lineups = new WeakMap<Router, Lineup>();
 
@@ -67,9 +45,14 @@ export class Lineup {
     });
   }
 
-  /** The routes that may share a request with one, which need not be among them. */
+  /** The routes that may share a request with one, which may be of another router. */
   around(route: Route): Route[] {
-    return this.#overlaps.with(route).filter((other) => kinship(route, other) !== "apart");
+    return this.#overlaps.with(route, "by repeating");
+  }
+
+  /** The same, where the request has no name twice. */
+  near(route: Route): Route[] {
+    return this.#overlaps.with(route, "near");
   }
 
   /** The first of some twins is asked for them all. */

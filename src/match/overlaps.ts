@@ -1,4 +1,5 @@
-import { ensure } from "../contract/collections.js";
+import { ensure, listOf } from "../contract/collections.js";
+import { Kin, type Kinship, kinship } from "./kinship.js";
 import { type PathShape, WILD } from "./path-shape.js";
 import type { Route } from "./route.js";
 
@@ -15,47 +16,52 @@ function segmentsOf({ start, open }: PathShape): Segment[] {
   }));
 }
 
-class Branch<R> {
-  readonly whole = new Map<string, Branch<R>>();
-  readonly started = new Map<string, Branch<R>>();
+class Branch {
+  readonly whole = new Map<string, Branch>();
+  readonly started = new Map<string, Branch>();
   /** Routes whose path ends here, and routes whose path may go on. */
-  readonly closed: R[] = [];
-  readonly open: R[] = [];
+  closed: Kin | undefined;
+  open: Kin | undefined;
 
-  #fitting({ start, isWhole }: Segment): Branch<R>[] {
+  #fitting({ start, isWhole }: Segment): Branch[] {
     const started = [...this.started].filter(([own]) => start.startsWith(own) || (!isWhole && own.startsWith(start)));
     const whole = isWhole
-      ? [this.whole.get(start) ?? []].flat()
+      ? listOf(this.whole.get(start))
       : [...this.whole].filter(([own]) => own.startsWith(start)).map(([, branch]) => branch);
     return [...whole, ...started.map(([, branch]) => branch)];
   }
 
-  collect(segments: readonly Segment[], isOpen: boolean, into: Set<R>): void {
+  collect(segments: readonly Segment[], isOpen: boolean, into: Kin[]): void {
     const [segment, ...rest] = segments;
-    for (const route of segment ? this.open : [...this.open, ...this.closed]) into.add(route);
+    if (this.open) into.push(this.open);
+    if (this.closed && !segment) into.push(this.closed);
     if (!segment && !isOpen) return;
     for (const branch of this.#fitting(segment ?? { start: "", isWhole: false })) branch.collect(rest, isOpen, into);
   }
 }
 
-/** Finds the routes that may share a path with another, so that no route is held against all the rest. */
-export class Overlaps<R extends Route = Route> {
-  readonly #root = new Branch<R>();
+/** Finds the routes that may share a request with another, so that no route is held against all the rest. */
+export class Overlaps {
+  readonly #root = new Branch();
 
-  constructor(routes: Iterable<R>) {
+  constructor(routes: Iterable<Route>) {
     for (const route of routes)
       for (const path of route.paths) {
         let branch = this.#root;
         for (const { start, isWhole } of segmentsOf(path))
-          branch = ensure(isWhole ? branch.whole : branch.started, start, () => new Branch<R>());
-        (path.open ? branch.open : branch.closed).push(route);
+          branch = ensure(isWhole ? branch.whole : branch.started, start, () => new Branch());
+        const end = path.open ? "open" : "closed";
+        branch[end] ??= new Kin();
+        branch[end].routes.push(route);
       }
   }
 
-  /** In the order in which they are written. */
-  with(route: Route): R[] {
-    const found = new Set<R>();
-    for (const path of route.paths) this.#root.collect(segmentsOf(path), path.open, found);
-    return [...found].sort((a, b) => a.order - b.order);
+  /** Those that are at least so close to a route, in the order in which they are written. */
+  with(route: Route, closeness: Exclude<Kinship, "apart">): Route[] {
+    const kins: Kin[] = [];
+    for (const path of route.paths) this.#root.collect(segmentsOf(path), path.open, kins);
+    const isClose = (other: Route): boolean => ["near", closeness].includes(kinship(route, other));
+    const found = kins.flatMap((kin) => kin.candidates(route, closeness).filter(isClose));
+    return found.sort((a, b) => a.order - b.order).filter((each, index) => each !== found[index - 1]);
   }
 }

@@ -39,8 +39,7 @@ export class Rehearsal extends Suite {
   }
 
   /** Each variable that a contract needs, with the value that the mock would give it. */
-  valuesFor(contract: Contract): Map<string, Json> {
-    const { needs, likes } = usageOf(contract, this.variables, () => false);
+  valuesFor(contract: Contract, { needs, likes } = usageOf(contract, this.variables, () => false)): Map<string, Json> {
     const known = [
       ...needs,
       ...likes.filter((name) => this.given.has(name) || this.examples.written(name, contract) !== undefined),
@@ -58,8 +57,9 @@ export class Rehearsal extends Suite {
   }
 
   /** A contract's turn at a mock that has served nothing. */
-  firstTurn(contract: Contract): Turn {
-    const request = this.exampleRequest(contract);
+  firstTurn({ contract, usage }: Step): Turn {
+    const values = this.valuesFor(contract, this.given.size === 0 ? usage : undefined);
+    const request = this.request(contract, this.draftFor(contract, values));
     return { request, answering: this.answering(request).map((route) => route.contract) };
   }
 
@@ -67,10 +67,6 @@ export class Rehearsal extends Suite {
   requestWith(contract: Contract, extra: readonly Condition[]): MockRequest | undefined {
     const verify = { ...contract.verify, request: [] };
     return this.#proven({ ...contract, request: [...contract.request, ...extra], verify }, this.draftFor(contract));
-  }
-
-  variedRequests(contract: Contract, _count: number, extra: readonly Condition[]): (MockRequest | undefined)[] {
-    return [this.requestWith(contract, extra)];
   }
 
   #proven(contract: Contract, draft: Draft): MockRequest | undefined {

@@ -1,5 +1,5 @@
 import { parseJson } from "../../contract/json/parse.js";
-import type { Key } from "../../contract/json/value.js";
+import { isObject, type Key } from "../../contract/json/value.js";
 import type { Problem } from "../../contract/mismatch.js";
 import type { Contract } from "../../contract/model.js";
 import { filesOf } from "../../contract/walk.js";
@@ -19,6 +19,21 @@ export function missingFiles(contract: Contract): Problem[] {
   });
 }
 
+function colonsInText(text: string): number {
+  let count = 0;
+  for (let at = text.indexOf(":"); at >= 0; at = text.indexOf(":", at + 1)) count++;
+  return count;
+}
+
+/** Each member has a colon. If the data accounts for all in its text, no member was overwritten. */
+function colonsIn(value: unknown): number {
+  if (typeof value === "string") return colonsInText(value);
+  if (Array.isArray(value)) return value.reduce((sum: number, item) => sum + colonsIn(item), 0);
+  let count = 0;
+  if (isObject(value)) for (const key in value) count += 1 + colonsInText(key) + colonsIn(value[key]);
+  return count;
+}
+
 export function duplicateKeys(file: OpenFile): Problem[] {
   const found: Problem[] = [];
   const report = (key: Key, start: number, end: number): unknown =>
@@ -28,7 +43,7 @@ export function duplicateKeys(file: OpenFile): Problem[] {
       position: file.source.position({ start, end }),
     });
   if (file.isYaml) for (const { key, start, end } of file.repeatedYamlKeys) report(key, start, end);
-  else if (/\.jsonc?$/i.test(file.path) && file.data) {
+  else if (/\.jsonc?$/i.test(file.path) && file.data && colonsIn(file.data) !== colonsInText(file.text)) {
     parseJson(file.text, {
       lenient: true,
       onMember: ({ key, keyStart, repeated }) => repeated && report(key, keyStart, keyStart + String(key).length + 2),

@@ -6,6 +6,7 @@ import type { Reply } from "../../respond/reply.js";
 import { DEFAULT_TIMEOUT_MS } from "../../verify/options.js";
 import { judgeReplies, type Rehearsal, type Turn } from "../../verify/rehearsal.js";
 import { type Finding, findingAt, lineOf } from "../finding.js";
+import { hasPlainAnswer } from "../plain-answer.js";
 import { areTwins, nameOf, shadowOf } from "./shadowing.js";
 
 function durationOf({ delayMs, body }: Reply): number {
@@ -56,6 +57,7 @@ export class RoundTrip {
 
   #ownFault(): Finding | undefined {
     const { contract } = this;
+    if (hasPlainAnswer(contract, this.rehearsal.variables)) return undefined;
     const replies = this.rehearsal.replies([contract], this.#request);
     const mismatches = this.#judge(replies);
     if (mismatches.length > 0)

@@ -2,7 +2,7 @@ import type { Contract } from "../../contract/model.js";
 import { hasSecondReading } from "../../formats/moco/meant-uri.js";
 import { matchKey } from "../../formats/moco/request.js";
 import { writeContract } from "../../formats/moco/write.js";
-import { kinship, type Urgency } from "../../match/lineup.js";
+import type { Urgency } from "../../match/lineup.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Route } from "../../match/route.js";
 import { findValue } from "../../shape/inclusion/search.js";
@@ -72,11 +72,12 @@ export function shadowOf(contract: Contract, other: Contract, example: MockReque
   const { lineup } = rehearsal;
   const route = rehearsal.routeOf(contract);
   const urgency = openWith(contract);
-  const rivals = lineup.around(route);
-  const near = rivals.filter((each) => kinship(route, each) === "near");
+  const near = lineup.near(route);
   const sought = rehearsal
     .searchFor(contract)
-    .find(lineup.leftFor(route, near, urgency), (request) => lineup.reaches(request, route, rivals, urgency));
+    .find(lineup.leftFor(route, near, urgency), (request) =>
+      lineup.reaches(request, route, lineup.around(route), urgency),
+    );
   if (sought.kind === "found") return { kind: "reached", request: sought.request };
   if (sought.kind === "none")
     return { kind: "reported", finding: shadowed(contract, culpritsOf(route, near, rehearsal), example) };

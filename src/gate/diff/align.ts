@@ -1,4 +1,6 @@
 import { groupBy, partitionPoint } from "../../contract/collections.js";
+import { ExactNumber } from "../../contract/json/value.js";
+import { Place } from "../../contract/place.js";
 import type { Route } from "../../match/route.js";
 import type { Side } from "./side.js";
 
@@ -8,21 +10,69 @@ interface Chain {
   before: Chain | undefined;
 }
 
-/**
- * Pairs old routes with new ones that take the same requests. Since the first match wins, the pairs keep their order:
- * they are the longest such run, and a contract that moved past others counts as changed.
- */
-export function align(old: Side, now: Side): Map<Route, Route> {
-  const waiting = groupBy(now.router.routes.toReversed(), (route) => now.printOf(route).request);
+export interface Alignment {
+  /** Old routes, and the new ones that take the same requests in the same order. */
+  pairs: Map<Route, Route>;
+  /** The old routes that the new side has just the same, if perhaps in another place. */
+  unchanged: Set<Route>;
+}
+
+const MOST_LOOKED_AT = 8;
+const MAY_HOLD_VARIABLE = /[{<][A-Za-z]/;
+
+/** The quick look that settles most contracts. It says no where files, code or variables may have a say. */
+function isPlainlySame(a: unknown, b: unknown): boolean {
+  if (typeof a === "string") return a === b && !MAY_HOLD_VARIABLE.test(a);
+  if (typeof a !== "object" || typeof b !== "object" || !a || !b) return a === b && typeof a !== "function";
+  if (a instanceof Place) return true;
+  if (Array.isArray(a))
+    return Array.isArray(b) && a.length === b.length && a.every((each, at) => isPlainlySame(each, b[at]));
+  if (a instanceof ExactNumber) return b instanceof ExactNumber && String(a) === String(b);
+  const keys = Object.keys(a);
+  const isData = [a, b].every((each) => Object.getPrototypeOf(each) === Object.prototype) && !("folders" in a);
+  return (
+    isData &&
+    keys.length === Object.keys(b).length &&
+    keys.every((key) => Object.hasOwn(b, key) && isPlainlySame(Reflect.get(a, key), Reflect.get(b, key)))
+  );
+}
+
+/** The longest run of pairs that keep their order. The first match wins, so a contract that moved past others has changed. */
+function inOrder(partners: ReadonlyMap<Route, Route>, routes: readonly Route[]): Map<Route, Route> {
   // For each length, the chain of that length that ends earliest.
   const chains: Chain[] = [];
-  for (const route of old.router.routes) {
-    const partner = waiting.get(old.printOf(route).request)?.pop();
-    if (!partner) continue;
-    const length = partitionPoint(chains, (chain) => chain.now.order > partner.order);
-    chains[length] = { old: route, now: partner, before: chains[length - 1] };
+  for (const old of routes) {
+    const now = partners.get(old);
+    if (!now) continue;
+    const length = partitionPoint(chains, (chain) => chain.now.order > now.order);
+    chains[length] = { old, now, before: chains[length - 1] };
   }
   const pairs = new Map<Route, Route>();
   for (let chain = chains.at(-1); chain; chain = chain.before) pairs.set(chain.old, chain.now);
   return pairs;
+}
+
+/** Sets aside what is the same, so that the time of the rest follows the size of the change. */
+export function align(old: Side, now: Side): Alignment {
+  const { routes } = old.router;
+  const partners = new Map<Route, Route>();
+  const named = groupBy(now.router.routes.toReversed(), ({ contract }) => contract.description);
+  for (const route of routes) {
+    const namesakes = named.get(route.contract.description) ?? [];
+    // A namesake that was changed or added is looked past.
+    const same = namesakes.slice(-MOST_LOOKED_AT).findLast((each) => isPlainlySame(route.contract, each.contract));
+    if (!same) continue;
+    partners.set(route, same);
+    namesakes.length = namesakes.lastIndexOf(same);
+  }
+  const unchanged = new Set(partners.keys());
+  const taken = new Set(partners.values());
+  const others = now.router.routes.filter((route) => !taken.has(route));
+  const waiting = groupBy(others.reverse(), (route) => now.printOf(route).request);
+  for (const route of routes.filter((each) => !partners.has(each))) {
+    const partner = waiting.get(old.printOf(route).request)?.pop();
+    if (partner) partners.set(route, partner);
+    if (partner && old.printOf(route).answer.equals(now.printOf(partner).answer)) unchanged.add(route);
+  }
+  return { pairs: inOrder(partners, routes), unchanged };
 }

@@ -4,7 +4,7 @@ import { isInFlow } from "../../contract/flow.js";
 import { hasSecondReading } from "../../formats/moco/meant-uri.js";
 import { linkOf } from "../../load/connect.js";
 import { isWritten } from "../../load/container.js";
-import { kinship } from "../../match/lineup.js";
+import { kinship } from "../../match/kinship.js";
 import type { Route } from "../../match/route.js";
 import { whyUnverifiable } from "../../verify/unverifiable.js";
 import { areTwins } from "../check/shadowing.js";
@@ -22,8 +22,10 @@ const isServed = ({ contract }: Route): boolean => isWritten(contract) && contra
 /** Finds the old contracts that a change can touch, and has each of them compared. */
 export class Comparison {
   /** The new routes that take over from an old one. */
-  readonly successors = new Set<Route>();
+  readonly #successors = new Set<Route>();
   readonly #pairs: Map<Route, Route>;
+  readonly #formers: Map<Route, Route>;
+  readonly #unchanged: Set<Route>;
   readonly #start: Moment;
   readonly #findings = new Map<Route, Finding>();
   /** The old routes that a request has reached. */
@@ -34,7 +36,10 @@ export class Comparison {
     readonly old: Side,
     readonly now: Side,
   ) {
-    this.#pairs = align(old, now);
+    const { pairs, unchanged } = align(old, now);
+    this.#pairs = pairs;
+    this.#formers = new Map(Array.from(pairs, ([before, after]) => [after, before]));
+    this.#unchanged = unchanged;
     this.#start = new Moment(old, now);
   }
 
@@ -44,22 +49,16 @@ export class Comparison {
       this.#findings.set(route, finding);
   }
 
-  #isUnchanged(route: Route): boolean {
-    const partner = this.#pairs.get(route);
-    return partner !== undefined && this.old.printOf(route).answer.equals(this.now.printOf(partner).answer);
-  }
-
   #follow(route: Route, moment: Moment): void {
     const isLink = this.#pairs.has(route) && linkOf(route.contract) !== undefined;
     if (!isServed(route) || route.contract.websocket || isLink || moment.old.urgency(route) === undefined) return;
     if (this.#findings.get(route)?.severity === "error") return;
     try {
-      const succession = new Succession(route, moment);
-      const findings = succession.findings();
-      if (findings) this.#reached.add(route);
-      this.#note(route, findings?.[0]);
-      if (this.#pairs.has(route) || isCatchAll(route)) return;
-      for (const successor of succession.successors) this.successors.add(successor);
+      const succession = new Succession(route, moment, this.#formers);
+      if (succession.isReached) this.#reached.add(route);
+      this.#note(route, succession.finding());
+      if (this.#pairs.has(route)) return;
+      for (const successor of succession.successors) this.#successors.add(successor);
     } catch (error) {
       if (!(error instanceof MocozError)) throw error;
       this.#note(route, notCompared(route.contract, error.message));
@@ -74,28 +73,34 @@ export class Comparison {
     });
   }
 
-  /** The old routes from which a new route may take requests. */
-  #followAround(added: Route, suspects: Set<Route>): void {
-    let hasRepeatedWitness = false;
+  #mayTake(added: Route, route: Route): boolean {
+    const partner = this.#pairs.get(route);
+    if (!partner) return false;
+    if (isCatchAll(route)) return isCatchAll(added);
+    return added.order < partner.order || hasSecondReading(route.contract.request);
+  }
+
+  /** Thousands may differ from a new route only in the value of a parameter. One whose answer it would change is enough. */
+  #followRepeats(added: Route): void {
+    const harmless = new Set<string | undefined>();
     for (const route of this.old.lineup.around(added)) {
-      const partner = this.#pairs.get(route);
-      if (!partner || (isCatchAll(route) && !isCatchAll(added))) continue;
-      const isAhead = added.order < partner.order || isCatchAll(route) || hasSecondReading(route.contract.request);
-      if (isAhead && kinship(route, added) === "near") suspects.add(route);
-      else if (isAhead && !hasRepeatedWitness) {
-        // Thousands may differ only in the value of a parameter. One that shows it is enough.
-        const before = this.#answersOf(route, this.old);
-        if (before && this.#answersOf(added, this.now)?.changesFrom(before).length === 0) continue;
-        this.#follow(route, this.#start);
-        hasRepeatedWitness = this.#findings.has(route);
+      if (!this.#mayTake(added, route) || kinship(route, added) === "near") continue;
+      const outline = this.old.outlineOf(route);
+      if (outline !== undefined && harmless.has(outline)) continue;
+      const before = this.#answersOf(route, this.old);
+      if (before && this.#answersOf(added, this.now)?.changesFrom(before).length === 0) {
+        harmless.add(outline);
+        continue;
       }
+      this.#follow(route, this.#start);
+      if (this.#findings.has(route)) return;
     }
   }
 
   /** Whether a contract that no request reached was more than a shadowed one. */
   #wasInUse(route: Route): boolean {
     const { contract } = route;
-    const hasTwin = this.old.lineup.around(route).some((each) => each !== route && areTwins(contract, each.contract));
+    const hasTwin = this.old.lineup.near(route).some((each) => each !== route && areTwins(contract, each.contract));
     return whyUnverifiable(contract) === undefined && (hasTwin || isInFlow(contract));
   }
 
@@ -103,7 +108,7 @@ export class Comparison {
   #compareByName(route: Route): void {
     const { contract } = route;
     const namesake = this.#pairs.get(route) ?? this.now.namesakeOf(contract);
-    if (namesake) this.successors.add(namesake);
+    if (namesake) this.#successors.add(namesake);
     if (contract.websocket) {
       const isSame = namesake && this.old.printOf(route).answer.equals(this.now.printOf(namesake).answer);
       if (!namesake) this.#note(route, findingAt(contract, "error", "This websocket is gone."));
@@ -122,7 +127,7 @@ export class Comparison {
     const walk = new FlowWalk(this.#start);
     const members = walk.members();
     if (members.size === 0) return;
-    const touched = [...suspects, ...added.flatMap((route) => this.old.lineup.around(route))];
+    const touched = [...suspects, ...added.flatMap((route) => this.old.lineup.near(route))];
     // An "after" names a description, so a new description alone can change a flow.
     const isRenamed = (route: Route): boolean =>
       this.#pairs.get(route)?.contract.description !== route.contract.description;
@@ -132,15 +137,25 @@ export class Comparison {
     for (const route of walk.unfinished) this.#note(route, notCompared(route.contract, "its flow has too many states"));
   }
 
+  /** The new routes that neither stand for an old one nor take over from one. It is known after `run`. */
+  newcomers(): Route[] {
+    const moved = this.old.router.routes.filter((route) => !this.#pairs.has(route));
+    const known = new Set(moved.map((route) => this.old.printOf(route).request));
+    const isNew = (route: Route): boolean =>
+      !this.#formers.has(route) && !this.#successors.has(route) && !known.has(this.now.printOf(route).request);
+    return this.now.router.routes.filter((route) => isWritten(route.contract) && isNew(route));
+  }
+
   run(): Finding[] {
     const { routes } = this.old.router;
-    const edited = routes.filter((route) => !this.#isUnchanged(route));
-    const kept = new Set(this.#pairs.values());
-    const added = this.now.router.routes.filter((route) => !kept.has(route) && route.enabled);
+    const edited = routes.filter((route) => !this.#pairs.has(route) || !this.#unchanged.has(route));
+    const added = this.now.router.routes.filter((route) => !this.#formers.has(route) && route.enabled);
     if (edited.length + added.length === 0) return [];
     const suspects = new Set(edited.flatMap((route) => this.old.router.twins.of(route) ?? route));
-    for (const route of added) this.#followAround(route, suspects);
+    for (const taker of added)
+      for (const route of this.old.lineup.near(taker)) if (this.#mayTake(taker, route)) suspects.add(route);
     for (const route of suspects) this.#follow(route, this.#start);
+    for (const route of added) this.#followRepeats(route);
     this.#followFlows(suspects, added);
     for (const route of edited) if (isServed(route) && !this.#reached.has(route)) this.#compareByName(route);
     return routes.flatMap((route) => this.#findings.get(route) ?? []);

@@ -59,7 +59,7 @@ export class FlowWalk {
   #oldAround(routes: readonly Route[]): Set<Route> {
     const { lineup } = this.#old.side;
     return new Set(
-      routes.flatMap((route) => lineup.around(route).filter((each) => !isCatchAll(each) || isCatchAll(route))),
+      routes.flatMap((route) => lineup.near(route).filter((each) => !isCatchAll(each) || isCatchAll(route))),
     );
   }
 

@@ -75,7 +75,7 @@ export class Moment {
   after(route: Route): Moment | undefined {
     const { side, values, urgency } = this.old;
     if (urgency(route) === undefined) return undefined;
-    const set = side.lineup.leftFor(route, side.lineup.around(route), urgency);
+    const set = side.lineup.leftFor(route, side.lineup.near(route), urgency);
     const sought = side
       .searchFor(route.contract, values)
       .find(set, (request) => this.old.answering(request).includes(route));

@@ -1,8 +1,12 @@
 import { ensure, groupBy } from "../../contract/collections.js";
-import type { Contract } from "../../contract/model.js";
+import { printJson } from "../../contract/json/print.js";
+import { type Json, mapLeaves, typeOf } from "../../contract/json/value.js";
+import type { Contract, Part } from "../../contract/model.js";
 import type { Route } from "../../match/route.js";
 import { stateKey } from "../../match/states.js";
 import { Rehearsal } from "../../verify/rehearsal.js";
+import { whyUnverifiable } from "../../verify/unverifiable.js";
+import { hasPlainAnswer } from "../plain-answer.js";
 import { Fingerprint } from "./fingerprint.js";
 
 /** It stands for "no such request", so a new contract may take requests from it. */
@@ -15,6 +19,7 @@ export function isCatchAll(route: Route): boolean {
 /** The old contracts or the new, with what has been worked out about them. */
 export class Side extends Rehearsal {
   readonly #prints = new Map<Route, Fingerprint>();
+  readonly #outlines = new Map<Route, string | undefined>();
   #named: Map<string, Route[]> | undefined;
 
   /** Of several with the description, the one in the same states. */
@@ -22,6 +27,21 @@ export class Side extends Rehearsal {
     this.#named ??= groupBy(this.router.routes, ({ contract }) => contract.description);
     const namesakes = this.#named.get(description) ?? [];
     return namesakes.find(({ contract }) => stateKey(contract.verify.given) === stateKey(verify.given)) ?? namesakes[0];
+  }
+
+  /** A text that answers share when they can differ only in their values. Undefined for one that is not plain. */
+  outlineOf(route: Route): string | undefined {
+    const { contract } = route;
+    const blank = (part: Part): Json => {
+      if (part.kind === "status") return part.status;
+      if (part.kind === "body" && part.content.kind === "json") return [mapLeaves(part.content.value, typeOf)];
+      return this.printOf(route).ofParts([part]).text;
+    };
+    if (!this.#outlines.has(route)) {
+      const isPlain = hasPlainAnswer(contract, this.variables) && whyUnverifiable(contract) === undefined;
+      this.#outlines.set(route, isPlain ? printJson(contract.response.map(blank)) : undefined);
+    }
+    return this.#outlines.get(route);
   }
 
   printOf(route: Route): Fingerprint {

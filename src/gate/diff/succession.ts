@@ -1,11 +1,12 @@
 import type { Contract } from "../../contract/model.js";
 import { hasSecondReading } from "../../formats/moco/meant-uri.js";
-import { kinship, type Taker } from "../../match/lineup.js";
+import { kinship } from "../../match/kinship.js";
+import type { Taker } from "../../match/lineup.js";
 import { type NearMiss, nearestRoutes } from "../../match/nearest.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Route } from "../../match/route.js";
 import { findValue } from "../../shape/inclusion/search.js";
-import { all, any, type ValueSet, without } from "../../shape/inclusion/sets.js";
+import { all, any, EVERYTHING, not, type ValueSet, without } from "../../shape/inclusion/sets.js";
 import type { RequestSearch, Sought } from "../../verify/request/search.js";
 import { type Finding, undecided } from "../finding.js";
 import { Answers } from "./answers.js";
@@ -20,28 +21,34 @@ export class Succession {
   readonly successors = new Set<Route>();
   readonly #contract: Contract;
   readonly #search: RequestSearch;
-  readonly #rivals: Route[];
+  readonly #reached: Sought;
 
+  /** `formers` has the old route that each new one stands for. */
   constructor(
     readonly route: Route,
     readonly moment: Moment,
+    readonly formers: ReadonlyMap<Route, Route>,
   ) {
     const { side, values } = moment.old;
     this.#contract = route.contract;
     this.#search = side.searchFor(route.contract, values);
-    this.#rivals = side.lineup.around(route);
+    this.#reached = this.#find(EVERYTHING, () => true);
   }
 
-  /** A request that the contract took, and that passes a test. */
-  #find(set: (taken: ValueSet) => ValueSet, test: (request: MockRequest) => boolean, beside = this.route): Sought {
+  get isReached(): boolean {
+    return this.#reached.kind !== "none";
+  }
+
+  /** A request of a set that the contract took, and that passes a test. */
+  #find(set: ValueSet, test: (request: MockRequest) => boolean, beside = this.route): Sought {
     const { old } = this.moment;
-    const rivals = this.#rivals.filter((each) => this.#isNear(each, beside));
-    const taken = old.side.lineup.leftFor(this.route, rivals, old.urgency);
-    return this.#search.find(set(taken), (request) => old.answering(request).includes(this.route) && test(request));
-  }
-
-  #isNear(route: Route, beside: Route): boolean {
-    return kinship(route, this.route) === "near" || kinship(route, beside) === "near";
+    const { lineup } = old.side;
+    const rivals = new Set([...lineup.near(this.route), ...lineup.near(beside)]);
+    const taken = lineup.leftFor(this.route, [...rivals], old.urgency);
+    return this.#search.find(
+      all([taken, set]),
+      (request) => old.answering(request).includes(this.route) && test(request),
+    );
   }
 
   /** The new contract that was meant to take a request: the one of the same name, or one that fits its method and path. */
@@ -61,15 +68,30 @@ export class Succession {
     return refused(this.#contract, { history, request }, successor.contract, mismatches);
   }
 
-  /** The new takers that are asked before one that takes all its requests. */
-  #takers(): Taker[] {
+  /** Some new routes in the order of asking, up to one that takes all the requests. */
+  #takers(routes: readonly Route[]): Taker[] {
     const { old, now } = this.moment;
     const own = old.side.lineup.setOf(this.route);
-    const takers = now.side.lineup.takers(now.side.lineup.around(this.route), now.urgency);
+    const takers = now.side.lineup.takers(routes, now.urgency);
     const takesAll = ({ route, set }: Taker): boolean =>
       kinship(route, this.route) === "near" && findValue(without(own, set)).kind === "none";
     const last = takers.findIndex(takesAll);
     return last < 0 ? takers : takers.slice(0, last + 1);
+  }
+
+  /** The takers that may get a request which the contract had. */
+  #heirs(near: readonly Taker[]): Taker[] {
+    const { old, now } = this.moment;
+    const { lineup } = old.side;
+    const routes = new Set(near.map(({ route }) => route));
+    const last = near.reduce((order, { route }) => Math.max(order, route.order), 0);
+    const isNewlyAhead = (route: Route): boolean =>
+      route.order < last && (this.formers.get(route)?.order ?? Infinity) > this.route.order;
+    const around = now.side.lineup.around(this.route);
+    const takers = this.#takers(around.filter((route) => isNewlyAhead(route) || routes.has(route)));
+    const rivals = hasSecondReading(this.#contract.request) ? [] : lineup.near(this.route);
+    const neverHad = new Set(lineup.ahead(this.route, rivals, old.urgency).map(({ set }) => set));
+    return takers.filter(({ set }) => !neverHad.has(set));
   }
 
   #changes(request: MockRequest, [first, ...others]: readonly Route[]): Change[] {
@@ -89,9 +111,9 @@ export class Succession {
     const answerers = role === "fallback" ? now.fallbacks(sample) : [twin];
     const likely = role === "guard" ? undefined : this.#changes(sample, answerers);
     if (likely?.length === 0) return undefined;
-    const ahead = any(earlier.filter((each) => this.#isNear(each.route, route)).map((each) => each.set));
+    const ahead = any(earlier.map((each) => each.set));
     const answers = (request: MockRequest): boolean => now.answering(request).includes(twin);
-    const sought = this.#find((taken) => without(all([taken, set]), ahead), answers, route);
+    const sought = this.#find(without(set, ahead), answers, route);
     if (sought.kind === "none") return undefined;
     if (sought.kind === "unknown") {
       const reason = `${twin.contract.description} may answer it in another way, but ${undecided(sought.reason)}`;
@@ -108,38 +130,35 @@ export class Succession {
     return mustRepeat && twin.contract.description !== this.#contract.description ? onlyByRepeating(finding) : finding;
   }
 
-  /** Undefined for a contract that no request reached. */
-  findings(): Finding[] | undefined {
+  #lost(near: readonly Taker[]): Finding | undefined {
+    const isRefused = (request: MockRequest): boolean => this.moment.now.answering(request).length === 0;
+    const lost = this.#find(not(any(near.map(({ set }) => set))), isRefused);
+    if (lost.kind === "found") return this.#refusal(lost.request);
+    if (lost.kind === "none") return undefined;
+    return notCompared(this.#contract, `its requests have changed, and ${undecided(lost.reason)}`);
+  }
+
+  /** The first breaking change, or else the first doubt. */
+  finding(): Finding | undefined {
     const { old, now } = this.moment;
-    const reached = this.#find(
-      (taken) => taken,
-      () => true,
-    );
+    const reached = this.#reached;
     if (reached.kind === "none") return undefined;
-    if (reached.kind === "unknown") return [notCompared(this.#contract, undecided(reached.reason))];
-    const takers = this.#takers();
-    const near = takers.filter(({ route }) => this.#isNear(route, this.route));
+    if (reached.kind === "unknown") return notCompared(this.#contract, undecided(reached.reason));
+    const near = this.#takers(now.side.lineup.near(this.route));
     const own = old.side.lineup.setOf(this.route);
-    for (const { route, set } of near) if (findValue(all([own, set])).kind !== "none") this.successors.add(route);
-    const lost = this.#find(
-      (taken) => without(taken, any(near.map(({ set }) => set))),
-      (request) => now.answering(request).length === 0,
-    );
-    if (lost.kind === "found") return [this.#refusal(lost.request)];
-    const found =
-      lost.kind === "unknown"
-        ? [notCompared(this.#contract, `its requests have changed, and ${undecided(lost.reason)}`)]
-        : [];
-    // What an old rival took, it never had.
-    const neverHad = new Set(old.side.lineup.ahead(this.route, this.#rivals, old.urgency).map(({ set }) => set));
-    const isMeant = hasSecondReading(this.#contract.request);
-    for (const [index, taker] of takers.entries()) {
-      if ((neverHad.has(taker.set) && !isMeant) || (isCatchAll(this.route) && !isCatchAll(taker.route))) continue;
-      const finding = this.#takeover(taker, takers.slice(0, index), reached.request);
-      if (finding?.severity === "error") return [finding];
-      if (finding) found.push(finding);
+    const isAnything = isCatchAll(this.route);
+    for (const { route, set } of isAnything ? [] : near)
+      if (findValue(all([own, set])).kind !== "none") this.successors.add(route);
+    let doubt = this.#lost(near);
+    if (doubt?.severity === "error") return doubt;
+    const heirs = this.#heirs(near);
+    for (const [index, heir] of heirs.entries()) {
+      if ((isAnything && !isCatchAll(heir.route)) || (doubt && kinship(heir.route, this.route) !== "near")) continue;
+      const finding = this.#takeover(heir, heirs.slice(0, index), reached.request);
+      if (finding?.severity === "error") return finding;
+      doubt ??= finding;
     }
-    return found.slice(0, 1);
+    return doubt;
   }
 }
 

@@ -1,7 +1,7 @@
 import { MocozError } from "../../contract/errors.js";
 import type { Filler } from "../../contract/variables.js";
 import { fillConditions, requestSet } from "../../match/conditions.js";
-import { kinship, Lineup, type Urgency } from "../../match/lineup.js";
+import { Lineup, type Urgency } from "../../match/lineup.js";
 import { Progress } from "../../match/progress.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Route } from "../../match/route.js";
@@ -33,7 +33,7 @@ export function reaching(
   try {
     if (contract.verify.request.length > 0 || reaches(example)) return example;
     const lineup = Lineup.of(router);
-    const rivals = lineup.around(route).filter((each) => kinship(route, each) === "near");
+    const rivals = lineup.near(route);
     const values = (request: MockRequest): string => JSON.stringify([...route.bind(request).variables]);
     const sought = new RequestSearch(contract, draft, example).find(
       all([lineup.leftFor(route, rivals, beforeAnyFlow), filledIn(route, draft)]),

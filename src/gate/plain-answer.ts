@@ -1,0 +1,20 @@
+import type { Contract, Part } from "../contract/model.js";
+import type { Variables } from "../contract/variables.js";
+import { areConstant } from "../respond/parts.js";
+
+function isPlain(part: Part): boolean {
+  if (part.kind === "header") {
+    const isUsualType = part.value.kind === "literal" && /^[^;]*(?:; ?charset=utf-8)?$/i.test(part.value.text);
+    return /^content-type$/i.test(part.name) ? isUsualType : !/^(?:content-|set-cookie$)/i.test(part.name);
+  }
+  if (part.kind !== "body") return part.kind === "status";
+  const { content, charset } = part;
+  return !charset && (content.kind === "json" ? typeof content.value !== "string" : content.kind === "text");
+}
+
+/** Whether an answer is sent just as it is written, and has no rule. Much is known of such a one without rendering it. */
+export function hasPlainAnswer({ response, verify }: Contract, variables: Variables): boolean {
+  const hasRules = verify.match.length + verify.matchHeaders.length + verify.capture.length > 0 || verify.status;
+  const bodies = response.filter(({ kind }) => kind === "body");
+  return !hasRules && bodies.length <= 1 && response.every(isPlain) && areConstant(response, variables);
+}

@@ -1,0 +1,59 @@
+import { ensure, groupBy } from "../contract/collections.js";
+import { kindOf } from "./conditions.js";
+import type { RouteKey } from "./kind.js";
+import type { Route } from "./route.js";
+
+/** A short list is looked through. */
+const SCANNED = 16;
+
+const keys = new WeakMap<Route, Map<string, RouteKey[]>>();
+
+function keysOf(route: Route): Map<string, RouteKey[]> {
+  const read = (): RouteKey[] =>
+    route.contract.request.flatMap((condition) => kindOf(condition).keys?.(condition, route.variables) ?? []);
+  return keys.get(route) ?? ensure(keys, route, () => groupBy(read(), ({ id }) => id));
+}
+
+/** Whether one request can have all the literal values that two routes need. */
+export type Kinship = "near" | "by repeating" | "apart";
+
+export function kinship(a: Route, b: Route): Kinship {
+  const others = keysOf(b);
+  let found: Kinship = "near";
+  for (const [id, ours] of keysOf(a)) {
+    const theirs = others.get(id);
+    if (!theirs || theirs.some(({ value }) => ours.some((key) => key.value === value))) continue;
+    if (!ours[0]?.mayRepeat) return "apart";
+    found = "by repeating";
+  }
+  return found;
+}
+
+/** The routes of one path. */
+export class Kin {
+  readonly routes: Route[] = [];
+  /** For each place in a request, the routes by the value that they need there. Those that need none are under undefined. */
+  readonly #indexes = new Map<string, Map<string | undefined, Route[]>>();
+
+  #indexOf(id: string): Map<string | undefined, Route[]> {
+    return ensure(this.#indexes, id, () => {
+      const index = new Map<string | undefined, Route[]>();
+      for (const route of this.routes)
+        for (const key of keysOf(route).get(id) ?? [undefined])
+          ensure(index, key?.value, (): Route[] => []).push(route);
+      return index;
+    });
+  }
+
+  /** All that are as close as this to a route, and perhaps others. */
+  candidates(route: Route, closeness: Exclude<Kinship, "apart">): readonly Route[] {
+    let fewest = [this.routes];
+    const sizeOf = (lists: readonly Route[][]): number => lists.reduce((sum, { length }) => sum + length, 0);
+    for (const [id, own] of this.routes.length > SCANNED ? keysOf(route) : []) {
+      if (closeness !== "near" && own[0]?.mayRepeat) continue;
+      const lists = [undefined, ...own.map(({ value }) => value)].map((value) => this.#indexOf(id).get(value) ?? []);
+      if (sizeOf(lists) < sizeOf(fewest)) fewest = lists;
+    }
+    return fewest.length === 1 ? (fewest[0] ?? []) : fewest.flat();
+  }
+}
