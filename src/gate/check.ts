@@ -9,6 +9,7 @@ import type { VerifyOptions } from "../verify/options.js";
 import { Rehearsal, type Turn } from "../verify/rehearsal.js";
 import type { Step } from "../verify/step.js";
 import { whyExempt } from "../verify/unverifiable.js";
+import { isEvidentlyFine } from "./check/evident.js";
 import { duplicateKeys, missingFiles } from "./check/lints.js";
 import { RoundTrip } from "./check/round-trip.js";
 import { type Finding, findingAt } from "./finding.js";
@@ -29,6 +30,7 @@ function withoutValue({ contract, usage, from }: Step, rehearsal: Rehearsal): Fi
 function rehearse(step: Step, rehearsal: Rehearsal, turn: Turn | undefined): Finding[] {
   const { contract, skip } = step;
   try {
+    if (!turn && isEvidentlyFine(step, rehearsal)) return [];
     return new RoundTrip(contract, turn ?? rehearsal.firstTurn(step), rehearsal).findings(skip === undefined);
   } catch (error) {
     if (!(error instanceof MocozError)) throw error;

@@ -1,12 +1,13 @@
 import { ensure } from "../contract/collections.js";
 import { hasSecondReading, mocoReading } from "../formats/moco/meant-uri.js";
-import { all, any, EVERYTHING, opaque, type ValueSet, without } from "../shape/inclusion/sets.js";
+import { all, any, EVERYTHING, NOTHING, opaque, type ValueSet, without } from "../shape/inclusion/sets.js";
 import { requestSet } from "./conditions.js";
 import type { Check } from "./kind.js";
 import { Overlaps } from "./overlaps.js";
 import type { MockRequest } from "./request.js";
 import type { Route } from "./route.js";
 import type { Router } from "./router.js";
+import { stateKey } from "./states.js";
 
 /** A route's place in the order of asking, with the requests that it takes there. */
 export interface Taker {
@@ -46,8 +47,8 @@ export class Lineup {
   }
 
   /** The routes that may share a request with one, which may be of another router. */
-  around(route: Route): Route[] {
-    return this.#overlaps.with(route, "by repeating");
+  around(route: Route, isWanted?: (other: Route) => boolean): Route[] {
+    return this.#overlaps.with(route, "by repeating", isWanted);
   }
 
   /** The same, where the request has no name twice. */
@@ -58,6 +59,12 @@ export class Lineup {
   /** The first of some twins is asked for them all. */
   speakerOf(route: Route): Route {
     return this.router.twins.of(route)?.find(({ enabled }) => enabled) ?? route;
+  }
+
+  /** Of twins with the very same states, only the first ever answers. */
+  firstInState(route: Route): Route {
+    const stateOf = ({ contract }: Route): string => stateKey(contract.verify.given);
+    return this.router.twins.of(route)?.find((twin) => twin.enabled && stateOf(twin) === stateOf(route)) ?? route;
   }
 
   /** Routes in the order in which they are asked. One whose uri has a second reading is asked twice. */
@@ -97,6 +104,7 @@ export class Lineup {
 
   /** The requests that come to a route, of those that some rivals leave. Leaving a rival out only makes a proof harder. */
   leftFor(route: Route, rivals: readonly Route[], urgency: Urgency): ValueSet {
+    if (this.firstInState(route) !== route) return NOTHING;
     const takers = this.#among(route, rivals, urgency);
     const taken = (index: number): ValueSet => any(takers.slice(0, index).map(({ set }) => set));
     const speaker = this.speakerOf(route);
@@ -106,6 +114,6 @@ export class Lineup {
   /** Whether the real checks give a request to a route. */
   reaches(request: MockRequest, route: Route, rivals: readonly Route[], urgency: Urgency): boolean {
     const first = this.#among(route, rivals, urgency).find(({ check }) => check.test(request));
-    return first?.route === this.speakerOf(route);
+    return first?.route === this.speakerOf(route) && this.firstInState(route) === route;
   }
 }

@@ -1,4 +1,4 @@
-import { ensure, listOf } from "../contract/collections.js";
+import { ensure, listOf, partitionPoint } from "../contract/collections.js";
 import { Kin, type Kinship, kinship } from "./kinship.js";
 import { type PathShape, WILD } from "./path-shape.js";
 import type { Route } from "./route.js";
@@ -16,19 +16,37 @@ function segmentsOf({ start, open }: PathShape): Segment[] {
   }));
 }
 
+/** Branches by the text of their segment. */
+class Children {
+  readonly byText = new Map<string, Branch>();
+  #sorted: string[] | undefined;
+
+  startingWith(start: string): Branch[] {
+    this.#sorted ??= [...this.byText.keys()].sort();
+    const from = partitionPoint(this.#sorted, (text) => text >= start);
+    const to = partitionPoint(this.#sorted, (text) => text >= start && !text.startsWith(start));
+    return this.#sorted.slice(from, to).flatMap((text) => this.byText.get(text) ?? []);
+  }
+
+  /** Those whose text is a proper start of another. */
+  shorterThan(text: string): Branch[] {
+    const found: Branch[] = [];
+    for (let length = 0; length < text.length; length++) found.push(...listOf(this.byText.get(text.slice(0, length))));
+    return found;
+  }
+}
+
 class Branch {
-  readonly whole = new Map<string, Branch>();
-  readonly started = new Map<string, Branch>();
+  whole: Children | undefined;
+  started: Children | undefined;
   /** Routes whose path ends here, and routes whose path may go on. */
   closed: Kin | undefined;
   open: Kin | undefined;
 
   #fitting({ start, isWhole }: Segment): Branch[] {
-    const started = [...this.started].filter(([own]) => start.startsWith(own) || (!isWhole && own.startsWith(start)));
-    const whole = isWhole
-      ? listOf(this.whole.get(start))
-      : [...this.whole].filter(([own]) => own.startsWith(start)).map(([, branch]) => branch);
-    return [...whole, ...started.map(([, branch]) => branch)];
+    const same = (children: Children | undefined): readonly Branch[] =>
+      isWhole ? listOf(children?.byText.get(start)) : (children?.startingWith(start) ?? []);
+    return [...same(this.whole), ...same(this.started), ...(this.started?.shorterThan(start) ?? [])];
   }
 
   collect(segments: readonly Segment[], isOpen: boolean, into: Kin[]): void {
@@ -48,8 +66,11 @@ export class Overlaps {
     for (const route of routes)
       for (const path of route.paths) {
         let branch = this.#root;
-        for (const { start, isWhole } of segmentsOf(path))
-          branch = ensure(isWhole ? branch.whole : branch.started, start, () => new Branch());
+        for (const { start, isWhole } of segmentsOf(path)) {
+          const sort = isWhole ? "whole" : "started";
+          branch[sort] ??= new Children();
+          branch = ensure(branch[sort].byText, start, () => new Branch());
+        }
         const end = path.open ? "open" : "closed";
         branch[end] ??= new Kin();
         branch[end].routes.push(route);
@@ -57,10 +78,14 @@ export class Overlaps {
   }
 
   /** Those that are at least so close to a route, in the order in which they are written. */
-  with(route: Route, closeness: Exclude<Kinship, "apart">): Route[] {
+  with(route: Route, closeness: Exclude<Kinship, "apart">, isWanted?: (other: Route) => boolean): Route[] {
     const kins: Kin[] = [];
     for (const path of route.paths) this.#root.collect(segmentsOf(path), path.open, kins);
-    const isClose = (other: Route): boolean => ["near", closeness].includes(kinship(route, other));
+    const isClose = (other: Route): boolean => {
+      if (isWanted && !isWanted(other)) return false;
+      const found = other === route ? "near" : kinship(route, other);
+      return found === "near" || found === closeness;
+    };
     const found = kins.flatMap((kin) => kin.candidates(route, closeness).filter(isClose));
     return found.sort((a, b) => a.order - b.order).filter((each, index) => each !== found[index - 1]);
   }

@@ -1,8 +1,11 @@
-import { expect, test } from "vitest";
+import { serve } from "mocoz";
+import { expect, onTestFinished, test } from "vitest";
 import { mocoz, report } from "../support/cli.js";
 import { project } from "../support/project.js";
 
 const get = (uri, more) => ({ request: { uri }, response: { text: "a" }, ...more });
+
+const takes = (rule, response = {}) => ({ request: { json: { n: 5 }, json_match: { "$.n": rule } }, response });
 
 async function findings(contracts, files) {
   const { results } = await report(project({ "contracts/c.json": contracts, ...files }), ["check"]);
@@ -23,6 +26,38 @@ test.each([
     [{ resource: { name: "a", get: [{ id: 1, response: { text: "1" } }] } }, get("/a/2")],
     /^error: .*shadowed/,
   ],
+  [
+    "two contracts that together take all",
+    [get({ match: "/u/[a-m]+" }), get({ match: "/u/[a-z]*[n-z][a-z]*" }), get({ match: "/u/[a-z]+" })],
+    /^error: .*shadowed: GET .*, GET .* together answer all/,
+  ],
+  [
+    "a rule that an earlier rule includes",
+    [takes("number"), takes({ type: "integer", minimum: 1 }, { status: 400 })],
+    /^error: .*shadowed/,
+  ],
+  ["a query in the uri, before its path alone", [get("/a?b=1"), get("/a")], /^error: .*Move the query to "queries"/],
+  [
+    "the second twin with no state",
+    [get("/a"), get("/a", { response: { text: "b" } }), get("/a", { verify: { given: "full" } })],
+    /^error: .*shadowed/,
+  ],
+  [
+    "two followers of one contract",
+    [get("/b", { description: "b" }), get("/a", { after: "b" }), get("/a", { after: "b", response: { text: "c" } })],
+    /^error: .*shadowed/,
+  ],
+  [
+    "a back reference that may take all",
+    [get({ match: "/(a+)\\1" }), get({ match: "/(aa)+" })],
+    /^warning: This contract may be shadowed: .*nothing can be proved about the pattern/,
+  ],
+  [
+    "an example of a variable that an earlier contract takes",
+    [get("/o/1"), get("/o/{id}", { vars: { id: 1 }, response: { text: "b" } })],
+    /^warning: verify sends GET \/o\/1, .* GET \/o\/a would reach it/,
+  ],
+  ["a uri with no slash", [get("a")], /^warning: This contract cannot be verified: no request/],
   ["two fallbacks", [{ response: { text: "a" } }, { response: { text: "b" } }], /^error: .*answer together/],
   [
     "a missing body file",
@@ -100,6 +135,35 @@ test("what is meant is no finding", async () => {
     { response: { status: 404 } },
   ];
   expect(await findings(contracts)).toEqual([]);
+});
+
+const OTHER = { status: 400 };
+const asking = (request, response = {}) => ({ request: { uri: "/a", ...request }, response });
+
+test.each([
+  ["a longer id", [get({ match: "/u/\\d{1,18}" }), get({ match: "/u/\\d+" }, { response: OTHER })]],
+  ["a larger number", [takes({ type: "integer", maximum: 10 }), takes("like", OTHER)]],
+  ["another method", [asking({ method: "get" }), asking({}, OTHER)]],
+  ["one more field", [asking({ json: { a: 1 } }), asking({ json_contains: { a: 1 } }, OTHER)]],
+  ["a header that was to be absent", [asking({ headers: { X: { exist: "false" } } }), asking({}, OTHER)]],
+  [
+    "a parameter that comes twice",
+    [asking({ queries: { q: "a" }, not: { queries: { q: "b" } } }), asking({ queries: { q: "a" } }, OTHER)],
+  ],
+  [
+    "a flow",
+    [
+      get("/b", { description: "b", scenario: { name: "s", next: "on" } }),
+      get("/a", { scenario: { name: "s", state: "on" } }),
+      get("/b", { after: "b", response: OTHER }),
+    ],
+  ],
+])("%s gets past the earlier contract, and verify sends it", async (_, contracts) => {
+  expect(await findings(contracts)).toEqual([]);
+  const cwd = project({ "contracts/c.json": contracts });
+  const mock = await serve(`${cwd}/contracts`);
+  onTestFinished(() => mock.close());
+  expect(await report(cwd, ["verify", "--base-url", mock.url])).toMatchObject({ code: 0, passed: contracts.length });
 });
 
 test("files: data is named, and bad templates and YAML keys are found", async () => {

@@ -77,6 +77,17 @@ test("what cannot be tried is reported as not compared", async () => {
   expect(await diff(proxy("http://127.0.0.1:1"), [])).toMatchObject({ code: 1 });
 });
 
+test("an old side with no contracts is a first release, but a missing folder is a slip", async () => {
+  const cwd = repository({ "README.md": "soon" });
+  write(cwd, { "contracts/c.json": contract(), "empty/c.json": [] });
+  const first = await mocoz(cwd, ["diff", "git:HEAD", "contracts", "--strict"]);
+  expect(first).toMatchObject({ code: 0, stdout: expect.stringContaining("this is a first release: 1 new contract") });
+  const code = async (...sources) => (await mocoz(cwd, ["diff", ...sources])).code;
+  expect([await code("empty", "contracts"), await code("git:HEAD", "empty"), await code("gone", "contracts")]).toEqual([
+    0, 1, 2,
+  ]);
+});
+
 test("a git revision is read with the body files that it had", async () => {
   const cwd = repository({
     "api/contracts/c.json": [{ request: { uri: "/a" }, response: { file: "bodies/a.json" } }],

@@ -46,7 +46,7 @@ function shadowed(contract: Contract, earlier: readonly Contract[], request: Moc
   const more = earlier.length > MOST_NAMED ? ` and ${earlier.length - MOST_NAMED} more` : "";
   const cause =
     others.length === 0
-      ? `${nameOf(first)} comes first and answers ${lineOf(request)}, and every other request of this one`
+      ? `${nameOf(first)} comes first and answers all its requests, such as ${lineOf(request)}`
       : `${earlier.slice(0, MOST_NAMED).map(nameOf).join(", ")}${more} come first, and together answer all its requests`;
   const message = `This contract is shadowed: ${cause}. ${adviceFor(contract, first)}`;
   return findingAt(contract, "error", message, { other: first });
@@ -54,6 +54,8 @@ function shadowed(contract: Contract, earlier: readonly Contract[], request: Moc
 
 /** The one rival that takes all of a route's requests, or else each that takes some. */
 function culpritsOf(route: Route, rivals: readonly Route[], { lineup }: Rehearsal): Contract[] {
+  const twin = lineup.firstInState(route);
+  if (twin !== route) return [twin.contract];
   const own = lineup.setOf(route);
   const ahead = lineup.ahead(route, rivals, openWith(route.contract));
   const alone = ahead.find(({ set }) => findValue(without(own, set)).kind === "none");

@@ -18,22 +18,21 @@ export interface Alignment {
 }
 
 const MOST_LOOKED_AT = 8;
-const MAY_HOLD_VARIABLE = /[{<][A-Za-z]/;
 
 /** The quick look that settles most contracts. It says no where files, code or variables may have a say. */
-function isPlainlySame(a: unknown, b: unknown): boolean {
-  if (typeof a === "string") return a === b && !MAY_HOLD_VARIABLE.test(a);
+function isPlainlySame(a: unknown, b: unknown, isLiteral: (text: string) => boolean): boolean {
+  if (typeof a === "string") return a === b && isLiteral(a);
   if (typeof a !== "object" || typeof b !== "object" || !a || !b) return a === b && typeof a !== "function";
   if (a instanceof Place) return true;
   if (Array.isArray(a))
-    return Array.isArray(b) && a.length === b.length && a.every((each, at) => isPlainlySame(each, b[at]));
+    return Array.isArray(b) && a.length === b.length && a.every((each, at) => isPlainlySame(each, b[at], isLiteral));
   if (a instanceof ExactNumber) return b instanceof ExactNumber && String(a) === String(b);
   const keys = Object.keys(a);
   const isData = [a, b].every((each) => Object.getPrototypeOf(each) === Object.prototype) && !("folders" in a);
   return (
     isData &&
     keys.length === Object.keys(b).length &&
-    keys.every((key) => Object.hasOwn(b, key) && isPlainlySame(Reflect.get(a, key), Reflect.get(b, key)))
+    keys.every((key) => Object.hasOwn(b, key) && isPlainlySame(Reflect.get(a, key), Reflect.get(b, key), isLiteral))
   );
 }
 
@@ -56,11 +55,15 @@ function inOrder(partners: ReadonlyMap<Route, Route>, routes: readonly Route[]):
 export function align(old: Side, now: Side): Alignment {
   const { routes } = old.router;
   const partners = new Map<Route, Route>();
+  const isLiteral = (text: string): boolean =>
+    !/[{<]/.test(text) || old.variables.namesIn(text).length + now.variables.namesIn(text).length === 0;
   const named = groupBy(now.router.routes.toReversed(), ({ contract }) => contract.description);
   for (const route of routes) {
     const namesakes = named.get(route.contract.description) ?? [];
     // A namesake that was changed or added is looked past.
-    const same = namesakes.slice(-MOST_LOOKED_AT).findLast((each) => isPlainlySame(route.contract, each.contract));
+    const same = namesakes
+      .slice(-MOST_LOOKED_AT)
+      .findLast((each) => isPlainlySame(route.contract, each.contract, isLiteral));
     if (!same) continue;
     partners.set(route, same);
     namesakes.length = namesakes.lastIndexOf(same);

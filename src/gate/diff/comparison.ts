@@ -83,8 +83,11 @@ export class Comparison {
   /** Thousands may differ from a new route only in the value of a parameter. One whose answer it would change is enough. */
   #followRepeats(added: Route): void {
     const harmless = new Set<string | undefined>();
-    for (const route of this.old.lineup.around(added)) {
-      if (!this.#mayTake(added, route) || kinship(route, added) === "near") continue;
+    const own = this.now.outlineOf(added);
+    const mayChange = (route: Route): boolean =>
+      this.#mayTake(added, route) && (own === undefined || own !== this.old.outlineOf(route));
+    for (const route of this.old.lineup.around(added, mayChange)) {
+      if (kinship(route, added) === "near") continue;
       const outline = this.old.outlineOf(route);
       if (outline !== undefined && harmless.has(outline)) continue;
       const before = this.#answersOf(route, this.old);

@@ -87,8 +87,9 @@ export class Succession {
     const last = near.reduce((order, { route }) => Math.max(order, route.order), 0);
     const isNewlyAhead = (route: Route): boolean =>
       route.order < last && (this.formers.get(route)?.order ?? Infinity) > this.route.order;
-    const around = now.side.lineup.around(this.route);
-    const takers = this.#takers(around.filter((route) => isNewlyAhead(route) || routes.has(route)));
+    const takers = this.#takers(
+      now.side.lineup.around(this.route, (route) => isNewlyAhead(route) || routes.has(route)),
+    );
     const rivals = hasSecondReading(this.#contract.request) ? [] : lineup.near(this.route);
     const neverHad = new Set(lineup.ahead(this.route, rivals, old.urgency).map(({ set }) => set));
     return takers.filter(({ set }) => !neverHad.has(set));
@@ -98,6 +99,8 @@ export class Succession {
     const { old, now } = this.moment;
     const [own = this.route, ...beside] = this.#contract.role === "fallback" ? old.answering(request) : [];
     if (!first) return [];
+    const outline = others.length + beside.length === 0 ? old.side.outlineOf(own) : undefined;
+    if (outline !== undefined && outline === now.side.outlineOf(first)) return [];
     const before = new Answers(old.side, [own, ...beside], request, true);
     return new Answers(now.side, [first, ...others], request, false).changesFrom(before);
   }

@@ -130,7 +130,7 @@ export const hint = (value: Value): ValueSet =>
   value === undefined ? EVERYTHING : intern(sortedJson(value), { kind: "hint", value });
 
 /** A list of just these items. */
-export const tuple = (items: readonly ValueSet[]): ValueSet =>
+const tuple = (items: readonly ValueSet[]): ValueSet =>
   all([...items.map((set, index) => item(index, all([PRESENT, set]))), everyItem(NOTHING, items.length)]);
 
 /** An object with no members but these. */

@@ -13,8 +13,8 @@ export const PATTERNS = [
   "^$",
 ];
 export const TEXTS = ["", "a", "b", "ab", "ba", "1", "12", "123", "a1", "a\n", "2024-02-29", "2023-02-29", "a@b.co"];
-export const NUMBERS = [-1, 0, 0.5, 1, 1.5, 2, 3, 4, 6, 10, 11, 2 ** 31];
-export const KEYS = ["a", "b", "c"];
+const NUMBERS = [-1, 0, 0.5, 1, 1.5, 2, 3, 4, 6, 10, 11, 2 ** 31];
+const KEYS = ["a", "b", "c"];
 const TYPES = ["string", "number", "integer", "boolean", "null", "array", "object"];
 
 /** Seeded values and schemas over so few texts, numbers and keys that they often meet. */

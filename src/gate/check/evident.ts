@@ -1,0 +1,53 @@
+import { memoize } from "../../contract/collections.js";
+import type { Condition, Field, ValueCondition } from "../../contract/model.js";
+import { isLiteral, slotOf } from "../../match/conditions.js";
+import type { RegexNode } from "../../syntax/regex/parse.js";
+import { javaRegex } from "../../syntax/regex/regex.js";
+import type { Rehearsal } from "../../verify/rehearsal.js";
+import type { Step } from "../../verify/step.js";
+import { hasPlainAnswer } from "../plain-answer.js";
+
+/** Literal values that can always be sent. */
+const SENDABLE: Partial<Record<Field, RegExp>> = {
+  uri: /^\//,
+  method: /^(?:GET|POST|PUT|PATCH|DELETE)$/,
+  query: /^/,
+  header: /^[!-~]+(?: [!-~]+)*$/,
+};
+
+const hasUsualChar = memoize((source: string): boolean => new RegExp(source, "v").test("a1A"));
+
+/** Whether a pattern matches whatever is made by following it. */
+function isFollowable(node: RegexNode): boolean {
+  if (node.kind === "sequence") return node.items.every(isFollowable);
+  if (node.kind === "choice") return node.options.every(isFollowable);
+  if (node.kind === "repeat") return node.min < 100 && isFollowable(node.inner);
+  if (node.kind === "group") return isFollowable(node.inner);
+  return node.kind === "text" || (node.kind === "set" && hasUsualChar(node.source));
+}
+
+function isSendable({ field, name, operator, operand }: ValueCondition): boolean {
+  if (typeof operand !== "string" || /^(?:content-length|cookie|host)$/i.test(name)) return false;
+  if (operator === "eq") return SENDABLE[field]?.test(operand) ?? false;
+  if (field !== "uri" || !operand.startsWith("/")) return false;
+  if (operator === "path") return !operand.includes(":");
+  return operator === "match" && !operand.includes("|") && isFollowable(javaRegex(operand).tree.root);
+}
+
+function isEasilyMet(conditions: readonly Condition[]): boolean {
+  const slots = new Set(conditions.map(slotOf).map(({ part, name }) => `${part} ${name}`));
+  const isMet = (each: Condition): boolean =>
+    each.kind === "value" ? isSendable(each) : isLiteral(each) && slotOf(each).part === "body";
+  return slots.size === conditions.length && conditions.every(isMet);
+}
+
+/** Most contracts need no rehearsal: nothing stands in their way, and their request and answer are as plain as can be. */
+export function isEvidentlyFine({ contract, usage }: Step, rehearsal: Rehearsal): boolean {
+  const { role, request, verify } = contract;
+  if (role !== "exchange" || verify.request.length + usage.needs.length + usage.likes.length > 0) return false;
+  if (!isEasilyMet(request) || !hasPlainAnswer(contract, rehearsal.variables)) return false;
+  const route = rehearsal.routeOf(contract);
+  return rehearsal.lineup
+    .near(route)
+    .every(({ order, contract: other }) => order >= route.order || other.role === "fallback");
+}

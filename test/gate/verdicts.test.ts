@@ -1,0 +1,200 @@
+import { expect, test } from "vitest";
+import { mocoz, report } from "../support/cli.js";
+import { project } from "../support/project.js";
+
+const WORDS = { error: "breaking", warning: "not compared" };
+
+const folder = (old, now) => project({ "old/a.json": [old].flat(), "new/a.json": [now].flat() });
+
+async function verdict(old, now) {
+  const { results } = await report(folder(old, now), ["diff", "old", "new"]);
+  const found = results.filter(({ severity }) => severity in WORDS);
+  return found.map(({ severity, reason }) => `${WORDS[severity]}: ${reason}`).join("\n") || "safe";
+}
+
+const answer = (response, verify) => ({ description: "a", request: { uri: "/a" }, response, verify });
+const field = (a, rule) => answer({ json: { a } }, rule && { match: { "$.a": rule } });
+const header = (value, rule) => answer({ headers: { X: value } }, rule && { matchHeaders: { X: rule } });
+const xml = (text, match) => answer({ text, headers: { "Content-Type": "text/xml" } }, { match });
+const events = (...sse) => answer({ sse });
+const template = (source) => answer({ text: { template: source }, headers: { "Content-Type": "application/json" } });
+const ask = (request, response = {}) => ({ description: "a", request: { uri: "/a", ...request }, response });
+const upload = (file) => ask({ files: { f: file } });
+
+test.each([
+  [field("x", { enum: ["x"] }), field("x", { enum: ["x", "lost"] }), 'breaking: $.a may now be "lost".'],
+  [field("x"), field("x", "nullable"), "breaking: $.a may now be null."],
+  [field("2026-01-05", "date"), field("2026-01-05"), 'breaking: $.a may now be "a".'],
+  [field([1], ["like", "notEmpty"]), field([1]), "breaking: $.a may now be []."],
+  [field({ k: 1 }, "map"), field({ other: 2 }), "safe"],
+  [field([{ a: 1 }]), field([{ a: 2, b: 1 }, { a: 3 }]), "safe"],
+  [field(10), field(10.5), "safe"],
+  [field([1]), field([]), "not compared: The example of $.a became empty, so nothing says what its items are like."],
+  [field([]), field([1]), "safe"],
+  [field(1), answer({ json: { a: 1 } }, { skip: "later" }), "not compared: It is no longer verified: later."],
+  [answer({}, { status: "2xx" }), answer({ status: 201 }), "safe"],
+  [answer({}), answer({}, { status: [200, 204] }), "breaking: status may now be 204."],
+  [answer({}), answer({ fault: "reset" }), 'breaking: the connection now fails ("reset").'],
+  [header("1", "integer"), header("1", "number"), 'breaking: headers.X may now be "1.5".'],
+  [header("1", "number"), header("2", "integer"), "safe"],
+  [header("1"), header("1", "optional"), "breaking: headers.X may now be absent."],
+  [header("a, b", "contains"), header("b"), expect.stringMatching(/^breaking: headers.X may now lack/)],
+  [xml("<r><a>1</a></r>"), xml('<r x="1"><a>2</a><b/></r>'), "safe"],
+  [xml('<r><a x="1"/></r>'), xml("<r><a/></r>"), "breaking: /r/a/@x may now be absent."],
+  [xml("<r>1</r>", { "/r": "integer" }), xml("<r>1</r>"), 'breaking: /r/text() may now be "a".'],
+  [events({ event: "a", data: "1" }), events({ event: "a", data: "2" }, { event: "a", data: "3" }), "safe"],
+  [events({ event: "a", data: "1" }), events({ event: "b", data: "1" }), 'breaking: events[0].event may now be "b".'],
+  [answer({ seq: [{ status: 202 }, {}] }), answer({ status: 202 }), "breaking: status may now be 202."],
+  [
+    answer({ one_of: [{}, { status: 402, json: { a: 1 } }] }),
+    answer({ one_of: [{}, { status: 402, json: {} }] }),
+    "breaking: $.a may now be absent.",
+  ],
+  [template('{"a":"${req.method}"}'), template('{"a":"${req.version}","b":1}'), "safe"],
+  [
+    template('{"a":1}'),
+    template('{<#if req.method == "GET">"a":1</#if>}'),
+    "not compared: Its body has changed, and what it holds depends on the request.",
+  ],
+])("an answer that changes, case %#", async (old, now, expected) => {
+  expect(await verdict(old, now)).toEqual(expected);
+});
+
+test.each([
+  [{ cookies: { s: { match: "[a-c]" } } }, { cookies: { s: { match: "[ab]" } } }, 'cookies.s may no longer be "c"'],
+  [{ forms: { f: { exist: "true" } } }, { forms: { f: "a" } }, "forms.f may no longer be"],
+  [{ queries: { q: "a" } }, { exact_queries: { q: "a" } }, "queries."],
+  [{ text: { contain: "a" } }, { text: { startsWith: "a" } }, "body may no longer be"],
+  [{ json_paths: { "$.a[*]": { match: "\\w+" } } }, { json_paths: { "$.a[*]": { match: "\\d+" } } }, "$.a[*] may no"],
+  [{ xpaths: { "/a/text()": { match: "[ab]" } } }, { xpaths: { "/a/text()": "a" } }, 'may no longer be "b"'],
+  [{ xml: "<a>1</a>", xml_match: { "/a": "number" } }, { xml: "<a>1</a>", xml_match: { "/a": "integer" } }, '"1.5"'],
+  [{ any_of: [{ method: "get" }, { method: "put" }] }, { method: "get" }, "PUT /a is no longer accepted"],
+  [{ uri: null, target: { match: "/a\\?[xy]" } }, { uri: null, target: "/a?x" }, "GET /a?y is no longer accepted"],
+  [
+    upload({ filename: { endsWith: "g" } }).request,
+    upload({ filename: { endsWith: "ng" } }).request,
+    "files.f.filename",
+  ],
+  [upload({}).request, upload({ contentType: "image/png" }).request, "files.f.contentType"],
+])("a narrower request breaks, and a wider one is safe: %j", async (wide, narrow, cause) => {
+  expect(await verdict(ask(wide), ask(narrow))).toContain(cause);
+  expect(await verdict(ask(narrow), ask(wide))).toBe("safe");
+});
+
+const route = (description, uri, status, more) => ({ description, request: { uri }, response: { status }, ...more });
+const special = route("special", "/a/1", 201);
+const general = route("general", { startsWith: "/a" }, 200);
+const byQuery = (q, status) => ({ description: q, request: { uri: "/a", queries: { q } }, response: { status } });
+const remove = (description = "remove") => route(description, "/remove", 204);
+const gone = (status, after = "remove") => route("gone", "/a/1", status, { after });
+const given = (state, status) => route(state, "/a", status, { verify: { given: state } });
+const step = (description, status, state, next) =>
+  route(description, "/s", status, { scenario: { name: "s", state, next } });
+
+test.each([
+  ["a swap of two that overlap", [special, general], [general, special], /general now answers GET \/a\/1, so status/],
+  ["a swap of two that do not", [special, remove()], [remove(), special], /^safe$/],
+  ["a removal that another covers", [{ ...special, response: {} }, general], [general], /^safe$/],
+  ["a removal of a shadowed one", [general, special], [general], /^safe$/],
+  ["a new one before a fallback", [{ response: { status: 404 } }], [special, { response: { status: 404 } }], /^safe$/],
+  ["a removal behind a fallback", [special, { response: {} }], [{ response: {} }], /^breaking: .*no longer accepted/],
+  ["a query that moves out of the uri", [route("q", "/a?q=b", 200)], [byQuery("b", 200)], /^safe$/],
+  ["another value first", [byQuery("a", 200)], [byQuery("b", 400), byQuery("a", 200)], /^not compared: .*name twice/],
+  [
+    "a follower's answer",
+    [remove(), special, gone(404)],
+    [remove(), special, gone(410)],
+    /^breaking: After GET \/remove, status/,
+  ],
+  ["a lost follower", [remove(), special, gone(404)], [remove(), special], /^breaking: After GET \/remove, /],
+  ["a new follower", [remove(), special], [remove(), special, gone(404)], /^breaking: After GET \/remove, gone now/],
+  ["a new flow", [special], [remove(), special, gone(404)], /^safe$/],
+  ["a contract that now waits", [remove(), gone(404, null)], [remove(), gone(404)], /it now needs an earlier request/],
+  ["a renamed leader", [remove(), gone(404)], [remove("delete"), gone(404, "delete")], /^safe$/],
+  [
+    "a renamed state",
+    [step("x", 202, "Started", "b"), step("y", 200, "b")],
+    [step("x", 202, "Started", "c"), step("y", 200, "c")],
+    /^safe$/,
+  ],
+  [
+    "a lost move",
+    [step("x", 202, "Started", "b"), step("y", 200, "b")],
+    [step("x", 202, "Started"), step("y", 200, "b")],
+    /^breaking: After GET \/s, /,
+  ],
+  [
+    "twins in another order",
+    [given("a", 200), given("b", 404)],
+    [given("b", 404), given("a", 200), given("c", 500)],
+    /^safe$/,
+  ],
+  [
+    "a twin's answer",
+    [given("a", 200), given("b", 404)],
+    [given("a", 200), given("b", 410)],
+    /^breaking: status may now be 410/,
+  ],
+  [
+    "a back reference",
+    [route("a", { match: "/(aa)+" }, 200)],
+    [route("a", { match: "/(a+)\\1" }, 200)],
+    /^not compared: .*the pattern/,
+  ],
+  [
+    "too much work",
+    [route("a", { match: "/[ab]*a[ab]{24}" }, 200)],
+    [route("a", { match: "/[ba]*a[ba]{23}[ba]" }, 200)],
+    /^not compared: .*more than 2,000,000 steps/,
+  ],
+])("%s", async (_, old, now, expected) => {
+  expect(await verdict(old, now)).toMatch(expected);
+});
+
+test("the witness is in the text and in the JSON report", async () => {
+  const cwd = folder(field("x"), field("x", "nullable"));
+  const { results } = await report(cwd, ["diff", "old", "new"]);
+  expect(results[0]).toMatchObject({
+    file: "new/a.json",
+    witness: { request: { method: "GET", url: "/a" }, answer: { status: 200, body: '{"a":null}' } },
+  });
+  expect((await mocoz(cwd, ["diff", "old", "new"])).stdout).toMatch(/request: GET \/a\n +answer: +200\n +\{"a":null\}/);
+});
+
+const api = ({ id = { type: "integer" }, state = ["open"], most = 100 }) => ({
+  openapi: "3.0.3",
+  info: { title: "Orders", version: "1" },
+  paths: {
+    "/orders/{id}": {
+      put: {
+        parameters: [{ name: "id", in: "path", required: true, schema: id }],
+        requestBody: {
+          content: {
+            "application/json": { schema: { type: "object", properties: { n: { type: "integer", maximum: most } } } },
+          },
+        },
+        responses: {
+          200: { description: "", content: { "application/json": { schema: { $ref: "#/components/schemas/Order" } } } },
+          404: { description: "" },
+        },
+      },
+    },
+  },
+  components: {
+    schemas: {
+      Order: { type: "object", properties: { state: { enum: state }, parent: { $ref: "#/components/schemas/Order" } } },
+    },
+  },
+});
+
+test("two OpenAPI documents", async () => {
+  const between = async (old, now) => {
+    const cwd = project({ "old.json": api(old), "new.json": api(now) });
+    const { results } = await report(cwd, ["diff", "old.json", "new.json"]);
+    return results.filter(({ severity }) => severity).map(({ reason }) => reason)[0];
+  };
+  expect(await between({}, { state: ["open", "lost"] })).toMatch(/state may now be "lost"/);
+  expect(await between({}, { most: 10 })).toMatch(/\$\.n may no longer be/);
+  expect(await between({ id: { type: "string" } }, {})).toMatch(/no longer accepted/);
+  expect(await between({ state: ["open", "lost"], most: 10 }, { id: { type: "string" } })).toBeUndefined();
+});
