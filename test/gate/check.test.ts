@@ -57,7 +57,11 @@ test.each([
     [get("/o/1"), get("/o/{id}", { vars: { id: 1 }, response: { text: "b" } })],
     /^warning: verify sends GET \/o\/1, .* GET \/o\/a would reach it/,
   ],
-  ["a uri with no slash", [get("a")], /^warning: This contract cannot be verified: no request/],
+  [
+    "a header that cannot be sent",
+    [{ request: { headers: { X: "a\nb" } }, response: {} }],
+    /^warning: This contract cannot be verified: no request/,
+  ],
   ["two fallbacks", [{ response: { text: "a" } }, { response: { text: "b" } }], /^error: .*answer together/],
   [
     "a missing body file",

@@ -63,7 +63,7 @@ test.each([
 test.each([
   [{ cookies: { s: { match: "[a-c]" } } }, { cookies: { s: { match: "[ab]" } } }, 'cookies.s may no longer be "c"'],
   [{ forms: { f: { exist: "true" } } }, { forms: { f: "a" } }, "forms.f may no longer be"],
-  [{ queries: { q: "a" } }, { exact_queries: { q: "a" } }, "queries."],
+  [{ queries: { q: "a" } }, { exact_queries: { q: ["a"] } }, "queries."],
   [{ text: { contain: "a" } }, { text: { startsWith: "a" } }, "body may no longer be"],
   [{ json_paths: { "$.a[*]": { match: "\\w+" } } }, { json_paths: { "$.a[*]": { match: "\\d+" } } }, "$.a[*] may no"],
   [{ xpaths: { "/a/text()": { match: "[ab]" } } }, { xpaths: { "/a/text()": "a" } }, 'may no longer be "b"'],

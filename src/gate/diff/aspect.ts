@@ -73,7 +73,11 @@ export class Aspect {
 
   #mismatches(old: Aspect, value: Value): Mismatch[] {
     const faults = faultsOf(old.shape, value, new Fitting(value ?? null, { isText: old.options.isText }));
-    const placed = faults.map((fault) => ({ ...fault, wanted: wantedBy(fault), at: placeOf(this.shape, fault.trail.path) }));
+    const placed = faults.map((fault) => ({
+      ...fault,
+      wanted: wantedBy(fault),
+      at: placeOf(this.shape, fault.trail.path),
+    }));
     return mismatchesOf(placed, this.options.printPath);
   }
 

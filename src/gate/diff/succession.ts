@@ -9,6 +9,7 @@ import { findValue } from "../../shape/inclusion/search.js";
 import { all, any, EVERYTHING, not, type ValueSet, without } from "../../shape/inclusion/sets.js";
 import type { RequestSearch, Sought } from "../../verify/request/search.js";
 import { type Finding, undecided } from "../finding.js";
+import { declaredRequests, isOtherResponse, sameResponse } from "../openapi/declared.js";
 import { Answers } from "./answers.js";
 import type { Change } from "./aspect.js";
 import type { Moment } from "./moment.js";
@@ -21,6 +22,7 @@ export class Succession {
   readonly successors = new Set<Route>();
   readonly #contract: Contract;
   readonly #search: RequestSearch;
+  readonly #declared: ValueSet;
   readonly #reached: Sought;
 
   /** `formers` has the old route that each new one stands for. */
@@ -32,6 +34,7 @@ export class Succession {
     const { side, values } = moment.old;
     this.#contract = route.contract;
     this.#search = side.searchFor(route.contract, values);
+    this.#declared = declaredRequests(route, moment.now.side.lineup);
     this.#reached = this.#find(EVERYTHING, () => true);
   }
 
@@ -46,7 +49,7 @@ export class Succession {
     const rivals = new Set([...lineup.near(this.route), ...lineup.near(beside)]);
     const taken = lineup.leftFor(this.route, [...rivals], old.urgency);
     return this.#search.find(
-      all([taken, set]),
+      all([taken, set, this.#declared]),
       (request) => old.answering(request).includes(this.route) && test(request),
     );
   }
@@ -141,12 +144,24 @@ export class Succession {
     return notCompared(this.#contract, `its requests have changed, and ${undecided(lost.reason)}`);
   }
 
+  /** An operation's main contract speaks for its requests, and a response that is gone breaks nobody. */
+  #asOtherResponse(request: MockRequest): Finding | undefined {
+    const { now, history } = this.moment;
+    const twins = now.answering(request).flatMap((route) => now.side.router.twins.of(route) ?? route);
+    const twin = sameResponse(this.route, twins);
+    if (!twin) return undefined;
+    this.successors.add(twin);
+    const changes = this.#changes(request, [twin]);
+    return changes.length > 0 ? changed(this.#contract, { history, request }, twin.contract, changes) : undefined;
+  }
+
   /** The first breaking change, or else the first doubt. */
   finding(): Finding | undefined {
     const { old, now } = this.moment;
     const reached = this.#reached;
     if (reached.kind === "none") return undefined;
     if (reached.kind === "unknown") return notCompared(this.#contract, undecided(reached.reason));
+    if (isOtherResponse(this.route)) return this.#asOtherResponse(reached.request);
     const near = this.#takers(now.side.lineup.near(this.route));
     const own = old.side.lineup.setOf(this.route);
     const isAnything = isCatchAll(this.route);
