@@ -1,20 +1,33 @@
 import { listOf } from "../../contract/collections.js";
 import type { Mismatch } from "../../contract/mismatch.js";
-import type { ConditionOf } from "../../contract/model.js";
+import type { Condition, ConditionOf } from "../../contract/model.js";
 import { uriOf } from "../../contract/walk.js";
 import * as sets from "../../shape/inclusion/sets.js";
 import type { ConditionKind } from "../kind.js";
 import { NO_SLOT, simpleCheck } from "../kind.js";
 
+const asksForAbsence = (condition: Condition): boolean =>
+  condition.kind === "not" ||
+  (condition.kind === "value" && condition.operator === "exist" && condition.operand === "false");
+
+/** The differences inside a JSON body count as one: that option at least took the kind of body. */
+const distanceOf = (mismatches: readonly Mismatch[]): number =>
+  new Set(mismatches.map(({ path }) => path.replace(/^\$.*/s, "$"))).size;
+
 export const any: ConditionKind<ConditionOf<"any">> = {
   compile({ options, at }, variables, inner) {
     const checks = options.map((option) => inner.compile(option, variables));
+    // To a request that has an optional part, "leave it out" is the least help.
+    const telling = checks.filter((_, index) => !options[index]?.every(asksForAbsence));
     const noOption: Mismatch = { path: "any_of", expected: undefined, wanted: "an option", actual: undefined, at };
     return {
       // Only the option that holds may bind variables.
       test: (request, bound) => checks.some((check) => check.test(request) && (!bound || check.test(request, bound))),
-      explain: (request) =>
-        checks.map((check) => check.explain(request)).sort((a, b) => a.length - b.length)[0] ?? [noOption],
+      explain(request) {
+        if (checks.some((check) => check.test(request))) return [];
+        const explained = (telling.length > 0 ? telling : checks).map((check) => check.explain(request));
+        return explained.sort((a, b) => distanceOf(a) - distanceOf(b))[0] ?? [noOption];
+      },
     };
   },
   slot: () => NO_SLOT,
