@@ -42,8 +42,8 @@ function typeWanted(shape: Shape): string | undefined {
 }
 
 /** Every way in which a value misses a shape. */
-export const faultsOf = (shape: Shape, value: Json | undefined, fitting: Fitting): (Fault & { path: Key[] })[] =>
-  new Search(fitting).of(shape, value, new Trail()).map((fault) => Object.assign(fault, { path: fault.trail.path }));
+export const faultsOf = (shape: Shape, value: Json | undefined, fitting: Fitting): Fault[] =>
+  new Search(fitting).of(shape, value, new Trail());
 
 class Search {
   constructor(readonly fitting: Fitting) {}
