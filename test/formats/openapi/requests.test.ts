@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { post, statuses } from "../../support/formats.js";
+import { call } from "../../support/servers.js";
 import { DONE, INTEGER, json, mockOfDocument, object, openapi, STRING, swagger, verified } from "./documents.js";
 
 const FORM = { "Content-Type": "application/x-www-form-urlencoded" };
@@ -205,4 +206,13 @@ test("Swagger 2: its base path, parameters, bodies and forms", async () => {
   expect(await asked(document, ["/v1/a?ids=3,4", ["/v1/a", post({})], ["/b", post("size=L", FORM)]])).toEqual([
     400, 400, 400,
   ]);
+});
+
+test("a refusal names what is wrong with an optional part, and not that it could be left out", async () => {
+  const content = { ...json(object({ a: INTEGER, b: INTEGER })).content, "application/xml": {} };
+  const parameters = [{ name: "n", in: "query", schema: { type: "boolean" } }];
+  const { url } = await mockOfDocument(openapi({ "/a": { post: { parameters, requestBody: { content }, ...DONE } } }));
+  const { text } = await call(url, "/a?n=1", post({ a: "x", b: "y" }));
+  expect(text).toContain("queries.n: expected a match of true|false");
+  expect(text).toMatch(/\$.a: expected.*\$.b: expected/s);
 });
