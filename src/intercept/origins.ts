@@ -22,8 +22,12 @@ export function originOfFetch([input]: [Target | Request]): string | undefined {
   return URL.parse(url, location?.href)?.origin;
 }
 
+/** As Node tells them apart: options that were made from a URL have its `href` too, but also a `path`. */
+const isTarget = (first: Target | RequestOptions): first is Target =>
+  typeof first !== "object" || ("href" in first && !("path" in first));
+
 function optionsOf([first, second]: [Target | RequestOptions, RequestOptions?]): RequestOptions {
-  if (typeof first === "object" && !("href" in first)) return first;
+  if (!isTarget(first)) return first;
   const url = URL.parse(String(first));
   return { ...(url && urlToHttpOptions(url)), ...second };
 }
@@ -33,6 +37,7 @@ export function originOfRequest(scheme: string, args: Parameters<typeof optionsO
   const { protocol, hostname, host, port, path, socketPath } = optionsOf(args);
   if (socketPath) return undefined;
   const name = hostname || host || "localhost";
+  const forProxy = /^https?:/i.test(path ?? "") ? path : undefined;
   const direct = `${protocol || scheme}//${isIPv6(name) ? `[${name}]` : name}:${port || ""}`;
-  return (URL.parse(path ?? "") ?? URL.parse(direct))?.origin;
+  return URL.parse(forProxy ?? direct)?.origin;
 }

@@ -2,6 +2,7 @@ import http from "node:http";
 import https from "node:https";
 import { syncBuiltinESMExports } from "node:module";
 import { buffer } from "node:stream/consumers";
+import { getRawRequest } from "@mswjs/interceptors";
 import { ClientRequestInterceptor } from "@mswjs/interceptors/ClientRequest";
 import { FetchInterceptor } from "@mswjs/interceptors/fetch";
 import { getClientRequestBodyStream } from "@mswjs/interceptors/utils/node";
@@ -52,14 +53,19 @@ function answerFetch(interceptor: FetchInterceptor, find: FindMock): void {
   });
 }
 
+/** The mock that each call was meant for. The interceptor's own URL takes the path `//a` for the host `a`. */
+const mockOfCall = new WeakMap<object, Destination>();
+
 function answerHttp(interceptor: ClientRequestInterceptor, find: FindMock): void {
   interceptor.on("request", async ({ request, controller }) => {
-    const mock = find(new URL(request.url).origin);
+    // The call itself has what a Request cannot hold: a path that is not normalized, and the body of a GET.
+    const call = getRawRequest(request) as http.ClientRequest;
+    const mock = mockOfCall.get(call) ?? find(new URL(request.url).origin);
     if (!mock) return;
     try {
-      // A Request cannot hold the body of a GET, which node:http can send.
+      if (request.headers.has("expect")) setImmediate(() => call.emit("continue"));
       const body = await buffer(request.body ?? getClientRequestBodyStream(request));
-      controller.respondWith(await forward(request, body, mock));
+      controller.respondWith(await forward(request, body, mock, call.path.startsWith("/") ? call.path : undefined));
     } catch (cause) {
       controller.errorWith(Object.assign(new Error(messageOf(cause), { cause }), { code: "ECONNRESET" }));
     }
@@ -87,8 +93,12 @@ export function patchClients(find: FindMock): () => void {
   // The interceptors replace the agent even of a call that they let through, so other origins go around them.
   for (const door of doors.filter(({ original }) => original)) {
     const patched = Reflect.get(door.patchedIn ?? door.owner, door.name);
-    const apply = (original: () => unknown, self: unknown, args: never): unknown =>
-      Reflect.apply(find(door.originOf(args)) ? patched : original, self, args);
+    const apply = (original: () => object, self: unknown, args: never): object => {
+      const mock = find(door.originOf(args));
+      const call: object = Reflect.apply(mock ? patched : original, self, args);
+      if (mock) mockOfCall.set(call, mock);
+      return call;
+    };
     define(door, new Proxy(door.original, { apply }));
   }
   // For `import { request } from "node:http"`.

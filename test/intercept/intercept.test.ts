@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import http, { get as namedGet } from "node:http";
 import https from "node:https";
+import { parse, urlToHttpOptions } from "node:url";
 import axios from "axios";
 import { httpServer, text, unexpected, uri } from "mocoz/dsl";
 import { describe, expect, onTestFinished, test } from "vitest";
@@ -94,6 +95,27 @@ test("fetch follows a POST's redirect, or shows it", async () => {
   expect((await login("manual")).status).toBe(302);
 });
 
+test("axios follows a redirect within the mock", async () => {
+  const real = await provider({ body: "real" });
+  await mockOf([HELLO, { request: { uri: "/old" }, redirectTo: "/hello" }], { intercept: real.url });
+  expect(await axios.get(`${real.url}/old`)).toMatchObject({ data: "hi", statusText: "OK" });
+  expect([(await fetch(`${real.url}/hello`)).statusText, real.seen]).toEqual(["OK", []]);
+});
+
+test.each(["//hello", "//127.0.0.1/hello", "/x/../hello"])("the path %s arrives as it is written", async (path) => {
+  const real = await provider({ body: "real" });
+  await mockOf([HELLO], { intercept: real.url });
+  expect((await viaNode(real.url, { path })).text).toContain(`No contract matches GET ${path}`);
+});
+
+test("a call that waits for 100 Continue gets it", async () => {
+  const origin = await freedOrigin();
+  await mockOf([{ request: { text: "a" }, response: { status: 201 } }], { intercept: origin });
+  const request = http.request(origin, { method: "PUT", headers: { Expect: "100-continue" } });
+  request.on("continue", () => request.end("a"));
+  expect((await once(request, "response"))[0].statusCode).toBe(201);
+});
+
 test("a call to another origin keeps its agent, and so its connection", async () => {
   const other = await provider((_, response) => ({ body: String(response.socket.remotePort) }));
   await mockOf([HELLO], { intercept: await freedOrigin() });
@@ -108,6 +130,8 @@ test("node:http is intercepted by its options, its named exports, and through a 
   await mockOf([HELLO], { intercept: origin });
   const calls = [
     () => http.get({ host: "127.0.0.1", port: new URL(origin).port, path: "/hello" }),
+    () => http.get(urlToHttpOptions(new URL("/hello", origin))),
+    () => http.get({ ...parse(`${origin}/hello`) }),
     () => namedGet(new URL("/hello", origin)),
     () => http.get(proxy.url, { path: `${origin}/hello` }),
   ];
