@@ -84,7 +84,7 @@ test.each([
 const route = (description, uri, status, more) => ({ description, request: { uri }, response: { status }, ...more });
 const special = route("special", "/a/1", 201);
 const general = route("general", { startsWith: "/a" }, 200);
-const byQuery = (q, status) => ({ description: q, request: { uri: "/a", queries: { q } }, response: { status } });
+const byQuery = (q, status) => ({ request: { uri: "/a", queries: { q } }, response: { status } });
 const remove = (description = "remove") => route(description, "/remove", 204);
 const gone = (status, after = "remove") => route("gone", "/a/1", status, { after });
 const given = (state, status) => route(state, "/a", status, { verify: { given: state } });

@@ -133,7 +133,7 @@ export class Succession {
       changes && !isRefusal
         ? changed(this.#contract, { history, request }, twin.contract, changes)
         : this.#refusal(request);
-    return mustRepeat && twin.contract.description !== this.#contract.description ? onlyByRepeating(finding) : finding;
+    return mustRepeat && role === "exchange" ? onlyByRepeating(finding) : finding;
   }
 
   #lost(near: readonly Taker[]): Finding | undefined {
