@@ -18,6 +18,11 @@ const header = (value, rule) => answer({ headers: { X: value } }, rule && { matc
 const xml = (text, match) => answer({ text, headers: { "Content-Type": "text/xml" } }, { match });
 const events = (...sse) => answer({ sse });
 const template = (source) => answer({ text: { template: source }, headers: { "Content-Type": "application/json" } });
+const FORM = "application/x-www-form-urlencoded";
+const LINES = "application/x-ndjson";
+const typed = (text, type) => answer({ text, headers: { "Content-Type": type } });
+const cookie = (attributes) => answer({ cookies: { s: { value: "1", ...attributes } } });
+const echo = (id) => ({ vars: { id }, request: { uri: "/u/{id}" }, response: { json: { id: "{id}" } } });
 const ask = (request, response = {}) => ({ description: "a", request: { uri: "/a", ...request }, response });
 const upload = (file) => ask({ files: { f: file } });
 
@@ -44,6 +49,37 @@ test.each([
   [xml("<r>1</r>", { "/r": "integer" }), xml("<r>1</r>"), 'breaking: /r/text() may now be "a".'],
   [events({ event: "a", data: "1" }), events({ event: "a", data: "2" }, { event: "a", data: "3" }), "safe"],
   [events({ event: "a", data: "1" }), events({ event: "b", data: "1" }), 'breaking: events[0].event may now be "b".'],
+  [
+    answer({ sse: [{ event: "a", data: '{"eventId":1}' }] }, { match: { "$[*].data.eventId": "integer" } }),
+    answer({ sse: [{ event: "b", data: '{"eventId":1}' }] }, { match: { "$[*].data.eventId": "integer" } }),
+    'breaking: events[0].event may now be "b".',
+  ],
+  [
+    events({ event: "a", data: "1" }, { event: "done", data: "1" }),
+    events({ event: "a", data: "1" }),
+    'not compared: The event "done" is no longer in the example.',
+  ],
+  [xml("<r><a>1</a></r>"), xml("<r><a><v>1</v></a></r>"), "breaking: /r/a/text() may now be absent."],
+  [typed("a=1&b=2", FORM), typed("a=2", FORM), "breaking: $.b may now be absent."],
+  [typed("a=1", FORM), typed("a=2&b=2", FORM), "safe"],
+  [typed('{"a":1}\n{"a":2}', LINES), typed('{"b":1}', LINES), "breaking: lines[0].a may now be absent."],
+  [typed("a", "text/a; v=1"), typed("a", "text/a; v=2"), 'breaking: headers.Content-Type may now be "text/a; v=2".'],
+  [typed("a", "text/a; v=1; charset=utf-8"), typed("a", "text/a;v=1"), "safe"],
+  [answer({ text: "a" }), answer({ base64: "AAEC" }), 'breaking: body may now be "3 bytes".'],
+  [cookie({ path: "/", maxAge: 5 }), cookie({ value: "2", path: "/", maxAge: 9 }), "safe"],
+  [
+    cookie({ path: "/" }),
+    cookie({ path: "/admin" }),
+    expect.stringMatching(/^not compared: The attributes of cookies.s/),
+  ],
+  [
+    answer({ one_of: [{}, { status: 402 }] }),
+    answer({ one_of: [{}, { status: 409 }] }),
+    "breaking: status may now be 409.",
+  ],
+  [answer({ seq: [{ status: 202 }, {}] }), answer({ seq: [{ status: 202 }, { status: 202 }, {}] }), "safe"],
+  [echo("a"), echo(1), "breaking: $.id may now be 1."],
+  [field("a:b", "uri-reference"), field("a:b", "uri"), "safe"],
   [answer({ seq: [{ status: 202 }, {}] }), answer({ status: 202 }), "breaking: status may now be 202."],
   [
     answer({ one_of: [{}, { status: 402, json: { a: 1 } }] }),
@@ -75,6 +111,7 @@ test.each([
     upload({ filename: { endsWith: "ng" } }).request,
     "files.f.filename",
   ],
+  [upload({ contentType: { startsWith: "image/" } }).request, upload({ contentType: "image/png" }).request, "files.f"],
   [upload({}).request, upload({ contentType: "image/png" }).request, "files.f.contentType"],
 ])("a narrower request breaks, and a wider one is safe: %j", async (wide, narrow, cause) => {
   expect(await verdict(ask(wide), ask(narrow))).toContain(cause);

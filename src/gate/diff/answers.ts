@@ -70,9 +70,12 @@ export class Answers {
     return this.#steps;
   }
 
+  get #isCycle(): boolean {
+    return this.#parts.some(({ kind }) => kind === "cycle");
+  }
+
   #stepAt(index: number): Answer | undefined {
-    const isCycle = this.#parts.some(({ kind }) => kind === "cycle");
-    return this.steps[isCycle ? index % this.steps.length : Math.min(index, this.steps.length - 1)];
+    return this.steps[this.#isCycle ? index % this.steps.length : Math.min(index, this.steps.length - 1)];
   }
 
   /** The items of a `one_of` that answer only when they are pinned. */
@@ -85,14 +88,28 @@ export class Answers {
     );
   }
 
+  /** Whether a `seq` only stays longer or shorter at the old steps, and still ends in the last. */
+  #onlyChangesPace(old: Answers): boolean {
+    const allows = (before: Answer | undefined, after: Answer | undefined): boolean =>
+      before !== undefined && after !== undefined && changesOf(before, after, old.request.method).length === 0;
+    if (this.#isCycle || old.#isCycle || old.steps.length < 2 || !allows(old.steps.at(-1), this.steps.at(-1)))
+      return false;
+    let reached = 0;
+    return this.steps.every((step) => {
+      reached = old.steps.findIndex((each, index) => index >= reached && allows(each, step));
+      return reached >= 0;
+    });
+  }
+
+  /** Each answer, after the old one that it stands for. */
   #pairsWith(old: Answers): [Answer?, Answer?][] {
-    const turns = Math.min(MOST_STEPS, old.steps.length * this.steps.length);
-    const pinned = this.#pinned();
+    const turns = this.#onlyChangesPace(old) ? 0 : Math.min(MOST_STEPS, old.steps.length * this.steps.length);
+    const choices = [...old.#pinned(), ...old.steps];
+    const choiceFor = ({ reply }: Answer): Answer | undefined =>
+      choices.find((each) => each.reply.status === reply.status) ?? old.steps[0];
     return [
       ...Array.from({ length: turns }, (_, index): [Answer?, Answer?] => [old.#stepAt(index), this.#stepAt(index)]),
-      ...old
-        .#pinned()
-        .map((each): [Answer?, Answer?] => [each, pinned.find(({ reply }) => reply.status === each.reply.status)]),
+      ...this.#pinned().map((each): [Answer?, Answer?] => [choiceFor(each), each]),
     ];
   }
 

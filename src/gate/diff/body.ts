@@ -1,120 +1,83 @@
-import { unlessMalformed } from "../../contract/errors.js";
-import { printJson, printPath, textOf } from "../../contract/json/print.js";
-import { type Json, type Key, memberOf } from "../../contract/json/value.js";
+import { listOf } from "../../contract/collections.js";
+import { printJson, printPath } from "../../contract/json/print.js";
+import { type Json, memberOf } from "../../contract/json/value.js";
 import type { Contract } from "../../contract/model.js";
-import type { Place } from "../../contract/place.js";
 import type { Rule } from "../../contract/rule.js";
-import { withoutBom } from "../../http/charset.js";
-import { printSseEvent } from "../../http/event-stream.js";
-import { type Expectation, expectationOf } from "../../respond/expectation.js";
-import { headerOf, type Reply } from "../../respond/reply.js";
+import type { Reply } from "../../respond/reply.js";
 import { compileShape, type ShapeOptions } from "../../shape/compile.js";
-import { ofType, type Value } from "../../shape/inclusion/sets.js";
+import { ofType } from "../../shape/inclusion/sets.js";
 import { responseRules } from "../../shape/of-contract.js";
-import { parseXml } from "../../syntax/xml.js";
+import { keyOf, parseJsonPath } from "../../syntax/json-path/parse.js";
 import { Aspect, type Change } from "./aspect.js";
+import { BODY_KINDS, type ReadBody, readBody } from "./read-body.js";
 import { XmlBody } from "./xml-body.js";
 
-const NAMES = { json: "JSON", events: "an event stream", xml: "XML", form: "a form", text: "text", bytes: "a value" };
-
-/** A text with no type of its own is read as its consumers would read it. */
-function readBody(reply: Reply, rules: readonly Rule[]): Expectation | undefined {
-  const found = expectationOf(reply, rules);
-  if (found?.kind !== "text" || headerOf(reply, "content-type") !== undefined) return found;
-  const isXml =
-    rules.length === 0 &&
-    /^\s*<(?!!doctype html|html)/i.test(found.text) &&
-    unlessMalformed(() => parseXml(withoutBom(found.text)));
-  return isXml ? { ...found, kind: "xml" } : expectationOf(reply, rules, "application/json");
+function isForEventName({ path }: Rule): boolean {
+  const [, step, ...more] = parseJsonPath(path).steps;
+  return step !== undefined && keyOf(step) === "event" && more.length === 0;
 }
-
-const printEvents = (events: Value): string =>
-  [events ?? []]
-    .flat()
-    .map((each) =>
-      printSseEvent({
-        event: textOf(memberOf(each, "event") ?? "message"),
-        data: textOf(memberOf(each, "data") ?? ""),
-      }),
-    )
-    .join("");
 
 /** The bodies that a contract allows, where a value with no rule counts as its type. */
 export class Body {
+  readonly #kind: ReadBody["kind"] | undefined;
+  readonly example: Json | undefined;
   readonly #rules: readonly Rule[];
-  readonly #expectation: Expectation | undefined;
-  readonly #at: Place;
-  #made: Aspect | undefined;
+  readonly #options: ShapeOptions;
 
   /** With `isOld`, new fields are fine. */
-  constructor(
-    readonly contract: Contract,
-    readonly reply: Reply,
-    readonly isOld: boolean,
-  ) {
+  constructor(contract: Contract, reply: Reply, isOld: boolean) {
     this.#rules = responseRules(contract);
-    const found = readBody(reply, this.#rules);
-    const isEmpty = found?.kind === "text" && found.text === "" && this.#rules.length === 0;
-    this.#expectation = isEmpty ? undefined : found;
-    this.#at = found?.at ?? contract.at.child("response");
-  }
-
-  get #options(): ShapeOptions {
-    return { at: this.#at, unruled: "like", extraKeys: this.isOld || (this.contract.verify.necessity ?? false) };
-  }
-
-  get example(): Json | undefined {
-    const expectation = this.#expectation;
-    if (!expectation) return undefined;
-    if (expectation.kind === "bytes") return `${expectation.bytes.length} bytes`;
-    return "example" in expectation ? expectation.example : expectation.text;
+    const read = readBody(reply, this.#rules);
+    this.#kind = read?.kind;
+    this.example = read?.example;
+    const at = reply.body?.at ?? contract.at.child("response");
+    this.#options = { at, unruled: "like", extraKeys: isOld || (contract.verify.necessity ?? false) };
   }
 
   /** Whether a consumer reads more from it than that it is there. */
   get isStructured(): boolean {
-    const kind = this.#expectation?.kind;
-    return kind !== undefined && kind !== "bytes" && (kind !== "text" || this.#rules.length > 0);
+    return this.#kind === "text" ? this.#rules.length > 0 : this.#kind !== undefined && this.#kind !== "bytes";
   }
 
-  #aspect(): Aspect {
-    const kind = this.#expectation?.kind;
-    // An event's name is what a consumer listens for, so it is no mere example.
-    const isNameFree = kind !== "events" || this.#rules.some(({ path }) => path.includes("event"));
-    const rules = isNameFree ? this.#rules : [...this.#rules, { path: "$[*].event", schema: "exact", at: this.#at }];
-    const root = { events: "events", text: "body" }[String(kind)] ?? "$";
-    const print = { events: printEvents, text: textOf }[String(kind)] ?? printJson;
-    this.#made ??= new Aspect(compileShape(this.example, rules, this.#options), {
+  /** An event's name is what a consumer listens for, so with no rule it is no mere example. */
+  get #eventNames(): Json[] {
+    const isNamed = this.#kind === "events" && !this.#rules.some(isForEventName);
+    return isNamed ? listOf<Json>(this.example).flatMap((event) => memberOf(event, "event") ?? []) : [];
+  }
+
+  #aspect(kind: ReadBody["kind"]): Aspect {
+    const named = this.#eventNames.length > 0 ? [{ path: "$[*].event", schema: "exact", at: this.#options.at }] : [];
+    const { root, print } = BODY_KINDS[kind];
+    return new Aspect(compileShape(this.example, [...this.#rules, ...named], this.#options), {
       isText: kind === "text",
       sendable: kind === "text" ? ofType("string") : undefined,
-      printPath: (path: readonly Key[]) => root + printPath(path).slice(1),
+      printPath: (path) => root + printPath(path).slice(1),
       show: (value) => ({ body: print(value ?? null) }),
     });
-    return this.#made;
   }
 
   #xml(): XmlBody {
     return new XmlBody(typeof this.example === "string" ? this.example : undefined, this.#rules, this.#options);
   }
 
+  /** A stream may lack any event, but a consumer may be waiting for this one. */
+  #lostEvent(old: Body): Change | undefined {
+    const kept = this.#eventNames;
+    const lost = kept.length > 0 ? old.#eventNames.find((name) => !kept.includes(name)) : undefined;
+    return lost ? { kind: "unknown", reason: `the event ${printJson(lost)} is no longer in the example` } : undefined;
+  }
+
   changeFrom(old: Body): Change | undefined {
-    const before = old.#expectation?.kind;
-    const kind = this.#expectation?.kind;
-    if (before === undefined) return undefined;
-    const isStillOpaque =
-      !old.isStructured &&
-      kind !== undefined &&
-      (before === "bytes" || kind === "bytes" || kind === "text" || kind === "xml");
-    if (isStillOpaque) return undefined;
-    if (kind === before)
-      return kind === "xml" ? this.#xml().changeFrom(old.#xml()) : this.#aspect().changeFrom(old.#aspect());
-    const { example } = this;
-    const mismatch = {
-      path: "body",
-      expected: undefined,
-      wanted: kind ? NAMES[before] : "a value",
-      actual: example,
-      at: this.#at,
-    };
-    return { kind: "breaking", mismatches: [mismatch], shown: { body: example === undefined ? "" : textOf(example) } };
+    const before = old.#kind;
+    const kind = this.#kind;
+    if (before === undefined || (before === "bytes" && kind !== undefined)) return undefined;
+    if (!old.isStructured && (kind === "text" || kind === "xml")) return undefined;
+    if (kind === before && kind === "xml") return this.#xml().changeFrom(old.#xml());
+    if (kind === before) return this.#aspect(kind).changeFrom(old.#aspect(kind)) ?? this.#lostEvent(old);
+    const { example: actual } = this;
+    const wanted = kind ? BODY_KINDS[before].name : "a value";
+    const body = kind && actual !== undefined ? BODY_KINDS[kind].print(actual) : "";
+    const mismatch = { path: "body", expected: undefined, wanted, actual, at: this.#options.at };
+    return { kind: "breaking", mismatches: [mismatch], shown: { body } };
   }
 }

@@ -1,8 +1,7 @@
 import type { Json } from "../../contract/json/value.js";
 import type { Contract } from "../../contract/model.js";
 import { allowsStatus } from "../../contract/rule.js";
-import { parseMediaType } from "../../http/media-type.js";
-import { cookiePairs } from "../../http/text.js";
+import { cookiePairs, type Pair } from "../../http/text.js";
 import { headerOf, type Reply, type ReplyHeader } from "../../respond/reply.js";
 import { contentTypeOf } from "../../respond/wire.js";
 import { compileShape } from "../../shape/compile.js";
@@ -14,6 +13,19 @@ import { Aspect, type Change } from "./aspect.js";
 const STATUSES = Array.from({ length: 900 }, (_, index) => 100 + index);
 const isListWord = (term: Json): boolean => term === "anyOrder" || term === "contains";
 const isNamed = (name: string, other: string): boolean => name.toLowerCase() === other.toLowerCase();
+
+/** A consumer's client deals with the charset and the boundary by itself. */
+const promisedType = (type: string): string => type.replace(/\s*;\s*(?:charset|boundary)\s*=[^;]*/gi, "");
+
+/** Where a cookie is sent, who may read it, and whether it is kept at all. */
+const reachOf = ([, ...attributes]: readonly Pair[]): string =>
+  attributes
+    .map(([name, value]) =>
+      /^max-age$/i.test(name) ? `removed=${Number(value) <= 0}` : `${name}=${value}`.toLowerCase(),
+    )
+    .filter((attribute) => !attribute.startsWith("expires=") && attribute !== "removed=false")
+    .sort()
+    .join();
 
 /** The status, headers and cookies that a contract allows. */
 export class Head {
@@ -78,7 +90,7 @@ export class Head {
     const terms = this.#termsFor(name).filter((term) => !isListWord(term));
     const isTyped = isNamed(name, "content-type") && example !== undefined;
     const isFreed = terms.some((term) => term !== "optional" && term !== "notEmpty");
-    const type = isTyped && !isFreed ? [{ mediaType: parseMediaType(example).type }] : [];
+    const type = isTyped && !isFreed ? [{ mediaType: promisedType(example) }] : [];
     return this.#aspect(name, `headers.${name}`, example, [...terms, ...type]);
   }
 
@@ -87,13 +99,21 @@ export class Head {
     return this.#aspect(name, `headers.${name}`, members, this.#termsFor(name).filter(isListWord));
   }
 
-  #cookies(): Map<string, string> {
-    return new Map(this.#lines("set-cookie").flatMap(({ value }) => cookiePairs(value).slice(0, 1)));
+  /** Each cookie's line, by its name. */
+  #cookies(): Map<string, Pair[]> {
+    const lines = this.#lines("set-cookie").map(({ value }) => cookiePairs(value));
+    return new Map(lines.map((pairs) => [pairs[0]?.[0] ?? "", pairs]));
   }
 
   #cookie(name: string): Aspect {
     const terms = this.#termsFor("set-cookie").filter((term) => term === "optional");
-    return this.#aspect("Set-Cookie", `cookies.${name}`, this.#cookies().get(name), terms, `${name}=`);
+    return this.#aspect("Set-Cookie", `cookies.${name}`, this.#cookies().get(name)?.[0]?.[1], terms, `${name}=`);
+  }
+
+  #cookieChangeFrom(old: Head, name: string): Change | undefined {
+    const isAlike = reachOf(this.#cookies().get(name) ?? []) === reachOf(old.#cookies().get(name) ?? []);
+    const reason = `the attributes of cookies.${name} have changed, which only a browser can judge`;
+    return this.#cookie(name).changeFrom(old.#cookie(name)) ?? (isAlike ? undefined : { kind: "unknown", reason });
   }
 
   /** The mock's own type for plain text is no promise. */
@@ -114,7 +134,7 @@ export class Head {
     return [
       ...old.#names().map((name) => this.#header(name).changeFrom(old.#header(name))),
       ...listed.map((name) => this.#members(name).changeFrom(old.#members(name))),
-      ...[...old.#cookies().keys()].map((name) => this.#cookie(name).changeFrom(old.#cookie(name))),
+      ...[...old.#cookies().keys()].map((name) => this.#cookieChangeFrom(old, name)),
     ].filter((change) => change !== undefined);
   }
 }

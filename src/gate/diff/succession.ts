@@ -108,6 +108,16 @@ export class Succession {
     return new Answers(now.side, [first, ...others], request, false).changesFrom(before);
   }
 
+  /** A variable has the type of its example, which may show only in the answer to that example. */
+  #atOwnExample(heir: Route): Finding | undefined {
+    const { old, now, history } = this.moment;
+    const request = heir.names.length > 0 ? now.side.searchFor(heir.contract, now.values).example : undefined;
+    if (!request || !old.answering(request).includes(this.route) || !now.answering(request).includes(heir))
+      return undefined;
+    const changes = this.#changes(request, [heir]);
+    return changes.length > 0 ? changed(this.#contract, { history, request }, heir.contract, changes) : undefined;
+  }
+
   /** Whether a taker gets some of the requests, and answers them in a way that the old contract did not allow. */
   #takeover(taker: Taker, earlier: readonly Taker[], sample: MockRequest): Finding | undefined {
     const { now, history } = this.moment;
@@ -116,7 +126,7 @@ export class Succession {
     const { role } = route.contract;
     const answerers = role === "fallback" ? now.fallbacks(sample) : [twin];
     const likely = role === "guard" ? undefined : this.#changes(sample, answerers);
-    if (likely?.length === 0) return undefined;
+    if (likely?.length === 0) return this.#atOwnExample(twin);
     const ahead = any(earlier.map((each) => each.set));
     const answers = (request: MockRequest): boolean => now.answering(request).includes(twin);
     const sought = this.#find(without(set, ahead), answers, route);

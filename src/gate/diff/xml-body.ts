@@ -1,12 +1,23 @@
 import { unlessMalformed } from "../../contract/errors.js";
-import type { Json } from "../../contract/json/value.js";
+import { type Json, type Key, memberOf, valueAt } from "../../contract/json/value.js";
+import type { Mismatch } from "../../contract/mismatch.js";
 import type { Rule } from "../../contract/rule.js";
 import { withoutBom } from "../../http/charset.js";
 import type { ShapeOptions } from "../../shape/compile.js";
 import { DOCUMENTS, looseRules, printDocument, printXpath } from "../../shape/inclusion/xml.js";
 import { XmlShape } from "../../shape/xml/check.js";
+import { TEXT } from "../../shape/xml/value.js";
 import { parseXml, type XmlDocument } from "../../syntax/xml.js";
 import { Aspect, type Change } from "./aspect.js";
+
+/** The elements that held text, and now hold elements in its place. To a shape, no text is a text too. */
+function lostTexts(old: Json | undefined, now: Json | undefined, path: readonly Key[]): Omit<Mismatch, "at">[] {
+  const children = (element: Json | undefined): string[] =>
+    Object.keys(element ?? {}).filter((key) => Array.isArray(memberOf(element, key)) && key !== TEXT);
+  if (memberOf(old, TEXT) && memberOf(now, TEXT) === "" && children(old).length === 0 && children(now).length > 0)
+    return [{ path: printXpath([...path, TEXT]), expected: undefined, wanted: "a text", actual: undefined }];
+  return children(old).flatMap((key) => lostTexts(valueAt(old, [key, 0]), valueAt(now, [key, 0]), [...path, key]));
+}
 
 /** The documents that an XML example and its rules allow. */
 export class XmlBody {
@@ -33,10 +44,13 @@ export class XmlBody {
     if (!old.#document) return undefined;
     if (!this.#document) return { kind: "unknown", reason: "the new answer has no example that is XML" };
     const before = old.#shapeOf(old.#document);
+    const after = this.#shapeOf(this.#document);
     // The whole check also sees the order of the elements, which a shape does not hold.
-    const mismatches = before.check(this.#document).map((mismatch) => ({ ...mismatch, at: this.options.at }));
+    const broken = after.check(this.#document).length === 0 ? before.check(this.#document) : [];
+    const lost = lostTexts(before.shape.example, after.shape.example, []);
+    const mismatches = [...broken, ...lost].map((mismatch) => ({ ...mismatch, at: this.options.at }));
     if (mismatches.length > 0) return { kind: "breaking", mismatches, shown: { body: this.text } };
-    return this.#aspectOf(this.#shapeOf(this.#document)).changeFrom(old.#aspectOf(before));
+    return this.#aspectOf(after).changeFrom(old.#aspectOf(before));
   }
 
   changeFrom(old: XmlBody): Change | undefined {

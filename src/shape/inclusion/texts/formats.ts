@@ -34,7 +34,7 @@ const BOUNDS: Record<string, (side: Side) => string> = {
 };
 
 /** Formats that lie inside a wider one, where the bounds are too loose to show it. */
-const WIDER: Record<string, string> = { time: "iso-time", "date-time": "iso-date-time" };
+const WIDER: Record<string, string> = { time: "iso-time", "date-time": "iso-date-time", uri: "uri-reference" };
 
 function formatLanguage(format: string): Language | undefined {
   const regex = table().fullFormats[format];
@@ -56,11 +56,13 @@ export const formatSet = memoize((format: string): ValueSet => {
 /** The values of a Content-Type that has a type and each of its parameters. */
 export function mediaTypeLanguage(written: string): Language {
   const { type, parameters } = parseMediaType(written);
-  const typed = { source: `^\\s*${quoteRegex(type)}\\s*(?:;|$)`, flags: "i" };
+  // Nobody spells a type in capitals, where it would tell a media type from `startsWith`.
+  const typed = { source: `^${quoteRegex(type)}\\s*(?:;|$)`, flags: "u" };
   const literal = { source: `^${quoteRegex(written)}$`, flags: "u" };
   return language(
     `the media type ${written}`,
     (text) => fitsMediaType(written, text),
     (side) => (side === "inner" && parameters.size > 0 ? literal : typed),
+    `media type ${type} ${JSON.stringify([...parameters].sort())}`,
   );
 }

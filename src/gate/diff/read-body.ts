@@ -1,0 +1,70 @@
+import { listOf } from "../../contract/collections.js";
+import { unlessMalformed } from "../../contract/errors.js";
+import { parseJson } from "../../contract/json/parse.js";
+import { printJson, textOf } from "../../contract/json/print.js";
+import { entriesOf, isObject, type Json, memberOf } from "../../contract/json/value.js";
+import type { Rule } from "../../contract/rule.js";
+import { withoutBom } from "../../http/charset.js";
+import { printSseEvent } from "../../http/event-stream.js";
+import { encodePairs, type Pair } from "../../http/text.js";
+import { expectationOf, fieldsIn } from "../../respond/expectation.js";
+import { headerOf, type Reply } from "../../respond/reply.js";
+import { parseXml } from "../../syntax/xml.js";
+
+const printEvent = (event: Json): string =>
+  printSseEvent({ event: textOf(memberOf(event, "event") ?? "message"), data: textOf(memberOf(event, "data") ?? "") });
+
+const pairsOf = (form: Json): Pair[] =>
+  entriesOf(isObject(form) ? form : {}).flatMap(([name, texts]) =>
+    listOf<Json>(texts).map((text): Pair => [name, textOf(text)]),
+  );
+
+/** Each kind of body: its name in a message, where its paths start, and how a value of it is sent. */
+export const BODY_KINDS = {
+  json: { name: "JSON", root: "$", print: printJson },
+  lines: {
+    name: "lines of JSON",
+    root: "lines",
+    print: (lines: Json) => listOf<Json>(lines).map(printJson).join("\n"),
+  },
+  events: { name: "an event stream", root: "events", print: (all: Json) => listOf<Json>(all).map(printEvent).join("") },
+  form: { name: "a form", root: "$", print: (form: Json) => encodePairs(pairsOf(form)) },
+  xml: { name: "XML", root: "body", print: textOf },
+  text: { name: "text", root: "body", print: textOf },
+  bytes: { name: "a value", root: "body", print: textOf },
+};
+
+export interface ReadBody {
+  kind: keyof typeof BODY_KINDS;
+  example: Json | undefined;
+}
+
+/** A consumer reads more in a text than the verifier does, which compares it letter by letter. */
+function structureOf(text: string, type: string | undefined): ReadBody | undefined {
+  const form = fieldsIn(() => Buffer.from(text), type);
+  if (form) return { kind: "form", example: form };
+  if (/^[^;]*(?:ndjson|jsonl)/i.test(type ?? ""))
+    return {
+      kind: "lines",
+      example: text
+        .trim()
+        .split(/\s*\n\s*/)
+        .map((line) => parseJson(line)),
+    };
+  if (type !== undefined) return undefined;
+  if (/^\s*[[{]/.test(text)) return { kind: "json", example: parseJson(text) };
+  return /^\s*<(?!!doctype html|html)/i.test(text) && parseXml(text) ? { kind: "xml", example: text } : undefined;
+}
+
+/** Undefined for an answer with no body. */
+export function readBody(reply: Reply, rules: readonly Rule[]): ReadBody | undefined {
+  const found = expectationOf(reply, rules);
+  if (!found) return undefined;
+  const { kind } = found;
+  if (kind === "bytes") return { kind, example: `${found.bytes.length} bytes` };
+  if ("example" in found) return { kind, example: found.example };
+  if (kind === "xml" || rules.length > 0) return { kind, example: found.text };
+  if (found.text === "") return undefined;
+  const type = headerOf(reply, "content-type");
+  return unlessMalformed(() => structureOf(withoutBom(found.text), type)) ?? { kind, example: found.text };
+}
