@@ -10,7 +10,7 @@ import { parseSse, printSseEvent } from "../http/event-stream.js";
 import { charsetOf, isJsonType, isXmlType } from "../http/media-type.js";
 import { readMultipart } from "../http/multipart.js";
 import { decodePairs, type Pair } from "../http/text.js";
-import { eventValue } from "../shape/events.js";
+import { eventValues } from "../shape/events.js";
 import { isXpath } from "../shape/xml/rules.js";
 import { Holes } from "../syntax/holes.js";
 import { headerOf, type Reply, type ReplyBody } from "./reply.js";
@@ -54,7 +54,7 @@ export function expectationOf(reply: Reply, rules: readonly Rule[], theirType?: 
   if (!body) return hasXpaths ? { kind: "xml", text: undefined, at } : { kind: "json", example: undefined, at };
   if (body.kind === "json") return { kind: "json", example: body.value, at };
   if (body.kind === "events")
-    return { kind: "events", example: parseSse(body.events.map(printSseEvent).join(""), "stream").map(eventValue), at };
+    return { kind: "events", example: eventValues(parseSse(body.events.map(printSseEvent).join(""), "stream")), at };
   const ownType = contentTypeOf(reply);
   const isXml = hasXpaths || (rules.length === 0 && (isXmlType(ownType) || isXmlType(theirType)));
   let read: Buffer | undefined;

@@ -1,5 +1,14 @@
 import { ensure } from "../contract/collections.js";
-import { isNumber, isObject, type Json, type Key, keysOf, memberOf, typeOf } from "../contract/json/value.js";
+import {
+  isNumber,
+  isObject,
+  type Json,
+  type Key,
+  keysOf,
+  memberOf,
+  objectFrom,
+  typeOf,
+} from "../contract/json/value.js";
 import type { Place } from "../contract/place.js";
 import type { Rule } from "../contract/rule.js";
 import { eitherOf } from "./alternatives.js";
@@ -17,6 +26,7 @@ import {
   OTHER_KEY,
   positionsIn,
 } from "./cursor.js";
+import { Peers } from "./peers.js";
 import { absentAt, type Kind, type Shape, shapeOf, unmarked } from "./shape.js";
 import { applyRules, keyOfSpot, type Spot, splitByFilter } from "./spot.js";
 
@@ -71,7 +81,13 @@ class Compiler {
     if (words.has("absent")) return absentAt(marks.at);
     if (words.has("map")) return shapeOf(this.#map(rest), marks);
     if (!words.has("anyOrder") && !words.has("contains")) return shapeOf(this.#kind(rest), marks);
-    return shapeOf({ kind: "bag", items: this.#items(rest), others: !words.has("anyOrder") }, marks);
+    const others = !words.has("anyOrder");
+    const reaching = rest.cursors.filter(({ steps }) => others && steps[0]?.kind === "descend");
+    const each =
+      reaching.length > 0
+        ? this.#member({ ...rest, cursors: reaching, mode: "free" }, OTHER_ITEM, undefined, true)
+        : undefined;
+    return shapeOf({ kind: "bag", items: this.#items(rest), others, each }, marks);
   }
 
   #kind(spot: Spot): Kind {
@@ -127,7 +143,8 @@ class Compiler {
     if (example === undefined && !isOpen && !cursors.some((cursor) => admits(cursor, member))) return absentAt(at);
     const isDemanded = (cursor: Cursor): boolean => names(demandedBy(cursor), member, length);
     const isRequired = (example !== undefined && mode !== "free") || spot.cursors.some(isDemanded);
-    const below = { example, cursors, mode, isRequired, at: written === undefined ? at : at.child(written) };
+    const peers = typeof member === "string" && !spot.isAlike ? spot.peers?.at(member) : spot.peers?.members;
+    const below = { example, cursors, mode, isRequired, peers, at: written === undefined ? at : at.child(written) };
     const hasNoEnd =
       spot.example === undefined && !isRequired && cursors.some(({ steps }) => steps[0]?.kind === "descend");
     if (!hasNoEnd) return this.shape(below);
@@ -147,8 +164,36 @@ class Compiler {
   #object(spot: Spot, keys: readonly string[], isOpen: boolean): Kind {
     const members = new Map<string, Shape>();
     for (const key of keys) members.set(key, this.#member(spot, key, key, isOpen));
+    const { peers } = spot;
+    if (peers && isOpen && spot.mode === "like")
+      for (const key of peers.keys) ensure(members, key, () => this.#borrowed(spot, key, peers.at(key).sorts));
     for (const key of keysNamedBy(spot.cursors)) ensure(members, key, () => this.#member(spot, key, key, isOpen));
     return objectOf(members, this.#member(spot, OTHER_KEY, undefined, isOpen));
+  }
+
+  /** A key that only other items of the example have. It may be missing, but is no extra key that takes anything. */
+  #borrowed(spot: Spot, key: string, [first = null, ...others]: readonly Json[]): Shape {
+    const like = (value: Json): Shape => this.#member({ ...spot, example: objectFrom([[key, value]]) }, key, key);
+    const shape = like(first);
+    const isDemanded = !shape.optional && spot.cursors.some((cursor) => demandedBy(cursor) === key);
+    return Object.assign(eitherOf(shape, others.map(like)), { optional: !isDemanded });
+  }
+
+  /** A like list or a map, whose members are one another's peers. An empty one has those of its own peers. */
+  #ofAlike(spot: Spot, type: "array" | "object"): Spot {
+    const { example, mode } = spot;
+    if (mode !== "like" || this.options.unruled === "struct" || example === undefined || example === null) return spot;
+    const count = Object.keys(example).length;
+    if (!spot.peers && count < 2) return spot;
+    const peers = spot.peers ?? new Peers([example]);
+    if (count > 0) return { ...spot, peers, isAlike: true };
+    const { sorts } = peers.members;
+    return {
+      ...spot,
+      example: type === "array" ? sorts : objectFrom(sorts.map((value, at) => [`${at}`, value])),
+      peers,
+      isAlike: true,
+    };
   }
 
   #items(spot: Spot): Shape[] {
@@ -167,13 +212,15 @@ class Compiler {
     return Object.assign(eitherOf(shape, others.map(likeOne)), { optional: !isRequired });
   }
 
-  #map(spot: Spot): Kind {
+  #map(own: Spot): Kind {
+    const spot = this.#ofAlike(own, "object");
     const written = isObject(spot.example) ? keysOf(spot.example) : [];
     const members = new Map(keysNamedBy(spot.cursors).map((key) => [key, this.#likeAny(spot, key, written)]));
     return objectOf(members, this.#likeAny(spot, OTHER_KEY, written));
   }
 
-  #likeList(spot: Spot): Kind {
+  #likeList(own: Spot): Kind {
+    const spot = this.#ofAlike(own, "array");
     const written = positions(Math.min(lengthOf(spot.example), this.options.unruled === "struct" ? 1 : Infinity));
     const listOf = (named: number): Kind => ({
       kind: "list",

@@ -1,15 +1,21 @@
 import { unlessMalformed } from "../contract/errors.js";
 import { parseJson } from "../contract/json/parse.js";
-import type { Json, JsonObject } from "../contract/json/value.js";
+import { isObject, type Json, type JsonObject } from "../contract/json/value.js";
 import type { SseEvent } from "../contract/model.js";
 
-/** An event as rules see it. One with no type is a "message", and data that is JSON is a value. */
-export function eventValue({ event = "message", data, id, retry }: SseEvent): JsonObject {
-  const json: Json | undefined = unlessMalformed(() => parseJson(data));
+function eventValue({ event = "message", data, id, retry }: SseEvent, isText: boolean): JsonObject {
+  const json = isText ? undefined : unlessMalformed(() => parseJson(data));
   return {
     event,
-    data: json === undefined ? data : json,
+    // A JSON string keeps its quotes, or it could not be told from plain text.
+    data: json === undefined || typeof json === "string" ? data : json,
     ...(id !== undefined && { id }),
     ...(retry !== undefined && { retry }),
   };
+}
+
+/** Events as rules see them. One with no type is a "message". Data that is JSON is a value, unless the example has only text. */
+export function eventValues(events: readonly SseEvent[], example: readonly Json[] = []): JsonObject[] {
+  const isText = example.length > 0 && example.every((event) => isObject(event) && typeof event.data === "string");
+  return events.map((event) => eventValue(event, isText));
 }

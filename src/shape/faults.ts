@@ -38,7 +38,7 @@ export const aValueOf = (type: string): string =>
 function typeWanted(shape: Shape): string | undefined {
   if (shape.kind === "type") return aValueOf(shape.type);
   if (shape.kind === "bag" || (shape.kind === "list" && shape.rest.kind !== "absent")) return "an array";
-  return shape.kind === "object" && (shape.example === undefined || shape.members.size === 0) ? "an object" : undefined;
+  return shape.kind === "object" && (!isObject(shape.example) || shape.members.size === 0) ? "an object" : undefined;
 }
 
 /** Every way in which a value misses a shape. */
@@ -65,7 +65,8 @@ class Search {
   #inMarks({ notEmpty, schemas, selections, at }: Shape, value: Json, trail: Trail): Fault[] {
     const found: Fault[] = [];
     const broken = { kind: "rule", expected: undefined, trail } as const;
-    if (notEmpty && isEmpty(value)) found.push({ ...broken, wanted: "a value that is not empty", actual: value, at });
+    if (notEmpty && isEmpty(value))
+      found.push({ ...broken, wanted: "a string, list or object that is not empty", actual: value, at });
     for (const rule of schemas)
       for (const { path, wanted } of schemaFaults(rule.schema, this.fitting.readingFor(rule.schema, value))) {
         const inside = path.reduce<Trail>((up, key) => up.below(key), trail);
@@ -129,6 +130,8 @@ class Search {
       free.delete(near.choice);
       return [{ ...unpaired, wanted, nearest: trail.below(near.choice).path }, ...near.found];
     });
+    const { each } = bag;
+    if (each) return found.concat(values.flatMap((value, index) => this.of(each, value, trail.below(index))));
     // The values that may belong to the items left unexplained are not called extra.
     if (bag.others || lonely.length > MOST_EXPLAINED) return found;
     const extra = { kind: "extra", expected: undefined, at: bag.at } as const;

@@ -18,9 +18,10 @@ export interface FitOptions {
   mostSteps?: number;
 }
 
+/** A value that is no string, list or object has nothing in it. */
 export function isEmpty(value: Json): boolean {
   if (typeof value === "string" || Array.isArray(value)) return value.length === 0;
-  return isObject(value) ? Object.keys(value).length === 0 : value === null;
+  return isObject(value) ? Object.keys(value).length === 0 : true;
 }
 
 /** Holds one value against shapes, and says only yes or no. It builds no path and no message, so that a pass is quick. */
@@ -50,6 +51,7 @@ export class Fitting {
   /** The value as a schema sees it. */
   readingFor(schema: JsonObject, value: Json): Json {
     if (!this.options.isText || typeof value !== "string" || compileSchema(schema)(value)) return value;
+    if (schema.format !== undefined && compileSchema(schema)(value.trim())) return value.trim();
     const types = [schema.type ?? "any"].flat();
     const reading = asTypeOf(0, value.trim()) ?? asTypeOf(true, value.trim()) ?? value;
     return types.includes("string") ? value : reading;
@@ -133,6 +135,8 @@ export class Fitting {
 
   #fitsBag(bag: ShapeOf<"bag">, values: readonly Json[]): boolean {
     if (!bag.others && values.length > bag.items.length) return false;
+    const { each } = bag;
+    if (each && !values.every((value) => this.fits(each, value))) return false;
     const { partners, leftOver } = this.pair(bag, values);
     return (bag.others || leftOver === 0) && bag.items.every((item, at) => item.optional || partners[at] !== undefined);
   }

@@ -1,4 +1,4 @@
-import type { Ajv, AnySchema, ErrorObject, ValidateFunction } from "ajv";
+import type { Ajv, ErrorObject, ValidateFunction } from "ajv";
 import { ensure } from "../contract/collections.js";
 import { messageOf, ParseError } from "../contract/errors.js";
 import { printJson } from "../contract/json/print.js";
@@ -62,7 +62,10 @@ function validatorOf(schema: Json): ValidateFunction {
   return ensure(validators, schema, () => {
     const draft7 = String(schema.$schema).includes("draft-07");
     try {
-      return ensure(engines, draft7, () => createEngine(draft7)).compile(toPlain(schema) as AnySchema);
+      return ensure(engines, draft7, () => createEngine(draft7)).compile({
+        $id: "rule",
+        ...(toPlain(schema) as object),
+      });
     } catch (error) {
       throw new ParseError(messageOf(error).replace("strict mode: ", "").replace(" ignored in schema", ""), 0);
     }
@@ -96,6 +99,8 @@ function faultOf({ keyword, params, instancePath, message, schema }: ErrorObject
   const path = pointerToPath(instancePath, value);
   if (keyword === "required") return { path: [...path, params.missingProperty], wanted: "a value" };
   if (keyword === "additionalProperties") return { path: [...path, params.additionalProperty], wanted: "nothing" };
+  if (keyword === "propertyNames")
+    return { path: [...path, params.propertyName], wanted: `a key that fits ${printJson(schema as Json)}` };
   if (keyword === "const") return { path, wanted: printJson(schema as Json) };
   if (keyword === "enum") return { path, wanted: `one of ${printJson(schema as Json)}` };
   if (keyword === "type") return { path, wanted: `a value of type ${[schema].flat().join(" or ")}` };
@@ -119,6 +124,6 @@ export function schemaFaults(schema: Json, value: Json): SchemaFault[] {
     throw error;
   }
   const isBranch = ({ schemaPath }: ErrorObject): boolean => /\/(anyOf|oneOf)\/\d+\//.test(schemaPath);
-  const errors = validate.errors ?? [];
+  const errors = (validate.errors ?? []).filter(({ propertyName }) => propertyName === undefined);
   return (errors.every(isBranch) ? errors : errors.filter((error) => !isBranch(error))).map((e) => faultOf(e, value));
 }

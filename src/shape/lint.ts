@@ -1,4 +1,5 @@
 import { groupBy } from "../contract/collections.js";
+import { printJson } from "../contract/json/print.js";
 import { isObject, type Json, type JsonObject } from "../contract/json/value.js";
 import type { Problem } from "../contract/mismatch.js";
 import type { Rule } from "../contract/rule.js";
@@ -71,6 +72,14 @@ function slipsAt({ cursors, example }: Spot): Slip[] {
     .some((part) => Object.keys(part).some((key) => ABOUT_CONTENT.test(key)));
   if (isFull && schemas.length > 0 && !saysMore && !checksContent && ending.length === cursors.length) {
     const message = `This schema takes the place of the example at ${rule.path}, and says nothing of what is in it. To check that too, write ["like", …].`;
+    return [{ severity: "warning", rule, message }];
+  }
+  const isBare =
+    schemas.length === 0 && ending.length === cursors.length && ending.every(({ isDefinite }) => isDefinite);
+  const isHollow =
+    !isFull && ((Array.isArray(example) && words.has("like")) || (isObject(example) && words.has("map")));
+  if (isBare && !words.has("any") && (isHollow || (example === null && words.has("nullable")))) {
+    const message = `The example at ${rule.path} is ${printJson(example ?? null)}, so it does not say what else may come there. Give it a value, or add a schema.`;
     return [{ severity: "warning", rule, message }];
   }
   const needsExample =

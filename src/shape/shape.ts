@@ -43,8 +43,8 @@ export type Kind =
   | { kind: "object"; members: ReadonlyMap<string, Shape>; required: number; rest: Shape }
   /** `items` by their position, and all later ones by `rest`: absent as a rule, and every item of a like list. */
   | { kind: "list"; items: readonly Shape[]; rest: Shape }
-  /** Each of `items` pairs with an item of its own, in any order. With `others`, more may be there. */
-  | { kind: "bag"; items: readonly Shape[]; others: boolean }
+  /** Each of `items` pairs with an item of its own, in any order. With `others`, more may be there. A `..` makes `each`, for all. */
+  | { kind: "bag"; items: readonly Shape[]; others: boolean; each?: Shape }
   | { kind: "either"; options: readonly Shape[] }
   /** A rule's path has a filter, which the value itself passes or fails. */
   | { kind: "when"; filter: Filter; passing: Shape; failing: Shape }

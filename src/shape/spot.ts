@@ -4,6 +4,7 @@ import type { Place } from "../contract/place.js";
 import { type Filter, keyOf, type Step } from "../syntax/json-path/parse.js";
 import { selectSteps } from "../syntax/json-path/select.js";
 import { addStepped, type Cursor, containerOf, needsValue } from "./cursor.js";
+import type { Peers } from "./peers.js";
 import { type Marks, type SchemaRule, type Selection, unmarked } from "./shape.js";
 import type { Word } from "./words.js";
 
@@ -18,6 +19,9 @@ export interface Spot {
   isRequired: boolean;
   /** The value is known to be this, though the example may not be. */
   container?: "object" | "array";
+  peers?: Peers;
+  /** Its members stand for one another, as the values of a map do. */
+  isAlike?: boolean;
   at: Place;
 }
 
@@ -88,7 +92,15 @@ export function applyRules(spot: Spot): { words: ReadonlySet<Word>; marks: Marks
   // A nullable example that is null says nothing of the object that the rules below it describe.
   const example = spot.example === null && words.has("nullable") && containerOf(cursors) ? undefined : spot.example;
   const mode = modeOf(words, schemas.length > 0, spot.mode);
-  const rest: Spot = { example, cursors, mode, isRequired: spot.isRequired, at, container: spot.container };
+  const rest: Spot = {
+    example,
+    cursors,
+    mode,
+    isRequired: spot.isRequired,
+    at,
+    container: spot.container,
+    peers: spot.peers,
+  };
   const marks = unmarked(spot.example, at);
   marks.optional = words.has("optional") || !spot.isRequired;
   marks.nullable = words.has("nullable");

@@ -1,7 +1,7 @@
 import { entriesOf, isObject, type Json, type JsonObject, objectFrom } from "../contract/json/value.js";
 import { optionsOf, type Shape, type ShapeOf } from "./shape.js";
 
-const NOT_EMPTY = { minLength: 1, minItems: 1, minProperties: 1, not: { type: "null" } };
+const NOT_EMPTY = { minLength: 1, minItems: 1, minProperties: 1, type: ["string", "array", "object"] };
 const NOT_EMPTY_BY_TYPE: Record<string, JsonObject> = {
   string: { minLength: 1 },
   array: { minItems: 1 },
@@ -115,14 +115,14 @@ class Printer {
   }
 
   /** A schema can ask that each item be found, but not that each be found in a value of its own. */
-  #bag({ items, others }: ShapeOf<"bag">): JsonObject {
+  #bag({ items, others, each }: ShapeOf<"bag">): JsonObject {
     const schemas = items.map((item) => this.print(item));
     const needed = schemas.filter((_, index) => !items[index]?.optional);
     const constants = new Set(
       schemas.map((schema) => (isObject(schema) && "const" in schema ? JSON.stringify(schema.const) : "")),
     );
     const areDistinct = !constants.has("") && constants.size === items.length && needed.length === items.length;
-    if (items.length > 1 && !areDistinct) this.isExact = false;
+    if (each || (items.length > 1 && !areDistinct)) this.isExact = false;
     return {
       type: "array",
       ...(needed.length > 0 && { minItems: needed.length, allOf: needed.map((contains) => ({ contains })) }),

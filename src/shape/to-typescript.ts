@@ -1,5 +1,6 @@
 import { printJson } from "../contract/json/print.js";
 import { entriesOf, isObject, type Json, type JsonObject, memberOf } from "../contract/json/value.js";
+import { fits } from "./fits.js";
 import { listAt, objectAt, referredBy } from "./schema/parts.js";
 import { optionsOf, type Shape, type ShapeOf } from "./shape.js";
 
@@ -85,7 +86,9 @@ export class TypePrinter {
         return [`${grouped(shape.others ? UNKNOWN : shape.items.flatMap((item) => this.#shape(item)))}[]`];
       case "either":
       case "when":
-        return optionsOf(shape).flatMap((option) => this.#shape(option));
+        return optionsOf(shape)
+          .filter((option) => !(option.kind === "type" && option.type === "null") || fits(shape, null))
+          .flatMap((option) => this.#shape(option));
       default:
         return UNKNOWN;
     }

@@ -9,7 +9,7 @@ import { expectationOf } from "../respond/expectation.js";
 import { headerOf, type Reply, type ReplyBody } from "../respond/reply.js";
 import { align } from "../shape/align.js";
 import { compileShape } from "../shape/compile.js";
-import { eventValue } from "../shape/events.js";
+import { eventValues } from "../shape/events.js";
 import { fits } from "../shape/fits.js";
 import { responseShape } from "../shape/of-contract.js";
 import { type Change, describeChange, removing, replacing } from "../shape/samples/change.js";
@@ -37,7 +37,7 @@ function eventsFrom(value: Json, delayMs: number | undefined): SseEvent[] | unde
     const event = { event: field("event"), id: field("id"), retry: field("retry"), data: textOf(item.data), delayMs };
     const isPlain =
       /^[!-~]+$/.test(`${event.event}`) && /^[!-~]+$/.test(`${event.id}`) && /^\d*$/.test(event.retry ?? "");
-    return isPlain && sortedJson(eventValue(event)) === sortedJson(item) ? event : undefined;
+    return isPlain && sortedJson(eventValues([event])) === sortedJson([item]) ? event : undefined;
   });
   return events.every((event) => event !== undefined) ? events : undefined;
 }

@@ -146,6 +146,17 @@ describe("eachEdge", () => {
     await expect(asking("/nowhere")).rejects.toThrow("order: $.coupon is absent");
   });
 
+  // biome-ignore format: a table
+  test.each([
+    [[{ k: 1, s: "x" }, { k: 2, s: "y" }], { $: "anyOrder", "$[*].s": "optional" }, "$[1].s is absent"],
+    [[], { $: { items: { enum: ["a", "b"] } } }, '$ is ["b"]'],
+    [[1], { $: ["like", { uniqueItems: true }] }, "$ has one more item"],
+    [{ EUR: 1 }, { $: ["map", { propertyNames: { enum: ["EUR", "GBP"] } }] }, "$.GBP is added"],
+  ])("%j with %j has the edge %s", async (json, match, edge) => {
+    const mock = await mockOf([{ ...ORDER, response: { json }, verify: { match } }]);
+    expect(await mock.eachEdge(() => read(mock))).toContain(`order: ${edge}`);
+  });
+
   test("does not pass a test that asks nothing", async () =>
     expect((await mockOf([ORDER])).eachEdge(() => {})).rejects.toThrow("no edge to try"));
 });

@@ -57,6 +57,13 @@ describe("JSON", () => {
     ["optional keeps equality", { a: "x" }, { "$.a": "optional" }, [[{}], [{ a: "y" }, "$.a"], [{ a: null }, "$.a"]]],
     ["rules below an absent value", { a: { b: 1 } }, { "$.a": "optional", "$.a.b": "integer" }, [[{}], [{ a: {} }, "$.a.b"]]],
     ["a null example", { a: null }, { "$.a": "nullable", "$.a.b": "integer" }, [[{ a: null }], [{ a: { b: 1 } }], [{ a: { b: "" } }, "$.a.b"]]],
+    ["an empty sibling frees nothing", [{ t: [{ s: "x" }] }, { t: [] }], { $: "like" }, [[[{ t: [{ s: "y" }] }]], [[{ t: [{ s: 1 }] }], "$[0].t[0].s"]]],
+    ["nor does an empty map", [{ m: {} }, { m: { a: 1 } }], { $: "like", "$[*].m": "map" }, [[[{ m: { b: 2 } }]], [[{ m: { b: "" } }], "$[0].m.b"]]],
+    ["a descent reaches the other items of contains", [{ a: 1 }], { $: "contains", "$..p": "absent" }, [[[{ a: 1 }, 2]], [[{ a: 1 }, { p: 1 }], "$[1].p"]]],
+    ["a type in allOf holds for its other branches", {}, { $: { allOf: [{ type: ["object", "null"] }, { required: ["x"] }] } }, [[null], [{}, "$.x"]]],
+    ["members of a branch imply types", {}, { $: { type: "object", allOf: [{ properties: { t: { format: "date" } } }] } }, [[{ t: null }, "$.t"]]],
+    ["a schema that refers to itself", {}, { $: { type: "object", additionalProperties: { $ref: "#" } } }, [[{ a: {} }], [{ a: { b: 1 } }, "$.a.b"]]],
+    ["a number has nothing in it", { a: "x" }, { "$.a": ["any", "notEmpty"] }, [[{ a: [0] }], [{ a: 0 }, "$.a"]]],
     ["any", { a: 1 }, { "$.a": "any" }, [[{ a: null }], [{}, "$.a"]]],
     ["notEmpty", { s: "x", o: { k: 1 } }, { "$.s": ["like", "notEmpty"], "$.o": ["map", "notEmpty"] }, [[{ s: "", o: {} }, "$.s,$.o"]]],
     ["anyOrder does not reach down", [[1, 2], [3]], { $: "anyOrder" }, [[[[3], [1, 2]]], [[[3], [2, 1]], "$,$[1][0],$[1][1]"]]],
@@ -65,6 +72,21 @@ describe("JSON", () => {
     ["a position under anyOrder", [{ k: "a", n: 1 }, { k: "b", n: 2 }], { $: "anyOrder", "$[0].n": "integer" }, [[[{ k: "b", n: 2 }, { k: "a", n: 9 }]], [[{ k: "b", n: 9 }, { k: "a", n: 1 }], "$,$[0].n"]]],
     ["a schema adds to contains", ["a"], { $: ["contains", { maxItems: 2 }] }, [[["b", "a"]], [["b", "a", "c"], "$"]]],
   ])("%s", (_, example, match, rows) => expectVerdicts(contract({ json: example }, { match }), rows, asJson));
+
+  test("a key that another item has is not an extra one", () =>
+    expectVerdicts(
+      contract({ json: [{ a: 1, b: "x" }, { a: 2 }] }, { necessity: true, match: { $: "like" } }),
+      [
+        [
+          [
+            { a: 3, c: 5 },
+            { a: 3, b: "y" },
+          ],
+        ],
+        [[{ a: 3, b: 5 }], "$[0].b"],
+      ],
+      asJson,
+    ));
 
   test("long numbers keep their digits beside a rule", () =>
     expectVerdicts(
@@ -146,6 +168,12 @@ describe("events", () => {
       [['id: 5\ndata: {"n":7, "a":1}\n\n'], ['data: {"a":2,"n":2}\n\n', "events[0].data.a"]],
       (body) => ({ headers: STREAM, body }),
     ));
+
+  test("text stays text", async () => {
+    const answerOf = (data) => ({ headers: STREAM, body: `data: ${data}\n\n` });
+    await expectVerdicts(contract({ sse: [{ data: "hi" }] }), [['"hi"', "events[0].data"]], answerOf);
+    await expectVerdicts(contract({ sse: [{ data: "hi" }] }, { match: { $: "like" } }), [["42"]], answerOf);
+  });
 
   test("an open stream is read until it contains the example's events", async () => {
     const { url } = await provider((_, response) => {
@@ -298,9 +326,10 @@ describe("check", () => {
     [1, "contradict each other: the types string and number", { "$.x": ["optional", "string", "integer"] }],
     [0, "says nothing of what is in it", { "$.l": { minItems: 1 } }],
     [0, "The example has no value at $.z", { "$.z": "optional" }],
+    [0, "does not say what else may come", { "$.e": "like" }],
     [0, "0 errors, 0 warnings", { "$.l": ["like", { minItems: 1 }], "$.l[*]": "exact", "$.x": ["integer", "optional"] }],
   ])("exits with %i and says %s", async (code, text, match) => {
-    const ended = await checked(contract({ json: { s: "a", l: [1] } }, { match }));
+    const ended = await checked(contract({ json: { s: "a", l: [1], e: [] } }, { match }));
     expect([ended.code, ended.stdout + ended.stderr]).toEqual([code, expect.stringContaining(text)]);
   });
 

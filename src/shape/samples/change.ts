@@ -1,5 +1,14 @@
 import { printJson, printPath } from "../../contract/json/print.js";
-import { entriesOf, isObject, type Json, type Key, memberOf, objectFrom } from "../../contract/json/value.js";
+import {
+  entriesOf,
+  isNumber,
+  isObject,
+  type Json,
+  type Key,
+  mapLeaves,
+  memberOf,
+  objectFrom,
+} from "../../contract/json/value.js";
 import { counted } from "../../contract/spelling.js";
 import { LONGEST } from "./of-schema.js";
 
@@ -62,3 +71,11 @@ export function applyChange(whole: Json, { path, value }: Pick<Change, "path" | 
   const at = old === undefined ? entries.length : entries.findIndex(([name]) => name === key);
   return objectFrom(entries.toSpliced(at, 1, ...members.map((member): [string, Json] => [key, member])));
 }
+
+/** A value of the same build, with other contents. */
+export const unlike = (value: Json): Json =>
+  mapLeaves(value, (leaf) => {
+    if (isNumber(leaf)) return Number(leaf) + 1000;
+    if (typeof leaf === "boolean") return !leaf;
+    return typeof leaf === "string" ? `other-${leaf}` : leaf;
+  });

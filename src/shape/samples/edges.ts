@@ -2,12 +2,10 @@ import { groupBy } from "../../contract/collections.js";
 import { sortedJson } from "../../contract/json/print.js";
 import {
   entriesOf,
-  isNumber,
   isObject,
   type Json,
   type JsonObject,
   type Key,
-  mapLeaves,
   memberOf,
   objectFrom,
   valueAt,
@@ -24,21 +22,15 @@ import {
   reordered,
   replacing,
   structural,
+  unlike,
 } from "./change.js";
 import { OTHER_NUMBERS, OTHER_TEXTS } from "./of-schema.js";
 import { madeUpFor, sampleOf } from "./sample.js";
 import { edgesOfSchema } from "./schema-edges.js";
 
 const OTHERS = { null: [], boolean: [true, false], number: OTHER_NUMBERS, string: OTHER_TEXTS };
+const MOST_ITEMS = 3;
 const NEW_KEY = "mocozAdded";
-
-/** A value of the same build, with other contents. */
-const unlike = (value: Json): Json =>
-  mapLeaves(value, (leaf) => {
-    if (isNumber(leaf)) return Number(leaf) + 1000;
-    if (typeof leaf === "boolean") return !leaf;
-    return typeof leaf === "string" ? `other-${leaf}` : leaf;
-  });
 
 class Edges {
   constructor(readonly fitting: Fitting) {}
@@ -149,8 +141,10 @@ export function edgesOf(shape: Shape, value: Json, options?: FitOptions): Change
     return old === undefined || change.value === undefined || sortedJson(old) !== sortedJson(change.value);
   };
   const changes = new Edges(new Fitting(value, options)).of(shape, value, []).filter(isNew);
-  // The same change to another item of a list is no new edge.
+  // In a long list, the same change to yet another item is no new edge.
   const distinct = groupBy(changes, (change) => describeChange(change).replace(/\[\d+\]/g, "[*]"));
-  const firsts = [...distinct.values()].flatMap((same) => same.slice(0, 1));
+  const firsts = [...distinct.values()].flatMap((same) =>
+    [...groupBy(same, describeChange).values()].slice(0, MOST_ITEMS).flatMap((one) => one.slice(0, 1)),
+  );
   return RANKS.flatMap((rank) => firsts.filter((change) => change.rank === rank));
 }

@@ -1,6 +1,6 @@
 import { entriesOf, isObject, type Json, type JsonObject, memberOf, typeOf } from "../../contract/json/value.js";
 import { listAt, numberAt, objectAt, partsOf } from "../schema/parts.js";
-import { type Change, otherLengths, type Path, removing, replacing, resized } from "./change.js";
+import { type Change, otherLengths, type Path, removing, replacing, resized, structural, unlike } from "./change.js";
 import { choicesOf, valuesOf } from "./of-schema.js";
 
 /** The edges of a schema, in a value that fits it. */
@@ -14,8 +14,28 @@ export function edgesOfSchema(schema: Json | undefined, root: JsonObject, value:
     if (Array.isArray(value)) {
       const items = value.length > 0 ? value : valuesOf(part.items, root).slice(0, 1);
       const bounds = [numberAt(part, "minItems") ?? [], numberAt(part, "maxItems") ?? []].flat();
-      const inItem = value[0] === undefined ? [] : edgesOfSchema(part.items, root, value[0], [...path, 0]);
-      return [...bounds.flatMap((length) => resized(path, items, length)), ...inItem, ...otherLengths(path, items)];
+      const inItem =
+        value[0] === undefined
+          ? valuesOf(part.items, root).map((item) => replacing(path, [item], "structure"))
+          : edgesOfSchema(part.items, root, value[0], [...path, 0]);
+      const distinct =
+        part.uniqueItems === true
+          ? [structural(path, [...items, ...items.slice(0, 1).map(unlike)], "has one more item")]
+          : [];
+      return [
+        ...bounds.flatMap((length) => resized(path, items, length)),
+        ...inItem,
+        ...otherLengths(path, items),
+        ...distinct,
+      ];
+    }
+    if (isObject(value) && isObject(part.propertyNames)) {
+      const keys = valuesOf({ type: "string", ...part.propertyNames }, root).filter(
+        (key) => !Object.hasOwn(value, String(key)),
+      );
+      return keys
+        .slice(0, 2)
+        .map((key) => structural([...path, String(key)], Object.values(value)[0] ?? null, "is added"));
     }
     return entriesOf(isObject(value) ? objectAt(part, "properties") : {}).flatMap(([key, inner]) => {
       const member = memberOf(value, key);

@@ -23,38 +23,50 @@ const KEYWORD_TYPES = new Map([
 /** These say by themselves which types are allowed. */
 const TYPING = ["type", "enum", "const", "$ref", "anyOf", "oneOf"];
 const MEMBERS = ["items", "prefixItems", "contains", "additionalProperties"];
-const NAMED_MEMBERS = ["properties", "patternProperties", "$defs"];
+const NAMED_MEMBERS = ["properties", "patternProperties", "$defs", "definitions"];
 const BRANCHES = ["anyOf", "oneOf", "allOf"];
 
 const known = new WeakMap<JsonObject, JsonObject>();
 
+const isTyped = (schema: Json): boolean =>
+  isObject(schema) &&
+  (TYPING.some((keyword) => keyword in schema) || (Array.isArray(schema.allOf) && schema.allOf.some(isTyped)));
+
 function impliedType(schema: JsonObject): string | undefined {
-  if (TYPING.some((keyword) => keyword in schema)) return undefined;
+  if (isTyped(schema)) return undefined;
   const types = new Set(Object.keys(schema).map((keyword) => KEYWORD_TYPES.get(keyword)));
   types.add(FORMAT_TYPES.get(String(schema.format))?.replace("integer", "number"));
   types.delete(undefined);
   return types.size === 1 ? [...types][0] : undefined;
 }
 
-function inEach(value: Json): Json {
-  if (Array.isArray(value)) return value.map(inEach);
-  return isObject(value) ? withImpliedType(value) : value;
+function inEach(value: Json, change: (schema: JsonObject) => JsonObject): Json {
+  if (Array.isArray(value)) return value.map((item) => inEach(item, change));
+  return isObject(value) ? change(value) : value;
+}
+
+/** The same schema with the types that its members imply. A branch gets one of its own only where nothing beside it has one. */
+function inMembers(schema: JsonObject, isBesideAType = false): JsonObject {
+  const hasType = isBesideAType || "type" in schema;
+  const entries = entriesOf(schema).map(([keyword, value]): [string, Json] => {
+    if (NAMED_MEMBERS.includes(keyword) && isObject(value))
+      return [keyword, objectFrom(entriesOf(value).map(([name, member]) => [name, inEach(member, withImpliedType)]))];
+    if (MEMBERS.includes(keyword)) return [keyword, inEach(value, withImpliedType)];
+    if (!BRANCHES.includes(keyword)) return [keyword, value];
+    const isSettled = hasType || (keyword === "allOf" && isTyped(schema));
+    return [keyword, inEach(value, isSettled ? (branch) => inMembers(branch, true) : withImpliedType)];
+  });
+  return objectFrom(entries);
 }
 
 const isFlatAndTyped = (schema: JsonObject): boolean =>
   "type" in schema && !Object.values(schema).some((value) => typeof value === "object");
 
 /** JSON Schema lets `{ "format": "uuid" }` accept all that is not a string, which nobody means. */
-export const withImpliedType = (schema: JsonObject): JsonObject =>
-  isFlatAndTyped(schema)
-    ? schema
-    : ensure(known, schema, () => {
-        const entries = entriesOf(schema).map(([keyword, value]): [string, Json] => {
-          if (NAMED_MEMBERS.includes(keyword) && isObject(value))
-            return [keyword, objectFrom(entriesOf(value).map(([name, member]) => [name, inEach(member)]))];
-          const descends = MEMBERS.includes(keyword) || (BRANCHES.includes(keyword) && !("type" in schema));
-          return [keyword, descends ? inEach(value) : value];
-        });
-        const type = impliedType(schema);
-        return objectFrom(type === undefined ? entries : [["type", type], ...entries]);
-      });
+export function withImpliedType(schema: JsonObject): JsonObject {
+  if (isFlatAndTyped(schema)) return schema;
+  return ensure(known, schema, () => {
+    const type = impliedType(schema);
+    return inMembers(type === undefined ? schema : { type, ...schema });
+  });
+}

@@ -13,7 +13,7 @@ import { headerOf, type Reply } from "../../respond/reply.js";
 import { contentTypeOf } from "../../respond/wire.js";
 import { checkShape } from "../../shape/check.js";
 import { compileShape } from "../../shape/compile.js";
-import { eventValue } from "../../shape/events.js";
+import { eventValues } from "../../shape/events.js";
 import { fits } from "../../shape/fits.js";
 import { tooMuchAt, unlessTooMuch } from "../../shape/work.js";
 import { checkXmlRules, XmlShape } from "../../shape/xml/check.js";
@@ -41,7 +41,7 @@ export function lacksEvents(reply: Reply, rules: readonly Rule[], events: readon
   const expectation = rules.length > 0 ? expectationOf(reply, rules) : undefined;
   if (expectation?.kind !== "events") return false;
   const shape = compileShape(expectation.example, rules, { at: expectation.at, extraKeys: true });
-  return shape.kind === "bag" && shape.others && !fits(shape, events.map(eventValue));
+  return shape.kind === "bag" && shape.others && !fits(shape, eventValues(events, expectation.example));
 }
 
 /** One response's body against a reply's. */
@@ -65,7 +65,7 @@ export class BodyComparison {
   values(): { example?: Json; actual?: Json } {
     const expectation = this.#expectation;
     if (expectation?.kind === "events")
-      return { example: expectation.example, actual: this.#ofEvents(expectation).aligned(this.#events()) };
+      return { example: expectation.example, actual: this.#ofEvents(expectation).aligned(this.#events(expectation)) };
     const actual = ReceivedJson.of(this.response)?.exact;
     if (expectation?.kind !== "json" || actual === undefined) return { actual };
     const { example, at } = expectation;
@@ -146,8 +146,8 @@ export class BodyComparison {
     return { ...verdict, warnings: [...this.#typeWarnings(at), ...repeats, ...(verdict.warnings ?? [])] };
   }
 
-  #events(): Json {
-    return parseSse(withoutBom(this.response.body), "stream").map(eventValue);
+  #events({ example }: Expectation & { kind: "events" }): Json {
+    return eventValues(parseSse(withoutBom(this.response.body), "stream"), example);
   }
 
   #ofEvents({ example, at }: Expectation & { kind: "events" }): JsonComparison {
@@ -156,7 +156,7 @@ export class BodyComparison {
   }
 
   #stream(expectation: Expectation & { kind: "events" }): Verdict {
-    const events = this.#events();
+    const events = this.#events(expectation);
     const verdict = this.#ofEvents(expectation).judge({ rough: events, exact: events });
     const mismatches = verdict.mismatches.map((each) => ({ ...each, path: each.path.replace(/^\$/, "events") }));
     if (!fitsMediaType("text/event-stream", this.#type ?? ""))
