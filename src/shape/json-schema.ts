@@ -111,6 +111,29 @@ function faultOf({ keyword, params, instancePath, message, schema }: ErrorObject
   return { path, wanted: `a value that ${message}` };
 }
 
+const isNullSchema = (schema: unknown): boolean => isObject(schema) && schema.type === "null";
+
+/** "This or null" is no real choice, so the faults of its one other branch are the value's own. */
+function withoutNullChoices(errors: readonly ErrorObject[]): ErrorObject[] {
+  const choices = errors.filter(
+    ({ keyword, schema }) =>
+      keyword === "anyOf" && Array.isArray(schema) && schema.length === 2 && schema.some(isNullSchema),
+  );
+  const paths = new Set(choices.map(({ schemaPath }) => schemaPath));
+  return errors
+    .filter(
+      (error) =>
+        !(error.keyword === "anyOf" && paths.has(error.schemaPath)) &&
+        !(isNullSchema(error.parentSchema) && paths.has(error.schemaPath.replace(/\/\d\/type$/, ""))),
+    )
+    .map((error) => ({
+      ...error,
+      schemaPath: error.schemaPath.replace(/\/anyOf(?=\/)/g, (step, at: number) =>
+        paths.has(error.schemaPath.slice(0, at) + step) ? "/nullable" : step,
+      ),
+    }));
+}
+
 /** Why a value does not fit a schema. */
 export function schemaFaults(schema: Json, value: Json): SchemaFault[] {
   if (compileSchema(schema)(value)) return [];
@@ -124,6 +147,6 @@ export function schemaFaults(schema: Json, value: Json): SchemaFault[] {
     throw error;
   }
   const isBranch = ({ schemaPath }: ErrorObject): boolean => /\/(anyOf|oneOf)\/\d+\//.test(schemaPath);
-  const errors = (validate.errors ?? []).filter(({ propertyName }) => propertyName === undefined);
+  const errors = withoutNullChoices(validate.errors ?? []).filter(({ propertyName }) => propertyName === undefined);
   return (errors.every(isBranch) ? errors : errors.filter((error) => !isBranch(error))).map((e) => faultOf(e, value));
 }
