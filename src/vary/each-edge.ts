@@ -4,8 +4,8 @@ import type { Contract } from "../contract/model.js";
 import type { Place } from "../contract/place.js";
 import { printable } from "../contract/snippet.js";
 import type { Reply } from "../respond/reply.js";
-import { Variants } from "./variants.js";
-import { originOf, type Varier } from "./variation.js";
+import { originOf, Variants } from "./variants.js";
+import type { Varier } from "./variation.js";
 
 /** One edge of one answer. `way` is the edge that led the consumer to ask for that answer, if any did. */
 interface Stop {

@@ -1,7 +1,9 @@
 import type { Json } from "../contract/json/value.js";
 import type { Contract } from "../contract/model.js";
+import type { Place } from "../contract/place.js";
 import { escaped } from "../contract/snippet.js";
-import type { Reply } from "../respond/reply.js";
+import { headerOf, type Reply } from "../respond/reply.js";
+import { bytesOf } from "../respond/wire.js";
 import { applyChange, type Change, RANKS } from "../shape/samples/change.js";
 import { type Random, seeded } from "../syntax/regex/sample.js";
 import { type Facet, facetsOf } from "./facets.js";
@@ -26,6 +28,27 @@ const shuffled = <T>(items: readonly T[], random: Random): T[] =>
 const overlap = (a: Edge, b: Edge): boolean =>
   a.facet === b.facet && a.change.path.every((key, at) => at >= b.change.path.length || key === b.change.path[at]);
 
+/** Tells the answers of a `seq` apart, so that each goes through its own edges. */
+export const originOf = (reply: Reply, contract: Contract): Place => reply.body?.at ?? contract.at;
+
+const latest = new WeakMap<Place, { contract: Contract; content: string; edges: Edge[] }>();
+
+/** Each edge takes a check of the whole answer, so they are found again only when the answer is another. */
+function edgesFor(reply: Reply, contract: Contract): Edge[] {
+  const { match, matchHeaders, necessity } = contract.verify;
+  const body = match.length > 0 || necessity ? bytesOf(reply).toString("latin1") : "";
+  const content = [...matchHeaders.map(({ path }) => headerOf(reply, path.toLowerCase())), body].join("\n");
+  const known = latest.get(originOf(reply, contract));
+  if (known?.contract === contract && known.content === content) return known.edges;
+  const edges = facetsOf(reply, contract).flatMap((facet) =>
+    facet.changes
+      .filter((change) => facet.allows(applyChange(facet.value, change)))
+      .map((change) => ({ facet, change, text: facet.describe(change) })),
+  );
+  latest.set(originOf(reply, contract), { contract, content, edges });
+  return edges;
+}
+
 /** The other answers that a contract's rules allow in place of one reply. */
 export class Variants {
   readonly edges: Edge[];
@@ -34,11 +57,7 @@ export class Variants {
     readonly reply: Reply,
     readonly contract: Contract,
   ) {
-    this.edges = facetsOf(reply, contract).flatMap((facet) =>
-      facet.changes
-        .filter((change) => facet.allows(applyChange(facet.value, change)))
-        .map((change) => ({ facet, change, text: facet.describe(change) })),
-    );
+    this.edges = edgesFor(reply, contract);
   }
 
   /** The edges for a contract's nth answer: each alone, the most telling first, and then several at a time. */

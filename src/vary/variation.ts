@@ -4,15 +4,12 @@ import type { Contract } from "../contract/model.js";
 import type { Place } from "../contract/place.js";
 import { printable } from "../contract/snippet.js";
 import type { Reply } from "../respond/reply.js";
-import { AS_WRITTEN, Variants } from "./variants.js";
+import { AS_WRITTEN, originOf, Variants } from "./variants.js";
 
 /** Gives the answer that the mock sends in place of a contract's reply. */
 export interface Varier {
   answer(reply: Reply, contract: Contract): Reply;
 }
-
-/** Tells the answers of a `seq` apart, so that each goes through its own edges. */
-export const originOf = (reply: Reply, contract: Contract): Place => reply.body?.at ?? contract.at;
 
 const MOST_NOTED = 20;
 const LARGEST_SEED = 2 ** 31 - 1;
@@ -31,6 +28,7 @@ export class Variation implements Varier {
   readonly seed: number;
   #turns = new WeakMap<Contract, Map<Place, number>>();
   #notes: string[] = [];
+  #salt = 0;
 
   constructor(seed: number | undefined) {
     this.seed = seedFrom(seed);
@@ -42,10 +40,15 @@ export class Variation implements Varier {
     const turns = ensure(this.#turns, contract, () => new Map<Place, number>());
     const turn = turns.get(originOf(reply, contract)) ?? 0;
     turns.set(originOf(reply, contract), turn + 1);
-    const varied = variants.with(variants.forTurn(turn, this.seed));
+    const varied = variants.with(variants.forTurn(turn, this.seed ^ this.#salt));
     if (varied.changed !== AS_WRITTEN)
       this.#notes = [...this.#notes.slice(1 - MOST_NOTED), `${contract.description}: ${varied.changed}`];
     return varied.reply;
+  }
+
+  /** Each test starts at other edges, and at the same ones when it is run alone. */
+  startTest(name: string): void {
+    this.#salt = Buffer.from(name).reduce((hash, byte) => Math.imul(hash, 31) + byte, 0);
   }
 
   reset(): void {
