@@ -74,7 +74,10 @@ export function useMock(source?: Sources | Mock, options: UseMockOptions = {}): 
   beforeAll(async () => {
     if (!mock.transport) await mock.open();
   });
-  beforeEach(() => mock.reset());
+  beforeEach(({ task }) => {
+    mock.reset();
+    mock.engine.variation?.startTest(task.name);
+  });
   afterEach(({ task }) => {
     const [failure] = task.result?.errors ?? [];
     if (failure && mock.varied) failure.message += `\n\n${mock.varied}`;
