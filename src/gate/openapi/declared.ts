@@ -12,16 +12,17 @@ function isUndeclared(names: Vocabulary["names"], field: string, name: string): 
   return (field === "query" || field === "cookie" || field === "form") && !names[field].has(name);
 }
 
-function absentNames({ names }: Vocabulary, others: readonly Contract[]): Condition[] {
+/** What keeps a request from using a name, or asking for a media type, that only other contracts know. */
+function unknownToIt({ names, offers }: Vocabulary, others: readonly Contract[]): Condition[] {
   return others
     .flatMap(({ request }) => allConditions(request))
-    .flatMap((condition): Condition[] =>
-      condition.kind === "value" &&
-      condition.name !== STATE_HEADER &&
-      isUndeclared(names, condition.field, condition.name)
-        ? [{ ...condition, operator: "exist", operand: "false" }]
-        : [],
-    );
+    .flatMap((condition): Condition[] => {
+      if (condition.kind !== "value" || condition.name === STATE_HEADER) return [];
+      const { field, name, operand, at } = condition;
+      if (field === "header" && name === "Accept" && !offers.includes(String(operand).toLowerCase()))
+        return [{ kind: "not", conditions: [condition], at }];
+      return isUndeclared(names, field, name) ? [{ ...condition, operator: "exist", operand: "false" }] : [];
+    });
 }
 
 /**
@@ -33,14 +34,18 @@ export function declaredRequests(route: Route, now: Lineup): ValueSet {
   const vocabulary = contract.vocabulary?.();
   if (!vocabulary) return EVERYTHING;
   const { at } = contract;
-  const { $defs = {}, ...keys } = vocabulary.keys;
+  const { $defs = {}, ...keys } = vocabulary.keys();
   const rules = [{ path: "$", schema: { not: keys, $defs }, at }];
   const hasOtherKeys: Condition = { kind: "json", mode: "equal", sample: { value: {} }, rules, at };
-  const absent = absentNames(
+  const absent = unknownToIt(
     vocabulary,
     now.around(route).map((other) => other.contract),
   );
-  return requestSet([...absent, { kind: "not", conditions: [hasOtherKeys], at }], variables);
+  const noBody: Condition = { kind: "value", field: "text", name: "", operator: "exist", operand: "false", at };
+  return requestSet(
+    [...absent, vocabulary.hasBody ? { kind: "not", conditions: [hasOtherKeys], at } : noBody],
+    variables,
+  );
 }
 
 const statusOf = ({ contract }: Route): number | undefined =>

@@ -79,7 +79,7 @@ export function answerOf(
   const rules = all.map(([header, , rule]): [string, Json] => [header, rule]);
   if (!media) return { response: { headers: objectFrom(sent) }, verify: { matchHeaders: objectFrom(rules) } };
   const type = concreteType(values, media);
-  if (type !== media.type) rules.push(["Content-Type", { matches: `(?i)${quoteRegex(rangeStart(media.type))}.*` }]);
+  if (type !== media.type) rules.push(["Content-Type", { matches: `(?is)${quoteRegex(rangeStart(media.type))}.*` }]);
   else if (type !== withoutCharset(type)) rules.push(["Content-Type", { mediaType: withoutCharset(type) }]);
   const { body, rule } = bodyOf(values, media, type, name);
   return {

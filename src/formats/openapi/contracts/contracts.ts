@@ -4,13 +4,13 @@ import type { Json } from "../../../contract/json/value.js";
 import type { Vocabulary } from "../../../contract/vocabulary.js";
 import { mergeRequests } from "../../moco/request.js";
 import type { Exchange, Media, Operation } from "../document/operation.js";
+import { vocabularyOf } from "../vocabulary/vocabulary.js";
 import { answerOf } from "./answer.js";
 import { concreteType } from "./media.js";
 import type { Namesakes } from "./namesakes.js";
 import { Requests } from "./requests.js";
 import { type Outcome, outcomesOf } from "./statuses.js";
 import type { Sides } from "./values.js";
-import { vocabularyOf } from "./vocabulary.js";
 
 /** A contract by its name. Making the rest takes schemas and samples. */
 export interface Planned {
@@ -123,7 +123,7 @@ export class OperationContracts {
   }
 
   vocabulary(): Vocabulary {
-    this.#vocabulary ??= vocabularyOf(this.sides.request, this.#exchange);
+    this.#vocabulary ??= vocabularyOf(this.sides, this.operation, this.#exchange);
     return this.#vocabulary;
   }
 

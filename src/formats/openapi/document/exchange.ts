@@ -92,6 +92,7 @@ export function readExchange(document: OpenApiDocument, operation: JsonObject): 
   const content = readContent(document, body.content);
   return {
     parameters: [...parameters.values()],
+    security: listAt(operation.security ?? document.root.security),
     body: content.length > 0 ? { required: body.required === true, content } : undefined,
     responses: entriesOf(document.follow(operation.responses))
       .filter(([code]) => !code.startsWith("x-"))

@@ -50,6 +50,8 @@ export interface Exchange {
   parameters: Parameter[];
   body: Body | undefined;
   responses: Response[];
+  /** As it is written. */
+  security: Json[];
 }
 
 export interface Operation {

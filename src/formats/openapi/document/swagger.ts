@@ -74,6 +74,7 @@ export function fromSwagger(document: OpenApiDocument, operation: JsonObject): J
     .filter(([code]) => !code.startsWith("x-"))
     .map(([code, response]) => [code, responseOf(document.follow(response), typesOf("produces"))] as const);
   return {
+    ...operation,
     parameters: parameters.filter((each) => each.in !== "body" && each.in !== "formData").map(parameterOf),
     requestBody: bodyOf(parameters, typesOf("consumes")),
     responses: objectFrom(responses),

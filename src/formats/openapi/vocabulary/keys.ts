@@ -1,0 +1,35 @@
+import { isObject, type Json, type JsonObject, objectFrom } from "../../../contract/json/value.js";
+import { declaredIn, schemasOfMember } from "../schema/parts.js";
+import type { Schemas } from "../schema/schemas.js";
+
+/** Past this many kinds of object, the rest may have any keys. */
+const MOST_DEFINITIONS = 500;
+
+/** A schema that speaks only of keys: at each place, those that any of the converted schemas declares there. */
+export function declaredKeys(schemas: Schemas, roots: Json[]): JsonObject {
+  const $defs: JsonObject = {};
+  const names = new Map<string, string>();
+  const closed = (together: Json[]): Json => {
+    const parts = schemas.possibleParts(...together);
+    const declared = declaredIn(parts);
+    const items = parts.flatMap((part) => (part.prefixItems ? [] : (part.items ?? [])));
+    const others = parts.flatMap((part) => (part.patternProperties ? true : part.additionalProperties || []));
+    if (declared.length + items.length + others.length === 0 || names.size > MOST_DEFINITIONS) return true;
+    const key = schemas.keyOf(together);
+    const known = names.get(key);
+    const name = known ?? `keys${names.size}`;
+    if (known === undefined) {
+      names.set(key, name);
+      const member = (each: string): Json => closed(parts.flatMap((part) => schemasOfMember(part, each)));
+      const rest = others.length === 0 ? declared.length === 0 : !others.every(isObject) || closed(others);
+      $defs[name] = {
+        properties: objectFrom(declared.map((each) => [each, member(each)])),
+        additionalProperties: rest,
+        items: closed(items),
+      };
+    }
+    return { $ref: `#/$defs/${name}` };
+  };
+  const root = closed(roots);
+  return root === true ? {} : { allOf: [root], $defs };
+}

@@ -1,0 +1,61 @@
+import { sortedJson } from "../../contract/json/print.js";
+import type { JsonObject } from "../../contract/json/value.js";
+import type { Contract } from "../../contract/model.js";
+import type { Term, Vocabulary } from "../../contract/vocabulary.js";
+import { compileShape } from "../../shape/compile.js";
+import { includes } from "../../shape/inclusion/includes.js";
+import type { Shape } from "../../shape/shape.js";
+import { type Finding, findingAt } from "../finding.js";
+import { asConsumersRead } from "./reading.js";
+
+/** Each operation by its route, with its main contract. */
+function operationsIn(contracts: readonly Contract[]): Map<string, { contract: Contract; vocabulary: Vocabulary }> {
+  const mains = contracts.flatMap((contract) =>
+    contract.vocabulary && !contract.unprompted ? [{ contract, vocabulary: contract.vocabulary() }] : [],
+  );
+  return new Map(mains.map((main) => [main.vocabulary.route, main]));
+}
+
+function isSafe(old: Term, now: Term, { at }: Contract): boolean {
+  if (old.style !== undefined && now.style !== old.style) return false;
+  if ((now.isSaid && now.name === old.name) || sortedJson(old.schema) === sortedJson(now.schema)) return true;
+  const shapeOf = (...schemas: JsonObject[]): Shape =>
+    compileShape(
+      undefined,
+      schemas.map((schema) => ({ path: "$", schema, at })),
+      { at },
+    );
+  if (old.side === "request")
+    return includes(shapeOf(now.schema), shapeOf(old.schema, old.keys?.() ?? {})).kind === "yes";
+  return includes(shapeOf(asConsumersRead(old.schema)), shapeOf(now.schema)).kind === "yes";
+}
+
+function doubtsOf(old: Vocabulary, now: Vocabulary, contract: Contract): string[] {
+  const terms = new Map(now.terms.map((term) => [term.name, term]));
+  return old.terms.flatMap((term) => {
+    const successor = [term.name, ...(term.instead ?? [])].map((name) => terms.get(name)).find(Boolean);
+    if (!successor) return term.isNeeded ? [`${term.name} is gone`] : [];
+    if (isSafe(term, successor, contract)) return [];
+    return [successor.name === term.name ? `${term.name} has changed` : `${term.name} is now ${successor.name}`];
+  });
+}
+
+/**
+ * Contracts do not say all of an operation, so no request or answer of theirs can show a change to the rest. Such a change
+ * is not compared, unless it is proved safe. An operation that has a finding needs no second one.
+ */
+export function unsaidChanges(
+  old: readonly Contract[],
+  now: readonly Contract[],
+  findings: readonly Finding[],
+): Finding[] {
+  const successors = operationsIn(now);
+  const judged = new Set(findings.map(({ contract }) => contract?.vocabulary?.().route));
+  return [...operationsIn(old)].flatMap(([route, { contract, vocabulary }]) => {
+    const successor = judged.has(route) ? undefined : successors.get(route);
+    const doubts = successor ? doubtsOf(vocabulary, successor.vocabulary, contract).join("; ") : "";
+    if (!successor || doubts === "") return [];
+    const message = `${doubts.charAt(0).toUpperCase()}${doubts.slice(1)}. That may break a consumer, and the mock cannot show it.`;
+    return [findingAt(contract, "warning", message, { position: successor.contract.at.position() })];
+  });
+}
