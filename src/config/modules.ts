@@ -12,16 +12,16 @@ export type Loading<T> = Generator<string, T, Module>;
 
 const library = lazy<typeof import("jiti")>("jiti");
 // mocoz itself is never compiled again: a second copy would have other error classes.
-const jiti = (): Jiti => library().createJiti(import.meta.url, { nativeModules: ["mocoz"] });
+const jitiFor = (file: string): Jiti => library().createJiti(file, { nativeModules: ["mocoz"], tsconfigPaths: true });
 
 const isTypeScript = (file: string): boolean => /\.[cm]?ts$/.test(file);
 
 // What jiti gives is copied, since it would stand in for a default export that is missing.
 const importModule = async (file: string): Promise<Module> =>
-  isTypeScript(file) ? { ...(await jiti().import<Module>(file)) } : import(pathToFileURL(file).href);
+  isTypeScript(file) ? { ...(await jitiFor(file).import<Module>(file)) } : import(pathToFileURL(file).href);
 
 const requireModule = (file: string): Module =>
-  isTypeScript(file) ? { ...jiti()(file) } : createRequire(import.meta.url)(file);
+  isTypeScript(file) ? { ...jitiFor(file)(file) } : createRequire(import.meta.url)(file);
 
 export async function loadAsync<T>(loading: Loading<T>): Promise<T> {
   let next = loading.next();

@@ -4,6 +4,7 @@ import { mocoz, report } from "../support/cli.js";
 import { linkPackages, project } from "../support/project.js";
 
 const FILES = {
+  "tsconfig.json": { compilerOptions: { paths: { "@/*": ["./src/*"] } } },
   "api/hello.pages": "/hello",
   "src/app.ts": `import express from "express";
     enum Word { Ok = "ok" }
@@ -18,7 +19,7 @@ const FILES = {
       }],
     } satisfies Plugin;`,
   "mocoz.config.ts": `import type { Config } from "mocoz";
-    import { app } from "./src/app.js";
+    import { app } from "@/app.js";
     export default { contracts: "api", provider: app, plugins: ["./pages.ts"] } satisfies Config;`,
 };
 
