@@ -123,7 +123,7 @@ export class Rehearsal extends Suite {
     const longest = answers.toSorted((a, b) => b.length - a.length)[0] ?? [];
     return longest.map((_, index) =>
       answers
-        .map((steps) => steps[Math.min(index, steps.length - 1)] as Reply)
+        .flatMap((steps) => steps[index] ?? steps.slice(-1))
         .reduce((all, next) => ({
           ...(next.statusAt.path.includes("status") || next.status !== 200 ? next : all),
           headers: [...all.headers, ...next.headers],
@@ -153,7 +153,8 @@ export class Rehearsal extends Suite {
 /** What `verify` would report if it got the replies. */
 export function judgeReplies(judges: readonly Judge[], replies: readonly Reply[], request: MockRequest): Mismatch[] {
   return judges.flatMap((judge, index) => {
-    const reply = replies[Math.min(index, replies.length - 1)] as Reply;
+    const reply = replies[index] ?? replies.at(-1);
+    if (!reply) return [];
     const bytes = decompress(bytesOf(reply), headerOf(reply, "content-encoding"));
     const response = responseOf(reply.status, headersOf(reply), bytes, reply.version?.value ?? request.version);
     judge.capture(response);

@@ -132,6 +132,13 @@ test.each([
   ["a swap of two that overlap", [special, general], [general, special], /general now answers GET \/a\/1, so status/],
   ["a swap of two that do not", [special, remove()], [remove(), special], /^safe$/],
   ["a removal that another covers", [{ ...special, response: {} }, general], [general], /^safe$/],
+  ["a change to a shadowed one", [general, special], [general, route("special", "/a/1", 500)], /^safe$/],
+  [
+    "a change to the twin of a # contract",
+    [route("# mock", "/a", 200), route("real", "/a", 200)],
+    [route("# mock", "/a", 200), route("real", "/a", 201)],
+    /^breaking: status may now be 201/,
+  ],
   ["a removal of a shadowed one", [general, special], [general], /^safe$/],
   ["a new one before a fallback", [{ response: { status: 404 } }], [special, { response: { status: 404 } }], /^safe$/],
   ["a removal behind a fallback", [special, { response: {} }], [{ response: {} }], /^breaking: .*no longer accepted/],

@@ -104,7 +104,7 @@ export class Comparison {
   #wasInUse(route: Route): boolean {
     const { contract } = route;
     const hasTwin = this.old.lineup.near(route).some((each) => each !== route && areTwins(contract, each.contract));
-    return whyUnverifiable(contract) === undefined && (hasTwin || isInFlow(contract));
+    return isInFlow(contract) || linkOf(contract) !== undefined || (hasTwin && whyUnverifiable(contract) === undefined);
   }
 
   /** A changed contract that no request reaches, such as a `#` contract's twin, is held against its namesake. */
@@ -116,9 +116,9 @@ export class Comparison {
       const isSame = namesake && this.old.printOf(route).answer.equals(this.now.printOf(namesake).answer);
       if (!namesake) this.#note(route, findingAt(contract, "error", "This websocket is gone."));
       else if (!isSame) this.#note(route, notCompared(contract, "its websocket has changed", namesake.contract));
-    } else if (!namesake) {
-      if (this.#wasInUse(route)) this.#note(route, notCompared(contract, "it is gone, and so no longer verified"));
-    } else {
+    } else if (!this.#wasInUse(route)) return;
+    else if (!namesake) this.#note(route, notCompared(contract, "it is gone, and so no longer verified"));
+    else {
       const before = this.#answersOf(route, this.old);
       const changes = (before && this.#answersOf(namesake, this.now)?.changesFrom(before)) ?? [];
       if (before && changes.length > 0)

@@ -6,6 +6,8 @@ export interface Flags {
   has(flag: string): boolean;
 }
 
+export const codeOfChar = (char: string): number => char.codePointAt(0) ?? 0;
+
 export const charSource = (code: number): string =>
   /^[A-Za-z0-9]$/.test(String.fromCodePoint(code)) ? String.fromCodePoint(code) : `\\u{${code.toString(16)}}`;
 
@@ -65,7 +67,7 @@ function property(scanner: Scanner, name: string): string {
 export function readEscape(scanner: Scanner, flags: Flags): number | string {
   const shorthand = scanner.take(/[dwshv]/iy);
   if (shorthand) {
-    const [ascii, unicode = ascii] = SHORTHANDS[shorthand.toLowerCase()] as [string, string?];
+    const [ascii = "", unicode = ascii] = SHORTHANDS[shorthand.toLowerCase()] ?? [];
     const set = flags.has("U") ? unicode : ascii;
     return shorthand < "a" ? `[^${set}]` : set;
   }
@@ -80,7 +82,7 @@ export function readEscape(scanner: Scanner, flags: Flags): number | string {
   const control = scanner.take(/c[\s\S]|[tnfrae]/y);
   if (control) return CONTROLS[control] ?? control.charCodeAt(1) ^ 64;
   const plain = scanner.take(/[^A-Za-z0-9]/uy) ?? scanner.fail(`\\${scanner.peek()} is not a supported escape`);
-  return plain.codePointAt(0) as number;
+  return codeOfChar(plain);
 }
 
 /** The members for a range, with the other letter case under `(?i)`. */
@@ -103,11 +105,11 @@ export function readClass(scanner: Scanner, flags: Flags): string {
   let members = "";
   const member = (): number | string => {
     if (scanner.eat("\\")) return readEscape(scanner, flags);
-    return (scanner.take(/[\s\S]/uy) ?? scanner.fail('a "[" is never closed')).codePointAt(0) as number;
+    return codeOfChar(scanner.take(/[\s\S]/uy) ?? scanner.fail('a "[" is never closed'));
   };
   for (let first = true; first || !scanner.eat("]"); first = false) {
     const quoted = scanner.groups(/\\Q([\s\S]*?)(?:\\E|$)/y);
-    if (quoted) for (const char of quoted[1] ?? "") members += charSource(char.codePointAt(0) as number);
+    if (quoted) for (const char of quoted[1] ?? "") members += charSource(codeOfChar(char));
     else if (scanner.eat("[")) members += scanner.nested(() => readClass(scanner, flags));
     else if (scanner.eat("&&")) {
       operands.push(members);

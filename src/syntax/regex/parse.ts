@@ -1,5 +1,5 @@
 import { Scanner } from "../../contract/scanner.js";
-import { rangeSource, readClass, readEscape } from "./char-set.js";
+import { codeOfChar, rangeSource, readClass, readEscape } from "./char-set.js";
 
 export type RegexNode =
   | { kind: "text"; text: string }
@@ -40,9 +40,10 @@ class RegexParser extends Scanner {
   #flags = new Set<string>();
 
   choice(): RegexNode {
-    const options = [this.#sequence()];
+    const first = this.#sequence();
+    const options = [first];
     while (this.eat("|")) options.push(this.#sequence());
-    return options.length > 1 ? { kind: "choice", options } : (options[0] as RegexNode);
+    return options.length > 1 ? { kind: "choice", options } : first;
   }
 
   #sequence(): RegexNode {
@@ -74,7 +75,7 @@ class RegexParser extends Scanner {
 
   #char(char: string): RegexNode {
     if (!this.#flags.has("i") || char.toLowerCase() === char.toUpperCase()) return { kind: "text", text: char };
-    const code = char.codePointAt(0) as number;
+    const code = codeOfChar(char);
     return { kind: "set", source: `[${rangeSource(code, code, this.#flags)}]`, written: char };
   }
 
@@ -90,12 +91,12 @@ class RegexParser extends Scanner {
     if (this.eat("$")) return { kind: "anchor", source: flags.has("m") ? `(?=$|${LINE_END})` : BEFORE_LAST_LINE_END };
     if (this.sees(/[*+?{]/y))
       this.fail(`"${this.peek()}" has nothing to repeat; write \\${this.peek()} for the character`);
-    return this.#char(this.take(/[\s\S]/uy) as string);
+    return this.#char(this.take(/[\s\S]/uy) ?? "");
   }
 
   #escape(): RegexNode {
-    const anchor = this.take(/[AGzZbB]/y);
-    if (anchor) return { kind: "anchor", source: ANCHORS[anchor] as string };
+    const anchor = ANCHORS[this.take(/[AGzZbB]/y) ?? ""];
+    if (anchor) return { kind: "anchor", source: anchor };
     if (this.eat("R")) {
       const anyBreak: RegexNode = { kind: "set", source: "[\\n-\\r\\x85\\u2028\\u2029]" };
       return { kind: "choice", options: [{ kind: "text", text: "\r\n" }, anyBreak] };

@@ -1,6 +1,6 @@
 import { memoize } from "../../contract/collections.js";
 import { messageOf, ParseError } from "../../contract/errors.js";
-import { charSource } from "./char-set.js";
+import { charSource, codeOfChar } from "./char-set.js";
 import { safeLength, withinTimeLimit } from "./guard.js";
 import { parseRegex, type RegexNode, type RegexTree } from "./parse.js";
 
@@ -12,8 +12,10 @@ function translate(root: RegexNode): string {
   const source = (node: RegexNode): string => {
     switch (node.kind) {
       case "text":
-        return Array.from(node.text, (char) => charSource(char.codePointAt(0) as number)).join("");
+        return Array.from(node.text, (char) => charSource(codeOfChar(char))).join("");
       case "set":
+        // Node 20 turns a negated class around inside a repeated group, unless it is nested in another.
+        return `[${node.source}]`;
       case "anchor":
         return node.source;
       case "sequence":

@@ -60,19 +60,20 @@ export function sampleRegex(root: RegexNode, seed: number): string {
       }
       case "sequence":
         return node.items.map((item) => sample(item, round)).join("");
-      case "choice":
-        return sample(node.options[seed === 0 ? 0 : random(node.options.length)] as RegexNode, round);
+      case "choice": {
+        const option = node.options[seed === 0 ? 0 : random(node.options.length)];
+        return option ? sample(option, round) : "";
+      }
       case "repeat": {
         const { min, max, inner } = node;
         const plain = max === 1 ? min : Math.max(min, Math.min(max, inner.kind === "set" ? 3 : 1));
-        // Bounds are tried on purpose, since a narrowed pattern mostly moves one.
-        const varied = [min, max <= 256 ? max : min + 12, Math.min(max, min + 1 + random(4))][random(3)] as number;
+        const varied = [min, max <= 256 ? max : min + 12, Math.min(max, min + 1 + random(4))][random(3)] ?? min;
         const count = Math.min(seed === 0 ? plain : varied, Math.max(budget, 0));
         return Array.from({ length: count }, (_, index) => sample(inner, index)).join("");
       }
       case "group":
         groups.set(node.number, sample(node.inner, round));
-        return groups.get(node.number) as string;
+        return groups.get(node.number) ?? "";
       case "reference":
         budget -= groups.get(node.number)?.length ?? 0;
         return groups.get(node.number) ?? "";
