@@ -2,11 +2,16 @@ import type { Contract } from "../contract/model.js";
 import { Comparison } from "./diff/comparison.js";
 import { Side } from "./diff/side.js";
 import { type Finding, findingAt } from "./finding.js";
+import { unsaidChanges } from "./openapi/terms.js";
 
 /** Holds each old contract against the new ones. An error is a breaking change, and a warning one that was not compared. */
 export function diffContracts(oldContracts: readonly Contract[], newContracts: readonly Contract[]): Finding[] {
   const comparison = new Comparison(new Side(oldContracts), new Side(newContracts));
   const changes = comparison.run();
   const message = oldContracts.length > 0 ? "This contract is new." : "This contract is new, in a first release.";
-  return [...changes, ...comparison.newcomers().map(({ contract }) => findingAt(contract, "note", message))];
+  return [
+    ...changes,
+    ...unsaidChanges(oldContracts, newContracts, changes),
+    ...comparison.newcomers().map(({ contract }) => findingAt(contract, "note", message)),
+  ];
 }

@@ -34,7 +34,7 @@ export interface Reading {
   instead?: (shape: Shape) => ValueSet | undefined;
 }
 
-const EMPTY = any([null, "", [], {}].map(exactly));
+const EMPTY = any([...[null, "", [], {}].map(exactly), ofType("number"), ofType("boolean")]);
 
 const selectionSet = ({ steps }: Selection): ValueSet =>
   selecting(steps, PRESENT) ?? opaque("a rule whose path selects nothing in the example", JSON.stringify(steps));
@@ -78,7 +78,7 @@ function kindSet(shape: Shape, reading: Reading): ValueSet {
         everyItem(setOf(shape.rest), shape.items.length),
       ]);
     case "bag":
-      return bagSet(shape, setOf);
+      return all([bagSet(shape, setOf), shape.each ? everyItem(setOf(shape.each), 0) : EVERYTHING]);
     case "either":
       return any(shape.options.map(setOf));
     case "when": {
