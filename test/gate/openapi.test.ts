@@ -101,6 +101,8 @@ describe("check --openapi", () => {
     ["parameters in their styles", listing({ limit: 100, ids: "1,2", "by[age]": 3 })],
     ["a path that leaves the id open", get({ path: "/pets/{any}" }, { status: 404 })],
     ["a query that is left open", listing({ limit: { match: "\\w+" } })],
+    ["a status among those that it allows", { ...adding({ json: { name: "a" } }, 200), verify: { status: "2xx" } }],
+    ["a fault", { ...adding({ json: { name: "a" } }), response: { fault: "reset" }, verify: { skip: "only served" } }],
     ["a form", adding({ forms: { age: 3 } })],
     ["a refused request that expects a 4xx", adding({ json: { name: 1 } }, 422)],
     [
@@ -119,6 +121,19 @@ describe("check --openapi", () => {
     [
       { request: { method: "put", uri: "/pets/1" }, response: {} },
       "The document has no operation for PUT /pets/1. It has GET /pets/{id}, DELETE /pets/{id}.",
+    ],
+    [get("/pets/1", { one_of: [{ status: 404 }, { status: 418 }] }), "status: expected 200 or 404, got 418"],
+    [
+      { request: { uri: "/pets", any_of: [{ method: "get" }, { method: "put" }] }, response: {} },
+      "The document has no operation for PUT /pets.",
+    ],
+    [
+      get("/pets", { json: [] }, { verify: { match: { $: { items: { required: ["name", "weight"] } } } } }),
+      "$[0].weight: expected no such field, got nothing",
+    ],
+    [
+      get("/pets/1", { json: {} }, { verify: { match: { "$.name": "absent" } } }),
+      "$.name: expected a value, as the document requires one",
     ],
     [get("/pets/1", { status: 410 }), "status: expected 200 or 404, got 410"],
     [get("/pets/1", { seq: [{ status: 404 }, { status: 503 }] }), "status: expected 200 or 404, got 503"],
@@ -171,6 +186,17 @@ describe("check --openapi", () => {
     const match = { "$.id": "integer", "$.state": { enum: ["new", "lost"] } };
     expect(await findings(get("/pets/1", { json: { id: 1, state: "new" } }, { verify: { match } }))).toEqual([
       'warning: $.state: expected a wider rule, as it may be "sold", got "new"',
+    ]);
+  });
+
+  test("a contract that names no method or Content-Type takes the operation's", async () => {
+    const requestBody = { content: { "application/merge-patch+json": { schema: object({ a: INTEGER }) } } };
+    const document = openapi({ "/a": { patch: { requestBody, ...DONE } } });
+    const sending = (more) =>
+      findings({ request: { uri: "/a", json: { a: 1 }, ...more }, response: { status: 204 } }, [], document);
+    expect(await sending({})).toEqual([]);
+    expect(await sending({ headers: { "Content-Type": "application/json" } })).toEqual([
+      expect.stringContaining("Content-Type"),
     ]);
   });
 

@@ -4,6 +4,7 @@ import { parseJson } from "../../contract/json/parse.js";
 import type { Json } from "../../contract/json/value.js";
 import type { Mismatch } from "../../contract/mismatch.js";
 import type { Contract } from "../../contract/model.js";
+import { allowsStatus } from "../../contract/rule.js";
 import type { Values } from "../../formats/openapi/contracts/values.js";
 import type { Media, Response } from "../../formats/openapi/document/operation.js";
 import { decode, withoutBom } from "../../http/charset.js";
@@ -89,7 +90,9 @@ function holdBody(values: Values, { content }: Response, contract: Contract, rep
 export function holdAnswer(values: Values, responses: readonly Response[], contract: Contract, reply: Reply): Verdict {
   const { status, statusAt, body } = reply;
   if (responses.length === 0) return { remarks: [], unchecked: "any" };
-  const response = responseFor(responses, status);
+  const isAllowed = ({ code }: Response): boolean =>
+    allowsStatus(contract.verify.status ?? [], Number(code.replaceAll("X", "0")));
+  const response = responseFor(responses, status) ?? responses.find(isAllowed);
   if (!response) {
     const wanted = responses
       .map(({ code }) => code)

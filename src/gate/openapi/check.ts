@@ -10,6 +10,7 @@ import type { VerifyOptions } from "../../verify/options.js";
 import { Rehearsal } from "../../verify/rehearsal.js";
 import type { Finding } from "../finding.js";
 import { Api, type Hit, nameOf } from "./api.js";
+import { requestsOf } from "./exchanges.js";
 import { Trial } from "./trial.js";
 
 export interface OpenApiCheck {
@@ -38,8 +39,7 @@ function noOperation(api: Api, request: MockRequest, hits: readonly Hit[]): stri
   return near === undefined ? missing : `${missing} Did you mean ${near}?`;
 }
 
-function holdContract(api: Api, rehearsal: Rehearsal, contract: Contract): Outcome {
-  const request = rehearsal.exampleRequest(contract);
+function holdRequest(api: Api, rehearsal: Rehearsal, contract: Contract, request: MockRequest): Outcome {
   const hits = api.at(request);
   const own = hits.filter(({ operation }) => operation.method === request.method);
   // Some documents have several operations at one path, told apart by a query or a fragment.
@@ -61,19 +61,25 @@ function whyNotHeld({ role, enabled, hasResponse, request, response }: Contract)
   return isWritten ? undefined : "its answer is not written in it";
 }
 
-function outcomeOf(api: Api, rehearsal: Rehearsal, contract: Contract): Outcome {
+function outcomesOf(api: Api, rehearsal: Rehearsal, contract: Contract): Outcome[] {
   const notHeld = (reason: string): string => `It is not held against the document: ${reason}.`;
   const reason = whyNotHeld(contract);
-  if (reason !== undefined) return only(contract, "note", notHeld(reason));
+  if (reason !== undefined) return [only(contract, "note", notHeld(reason))];
   try {
-    return holdContract(api, rehearsal, contract);
+    return requestsOf(api, rehearsal, contract).map((request) => holdRequest(api, rehearsal, contract, request));
   } catch (error) {
     if (error instanceof UnreadableError)
-      return only(contract, "error", `Its operation cannot be read: ${error.message}.`);
+      return [only(contract, "error", `Its operation cannot be read: ${error.message}.`)];
     if (!(error instanceof MocozError)) throw error;
-    return only(contract, "warning", notHeld(error.message));
+    return [only(contract, "warning", notHeld(error.message))];
   }
 }
+
+/** Several requests of one contract may lead to the same finding. */
+const distinctFindings = (outcomes: readonly Outcome[]): Finding[] =>
+  outcomes
+    .flatMap(({ findings }) => findings)
+    .filter(({ message }, index, all) => all.findIndex((each) => each.message === message) === index);
 
 function coverage({ file, operations }: Api, outcomes: readonly Outcome[], minCoverage = 0): Finding[] {
   const covered = new Set(outcomes.flatMap(({ covers }) => covers ?? []));
@@ -110,10 +116,10 @@ export function checkAgainstOpenApi(
   const itself = set.files.find((file) => file.path === api.file.path)?.source;
   const contracts = set.contracts.filter((contract) => contract.at.source !== itself);
   const rehearsal = new Rehearsal(contracts, options);
-  const outcomes = contracts.filter(isWritten).map((contract) => outcomeOf(api, rehearsal, contract));
+  const outcomes = contracts.filter(isWritten).map((contract) => outcomesOf(api, rehearsal, contract));
   return [
     ...(itself ? [] : api.file.problems),
-    ...outcomes.flatMap(({ findings }) => findings),
-    ...coverage(api, outcomes, minCoverage),
+    ...outcomes.flatMap(distinctFindings),
+    ...coverage(api, outcomes.flat(), minCoverage),
   ];
 }

@@ -1,8 +1,18 @@
 import { printJson, printPath } from "../../contract/json/print.js";
-import { isObject, type Json, type Key, keysOf, memberOf, typeOf } from "../../contract/json/value.js";
+import {
+  isObject,
+  type Json,
+  type Key,
+  keysOf,
+  memberOf,
+  objectFrom,
+  typeOf,
+  valueAt,
+} from "../../contract/json/value.js";
 import type { Mismatch } from "../../contract/mismatch.js";
 import type { Place } from "../../contract/place.js";
 import { didYouMean } from "../../contract/spelling.js";
+import { listAt, objectAt } from "../../formats/openapi/document/document.js";
 import { namedTypes } from "../../formats/openapi/schema/mend.js";
 import {
   declaredIn,
@@ -20,7 +30,11 @@ import { optionsOf, type Shape } from "../../shape/shape.js";
 import { faultsOf } from "./fields.js";
 
 /** An error is a value that the provider cannot send. A warning is one that it may send and the contract refuses. */
-export type Remark = Mismatch & { severity: "error" | "warning" };
+export type Remark = Mismatch & {
+  severity: "error" | "warning";
+  /** The path of a field that the document does not declare. */
+  unknown?: Key[];
+};
 
 /** One value of a contract's example, with what its rules allow there. */
 interface Spot {
@@ -30,6 +44,17 @@ interface Spot {
 }
 
 const errorsIn = (remarks: readonly Remark[]): number => remarks.filter(({ severity }) => severity === "error").length;
+
+/** A value with just the members that a schema requires. */
+function outlineOf(schema: Json | undefined): Json {
+  const { items, required, properties } = objectAt(schema);
+  if (items !== undefined) return [outlineOf(items)];
+  return objectFrom(
+    listAt(required)
+      .map(String)
+      .map((name) => [name, outlineOf(memberOf(properties, name))]),
+  );
+}
 
 function shapeBelow({ shape, value }: Spot, key: Key): Shape | undefined {
   const own = shape && optionsOf(shape).find((option, _, all) => all.length === 1 || fits(option, value));
@@ -53,9 +78,19 @@ export class Holding {
     const { value, path } = spot;
     const schema = { allOf: together };
     const nulls = this.#nulls(spot, schema);
-    if (isObject(value) || Array.isArray(value)) return [...nulls, ...this.#container(spot, together, new Set())];
+    if (isObject(value) || Array.isArray(value))
+      return [...nulls, ...this.#container(spot, together, new Set()), ...this.#demands(spot, together)];
     const [fault] = faultsOf(this.schemas, schema, value, printPath(path), () => this.at.below(path));
     return fault ? [{ ...fault, severity: "error" }] : [...nulls, ...this.#others(spot, together)];
+  }
+
+  /** A rule's schema may require fields that the example does not show. */
+  #demands({ value, shape, path }: Spot, together: Json[]): Remark[] {
+    const outlines = (shape?.schemas ?? []).map(({ schema }) => outlineOf(schema));
+    return outlines
+      .flatMap((outline) => this.#container({ value: outline, shape: undefined, path }, together, new Set()))
+      .filter((remark) => remark.unknown && valueAt(value, remark.unknown.slice(path.length)) === undefined)
+      .map((remark) => ({ ...remark, actual: undefined }));
   }
 
   #nulls({ value, shape, path }: Spot, schema: Json): Remark[] {
@@ -109,7 +144,10 @@ export class Holding {
     const declared = declaredIn(parts);
     const required = requiredIn(parts);
     // A rule may demand a member that the example lacks.
-    const ruled = spot.shape?.kind === "object" ? [...spot.shape.members].filter(([, { optional }]) => !optional) : [];
+    const members = spot.shape?.kind === "object" ? [...spot.shape.members] : [];
+    const ruled = members.filter(
+      ([name, { optional, kind }]) => !optional || (kind === "absent" && required.includes(name)),
+    );
     const names = new Set([...keysOf(Object(spot.value)), ...ruled.map(([name]) => name)]);
     return [...names].flatMap((name) => {
       const path = [...spot.path, name];
@@ -122,9 +160,11 @@ export class Holding {
           declared.filter((each) => each !== name),
           2,
         ).replace(/^ D(.*)$/, " (d$1)");
-        return [this.#remark("error", path, `no such field${hint}`, value)];
+        return [{ ...this.#remark("error", path, `no such field${hint}`, value), unknown: path }];
       }
       const shape = shapeBelow(spot, name);
+      if (shape?.kind === "absent")
+        return [this.#remark("error", path, "a value, as the document requires one", value)];
       const isNamed = spot.shape?.kind !== "object" || spot.shape.members.has(name);
       const isCountedOn = shape && !shape.optional && isNamed && declared.includes(name) && !required.includes(name);
       const absent = isCountedOn

@@ -6,7 +6,7 @@ import { isForm, styleOfField } from "../../formats/openapi/contracts/media.js";
 import { formFields } from "../../formats/openapi/contracts/request-body.js";
 import type { Values } from "../../formats/openapi/contracts/values.js";
 import type { Body, Media, Parameter } from "../../formats/openapi/document/operation.js";
-import { isJsonType, parseMediaType } from "../../http/media-type.js";
+import { isJsonType, isXmlType, parseMediaType } from "../../http/media-type.js";
 import { readMultipart } from "../../http/multipart.js";
 import { headerValues, type Pair } from "../../http/text.js";
 import type { MockRequest } from "../../match/request.js";
@@ -63,8 +63,14 @@ function formOf(values: Values, media: Media, request: MockRequest): Json {
   return objectFrom<Json>([...others, ...declared]);
 }
 
-/** Why the document refuses a request's body. */
-export function bodyFaults(values: Values, body: Body | undefined, request: MockRequest, at: Place): Mismatch[] {
+/** Why the document refuses a request's body. Unless the contract `namesType`, any media type of the body's kind will do. */
+export function bodyFaults(
+  values: Values,
+  body: Body | undefined,
+  request: MockRequest,
+  at: Place,
+  namesType: boolean,
+): Mismatch[] {
   const refusal = (path: string, wanted: string, actual: string | undefined): Mismatch[] => [
     { path, expected: undefined, wanted, actual, at },
   ];
@@ -72,7 +78,8 @@ export function bodyFaults(values: Values, body: Body | undefined, request: Mock
     return body?.required ? refusal("body", `a body in ${typesIn(body.content)}`, undefined) : [];
   if (!body) return refusal("body", "nothing", request.text);
   const type = request.header("content-type") ?? "";
-  const media = mediaFor(body.content, type);
+  const isOfItsKind = (each: Media): boolean => [isJsonType, isXmlType, isForm].some((is) => is(type) && is(each.type));
+  const media = mediaFor(body.content, type) ?? (namesType ? undefined : body.content.find(isOfItsKind));
   if (!media) return refusal("headers.Content-Type", typesIn(body.content), type);
   const { schemas } = values;
   const schema = values.schemaOf(media);

@@ -4,12 +4,14 @@ import type { Contract, ValueCondition } from "../../contract/model.js";
 import { asText } from "../../formats/openapi/contracts/styles.js";
 import { TEMPLATE } from "../../formats/openapi/contracts/uri.js";
 import type { Parameter } from "../../formats/openapi/document/operation.js";
+import { isXmlType } from "../../http/media-type.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Rehearsal } from "../../verify/rehearsal.js";
 import { usageOf } from "../../verify/usage.js";
 import type { Finding } from "../finding.js";
 import { holdAnswer } from "./answer.js";
 import { type Api, type Hit, nameOf } from "./api.js";
+import { repliesOf, speaksOf } from "./exchanges.js";
 import { bodyFaults, parameterFaults } from "./request.js";
 
 /** One contract, held against one operation. */
@@ -67,7 +69,10 @@ export class Trial {
       const found = parameterFaults(api.sides.request, parameter, request, hit, at);
       return found.length > 0 && this.#isOpen(parameter) ? [] : found;
     });
-    return this.#written([...faults, ...bodyFaults(api.sides.request, body, request, at)]);
+    return this.#written([
+      ...faults,
+      ...bodyFaults(api.sides.request, body, request, at, speaksOf(contract, "header", "content-type")),
+    ]);
   }
 
   findings(request: MockRequest): Finding[] {
@@ -75,14 +80,17 @@ export class Trial {
     const name = nameOf(hit.operation);
     const finding = (severity: Finding["severity"], message: string, mismatches: Mismatch[]): Finding[] =>
       mismatches.length > 0 ? [{ severity, message, mismatches, contract, position: contract.at.position() }] : [];
-    const replies = rehearsal.replies([contract], request);
-    const expectsRefusal = replies.every(({ status }) => status >= 400 && status < 500);
+    const replies = repliesOf(rehearsal, contract, request);
+    const expectsRefusal = replies.length > 0 && replies.every(({ status }) => status >= 400 && status < 500);
     const verdicts = replies.map((reply) =>
       holdAnswer(api.sides.response, api.exchangeOf(hit.operation).responses, contract, reply),
     );
     const remarks = this.#written(verdicts.flatMap((verdict) => verdict.remarks));
-    const unchecked = verdicts.some((verdict) => verdict.unchecked);
-    const note = `Its answer is not checked, since ${name} describes it with no schema of JSON or plain text.`;
+    const unchecked = [
+      ...(request.body.length > 0 && isXmlType(request.header("content-type")) ? ["request"] : []),
+      ...(verdicts.some((verdict) => verdict.unchecked) ? ["answer"] : []),
+    ].join(" and ");
+    const note = `The content of its ${unchecked} is not checked, since ${name} has no schema of JSON or plain text for it.`;
     return [
       ...finding("error", `${name} refuses this request.`, expectsRefusal ? [] : this.#refusals(request)),
       ...finding(

@@ -124,6 +124,13 @@ describe("a schema decides what a provider may answer", () => {
     expect((await failing(document, { v: wrong }))[0]).toMatch(/^\$\.v/);
   });
 
+  test("a fault inside a nullable schema is named at its own place", async () => {
+    const document = answering(object({ owner: { nullable: true, allOf: [ref("Owner"), object({ age: INTEGER })] } }), {
+      Owner: object({ name: STRING }),
+    });
+    expect(await failing(document, { owner: { name: 1, age: "2" } })).toEqual(["$.owner.name", "$.owner.age"]);
+  });
+
   test("a discriminator chooses the branch, also where the children include their parent", async () => {
     const pet = { ...object({ kind: STRING }), oneOf: [ref("Cat"), ref("Dog")] };
     const document = answering(ref("Pet"), {

@@ -1,0 +1,48 @@
+import type { Condition, Contract, Part } from "../../contract/model.js";
+import { allConditions } from "../../contract/walk.js";
+import type { MockRequest } from "../../match/request.js";
+import type { Reply } from "../../respond/reply.js";
+import type { Rehearsal } from "../../verify/rehearsal.js";
+import type { Api } from "./api.js";
+
+/** Whether a contract says anything of a request's method, or of one of its headers. */
+export const speaksOf = ({ request, verify }: Contract, field: "method" | "header", name = ""): boolean =>
+  allConditions([...request, ...verify.request]).some(
+    (each) => each.kind === "value" && each.field === field && each.name.toLowerCase() === name,
+  );
+
+/** A contract with no method takes the operation's, if the path has none for the method that `verify` would choose. */
+function withKnownMethod(api: Api, rehearsal: Rehearsal, contract: Contract, request: MockRequest): MockRequest {
+  const methods = speaksOf(contract, "method") ? [] : api.at(request).map(({ operation }) => operation.method);
+  const [operand] = methods;
+  if (operand === undefined || methods.includes(request.method)) return request;
+  const method: Condition = { kind: "value", field: "method", name: "", operator: "eq", operand, at: contract.at };
+  return rehearsal.requestWith(contract, [method]) ?? request;
+}
+
+/** The request that `verify` would send, and one for each later option of an `any_of`. */
+export function requestsOf(api: Api, rehearsal: Rehearsal, contract: Contract): MockRequest[] {
+  const others = contract.request.flatMap((condition, index) => {
+    const options = condition.kind === "any" && !condition.uri ? condition.options.slice(1) : [];
+    const narrowed = (option: Condition[]): Contract => ({
+      ...contract,
+      request: contract.request.toSpliced(index, 1, ...option),
+    });
+    return options.flatMap((option) => rehearsal.requestWith(narrowed(option), []) ?? []);
+  });
+  return [rehearsal.exampleRequest(contract), ...others].map((request) =>
+    withKnownMethod(api, rehearsal, contract, request),
+  );
+}
+
+/** Each answer of a contract, those of a `one_of` too. A connection that fails is no answer. */
+export function repliesOf(rehearsal: Rehearsal, contract: Contract, request: MockRequest): Reply[] {
+  const index = contract.response.findIndex(({ kind }) => kind === "oneOf");
+  const choice = contract.response[index];
+  const chosen = (item: Part[]): Contract => ({
+    ...contract,
+    response: contract.response.toSpliced(index, 1, ...item),
+  });
+  if (choice?.kind === "oneOf") return choice.items.flatMap((item) => repliesOf(rehearsal, chosen(item), request));
+  return rehearsal.replies([contract], request).filter(({ fault }) => !fault);
+}
