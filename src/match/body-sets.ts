@@ -7,7 +7,7 @@ import { DOCUMENTS, looseRules } from "../shape/inclusion/xml.js";
 import { requestShape } from "../shape/of-contract.js";
 import type { Shape, ShapeOf } from "../shape/shape.js";
 import { termsOf } from "../shape/words.js";
-import type { XmlDocument, XmlElement } from "../syntax/xml.js";
+import { printXml, type XmlDocument, type XmlElement } from "../syntax/xml.js";
 import { withPart } from "./request-sets.js";
 import { testSet } from "./text-set.js";
 
@@ -32,6 +32,10 @@ function outline({ name, attributes, children }: XmlElement, withAttributes: boo
   return `${name}[${withAttributes ? [...attributes.keys()].sort() : ""}](${inside})`;
 }
 
+const hasUnlikeChildren = ({ children }: XmlElement): boolean =>
+  new Set(children.map((child) => (typeof child === "string" ? "" : child.name))).size > 1 ||
+  children.some((child) => typeof child !== "string" && hasUnlikeChildren(child));
+
 /** A shape holds neither the order of elements nor what `struct` leaves out. Examples of one outline are alike in these. */
 export function xmlSet(
   { mode, rules = [] }: XmlCondition,
@@ -50,11 +54,13 @@ export function xmlSet(
     isLike ? EVERYTHING : testSet({ operator: "eq", operand: text }, variables, "body"),
   );
   const values = all([shapeSet(shape, { name: "XML request", isText: true, instead }), DOCUMENTS]);
-  // Rules change how a document is read, so each reading is a part of its own.
-  const reading = rules.length > 0 ? `ruled ${loose}` : "plain";
+  // Rules change how namespaces and padded text are read. Where that matters, each reading is a part of its own.
+  const isReadAlike = !/xmlns|>\s+[^<\s]|[^>\s]\s+</.test(printXml(sample.root));
+  const reading = `${isReadAlike || rules.length > 0} ${loose}`;
+  const hasOrder = loose.length > 0 || hasUnlikeChildren(sample.root);
   return all([
     withPart("xml", member(reading, values)),
-    like(`order ${reading} ${outline(sample.root, false)} ${words}`),
+    hasOrder ? like(`order ${reading} ${outline(sample.root, false)} ${words}`) : EVERYTHING,
     rules.length > 0 ? EVERYTHING : struct,
   ]);
 }

@@ -6,6 +6,7 @@ import {
   all,
   any,
   count,
+  deferred,
   EVERYTHING,
   everyEntry,
   everyItem,
@@ -38,7 +39,7 @@ const USUAL_METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE"];
 const listsOf = (set: ValueSet): ValueSet => everyEntry(EVERYTHING, all([count(EVERYTHING, 1), everyItem(set)]));
 
 /** What can be sent. Nobody puts a control character in a path, where it would tell `.*` from `startsWith`. */
-export function sendableRequests(): ValueSet {
+export const SENDABLE = deferred(() => {
   const line = textIn(jsPattern(/^(?![ \t])[\t -~\xa0-\u2027\u202a-\u{10ffff}]*$/u));
   const hasBody = member("text", PRESENT);
   return all([
@@ -53,10 +54,10 @@ export function sendableRequests(): ValueSet {
     implies(member("json", PRESENT), all([hasBody, member("xml", ABSENT)])),
     implies(member("xml", PRESENT), hasBody),
   ]);
-}
+});
 
 /** The requests that have no name twice. */
-export function withoutRepeats(): ValueSet {
+export const WITHOUT_REPEATS = deferred(() => {
   const once = optional(everyEntry(EVERYTHING, not(count(EVERYTHING, 2))));
   return all(["query", "header", "cookie", "form", "file", "xpath", "jsonPath"].map((part) => member(part, once)));
-}
+});

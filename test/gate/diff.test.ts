@@ -1,3 +1,4 @@
+import fs from "node:fs";
 import { expect, test } from "vitest";
 import { mocoz, report } from "../support/cli.js";
 import { commit, repository } from "../support/git.js";
@@ -86,6 +87,15 @@ test("an old side with no contracts is a first release, but a missing folder is 
   expect([await code("empty", "contracts"), await code("git:HEAD", "empty"), await code("gone", "contracts")]).toEqual([
     0, 1, 2,
   ]);
+});
+
+test("a folder that was moved is no first release", async () => {
+  const cwd = repository({ "contracts/c.json": contract() });
+  fs.renameSync(`${cwd}/contracts`, `${cwd}/api`);
+  commit(cwd);
+  const moved = await mocoz(cwd, ["diff", "git:HEAD~1", "api"]);
+  expect(moved).toMatchObject({ code: 2, stderr: expect.stringContaining("moved from contracts") });
+  expect((await mocoz(cwd, ["diff", "git:HEAD~1:contracts", "api"])).code).toBe(0);
 });
 
 test("a git revision is read with the body files that it had", async () => {

@@ -20,8 +20,17 @@ function routerOf(written, set) {
   return (request) => written[rehearsal.answering(request)[0]?.order];
 }
 
-const bodiesOf = ({ response, verify }, extraKeys) =>
-  shapeOfWritten(response.json, verify.match, { unruled: "like", extraKeys });
+/** The bodies that a contract allows, as docs/ci.md puts it. */
+function bodiesOf({ response: { json }, verify }, extraKeys) {
+  const listsValues = (path, rule) =>
+    ["contains", "anyOrder"].includes(rule) && [json[path.slice(2)]].flat().every((item) => item !== Object(item));
+  const rules = Object.entries(verify.match).map(([path, rule]) => [
+    path,
+    listsValues(path, rule) ? [rule, "exact"] : rule,
+  ]);
+  return shapeOfWritten(json, Object.fromEntries(rules), { unruled: "like", extraKeys });
+}
+
 const allowsNew = (contract, status, body) =>
   status === contract.response.status && fits(bodiesOf(contract, contract.verify.necessity), body);
 const allowedOld = (contract, status, body) =>

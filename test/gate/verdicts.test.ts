@@ -23,6 +23,10 @@ const LINES = "application/x-ndjson";
 const typed = (text, type) => answer({ text, headers: { "Content-Type": type } });
 const cookie = (attributes) => answer({ cookies: { s: { value: "1", ...attributes } } });
 const echo = (id) => ({ vars: { id }, request: { uri: "/u/{id}" }, response: { json: { id: "{id}" } } });
+const closed = (...keys) => ({
+  properties: Object.fromEntries(keys.map((key) => [key, {}])),
+  additionalProperties: false,
+});
 const ask = (request, response = {}) => ({ description: "a", request: { uri: "/a", ...request }, response });
 const upload = (file) => ask({ files: { f: file } });
 
@@ -78,6 +82,11 @@ test.each([
     "breaking: status may now be 409.",
   ],
   [answer({ seq: [{ status: 202 }, {}] }), answer({ seq: [{ status: 202 }, { status: 202 }, {}] }), "safe"],
+  [field(["paid"], "contains"), field(["sent"], "contains"), expect.stringMatching(/^breaking: \$.a may now lack/)],
+  [field(["paid"], "contains"), field(["sent", "paid"], "contains"), "safe"],
+  [field([{ id: 1 }], "contains"), field([{ id: 2 }], "contains"), "safe"],
+  [field({ x: 1 }, closed("x")), field({ x: 1, y: 1 }, closed("x", "y")), "safe"],
+  [field({ x: 1 }, "map"), field({}, "map"), expect.stringMatching(/^not compared: The example of \$.a became empty/)],
   [echo("a"), echo(1), "breaking: $.id may now be 1."],
   [field("a:b", "uri-reference"), field("a:b", "uri"), "safe"],
   [answer({ seq: [{ status: 202 }, {}] }), answer({ status: 202 }), "breaking: status may now be 202."],
@@ -104,6 +113,7 @@ test.each([
   [{ json_paths: { "$.a[*]": { match: "\\w+" } } }, { json_paths: { "$.a[*]": { match: "\\d+" } } }, "$.a[*] may no"],
   [{ xpaths: { "/a/text()": { match: "[ab]" } } }, { xpaths: { "/a/text()": "a" } }, 'may no longer be "b"'],
   [{ xml: "<a>1</a>", xml_match: { "/a": "number" } }, { xml: "<a>1</a>", xml_match: { "/a": "integer" } }, '"1.5"'],
+  [{ xml: "<a><b>1</b></a>", xml_match: { "/a/b": "integer" } }, { xml: "<a><b>1</b></a>" }, "/a/b/text() may no"],
   [{ any_of: [{ method: "get" }, { method: "put" }] }, { method: "get" }, "PUT /a is no longer accepted"],
   [{ uri: null, target: { match: "/a\\?[xy]" } }, { uri: null, target: "/a?x" }, "GET /a?y is no longer accepted"],
   [
@@ -124,6 +134,15 @@ const general = route("general", { startsWith: "/a" }, 200);
 const byQuery = (q, status) => ({ request: { uri: "/a", queries: { q } }, response: { status } });
 const remove = (description = "remove") => route(description, "/remove", 204);
 const gone = (status, after = "remove") => route("gone", "/a/1", status, { after });
+const linked = (next) => [
+  {
+    description: "list",
+    request: { uri: "/n" },
+    response: { json: { next } },
+    verify: { capture: { next: "$.next" } },
+  },
+  route("more", "{next}", 200),
+];
 const given = (state, status) => route(state, "/a", status, { verify: { given: state } });
 const step = (description, status, state, next) =>
   route(description, "/s", status, { scenario: { name: "s", state, next } });
@@ -152,6 +171,13 @@ test.each([
   ],
   ["a lost follower", [remove(), special, gone(404)], [remove(), special], /^breaking: After GET \/remove, /],
   ["a new follower", [remove(), special], [remove(), special, gone(404)], /^breaking: After GET \/remove, gone now/],
+  ["a link that leads elsewhere", linked("/n/2"), linked("/n/3"), /^safe$/],
+  [
+    "a link that another takes",
+    linked("/n/2"),
+    [route("new", "/n/2", 410), ...linked("/n/2")],
+    /^breaking: new now answers/,
+  ],
   ["a new flow", [special], [remove(), special, gone(404)], /^safe$/],
   ["a contract that now waits", [remove(), gone(404, null)], [remove(), gone(404)], /it now needs an earlier request/],
   ["a renamed leader", [remove(), gone(404)], [remove("delete"), gone(404, "delete")], /^safe$/],

@@ -5,6 +5,7 @@ import { diffContracts } from "../../gate/diff.js";
 import { withOpenAnswer } from "../../gate/openapi/reading.js";
 import { isWritten } from "../../load/container.js";
 import { DEFAULT_SOURCE } from "../../load/load.js";
+import { formerPathOf } from "../../load/sources/git-revision.js";
 import { gateReport } from "../../report/entries.js";
 import type { Command } from "../command.js";
 import { LOADING, REPORTING } from "../flags.js";
@@ -20,6 +21,9 @@ function loadOld(invocation: Invocation, sources: readonly string[]): readonly C
     return loadAndWarn(invocation, sources).contracts;
   } catch (error) {
     if (!(error instanceof MissingSourceError) || !sources.every((source) => REVISION.test(source))) throw error;
+    const [former] = sources.flatMap((source) => formerPathOf(source, process.cwd()) ?? []);
+    if (former)
+      throw new UsageError(`${error.message} These contracts were moved from ${former}: name that after the revision.`);
     const present = sources.length > 1 ? sources.filter((source) => loadOld(invocation, [source]).length > 0) : [];
     return present.length > 0 ? loadAndWarn(invocation, present).contracts : [];
   }

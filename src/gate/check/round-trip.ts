@@ -48,9 +48,12 @@ export class RoundTrip {
     if (shadow.kind === "reported") return shadow.finding;
     const mismatches = isVerified ? this.#whenMockAnswers() : [];
     if (mismatches.length === 0) return undefined;
+    const remedy = `${lineOf(shadow.request)} would reach it: give such values in "vars" or "verify.request".`;
+    const isOtherRequest = shadow.request.target !== this.#request.target || shadow.request.text !== this.#request.text;
+    const inOrder = isOtherRequest ? remedy : "Put this one first, or make their requests differ.";
     const advice = isInFlow(other)
       ? "By then its flow has moved on. Let this contract run earlier, or with other values."
-      : `${lineOf(shadow.request)} would reach it: give such values in "vars" or "verify.request".`;
+      : inOrder;
     const message = `verify sends ${lineOf(this.#request)}, which the mock answers with ${nameOf(other)}. ${advice}`;
     return findingAt(contract, "warning", message, { mismatches, other });
   }

@@ -1,4 +1,4 @@
-import { type Key, typeOf } from "../../contract/json/value.js";
+import { isObject, type Key, typeOf } from "../../contract/json/value.js";
 import type { Mismatch } from "../../contract/mismatch.js";
 import type { Place } from "../../contract/place.js";
 import { mismatchesOf } from "../../shape/check.js";
@@ -35,8 +35,10 @@ export interface AspectOptions {
 }
 
 /** An example with no item says nothing of what its items are like. */
-const isBlankList = (shape: Shape): boolean =>
-  shape.kind === "list" && Array.isArray(shape.example) && shape.example.length === 0 && shape.schemas.length === 0;
+function isBlank(shape: Shape): boolean {
+  const isOpen = (shape.kind === "list" || shape.kind === "object") && shape.rest.kind !== "absent";
+  return isOpen && (Array.isArray(shape.example) || isObject(shape.example)) && Object.keys(shape.example).length === 0;
+}
 
 /** Where the contract speaks of a place in a value, or else of the nearest place above. */
 function placeOf(shape: Shape, [key, ...rest]: readonly Key[]): Place {
@@ -90,8 +92,9 @@ export class Aspect {
         all([set, not(old.#set), optional(sendable), hint(this.shape.example)]),
         (value) => this.#allows(value) && !old.#allows(value),
       );
-    const instead = (shape: Shape): ValueSet | undefined => (isBlankList(shape) ? exactly([]) : undefined);
-    const known = this.#read({ name: `with blank lists empty ${isText}`, instead });
+    const instead = (shape: Shape): ValueSet | undefined =>
+      isBlank(shape) ? exactly(shape.example ?? null) : undefined;
+    const known = this.#read({ name: `with blanks empty ${isText}`, instead });
     const outcome = beyond(known);
     if (outcome.kind === "unknown") return { kind: "unknown", reason: undecided(outcome.reason) };
     if (outcome.kind === "found")
@@ -99,7 +102,7 @@ export class Aspect {
     const guess = known === this.#set ? outcome : beyond(this.#set);
     if (guess.kind === "none") return undefined;
     const [fault] = guess.kind === "found" ? this.#mismatches(old, guess.value) : [];
-    const list = fault?.path.replace(/\[\d+\][^[]*$/, "") ?? "a list";
+    const list = fault?.path.replace(/\[\d+\][^[]*$|\.another$/, "") ?? "a list";
     return { kind: "unknown", reason: `the example of ${list} became empty, so nothing says what its items are like` };
   }
 }

@@ -1,13 +1,16 @@
 import { listOf } from "../../contract/collections.js";
 import { printJson, printPath } from "../../contract/json/print.js";
-import { type Json, memberOf } from "../../contract/json/value.js";
+import { isObject, type Json, memberOf } from "../../contract/json/value.js";
 import type { Contract } from "../../contract/model.js";
 import type { Rule } from "../../contract/rule.js";
 import type { Reply } from "../../respond/reply.js";
 import { compileShape, type ShapeOptions } from "../../shape/compile.js";
 import { ofType } from "../../shape/inclusion/sets.js";
 import { responseRules } from "../../shape/of-contract.js";
+import { termsOf, type Word } from "../../shape/words.js";
 import { keyOf, parseJsonPath } from "../../syntax/json-path/parse.js";
+import { selectSteps } from "../../syntax/json-path/select.js";
+import { asConsumersRead } from "../openapi/reading.js";
 import { Aspect, type Change } from "./aspect.js";
 import { BODY_KINDS, type ReadBody, readBody } from "./read-body.js";
 import { XmlBody } from "./xml-body.js";
@@ -16,6 +19,15 @@ function isForEventName({ path }: Rule): boolean {
   const [, step, ...more] = parseJsonPath(path).steps;
   return step !== undefined && keyOf(step) === "event" && more.length === 0;
 }
+
+/** New fields are fine, even where a schema was closed. */
+const opened = (rule: Rule): Rule =>
+  printJson(rule.schema).includes('"additionalProperties":false')
+    ? { ...rule, schema: listOf<Json>(rule.schema).map((term) => (isObject(term) ? asConsumersRead(term) : term)) }
+    : rule;
+
+const says = ({ schema }: Rule, ...words: Word[]): boolean =>
+  termsOf(schema).words.some((word) => words.includes(word));
 
 /** The bodies that a contract allows, where a value with no rule counts as its type. */
 export class Body {
@@ -26,7 +38,7 @@ export class Body {
 
   /** With `isOld`, new fields are fine. */
   constructor(contract: Contract, reply: Reply, isOld: boolean) {
-    this.#rules = responseRules(contract);
+    this.#rules = isOld ? responseRules(contract).map(opened) : responseRules(contract);
     const read = readBody(reply, this.#rules);
     this.#kind = read?.kind;
     this.example = read?.example;
@@ -45,10 +57,24 @@ export class Body {
     return isNamed ? listOf<Json>(this.example).flatMap((event) => memberOf(event, "event") ?? []) : [];
   }
 
+  /** The plain values that `contains` or `anyOrder` lists are what it promises, unless another rule frees them. */
+  #listedValues(): Rule[] {
+    const frees = (other: Rule, { path }: Rule): boolean =>
+      (says(other, "like") && path.startsWith(other.path)) || other.path.startsWith(`${path}[`);
+    const listsValues = ({ path }: Rule): boolean =>
+      selectSteps(parseJsonPath(path).steps, this.example ?? null).every(({ value }) =>
+        listOf<Json>(value).every((item) => !isObject(item) && !Array.isArray(item)),
+      );
+    return this.#rules
+      .filter((rule) => says(rule, "contains", "anyOrder") && listsValues(rule))
+      .filter((rule) => !this.#rules.some((other) => frees(other, rule)))
+      .map((rule) => ({ ...rule, schema: "exact" }));
+  }
+
   #aspect(kind: ReadBody["kind"]): Aspect {
     const named = this.#eventNames.length > 0 ? [{ path: "$[*].event", schema: "exact", at: this.#options.at }] : [];
     const { root, print } = BODY_KINDS[kind];
-    return new Aspect(compileShape(this.example, [...this.#rules, ...named], this.#options), {
+    return new Aspect(compileShape(this.example, [...this.#rules, ...named, ...this.#listedValues()], this.#options), {
       isText: kind === "text",
       sendable: kind === "text" ? ofType("string") : undefined,
       printPath: (path) => root + printPath(path).slice(1),

@@ -6,6 +6,8 @@ import { linkOf } from "../../load/connect.js";
 import { isWritten } from "../../load/container.js";
 import { kinship } from "../../match/kinship.js";
 import type { Route } from "../../match/route.js";
+import { findValue } from "../../shape/inclusion/search.js";
+import { without } from "../../shape/inclusion/sets.js";
 import { whyUnverifiable } from "../../verify/unverifiable.js";
 import { areTwins } from "../check/shadowing.js";
 import { type Finding, findingAt } from "../finding.js";
@@ -25,6 +27,8 @@ export class Comparison {
   readonly #successors = new Set<Route>();
   readonly #pairs: Map<Route, Route>;
   readonly #formers: Map<Route, Route>;
+  /** For a new route, the first old one that matched all its requests. No later one can lose any to it. */
+  readonly #precursors: Map<Route, Route>;
   readonly #unchanged: Set<Route>;
   readonly #start: Moment;
   readonly #findings = new Map<Route, Finding>();
@@ -39,6 +43,7 @@ export class Comparison {
     const { pairs, unchanged } = align(old, now);
     this.#pairs = pairs;
     this.#formers = new Map(Array.from(pairs, ([before, after]) => [after, before]));
+    this.#precursors = new Map(this.#formers);
     this.#unchanged = unchanged;
     this.#start = new Moment(old, now);
   }
@@ -50,11 +55,13 @@ export class Comparison {
   }
 
   #follow(route: Route, moment: Moment): void {
-    const isLink = this.#pairs.has(route) && linkOf(route.contract) !== undefined;
-    if (!isServed(route) || route.contract.websocket || isLink || moment.old.urgency(route) === undefined) return;
+    const partner = linkOf(route.contract) === undefined ? undefined : this.#pairs.get(route);
+    // Consumers follow a link wherever it now leads.
+    const hasMoved = partner !== undefined && this.old.lineup.setOf(route) !== this.now.lineup.setOf(partner);
+    if (!isServed(route) || route.contract.websocket || hasMoved || moment.old.urgency(route) === undefined) return;
     if (this.#findings.get(route)?.severity === "error") return;
     try {
-      const succession = new Succession(route, moment, this.#formers);
+      const succession = new Succession(route, moment, this.#precursors);
       if (succession.isReached) this.#reached.add(route);
       this.#note(route, succession.finding());
       if (this.#pairs.has(route)) return;
@@ -77,7 +84,22 @@ export class Comparison {
     const partner = this.#pairs.get(route);
     if (!partner) return false;
     if (isCatchAll(route)) return isCatchAll(added);
-    return added.order < partner.order || hasSecondReading(route.contract.request);
+    // These two are asked out of their turn.
+    if (hasSecondReading(route.contract.request)) return true;
+    if (this.old.router.twins.of(route)) return added.order < partner.order;
+    return added.order < partner.order && route.order <= (this.#precursors.get(added)?.order ?? Infinity);
+  }
+
+  #findPrecursor(added: Route): void {
+    const { lineup } = this.old;
+    const tookAll = (route: Route): boolean =>
+      route.contract.role === "exchange" &&
+      !isInFlow(route.contract) &&
+      !hasSecondReading(route.contract.request) &&
+      !lineup.router.twins.of(route) &&
+      findValue(without(this.now.lineup.setOf(added), lineup.setOf(route))).kind === "none";
+    const precursor = isInFlow(added.contract) ? undefined : lineup.near(added).find(tookAll);
+    if (precursor) this.#precursors.set(added, precursor);
   }
 
   /** Thousands may differ from a new route only in the value of a parameter. One whose answer it would change is enough. */
@@ -155,6 +177,7 @@ export class Comparison {
     const added = this.now.router.routes.filter((route) => !this.#formers.has(route) && route.enabled);
     if (edited.length + added.length === 0) return [];
     const suspects = new Set(edited.flatMap((route) => this.old.router.twins.of(route) ?? route));
+    for (const route of added) this.#findPrecursor(route);
     for (const taker of added)
       for (const route of this.old.lineup.near(taker)) if (this.#mayTake(taker, route)) suspects.add(route);
     for (const route of suspects) this.#follow(route, this.#start);

@@ -1,6 +1,7 @@
 import crypto from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
+import type { Json } from "../../contract/json/value.js";
 import type { Contract, Part } from "../../contract/model.js";
 import { type FileUse, filesOf, holdsFunction } from "../../contract/walk.js";
 import { writeEvents } from "../../formats/moco/contract/events.js";
@@ -56,24 +57,27 @@ export class Fingerprint {
     const moment = [after.map(({ description }) => description), scenario?.name, scenario?.state];
     // Nothing says what a function does.
     const code = holdsFunction(contract) && crypto.randomUUID();
-    const taken = this.#with([writeRequest(request, byName), mounts, asked, moment, code]);
+    const taken = this.#with([writeRequest(request, byName), mounts, asked, moment, code], () => null);
     this.request = `${role} ${enabled} ${stateKey(verify.given)} ${taken.text}`;
-    this.answer = this.#with([
-      websocket ? writeContract(contract).websocket : writeResponse(response, byName),
-      writeVerify(verify, byName),
-      writeEvents(events, byName),
-      files.map(contentOf),
-      [whyExempt(contract), scenario?.next, code],
-    ]);
+    this.answer = this.#with(
+      [
+        websocket ? writeContract(contract).websocket : writeResponse(response, byName),
+        writeVerify(verify, byName),
+        writeEvents(events, byName),
+        files.map(contentOf),
+        [whyExempt(contract), scenario?.next, code],
+      ],
+      (name) => suite.examples.value(name, contract),
+    );
   }
 
   /** Whether `{id}` is a variable, and its example, depend on the other contracts. */
-  #with(data: unknown[]): Written {
-    const { variables, examples } = this.suite;
+  #with(data: unknown[], exampleOf: (name: string) => Json): Written {
+    const { variables } = this.suite;
     const written = new Written(data);
     const names = /[{<][A-Za-z]/.test(written.text) ? variables.namesIn(written.text) : [];
     if (names.length === 0) return written;
-    return new Written([data, names.map((name) => [name, examples.value(name, this.contract)])]);
+    return new Written([data, names.map((name) => [name, exampleOf(name)])]);
   }
 
   ofEvents(): Written {

@@ -25,11 +25,11 @@ export class Succession {
   readonly #declared: ValueSet;
   readonly #reached: Sought;
 
-  /** `formers` has the old route that each new one stands for. */
+  /** `precursors` has, for a new route, the first old one that matched all its requests. */
   constructor(
     readonly route: Route,
     readonly moment: Moment,
-    readonly formers: ReadonlyMap<Route, Route>,
+    readonly precursors: ReadonlyMap<Route, Route>,
   ) {
     const { side, values } = moment.old;
     this.#contract = route.contract;
@@ -89,7 +89,7 @@ export class Succession {
     const routes = new Set(near.map(({ route }) => route));
     const last = near.reduce((order, { route }) => Math.max(order, route.order), 0);
     const isNewlyAhead = (route: Route): boolean =>
-      route.order < last && (this.formers.get(route)?.order ?? Infinity) > this.route.order;
+      route.order < last && (this.precursors.get(route)?.order ?? Infinity) > this.route.order;
     const takers = this.#takers(
       now.side.lineup.around(this.route, (route) => isNewlyAhead(route) || routes.has(route)),
     );

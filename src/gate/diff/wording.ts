@@ -26,7 +26,8 @@ function inAnswer({ path, actual, got, wanted }: Mismatch): string {
   return `${path} may now be ${actual === undefined ? "absent" : shortened(printJson(actual))}`;
 }
 
-function inRequest({ path, actual, wanted }: Mismatch): string {
+function inRequest({ path, actual, wanted, got }: Mismatch): string {
+  if (got !== undefined) return `${path} now needs ${wanted}`;
   if (path === "after") return `it now needs ${wanted}`;
   return actual === undefined ? `${path} is now required` : `${path} may no longer be ${shortened(printJson(actual))}`;
 }
@@ -70,13 +71,14 @@ export function changed(
 ): Finding {
   const shown = changes.filter((change) => change.kind === "breaking");
   const reasons = changes.flatMap((change) => (change.kind === "unknown" ? change.reason : []));
-  if (shown.length === 0) return notCompared(contract, listed(reasons), successor);
+  const isOther = successor.description !== contract.description;
+  const taken = `${successor.description} now answers ${lineOf(occasion.request)}`;
+  if (shown.length === 0)
+    return notCompared(contract, (isOther ? `the contract ${taken}, and ` : "") + listed(reasons), successor);
   const mismatches = shown.flatMap((change) => change.mismatches);
   const headers = shown.flatMap((change) => change.shown?.headers ?? []);
   const answer = Object.assign({}, ...shown.map((change) => change.shown), { headers });
-  const isOther = successor.description !== contract.description;
-  const taken = isOther ? `${successor.description} now answers ${lineOf(occasion.request)}, so ` : "";
-  return breaking(contract, taken + listed(mismatches.map(inAnswer)), occasion, {
+  return breaking(contract, (isOther ? `${taken}, so ` : "") + listed(mismatches.map(inAnswer)), occasion, {
     mismatches,
     position: successor.at.position(),
     witness: { request: shownRequest(occasion.request), answer },

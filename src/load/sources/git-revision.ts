@@ -1,8 +1,24 @@
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
+import { isInside } from "../files.js";
 import type { ContractSource } from "../plugin.js";
 import { checkedRef, GitError, git, gitAgrees } from "./git.js";
+
+/** Where a revision had the files that have since been moved to a path. */
+export function formerPathOf(source: string, cwd: string): string | undefined {
+  const [, ref = "", inside = ""] = /^git:([^:]*):(.*)$/s.exec(source) ?? [];
+  const moves = git(
+    ["diff", "-M", "--diff-filter=R", "--name-status", "--relative", checkedRef(ref || "HEAD"), "--"],
+    cwd,
+  );
+  const [, from, to = ""] =
+    moves
+      .split("\n")
+      .map((line) => line.split("\t"))
+      .find(([, , now = ".."]) => isInside(path.resolve(cwd, inside), path.resolve(cwd, now))) ?? [];
+  return from && (path.resolve(cwd, to) === path.resolve(cwd, inside) ? from : path.dirname(from));
+}
 
 /** `git:REF` and `git:REF:path`: a revision of the repository around the working folder. */
 export const gitRevisionSource: ContractSource = {

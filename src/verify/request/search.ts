@@ -1,7 +1,7 @@
 import type { JsonObject } from "../../contract/json/value.js";
 import type { Condition, Contract } from "../../contract/model.js";
 import type { MockRequest } from "../../match/request.js";
-import { sendableRequests, withoutRepeats } from "../../match/request-sets.js";
+import { SENDABLE, WITHOUT_REPEATS } from "../../match/request-sets.js";
 import type { Outcome } from "../../shape/inclusion/facts.js";
 import { holds } from "../../shape/inclusion/holds.js";
 import { findValue } from "../../shape/inclusion/search.js";
@@ -16,6 +16,7 @@ export type Sought =
 /** Searches sets of requests for one that is as near to a contract's example as it can be. */
 export class RequestSearch {
   readonly #parts: JsonObject | undefined;
+  readonly #sendable: ValueSet;
 
   constructor(
     readonly contract: Contract,
@@ -23,6 +24,7 @@ export class RequestSearch {
     readonly example: MockRequest | undefined,
   ) {
     this.#parts = example && partsOf(example);
+    this.#sendable = this.#usual(SENDABLE);
   }
 
   #among(set: ValueSet, confirm: (request: MockRequest) => boolean): Sought {
@@ -33,7 +35,7 @@ export class RequestSearch {
       const request = draftRequest(spelt, draft);
       return request !== undefined && confirm(request) && confirmed.push(request) > 0;
     };
-    const outcome = findValue(all([set, this.#usual(sendableRequests()), hint(this.#parts)]), (parts) =>
+    const outcome = findValue(all([set, this.#sendable, hint(this.#parts)]), (parts) =>
       spellings(parts, example, contract.at).some(isConfirmed),
     );
     const [request] = confirmed;
@@ -50,7 +52,7 @@ export class RequestSearch {
   find(set: ValueSet, confirm: (request: MockRequest) => boolean): Sought {
     if (this.example && confirm(this.example)) return { kind: "found", request: this.example };
     const sought = this.#among(set, confirm);
-    const once = this.#usual(withoutRepeats());
+    const once = this.#usual(WITHOUT_REPEATS);
     if (sought.kind !== "found" || holds(once, partsOf(sought.request))) return sought;
     const plain = this.#among(all([set, once]), confirm);
     return plain.kind === "found" ? plain : { ...sought, mustRepeat: plain.kind === "none" };
