@@ -2,6 +2,8 @@
 import os from "node:os";
 import { agreement } from "./sections/agreement.mjs";
 import { growth } from "./sections/growth.mjs";
+import { openapi } from "./sections/openapi.mjs";
+import { rules } from "./sections/rules.mjs";
 import { peers } from "./sections/peers.mjs";
 import { serving } from "./sections/serving.mjs";
 import { soak } from "./sections/soak.mjs";
@@ -10,7 +12,7 @@ import { streaming } from "./sections/streaming.mjs";
 import { verifying } from "./sections/verifying.mjs";
 import { needs } from "./support/processes.mjs";
 
-const SECTIONS = { starting, serving, growth, verifying, streaming, soak, peers, agreement };
+const SECTIONS = { starting, serving, growth, verifying, rules, openapi, streaming, soak, peers, agreement };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
 const unknown = names.find((name) => !Object.hasOwn(SECTIONS, name));
