@@ -1,10 +1,11 @@
 // npm run bench [-- SECTION…]
 import os from "node:os";
 import { agreement } from "./sections/agreement.mjs";
+import { gate } from "./sections/gate.mjs";
 import { growth } from "./sections/growth.mjs";
 import { openapi } from "./sections/openapi.mjs";
-import { rules } from "./sections/rules.mjs";
 import { peers } from "./sections/peers.mjs";
+import { rules } from "./sections/rules.mjs";
 import { serving } from "./sections/serving.mjs";
 import { soak } from "./sections/soak.mjs";
 import { starting } from "./sections/starting.mjs";
@@ -12,7 +13,7 @@ import { streaming } from "./sections/streaming.mjs";
 import { verifying } from "./sections/verifying.mjs";
 import { needs } from "./support/processes.mjs";
 
-const SECTIONS = { starting, serving, growth, verifying, rules, openapi, streaming, soak, peers, agreement };
+const SECTIONS = { starting, serving, growth, verifying, rules, gate, openapi, streaming, soak, peers, agreement };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
 const unknown = names.find((name) => !Object.hasOwn(SECTIONS, name));

@@ -64,7 +64,7 @@ export function writeRequest(conditions: readonly Condition[], nameFile: NameFil
 }
 
 /** A text that requests share when they ask for the same, in whatever order and letter case. */
-export function requestKey(conditions: readonly Condition[]): string {
+function requestKey(conditions: readonly Condition[]): string {
   const keys = conditions.map((condition) => {
     const normal =
       condition.kind === "value" && condition.field === "header"
