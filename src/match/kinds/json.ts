@@ -42,6 +42,13 @@ function jsonKeys(value: Json, path: Key[], variables: Variables, keys: RouteKey
   return keys;
 }
 
+/** The values that rules leave as they are, such as the name of a GraphQL operation. */
+function fixedLeaves(shape: Shape, path: Key[]): [Key[], Json][] {
+  if (shape.optional || shape.nullable) return [];
+  if (shape.kind === "equal") return [[path, shape.value]];
+  return shape.kind === "object" ? [...shape.members].flatMap(([key, each]) => fixedLeaves(each, [...path, key])) : [];
+}
+
 /** A file is read each time, as in Moco, so that an edit shows at once. */
 export function jsonSample({ sample }: JsonCondition): Json {
   if (!("value" in sample)) return parseJson(decodeFile(readFileRef(sample)).text, { lenient: true });
@@ -113,9 +120,14 @@ export const json: ConditionKind<JsonCondition> = {
   slot: () => BODY_SLOT,
   sketch: (condition, sketch) => sketch.json.push(condition),
   isLiteral: () => true,
-  keys({ mode, rules, sample }, variables) {
-    const isEquality = mode !== "struct" && rules.length === 0;
-    return isEquality && "value" in sample ? jsonKeys(sample.value, [], variables, []) : [];
+  keys(condition, variables) {
+    const { mode, rules, sample } = condition;
+    if (mode === "struct" || !("value" in sample)) return [];
+    if (rules.length === 0) return jsonKeys(sample.value, [], variables, []);
+    const shape = unlessMalformed(() => requestShape(condition, sample.value));
+    return (shape ? fixedLeaves(shape, []).slice(0, MOST_LEAVES) : []).flatMap(([path, value]) =>
+      jsonKeys(value, path, variables, []),
+    );
   },
   fill(condition, filler) {
     const written = unlessMalformed(() => unlessMissing(() => jsonSample(condition)));
