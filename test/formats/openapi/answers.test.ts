@@ -34,6 +34,7 @@ describe("examples", () => {
     ["JSON in a string", json(object({ a: INTEGER }), { example: '{ "a": 5 }' }), '{"a":5}'],
     ["JSON in a string, with no schema", json(undefined, { examples: { one: { value: "[1]" } } }), "[1]"],
     ["a string that is one", json(STRING, { example: "[1]" }), '"[1]"'],
+    ["a schema in Swagger's place", { schema: object({ a: INTEGER }) }, '{"a":1}'],
     ["null", json({ ...STRING, nullable: true }, { example: null }), "null"],
     ["a key named $ref", json(undefined, { example: { $ref: "#/none" } }), '{"$ref":"#/none"}'],
     ["a file", json(object({ a: INTEGER }), { examples: { one: { externalValue: "one.json" } } }), '{"a":9}'],
@@ -45,6 +46,22 @@ describe("examples", () => {
     ["text with its spaces", { content: { "text/csv": { example: "a,b\n" } } }, "a,b\n"],
   ])("%s", async (_, response, text) => {
     expect((await answerOf(giving({ 200: response }), {}, { "one.json": { a: 9 } })).text).toBe(text);
+  });
+
+  test("Swagger 2: a reference by the bare name", async () => {
+    const document = swagger(
+      { "/a": { get: { responses: { 200: { schema: { $ref: "Id" } } } } } },
+      { definitions: { Id: { enum: [7] } } },
+    );
+    expect((await answerOf(document)).text).toBe("7");
+  });
+
+  test("3.2: more methods, and dataValue", async () => {
+    const operation = { responses: { 200: json(INTEGER, { examples: { one: { dataValue: 7 } } }) } };
+    const { url } = await mockOfDocument(
+      openapi({ "/a": { additionalOperations: { COPY: operation } } }, { openapi: "3.2.0" }),
+    );
+    expect((await call(url, "/a", { method: "COPY" })).text).toBe("7");
   });
 
   test("Swagger 2: an operation's produces wins, with its example and headers", async () => {

@@ -34,6 +34,7 @@ describe("a sample fits its schema, as ajv reads it", () => {
         ),
       ),
     ],
+    ["a short address", { type: "string", format: "email", maxLength: 10 }],
     ["bounds and a step", { type: "integer", exclusiveMinimum: 20, maximum: 28, multipleOf: 7 }],
     ["bounds with no whole number between them", { type: "number", exclusiveMinimum: 0, exclusiveMaximum: 0.01 }],
     ["a negative bound", { type: "integer", maximum: -5 }],
@@ -81,6 +82,15 @@ describe("a sample fits its schema, as ajv reads it", () => {
       ["password"],
     );
     expect(await sampleOf(schema)).toEqual({ id: 7, tags: ["new"] });
+  });
+
+  test("a property for which nothing fits does not take the others with it", async () => {
+    const schema = object({ day: { ...STRING, format: "date", pattern: "^x$" }, id: INTEGER });
+    expect(await sampleOf(schema)).toEqual({ day: "2024-01-01", id: 1 });
+  });
+
+  test("a circle with no way out ends", async () => {
+    expect(await sampleOf(ref("A"), { A: object({ a: ref("A"), b: ref("A") }) })).toEqual(expect.any(Object));
   });
 
   test("schemas that all refer to each other give a small one", async () => {

@@ -29,10 +29,10 @@ export class Values {
     return this.schemas.typesOf(this.schemaOf(described));
   }
 
-  /** Where no value fits, `check` says so of this one. */
+  /** Where no value fits, this is the nearest, and `check` says what is wrong with it. */
   sample(described: Described): Json {
     const sample = this.#sampler.sample(this.schemaOf(described));
-    return sample === undefined ? {} : sample;
+    return sample === undefined ? (new Sampler(this.schemas, true).sample(this.schemaOf(described)) ?? {}) : sample;
   }
 
   /** An example of JSON, which many documents give as a string. */

@@ -1,7 +1,7 @@
 import path from "node:path";
 import { ensure } from "../../../contract/collections.js";
 import { ContractLoadError, MocozError } from "../../../contract/errors.js";
-import { isObject, type Json, type JsonObject, type Key, valueAt } from "../../../contract/json/value.js";
+import { isObject, type Json, type JsonObject, type Key, memberOf, valueAt } from "../../../contract/json/value.js";
 import { encodeComponent, percentDecode, toWire } from "../../../http/text.js";
 import { pointerToPath } from "../../../shape/json-schema.js";
 import type { ContractFile } from "../../converter.js";
@@ -12,7 +12,7 @@ export class UnreadableError extends MocozError {
 }
 
 export const REMOTE = /^([a-z][\w+.-]+:|\/\/)/i;
-const VERSIONS = ["2.0", "3.0", "3.1"] as const;
+const VERSIONS = ["2.0", "3.0", "3.1", "3.2"] as const;
 
 export const objectAt = (value: Json | undefined): JsonObject => (isObject(value) ? value : {});
 export const listAt = (value: Json | undefined): Json[] => (Array.isArray(value) ? value : []);
@@ -52,7 +52,7 @@ export class OpenApiDocument {
     const [major, minor = "0"] = String(this.root[key]).split(".");
     this.version =
       VERSIONS.find((each) => each === `${major}.${minor}`) ??
-      file.fail(`This is version ${this.root[key]}. Swagger 2.0 and OpenAPI 3.0 and 3.1 are supported.`, [key]);
+      file.fail(`This is version ${this.root[key]}. Swagger 2.0 and OpenAPI 3.0 to 3.2 are supported.`, [key]);
     this.#files.set(path.resolve(file.path), file);
   }
 
@@ -89,16 +89,20 @@ export class OpenApiDocument {
     });
   }
 
-  /** In 3.1 a schema may go by its `$id` or an anchor. */
+  /** From 3.1 on a schema may go by its `$id` or an anchor. */
   #named(within: Json, name: string, keys: string[]): Json | undefined {
-    for (const [object] of this.version === "3.1" ? objectsIn(within) : [])
+    for (const [object] of this.version >= "3.1" ? objectsIn(within) : [])
       if (keys.some((key) => object[key] === name)) return object;
     return undefined;
   }
 
   #find(holder: JsonObject, ref: string): Json | undefined {
     const [location = "", fragment = ""] = ref.split("#");
-    const identified = location === "" ? undefined : this.#named(this.root, location, ["$id"]);
+    // Early Swagger tools wrote "Pet" for "#/definitions/Pet".
+    const identified =
+      location === ""
+        ? undefined
+        : (memberOf(this.root.definitions, location) ?? this.#named(this.root, location, ["$id"]));
     if (identified === undefined && REMOTE.test(location))
       throw new UnreadableError(`the remote reference ${ref} is not fetched: save that file beside this one`);
     const base = identified ?? dataOf(this.#open(this.fileFrom(holder, location)));

@@ -23,7 +23,7 @@ function readDescribed(document: OpenApiDocument, { schema, example, examples }:
   const found = new Map<string, Json>(example === undefined ? [] : [["", example]]);
   for (const [name, each] of entriesOf(objectAt(examples))) {
     const named = document.follow(each);
-    const value = named.value === undefined ? externalValue(document, named) : named.value;
+    const { dataValue: written = externalValue(document, named), value = written } = named;
     if (value !== undefined) found.set(name, value);
   }
   return { schema, examples: found };
@@ -69,7 +69,8 @@ function readContent(document: OpenApiDocument, content: Json | undefined): Medi
 
 function readResponse(document: OpenApiDocument, code: string, value: Json): Response {
   if (!/^([1-9](\d\d|XX)|default)$/i.test(code)) throw new UnreadableError(`"${code}" is not a status`);
-  const { headers, content } = document.follow(value);
+  // A schema beside the description is how Swagger says JSON, and it lives on in many a newer document.
+  const { headers, schema, content = schema && { "application/json": { schema } } } = document.follow(value);
   return {
     code: code.replace(/x/g, "X"),
     headers: entriesOf(objectAt(headers))

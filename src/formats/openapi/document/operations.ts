@@ -6,7 +6,7 @@ import { readExchange } from "./exchange.js";
 import type { Operation } from "./operation.js";
 import { fromSwagger } from "./swagger.js";
 
-const METHODS = ["get", "put", "post", "delete", "options", "head", "patch", "trace"];
+const METHODS = ["get", "put", "post", "delete", "options", "head", "patch", "trace", "query"];
 const MOST_BASES = 16;
 
 /** The path of a server's URL, once for each value that its variables may have. */
@@ -32,28 +32,27 @@ const queriesIn = (key: string): JsonObject[] =>
 
 function operationsAt(document: OpenApiDocument, key: string, item: JsonObject): Operation[] {
   const { root, version } = document;
-  return entriesOf(item)
-    .filter(([method]) => METHODS.includes(method))
-    .map(([method, value]): Operation => {
-      const own = objectAt(value);
-      const servers = [own, item, root].map((each) => listAt(each.servers)).find((each) => each.length > 0);
-      const read: Operation["read"] = () => {
-        const written = document.follow(own);
-        const all = [...listAt(item.parameters), ...listAt(written.parameters), ...queriesIn(key)];
-        const parameters = all.map((each) => document.follow(each));
-        const operation = { ...written, parameters };
-        return readExchange(document, version === "2.0" ? fromSwagger(document, operation) : operation);
-      };
-      return {
-        method: method.toUpperCase(),
-        key,
-        path: percentDecode(toWire(key.replace(/\{[?&].*|[?#].*/, ""))),
-        bases: [...new Set((servers ?? [{ url: root.basePath ?? "" }]).flatMap(basesOf))],
-        title: textAt(own.operationId) || `${method.toUpperCase()} ${key}`,
-        where: ["paths", key, method],
-        read,
-      };
-    });
+  const usual = entriesOf(item).filter(([method]) => METHODS.includes(method));
+  return [...usual, ...entriesOf(objectAt(item.additionalOperations))].map(([method, value]): Operation => {
+    const own = objectAt(value);
+    const servers = [own, item, root].map((each) => listAt(each.servers)).find((each) => each.length > 0);
+    const read: Operation["read"] = () => {
+      const written = document.follow(own);
+      const all = [...listAt(item.parameters), ...listAt(written.parameters), ...queriesIn(key)];
+      const parameters = all.map((each) => document.follow(each));
+      const operation = { ...written, parameters };
+      return readExchange(document, version === "2.0" ? fromSwagger(document, operation) : operation);
+    };
+    return {
+      method: method.toUpperCase(),
+      key,
+      path: percentDecode(toWire(key.replace(/\{[?&].*|[?#].*/, ""))),
+      bases: [...new Set((servers ?? [{ url: root.basePath ?? "" }]).flatMap(basesOf))],
+      title: textAt(own.operationId) || `${method.toUpperCase()} ${key}`,
+      where: ["paths", key, method],
+      read,
+    };
+  });
 }
 
 /** A plain segment comes before a partly and then a wholly templated one in the same place, as OpenAPI asks. */

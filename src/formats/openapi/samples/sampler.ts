@@ -44,7 +44,11 @@ export class Sampler implements Search {
   readonly #known = new Map<Json, Map<number, Json | undefined>>();
   readonly #sizes = new WeakMap<object, number>();
 
-  constructor(readonly schemas: Schemas) {}
+  /** With `isLenient`, a value for which nothing fits is the first that was tried. */
+  constructor(
+    readonly schemas: Schemas,
+    readonly isLenient = false,
+  ) {}
 
   /** Undefined if no value was found that fits. */
   sample(schema: JsonObject): Json | undefined {
@@ -59,11 +63,22 @@ export class Sampler implements Search {
 
   first(together: Json[], room: number): Json | undefined {
     const byRoom = ensure(this.#known, this.schemas.keyOf(together), () => new Map<number, Json | undefined>());
-    if (!byRoom.has(room)) byRoom.set(room, this.fitting(together, room).next().value);
+    if (!byRoom.has(room)) {
+      const [value = this.isLenient && room >= DEEPEST ? this.#anyFor(together, room) : undefined] = this.fitting(
+        together,
+        room,
+      );
+      byRoom.set(room, value);
+    }
     return byRoom.get(room);
   }
 
-  *fitting(together: Json[], room: number): Generator<Json, undefined> {
+  #anyFor(together: Json[], room: number): Json | undefined {
+    const [value] = this.#candidates(together, Math.min(room, 1), new Set());
+    return value;
+  }
+
+  *fitting(together: Json[], room: number): Iterable<Json> {
     if (room < DEEPEST || together.includes(false)) return;
     let tried = 0;
     for (const value of this.#candidates(together, room, new Set())) {

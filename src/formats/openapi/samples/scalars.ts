@@ -25,6 +25,9 @@ const FORMATS: Record<string, (count: number) => string> = {
   byte: (count) => btoa(`bytes${count || ""}`),
 };
 
+/** For an address whose schema allows only a few characters. */
+const SHORTEST = ["a@b.test", "a.test", "a:b"];
+
 /** Texts that may fit, the most natural first. */
 export function* textsFor(parts: Parts): Iterable<string> {
   const shortest = Math.min(LONGEST, least(parts, "minLength"));
@@ -36,6 +39,7 @@ export function* textsFor(parts: Parts): Iterable<string> {
   );
   for (let count = 0; count < TRIES; count++) {
     if (format) yield format(count);
+    if (format && count === 0) yield* SHORTEST;
     for (const { root } of patterns) {
       const text = sampleRegex(root, count);
       yield text;

@@ -54,7 +54,7 @@ const isHidden = ({ document, hidden }: Conversion, together: readonly JsonObjec
 export function convertSchema(conversion: Conversion, value: Json, outer?: JsonObject): Json {
   if (!isObject(value)) return value !== false;
   const { document, hidden } = conversion;
-  const isAlone = typeof value.$ref === "string" && document.version !== "3.1";
+  const isAlone = typeof value.$ref === "string" && document.version < "3.1";
   const written = isAlone ? Object.fromEntries(entriesOf(value).filter(([key]) => BESIDE_REF.includes(key))) : value;
   const schema = keywordsOf(document, written, (inner, key) => {
     if (key === "allOf") return convertSchema(conversion, withoutHeirs(document, inner, value), outer ?? value);
