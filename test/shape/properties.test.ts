@@ -52,6 +52,11 @@ test("a shape's JSON Schema takes its samples under ajv, and refuses what it for
   expect(exact).toBeGreaterThan(CASES.length / 2);
 });
 
+test("a sample can be made from the schema of an unordered list alone", () => {
+  const { schema } = toJsonSchema(shapeOfWritten([1, 2], { $: "anyOrder" }));
+  expect([...samplesOf(shapeOfWritten(undefined, { $: schema }))][0]).toEqual([1, 2]);
+});
+
 test("a pairing is found whenever trying every assignment finds one", () => {
   const assigns = (sets, values) =>
     sets.length === 0 ||

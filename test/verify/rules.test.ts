@@ -139,6 +139,17 @@ test.each([
   expect(found.map((paths) => paths.startsWith(`headers.${name}`))).toEqual(rows.map(([, fails = false]) => fails));
 });
 
+test("a cookie that is cleared is not captured", () =>
+  expectVerdicts(
+    contract({ cookies: { sid: "{sid}" } }),
+    [
+      ["Max-Age=9; Expires=Thu, 01 Jan 1970 00:00:00 GMT"],
+      ["Max-Age=0", "cookies.sid"],
+      ["Expires=Thu, 01 Jan 1970 00:00:00 GMT", "cookies.sid"],
+    ],
+    (attributes) => ({ headers: { "Set-Cookie": `sid=deleted; ${attributes}` } }),
+  ));
+
 test.each(['"quoted-value"', "a%20b+c=="])("the cookie %s goes back as it came", async (value) => {
   const { url, seen } = await provider({ headers: { "Set-Cookie": `sid=${value}; Path=/` } });
   const next = { request: { uri: "/b", cookies: { sid: "{sid}" } }, response: {} };

@@ -60,8 +60,10 @@ function valuesOfType(type: Json, schema: JsonObject, root: JsonObject, depth: n
   if (type === "null") return [null];
   const one = (inner: Json | undefined): Json => (depth < DEEPEST ? valuesOf(inner, root, depth + 1)[0] : null) ?? null;
   if (type === "array") {
-    const length = Math.min(numberAt(schema, "minItems") ?? 0, LONGEST);
-    return [Array.from({ length }, (_, index) => one(listAt(schema, "prefixItems")[index] ?? schema.items))];
+    const contained = [schema, ...listAt(schema, "allOf")].flatMap((part) => memberOf(part, "contains") ?? []);
+    const leading = [...listAt(schema, "prefixItems"), ...contained];
+    const length = Math.min(Math.max(numberAt(schema, "minItems") ?? 0, leading.length), LONGEST);
+    return [Array.from({ length }, (_, index) => one(leading[index] ?? schema.items))];
   }
   const properties = objectAt(schema, "properties");
   return [objectFrom(listAt(schema, "required").map((key) => [String(key), one(memberOf(properties, String(key)))]))];

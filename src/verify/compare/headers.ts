@@ -19,6 +19,11 @@ const decodeUrl = (text: string): string => percentDecode(toWire(text));
 const attributeOf = (pairs: readonly Pair[], key: string): string | undefined =>
   pairs.slice(1).findLast(([each]) => each.toLowerCase() === key.toLowerCase())?.[1];
 
+function isCleared(cookie: readonly Pair[]): boolean {
+  const maxAge = attributeOf(cookie, "max-age");
+  return maxAge ? Number(maxAge) <= 0 : Date.parse(attributeOf(cookie, "expires") ?? "") < Date.now();
+}
+
 /** Whether a rule takes the place of equality, and does not only add to it. */
 function replacesEquality({ schema }: Rule): boolean {
   const { words, schemas } = termsOf(schema);
@@ -72,6 +77,15 @@ export class HeaderComparison {
     const isWhole = /^[^=]*=\s*\ufdd0\d+\ufdd1\s*(;|$)/.test(header.value) && cookie?.[0]?.[1] !== "";
     const received = isWhole ? /=([^;]*)/.exec(line ?? "")?.[1]?.trim() : cookie?.[0]?.[1];
     if (!this.#fits(value, received)) this.#report(`cookies.${name}`, header, value, received);
+    if (cookie && hasHoles(value) && isCleared(cookie) && !isCleared(cookiePairs(header.value)))
+      this.mismatches.push({
+        path: `cookies.${name}`,
+        expected: undefined,
+        wanted: "a cookie that is set",
+        actual: undefined,
+        got: "one that is cleared",
+        at: header.at,
+      });
     const hasMaxAge = attributes.some(([key]) => /^max-age$/i.test(key));
     for (const [key, wanted] of cookie ? attributes : []) {
       const actual = attributeOf(cookie ?? [], key);
