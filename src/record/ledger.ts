@@ -99,7 +99,7 @@ export class Ledger {
   /** The known value that stands at a path in a body, a form or a query that is about `subject`. */
   findAt(path: readonly Key[], text: string, subject: string): Value | undefined {
     const key = lastKey(path);
-    if (isCredential(key)) return this.findSecret(text);
+    if (isCredential(path, text)) return this.findSecret(text);
     const kind = kindAt(path, subject);
     if (isIdKey(key)) return this.findId(text, kind);
     // "post": 2 and "posts": [2] name a post, but "posts": 2 counts them.

@@ -12,10 +12,12 @@ const QUERY_VALUE = /(?<=[?&#]([^=&]+)=)[^&#]+/g;
 
 export const isLink = (text: string): boolean => LINK.test(text);
 
-/** An id in a path is known by the collection before it. */
+/** An id in a path is known by the collection before it. A format or a verb may follow it: `3.json`, `3:close`. */
 export function findSegment(ledger: Ledger, segments: readonly string[], index: number): Value | undefined {
   const segment = segments[index] ?? "";
-  return segment === "" ? undefined : ledger.findId(segment, subjectOf(segments.slice(0, index)));
+  if (segment === "") return undefined;
+  const kind = subjectOf(segments.slice(0, index));
+  return ledger.findId(segment, kind) ?? ledger.findId(segment.replace(/[.:][a-z]+$/i, ""), kind);
 }
 
 /**
@@ -56,8 +58,10 @@ export function splitLink(page: Page, link: string, key: string, place: "json" |
     const isLast = index === segments.findLastIndex((each) => each !== "");
     const isMade = place === "location" && isLast && [201, 202].includes(page.exchange.status);
     const known = findSegment(ledger, segments, index);
+    if (known?.role === "constant" && !isMade) return [written[index] ?? ""];
     // A provider may hand out an id again, once its first owner is deleted.
-    if (known && (!isMade || page.born.has(known) || page.segments.includes(segment))) return [known];
+    if (known && (!isMade || page.born.has(known) || page.segments.includes(segment)))
+      return [known, segment.slice(known.text.length)];
     const isId = isMade ? !page.segments.includes(segment) : !isName(segment) && !/^(v\d+|api|)$/.test(segment);
     if (!isRandom(segment) && !(isOwn && isId)) return ledger.split(written[index] ?? "");
     isNew = true;
@@ -68,9 +72,10 @@ export function splitLink(page: Page, link: string, key: string, place: "json" |
   const queryValue = ([escaped, name = ""]: RegExpExecArray): Value | undefined => {
     const text = percentDecode(escaped);
     const known = ledger.findAt([name], text, subjectOf(segments));
-    if (known || !(isCredential(name) || isCursorKey(name) || isRandom(text) || isMoment(name, text))) return known;
+    if (known || !(isCredential([name], text) || isCursorKey(name) || isRandom(text) || isMoment(name, text)))
+      return known;
     isNew = true;
-    if (isCredential(name)) return page.add("token", text, name);
+    if (isCredential([name], text)) return page.add("token", text, name);
     return place === "location" ? page.add("code", text, name) : undefined;
   };
   const steps = segments.flatMap((segment, index) => (index === 0 ? [] : ["/", ...segmentAt(segment, index)]));

@@ -17,7 +17,14 @@ export const wordsOf = (name: string): string[] =>
     .toLowerCase()
     .match(/[\p{L}\d]+/gu) ?? [];
 
-const singular = (noun: string): string => noun.replace(/ies$/, "y").replace(/(?<=ss|x|ch|sh|tus)es$|(?<![su])s$/, "");
+const IRREGULAR = new Map(Object.entries({ people: "person", children: "child", indices: "index", quizzes: "quiz" }));
+/** Plurals that only add an s, though they end as others do. */
+const ADDS_S = /(movie|cookie|calorie|cache|niche|menu|sku|[cg]pu)s$/;
+
+function singular(noun: string): string {
+  if (ADDS_S.test(noun)) return noun.slice(0, -1);
+  return IRREGULAR.get(noun) ?? noun.replace(/ies$/, "y").replace(/(?<=ss|x|ch|sh|tus|lias)es$|(?<![su]|lia)s$/, "");
+}
 
 /** The kind of thing that a collection holds: "blog-posts" holds a post. */
 export const kindIn = (name: string): string => singular(wordsOf(name).at(-1) ?? "");
@@ -38,7 +45,8 @@ export const lastKey = (path: readonly Key[]): string => path.findLast((key) => 
 export function subjectOf(segments: readonly string[]): string {
   const end = segments.findLastIndex(isName);
   const start = segments.slice(0, end + 1).findLastIndex((segment) => !isName(segment));
-  const names = segments.slice(start + 1, end + 1).filter((name) => !name.startsWith("_"));
+  const words = segments.slice(start + 1, end + 1).filter((name) => !name.startsWith("_"));
+  const names = words.map((name) => name.replace(/\.(json|xml)$/, ""));
   return kindIn(names.findLast(isPlural) ?? names.at(-1) ?? "");
 }
 

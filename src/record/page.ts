@@ -68,13 +68,12 @@ export class Page {
   }
 
   /** A text body. In XML, an element is known by its name, as a key is. */
-  splitBody(text: string, at: (path: Key[], text: string) => Value | undefined): Piece[] {
-    return piecesOf(
-      text,
-      ELEMENT_TEXT,
-      ([content, name = ""]) => at([name], content),
-      (rest) => this.ledger.split(rest),
-    );
+  splitBody(
+    text: string,
+    at: (path: Key[], text: string) => Value | undefined,
+    rest = (part: string): Piece[] => this.ledger.split(part),
+  ): Piece[] {
+    return piecesOf(text, ELEMENT_TEXT, ([content, name = ""]) => at([name], content), rest);
   }
 
   bytes(bytes: Buffer): { base64: string } | { file: string } {

@@ -32,8 +32,8 @@ function headerOf(page: Page, name: string, line: string): string | undefined {
     return pieces && spellSent(page, pieces);
   }
   // A read that is conditional is recorded as if it were not, since a 304 is left out.
-  if (/^if-(none-match|unmodified-since)$/i.test(name) && !isRead(page.exchange)) return sentText(page, [name], line);
-  return ASKED.test(name) && !isVolatileHeader(name) ? sentText(page, [name], line) : undefined;
+  if (/^if-(none-match|unmodified-since)$/i.test(name) && !isRead(page.exchange)) return sentText(page, name, line);
+  return ASKED.test(name) && !isVolatileHeader(name) ? sentText(page, name, line) : undefined;
 }
 
 /** Only the cookies that the provider set count: a browser sends many others. */
@@ -43,10 +43,10 @@ function cookiesOf(page: Page): Map<string, ValueDefinition> {
     isRefused(exchange) ? Array.from(session.cookies, (name) => [name, ABSENT]) : [],
   );
   for (const [name, text] of exchange.request.cookies) {
-    const isSecret = text !== "" && (session.cookies.has(name) || isCredential(name) || isRandom(text));
+    const isSecret = text !== "" && (session.cookies.has(name) || isCredential([name], text) || isRandom(text));
     const value =
       ledger.find(text, ({ role }) => role !== "id") ?? (isSecret ? addPassword(page, text, name) : undefined);
-    if (session.cookies.has(name) || (isRefused(exchange) && isCredential(name)))
+    if (session.cookies.has(name) || (isRefused(exchange) && isCredential([name], text)))
       cookies.set(name, spellSent(page, [value ?? text]));
   }
   return cookies;

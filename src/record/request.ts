@@ -5,7 +5,7 @@ import { draftBody, draftQuery, type Spelling } from "../server/draft.js";
 import type { Piece } from "./ledger.js";
 import type { Page } from "./page.js";
 import { sentHeaders } from "./request-headers.js";
-import { sentJson, sentSegments, sentText, spellSent, textsIn, valueSentAt } from "./sent-values.js";
+import { sentJson, sentSegments, sentText, spellSent, splitSent, textsIn, valueSentAt } from "./sent-values.js";
 
 /** What a contract asks of a request. */
 export interface Asked {
@@ -18,12 +18,16 @@ export interface Asked {
 }
 
 const spellingOf = (page: Page): Spelling => ({
-  field: (name, value) => sentText(page, [name], value),
+  field: (name, value) => sentText(page, name, value),
   json: (json) => sentJson(page, json),
   text: (text) =>
     spellSent(
       page,
-      page.splitBody(text, (path, content) => valueSentAt(page, path, content)),
+      page.splitBody(
+        text,
+        (path, content) => valueSentAt(page, path, content),
+        (rest) => splitSent(page, rest),
+      ),
     ),
   bytes: (bytes) => page.bytes(bytes),
 });
@@ -47,8 +51,9 @@ export function readAsked(page: Page, isExact: boolean): Asked {
   // Decoded, these would say something else.
   const keepsEscapes = written.some((segment, index) => isFixed(pieces[index]) && /%(2f|3f|25|23)/i.test(segment));
   const segments = pieces.map((piece, index) => {
-    if (!isFixed(piece)) return link ? "{}" : spellSent(page, [piece]);
-    return (keepsEscapes ? written : page.segments)[index] ?? "";
+    const segment = page.segments[index] ?? "";
+    if (typeof piece === "string" || isFixed(piece)) return keepsEscapes ? (written[index] ?? "") : segment;
+    return link ? "{}" : spellSent(page, [piece, segment.slice(piece.text.length)]);
   });
   const address = link ? { uri: spellSent(page, [link]) } : addressOf(page, segments.join("/"), isExact);
   const { asked, offered } = sentHeaders(page);

@@ -24,7 +24,7 @@ function cookieLine(page: Page, line: string): Line {
   const [name = "", text = ""] = cookiePairs(line)[0] ?? [];
   const attributes = line.split(";").filter((each, index) => index > 0 && LASTING_ATTRIBUTE.test(each));
   const isFirst = !session.cookies.has(name);
-  const isPlain = text === "" || text === "deleted" || (/^[a-z-]{1,7}$/i.test(text) && !isCredential(name));
+  const isPlain = text === "" || text === "deleted" || (/^[a-z-]{1,7}$/i.test(text) && !isCredential([name], text));
   const isUnchanged = exchange.request.cookies.some((pair) => pair[0] === name && pair[1] === text);
   session.cookies.add(name);
   if (isUnchanged) return { name: "Set-Cookie", pieces: [], isLasting: false };

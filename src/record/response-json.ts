@@ -66,8 +66,8 @@ export class JsonAnswer {
   #isSecret({ path, leaf }: Spot): boolean {
     if (typeof leaf !== "string") return false;
     if (this.page.isToken(leaf)) return true;
-    if (isRandom(leaf)) return path.some((key) => isCredential(String(key)));
-    return isCredential(lastKey(path)) && this.page.exchange.status < 400 && !isMoment("", leaf);
+    if (isRandom(leaf)) return path.some((_, index) => isCredential(path.slice(0, index + 1), leaf));
+    return isCredential(path, leaf) && this.page.exchange.status < 400 && !isMoment("", leaf);
   }
 
   #newValue(spot: Spot): Value | undefined {

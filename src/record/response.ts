@@ -36,7 +36,7 @@ function textPieces(page: Page, text: string): Piece[] {
     const key = lastKey(path);
     const known = ledger.findAt(path, content, subject);
     if (known) return known;
-    if (isCredential(key)) return page.add("token", content, key);
+    if (isCredential([key], content)) return page.add("token", content, key);
     const kind = kindAt(path, subject);
     return isIdKey(key) && !isRead(exchange) ? page.add("id", content, idName(kind), kind) : undefined;
   };

@@ -3,11 +3,14 @@ import { textOf } from "../contract/json/print.js";
 import { isNumber, type Json, type Key, mapLeaves } from "../contract/json/value.js";
 import type { MockRequest } from "../match/request.js";
 import { isRead } from "./exchange.js";
-import { type Piece, spell, type Value, valuesIn } from "./ledger.js";
+import { type Piece, piecesOf, spell, type Value, valuesIn } from "./ledger.js";
 import { findSegment } from "./links.js";
 import { idName, isIdKey, isName, kindAt, lastKey, subjectOf } from "./nouns.js";
 import type { Page } from "./page.js";
 import { isCredential, isCredentialHeader, isMoment, isRandom, isUnmistakable } from "./signs.js";
+
+/** As in GraphQL's arguments, an XML attribute, or JSON that is sent within text. */
+const QUOTED_VALUE = /(?<=([\w-]+)"?\s*[:=]\s*")(?:[^"\\]|\\.)+/g;
 
 export const withoutScheme = (header: string): string => header.replace(/^[A-Za-z]+ +/, "");
 
@@ -18,9 +21,11 @@ export function textsIn({ path, queries, cookies, forms, headers, json }: MockRe
 }
 
 export function credentialsIn({ queries, cookies, forms, headers, json }: MockRequest): string[] {
-  const fields = [...queries, ...(json === undefined ? forms : [])].filter(([name]) => isCredential(name));
+  const fields = [...queries, ...(json === undefined ? forms : [])].filter(([name, value]) =>
+    isCredential([name], value),
+  );
   const texts = [...fields, ...cookies.filter(([, value]) => isUnmistakable(value))].map(([, value]) => value);
-  mapLeaves(json ?? null, (leaf, path) => isCredential(lastKey(path)) && typeof leaf === "string" && texts.push(leaf));
+  mapLeaves(json ?? null, (leaf, path) => typeof leaf === "string" && isCredential(path, leaf) && texts.push(leaf));
   return [...texts, ...headers.filter(([name]) => isCredentialHeader(name)).map(([, value]) => withoutScheme(value))];
 }
 
@@ -40,7 +45,7 @@ export function valueSentAt(page: Page, path: readonly Key[], leaf: Json): Value
   if (text === "") return undefined;
   const known = page.ledger.findAt(path, text, page.subject);
   if (known) return known;
-  if (isCredential(key)) return addPassword(page, leaf, key);
+  if (isCredential(path, text)) return addPassword(page, leaf, key.replace(/\W+$/, ""));
   if (isRandom(text) || isMoment(key, text)) return page.add("own", leaf, key);
   return isIdKey(key) ? page.add("constant", leaf, key, kindAt(path, page.subject)) : undefined;
 }
@@ -51,17 +56,32 @@ export function spellSent(page: Page, pieces: readonly Piece[]): string {
   return spell(pieces);
 }
 
-/** A query, a form field or a leaf of JSON. */
-export function sentText(page: Page, path: readonly Key[], text: string): string {
-  const value = valueSentAt(page, path, text);
-  return spellSent(page, value ? [value] : page.ledger.split(text));
+/** Free text, with the secrets that it quotes and the values that are known. */
+export const splitSent = (page: Page, text: string): Piece[] =>
+  piecesOf(
+    text,
+    QUOTED_VALUE,
+    ([quoted, name = ""]) => (isCredential([name], quoted) ? valueSentAt(page, [name], quoted) : undefined),
+    (rest) => page.ledger.split(rest),
+  );
+
+/** A query or a form field. One for ids may list them, or put an operator first: `1,2`, `eq.3`. */
+export function sentText(page: Page, name: string, text: string): string {
+  const key = name.replace(/__\w+$/, "");
+  const kind = kindAt([key], page.subject);
+  if (isIdKey(key) && /^(\w+\.)?\(?[\w-]+(,[\w-]+)*\)?$/.test(text) && !page.ledger.find(text)) {
+    const pieces = piecesOf(text, /[\w-]+/g, ([id]) => page.ledger.findId(id, kind));
+    if (valuesIn(pieces).length > 0) return spellSent(page, pieces);
+  }
+  const value = valueSentAt(page, [key], text);
+  return spellSent(page, value ? [value] : splitSent(page, text));
 }
 
 export function sentJson(page: Page, json: Json): Json {
   return mapLeaves(json, (leaf, path) => {
     if (typeof leaf !== "string" && !isNumber(leaf)) return leaf;
     const value = valueSentAt(page, path, leaf);
-    if (!value) return typeof leaf === "string" ? spellSent(page, page.ledger.split(leaf)) : leaf;
+    if (!value) return typeof leaf === "string" ? spellSent(page, splitSent(page, leaf)) : leaf;
     if (value.role === "constant") return leaf;
     page.type(value, leaf);
     return spellSent(page, [value]);

@@ -1,7 +1,11 @@
 // What a name or a value gives away by its looks alone.
+import type { Key } from "../contract/json/value.js";
+import { lastKey } from "./nouns.js";
 
 const CREDENTIAL =
-  /pass(word|wd|phrase|code)|^(pass|pwd|pin|otp|jwt|sid|session|bearer)$|secret|(?<!(page|next|continuation)[-_]?)token$|(api|access|private|session)[-_]?key$|authorization|session[-_]?id|credential|signature|[cx]srf/i;
+  /pass(word|wd|phrase|code)|(^|\[)(pass|pwd?|pin|otp|jwt|sid|session|bearer)$|secret(?!ar)|(?<!(page|next|continuation)[-_]?)token$|(api|access|private|session)[-_]?key$|authorization|session[-_]?id|credential|signature|[cx]srf/i;
+const ABOUT_CREDENTIAL = /(policy|type|length|method|algorithm|version)$/i;
+const HOLDS_CREDENTIALS = /(pass(word|wd|phrase|code)|secret)s?$/i;
 const CREDENTIAL_HEADER = /auth(?!enticate|or\b)|session|(?<!idempotency)-key$/i;
 const VOLATILE_HEADER =
   /^(date|server|etag|last-modified|expires|age|vary|via|pragma|cache-control|content-encoding|accept-ranges|alt-svc|nel|report-to|retry-after|server-timing|strict-transport-security|referrer-policy|origin-agent-cluster|access-control-.*|cross-origin-.*|cf-.*|x-(powered-by|runtime|cache.*|served-by|timer|content-type-options|frame-options|xss-protection|forwarded-.*|real-ip|requested-with|amzn?-.*|b3-.*|envoy-.*))$|policy|request-?id|trace|correlation|idempotency|rate-?limit|time|nonce/i;
@@ -10,7 +14,13 @@ const TIMESTAMP = /^(\d{4}-\d\d-\d\d[T ]\d\d:\d\d[\d:.]*( ?(Z|UTC|[+-][\d:]+))?|
 const MEASUREMENT = /^(took|elapsed|uptime|latency|(response|execution|processing)_?time)(_?(ms|seconds))?$/i;
 const YEAR_MS = 366 * 86_400_000;
 
-export const isCredential = (name: string): boolean => CREDENTIAL.test(name);
+/** Whether a text is a secret by where it stands: under `password`, `user[pass]`, `password.old` or `tokens[0]`. */
+export function isCredential(path: readonly Key[], text: string): boolean {
+  const name = lastKey(path).replace(typeof path.at(-1) === "number" ? /s$/ : /[[\]]+$/, "");
+  // A bare key may be an issue's or a row's, which are words or hexadecimal.
+  if (name.toLowerCase() === "key") return isRandom(text) && /[^\da-f-]/.test(text);
+  return !ABOUT_CREDENTIAL.test(name) && (CREDENTIAL.test(name) || HOLDS_CREDENTIALS.test(String(path.at(-2))));
+}
 
 export const isCredentialHeader = (name: string): boolean => CREDENTIAL.test(name) || CREDENTIAL_HEADER.test(name);
 

@@ -216,7 +216,49 @@ test("behind HTTPS and a path prefix, links lead to the mock and to the provider
   await keepsItsPromises(await Promise.all([1, 8].map(startAt)), consumer, ["--insecure"]);
 });
 
+test("an id is known behind an irregular plural, before a format or a verb, and in a list", async () => {
+  const startAt = async (first) => {
+    const ids = [];
+    const { url } = await provider(({ method, url, body }, response) => {
+      const isNew = method === "POST" && !/\d|reviews/.test(url);
+      if (isNew) ids.push(first + ids.length);
+      const isKnown = `${url} ${body}`.match(/(?<!%\w?)\d+/g)?.every((id) => ids.includes(Number(id))) ?? true;
+      response.writeHead(isNew ? 201 : isKnown ? 200 : 404, { "Content-Type": "application/json" });
+      response.end(JSON.stringify(isNew ? { id: ids.at(-1) } : {}));
+    });
+    return url;
+  };
+  const consumer = async (send) => {
+    const create = async (path, body) => (await send("POST", path, body)).json.id;
+    const [movieId, personId] = [await create("/movies", { a: "x" }), await create("/people.json", {})];
+    const other = await create("/movies", { a: "y" });
+    await send("POST", "/reviews", { movieId, personId });
+    await send("GET", `/people/${personId}.json`);
+    await send("POST", `/movies/${movieId}:close`);
+    await send("GET", `/movies?ids=${movieId},${other}`);
+    await send("GET", `/movies?id__in=${other}&id=eq.${movieId}`);
+  };
+  await keepsItsPromises(await Promise.all([1, 70].map(startAt)), consumer);
+});
+
 describe("the recorder", () => {
+  test("writes no secret that is nested, quoted in text or called a key, and keeps what only sounds like one", async () => {
+    const { url } = await provider((_, response) => {
+      response.writeHead(200, { "Content-Type": "application/json" });
+      response.end(
+        JSON.stringify({ key: "sk_live_hidden0a1b2c3d4e5f6a7b", secretary: "Ann", passwordPolicy: "strong" }),
+      );
+    });
+    const { text } = await recordSession(url, async (send) => {
+      await send("POST", "/a", { password: { old: "hidden1", new: "hidden2" }, tokens: ["hidden3"], max_tokens: 77 });
+      await send("POST", "/b", new URLSearchParams({ "user[pass]": "hidden4", j: '{"password":"hidden5"}' }));
+      await send("POST", "/graphql", { query: 'mutation { login(user: "bob", password: "hidden6") { ok } }' });
+      await send("GET", "/c?key=AIzahidden7a1b2c3d4e5f6a7b");
+    });
+    expect(text).not.toContain("hidden");
+    for (const kept of ["Ann", "strong", "77", "bob"]) expect(text).toContain(kept);
+  });
+
   test("leaves earlier files as they are, and takes none of their names", async () => {
     const create = (collection) => (send) => send("POST", collection, { title: "A" });
     const { cwd, text } = await recordSession(await startBlog(), create("/posts"));

@@ -16,8 +16,11 @@ function summaryOf({ written, folder, secrets }: Notebook, baseUrl: string): str
     ...secrets.variables.map((name) => ` --var ${name}=…`),
     ...secrets.headers.map((name) => ` -H '${name}: …'`),
   ].join("");
-  const advice = flags === "" ? "To verify them" : "They hold no credentials. To verify them, fill in";
-  return `Wrote ${written.join(", ")}\n${advice}: mocoz verify ${folder} --base-url ${baseUrl}${flags}`;
+  return [
+    `Wrote ${written.join(", ")}`,
+    "What looked like a secret is left out. Read the files before you commit them.",
+    `To verify them${flags && ", fill in"}: mocoz verify ${folder} --base-url ${baseUrl}${flags}`,
+  ].join("\n");
 }
 
 async function record(invocation: Invocation): Promise<number> {
