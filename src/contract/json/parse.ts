@@ -6,6 +6,8 @@ import { type Json, type Key, numberFrom, objectFrom } from "./value.js";
 export interface JsonSyntax {
   /** Take comments, trailing commas, raw line breaks in strings and text after the value, as people write files. */
   lenient?: boolean;
+  /** Take strings in single quotes, as WireMock does. */
+  singleQuotes?: boolean;
   onTrailingText?: (offset: number) => void;
   /** Called for each member of an object or list. Depth 1 is directly inside the first value. */
   onMember?: (member: Member, depth: number) => void;
@@ -26,6 +28,7 @@ const SPACE_OR_COMMENT = /[\s\u200b]+|\/\/[^\r\n]*|\/\*[\s\S]*?\*\//y;
 const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
 const WORD = /true|false|null/y;
 const STRING_RUN = /[^"\\]*/y;
+const SINGLE_QUOTED_RUN = /[^'\\]*/y;
 const ESCAPE = /\\(?:["\\/bfnrt]|u[\da-fA-F]{4})/y;
 const CONTROL = /[^ -\uffff]/;
 
@@ -97,7 +100,7 @@ class JsonReader extends Scanner {
 
   value(): Json {
     this.skipSpace();
-    if (this.peek() === '"') return this.#string();
+    if (this.#isAtString()) return this.#string();
     if (this.eat("[")) return this.nested(() => this.#members("]").map(([, item]) => item));
     if (this.eat("{")) return this.nested(() => objectFrom(this.#members("}")));
     const number = this.take(NUMBER);
@@ -126,8 +129,12 @@ class JsonReader extends Scanner {
     }
   }
 
+  #isAtString(): boolean {
+    return this.peek() === '"' || (this.peek() === "'" && this.#syntax.singleQuotes === true);
+  }
+
   #key(): string {
-    if (this.peek() !== '"') this.unexpected("a key in double quotes");
+    if (!this.#isAtString()) this.unexpected("a key in double quotes");
     const key = this.#string();
     this.skipSpace();
     this.expect(":");
@@ -136,13 +143,14 @@ class JsonReader extends Scanner {
   }
 
   #string(): string {
+    const quote = this.peek();
     const start = this.at++;
     let text = "";
     for (;;) {
-      const run = this.take(STRING_RUN) ?? "";
+      const run = this.take(quote === '"' ? STRING_RUN : SINGLE_QUOTED_RUN) ?? "";
       if (CONTROL.test(run)) text += this.#withControls(run);
       else text += run;
-      if (this.eat('"')) return text;
+      if (this.eat(quote)) return text;
       if (this.done) throw new ParseError("this string is never closed", start);
       text += JSON.parse(`"${this.take(ESCAPE) ?? this.fail("a backslash in JSON must be doubled: \\\\")}"`);
     }

@@ -12,7 +12,8 @@ const OWN_REQUEST_KEY = /^url|Patterns$|Parameters$|^basicAuth|^customMatcher$/;
 
 /** A single mapping has the keys of one of our contracts, so it is known by what is inside them. */
 function isMapping(data: JsonObject): boolean {
-  const { request, response } = data;
+  const { request = {}, response = {} } = data;
+  if (!("request" in data || "response" in data)) return false;
   if (!isObject(request) || !isObject(response) || "uri" in request || "description" in data) return false;
   if (["text", "json", "file"].some((key) => key in response)) return false;
   return (

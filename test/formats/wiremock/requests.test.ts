@@ -84,6 +84,7 @@ test.each([
   ["a negative matcher", query({ doesNotMatch: "\\d" }), ["/", "/?q=1&q=a"], ["/?q=1"]],
   ["an empty value", query({ not: { equalTo: "" } }), ["/?q=a"], ["/?q="]],
   ["and, on one value", query({ and: [{ contains: "a" }, { contains: "b" }] }), ["/?q=ab"], ["/?q=a&q=b"]],
+  ["JSON in single quotes", body({ equalToJson: `{'a':'b"c'}` }), [{ a: 'b"c' }], [{ a: "b" }]],
   ["ignoreArrayOrder", body({ equalToJson: "[1,[2,3]]", ignoreArrayOrder: true }), [[[3, 2], 1]], [[1, [2, 3], 4]]],
   [
     "ignoreExtraElements",

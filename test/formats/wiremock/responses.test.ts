@@ -170,3 +170,21 @@ test("all that cannot be honoured is named in one run, each at its line", async 
     expect(stderr).toContain(words);
   expect(stderr).toMatch(/a\.json:\d+:\d+[\s\S]*b\.json:\d+:\d+/);
 });
+
+test("a mapping may lack its request or its response, and a slip in one spoils no other", async () => {
+  const files = {
+    "stubs/mappings/rest.json": { response: { status: 404 }, priority: 10 },
+    "stubs/mappings/bare.json": { request: { url: "/bare" } },
+  };
+  const mappings = [
+    { request: { url: "/a/slip", bodyPatterns: [{ equalToJson: "" }] }, response: {} },
+    answering({ body: { a: 1 } }),
+  ];
+  const { url, cwd } = await stubbed(mappings, { files });
+  expect(await Promise.all(["/bare", "/a/slip", "/a"].map((path) => call(url, path)))).toMatchObject([
+    { status: 200 },
+    { status: 404 },
+    { text: '{"a":1}' },
+  ]);
+  expect((await mocoz(cwd, ["check", "stubs"])).stdout).toMatch(/not valid JSON[\s\S]*read as "jsonBody"/);
+});

@@ -2,6 +2,7 @@ import path from "node:path";
 import type { BodyDefinition } from "../../../contract/definition.js";
 import { ContractLoadError } from "../../../contract/errors.js";
 import { printJson } from "../../../contract/json/print.js";
+import { isObject } from "../../../contract/json/value.js";
 import type { Entry } from "./entry.js";
 import type { Templating } from "./templating.js";
 
@@ -41,10 +42,12 @@ export function readBody(response: Entry, templating: Templating, isJson: boolea
   const at = response.get(key);
   if (key === "bodyFileName") return readBodyFile(at, templating);
   if (key === "base64Body") return { base64: at.text() };
-  const text = key === "body" ? (at.text() ?? "") : printJson(at.value ?? null);
+  const isValue = key === "jsonBody" || isObject(at.value) || Array.isArray(at.value);
+  if (isValue && key === "body") at.warn('WireMock takes only a text here. It is read as "jsonBody".');
+  const text = isValue ? printJson(at.value ?? null) : (at.text() ?? "");
   const written = templating.text(text, at);
   if (typeof written === "object" && written.template) return { text: written };
   // A string under `json` is JSON text, and is sent as it is.
-  if (key === "jsonBody") return { json: typeof at.value === "string" ? text : at.value };
+  if (isValue) return { json: typeof at.value === "string" ? text : at.value };
   return isJson && /^\s*[[{]/.test(text) ? { json: text } : { text: written };
 }

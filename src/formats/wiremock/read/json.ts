@@ -34,15 +34,20 @@ export function freedByPattern(pattern: string, at: Entry, how: "whole" | "searc
   };
 }
 
-/** JSON is given as it is, or as a text. */
+/** JSON is given as it is, or as a text. One that is not valid spoils only its own stub. */
 export function documentIn(operand: Entry): Json | undefined {
   try {
-    return typeof operand.value === "string" ? parseJson(operand.value, { lenient: true }) : operand.value;
+    return typeof operand.value === "string"
+      ? parseJson(operand.value, { lenient: true, singleQuotes: true })
+      : operand.value;
   } catch (error) {
-    if (error instanceof ParseError) return operand.refuse(`This text is not valid JSON: ${error.message}.`);
-    throw error;
+    if (!(error instanceof ParseError)) throw error;
+    operand.warn(`This text is not valid JSON, so no request matches it: ${error.message}.`);
+    return undefined;
   }
 }
+
+export const NO_REQUEST: RequestDefinition = { text: { match: "(?!)" } };
 
 /** To Moco, a string is JSON text and null is no condition. */
 export const asWritten = (json: Json): Json =>
@@ -70,6 +75,8 @@ function rulesOfBag(items: Rules[]): [string, Json][] {
 
 export function readEqualToJson(matcher: Entry): RequestDefinition {
   const operand = matcher.get("equalToJson");
+  const document = documentIn(operand);
+  if (document === undefined) return NO_REQUEST;
   const isOpen = matcher.get("ignoreExtraElements").isTrue;
   const isUnordered = matcher.get("ignoreArrayOrder").isTrue;
   const freed = (name: string, rest: string): Freed | undefined =>
@@ -101,7 +108,7 @@ export function readEqualToJson(matcher: Entry): RequestDefinition {
     const free = name === undefined ? undefined : freed(name, rest);
     return { example: free ? free.example : value, rules: new Map(free ? [["", free.rule]] : []) };
   };
-  const { example, rules } = read(documentIn(operand) ?? null);
+  const { example, rules } = read(document);
   return {
     [isOpen ? "json_contains" : "json"]: asWritten(example),
     ...(rules.size > 0 && { json_match: objectFrom(below("$", rules)) }),

@@ -14,7 +14,7 @@ import { exactly } from "../../literal.js";
 import { mergeRequests } from "../../moco/request.js";
 import { KEYWORDS } from "../../openapi/schema/keywords.js";
 import type { Entry } from "./entry.js";
-import { asWritten, documentIn } from "./json.js";
+import { asWritten, documentIn, NO_REQUEST } from "./json.js";
 
 const KEPT_AS_WRITTEN = ["$ref", "$anchor", "const", "examples", "default"];
 
@@ -57,7 +57,8 @@ function asText({ minLength = 0, maxLength = "", pattern, enum: options, const: 
 }
 
 export function readJsonSchema(operand: Entry, mayBeBare: boolean): RequestDefinition {
-  const schema = documentIn(operand) ?? {};
+  const schema = documentIn(operand);
+  if (schema === undefined) return NO_REQUEST;
   if (!isObject(schema)) return schema === true ? {} : (operand.refuse("Expected a JSON Schema.") ?? {});
   if (mayBeBare && (schema.type === "string" || (schema.type === undefined && "enum" in schema))) return asText(schema);
   try {
