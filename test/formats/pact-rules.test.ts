@@ -34,6 +34,8 @@ describe("rules on JSON", () => {
   const variants = (...each) => ({ match: "arrayContains", variants: each.map((rules, index) => ({ index, rules })) });
   const CASES = {
     decimal: [1.5, { "$.a": list({ match: "decimal" }) }, ["2.5", "2.0"], ["2", '"2.5"']],
+    "decimal, with a whole example": [100, { "$.a": list({ match: "decimal" }) }, ["2.5"], ["2"]],
+    "a path in double quotes": [{ "b c": 1 }, { '$.a["b c"]': list(TYPE) }, ['{"b c":2}'], ['{"b c":"2"}']],
     "the older name real": [1.5, { "$.a": list({ match: "real" }) }, ["0.1"], ["1"]],
     "the older name value": [
       { k: 1 },
@@ -388,4 +390,16 @@ test("all that cannot be honoured is named in one run", () => {
   const unknown = (match) => ({ response: { body: { a: 1 }, matchingRules: { body: { "$.a": list({ match }) } } } });
   const plugin = { type: "Synchronous/HTTP", pluginConfiguration: { csv: {} } };
   expect(loading(pact(unknown("prime"), plugin, unknown("even")))).toThrow(/"prime"[\s\S]*plug-in "csv"[\s\S]*"even"/);
+});
+
+test("a date format that Java would refuse is named whole", () => {
+  const rules = { body: { "$.a": list({ match: "datetime", format: "yyyy-MM-ddTHH" }) } };
+  expect(loading(pact({ response: { body: { a: "" }, matchingRules: rules } }))).toThrow(
+    '"T" means nothing in the date format "yyyy-MM-ddTHH"',
+  );
+});
+
+test("an empty path is the root", async () => {
+  const mock = await mockOf(pact({ request: { method: "GET", path: "" }, response: { status: 202 } }));
+  expect(await statuses(mock.url, [["/"], ["/a"]])).toEqual([202, 400]);
 });

@@ -1,4 +1,5 @@
 import { datePattern, formatDate } from "../../syntax/template/date-format.js";
+import { TemplateError } from "../../syntax/template/values.js";
 
 // Pact's formats are those of Java's DateTimeFormatter, which has more than the SimpleDateFormat of our templates.
 
@@ -51,7 +52,16 @@ function tokenPattern(token: string, letter: string | undefined): string {
 }
 
 /** The pattern of the dates and times in a format. */
-export const momentPattern = (format: string): string => format.replace(TOKENS, tokenPattern);
+export function momentPattern(format: string): string {
+  return format.replace(TOKENS, (token, letter: string | undefined) => {
+    try {
+      return tokenPattern(token, letter);
+    } catch (error) {
+      if (!(error instanceof TemplateError)) throw error;
+      throw new TemplateError(`"${token}" means nothing in the date format "${format}". Text goes in single quotes`);
+    }
+  });
+}
 
 /** A moment in a format, with its optional sections. */
 export function printMoment(moment: Date, format: string): string {

@@ -1,7 +1,7 @@
 import { randomInt } from "node:crypto";
 import type { Element } from "@xmldom/xmldom";
 import { textOf } from "../../contract/json/print.js";
-import { entriesOf, isObject, type Json, objectFrom } from "../../contract/json/value.js";
+import { entriesOf, isObject, type Json, numberFrom, objectFrom } from "../../contract/json/value.js";
 import { decodePairs, encodePairs, type Pair, toWire } from "../../http/text.js";
 import { type Random, seeded } from "../../syntax/regex/sample.js";
 import { parseXml } from "../../syntax/xml.js";
@@ -33,6 +33,9 @@ class Generation {
     const made = generators.here && this.make(generators.here, example, rules);
     if (made !== undefined) return made;
     if (rules.isEmpty && generators.isEmpty) return example;
+    // JavaScript prints 100.0 as 100.
+    const isDecimal = rules.here?.matchers.some(({ kind }) => kind === "decimal");
+    if (isDecimal && Number.isSafeInteger(example)) return numberFrom(`${example}.0`);
     const member = (key: string | number, item: Json): Json =>
       this.value(item, rulesBelow(rules, key), generators.below([key]));
     if (Array.isArray(example)) return this.#filled(example, rules).map((item, index) => member(index, item));

@@ -45,7 +45,7 @@ export const pairsIn = (fields: Fields): Pair[] =>
 /** A field's name may hold dots and brackets, so only an index at its end is a step. */
 function fieldSteps(path: string): Step[] {
   const [, name = "", index = ""] = /^(?:\$\.?)?(.*?)(\[(?:\d+|\*)\])?$/s.exec(path) ?? [];
-  return [...(name === "*" ? stepsOf(name) : [name.replace(/^\['(.*)'\]$/, "$1")]), ...stepsOf(index)];
+  return [...(name === "*" ? stepsOf(name) : [name.replace(/^\[(['"])(.*)\1\]$/, "$2")]), ...stepsOf(index)];
 }
 
 function address(part: string, path: string): Step[] {
@@ -105,7 +105,7 @@ export function readMessage(interaction: JsonObject, side: Side, reading: Readin
   const contentType = headers.find(([name]) => /^content-type$/i.test(name))?.[1];
   const parts = {
     method: textOf(plain("method") ?? "GET"),
-    path: percentDecode(toWire(textOf(plain("path") ?? "/"))),
+    path: percentDecode(toWire(textOf(plain("path") || "/"))),
     query: readQuery(plain("query")),
     status: countIn(plain("status")) ?? 200,
     headers,

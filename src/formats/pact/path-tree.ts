@@ -16,11 +16,14 @@ interface Entry<T> {
 
 /** The steps of one of Pact's paths, in which a name may hold anything but a dot or a bracket. */
 export const stepsOf = (path: string): Step[] =>
-  Array.from(path.replace(/^\$/, "").matchAll(/\['(.*?)'\]|\[(\d+)\]|\[\*\]|([^.[]+)/g), ([, quoted, index, name]) => {
-    if (index !== undefined) return Number(index);
-    if (name === "*") return ANY_KEY;
-    return quoted ?? name ?? ANY_ITEM;
-  });
+  Array.from(
+    path.replace(/^\$/, "").matchAll(/\[(['"])(.*?)\1\]|\[(\d+)\]|\[\*\]|([^.[]+)/g),
+    ([, , quoted, index, name]) => {
+      if (index !== undefined) return Number(index);
+      if (name === "*") return ANY_KEY;
+      return quoted ?? name ?? ANY_ITEM;
+    },
+  );
 
 /** Rules or generators by their paths, as they are seen from one place in a message. */
 export class PathTree<T> {
