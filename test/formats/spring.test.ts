@@ -379,3 +379,9 @@ describe("files", () => {
     expect(() => load({ "a.yml": "request:\n  url: /a\nresponse:\n  text: ours\n" })).toThrow(/"uri"/);
   });
 });
+
+test("a matcher for a header that has no example gets a warning", async () => {
+  const response = { ...OK, matchers: { headers: [{ key: "Location", regex: "/a/.+" }] } };
+  const { stdout } = await mocoz(project({ "a.yml": yaml({ request: GET, response }) }), ["check", "."]);
+  expect(stdout).toContain('the contract has no example for "Location"');
+});

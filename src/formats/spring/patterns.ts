@@ -34,6 +34,15 @@ export function patternIn(matcher: FieldMatcher | undefined): string | undefined
   return pattern;
 }
 
-/** The pattern for the field of a name. A matcher for a field that the contract does not have counts for nothing. */
+/** The pattern for the field of a name. */
 export const patternOfField = (matchers: readonly FieldMatcher[], name: string): string | undefined =>
   patternIn(matchers.find((matcher) => matcher.text("key") === name));
+
+/** In Spring, a matcher for a field that the contract does not have counts for nothing. */
+export function warnOfIdle(matchers: readonly FieldMatcher[], fields: readonly (readonly [string, unknown])[]): void {
+  for (const matcher of matchers) {
+    const key = matcher.text("key");
+    if (!fields.some(([name]) => name === key))
+      matcher.file.warn(`This matcher checks nothing, since the contract has no example for "${key}".`, matcher.where);
+  }
+}

@@ -6,7 +6,7 @@ import { patternFor, unanchored, verbatim } from "../literal.js";
 import { BODY_KEYS, type Body, contentTypeOf, readBody } from "./body.js";
 import { type BodyMatcher, readBodyMatchers, wholePattern } from "./body-matchers.js";
 import { jsonRules } from "./json-rules.js";
-import { FIELD_MATCHER, type FieldMatcher, patternOfField } from "./patterns.js";
+import { FIELD_MATCHER, type FieldMatcher, patternOfField, warnOfIdle } from "./patterns.js";
 import type { Section } from "./section.js";
 import { isTemplate, jsonTemplate, jsonWithTemplates, textTemplate } from "./template.js";
 import { xmlRules } from "./xml-rules.js";
@@ -64,7 +64,10 @@ export function readResponse(response: Section<(typeof RESPONSE_KEYS)[number]>):
     ];
   });
   const cookies = response.fields("cookies").map(([name, [value = ""]]): Pair => [name, value]);
-  const ofCookies = cookieRules(cookies, matchers.sections("cookies", FIELD_MATCHER));
+  const cookieMatchers = matchers.sections("cookies", FIELD_MATCHER);
+  warnOfIdle(ofHeaders, headers);
+  warnOfIdle(cookieMatchers, cookies);
+  const ofCookies = cookieRules(cookies, cookieMatchers);
   if (ofCookies.length > 0) rules.push(["Set-Cookie", ofCookies]);
   // As headers, since our `cookies` would add a Path that the provider need not send.
   if (cookies.length > 0) headers.push(["Set-Cookie", cookies.map(([name, value]) => `${name}=${value}`)]);
