@@ -1,7 +1,8 @@
 import { SetupError } from "../contract/errors.js";
+import type { Contract } from "../contract/model.js";
 import { splitUrl } from "../http/client.js";
 import { targetOfLink } from "../http/link.js";
-import { headerValues } from "../http/text.js";
+import { decodePairs, encodePairs, headerValues, type Pair, splitTarget } from "../http/text.js";
 import type { Target } from "./target.js";
 
 /**
@@ -17,4 +18,12 @@ export function followLink(name: string, link: string, from: string, { baseUrl, 
       `the link {${name}} leads to ${to ?? `"${link}"`}, which is not the provider at ${origin}, so nothing was sent`,
     );
   return origin + targetOfLink(link, splitUrl(from).path);
+}
+
+/** A link as it came, with the queries that its contract asks for beside it. */
+export function withQueries(link: string, { request }: Contract, built: readonly Pair[]): string {
+  const asked = new Set(request.flatMap((each) => (each.kind === "value" && each.field === "query" ? each.name : [])));
+  const own = decodePairs(splitTarget(link).query);
+  const more = built.filter(([name]) => asked.has(name) && !own.some(([each]) => each === name));
+  return more.length === 0 ? link : `${link}${link.includes("?") ? "&" : "?"}${encodePairs(more)}`;
 }

@@ -1,9 +1,10 @@
 import { type Json, mapLeaves } from "../contract/json/value.js";
 import type { Mismatch, Warning } from "../contract/mismatch.js";
 import { WholePlace } from "../contract/place.js";
-import { cookiePairs, type Pair } from "../http/text.js";
+import { cookiePairs, type Pair, percentDecode } from "../http/text.js";
 
 export const MASK = "***";
+const CREDENTIAL_HEADER = /(auth|access|session)-token$|api-?key$/i;
 /** A shorter value is masked where it is known to stand, but is not searched for in other text. */
 const SHORTEST_SEARCHED = 4;
 
@@ -25,7 +26,7 @@ export class Secrets {
   }
 
   isSecret(header: string): boolean {
-    return this.#names.has(header.toLowerCase());
+    return this.#names.has(header.toLowerCase()) || CREDENTIAL_HEADER.test(header);
   }
 
   learn(headers: readonly Pair[]): void {
@@ -35,7 +36,10 @@ export class Secrets {
             .slice(0, /^set/i.test(name) ? 1 : undefined)
             .map(([, each]) => each)
         : undefined;
-      for (const secret of cookies ?? [value, value.replace(/^\w+ +/, "")]) {
+      for (const secret of cookies?.flatMap((each) => [each, percentDecode(each)]) ?? [
+        value,
+        value.replace(/^\w+ +/, ""),
+      ]) {
         if (secret.length >= SHORTEST_SEARCHED && secret !== "true" && secret !== "false")
           this.#values
             .add(secret)

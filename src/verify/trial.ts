@@ -15,7 +15,7 @@ import { Route } from "../match/route.js";
 import { MOST_STEPS, stepsOf } from "../respond/choose.js";
 import type { Case } from "./compare/judge.js";
 import { Judge } from "./compare/judge.js";
-import { followLink } from "./link.js";
+import { followLink, withQueries } from "./link.js";
 import type { RestResponse, VerifyOptions } from "./options.js";
 import { DEFAULT_TIMEOUT_MS } from "./options.js";
 import { untilPassing } from "./retry.js";
@@ -95,7 +95,7 @@ export class Trial {
       route,
       suite,
     );
-    const url = link ?? target.baseUrl + built.target;
+    const url = link === undefined ? target.baseUrl + built.target : withQueries(link, contract, built.queries);
     // What the request really holds is what the response must echo.
     for (const [name, value] of usage.likes.length > 0 ? route.bind(built).variables : [])
       if (usage.likes.includes(name)) values.set(name, value);

@@ -101,13 +101,23 @@ test.each(["s%3Aab.cdef", "a,b\\cdef="])("the cookie %s goes back as it came, an
   ];
   const real = await provider(({ headers }) => ({
     headers: { "set-cookie": `sid=${value}; Path=/` },
-    body: `no ${headers.cookie}`,
+    body: `no ${headers.cookie} ${decodeURIComponent(value)}`,
   }));
   const outcome = await verify({ "c.json": contracts }, real);
   expect(real.seen[1].headers.cookie).toBe(`sid=${value}`);
   expect(outcome.failed).toBe(1);
   expect(JSON.stringify(outcome)).not.toMatch(/cdef/);
   await verifyAll(contracts, (await mockOf(contracts)).url);
+});
+
+test("a token that goes back in a header of its own is masked", async () => {
+  const contracts = [
+    { request: { uri: "/login" }, response: { json: { token: "t" } }, verify: { capture: { token: "$.token" } } },
+    { request: { uri: "/me", headers: { "X-Auth-Token": "{token}" } }, response: { status: 204 } },
+  ];
+  const { failed, results } = await verify({ "c.json": contracts }, await provider({ body: { token: "abcdef" } }));
+  expect(failed).toBe(1);
+  expect(JSON.stringify(results[1])).toContain("X-Auth-Token: ***");
 });
 
 describe("a link", () => {
@@ -130,6 +140,16 @@ describe("a link", () => {
     const real = await linking(next);
     await verifyAll(pages, `${real.url}/api`);
     expect(paths(real)).toEqual(["/api/v1/items", expected]);
+  });
+
+  test.each([
+    ["/a?cursor=x", "/a?cursor=x&size=5"],
+    ["/a", "/a?size=5"],
+    ["/a?size=9", "/a?size=9"],
+  ])("%s gains the queries that its contract asks for", async (next, expected) => {
+    const real = await linking(next);
+    await verifyAll([pages[0], { request: { uri: "{next}", queries: { size: "5" } }, response: {} }], real.url);
+    expect(paths(real)).toEqual(["/v1/items", expected]);
   });
 
   test("to another origin fails, and nothing is sent", async () => {
