@@ -1,7 +1,10 @@
 import { MocozError, NotVerifiedError } from "../contract/errors.js";
 import { isInFlow } from "../contract/flow.js";
+import type { Problem } from "../contract/mismatch.js";
 import type { Contract } from "../contract/model.js";
+import { linkOf } from "../load/connect.js";
 import { isWritten } from "../load/container.js";
+import { capturedExample } from "../load/json-body.js";
 import type { ContractSet } from "../load/load.js";
 import { lint, verifyingDefects } from "../respond/inspect.js";
 import { ruleFindings } from "../verify/compare/rule-findings.js";
@@ -30,7 +33,6 @@ function withoutValue({ contract, usage, from }: Step, rehearsal: Rehearsal): Fi
 function rehearse(step: Step, rehearsal: Rehearsal, turn: Turn | undefined): Finding[] {
   const { contract, skip } = step;
   try {
-    if (!turn && isEvidentlyFine(step, rehearsal)) return [];
     return new RoundTrip(contract, turn ?? rehearsal.firstTurn(step), rehearsal).findings(skip === undefined);
   } catch (error) {
     if (!(error instanceof MocozError)) throw error;
@@ -39,30 +41,48 @@ function rehearse(step: Step, rehearsal: Rehearsal, turn: Turn | undefined): Fin
   }
 }
 
-function checkContract(step: Step, rehearsal: Rehearsal, turn: Turn | undefined): Finding[] {
-  const { contract, skip } = step;
+/** `verify` follows a link only to the origin that gave it. */
+function foreignLink({ contract, from }: Step): Finding[] {
+  const name = linkOf(contract) ?? "";
+  const capturer = from.get(name)?.contract;
+  const link = capturer && capturedExample(capturer, name);
+  const [, rest] = (typeof link === "string" && /^https?:\/\/(?!\{host\})[^/?]*(.*)$/is.exec(link)) || [];
+  if (rest === undefined) return [];
+  const message = `The mock hands out the link ${link}, which leads away from it, so verify cannot follow. Write http://{host}:{port}${rest}.`;
+  return [findingAt(contract, "warning", message, { other: capturer })];
+}
+
+const hasError = (problems: readonly Problem[]): boolean => problems.some(({ severity }) => severity === "error");
+
+/** What can be seen without a request. */
+function faultsIn(contract: Contract, { variables }: Rehearsal): Finding[] {
   const problems = [...verifyingDefects(contract), ...missingFiles(contract), ...lint(contract)];
-  if (!problems.some(({ severity }) => severity === "error"))
-    problems.push(...ruleFindings(contract, rehearsal.variables));
-  const found: Finding[] = problems.map((problem) => ({ ...problem, contract }));
-  if (found.some(({ severity }) => severity === "error") || contract.role === "blank") return found;
-  found.push(...(skip === undefined ? withoutValue(step, rehearsal) : cannotVerify(contract, skip)));
+  if (!hasError(problems)) problems.push(...ruleFindings(contract, variables));
+  return problems.map((problem) => ({ ...problem, contract }));
+}
+
+function checkStep(step: Step, rehearsal: Rehearsal, turn: Turn | undefined): Finding[] {
+  const { contract, skip } = step;
+  if (contract.role === "blank") return [];
+  const found =
+    skip === undefined ? [...withoutValue(step, rehearsal), ...foreignLink(step)] : cannotVerify(contract, skip);
   return contract.websocket || !contract.enabled ? found : [...found, ...rehearse(step, rehearsal, turn)];
 }
 
-/** Finds broken, shadowed and unverifiable contracts. Each is looked up in the route index, never compared with all the others. */
+/** Finds broken, shadowed and unverifiable contracts. Each is looked up in an index, never compared with all the others. */
 export function checkContracts(set: ContractSet, options: VerifyOptions): Finding[] {
   const rehearsal = new Rehearsal(set.contracts, options);
   const written = set.contracts.filter(isWritten);
-  const { steps } = rehearsal.plan(written);
-  const turns = written.some(isInFlow) ? rehearsal.walk(steps) : undefined;
-  const inWrittenOrder = steps.toSorted(
-    (a, b) => rehearsal.routeOf(a.contract).order - rehearsal.routeOf(b.contract).order,
-  );
+  const found = new Map(written.map((contract) => [contract, faultsIn(contract, rehearsal)]));
+  const hasFlows = written.some(isInFlow);
+  const needsRehearsal = (contract: Contract): boolean =>
+    hasFlows || hasError(found.get(contract) ?? []) || !isEvidentlyFine(contract, rehearsal);
+  const { steps } = rehearsal.plan(written.filter(needsRehearsal));
+  const turns = hasFlows ? rehearsal.walk(steps) : undefined;
+  for (const step of steps) {
+    const own = found.get(step.contract) ?? [];
+    if (!hasError(own)) own.push(...checkStep(step, rehearsal, turns?.get(step.contract)));
+  }
   const files = new Map(set.files.map((file) => [file.path, file]));
-  return [
-    ...set.problems,
-    ...[...files.values()].flatMap(duplicateKeys),
-    ...inWrittenOrder.flatMap((step) => checkContract(step, rehearsal, turns?.get(step.contract))),
-  ];
+  return [...set.problems, ...[...files.values()].flatMap(duplicateKeys), ...[...found.values()].flat()];
 }

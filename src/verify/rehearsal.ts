@@ -100,9 +100,14 @@ export class Rehearsal extends Suite {
       sentWith.set(step, values);
       try {
         const request = this.request(step.contract, this.draftFor(step.contract, values));
-        const routes = this.answering(request, progress);
-        for (const route of routes) progress.advance(route, request, this.router.cues);
-        turns.set(step.contract, { request, answering: routes.map(({ contract }) => contract) });
+        // A `seq` is asked once for each item, and its own first answer may have moved the flow on.
+        const answers = stepsOf(step.contract.response).map(() => {
+          const routes = this.answering(request, progress);
+          for (const route of routes) progress.advance(route, request, this.router.cues);
+          return routes.map(({ contract }) => contract);
+        });
+        const answering = answers.find((each) => !each.includes(step.contract)) ?? answers[0] ?? [];
+        turns.set(step.contract, { request, answering });
       } catch (error) {
         if (!(error instanceof MocozError)) throw error;
       }

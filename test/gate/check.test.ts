@@ -7,6 +7,11 @@ const get = (uri, more) => ({ request: { uri }, response: { text: "a" }, ...more
 
 const takes = (rule, response = {}) => ({ request: { json: { n: 5 }, json_match: { "$.n": rule } }, response });
 
+const linked = (next) => [
+  get("/a", { response: { json: { next } }, verify: { capture: { next: "$.next" } } }),
+  get("{next}"),
+];
+
 async function findings(contracts, files) {
   const { results } = await report(project({ "contracts/c.json": contracts, ...files }), ["check"]);
   return results.filter(({ severity }) => severity).map(({ severity, reason }) => `${severity}: ${reason}`);
@@ -61,6 +66,16 @@ test.each([
     "a header that cannot be sent",
     [{ request: { headers: { X: "a\nb" } }, response: {} }],
     /^warning: This contract cannot be verified: no request/,
+  ],
+  ["a link that the first page takes", linked("/a?page=2"), /^error: .*shadowed.*"exact_queries": \{\}/],
+  ["a link to another origin", linked("https://api.example/b"), /^warning: .*Write http:\/\/\{host\}:\{port\}\/b\./],
+  [
+    "a seq whose first answer lets a follower take over",
+    [
+      get("/a", { description: "poll", response: { seq: [{ status: 202 }, { status: 200 }] } }),
+      get("/a", { after: "poll", response: { status: 410 } }),
+    ],
+    /^warning: verify sends GET \/a, .*its flow has moved on/,
   ],
   ["two fallbacks", [{ response: { text: "a" } }, { response: { text: "b" } }], /^error: .*answer together/],
   [

@@ -1,10 +1,10 @@
 import { memoize } from "../../contract/collections.js";
-import type { Condition, Field, ValueCondition } from "../../contract/model.js";
+import type { Condition, Contract, Field, ValueCondition } from "../../contract/model.js";
 import { isLiteral, slotOf } from "../../match/conditions.js";
 import type { RegexNode } from "../../syntax/regex/parse.js";
 import { javaRegex } from "../../syntax/regex/regex.js";
 import type { Rehearsal } from "../../verify/rehearsal.js";
-import type { Step } from "../../verify/step.js";
+import { whyUnverifiable } from "../../verify/unverifiable.js";
 import { hasPlainAnswer } from "../plain-answer.js";
 
 /** Literal values that can always be sent. */
@@ -42,11 +42,12 @@ function isEasilyMet(conditions: readonly Condition[]): boolean {
 }
 
 /** Most contracts need no rehearsal: nothing stands in their way, and their request and answer are as plain as can be. */
-export function isEvidentlyFine({ contract, usage }: Step, rehearsal: Rehearsal): boolean {
+export function isEvidentlyFine(contract: Contract, rehearsal: Rehearsal): boolean {
   const { role, request, verify } = contract;
-  if (role !== "exchange" || verify.request.length + usage.needs.length + usage.likes.length > 0) return false;
+  if (role !== "exchange" || verify.request.length > 0 || whyUnverifiable(contract) !== undefined) return false;
   if (!isEasilyMet(request) || !hasPlainAnswer(contract, rehearsal.variables)) return false;
   const route = rehearsal.routeOf(contract);
+  if (route.names.length > 0) return false;
   return rehearsal.lineup
     .near(route)
     .every(({ order, contract: other }) => order >= route.order || other.role === "fallback");

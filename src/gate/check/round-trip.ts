@@ -51,7 +51,7 @@ export class RoundTrip {
     const remedy = `${lineOf(shadow.request)} would reach it: give such values in "vars" or "verify.request".`;
     const isOtherRequest = shadow.request.target !== this.#request.target || shadow.request.text !== this.#request.text;
     const inOrder = isOtherRequest ? remedy : "Put this one first, or make their requests differ.";
-    const advice = isInFlow(other)
+    const advice = [other, contract].some(isInFlow)
       ? "By then its flow has moved on. Let this contract run earlier, or with other values."
       : inOrder;
     const message = `verify sends ${lineOf(this.#request)}, which the mock answers with ${nameOf(other)}. ${advice}`;

@@ -2,6 +2,7 @@ import type { Contract } from "../../contract/model.js";
 import { hasSecondReading } from "../../formats/moco/meant-uri.js";
 import { matchKey } from "../../formats/moco/request.js";
 import { writeContract } from "../../formats/moco/write.js";
+import { linkOf } from "../../load/connect.js";
 import type { Urgency } from "../../match/lineup.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Route } from "../../match/route.js";
@@ -32,6 +33,8 @@ const openWith =
 
 function adviceFor(contract: Contract, earlier: Contract): string {
   if (matchKey(contract) === matchKey(earlier)) return 'Make their requests differ, or give each a "given".';
+  if (linkOf(contract) !== undefined)
+    return `Its link leads there too. Give this one "after", or that one "exact_queries": {}.`;
   return hasSecondReading(contract.request)
     ? 'A uri with a query or an escape is tried after all others. Move the query to "queries", and put this one first.'
     : "Put this one first, or make their requests differ.";
