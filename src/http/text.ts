@@ -21,6 +21,9 @@ export const ENCODED_SLASH = "\0";
 
 export const decodeSegments = (path: string): string => percentDecode(path.replace(/%2f/gi, ENCODED_SLASH));
 
+/** A path as a contract's `uri` spells it: decoded, but for a slash within a segment. */
+export const decodePath = (path: string): string => decodeSegments(toWire(path)).replaceAll(ENCODED_SLASH, "%2F");
+
 export function splitTarget(target: string): { path: string; query: string } {
   const mark = target.indexOf("?");
   return mark < 0 ? { path: target, query: "" } : { path: target.slice(0, mark), query: target.slice(mark + 1) };

@@ -1,5 +1,7 @@
 import { describe, expect, test } from "vitest";
+import { mocoz } from "../support/cli.js";
 import { loading, post, statuses } from "../support/formats.js";
+import { project } from "../support/project.js";
 import { call, failingPaths, mockOf, provider, verifyAll } from "../support/servers.js";
 
 const GET = { method: "GET", path: "/a" };
@@ -402,4 +404,12 @@ test("a date format that Java would refuse is named whole", () => {
 test("an empty path is the root", async () => {
   const mock = await mockOf(pact({ request: { method: "GET", path: "" }, response: { status: 202 } }));
   expect(await statuses(mock.url, [["/"], ["/a"]])).toEqual([202, 400]);
+});
+
+test("a slash within a segment stays escaped, from a pact to a pact and to the provider", async () => {
+  const written = pact({ request: { method: "GET", path: "/a%2Fb" } });
+  const { stdout } = await mocoz(project({ "contracts/p.json": written }), ["convert", "--to", "pact"]);
+  const { url, seen } = await provider({});
+  await verifyAll(JSON.parse(stdout), url);
+  expect(seen[0].url).toBe("/a%2Fb");
 });

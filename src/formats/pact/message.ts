@@ -1,7 +1,7 @@
 import { groupBy, listOf } from "../../contract/collections.js";
 import { textOf } from "../../contract/json/print.js";
 import { entriesOf, isObject, type Json, type JsonObject, type Key, memberOf } from "../../contract/json/value.js";
-import { decodePairs, type Pair, percentDecode, toWire } from "../../http/text.js";
+import { decodePairs, decodePath, type Pair, toWire } from "../../http/text.js";
 import { type PactBody, readBody } from "./body.js";
 import { countIn, type RuleList, type Rules, readRuleList } from "./matchers.js";
 import { PathTree, type Step, stepsOf } from "./path-tree.js";
@@ -105,7 +105,7 @@ export function readMessage(interaction: JsonObject, side: Side, reading: Readin
   const contentType = headers.find(([name]) => /^content-type$/i.test(name))?.[1];
   const parts = {
     method: textOf(plain("method") ?? "GET"),
-    path: percentDecode(toWire(textOf(plain("path") || "/"))),
+    path: decodePath(textOf(plain("path") || "/")),
     query: readQuery(plain("query")),
     status: countIn(plain("status")) ?? 200,
     headers,

@@ -5,7 +5,7 @@ import { parseJson } from "../../contract/json/parse.js";
 import { type Json, objectFrom } from "../../contract/json/value.js";
 import { decodeExactly } from "../../http/charset.js";
 import { charsetOf, isJsonType } from "../../http/media-type.js";
-import { headerValues, type Pair } from "../../http/text.js";
+import { decodePath, headerValues, type Pair, splitTarget } from "../../http/text.js";
 import type { ExampleMessage, ExportedContract } from "../converter.js";
 import { atDefaultAddress, type Lose, loseVerify, usesKey } from "../lost.js";
 import { isTextType } from "./content-types.js";
@@ -56,6 +56,7 @@ export function writeInteraction(contract: ExportedContract, lose: Lose): object
   const [response] = example.responses;
   if (!response) return [];
   loseRest(definition, lose);
+  const { uri } = filled.request ?? {};
   // A type that the contract does not name is no promise, but Pact needs it to read a body that is not plain text.
   const isNamed = Object.keys(definition.response?.headers ?? {}).some((name) => /^content-type$/i.test(name));
   const headers = response.headers.flatMap(([name, value]): Pair[] => {
@@ -71,7 +72,7 @@ export function writeInteraction(contract: ExportedContract, lose: Lose): object
       providerStates: states.length > 0 ? states : undefined,
       request: {
         method: request.method,
-        path: request.path,
+        path: typeof uri === "string" && /%2f/i.test(uri) ? decodePath(splitTarget(uri).path) : request.path,
         query: recordOf(fieldsOf(request.queries)),
         headers: joined(request.headers),
         body: sent,

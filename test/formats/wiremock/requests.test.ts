@@ -65,6 +65,7 @@ function requestOf(written) {
 
 test.each([
   ["a URL with a semicolon", { url: "/a?x=1;2" }, ["/a?x=1;2"], ["/a?x=1"]],
+  ["a slash within a segment", { url: "/a%2Fb?x=1" }, ["/a%2Fb?x=1"], ["/a/b?x=1"]],
   ["a pattern over the query", { urlPattern: "/a\\?x=[0-9]+" }, ["/a?x=1"], ["/a", "/a?x=1&y"]],
   ["a pattern that leaves out the query", { urlPattern: "/a/[0-9]+" }, ["/a/1"], ["/a/1?x"]],
   ["a pattern with an escape", { urlPathPattern: "/a%20b/.+$" }, ["/a%20b/1?x"], ["/ab/1"]],

@@ -14,6 +14,8 @@ const handlebars = (source) => ({ template: { with: source, engine: "handlebars"
 test.each([
   [{ target: { match: "/a\\?x=.*" } }, { urlPattern: "/a\\?x=.*" }],
   [{ uri: "/a b", exact_queries: {} }, { url: "/a%20b" }],
+  [{ uri: "/a%20b%2Fc 1%" }, { urlPath: "/a%20b%2Fc%201%25" }],
+  [{ uri: "/a?x=b c" }, { url: "/a?x=b%20c" }],
   [{ uri: { path: "/a/{id}" } }, { urlPathTemplate: "/a/{id}" }],
   [
     { all_of: [{ queries: { q: "1" } }, { queries: { q: "2" } }] },

@@ -1,7 +1,7 @@
 import { groupBy } from "../../../contract/collections.js";
 import type { RequestDefinition, ValueDefinition } from "../../../contract/definition.js";
 import { objectFrom } from "../../../contract/json/value.js";
-import { decodePairs, percentDecode, toWire } from "../../../http/text.js";
+import { decodePairs, decodePath, percentDecode, toWire } from "../../../http/text.js";
 import { quoteRegex } from "../../../syntax/regex/quote.js";
 import { exactly } from "../../literal.js";
 import { mergeRequests } from "../../moco/request.js";
@@ -17,7 +17,7 @@ function readWholeUrl(url: string): RequestDefinition {
   // As the mock reads a query, where ";" parts the pairs too.
   const groups = groupBy(decodePairs(toWire(query.join("?").replaceAll(";", "&"))), ([name]) => name);
   return {
-    uri: exactly(decoded(path)),
+    uri: exactly(decodePath(path)),
     exact_queries: objectFrom(Array.from(groups, ([name, pairs]) => [name, pairs.map(([, value]) => exactly(value))])),
   };
 }
@@ -56,7 +56,7 @@ function readPathTemplate(written: string, parameters: Entry): RequestDefinition
 const READERS: Record<string, (text: string, parameters: Entry) => RequestDefinition> = {
   url: readWholeUrl,
   urlPattern: (match) => ({ target: { match } }),
-  urlPath: (path) => ({ uri: exactly(decoded(path)) }),
+  urlPath: (path) => ({ uri: exactly(decodePath(path)) }),
   urlPathPattern: readPathPattern,
   urlPathTemplate: readPathTemplate,
 };

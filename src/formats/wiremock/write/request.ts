@@ -1,7 +1,7 @@
 import { groupBy, listOf } from "../../../contract/collections.js";
 import type { RequestDefinition, ValueDefinition } from "../../../contract/definition.js";
 import { entriesOf, isObject, objectFrom } from "../../../contract/json/value.js";
-import { encodePath } from "../../../http/text.js";
+import { encodeComponent } from "../../../http/text.js";
 import { operatorPattern } from "../../operator-pattern.js";
 import { bodyMatchers, isOnBody, joined, type Matcher, matcherOf, type Writing } from "./body.js";
 
@@ -90,11 +90,14 @@ function partPatterns({ files = {}, within }: RequestDefinition, writing: Writin
 const isBarePath = ({ uri, exact_queries }: RequestDefinition): boolean =>
   typeof uri === "string" && exact_queries !== undefined && Object.keys(exact_queries).length === 0;
 
+/** A uri as a client sends it. What is escaped already stays so. */
+const asSent = (uri: string): string => uri.replace(/[^\w.~!$&'()*+,;=:@/?%-]+|%(?![\da-f]{2})/gi, encodeComponent);
+
 function urlOf(request: RequestDefinition): object {
   const { uri, target } = request;
-  if (isBarePath(request)) return { url: encodePath(String(uri)) };
+  if (isBarePath(request)) return { url: asSent(String(uri)) };
   if (target !== undefined) return isObject(target) ? { urlPattern: operatorPattern(target) } : { url: target };
-  if (typeof uri === "string") return uri.includes("?") ? { url: uri } : { urlPath: encodePath(uri) };
+  if (typeof uri === "string") return uri.includes("?") ? { url: asSent(uri) } : { urlPath: asSent(uri) };
   const template =
     isObject(uri) && typeof uri.path === "string" && PLAIN_TEMPLATE.test(uri.path) ? uri.path : undefined;
   return template === undefined ? { urlPathPattern: operatorPattern(uri) } : { urlPathTemplate: template };
