@@ -30,9 +30,11 @@ export class FolderWatch {
 
   /** Watches these in place of the earlier ones, which may have been replaced under the same name. */
   use(folders: readonly string[]): void {
-    for (const watcher of this.#watchers.values()) watcher.close();
+    const earlier = [...this.#watchers.values()];
     this.#watchers.clear();
     for (const folder of new Set(folders)) if (statOf(folder)) this.#add(folder);
+    // Closed last, or an edit that came just now would be lost with them.
+    for (const watcher of earlier) watcher.close();
   }
 
   #add(folder: string): void {
