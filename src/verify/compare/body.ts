@@ -24,7 +24,7 @@ import { linesOf } from "./headers.js";
 import { fitOptionsFor, JsonComparison, withHolesShown } from "./json.js";
 import { bytesIn, notJson, ReceivedJson } from "./read-json.js";
 import type { Terms, Verdict } from "./verdict.js";
-import { contentTypeWarnings, repeatedKeyWarnings } from "./warnings.js";
+import { contentTypeWarnings, repeatedKeyWarnings, uncheckedBodyWarnings } from "./warnings.js";
 
 function compareBytes(expected: Buffer, actual: Buffer, at: Place): Mismatch[] {
   if (expected.equals(actual)) return [];
@@ -81,6 +81,12 @@ export class BodyComparison {
   }
 
   verdict(): Verdict {
+    const verdict = this.#compare();
+    const unchecked = uncheckedBodyWarnings(this.#type, this.terms.rules);
+    return unchecked.length > 0 ? { ...verdict, warnings: unchecked } : verdict;
+  }
+
+  #compare(): Verdict {
     const expectation = this.#expectation;
     switch (expectation?.kind) {
       case undefined:

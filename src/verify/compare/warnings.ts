@@ -3,7 +3,8 @@ import { printPath } from "../../contract/json/print.js";
 import type { Key } from "../../contract/json/value.js";
 import type { Warning } from "../../contract/mismatch.js";
 import type { Place } from "../../contract/place.js";
-import { isJsonType } from "../../http/media-type.js";
+import type { Rule } from "../../contract/rule.js";
+import { fitsMediaType, isJsonType, isXmlType } from "../../http/media-type.js";
 import { optionsOf, type Shape } from "../../shape/shape.js";
 
 const MOST_REPEATED_KEYS = 5;
@@ -42,4 +43,11 @@ export function contentTypeWarnings(type: string | undefined, at: Place): Warnin
   if (isJsonType(type)) return [];
   const message = `the body is JSON, but came ${type === undefined ? "with no content type" : `as ${type}`}`;
   return [{ path: "headers.Content-Type", message, at }];
+}
+
+/** A body with a structure that `any` lets through whole, as it does for an OpenAPI schema of XML. */
+export function uncheckedBodyWarnings(type: string | undefined, rules: readonly Rule[]): Warning[] {
+  const rule = rules.find(({ path, schema }) => path === "$" && schema === "any");
+  if (!rule || !(isXmlType(type) || fitsMediaType("text/event-stream", type ?? ""))) return [];
+  return [{ path: "body", message: `came as ${type}, and its content went unchecked`, at: rule.at }];
 }

@@ -1,5 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { call } from "../../support/servers.js";
+import { mocoz } from "../../support/cli.js";
+import { project } from "../../support/project.js";
+import { call, provider } from "../../support/servers.js";
 import { INTEGER, json, mockOfDocument, object, openapi, ref, STRING, swagger, verified } from "./documents.js";
 
 const giving = (responses, more) => openapi({ "/a": { get: { responses } } }, more);
@@ -146,3 +148,16 @@ describe("media types and headers", () => {
     expect(await failing({ "X-Left": "-1", Location: "a" })).toEqual(["headers.X-Left", "headers.Location"]);
   });
 });
+
+test.each(["application/xml", "text/event-stream"])(
+  "verify warns that %s is not held against its schema",
+  async (type) => {
+    const content = { [type]: { schema: object({ a: INTEGER }) } };
+    const cwd = project({ "api.json": openapi({ "/a": { get: { responses: { 200: { content } } } } }) });
+    const { url } = await provider({ headers: { "Content-Type": type }, body: "<b/>" });
+    expect(await mocoz(cwd, ["verify", "api.json", "--base-url", url])).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining(`came as ${type}, and its content went unchecked`),
+    });
+  },
+);
