@@ -2,10 +2,13 @@ import { once } from "node:events";
 import http, { get as namedGet } from "node:http";
 import https from "node:https";
 import { parse, urlToHttpOptions } from "node:url";
-import axios from "axios";
+import defaultAxios from "axios";
 import { httpServer, text, unexpected, uri } from "mocoz/dsl";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { closedPort, mockOf, provider } from "../support/servers.js";
+
+// PouchDB, in another test file, leaves a global XMLHttpRequest that axios would prefer.
+const axios = defaultAxios.create({ adapter: "http" });
 
 const freedOrigin = async (scheme = "http") => `${scheme}://127.0.0.1:${await closedPort()}`;
 
