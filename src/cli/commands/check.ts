@@ -3,7 +3,7 @@ import { checkContracts } from "../../gate/check.js";
 import type { OpenApiCheck } from "../../gate/openapi/check.js";
 import { isWritten } from "../../load/container.js";
 import { loadContracts } from "../../load/load.js";
-import { gateReport } from "../../report/entries.js";
+import { gateReport } from "../../report/gate-report.js";
 import type { Command } from "../command.js";
 import { LOADING, REPORTING, VARIABLE } from "../flags.js";
 import type { Invocation } from "../invocation.js";

@@ -6,7 +6,7 @@ import { withOpenAnswer } from "../../gate/openapi/reading.js";
 import { isWritten } from "../../load/container.js";
 import { DEFAULT_SOURCE } from "../../load/load.js";
 import { formerPathOf } from "../../load/sources/git-revision.js";
-import { gateReport } from "../../report/entries.js";
+import { gateReport } from "../../report/gate-report.js";
 import type { Command } from "../command.js";
 import { LOADING, REPORTING } from "../flags.js";
 import type { Invocation } from "../invocation.js";
