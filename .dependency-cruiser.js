@@ -47,6 +47,5 @@ export default {
     // Imports of types count too.
     tsPreCompilationDeps: true,
     doNotFollow: { path: "node_modules" },
-    exclude: { path: "\\.generated\\.js$" },
   },
 };

@@ -4,23 +4,26 @@ import fs from "node:fs";
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
-import { writeValidators } from "./validators.mjs";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 fs.rmSync("dist", { recursive: true, force: true });
 fs.mkdirSync("dist/page", { recursive: true });
 
-await writeValidators();
+// The contract schema, for editors.
+const schemaModule = new URL("../dist/schema.mjs", import.meta.url);
+const bundling = { bundle: true, format: "esm", platform: "node", packages: "external" };
+await build({ ...bundling, entryPoints: ["src/formats/moco/schema.ts"], outfile: fileURLToPath(schemaModule) });
+const { contractSchema } = await import(schemaModule);
+fs.rmSync(schemaModule);
+fs.writeFileSync("dist/schema.json", `${JSON.stringify(contractSchema, null, 2)}\n`);
+
 const { version } = JSON.parse(fs.readFileSync("package.json", "utf8"));
 await build({
   entryPoints: { cli: "src/cli/main.ts", index: "src/index.ts", dsl: "src/dsl/index.ts", vitest: "src/vitest.ts" },
   outdir: "dist",
-  bundle: true,
+  ...bundling,
   splitting: true,
-  format: "esm",
-  platform: "node",
   target: "node20",
-  packages: "external",
   // Less text to parse at each start. Names are kept, for stack traces.
   minifyWhitespace: true,
   minifySyntax: true,

@@ -10,3 +10,7 @@ export function lazy<T>(name: string): () => T {
     return loaded;
   };
 }
+
+// The heavy ones among Node's own modules, which a plain mock does not need.
+export const nodeCrypto = lazy<typeof import("node:crypto")>("node:crypto");
+export const nodeHttps = lazy<typeof import("node:https")>("node:https");

@@ -1,6 +1,6 @@
 import http, { type IncomingMessage } from "node:http";
-import https from "node:https";
 import { Readable } from "node:stream";
+import { nodeHttps } from "../contract/lazy.js";
 import type { Outgoing } from "./call.js";
 import { type Incoming, splitUrl } from "./client.js";
 import { MOST_HEADER_BYTES, type SocketSettings } from "./connections.js";
@@ -29,7 +29,7 @@ export function sendWithNode(
   const lines = pairsToWire(framed(method, headers));
   const options = { ...settings, method, path, headers: lines, signal, agent: false, maxHeaderSize: MOST_HEADER_BYTES };
   return new Promise((resolve, reject) => {
-    const request = (origin.startsWith("https") ? https : http).request(origin, options);
+    const request = (origin.startsWith("https") ? nodeHttps() : http).request(origin, options);
     // Node has no option for the version. `_header` is the head that it has yet to send.
     if (version !== "HTTP/1.1" && "_header" in request)
       request._header = String(request._header).replace(" HTTP/1.1\r\n", ` ${version}\r\n`);

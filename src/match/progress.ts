@@ -1,7 +1,7 @@
-import crypto from "node:crypto";
 import { ensure, setLatest } from "../contract/collections.js";
 import { FIRST_STATE, leadersOf } from "../contract/flow.js";
 import { textOf } from "../contract/json/print.js";
+import { nodeCrypto } from "../contract/lazy.js";
 import type { Contract } from "../contract/model.js";
 import type { MockRequest } from "./request.js";
 import type { Route } from "./route.js";
@@ -46,7 +46,7 @@ function keysOf(cues: readonly Cue[], route: Route, request: MockRequest): strin
   return cues.map(({ description, shared }) => {
     if (shared.length === 0) return description;
     const pairs = shared.map((name) => [name, textOf(values?.get(name) ?? "")]);
-    return `${description}\n${crypto.hash("sha1", JSON.stringify(pairs), "base64")}`;
+    return `${description}\n${nodeCrypto().hash("sha1", JSON.stringify(pairs), "base64")}`;
   });
 }
 

@@ -11,6 +11,7 @@ import type { Surroundings } from "../formats/moco/reading.js";
 import { readRequest } from "../formats/moco/request.js";
 import { isWritten, unknownDescription, viewOf } from "../load/container.js";
 import { assertCount, type Count, countHits, countMatching, countUnexpected, type Times } from "./count-requests.js";
+import { runEachEdge } from "./each-edge.js";
 import { Engine } from "./engine.js";
 import { fullLog } from "./log.js";
 import type { ServeOptions } from "./options.js";
@@ -136,7 +137,7 @@ export class Mock implements AsyncDisposable {
 
   /** Runs a test with the examples, and once more for each edge of the answers that it gets. It gives those edges. */
   async eachEdge(test: (edge: string | undefined) => unknown): Promise<string[]> {
-    return (await import("./each-edge.js")).runEachEdge(this.engine, test);
+    return runEachEdge(this.engine, test);
   }
 
   /** Forgets the requests, the state, how far each `seq` has come, and all that the admin API has changed. */

@@ -1,8 +1,7 @@
 import type { Server } from "node:https";
-import https from "node:https";
 import path from "node:path";
 import { messageOf, UsageError } from "../contract/errors.js";
-import { lazy } from "../contract/lazy.js";
+import { lazy, nodeHttps } from "../contract/lazy.js";
 import { readLocated } from "../load/files.js";
 import type { TlsOptions } from "./options.js";
 
@@ -38,7 +37,7 @@ export const certificateFault = (error: unknown): string =>
 
 export function createHttpsServer(options: TlsOptions, cwd = "."): Server {
   try {
-    return https.createServer({ ...credentials(options, cwd), requireHostHeader: false });
+    return nodeHttps().createServer({ ...credentials(options, cwd), requireHostHeader: false });
   } catch (error) {
     throw new UsageError(`Cannot use ${options.keystore ?? "the certificate"} for HTTPS: ${certificateFault(error)}.`);
   }

@@ -1,6 +1,6 @@
-import crypto from "node:crypto";
 import http from "node:http";
 import { UsageError } from "../contract/errors.js";
+import { nodeCrypto } from "../contract/lazy.js";
 import { createAdmin } from "./admin/admin.js";
 import type { Engine } from "./engine.js";
 import { createHandler } from "./handler.js";
@@ -29,7 +29,8 @@ export async function openTransport(
   if (proxy !== undefined && !/^https?:\/\/[^/]/i.test(proxy))
     throw new UsageError(`The proxy must be an http or https URL, not "${proxy}".`);
   const needsToken = admin && protocol === "http" && !isLoopback(host);
-  const adminToken = engine.options.adminToken ?? (needsToken ? crypto.randomBytes(16).toString("hex") : undefined);
+  const adminToken =
+    engine.options.adminToken ?? (needsToken ? nodeCrypto().randomBytes(16).toString("hex") : undefined);
   let refresh = (): void => {};
   let listener: Listener;
   if (protocol === "socket") listener = await listen(createSocketServer(engine), port, host);

@@ -1,6 +1,7 @@
 import { UsageError } from "../../contract/errors.js";
 import { checkContracts } from "../../gate/check.js";
 import type { OpenApiCheck } from "../../gate/openapi/check.js";
+import { checkAgainstOpenApi } from "../../gate/openapi/check.js";
 import { isWritten } from "../../load/container.js";
 import { loadContracts } from "../../load/load.js";
 import { gateReport } from "../../report/gate-report.js";
@@ -25,10 +26,7 @@ async function check(invocation: Invocation): Promise<number> {
   const set = loadContracts(invocation.sources(), invocation.loadOptions);
   const options = { ...invocation.loadOptions, variables: invocation.variables };
   const findings = checkContracts(set, options);
-  if (openApi) {
-    const { checkAgainstOpenApi } = await import("../../gate/openapi/check.js");
-    findings.push(...checkAgainstOpenApi(set, openApi, options));
-  }
+  if (openApi) findings.push(...checkAgainstOpenApi(set, openApi, options));
   return report(gateReport("check", set.contracts.filter(isWritten), findings, invocation.isOn("strict")));
 }
 

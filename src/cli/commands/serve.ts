@@ -14,6 +14,7 @@ import { MocozRunner } from "../../server/runner.js";
 import { reportToConsole, servingWarnings } from "../../server/serve.js";
 import { watchContracts } from "../../server/watch.js";
 import type { Command } from "../command.js";
+import { openConsole } from "../console.js";
 import {
   type Flags,
   HOST,
@@ -127,8 +128,7 @@ async function serve(invocation: Invocation): Promise<number> {
     console.log(`Its page is ${url}/__mocoz/${madeToken}`);
   if (engine.variation) console.log(`Its answers vary, with --seed ${engine.variation.seed}`);
   if (shutdown) console.log(`Its shutdown port is ${shutdown.port}`);
-  if (transport && process.stdin.isTTY && process.stdout.isTTY)
-    (await import("../console.js")).openConsole(engine, stop);
+  if (transport && process.stdin.isTTY && process.stdout.isTTY) openConsole(engine, stop);
   await stopped;
   unwatch?.();
   await Promise.all([runner.stop(), shutdown?.close()]);

@@ -4,6 +4,7 @@ import type { Invocation } from "../invocation.js";
 import { loadAndWarn, reporting } from "../reporting.js";
 import { Job } from "./verify/job.js";
 import { type ProviderUnderTest, providerOf } from "./verify/provider.js";
+import { watch } from "./verify/watch.js";
 
 const SIGNAL_CODES = { SIGINT: 130, SIGTERM: 143, SIGHUP: 129 };
 
@@ -22,7 +23,7 @@ async function verify(invocation: Invocation): Promise<number> {
   try {
     const set = loadAndWarn(invocation, invocation.sources());
     const planned = job.plan(set);
-    if (isWatching) return await (await import("./verify/watch.js")).watch(set, job, provider, write);
+    if (isWatching) return await watch(set, job, provider, write);
     if (provider.isCommand) stopOnSignal(provider);
     await provider.start();
     return write(job.report(await job.run(planned, provider.target)));

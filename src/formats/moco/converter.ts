@@ -6,7 +6,7 @@ import { nearest } from "../../contract/spelling.js";
 import type { ContractConverter, ContractFile, ConvertedFile } from "../converter.js";
 import { switchedOff, writeEach } from "../lost.js";
 import { toPlainMoco } from "./plain.js";
-import { KEYS } from "./validate.js";
+import { keysOf } from "./validate.js";
 
 const STRUCTURAL = ["request", "response", "redirectTo", "mount", "proxy", "resource", "websocket"];
 
@@ -17,7 +17,7 @@ function looksLikeContract(item: unknown): boolean {
   // A package.json may have a "proxy" or "resource", as a string.
   if (STRUCTURAL.some((key) => key in item && (isObject(item[key]) || !/^(proxy|resource|mount)$/.test(key))))
     return true;
-  return keys.length > 0 && keys.every((key) => nearest(key, KEYS.contract, key.length > 5 ? 2 : 0) !== undefined);
+  return keys.length > 0 && keys.every((key) => nearest(key, keysOf("contract"), key.length > 5 ? 2 : 0) !== undefined);
 }
 
 export const holdsContracts = ({ data, named }: ContractFile): boolean =>

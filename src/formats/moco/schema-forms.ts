@@ -1,6 +1,20 @@
 // Forms are told apart by `type`, never by `anyOf`, so that one mistake gives one error.
 
-export type Schema = Record<string, unknown>;
+/** The part of JSON Schema that describes a contract. validate.ts reads these keywords, and no others. */
+export interface Schema {
+  description?: string;
+  examples?: readonly unknown[];
+  $ref?: string;
+  type?: string | string[];
+  enum?: readonly unknown[];
+  if?: { type: string };
+  then?: Schema;
+  else?: Schema;
+  items?: Schema;
+  required?: string[];
+  properties?: Record<string, Schema>;
+  additionalProperties?: Schema | false;
+}
 
 export const ref = (name: string, description?: string): Schema => ({ $ref: `#/$defs/${name}`, description });
 export const of = (types: string, description?: string, more: Schema = {}): Schema => ({

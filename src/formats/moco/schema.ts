@@ -1,4 +1,4 @@
-// The JSON Schema of a contract file. The build compiles it into the loader's validator, and ships it for editors.
+// The JSON Schema of a contract file. The loader holds contracts against it, and the build ships it for editors.
 
 import { EVENT_DEFS } from "./contract/events.js";
 import { EXCHANGE_SCHEMAS } from "./contract/exchange.js";
@@ -11,7 +11,7 @@ import { RESPONSE } from "./response.js";
 import type { Schema } from "./schema-forms.js";
 import { object, oneOrList, ref, string } from "./schema-forms.js";
 
-const $defs: Record<string, Schema> = {
+export const $defs: Record<string, Schema> = {
   contract: object("A request and its response.", {
     $schema: string("The schema that editors use."),
     ...EXCHANGE_SCHEMAS,
@@ -45,7 +45,7 @@ const $defs: Record<string, Schema> = {
   ...VERIFY_DEFS,
 };
 
-export const contractSchema: Schema = {
+export const contractSchema: object = {
   $schema: "http://json-schema.org/draft-07/schema#",
   title: "mocoz contracts",
   ...oneOrList("contract", "A list of contracts, or one."),

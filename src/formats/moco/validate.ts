@@ -1,13 +1,16 @@
-import type { ErrorObject } from "ajv";
+// Holds a definition against the contract schema. Its few keywords are read here, since ajv would double the start-up.
 import type { ContractDefinition, SettingDefinition } from "../../contract/definition.js";
-import { asJson, type Json, toPlain, valueAt } from "../../contract/json/value.js";
+import { printJson } from "../../contract/json/print.js";
+import { asJson, isObject, type Json, type JsonObject, type Key, typeOf } from "../../contract/json/value.js";
 import type { Place } from "../../contract/place.js";
 import { loadError } from "../../contract/snippet.js";
 import { didYouMean } from "../../contract/spelling.js";
-import { pointerToPath } from "../../shape/json-schema.js";
-import { contract, keysByDefinition, setting } from "./validator.generated.js";
+import { $defs } from "./schema.js";
+import type { Schema } from "./schema-forms.js";
 
-export const KEYS = keysByDefinition;
+const BY_REF = new Map(Object.entries($defs).map(([name, schema]) => [`#/$defs/${name}`, schema]));
+
+export const keysOf = (name: string): string[] => Object.keys($defs[name]?.properties ?? {});
 
 /** What people write for a key, where spelling alone would not lead to it. */
 const SYNONYMS = new Map(
@@ -30,46 +33,85 @@ const SYNONYMS = new Map(
 function advice(key: string, parent: string, allowed: string[]): string {
   const synonym = SYNONYMS.get(key);
   if (synonym && allowed.includes(synonym)) return ` Did you mean "${synonym}"?`;
-  if (["request", "response", "verify"].includes(parent) && KEYS.contract.includes(key)) {
+  if (["request", "response", "verify"].includes(parent) && keysOf("contract").includes(key)) {
     return ` It belongs beside "${parent}", not inside it: check the closing braces.`;
   }
-  const homes = (["request", "response", "verify"] as const).filter((name) => KEYS[name].includes(key));
+  const homes = (["request", "response", "verify"] as const).filter((name) => keysOf(name).includes(key));
   if (allowed.includes("response") && homes.length > 0) return ` It belongs inside "${homes.join('" or "')}".`;
   return didYouMean(key, allowed) || ` It takes ${allowed.join(", ")}.`;
 }
 
 const ARTICLES: Record<string, string> = { array: "a list", object: "an object", integer: "a whole number" };
 
-function fail(
-  { keyword, params, instancePath, parentSchema }: ErrorObject,
-  value: Json,
-  at: Place,
-  root: string,
-): never {
-  const path = pointerToPath(instancePath, value);
-  const name = String(path.findLast((key) => typeof key === "string") ?? root);
-  const place = at.below(path);
-  if (keyword === "additionalProperties") {
-    const key: string = params.additionalProperty;
-    const message = `Unknown key "${key}" in ${path.length === 0 ? `a ${root}` : `"${name}"`}.`;
-    throw loadError(
-      place.child(key).position("key"),
-      message + advice(key, name, Object.keys(parentSchema?.properties ?? {})),
-    );
+function hasType(value: Json, type: string | string[]): boolean {
+  const own = typeOf(value);
+  if (typeof type === "string")
+    return own === type || (type === "integer" && own === "number" && Number(value) % 1 === 0);
+  return type.includes(own) || type.some((each) => hasType(value, each));
+}
+
+/** One walk through a definition, which stops at the first fault. */
+class Validation {
+  readonly #path: Key[] = [];
+
+  constructor(
+    readonly kind: string,
+    readonly at: Place,
+  ) {}
+
+  /** The key under which the value at hand stands. */
+  get #name(): string {
+    return this.#path.findLast((key) => typeof key === "string") ?? this.kind;
   }
-  if (keyword === "required") throw loadError(place.position(), `"${name}" needs the key "${params.missingProperty}".`);
-  if (keyword === "enum") {
-    const known = params.allowedValues.filter((each: unknown) => each !== null);
-    const hint = didYouMean(String(valueAt(value, path)), known, 2);
-    throw loadError(place.position(), `"${name}" is one of ${known.join(", ")}.${hint}`);
+
+  #fail(message: string): never {
+    throw loadError(this.at.below(this.#path).position(), message);
   }
-  const types = [params.type ?? []].flat().filter((type) => type !== "null");
-  const found = Array.isArray(valueAt(value, path)) ? "a list" : JSON.stringify(valueAt(value, path))?.slice(0, 40);
-  const subject = path.length === 0 ? `A ${root}` : `"${name}"`;
-  throw loadError(
-    place.position(),
-    `${subject} must be ${types.map((type) => ARTICLES[type] ?? `a ${type}`).join(" or ")}, not ${found}.`,
-  );
+
+  #failType(value: Json, type: string | string[]): never {
+    const types = [type].flat().filter((each) => each !== "null");
+    const wanted = types.map((each) => ARTICLES[each] ?? `a ${each}`).join(" or ");
+    const found = Array.isArray(value) ? "a list" : printJson(value)?.slice(0, 40);
+    this.#fail(`${this.#path.length === 0 ? `A ${this.kind}` : `"${this.#name}"`} must be ${wanted}, not ${found}.`);
+  }
+
+  #failChoice(value: Json, choices: readonly unknown[]): never {
+    const known = choices.filter((each) => typeof each === "string");
+    this.#fail(`"${this.#name}" is one of ${known.join(", ")}.${didYouMean(String(value), known, 2)}`);
+  }
+
+  #failKey(key: string, allowed: string[]): never {
+    const message = `Unknown key "${key}" in ${this.#path.length === 0 ? `a ${this.kind}` : `"${this.#name}"`}.`;
+    throw loadError(this.at.below([...this.#path, key]).position("key"), message + advice(key, this.#name, allowed));
+  }
+
+  #member(key: Key, value: Json, schema: Schema): void {
+    this.#path.push(key);
+    this.value(value, schema);
+    this.#path.pop();
+  }
+
+  #object(object: JsonObject, { required, properties = {}, additionalProperties }: Schema): void {
+    const missing = required?.find((key) => object[key] === undefined);
+    if (missing !== undefined) this.#fail(`"${this.#name}" needs the key "${missing}".`);
+    for (const key of Object.keys(object)) {
+      const schema = Object.hasOwn(properties, key) ? properties[key] : additionalProperties;
+      const value = object[key];
+      if (schema === false) this.#failKey(key, Object.keys(properties));
+      if (schema && value !== undefined) this.#member(key, value, schema);
+    }
+  }
+
+  value(value: Json, schema: Schema | undefined): void {
+    if (!schema) return;
+    const { $ref, type, enum: choices, items } = schema;
+    if ($ref) this.value(value, BY_REF.get($ref));
+    if (type && !hasType(value, type)) this.#failType(value, type);
+    if (choices && !choices.includes(value)) this.#failChoice(value, choices);
+    if (schema.if) this.value(value, hasType(value, schema.if.type) ? schema.then : schema.else);
+    if (items && Array.isArray(value)) for (const [index, item] of value.entries()) this.#member(index, item, items);
+    if ((schema.properties ?? schema.additionalProperties) && isObject(value)) this.#object(value, schema);
+  }
 }
 
 interface Definitions {
@@ -79,9 +121,6 @@ interface Definitions {
 
 /** Where data becomes a definition. What the schema refuses stops the loading. */
 export function validated<K extends keyof Definitions>(kind: K, data: unknown, at: Place): Definitions[K] {
-  const validator = kind === "contract" ? contract : setting;
-  const value = asJson(data);
-  // An exact number such as `200.0` is an object to the validator, so a refusal is confirmed on plain data.
-  const [error] = validator(value) || validator(toPlain(value)) ? [] : (validator.errors ?? []);
-  return error ? fail(error, value, at, kind) : (data as Definitions[K]);
+  new Validation(kind, at).value(asJson(data), $defs[kind]);
+  return data as Definitions[K];
 }

@@ -1,7 +1,7 @@
-import { randomInt } from "node:crypto";
 import type { Element } from "@xmldom/xmldom";
 import { textOf } from "../../contract/json/print.js";
 import { entriesOf, isObject, type Json, numberFrom, objectFrom } from "../../contract/json/value.js";
+import { nodeCrypto } from "../../contract/lazy.js";
 import { decodePairs, encodePairs, type Pair, toWire } from "../../http/text.js";
 import { type Random, seeded } from "../../syntax/regex/sample.js";
 import { parseXml } from "../../syntax/xml.js";
@@ -159,7 +159,7 @@ export function asSent(example: Message, isRequest: boolean, reading: Reading): 
         );
       return expression;
     }
-    if (isRequest) return madeUp(generator, value, rules, (below) => randomInt(Math.min(below, 2 ** 47)));
+    if (isRequest) return madeUp(generator, value, rules, (below) => nodeCrypto().randomInt(Math.min(below, 2 ** 47)));
     return written.type === "MockServerURL"
       ? (mockServerUrl(written, value) ?? notApplied(generator, reading))
       : undefined;

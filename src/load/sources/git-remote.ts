@@ -1,7 +1,7 @@
-import crypto from "node:crypto";
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
+import { nodeCrypto } from "../../contract/lazy.js";
 import { defaultPathIn, statOf } from "../files.js";
 import type { ContractSource } from "../plugin.js";
 import { GitError, git, parseRemote, type Remote } from "./git.js";
@@ -9,7 +9,7 @@ import { GitError, git, parseRemote, type Remote } from "./git.js";
 function cacheFolder(url: string): string {
   const { MOCOZ_CACHE_DIR, XDG_CACHE_HOME } = process.env;
   const root = MOCOZ_CACHE_DIR ?? path.join(XDG_CACHE_HOME ?? path.join(os.homedir(), ".cache"), "mocoz");
-  return path.resolve(root, "git", crypto.hash("sha256", url).slice(0, 16));
+  return path.resolve(root, "git", nodeCrypto().hash("sha256", url).slice(0, 16));
 }
 
 function resolveRef({ url, ref = "HEAD", env }: Remote, cwd: string): { id: string; name: string } {

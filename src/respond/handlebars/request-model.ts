@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
-import { randomUUID } from "node:crypto";
 import { ensure } from "../../contract/collections.js";
 import { textOf } from "../../contract/json/print.js";
+import { nodeCrypto } from "../../contract/lazy.js";
 import { decode } from "../../http/charset.js";
 import { charsetOf } from "../../http/media-type.js";
 import { readAllParts } from "../../http/multipart.js";
@@ -49,7 +49,7 @@ function baseUrlOf(scope: Scope): string {
 }
 
 const MEMBERS = new Map<string, (scope: Scope) => Value>([
-  ["id", ({ holes }) => holes?.mark(UUID) ?? randomUUID()],
+  ["id", ({ holes }) => holes?.mark(UUID) ?? nodeCrypto().randomUUID()],
   ["method", ({ request }) => request.method],
   ["url", ({ request }) => request.target],
   ["path", pathOf],

@@ -1,5 +1,5 @@
-import crypto from "node:crypto";
 import { ensure, setLatest } from "../../contract/collections.js";
+import { nodeCrypto } from "../../contract/lazy.js";
 import type { Part, PartOf } from "../../contract/model.js";
 import { literal } from "../../formats/moco/text.js";
 import type { PartKind } from "../kind.js";
@@ -15,7 +15,7 @@ export const limit: PartKind<PartOf<"limit">> = {
   choose(part, { seen, request }) {
     if (!request) return part.allowed;
     const times = ensure(seen, part, () => new Map<string, number>());
-    const key = crypto.createHash("sha256").update(`${request.target}\n`).update(request.body).digest("base64");
+    const key = nodeCrypto().createHash("sha256").update(`${request.target}\n`).update(request.body).digest("base64");
     const last = times.get(key);
     const now = performance.now();
     setLatest(times, key, now, MOST_LIMITED);

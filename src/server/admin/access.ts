@@ -1,6 +1,6 @@
-import crypto from "node:crypto";
 import { isIP } from "node:net";
 import { hostname } from "node:os";
+import { nodeCrypto } from "../../contract/lazy.js";
 import type { MockRequest } from "../../match/request.js";
 import { isLoopback } from "../listen.js";
 
@@ -29,8 +29,8 @@ export function whyForeign(request: MockRequest, { host: bound, hosts }: Access)
 
 export function hasToken(request: MockRequest, { token }: Access): boolean {
   if (token === undefined) return true;
-  const digest = (text: string): Buffer => crypto.hash("sha256", text, "buffer");
-  return crypto.timingSafeEqual(
+  const digest = (text: string): Buffer => nodeCrypto().hash("sha256", text, "buffer");
+  return nodeCrypto().timingSafeEqual(
     digest(request.header("authorization")?.replace(/^Bearer\s+/i, "") ?? ""),
     digest(token),
   );

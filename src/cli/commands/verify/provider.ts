@@ -3,6 +3,7 @@ import type { VerifyOptions } from "../../../verify/options.js";
 import { startProvider } from "../../../verify/provider.js";
 import { type Target, targetOf } from "../../../verify/target.js";
 import type { Invocation } from "../../invocation.js";
+import { freePort, ProviderProcess, waitUntilReady } from "../../provider-process.js";
 
 /** The provider that the flags name: one that runs already, a command, or an app from the configuration. */
 export interface ProviderUnderTest {
@@ -16,20 +17,19 @@ export interface ProviderUnderTest {
 export async function providerOf(invocation: Invocation, options: VerifyOptions): Promise<ProviderUnderTest> {
   const command = invocation.text("start");
   const waitMs = invocation.duration("wait", 0, "s");
-  const processes = () => import("../../provider-process.js");
   const provider =
     invocation.text("base-url") ??
-    (command === undefined ? invocation.config.provider : `http://127.0.0.1:${await (await processes()).freePort()}`);
+    (command === undefined ? invocation.config.provider : `http://127.0.0.1:${await freePort()}`);
   if (provider === undefined) throw new UsageError("mocoz verify needs --base-url URL, or MOCOZ_BASE_URL.");
   const running = await startProvider(provider);
   const target = targetOf(running.url, options);
-  const child = command === undefined ? undefined : new (await processes()).ProviderProcess(command, target, waitMs);
+  const child = command === undefined ? undefined : new ProviderProcess(command, target, waitMs);
   return {
     target,
     isCommand: child !== undefined,
     async start() {
       if (child) await child.start();
-      else if (waitMs !== undefined) await (await processes()).waitUntilReady(target, waitMs);
+      else if (waitMs !== undefined) await waitUntilReady(target, waitMs);
     },
     async stop() {
       await Promise.all([child?.stop(), running.stop()]);

@@ -1,4 +1,4 @@
-import { randomUUID } from "node:crypto";
+import { nodeCrypto } from "../../../contract/lazy.js";
 import type { Hole } from "../../../syntax/holes.js";
 import { quoteRegex } from "../../../syntax/regex/quote.js";
 import type { Call, Helper } from "../call.js";
@@ -24,7 +24,8 @@ function randomValue(call: Call): string {
   const { holes, limits } = call.run;
   const type = call.option("type")?.toUpperCase() ?? "ALPHANUMERIC";
   const cased = (text: string): string => (call.flag("uppercase") ? text.toUpperCase() : text);
-  if (type === "UUID") return holes?.mark({ ...UUID, pattern: cased(UUID.pattern) }) ?? cased(randomUUID());
+  if (type === "UUID")
+    return holes?.mark({ ...UUID, pattern: cased(UUID.pattern) }) ?? cased(nodeCrypto().randomUUID());
   const alphabet = cased(ALPHABETS.get(type) ?? call.fail(`there is no type "${type}"`));
   const length = Math.max(0, call.integer(call.options.get("length") ?? 36));
   limits.spend(length);
