@@ -152,12 +152,14 @@ describe("what an upgrade of Node or undici could break", () => {
 
   test("the client loads, and leaves the process's fetch alone", async () => {
     const cwd = project({ "c.json": [{ response: { proxy: await answering(OK) } }] });
+    // Node 24 sets a dispatcher of its own when node:http is imported, so only those of our undici count.
     const script = `
       import { serve } from "mocoz";
       import http from "node:http";
+      import Dispatcher from "undici/lib/dispatcher/dispatcher.js";
       const mock = await serve("c.json", { cwd: ${JSON.stringify(cwd)} });
       const response = await new Promise((resolve) => http.get(mock.url, resolve));
-      const dispatchers = Object.getOwnPropertySymbols(globalThis).filter((key) => /undici/.test(key.description));
+      const dispatchers = Object.getOwnPropertySymbols(globalThis).filter((key) => globalThis[key] instanceof Dispatcher);
       console.log(String(await response.toArray()), dispatchers.length);
       await mock.close();`;
     expect(await run(process.execPath, ["--input-type=module", "-e", script], ROOT)).toMatchObject({
