@@ -1,8 +1,8 @@
 import { numberKey } from "../contract/json/print.js";
-import { isNumber, isObject, type Json, type JsonObject } from "../contract/json/value.js";
+import { DECIMAL_MARK, isNumber, isObject, type Json, type JsonObject } from "../contract/json/value.js";
 import { asTypeOf } from "../contract/variables.js";
 import { holds, selectSteps } from "../syntax/json-path/select.js";
-import { compileSchema } from "./json-schema.js";
+import { compileSchema, mindsSpelling } from "./json-schema.js";
 import { type Pairing, pairItems } from "./pairing.js";
 import type { Shape, ShapeOf } from "./shape.js";
 import { MOST_STEPS, TooMuchWorkError } from "./work.js";
@@ -43,7 +43,10 @@ export class Fitting {
     this.#steps++;
     if (value === null && shape.nullable) return true;
     if (!this.fitsKind(shape, value) || (shape.notEmpty && isEmpty(value))) return false;
-    for (const { schema } of shape.schemas) if (!compileSchema(schema)(this.readingFor(schema, value))) return false;
+    for (const { schema } of shape.schemas) {
+      this.needsExactNumbers ||= typeof value !== "string" && mindsSpelling(schema);
+      if (!compileSchema(schema)(this.readingFor(schema, value))) return false;
+    }
     for (const { steps } of shape.selections) if (selectSteps(steps, value, this.root).length === 0) return false;
     return true;
   }
@@ -111,7 +114,7 @@ export class Fitting {
   #isSameNumber(a: Json, b: Json): boolean {
     if (!isNumber(a) || !isNumber(b) || Number(a) !== Number(b)) return false;
     if (numberKey(a) === numberKey(b)) return true;
-    return Boolean(this.options.decimalsAsDoubles) && [a, b].every((each) => /[.eE]/.test(String(each)));
+    return Boolean(this.options.decimalsAsDoubles) && [a, b].every((each) => DECIMAL_MARK.test(String(each)));
   }
 
   #fitsObject({ members, required, rest }: ShapeOf<"object">, value: JsonObject): boolean {

@@ -2,7 +2,7 @@ import type { Ajv, ErrorObject, ValidateFunction } from "ajv";
 import { ensure } from "../contract/collections.js";
 import { messageOf, ParseError } from "../contract/errors.js";
 import { printJson } from "../contract/json/print.js";
-import { isObject, type Json, type Key, memberOf, toPlain } from "../contract/json/value.js";
+import { DECIMAL_MARK, isObject, type Json, type Key, memberOf, toPlain, valueAt } from "../contract/json/value.js";
 import { lazy } from "../contract/lazy.js";
 import { fitsMediaType } from "../http/media-type.js";
 import { javaRegex } from "../syntax/regex/regex.js";
@@ -18,6 +18,14 @@ export interface SchemaFault {
   wanted: string;
 }
 
+/** ajv reads plain numbers, so a keyword that minds their spelling finds them here. */
+interface AsWritten {
+  root: Json;
+}
+
+const passes = (validate: ValidateFunction, root: Json): boolean =>
+  validate.call({ root } satisfies AsWritten, toPlain(root));
+
 const engines = new Map<boolean, Ajv>();
 const validators = new WeakMap<object, ValidateFunction>();
 const tests = new WeakMap<object, Test>();
@@ -32,6 +40,7 @@ function createEngine(draft7: boolean): Ajv {
     strictSchema: true,
     addUsedSchema: false,
     ownProperties: true,
+    passContext: true,
     code: { regExp: Object.assign((pattern: string) => schemaPattern(pattern), { code: "schemaPattern" }) },
   });
   ajvFormats().default(ajv);
@@ -52,7 +61,10 @@ function createEngine(draft7: boolean): Ajv {
     keyword: "decimal",
     type: "number",
     schemaType: "boolean",
-    validate: (isDemanded: boolean, data: number) => !isDemanded || !Number.isInteger(data),
+    validate(this: AsWritten, flag: boolean, _: number, __: unknown, place?: { instancePath: string }) {
+      const written = valueAt(this.root, pointerToPath(place?.instancePath ?? "", this.root));
+      return DECIMAL_MARK.test(String(written)) === flag;
+    },
   });
   return ajv;
 }
@@ -74,13 +86,21 @@ function validatorOf(schema: Json): ValidateFunction {
 
 function ajvTest(schema: Json): Test {
   const validate = validatorOf(schema);
-  return (value) => validate(toPlain(value));
+  return (value) => passes(validate, value);
 }
 
 /** Whether a value fits a schema. A bad schema throws a ParseError. */
 export function compileSchema(schema: Json): Test {
   if (!isObject(schema)) return ajvTest(schema);
   return commonTest(schema) ?? ensure(tests, schema, () => ajvTest(schema));
+}
+
+const minding = new WeakMap<object, boolean>();
+
+/** Whether a schema may tell 2.0 from 2. */
+export function mindsSpelling(schema: Json): boolean {
+  if (typeof schema !== "object" || schema === null) return false;
+  return ensure(minding, schema, () => "decimal" in schema || Object.values(schema).some(mindsSpelling));
 }
 
 export function pointerToPath(pointer: string, root: Json): Key[] {
@@ -95,7 +115,8 @@ export function pointerToPath(pointer: string, root: Json): Key[] {
     });
 }
 
-function faultOf({ keyword, params, instancePath, message, schema }: ErrorObject, value: Json): SchemaFault {
+function faultOf(error: ErrorObject, value: Json): SchemaFault {
+  const { keyword, params, instancePath, message, schema, parentSchema } = error;
   const path = pointerToPath(instancePath, value);
   if (keyword === "required") return { path: [...path, params.missingProperty], wanted: "a value" };
   if (keyword === "additionalProperties") return { path: [...path, params.additionalProperty], wanted: "nothing" };
@@ -105,8 +126,8 @@ function faultOf({ keyword, params, instancePath, message, schema }: ErrorObject
   if (keyword === "enum") return { path, wanted: `one of ${printJson(schema as Json)}` };
   if (keyword === "type") return { path, wanted: `a value of type ${[schema].flat().join(" or ")}` };
   if (keyword === "format") return { path, wanted: `a value in the format ${schema}` };
-  if (keyword === "matches") return { path, wanted: `a match of ${schema}` };
-  if (keyword === "decimal") return { path, wanted: "a number with a fraction" };
+  if (keyword === "matches") return { path, wanted: `a match of ${parentSchema?.title ?? schema}` };
+  if (keyword === "decimal") return { path, wanted: `a number with ${schema ? "a" : "no"} fraction or exponent` };
   if (keyword === "mediaType") return { path, wanted: `the media type ${schema}` };
   return { path, wanted: `a value that ${message}` };
 }
@@ -140,7 +161,7 @@ export function schemaFaults(schema: Json, value: Json): SchemaFault[] {
   const validate = validatorOf(schema);
   const unexplained = [{ path: [], wanted: "a value that fits the schema" }];
   try {
-    if (validate(toPlain(value))) return unexplained;
+    if (passes(validate, value)) return unexplained;
   } catch (error) {
     // ajv trips over its own notes where patternProperties stands beside anyOf.
     if (error instanceof TypeError) return unexplained;

@@ -6,6 +6,9 @@ import { TemplateError } from "./template/values.js";
 
 export const ISO_8601 = "yyyy-MM-dd'T'HH:mm:ssXXX";
 
+/** The pattern of the leap years, in four digits. */
+export const LEAP_YEAR = "(?:\\d\\d(?:0[48]|[2468][048]|[13579][26])|(?:[02468][048]|[13579][26])00)";
+
 const MILLISECONDS = new Map([
   ["second", 1000],
   ["minute", 60_000],

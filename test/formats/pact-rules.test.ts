@@ -35,6 +35,7 @@ async function expectVerdicts(response, right, wrong, asAnswer) {
 describe("rules on JSON", () => {
   const variants = (...each) => ({ match: "arrayContains", variants: each.map((rules, index) => ({ index, rules })) });
   const CASES = {
+    integer: [1, { "$.a": list({ match: "integer" }) }, ["2", "-9007199254740993"], ["2.0", "1e2", "2.5", '"2"']],
     decimal: [1.5, { "$.a": list({ match: "decimal" }) }, ["2.5", "2.0"], ["2", '"2.5"']],
     "decimal, with a whole example": [100, { "$.a": list({ match: "decimal" }) }, ["2.5"], ["2"]],
     "a path in double quotes": [{ "b c": 1 }, { '$.a["b c"]': list(TYPE) }, ['{"b c":2}'], ['{"b c":"2"}']],
@@ -52,6 +53,24 @@ describe("rules on JSON", () => {
       { "$.a": list({ match: "datetime", format: "uuuu-MM-dd'T'HH:mm[:ss[.SSSSSS]]XXX" }) },
       ['"2021-12-31T23:59:01.123456+01:00"'],
       ['"2021-13-31T23:59Z"', '"2021-12-31"'],
+    ],
+    "a date that the calendar has": [
+      "2020-01-02",
+      { "$.a": list({ match: "date" }) },
+      ['"2024-02-29"', '"2000-02-29"', '"2021-04-30"', '"2021-12-31"'],
+      ['"2023-02-29"', '"1900-02-29"', '"2024-02-30"', '"2021-04-31"'],
+    ],
+    "a date in short fields": [
+      "2/1/20",
+      { "$.a": list({ match: "date", format: "d/M/yy" }) },
+      ['"29/2/24"', '"31/08/21"', '"30/10/21"', '"05/2/21"'],
+      ['"29/2/23"', '"31/9/21"', '"0/1/21"'],
+    ],
+    "a month by its name, in no year": [
+      "Jan 02",
+      { "$.a": list({ match: "date", format: "MMM dd" }) },
+      ['"Feb 29"', '"Jul 31"'],
+      ['"Feb 30"', '"Jun 31"'],
     ],
     "null or a type": ["x", { "$.a": either(TYPE, { match: "null" }) }, ['"y"', "null"], ["1"]],
     "one of two patterns": ["a", { "$.a": either(regex("a+"), regex("b+")) }, ['"bb"'], ['"ab"']],

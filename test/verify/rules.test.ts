@@ -95,6 +95,18 @@ describe("JSON", () => {
       (body) => ({ headers: JSON_TYPE, body }),
     ));
 
+  test.each([
+    ["a schema of common keywords", {}],
+    ["one that ajv reads", { dependentRequired: {} }],
+  ])("decimal minds how a number is written, in %s", (_, more) => {
+    const rule = { type: "object", properties: { n: { decimal: false }, x: { decimal: true } }, ...more };
+    return expectVerdicts(
+      contract({ json: { n: 1, x: 1.5 } }, { match: { $: rule } }),
+      [['{"n":2,"x":2.0}'], ['{"n":2.0,"x":2.5}', "$.n"], ['{"n":2,"x":1000000000000000000000}', "$.x"]],
+      (body) => ({ headers: JSON_TYPE, body }),
+    );
+  });
+
   test("a capture is taken from the paired item", async () => {
     const list = contract({ json: [{ name: "tea", id: 1 }] }, { match: { $: "contains" }, capture: { id: "$[0].id" } });
     const { url } = await provider(
@@ -208,6 +220,12 @@ describe("messages", () => {
       `$: expected a partner for the example's item [0] {"sku":"B","n":2}, got none; the nearest is $[1]`,
     );
     expect(stdout).toContain("$[1].n: expected 2, got 3");
+  });
+
+  test("a title stands for its pattern", async () => {
+    const match = { "$.code": { title: "an order's code", matches: "[A-Z]-\\d+" } };
+    const { stdout } = await verifyOutput({ json: { code: "A-1" } }, { match }, asJson({ code: "a" }));
+    expect(stdout).toContain(`expected a match of an order's code, got "a"`);
   });
 
   test("a thousand items with the same fault are one entry", async () => {

@@ -31,6 +31,9 @@ export const asJson = (value: unknown): Json => (value ?? null) as Json;
 
 export const NUMBER_TEXT = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
 
+/** Finds the fraction or the exponent in a number as it is written: 2.0 is a decimal, and 2 is not. */
+export const DECIMAL_MARK = /[.eE]/;
+
 export const numberFrom = (text: string): number | ExactNumber =>
   String(Number(text)) === text ? Number(text) : new ExactNumber(text);
 

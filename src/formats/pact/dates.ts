@@ -1,3 +1,4 @@
+import { LEAP_YEAR } from "../../syntax/calendar.js";
 import { datePattern, formatDate } from "../../syntax/template/date-format.js";
 import { TemplateError } from "../../syntax/template/values.js";
 
@@ -41,26 +42,58 @@ const LETTERS: Record<string, (width: number) => [pattern: string, format?: stri
   G: () => ["(?:AD|BC)", "'AD'"],
 };
 
+/** Days, and the months that have them. */
+interface Stretch {
+  days: string;
+  months?: number[];
+  isLeap?: boolean;
+}
+
+const CALENDAR: Stretch[] = [
+  { days: "0[1-9]|1\\d|2[0-8]" },
+  { days: "29|30", months: [1, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12] },
+  { days: "31", months: [1, 3, 5, 7, 8, 10, 12] },
+  { days: "29", months: [2], isLeap: true },
+];
+
+/** A field of one letter may be padded or not. */
+const padded = (token: string, range: string): string =>
+  `(?:${token.length === 1 ? range.replace(/(?<=^|\|)0/g, "0?") : range})`;
+
+/** Undefined for a field that the stretch leaves free. */
+function stretchPattern(token: string, { days, months, isLeap }: Stretch): string | undefined {
+  if (/^dd?$/.test(token)) return padded(token, days);
+  if (isLeap && /^[yu]/.test(token)) return token.length === 2 ? "(?:[02468][048]|[13579][26])" : LEAP_YEAR;
+  if (!months || !/^[ML]/.test(token)) return undefined;
+  const format = "M".repeat(Math.max(token.length, 2));
+  return padded(token, months.map((month) => formatDate(new Date(2000, month - 1, 15), format)).join("|"));
+}
+
 function tokenPattern(token: string, letter: string | undefined): string {
   if (token === "[") return "(?:";
   if (token === "]") return ")?";
   if (token === "yyyy" || token === "uuuu") return "\\d{4}";
   const range = token.length < 3 ? RANGES[letter ?? ""] : undefined;
-  // A field of one letter may be padded or not.
-  if (range) return `(?:${token.length === 1 ? range.replace("0", "0?") : range})`;
+  if (range) return padded(token, range);
   return LETTERS[letter ?? ""]?.(token.length)[0] ?? datePattern(token);
 }
 
-/** The pattern of the dates and times in a format. */
-export function momentPattern(format: string): string {
+function formatPattern(format: string, stretch?: Stretch): string {
   return format.replace(TOKENS, (token, letter: string | undefined) => {
     try {
-      return tokenPattern(token, letter);
+      return (stretch && stretchPattern(token, stretch)) ?? tokenPattern(token, letter);
     } catch (error) {
       if (!(error instanceof TemplateError)) throw error;
       throw new TemplateError(`"${token}" means nothing in the date format "${format}". Text goes in single quotes`);
     }
   });
+}
+
+/** The pattern of the dates and times in a format. Where it has a day and a month, the calendar must have that day. */
+export function momentPattern(format: string): string {
+  const tokens: string[] = format.match(TOKENS) ?? [];
+  const isDated = [/^dd?$/, /^[ML]/].every((field) => tokens.some((token) => field.test(token)));
+  return isDated ? `(?:${CALENDAR.map((stretch) => formatPattern(format, stretch)).join("|")})` : formatPattern(format);
 }
 
 /** A moment in a format, with its optional sections. */

@@ -33,8 +33,9 @@ function leafTerms(matcher: Matcher, example: Json, isInherited: boolean): Json[
   switch (matcher.kind) {
     case "equality":
       return ["exact"];
-    case "null":
     case "integer":
+      return [{ type: "integer", decimal: false }];
+    case "null":
     case "decimal":
     case "number":
       return [matcher.kind];
@@ -42,8 +43,9 @@ function leafTerms(matcher: Matcher, example: Json, isInherited: boolean): Json[
       return [{ enum: [true, false, "true", "false"] }];
     case "notEmpty":
       return typeof example === "string" && (example !== "" || !isInherited) ? ["like", "notEmpty"] : ["like"];
-    case "regex":
     case "pattern":
+      return [{ ...(matcher.title && { title: matcher.title }), matches: matcher.pattern }];
+    case "regex":
     case "contentType":
       return [{ matches: patternOf(matcher, textOf(example)) }];
     default:

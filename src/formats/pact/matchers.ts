@@ -18,8 +18,8 @@ export type Matcher =
   | ({ kind: "type" | "ignoreOrder" } & Bounds)
   /** In the dialect of whichever Pact wrote it. */
   | { kind: "regex"; regex: string }
-  /** Any other test of a value's text, in Java's dialect. */
-  | { kind: "pattern"; pattern: string }
+  /** Any other test of a value's text, in Java's dialect. The title stands for a long one in messages. */
+  | { kind: "pattern"; pattern: string; title?: string }
   | { kind: "contentType"; type: string; pattern: string }
   | { kind: "arrayContains"; variants: Variant[] }
   | { kind: "eachKey" | "eachValue"; matchers: Matcher[] }
@@ -116,11 +116,10 @@ function matcherOf(written: JsonObject, place: Key[], reading: Reading): Matcher
       return { kind: "pattern", pattern: SEMVER };
     case "date":
     case "time":
-    case "datetime":
-      return {
-        kind: "pattern",
-        pattern: momentPattern(textOf(written.format || written[name] || DEFAULT_FORMATS[kind])),
-      };
+    case "datetime": {
+      const format = textOf(written.format || written[name] || DEFAULT_FORMATS[kind]);
+      return { kind: "pattern", pattern: momentPattern(format), title: `the ${kind} format ${format}` };
+    }
     case "contentType":
       return typeof value === "string" ? { kind, type: value, pattern: contentPattern(value) } : undefined;
     case "arrayContains":

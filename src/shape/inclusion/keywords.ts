@@ -1,5 +1,13 @@
 import { listOf } from "../../contract/collections.js";
-import { entriesOf, isNumber, isObject, type Json, type JsonObject, type JsonType } from "../../contract/json/value.js";
+import {
+  DECIMAL_MARK,
+  entriesOf,
+  isNumber,
+  isObject,
+  type Json,
+  type JsonObject,
+  type JsonType,
+} from "../../contract/json/value.js";
 import { FORMAT_TYPES } from "../schema/implied-type.js";
 import { schemaPattern } from "../schema/pattern.js";
 import {
@@ -30,7 +38,7 @@ import {
   without,
 } from "./sets.js";
 import { formatSet, mediaTypeLanguage } from "./texts/formats.js";
-import { javaPattern, type Language, language } from "./texts/language.js";
+import { javaPattern, jsPattern, type Language, language } from "./texts/language.js";
 
 export interface Reader {
   read(schema: Json | undefined): ValueSet;
@@ -118,6 +126,10 @@ export const KEYWORDS: Record<string, Keyword> = {
   maximum: bound("number", (limit) => not(above(limit, false))),
   exclusiveMaximum: bound("number", (limit) => not(above(limit, true))),
   multipleOf: bound("number", multipleOf),
+  decimal: on("number", (flag) => {
+    const decimals = speltIn(jsPattern(DECIMAL_MARK), true);
+    return flag ? decimals : not(decimals);
+  }),
 
   minItems: bound("array", (least) => count(EVERYTHING, least)),
   maxItems: bound("array", (most) => not(count(EVERYTHING, most + 1))),

@@ -42,6 +42,12 @@ function* candidates(facts: Facts, step: number, low: number, high: number, trie
   yield* far.filter(Number.isFinite);
 }
 
+/** Each whole number is followed by its spelling as a decimal. */
+function* withFractions(numbers: Iterable<number | ExactNumber>): Iterable<number | ExactNumber> {
+  for (const number of numbers)
+    yield* Number.isSafeInteger(number) ? [number, new ExactNumber(`${number}.0`)] : [number];
+}
+
 export function findNumber(facts: Facts, solver: Solver): Outcome {
   const isSpeltAsSent = [...facts.true("spelt"), ...facts.false("spelt")].some(({ asSent }) => asSent);
   const only = facts.true("equal")[0]?.value;
@@ -57,15 +63,13 @@ export function findNumber(facts: Facts, solver: Solver): Outcome {
 
   const tries = SPARE_TRIES + facts.false("equal").length;
   solver.spend(tries);
-  const plain = facts.firstOf(isNumber(only) ? [only] : candidates(facts, step, low, high, tries));
+  const values = isNumber(only) ? [only] : candidates(facts, step, low, high, tries);
+  const plain = facts.firstOf(isSpeltAsSent ? withFractions(values) : values);
   if (plain) return plain;
   const spellings = [true, false].flatMap((asSent) => findSpelling(facts, asSent, solver) ?? []);
   if (spellings.some(({ kind }) => kind === "none")) return NONE;
   const texts = spellings.flatMap((each) => (each.kind === "found" ? numberFrom(String(each.value)) : []));
-  const respelt = Number.isInteger(only) ? [new ExactNumber(`${only}.0`)] : [];
   const isSafe = Math.max(-low, high) < Number.MAX_SAFE_INTEGER;
   const wereAllTried = !isSpeltAsSent && isSafe && (low === high || (steps.length > 0 && (high - low) / step < tries));
-  return (
-    facts.firstOf([...texts, ...respelt]) ?? (wereAllTried ? NONE : facts.doubt(1, "the rules of a number together"))
-  );
+  return facts.firstOf(texts) ?? (wereAllTried ? NONE : facts.doubt(1, "the rules of a number together"));
 }

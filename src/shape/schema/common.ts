@@ -1,5 +1,13 @@
 import { sortedJson } from "../../contract/json/print.js";
-import { isNumber, isObject, type Json, type JsonObject, memberOf, typeOf } from "../../contract/json/value.js";
+import {
+  DECIMAL_MARK,
+  isNumber,
+  isObject,
+  type Json,
+  type JsonObject,
+  memberOf,
+  typeOf,
+} from "../../contract/json/value.js";
 import { lazy } from "../../contract/lazy.js";
 import { fitsMediaType } from "../../http/media-type.js";
 import { javaRegex } from "../../syntax/regex/regex.js";
@@ -135,8 +143,8 @@ const KEYWORDS: Record<string, Keyword> = {
     return (value) => (isNumber(value) || typeof value !== "object") && regex.matches(String(amount(value) ?? value));
   }),
   mediaType: ofText((type) => (value) => typeof value === "string" && fitsMediaType(type, value)),
-  // As it is written: 2.0 is a decimal, and 2 is not.
-  decimal: (flag) => (flag === true ? (value) => !isNumber(value) || /[.eE]/.test(String(value)) : undefined),
+  decimal: (flag) =>
+    typeof flag === "boolean" ? (value) => !isNumber(value) || DECIMAL_MARK.test(String(value)) === flag : undefined,
   minimum: bound(amount, atLeast),
   maximum: bound(amount, atMost),
   exclusiveMinimum: bound(amount, (size, limit) => size > limit),

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { ExactNumber } from "../../../src/contract/json/value.js";
 import { fits } from "../../../src/shape/fits.js";
 import { includes } from "../../../src/shape/inclusion/includes.js";
 import { shapeOfWritten } from "../../../src/shape/written.js";
@@ -21,6 +22,7 @@ test.each([
   ["a range that an enum spells out", { enum: [1, 2, 3] }, { type: "integer", exclusiveMinimum: 0, maximum: 3.5 }],
   ["multiples", { multipleOf: 6 }, { type: "number", allOf: [{ multipleOf: 2 }, { multipleOf: 3 }] }],
   ["two halves", { anyOf: [{ maximum: 5 }, { minimum: 6 }] }, "integer"],
+  ["a spelling beside a bound", { type: "number", decimal: false }, { type: "integer", decimal: false, minimum: 0 }],
   ["a circle", list({ type: "number" }), list({ type: "integer" })],
   ["one more of oneOf", { oneOf: [pet("cat"), pet("dog"), pet("eel")] }, { oneOf: [pet("dog"), pet("cat")] }],
   ["the same back reference", { pattern: "^(a+)\\1$" }, { pattern: "^(a+)\\1$", maxLength: 9 }],
@@ -33,6 +35,8 @@ test.each([
   ["a longer text", { maxLength: 20_000 }, { maxLength: 20_001 }, "a".repeat(20_001)],
   ["a day that is none", "date", { pattern: "^2023-02-(28|29)$" }, "2023-02-29"],
   ["a decimal", "integer", "number", 1.5],
+  ["a number with no fraction", "decimal", "number", 1],
+  ["a whole number with a fraction", { decimal: false }, { type: "integer", minimum: 7 }, new ExactNumber("7.0")],
   ["the one number between", { anyOf: [{ maximum: 700 }, { minimum: 702 }] }, "integer", 701],
   ["int64 beside int32", "int32", { type: "integer", minimum: 0 }, 2 ** 31],
   ["deep in a circle", list({ type: "integer" }), list({ type: "number" }), { value: 1.5 }],

@@ -1,6 +1,7 @@
 import { memoize } from "../../../contract/collections.js";
 import { lazy } from "../../../contract/lazy.js";
 import { fitsMediaType, parseMediaType } from "../../../http/media-type.js";
+import { LEAP_YEAR } from "../../../syntax/calendar.js";
 import { quoteRegex } from "../../../syntax/regex/quote.js";
 import { compileSchema } from "../../json-schema.js";
 import { all, EVERYTHING, opaque, textIn, type ValueSet } from "../sets.js";
@@ -9,7 +10,6 @@ import { type Language, language } from "./language.js";
 
 const table = lazy<{ fullFormats: Record<string, unknown> }>("ajv-formats/dist/formats.js");
 
-const LEAP_YEAR = "(?:\\d\\d(?:0[48]|[2468][048]|[13579][26])|(?:[02468][048]|[13579][26])00)";
 const DAY = "(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31)";
 const DATE = `(?:\\d{4}-${DAY}|${LEAP_YEAR}-02-29)`;
 const ZONE = "(?:z|[+-](?:[01]\\d|2[0-3])(?::?[0-5]\\d)?)";
