@@ -54,6 +54,12 @@ test("what has no equal is listed", async () => {
   for (const words of ["hang", "version", "template", "after"]) expect(lost).toContain(words);
 });
 
+test("a keyword that JSON Schema lacks is listed, and a property of that name is not", async () => {
+  const json_match = { "$.a": { matches: "x+" }, "$.b": "decimal" };
+  const { lost } = await written([{ request: { json: { a: "x", b: 1.5, mediaType: "c" }, json_match }, response: {} }]);
+  expect(lost.match(/(?<=keyword ")\w+/g).sort()).toEqual(["decimal", "matches"]);
+});
+
 test("a chain of after becomes a scenario that answers the same", async () => {
   const step = (description, after, method, uri, status) => ({
     description,

@@ -7,6 +7,16 @@ import type { Lose } from "../../lost.js";
 const hasList = (value: Json): boolean =>
   Array.isArray(value) || (isObject(value) && Object.values(value).some(hasList));
 
+/** Our additions to JSON Schema, with the type of what each takes. A property of the same name has a schema there. */
+const OWN_KEYWORDS = new Map(Object.entries({ matches: "string", mediaType: "string", decimal: "boolean" }));
+
+function ownKeywordsIn(schema: Json): string[] {
+  if (typeof schema !== "object" || schema === null) return [];
+  return Object.entries(schema).flatMap(([key, value]) =>
+    OWN_KEYWORDS.get(key) === typeof value ? key : ownKeywordsIn(value),
+  );
+}
+
 /** An example alone is `equalToJson`. With rules it is a JSON Schema, which says more than placeholders can. */
 export function writeJson(
   { json, json_contains, json_match }: RequestDefinition,
@@ -20,5 +30,6 @@ export function writeJson(
     return example === undefined ? [] : [{ equalToJson: example, ignoreExtraElements: extraKeys || undefined }];
   const { schema, isExact } = toJsonSchema(shapeOfWritten(example, json_match, { extraKeys }));
   if (!isExact) lose("a part of json_match (more bodies are let through)");
+  for (const keyword of new Set(ownKeywordsIn(schema))) lose(`the schema keyword "${keyword}" (it is not checked)`);
   return [{ matchesJsonSchema: schema }];
 }
