@@ -155,6 +155,12 @@ function withoutNullChoices(errors: readonly ErrorObject[]): ErrorObject[] {
     }));
 }
 
+/** A key's own faults are summed up by `propertyNames`, and 1.5 for an integer by `type`. */
+function isWorthSaying({ keyword, propertyName, parentSchema, data }: ErrorObject): boolean {
+  const isOfWrongType = keyword === "decimal" && parentSchema?.type === "integer" && !Number.isInteger(data);
+  return propertyName === undefined && !isOfWrongType;
+}
+
 /** Why a value does not fit a schema. */
 export function schemaFaults(schema: Json, value: Json): SchemaFault[] {
   if (compileSchema(schema)(value)) return [];
@@ -168,6 +174,6 @@ export function schemaFaults(schema: Json, value: Json): SchemaFault[] {
     throw error;
   }
   const isBranch = ({ schemaPath }: ErrorObject): boolean => /\/(anyOf|oneOf)\/\d+\//.test(schemaPath);
-  const errors = withoutNullChoices(validate.errors ?? []).filter(({ propertyName }) => propertyName === undefined);
+  const errors = withoutNullChoices(validate.errors ?? []).filter(isWorthSaying);
   return (errors.every(isBranch) ? errors : errors.filter((error) => !isBranch(error))).map((e) => faultOf(e, value));
 }

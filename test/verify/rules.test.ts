@@ -99,10 +99,19 @@ describe("JSON", () => {
     ["a schema of common keywords", {}],
     ["one that ajv reads", { dependentRequired: {} }],
   ])("decimal minds how a number is written, in %s", (_, more) => {
-    const rule = { type: "object", properties: { n: { decimal: false }, x: { decimal: true } }, ...more };
+    const rule = {
+      type: "object",
+      properties: { n: { type: "integer", decimal: false }, x: { decimal: true } },
+      ...more,
+    };
     return expectVerdicts(
       contract({ json: { n: 1, x: 1.5 } }, { match: { $: rule } }),
-      [['{"n":2,"x":2.0}'], ['{"n":2.0,"x":2.5}', "$.n"], ['{"n":2,"x":1000000000000000000000}', "$.x"]],
+      [
+        ['{"n":2,"x":2.0}'],
+        ['{"n":2.0,"x":2.5}', "$.n"],
+        ['{"n":2.5,"x":2.5}', "$.n"],
+        ['{"n":2,"x":1000000000000000000000}', "$.x"],
+      ],
       (body) => ({ headers: JSON_TYPE, body }),
     );
   });
