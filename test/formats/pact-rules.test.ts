@@ -420,9 +420,12 @@ test("a date format that Java would refuse is named whole", () => {
   );
 });
 
-test("an empty path is the root", async () => {
-  const mock = await mockOf(pact({ request: { method: "GET", path: "" }, response: { status: 202 } }));
-  expect(await statuses(mock.url, [["/"], ["/a"]])).toEqual([202, 400]);
+test("an empty path is not the root, as Pact's specification has it, and check warns of it", async () => {
+  const written = pact({ request: { method: "GET", path: "" }, response: { status: 202 } });
+  const mock = await mockOf(written);
+  expect(await statuses(mock.url, [["/"], ["/a"]])).toEqual([400, 400]);
+  const { stdout } = await mocoz(project({ "contracts/p.json": written }), ["check"]);
+  expect(stdout).toContain("no request could be built for it");
 });
 
 test("a slash within a segment stays escaped, from a pact to a pact and to the provider", async () => {

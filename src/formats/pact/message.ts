@@ -105,7 +105,7 @@ export function readMessage(interaction: JsonObject, side: Side, reading: Readin
   const contentType = headers.find(([name]) => /^content-type$/i.test(name))?.[1];
   const parts = {
     method: textOf(plain("method") ?? "GET"),
-    path: decodePath(textOf(plain("path") || "/")),
+    path: decodePath(textOf(plain("path") ?? "/")),
     query: readQuery(plain("query")),
     status: countIn(plain("status")) ?? 200,
     headers,
