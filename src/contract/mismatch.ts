@@ -45,7 +45,8 @@ function show(value: Json | undefined, from = 0): string {
 /** Where to start showing two long texts, so that their first difference is in view. */
 function firstDifference({ expected, actual }: Mismatch): number {
   if (typeof expected !== "string" || typeof actual !== "string") return 0;
-  const [a, b] = [printJson(expected), printJson(actual)];
+  const a = printJson(expected);
+  const b = printJson(actual);
   let same = 0;
   while (same < a.length && a[same] === b[same]) same++;
   return same > LONGEST_SHOWN * 0.75 && same < a.length ? same - LONGEST_SHOWN / 4 : 0;

@@ -86,7 +86,8 @@ export class Judge {
         ? this.#holes.mark({ pattern: ".+", label: `{${name}}`, captures: name })
         : (known(name) as Json);
     const typed: Lookup = (name) => {
-      const [value, example] = [known(name), examples.written(name, this.#contract)];
+      const value = known(name);
+      const example = examples.written(name, this.#contract);
       const converted = value === undefined ? Holes.anyValue : asTypeOf(example, value);
       if (converted === undefined && captures.includes(name))
         this.#mistyped = [
