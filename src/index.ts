@@ -1,25 +1,5 @@
 export type { Config } from "./config/config.js";
 export type {
-  ContractDefinition,
-  RequestDefinition,
-  ResponseDefinition,
-  VerifyDefinition,
-} from "./contract/definition.js";
-export {
-  ContractLoadError,
-  ContractNotFoundError,
-  ExecutionTimeoutError,
-  MocozError,
-  NotVerifiedError,
-  ProviderError,
-  RequestVerificationError,
-  SetupError,
-  UsageError,
-} from "./contract/errors.js";
-export type { Limits } from "./contract/limits.js";
-export { ContractMismatchError, type MismatchReport } from "./contract/mismatch.js";
-export type { ReceivedRequest } from "./contract/received-request.js";
-export type {
   ContractConverter,
   ContractFile,
   ConvertedContract,
@@ -41,11 +21,31 @@ export type {
   StubRunner,
   TestGenerator,
 } from "./load/plugin.js";
+export type {
+  ContractDefinition,
+  RequestDefinition,
+  ResponseDefinition,
+  VerifyDefinition,
+} from "./model/definition.js";
+export { ContractMismatchError, type MismatchReport } from "./model/mismatch.js";
+export type { ReceivedRequest } from "./model/received-request.js";
 export type { JournalEntry, Mock } from "./server/mock.js";
 export type { ServeOptions, TlsOptions } from "./server/options.js";
 export { serve } from "./server/serve.js";
 export { type AssertOptions, assertContract, configure } from "./testing/assert-contract.js";
 export { type ContractTest, type ContractTests, contractTests } from "./testing/contract-tests.js";
+export {
+  ContractLoadError,
+  ContractNotFoundError,
+  ExecutionTimeoutError,
+  MocozError,
+  NotVerifiedError,
+  ProviderError,
+  RequestVerificationError,
+  SetupError,
+  UsageError,
+} from "./util/errors.js";
+export type { Limits } from "./util/limits.js";
 export { ContractAssertion } from "./verify/contract-assertion.js";
 export type {
   PropertyProvider,

@@ -1,12 +1,12 @@
 import { afterAll, afterEach, beforeAll, beforeEach, expect, test } from "vitest";
-import type { Description } from "./contract/description.js";
-import { messageOf, NotVerifiedError, UsageError } from "./contract/errors.js";
 import type { Sources } from "./load/load.js";
+import type { Description } from "./model/description.js";
 import { Mock } from "./server/mock.js";
 import type { ServeOptions } from "./server/options.js";
 import { mockOf } from "./server/serve.js";
 import { type AssertOptions, assertContract as assertByDescription } from "./testing/assert-contract.js";
 import { contractTests } from "./testing/contract-tests.js";
+import { messageOf, NotVerifiedError, UsageError } from "./util/errors.js";
 import { DEFAULT_TIMEOUT_MS } from "./verify/options.js";
 import type { VariableValues } from "./verify/session.js";
 

@@ -1,14 +1,14 @@
-import { FAULTS } from "../contract/definition.js";
-import { UsageError } from "../contract/errors.js";
-import { printable } from "../contract/snippet.js";
-import { counted } from "../contract/spelling.js";
+import { printable } from "../json/snippet.js";
 import { isWritten } from "../load/container.js";
+import { FAULTS } from "../model/definition.js";
 import type { ContractSummary } from "../server/admin/api-types.js";
 import { faultNamed, moveScenario, routeById } from "../server/admin/changes.js";
 import { scenariosOf } from "../server/admin/insight.js";
 import { contractDetail, contractSummary } from "../server/admin/views.js";
 import type { Engine } from "../server/engine.js";
 import type { MockRoute } from "../server/mock-route.js";
+import { UsageError } from "../util/errors.js";
+import { counted } from "../util/spelling.js";
 
 const HELP = `list                 List the contracts
 info ID              Show one

@@ -1,7 +1,7 @@
 import childProcess from "node:child_process";
 import { createInterface } from "node:readline";
-import { MocozError } from "../contract/errors.js";
 import type { Engine } from "../server/engine.js";
+import { MocozError } from "../util/errors.js";
 import { execute } from "./console-commands.js";
 
 /** A job in the background of a shell is stopped if it reads from the terminal. */

@@ -1,9 +1,9 @@
 import { type LoadedConfig, loadConfig } from "../config/config.js";
-import { listOf } from "../contract/collections.js";
-import { UsageError } from "../contract/errors.js";
-import type { Limits } from "../contract/limits.js";
-import { didYouMean } from "../contract/spelling.js";
 import type { LoadOptions } from "../load/plugin.js";
+import { listOf } from "../util/collections.js";
+import { UsageError } from "../util/errors.js";
+import type { Limits } from "../util/limits.js";
+import { didYouMean } from "../util/spelling.js";
 import type { Flags } from "./flags.js";
 import { parseFlags } from "./parse-flags.js";
 

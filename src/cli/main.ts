@@ -1,6 +1,6 @@
 #!/usr/bin/env node
-import { codeOf, MocozError, messageOf, ProviderError, UsageError } from "../contract/errors.js";
-import { didYouMean } from "../contract/spelling.js";
+import { codeOf, MocozError, messageOf, ProviderError, UsageError } from "../util/errors.js";
+import { didYouMean } from "../util/spelling.js";
 import { allCommands, COMMANDS } from "./commands.js";
 import { helpFor } from "./help.js";
 import { Invocation } from "./invocation.js";

@@ -1,8 +1,8 @@
 // Node's own parser does the splitting. commander would refuse `--strict=false`, which released versions take.
 import { parseArgs } from "node:util";
-import { ensure } from "../contract/collections.js";
-import { UsageError } from "../contract/errors.js";
-import { didYouMean } from "../contract/spelling.js";
+import { ensure } from "../util/collections.js";
+import { UsageError } from "../util/errors.js";
+import { didYouMean } from "../util/spelling.js";
 import type { Flag, Flags } from "./flags.js";
 
 export interface Arguments {

@@ -2,10 +2,10 @@ import { type ChildProcess, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
-import { messageOf, ProviderError } from "../contract/errors.js";
-import { printable } from "../contract/snippet.js";
 import { plainCause } from "../http/client.js";
+import { printable } from "../json/snippet.js";
 import { listen } from "../server/listen.js";
+import { messageOf, ProviderError } from "../util/errors.js";
 import type { Target } from "../verify/target.js";
 
 const POLL_MS = 50;

@@ -1,15 +1,15 @@
 import fs from "node:fs";
 import path from "node:path";
-import { messageOf, UsageError } from "../contract/errors.js";
-import { drawProblem } from "../contract/mismatch.js";
-import { noPaint } from "../contract/snippet.js";
+import { noPaint } from "../json/snippet.js";
 import { type ContractSet, loadContracts } from "../load/load.js";
+import { drawProblem } from "../model/mismatch.js";
 import { githubReporter } from "../report/github.js";
 import { jsonReporter } from "../report/json.js";
 import { junitReporter } from "../report/junit.js";
 import { markdownReporter } from "../report/markdown.js";
 import type { Report, Reporter } from "../report/report.js";
 import { paintFor, textReporter } from "../report/text.js";
+import { messageOf, UsageError } from "../util/errors.js";
 import { byName, type Invocation } from "./invocation.js";
 
 const REPORTERS = Object.entries({

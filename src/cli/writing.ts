@@ -1,10 +1,10 @@
 import path from "node:path";
-import { groupBy } from "../contract/collections.js";
-import { UsageError } from "../contract/errors.js";
-import { printable } from "../contract/snippet.js";
 import type { ExportedContract, GeneratedFile, WriteOptions, Written } from "../formats/converter.js";
 import { exportContracts } from "../generate/export.js";
+import { printable } from "../json/snippet.js";
 import { isInside } from "../load/files.js";
+import { groupBy } from "../util/collections.js";
+import { UsageError } from "../util/errors.js";
 import type { Invocation } from "./invocation.js";
 import { loadAndWarn } from "./reporting.js";
 

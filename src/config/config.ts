@@ -1,13 +1,13 @@
 import path from "node:path";
-import { codeOf, MocozError, messageOf, UsageError } from "../contract/errors.js";
-import { isObject, toPlain } from "../contract/json/value.js";
-import { DEFAULT_LIMITS } from "../contract/limits.js";
-import { didYouMean } from "../contract/spelling.js";
+import { isObject, toPlain } from "../json/value.js";
 import { OpenFile } from "../load/contract-file.js";
 import { statOf } from "../load/files.js";
 import type { Sources } from "../load/load.js";
 import type { Plugin } from "../load/plugin.js";
 import type { ServeOptions } from "../server/options.js";
+import { codeOf, MocozError, messageOf, UsageError } from "../util/errors.js";
+import { DEFAULT_LIMITS } from "../util/limits.js";
+import { didYouMean } from "../util/spelling.js";
 import type { VerifyOptions } from "../verify/options.js";
 import { type Loading, loadAsync, loadSync } from "./modules.js";
 import { loadPlugin } from "./plugins.js";

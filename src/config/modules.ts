@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import { pathToFileURL } from "node:url";
 import type { Jiti } from "jiti";
-import { lazy } from "../contract/lazy.js";
+import { lazy } from "../util/lazy.js";
 
 interface Module {
   default?: unknown;

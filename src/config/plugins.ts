@@ -1,9 +1,9 @@
 import { createRequire } from "node:module";
 import path from "node:path";
-import { messageOf, UsageError } from "../contract/errors.js";
-import { didYouMean } from "../contract/spelling.js";
 import { statOf } from "../load/files.js";
 import type { Plugin } from "../load/plugin.js";
+import { messageOf, UsageError } from "../util/errors.js";
+import { didYouMean } from "../util/spelling.js";
 import type { Loading } from "./modules.js";
 
 const PLUGIN_KEYS = ["name", "converters", "sources", "testGenerators", "stubGenerators", "runners", "postProcessStub"];

@@ -1,11 +1,11 @@
-import type { RequestDefinition, ResponseDefinition } from "../contract/definition.js";
-import { UsageError } from "../contract/errors.js";
-import type { Transform } from "../contract/model.js";
 import { verbatim } from "../formats/literal.js";
 import { IN_CODE } from "../formats/moco/reading.js";
 import type { BodyInCode } from "../formats/moco/response/body.js";
 import { BODY } from "../formats/moco/response/body.js";
 import { mergeResponses } from "../formats/moco/response.js";
+import type { RequestDefinition, ResponseDefinition } from "../model/definition.js";
+import type { Transform } from "../model/model.js";
+import { UsageError } from "../util/errors.js";
 import { Matcher } from "./matcher.js";
 
 /** A part of a response. */

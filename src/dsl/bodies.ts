@@ -1,12 +1,12 @@
-import type { RequestDefinition } from "../contract/definition.js";
-import { UsageError } from "../contract/errors.js";
-import { printJson } from "../contract/json/print.js";
-import { fromPlain, isObject, type Json } from "../contract/json/value.js";
-import type { ReceivedRequest } from "../contract/received-request.js";
-import type { RulesDefinition } from "../contract/rule.js";
 import { verbatim } from "../formats/literal.js";
 import { IN_CODE } from "../formats/moco/reading.js";
+import { printJson } from "../json/print.js";
+import { fromPlain, isObject, type Json } from "../json/value.js";
+import type { RequestDefinition } from "../model/definition.js";
+import type { ReceivedRequest } from "../model/received-request.js";
+import type { RulesDefinition } from "../model/rule.js";
 import type { Word } from "../shape/words.js";
+import { UsageError } from "../util/errors.js";
 import { type Body, bodyOf, eitherSide } from "./answer.js";
 import { Field, Matcher } from "./matcher.js";
 import { type Template, type TemplateVars, templateOf, textOf } from "./template.js";

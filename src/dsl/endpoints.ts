@@ -1,9 +1,4 @@
-import type {
-  BodyDefinition,
-  ResourceDefinition,
-  ResourceMethod,
-  WebSocketDefinition,
-} from "../contract/definition.js";
+import type { BodyDefinition, ResourceDefinition, ResourceMethod, WebSocketDefinition } from "../model/definition.js";
 import { type Answers, type Body, responseOf } from "./answer.js";
 import { type Matcher, requestOf } from "./matcher.js";
 

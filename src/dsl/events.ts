@@ -1,4 +1,4 @@
-import type { CallDefinition, CallMethod, EventDefinition } from "../contract/definition.js";
+import type { CallDefinition, CallMethod, EventDefinition } from "../model/definition.js";
 import { type Answers, responseOf } from "./answer.js";
 import { type Template, textOf } from "./template.js";
 

@@ -1,6 +1,6 @@
-import type { CookieDefinition, RequestDefinition } from "../contract/definition.js";
-import type { ReceivedRequest } from "../contract/received-request.js";
 import { IN_CODE } from "../formats/moco/reading.js";
+import type { CookieDefinition, RequestDefinition } from "../model/definition.js";
+import type { ReceivedRequest } from "../model/received-request.js";
 import { type Answer, eitherSide } from "./answer.js";
 import { Field, Matcher } from "./matcher.js";
 import { type Template, textOf } from "./template.js";

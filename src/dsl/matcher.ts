@@ -1,7 +1,7 @@
-import type { RequestDefinition, ValueDefinition } from "../contract/definition.js";
-import { UsageError } from "../contract/errors.js";
 import { exactly, partly } from "../formats/literal.js";
 import { mergeRequests } from "../formats/moco/request.js";
+import type { RequestDefinition, ValueDefinition } from "../model/definition.js";
+import { UsageError } from "../util/errors.js";
 
 /** What a request must have. */
 export class Matcher {

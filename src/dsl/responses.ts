@@ -4,7 +4,7 @@ import type {
   ProxyDefinition,
   RecordingDefinition,
   ResponseDefinition,
-} from "../contract/definition.js";
+} from "../model/definition.js";
 import { type Answer, type Answers, type Body, responseOf } from "./answer.js";
 import { type Template, textOf } from "./template.js";
 

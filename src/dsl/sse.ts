@@ -1,4 +1,4 @@
-import type { SseEventDefinition } from "../contract/definition.js";
+import type { SseEventDefinition } from "../model/definition.js";
 import type { Answer } from "./answer.js";
 import type { FileBody } from "./bodies.js";
 

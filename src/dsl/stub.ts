@@ -1,10 +1,5 @@
-import type {
-  ContractDefinition,
-  ScenarioDefinition,
-  StateDefinition,
-  VerifyDefinition,
-} from "../contract/definition.js";
-import { fromPlain } from "../contract/json/value.js";
+import { fromPlain } from "../json/value.js";
+import type { ContractDefinition, ScenarioDefinition, StateDefinition, VerifyDefinition } from "../model/definition.js";
 import { type Answers, responseOf } from "./answer.js";
 import type { Completion } from "./events.js";
 import type { Matcher } from "./matcher.js";

@@ -1,6 +1,6 @@
-import type { TemplateDefinition, TextDefinition } from "../contract/definition.js";
-import { UsageError } from "../contract/errors.js";
 import { verbatim } from "../formats/literal.js";
+import type { TemplateDefinition, TextDefinition } from "../model/definition.js";
+import { UsageError } from "../util/errors.js";
 import { type Body, bodyOf } from "./answer.js";
 import { Field } from "./matcher.js";
 

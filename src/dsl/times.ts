@@ -1,5 +1,5 @@
-import { UsageError } from "../contract/errors.js";
 import type { Times } from "../server/count-requests.js";
+import { UsageError } from "../util/errors.js";
 
 export function between(min: number, max: number): Times {
   if (!Number.isInteger(min) || min < 0 || !(max >= min))

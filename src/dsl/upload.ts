@@ -1,5 +1,5 @@
-import type { UploadDefinition, ValueDefinition } from "../contract/definition.js";
 import { exactly } from "../formats/literal.js";
+import type { UploadDefinition, ValueDefinition } from "../model/definition.js";
 import type { FileBody } from "./bodies.js";
 import { javaPattern, Matcher } from "./matcher.js";
 

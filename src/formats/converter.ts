@@ -1,5 +1,5 @@
-import type { ContractDefinition, RequestDefinition, ResponseDefinition } from "../contract/definition.js";
-import type { Vocabulary } from "../contract/vocabulary.js";
+import type { ContractDefinition, RequestDefinition, ResponseDefinition } from "../model/definition.js";
+import type { Vocabulary } from "../model/vocabulary.js";
 
 /** A place in a file: a path into its data, or a line number. */
 export type Where = readonly (string | number)[] | number;

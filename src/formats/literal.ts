@@ -1,5 +1,5 @@
-import type { TextDefinition } from "../contract/definition.js";
-import { quoteRegex } from "../syntax/regex/quote.js";
+import { quoteRegex } from "../languages/regex/quote.js";
+import type { TextDefinition } from "../model/definition.js";
 import { trim } from "./moco/reading.js";
 
 // Moco trims what is written. Text from elsewhere must keep the space at its ends.

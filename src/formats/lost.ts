@@ -1,5 +1,5 @@
-import type { ContractDefinition } from "../contract/definition.js";
-import { asJson, stringsIn } from "../contract/json/value.js";
+import { asJson, stringsIn } from "../json/value.js";
+import type { ContractDefinition } from "../model/definition.js";
 import type { ExportedContract, Written } from "./converter.js";
 
 export type Lose = (what: string) => void;

@@ -1,6 +1,6 @@
-import { isObject } from "../contract/json/value.js";
-import { antPath } from "../syntax/ant-path.js";
-import { quoteRegex } from "../syntax/regex/quote.js";
+import { isObject } from "../json/value.js";
+import { antPath } from "../languages/ant-path.js";
+import { quoteRegex } from "../languages/regex/quote.js";
 
 const PATTERNS = new Map<string, (operand: string) => string>([
   ["match", (operand) => operand],

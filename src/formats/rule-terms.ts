@@ -1,6 +1,6 @@
-import { groupBy } from "../contract/collections.js";
-import { type Json, objectFrom } from "../contract/json/value.js";
-import type { RulesDefinition } from "../contract/rule.js";
+import { type Json, objectFrom } from "../json/value.js";
+import type { RulesDefinition } from "../model/rule.js";
+import { groupBy } from "../util/collections.js";
 
 /** Words and schemas, each with the path that it is for. */
 export type Terms = [path: string, term: Json][];

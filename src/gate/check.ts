@@ -1,13 +1,13 @@
-import { MocozError, NotVerifiedError } from "../contract/errors.js";
-import { isInFlow } from "../contract/flow.js";
-import type { Problem } from "../contract/mismatch.js";
-import type { Contract } from "../contract/model.js";
+import { ruleFindings } from "../compare/rule-findings.js";
 import { linkOf } from "../load/connect.js";
 import { isWritten } from "../load/container.js";
 import { capturedExample } from "../load/json-body.js";
 import type { ContractSet } from "../load/load.js";
+import { isInFlow } from "../model/flow.js";
+import type { Problem } from "../model/mismatch.js";
+import type { Contract } from "../model/model.js";
 import { lint, verifyingDefects } from "../respond/inspect.js";
-import { ruleFindings } from "../verify/compare/rule-findings.js";
+import { MocozError, NotVerifiedError } from "../util/errors.js";
 import type { VerifyOptions } from "../verify/options.js";
 import { Rehearsal, type Turn } from "../verify/rehearsal.js";
 import type { Step } from "../verify/step.js";

@@ -1,4 +1,4 @@
-import type { Contract } from "../contract/model.js";
+import type { Contract } from "../model/model.js";
 import { Comparison } from "./diff/comparison.js";
 import { Side } from "./diff/side.js";
 import { type Finding, findingAt } from "./finding.js";

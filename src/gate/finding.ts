@@ -1,6 +1,6 @@
-import type { Mismatch, Problem } from "../contract/mismatch.js";
-import type { Contract } from "../contract/model.js";
 import type { MockRequest } from "../match/request.js";
+import type { Mismatch, Problem } from "../model/mismatch.js";
+import type { Contract } from "../model/model.js";
 import type { Witness } from "./witness.js";
 
 /** What `check` or `diff` has to say about a contract or a file. */

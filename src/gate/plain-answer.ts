@@ -1,5 +1,5 @@
-import type { Contract, Part } from "../contract/model.js";
-import type { Variables } from "../contract/variables.js";
+import type { Contract, Part } from "../model/model.js";
+import type { Variables } from "../model/variables.js";
 import { areConstant } from "../respond/parts.js";
 
 function isPlain(part: Part): boolean {

@@ -1,6 +1,6 @@
-import { printJson } from "../contract/json/print.js";
-import { fromPlain, type Json, toPlain } from "../contract/json/value.js";
-import { lazy } from "../contract/lazy.js";
+import { printJson } from "../json/print.js";
+import { fromPlain, type Json, toPlain } from "../json/value.js";
+import { lazy } from "../util/lazy.js";
 
 const deepEqual = lazy<typeof import("deep-equal")>("deep-equal");
 

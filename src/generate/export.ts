@@ -1,19 +1,19 @@
 import path from "node:path";
-import { MocozError } from "../contract/errors.js";
-import type { Json } from "../contract/json/value.js";
-import type { Contract } from "../contract/model.js";
-import { STATE_HEADER } from "../contract/state-header.js";
-import type { Filler } from "../contract/variables.js";
-import { asTypeOf, isAddress, type Lookup } from "../contract/variables.js";
-import { allParts } from "../contract/walk.js";
 import type { ExportedContract } from "../formats/converter.js";
 import type { NameFile } from "../formats/moco/keys.js";
 import { writeContract } from "../formats/moco/write.js";
+import type { Json } from "../json/value.js";
 import { locateFile, readLocated, withSlashes } from "../load/files.js";
 import { fillConditions } from "../match/conditions.js";
+import type { Contract } from "../model/model.js";
+import { STATE_HEADER } from "../model/state-header.js";
+import type { Filler } from "../model/variables.js";
+import { asTypeOf, isAddress, type Lookup } from "../model/variables.js";
+import { allParts } from "../model/walk.js";
 import { fillParts, partKindOf } from "../respond/parts.js";
 import { Examples } from "../respond/scope.js";
 import { bytesOf, headersOf } from "../respond/wire.js";
+import { MocozError } from "../util/errors.js";
 import { Rehearsal } from "../verify/rehearsal.js";
 import { usageOf } from "../verify/usage.js";
 

@@ -1,7 +1,7 @@
 import type { Socket } from "node:net";
 import { Readable } from "node:stream";
 import type { Dispatcher } from "undici";
-import { codeOf, MocozError } from "../contract/errors.js";
+import { codeOf, MocozError } from "../util/errors.js";
 import { type Connection, type Connections, MOST_HEADER_BYTES } from "./connections.js";
 import { fromWire, headerValues, type Pair, pairsOf, pairsToWire } from "./text.js";
 

@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { lazy } from "../contract/lazy.js";
+import { lazy } from "../util/lazy.js";
 
 const iconv = lazy<typeof import("iconv-lite")>("iconv-lite");
 

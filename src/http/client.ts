@@ -1,5 +1,5 @@
 import { Readable } from "node:stream";
-import { codeOf, MocozError, messageOf } from "../contract/errors.js";
+import { codeOf, MocozError, messageOf } from "../util/errors.js";
 import { Call, type Outgoing, type Receiver } from "./call.js";
 import { Connections, MOST_HEADER_BYTES, type SocketSettings } from "./connections.js";
 import { encodeComponent, type Pair } from "./text.js";

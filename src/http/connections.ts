@@ -1,8 +1,8 @@
 import type { Socket } from "node:net";
 import type { SecureContext } from "node:tls";
 import type { buildConnector, Client } from "undici";
-import { codeOf } from "../contract/errors.js";
-import { lazy } from "../contract/lazy.js";
+import { codeOf } from "../util/errors.js";
+import { lazy } from "../util/lazy.js";
 
 // Two files alone: undici's index takes three times as long to load, and takes over the process's own fetch.
 const undiciClient = lazy<typeof Client>("undici/lib/dispatcher/client.js");

@@ -1,4 +1,4 @@
-import { memoize } from "../contract/collections.js";
+import { memoize } from "../util/collections.js";
 
 export interface MediaType {
   /** In lower case. */

@@ -1,6 +1,6 @@
 import http, { type IncomingMessage } from "node:http";
 import { Readable } from "node:stream";
-import { nodeHttps } from "../contract/lazy.js";
+import { nodeHttps } from "../util/lazy.js";
 import type { Outgoing } from "./call.js";
 import { type Incoming, splitUrl } from "./client.js";
 import { MOST_HEADER_BYTES, type SocketSettings } from "./connections.js";

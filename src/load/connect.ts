@@ -1,9 +1,9 @@
-import { checkFlows } from "../contract/flow.js";
-import type { Contract } from "../contract/model.js";
-import { Variables } from "../contract/variables.js";
-import { uriOf } from "../contract/walk.js";
 import { conditionsOfTarget } from "../formats/moco/meant-uri.js";
 import { isLink, targetOfLink } from "../http/link.js";
+import { checkFlows } from "../model/flow.js";
+import type { Contract } from "../model/model.js";
+import { Variables } from "../model/variables.js";
+import { uriOf } from "../model/walk.js";
 import { capturedExample } from "./json-body.js";
 
 /** The variable that a contract's uri is, if it is nothing else. */

@@ -1,11 +1,11 @@
-import { ensure, groupBy } from "../contract/collections.js";
-import type { ContractDefinition, RequestDefinition, ResponseDefinition } from "../contract/definition.js";
-import { ContractNotFoundError, UsageError } from "../contract/errors.js";
-import { asJson, toPlain } from "../contract/json/value.js";
-import type { Contract } from "../contract/model.js";
-import { didYouMean } from "../contract/spelling.js";
 import type { LoadedContract } from "../formats/converter.js";
 import { writeContract } from "../formats/moco/write.js";
+import { asJson, toPlain } from "../json/value.js";
+import type { ContractDefinition, RequestDefinition, ResponseDefinition } from "../model/definition.js";
+import type { Contract } from "../model/model.js";
+import { ensure, groupBy } from "../util/collections.js";
+import { ContractNotFoundError, UsageError } from "../util/errors.js";
+import { didYouMean } from "../util/spelling.js";
 import { loadContracts, type Sources } from "./load.js";
 import type { LoadOptions } from "./plugin.js";
 

@@ -1,14 +1,14 @@
 import path from "node:path";
-import { ContractLoadError, ParseError } from "../contract/errors.js";
-import { parseJson } from "../contract/json/parse.js";
-import type { Json } from "../contract/json/value.js";
-import { DEFAULT_LIMITS } from "../contract/limits.js";
-import type { Problem } from "../contract/mismatch.js";
-import { Place, type Position, SourceText } from "../contract/place.js";
-import { loadError } from "../contract/snippet.js";
 import type { ContractFile, Where } from "../formats/converter.js";
 import { parseYaml, type RepeatedKey } from "../formats/yaml/parse.js";
 import { decodeFile } from "../http/charset.js";
+import { parseJson } from "../json/parse.js";
+import { Place, type Position, SourceText } from "../json/place.js";
+import { loadError } from "../json/snippet.js";
+import type { Json } from "../json/value.js";
+import type { Problem } from "../model/mismatch.js";
+import { ContractLoadError, ParseError } from "../util/errors.js";
+import { DEFAULT_LIMITS } from "../util/limits.js";
 import { FileError, isInside, readLocated, statOf } from "./files.js";
 import type { LoadOptions } from "./plugin.js";
 

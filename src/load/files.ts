@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
-import { codeOf, MocozError, messageOf } from "../contract/errors.js";
-import type { FileRef } from "../contract/model.js";
+import type { FileRef } from "../model/model.js";
+import { codeOf, MocozError, messageOf } from "../util/errors.js";
 
 /** A file that a contract names cannot be used. */
 export class FileError extends MocozError {

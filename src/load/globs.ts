@@ -1,6 +1,6 @@
 import path from "node:path";
-import { lazy } from "../contract/lazy.js";
-import { isGlob, javaGlob } from "../syntax/glob.js";
+import { isGlob, javaGlob } from "../languages/glob.js";
+import { lazy } from "../util/lazy.js";
 import { listFolder, withSlashes } from "./files.js";
 
 const fastGlob = lazy<typeof import("fast-glob")>("fast-glob");

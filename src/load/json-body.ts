@@ -1,12 +1,12 @@
-import { unlessMalformed } from "../contract/errors.js";
-import { parseJson } from "../contract/json/parse.js";
-import type { Json } from "../contract/json/value.js";
-import type { Contract, Part } from "../contract/model.js";
-import { allParts } from "../contract/walk.js";
 import { decodeFile } from "../http/charset.js";
 import { isJsonFile } from "../http/media-type.js";
-import { parseJsonPath } from "../syntax/json-path/parse.js";
-import { selectSteps } from "../syntax/json-path/select.js";
+import { parseJson } from "../json/parse.js";
+import type { Json } from "../json/value.js";
+import { parseJsonPath } from "../languages/json-path/parse.js";
+import { selectSteps } from "../languages/json-path/select.js";
+import type { Contract, Part } from "../model/model.js";
+import { allParts } from "../model/walk.js";
+import { unlessMalformed } from "../util/errors.js";
 import { locateFile, readLocated, statOf, unlessMissing } from "./files.js";
 
 /** A larger file is streamed, and so has no variables. */

@@ -1,4 +1,3 @@
-import type { Limits } from "../contract/limits.js";
 import type {
   ContractConverter,
   ExportedContract,
@@ -7,6 +6,7 @@ import type {
   WriteOptions,
   Written,
 } from "../formats/converter.js";
+import type { Limits } from "../util/limits.js";
 
 export interface GitOptions {
   branch?: string;

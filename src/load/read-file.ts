@@ -1,13 +1,13 @@
-import { listOf } from "../contract/collections.js";
-import { ContractLoadError, messageOf } from "../contract/errors.js";
-import { fromPlain, isObject, valueAt } from "../contract/json/value.js";
-import type { Contract } from "../contract/model.js";
-import { Place, WholePlace } from "../contract/place.js";
-import { throwAll } from "../contract/snippet.js";
 import { convertersWith } from "../formats/built-in.js";
 import type { ContractConverter, ConvertedContract, ConvertedFile } from "../formats/converter.js";
 import { readContract } from "../formats/moco/read.js";
 import type { Surroundings } from "../formats/moco/reading.js";
+import { Place, WholePlace } from "../json/place.js";
+import { throwAll } from "../json/snippet.js";
+import { fromPlain, isObject, valueAt } from "../json/value.js";
+import type { Contract } from "../model/model.js";
+import { listOf } from "../util/collections.js";
+import { ContractLoadError, messageOf } from "../util/errors.js";
 import type { OpenFile } from "./contract-file.js";
 
 const MOST_REFUSALS = 100;

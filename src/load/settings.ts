@@ -1,12 +1,12 @@
 import path from "node:path";
-import { Place } from "../contract/place.js";
-import { didYouMean } from "../contract/spelling.js";
 import { withLeadingSlash } from "../formats/moco/context.js";
 import { itemsOf, refuse, type Surroundings, trim } from "../formats/moco/reading.js";
 import { readRequest } from "../formats/moco/request.js";
 import { readResponse } from "../formats/moco/response.js";
 import { validated } from "../formats/moco/validate.js";
-import { isGlob } from "../syntax/glob.js";
+import { Place } from "../json/place.js";
+import { isGlob } from "../languages/glob.js";
+import { didYouMean } from "../util/spelling.js";
 import type { OpenFile } from "./contract-file.js";
 import { statOf, withSlashes } from "./files.js";
 import { expandGlob } from "./globs.js";

@@ -1,6 +1,6 @@
 import path from "node:path";
-import type { Contract } from "../contract/model.js";
-import { filesOf, outlineOf } from "../contract/walk.js";
+import type { Contract } from "../model/model.js";
+import { filesOf, outlineOf } from "../model/walk.js";
 import { candidatesFor, statOf } from "./files.js";
 
 /** The files that contracts use as bodies, tapes or mounted content. In a folder, those are not contract files. */

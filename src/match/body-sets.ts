@@ -1,13 +1,13 @@
-import type { Json } from "../contract/json/value.js";
-import type { JsonCondition, XmlCondition } from "../contract/model.js";
-import type { Variables } from "../contract/variables.js";
-import { shapeSet } from "../shape/inclusion/of-shape.js";
-import { all, EVERYTHING, member, ofType, opaque, type ValueSet } from "../shape/inclusion/sets.js";
-import { DOCUMENTS, looseRules } from "../shape/inclusion/xml.js";
+import type { Json } from "../json/value.js";
+import { printXml, type XmlDocument, type XmlElement } from "../languages/xml.js";
+import type { JsonCondition, XmlCondition } from "../model/model.js";
+import type { Variables } from "../model/variables.js";
 import { requestShape } from "../shape/of-contract.js";
 import type { Shape, ShapeOf } from "../shape/shape.js";
 import { termsOf } from "../shape/words.js";
-import { printXml, type XmlDocument, type XmlElement } from "../syntax/xml.js";
+import { shapeSet } from "../solver/of-shape.js";
+import { all, EVERYTHING, member, ofType, opaque, type ValueSet } from "../solver/sets.js";
+import { DOCUMENTS, looseRules } from "../solver/xml.js";
 import { withPart } from "./request-sets.js";
 import { testSet } from "./text-set.js";
 

@@ -1,5 +1,5 @@
-import { ensure } from "../contract/collections.js";
-import { ParseError } from "../contract/errors.js";
+import { ensure } from "../util/collections.js";
+import { ParseError } from "../util/errors.js";
 import { kindOf } from "./conditions.js";
 import type { RouteKey } from "./kind.js";
 import type { MockRequest } from "./request.js";

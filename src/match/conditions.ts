@@ -1,11 +1,11 @@
-import { ParseError } from "../contract/errors.js";
-import { ExactNumber } from "../contract/json/value.js";
-import type { Mismatch } from "../contract/mismatch.js";
-import type { Condition, ConditionOf } from "../contract/model.js";
-import { Place } from "../contract/place.js";
-import type { Filler, Variables } from "../contract/variables.js";
+import { Place } from "../json/place.js";
+import { ExactNumber } from "../json/value.js";
 import { FileError } from "../load/files.js";
-import { all, NOTHING, opaque, type ValueSet } from "../shape/inclusion/sets.js";
+import type { Mismatch } from "../model/mismatch.js";
+import type { Condition, ConditionOf } from "../model/model.js";
+import type { Filler, Variables } from "../model/variables.js";
+import { all, NOTHING, opaque, type ValueSet } from "../solver/sets.js";
+import { ParseError } from "../util/errors.js";
 import type { Check, ConditionKind, Conditions, Slot } from "./kind.js";
 import { broken } from "./kinds/broken.js";
 import { bytes } from "./kinds/bytes.js";

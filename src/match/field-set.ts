@@ -1,27 +1,16 @@
 import { isUtf8 } from "node:buffer";
-import { unlessMalformed } from "../contract/errors.js";
-import { parseJson } from "../contract/json/parse.js";
-import { NUMBER_TEXT, numberFrom } from "../contract/json/value.js";
-import type { Field, ValueCondition } from "../contract/model.js";
-import type { Variables } from "../contract/variables.js";
+import { parseJson } from "../json/parse.js";
+import { NUMBER_TEXT, numberFrom } from "../json/value.js";
+import { isDefinite, keyOf, parseJsonPath } from "../languages/json-path/parse.js";
+import { quoteRegex } from "../languages/regex/quote.js";
 import { readFileRef } from "../load/files.js";
-import { scalarsIn } from "../shape/inclusion/keywords.js";
-import { selecting } from "../shape/inclusion/of-path.js";
-import {
-  all,
-  any,
-  count,
-  EVERYTHING,
-  exactly,
-  NOTHING,
-  not,
-  ofType,
-  textIn,
-  type ValueSet,
-} from "../shape/inclusion/sets.js";
-import { javaPattern, jsPattern, type Language } from "../shape/inclusion/texts/language.js";
-import { isDefinite, keyOf, parseJsonPath } from "../syntax/json-path/parse.js";
-import { quoteRegex } from "../syntax/regex/quote.js";
+import type { Field, ValueCondition } from "../model/model.js";
+import type { Variables } from "../model/variables.js";
+import { scalarsIn } from "../solver/keywords.js";
+import { selecting } from "../solver/of-path.js";
+import { all, any, count, EVERYTHING, exactly, NOTHING, not, ofType, textIn, type ValueSet } from "../solver/sets.js";
+import { javaPattern, jsPattern, type Language } from "../solver/texts/language.js";
+import { unlessMalformed } from "../util/errors.js";
 import { type Listed, type Single, withPart, withSome } from "./request-sets.js";
 import { testSet, textsOf } from "./text-set.js";
 

@@ -1,10 +1,10 @@
-import type { Inspection } from "../contract/inspection.js";
-import type { Field } from "../contract/model.js";
-import type { Place } from "../contract/place.js";
 import { headerValues, valuesNamed } from "../http/text.js";
-import { parseJsonPath } from "../syntax/json-path/parse.js";
-import { evaluate, javaText } from "../syntax/json-path/select.js";
-import { compileXpath } from "../syntax/xml.js";
+import type { Place } from "../json/place.js";
+import { parseJsonPath } from "../languages/json-path/parse.js";
+import { evaluate, javaText } from "../languages/json-path/select.js";
+import { compileXpath } from "../languages/xml.js";
+import type { Inspection } from "../model/inspection.js";
+import type { Field } from "../model/model.js";
 import type { Slot } from "./kind.js";
 import type { MockRequest } from "./request.js";
 

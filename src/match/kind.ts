@@ -1,5 +1,6 @@
-import type { Inspection } from "../contract/inspection.js";
-import type { Mismatch } from "../contract/mismatch.js";
+import type { Place } from "../json/place.js";
+import type { Inspection } from "../model/inspection.js";
+import type { Mismatch } from "../model/mismatch.js";
 import type {
   Condition,
   Field,
@@ -8,10 +9,9 @@ import type {
   ValueCondition,
   ValueTest,
   XmlCondition,
-} from "../contract/model.js";
-import type { Place } from "../contract/place.js";
-import type { Filler, Variables } from "../contract/variables.js";
-import type { ValueSet } from "../shape/inclusion/sets.js";
+} from "../model/model.js";
+import type { Filler, Variables } from "../model/variables.js";
+import type { ValueSet } from "../solver/sets.js";
 import type { Bindings } from "./operators.js";
 import type { PathShape } from "./path-shape.js";
 import type { MockRequest } from "./request.js";

@@ -1,4 +1,4 @@
-import { ensure, groupBy } from "../contract/collections.js";
+import { ensure, groupBy } from "../util/collections.js";
 import { kindOf } from "./conditions.js";
 import type { RouteKey } from "./kind.js";
 import type { Route } from "./route.js";

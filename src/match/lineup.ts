@@ -1,6 +1,6 @@
-import { ensure } from "../contract/collections.js";
 import { hasSecondReading, mocoReading } from "../formats/moco/meant-uri.js";
-import { all, any, EVERYTHING, NOTHING, opaque, type ValueSet, without } from "../shape/inclusion/sets.js";
+import { all, any, EVERYTHING, NOTHING, opaque, type ValueSet, without } from "../solver/sets.js";
+import { ensure } from "../util/collections.js";
 import { requestSet } from "./conditions.js";
 import type { Check } from "./kind.js";
 import { Overlaps } from "./overlaps.js";

@@ -1,7 +1,7 @@
-import { ensure, partitionPoint } from "../contract/collections.js";
-import { drawMismatch, type Mismatch } from "../contract/mismatch.js";
-import { noPaint, type Paint, printable } from "../contract/snippet.js";
-import { editDistance } from "../contract/spelling.js";
+import { noPaint, type Paint, printable } from "../json/snippet.js";
+import { drawMismatch, type Mismatch } from "../model/mismatch.js";
+import { ensure, partitionPoint } from "../util/collections.js";
+import { editDistance } from "../util/spelling.js";
 import type { Bucket } from "./bucket.js";
 import { WILD } from "./path-shape.js";
 import type { Progress } from "./progress.js";

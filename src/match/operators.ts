@@ -1,11 +1,11 @@
-import type { OperatorName } from "../contract/definition.js";
-import type { Json } from "../contract/json/value.js";
-import type { Piece, Variables } from "../contract/variables.js";
 import { fitsMediaType } from "../http/media-type.js";
 import { ENCODED_SLASH } from "../http/text.js";
-import { antPath } from "../syntax/ant-path.js";
-import { quoteRegex } from "../syntax/regex/quote.js";
-import { javaRegex } from "../syntax/regex/regex.js";
+import type { Json } from "../json/value.js";
+import { antPath } from "../languages/ant-path.js";
+import { quoteRegex } from "../languages/regex/quote.js";
+import { javaRegex } from "../languages/regex/regex.js";
+import type { OperatorName } from "../model/definition.js";
+import type { Piece, Variables } from "../model/variables.js";
 
 /** What a request gave to the variables of a contract, and to the `{names}` of its path pattern. */
 export interface Bindings {

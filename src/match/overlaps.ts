@@ -1,4 +1,4 @@
-import { ensure, listOf, partitionPoint } from "../contract/collections.js";
+import { ensure, listOf, partitionPoint } from "../util/collections.js";
 import { Kin, type Kinship, kinship } from "./kinship.js";
 import { type PathShape, WILD } from "./path-shape.js";
 import type { Route } from "./route.js";

@@ -1,4 +1,4 @@
-import { ensure } from "../contract/collections.js";
+import { ensure } from "../util/collections.js";
 import { Bucket } from "./bucket.js";
 import { type PathShape, WILD } from "./path-shape.js";
 import type { MockRequest } from "./request.js";

@@ -1,10 +1,10 @@
-import { memoize } from "../contract/collections.js";
-import { unlessMalformed } from "../contract/errors.js";
-import type { ValueTest } from "../contract/model.js";
-import type { Variables } from "../contract/variables.js";
-import { antPath } from "../syntax/ant-path.js";
-import type { RegexNode } from "../syntax/regex/parse.js";
-import { javaRegex } from "../syntax/regex/regex.js";
+import { antPath } from "../languages/ant-path.js";
+import type { RegexNode } from "../languages/regex/parse.js";
+import { javaRegex } from "../languages/regex/regex.js";
+import type { ValueTest } from "../model/model.js";
+import type { Variables } from "../model/variables.js";
+import { memoize } from "../util/collections.js";
+import { unlessMalformed } from "../util/errors.js";
 
 /** Stands for text within one segment. */
 export const WILD = "\u0001";

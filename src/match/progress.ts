@@ -1,8 +1,8 @@
-import { ensure, setLatest } from "../contract/collections.js";
-import { FIRST_STATE, leadersOf } from "../contract/flow.js";
-import { textOf } from "../contract/json/print.js";
-import { nodeCrypto } from "../contract/lazy.js";
-import type { Contract } from "../contract/model.js";
+import { textOf } from "../json/print.js";
+import { FIRST_STATE, leadersOf } from "../model/flow.js";
+import type { Contract } from "../model/model.js";
+import { ensure, setLatest } from "../util/collections.js";
+import { nodeCrypto } from "../util/lazy.js";
 import type { MockRequest } from "./request.js";
 import type { Route } from "./route.js";
 

@@ -20,8 +20,8 @@ import {
   PRESENT,
   textIn,
   type ValueSet,
-} from "../shape/inclusion/sets.js";
-import { jsPattern } from "../shape/inclusion/texts/language.js";
+} from "../solver/sets.js";
+import { jsPattern } from "../solver/texts/language.js";
 
 /** The parts with one value. `bytes` is the body in base64, and `text`, `json` and `xml` are its other readings. */
 export type Single = "method" | "uri" | "target" | "version" | "text" | "bytes" | "json" | "xml";

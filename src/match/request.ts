@@ -1,7 +1,3 @@
-import { MocozError, unlessMalformed } from "../contract/errors.js";
-import { parseJson } from "../contract/json/parse.js";
-import { type Json, toPlain } from "../contract/json/value.js";
-import type { ReceivedRequest } from "../contract/received-request.js";
 import { decode, decodeXml, withoutBom } from "../http/charset.js";
 import { charsetOf } from "../http/media-type.js";
 import type { FormPart } from "../http/multipart.js";
@@ -16,7 +12,11 @@ import {
   percentDecode,
   splitTarget,
 } from "../http/text.js";
-import { parseXml, type XmlDocument } from "../syntax/xml.js";
+import { parseJson } from "../json/parse.js";
+import { type Json, toPlain } from "../json/value.js";
+import { parseXml, type XmlDocument } from "../languages/xml.js";
+import type { ReceivedRequest } from "../model/received-request.js";
+import { MocozError, unlessMalformed } from "../util/errors.js";
 
 export class BodyTooLargeError extends MocozError {
   override name = "BodyTooLargeError";

@@ -1,8 +1,8 @@
-import type { Contract } from "../contract/model.js";
-import type { Variables } from "../contract/variables.js";
-import { isAddress } from "../contract/variables.js";
-import { outlineOf } from "../contract/walk.js";
 import { hasSecondReading, mocoReading } from "../formats/moco/meant-uri.js";
+import type { Contract } from "../model/model.js";
+import type { Variables } from "../model/variables.js";
+import { isAddress } from "../model/variables.js";
+import { outlineOf } from "../model/walk.js";
 import { compileConditions, isLiteral, namesInConditions, pathsOf } from "./conditions.js";
 import type { Check } from "./kind.js";
 import type { Bindings } from "./operators.js";

@@ -1,6 +1,6 @@
-import type { Mismatch } from "../contract/mismatch.js";
-import { outlineOf } from "../contract/walk.js";
 import { hasSecondReading } from "../formats/moco/meant-uri.js";
+import type { Mismatch } from "../model/mismatch.js";
+import { outlineOf } from "../model/walk.js";
 import type { Bucket } from "./bucket.js";
 import { PathIndex } from "./path-index.js";
 import { Cues, Progress } from "./progress.js";

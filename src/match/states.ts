@@ -1,10 +1,10 @@
-import { groupBy } from "../contract/collections.js";
-import { printJson } from "../contract/json/print.js";
-import type { ProviderState } from "../contract/model.js";
-import { STATE_HEADER } from "../contract/state-header.js";
-import { outlineOf } from "../contract/walk.js";
 import { routeName } from "../formats/moco/contract/exchange.js";
 import { matchKey } from "../formats/moco/request.js";
+import { printJson } from "../json/print.js";
+import type { ProviderState } from "../model/model.js";
+import { STATE_HEADER } from "../model/state-header.js";
+import { outlineOf } from "../model/walk.js";
+import { groupBy } from "../util/collections.js";
 import type { MockRequest } from "./request.js";
 import type { Route } from "./route.js";
 

@@ -1,10 +1,10 @@
-import type { ValueTest } from "../contract/model.js";
-import type { Variables } from "../contract/variables.js";
-import { EVERYTHING, exactly, textIn, type ValueSet } from "../shape/inclusion/sets.js";
-import { mediaTypeLanguage } from "../shape/inclusion/texts/formats.js";
-import { javaPattern, type Language, language } from "../shape/inclusion/texts/language.js";
-import { antPath } from "../syntax/ant-path.js";
-import { javaRegex } from "../syntax/regex/regex.js";
+import { antPath } from "../languages/ant-path.js";
+import { javaRegex } from "../languages/regex/regex.js";
+import type { ValueTest } from "../model/model.js";
+import type { Variables } from "../model/variables.js";
+import { EVERYTHING, exactly, textIn, type ValueSet } from "../solver/sets.js";
+import { mediaTypeLanguage } from "../solver/texts/formats.js";
+import { javaPattern, type Language, language } from "../solver/texts/language.js";
 import { OPERATORS, patternOf } from "./operators.js";
 import { mayHoldSlash } from "./path-shape.js";
 import { textSample } from "./value-test.js";

@@ -1,13 +1,13 @@
 // One operator with its operand, as every kind of condition that compares text uses it.
 
-import type { Inspection } from "../contract/inspection.js";
-import type { Mismatch } from "../contract/mismatch.js";
-import type { Condition, Field, FileRef, ValueTest } from "../contract/model.js";
-import type { Filler, Variables } from "../contract/variables.js";
-import { allConditions } from "../contract/walk.js";
+import { antPath } from "../languages/ant-path.js";
+import { javaRegex } from "../languages/regex/regex.js";
 import { readFileRef } from "../load/files.js";
-import { antPath } from "../syntax/ant-path.js";
-import { javaRegex } from "../syntax/regex/regex.js";
+import type { Inspection } from "../model/inspection.js";
+import type { Mismatch } from "../model/mismatch.js";
+import type { Condition, Field, FileRef, ValueTest } from "../model/model.js";
+import type { Filler, Variables } from "../model/variables.js";
+import { allConditions } from "../model/walk.js";
 import type { Values } from "./fields.js";
 import { FIELDS } from "./fields.js";
 import type { RouteKey } from "./kind.js";

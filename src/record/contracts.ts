@@ -1,8 +1,8 @@
-import { groupBy } from "../contract/collections.js";
-import type { ContractDefinition } from "../contract/definition.js";
-import { sortedJson } from "../contract/json/print.js";
-import { fromPlain, type Json } from "../contract/json/value.js";
+import { sortedJson } from "../json/print.js";
+import { fromPlain, type Json } from "../json/value.js";
 import type { MockRequest } from "../match/request.js";
+import type { ContractDefinition } from "../model/definition.js";
+import { groupBy } from "../util/collections.js";
 import type { Entry } from "./entry.js";
 import type { Exchange } from "./exchange.js";
 import { Ledger, type Value } from "./ledger.js";

@@ -1,5 +1,5 @@
-import type { RequestDefinition, ResponseDefinition, VerifyDefinition } from "../contract/definition.js";
-import type { Json } from "../contract/json/value.js";
+import type { Json } from "../json/value.js";
+import type { RequestDefinition, ResponseDefinition, VerifyDefinition } from "../model/definition.js";
 import type { Exchange } from "./exchange.js";
 
 /** An exchange as a contract, before it has its place among the others. */

@@ -1,6 +1,6 @@
-import { ensure } from "../contract/collections.js";
-import { textOf } from "../contract/json/print.js";
-import { isNumber, type Json, type Key } from "../contract/json/value.js";
+import { textOf } from "../json/print.js";
+import { isNumber, type Json, type Key } from "../json/value.js";
+import { ensure } from "../util/collections.js";
 import { isAlike, isCursorKey, isGateway, isIdKey, isPlural, kindAt, kindIn, lastKey, wordsOf } from "./nouns.js";
 import { isCredential, isDistinctive, isJwt, isUnmistakable } from "./signs.js";
 

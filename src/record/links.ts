@@ -1,7 +1,8 @@
 // URLs in an answer. The mock must give its own address in them, and the provider other ids.
-import { textOf } from "../contract/json/print.js";
-import { numberFrom } from "../contract/json/value.js";
+
 import { percentDecode } from "../http/text.js";
+import { textOf } from "../json/print.js";
+import { numberFrom } from "../json/value.js";
 import { type Ledger, type Piece, piecesOf, type Value } from "./ledger.js";
 import { idName, isCursorKey, isName, subjectOf } from "./nouns.js";
 import type { Page } from "./page.js";

@@ -1,10 +1,10 @@
 import fs from "node:fs";
 import path from "node:path";
-import { ensure } from "../contract/collections.js";
-import { messageOf, UsageError } from "../contract/errors.js";
-import { prettyJson } from "../contract/json/print.js";
-import { fromPlain } from "../contract/json/value.js";
+import { prettyJson } from "../json/print.js";
+import { fromPlain } from "../json/value.js";
 import { listFolder, statOf, writeAtomically } from "../load/files.js";
+import { ensure } from "../util/collections.js";
+import { messageOf, UsageError } from "../util/errors.js";
 import { type Transcript, transcribe } from "./contracts.js";
 import type { Exchange } from "./exchange.js";
 

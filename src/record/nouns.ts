@@ -1,5 +1,5 @@
 // What things are called: in paths, in keys and in the descriptions of contracts.
-import type { Key } from "../contract/json/value.js";
+import type { Key } from "../json/value.js";
 
 const ID_WORD = /^(id|ids|uuid|guid|pk)$/;
 /** Keys that hold the resource itself, in an envelope. */

@@ -1,12 +1,13 @@
 // `after` does two jobs. It tells the mock which of several fitting contracts answers, and `verify` how files interleave.
-import { ensure } from "../contract/collections.js";
-import { sortedJson } from "../contract/json/print.js";
-import { fromPlain } from "../contract/json/value.js";
-import { placeInCode } from "../contract/place.js";
-import { Variables } from "../contract/variables.js";
+
 import { readRequest } from "../formats/moco/request.js";
+import { placeInCode } from "../json/place.js";
+import { sortedJson } from "../json/print.js";
+import { fromPlain } from "../json/value.js";
 import { compileConditions } from "../match/conditions.js";
 import type { Check } from "../match/kind.js";
+import { Variables } from "../model/variables.js";
+import { ensure } from "../util/collections.js";
 import type { Entry } from "./entry.js";
 import { isRead } from "./exchange.js";
 

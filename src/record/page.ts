@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
-import { ensure } from "../contract/collections.js";
-import { isNumber, type Json, type Key } from "../contract/json/value.js";
 import { percentDecode } from "../http/text.js";
+import { isNumber, type Json, type Key } from "../json/value.js";
+import { ensure } from "../util/collections.js";
 import type { Exchange } from "./exchange.js";
 import { type Ledger, type Piece, piecesOf, type Value } from "./ledger.js";
 import { subjectOf } from "./nouns.js";

@@ -1,7 +1,8 @@
 // A request that is repeated, with no write between, and gets another answer: the consumer waits for something.
-import { groupBy } from "../contract/collections.js";
-import { printPath, sortedJson } from "../contract/json/print.js";
-import { fromPlain, isObject, type Json, type Key, keysOf, memberOf, typeOf, valueAt } from "../contract/json/value.js";
+
+import { printPath, sortedJson } from "../json/print.js";
+import { fromPlain, isObject, type Json, type Key, keysOf, memberOf, typeOf, valueAt } from "../json/value.js";
+import { groupBy } from "../util/collections.js";
 import type { Entry } from "./entry.js";
 import { isRead } from "./exchange.js";
 import { lastKey } from "./nouns.js";

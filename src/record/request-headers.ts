@@ -1,4 +1,4 @@
-import type { RequestDefinition, ValueDefinition } from "../contract/definition.js";
+import type { RequestDefinition, ValueDefinition } from "../model/definition.js";
 import { isRead, isRefused } from "./exchange.js";
 import type { Piece } from "./ledger.js";
 import type { Page } from "./page.js";

@@ -1,6 +1,6 @@
-import type { RequestDefinition } from "../contract/definition.js";
 import { exactly } from "../formats/literal.js";
 import { mergeRequests } from "../formats/moco/request.js";
+import type { RequestDefinition } from "../model/definition.js";
 import { draftBody, draftQuery, type Spelling } from "../server/draft.js";
 import type { Piece } from "./ledger.js";
 import type { Page } from "./page.js";

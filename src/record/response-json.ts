@@ -1,6 +1,6 @@
-import { groupBy } from "../contract/collections.js";
-import { printPath, textOf } from "../contract/json/print.js";
-import { entriesOf, isNumber, isObject, type Json, type Key, mapLeaves, stringsIn } from "../contract/json/value.js";
+import { printPath, textOf } from "../json/print.js";
+import { entriesOf, isNumber, isObject, type Json, type Key, mapLeaves, stringsIn } from "../json/value.js";
+import { groupBy } from "../util/collections.js";
 import { isRead } from "./exchange.js";
 import { type Piece, spell, type Value, valuesIn } from "./ledger.js";
 import { isLink, isRespelt, splitLink } from "./links.js";

@@ -1,12 +1,12 @@
-import type { ResponseDefinition, SseEventDefinition, VerifyDefinition } from "../contract/definition.js";
-import { unlessMalformed } from "../contract/errors.js";
-import { parseJson } from "../contract/json/parse.js";
-import { type Json, type Key, objectFrom } from "../contract/json/value.js";
 import { verbatim } from "../formats/literal.js";
 import { decodeExactly, withoutBom } from "../http/charset.js";
 import { parseSse } from "../http/event-stream.js";
 import { charsetOf, parseMediaType } from "../http/media-type.js";
 import { headerValues } from "../http/text.js";
+import { parseJson } from "../json/parse.js";
+import { type Json, type Key, objectFrom } from "../json/value.js";
+import type { ResponseDefinition, SseEventDefinition, VerifyDefinition } from "../model/definition.js";
+import { unlessMalformed } from "../util/errors.js";
 import { isRead } from "./exchange.js";
 import { type Piece, spell, type Value, valuesIn, WORD } from "./ledger.js";
 import { idName, isIdKey, kindAt, lastKey } from "./nouns.js";

@@ -1,6 +1,6 @@
 // The values in a request: those that the provider handed out, and those that the consumer brings.
-import { textOf } from "../contract/json/print.js";
-import { isNumber, type Json, type Key, mapLeaves } from "../contract/json/value.js";
+import { textOf } from "../json/print.js";
+import { isNumber, type Json, type Key, mapLeaves } from "../json/value.js";
 import type { MockRequest } from "../match/request.js";
 import { isRead } from "./exchange.js";
 import { type Piece, piecesOf, spell, type Value, valuesIn } from "./ledger.js";

@@ -1,5 +1,5 @@
 // What a name or a value gives away by its looks alone.
-import type { Key } from "../contract/json/value.js";
+import type { Key } from "../json/value.js";
 import { lastKey } from "./nouns.js";
 
 const CREDENTIAL =

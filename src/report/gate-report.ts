@@ -1,9 +1,9 @@
-import { drawMismatch } from "../contract/mismatch.js";
-import type { Contract } from "../contract/model.js";
-import { drawSnippet, type Paint, printable } from "../contract/snippet.js";
-import { counted } from "../contract/spelling.js";
 import type { Finding } from "../gate/finding.js";
 import { witnessLines } from "../gate/witness.js";
+import { drawSnippet, type Paint, printable } from "../json/snippet.js";
+import { drawMismatch } from "../model/mismatch.js";
+import type { Contract } from "../model/model.js";
+import { counted } from "../util/spelling.js";
 import { countOf, type Entry, type Report } from "./report.js";
 
 type Gate = "check" | "diff";

@@ -1,8 +1,8 @@
-import { printJson } from "../contract/json/print.js";
-import { describeMismatch, describeWarning } from "../contract/mismatch.js";
-import type { Position } from "../contract/place.js";
-import { printable } from "../contract/snippet.js";
 import { witnessLines } from "../gate/witness.js";
+import type { Position } from "../json/place.js";
+import { printJson } from "../json/print.js";
+import { printable } from "../json/snippet.js";
+import { describeMismatch, describeWarning } from "../model/mismatch.js";
 import type { Entry, Reporter } from "./report.js";
 
 type Level = "error" | "warning";

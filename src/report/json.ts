@@ -1,6 +1,6 @@
-import { prettyJson } from "../contract/json/print.js";
-import { fromPlain } from "../contract/json/value.js";
-import { describeWarning, type Mismatch, reportOf, type Warning } from "../contract/mismatch.js";
+import { prettyJson } from "../json/print.js";
+import { fromPlain } from "../json/value.js";
+import { describeWarning, type Mismatch, reportOf, type Warning } from "../model/mismatch.js";
 import { countsOf, type Entry, type Reporter } from "./report.js";
 
 /** JSON has no word for an absent value, so it is null here, and the message tells the two apart. */

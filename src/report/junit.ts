@@ -1,7 +1,7 @@
-import { groupBy } from "../contract/collections.js";
-import { describeMismatch, describeWarning } from "../contract/mismatch.js";
-import { noPaint, printable } from "../contract/snippet.js";
-import { escapeXml } from "../syntax/xml.js";
+import { noPaint, printable } from "../json/snippet.js";
+import { escapeXml } from "../languages/xml.js";
+import { describeMismatch, describeWarning } from "../model/mismatch.js";
+import { groupBy } from "../util/collections.js";
 import { countOf, type Entry, type Reporter } from "./report.js";
 
 /** XML 1.0 cannot hold control characters even as references, so they are spelt out. */

@@ -1,4 +1,4 @@
-import { noPaint } from "../contract/snippet.js";
+import { noPaint } from "../json/snippet.js";
 import type { Entry, Report, Reporter } from "./report.js";
 
 /** GitHub refuses a comment of more than 65,536 characters. */

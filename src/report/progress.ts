@@ -1,4 +1,4 @@
-import { printable } from "../contract/snippet.js";
+import { printable } from "../json/snippet.js";
 import type { Result } from "../verify/result.js";
 
 const CLEAR_LINE = "\r\x1b[2K";

@@ -1,8 +1,8 @@
-import type { JsonObject } from "../contract/json/value.js";
-import type { Mismatch, Warning } from "../contract/mismatch.js";
-import type { Position } from "../contract/place.js";
-import type { Paint } from "../contract/snippet.js";
 import type { Witness } from "../gate/witness.js";
+import type { Position } from "../json/place.js";
+import type { Paint } from "../json/snippet.js";
+import type { JsonObject } from "../json/value.js";
+import type { Mismatch, Warning } from "../model/mismatch.js";
 
 /** One line of any report: a verified contract, or a finding of `check` or `diff`. */
 export interface Entry {

@@ -1,5 +1,5 @@
-import { describeMismatch } from "../contract/mismatch.js";
-import { type Paint, printable } from "../contract/snippet.js";
+import { type Paint, printable } from "../json/snippet.js";
+import { describeMismatch } from "../model/mismatch.js";
 import type { Engine } from "../server/engine.js";
 import type { Entry } from "../server/journal.js";
 

@@ -1,4 +1,4 @@
-import type { Paint } from "../contract/snippet.js";
+import type { Paint } from "../json/snippet.js";
 import type { Report, Reporter } from "./report.js";
 
 const CODES = { red: 31, green: 32, yellow: 33, dim: 2, bold: 1 };

@@ -1,7 +1,7 @@
-import { groupBy } from "../contract/collections.js";
-import { ProviderError } from "../contract/errors.js";
-import { type Paint, printable } from "../contract/snippet.js";
-import { counted } from "../contract/spelling.js";
+import { type Paint, printable } from "../json/snippet.js";
+import { groupBy } from "../util/collections.js";
+import { ProviderError } from "../util/errors.js";
+import { counted } from "../util/spelling.js";
 import { drawResult, type Result } from "../verify/result.js";
 import { countsOf, type Entry, type Report } from "./report.js";
 

@@ -1,13 +1,13 @@
-import { type Json, mapLeaves, stringsIn } from "../contract/json/value.js";
-import type { Body, Content } from "../contract/model.js";
-import { fixedStart } from "../contract/walk.js";
 import { decodeFile } from "../http/charset.js";
 import { isJsonFile, typeOfFile } from "../http/media-type.js";
+import { type Json, mapLeaves, stringsIn } from "../json/value.js";
+import { hasHoles, UnpredictableError } from "../languages/holes.js";
+import { compileTemplate } from "../languages/template/template.js";
 import { FileError, locateFile, readLocated, statOf, withSlashes } from "../load/files.js";
 import { LARGEST_HELD_FILE, parseJsonFile } from "../load/json-body.js";
 import { mountedFile } from "../match/kinds/mount.js";
-import { hasHoles, UnpredictableError } from "../syntax/holes.js";
-import { compileTemplate } from "../syntax/template/template.js";
+import type { Body, Content } from "../model/model.js";
+import { fixedStart } from "../model/walk.js";
 import type { Payload, ReplyBody } from "./reply.js";
 import type { Scope } from "./scope.js";
 import { templateContext } from "./template-data.js";

@@ -1,4 +1,4 @@
-import type { Part } from "../contract/model.js";
+import type { Part } from "../model/model.js";
 import type { Turn } from "./kind.js";
 import { isSeveral } from "./parts/several.js";
 import { partKindOf } from "./parts.js";

@@ -1,8 +1,8 @@
 import { finished } from "node:stream/promises";
-import { MocozError, messageOf } from "../contract/errors.js";
-import type { Call, Event } from "../contract/model.js";
 import { plainCause } from "../http/client.js";
 import { pause } from "../http/pause.js";
+import type { Call, Event } from "../model/model.js";
+import { MocozError, messageOf } from "../util/errors.js";
 import type { Uplink } from "./proxy.js";
 import { render } from "./render.js";
 import type { Scope } from "./scope.js";

@@ -1,18 +1,18 @@
-import { groupBy } from "../contract/collections.js";
-import { unlessMalformed } from "../contract/errors.js";
-import { parseJson } from "../contract/json/parse.js";
-import { type Json, objectFrom } from "../contract/json/value.js";
-import type { Place } from "../contract/place.js";
-import type { Rule } from "../contract/rule.js";
 import { decodeExactly, decodeFile, decodeXml, withoutBom } from "../http/charset.js";
 import { decompress } from "../http/content-coding.js";
 import { parseSse, printSseEvent } from "../http/event-stream.js";
 import { charsetOf, isJsonType, isXmlType } from "../http/media-type.js";
 import { readMultipart } from "../http/multipart.js";
 import { decodePairs, type Pair } from "../http/text.js";
+import { parseJson } from "../json/parse.js";
+import type { Place } from "../json/place.js";
+import { type Json, objectFrom } from "../json/value.js";
+import { Holes } from "../languages/holes.js";
+import type { Rule } from "../model/rule.js";
 import { eventValues } from "../shape/events.js";
 import { isXpath } from "../shape/xml/rules.js";
-import { Holes } from "../syntax/holes.js";
+import { groupBy } from "../util/collections.js";
+import { unlessMalformed } from "../util/errors.js";
 import { headerOf, type Reply, type ReplyBody } from "./reply.js";
 import { bytesOf, contentTypeOf } from "./wire.js";
 

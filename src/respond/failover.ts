@@ -1,6 +1,6 @@
-import type { FileRef } from "../contract/model.js";
 import { headerValues, type Pair, pairsOf, TRANSPORT_HEADER, valuesNamed } from "../http/text.js";
 import type { MockRequest } from "../match/request.js";
+import type { FileRef } from "../model/model.js";
 import {
   contentBytes,
   readSaved,

@@ -1,10 +1,10 @@
-import { Inspection } from "../contract/inspection.js";
-import type { Problem } from "../contract/mismatch.js";
-import type { Contract } from "../contract/model.js";
-import { conditionsOf, partsOf } from "../contract/walk.js";
 import { unlessMissing } from "../load/files.js";
 import { kindOf } from "../match/conditions.js";
 import { inspectSelector } from "../match/fields.js";
+import { Inspection } from "../model/inspection.js";
+import type { Problem } from "../model/mismatch.js";
+import type { Contract } from "../model/model.js";
+import { conditionsOf, partsOf } from "../model/walk.js";
 import { inspectRules } from "../shape/rule-defects.js";
 import { partKindOf } from "./parts.js";
 import { inspectText } from "./text.js";

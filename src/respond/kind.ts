@@ -1,8 +1,8 @@
-import type { Inspection } from "../contract/inspection.js";
-import type { Part } from "../contract/model.js";
-import type { Filler } from "../contract/variables.js";
 import type { Pair } from "../http/text.js";
 import type { MockRequest } from "../match/request.js";
+import type { Inspection } from "../model/inspection.js";
+import type { Part } from "../model/model.js";
+import type { Filler } from "../model/variables.js";
 import type { Uplink } from "./proxy.js";
 import type { Recordings } from "./recordings.js";
 import type { Reply } from "./reply.js";

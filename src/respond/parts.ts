@@ -1,5 +1,5 @@
-import type { Part } from "../contract/model.js";
-import type { Filler, Variables } from "../contract/variables.js";
+import type { Part } from "../model/model.js";
+import type { Filler, Variables } from "../model/variables.js";
 import type { PartKind } from "./kind.js";
 import { body } from "./parts/body.js";
 import { cookie } from "./parts/cookie.js";

@@ -1,11 +1,11 @@
 import type { Readable } from "node:stream";
-import { MocozError } from "../contract/errors.js";
-import type { Limits } from "../contract/limits.js";
-import type { Forward } from "../contract/model.js";
-import type { Place } from "../contract/place.js";
 import { type HttpClient, type Incoming, plainCause, readAll } from "../http/client.js";
 import { encodePath, headerValues, oneLine, type Pair, TRANSPORT_HEADER } from "../http/text.js";
+import type { Place } from "../json/place.js";
 import type { MockRequest } from "../match/request.js";
+import type { Forward } from "../model/model.js";
+import { MocozError } from "../util/errors.js";
+import type { Limits } from "../util/limits.js";
 import { type Answer, findAnswer, saveAnswer } from "./failover.js";
 import type { Payload, Reply } from "./reply.js";
 import { addHeader, setBody } from "./reply.js";

@@ -1,7 +1,7 @@
-import { ensure, setLatest } from "../contract/collections.js";
-import type { Contract, FileRef } from "../contract/model.js";
-import { allParts } from "../contract/walk.js";
 import type { MockRequest } from "../match/request.js";
+import type { Contract, FileRef } from "../model/model.js";
+import { allParts } from "../model/walk.js";
+import { ensure, setLatest } from "../util/collections.js";
 import { readSaved, restoreRequest, type SavedRequest, saveRequest, writeSaved } from "./saved-messages.js";
 
 const MOST_IN_MEMORY = 10_000;

@@ -1,6 +1,6 @@
-import { MocozError } from "../contract/errors.js";
-import type { Part } from "../contract/model.js";
-import type { Place } from "../contract/place.js";
+import type { Place } from "../json/place.js";
+import type { Part } from "../model/model.js";
+import { MocozError } from "../util/errors.js";
 import { choose, firstTurn } from "./choose.js";
 import type { Live, Rendering } from "./kind.js";
 import { partKindOf } from "./parts.js";

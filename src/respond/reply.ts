@@ -1,10 +1,10 @@
 import type { Readable } from "node:stream";
-import type { Fault } from "../contract/definition.js";
-import { MocozError } from "../contract/errors.js";
-import type { Json } from "../contract/json/value.js";
-import type { SseEvent } from "../contract/model.js";
-import type { Place } from "../contract/place.js";
 import { oneLine, TRANSPORT_HEADER } from "../http/text.js";
+import type { Place } from "../json/place.js";
+import type { Json } from "../json/value.js";
+import type { Fault } from "../model/definition.js";
+import type { SseEvent } from "../model/model.js";
+import { MocozError } from "../util/errors.js";
 
 export interface ReplyHeader {
   name: string;

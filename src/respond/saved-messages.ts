@@ -1,12 +1,12 @@
 import { isUtf8 } from "node:buffer";
-import { groupBy } from "../contract/collections.js";
-import { MocozError, messageOf } from "../contract/errors.js";
-import type { FileRef } from "../contract/model.js";
 import { decodeFile, encode } from "../http/charset.js";
 import { charsetOf } from "../http/media-type.js";
 import { encodePairs, encodePath, headerValues, type Pair, pairsOf, pairsToWire } from "../http/text.js";
 import { locateFile, readLocated, statOf, writeAtomically } from "../load/files.js";
 import { MockRequest, NO_BYTES } from "../match/request.js";
+import type { FileRef } from "../model/model.js";
+import { groupBy } from "../util/collections.js";
+import { MocozError, messageOf } from "../util/errors.js";
 
 // The forms in which Moco saves requests and responses, in tapes and in failover files.
 

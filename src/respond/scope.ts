@@ -1,12 +1,12 @@
-import type { Json } from "../contract/json/value.js";
-import type { Limits } from "../contract/limits.js";
-import type { Contract } from "../contract/model.js";
-import { asTypeOf, isAddress, type Lookup, type Variables } from "../contract/variables.js";
-import { outlineOf } from "../contract/walk.js";
+import type { Json } from "../json/value.js";
+import type { Holes } from "../languages/holes.js";
 import { capturedExample } from "../load/json-body.js";
 import type { MockRequest } from "../match/request.js";
 import type { Route } from "../match/route.js";
-import type { Holes } from "../syntax/holes.js";
+import type { Contract } from "../model/model.js";
+import { asTypeOf, isAddress, type Lookup, type Variables } from "../model/variables.js";
+import { outlineOf } from "../model/walk.js";
+import type { Limits } from "../util/limits.js";
 
 /** All that a response is rendered from. The mock and the verifier differ only in the values that they give. */
 export interface Scope {

@@ -1,13 +1,13 @@
-import { ensure } from "../contract/collections.js";
-import type { TemplateVar } from "../contract/model.js";
 import type { Pair } from "../http/text.js";
+import { parseJsonPath } from "../languages/json-path/parse.js";
+import { evaluate } from "../languages/json-path/select.js";
+import type { TemplateContext } from "../languages/template/run.js";
+import { decimal, fromJson, Hash, TemplateError, Unknown, type Value } from "../languages/template/values.js";
+import type { XmlElement } from "../languages/xml.js";
 import { FIELDS } from "../match/fields.js";
 import type { MockRequest } from "../match/request.js";
-import { parseJsonPath } from "../syntax/json-path/parse.js";
-import { evaluate } from "../syntax/json-path/select.js";
-import type { TemplateContext } from "../syntax/template/run.js";
-import { decimal, fromJson, Hash, TemplateError, Unknown, type Value } from "../syntax/template/values.js";
-import type { XmlElement } from "../syntax/xml.js";
+import type { TemplateVar } from "../model/model.js";
+import { ensure } from "../util/collections.js";
 import type { Scope } from "./scope.js";
 
 const firstValues = (pairs: readonly Pair[]): Hash => Hash.of([...pairs, ...pairs.toReversed()]);

@@ -1,12 +1,12 @@
-import type { TemplateEngine } from "../contract/definition.js";
-import type { Inspection } from "../contract/inspection.js";
-import type { TemplateVar, Text } from "../contract/model.js";
-import type { Escape, Filler } from "../contract/variables.js";
 import { isJsonType, isXmlType } from "../http/media-type.js";
 import { encodeComponent } from "../http/text.js";
+import { compileTemplate } from "../languages/template/template.js";
+import { escapeXml } from "../languages/xml.js";
 import { inspectSelector } from "../match/fields.js";
-import { compileTemplate } from "../syntax/template/template.js";
-import { escapeXml } from "../syntax/xml.js";
+import type { TemplateEngine } from "../model/definition.js";
+import type { Inspection } from "../model/inspection.js";
+import type { TemplateVar, Text } from "../model/model.js";
+import type { Escape, Filler } from "../model/variables.js";
 import { handlebars } from "./handlebars/engine.js";
 import type { Scope } from "./scope.js";
 import { templateContext } from "./template-data.js";

@@ -1,9 +1,9 @@
-import { printJson } from "../contract/json/print.js";
 import { encode } from "../http/charset.js";
 import { compress } from "../http/content-coding.js";
 import { printSseEvent } from "../http/event-stream.js";
 import { charsetOf } from "../http/media-type.js";
 import type { Pair } from "../http/text.js";
+import { printJson } from "../json/print.js";
 import { readLocated } from "../load/files.js";
 import { NO_BYTES } from "../match/request.js";
 import { headerOf, type Reply } from "./reply.js";

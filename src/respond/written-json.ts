@@ -1,11 +1,11 @@
-import { unlessMalformed } from "../contract/errors.js";
-import { parseJson } from "../contract/json/parse.js";
-import type { Json } from "../contract/json/value.js";
-import type { Contract, Part } from "../contract/model.js";
-import type { Place } from "../contract/place.js";
-import { allParts } from "../contract/walk.js";
 import { isJsonType } from "../http/media-type.js";
+import { parseJson } from "../json/parse.js";
+import type { Place } from "../json/place.js";
+import type { Json } from "../json/value.js";
 import { jsonOfBody } from "../load/json-body.js";
+import type { Contract, Part } from "../model/model.js";
+import { allParts } from "../model/walk.js";
+import { unlessMalformed } from "../util/errors.js";
 
 export interface WrittenJson {
   example: Json;

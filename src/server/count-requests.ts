@@ -1,14 +1,14 @@
-import { RequestVerificationError } from "../contract/errors.js";
-import { describeMismatch } from "../contract/mismatch.js";
-import type { Condition } from "../contract/model.js";
-import { printable } from "../contract/snippet.js";
-import { counted } from "../contract/spelling.js";
-import { Variables } from "../contract/variables.js";
-import { allConditions } from "../contract/walk.js";
+import { printable } from "../json/snippet.js";
 import { compileConditions, slotOf } from "../match/conditions.js";
 import type { Check } from "../match/kind.js";
 import { drawNearMisses } from "../match/nearest.js";
 import { BodyTooLargeError, MockRequest, NO_BYTES } from "../match/request.js";
+import { describeMismatch } from "../model/mismatch.js";
+import type { Condition } from "../model/model.js";
+import { Variables } from "../model/variables.js";
+import { allConditions } from "../model/walk.js";
+import { RequestVerificationError } from "../util/errors.js";
+import { counted } from "../util/spelling.js";
 import type { Engine } from "./engine.js";
 
 /** How many requests a test expects. */

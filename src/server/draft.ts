@@ -1,12 +1,12 @@
-import { groupBy } from "../contract/collections.js";
-import type { RequestDefinition, UploadDefinition, ValueDefinition } from "../contract/definition.js";
-import { type Json, objectFrom } from "../contract/json/value.js";
 import { exactly } from "../formats/literal.js";
 import { mergeRequests } from "../formats/moco/request.js";
 import { decodeExactly } from "../http/charset.js";
 import { charsetOf, isXmlType, parseMediaType } from "../http/media-type.js";
 import { type FormPart, readMultipart } from "../http/multipart.js";
+import { type Json, objectFrom } from "../json/value.js";
 import type { MockRequest } from "../match/request.js";
+import type { RequestDefinition, UploadDefinition, ValueDefinition } from "../model/definition.js";
+import { groupBy } from "../util/collections.js";
 
 const LONGEST_TEXT_FILE = 1000;
 

@@ -1,4 +1,4 @@
-import { EdgeTour } from "../vary/each-edge.js";
+import { EdgeTour } from "../respond/vary/each-edge.js";
 import { assertCount, countUnexpected } from "./count-requests.js";
 import type { Engine } from "./engine.js";
 

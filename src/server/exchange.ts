@@ -1,15 +1,15 @@
 import type { ServerResponse } from "node:http";
 import type { Readable } from "node:stream";
-import { codeOf, messageOf } from "../contract/errors.js";
-import { placeInCode } from "../contract/place.js";
-import { printable } from "../contract/snippet.js";
 import { withTrailingSlash } from "../formats/moco/context.js";
 import type { Pair } from "../http/text.js";
+import { placeInCode } from "../json/place.js";
+import { printable } from "../json/snippet.js";
 import { drawNearMisses } from "../match/nearest.js";
 import { BodyTooLargeError, type MockRequest } from "../match/request.js";
 import { isPreflight, permissiveCors } from "../respond/cors.js";
 import { applyProxy, type Uplink } from "../respond/proxy.js";
 import { emptyReply, type Reply } from "../respond/reply.js";
+import { codeOf, messageOf } from "../util/errors.js";
 import type { Engine } from "./engine.js";
 import type { Entry, Outcome } from "./journal.js";
 import type { MockRoute } from "./mock-route.js";

@@ -1,5 +1,5 @@
 import type { Socket } from "node:net";
-import type { Fault } from "../contract/definition.js";
+import type { Fault } from "../model/definition.js";
 
 /** No HTTP parser takes these for the start of a response. */
 const GARBAGE = Buffer.from("\x00\xff\x13\x37 not http \xfe\x01\r\n\r\n", "latin1");

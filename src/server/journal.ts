@@ -1,6 +1,6 @@
-import type { Fault } from "../contract/definition.js";
-import type { Limits } from "../contract/limits.js";
 import { MockRequest } from "../match/request.js";
+import type { Fault } from "../model/definition.js";
+import type { Limits } from "../util/limits.js";
 import type { MockRoute } from "./mock-route.js";
 
 export type Outcome = "matched" | "unmatched" | "proxied" | "failed" | "built-in";

@@ -1,5 +1,5 @@
 import type { AddressInfo, Server, Socket } from "node:net";
-import { codeOf, messageOf, UsageError } from "../contract/errors.js";
+import { codeOf, messageOf, UsageError } from "../util/errors.js";
 
 export const LOOPBACK = "127.0.0.1";
 

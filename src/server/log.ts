@@ -1,12 +1,12 @@
 import fs from "node:fs";
 import path from "node:path";
-import { messageOf, UsageError } from "../contract/errors.js";
-import { printable } from "../contract/snippet.js";
 import { decodeExactly, encode, isKnownCharset } from "../http/charset.js";
 import { charsetOf } from "../http/media-type.js";
 import type { Pair } from "../http/text.js";
+import { printable } from "../json/snippet.js";
 import type { Reply } from "../respond/reply.js";
 import { bytesOf, contentTypeOf, headersOf } from "../respond/wire.js";
+import { messageOf, UsageError } from "../util/errors.js";
 import type { Observer } from "./engine.js";
 import type { Entry } from "./journal.js";
 import type { LogOption } from "./options.js";

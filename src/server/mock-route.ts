@@ -1,11 +1,11 @@
-import type { Fault } from "../contract/definition.js";
-import { UsageError } from "../contract/errors.js";
-import type { Contract, Part } from "../contract/model.js";
 import { Route } from "../match/route.js";
+import type { Fault } from "../model/definition.js";
+import type { Contract, Part } from "../model/model.js";
 import { isSeveral } from "../respond/parts/several.js";
 import { areConstant } from "../respond/parts.js";
 import type { Reply } from "../respond/reply.js";
 import type { Examples } from "../respond/scope.js";
+import { UsageError } from "../util/errors.js";
 
 /** An answer that never changes, ready for the socket. */
 export interface Prepared {

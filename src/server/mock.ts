@@ -1,15 +1,15 @@
-import type { RequestDefinition } from "../contract/definition.js";
-import type { Description } from "../contract/description.js";
-import { UsageError } from "../contract/errors.js";
-import { printJson } from "../contract/json/print.js";
-import { fromPlain } from "../contract/json/value.js";
-import { placeInCode } from "../contract/place.js";
-import type { ReceivedRequest } from "../contract/received-request.js";
 import type { LoadedContract } from "../formats/converter.js";
 import { withMeantUris } from "../formats/moco/meant-uri.js";
 import type { Surroundings } from "../formats/moco/reading.js";
 import { readRequest } from "../formats/moco/request.js";
+import { placeInCode } from "../json/place.js";
+import { printJson } from "../json/print.js";
+import { fromPlain } from "../json/value.js";
 import { isWritten, unknownDescription, viewOf } from "../load/container.js";
+import type { RequestDefinition } from "../model/definition.js";
+import type { Description } from "../model/description.js";
+import type { ReceivedRequest } from "../model/received-request.js";
+import { UsageError } from "../util/errors.js";
 import { assertCount, type Count, countHits, countMatching, countUnexpected, type Times } from "./count-requests.js";
 import { runEachEdge } from "./each-edge.js";
 import { Engine } from "./engine.js";
@@ -64,7 +64,7 @@ export class Mock implements AsyncDisposable {
   async #intercept(): Promise<void> {
     const origins = this.engine.options.intercept;
     if (origins === undefined) return;
-    const { intercept } = await import("../intercept/intercept.js");
+    const { intercept } = await import("./intercept/intercept.js");
     this.#stopIntercepting = intercept(origins, this.url);
   }
 

@@ -1,6 +1,6 @@
-import { drawProblem, type Problem } from "../contract/mismatch.js";
-import { outlineOf } from "../contract/walk.js";
 import { type ContractSet, loadContracts, type Sources } from "../load/load.js";
+import { drawProblem, type Problem } from "../model/mismatch.js";
+import { outlineOf } from "../model/walk.js";
 import { servingDefects } from "../respond/inspect.js";
 import { Mock } from "./mock.js";
 import type { ServeOptions } from "./options.js";

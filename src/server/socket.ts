@@ -1,8 +1,8 @@
 import { createServer, type Server, type Socket } from "node:net";
-import { messageOf } from "../contract/errors.js";
 import { pause } from "../http/pause.js";
 import { messageRequest } from "../match/request.js";
 import { bytesOf } from "../respond/wire.js";
+import { messageOf } from "../util/errors.js";
 import type { Engine } from "./engine.js";
 import { failConnection, halfOf } from "./fault.js";
 

@@ -1,8 +1,8 @@
 import type { Server } from "node:https";
 import path from "node:path";
-import { messageOf, UsageError } from "../contract/errors.js";
-import { lazy, nodeHttps } from "../contract/lazy.js";
 import { readLocated } from "../load/files.js";
+import { messageOf, UsageError } from "../util/errors.js";
+import { lazy, nodeHttps } from "../util/lazy.js";
 import type { TlsOptions } from "./options.js";
 
 const jks = lazy<{

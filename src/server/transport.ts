@@ -1,6 +1,6 @@
 import http from "node:http";
-import { UsageError } from "../contract/errors.js";
-import { nodeCrypto } from "../contract/lazy.js";
+import { UsageError } from "../util/errors.js";
+import { nodeCrypto } from "../util/lazy.js";
 import { createAdmin } from "./admin/admin.js";
 import type { Engine } from "./engine.js";
 import { createHandler } from "./handler.js";

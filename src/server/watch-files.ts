@@ -1,9 +1,9 @@
 import fs from "node:fs";
 import path from "node:path";
-import { messageOf } from "../contract/errors.js";
-import type { Contract } from "../contract/model.js";
-import { filesOf } from "../contract/walk.js";
 import { candidatesFor, statOf } from "../load/files.js";
+import type { Contract } from "../model/model.js";
+import { filesOf } from "../model/walk.js";
+import { messageOf } from "../util/errors.js";
 
 /** Each place where the contracts look for a body. */
 export const usedFilesOf = (contracts: readonly Contract[]): string[] =>

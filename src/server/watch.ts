@@ -1,8 +1,8 @@
 import path from "node:path";
-import { messageOf } from "../contract/errors.js";
 import { DATA_FILE } from "../load/contract-file.js";
 import { listFolder, statOf } from "../load/files.js";
 import type { ContractSet } from "../load/load.js";
+import { messageOf } from "../util/errors.js";
 import { FolderWatch, usedFilesOf, versionOf } from "./watch-files.js";
 
 const SETTLE_MS = 40;

@@ -1,4 +1,4 @@
-import { entriesOf, isObject, type Json, objectFrom } from "../contract/json/value.js";
+import { entriesOf, isObject, type Json, objectFrom } from "../json/value.js";
 import { type FitOptions, Fitting } from "./fits.js";
 import type { Shape } from "./shape.js";
 

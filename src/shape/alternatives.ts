@@ -1,5 +1,5 @@
-import { groupBy } from "../contract/collections.js";
-import { printJson } from "../contract/json/print.js";
+import { printJson } from "../json/print.js";
+import { groupBy } from "../util/collections.js";
 import { optionsOf, type Shape, unmarked } from "./shape.js";
 
 function kindKey(shape: Shape): string {

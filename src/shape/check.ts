@@ -1,8 +1,8 @@
-import { groupBy } from "../contract/collections.js";
-import { printJson, printPath } from "../contract/json/print.js";
-import type { Json, Key } from "../contract/json/value.js";
-import type { Mismatch } from "../contract/mismatch.js";
-import type { Rule } from "../contract/rule.js";
+import { printJson, printPath } from "../json/print.js";
+import type { Json, Key } from "../json/value.js";
+import type { Mismatch } from "../model/mismatch.js";
+import type { Rule } from "../model/rule.js";
+import { groupBy } from "../util/collections.js";
 import { compileShape } from "./compile.js";
 import { type Fault, faultsOf } from "./faults.js";
 import { type FitOptions, Fitting, fits } from "./fits.js";

@@ -1,16 +1,7 @@
-import { ensure } from "../contract/collections.js";
-import {
-  isNumber,
-  isObject,
-  type Json,
-  type Key,
-  keysOf,
-  memberOf,
-  objectFrom,
-  typeOf,
-} from "../contract/json/value.js";
-import type { Place } from "../contract/place.js";
-import type { Rule } from "../contract/rule.js";
+import type { Place } from "../json/place.js";
+import { isNumber, isObject, type Json, type Key, keysOf, memberOf, objectFrom, typeOf } from "../json/value.js";
+import type { Rule } from "../model/rule.js";
+import { ensure } from "../util/collections.js";
 import { eitherOf } from "./alternatives.js";
 import {
   admits,

@@ -1,6 +1,6 @@
-import type { Key } from "../contract/json/value.js";
-import type { Rule } from "../contract/rule.js";
-import { keyOf, parseJsonPath, type Step } from "../syntax/json-path/parse.js";
+import type { Key } from "../json/value.js";
+import { keyOf, parseJsonPath, type Step } from "../languages/json-path/parse.js";
+import type { Rule } from "../model/rule.js";
 import { type Terms, termsOf } from "./words.js";
 
 /** A rule on its way down the example, with the steps of its path that are left. */

@@ -1,7 +1,7 @@
-import { unlessMalformed } from "../contract/errors.js";
-import { parseJson } from "../contract/json/parse.js";
-import { isObject, type Json, type JsonObject } from "../contract/json/value.js";
-import type { SseEvent } from "../contract/model.js";
+import { parseJson } from "../json/parse.js";
+import { isObject, type Json, type JsonObject } from "../json/value.js";
+import type { SseEvent } from "../model/model.js";
+import { unlessMalformed } from "../util/errors.js";
 
 function eventValue({ event = "message", data, id, retry }: SseEvent, isText: boolean): JsonObject {
   const json = isText ? undefined : unlessMalformed(() => parseJson(data));

@@ -1,15 +1,6 @@
-import {
-  isObject,
-  type Json,
-  type JsonObject,
-  type Key,
-  keysOf,
-  memberOf,
-  typeOf,
-  valueAt,
-} from "../contract/json/value.js";
-import type { Place } from "../contract/place.js";
-import { selectSteps } from "../syntax/json-path/select.js";
+import type { Place } from "../json/place.js";
+import { isObject, type Json, type JsonObject, type Key, keysOf, memberOf, typeOf, valueAt } from "../json/value.js";
+import { selectSteps } from "../languages/json-path/select.js";
 import { type Fitting, isEmpty } from "./fits.js";
 import { schemaFaults } from "./json-schema.js";
 import type { Shape, ShapeOf } from "./shape.js";

@@ -1,7 +1,7 @@
-import { numberKey } from "../contract/json/print.js";
-import { DECIMAL_MARK, isNumber, isObject, type Json, type JsonObject } from "../contract/json/value.js";
-import { asTypeOf } from "../contract/variables.js";
-import { holds, selectSteps } from "../syntax/json-path/select.js";
+import { numberKey } from "../json/print.js";
+import { DECIMAL_MARK, isNumber, isObject, type Json, type JsonObject } from "../json/value.js";
+import { holds, selectSteps } from "../languages/json-path/select.js";
+import { asTypeOf } from "../model/variables.js";
 import { compileSchema, mindsSpelling } from "./json-schema.js";
 import { type Pairing, pairItems } from "./pairing.js";
 import type { Shape, ShapeOf } from "./shape.js";

@@ -1,11 +1,11 @@
 import type { Ajv, ErrorObject, ValidateFunction } from "ajv";
-import { ensure } from "../contract/collections.js";
-import { messageOf, ParseError } from "../contract/errors.js";
-import { printJson } from "../contract/json/print.js";
-import { DECIMAL_MARK, isObject, type Json, type Key, memberOf, toPlain, valueAt } from "../contract/json/value.js";
-import { lazy } from "../contract/lazy.js";
 import { fitsMediaType } from "../http/media-type.js";
-import { javaRegex } from "../syntax/regex/regex.js";
+import { printJson } from "../json/print.js";
+import { DECIMAL_MARK, isObject, type Json, type Key, memberOf, toPlain, valueAt } from "../json/value.js";
+import { javaRegex } from "../languages/regex/regex.js";
+import { ensure } from "../util/collections.js";
+import { messageOf, ParseError } from "../util/errors.js";
+import { lazy } from "../util/lazy.js";
 import { commonTest, type Test } from "./schema/common.js";
 import { schemaPattern } from "./schema/pattern.js";
 

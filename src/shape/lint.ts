@@ -1,8 +1,8 @@
-import { groupBy } from "../contract/collections.js";
-import { printJson } from "../contract/json/print.js";
-import { isObject, type Json, type JsonObject } from "../contract/json/value.js";
-import type { Problem } from "../contract/mismatch.js";
-import type { Rule } from "../contract/rule.js";
+import { printJson } from "../json/print.js";
+import { isObject, type Json, type JsonObject } from "../json/value.js";
+import type { Problem } from "../model/mismatch.js";
+import type { Rule } from "../model/rule.js";
+import { groupBy } from "../util/collections.js";
 import { compileShape, type ShapeOptions } from "./compile.js";
 import type { Cursor } from "./cursor.js";
 import { numberAt, partsOf } from "./schema/parts.js";

@@ -1,6 +1,6 @@
-import type { Json } from "../contract/json/value.js";
-import type { Contract, JsonCondition } from "../contract/model.js";
-import type { Rule } from "../contract/rule.js";
+import type { Json } from "../json/value.js";
+import type { Contract, JsonCondition } from "../model/model.js";
+import type { Rule } from "../model/rule.js";
 import { compileShape, type ShapeOptions } from "./compile.js";
 import type { Shape } from "./shape.js";
 import { termsOf } from "./words.js";

@@ -1,5 +1,5 @@
-import { ensure, groupBy } from "../contract/collections.js";
-import { isNumber, type Json, type Key, memberOf } from "../contract/json/value.js";
+import { isNumber, type Json, type Key, memberOf } from "../json/value.js";
+import { ensure, groupBy } from "../util/collections.js";
 import type { Shape } from "./shape.js";
 
 export interface Pairing {

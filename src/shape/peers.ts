@@ -1,5 +1,5 @@
-import { ensure, groupBy } from "../contract/collections.js";
-import { isObject, type Json, keysOf, memberOf, typeOf } from "../contract/json/value.js";
+import { isObject, type Json, keysOf, memberOf, typeOf } from "../json/value.js";
+import { ensure, groupBy } from "../util/collections.js";
 
 const MOST_SORTS = 8;
 

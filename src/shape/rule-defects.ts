@@ -1,7 +1,7 @@
-import type { Inspection } from "../contract/inspection.js";
-import type { Rule } from "../contract/rule.js";
-import { parseJsonPath } from "../syntax/json-path/parse.js";
-import { compileXpath } from "../syntax/xml.js";
+import { parseJsonPath } from "../languages/json-path/parse.js";
+import { compileXpath } from "../languages/xml.js";
+import type { Inspection } from "../model/inspection.js";
+import type { Rule } from "../model/rule.js";
 import { compileSchema } from "./json-schema.js";
 import { termsOf } from "./words.js";
 import { isXpath } from "./xml/rules.js";

@@ -1,4 +1,4 @@
-import type { Json } from "../contract/json/value.js";
+import type { Json } from "../json/value.js";
 import { fits } from "./fits.js";
 import { applyChange } from "./samples/change.js";
 import { edgesOf } from "./samples/edges.js";

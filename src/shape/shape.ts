@@ -1,6 +1,6 @@
-import type { Json, JsonObject } from "../contract/json/value.js";
-import type { Place } from "../contract/place.js";
-import type { Filter, Step } from "../syntax/json-path/parse.js";
+import type { Place } from "../json/place.js";
+import type { Json, JsonObject } from "../json/value.js";
+import type { Filter, Step } from "../languages/json-path/parse.js";
 
 /** A JSON Schema that a rule gives, with the type that its keywords imply. */
 export interface SchemaRule {

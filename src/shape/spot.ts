@@ -1,8 +1,8 @@
-import { printJson } from "../contract/json/print.js";
-import { isObject, type Json } from "../contract/json/value.js";
-import type { Place } from "../contract/place.js";
-import { type Filter, keyOf, type Step } from "../syntax/json-path/parse.js";
-import { selectSteps } from "../syntax/json-path/select.js";
+import type { Place } from "../json/place.js";
+import { printJson } from "../json/print.js";
+import { isObject, type Json } from "../json/value.js";
+import { type Filter, keyOf, type Step } from "../languages/json-path/parse.js";
+import { selectSteps } from "../languages/json-path/select.js";
 import { addStepped, type Cursor, containerOf, needsValue } from "./cursor.js";
 import type { Peers } from "./peers.js";
 import { type Marks, type SchemaRule, type Selection, unmarked } from "./shape.js";

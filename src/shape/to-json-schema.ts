@@ -1,4 +1,4 @@
-import { entriesOf, isObject, type Json, type JsonObject, objectFrom } from "../contract/json/value.js";
+import { entriesOf, isObject, type Json, type JsonObject, objectFrom } from "../json/value.js";
 import { optionsOf, type Shape, type ShapeOf } from "./shape.js";
 
 const NOT_EMPTY = { minLength: 1, minItems: 1, minProperties: 1, type: ["string", "array", "object"] };

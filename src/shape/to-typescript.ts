@@ -1,5 +1,5 @@
-import { printJson } from "../contract/json/print.js";
-import { entriesOf, isObject, type Json, type JsonObject, memberOf } from "../contract/json/value.js";
+import { printJson } from "../json/print.js";
+import { entriesOf, isObject, type Json, type JsonObject, memberOf } from "../json/value.js";
 import { fits } from "./fits.js";
 import { listAt, objectAt, referredBy } from "./schema/parts.js";
 import { optionsOf, type Shape, type ShapeOf } from "./shape.js";

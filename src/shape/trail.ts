@@ -1,6 +1,6 @@
-import { memoize } from "../contract/collections.js";
-import { printPath } from "../contract/json/print.js";
-import type { Key } from "../contract/json/value.js";
+import { printPath } from "../json/print.js";
+import type { Key } from "../json/value.js";
+import { memoize } from "../util/collections.js";
 
 /** "placed" is an item that the example has at that position. "any" is one of many alike, in a list or a map. */
 type Role = "named" | "placed" | "any";

@@ -1,8 +1,8 @@
-import { listOf } from "../contract/collections.js";
-import { ParseError } from "../contract/errors.js";
-import { printJson } from "../contract/json/print.js";
-import { isObject, type Json, type JsonObject } from "../contract/json/value.js";
-import { didYouMean } from "../contract/spelling.js";
+import { printJson } from "../json/print.js";
+import { isObject, type Json, type JsonObject } from "../json/value.js";
+import { listOf } from "../util/collections.js";
+import { ParseError } from "../util/errors.js";
+import { didYouMean } from "../util/spelling.js";
 import { FORMAT_TYPES, withImpliedType } from "./schema/implied-type.js";
 
 /** The words of a rule, and what each says of the value. */

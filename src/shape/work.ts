@@ -1,6 +1,6 @@
-import { MocozError } from "../contract/errors.js";
-import type { Mismatch } from "../contract/mismatch.js";
-import type { Place } from "../contract/place.js";
+import type { Place } from "../json/place.js";
+import type { Mismatch } from "../model/mismatch.js";
+import { MocozError } from "../util/errors.js";
 
 /** A step is one look at one value. The mock allows fewer, since other requests wait meanwhile. */
 export const MOST_STEPS = 100_000_000;

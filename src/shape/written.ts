@@ -1,6 +1,6 @@
-import { entriesOf, fromPlain, type Json } from "../contract/json/value.js";
-import { placeInCode } from "../contract/place.js";
-import type { RulesDefinition } from "../contract/rule.js";
+import { placeInCode } from "../json/place.js";
+import { entriesOf, fromPlain, type Json } from "../json/value.js";
+import type { RulesDefinition } from "../model/rule.js";
 import { compileShape, type ShapeOptions } from "./compile.js";
 import type { Shape } from "./shape.js";
 

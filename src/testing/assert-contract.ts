@@ -1,11 +1,11 @@
 import path from "node:path";
 import { type LoadedConfig, loadConfig, loadConfigSync } from "../config/config.js";
-import { ensure } from "../contract/collections.js";
-import type { Description } from "../contract/description.js";
-import { UsageError } from "../contract/errors.js";
-import type { Contract } from "../contract/model.js";
 import { isWritten, unknownDescription } from "../load/container.js";
 import { loadContracts, type Sources } from "../load/load.js";
+import type { Description } from "../model/description.js";
+import type { Contract } from "../model/model.js";
+import { ensure } from "../util/collections.js";
+import { UsageError } from "../util/errors.js";
 import type { VerifyOptions } from "../verify/options.js";
 import { Session, type VariableValues } from "../verify/session.js";
 

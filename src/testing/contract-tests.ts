@@ -1,6 +1,6 @@
-import { groupBy } from "../contract/collections.js";
-import { NotVerifiedError } from "../contract/errors.js";
 import { isWritten, unknownDescription } from "../load/container.js";
+import { groupBy } from "../util/collections.js";
+import { NotVerifiedError } from "../util/errors.js";
 import type { Plan } from "../verify/plan.js";
 import { Session, type VariableValues } from "../verify/session.js";
 import type { Step } from "../verify/step.js";

@@ -1,9 +1,9 @@
 import { types } from "node:util";
-import { UsageError } from "../contract/errors.js";
-import { ContractMismatchError, describeMismatch, type Mismatch, reportOf } from "../contract/mismatch.js";
+import type { Judge } from "../compare/judge.js";
 import type { LoadedContract } from "../formats/converter.js";
 import { openView, viewOf } from "../load/container.js";
-import type { Judge } from "./compare/judge.js";
+import { ContractMismatchError, describeMismatch, type Mismatch, reportOf } from "../model/mismatch.js";
+import { UsageError } from "../util/errors.js";
 import type { PropertyProvider, Provider, RestExecutor, RestResponse, States, VerifyOptions } from "./options.js";
 import { Session, type VariableValues } from "./session.js";
 import type { Inspect } from "./trial.js";

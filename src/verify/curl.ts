@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { STATE_HEADER } from "../contract/state-header.js";
+import { STATE_HEADER } from "../model/state-header.js";
 import { MASK, type Secrets } from "./secrets.js";
 import type { Sent } from "./transport.js";
 import { USUAL_HEADERS } from "./usual-headers.js";

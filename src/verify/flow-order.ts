@@ -1,8 +1,8 @@
 // What `after` and scenarios ask of the order of a run.
 
-import { ensure, groupBy } from "../contract/collections.js";
-import { depthsOf, FIRST_STATE, leadersOf } from "../contract/flow.js";
-import type { Contract } from "../contract/model.js";
+import { depthsOf, FIRST_STATE, leadersOf } from "../model/flow.js";
+import type { Contract } from "../model/model.js";
+import { ensure, groupBy } from "../util/collections.js";
 import type { Step } from "./step.js";
 import { fileOf } from "./step.js";
 

@@ -1,8 +1,8 @@
-import { SetupError } from "../contract/errors.js";
-import type { Contract } from "../contract/model.js";
 import { splitUrl } from "../http/client.js";
 import { targetOfLink } from "../http/link.js";
 import { decodePairs, encodePairs, headerValues, type Pair, splitTarget } from "../http/text.js";
+import type { Contract } from "../model/model.js";
+import { SetupError } from "../util/errors.js";
 import type { Target } from "./target.js";
 
 /**

@@ -1,4 +1,4 @@
-import { ensure, groupBy, listOf } from "../contract/collections.js";
+import { ensure, groupBy, listOf } from "../util/collections.js";
 import { bindFlows, deferred, waitedFor } from "./flow-order.js";
 import type { Step } from "./step.js";
 import { fileOf } from "./step.js";

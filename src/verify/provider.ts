@@ -3,9 +3,9 @@ import http from "node:http";
 import { type AddressInfo, Server } from "node:net";
 import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
-import { messageOf, UsageError } from "../contract/errors.js";
 import { pairsFromWire } from "../http/text.js";
 import { hostInUrl, type Listener, listen } from "../server/listen.js";
+import { messageOf, UsageError } from "../util/errors.js";
 import type { FetchHandler, Provider } from "./options.js";
 
 export interface RunningProvider {

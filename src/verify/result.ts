@@ -1,6 +1,6 @@
-import { type MocozError, NotVerifiedError } from "../contract/errors.js";
-import { printJson } from "../contract/json/print.js";
-import { entriesOf, isObject, type Json, type JsonObject } from "../contract/json/value.js";
+import { printJson } from "../json/print.js";
+import { noPaint, type Paint, printable } from "../json/snippet.js";
+import { entriesOf, isObject, type Json, type JsonObject } from "../json/value.js";
 import {
   ContractMismatchError,
   describeWarning,
@@ -8,9 +8,9 @@ import {
   type Mismatch,
   reportOf,
   type Warning,
-} from "../contract/mismatch.js";
-import type { Contract } from "../contract/model.js";
-import { noPaint, type Paint, printable } from "../contract/snippet.js";
+} from "../model/mismatch.js";
+import type { Contract } from "../model/model.js";
+import { type MocozError, NotVerifiedError } from "../util/errors.js";
 
 export interface Result {
   contract: Contract;

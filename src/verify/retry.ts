@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { ExecutionTimeoutError, ProviderError } from "../contract/errors.js";
-import type { Mismatch } from "../contract/mismatch.js";
-import type { VerifySettings } from "../contract/model.js";
+import type { Mismatch } from "../model/mismatch.js";
+import type { VerifySettings } from "../model/model.js";
+import { ExecutionTimeoutError, ProviderError } from "../util/errors.js";
 
 const DEFAULT_PAUSE_MS = 100;
 

@@ -1,7 +1,7 @@
-import { type Json, mapLeaves } from "../contract/json/value.js";
-import type { Mismatch, Warning } from "../contract/mismatch.js";
-import { WholePlace } from "../contract/place.js";
 import { cookiePairs, type Pair, percentDecode } from "../http/text.js";
+import { WholePlace } from "../json/place.js";
+import { type Json, mapLeaves } from "../json/value.js";
+import type { Mismatch, Warning } from "../model/mismatch.js";
 
 export const MASK = "***";
 const CREDENTIAL_HEADER = /(auth|access|session)-token$|api-?key$/i;

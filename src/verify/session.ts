@@ -1,7 +1,7 @@
-import { UsageError } from "../contract/errors.js";
-import { toPlain } from "../contract/json/value.js";
-import { describeWarning } from "../contract/mismatch.js";
-import type { Contract } from "../contract/model.js";
+import { toPlain } from "../json/value.js";
+import { describeWarning } from "../model/mismatch.js";
+import type { Contract } from "../model/model.js";
+import { UsageError } from "../util/errors.js";
 import type { Provider, VerifyOptions } from "./options.js";
 import type { Plan } from "./plan.js";
 import { startProvider } from "./provider.js";

@@ -1,11 +1,11 @@
-import { messageOf, SetupError, unlessMalformed } from "../contract/errors.js";
-import { parseJson } from "../contract/json/parse.js";
-import { printJson } from "../contract/json/print.js";
-import { entriesOf, fromPlain, isObject, type Json, mapValues, memberOf, toPlain } from "../contract/json/value.js";
-import type { ProviderState } from "../contract/model.js";
-import { didYouMean } from "../contract/spelling.js";
-import { STATE_PREFIX } from "../contract/variables.js";
 import { LONGEST_TIMER_MS } from "../http/pause.js";
+import { parseJson } from "../json/parse.js";
+import { printJson } from "../json/print.js";
+import { entriesOf, fromPlain, isObject, type Json, mapValues, memberOf, toPlain } from "../json/value.js";
+import type { ProviderState } from "../model/model.js";
+import { STATE_PREFIX } from "../model/variables.js";
+import { messageOf, SetupError, unlessMalformed } from "../util/errors.js";
+import { didYouMean } from "../util/spelling.js";
 import type { RestRequest, RestResponse, VerifyOptions } from "./options.js";
 
 type Action = "setup" | "teardown";

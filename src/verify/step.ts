@@ -1,4 +1,4 @@
-import type { Contract } from "../contract/model.js";
+import type { Contract } from "../model/model.js";
 import type { Usage } from "./usage.js";
 
 /** A contract in a run, and the contracts that it depends on. */

@@ -1,10 +1,10 @@
 import path from "node:path";
 import { createSecureContext, type SecureContext } from "node:tls";
-import { codeOf, UsageError } from "../contract/errors.js";
 import { HttpClient } from "../http/client.js";
 import { headerValues, oneLine, type Pair, pairsOf, percentDecode, TOKEN } from "../http/text.js";
 import { readLocated } from "../load/files.js";
 import { certificateFault, credentials } from "../server/tls.js";
+import { codeOf, UsageError } from "../util/errors.js";
 import type { VerifyOptions } from "./options.js";
 import type { Address } from "./suite.js";
 

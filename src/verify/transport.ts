@@ -1,6 +1,4 @@
 import { isUtf8 } from "node:buffer";
-import { codeOf, ExecutionTimeoutError, MocozError, ProviderError } from "../contract/errors.js";
-import type { SseEvent } from "../contract/model.js";
 import { decode } from "../http/charset.js";
 import {
   type HttpClient,
@@ -18,6 +16,8 @@ import { LONGEST_TIMER_MS } from "../http/pause.js";
 import { readEvents } from "../http/read-events.js";
 import { headerValues, type Pair, pairsOf } from "../http/text.js";
 import { NO_BYTES } from "../match/request.js";
+import type { SseEvent } from "../model/model.js";
+import { codeOf, ExecutionTimeoutError, MocozError, ProviderError } from "../util/errors.js";
 import type { ExecutedResponse, RestExecutor, RestRequest, RestResponse } from "./options.js";
 
 export interface Sent {

@@ -1,5 +1,5 @@
-import type { Contract } from "../contract/model.js";
-import { allParts, holdsFunction } from "../contract/walk.js";
+import type { Contract } from "../model/model.js";
+import { allParts, holdsFunction } from "../model/walk.js";
 import { partKindOf } from "../respond/parts.js";
 
 /** A skip that the contract's author asked for. */

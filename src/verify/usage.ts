@@ -1,10 +1,10 @@
-import type { Contract } from "../contract/model.js";
-import { isAddress, type Variables } from "../contract/variables.js";
-import { allParts } from "../contract/walk.js";
 import { namesInConditions } from "../match/conditions.js";
 import { namesInPaths } from "../match/value-test.js";
+import type { Contract } from "../model/model.js";
+import { isAddress, type Variables } from "../model/variables.js";
+import { allParts } from "../model/walk.js";
+import { withOverrides } from "../requests/request.js";
 import { namesInParts, partKindOf } from "../respond/parts.js";
-import { withOverrides } from "./request/request.js";
 
 /** What a contract does with variables. */
 export interface Usage {

@@ -1,8 +1,8 @@
-import { MocozError } from "../contract/errors.js";
-import { VERSION } from "../contract/version.js";
 import { headerValues, type Pair } from "../http/text.js";
 import { MockRequest } from "../match/request.js";
 import type { Route } from "../match/route.js";
+import { MocozError } from "../util/errors.js";
+import { VERSION } from "../util/version.js";
 import type { Suite } from "./suite.js";
 
 /** What every client sends. Some providers refuse a request without them. */

@@ -1,10 +1,10 @@
-import { MocozError, NotVerifiedError, SetupError } from "../contract/errors.js";
-import type { Mismatch } from "../contract/mismatch.js";
-import { printable } from "../contract/snippet.js";
-import { Variables } from "../contract/variables.js";
 import { splitUrl } from "../http/client.js";
 import { headerValues, pairsOf } from "../http/text.js";
+import { printable } from "../json/snippet.js";
+import type { Mismatch } from "../model/mismatch.js";
+import { Variables } from "../model/variables.js";
 import { verifyingDefects } from "../respond/inspect.js";
+import { MocozError, NotVerifiedError, SetupError } from "../util/errors.js";
 import { curlLine } from "./curl.js";
 import { DEFAULT_TIMEOUT_MS, type RestRequest, type RestResponse, type VerifyOptions } from "./options.js";
 import type { Result } from "./result.js";

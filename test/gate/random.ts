@@ -1,6 +1,6 @@
 import { loadContracts } from "../../src/load/load.js";
 import { MockRequest } from "../../src/match/request.js";
-import { dice, PATTERNS, TEXTS } from "../shape/inclusion/random.js";
+import { dice, PATTERNS, TEXTS } from "../solver/random.js";
 import { project } from "../support/project.js";
 
 const SEGMENTS = ["", "a", "b", "ab", "1", "12", "123", "a1", "a/b", "1/a"];

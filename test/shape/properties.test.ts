@@ -1,6 +1,7 @@
 import { Ajv2020 } from "ajv/dist/2020.js";
 import addFormats from "ajv-formats";
 import { expect, test } from "vitest";
+import { seeded } from "../../src/languages/regex/sample.js";
 import { checkShape } from "../../src/shape/check.js";
 import { fits } from "../../src/shape/fits.js";
 import { samplesOf } from "../../src/shape/samples.js";
@@ -8,8 +9,7 @@ import { commonTest } from "../../src/shape/schema/common.js";
 import { FORMAT_TYPES } from "../../src/shape/schema/implied-type.js";
 import { toJsonSchema } from "../../src/shape/to-json-schema.js";
 import { shapeOfWritten } from "../../src/shape/written.js";
-import { seeded } from "../../src/syntax/regex/sample.js";
-import { dice } from "./inclusion/random.js";
+import { dice } from "../solver/random.js";
 import { ruledExample } from "./ruled-examples.js";
 
 const seeds = (count) => Array.from({ length: count }, (_, seed) => seed);

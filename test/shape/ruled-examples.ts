@@ -1,5 +1,5 @@
-import { printPath } from "../../src/contract/json/print.js";
-import { seeded } from "../../src/syntax/regex/sample.js";
+import { printPath } from "../../src/json/print.js";
+import { seeded } from "../../src/languages/regex/sample.js";
 
 const LEAVES = [
   [

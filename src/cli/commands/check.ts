@@ -1,10 +1,10 @@
-import { UsageError } from "../../contract/errors.js";
 import { checkContracts } from "../../gate/check.js";
 import type { OpenApiCheck } from "../../gate/openapi/check.js";
 import { checkAgainstOpenApi } from "../../gate/openapi/check.js";
 import { isWritten } from "../../load/container.js";
 import { loadContracts } from "../../load/load.js";
 import { gateReport } from "../../report/gate-report.js";
+import { UsageError } from "../../util/errors.js";
 import type { Command } from "../command.js";
 import { LOADING, REPORTING, VARIABLE } from "../flags.js";
 import type { Invocation } from "../invocation.js";

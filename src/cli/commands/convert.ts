@@ -1,8 +1,8 @@
 import path from "node:path";
-import { UsageError } from "../../contract/errors.js";
 import { convertersWith } from "../../formats/built-in.js";
 import type { ContractConverter } from "../../formats/converter.js";
 import { statOf } from "../../load/files.js";
+import { UsageError } from "../../util/errors.js";
 import type { Command } from "../command.js";
 import { LOADING, NAMING } from "../flags.js";
 import { byName, type Invocation } from "../invocation.js";

@@ -1,12 +1,12 @@
-import { MissingSourceError, UsageError } from "../../contract/errors.js";
-import type { Contract } from "../../contract/model.js";
-import { counted } from "../../contract/spelling.js";
 import { diffContracts } from "../../gate/diff.js";
 import { withOpenAnswer } from "../../gate/openapi/reading.js";
 import { isWritten } from "../../load/container.js";
 import { DEFAULT_SOURCE } from "../../load/load.js";
 import { formerPathOf } from "../../load/sources/git-revision.js";
+import type { Contract } from "../../model/model.js";
 import { gateReport } from "../../report/gate-report.js";
+import { MissingSourceError, UsageError } from "../../util/errors.js";
+import { counted } from "../../util/spelling.js";
 import type { Command } from "../command.js";
 import { LOADING, REPORTING } from "../flags.js";
 import type { Invocation } from "../invocation.js";

@@ -1,15 +1,15 @@
 import path from "node:path";
-import { NotVerifiedError, UsageError } from "../../contract/errors.js";
-import { loadError } from "../../contract/snippet.js";
 import { stubGenerators } from "../../formats/built-in.js";
 import { GENERATED_MARK, testGenerators } from "../../generate/tests.js";
 import { TYPES_MARK, typesOf } from "../../generate/types.js";
+import { loadError } from "../../json/snippet.js";
 import { isWritten } from "../../load/container.js";
 import { readLocated, statOf } from "../../load/files.js";
 import { DEFAULT_SOURCE } from "../../load/load.js";
 import type { StubGenerator } from "../../load/plugin.js";
 import { verifyingDefects } from "../../respond/inspect.js";
 import { testsIn } from "../../testing/contract-tests.js";
+import { NotVerifiedError, UsageError } from "../../util/errors.js";
 import { Suite } from "../../verify/suite.js";
 import type { Command } from "../command.js";
 import { LOADING, NAMING } from "../flags.js";

@@ -1,10 +1,10 @@
 import path from "node:path";
-import { UsageError } from "../../contract/errors.js";
-import { counted } from "../../contract/spelling.js";
 import { listFolder, statOf } from "../../load/files.js";
 import { DEFAULT_SOURCE } from "../../load/load.js";
 import { parseRemote } from "../../load/sources/git.js";
 import { publish as push } from "../../load/sources/git-publish.js";
+import { UsageError } from "../../util/errors.js";
+import { counted } from "../../util/spelling.js";
 import type { Command } from "../command.js";
 import { LOADING } from "../flags.js";
 import type { Invocation } from "../invocation.js";

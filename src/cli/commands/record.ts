@@ -1,9 +1,9 @@
-import { messageOf, UsageError } from "../../contract/errors.js";
-import { withDefaultLimits } from "../../contract/limits.js";
-import { printable } from "../../contract/snippet.js";
+import { printable } from "../../json/snippet.js";
 import { Notebook } from "../../record/notebook.js";
 import { Recorder } from "../../record/recorder.js";
 import { hostInUrl, LOOPBACK, listen } from "../../server/listen.js";
+import { messageOf, UsageError } from "../../util/errors.js";
+import { withDefaultLimits } from "../../util/limits.js";
 import { targetOf } from "../../verify/target.js";
 import type { Command } from "../command.js";
 import { HOST, MAX_REQUEST, MAX_RESPONSE, PORT, QUIET } from "../flags.js";

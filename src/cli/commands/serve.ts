@@ -1,11 +1,8 @@
-import { messageOf, UsageError } from "../../contract/errors.js";
-import { MOCO_REQUEST_BODY } from "../../contract/limits.js";
-import { drawProblem } from "../../contract/mismatch.js";
-import { printable } from "../../contract/snippet.js";
-import { counted } from "../../contract/spelling.js";
+import { printable } from "../../json/snippet.js";
 import { isWritten, viewOf } from "../../load/container.js";
 import { type ContractSet, loadContracts } from "../../load/load.js";
 import type { StubRunner } from "../../load/plugin.js";
+import { drawProblem } from "../../model/mismatch.js";
 import { requestLine } from "../../report/request-line.js";
 import { paintFor } from "../../report/text.js";
 import { hostInUrl, LOOPBACK } from "../../server/listen.js";
@@ -13,6 +10,9 @@ import type { ServeOptions, TlsOptions } from "../../server/options.js";
 import { MocozRunner } from "../../server/runner.js";
 import { reportToConsole, servingWarnings } from "../../server/serve.js";
 import { watchContracts } from "../../server/watch.js";
+import { messageOf, UsageError } from "../../util/errors.js";
+import { MOCO_REQUEST_BODY } from "../../util/limits.js";
+import { counted } from "../../util/spelling.js";
 import type { Command } from "../command.js";
 import { openConsole } from "../console.js";
 import {

@@ -1,6 +1,6 @@
 import { connect } from "node:net";
-import { ProviderError, UsageError } from "../../contract/errors.js";
 import { LOOPBACK } from "../../server/listen.js";
+import { ProviderError, UsageError } from "../../util/errors.js";
 import type { Command } from "../command.js";
 import { SHUTDOWN_PORT } from "../flags.js";
 import type { Invocation } from "../invocation.js";

@@ -1,4 +1,4 @@
-import { VERSION } from "../../contract/version.js";
+import { VERSION } from "../../util/version.js";
 import type { Command } from "../command.js";
 
 function version(): number {

@@ -1,10 +1,10 @@
 import { METHODS } from "node:http";
 import path from "node:path";
-import type { ResponseDefinition } from "../../contract/definition.js";
-import { unlessMalformed } from "../../contract/errors.js";
-import { parseJson } from "../../contract/json/parse.js";
-import { objectFrom } from "../../contract/json/value.js";
 import { decodePairs, percentDecode, toWire } from "../../http/text.js";
+import { parseJson } from "../../json/parse.js";
+import { objectFrom } from "../../json/value.js";
+import type { ResponseDefinition } from "../../model/definition.js";
+import { unlessMalformed } from "../../util/errors.js";
 import type { ContractConverter, ContractFile, ConvertedContract } from "../converter.js";
 import { exactly, verbatim } from "../literal.js";
 

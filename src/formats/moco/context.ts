@@ -1,7 +1,7 @@
-import type { Condition, ValueCondition } from "../../contract/model.js";
-import type { Place } from "../../contract/place.js";
-import { VARIABLE_NAME } from "../../contract/variables.js";
-import { quoteRegex } from "../../syntax/regex/quote.js";
+import type { Place } from "../../json/place.js";
+import { quoteRegex } from "../../languages/regex/quote.js";
+import type { Condition, ValueCondition } from "../../model/model.js";
+import { VARIABLE_NAME } from "../../model/variables.js";
 import type { Surroundings } from "./reading.js";
 
 export const uriCondition = (operator: ValueCondition["operator"], operand: string, at: Place): ValueCondition => ({

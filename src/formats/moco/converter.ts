@@ -1,8 +1,8 @@
-import { listOf } from "../../contract/collections.js";
-import type { ContractDefinition } from "../../contract/definition.js";
-import { prettyJson } from "../../contract/json/print.js";
-import { asJson, isObject } from "../../contract/json/value.js";
-import { nearest } from "../../contract/spelling.js";
+import { prettyJson } from "../../json/print.js";
+import { asJson, isObject } from "../../json/value.js";
+import type { ContractDefinition } from "../../model/definition.js";
+import { listOf } from "../../util/collections.js";
+import { nearest } from "../../util/spelling.js";
 import type { ContractConverter, ContractFile, ConvertedFile } from "../converter.js";
 import { switchedOff, writeEach } from "../lost.js";
 import { toPlainMoco } from "./plain.js";

@@ -1,6 +1,6 @@
-import type { Duration } from "../../contract/definition.js";
-import type { Place } from "../../contract/place.js";
-import { didYouMean } from "../../contract/spelling.js";
+import type { Place } from "../../json/place.js";
+import type { Duration } from "../../model/definition.js";
+import { didYouMean } from "../../util/spelling.js";
 import { isLongForm, isSet, refuse } from "./reading.js";
 import type { Schema } from "./schema-forms.js";
 import { fields, of, string } from "./schema-forms.js";

@@ -1,8 +1,9 @@
 // A uri as people mean it: with a query, or with escapes. Moco takes both for letters of the path.
-import type { Condition } from "../../contract/model.js";
-import type { Place } from "../../contract/place.js";
-import { allConditions } from "../../contract/walk.js";
+
 import { decodePairs, decodeSegments, splitTarget, toWire } from "../../http/text.js";
+import type { Place } from "../../json/place.js";
+import type { Condition } from "../../model/model.js";
+import { allConditions } from "../../model/walk.js";
 import { uriCondition } from "./context.js";
 
 const SAYS_MORE = /\?|%[\da-f]{2}/i;

@@ -1,6 +1,6 @@
-import { listOf } from "../../contract/collections.js";
-import type { ContractDefinition } from "../../contract/definition.js";
-import { fromPlain, mapLeaves } from "../../contract/json/value.js";
+import { fromPlain, mapLeaves } from "../../json/value.js";
+import type { ContractDefinition } from "../../model/definition.js";
+import { listOf } from "../../util/collections.js";
 import type { ExportedContract } from "../converter.js";
 import { atDefaultAddress, type Lose, loseFlow, loseVerify, namesAddress, usesKey } from "../lost.js";
 import { plainEvent } from "./contract/events.js";

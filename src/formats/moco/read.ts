@@ -1,7 +1,7 @@
-import type { ContractDefinition } from "../../contract/definition.js";
-import type { Condition, Contract, Part } from "../../contract/model.js";
-import type { Place } from "../../contract/place.js";
-import { allConditions } from "../../contract/walk.js";
+import type { Place } from "../../json/place.js";
+import type { ContractDefinition } from "../../model/definition.js";
+import type { Condition, Contract, Part } from "../../model/model.js";
+import { allConditions } from "../../model/walk.js";
 import { subtree, underContext, uriCondition } from "./context.js";
 import { readEvent } from "./contract/events.js";
 import { contractOf } from "./contract/exchange.js";

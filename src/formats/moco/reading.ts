@@ -1,8 +1,8 @@
-import type { Flag } from "../../contract/definition.js";
-import { entriesOf, isObject } from "../../contract/json/value.js";
-import type { Condition, FileRef, Folders, Part } from "../../contract/model.js";
-import type { Place } from "../../contract/place.js";
-import { loadError } from "../../contract/snippet.js";
+import type { Place } from "../../json/place.js";
+import { loadError } from "../../json/snippet.js";
+import { entriesOf, isObject } from "../../json/value.js";
+import type { Flag } from "../../model/definition.js";
+import type { Condition, FileRef, Folders, Part } from "../../model/model.js";
 
 /** What surrounds the contracts of one file. */
 export interface Surroundings {

@@ -1,9 +1,9 @@
-import type { RequestDefinition } from "../../contract/definition.js";
-import { sortedJson } from "../../contract/json/print.js";
-import { fromPlain } from "../../contract/json/value.js";
-import type { Condition, Contract } from "../../contract/model.js";
-import type { Place } from "../../contract/place.js";
-import type { ReceivedRequest } from "../../contract/received-request.js";
+import type { Place } from "../../json/place.js";
+import { sortedJson } from "../../json/print.js";
+import { fromPlain } from "../../json/value.js";
+import type { RequestDefinition } from "../../model/definition.js";
+import type { Condition, Contract } from "../../model/model.js";
+import type { ReceivedRequest } from "../../model/received-request.js";
 import type { NameFile, RequestKeys } from "./keys.js";
 import { KeyTable } from "./keys.js";
 import type { Surroundings } from "./reading.js";

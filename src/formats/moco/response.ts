@@ -1,7 +1,7 @@
-import { listOf } from "../../contract/collections.js";
-import type { ResponseDefinition } from "../../contract/definition.js";
-import type { Part } from "../../contract/model.js";
-import type { Place } from "../../contract/place.js";
+import type { Place } from "../../json/place.js";
+import type { ResponseDefinition } from "../../model/definition.js";
+import type { Part } from "../../model/model.js";
+import { listOf } from "../../util/collections.js";
 import type { NameFile, ResponseKeys } from "./keys.js";
 import { KeyTable } from "./keys.js";
 import type { Surroundings } from "./reading.js";

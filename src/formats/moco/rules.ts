@@ -1,10 +1,10 @@
-import { listOf } from "../../contract/collections.js";
-import { ParseError } from "../../contract/errors.js";
-import type { Json } from "../../contract/json/value.js";
-import { isObject, objectFrom } from "../../contract/json/value.js";
-import type { Place } from "../../contract/place.js";
-import type { Rule, RulesDefinition } from "../../contract/rule.js";
+import type { Place } from "../../json/place.js";
+import type { Json } from "../../json/value.js";
+import { isObject, objectFrom } from "../../json/value.js";
+import type { Rule, RulesDefinition } from "../../model/rule.js";
 import { SHORTHANDS, termsOf, WORDS } from "../../shape/words.js";
+import { listOf } from "../../util/collections.js";
+import { ParseError } from "../../util/errors.js";
 import { isSet, itemsOf, membersOf, NOTHING, refuse } from "./reading.js";
 import type { Schema } from "./schema-forms.js";
 import { map, of } from "./schema-forms.js";

@@ -1,8 +1,9 @@
 // A text, or a template, wherever a response may have one.
-import type { TemplateDefinition, TemplateEngine, TextDefinition } from "../../contract/definition.js";
-import { objectFrom } from "../../contract/json/value.js";
-import type { Field, TemplateVar, Templating, Text } from "../../contract/model.js";
-import type { Place } from "../../contract/place.js";
+
+import type { Place } from "../../json/place.js";
+import { objectFrom } from "../../json/value.js";
+import type { TemplateDefinition, TemplateEngine, TextDefinition } from "../../model/definition.js";
+import type { Field, TemplateVar, Templating, Text } from "../../model/model.js";
 import { isLongForm, isSet, membersOf, NOTHING, refuse, trim } from "./reading.js";
 import type { Schema } from "./schema-forms.js";
 import { choice, each, fields, map, of, ref, SCALAR, scalar, string } from "./schema-forms.js";

@@ -1,10 +1,11 @@
 // Holds a definition against the contract schema. Its few keywords are read here, since ajv would double the start-up.
-import type { ContractDefinition, SettingDefinition } from "../../contract/definition.js";
-import { printJson } from "../../contract/json/print.js";
-import { asJson, isObject, type Json, type JsonObject, type Key, typeOf } from "../../contract/json/value.js";
-import type { Place } from "../../contract/place.js";
-import { loadError } from "../../contract/snippet.js";
-import { didYouMean } from "../../contract/spelling.js";
+
+import type { Place } from "../../json/place.js";
+import { printJson } from "../../json/print.js";
+import { loadError } from "../../json/snippet.js";
+import { asJson, isObject, type Json, type JsonObject, type Key, typeOf } from "../../json/value.js";
+import type { ContractDefinition, SettingDefinition } from "../../model/definition.js";
+import { didYouMean } from "../../util/spelling.js";
 import { $defs } from "./schema.js";
 import type { Schema } from "./schema-forms.js";
 

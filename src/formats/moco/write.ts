@@ -1,6 +1,6 @@
-import type { ContractDefinition } from "../../contract/definition.js";
-import { fromPlain } from "../../contract/json/value.js";
-import type { Contract } from "../../contract/model.js";
+import { fromPlain } from "../../json/value.js";
+import type { ContractDefinition } from "../../model/definition.js";
+import type { Contract } from "../../model/model.js";
 import { writeEvents } from "./contract/events.js";
 import { writeFlow } from "./contract/flow.js";
 import { writeMount } from "./contract/mount.js";

@@ -1,6 +1,6 @@
-import type { ResponseDefinition } from "../../contract/definition.js";
-import { isObject, objectFrom } from "../../contract/json/value.js";
-import { quoteRegex } from "../../syntax/regex/quote.js";
+import { isObject, objectFrom } from "../../json/value.js";
+import { quoteRegex } from "../../languages/regex/quote.js";
+import type { ResponseDefinition } from "../../model/definition.js";
 import type { ContractConverter, ContractFile, ConvertedContract } from "../converter.js";
 import { partly, verbatim } from "../literal.js";
 import { withLeadingSlash } from "../moco/context.js";

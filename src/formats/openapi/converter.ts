@@ -1,5 +1,5 @@
-import type { ContractDefinition } from "../../contract/definition.js";
-import { messageOf } from "../../contract/errors.js";
+import type { ContractDefinition } from "../../model/definition.js";
+import { messageOf } from "../../util/errors.js";
 import type { ContractConverter, ConvertedContract } from "../converter.js";
 import { OperationContracts } from "./contracts/contracts.js";
 import { type Namesakes, namesakesOf } from "./contracts/namesakes.js";

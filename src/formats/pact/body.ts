@@ -1,9 +1,9 @@
-import { unlessMalformed } from "../../contract/errors.js";
-import { parseJson } from "../../contract/json/parse.js";
-import { isObject, type Json } from "../../contract/json/value.js";
 import { decodeExactly } from "../../http/charset.js";
 import { charsetOf, isJsonType, isXmlType, parseMediaType } from "../../http/media-type.js";
-import { parseXml } from "../../syntax/xml.js";
+import { parseJson } from "../../json/parse.js";
+import { isObject, type Json } from "../../json/value.js";
+import { parseXml } from "../../languages/xml.js";
+import { unlessMalformed } from "../../util/errors.js";
 import { isTextType } from "./content-types.js";
 
 export type PactBody =

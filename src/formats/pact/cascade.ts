@@ -1,4 +1,4 @@
-import type { Key } from "../../contract/json/value.js";
+import type { Key } from "../../json/value.js";
 import type { Bounds, Matcher, RuleList, Rules } from "./matchers.js";
 
 // A rule of Pact's reaches all the values below its own, until one has a rule that fits it better.

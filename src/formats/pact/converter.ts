@@ -1,5 +1,5 @@
-import { prettyJson } from "../../contract/json/print.js";
-import { fromPlain, isObject } from "../../contract/json/value.js";
+import { prettyJson } from "../../json/print.js";
+import { fromPlain, isObject } from "../../json/value.js";
 import type { ContractConverter, ContractFile, ConvertedContract } from "../converter.js";
 import { writeEach } from "../lost.js";
 import { readInteraction } from "./read.js";

@@ -1,6 +1,6 @@
-import { LEAP_YEAR } from "../../syntax/calendar.js";
-import { datePattern, formatDate } from "../../syntax/template/date-format.js";
-import { TemplateError } from "../../syntax/template/values.js";
+import { LEAP_YEAR } from "../../languages/calendar.js";
+import { datePattern, formatDate } from "../../languages/template/date-format.js";
+import { TemplateError } from "../../languages/template/values.js";
 
 // Pact's formats are those of Java's DateTimeFormatter, which has more than the SimpleDateFormat of our templates.
 

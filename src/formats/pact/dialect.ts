@@ -1,5 +1,5 @@
-import { unlessMalformed } from "../../contract/errors.js";
-import { javaRegex } from "../../syntax/regex/regex.js";
+import { javaRegex } from "../../languages/regex/regex.js";
+import { unlessMalformed } from "../../util/errors.js";
 
 // Pact runs a pattern on Java's engine, or on Ruby's, which its Rust core uses too. A file does not say which.
 

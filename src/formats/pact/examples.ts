@@ -1,11 +1,11 @@
 import type { Element } from "@xmldom/xmldom";
-import { textOf } from "../../contract/json/print.js";
-import { entriesOf, isObject, type Json, numberFrom, objectFrom } from "../../contract/json/value.js";
-import { nodeCrypto } from "../../contract/lazy.js";
 import { decodePairs, encodePairs, type Pair, toWire } from "../../http/text.js";
-import { type Random, seeded } from "../../syntax/regex/sample.js";
-import { parseXml } from "../../syntax/xml.js";
-import { attributesOf, childrenOf } from "../../syntax/xml-nodes.js";
+import { textOf } from "../../json/print.js";
+import { entriesOf, isObject, type Json, numberFrom, objectFrom } from "../../json/value.js";
+import { type Random, seeded } from "../../languages/regex/sample.js";
+import { parseXml } from "../../languages/xml.js";
+import { attributesOf, childrenOf } from "../../languages/xml-nodes.js";
+import { nodeCrypto } from "../../util/lazy.js";
 import type { PactBody } from "./body.js";
 import { boundsOf, isLoose, rulesBelow } from "./cascade.js";
 import { mockServerUrl, RANDOM_GENERATORS } from "./generators.js";

@@ -1,5 +1,5 @@
-import type { RequestDefinition, ValueDefinition } from "../../contract/definition.js";
-import { objectFrom } from "../../contract/json/value.js";
+import { objectFrom } from "../../json/value.js";
+import type { RequestDefinition, ValueDefinition } from "../../model/definition.js";
 import { exactly } from "../literal.js";
 import { rulesBelow } from "./cascade.js";
 import type { Rules } from "./matchers.js";

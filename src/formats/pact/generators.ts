@@ -1,9 +1,9 @@
-import { unlessMalformed } from "../../contract/errors.js";
-import { textOf } from "../../contract/json/print.js";
-import { type Json, type JsonObject, numberFrom } from "../../contract/json/value.js";
-import { javaRegex } from "../../syntax/regex/regex.js";
-import { type Random, sampleRegex } from "../../syntax/regex/sample.js";
-import { TemplateError } from "../../syntax/template/values.js";
+import { textOf } from "../../json/print.js";
+import { type Json, type JsonObject, numberFrom } from "../../json/value.js";
+import { javaRegex } from "../../languages/regex/regex.js";
+import { type Random, sampleRegex } from "../../languages/regex/sample.js";
+import { TemplateError } from "../../languages/template/values.js";
+import { unlessMalformed } from "../../util/errors.js";
 import { momentOf } from "./date-expression.js";
 import { DEFAULT_FORMATS, printMoment } from "./dates.js";
 import { javaPattern } from "./dialect.js";

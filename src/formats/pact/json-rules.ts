@@ -1,4 +1,4 @@
-import { printJson, printPath, sortedJson, textOf } from "../../contract/json/print.js";
+import { printJson, printPath, sortedJson, textOf } from "../../json/print.js";
 import {
   entriesOf,
   isObject,
@@ -8,8 +8,8 @@ import {
   mapLeaves,
   objectFrom,
   typeOf,
-} from "../../contract/json/value.js";
-import type { RulesDefinition } from "../../contract/rule.js";
+} from "../../json/value.js";
+import type { RulesDefinition } from "../../model/rule.js";
 import { fits } from "../../shape/fits.js";
 import type { Shape } from "../../shape/shape.js";
 import { toJsonSchema } from "../../shape/to-json-schema.js";

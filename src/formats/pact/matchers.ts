@@ -1,8 +1,8 @@
-import { listOf } from "../../contract/collections.js";
-import { textOf } from "../../contract/json/print.js";
-import { entriesOf, isNumber, isObject, type Json, type JsonObject, type Key } from "../../contract/json/value.js";
-import { quoteRegex } from "../../syntax/regex/quote.js";
-import { TemplateError } from "../../syntax/template/values.js";
+import { textOf } from "../../json/print.js";
+import { entriesOf, isNumber, isObject, type Json, type JsonObject, type Key } from "../../json/value.js";
+import { quoteRegex } from "../../languages/regex/quote.js";
+import { TemplateError } from "../../languages/template/values.js";
+import { listOf } from "../../util/collections.js";
 import { contentPattern } from "./content-types.js";
 import { DEFAULT_FORMATS, momentPattern } from "./dates.js";
 import { PathTree, type Step, stepsOf } from "./path-tree.js";

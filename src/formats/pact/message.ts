@@ -1,7 +1,7 @@
-import { groupBy, listOf } from "../../contract/collections.js";
-import { textOf } from "../../contract/json/print.js";
-import { entriesOf, isObject, type Json, type JsonObject, type Key, memberOf } from "../../contract/json/value.js";
 import { decodePairs, decodePath, type Pair, toWire } from "../../http/text.js";
+import { textOf } from "../../json/print.js";
+import { entriesOf, isObject, type Json, type JsonObject, type Key, memberOf } from "../../json/value.js";
+import { groupBy, listOf } from "../../util/collections.js";
 import { type PactBody, readBody } from "./body.js";
 import { countIn, type RuleList, type Rules, readRuleList } from "./matchers.js";
 import { PathTree, type Step, stepsOf } from "./path-tree.js";

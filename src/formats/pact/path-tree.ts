@@ -1,4 +1,4 @@
-import type { Key } from "../../contract/json/value.js";
+import type { Key } from "../../json/value.js";
 
 const ANY_KEY = Symbol("*");
 const ANY_ITEM = Symbol("[*]");

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
-import type { RequestDefinition, ValueDefinition } from "../../contract/definition.js";
-import { objectFrom } from "../../contract/json/value.js";
 import { type Pair, TRANSPORT_HEADER } from "../../http/text.js";
+import { objectFrom } from "../../json/value.js";
+import type { RequestDefinition, ValueDefinition } from "../../model/definition.js";
 import { exactly, patternFor } from "../literal.js";
 import { rulesBelow } from "./cascade.js";
 import { asSent } from "./examples.js";

@@ -1,9 +1,9 @@
-import type { ResponseDefinition, VerifyDefinition } from "../../contract/definition.js";
-import { printPath } from "../../contract/json/print.js";
-import { type Json, objectFrom } from "../../contract/json/value.js";
-import type { RulesDefinition } from "../../contract/rule.js";
 import { readMultipart } from "../../http/multipart.js";
 import { decodePairs, type Pair, toWire } from "../../http/text.js";
+import { printPath } from "../../json/print.js";
+import { type Json, objectFrom } from "../../json/value.js";
+import type { ResponseDefinition, VerifyDefinition } from "../../model/definition.js";
+import type { RulesDefinition } from "../../model/rule.js";
 import { patternFor, verbatim } from "../literal.js";
 import type { PactBody } from "./body.js";
 import { matcherOfKind, rulesBelow } from "./cascade.js";

@@ -1,8 +1,8 @@
-import { listOf } from "../../contract/collections.js";
-import type { ContractDefinition, StateDefinition } from "../../contract/definition.js";
-import { messageOf } from "../../contract/errors.js";
-import { textOf } from "../../contract/json/print.js";
-import { entriesOf, isObject, type Json, type JsonObject, type Key, objectFrom } from "../../contract/json/value.js";
+import { textOf } from "../../json/print.js";
+import { entriesOf, isObject, type Json, type JsonObject, type Key, objectFrom } from "../../json/value.js";
+import type { ContractDefinition, StateDefinition } from "../../model/definition.js";
+import { listOf } from "../../util/collections.js";
+import { messageOf } from "../../util/errors.js";
 import type { ContractFile } from "../converter.js";
 import { rulesBelow } from "./cascade.js";
 import { exampleOf } from "./examples.js";

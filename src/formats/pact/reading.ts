@@ -1,4 +1,4 @@
-import type { Json, Key } from "../../contract/json/value.js";
+import type { Json, Key } from "../../json/value.js";
 
 /** What the readers of one interaction report to. A place is a path below the interaction. */
 export interface Reading {

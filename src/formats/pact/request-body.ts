@@ -1,9 +1,9 @@
-import { groupBy } from "../../contract/collections.js";
-import type { RequestDefinition, UploadDefinition } from "../../contract/definition.js";
-import { printJson } from "../../contract/json/print.js";
-import { type Json, objectFrom } from "../../contract/json/value.js";
 import { type FormPart, readMultipart } from "../../http/multipart.js";
 import { decodePairs, type Pair, toWire } from "../../http/text.js";
+import { printJson } from "../../json/print.js";
+import { type Json, objectFrom } from "../../json/value.js";
+import type { RequestDefinition, UploadDefinition } from "../../model/definition.js";
+import { groupBy } from "../../util/collections.js";
 import { exactly } from "../literal.js";
 import type { PactBody } from "./body.js";
 import { matcherOfKind, rulesBelow } from "./cascade.js";

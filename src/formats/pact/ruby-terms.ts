@@ -1,12 +1,4 @@
-import {
-  entriesOf,
-  isObject,
-  type Json,
-  type JsonObject,
-  type Key,
-  memberOf,
-  objectFrom,
-} from "../../contract/json/value.js";
+import { entriesOf, isObject, type Json, type JsonObject, type Key, memberOf, objectFrom } from "../../json/value.js";
 
 // Before V2, Pact's Ruby wrote its matchers into the examples, as objects with a `json_class`.
 

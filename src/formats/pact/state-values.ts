@@ -1,8 +1,8 @@
-import { textOf } from "../../contract/json/print.js";
-import { isNumber, type Json, type JsonObject } from "../../contract/json/value.js";
-import { asTypeOf, STATE_PREFIX, VARIABLE_NAME } from "../../contract/variables.js";
-import { quoteRegex } from "../../syntax/regex/quote.js";
-import { javaRegex } from "../../syntax/regex/regex.js";
+import { textOf } from "../../json/print.js";
+import { isNumber, type Json, type JsonObject } from "../../json/value.js";
+import { quoteRegex } from "../../languages/regex/quote.js";
+import { javaRegex } from "../../languages/regex/regex.js";
+import { asTypeOf, STATE_PREFIX, VARIABLE_NAME } from "../../model/variables.js";
 import type { Reading } from "./reading.js";
 
 const NAME = new RegExp(`^${VARIABLE_NAME}$`);

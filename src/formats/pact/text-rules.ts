@@ -1,5 +1,5 @@
-import { unlessMalformed } from "../../contract/errors.js";
-import { javaRegex } from "../../syntax/regex/regex.js";
+import { javaRegex } from "../../languages/regex/regex.js";
+import { unlessMalformed } from "../../util/errors.js";
 import { patternFor, unanchored } from "../literal.js";
 import { boundsOf, isLoose, matcherOfKind, rulesBelow } from "./cascade.js";
 import { javaPattern } from "./dialect.js";

@@ -1,20 +1,12 @@
-import { listOf } from "../../contract/collections.js";
-import type { RequestDefinition } from "../../contract/definition.js";
-import { unlessMalformed } from "../../contract/errors.js";
-import { printPath } from "../../contract/json/print.js";
-import {
-  entriesOf,
-  fromPlain,
-  isObject,
-  type Json,
-  type JsonObject,
-  mapLeaves,
-  objectFrom,
-} from "../../contract/json/value.js";
-import type { RulesDefinition } from "../../contract/rule.js";
+import { printPath } from "../../json/print.js";
+import { entriesOf, fromPlain, isObject, type Json, type JsonObject, mapLeaves, objectFrom } from "../../json/value.js";
+import { quoteRegex } from "../../languages/regex/quote.js";
+import type { RequestDefinition } from "../../model/definition.js";
+import type { RulesDefinition } from "../../model/rule.js";
 import { termsOf } from "../../shape/words.js";
 import { shapeOfWritten } from "../../shape/written.js";
-import { quoteRegex } from "../../syntax/regex/quote.js";
+import { listOf } from "../../util/collections.js";
+import { unlessMalformed } from "../../util/errors.js";
 import type { ExportedContract } from "../converter.js";
 import { type Lose, usesKey } from "../lost.js";
 import { operatorPattern } from "../operator-pattern.js";

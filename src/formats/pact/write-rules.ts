@@ -1,6 +1,6 @@
-import { groupBy } from "../../contract/collections.js";
-import { isObject, type Json, type JsonObject, objectFrom } from "../../contract/json/value.js";
+import { isObject, type Json, type JsonObject, objectFrom } from "../../json/value.js";
 import type { Shape, ShapeOf } from "../../shape/shape.js";
+import { groupBy } from "../../util/collections.js";
 import type { Lose } from "../lost.js";
 import { type Matchers, memberPath, schemaMatchers } from "./write-schema.js";
 

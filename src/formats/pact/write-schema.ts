@@ -1,6 +1,6 @@
-import { printPath, textOf } from "../../contract/json/print.js";
-import { entriesOf, isObject, type Json, type JsonObject } from "../../contract/json/value.js";
-import { quoteRegex } from "../../syntax/regex/quote.js";
+import { printPath, textOf } from "../../json/print.js";
+import { entriesOf, isObject, type Json, type JsonObject } from "../../json/value.js";
+import { quoteRegex } from "../../languages/regex/quote.js";
 import type { Lose } from "../lost.js";
 
 /** Pact's matchers, each with its path. */

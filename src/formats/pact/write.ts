@@ -1,11 +1,11 @@
-import { listOf } from "../../contract/collections.js";
-import type { ContractDefinition } from "../../contract/definition.js";
-import { unlessMalformed } from "../../contract/errors.js";
-import { parseJson } from "../../contract/json/parse.js";
-import { type Json, objectFrom } from "../../contract/json/value.js";
 import { decodeExactly } from "../../http/charset.js";
 import { charsetOf, isJsonType } from "../../http/media-type.js";
 import { decodePath, headerValues, type Pair, splitTarget } from "../../http/text.js";
+import { parseJson } from "../../json/parse.js";
+import { type Json, objectFrom } from "../../json/value.js";
+import type { ContractDefinition } from "../../model/definition.js";
+import { listOf } from "../../util/collections.js";
+import { unlessMalformed } from "../../util/errors.js";
 import type { ExampleMessage, ExportedContract } from "../converter.js";
 import { atDefaultAddress, type Lose, loseVerify, usesKey } from "../lost.js";
 import { isTextType } from "./content-types.js";

@@ -1,9 +1,9 @@
 import type { Element } from "@xmldom/xmldom";
-import { groupBy } from "../../contract/collections.js";
-import { printJson } from "../../contract/json/print.js";
-import type { RulesDefinition } from "../../contract/rule.js";
-import { parseXml } from "../../syntax/xml.js";
-import { attributesOf, childrenOf } from "../../syntax/xml-nodes.js";
+import { printJson } from "../../json/print.js";
+import { parseXml } from "../../languages/xml.js";
+import { attributesOf, childrenOf } from "../../languages/xml-nodes.js";
+import type { RulesDefinition } from "../../model/rule.js";
+import { groupBy } from "../../util/collections.js";
 import { rulesFrom, type Terms } from "../rule-terms.js";
 import { boundsOf, matcherOfKind, rulesBelow } from "./cascade.js";
 import type { Rules } from "./matchers.js";

@@ -1,10 +1,10 @@
-import { unlessMalformed } from "../../contract/errors.js";
-import { parseJson } from "../../contract/json/parse.js";
-import { textOf } from "../../contract/json/print.js";
-import { isObject, type Json } from "../../contract/json/value.js";
 import { isXmlType } from "../../http/media-type.js";
 import { decodePairs, encodePairs, type Pair, toWire } from "../../http/text.js";
-import { parseXml } from "../../syntax/xml.js";
+import { parseJson } from "../../json/parse.js";
+import { textOf } from "../../json/print.js";
+import { isObject, type Json } from "../../json/value.js";
+import { parseXml } from "../../languages/xml.js";
+import { unlessMalformed } from "../../util/errors.js";
 import type { Section } from "./section.js";
 
 export const BODY_KEYS = ["headers", "cookies", "body", "bodyFromFile", "bodyFromFileAsBytes", "matchers"] as const;

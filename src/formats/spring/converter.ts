@@ -1,6 +1,6 @@
 import path from "node:path";
-import { type Json, type Key, valueAt } from "../../contract/json/value.js";
-import { counted } from "../../contract/spelling.js";
+import { type Json, type Key, valueAt } from "../../json/value.js";
+import { counted } from "../../util/spelling.js";
 import type { ContractConverter, ContractFile, ConvertedContract } from "../converter.js";
 import { REQUEST_KEYS, readRequest } from "./read-request.js";
 import { RESPONSE_KEYS, readResponse } from "./read-response.js";

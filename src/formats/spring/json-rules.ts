@@ -1,5 +1,4 @@
-import { ParseError } from "../../contract/errors.js";
-import { printPath } from "../../contract/json/print.js";
+import { printPath } from "../../json/print.js";
 import {
   entriesOf,
   isNumber,
@@ -10,10 +9,11 @@ import {
   objectFrom,
   typeOf,
   valueAt,
-} from "../../contract/json/value.js";
-import type { RulesDefinition } from "../../contract/rule.js";
-import { keyOf, parseJsonPath, type Step } from "../../syntax/json-path/parse.js";
-import { type Found, selectSteps } from "../../syntax/json-path/select.js";
+} from "../../json/value.js";
+import { keyOf, parseJsonPath, type Step } from "../../languages/json-path/parse.js";
+import { type Found, selectSteps } from "../../languages/json-path/select.js";
+import type { RulesDefinition } from "../../model/rule.js";
+import { ParseError } from "../../util/errors.js";
 import { rulesFrom, type Terms } from "../rule-terms.js";
 import type { BodyMatcher } from "./body-matchers.js";
 import { isTemplate } from "./template.js";

@@ -1,7 +1,7 @@
-import { groupBy } from "../../contract/collections.js";
-import type { RequestDefinition, ValueDefinition } from "../../contract/definition.js";
-import { objectFrom } from "../../contract/json/value.js";
 import { type FormPart, writeMultipart } from "../../http/multipart.js";
+import { objectFrom } from "../../json/value.js";
+import type { RequestDefinition, ValueDefinition } from "../../model/definition.js";
+import { groupBy } from "../../util/collections.js";
 import { exactly, patternFor, unanchored } from "../literal.js";
 import { FIELD_MATCHER, patternIn, patternOfField } from "./patterns.js";
 import type { Section } from "./section.js";

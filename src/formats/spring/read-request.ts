@@ -1,6 +1,6 @@
-import type { RequestDefinition, ValueDefinition } from "../../contract/definition.js";
-import { objectFrom } from "../../contract/json/value.js";
 import { decodePairs, type Pair, percentDecode, TRANSPORT_HEADER, toWire } from "../../http/text.js";
+import { objectFrom } from "../../json/value.js";
+import type { RequestDefinition, ValueDefinition } from "../../model/definition.js";
 import { exactly, partly, patternFor } from "../literal.js";
 import { BODY_KEYS, type Body, readBody } from "./body.js";
 import { type BodyMatcher, readBodyMatchers, wholePattern } from "./body-matchers.js";

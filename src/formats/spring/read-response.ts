@@ -1,7 +1,7 @@
-import type { ResponseDefinition, TextDefinition, VerifyDefinition } from "../../contract/definition.js";
-import { type Json, objectFrom, stringsIn } from "../../contract/json/value.js";
-import type { RulesDefinition } from "../../contract/rule.js";
 import type { Pair } from "../../http/text.js";
+import { type Json, objectFrom, stringsIn } from "../../json/value.js";
+import type { ResponseDefinition, TextDefinition, VerifyDefinition } from "../../model/definition.js";
+import type { RulesDefinition } from "../../model/rule.js";
 import { patternFor, unanchored, verbatim } from "../literal.js";
 import { BODY_KEYS, type Body, contentTypeOf, readBody } from "./body.js";
 import { type BodyMatcher, readBodyMatchers, wholePattern } from "./body-matchers.js";

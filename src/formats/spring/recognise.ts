@@ -1,5 +1,5 @@
-import { listOf } from "../../contract/collections.js";
-import { isObject } from "../../contract/json/value.js";
+import { isObject } from "../../json/value.js";
+import { listOf } from "../../util/collections.js";
 import type { ContractFile } from "../converter.js";
 
 // Spring's YAML has a `request` and a `response`, as ours and WireMock's have, so it is known by what is inside them.

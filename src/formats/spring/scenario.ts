@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import path from "node:path";
-import type { ContractDefinition } from "../../contract/definition.js";
+import type { ContractDefinition } from "../../model/definition.js";
 
 const STEP_FILE = /^\d+_.*\.ya?ml$/i;
 

@@ -1,8 +1,8 @@
-import { listOf } from "../../contract/collections.js";
-import { ContractLoadError } from "../../contract/errors.js";
-import { textOf } from "../../contract/json/print.js";
-import { entriesOf, isObject, type Json, type JsonObject, type Key } from "../../contract/json/value.js";
-import { didYouMean } from "../../contract/spelling.js";
+import { textOf } from "../../json/print.js";
+import { entriesOf, isObject, type Json, type JsonObject, type Key } from "../../json/value.js";
+import { listOf } from "../../util/collections.js";
+import { ContractLoadError } from "../../util/errors.js";
+import { didYouMean } from "../../util/spelling.js";
 import type { ContractFile } from "../converter.js";
 
 /** One map of a contract, with its place. Spring's own export writes null for every key that is not set. */

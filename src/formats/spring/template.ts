@@ -1,8 +1,8 @@
-import type { TextDefinition } from "../../contract/definition.js";
-import { unlessMalformed } from "../../contract/errors.js";
-import { parseJson } from "../../contract/json/parse.js";
-import { printJson } from "../../contract/json/print.js";
-import { type Json, mapLeaves } from "../../contract/json/value.js";
+import { parseJson } from "../../json/parse.js";
+import { printJson } from "../../json/print.js";
+import { type Json, mapLeaves } from "../../json/value.js";
+import type { TextDefinition } from "../../model/definition.js";
+import { unlessMalformed } from "../../util/errors.js";
 
 // `fromRequest()` is written in Handlebars, as WireMock reads it, with two helpers of Spring's own.
 

@@ -1,10 +1,10 @@
 import type { Element } from "@xmldom/xmldom";
-import { groupBy } from "../../contract/collections.js";
-import type { RequestDefinition, ValueDefinition } from "../../contract/definition.js";
-import { objectFrom } from "../../contract/json/value.js";
-import type { RulesDefinition } from "../../contract/rule.js";
-import { compileXpath, parseXml } from "../../syntax/xml.js";
-import { attributesOf, childrenOf } from "../../syntax/xml-nodes.js";
+import { objectFrom } from "../../json/value.js";
+import { compileXpath, parseXml } from "../../languages/xml.js";
+import { attributesOf, childrenOf } from "../../languages/xml-nodes.js";
+import type { RequestDefinition, ValueDefinition } from "../../model/definition.js";
+import type { RulesDefinition } from "../../model/rule.js";
+import { groupBy } from "../../util/collections.js";
 import { exactly } from "../literal.js";
 import { rulesFrom, type Terms } from "../rule-terms.js";
 import type { BodyMatcher } from "./body-matchers.js";

@@ -1,4 +1,4 @@
-import { type Json, numberFrom } from "../../contract/json/value.js";
+import { type Json, numberFrom } from "../../json/value.js";
 import type { ContractFile } from "../converter.js";
 import { parseYaml } from "../yaml/parse.js";
 

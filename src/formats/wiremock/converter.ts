@@ -1,5 +1,5 @@
-import { prettyJson } from "../../contract/json/print.js";
-import { fromPlain, isObject, type JsonObject } from "../../contract/json/value.js";
+import { prettyJson } from "../../json/print.js";
+import { fromPlain, isObject, type JsonObject } from "../../json/value.js";
 import type { ContractConverter } from "../converter.js";
 import { writeEach } from "../lost.js";
 import { Entry } from "./read/entry.js";

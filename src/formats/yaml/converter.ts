@@ -1,5 +1,5 @@
-import { ExactNumber, entriesOf, isObject, type Json } from "../../contract/json/value.js";
-import { lazy } from "../../contract/lazy.js";
+import { ExactNumber, entriesOf, isObject, type Json } from "../../json/value.js";
+import { lazy } from "../../util/lazy.js";
 import type { ContractConverter } from "../converter.js";
 import { switchedOff } from "../lost.js";
 import { holdsContracts, readDefinitions } from "../moco/converter.js";

@@ -1,9 +1,9 @@
 import type { Document, Node, Pair } from "yaml";
-import { messageOf, ParseError } from "../../contract/errors.js";
-import { type Json, NUMBER_TEXT, numberFrom, objectFrom } from "../../contract/json/value.js";
-import { lazy } from "../../contract/lazy.js";
-import { MAX_DEPTH } from "../../contract/limits.js";
-import type { Locator } from "../../contract/place.js";
+import type { Locator } from "../../json/place.js";
+import { type Json, NUMBER_TEXT, numberFrom, objectFrom } from "../../json/value.js";
+import { messageOf, ParseError } from "../../util/errors.js";
+import { lazy } from "../../util/lazy.js";
+import { MAX_DEPTH } from "../../util/limits.js";
 
 const library = lazy<typeof import("yaml")>("yaml");
 

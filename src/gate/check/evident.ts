@@ -1,8 +1,8 @@
-import { memoize } from "../../contract/collections.js";
-import type { Condition, Contract, Field, ValueCondition } from "../../contract/model.js";
+import type { RegexNode } from "../../languages/regex/parse.js";
+import { javaRegex } from "../../languages/regex/regex.js";
 import { isLiteral, slotOf } from "../../match/conditions.js";
-import type { RegexNode } from "../../syntax/regex/parse.js";
-import { javaRegex } from "../../syntax/regex/regex.js";
+import type { Condition, Contract, Field, ValueCondition } from "../../model/model.js";
+import { memoize } from "../../util/collections.js";
 import type { Rehearsal } from "../../verify/rehearsal.js";
 import { whyUnverifiable } from "../../verify/unverifiable.js";
 import { hasPlainAnswer } from "../plain-answer.js";

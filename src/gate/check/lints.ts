@@ -1,10 +1,10 @@
-import { parseJson } from "../../contract/json/parse.js";
-import { isObject, type Key } from "../../contract/json/value.js";
-import type { Problem } from "../../contract/mismatch.js";
-import type { Contract } from "../../contract/model.js";
-import { filesOf } from "../../contract/walk.js";
+import { parseJson } from "../../json/parse.js";
+import { isObject, type Key } from "../../json/value.js";
 import type { OpenFile } from "../../load/contract-file.js";
 import { FileError, locateFile, statOf } from "../../load/files.js";
+import type { Problem } from "../../model/mismatch.js";
+import type { Contract } from "../../model/model.js";
+import { filesOf } from "../../model/walk.js";
 
 export function missingFiles(contract: Contract): Problem[] {
   return filesOf(contract).flatMap(({ use, file }): Problem[] => {

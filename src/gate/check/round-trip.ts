@@ -1,7 +1,7 @@
-import { isInFlow } from "../../contract/flow.js";
-import type { Mismatch } from "../../contract/mismatch.js";
-import type { Contract } from "../../contract/model.js";
 import type { MockRequest } from "../../match/request.js";
+import { isInFlow } from "../../model/flow.js";
+import type { Mismatch } from "../../model/mismatch.js";
+import type { Contract } from "../../model/model.js";
 import type { Reply } from "../../respond/reply.js";
 import { DEFAULT_TIMEOUT_MS } from "../../verify/options.js";
 import { judgeReplies, type Rehearsal, type Turn } from "../../verify/rehearsal.js";

@@ -1,4 +1,3 @@
-import type { Contract } from "../../contract/model.js";
 import { hasSecondReading } from "../../formats/moco/meant-uri.js";
 import { matchKey } from "../../formats/moco/request.js";
 import { writeContract } from "../../formats/moco/write.js";
@@ -6,8 +5,9 @@ import { linkOf } from "../../load/connect.js";
 import type { Urgency } from "../../match/lineup.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Route } from "../../match/route.js";
-import { findValue } from "../../shape/inclusion/search.js";
-import { all, without } from "../../shape/inclusion/sets.js";
+import type { Contract } from "../../model/model.js";
+import { findValue } from "../../solver/search.js";
+import { all, without } from "../../solver/sets.js";
 import type { Rehearsal } from "../../verify/rehearsal.js";
 import { type Finding, findingAt, lineOf, undecided } from "../finding.js";
 import { Written } from "../sameness.js";

@@ -1,7 +1,7 @@
-import { groupBy, partitionPoint } from "../../contract/collections.js";
-import { ExactNumber } from "../../contract/json/value.js";
-import { Place } from "../../contract/place.js";
+import { Place } from "../../json/place.js";
+import { ExactNumber } from "../../json/value.js";
 import type { Route } from "../../match/route.js";
+import { groupBy, partitionPoint } from "../../util/collections.js";
 import type { Side } from "./side.js";
 
 interface Chain {

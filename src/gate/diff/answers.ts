@@ -1,13 +1,13 @@
-import { MocozError } from "../../contract/errors.js";
-import type { Contract, Part } from "../../contract/model.js";
-import { allParts } from "../../contract/walk.js";
 import { hasNoBody } from "../../http/text.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Route } from "../../match/route.js";
+import type { Contract, Part } from "../../model/model.js";
+import { allParts } from "../../model/walk.js";
 import { MOST_STEPS } from "../../respond/choose.js";
 import { isSeveral } from "../../respond/parts/several.js";
 import { partKindOf } from "../../respond/parts.js";
 import type { Reply } from "../../respond/reply.js";
+import { MocozError } from "../../util/errors.js";
 import { whyUnverifiable } from "../../verify/unverifiable.js";
 import type { Change } from "./aspect.js";
 import { Body } from "./body.js";

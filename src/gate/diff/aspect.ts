@@ -1,22 +1,13 @@
-import { isObject, type Key, typeOf } from "../../contract/json/value.js";
-import type { Mismatch } from "../../contract/mismatch.js";
-import type { Place } from "../../contract/place.js";
+import type { Place } from "../../json/place.js";
+import { isObject, type Key, typeOf } from "../../json/value.js";
+import type { Mismatch } from "../../model/mismatch.js";
 import { mismatchesOf } from "../../shape/check.js";
 import { aValueOf, type Fault, faultsOf } from "../../shape/faults.js";
 import { Fitting, fits } from "../../shape/fits.js";
-import { type Reading, shapeSet } from "../../shape/inclusion/of-shape.js";
-import { findValue } from "../../shape/inclusion/search.js";
-import {
-  all,
-  EVERYTHING,
-  exactly,
-  hint,
-  not,
-  optional,
-  type Value,
-  type ValueSet,
-} from "../../shape/inclusion/sets.js";
 import { optionsOf, type Shape } from "../../shape/shape.js";
+import { type Reading, shapeSet } from "../../solver/of-shape.js";
+import { findValue } from "../../solver/search.js";
+import { all, EVERYTHING, exactly, hint, not, optional, type Value, type ValueSet } from "../../solver/sets.js";
 import { undecided } from "../finding.js";
 import type { Witness } from "../witness.js";
 

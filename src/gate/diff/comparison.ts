@@ -1,13 +1,13 @@
-import { ensure } from "../../contract/collections.js";
-import { MocozError } from "../../contract/errors.js";
-import { isInFlow } from "../../contract/flow.js";
 import { hasSecondReading } from "../../formats/moco/meant-uri.js";
 import { linkOf } from "../../load/connect.js";
 import { isWritten } from "../../load/container.js";
 import { kinship } from "../../match/kinship.js";
 import type { Route } from "../../match/route.js";
-import { findValue } from "../../shape/inclusion/search.js";
-import { without } from "../../shape/inclusion/sets.js";
+import { isInFlow } from "../../model/flow.js";
+import { findValue } from "../../solver/search.js";
+import { without } from "../../solver/sets.js";
+import { ensure } from "../../util/collections.js";
+import { MocozError } from "../../util/errors.js";
 import { whyUnverifiable } from "../../verify/unverifiable.js";
 import { areTwins } from "../check/shadowing.js";
 import { type Finding, findingAt } from "../finding.js";

@@ -1,6 +1,6 @@
-import { ensure } from "../../contract/collections.js";
-import type { Contract } from "../../contract/model.js";
 import type { Route } from "../../match/route.js";
+import type { Contract } from "../../model/model.js";
+import { ensure } from "../../util/collections.js";
 import type { Moment, Stage } from "./moment.js";
 import { isCatchAll, type Side } from "./side.js";
 

@@ -1,13 +1,13 @@
-import type { Json } from "../../contract/json/value.js";
-import type { Contract } from "../../contract/model.js";
-import { allowsStatus } from "../../contract/rule.js";
+import { membersOf } from "../../compare/header-values.js";
 import { cookiePairs, type Pair } from "../../http/text.js";
+import type { Json } from "../../json/value.js";
+import type { Contract } from "../../model/model.js";
+import { allowsStatus } from "../../model/rule.js";
 import { headerOf, type Reply, type ReplyHeader } from "../../respond/reply.js";
 import { contentTypeOf } from "../../respond/wire.js";
 import { compileShape } from "../../shape/compile.js";
-import { ofType } from "../../shape/inclusion/sets.js";
 import { termsOf } from "../../shape/words.js";
-import { membersOf } from "../../verify/compare/header-values.js";
+import { ofType } from "../../solver/sets.js";
 import { Aspect, type Change } from "./aspect.js";
 
 const STATUSES = Array.from({ length: 900 }, (_, index) => 100 + index);

@@ -1,10 +1,10 @@
-import { FIRST_STATE } from "../../contract/flow.js";
-import type { Json } from "../../contract/json/value.js";
-import type { Mismatch } from "../../contract/mismatch.js";
+import type { Json } from "../../json/value.js";
 import type { Urgency } from "../../match/lineup.js";
 import { Progress } from "../../match/progress.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Route } from "../../match/route.js";
+import { FIRST_STATE } from "../../model/flow.js";
+import type { Mismatch } from "../../model/mismatch.js";
 import type { Side } from "./side.js";
 
 /** One side's mock after some requests. */

@@ -1,15 +1,15 @@
-import { listOf } from "../../contract/collections.js";
-import { unlessMalformed } from "../../contract/errors.js";
-import { parseJson } from "../../contract/json/parse.js";
-import { printJson, textOf } from "../../contract/json/print.js";
-import { entriesOf, isObject, type Json, memberOf } from "../../contract/json/value.js";
-import type { Rule } from "../../contract/rule.js";
 import { withoutBom } from "../../http/charset.js";
 import { printSseEvent } from "../../http/event-stream.js";
 import { encodePairs, type Pair } from "../../http/text.js";
+import { parseJson } from "../../json/parse.js";
+import { printJson, textOf } from "../../json/print.js";
+import { entriesOf, isObject, type Json, memberOf } from "../../json/value.js";
+import { parseXml } from "../../languages/xml.js";
+import type { Rule } from "../../model/rule.js";
 import { expectationOf, fieldsIn } from "../../respond/expectation.js";
 import { headerOf, type Reply } from "../../respond/reply.js";
-import { parseXml } from "../../syntax/xml.js";
+import { listOf } from "../../util/collections.js";
+import { unlessMalformed } from "../../util/errors.js";
 
 const printEvent = (event: Json): string =>
   printSseEvent({ event: textOf(memberOf(event, "event") ?? "message"), data: textOf(memberOf(event, "data") ?? "") });

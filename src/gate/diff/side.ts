@@ -1,9 +1,9 @@
-import { ensure, groupBy } from "../../contract/collections.js";
-import { printJson } from "../../contract/json/print.js";
-import { type Json, mapLeaves, typeOf } from "../../contract/json/value.js";
-import type { Contract, Part } from "../../contract/model.js";
+import { printJson } from "../../json/print.js";
+import { type Json, mapLeaves, typeOf } from "../../json/value.js";
 import type { Route } from "../../match/route.js";
 import { stateKey } from "../../match/states.js";
+import type { Contract, Part } from "../../model/model.js";
+import { ensure, groupBy } from "../../util/collections.js";
 import { Rehearsal } from "../../verify/rehearsal.js";
 import { whyUnverifiable } from "../../verify/unverifiable.js";
 import { hasPlainAnswer } from "../plain-answer.js";

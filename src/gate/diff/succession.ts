@@ -1,13 +1,13 @@
-import type { Contract } from "../../contract/model.js";
 import { hasSecondReading } from "../../formats/moco/meant-uri.js";
 import { kinship } from "../../match/kinship.js";
 import type { Taker } from "../../match/lineup.js";
 import { type NearMiss, nearestRoutes } from "../../match/nearest.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Route } from "../../match/route.js";
-import { findValue } from "../../shape/inclusion/search.js";
-import { all, any, EVERYTHING, not, type ValueSet, without } from "../../shape/inclusion/sets.js";
-import type { RequestSearch, Sought } from "../../verify/request/search.js";
+import type { Contract } from "../../model/model.js";
+import type { RequestSearch, Sought } from "../../requests/search.js";
+import { findValue } from "../../solver/search.js";
+import { all, any, EVERYTHING, not, type ValueSet, without } from "../../solver/sets.js";
 import { type Finding, undecided } from "../finding.js";
 import { declaredRequests, isOtherResponse, sameResponse } from "../openapi/declared.js";
 import { Answers } from "./answers.js";

@@ -1,8 +1,8 @@
-import { printPath } from "../../contract/json/print.js";
-import { type Json, mapLeaves, valueAt } from "../../contract/json/value.js";
-import type { Body, Part } from "../../contract/model.js";
 import { decodeFile } from "../../http/charset.js";
+import { printPath } from "../../json/print.js";
+import { type Json, mapLeaves, valueAt } from "../../json/value.js";
 import { readFileRef } from "../../load/files.js";
+import type { Body, Part } from "../../model/model.js";
 
 const DIRECTIVE = /<[#@]|\{\{~?[#^{]/;
 const SOLE_EXPRESSION = /^(?:\$\{.*\}|\{\{.*\}\})$/s;

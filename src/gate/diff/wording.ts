@@ -1,7 +1,7 @@
-import { printJson } from "../../contract/json/print.js";
-import type { Mismatch } from "../../contract/mismatch.js";
-import type { Contract } from "../../contract/model.js";
+import { printJson } from "../../json/print.js";
 import type { MockRequest } from "../../match/request.js";
+import type { Mismatch } from "../../model/mismatch.js";
+import type { Contract } from "../../model/model.js";
 import { type Finding, findingAt, lineOf, shortened } from "../finding.js";
 import { shownRequest } from "../witness.js";
 import type { Change } from "./aspect.js";

@@ -1,13 +1,13 @@
-import { unlessMalformed } from "../../contract/errors.js";
-import { type Json, type Key, memberOf, valueAt } from "../../contract/json/value.js";
-import type { Mismatch } from "../../contract/mismatch.js";
-import type { Rule } from "../../contract/rule.js";
 import { withoutBom } from "../../http/charset.js";
+import { type Json, type Key, memberOf, valueAt } from "../../json/value.js";
+import { parseXml, type XmlDocument } from "../../languages/xml.js";
+import type { Mismatch } from "../../model/mismatch.js";
+import type { Rule } from "../../model/rule.js";
 import type { ShapeOptions } from "../../shape/compile.js";
-import { DOCUMENTS, looseRules, printDocument, printXpath } from "../../shape/inclusion/xml.js";
 import { XmlShape } from "../../shape/xml/check.js";
 import { TEXT } from "../../shape/xml/value.js";
-import { parseXml, type XmlDocument } from "../../syntax/xml.js";
+import { DOCUMENTS, looseRules, printDocument, printXpath } from "../../solver/xml.js";
+import { unlessMalformed } from "../../util/errors.js";
 import { Aspect, type Change } from "./aspect.js";
 
 /** The elements that held text, and now hold elements in its place. To a shape, no text is a text too. */

@@ -1,8 +1,5 @@
 import path from "node:path";
 import { match, type Token, TokenData } from "path-to-regexp";
-import { ensure } from "../../contract/collections.js";
-import { ContractLoadError } from "../../contract/errors.js";
-import { nearest } from "../../contract/spelling.js";
 import { type Sides, sidesOf } from "../../formats/openapi/contracts/values.js";
 import { isOpenApi, OpenApiDocument } from "../../formats/openapi/document/document.js";
 import type { Exchange, Operation } from "../../formats/openapi/document/operation.js";
@@ -13,6 +10,9 @@ import { statOf } from "../../load/files.js";
 import type { LoadOptions } from "../../load/plugin.js";
 import { fetchSource } from "../../load/sources/sources.js";
 import type { MockRequest } from "../../match/request.js";
+import { ensure } from "../../util/collections.js";
+import { ContractLoadError } from "../../util/errors.js";
+import { nearest } from "../../util/spelling.js";
 
 /** An operation at a request's path. */
 export interface Hit {

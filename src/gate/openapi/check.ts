@@ -1,11 +1,11 @@
-import { MocozError } from "../../contract/errors.js";
-import type { Contract } from "../../contract/model.js";
-import { counted } from "../../contract/spelling.js";
 import { UnreadableError } from "../../formats/openapi/document/document.js";
 import type { Operation } from "../../formats/openapi/document/operation.js";
 import { isWritten } from "../../load/container.js";
 import type { ContractSet } from "../../load/load.js";
 import type { MockRequest } from "../../match/request.js";
+import type { Contract } from "../../model/model.js";
+import { MocozError } from "../../util/errors.js";
+import { counted } from "../../util/spelling.js";
 import type { VerifyOptions } from "../../verify/options.js";
 import { Rehearsal } from "../../verify/rehearsal.js";
 import type { Finding } from "../finding.js";

@@ -1,11 +1,11 @@
-import type { Condition, Contract } from "../../contract/model.js";
-import { STATE_HEADER } from "../../contract/state-header.js";
-import type { Vocabulary } from "../../contract/vocabulary.js";
-import { allConditions } from "../../contract/walk.js";
 import { requestSet } from "../../match/conditions.js";
 import type { Lineup } from "../../match/lineup.js";
 import type { Route } from "../../match/route.js";
-import { EVERYTHING, type ValueSet } from "../../shape/inclusion/sets.js";
+import type { Condition, Contract } from "../../model/model.js";
+import { STATE_HEADER } from "../../model/state-header.js";
+import type { Vocabulary } from "../../model/vocabulary.js";
+import { allConditions } from "../../model/walk.js";
+import { EVERYTHING, type ValueSet } from "../../solver/sets.js";
 
 function isUndeclared(names: Vocabulary["names"], field: string, name: string): boolean {
   if (field === "header") return !names.header.has(name.toLowerCase());

@@ -1,6 +1,6 @@
-import type { Condition, Contract, Part } from "../../contract/model.js";
-import { allConditions } from "../../contract/walk.js";
 import type { MockRequest } from "../../match/request.js";
+import type { Condition, Contract, Part } from "../../model/model.js";
+import { allConditions } from "../../model/walk.js";
 import type { Reply } from "../../respond/reply.js";
 import type { Rehearsal } from "../../verify/rehearsal.js";
 import type { Api } from "./api.js";

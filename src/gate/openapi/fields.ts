@@ -1,15 +1,15 @@
-import { unlessMalformed } from "../../contract/errors.js";
-import { parseJson } from "../../contract/json/parse.js";
-import { printPath } from "../../contract/json/print.js";
-import { type Json, type Key, objectFrom, valueAt } from "../../contract/json/value.js";
-import type { Mismatch } from "../../contract/mismatch.js";
-import type { Place } from "../../contract/place.js";
 import { isSpread } from "../../formats/openapi/contracts/fields.js";
 import { punctuationOf } from "../../formats/openapi/contracts/styles.js";
 import type { Style } from "../../formats/openapi/document/operation.js";
 import { declaredIn, schemasOfMember } from "../../formats/openapi/schema/parts.js";
 import type { Schemas } from "../../formats/openapi/schema/schemas.js";
 import { type Pair, valuesNamed } from "../../http/text.js";
+import { parseJson } from "../../json/parse.js";
+import type { Place } from "../../json/place.js";
+import { printPath } from "../../json/print.js";
+import { type Json, type Key, objectFrom, valueAt } from "../../json/value.js";
+import type { Mismatch } from "../../model/mismatch.js";
+import { unlessMalformed } from "../../util/errors.js";
 
 /** A parameter, header or field of a form, with its converted schema. */
 export interface Field extends Style {

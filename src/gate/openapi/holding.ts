@@ -1,17 +1,3 @@
-import { printJson, printPath } from "../../contract/json/print.js";
-import {
-  isObject,
-  type Json,
-  type Key,
-  keysOf,
-  memberOf,
-  objectFrom,
-  typeOf,
-  valueAt,
-} from "../../contract/json/value.js";
-import type { Mismatch } from "../../contract/mismatch.js";
-import type { Place } from "../../contract/place.js";
-import { didYouMean } from "../../contract/spelling.js";
 import { listAt, objectAt } from "../../formats/openapi/document/document.js";
 import { namedTypes } from "../../formats/openapi/schema/mend.js";
 import {
@@ -23,10 +9,15 @@ import {
   schemasOfMember,
 } from "../../formats/openapi/schema/parts.js";
 import type { Schemas } from "../../formats/openapi/schema/schemas.js";
+import type { Place } from "../../json/place.js";
+import { printJson, printPath } from "../../json/print.js";
+import { isObject, type Json, type Key, keysOf, memberOf, objectFrom, typeOf, valueAt } from "../../json/value.js";
+import type { Mismatch } from "../../model/mismatch.js";
 import { compileShape } from "../../shape/compile.js";
 import { fits } from "../../shape/fits.js";
-import { includes } from "../../shape/inclusion/includes.js";
 import { optionsOf, type Shape } from "../../shape/shape.js";
+import { includes } from "../../solver/includes.js";
+import { didYouMean } from "../../util/spelling.js";
 import { faultsOf } from "./fields.js";
 
 /** An error is a value that the provider cannot send. A warning is one that it may send and the contract refuses. */

@@ -1,6 +1,6 @@
-import { ensure } from "../../contract/collections.js";
-import { entriesOf, isObject, type Json, type JsonObject, objectFrom } from "../../contract/json/value.js";
-import type { Contract } from "../../contract/model.js";
+import { entriesOf, isObject, type Json, type JsonObject, objectFrom } from "../../json/value.js";
+import type { Contract } from "../../model/model.js";
+import { ensure } from "../../util/collections.js";
 
 const ONE = ["items", "additionalProperties"];
 const LISTS = ["allOf", "anyOf", "oneOf", "prefixItems"];

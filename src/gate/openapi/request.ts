@@ -1,6 +1,3 @@
-import { type Json, objectFrom } from "../../contract/json/value.js";
-import type { Mismatch } from "../../contract/mismatch.js";
-import type { Place } from "../../contract/place.js";
 import { FIELD_KEYS } from "../../formats/openapi/contracts/fields.js";
 import { isForm, styleOfField } from "../../formats/openapi/contracts/media.js";
 import { formFields } from "../../formats/openapi/contracts/request-body.js";
@@ -9,7 +6,10 @@ import type { Body, Media, Parameter } from "../../formats/openapi/document/oper
 import { isJsonType, isXmlType, parseMediaType } from "../../http/media-type.js";
 import { readMultipart } from "../../http/multipart.js";
 import { headerValues, type Pair } from "../../http/text.js";
+import type { Place } from "../../json/place.js";
+import { type Json, objectFrom } from "../../json/value.js";
 import type { MockRequest } from "../../match/request.js";
+import type { Mismatch } from "../../model/mismatch.js";
 import type { Hit } from "./api.js";
 import { faultsOf, readField, scalarOf } from "./fields.js";
 

@@ -1,10 +1,10 @@
-import { sortedJson } from "../../contract/json/print.js";
-import type { JsonObject } from "../../contract/json/value.js";
-import type { Contract } from "../../contract/model.js";
-import type { Term, Vocabulary } from "../../contract/vocabulary.js";
+import { sortedJson } from "../../json/print.js";
+import type { JsonObject } from "../../json/value.js";
+import type { Contract } from "../../model/model.js";
+import type { Term, Vocabulary } from "../../model/vocabulary.js";
 import { compileShape } from "../../shape/compile.js";
-import { includes } from "../../shape/inclusion/includes.js";
 import type { Shape } from "../../shape/shape.js";
+import { includes } from "../../solver/includes.js";
 import { type Finding, findingAt } from "../finding.js";
 import { asConsumersRead } from "./reading.js";
 

@@ -1,11 +1,11 @@
-import { textOf } from "../../contract/json/print.js";
-import type { Mismatch } from "../../contract/mismatch.js";
-import type { Contract, ValueCondition } from "../../contract/model.js";
 import { asText } from "../../formats/openapi/contracts/styles.js";
 import { TEMPLATE } from "../../formats/openapi/contracts/uri.js";
 import type { Parameter } from "../../formats/openapi/document/operation.js";
 import { isXmlType } from "../../http/media-type.js";
+import { textOf } from "../../json/print.js";
 import type { MockRequest } from "../../match/request.js";
+import type { Mismatch } from "../../model/mismatch.js";
+import type { Contract, ValueCondition } from "../../model/model.js";
 import type { Rehearsal } from "../../verify/rehearsal.js";
 import { usageOf } from "../../verify/usage.js";
 import type { Finding } from "../finding.js";

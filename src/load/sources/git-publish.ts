@@ -2,7 +2,7 @@ import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { UsageError } from "../../contract/errors.js";
+import { UsageError } from "../../util/errors.js";
 import { isInside, listFolder } from "../files.js";
 import { GitError, git, gitAgrees, type Remote } from "./git.js";
 

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
-import { nodeCrypto } from "../../contract/lazy.js";
+import { nodeCrypto } from "../../util/lazy.js";
 import { defaultPathIn, statOf } from "../files.js";
 import type { ContractSource } from "../plugin.js";
 import { GitError, git, parseRemote, type Remote } from "./git.js";

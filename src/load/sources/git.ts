@@ -1,7 +1,7 @@
 import childProcess from "node:child_process";
 import path from "node:path";
-import { codeOf, MocozError, UsageError } from "../../contract/errors.js";
 import { percentDecode } from "../../http/text.js";
+import { codeOf, MocozError, UsageError } from "../../util/errors.js";
 import type { GitOptions } from "../plugin.js";
 
 export class GitError extends MocozError {

@@ -1,6 +1,6 @@
 import path from "node:path";
 import { fileURLToPath } from "node:url";
-import { ContractLoadError } from "../../contract/errors.js";
+import { ContractLoadError } from "../../util/errors.js";
 import { defaultPathIn, statOf } from "../files.js";
 import type { ContractSource, FetchedSource, LoadOptions } from "../plugin.js";
 import { gitSource } from "./git-remote.js";

@@ -1,5 +1,5 @@
-import type { ConditionOf } from "../../contract/model.js";
-import { NOTHING } from "../../shape/inclusion/sets.js";
+import type { ConditionOf } from "../../model/model.js";
+import { NOTHING } from "../../solver/sets.js";
 import type { ConditionKind } from "../kind.js";
 import { NO_SLOT, simpleCheck } from "../kind.js";
 

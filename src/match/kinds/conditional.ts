@@ -1,6 +1,6 @@
 import { types } from "node:util";
-import { UsageError } from "../../contract/errors.js";
-import type { ConditionOf } from "../../contract/model.js";
+import type { ConditionOf } from "../../model/model.js";
+import { UsageError } from "../../util/errors.js";
 import type { ConditionKind } from "../kind.js";
 import { NO_SLOT, simpleCheck } from "../kind.js";
 

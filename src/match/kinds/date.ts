@@ -1,6 +1,6 @@
-import { ParseError } from "../../contract/errors.js";
-import type { ConditionOf } from "../../contract/model.js";
-import { printDate, readDate, shiftDate, truncateDate } from "../../syntax/calendar.js";
+import { printDate, readDate, shiftDate, truncateDate } from "../../languages/calendar.js";
+import type { ConditionOf } from "../../model/model.js";
+import { ParseError } from "../../util/errors.js";
 import { BODY_SLOT, type ConditionKind, shownBody, simpleCheck } from "../kind.js";
 
 type DateCondition = ConditionOf<"date">;

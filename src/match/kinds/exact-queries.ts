@@ -1,17 +1,8 @@
-import type { Mismatch } from "../../contract/mismatch.js";
-import type { ConditionOf, ValueTest } from "../../contract/model.js";
-import type { Variables } from "../../contract/variables.js";
 import { valuesNamed } from "../../http/text.js";
-import {
-  ABSENT,
-  all,
-  closedObject,
-  everyItem,
-  item,
-  NOTHING,
-  PRESENT,
-  type ValueSet,
-} from "../../shape/inclusion/sets.js";
+import type { Mismatch } from "../../model/mismatch.js";
+import type { ConditionOf, ValueTest } from "../../model/model.js";
+import type { Variables } from "../../model/variables.js";
+import { ABSENT, all, closedObject, everyItem, item, NOTHING, PRESENT, type ValueSet } from "../../solver/sets.js";
 import type { Check, ConditionKind } from "../kind.js";
 import type { Bindings } from "../operators.js";
 import type { MockRequest } from "../request.js";

@@ -1,8 +1,8 @@
-import { listOf } from "../../contract/collections.js";
-import type { Mismatch } from "../../contract/mismatch.js";
-import type { Condition, ConditionOf } from "../../contract/model.js";
-import { uriOf } from "../../contract/walk.js";
-import * as sets from "../../shape/inclusion/sets.js";
+import type { Mismatch } from "../../model/mismatch.js";
+import type { Condition, ConditionOf } from "../../model/model.js";
+import { uriOf } from "../../model/walk.js";
+import * as sets from "../../solver/sets.js";
+import { listOf } from "../../util/collections.js";
 import type { ConditionKind } from "../kind.js";
 import { NO_SLOT, simpleCheck } from "../kind.js";
 

@@ -1,9 +1,9 @@
 import fs from "node:fs";
 import path from "node:path";
-import type { ConditionOf, Mount } from "../../contract/model.js";
+import { javaGlob } from "../../languages/glob.js";
 import { isInside, locateFile, statOf, withSlashes } from "../../load/files.js";
-import { any, exactly } from "../../shape/inclusion/sets.js";
-import { javaGlob } from "../../syntax/glob.js";
+import type { ConditionOf, Mount } from "../../model/model.js";
+import { any, exactly } from "../../solver/sets.js";
 import type { ConditionKind } from "../kind.js";
 import { NO_SLOT, simpleCheck } from "../kind.js";
 import { withPart } from "../request-sets.js";

@@ -1,8 +1,8 @@
-import type { ValueCondition } from "../../contract/model.js";
-import type { Variables } from "../../contract/variables.js";
+import { javaRegex } from "../../languages/regex/regex.js";
 import { readFileRef } from "../../load/files.js";
-import { not } from "../../shape/inclusion/sets.js";
-import { javaRegex } from "../../syntax/regex/regex.js";
+import type { ValueCondition } from "../../model/model.js";
+import type { Variables } from "../../model/variables.js";
+import { not } from "../../solver/sets.js";
 import { FIELD_SETS } from "../field-set.js";
 import { FIELDS, inspectSelector } from "../fields.js";
 import type { Check, ConditionKind } from "../kind.js";

@@ -1,5 +1,5 @@
-import { UnpredictableError } from "../../syntax/holes.js";
-import { TemplateError } from "../../syntax/template/values.js";
+import { UnpredictableError } from "../../languages/holes.js";
+import { TemplateError } from "../../languages/template/values.js";
 import type { Rendering } from "./rendering.js";
 import { isMissing, isTruthy, unwrapped, type Value } from "./values.js";
 

@@ -1,7 +1,7 @@
-import { ParseError, unlessMalformed } from "../../contract/errors.js";
-import { parseJson } from "../../contract/json/parse.js";
-import type { TemplateVar } from "../../contract/model.js";
-import { TemplateError } from "../../syntax/template/values.js";
+import { parseJson } from "../../json/parse.js";
+import { TemplateError } from "../../languages/template/values.js";
+import type { TemplateVar } from "../../model/model.js";
+import { ParseError, unlessMalformed } from "../../util/errors.js";
 import type { Scope } from "../scope.js";
 import { templateContext } from "../template-data.js";
 import { renderBody } from "./evaluate.js";

@@ -1,10 +1,10 @@
-import { memoize } from "../../contract/collections.js";
-import { messageOf, ParseError } from "../../contract/errors.js";
-import { printJson } from "../../contract/json/print.js";
-import { NUMBER_TEXT, numberFrom } from "../../contract/json/value.js";
-import { lazy } from "../../contract/lazy.js";
-import { MAX_DEPTH } from "../../contract/limits.js";
-import { didYouMean } from "../../contract/spelling.js";
+import { printJson } from "../../json/print.js";
+import { NUMBER_TEXT, numberFrom } from "../../json/value.js";
+import { memoize } from "../../util/collections.js";
+import { messageOf, ParseError } from "../../util/errors.js";
+import { lazy } from "../../util/lazy.js";
+import { MAX_DEPTH } from "../../util/limits.js";
+import { didYouMean } from "../../util/spelling.js";
 import type { Helper } from "./call.js";
 import { section } from "./helpers/blocks.js";
 import { HELPERS } from "./helpers/table.js";

@@ -1,9 +1,9 @@
-import { isNumber, type Json, objectFrom } from "../../contract/json/value.js";
-import { ISO_8601, printDate } from "../../syntax/calendar.js";
-import { type Holes, hasHoles, UnpredictableError } from "../../syntax/holes.js";
-import { datePattern } from "../../syntax/template/date-format.js";
-import { Run, type TemplateContext } from "../../syntax/template/run.js";
-import type { XmlDocument } from "../../syntax/xml.js";
+import { isNumber, type Json, objectFrom } from "../../json/value.js";
+import { ISO_8601, printDate } from "../../languages/calendar.js";
+import { type Holes, hasHoles, UnpredictableError } from "../../languages/holes.js";
+import { datePattern } from "../../languages/template/date-format.js";
+import { Run, type TemplateContext } from "../../languages/template/run.js";
+import type { XmlDocument } from "../../languages/xml.js";
 import { isMissing, Moment, Shown, unwrapped, type Value } from "./values.js";
 
 const CHARACTERS_PER_STEP = 64;

@@ -1,11 +1,11 @@
 import { isUtf8 } from "node:buffer";
-import { ensure } from "../../contract/collections.js";
-import { textOf } from "../../contract/json/print.js";
-import { nodeCrypto } from "../../contract/lazy.js";
 import { decode } from "../../http/charset.js";
 import { charsetOf } from "../../http/media-type.js";
 import { readAllParts } from "../../http/multipart.js";
 import { encodePath, headerValues, type Pair } from "../../http/text.js";
+import { textOf } from "../../json/print.js";
+import { ensure } from "../../util/collections.js";
+import { nodeCrypto } from "../../util/lazy.js";
 import type { Scope } from "../scope.js";
 import { UUID } from "./helpers/random.js";
 import { byName, oneOrMany, Shown, type Value } from "./values.js";

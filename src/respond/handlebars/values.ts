@@ -1,6 +1,6 @@
-import { groupBy } from "../../contract/collections.js";
-import { type ExactNumber, entriesOf, isNumber, isObject, type Json } from "../../contract/json/value.js";
 import type { Pair } from "../../http/text.js";
+import { type ExactNumber, entriesOf, isNumber, isObject, type Json } from "../../json/value.js";
+import { groupBy } from "../../util/collections.js";
 
 /** A list or map that prints as a text of its own: a path with its segments, a header with all its values. */
 export class Shown {

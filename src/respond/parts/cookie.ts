@@ -1,5 +1,5 @@
-import { MocozError } from "../../contract/errors.js";
-import type { CookieAttributes, PartOf } from "../../contract/model.js";
+import type { CookieAttributes, PartOf } from "../../model/model.js";
+import { MocozError } from "../../util/errors.js";
 import type { PartKind } from "../kind.js";
 import { addHeader } from "../reply.js";
 import { fillIn, inspectText, renderText } from "../text.js";

@@ -1,6 +1,6 @@
-import type { Cors, PartOf } from "../../contract/model.js";
 import type { Pair } from "../../http/text.js";
 import type { MockRequest } from "../../match/request.js";
+import type { Cors, PartOf } from "../../model/model.js";
 import type { PartKind } from "../kind.js";
 import { addHeader } from "../reply.js";
 

@@ -1,10 +1,10 @@
 // The status line, the headers, and the pause before them.
 
-import { MocozError } from "../../contract/errors.js";
-import type { PartOf } from "../../contract/model.js";
-import type { Escape } from "../../contract/variables.js";
-import { isLocation } from "../../contract/variables.js";
 import { encodeComponent } from "../../http/text.js";
+import type { PartOf } from "../../model/model.js";
+import type { Escape } from "../../model/variables.js";
+import { isLocation } from "../../model/variables.js";
+import { MocozError } from "../../util/errors.js";
 import type { PartKind } from "../kind.js";
 import { addHeader } from "../reply.js";
 import { escapeInUrl, fillIn, inspectText, renderText } from "../text.js";

@@ -1,7 +1,7 @@
-import { ensure, setLatest } from "../../contract/collections.js";
-import { nodeCrypto } from "../../contract/lazy.js";
-import type { Part, PartOf } from "../../contract/model.js";
 import { literal } from "../../formats/moco/text.js";
+import type { Part, PartOf } from "../../model/model.js";
+import { ensure, setLatest } from "../../util/collections.js";
+import { nodeCrypto } from "../../util/lazy.js";
 import type { PartKind } from "../kind.js";
 
 const MOST_LIMITED = 10_000;

@@ -1,4 +1,4 @@
-import type { PartOf } from "../../contract/model.js";
+import type { PartOf } from "../../model/model.js";
 import type { PartKind } from "../kind.js";
 import { applyProxy } from "../proxy.js";
 import { inspectText } from "../text.js";

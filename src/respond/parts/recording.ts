@@ -1,5 +1,5 @@
-import { MocozError } from "../../contract/errors.js";
-import type { PartOf, Recording } from "../../contract/model.js";
+import type { PartOf, Recording } from "../../model/model.js";
+import { MocozError } from "../../util/errors.js";
 import { labelled } from "../body.js";
 import type { PartKind } from "../kind.js";
 import type { Payload } from "../reply.js";

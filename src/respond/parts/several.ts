@@ -1,4 +1,4 @@
-import type { Part } from "../../contract/model.js";
+import type { Part } from "../../model/model.js";
 import type { PartKind } from "../kind.js";
 
 export type Several = Extract<Part, { items: unknown }>;

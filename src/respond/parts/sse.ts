@@ -1,8 +1,8 @@
-import { ensure } from "../../contract/collections.js";
-import type { Part, PartOf, SseEvent } from "../../contract/model.js";
 import { decodeFile } from "../../http/charset.js";
 import { parseSse } from "../../http/event-stream.js";
 import { readFileRef } from "../../load/files.js";
+import type { Part, PartOf, SseEvent } from "../../model/model.js";
+import { ensure } from "../../util/collections.js";
 import type { PartKind } from "../kind.js";
 import { addHeader, setBody } from "../reply.js";
 

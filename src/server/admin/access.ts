@@ -1,7 +1,7 @@
 import { isIP } from "node:net";
 import { hostname } from "node:os";
-import { nodeCrypto } from "../../contract/lazy.js";
 import type { MockRequest } from "../../match/request.js";
+import { nodeCrypto } from "../../util/lazy.js";
 import { isLoopback } from "../listen.js";
 
 export interface Access {

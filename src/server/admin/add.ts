@@ -1,12 +1,12 @@
-import type { ContractDefinition } from "../../contract/definition.js";
-import { UsageError } from "../../contract/errors.js";
-import { parseJson } from "../../contract/json/parse.js";
-import type { Contract } from "../../contract/model.js";
-import { Place, SourceText } from "../../contract/place.js";
-import { filesOf, partsOf } from "../../contract/walk.js";
 import { readContract } from "../../formats/moco/read.js";
 import { itemsOf } from "../../formats/moco/reading.js";
+import { parseJson } from "../../json/parse.js";
+import { Place, SourceText } from "../../json/place.js";
+import type { ContractDefinition } from "../../model/definition.js";
+import type { Contract } from "../../model/model.js";
+import { filesOf, partsOf } from "../../model/walk.js";
 import { servingDefects } from "../../respond/inspect.js";
+import { UsageError } from "../../util/errors.js";
 
 /** Reads contracts that came over the network. They may neither touch a file nor call another server. */
 export function readUntrusted(text: string): Contract[] {

@@ -1,8 +1,8 @@
 import fs from "node:fs";
-import { MocozError, messageOf } from "../../contract/errors.js";
 import { typeOfFile } from "../../http/media-type.js";
 import type { Pair } from "../../http/text.js";
 import { BodyTooLargeError } from "../../match/request.js";
+import { MocozError, messageOf } from "../../util/errors.js";
 import type { Engine } from "../engine.js";
 import { ADMIN_PATH, type AdminHandler } from "../handler.js";
 import { sendPlain } from "../send.js";

@@ -1,9 +1,9 @@
-import { UsageError } from "../../contract/errors.js";
-import { isObject, type Json, type JsonObject } from "../../contract/json/value.js";
 import { routeName } from "../../formats/moco/contract/exchange.js";
 import { valuesNamed } from "../../http/text.js";
+import { isObject, type Json, type JsonObject } from "../../json/value.js";
 import { isWritten } from "../../load/container.js";
 import type { MockRequest } from "../../match/request.js";
+import { UsageError } from "../../util/errors.js";
 import type { Engine } from "../engine.js";
 import type { MockRoute } from "../mock-route.js";
 import { readUntrusted } from "./add.js";

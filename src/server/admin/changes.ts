@@ -1,7 +1,7 @@
-import { FAULTS } from "../../contract/definition.js";
-import { MocozError, UsageError } from "../../contract/errors.js";
-import { didYouMean } from "../../contract/spelling.js";
 import { isWritten } from "../../load/container.js";
+import { FAULTS } from "../../model/definition.js";
+import { MocozError, UsageError } from "../../util/errors.js";
+import { didYouMean } from "../../util/spelling.js";
 import type { Engine } from "../engine.js";
 import type { MockRoute } from "../mock-route.js";
 import { scenariosOf } from "./insight.js";

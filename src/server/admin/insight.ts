@@ -1,11 +1,11 @@
-import { ensure, groupBy } from "../../contract/collections.js";
-import { FIRST_STATE, isInFlow } from "../../contract/flow.js";
-import { printJson } from "../../contract/json/print.js";
-import type { Problem } from "../../contract/mismatch.js";
-import type { Contract } from "../../contract/model.js";
-import type { Rule } from "../../contract/rule.js";
-import { conditionsOf } from "../../contract/walk.js";
+import { printJson } from "../../json/print.js";
+import { FIRST_STATE, isInFlow } from "../../model/flow.js";
+import type { Problem } from "../../model/mismatch.js";
+import type { Contract } from "../../model/model.js";
+import type { Rule } from "../../model/rule.js";
+import { conditionsOf } from "../../model/walk.js";
 import { lint, verifyingDefects } from "../../respond/inspect.js";
+import { ensure, groupBy } from "../../util/collections.js";
 import type { Engine } from "../engine.js";
 import type { RuleView, ScenarioView, WarningView } from "./api-types.js";
 

@@ -1,8 +1,8 @@
-import { prettyJson } from "../../contract/json/print.js";
-import { fromPlain } from "../../contract/json/value.js";
-import { describeMismatch } from "../../contract/mismatch.js";
 import { routeName } from "../../formats/moco/contract/exchange.js";
 import { writeContract } from "../../formats/moco/write.js";
+import { prettyJson } from "../../json/print.js";
+import { fromPlain } from "../../json/value.js";
+import { describeMismatch } from "../../model/mismatch.js";
 import { draftRequest } from "../draft.js";
 import type { Engine } from "../engine.js";
 import type { Entry } from "../journal.js";

@@ -1,4 +1,4 @@
-import { printJson, printPath } from "../../contract/json/print.js";
+import { printJson, printPath } from "../../json/print.js";
 import {
   entriesOf,
   isNumber,
@@ -8,8 +8,8 @@ import {
   mapLeaves,
   memberOf,
   objectFrom,
-} from "../../contract/json/value.js";
-import { counted } from "../../contract/spelling.js";
+} from "../../json/value.js";
+import { counted } from "../../util/spelling.js";
 import { LONGEST } from "./of-schema.js";
 
 export type Path = readonly Key[];

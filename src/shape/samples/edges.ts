@@ -1,5 +1,4 @@
-import { groupBy } from "../../contract/collections.js";
-import { sortedJson } from "../../contract/json/print.js";
+import { sortedJson } from "../../json/print.js";
 import {
   entriesOf,
   isObject,
@@ -9,7 +8,8 @@ import {
   memberOf,
   objectFrom,
   valueAt,
-} from "../../contract/json/value.js";
+} from "../../json/value.js";
+import { groupBy } from "../../util/collections.js";
 import { type FitOptions, Fitting } from "../fits.js";
 import type { Shape, ShapeOf } from "../shape.js";
 import {

@@ -1,7 +1,7 @@
-import { unlessMalformed } from "../../contract/errors.js";
-import { type Json, type JsonObject, memberOf, objectFrom } from "../../contract/json/value.js";
-import { parseRegex } from "../../syntax/regex/parse.js";
-import { sampleRegex } from "../../syntax/regex/sample.js";
+import { type Json, type JsonObject, memberOf, objectFrom } from "../../json/value.js";
+import { parseRegex } from "../../languages/regex/parse.js";
+import { sampleRegex } from "../../languages/regex/sample.js";
+import { unlessMalformed } from "../../util/errors.js";
 import { listAt, numberAt, objectAt, partsOf } from "../schema/parts.js";
 
 /** A plain value of each format, then one that a careless reader gets wrong. */

@@ -1,4 +1,4 @@
-import { type Json, objectFrom } from "../../contract/json/value.js";
+import { type Json, objectFrom } from "../../json/value.js";
 import { fits } from "../fits.js";
 import { optionsOf, type Shape } from "../shape.js";
 import { valuesOf } from "./of-schema.js";

@@ -1,4 +1,4 @@
-import { entriesOf, isObject, type Json, type JsonObject, memberOf, typeOf } from "../../contract/json/value.js";
+import { entriesOf, isObject, type Json, type JsonObject, memberOf, typeOf } from "../../json/value.js";
 import { listAt, numberAt, objectAt, partsOf } from "../schema/parts.js";
 import { type Change, otherLengths, type Path, removing, replacing, resized, structural, unlike } from "./change.js";
 import { choicesOf, valuesOf } from "./of-schema.js";

@@ -1,16 +1,8 @@
-import { sortedJson } from "../../contract/json/print.js";
-import {
-  DECIMAL_MARK,
-  isNumber,
-  isObject,
-  type Json,
-  type JsonObject,
-  memberOf,
-  typeOf,
-} from "../../contract/json/value.js";
-import { lazy } from "../../contract/lazy.js";
 import { fitsMediaType } from "../../http/media-type.js";
-import { javaRegex } from "../../syntax/regex/regex.js";
+import { sortedJson } from "../../json/print.js";
+import { DECIMAL_MARK, isNumber, isObject, type Json, type JsonObject, memberOf, typeOf } from "../../json/value.js";
+import { javaRegex } from "../../languages/regex/regex.js";
+import { lazy } from "../../util/lazy.js";
 import { FORMAT_TYPES } from "./implied-type.js";
 import { schemaPattern } from "./pattern.js";
 

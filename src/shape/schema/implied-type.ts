@@ -1,5 +1,5 @@
-import { ensure } from "../../contract/collections.js";
-import { entriesOf, isObject, type Json, type JsonObject, objectFrom } from "../../contract/json/value.js";
+import { entriesOf, isObject, type Json, type JsonObject, objectFrom } from "../../json/value.js";
+import { ensure } from "../../util/collections.js";
 
 const typed = (type: string, names: string): [string, string][] => names.split(" ").map((name) => [name, type]);
 

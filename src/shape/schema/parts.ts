@@ -1,4 +1,4 @@
-import { isNumber, isObject, type Json, type JsonObject, valueAt } from "../../contract/json/value.js";
+import { isNumber, isObject, type Json, type JsonObject, valueAt } from "../../json/value.js";
 import { pointerToPath } from "../json-schema.js";
 
 export const listAt = (schema: JsonObject, keyword: string): Json[] => {

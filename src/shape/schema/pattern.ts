@@ -1,7 +1,7 @@
-import { memoize } from "../../contract/collections.js";
-import { messageOf, ParseError, unlessMalformed } from "../../contract/errors.js";
-import { safeLength, withinTimeLimit } from "../../syntax/regex/guard.js";
-import { parseRegex } from "../../syntax/regex/parse.js";
+import { safeLength, withinTimeLimit } from "../../languages/regex/guard.js";
+import { parseRegex } from "../../languages/regex/parse.js";
+import { memoize } from "../../util/collections.js";
+import { messageOf, ParseError, unlessMalformed } from "../../util/errors.js";
 
 function nativeOf(pattern: string): RegExp {
   try {

@@ -1,9 +1,9 @@
 import type { Element, Node } from "@xmldom/xmldom";
-import { type Json, type Key, valueAt } from "../../contract/json/value.js";
-import type { Mismatch } from "../../contract/mismatch.js";
-import type { Place } from "../../contract/place.js";
-import type { Rule } from "../../contract/rule.js";
-import type { XmlDocument } from "../../syntax/xml.js";
+import type { Place } from "../../json/place.js";
+import { type Json, type Key, valueAt } from "../../json/value.js";
+import type { XmlDocument } from "../../languages/xml.js";
+import type { Mismatch } from "../../model/mismatch.js";
+import type { Rule } from "../../model/rule.js";
 import { align } from "../align.js";
 import { checkText, mismatchesOf } from "../check.js";
 import { compileShape } from "../compile.js";

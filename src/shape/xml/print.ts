@@ -1,6 +1,6 @@
-import { textOf } from "../../contract/json/print.js";
-import { entriesOf, isObject, type Json } from "../../contract/json/value.js";
-import { escapeXml } from "../../syntax/xml.js";
+import { textOf } from "../../json/print.js";
+import { entriesOf, isObject, type Json } from "../../json/value.js";
+import { escapeXml } from "../../languages/xml.js";
 import { TEXT, XSI } from "./value.js";
 
 /** Each prefix that is declared, and its namespace. */

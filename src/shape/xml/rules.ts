@@ -1,11 +1,11 @@
 import type { Element, Node } from "@xmldom/xmldom";
-import { groupBy } from "../../contract/collections.js";
-import { messageOf, ParseError } from "../../contract/errors.js";
-import { printPath } from "../../contract/json/print.js";
-import type { Json } from "../../contract/json/value.js";
-import { lazy } from "../../contract/lazy.js";
-import type { Rule } from "../../contract/rule.js";
-import { isElement } from "../../syntax/xpath.js";
+import { printPath } from "../../json/print.js";
+import type { Json } from "../../json/value.js";
+import { isElement } from "../../languages/xpath.js";
+import type { Rule } from "../../model/rule.js";
+import { groupBy } from "../../util/collections.js";
+import { messageOf, ParseError } from "../../util/errors.js";
+import { lazy } from "../../util/lazy.js";
 import { termsOf, type Word } from "../words.js";
 import { isAttribute, keyOf, TEXT } from "./value.js";
 

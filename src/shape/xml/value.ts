@@ -1,7 +1,7 @@
 import type { Attr, Element, Node } from "@xmldom/xmldom";
-import { ensure } from "../../contract/collections.js";
-import { type Json, type JsonObject, objectFrom } from "../../contract/json/value.js";
-import { isElement } from "../../syntax/xpath.js";
+import { type Json, type JsonObject, objectFrom } from "../../json/value.js";
+import { isElement } from "../../languages/xpath.js";
+import { ensure } from "../../util/collections.js";
 
 export const TEXT = "text()";
 const XMLNS = "http://www.w3.org/2000/xmlns/";

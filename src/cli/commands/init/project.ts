@@ -1,8 +1,8 @@
 import path from "node:path";
-import { unlessMalformed } from "../../../contract/errors.js";
-import { parseJson } from "../../../contract/json/parse.js";
-import { isObject, type Json, type JsonObject } from "../../../contract/json/value.js";
+import { parseJson } from "../../../json/parse.js";
+import { isObject, type Json, type JsonObject } from "../../../json/value.js";
 import { readLocated, statOf } from "../../../load/files.js";
+import { unlessMalformed } from "../../../util/errors.js";
 
 const RUNNERS = ["vitest", "jest", "mocha"] as const;
 const JEST_COMPILERS = ["ts-jest", "@swc/jest", "@babel/preset-typescript"];

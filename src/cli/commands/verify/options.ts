@@ -1,6 +1,6 @@
-import { messageOf, UsageError } from "../../../contract/errors.js";
 import { headerValues, pairsOf } from "../../../http/text.js";
 import { isWritten } from "../../../load/container.js";
+import { messageOf, UsageError } from "../../../util/errors.js";
 import type { VerifyOptions } from "../../../verify/options.js";
 import { type Plan, shardOf } from "../../../verify/plan.js";
 import type { Suite } from "../../../verify/suite.js";

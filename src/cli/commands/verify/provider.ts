@@ -1,4 +1,4 @@
-import { UsageError } from "../../../contract/errors.js";
+import { UsageError } from "../../../util/errors.js";
 import type { VerifyOptions } from "../../../verify/options.js";
 import { startProvider } from "../../../verify/provider.js";
 import { type Target, targetOf } from "../../../verify/target.js";

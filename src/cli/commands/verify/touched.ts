@@ -1,8 +1,8 @@
-import { groupBy } from "../../../contract/collections.js";
-import { printJson } from "../../../contract/json/print.js";
-import { fromPlain } from "../../../contract/json/value.js";
 import { writeContract } from "../../../formats/moco/write.js";
+import { printJson } from "../../../json/print.js";
+import { fromPlain } from "../../../json/value.js";
 import { usedFilesOf, versionOf } from "../../../server/watch-files.js";
+import { groupBy } from "../../../util/collections.js";
 import { waitedFor } from "../../../verify/flow-order.js";
 import { narrowed, type Plan } from "../../../verify/plan.js";
 import type { Step } from "../../../verify/step.js";

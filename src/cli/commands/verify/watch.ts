@@ -1,11 +1,11 @@
 import { createInterface } from "node:readline";
-import { MocozError } from "../../../contract/errors.js";
-import { drawProblem } from "../../../contract/mismatch.js";
-import { counted } from "../../../contract/spelling.js";
 import { type ContractSet, loadContracts } from "../../../load/load.js";
+import { drawProblem } from "../../../model/mismatch.js";
 import type { Report } from "../../../report/report.js";
 import { reportToConsole } from "../../../server/serve.js";
 import { watchContracts } from "../../../server/watch.js";
+import { MocozError } from "../../../util/errors.js";
+import { counted } from "../../../util/spelling.js";
 import type { Result } from "../../../verify/result.js";
 import type { Step } from "../../../verify/step.js";
 import { isInForeground } from "../../console.js";

@@ -1,5 +1,6 @@
 // The key `on`: calls that the mock makes.
 
+import type { Place } from "../../../json/place.js";
 import type {
   BodyDefinition,
   CallDefinition,
@@ -7,9 +8,8 @@ import type {
   ContractDefinition,
   EventDefinition,
   TextDefinition,
-} from "../../../contract/definition.js";
-import type { Call, Event } from "../../../contract/model.js";
-import type { Place } from "../../../contract/place.js";
+} from "../../../model/definition.js";
+import type { Call, Event } from "../../../model/model.js";
 import type { Lose } from "../../lost.js";
 import { readDuration } from "../duration.js";
 import type { NameFile } from "../keys.js";

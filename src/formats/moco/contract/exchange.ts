@@ -1,12 +1,12 @@
 // The keys that a contract shares with an entry of a resource.
 
-import type { ExchangeDefinition } from "../../../contract/definition.js";
-import { textOf } from "../../../contract/json/print.js";
-import type { JsonObject } from "../../../contract/json/value.js";
-import { asJson } from "../../../contract/json/value.js";
-import type { Condition, Contract, Part, ValueCondition } from "../../../contract/model.js";
-import type { Place } from "../../../contract/place.js";
-import { uriOf } from "../../../contract/walk.js";
+import type { Place } from "../../../json/place.js";
+import { textOf } from "../../../json/print.js";
+import type { JsonObject } from "../../../json/value.js";
+import { asJson } from "../../../json/value.js";
+import type { ExchangeDefinition } from "../../../model/definition.js";
+import type { Condition, Contract, Part, ValueCondition } from "../../../model/model.js";
+import { uriOf } from "../../../model/walk.js";
 import { withMeantUris } from "../meant-uri.js";
 import type { Surroundings } from "../reading.js";
 import { isSet, NOTHING } from "../reading.js";

@@ -1,8 +1,8 @@
 // The keys that tie a contract to those served before it.
 
-import type { ExchangeDefinition } from "../../../contract/definition.js";
-import type { Contract } from "../../../contract/model.js";
-import type { Place } from "../../../contract/place.js";
+import type { Place } from "../../../json/place.js";
+import type { ExchangeDefinition } from "../../../model/definition.js";
+import type { Contract } from "../../../model/model.js";
 import { isSet, itemsOf, NOTHING, refuse } from "../reading.js";
 import type { Schema } from "../schema-forms.js";
 import { object, string, words } from "../schema-forms.js";

@@ -1,7 +1,7 @@
-import { listOf } from "../../../contract/collections.js";
-import type { ContractDefinition } from "../../../contract/definition.js";
-import type { Condition, Mount, Part } from "../../../contract/model.js";
-import type { Place } from "../../../contract/place.js";
+import type { Place } from "../../../json/place.js";
+import type { ContractDefinition } from "../../../model/definition.js";
+import type { Condition, Mount, Part } from "../../../model/model.js";
+import { listOf } from "../../../util/collections.js";
 import { underContext, withTrailingSlash } from "../context.js";
 import type { NameFile } from "../keys.js";
 import type { Surroundings } from "../reading.js";

@@ -1,8 +1,8 @@
-import type { ResourceDefinition, ResourceMethod, Scalar } from "../../../contract/definition.js";
-import { asJson } from "../../../contract/json/value.js";
-import type { Condition, Contract, Part } from "../../../contract/model.js";
-import type { Place } from "../../../contract/place.js";
-import { quoteRegex } from "../../../syntax/regex/quote.js";
+import type { Place } from "../../../json/place.js";
+import { asJson } from "../../../json/value.js";
+import { quoteRegex } from "../../../languages/regex/quote.js";
+import type { ResourceDefinition, ResourceMethod, Scalar } from "../../../model/definition.js";
+import type { Condition, Contract, Part } from "../../../model/model.js";
 import { subtree, underContext, uriCondition } from "../context.js";
 import type { Surroundings } from "../reading.js";
 import { isSet, itemsOf, membersOf, refuse, trim } from "../reading.js";

@@ -1,10 +1,10 @@
-import type { VerifyDefinition } from "../../../contract/definition.js";
-import type { JsonObject } from "../../../contract/json/value.js";
-import { objectFrom } from "../../../contract/json/value.js";
-import type { VerifySettings } from "../../../contract/model.js";
-import type { Place } from "../../../contract/place.js";
-import { loadError } from "../../../contract/snippet.js";
-import { VARIABLE_NAME } from "../../../contract/variables.js";
+import type { Place } from "../../../json/place.js";
+import { loadError } from "../../../json/snippet.js";
+import type { JsonObject } from "../../../json/value.js";
+import { objectFrom } from "../../../json/value.js";
+import type { VerifyDefinition } from "../../../model/definition.js";
+import type { VerifySettings } from "../../../model/model.js";
+import { VARIABLE_NAME } from "../../../model/variables.js";
 import { DURATION_FIELDS, readDuration } from "../duration.js";
 import type { NameFile } from "../keys.js";
 import { withMeantUris } from "../meant-uri.js";

@@ -1,13 +1,13 @@
+import type { Place } from "../../../json/place.js";
+import { printJson } from "../../../json/print.js";
+import { isObject } from "../../../json/value.js";
 import type {
   BodyDefinition,
   RequestDefinition,
   TextDefinition,
   WebSocketDefinition,
-} from "../../../contract/definition.js";
-import { printJson } from "../../../contract/json/print.js";
-import { isObject } from "../../../contract/json/value.js";
-import type { Body, Condition, WebSocketEndpoint, WebSocketSession } from "../../../contract/model.js";
-import type { Place } from "../../../contract/place.js";
+} from "../../../model/definition.js";
+import type { Body, Condition, WebSocketEndpoint, WebSocketSession } from "../../../model/model.js";
 import type { Lose } from "../../lost.js";
 import type { NameFile } from "../keys.js";
 import type { Surroundings } from "../reading.js";

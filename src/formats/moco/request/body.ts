@@ -1,8 +1,8 @@
 // The keys that give the whole body: as text, as bytes, or in a file.
 
-import type { BodyValueDefinition } from "../../../contract/definition.js";
-import type { Condition } from "../../../contract/model.js";
-import type { Place } from "../../../contract/place.js";
+import type { Place } from "../../../json/place.js";
+import type { BodyValueDefinition } from "../../../model/definition.js";
+import type { Condition } from "../../../model/model.js";
 import { leftOut } from "../../lost.js";
 import type { RequestKeys } from "../keys.js";
 import type { Surroundings } from "../reading.js";

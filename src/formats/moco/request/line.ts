@@ -1,7 +1,7 @@
 // The keys of the request line.
 
-import type { Field } from "../../../contract/model.js";
-import { uriOf } from "../../../contract/walk.js";
+import type { Field } from "../../../model/model.js";
+import { uriOf } from "../../../model/walk.js";
 import { leftOut } from "../../lost.js";
 import { placeUri } from "../context.js";
 import type { RequestKeys } from "../keys.js";

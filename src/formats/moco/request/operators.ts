@@ -1,6 +1,6 @@
-import type { OperatorName, ValueDefinition } from "../../../contract/definition.js";
-import type { Field, ValueCondition, ValueTest } from "../../../contract/model.js";
-import type { Place } from "../../../contract/place.js";
+import type { Place } from "../../../json/place.js";
+import type { OperatorName, ValueDefinition } from "../../../model/definition.js";
+import type { Field, ValueCondition, ValueTest } from "../../../model/model.js";
 import type { Lose } from "../../lost.js";
 import type { NameFile } from "../keys.js";
 import { isLongForm, membersOf, readFlag, refuse, trim } from "../reading.js";

@@ -1,12 +1,12 @@
 // The keys that compare the body with a sample, as JSON or as XML.
 
-import { ParseError } from "../../../contract/errors.js";
-import { parseJson } from "../../../contract/json/parse.js";
-import { printJson, printPath, textOf } from "../../../contract/json/print.js";
-import type { Json } from "../../../contract/json/value.js";
-import { mapLeaves, objectFrom } from "../../../contract/json/value.js";
-import type { Condition, JsonCondition, XmlCondition } from "../../../contract/model.js";
-import type { Place } from "../../../contract/place.js";
+import { parseJson } from "../../../json/parse.js";
+import type { Place } from "../../../json/place.js";
+import { printJson, printPath, textOf } from "../../../json/print.js";
+import type { Json } from "../../../json/value.js";
+import { mapLeaves, objectFrom } from "../../../json/value.js";
+import type { Condition, JsonCondition, XmlCondition } from "../../../model/model.js";
+import { ParseError } from "../../../util/errors.js";
 import { leftOut } from "../../lost.js";
 import type { RequestKeys } from "../keys.js";
 import { membersOf, NOTHING, refuse } from "../reading.js";

@@ -1,7 +1,7 @@
-import type { UploadDefinition, ValueDefinition } from "../../../contract/definition.js";
-import { objectFrom } from "../../../contract/json/value.js";
-import type { Condition, UploadCondition, ValueTest } from "../../../contract/model.js";
-import type { Place } from "../../../contract/place.js";
+import type { Place } from "../../../json/place.js";
+import { objectFrom } from "../../../json/value.js";
+import type { UploadDefinition, ValueDefinition } from "../../../model/definition.js";
+import type { Condition, UploadCondition, ValueTest } from "../../../model/model.js";
 import { leftOut } from "../../lost.js";
 import type { NameFile, RequestKeys } from "../keys.js";
 import type { Surroundings } from "../reading.js";

@@ -1,16 +1,11 @@
 // The keys of a body: of a response, an attachment, a call or a message.
 
-import type {
-  BodyDefinition,
-  FileDefinition,
-  ResponseDefinition,
-  TextDefinition,
-} from "../../../contract/definition.js";
-import { printJson } from "../../../contract/json/print.js";
-import { asJson } from "../../../contract/json/value.js";
-import type { Body, Content, Part, Text, Transform } from "../../../contract/model.js";
-import type { Place } from "../../../contract/place.js";
 import { isKnownCharset } from "../../../http/charset.js";
+import type { Place } from "../../../json/place.js";
+import { printJson } from "../../../json/print.js";
+import { asJson } from "../../../json/value.js";
+import type { BodyDefinition, FileDefinition, ResponseDefinition, TextDefinition } from "../../../model/definition.js";
+import type { Body, Content, Part, Text, Transform } from "../../../model/model.js";
 import { leftOut } from "../../lost.js";
 import type { NameFile, ResponseKeys, Simplifying } from "../keys.js";
 import { KeyTable } from "../keys.js";

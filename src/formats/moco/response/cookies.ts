@@ -1,7 +1,7 @@
-import type { CookieDefinition } from "../../../contract/definition.js";
-import { objectFrom } from "../../../contract/json/value.js";
-import type { Part, PartOf } from "../../../contract/model.js";
-import type { Place } from "../../../contract/place.js";
+import type { Place } from "../../../json/place.js";
+import { objectFrom } from "../../../json/value.js";
+import type { CookieDefinition } from "../../../model/definition.js";
+import type { Part, PartOf } from "../../../model/model.js";
 import { readDuration } from "../duration.js";
 import type { ResponseKeys } from "../keys.js";
 import { isLongForm, isSet, membersOf, readFlag, refuse } from "../reading.js";

@@ -1,7 +1,7 @@
-import { listOf } from "../../../contract/collections.js";
-import type { CorsDefinition } from "../../../contract/definition.js";
-import type { Cors } from "../../../contract/model.js";
-import type { Place } from "../../../contract/place.js";
+import type { Place } from "../../../json/place.js";
+import type { CorsDefinition } from "../../../model/definition.js";
+import type { Cors } from "../../../model/model.js";
+import { listOf } from "../../../util/collections.js";
 import { readDuration } from "../duration.js";
 import type { ResponseKeys } from "../keys.js";
 import { isLongForm, membersOf, readFlag, trim } from "../reading.js";

@@ -1,11 +1,11 @@
 // The keys of the status line and the headers, and the pause before them.
 
-import type { Duration, ResponseDefinition, TextDefinition } from "../../../contract/definition.js";
-import { FAULTS } from "../../../contract/definition.js";
-import { mapValues, objectFrom } from "../../../contract/json/value.js";
-import type { Part } from "../../../contract/model.js";
-import type { Place } from "../../../contract/place.js";
 import { TOKEN } from "../../../http/text.js";
+import type { Place } from "../../../json/place.js";
+import { mapValues, objectFrom } from "../../../json/value.js";
+import type { Duration, ResponseDefinition, TextDefinition } from "../../../model/definition.js";
+import { FAULTS } from "../../../model/definition.js";
+import type { Part } from "../../../model/model.js";
 import type { Lose } from "../../lost.js";
 import { leftOut } from "../../lost.js";
 import { DURATION_DEFS, DURATION_FIELDS, readDuration } from "../duration.js";

@@ -1,7 +1,7 @@
-import type { ProxyDefinition, ResponseDefinition } from "../../../contract/definition.js";
-import { objectFrom } from "../../../contract/json/value.js";
-import type { Forward } from "../../../contract/model.js";
-import type { Place } from "../../../contract/place.js";
+import type { Place } from "../../../json/place.js";
+import { objectFrom } from "../../../json/value.js";
+import type { ProxyDefinition, ResponseDefinition } from "../../../model/definition.js";
+import type { Forward } from "../../../model/model.js";
 import { underContext, withTrailingSlash } from "../context.js";
 import type { NameFile, ResponseKeys } from "../keys.js";
 import type { Surroundings } from "../reading.js";

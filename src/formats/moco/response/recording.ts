@@ -1,6 +1,6 @@
-import type { RecordingDefinition } from "../../../contract/definition.js";
-import type { Recording } from "../../../contract/model.js";
-import type { Place } from "../../../contract/place.js";
+import type { Place } from "../../../json/place.js";
+import type { RecordingDefinition } from "../../../model/definition.js";
+import type { Recording } from "../../../model/model.js";
 import type { NameFile, ResponseKeys } from "../keys.js";
 import type { Surroundings } from "../reading.js";
 import { isLongForm, isSet, readFile } from "../reading.js";

@@ -1,8 +1,8 @@
-import type { SseEventDefinition } from "../../../contract/definition.js";
-import { textOf } from "../../../contract/json/print.js";
-import { asJson } from "../../../contract/json/value.js";
-import type { SseEvent } from "../../../contract/model.js";
-import type { Place } from "../../../contract/place.js";
+import type { Place } from "../../../json/place.js";
+import { textOf } from "../../../json/print.js";
+import { asJson } from "../../../json/value.js";
+import type { SseEventDefinition } from "../../../model/definition.js";
+import type { SseEvent } from "../../../model/model.js";
 import { readDuration } from "../duration.js";
 import type { ResponseKeys } from "../keys.js";
 import { isSet, itemsOf, readFile } from "../reading.js";

@@ -1,8 +1,8 @@
-import type { ResponseDefinition, VerifyDefinition } from "../../../contract/definition.js";
-import { type Json, objectFrom } from "../../../contract/json/value.js";
 import { isJsonType, isXmlType } from "../../../http/media-type.js";
 import { oneLine, TOKEN, TRANSPORT_HEADER } from "../../../http/text.js";
-import { quoteRegex } from "../../../syntax/regex/quote.js";
+import { type Json, objectFrom } from "../../../json/value.js";
+import { quoteRegex } from "../../../languages/regex/quote.js";
+import type { ResponseDefinition, VerifyDefinition } from "../../../model/definition.js";
 import { verbatim } from "../../literal.js";
 import type { Described, Media, Parameter } from "../document/operation.js";
 import { asBodyText, concreteType, rangeStart, withoutCharset } from "./media.js";

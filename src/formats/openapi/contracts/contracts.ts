@@ -1,7 +1,7 @@
-import type { ContractDefinition, RequestDefinition, VerifyDefinition } from "../../../contract/definition.js";
-import { sortedJson } from "../../../contract/json/print.js";
-import type { Json } from "../../../contract/json/value.js";
-import type { Vocabulary } from "../../../contract/vocabulary.js";
+import { sortedJson } from "../../../json/print.js";
+import type { Json } from "../../../json/value.js";
+import type { ContractDefinition, RequestDefinition, VerifyDefinition } from "../../../model/definition.js";
+import type { Vocabulary } from "../../../model/vocabulary.js";
 import { mergeRequests } from "../../moco/request.js";
 import type { Exchange, Media, Operation } from "../document/operation.js";
 import { vocabularyOf } from "../vocabulary/vocabulary.js";

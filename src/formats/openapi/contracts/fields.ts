@@ -1,6 +1,6 @@
-import type { RequestDefinition, ValueDefinition } from "../../../contract/definition.js";
-import type { Json } from "../../../contract/json/value.js";
 import type { Pair } from "../../../http/text.js";
+import type { Json } from "../../../json/value.js";
+import type { RequestDefinition, ValueDefinition } from "../../../model/definition.js";
 import { exactly } from "../../literal.js";
 import type { Parameter, Style } from "../document/operation.js";
 import type { Schemas } from "../schema/schemas.js";

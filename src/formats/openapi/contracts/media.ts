@@ -1,7 +1,7 @@
-import { printJson, textOf } from "../../../contract/json/print.js";
-import { entriesOf, isObject, type Json } from "../../../contract/json/value.js";
 import { isJsonType, isXmlType } from "../../../http/media-type.js";
 import { encodePairs, type Pair } from "../../../http/text.js";
+import { printJson, textOf } from "../../../json/print.js";
+import { entriesOf, isObject, type Json } from "../../../json/value.js";
 import type { Media, Style } from "../document/operation.js";
 import { BYTES } from "../schema/mend.js";
 import { asPairs } from "./styles.js";

@@ -1,6 +1,6 @@
-import { groupBy } from "../../../contract/collections.js";
-import type { RequestDefinition } from "../../../contract/definition.js";
-import { STATE_HEADER } from "../../../contract/state-header.js";
+import type { RequestDefinition } from "../../../model/definition.js";
+import { STATE_HEADER } from "../../../model/state-header.js";
+import { groupBy } from "../../../util/collections.js";
 import { patternFor } from "../../literal.js";
 import type { Operation } from "../document/operation.js";
 import { TEMPLATE } from "./uri.js";

@@ -1,7 +1,7 @@
-import type { RequestDefinition, UploadDefinition } from "../../../contract/definition.js";
-import { textOf } from "../../../contract/json/print.js";
-import { entriesOf, isObject, type Json, memberOf } from "../../../contract/json/value.js";
 import { isJsonType } from "../../../http/media-type.js";
+import { textOf } from "../../../json/print.js";
+import { entriesOf, isObject, type Json, memberOf } from "../../../json/value.js";
+import type { RequestDefinition, UploadDefinition } from "../../../model/definition.js";
 import { exactly } from "../../literal.js";
 import { mergeRequests } from "../../moco/request.js";
 import type { Body, Media } from "../document/operation.js";

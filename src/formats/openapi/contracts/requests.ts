@@ -1,8 +1,8 @@
-import { ensure } from "../../../contract/collections.js";
-import type { RequestDefinition } from "../../../contract/definition.js";
-import type { Json } from "../../../contract/json/value.js";
 import { isJsonType } from "../../../http/media-type.js";
-import { javaRegex } from "../../../syntax/regex/regex.js";
+import type { Json } from "../../../json/value.js";
+import { javaRegex } from "../../../languages/regex/regex.js";
+import type { RequestDefinition } from "../../../model/definition.js";
+import { ensure } from "../../../util/collections.js";
 import { mergeRequests } from "../../moco/request.js";
 import type { Described, Exchange, Media, Operation, Parameter } from "../document/operation.js";
 import { anyField, FIELD_KEYS, literalFields } from "./fields.js";

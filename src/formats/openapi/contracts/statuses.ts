@@ -1,4 +1,4 @@
-import { sortedJson } from "../../../contract/json/print.js";
+import { sortedJson } from "../../../json/print.js";
 import type { Response } from "../document/operation.js";
 
 export interface Outcome extends Response {

@@ -1,6 +1,6 @@
-import { printJson, textOf } from "../../../contract/json/print.js";
-import { entriesOf, isObject, type Json } from "../../../contract/json/value.js";
 import type { Pair } from "../../../http/text.js";
+import { printJson, textOf } from "../../../json/print.js";
+import { entriesOf, isObject, type Json } from "../../../json/value.js";
 import type { Style } from "../document/operation.js";
 
 const DELIMITERS: Record<string, string> = { spaceDelimited: " ", pipeDelimited: "|", tabDelimited: "\t" };

@@ -1,7 +1,7 @@
-import { unlessMalformed } from "../../../contract/errors.js";
-import { textOf } from "../../../contract/json/print.js";
-import type { Json } from "../../../contract/json/value.js";
-import { parseRegex } from "../../../syntax/regex/parse.js";
+import { textOf } from "../../../json/print.js";
+import type { Json } from "../../../json/value.js";
+import { parseRegex } from "../../../languages/regex/parse.js";
+import { unlessMalformed } from "../../../util/errors.js";
 import { patternFor } from "../../literal.js";
 import { listAt } from "../document/document.js";
 import type { Style } from "../document/operation.js";

@@ -1,5 +1,5 @@
-import type { RequestDefinition } from "../../../contract/definition.js";
-import { quoteRegex } from "../../../syntax/regex/quote.js";
+import { quoteRegex } from "../../../languages/regex/quote.js";
+import type { RequestDefinition } from "../../../model/definition.js";
 import { exactly } from "../../literal.js";
 import type { Operation, Parameter } from "../document/operation.js";
 import { punctuationOf } from "./styles.js";

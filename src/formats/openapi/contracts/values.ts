@@ -1,8 +1,8 @@
-import { ensure } from "../../../contract/collections.js";
-import { unlessMalformed } from "../../../contract/errors.js";
-import { parseJson } from "../../../contract/json/parse.js";
-import { printJson } from "../../../contract/json/print.js";
-import type { Json, JsonObject } from "../../../contract/json/value.js";
+import { parseJson } from "../../../json/parse.js";
+import { printJson } from "../../../json/print.js";
+import type { Json, JsonObject } from "../../../json/value.js";
+import { ensure } from "../../../util/collections.js";
+import { unlessMalformed } from "../../../util/errors.js";
 import type { OpenApiDocument } from "../document/document.js";
 import type { Described } from "../document/operation.js";
 import { Sampler } from "../samples/sampler.js";

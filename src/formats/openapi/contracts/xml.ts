@@ -1,6 +1,6 @@
-import { textOf } from "../../../contract/json/print.js";
-import { entriesOf, isObject, type Json, type JsonObject, memberOf } from "../../../contract/json/value.js";
-import { printXml, type XmlElement } from "../../../syntax/xml.js";
+import { textOf } from "../../../json/print.js";
+import { entriesOf, isObject, type Json, type JsonObject, memberOf } from "../../../json/value.js";
+import { printXml, type XmlElement } from "../../../languages/xml.js";
 import { listAt, type OpenApiDocument, objectAt, textAt } from "../document/document.js";
 import { lastName, writtenParts } from "../schema/inheritance.js";
 

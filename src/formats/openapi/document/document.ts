@@ -1,9 +1,9 @@
 import path from "node:path";
-import { ensure } from "../../../contract/collections.js";
-import { ContractLoadError, MocozError } from "../../../contract/errors.js";
-import { isObject, type Json, type JsonObject, type Key, memberOf, valueAt } from "../../../contract/json/value.js";
 import { encodeComponent, percentDecode, toWire } from "../../../http/text.js";
+import { isObject, type Json, type JsonObject, type Key, memberOf, valueAt } from "../../../json/value.js";
 import { pointerToPath } from "../../../shape/json-schema.js";
+import { ensure } from "../../../util/collections.js";
+import { ContractLoadError, MocozError } from "../../../util/errors.js";
 import type { ContractFile } from "../../converter.js";
 
 /** A part of the document cannot be read. It spoils the operations that need it, and no others. */

@@ -1,6 +1,6 @@
-import { ContractLoadError } from "../../../contract/errors.js";
-import { entriesOf, type Json, type JsonObject } from "../../../contract/json/value.js";
 import { isJsonType } from "../../../http/media-type.js";
+import { entriesOf, type Json, type JsonObject } from "../../../json/value.js";
+import { ContractLoadError } from "../../../util/errors.js";
 import { listAt, type OpenApiDocument, objectAt, REMOTE, textAt, UnreadableError } from "./document.js";
 import { type Described, type Exchange, LOCATIONS, type Media, type Parameter, type Response } from "./operation.js";
 

@@ -1,4 +1,4 @@
-import type { Json } from "../../../contract/json/value.js";
+import type { Json } from "../../../json/value.js";
 
 // An operation in one form for all versions, with its references followed. Its schemas are still as they are written.
 

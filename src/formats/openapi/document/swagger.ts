@@ -1,5 +1,5 @@
-import { entriesOf, type Json, type JsonObject, memberOf, objectFrom } from "../../../contract/json/value.js";
 import { isJsonType } from "../../../http/media-type.js";
+import { entriesOf, type Json, type JsonObject, memberOf, objectFrom } from "../../../json/value.js";
 import { listAt, type OpenApiDocument, objectAt } from "./document.js";
 
 const URLENCODED = "application/x-www-form-urlencoded";

@@ -1,5 +1,5 @@
-import { sortedJson } from "../../../contract/json/print.js";
-import type { Json } from "../../../contract/json/value.js";
+import { sortedJson } from "../../../json/print.js";
+import type { Json } from "../../../json/value.js";
 import { listAt } from "../document/document.js";
 import { least, most, type Parts, schemasOfItem } from "../schema/parts.js";
 import { MOST_VALUES, type Search } from "./search.js";

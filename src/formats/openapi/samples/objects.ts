@@ -1,4 +1,4 @@
-import { isObject, type Json, keysOf, objectFrom } from "../../../contract/json/value.js";
+import { isObject, type Json, keysOf, objectFrom } from "../../../json/value.js";
 import { objectAt } from "../document/document.js";
 import { declaredIn, least, type Parts, requiredIn, schemasOfMember } from "../schema/parts.js";
 import { MOST_VALUES, type Search, take } from "./search.js";

@@ -1,5 +1,5 @@
-import { ensure } from "../../../contract/collections.js";
-import { entriesOf, isObject, type Json, type JsonObject, memberOf, objectFrom } from "../../../contract/json/value.js";
+import { entriesOf, isObject, type Json, type JsonObject, memberOf, objectFrom } from "../../../json/value.js";
+import { ensure } from "../../../util/collections.js";
 import { listAt } from "../document/document.js";
 import { namedTypes } from "../schema/mend.js";
 import { declaredIn, listedIn, type Parts } from "../schema/parts.js";

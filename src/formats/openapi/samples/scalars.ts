@@ -1,7 +1,7 @@
-import { unlessMalformed } from "../../../contract/errors.js";
-import type { Json } from "../../../contract/json/value.js";
-import { parseRegex } from "../../../syntax/regex/parse.js";
-import { sampleRegex } from "../../../syntax/regex/sample.js";
+import type { Json } from "../../../json/value.js";
+import { parseRegex } from "../../../languages/regex/parse.js";
+import { sampleRegex } from "../../../languages/regex/sample.js";
+import { unlessMalformed } from "../../../util/errors.js";
 import { amounts, least, most, type Parts } from "../schema/parts.js";
 
 const TRIES = 40;

@@ -1,4 +1,4 @@
-import type { Json } from "../../../contract/json/value.js";
+import type { Json } from "../../../json/value.js";
 import type { Schemas } from "../schema/schemas.js";
 
 /** How the builder of an object or a list gets its members. `room` is the levels of optional members still to fill. */

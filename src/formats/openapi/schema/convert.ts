@@ -1,5 +1,5 @@
-import { printJson } from "../../../contract/json/print.js";
-import { entriesOf, isObject, type Json, type JsonObject, memberOf, valueAt } from "../../../contract/json/value.js";
+import { printJson } from "../../../json/print.js";
+import { entriesOf, isObject, type Json, type JsonObject, memberOf, valueAt } from "../../../json/value.js";
 import { listAt, type OpenApiDocument, refTo } from "../document/document.js";
 import { hasTwinBranches, tagged, withoutHeirs, writtenParts } from "./inheritance.js";
 import { KEYWORDS } from "./keywords.js";

@@ -1,6 +1,6 @@
-import { ensure } from "../../../contract/collections.js";
-import { sortedJson } from "../../../contract/json/print.js";
-import { entriesOf, isObject, type Json, type JsonObject, memberOf, valueAt } from "../../../contract/json/value.js";
+import { sortedJson } from "../../../json/print.js";
+import { entriesOf, isObject, type Json, type JsonObject, memberOf, valueAt } from "../../../json/value.js";
+import { ensure } from "../../../util/collections.js";
 import { listAt, type OpenApiDocument, objectAt, refTo, textAt } from "../document/document.js";
 import { KEYWORDS } from "./keywords.js";
 

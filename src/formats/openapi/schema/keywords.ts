@@ -1,7 +1,7 @@
-import { unlessMalformed } from "../../../contract/errors.js";
-import { sortedJson } from "../../../contract/json/print.js";
-import { entriesOf, isNumber, isObject, type Json, NUMBER_TEXT, objectFrom } from "../../../contract/json/value.js";
+import { sortedJson } from "../../../json/print.js";
+import { entriesOf, isNumber, isObject, type Json, NUMBER_TEXT, objectFrom } from "../../../json/value.js";
 import { schemaPattern } from "../../../shape/schema/pattern.js";
+import { unlessMalformed } from "../../../util/errors.js";
 
 /** The argument as JSON Schema wants it. Null says nothing, and undefined is a slip that cannot be mended. */
 type Keyword = (argument: Json, convert: (schema: Json) => Json) => Json | undefined;

@@ -1,5 +1,5 @@
-import { textOf } from "../../../contract/json/print.js";
-import { isObject, type Json, type JsonObject } from "../../../contract/json/value.js";
+import { textOf } from "../../../json/print.js";
+import { isObject, type Json, type JsonObject } from "../../../json/value.js";
 import { listAt, objectAt } from "../document/document.js";
 
 export const BYTES = "application/octet-stream";

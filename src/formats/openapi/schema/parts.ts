@@ -1,4 +1,4 @@
-import { type Json, type JsonObject, keysOf, memberOf } from "../../../contract/json/value.js";
+import { type Json, type JsonObject, keysOf, memberOf } from "../../../json/value.js";
 import { schemaPattern } from "../../../shape/schema/pattern.js";
 import { listAt, objectAt } from "../document/document.js";
 

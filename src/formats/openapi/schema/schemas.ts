@@ -1,7 +1,7 @@
-import { ensure } from "../../../contract/collections.js";
-import { isObject, type Json, type JsonObject, memberOf } from "../../../contract/json/value.js";
+import { isObject, type Json, type JsonObject, memberOf } from "../../../json/value.js";
 import { compileSchema, type SchemaFault, schemaFaults } from "../../../shape/json-schema.js";
 import { commonTest } from "../../../shape/schema/common.js";
+import { ensure } from "../../../util/collections.js";
 import { listAt, type OpenApiDocument, objectAt, UnreadableError } from "../document/document.js";
 import { type Conversion, convertSchema } from "./convert.js";
 import { heirRefs, lastName, withOwnTag } from "./inheritance.js";

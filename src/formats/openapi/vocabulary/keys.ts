@@ -1,4 +1,4 @@
-import { isObject, type Json, type JsonObject, objectFrom } from "../../../contract/json/value.js";
+import { isObject, type Json, type JsonObject, objectFrom } from "../../../json/value.js";
 import { declaredIn, schemasOfMember } from "../schema/parts.js";
 import type { Schemas } from "../schema/schemas.js";
 

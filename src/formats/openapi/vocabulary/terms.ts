@@ -1,7 +1,7 @@
-import { sortedJson } from "../../../contract/json/print.js";
-import { entriesOf, type Json, valueAt } from "../../../contract/json/value.js";
-import type { Term } from "../../../contract/vocabulary.js";
 import { isJsonType, parseMediaType } from "../../../http/media-type.js";
+import { sortedJson } from "../../../json/print.js";
+import { entriesOf, type Json, valueAt } from "../../../json/value.js";
+import type { Term } from "../../../model/vocabulary.js";
 import type { Sides, Values } from "../contracts/values.js";
 import { listAt, type OpenApiDocument, objectAt } from "../document/document.js";
 import type { Described, Exchange, Media, Parameter, Response } from "../document/operation.js";

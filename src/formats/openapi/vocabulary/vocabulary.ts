@@ -1,6 +1,6 @@
-import type { JsonObject } from "../../../contract/json/value.js";
-import type { Vocabulary } from "../../../contract/vocabulary.js";
 import { isJsonType, parseMediaType } from "../../../http/media-type.js";
+import type { JsonObject } from "../../../json/value.js";
+import type { Vocabulary } from "../../../model/vocabulary.js";
 import { isForm } from "../contracts/media.js";
 import { formFields } from "../contracts/request-body.js";
 import { TEMPLATE } from "../contracts/uri.js";

@@ -1,8 +1,8 @@
 import path from "node:path";
-import type { BodyDefinition } from "../../../contract/definition.js";
-import { ContractLoadError } from "../../../contract/errors.js";
-import { printJson } from "../../../contract/json/print.js";
-import { isObject } from "../../../contract/json/value.js";
+import { printJson } from "../../../json/print.js";
+import { isObject } from "../../../json/value.js";
+import type { BodyDefinition } from "../../../model/definition.js";
+import { ContractLoadError } from "../../../util/errors.js";
 import type { Entry } from "./entry.js";
 import type { Templating } from "./templating.js";
 

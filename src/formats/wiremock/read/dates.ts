@@ -1,5 +1,5 @@
-import type { RequestDefinition } from "../../../contract/definition.js";
-import { readDate } from "../../../syntax/calendar.js";
+import { readDate } from "../../../languages/calendar.js";
+import type { RequestDefinition } from "../../../model/definition.js";
 import type { Entry } from "./entry.js";
 
 const BOUNDS = { before: "before", after: "after", equalToDateTime: "on" } as const;

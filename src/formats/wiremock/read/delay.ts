@@ -1,4 +1,4 @@
-import type { ResponseDefinition } from "../../../contract/definition.js";
+import type { ResponseDefinition } from "../../../model/definition.js";
 import type { Entry } from "./entry.js";
 
 // Four in five values of a normal distribution lie within this many standard deviations.

@@ -1,5 +1,5 @@
-import { entriesOf, isNumber, isObject, type Json, type Key, memberOf } from "../../../contract/json/value.js";
-import { didYouMean } from "../../../contract/spelling.js";
+import { entriesOf, isNumber, isObject, type Json, type Key, memberOf } from "../../../json/value.js";
+import { didYouMean } from "../../../util/spelling.js";
 import type { ContractFile } from "../../converter.js";
 
 /** A value in a mapping file, with its place. A fault is noted and the reading goes on, so that one run names them all. */

@@ -1,10 +1,10 @@
-import type { RequestDefinition } from "../../../contract/definition.js";
-import { ParseError, unlessMalformed } from "../../../contract/errors.js";
-import { parseJson } from "../../../contract/json/parse.js";
-import { printPath } from "../../../contract/json/print.js";
-import { entriesOf, isObject, type Json, objectFrom } from "../../../contract/json/value.js";
-import { javaRegex } from "../../../syntax/regex/regex.js";
-import { sampleRegex } from "../../../syntax/regex/sample.js";
+import { parseJson } from "../../../json/parse.js";
+import { printPath } from "../../../json/print.js";
+import { entriesOf, isObject, type Json, objectFrom } from "../../../json/value.js";
+import { javaRegex } from "../../../languages/regex/regex.js";
+import { sampleRegex } from "../../../languages/regex/sample.js";
+import type { RequestDefinition } from "../../../model/definition.js";
+import { ParseError, unlessMalformed } from "../../../util/errors.js";
 import type { Entry } from "./entry.js";
 
 /** What stands in the example for a placeholder, and the rule that frees it. */

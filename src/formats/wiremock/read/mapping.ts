@@ -1,4 +1,4 @@
-import type { ContractDefinition } from "../../../contract/definition.js";
+import type { ContractDefinition } from "../../../model/definition.js";
 import type { ConvertedContract } from "../../converter.js";
 import type { Entry } from "./entry.js";
 import { readRequest } from "./request.js";

@@ -1,4 +1,4 @@
-import type { RequestDefinition, ValueDefinition } from "../../../contract/definition.js";
+import type { RequestDefinition, ValueDefinition } from "../../../model/definition.js";
 import { patternFor } from "../../literal.js";
 import { mergeRequests } from "../../moco/request.js";
 import { operatorPattern } from "../../operator-pattern.js";

@@ -1,6 +1,6 @@
-import type { ProxyDefinition, ResponseDefinition, TextDefinition } from "../../../contract/definition.js";
-import { objectFrom } from "../../../contract/json/value.js";
 import { isJsonType } from "../../../http/media-type.js";
+import { objectFrom } from "../../../json/value.js";
+import type { ProxyDefinition, ResponseDefinition, TextDefinition } from "../../../model/definition.js";
 import { FAULTS } from "../faults.js";
 import { readBody } from "./body.js";
 import { readLatency } from "./delay.js";

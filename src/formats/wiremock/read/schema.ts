@@ -1,15 +1,8 @@
-import type { RequestDefinition } from "../../../contract/definition.js";
-import { ParseError } from "../../../contract/errors.js";
-import {
-  entriesOf,
-  isObject,
-  type Json,
-  type JsonObject,
-  mapValues,
-  objectFrom,
-} from "../../../contract/json/value.js";
+import { entriesOf, isObject, type Json, type JsonObject, mapValues, objectFrom } from "../../../json/value.js";
+import type { RequestDefinition } from "../../../model/definition.js";
 import { sampleOf } from "../../../shape/samples/sample.js";
 import { shapeOfWritten } from "../../../shape/written.js";
+import { ParseError } from "../../../util/errors.js";
 import { exactly } from "../../literal.js";
 import { mergeRequests } from "../../moco/request.js";
 import { KEYWORDS } from "../../openapi/schema/keywords.js";

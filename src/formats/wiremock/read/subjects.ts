@@ -1,5 +1,5 @@
-import type { RequestDefinition, ValueDefinition, WithinDefinition } from "../../../contract/definition.js";
-import { objectFrom } from "../../../contract/json/value.js";
+import { objectFrom } from "../../../json/value.js";
+import type { RequestDefinition, ValueDefinition, WithinDefinition } from "../../../model/definition.js";
 
 /** What a matcher is held against: the body, a named value of the request, or a node in the body. */
 export interface Subject {

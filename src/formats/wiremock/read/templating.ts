@@ -1,6 +1,6 @@
-import type { TemplateDefinition, TextDefinition } from "../../../contract/definition.js";
-import { printJson } from "../../../contract/json/print.js";
-import { isObject } from "../../../contract/json/value.js";
+import { printJson } from "../../../json/print.js";
+import { isObject } from "../../../json/value.js";
+import type { TemplateDefinition, TextDefinition } from "../../../model/definition.js";
 import { verbatim } from "../../literal.js";
 import type { Entry } from "./entry.js";
 

@@ -1,8 +1,8 @@
-import { groupBy } from "../../../contract/collections.js";
-import type { RequestDefinition, ValueDefinition } from "../../../contract/definition.js";
-import { objectFrom } from "../../../contract/json/value.js";
 import { decodePairs, decodePath, percentDecode, toWire } from "../../../http/text.js";
-import { quoteRegex } from "../../../syntax/regex/quote.js";
+import { objectFrom } from "../../../json/value.js";
+import { quoteRegex } from "../../../languages/regex/quote.js";
+import type { RequestDefinition, ValueDefinition } from "../../../model/definition.js";
+import { groupBy } from "../../../util/collections.js";
 import { exactly } from "../../literal.js";
 import { mergeRequests } from "../../moco/request.js";
 import type { Entry } from "./entry.js";

@@ -1,6 +1,6 @@
-import type { EventDefinition } from "../../../contract/definition.js";
-import { printJson } from "../../../contract/json/print.js";
-import { isObject, objectFrom } from "../../../contract/json/value.js";
+import { printJson } from "../../../json/print.js";
+import { isObject, objectFrom } from "../../../json/value.js";
+import type { EventDefinition } from "../../../model/definition.js";
 import { delayRange } from "./delay.js";
 import type { Entry } from "./entry.js";
 import { headerTexts } from "./response.js";

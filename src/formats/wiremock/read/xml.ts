@@ -1,11 +1,11 @@
-import type { RequestDefinition, ValueDefinition } from "../../../contract/definition.js";
-import { unlessMalformed } from "../../../contract/errors.js";
-import { type Json, objectFrom } from "../../../contract/json/value.js";
-import { quoteRegex } from "../../../syntax/regex/quote.js";
-import { javaRegex } from "../../../syntax/regex/regex.js";
-import { datePattern, formatDate } from "../../../syntax/template/date-format.js";
-import { parseXml, printXml, type XmlElement } from "../../../syntax/xml.js";
-import { byLocalNames } from "../../../syntax/xpath.js";
+import { type Json, objectFrom } from "../../../json/value.js";
+import { quoteRegex } from "../../../languages/regex/quote.js";
+import { javaRegex } from "../../../languages/regex/regex.js";
+import { datePattern, formatDate } from "../../../languages/template/date-format.js";
+import { parseXml, printXml, type XmlElement } from "../../../languages/xml.js";
+import { byLocalNames } from "../../../languages/xpath.js";
+import type { RequestDefinition, ValueDefinition } from "../../../model/definition.js";
+import { unlessMalformed } from "../../../util/errors.js";
 import type { Entry } from "./entry.js";
 import { type Freed, freedByPattern } from "./json.js";
 

@@ -1,8 +1,8 @@
-import type { RequestDefinition } from "../../../contract/definition.js";
-import { unlessMalformed } from "../../../contract/errors.js";
-import { objectFrom } from "../../../contract/json/value.js";
-import { parseXml } from "../../../syntax/xml.js";
-import { byLocalNames, evaluateXpath } from "../../../syntax/xpath.js";
+import { objectFrom } from "../../../json/value.js";
+import { parseXml } from "../../../languages/xml.js";
+import { byLocalNames, evaluateXpath } from "../../../languages/xpath.js";
+import type { RequestDefinition } from "../../../model/definition.js";
+import { unlessMalformed } from "../../../util/errors.js";
 import type { Entry } from "./entry.js";
 import { type Subject, xmlNode } from "./subjects.js";
 

@@ -1,5 +1,5 @@
-import type { BodyValueDefinition, DateDefinition, RequestDefinition } from "../../../contract/definition.js";
-import { entriesOf, isObject } from "../../../contract/json/value.js";
+import { entriesOf, isObject } from "../../../json/value.js";
+import type { BodyValueDefinition, DateDefinition, RequestDefinition } from "../../../model/definition.js";
 import type { Lose } from "../../lost.js";
 import { operatorPattern } from "../../operator-pattern.js";
 import { writeJson } from "./json.js";

@@ -1,4 +1,4 @@
-import { groupBy, listOf } from "../../../contract/collections.js";
+import { groupBy, listOf } from "../../../util/collections.js";
 import type { ExportedContract } from "../../converter.js";
 import type { Lose } from "../../lost.js";
 

@@ -1,5 +1,5 @@
-import type { RequestDefinition } from "../../../contract/definition.js";
-import { fromPlain, isObject, type Json } from "../../../contract/json/value.js";
+import { fromPlain, isObject, type Json } from "../../../json/value.js";
+import type { RequestDefinition } from "../../../model/definition.js";
 import { toJsonSchema } from "../../../shape/to-json-schema.js";
 import { shapeOfWritten } from "../../../shape/written.js";
 import type { Lose } from "../../lost.js";

@@ -1,7 +1,7 @@
-import { listOf } from "../../../contract/collections.js";
-import type { CallMethod, ContractDefinition } from "../../../contract/definition.js";
-import { printJson } from "../../../contract/json/print.js";
-import { fromPlain, isObject, stringsIn } from "../../../contract/json/value.js";
+import { printJson } from "../../../json/print.js";
+import { fromPlain, isObject, stringsIn } from "../../../json/value.js";
+import type { CallMethod, ContractDefinition } from "../../../model/definition.js";
+import { listOf } from "../../../util/collections.js";
 import type { ExportedContract } from "../../converter.js";
 import { type Lose, loseVerify, usesKey } from "../../lost.js";
 import { alternatives } from "../../moco/request.js";

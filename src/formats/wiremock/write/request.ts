@@ -1,7 +1,7 @@
-import { groupBy, listOf } from "../../../contract/collections.js";
-import type { RequestDefinition, ValueDefinition } from "../../../contract/definition.js";
-import { entriesOf, isObject, objectFrom } from "../../../contract/json/value.js";
 import { encodeComponent } from "../../../http/text.js";
+import { entriesOf, isObject, objectFrom } from "../../../json/value.js";
+import type { RequestDefinition, ValueDefinition } from "../../../model/definition.js";
+import { groupBy, listOf } from "../../../util/collections.js";
 import { operatorPattern } from "../../operator-pattern.js";
 import { bodyMatchers, isOnBody, joined, type Matcher, matcherOf, type Writing } from "./body.js";
 

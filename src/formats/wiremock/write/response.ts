@@ -1,12 +1,12 @@
-import { groupBy } from "../../../contract/collections.js";
-import type { ProxyDefinition, ResponseDefinition } from "../../../contract/definition.js";
-import { unlessMalformed } from "../../../contract/errors.js";
-import { parseJson } from "../../../contract/json/parse.js";
-import { printJson } from "../../../contract/json/print.js";
-import { entriesOf, isObject, type Json, objectFrom } from "../../../contract/json/value.js";
 import { decodeExactly } from "../../../http/charset.js";
 import { charsetOf, isJsonType } from "../../../http/media-type.js";
 import { headerValues } from "../../../http/text.js";
+import { parseJson } from "../../../json/parse.js";
+import { printJson } from "../../../json/print.js";
+import { entriesOf, isObject, type Json, objectFrom } from "../../../json/value.js";
+import type { ProxyDefinition, ResponseDefinition } from "../../../model/definition.js";
+import { groupBy } from "../../../util/collections.js";
+import { unlessMalformed } from "../../../util/errors.js";
 import type { ExampleMessage, ExportedContract } from "../../converter.js";
 import { type Lose, namesAddress, usesKey } from "../../lost.js";
 import { FAULTS } from "../faults.js";

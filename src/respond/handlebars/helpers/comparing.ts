@@ -1,5 +1,5 @@
-import { isNumber } from "../../../contract/json/value.js";
-import { javaRegex } from "../../../syntax/regex/regex.js";
+import { isNumber } from "../../../json/value.js";
+import { javaRegex } from "../../../languages/regex/regex.js";
 import type { Call, Helper } from "../call.js";
 import { isMissing, Shown, unwrapped, type Value } from "../values.js";
 

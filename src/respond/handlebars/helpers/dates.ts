@@ -1,4 +1,4 @@
-import { readDate, shiftDate, truncateDate } from "../../../syntax/calendar.js";
+import { readDate, shiftDate, truncateDate } from "../../../languages/calendar.js";
 import type { Call, Helper } from "../call.js";
 import { Moment, type Value } from "../values.js";
 

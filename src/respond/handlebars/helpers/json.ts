@@ -1,17 +1,9 @@
-import { unlessMalformed } from "../../../contract/errors.js";
-import { parseJson } from "../../../contract/json/parse.js";
-import { printJson, printPath } from "../../../contract/json/print.js";
-import {
-  entriesOf,
-  isNumber,
-  isObject,
-  type Json,
-  type Key,
-  numberFrom,
-  objectFrom,
-} from "../../../contract/json/value.js";
-import { parseJsonPath } from "../../../syntax/json-path/parse.js";
-import { evaluate, selectSteps } from "../../../syntax/json-path/select.js";
+import { parseJson } from "../../../json/parse.js";
+import { printJson, printPath } from "../../../json/print.js";
+import { entriesOf, isNumber, isObject, type Json, type Key, numberFrom, objectFrom } from "../../../json/value.js";
+import { parseJsonPath } from "../../../languages/json-path/parse.js";
+import { evaluate, selectSteps } from "../../../languages/json-path/select.js";
+import { unlessMalformed } from "../../../util/errors.js";
 import type { Call, Helper } from "../call.js";
 import { fromJson, isMissing, Shown, type Value } from "../values.js";
 

@@ -1,7 +1,7 @@
 import type Big from "big.js";
-import { NUMBER_TEXT, numberFrom } from "../../../contract/json/value.js";
-import { formatNumber } from "../../../syntax/template/number-format.js";
-import { decimal } from "../../../syntax/template/values.js";
+import { NUMBER_TEXT, numberFrom } from "../../../json/value.js";
+import { formatNumber } from "../../../languages/template/number-format.js";
+import { decimal } from "../../../languages/template/values.js";
 import type { Call, Helper } from "../call.js";
 import type { Value } from "../values.js";
 

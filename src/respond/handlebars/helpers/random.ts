@@ -1,6 +1,6 @@
-import { nodeCrypto } from "../../../contract/lazy.js";
-import type { Hole } from "../../../syntax/holes.js";
-import { quoteRegex } from "../../../syntax/regex/quote.js";
+import type { Hole } from "../../../languages/holes.js";
+import { quoteRegex } from "../../../languages/regex/quote.js";
+import { nodeCrypto } from "../../../util/lazy.js";
 import type { Call, Helper } from "../call.js";
 import { unpredictable } from "../rendering.js";
 import type { Value } from "../values.js";

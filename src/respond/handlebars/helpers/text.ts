@@ -1,4 +1,4 @@
-import { javaRegex } from "../../../syntax/regex/regex.js";
+import { javaRegex } from "../../../languages/regex/regex.js";
 import type { Call, Helper } from "../call.js";
 import { isMissing, oneOrMany, type Value } from "../values.js";
 

@@ -1,7 +1,7 @@
 import type { Node } from "@xmldom/xmldom";
-import { unlessMalformed } from "../../../contract/errors.js";
-import { parseXml, printXml, type XmlDocument, type XmlElement } from "../../../syntax/xml.js";
-import { byLocalNames, evaluateXpath, isElement } from "../../../syntax/xpath.js";
+import { parseXml, printXml, type XmlDocument, type XmlElement } from "../../../languages/xml.js";
+import { byLocalNames, evaluateXpath, isElement } from "../../../languages/xpath.js";
+import { unlessMalformed } from "../../../util/errors.js";
 import type { Call, Helper } from "../call.js";
 import { Shown, type Value } from "../values.js";
 

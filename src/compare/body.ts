@@ -1,0 +1,205 @@
+import { decodeXml, withoutBom } from "../http/charset.js";
+import { parseSse } from "../http/event-stream.js";
+import { charsetOf, fitsMediaType, isJsonType } from "../http/media-type.js";
+import type { Place } from "../json/place.js";
+import { printJson } from "../json/print.js";
+import type { Json } from "../json/value.js";
+import { hasHoles } from "../languages/holes.js";
+import { parseXml, type XmlDocument } from "../languages/xml.js";
+import type { Mismatch, Warning } from "../model/mismatch.js";
+import type { SseEvent } from "../model/model.js";
+import type { Rule } from "../model/rule.js";
+import { type Expectation, expectationOf, fieldsIn } from "../respond/expectation.js";
+import { headerOf, type Reply } from "../respond/reply.js";
+import { contentTypeOf } from "../respond/wire.js";
+import { checkShape } from "../shape/check.js";
+import { compileShape } from "../shape/compile.js";
+import { eventValues } from "../shape/events.js";
+import { fits } from "../shape/fits.js";
+import { tooMuchAt, unlessTooMuch } from "../shape/work.js";
+import { checkXmlRules, XmlShape } from "../shape/xml/check.js";
+import { unlessMalformed } from "../util/errors.js";
+import type { RestResponse } from "../verify/options.js";
+import { linesOf } from "./headers.js";
+import { fitOptionsFor, JsonComparison, withHolesShown } from "./json.js";
+import { bytesIn, notJson, ReceivedJson } from "./read-json.js";
+import type { Terms, Verdict } from "./verdict.js";
+import { contentTypeWarnings, repeatedKeyWarnings, uncheckedBodyWarnings } from "./warnings.js";
+
+function compareBytes(expected: Buffer, actual: Buffer, at: Place): Mismatch[] {
+  if (expected.equals(actual)) return [];
+  let same = 0;
+  while (same < expected.length && expected[same] === actual[same]) same++;
+  const describe = (bytes: Buffer): string =>
+    `${bytes.length} bytes, from byte ${same}: ${bytes.toString("hex", same, same + 8) || "the end"}`;
+  return [{ path: "body", expected: describe(expected), actual: describe(actual), at }];
+}
+
+const xmlIn = (text: string): XmlDocument | undefined => unlessMalformed(() => parseXml(withoutBom(text)));
+
+export function lacksEvents(reply: Reply, rules: readonly Rule[], events: readonly SseEvent[]): boolean {
+  const expectation = rules.length > 0 ? expectationOf(reply, rules) : undefined;
+  if (expectation?.kind !== "events") return false;
+  const shape = compileShape(expectation.example, rules, { at: expectation.at, extraKeys: true });
+  return shape.kind === "bag" && shape.others && !fits(shape, eventValues(events, expectation.example));
+}
+
+/** One response's body against a reply's. */
+export class BodyComparison {
+  readonly #type: string | undefined;
+  readonly #expectation: Expectation | undefined;
+
+  /** `prepare` fills Moscow's properties into expected JSON. */
+  constructor(
+    readonly reply: Reply,
+    readonly response: RestResponse,
+    readonly terms: Terms,
+    prepare: (expected: Json) => Json,
+  ) {
+    this.#type = linesOf(response, "content-type")[0];
+    const found = expectationOf(reply, terms.rules, this.#type);
+    this.#expectation = found?.kind === "json" && found.example ? { ...found, example: prepare(found.example) } : found;
+  }
+
+  /** The example and the body as values, with each paired item where the example has its partner. */
+  values(): { example?: Json; actual?: Json } {
+    const expectation = this.#expectation;
+    if (expectation?.kind === "events")
+      return { example: expectation.example, actual: this.#ofEvents(expectation).aligned(this.#events(expectation)) };
+    const actual = ReceivedJson.of(this.response)?.exact;
+    if (expectation?.kind !== "json" || actual === undefined) return { actual };
+    const { example, at } = expectation;
+    return { example, actual: new JsonComparison(example, at, this.terms).aligned(actual) };
+  }
+
+  /** What a text body holds where its example has a variable. An example without that variable stands for all of it. */
+  textFor(name: string): string | undefined {
+    const expectation = this.#expectation;
+    if (expectation?.kind !== "text") return undefined;
+    const { body } = this.response;
+    return hasHoles(expectation.text) ? this.terms.holes.fit(expectation.text, body)?.get(name) : body;
+  }
+
+  verdict(): Verdict {
+    const verdict = this.#compare();
+    const unchecked = uncheckedBodyWarnings(this.#type, this.terms.rules);
+    return unchecked.length > 0 ? { ...verdict, warnings: unchecked } : verdict;
+  }
+
+  #compare(): Verdict {
+    const expectation = this.#expectation;
+    switch (expectation?.kind) {
+      case undefined:
+        return { mismatches: [] };
+      case "json":
+        return this.#json(expectation.example, expectation.at);
+      case "events":
+        return this.#stream(expectation);
+      case "xml":
+        return {
+          mismatches: unlessTooMuch(() => this.#xml(expectation.text, expectation.at), tooMuchAt(expectation.at)),
+        };
+      case "text":
+        return { mismatches: this.#text(expectation.text, expectation.at) };
+      case "form": {
+        const fields = fieldsIn(() => bytesIn(this.response), this.#type) ?? {};
+        return new JsonComparison(expectation.example, expectation.at, this.terms).judge({
+          rough: fields,
+          exact: fields,
+        });
+      }
+      case "bytes":
+        return { mismatches: this.#bytes(expectation.bytes, expectation.at) };
+    }
+  }
+
+  /** Rules see a binary body as text, with a character for each byte. */
+  #bytes(expected: Buffer, at: Place): Mismatch[] {
+    const { rules } = this.terms;
+    const actual = bytesIn(this.response);
+    if (rules.length === 0) return compareBytes(expected, actual, at);
+    const shape = compileShape(expected.toString("latin1"), rules, { at });
+    const shown = `${actual.length} bytes, which begin with ${actual.toString("hex", 0, 8) || "nothing"}`;
+    return checkShape(shape, actual.toString("latin1")).map((each) => ({
+      ...each,
+      expected: undefined,
+      actual: shown,
+    }));
+  }
+
+  /** The very same text needs no parsing. */
+  #isVerbatim(text: string): boolean {
+    const { body } = this.reply;
+    if (this.terms.rules.length > 0 || hasHoles(this.response.body)) return false;
+    return text === this.response.body || (body?.kind === "text" && body.written === this.response.body);
+  }
+
+  /** A type that the contract names is compared with its other headers. */
+  #typeWarnings(at: Place): Warning[] {
+    const isImplied = headerOf(this.reply, "content-type") === undefined;
+    return isImplied && isJsonType(contentTypeOf(this.reply) ?? "application/json")
+      ? contentTypeWarnings(this.#type, at)
+      : [];
+  }
+
+  #json(example: Json | undefined, at: Place): Verdict {
+    const isPlain = example !== undefined && this.terms.rules.length === 0;
+    if (isPlain && this.#isVerbatim(printJson(example))) return { mismatches: [], warnings: this.#typeWarnings(at) };
+    const received = ReceivedJson.of(this.response);
+    if (!received) return { mismatches: [notJson(this.response, at)] };
+    const verdict = new JsonComparison(example, at, this.terms).judge(received);
+    const repeats = repeatedKeyWarnings(received.repeatedKeys(), at);
+    return { ...verdict, warnings: [...this.#typeWarnings(at), ...repeats, ...(verdict.warnings ?? [])] };
+  }
+
+  #events({ example }: Expectation & { kind: "events" }): Json {
+    return eventValues(parseSse(withoutBom(this.response.body), "stream"), example);
+  }
+
+  #ofEvents({ example, at }: Expectation & { kind: "events" }): JsonComparison {
+    // An id or retry that the contract does not give is free.
+    return new JsonComparison(example, at, { ...this.terms, isOpen: (value) => example.includes(value) });
+  }
+
+  #stream(expectation: Expectation & { kind: "events" }): Verdict {
+    const events = this.#events(expectation);
+    const verdict = this.#ofEvents(expectation).judge({ rough: events, exact: events });
+    const mismatches = verdict.mismatches.map((each) => ({ ...each, path: each.path.replace(/^\$/, "events") }));
+    if (!fitsMediaType("text/event-stream", this.#type ?? ""))
+      mismatches.unshift({
+        path: "headers.Content-Type",
+        expected: "text/event-stream",
+        actual: this.#type,
+        at: expectation.at,
+      });
+    return { ...verdict, mismatches };
+  }
+
+  #xml(text: string | undefined, at: Place): Mismatch[] {
+    const { holes, necessity, rules } = this.terms;
+    if (text !== undefined && this.#isVerbatim(text)) return [];
+    const actual = xmlIn(decodeXml(bytesIn(this.response), charsetOf(this.#type)));
+    const example = text === undefined ? undefined : xmlIn(text);
+    if (actual && text === undefined) return checkXmlRules(rules, actual);
+    if (actual && example) {
+      const shape = new XmlShape(example, rules, { at, extraKeys: necessity, isPlaceholder: hasHoles });
+      return shape.check(actual, fitOptionsFor(holes)).map((mismatch) => withHolesShown(mismatch, holes));
+    }
+    if (text !== undefined && rules.length === 0) return this.#text(text, at);
+    const wanted = text === undefined || example ? "XML" : "an example that is XML, for its XPaths";
+    return [{ path: "body", expected: undefined, wanted, actual: this.response.body || undefined, at }];
+  }
+
+  #text(text: string, at: Place): Mismatch[] {
+    const { holes, rules } = this.terms;
+    const { body } = this.response;
+    if (rules.length > 0) {
+      const shape = compileShape(text, rules, { at, isPlaceholder: hasHoles });
+      return checkShape(shape, body, { ...fitOptionsFor(holes), isText: true }).map((each) =>
+        withHolesShown(each, holes),
+      );
+    }
+    if (this.#isVerbatim(text) || holes.fit(text, body) !== undefined) return [];
+    return [{ path: "body", expected: holes.show(text), actual: body, at }];
+  }
+}

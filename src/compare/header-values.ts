@@ -1,0 +1,48 @@
+import { fitsMediaType, parseMediaType } from "../http/media-type.js";
+import { percentDecode, toWire } from "../http/text.js";
+
+const named = (names: string): Set<string> => new Set(names.trim().split(/\s+/));
+
+/** The headers that are lists whose order means nothing. `Content-Encoding`, `Via` and `Upgrade` are not. */
+const UNORDERED = named(`
+  allow vary cache-control cdn-cache-control pragma connection keep-alive trailer content-language preference-applied
+  accept accept-ch accept-charset accept-encoding accept-language accept-patch accept-post accept-ranges
+  access-control-allow-headers access-control-allow-methods access-control-expose-headers
+  timing-allow-origin clear-site-data strict-transport-security link server-timing permissions-policy`);
+const CASE_SENSITIVE = named("allow link server-timing permissions-policy");
+
+const MEMBER = /(?:"(?:[^"\\]|\\.)*"|<[^>]*>|[^,])+/g;
+
+/** The members of a header that is a list, each in one spelling. */
+export function membersOf(name: string, value: string): string[] {
+  const list = name === "strict-transport-security" ? value.replaceAll(";", ",") : value;
+  const cased = UNORDERED.has(name) && !CASE_SENSITIVE.has(name) ? list.toLowerCase() : list;
+  const members = (cased.match(MEMBER) ?? []).map((member) =>
+    member
+      .trim()
+      .replace(/\s*;\s*/g, ";")
+      .replace(/="([\w.-]+)"/g, "=$1"),
+  );
+  return members.filter((member) => member !== "");
+}
+
+function fileNameIn(disposition: string): string | undefined {
+  const { parameters } = parseMediaType(disposition);
+  const extended = /^([\w-]*)'[^']*'(.*)$/.exec(parameters.get("filename*") ?? "");
+  return extended ? percentDecode(toWire(extended[2] ?? ""), extended[1]) : parameters.get("filename");
+}
+
+const isSameAttachment = (a: string, b: string): boolean =>
+  fileNameIn(a) !== undefined && parseMediaType(a).type === parseMediaType(b).type && fileNameIn(a) === fileNameIn(b);
+
+/** Whether a header's lines say the same as those expected, in another spelling. */
+export function isEquivalent(name: string, expected: readonly string[], actual: readonly string[]): boolean {
+  const ours = expected.join(", ");
+  const theirs = actual.join(", ");
+  const setOf = (value: string): string => [...new Set(membersOf(name, value))].sort().join();
+  if (actual.length === 0) return false;
+  if (UNORDERED.has(name)) return setOf(ours) === setOf(theirs);
+  if (actual.length > expected.length) return false;
+  if (name === "content-type") return fitsMediaType(ours, theirs);
+  return name === "content-disposition" && isSameAttachment(ours, theirs);
+}

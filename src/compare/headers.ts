@@ -1,0 +1,136 @@
+import { cookiePairs, type Pair, percentDecode, toWire } from "../http/text.js";
+import { type Holes, hasHoles } from "../languages/holes.js";
+import type { Mismatch } from "../model/mismatch.js";
+import type { Rule } from "../model/rule.js";
+import { isLocation } from "../model/variables.js";
+import type { ReplyHeader } from "../respond/reply.js";
+import { checkShape, checkText } from "../shape/check.js";
+import { compileShape } from "../shape/compile.js";
+import { termsOf, type Word } from "../shape/words.js";
+import { groupBy } from "../util/collections.js";
+import type { RestResponse } from "../verify/options.js";
+import { isEquivalent, membersOf } from "./header-values.js";
+
+export const linesOf = (response: Pick<RestResponse, "headers">, name: string): string[] =>
+  Object.hasOwn(response.headers, name) ? [response.headers[name] ?? []].flat() : [];
+
+const decodeUrl = (text: string): string => percentDecode(toWire(text));
+
+const attributeOf = (pairs: readonly Pair[], key: string): string | undefined =>
+  pairs.slice(1).findLast(([each]) => each.toLowerCase() === key.toLowerCase())?.[1];
+
+function isCleared(cookie: readonly Pair[]): boolean {
+  const maxAge = attributeOf(cookie, "max-age");
+  return maxAge ? Number(maxAge) <= 0 : Date.parse(attributeOf(cookie, "expires") ?? "") < Date.now();
+}
+
+/** Whether a rule takes the place of equality, and does not only add to it. */
+function replacesEquality({ schema }: Rule): boolean {
+  const { words, schemas } = termsOf(schema);
+  if (words.includes("exact")) return words.includes("anyOrder") || words.includes("contains");
+  return schemas.length > 0 || words.some((word) => !["optional", "nullable", "notEmpty"].includes(word));
+}
+
+/** To `anyOrder` and `contains`, a header is the list of its members. */
+function checkRule(rule: Rule, example: string | undefined, actual: string | undefined): Mismatch[] {
+  const { at } = rule;
+  const path = `headers.${rule.path}`;
+  const { words, schemas } = termsOf(rule.schema);
+  const listWords: Word[] = words.filter((word) => word === "anyOrder" || word === "contains");
+  const others = words.filter((word) => !listWords.includes(word));
+  const found = checkText(path, { ...rule, schema: ["any", ...others, ...schemas] }, actual);
+  if (listWords.length === 0 || actual === undefined) return found;
+  const name = rule.path.toLowerCase();
+  const list = compileShape(membersOf(name, example ?? ""), [{ path: "$", schema: listWords, at }], { at });
+  return [...found, ...checkShape(list, membersOf(name, actual)).map((mismatch) => ({ ...mismatch, path }))];
+}
+
+/** Compares the headers that a contract names, and gathers what they capture. */
+export class HeaderComparison {
+  readonly mismatches: Mismatch[] = [];
+  readonly captured = new Map<string, string>();
+
+  constructor(
+    readonly response: RestResponse,
+    readonly holes: Holes,
+  ) {}
+
+  #fits(expected: string, actual: string | undefined, inUrl = false): boolean {
+    const values = actual === undefined ? undefined : this.holes.fit(expected, actual, inUrl ? decodeUrl : undefined);
+    if (!values || [...values].some(([name, value]) => (this.captured.get(name) ?? value) !== value)) return false;
+    for (const [name, value] of values) this.captured.set(name, value);
+    return true;
+  }
+
+  #report(path: string, { at }: ReplyHeader, expected: string, actual: string | undefined): void {
+    this.mismatches.push({ path, expected: this.holes.show(expected), actual, at });
+  }
+
+  #cookie(header: ReplyHeader): void {
+    const [[name = "", value = ""] = [], ...attributes] = cookiePairs(header.value);
+    const sent = linesOf(this.response, "set-cookie").filter((line) => cookiePairs(line)[0]?.[0] === name);
+    const pathIn = (line: string): string | undefined => attributeOf(cookiePairs(line), "path");
+    // The same name may be set for several paths. Otherwise the last line is the one that a browser keeps.
+    const line = sent.findLast((each) => pathIn(each) === pathIn(header.value)) ?? sent.at(-1);
+    const cookie = line === undefined ? undefined : cookiePairs(line);
+    // A value that is captured whole goes back as it came, so it keeps its quotes.
+    const isWhole = /^[^=]*=\s*\ufdd0\d+\ufdd1\s*(;|$)/.test(header.value) && cookie?.[0]?.[1] !== "";
+    const received = isWhole ? /=([^;]*)/.exec(line ?? "")?.[1]?.trim() : cookie?.[0]?.[1];
+    if (!this.#fits(value, received)) this.#report(`cookies.${name}`, header, value, received);
+    if (cookie && hasHoles(value) && isCleared(cookie) && !isCleared(cookiePairs(header.value)))
+      this.mismatches.push({
+        path: `cookies.${name}`,
+        expected: undefined,
+        wanted: "a cookie that is set",
+        actual: undefined,
+        got: "one that is cleared",
+        at: header.at,
+      });
+    const hasMaxAge = attributes.some(([key]) => /^max-age$/i.test(key));
+    for (const [key, wanted] of cookie ? attributes : []) {
+      const actual = attributeOf(cookie ?? [], key);
+      const fold = (text: string | undefined): string | undefined =>
+        /^(samesite|domain)$/i.test(key) ? text?.toLowerCase().replace(/^\./, "") : text;
+      // Beside Max-Age, Expires only repeats it from the server's own clock.
+      if ((hasMaxAge && /^expires$/i.test(key)) || this.#fits(fold(wanted) ?? "", fold(actual))) continue;
+      this.mismatches.push({
+        path: `cookies.${name}.${key}`,
+        expected: wanted === "" ? true : this.holes.show(wanted),
+        actual,
+        at: header.at,
+      });
+    }
+  }
+
+  #header(name: string, first: ReplyHeader, expected: readonly string[]): void {
+    // A header that is sent twice means the same as one with both values.
+    const example = expected.join(", ");
+    const actual = this.#valueOf(name);
+    if (!hasHoles(example) && isEquivalent(name, expected, linesOf(this.response, name))) return;
+    if (!this.#fits(example, actual, isLocation(name))) this.#report(`headers.${first.name}`, first, example, actual);
+  }
+
+  #valueOf(name: string): string | undefined {
+    const lines = linesOf(this.response, name.toLowerCase());
+    return lines.length > 0 ? lines.join(", ") : undefined;
+  }
+
+  compare(headers: readonly ReplyHeader[], rules: readonly Rule[]): this {
+    const written = headers.filter(({ implied }) => !implied);
+    const groups = groupBy(written, (header) => header.name.toLowerCase());
+    const valuesOf = (name: string): string[] | undefined => groups.get(name.toLowerCase())?.map(({ value }) => value);
+    for (const [name, group] of groups) {
+      const own = rules.filter(({ path }) => path.toLowerCase() === name);
+      // Where a ruled header is missing, its rule says whether it may be.
+      if (own.length > 0 && this.#valueOf(name) === undefined) continue;
+      const reported = this.mismatches.length;
+      if (name === "set-cookie") for (const header of group) this.#cookie(header);
+      else this.#header(name, group[0] as ReplyHeader, valuesOf(name) ?? []);
+      // Under such a rule the comparison only captures.
+      if (own.some(replacesEquality)) this.mismatches.length = reported;
+    }
+    for (const rule of rules)
+      this.mismatches.push(...checkRule(rule, valuesOf(rule.path)?.join(", "), this.#valueOf(rule.path)));
+    return this;
+  }
+}

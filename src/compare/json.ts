@@ -1,0 +1,104 @@
+import type { Place } from "../json/place.js";
+import { isNumber, type Json, mapLeaves } from "../json/value.js";
+import { Holes, hasHoles } from "../languages/holes.js";
+import type { Mismatch } from "../model/mismatch.js";
+import { align } from "../shape/align.js";
+import { mismatchesOf } from "../shape/check.js";
+import { compileShape } from "../shape/compile.js";
+import { faultsOf } from "../shape/faults.js";
+import { type FitOptions, Fitting } from "../shape/fits.js";
+import type { Shape } from "../shape/shape.js";
+import { MOST_STEPS_IN_A_REQUEST, tooMuchAt, unlessTooMuch } from "../shape/work.js";
+import { type Addition, additionsFor, type Retry, verifyKeysWith } from "./suggest.js";
+import type { Terms, Verdict } from "./verdict.js";
+import { emptinessWarnings } from "./warnings.js";
+
+/** A value as it came. The rough one has doubles for numbers, and the exact one is read only if that can matter. */
+export interface Received {
+  readonly rough: Json;
+  readonly exact: Json;
+  /** Whether one of these doubles may stand for a number with more digits. */
+  hasRounded?(numbers: ReadonlySet<number>): boolean;
+}
+
+export const fitOptionsFor = (holes: Holes): FitOptions => ({
+  placeholder(text, value, like) {
+    if (text === Holes.anyValue) return true;
+    const hasType = Holes.isNumber(text) ? isNumber(value) : typeof value === "string";
+    return hasType && (like || holes.fit(text, String(value)) !== undefined);
+  },
+});
+
+export function withHolesShown(mismatch: Mismatch, holes: Holes): Mismatch {
+  const shown = (leaf: Json): Json => (typeof leaf === "string" && hasHoles(leaf) ? holes.show(leaf) : leaf);
+  return mismatch.expected === undefined ? mismatch : { ...mismatch, expected: mapLeaves(mismatch.expected, shown) };
+}
+
+/** Holds JSON values against an example and its rules. */
+export class JsonComparison {
+  readonly #shape: Shape;
+  readonly #options: FitOptions;
+
+  constructor(
+    readonly example: Json | undefined,
+    readonly at: Place,
+    readonly terms: Terms,
+  ) {
+    this.#shape = this.#shapeWith([]);
+    this.#options = fitOptionsFor(terms.holes);
+  }
+
+  #shapeWith(additions: readonly Addition[]): Shape {
+    const { example, at, terms } = this;
+    const added = additions.flatMap((each) =>
+      each === "necessity" ? [] : [{ path: each.path, schema: each.word, at }],
+    );
+    const extraKeys = terms.necessity || additions.includes("necessity") || terms.isOpen;
+    return compileShape(example, [...terms.rules, ...added], { at, extraKeys, isPlaceholder: hasHoles });
+  }
+
+  /** The value with each paired item where the example has its partner. */
+  aligned(value: Json): Json {
+    return unlessTooMuch(
+      () => align(this.#shape, value, this.#options),
+      () => value,
+    );
+  }
+
+  judge(received: Received): Verdict {
+    return unlessTooMuch(
+      () => this.#judge(received),
+      (error) => ({ mismatches: tooMuchAt(this.at)(error) }),
+    );
+  }
+
+  #judge(received: Received): Verdict {
+    const shape = this.#shape;
+    let fitting = new Fitting(received.rough, this.#options);
+    let isFitting = fitting.fits(shape, received.rough);
+    if (!isFitting || fitting.needsExactNumbers || received.hasRounded?.(fitting.equalNumbers)) {
+      fitting = new Fitting(received.exact, this.#options);
+      isFitting = fitting.fits(shape, received.exact);
+    }
+    if (isFitting) return { mismatches: [], warnings: emptinessWarnings(shape, fitting.filled) };
+    const value = received.exact;
+    const faults = faultsOf(shape, value, new Fitting(value, this.#options));
+    return {
+      mismatches: mismatchesOf(faults).map((mismatch) => withHolesShown(mismatch, this.terms.holes)),
+      suggest: (written, isKnown) => {
+        const search = (): Addition[] => additionsFor(faults, this.#retry(value), isKnown);
+        const additions = unlessTooMuch(search, () => []);
+        return additions.length > 0 ? verifyKeysWith(additions, written) : undefined;
+      },
+    };
+  }
+
+  #retry(value: Json): Retry {
+    const fitting = (): Fitting => new Fitting(value, { ...this.#options, mostSteps: MOST_STEPS_IN_A_REQUEST });
+    const fits: Retry["fits"] = (additions) => fitting().fits(this.#shapeWith(additions), value);
+    return {
+      fits,
+      faults: (additions) => (fits(additions) ? [] : faultsOf(this.#shapeWith(additions), value, fitting())),
+    };
+  }
+}

@@ -1,0 +1,234 @@
+import { hasNoBody } from "../http/text.js";
+import { printPath, textOf } from "../json/print.js";
+import { type Json, type JsonObject, typeOf } from "../json/value.js";
+import { Holes, hasHoles, UnpredictableError } from "../languages/holes.js";
+import { parseJsonPath } from "../languages/json-path/parse.js";
+import { selectSteps } from "../languages/json-path/select.js";
+import { MissingValueError, TemplateError } from "../languages/template/values.js";
+import type { MockRequest } from "../match/request.js";
+import type { Route } from "../match/route.js";
+import type { Mismatch, Warning } from "../model/mismatch.js";
+import type { Contract, Part, SseEvent } from "../model/model.js";
+import { allowsStatus } from "../model/rule.js";
+import { asTypeOf, isAddress, type Lookup } from "../model/variables.js";
+import { render } from "../respond/render.js";
+import type { Reply } from "../respond/reply.js";
+import type { Examples } from "../respond/scope.js";
+import { aValueOf } from "../shape/faults.js";
+import { responseRules } from "../shape/of-contract.js";
+import { NotVerifiedError } from "../util/errors.js";
+import type { Limits } from "../util/limits.js";
+import type { PropertyProvider, RestResponse } from "../verify/options.js";
+import { BodyComparison, lacksEvents } from "./body.js";
+import { HeaderComparison } from "./headers.js";
+import { fillProperties } from "./properties.js";
+import type { Verdict } from "./verdict.js";
+
+/** One request of a contract, and what is known before its response comes. */
+export interface Case {
+  route: Route;
+  /** The parts that answer this request: one item of a `seq`, say. */
+  parts: readonly Part[];
+  /** Whether it is one of several requests, of which some may have no body to apply rules to. */
+  isOneOfSeveral: boolean;
+  request: MockRequest;
+  values: ReadonlyMap<string, Json>;
+  captures: readonly string[];
+  examples: Examples;
+  scheme: string;
+  necessity: boolean;
+  properties?: PropertyProvider;
+  limits: Limits;
+}
+
+/** Holds a response against what the mock's renderer would answer, with holes where the provider is free. */
+export class Judge {
+  readonly captured = new Map<string, Json>();
+  /** What is expected before anything is captured. */
+  readonly expected: Reply;
+  readonly #holes = new Holes();
+  readonly #case: Case;
+  readonly #contract: Contract;
+  /** Captured values that their example's type cannot hold. */
+  #mistyped: Mismatch[] = [];
+  #uncaptured: Mismatch[] = [];
+  #verdict: Verdict | undefined;
+
+  constructor(known: Case) {
+    this.#case = known;
+    this.#contract = known.route.contract;
+    try {
+      this.expected = this.#render();
+    } catch (error) {
+      if (error instanceof UnpredictableError) throw new NotVerifiedError(error.message);
+      if (!(error instanceof TemplateError)) throw error;
+      throw new NotVerifiedError(
+        `its template ${error instanceof MissingValueError ? "needs more than the matchers give" : "fails on the request that was built"} (${error.message}): give a request in verify.request`,
+      );
+    }
+  }
+
+  #render(): Reply {
+    const { route, parts, request, values, captures, examples, scheme, limits } = this.#case;
+    const bound = route.bind(request);
+    const address = /^(.*?)(?::(\d+))?$/.exec(request.header("host") ?? "");
+    const host = address?.[1] ?? "";
+    const port = address?.[2];
+    const usualPort = scheme === "https" ? "443" : "80";
+    const known = (name: string): Json | undefined => {
+      if (captures.includes(name)) return this.captured.get(name);
+      if (values.has(name)) return values.get(name);
+      if (!isAddress(name)) return bound.variables.get(name);
+      return name === "host" ? host : (port ?? usualPort);
+    };
+    const lookup: Lookup = (name) =>
+      known(name) === undefined
+        ? this.#holes.mark({ pattern: ".+", label: `{${name}}`, captures: name })
+        : (known(name) as Json);
+    const typed: Lookup = (name) => {
+      const value = known(name);
+      const example = examples.written(name, this.#contract);
+      const converted = value === undefined ? Holes.anyValue : asTypeOf(example, value);
+      if (converted === undefined && captures.includes(name))
+        this.#mistyped = [
+          {
+            path: `{${name}}`,
+            expected: undefined,
+            wanted: `${aValueOf(typeOf(example ?? null))}, like its example`,
+            actual: value,
+            at: this.#contract.at.below(["vars", name]),
+          },
+        ];
+      return converted ?? value ?? null;
+    };
+    const defaultPort =
+      port === undefined && !values.has("port")
+        ? this.#holes.mark({ pattern: `(?::${usualPort})?`, label: "" })
+        : undefined;
+    return render(
+      parts,
+      {
+        request,
+        variables: route.variables,
+        lookup,
+        typed,
+        pathValues: bound.path,
+        limits,
+        defaultPort,
+        holes: this.#holes,
+      },
+      this.#contract.at.child("response"),
+    );
+  }
+
+  #hasBody(): boolean {
+    return (
+      !hasNoBody(this.#case.request.method, this.expected.status) &&
+      (this.expected.body !== undefined || !this.#case.isOneOfSeveral)
+    );
+  }
+
+  #compareBody(reply: Reply, response: RestResponse): BodyComparison {
+    const { necessity, properties } = this.#case;
+    const contract = this.#contract;
+    const terms = {
+      holes: this.#holes,
+      necessity: contract.verify.necessity ?? necessity,
+      rules: responseRules(contract),
+    };
+    return new BodyComparison(reply, response, terms, (expected) => fillProperties(expected, properties));
+  }
+
+  /** The value at each `capture` path must be there, with the type of its example. */
+  #captureFromBody(response: RestResponse): void {
+    const comparison = this.#compareBody(this.expected, response);
+    const { example, actual } = comparison.values();
+    this.#uncaptured = [];
+    for (const { name, path, at } of this.#contract.verify.capture) {
+      const { steps } = parseJsonPath(path);
+      const text = steps.length === 0 ? comparison.textFor(name) : undefined;
+      const whole =
+        text === undefined ? actual : (asTypeOf(this.#case.examples.written(name, this.#contract), text) ?? text);
+      const [found] = whole === undefined ? [] : selectSteps(steps, whole);
+      const written = example === undefined ? undefined : selectSteps(steps, example)[0]?.value;
+      const isPlain = written !== undefined && !(typeof written === "string" && hasHoles(written));
+      const type = typeOf(isPlain ? written : this.#case.examples.ofCapture(name, this.#contract));
+      const wanted = `${aValueOf(type)} to capture as {${name}}`;
+      if (found && found.value !== "" && typeOf(found.value) === type) {
+        if (this.#case.captures.includes(name)) this.captured.set(name, found.value);
+      } else
+        this.#uncaptured.push({
+          path: found ? printPath(found.path) : path,
+          expected: undefined,
+          wanted,
+          actual: found?.value,
+          at,
+        });
+    }
+  }
+
+  /** Reads the variables from a response, before its parts are compared. */
+  capture(response: RestResponse): void {
+    if (this.#contract.verify.capture.length > 0 && this.#hasBody()) this.#captureFromBody(response);
+    if (this.#case.captures.length === 0) return;
+    for (const [name, value] of this.#compareHeaders(response).captured)
+      if (!this.captured.has(name)) this.captured.set(name, value);
+  }
+
+  #compareHeaders(response: RestResponse): HeaderComparison {
+    const comparison = new HeaderComparison(response, this.#holes);
+    for (const { name } of this.#contract.verify.capture)
+      if (this.captured.has(name)) comparison.captured.set(name, textOf(this.captured.get(name) as Json));
+    return comparison.compare(this.expected.headers, this.#contract.verify.matchHeaders);
+  }
+
+  status(response: RestResponse): Mismatch[] {
+    const { status, statusAt, version } = this.expected;
+    const allowed = this.#contract.verify.status;
+    const difference = { path: "status", expected: status, actual: response.status, at: statusAt };
+    const found: Mismatch[] = [];
+    if (!allowed && response.status !== status) found.push(difference);
+    if (allowed && !allowsStatus(allowed, response.status))
+      found.push({
+        ...difference,
+        expected: undefined,
+        wanted: allowed.join(" or "),
+        at: this.#contract.at.below(["verify", "status"]),
+      });
+    if (version && version.value !== response.version)
+      found.push({ path: "version", expected: version.value, actual: response.version, at: version.at });
+    return found;
+  }
+
+  headers(response: RestResponse): Mismatch[] {
+    const isFree = this.expected.headers.length === 0 && this.#contract.verify.matchHeaders.length === 0;
+    return isFree ? [] : this.#compareHeaders(response).mismatches;
+  }
+
+  body(response: RestResponse): Mismatch[] {
+    if (!this.#hasBody()) return [];
+    this.#verdict = this.#compareBody(this.captured.size > 0 ? this.#render() : this.expected, response).verdict();
+    const { mismatches } = this.#verdict;
+    // A difference at the value, or above it, already says why there is nothing to capture.
+    const isExplained = ({ path }: Mismatch): boolean =>
+      mismatches.some((each) => path === each.path || [".", "["].some((next) => path.startsWith(each.path + next)));
+    return [...this.#mistyped, ...mismatches, ...this.#uncaptured.filter((mismatch) => !isExplained(mismatch))];
+  }
+
+  /** Whether a stream that may hold other events too has yet to bring one of the example's. */
+  awaits(events: readonly SseEvent[]): boolean {
+    return lacksEvents(this.expected, this.#contract.verify.match, events);
+  }
+
+  /** What the last body had that passes, and that its reader should know. */
+  get warnings(): Warning[] {
+    return this.#verdict?.warnings ?? [];
+  }
+
+  /** The keys of `verify` that would accept the response, if `found` are only the harmless differences of its body. */
+  suggestion(found: readonly Mismatch[]): JsonObject | undefined {
+    if (found.length === 0 || found.length !== this.#verdict?.mismatches.length) return undefined;
+    const known = new Set([...this.#case.values.values(), ...this.captured.values()].map(textOf));
+    return this.#verdict.suggest?.(this.#contract.verify.match, (text) => known.has(text));
+  }
+}

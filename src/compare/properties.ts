@@ -1,0 +1,22 @@
+import { types } from "node:util";
+import { textOf } from "../json/print.js";
+import { fromPlain, type Json, mapLeaves, memberOf, valueAt } from "../json/value.js";
+import { SetupError } from "../util/errors.js";
+import type { PropertyProvider } from "../verify/options.js";
+
+function propertyOf(provider: PropertyProvider, name: string): unknown {
+  if (typeof provider === "function") return provider(name);
+  if (types.isMap(provider)) return provider.get(name);
+  return memberOf(provider as Json, name) ?? valueAt(provider as Json, name.split("."));
+}
+
+/** Moscow's `${a.b}` in expected JSON. Without a provider it is plain text. */
+export function fillProperties(expected: Json, provider: PropertyProvider | undefined): Json {
+  if (provider === undefined) return expected;
+  const fill = (_: string, name: string): string => {
+    const value = propertyOf(provider, name);
+    if (value === undefined || value === null) throw new SetupError(`the property "${name}" has no value`);
+    return textOf(fromPlain(value));
+  };
+  return mapLeaves(expected, (leaf) => (typeof leaf === "string" ? leaf.replace(/\$\{([\w.-]+)\}/g, fill) : leaf));
+}

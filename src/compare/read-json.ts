@@ -1,0 +1,113 @@
+import { decodeFile, withoutBom } from "../http/charset.js";
+import { parseJson } from "../json/parse.js";
+import type { Place } from "../json/place.js";
+import type { Json, Key } from "../json/value.js";
+import type { Mismatch } from "../model/mismatch.js";
+import { ParseError, unlessMalformed } from "../util/errors.js";
+import { MAX_DEPTH } from "../util/limits.js";
+import type { RestResponse } from "../verify/options.js";
+
+/** A double holds any number of up to 15 digits, unless its exponent is vast. */
+const LONG_NUMBER = /[\d.]{16,}(?:[eE][+-]?\d+)?|(?<![\d.])[\d.]+[eE][+-]?\d{3,}/g;
+const QUOTE = 0x22;
+const COLON = 0x3a;
+const BACKSLASH = 0x5c;
+
+export const bytesIn = ({ bytes }: RestResponse): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+
+/** In JSON that is known to be valid, each colon outside a string follows a key. */
+function keysInText(text: string): number {
+  let keys = 0;
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code === COLON) keys++;
+    if (code !== QUOTE) continue;
+    for (let inner = text.charCodeAt(++at); inner !== QUOTE; inner = text.charCodeAt(++at))
+      if (inner === BACKSLASH) at++;
+  }
+  return keys;
+}
+
+/** NaN for a value that is nested too deeply. */
+function keysInValue(value: unknown, depth: number): number {
+  if (typeof value !== "object" || value === null) return 0;
+  if (depth > MAX_DEPTH) return Number.NaN;
+  let keys = 0;
+  if (Array.isArray(value)) for (const item of value) keys += keysInValue(item, depth + 1);
+  else for (const key in value) keys += 1 + keysInValue((value as Record<string, unknown>)[key], depth + 1);
+  return keys;
+}
+
+/** A body that is JSON. */
+export class ReceivedJson {
+  #exact: Json | undefined;
+
+  private constructor(
+    readonly text: string,
+    /** The value with its numbers as doubles, which is quick to have and enough for most checks. */
+    readonly rough: Json,
+    readonly keyCount: number,
+  ) {}
+
+  static read(text: string): ReceivedJson | undefined {
+    let rough: Json;
+    try {
+      rough = JSON.parse(text);
+    } catch {
+      return undefined;
+    }
+    const keyCount = keysInValue(rough, 1);
+    return Number.isNaN(keyCount) ? undefined : new ReceivedJson(text, rough, keyCount);
+  }
+
+  static of(response: RestResponse): ReceivedJson | undefined {
+    const json = ReceivedJson.read(withoutBom(response.body));
+    // JSON in UTF-16 needs no charset to say so.
+    return (
+      json ??
+      (response.body.includes("\0") ? ReceivedJson.read(withoutBom(decodeFile(bytesIn(response)).text)) : undefined)
+    );
+  }
+
+  /** The value with every digit of its numbers. */
+  get exact(): Json {
+    this.#exact ??= unlessMalformed(() => parseJson(this.text)) ?? this.rough;
+    return this.#exact;
+  }
+
+  hasRounded(numbers: ReadonlySet<number>): boolean {
+    if (numbers.size === 0) return false;
+    for (const [text] of this.text.matchAll(LONG_NUMBER))
+      if (numbers.has(Number(text)) || numbers.has(-Number(text))) return true;
+    return false;
+  }
+
+  /** The path of each key that comes twice in its object. */
+  repeatedKeys(): Key[][] {
+    if (keysInText(this.text) === this.keyCount) return [];
+    const paths: Key[][] = [];
+    // A member is reported after those inside it, so each path grows from its end.
+    const unfinished: Key[][][] = [];
+    parseJson(this.text, {
+      onMember({ key, repeated }, depth) {
+        const inside = unfinished[depth + 1]?.splice(0) ?? [];
+        for (const path of inside) path.unshift(key);
+        const own = repeated ? [[key]] : [];
+        paths.push(...own);
+        unfinished[depth] ??= [];
+        for (const path of [...inside, ...own]) unfinished[depth].push(path);
+      },
+    });
+    return paths;
+  }
+}
+
+export function notJson({ body }: RestResponse, at: Place): Mismatch {
+  let wanted = "JSON";
+  try {
+    parseJson(withoutBom(body));
+  } catch (error) {
+    if (error instanceof ParseError && /^\s*[[{]/.test(body)) wanted = `valid JSON (${error.message})`;
+  }
+  return { path: "$", expected: undefined, wanted, actual: body === "" ? undefined : body, at };
+}

@@ -1,0 +1,73 @@
+import type { Json } from "../json/value.js";
+import { parseXml } from "../languages/xml.js";
+import { unlessMissing } from "../load/files.js";
+import { jsonSample } from "../match/kinds/json.js";
+import { xmlSample } from "../match/kinds/xml.js";
+import { describeMismatch, type Mismatch, type Problem } from "../model/mismatch.js";
+import type { Condition, Contract } from "../model/model.js";
+import type { Rule } from "../model/rule.js";
+import type { Variables } from "../model/variables.js";
+import { conditionsOf } from "../model/walk.js";
+import { holdsTemplate, writtenJson } from "../respond/written-json.js";
+import { checkShape } from "../shape/check.js";
+import { compileShape, type ShapeOptions } from "../shape/compile.js";
+import { lintRule, lintRules } from "../shape/lint.js";
+import { XmlShape } from "../shape/xml/check.js";
+import { unlessMalformed } from "../util/errors.js";
+import { whyExempt } from "../verify/unverifiable.js";
+
+type IsPlaceholder = (text: string) => boolean;
+
+/** What a variable or a template will be is not known here, so it breaks no rule. */
+const breaches = (mismatches: readonly Mismatch[], isPlaceholder: IsPlaceholder): Problem[] =>
+  mismatches
+    .filter(({ actual }) => !(typeof actual === "string" && isPlaceholder(actual)))
+    .map((mismatch) => ({
+      severity: "error",
+      message: `The example breaks its own rule. ${describeMismatch(mismatch)}`,
+      position: mismatch.at.position(),
+    }));
+
+function inJson(
+  example: Json,
+  rules: readonly Rule[],
+  options: Required<Pick<ShapeOptions, "at" | "isPlaceholder">>,
+  holdsExample: boolean,
+): Problem[] {
+  const slips = lintRules(example, rules, options);
+  if (!holdsExample || slips.some(({ severity }) => severity === "error")) return slips;
+  return [...slips, ...breaches(checkShape(compileShape(example, rules, options), example), options.isPlaceholder)];
+}
+
+function inCondition(condition: Condition, isPlaceholder: IsPlaceholder): Problem[] {
+  const { at } = condition;
+  if (condition.kind === "json" && condition.rules.length > 0)
+    return inJson(jsonSample(condition), condition.rules, { at, isPlaceholder }, true);
+  if (condition.kind !== "xml" || !condition.rules?.length) return [];
+  const example = parseXml(xmlSample(condition.sample));
+  const shape = new XmlShape(example, condition.rules, { at, trimsText: true });
+  return [...condition.rules.flatMap(lintRule), ...breaches(shape.check(example), isPlaceholder)];
+}
+
+function inResponse(contract: Contract, holdsVariable: IsPlaceholder): Problem[] {
+  const { match } = contract.verify;
+  const bodies = match.length > 0 ? writtenJson(contract) : [];
+  if (bodies.length === 0) return match.flatMap(lintRule);
+  // A contract that is verified meets its own answer in the rehearsal.
+  const holdsExample = whyExempt(contract) !== undefined;
+  return bodies.flatMap(({ example, isTemplate, at }) =>
+    inJson(example, match, { at, isPlaceholder: isTemplate ? holdsTemplate : holdsVariable }, holdsExample),
+  );
+}
+
+/** Examples that break their rules, rules that contradict each other, and schemas that check less than they seem to. */
+export function ruleFindings(contract: Contract, variables: Variables): Problem[] {
+  const holdsVariable: IsPlaceholder = (text) => variables.namesIn(text).length > 0;
+  // A path, schema or file that is broken is a defect, and is reported as one.
+  const unlessBroken = (find: () => Problem[]): Problem[] => unlessMissing(() => unlessMalformed(find)) ?? [];
+  return [
+    ...conditionsOf(contract).flatMap((condition) => unlessBroken(() => inCondition(condition, holdsVariable))),
+    ...unlessBroken(() => inResponse(contract, holdsVariable)),
+    ...contract.verify.matchHeaders.flatMap(lintRule),
+  ];
+}

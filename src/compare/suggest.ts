@@ -1,0 +1,86 @@
+import { textOf } from "../json/print.js";
+import { isNumber, type Json, type JsonObject, objectFrom } from "../json/value.js";
+import type { Rule } from "../model/rule.js";
+import type { Fault } from "../shape/faults.js";
+import { compileSchema } from "../shape/json-schema.js";
+import { SHORTHANDS } from "../shape/words.js";
+import { groupBy, listOf } from "../util/collections.js";
+
+/** One thing to add to a contract: a word at a path, or necessity. */
+export type Addition = { path: string; word: string } | "necessity";
+
+/** Checks the value again, with some additions. */
+export interface Retry {
+  fits(additions: readonly Addition[]): boolean;
+  faults(additions: readonly Addition[]): Fault[];
+}
+
+const MOST_ADDITIONS = 24;
+const MOST_LOOKED_AT = 10;
+const MOST_ROUNDS = 4;
+const MADE_UP_KEY = /(^|[_-])(id|ids|uuid|guid|token|nonce|etag|timestamp|created|updated|modified|at|ts)$/;
+const RANDOM_TEXT = /^(?=.*\d)(?=.*[a-z])[\w.=+/-]{16,}$/i;
+const FORMATS = ["uuid", "date-time", "iso-date-time", "date"];
+
+const both = (fault: Fault, holds: (value: Json) => boolean): boolean =>
+  [fault.expected, fault.actual].every((value) => value !== undefined && holds(value));
+
+/** The word for a value that differs from its example as an id or a time would. */
+function wordFor(fault: Fault): string | undefined {
+  const has = (word: string): boolean => both(fault, compileSchema(SHORTHANDS.get(word) ?? {}));
+  const format = FORMATS.find(has);
+  if (format) return format;
+  const key = String(fault.trail.path.findLast((step) => typeof step === "string"));
+  const isMadeUp = MADE_UP_KEY.test(key.replace(/(?<=[a-z\d])(?=[A-Z])/g, "_").toLowerCase());
+  if (isMadeUp && has("integer")) return "integer";
+  if (isMadeUp && both(fault, (value) => isNumber(value) || (typeof value === "string" && value !== ""))) return "like";
+  return both(fault, (value) => typeof value === "string" && RANDOM_TEXT.test(value)) ? "like" : undefined;
+}
+
+/** What may mend a fault. Any list around it may be in another order. */
+function remediesFor(fault: Fault, isKnown: (text: string) => boolean): Addition[] {
+  const { kind, trail, expected } = fault;
+  const lists = trail.orderedLists.map((path) => ({ path, word: "anyOrder" }));
+  if (kind === "extra" && typeof trail.key === "string") return ["necessity", ...lists];
+  // The value of a variable is one that the provider had to echo.
+  const word = kind === "unequal" && !isKnown(textOf(expected ?? null)) ? wordFor(fault) : undefined;
+  return word === undefined ? lists : [{ path: trail.general, word }, ...lists];
+}
+
+const isOrder = (addition: Addition): boolean => addition !== "necessity" && addition.word === "anyOrder";
+
+/** The fewest additions that accept a value, if it differs only in made-up values, order and extra keys. */
+export function additionsFor(faults: readonly Fault[], retry: Retry, isKnown: (text: string) => boolean): Addition[] {
+  const found = new Map<string, Addition>();
+  let left = faults;
+  for (let round = 0; left.length > 0; round++) {
+    const before = found.size;
+    for (const alike of groupBy(left, ({ kind, trail }) => kind + trail.general).values()) {
+      const remedies = alike.slice(0, MOST_LOOKED_AT).flatMap((fault) => remediesFor(fault, isKnown));
+      // An item with no partner may find one once its differences are mended.
+      if (remedies.length === 0 && round === 0 && !left.some(({ kind }) => kind === "unpaired")) return [];
+      for (const remedy of remedies) found.set(JSON.stringify(remedy), remedy);
+    }
+    if (found.size === before || found.size > MOST_ADDITIONS || round === MOST_ROUNDS) return [];
+    left = retry.faults([...found.values()]);
+  }
+  let needed = [...found.values()];
+  // Where either would do, another order allows less than a freed value.
+  for (const addition of needed.toSorted((a, b) => Number(isOrder(a)) - Number(isOrder(b)))) {
+    const without = needed.filter((other) => other !== addition);
+    if (retry.fits(without)) needed = without;
+  }
+  return needed;
+}
+
+/** The keys of `verify` with the additions made. The rules that it has stay, so that the lines can replace them. */
+export function verifyKeysWith(additions: readonly Addition[], written: readonly Rule[]): JsonObject {
+  const match = new Map(written.map(({ path, schema }) => [path, schema]));
+  const added = additions.filter((addition) => addition !== "necessity");
+  for (const { path, word } of added)
+    match.set(path, match.has(path) ? [...listOf<Json>(match.get(path)), word] : word);
+  return {
+    ...(additions.includes("necessity") && { necessity: true }),
+    ...(added.length > 0 && { match: objectFrom([...match]) }),
+  };
+}

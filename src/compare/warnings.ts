@@ -1,0 +1,53 @@
+import { fitsMediaType, isJsonType, isXmlType } from "../http/media-type.js";
+import type { Place } from "../json/place.js";
+import { printPath } from "../json/print.js";
+import type { Key } from "../json/value.js";
+import type { Warning } from "../model/mismatch.js";
+import type { Rule } from "../model/rule.js";
+import { optionsOf, type Shape } from "../shape/shape.js";
+import { groupBy } from "../util/collections.js";
+
+const MOST_REPEATED_KEYS = 5;
+
+/** The like lists and maps that came empty wherever they came. `filled` is what the check saw of each. */
+export function emptinessWarnings(root: Shape, filled: ReadonlyMap<Shape, boolean>): Warning[] {
+  if (![...filled.values()].includes(false)) return [];
+  const seen: (Warning & { isFilled: boolean })[] = [];
+  const visit = (shape: Shape, path: string): void => {
+    if (shape.kind === "either" || shape.kind === "when") for (const option of optionsOf(shape)) visit(option, path);
+    if (shape.kind === "list" || shape.kind === "bag") for (const item of shape.items) visit(item, `${path}[*]`);
+    if (shape.kind === "object")
+      for (const [key, member] of shape.members) visit(member, path + printPath([key]).slice(1));
+    if (shape.kind !== "list" && shape.kind !== "object") return;
+    const isFilled = filled.get(shape.rest);
+    const message = `came empty, so its ${shape.kind === "list" ? "items" : "values"} went unchecked; "notEmpty" would demand one`;
+    if (isFilled !== undefined) seen.push({ path, message, at: shape.at, isFilled });
+    visit(shape.rest, path + (shape.kind === "list" ? "[*]" : ".*"));
+  };
+  visit(root, "$");
+  return [...groupBy(seen, ({ path }) => path).values()]
+    .filter((alike) => !alike.some(({ isFilled }) => isFilled))
+    .flatMap((alike) => alike.slice(0, 1).map(({ path, message, at }) => ({ path, message, at })));
+}
+
+export function repeatedKeyWarnings(paths: readonly Key[][], at: Place): Warning[] {
+  const alike = groupBy(paths, (path) => JSON.stringify(path.filter((key) => typeof key === "string")));
+  return [...alike.values()].slice(0, MOST_REPEATED_KEYS).map(([first = []]) => ({
+    path: printPath(first),
+    message: "this key came twice; the last value was compared, and other readers may take the first",
+    at,
+  }));
+}
+
+export function contentTypeWarnings(type: string | undefined, at: Place): Warning[] {
+  if (isJsonType(type)) return [];
+  const message = `the body is JSON, but came ${type === undefined ? "with no content type" : `as ${type}`}`;
+  return [{ path: "headers.Content-Type", message, at }];
+}
+
+/** A body with a structure that `any` lets through whole, as it does for an OpenAPI schema of XML. */
+export function uncheckedBodyWarnings(type: string | undefined, rules: readonly Rule[]): Warning[] {
+  const rule = rules.find(({ path, schema }) => path === "$" && schema === "any");
+  if (!rule || !(isXmlType(type) || fitsMediaType("text/event-stream", type ?? ""))) return [];
+  return [{ path: "body", message: `came as ${type}, and its content went unchecked`, at: rule.at }];
+}

@@ -1,0 +1,169 @@
+import { ParseError } from "../util/errors.js";
+import { MAX_DEPTH } from "../util/limits.js";
+import { Scanner } from "../util/scanner.js";
+import { type Json, type Key, numberFrom, objectFrom } from "./value.js";
+
+export interface JsonSyntax {
+  /** Take comments, trailing commas, raw line breaks in strings and text after the value, as people write files. */
+  lenient?: boolean;
+  /** Take strings in single quotes, as WireMock does. */
+  singleQuotes?: boolean;
+  onTrailingText?: (offset: number) => void;
+  /** Called for each member of an object or list. Depth 1 is directly inside the first value. */
+  onMember?: (member: Member, depth: number) => void;
+}
+
+export interface Member {
+  key: Key;
+  keyStart: number;
+  start: number;
+  end: number;
+  repeated: boolean;
+}
+
+// What JSON.parse would change: the order of integer keys, and the spelling or digits of a number.
+const NEEDS_CARE = /"\d+"\s*:|[:,[]\s*(?:-0(?![.\d])|-?(?:\d+\.\d*0(?!\d)|[\d.]+[eE]|[\d.]{16}|0\.0{6}))/;
+const SPACE = /[ \t\r\n]+/y;
+const SPACE_OR_COMMENT = /[\s\u200b]+|\/\/[^\r\n]*|\/\*[\s\S]*?\*\//y;
+const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
+const WORD = /true|false|null/y;
+const STRING_RUN = /[^"\\]*/y;
+const SINGLE_QUOTED_RUN = /[^'\\]*/y;
+const ESCAPE = /\\(?:["\\/bfnrt]|u[\da-fA-F]{4})/y;
+const CONTROL = /[^ -\uffff]/;
+
+const LOOKALIKES: [RegExp, string][] = [
+  [/，|、/, "a full-width comma: use ,"],
+  [/：/, "a full-width colon: use :"],
+  [/[“”„＂]/, 'a curly quote: use the straight "'],
+  [/['‘’]/, 'a single quote: JSON strings use "'],
+  [/`/, 'a backtick: remove the Markdown fence, or quote with "'],
+  [/[｛｝［］【】]/, "a full-width bracket: use { } or [ ]"],
+];
+
+export function parseJson(text: string, syntax: JsonSyntax = {}): Json {
+  if (!syntax.onMember && !NEEDS_CARE.test(text)) {
+    const value = nativeParse(text);
+    if (value !== undefined) return value;
+  }
+  const reader = new JsonReader(text, syntax);
+  const value = reader.value();
+  reader.skipSpace();
+  if (!reader.done && !(syntax.lenient && typeof value === "object")) reader.unexpected("the end");
+  if (!reader.done) syntax.onTrailingText?.(reader.at);
+  return value;
+}
+
+/** The span of the value at an offset, with its direct members. */
+export function outlineAt(text: string, offset: number): { start: number; end: number; members: Map<Key, Member> } {
+  const members = new Map<Key, Member>();
+  const onMember = (member: Member, depth: number): unknown => depth === 1 && members.set(member.key, member);
+  const reader = new JsonReader(text, { lenient: true, onMember });
+  reader.at = offset;
+  reader.skipSpace();
+  const start = reader.at;
+  reader.value();
+  return { start, end: reader.at, members };
+}
+
+function nativeParse(text: string): Json | undefined {
+  try {
+    const value = JSON.parse(text) as Json;
+    return typeof value === "number" || (text.length > MAX_DEPTH && isTooDeep(value, 1)) ? undefined : value;
+  } catch {
+    // The reader below names the cause and the place.
+    return undefined;
+  }
+}
+
+function isTooDeep(value: Json, depth: number): boolean {
+  if (typeof value !== "object" || value === null) return false;
+  return depth > MAX_DEPTH || Object.values(value).some((item) => isTooDeep(item, depth + 1));
+}
+
+class JsonReader extends Scanner {
+  readonly #syntax: JsonSyntax;
+
+  constructor(text: string, syntax: JsonSyntax) {
+    super(text);
+    this.#syntax = syntax;
+  }
+
+  override skipSpace(): void {
+    while (this.skip(this.#syntax.lenient ? SPACE_OR_COMMENT : SPACE));
+  }
+
+  override unexpected(wanted: string): never {
+    const lookalike = LOOKALIKES.find(([pattern]) => pattern.test(this.peek()));
+    return lookalike ? this.fail(`${this.peek()} is ${lookalike[1]}`) : super.unexpected(wanted);
+  }
+
+  value(): Json {
+    this.skipSpace();
+    if (this.#isAtString()) return this.#string();
+    if (this.eat("[")) return this.nested(() => this.#members("]").map(([, item]) => item));
+    if (this.eat("{")) return this.nested(() => objectFrom(this.#members("}")));
+    const number = this.take(NUMBER);
+    if (number !== undefined) return numberFrom(number);
+    return JSON.parse(this.take(WORD) ?? this.unexpected("a value")) as Json;
+  }
+
+  #members(close: "]" | "}"): [string, Json][] {
+    const entries: [string, Json][] = [];
+    const { onMember, lenient } = this.#syntax;
+    const seen = onMember && close === "}" ? new Set<Key>() : undefined;
+    this.skipSpace();
+    if (this.eat(close)) return entries;
+    for (;;) {
+      const keyStart = this.at;
+      const key = close === "}" ? this.#key() : entries.length;
+      const start = this.at;
+      entries.push([String(key), this.value()]);
+      onMember?.({ key, keyStart, start, end: this.at, repeated: seen?.has(key) ?? false }, this.depth);
+      seen?.add(key);
+      this.skipSpace();
+      if (this.eat(close)) return entries;
+      if (!this.eat(",")) this.unexpected(`"," or "${close}"`);
+      this.skipSpace();
+      if (lenient && this.eat(close)) return entries;
+    }
+  }
+
+  #isAtString(): boolean {
+    return this.peek() === '"' || (this.peek() === "'" && this.#syntax.singleQuotes === true);
+  }
+
+  #key(): string {
+    if (!this.#isAtString()) this.unexpected("a key in double quotes");
+    const key = this.#string();
+    this.skipSpace();
+    this.expect(":");
+    this.skipSpace();
+    return key;
+  }
+
+  #string(): string {
+    const quote = this.peek();
+    const start = this.at++;
+    let text = "";
+    for (;;) {
+      const run = this.take(quote === '"' ? STRING_RUN : SINGLE_QUOTED_RUN) ?? "";
+      if (CONTROL.test(run)) text += this.#withControls(run);
+      else text += run;
+      if (this.eat(quote)) return text;
+      if (this.done) throw new ParseError("this string is never closed", start);
+      text += JSON.parse(`"${this.take(ESCAPE) ?? this.fail("a backslash in JSON must be doubled: \\\\")}"`);
+    }
+  }
+
+  #withControls(run: string): string {
+    const start = this.at - run.length;
+    if (!this.#syntax.lenient) throw new ParseError("a raw control character in a string", start + run.search(CONTROL));
+    const curly = /[“”](?=\s*[,:}\]\r\n])/.exec(run);
+    // A string that runs past its line after a curly quote was meant to end there.
+    if (curly && /^[^\n]*\n[\s{}[\],]*$/.test(run)) {
+      throw new ParseError(`${curly[0]} is a curly quote: use the straight "`, start + curly.index);
+    }
+    return run.replaceAll("\r\n", "\n");
+  }
+}

@@ -1,0 +1,122 @@
+import { ensure, partitionPoint } from "../util/collections.js";
+import { outlineAt } from "./parse.js";
+import type { Key } from "./value.js";
+
+export interface Span {
+  start: number;
+  end: number;
+}
+
+export interface Position {
+  file: string;
+  line: number;
+  column: number;
+  /** The text of the line, and how much of it is meant. */
+  lineText: string;
+  length: number;
+}
+
+/** Finds the value at a path, or its key. For a path that is not written, it gives the nearest parent. */
+export type Locator = (path: readonly Key[], part: "key" | "value") => Span;
+
+function jsonLocator(text: string): Locator {
+  const outlines = new Map<number, ReturnType<typeof outlineAt>>();
+  const outline = (offset: number): ReturnType<typeof outlineAt> =>
+    ensure(outlines, offset, () => outlineAt(text, offset));
+  return (path, part) => {
+    let span: Span | undefined;
+    for (const [index, key] of path.entries()) {
+      const member = outline(span?.start ?? 0).members.get(key);
+      if (!member) break;
+      const wantsKey = part === "key" && typeof key === "string" && index === path.length - 1;
+      span = wantsKey ? { start: member.keyStart, end: member.keyStart + key.length + 2 } : member;
+    }
+    return span ?? outline(0);
+  };
+}
+
+/** A file's text. Positions are worked out only when something is reported, so loading does not pay for them. */
+export class SourceText {
+  readonly name: string;
+  readonly text: string;
+  locate: Locator;
+  #lineStarts: number[] | undefined;
+
+  constructor(name: string, text: string) {
+    this.name = name;
+    this.text = text;
+    this.locate = text === "" ? () => ({ start: 0, end: 0 }) : jsonLocator(text);
+  }
+
+  get lineStarts(): number[] {
+    this.#lineStarts ??= [0, ...Array.from(this.text.matchAll(/\r\n?|\n/g), (end) => end.index + end[0].length)];
+    return this.#lineStarts;
+  }
+
+  position({ start, end }: Span): Position {
+    const line = partitionPoint(this.lineStarts, (lineStart) => lineStart > start);
+    const from = this.lineStarts[line - 1] ?? 0;
+    const lineText = this.text.slice(from, this.lineStarts[line]).trimEnd();
+    const length = Math.max(1, Math.min(end, from + lineText.length) - start);
+    return { file: this.name, line, column: start - from + 1, lineText, length };
+  }
+
+  lineSpan(line: number): Span {
+    const start = this.lineStarts[line - 1] ?? 0;
+    return { start, end: this.lineStarts[line] ?? this.text.length };
+  }
+}
+
+/** Where a piece of a contract is written. */
+export class Place {
+  readonly source: SourceText;
+  readonly #parent: Place | undefined;
+  readonly #key: Key | undefined;
+
+  constructor(source: SourceText, parent?: Place, key?: Key) {
+    this.source = source;
+    this.#parent = parent;
+    this.#key = key;
+  }
+
+  child(key: Key): Place {
+    return new Place(this.source, this, key);
+  }
+
+  below(path: readonly Key[]): Place {
+    return path.reduce<Place>((place, key) => place.child(key), this);
+  }
+
+  get path(): Key[] {
+    return this.#parent && this.#key !== undefined ? [...this.#parent.path, this.#key] : [];
+  }
+
+  position(part: "key" | "value" = "value"): Position {
+    return this.source.position(this.source.locate(this.path, part));
+  }
+
+  toString(): string {
+    return `${this.source.name}:${this.position().line}`;
+  }
+}
+
+/** The place of a contract that was converted or built in code: its parts have no places of their own. */
+export class WholePlace extends Place {
+  readonly #find: () => Position;
+
+  constructor(source: SourceText, find: () => Position) {
+    super(source);
+    this.#find = find;
+  }
+
+  override child(): Place {
+    return this;
+  }
+
+  override position(): Position {
+    return this.#find();
+  }
+}
+
+export const placeInCode = (file: string, line: number): Place =>
+  new WholePlace(new SourceText(file, ""), () => ({ file, line, column: 1, lineText: "", length: 1 }));

@@ -1,0 +1,118 @@
+import { UsageError } from "../util/errors.js";
+import { MAX_DEPTH } from "../util/limits.js";
+
+/** A number that a double cannot give back as written: `9007199254740993`, `3.0`. */
+export class ExactNumber {
+  // Private, so that code which walks objects sees a leaf.
+  readonly #text: string;
+
+  constructor(text: string) {
+    this.#text = text;
+  }
+
+  toString(): string {
+    return this.#text;
+  }
+
+  toJSON(): number {
+    return Number(this.#text);
+  }
+}
+
+export type Json = null | boolean | number | string | ExactNumber | Json[] | JsonObject;
+export interface JsonObject {
+  [key: string]: Json;
+}
+export type JsonType = "null" | "boolean" | "number" | "string" | "array" | "object";
+export type Key = string | number;
+
+/** The public types say `unknown` where a contract holds any JSON. It was parsed, or has been through `fromPlain`. */
+export const asJson = (value: unknown): Json => (value ?? null) as Json;
+
+export const NUMBER_TEXT = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
+
+/** Finds the fraction or the exponent in a number as it is written: 2.0 is a decimal, and 2 is not. */
+export const DECIMAL_MARK = /[.eE]/;
+
+export const numberFrom = (text: string): number | ExactNumber =>
+  String(Number(text)) === text ? Number(text) : new ExactNumber(text);
+
+export const isNumber = (value: unknown): value is number | ExactNumber =>
+  typeof value === "number" || value instanceof ExactNumber;
+
+export const isObject = (value: unknown): value is JsonObject =>
+  typeof value === "object" && value !== null && !Array.isArray(value) && !(value instanceof ExactNumber);
+
+export function typeOf(value: Json): JsonType {
+  if (value === null) return "null";
+  if (Array.isArray(value)) return "array";
+  return isNumber(value) ? "number" : (typeof value as JsonType);
+}
+
+// JavaScript moves integer keys to the front, so the written order of such objects is kept beside them.
+const writtenOrder = new WeakMap<object, string[]>();
+
+export function objectFrom<T>(entries: readonly (readonly [string, T])[]): Record<string, T> {
+  const object = Object.fromEntries(entries);
+  if (entries.some(([key]) => key.charCodeAt(0) <= 57)) writtenOrder.set(object, [...new Set(entries.map(([k]) => k))]);
+  return object;
+}
+
+export const keysOf = (object: object): string[] => writtenOrder.get(object) ?? Object.keys(object);
+
+export const entriesOf = <T>(object: Readonly<Record<string, T>>): [string, T][] =>
+  keysOf(object).map((key) => [key, object[key] as T]);
+
+export const mapValues = <T, U>(map: Record<string, T>, change: (value: T) => U): Record<string, U> =>
+  objectFrom(entriesOf(map).map(([name, value]) => [name, change(value)]));
+
+/** Whether JavaScript's own JSON would print it right: it has no exact number, and no keys in an order of their own. */
+export const isOrdinary = (value: Json): boolean =>
+  typeof value !== "object" ||
+  value === null ||
+  (!(value instanceof ExactNumber) && !writtenOrder.has(value) && Object.values(value).every(isOrdinary));
+
+/** An own member, never one of the prototype. */
+export function memberOf(value: Json | undefined, key: Key): Json | undefined {
+  if (typeof key === "number") return Array.isArray(value) ? value.at(key) : undefined;
+  return isObject(value) && Object.hasOwn(value, key) ? value[key] : undefined;
+}
+
+export const valueAt = (root: Json | undefined, path: readonly Key[]): Json | undefined => path.reduce(memberOf, root);
+
+export function mapLeaves(value: Json, change: (leaf: Json, path: Key[]) => Json, path: Key[] = []): Json {
+  if (Array.isArray(value)) return value.map((item, index) => mapLeaves(item, change, [...path, index]));
+  if (!isObject(value)) return change(value, path);
+  return objectFrom(entriesOf(value).map(([key, item]) => [key, mapLeaves(item, change, [...path, key])]));
+}
+
+export function stringsIn(value: Json, found: string[] = []): string[] {
+  if (typeof value === "string") found.push(value);
+  else if (typeof value === "object" && value !== null) for (const item of Object.values(value)) stringsIn(item, found);
+  return found;
+}
+
+/** Ordinary JavaScript data. With `bigints`, an integer too long for a double keeps its digits. */
+export function toPlain(value: Json, bigints = false): unknown {
+  if (value instanceof ExactNumber) {
+    const text = String(value);
+    return bigints && /^-?\d{16,}$/.test(text) ? BigInt(text) : Number(text);
+  }
+  if (Array.isArray(value)) return value.map((item) => toPlain(item, bigints));
+  if (!isObject(value)) return value;
+  return objectFrom(entriesOf(value).map(([key, item]) => [key, toPlain(item, bigints)]));
+}
+
+/** What `JSON.stringify` would make of a caller's value, with bigints too. */
+export function fromPlain(value: unknown, depth = 0): Json {
+  if (depth > MAX_DEPTH)
+    throw new UsageError(`A value refers to itself, or is nested deeper than ${MAX_DEPTH} levels.`);
+  if (typeof value === "bigint") return numberFrom(String(value));
+  if (typeof value === "number") return Number.isFinite(value) ? value : null;
+  if (typeof value === "string" || typeof value === "boolean" || value instanceof ExactNumber) return value;
+  if (typeof value !== "object" || value === null) return null;
+  if (Array.isArray(value)) return value.map((item) => fromPlain(item, depth + 1));
+  if ("toJSON" in value && typeof value.toJSON === "function") return fromPlain(value.toJSON(), depth + 1);
+  const entries = entriesOf(value as Record<string, unknown>).filter(([, item]) => item !== undefined);
+  return objectFrom(entries.map(([key, item]) => [key, fromPlain(item, depth + 1)]));
+}

@@ -1,0 +1,22 @@
+import { memoize } from "../util/collections.js";
+import { ParseError } from "../util/errors.js";
+import { quoteRegex } from "./regex/quote.js";
+import { javaRegex, type Regex } from "./regex/regex.js";
+
+export const isGlob = (text: string): boolean => /[*?[{]/.test(text);
+
+/** A Java glob, as Moco reads it: `*` and `?` stay in a folder, and `**` is any text. */
+export const javaGlob = memoize((glob: string): Regex => {
+  let open = 0;
+  const pattern = glob.replace(/\*\*|\[[^\]]+\]|[\s\S]/gu, (token) => {
+    if (token === "**") return ".*";
+    if (token === "*" || token === "?") return token === "*" ? "[^/]*" : "[^/]";
+    if (token.startsWith("[") && token.length > 1) return token.replace(/^\[!/, "[^");
+    if (token === "," && open > 0) return "|";
+    if (token !== "{" && (token !== "}" || open === 0)) return quoteRegex(token);
+    open += token === "{" ? 1 : -1;
+    return token === "{" ? "(?:" : ")";
+  });
+  if (open > 0) throw new ParseError(`a "{" is never closed`, glob.length);
+  return javaRegex(pattern);
+});

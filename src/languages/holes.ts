@@ -1,0 +1,92 @@
+import { NUMBER_TEXT } from "../json/value.js";
+import { MocozError } from "../util/errors.js";
+import { quoteRegex } from "./regex/quote.js";
+import { javaRegex } from "./regex/regex.js";
+
+/** A piece of an expected response that the verifier cannot know: a value to capture, the time, a random number. */
+export interface Hole {
+  /** A Java pattern with no groups. */
+  pattern: string;
+  /** How a message shows it. */
+  label: string;
+  /** The variable that it captures. */
+  captures?: string;
+  range?: readonly [number, number];
+}
+
+/** The response depends on the time or on chance in a way that no pattern describes. */
+export class UnpredictableError extends MocozError {
+  override name = "UnpredictableError";
+}
+
+// Unicode reserves these code points for a program's own use, so no response holds them.
+const MARK = /\ufdd0(\d+)\ufdd1/;
+const NUMBER_MARK = "\ufdd2";
+const ANY_VALUE = "\ufdd3";
+const STRING_OR_BARE = /"(?:[^"\\]|\\.)*"|[\w.+-]*(?:\ufdd0\d+\ufdd1[\w.+-]*)+/g;
+
+export const hasHoles = (text: string): boolean => text.includes("\ufdd0") || text === ANY_VALUE;
+
+/** The renderer writes a hole as a mark in its text, and the comparison reads it back. */
+export class Holes {
+  /** A JSON value of any type. */
+  static readonly anyValue = ANY_VALUE;
+  readonly #holes: Hole[] = [];
+
+  mark(hole: Hole): string {
+    return `\ufdd0${this.#holes.push(hole) - 1}\ufdd1`;
+  }
+
+  /** A JSON string that stands for a number with this text. */
+  static asNumber(marked: string): string {
+    return NUMBER_MARK + marked;
+  }
+
+  static isNumber(text: string): boolean {
+    return text.startsWith(NUMBER_MARK);
+  }
+
+  /** Makes rendered JSON text readable as JSON, by quoting the holes that stand for numbers. */
+  static quoteBare(json: string): string {
+    return json.replace(STRING_OR_BARE, (token) => (token.startsWith('"') ? token : `"${Holes.asNumber(token)}"`));
+  }
+
+  #pieces(text: string): (string | Hole)[] {
+    const pieces = text.replace(NUMBER_MARK, "").split(MARK);
+    return pieces.map((piece, index) => (index % 2 === 0 ? piece : (this.#holes[Number(piece)] ?? piece)));
+  }
+
+  show(text: string): string {
+    if (text === ANY_VALUE) return "any value";
+    return this.#pieces(text).reduce<string>(
+      (all, piece) => all + (typeof piece === "string" ? piece : piece.label),
+      "",
+    );
+  }
+
+  /** The captured values if the text fits, and undefined if it does not. With `decodeUrl`, each is one segment or query value. */
+  fit(expected: string, actual: string, decodeUrl?: (text: string) => string): Map<string, string> | undefined {
+    if (!hasHoles(expected)) return expected === actual ? new Map() : undefined;
+    const pieces = this.#pieces(expected);
+    // A hole that is the whole URL takes a whole link, as it came.
+    if (decodeUrl && pieces.filter(Boolean).length === 1 && /[/?]/.test(actual)) return this.fit(expected, actual);
+    const query = pieces.findIndex((piece) => typeof piece === "string" && piece.includes("?"));
+    const inQuery = (piece: Hole): boolean => query >= 0 && pieces.indexOf(piece) > query;
+    const inUrl = (hole: Hole): string => (inQuery(hole) ? "[^&#]+" : "[^/?#]+");
+    const patternOf = (hole: Hole): string => (decodeUrl && hole.captures ? inUrl(hole) : hole.pattern);
+    const pattern = pieces.map((piece) => (typeof piece === "string" ? quoteRegex(piece) : `(${patternOf(piece)})`));
+    const groups = javaRegex(pattern.join("")).groups(actual);
+    if (!groups) return undefined;
+    const captured = new Map<string, string>();
+    for (const [index, hole] of pieces.filter((piece) => typeof piece !== "string").entries()) {
+      const { captures, range } = hole;
+      const raw = groups[index + 1] ?? "";
+      const value = decodeUrl && captures ? decodeUrl(inQuery(hole) ? raw.replaceAll("+", " ") : raw) : raw;
+      if (range && NUMBER_TEXT.test(value) && (Number(value) < range[0] || Number(value) > range[1])) return undefined;
+      if (captures === undefined) continue;
+      if ((captured.get(captures) ?? value) !== value) return undefined;
+      captured.set(captures, value);
+    }
+    return captured;
+  }
+}

@@ -1,0 +1,128 @@
+import { type Json, type Key, numberFrom } from "../../json/value.js";
+import { memoize } from "../../util/collections.js";
+import { Scanner } from "../../util/scanner.js";
+import { javaRegex, type Regex } from "../regex/regex.js";
+
+export type Step =
+  | { kind: "keys"; keys: Key[] }
+  | { kind: "wildcard" }
+  | { kind: "descend" }
+  | { kind: "slice"; from?: number; to?: number }
+  | { kind: "filter"; filter: Filter };
+
+export interface JsonPath {
+  /** `@` in a filter. */
+  relative: boolean;
+  steps: Step[];
+  aggregate?: string;
+}
+
+export type Operand = { path: JsonPath } | { value: Json };
+
+export type Filter =
+  | { kind: "and" | "or"; filters: Filter[] }
+  | { kind: "not"; filter: Filter }
+  | { kind: "exists"; operand: Operand }
+  | { kind: "regex"; left: Operand; regex: Regex }
+  | { kind: "compare"; operator: string; left: Operand; right: Operand };
+
+const AGGREGATES = ["length", "size", "min", "max", "avg", "sum", "first", "last", "keys"];
+const OPERATOR = /[=!]==?|[<>]=?|(?:n?in|contains|size|empty|subsetof|anyof|noneof)\b/iy;
+const QUOTED = /'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)"/y;
+
+export const keyOf = (step: Step): Key | undefined =>
+  step.kind === "keys" && step.keys.length === 1 ? step.keys[0] : undefined;
+
+/** Whether a path names at most one value. */
+export const isDefinite = (steps: readonly Step[]): boolean => steps.every((step) => keyOf(step) !== undefined);
+
+/** Reads a path in the dialect of Jayway's JsonPath, where `$.` may be left out. */
+export const parseJsonPath = memoize((written: string): JsonPath => {
+  const text = written.trim();
+  const parser = new PathParser(/^[$@]/.test(text) ? text : `$${/^[.[]/.test(text) ? "" : "."}${text}`);
+  const path = parser.path(/[^\s.[(]+/y);
+  if (!parser.done) parser.unexpected('"." or "["');
+  return path;
+});
+
+class PathParser extends Scanner {
+  path(name: RegExp): JsonPath {
+    const relative = this.take(/[$@]/y) === "@";
+    const steps: Step[] = [];
+    for (;;) {
+      const dots = this.take(/\.\.?/y);
+      if (dots === "..") steps.push({ kind: "descend" });
+      if (this.eat("[")) steps.push(this.#bracket());
+      else if (!dots) return { relative, steps };
+      else {
+        const key = this.take(name) ?? this.unexpected("a name");
+        if (this.eat("()")) {
+          if (!AGGREGATES.includes(key)) this.fail(`the function ${key}() is not supported`);
+          return { relative, steps, aggregate: key };
+        }
+        steps.push(key === "*" ? { kind: "wildcard" } : { kind: "keys", keys: [key] });
+      }
+    }
+  }
+
+  #bracket(): Step {
+    this.skipSpace();
+    if (this.skip(/\*\s*\]/y)) return { kind: "wildcard" };
+    const slice = this.groups(/(-?\d+)?\s*:\s*(-?\d+)?\s*\]/y);
+    if (slice) return { kind: "slice", from: slice[1] ? +slice[1] : undefined, to: slice[2] ? +slice[2] : undefined };
+    if (this.eat("?")) {
+      const filter = this.#either();
+      this.expect("]");
+      return { kind: "filter", filter };
+    }
+    const key = (): Key =>
+      this.#string() ?? Number(this.token(/-?\d+/y) ?? this.unexpected("an index or a quoted name"));
+    if (this.sees("]")) key();
+    return { kind: "keys", keys: this.separated("]", key) };
+  }
+
+  #string(): string | undefined {
+    this.skipSpace();
+    const quoted = this.groups(QUOTED);
+    return (quoted?.[1] ?? quoted?.[2])?.replace(/\\(.)/g, "$1");
+  }
+
+  #joined(kind: "and" | "or", sign: string, item: () => Filter): Filter {
+    const first = item();
+    const filters = [first];
+    while (this.token(sign)) filters.push(item());
+    return filters.length > 1 ? { kind, filters } : first;
+  }
+
+  #either(): Filter {
+    return this.nested(() => this.#joined("or", "||", () => this.#joined("and", "&&", () => this.#test())));
+  }
+
+  #test(): Filter {
+    if (this.token("!")) return { kind: "not", filter: this.nested(() => this.#test()) };
+    if (this.token("(")) {
+      const filter = this.#either();
+      this.expect(")");
+      return filter;
+    }
+    const left = this.#operand();
+    if (this.token("=~")) {
+      const [, source, flags] = this.groups(/\s*\/((?:[^/\\]|\\.)*)\/([imsxu]*)/y) ?? this.unexpected("/a pattern/");
+      return { kind: "regex", left, regex: javaRegex(`${flags ? `(?${flags})` : ""}${source}`) };
+    }
+    const operator = this.token(OPERATOR)?.toLowerCase();
+    return operator ? { kind: "compare", operator, left, right: this.#operand() } : { kind: "exists", operand: left };
+  }
+
+  #operand(): Operand {
+    this.skipSpace();
+    return this.sees(/[$@]/y) ? { path: this.path(/[^\s.[\]()=!<>&|,]+/y) } : { value: this.#literal() };
+  }
+
+  #literal(): Json {
+    if (this.token("[")) return this.nested(() => this.separated("]", () => this.#literal()));
+    const number = this.token(/-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?/y);
+    if (number !== undefined) return numberFrom(number);
+    return this.#string() ?? (JSON.parse(this.token(/true|false|null/y) ?? this.unexpected("a value")) as Json);
+  }
+}

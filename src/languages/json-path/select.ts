@@ -1,0 +1,145 @@
+import { numberKey, printJson, textOf } from "../../json/print.js";
+import { ExactNumber, entriesOf, isNumber, isObject, type Json, type Key, keysOf, memberOf } from "../../json/value.js";
+import { lazy } from "../../util/lazy.js";
+import { type Filter, isDefinite, type JsonPath, keyOf, type Operand, type Step } from "./parse.js";
+
+const jsonPath = lazy<typeof import("jsonpath-plus")>("jsonpath-plus");
+
+export interface Found {
+  path: Key[];
+  value: Json;
+}
+
+// jsonpath-plus takes a key that is spelt like a step for that step, so its `*` is fooled by a key named "*".
+// A filter that always holds, under a name that no document uses, visits every member and evaluates no script.
+const EVERY_MEMBER = "$[?(\0)]";
+
+function membersOf({ path, value: json }: Found): Found[] {
+  if (!Array.isArray(json) && !isObject(json)) return [];
+  const options = { path: EVERY_MEMBER, json, resultType: "all" as const, eval: () => true };
+  const members: { value: Json; parentProperty: Key }[] = jsonPath().JSONPath(options);
+  const asKey = Array.isArray(json) ? Number : String;
+  return members.map(({ value, parentProperty }) => ({ path: [...path, asKey(parentProperty)], value }));
+}
+
+const selfAndBelow = (node: Found): Found[] => [node, ...membersOf(node).flatMap(selfAndBelow)];
+
+function apply(step: Step, node: Found, root: Json, afterDescent: boolean): Found[] {
+  const { path, value } = node;
+  switch (step.kind) {
+    case "keys":
+      return step.keys.flatMap((key) => {
+        const member = memberOf(value, key);
+        const isFromEnd = typeof key === "number" && key < 0 && Array.isArray(value);
+        return member === undefined ? [] : [{ path: [...path, isFromEnd ? value.length + key : key], value: member }];
+      });
+    case "wildcard":
+      return membersOf(node);
+    case "descend":
+      return selfAndBelow(node);
+    case "slice":
+      return Array.isArray(value) ? membersOf(node).slice(step.from, step.to) : [];
+    case "filter": {
+      // Jayway tests the items of a list, but an object itself. A descent comes to those items anyway.
+      if (afterDescent && !isObject(value)) return [];
+      const candidates = isObject(value) ? [node] : membersOf(node);
+      return candidates.filter((candidate) => holds(step.filter, candidate.value, root));
+    }
+  }
+}
+
+export function selectSteps(steps: readonly Step[], from: Json, root = from): Found[] {
+  return steps.reduce<Found[]>(
+    (nodes, step, index) => nodes.flatMap((node) => apply(step, node, root, steps[index - 1]?.kind === "descend")),
+    [{ path: [], value: from }],
+  );
+}
+
+/** What Jayway gives: the value at a definite path, and a list for any other. */
+export function evaluate({ steps, aggregate }: JsonPath, from: Json, root = from): Json | undefined {
+  const values = selectSteps(steps, from, root).map((found) => found.value);
+  const open = steps.findIndex((step) => keyOf(step) === undefined);
+  // A list is empty if nothing was selected, but absent if the way to the first wildcard or filter is.
+  const isAbsent = values.length === 0 && open >= 0 && selectSteps(steps.slice(0, open), from).length === 0;
+  const result = open < 0 || isAbsent ? values[0] : values;
+  if (aggregate === undefined || result === undefined) return result;
+  if (aggregate === "length" || aggregate === "size") return sizeOf(result);
+  if (aggregate === "keys") return isObject(result) ? keysOf(result) : undefined;
+  if (!Array.isArray(result)) return undefined;
+  if (aggregate === "first" || aggregate === "last") return result.at(aggregate === "first" ? 0 : -1);
+  const numbers = result.filter(isNumber).map((number) => Number(String(number)));
+  if (numbers.length === 0) return undefined;
+  const combine = aggregate === "min" || aggregate === "max" ? Math[aggregate] : (a: number, b: number) => a + b;
+  const total = numbers.reduce((a, b) => combine(a, b)) / (aggregate === "avg" ? numbers.length : 1);
+  return /^-?\d+$/.test(String(total)) ? new ExactNumber(`${total}.0`) : total;
+}
+
+/** A value as Java prints it, which is what Moco compares. */
+export function javaText(value: Json): string {
+  if (Array.isArray(value)) return printJson(value);
+  if (!isObject(value)) return textOf(value);
+  const members = entriesOf(value).map(([key, item]) => `${key}=${javaText(item)}`);
+  return `{${members.join(", ")}}`;
+}
+
+function sizeOf(value: Json): number | undefined {
+  if (typeof value === "string" || Array.isArray(value)) return value.length;
+  return isObject(value) ? keysOf(value).length : undefined;
+}
+
+function same(a: Json, b: Json): boolean {
+  if (isNumber(a) && isNumber(b)) return numberKey(a) === numberKey(b);
+  return isNumber(a) || isNumber(b) ? textOf(a) === textOf(b) : printJson(a) === printJson(b);
+}
+
+function order(a: Json, b: Json): number {
+  if (isNumber(a) && isNumber(b)) return Number(String(a)) - Number(String(b));
+  return typeof a === "string" && typeof b === "string" ? Number(a > b) - Number(a < b) : Number.NaN;
+}
+
+const has = (list: Json, item: Json): boolean => Array.isArray(list) && list.some((each) => same(each, item));
+
+const COMPARISONS: Record<string, (a: Json, b: Json) => boolean> = {
+  "==": same,
+  "===": (a, b) => isNumber(a) === isNumber(b) && same(a, b),
+  "!=": (a, b) => !same(a, b),
+  "!==": (a, b) => isNumber(a) !== isNumber(b) || !same(a, b),
+  "<": (a, b) => order(a, b) < 0,
+  "<=": (a, b) => order(a, b) <= 0,
+  ">": (a, b) => order(a, b) > 0,
+  ">=": (a, b) => order(a, b) >= 0,
+  in: (a, b) => has(b, a),
+  nin: (a, b) => !has(b, a),
+  contains: (a, b) => (typeof a === "string" ? a.includes(textOf(b)) : has(a, b)),
+  size: (a, b) => sizeOf(a) === b,
+  empty: (a, b) => sizeOf(a) !== undefined && (sizeOf(a) === 0) === b,
+  subsetof: (a, b) => Array.isArray(a) && a.every((item) => has(b, item)),
+  anyof: (a, b) => Array.isArray(a) && a.some((item) => has(b, item)),
+  noneof: (a, b) => Array.isArray(a) && !a.some((item) => has(b, item)),
+};
+
+export function holds(filter: Filter, item: Json, root: Json): boolean {
+  const read = (operand: Operand): Json | undefined =>
+    "value" in operand ? operand.value : evaluate(operand.path, operand.path.relative ? item : root, root);
+  switch (filter.kind) {
+    case "and":
+      return filter.filters.every((each) => holds(each, item, root));
+    case "or":
+      return filter.filters.some((each) => holds(each, item, root));
+    case "not":
+      return !holds(filter.filter, item, root);
+    case "exists": {
+      const value = read(filter.operand);
+      if ("value" in filter.operand) return value === true;
+      return isDefinite(filter.operand.path.steps) ? value !== undefined : sizeOf(value ?? []) !== 0;
+    }
+    case "regex":
+      return [read(filter.left) ?? []].flat().some((value) => filter.regex.matches(textOf(value)));
+    case "compare": {
+      const left = read(filter.left);
+      const right = read(filter.right);
+      if (left === undefined || right === undefined) return /^(!=|nin)/.test(filter.operator);
+      return COMPARISONS[filter.operator]?.(left, right) ?? false;
+    }
+  }
+}

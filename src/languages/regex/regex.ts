@@ -1,0 +1,106 @@
+import { memoize } from "../../util/collections.js";
+import { messageOf, ParseError } from "../../util/errors.js";
+import { charSource, codeOfChar } from "./char-set.js";
+import { safeLength, withinTimeLimit } from "./guard.js";
+import { parseRegex, type RegexNode, type RegexTree } from "./parse.js";
+
+/** The whole match, then each group. */
+export type Groups = (string | undefined)[];
+
+function translate(root: RegexNode): string {
+  let atomics = 0;
+  const source = (node: RegexNode): string => {
+    switch (node.kind) {
+      case "text":
+        return Array.from(node.text, (char) => charSource(codeOfChar(char))).join("");
+      case "set":
+        // Node 20 turns a negated class around inside a repeated group, unless it is nested in another.
+        return `[${node.source}]`;
+      case "anchor":
+        return node.source;
+      case "sequence":
+        return node.items.map(source).join("");
+      case "choice":
+        return `(?:${node.options.map(source).join("|")})`;
+      case "group":
+        return `(?<g${node.number}>${source(node.inner)})`;
+      case "reference":
+        return `\\k<g${node.number}>`;
+      case "look":
+        return `(${node.sign}${source(node.inner)})`;
+      case "atomic": {
+        // A lookahead never gives back what it matched, which is all that an atomic group means.
+        const name = `a${atomics++}`;
+        return `(?=(?<${name}>${source(node.inner)}))\\k<${name}>`;
+      }
+      case "repeat":
+        return `(?:${source(node.inner)}){${node.min},${Number.isFinite(node.max) ? node.max : ""}}${node.lazy ? "?" : ""}`;
+    }
+  };
+  return source(root);
+}
+
+/** A Java pattern that runs on JavaScript's engine, and cannot hang the process. */
+export class Regex {
+  readonly pattern: string;
+  readonly tree: RegexTree;
+  #whole: { native: RegExp; safe: number } | undefined;
+  #search: { native: RegExp; safe: number } | undefined;
+
+  constructor(pattern: string) {
+    this.pattern = pattern;
+    this.tree = parseRegex(pattern);
+  }
+
+  /** The same pattern for JavaScript's `v` flag, over the whole text. */
+  get wholeSource(): string {
+    return `^(?:${translate(this.tree.root)})$`;
+  }
+
+  #compile(searching: boolean): { native: RegExp; safe: number } {
+    try {
+      const native = searching ? new RegExp(translate(this.tree.root), "gv") : new RegExp(this.wholeSource, "v");
+      // The engine compiles on first use, and may refuse a pattern only then.
+      withinLength(this.pattern, safeLength(this.tree.root, false) >= 0, () => native.test(""));
+      return { native, safe: safeLength(this.tree.root, searching) };
+    } catch (error) {
+      throw new ParseError(messageOf(error).replace(/^.*: /s, ""), 0);
+    }
+  }
+
+  #groups(match: RegExpMatchArray): Groups {
+    return [match[0], ...Array.from({ length: this.tree.groupCount }, (_, index) => match.groups?.[`g${index + 1}`])];
+  }
+
+  #exec(text: string): RegExpExecArray | null {
+    this.#whole ??= this.#compile(false);
+    const { native, safe } = this.#whole;
+    return text.length <= safe ? native.exec(text) : withinTimeLimit(this.pattern, () => native.exec(text));
+  }
+
+  /** Whether the pattern covers the whole text. */
+  matches(text: string): boolean {
+    return this.#exec(text) !== null;
+  }
+
+  groups(text: string): Groups | undefined {
+    const match = this.#exec(text);
+    return match ? this.#groups(match) : undefined;
+  }
+
+  named(groups: Groups, name: string): string | undefined {
+    return groups[this.tree.groupNames.get(name) ?? -1];
+  }
+
+  findAll(text: string): { index: number; groups: Groups }[] {
+    this.#search ??= this.#compile(true);
+    const { native, safe } = this.#search;
+    const matches = withinLength(this.pattern, text.length <= safe, () => [...text.matchAll(native)]);
+    return matches.map((match) => ({ index: match.index, groups: this.#groups(match) }));
+  }
+}
+
+const withinLength = <T>(pattern: string, isSafe: boolean, match: () => T): T =>
+  isSafe ? match() : withinTimeLimit(pattern, match);
+
+export const javaRegex = memoize((pattern: string): Regex => new Regex(pattern));

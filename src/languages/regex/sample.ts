@@ -1,0 +1,87 @@
+import { memoize } from "../../util/collections.js";
+import type { RegexNode } from "./parse.js";
+
+export type Random = (below: number) => number;
+
+/** A seeded source of whole numbers, so that every run sends the same values. */
+export function seeded(seed: number): Random {
+  let state = Math.imul(seed + 1, 0x9e3779b1);
+  return (below) => {
+    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
+    return Math.floor(((Math.imul(state ^ (state >>> 15), 0x85ebca6b) >>> 0) / 2 ** 32) * below);
+  };
+}
+
+/** From the characters that read best, and are valid in most places, to the rest. */
+const ALPHABETS = [
+  "abcdefghijklmnopqrstuvwxyz",
+  "1234567890",
+  "ABCDEFGHIJKLMNOPQRSTUVWXYZ",
+  "-_.",
+  " ~!@#$%^&*()+=[]{}|\\:;\"'<>,?/`",
+  "\n\t\r",
+];
+const LONGEST = 100_000;
+
+const alphabetsOf = memoize((source: string): string[][] => {
+  const set = new RegExp(source, "v");
+  const found = ALPHABETS.map((alphabet) => [...alphabet].filter((char) => set.test(char))).filter((a) => a.length > 0);
+  const others: string[] = [];
+  for (const [from, to] of [
+    [0x4e00, 0xd7ff],
+    [0, 0x1faff],
+  ] as const) {
+    for (let code = from; found.length === 0 && others.length < 8 && code <= to; code++) {
+      if (set.test(String.fromCodePoint(code))) others.push(String.fromCodePoint(code));
+    }
+    if (others.length > 0) return [others];
+  }
+  return found;
+});
+
+/**
+ * A text that the pattern may match: lookarounds are not solved, so the caller tests it. Seed 0 gives the plainest
+ * text; later seeds vary the branches, lengths and characters.
+ */
+export function sampleRegex(root: RegexNode, seed: number): string {
+  const random = seeded(seed);
+  const groups = new Map<number, string>();
+  let budget = LONGEST;
+  const sample = (node: RegexNode, round: number): string => {
+    if (budget-- < 0) return "";
+    switch (node.kind) {
+      case "text":
+        return node.text;
+      case "set": {
+        if (node.written !== undefined && seed % 2 === 0) return node.written;
+        const alphabets = alphabetsOf(node.source);
+        const alphabet = alphabets[seed === 0 ? 0 : random(Math.min(alphabets.length, seed < 16 ? 3 : 5))] ?? [];
+        return alphabet[seed === 0 ? round % alphabet.length : random(alphabet.length)] ?? "";
+      }
+      case "sequence":
+        return node.items.map((item) => sample(item, round)).join("");
+      case "choice": {
+        const option = node.options[seed === 0 ? 0 : random(node.options.length)];
+        return option ? sample(option, round) : "";
+      }
+      case "repeat": {
+        const { min, max, inner } = node;
+        const plain = max === 1 ? min : Math.max(min, Math.min(max, inner.kind === "set" ? 3 : 1));
+        const varied = [min, max <= 256 ? max : min + 12, Math.min(max, min + 1 + random(4))][random(3)] ?? min;
+        const count = Math.min(seed === 0 ? plain : varied, Math.max(budget, 0));
+        return Array.from({ length: count }, (_, index) => sample(inner, index)).join("");
+      }
+      case "group":
+        groups.set(node.number, sample(node.inner, round));
+        return groups.get(node.number) ?? "";
+      case "reference":
+        budget -= groups.get(node.number)?.length ?? 0;
+        return groups.get(node.number) ?? "";
+      case "atomic":
+        return sample(node.inner, round);
+      default:
+        return "";
+    }
+  };
+  return sample(root, 0);
+}

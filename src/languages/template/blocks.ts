@@ -1,0 +1,85 @@
+import { ParseError } from "../../util/errors.js";
+import { MAX_DEPTH } from "../../util/limits.js";
+import { type Expression, required } from "./postfix.js";
+import type { Run } from "./run.js";
+
+export type Signal = "break" | "continue" | "return" | undefined;
+export type Block = (run: Run) => Signal;
+
+/** A tag that opens a directive has `build`. Any other ends a block: `</#if>` is named "/if". */
+export interface Tag {
+  kind: "tag";
+  name: string;
+  offset: number;
+  build?: (blocks: BlockReader) => Block;
+  condition?: Expression;
+}
+
+export type Token =
+  Tag | { kind: "text"; text: string } | { kind: "print"; expression: Expression } | { kind: "comment" };
+
+/** Turns the tokens into nested blocks. A directive calls back for its bodies. */
+export class BlockReader {
+  readonly #tokens: readonly Token[];
+  readonly #open: Tag[] = [];
+  #at = 0;
+
+  constructor(tokens: readonly Token[]) {
+    this.#tokens = tokens;
+  }
+
+  /** The block up to the first tag that it does not own, which is left unread. */
+  rest(): Block {
+    const blocks: Block[] = [];
+    for (let token = this.#tokens[this.#at]; token; token = this.#tokens[this.#at]) {
+      if (token.kind === "tag" && !token.build) break;
+      this.#at++;
+      if (token.kind !== "comment") blocks.push(this.#block(token));
+    }
+    return (run) => {
+      for (const block of blocks) {
+        run.spend();
+        const signal = block(run);
+        if (signal) return signal;
+      }
+      return undefined;
+    };
+  }
+
+  #block(token: Exclude<Token, { kind: "comment" }>): Block {
+    if (token.kind === "text") return (run) => void run.write(token.text);
+    if (token.kind === "print") return (run) => void run.write(run.print(required(run, token.expression)));
+    if (this.#open.push(token) > MAX_DEPTH / 8) throw new ParseError("directives are nested too deeply", token.offset);
+    const block = token.build?.(this) ?? this.#misplaced(token);
+    this.#open.pop();
+    return block;
+  }
+
+  #misplaced({ name, offset }: Tag): never {
+    throw new ParseError(`the tag "${name}" is out of place`, offset);
+  }
+
+  /** Reads the next tag if it has one of the names. */
+  take(...names: string[]): Tag | undefined {
+    const token = this.#tokens[this.#at];
+    if (token?.kind !== "tag" || !names.includes(token.name)) return undefined;
+    this.#at++;
+    return token;
+  }
+
+  /** Reads the closing tag of the directive that is being built, or the end of the template. */
+  close(): void {
+    const open = this.#open.at(-1);
+    const next = this.#tokens[this.#at];
+    if (open ? this.take(`/${open.name}`) : !next) return;
+    if (next?.kind === "tag") this.#misplaced(next);
+    throw new ParseError(`the tag "${open?.name}" is never closed`, open?.offset ?? 0);
+  }
+
+  /** A body with its closing tag. */
+  body(): Block {
+    const block = this.rest();
+    this.close();
+    return block;
+  }
+}

@@ -1,0 +1,186 @@
+import { Scanner } from "../../util/scanner.js";
+import { currentTime, lookUp } from "./names.js";
+import { member, operatorFor } from "./operators.js";
+import { builtinCall, type Expression, optional, required } from "./postfix.js";
+import type { Run } from "./run.js";
+import { decimal, EMPTY, Hash, type Value } from "./values.js";
+
+export const NAME = /[\p{L}_$](?:[\p{L}\d_$]|\\[-.:])*/uy;
+const STARTS_VALUE = /\s*(?!(?:as|gte?|lte?)\b)(?:[\p{L}\d_$"'([{]|-\d|\.now)/uy;
+const ESCAPES: Record<string, string> = { n: "\n", r: "\r", t: "\t", b: "\b", f: "\f", l: "<", g: ">", a: "&" };
+
+/** From the loosest binding to the tightest. The second pattern is for a directive, where `>` ends the tag. */
+const LEVELS: [RegExp, RegExp?][] = [
+  [/\|\|/y],
+  [/&&/y],
+  [/!=|==?/y],
+  [/[<>]=?|[lg]te?\b/y, /<=?|[lg]te?\b/y],
+  [/\.\.[<!]?/y],
+  [/[+-]/y],
+  [/[*%]|\/(?!>)/y],
+];
+
+function parseWhole(text: string): Expression {
+  const parser = new ExpressionParser(text);
+  const expression = parser.expression();
+  parser.skipSpace();
+  return parser.done ? expression : parser.unexpected("the end");
+}
+
+export class ExpressionParser extends Scanner {
+  #inTag = false;
+
+  expression(inTag = false): Expression {
+    const outer = this.#inTag;
+    const depth = this.depth;
+    this.#inTag = inTag;
+    // One level of nesting here is many frames of the stack.
+    this.depth += 3;
+    this.deeper();
+    const expression = this.#binary(0);
+    this.#inTag = outer;
+    this.depth = depth;
+    return expression;
+  }
+
+  #made(start: number, evaluate: (run: Run) => Value): Expression {
+    this.deeper();
+    return { evaluate, source: this.text.slice(start, this.at).trim() };
+  }
+
+  #binary(level: number): Expression {
+    const signs = LEVELS[level];
+    if (!signs) return this.#unary();
+    const start = this.at;
+    const depth = this.depth;
+    let result = this.#binary(level + 1);
+    for (let count = 1; ; count++) {
+      this.depth = depth + count;
+      const sign = this.token((this.#inTag && signs[1]) || signs[0]);
+      if (sign === undefined) break;
+      const left = result;
+      const right = sign === ".." && !this.sees(STARTS_VALUE) ? undefined : this.#binary(level + 1);
+      result = this.#made(start, (run) => {
+        if (sign !== "&&" && sign !== "||")
+          return operatorFor(sign)(run, required(run, left), right && required(run, right));
+        const first = run.boolean(required(run, left));
+        return first === (sign === "||") ? first : run.boolean(right && required(run, right));
+      });
+    }
+    this.depth = depth;
+    return result;
+  }
+
+  #unary(): Expression {
+    const start = this.at;
+    const sign = this.token(/[!+-]/y);
+    if (sign === undefined) return this.#postfix();
+    const operand = this.nested(() => this.#unary());
+    return this.#made(start, (run) =>
+      sign === "!" ? !run.boolean(required(run, operand)) : operatorFor(sign)(run, decimal(0), required(run, operand)),
+    );
+  }
+
+  #postfix(): Expression {
+    const start = this.at;
+    let result = this.#made(start, this.#primary());
+    result.parenthesized = result.source.startsWith("(");
+    for (let step = this.#step(result); step; step = this.#step(result)) result = this.#made(start, step);
+    return result;
+  }
+
+  #step(target: Expression): ((run: Run) => Value) | undefined {
+    if (this.token(/\.(?!\.)/y)) {
+      const name = this.name();
+      return (run) => member(run, required(run, target), name);
+    }
+    if (this.eat("[")) {
+      const key = this.#closedBy("]");
+      return (run) => member(run, required(run, target), required(run, key));
+    }
+    if (this.eat("(")) {
+      const args = this.separated(")", () => this.#argument());
+      return (run) => {
+        const callee = required(run, target);
+        return typeof callee === "function"
+          ? callee(...args.map((a) => required(run, a)))
+          : run.refuse(callee, "a function");
+      };
+    }
+    if (this.eat("??")) return (run) => optional(run, target) !== undefined;
+    if (this.eat("?")) return this.#builtin(target);
+    if (!this.skip(/!(?!=)/y)) return undefined;
+    const fallback = this.sees(STARTS_VALUE) ? this.expression(this.#inTag) : undefined;
+    return (run) => optional(run, target) ?? (fallback ? fallback.evaluate(run) : EMPTY);
+  }
+
+  #builtin(target: Expression): (run: Run) => Value {
+    const written = this.name();
+    let args: Expression[] = [];
+    if (this.eat("(")) args = this.separated(")", () => this.#argument());
+    else if (written === "string" && this.eat("[")) args = [this.#closedBy("]")];
+    else if (written === "string" && this.skip(/\.(?!\.)/y)) {
+      const format = this.name();
+      args = [{ evaluate: () => format, source: format }];
+    }
+    return builtinCall(this, { written, target, args }, parseWhole);
+  }
+
+  #argument(): Expression {
+    const parameter = this.groups(/\s*\(?\s*(\w+)\s*\)?\s*->/y)?.[1];
+    const body = this.expression();
+    if (parameter === undefined) return body;
+    const evaluate = (run: Run) => (item: Value) =>
+      run.within({ variables: new Map([[parameter, item]]), parent: run.scope }, () => required(run, body));
+    return { evaluate, source: body.source };
+  }
+
+  #closedBy(sign: string): Expression {
+    const inner = this.expression();
+    this.expect(sign);
+    return inner;
+  }
+
+  name(): string {
+    return (this.token(NAME) ?? this.unexpected("a name")).replaceAll("\\", "");
+  }
+
+  #primary(): (run: Run) => Value {
+    const number = this.token(/\d{1,200}(?:\.\d{1,200})?/y);
+    if (number !== undefined) return () => decimal(number);
+    const raw = this.take(/r"[^"]*"|r'[^']*'/y);
+    if (raw !== undefined) return () => raw.slice(2, -1);
+    const quote = this.take(/["']/y);
+    if (quote) return this.#string(quote);
+    if (this.skip(/\.now\b/y)) return currentTime;
+    if (this.sees(".")) this.fail("of the special variables, only .now is supported");
+    if (this.eat("(")) return this.#closedBy(")").evaluate;
+    if (this.eat("[")) {
+      const items = this.separated("]", () => this.expression());
+      return (run) => items.map((item) => required(run, item));
+    }
+    if (this.eat("{")) {
+      const members = this.separated("}", () => [this.#closedBy(":"), this.expression()] as const);
+      return (run) => Hash.of(members.map(([key, value]) => [run.string(required(run, key)), required(run, value)]));
+    }
+    const name = this.sees(NAME) ? this.name() : this.unexpected("a value");
+    return name === "true" || name === "false" ? () => name === "true" : (run) => lookUp(run, name);
+  }
+
+  #string(quote: string): (run: Run) => Value {
+    const pieces: (string | Expression)[] = [];
+    while (!this.eat(quote)) {
+      const escaped = this.groups(/\\(?:x([\da-fA-F]{1,4})|u([\da-fA-F]{4})|([\s\S]))/y);
+      if (escaped) {
+        const [, short, long, char] = escaped;
+        pieces.push(char ? (ESCAPES[char] ?? char) : String.fromCharCode(Number.parseInt(short ?? long ?? "", 16)));
+      } else if (this.eat("${")) pieces.push(this.#closedBy("}"));
+      else pieces.push(this.take(/[^\\$"']+|[\s\S]/y) ?? this.fail("a string is never closed"));
+    }
+    return (run) => {
+      const texts = pieces.map((piece) => (typeof piece === "string" ? piece : run.print(required(run, piece))));
+      run.allow(texts.reduce((length, text) => length + text.length, 0));
+      return texts.join("");
+    };
+  }
+}

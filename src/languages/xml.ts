@@ -1,0 +1,86 @@
+import type { Document, Element, Node } from "@xmldom/xmldom";
+import { memoize } from "../util/collections.js";
+import { messageOf, ParseError } from "../util/errors.js";
+import { lazy } from "../util/lazy.js";
+import { MAX_DEPTH } from "../util/limits.js";
+
+const xmldom = lazy<typeof import("@xmldom/xmldom")>("@xmldom/xmldom");
+const xpath = lazy<{ parse(expression: string): { select(options: { node: unknown }): unknown[] } }>("xpath");
+
+/** An element without what does not count: comments, blank text, CDATA marks and the order of attributes. */
+export interface XmlElement {
+  name: string;
+  attributes: Map<string, string>;
+  children: (XmlElement | string)[];
+}
+
+export interface XmlDocument {
+  dom: Document;
+  root: XmlElement;
+}
+
+const ELEMENT = 1;
+const ATTRIBUTE = 2;
+const TEXT = 3;
+const CDATA = 4;
+const ENTITIES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "'": "&apos;" };
+
+export const escapeXml = (text: string): string => text.replace(/[&<>"']/g, (char) => ENTITIES[char] as string);
+
+/** xmldom neither reads external entities nor expands internal ones: a document that uses one is refused. */
+export function parseXml(text: string): XmlDocument {
+  if (!/^\s*</.test(text)) throw new ParseError("this is not XML", 0);
+  let dom: Document;
+  let cause: string | undefined;
+  try {
+    const onError = (_level: string, message: string): void => {
+      cause ??= message;
+      throw new Error(message);
+    };
+    dom = new (xmldom().DOMParser)({ onError, locator: false }).parseFromString(text.trim(), "text/xml");
+  } catch (error) {
+    throw new ParseError((cause ?? messageOf(error)).split("\n")[0] ?? "", 0);
+  }
+  return { dom, root: simplify(dom.documentElement as Element, 1) };
+}
+
+function simplify(element: Element, depth: number): XmlElement {
+  if (depth > MAX_DEPTH) throw new ParseError(`nested deeper than ${MAX_DEPTH} levels`, 0);
+  const children: (XmlElement | string)[] = [];
+  for (let node = element.firstChild; node; node = node.nextSibling) {
+    if (node.nodeType === ELEMENT) children.push(simplify(node as Element, depth + 1));
+    if (node.nodeType !== TEXT && node.nodeType !== CDATA) continue;
+    const before = typeof children.at(-1) === "string" ? (children.pop() as string) : "";
+    children.push(before + node.nodeValue);
+  }
+  return {
+    name: element.tagName,
+    attributes: new Map(Array.from(element.attributes, ({ name, value }) => [name, value])),
+    children: children.filter((child) => typeof child !== "string" || child.trim() !== ""),
+  };
+}
+
+export function printXml({ name, attributes, children }: XmlElement): string {
+  const start = [name, ...Array.from(attributes, ([key, value]) => `${key}="${escapeXml(value)}"`)].join(" ");
+  const inside = children.map((child) => (typeof child === "string" ? escapeXml(child) : printXml(child))).join("");
+  return inside ? `<${start}>${inside}</${name}>` : `<${start}/>`;
+}
+
+/** The selected nodes: text and attributes give their value, and an element only exists. */
+export const compileXpath = memoize((expression: string): ((document: XmlDocument) => (string | null)[]) => {
+  let compiled: ReturnType<ReturnType<typeof xpath>["parse"]>;
+  try {
+    compiled = xpath().parse(expression);
+  } catch (error) {
+    throw new ParseError(messageOf(error), 0);
+  }
+  return ({ dom }) => {
+    try {
+      const nodes = compiled.select({ node: dom }) as Node[];
+      return nodes.map((node) => ([ATTRIBUTE, TEXT, CDATA].includes(node.nodeType) ? node.nodeValue : null));
+    } catch {
+      // Not a node set, such as a bare count(), or a prefix that this document does not declare.
+      return [];
+    }
+  };
+});

@@ -1,0 +1,106 @@
+import type { Place, Position } from "../json/place.js";
+import { printJson } from "../json/print.js";
+import { drawSnippet, escaped, noPaint, type Paint, printable } from "../json/snippet.js";
+import { type Json, toPlain } from "../json/value.js";
+import { MocozError } from "../util/errors.js";
+
+/** One difference between a contract and a request or response. Undefined stands for an absent value. */
+export interface Mismatch {
+  path: string;
+  expected: Json | undefined;
+  actual: Json | undefined;
+  /** What was expected in words, where it is not one value. */
+  wanted?: string;
+  /** What came in words, where it is not one value. */
+  got?: string;
+  /** How many places have this very fault, where it stands for more than its own. */
+  count?: number;
+  at: Place;
+}
+
+/** Something about an answer that its contract allows, and that its reader should know. */
+export interface Warning {
+  path: string;
+  message: string;
+  at: Place;
+}
+
+export const describeWarning = ({ path, message }: Warning): string => printable(`${path}: ${message}`);
+
+/** Something that is wrong or doubtful in the contracts themselves. */
+export interface Problem {
+  severity: "error" | "warning" | "note";
+  message: string;
+  position: Position;
+}
+
+const LONGEST_SHOWN = 200;
+
+function show(value: Json | undefined, from = 0): string {
+  if (value === undefined) return "nothing";
+  const text = printJson(value);
+  return `${from > 0 ? "…" : ""}${text.slice(from, from + LONGEST_SHOWN)}${text.length > from + LONGEST_SHOWN ? "…" : ""}`;
+}
+
+/** Where to start showing two long texts, so that their first difference is in view. */
+function firstDifference({ expected, actual }: Mismatch): number {
+  if (typeof expected !== "string" || typeof actual !== "string") return 0;
+  const a = printJson(expected);
+  const b = printJson(actual);
+  let same = 0;
+  while (same < a.length && a[same] === b[same]) same++;
+  return same > LONGEST_SHOWN * 0.75 && same < a.length ? same - LONGEST_SHOWN / 4 : 0;
+}
+
+const looksOf = (text: string): string => text.normalize("NFKC").replace(/\p{Cf}/gu, "");
+
+export function describeMismatch(mismatch: Mismatch): string {
+  const from = firstDifference(mismatch);
+  const { path, wanted, expected, actual, got, count } = mismatch;
+  // Words on both sides leave the example unsaid.
+  const example = got !== undefined && wanted !== undefined && expected !== undefined ? ` ${show(expected)}` : "";
+  const alike = count === undefined ? "" : ` (the first of ${count} with this fault)`;
+  const values = `expected ${wanted ?? show(expected, from)}${example}, got ${got ?? show(actual, from)}${alike}`;
+  // A no-break space or a combining accent would otherwise print the same text twice.
+  const lookAlike = typeof expected === "string" && typeof actual === "string" && looksOf(expected) === looksOf(actual);
+  return printable(`${path}: ${lookAlike ? values.replace(/[^ -~…]/g, escaped) : values}`);
+}
+
+export const drawMismatch = (mismatch: Mismatch, paint: Paint = noPaint): string =>
+  drawSnippet(mismatch.at.position(), describeMismatch(mismatch), paint);
+
+export const drawProblem = ({ severity, message, position }: Problem, paint: Paint = noPaint): string =>
+  `${paint(severity === "error" ? "red" : "yellow", severity)}: ${printable(message)}\n${drawSnippet(position, "", paint)}`;
+
+export interface MismatchReport {
+  path: string;
+  expected: unknown;
+  actual: unknown;
+  message: string;
+  file: string;
+  line: number;
+}
+
+export function reportOf(mismatch: Mismatch): MismatchReport {
+  const { file, line } = mismatch.at.position();
+  const plain = (value: Json | undefined): unknown => (value === undefined ? undefined : toPlain(value, true));
+  const expected = mismatch.expected === undefined ? mismatch.wanted : plain(mismatch.expected);
+  const { path, actual } = mismatch;
+  return { path, expected, actual: plain(actual), message: describeMismatch(mismatch), file, line };
+}
+
+/** The provider's response is not what the contract says. `expected` and `actual` map each path to its value. */
+export class ContractMismatchError extends MocozError {
+  override name = "ContractMismatchError";
+  readonly mismatches: MismatchReport[];
+  readonly expected: Record<string, unknown>;
+  readonly actual: Record<string, unknown>;
+  readonly showDiff = true;
+
+  constructor(message: string, mismatches: MismatchReport[]) {
+    super(message);
+    this.mismatches = mismatches;
+    this.expected = Object.fromEntries(mismatches.map(({ path, expected }) => [path, expected]));
+    this.actual = Object.fromEntries(mismatches.map(({ path, actual }) => [path, actual]));
+  }
+}

@@ -1,0 +1,175 @@
+import { textOf } from "../json/print.js";
+import {
+  entriesOf,
+  isNumber,
+  type Json,
+  mapLeaves,
+  memberOf,
+  NUMBER_TEXT,
+  numberFrom,
+  stringsIn,
+} from "../json/value.js";
+import type { Contract } from "./model.js";
+import { allParts, outlineOf } from "./walk.js";
+
+/** Literal text, or a variable. */
+export type Piece = string | { name: string };
+export type Lookup = (name: string) => Json;
+export type Escape = (value: string, before: string) => string;
+
+/** Puts values in the place of variables. It gives back what it got where there is none to fill. */
+export interface Filler {
+  text(text: string, place?: "body", escapeValue?: Escape): string;
+  json(value: Json): Json;
+}
+
+export const VARIABLE_NAME = "[A-Za-z][A-Za-z0-9_-]*";
+const BRACED = new RegExp(`\\{(${VARIABLE_NAME})\\}`, "g");
+const BRACED_OR_ANGLED = new RegExp(`\\{(${VARIABLE_NAME})\\}|<(${VARIABLE_NAME})>`, "g");
+
+/** What a provider state knows as `id` is also `{state-id}`, a name that no body holds by chance. */
+export const STATE_PREFIX = "state-";
+
+export const isAddress = (name: string): name is "host" | "port" => name === "host" || name === "port";
+export const isLocation = (header: string): boolean => header.toLowerCase() === "location";
+
+/** Which names are variables among a set of contracts. All other braces are literal text. */
+export class Variables {
+  readonly #names = new Set(["host", "port"]);
+  /** Names that a Location header spells `<name>`. */
+  readonly #angled = new Set<string>();
+  /** Names that a response cookie captures. */
+  readonly #cookies = new Set<string>();
+  readonly #examples = new Map<string, Json>();
+  /** Moscow's glob pattern: its first group names a variable. */
+  readonly #glob: RegExp | undefined;
+  readonly #outer: Variables | undefined;
+
+  constructor(
+    contracts: readonly Contract[],
+    more: { given?: Iterable<string>; glob?: RegExp; outer?: Variables } = {},
+  ) {
+    this.#outer = more.outer;
+    const glob = more.glob ?? (more.outer ? more.outer.#glob : undefined);
+    this.#glob = glob && new RegExp(glob, `${glob.flags.replace(/[gy]/g, "")}g`);
+    for (const name of more.given ?? []) this.#names.add(name);
+    for (const contract of contracts) this.#learn(outlineOf(contract));
+  }
+
+  #learn({ vars, verify, response }: Contract): void {
+    for (const [name, example] of vars ? entriesOf(vars) : []) {
+      this.#names.add(name);
+      if (!this.#examples.has(name)) this.#examples.set(name, example);
+    }
+    for (const { name } of verify.capture) this.#names.add(name);
+    for (const part of allParts(response)) {
+      if ((part.kind !== "header" && part.kind !== "cookie") || part.value.kind !== "literal") continue;
+      const pattern = this.#glob ?? (part.kind === "header" && isLocation(part.name) ? BRACED_OR_ANGLED : BRACED);
+      for (const [whole, first, angled] of part.value.text.matchAll(pattern)) {
+        this.#names.add(first ?? angled ?? whole);
+        if (part.kind === "cookie" || /^set-cookie$/i.test(part.name)) this.#cookies.add(first ?? whole);
+        if (angled !== undefined && !this.#glob) this.#angled.add(angled);
+      }
+    }
+  }
+
+  has(name: string): boolean {
+    return this.#names.has(name) || (this.#outer?.has(name) ?? false);
+  }
+
+  isCookie(name: string): boolean {
+    return this.#cookies.has(name) || (this.#outer?.isCookie(name) ?? false);
+  }
+
+  #isAngled(name: string): boolean {
+    return this.#angled.has(name) || (this.#outer ? this.#outer.#isAngled(name) : false);
+  }
+
+  /** A variable's `vars` example: the contract's own, else the first among all contracts. */
+  example(name: string, contract?: Contract): Json | undefined {
+    const own = memberOf(contract?.vars, name);
+    if (own !== undefined) return own;
+    return this.#examples.has(name) ? this.#examples.get(name) : this.#outer?.example(name);
+  }
+
+  /** In a text body, angle brackets are markup and never a variable. */
+  split(text: string, place: "body" | "field" = "field"): Piece[] {
+    if (!this.#glob && !text.includes("{") && !text.includes("<")) return [text];
+    const pieces = splitBy(text, BRACED_OR_ANGLED, ([, braced, angled]) => {
+      if (braced !== undefined) return this.has(braced) ? braced : undefined;
+      return place === "field" && this.#isAngled(angled ?? "") ? angled : undefined;
+    });
+    const glob = this.#glob;
+    if (!glob) return pieces;
+    const known = ([whole, name = whole]: RegExpMatchArray): string | undefined => (this.has(name) ? name : undefined);
+    return pieces.flatMap((piece) => (typeof piece === "string" ? splitBy(piece, glob, known) : piece));
+  }
+
+  namesIn(text: string, place?: "body" | "field"): string[] {
+    const names: string[] = [];
+    for (const piece of this.split(text, place)) if (typeof piece !== "string") names.push(piece.name);
+    return names;
+  }
+
+  /** The variables that `fill` would come across. */
+  namesMetBy(fill: (filler: Filler) => unknown): string[] {
+    const names: string[] = [];
+    const text: Filler["text"] = (written, place) => {
+      names.push(...this.namesIn(written, place));
+      return written;
+    };
+    const json: Filler["json"] = (value) => {
+      for (const written of stringsIn(value)) text(written);
+      return value;
+    };
+    fill({ text, json });
+    return names;
+  }
+
+  /** The variable that a text is, if it is nothing else. */
+  soleName(text: string): string | undefined {
+    const pieces = this.split(text);
+    return pieces.length === 1 && typeof pieces[0] === "object" ? pieces[0].name : undefined;
+  }
+
+  fill(text: string, lookup: Lookup, place?: "body" | "field", escapeValue: Escape = (value) => value): string {
+    let filled = "";
+    for (const piece of this.split(text, place)) {
+      filled += typeof piece === "string" ? piece : escapeValue(textOf(lookup(piece.name)), filled);
+    }
+    return filled;
+  }
+
+  /** A string that is only a placeholder becomes the value itself, with its type. */
+  fillJson(value: Json, lookup: Lookup, typed: Lookup): Json {
+    if (stringsIn(value).every((text) => this.namesIn(text).length === 0)) return value;
+    return mapLeaves(value, (leaf) => {
+      if (typeof leaf !== "string") return leaf;
+      const name = this.soleName(leaf);
+      return name === undefined ? this.fill(leaf, lookup) : typed(name);
+    });
+  }
+}
+
+function splitBy(text: string, pattern: RegExp, nameOf: (match: RegExpMatchArray) => string | undefined): Piece[] {
+  const pieces: Piece[] = [];
+  let end = 0;
+  for (const match of text.matchAll(pattern)) {
+    const name = nameOf(match);
+    if (name === undefined) continue;
+    if (match.index > end) pieces.push(text.slice(end, match.index));
+    pieces.push({ name });
+    end = match.index + match[0].length;
+  }
+  if (end < text.length || end === 0) pieces.push(text.slice(end));
+  return pieces;
+}
+
+/** A value in the type of its example, or undefined where it has no such reading. */
+export function asTypeOf(example: Json | undefined, value: Json): Json | undefined {
+  if (typeof example === "string") return textOf(value);
+  if (typeof value !== "string") return value;
+  if (isNumber(example)) return NUMBER_TEXT.test(value) ? numberFrom(value) : undefined;
+  if (typeof example === "boolean") return value === "true" || value === "false" ? value === "true" : undefined;
+  return value;
+}

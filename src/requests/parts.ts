@@ -1,0 +1,144 @@
+import type { Pair } from "../http/text.js";
+import type { Place } from "../json/place.js";
+import { entriesOf, isObject, type Json, type JsonObject, memberOf, objectFrom } from "../json/value.js";
+import type { MockRequest } from "../match/request.js";
+import type { Listed, Single } from "../match/request-sets.js";
+import type { Condition, Field, ValueTest } from "../model/model.js";
+import type { Value } from "../solver/sets.js";
+import { printDocument } from "../solver/xml.js";
+import { groupBy, listOf } from "../util/collections.js";
+
+type Parts = Partial<Record<Single | Listed, Json>>;
+
+/** The builder sets these from the rest of the request. */
+const DERIVED_HEADER = /^(?:content-length|cookie)$/i;
+
+const listsOf = (pairs: readonly Pair[]): JsonObject =>
+  objectFrom(
+    Array.from(
+      groupBy(pairs, ([name]) => name),
+      ([name, alike]) => [name, alike.map(([, value]) => value)],
+    ),
+  );
+
+/** A request as the sets of requests see it. */
+export function partsOf(request: MockRequest): JsonObject {
+  const { method, path, target, version, json, text } = request;
+  const headers = request.headers.filter(([name]) => !DERIVED_HEADER.test(name));
+  const parts: Parts = { method, uri: path, target, version };
+  parts.query = listsOf(request.queries);
+  parts.header = listsOf(headers.map(([name, value]) => [name.toLowerCase(), value]));
+  parts.cookie = listsOf(request.cookies);
+  if (text !== "") parts.text = text;
+  if (json !== undefined) parts.json = json;
+  else if (/form/i.test(request.header("content-type") ?? "")) parts.form = listsOf(request.forms);
+  return parts;
+}
+
+/** Each name with each of its values. */
+const entriesIn = (lists: Value): [string, Json][] =>
+  entriesOf(isObject(lists) ? lists : {}).flatMap(([name, list]) =>
+    listOf<Json>(list).map((value): [string, Json] => [name, value]),
+  );
+
+class Spelling {
+  constructor(
+    readonly parts: Value,
+    readonly example: MockRequest | undefined,
+    readonly at: Place,
+  ) {}
+
+  #is(field: Field, name: string, value: Json | undefined): Condition[] {
+    return typeof value === "string"
+      ? [{ kind: "value", field, name, operator: "eq", operand: value, at: this.at }]
+      : [];
+  }
+
+  #single(field: Field & Single): Condition[] {
+    return this.#is(field, "", memberOf(this.parts, field));
+  }
+
+  #listed(field: Field & Listed): Condition[] {
+    const written = (name: string): string =>
+      (field === "header" && this.example?.headers.find(([own]) => own.toLowerCase() === name)?.[0]) || name;
+    return entriesIn(memberOf(this.parts, field)).flatMap(([name, value]) => this.#is(field, written(name), value));
+  }
+
+  #uploads(): Condition[] {
+    const { at } = this;
+    const is = (value: Json | undefined): ValueTest[] => [
+      typeof value === "string" ? { operator: "eq", operand: value, at } : { operator: "exist", operand: "false", at },
+    ];
+    return entriesIn(memberOf(this.parts, "file")).map(([field, file]) => {
+      const bytes = Buffer.from(String(memberOf(file, "bytes") ?? ""), "base64");
+      const text = memberOf(file, "text");
+      const content = typeof text === "string" ? text : bytes;
+      return {
+        kind: "upload",
+        field,
+        filename: is(memberOf(file, "filename")),
+        contentType: is(memberOf(file, "contentType")),
+        content,
+        at,
+      };
+    });
+  }
+
+  #query(): Condition {
+    const tests = this.#listed("query").flatMap((each) => (each.kind === "value" ? each : []));
+    return { kind: "exactQueries", queries: groupBy(tests, ({ name }) => name), at: this.at };
+  }
+
+  #head(): Condition[] {
+    const sent = memberOf(this.parts, "header");
+    const dropped = (this.example?.headers ?? [])
+      .filter(([name]) => !DERIVED_HEADER.test(name) && memberOf(sent, name.toLowerCase()) === undefined)
+      .map(
+        ([name]): Condition => ({
+          kind: "value",
+          field: "header",
+          name,
+          operator: "exist",
+          operand: "false",
+          at: this.at,
+        }),
+      );
+    return [
+      ...this.#single("method"),
+      ...this.#single("version"),
+      ...this.#listed("header"),
+      ...dropped,
+      ...this.#listed("cookie"),
+    ];
+  }
+
+  /** The readings of a body are sought apart, so each is tried as the one that is sent. */
+  #bodies(): Condition[][] {
+    const { at, parts, example } = this;
+    const value = memberOf(parts, "json");
+    const bytes = memberOf(parts, "bytes");
+    const paths = this.#listed("jsonPath");
+    const mode = paths.length > 0 ? "contains" : "equal";
+    const isSample = value !== undefined && (paths.length === 0 || isObject(value));
+    const bodies: Condition[][] = [
+      [...(isSample ? [{ kind: "json", mode, sample: { value }, rules: [], at } as const] : []), ...paths],
+      ...entriesIn(memberOf(parts, "xml")).map(([, document]) => this.#is("text", "", printDocument(document))),
+      this.#listed("xpath"),
+      [...this.#listed("form"), ...this.#uploads()],
+      typeof bytes === "string" ? [{ kind: "bytes", bytes: Buffer.from(bytes, "base64"), at }] : [],
+      this.#single("text"),
+    ];
+    const same: Condition[][] = example?.body.length ? [[{ kind: "bytes", bytes: example.body, at }]] : [];
+    const others = bodies.filter((body) => body.length > 0);
+    return others.length > 0 ? [...same, ...others] : [[], ...same];
+  }
+
+  ways(): Condition[][] {
+    const addresses = [[...this.#single("uri"), this.#query()], this.#single("target")];
+    return addresses.flatMap((address) => this.#bodies().map((body) => [...address, ...this.#head(), ...body]));
+  }
+}
+
+/** The ways to spell a request's parts out as conditions, from which the verifier builds it. */
+export const spellings = (parts: Value, example: MockRequest | undefined, at: Place): Condition[][] =>
+  new Spelling(parts, example, at).ways();

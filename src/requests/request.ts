@@ -1,0 +1,114 @@
+import { headerValues, type Pair, pairsToWire } from "../http/text.js";
+import { seeded } from "../languages/regex/sample.js";
+import { kindOf, slotOf } from "../match/conditions.js";
+import type { Slot } from "../match/kind.js";
+import { Sketch } from "../match/kind.js";
+import { MockRequest, NO_BYTES } from "../match/request.js";
+import type { Condition, ConditionOf, Contract } from "../model/model.js";
+import { allParts } from "../model/walk.js";
+import { partKindOf } from "../respond/parts.js";
+import { buildBody } from "./body.js";
+import { BOUNDARY } from "./form.js";
+import { buildTarget, pairsFor } from "./target.js";
+import { type Attempt, solve, solveRepeated } from "./values.js";
+import { withValuesSpelled } from "./within.js";
+
+export interface Draft extends Attempt {
+  /** Sent unless the contract says something else about them. The first is Host. */
+  defaults: readonly Pair[];
+  /** The same with the examples as values. A `verify.request` that fits with those fits with a provider's own too. */
+  withExamples?: Partial<Attempt>;
+}
+
+const METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE", "HEAD", "OPTIONS"];
+
+/** Takes one option of each `any_of`. A `not` builds nothing: the proof turns down what it forbids. */
+function flatten(conditions: readonly Condition[], seed: number): readonly Condition[] {
+  if (!conditions.some(({ kind }) => kind === "any")) return conditions;
+  const random = seeded(seed);
+  const optionOf = ({ options, uri }: ConditionOf<"any">): readonly Condition[] => {
+    if (uri) return options[0] ?? [];
+    return options[seed < 4 ? seed % options.length : random(options.length)] ?? [];
+  };
+  const pick = (each: readonly Condition[]): Condition[] =>
+    each.flatMap((condition) => (condition.kind === "any" ? pick(optionOf(condition)) : condition));
+  return pick(conditions);
+}
+
+function replaces(given: Slot, own: Slot): boolean {
+  if (given.part === "body" && own.part === "form") return true;
+  return given.part === own.part && (given.name === undefined || given.name === own.name);
+}
+
+/** The contract's conditions, with each part that `verify.request` gives in place of its own. */
+export function withOverrides({ request, verify }: Contract, seed: number): readonly Condition[] {
+  if (verify.request.length === 0) return flatten(request, seed);
+  const overrides = flatten(verify.request, seed);
+  const taken = overrides.map(slotOf);
+  const isKept = (condition: Condition): boolean => !taken.some((slot) => replaces(slot, slotOf(condition)));
+  return [...flatten(request, seed).filter(isKept), ...overrides];
+}
+
+function sketchOf(conditions: readonly Condition[]): Sketch {
+  const sketch = new Sketch();
+  for (const condition of conditions) kindOf(condition).sketch?.(condition, sketch);
+  return sketch;
+}
+
+/** Headers without which a provider would not give the contract's answer. */
+function headersForAnswer({ response }: Contract, method: string): Pair[] {
+  const asked = allParts(response).flatMap((part) => partKindOf(part).asks?.(part, method) ?? []);
+  return asked.filter(([name], index) => asked.findIndex(([first]) => first === name) === index);
+}
+
+/** One attempt at a request for a contract. It is not yet proved. */
+export function draftRequest(contract: Contract, draft: Draft): MockRequest | undefined {
+  const draftInner = (request: readonly Condition[]): MockRequest | undefined =>
+    draftRequest({ ...contract, request, verify: { ...contract.verify, request: [] } }, { ...draft, defaults: [] });
+  const conditions = withValuesSpelled(withOverrides(contract, draft.seed), draft.seed, draftInner);
+  const sketch = sketchOf(conditions);
+  const typeTests = sketch.valuesOf("header").filter(({ name }) => /^content-type$/i.test(name));
+  const asked =
+    typeTests.length > 0
+      ? solveRepeated(typeTests, "header", draft)[0]?.replace(
+          /^multipart\/[\w-]*(?:example)?$/,
+          `multipart/form-data; boundary=${BOUNDARY}`,
+        )
+      : undefined;
+  const hasBody = conditions.some((condition) => ["body", "form"].includes(slotOf(condition).part));
+  const body = hasBody ? buildBody(sketch, { ...draft, contentType: asked }) : undefined;
+  const turn = conditions.some(({ kind }) => kind === "not") ? draft.seed % METHODS.length : 0;
+  const method = solve(sketch.valuesOf("method"), "method", draft, [
+    ...(turn > 0 ? METHODS.slice(turn) : []),
+    body ? "POST" : "GET",
+    ...METHODS,
+  ]);
+  const version = solve(sketch.valuesOf("version"), "version", draft, ["HTTP/1.1", "HTTP/1.0"]);
+  const target = buildTarget(sketch, draft);
+  if (method === undefined || version === undefined || target === undefined) return undefined;
+
+  const cookies = pairsFor(sketch, "cookie", draft).map(([name, value]) => `${name}=${value}`);
+  const about: Pair[] = body
+    ? [
+        ["Content-Type", asked?.startsWith("multipart/") ? asked : body.type],
+        ["Content-Length", String(body.bytes.length)],
+      ]
+    : [];
+  const sharedCookies = headerValues(draft.defaults, "cookie")
+    .flatMap((line) => line.split(/;\s*/))
+    .filter((pair) => !sketch.valuesOf("cookie").some(({ name }) => pair.startsWith(`${name}=`)));
+  if (cookies.length + sharedCookies.length > 0) about.push(["Cookie", [...cookies, ...sharedCookies].join("; ")]);
+  const given = draft.defaults.filter(([name]) => !/^cookie$/i.test(name));
+  const offered = [
+    ...given,
+    ...[...about, ...headersForAnswer(contract, method)].filter(([name]) => headerValues(given, name).length === 0),
+  ];
+  const own = pairsFor(sketch, "header", draft, (name) => headerValues(offered, name));
+  const decided = new Set(sketch.valuesOf("header").map(({ name }) => name.toLowerCase()));
+  const headers = [...offered.filter(([name]) => !decided.has(name.toLowerCase())), ...own];
+  // A length that is not the body's would break the request, so the proof must see the true one.
+  const framed = headers.map(
+    ([name, value]): Pair => [name, /^content-length$/i.test(name) ? String(body?.bytes.length ?? 0) : value],
+  );
+  return new MockRequest(method, target, version, pairsToWire(framed), body?.bytes ?? NO_BYTES);
+}

@@ -1,0 +1,147 @@
+import { ENCODED_SLASH, encodeComponent, oneLine, TOKEN } from "../http/text.js";
+import { antPath } from "../languages/ant-path.js";
+import type { RegexNode } from "../languages/regex/parse.js";
+import { javaRegex } from "../languages/regex/regex.js";
+import { sampleRegex } from "../languages/regex/sample.js";
+import { OPERATORS, TAKES_VARIABLES } from "../match/operators.js";
+import { textSample } from "../match/value-test.js";
+import type { Field, ValueTest } from "../model/model.js";
+import type { Lookup, Variables } from "../model/variables.js";
+import { escapeInCookie } from "../respond/parts/cookie.js";
+import { escapeForBody } from "../respond/text.js";
+import { unlessMalformed } from "../util/errors.js";
+
+/** What one attempt at a request draws on. */
+export interface Attempt {
+  seed: number;
+  variables: Variables;
+  lookup: Lookup;
+  typed: Lookup;
+  /** The value of a path pattern's `{name}`, if it is a variable that has one. */
+  pathValue(name: string): string | undefined;
+  contentType?: string;
+}
+
+const VALID: Partial<Record<Field, (value: string) => boolean>> = {
+  uri: (value) => value.startsWith("/"),
+  target: (value) => /^\/[!-~]*$/.test(value),
+  method: (value) => TOKEN.test(value) && value !== "CONNECT",
+  version: (value) => /^HTTP\/1\.[01]$/.test(value),
+  header: (value) => oneLine(value) === value,
+  cookie: (value) => oneLine(value) === value && !value.includes(";"),
+  text: (value) => value !== "",
+  xpath: (value) => value.trim() !== "",
+};
+
+/** An operand with its variables filled, each escaped for the place that it lands in. */
+export function operandOf({ operator, operand }: ValueTest, field: Field, attempt: Attempt): string {
+  const text = textSample(operand);
+  if (typeof operand !== "string" || !TAKES_VARIABLES.includes(operator)) return text;
+  if (attempt.variables.namesIn(text).length === 0) return text;
+  const escapes: Partial<Record<Field, ((value: string, before: string) => string) | undefined>> = {
+    uri: (value) => value.replaceAll("/", ENCODED_SLASH),
+    header: oneLine,
+    // What a provider has set goes back as it came.
+    cookie: attempt.variables.namesIn(text).every((name) => attempt.variables.isCookie(name))
+      ? undefined
+      : escapeInCookie,
+    target: encodeComponent,
+    text: field === "text" ? escapeForBody(attempt.contentType, text) : undefined,
+  };
+  return attempt.variables.fill(text, attempt.lookup, field === "text" ? "body" : "field", escapes[field]);
+}
+
+function samplePath(path: string, attempt: Attempt): string {
+  const { pattern, names } = antPath(path);
+  const { root, groupNames } = javaRegex(pattern).tree;
+  const known = new Map(
+    names.map((name, index) => [groupNames.get(`v${index}`), attempt.pathValue(name)?.replaceAll("/", ENCODED_SLASH)]),
+  );
+  const filled = (node: RegexNode): RegexNode => {
+    const text = node.kind === "group" ? known.get(node.number) : undefined;
+    return text === undefined ? node : { kind: "text", text };
+  };
+  return sampleRegex(
+    root.kind === "sequence" ? { kind: "sequence", items: root.items.map(filled) } : root,
+    attempt.seed,
+  );
+}
+
+function* candidates(
+  tests: readonly (ValueTest & { operand: string })[],
+  field: Field,
+  attempt: Attempt,
+  preferred: readonly string[],
+): Iterable<string> {
+  const { seed } = attempt;
+  const all = (operator: string): string[] =>
+    tests.filter((test) => test.operator === operator).map((test) => test.operand);
+  yield* all("eq");
+  yield* preferred;
+  yield* all("mediaType");
+  const samples = [
+    ...all("path").map((path) => samplePath(path, attempt)),
+    ...all("match").map((pattern) => sampleRegex(javaRegex(pattern).tree.root, seed)),
+  ];
+  const longest = (operator: string): string => all(operator).sort((a, b) => b.length - a.length)[0] ?? "";
+  const start = longest("startsWith");
+  const inside = all("contain").join("");
+  const end = longest("endsWith");
+  const filler = seed === 0 ? "example" : `x${seed}`;
+  // A bare prefix such as "Bearer" or "/users/" is seldom a value that a provider would take.
+  const glue = /^(Bearer|Basic)$/.test(start) ? " " : "";
+  const isWhole = seed === 0 && /[\p{L}\d]$/u.test(start + inside) && end === "" && glue === "";
+  for (const text of [
+    ...samples,
+    ...samples.map((sample) => start + sample + inside + end),
+    `${start}${inside}${isWhole ? "" : glue + filler}${end}`,
+    start + inside + end,
+  ]) {
+    yield text;
+    if (field === "uri" || field === "target") yield* [`/${text}`, `/${text.slice(1)}`];
+  }
+}
+
+/** A value that passes all the tests and can be sent in its place. `preferred` values are tried before made-up ones. */
+export function solve(
+  written: readonly ValueTest[],
+  field: Field,
+  attempt: Attempt,
+  preferred: readonly string[] = [],
+): string | undefined {
+  const [first] = written;
+  const only = written.length === 1 && first?.operator === "eq" ? operandOf(first, field, attempt) : undefined;
+  const plain = first ? only : preferred[0];
+  if (plain !== undefined && (VALID[field]?.(plain) ?? true)) return plain;
+  return unlessMalformed(() => {
+    const tests = written
+      .filter(({ operator }) => operator !== "exist")
+      .map((test) => ({ ...test, operand: operandOf(test, field, attempt) }));
+    const passes = (value: string): boolean =>
+      tests.every(({ operator, operand }) => operator === "exist" || OPERATORS[operator].test(operand)(value));
+    for (const value of candidates(tests, field, attempt, preferred))
+      if ((VALID[field]?.(value) ?? true) && passes(value)) return value;
+    return undefined;
+  });
+}
+
+export const mustBeAbsent = (tests: readonly ValueTest[]): boolean =>
+  tests.some(({ operator, operand }) => operator === "exist" && operand === "false");
+
+/** One value for all the tests, or, since a field may be repeated, one for each. */
+export function solveRepeated(
+  tests: readonly ValueTest[],
+  field: Field,
+  attempt: Attempt,
+  preferred?: readonly string[],
+): string[] {
+  if (mustBeAbsent(tests)) return [];
+  const one = solve(tests, field, attempt, preferred);
+  return one === undefined ? tests.flatMap((test) => solve([test], field, attempt) ?? []) : [one];
+}
+
+export interface BuiltBody {
+  bytes: Buffer;
+  /** The Content-Type that suits it. */
+  type: string;
+}

@@ -1,0 +1,136 @@
+import { withoutBom } from "../../http/charset.js";
+import { sortedJson, textOf } from "../../json/print.js";
+import { isObject, type Json } from "../../json/value.js";
+import { parseJsonPath } from "../../languages/json-path/parse.js";
+import { selectSteps } from "../../languages/json-path/select.js";
+import { parseXml } from "../../languages/xml.js";
+import type { Contract, SseEvent } from "../../model/model.js";
+import type { Rule } from "../../model/rule.js";
+import { allParts } from "../../model/walk.js";
+import { align } from "../../shape/align.js";
+import { compileShape } from "../../shape/compile.js";
+import { eventValues } from "../../shape/events.js";
+import { fits } from "../../shape/fits.js";
+import { responseShape } from "../../shape/of-contract.js";
+import { type Change, describeChange, removing, replacing } from "../../shape/samples/change.js";
+import { edgesOf } from "../../shape/samples/edges.js";
+import { choicesOf } from "../../shape/samples/of-schema.js";
+import { XmlShape } from "../../shape/xml/check.js";
+import { unlessMalformed } from "../../util/errors.js";
+import { expectationOf } from "../expectation.js";
+import { headerOf, type Reply, type ReplyBody } from "../reply.js";
+
+/** A part of an answer that its rules let vary: the body, or one header. Null is a header that is absent. */
+export interface Facet {
+  value: Json;
+  changes: Change[];
+  allows(value: Json): boolean;
+  describe(change: Change): string;
+  write(reply: Reply, value: Json): Reply;
+}
+
+/** The events that a value stands for, if a stream can carry it. */
+function eventsFrom(value: Json, delayMs: number | undefined): SseEvent[] | undefined {
+  const events = (Array.isArray(value) ? value : [null]).map((item): SseEvent | undefined => {
+    if (!isObject(item) || item.data === undefined || item.data === "") return undefined;
+    const field = (name: string): string | undefined => (item[name] === undefined ? undefined : textOf(item[name]));
+    const event = { event: field("event"), id: field("id"), retry: field("retry"), data: textOf(item.data), delayMs };
+    const isPlain =
+      /^[!-~]+$/.test(`${event.event}`) && /^[!-~]+$/.test(`${event.id}`) && /^\d*$/.test(event.retry ?? "");
+    return isPlain && sortedJson(eventValues([event])) === sortedJson([item]) ? event : undefined;
+  });
+  return events.every((event) => event !== undefined) ? events : undefined;
+}
+
+function bodyWith(body: ReplyBody, value: Json): ReplyBody {
+  const { type, charset, at } = body;
+  if (body.kind !== "events") return { kind: "json", value, type, charset, at };
+  return { ...body, events: eventsFrom(value, body.events[0]?.delayMs) ?? body.events };
+}
+
+function xmlFacet(text: string, { type, charset, at }: ReplyBody, { verify }: Contract): Facet[] {
+  const xml = unlessMalformed(
+    () => new XmlShape(parseXml(withoutBom(text)), verify.match, { at, extraKeys: verify.necessity }),
+  );
+  const example = xml?.shape.example;
+  if (!xml || example === undefined || verify.capture.length > 0) return [];
+  const allows = (value: Json): boolean =>
+    unlessMalformed(() => xml.check(parseXml(xml.print(value))).length === 0) ?? false;
+  // No element at all is the same edge as an absent one, and a null text is none.
+  const changes = edgesOf(xml.shape, example, { isText: true }).filter(
+    ({ path, value }) =>
+      !(Array.isArray(value) && value.length === 0) && (value !== null || typeof path.at(-1) === "number"),
+  );
+  return [
+    {
+      value: example,
+      changes,
+      allows,
+      describe: ({ path, what }) => `${xml.xpathOf(path)} ${what}`,
+      write: (old, value) => ({ ...old, body: { kind: "text", text: xml.print(value), type, charset, at } }),
+    },
+  ];
+}
+
+function bodyFacet(reply: Reply, contract: Contract): Facet[] {
+  const { match, capture, necessity } = contract.verify;
+  const { body } = reply;
+  if (!body || body.kind === "stream" || (match.length === 0 && !necessity)) return [];
+  const expectation = expectationOf(reply, match);
+  if (expectation?.kind === "xml") return xmlFacet(expectation.text ?? "", body, contract);
+  const example = expectation?.kind === "json" || expectation?.kind === "events" ? expectation.example : undefined;
+  if (example === undefined) return [];
+  const shape = responseShape(contract, example, { at: body.at });
+  // Later requests are built on what is captured, so that stays.
+  const capturedIn = (value: Json): string =>
+    capture
+      .map(({ path }) => sortedJson(selectSteps(parseJsonPath(path).steps, align(shape, value))[0]?.value ?? null))
+      .join();
+  const captured = capturedIn(example);
+  const canBeSent = (value: Json): boolean => body.kind !== "events" || eventsFrom(value, 0) !== undefined;
+  return [
+    {
+      value: example,
+      changes: edgesOf(shape, example),
+      allows: (value) => fits(shape, value) && canBeSent(value) && capturedIn(value) === captured,
+      describe: describeChange,
+      write: (old, value) => ({ ...old, body: bodyWith(body, value) }),
+    },
+  ];
+}
+
+/** A header may be absent, or have another value of its enum. */
+function headerFacet(reply: Reply, contract: Contract, rule: Rule): Facet[] {
+  const name = rule.path.toLowerCase();
+  const value = headerOf(reply, name);
+  const isOwn = (header: { name: string }): boolean => header.name.toLowerCase() === name;
+  const mayCapture = allParts(contract.response).some(
+    (part) => part.kind === "header" && isOwn(part) && (part.value.kind !== "literal" || /[{<]/.test(part.value.text)),
+  );
+  if (value === undefined || mayCapture || /^content-(type|encoding)$/.test(name)) return [];
+  const shape = compileShape(value, [{ ...rule, path: "$" }], { at: rule.at });
+  const others = shape.schemas
+    .flatMap(({ schema }) => choicesOf(schema))
+    .map(textOf)
+    .filter((other) => other !== value);
+  return [
+    {
+      value,
+      changes: [...(shape.optional ? [removing([])] : []), ...others.map((other) => replacing([], other, "structure"))],
+      allows: (other) => other === null || fits(shape, other, { isText: true }),
+      describe: ({ what }) => `header ${rule.path} ${what}`,
+      write: (old, other) => ({
+        ...old,
+        headers: [
+          ...old.headers.filter((header) => !isOwn(header)),
+          ...(other === null ? [] : [{ name: rule.path, value: textOf(other), at: rule.at }]),
+        ],
+      }),
+    },
+  ];
+}
+
+export const facetsOf = (reply: Reply, contract: Contract): Facet[] => [
+  ...bodyFacet(reply, contract),
+  ...contract.verify.matchHeaders.flatMap((rule) => headerFacet(reply, contract, rule)),
+];

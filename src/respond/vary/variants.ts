@@ -1,0 +1,94 @@
+import type { Place } from "../../json/place.js";
+import { escaped } from "../../json/snippet.js";
+import type { Json } from "../../json/value.js";
+import { type Random, seeded } from "../../languages/regex/sample.js";
+import type { Contract } from "../../model/model.js";
+import { applyChange, type Change, RANKS } from "../../shape/samples/change.js";
+import { headerOf, type Reply } from "../reply.js";
+import { bytesOf } from "../wire.js";
+import { type Facet, facetsOf } from "./facets.js";
+
+/** One change to an answer that its rules allow. */
+export interface Edge {
+  facet: Facet;
+  change: Change;
+  /** Such as "$.coupon is absent". */
+  text: string;
+}
+
+export const AS_WRITTEN = "nothing";
+const MOST_MIXED = 6;
+
+const shuffled = <T>(items: readonly T[], random: Random): T[] =>
+  items
+    .map((item) => ({ item, rank: random(2 ** 30) }))
+    .sort((a, b) => a.rank - b.rank)
+    .map(({ item }) => item);
+
+const overlap = (a: Edge, b: Edge): boolean =>
+  a.facet === b.facet && a.change.path.every((key, at) => at >= b.change.path.length || key === b.change.path[at]);
+
+/** Tells the answers of a `seq` apart, so that each goes through its own edges. */
+export const originOf = (reply: Reply, contract: Contract): Place => reply.body?.at ?? contract.at;
+
+const latest = new WeakMap<Place, { contract: Contract; content: string; edges: Edge[] }>();
+
+/** Each edge takes a check of the whole answer, so they are found again only when the answer is another. */
+function edgesFor(reply: Reply, contract: Contract): Edge[] {
+  const { match, matchHeaders, necessity } = contract.verify;
+  const body = match.length > 0 || necessity ? bytesOf(reply).toString("latin1") : "";
+  const content = [...matchHeaders.map(({ path }) => headerOf(reply, path.toLowerCase())), body].join("\n");
+  const known = latest.get(originOf(reply, contract));
+  if (known?.contract === contract && known.content === content) return known.edges;
+  const edges = facetsOf(reply, contract).flatMap((facet) =>
+    facet.changes
+      .filter((change) => facet.allows(applyChange(facet.value, change)))
+      .map((change) => ({ facet, change, text: facet.describe(change) })),
+  );
+  latest.set(originOf(reply, contract), { contract, content, edges });
+  return edges;
+}
+
+/** The other answers that a contract's rules allow in place of one reply. */
+export class Variants {
+  readonly edges: Edge[];
+
+  constructor(
+    readonly reply: Reply,
+    readonly contract: Contract,
+  ) {
+    this.edges = edgesFor(reply, contract);
+  }
+
+  /** The edges for a contract's nth answer: each alone, the most telling first, and then several at a time. */
+  forTurn(turn: number, seed: number): Edge[] {
+    const order = seeded(seed);
+    const [structure = [], ...others] = RANKS.map((rank) =>
+      shuffled(
+        this.edges.filter(({ change }) => change.rank === rank),
+        order,
+      ).map((edge) => [edge]),
+    );
+    const first = structure.length > 0 ? [...structure, [], ...others.flat()] : [...others.flat(), []];
+    const random = seeded(Math.imul(seed, 31) + turn);
+    return first[turn] ?? shuffled(this.edges, random).slice(0, random(Math.min(this.edges.length, MOST_MIXED) + 1));
+  }
+
+  /** The reply with as many of the edges as go together, and with the header that names them. */
+  with(edges: readonly Edge[]): { reply: Reply; changed: string } {
+    const values = new Map<Facet, Json>();
+    const made: Edge[] = [];
+    for (const edge of edges) {
+      const { facet, change } = edge;
+      if (made.some((other) => overlap(edge, other))) continue;
+      const value = applyChange(values.get(facet) ?? facet.value, change);
+      if (!facet.allows(value)) continue;
+      values.set(facet, value);
+      made.push(edge);
+    }
+    const reply = [...values].reduce((old, [facet, value]) => facet.write(old, value), this.reply);
+    const changed = made.map(({ text }) => text).join("; ") || AS_WRITTEN;
+    const header = { name: "X-Mocoz-Vary", value: changed.replace(/[^ -~]/g, escaped), at: this.contract.at };
+    return { reply: { ...reply, headers: [...reply.headers, header] }, changed };
+  }
+}

@@ -1,0 +1,64 @@
+import type { Place } from "../../json/place.js";
+import { printable } from "../../json/snippet.js";
+import type { Contract } from "../../model/model.js";
+import { ensure } from "../../util/collections.js";
+import { UsageError } from "../../util/errors.js";
+import type { Reply } from "../reply.js";
+import { AS_WRITTEN, originOf, Variants } from "./variants.js";
+
+/** Gives the answer that the mock sends in place of a contract's reply. */
+export interface Varier {
+  answer(reply: Reply, contract: Contract): Reply;
+}
+
+const MOST_NOTED = 20;
+const LARGEST_SEED = 2 ** 31 - 1;
+
+function seedFrom(given: number | undefined): number {
+  const { MOCOZ_SEED } = process.env;
+  const seed = given ?? (MOCOZ_SEED ? Number(MOCOZ_SEED) : Math.floor(Math.random() * 1_000_000));
+  if (Number.isInteger(seed) && seed >= 0 && seed <= LARGEST_SEED) return seed;
+  throw new UsageError(
+    `A seed is a whole number from 0 to ${LARGEST_SEED}, not ${given ?? `MOCOZ_SEED=${MOCOZ_SEED}`}.`,
+  );
+}
+
+/** `vary`: each answer of a contract is another that its rules allow. */
+export class Variation implements Varier {
+  readonly seed: number;
+  #turns = new WeakMap<Contract, Map<Place, number>>();
+  #notes: string[] = [];
+  #salt = 0;
+
+  constructor(seed: number | undefined) {
+    this.seed = seedFrom(seed);
+  }
+
+  answer(reply: Reply, contract: Contract): Reply {
+    const variants = new Variants(reply, contract);
+    if (variants.edges.length === 0) return reply;
+    const turns = ensure(this.#turns, contract, () => new Map<Place, number>());
+    const turn = turns.get(originOf(reply, contract)) ?? 0;
+    turns.set(originOf(reply, contract), turn + 1);
+    const varied = variants.with(variants.forTurn(turn, this.seed ^ this.#salt));
+    if (varied.changed !== AS_WRITTEN)
+      this.#notes = [...this.#notes.slice(1 - MOST_NOTED), `${contract.description}: ${varied.changed}`];
+    return varied.reply;
+  }
+
+  /** Each test starts at other edges, and at the same ones when it is run alone. */
+  startTest(name: string): void {
+    this.#salt = Buffer.from(name).reduce((hash, byte) => Math.imul(hash, 31) + byte, 0);
+  }
+
+  reset(): void {
+    this.#turns = new WeakMap();
+    this.#notes = [];
+  }
+
+  /** The seed, and the latest changes since the last reset. */
+  report(): string {
+    const head = `The mock varied its answers with seed ${this.seed}. MOCOZ_SEED=${this.seed} repeats them.`;
+    return [head, ...this.#notes.map((note) => `  ${printable(note)}`)].join("\n");
+  }
+}

@@ -1,0 +1,43 @@
+import type { RequestOptions } from "node:http";
+import { isIPv6 } from "node:net";
+import { URL, urlToHttpOptions } from "node:url";
+import { UsageError } from "../../util/errors.js";
+
+/** An origin as a user wrote it, in the spelling of `URL.origin`. */
+export function readOrigin(written: unknown): string {
+  const url = URL.parse(String(written));
+  if (!url || !/^https?:$/.test(url.protocol))
+    throw new UsageError(`"intercept" takes origins such as https://api.example.com, not "${written}".`);
+  if (url.href !== `${url.origin}/`)
+    throw new UsageError(`"intercept" takes a whole origin. Write ${url.origin}, and keep the path in the contracts.`);
+  return url.origin;
+}
+
+type Target = string | URL;
+
+export function originOfFetch([input]: [Target | Request]): string | undefined {
+  const url = typeof input === "object" && input !== null && "url" in input ? input.url : String(input);
+  // A browser-like test environment has a page, against which a path is resolved.
+  const { location } = globalThis as { location?: URL };
+  return URL.parse(url, location?.href)?.origin;
+}
+
+/** As Node tells them apart: options that were made from a URL have its `href` too, but also a `path`. */
+const isTarget = (first: Target | RequestOptions): first is Target =>
+  typeof first !== "object" || ("href" in first && !("path" in first));
+
+function optionsOf([first, second]: [Target | RequestOptions, RequestOptions?]): RequestOptions {
+  if (!isTarget(first)) return first;
+  const url = URL.parse(String(first));
+  return { ...(url && urlToHttpOptions(url)), ...second };
+}
+
+/** Where a call of `request` or `get` is going. Through a forward proxy, its path is a whole URL. */
+export function originOfRequest(scheme: string, args: Parameters<typeof optionsOf>[0]): string | undefined {
+  const { protocol, hostname, host, port, path, socketPath } = optionsOf(args);
+  if (socketPath) return undefined;
+  const name = hostname || host || "localhost";
+  const forProxy = /^https?:/i.test(path ?? "") ? path : undefined;
+  const direct = `${protocol || scheme}//${isIPv6(name) ? `[${name}]` : name}:${port || ""}`;
+  return URL.parse(forProxy ?? direct)?.origin;
+}

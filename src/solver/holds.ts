@@ -1,0 +1,75 @@
+import { numberKey, printJson, sortedJson } from "../json/print.js";
+import { entriesOf, isNumber, isObject, memberOf, typeOf } from "../json/value.js";
+import { asTypeOf } from "../model/variables.js";
+import type { Value, ValueSet, ValueType } from "./sets.js";
+
+/** Undefined where an opaque fact leaves it open. */
+export type Truth = boolean | undefined;
+
+export const typeOfValue = (value: Value): ValueType => (value === undefined ? "absent" : typeOf(value));
+
+function atLeast<T>(least: number, items: readonly T[], test: (item: T) => Truth): Truth {
+  let sure = 0;
+  let possible = items.length;
+  for (const item of items) {
+    if (sure >= least || possible < least) break;
+    const truth = test(item);
+    if (truth) sure++;
+    else if (truth === false) possible--;
+  }
+  if (sure >= least) return true;
+  return possible < least ? false : undefined;
+}
+
+/** Whether a value is in a set. */
+export function holds(set: ValueSet, value: Value): Truth {
+  switch (set.kind) {
+    case "all":
+      return atLeast(set.sets.length, set.sets, (each) => holds(each, value));
+    case "any":
+      return atLeast(1, set.sets, (each) => holds(each, value));
+    case "not": {
+      const truth = holds(set.set, value);
+      return truth === undefined ? undefined : !truth;
+    }
+    case "deferred":
+      return holds(set.get(), value);
+    case "type":
+      return typeOfValue(value) === set.type;
+    case "equal":
+      return isNumber(value) && isNumber(set.value) ? numberKey(value) === numberKey(set.value) : value === set.value;
+    case "text":
+      return typeof value === "string" && set.language.test(value);
+    case "length":
+      return typeof value === "string" && [...value].length >= set.least;
+    case "reads": {
+      const reading =
+        typeof value === "string" ? (asTypeOf(0, value.trim()) ?? asTypeOf(true, value.trim())) : undefined;
+      return reading !== undefined && holds(set.set, reading);
+    }
+    case "above":
+      return isNumber(value) && (Number(value) > set.limit || (set.orEqual && Number(value) === set.limit));
+    case "multiple":
+      return isNumber(value) && Number.isInteger(Number(value) / set.of);
+    case "spelt":
+      return isNumber(value) && set.language.test(set.asSent ? printJson(value) : String(Number(value)));
+    case "item":
+      return Array.isArray(value) && holds(set.set, value[set.index]);
+    case "count":
+      return Array.isArray(value) && atLeast(set.least, value.slice(set.from), (each) => holds(set.set, each));
+    case "unique":
+      return Array.isArray(value) && new Set(value.map((each) => sortedJson(each))).size === value.length;
+    case "member":
+      return isObject(value) && holds(set.set, memberOf(value, set.key));
+    case "entry":
+      return (
+        isObject(value) && atLeast(1, entriesOf(value), ([key, each]) => holds(set.keys, key) && holds(set.set, each))
+      );
+    case "size":
+      return isObject(value) && Object.keys(value).length >= set.least;
+    case "opaque":
+      return set.test && value !== undefined && set.test(value);
+    case "hint":
+      return true;
+  }
+}

@@ -1,0 +1,22 @@
+import type { Json } from "../json/value.js";
+import { fits } from "../shape/fits.js";
+import type { Shape } from "../shape/shape.js";
+import { shapeSet } from "./of-shape.js";
+import { findValue } from "./search.js";
+import { all, hint, not } from "./sets.js";
+
+export type Inclusion =
+  | { kind: "yes" }
+  | { kind: "no"; witness: Json }
+  /** `reason` names what stood in the way: "the keyword unevaluatedProperties". */
+  | { kind: "unknown"; reason: string };
+
+/** Whether every value of `narrow` fits `wide`. A witness fits `narrow` and not `wide`, by the check that the verifier uses. */
+export function includes(wide: Shape, narrow: Shape): Inclusion {
+  const outcome = findValue(
+    all([shapeSet(narrow), not(shapeSet(wide)), hint(narrow.example)]),
+    (value) => value !== undefined && fits(narrow, value) && !fits(wide, value),
+  );
+  if (outcome.kind === "found") return { kind: "no", witness: outcome.value ?? null };
+  return outcome.kind === "none" ? { kind: "yes" } : outcome;
+}

@@ -1,0 +1,167 @@
+import {
+  DECIMAL_MARK,
+  entriesOf,
+  isNumber,
+  isObject,
+  type Json,
+  type JsonObject,
+  type JsonType,
+} from "../json/value.js";
+import { FORMAT_TYPES } from "../shape/schema/implied-type.js";
+import { schemaPattern } from "../shape/schema/pattern.js";
+import { listOf } from "../util/collections.js";
+import {
+  above,
+  all,
+  any,
+  count,
+  EVERYTHING,
+  everyEntry,
+  everyItem,
+  exactly,
+  implies,
+  item,
+  keysBut,
+  lengthFrom,
+  member,
+  multipleOf,
+  NOTHING,
+  not,
+  ofType,
+  optional,
+  PRESENT,
+  sizeFrom,
+  speltIn,
+  textIn,
+  UNIQUE,
+  type ValueSet,
+  without,
+} from "./sets.js";
+import { formatSet, mediaTypeLanguage } from "./texts/formats.js";
+import { javaPattern, jsPattern, type Language, language } from "./texts/language.js";
+
+export interface Reader {
+  read(schema: Json | undefined): ValueSet;
+  readEach(schemas: Json | undefined): ValueSet[];
+}
+
+type Keyword = (argument: Json, schema: JsonObject, reader: Reader) => ValueSet;
+
+const between = (low: number, high: number): ValueSet => without(above(low, true), above(high, false));
+const NUMBER_FORMATS: Record<string, ValueSet> = {
+  int32: all([multipleOf(1), between(-(2 ** 31), 2 ** 31 - 1)]),
+  int64: multipleOf(1),
+};
+
+/** A keyword that lets the values of other types pass. */
+const on =
+  (type: JsonType, keyword: Keyword): Keyword =>
+  (...args) =>
+    implies(ofType(type), keyword(...args));
+
+const bound = (type: JsonType, set: (limit: number) => ValueSet): Keyword => on(type, (limit) => set(Number(limit)));
+const membersOf = (value: Json | undefined): [string, Json][] => (isObject(value) ? entriesOf(value) : []);
+const typeSet = (type: Json): ValueSet => (type === "integer" ? multipleOf(1) : ofType(type as JsonType));
+const requiring = (keys: Json): ValueSet => all(listOf<Json>(keys).map((key) => member(String(key), PRESENT)));
+
+/** A schema compares numbers as doubles, which matters where two integers are one double. */
+function constant(value: Json): ValueSet {
+  if (!isNumber(value)) return exactly(value);
+  return Math.abs(Number(value)) < 2 ** 53 ? exactly(Number(value)) : between(Number(value), Number(value));
+}
+
+function searchFor(pattern: string): Language {
+  const regex = schemaPattern(pattern);
+  const flags = String(regex).endsWith("/u") ? "u" : "";
+  return language(`the pattern ${pattern}`, regex.test, () => ({ source: pattern, flags }), String(regex));
+}
+
+/** The strings, numbers and booleans whose text is in a language. */
+export const scalarsIn = (texts: Language, asSent: boolean): ValueSet =>
+  any([
+    textIn(texts),
+    speltIn(texts, asSent),
+    ...[true, false].filter((each) => texts.test(String(each))).map(exactly),
+  ]);
+
+const leading = (sets: readonly ValueSet[]): ValueSet => all(sets.map((set, index) => item(index, optional(set))));
+
+const dependencies: Keyword = on("object", (members, _, reader) =>
+  all(
+    membersOf(members).map(([key, needs]) =>
+      implies(member(key, PRESENT), Array.isArray(needs) ? requiring(needs) : reader.read(needs)),
+    ),
+  ),
+);
+
+export const KEYWORDS: Record<string, Keyword> = {
+  type: (types, { nullable }) =>
+    any([...listOf<Json>(types).map(typeSet), nullable === true ? ofType("null") : NOTHING]),
+  const: constant,
+  enum: (values) => any(listOf<Json>(values).map(constant)),
+
+  allOf: (schemas, _, reader) => all(reader.readEach(schemas)),
+  anyOf: (schemas, _, reader) => any(reader.readEach(schemas)),
+  oneOf: (schemas, _, reader) =>
+    any(reader.readEach(schemas).map((set, index, sets) => without(set, any(sets.toSpliced(index, 1))))),
+  not: (schema, _, reader) => not(reader.read(schema)),
+  if: (condition, schema, reader) =>
+    all([
+      implies(reader.read(condition), reader.read(schema.then)),
+      any([reader.read(condition), reader.read(schema.else)]),
+    ]),
+
+  format: (format) =>
+    (FORMAT_TYPES.get(String(format)) ?? "string") === "string"
+      ? implies(ofType("string"), formatSet(String(format)))
+      : implies(ofType("number"), NUMBER_FORMATS[String(format)] ?? EVERYTHING),
+  pattern: on("string", (pattern) => textIn(searchFor(String(pattern)))),
+  matches: (pattern) => scalarsIn(javaPattern(String(pattern)), false),
+  mediaType: (type) => textIn(mediaTypeLanguage(String(type))),
+  minLength: bound("string", lengthFrom),
+  maxLength: bound("string", (most) => not(lengthFrom(most + 1))),
+
+  minimum: bound("number", (limit) => above(limit, true)),
+  exclusiveMinimum: bound("number", (limit) => above(limit, false)),
+  maximum: bound("number", (limit) => not(above(limit, false))),
+  exclusiveMaximum: bound("number", (limit) => not(above(limit, true))),
+  multipleOf: bound("number", multipleOf),
+  decimal: on("number", (flag) => {
+    const decimals = speltIn(jsPattern(DECIMAL_MARK), true);
+    return flag ? decimals : not(decimals);
+  }),
+
+  minItems: bound("array", (least) => count(EVERYTHING, least)),
+  maxItems: bound("array", (most) => not(count(EVERYTHING, most + 1))),
+  uniqueItems: on("array", (isDemanded) => (isDemanded ? UNIQUE : EVERYTHING)),
+  prefixItems: on("array", (schemas, _, reader) => leading(reader.readEach(schemas))),
+  items: on("array", (items, { prefixItems, additionalItems }, reader) =>
+    Array.isArray(items)
+      ? all([leading(reader.readEach(items)), everyItem(reader.read(additionalItems), items.length)])
+      : everyItem(reader.read(items), listOf<Json>(prefixItems).length),
+  ),
+  contains: on("array", (schema, { minContains = 1, maxContains }, reader) =>
+    without(
+      count(reader.read(schema), Number(minContains)),
+      maxContains === undefined ? NOTHING : count(reader.read(schema), Number(maxContains) + 1),
+    ),
+  ),
+
+  minProperties: bound("object", sizeFrom),
+  maxProperties: bound("object", (most) => not(sizeFrom(most + 1))),
+  required: on("object", requiring),
+  properties: on("object", (members, _, reader) =>
+    all(membersOf(members).map(([key, schema]) => member(key, optional(reader.read(schema))))),
+  ),
+  patternProperties: on("object", (members, _, reader) =>
+    all(membersOf(members).map(([pattern, schema]) => everyEntry(textIn(searchFor(pattern)), reader.read(schema)))),
+  ),
+  additionalProperties: on("object", (schema, { properties, patternProperties }, reader) => {
+    const patterns = membersOf(patternProperties).map(([pattern]) => textIn(searchFor(pattern)));
+    return everyEntry(without(keysBut(membersOf(properties).map(([key]) => key)), any(patterns)), reader.read(schema));
+  }),
+  propertyNames: on("object", (schema, _, reader) => everyEntry(not(reader.read(schema)), NOTHING)),
+  dependentRequired: dependencies,
+  dependentSchemas: dependencies,
+  dependencies,
+};

@@ -1,0 +1,125 @@
+import { type Json, memberOf } from "../json/value.js";
+import { ensure } from "../util/collections.js";
+import { type Facts, NONE, type Outcome, type Solver, unknown } from "./facts.js";
+import { holds } from "./holds.js";
+import { all, any, exactly, hint, not, PRESENT, type SetOf, type ValueSet } from "./sets.js";
+
+type Count = SetOf<"count">;
+
+/** The values that fit a position and add to the same counts. One of them stands for all. */
+interface Cell {
+  set: ValueSet;
+  value: Json;
+  counted: ReadonlySet<ValueSet>;
+}
+
+/** A list so far: its last item, and how far each count has come. */
+interface Progress {
+  length: number;
+  tally: readonly number[];
+  last?: { cell: Cell; before: Progress };
+}
+
+/** Grows lists an item at a time, the shortest first. Lists with the same counts have the same future. */
+class ListSearch {
+  readonly #needs: Count[];
+  /** The needs, and then the counts that must not be reached. */
+  readonly #counts: Count[];
+  readonly #bans: Count[];
+  readonly #items = new Map<number, ValueSet[]>();
+  /** From here on, all positions are alike. */
+  readonly #tail: number;
+  readonly #cells = new Map<number, Cell[]>();
+  #doubt: Outcome | undefined;
+
+  constructor(
+    readonly facts: Facts,
+    readonly solver: Solver,
+  ) {
+    this.#needs = facts.true("count");
+    this.#bans = facts.false("count").filter(({ least }) => least === 1);
+    this.#counts = [...this.#needs, ...facts.false("count").filter(({ least }) => least > 1)];
+    for (const { index, set } of facts.true("item")) ensure(this.#items, index, (): ValueSet[] => []).push(set);
+    for (const { index, set } of facts.false("item")) ensure(this.#items, index, (): ValueSet[] => []).push(not(set));
+    const starts = [...this.#counts, ...this.#bans].map(({ from }) => from);
+    this.#tail = [...this.#items.keys()].reduce((tail, index) => Math.max(tail, index + 1), Math.max(0, ...starts));
+  }
+
+  #split(set: ValueSet, undecided: readonly ValueSet[], counted: readonly ValueSet[]): Cell[] {
+    this.solver.spend(1);
+    const outcome = this.solver.solve(set);
+    const [next, ...later] = undecided;
+    if (outcome.kind === "none") return [];
+    if (next)
+      return [
+        ...this.#split(all([set, next]), later, [...counted, next]),
+        ...this.#split(all([set, not(next)]), later, counted),
+      ];
+    if (outcome.kind === "found") return [{ set, value: outcome.value ?? null, counted: new Set(counted) }];
+    this.#doubt ??= outcome;
+    return [];
+  }
+
+  #cellsAt(index: number): Cell[] {
+    return ensure(this.#cells, Math.min(index, this.#tail), () => {
+      const applies = ({ from }: Count): boolean => from <= index;
+      const allowed = this.#bans.filter(applies).map(({ set }) => not(set));
+      const counted = new Set(this.#counts.filter(applies).map(({ set }) => set));
+      return this.#split(all([PRESENT, ...(this.#items.get(index) ?? []), ...allowed]), [...counted], []);
+    });
+  }
+
+  #grown(before: Progress, cell: Cell): Progress | undefined {
+    const tally = this.#counts.map(({ from, set, least }, at) =>
+      Math.min(least, (before.tally[at] ?? 0) + Number(from <= before.length && cell.counted.has(set))),
+    );
+    const isOver = this.#counts.some(({ least }, at) => at >= this.#needs.length && tally[at] === least);
+    return isOver ? undefined : { length: before.length + 1, tally, last: { cell, before } };
+  }
+
+  /** Each item is as near to the example's as it can be, and differs from the others if it must. */
+  #valuesOf(progress: Progress): Json[] {
+    const cells: Cell[] = [];
+    for (let { last } = progress; last; last = last.before.last) cells.push(last.cell);
+    const values: Json[] = [];
+    const example = this.facts.true("hint")[0]?.value;
+    for (const { set, value } of cells.reverse()) {
+      const repeats = this.facts.true("unique").length > 0 ? values.map(exactly) : [];
+      const hinted = this.facts.false("unique").length > 0 ? 0 : values.length;
+      const better = this.solver.solve(
+        all([set, not(any(repeats)), hint(memberOf(example, hinted) ?? memberOf(example, 0))]),
+      );
+      values.push(better.kind === "found" ? (better.value ?? null) : value);
+    }
+    return values;
+  }
+
+  find(): Outcome {
+    const required = [...this.#items].filter(([, sets]) => holds(all(sets), undefined) === false);
+    const shortest = required.reduce((length, [index]) => Math.max(length, index + 1), 0);
+    const queue: Progress[] = [{ length: 0, tally: this.#counts.map(() => 0) }];
+    const seen = new Set<string>();
+    for (const progress of queue) {
+      if (progress.length >= shortest && this.#needs.every(({ least }, at) => progress.tally[at] === least)) {
+        const values = this.#valuesOf(progress);
+        if (this.facts.true("unique").length + this.facts.false("unique").length === 0)
+          return { kind: "found", value: values };
+        const fitting = this.facts.firstOf([values, [...values, ...values.slice(-1)]]);
+        if (fitting) return fitting;
+        if (values.length > 1) this.#doubt ??= unknown("uniqueItems");
+      }
+      for (const cell of this.#cellsAt(progress.length)) {
+        this.solver.spend(1 + this.#counts.length);
+        const next = this.#grown(progress, cell);
+        // Two items are the fewest that can be the same.
+        const key = next && `${Math.min(next.length, this.#tail + 2)} ${next.tally}`;
+        if (!next || !key || seen.has(key)) continue;
+        seen.add(key);
+        queue.push(next);
+      }
+    }
+    return this.#doubt ?? NONE;
+  }
+}
+
+export const findList = (facts: Facts, solver: Solver): Outcome => new ListSearch(facts, solver).find();

@@ -1,0 +1,36 @@
+import type { Shape, ShapeOf } from "../shape/shape.js";
+import { groupBy } from "../util/collections.js";
+import { all, any, count, EVERYTHING, not, opaque, type ValueSet } from "./sets.js";
+
+/** A pairing is spelt out for so many different items. It takes a condition for each subset of them. */
+const MOST_PAIRED = 5;
+
+function subsetsOf<T>(items: readonly T[]): T[][] {
+  return items.reduce<T[][]>((subsets, each) => subsets.flatMap((subset) => [subset, [...subset, each]]), [[]]);
+}
+
+/** Hall's theorem: there is a pairing if each choice of the example's items has as many values that fit one of them. */
+export function bagSet({ items, others }: ShapeOf<"bag">, setOf: (shape: Shape) => ValueSet): ValueSet {
+  const wanted = items.map((shape) => ({ set: setOf(shape), isOptional: shape.optional }));
+  const needed = [
+    ...groupBy(
+      wanted.filter(({ isOptional }) => !isOptional),
+      ({ set }) => set,
+    ),
+  ];
+  const offered = [...groupBy(wanted, ({ set }) => set)];
+  const union = (groups: typeof offered): ValueSet => any(groups.map(([set]) => set));
+  const size = (groups: typeof offered): number => groups.flatMap(([, alike]) => alike).length;
+  const isSmall = offered.length <= MOST_PAIRED;
+  const choices = isSmall ? subsetsOf(needed) : [needed];
+  const hasOptional = size(needed) < items.length;
+  const rooms = isSmall && hasOptional ? subsetsOf(offered) : [offered, []];
+  const isCrowded = (room: typeof offered): ValueSet =>
+    count(not(union(offered.filter((group) => !room.includes(group)))), size(room) + 1);
+  const key = `bag ${others} ${wanted.map(({ set, isOptional }) => `${set.id}${isOptional}`).sort()}`;
+  return all([
+    ...choices.map((groups) => count(union(groups), size(groups))),
+    ...(others ? [] : rooms.map((room) => not(isCrowded(room)))),
+    isSmall ? EVERYTHING : opaque(`a list of more than ${MOST_PAIRED} unlike items in any order`, key),
+  ]);
+}

@@ -1,0 +1,43 @@
+import { type Filter, isDefinite, keyOf, type Step } from "../languages/json-path/parse.js";
+import {
+  all,
+  any,
+  count,
+  EVERYTHING,
+  exactly,
+  item,
+  member,
+  not,
+  opaque,
+  PRESENT,
+  someEntry,
+  type ValueSet,
+} from "./sets.js";
+
+/** The values in which a path selects one of a set. Undefined for a path with more than keys and wildcards. */
+export function selecting([step, ...rest]: readonly Step[], set: ValueSet): ValueSet | undefined {
+  if (!step) return all([PRESENT, set]);
+  const inner = selecting(rest, set);
+  const key = keyOf(step);
+  if (!inner) return undefined;
+  if (step.kind === "wildcard") return any([count(inner, 1), someEntry(EVERYTHING, inner)]);
+  if (typeof key === "string") return member(key, inner);
+  return key !== undefined && key >= 0 ? item(key, inner) : undefined;
+}
+
+function comparisonSet(filter: Filter): ValueSet | undefined {
+  if (filter.kind !== "compare" || filter.operator !== "==" || !("path" in filter.left && "value" in filter.right))
+    return undefined;
+  const { relative, aggregate, steps } = filter.left.path;
+  const { value } = filter.right;
+  // A number also equals its own text.
+  const isPlain = typeof value === "boolean" || (typeof value === "string" && !/^-?\d/.test(value));
+  return isPlain && relative && !aggregate && isDefinite(steps) ? selecting(steps, exactly(value)) : undefined;
+}
+
+/** The values that pass a filter. */
+export function filterSet(filter: Filter): ValueSet {
+  if (filter.kind === "not") return not(filterSet(filter.filter));
+  if ("filters" in filter) return (filter.kind === "and" ? all : any)(filter.filters.map(filterSet));
+  return comparisonSet(filter) ?? opaque("a filter in a rule's path", JSON.stringify(filter));
+}

@@ -1,0 +1,71 @@
+import { sortedJson } from "../json/print.js";
+import { entriesOf, isObject, type Json, type JsonObject, memberOf, valueAt } from "../json/value.js";
+import { pointerToPath } from "../shape/json-schema.js";
+import { ensure, listOf, memoize } from "../util/collections.js";
+import { KEYWORDS, type Reader } from "./keywords.js";
+import { all, deferred, EVERYTHING, NOTHING, opaque, type ValueSet } from "./sets.js";
+
+const ANNOTATION =
+  /^(?:title|description|default|examples|deprecated|readOnly|writeOnly|content\w+|definitions|\$(?:schema|defs|comment))$/;
+/** These are read with the keyword that they belong to. */
+const COMPANION = /^(?:then|else|minContains|maxContains|additionalItems|nullable)$/;
+/** A reference is expanded in place, where it can cancel against the same in another schema, up to this depth. */
+const MOST_EXPANDED = 24;
+
+let schemas = 0;
+const numberOf = memoize(() => ++schemas, 10_000);
+const known = new WeakMap<JsonObject, ValueSet>();
+
+class SchemaReader implements Reader {
+  readonly #targets = new Map<string, ValueSet>();
+  readonly #expanding = new Set<string>();
+  #number: number | undefined;
+
+  constructor(readonly root: JsonObject) {}
+
+  #keyOf(part: string): string {
+    this.#number ??= numberOf(sortedJson(this.root));
+    return `schema ${this.#number} ${part}`;
+  }
+
+  #reference(ref: string): ValueSet {
+    const isPointer = /^#(?:\/[^%]*)?$/.test(ref);
+    const target = isPointer ? valueAt(this.root, pointerToPath(ref, this.root)) : undefined;
+    if (target === undefined) return opaque(`the reference ${ref}`, this.#keyOf(ref));
+    const expand = (): ValueSet =>
+      ensure(this.#targets, ref, () => {
+        this.#expanding.add(ref);
+        const set = this.read(target);
+        this.#expanding.delete(ref);
+        return set;
+      });
+    const isLater = this.#expanding.has(ref) || this.#expanding.size >= MOST_EXPANDED;
+    return isLater ? deferred(expand, this.#keyOf(ref)) : expand();
+  }
+
+  #keyword(name: string, argument: Json, schema: JsonObject): ValueSet {
+    if (name === "$ref") return this.#reference(String(argument));
+    if (ANNOTATION.test(name) || COMPANION.test(name) || name === "$id") return EVERYTHING;
+    return (Object.hasOwn(KEYWORDS, name) && KEYWORDS[name]?.(argument, schema, this)) || this.#opaque(name, schema);
+  }
+
+  #opaque(keyword: string, schema: JsonObject): ValueSet {
+    const text = sortedJson(schema);
+    return opaque(`the keyword ${keyword}`, /"\$\w*ref"/i.test(text) ? this.#keyOf(text) : text);
+  }
+
+  read(schema: Json | undefined): ValueSet {
+    if (!isObject(schema)) return schema === false ? NOTHING : EVERYTHING;
+    // It moves the base of the references below it.
+    if (schema !== this.root && memberOf(schema, "$id") !== undefined) return this.#opaque("$id", schema);
+    return all(entriesOf(schema).map(([name, argument]) => this.#keyword(name, argument, schema)));
+  }
+
+  readEach(schemas: Json | undefined): ValueSet[] {
+    return listOf<Json>(schemas).map((schema) => this.read(schema));
+  }
+}
+
+/** The values that a JSON Schema allows. It says nothing of whether one must be there. */
+export const schemaSet = (schema: JsonObject): ValueSet =>
+  ensure(known, schema, () => new SchemaReader(schema).read(schema));

@@ -1,0 +1,105 @@
+import type { Json, JsonObject } from "../json/value.js";
+import type { Selection, Shape, ShapeOf } from "../shape/shape.js";
+import { bagSet } from "./of-bag.js";
+import { filterSet, selecting } from "./of-path.js";
+import { schemaSet } from "./of-schema.js";
+import {
+  all,
+  any,
+  deferred,
+  EVERYTHING,
+  everyEntry,
+  everyItem,
+  exactly,
+  item,
+  keysBut,
+  member,
+  NOTHING,
+  not,
+  ofType,
+  opaque,
+  optional,
+  PRESENT,
+  readsAs,
+  type ValueSet,
+  without,
+} from "./sets.js";
+
+export interface Reading {
+  /** Readings of one name must agree. */
+  name: string;
+  /** The strings are those of a header or of XML, so to a schema "12" is a number too. */
+  isText?: boolean;
+  /** The set for a shape's kind, in place of the usual. A placeholder with none is any value. */
+  instead?: (shape: Shape) => ValueSet | undefined;
+}
+
+const EMPTY = any([...[null, "", [], {}].map(exactly), ofType("number"), ofType("boolean")]);
+
+const selectionSet = ({ steps }: Selection): ValueSet =>
+  selecting(steps, PRESENT) ?? opaque("a rule whose path selects nothing in the example", JSON.stringify(steps));
+
+function textSet(schema: JsonObject): ValueSet {
+  const set = schemaSet(schema);
+  return [schema.type].flat().includes("string") ? set : any([set, readsAs(set)]);
+}
+
+function lateSet(shape: ShapeOf<"late">, reading: Reading): ValueSet {
+  const key = `${reading.name} ${shape.key()}`;
+  if (!shape.byType) return opaque("a rule with a negative index", key);
+  const like = (value: Json): ValueSet => valueSet(shape.shapeFor(value), reading);
+  const containers = any([ofType("object"), ofType("array")]);
+  const byType = (): ValueSet =>
+    any([all([ofType("object"), like({})]), all([ofType("array"), like([])]), without(like(null), containers)]);
+  return deferred(byType, key);
+}
+
+function kindSet(shape: Shape, reading: Reading): ValueSet {
+  const setOf = (each: Shape): ValueSet => valueSet(each, reading);
+  const slotOf = (each: Shape): ValueSet => (each.optional ? optional(setOf(each)) : all([PRESENT, setOf(each)]));
+  switch (shape.kind) {
+    case "any":
+    case "placeholder":
+      return EVERYTHING;
+    case "absent":
+      return NOTHING;
+    case "equal":
+      return exactly(shape.value);
+    case "type":
+      return ofType(shape.type);
+    case "object":
+      return all([
+        ...Array.from(shape.members, ([key, each]) => member(key, slotOf(each))),
+        everyEntry(keysBut(shape.members.keys()), setOf(shape.rest)),
+      ]);
+    case "list":
+      return all([
+        ...shape.items.map((each, index) => item(index, slotOf(each))),
+        everyItem(setOf(shape.rest), shape.items.length),
+      ]);
+    case "bag":
+      return all([bagSet(shape, setOf), shape.each ? everyItem(setOf(shape.each), 0) : EVERYTHING]);
+    case "either":
+      return any(shape.options.map(setOf));
+    case "when": {
+      const passes = filterSet(shape.filter);
+      return any([all([passes, setOf(shape.passing)]), without(setOf(shape.failing), passes)]);
+    }
+    case "late":
+      return lateSet(shape, reading);
+  }
+}
+
+function valueSet(shape: Shape, reading: Reading): ValueSet {
+  const set = all([
+    reading.instead?.(shape) ?? kindSet(shape, reading),
+    shape.notEmpty ? not(EMPTY) : EVERYTHING,
+    ...shape.schemas.map(({ schema }) => (reading.isText ? textSet(schema) : schemaSet(schema))),
+    ...shape.selections.map(selectionSet),
+  ]);
+  return shape.nullable ? any([set, ofType("null")]) : set;
+}
+
+/** The values that fit a shape. */
+export const shapeSet = (shape: Shape, reading: Reading = { name: "plain" }): ValueSet =>
+  all([PRESENT, valueSet(shape, reading)]);

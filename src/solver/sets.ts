@@ -1,0 +1,145 @@
+import { sortedJson } from "../json/print.js";
+import { type ExactNumber, entriesOf, isObject, type Json, type JsonType } from "../json/value.js";
+import { ensure } from "../util/collections.js";
+import type { Language } from "./texts/language.js";
+
+/** Undefined stands for a value that is absent. */
+export type Value = Json | undefined;
+export type ValueType = JsonType | "absent";
+
+/** A fact about one value. Most speak of one type, and are false for all the others. */
+type Fact =
+  | { kind: "type"; type: ValueType }
+  | { kind: "equal"; value: string | boolean | number | ExactNumber }
+  | { kind: "text"; language: Language }
+  | { kind: "length"; least: number }
+  /** A text that stands for a number or a boolean of a set, as in a header. */
+  | { kind: "reads"; set: ValueSet }
+  | { kind: "above"; limit: number; orEqual: boolean }
+  | { kind: "multiple"; of: number }
+  /** A number whose text is in a language: the text as it was sent, or else its shortest. */
+  | { kind: "spelt"; language: Language; asSent: boolean }
+  | { kind: "item"; index: number; set: ValueSet }
+  | { kind: "count"; from: number; set: ValueSet; least: number }
+  | { kind: "unique" }
+  | { kind: "member"; key: string; set: ValueSet }
+  /** An object with a member whose key is in `keys`, and whose value is in `set`. */
+  | { kind: "entry"; keys: ValueSet; set: ValueSet }
+  | { kind: "size"; least: number }
+  /** What cannot be reasoned about, but is the same wherever its key is. */
+  | { kind: "opaque"; reason: string; test?: (value: Json) => boolean }
+  /** Always true. It offers a value that reads well as a witness. */
+  | { kind: "hint"; value: Json };
+
+type Compound =
+  | { kind: "all"; sets: readonly ValueSet[] }
+  | { kind: "any"; sets: readonly ValueSet[] }
+  | { kind: "not"; set: ValueSet }
+  | { kind: "deferred"; get: () => ValueSet };
+
+/** A set of JSON values. Sets that are built alike are one object, so what two contracts share cancels at once. */
+export type ValueSet = (Fact | Compound) & { id: number };
+export type SetOf<K extends ValueSet["kind"]> = Extract<ValueSet, { kind: K }>;
+
+const MOST_KEPT = 500_000;
+const known = new Map<string, ValueSet>();
+let lastId = 0;
+
+function intern(key: string, set: Fact | Compound): ValueSet {
+  if (known.size >= MOST_KEPT) known.clear();
+  return ensure(known, `${set.kind} ${key}`, () => ({ ...set, id: ++lastId }));
+}
+
+export const EVERYTHING = intern("", { kind: "all", sets: [] });
+export const NOTHING = intern("", { kind: "any", sets: [] });
+
+function join(kind: "all" | "any", given: readonly ValueSet[]): ValueSet {
+  const sets = [...new Set(given.flatMap((set) => (set.kind === kind ? set.sets : set)))];
+  const decisive = kind === "all" ? NOTHING : EVERYTHING;
+  if (sets.includes(decisive)) return decisive;
+  if (sets.length <= 1) return sets[0] ?? not(decisive);
+  const ids = sets.map(({ id }) => id).sort((a, b) => a - b);
+  return intern(ids.join(), { kind, sets });
+}
+
+export const all = (sets: readonly ValueSet[]): ValueSet => join("all", sets);
+export const any = (sets: readonly ValueSet[]): ValueSet => join("any", sets);
+
+export function not(set: ValueSet): ValueSet {
+  if (set === EVERYTHING) return NOTHING;
+  if (set === NOTHING) return EVERYTHING;
+  return set.kind === "not" ? set.set : intern(String(set.id), { kind: "not", set });
+}
+
+export const without = (set: ValueSet, other: ValueSet): ValueSet => all([set, not(other)]);
+export const implies = (premise: ValueSet, set: ValueSet): ValueSet => any([not(premise), set]);
+
+/** A set that is built when it is first needed, and so may hold itself. With no `key`, it is like no other. */
+export function deferred(make: () => ValueSet, key = `#${++lastId}`): ValueSet {
+  let made: ValueSet | undefined;
+  const get = (): ValueSet => {
+    made ??= make();
+    return made;
+  };
+  return intern(key, { kind: "deferred", get });
+}
+
+export const ofType = (type: ValueType): ValueSet => intern(type, { kind: "type", type });
+export const ABSENT = ofType("absent");
+export const PRESENT = not(ABSENT);
+export const optional = (set: ValueSet): ValueSet => any([ABSENT, set]);
+
+export const textIn = (language: Language): ValueSet => intern(language.key, { kind: "text", language });
+export const lengthFrom = (least: number): ValueSet => intern(String(least), { kind: "length", least });
+export const readsAs = (set: ValueSet): ValueSet => intern(String(set.id), { kind: "reads", set });
+
+export const above = (limit: number, orEqual: boolean): ValueSet =>
+  intern(`${limit} ${orEqual}`, { kind: "above", limit, orEqual });
+export const multipleOf = (of: number): ValueSet => intern(String(of), { kind: "multiple", of });
+export const speltIn = (language: Language, asSent: boolean): ValueSet =>
+  intern(`${asSent} ${language.key}`, { kind: "spelt", language, asSent });
+
+export const item = (index: number, set: ValueSet): ValueSet =>
+  intern(`${index} ${set.id}`, { kind: "item", index, set });
+/** Lists with at least so many items in a set, among those from an index on. */
+export function count(set: ValueSet, least: number, from = 0): ValueSet {
+  if (least <= 0) return ofType("array");
+  return set === NOTHING ? NOTHING : intern(`${set.id} ${least} ${from}`, { kind: "count", from, set, least });
+}
+export const everyItem = (set: ValueSet, from = 0): ValueSet => without(ofType("array"), count(not(set), 1, from));
+export const UNIQUE = intern("", { kind: "unique" });
+
+export const member = (key: string, set: ValueSet): ValueSet =>
+  intern(`${set.id} ${key}`, { kind: "member", key, set });
+export const someEntry = (keys: ValueSet, set: ValueSet): ValueSet =>
+  intern(`${keys.id} ${set.id}`, { kind: "entry", keys, set });
+export const everyEntry = (keys: ValueSet, set: ValueSet): ValueSet =>
+  without(ofType("object"), set === EVERYTHING ? NOTHING : someEntry(keys, not(set)));
+export const keysBut = (keys: Iterable<string>): ValueSet => not(any(Array.from(keys, (key) => exactly(key))));
+
+export function sizeFrom(least: number): ValueSet {
+  if (least <= 0) return ofType("object");
+  return least === 1 ? someEntry(EVERYTHING, EVERYTHING) : intern(String(least), { kind: "size", least });
+}
+
+/** `reason` names the thing, to follow "it cannot be decided for". With no `key`, it is like no other. */
+export const opaque = (reason: string, key = `#${++lastId}`, test?: (value: Json) => boolean): ValueSet =>
+  intern(key, { kind: "opaque", reason, test });
+
+export const hint = (value: Value): ValueSet =>
+  value === undefined ? EVERYTHING : intern(sortedJson(value), { kind: "hint", value });
+
+/** A list of just these items. */
+const tuple = (items: readonly ValueSet[]): ValueSet =>
+  all([...items.map((set, index) => item(index, all([PRESENT, set]))), everyItem(NOTHING, items.length)]);
+
+/** An object with no members but these. */
+export const closedObject = (members: readonly (readonly [string, ValueSet])[]): ValueSet =>
+  all([...members.map(([key, set]) => member(key, set)), everyEntry(keysBut(members.map(([key]) => key)), NOTHING)]);
+
+export function exactly(value: Json): ValueSet {
+  if (value === null) return ofType("null");
+  if (Array.isArray(value)) return tuple(value.map(exactly));
+  if (isObject(value)) return closedObject(entriesOf(value).map(([key, each]) => [key, exactly(each)]));
+  return intern(sortedJson(value), { kind: "equal", value });
+}

@@ -1,0 +1,96 @@
+import type { CharSet, NFA } from "refa";
+import { ensure } from "../../util/collections.js";
+import type { Solver } from "../facts.js";
+import { LAST_CHAR, refa } from "./automaton.js";
+
+/** The characters that read best come first. */
+const READABLE = Array.from(
+  "abcdefghijklmnopqrstuvwxyz1234567890ABCDEFGHIJKLMNOPQRSTUVWXYZ-_./:@+,=~!$&'()*;?#[]{}<>|^`\"\\% é中\n",
+  (char) => char.codePointAt(0) ?? 0,
+);
+
+/** Where each automaton may be after some text. */
+interface State {
+  nodes: readonly (readonly NFA.Node[])[];
+  moves?: { char: string; to: State }[];
+}
+
+interface Trail {
+  state: State;
+  char: string;
+  before?: Trail;
+}
+
+function textOf(trail: Trail): string {
+  const chars: string[] = [];
+  for (let at: Trail | undefined = trail; at; at = at.before) chars.push(at.char);
+  return chars.reverse().join("");
+}
+
+function plainestOf(set: CharSet): { char: number; rank: number } {
+  const rank = READABLE.findIndex((char) => set.has(char));
+  return { char: READABLE[rank] ?? set.ranges[0]?.min ?? 0, rank: rank < 0 ? READABLE.length : rank };
+}
+
+/** Runs automata side by side. States are made as they are reached, so a witness is found long before all are. */
+export class Product {
+  readonly #automata: readonly NFA[];
+  readonly #states = new Map<string, State>();
+  readonly #ids = new Map<NFA.Node, number>();
+
+  constructor(
+    readonly inside: readonly NFA[],
+    outside: readonly NFA[],
+    readonly solver: Solver,
+  ) {
+    this.#automata = [...inside, ...outside];
+  }
+
+  #stateOf(nodes: State["nodes"]): State {
+    const ids = nodes.map((each) => each.map((node) => ensure(this.#ids, node, () => this.#ids.size)).sort());
+    return ensure(this.#states, ids.join(";"), () => ({ nodes }));
+  }
+
+  #movesOf(state: State): NonNullable<State["moves"]> {
+    const { CharBase, CharSet } = refa();
+    const edges = state.nodes.map((nodes) => nodes.flatMap((node) => [...node.out]));
+    const sets = edges.flat().map(([, set]) => set);
+    const classes = new CharBase([CharSet.all(LAST_CHAR), ...sets]).sets.map(plainestOf);
+    this.solver.spend(classes.length * (1 + sets.length + edges.length));
+    return classes
+      .sort((a, b) => a.rank - b.rank)
+      .flatMap(({ char }) => {
+        const nodes = edges.map((each) => [...new Set(each.filter(([, set]) => set.has(char)).map(([to]) => to))]);
+        const isDead = this.inside.some((_, index) => nodes[index]?.length === 0);
+        return isDead ? [] : { char: String.fromCodePoint(char), to: this.#stateOf(nodes) };
+      });
+  }
+
+  #accepts({ nodes }: State): boolean {
+    return this.#automata.every(
+      ({ finals }, index) => Boolean(nodes[index]?.some((node) => finals.has(node))) === index < this.inside.length,
+    );
+  }
+
+  /** Texts that all the automata inside take and none outside, the shortest first. If there is any, there is one here. */
+  *texts(shortest: number, longest: number): Iterable<string> {
+    const start = this.#stateOf(this.#automata.map(({ initial }) => [initial]));
+    let layer: Trail[] = [{ state: start, char: "" }];
+    const seen = new Set<State>();
+    for (let length = 0; length <= longest && layer.length > 0; length++) {
+      // A state that was reached by too short a text must be reached again.
+      if (length <= shortest) seen.clear();
+      const next: Trail[] = [];
+      for (const trail of layer) {
+        const { state } = trail;
+        if (seen.has(state)) continue;
+        seen.add(state);
+        if (length >= shortest && this.#accepts(state)) yield textOf(trail);
+        state.moves ??= this.#movesOf(state);
+        this.solver.spend(state.moves.length);
+        for (const { char, to } of state.moves) next.push({ state: to, char, before: trail });
+      }
+      layer = next;
+    }
+  }
+}

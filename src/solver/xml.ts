@@ -1,0 +1,48 @@
+import { sortedJson } from "../json/print.js";
+import { entriesOf, isObject, type Json, type Key } from "../json/value.js";
+import { escapeXml, type XmlDocument } from "../languages/xml.js";
+import type { Rule } from "../model/rule.js";
+import { nodesAt } from "../shape/xml/rules.js";
+import { TEXT } from "../shape/xml/value.js";
+import { all, any, count, deferred, EVERYTHING, everyEntry, everyItem, ofType, type ValueSet } from "./sets.js";
+
+/** The values that stand for a document. An element that does not come has no list, and not an empty one. */
+export const DOCUMENTS: ValueSet = deferred(() =>
+  any([
+    ofType("string"),
+    everyEntry(EVERYTHING, DOCUMENTS),
+    all([count(EVERYTHING, 1), everyItem(DOCUMENTS)]),
+    ofType("null"),
+  ]),
+);
+
+const localName = (key: string): string => key.replace(/\{.*\}/, "");
+export const printXpath = (path: readonly Key[]): string =>
+  path.map((key) => (typeof key === "string" ? `/${localName(key)}` : `[${key + 1}]`.replace("[1]", ""))).join("");
+
+function printElement(key: string, value: Json): string {
+  const members = entriesOf(isObject(value) ? value : {});
+  const namespace = /^\{(.*)\}/.exec(key)?.[1];
+  const attributes = members
+    .filter(([name]) => name.startsWith("@"))
+    .concat(namespace === undefined ? [] : [["@xmlns", namespace]])
+    .map(([name, text]) => ` ${localName(name.slice(1))}="${escapeXml(String(text))}"`);
+  return `<${localName(key)}${attributes.join("")}>${printDocument(value)}</${localName(key)}>`;
+}
+
+/** The XML that a value stands for. */
+export function printDocument(value: Json): string {
+  const inside = entriesOf(isObject(value) ? value : {}).filter(([key]) => !key.startsWith("@"));
+  return inside
+    .flatMap(([key, items]) =>
+      [items].flat().map((each) => (key === TEXT ? escapeXml(String(each)) : printElement(key, each))),
+    )
+    .join("");
+}
+
+/** The rules that name nothing in an example, and so are no part of its shape, each as a text. */
+export function looseRules(rules: readonly Rule[], example: XmlDocument | undefined): string[] {
+  const root = example?.dom.documentElement;
+  const loose = rules.filter(({ path }) => !root || nodesAt(path, root, root).length === 0);
+  return loose.map(({ path, schema }) => sortedJson([path, schema]));
+}
