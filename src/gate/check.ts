@@ -23,7 +23,7 @@ function cannotVerify(contract: Contract, reason: string): Finding[] {
 }
 
 function withoutValue({ contract, usage, from }: Step, rehearsal: Rehearsal): Finding[] {
-  // It may still come from --var or from a state's handler.
+  // These are only warnings, because --var or a state handler may still supply the value.
   const names = usage.needs.filter(
     (name) => !from.has(name) && rehearsal.variables.example(name, contract) === undefined,
   );
@@ -41,7 +41,7 @@ function rehearse(step: Step, rehearsal: Rehearsal, turn: Turn | undefined): Fin
   }
 }
 
-/** `verify` follows a link only to the origin that gave it. */
+/** Warns of an example link to another host, since `verify` follows a link only to the origin that returned it. */
 function foreignLink({ contract, from }: Step): Finding[] {
   const name = linkOf(contract) ?? "";
   const capturer = from.get(name)?.contract;
@@ -54,7 +54,7 @@ function foreignLink({ contract, from }: Step): Finding[] {
 
 const hasError = (problems: readonly Problem[]): boolean => problems.some(({ severity }) => severity === "error");
 
-/** What can be seen without a request. */
+/** Finds the problems that show without building a request. */
 function faultsIn(contract: Contract, { variables }: Rehearsal): Finding[] {
   const problems = [...verifyingDefects(contract), ...missingFiles(contract), ...lint(contract)];
   if (!hasError(problems)) problems.push(...ruleFindings(contract, variables));
@@ -69,7 +69,10 @@ function checkStep(step: Step, rehearsal: Rehearsal, turn: Turn | undefined): Fi
   return contract.websocket || !contract.enabled ? found : [...found, ...rehearse(step, rehearsal, turn)];
 }
 
-/** Finds broken, shadowed and unverifiable contracts. Each is looked up in an index, never compared with all the others. */
+/**
+ * Implements `mocoz check`: finds broken, shadowed and unverifiable contracts. Overlapping contracts are looked up in
+ * the router's index, so the time does not grow with the square of their number.
+ */
 export function checkContracts(set: ContractSet, options: VerifyOptions): Finding[] {
   const rehearsal = new Rehearsal(set.contracts, options);
   const written = set.contracts.filter(isWritten);

@@ -4,7 +4,10 @@ import { Side } from "./diff/side.js";
 import { type Finding, findingAt } from "./finding.js";
 import { unsaidChanges } from "./openapi/terms.js";
 
-/** Holds each old contract against the new ones. An error is a breaking change, and a warning one that was not compared. */
+/**
+ * Implements `mocoz diff`. An error is a breaking change, a warning is a change that was not compared, and a note is a
+ * new contract.
+ */
 export function diffContracts(oldContracts: readonly Contract[], newContracts: readonly Contract[]): Finding[] {
   const comparison = new Comparison(new Side(oldContracts), new Side(newContracts));
   const changes = comparison.run();

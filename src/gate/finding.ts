@@ -3,11 +3,11 @@ import type { Mismatch, Problem } from "../model/mismatch.js";
 import type { Contract } from "../model/model.js";
 import type { Witness } from "./witness.js";
 
-/** What `check` or `diff` has to say about a contract or a file. */
+/** An error, warning or note that `check` or `diff` reports about a contract or a file. */
 export interface Finding extends Problem {
   contract?: Contract;
   mismatches?: Mismatch[];
-  /** A second place, such as the contract that shadows this one. */
+  /** A second contract that is involved, such as the one that shadows this one. */
   other?: Contract;
   witness?: Witness;
 }

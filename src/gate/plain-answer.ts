@@ -12,7 +12,10 @@ function isPlain(part: Part): boolean {
   return !charset && (content.kind === "json" ? typeof content.value !== "string" : content.kind === "text");
 }
 
-/** Whether an answer is sent just as it is written, and has no rule. Much is known of such a one without rendering it. */
+/**
+ * Whether a contract's response is sent exactly as written and has no rules. Such a response passes its own
+ * verification, so it need not be rendered to find that out.
+ */
 export function hasPlainAnswer({ response, verify }: Contract, variables: Variables): boolean {
   const hasRules = verify.match.length + verify.matchHeaders.length + verify.capture.length > 0 || verify.status;
   const bodies = response.filter(({ kind }) => kind === "body");

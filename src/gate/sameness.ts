@@ -4,7 +4,7 @@ import { lazy } from "../util/lazy.js";
 
 const deepEqual = lazy<typeof import("deep-equal")>("deep-equal");
 
-/** Something as it is written, ready to be compared many times. */
+/** JSON data with its serialised text, so that repeated comparisons are cheap. */
 export class Written {
   readonly text: string;
 

@@ -8,9 +8,12 @@ interface ShownRequest {
   body?: string;
 }
 
-/** An exchange that shows a breaking change. Of an answer it has the parts that matter. */
+/**
+ * A request, and perhaps a response, that demonstrates a breaking change. `answer` has only the parts of the response
+ * that show it.
+ */
 export interface Witness {
-  /** The requests that come first, in a flow. */
+  /** The requests of a flow that must be sent first. */
   before?: ShownRequest[];
   request: ShownRequest;
   answer?: { status?: number; headers?: Pair[]; body?: string };
@@ -35,7 +38,7 @@ function linesOf(
   return [first, ...rest].map((line, index) => `  ${(index === 0 ? label : "").padEnd(9)}${line}`);
 }
 
-/** A witness for people to read. */
+/** The lines that show a witness in a text report. */
 export const witnessLines = ({ before = [], request, answer }: Witness): string[] => [
   ...before.flatMap((each) => linesOf("before:", `${each.method} ${each.url}`, each)),
   ...linesOf("request:", `${request.method} ${request.url}`, request),

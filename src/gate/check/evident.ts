@@ -7,7 +7,7 @@ import type { Rehearsal } from "../../verify/rehearsal.js";
 import { whyUnverifiable } from "../../verify/unverifiable.js";
 import { hasPlainAnswer } from "../plain-answer.js";
 
-/** Literal values that can always be sent. */
+/** For each part of a request, the literal values that any HTTP client can send. */
 const SENDABLE: Partial<Record<Field, RegExp>> = {
   uri: /^\//,
   method: /^(?:GET|POST|PUT|PATCH|DELETE)$/,
@@ -17,7 +17,10 @@ const SENDABLE: Partial<Record<Field, RegExp>> = {
 
 const hasUsualChar = memoize((source: string): boolean => new RegExp(source, "v").test("a1A"));
 
-/** Whether a pattern matches whatever is made by following it. */
+/**
+ * Whether a string generated from this pattern is sure to match it. Lookarounds and back references give no such
+ * guarantee.
+ */
 function isFollowable(node: RegexNode): boolean {
   if (node.kind === "sequence") return node.items.every(isFollowable);
   if (node.kind === "choice") return node.options.every(isFollowable);
@@ -41,7 +44,10 @@ function isEasilyMet(conditions: readonly Condition[]): boolean {
   return slots.size === conditions.length && conditions.every(isMet);
 }
 
-/** Most contracts need no rehearsal: nothing stands in their way, and their request and answer are as plain as can be. */
+/**
+ * The fast path of `check`. A contract needs no simulated round trip if its request is simple to build, its response is
+ * static, and no earlier contract could match its requests. That holds for most contracts.
+ */
 export function isEvidentlyFine(contract: Contract, rehearsal: Rehearsal): boolean {
   const { role, request, verify } = contract;
   if (role !== "exchange" || verify.request.length > 0 || whyUnverifiable(contract) !== undefined) return false;

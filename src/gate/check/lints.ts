@@ -25,7 +25,10 @@ function colonsInText(text: string): number {
   return count;
 }
 
-/** Each member has a colon. If the data accounts for all in its text, no member was overwritten. */
+/**
+ * How many colons the JSON text of a value has: one for each member, and those inside strings. If the file has no more
+ * than that, it has no duplicate key and need not be parsed a second time.
+ */
 function colonsIn(value: unknown): number {
   if (typeof value === "string") return colonsInText(value);
   if (Array.isArray(value)) return value.reduce((sum: number, item) => sum + colonsIn(item), 0);

@@ -14,7 +14,9 @@ function durationOf({ delayMs, body }: Reply): number {
   return pauses.reduce((sum, event) => sum + (event.delayMs ?? 0), delayMs);
 }
 
-/** Verifies a contract against the mock's own answer, which is how `check` knows when the round trip would fail. */
+/**
+ * Verifies one contract against the simulated mock, so that `check` can tell when `verify` would fail against `serve`.
+ */
 export class RoundTrip {
   readonly #request: MockRequest;
   readonly #answering: Contract[];
@@ -36,7 +38,10 @@ export class RoundTrip {
     return this.#judge(this.rehearsal.replies(this.#answering, this.#request));
   }
 
-  /** Another contract answers its request. For one that is not verified, that is fine if any request gets through. */
+  /**
+   * Handles the case that another contract answers this one's example request. If this contract is not verified, it is
+   * enough that some other request reaches it.
+   */
   #takenBy(other: Contract, isVerified: boolean): Finding | undefined {
     const { contract } = this;
     if (areTwins(contract, other)) {

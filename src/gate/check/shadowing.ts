@@ -16,11 +16,16 @@ const MOST_NAMED = 4;
 
 export const nameOf = (contract: Contract): string => `${contract.description} (${contract.at})`;
 
-/** Moscow writes a literal contract for the mock, with a `#`, beside the one that it verifies. */
+/**
+ * Whether two contracts match the same requests on purpose. In Moscow's convention, a contract whose description starts
+ * with `#` is a literal copy that only the mock uses, written beside the one that is verified.
+ */
 export const areTwins = (a: Contract, b: Contract): boolean =>
   [a, b].some(({ description }) => description.startsWith("#")) && matchKey(a) === matchKey(b);
 
-/** Only a contract that is open whenever another is can shadow it. */
+/**
+ * Selects the contracts that are active at every point of a flow at which `own` is. No other contract can shadow it.
+ */
 const openWith =
   (own: Contract): Urgency =>
   ({ contract: { after, scenario } }) => {
@@ -55,7 +60,7 @@ function shadowed(contract: Contract, earlier: readonly Contract[], request: Moc
   return findingAt(contract, "error", message, { other: first });
 }
 
-/** The one rival that takes all of a route's requests, or else each that takes some. */
+/** The one earlier contract that matches all of a route's requests, or else every one that matches some of them. */
 function culpritsOf(route: Route, rivals: readonly Route[], { lineup }: Rehearsal): Contract[] {
   const twin = lineup.firstInState(route);
   if (twin !== route) return [twin.contract];
@@ -67,12 +72,12 @@ function culpritsOf(route: Route, rivals: readonly Route[], { lineup }: Rehearsa
 }
 
 export type Shadow =
-  /** A request gets through to the contract, unless a flow closes the way. */
+  /** This request reaches the contract, provided that its flow has made it active. */
   | { kind: "reached"; request: MockRequest }
-  /** It is shadowed, or that could not be decided. */
+  /** The contract is shadowed, or the solver could not decide. */
   | { kind: "reported"; finding: Finding };
 
-/** Whether any request gets to a contract whose example `other` answers. */
+/** Searches for a request that reaches `contract`, given that `other` answers its example request. */
 export function shadowOf(contract: Contract, other: Contract, example: MockRequest, rehearsal: Rehearsal): Shadow {
   const { lineup } = rehearsal;
   const route = rehearsal.routeOf(contract);

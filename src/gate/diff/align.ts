@@ -11,15 +11,20 @@ interface Chain {
 }
 
 export interface Alignment {
-  /** Old routes, and the new ones that take the same requests in the same order. */
+  /** Maps an old route to the new one that matches the same requests and has kept its place in the order. */
   pairs: Map<Route, Route>;
-  /** The old routes that the new side has just the same, if perhaps in another place. */
+  /**
+   * The old routes that the new version also has, with the same request and response, though perhaps in another place.
+   */
   unchanged: Set<Route>;
 }
 
 const MOST_LOOKED_AT = 8;
 
-/** The quick look that settles most contracts. It says no where files, code or variables may have a say. */
+/**
+ * A cheap deep comparison of two contracts that ignores their positions. It returns false wherever a file, a function
+ * or a variable is involved, since those need a fingerprint.
+ */
 function isPlainlySame(a: unknown, b: unknown, isLiteral: (text: string) => boolean): boolean {
   if (typeof a === "string") return a === b && isLiteral(a);
   if (typeof a !== "object" || typeof b !== "object" || !a || !b) return a === b && typeof a !== "function";
@@ -36,9 +41,12 @@ function isPlainlySame(a: unknown, b: unknown, isLiteral: (text: string) => bool
   );
 }
 
-/** The longest run of pairs that keep their order. The first match wins, so a contract that moved past others has changed. */
+/**
+ * The longest sequence of pairs whose order is the same in both versions. The mock answers with the first match, so a
+ * contract that moved past others counts as changed.
+ */
 function inOrder(partners: ReadonlyMap<Route, Route>, routes: readonly Route[]): Map<Route, Route> {
-  // For each length, the chain of that length that ends earliest.
+  // Patience sorting: for each length, keep the chain that ends earliest in the new order.
   const chains: Chain[] = [];
   for (const old of routes) {
     const now = partners.get(old);
@@ -51,7 +59,7 @@ function inOrder(partners: ReadonlyMap<Route, Route>, routes: readonly Route[]):
   return pairs;
 }
 
-/** Sets aside what is the same, so that the time of the rest follows the size of the change. */
+/** Pairs the routes of two versions and finds the unchanged ones, so that only what changed needs the solver. */
 export function align(old: Side, now: Side): Alignment {
   const { routes } = old.router;
   const partners = new Map<Route, Route>();
@@ -60,7 +68,7 @@ export function align(old: Side, now: Side): Alignment {
   const named = groupBy(now.router.routes.toReversed(), ({ contract }) => contract.description);
   for (const route of routes) {
     const namesakes = named.get(route.contract.description) ?? [];
-    // A namesake that was changed or added is looked past.
+    // Descriptions need not be unique, so look past a few contracts with this description that were changed or added.
     const same = namesakes
       .slice(-MOST_LOOKED_AT)
       .findLast((each) => isPlainlySame(route.contract, each.contract, isLiteral));

@@ -29,7 +29,7 @@ function changesOf(old: Answer, now: Answer, method: string): Change[] {
   if (old.reply.fault) return [];
   const broken = { path: "connection", expected: undefined, wanted: "an answer", actual: fault, at: statusAt };
   if (fault) return [{ kind: "breaking", mismatches: [broken], shown: {} }];
-  // Beside another status, the rest is noise.
+  // If the status differs, differences in the headers and body would only be noise.
   const other = now.head.statusChangeFrom(old.head);
   if (other) return [other];
   const body = hasNoBody(method, old.reply.status) ? undefined : now.body.changeFrom(old.body);
@@ -38,7 +38,10 @@ function changesOf(old: Answer, now: Answer, method: string): Change[] {
   );
 }
 
-/** All that some contracts answer to a request. There are several where fallbacks answer together. */
+/**
+ * The responses that one version gives to a request, ready to be compared with the other version's. `routes` has
+ * several entries only where fallback contracts combine into one response.
+ */
 export class Answers {
   readonly contract: Contract;
   readonly #print: Fingerprint;
@@ -64,7 +67,7 @@ export class Answers {
     }));
   }
 
-  /** The answer to each request in turn, until a `seq` or `cycle` has shown all. */
+  /** The responses to the request when it is repeated: one for each item of a `seq` or `cycle`, or else just one. */
   get steps(): Answer[] {
     this.#steps ??= this.#render(this.routes.map(({ contract }) => contract));
     return this.#steps;
@@ -78,7 +81,7 @@ export class Answers {
     return this.steps[this.#isCycle ? index % this.steps.length : Math.min(index, this.steps.length - 1)];
   }
 
-  /** The items of a `one_of` that answer only when they are pinned. */
+  /** Renders the items of a `one_of` after the first, which the mock sends only when a test selects them. */
   #pinned(): Answer[] {
     const { response } = this.contract;
     const choice = response.filter(isSeveral).find(({ kind }) => kind === "oneOf");
@@ -88,7 +91,10 @@ export class Answers {
     );
   }
 
-  /** Whether a `seq` only stays longer or shorter at the old steps, and still ends in the last. */
+  /**
+   * Whether a `seq` still goes through the old steps in order and ends at the last one, and only repeats some more or
+   * less often.
+   */
   #onlyChangesPace(old: Answers): boolean {
     const allows = (before: Answer | undefined, after: Answer | undefined): boolean =>
       before !== undefined && after !== undefined && changesOf(before, after, old.request.method).length === 0;
@@ -101,7 +107,7 @@ export class Answers {
     });
   }
 
-  /** Each answer, after the old one that it stands for. */
+  /** Pairs each new response with the old one that a consumer would have received in its place, as `[old, new]`. */
   #pairsWith(old: Answers): [Answer?, Answer?][] {
     const turns = this.#onlyChangesPace(old) ? 0 : Math.min(MOST_STEPS, old.steps.length * this.steps.length);
     const choices = [...old.#pinned(), ...old.steps];
@@ -121,7 +127,7 @@ export class Answers {
     return ours.length !== theirs.length || theirs.some((print, index) => !ours[index]?.equals(print));
   }
 
-  /** What one request cannot show. */
+  /** The changes whose effect cannot be judged from the response to a single request. */
   #doubts(old: Answers): Change[] {
     const reasons: string[] = [];
     const unverified = whyUnverifiable(old.contract) === undefined ? whyUnverifiable(this.contract) : undefined;

@@ -11,27 +11,30 @@ import { all, EVERYTHING, exactly, hint, not, optional, type Value, type ValueSe
 import { undecided } from "../finding.js";
 import type { Witness } from "../witness.js";
 
-/** What the new contract allows of one part of an answer, and the old did not. */
+/**
+ * A way in which the new contract allows a response that the old one did not. `shown` holds the parts of a response
+ * that demonstrate it.
+ */
 export type Change =
   { kind: "breaking"; mismatches: Mismatch[]; shown: Partial<Witness["answer"]> } | { kind: "unknown"; reason: string };
 
 export interface AspectOptions {
-  /** Its strings are a header's or XML's. */
+  /** Whether the value is sent as text, as in a header or XML, so that "5" may count as a number. */
   isText?: boolean;
-  /** The values that can be sent in its place. */
+  /** Restricts witnesses to the values that this part of a response can have on the wire. */
   sendable?: ValueSet;
   printPath?: (path: readonly Key[]) => string;
-  /** The part of an answer that has a value. */
+  /** Turns a value into the part of the witness response that carries it. */
   show: (value: Value) => Partial<Witness["answer"]>;
 }
 
-/** An example with no item says nothing of what its items are like. */
+/** Whether the example is an empty array or map, which says nothing about the type of its items. */
 function isBlank(shape: Shape): boolean {
   const isOpen = (shape.kind === "list" || shape.kind === "object") && shape.rest.kind !== "absent";
   return isOpen && (Array.isArray(shape.example) || isObject(shape.example)) && Object.keys(shape.example).length === 0;
 }
 
-/** Where the contract speaks of a place in a value, or else of the nearest place above. */
+/** The position in the contract that describes the value at a path, or else its nearest described ancestor. */
 function placeOf(shape: Shape, [key, ...rest]: readonly Key[]): Place {
   const [own = shape] = optionsOf(shape);
   if (typeof key === "string" && own.kind === "object" && own.members.has(key))
@@ -40,11 +43,13 @@ function placeOf(shape: Shape, [key, ...rest]: readonly Key[]): Place {
   return own.schemas[0]?.at ?? own.at;
 }
 
-/** The example of a missing value only stood for its type. */
+/** For a missing value, names the expected type and not the example, which only stood for that type. */
 const wantedBy = ({ kind, wanted, expected }: Fault): string | undefined =>
   wanted ?? (kind === "missing" && expected !== undefined ? aValueOf(typeOf(expected)) : undefined);
 
-/** One part of an answer, such as a header or the body, and the values that it may have. */
+/**
+ * The values that one part of a response may have, such as a header or the body, for comparison with another version.
+ */
 export class Aspect {
   readonly #set: ValueSet;
 
@@ -74,7 +79,10 @@ export class Aspect {
     return mismatchesOf(placed, this.options.printPath);
   }
 
-  /** A value that this allows and the old did not, which the verifier's own check has confirmed for both. */
+  /**
+   * Searches for a value that this version allows and the old one did not. The verifier's own check confirms it against
+   * both.
+   */
   changeFrom(old: Aspect): Change | undefined {
     if (this.#set === old.#set) return undefined;
     const { sendable = EVERYTHING, isText, show } = this.options;

@@ -20,7 +20,7 @@ function isForEventName({ path }: Rule): boolean {
   return step !== undefined && keyOf(step) === "event" && more.length === 0;
 }
 
-/** New fields are fine, even where a schema was closed. */
+/** Removes `additionalProperties: false` from a rule's schema, because a new field breaks no consumer. */
 const opened = (rule: Rule): Rule =>
   printJson(rule.schema).includes('"additionalProperties":false')
     ? { ...rule, schema: listOf<Json>(rule.schema).map((term) => (isObject(term) ? asConsumersRead(term) : term)) }
@@ -29,14 +29,17 @@ const opened = (rule: Rule): Rule =>
 const says = ({ schema }: Rule, ...words: Word[]): boolean =>
   termsOf(schema).words.some((word) => words.includes(word));
 
-/** The bodies that a contract allows, where a value with no rule counts as its type. */
+/**
+ * The response bodies that a contract allows, for comparison with another version. A value with no rule counts as its
+ * type.
+ */
 export class Body {
   readonly #kind: ReadBody["kind"] | undefined;
   readonly example: Json | undefined;
   readonly #rules: readonly Rule[];
   readonly #options: ShapeOptions;
 
-  /** With `isOld`, new fields are fine. */
+  /** The old version (`isOld`) allows extra fields, so that a field added in the new one is safe. */
   constructor(contract: Contract, reply: Reply, isOld: boolean) {
     this.#rules = isOld ? responseRules(contract).map(opened) : responseRules(contract);
     const read = readBody(reply, this.#rules);
@@ -46,18 +49,24 @@ export class Body {
     this.#options = { at, unruled: "like", extraKeys: isOld || (contract.verify.necessity ?? false) };
   }
 
-  /** Whether a consumer reads more from it than that it is there. */
+  /** Whether consumers depend on the content of the body, and not only on its presence. */
   get isStructured(): boolean {
     return this.#kind === "text" ? this.#rules.length > 0 : this.#kind !== undefined && this.#kind !== "bytes";
   }
 
-  /** An event's name is what a consumer listens for, so with no rule it is no mere example. */
+  /**
+   * The names of server-sent events that have no rule. Consumers listen for them by name, so they must stay exactly the
+   * same.
+   */
   get #eventNames(): Json[] {
     const isNamed = this.#kind === "events" && !this.#rules.some(isForEventName);
     return isNamed ? listOf<Json>(this.example).flatMap((event) => memberOf(event, "event") ?? []) : [];
   }
 
-  /** The plain values that `contains` or `anyOrder` lists are what it promises, unless another rule frees them. */
+  /**
+   * The scalar items of an array under `contains` or `anyOrder` are promised values, so they get an `exact` rule unless
+   * another rule relaxes them.
+   */
   #listedValues(): Rule[] {
     const frees = (other: Rule, { path }: Rule): boolean =>
       (says(other, "like") && path.startsWith(other.path)) || other.path.startsWith(`${path}[`);
@@ -86,7 +95,10 @@ export class Body {
     return new XmlBody(typeof this.example === "string" ? this.example : undefined, this.#rules, this.#options);
   }
 
-  /** A stream may lack any event, but a consumer may be waiting for this one. */
+  /**
+   * Reports an event that is no longer in the example. Any stream may lack an event, but a consumer may be waiting for
+   * this one.
+   */
   #lostEvent(old: Body): Change | undefined {
     const kept = this.#eventNames;
     const lost = kept.length > 0 ? old.#eventNames.find((name) => !kept.includes(name)) : undefined;

@@ -21,18 +21,24 @@ import { changed, notCompared } from "./wording.js";
 
 const isServed = ({ contract }: Route): boolean => isWritten(contract) && contract.enabled && contract.role !== "blank";
 
-/** Finds the old contracts that a change can touch, and has each of them compared. */
+/**
+ * Compares two versions of a set of contracts. It finds the old contracts that the changes can affect, and runs a
+ * `ContractDiff` for each.
+ */
 export class Comparison {
-  /** The new routes that take over from an old one. */
+  /** The new routes that answer requests of an old route, and so are not reported as new. */
   readonly #successors = new Set<Route>();
   readonly #pairs: Map<Route, Route>;
   readonly #formers: Map<Route, Route>;
-  /** For a new route, the first old one that matched all its requests. No later one can lose any to it. */
+  /**
+   * For a new route, the first old route that matched all of its requests. Old routes after that one never received
+   * those requests, so they cannot lose them.
+   */
   readonly #precursors: Map<Route, Route>;
   readonly #unchanged: Set<Route>;
   readonly #start: Moment;
   readonly #findings = new Map<Route, Finding>();
-  /** The old routes that a request has reached. */
+  /** The old routes for which a request was found that reaches them. */
   readonly #reached = new Set<Route>();
   readonly #examples = new Map<Route, Answers | undefined>();
 
@@ -56,7 +62,7 @@ export class Comparison {
 
   #follow(route: Route, moment: Moment): void {
     const partner = linkOf(route.contract) === undefined ? undefined : this.#pairs.get(route);
-    // Consumers follow a link wherever it now leads.
+    // A contract that follows a link may change its path, since consumers follow the link wherever it leads.
     const hasMoved = partner !== undefined && this.old.lineup.setOf(route) !== this.now.lineup.setOf(partner);
     if (!isServed(route) || route.contract.websocket || hasMoved || moment.old.urgency(route) === undefined) return;
     if (this.#findings.get(route)?.severity === "error") return;
@@ -72,7 +78,7 @@ export class Comparison {
     }
   }
 
-  /** A contract's answers to its own example request. */
+  /** A contract's responses to its own example request. */
   #answersOf(route: Route, side: Side): Answers | undefined {
     return ensure(this.#examples, route, () => {
       const { example } = side.searchFor(route.contract);
@@ -84,7 +90,8 @@ export class Comparison {
     const partner = this.#pairs.get(route);
     if (!partner) return false;
     if (isCatchAll(route)) return isCatchAll(added);
-    // These two are asked out of their turn.
+    // The router does not try these in file order: a uri with a query or an escape comes last, and state variants are
+    // tried together at the place of the first.
     if (hasSecondReading(route.contract.request)) return true;
     if (this.old.router.twins.of(route)) return added.order < partner.order;
     return added.order < partner.order && route.order <= (this.#precursors.get(added)?.order ?? Infinity);
@@ -102,7 +109,10 @@ export class Comparison {
     if (precursor) this.#precursors.set(added, precursor);
   }
 
-  /** Thousands may differ from a new route only in the value of a parameter. One whose answer it would change is enough. */
+  /**
+   * Compares the old routes that differ from an added one only in a parameter's value, and so overlap with it only when
+   * a request repeats that parameter. There may be thousands, so this stops at the first finding.
+   */
   #followRepeats(added: Route): void {
     const harmless = new Set<string | undefined>();
     const own = this.now.outlineOf(added);
@@ -122,14 +132,20 @@ export class Comparison {
     }
   }
 
-  /** Whether a contract that no request reached was more than a shadowed one. */
+  /**
+   * Whether a contract that no request reaches still mattered, as part of a flow or for verification, and was not
+   * simply shadowed.
+   */
   #wasInUse(route: Route): boolean {
     const { contract } = route;
     const hasTwin = this.old.lineup.near(route).some((each) => each !== route && areTwins(contract, each.contract));
     return isInFlow(contract) || linkOf(contract) !== undefined || (hasTwin && whyUnverifiable(contract) === undefined);
   }
 
-  /** A changed contract that no request reaches, such as a `#` contract's twin, is held against its namesake. */
+  /**
+   * Compares a changed contract that no request reaches with the new contract of the same description. One example is a
+   * verified contract behind its mock-only `#` copy.
+   */
   #compareByName(route: Route): void {
     const { contract } = route;
     const namesake = this.#pairs.get(route) ?? this.now.namesakeOf(contract);
@@ -153,7 +169,7 @@ export class Comparison {
     const members = walk.members();
     if (members.size === 0) return;
     const touched = [...suspects, ...added.flatMap((route) => this.old.lineup.near(route))];
-    // An "after" names a description, so a new description alone can change a flow.
+    // "after" refers to a contract by its description, so renaming one can change a flow.
     const isRenamed = (route: Route): boolean =>
       this.#pairs.get(route)?.contract.description !== route.contract.description;
     if (!touched.some((route) => members.has(route)) && ![...members].some(isRenamed)) return;
@@ -162,7 +178,7 @@ export class Comparison {
     for (const route of walk.unfinished) this.#note(route, notCompared(route.contract, "its flow has too many states"));
   }
 
-  /** The new routes that neither stand for an old one nor take over from one. It is known after `run`. */
+  /** The new routes that neither correspond to an old one nor answer its requests. Call this after `run`. */
   newcomers(): Route[] {
     const moved = this.old.router.routes.filter((route) => !this.#pairs.has(route));
     const known = new Set(moved.map((route) => this.old.printOf(route).request));

@@ -32,18 +32,20 @@ function digestOf(located: string): string {
   );
 }
 
-/** What a file holds. A name that a template completes may be any in its folder. */
+/** A hash of a file's content. If a template completes the file's name, it covers the whole folder. */
 function contentOf({ use, file }: FileUse): string {
   if (use === "saved") return "";
   const name = use === "prefix" ? file.name.replace(/[^/\\]*$/, "") || "." : file.name;
   return unlessMissing(() => digestOf(locateFile({ ...file, name }))) ?? "";
 }
 
-/** What two contracts share when they are the same, wherever they are written and whatever they are called. */
+/**
+ * The content of a contract without its description and position. Contracts with equal fingerprints behave the same.
+ */
 export class Fingerprint {
-  /** Which requests it takes, and when. */
+  /** Identifies the requests that the contract matches, and the states in which it is active. */
   readonly request: string;
-  /** All that it does about them. */
+  /** Identifies what it responds and what verification demands. */
   readonly answer: Written;
 
   constructor(
@@ -55,7 +57,7 @@ export class Fingerprint {
     const mounts = request.flatMap((each) => (each.kind === "mount" ? writeMount(each.mount, byName) : []));
     const asked = files.length === 0 ? [] : filesOf({ ...contract, response: [] }).map(contentOf);
     const moment = [after.map(({ description }) => description), scenario?.name, scenario?.state];
-    // Nothing says what a function does.
+    // Functions cannot be compared, so a contract that has one equals no other.
     const code = holdsFunction(contract) && crypto.randomUUID();
     const taken = this.#with([writeRequest(request, byName), mounts, asked, moment, code], () => null);
     this.request = `${role} ${enabled} ${stateKey(verify.given)} ${taken.text}`;
@@ -71,7 +73,10 @@ export class Fingerprint {
     );
   }
 
-  /** Whether `{id}` is a variable, and its example, depend on the other contracts. */
+  /**
+   * Adds the variables that `data` uses. Whether `{id}` is a variable, and what its example is, depends on the other
+   * contracts.
+   */
   #with(data: unknown[], exampleOf: (name: string) => Json): Written {
     const { variables } = this.suite;
     const written = new Written(data);
@@ -84,7 +89,7 @@ export class Fingerprint {
     return new Written([writeEvents(this.contract.events, byName)]);
   }
 
-  /** Some parts of the response, with the files that they read. */
+  /** The fingerprint of some parts of the response, including the files that they read. */
   ofParts(parts: readonly Part[]): Written {
     const files = filesOf({ ...this.contract, response: parts });
     return new Written([writeResponse(parts, byName), files.map(contentOf)]);

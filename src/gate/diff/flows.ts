@@ -4,10 +4,10 @@ import { ensure } from "../../util/collections.js";
 import type { Moment, Stage } from "./moment.js";
 import { isCatchAll, type Side } from "./side.js";
 
-/** The most moments of one flow that are compared. */
+/** The limit on the states of one flow that are compared. */
 const MOST_MOMENTS = 256;
 
-/** A contract waits under these names, or makes them come about. */
+/** A trigger is a key that joins the contracts that wait for something to those that make it happen. */
 const awaitedBy = ({ after, scenario }: Contract): string[] => [
   ...after.map(({ description }) => `after ${description}`),
   ...(scenario?.state === undefined ? [] : [`scenario ${scenario.name}`]),
@@ -17,7 +17,7 @@ const causedBy = ({ description, scenario }: Contract): string[] => [
   ...(scenario?.next === undefined ? [] : [`scenario ${scenario.name}`]),
 ];
 
-/** The flows of one side. */
+/** Finds the routes of one version that wait for other routes, through `after` or a scenario. */
 class Flows {
   readonly #waiting = new Map<string, Route[]>();
 
@@ -26,7 +26,7 @@ class Flows {
       for (const name of awaitedBy(route.contract)) ensure(this.#waiting, name, (): Route[] => []).push(route);
   }
 
-  /** The routes that may open or close when one has answered. */
+  /** The routes that may become active or inactive once `route` has responded. */
   stirredBy(route: Route): Route[] {
     return this.#waiting.size === 0 ? [] : causedBy(route.contract).flatMap((name) => this.#waiting.get(name) ?? []);
   }
@@ -38,13 +38,16 @@ class Flows {
 
 export interface Turn {
   moment: Moment;
-  /** The old routes for which this moment may differ from the start. */
+  /** The old routes that may behave differently in these states than at the start. */
   routes: Set<Route>;
 }
 
-/** Walks the flows of both sides with the requests of the old, one flow at a time. */
+/**
+ * Explores the flows of both versions breadth first, one flow at a time, by sending both the requests of the old
+ * contracts.
+ */
 export class FlowWalk {
-  /** The old routes around which there were too many moments. */
+  /** The old routes that were not fully compared because their flow has too many states. */
   readonly unfinished = new Set<Route>();
   readonly #old: Flows;
   readonly #now: Flows;
@@ -63,7 +66,7 @@ export class FlowWalk {
     );
   }
 
-  /** The old routes that may share a request with one that takes part in a flow. */
+  /** The old routes that may share a request with a route of a flow, in either version. */
   members(): Set<Route> {
     const of = (flows: Flows): Route[] => flows.side.router.routes.filter((route) => flows.takesPart(route));
     return this.#oldAround([...of(this.#old), ...of(this.#now)]);
@@ -74,7 +77,7 @@ export class FlowWalk {
     return this.#oldAround([...new Set([...of(this.#old, old), ...of(this.#now, now)])]);
   }
 
-  /** Each moment that follows from a first request to one route. */
+  /** Yields each pair of states that can be reached once a first request has gone to `first`. */
   *from(first: Route): Iterable<Turn> {
     const queue = [{ moment: this.start, routes: new Set([first]) }];
     for (const { moment, routes } of queue)

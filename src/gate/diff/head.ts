@@ -14,10 +14,13 @@ const STATUSES = Array.from({ length: 900 }, (_, index) => 100 + index);
 const isListWord = (term: Json): boolean => term === "anyOrder" || term === "contains";
 const isNamed = (name: string, other: string): boolean => name.toLowerCase() === other.toLowerCase();
 
-/** A consumer's client deals with the charset and the boundary by itself. */
+/** An HTTP client handles the charset and the boundary by itself, so a change to them breaks no consumer. */
 const promisedType = (type: string): string => type.replace(/\s*;\s*(?:charset|boundary)\s*=[^;]*/gi, "");
 
-/** Where a cookie is sent, who may read it, and whether it is kept at all. */
+/**
+ * A key for the attributes that decide where a cookie is sent, who may read it and whether it is deleted. Its lifetime
+ * does not count.
+ */
 const reachOf = ([, ...attributes]: readonly Pair[]): string =>
   attributes
     .map(([name, value]) =>
@@ -27,7 +30,7 @@ const reachOf = ([, ...attributes]: readonly Pair[]): string =>
     .sort()
     .join();
 
-/** The status, headers and cookies that a contract allows. */
+/** The status, headers and cookies that a contract allows in a response, for comparison with another version. */
 export class Head {
   readonly #written: ReplyHeader[];
 
@@ -74,7 +77,7 @@ export class Head {
     const isList = Array.isArray(example);
     const rules = terms.length > 0 ? [{ path: "$", schema: terms, at }] : [];
     const shape = compileShape(example, rules, { at, unruled: isList ? "equal" : "like" });
-    // What a contract does not name need not come.
+    // A header that the contract does not mention may be absent.
     const isFree = example === undefined && terms.length === 0;
     return new Aspect(isFree ? { ...shape, optional: true } : shape, {
       isText: !isList,
@@ -84,7 +87,7 @@ export class Head {
     });
   }
 
-  /** With no rule, a header counts as any text, but a Content-Type as its media type. */
+  /** A header with no rule may be any string, except that a Content-Type must keep its media type. */
   #header(name: string): Aspect {
     const example = this.#exampleOf(name);
     const terms = this.#termsFor(name).filter((term) => !isListWord(term));
@@ -99,7 +102,7 @@ export class Head {
     return this.#aspect(name, `headers.${name}`, members, this.#termsFor(name).filter(isListWord));
   }
 
-  /** Each cookie's line, by its name. */
+  /** The value and attributes of each Set-Cookie header, by the cookie's name. */
   #cookies(): Map<string, Pair[]> {
     const lines = this.#lines("set-cookie").map(({ value }) => cookiePairs(value));
     return new Map(lines.map((pairs) => [pairs[0]?.[0] ?? "", pairs]));
@@ -116,7 +119,10 @@ export class Head {
     return this.#cookie(name).changeFrom(old.#cookie(name)) ?? (isAlike ? undefined : { kind: "unknown", reason });
   }
 
-  /** The mock's own type for plain text is no promise. */
+  /**
+   * The headers that consumers may depend on. The Content-Type that the mock adds to plain text by default is not among
+   * them.
+   */
   #names(): string[] {
     const type = this.reply.body?.type;
     const isTyped = type !== undefined && !type.startsWith("text/plain") && !headerOf(this.reply, "content-type");
@@ -128,7 +134,7 @@ export class Head {
     return [...new Map(names.map((name) => [name.toLowerCase(), name])).values()];
   }
 
-  /** New headers and cookies are fine, so only those of the old are looked at. */
+  /** New headers and cookies are safe, so only those of the old version are compared. */
   changesFrom(old: Head): Change[] {
     const listed = old.#names().filter((name) => old.#termsFor(name).some(isListWord) && this.#exampleOf(name));
     return [

@@ -7,12 +7,12 @@ import { FIRST_STATE } from "../../model/flow.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import type { Side } from "./side.js";
 
-/** One side's mock after some requests. */
+/** The state of one version's mock after it has received the requests in `history`. */
 export class Stage {
   readonly #progress = new Progress();
-  /** The contracts that answered those requests. */
+  /** The routes that answered those requests, in order. */
   readonly served: Route[] = [];
-  /** The values that they gave to variables. */
+  /** The values that those requests gave to variables. */
   readonly values = new Map<string, Json>();
 
   constructor(
@@ -46,14 +46,14 @@ export class Stage {
     return this.served.findLastIndex((route) => leaders.includes(route.contract.description)) + 1 || undefined;
   };
 
-  /** Stages with one key answer alike. */
+  /** Two states with the same key respond to every request in the same way. */
   get key(): string {
     const { states, served } = this.#progress;
     return JSON.stringify([[...states].filter(([, state]) => state !== FIRST_STATE).sort(), [...served]]);
   }
 }
 
-/** Both mocks after the same requests of a consumer of the old contracts. */
+/** The states of the old and the new mock after both have received the same requests. */
 export class Moment {
   readonly old: Stage;
   readonly now: Stage;
@@ -71,7 +71,7 @@ export class Moment {
     return this.old.key + this.now.key;
   }
 
-  /** The moment after a request that reaches an old route. */
+  /** The states after one more request, which reaches the old `route`. Undefined if no request reaches it now. */
   after(route: Route): Moment | undefined {
     const { side, values, urgency } = this.old;
     if (urgency(route) === undefined) return undefined;

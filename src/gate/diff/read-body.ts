@@ -19,7 +19,7 @@ const pairsOf = (form: Json): Pair[] =>
     listOf<Json>(texts).map((text): Pair => [name, textOf(text)]),
   );
 
-/** Each kind of body: its name in a message, where its paths start, and how a value of it is sent. */
+/** For each kind of body: its name in messages, the root of its paths, and how a value is serialised for a witness. */
 export const BODY_KINDS = {
   json: { name: "JSON", root: "$", print: printJson },
   lines: {
@@ -39,7 +39,10 @@ export interface ReadBody {
   example: Json | undefined;
 }
 
-/** A consumer reads more in a text than the verifier does, which compares it letter by letter. */
+/**
+ * Detects a form, JSON lines, JSON or XML in a text body. The verifier compares such a body as a string, but consumers
+ * parse it.
+ */
 function structureOf(text: string, type: string | undefined): ReadBody | undefined {
   const form = fieldsIn(() => Buffer.from(text), type);
   if (form) return { kind: "form", example: form };
@@ -56,7 +59,7 @@ function structureOf(text: string, type: string | undefined): ReadBody | undefin
   return /^\s*<(?!!doctype html|html)/i.test(text) && parseXml(text) ? { kind: "xml", example: text } : undefined;
 }
 
-/** Undefined for an answer with no body. */
+/** The body of a reply as consumers would parse it, or undefined if there is none. */
 export function readBody(reply: Reply, rules: readonly Rule[]): ReadBody | undefined {
   const found = expectationOf(reply, rules);
   if (!found) return undefined;

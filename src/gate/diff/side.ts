@@ -9,27 +9,35 @@ import { whyUnverifiable } from "../../verify/unverifiable.js";
 import { hasPlainAnswer } from "../plain-answer.js";
 import { Fingerprint } from "./fingerprint.js";
 
-/** It stands for "no such request", so a new contract may take requests from it. */
+/**
+ * Whether a route is a fallback or a 404 for every path. It means "no such request", so a new contract may safely take
+ * over its requests.
+ */
 export function isCatchAll(route: Route): boolean {
   const { role, response } = route.contract;
   const isNotFound = response.some((part) => part.kind === "status" && part.status === 404);
   return role === "fallback" || (isNotFound && route.paths.some(({ start, open }) => open && start.length <= 1));
 }
 
-/** The old contracts or the new, with what has been worked out about them. */
+/**
+ * One version of the contracts in a diff, the old or the new, with caches of what has been computed about its routes.
+ */
 export class Side extends Rehearsal {
   readonly #prints = new Map<Route, Fingerprint>();
   readonly #outlines = new Map<Route, string | undefined>();
   #named: Map<string, Route[]> | undefined;
 
-  /** Of several with the description, the one in the same states. */
+  /** The route with a contract's description. Of several, it prefers the one with the same provider states. */
   namesakeOf({ description, verify }: Contract): Route | undefined {
     this.#named ??= groupBy(this.router.routes, ({ contract }) => contract.description);
     const namesakes = this.#named.get(description) ?? [];
     return namesakes.find(({ contract }) => stateKey(contract.verify.given) === stateKey(verify.given)) ?? namesakes[0];
   }
 
-  /** A text that answers share when they can differ only in their values. Undefined for one that is not plain. */
+  /**
+   * A key that two responses share when they differ at most in the values of their JSON bodies, and not in the types.
+   * Undefined unless the response is static and verified.
+   */
   outlineOf(route: Route): string | undefined {
     const { contract } = route;
     const blank = (part: Part): Json => {

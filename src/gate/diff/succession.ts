@@ -16,16 +16,19 @@ import type { Moment } from "./moment.js";
 import { isCatchAll } from "./side.js";
 import { changed, notCompared, refused } from "./wording.js";
 
-/** What becomes of the requests of one old contract, at one moment. */
+/**
+ * Compares one old contract with the new version, at one point of a flow: is every request that it matched still
+ * matched, and is every response to those requests one that it allowed?
+ */
 export class Succession {
-  /** The new routes that take some of them. */
+  /** The new routes that match some of the old contract's requests. */
   readonly successors = new Set<Route>();
   readonly #contract: Contract;
   readonly #search: RequestSearch;
   readonly #declared: ValueSet;
   readonly #reached: Sought;
 
-  /** `precursors` has, for a new route, the first old one that matched all its requests. */
+  /** `coveringRoutes` maps a new route to the first old one that matched all of its requests. */
   constructor(
     readonly route: Route,
     readonly moment: Moment,
@@ -42,7 +45,7 @@ export class Succession {
     return this.#reached.kind !== "none";
   }
 
-  /** A request of a set that the contract took, and that passes a test. */
+  /** Finds a request in `set` that reached the old contract and passes `test`. */
   #find(set: ValueSet, test: (request: MockRequest) => boolean, beside = this.route): Sought {
     const { old } = this.moment;
     const { lineup } = old.side;
@@ -54,7 +57,10 @@ export class Succession {
     );
   }
 
-  /** The new contract that was meant to take a request: the one of the same name, or one that fits its method and path. */
+  /**
+   * The new route that was probably meant to match a request: the one with the old description, or else one with its
+   * method and path.
+   */
   #successorFor(request: MockRequest): Route | undefined {
     const { side } = this.moment.now;
     const isOnPath = ({ mismatches }: NearMiss): boolean =>
@@ -71,7 +77,10 @@ export class Succession {
     return refused(this.#contract, { history, request }, successor.contract, mismatches);
   }
 
-  /** Some new routes in the order of asking, up to one that takes all the requests. */
+  /**
+   * Puts new routes in the order in which the router tries them, and stops at one that matches all of the old
+   * contract's requests.
+   */
   #takers(routes: readonly Route[]): Taker[] {
     const { old, now } = this.moment;
     const own = old.side.lineup.setOf(this.route);
@@ -82,7 +91,7 @@ export class Succession {
     return last < 0 ? takers : takers.slice(0, last + 1);
   }
 
-  /** The takers that may get a request which the contract had. */
+  /** The new routes that may receive a request that used to reach the old contract. */
   #heirs(near: readonly Taker[]): Taker[] {
     const { old, now } = this.moment;
     const { lineup } = old.side;
@@ -108,7 +117,10 @@ export class Succession {
     return new Answers(now.side, [first, ...others], request, false).changesFrom(before);
   }
 
-  /** A variable has the type of its example, which may show only in the answer to that example. */
+  /**
+   * Compares at the new contract's own example request. A variable has the type of its example, which may show only in
+   * the response to that request.
+   */
   #atOwnExample(heir: Route): Finding | undefined {
     const { old, now, history } = this.moment;
     const request = heir.names.length > 0 ? now.side.searchFor(heir.contract, now.values).example : undefined;
@@ -118,7 +130,10 @@ export class Succession {
     return changes.length > 0 ? changed(this.#contract, { history, request }, heir.contract, changes) : undefined;
   }
 
-  /** Whether a taker gets some of the requests, and answers them in a way that the old contract did not allow. */
+  /**
+   * Reports a new route that receives some of the old requests and responds in a way that the old contract did not
+   * allow.
+   */
   #takeover(taker: Taker, earlier: readonly Taker[], sample: MockRequest): Finding | undefined {
     const { now, history } = this.moment;
     const { route, set } = taker;
@@ -154,7 +169,10 @@ export class Succession {
     return notCompared(this.#contract, `its requests have changed, and ${undecided(lost.reason)}`);
   }
 
-  /** An operation's main contract speaks for its requests, and a response that is gone breaks nobody. */
+  /**
+   * Compares an OpenAPI response other than the main one. The operation's main contract covers the requests, and
+   * removing such a response breaks no consumer.
+   */
   #asOtherResponse(request: MockRequest): Finding | undefined {
     const { now, history } = this.moment;
     const twins = now.answering(request).flatMap((route) => now.side.router.twins.of(route) ?? route);
@@ -165,7 +183,7 @@ export class Succession {
     return changes.length > 0 ? changed(this.#contract, { history, request }, twin.contract, changes) : undefined;
   }
 
-  /** The first breaking change, or else the first doubt. */
+  /** The first breaking change, or else the first change that could not be compared. */
   finding(): Finding | undefined {
     const { old, now } = this.moment;
     const reached = this.#reached;
@@ -190,7 +208,7 @@ export class Succession {
   }
 }
 
-/** Few consumers send a name twice, so this does not close the gate by itself. */
+/** Few consumers send a parameter or header twice, so a break that needs such a request is only a warning. */
 const onlyByRepeating = (finding: Finding): Finding =>
   finding.severity === "error"
     ? {

@@ -8,13 +8,16 @@ const DIRECTIVE = /<[#@]|\{\{~?[#^{]/;
 const SOLE_EXPRESSION = /^(?:\$\{.*\}|\{\{.*\}\})$/s;
 const QUOTED = /"(?:\$\{[^}]*\}|\{\{.*?\}\}|[^"\\]|\\.)*"/g;
 
-/** Whether each request gets the same structure from a template: it only fills in text. */
+/** Whether a template only fills in strings, so that every request gets a body of the same structure. */
 function onlyFillsText(source: string): boolean {
   if (DIRECTIVE.test(source)) return false;
   return /^\s*</.test(source) || !/\$\{|\{\{/.test(source.replace(QUOTED, ""));
 }
 
-/** The leaves of a `json_template` that may be of any type, where an example has a value. */
+/**
+ * The leaves of a `json_template` that are a single expression, and so may have any type. Only those that the old
+ * example also has count.
+ */
 function typedLeaves(template: Json, example: Json | undefined): string[] {
   const leaves: string[] = [];
   mapLeaves(template, (leaf, path) => {
@@ -36,7 +39,10 @@ function looseEnds({ content }: Body, example: Json | undefined): string[] | und
   return !content.templating || onlyFillsText(decodeFile(readFileRef(file)).text) ? [] : undefined;
 }
 
-/** Whether one answer of each side stands for all: where the request can change their structure, it does so alike. */
+/**
+ * Whether comparing one response of each version is enough: wherever the request can change the body's structure, it
+ * does so in the same way in both.
+ */
 export function varyAlike(old: readonly Part[], now: readonly Part[], oldExample: Json | undefined): boolean {
   const ends = [old, now].map((parts) =>
     parts.filter((part) => part.kind === "body").map((body) => looseEnds(body, oldExample)),

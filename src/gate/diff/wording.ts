@@ -8,7 +8,7 @@ import type { Change } from "./aspect.js";
 
 const MOST_NAMED = 3;
 
-/** A request, and those that came before it. */
+/** A request, with the requests of its flow that were sent before it. */
 export interface Occasion {
   history: readonly MockRequest[];
   request: MockRequest;
@@ -49,7 +49,10 @@ export const notCompared = (contract: Contract, reason: string, successor = cont
     position: successor.at.position(),
   });
 
-/** `mismatches` are those with the contract's successor, if it has one. */
+/**
+ * The finding for a request that is no longer accepted. `mismatches` say why the `successor` contract rejects it, if
+ * there is one.
+ */
 export function refused(
   contract: Contract,
   occasion: Occasion,
@@ -62,7 +65,7 @@ export function refused(
   return breaking(contract, sentence, occasion, { mismatches, position: (successor ?? contract).at.position() });
 }
 
-/** The finding for the changes in an answer, of which there is at least one. */
+/** The finding for a changed response. `changes` must not be empty. */
 export function changed(
   contract: Contract,
   occasion: Occasion,

@@ -10,7 +10,10 @@ import { DOCUMENTS, looseRules, printDocument, printXpath } from "../../solver/x
 import { unlessMalformed } from "../../util/errors.js";
 import { Aspect, type Change } from "./aspect.js";
 
-/** The elements that held text, and now hold elements in its place. To a shape, no text is a text too. */
+/**
+ * The elements that used to hold text and now hold child elements. Comparing shapes misses this, because the empty
+ * string is still a string.
+ */
 function lostTexts(old: Json | undefined, now: Json | undefined, path: readonly Key[]): Omit<Mismatch, "at">[] {
   const children = (element: Json | undefined): string[] =>
     Object.keys(element ?? {}).filter((key) => Array.isArray(memberOf(element, key)) && key !== TEXT);
@@ -19,7 +22,7 @@ function lostTexts(old: Json | undefined, now: Json | undefined, path: readonly 
   return children(old).flatMap((key) => lostTexts(valueAt(old, [key, 0]), valueAt(now, [key, 0]), [...path, key]));
 }
 
-/** The documents that an XML example and its rules allow. */
+/** The XML documents that an example and its rules allow, for comparison with another version. */
 export class XmlBody {
   readonly #document: XmlDocument | undefined;
 
@@ -45,7 +48,7 @@ export class XmlBody {
     if (!this.#document) return { kind: "unknown", reason: "the new answer has no example that is XML" };
     const before = old.#shapeOf(old.#document);
     const after = this.#shapeOf(this.#document);
-    // The whole check also sees the order of the elements, which a shape does not hold.
+    // A shape does not record the order of elements, so first check the new example against the old contract in full.
     const broken = after.check(this.#document).length === 0 ? before.check(this.#document) : [];
     const lost = lostTexts(before.shape.example, after.shape.example, []);
     const mismatches = [...broken, ...lost].map((mismatch) => ({ ...mismatch, at: this.options.at }));

@@ -18,7 +18,7 @@ import { faultsOf, readField, scalarOf } from "./fields.js";
 import { Holding, type Remark } from "./holding.js";
 import { mediaFor, typesIn } from "./request.js";
 
-/** `unchecked` is the media type of a body that has a schema, and that is neither JSON nor plain text. */
+/** `unchecked` is the media type of a body that could not be validated, because it is neither JSON nor plain text. */
 export interface Verdict {
   remarks: Remark[];
   unchecked?: string;
@@ -45,7 +45,10 @@ function headerFaults(values: Values, { headers }: Response, reply: Reply): Mism
   });
 }
 
-/** A contract that names no Content-Type is content with any that suits its body. */
+/**
+ * The declared media type that applies to a reply. A contract with no Content-Type header may use any that suits its
+ * body.
+ */
 function suitableMedia(
   content: readonly Media[],
   reply: Reply,
@@ -86,7 +89,7 @@ function holdBody(values: Values, { content }: Response, contract: Contract, rep
   return { remarks: faultsOf(schemas, schema, scalarOf(schemas, schema, text), "body", () => at).map(error) };
 }
 
-/** Holds one answer of a contract against the responses of its operation. */
+/** Validates one response of a contract against the responses that its operation declares. */
 export function holdAnswer(values: Values, responses: readonly Response[], contract: Contract, reply: Reply): Verdict {
   const { status, statusAt, body } = reply;
   if (responses.length === 0) return { remarks: [], unchecked: "any" };
@@ -102,7 +105,7 @@ export function holdAnswer(values: Values, responses: readonly Response[], contr
   }
   const { remarks, unchecked } =
     body && !hasNoBody("", status) ? holdBody(values, response, contract, reply, body) : { remarks: [] };
-  // The same fault in each item of a list is said once.
+  // Report a fault once, even if every item of an array has it.
   const distinct = groupBy(remarks, ({ path, wanted }) => `${path.replace(/\[\d+\]/g, "[*]")} ${wanted}`);
   const firsts = [...distinct.values()].flatMap((same) => same.slice(0, 1));
   return { remarks: [...headerFaults(values, response, reply).map(error), ...firsts], unchecked };

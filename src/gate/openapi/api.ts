@@ -14,15 +14,15 @@ import { ensure } from "../../util/collections.js";
 import { ContractLoadError } from "../../util/errors.js";
 import { nearest } from "../../util/spelling.js";
 
-/** An operation at a request's path. */
+/** An operation whose path matches a request, with the values of its path parameters. */
 export interface Hit {
   operation: Operation;
-  /** The path of the server that the request came by, if any. */
+  /** The server's base path that the request starts with, or "". */
   base: string;
   values: Map<string, string>;
 }
 
-/** The pieces go in as tokens, so that `:`, `*` and `(` in a path are plain text. */
+/** The template is passed as tokens, so that path-to-regexp gives `:`, `*` and `(` no special meaning. */
 function matcherOf(template: string): ReturnType<typeof match> {
   const tokens = template
     .replaceAll("}{", "")
@@ -36,7 +36,7 @@ function matcherOf(template: string): ReturnType<typeof match> {
 
 export const nameOf = ({ method, key }: Operation): string => `${method} ${key}`;
 
-/** The provider's OpenAPI document, as the gate asks it. */
+/** Loads the provider's OpenAPI document, and finds the operations that a request is for. */
 export class Api {
   readonly file: OpenFile;
   readonly document: OpenApiDocument;
@@ -76,7 +76,7 @@ export class Api {
     return [{ operation, base, values: new Map(values) }];
   }
 
-  /** The operations at a request's path, with any method, the best fit first. */
+  /** The operations whose path matches a request, whatever their method, with the best match first. */
   at(request: MockRequest): Hit[] {
     const requested = request.segmentedPath;
     return this.operations
@@ -84,7 +84,7 @@ export class Api {
       .sort((a, b) => b.base.length - a.base.length);
   }
 
-  /** The path that a request may have meant. */
+  /** The declared path that is closest to a request's, for a "did you mean" hint. */
   nearestPath({ path: requested }: MockRequest): string | undefined {
     const segments = requested.split("/");
     const filled = this.operations.flatMap(({ path: template, bases }) =>

@@ -14,9 +14,9 @@ import { requestsOf } from "./exchanges.js";
 import { Trial } from "./trial.js";
 
 export interface OpenApiCheck {
-  /** The document: a file, or one in a package or repository. */
+  /** The document's file, which may be in a package or a git repository. */
   source: string;
-  /** The least share of its operations, in percent, that contracts must cover. */
+  /** The percentage of the operations that contracts must cover. */
   minCoverage?: number;
 }
 
@@ -42,7 +42,8 @@ function noOperation(api: Api, request: MockRequest, hits: readonly Hit[]): stri
 function holdRequest(api: Api, rehearsal: Rehearsal, contract: Contract, request: MockRequest): Outcome {
   const hits = api.at(request);
   const own = hits.filter(({ operation }) => operation.method === request.method);
-  // Some documents have several operations at one path, told apart by a query or a fragment.
+  // Some documents have several operations with one method and path, told apart by a query or a fragment. The best fit
+  // counts.
   const outcomes = own
     .filter(({ operation, base }) => operation.path === own[0]?.operation.path && base === own[0].base)
     .map((hit) => ({ findings: new Trial(api, rehearsal, contract, hit).findings(request), covers: hit.operation }));
@@ -75,7 +76,7 @@ function outcomesOf(api: Api, rehearsal: Rehearsal, contract: Contract): Outcome
   }
 }
 
-/** Several requests of one contract may lead to the same finding. */
+/** Several requests of one contract may lead to the same finding, which is reported once. */
 const distinctFindings = (outcomes: readonly Outcome[]): Finding[] =>
   outcomes
     .flatMap(({ findings }) => findings)
@@ -105,14 +106,17 @@ function coverage({ file, operations }: Api, outcomes: readonly Outcome[], minCo
   ];
 }
 
-/** Holds contracts against the provider's OpenAPI document, and says which of its operations they leave uncovered. */
+/**
+ * Implements `check --openapi`: validates contracts against the provider's document, and lists the operations that no
+ * contract covers.
+ */
 export function checkAgainstOpenApi(
   set: ContractSet,
   { source, minCoverage }: OpenApiCheck,
   options: VerifyOptions,
 ): Finding[] {
   const api = new Api(source, options);
-  // A document that lies among the contracts has loaded as contracts too, which must not cover it.
+  // If the document is in the contracts' folder, it has been loaded as contracts too. Those must not count as coverage.
   const itself = set.files.find((file) => file.path === api.file.path)?.source;
   const contracts = set.contracts.filter((contract) => contract.at.source !== itself);
   const rehearsal = new Rehearsal(contracts, options);

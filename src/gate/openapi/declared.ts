@@ -12,7 +12,7 @@ function isUndeclared(names: Vocabulary["names"], field: string, name: string): 
   return (field === "query" || field === "cookie" || field === "form") && !names[field].has(name);
 }
 
-/** What keeps a request from using a name, or asking for a media type, that only other contracts know. */
+/** Conditions that exclude the parameters and `Accept` types that `others` test and the operation does not declare. */
 function unknownToIt({ names, offers }: Vocabulary, others: readonly Contract[]): Condition[] {
   return others
     .flatMap(({ request }) => allConditions(request))
@@ -26,8 +26,9 @@ function unknownToIt({ names, offers }: Vocabulary, others: readonly Contract[])
 }
 
 /**
- * The requests that use only what an operation's document declares, so that a new optional parameter or property breaks
- * nobody. `now` has the routes that may give such a name a meaning. Any other contract is not narrowed.
+ * The requests that use only what an OpenAPI operation declares. `diff` assumes that consumers send no others, so a new
+ * optional parameter or property is safe. `now` holds the new routes, which may test such names. For a contract that is
+ * not from an OpenAPI document, this is every request.
  */
 export function declaredRequests(route: Route, now: Lineup): ValueSet {
   const { contract, variables } = route;
@@ -51,11 +52,13 @@ export function declaredRequests(route: Route, now: Lineup): ValueSet {
 const statusOf = ({ contract }: Route): number | undefined =>
   contract.response.findLast((part) => part.kind === "status")?.status;
 
-/** Whether it is one of an operation's other responses, which the mock serves as states. */
+/**
+ * Whether a route is one of an operation's responses other than the main one, which the mock serves as provider states.
+ */
 export const isOtherResponse = ({ contract }: Route): boolean =>
   contract.unprompted === true && contract.verify.given.length > 0;
 
-/** The new response that stands for an old one, whatever the operation is now called. */
+/** Finds the new response with an old one's status, even if the operation was renamed. */
 export function sameResponse(old: Route, twins: readonly Route[]): Route | undefined {
   const alike = twins.filter((twin) => statusOf(twin) === statusOf(old));
   return alike.find(({ contract }) => contract.description === old.contract.description) ?? alike[0];

@@ -5,13 +5,16 @@ import type { Reply } from "../../respond/reply.js";
 import type { Rehearsal } from "../../verify/rehearsal.js";
 import type { Api } from "./api.js";
 
-/** Whether a contract says anything of a request's method, or of one of its headers. */
+/** Whether a contract has a condition on the request's method, or on the header with this lower-case name. */
 export const speaksOf = ({ request, verify }: Contract, field: "method" | "header", name = ""): boolean =>
   allConditions([...request, ...verify.request]).some(
     (each) => each.kind === "value" && each.field === field && each.name.toLowerCase() === name,
   );
 
-/** A contract with no method takes the operation's, if the path has none for the method that `verify` would choose. */
+/**
+ * A contract with no method accepts any. If the document does not declare the one that `verify` would choose, use one
+ * that it does declare.
+ */
 function withKnownMethod(api: Api, rehearsal: Rehearsal, contract: Contract, request: MockRequest): MockRequest {
   const methods = speaksOf(contract, "method") ? [] : api.at(request).map(({ operation }) => operation.method);
   const [operand] = methods;
@@ -20,7 +23,7 @@ function withKnownMethod(api: Api, rehearsal: Rehearsal, contract: Contract, req
   return rehearsal.requestWith(contract, [method]) ?? request;
 }
 
-/** The request that `verify` would send, and one for each later option of an `any_of`. */
+/** The request that `verify` would send, and one more for each further option of an `any_of`. */
 export function requestsOf(api: Api, rehearsal: Rehearsal, contract: Contract): MockRequest[] {
   const others = contract.request.flatMap((condition, index) => {
     const options = condition.kind === "any" && !condition.uri ? condition.options.slice(1) : [];
@@ -35,7 +38,7 @@ export function requestsOf(api: Api, rehearsal: Rehearsal, contract: Contract): 
   );
 }
 
-/** Each answer of a contract, those of a `one_of` too. A connection that fails is no answer. */
+/** Every response of a contract, including each item of a `one_of`. Simulated connection faults are left out. */
 export function repliesOf(rehearsal: Rehearsal, contract: Contract, request: MockRequest): Reply[] {
   const index = contract.response.findIndex(({ kind }) => kind === "oneOf");
   const choice = contract.response[index];

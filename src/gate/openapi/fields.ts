@@ -11,13 +11,13 @@ import { type Json, type Key, objectFrom, valueAt } from "../../json/value.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import { unlessMalformed } from "../../util/errors.js";
 
-/** A parameter, header or field of a form, with its converted schema. */
+/** A value that is sent as text: a parameter, a response header or a form field. Its schema is JSON Schema. */
 export interface Field extends Style {
   name: string;
   schema: Json;
 }
 
-/** Text stands for a number or a flag, unless the schema takes it as it is. */
+/** Reads text as a number, a boolean or null, unless the schema accepts it as a string. */
 export function scalarOf(schemas: Schemas, schema: Json, text: string): Json {
   if (schemas.fits(schema, text)) return text;
   const value = unlessMalformed(() => parseJson(text));
@@ -40,7 +40,7 @@ function listOf(schemas: Schemas, schema: Json, texts: readonly string[]): Json 
   return texts.map((text) => scalarOf(schemas, items, text));
 }
 
-/** The members of an object that come under names of their own. */
+/** The pairs that hold the members of an exploded or `deepObject` parameter, under the members' names. */
 function spreadPairs(schemas: Schemas, { name, schema, style }: Field, pairs: readonly Pair[]): Pair[] {
   if (style === "deepObject")
     return pairs
@@ -50,7 +50,10 @@ function spreadPairs(schemas: Schemas, { name, schema, style }: Field, pairs: re
   return pairs.filter(([key]) => declared.includes(key));
 }
 
-/** The values that pairs of text give a field, by its style: none, one, or one for each time that it is repeated. */
+/**
+ * Decodes a field from name-value pairs by its style. The result is empty if the field is absent, and has several
+ * values if it is repeated and is not an array.
+ */
 export function readField(schemas: Schemas, field: Field, pairs: readonly Pair[]): Json[] {
   const { name, schema, style, explode } = field;
   const spread = isSpread(schemas, schema, field) ? spreadPairs(schemas, field, pairs) : [];
@@ -76,7 +79,7 @@ export function readField(schemas: Schemas, field: Field, pairs: readonly Pair[]
   });
 }
 
-/** Why a value does not fit a converted schema. `label` stands for `$`. */
+/** Validates a value against a JSON Schema. In the paths of the mismatches, `label` replaces `$`. */
 export function faultsOf(
   schemas: Schemas,
   schema: Json,

@@ -20,14 +20,17 @@ import { includes } from "../../solver/includes.js";
 import { didYouMean } from "../../util/spelling.js";
 import { faultsOf } from "./fields.js";
 
-/** An error is a value that the provider cannot send. A warning is one that it may send and the contract refuses. */
+/**
+ * An error is something that the contract expects and the provider cannot send. A warning is something that the
+ * provider may send and the contract rejects.
+ */
 export type Remark = Mismatch & {
   severity: "error" | "warning";
-  /** The path of a field that the document does not declare. */
+  /** Set for a field that the document does not declare. */
   unknown?: Key[];
 };
 
-/** One value of a contract's example, with what its rules allow there. */
+/** One value in a contract's example, with the shape that says what the contract's rules allow there. */
 interface Spot {
   value: Json;
   shape: Shape | undefined;
@@ -36,7 +39,7 @@ interface Spot {
 
 const errorsIn = (remarks: readonly Remark[]): number => remarks.filter(({ severity }) => severity === "error").length;
 
-/** A value with just the members that a schema requires. */
+/** A value that has only the members that a schema requires. */
 function outlineOf(schema: Json | undefined): Json {
   const { items, required, properties } = objectAt(schema);
   if (items !== undefined) return [outlineOf(items)];
@@ -54,7 +57,10 @@ function shapeBelow({ shape, value }: Spot, key: Key): Shape | undefined {
   return own?.kind === "bag" ? own.items[Number(key)] : undefined;
 }
 
-/** Holds a contract's answer against the document's schema. The answer may leave out any member, but not add one. */
+/**
+ * Checks a contract's JSON response against the document's schema. Unlike plain validation, the contract may leave out
+ * any member, since a consumer uses only some, but may not add one.
+ */
 export class Holding {
   constructor(
     readonly schemas: Schemas,
@@ -75,7 +81,7 @@ export class Holding {
     return fault ? [{ ...fault, severity: "error" }] : [...nulls, ...this.#others(spot, together)];
   }
 
-  /** A rule's schema may require fields that the example does not show. */
+  /** A rule's schema may require fields that the example does not show. The document must declare those too. */
   #demands({ value, shape, path }: Spot, together: Json[]): Remark[] {
     const outlines = (shape?.schemas ?? []).map(({ schema }) => outlineOf(schema));
     return outlines
@@ -90,7 +96,10 @@ export class Holding {
     return [this.#remark("warning", path, 'the rule "nullable", as it may be null', value)];
   }
 
-  /** A value with no rule is only an example. A schema says all that the consumer can read, so it must take what may come. */
+  /**
+   * Warns if a rule's schema rejects a value that the document allows. A value with no rule is only an example, and
+   * gets no warning.
+   */
   #others({ value, shape, path }: Spot, together: Json[]): Remark[] {
     if (shape?.kind !== "any" || shape.schemas.length === 0 || together.length === 0) return [];
     const schema = this.schemas.alone({ allOf: together, not: { type: "null" } });
@@ -99,7 +108,10 @@ export class Holding {
     return [this.#remark("warning", path, `a wider rule, as it may be ${printJson(inclusion.witness)}`, value)];
   }
 
-  /** Of a choice, the branch that comes nearest counts. `decided` holds the choices that are made. */
+  /**
+   * Checks an object or array. Under `oneOf`, `anyOf` or a discriminator, the branch with the fewest errors counts.
+   * `decided` holds the choices for which a branch is already in `applicable`.
+   */
   #container(spot: Spot, together: Json[], decided: ReadonlySet<Json>): Remark[] {
     const parts = this.schemas.partsOf(...together);
     const types = parts.map(namedTypes).find((each) => each.length > 0 && !each.includes(typeOf(spot.value)));
@@ -113,7 +125,7 @@ export class Holding {
     if (!id || !Array.isArray(branches))
       return Array.isArray(spot.value) ? this.#list(spot, parts, spot.value) : this.#object(spot, parts);
     const fitting = branches.filter((branch) => this.schemas.typesOf(branch).includes(typeOf(spot.value)));
-    // Under anyOf a value may take its members from several branches.
+    // Under anyOf, a value may combine the members of several branches.
     const joined = fitting.length > 1 && parts.some(({ anyOf }) => anyOf === id) ? [{ allOf: fitting }] : [];
     const tried = [...fitting, ...branches.filter((branch) => !fitting.includes(branch)), ...joined];
     const outcomes = tried.map((branch) => this.#container(spot, [...together, branch], new Set([...decided, id])));
@@ -134,7 +146,7 @@ export class Holding {
   #object(spot: Spot, parts: Parts): Remark[] {
     const declared = declaredIn(parts);
     const required = requiredIn(parts);
-    // A rule may demand a member that the example lacks.
+    // A rule may require a member that the example lacks, or forbid one that the document requires.
     const members = spot.shape?.kind === "object" ? [...spot.shape.members] : [];
     const ruled = members.filter(
       ([name, { optional, kind }]) => !optional || (kind === "absent" && required.includes(name)),

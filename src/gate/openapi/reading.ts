@@ -18,7 +18,10 @@ function inside(keyword: string, argument: Json): Json {
   return ONE.includes(keyword) ? opened(argument) : argument;
 }
 
-/** A consumer passes over a key that it does not know, and reads a value by the first branch that fits. */
+/**
+ * Loosens a schema to what consumers depend on. They ignore keys that they do not know, so `additionalProperties:
+ * false` goes. They use the first branch that fits, so `oneOf` becomes `anyOf`.
+ */
 export const asConsumersRead = (schema: JsonObject): JsonObject =>
   ensure(known, schema, () => {
     const kept = entriesOf(schema).filter(([keyword, argument]) => !(CLOSING.includes(keyword) && argument === false));
@@ -30,7 +33,10 @@ export const asConsumersRead = (schema: JsonObject): JsonObject =>
     );
   });
 
-/** An operation's contract with its answer as consumers read it, so that a new field is no break. Any other stays as it is. */
+/**
+ * Applies `openSchema` to the response of a contract from an OpenAPI document, so that a new field is not breaking.
+ * Other contracts are returned unchanged.
+ */
 export function withOpenAnswer(contract: Contract): Contract {
   if (!contract.vocabulary) return contract;
   const match = contract.verify.match.map((rule) => ({ ...rule, schema: opened(rule.schema) }));

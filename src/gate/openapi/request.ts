@@ -13,7 +13,7 @@ import type { Mismatch } from "../../model/mismatch.js";
 import type { Hit } from "./api.js";
 import { faultsOf, readField, scalarOf } from "./fields.js";
 
-/** The most exact of the media types and ranges that takes a Content-Type. */
+/** The most specific declared media type or range that matches a Content-Type. */
 export function mediaFor(content: readonly Media[], contentType: string): Media | undefined {
   const { type } = parseMediaType(contentType);
   const names = [type, type.replace(/\/.*\+/, "/*+"), type.replace(/\/.*/, "/*"), "*/*"];
@@ -28,7 +28,7 @@ function pairsFor({ name, in: location }: Parameter, request: MockRequest, hit: 
   return location === "query" ? request.queries : request.cookies;
 }
 
-/** Why the document refuses what a request has of one parameter. `at` is the contract's request. */
+/** Validates one parameter of a request. `at` is the position of the contract's request. */
 export function parameterFaults(
   values: Values,
   parameter: Parameter,
@@ -48,7 +48,7 @@ export function parameterFaults(
   return found.flatMap((value) => faultsOf(values.schemas, schema, value, label, () => place));
 }
 
-/** A form as the object that its schema describes. A file counts as its name. */
+/** Decodes a form into the object that its schema describes. An uploaded file is represented by its name. */
 function formOf(values: Values, media: Media, request: MockRequest): Json {
   const files = readMultipart(request.body, request.header("content-type") ?? "").filter(
     ({ filename }) => filename !== undefined,
@@ -63,7 +63,10 @@ function formOf(values: Values, media: Media, request: MockRequest): Json {
   return objectFrom<Json>([...others, ...declared]);
 }
 
-/** Why the document refuses a request's body. Unless the contract `namesType`, any media type of the body's kind will do. */
+/**
+ * Validates a request's body. If the contract names no Content-Type (`namesType` is false), any declared type of the
+ * same kind applies: JSON, XML or form.
+ */
 export function bodyFaults(
   values: Values,
   body: Body | undefined,

@@ -8,7 +8,7 @@ import { includes } from "../../solver/includes.js";
 import { type Finding, findingAt } from "../finding.js";
 import { asConsumersRead } from "./reading.js";
 
-/** Each operation by its route, with its main contract. */
+/** The main contract and the declaration of each operation, by its method and path. */
 function operationsIn(contracts: readonly Contract[]): Map<string, { contract: Contract; vocabulary: Vocabulary }> {
   const mains = contracts.flatMap((contract) =>
     contract.vocabulary && !contract.unprompted ? [{ contract, vocabulary: contract.vocabulary() }] : [],
@@ -41,8 +41,9 @@ function doubtsOf(old: Vocabulary, now: Vocabulary, contract: Contract): string[
 }
 
 /**
- * Contracts do not say all of an operation, so no request or answer of theirs can show a change to the rest. Such a change
- * is not compared, unless it is proved safe. An operation that has a finding needs no second one.
+ * Contracts do not model everything in an OpenAPI operation, such as its security, so comparing them cannot reveal a
+ * change to the rest. Such a change is reported as not compared unless it is proved safe. Operations that already have
+ * a finding are skipped.
  */
 export function unsaidChanges(
   old: readonly Contract[],

@@ -14,7 +14,7 @@ import { type Api, type Hit, nameOf } from "./api.js";
 import { repliesOf, speaksOf } from "./exchanges.js";
 import { bodyFaults, parameterFaults } from "./request.js";
 
-/** One contract, held against one operation. */
+/** Validates one contract's request and responses against one operation of the provider's document. */
 export class Trial {
   constructor(
     readonly api: Api,
@@ -23,7 +23,10 @@ export class Trial {
     readonly hit: Hit,
   ) {}
 
-  /** A variable with no example has a value that mocoz made up, which says nothing against the contract. */
+  /**
+   * Drops the mismatches caused by a value that mocoz generated for a variable with no example. They are not the
+   * contract's fault.
+   */
   #written<M extends Mismatch>(mismatches: M[]): M[] {
     const { contract, rehearsal } = this;
     if (mismatches.length === 0) return mismatches;
@@ -36,7 +39,10 @@ export class Trial {
     );
   }
 
-  /** Whether the contract leaves a parameter open, by a pattern that also takes a value of the document's. */
+  /**
+   * Whether the contract has a pattern for this parameter that also matches a valid value. An invalid example generated
+   * from that pattern is then not the contract's fault.
+   */
   #isOpen(parameter: Parameter): boolean {
     const { api, contract, hit, rehearsal } = this;
     const { name, in: location } = parameter;

@@ -23,7 +23,7 @@ function exampleOf(values: Values, described: Described, name: string): Json {
   return example === undefined ? values.sample(described) : example;
 }
 
-/** The rule for a value that travels as text. */
+/** The verification rules for a value that is sent as text, such as a header. */
 function textRule(values: Values, described: Described, style = PLAIN): Json[] {
   const schema = values.schemaOf(described);
   if (values.typesOf(described).join() === "string") return [schema];
@@ -38,12 +38,12 @@ function headersOf(
   headers: readonly Parameter[],
   name: string,
 ): [name: string, value: string, rule: Json][] {
-  // The mock's own framing and coding are not the document's to give.
+  // The mock sets the framing and encoding headers itself, whatever the document says.
   const sent = headers.filter(
     (each) => TOKEN.test(each.name) && !TRANSPORT_HEADER.test(each.name) && !/^content-encoding$/i.test(each.name),
   );
   return sent.map((header) => {
-    // In a contract's header, {id} and <id> would be variables.
+    // Remove the brackets from {id} and <id>, which a contract would read as variables.
     const text = oneLine(asText(header.name, exampleOf(values, header, name), header)).replace(
       /[{<]([A-Za-z][\w-]*)[}>]/g,
       "$1",
@@ -67,7 +67,10 @@ function bodyOf(values: Values, media: Media, type: string, name: string): { bod
   return { body: { text: verbatim(text) }, rule: isXmlType(type) ? "any" : oneOrList(textRule(values, media)) };
 }
 
-/** What the mock sends for one response, media type and example, and what a provider may send. */
+/**
+ * Builds what the mock sends for one response, media type and named example, and the rules that a provider's response
+ * must pass.
+ */
 export function answerOf(
   values: Values,
   headers: readonly Parameter[],

@@ -12,7 +12,10 @@ import { Requests } from "./requests.js";
 import { type Outcome, outcomesOf } from "./statuses.js";
 import type { Sides } from "./values.js";
 
-/** A contract by its name. Making the rest takes schemas and samples. */
+/**
+ * A contract whose name is known. `make` builds the rest on demand, because converting schemas and generating samples
+ * is slow.
+ */
 export interface Planned {
   description: string;
   given?: string;
@@ -20,7 +23,7 @@ export interface Planned {
   make(): ContractDefinition;
 }
 
-/** One response with one of its media types and examples. */
+/** One response of an operation, with one of its media types and the name of one of its examples. */
 interface Variant {
   outcome: Outcome;
   media: Media | undefined;
@@ -38,15 +41,17 @@ function variantsOf(outcome: Outcome): Variant[] {
   return (names.length > 0 ? names : [""]).map((name) => ({ outcome, media, name }));
 }
 
-/** For each name that a request's example shares with a response's, the first such response. */
+/** The responses whose example has the same name as an example of the request. For each name, only the first counts. */
 function pairedOf({ parameters, body }: Exchange, variants: readonly Variant[]): Variant[] {
   const names = new Set([...parameters, ...(body?.content ?? [])].flatMap(({ examples }) => [...examples.keys()]));
   return variants.filter(({ name }) => name !== "" && names.delete(name));
 }
 
 /**
- * The contracts of one operation. An example whose name a request's example shares has its own request. Of the rest, the
- * main response is verified. The others need a state that the document does not give, so the mock serves them as states.
+ * Builds the contracts of one operation. A response example that shares its name with a request example gets a contract
+ * for exactly that request. The main response, which has the lowest status, answers every other valid request. The
+ * document does not say what causes the remaining responses, so the mock serves them as provider states, and they are
+ * not verified.
  */
 export class OperationContracts {
   readonly #exchange: Exchange;
@@ -73,7 +78,10 @@ export class OperationContracts {
     this.#paired = paired.length > 1 ? this.#reachable(paired) : paired;
   }
 
-  /** A request may carry more than a contract names, so the one that names most comes first. Of equal ones, only one answers. */
+  /**
+   * Orders paired examples so that each can be reached. A contract also matches requests with more parameters, so the
+   * most specific comes first. Of those with equal requests, only the first is kept.
+   */
   #reachable(paired: readonly Variant[]): Variant[] {
     const keys = paired.map(({ name }) => keyOf(this.#requests.named(name)));
     const size = (variant: Variant): number => keys[paired.indexOf(variant)]?.split('":').length ?? 0;
@@ -105,7 +113,7 @@ export class OperationContracts {
     return { request: mergeRequests([requests.usual(), accept ? { headers: accept } : {}]) };
   }
 
-  /** The main response in another media type, for a request that asks for it first. */
+  /** The main response in another media type, for a request whose Accept header starts with that type. */
   #offered(main: Variant, media: Media): Planned {
     const accepting = { headers: { Accept: { startsWith: media.type.replace(/\s*;.*/, "") } } };
     return {

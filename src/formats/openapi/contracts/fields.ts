@@ -18,11 +18,11 @@ const field = (key: FieldKey, name: string, value: ValueDefinition): RequestDefi
 export const literalFields = (key: FieldKey, pairs: readonly Pair[]): RequestDefinition[] =>
   pairs.map(([name, value]) => field(key, name, exactly(value)));
 
-/** Whether the value's members come under their own names, so that its name is not sent. */
+/** Whether an object's members are sent as separate pairs, so that no pair has the parameter's own name. */
 export const isSpread = (schemas: Schemas, schema: Json, { style, explode }: Style): boolean =>
   style === "deepObject" || (style === "form" && explode && schemas.typesOf(schema).includes("object"));
 
-/** What a request must have of a parameter or a form's field, by its converted schema. */
+/** The request conditions for a parameter or form field with this JSON Schema. */
 export function anyField(schemas: Schemas, key: FieldKey, schema: Json, described: Field): RequestDefinition[] {
   const { name, required, mayBeEmpty } = described;
   if (isSpread(schemas, schema, described)) return [];
@@ -30,7 +30,7 @@ export function anyField(schemas: Schemas, key: FieldKey, schema: Json, describe
     field(key, name, { match: mayBeEmpty ? `${pattern}|` : pattern }),
   );
   if (required) return tests.length > 0 ? tests : [field(key, name, { exist: "true" })];
-  // A header that must not exist would keep the verifier from sending the user's own.
+  // `exist: false` would make the verifier leave the header out even when the user supplies it, so use `not`.
   const absent =
     key === "headers" ? { not: field(key, name, { exist: "true" }) } : field(key, name, { exist: "false" });
   return tests.map((test) => ({ any_of: [absent, test] }));

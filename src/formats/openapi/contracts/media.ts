@@ -17,13 +17,16 @@ const IN_RANGE: Record<string, string> = {
 export const isMultipart = (type: string): boolean => /^multipart\//i.test(type);
 export const isForm = (type: string): boolean => isMultipart(type) || /^application\/x-www-form-urlencoded/i.test(type);
 
-/** The type itself, or one of its range. Undefined for a range that also holds JSON. */
+/**
+ * A concrete media type within a range such as `image/*`, or the type itself if it is concrete. Undefined for a range
+ * that includes JSON.
+ */
 export function typeInRange(type: string): string | undefined {
   if (!type.includes("*")) return type;
   return /^(\*|application)\//.test(type) ? undefined : (IN_RANGE[type] ?? type.replace("*", "example"));
 }
 
-/** The type to send, which for a wide range the schema decides. */
+/** The Content-Type to send for a declared media type. For a range that includes JSON, the schema decides. */
 export function concreteType(values: Values, media: Media): string {
   const type = typeInRange(media.type);
   if (type !== undefined) return type;
@@ -32,13 +35,13 @@ export function concreteType(values: Values, media: Media): string {
   return schema.type === "string" && media.type.startsWith("*") ? "text/plain" : "application/json";
 }
 
-/** Documents name a charset that their providers and clients leave out, or spell otherwise. */
+/** Documents often name a charset that real providers and clients omit or spell differently. */
 export const withoutCharset = (type: string): string => type.replace(/\s*;\s*charset=[^;]*/i, "");
 
-/** What a Content-Type in a range starts with. */
+/** The part of a media range before its `*`. */
 export const rangeStart = (type: string): string => type.slice(0, type.indexOf("*"));
 
-/** How a field of a form is written. A part of a multipart body holds an object as JSON. */
+/** How a form field is serialised. In a multipart body, an object (`isNested`) is sent as JSON. */
 export function styleOfField(media: Media, name: string, isNested: boolean): Style {
   const encoding = media.encoding.get(name);
   const isJson = isJsonType(encoding?.contentType) || (isNested && isMultipart(media.type));
@@ -48,11 +51,11 @@ export function styleOfField(media: Media, name: string, isNested: boolean): Sty
 export const formPairs = (media: Media, members: readonly [string, Json][]): Pair[] =>
   members.flatMap(([name, value]) => asPairs(name, value, styleOfField(media, name, [value].flat().some(isObject))));
 
-/** A value as the body of a type that is not JSON. */
+/** Serialises a value as the body of a media type other than JSON. */
 export function asBodyText(values: Values, media: Media, type: string, value: Json): string {
   if (typeof value === "string" && (!isXmlType(type) || value.trimStart().startsWith("<"))) return value;
   if (isXmlType(type)) return asXml(values.schemas.document, media.schema, value);
-  // A stream has at least two items, so that a reader of one JSON value does not get by.
+  // Give a stream at least two items, so that a client that parses it as one JSON value fails.
   const items = (Array.isArray(value) && value.length > 1 ? value : [value, value].flat()).map(printJson);
   if (/^text\/event-stream/i.test(type)) return items.map((item) => `data: ${item}\n\n`).join("");
   if (/ndjson|jsonl/i.test(type)) return items.map((item) => `${item}\n`).join("");

@@ -5,11 +5,14 @@ import { patternFor } from "../../literal.js";
 import type { Operation } from "../document/operation.js";
 import { TEMPLATE } from "./uri.js";
 
-/** How an operation is told from others with its method and path, as in `/items#files` and `/items#folders`. */
+/**
+ * Conditions that tell an operation from others with the same method and path, such as `/items#files` and
+ * `/items#folders`. A request selects one by naming it in the state header.
+ */
 export interface Namesakes {
-  /** It lets a request pass that names a later one as its state. */
+  /** Excludes the requests that name a later operation. */
   yielding: RequestDefinition;
-  /** What a request needs to get past the earlier ones. */
+  /** The header that a request needs to get past the earlier operations. */
   naming: RequestDefinition;
 }
 

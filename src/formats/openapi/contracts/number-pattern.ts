@@ -5,7 +5,7 @@ function span(low: number, high: number, rest: number): string[] {
   return [(low === high ? String(low) : `[${low}-${high}]`) + digits(rest)];
 }
 
-/** The numbers from one to the other, which have as many digits. */
+/** Patterns for the integers from `low` to `high`, which have the same number of digits. */
 function between(low: string, high: string): string[] {
   if (low === "") return [""];
   const first = Number(low[0]);
@@ -22,7 +22,7 @@ function between(low: string, high: string): string[] {
   ];
 }
 
-/** Patterns for the whole numbers from `low`, which is not negative, to `high`, which may be infinite. */
+/** Patterns for the integers from `low`, which is not negative, to `high`, which may be infinite. */
 function naturals(low: number, high: number): string[] {
   if (low > high) return [];
   const from = String(BigInt(low));
@@ -34,11 +34,11 @@ function naturals(low: number, high: number): string[] {
   return Number.isFinite(high) ? bounded : [...bounded, `[1-9]\\d{${from.length},}`];
 }
 
-/** Past this a double no longer tells whole numbers apart, so the bound is as good as none. */
+/** A double cannot tell larger integers apart, so such a bound is treated as infinite. */
 const exact = (bound: number): number =>
   Math.abs(bound) > Number.MAX_SAFE_INTEGER ? Math.sign(bound) * Number.POSITIVE_INFINITY : bound;
 
-/** A pattern for the whole numbers in a range. */
+/** A regular expression for the integers in a range. */
 export function integerPattern(from: number, to: number): string {
   const low = exact(from);
   const high = exact(to);
@@ -47,7 +47,7 @@ export function integerPattern(from: number, to: number): string {
   return [...naturals(Math.max(0, low), high), ...negative].join("|");
 }
 
-/** A pattern for the numbers in a range, which is widened to whole numbers. */
+/** A regular expression for the decimal numbers in a range, whose bounds are rounded outwards to integers. */
 export function decimalPattern(from: number, to: number): string {
   const low = exact(Math.floor(from));
   const high = exact(Math.ceil(to));

@@ -21,7 +21,7 @@ import {
 } from "./media.js";
 import { asJsonBody, type Values } from "./values.js";
 
-/** A field of a form, with its converted schema. */
+/** A field of a form body, with its JSON Schema. */
 export interface FormField {
   name: string;
   schema: Json;
@@ -44,7 +44,7 @@ export function formFields(values: Values, media: Media): FormField[] {
   });
 }
 
-/** JSON needs no label, since the verifier gives it one and the mock reads it without. */
+/** JSON needs no condition on Content-Type: the verifier adds that header, and the mock parses JSON without it. */
 function labelled(type: string): RequestDefinition {
   if (type === "application/json" || type.startsWith("*")) return {};
   if (type.includes("*")) return { headers: { "Content-Type": { startsWith: rangeStart(type) } } };
@@ -73,7 +73,7 @@ function anyOfType(values: Values, media: Media, example: (media: Media) => Json
   return { json: asJsonBody(example(media)), json_match: { $: values.schemaOf(media) } };
 }
 
-/** Every body that an operation takes. */
+/** The conditions that match every body that an operation accepts. */
 export function anyBody(
   values: Values,
   { required, content }: Body,
@@ -89,7 +89,7 @@ function uploadOf(media: Media, name: string, value: Json): UploadDefinition {
   return { filename: name, contentType: typeInRange(type) ?? BYTES, text: textOf([value].flat()[0] ?? "") };
 }
 
-/** The body that holds a value. */
+/** The conditions that match exactly the body that carries `value`. */
 export function literalBody(values: Values, media: Media, value: Json): RequestDefinition[] {
   const type = concreteType(values, media);
   const label = labelled(type);

@@ -28,7 +28,7 @@ export class Requests {
     readonly namesakes: Namesakes = { yielding: {}, naming: {} },
   ) {}
 
-  /** Every request that the operation describes. */
+  /** Matches every request that the operation allows. */
   get any(): RequestDefinition {
     this.#any ??= this.#everyRequest();
     return this.#any;
@@ -50,12 +50,12 @@ export class Requests {
     ]);
   }
 
-  /** The request that stands for the operation, at the path that the document gives. */
+  /** The request that `verify` sends for the main response. Its path has no server prefix. */
   usual(): RequestDefinition {
     return mergeRequests([{ uri: this.#path() }, ...this.#literal(), this.namesakes.naming]);
   }
 
-  /** The request of a named example, at all its paths. */
+  /** Matches exactly the request of a named example, with or without a server prefix. */
   named(name?: string): RequestDefinition {
     const { operation } = this;
     return mergeRequests([
@@ -66,7 +66,7 @@ export class Requests {
     ]);
   }
 
-  /** The first example that fits and has no response of its own, or else a sample. */
+  /** The first valid example that is not paired with a response, or else a generated sample. */
   #usualValue(described: Described, read: (example: Json) => Json, fits: (value: Json) => boolean): Json {
     return ensure(this.#usual, described, () => {
       const examples = [...described.examples].filter(([name]) => !this.paired.has(name));
@@ -79,7 +79,7 @@ export class Requests {
     const read = (example: Json): Json => (parameter.style === "json" ? values.unquoted(parameter, example) : example);
     const named = name === undefined ? undefined : parameter.examples.get(name);
     if (named !== undefined) return read(named);
-    // It travels as text, so "5" is as good an example as 5.
+    // A parameter is sent as text, so "5" is as good an example as 5.
     const fits = (value: Json): boolean => {
       const patterns = textPatterns(values.schemas, values.schemaOf(parameter), parameter.name, parameter);
       const pairs = asPairs(parameter.name, value, {
@@ -109,7 +109,10 @@ export class Requests {
     });
   }
 
-  /** The verifier makes up such a header only if the user gives none, as with an API key. */
+  /**
+   * Whether a header may be any string and has no example, like an API key. It gets no literal value, so that the user
+   * can supply one.
+   */
   #isAnyText(header: Parameter): boolean {
     const { type = "string", ...rest } = this.values.schemaOf(header);
     return header.examples.size === 0 && type === "string" && Object.keys(rest).length === 0;

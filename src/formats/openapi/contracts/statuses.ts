@@ -2,15 +2,15 @@ import { sortedJson } from "../../../json/print.js";
 import type { Response } from "../document/operation.js";
 
 export interface Outcome extends Response {
-  /** What the mock sends. */
+  /** The status that the mock sends. */
   status: number;
-  /** What a provider may send in its place, as statuses and classes. */
+  /** The statuses that pass verification, such as 200 or "2xx". */
   allowed: (number | string)[];
 }
 
 const isSuccess = ({ code }: Response): boolean => /^[23]/.test(code);
 
-/** The first status of a class that has no response of its own. */
+/** The first status from `first` on for which the operation declares no response. */
 function freeStatus(first: number, responses: readonly Response[]): number {
   let status = first;
   while (responses.some(({ code }) => code === String(status))) status++;
@@ -32,8 +32,8 @@ const promiseOf = ({ content, headers }: Response): string =>
   ]);
 
 /**
- * The responses that can end an exchange, the main one first. An operation that names none is taken to succeed. Of
- * successes that promise the same, a provider may send any.
+ * The responses other than 1xx, with the main one (the lowest status) first. An operation that declares none is assumed
+ * to succeed. The main response also allows the status of any other 2xx that has the same content and required headers.
  */
 export function outcomesOf(responses: readonly Response[]): Outcome[] {
   const final = responses.filter(({ code }) => !code.startsWith("1"));

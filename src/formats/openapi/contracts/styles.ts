@@ -7,14 +7,14 @@ const DELIMITERS: Record<string, string> = { spaceDelimited: " ", pipeDelimited:
 
 const plain = (value: Json): string => (value === null ? "" : textOf(value));
 
-/** What stands before the value in a path or header, and between the items of a list. */
+/** The prefix of a value in a path or header, and the separator between the items of an array. */
 export function punctuationOf(name: string, { style, explode }: Style): { before: string; between: string } {
   if (style === "label") return { before: ".", between: explode ? "." : "," };
   if (style === "matrix") return { before: `;${name}=`, between: explode ? `;${name}=` : "," };
   return { before: "", between: DELIMITERS[style] ?? "," };
 }
 
-/** A value as one text, as it stands in a path or a header. */
+/** Serialises a value as one string, for a path or a header. */
 export function asText(name: string, value: Json, style: Style): string {
   if (style.style === "json") return printJson(value);
   const { before, between } = punctuationOf(name, style);
@@ -30,7 +30,7 @@ function deepPairs(name: string, value: Json): Pair[] {
     : [[name, plain(value)]];
 }
 
-/** A value as the pairs of a query, a form or a Cookie header. */
+/** Serialises a value as name-value pairs, for a query, a form or a Cookie header. */
 export function asPairs(name: string, value: Json, style: Style): Pair[] {
   if (style.style === "deepObject") return deepPairs(name, value);
   if (!style.explode) return [[name, asText(name, value, style)]];

@@ -19,7 +19,7 @@ const FORMATS: Record<string, string> = {
   uuid: "[\\da-fA-F]{8}-[\\da-fA-F]{4}-[\\da-fA-F]{4}-[\\da-fA-F]{4}-[\\da-fA-F]{12}",
 };
 
-/** A schema's pattern is looked for anywhere in the text, and ours covers all of it. */
+/** A schema's `pattern` may match anywhere in a string, whereas a contract's must match all of it. */
 function covering(written: string): string[] {
   const pattern = literalBraces(written);
   const tree = unlessMalformed(() => parseRegex(pattern));
@@ -55,7 +55,10 @@ function ofNumber(parts: Parts, isWhole: boolean): string {
 const either = (options: string[][]): string[] =>
   options.length > 0 && options.every(([first]) => first) ? [options.map(([first]) => first).join("|")] : [];
 
-/** Patterns that the text of every fitting value matches. What no pattern can say is left out, so they never refuse too much. */
+/**
+ * Regular expressions that the text of every valid value matches. Keywords that no pattern can express are left out, so
+ * the patterns may accept an invalid value but never reject a valid one.
+ */
 export function textPatterns(
   schemas: Schemas,
   schema: Json | undefined,

@@ -14,10 +14,12 @@ const inBases = ({ bases }: Operation, uri: (base: string) => RequestDefinition)
 export const literalUri = (operation: Operation, path: string): RequestDefinition =>
   inBases(operation, (base) => ({ uri: exactly(base + path) }));
 
-/** Braces that are no count, such as those of a character's name, would end a variable of an Ant pattern. */
+/**
+ * Whether a pattern can be written inside `{name:pattern}`, where an unbalanced or nested brace would end the variable.
+ */
 const fitsInBraces = (pattern: string): boolean => /^(?:[^{}\\]|\\.|\{[^{}]*\})+$/.test(pattern);
 
-/** A segment has no slash. Saying so lets the mock's index tell the paths apart. */
+/** A path segment has no slash. Saying so in the pattern lets the router's index tell paths apart. */
 const inSegment = (pattern: string): string => pattern.replace(/\(\?s:\.(\*|\{[\d,]+\})\)/g, "[^/]$1");
 
 function patternsOf(values: Values, parameter: Parameter): string[] {
@@ -36,10 +38,13 @@ function templatedUri(operation: Operation, patternOf: (name: string) => string 
   return inBases(operation, (base) => ({ uri: { path: base + path } }));
 }
 
-/** The operation's path with any values, with and without the path of its servers. */
+/** Matches the operation's path with any parameter values, with or without a server prefix. */
 export const outlineUri = (operation: Operation): RequestDefinition => templatedUri(operation, () => undefined);
 
-/** The same with the values that its parameters allow. One with several patterns takes as many tests. */
+/**
+ * Matches the operation's path with valid parameter values. A parameter with several patterns needs one condition for
+ * each.
+ */
 export function anyUri(values: Values, operation: Operation, parameters: readonly Parameter[]): RequestDefinition[] {
   const inPath = parameters.filter((each) => each.in === "path" && operation.path.includes(`{${each.name}}`));
   const patterns = new Map(inPath.map((each) => [each.name, patternsOf(values, each)]));

@@ -8,11 +8,14 @@ import type { Described } from "../document/operation.js";
 import { Sampler } from "../samples/sampler.js";
 import { Schemas } from "../schema/schemas.js";
 
-/** Under `json` a string is JSON text and null is absent, so those two are written as text. */
+/** A contract's `json` key reads a string as JSON text and null as absent, so those two values must be serialised. */
 export const asJsonBody = (value: Json): Json =>
   typeof value === "string" || value === null ? printJson(value) : value;
 
-/** The schemas and values of a document, for requests or for responses. */
+/**
+ * Gives the JSON Schema and a sample value for the parameters and bodies of a document. There is one for requests and
+ * one for responses, because `readOnly` and `writeOnly` make them differ.
+ */
 export class Values {
   readonly #sampler: Sampler;
   readonly #converted = new Map<Described, JsonObject>();
@@ -29,13 +32,16 @@ export class Values {
     return this.schemas.typesOf(this.schemaOf(described));
   }
 
-  /** Where no value fits, this is the nearest, and `check` says what is wrong with it. */
+  /**
+   * Generates a valid value. If none is found, it returns the closest attempt, and `check` reports what is wrong with
+   * it.
+   */
   sample(described: Described): Json {
     const sample = this.#sampler.sample(this.schemaOf(described));
     return sample === undefined ? (new Sampler(this.schemas, true).sample(this.schemaOf(described)) ?? {}) : sample;
   }
 
-  /** An example of JSON, which many documents give as a string. */
+  /** Many documents write a JSON example as a string. This parses it, unless the schema really describes a string. */
   unquoted(described: Described, example: Json): Json {
     if (typeof example !== "string") return example;
     const types = this.typesOf(described);

@@ -12,7 +12,10 @@ function partsAt(document: OpenApiDocument, schema: Json | undefined): JsonObjec
   return [...parts, ...branches.flatMap((branch) => writtenParts(document, branch))];
 }
 
-/** The elements for a value. One that the schema makes an attribute goes to `owner`. */
+/**
+ * Builds the XML elements for a value. If the schema makes it an attribute, it is added to `owner`, the parent's
+ * attributes.
+ */
 function elementsOf(
   document: OpenApiDocument,
   schema: Json | undefined,
@@ -47,7 +50,7 @@ function elementsOf(
   return [{ name, attributes, children }];
 }
 
-/** A value as XML, by the `xml` keys of its schema as it is written. */
+/** Serialises a value as XML, following the `xml` keywords of the document's own schema. */
 export function asXml(document: OpenApiDocument, schema: Json | undefined, value: Json): string {
   const name = lastName(textAt(memberOf(schema, "$ref")) ?? "root");
   return elementsOf(document, schema, value, name).map(printXml).join("");

@@ -6,7 +6,7 @@ import { ensure } from "../../../util/collections.js";
 import { ContractLoadError, MocozError } from "../../../util/errors.js";
 import type { ContractFile } from "../../converter.js";
 
-/** A part of the document cannot be read. It spoils the operations that need it, and no others. */
+/** A part of the document cannot be read. Only the operations that need that part fail. */
 export class UnreadableError extends MocozError {
   override name = "UnreadableError";
 }
@@ -35,12 +35,15 @@ export const isOpenApi = ({ data }: ContractFile): boolean =>
   (data.openapi ?? data.swagger) !== undefined &&
   ["paths", "info"].some((key) => isObject(data[key]));
 
-/** A document and the files beside it. A reference is followed when it is needed, and a URL is never fetched. */
+/**
+ * An OpenAPI or Swagger document with the files that it refers to. References are resolved on demand, and URLs are
+ * never fetched.
+ */
 export class OpenApiDocument {
   readonly root: JsonObject;
   readonly version: (typeof VERSIONS)[number];
   readonly #files = new Map<string, ContractFile>();
-  /** The file of each object that is not in the main one. */
+  /** For each object that is not in the main file, the file that it is in. */
   readonly #homes = new WeakMap<JsonObject, ContractFile>();
   readonly #targets = new Map<string, Json | undefined>();
   readonly #warned = new Set<string>();
@@ -56,7 +59,7 @@ export class OpenApiDocument {
     this.#files.set(path.resolve(file.path), file);
   }
 
-  /** Finding a place takes a walk through the document, so it waits until there is something to report. */
+  /** The path to an object in the main file. The first call walks the whole document. */
   placeOf(object: JsonObject): Key[] | undefined {
     this.#places ??= new Map(objectsIn(this.root));
     return this.#places.get(object);
@@ -71,7 +74,7 @@ export class OpenApiDocument {
     this.file.warn(full, where && [...where, key]);
   }
 
-  /** A file that an object names, by its path from that object's own file. */
+  /** Opens a file by its path relative to the file that contains `holder`. */
   fileFrom(holder: JsonObject, location: string): ContractFile {
     const home = this.#homes.get(holder) ?? this.file;
     return location === "" ? home : home.sibling(decoded(location));
@@ -89,7 +92,7 @@ export class OpenApiDocument {
     });
   }
 
-  /** From 3.1 on a schema may go by its `$id` or an anchor. */
+  /** From OpenAPI 3.1 on, a reference may name a schema by its `$id` or an anchor. */
   #named(within: Json, name: string, keys: string[]): Json | undefined {
     for (const [object] of this.version >= "3.1" ? objectsIn(within) : [])
       if (keys.some((key) => object[key] === name)) return object;
@@ -110,7 +113,7 @@ export class OpenApiDocument {
     return valueAt(base, pointerToPath(decoded(fragment), base));
   }
 
-  /** What a reference that stands in `holder` points at. */
+  /** Resolves a reference that is written in `holder`. */
   target(holder: JsonObject, ref: string): Json {
     const home = this.#homes.get(holder);
     const found = ensure(this.#targets, home ? `${home.path} ${ref}` : ref, () => this.#find(holder, ref));
@@ -118,7 +121,7 @@ export class OpenApiDocument {
     return found;
   }
 
-  /** The object that a value is, or that its references lead to. */
+  /** Follows `$ref` until it reaches an object that has none. */
   follow(value: Json | undefined): JsonObject {
     let object = objectAt(value);
     for (let hops = 0; typeof object.$ref === "string"; hops++) {

@@ -4,7 +4,7 @@ import { ContractLoadError } from "../../../util/errors.js";
 import { listAt, type OpenApiDocument, objectAt, REMOTE, textAt, UnreadableError } from "./document.js";
 import { type Described, type Exchange, LOCATIONS, type Media, type Parameter, type Response } from "./operation.js";
 
-/** OpenAPI 3 says these by other means, and ignores a parameter of that name. */
+/** OpenAPI 3 describes these headers by other means, and says to ignore a parameter with such a name. */
 const RESERVED_HEADER = /^(accept|content-type|authorization)$/i;
 
 function externalValue(document: OpenApiDocument, example: JsonObject): Json | undefined {
@@ -69,7 +69,7 @@ function readContent(document: OpenApiDocument, content: Json | undefined): Medi
 
 function readResponse(document: OpenApiDocument, code: string, value: Json): Response {
   if (!/^([1-9](\d\d|XX)|default)$/i.test(code)) throw new UnreadableError(`"${code}" is not a status`);
-  // A schema beside the description is how Swagger says JSON, and it lives on in many a newer document.
+  // Swagger 2 puts `schema` directly in the response. Many OpenAPI 3 documents still do, and mean JSON.
   const { headers, schema, content = schema && { "application/json": { schema } } } = document.follow(value);
   return {
     code: code.replace(/x/g, "X"),
@@ -80,9 +80,9 @@ function readResponse(document: OpenApiDocument, code: string, value: Json): Res
   };
 }
 
-/** The parameters, body and responses of an operation of OpenAPI 3. */
+/** Reads the parameters, body, responses and security of an operation in OpenAPI 3 form. */
 export function readExchange(document: OpenApiDocument, operation: JsonObject): Exchange {
-  // The operation's own parameter comes later than the path's, and replaces it.
+  // The operation's parameters come after those of its path, and replace any with the same name and location.
   const parameters = new Map<string, Parameter>();
   for (const each of listAt(operation.parameters)) {
     const parameter = readParameter(document, objectAt(each));

@@ -1,24 +1,25 @@
 import type { Json } from "../../../json/value.js";
 
-// An operation in one form for all versions, with its references followed. Its schemas are still as they are written.
+// An operation as typed data, in one form for Swagger 2 and OpenAPI 3. References are resolved, except inside schemas,
+// which are kept as the document writes them.
 
-/** What may have a schema and examples. */
+/** What a parameter and a media type have in common. */
 export interface Described {
   schema: Json | undefined;
-  /** By name. The one that has no name comes first, under "". */
+  /** The examples by name. An unnamed `example` comes first, under "". */
   examples: Map<string, Json>;
 }
 
 export const LOCATIONS = ["path", "query", "header", "cookie"] as const;
 
-/** How a value is written as text. */
+/** How a value is serialised as text. */
 export interface Style {
-  /** OpenAPI's styles, Swagger's `tabDelimited`, and `json` for a value that has a media type. */
+  /** One of OpenAPI's styles, Swagger's `tabDelimited`, or `json` for a parameter with JSON `content`. */
   style: string;
   explode: boolean;
 }
 
-/** A parameter, or a header of a response. */
+/** A request parameter or a response header. */
 export interface Parameter extends Described, Style {
   name: string;
   in: (typeof LOCATIONS)[number];
@@ -27,15 +28,15 @@ export interface Parameter extends Described, Style {
 }
 
 export interface Media extends Described {
-  /** It may be a range, such as `image/*`. */
+  /** A media type, or a range such as `image/*`. */
   type: string;
-  /** By the name of a form's field. */
+  /** How each field of a form is serialised, by its name. */
   encoding: Map<string, Style & { contentType?: string }>;
 }
 
 export interface Body {
   required: boolean;
-  /** The type that mocoz prefers comes first. */
+  /** JSON types come first, then other concrete types, then ranges. */
   content: Media[];
 }
 
@@ -50,20 +51,23 @@ export interface Exchange {
   parameters: Parameter[];
   body: Body | undefined;
   responses: Response[];
-  /** As it is written. */
+  /** The security requirements as the document writes them. */
   security: Json[];
 }
 
 export interface Operation {
-  /** In upper case. */
+  /** The HTTP method, in upper case. */
   method: string;
-  /** As the document has it, and without the query or fragment that some add to tell operations apart. */
+  /**
+   * `key` is the entry in `paths`. `path` is the same without the query or fragment that some documents add to tell
+   * operations apart.
+   */
   key: string;
   path: string;
-  /** The paths of its servers, apart from the empty one. */
+  /** The path prefixes of its servers, such as `/v1`. The empty prefix is not listed. */
   bases: string[];
   title: string;
   where: string[];
-  /** It throws an `UnreadableError` for a part that cannot be read. */
+  /** Reads the rest of the operation. Throws an `UnreadableError` if a part of it cannot be read. */
   read(): Exchange;
 }

@@ -9,7 +9,7 @@ import { fromSwagger } from "./swagger.js";
 const METHODS = ["get", "put", "post", "delete", "options", "head", "patch", "trace", "query"];
 const MOST_BASES = 16;
 
-/** The path of a server's URL, once for each value that its variables may have. */
+/** The path of a server's URL, once for each combination of values that its variables may have. */
 function basesOf(server: Json): string[] {
   const { url, variables } = objectAt(server);
   let urls = [textAt(url) ?? ""];
@@ -24,7 +24,7 @@ function basesOf(server: Json): string[] {
     .map((path) => `/${percentDecode(toWire(path))}`);
 }
 
-/** A query in the path, as in `/jobs?beta=true`, is a parameter with one value. */
+/** A query in a key of `paths`, as in `/jobs?beta=true`, becomes a required parameter with one allowed value. */
 const queriesIn = (key: string): JsonObject[] =>
   decodePairs(/^[^#?]*\?([^#]*)/.exec(key)?.[1] ?? "")
     .filter(([, value]) => !value.includes("{"))
@@ -55,7 +55,10 @@ function operationsAt(document: OpenApiDocument, key: string, item: JsonObject):
   });
 }
 
-/** A plain segment comes before a partly and then a wholly templated one in the same place, as OpenAPI asks. */
+/**
+ * A sort key that puts a literal segment before a partly templated one, and that before a wholly templated one, as
+ * OpenAPI requires.
+ */
 const specificity = (path: string): string =>
   path
     .split("/")
@@ -63,7 +66,7 @@ const specificity = (path: string): string =>
     .join("")
     .padEnd(20, "0");
 
-/** The operations, in the order in which a request is tried against them. */
+/** Lists a document's operations in the order in which a request is matched against them. */
 export function operationsOf(document: OpenApiDocument): Operation[] {
   const operations = entriesOf(objectAt(document.root.paths))
     .filter(([key]) => key.startsWith("/"))
@@ -72,12 +75,12 @@ export function operationsOf(document: OpenApiDocument): Operation[] {
         return operationsAt(document, key, { ...document.follow(item), ...objectAt(item) });
       } catch (error) {
         if (!(error instanceof UnreadableError)) throw error;
-        // Without the path's item it is not even known which operations are missing.
+        // Without the path item, it is not even known which operations are missing, so the loading fails.
         document.file.refuse(`This path cannot be read: ${error.message}.`, ["paths", key]);
         return [];
       }
     });
-  // Of operations at one path, the one with a query asks for more.
+  // At the same path, an operation whose key has a query is more specific, and comes first.
   const rankOf = ({ path, key }: Operation): string => specificity(path) + Number(!key.includes("?"));
   return [...groupBy(operations, rankOf)].sort(([a], [b]) => (a < b ? -1 : 1)).flatMap(([, alike]) => alike);
 }

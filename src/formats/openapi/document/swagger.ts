@@ -17,7 +17,7 @@ function styleOf({ collectionFormat }: JsonObject): JsonObject {
 const exampleOf = (written: JsonObject): JsonObject =>
   written["x-example"] === undefined ? {} : { example: written["x-example"] };
 
-/** Outside the body, Swagger puts the keywords of the schema in the parameter itself. */
+/** Except for the body, Swagger writes a schema's keywords in the parameter itself. */
 const parameterOf = (written: JsonObject): JsonObject => ({
   ...written,
   ...styleOf(written),
@@ -55,7 +55,7 @@ function responseOf({ schema, examples, headers }: JsonObject, produces: string[
     const example = written[type] ?? written[type.replace(/\s*;.*/, "")];
     return { ...(schema !== undefined && { schema }), ...(example !== undefined && { example }) };
   };
-  // A file is not JSON, whatever the document as a whole produces.
+  // A file is not JSON, even if the document says that it produces only JSON.
   const types = memberOf(schema, "type") === "file" && produces.every(isJsonType) ? ["*/*"] : produces;
   return {
     headers: objectFrom(entriesOf(objectAt(headers)).map(([name, header]) => [name, parameterOf(objectAt(header))])),
@@ -63,7 +63,7 @@ function responseOf({ schema, examples, headers }: JsonObject, produces: string[
   };
 }
 
-/** An operation of Swagger 2.0 as OpenAPI 3 writes it. Its schemas are passed on as they are. */
+/** Rewrites a Swagger 2.0 operation in OpenAPI 3 form. Its schemas are not changed. */
 export function fromSwagger(document: OpenApiDocument, operation: JsonObject): JsonObject {
   const typesOf = (key: string): string[] => {
     const types = listAt(operation[key] ?? document.root[key]).map(String);

@@ -2,10 +2,10 @@ import { isObject, type Json, type JsonObject, objectFrom } from "../../../json/
 import { declaredIn, schemasOfMember } from "../schema/parts.js";
 import type { Schemas } from "../schema/schemas.js";
 
-/** Past this many kinds of object, the rest may have any keys. */
+/** A limit on the size of the result. Objects beyond it may have any keys. */
 const MOST_DEFINITIONS = 500;
 
-/** A schema that speaks only of keys: at each place, those that any of the converted schemas declares there. */
+/** Builds a schema that restricts only keys: at each depth, it allows those that any of `roots` declares there. */
 export function declaredKeys(schemas: Schemas, roots: Json[]): JsonObject {
   const $defs: JsonObject = {};
   const names = new Map<string, string>();

@@ -20,7 +20,7 @@ function ofParameter(values: Values, parameter: Parameter, path: string): Term {
   const label = parameter.in === "path" ? `path parameter ${position}` : `${parameter.in} parameter ${name}`;
   const isCompound = values.typesOf(parameter).some((type) => type === "array" || type === "object");
   const term = requestTerm(values, `the ${label}`, parameter);
-  // Any value travels as text, so a plain string takes all that another type took.
+  // Every value is sent as text, so a plain string accepts whatever another type accepted.
   const isSaid =
     !isCompound && Object.entries(term.schema).every(([key, value]) => key === "examples" || value === "string");
   return { ...term, isSaid, style: isCompound || /label|matrix|json/.test(style) ? `${style} ${explode}` : undefined };
@@ -42,7 +42,10 @@ function ofResponse(values: Values, { code, content }: Response): Term[] {
   });
 }
 
-/** The ways to prove who is calling, each by what a request must carry and the scopes that it needs. */
+/**
+ * Describes security as an enum of its alternatives, each named by its schemes and scopes. Adding an alternative then
+ * widens the enum, and is safe.
+ */
 function ofSecurity(document: OpenApiDocument, security: readonly Json[]): Term {
   const { root } = document;
   const schemes = objectAt(root.securityDefinitions ?? valueAt(root, ["components", "securitySchemes"]));
