@@ -12,37 +12,38 @@ import type { VerifyOptions } from "../verify/options.js";
 import { Rehearsal, type Turn } from "../verify/rehearsal.js";
 import type { Step } from "../verify/step.js";
 import { whyExempt } from "../verify/unverifiable.js";
-import { isEvidentlyFine } from "./check/evident.js";
-import { duplicateKeys, missingFiles } from "./check/lints.js";
+import { canSkipSimulation } from "./check/evident.js";
+import { findDuplicateKeys, findMissingFiles } from "./check/lints.js";
 import { RoundTrip } from "./check/round-trip.js";
 import { type Finding, findingAt } from "./finding.js";
 
-function cannotVerify(contract: Contract, reason: string): Finding[] {
-  const isMeant = whyExempt(contract) !== undefined || !contract.hasResponse;
-  return isMeant ? [] : [findingAt(contract, "warning", `This contract cannot be verified: ${reason}.`)];
+function unverifiableFindings(contract: Contract, reason: string): Finding[] {
+  const isIntended = whyExempt(contract) !== undefined || !contract.hasResponse;
+  return isIntended ? [] : [findingAt(contract, "warning", `This contract cannot be verified: ${reason}.`)];
 }
 
-function withoutValue({ contract, usage, from }: Step, rehearsal: Rehearsal): Finding[] {
+function checkVariables({ contract, usage, from }: Step, simulator: Rehearsal): Finding[] {
   // These are only warnings, because --var or a state handler may still supply the value.
   const names = usage.needs.filter(
-    (name) => !from.has(name) && rehearsal.variables.example(name, contract) === undefined,
+    (name) => !from.has(name) && simulator.variables.example(name, contract) === undefined,
   );
-  return names.flatMap((name) => cannotVerify(contract, rehearsal.noValue(name, contract).message));
+  return names.flatMap((name) => unverifiableFindings(contract, simulator.noValue(name, contract).message));
 }
 
-function rehearse(step: Step, rehearsal: Rehearsal, turn: Turn | undefined): Finding[] {
+function checkRoundTrip(step: Step, simulator: Rehearsal, turn: Turn | undefined): Finding[] {
   const { contract, skip } = step;
   try {
-    return new RoundTrip(contract, turn ?? rehearsal.firstTurn(step), rehearsal).findings(skip === undefined);
+    return new RoundTrip(contract, turn ?? simulator.firstTurn(step), simulator).findings(skip === undefined);
   } catch (error) {
     if (!(error instanceof MocozError)) throw error;
-    if (error instanceof NotVerifiedError) return skip === undefined ? cannotVerify(contract, error.message) : [];
+    if (error instanceof NotVerifiedError)
+      return skip === undefined ? unverifiableFindings(contract, error.message) : [];
     return [findingAt(contract, "error", `The mock cannot answer with this contract: ${error.message}.`)];
   }
 }
 
 /** Warns of an example link to another host, since `verify` follows a link only to the origin that returned it. */
-function foreignLink({ contract, from }: Step): Finding[] {
+function checkLinkOrigin({ contract, from }: Step): Finding[] {
   const name = linkOf(contract) ?? "";
   const capturer = from.get(name)?.contract;
   const link = capturer && capturedExample(capturer, name);
@@ -55,18 +56,20 @@ function foreignLink({ contract, from }: Step): Finding[] {
 const hasError = (problems: readonly Problem[]): boolean => problems.some(({ severity }) => severity === "error");
 
 /** Finds the problems that show without building a request. */
-function faultsIn(contract: Contract, { variables }: Rehearsal): Finding[] {
-  const problems = [...verifyingDefects(contract), ...missingFiles(contract), ...lint(contract)];
+function checkStatically(contract: Contract, { variables }: Rehearsal): Finding[] {
+  const problems = [...verifyingDefects(contract), ...findMissingFiles(contract), ...lint(contract)];
   if (!hasError(problems)) problems.push(...ruleFindings(contract, variables));
   return problems.map((problem) => ({ ...problem, contract }));
 }
 
-function checkStep(step: Step, rehearsal: Rehearsal, turn: Turn | undefined): Finding[] {
+function checkStep(step: Step, simulator: Rehearsal, turn: Turn | undefined): Finding[] {
   const { contract, skip } = step;
   if (contract.role === "blank") return [];
   const found =
-    skip === undefined ? [...withoutValue(step, rehearsal), ...foreignLink(step)] : cannotVerify(contract, skip);
-  return contract.websocket || !contract.enabled ? found : [...found, ...rehearse(step, rehearsal, turn)];
+    skip === undefined
+      ? [...checkVariables(step, simulator), ...checkLinkOrigin(step)]
+      : unverifiableFindings(contract, skip);
+  return contract.websocket || !contract.enabled ? found : [...found, ...checkRoundTrip(step, simulator, turn)];
 }
 
 /**
@@ -74,18 +77,18 @@ function checkStep(step: Step, rehearsal: Rehearsal, turn: Turn | undefined): Fi
  * the router's index, so the time does not grow with the square of their number.
  */
 export function checkContracts(set: ContractSet, options: VerifyOptions): Finding[] {
-  const rehearsal = new Rehearsal(set.contracts, options);
+  const simulator = new Rehearsal(set.contracts, options);
   const written = set.contracts.filter(isWritten);
-  const found = new Map(written.map((contract) => [contract, faultsIn(contract, rehearsal)]));
+  const found = new Map(written.map((contract) => [contract, checkStatically(contract, simulator)]));
   const hasFlows = written.some(isInFlow);
-  const needsRehearsal = (contract: Contract): boolean =>
-    hasFlows || hasError(found.get(contract) ?? []) || !isEvidentlyFine(contract, rehearsal);
-  const { steps } = rehearsal.plan(written.filter(needsRehearsal));
-  const turns = hasFlows ? rehearsal.walk(steps) : undefined;
+  const needsSimulation = (contract: Contract): boolean =>
+    hasFlows || hasError(found.get(contract) ?? []) || !canSkipSimulation(contract, simulator);
+  const { steps } = simulator.plan(written.filter(needsSimulation));
+  const turns = hasFlows ? simulator.walk(steps) : undefined;
   for (const step of steps) {
     const own = found.get(step.contract) ?? [];
-    if (!hasError(own)) own.push(...checkStep(step, rehearsal, turns?.get(step.contract)));
+    if (!hasError(own)) own.push(...checkStep(step, simulator, turns?.get(step.contract)));
   }
   const files = new Map(set.files.map((file) => [file.path, file]));
-  return [...set.problems, ...[...files.values()].flatMap(duplicateKeys), ...[...found.values()].flat()];
+  return [...set.problems, ...[...files.values()].flatMap(findDuplicateKeys), ...[...found.values()].flat()];
 }

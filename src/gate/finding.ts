@@ -19,11 +19,11 @@ export const findingAt = (
   more: Partial<Finding> = {},
 ): Finding => ({ severity, message, contract, ...more, position: more.position ?? contract.at.position() });
 
-const LONGEST_SHOWN = 80;
+const MAX_SHOWN_LENGTH = 80;
 
-export const shortened = (text: string): string =>
-  text.length > LONGEST_SHOWN ? `${text.slice(0, LONGEST_SHOWN)}…` : text;
+export const truncate = (text: string): string =>
+  text.length > MAX_SHOWN_LENGTH ? `${text.slice(0, MAX_SHOWN_LENGTH)}…` : text;
 
-export const lineOf = ({ method, target }: MockRequest): string => `${method} ${shortened(target)}`;
+export const requestLine = ({ method, target }: MockRequest): string => `${method} ${truncate(target)}`;
 
-export const undecided = (obstacle: string): string => `nothing can be proved about ${obstacle}`;
+export const describeUndecided = (obstacle: string): string => `nothing can be proved about ${obstacle}`;

@@ -5,7 +5,7 @@ import { lazy } from "../util/lazy.js";
 const deepEqual = lazy<typeof import("deep-equal")>("deep-equal");
 
 /** JSON data with its serialised text, so that repeated comparisons are cheap. */
-export class Written {
+export class JsonSnapshot {
   readonly text: string;
 
   constructor(readonly data: unknown) {
@@ -13,10 +13,10 @@ export class Written {
   }
 
   /** deep-equal is slow, so it is asked only where the order of keys may be all that differs. */
-  equals(other: Written): boolean {
+  equals(other: JsonSnapshot): boolean {
     if (this.text === other.text || this.text.length !== other.text.length) return this.text === other.text;
-    const letters = ({ text }: Written): string => [...text].sort().join("");
-    const plain = ({ data }: Written): unknown => toPlain(fromPlain(data), true);
+    const letters = ({ text }: JsonSnapshot): string => [...text].sort().join("");
+    const plain = ({ data }: JsonSnapshot): unknown => toPlain(fromPlain(data), true);
     return letters(this) === letters(other) && deepEqual()(plain(this), plain(other), { strict: true });
   }
 }

@@ -1,7 +1,7 @@
 import type { Pair } from "../http/text.js";
 import type { MockRequest } from "../match/request.js";
 
-interface ShownRequest {
+interface WitnessRequest {
   method: string;
   url: string;
   headers: Pair[];
@@ -14,33 +14,33 @@ interface ShownRequest {
  */
 export interface Witness {
   /** The requests of a flow that must be sent first. */
-  before?: ShownRequest[];
-  request: ShownRequest;
+  before?: WitnessRequest[];
+  request: WitnessRequest;
   answer?: { status?: number; headers?: Pair[]; body?: string };
 }
 
-export const shownRequest = ({ method, target, headers, text }: MockRequest): ShownRequest => ({
+export const toWitnessRequest = ({ method, target, headers, text }: MockRequest): WitnessRequest => ({
   method,
   url: target,
   headers: headers.filter(([name]) => !/^(?:host|content-length)$/i.test(name)),
   body: text || undefined,
 });
 
-const LONGEST_BODY = 400;
+const MAX_BODY_LENGTH = 400;
 
-function linesOf(
+function formatMessage(
   label: string,
   first: string,
   { headers = [], body = "" }: { headers?: Pair[]; body?: string },
 ): string[] {
-  const shown = body.length > LONGEST_BODY ? `${body.slice(0, LONGEST_BODY)}…` : body;
+  const shown = body.length > MAX_BODY_LENGTH ? `${body.slice(0, MAX_BODY_LENGTH)}…` : body;
   const rest = [...headers.map(([name, value]) => `${name}: ${value}`), ...shown.split(/\r?\n/).filter(Boolean)];
   return [first, ...rest].map((line, index) => `  ${(index === 0 ? label : "").padEnd(9)}${line}`);
 }
 
 /** The lines that show a witness in a text report. */
-export const witnessLines = ({ before = [], request, answer }: Witness): string[] => [
-  ...before.flatMap((each) => linesOf("before:", `${each.method} ${each.url}`, each)),
-  ...linesOf("request:", `${request.method} ${request.url}`, request),
-  ...(answer?.status === undefined ? [] : linesOf("answer:", String(answer.status), answer)),
+export const formatWitness = ({ before = [], request, answer }: Witness): string[] => [
+  ...before.flatMap((each) => formatMessage("before:", `${each.method} ${each.url}`, each)),
+  ...formatMessage("request:", `${request.method} ${request.url}`, request),
+  ...(answer?.status === undefined ? [] : formatMessage("answer:", String(answer.status), answer)),
 ];

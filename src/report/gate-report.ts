@@ -1,5 +1,5 @@
 import type { Finding } from "../gate/finding.js";
-import { witnessLines } from "../gate/witness.js";
+import { formatWitness } from "../gate/witness.js";
 import { drawSnippet, type Paint, printable } from "../json/snippet.js";
 import { drawMismatch } from "../model/mismatch.js";
 import type { Contract } from "../model/model.js";
@@ -24,7 +24,7 @@ function drawFinding(finding: Finding, command: Gate, paint: Paint): string {
   const lines = [title, ...mismatches.slice(0, MOST_DRAWN).map((mismatch) => drawMismatch(mismatch, paint))];
   if (mismatches.length === 0) lines.push(drawSnippet(position, "", paint));
   if (other) lines.push(drawSnippet(other.at.position(), printable(other.description), paint));
-  if (witness) lines.push(...witnessLines(witness).map(printable));
+  if (witness) lines.push(...formatWitness(witness).map(printable));
   return `${lines.join("\n")}\n`;
 }
 

@@ -1,4 +1,4 @@
-import { witnessLines } from "../gate/witness.js";
+import { formatWitness } from "../gate/witness.js";
 import type { Position } from "../json/place.js";
 import { printJson } from "../json/print.js";
 import { printable } from "../json/snippet.js";
@@ -26,7 +26,7 @@ function verdictAnnotations(entry: Entry): string[] {
   const { description, reason, mismatches, suggestion, replay, witness } = entry;
   const level = levelOf(entry);
   if (level === undefined) return [];
-  const proof = witness ? witnessLines(witness) : [];
+  const proof = witness ? formatWitness(witness) : [];
   if (mismatches.length === 0) return [annotation(level, description, entry.position(), [reason, ...proof])];
   const advice = suggestion && `If this answer is right, put in "verify": ${printJson(suggestion).slice(1, -1)}`;
   return mismatches.map((mismatch) =>

@@ -1,5 +1,5 @@
 import { checkContracts } from "../../gate/check.js";
-import type { OpenApiCheck } from "../../gate/openapi/check.js";
+import type { OpenApiCheckOptions } from "../../gate/openapi/check.js";
 import { checkAgainstOpenApi } from "../../gate/openapi/check.js";
 import { isWritten } from "../../load/container.js";
 import { loadContracts } from "../../load/load.js";
@@ -10,7 +10,7 @@ import { LOADING, REPORTING, VARIABLE } from "../flags.js";
 import type { Invocation } from "../invocation.js";
 import { reporting } from "../reporting.js";
 
-function openApiCheck(invocation: Invocation): OpenApiCheck | undefined {
+function openApiCheck(invocation: Invocation): OpenApiCheckOptions | undefined {
   const source = invocation.text("openapi");
   const least = invocation.text("min-coverage");
   if (least === undefined) return source === undefined ? undefined : { source };

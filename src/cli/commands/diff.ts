@@ -1,5 +1,5 @@
 import { diffContracts } from "../../gate/diff.js";
-import { withOpenAnswer } from "../../gate/openapi/reading.js";
+import { withOpenResponse } from "../../gate/openapi/reading.js";
 import { isWritten } from "../../load/container.js";
 import { DEFAULT_SOURCE } from "../../load/load.js";
 import { formerPathOf } from "../../load/sources/git-revision.js";
@@ -42,8 +42,8 @@ function diff(invocation: Invocation): number {
   const paths = [named, invocation.sources([]), [DEFAULT_SOURCE]].find((each) => each.length > 0) ?? [];
   const withPaths = (source: string): string[] =>
     BARE_REVISION.test(source) ? paths.map((path) => `${source}:${path}`) : [source];
-  const old = loadOld(invocation, withPaths(oldSource)).map(withOpenAnswer);
-  const now = loadAndWarn(invocation, withPaths(newSource)).contracts.map(withOpenAnswer);
+  const old = loadOld(invocation, withPaths(oldSource)).map(withOpenResponse);
+  const now = loadAndWarn(invocation, withPaths(newSource)).contracts.map(withOpenResponse);
   const gate = gateReport("diff", old.filter(isWritten), diffContracts(old, now), invocation.isOn("strict"));
   const isFirst = old.length === 0 && now.length > 0;
   const first = `${withPaths(oldSource).join(", ")} has no contracts yet, so this is a first release: `;

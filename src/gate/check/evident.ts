@@ -5,39 +5,39 @@ import type { Condition, Contract, Field, ValueCondition } from "../../model/mod
 import { memoize } from "../../util/collections.js";
 import type { Rehearsal } from "../../verify/rehearsal.js";
 import { whyUnverifiable } from "../../verify/unverifiable.js";
-import { hasPlainAnswer } from "../plain-answer.js";
+import { hasStaticResponse } from "../plain-answer.js";
 
 /** For each part of a request, the literal values that any HTTP client can send. */
-const SENDABLE: Partial<Record<Field, RegExp>> = {
+const SENDABLE_LITERALS: Partial<Record<Field, RegExp>> = {
   uri: /^\//,
   method: /^(?:GET|POST|PUT|PATCH|DELETE)$/,
   query: /^/,
   header: /^[!-~]+(?: [!-~]+)*$/,
 };
 
-const hasUsualChar = memoize((source: string): boolean => new RegExp(source, "v").test("a1A"));
+const matchesAlphanumeric = memoize((source: string): boolean => new RegExp(source, "v").test("a1A"));
 
 /**
  * Whether a string generated from this pattern is sure to match it. Lookarounds and back references give no such
  * guarantee.
  */
-function isFollowable(node: RegexNode): boolean {
-  if (node.kind === "sequence") return node.items.every(isFollowable);
-  if (node.kind === "choice") return node.options.every(isFollowable);
-  if (node.kind === "repeat") return node.min < 100 && isFollowable(node.inner);
-  if (node.kind === "group") return isFollowable(node.inner);
-  return node.kind === "text" || (node.kind === "set" && hasUsualChar(node.source));
+function canGenerateMatch(node: RegexNode): boolean {
+  if (node.kind === "sequence") return node.items.every(canGenerateMatch);
+  if (node.kind === "choice") return node.options.every(canGenerateMatch);
+  if (node.kind === "repeat") return node.min < 100 && canGenerateMatch(node.inner);
+  if (node.kind === "group") return canGenerateMatch(node.inner);
+  return node.kind === "text" || (node.kind === "set" && matchesAlphanumeric(node.source));
 }
 
 function isSendable({ field, name, operator, operand }: ValueCondition): boolean {
   if (typeof operand !== "string" || /^(?:content-length|cookie|host)$/i.test(name)) return false;
-  if (operator === "eq") return SENDABLE[field]?.test(operand) ?? false;
+  if (operator === "eq") return SENDABLE_LITERALS[field]?.test(operand) ?? false;
   if (field !== "uri" || !operand.startsWith("/")) return false;
   if (operator === "path") return !operand.includes(":");
-  return operator === "match" && !operand.includes("|") && isFollowable(javaRegex(operand).tree.root);
+  return operator === "match" && !operand.includes("|") && canGenerateMatch(javaRegex(operand).tree.root);
 }
 
-function isEasilyMet(conditions: readonly Condition[]): boolean {
+function isTriviallySatisfiable(conditions: readonly Condition[]): boolean {
   const slots = new Set(conditions.map(slotOf).map(({ part, name }) => `${part} ${name}`));
   const isMet = (each: Condition): boolean =>
     each.kind === "value" ? isSendable(each) : isLiteral(each) && slotOf(each).part === "body";
@@ -48,13 +48,13 @@ function isEasilyMet(conditions: readonly Condition[]): boolean {
  * The fast path of `check`. A contract needs no simulated round trip if its request is simple to build, its response is
  * static, and no earlier contract could match its requests. That holds for most contracts.
  */
-export function isEvidentlyFine(contract: Contract, rehearsal: Rehearsal): boolean {
+export function canSkipSimulation(contract: Contract, simulator: Rehearsal): boolean {
   const { role, request, verify } = contract;
   if (role !== "exchange" || verify.request.length > 0 || whyUnverifiable(contract) !== undefined) return false;
-  if (!isEasilyMet(request) || !hasPlainAnswer(contract, rehearsal.variables)) return false;
-  const route = rehearsal.routeOf(contract);
+  if (!isTriviallySatisfiable(request) || !hasStaticResponse(contract, simulator.variables)) return false;
+  const route = simulator.routeOf(contract);
   if (route.names.length > 0) return false;
-  return rehearsal.lineup
+  return simulator.lineup
     .near(route)
     .every(({ order, contract: other }) => order >= route.order || other.role === "fallback");
 }

@@ -6,7 +6,7 @@ import type { Problem } from "../../model/mismatch.js";
 import type { Contract } from "../../model/model.js";
 import { filesOf } from "../../model/walk.js";
 
-export function missingFiles(contract: Contract): Problem[] {
+export function findMissingFiles(contract: Contract): Problem[] {
   return filesOf(contract).flatMap(({ use, file }): Problem[] => {
     try {
       const stat = use === "prefix" ? undefined : statOf(locateFile(file));
@@ -19,7 +19,7 @@ export function missingFiles(contract: Contract): Problem[] {
   });
 }
 
-function colonsInText(text: string): number {
+function countColons(text: string): number {
   let count = 0;
   for (let at = text.indexOf(":"); at >= 0; at = text.indexOf(":", at + 1)) count++;
   return count;
@@ -29,15 +29,15 @@ function colonsInText(text: string): number {
  * How many colons the JSON text of a value has: one for each member, and those inside strings. If the file has no more
  * than that, it has no duplicate key and need not be parsed a second time.
  */
-function colonsIn(value: unknown): number {
-  if (typeof value === "string") return colonsInText(value);
-  if (Array.isArray(value)) return value.reduce((sum: number, item) => sum + colonsIn(item), 0);
+function countExpectedColons(value: unknown): number {
+  if (typeof value === "string") return countColons(value);
+  if (Array.isArray(value)) return value.reduce((sum: number, item) => sum + countExpectedColons(item), 0);
   let count = 0;
-  if (isObject(value)) for (const key in value) count += 1 + colonsInText(key) + colonsIn(value[key]);
+  if (isObject(value)) for (const key in value) count += 1 + countColons(key) + countExpectedColons(value[key]);
   return count;
 }
 
-export function duplicateKeys(file: OpenFile): Problem[] {
+export function findDuplicateKeys(file: OpenFile): Problem[] {
   const found: Problem[] = [];
   const report = (key: Key, start: number, end: number): unknown =>
     found.push({
@@ -46,7 +46,7 @@ export function duplicateKeys(file: OpenFile): Problem[] {
       position: file.source.position({ start, end }),
     });
   if (file.isYaml) for (const { key, start, end } of file.repeatedYamlKeys) report(key, start, end);
-  else if (/\.jsonc?$/i.test(file.path) && file.data && colonsIn(file.data) !== colonsInText(file.text)) {
+  else if (/\.jsonc?$/i.test(file.path) && file.data && countExpectedColons(file.data) !== countColons(file.text)) {
     parseJson(file.text, {
       lenient: true,
       onMember: ({ key, keyStart, repeated }) => repeated && report(key, keyStart, keyStart + String(key).length + 2),

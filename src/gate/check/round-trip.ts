@@ -5,11 +5,11 @@ import type { Contract } from "../../model/model.js";
 import type { Reply } from "../../respond/reply.js";
 import { DEFAULT_TIMEOUT_MS } from "../../verify/options.js";
 import { judgeReplies, type Rehearsal, type Turn } from "../../verify/rehearsal.js";
-import { type Finding, findingAt, lineOf } from "../finding.js";
-import { hasPlainAnswer } from "../plain-answer.js";
-import { areTwins, nameOf, shadowOf } from "./shadowing.js";
+import { type Finding, findingAt, requestLine } from "../finding.js";
+import { hasStaticResponse } from "../plain-answer.js";
+import { checkShadowing, describeContract, isMockOnlyPair } from "./shadowing.js";
 
-function durationOf({ delayMs, body }: Reply): number {
+function totalDelayMs({ delayMs, body }: Reply): number {
   const pauses = body?.kind === "events" ? body.events.slice(0, -1) : [];
   return pauses.reduce((sum, event) => sum + (event.delayMs ?? 0), delayMs);
 }
@@ -24,73 +24,74 @@ export class RoundTrip {
   constructor(
     readonly contract: Contract,
     { request, answering }: Turn,
-    readonly rehearsal: Rehearsal,
+    readonly simulator: Rehearsal,
   ) {
     this.#request = request;
     this.#answering = answering;
   }
 
-  #judge(replies: readonly Reply[]): Mismatch[] {
-    return judgeReplies(this.rehearsal.judges(this.contract, this.#request), replies, this.#request);
+  #compare(replies: readonly Reply[]): Mismatch[] {
+    return judgeReplies(this.simulator.judges(this.contract, this.#request), replies, this.#request);
   }
 
-  #whenMockAnswers(): Mismatch[] {
-    return this.#judge(this.rehearsal.replies(this.#answering, this.#request));
+  #compareMockResponse(): Mismatch[] {
+    return this.#compare(this.simulator.replies(this.#answering, this.#request));
   }
 
   /**
    * Handles the case that another contract answers this one's example request. If this contract is not verified, it is
    * enough that some other request reaches it.
    */
-  #takenBy(other: Contract, isVerified: boolean): Finding | undefined {
+  #checkInterception(other: Contract, isVerified: boolean): Finding | undefined {
     const { contract } = this;
-    if (areTwins(contract, other)) {
-      const mismatches = isVerified ? this.#whenMockAnswers() : [];
-      const message = `The mock answers with the twin ${nameOf(other)}, which does not pass this contract.`;
+    if (isMockOnlyPair(contract, other)) {
+      const mismatches = isVerified ? this.#compareMockResponse() : [];
+      const message = `The mock answers with the twin ${describeContract(other)}, which does not pass this contract.`;
       return mismatches.length > 0 ? findingAt(contract, "warning", message, { mismatches, other }) : undefined;
     }
-    const shadow = shadowOf(contract, other, this.#request, this.rehearsal);
-    if (shadow.kind === "reported") return shadow.finding;
-    const mismatches = isVerified ? this.#whenMockAnswers() : [];
+    const shadowing = checkShadowing(contract, other, this.#request, this.simulator);
+    if (shadowing.kind === "reported") return shadowing.finding;
+    const mismatches = isVerified ? this.#compareMockResponse() : [];
     if (mismatches.length === 0) return undefined;
-    const remedy = `${lineOf(shadow.request)} would reach it: give such values in "vars" or "verify.request".`;
-    const isOtherRequest = shadow.request.target !== this.#request.target || shadow.request.text !== this.#request.text;
+    const remedy = `${requestLine(shadowing.request)} would reach it: give such values in "vars" or "verify.request".`;
+    const isOtherRequest =
+      shadowing.request.target !== this.#request.target || shadowing.request.text !== this.#request.text;
     const inOrder = isOtherRequest ? remedy : "Put this one first, or make their requests differ.";
     const advice = [other, contract].some(isInFlow)
       ? "By then its flow has moved on. Let this contract run earlier, or with other values."
       : inOrder;
-    const message = `verify sends ${lineOf(this.#request)}, which the mock answers with ${nameOf(other)}. ${advice}`;
+    const message = `verify sends ${requestLine(this.#request)}, which the mock answers with ${describeContract(other)}. ${advice}`;
     return findingAt(contract, "warning", message, { mismatches, other });
   }
 
-  #ownFault(): Finding | undefined {
+  #checkOwnExample(): Finding | undefined {
     const { contract } = this;
-    if (hasPlainAnswer(contract, this.rehearsal.variables)) return undefined;
-    const replies = this.rehearsal.replies([contract], this.#request);
-    const mismatches = this.#judge(replies);
+    if (hasStaticResponse(contract, this.simulator.variables)) return undefined;
+    const replies = this.simulator.replies([contract], this.#request);
+    const mismatches = this.#compare(replies);
     if (mismatches.length > 0)
       return findingAt(contract, "error", "The example does not pass this contract's own verification.", {
         mismatches,
       });
-    const slowest = Math.max(...replies.map(durationOf));
+    const slowest = Math.max(...replies.map(totalDelayMs));
     const limit = contract.verify.timeoutMs ?? DEFAULT_TIMEOUT_MS;
     const message = `The mock takes ${slowest} ms, and the timeout is ${limit} ms.`;
     return slowest >= limit ? findingAt(contract, "warning", message) : undefined;
   }
 
-  #withOtherFallback(): Finding | undefined {
+  #checkCombinedFallbacks(): Finding | undefined {
     const other = this.#answering.find((each) => each !== this.contract);
-    const mismatches = other ? this.#whenMockAnswers() : [];
+    const mismatches = other ? this.#compareMockResponse() : [];
     if (!other || mismatches.length === 0) return undefined;
-    const message = `This contract is shadowed: ${nameOf(other)} has no request either, and the two answer together.`;
+    const message = `This contract is shadowed: ${describeContract(other)} has no request either, and the two answer together.`;
     return findingAt(this.contract, "error", message, { mismatches, other });
   }
 
   findings(isVerified: boolean): Finding[] {
     const [other] = this.#answering.includes(this.contract) ? [] : this.#answering;
-    const route = other && this.#takenBy(other, isVerified);
-    if (route?.severity === "error" || !isVerified) return route ? [route] : [];
-    return [route, this.#ownFault() ?? (other ? undefined : this.#withOtherFallback())].filter(
+    const interception = other && this.#checkInterception(other, isVerified);
+    if (interception?.severity === "error" || !isVerified) return interception ? [interception] : [];
+    return [interception, this.#checkOwnExample() ?? (other ? undefined : this.#checkCombinedFallbacks())].filter(
       (each) => each !== undefined,
     );
   }

@@ -9,22 +9,22 @@ import { partKindOf } from "../../respond/parts.js";
 import type { Reply } from "../../respond/reply.js";
 import { MocozError } from "../../util/errors.js";
 import { whyUnverifiable } from "../../verify/unverifiable.js";
-import type { Change } from "./aspect.js";
-import { Body } from "./body.js";
+import type { ResponseChange } from "./aspect.js";
+import { BodyDiff } from "./body.js";
 import type { Fingerprint } from "./fingerprint.js";
-import { Head } from "./head.js";
-import type { Side } from "./side.js";
-import { varyAlike } from "./templates.js";
+import { HeadDiff } from "./head.js";
+import type { ContractVersion } from "./side.js";
+import { dependOnRequestAlike } from "./templates.js";
 
-interface Answer {
+interface RenderedResponse {
   reply: Reply;
-  head: Head;
-  body: Body;
+  head: HeadDiff;
+  body: BodyDiff;
 }
 
-const unknown = (reason: string): Change => ({ kind: "unknown", reason });
+const unknown = (reason: string): ResponseChange => ({ kind: "unknown", reason });
 
-function changesOf(old: Answer, now: Answer, method: string): Change[] {
+function diffResponse(old: RenderedResponse, now: RenderedResponse, method: string): ResponseChange[] {
   const { fault, status, statusAt } = now.reply;
   if (old.reply.fault) return [];
   const broken = { path: "connection", expected: undefined, wanted: "an answer", actual: fault, at: statusAt };
@@ -42,33 +42,33 @@ function changesOf(old: Answer, now: Answer, method: string): Change[] {
  * The responses that one version gives to a request, ready to be compared with the other version's. `routes` has
  * several entries only where fallback contracts combine into one response.
  */
-export class Answers {
+export class ResponseDiff {
   readonly contract: Contract;
-  readonly #print: Fingerprint;
+  readonly #fingerprint: Fingerprint;
   readonly #parts: readonly Part[];
-  #steps: Answer[] | undefined;
+  #steps: RenderedResponse[] | undefined;
 
   constructor(
-    readonly side: Side,
+    readonly version: ContractVersion,
     readonly routes: readonly [Route, ...Route[]],
     readonly request: MockRequest,
     readonly isOld: boolean,
   ) {
     this.contract = routes[0].contract;
-    this.#print = side.printOf(routes[0]);
+    this.#fingerprint = version.fingerprint(routes[0]);
     this.#parts = allParts(routes.flatMap(({ contract }) => contract.response));
   }
 
-  #render(contracts: readonly Contract[]): Answer[] {
-    return this.side.replies(contracts, this.request).map((reply) => ({
+  #render(contracts: readonly Contract[]): RenderedResponse[] {
+    return this.version.replies(contracts, this.request).map((reply) => ({
       reply,
-      head: new Head(this.contract, reply),
-      body: new Body(this.contract, reply, this.isOld),
+      head: new HeadDiff(this.contract, reply),
+      body: new BodyDiff(this.contract, reply, this.isOld),
     }));
   }
 
   /** The responses to the request when it is repeated: one for each item of a `seq` or `cycle`, or else just one. */
-  get steps(): Answer[] {
+  get steps(): RenderedResponse[] {
     this.#steps ??= this.#render(this.routes.map(({ contract }) => contract));
     return this.#steps;
   }
@@ -77,12 +77,12 @@ export class Answers {
     return this.#parts.some(({ kind }) => kind === "cycle");
   }
 
-  #stepAt(index: number): Answer | undefined {
+  #stepAt(index: number): RenderedResponse | undefined {
     return this.steps[this.#isCycle ? index % this.steps.length : Math.min(index, this.steps.length - 1)];
   }
 
   /** Renders the items of a `one_of` after the first, which the mock sends only when a test selects them. */
-  #pinned(): Answer[] {
+  #renderAlternatives(): RenderedResponse[] {
     const { response } = this.contract;
     const choice = response.filter(isSeveral).find(({ kind }) => kind === "oneOf");
     const withItem = (item: Part[]): Part[] => response.flatMap((part) => (part === choice ? item : part));
@@ -95,9 +95,9 @@ export class Answers {
    * Whether a `seq` still goes through the old steps in order and ends at the last one, and only repeats some more or
    * less often.
    */
-  #onlyChangesPace(old: Answers): boolean {
-    const allows = (before: Answer | undefined, after: Answer | undefined): boolean =>
-      before !== undefined && after !== undefined && changesOf(before, after, old.request.method).length === 0;
+  #onlyChangesRepetition(old: ResponseDiff): boolean {
+    const allows = (before: RenderedResponse | undefined, after: RenderedResponse | undefined): boolean =>
+      before !== undefined && after !== undefined && diffResponse(before, after, old.request.method).length === 0;
     if (this.#isCycle || old.#isCycle || old.steps.length < 2 || !allows(old.steps.at(-1), this.steps.at(-1)))
       return false;
     let reached = 0;
@@ -108,51 +108,60 @@ export class Answers {
   }
 
   /** Pairs each new response with the old one that a consumer would have received in its place, as `[old, new]`. */
-  #pairsWith(old: Answers): [Answer?, Answer?][] {
-    const turns = this.#onlyChangesPace(old) ? 0 : Math.min(MOST_STEPS, old.steps.length * this.steps.length);
-    const choices = [...old.#pinned(), ...old.steps];
-    const choiceFor = ({ reply }: Answer): Answer | undefined =>
+  #pairsWith(old: ResponseDiff): [RenderedResponse?, RenderedResponse?][] {
+    const requestCount = this.#onlyChangesRepetition(old)
+      ? 0
+      : Math.min(MOST_STEPS, old.steps.length * this.steps.length);
+    const choices = [...old.#renderAlternatives(), ...old.steps];
+    const choiceFor = ({ reply }: RenderedResponse): RenderedResponse | undefined =>
       choices.find((each) => each.reply.status === reply.status) ?? old.steps[0];
     return [
-      ...Array.from({ length: turns }, (_, index): [Answer?, Answer?] => [old.#stepAt(index), this.#stepAt(index)]),
-      ...this.#pinned().map((each): [Answer?, Answer?] => [choiceFor(each), each]),
+      ...Array.from({ length: requestCount }, (_, index): [RenderedResponse?, RenderedResponse?] => [
+        old.#stepAt(index),
+        this.#stepAt(index),
+      ]),
+      ...this.#renderAlternatives().map((each): [RenderedResponse?, RenderedResponse?] => [choiceFor(each), each]),
     ];
   }
 
-  #differsIn(kind: Part["kind"], old: Answers): boolean {
-    const printOf = (answers: Answers): ReturnType<Fingerprint["ofParts"]>[] =>
-      answers.#parts.filter((part) => part.kind === kind).map((part) => answers.#print.ofParts([part]));
-    const ours = printOf(this);
-    const theirs = printOf(old);
+  #differsIn(kind: Part["kind"], old: ResponseDiff): boolean {
+    const fingerprintParts = (answers: ResponseDiff): ReturnType<Fingerprint["ofParts"]>[] =>
+      answers.#parts.filter((part) => part.kind === kind).map((part) => answers.#fingerprint.ofParts([part]));
+    const ours = fingerprintParts(this);
+    const theirs = fingerprintParts(old);
     return ours.length !== theirs.length || theirs.some((print, index) => !ours[index]?.equals(print));
   }
 
   /** The changes whose effect cannot be judged from the response to a single request. */
-  #doubts(old: Answers): Change[] {
+  #findUnprovableChanges(old: ResponseDiff): ResponseChange[] {
     const reasons: string[] = [];
     const unverified = whyUnverifiable(old.contract) === undefined ? whyUnverifiable(this.contract) : undefined;
     if (unverified !== undefined) reasons.push(`it is no longer verified: ${unverified}`);
     const structured = old.steps.find(({ body }) => body.isStructured)?.body;
-    if (structured && !varyAlike(old.#parts, this.#parts, structured.example) && this.#differsIn("body", old))
+    if (
+      structured &&
+      !dependOnRequestAlike(old.#parts, this.#parts, structured.example) &&
+      this.#differsIn("body", old)
+    )
       reasons.push("its body has changed, and what it holds depends on the request");
     if (old.#parts.some(({ kind }) => kind === "cors") && this.#differsIn("cors", old))
       reasons.push('its "cors" has changed, which answers each origin and method in its own way');
-    if (old.contract.events.length > 0 && !old.#print.ofEvents().equals(this.#print.ofEvents()))
+    if (old.contract.events.length > 0 && !old.#fingerprint.ofEvents().equals(this.#fingerprint.ofEvents()))
       reasons.push("its calls in on.complete have changed");
     return reasons.map(unknown);
   }
 
-  changesFrom(old: Answers): Change[] {
+  changesFrom(old: ResponseDiff): ResponseChange[] {
     const isSame = (route: Route, index: number): boolean =>
       old.routes[index] !== undefined &&
-      this.side.printOf(route).answer.equals(old.side.printOf(old.routes[index]).answer);
+      this.version.fingerprint(route).response.equals(old.version.fingerprint(old.routes[index]).response);
     if (this.routes.length === old.routes.length && this.routes.every(isSame)) return [];
     try {
       const changes = this.#pairsWith(old).map(([before, after]) =>
-        before && after ? changesOf(before, after, old.request.method) : [],
+        before && after ? diffResponse(before, after, old.request.method) : [],
       );
       const breaking = changes.find((each) => each.some(({ kind }) => kind === "breaking"));
-      return breaking ?? [...this.#doubts(old), ...changes.flat()];
+      return breaking ?? [...this.#findUnprovableChanges(old), ...changes.flat()];
     } catch (error) {
       if (!(error instanceof MocozError)) throw error;
       const live = [...this.#parts, ...old.#parts].map((part) => partKindOf(part).unverifiable).find(Boolean);

@@ -8,17 +8,17 @@ import { optionsOf, type Shape } from "../../shape/shape.js";
 import { type Reading, shapeSet } from "../../solver/of-shape.js";
 import { findValue } from "../../solver/search.js";
 import { all, EVERYTHING, exactly, hint, not, optional, type Value, type ValueSet } from "../../solver/sets.js";
-import { undecided } from "../finding.js";
+import { describeUndecided } from "../finding.js";
 import type { Witness } from "../witness.js";
 
 /**
  * A way in which the new contract allows a response that the old one did not. `shown` holds the parts of a response
  * that demonstrate it.
  */
-export type Change =
+export type ResponseChange =
   { kind: "breaking"; mismatches: Mismatch[]; shown: Partial<Witness["answer"]> } | { kind: "unknown"; reason: string };
 
-export interface AspectOptions {
+export interface ResponsePartOptions {
   /** Whether the value is sent as text, as in a header or XML, so that "5" may count as a number. */
   isText?: boolean;
   /** Restricts witnesses to the values that this part of a response can have on the wire. */
@@ -29,38 +29,38 @@ export interface AspectOptions {
 }
 
 /** Whether the example is an empty array or map, which says nothing about the type of its items. */
-function isBlank(shape: Shape): boolean {
+function hasEmptyExample(shape: Shape): boolean {
   const isOpen = (shape.kind === "list" || shape.kind === "object") && shape.rest.kind !== "absent";
   return isOpen && (Array.isArray(shape.example) || isObject(shape.example)) && Object.keys(shape.example).length === 0;
 }
 
 /** The position in the contract that describes the value at a path, or else its nearest described ancestor. */
-function placeOf(shape: Shape, [key, ...rest]: readonly Key[]): Place {
+function findPlace(shape: Shape, [key, ...rest]: readonly Key[]): Place {
   const [own = shape] = optionsOf(shape);
   if (typeof key === "string" && own.kind === "object" && own.members.has(key))
-    return placeOf(own.members.get(key) ?? own, rest);
-  if (typeof key === "number" && own.kind === "list") return placeOf(own.items[key] ?? own.rest, rest);
+    return findPlace(own.members.get(key) ?? own, rest);
+  if (typeof key === "number" && own.kind === "list") return findPlace(own.items[key] ?? own.rest, rest);
   return own.schemas[0]?.at ?? own.at;
 }
 
 /** For a missing value, names the expected type and not the example, which only stood for that type. */
-const wantedBy = ({ kind, wanted, expected }: Fault): string | undefined =>
+const describeWanted = ({ kind, wanted, expected }: Fault): string | undefined =>
   wanted ?? (kind === "missing" && expected !== undefined ? aValueOf(typeOf(expected)) : undefined);
 
 /**
  * The values that one part of a response may have, such as a header or the body, for comparison with another version.
  */
-export class Aspect {
+export class ResponsePartDiff {
   readonly #set: ValueSet;
 
   constructor(
     readonly shape: Shape,
-    readonly options: AspectOptions,
+    readonly options: ResponsePartOptions,
   ) {
-    this.#set = this.#read({ name: `as written ${options.isText}` });
+    this.#set = this.#toValueSet({ name: `as written ${options.isText}` });
   }
 
-  #read(reading: Reading): ValueSet {
+  #toValueSet(reading: Reading): ValueSet {
     const set = shapeSet(this.shape, { ...reading, isText: this.options.isText });
     return this.shape.optional ? optional(set) : set;
   }
@@ -69,12 +69,12 @@ export class Aspect {
     return value === undefined ? this.shape.optional : fits(this.shape, value, { isText: this.options.isText });
   }
 
-  #mismatches(old: Aspect, value: Value): Mismatch[] {
+  #mismatches(old: ResponsePartDiff, value: Value): Mismatch[] {
     const faults = faultsOf(old.shape, value, new Fitting(value ?? null, { isText: old.options.isText }));
     const placed = faults.map((fault) => ({
       ...fault,
-      wanted: wantedBy(fault),
-      at: placeOf(this.shape, fault.trail.path),
+      wanted: describeWanted(fault),
+      at: findPlace(this.shape, fault.trail.path),
     }));
     return mismatchesOf(placed, this.options.printPath);
   }
@@ -83,24 +83,24 @@ export class Aspect {
    * Searches for a value that this version allows and the old one did not. The verifier's own check confirms it against
    * both.
    */
-  changeFrom(old: Aspect): Change | undefined {
+  changeFrom(old: ResponsePartDiff): ResponseChange | undefined {
     if (this.#set === old.#set) return undefined;
     const { sendable = EVERYTHING, isText, show } = this.options;
-    const beyond = (set: ValueSet): ReturnType<typeof findValue> =>
+    const findNewValue = (set: ValueSet): ReturnType<typeof findValue> =>
       findValue(
         all([set, not(old.#set), optional(sendable), hint(this.shape.example)]),
         (value) => this.#allows(value) && !old.#allows(value),
       );
     const instead = (shape: Shape): ValueSet | undefined =>
-      isBlank(shape) ? exactly(shape.example ?? null) : undefined;
-    const known = this.#read({ name: `with blanks empty ${isText}`, instead });
-    const outcome = beyond(known);
-    if (outcome.kind === "unknown") return { kind: "unknown", reason: undecided(outcome.reason) };
+      hasEmptyExample(shape) ? exactly(shape.example ?? null) : undefined;
+    const withEmptyExamples = this.#toValueSet({ name: `with blanks empty ${isText}`, instead });
+    const outcome = findNewValue(withEmptyExamples);
+    if (outcome.kind === "unknown") return { kind: "unknown", reason: describeUndecided(outcome.reason) };
     if (outcome.kind === "found")
       return { kind: "breaking", mismatches: this.#mismatches(old, outcome.value), shown: show(outcome.value) };
-    const guess = known === this.#set ? outcome : beyond(this.#set);
-    if (guess.kind === "none") return undefined;
-    const [fault] = guess.kind === "found" ? this.#mismatches(old, guess.value) : [];
+    const unrestricted = withEmptyExamples === this.#set ? outcome : findNewValue(this.#set);
+    if (unrestricted.kind === "none") return undefined;
+    const [fault] = unrestricted.kind === "found" ? this.#mismatches(old, unrestricted.value) : [];
     const list = fault?.path.replace(/\[\d+\][^[]*$|\.another$/, "") ?? "a list";
     return { kind: "unknown", reason: `the example of ${list} became empty, so nothing says what its items are like` };
   }

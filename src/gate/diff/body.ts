@@ -10,10 +10,10 @@ import { responseRules } from "../../shape/of-contract.js";
 import { termsOf, type Word } from "../../shape/words.js";
 import { ofType } from "../../solver/sets.js";
 import { listOf } from "../../util/collections.js";
-import { asConsumersRead } from "../openapi/reading.js";
-import { Aspect, type Change } from "./aspect.js";
-import { BODY_KINDS, type ReadBody, readBody } from "./read-body.js";
-import { XmlBody } from "./xml-body.js";
+import { openSchema } from "../openapi/reading.js";
+import { type ResponseChange, ResponsePartDiff } from "./aspect.js";
+import { BODY_KINDS, type ParsedBody, parseReplyBody } from "./read-body.js";
+import { XmlBodyDiff } from "./xml-body.js";
 
 function isForEventName({ path }: Rule): boolean {
   const [, step, ...more] = parseJsonPath(path).steps;
@@ -21,28 +21,28 @@ function isForEventName({ path }: Rule): boolean {
 }
 
 /** Removes `additionalProperties: false` from a rule's schema, because a new field breaks no consumer. */
-const opened = (rule: Rule): Rule =>
+const allowExtraFields = (rule: Rule): Rule =>
   printJson(rule.schema).includes('"additionalProperties":false')
-    ? { ...rule, schema: listOf<Json>(rule.schema).map((term) => (isObject(term) ? asConsumersRead(term) : term)) }
+    ? { ...rule, schema: listOf<Json>(rule.schema).map((term) => (isObject(term) ? openSchema(term) : term)) }
     : rule;
 
-const says = ({ schema }: Rule, ...words: Word[]): boolean =>
+const hasRuleWord = ({ schema }: Rule, ...words: Word[]): boolean =>
   termsOf(schema).words.some((word) => words.includes(word));
 
 /**
  * The response bodies that a contract allows, for comparison with another version. A value with no rule counts as its
  * type.
  */
-export class Body {
-  readonly #kind: ReadBody["kind"] | undefined;
+export class BodyDiff {
+  readonly #kind: ParsedBody["kind"] | undefined;
   readonly example: Json | undefined;
   readonly #rules: readonly Rule[];
   readonly #options: ShapeOptions;
 
   /** The old version (`isOld`) allows extra fields, so that a field added in the new one is safe. */
   constructor(contract: Contract, reply: Reply, isOld: boolean) {
-    this.#rules = isOld ? responseRules(contract).map(opened) : responseRules(contract);
-    const read = readBody(reply, this.#rules);
+    this.#rules = isOld ? responseRules(contract).map(allowExtraFields) : responseRules(contract);
+    const read = parseReplyBody(reply, this.#rules);
     this.#kind = read?.kind;
     this.example = read?.example;
     const at = reply.body?.at ?? contract.at.child("response");
@@ -67,51 +67,54 @@ export class Body {
    * The scalar items of an array under `contains` or `anyOrder` are promised values, so they get an `exact` rule unless
    * another rule relaxes them.
    */
-  #listedValues(): Rule[] {
-    const frees = (other: Rule, { path }: Rule): boolean =>
-      (says(other, "like") && path.startsWith(other.path)) || other.path.startsWith(`${path}[`);
+  #exactItemRules(): Rule[] {
+    const relaxes = (other: Rule, { path }: Rule): boolean =>
+      (hasRuleWord(other, "like") && path.startsWith(other.path)) || other.path.startsWith(`${path}[`);
     const listsValues = ({ path }: Rule): boolean =>
       selectSteps(parseJsonPath(path).steps, this.example ?? null).every(({ value }) =>
         listOf<Json>(value).every((item) => !isObject(item) && !Array.isArray(item)),
       );
     return this.#rules
-      .filter((rule) => says(rule, "contains", "anyOrder") && listsValues(rule))
-      .filter((rule) => !this.#rules.some((other) => frees(other, rule)))
+      .filter((rule) => hasRuleWord(rule, "contains", "anyOrder") && listsValues(rule))
+      .filter((rule) => !this.#rules.some((other) => relaxes(other, rule)))
       .map((rule) => ({ ...rule, schema: "exact" }));
   }
 
-  #aspect(kind: ReadBody["kind"]): Aspect {
+  #toPartDiff(kind: ParsedBody["kind"]): ResponsePartDiff {
     const named = this.#eventNames.length > 0 ? [{ path: "$[*].event", schema: "exact", at: this.#options.at }] : [];
     const { root, print } = BODY_KINDS[kind];
-    return new Aspect(compileShape(this.example, [...this.#rules, ...named, ...this.#listedValues()], this.#options), {
-      isText: kind === "text",
-      sendable: kind === "text" ? ofType("string") : undefined,
-      printPath: (path) => root + printPath(path).slice(1),
-      show: (value) => ({ body: print(value ?? null) }),
-    });
+    return new ResponsePartDiff(
+      compileShape(this.example, [...this.#rules, ...named, ...this.#exactItemRules()], this.#options),
+      {
+        isText: kind === "text",
+        sendable: kind === "text" ? ofType("string") : undefined,
+        printPath: (path) => root + printPath(path).slice(1),
+        show: (value) => ({ body: print(value ?? null) }),
+      },
+    );
   }
 
-  #xml(): XmlBody {
-    return new XmlBody(typeof this.example === "string" ? this.example : undefined, this.#rules, this.#options);
+  #xml(): XmlBodyDiff {
+    return new XmlBodyDiff(typeof this.example === "string" ? this.example : undefined, this.#rules, this.#options);
   }
 
   /**
    * Reports an event that is no longer in the example. Any stream may lack an event, but a consumer may be waiting for
    * this one.
    */
-  #lostEvent(old: Body): Change | undefined {
+  #findRemovedEvent(old: BodyDiff): ResponseChange | undefined {
     const kept = this.#eventNames;
     const lost = kept.length > 0 ? old.#eventNames.find((name) => !kept.includes(name)) : undefined;
     return lost ? { kind: "unknown", reason: `the event ${printJson(lost)} is no longer in the example` } : undefined;
   }
 
-  changeFrom(old: Body): Change | undefined {
+  changeFrom(old: BodyDiff): ResponseChange | undefined {
     const before = old.#kind;
     const kind = this.#kind;
     if (before === undefined || (before === "bytes" && kind !== undefined)) return undefined;
     if (!old.isStructured && (kind === "text" || kind === "xml")) return undefined;
     if (kind === before && kind === "xml") return this.#xml().changeFrom(old.#xml());
-    if (kind === before) return this.#aspect(kind).changeFrom(old.#aspect(kind)) ?? this.#lostEvent(old);
+    if (kind === before) return this.#toPartDiff(kind).changeFrom(old.#toPartDiff(kind)) ?? this.#findRemovedEvent(old);
     const { example: actual } = this;
     const wanted = kind ? BODY_KINDS[before].name : "a value";
     const body = kind && actual !== undefined ? BODY_KINDS[kind].print(actual) : "";

@@ -15,11 +15,11 @@ import type { Contract, Part } from "../../model/model.js";
 import { type FileUse, filesOf, holdsFunction } from "../../model/walk.js";
 import type { Suite } from "../../verify/suite.js";
 import { whyExempt } from "../../verify/unverifiable.js";
-import { Written } from "../sameness.js";
+import { JsonSnapshot } from "../sameness.js";
 
 const byName: NameFile = ({ name }) => name;
 
-function digestOf(located: string): string {
+function hashPath(located: string): string {
   const stat = statOf(located);
   if (!stat?.isDirectory()) return stat ? crypto.hash("sha256", fs.readFileSync(located)) : "";
   const names = fs.readdirSync(located).filter((name) => name !== "node_modules" && name !== ".git");
@@ -27,16 +27,16 @@ function digestOf(located: string): string {
     "sha256",
     names
       .sort()
-      .map((name) => name + digestOf(path.join(located, name)))
+      .map((name) => name + hashPath(path.join(located, name)))
       .join(),
   );
 }
 
 /** A hash of a file's content. If a template completes the file's name, it covers the whole folder. */
-function contentOf({ use, file }: FileUse): string {
+function hashFile({ use, file }: FileUse): string {
   if (use === "saved") return "";
   const name = use === "prefix" ? file.name.replace(/[^/\\]*$/, "") || "." : file.name;
-  return unlessMissing(() => digestOf(locateFile({ ...file, name }))) ?? "";
+  return unlessMissing(() => hashPath(locateFile({ ...file, name }))) ?? "";
 }
 
 /**
@@ -46,7 +46,7 @@ export class Fingerprint {
   /** Identifies the requests that the contract matches, and the states in which it is active. */
   readonly request: string;
   /** Identifies what it responds and what verification demands. */
-  readonly answer: Written;
+  readonly response: JsonSnapshot;
 
   constructor(
     readonly contract: Contract,
@@ -55,18 +55,21 @@ export class Fingerprint {
     const { role, enabled, request, response, after, scenario, verify, events, websocket } = contract;
     const files = filesOf(contract);
     const mounts = request.flatMap((each) => (each.kind === "mount" ? writeMount(each.mount, byName) : []));
-    const asked = files.length === 0 ? [] : filesOf({ ...contract, response: [] }).map(contentOf);
-    const moment = [after.map(({ description }) => description), scenario?.name, scenario?.state];
+    const requestFiles = files.length === 0 ? [] : filesOf({ ...contract, response: [] }).map(hashFile);
+    const flowPosition = [after.map(({ description }) => description), scenario?.name, scenario?.state];
     // Functions cannot be compared, so a contract that has one equals no other.
     const code = holdsFunction(contract) && crypto.randomUUID();
-    const taken = this.#with([writeRequest(request, byName), mounts, asked, moment, code], () => null);
-    this.request = `${role} ${enabled} ${stateKey(verify.given)} ${taken.text}`;
-    this.answer = this.#with(
+    const matched = this.#withVariables(
+      [writeRequest(request, byName), mounts, requestFiles, flowPosition, code],
+      () => null,
+    );
+    this.request = `${role} ${enabled} ${stateKey(verify.given)} ${matched.text}`;
+    this.response = this.#withVariables(
       [
         websocket ? writeContract(contract).websocket : writeResponse(response, byName),
         writeVerify(verify, byName),
         writeEvents(events, byName),
-        files.map(contentOf),
+        files.map(hashFile),
         [whyExempt(contract), scenario?.next, code],
       ],
       (name) => suite.examples.value(name, contract),
@@ -77,21 +80,21 @@ export class Fingerprint {
    * Adds the variables that `data` uses. Whether `{id}` is a variable, and what its example is, depends on the other
    * contracts.
    */
-  #with(data: unknown[], exampleOf: (name: string) => Json): Written {
+  #withVariables(data: unknown[], exampleOf: (name: string) => Json): JsonSnapshot {
     const { variables } = this.suite;
-    const written = new Written(data);
+    const written = new JsonSnapshot(data);
     const names = /[{<][A-Za-z]/.test(written.text) ? variables.namesIn(written.text) : [];
     if (names.length === 0) return written;
-    return new Written([data, names.map((name) => [name, exampleOf(name)])]);
+    return new JsonSnapshot([data, names.map((name) => [name, exampleOf(name)])]);
   }
 
-  ofEvents(): Written {
-    return new Written([writeEvents(this.contract.events, byName)]);
+  ofEvents(): JsonSnapshot {
+    return new JsonSnapshot([writeEvents(this.contract.events, byName)]);
   }
 
   /** The fingerprint of some parts of the response, including the files that they read. */
-  ofParts(parts: readonly Part[]): Written {
+  ofParts(parts: readonly Part[]): JsonSnapshot {
     const files = filesOf({ ...this.contract, response: parts });
-    return new Written([writeResponse(parts, byName), files.map(contentOf)]);
+    return new JsonSnapshot([writeResponse(parts, byName), files.map(hashFile)]);
   }
 }

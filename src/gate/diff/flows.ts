@@ -1,43 +1,45 @@
 import type { Route } from "../../match/route.js";
 import type { Contract } from "../../model/model.js";
 import { ensure } from "../../util/collections.js";
-import type { Moment, Stage } from "./moment.js";
-import { isCatchAll, type Side } from "./side.js";
+import type { FlowStatePair, MockState } from "./moment.js";
+import { type ContractVersion, isCatchAll } from "./side.js";
 
 /** The limit on the states of one flow that are compared. */
-const MOST_MOMENTS = 256;
+const MAX_FLOW_STATES = 256;
 
 /** A trigger is a key that joins the contracts that wait for something to those that make it happen. */
-const awaitedBy = ({ after, scenario }: Contract): string[] => [
+const awaitedTriggers = ({ after, scenario }: Contract): string[] => [
   ...after.map(({ description }) => `after ${description}`),
   ...(scenario?.state === undefined ? [] : [`scenario ${scenario.name}`]),
 ];
-const causedBy = ({ description, scenario }: Contract): string[] => [
+const firedTriggers = ({ description, scenario }: Contract): string[] => [
   `after ${description}`,
   ...(scenario?.next === undefined ? [] : [`scenario ${scenario.name}`]),
 ];
 
 /** Finds the routes of one version that wait for other routes, through `after` or a scenario. */
-class Flows {
+class FlowIndex {
   readonly #waiting = new Map<string, Route[]>();
 
-  constructor(readonly side: Side) {
-    for (const route of side.router.routes)
-      for (const name of awaitedBy(route.contract)) ensure(this.#waiting, name, (): Route[] => []).push(route);
+  constructor(readonly version: ContractVersion) {
+    for (const route of version.router.routes)
+      for (const name of awaitedTriggers(route.contract)) ensure(this.#waiting, name, (): Route[] => []).push(route);
   }
 
   /** The routes that may become active or inactive once `route` has responded. */
-  stirredBy(route: Route): Route[] {
-    return this.#waiting.size === 0 ? [] : causedBy(route.contract).flatMap((name) => this.#waiting.get(name) ?? []);
+  triggeredBy(route: Route): Route[] {
+    return this.#waiting.size === 0
+      ? []
+      : firedTriggers(route.contract).flatMap((name) => this.#waiting.get(name) ?? []);
   }
 
   takesPart(route: Route): boolean {
-    return awaitedBy(route.contract).length > 0 || this.stirredBy(route).length > 0;
+    return awaitedTriggers(route.contract).length > 0 || this.triggeredBy(route).length > 0;
   }
 }
 
-export interface Turn {
-  moment: Moment;
+export interface FlowWalkStep {
+  states: FlowStatePair;
   /** The old routes that may behave differently in these states than at the start. */
   routes: Set<Route>;
 }
@@ -49,18 +51,18 @@ export interface Turn {
 export class FlowWalk {
   /** The old routes that were not fully compared because their flow has too many states. */
   readonly unfinished = new Set<Route>();
-  readonly #old: Flows;
-  readonly #now: Flows;
+  readonly #old: FlowIndex;
+  readonly #now: FlowIndex;
   readonly #seen: Set<string>;
 
-  constructor(readonly start: Moment) {
-    this.#old = new Flows(start.old.side);
-    this.#now = new Flows(start.now.side);
+  constructor(readonly start: FlowStatePair) {
+    this.#old = new FlowIndex(start.old.version);
+    this.#now = new FlowIndex(start.now.version);
     this.#seen = new Set([start.key]);
   }
 
-  #oldAround(routes: readonly Route[]): Set<Route> {
-    const { lineup } = this.#old.side;
+  #overlappingOldRoutes(routes: readonly Route[]): Set<Route> {
+    const { lineup } = this.#old.version;
     return new Set(
       routes.flatMap((route) => lineup.near(route).filter((each) => !isCatchAll(each) || isCatchAll(route))),
     );
@@ -68,28 +70,29 @@ export class FlowWalk {
 
   /** The old routes that may share a request with a route of a flow, in either version. */
   members(): Set<Route> {
-    const of = (flows: Flows): Route[] => flows.side.router.routes.filter((route) => flows.takesPart(route));
-    return this.#oldAround([...of(this.#old), ...of(this.#now)]);
+    const of = (flows: FlowIndex): Route[] => flows.version.router.routes.filter((route) => flows.takesPart(route));
+    return this.#overlappingOldRoutes([...of(this.#old), ...of(this.#now)]);
   }
 
-  #stirred({ old, now }: Moment): Set<Route> {
-    const of = (flows: Flows, stage: Stage): Route[] => stage.served.flatMap((route) => flows.stirredBy(route));
-    return this.#oldAround([...new Set([...of(this.#old, old), ...of(this.#now, now)])]);
+  #affectedRoutes({ old, now }: FlowStatePair): Set<Route> {
+    const of = (flows: FlowIndex, state: MockState): Route[] =>
+      state.served.flatMap((route) => flows.triggeredBy(route));
+    return this.#overlappingOldRoutes([...new Set([...of(this.#old, old), ...of(this.#now, now)])]);
   }
 
   /** Yields each pair of states that can be reached once a first request has gone to `first`. */
-  *from(first: Route): Iterable<Turn> {
+  *from(first: Route): Iterable<FlowWalkStep> {
     const queue = [{ moment: this.start, routes: new Set([first]) }];
     for (const { moment, routes } of queue)
       for (const route of routes) {
         const next = moment.after(route);
         if (!next || this.#seen.has(next.key)) continue;
         this.#seen.add(next.key);
-        const turn = { moment: next, routes: this.#stirred(next) };
-        if (queue.length > MOST_MOMENTS) for (const each of turn.routes) this.unfinished.add(each);
+        const step = { moment: next, routes: this.#affectedRoutes(next) };
+        if (queue.length > MAX_FLOW_STATES) for (const each of step.routes) this.unfinished.add(each);
         else {
-          queue.push(turn);
-          yield turn;
+          queue.push(step);
+          yield step;
         }
       }
   }

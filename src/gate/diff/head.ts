@@ -8,20 +8,20 @@ import { contentTypeOf } from "../../respond/wire.js";
 import { compileShape } from "../../shape/compile.js";
 import { termsOf } from "../../shape/words.js";
 import { ofType } from "../../solver/sets.js";
-import { Aspect, type Change } from "./aspect.js";
+import { type ResponseChange, ResponsePartDiff } from "./aspect.js";
 
 const STATUSES = Array.from({ length: 900 }, (_, index) => 100 + index);
 const isListWord = (term: Json): boolean => term === "anyOrder" || term === "contains";
-const isNamed = (name: string, other: string): boolean => name.toLowerCase() === other.toLowerCase();
+const isSameHeader = (name: string, other: string): boolean => name.toLowerCase() === other.toLowerCase();
 
 /** An HTTP client handles the charset and the boundary by itself, so a change to them breaks no consumer. */
-const promisedType = (type: string): string => type.replace(/\s*;\s*(?:charset|boundary)\s*=[^;]*/gi, "");
+const withoutTransportParameters = (type: string): string => type.replace(/\s*;\s*(?:charset|boundary)\s*=[^;]*/gi, "");
 
 /**
  * A key for the attributes that decide where a cookie is sent, who may read it and whether it is deleted. Its lifetime
  * does not count.
  */
-const reachOf = ([, ...attributes]: readonly Pair[]): string =>
+const cookieAttributesKey = ([, ...attributes]: readonly Pair[]): string =>
   attributes
     .map(([name, value]) =>
       /^max-age$/i.test(name) ? `removed=${Number(value) <= 0}` : `${name}=${value}`.toLowerCase(),
@@ -31,7 +31,7 @@ const reachOf = ([, ...attributes]: readonly Pair[]): string =>
     .join();
 
 /** The status, headers and cookies that a contract allows in a response, for comparison with another version. */
-export class Head {
+export class HeadDiff {
   readonly #written: ReplyHeader[];
 
   constructor(
@@ -46,7 +46,7 @@ export class Head {
     return allowed ? allowsStatus(allowed, status) : status === this.reply.status;
   }
 
-  statusChangeFrom(old: Head): Change | undefined {
+  statusChangeFrom(old: HeadDiff): ResponseChange | undefined {
     const { status: own, statusAt: at } = this.reply;
     const possible = this.contract.verify.status ? [own, ...STATUSES] : [own];
     const status = possible.find((each) => (each === own || this.#allows(each)) && !old.#allows(each));
@@ -57,29 +57,29 @@ export class Head {
   }
 
   #termsFor(name: string): Json[] {
-    const rules = this.contract.verify.matchHeaders.filter(({ path }) => isNamed(path, name));
+    const rules = this.contract.verify.matchHeaders.filter(({ path }) => isSameHeader(path, name));
     return rules.map(({ schema }) => termsOf(schema)).flatMap(({ words, schemas }) => [...words, ...schemas]);
   }
 
   #lines(name: string): ReplyHeader[] {
-    return this.#written.filter((header) => isNamed(header.name, name));
+    return this.#written.filter((header) => isSameHeader(header.name, name));
   }
 
   #exampleOf(name: string): string | undefined {
-    if (isNamed(name, "content-type")) return contentTypeOf(this.reply);
+    if (isSameHeader(name, "content-type")) return contentTypeOf(this.reply);
     const values = this.#lines(name).map(({ value }) => value);
     return values.length > 0 ? values.join(", ") : undefined;
   }
 
-  #aspect(name: string, path: string, example: Json | undefined, terms: Json[], prefix = ""): Aspect {
-    const rule = this.contract.verify.matchHeaders.find((each) => isNamed(each.path, name));
+  #toPartDiff(name: string, path: string, example: Json | undefined, terms: Json[], prefix = ""): ResponsePartDiff {
+    const rule = this.contract.verify.matchHeaders.find((each) => isSameHeader(each.path, name));
     const at = rule?.at ?? this.#lines(name)[0]?.at ?? this.contract.at.child("response");
     const isList = Array.isArray(example);
     const rules = terms.length > 0 ? [{ path: "$", schema: terms, at }] : [];
     const shape = compileShape(example, rules, { at, unruled: isList ? "equal" : "like" });
     // A header that the contract does not mention may be absent.
-    const isFree = example === undefined && terms.length === 0;
-    return new Aspect(isFree ? { ...shape, optional: true } : shape, {
+    const isUnconstrained = example === undefined && terms.length === 0;
+    return new ResponsePartDiff(isUnconstrained ? { ...shape, optional: true } : shape, {
       isText: !isList,
       sendable: isList ? undefined : ofType("string"),
       printPath: () => path,
@@ -88,18 +88,18 @@ export class Head {
   }
 
   /** A header with no rule may be any string, except that a Content-Type must keep its media type. */
-  #header(name: string): Aspect {
+  #header(name: string): ResponsePartDiff {
     const example = this.#exampleOf(name);
     const terms = this.#termsFor(name).filter((term) => !isListWord(term));
-    const isTyped = isNamed(name, "content-type") && example !== undefined;
-    const isFreed = terms.some((term) => term !== "optional" && term !== "notEmpty");
-    const type = isTyped && !isFreed ? [{ mediaType: promisedType(example) }] : [];
-    return this.#aspect(name, `headers.${name}`, example, [...terms, ...type]);
+    const isTyped = isSameHeader(name, "content-type") && example !== undefined;
+    const isRelaxed = terms.some((term) => term !== "optional" && term !== "notEmpty");
+    const type = isTyped && !isRelaxed ? [{ mediaType: withoutTransportParameters(example) }] : [];
+    return this.#toPartDiff(name, `headers.${name}`, example, [...terms, ...type]);
   }
 
-  #members(name: string): Aspect {
+  #headerItems(name: string): ResponsePartDiff {
     const members = membersOf(name.toLowerCase(), this.#exampleOf(name) ?? "");
-    return this.#aspect(name, `headers.${name}`, members, this.#termsFor(name).filter(isListWord));
+    return this.#toPartDiff(name, `headers.${name}`, members, this.#termsFor(name).filter(isListWord));
   }
 
   /** The value and attributes of each Set-Cookie header, by the cookie's name. */
@@ -108,13 +108,14 @@ export class Head {
     return new Map(lines.map((pairs) => [pairs[0]?.[0] ?? "", pairs]));
   }
 
-  #cookie(name: string): Aspect {
+  #cookie(name: string): ResponsePartDiff {
     const terms = this.#termsFor("set-cookie").filter((term) => term === "optional");
-    return this.#aspect("Set-Cookie", `cookies.${name}`, this.#cookies().get(name)?.[0]?.[1], terms, `${name}=`);
+    return this.#toPartDiff("Set-Cookie", `cookies.${name}`, this.#cookies().get(name)?.[0]?.[1], terms, `${name}=`);
   }
 
-  #cookieChangeFrom(old: Head, name: string): Change | undefined {
-    const isAlike = reachOf(this.#cookies().get(name) ?? []) === reachOf(old.#cookies().get(name) ?? []);
+  #cookieChangeFrom(old: HeadDiff, name: string): ResponseChange | undefined {
+    const isAlike =
+      cookieAttributesKey(this.#cookies().get(name) ?? []) === cookieAttributesKey(old.#cookies().get(name) ?? []);
     const reason = `the attributes of cookies.${name} have changed, which only a browser can judge`;
     return this.#cookie(name).changeFrom(old.#cookie(name)) ?? (isAlike ? undefined : { kind: "unknown", reason });
   }
@@ -123,11 +124,11 @@ export class Head {
    * The headers that consumers may depend on. The Content-Type that the mock adds to plain text by default is not among
    * them.
    */
-  #names(): string[] {
+  #promisedHeaderNames(): string[] {
     const type = this.reply.body?.type;
     const isTyped = type !== undefined && !type.startsWith("text/plain") && !headerOf(this.reply, "content-type");
     const names = [
-      ...this.#written.map(({ name }) => name).filter((name) => !isNamed(name, "set-cookie")),
+      ...this.#written.map(({ name }) => name).filter((name) => !isSameHeader(name, "set-cookie")),
       ...this.contract.verify.matchHeaders.map(({ path }) => path),
       ...(isTyped ? ["Content-Type"] : []),
     ];
@@ -135,11 +136,13 @@ export class Head {
   }
 
   /** New headers and cookies are safe, so only those of the old version are compared. */
-  changesFrom(old: Head): Change[] {
-    const listed = old.#names().filter((name) => old.#termsFor(name).some(isListWord) && this.#exampleOf(name));
+  changesFrom(old: HeadDiff): ResponseChange[] {
+    const listed = old
+      .#promisedHeaderNames()
+      .filter((name) => old.#termsFor(name).some(isListWord) && this.#exampleOf(name));
     return [
-      ...old.#names().map((name) => this.#header(name).changeFrom(old.#header(name))),
-      ...listed.map((name) => this.#members(name).changeFrom(old.#members(name))),
+      ...old.#promisedHeaderNames().map((name) => this.#header(name).changeFrom(old.#header(name))),
+      ...listed.map((name) => this.#headerItems(name).changeFrom(old.#headerItems(name))),
       ...[...old.#cookies().keys()].map((name) => this.#cookieChangeFrom(old, name)),
     ].filter((change) => change !== undefined);
   }

@@ -5,10 +5,10 @@ import type { MockRequest } from "../../match/request.js";
 import type { Route } from "../../match/route.js";
 import { FIRST_STATE } from "../../model/flow.js";
 import type { Mismatch } from "../../model/mismatch.js";
-import type { Side } from "./side.js";
+import type { ContractVersion } from "./side.js";
 
 /** The state of one version's mock after it has received the requests in `history`. */
-export class Stage {
+export class MockState {
   readonly #progress = new Progress();
   /** The routes that answered those requests, in order. */
   readonly served: Route[] = [];
@@ -16,34 +16,34 @@ export class Stage {
   readonly values = new Map<string, Json>();
 
   constructor(
-    readonly side: Side,
+    readonly version: ContractVersion,
     history: readonly MockRequest[],
   ) {
     for (const request of history)
       for (const route of this.answering(request)) {
-        this.#progress.advance(route, request, side.router.cues);
+        this.#progress.advance(route, request, version.router.cues);
         this.served.push(route);
         for (const [name, value] of route.bind(request).variables) this.values.set(name, value);
       }
   }
 
   answering(request: MockRequest): Route[] {
-    return this.side.answering(request, this.#progress);
+    return this.version.answering(request, this.#progress);
   }
 
   fallbacks(request: MockRequest): Route[] {
-    return this.side.router.fallbacks(request, undefined, this.#progress);
+    return this.version.router.fallbacks(request, undefined, this.#progress);
   }
 
-  whyNotNow(route: Route, request: MockRequest): Mismatch[] {
-    return this.side.router.whyNotNow(route, request, this.#progress);
+  whyInactive(route: Route, request: MockRequest): Mismatch[] {
+    return this.version.router.whyNotNow(route, request, this.#progress);
   }
 
-  readonly urgency: Urgency = ({ contract }) => {
+  readonly priority: Urgency = ({ contract }) => {
     if (!this.#progress.isInState(contract)) return undefined;
     if (contract.after.length === 0) return 0;
-    const leaders = contract.after.map(({ description }) => description);
-    return this.served.findLastIndex((route) => leaders.includes(route.contract.description)) + 1 || undefined;
+    const predecessors = contract.after.map(({ description }) => description);
+    return this.served.findLastIndex((route) => predecessors.includes(route.contract.description)) + 1 || undefined;
   };
 
   /** Two states with the same key respond to every request in the same way. */
@@ -54,17 +54,17 @@ export class Stage {
 }
 
 /** The states of the old and the new mock after both have received the same requests. */
-export class Moment {
-  readonly old: Stage;
-  readonly now: Stage;
+export class FlowStatePair {
+  readonly old: MockState;
+  readonly now: MockState;
 
   constructor(
-    old: Side,
-    now: Side,
+    old: ContractVersion,
+    now: ContractVersion,
     readonly history: readonly MockRequest[] = [],
   ) {
-    this.old = new Stage(old, history);
-    this.now = new Stage(now, history);
+    this.old = new MockState(old, history);
+    this.now = new MockState(now, history);
   }
 
   get key(): string {
@@ -72,13 +72,15 @@ export class Moment {
   }
 
   /** The states after one more request, which reaches the old `route`. Undefined if no request reaches it now. */
-  after(route: Route): Moment | undefined {
-    const { side, values, urgency } = this.old;
+  after(route: Route): FlowStatePair | undefined {
+    const { version: side, values, priority: urgency } = this.old;
     if (urgency(route) === undefined) return undefined;
     const set = side.lineup.leftFor(route, side.lineup.near(route), urgency);
-    const sought = side
+    const result = side
       .searchFor(route.contract, values)
       .find(set, (request) => this.old.answering(request).includes(route));
-    return sought.kind === "found" ? new Moment(side, this.now.side, [...this.history, sought.request]) : undefined;
+    return result.kind === "found"
+      ? new FlowStatePair(side, this.now.version, [...this.history, result.request])
+      : undefined;
   }
 }

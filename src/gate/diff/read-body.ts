@@ -14,7 +14,7 @@ import { unlessMalformed } from "../../util/errors.js";
 const printEvent = (event: Json): string =>
   printSseEvent({ event: textOf(memberOf(event, "event") ?? "message"), data: textOf(memberOf(event, "data") ?? "") });
 
-const pairsOf = (form: Json): Pair[] =>
+const formToPairs = (form: Json): Pair[] =>
   entriesOf(isObject(form) ? form : {}).flatMap(([name, texts]) =>
     listOf<Json>(texts).map((text): Pair => [name, textOf(text)]),
   );
@@ -28,13 +28,13 @@ export const BODY_KINDS = {
     print: (lines: Json) => listOf<Json>(lines).map(printJson).join("\n"),
   },
   events: { name: "an event stream", root: "events", print: (all: Json) => listOf<Json>(all).map(printEvent).join("") },
-  form: { name: "a form", root: "$", print: (form: Json) => encodePairs(pairsOf(form)) },
+  form: { name: "a form", root: "$", print: (form: Json) => encodePairs(formToPairs(form)) },
   xml: { name: "XML", root: "body", print: textOf },
   text: { name: "text", root: "body", print: textOf },
   bytes: { name: "a value", root: "body", print: textOf },
 };
 
-export interface ReadBody {
+export interface ParsedBody {
   kind: keyof typeof BODY_KINDS;
   example: Json | undefined;
 }
@@ -43,7 +43,7 @@ export interface ReadBody {
  * Detects a form, JSON lines, JSON or XML in a text body. The verifier compares such a body as a string, but consumers
  * parse it.
  */
-function structureOf(text: string, type: string | undefined): ReadBody | undefined {
+function detectStructure(text: string, type: string | undefined): ParsedBody | undefined {
   const form = fieldsIn(() => Buffer.from(text), type);
   if (form) return { kind: "form", example: form };
   if (/^[^;]*(?:ndjson|jsonl)/i.test(type ?? ""))
@@ -60,7 +60,7 @@ function structureOf(text: string, type: string | undefined): ReadBody | undefin
 }
 
 /** The body of a reply as consumers would parse it, or undefined if there is none. */
-export function readBody(reply: Reply, rules: readonly Rule[]): ReadBody | undefined {
+export function parseReplyBody(reply: Reply, rules: readonly Rule[]): ParsedBody | undefined {
   const found = expectationOf(reply, rules);
   if (!found) return undefined;
   const { kind } = found;
@@ -69,5 +69,5 @@ export function readBody(reply: Reply, rules: readonly Rule[]): ReadBody | undef
   if (kind === "xml" || rules.length > 0) return { kind, example: found.text };
   if (found.text === "") return undefined;
   const type = headerOf(reply, "content-type");
-  return unlessMalformed(() => structureOf(withoutBom(found.text), type)) ?? { kind, example: found.text };
+  return unlessMalformed(() => detectStructure(withoutBom(found.text), type)) ?? { kind, example: found.text };
 }

@@ -6,7 +6,7 @@ import type { Contract, Part } from "../../model/model.js";
 import { ensure, groupBy } from "../../util/collections.js";
 import { Rehearsal } from "../../verify/rehearsal.js";
 import { whyUnverifiable } from "../../verify/unverifiable.js";
-import { hasPlainAnswer } from "../plain-answer.js";
+import { hasStaticResponse } from "../plain-answer.js";
 import { Fingerprint } from "./fingerprint.js";
 
 /**
@@ -22,37 +22,39 @@ export function isCatchAll(route: Route): boolean {
 /**
  * One version of the contracts in a diff, the old or the new, with caches of what has been computed about its routes.
  */
-export class Side extends Rehearsal {
-  readonly #prints = new Map<Route, Fingerprint>();
-  readonly #outlines = new Map<Route, string | undefined>();
-  #named: Map<string, Route[]> | undefined;
+export class ContractVersion extends Rehearsal {
+  readonly #fingerprints = new Map<Route, Fingerprint>();
+  readonly #signatures = new Map<Route, string | undefined>();
+  #byDescription: Map<string, Route[]> | undefined;
 
   /** The route with a contract's description. Of several, it prefers the one with the same provider states. */
-  namesakeOf({ description, verify }: Contract): Route | undefined {
-    this.#named ??= groupBy(this.router.routes, ({ contract }) => contract.description);
-    const namesakes = this.#named.get(description) ?? [];
-    return namesakes.find(({ contract }) => stateKey(contract.verify.given) === stateKey(verify.given)) ?? namesakes[0];
+  findByDescription({ description, verify }: Contract): Route | undefined {
+    this.#byDescription ??= groupBy(this.router.routes, ({ contract }) => contract.description);
+    const candidates = this.#byDescription.get(description) ?? [];
+    return (
+      candidates.find(({ contract }) => stateKey(contract.verify.given) === stateKey(verify.given)) ?? candidates[0]
+    );
   }
 
   /**
    * A key that two responses share when they differ at most in the values of their JSON bodies, and not in the types.
    * Undefined unless the response is static and verified.
    */
-  outlineOf(route: Route): string | undefined {
+  responseSignature(route: Route): string | undefined {
     const { contract } = route;
-    const blank = (part: Part): Json => {
+    const withoutValues = (part: Part): Json => {
       if (part.kind === "status") return part.status;
       if (part.kind === "body" && part.content.kind === "json") return [mapLeaves(part.content.value, typeOf)];
-      return this.printOf(route).ofParts([part]).text;
+      return this.fingerprint(route).ofParts([part]).text;
     };
-    if (!this.#outlines.has(route)) {
-      const isPlain = hasPlainAnswer(contract, this.variables) && whyUnverifiable(contract) === undefined;
-      this.#outlines.set(route, isPlain ? printJson(contract.response.map(blank)) : undefined);
+    if (!this.#signatures.has(route)) {
+      const isStatic = hasStaticResponse(contract, this.variables) && whyUnverifiable(contract) === undefined;
+      this.#signatures.set(route, isStatic ? printJson(contract.response.map(withoutValues)) : undefined);
     }
-    return this.#outlines.get(route);
+    return this.#signatures.get(route);
   }
 
-  printOf(route: Route): Fingerprint {
-    return ensure(this.#prints, route, () => new Fingerprint(route.contract, this));
+  fingerprint(route: Route): Fingerprint {
+    return ensure(this.#fingerprints, route, () => new Fingerprint(route.contract, this));
   }
 }

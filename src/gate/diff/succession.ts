@@ -8,19 +8,19 @@ import type { Contract } from "../../model/model.js";
 import type { RequestSearch, Sought } from "../../requests/search.js";
 import { findValue } from "../../solver/search.js";
 import { all, any, EVERYTHING, not, type ValueSet, without } from "../../solver/sets.js";
-import { type Finding, undecided } from "../finding.js";
-import { declaredRequests, isOtherResponse, sameResponse } from "../openapi/declared.js";
-import { Answers } from "./answers.js";
-import type { Change } from "./aspect.js";
-import type { Moment } from "./moment.js";
+import { describeUndecided, type Finding } from "../finding.js";
+import { declaredRequests, findSameResponse, isAlternateState } from "../openapi/declared.js";
+import { ResponseDiff } from "./answers.js";
+import type { ResponseChange } from "./aspect.js";
+import type { FlowStatePair } from "./moment.js";
 import { isCatchAll } from "./side.js";
-import { changed, notCompared, refused } from "./wording.js";
+import { changedResponseFinding, notComparedFinding, rejectedRequestFinding } from "./wording.js";
 
 /**
  * Compares one old contract with the new version, at one point of a flow: is every request that it matched still
  * matched, and is every response to those requests one that it allowed?
  */
-export class Succession {
+export class ContractDiff {
   /** The new routes that match some of the old contract's requests. */
   readonly successors = new Set<Route>();
   readonly #contract: Contract;
@@ -31,13 +31,13 @@ export class Succession {
   /** `coveringRoutes` maps a new route to the first old one that matched all of its requests. */
   constructor(
     readonly route: Route,
-    readonly moment: Moment,
-    readonly precursors: ReadonlyMap<Route, Route>,
+    readonly states: FlowStatePair,
+    readonly coveringRoutes: ReadonlyMap<Route, Route>,
   ) {
-    const { side, values } = moment.old;
+    const { version: side, values } = states.old;
     this.#contract = route.contract;
     this.#search = side.searchFor(route.contract, values);
-    this.#declared = declaredRequests(route, moment.now.side.lineup);
+    this.#declared = declaredRequests(route, states.now.version.lineup);
     this.#reached = this.#find(EVERYTHING, () => true);
   }
 
@@ -47,12 +47,12 @@ export class Succession {
 
   /** Finds a request in `set` that reached the old contract and passes `test`. */
   #find(set: ValueSet, test: (request: MockRequest) => boolean, beside = this.route): Sought {
-    const { old } = this.moment;
-    const { lineup } = old.side;
+    const { old } = this.states;
+    const { lineup } = old.version;
     const rivals = new Set([...lineup.near(this.route), ...lineup.near(beside)]);
-    const taken = lineup.leftFor(this.route, [...rivals], old.urgency);
+    const matched = lineup.leftFor(this.route, [...rivals], old.priority);
     return this.#search.find(
-      all([taken, set, this.#declared]),
+      all([matched, set, this.#declared]),
       (request) => old.answering(request).includes(this.route) && test(request),
     );
   }
@@ -61,155 +61,164 @@ export class Succession {
    * The new route that was probably meant to match a request: the one with the old description, or else one with its
    * method and path.
    */
-  #successorFor(request: MockRequest): Route | undefined {
-    const { side } = this.moment.now;
+  #findIntendedRoute(request: MockRequest): Route | undefined {
+    const { version: side } = this.states.now;
     const isOnPath = ({ mismatches }: NearMiss): boolean =>
       mismatches.every(({ path }) => path !== "uri" && path !== "method");
-    return side.namesakeOf(this.#contract) ?? nearestRoutes(side.router, request).find(isOnPath)?.route;
+    return side.findByDescription(this.#contract) ?? nearestRoutes(side.router, request).find(isOnPath)?.route;
   }
 
-  #refusal(request: MockRequest): Finding {
-    const { now, history } = this.moment;
-    const successor = this.#successorFor(request);
-    if (!successor) return refused(this.#contract, { history, request });
+  #rejectionFinding(request: MockRequest): Finding {
+    const { now, history } = this.states;
+    const successor = this.#findIntendedRoute(request);
+    if (!successor) return rejectedRequestFinding(this.#contract, { history, request });
     this.successors.add(successor);
-    const mismatches = [...successor.check.explain(request), ...now.whyNotNow(successor, request)];
-    return refused(this.#contract, { history, request }, successor.contract, mismatches);
+    const mismatches = [...successor.check.explain(request), ...now.whyInactive(successor, request)];
+    return rejectedRequestFinding(this.#contract, { history, request }, successor.contract, mismatches);
   }
 
   /**
    * Puts new routes in the order in which the router tries them, and stops at one that matches all of the old
    * contract's requests.
    */
-  #takers(routes: readonly Route[]): Taker[] {
-    const { old, now } = this.moment;
-    const own = old.side.lineup.setOf(this.route);
-    const takers = now.side.lineup.takers(routes, now.urgency);
-    const takesAll = ({ route, set }: Taker): boolean =>
+  #rankRoutes(routes: readonly Route[]): Taker[] {
+    const { old, now } = this.states;
+    const own = old.version.lineup.setOf(this.route);
+    const ranked = now.version.lineup.takers(routes, now.priority);
+    const matchesAll = ({ route, set }: Taker): boolean =>
       kinship(route, this.route) === "near" && findValue(without(own, set)).kind === "none";
-    const last = takers.findIndex(takesAll);
-    return last < 0 ? takers : takers.slice(0, last + 1);
+    const last = ranked.findIndex(matchesAll);
+    return last < 0 ? ranked : ranked.slice(0, last + 1);
   }
 
   /** The new routes that may receive a request that used to reach the old contract. */
-  #heirs(near: readonly Taker[]): Taker[] {
-    const { old, now } = this.moment;
-    const { lineup } = old.side;
+  #findCandidates(near: readonly Taker[]): Taker[] {
+    const { old, now } = this.states;
+    const { lineup } = old.version;
     const routes = new Set(near.map(({ route }) => route));
     const last = near.reduce((order, { route }) => Math.max(order, route.order), 0);
     const isNewlyAhead = (route: Route): boolean =>
-      route.order < last && (this.precursors.get(route)?.order ?? Infinity) > this.route.order;
-    const takers = this.#takers(
-      now.side.lineup.around(this.route, (route) => isNewlyAhead(route) || routes.has(route)),
+      route.order < last && (this.coveringRoutes.get(route)?.order ?? Infinity) > this.route.order;
+    const ranked = this.#rankRoutes(
+      now.version.lineup.around(this.route, (route) => isNewlyAhead(route) || routes.has(route)),
     );
     const rivals = hasSecondReading(this.#contract.request) ? [] : lineup.near(this.route);
-    const neverHad = new Set(lineup.ahead(this.route, rivals, old.urgency).map(({ set }) => set));
-    return takers.filter(({ set }) => !neverHad.has(set));
+    const shadowingSets = new Set(lineup.ahead(this.route, rivals, old.priority).map(({ set }) => set));
+    return ranked.filter(({ set }) => !shadowingSets.has(set));
   }
 
-  #changes(request: MockRequest, [first, ...others]: readonly Route[]): Change[] {
-    const { old, now } = this.moment;
+  #diffResponses(request: MockRequest, [first, ...others]: readonly Route[]): ResponseChange[] {
+    const { old, now } = this.states;
     const [own = this.route, ...beside] = this.#contract.role === "fallback" ? old.answering(request) : [];
     if (!first) return [];
-    const outline = others.length + beside.length === 0 ? old.side.outlineOf(own) : undefined;
-    if (outline !== undefined && outline === now.side.outlineOf(first)) return [];
-    const before = new Answers(old.side, [own, ...beside], request, true);
-    return new Answers(now.side, [first, ...others], request, false).changesFrom(before);
+    const signature = others.length + beside.length === 0 ? old.version.responseSignature(own) : undefined;
+    if (signature !== undefined && signature === now.version.responseSignature(first)) return [];
+    const before = new ResponseDiff(old.version, [own, ...beside], request, true);
+    return new ResponseDiff(now.version, [first, ...others], request, false).changesFrom(before);
   }
 
   /**
    * Compares at the new contract's own example request. A variable has the type of its example, which may show only in
    * the response to that request.
    */
-  #atOwnExample(heir: Route): Finding | undefined {
-    const { old, now, history } = this.moment;
-    const request = heir.names.length > 0 ? now.side.searchFor(heir.contract, now.values).example : undefined;
-    if (!request || !old.answering(request).includes(this.route) || !now.answering(request).includes(heir))
+  #compareAtOwnExample(candidate: Route): Finding | undefined {
+    const { old, now, history } = this.states;
+    const request =
+      candidate.names.length > 0 ? now.version.searchFor(candidate.contract, now.values).example : undefined;
+    if (!request || !old.answering(request).includes(this.route) || !now.answering(request).includes(candidate))
       return undefined;
-    const changes = this.#changes(request, [heir]);
-    return changes.length > 0 ? changed(this.#contract, { history, request }, heir.contract, changes) : undefined;
+    const changes = this.#diffResponses(request, [candidate]);
+    return changes.length > 0
+      ? changedResponseFinding(this.#contract, { history, request }, candidate.contract, changes)
+      : undefined;
   }
 
   /**
    * Reports a new route that receives some of the old requests and responds in a way that the old contract did not
    * allow.
    */
-  #takeover(taker: Taker, earlier: readonly Taker[], sample: MockRequest): Finding | undefined {
-    const { now, history } = this.moment;
-    const { route, set } = taker;
-    const twin = now.side.router.twins.choose(route, sample, undefined);
+  #compareCandidate(candidate: Taker, earlier: readonly Taker[], sample: MockRequest): Finding | undefined {
+    const { now, history } = this.states;
+    const { route, set } = candidate;
+    const variant = now.version.router.twins.choose(route, sample, undefined);
     const { role } = route.contract;
-    const answerers = role === "fallback" ? now.fallbacks(sample) : [twin];
-    const likely = role === "guard" ? undefined : this.#changes(sample, answerers);
-    if (likely?.length === 0) return this.#atOwnExample(twin);
+    const answerers = role === "fallback" ? now.fallbacks(sample) : [variant];
+    const likely = role === "guard" ? undefined : this.#diffResponses(sample, answerers);
+    if (likely?.length === 0) return this.#compareAtOwnExample(variant);
     const ahead = any(earlier.map((each) => each.set));
-    const answers = (request: MockRequest): boolean => now.answering(request).includes(twin);
-    const sought = this.#find(without(set, ahead), answers, route);
-    if (sought.kind === "none") return undefined;
-    if (sought.kind === "unknown") {
-      const reason = `${twin.contract.description} may answer it in another way, but ${undecided(sought.reason)}`;
-      return notCompared(this.#contract, reason, twin.contract);
+    const answers = (request: MockRequest): boolean => now.answering(request).includes(variant);
+    const result = this.#find(without(set, ahead), answers, route);
+    if (result.kind === "none") return undefined;
+    if (result.kind === "unknown") {
+      const reason = `${variant.contract.description} may answer it in another way, but ${describeUndecided(result.reason)}`;
+      return notComparedFinding(this.#contract, reason, variant.contract);
     }
-    const { request, mustRepeat } = sought;
-    const changes = role === "guard" ? undefined : this.#changes(request, now.answering(request));
+    const { request, mustRepeat } = result;
+    const changes = role === "guard" ? undefined : this.#diffResponses(request, now.answering(request));
     if (changes?.length === 0) return undefined;
     const isRefusal = role !== "exchange" && this.#contract.role !== "fallback";
     const finding =
       changes && !isRefusal
-        ? changed(this.#contract, { history, request }, twin.contract, changes)
-        : this.#refusal(request);
-    return mustRepeat && role === "exchange" ? onlyByRepeating(finding) : finding;
+        ? changedResponseFinding(this.#contract, { history, request }, variant.contract, changes)
+        : this.#rejectionFinding(request);
+    return mustRepeat && role === "exchange" ? downgradeRepeatedName(finding) : finding;
   }
 
-  #lost(near: readonly Taker[]): Finding | undefined {
-    const isRefused = (request: MockRequest): boolean => this.moment.now.answering(request).length === 0;
+  #findRejectedRequest(near: readonly Taker[]): Finding | undefined {
+    const isRefused = (request: MockRequest): boolean => this.states.now.answering(request).length === 0;
     const lost = this.#find(not(any(near.map(({ set }) => set))), isRefused);
-    if (lost.kind === "found") return this.#refusal(lost.request);
+    if (lost.kind === "found") return this.#rejectionFinding(lost.request);
     if (lost.kind === "none") return undefined;
-    return notCompared(this.#contract, `its requests have changed, and ${undecided(lost.reason)}`);
+    return notComparedFinding(this.#contract, `its requests have changed, and ${describeUndecided(lost.reason)}`);
   }
 
   /**
    * Compares an OpenAPI response other than the main one. The operation's main contract covers the requests, and
    * removing such a response breaks no consumer.
    */
-  #asOtherResponse(request: MockRequest): Finding | undefined {
-    const { now, history } = this.moment;
-    const twins = now.answering(request).flatMap((route) => now.side.router.twins.of(route) ?? route);
-    const twin = sameResponse(this.route, twins);
-    if (!twin) return undefined;
-    this.successors.add(twin);
-    const changes = this.#changes(request, [twin]);
-    return changes.length > 0 ? changed(this.#contract, { history, request }, twin.contract, changes) : undefined;
+  #compareAlternateResponse(request: MockRequest): Finding | undefined {
+    const { now, history } = this.states;
+    const variants = now.answering(request).flatMap((route) => now.version.router.twins.of(route) ?? route);
+    const variant = findSameResponse(this.route, variants);
+    if (!variant) return undefined;
+    this.successors.add(variant);
+    const changes = this.#diffResponses(request, [variant]);
+    return changes.length > 0
+      ? changedResponseFinding(this.#contract, { history, request }, variant.contract, changes)
+      : undefined;
   }
 
   /** The first breaking change, or else the first change that could not be compared. */
   finding(): Finding | undefined {
-    const { old, now } = this.moment;
+    const { old, now } = this.states;
     const reached = this.#reached;
     if (reached.kind === "none") return undefined;
-    if (reached.kind === "unknown") return notCompared(this.#contract, undecided(reached.reason));
-    if (isOtherResponse(this.route)) return this.#asOtherResponse(reached.request);
-    const near = this.#takers(now.side.lineup.near(this.route));
-    const own = old.side.lineup.setOf(this.route);
-    const isAnything = isCatchAll(this.route);
-    for (const { route, set } of isAnything ? [] : near)
+    if (reached.kind === "unknown") return notComparedFinding(this.#contract, describeUndecided(reached.reason));
+    if (isAlternateState(this.route)) return this.#compareAlternateResponse(reached.request);
+    const near = this.#rankRoutes(now.version.lineup.near(this.route));
+    const own = old.version.lineup.setOf(this.route);
+    const isOldCatchAll = isCatchAll(this.route);
+    for (const { route, set } of isOldCatchAll ? [] : near)
       if (findValue(all([own, set])).kind !== "none") this.successors.add(route);
-    let doubt = this.#lost(near);
-    if (doubt?.severity === "error") return doubt;
-    const heirs = this.#heirs(near);
-    for (const [index, heir] of heirs.entries()) {
-      if ((isAnything && !isCatchAll(heir.route)) || (doubt && kinship(heir.route, this.route) !== "near")) continue;
-      const finding = this.#takeover(heir, heirs.slice(0, index), reached.request);
+    let warning = this.#findRejectedRequest(near);
+    if (warning?.severity === "error") return warning;
+    const candidates = this.#findCandidates(near);
+    for (const [index, candidate] of candidates.entries()) {
+      if (
+        (isOldCatchAll && !isCatchAll(candidate.route)) ||
+        (warning && kinship(candidate.route, this.route) !== "near")
+      )
+        continue;
+      const finding = this.#compareCandidate(candidate, candidates.slice(0, index), reached.request);
       if (finding?.severity === "error") return finding;
-      doubt ??= finding;
+      warning ??= finding;
     }
-    return doubt;
+    return warning;
   }
 }
 
 /** Few consumers send a parameter or header twice, so a break that needs such a request is only a warning. */
-const onlyByRepeating = (finding: Finding): Finding =>
+const downgradeRepeatedName = (finding: Finding): Finding =>
   finding.severity === "error"
     ? {
         ...finding,

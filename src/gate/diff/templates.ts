@@ -18,7 +18,7 @@ function onlyFillsText(source: string): boolean {
  * The leaves of a `json_template` that are a single expression, and so may have any type. Only those that the old
  * example also has count.
  */
-function typedLeaves(template: Json, example: Json | undefined): string[] {
+function findUntypedLeaves(template: Json, example: Json | undefined): string[] {
   const leaves: string[] = [];
   mapLeaves(template, (leaf, path) => {
     const general = path.map((key) => (typeof key === "number" ? 0 : key));
@@ -29,8 +29,8 @@ function typedLeaves(template: Json, example: Json | undefined): string[] {
   return leaves;
 }
 
-function looseEnds({ content }: Body, example: Json | undefined): string[] | undefined {
-  if (content.kind === "jsonTemplate") return typedLeaves(content.value, example);
+function findRequestDependentValues({ content }: Body, example: Json | undefined): string[] | undefined {
+  if (content.kind === "jsonTemplate") return findUntypedLeaves(content.value, example);
   if (content.kind === "text")
     return content.text.kind === "literal" || onlyFillsText(content.text.source) ? [] : undefined;
   if (content.kind !== "file") return content.kind === "json" || content.kind === "bytes" ? [] : undefined;
@@ -43,9 +43,15 @@ function looseEnds({ content }: Body, example: Json | undefined): string[] | und
  * Whether comparing one response of each version is enough: wherever the request can change the body's structure, it
  * does so in the same way in both.
  */
-export function varyAlike(old: readonly Part[], now: readonly Part[], oldExample: Json | undefined): boolean {
-  const ends = [old, now].map((parts) =>
-    parts.filter((part) => part.kind === "body").map((body) => looseEnds(body, oldExample)),
+export function dependOnRequestAlike(
+  old: readonly Part[],
+  now: readonly Part[],
+  oldExample: Json | undefined,
+): boolean {
+  const dependent = [old, now].map((parts) =>
+    parts.filter((part) => part.kind === "body").map((body) => findRequestDependentValues(body, oldExample)),
   );
-  return !ends.flat().includes(undefined) && String(ends[0]?.flat().sort()) === String(ends[1]?.flat().sort());
+  return (
+    !dependent.flat().includes(undefined) && String(dependent[0]?.flat().sort()) === String(dependent[1]?.flat().sort())
+  );
 }

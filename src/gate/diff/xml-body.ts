@@ -8,22 +8,24 @@ import { XmlShape } from "../../shape/xml/check.js";
 import { TEXT } from "../../shape/xml/value.js";
 import { DOCUMENTS, looseRules, printDocument, printXpath } from "../../solver/xml.js";
 import { unlessMalformed } from "../../util/errors.js";
-import { Aspect, type Change } from "./aspect.js";
+import { type ResponseChange, ResponsePartDiff } from "./aspect.js";
 
 /**
  * The elements that used to hold text and now hold child elements. Comparing shapes misses this, because the empty
  * string is still a string.
  */
-function lostTexts(old: Json | undefined, now: Json | undefined, path: readonly Key[]): Omit<Mismatch, "at">[] {
+function findReplacedTexts(old: Json | undefined, now: Json | undefined, path: readonly Key[]): Omit<Mismatch, "at">[] {
   const children = (element: Json | undefined): string[] =>
     Object.keys(element ?? {}).filter((key) => Array.isArray(memberOf(element, key)) && key !== TEXT);
   if (memberOf(old, TEXT) && memberOf(now, TEXT) === "" && children(old).length === 0 && children(now).length > 0)
     return [{ path: printXpath([...path, TEXT]), expected: undefined, wanted: "a text", actual: undefined }];
-  return children(old).flatMap((key) => lostTexts(valueAt(old, [key, 0]), valueAt(now, [key, 0]), [...path, key]));
+  return children(old).flatMap((key) =>
+    findReplacedTexts(valueAt(old, [key, 0]), valueAt(now, [key, 0]), [...path, key]),
+  );
 }
 
 /** The XML documents that an example and its rules allow, for comparison with another version. */
-export class XmlBody {
+export class XmlBodyDiff {
   readonly #document: XmlDocument | undefined;
 
   constructor(
@@ -34,29 +36,29 @@ export class XmlBody {
     this.#document = text === undefined ? undefined : unlessMalformed(() => parseXml(withoutBom(text)));
   }
 
-  #shapeOf(document: XmlDocument): XmlShape {
+  #compile(document: XmlDocument): XmlShape {
     return new XmlShape(document, this.rules, { ...this.options, extraKeys: this.options.extraKeys === true });
   }
 
-  #aspectOf({ shape }: XmlShape): Aspect {
+  #toPartDiff({ shape }: XmlShape): ResponsePartDiff {
     const show = (value: Json = null): { body: string } => ({ body: printDocument(value) });
-    return new Aspect(shape, { isText: true, sendable: DOCUMENTS, printPath: printXpath, show });
+    return new ResponsePartDiff(shape, { isText: true, sendable: DOCUMENTS, printPath: printXpath, show });
   }
 
-  #shapeChangeFrom(old: XmlBody): Change | undefined {
+  #shapeChangeFrom(old: XmlBodyDiff): ResponseChange | undefined {
     if (!old.#document) return undefined;
     if (!this.#document) return { kind: "unknown", reason: "the new answer has no example that is XML" };
-    const before = old.#shapeOf(old.#document);
-    const after = this.#shapeOf(this.#document);
+    const before = old.#compile(old.#document);
+    const after = this.#compile(this.#document);
     // A shape does not record the order of elements, so first check the new example against the old contract in full.
     const broken = after.check(this.#document).length === 0 ? before.check(this.#document) : [];
-    const lost = lostTexts(before.shape.example, after.shape.example, []);
+    const lost = findReplacedTexts(before.shape.example, after.shape.example, []);
     const mismatches = [...broken, ...lost].map((mismatch) => ({ ...mismatch, at: this.options.at }));
     if (mismatches.length > 0) return { kind: "breaking", mismatches, shown: { body: this.text } };
-    return this.#aspectOf(after).changeFrom(old.#aspectOf(before));
+    return this.#toPartDiff(after).changeFrom(old.#toPartDiff(before));
   }
 
-  changeFrom(old: XmlBody): Change | undefined {
+  changeFrom(old: XmlBodyDiff): ResponseChange | undefined {
     const kept = looseRules(this.rules, this.#document);
     const isKept = looseRules(old.rules, old.#document).every((rule) => kept.includes(rule));
     const reason = "a rule has changed whose XPath names nothing in the example";

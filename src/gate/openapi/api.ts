@@ -1,9 +1,9 @@
 import path from "node:path";
 import { match, type Token, TokenData } from "path-to-regexp";
-import { type Sides, sidesOf } from "../../formats/openapi/contracts/values.js";
+import { createDocumentSchemas, type DocumentSchemas } from "../../formats/openapi/contracts/values.js";
 import { isOpenApi, OpenApiDocument } from "../../formats/openapi/document/document.js";
-import type { Exchange, Operation } from "../../formats/openapi/document/operation.js";
-import { operationsOf } from "../../formats/openapi/document/operations.js";
+import type { Operation, OperationDetails } from "../../formats/openapi/document/operation.js";
+import { listOperations } from "../../formats/openapi/document/operations.js";
 import { ENCODED_SLASH } from "../../http/text.js";
 import { OpenFile } from "../../load/contract-file.js";
 import { statOf } from "../../load/files.js";
@@ -15,7 +15,7 @@ import { ContractLoadError } from "../../util/errors.js";
 import { nearest } from "../../util/spelling.js";
 
 /** An operation whose path matches a request, with the values of its path parameters. */
-export interface Hit {
+export interface OperationMatch {
   operation: Operation;
   /** The server's base path that the request starts with, or "". */
   base: string;
@@ -23,7 +23,7 @@ export interface Hit {
 }
 
 /** The template is passed as tokens, so that path-to-regexp gives `:`, `*` and `(` no special meaning. */
-function matcherOf(template: string): ReturnType<typeof match> {
+function compilePathTemplate(template: string): ReturnType<typeof match> {
   const tokens = template
     .replaceAll("}{", "")
     .split(/[{}]/)
@@ -34,16 +34,16 @@ function matcherOf(template: string): ReturnType<typeof match> {
   return match(new TokenData(tokens), { decode: false, sensitive: true, trailing: false });
 }
 
-export const nameOf = ({ method, key }: Operation): string => `${method} ${key}`;
+export const describeOperation = ({ method, key }: Operation): string => `${method} ${key}`;
 
 /** Loads the provider's OpenAPI document, and finds the operations that a request is for. */
-export class Api {
+export class OperationIndex {
   readonly file: OpenFile;
   readonly document: OpenApiDocument;
-  readonly sides: Sides;
+  readonly schemas: DocumentSchemas;
   readonly operations: Operation[];
   readonly #matchers = new Map<string, ReturnType<typeof match>>();
-  readonly #exchanges = new Map<Operation, Exchange>();
+  readonly #details = new Map<Operation, OperationDetails>();
 
   constructor(source: string, options: LoadOptions) {
     const cwd = path.resolve(options.cwd ?? ".");
@@ -57,16 +57,16 @@ export class Api {
     if (!isOpenApi(this.file))
       this.file.fail('This is no OpenAPI document: it needs "openapi" or "swagger", and "paths".');
     this.document = new OpenApiDocument(this.file);
-    this.sides = sidesOf(this.document);
-    this.operations = operationsOf(this.document);
+    this.schemas = createDocumentSchemas(this.document);
+    this.operations = listOperations(this.document);
   }
 
-  exchangeOf(operation: Operation): Exchange {
-    return ensure(this.#exchanges, operation, operation.read);
+  detailsOf(operation: Operation): OperationDetails {
+    return ensure(this.#details, operation, operation.read);
   }
 
-  #hit(operation: Operation, base: string, requested: string): Hit[] {
-    const matcher = ensure(this.#matchers, operation.path, () => matcherOf(operation.path));
+  #match(operation: Operation, base: string, requested: string): OperationMatch[] {
+    const matcher = ensure(this.#matchers, operation.path, () => compilePathTemplate(operation.path));
     const found = requested.startsWith(base) && matcher(requested.slice(base.length) || "/");
     if (!found) return [];
     const values = Object.entries(found.params).map(([name, value]): [string, string] => [
@@ -77,10 +77,10 @@ export class Api {
   }
 
   /** The operations whose path matches a request, whatever their method, with the best match first. */
-  at(request: MockRequest): Hit[] {
+  findByPath(request: MockRequest): OperationMatch[] {
     const requested = request.segmentedPath;
     return this.operations
-      .flatMap((operation) => ["", ...operation.bases].flatMap((base) => this.#hit(operation, base, requested)))
+      .flatMap((operation) => ["", ...operation.bases].flatMap((base) => this.#match(operation, base, requested)))
       .sort((a, b) => b.base.length - a.base.length);
   }
 

@@ -9,50 +9,64 @@ import { counted } from "../../util/spelling.js";
 import type { VerifyOptions } from "../../verify/options.js";
 import { Rehearsal } from "../../verify/rehearsal.js";
 import type { Finding } from "../finding.js";
-import { Api, type Hit, nameOf } from "./api.js";
-import { requestsOf } from "./exchanges.js";
-import { Trial } from "./trial.js";
+import { describeOperation, OperationIndex, type OperationMatch } from "./api.js";
+import { buildExampleRequests } from "./exchanges.js";
+import { OperationCheck } from "./trial.js";
 
-export interface OpenApiCheck {
+export interface OpenApiCheckOptions {
   /** The document's file, which may be in a package or a git repository. */
   source: string;
   /** The percentage of the operations that contracts must cover. */
   minCoverage?: number;
 }
 
-interface Outcome {
+interface RequestResult {
   findings: Finding[];
   covers?: Operation;
 }
 
-const errorsIn = ({ findings }: Outcome): number => findings.filter(({ severity }) => severity === "error").length;
+const countErrors = ({ findings }: RequestResult): number =>
+  findings.filter(({ severity }) => severity === "error").length;
 
-const only = (contract: Contract, severity: Finding["severity"], message: string): Outcome => ({
+const singleFinding = (contract: Contract, severity: Finding["severity"], message: string): RequestResult => ({
   findings: [{ severity, message, contract, position: contract.at.position() }],
 });
 
-function noOperation(api: Api, request: MockRequest, hits: readonly Hit[]): string {
+function describeMissingOperation(
+  api: OperationIndex,
+  request: MockRequest,
+  matches: readonly OperationMatch[],
+): string {
   const missing = `The document has no operation for ${request.method} ${request.path}.`;
-  if (hits.length > 0)
-    return `${missing} It has ${[...new Set(hits.map(({ operation }) => nameOf(operation)))].join(", ")}.`;
+  if (matches.length > 0)
+    return `${missing} It has ${[...new Set(matches.map(({ operation }) => describeOperation(operation)))].join(", ")}.`;
   const near = api.nearestPath(request);
   return near === undefined ? missing : `${missing} Did you mean ${near}?`;
 }
 
-function holdRequest(api: Api, rehearsal: Rehearsal, contract: Contract, request: MockRequest): Outcome {
-  const hits = api.at(request);
-  const own = hits.filter(({ operation }) => operation.method === request.method);
+function checkRequest(
+  api: OperationIndex,
+  simulator: Rehearsal,
+  contract: Contract,
+  request: MockRequest,
+): RequestResult {
+  const matches = api.findByPath(request);
+  const own = matches.filter(({ operation }) => operation.method === request.method);
   // Some documents have several operations with one method and path, told apart by a query or a fragment. The best fit
   // counts.
-  const outcomes = own
+  const results = own
     .filter(({ operation, base }) => operation.path === own[0]?.operation.path && base === own[0].base)
-    .map((hit) => ({ findings: new Trial(api, rehearsal, contract, hit).findings(request), covers: hit.operation }));
+    .map((match) => ({
+      findings: new OperationCheck(api, simulator, contract, match).findings(request),
+      covers: match.operation,
+    }));
   return (
-    outcomes.sort((a, b) => errorsIn(a) - errorsIn(b))[0] ?? only(contract, "error", noOperation(api, request, hits))
+    results.sort((a, b) => countErrors(a) - countErrors(b))[0] ??
+    singleFinding(contract, "error", describeMissingOperation(api, request, matches))
   );
 }
 
-function whyNotHeld({ role, enabled, hasResponse, request, response }: Contract): string | undefined {
+function whyNotChecked({ role, enabled, hasResponse, request, response }: Contract): string | undefined {
   if (role !== "exchange") return "it names no HTTP request";
   if (!enabled) return "it is switched off";
   const isWritten =
@@ -62,28 +76,34 @@ function whyNotHeld({ role, enabled, hasResponse, request, response }: Contract)
   return isWritten ? undefined : "its answer is not written in it";
 }
 
-function outcomesOf(api: Api, rehearsal: Rehearsal, contract: Contract): Outcome[] {
-  const notHeld = (reason: string): string => `It is not held against the document: ${reason}.`;
-  const reason = whyNotHeld(contract);
-  if (reason !== undefined) return [only(contract, "note", notHeld(reason))];
+function checkContract(api: OperationIndex, simulator: Rehearsal, contract: Contract): RequestResult[] {
+  const notChecked = (reason: string): string => `It is not held against the document: ${reason}.`;
+  const reason = whyNotChecked(contract);
+  if (reason !== undefined) return [singleFinding(contract, "note", notChecked(reason))];
   try {
-    return requestsOf(api, rehearsal, contract).map((request) => holdRequest(api, rehearsal, contract, request));
+    return buildExampleRequests(api, simulator, contract).map((request) =>
+      checkRequest(api, simulator, contract, request),
+    );
   } catch (error) {
     if (error instanceof UnreadableError)
-      return [only(contract, "error", `Its operation cannot be read: ${error.message}.`)];
+      return [singleFinding(contract, "error", `Its operation cannot be read: ${error.message}.`)];
     if (!(error instanceof MocozError)) throw error;
-    return [only(contract, "warning", notHeld(error.message))];
+    return [singleFinding(contract, "warning", notChecked(error.message))];
   }
 }
 
 /** Several requests of one contract may lead to the same finding, which is reported once. */
-const distinctFindings = (outcomes: readonly Outcome[]): Finding[] =>
-  outcomes
+const distinctFindings = (results: readonly RequestResult[]): Finding[] =>
+  results
     .flatMap(({ findings }) => findings)
     .filter(({ message }, index, all) => all.findIndex((each) => each.message === message) === index);
 
-function coverage({ file, operations }: Api, outcomes: readonly Outcome[], minCoverage = 0): Finding[] {
-  const covered = new Set(outcomes.flatMap(({ covers }) => covers ?? []));
+function reportCoverage(
+  { file, operations }: OperationIndex,
+  results: readonly RequestResult[],
+  minCoverage = 0,
+): Finding[] {
+  const covered = new Set(results.flatMap(({ covers }) => covers ?? []));
   const percent = operations.length === 0 ? 100 : (100 * covered.size) / operations.length;
   const share = `The contracts cover ${covered.size} of ${counted(operations.length, "operation")} (${Math.floor(percent)}%)`;
   const position = file.position(["paths"]);
@@ -92,17 +112,21 @@ function coverage({ file, operations }: Api, outcomes: readonly Outcome[], minCo
     .map(
       (operation): Finding => ({
         severity: "note",
-        message: `No contract covers ${nameOf(operation)}`,
+        message: `No contract covers ${describeOperation(operation)}`,
         position: file.position(operation.where),
       }),
     )
     .sort((a, b) => a.position.line - b.position.line);
   if (percent < minCoverage)
     return [...uncovered, { severity: "error", message: `${share}, and ${minCoverage}% is asked.`, position }];
-  const isIdle = covered.size === 0 && !outcomes.some(errorsIn);
+  const checkedNothing = covered.size === 0 && !results.some(countErrors);
   return [
     ...uncovered,
-    { severity: isIdle ? "error" : "note", message: isIdle ? `${share}, so nothing was checked.` : share, position },
+    {
+      severity: checkedNothing ? "error" : "note",
+      message: checkedNothing ? `${share}, so nothing was checked.` : share,
+      position,
+    },
   ];
 }
 
@@ -112,18 +136,18 @@ function coverage({ file, operations }: Api, outcomes: readonly Outcome[], minCo
  */
 export function checkAgainstOpenApi(
   set: ContractSet,
-  { source, minCoverage }: OpenApiCheck,
+  { source, minCoverage }: OpenApiCheckOptions,
   options: VerifyOptions,
 ): Finding[] {
-  const api = new Api(source, options);
+  const api = new OperationIndex(source, options);
   // If the document is in the contracts' folder, it has been loaded as contracts too. Those must not count as coverage.
   const itself = set.files.find((file) => file.path === api.file.path)?.source;
   const contracts = set.contracts.filter((contract) => contract.at.source !== itself);
-  const rehearsal = new Rehearsal(contracts, options);
-  const outcomes = contracts.filter(isWritten).map((contract) => outcomesOf(api, rehearsal, contract));
+  const simulator = new Rehearsal(contracts, options);
+  const results = contracts.filter(isWritten).map((contract) => checkContract(api, simulator, contract));
   return [
     ...(itself ? [] : api.file.problems),
-    ...outcomes.flatMap(distinctFindings),
-    ...coverage(api, outcomes.flat(), minCoverage),
+    ...results.flatMap(distinctFindings),
+    ...reportCoverage(api, results.flat(), minCoverage),
   ];
 }

@@ -13,7 +13,7 @@ function isUndeclared(names: Vocabulary["names"], field: string, name: string): 
 }
 
 /** Conditions that exclude the parameters and `Accept` types that `others` test and the operation does not declare. */
-function unknownToIt({ names, offers }: Vocabulary, others: readonly Contract[]): Condition[] {
+function excludeUndeclared({ names, offers }: Vocabulary, others: readonly Contract[]): Condition[] {
   return others
     .flatMap(({ request }) => allConditions(request))
     .flatMap((condition): Condition[] => {
@@ -32,34 +32,34 @@ function unknownToIt({ names, offers }: Vocabulary, others: readonly Contract[])
  */
 export function declaredRequests(route: Route, now: Lineup): ValueSet {
   const { contract, variables } = route;
-  const vocabulary = contract.vocabulary?.();
-  if (!vocabulary) return EVERYTHING;
+  const declaration = contract.vocabulary?.();
+  if (!declaration) return EVERYTHING;
   const { at } = contract;
-  const { $defs = {}, ...keys } = vocabulary.keys();
+  const { $defs = {}, ...keys } = declaration.keys();
   const rules = [{ path: "$", schema: { not: keys, $defs }, at }];
   const hasOtherKeys: Condition = { kind: "json", mode: "equal", sample: { value: {} }, rules, at };
-  const absent = unknownToIt(
-    vocabulary,
+  const absent = excludeUndeclared(
+    declaration,
     now.around(route).map((other) => other.contract),
   );
   const noBody: Condition = { kind: "value", field: "text", name: "", operator: "exist", operand: "false", at };
   return requestSet(
-    [...absent, vocabulary.hasBody ? { kind: "not", conditions: [hasOtherKeys], at } : noBody],
+    [...absent, declaration.hasBody ? { kind: "not", conditions: [hasOtherKeys], at } : noBody],
     variables,
   );
 }
 
-const statusOf = ({ contract }: Route): number | undefined =>
+const responseStatus = ({ contract }: Route): number | undefined =>
   contract.response.findLast((part) => part.kind === "status")?.status;
 
 /**
  * Whether a route is one of an operation's responses other than the main one, which the mock serves as provider states.
  */
-export const isOtherResponse = ({ contract }: Route): boolean =>
+export const isAlternateState = ({ contract }: Route): boolean =>
   contract.unprompted === true && contract.verify.given.length > 0;
 
 /** Finds the new response with an old one's status, even if the operation was renamed. */
-export function sameResponse(old: Route, twins: readonly Route[]): Route | undefined {
-  const alike = twins.filter((twin) => statusOf(twin) === statusOf(old));
+export function findSameResponse(old: Route, variants: readonly Route[]): Route | undefined {
+  const alike = variants.filter((variant) => responseStatus(variant) === responseStatus(old));
   return alike.find(({ contract }) => contract.description === old.contract.description) ?? alike[0];
 }

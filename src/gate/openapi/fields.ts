@@ -1,6 +1,6 @@
 import { isSpread } from "../../formats/openapi/contracts/fields.js";
-import { punctuationOf } from "../../formats/openapi/contracts/styles.js";
-import type { Style } from "../../formats/openapi/document/operation.js";
+import { styleDelimiters } from "../../formats/openapi/contracts/styles.js";
+import type { ParameterStyle } from "../../formats/openapi/document/operation.js";
 import { declaredIn, schemasOfMember } from "../../formats/openapi/schema/parts.js";
 import type { Schemas } from "../../formats/openapi/schema/schemas.js";
 import { type Pair, valuesNamed } from "../../http/text.js";
@@ -12,36 +12,36 @@ import type { Mismatch } from "../../model/mismatch.js";
 import { unlessMalformed } from "../../util/errors.js";
 
 /** A value that is sent as text: a parameter, a response header or a form field. Its schema is JSON Schema. */
-export interface Field extends Style {
+export interface TextField extends ParameterStyle {
   name: string;
   schema: Json;
 }
 
 /** Reads text as a number, a boolean or null, unless the schema accepts it as a string. */
-export function scalarOf(schemas: Schemas, schema: Json, text: string): Json {
+export function decodeScalar(schemas: Schemas, schema: Json, text: string): Json {
   if (schemas.fits(schema, text)) return text;
   const value = unlessMalformed(() => parseJson(text));
   if (value === undefined || typeof value === "string") return text;
   return schemas.fits(schema, value) || !schemas.typesOf(schema).includes("string") ? value : text;
 }
 
-function objectOf(schemas: Schemas, schema: Json, pairs: readonly Pair[]): Json {
+function decodeObject(schemas: Schemas, schema: Json, pairs: readonly Pair[]): Json {
   const parts = schemas.possibleParts(schema);
   const memberOf = ([key, text]: Pair): [string, Json] => {
     const inner = { anyOf: [...parts.flatMap((part) => schemasOfMember(part, key)), false] };
     const isList = schemas.typesOf(inner).includes("array");
-    return [key, isList ? listOf(schemas, inner, valuesNamed(pairs, key)) : scalarOf(schemas, inner, text)];
+    return [key, isList ? decodeArray(schemas, inner, valuesNamed(pairs, key)) : decodeScalar(schemas, inner, text)];
   };
   return objectFrom(pairs.map(memberOf));
 }
 
-function listOf(schemas: Schemas, schema: Json, texts: readonly string[]): Json {
+function decodeArray(schemas: Schemas, schema: Json, texts: readonly string[]): Json {
   const items = schemas.possibleParts(schema).find((part) => part.items)?.items ?? {};
-  return texts.map((text) => scalarOf(schemas, items, text));
+  return texts.map((text) => decodeScalar(schemas, items, text));
 }
 
 /** The pairs that hold the members of an exploded or `deepObject` parameter, under the members' names. */
-function spreadPairs(schemas: Schemas, { name, schema, style }: Field, pairs: readonly Pair[]): Pair[] {
+function findMemberPairs(schemas: Schemas, { name, schema, style }: TextField, pairs: readonly Pair[]): Pair[] {
   if (style === "deepObject")
     return pairs
       .filter(([key]) => key.startsWith(`${name}[`))
@@ -54,24 +54,24 @@ function spreadPairs(schemas: Schemas, { name, schema, style }: Field, pairs: re
  * Decodes a field from name-value pairs by its style. The result is empty if the field is absent, and has several
  * values if it is repeated and is not an array.
  */
-export function readField(schemas: Schemas, field: Field, pairs: readonly Pair[]): Json[] {
+export function decodeField(schemas: Schemas, field: TextField, pairs: readonly Pair[]): Json[] {
   const { name, schema, style, explode } = field;
-  const spread = isSpread(schemas, schema, field) ? spreadPairs(schemas, field, pairs) : [];
-  if (spread.length > 0) return [objectOf(schemas, schema, spread)];
-  const { before, between } = punctuationOf(name, field);
+  const spread = isSpread(schemas, schema, field) ? findMemberPairs(schemas, field, pairs) : [];
+  if (spread.length > 0) return [decodeObject(schemas, schema, spread)];
+  const { before, between } = styleDelimiters(name, field);
   const texts = valuesNamed(pairs, name).map((text) => (text.startsWith(before) ? text.slice(before.length) : text));
   const types = style === "json" ? [] : schemas.typesOf(schema);
   if (types.includes("array") && style === "form" && explode && texts.length > (types.length > 1 ? 1 : 0))
-    return [listOf(schemas, schema, texts)];
+    return [decodeArray(schemas, schema, texts)];
   return texts.map((text) => {
-    const scalar = scalarOf(schemas, schema, text);
+    const scalar = decodeScalar(schemas, schema, text);
     if (style === "json") return unlessMalformed(() => parseJson(text)) ?? text;
     if (schemas.fits(schema, scalar)) return scalar;
     const pieces = text === "" ? [] : text.split(between).map((piece) => piece.trim());
-    if (types.includes("array")) return listOf(schemas, schema, pieces);
+    if (types.includes("array")) return decodeArray(schemas, schema, pieces);
     if (!types.includes("object")) return scalar;
     const flat = explode ? pieces.flatMap((piece) => piece.split(/=(.*)/, 2)) : pieces;
-    return objectOf(
+    return decodeObject(
       schemas,
       schema,
       flat.flatMap((key, index): Pair[] => (index % 2 === 0 ? [[key, flat[index + 1] ?? ""]] : [])),
@@ -80,7 +80,7 @@ export function readField(schemas: Schemas, field: Field, pairs: readonly Pair[]
 }
 
 /** Validates a value against a JSON Schema. In the paths of the mismatches, `label` replaces `$`. */
-export function faultsOf(
+export function schemaMismatches(
   schemas: Schemas,
   schema: Json,
   value: Json,

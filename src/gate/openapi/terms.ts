@@ -6,10 +6,10 @@ import { compileShape } from "../../shape/compile.js";
 import type { Shape } from "../../shape/shape.js";
 import { includes } from "../../solver/includes.js";
 import { type Finding, findingAt } from "../finding.js";
-import { asConsumersRead } from "./reading.js";
+import { openSchema } from "./reading.js";
 
 /** The main contract and the declaration of each operation, by its method and path. */
-function operationsIn(contracts: readonly Contract[]): Map<string, { contract: Contract; vocabulary: Vocabulary }> {
+function indexOperations(contracts: readonly Contract[]): Map<string, { contract: Contract; vocabulary: Vocabulary }> {
   const mains = contracts.flatMap((contract) =>
     contract.vocabulary && !contract.unprompted ? [{ contract, vocabulary: contract.vocabulary() }] : [],
   );
@@ -27,16 +27,18 @@ function isSafe(old: Term, now: Term, { at }: Contract): boolean {
     );
   if (old.side === "request")
     return includes(shapeOf(now.schema), shapeOf(old.schema, old.keys?.() ?? {})).kind === "yes";
-  return includes(shapeOf(asConsumersRead(old.schema)), shapeOf(now.schema)).kind === "yes";
+  return includes(shapeOf(openSchema(old.schema)), shapeOf(now.schema)).kind === "yes";
 }
 
-function doubtsOf(old: Vocabulary, now: Vocabulary, contract: Contract): string[] {
-  const terms = new Map(now.terms.map((term) => [term.name, term]));
-  return old.terms.flatMap((term) => {
-    const successor = [term.name, ...(term.instead ?? [])].map((name) => terms.get(name)).find(Boolean);
-    if (!successor) return term.isNeeded ? [`${term.name} is gone`] : [];
-    if (isSafe(term, successor, contract)) return [];
-    return [successor.name === term.name ? `${term.name} has changed` : `${term.name} is now ${successor.name}`];
+function describeUnprovedChanges(old: Vocabulary, now: Vocabulary, contract: Contract): string[] {
+  const elements = new Map(now.terms.map((element) => [element.name, element]));
+  return old.terms.flatMap((element) => {
+    const successor = [element.name, ...(element.instead ?? [])].map((name) => elements.get(name)).find(Boolean);
+    if (!successor) return element.isNeeded ? [`${element.name} is gone`] : [];
+    if (isSafe(element, successor, contract)) return [];
+    return [
+      successor.name === element.name ? `${element.name} has changed` : `${element.name} is now ${successor.name}`,
+    ];
   });
 }
 
@@ -45,18 +47,18 @@ function doubtsOf(old: Vocabulary, now: Vocabulary, contract: Contract): string[
  * change to the rest. Such a change is reported as not compared unless it is proved safe. Operations that already have
  * a finding are skipped.
  */
-export function unsaidChanges(
+export function findUnmodelledChanges(
   old: readonly Contract[],
   now: readonly Contract[],
   findings: readonly Finding[],
 ): Finding[] {
-  const successors = operationsIn(now);
-  const judged = new Set(findings.map(({ contract }) => contract?.vocabulary?.().route));
-  return [...operationsIn(old)].flatMap(([route, { contract, vocabulary }]) => {
-    const successor = judged.has(route) ? undefined : successors.get(route);
-    const doubts = successor ? doubtsOf(vocabulary, successor.vocabulary, contract).join("; ") : "";
-    if (!successor || doubts === "") return [];
-    const message = `${doubts.charAt(0).toUpperCase()}${doubts.slice(1)}. That may break a consumer, and the mock cannot show it.`;
+  const successors = indexOperations(now);
+  const reported = new Set(findings.map(({ contract }) => contract?.vocabulary?.().route));
+  return [...indexOperations(old)].flatMap(([route, { contract, vocabulary }]) => {
+    const successor = reported.has(route) ? undefined : successors.get(route);
+    const changes = successor ? describeUnprovedChanges(vocabulary, successor.vocabulary, contract).join("; ") : "";
+    if (!successor || changes === "") return [];
+    const message = `${changes.charAt(0).toUpperCase()}${changes.slice(1)}. That may break a consumer, and the mock cannot show it.`;
     return [findingAt(contract, "warning", message, { position: successor.contract.at.position() })];
   });
 }

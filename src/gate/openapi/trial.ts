@@ -1,5 +1,5 @@
-import { asText } from "../../formats/openapi/contracts/styles.js";
-import { TEMPLATE } from "../../formats/openapi/contracts/uri.js";
+import { encodeText } from "../../formats/openapi/contracts/styles.js";
+import { PATH_PARAMETER } from "../../formats/openapi/contracts/uri.js";
 import type { Parameter } from "../../formats/openapi/document/operation.js";
 import { isXmlType } from "../../http/media-type.js";
 import { textOf } from "../../json/print.js";
@@ -9,33 +9,33 @@ import type { Contract, ValueCondition } from "../../model/model.js";
 import type { Rehearsal } from "../../verify/rehearsal.js";
 import { usageOf } from "../../verify/usage.js";
 import type { Finding } from "../finding.js";
-import { holdAnswer } from "./answer.js";
-import { type Api, type Hit, nameOf } from "./api.js";
-import { repliesOf, speaksOf } from "./exchanges.js";
-import { bodyFaults, parameterFaults } from "./request.js";
+import { checkResponse } from "./answer.js";
+import { describeOperation, type OperationIndex, type OperationMatch } from "./api.js";
+import { hasConditionOn, renderAllReplies } from "./exchanges.js";
+import { checkParameter, checkRequestBody } from "./request.js";
 
 /** Validates one contract's request and responses against one operation of the provider's document. */
-export class Trial {
+export class OperationCheck {
   constructor(
-    readonly api: Api,
-    readonly rehearsal: Rehearsal,
+    readonly api: OperationIndex,
+    readonly simulator: Rehearsal,
     readonly contract: Contract,
-    readonly hit: Hit,
+    readonly match: OperationMatch,
   ) {}
 
   /**
    * Drops the mismatches caused by a value that mocoz generated for a variable with no example. They are not the
    * contract's fault.
    */
-  #written<M extends Mismatch>(mismatches: M[]): M[] {
-    const { contract, rehearsal } = this;
+  #withoutGeneratedValues<M extends Mismatch>(mismatches: M[]): M[] {
+    const { contract, simulator } = this;
     if (mismatches.length === 0) return mismatches;
-    const { needs, likes, captures } = usageOf(contract, rehearsal.variables, (name) => rehearsal.given.has(name));
-    const madeUp = [...needs, ...likes, ...captures]
-      .filter((name) => rehearsal.examples.written(name, contract) === undefined)
-      .map((name) => textOf(rehearsal.examples.value(name, contract)));
+    const { needs, likes, captures } = usageOf(contract, simulator.variables, (name) => simulator.given.has(name));
+    const generated = [...needs, ...likes, ...captures]
+      .filter((name) => simulator.examples.written(name, contract) === undefined)
+      .map((name) => textOf(simulator.examples.value(name, contract)));
     return mismatches.filter(
-      ({ actual }) => typeof actual !== "string" || !madeUp.some((text) => actual.includes(text)),
+      ({ actual }) => typeof actual !== "string" || !generated.some((text) => actual.includes(text)),
     );
   }
 
@@ -43,8 +43,8 @@ export class Trial {
    * Whether the contract has a pattern for this parameter that also matches a valid value. An invalid example generated
    * from that pattern is then not the contract's fault.
    */
-  #isOpen(parameter: Parameter): boolean {
-    const { api, contract, hit, rehearsal } = this;
+  #acceptsValidValue(parameter: Parameter): boolean {
+    const { api, contract, match, simulator } = this;
     const { name, in: location } = parameter;
     const field = location === "path" ? "uri" : location;
     const tests = [...contract.request, ...contract.verify.request].filter(
@@ -54,51 +54,51 @@ export class Trial {
         (field === "uri" || each.name.toLowerCase() === name.toLowerCase()),
     );
     const [test] = tests;
-    const isWritten = [...rehearsal.valuesFor(contract).values()].some(
-      (value) => textOf(value) === hit.values.get(name),
+    const isWritten = [...simulator.valuesFor(contract).values()].some(
+      (value) => textOf(value) === match.values.get(name),
     );
     if (!test || isWritten || tests.some(({ operator }) => operator === "eq")) return false;
-    const sample = asText(name, api.sides.request.sample(parameter), parameter);
-    const path = hit.operation.path.replace(TEMPLATE, (_, key: string) =>
-      key === name ? sample : (hit.values.get(key) ?? ""),
+    const sample = encodeText(name, api.schemas.request.sample(parameter), parameter);
+    const path = match.operation.path.replace(PATH_PARAMETER, (_, key: string) =>
+      key === name ? sample : (match.values.get(key) ?? ""),
     );
-    const operand = field === "uri" ? hit.base + path : sample;
-    const other = rehearsal.requestWith(contract, [{ ...test, operator: "eq", operand }]);
+    const operand = field === "uri" ? match.base + path : sample;
+    const other = simulator.requestWith(contract, [{ ...test, operator: "eq", operand }]);
     return other !== undefined;
   }
 
-  #refusals(request: MockRequest): Mismatch[] {
-    const { api, contract, hit } = this;
-    const { parameters, body } = api.exchangeOf(hit.operation);
+  #checkRequest(request: MockRequest): Mismatch[] {
+    const { api, contract, match } = this;
+    const { parameters, body } = api.detailsOf(match.operation);
     const at = contract.at.child("request");
     const faults = parameters.flatMap((parameter) => {
-      const found = parameterFaults(api.sides.request, parameter, request, hit, at);
-      return found.length > 0 && this.#isOpen(parameter) ? [] : found;
+      const found = checkParameter(api.schemas.request, parameter, request, match, at);
+      return found.length > 0 && this.#acceptsValidValue(parameter) ? [] : found;
     });
-    return this.#written([
+    return this.#withoutGeneratedValues([
       ...faults,
-      ...bodyFaults(api.sides.request, body, request, at, speaksOf(contract, "header", "content-type")),
+      ...checkRequestBody(api.schemas.request, body, request, at, hasConditionOn(contract, "header", "content-type")),
     ]);
   }
 
   findings(request: MockRequest): Finding[] {
-    const { api, contract, hit, rehearsal } = this;
-    const name = nameOf(hit.operation);
+    const { api, contract, match, simulator } = this;
+    const name = describeOperation(match.operation);
     const finding = (severity: Finding["severity"], message: string, mismatches: Mismatch[]): Finding[] =>
       mismatches.length > 0 ? [{ severity, message, mismatches, contract, position: contract.at.position() }] : [];
-    const replies = repliesOf(rehearsal, contract, request);
-    const expectsRefusal = replies.length > 0 && replies.every(({ status }) => status >= 400 && status < 500);
-    const verdicts = replies.map((reply) =>
-      holdAnswer(api.sides.response, api.exchangeOf(hit.operation).responses, contract, reply),
+    const replies = renderAllReplies(simulator, contract, request);
+    const expectsRejection = replies.length > 0 && replies.every(({ status }) => status >= 400 && status < 500);
+    const results = replies.map((reply) =>
+      checkResponse(api.schemas.response, api.detailsOf(match.operation).responses, contract, reply),
     );
-    const remarks = this.#written(verdicts.flatMap((verdict) => verdict.remarks));
+    const remarks = this.#withoutGeneratedValues(results.flatMap((result) => result.issues));
     const unchecked = [
       ...(request.body.length > 0 && isXmlType(request.header("content-type")) ? ["request"] : []),
-      ...(verdicts.some((verdict) => verdict.unchecked) ? ["answer"] : []),
+      ...(results.some((result) => result.unchecked) ? ["answer"] : []),
     ].join(" and ");
     const note = `The content of its ${unchecked} is not checked, since ${name} has no schema of JSON or plain text for it.`;
     return [
-      ...finding("error", `${name} refuses this request.`, expectsRefusal ? [] : this.#refusals(request)),
+      ...finding("error", `${name} refuses this request.`, expectsRejection ? [] : this.#checkRequest(request)),
       ...finding(
         "error",
         `${name} does not give this answer.`,

@@ -4,27 +4,27 @@ import { type Json, objectFrom } from "../../../json/value.js";
 import { quoteRegex } from "../../../languages/regex/quote.js";
 import type { ResponseDefinition, VerifyDefinition } from "../../../model/definition.js";
 import { verbatim } from "../../literal.js";
-import type { Described, Media, Parameter } from "../document/operation.js";
-import { asBodyText, concreteType, rangeStart, withoutCharset } from "./media.js";
-import { asText } from "./styles.js";
+import type { MediaContent, Parameter, SchemaWithExamples } from "../document/operation.js";
+import { concreteType, encodeBody, rangePrefix, withoutCharset } from "./media.js";
+import { encodeText } from "./styles.js";
 import { textPatterns } from "./text-patterns.js";
-import { asJsonBody, type Values } from "./values.js";
+import { asJsonBody, type MessageSchemas } from "./values.js";
 
-export interface Answer {
+export interface ResponseWithRules {
   response: ResponseDefinition;
   verify: VerifyDefinition;
 }
 
-const PLAIN = { style: "simple", explode: false };
+const SIMPLE_STYLE = { style: "simple", explode: false };
 
-function exampleOf(values: Values, described: Described, name: string): Json {
+function chooseExample(values: MessageSchemas, described: SchemaWithExamples, name: string): Json {
   const [first] = described.examples.values();
   const example = described.examples.has(name) ? described.examples.get(name) : first;
   return example === undefined ? values.sample(described) : example;
 }
 
 /** The verification rules for a value that is sent as text, such as a header. */
-function textRule(values: Values, described: Described, style = PLAIN): Json[] {
+function textRule(values: MessageSchemas, described: SchemaWithExamples, style = SIMPLE_STYLE): Json[] {
   const schema = values.schemaOf(described);
   if (values.typesOf(described).join() === "string") return [schema];
   const patterns = textPatterns(values.schemas, schema, "", style);
@@ -33,8 +33,8 @@ function textRule(values: Values, described: Described, style = PLAIN): Json[] {
 
 const oneOrList = (rules: Json[]): Json => (rules.length === 1 ? (rules[0] ?? null) : rules);
 
-function headersOf(
-  values: Values,
+function buildHeaders(
+  values: MessageSchemas,
   headers: readonly Parameter[],
   name: string,
 ): [name: string, value: string, rule: Json][] {
@@ -44,7 +44,7 @@ function headersOf(
   );
   return sent.map((header) => {
     // Remove the brackets from {id} and <id>, which a contract would read as variables.
-    const text = oneLine(asText(header.name, exampleOf(values, header, name), header)).replace(
+    const text = oneLine(encodeText(header.name, chooseExample(values, header, name), header)).replace(
       /[{<]([A-Za-z][\w-]*)[}>]/g,
       "$1",
     );
@@ -56,14 +56,19 @@ function headersOf(
   });
 }
 
-function bodyOf(values: Values, media: Media, type: string, name: string): { body: ResponseDefinition; rule: Json } {
-  const isOpen = media.schema === undefined && media.examples.size === 0;
+function buildBody(
+  values: MessageSchemas,
+  media: MediaContent,
+  type: string,
+  name: string,
+): { body: ResponseDefinition; rule: Json } {
+  const isUndescribed = media.schema === undefined && media.examples.size === 0;
   if (isJsonType(type)) {
-    const value = isOpen ? {} : values.unquoted(media, exampleOf(values, media, name));
+    const value = isUndescribed ? {} : values.parseJsonExample(media, chooseExample(values, media, name));
     const rule = media.schema === undefined ? "like" : values.schemaOf(media);
-    return { body: { json: asJsonBody(value) }, rule: isOpen ? "any" : rule };
+    return { body: { json: asJsonBody(value) }, rule: isUndescribed ? "any" : rule };
   }
-  const text = asBodyText(values, media, type, exampleOf(values, media, name));
+  const text = encodeBody(values, media, type, chooseExample(values, media, name));
   return { body: { text: verbatim(text) }, rule: isXmlType(type) ? "any" : oneOrList(textRule(values, media)) };
 }
 
@@ -71,20 +76,20 @@ function bodyOf(values: Values, media: Media, type: string, name: string): { bod
  * Builds what the mock sends for one response, media type and named example, and the rules that a provider's response
  * must pass.
  */
-export function answerOf(
-  values: Values,
+export function buildResponse(
+  values: MessageSchemas,
   headers: readonly Parameter[],
-  media: Media | undefined,
+  media: MediaContent | undefined,
   name: string,
-): Answer {
-  const all = headersOf(values, headers, name);
+): ResponseWithRules {
+  const all = buildHeaders(values, headers, name);
   const sent = all.map(([header, value]): [string, string] => [header, value]);
   const rules = all.map(([header, , rule]): [string, Json] => [header, rule]);
   if (!media) return { response: { headers: objectFrom(sent) }, verify: { matchHeaders: objectFrom(rules) } };
   const type = concreteType(values, media);
-  if (type !== media.type) rules.push(["Content-Type", { matches: `(?is)${quoteRegex(rangeStart(media.type))}.*` }]);
+  if (type !== media.type) rules.push(["Content-Type", { matches: `(?is)${quoteRegex(rangePrefix(media.type))}.*` }]);
   else if (type !== withoutCharset(type)) rules.push(["Content-Type", { mediaType: withoutCharset(type) }]);
-  const { body, rule } = bodyOf(values, media, type, name);
+  const { body, rule } = buildBody(values, media, type, name);
   return {
     response: { headers: objectFrom([...sent, ["Content-Type", type]]), ...body },
     verify: { necessity: true, match: { $: rule }, matchHeaders: objectFrom(rules) },

@@ -3,20 +3,20 @@ import type { Json } from "../../../json/value.js";
 import type { ContractDefinition, RequestDefinition, VerifyDefinition } from "../../../model/definition.js";
 import type { Vocabulary } from "../../../model/vocabulary.js";
 import { mergeRequests } from "../../moco/request.js";
-import type { Exchange, Media, Operation } from "../document/operation.js";
-import { vocabularyOf } from "../vocabulary/vocabulary.js";
-import { answerOf } from "./answer.js";
+import type { MediaContent, Operation, OperationDetails } from "../document/operation.js";
+import { buildDeclaration } from "../vocabulary/vocabulary.js";
+import { buildResponse } from "./answer.js";
 import { concreteType } from "./media.js";
-import type { Namesakes } from "./namesakes.js";
-import { Requests } from "./requests.js";
-import { type Outcome, outcomesOf } from "./statuses.js";
-import type { Sides } from "./values.js";
+import type { SamePathConditions } from "./namesakes.js";
+import { OperationRequests } from "./requests.js";
+import { listServedResponses, type ServedResponse } from "./statuses.js";
+import type { DocumentSchemas } from "./values.js";
 
 /**
  * A contract whose name is known. `make` builds the rest on demand, because converting schemas and generating samples
  * is slow.
  */
-export interface Planned {
+export interface PlannedContract {
   description: string;
   given?: string;
   unprompted?: true;
@@ -24,25 +24,28 @@ export interface Planned {
 }
 
 /** One response of an operation, with one of its media types and the name of one of its examples. */
-interface Variant {
-  outcome: Outcome;
-  media: Media | undefined;
+interface ResponseVariant {
+  response: ServedResponse;
+  media: MediaContent | undefined;
   name: string;
 }
 
-const UNPROMPTED =
+const ALTERNATE_SKIP_REASON =
   "only the main response of an operation is verified, as the document does not say what brings the others about";
 
-const keyOf = (request: RequestDefinition): string => sortedJson(request as Json);
+const requestKey = (request: RequestDefinition): string => sortedJson(request as Json);
 
-function variantsOf(outcome: Outcome): Variant[] {
+function listVariants(outcome: ServedResponse): ResponseVariant[] {
   const [media] = outcome.content;
   const names = [...(media?.examples.keys() ?? [])];
   return (names.length > 0 ? names : [""]).map((name) => ({ outcome, media, name }));
 }
 
 /** The responses whose example has the same name as an example of the request. For each name, only the first counts. */
-function pairedOf({ parameters, body }: Exchange, variants: readonly Variant[]): Variant[] {
+function findPairedVariants(
+  { parameters, body }: OperationDetails,
+  variants: readonly ResponseVariant[],
+): ResponseVariant[] {
   const names = new Set([...parameters, ...(body?.content ?? [])].flatMap(({ examples }) => [...examples.keys()]));
   return variants.filter(({ name }) => name !== "" && names.delete(name));
 }
@@ -54,26 +57,26 @@ function pairedOf({ parameters, body }: Exchange, variants: readonly Variant[]):
  * not verified.
  */
 export class OperationContracts {
-  readonly #exchange: Exchange;
-  readonly #variants: Variant[];
-  readonly #requests: Requests;
-  readonly #paired: Variant[];
+  readonly #details: OperationDetails;
+  readonly #variants: ResponseVariant[];
+  readonly #requests: OperationRequests;
+  readonly #paired: ResponseVariant[];
   #vocabulary: Vocabulary | undefined;
 
   constructor(
-    readonly sides: Sides,
+    readonly schemas: DocumentSchemas,
     readonly operation: Operation,
-    readonly namesakes: Namesakes | undefined,
+    readonly samePath: SamePathConditions | undefined,
   ) {
-    this.#exchange = operation.read();
-    this.#variants = outcomesOf(this.#exchange.responses).flatMap(variantsOf);
-    const paired = pairedOf(this.#exchange, this.#variants);
-    this.#requests = new Requests(
-      sides.request,
+    this.#details = operation.read();
+    this.#variants = listServedResponses(this.#details.responses).flatMap(listVariants);
+    const paired = findPairedVariants(this.#details, this.#variants);
+    this.#requests = new OperationRequests(
+      schemas.request,
       operation,
-      this.#exchange,
+      this.#details,
       new Set(paired.map(({ name }) => name)),
-      namesakes,
+      samePath,
     );
     this.#paired = paired.length > 1 ? this.#reachable(paired) : paired;
   }
@@ -82,75 +85,84 @@ export class OperationContracts {
    * Orders paired examples so that each can be reached. A contract also matches requests with more parameters, so the
    * most specific comes first. Of those with equal requests, only the first is kept.
    */
-  #reachable(paired: readonly Variant[]): Variant[] {
-    const keys = paired.map(({ name }) => keyOf(this.#requests.named(name)));
-    const size = (variant: Variant): number => keys[paired.indexOf(variant)]?.split('":').length ?? 0;
+  #reachable(paired: readonly ResponseVariant[]): ResponseVariant[] {
+    const keys = paired.map(({ name }) => requestKey(this.#requests.namedExample(name)));
+    const size = (variant: ResponseVariant): number => keys[paired.indexOf(variant)]?.split('":').length ?? 0;
     return paired.filter((_, index) => keys.indexOf(keys[index] ?? "") === index).sort((a, b) => size(b) - size(a));
   }
 
-  #titleOf({ outcome, name }: Variant): string {
+  #describe({ response: outcome, name }: ResponseVariant): string {
     return `${this.operation.title} ${outcome.code} ${name}`.trimEnd();
   }
 
-  #contract({ outcome, media, name }: Variant, request: RequestDefinition, more: VerifyDefinition): ContractDefinition {
+  #contract(
+    { response: outcome, media, name }: ResponseVariant,
+    request: RequestDefinition,
+    more: VerifyDefinition,
+  ): ContractDefinition {
     const { status, allowed, headers } = outcome;
-    const { response, verify } = answerOf(this.sides.response, headers, media, name);
+    const { response, verify } = buildResponse(this.schemas.response, headers, media, name);
     const statuses = allowed.length === 1 && allowed[0] === status ? {} : { status: allowed };
     return { request, response: { status, ...response }, verify: { ...verify, ...statuses, ...more } };
   }
 
-  #verifying(main: Variant): VerifyDefinition {
-    const { responses } = this.#exchange;
+  #mainVerifySettings(main: ResponseVariant): VerifyDefinition {
+    const { responses } = this.#details;
     if (responses.length > 0 && responses.every(({ code }) => code.startsWith("1")))
       return { skip: "the document gives it only a 1xx response, which ends no exchange" };
     const requests = this.#requests;
     const same = this.#paired.find(
-      (each) => each === main || keyOf(requests.named(each.name)) === keyOf(requests.named()),
+      (each) => each === main || requestKey(requests.namedExample(each.name)) === requestKey(requests.namedExample()),
     );
-    if (same) return { skip: `it is verified as ${this.#titleOf(same)}` };
-    const hasChoice = main.media && main.outcome.content.length > 1;
-    const accept = main.media && hasChoice ? { Accept: concreteType(this.sides.response, main.media) } : undefined;
-    return { request: mergeRequests([requests.usual(), accept ? { headers: accept } : {}]) };
+    if (same) return { skip: `it is verified as ${this.#describe(same)}` };
+    const hasChoice = main.media && main.response.content.length > 1;
+    const accept = main.media && hasChoice ? { Accept: concreteType(this.schemas.response, main.media) } : undefined;
+    return { request: mergeRequests([requests.defaultExample(), accept ? { headers: accept } : {}]) };
   }
 
   /** The main response in another media type, for a request whose Accept header starts with that type. */
-  #offered(main: Variant, media: Media): Planned {
+  #planMediaType(main: ResponseVariant, media: MediaContent): PlannedContract {
     const accepting = { headers: { Accept: { startsWith: media.type.replace(/\s*;.*/, "") } } };
     return {
       description: `${this.operation.title} as ${media.type}`,
       unprompted: true,
       make: () =>
-        this.#contract({ ...main, media }, mergeRequests([this.#requests.any, accepting]), { skip: UNPROMPTED }),
+        this.#contract({ ...main, media }, mergeRequests([this.#requests.anyValid, accepting]), {
+          skip: ALTERNATE_SKIP_REASON,
+        }),
     };
   }
 
-  #state(variant: Variant): Planned {
-    const given = this.#titleOf(variant);
-    const make = (): ContractDefinition => this.#contract(variant, this.#requests.any, { skip: UNPROMPTED, given });
+  #planState(variant: ResponseVariant): PlannedContract {
+    const given = this.#describe(variant);
+    const make = (): ContractDefinition =>
+      this.#contract(variant, this.#requests.anyValid, { skip: ALTERNATE_SKIP_REASON, given });
     return { description: given, given, unprompted: true, make };
   }
 
   vocabulary(): Vocabulary {
-    this.#vocabulary ??= vocabularyOf(this.sides, this.operation, this.#exchange);
+    this.#vocabulary ??= buildDeclaration(this.schemas, this.operation, this.#details);
     return this.#vocabulary;
   }
 
-  get planned(): Planned[] {
+  get planned(): PlannedContract[] {
     const [main, ...others] = this.#variants;
     if (!main) return [];
-    const offered = main.outcome.content.slice(1).filter(({ type }) => !type.includes("*"));
+    const offered = main.response.content.slice(1).filter(({ type }) => !type.includes("*"));
     return [
       ...this.#paired.map((variant) => ({
-        description: this.#titleOf(variant),
+        description: this.#describe(variant),
         make: () =>
-          this.#contract(variant, this.#requests.named(variant.name), { request: this.namesakes?.naming ?? {} }),
+          this.#contract(variant, this.#requests.namedExample(variant.name), {
+            request: this.samePath?.selectThis ?? {},
+          }),
       })),
-      ...offered.map((media) => this.#offered(main, media)),
+      ...offered.map((media) => this.#planMediaType(main, media)),
       {
         description: this.operation.title,
-        make: () => this.#contract(main, this.#requests.any, this.#verifying(main)),
+        make: () => this.#contract(main, this.#requests.anyValid, this.#mainVerifySettings(main)),
       },
-      ...others.filter((variant) => !this.#paired.includes(variant)).map((variant) => this.#state(variant)),
+      ...others.filter((variant) => !this.#paired.includes(variant)).map((variant) => this.#planState(variant)),
     ];
   }
 }

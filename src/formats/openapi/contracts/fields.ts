@@ -2,14 +2,14 @@ import type { Pair } from "../../../http/text.js";
 import type { Json } from "../../../json/value.js";
 import type { RequestDefinition, ValueDefinition } from "../../../model/definition.js";
 import { exactly } from "../../literal.js";
-import type { Parameter, Style } from "../document/operation.js";
+import type { Parameter, ParameterStyle } from "../document/operation.js";
 import type { Schemas } from "../schema/schemas.js";
 import { textPatterns } from "./text-patterns.js";
 
 export const FIELD_KEYS = { query: "queries", header: "headers", cookie: "cookies" } as const;
 
 type FieldKey = (typeof FIELD_KEYS)[keyof typeof FIELD_KEYS] | "forms";
-type Field = Pick<Parameter, "name" | "required" | "mayBeEmpty" | "style" | "explode">;
+type FieldDeclaration = Pick<Parameter, "name" | "required" | "mayBeEmpty" | "style" | "explode">;
 
 const field = (key: FieldKey, name: string, value: ValueDefinition): RequestDefinition => ({
   [key]: { [name]: value },
@@ -19,11 +19,16 @@ export const literalFields = (key: FieldKey, pairs: readonly Pair[]): RequestDef
   pairs.map(([name, value]) => field(key, name, exactly(value)));
 
 /** Whether an object's members are sent as separate pairs, so that no pair has the parameter's own name. */
-export const isSpread = (schemas: Schemas, schema: Json, { style, explode }: Style): boolean =>
+export const isSpread = (schemas: Schemas, schema: Json, { style, explode }: ParameterStyle): boolean =>
   style === "deepObject" || (style === "form" && explode && schemas.typesOf(schema).includes("object"));
 
 /** The request conditions for a parameter or form field with this JSON Schema. */
-export function anyField(schemas: Schemas, key: FieldKey, schema: Json, described: Field): RequestDefinition[] {
+export function fieldConditions(
+  schemas: Schemas,
+  key: FieldKey,
+  schema: Json,
+  described: FieldDeclaration,
+): RequestDefinition[] {
   const { name, required, mayBeEmpty } = described;
   if (isSpread(schemas, schema, described)) return [];
   const tests = textPatterns(schemas, schema, name, described).map((pattern) =>

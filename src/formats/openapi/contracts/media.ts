@@ -2,13 +2,13 @@ import { isJsonType, isXmlType } from "../../../http/media-type.js";
 import { encodePairs, type Pair } from "../../../http/text.js";
 import { printJson, textOf } from "../../../json/print.js";
 import { entriesOf, isObject, type Json } from "../../../json/value.js";
-import type { Media, Style } from "../document/operation.js";
+import type { MediaContent, ParameterStyle } from "../document/operation.js";
 import { BYTES } from "../schema/mend.js";
-import { asPairs } from "./styles.js";
-import type { Values } from "./values.js";
-import { asXml } from "./xml.js";
+import { encodeField } from "./styles.js";
+import type { MessageSchemas } from "./values.js";
+import { encodeXml } from "./xml.js";
 
-const IN_RANGE: Record<string, string> = {
+const EXAMPLE_TYPES: Record<string, string> = {
   "text/*": "text/plain",
   "image/*": "image/png",
   "multipart/*": "multipart/form-data",
@@ -23,11 +23,11 @@ export const isForm = (type: string): boolean => isMultipart(type) || /^applicat
  */
 export function typeInRange(type: string): string | undefined {
   if (!type.includes("*")) return type;
-  return /^(\*|application)\//.test(type) ? undefined : (IN_RANGE[type] ?? type.replace("*", "example"));
+  return /^(\*|application)\//.test(type) ? undefined : (EXAMPLE_TYPES[type] ?? type.replace("*", "example"));
 }
 
 /** The Content-Type to send for a declared media type. For a range that includes JSON, the schema decides. */
-export function concreteType(values: Values, media: Media): string {
+export function concreteType(values: MessageSchemas, media: MediaContent): string {
   const type = typeInRange(media.type);
   if (type !== undefined) return type;
   const schema = values.schemaOf(media);
@@ -39,25 +39,27 @@ export function concreteType(values: Values, media: Media): string {
 export const withoutCharset = (type: string): string => type.replace(/\s*;\s*charset=[^;]*/i, "");
 
 /** The part of a media range before its `*`. */
-export const rangeStart = (type: string): string => type.slice(0, type.indexOf("*"));
+export const rangePrefix = (type: string): string => type.slice(0, type.indexOf("*"));
 
 /** How a form field is serialised. In a multipart body, an object (`isNested`) is sent as JSON. */
-export function styleOfField(media: Media, name: string, isNested: boolean): Style {
+export function formFieldStyle(media: MediaContent, name: string, isNested: boolean): ParameterStyle {
   const encoding = media.encoding.get(name);
   const isJson = isJsonType(encoding?.contentType) || (isNested && isMultipart(media.type));
   return isJson ? { style: "json", explode: false } : (encoding ?? { style: "form", explode: true });
 }
 
-export const formPairs = (media: Media, members: readonly [string, Json][]): Pair[] =>
-  members.flatMap(([name, value]) => asPairs(name, value, styleOfField(media, name, [value].flat().some(isObject))));
+export const encodeForm = (media: MediaContent, members: readonly [string, Json][]): Pair[] =>
+  members.flatMap(([name, value]) =>
+    encodeField(name, value, formFieldStyle(media, name, [value].flat().some(isObject))),
+  );
 
 /** Serialises a value as the body of a media type other than JSON. */
-export function asBodyText(values: Values, media: Media, type: string, value: Json): string {
+export function encodeBody(values: MessageSchemas, media: MediaContent, type: string, value: Json): string {
   if (typeof value === "string" && (!isXmlType(type) || value.trimStart().startsWith("<"))) return value;
-  if (isXmlType(type)) return asXml(values.schemas.document, media.schema, value);
+  if (isXmlType(type)) return encodeXml(values.schemas.document, media.schema, value);
   // Give a stream at least two items, so that a client that parses it as one JSON value fails.
   const items = (Array.isArray(value) && value.length > 1 ? value : [value, value].flat()).map(printJson);
   if (/^text\/event-stream/i.test(type)) return items.map((item) => `data: ${item}\n\n`).join("");
   if (/ndjson|jsonl/i.test(type)) return items.map((item) => `${item}\n`).join("");
-  return isForm(type) && isObject(value) ? encodePairs(formPairs(media, entriesOf(value))) : textOf(value);
+  return isForm(type) && isObject(value) ? encodePairs(encodeForm(media, entriesOf(value))) : textOf(value);
 }

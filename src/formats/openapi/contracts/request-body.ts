@@ -4,22 +4,22 @@ import { entriesOf, isObject, type Json, memberOf } from "../../../json/value.js
 import type { RequestDefinition, UploadDefinition } from "../../../model/definition.js";
 import { exactly } from "../../literal.js";
 import { mergeRequests } from "../../moco/request.js";
-import type { Body, Media } from "../document/operation.js";
+import type { MediaContent, OperationBody } from "../document/operation.js";
 import { BYTES } from "../schema/mend.js";
 import { declaredIn, requiredIn } from "../schema/parts.js";
-import { anyField, literalFields } from "./fields.js";
+import { fieldConditions, literalFields } from "./fields.js";
 import {
-  asBodyText,
   concreteType,
-  formPairs,
+  encodeBody,
+  encodeForm,
+  formFieldStyle,
   isForm,
   isMultipart,
-  rangeStart,
-  styleOfField,
+  rangePrefix,
   typeInRange,
   withoutCharset,
 } from "./media.js";
-import { asJsonBody, type Values } from "./values.js";
+import { asJsonBody, type MessageSchemas } from "./values.js";
 
 /** A field of a form body, with its JSON Schema. */
 export interface FormField {
@@ -29,7 +29,7 @@ export interface FormField {
   isFile: boolean;
 }
 
-export function formFields(values: Values, media: Media): FormField[] {
+export function formFields(values: MessageSchemas, media: MediaContent): FormField[] {
   const { schemas } = values;
   const parts = schemas.partsOf(values.schemaOf(media));
   const required = requiredIn(parts);
@@ -45,58 +45,63 @@ export function formFields(values: Values, media: Media): FormField[] {
 }
 
 /** JSON needs no condition on Content-Type: the verifier adds that header, and the mock parses JSON without it. */
-function labelled(type: string): RequestDefinition {
+function contentTypeCondition(type: string): RequestDefinition {
   if (type === "application/json" || type.startsWith("*")) return {};
-  if (type.includes("*")) return { headers: { "Content-Type": { startsWith: rangeStart(type) } } };
+  if (type.includes("*")) return { headers: { "Content-Type": { startsWith: rangePrefix(type) } } };
   return { headers: { "Content-Type": isMultipart(type) ? { startsWith: type } : { mediaType: type } } };
 }
 
-function anyForm(values: Values, media: Media): RequestDefinition[] {
+function formConditions(values: MessageSchemas, media: MediaContent): RequestDefinition[] {
   return formFields(values, media).flatMap(({ name, schema, required, isFile }) => {
     if (isFile) return required ? [{ files: { [name]: {} } }] : [];
     const isNested = values.schemas.typesOf(schema).includes("object");
-    return anyField(values.schemas, "forms", schema, {
+    return fieldConditions(values.schemas, "forms", schema, {
       name,
       required,
       mayBeEmpty: false,
-      ...styleOfField(media, name, isNested),
+      ...formFieldStyle(media, name, isNested),
     });
   });
 }
 
-function anyOfType(values: Values, media: Media, example: (media: Media) => Json): RequestDefinition {
+function mediaConditions(
+  values: MessageSchemas,
+  media: MediaContent,
+  example: (media: MediaContent) => Json,
+): RequestDefinition {
   const type = concreteType(values, media);
-  const label = labelled(withoutCharset(media.type));
-  if (isForm(type)) return mergeRequests([label, ...anyForm(values, media)]);
+  const contentType = contentTypeCondition(withoutCharset(media.type));
+  if (isForm(type)) return mergeRequests([contentType, ...formConditions(values, media)]);
   const isChecked = isJsonType(type) && media.schema !== undefined && !media.type.includes("*");
-  if (!isChecked) return { ...label, text: { exist: "true" } };
+  if (!isChecked) return { ...contentType, text: { exist: "true" } };
   return { json: asJsonBody(example(media)), json_match: { $: values.schemaOf(media) } };
 }
 
 /** The conditions that match every body that an operation accepts. */
-export function anyBody(
-  values: Values,
-  { required, content }: Body,
-  example: (media: Media) => Json,
+export function bodyConditions(
+  values: MessageSchemas,
+  { required, content }: OperationBody,
+  example: (media: MediaContent) => Json,
 ): RequestDefinition {
-  const options = content.map((media) => anyOfType(values, media, example));
+  const options = content.map((media) => mediaConditions(values, media, example));
   if (!required) options.push({ text: { exist: "false" } });
   return options.length > 1 ? { any_of: options } : (options[0] ?? {});
 }
 
-function uploadOf(media: Media, name: string, value: Json): UploadDefinition {
+function buildUpload(media: MediaContent, name: string, value: Json): UploadDefinition {
   const [type = BYTES] = media.encoding.get(name)?.contentType?.split(/\s*,\s*/) ?? [];
   return { filename: name, contentType: typeInRange(type) ?? BYTES, text: textOf([value].flat()[0] ?? "") };
 }
 
 /** The conditions that match exactly the body that carries `value`. */
-export function literalBody(values: Values, media: Media, value: Json): RequestDefinition[] {
+export function literalBody(values: MessageSchemas, media: MediaContent, value: Json): RequestDefinition[] {
   const type = concreteType(values, media);
-  const label = labelled(type);
-  if (isJsonType(type)) return [label, { json: asJsonBody(value) }];
-  if (!isForm(type) || !isObject(value)) return [label, { text: exactly(asBodyText(values, media, type, value)) }];
+  const contentType = contentTypeCondition(type);
+  if (isJsonType(type)) return [contentType, { json: asJsonBody(value) }];
+  if (!isForm(type) || !isObject(value))
+    return [contentType, { text: exactly(encodeBody(values, media, type, value)) }];
   const files = formFields(values, media).filter(({ name, isFile }) => isFile && name in value);
   const fields = entriesOf(value).filter(([key]) => !files.some(({ name }) => name === key));
-  const uploads = files.map(({ name }) => ({ files: { [name]: uploadOf(media, name, value[name] ?? "") } }));
-  return [label, ...literalFields("forms", formPairs(media, fields)), ...uploads];
+  const uploads = files.map(({ name }) => ({ files: { [name]: buildUpload(media, name, value[name] ?? "") } }));
+  return [contentType, ...literalFields("forms", encodeForm(media, fields)), ...uploads];
 }

@@ -4,13 +4,13 @@ import { parseRegex } from "../../../languages/regex/parse.js";
 import { unlessMalformed } from "../../../util/errors.js";
 import { patternFor } from "../../literal.js";
 import { listAt } from "../document/document.js";
-import type { Style } from "../document/operation.js";
+import type { ParameterStyle } from "../document/operation.js";
 import { literalBraces } from "../samples/scalars.js";
 import { isScalar, namedTypes } from "../schema/mend.js";
 import { least, listedIn, most, type Parts } from "../schema/parts.js";
 import type { Schemas } from "../schema/schemas.js";
 import { decimalPattern, integerPattern } from "./number-pattern.js";
-import { punctuationOf } from "./styles.js";
+import { styleDelimiters } from "./styles.js";
 
 const DATE = "\\d{4}-\\d\\d-\\d\\d";
 const FORMATS: Record<string, string> = {
@@ -20,7 +20,7 @@ const FORMATS: Record<string, string> = {
 };
 
 /** A schema's `pattern` may match anywhere in a string, whereas a contract's must match all of it. */
-function covering(written: string): string[] {
+function toFullMatch(written: string): string[] {
   const pattern = literalBraces(written);
   const tree = unlessMalformed(() => parseRegex(pattern));
   if (!tree) return [];
@@ -29,18 +29,18 @@ function covering(written: string): string[] {
   return [`${start ? "" : "(?s:.*)"}(?:${inner})${end ? "" : "(?s:.*)"}`];
 }
 
-function ofString(parts: Parts): string[] {
+function stringPatterns(parts: Parts): string[] {
   const shortest = Math.max(0, least(parts, "minLength"));
   const longest = most(parts, "maxLength");
   const isSized = shortest > 0 || Number.isFinite(longest);
   return [
-    ...parts.flatMap(({ pattern }) => (typeof pattern === "string" ? covering(pattern) : [])),
+    ...parts.flatMap(({ pattern }) => (typeof pattern === "string" ? toFullMatch(pattern) : [])),
     ...parts.flatMap(({ format }) => FORMATS[String(format)] ?? []),
     ...(isSized && shortest <= longest ? [`(?s:.{${shortest},${longest < 1e9 ? longest : ""}})`] : []),
   ];
 }
 
-function ofNumber(parts: Parts, isWhole: boolean): string {
+function numberPattern(parts: Parts, isWhole: boolean): string {
   const above = least(parts, "exclusiveMinimum");
   const below = most(parts, "exclusiveMaximum");
   const low = least(parts, "minimum");
@@ -52,7 +52,7 @@ function ofNumber(parts: Parts, isWhole: boolean): string {
   );
 }
 
-const either = (options: string[][]): string[] =>
+const alternation = (options: string[][]): string[] =>
   options.length > 0 && options.every(([first]) => first) ? [options.map(([first]) => first).join("|")] : [];
 
 /**
@@ -63,7 +63,7 @@ export function textPatterns(
   schemas: Schemas,
   schema: Json | undefined,
   name: string,
-  style: Style,
+  style: ParameterStyle,
   depth = 0,
 ): string[] {
   if (style.style === "json" || depth > 4) return [];
@@ -74,15 +74,15 @@ export function textPatterns(
     return [values.map((value) => (value === null ? "null|" : patternFor(textOf(value)))).join("|")];
   const branches = parts.map((part) => listAt(part.anyOf ?? part.oneOf)).find((each) => each.length > 0);
   const ofType = (type: Json): string[] => {
-    if (type === "string") return ofString(parts);
+    if (type === "string") return stringPatterns(parts);
     if (type === "boolean") return ["true|false"];
     if (type === "null") return ["null|"];
-    if (type === "integer" || type === "number") return [ofNumber(parts, type === "integer")];
+    if (type === "integer" || type === "number") return [numberPattern(parts, type === "integer")];
     const [item] = type === "array" ? inner(parts.find((part) => part.items)?.items) : [];
     if (item === undefined || (style.style === "form" && style.explode)) return item === undefined ? [] : [item];
-    return [`(?:${item})(?:${patternFor(punctuationOf(name, style).between)}(?:${item}))*`];
+    return [`(?:${item})(?:${patternFor(styleDelimiters(name, style).between)}(?:${item}))*`];
   };
   const types = (parts.map(namedTypes).find((each) => each.length > 0) ?? []).map(ofType);
   const [only] = types;
-  return [...(only && types.length === 1 ? only : either(types)), ...either((branches ?? []).map(inner))];
+  return [...(only && types.length === 1 ? only : alternation(types)), ...alternation((branches ?? []).map(inner))];
 }

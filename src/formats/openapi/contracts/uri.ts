@@ -2,17 +2,17 @@ import { quoteRegex } from "../../../languages/regex/quote.js";
 import type { RequestDefinition } from "../../../model/definition.js";
 import { exactly } from "../../literal.js";
 import type { Operation, Parameter } from "../document/operation.js";
-import { punctuationOf } from "./styles.js";
+import { styleDelimiters } from "./styles.js";
 import { textPatterns } from "./text-patterns.js";
-import type { Values } from "./values.js";
+import type { MessageSchemas } from "./values.js";
 
-export const TEMPLATE = /\{([^{}]+)\}/g;
+export const PATH_PARAMETER = /\{([^{}]+)\}/g;
 
-const inBases = ({ bases }: Operation, uri: (base: string) => RequestDefinition): RequestDefinition =>
+const withEachBase = ({ bases }: Operation, uri: (base: string) => RequestDefinition): RequestDefinition =>
   bases.length === 0 ? uri("") : { any_of: ["", ...bases].map(uri) };
 
 export const literalUri = (operation: Operation, path: string): RequestDefinition =>
-  inBases(operation, (base) => ({ uri: exactly(base + path) }));
+  withEachBase(operation, (base) => ({ uri: exactly(base + path) }));
 
 /**
  * Whether a pattern can be written inside `{name:pattern}`, where an unbalanced or nested brace would end the variable.
@@ -20,12 +20,12 @@ export const literalUri = (operation: Operation, path: string): RequestDefinitio
 const fitsInBraces = (pattern: string): boolean => /^(?:[^{}\\]|\\.|\{[^{}]*\})+$/.test(pattern);
 
 /** A path segment has no slash. Saying so in the pattern lets the router's index tell paths apart. */
-const inSegment = (pattern: string): string => pattern.replace(/\(\?s:\.(\*|\{[\d,]+\})\)/g, "[^/]$1");
+const restrictToSegment = (pattern: string): string => pattern.replace(/\(\?s:\.(\*|\{[\d,]+\})\)/g, "[^/]$1");
 
-function patternsOf(values: Values, parameter: Parameter): string[] {
-  const { before } = punctuationOf(parameter.name, parameter);
+function pathPatterns(values: MessageSchemas, parameter: Parameter): string[] {
+  const { before } = styleDelimiters(parameter.name, parameter);
   return textPatterns(values.schemas, values.schemaOf(parameter), parameter.name, parameter)
-    .map((pattern) => inSegment(before ? `${quoteRegex(before)}(?:${pattern})` : pattern))
+    .map((pattern) => restrictToSegment(before ? `${quoteRegex(before)}(?:${pattern})` : pattern))
     .filter(fitsInBraces);
 }
 
@@ -35,19 +35,23 @@ function templatedUri(operation: Operation, patternOf: (name: string) => string 
     const pattern = name === undefined ? "\\*" : patternOf(name);
     return `{${name?.replace(/[/:]/g, "_") ?? "star"}${pattern === undefined ? "" : `:${pattern}`}}`;
   });
-  return inBases(operation, (base) => ({ uri: { path: base + path } }));
+  return withEachBase(operation, (base) => ({ uri: { path: base + path } }));
 }
 
 /** Matches the operation's path with any parameter values, with or without a server prefix. */
-export const outlineUri = (operation: Operation): RequestDefinition => templatedUri(operation, () => undefined);
+export const unconstrainedUri = (operation: Operation): RequestDefinition => templatedUri(operation, () => undefined);
 
 /**
  * Matches the operation's path with valid parameter values. A parameter with several patterns needs one condition for
  * each.
  */
-export function anyUri(values: Values, operation: Operation, parameters: readonly Parameter[]): RequestDefinition[] {
+export function uriConditions(
+  values: MessageSchemas,
+  operation: Operation,
+  parameters: readonly Parameter[],
+): RequestDefinition[] {
   const inPath = parameters.filter((each) => each.in === "path" && operation.path.includes(`{${each.name}}`));
-  const patterns = new Map(inPath.map((each) => [each.name, patternsOf(values, each)]));
+  const patterns = new Map(inPath.map((each) => [each.name, pathPatterns(values, each)]));
   const count = Math.max(1, ...Array.from(patterns.values(), (each) => each.length));
   return Array.from({ length: count }, (_, index) => templatedUri(operation, (name) => patterns.get(name)?.[index]));
 }

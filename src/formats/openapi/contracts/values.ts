@@ -4,7 +4,7 @@ import type { Json, JsonObject } from "../../../json/value.js";
 import { ensure } from "../../../util/collections.js";
 import { unlessMalformed } from "../../../util/errors.js";
 import type { OpenApiDocument } from "../document/document.js";
-import type { Described } from "../document/operation.js";
+import type { SchemaWithExamples } from "../document/operation.js";
 import { Sampler } from "../samples/sampler.js";
 import { Schemas } from "../schema/schemas.js";
 
@@ -16,19 +16,19 @@ export const asJsonBody = (value: Json): Json =>
  * Gives the JSON Schema and a sample value for the parameters and bodies of a document. There is one for requests and
  * one for responses, because `readOnly` and `writeOnly` make them differ.
  */
-export class Values {
+export class MessageSchemas {
   readonly #sampler: Sampler;
-  readonly #converted = new Map<Described, JsonObject>();
+  readonly #converted = new Map<SchemaWithExamples, JsonObject>();
 
   constructor(readonly schemas: Schemas) {
     this.#sampler = new Sampler(schemas);
   }
 
-  schemaOf(described: Described): JsonObject {
+  schemaOf(described: SchemaWithExamples): JsonObject {
     return ensure(this.#converted, described, () => this.schemas.convert(described.schema));
   }
 
-  typesOf(described: Described): string[] {
+  typesOf(described: SchemaWithExamples): string[] {
     return this.schemas.typesOf(this.schemaOf(described));
   }
 
@@ -36,13 +36,13 @@ export class Values {
    * Generates a valid value. If none is found, it returns the closest attempt, and `check` reports what is wrong with
    * it.
    */
-  sample(described: Described): Json {
+  sample(described: SchemaWithExamples): Json {
     const sample = this.#sampler.sample(this.schemaOf(described));
     return sample === undefined ? (new Sampler(this.schemas, true).sample(this.schemaOf(described)) ?? {}) : sample;
   }
 
   /** Many documents write a JSON example as a string. This parses it, unless the schema really describes a string. */
-  unquoted(described: Described, example: Json): Json {
+  parseJsonExample(described: SchemaWithExamples, example: Json): Json {
     if (typeof example !== "string") return example;
     const types = this.typesOf(described);
     const isText = types.length > 0 ? types.includes("string") : !/^\s*[[{]/.test(example);
@@ -51,12 +51,12 @@ export class Values {
   }
 }
 
-export interface Sides {
-  request: Values;
-  response: Values;
+export interface DocumentSchemas {
+  request: MessageSchemas;
+  response: MessageSchemas;
 }
 
-export const sidesOf = (document: OpenApiDocument): Sides => ({
-  request: new Values(new Schemas(document, "request")),
-  response: new Values(new Schemas(document, "response")),
+export const createDocumentSchemas = (document: OpenApiDocument): DocumentSchemas => ({
+  request: new MessageSchemas(new Schemas(document, "request")),
+  response: new MessageSchemas(new Schemas(document, "response")),
 });

@@ -6,7 +6,7 @@ import { lastName, writtenParts } from "../schema/inheritance.js";
 
 const validName = (name: string): string => name.replace(/[^\p{L}\d._-]/gu, "_").replace(/^(?![\p{L}_])/u, "_");
 
-function partsAt(document: OpenApiDocument, schema: Json | undefined): JsonObject[] {
+function collectParts(document: OpenApiDocument, schema: Json | undefined): JsonObject[] {
   const parts = writtenParts(document, schema);
   const branches = parts.flatMap(({ oneOf, anyOf }) => [...listAt(oneOf), ...listAt(anyOf)]);
   return [...parts, ...branches.flatMap((branch) => writtenParts(document, branch))];
@@ -16,17 +16,17 @@ function partsAt(document: OpenApiDocument, schema: Json | undefined): JsonObjec
  * Builds the XML elements for a value. If the schema makes it an attribute, it is added to `owner`, the parent's
  * attributes.
  */
-function elementsOf(
+function buildElements(
   document: OpenApiDocument,
   schema: Json | undefined,
   value: Json,
-  usualName: string,
+  defaultName: string,
   owner?: Map<string, string>,
 ): XmlElement[] {
-  const parts = partsAt(document, schema);
+  const parts = collectParts(document, schema);
   const xml = objectAt(parts.find((part) => part.xml)?.xml);
   const prefix = textAt(xml.prefix);
-  const local = validName(textAt(xml.name) ?? usualName);
+  const local = validName(textAt(xml.name) ?? defaultName);
   const name = prefix && xml.namespace ? `${prefix}:${local}` : local;
   const attributes = xml.attribute === true && owner ? owner : new Map<string, string>();
   if (xml.namespace) attributes.set(prefix ? `xmlns:${prefix}` : "xmlns", textOf(xml.namespace));
@@ -38,20 +38,20 @@ function elementsOf(
     const isWrapped = xml.wrapped === true || !owner;
     const items = parts.find((part) => part.items)?.items;
     const children = value.flatMap((item) =>
-      elementsOf(document, items, item, isWrapped ? local : usualName, attributes),
+      buildElements(document, items, item, isWrapped ? local : defaultName, attributes),
     );
     return isWrapped ? [{ name, attributes, children }] : children;
   }
   if (!isObject(value)) return [{ name, attributes, children: value === null ? [] : [textOf(value)] }];
   const children = entriesOf(value).flatMap(([key, member]) => {
     const inner = parts.map(({ properties }) => memberOf(properties, key)).find(Boolean);
-    return elementsOf(document, inner, member, key, attributes);
+    return buildElements(document, inner, member, key, attributes);
   });
   return [{ name, attributes, children }];
 }
 
 /** Serialises a value as XML, following the `xml` keywords of the document's own schema. */
-export function asXml(document: OpenApiDocument, schema: Json | undefined, value: Json): string {
+export function encodeXml(document: OpenApiDocument, schema: Json | undefined, value: Json): string {
   const name = lastName(textAt(memberOf(schema, "$ref")) ?? "root");
-  return elementsOf(document, schema, value, name).map(printXml).join("");
+  return buildElements(document, schema, value, name).map(printXml).join("");
 }

@@ -21,13 +21,13 @@ export const textAt = (value: Json | undefined): string | undefined => (typeof v
 export const refTo = (where: readonly Key[]): string =>
   ["#", ...where.map((key) => encodeComponent(String(key).replaceAll("~", "~0").replaceAll("/", "~1")))].join("/");
 
-const dataOf = (file: ContractFile): Json => (file.data ?? null) as Json;
+const fileData = (file: ContractFile): Json => (file.data ?? null) as Json;
 const decoded = (text: string): string => percentDecode(toWire(text));
 
-function* objectsIn(value: Json, where: Key[] = []): Iterable<[JsonObject, Key[]]> {
+function* walkObjects(value: Json, where: Key[] = []): Iterable<[JsonObject, Key[]]> {
   if (isObject(value)) yield [value, where];
-  if (Array.isArray(value)) for (const [index, item] of value.entries()) yield* objectsIn(item, [...where, index]);
-  if (isObject(value)) for (const [key, item] of Object.entries(value)) yield* objectsIn(item, [...where, key]);
+  if (Array.isArray(value)) for (const [index, item] of value.entries()) yield* walkObjects(item, [...where, index]);
+  if (isObject(value)) for (const [key, item] of Object.entries(value)) yield* walkObjects(item, [...where, key]);
 }
 
 export const isOpenApi = ({ data }: ContractFile): boolean =>
@@ -44,13 +44,13 @@ export class OpenApiDocument {
   readonly version: (typeof VERSIONS)[number];
   readonly #files = new Map<string, ContractFile>();
   /** For each object that is not in the main file, the file that it is in. */
-  readonly #homes = new WeakMap<JsonObject, ContractFile>();
+  readonly #sourceFiles = new WeakMap<JsonObject, ContractFile>();
   readonly #targets = new Map<string, Json | undefined>();
   readonly #warned = new Set<string>();
   #places: Map<JsonObject, Key[]> | undefined;
 
   constructor(readonly file: ContractFile) {
-    this.root = objectAt(dataOf(file));
+    this.root = objectAt(fileData(file));
     const key = this.root.openapi === undefined ? "swagger" : "openapi";
     const [major, minor = "0"] = String(this.root[key]).split(".");
     this.version =
@@ -61,14 +61,14 @@ export class OpenApiDocument {
 
   /** The path to an object in the main file. The first call walks the whole document. */
   placeOf(object: JsonObject): Key[] | undefined {
-    this.#places ??= new Map(objectsIn(this.root));
+    this.#places ??= new Map(walkObjects(this.root));
     return this.#places.get(object);
   }
 
   warn(holder: JsonObject, key: string, message: string): void {
-    const home = this.#homes.get(holder);
+    const sourceFile = this.#sourceFiles.get(holder);
     const where = this.placeOf(holder);
-    const full = home ? `In ${path.basename(home.path)}: ${message}` : message;
+    const full = sourceFile ? `In ${path.basename(sourceFile.path)}: ${message}` : message;
     if (this.#warned.has(`${where} ${full}`)) return;
     this.#warned.add(`${where} ${full}`);
     this.file.warn(full, where && [...where, key]);
@@ -76,14 +76,14 @@ export class OpenApiDocument {
 
   /** Opens a file by its path relative to the file that contains `holder`. */
   fileFrom(holder: JsonObject, location: string): ContractFile {
-    const home = this.#homes.get(holder) ?? this.file;
-    return location === "" ? home : home.sibling(decoded(location));
+    const sourceFile = this.#sourceFiles.get(holder) ?? this.file;
+    return location === "" ? sourceFile : sourceFile.sibling(decoded(location));
   }
 
   #open(file: ContractFile): ContractFile {
     return ensure(this.#files, path.resolve(file.path), () => {
       try {
-        for (const [object] of objectsIn(dataOf(file))) this.#homes.set(object, file);
+        for (const [object] of walkObjects(fileData(file))) this.#sourceFiles.set(object, file);
         return file;
       } catch (error) {
         if (!(error instanceof ContractLoadError)) throw error;
@@ -93,8 +93,8 @@ export class OpenApiDocument {
   }
 
   /** From OpenAPI 3.1 on, a reference may name a schema by its `$id` or an anchor. */
-  #named(within: Json, name: string, keys: string[]): Json | undefined {
-    for (const [object] of this.version >= "3.1" ? objectsIn(within) : [])
+  #findByIdentifier(within: Json, name: string, keys: string[]): Json | undefined {
+    for (const [object] of this.version >= "3.1" ? walkObjects(within) : [])
       if (keys.some((key) => object[key] === name)) return object;
     return undefined;
   }
@@ -105,18 +105,19 @@ export class OpenApiDocument {
     const identified =
       location === ""
         ? undefined
-        : (memberOf(this.root.definitions, location) ?? this.#named(this.root, location, ["$id"]));
+        : (memberOf(this.root.definitions, location) ?? this.#findByIdentifier(this.root, location, ["$id"]));
     if (identified === undefined && REMOTE.test(location))
       throw new UnreadableError(`the remote reference ${ref} is not fetched: save that file beside this one`);
-    const base = identified ?? dataOf(this.#open(this.fileFrom(holder, location)));
-    if (fragment !== "" && !fragment.startsWith("/")) return this.#named(base, fragment, ["$anchor", "$dynamicAnchor"]);
+    const base = identified ?? fileData(this.#open(this.fileFrom(holder, location)));
+    if (fragment !== "" && !fragment.startsWith("/"))
+      return this.#findByIdentifier(base, fragment, ["$anchor", "$dynamicAnchor"]);
     return valueAt(base, pointerToPath(decoded(fragment), base));
   }
 
   /** Resolves a reference that is written in `holder`. */
   target(holder: JsonObject, ref: string): Json {
-    const home = this.#homes.get(holder);
-    const found = ensure(this.#targets, home ? `${home.path} ${ref}` : ref, () => this.#find(holder, ref));
+    const sourceFile = this.#sourceFiles.get(holder);
+    const found = ensure(this.#targets, sourceFile ? `${sourceFile.path} ${ref}` : ref, () => this.#find(holder, ref));
     if (found === undefined || found === null) throw new UnreadableError(`the reference ${ref} leads nowhere`);
     return found;
   }

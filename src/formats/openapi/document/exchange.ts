@@ -2,7 +2,14 @@ import { isJsonType } from "../../../http/media-type.js";
 import { entriesOf, type Json, type JsonObject } from "../../../json/value.js";
 import { ContractLoadError } from "../../../util/errors.js";
 import { listAt, type OpenApiDocument, objectAt, REMOTE, textAt, UnreadableError } from "./document.js";
-import { type Described, type Exchange, LOCATIONS, type Media, type Parameter, type Response } from "./operation.js";
+import {
+  LOCATIONS,
+  type MediaContent,
+  type OperationDetails,
+  type OperationResponse,
+  type Parameter,
+  type SchemaWithExamples,
+} from "./operation.js";
 
 /** OpenAPI 3 describes these headers by other means, and says to ignore a parameter with such a name. */
 const RESERVED_HEADER = /^(accept|content-type|authorization)$/i;
@@ -19,7 +26,10 @@ function externalValue(document: OpenApiDocument, example: JsonObject): Json | u
   }
 }
 
-function readDescribed(document: OpenApiDocument, { schema, example, examples }: JsonObject): Described {
+function readSchemaAndExamples(
+  document: OpenApiDocument,
+  { schema, example, examples }: JsonObject,
+): SchemaWithExamples {
   const found = new Map<string, Json>(example === undefined ? [] : [["", example]]);
   for (const [name, each] of entriesOf(objectAt(examples))) {
     const named = document.follow(each);
@@ -29,8 +39,8 @@ function readDescribed(document: OpenApiDocument, { schema, example, examples }:
   return { schema, examples: found };
 }
 
-function readStyle({ style, explode }: JsonObject, usual: string): Pick<Parameter, "style" | "explode"> {
-  const name = textAt(style) ?? usual;
+function readStyle({ style, explode }: JsonObject, defaultStyle: string): Pick<Parameter, "style" | "explode"> {
+  const name = textAt(style) ?? defaultStyle;
   return { style: name, explode: typeof explode === "boolean" ? explode : name === "form" };
 }
 
@@ -46,28 +56,28 @@ function readParameter(document: OpenApiDocument, written: JsonObject): Paramete
     required: written.required === true || location === "path",
     mayBeEmpty: written.allowEmptyValue === true,
     ...(isJsonType(type) ? { style: "json", explode: false } : style),
-    ...readDescribed(document, { ...written, ...objectAt(media) }),
+    ...readSchemaAndExamples(document, { ...written, ...objectAt(media) }),
   };
 }
 
-function rankOf({ type }: Media): number {
+function preferenceRank({ type }: MediaContent): number {
   if (type.includes("*")) return 2;
   return isJsonType(type) ? 0 : 1;
 }
 
-function readContent(document: OpenApiDocument, content: Json | undefined): Media[] {
-  const all = entriesOf(objectAt(content)).map(([type, value]): Media => {
+function readContent(document: OpenApiDocument, content: Json | undefined): MediaContent[] {
+  const all = entriesOf(objectAt(content)).map(([type, value]): MediaContent => {
     const media = document.follow(value);
     const encoding = entriesOf(objectAt(media.encoding)).map(([name, each]) => {
       const contentType = textAt(objectAt(each).contentType);
       return [name, { ...readStyle(objectAt(each), "form"), contentType }] as const;
     });
-    return { type: type.trim(), encoding: new Map(encoding), ...readDescribed(document, media) };
+    return { type: type.trim(), encoding: new Map(encoding), ...readSchemaAndExamples(document, media) };
   });
-  return all.sort((a, b) => rankOf(a) - rankOf(b));
+  return all.sort((a, b) => preferenceRank(a) - preferenceRank(b));
 }
 
-function readResponse(document: OpenApiDocument, code: string, value: Json): Response {
+function readResponse(document: OpenApiDocument, code: string, value: Json): OperationResponse {
   if (!/^([1-9](\d\d|XX)|default)$/i.test(code)) throw new UnreadableError(`"${code}" is not a status`);
   // Swagger 2 puts `schema` directly in the response. Many OpenAPI 3 documents still do, and mean JSON.
   const { headers, schema, content = schema && { "application/json": { schema } } } = document.follow(value);
@@ -81,7 +91,7 @@ function readResponse(document: OpenApiDocument, code: string, value: Json): Res
 }
 
 /** Reads the parameters, body, responses and security of an operation in OpenAPI 3 form. */
-export function readExchange(document: OpenApiDocument, operation: JsonObject): Exchange {
+export function readOperationDetails(document: OpenApiDocument, operation: JsonObject): OperationDetails {
   // The operation's parameters come after those of its path, and replace any with the same name and location.
   const parameters = new Map<string, Parameter>();
   for (const each of listAt(operation.parameters)) {

@@ -4,7 +4,7 @@ import type { Json } from "../../../json/value.js";
 // which are kept as the document writes them.
 
 /** What a parameter and a media type have in common. */
-export interface Described {
+export interface SchemaWithExamples {
   schema: Json | undefined;
   /** The examples by name. An unnamed `example` comes first, under "". */
   examples: Map<string, Json>;
@@ -13,44 +13,44 @@ export interface Described {
 export const LOCATIONS = ["path", "query", "header", "cookie"] as const;
 
 /** How a value is serialised as text. */
-export interface Style {
+export interface ParameterStyle {
   /** One of OpenAPI's styles, Swagger's `tabDelimited`, or `json` for a parameter with JSON `content`. */
   style: string;
   explode: boolean;
 }
 
 /** A request parameter or a response header. */
-export interface Parameter extends Described, Style {
+export interface Parameter extends SchemaWithExamples, ParameterStyle {
   name: string;
   in: (typeof LOCATIONS)[number];
   required: boolean;
   mayBeEmpty: boolean;
 }
 
-export interface Media extends Described {
+export interface MediaContent extends SchemaWithExamples {
   /** A media type, or a range such as `image/*`. */
   type: string;
   /** How each field of a form is serialised, by its name. */
-  encoding: Map<string, Style & { contentType?: string }>;
+  encoding: Map<string, ParameterStyle & { contentType?: string }>;
 }
 
-export interface Body {
+export interface OperationBody {
   required: boolean;
   /** JSON types come first, then other concrete types, then ranges. */
-  content: Media[];
+  content: MediaContent[];
 }
 
-export interface Response {
+export interface OperationResponse {
   /** `200`, `2XX` or `default`. */
   code: string;
   headers: Parameter[];
-  content: Media[];
+  content: MediaContent[];
 }
 
-export interface Exchange {
+export interface OperationDetails {
   parameters: Parameter[];
-  body: Body | undefined;
-  responses: Response[];
+  body: OperationBody | undefined;
+  responses: OperationResponse[];
   /** The security requirements as the document writes them. */
   security: Json[];
 }
@@ -69,5 +69,5 @@ export interface Operation {
   title: string;
   where: string[];
   /** Reads the rest of the operation. Throws an `UnreadableError` if a part of it cannot be read. */
-  read(): Exchange;
+  read(): OperationDetails;
 }

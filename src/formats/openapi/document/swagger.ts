@@ -10,47 +10,47 @@ const STYLES = new Map<Json | undefined, string>([
   ["pipes", "pipeDelimited"],
 ]);
 
-function styleOf({ collectionFormat }: JsonObject): JsonObject {
+function convertStyle({ collectionFormat }: JsonObject): JsonObject {
   return { style: STYLES.get(collectionFormat) ?? null, explode: collectionFormat === "multi" };
 }
 
-const exampleOf = (written: JsonObject): JsonObject =>
+const convertExample = (written: JsonObject): JsonObject =>
   written["x-example"] === undefined ? {} : { example: written["x-example"] };
 
 /** Except for the body, Swagger writes a schema's keywords in the parameter itself. */
-const parameterOf = (written: JsonObject): JsonObject => ({
+const convertParameter = (written: JsonObject): JsonObject => ({
   ...written,
-  ...styleOf(written),
-  ...exampleOf(written),
+  ...convertStyle(written),
+  ...convertExample(written),
   schema: written.type === undefined ? (written.schema ?? written) : written,
 });
 
-const contentOf = (types: string[], media: (type: string) => JsonObject): JsonObject =>
+const buildContent = (types: string[], media: (type: string) => JsonObject): JsonObject =>
   objectFrom(types.map((type) => [type, media(type)]));
 
-function formOf(fields: JsonObject[], consumes: string[]): JsonObject {
+function convertForm(fields: JsonObject[], consumes: string[]): JsonObject {
   const byName = (read: (field: JsonObject) => Json): JsonObject =>
     objectFrom(fields.map((field) => [String(field.name), read(field)]));
   const required = fields.filter((field) => field.required === true).map(({ name }) => String(name));
   const schema = { type: "object", required, properties: byName((field) => field) };
   const possible = fields.some(({ type }) => type === "file") ? [MULTIPART] : [URLENCODED, MULTIPART];
   const named = consumes.filter((type) => possible.some((each) => type.startsWith(each)));
-  const content = contentOf(named.length > 0 ? named : possible, () => ({ schema, encoding: byName(styleOf) }));
+  const content = buildContent(named.length > 0 ? named : possible, () => ({ schema, encoding: byName(convertStyle) }));
   return { required: required.length > 0, content };
 }
 
-function bodyOf(parameters: JsonObject[], consumes: string[]): Json {
+function convertBody(parameters: JsonObject[], consumes: string[]): Json {
   const fields = parameters.filter((each) => each.in === "formData");
-  if (fields.length > 0) return formOf(fields, consumes);
+  if (fields.length > 0) return convertForm(fields, consumes);
   const body = parameters.findLast((each) => each.in === "body");
   if (!body) return null;
-  const media = (): JsonObject => ({ schema: body.schema ?? {}, ...exampleOf(body) });
-  return { required: body.required === true, content: contentOf(consumes, media) };
+  const media = (): JsonObject => ({ schema: body.schema ?? {}, ...convertExample(body) });
+  return { required: body.required === true, content: buildContent(consumes, media) };
 }
 
-function responseOf({ schema, examples, headers }: JsonObject, produces: string[]): JsonObject {
+function convertResponse({ schema, examples, headers }: JsonObject, produces: string[]): JsonObject {
   const written = objectAt(examples);
-  const exampled = Object.keys(written).filter((type) => type.includes("/"));
+  const typesWithExamples = Object.keys(written).filter((type) => type.includes("/"));
   const media = (type: string): JsonObject => {
     const example = written[type] ?? written[type.replace(/\s*;.*/, "")];
     return { ...(schema !== undefined && { schema }), ...(example !== undefined && { example }) };
@@ -58,13 +58,15 @@ function responseOf({ schema, examples, headers }: JsonObject, produces: string[
   // A file is not JSON, even if the document says that it produces only JSON.
   const types = memberOf(schema, "type") === "file" && produces.every(isJsonType) ? ["*/*"] : produces;
   return {
-    headers: objectFrom(entriesOf(objectAt(headers)).map(([name, header]) => [name, parameterOf(objectAt(header))])),
-    content: contentOf(schema === undefined ? exampled : types, media),
+    headers: objectFrom(
+      entriesOf(objectAt(headers)).map(([name, header]) => [name, convertParameter(objectAt(header))]),
+    ),
+    content: buildContent(schema === undefined ? typesWithExamples : types, media),
   };
 }
 
 /** Rewrites a Swagger 2.0 operation in OpenAPI 3 form. Its schemas are not changed. */
-export function fromSwagger(document: OpenApiDocument, operation: JsonObject): JsonObject {
+export function upgradeSwaggerOperation(document: OpenApiDocument, operation: JsonObject): JsonObject {
   const typesOf = (key: string): string[] => {
     const types = listAt(operation[key] ?? document.root[key]).map(String);
     return types.length > 0 ? types : ["application/json"];
@@ -72,11 +74,11 @@ export function fromSwagger(document: OpenApiDocument, operation: JsonObject): J
   const parameters = listAt(operation.parameters).map(objectAt);
   const responses = entriesOf(document.follow(operation.responses))
     .filter(([code]) => !code.startsWith("x-"))
-    .map(([code, response]) => [code, responseOf(document.follow(response), typesOf("produces"))] as const);
+    .map(([code, response]) => [code, convertResponse(document.follow(response), typesOf("produces"))] as const);
   return {
     ...operation,
-    parameters: parameters.filter((each) => each.in !== "body" && each.in !== "formData").map(parameterOf),
-    requestBody: bodyOf(parameters, typesOf("consumes")),
+    parameters: parameters.filter((each) => each.in !== "body" && each.in !== "formData").map(convertParameter),
+    requestBody: convertBody(parameters, typesOf("consumes")),
     responses: objectFrom(responses),
   };
 }

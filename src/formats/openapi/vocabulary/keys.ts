@@ -3,19 +3,19 @@ import { declaredIn, schemasOfMember } from "../schema/parts.js";
 import type { Schemas } from "../schema/schemas.js";
 
 /** A limit on the size of the result. Objects beyond it may have any keys. */
-const MOST_DEFINITIONS = 500;
+const MAX_DEFINITIONS = 500;
 
 /** Builds a schema that restricts only keys: at each depth, it allows those that any of `roots` declares there. */
-export function declaredKeys(schemas: Schemas, roots: Json[]): JsonObject {
+export function declaredKeysSchema(schemas: Schemas, roots: Json[]): JsonObject {
   const $defs: JsonObject = {};
   const names = new Map<string, string>();
-  const closed = (together: Json[]): Json => {
-    const parts = schemas.possibleParts(...together);
+  const closed = (applicable: Json[]): Json => {
+    const parts = schemas.possibleParts(...applicable);
     const declared = declaredIn(parts);
     const items = parts.flatMap((part) => (part.prefixItems ? [] : (part.items ?? [])));
     const others = parts.flatMap((part) => (part.patternProperties ? true : part.additionalProperties || []));
-    if (declared.length + items.length + others.length === 0 || names.size > MOST_DEFINITIONS) return true;
-    const key = schemas.keyOf(together);
+    if (declared.length + items.length + others.length === 0 || names.size > MAX_DEFINITIONS) return true;
+    const key = schemas.keyOf(applicable);
     const known = names.get(key);
     const name = known ?? `keys${names.size}`;
     if (known === undefined) {
