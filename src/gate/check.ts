@@ -12,7 +12,7 @@ import type { VerifyOptions } from "../verify/options.js";
 import { Rehearsal, type Turn } from "../verify/rehearsal.js";
 import type { Step } from "../verify/step.js";
 import { whyExempt } from "../verify/unverifiable.js";
-import { canSkipSimulation } from "./check/evident.js";
+import { canSkipSimulation } from "./check/fast-path.js";
 import { findDuplicateKeys, findMissingFiles } from "./check/lints.js";
 import { RoundTrip } from "./check/round-trip.js";
 import { type Finding, findingAt } from "./finding.js";

@@ -1,5 +1,5 @@
 import { diffContracts } from "../../gate/diff.js";
-import { withOpenResponse } from "../../gate/openapi/reading.js";
+import { withOpenResponse } from "../../gate/openapi/open-schema.js";
 import { isWritten } from "../../load/container.js";
 import { DEFAULT_SOURCE } from "../../load/load.js";
 import { formerPathOf } from "../../load/sources/git-revision.js";

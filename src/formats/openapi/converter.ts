@@ -1,10 +1,10 @@
 import type { ContractDefinition } from "../../model/definition.js";
 import { messageOf } from "../../util/errors.js";
 import type { ContractConverter, ConvertedContract } from "../converter.js";
-import { OperationContracts } from "./contracts/contracts.js";
-import { findSamePathOperations, type SamePathConditions } from "./contracts/namesakes.js";
+import { createDocumentSchemas, type DocumentSchemas } from "./contracts/message-schemas.js";
+import { OperationContracts } from "./contracts/operation-contracts.js";
+import { findSamePathOperations, type SamePathConditions } from "./contracts/same-path.js";
 import { unconstrainedUri } from "./contracts/uri.js";
-import { createDocumentSchemas, type DocumentSchemas } from "./contracts/values.js";
 import { isOpenApi, OpenApiDocument } from "./document/document.js";
 import type { Operation } from "./document/operation.js";
 import { listOperations } from "./document/operations.js";

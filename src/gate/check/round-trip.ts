@@ -6,7 +6,7 @@ import type { Reply } from "../../respond/reply.js";
 import { DEFAULT_TIMEOUT_MS } from "../../verify/options.js";
 import { judgeReplies, type Rehearsal, type Turn } from "../../verify/rehearsal.js";
 import { type Finding, findingAt, requestLine } from "../finding.js";
-import { hasStaticResponse } from "../plain-answer.js";
+import { hasStaticResponse } from "../static-response.js";
 import { checkShadowing, describeContract, isMockOnlyPair } from "./shadowing.js";
 
 function totalDelayMs({ delayMs, body }: Reply): number {

@@ -10,7 +10,7 @@ import { findValue } from "../../solver/search.js";
 import { all, without } from "../../solver/sets.js";
 import type { Rehearsal } from "../../verify/rehearsal.js";
 import { describeUndecided, type Finding, findingAt, requestLine } from "../finding.js";
-import { JsonSnapshot } from "../sameness.js";
+import { JsonSnapshot } from "../json-snapshot.js";
 
 const MAX_NAMED_CONTRACTS = 4;
 

@@ -2,7 +2,7 @@ import { Place } from "../../json/place.js";
 import { ExactNumber } from "../../json/value.js";
 import type { Route } from "../../match/route.js";
 import { groupBy, partitionPoint } from "../../util/collections.js";
-import type { ContractVersion } from "./side.js";
+import type { ContractVersion } from "./contract-version.js";
 
 interface PairChain {
   old: Route;

@@ -15,7 +15,7 @@ import type { Contract, Part } from "../../model/model.js";
 import { type FileUse, filesOf, holdsFunction } from "../../model/walk.js";
 import type { Suite } from "../../verify/suite.js";
 import { whyExempt } from "../../verify/unverifiable.js";
-import { JsonSnapshot } from "../sameness.js";
+import { JsonSnapshot } from "../json-snapshot.js";
 
 const byName: NameFile = ({ name }) => name;
 

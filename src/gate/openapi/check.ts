@@ -9,9 +9,9 @@ import { counted } from "../../util/spelling.js";
 import type { VerifyOptions } from "../../verify/options.js";
 import { Rehearsal } from "../../verify/rehearsal.js";
 import type { Finding } from "../finding.js";
-import { describeOperation, OperationIndex, type OperationMatch } from "./api.js";
-import { buildExampleRequests } from "./exchanges.js";
-import { OperationCheck } from "./trial.js";
+import { buildExampleRequests } from "./examples.js";
+import { OperationCheck } from "./operation-check.js";
+import { describeOperation, OperationIndex, type OperationMatch } from "./operation-index.js";
 
 export interface OpenApiCheckOptions {
   /** The document's file, which may be in a package or a git repository. */

@@ -1,7 +1,7 @@
 import { FIELD_KEYS } from "../../formats/openapi/contracts/fields.js";
 import { formFieldStyle, isForm } from "../../formats/openapi/contracts/media.js";
+import type { MessageSchemas } from "../../formats/openapi/contracts/message-schemas.js";
 import { formFields } from "../../formats/openapi/contracts/request-body.js";
-import type { MessageSchemas } from "../../formats/openapi/contracts/values.js";
 import type { MediaContent, OperationBody, Parameter } from "../../formats/openapi/document/operation.js";
 import { isJsonType, isXmlType, parseMediaType } from "../../http/media-type.js";
 import { readMultipart } from "../../http/multipart.js";
@@ -10,8 +10,8 @@ import type { Place } from "../../json/place.js";
 import { type Json, objectFrom } from "../../json/value.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Mismatch } from "../../model/mismatch.js";
-import type { OperationMatch } from "./api.js";
 import { decodeField, decodeScalar, schemaMismatches } from "./fields.js";
+import type { OperationMatch } from "./operation-index.js";
 
 /** The most specific declared media type or range that matches a Content-Type. */
 export function findMedia(content: readonly MediaContent[], contentType: string): MediaContent | undefined {

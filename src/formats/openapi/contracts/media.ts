@@ -4,8 +4,8 @@ import { printJson, textOf } from "../../../json/print.js";
 import { entriesOf, isObject, type Json } from "../../../json/value.js";
 import type { MediaContent, ParameterStyle } from "../document/operation.js";
 import { BYTES } from "../schema/mend.js";
+import type { MessageSchemas } from "./message-schemas.js";
 import { encodeField } from "./styles.js";
-import type { MessageSchemas } from "./values.js";
 import { encodeXml } from "./xml.js";
 
 const EXAMPLE_TYPES: Record<string, string> = {

@@ -19,7 +19,7 @@ import {
   typeInRange,
   withoutCharset,
 } from "./media.js";
-import { asJsonBody, type MessageSchemas } from "./values.js";
+import { asJsonBody, type MessageSchemas } from "./message-schemas.js";
 
 /** A field of a form body, with its JSON Schema. */
 export interface FormField {

@@ -2,9 +2,9 @@ import { quoteRegex } from "../../../languages/regex/quote.js";
 import type { RequestDefinition } from "../../../model/definition.js";
 import { exactly } from "../../literal.js";
 import type { Operation, Parameter } from "../document/operation.js";
+import type { MessageSchemas } from "./message-schemas.js";
 import { styleDelimiters } from "./styles.js";
 import { textPatterns } from "./text-patterns.js";
-import type { MessageSchemas } from "./values.js";
 
 export const PATH_PARAMETER = /\{([^{}]+)\}/g;
 

@@ -2,8 +2,8 @@ import { decodePairs, percentDecode, toWire } from "../../../http/text.js";
 import { entriesOf, type Json, type JsonObject } from "../../../json/value.js";
 import { groupBy } from "../../../util/collections.js";
 import { listAt, type OpenApiDocument, objectAt, textAt, UnreadableError } from "./document.js";
-import { readOperationDetails } from "./exchange.js";
 import type { Operation } from "./operation.js";
+import { readOperationDetails } from "./operation-details.js";
 import { upgradeSwaggerOperation } from "./swagger.js";
 
 const METHODS = ["get", "put", "post", "delete", "options", "head", "patch", "trace", "query"];

@@ -2,7 +2,7 @@ import { isJsonType, parseMediaType } from "../../../http/media-type.js";
 import { sortedJson } from "../../../json/print.js";
 import { entriesOf, type Json, valueAt } from "../../../json/value.js";
 import type { Term } from "../../../model/vocabulary.js";
-import type { DocumentSchemas, MessageSchemas } from "../contracts/values.js";
+import type { DocumentSchemas, MessageSchemas } from "../contracts/message-schemas.js";
 import { listAt, type OpenApiDocument, objectAt } from "../document/document.js";
 import type {
   MediaContent,
@@ -11,7 +11,7 @@ import type {
   Parameter,
   SchemaWithExamples,
 } from "../document/operation.js";
-import { declaredKeysSchema } from "./keys.js";
+import { declaredKeysSchema } from "./declared-keys.js";
 
 const bareMediaType = ({ type }: MediaContent): string => parseMediaType(type).type;
 

@@ -2,12 +2,12 @@ import { isJsonType, parseMediaType } from "../../../http/media-type.js";
 import type { JsonObject } from "../../../json/value.js";
 import type { Vocabulary } from "../../../model/vocabulary.js";
 import { isForm } from "../contracts/media.js";
+import type { DocumentSchemas } from "../contracts/message-schemas.js";
 import { formFields } from "../contracts/request-body.js";
 import { PATH_PARAMETER } from "../contracts/uri.js";
-import type { DocumentSchemas } from "../contracts/values.js";
 import type { Operation, OperationDetails } from "../document/operation.js";
 import { declaredIn } from "../schema/parts.js";
-import { declaredKeysSchema } from "./keys.js";
+import { declaredKeysSchema } from "./declared-keys.js";
 import { listElements } from "./terms.js";
 
 export function buildDeclaration(

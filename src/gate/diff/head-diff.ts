@@ -8,7 +8,7 @@ import { contentTypeOf } from "../../respond/wire.js";
 import { compileShape } from "../../shape/compile.js";
 import { termsOf } from "../../shape/words.js";
 import { ofType } from "../../solver/sets.js";
-import { type ResponseChange, ResponsePartDiff } from "./aspect.js";
+import { type ResponseChange, ResponsePartDiff } from "./part-diff.js";
 
 const STATUSES = Array.from({ length: 900 }, (_, index) => 100 + index);
 const isListWord = (term: Json): boolean => term === "anyOrder" || term === "contains";

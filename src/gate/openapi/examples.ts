@@ -3,7 +3,7 @@ import type { Condition, Contract, Part } from "../../model/model.js";
 import { allConditions } from "../../model/walk.js";
 import type { Reply } from "../../respond/reply.js";
 import type { Rehearsal } from "../../verify/rehearsal.js";
-import type { OperationIndex } from "./api.js";
+import type { OperationIndex } from "./operation-index.js";
 
 /** Whether a contract has a condition on the request's method, or on the header with this lower-case name. */
 export const hasConditionOn = ({ request, verify }: Contract, field: "method" | "header", name = ""): boolean =>

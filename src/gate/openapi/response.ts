@@ -1,4 +1,4 @@
-import type { MessageSchemas } from "../../formats/openapi/contracts/values.js";
+import type { MessageSchemas } from "../../formats/openapi/contracts/message-schemas.js";
 import type { MediaContent, OperationResponse } from "../../formats/openapi/document/operation.js";
 import { decode, withoutBom } from "../../http/charset.js";
 import { decompress } from "../../http/content-coding.js";
@@ -15,8 +15,8 @@ import { responseShape } from "../../shape/of-contract.js";
 import { groupBy } from "../../util/collections.js";
 import { unlessMalformed } from "../../util/errors.js";
 import { decodeField, decodeScalar, schemaMismatches } from "./fields.js";
-import { ResponseSchemaCheck, type SchemaIssue } from "./holding.js";
 import { describeMediaTypes, findMedia } from "./request.js";
+import { ResponseSchemaCheck, type SchemaIssue } from "./response-schema-check.js";
 
 /** `unchecked` is the media type of a body that could not be validated, because it is neither JSON nor plain text. */
 export interface ResponseCheckResult {

@@ -10,10 +10,10 @@ import { responseRules } from "../../shape/of-contract.js";
 import { termsOf, type Word } from "../../shape/words.js";
 import { ofType } from "../../solver/sets.js";
 import { listOf } from "../../util/collections.js";
-import { openSchema } from "../openapi/reading.js";
-import { type ResponseChange, ResponsePartDiff } from "./aspect.js";
+import { openSchema } from "../openapi/open-schema.js";
+import { type ResponseChange, ResponsePartDiff } from "./part-diff.js";
 import { BODY_KINDS, type ParsedBody, parseReplyBody } from "./read-body.js";
-import { XmlBodyDiff } from "./xml-body.js";
+import { XmlBodyDiff } from "./xml-body-diff.js";
 
 function isForEventName({ path }: Rule): boolean {
   const [, step, ...more] = parseJsonPath(path).steps;

@@ -13,12 +13,12 @@ import type {
 } from "../document/operation.js";
 import { FIELD_KEYS, fieldConditions, literalFields } from "./fields.js";
 import { concreteType } from "./media.js";
-import type { SamePathConditions } from "./namesakes.js";
+import type { MessageSchemas } from "./message-schemas.js";
 import { bodyConditions, literalBody } from "./request-body.js";
+import type { SamePathConditions } from "./same-path.js";
 import { encodeField, encodeText } from "./styles.js";
 import { textPatterns } from "./text-patterns.js";
 import { literalUri, PATH_PARAMETER, uriConditions } from "./uri.js";
-import type { MessageSchemas } from "./values.js";
 
 /** The requests of one operation. */
 export class OperationRequests {

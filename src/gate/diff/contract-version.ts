@@ -6,7 +6,7 @@ import type { Contract, Part } from "../../model/model.js";
 import { ensure, groupBy } from "../../util/collections.js";
 import { Rehearsal } from "../../verify/rehearsal.js";
 import { whyUnverifiable } from "../../verify/unverifiable.js";
-import { hasStaticResponse } from "../plain-answer.js";
+import { hasStaticResponse } from "../static-response.js";
 import { Fingerprint } from "./fingerprint.js";
 
 /**

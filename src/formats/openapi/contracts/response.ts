@@ -6,9 +6,9 @@ import type { ResponseDefinition, VerifyDefinition } from "../../../model/defini
 import { verbatim } from "../../literal.js";
 import type { MediaContent, Parameter, SchemaWithExamples } from "../document/operation.js";
 import { concreteType, encodeBody, rangePrefix, withoutCharset } from "./media.js";
+import { asJsonBody, type MessageSchemas } from "./message-schemas.js";
 import { encodeText } from "./styles.js";
 import { textPatterns } from "./text-patterns.js";
-import { asJsonBody, type MessageSchemas } from "./values.js";
 
 export interface ResponseWithRules {
   response: ResponseDefinition;

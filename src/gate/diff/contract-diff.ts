@@ -10,11 +10,11 @@ import { findValue } from "../../solver/search.js";
 import { all, any, EVERYTHING, not, type ValueSet, without } from "../../solver/sets.js";
 import { describeUndecided, type Finding } from "../finding.js";
 import { declaredRequests, findSameResponse, isAlternateState } from "../openapi/declared.js";
-import { ResponseDiff } from "./answers.js";
-import type { ResponseChange } from "./aspect.js";
-import type { FlowStatePair } from "./moment.js";
-import { isCatchAll } from "./side.js";
-import { changedResponseFinding, notComparedFinding, rejectedRequestFinding } from "./wording.js";
+import { isCatchAll } from "./contract-version.js";
+import { changedResponseFinding, notComparedFinding, rejectedRequestFinding } from "./findings.js";
+import type { FlowStatePair } from "./mock-state.js";
+import type { ResponseChange } from "./part-diff.js";
+import { ResponseDiff } from "./response-diff.js";
 
 /**
  * Compares one old contract with the new version, at one point of a flow: is every request that it matched still

@@ -8,7 +8,7 @@ import { XmlShape } from "../../shape/xml/check.js";
 import { TEXT } from "../../shape/xml/value.js";
 import { DOCUMENTS, looseRules, printDocument, printXpath } from "../../solver/xml.js";
 import { unlessMalformed } from "../../util/errors.js";
-import { type ResponseChange, ResponsePartDiff } from "./aspect.js";
+import { type ResponseChange, ResponsePartDiff } from "./part-diff.js";
 
 /**
  * The elements that used to hold text and now hold child elements. Comparing shapes misses this, because the empty

@@ -5,7 +5,7 @@ import type { MockRequest } from "../../match/request.js";
 import type { Route } from "../../match/route.js";
 import { FIRST_STATE } from "../../model/flow.js";
 import type { Mismatch } from "../../model/mismatch.js";
-import type { ContractVersion } from "./side.js";
+import type { ContractVersion } from "./contract-version.js";
 
 /** The state of one version's mock after it has received the requests in `history`. */
 export class MockState {

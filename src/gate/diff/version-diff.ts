@@ -12,12 +12,12 @@ import { whyUnverifiable } from "../../verify/unverifiable.js";
 import { isMockOnlyPair } from "../check/shadowing.js";
 import { type Finding, findingAt } from "../finding.js";
 import { alignRoutes } from "./align.js";
-import { ResponseDiff } from "./answers.js";
-import { FlowWalk } from "./flows.js";
-import { FlowStatePair } from "./moment.js";
-import { type ContractVersion, isCatchAll } from "./side.js";
-import { ContractDiff } from "./succession.js";
-import { changedResponseFinding, notComparedFinding } from "./wording.js";
+import { ContractDiff } from "./contract-diff.js";
+import { type ContractVersion, isCatchAll } from "./contract-version.js";
+import { changedResponseFinding, notComparedFinding } from "./findings.js";
+import { FlowWalk } from "./flow-walk.js";
+import { FlowStatePair } from "./mock-state.js";
+import { ResponseDiff } from "./response-diff.js";
 
 const isServed = ({ contract }: Route): boolean => isWritten(contract) && contract.enabled && contract.role !== "blank";
 

@@ -4,7 +4,7 @@ import type { Mismatch } from "../../model/mismatch.js";
 import type { Contract } from "../../model/model.js";
 import { type Finding, findingAt, requestLine, truncate } from "../finding.js";
 import { toWitnessRequest } from "../witness.js";
-import type { ResponseChange } from "./aspect.js";
+import type { ResponseChange } from "./part-diff.js";
 
 const MAX_CLAUSES = 3;
 

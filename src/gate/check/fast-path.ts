@@ -5,7 +5,7 @@ import type { Condition, Contract, Field, ValueCondition } from "../../model/mod
 import { memoize } from "../../util/collections.js";
 import type { Rehearsal } from "../../verify/rehearsal.js";
 import { whyUnverifiable } from "../../verify/unverifiable.js";
-import { hasStaticResponse } from "../plain-answer.js";
+import { hasStaticResponse } from "../static-response.js";
 
 /** For each part of a request, the literal values that any HTTP client can send. */
 const SENDABLE_LITERALS: Partial<Record<Field, RegExp>> = {

@@ -1,6 +1,6 @@
 import path from "node:path";
 import { match, type Token, TokenData } from "path-to-regexp";
-import { createDocumentSchemas, type DocumentSchemas } from "../../formats/openapi/contracts/values.js";
+import { createDocumentSchemas, type DocumentSchemas } from "../../formats/openapi/contracts/message-schemas.js";
 import { isOpenApi, OpenApiDocument } from "../../formats/openapi/document/document.js";
 import type { Operation, OperationDetails } from "../../formats/openapi/document/operation.js";
 import { listOperations } from "../../formats/openapi/document/operations.js";

@@ -5,12 +5,12 @@ import type { Vocabulary } from "../../../model/vocabulary.js";
 import { mergeRequests } from "../../moco/request.js";
 import type { MediaContent, Operation, OperationDetails } from "../document/operation.js";
 import { buildDeclaration } from "../vocabulary/vocabulary.js";
-import { buildResponse } from "./answer.js";
 import { concreteType } from "./media.js";
-import type { SamePathConditions } from "./namesakes.js";
-import { OperationRequests } from "./requests.js";
+import type { DocumentSchemas } from "./message-schemas.js";
+import { OperationRequests } from "./operation-requests.js";
+import { buildResponse } from "./response.js";
+import type { SamePathConditions } from "./same-path.js";
 import { listServedResponses, type ServedResponse } from "./statuses.js";
-import type { DocumentSchemas } from "./values.js";
 
 /**
  * A contract whose name is known. `make` builds the rest on demand, because converting schemas and generating samples

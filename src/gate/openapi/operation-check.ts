@@ -9,10 +9,10 @@ import type { Contract, ValueCondition } from "../../model/model.js";
 import type { Rehearsal } from "../../verify/rehearsal.js";
 import { usageOf } from "../../verify/usage.js";
 import type { Finding } from "../finding.js";
-import { checkResponse } from "./answer.js";
-import { describeOperation, type OperationIndex, type OperationMatch } from "./api.js";
-import { hasConditionOn, renderAllReplies } from "./exchanges.js";
+import { hasConditionOn, renderAllReplies } from "./examples.js";
+import { describeOperation, type OperationIndex, type OperationMatch } from "./operation-index.js";
 import { checkParameter, checkRequestBody } from "./request.js";
+import { checkResponse } from "./response.js";
 
 /** Validates one contract's request and responses against one operation of the provider's document. */
 export class OperationCheck {

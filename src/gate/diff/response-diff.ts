@@ -9,11 +9,11 @@ import { partKindOf } from "../../respond/parts.js";
 import type { Reply } from "../../respond/reply.js";
 import { MocozError } from "../../util/errors.js";
 import { whyUnverifiable } from "../../verify/unverifiable.js";
-import type { ResponseChange } from "./aspect.js";
-import { BodyDiff } from "./body.js";
+import { BodyDiff } from "./body-diff.js";
+import type { ContractVersion } from "./contract-version.js";
 import type { Fingerprint } from "./fingerprint.js";
-import { HeadDiff } from "./head.js";
-import type { ContractVersion } from "./side.js";
+import { HeadDiff } from "./head-diff.js";
+import type { ResponseChange } from "./part-diff.js";
 import { dependOnRequestAlike } from "./templates.js";
 
 interface RenderedResponse {

@@ -6,7 +6,7 @@ import { compileShape } from "../../shape/compile.js";
 import type { Shape } from "../../shape/shape.js";
 import { includes } from "../../solver/includes.js";
 import { type Finding, findingAt } from "../finding.js";
-import { openSchema } from "./reading.js";
+import { openSchema } from "./open-schema.js";
 
 /** The main contract and the declaration of each operation, by its method and path. */
 function indexOperations(contracts: readonly Contract[]): Map<string, { contract: Contract; vocabulary: Vocabulary }> {

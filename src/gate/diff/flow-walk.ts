@@ -1,8 +1,8 @@
 import type { Route } from "../../match/route.js";
 import type { Contract } from "../../model/model.js";
 import { ensure } from "../../util/collections.js";
-import type { FlowStatePair, MockState } from "./moment.js";
-import { type ContractVersion, isCatchAll } from "./side.js";
+import { type ContractVersion, isCatchAll } from "./contract-version.js";
+import type { FlowStatePair, MockState } from "./mock-state.js";
 
 /** The limit on the states of one flow that are compared. */
 const MAX_FLOW_STATES = 256;
