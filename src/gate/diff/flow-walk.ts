@@ -82,13 +82,13 @@ export class FlowWalk {
 
   /** Yields each pair of states that can be reached once a first request has gone to `first`. */
   *from(first: Route): Iterable<FlowWalkStep> {
-    const queue = [{ moment: this.start, routes: new Set([first]) }];
-    for (const { moment, routes } of queue)
+    const queue = [{ states: this.start, routes: new Set([first]) }];
+    for (const { states, routes } of queue)
       for (const route of routes) {
-        const next = moment.after(route);
+        const next = states.after(route);
         if (!next || this.#seen.has(next.key)) continue;
         this.#seen.add(next.key);
-        const step = { moment: next, routes: this.#affectedRoutes(next) };
+        const step = { states: next, routes: this.#affectedRoutes(next) };
         if (queue.length > MAX_FLOW_STATES) for (const each of step.routes) this.unfinished.add(each);
         else {
           queue.push(step);

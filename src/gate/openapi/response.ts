@@ -118,10 +118,10 @@ export function checkResponse(
       .join(" or ");
     return { issues: [error({ path: "status", wanted, actual: status, at: statusAt })] };
   }
-  const { issues: remarks, unchecked } =
-    body && !hasNoBody("", status) ? checkBody(values, response, contract, reply, body) : { remarks: [] };
+  const { issues, unchecked } =
+    body && !hasNoBody("", status) ? checkBody(values, response, contract, reply, body) : { issues: [] };
   // Report a fault once, even if every item of an array has it.
-  const distinct = groupBy(remarks, ({ path, wanted }) => `${path.replace(/\[\d+\]/g, "[*]")} ${wanted}`);
+  const distinct = groupBy(issues, ({ path, wanted }) => `${path.replace(/\[\d+\]/g, "[*]")} ${wanted}`);
   const firsts = [...distinct.values()].flatMap((same) => same.slice(0, 1));
   return { issues: [...checkHeaders(values, response, reply).map(error), ...firsts], unchecked };
 }

@@ -35,10 +35,10 @@ const ALTERNATE_SKIP_REASON =
 
 const requestKey = (request: RequestDefinition): string => sortedJson(request as Json);
 
-function listVariants(outcome: ServedResponse): ResponseVariant[] {
-  const [media] = outcome.content;
+function listVariants(response: ServedResponse): ResponseVariant[] {
+  const [media] = response.content;
   const names = [...(media?.examples.keys() ?? [])];
-  return (names.length > 0 ? names : [""]).map((name) => ({ outcome, media, name }));
+  return (names.length > 0 ? names : [""]).map((name) => ({ response, media, name }));
 }
 
 /** The responses whose example has the same name as an example of the request. For each name, only the first counts. */
@@ -91,16 +91,16 @@ export class OperationContracts {
     return paired.filter((_, index) => keys.indexOf(keys[index] ?? "") === index).sort((a, b) => size(b) - size(a));
   }
 
-  #describe({ response: outcome, name }: ResponseVariant): string {
-    return `${this.operation.title} ${outcome.code} ${name}`.trimEnd();
+  #describe({ response, name }: ResponseVariant): string {
+    return `${this.operation.title} ${response.code} ${name}`.trimEnd();
   }
 
   #contract(
-    { response: outcome, media, name }: ResponseVariant,
+    { response: served, media, name }: ResponseVariant,
     request: RequestDefinition,
     more: VerifyDefinition,
   ): ContractDefinition {
-    const { status, allowed, headers } = outcome;
+    const { status, allowed, headers } = served;
     const { response, verify } = buildResponse(this.schemas.response, headers, media, name);
     const statuses = allowed.length === 1 && allowed[0] === status ? {} : { status: allowed };
     return { request, response: { status, ...response }, verify: { ...verify, ...statuses, ...more } };
