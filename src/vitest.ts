@@ -35,13 +35,14 @@ export async function assertContract(first?: string | AssertOptions, options?: A
   return typeof first === "string" ? assertByDescription(first, options) : assertByDescription(runningTest(), first);
 }
 
-/** Declares one test for each description. */
+/** Declares one test for each description in the contracts. */
 export function testContracts(options: AssertOptions = {}): void {
   const { tests, assert } = contractTests(options);
   let verified = 0;
   let started = 0;
   for (const { description, skip, extraMs = 0 } of tests) {
-    // Longer than a request may take, so that a hung provider is reported by mocoz and not by the runner.
+    // The test's timeout is longer than a request's, so that a provider that hangs is reported by mocoz and not by the
+    // runner.
     const timeout = 2 * (options.timeout ?? DEFAULT_TIMEOUT_MS) + extraMs + 5000;
     test(description, { timeout }, async (context) => {
       if (skip !== undefined) context.skip(skip);

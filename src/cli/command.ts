@@ -5,6 +5,6 @@ export interface Command {
   usage: string;
   about: string;
   flags: Flags;
-  /** Gives the exit code. */
+  /** Runs the command and returns the exit code. */
   run(invocation: Invocation): number | Promise<number>;
 }

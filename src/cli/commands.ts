@@ -2,7 +2,7 @@ import type { Command } from "./command.js";
 
 const moco = (about: string) => async (): Promise<Command> => (await import("./commands/serve.js")).mocoCommand(about);
 
-/** A command's code is loaded only when it runs. */
+/** The table of commands. A command's code is loaded only when it runs. */
 export const COMMANDS: ReadonlyMap<string, () => Promise<Command>> = new Map(
   Object.entries({
     serve: async () => (await import("./commands/serve.js")).command,

@@ -53,7 +53,7 @@ function list(engine: Engine): string {
   return [...lines, ...(proxy ? [`All else goes to ${proxy}`] : [])].join("\n");
 }
 
-/** Both the name and the state may hold spaces. */
+/** Both the name and the state may contain spaces, so the longest known name that starts the line is taken. */
 function scenario(engine: Engine, words: string[]): string {
   const text = words.join(" ");
   const names = scenariosOf(engine).map(({ name }) => name);
@@ -88,7 +88,7 @@ const CHANGES = new Map<string, (route: MockRoute, value: string | undefined) =>
   ],
 ]);
 
-/** Does what a line of the console says, and gives the answer. */
+/** Runs one line that was typed into the console, and returns the text to print. */
 export function execute(engine: Engine, [command = "", ...words]: string[]): string {
   if (command === "help") return HELP;
   if (command === "list") return list(engine);

@@ -4,7 +4,7 @@ import type { Engine } from "../server/engine.js";
 import { MocozError } from "../util/errors.js";
 import { execute } from "./console-commands.js";
 
-/** A job in the background of a shell is stopped if it reads from the terminal. */
+/** Whether this process may read from the terminal. The shell suspends a background job that does so. */
 export function isInForeground(): boolean {
   if (process.platform === "win32") return true;
   const { stdout } = childProcess.spawnSync("ps", ["-o", "pgid=,tpgid=", "-p", String(process.pid)], {
@@ -14,7 +14,10 @@ export function isInForeground(): boolean {
   return own === foreground || !own;
 }
 
-/** node-moco's console. The terminal's own line editing is kept, so that log lines and Ctrl-C behave as usual. */
+/**
+ * Opens the interactive console that node-moco has. The terminal's own line editing is kept, so that log lines and
+ * Ctrl-C behave as usual.
+ */
 export function openConsole(engine: Engine, stop: () => void): void {
   if (!isInForeground()) return;
   console.log("Type help for the console's commands.");

@@ -4,7 +4,7 @@ export interface Flag {
   value?: string;
   short?: string;
   repeats?: boolean;
-  /** Other tools' spellings. */
+  /** Other names for the flag, which other tools use. */
   aliases?: string[];
 }
 

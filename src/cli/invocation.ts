@@ -17,7 +17,9 @@ const LIMIT_FLAGS: Record<string, keyof Limits> = {
   "max-response-size": "responseBody",
   "max-file-size": "contractFile",
 };
-/** These mean something else to each command, so only the command line sets them. */
+/**
+ * These flags mean different things to different commands, so the environment and the configuration cannot set them.
+ */
 const LOCAL_FLAGS = ["output", "to", "force", "consumer", "provider"];
 
 const UNIT_MS = new Map(Object.entries({ ms: 1, s: 1000, m: 60_000, min: 60_000, h: 3_600_000 }));
@@ -34,7 +36,7 @@ const configKeysOf = (commands: readonly { flags: Flags }[]): string[] => [
   ),
 ];
 
-/** A command's settings: flags win over MOCOZ_* variables, which win over the configuration file. */
+/** The settings of one command. Flags win over MOCOZ_* environment variables, which win over the configuration file. */
 export class Invocation {
   private constructor(
     readonly name: string,
@@ -52,7 +54,7 @@ export class Invocation {
     return new Invocation(name, flags, operands, config, given);
   }
 
-  /** A key of the configuration that none of the commands knows. */
+  /** Returns a key of the configuration that none of these commands knows, if there is one. */
   unknownKey(commands: readonly { flags: Flags }[]): string | undefined {
     const known = configKeysOf(commands);
     return Object.keys(this.config).find((key) => !known.includes(key));
@@ -102,7 +104,7 @@ export class Invocation {
     );
   }
 
-  /** In milliseconds. A number with no unit is in `bareUnit`. */
+  /** Returns a duration in milliseconds. A number without a unit is in `bareUnit`. */
   duration(flag: string, leastMs: number, bareUnit: "ms" | "s" = "ms"): number | undefined {
     const { values, from } = this.#lookUp(flag);
     const value = values.at(-1);
@@ -119,7 +121,10 @@ export class Invocation {
     return this.integer(flag, 0, 65535);
   }
 
-  /** `NAME=VALUE` or `NAME: VALUE`. A value is never printed, since it may be a secret. */
+  /**
+   * Splits each value of a flag written as `NAME=VALUE` or `NAME: VALUE`. The error never shows the value, which may be
+   * a secret.
+   */
   pairs(flag: string, separator: string): [string, string][] {
     const { values, from } = this.#lookUp(flag);
     return values.map((pair) => {
@@ -159,7 +164,7 @@ export class Invocation {
   }
 }
 
-/** The first of the plug-ins' and the built-in ones that has a name. */
+/** Returns the first candidate with this name, or throws an error that lists the names. */
 export function byName<T extends { name: string }>(kind: string, name: string, candidates: readonly T[]): T {
   const names = [...new Set(candidates.map((each) => each.name))];
   const found = candidates.find((each) => each.name === name.toLowerCase() || each.name === name);

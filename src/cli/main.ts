@@ -17,12 +17,13 @@ async function main([first, ...argv]: string[]): Promise<number> {
   if (!command)
     throw new UsageError(`There is no command "${name}".${didYouMean(name, COMMANDS.keys(), 3)} See mocoz --help.`);
   const invocation = await Invocation.of(name, command.flags, argv);
-  // One configuration serves all commands. The others are loaded only if it has a key that this one does not know.
+  // All commands share one configuration. The other commands are loaded only if it has a key that this command does not
+  // know.
   if (invocation.unknownKey([command]) !== undefined) invocation.checkKeys(await allCommands());
   return command.run(invocation);
 }
 
-// A reader that has gone, such as `head`, is no reason to stop a mock or to change an exit code.
+// If the reader of the output exits early, as `head` does, the mock keeps running and the exit code stays the same.
 const ignoreClosedPipe = (error: Error): void => {
   if (codeOf(error) !== "EPIPE") throw error;
 };
@@ -33,5 +34,6 @@ const code = await main(process.argv.slice(2)).catch((error: unknown) => {
   console.error(isExplained ? `mocoz: ${messageOf(error)}` : error);
   return error instanceof ProviderError ? 1 : 2;
 });
-// A configuration or plug-in may hold a connection open, so the process is ended once its output is written.
+// A configuration or a plug-in may keep a connection open, so the process is ended explicitly once its output is
+// written.
 process.stdout.write("", () => process.stderr.write("", () => process.exit(code)));

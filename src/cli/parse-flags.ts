@@ -1,4 +1,4 @@
-// Node's own parser does the splitting. commander would refuse `--strict=false`, which released versions take.
+// This uses Node's own parser. commander would refuse `--strict=false`, which released versions accept.
 import { parseArgs } from "node:util";
 import { ensure } from "../util/collections.js";
 import { UsageError } from "../util/errors.js";
@@ -6,7 +6,7 @@ import { didYouMean } from "../util/spelling.js";
 import type { Flag, Flags } from "./flags.js";
 
 export interface Arguments {
-  /** The values of each flag, by its own name. A switch has the value "true". */
+  /** The values of each flag, under its main name. A switch has the value "true". */
   given: Map<string, string[]>;
   operands: string[];
 }
@@ -28,7 +28,7 @@ export function parseFlags(command: string, flags: Flags, argv: readonly string[
       { type: value ? "string" : "boolean", ...(short && { short }) } as const,
     ]),
   );
-  // Moco takes its long flags with one dash too.
+  // Moco also accepts its long flags with one dash.
   const args = argv.map((arg) => (/^-[a-z][a-z-]+$/.test(arg) && spellings.has(arg.slice(1)) ? `-${arg}` : arg));
   const parsed: Arguments = { given: new Map(), operands: [] };
   for (const token of parseArgs({ args, options, strict: false, tokens: true, allowPositionals: true }).tokens) {

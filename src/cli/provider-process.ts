@@ -18,7 +18,10 @@ export async function freePort(): Promise<number> {
   return port;
 }
 
-/** Why the provider is not ready, if it is not. The path is one that no provider acts on. */
+/**
+ * Returns why the provider is not ready, or undefined if it is. The request goes to a path that has no effect on a
+ * provider.
+ */
 async function whyNotReady({ client, baseUrl }: Target): Promise<string | undefined> {
   try {
     const { status, body } = await client.send({
@@ -49,7 +52,7 @@ export async function waitUntilReady(
   }
 }
 
-/** A process and all below it, also those that have left its group. */
+/** Returns a process and all its descendants, including those that have left its process group. */
 function descendants(root: number): number[] {
   const rows = (spawnSync("ps", ["-A", "-o", "pid=,ppid="], { encoding: "utf8" }).stdout ?? "")
     .trim()
@@ -65,7 +68,7 @@ function signal(pids: readonly number[], name: NodeJS.Signals | 0): boolean {
     try {
       return process.kill(pid, name);
     } catch {
-      // It has ended.
+      // The process has ended already.
       return false;
     }
   });
@@ -84,7 +87,7 @@ async function endTree(child: ChildProcess): Promise<void> {
   signal(pids, "SIGKILL");
 }
 
-/** The command of `--start`. */
+/** The process that `--start` runs. */
 export class ProviderProcess {
   #child: ChildProcess | undefined;
   #ending: Promise<void> | undefined;
@@ -96,7 +99,7 @@ export class ProviderProcess {
     readonly waitMs = 60_000,
   ) {}
 
-  /** Runs the command, in place of an earlier run, and waits until the provider answers. */
+  /** Ends an earlier run of the command, starts it, and waits until the provider answers. */
   async start(): Promise<void> {
     const { command, target, waitMs } = this;
     await this.#end();
@@ -124,7 +127,7 @@ export class ProviderProcess {
     });
   }
 
-  /** Ends its whole process tree, for good. */
+  /** Ends the whole process tree. It cannot be started again afterwards. */
   stop(): Promise<void> {
     this.#isStopped = true;
     return this.#end();
@@ -137,7 +140,10 @@ export class ProviderProcess {
   }
 }
 
-/** A command that ends well may have left the provider in the background, as `docker compose up -d` does. */
+/**
+ * Exit code 0 is no failure, because the command may have left the provider in the background, as `docker compose up
+ * -d` does.
+ */
 function howItFailed({ exitCode, signalCode }: ChildProcess): string | undefined {
   if (signalCode) return `ended with ${signalCode}`;
   return exitCode ? `ended with code ${exitCode}` : undefined;

@@ -37,7 +37,9 @@ export function writeFile(file: string, content: string): void {
   }
 }
 
-/** Checks the reporter flags before any work is done. The result writes a report, and gives the exit code. */
+/**
+ * Checks the reporter flags before any work is done. Returns a function that writes a report and returns the exit code.
+ */
 export function reporting(invocation: Invocation): (report: Report) => number {
   const written = invocation.list("reporter").flatMap((each) => each.split(","));
   const destinations = (written.length > 0 ? written : ["text"]).map((each): Destination => {
@@ -64,7 +66,7 @@ export function reporting(invocation: Invocation): (report: Report) => number {
   };
 }
 
-/** Loads the sources, and prints their warnings where they do not disturb a report. */
+/** Loads the sources, and prints their warnings to standard error, where they do not disturb a report. */
 export function loadAndWarn(invocation: Invocation, sources: readonly string[]): ContractSet {
   const set = loadContracts(sources, invocation.loadOptions);
   for (const problem of set.problems)

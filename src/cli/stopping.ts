@@ -3,13 +3,16 @@ import { type Listener, listen } from "../server/listen.js";
 
 export const SHUTDOWN_KEY = "_SHUTDOWN_MOCO_KEY";
 
-/** Resolves on SIGINT or SIGTERM. Call it before saying that a server is up, so that no signal comes too early. */
+/**
+ * Resolves when the process is told to stop. Call it before printing that a server is up, so that no early signal is
+ * missed.
+ */
 export const untilSignal = (): Promise<void> =>
   new Promise((resolve) => {
     for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.once(signal, () => resolve());
   });
 
-/** Moco's shutdown port, which is always on loopback. */
+/** Opens Moco's shutdown port, which always listens on loopback. */
 export function listenForShutdown(port: number, stop: () => void): Promise<Listener> {
   const server = createServer((socket) => {
     let pending = "";

@@ -25,7 +25,7 @@ export function fileIn(folder: string, { name }: GeneratedFile): string {
   return path.join(folder, name);
 }
 
-/** Says what a format cannot express, on the standard error, so that the output can be piped. */
+/** Lists what a format cannot express. It goes to standard error, so that the output can be piped. */
 export function listLost(format: string, lost: Written["lost"]): void {
   if (lost.length > 0) console.error(`${format} cannot express:`);
   for (const [what, group] of groupBy(lost, (each) => each.what)) {

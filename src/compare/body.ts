@@ -37,6 +37,7 @@ function compareBytes(expected: Buffer, actual: Buffer, at: Place): Mismatch[] {
 
 const xmlIn = (text: string): XmlDocument | undefined => unlessMalformed(() => parseXml(withoutBom(text)));
 
+/** Whether an event stream that may have other events too is still missing one of the example's events. */
 export function lacksEvents(reply: Reply, rules: readonly Rule[], events: readonly SseEvent[]): boolean {
   const expectation = rules.length > 0 ? expectationOf(reply, rules) : undefined;
   if (expectation?.kind !== "events") return false;
@@ -44,12 +45,12 @@ export function lacksEvents(reply: Reply, rules: readonly Rule[], events: readon
   return shape.kind === "bag" && shape.others && !fits(shape, eventValues(events, expectation.example));
 }
 
-/** One response's body against a reply's. */
+/** Compares a received body with the body that the mock would send. */
 export class BodyComparison {
   readonly #type: string | undefined;
   readonly #expectation: Expectation | undefined;
 
-  /** `prepare` fills Moscow's properties into expected JSON. */
+  /** `prepare` may change expected JSON before it is compared. It is used to fill Moscow's `${a.b}` properties. */
   constructor(
     readonly reply: Reply,
     readonly response: RestResponse,
@@ -61,7 +62,10 @@ export class BodyComparison {
     this.#expectation = found?.kind === "json" && found.example ? { ...found, example: prepare(found.example) } : found;
   }
 
-  /** The example and the body as values, with each paired item where the example has its partner. */
+  /**
+   * Returns the example and the received body as JSON values. The items of an unordered array are moved to the index of
+   * the example's item that they match.
+   */
   values(): { example?: Json; actual?: Json } {
     const expectation = this.#expectation;
     if (expectation?.kind === "events")
@@ -72,7 +76,10 @@ export class BodyComparison {
     return { example, actual: new JsonComparison(example, at, this.terms).aligned(actual) };
   }
 
-  /** What a text body holds where its example has a variable. An example without that variable stands for all of it. */
+  /**
+   * Returns the text that the body has where its example has this variable. If the example has no variables, that is
+   * the whole body.
+   */
   textFor(name: string): string | undefined {
     const expectation = this.#expectation;
     if (expectation?.kind !== "text") return undefined;
@@ -113,7 +120,7 @@ export class BodyComparison {
     }
   }
 
-  /** Rules see a binary body as text, with a character for each byte. */
+  /** Rules treat a binary body as a string with one character for each byte. */
   #bytes(expected: Buffer, at: Place): Mismatch[] {
     const { rules } = this.terms;
     const actual = bytesIn(this.response);
@@ -127,14 +134,17 @@ export class BodyComparison {
     }));
   }
 
-  /** The very same text needs no parsing. */
+  /** Whether the body is exactly the expected text, in which case it need not be parsed. */
   #isVerbatim(text: string): boolean {
     const { body } = this.reply;
     if (this.terms.rules.length > 0 || hasHoles(this.response.body)) return false;
     return text === this.response.body || (body?.kind === "text" && body.written === this.response.body);
   }
 
-  /** A type that the contract names is compared with its other headers. */
+  /**
+   * Warns of JSON that came with another Content-Type. If the contract names a type, the header comparison reports that
+   * instead.
+   */
   #typeWarnings(at: Place): Warning[] {
     const isImplied = headerOf(this.reply, "content-type") === undefined;
     return isImplied && isJsonType(contentTypeOf(this.reply) ?? "application/json")
@@ -157,7 +167,7 @@ export class BodyComparison {
   }
 
   #ofEvents({ example, at }: Expectation & { kind: "events" }): JsonComparison {
-    // An id or retry that the contract does not give is free.
+    // An event may have an `id` or `retry` that the contract does not give.
     return new JsonComparison(example, at, { ...this.terms, isOpen: (value) => example.includes(value) });
   }
 

@@ -3,7 +3,10 @@ import { percentDecode, toWire } from "../http/text.js";
 
 const named = (names: string): Set<string> => new Set(names.trim().split(/\s+/));
 
-/** The headers that are lists whose order means nothing. `Content-Encoding`, `Via` and `Upgrade` are not. */
+/**
+ * The headers whose value is a list in which the order has no meaning. `Content-Encoding`, `Via` and `Upgrade` are
+ * ordered lists.
+ */
 const UNORDERED = named(`
   allow vary cache-control cdn-cache-control pragma connection keep-alive trailer content-language preference-applied
   accept accept-ch accept-charset accept-encoding accept-language accept-patch accept-post accept-ranges
@@ -13,7 +16,7 @@ const CASE_SENSITIVE = named("allow link server-timing permissions-policy");
 
 const MEMBER = /(?:"(?:[^"\\]|\\.)*"|<[^>]*>|[^,])+/g;
 
-/** The members of a header that is a list, each in one spelling. */
+/** Splits a header that is a list into its members, and normalises their spacing, quoting and case. */
 export function membersOf(name: string, value: string): string[] {
   const list = name === "strict-transport-security" ? value.replaceAll(";", ",") : value;
   const cased = UNORDERED.has(name) && !CASE_SENSITIVE.has(name) ? list.toLowerCase() : list;
@@ -35,7 +38,9 @@ function fileNameIn(disposition: string): string | undefined {
 const isSameAttachment = (a: string, b: string): boolean =>
   fileNameIn(a) !== undefined && parseMediaType(a).type === parseMediaType(b).type && fileNameIn(a) === fileNameIn(b);
 
-/** Whether a header's lines say the same as those expected, in another spelling. */
+/**
+ * Whether the received lines of a header mean the same as the expected lines, although they may be written differently.
+ */
 export function isEquivalent(name: string, expected: readonly string[], actual: readonly string[]): boolean {
   const ours = expected.join(", ");
   const theirs = actual.join(", ");

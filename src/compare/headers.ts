@@ -24,14 +24,14 @@ function isCleared(cookie: readonly Pair[]): boolean {
   return maxAge ? Number(maxAge) <= 0 : Date.parse(attributeOf(cookie, "expires") ?? "") < Date.now();
 }
 
-/** Whether a rule takes the place of equality, and does not only add to it. */
+/** Whether a rule replaces the comparison with the example. Some rules, such as "optional", only add to it. */
 function replacesEquality({ schema }: Rule): boolean {
   const { words, schemas } = termsOf(schema);
   if (words.includes("exact")) return words.includes("anyOrder") || words.includes("contains");
   return schemas.length > 0 || words.some((word) => !["optional", "nullable", "notEmpty"].includes(word));
 }
 
-/** To `anyOrder` and `contains`, a header is the list of its members. */
+/** Checks a header against its rule. `anyOrder` and `contains` treat the header as the array of its members. */
 function checkRule(rule: Rule, example: string | undefined, actual: string | undefined): Mismatch[] {
   const { at } = rule;
   const path = `headers.${rule.path}`;
@@ -45,7 +45,7 @@ function checkRule(rule: Rule, example: string | undefined, actual: string | und
   return [...found, ...checkShape(list, membersOf(name, actual)).map((mismatch) => ({ ...mismatch, path }))];
 }
 
-/** Compares the headers that a contract names, and gathers what they capture. */
+/** Compares the headers that a contract names, and collects the variables that they capture. */
 export class HeaderComparison {
   readonly mismatches: Mismatch[] = [];
   readonly captured = new Map<string, string>();
@@ -70,10 +70,11 @@ export class HeaderComparison {
     const [[name = "", value = ""] = [], ...attributes] = cookiePairs(header.value);
     const sent = linesOf(this.response, "set-cookie").filter((line) => cookiePairs(line)[0]?.[0] === name);
     const pathIn = (line: string): string | undefined => attributeOf(cookiePairs(line), "path");
-    // The same name may be set for several paths. Otherwise the last line is the one that a browser keeps.
+    // A cookie name may be set for several paths, so the line with the expected path is preferred. Otherwise the last
+    // line counts, as in a browser.
     const line = sent.findLast((each) => pathIn(each) === pathIn(header.value)) ?? sent.at(-1);
     const cookie = line === undefined ? undefined : cookiePairs(line);
-    // A value that is captured whole goes back as it came, so it keeps its quotes.
+    // If the whole value is one variable, it keeps its quotes, because it must be sent back exactly as it came.
     const isWhole = /^[^=]*=\s*\ufdd0\d+\ufdd1\s*(;|$)/.test(header.value) && cookie?.[0]?.[1] !== "";
     const received = isWhole ? /=([^;]*)/.exec(line ?? "")?.[1]?.trim() : cookie?.[0]?.[1];
     if (!this.#fits(value, received)) this.#report(`cookies.${name}`, header, value, received);
@@ -91,7 +92,7 @@ export class HeaderComparison {
       const actual = attributeOf(cookie ?? [], key);
       const fold = (text: string | undefined): string | undefined =>
         /^(samesite|domain)$/i.test(key) ? text?.toLowerCase().replace(/^\./, "") : text;
-      // Beside Max-Age, Expires only repeats it from the server's own clock.
+      // If the contract has Max-Age, Expires is not compared: it only repeats Max-Age by the server's own clock.
       if ((hasMaxAge && /^expires$/i.test(key)) || this.#fits(fold(wanted) ?? "", fold(actual))) continue;
       this.mismatches.push({
         path: `cookies.${name}.${key}`,
@@ -103,7 +104,7 @@ export class HeaderComparison {
   }
 
   #header(name: string, first: ReplyHeader, expected: readonly string[]): void {
-    // A header that is sent twice means the same as one with both values.
+    // A header that is sent twice means the same as one header with both values.
     const example = expected.join(", ");
     const actual = this.#valueOf(name);
     if (!hasHoles(example) && isEquivalent(name, expected, linesOf(this.response, name))) return;
@@ -121,12 +122,12 @@ export class HeaderComparison {
     const valuesOf = (name: string): string[] | undefined => groups.get(name.toLowerCase())?.map(({ value }) => value);
     for (const [name, group] of groups) {
       const own = rules.filter(({ path }) => path.toLowerCase() === name);
-      // Where a ruled header is missing, its rule says whether it may be.
+      // If a header with a rule is missing, the rule decides below whether that is allowed.
       if (own.length > 0 && this.#valueOf(name) === undefined) continue;
       const reported = this.mismatches.length;
       if (name === "set-cookie") for (const header of group) this.#cookie(header);
       else this.#header(name, group[0] as ReplyHeader, valuesOf(name) ?? []);
-      // Under such a rule the comparison only captures.
+      // The comparison above was then needed only to capture variables, so its mismatches are dropped.
       if (own.some(replacesEquality)) this.mismatches.length = reported;
     }
     for (const rule of rules)

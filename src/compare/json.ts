@@ -13,11 +13,14 @@ import { type Addition, additionsFor, type Retry, verifyKeysWith } from "./sugge
 import type { Terms, Verdict } from "./verdict.js";
 import { emptinessWarnings } from "./warnings.js";
 
-/** A value as it came. The rough one has doubles for numbers, and the exact one is read only if that can matter. */
+/**
+ * A received JSON value. `approximate` has its numbers as doubles. `exact` has every digit, and is parsed only if the
+ * digits can matter.
+ */
 export interface Received {
   readonly rough: Json;
   readonly exact: Json;
-  /** Whether one of these doubles may stand for a number with more digits. */
+  /** Whether one of these doubles may have been rounded from a number with more digits. */
   hasRounded?(numbers: ReadonlySet<number>): boolean;
 }
 
@@ -34,7 +37,7 @@ export function withHolesShown(mismatch: Mismatch, holes: Holes): Mismatch {
   return mismatch.expected === undefined ? mismatch : { ...mismatch, expected: mapLeaves(mismatch.expected, shown) };
 }
 
-/** Holds JSON values against an example and its rules. */
+/** Compares JSON values with an example and its rules. */
 export class JsonComparison {
   readonly #shape: Shape;
   readonly #options: FitOptions;
@@ -57,7 +60,9 @@ export class JsonComparison {
     return compileShape(example, [...terms.rules, ...added], { at, extraKeys, isPlaceholder: hasHoles });
   }
 
-  /** The value with each paired item where the example has its partner. */
+  /**
+   * Returns the value with each item of an unordered array moved to the index of the example's item that it matches.
+   */
   aligned(value: Json): Json {
     return unlessTooMuch(
       () => align(this.#shape, value, this.#options),

@@ -24,12 +24,15 @@ import { HeaderComparison } from "./headers.js";
 import { fillProperties } from "./properties.js";
 import type { Verdict } from "./verdict.js";
 
-/** One request of a contract, and what is known before its response comes. */
+/** Everything that is known about one request of a contract before its response arrives. */
 export interface Case {
   route: Route;
-  /** The parts that answer this request: one item of a `seq`, say. */
+  /** The response parts that answer this request, such as one item of a `seq`. */
   parts: readonly Part[];
-  /** Whether it is one of several requests, of which some may have no body to apply rules to. */
+  /**
+   * True if the contract is verified with several requests. Some of their responses may have no body for the rules to
+   * apply to.
+   */
   isOneOfSeveral: boolean;
   request: MockRequest;
   values: ReadonlyMap<string, Json>;
@@ -41,15 +44,18 @@ export interface Case {
   limits: Limits;
 }
 
-/** Holds a response against what the mock's renderer would answer, with holes where the provider is free. */
+/**
+ * Compares a response with what the mock would send for the same request. Where the provider may choose a value, such
+ * as a captured variable or a random number, the expected response has a placeholder.
+ */
 export class Judge {
   readonly captured = new Map<string, Json>();
-  /** What is expected before anything is captured. */
+  /** The expected response, with a placeholder for each variable that is still to be captured. */
   readonly expected: Reply;
   readonly #holes = new Holes();
   readonly #case: Case;
   readonly #contract: Contract;
-  /** Captured values that their example's type cannot hold. */
+  /** Mismatches for captured values that cannot be converted to the type of their example. */
   #mistyped: Mismatch[] = [];
   #uncaptured: Mismatch[] = [];
   #verdict: Verdict | undefined;
@@ -139,7 +145,7 @@ export class Judge {
     return new BodyComparison(reply, response, terms, (expected) => fillProperties(expected, properties));
   }
 
-  /** The value at each `capture` path must be there, with the type of its example. */
+  /** Captures the value at each path of `verify.capture`. It must be present and have the type of its example. */
   #captureFromBody(response: RestResponse): void {
     const comparison = this.#compareBody(this.expected, response);
     const { example, actual } = comparison.values();
@@ -167,7 +173,7 @@ export class Judge {
     }
   }
 
-  /** Reads the variables from a response, before its parts are compared. */
+  /** Captures the variables from a response. Call it before `status`, `headers` and `body`. */
   capture(response: RestResponse): void {
     if (this.#contract.verify.capture.length > 0 && this.#hasBody()) this.#captureFromBody(response);
     if (this.#case.captures.length === 0) return;
@@ -209,23 +215,26 @@ export class Judge {
     if (!this.#hasBody()) return [];
     this.#verdict = this.#compareBody(this.captured.size > 0 ? this.#render() : this.expected, response).verdict();
     const { mismatches } = this.#verdict;
-    // A difference at the value, or above it, already says why there is nothing to capture.
+    // A failed capture is not reported if a mismatch at the same path, or at a parent, already explains it.
     const isExplained = ({ path }: Mismatch): boolean =>
       mismatches.some((each) => path === each.path || [".", "["].some((next) => path.startsWith(each.path + next)));
     return [...this.#mistyped, ...mismatches, ...this.#uncaptured.filter((mismatch) => !isExplained(mismatch))];
   }
 
-  /** Whether a stream that may hold other events too has yet to bring one of the example's. */
+  /** Whether an event stream that may have other events too is still missing one of the example's events. */
   awaits(events: readonly SseEvent[]): boolean {
     return lacksEvents(this.expected, this.#contract.verify.match, events);
   }
 
-  /** What the last body had that passes, and that its reader should know. */
+  /** The warnings about the body that was compared last. */
   get warnings(): Warning[] {
     return this.#verdict?.warnings ?? [];
   }
 
-  /** The keys of `verify` that would accept the response, if `found` are only the harmless differences of its body. */
+  /**
+   * Returns the keys to put in `verify` so that the response would pass. There are none unless all of `found` are
+   * harmless differences in the body.
+   */
   suggestion(found: readonly Mismatch[]): JsonObject | undefined {
     if (found.length === 0 || found.length !== this.#verdict?.mismatches.length) return undefined;
     const known = new Set([...this.#case.values.values(), ...this.captured.values()].map(textOf));

@@ -10,7 +10,7 @@ function propertyOf(provider: PropertyProvider, name: string): unknown {
   return memberOf(provider as Json, name) ?? valueAt(provider as Json, name.split("."));
 }
 
-/** Moscow's `${a.b}` in expected JSON. Without a provider it is plain text. */
+/** Fills Moscow's `${a.b}` placeholders in expected JSON. Without a property provider they are plain text. */
 export function fillProperties(expected: Json, provider: PropertyProvider | undefined): Json {
   if (provider === undefined) return expected;
   const fill = (_: string, name: string): string => {

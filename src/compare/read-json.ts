@@ -7,7 +7,7 @@ import { ParseError, unlessMalformed } from "../util/errors.js";
 import { MAX_DEPTH } from "../util/limits.js";
 import type { RestResponse } from "../verify/options.js";
 
-/** A double holds any number of up to 15 digits, unless its exponent is vast. */
+/** Finds the numbers that a double may not store exactly: those with more than 15 digits, or with a huge exponent. */
 const LONG_NUMBER = /[\d.]{16,}(?:[eE][+-]?\d+)?|(?<![\d.])[\d.]+[eE][+-]?\d{3,}/g;
 const QUOTE = 0x22;
 const COLON = 0x3a;
@@ -15,7 +15,7 @@ const BACKSLASH = 0x5c;
 
 export const bytesIn = ({ bytes }: RestResponse): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 
-/** In JSON that is known to be valid, each colon outside a string follows a key. */
+/** Counts the keys in valid JSON text. Each colon outside a string follows a key. */
 function keysInText(text: string): number {
   let keys = 0;
   for (let at = 0; at < text.length; at++) {
@@ -28,7 +28,7 @@ function keysInText(text: string): number {
   return keys;
 }
 
-/** NaN for a value that is nested too deeply. */
+/** Counts the keys in a parsed value. Returns NaN if the value is nested too deeply. */
 function keysInValue(value: unknown, depth: number): number {
   if (typeof value !== "object" || value === null) return 0;
   if (depth > MAX_DEPTH) return Number.NaN;
@@ -38,13 +38,13 @@ function keysInValue(value: unknown, depth: number): number {
   return keys;
 }
 
-/** A body that is JSON. */
+/** A received JSON body. It is parsed with JSON.parse, and parsed again with exact numbers only if that is needed. */
 export class ReceivedJson {
   #exact: Json | undefined;
 
   private constructor(
     readonly text: string,
-    /** The value with its numbers as doubles, which is quick to have and enough for most checks. */
+    /** The value with its numbers as doubles, which is fast to parse and enough for most checks. */
     readonly rough: Json,
     readonly keyCount: number,
   ) {}
@@ -62,7 +62,7 @@ export class ReceivedJson {
 
   static of(response: RestResponse): ReceivedJson | undefined {
     const json = ReceivedJson.read(withoutBom(response.body));
-    // JSON in UTF-16 needs no charset to say so.
+    // JSON may be in UTF-16 without a charset that says so. Zero bytes give that away.
     return (
       json ??
       (response.body.includes("\0") ? ReceivedJson.read(withoutBom(decodeFile(bytesIn(response)).text)) : undefined)
@@ -82,11 +82,11 @@ export class ReceivedJson {
     return false;
   }
 
-  /** The path of each key that comes twice in its object. */
+  /** Returns the path of each key that occurs twice in its object. */
   repeatedKeys(): Key[][] {
     if (keysInText(this.text) === this.keyCount) return [];
     const paths: Key[][] = [];
-    // A member is reported after those inside it, so each path grows from its end.
+    // The parser reports a member after the members inside it, so each path is built from its last key to its first.
     const unfinished: Key[][][] = [];
     parseJson(this.text, {
       onMember({ key, repeated }, depth) {

@@ -18,7 +18,7 @@ import { whyExempt } from "../verify/unverifiable.js";
 
 type IsPlaceholder = (text: string) => boolean;
 
-/** What a variable or a template will be is not known here, so it breaks no rule. */
+/** Turns mismatches into problems. The value of a variable or a template is not known here, so it breaks no rule. */
 const breaches = (mismatches: readonly Mismatch[], isPlaceholder: IsPlaceholder): Problem[] =>
   mismatches
     .filter(({ actual }) => !(typeof actual === "string" && isPlaceholder(actual)))
@@ -53,17 +53,21 @@ function inResponse(contract: Contract, holdsVariable: IsPlaceholder): Problem[]
   const { match } = contract.verify;
   const bodies = match.length > 0 ? writtenJson(contract) : [];
   if (bodies.length === 0) return match.flatMap(lintRule);
-  // A contract that is verified meets its own answer in the rehearsal.
+  // If the contract is verified, `check` already compares the mock's response with the rules when it simulates
+  // `verify`.
   const holdsExample = whyExempt(contract) !== undefined;
   return bodies.flatMap(({ example, isTemplate, at }) =>
     inJson(example, match, { at, isPlaceholder: isTemplate ? holdsTemplate : holdsVariable }, holdsExample),
   );
 }
 
-/** Examples that break their rules, rules that contradict each other, and schemas that check less than they seem to. */
+/**
+ * Finds examples that break their rules, rules that contradict each other, and schemas that check less than they seem
+ * to.
+ */
 export function ruleFindings(contract: Contract, variables: Variables): Problem[] {
   const holdsVariable: IsPlaceholder = (text) => variables.namesIn(text).length > 0;
-  // A path, schema or file that is broken is a defect, and is reported as one.
+  // A broken path, schema or file is ignored here, because it is reported when the contract is inspected for defects.
   const unlessBroken = (find: () => Problem[]): Problem[] => unlessMissing(() => unlessMalformed(find)) ?? [];
   return [
     ...conditionsOf(contract).flatMap((condition) => unlessBroken(() => inCondition(condition, holdsVariable))),

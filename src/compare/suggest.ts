@@ -6,10 +6,10 @@ import { compileSchema } from "../shape/json-schema.js";
 import { SHORTHANDS } from "../shape/words.js";
 import { groupBy, listOf } from "../util/collections.js";
 
-/** One thing to add to a contract: a word at a path, or necessity. */
+/** One thing to add to a contract: a rule word at a path, or `necessity`. */
 export type Addition = { path: string; word: string } | "necessity";
 
-/** Checks the value again, with some additions. */
+/** Compares the received value again, as if the contract had these additional rules. */
 export interface Retry {
   fits(additions: readonly Addition[]): boolean;
   faults(additions: readonly Addition[]): Fault[];
@@ -25,7 +25,7 @@ const FORMATS = ["uuid", "date-time", "iso-date-time", "date"];
 const both = (fault: Fault, holds: (value: Json) => boolean): boolean =>
   [fault.expected, fault.actual].every((value) => value !== undefined && holds(value));
 
-/** The word for a value that differs from its example as an id or a time would. */
+/** Returns the rule word for a value that differs from its example in the way that a generated id or a time would. */
 function wordFor(fault: Fault): string | undefined {
   const has = (word: string): boolean => both(fault, compileSchema(SHORTHANDS.get(word) ?? {}));
   const format = FORMATS.find(has);
@@ -37,19 +37,22 @@ function wordFor(fault: Fault): string | undefined {
   return both(fault, (value) => typeof value === "string" && RANDOM_TEXT.test(value)) ? "like" : undefined;
 }
 
-/** What may mend a fault. Any list around it may be in another order. */
+/** Returns the rules that might remove a fault. These include `anyOrder` for each array that the fault is in. */
 function remediesFor(fault: Fault, isKnown: (text: string) => boolean): Addition[] {
   const { kind, trail, expected } = fault;
   const lists = trail.orderedLists.map((path) => ({ path, word: "anyOrder" }));
   if (kind === "extra" && typeof trail.key === "string") return ["necessity", ...lists];
-  // The value of a variable is one that the provider had to echo.
+  // If the expected value is that of a variable, the provider had to send it back, so no rule is suggested.
   const word = kind === "unequal" && !isKnown(textOf(expected ?? null)) ? wordFor(fault) : undefined;
   return word === undefined ? lists : [{ path: trail.general, word }, ...lists];
 }
 
 const isOrder = (addition: Addition): boolean => addition !== "necessity" && addition.word === "anyOrder";
 
-/** The fewest additions that accept a value, if it differs only in made-up values, order and extra keys. */
+/**
+ * Returns the fewest rules with which a value would pass, if it differs only in generated values, in order and in extra
+ * keys.
+ */
 export function additionsFor(faults: readonly Fault[], retry: Retry, isKnown: (text: string) => boolean): Addition[] {
   const found = new Map<string, Addition>();
   let left = faults;
@@ -57,7 +60,7 @@ export function additionsFor(faults: readonly Fault[], retry: Retry, isKnown: (t
     const before = found.size;
     for (const alike of groupBy(left, ({ kind, trail }) => kind + trail.general).values()) {
       const remedies = alike.slice(0, MOST_LOOKED_AT).flatMap((fault) => remediesFor(fault, isKnown));
-      // An item with no partner may find one once its differences are mended.
+      // An item that matches no item of the example may match one once its own differences have rules.
       if (remedies.length === 0 && round === 0 && !left.some(({ kind }) => kind === "unpaired")) return [];
       for (const remedy of remedies) found.set(JSON.stringify(remedy), remedy);
     }
@@ -65,7 +68,8 @@ export function additionsFor(faults: readonly Fault[], retry: Retry, isKnown: (t
     left = retry.faults([...found.values()]);
   }
   let needed = [...found.values()];
-  // Where either would do, another order allows less than a freed value.
+  // Rules that are not needed are dropped. `anyOrder` is tried last and so is kept if either would do, because it
+  // allows less than a rule that frees a value.
   for (const addition of needed.toSorted((a, b) => Number(isOrder(a)) - Number(isOrder(b)))) {
     const without = needed.filter((other) => other !== addition);
     if (retry.fits(without)) needed = without;
@@ -73,7 +77,10 @@ export function additionsFor(faults: readonly Fault[], retry: Retry, isKnown: (t
   return needed;
 }
 
-/** The keys of `verify` with the additions made. The rules that it has stay, so that the lines can replace them. */
+/**
+ * Returns the keys of `verify` with the additions. The existing rules are included, so that the user can replace them
+ * with the result.
+ */
 export function verifyKeysWith(additions: readonly Addition[], written: readonly Rule[]): JsonObject {
   const match = new Map(written.map(({ path, schema }) => [path, schema]));
   const added = additions.filter((addition) => addition !== "necessity");

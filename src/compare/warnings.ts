@@ -9,7 +9,10 @@ import { groupBy } from "../util/collections.js";
 
 const MOST_REPEATED_KEYS = 5;
 
-/** The like lists and maps that came empty wherever they came. `filled` is what the check saw of each. */
+/**
+ * Warns of each `like` array and each `map` that was empty in every place, so that its items were not checked. `filled`
+ * says for each item shape whether the comparison saw an item.
+ */
 export function emptinessWarnings(root: Shape, filled: ReadonlyMap<Shape, boolean>): Warning[] {
   if (![...filled.values()].includes(false)) return [];
   const seen: (Warning & { isFilled: boolean })[] = [];
@@ -45,7 +48,10 @@ export function contentTypeWarnings(type: string | undefined, at: Place): Warnin
   return [{ path: "headers.Content-Type", message, at }];
 }
 
-/** A body with a structure that `any` lets through whole, as it does for an OpenAPI schema of XML. */
+/**
+ * Warns of XML or an event stream that passes unchecked because of the rule `"$": "any"`. An OpenAPI schema for XML
+ * becomes that rule.
+ */
 export function uncheckedBodyWarnings(type: string | undefined, rules: readonly Rule[]): Warning[] {
   const rule = rules.find(({ path, schema }) => path === "$" && schema === "any");
   if (!rule || !(isXmlType(type) || fitsMediaType("text/event-stream", type ?? ""))) return [];

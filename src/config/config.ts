@@ -12,7 +12,7 @@ import type { VerifyOptions } from "../verify/options.js";
 import { type Loading, loadAsync, loadSync } from "./modules.js";
 import { loadPlugin } from "./plugins.js";
 
-/** The configuration file. Beside these keys it takes each flag of the command line, in camelCase. */
+/** The configuration file. In addition to these keys, it accepts each flag of the command line in camelCase. */
 export interface Config<P = Plugin | string>
   extends Omit<VerifyOptions & ServeOptions, "plugins" | "https" | "log" | "intercept"> {
   contracts?: Sources;

@@ -7,16 +7,19 @@ interface Module {
   default?: unknown;
 }
 
-/** Yields each file that it needs, so that one piece of code serves callers that can wait and those that cannot. */
+/**
+ * A generator that yields the path of each module it needs, and is resumed with that module. The same code can then be
+ * run by `loadAsync` and by `loadSync`.
+ */
 export type Loading<T> = Generator<string, T, Module>;
 
 const library = lazy<typeof import("jiti")>("jiti");
-// mocoz itself is never compiled again: a second copy would have other error classes.
+// jiti must not compile mocoz itself again, because a second copy would have its own error classes.
 const jitiFor = (file: string): Jiti => library().createJiti(file, { nativeModules: ["mocoz"], tsconfigPaths: true });
 
 const isTypeScript = (file: string): boolean => /\.[cm]?ts$/.test(file);
 
-// What jiti gives is copied, since it would stand in for a default export that is missing.
+// jiti's result is copied, because it is a proxy that would return the whole module for a missing default export.
 const importModule = async (file: string): Promise<Module> =>
   isTypeScript(file) ? { ...(await jitiFor(file).import<Module>(file)) } : import(pathToFileURL(file).href);
 

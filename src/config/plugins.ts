@@ -26,7 +26,7 @@ function* exportOf(name: string, cwd: string): Loading<unknown> {
   }
 }
 
-/** A plug-in, or the file or package that exports one. */
+/** Checks and returns a plug-in. A string names the file or package that exports one. */
 export function* loadPlugin(written: Plugin | string, cwd: string): Loading<Plugin> {
   const isNamed = typeof written === "string";
   const plugin = isNamed ? yield* exportOf(written, cwd) : written;

@@ -17,13 +17,13 @@ import { MocozError } from "../util/errors.js";
 import { Rehearsal } from "../verify/rehearsal.js";
 import { usageOf } from "../verify/usage.js";
 
-/** Each format has its own way to name the server's address, so these two stay as they are. */
+/** `{host}` and `{port}` are not filled, because each format has its own way to write the server's address. */
 const ADDRESS = new Map<string, Json>([
   ["host", "{host}"],
   ["port", "{port}"],
 ]);
 
-/** The contract with each variable replaced by its example. */
+/** Returns the contract with each variable replaced by its example. */
 function filled(contract: Contract, examples: Examples): Contract {
   const { variables } = examples;
   const lookup: Lookup = (name) => examples.value(name, contract);
@@ -72,7 +72,10 @@ function exampleOf(contract: Contract, rehearsal: Rehearsal, examples: Examples)
   }
 }
 
-/** The contracts as converters and stub generators get them. File names start at the working folder, as in Moco. */
+/**
+ * Returns the contracts in the form that converters and stub generators receive. File names are relative to the working
+ * folder, as in Moco.
+ */
 export function exportContracts(contracts: readonly Contract[], cwd: string): ExportedContract[] {
   const rehearsal = new Rehearsal(contracts);
   const examples = new Examples(contracts, rehearsal.variables, ADDRESS);

@@ -7,7 +7,10 @@ const quote = (value: unknown): string => JSON.stringify(value);
 interface Dialect {
   file: string;
   imports: string[];
-  /** Declares one test. A request may take 30 s, which is more than these runners allow by default. */
+  /**
+   * Returns the code that declares one test. It must allow for a request that takes 30 s, which is above most runners'
+   * default timeout.
+   */
   test(name: string, body: string): string;
 }
 

@@ -4,12 +4,15 @@ import { Scanner } from "../util/scanner.js";
 import { type Json, type Key, numberFrom, objectFrom } from "./value.js";
 
 export interface JsonSyntax {
-  /** Take comments, trailing commas, raw line breaks in strings and text after the value, as people write files. */
+  /**
+   * Accepts comments, trailing commas, raw line breaks in strings and text after the value, because people write files
+   * that way.
+   */
   lenient?: boolean;
-  /** Take strings in single quotes, as WireMock does. */
+  /** Accepts strings in single quotes, as WireMock does. */
   singleQuotes?: boolean;
   onTrailingText?: (offset: number) => void;
-  /** Called for each member of an object or list. Depth 1 is directly inside the first value. */
+  /** Called for each member of an object or array. The members of the root value have depth 1. */
   onMember?: (member: Member, depth: number) => void;
 }
 
@@ -21,7 +24,7 @@ export interface Member {
   repeated: boolean;
 }
 
-// What JSON.parse would change: the order of integer keys, and the spelling or digits of a number.
+// Finds what JSON.parse would change: the order of integer keys, and the notation or the digits of a number.
 const NEEDS_CARE = /"\d+"\s*:|[:,[]\s*(?:-0(?![.\d])|-?(?:\d+\.\d*0(?!\d)|[\d.]+[eE]|[\d.]{16}|0\.0{6}))/;
 const SPACE = /[ \t\r\n]+/y;
 const SPACE_OR_COMMENT = /[\s\u200b]+|\/\/[^\r\n]*|\/\*[\s\S]*?\*\//y;
@@ -41,6 +44,7 @@ const LOOKALIKES: [RegExp, string][] = [
   [/[｛｝［］【】]/, "a full-width bracket: use { } or [ ]"],
 ];
 
+/** Parses JSON, and keeps the order of keys and every digit of numbers. */
 export function parseJson(text: string, syntax: JsonSyntax = {}): Json {
   if (!syntax.onMember && !NEEDS_CARE.test(text)) {
     const value = nativeParse(text);
@@ -54,7 +58,7 @@ export function parseJson(text: string, syntax: JsonSyntax = {}): Json {
   return value;
 }
 
-/** The span of the value at an offset, with its direct members. */
+/** Returns where the value at an offset starts and ends, and where each of its direct members is. */
 export function outlineAt(text: string, offset: number): { start: number; end: number; members: Map<Key, Member> } {
   const members = new Map<Key, Member>();
   const onMember = (member: Member, depth: number): unknown => depth === 1 && members.set(member.key, member);
@@ -71,7 +75,7 @@ function nativeParse(text: string): Json | undefined {
     const value = JSON.parse(text) as Json;
     return typeof value === "number" || (text.length > MAX_DEPTH && isTooDeep(value, 1)) ? undefined : value;
   } catch {
-    // The reader below names the cause and the place.
+    // The caller then parses the text with JsonReader, whose errors name the cause and the place.
     return undefined;
   }
 }
@@ -160,7 +164,7 @@ class JsonReader extends Scanner {
     const start = this.at - run.length;
     if (!this.#syntax.lenient) throw new ParseError("a raw control character in a string", start + run.search(CONTROL));
     const curly = /[“”](?=\s*[,:}\]\r\n])/.exec(run);
-    // A string that runs past its line after a curly quote was meant to end there.
+    // If a string has a curly quote and then runs past the end of its line, the curly quote was meant to close it.
     if (curly && /^[^\n]*\n[\s{}[\],]*$/.test(run)) {
       throw new ParseError(`${curly[0]} is a curly quote: use the straight "`, start + curly.index);
     }

@@ -11,12 +11,14 @@ export interface Position {
   file: string;
   line: number;
   column: number;
-  /** The text of the line, and how much of it is meant. */
+  /** The text of the line. `length` is the number of its characters to underline. */
   lineText: string;
   length: number;
 }
 
-/** Finds the value at a path, or its key. For a path that is not written, it gives the nearest parent. */
+/**
+ * Finds where the value at a path, or its key, is written. For a path that the file lacks, it finds the nearest parent.
+ */
 export type Locator = (path: readonly Key[], part: "key" | "value") => Span;
 
 function jsonLocator(text: string): Locator {
@@ -35,7 +37,7 @@ function jsonLocator(text: string): Locator {
   };
 }
 
-/** A file's text. Positions are worked out only when something is reported, so loading does not pay for them. */
+/** The text of a file. Lines and columns are computed only when something is reported, so that loading stays fast. */
 export class SourceText {
   readonly name: string;
   readonly text: string;
@@ -67,7 +69,7 @@ export class SourceText {
   }
 }
 
-/** Where a piece of a contract is written. */
+/** Where a piece of a contract is written: a file, and a path into its data. */
 export class Place {
   readonly source: SourceText;
   readonly #parent: Place | undefined;
@@ -100,7 +102,10 @@ export class Place {
   }
 }
 
-/** The place of a contract that was converted or built in code: its parts have no places of their own. */
+/**
+ * A place whose children all have the same position as itself. It is used for contracts that were converted from
+ * another format or built in code.
+ */
 export class WholePlace extends Place {
   readonly #find: () => Position;
 

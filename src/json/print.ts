@@ -11,10 +11,10 @@ import {
 
 const LINE_WIDTH = 100;
 
-/** As Moco prints numbers: `10.50` is `10.5`, and `3.00` is `3.0`. */
+/** Prints a number as Moco does: `10.50` is `10.5`, and `3.00` is `3.0`. */
 const printNumber = (value: ExactNumber): string => String(value).replace(/(\.\d(?:\d*[1-9])?)0+$/, "$1");
 
-/** Compact JSON that keeps key order and digits. */
+/** Prints compact JSON, and keeps the order of keys and the digits of numbers. */
 export function printJson(value: Json): string {
   if (isOrdinary(value)) return JSON.stringify(value);
   if (value instanceof ExactNumber) return printNumber(value);
@@ -23,7 +23,7 @@ export function printJson(value: Json): string {
   return `{${members.join(",")}}`;
 }
 
-/** JSON as a person lays it out: what fits on a line stays on one. */
+/** Prints indented JSON. A nested value that fits on one line stays on one line. */
 export function prettyJson(value: Json, indent = ""): string {
   if (!Array.isArray(value) && !isObject(value)) return printJson(value);
   const inner = `${indent}  `;
@@ -37,7 +37,7 @@ export function prettyJson(value: Json, indent = ""): string {
   return `${open}\n${inner}${members.join(`,\n${inner}`)}\n${indent}${close}`;
 }
 
-/** One spelling for all the spellings of a number, with every digit. */
+/** Returns the same string for equal numbers, however they are written, without losing a digit. */
 export function numberKey(value: number | ExactNumber): string {
   const [, sign, whole, fraction = "", exponent = "0"] = /^(-?)(\d+)(?:\.(\d+))?(?:e(.+))?$/i.exec(String(value)) ?? [];
   const digits = `${whole}${fraction}`.replace(/^0+/, "");
@@ -47,7 +47,7 @@ export function numberKey(value: number | ExactNumber): string {
   return `${sign}${digits.slice(0, end)}e${BigInt(exponent) + BigInt(digits.length - end - fraction.length)}`;
 }
 
-/** A text that equal values share, whatever their key order and the spelling of their numbers. */
+/** Returns the same string for equal values, whatever the order of their keys and the notation of their numbers. */
 export function sortedJson(value: Json, spell: (number: number | ExactNumber) => string = numberKey): string {
   if (isNumber(value)) return spell(value);
   if (Array.isArray(value)) return `[${value.map((item) => sortedJson(item, spell)).join(",")}]`;
@@ -56,9 +56,10 @@ export function sortedJson(value: Json, spell: (number: number | ExactNumber) =>
   return `{${keys.map((key) => `${JSON.stringify(key)}:${sortedJson(value[key] as Json, spell)}`).join(",")}}`;
 }
 
-/** A string as it is, and any other value as JSON. */
+/** Returns a string as it is, and any other value as JSON. */
 export const textOf = (value: Json): string => (typeof value === "string" ? value : printJson(value));
 
+/** Prints a list of keys as a JSONPath, such as `$.lines[0].sku`. */
 export function printPath(path: readonly Key[]): string {
   const step = (key: Key): string => {
     if (typeof key === "number") return `[${key}]`;

@@ -10,13 +10,15 @@ const UNSAFE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069\ufffe\uffff\p{Cs}]
 
 export const escaped = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
 
-/** Makes control characters visible, so that foreign text cannot steer a terminal or start a line. */
+/**
+ * Escapes control characters, so that text from a file or a provider cannot control the terminal or start a new line.
+ */
 export const printable = (text: string): string => text.replace(UNSAFE, escaped);
 
 const visible = (text: string): string => printable(text.replaceAll("\t", " "));
 const widthOf = (text: string): number => text.length + (text.match(WIDE)?.length ?? 0);
 
-/** The one drawing of a place: `file:line:column`, the line, and carets with a label. */
+/** Draws a place in a file for any report: `file:line:column`, the line itself, and carets with a label. */
 export function drawSnippet(position: Position, label: string, paint: Paint = noPaint): string {
   const { file, line, column, lineText, length } = position;
   if (lineText === "") return `  --> ${printable(file)}:${line}\n      ${label}`;
@@ -39,7 +41,7 @@ export function drawSnippet(position: Position, label: string, paint: Paint = no
 export const loadError = (position: Position, message: string): ContractLoadError =>
   new ContractLoadError(`${printable(message)}\n${drawSnippet(position, "")}`, position);
 
-/** Throws one error that shows all of them, and has the place of the first. */
+/** If there are errors, throws one that has all their messages and the position of the first. */
 export function throwAll(errors: readonly ContractLoadError[]): void {
   const messages = new Set(errors.map(({ message }) => message));
   const [first] = errors;

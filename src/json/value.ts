@@ -1,9 +1,9 @@
 import { UsageError } from "../util/errors.js";
 import { MAX_DEPTH } from "../util/limits.js";
 
-/** A number that a double cannot give back as written: `9007199254740993`, `3.0`. */
+/** A number that would change if it were stored as a double and printed again, such as `9007199254740993` or `3.0`. */
 export class ExactNumber {
-  // Private, so that code which walks objects sees a leaf.
+  // The field is private, so that code which walks the properties of objects finds none.
   readonly #text: string;
 
   constructor(text: string) {
@@ -26,7 +26,7 @@ export interface JsonObject {
 export type JsonType = "null" | "boolean" | "number" | "string" | "array" | "object";
 export type Key = string | number;
 
-/** The public types say `unknown` where a contract holds any JSON. It was parsed, or has been through `fromPlain`. */
+/** Casts a value that the public types call `unknown`. The value must come from `parseJson` or `fromPlain`. */
 export const asJson = (value: unknown): Json => (value ?? null) as Json;
 
 export const NUMBER_TEXT = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
@@ -49,7 +49,7 @@ export function typeOf(value: Json): JsonType {
   return isNumber(value) ? "number" : (typeof value as JsonType);
 }
 
-// JavaScript moves integer keys to the front, so the written order of such objects is kept beside them.
+// JavaScript moves integer keys to the front of an object, so this map remembers the order in which they were written.
 const writtenOrder = new WeakMap<object, string[]>();
 
 export function objectFrom<T>(entries: readonly (readonly [string, T])[]): Record<string, T> {
@@ -66,13 +66,16 @@ export const entriesOf = <T>(object: Readonly<Record<string, T>>): [string, T][]
 export const mapValues = <T, U>(map: Record<string, T>, change: (value: T) => U): Record<string, U> =>
   objectFrom(entriesOf(map).map(([name, value]) => [name, change(value)]));
 
-/** Whether JavaScript's own JSON would print it right: it has no exact number, and no keys in an order of their own. */
+/**
+ * Whether JSON.stringify would print the value correctly: it has no ExactNumber, and no object with a remembered key
+ * order.
+ */
 export const isOrdinary = (value: Json): boolean =>
   typeof value !== "object" ||
   value === null ||
   (!(value instanceof ExactNumber) && !writtenOrder.has(value) && Object.values(value).every(isOrdinary));
 
-/** An own member, never one of the prototype. */
+/** Returns an object's own property or an array's item. It never returns a property of the prototype. */
 export function memberOf(value: Json | undefined, key: Key): Json | undefined {
   if (typeof key === "number") return Array.isArray(value) ? value.at(key) : undefined;
   return isObject(value) && Object.hasOwn(value, key) ? value[key] : undefined;
@@ -92,7 +95,7 @@ export function stringsIn(value: Json, found: string[] = []): string[] {
   return found;
 }
 
-/** Ordinary JavaScript data. With `bigints`, an integer too long for a double keeps its digits. */
+/** Converts to ordinary JavaScript data. With `bigints`, an integer that is too long for a double becomes a bigint. */
 export function toPlain(value: Json, bigints = false): unknown {
   if (value instanceof ExactNumber) {
     const text = String(value);
@@ -103,7 +106,7 @@ export function toPlain(value: Json, bigints = false): unknown {
   return objectFrom(entriesOf(value).map(([key, item]) => [key, toPlain(item, bigints)]));
 }
 
-/** What `JSON.stringify` would make of a caller's value, with bigints too. */
+/** Converts a caller's value to JSON by the rules of `JSON.stringify`, and accepts bigints too. */
 export function fromPlain(value: unknown, depth = 0): Json {
   if (depth > MAX_DEPTH)
     throw new UsageError(`A value refers to itself, or is nested deeper than ${MAX_DEPTH} levels.`);

@@ -1,4 +1,4 @@
-// Contracts as they are written in a file. docs/contracts.md describes each key.
+// The types of contracts as they are written in a file. docs/contracts.md describes each key.
 import type { RulesDefinition } from "./rule.js";
 
 export type Scalar = string | number | boolean;

@@ -1,12 +1,15 @@
 declare global {
-  /** `mocoz generate types` adds a key for each description. */
+  /** The file that `mocoz generate types` writes adds a key here for each description. */
   interface MocozDescriptions {}
 }
 
 type Known = keyof MocozDescriptions & string;
 type Checked<Text extends string> = Text extends Known ? Text : Known;
 
-/** Any text, until generated types are in the project. Then a literal must be one of their descriptions. */
+/**
+ * The type of a contract's description. It accepts any string, until the project has generated types. From then on, a
+ * string literal must be one of the generated descriptions.
+ */
 export type Description<Text extends string> = [Known] extends [never]
   ? Text
   : string extends Text

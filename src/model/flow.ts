@@ -6,7 +6,7 @@ export const FIRST_STATE = "Started";
 
 export const isInFlow = ({ after, scenario }: Contract): boolean => after.length > 0 || scenario !== undefined;
 
-/** For each contract with `after`, the contracts that make it due. */
+/** Maps each contract that has `after` to its prerequisites, which are the contracts that its `after` names. */
 export function leadersOf(contracts: readonly Contract[]): Map<Contract, Contract[]> {
   const followers = contracts.filter(({ after }) => after.length > 0);
   const named = groupBy(followers.length > 0 ? contracts : [], ({ description }) => description);
@@ -15,7 +15,10 @@ export function leadersOf(contracts: readonly Contract[]): Map<Contract, Contrac
   );
 }
 
-/** How many contracts must be served, at the least, before each follower is due. One in a circle is left out. */
+/**
+ * Maps each contract of a flow to the least number of contracts that must be served before it. A contract whose
+ * prerequisites form a cycle is left out.
+ */
 export function depthsOf(leaders: ReadonlyMap<Contract, readonly Contract[]>): Map<Contract, number> {
   const followers = new Map<Contract, Contract[]>();
   for (const [follower, its] of leaders)
@@ -36,7 +39,7 @@ function circleFrom(start: Contract, leaders: ReadonlyMap<Contract, readonly Con
   return [...[...way].slice([...way].indexOf(next)), next];
 }
 
-/** Throws for an `after` that names no contract, and for contracts that wait for each other. */
+/** Throws if an `after` names no contract, or if contracts wait for each other in a cycle. */
 export function checkFlows(contracts: readonly Contract[]): void {
   const leaders = leadersOf(contracts);
   if (leaders.size === 0) return;

@@ -2,11 +2,11 @@ import type { Place } from "../json/place.js";
 import { ParseError } from "../util/errors.js";
 import type { Problem } from "./mismatch.js";
 
-/** Gathers what is broken or doubtful in contracts. */
+/** Collects the errors and warnings that are found in contracts. */
 export class Inspection {
   readonly problems: Problem[] = [];
 
-  /** Notes a pattern, path or template that does not compile. */
+  /** Calls `compile`, and adds an error if the pattern, path or template in it does not parse. */
   attempt(what: string, at: Place, compile: () => unknown): void {
     try {
       compile();

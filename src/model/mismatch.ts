@@ -4,21 +4,24 @@ import { drawSnippet, escaped, noPaint, type Paint, printable } from "../json/sn
 import { type Json, toPlain } from "../json/value.js";
 import { MocozError } from "../util/errors.js";
 
-/** One difference between a contract and a request or response. Undefined stands for an absent value. */
+/**
+ * One difference between a contract and a request or response. `expected` or `actual` is undefined where there is no
+ * value.
+ */
 export interface Mismatch {
   path: string;
   expected: Json | undefined;
   actual: Json | undefined;
-  /** What was expected in words, where it is not one value. */
+  /** Describes what was expected, where that is not one value: "an integer". */
   wanted?: string;
-  /** What came in words, where it is not one value. */
+  /** Describes what was received, where showing the value would not help. */
   got?: string;
-  /** How many places have this very fault, where it stands for more than its own. */
+  /** Set if this mismatch stands for several places with the same fault, such as all the items of an array. */
   count?: number;
   at: Place;
 }
 
-/** Something about an answer that its contract allows, and that its reader should know. */
+/** Something about a response that its contract allows, but that the user should know. */
 export interface Warning {
   path: string;
   message: string;
@@ -27,7 +30,7 @@ export interface Warning {
 
 export const describeWarning = ({ path, message }: Warning): string => printable(`${path}: ${message}`);
 
-/** Something that is wrong or doubtful in the contracts themselves. */
+/** An error or a doubt about the contracts themselves, found without a provider. */
 export interface Problem {
   severity: "error" | "warning" | "note";
   message: string;
@@ -42,7 +45,7 @@ function show(value: Json | undefined, from = 0): string {
   return `${from > 0 ? "…" : ""}${text.slice(from, from + LONGEST_SHOWN)}${text.length > from + LONGEST_SHOWN ? "…" : ""}`;
 }
 
-/** Where to start showing two long texts, so that their first difference is in view. */
+/** Returns the offset from which to show two long strings, so that their first difference is visible. */
 function firstDifference({ expected, actual }: Mismatch): number {
   if (typeof expected !== "string" || typeof actual !== "string") return 0;
   const a = printJson(expected);
@@ -57,11 +60,11 @@ const looksOf = (text: string): string => text.normalize("NFKC").replace(/\p{Cf}
 export function describeMismatch(mismatch: Mismatch): string {
   const from = firstDifference(mismatch);
   const { path, wanted, expected, actual, got, count } = mismatch;
-  // Words on both sides leave the example unsaid.
+  // If both sides are descriptions, the example is added, because neither shows it.
   const example = got !== undefined && wanted !== undefined && expected !== undefined ? ` ${show(expected)}` : "";
   const alike = count === undefined ? "" : ` (the first of ${count} with this fault)`;
   const values = `expected ${wanted ?? show(expected, from)}${example}, got ${got ?? show(actual, from)}${alike}`;
-  // A no-break space or a combining accent would otherwise print the same text twice.
+  // Without escapes, strings that differ only in a no-break space or a combining accent would look the same.
   const lookAlike = typeof expected === "string" && typeof actual === "string" && looksOf(expected) === looksOf(actual);
   return printable(`${path}: ${lookAlike ? values.replace(/[^ -~…]/g, escaped) : values}`);
 }

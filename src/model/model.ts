@@ -13,7 +13,7 @@ import type { ReceivedRequest } from "./received-request.js";
 import type { Rule } from "./rule.js";
 import type { Vocabulary } from "./vocabulary.js";
 
-/** The folders that a relative file name is looked for in, and the one that it may not leave. */
+/** `roots` are the folders in which a relative file name is looked up. The file must be inside `boundary`. */
 export interface Folders {
   roots: readonly string[];
   fence?: string;
@@ -38,16 +38,19 @@ export interface ValueCondition extends ValueTest {
   kind: "value";
   field: Field;
   name: string;
-  /** For a uri that is written with a query or an escape: how it is sent. */
+  /** The `uri` as the contract writes it, if it has a query or a percent escape. The verifier sends this text. */
   spelling?: string;
-  /** For a uri that is written as one `{name}`: that name. */
+  /** The variable's name, if the whole `uri` is one `{name}`. Its value may then be a link that a response gave. */
   link?: string;
 }
 
 export interface JsonCondition {
   kind: "json";
   mode: "equal" | "contains" | "struct";
-  /** With a `fault`, the value is a text that should have been JSON. Moco loads it, and it matches nothing. */
+  /**
+   * `fault` is set if the sample is a string that should be JSON but does not parse. Moco loads such a contract, and it
+   * matches nothing.
+   */
   sample: { value: Json; fault?: ParseError } | FileRef;
   rules: readonly Rule[];
   at: Place;
@@ -78,7 +81,7 @@ export interface Mount {
   excludes: readonly string[];
 }
 
-/** One thing that must hold for a request. */
+/** One test that a request must pass. src/match/kinds has a file for each kind. */
 export type Condition =
   | ValueCondition
   | JsonCondition
@@ -86,9 +89,15 @@ export type Condition =
   | UploadCondition
   | { kind: "bytes"; bytes: Buffer; at: Place }
   | { kind: "exactQueries"; queries: ReadonlyMap<string, ValueTest[]>; at: Place }
-  /** With `uri`, it stands for a uri that says more than a path. Its first option is what people mean by that. */
+  /**
+   * One of the options must match. `uri` is set if the options are the readings of a `uri` that has a query or a
+   * percent escape. The first option is then the reading that its author most likely meant.
+   */
   | { kind: "any"; options: Condition[][]; uri?: ValueCondition; at: Place }
-  /** With `isCounted`, there are as many values as `wanted` has requests. */
+  /**
+   * Each list of conditions in `wanted` must match one of the values that `source` and `name` select. With `isCounted`,
+   * there may be no other values.
+   */
   | { kind: "within"; source: WithinSource; name: string; wanted: Condition[][]; isCounted: boolean; at: Place }
   | ({ kind: "date"; at: Place } & DateDefinition)
   | { kind: "broken"; reason: string; at: Place }
@@ -106,7 +115,7 @@ export interface Templating {
 }
 
 export type Text =
-  /** `written` is the text before Moco's trimming. */
+  /** `written` is the text before it was trimmed, as Moco trims it. */
   | { kind: "literal"; text: string; written: string; at: Place }
   | ({ kind: "template"; source: string; at: Place } & Templating);
 
@@ -149,7 +158,7 @@ export interface Cors {
 
 export interface Forward {
   target: { url: Text } | { from: string; to: string };
-  /** Changes to the request's headers. One with no value is taken out. */
+  /** Changes to the headers of the forwarded request. A header with no value is removed. */
   headers?: readonly { name: string; value?: Text }[];
   saved?: { mode: "failover" | "playback"; file: FileRef; outages: readonly number[] };
 }
@@ -168,7 +177,7 @@ export interface SseEvent {
   delayMs?: number;
 }
 
-/** One step in making a response. Parts apply in order. */
+/** One step in building a response. The parts are applied in order. src/respond/parts has the code for each kind. */
 export type Part =
   | Body
   | ({ at: Place } & (
@@ -193,7 +202,7 @@ export type PartOf<K extends Part["kind"]> = Part & { kind: K };
 export interface Call {
   method: string;
   url: Text;
-  /** Its headers and body. */
+  /** The headers and the body of the call. */
   parts: Part[];
 }
 
@@ -223,7 +232,7 @@ export interface ProviderState {
 
 export interface VerifySettings {
   necessity?: boolean;
-  /** The statuses that pass, as "204" or "2xx". */
+  /** The statuses that pass, each written like "204" or "2xx". */
   status?: readonly string[];
   timeoutMs?: number;
   retry?: { withinMs: number; everyMs?: number };
@@ -235,16 +244,18 @@ export interface VerifySettings {
   skip?: string;
 }
 
+/** A loaded contract. Every file format and the DSL are converted to this. */
 export interface Contract {
   description: string;
-  /** Whether the description was written, not made from the method and URI. */
+  /** True if the file gives a description. Otherwise the description is made from the method and the URI. */
   named: boolean;
   /**
-   * A fallback has no request of its own and comes last. A guard is not written anywhere: it keeps a resource's paths
-   * from later contracts. A blank has neither request nor response.
+   * An `exchange` is an ordinary contract. A `fallback` has no request, and answers when no other contract matches. A
+   * `guard` is added by the loader for a `resource`, so that later contracts do not get that resource's paths. A
+   * `blank` has neither a request nor a response.
    */
   role: "exchange" | "fallback" | "guard" | "blank" | "websocket";
-  /** It is due once a contract with one of these descriptions has been served. */
+  /** The contract matches only after a contract with one of these descriptions has been served. */
   after: readonly { description: string; at: Place }[];
   scenario: ScenarioDefinition | undefined;
   request: readonly Condition[];

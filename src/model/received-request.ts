@@ -1,4 +1,4 @@
-/** A request that a mock got. Header names are in lower case; the maps hold the first value of each name. */
+/** A request that a mock received. Header names are in lower case, and each map has the first value of each name. */
 export interface ReceivedRequest {
   method: string;
   /** The path and query as they were sent. */

@@ -1,15 +1,20 @@
 import type { Place } from "../json/place.js";
 import type { Json } from "../json/value.js";
 
-/** A JSONPath, an XPath or a header's name → a word, a JSON Schema, or a list of these. */
+/**
+ * Maps a JSONPath, an XPath or a header name to a rule. A rule is a word such as "like", a JSON Schema, or an array of
+ * these.
+ */
 export type RulesDefinition = Record<string, unknown>;
 
-/** What the values at a path may be, beyond their example. */
+/** Says what the values at a path may be, in addition to their example. */
 export interface Rule {
   path: string;
-  /** As it is written: a word, a JSON Schema, or a list of these. */
+  /** The rule as it is written: a word, a JSON Schema, or an array of these. */
   schema: Json;
-  /** The rule leaves it to the example which values must be there. */
+  /**
+   * If true, the rule applies to the values that are there, and the example alone decides which values are required.
+   */
   onlyWherePresent?: boolean;
   at: Place;
 }

@@ -12,12 +12,12 @@ import {
 import type { Contract } from "./model.js";
 import { allParts, outlineOf } from "./walk.js";
 
-/** Literal text, or a variable. */
+/** A piece of a string: literal text, or a variable. */
 export type Piece = string | { name: string };
 export type Lookup = (name: string) => Json;
 export type Escape = (value: string, before: string) => string;
 
-/** Puts values in the place of variables. It gives back what it got where there is none to fill. */
+/** Replaces variables with their values. A string or value without variables is returned as it is. */
 export interface Filler {
   text(text: string, place?: "body", escapeValue?: Escape): string;
   json(value: Json): Json;
@@ -27,21 +27,26 @@ export const VARIABLE_NAME = "[A-Za-z][A-Za-z0-9_-]*";
 const BRACED = new RegExp(`\\{(${VARIABLE_NAME})\\}`, "g");
 const BRACED_OR_ANGLED = new RegExp(`\\{(${VARIABLE_NAME})\\}|<(${VARIABLE_NAME})>`, "g");
 
-/** What a provider state knows as `id` is also `{state-id}`, a name that no body holds by chance. */
+/**
+ * A value `id` from a provider state is also available as `{state-id}`, a name that is unlikely to occur in a body by
+ * chance.
+ */
 export const STATE_PREFIX = "state-";
 
 export const isAddress = (name: string): name is "host" | "port" => name === "host" || name === "port";
 export const isLocation = (header: string): boolean => header.toLowerCase() === "location";
 
-/** Which names are variables among a set of contracts. All other braces are literal text. */
+/**
+ * Knows which names are variables in a set of contracts, and finds and fills them. Any other text in braces is literal.
+ */
 export class Variables {
   readonly #names = new Set(["host", "port"]);
-  /** Names that a Location header spells `<name>`. */
+  /** The names that a Location header writes as `<name>`, which is Moscow's notation. */
   readonly #angled = new Set<string>();
-  /** Names that a response cookie captures. */
+  /** The names that are captured from a response cookie. */
   readonly #cookies = new Set<string>();
   readonly #examples = new Map<string, Json>();
-  /** Moscow's glob pattern: its first group names a variable. */
+  /** Moscow's glob pattern, whose first group is the name of a variable. */
   readonly #glob: RegExp | undefined;
   readonly #outer: Variables | undefined;
 
@@ -85,14 +90,16 @@ export class Variables {
     return this.#angled.has(name) || (this.#outer ? this.#outer.#isAngled(name) : false);
   }
 
-  /** A variable's `vars` example: the contract's own, else the first among all contracts. */
+  /**
+   * Returns a variable's example from `vars`: the contract's own if it has one, or else the first among all contracts.
+   */
   example(name: string, contract?: Contract): Json | undefined {
     const own = memberOf(contract?.vars, name);
     if (own !== undefined) return own;
     return this.#examples.has(name) ? this.#examples.get(name) : this.#outer?.example(name);
   }
 
-  /** In a text body, angle brackets are markup and never a variable. */
+  /** Splits a string into literal text and variables. In a body, `<name>` is markup and never a variable. */
   split(text: string, place: "body" | "field" = "field"): Piece[] {
     if (!this.#glob && !text.includes("{") && !text.includes("<")) return [text];
     const pieces = splitBy(text, BRACED_OR_ANGLED, ([, braced, angled]) => {
@@ -111,7 +118,9 @@ export class Variables {
     return names;
   }
 
-  /** The variables that `fill` would come across. */
+  /**
+   * Calls `fill` with a filler that changes nothing, and returns the names of the variables that it was asked to fill.
+   */
   namesMetBy(fill: (filler: Filler) => unknown): string[] {
     const names: string[] = [];
     const text: Filler["text"] = (written, place) => {
@@ -126,7 +135,7 @@ export class Variables {
     return names;
   }
 
-  /** The variable that a text is, if it is nothing else. */
+  /** Returns the variable's name if the whole string is one variable. */
   soleName(text: string): string | undefined {
     const pieces = this.split(text);
     return pieces.length === 1 && typeof pieces[0] === "object" ? pieces[0].name : undefined;
@@ -140,7 +149,10 @@ export class Variables {
     return filled;
   }
 
-  /** A string that is only a placeholder becomes the value itself, with its type. */
+  /**
+   * Fills the variables in JSON. A string that is exactly one variable is replaced by the result of `typed`, so it can
+   * become a number.
+   */
   fillJson(value: Json, lookup: Lookup, typed: Lookup): Json {
     if (stringsIn(value).every((text) => this.namesIn(text).length === 0)) return value;
     return mapLeaves(value, (leaf) => {
@@ -165,7 +177,7 @@ function splitBy(text: string, pattern: RegExp, nameOf: (match: RegExpMatchArray
   return pieces;
 }
 
-/** A value in the type of its example, or undefined where it has no such reading. */
+/** Converts a value to the type of its example, such as "7" to 7. Returns undefined if that is not possible. */
 export function asTypeOf(example: Json | undefined, value: Json): Json | undefined {
   if (typeof example === "string") return textOf(value);
   if (typeof value !== "string") return value;

@@ -1,6 +1,6 @@
 import type { Condition, Contract, FileRef, JsonCondition, Part, UploadCondition, ValueCondition } from "./model.js";
 
-/** Each condition, those inside `any_of`, `not` and `within` too. */
+/** Returns the conditions together with those that are nested in `any_of`, `not` and `within`. */
 export function allConditions(conditions: readonly Condition[]): readonly Condition[] {
   if (!conditions.some(({ kind }) => kind === "any" || kind === "not" || kind === "within")) return conditions;
   return conditions.flatMap((condition) => {
@@ -10,7 +10,7 @@ export function allConditions(conditions: readonly Condition[]): readonly Condit
   });
 }
 
-/** The test of the path, as it is written. */
+/** Returns the condition on the `uri` as the contract writes it, if this is that condition. */
 export function uriOf(condition: Condition): ValueCondition | undefined {
   if (condition.kind === "any") return condition.uri;
   return condition.kind === "value" && condition.field === "uri" ? condition : undefined;
@@ -22,7 +22,7 @@ function partsInside(part: Part): Part[] | undefined {
   return "items" in part ? part.items.flat() : undefined;
 }
 
-/** Each part, those inside `seq` and its kin too. */
+/** Returns the parts together with those that are nested in `seq`, `cycle`, `one_of`, `limit` and `replay`. */
 export function allParts(parts: readonly Part[]): readonly Part[] {
   if (!parts.some(partsInside)) return parts;
   return parts.flatMap((part) => [part, ...allParts(partsInside(part) ?? [])]);
@@ -44,7 +44,10 @@ export function partsOf({ response, events, websocket }: Contract): readonly Par
 }
 
 export interface FileUse {
-  /** A `prefix` is the fixed start of a name that a template completes. `saved` files are written by the mock. */
+  /**
+   * `prefix` is the fixed start of a file name that a template completes. A `saved` file is written by the mock, such
+   * as a tape.
+   */
   use: "body" | "folder" | "prefix" | "saved";
   file: FileRef;
 }
@@ -61,7 +64,7 @@ function fileInCondition(condition: Condition): FileUse | undefined {
   return typeof source === "object" && "folders" in source ? { use: "body", file: source } : undefined;
 }
 
-/** What a template, in either language, spells out before its first expression. */
+/** Returns the literal text before the first expression of a FreeMarker or Handlebars template. */
 export const fixedStart = (template: string): string => template.split(/\$\{|<[#@]|\{\{/)[0] ?? "";
 
 function fileInPart(part: Part): FileUse | undefined {

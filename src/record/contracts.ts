@@ -17,21 +17,24 @@ import { credentialsIn, textsIn } from "./sent-values.js";
 import { isCredentialHeader } from "./signs.js";
 
 export interface Transcript {
-  /** The contracts of each resource. */
+  /** The contracts, grouped by the resource that names their file. */
   files: Map<string, ContractDefinition[]>;
-  /** What `verify` must be given, since it is not written. */
+  /** The secrets that were left out of the files, and so must be passed to `verify`. */
   secrets: { headers: string[]; variables: string[] };
 }
 
 export interface Destination {
   folder: string;
-  /** The words in the files that were there before. No description or variable may be one of them. */
+  /** The words in the files that were in the folder before. No new description or variable may be one of them. */
   taken: ReadonlySet<string>;
-  /** Writes a body that a contract names, by its path in the folder. */
+  /** Writes a body file that a contract names. `file` is relative to the folder. */
   keep(file: string, bytes: Buffer): void;
 }
 
-/** Text such as "{id}" in the traffic must stay text. */
+/**
+ * Finds the words in braces in the traffic, such as "{id}". No variable may get such a name, or that text would become
+ * a variable.
+ */
 const bracedIn = ({ request, body }: Exchange): string[] =>
   [request.body, body].flatMap((bytes) => bytes.toString("latin1").match(/(?<=\{)[\w-]+(?=\})/g) ?? []);
 
@@ -56,7 +59,10 @@ function varsOf({ born, typed }: Page): Map<string, Json> {
   );
 }
 
-/** Reads an exchange, and gives the function that makes its entry once all have been read. */
+/**
+ * Reads the values of an exchange. Returns a function that writes its contract, to be called after all exchanges have
+ * been read.
+ */
 function read(page: Page, namesakes: readonly Exchange[]): () => Entry {
   const { exchange } = page;
   const { method, queries } = exchange.request;
@@ -101,7 +107,10 @@ function definitionOf({ description, after, vars, request, response, verify }: E
   };
 }
 
-/** The contracts of a whole session. A later request may show that an earlier answer handed something out. */
+/**
+ * Turns a whole recorded session into contracts. It needs the whole session, because only a later request shows that a
+ * value in an earlier response must be captured.
+ */
 export function transcribe(exchanges: readonly Exchange[], target: URL, destination: Destination): Transcript {
   const session = sessionOf(exchanges, target, destination);
   const lineOf = ({ request }: Exchange): string => `${request.method} ${request.path}`;

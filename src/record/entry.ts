@@ -2,19 +2,19 @@ import type { Json } from "../json/value.js";
 import type { RequestDefinition, ResponseDefinition, VerifyDefinition } from "../model/definition.js";
 import type { Exchange } from "./exchange.js";
 
-/** An exchange as a contract, before it has its place among the others. */
+/** The contract for one recorded exchange, before the contracts are ordered and given unique descriptions. */
 export interface Entry {
   exchange: Exchange;
-  /** The resource, which names its file. */
+  /** The resource that it is about, which is also the name of its file. */
   resource: string;
   description: string;
   vars: Map<string, Json>;
   request: RequestDefinition;
-  /** Whether its `uri` is a link that it follows. */
+  /** Whether its `uri` is a link from an earlier response. */
   follows: boolean;
   response: ResponseDefinition;
   verify: VerifyDefinition;
-  /** Its answer without what may differ from call to call. */
+  /** Its response as a string, without the values that may differ from call to call. */
   essence: string;
   after: Entry[];
 }

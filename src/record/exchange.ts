@@ -1,14 +1,14 @@
 import type { Pair } from "../http/text.js";
 import type { MockRequest } from "../match/request.js";
 
-/** A request and its answer, as the provider saw them. */
+/** A request and its response, as they passed through the recorder. */
 export interface Exchange {
   request: MockRequest;
   status: number;
   headers: Pair[];
-  /** With its content encoding undone. */
+  /** The response body, decompressed. */
   body: Buffer;
-  /** In milliseconds, on one clock. They tell whether two exchanges overlapped. */
+  /** `started` and `ended` are in milliseconds on one clock. They show whether two exchanges overlapped. */
   started: number;
   ended: number;
 }

@@ -4,52 +4,65 @@ import { ensure } from "../util/collections.js";
 import { isAlike, isCursorKey, isGateway, isIdKey, isPlural, kindAt, kindIn, lastKey, wordsOf } from "./nouns.js";
 import { isCredential, isDistinctive, isJwt, isUnmistakable } from "./signs.js";
 
-/** A value that may be another when the session is played again, or that must not be written. */
+/** A value that may be different when the session is repeated, or that is a secret and must not be written. */
 export interface Value {
   /**
-   * The provider hands out an `id`, a `token` (a secret), a `moment`, a `link` and any other `code`. The consumer brings a
-   * `password` (any secret) and its `own` UUIDs and times, and knows a `constant` id from elsewhere.
+   * These come from the provider: an `id`, a `token` (any secret), a `moment` (a time), a `link`, and a `code` (any
+   * other generated value).
+   * These come from the consumer: a `password` (any secret), its `own` UUIDs and times, and a `constant` (an id that it
+   * knew beforehand).
    */
   role: "id" | "token" | "moment" | "code" | "link" | "password" | "own" | "constant";
   text: string;
-  /** What is written for it. */
+  /** The value that is written to the contract. For a secret it is a made-up one. */
   example: Json;
-  /** What it is the id of. */
+  /** For an id, the resource that it identifies, such as "post". */
   kind?: string;
-  /** What its variable would be called. */
+  /** The name from which the name of its variable is made. */
   stem: string;
-  /** Its variable, once it needs one. */
+  /** The name of its variable, once it has one. */
   name?: string;
-  /** It stands in JSON both as a number and as text, so each contract gives its own example. */
+  /**
+   * True if it occurs in JSON both as a number and as a string. Each contract then gives its own example for the
+   * variable.
+   */
   hasTwoTypes?: boolean;
 }
 
-/** Literal text, or a value. */
+/** A piece of a recorded string: literal text, or a value. */
 export type Piece = string | Value;
 
-/** Words of text, without the quotes, slashes and full stops around them. */
+/** Matches a word without the quotes, slashes and full stops around it. */
 export const WORD = /[\w+~-]+(?:[.:][\w+~-]+)*=*/g;
 
 const base64url = (value: object): string => Buffer.from(JSON.stringify(value)).toString("base64url");
 
-/** A consumer may read a JWT's expiry, so one is replaced by another, which holds until 2100. */
+/**
+ * Returns a harmless stand-in for a secret. A consumer may read a JWT's expiry, so a JWT is replaced by one that
+ * expires in 2100.
+ */
 function redacted(secret: Json, suffix: string): Json {
   if (isNumber(secret)) return 0;
   const head = isJwt(textOf(secret)) ? `${base64url({ alg: "none" })}.${base64url({ exp: 4102444800 })}.` : "";
   return `${head}redacted${suffix}`;
 }
 
-/** The values of a session so far, and the names of its variables. */
+/**
+ * The ids, secrets and other changing values that a recorded session has had so far, and the names of their variables.
+ */
 export class Ledger {
-  /** By their text, the latest first. */
+  /** The values by their text, the latest first. */
   readonly #values = new Map<string, Value[]>();
   readonly #secrets = new Set<Value>();
   readonly #names: Set<string>;
   #tokens = 0;
-  /** The texts that the consumer has sent. The provider did not make these up. */
+  /** The strings that the consumer has sent. If a response has one of these, the provider did not generate it. */
   readonly sent = new Set<string>();
 
-  /** `taken` may be variables of other files, and `braced` is text in braces that must stay text. */
+  /**
+   * No variable gets a name from `taken`, the words of existing files, or from `braced`, the words that the traffic has
+   * in braces.
+   */
   constructor(
     readonly taken: ReadonlySet<string>,
     braced: Iterable<string>,
@@ -66,10 +79,10 @@ export class Ledger {
     return value;
   }
 
-  /** Makes the value a variable. */
+  /** Gives the value a variable, unless it has one, and returns the variable's name. */
   use(value: Value): string {
     if (value.name !== undefined) return value.name;
-    // A password is called by its key in every recording, since people type it after --var.
+    // A password's variable has the same name as its key in every recording, because people type that name after --var.
     const isPassword = value.role === "password";
     const spelt = isPassword ? value.stem : wordsOf(value.stem).join("-");
     const stem = spelt.replace(/[^\w-]/g, "-").replace(/^[^A-Za-z]+/, "") || "value";
@@ -85,7 +98,10 @@ export class Ledger {
     return this.#values.get(text)?.find(fits);
   }
 
-  /** An id is known by what it is the id of. Its digits alone are enough only if they could hardly be another's. */
+  /**
+   * Finds a known id of the given resource. An id of another resource is accepted only if it is too distinctive to be
+   * equal by chance.
+   */
   findId(text: string, kind: string): Value | undefined {
     const isOfKind = (value: Value): boolean => value.kind === kind;
     return (
@@ -96,13 +112,16 @@ export class Ledger {
     );
   }
 
-  /** The known value that stands at a path in a body, a form or a query that is about `subject`. */
+  /**
+   * Finds the known value for the text at a path in a body, a form or a query. `subject` is the resource that the
+   * exchange is about.
+   */
   findAt(path: readonly Key[], text: string, subject: string): Value | undefined {
     const key = lastKey(path);
     if (isCredential(path, text)) return this.findSecret(text);
     const kind = kindAt(path, subject);
     if (isIdKey(key)) return this.findId(text, kind);
-    // "post": 2 and "posts": [2] name a post, but "posts": 2 counts them.
+    // In "post": 2 and "posts": [2] the number is the id of a post, but in "posts": 2 it is a count.
     const mayRefer = !isPlural(key) || typeof path.at(-1) === "number";
     const isNamesake = (value: Value): boolean => {
       if (isCursorKey(key)) return value.role === "id" ? value.kind === subject : isCursorKey(value.stem);
@@ -119,7 +138,7 @@ export class Ledger {
     return isUnmistakable(text) ? this.find(text, ({ role }) => role !== "constant" && role !== "link") : undefined;
   }
 
-  /** Free text, with the values in it that cannot be mistaken. A secret is found also within a word. */
+  /** Splits free text at the known values that cannot be there by chance. A secret is found even inside a word. */
   split(text: string): Piece[] {
     for (const secret of this.#secrets) {
       const spelling = [secret.text, encodeURIComponent(secret.text)].find((each) => text.includes(each));
@@ -130,7 +149,7 @@ export class Ledger {
   }
 }
 
-/** A text in which each match that is `known` is that value. `rest` splits what is between them. */
+/** Splits a string at each match for which `known` returns a value. `rest` splits the text between those matches. */
 export function piecesOf(
   text: string,
   pattern: RegExp,
@@ -150,7 +169,7 @@ export function piecesOf(
 
 export const valuesIn = (pieces: readonly Piece[]): Value[] => pieces.filter((piece) => typeof piece !== "string");
 
-/** The text of a contract: a value is its variable if it has one, and else its example. */
+/** Prints the pieces for a contract. A value is printed as its variable if it has one, and as its example otherwise. */
 export function spell(pieces: readonly Piece[]): string {
   const spellValue = ({ name, example }: Value): string => (name === undefined ? textOf(example) : `{${name}}`);
   return pieces.map((piece) => (typeof piece === "string" ? piece : spellValue(piece))).join("");

@@ -1,4 +1,5 @@
-// URLs in an answer. The mock must give its own address in them, and the provider other ids.
+// Matches a URL in a response. In such a link the mock must give its own address, and a new provider will give other
+// ids.
 
 import { percentDecode } from "../http/text.js";
 import { textOf } from "../json/print.js";
@@ -13,7 +14,10 @@ const QUERY_VALUE = /(?<=[?&#]([^=&]+)=)[^&#]+/g;
 
 export const isLink = (text: string): boolean => LINK.test(text);
 
-/** An id in a path is known by the collection before it. A format or a verb may follow it: `3.json`, `3:close`. */
+/**
+ * Finds the known id in a path segment, by the collection that comes before it. A format or a verb may follow the id,
+ * as in `3.json` and `3:close`.
+ */
 export function findSegment(ledger: Ledger, segments: readonly string[], index: number): Value | undefined {
   const segment = segments[index] ?? "";
   if (segment === "") return undefined;
@@ -22,8 +26,9 @@ export function findSegment(ledger: Ledger, segments: readonly string[], index: 
 }
 
 /**
- * The provider's origin and path prefix as the mock spells them. In a header, variables take in what the two spell
- * differently. For a segment of the prefix the mock says ".", which clients drop.
+ * Returns the pieces that stand for the provider's origin and path prefix in a contract. In a header, the scheme and
+ * each segment of the prefix become variables, because the mock and the provider differ in them. The mock's value for a
+ * segment is ".", which clients remove from a path.
  */
 function rootOf(page: Page, isAbsolute: boolean, inHeader: boolean): { origin: Piece[]; prefix: Piece[] } {
   const { protocol, pathname } = page.session.target;
@@ -37,13 +42,15 @@ function rootOf(page: Page, isAbsolute: boolean, inHeader: boolean): { origin: P
   };
 }
 
-/** Whether the provider spells its own links otherwise than the mock. */
+/**
+ * Whether the provider's link differs from the mock's in more than host and port, because of HTTPS or a path prefix.
+ */
 export const isRespelt = ({ session: { target } }: Page, link: string): boolean =>
   link.startsWith(target.origin) ? target.href !== `http://${target.host}/` : target.pathname !== "/";
 
 /**
- * A link, in pieces. What is new in a Location is a value of its own. Any other link with something new in it is one
- * value, which a later request may follow.
+ * Splits a link into text and values. In a Location header, each new id becomes a value of its own. Any other link that
+ * has something new becomes one value as a whole, which a later request may follow.
  */
 export function splitLink(page: Page, link: string, key: string, place: "json" | "header" | "location"): Piece[] {
   const { ledger, session } = page;
@@ -60,7 +67,8 @@ export function splitLink(page: Page, link: string, key: string, place: "json" |
     const isMade = place === "location" && isLast && [201, 202].includes(page.exchange.status);
     const known = findSegment(ledger, segments, index);
     if (known?.role === "constant" && !isMade) return [written[index] ?? ""];
-    // A provider may hand out an id again, once its first owner is deleted.
+    // A created resource gets a new value even if its id is known, because a provider may reuse the id of a deleted
+    // one.
     if (known && (!isMade || page.born.has(known) || page.segments.includes(segment)))
       return [known, segment.slice(known.text.length)];
     const isId = isMade ? !page.segments.includes(segment) : !isName(segment) && !/^(v\d+|api|)$/.test(segment);

@@ -8,7 +8,7 @@ import { messageOf, UsageError } from "../util/errors.js";
 import { type Transcript, transcribe } from "./contracts.js";
 import type { Exchange } from "./exchange.js";
 
-/** Writing takes at most this share of the time, however long the session grows. */
+/** Writing the files takes at most this share of the time, however long the session grows. */
 const BUSY_SHARE = 0.1;
 
 const wordsIn = (folder: string): string[] =>
@@ -16,7 +16,7 @@ const wordsIn = (folder: string): string[] =>
     .files.filter((file) => /\.(jsonc?|ya?ml)$/i.test(file))
     .flatMap((file) => fs.readFileSync(file, "utf8").match(/[\p{L}\d_-]+/gu) ?? []);
 
-/** The files of a recording, one for each resource. They are rewritten whole as the session goes on. */
+/** Writes the files of a recording, one for each resource. They are rewritten as a whole while the session goes on. */
 export class Notebook {
   readonly #exchanges: Exchange[] = [];
   readonly #files = new Map<string, { path: string; text: string }>();
@@ -80,7 +80,7 @@ export class Notebook {
     this.#restsUntil = started + (performance.now() - started) / BUSY_SHARE;
   }
 
-  /** A new file. One that was there before is never written to. */
+  /** Creates a file under a free name. A file that was in the folder before is never overwritten. */
   #claim(resource: string): string {
     for (let copy = 1; ; copy++) {
       const file = path.join(this.folder, `${resource}${copy > 1 ? `-${copy}` : ""}.json`);

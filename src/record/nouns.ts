@@ -1,8 +1,8 @@
-// What things are called: in paths, in keys and in the descriptions of contracts.
+// This file guesses which resource a path or a key is about, such as "post", and makes names from that.
 import type { Key } from "../json/value.js";
 
 const ID_WORD = /^(id|ids|uuid|guid|pk)$/;
-/** Keys that hold the resource itself, in an envelope. */
+/** Keys that only wrap the resource itself, as "data" does. */
 const WRAPPER =
   /^(data|result|item|row|record|content|value|doc|node|edge|hit|entry|payload|body|embedded|list|variable|input|param|where|filter)$/;
 const PERSON = /^(user|author|owner|creator|assignee|member|customer|account|profile|by)$/;
@@ -18,7 +18,7 @@ export const wordsOf = (name: string): string[] =>
     .match(/[\p{L}\d]+/gu) ?? [];
 
 const IRREGULAR = new Map(Object.entries({ people: "person", children: "child", indices: "index", quizzes: "quiz" }));
-/** Plurals that only add an s, though they end as others do. */
+/** Plurals that only add an s, although the rules below would remove more or nothing from them. */
 const ADDS_S = /(movie|cookie|calorie|cache|niche|menu|sku|[cg]pu)s$/;
 
 function singular(noun: string): string {
@@ -26,7 +26,7 @@ function singular(noun: string): string {
   return IRREGULAR.get(noun) ?? noun.replace(/ies$/, "y").replace(/(?<=ss|x|ch|sh|tus|lias)es$|(?<![su]|lia)s$/, "");
 }
 
-/** The kind of thing that a collection holds: "blog-posts" holds a post. */
+/** Returns the resource that a collection has: "post" for "blog-posts". */
 export const kindIn = (name: string): string => singular(wordsOf(name).at(-1) ?? "");
 
 export const isPlural = (name: string): boolean => singular(name) !== name;
@@ -36,12 +36,12 @@ export const isIdKey = (key: string): boolean => ID_WORD.test(wordsOf(key).at(-1
 export const isCursorKey = (key: string): boolean =>
   wordsOf(key).some((word) => /^(cursor|after|before|marker|next|prev|since|continuation|token)$/.test(word));
 
-/** A path segment that is a word of the API, and no id. */
+/** Whether a path segment is a fixed word of the API, and not an id. */
 export const isName = (segment: string): boolean => /^_?\p{L}[\p{L}_.-]*$/u.test(segment) && segment !== "api";
 
 export const lastKey = (path: readonly Key[]): string => path.findLast((key) => typeof key === "string") ?? "";
 
-/** What a path is about: a comment in /posts/2/comments, and a post in /posts/search. */
+/** Returns the resource that a path is about: "comment" for /posts/2/comments, and "post" for /posts/search. */
 export function subjectOf(segments: readonly string[]): string {
   const end = segments.findLastIndex(isName);
   const start = segments.slice(0, end + 1).findLastIndex((segment) => !isName(segment));
@@ -50,7 +50,10 @@ export function subjectOf(segments: readonly string[]): string {
   return kindIn(names.findLast(isPlural) ?? names.at(-1) ?? "");
 }
 
-/** The kind of thing whose id could stand at a path in a body or a query that is about `subject`. */
+/**
+ * Returns the resource whose id could be at a path in a body or a query. `subject` is the resource that the exchange is
+ * about.
+ */
 export function kindAt(path: readonly Key[], subject: string): string {
   const words = path.flatMap((key) => (typeof key === "string" ? wordsOf(key) : []));
   const named = words.filter((word) => !ID_WORD.test(word)).map(singular);
@@ -60,17 +63,20 @@ export function kindAt(path: readonly Key[], subject: string): string {
   return kind === undefined || kind === "parent" ? subject : kind;
 }
 
-/** One path for all calls says nothing of what an id in it belongs to. */
+/**
+ * Whether this is one endpoint for all calls, such as /graphql. Its path then says nothing about which resource an id
+ * belongs to.
+ */
 export const isGateway = (kind: string): boolean => /^(graphql|gql|rpc|jsonrpc)$/.test(kind);
 
-/** What the variable for an id is called. */
+/** Returns the name of the variable for a resource's id. */
 export const idName = (kind: string): string => `${PERSON_ROUTE.test(kind) ? "user" : kind || "new"}-id`;
 
-/** An `authorId` is the id of a user, and so is what /register hands out. */
+/** Whether both resources are people. An `authorId` is the id of a user, and so is the id that /register returns. */
 export const isAlike = (kind: string, other: string): boolean =>
   [kind, other].every((each) => PERSON.test(each) || PERSON_ROUTE.test(each));
 
-/** Such as `can_create_order`. In `segments`, an id is a variable. */
+/** Makes a description such as `can_create_order`. In `segments`, each id is already replaced by its variable. */
 export function describe(method: string, segments: readonly string[], status: number): string {
   const nouns = segments.flatMap((segment, index) => {
     const next = segments[index + 1];

@@ -1,4 +1,5 @@
-// `after` does two jobs. It tells the mock which of several fitting contracts answers, and `verify` how files interleave.
+// This file writes `after`, which has two uses. It tells the mock which of several matching contracts answers, and it
+// tells `verify` in which order to run the contracts of different files.
 
 import { readRequest } from "../formats/moco/request.js";
 import { placeInCode } from "../json/place.js";
@@ -13,7 +14,10 @@ import { isRead } from "./exchange.js";
 
 const isWrite = ({ exchange }: Entry): boolean => !isRead(exchange);
 
-/** For each entry, the latest earlier one that the mock could take it for, or the other way round. */
+/**
+ * Maps each contract to the latest earlier one that overlaps with it, which means that one of them matches the other's
+ * request.
+ */
 function rivalsIn(entries: readonly Entry[], folder: string): Map<Entry, Entry> {
   const variables = new Variables([], { given: entries.flatMap(({ vars }) => [...vars.keys()]) });
   const around = { folders: { roots: [folder] } };
@@ -21,7 +25,7 @@ function rivalsIn(entries: readonly Entry[], folder: string): Map<Entry, Entry> 
   const takes = (entry: Entry, { exchange }: Entry): boolean =>
     ensure(checks, entry, () => {
       const { path, queries } = entry.exchange.request;
-      // A link's variable matches only its example.
+      // The variable of a link matches only its example, so the recorded path and query are used instead.
       const request = { ...entry.request, ...(entry.follows && { uri: path, queries: Object.fromEntries(queries) }) };
       return compileConditions(readRequest(request, placeInCode(folder, 1), around), variables);
     }).test(exchange.request);
@@ -36,7 +40,10 @@ function rivalsIn(entries: readonly Entry[], folder: string): Map<Entry, Entry> 
   return rivals;
 }
 
-/** Without each read that only repeats its rival, unless another must wait for it. */
+/**
+ * Removes each read that only repeats the earlier contract that it overlaps with, unless a later contract must wait for
+ * it.
+ */
 function withoutRepeats(entries: readonly Entry[], rivals: ReadonlyMap<Entry, Entry>): Entry[] {
   const sayingOf = ({ request, essence }: Entry): string => sortedJson(fromPlain(request)) + essence;
   const kept: Entry[] = [];
@@ -56,13 +63,16 @@ function withoutRepeats(entries: readonly Entry[], rivals: ReadonlyMap<Entry, En
 }
 
 /**
- * A write must run after all that came before it, and a read after the writes. The order within a file goes without
- * saying, and so does what follows from it. Exchanges that overlapped wait for nothing of each other.
+ * Sets `after` so that a write runs after everything that came before it, and a read after the writes before it.
+ * Nothing is added for an order that follows from the order within files. Exchanges that overlapped in time do not wait
+ * for each other.
  */
 export function putInOrder(all: readonly Entry[], folder: string): Entry[] {
   const rivals = rivalsIn(all, folder);
   const entries = withoutRepeats(all, rivals);
-  /** For each entry, the latest start in each file among those that are sure to run before it. */
+  /**
+   * For each contract and each file, the start time of the last contract of that file that is certain to run before it.
+   */
   const pasts = new Map<Entry, Map<string, number>>();
   const files = new Map<string, Entry[]>();
   const startOf = ({ exchange }: Entry): number => exchange.started;
@@ -78,7 +88,8 @@ export function putInOrder(all: readonly Entry[], folder: string): Entry[] {
     const matters = (earlier: Entry): boolean =>
       earlier.exchange.ended < startOf(entry) && (isWrite(earlier) || isWrite(entry));
     const rival = rivals.get(entry);
-    // Any of a list will do for the mock, so none may be older than the rival.
+    // For the mock, any one contract in `after` is enough. So none may be older than the overlapping contract, or this
+    // one would answer too early.
     const needed = [...files.values()]
       .flatMap((file) => file.findLast(matters) ?? [])
       .filter((each) => !rival || startOf(each) >= startOf(rival));

@@ -10,34 +10,37 @@ import { isJwt } from "./signs.js";
 const LARGEST_INLINE = 4096;
 const ELEMENT_TEXT = /(?<=<(?:[\w-]+:)?([\w-]+)>)[^<]+/g;
 
-/** What all the exchanges of a session share. */
+/** What all the exchanges of a recorded session share. */
 export interface Session {
   target: URL;
   ledger: Ledger;
-  /** The texts of the requests that succeeded. A secret among them is a right one. */
+  /** The strings in the requests that succeeded. A secret among them is a valid one. */
   accepted: ReadonlySet<string>;
-  /** The texts that any request sends as a credential. An answer may hand one out under any name. */
+  /** The strings that any request sends as a credential. A response may return one of them under any name. */
   credentials: ReadonlySet<string>;
-  /** For each header that `verify -H` must give, its value. */
+  /** The headers that the user must pass with `verify -H`, each with its value. */
   givenHeaders: Map<string, Value>;
   /** The headers that carry a credential in any request. */
   credentialHeaders: ReadonlySet<string>;
-  /** The names of the cookies that have been set. */
+  /** The names of the cookies that the provider has set. */
   cookies: Set<string>;
-  /** Writes a body that a contract names, by its path in the folder. */
+  /** Writes a body file that a contract names. `file` is relative to the folder. */
   keep(file: string, bytes: Buffer): void;
 }
 
-/** One exchange on its way to a contract. */
+/** What is known about one recorded exchange while it is turned into a contract. */
 export class Page {
   readonly ledger: Ledger;
   /** The decoded segments of the request's path. */
   readonly segments: string[];
-  /** The kind of thing that it is about. */
+  /** The resource that the exchange is about, such as "post". */
   subject: string;
-  /** The values that are first seen here. */
+  /** The values that first occur in this exchange. */
   readonly born = new Set<Value>();
-  /** The first spelling of each value in its JSON, which gives the variable its type here. */
+  /**
+   * How each value first occurs in this exchange's JSON. That decides whether its variable is a number or a string
+   * here.
+   */
   readonly typed = new Map<Value, Json>();
 
   constructor(
@@ -55,19 +58,22 @@ export class Page {
     return added;
   }
 
-  /** Whether a text of the answer is a secret, whatever it is called. */
+  /** Whether a string in the response is a secret, whatever its key is called. */
   isToken(text: string): boolean {
     return isJwt(text) || (this.session.credentials.has(text) && !this.ledger.sent.has(text));
   }
 
-  /** Notes a value that is a whole JSON leaf, and says whether its variable would have the leaf's type. */
+  /**
+   * Notes that a value is a whole JSON string or number. Returns whether its variable would have the same type as that
+   * leaf.
+   */
   type(value: Value, leaf: Json): boolean {
     if (value.role === "token" || value.role === "password") return isNumber(leaf) === isNumber(value.example);
     value.hasTwoTypes ||= isNumber(leaf) !== isNumber(value.example);
     return isNumber(ensure(this.typed, value, () => leaf)) === isNumber(leaf);
   }
 
-  /** A text body. In XML, an element is known by its name, as a key is. */
+  /** Splits a text body at its values. In XML, an element's name is used in the same way as a JSON key. */
   splitBody(
     text: string,
     at: (path: Key[], text: string) => Value | undefined,

@@ -1,4 +1,4 @@
-// A request that is repeated, with no write between, and gets another answer: the consumer waits for something.
+// This file handles polling: a request that is repeated with no write in between, and that gets another response.
 
 import { printPath, sortedJson } from "../json/print.js";
 import { fromPlain, isObject, type Json, type Key, keysOf, memberOf, typeOf, valueAt } from "../json/value.js";
@@ -9,10 +9,10 @@ import { lastKey } from "./nouns.js";
 
 const AWAITED_KEY = /status|state|phase|stage|progress|percent|result|outcome/i;
 const SHORTEST_RETRY_MS = 10_000;
-/** Equal answers in a row that are kept, of a long wait. */
+/** How many equal responses in a row are kept from a long wait. */
 const MOST_REPEATS = 5;
 
-/** The paths in `own` at which `other` has something else. */
+/** Returns the paths in `own` at which `other` has a different value. */
 function differences(own: Json, other: Json | undefined, path: Key[] = []): Key[][] {
   const below = (keys: readonly Key[]): Key[][] =>
     keys.flatMap((key) => differences(memberOf(own, key) ?? null, memberOf(other, key), [...path, key]));
@@ -23,13 +23,16 @@ function differences(own: Json, other: Json | undefined, path: Key[] = []): Key[
 
 const jsonOf = ({ response }: Entry): Json => fromPlain(response.json);
 
-/** All of an answer that no rule can loosen. */
+/** Returns the parts of a response that no JSON rule can loosen, as a string. */
 const frameOf = ({ response }: Entry): string =>
   sortedJson(
     fromPlain({ ...response, json: response.json && null, headers: { ...response.headers, "Set-Cookie": undefined } }),
   );
 
-/** Another run may be further on, or not as far. Only the last answer is waited for. */
+/**
+ * Adds rules for the values that changed while polling, because in another run the provider may be faster or slower.
+ * Only the last response must have the value that the consumer waited for.
+ */
 function loosen(entry: Entry, run: readonly Entry[]): void {
   const isLast = entry === run.at(-1);
   if (!isLast && run.some((other) => frameOf(other) !== frameOf(entry))) {
@@ -51,7 +54,10 @@ function loosen(entry: Entry, run: readonly Entry[]): void {
   if (!isLast) entry.verify.necessity = true;
 }
 
-/** A cookie that is renewed with each answer does not make it another request. */
+/**
+ * Returns the same key for repeated requests. Cookie values are ignored, because a cookie may be renewed by each
+ * response.
+ */
 const askedKey = ({ request, verify }: Entry): string =>
   sortedJson(
     fromPlain([
@@ -60,7 +66,7 @@ const askedKey = ({ request, verify }: Entry): string =>
     ]),
   );
 
-/** Lets `verify` wait where the consumer did, and cuts a long wait short. */
+/** Adds `verify.retry` where the consumer polled, and drops most of the equal responses of a long wait. */
 export function settlePolls(entries: readonly Entry[]): Entry[] {
   let write: Entry | undefined;
   const writeBefore = new Map<Entry, Entry | undefined>();
@@ -72,7 +78,7 @@ export function settlePolls(entries: readonly Entry[]): Entry[] {
   for (const [cause, reads] of groupBy(writeBefore.keys(), (read) => writeBefore.get(read))) {
     for (const all of groupBy(reads, askedKey).values()) {
       const last = all.reduce((_, entry) => entry);
-      // It ends where the last answer first comes.
+      // The polling ends at the first of the responses that equal the last one.
       const run = all.slice(0, all.findLastIndex((entry) => entry.essence !== last.essence) + 2);
       const [first = last] = run;
       const awaited = run.at(-1) ?? last;

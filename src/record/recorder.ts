@@ -20,16 +20,19 @@ import type { Exchange } from "./exchange.js";
 const GRACE_MS = 200;
 
 interface RecorderOptions {
-  /** With no slash at its end. */
+  /** The URL of the real service, without a slash at the end. */
   target: string;
   client: HttpClient;
   limits: Limits;
   onExchange(exchange: Exchange): void;
-  /** Called for each request. `omitted` is why it is not recorded. */
+  /** Called for each request. If it is not recorded, `omitted` says why. */
   onAnswer(request: MockRequest, status: number, omitted?: string): void;
 }
 
-/** Passes a body on, and gives it too unless it is too large. While `holding`, it sends nothing that it can give. */
+/**
+ * Streams a body to the consumer, and also returns it unless it is over the limit. With `isBuffered`, a body within the
+ * limit is only returned, so that the caller can change it before sending.
+ */
 async function relay(
   body: Readable,
   response: ServerResponse,
@@ -38,7 +41,7 @@ async function relay(
 ): Promise<Buffer | undefined> {
   const chunks: Buffer[] = [];
   let size = 0;
-  // A consumer that leaves has had all that it wants, as from an event stream.
+  // A consumer may close an event stream when it has seen enough, which is not an error.
   const left = new AbortController();
   response.once("close", () => {
     left.abort();
@@ -65,7 +68,10 @@ function whyOmitted(request: MockRequest, status: number): string | undefined {
   return status === 304 ? "the consumer had the answer in its cache" : undefined;
 }
 
-/** A proxy that tells of each exchange. Links and cookies in its answers lead the consumer back to it. */
+/**
+ * A proxy that reports each exchange. It rewrites links and cookies in responses, so that the consumer keeps using the
+ * proxy.
+ */
 export class Recorder {
   readonly server = http.createServer((incoming, response) => this.#receive(incoming, response));
   readonly #bodies: BodyReader;
@@ -133,7 +139,7 @@ export class Recorder {
     onAnswer(request, status, omitted);
   }
 
-  /** To be called once the server is closed. An event stream that was open is recorded as far as it came. */
+  /** Call this after the server is closed. An event stream that is still open is recorded as far as it has come. */
   async finish(): Promise<void> {
     await Promise.race([Promise.all(this.#passing), sleep(GRACE_MS, undefined, { ref: false })]);
     await this.#uplink.client.close();

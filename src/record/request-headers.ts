@@ -5,19 +5,22 @@ import type { Page } from "./page.js";
 import { addPassword, sentText, spellSent, withoutScheme } from "./sent-values.js";
 import { isCredential, isCredentialHeader, isRandom, isVolatileHeader } from "./signs.js";
 
-/** They choose the answer. */
+/** Headers that decide which response is sent, so the mock requires them. */
 const ASKED = /^(x-.*|range|prefer|if-match|content-range|last-event-id)$|version$|tenant/i;
-/** A provider may need them, but another client would spell them otherwise. */
+/** Headers that a provider may need, but that another client would send with other values. Only `verify` sends them. */
 const OFFERED = /^(accept|accept-language|(x-)?idempotency-key|x-(request-id|correlation-id|requested-with))$/i;
 const ABSENT = { exist: "false" };
 
 export const titled = (name: string): string =>
   name.toLowerCase().replace(/\b[a-z]/g, (letter) => letter.toUpperCase());
 
-/** Undefined for the first secret of a header that no answer gave: that one is left to `verify -H`. */
+/**
+ * Returns undefined for the first secret in this header that no response gave. That one is left out, and the user
+ * passes it with `verify -H`.
+ */
 function credential(page: Page, name: string, line: string): Piece[] | undefined {
   const { givenHeaders, accepted } = page.session;
-  // An answer may have handed out the scheme with it.
+  // A response may have returned the secret together with its scheme, such as "Bearer".
   const secret = page.ledger.findSecret(line) ? line : withoutScheme(line);
   const value = page.ledger.findSecret(secret) ?? addPassword(page, secret, name.toLowerCase());
   if (value.role === "password" && value.name === undefined && accepted.has(secret) && !givenHeaders.has(name))
@@ -31,12 +34,12 @@ function headerOf(page: Page, name: string, line: string): string | undefined {
     const pieces = credential(page, name, line);
     return pieces && spellSent(page, pieces);
   }
-  // A read that is conditional is recorded as if it were not, since a 304 is left out.
+  // A conditional read is recorded without its condition, because 304 responses are not recorded.
   if (/^if-(none-match|unmodified-since)$/i.test(name) && !isRead(page.exchange)) return sentText(page, name, line);
   return ASKED.test(name) && !isVolatileHeader(name) ? sentText(page, name, line) : undefined;
 }
 
-/** Only the cookies that the provider set count: a browser sends many others. */
+/** Records only the cookies that the provider has set, because a browser sends many others. */
 function cookiesOf(page: Page): Map<string, ValueDefinition> {
   const { exchange, session, ledger } = page;
   const cookies = new Map<string, ValueDefinition>(
@@ -62,7 +65,7 @@ export function sentHeaders(page: Page): { asked: RequestDefinition; offered: Re
     if (asked !== undefined) headers.set(name, asked);
     else if (OFFERED.test(name) && !/^\*(\/\*)?$/.test(line)) offered.set(name, line);
   }
-  // So that `verify -H` does not add what was missing.
+  // A refused request must say that it lacked its credentials, or `verify -H` would add them.
   for (const name of isRefused(page.exchange) ? page.session.credentialHeaders : [])
     if (request.header(name) === undefined) headers.set(name, ABSENT);
   const cookies = cookiesOf(page);

@@ -7,12 +7,12 @@ import type { Page } from "./page.js";
 import { sentHeaders } from "./request-headers.js";
 import { sentJson, sentSegments, sentText, spellSent, splitSent, textsIn, valueSentAt } from "./sent-values.js";
 
-/** What a contract asks of a request. */
+/** The request of a recorded contract. */
 export interface Asked {
   request: RequestDefinition;
-  /** The headers that `verify` sends, and that the mock does not insist on. */
+  /** The headers that `verify` sends, but that the mock does not require. */
   offered: Record<string, string>;
-  /** The path, with its ids as variables. */
+  /** The segments of the path, with each id replaced by its variable. */
   segments: string[];
   follows: boolean;
 }
@@ -35,20 +35,24 @@ const spellingOf = (page: Page): Spelling => ({
 function addressOf(page: Page, path: string, isExact: boolean): RequestDefinition {
   const { request } = page.exchange;
   const query = draftQuery(request, spellingOf(page), isExact);
-  // Moco splits a query at ";" too, unlike most providers, and `check` takes a uri with these signs for a pattern.
+  // Unlike most providers, Moco also splits a query at ";". And `check` would take a `uri` with these characters for a
+  // mistaken pattern. In both cases `target` is written instead of `uri`.
   const isMisread = request.rawQuery.includes(";") || /[*^[|\\]|\.\+/.test(path);
   const isAsSent = isMisread && !/\{[\w-]+\}/.test(path + JSON.stringify(query));
   return isAsSent ? { target: request.target } : { uri: exactly(path), ...query };
 }
 
-/** `isExact` is for a request that would otherwise take another of the session, which has more queries. */
+/**
+ * With `isExact`, the contract allows no other query parameters. That is needed if it would otherwise also match
+ * another recorded request, which has more parameters.
+ */
 export function readAsked(page: Page, isExact: boolean): Asked {
   const { request } = page.exchange;
   const link = page.ledger.find(request.target, ({ role }) => role === "link");
   const pieces = sentSegments(page);
   const written = request.rawPath.split("/");
   const isFixed = (piece: Piece | undefined): boolean => typeof piece === "string" || piece?.role === "constant";
-  // Decoded, these would say something else.
+  // These escapes are kept, because the decoded characters have another meaning in a path.
   const keepsEscapes = written.some((segment, index) => isFixed(pieces[index]) && /%(2f|3f|25|23)/i.test(segment));
   const segments = pieces.map((piece, index) => {
     const segment = page.segments[index] ?? "";

@@ -9,14 +9,14 @@ import { titled } from "./request-headers.js";
 import { withoutScheme } from "./sent-values.js";
 import { isCredential, isCredentialHeader, isMoment, isRandom, isVolatileHeader } from "./signs.js";
 
-/** A header that is written if it lasts as it is, or if a later request uses one of its values. */
+/** A response header. It is written to the contract if it is stable, or if a later request uses one of its values. */
 interface Line {
   name: string;
   pieces: Piece[];
   isLasting: boolean;
 }
 
-/** The attributes that hold for any host and time, and those that delete a cookie. */
+/** The cookie attributes that do not depend on the host or the time, and those that delete a cookie. */
 const LASTING_ATTRIBUTE = /^\s*(path=|httponly|secure|samesite=|max-age=0$|expires=.*19[67]\d)/i;
 
 function cookieLine(page: Page, line: string): Line {
@@ -63,13 +63,16 @@ function lineOf(page: Page, name: string, line: string): Line {
   const isValidator = /^(etag|last-modified)$/i.test(name);
   if (isVolatileHeader(name) && !isValidator) return { name, pieces: [], isLasting: false };
   const link = linkPieces(page, name, line);
-  // The consumer may read an id from a link, whether or not it follows it.
+  // The consumer may read an id from a link without following the link, so each value in it becomes a variable.
   for (const value of valuesIn(link ?? [])) if (value.role !== "constant") ledger.use(value);
   const value = link ? undefined : valueIn(page, name, line);
   return { name, pieces: link ?? (value ? [value] : ledger.split(line)), isLasting: !isValidator };
 }
 
-/** Reads the headers, and gives the function that writes those worth keeping. */
+/**
+ * Reads the values in the headers. Returns a function that writes the headers worth keeping, to be called after the
+ * whole session has been read.
+ */
 export function readHeaders(page: Page, isTypeImplied: boolean): () => Record<string, string | string[]> | undefined {
   const lines = page.exchange.headers
     .filter(([name]) => !TRANSPORT_HEADER.test(name) && !(isTypeImplied && /^content-type$/i.test(name)))

@@ -8,11 +8,11 @@ import { idName, isCursorKey, isIdKey, isPlural, kindAt, lastKey } from "./nouns
 import type { Page } from "./page.js";
 import { isCode, isCredential, isMoment, isRandom } from "./signs.js";
 
-/** A string or a number of the answer. */
+/** A string or a number in the response. */
 interface Spot {
   path: Key[];
   leaf: Json;
-  /** The value that it is, and whether this is where the value is first seen. */
+  /** The recorded value that the whole leaf is. `isSource` is true if the value first occurs here. */
   value?: Value;
   isSource?: boolean;
   pieces?: Piece[];
@@ -22,7 +22,10 @@ interface Spot {
 const anyIndex = (path: readonly Key[]): string =>
   printPath(path.map((key) => (typeof key === "number" ? -1 : key))).replaceAll("[-1]", "[*]");
 
-/** The JSON of an answer. It is read in its turn, and written once the session has shown which values come back. */
+/**
+ * The JSON body of a recorded response. It is read in the order of the session, and written after later requests have
+ * shown which of its values must be captured.
+ */
 export class JsonAnswer {
   readonly #spots: Spot[] = [];
   readonly #rules = new Map<string, string>();
@@ -32,7 +35,7 @@ export class JsonAnswer {
     readonly json: Json,
   ) {
     this.#walk(json, []);
-    // A link or a message may hold an id that comes further down.
+    // Links are split later, in `split`, because they may contain an id that comes further down in the body.
     for (const spot of this.#spots) if (!isLink(textOf(spot.leaf)) || this.#isSecret(spot)) this.#identify(spot);
   }
 
@@ -51,7 +54,9 @@ export class JsonAnswer {
     }
   }
 
-  /** Whether the exchange made a new thing, whose id this is. It may equal that of one since deleted. */
+  /**
+   * Whether this is the id of a resource that the exchange created. It may equal the id of a resource that was deleted.
+   */
   #isMade(path: readonly Key[], text: string): boolean {
     const { exchange, subject, segments, ledger, born } = this.page;
     const { request, status } = exchange;
@@ -62,7 +67,10 @@ export class JsonAnswer {
     return !isAddressed && !(earlier && (born.has(earlier) || this.page.typed.has(earlier)));
   }
 
-  /** Under a secret's name there may also be why it was refused, or when it was changed. */
+  /**
+   * Whether a leaf is a secret. A key such as "password" may instead have an error message, or the time of the last
+   * change.
+   */
   #isSecret({ path, leaf }: Spot): boolean {
     if (typeof leaf !== "string") return false;
     if (this.page.isToken(leaf)) return true;
@@ -91,21 +99,22 @@ export class JsonAnswer {
     if (text === "") return;
     const known = page.ledger.findAt(path, text, page.subject);
     const isMade = isIdKey(lastKey(path)) && this.#isMade(path, text);
-    // Two logins within a second may give one token, where another run gives two.
+    // Two logins within one second may return the same token, although another run returns two. So a login always gives
+    // a new value.
     const isRenewed = known?.role === "token" && !isRead(page.exchange) && !page.born.has(known);
     spot.isSource = !known || isMade || isRenewed;
     spot.value = spot.isSource ? this.#newValue(spot) : known;
     if (isMade && spot.value) page.ledger.use(spot.value);
   }
 
-  /** The second step, after the headers have shown their values. */
+  /** Finds the values inside strings and links. Call it after the response's headers have been read. */
   split(): void {
     const { page } = this;
     for (const spot of this.#spots) {
       const { path, leaf, value } = spot;
       const text = textOf(leaf);
       if (value) {
-        // Two times may be equal by chance.
+        // A time is not treated as the earlier value that it equals, because two times may be equal by chance.
         const isEcho = value.role === "own" && page.typed.has(value);
         const isTime = !spot.isSource && !isEcho && isMoment(lastKey(path), text);
         spot.isLoose = value.role !== "constant" && (isTime || !page.type(value, leaf));
@@ -119,7 +128,7 @@ export class JsonAnswer {
     }
   }
 
-  /** As "Order 7 is gone" does, or may do. */
+  /** Whether a string may mention a known id, as "Order 7 is gone" does. */
   #mentionsId(text: string): boolean {
     const numbers = text.match(/(?<![\w.,:])\d+(?![.,:]?\w)/g) ?? [];
     return numbers.some((number) => this.page.ledger.find(number, ({ role, name }) => role === "id" && !!name));
@@ -157,10 +166,10 @@ export class JsonAnswer {
   }
 }
 
-/** A link that is captured stands in the body as itself. */
+/** A link that is captured is written to the body as its own text, and not as a variable. */
 const writtenOut = (piece: Piece): Piece =>
   typeof piece !== "string" && piece.role === "link" ? textOf(piece.example) : piece;
 
-/** The leaf as it came, unless it is a secret. */
+/** Returns the leaf as it was received, unless it is a secret. */
 const exampleLike = (value: Value, leaf: Json): Json =>
   value.role === "token" || value.role === "password" ? value.example : leaf;

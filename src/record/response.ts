@@ -18,7 +18,7 @@ import { isCredential } from "./signs.js";
 export interface Answered {
   response: ResponseDefinition;
   verify: VerifyDefinition;
-  /** The JSON without its loose values. */
+  /** The JSON body without the values that may differ from call to call. */
   essence?: Json;
 }
 
@@ -27,7 +27,10 @@ function structureIn(text: string): Json | undefined {
   return typeof json === "object" ? json : undefined;
 }
 
-/** Text has no rules, so each value in it is a variable. Those that are new are tokens, and the ids of XML. */
+/**
+ * Splits a text body at its values. Text can have no rules, so each value becomes a variable. Only tokens and the ids
+ * in XML are recognised as new values.
+ */
 function textPieces(page: Page, text: string): Piece[] {
   const { ledger, exchange, subject } = page;
   for (const word of new Set([text.trim(), ...(text.match(WORD) ?? [])]))
@@ -48,7 +51,10 @@ function textPieces(page: Page, text: string): Piece[] {
   return pieces;
 }
 
-/** Reads an answer, and gives the function that writes it once the rest of the session has been read. */
+/**
+ * Reads the values in a response. Returns a function that writes the response, to be called after the whole session has
+ * been read.
+ */
 export function readAnswered(page: Page): () => Answered {
   const { status, headers, body } = page.exchange;
   const contentType = headerValues(headers, "content-type")[0];

@@ -1,4 +1,5 @@
-// The values in a request: those that the provider handed out, and those that the consumer brings.
+// This file finds the values in a request: those that the provider returned earlier, and those that the consumer made
+// itself.
 import { textOf } from "../json/print.js";
 import { isNumber, type Json, type Key, mapLeaves } from "../json/value.js";
 import type { MockRequest } from "../match/request.js";
@@ -9,7 +10,7 @@ import { idName, isIdKey, isName, kindAt, lastKey, subjectOf } from "./nouns.js"
 import type { Page } from "./page.js";
 import { isCredential, isCredentialHeader, isMoment, isRandom, isUnmistakable } from "./signs.js";
 
-/** As in GraphQL's arguments, an XML attribute, or JSON that is sent within text. */
+/** Matches a quoted value after a name, as in GraphQL's arguments, an XML attribute, or JSON inside a string. */
 const QUOTED_VALUE = /(?<=([\w-]+)"?\s*[:=]\s*")(?:[^"\\]|\\.)+/g;
 
 export const withoutScheme = (header: string): string => header.replace(/^[A-Za-z]+ +/, "");
@@ -29,12 +30,15 @@ export function credentialsIn({ queries, cookies, forms, headers, json }: MockRe
   return [...texts, ...headers.filter(([name]) => isCredentialHeader(name)).map(([, value]) => withoutScheme(value))];
 }
 
-/** A secret that no answer gave. One that the provider never accepted needs no real value to be refused again. */
+/**
+ * Adds a secret that no response gave. If the provider never accepted it, the user need not supply it: any made-up
+ * value is refused too.
+ */
 export function addPassword(page: Page, secret: Json, key: string): Value {
   const text = textOf(secret);
   if (page.exchange.status < 400 || page.session.accepted.has(text)) return page.add("password", secret, key);
   const wrong = page.add("password", secret, `wrong-${key}`);
-  // It may have been refused for being short.
+  // The made-up value is no longer than the real one, which may have been refused for being too short.
   if (wrong.example === "redacted") wrong.example = "x".repeat(Math.min(text.length, 8));
   return wrong;
 }
@@ -50,13 +54,13 @@ export function valueSentAt(page: Page, path: readonly Key[], leaf: Json): Value
   return isIdKey(key) ? page.add("constant", leaf, key, kindAt(path, page.subject)) : undefined;
 }
 
-/** The text for a request, in which each value but a constant is a variable. */
+/** Prints a string for a request. Each value in it becomes a variable, unless it is a constant. */
 export function spellSent(page: Page, pieces: readonly Piece[]): string {
   for (const value of valuesIn(pieces)) if (value.role !== "constant") page.ledger.use(value);
   return spell(pieces);
 }
 
-/** Free text, with the secrets that it quotes and the values that are known. */
+/** Splits free text at the secrets that it quotes and at the known values. */
 export const splitSent = (page: Page, text: string): Piece[] =>
   piecesOf(
     text,
@@ -65,7 +69,10 @@ export const splitSent = (page: Page, text: string): Piece[] =>
     (rest) => page.ledger.split(rest),
   );
 
-/** A query or a form field. One for ids may list them, or put an operator first: `1,2`, `eq.3`. */
+/**
+ * Records a query parameter or a form field. A field for ids may list several or start with an operator, as in `1,2`
+ * and `eq.3`.
+ */
 export function sentText(page: Page, name: string, text: string): string {
   const key = name.replace(/__\w+$/, "");
   const kind = kindAt([key], page.subject);
@@ -88,7 +95,7 @@ export function sentJson(page: Page, json: Json): Json {
   });
 }
 
-/** The segments of the path, each as a value if it is one. */
+/** Returns the segments of the path, in which each id is a value. */
 export function sentSegments(page: Page): Piece[] {
   const { segments } = page;
   const pieces = segments.map((segment, index): Piece => {
@@ -98,7 +105,7 @@ export function sentSegments(page: Page): Piece[] {
     const isMadeUp = isRandom(segment) && !isRead(page.exchange);
     return page.add(isMadeUp ? "own" : "constant", segment, idName(kind), kind);
   });
-  // An id may read like a word.
+  // The resource is decided again, because a known id may have looked like a word of the API.
   page.subject = subjectOf(pieces.map((piece) => (typeof piece === "string" ? piece : "0")));
   return pieces;
 }

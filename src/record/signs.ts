@@ -1,4 +1,4 @@
-// What a name or a value gives away by its looks alone.
+// This file guesses from a name or a value alone whether it is a secret, an id or a time.
 import type { Key } from "../json/value.js";
 import { lastKey } from "./nouns.js";
 
@@ -14,29 +14,33 @@ const TIMESTAMP = /^(\d{4}-\d\d-\d\d[T ]\d\d:\d\d[\d:.]*( ?(Z|UTC|[+-][\d:]+))?|
 const MEASUREMENT = /^(took|elapsed|uptime|latency|(response|execution|processing)_?time)(_?(ms|seconds))?$/i;
 const YEAR_MS = 366 * 86_400_000;
 
-/** Whether a text is a secret by where it stands: under `password`, `user[pass]`, `password.old` or `tokens[0]`. */
+/** Whether a string is a secret by its path, such as `password`, `user[pass]`, `password.old` or `tokens[0]`. */
 export function isCredential(path: readonly Key[], text: string): boolean {
   const name = lastKey(path).replace(typeof path.at(-1) === "number" ? /s$/ : /[[\]]+$/, "");
-  // A bare key may be an issue's or a row's, which are words or hexadecimal.
+  // A field named just "key" often identifies a ticket or a row. Such keys are words or hexadecimal, unlike secret
+  // ones.
   if (name.toLowerCase() === "key") return isRandom(text) && /[^\da-f-]/.test(text);
   return !ABOUT_CREDENTIAL.test(name) && (CREDENTIAL.test(name) || HOLDS_CREDENTIALS.test(String(path.at(-2))));
 }
 
 export const isCredentialHeader = (name: string): boolean => CREDENTIAL.test(name) || CREDENTIAL_HEADER.test(name);
 
-/** Says something about one call or about the infrastructure, and nothing about the API. */
+/** Whether a header describes one call or the infrastructure, and says nothing about the API. */
 export const isVolatileHeader = (name: string): boolean => VOLATILE_HEADER.test(name);
 
 export const isJwt = (text: string): boolean => /^eyJ[\w-]+\.eyJ[\w-]+\.[\w-]*$/.test(text);
 
-/** Letters and digits in one word, as in a code or a reference. */
+/** Whether a string is one word with both letters and digits, such as a booking code. */
 export const isCode = (text: string): boolean => /^(?=.*\d)(?=.*[a-z])[\w+=.~:-]+$/i.test(text);
 
-/** A UUID, a digest or a cursor. File names and media types are words, and have no such run. */
+/**
+ * Whether a string looks like a UUID, a digest or a cursor. These have a long run of letters and digits, which file
+ * names and media types lack.
+ */
 export const isRandom = (text: string): boolean =>
   UUID.test(text) || (/^(W\/)?"?[\w+/=.~:-]+"?$/.test(text) && /(?=[a-z]*\d)(?=\d*[a-z])[a-z\d]{16}/i.test(text));
 
-/** A time, or how long something took. A number or a date counts only if it could be about now. */
+/** Whether a value is a time or a duration. A number or a date counts only if it is close to the present. */
 export function isMoment(key: string, text: string): boolean {
   if (TIMESTAMP.test(text) || MEASUREMENT.test(key)) return true;
   const fromNow = (ms: number): number => Math.abs(ms - Date.now());
@@ -44,8 +48,8 @@ export function isMoment(key: string, text: string): boolean {
   return /^\d{10}/.test(text) && [1, 1000].some((unit) => fromNow(Number(text) * unit) < YEAR_MS);
 }
 
-/** Not there by chance, wherever it stands. */
+/** Whether a string is so unusual that it cannot occur by chance anywhere. */
 export const isUnmistakable = (text: string): boolean => text.length >= 8 && /^\S*[^a-z\s]\S*$/i.test(text);
 
-/** Not by chance where an id is expected. */
+/** Whether a string is so unusual that it cannot equal another resource's id by chance. */
 export const isDistinctive = (text: string): boolean => isCode(text) || /^\d{4}/.test(text) || isUnmistakable(text);

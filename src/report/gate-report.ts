@@ -50,7 +50,10 @@ function summaryOf(command: Gate, total: number, findings: readonly Finding[]): 
   return `${counted(total, "old contract")}: ${breaking}, ${count("warning")} not compared, ${count("note")} new`;
 }
 
-/** A finding is an entry, and so is each contract that has none. */
+/**
+ * Builds the report of `check` or `diff`. It has an entry for each finding, and a passed entry for each contract
+ * without one.
+ */
 export function gateReport(
   command: Gate,
   contracts: readonly Contract[],

@@ -43,7 +43,7 @@ function verdictAnnotations(entry: Entry): string[] {
 const warningAnnotations = ({ description, warnings = [] }: Entry): string[] =>
   warnings.map((warning) => annotation("warning", description, warning.at.position(), [describeWarning(warning)]));
 
-/** Workflow commands, which GitHub Actions shows on the lines of the contracts. */
+/** Writes workflow commands, which GitHub Actions shows as annotations on the lines of the contracts. */
 export const githubReporter: Reporter = ({ entries, summary, verdict }) => {
   const lines = entries.flatMap((entry) => [...verdictAnnotations(entry), ...warningAnnotations(entry)]);
   if (verdict) lines.push(`::error::${data([verdict])}`);

@@ -3,7 +3,7 @@ import { fromPlain } from "../json/value.js";
 import { describeWarning, type Mismatch, reportOf, type Warning } from "../model/mismatch.js";
 import { countsOf, type Entry, type Reporter } from "./report.js";
 
-/** JSON has no word for an absent value, so it is null here, and the message tells the two apart. */
+/** An absent value is written as null, because JSON has no undefined. The message says which of the two it was. */
 function mismatchView(mismatch: Mismatch): object {
   const report = reportOf(mismatch);
   return { ...report, expected: report.expected ?? null, actual: report.actual ?? null };

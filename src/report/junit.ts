@@ -4,7 +4,7 @@ import { describeMismatch, describeWarning } from "../model/mismatch.js";
 import { groupBy } from "../util/collections.js";
 import { countOf, type Entry, type Reporter } from "./report.js";
 
-/** XML 1.0 cannot hold control characters even as references, so they are spelt out. */
+/** XML 1.0 cannot contain control characters, even as references, so they are written as \u escapes. */
 const text = (value: string): string => escapeXml(value.split("\n").map(printable).join("\n"));
 const attributes = (values: Record<string, string | number>): string =>
   Object.entries(values)
@@ -38,7 +38,8 @@ function testCase(entry: Entry): string {
 
 export const junitReporter: Reporter = ({ command, entries: given, verdict }) => {
   const name = `mocoz ${command}`;
-  // A CI server that reads only this file must see that the run failed.
+  // A run can fail with no failed entry. This test case is added then, so that a CI server that reads only this file
+  // sees the failure.
   const failure: Entry = {
     description: name,
     status: "failed",

@@ -11,7 +11,10 @@ interface Section {
   isFolded?: boolean;
 }
 
-/** All text from contracts and providers stands in a fence that it cannot close, so it is no markup, link or mention. */
+/**
+ * Puts text in a code fence that it cannot close. Text from a contract or a provider then cannot become markup, a link
+ * or a mention.
+ */
 function fenced(text: string): string {
   const longest = (text.match(/`+/g) ?? []).reduce((most, { length }) => Math.max(most, length), 2);
   const fence = "`".repeat(longest + 1);
@@ -35,7 +38,9 @@ function drawn(entry: Entry): string {
   return text.length > LONGEST_ENTRY ? `${text.slice(0, LONGEST_ENTRY).toWellFormed()}…` : text;
 }
 
-/** For a pull request's comment or a job summary. What passed with no remark is only counted. */
+/**
+ * Writes Markdown for a pull request's comment or a job summary. Entries that passed without a remark are only counted.
+ */
 export const markdownReporter: Reporter = (report) => {
   const { command, isSuccess, summary, verdict } = report;
   const blocks = [`### ${isSuccess ? "✅" : "❌"} mocoz ${command}`, summary, verdict];

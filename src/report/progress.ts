@@ -3,7 +3,7 @@ import type { Result } from "../verify/result.js";
 
 const CLEAR_LINE = "\r\x1b[2K";
 
-/** One line that is rewritten as results come in. It is for a terminal only. */
+/** Shows one line that is rewritten as results arrive. It does nothing unless the stream is a terminal. */
 export function liveProgress(
   stream: NodeJS.WriteStream,
   total: number,

@@ -4,7 +4,7 @@ import type { Paint } from "../json/snippet.js";
 import type { JsonObject } from "../json/value.js";
 import type { Mismatch, Warning } from "../model/mismatch.js";
 
-/** One line of any report: a verified contract, or a finding of `check` or `diff`. */
+/** One entry of a report: a verified contract, or a finding of `check` or `diff`. */
 export interface Entry {
   description: string;
   status: "passed" | "failed" | "skipped";
@@ -12,14 +12,14 @@ export interface Entry {
   ms: number;
   reason?: string;
   mismatches: readonly Mismatch[];
-  /** Only `verify` has these: what the contract allows but its reader should know, and rules that would accept the answer. */
+  /** Only `verify` sets `warnings`, `suggestion` and `replay`. They have the same meaning as in ContractResult. */
   warnings?: readonly Warning[];
   suggestion?: JsonObject;
   replay?: string;
-  /** Only `diff` has it: the exchange that shows a breaking change. */
+  /** Only `diff` sets this: the request and response that show a breaking change. */
   witness?: Witness;
   position(): Position;
-  /** For people. It is empty where there is nothing to say. */
+  /** Formats the entry for people. Returns an empty string if there is nothing to say. */
   draw(paint: Paint): string;
 }
 
@@ -28,7 +28,7 @@ export interface Report {
   entries: Entry[];
   isSuccess: boolean;
   summary: string;
-  /** Why the run failed, where no entry says. */
+  /** Why the run failed, if no entry says so. A run that checked nothing is such a case. */
   verdict?: string;
 }
 

@@ -14,7 +14,7 @@ function nearest(engine: Engine, { request }: Entry): string {
   return `no match${misses.length > 0 ? `. Nearest: ${misses.join("; ")}` : ""}`;
 }
 
-/** The mock's log: one line for a request. */
+/** Returns the line that the mock logs for a request. */
 export function requestLine(engine: Engine, entry: Entry, paint: Paint): string {
   const { request, route, outcome, status, error, fault } = entry;
   const isTrouble = outcome === "unmatched" || outcome === "failed";

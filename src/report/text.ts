@@ -3,7 +3,7 @@ import type { Report, Reporter } from "./report.js";
 
 const CODES = { red: 31, green: 32, yellow: 33, dim: 2, bold: 1 };
 
-/** Colour goes to a terminal only, unless NO_COLOR or FORCE_COLOR says otherwise. */
+/** Returns a function that colours text only on a terminal, unless NO_COLOR or FORCE_COLOR says otherwise. */
 export function paintFor(stream: { isTTY?: boolean }): Paint {
   const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
   const isOn = FORCE_COLOR ? FORCE_COLOR !== "0" : Boolean(stream.isTTY) && !NO_COLOR && TERM !== "dumb";

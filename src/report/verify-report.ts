@@ -10,7 +10,10 @@ function strictly(result: Result): Result {
   return { ...result, status: "failed", reason: `skipped, which --strict forbids: ${result.reason}` };
 }
 
-/** A provider that is down is said once, not once for each contract. `alike` are the results with this outage. */
+/**
+ * Draws a result. If the provider is down, that is reported once and not for each contract. `alike` are the results
+ * with the same cause.
+ */
 function drawOnce(result: Result, alike: readonly Result[], paint: Paint): string {
   if (alike.length < 2) return drawResult(result, paint);
   if (alike[0] !== result) return "";
@@ -18,7 +21,10 @@ function drawOnce(result: Result, alike: readonly Result[], paint: Paint): strin
   return `${paint("red", "✗")} ${printable(`${contract.description} and ${alike.length - 1} more: ${reason}`)}`;
 }
 
-/** The responses of an API document that nothing brings about are one result, at the end. */
+/**
+ * An OpenAPI document has responses that no request can cause on purpose, such as a 500. They are merged into one
+ * skipped result at the end.
+ */
 function withUnpromptedAsOne(results: readonly Result[]): readonly Result[] {
   const isUnprompted = ({ contract, status }: Result): boolean => status === "skipped" && contract.unprompted === true;
   const [first, ...others] = results.filter(isUnprompted);
@@ -30,7 +36,7 @@ function withUnpromptedAsOne(results: readonly Result[]): readonly Result[] {
   ];
 }
 
-/** It counts all the results, and draws those that fail or are `isNew`. */
+/** Builds the report of `verify`. It counts all results, but draws only those that failed or that `isNew` accepts. */
 export function verifyReport(
   given: readonly Result[],
   isStrict: boolean,

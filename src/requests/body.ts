@@ -23,7 +23,7 @@ import { buildXml } from "./xml-document.js";
 const wantedByName = (sketch: Sketch, field: Field): [string, ValueCondition[]][] =>
   [...groupBy(sketch.valuesOf(field), ({ name }) => name)].filter(([, tests]) => !mustBeAbsent(tests));
 
-/** Where both have a value, the second wins. */
+/** Merges two values deeply. Where both have a value, the second wins. */
 function merged(first: Json | undefined, second: Json): Json {
   if (!isObject(first) || !isObject(second)) return second;
   return objectFrom([
@@ -32,7 +32,10 @@ function merged(first: Json | undefined, second: Json): Json {
   ]);
 }
 
-/** In a `struct` sample only the first item of a list counts, and the others need not fit it. */
+/**
+ * Cuts each array to its first item. A `struct` sample is matched by its first item only, so its other items might not
+ * match.
+ */
 function firstItemsOnly(sample: Json): Json {
   if (Array.isArray(sample)) return sample.slice(0, 1).map(firstItemsOnly);
   return isObject(sample) ? objectFrom(entriesOf(sample).map(([key, item]) => [key, firstItemsOnly(item)])) : sample;
@@ -54,7 +57,7 @@ function buildJson(sketch: Sketch, attempt: Attempt): string | undefined {
   const document = new JsonDocument(ofMode("contains"), attempt.seed);
   const sample = ofMode("struct");
   const shape = sample === undefined ? undefined : firstItemsOnly(sample);
-  // Paths to one place go first, so that wildcards and lengths can build on them.
+  // Paths that select one place are built first, so that wildcards, filters and length() can reuse what they made.
   const ordered = paths.toSorted(
     ([a], [b]) =>
       Number(/[*?(]|\.\./.test(a)) + Number(a.endsWith(")")) - Number(/[*?(]|\.\./.test(b)) - Number(b.endsWith(")")),
@@ -106,6 +109,7 @@ function typeOfText(text: string): string {
   return unlessMalformed(() => parseXml(text)) ? "application/xml" : "text/plain; charset=utf-8";
 }
 
+/** Builds a body that satisfies the constraints. Returns undefined if they ask for none. */
 export function buildBody(sketch: Sketch, attempt: Attempt): BuiltBody | undefined {
   const textBody = (text: string, type: string): BuiltBody => ({
     bytes: encode(text, charsetOf(attempt.contentType)),

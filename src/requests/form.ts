@@ -32,7 +32,10 @@ function buildMultipart(parts: readonly FormPart[], given: string | undefined): 
   return { bytes: writeMultipart(parts, boundary), type: `multipart/form-data; boundary=${boundary}` };
 }
 
-/** A form is multipart if it has files, or if the contract asks for that. */
+/**
+ * Builds a form body. It is multipart if it has files or if the contract's Content-Type says so, and URL-encoded
+ * otherwise.
+ */
 export function buildForm(fields: readonly Pair[], uploads: readonly UploadCondition[], attempt: Attempt): BuiltBody {
   const { type, parameters } = parseMediaType(attempt.contentType ?? "");
   const charset = parameters.get("charset");

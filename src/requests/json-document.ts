@@ -14,7 +14,10 @@ import type { Filter, JsonPath, Operand, Step } from "../languages/json-path/par
 import { evaluate, holds, javaText } from "../languages/json-path/select.js";
 import { sampleRegex } from "../languages/regex/sample.js";
 
-/** Makes the value that belongs at a place from the one that is there. Undefined if the two cannot be reconciled. */
+/**
+ * Computes the new value at a place from the value that is there. Returns undefined if the present value contradicts
+ * what is needed.
+ */
 type Make = (present: Json | undefined) => Json | undefined;
 
 const MOST_ITEMS = 10_000;
@@ -30,14 +33,17 @@ const orElse =
 const padded = (list: Json[], length: number): Json[] =>
   Array.from({ length: Math.min(length, MOST_ITEMS) }, (_, index) => list[index] ?? null);
 
-/** A text as the JSON value that prints as it: "7" is the number, unless a string is there already. */
+/**
+ * Returns the JSON value that prints as this text, so "7" becomes the number 7. If a string is present already, it
+ * stays a string.
+ */
 export function leafFor(text: string, present?: Json): Json {
   if (typeof present === "string") return text;
   if (text === "true" || text === "false") return text === "true";
   return NUMBER_TEXT.test(text) && javaText(numberFrom(text)) === text ? numberFrom(text) : text;
 }
 
-/** A value for the left side of a comparison with `right`. */
+/** Returns an update that makes the left side of a comparison with `right` true. */
 function satisfying(operator: string, right: Json): Make {
   const step = { "<": -1, ">": 1 }[operator];
   if (step && isNumber(right)) return orElse(Number(String(right)) + step);
@@ -54,9 +60,15 @@ function satisfying(operator: string, right: Json): Make {
 
 const MIRRORED: Record<string, string> = { "<": ">", ">": "<", "<=": ">=", ">=": "<=" };
 
-/** Builds the smallest document in which JSONPaths select what they must. The matcher has the last word on the result. */
+/**
+ * Builds a small JSON document in which given JSONPaths select given values. It can be wrong for complex paths, so the
+ * caller must confirm the result with the matcher.
+ */
 export class JsonDocument {
-  /** Paths from the root that filters compare with. They are given a value before the next pass. */
+  /**
+   * The absolute paths (`$.x`) that filters compare with and that select nothing yet. The caller must give each a
+   * value.
+   */
   readonly rootPaths: JsonPath[] = [];
 
   constructor(
@@ -65,7 +77,8 @@ export class JsonDocument {
   ) {}
 
   put(path: JsonPath, make: Make): void {
-    // A filter on the whole body mostly means an object, as in the stubs of Spring Cloud Contract.
+    // A filter directly on the root is usually meant for an object, as in the stubs of Spring Cloud Contract. Odd seeds
+    // try an array.
     const isObjectMeant = path.steps[0]?.kind === "filter" && this.seed % 2 === 0;
     const made = this.#along(this.root ?? (isObjectMeant ? {} : undefined), path, make);
     if (made !== undefined) this.root = made;
@@ -93,7 +106,7 @@ export class JsonDocument {
       if (step.kind === "wildcard" && rest[0]?.kind === "filter") return below(item ?? {});
       const tested = step.kind === "filter" ? this.#satisfy(step.filter, item) : item;
       if (step.kind === "filter" && tested === undefined) return undefined;
-      // What the path selects must still pass the filter.
+      // If the path ends at the filter, the updated item must still pass that filter.
       const made = step.kind === "filter" && rest.length === 0 ? (make(item) ?? tested) : below(tested);
       return step.kind === "filter" && rest.length === 0 && !holds(step.filter, made ?? null, this.root ?? null)
         ? tested
@@ -111,7 +124,7 @@ export class JsonDocument {
   }
 
   #atKey(node: Json | undefined, key: Key, make: Make): Json | undefined {
-    // Null is only the padding of a list, or a sample that takes any value.
+    // Null counts as no value here: it is either the padding of an array, or a sample that accepts any value.
     const container = node ?? (typeof key === "number" ? [] : {});
     const made = make(memberOf(container, key) ?? undefined);
     if (made === undefined) return undefined;

@@ -10,7 +10,7 @@ import { groupBy, listOf } from "../util/collections.js";
 
 type Parts = Partial<Record<Single | Listed, Json>>;
 
-/** The builder sets these from the rest of the request. */
+/** These headers are computed from the rest of the request when it is built. */
 const DERIVED_HEADER = /^(?:content-length|cookie)$/i;
 
 const listsOf = (pairs: readonly Pair[]): JsonObject =>
@@ -21,7 +21,7 @@ const listsOf = (pairs: readonly Pair[]): JsonObject =>
     ),
   );
 
-/** A request as the sets of requests see it. */
+/** Converts a request to the JSON value that the solver reasons about. */
 export function partsOf(request: MockRequest): JsonObject {
   const { method, path, target, version, json, text } = request;
   const headers = request.headers.filter(([name]) => !DERIVED_HEADER.test(name));
@@ -35,7 +35,7 @@ export function partsOf(request: MockRequest): JsonObject {
   return parts;
 }
 
-/** Each name with each of its values. */
+/** Turns `{ name: [a, b] }` into one pair of name and value for each value. */
 const entriesIn = (lists: Value): [string, Json][] =>
   entriesOf(isObject(lists) ? lists : {}).flatMap(([name, list]) =>
     listOf<Json>(list).map((value): [string, Json] => [name, value]),
@@ -112,7 +112,10 @@ class Spelling {
     ];
   }
 
-  /** The readings of a body are sought apart, so each is tried as the one that is sent. */
+  /**
+   * The solver chooses the JSON, XML, form and text of a body independently, but only one can be sent. So each is a
+   * candidate.
+   */
   #bodies(): Condition[][] {
     const { at, parts, example } = this;
     const value = memberOf(parts, "json");
@@ -139,6 +142,8 @@ class Spelling {
   }
 }
 
-/** The ways to spell a request's parts out as conditions, from which the verifier builds it. */
+/**
+ * Converts a value that the solver found to candidate lists of conditions, from each of which a request can be built.
+ */
 export const spellings = (parts: Value, example: MockRequest | undefined, at: Place): Condition[][] =>
   new Spelling(parts, example, at).ways();

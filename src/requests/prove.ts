@@ -10,7 +10,10 @@ const ATTEMPTS = 32;
 const hasOneRequest = ({ request }: Contract): boolean =>
   request.every(isLiteral) && request.some((each) => each.kind === "value" && each.field === "uri");
 
-/** Requests that the mock's own matcher accepts for a contract, the plainest first. If there is none, it throws and says why. */
+/**
+ * Yields requests that the mock's own matcher accepts for a contract, the simplest first. If there is none, it throws
+ * and says why.
+ */
 function* provenRequests(contract: Contract, draft: Draft): Iterable<MockRequest> {
   const check = compileConditions(contract.request, draft.variables);
   const count = hasOneRequest(contract) ? 1 : ATTEMPTS;
@@ -37,7 +40,7 @@ function* provenRequests(contract: Contract, draft: Draft): Iterable<MockRequest
   );
 }
 
-/** The first proven request that is `preferred`, or else the first of all. */
+/** Returns the first matching request that `preferred` accepts, or else the first matching request. */
 export function buildRequest(
   contract: Contract,
   draft: Draft,
@@ -49,7 +52,7 @@ export function buildRequest(
     try {
       if (hasOneRequest(contract) || preferred(request)) return request;
     } catch (error) {
-      // Another contract's pattern ran away on this request.
+      // Another contract's regular expression hit its time limit on this request, so the next one is tried.
       if (!(error instanceof MocozError)) throw error;
     }
   }

@@ -21,7 +21,10 @@ function filledIn({ contract }: Route, { variables, lookup, typed }: Draft): Val
   return requestSet(fillConditions(contract.request, filler), variables);
 }
 
-/** The example, or if an earlier contract takes that, the nearest request that gets through. Variables keep their values. */
+/**
+ * Returns the example request if it reaches its own contract in the mock. If an earlier contract would answer it, this
+ * searches for the most similar request that does reach the contract. The values of variables are not changed.
+ */
 export function reaching(
   example: MockRequest,
   route: Route,
@@ -41,7 +44,7 @@ export function reaching(
     );
     return sought.kind === "found" ? sought.request : example;
   } catch (error) {
-    // Another contract's pattern ran away on this request.
+    // Another contract's regular expression hit its time limit on this request.
     if (error instanceof MocozError) return example;
     throw error;
   }

@@ -14,15 +14,21 @@ import { type Attempt, solve, solveRepeated } from "./values.js";
 import { withValuesSpelled } from "./within.js";
 
 export interface Draft extends Attempt {
-  /** Sent unless the contract says something else about them. The first is Host. */
+  /** Headers that are sent unless the contract has its own condition on them. The first is Host. */
   defaults: readonly Pair[];
-  /** The same with the examples as values. A `verify.request` that fits with those fits with a provider's own too. */
+  /**
+   * The same context with each variable set to its example. A `verify.request` that matches with the examples is also
+   * accepted with the provider's real values.
+   */
   withExamples?: Partial<Attempt>;
 }
 
 const METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE", "HEAD", "OPTIONS"];
 
-/** Takes one option of each `any_of`. A `not` builds nothing: the proof turns down what it forbids. */
+/**
+ * Replaces each `any_of` with one of its options, chosen by the seed. A `not` adds nothing to the request: the matcher
+ * later rejects a request that it forbids.
+ */
 function flatten(conditions: readonly Condition[], seed: number): readonly Condition[] {
   if (!conditions.some(({ kind }) => kind === "any")) return conditions;
   const random = seeded(seed);
@@ -40,7 +46,7 @@ function replaces(given: Slot, own: Slot): boolean {
   return given.part === own.part && (given.name === undefined || given.name === own.name);
 }
 
-/** The contract's conditions, with each part that `verify.request` gives in place of its own. */
+/** Returns the contract's conditions, in which each part that `verify.request` gives replaces the contract's own. */
 export function withOverrides({ request, verify }: Contract, seed: number): readonly Condition[] {
   if (verify.request.length === 0) return flatten(request, seed);
   const overrides = flatten(verify.request, seed);
@@ -55,13 +61,13 @@ function sketchOf(conditions: readonly Condition[]): Sketch {
   return sketch;
 }
 
-/** Headers without which a provider would not give the contract's answer. */
+/** Returns the headers without which a provider would not send the contract's response, such as Origin for CORS. */
 function headersForAnswer({ response }: Contract, method: string): Pair[] {
   const asked = allParts(response).flatMap((part) => partKindOf(part).asks?.(part, method) ?? []);
   return asked.filter(([name], index) => asked.findIndex(([first]) => first === name) === index);
 }
 
-/** One attempt at a request for a contract. It is not yet proved. */
+/** Builds one candidate request for a contract. The caller must still confirm with the matcher that it matches. */
 export function draftRequest(contract: Contract, draft: Draft): MockRequest | undefined {
   const draftInner = (request: readonly Condition[]): MockRequest | undefined =>
     draftRequest({ ...contract, request, verify: { ...contract.verify, request: [] } }, { ...draft, defaults: [] });
@@ -106,7 +112,8 @@ export function draftRequest(contract: Contract, draft: Draft): MockRequest | un
   const own = pairsFor(sketch, "header", draft, (name) => headerValues(offered, name));
   const decided = new Set(sketch.valuesOf("header").map(({ name }) => name.toLowerCase()));
   const headers = [...offered.filter(([name]) => !decided.has(name.toLowerCase())), ...own];
-  // A length that is not the body's would break the request, so the proof must see the true one.
+  // A wrong Content-Length would break the request, so it is always the real length, even if the contract asks for
+  // another.
   const framed = headers.map(
     ([name, value]): Pair => [name, /^content-length$/i.test(name) ? String(body?.bytes.length ?? 0) : value],
   );

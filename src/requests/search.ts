@@ -10,10 +10,10 @@ import { partsOf, spellings } from "./parts.js";
 import { type Draft, draftRequest } from "./request.js";
 
 export type Sought =
-  /** With `mustRepeat`, only requests that have some name twice will do. */
+  /** `mustRepeat` is true if every such request has to repeat a query parameter, header or other name. */
   { kind: "found"; request: MockRequest; mustRepeat?: boolean } | Exclude<Outcome, { kind: "found" }>;
 
-/** Searches sets of requests for one that is as near to a contract's example as it can be. */
+/** Uses the solver to find a request in a set of requests, as similar to a contract's example request as possible. */
 export class RequestSearch {
   readonly #parts: JsonObject | undefined;
   readonly #sendable: ValueSet;
@@ -43,12 +43,14 @@ export class RequestSearch {
     return outcome.kind === "unknown" ? outcome : { kind: "none" };
   }
 
-  /** A bound on requests is lifted for a contract whose own example is outside it. */
+  /** Returns a restriction on the search, or no restriction if the contract's own example does not satisfy it. */
   #usual(bound: ValueSet): ValueSet {
     return !this.#parts || holds(bound, this.#parts) ? bound : EVERYTHING;
   }
 
-  /** A request of the set that `confirm` accepts, or the proof that the set has none. */
+  /**
+   * Finds a request in the set that `confirm` accepts. The result "none" means that the solver proved the set empty.
+   */
   find(set: ValueSet, confirm: (request: MockRequest) => boolean): Sought {
     if (this.example && confirm(this.example)) return { kind: "found", request: this.example };
     const sought = this.#among(set, confirm);

@@ -23,7 +23,7 @@ export function pairsFor(
   });
 }
 
-/** Only what cannot be sent is encoded. */
+/** Percent-encodes only the characters that cannot be sent in a request line. */
 const sendable = (text: string): string => text.replace(/[^!-~]+|[#"<>\\^`{}]/g, encodeComponent);
 
 function filledIn(written: string, encodeText: (text: string) => string, attempt: Attempt): string {
@@ -35,7 +35,7 @@ function filledIn(written: string, encodeText: (text: string) => string, attempt
     .join("");
 }
 
-/** The path, and the query that was written with it. */
+/** Builds the path, together with any query that the contract's `uri` has. */
 function buildPath(tests: readonly ValueCondition[], attempt: Attempt): string | undefined {
   const path = solve(tests, "uri", attempt, tests.length === 0 && attempt.seed === 0 ? ["/"] : []);
   if (path === undefined) return undefined;
@@ -45,6 +45,7 @@ function buildPath(tests: readonly ValueCondition[], attempt: Attempt): string |
   return literal ? filledIn(textSample(literal.operand), encodeText, attempt) : encodeText(path);
 }
 
+/** Builds the request target, which is the path and the query. */
 export function buildTarget(sketch: Sketch, attempt: Attempt): string | undefined {
   const wholes = sketch.valuesOf("target");
   const written = wholes.length > 0 ? solve(wholes, "target", attempt) : buildPath(sketch.valuesOf("uri"), attempt);
@@ -56,7 +57,8 @@ export function buildTarget(sketch: Sketch, attempt: Attempt): string | undefine
   const wanted = [...listed, ...loose];
   if (wanted.length === 0) return written;
 
-  // A parameter keeps its spelling, unless the sketch has other values for its name.
+  // A parameter that is written in the `uri` stays as it is written, unless the constraints demand other values for its
+  // name.
   const { path, query } = splitTarget(written);
   const isWanted = ([name, value]: Pair): boolean =>
     valuesNamed(wanted, name).length === 0 || valuesNamed(wanted, name).includes(value);

@@ -11,13 +11,13 @@ import { escapeInCookie } from "../respond/parts/cookie.js";
 import { escapeForBody } from "../respond/text.js";
 import { unlessMalformed } from "../util/errors.js";
 
-/** What one attempt at a request draws on. */
+/** What is needed to build the values of one candidate request. Each seed gives other values. */
 export interface Attempt {
   seed: number;
   variables: Variables;
   lookup: Lookup;
   typed: Lookup;
-  /** The value of a path pattern's `{name}`, if it is a variable that has one. */
+  /** Returns the value for a `{name}` of a path pattern, if that name is a variable and has a value. */
   pathValue(name: string): string | undefined;
   contentType?: string;
 }
@@ -33,7 +33,7 @@ const VALID: Partial<Record<Field, (value: string) => boolean>> = {
   xpath: (value) => value.trim() !== "",
 };
 
-/** An operand with its variables filled, each escaped for the place that it lands in. */
+/** Returns a test's operand with its variables filled. Each value is escaped as its part of the request requires. */
 export function operandOf({ operator, operand }: ValueTest, field: Field, attempt: Attempt): string {
   const text = textSample(operand);
   if (typeof operand !== "string" || !TAKES_VARIABLES.includes(operator)) return text;
@@ -41,7 +41,7 @@ export function operandOf({ operator, operand }: ValueTest, field: Field, attemp
   const escapes: Partial<Record<Field, ((value: string, before: string) => string) | undefined>> = {
     uri: (value) => value.replaceAll("/", ENCODED_SLASH),
     header: oneLine,
-    // What a provider has set goes back as it came.
+    // A cookie value that the provider has set is sent back unchanged.
     cookie: attempt.variables.namesIn(text).every((name) => attempt.variables.isCookie(name))
       ? undefined
       : escapeInCookie,
@@ -88,7 +88,7 @@ function* candidates(
   const inside = all("contain").join("");
   const end = longest("endsWith");
   const filler = seed === 0 ? "example" : `x${seed}`;
-  // A bare prefix such as "Bearer" or "/users/" is seldom a value that a provider would take.
+  // A provider would seldom accept a bare prefix such as "Bearer" or "/users/", so something is appended to it.
   const glue = /^(Bearer|Basic)$/.test(start) ? " " : "";
   const isWhole = seed === 0 && /[\p{L}\d]$/u.test(start + inside) && end === "" && glue === "";
   for (const text of [
@@ -102,7 +102,10 @@ function* candidates(
   }
 }
 
-/** A value that passes all the tests and can be sent in its place. `preferred` values are tried before made-up ones. */
+/**
+ * Returns a value that passes all the tests and can be sent in this field. `preferred` values are tried before
+ * generated ones.
+ */
 export function solve(
   written: readonly ValueTest[],
   field: Field,
@@ -128,7 +131,10 @@ export function solve(
 export const mustBeAbsent = (tests: readonly ValueTest[]): boolean =>
   tests.some(({ operator, operand }) => operator === "exist" && operand === "false");
 
-/** One value for all the tests, or, since a field may be repeated, one for each. */
+/**
+ * Returns one value that passes all the tests. If there is none, it returns a value for each test, because a field may
+ * be repeated.
+ */
 export function solveRepeated(
   tests: readonly ValueTest[],
   field: Field,
@@ -142,6 +148,6 @@ export function solveRepeated(
 
 export interface BuiltBody {
   bytes: Buffer;
-  /** The Content-Type that suits it. */
+  /** The Content-Type that suits the bytes. */
   type: string;
 }

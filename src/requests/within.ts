@@ -47,7 +47,9 @@ function withSegments(condition: Condition, segments: ReadonlyMap<number, string
   return condition.field === "uri" ? { ...condition, operand: filled.join("/") } : condition;
 }
 
-/** Builds the value for each `within`, and puts plain conditions that spell it out in its place. */
+/**
+ * Builds a value for each `within` condition, and replaces the condition with plain conditions that demand that value.
+ */
 export function withValuesSpelled(
   conditions: readonly Condition[],
   seed: number,

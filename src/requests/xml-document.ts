@@ -1,6 +1,6 @@
 import type { XmlElement } from "../languages/xml.js";
 
-/** Splits at a separator that stands outside brackets and quotes. */
+/** Splits a string at each separator that is outside brackets and quotes. */
 function splitOutside(text: string, separator: RegExp): string[] {
   const parts = [""];
   let depth = 0;
@@ -37,7 +37,7 @@ function setText(node: XmlElement, value: string | undefined): boolean {
   return present === undefined || value === undefined || present === value;
 }
 
-/** A value for the left side of a comparison. */
+/** Returns a value that makes a comparison true when it is the left side. */
 function satisfying(operator: string, right: string): string {
   if (operator === "<") return String(Number(right) - 1);
   if (operator === ">") return String(Number(right) + 1);
@@ -67,7 +67,10 @@ function satisfy(node: XmlElement, predicate: string, seed: number): boolean {
   });
 }
 
-/** Makes a relative path select a value below a node. False if the node is at odds with it, or the path is beyond this builder. */
+/**
+ * Changes a node so that a relative XPath selects the value. Returns false if the node contradicts that, or if the
+ * XPath is too complex for this builder.
+ */
 function put(node: XmlElement, path: string, value: string | undefined, seed: number): boolean {
   const [step = "", ...rest] = splitOutside(path, /\//).filter((part) => part !== "" && part !== ".");
   if (step === "") return setText(node, value);
@@ -105,7 +108,10 @@ function put(node: XmlElement, path: string, value: string | undefined, seed: nu
   });
 }
 
-/** The smallest document in which each XPath selects its value, or only something. The matcher has the last word on it. */
+/**
+ * Builds a small document in which each XPath selects its value, or any node if the value is undefined. It can be wrong
+ * for complex paths, so the caller must confirm the result with the matcher.
+ */
 export function buildXml(
   sample: XmlElement | undefined,
   wanted: readonly (readonly [path: string, value: string | undefined])[],
@@ -117,7 +123,7 @@ export function buildXml(
     const options = splitOutside(written, /\|/);
     return [options[seed % options.length] ?? "", value] as const;
   });
-  // Paths that name the root come first, so that those which search for a node can be put below it.
+  // Paths that name the root are built first, so that those which start with // can be built below that root.
   for (const [path, value] of chosen.filter(([path]) => !path.startsWith("//"))) put(document, path, value, seed);
   const [root = element("request")] = elementsIn(document, "*");
   for (const [path, value] of chosen.filter(([path]) => path.startsWith("//"))) put(root, path, value, seed);

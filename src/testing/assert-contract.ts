@@ -16,7 +16,10 @@ export interface AssertOptions extends VerifyOptions {
 let configured: AssertOptions = {};
 const loaded = new Map<string, Contract[]>();
 
-/** Later options win. Variables, headers and states add up, and a provider in either spelling replaces the earlier one. */
+/**
+ * Merges options, of which later ones win. Variables, headers and states are combined. `provider` and `baseUrl` replace
+ * each other.
+ */
 function merge(layers: readonly AssertOptions[]): AssertOptions {
   const merged: AssertOptions = {};
   for (const layer of layers) {
@@ -58,7 +61,7 @@ function withDefaults(options: AssertOptions, file: LoadedConfig): AssertOptions
 export const resolveOptions = (options: AssertOptions): AssertOptions =>
   withDefaults(options, loadConfigSync(cwdOf(options)));
 
-/** Each source is loaded once, until the next `configure`. */
+/** Loads the contracts for these options. The result is cached until `configure` is called again. */
 export function contractsFor(options: AssertOptions): Contract[] {
   const key = JSON.stringify([
     cwdOf(options),
@@ -72,7 +75,7 @@ export function contractsFor(options: AssertOptions): Contract[] {
   return ensure(loaded, key, () => loadContracts(options.contracts, options).contracts);
 }
 
-/** Verifies the provider against the contracts with a description, and gives their variables. */
+/** Verifies the provider against the contracts that have this description, and returns their variables. */
 export function assertContract<Text extends string>(
   description: Description<Text>,
   options?: AssertOptions,

@@ -8,17 +8,17 @@ import { type AssertOptions, contractsFor, resolveOptions } from "./assert-contr
 
 export interface ContractTest {
   description: string;
-  /** Why it is not verified, where that is known beforehand. */
+  /** Why the contract is not verified, if that is known before it runs. */
   skip?: string;
-  /** @internal How much longer than one request its own `retry` and `timeout` may make it. */
+  /** @internal The milliseconds that the contract's own `retry` and `timeout` may add to the test. */
   extraMs?: number;
 }
 
 /** The contracts as tests for any runner. They share their captured variables. */
 export interface ContractTests {
-  /** One for each description, in the order in which they must run. */
+  /** One test for each description, in the order in which they must run. */
   readonly tests: readonly ContractTest[];
-  /** Also runs the contracts that capture its variables, if they have not run yet. */
+  /** Verifies one description. It first runs the contracts that capture its variables, if they have not run yet. */
   assert(description: string): Promise<VariableValues>;
 }
 
@@ -46,7 +46,8 @@ export function contractTests(options: AssertOptions = {}): ContractTests {
     async assert(description) {
       const found = steps.get(description);
       if (!found) throw unknownDescription(description, steps.keys());
-      // Resolved again, since a provider is often configured in a hook that runs after the tests are listed.
+      // The options are resolved again, because the provider is often configured in a hook that runs after the tests
+      // are listed.
       return session.assert(found, resolveOptions(options));
     },
   };

@@ -1,4 +1,4 @@
-/** The entry for a key, made on first use. */
+/** Returns the map's value for a key. If there is none, it calls `make` and stores the result. */
 export function ensure<K, V>(
   map: { get(key: K): V | undefined; set(key: K, value: V): unknown },
   key: K,
@@ -12,7 +12,7 @@ export function ensure<K, V>(
   return value;
 }
 
-/** Keeps a map in order of time, and drops its oldest entry once it is full. */
+/** Sets a key as the newest entry of a map, and deletes the oldest entry if the map is then over its capacity. */
 export function setLatest<K, V>(map: Map<K, V>, key: K, value: V, capacity: number): void {
   map.delete(key);
   map.set(key, value);
@@ -25,13 +25,16 @@ export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K,
   return groups;
 }
 
-/** A value, a list or nothing, as a list. */
+/** Wraps a single value in an array. An array is returned as it is, and null or undefined gives an empty array. */
 export function listOf<T>(value: T | readonly T[] | null | undefined): readonly T[] {
   if (value === undefined || value === null) return [];
   return Array.isArray(value) ? value : [value as T];
 }
 
-/** Remembers results by their text. It forgets them all when full, since some texts come from requests. */
+/**
+ * Caches a function's results by its string argument. The cache is cleared when it is full, because some arguments come
+ * from requests and would otherwise fill the memory.
+ */
 export function memoize<V>(make: (text: string) => V, capacity = 200_000): (text: string) => V {
   const known = new Map<string, V>();
   return (text) => {
@@ -40,7 +43,7 @@ export function memoize<V>(make: (text: string) => V, capacity = 200_000): (text
   };
 }
 
-/** The first index at which `isAfter` holds, in a list where it holds for all later items. */
+/** Finds by binary search the first index at which `isAfter` is true. It must also be true for all later items. */
 export function partitionPoint<T>(items: readonly T[], isAfter: (item: T) => boolean): number {
   let low = 0;
   for (let high = items.length; low < high; ) {

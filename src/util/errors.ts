@@ -23,7 +23,7 @@ export class ContractLoadError extends MocozError {
   }
 }
 
-/** A source names no file. */
+/** A source, such as a folder or a glob, matches no file. */
 export class MissingSourceError extends ContractLoadError {}
 
 /** No contract has the description. */
@@ -41,7 +41,7 @@ export class ProviderError extends MocozError {
   override name = "ProviderError";
 }
 
-/** A provider state, a hook or a variable failed, so the request could not be judged. */
+/** A provider state, a hook or a variable failed, so the contract could not be verified. */
 export class SetupError extends MocozError {
   override name = "SetupError";
 }
@@ -71,7 +71,7 @@ export const messageOf = (error: unknown): string => (error instanceof Error ? e
 
 export const codeOf = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | undefined)?.code;
 
-/** The result of a parser, or undefined for text that it refuses. */
+/** Runs a parser, and returns undefined if it throws a ParseError. */
 export function unlessMalformed<T>(parse: () => T): T | undefined {
   try {
     return parse();

@@ -2,7 +2,10 @@ import { createRequire } from "node:module";
 
 const load = createRequire(import.meta.url);
 
-/** A heavy package, loaded on first use. `require` keeps the loading of contracts synchronous. */
+/**
+ * Returns a function that loads a heavy package on first use. It uses `require`, so that loading contracts stays
+ * synchronous.
+ */
 export function lazy<T>(name: string): () => T {
   let loaded: T | undefined;
   return () => {
@@ -11,6 +14,6 @@ export function lazy<T>(name: string): () => T {
   };
 }
 
-// The heavy ones among Node's own modules, which a plain mock does not need.
+// These modules of Node's own are slow to load, and a plain mock does not need them.
 export const nodeCrypto = lazy<typeof import("node:crypto")>("node:crypto");
 export const nodeHttps = lazy<typeof import("node:https")>("node:https");

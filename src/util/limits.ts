@@ -31,10 +31,13 @@ export const DEFAULT_LIMITS: Limits = {
   journalBytes: 16 * MIB,
 };
 
-/** The largest request that Moco's own commands take. */
+/** The largest request body that Moco's own commands accept. */
 export const MOCO_REQUEST_BODY = MIB;
 
-/** Nesting in JSON, XML, templates and patterns: far above real data, and far below the call stack. */
+/**
+ * The deepest nesting allowed in JSON, XML, templates and patterns. Real data stays far below it, and it is low enough
+ * that recursive code cannot overflow the call stack.
+ */
 export const MAX_DEPTH = 256;
 
 export const withDefaultLimits = (limits: Partial<Limits> | undefined): Limits => ({ ...DEFAULT_LIMITS, ...limits });

@@ -3,7 +3,9 @@ import { MAX_DEPTH } from "./limits.js";
 
 const SPACE = /\s+/y;
 
-/** A cursor over text, shared by the parsers. Patterns that are given to it must be sticky. */
+/**
+ * A cursor over a string, shared by the parsers. Regular expressions that are passed to it must have the sticky flag.
+ */
 export class Scanner {
   readonly text: string;
   at = 0;
@@ -44,7 +46,7 @@ export class Scanner {
     return this.skip(pattern) ? this.text.slice(start, this.at) : undefined;
   }
 
-  /** Like `take`, with the pattern's groups. */
+  /** Like `take`, but returns the match with its groups. */
   groups(pattern: RegExp): RegExpExecArray | undefined {
     pattern.lastIndex = this.at;
     const match = pattern.exec(this.text) ?? undefined;
@@ -56,7 +58,7 @@ export class Scanner {
     this.skip(SPACE);
   }
 
-  /** Takes a word or sign that may follow white space. */
+  /** Skips white space, and then consumes and returns the given token if it comes next. */
   token(what: string | RegExp): string | undefined {
     this.skipSpace();
     if (typeof what !== "string") return this.take(what);
@@ -67,7 +69,7 @@ export class Scanner {
     if (this.token(literal) === undefined) this.unexpected(`"${literal}"`);
   }
 
-  /** Items with commas between them, up to a closing sign. */
+  /** Parses items that are separated by commas, up to and including the closing token. */
   separated<T>(close: string, item: () => T): T[] {
     const items: T[] = [];
     if (this.token(close)) return items;

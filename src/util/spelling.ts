@@ -1,6 +1,6 @@
 const LONGEST_COMPARED = 120;
 
-/** Insertions, deletions and replacements between two texts. */
+/** The Levenshtein distance: how many insertions, deletions and replacements turn one string into the other. */
 export function editDistance(from: string, to: string): number {
   let start = 0;
   while (start < from.length && from[start] === to[start]) start++;
@@ -41,4 +41,5 @@ export function didYouMean(word: string, candidates: Iterable<string>, tolerance
   return near === undefined ? "" : ` Did you mean "${near}"?`;
 }
 
+/** Puts a count before a noun, as in "1 error" and "2 errors". */
 export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;

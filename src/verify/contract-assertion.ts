@@ -8,10 +8,13 @@ import type { PropertyProvider, Provider, RestExecutor, RestResponse, States, Ve
 import { Session, type VariableValues } from "./session.js";
 import type { Inspect } from "./trial.js";
 
-/** The mismatches behind an error that one of the three methods threw. */
+/** Maps an error that assertStatusCode, assertHeaders or assertBody threw to the mismatches that caused it. */
 const thrown = new WeakMap<object, Mismatch[]>();
 
-/** Moscow's assertion: set it up, then call `assertContract`. A subclass may override how each part is compared. */
+/**
+ * Moscow's API: set the options, and then call `assertContract`. A subclass may override how each part of the response
+ * is compared.
+ */
 export class ContractAssertion {
   readonly #contracts: readonly LoadedContract[];
   readonly #options: VerifyOptions;
@@ -49,7 +52,7 @@ export class ContractAssertion {
     return this.#moveTo({ port: String(port) });
   }
 
-  /** A path in it is put before each uri. */
+  /** If the URL has a path, that path is put before each contract's `uri`. */
   setBaseUrl(baseUrl: string | URL): this {
     const [, scheme, host, port = "", prefix] =
       /^(https?):\/\/([^/]+?)(?::(\d+))?(\/.*)?$/i.exec(String(baseUrl)) ?? [];
@@ -61,7 +64,7 @@ export class ContractAssertion {
     return this.#set({ provider });
   }
 
-  /** Sent with every request, unless its contract says something else about them. */
+  /** These headers are sent with every request, unless the contract has its own condition on them. */
   setHeaders(headers: Record<string, string | string[]>): this {
     return this.#set({ headers: { ...this.#options.headers, ...headers } });
   }
@@ -93,12 +96,12 @@ export class ContractAssertion {
     });
   }
 
-  /** A pattern whose first group names a variable, in place of `{name}`. */
+  /** Sets a pattern for variables to use instead of `{name}`. Its first group is the variable's name. */
   withGlobPattern(globPattern: string | RegExp): this {
     return this.#set({ globPattern });
   }
 
-  /** Fills `${a.b}` in expected JSON. */
+  /** Sets the source of the values for `${a.b}` in expected JSON. */
   withPropertyProvider(properties: PropertyProvider): this {
     return this.#set({ properties });
   }
@@ -124,7 +127,9 @@ export class ContractAssertion {
     this.#assertPart("body", response);
   }
 
-  /** Verifies the contracts in order, and gives the variables. What an overriding method throws comes through as it is. */
+  /**
+   * Verifies the contracts in order, and returns the variables. An error from an overriding method is thrown unchanged.
+   */
   async assertContract(): Promise<VariableValues> {
     const opened = this.#contracts.map(openView);
     const models = opened.map(({ model }) => model);

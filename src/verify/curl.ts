@@ -6,7 +6,10 @@ import { USUAL_HEADERS } from "./usual-headers.js";
 
 const LONGEST_BODY = 4000;
 
-/** One word for a POSIX shell. Control characters need bash's $'…', which also keeps the line one line. */
+/**
+ * Quotes one argument for a POSIX shell. Control characters are written in bash's $'…' form, which keeps the command on
+ * one line.
+ */
 function quoted(word: string): string {
   if (/^[\w@%+=:,./-]+$/.test(word)) return word;
   if (!/\p{Cc}|[\u2028\u2029\u202a-\u202e\u2066-\u2069]/u.test(word)) return `'${word.replaceAll("'", "'\\''")}'`;
@@ -18,7 +21,7 @@ function quoted(word: string): string {
   return `$'${escaped.join("")}'`;
 }
 
-/** The request as a command, with its credentials masked. */
+/** Returns a curl command that repeats the request, with its credentials masked. */
 export function curlLine({ method, url, version, headers, body }: Sent, secrets: Secrets): string {
   const isImplied = (name: string, value: string): boolean =>
     /^content-length$/i.test(name) ||

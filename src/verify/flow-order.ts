@@ -1,4 +1,4 @@
-// What `after` and scenarios ask of the order of a run.
+// The steps that must run before this one because of `after` or a scenario.
 
 import { depthsOf, FIRST_STATE, leadersOf } from "../model/flow.js";
 import type { Contract } from "../model/model.js";
@@ -14,7 +14,10 @@ function leadsTo(from: Contract, to: Contract, leaders: ReadonlyMap<Contract, re
   return reached.has(to);
 }
 
-/** A step runs after each of its leaders, but for those that wait for it, and those later in its file if it has others. */
+/**
+ * Sets each step's prerequisites from its `after`. A prerequisite that itself depends on the step is left out. So is
+ * one that comes later in the same file, unless there is no other.
+ */
 function bindLeaders(steps: readonly Step[]): void {
   const leaders = leadersOf(steps.map(({ contract }) => contract));
   if (leaders.size === 0) return;
@@ -30,7 +33,10 @@ function bindLeaders(steps: readonly Step[]): void {
   }
 }
 
-/** One walk through a scenario: in each state, first the contracts that stay in it, and then one that leaves. */
+/**
+ * Orders the steps of a scenario as one walk through its states. In each state, the contracts that stay in the state
+ * run first, and then one that leaves it. A step that the walk does not reach is skipped.
+ */
 function walkScenario(name: string, members: readonly Step[]): void {
   const stateOf = (step: Step): string | undefined => step.contract.scenario?.state;
   const nextOf = (step: Step): string | undefined => step.contract.scenario?.next;
@@ -66,7 +72,7 @@ export function bindFlows(steps: readonly Step[]): void {
     walkScenario(name, group);
 }
 
-/** The same order, but that a step waits until those that it must follow have come. */
+/** Keeps the order of the steps, except that each step is delayed until its dependencies have run. */
 export function deferred(steps: readonly Step[], follows: (step: Step) => readonly Step[]): Step[] {
   const ordered = new Set<Step>();
   const waiting = new Map<Step, Step[]>();
@@ -82,6 +88,6 @@ export function deferred(steps: readonly Step[], follows: (step: Step) => readon
       pending.push(...(waiting.get(next) ?? []));
     }
   }
-  // What is left waits in a circle of variables, scenarios and `after`.
+  // Any steps that remain depend on each other in a cycle, through variables, scenarios and `after`. They come last.
   return [...new Set([...ordered, ...steps])];
 }

@@ -6,8 +6,9 @@ import { SetupError } from "../util/errors.js";
 import type { Target } from "./target.js";
 
 /**
- * Where a link leads. `from` is the URL that was asked when the link came. A provider that was started anew may have
- * another port by now, and one behind a Host header of the user's names itself by that.
+ * Resolves a link that was captured from a response, and refuses one that leads away from the provider. `from` is the
+ * URL of the request that returned the link. The link may also name the provider by an earlier port, if it was
+ * restarted, or by the user's Host header.
  */
 export function followLink(name: string, link: string, from: string, { baseUrl, scheme, headers }: Target): string {
   const { origin } = new URL(baseUrl);
@@ -20,7 +21,7 @@ export function followLink(name: string, link: string, from: string, { baseUrl, 
   return origin + targetOfLink(link, splitUrl(from).path);
 }
 
-/** A link as it came, with the queries that its contract asks for beside it. */
+/** Adds to a link the query parameters that the contract asks for and the link lacks. */
 export function withQueries(link: string, { request }: Contract, built: readonly Pair[]): string {
   const asked = new Set(request.flatMap((each) => (each.kind === "value" && each.field === "query" ? each.name : [])));
   const own = decodePairs(splitTarget(link).query);

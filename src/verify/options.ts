@@ -1,7 +1,7 @@
 import type { LoadedContract } from "../formats/converter.js";
 import type { LoadOptions } from "../load/plugin.js";
 
-/** A request on its way to the provider. */
+/** A request that is about to be sent to the provider. */
 export interface RestRequest {
   method: string;
   url: string;
@@ -10,21 +10,21 @@ export interface RestRequest {
   body?: string | Uint8Array;
 }
 
-/** The provider's response. Header names are in lower case, and content encodings are undone. */
+/** The provider's response. Header names are in lower case, and the body is already decompressed. */
 export interface RestResponse {
   status: number;
   headers: Record<string, string | string[]>;
-  /** Decoded by its charset. */
+  /** The body, decoded by its charset. */
   body: string;
   bytes: Uint8Array;
-  /** Known only where the contract names a version. */
+  /** The HTTP version. It is set only if the contract names a version. */
   version?: string;
 }
 
 export interface ExecutedResponse {
   status: number;
   headers?: Record<string, string | string[] | undefined> | Iterable<[string, string]>;
-  /** With any content encoding undone. */
+  /** The body, already decompressed. */
   body?: string | Uint8Array | ArrayBuffer;
   version?: string;
 }
@@ -33,20 +33,20 @@ type Execute = (
   request: RestRequest & { signal: AbortSignal },
 ) => ExecutedResponse | Response | Promise<ExecutedResponse | Response>;
 
-/** Your own transport. It must not follow redirects. */
+/** Your own function for sending requests. It must not follow redirects. */
 export type RestExecutor = Execute | { execute: Execute };
 
-/** It may return variables. */
+/** Puts the provider into a state, or takes it out. It may return an object of variables. */
 export type StateHandler = (params: Record<string, unknown>) => unknown;
 export type States = Record<string, StateHandler | { setup?: StateHandler; teardown?: StateHandler }>;
 
-/** Fills `${a.b}` in expected JSON. */
+/** Gives the values for `${a.b}` in expected JSON. */
 export type PropertyProvider =
   ((name: string) => unknown) | ReadonlyMap<string, unknown> | Readonly<Record<string, unknown>>;
 
 export type FetchHandler = (request: Request) => Response | Promise<Response>;
 
-/** A URL, an http.Server, an Express app, a fetch handler, or an app that has one. */
+/** A URL, an http.Server, an Express or Fastify app, a fetch handler, or an app that has a `fetch` method. */
 export type Provider =
   | string
   | URL
@@ -63,23 +63,23 @@ export interface VerifyOptions extends LoadOptions {
   /** Milliseconds for each response. The default is 30,000. */
   timeout?: number;
   variables?: Record<string, unknown>;
-  /** Sent with every request, unless its contract says something else about them. */
+  /** These headers are sent with every request, unless the contract has its own condition on them. */
   headers?: Record<string, string | string[]>;
   states?: States;
-  /** Takes Pact's POST of `{ state, params, action }` for the states that have no handler. */
+  /** For each state that has no handler, `{ state, params, action }` is posted to this URL, as Pact does. */
   stateUrl?: string;
-  /** May change the request, or return another. */
+  /** Called before each request is sent. It may change the request, or return another. */
   beforeRequest?: (request: RestRequest, contract: LoadedContract) => unknown;
   insecure?: boolean;
   /** A certificate to trust: PEM text, or a file. */
   ca?: string;
   /** A certificate to present: PEM text, or a PEM, PKCS#12 or JKS file. */
   clientCert?: string;
-  /** Its key, unless `clientCert` holds it: PEM text, or a file. */
+  /** The private key, unless `clientCert` contains it: PEM text, or a file. */
   clientKey?: string;
   clientCertPassword?: string;
   properties?: PropertyProvider;
-  /** A pattern whose first group names a variable, in place of `{name}`. */
+  /** A pattern for variables to use instead of `{name}`. Its first group is the variable's name. */
   globPattern?: string | RegExp;
   executor?: RestExecutor;
 }

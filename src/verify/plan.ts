@@ -4,13 +4,16 @@ import type { Step } from "./step.js";
 import { fileOf } from "./step.js";
 
 export interface Plan {
-  /** In the order in which they run. */
+  /** The steps in the order in which they run. */
   steps: Step[];
-  /** The same steps, in sets that share nothing and so may run apart. */
+  /** The same steps, in groups that do not depend on each other and so can run at the same time. */
   groups: Step[][];
 }
 
-/** A variable comes from the latest capture in the same file or description, else from another file: an earlier one if there is one. */
+/**
+ * Decides which step captures each variable that a step uses. That is the latest earlier capture in the same file, or
+ * else under the same description, or else in any file. If there is none, it is a capture in a later file.
+ */
 function bindVariables(steps: readonly Step[]): void {
   const capturesOf = (step: Step): string[] => (step.skip === undefined ? step.usage.captures : []);
   const lastInFile = new Map<string, Map<string, Step>>();
@@ -33,7 +36,10 @@ function bindVariables(steps: readonly Step[]): void {
   }
 }
 
-/** Files run whole and in order, each after the files that it needs. Files that need each other are interleaved. */
+/**
+ * Orders the steps so that each file runs as a whole, after the files that it depends on. Files that depend on each
+ * other are interleaved.
+ */
 function inOrder(steps: readonly Step[], namesakes: Map<Step, Step>): Step[] {
   const files = groupBy(steps, fileOf);
   const before = (step: Step): Step[] => [...step.from.values(), ...waitedFor(step), ...listOf(namesakes.get(step))];
@@ -93,7 +99,7 @@ export function planRun(written: readonly Step[]): Plan {
     last.set(step.contract.description, step);
   }
   const byFile = inOrder(steps, namesakes);
-  // Where contracts wait for each other, the one that runs first cannot have the other's capture.
+  // If contracts depend on each other in a cycle, the one that runs first cannot use what the other captures.
   const seen = new Set<Step>();
   for (const step of byFile) {
     for (const [name, source] of step.from) if (!seen.has(source)) step.from.delete(name);
@@ -103,14 +109,17 @@ export function planRun(written: readonly Step[]): Plan {
   return { steps: ordered, groups: grouped(ordered, namesakes) };
 }
 
-/** Some of the steps of a plan. They no longer count on the others. */
+/** Returns a plan with only the kept steps. They no longer take variables from the steps that were removed. */
 export function narrowed(plan: Plan, kept: ReadonlySet<Step>): Plan {
   for (const step of kept) for (const [name, source] of step.from) if (!kept.has(source)) step.from.delete(name);
   const groups = plan.groups.map((group) => group.filter((step) => kept.has(step)));
   return { steps: plan.steps.filter((step) => kept.has(step)), groups: groups.filter((group) => group.length > 0) };
 }
 
-/** The groups of shard `index` of `count`, counted from 1. The largest group goes to the emptiest shard. */
+/**
+ * Returns shard `index` of `count`, counted from 1. Groups are dealt out largest first, each to the shard with the
+ * fewest steps.
+ */
 export function shardOf(plan: Plan, index: number, count: number): Plan {
   const loads = Array.from({ length: Math.min(count, plan.groups.length) }, () => 0);
   const mine = new Set<Step[]>();

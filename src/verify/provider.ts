@@ -47,14 +47,17 @@ function serverFor(provider: Exclude<Provider, string | URL>): Server {
 
 const schemeOf = (server: Server): string => ("setSecureContext" in server ? "https" : "http");
 
-/** Providers that are running for an assertion, so that assertions at the same time share one. */
+/** The providers that were started for an assertion. Assertions that run at the same time share one server. */
 const started = new WeakMap<object, { users: number; server: Server; listener: Promise<Listener> }>();
 
-/** Starts what is not yet listening, on a free port. A server that the caller has started is left running. */
+/**
+ * Starts the provider on a free port, unless it is listening already. A server that the caller started is left running
+ * by `stop`.
+ */
 export async function startProvider(provider: Provider): Promise<RunningProvider> {
   if (typeof provider === "string" || provider instanceof URL) return { url: String(provider), stop: async () => {} };
   if (!started.has(provider) && provider instanceof Server) {
-    // A listen() that was given a host is still resolving it.
+    // If the caller has just called listen() with a host name, the server needs one more tick to resolve it.
     if (!provider.listening) await new Promise(setImmediate);
     const address = provider.address() as AddressInfo | null;
     if (address && !started.has(provider))

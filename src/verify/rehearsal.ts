@@ -23,22 +23,22 @@ import { responseOf } from "./transport.js";
 import { inspectAll } from "./trial.js";
 import { usageOf } from "./usage.js";
 
-/** Where Moscow's literal twins say that the mock is. */
+/** The mock's address in a simulation. Moscow's contracts write this address literally. */
 const ADDRESS: Address = { host: "localhost", port: "12306", headers: [["Host", "localhost:12306"]] };
 
-/** A contract's request, and who answers it. */
+/** The request that `verify` sends for a contract, and the contracts that the mock answers it with. */
 export interface Turn {
   request: MockRequest;
   answering: Contract[];
 }
 
-/** The verifier against the mock, with no server between them. */
+/** Simulates `verify` against the mock in memory, without a server or a network. */
 export class Rehearsal extends Suite {
   get lineup(): Lineup {
     return Lineup.of(this.router);
   }
 
-  /** Each variable that a contract needs, with the value that the mock would give it. */
+  /** Returns each variable that a contract needs, with the value that the mock would give it. */
   valuesFor(contract: Contract, { needs, likes } = usageOf(contract, this.variables, () => false)): Map<string, Json> {
     const known = [
       ...needs,
@@ -56,14 +56,14 @@ export class Rehearsal extends Suite {
     return this.request(contract, this.draftFor(contract));
   }
 
-  /** A contract's turn at a mock that has served nothing. */
+  /** Simulates one contract's request against a mock that has served nothing yet. */
   firstTurn({ contract, usage }: Step): Turn {
     const values = this.valuesFor(contract, this.given.size === 0 ? usage : undefined);
     const request = this.request(contract, this.draftFor(contract, values));
     return { request, answering: this.answering(request).map((route) => route.contract) };
   }
 
-  /** The request of a contract that also passes more conditions, if one can be built. */
+  /** Builds a request that matches the contract and also the extra conditions, if that is possible. */
   requestWith(contract: Contract, extra: readonly Condition[]): MockRequest | undefined {
     const verify = { ...contract.verify, request: [] };
     return this.#proven({ ...contract, request: [...contract.request, ...extra], verify }, this.draftFor(contract));
@@ -78,15 +78,18 @@ export class Rehearsal extends Suite {
     }
   }
 
-  /** A search that starts from a contract's example. `shared` are the values that an earlier request gave. */
+  /**
+   * Starts a search for requests near a contract's example. `shared` has the variables that an earlier request of its
+   * flow set.
+   */
   searchFor(contract: Contract, shared: ReadonlyMap<string, Json> = new Map()): RequestSearch {
     const draft = this.draftFor(contract, new Map([...this.valuesFor(contract), ...shared]));
     return new RequestSearch(contract, draft, this.#proven(contract, draft));
   }
 
   /**
-   * The run of `verify` against the mock, with its flows: each contract's request, and who answers it by then. A
-   * contract for which no request can be built is left out.
+   * Simulates a whole run of `verify`, in which the mock's flows advance with each request. A contract for which no
+   * request can be built is left out of the result.
    */
   walk(steps: readonly Step[]): Map<Contract, Turn> {
     const progress = new Progress();
@@ -100,7 +103,8 @@ export class Rehearsal extends Suite {
       sentWith.set(step, values);
       try {
         const request = this.request(step.contract, this.draftFor(step.contract, values));
-        // A `seq` is asked once for each item, and its own first answer may have moved the flow on.
+        // A `seq` gets one request for each item. The first of them may advance a flow, so that another contract
+        // answers the next.
         const answers = stepsOf(step.contract.response).map(() => {
           const routes = this.answering(request, progress);
           for (const route of routes) progress.advance(route, request, this.router.cues);
@@ -115,7 +119,10 @@ export class Rehearsal extends Suite {
     return turns;
   }
 
-  /** The mock's answer to each of the first requests, until it has shown all its items. */
+  /**
+   * Returns the mock's replies to the same request sent repeatedly, until each item of a `seq` or `cycle` has been
+   * sent.
+   */
   replies(contracts: readonly Contract[], request: MockRequest, examples: Examples = this.examples): Reply[] {
     const answers = contracts.map((contract) => {
       const scope = mockScope(new Route(contract, 0, this.variables), request, examples, this.limits, {
@@ -124,7 +131,8 @@ export class Rehearsal extends Suite {
       });
       return stepsOf(contract.response).map((parts) => render(parts, scope, contract.at));
     });
-    // Fallbacks answer together: the first body, the last status that is written, and all the headers.
+    // Several fallback contracts answer together: the reply has the first body, the last explicit status, and all the
+    // headers.
     const longest = answers.toSorted((a, b) => b.length - a.length)[0] ?? [];
     return longest.map((_, index) =>
       answers
@@ -137,7 +145,7 @@ export class Rehearsal extends Suite {
     );
   }
 
-  /** One judge for each request that `verify` would send. It throws where the contract cannot be verified. */
+  /** Returns a comparator for each request that `verify` would send. It throws if the contract cannot be verified. */
   judges(contract: Contract, request: MockRequest): Judge[] {
     const steps = stepsOf(contract.response);
     const { captures } = usageOf(contract, this.variables, () => false);
@@ -155,7 +163,7 @@ export class Rehearsal extends Suite {
   }
 }
 
-/** What `verify` would report if it got the replies. */
+/** Returns the mismatches that `verify` would report if the provider sent these replies. */
 export function judgeReplies(judges: readonly Judge[], replies: readonly Reply[], request: MockRequest): Mismatch[] {
   return judges.flatMap((judge, index) => {
     const reply = replies[index] ?? replies.at(-1);

@@ -16,15 +16,18 @@ export interface Result {
   contract: Contract;
   status: "passed" | "failed" | "skipped";
   ms: number;
-  /** Why it was skipped or could not be judged, or what of a passed contract was not checked. */
+  /** Why the contract was skipped or could not be compared. For a passed contract, it says what was not checked. */
   reason?: string;
   mismatches: Mismatch[];
   warnings?: Warning[];
-  /** The keys of `verify` that would accept the answer, where only made-up values, order or extra keys differ. */
+  /**
+   * The keys of `verify` with which the response would pass, if it differs only in generated values, order or extra
+   * keys.
+   */
   suggestion?: JsonObject;
-  /** A failure other than a mismatch. */
+  /** The cause of a failure that is not a mismatch, such as a timeout. */
   error?: MocozError;
-  /** `GET /orders/42`, and the same as a curl command. */
+  /** `request` is a short form such as `GET /orders/42`, and `replay` is the whole request as a curl command. */
   request?: string;
   replay?: string;
   variables: ReadonlyMap<string, Json>;
@@ -45,7 +48,7 @@ function titleOf({ contract, status, reason, mismatches, request }: Result, pain
 const printRule = (rule: Json): string =>
   Array.isArray(rule) ? `[${rule.map(printJson).join(", ")}]` : printJson(rule);
 
-/** JSON members, a line for each rule. */
+/** Prints the members of a JSON object, with one line for each rule. */
 function drawMembers(members: JsonObject, indent: string): string {
   const lines = entriesOf(members).map(([key, value]) => {
     const isNested = key === "match" && isObject(value);
@@ -55,7 +58,7 @@ function drawMembers(members: JsonObject, indent: string): string {
   return lines.join(",\n");
 }
 
-/** One result as people read it, in the terminal and in a test runner alike. */
+/** Formats one result for people. The terminal and the test runners show the same text. */
 export function drawResult(result: Result, paint: Paint = noPaint): string {
   const { mismatches, warnings = [], suggestion, replay } = result;
   const lines = [titleOf(result, paint), ...mismatches.slice(0, MOST_DRAWN).map((each) => drawMismatch(each, paint))];
@@ -71,7 +74,7 @@ export function drawResult(result: Result, paint: Paint = noPaint): string {
   return lines.join("\n");
 }
 
-/** What an assertion throws for a result that did not pass. */
+/** Returns the error that an assertion throws for a result that did not pass. */
 export function errorOf(result: Result): MocozError {
   if (result.status === "skipped")
     return new NotVerifiedError(`Nothing was verified.\n${drawResult(result)}`, { cause: result.error });

@@ -10,7 +10,7 @@ export interface Pace {
   onResult?(result: Result): void;
 }
 
-/** Gives the results in the order of the plan, however many groups run at a time. */
+/** Verifies all steps. The results are in the order of the plan, however many groups run at the same time. */
 export async function runPlan(
   verifier: Verifier,
   plan: Plan,

@@ -5,15 +5,17 @@ import type { Mismatch, Warning } from "../model/mismatch.js";
 
 export const MASK = "***";
 const CREDENTIAL_HEADER = /(auth|access|session)-token$|api-?key$/i;
-/** A shorter value is masked where it is known to stand, but is not searched for in other text. */
+/**
+ * A shorter secret is masked in its own header, but is not searched for in other text, where it would match by chance.
+ */
 const SHORTEST_SEARCHED = 4;
 
-/** The credentials of a run, which no report may show, even where the provider echoes them. */
+/** Remembers the credentials of a run and masks them in reports, also where the provider sends them back. */
 export class Secrets {
   readonly #names: Set<string>;
   readonly #values = new Set<string>();
 
-  /** `given` are the headers that the user passed for every request. */
+  /** `given` are the headers that the user passed for every request. They all count as secret. */
   constructor(given: readonly Pair[]) {
     this.#names = new Set([
       "authorization",
@@ -68,7 +70,7 @@ export class Secrets {
       return isWhollySecret ? MASK : mapLeaves(value, (leaf) => (typeof leaf === "string" ? this.mask(leaf) : leaf));
     };
     const position = at.position();
-    // Stars of the same length keep the carets in their place.
+    // The mask has the length of the secret here, so that the carets under the line stay in place.
     const lineText = this.mask(position.lineText, (secret) => "*".repeat(secret.length));
     const words =
       isWhollySecret && expected !== undefined && actual !== undefined ? "another value" : wanted && this.mask(wanted);

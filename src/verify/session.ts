@@ -16,19 +16,25 @@ import { Verifier } from "./verifier.js";
 /** The values of the variables. An integer too long for a number is a bigint. */
 export type VariableValues = Record<string, unknown>;
 
-/** The provider that each contract last passed on, so that a later test of its flow does not send it again. */
+/**
+ * The provider on which each contract last passed. A later test in the same flow then does not send that contract
+ * again.
+ */
 const passedOn = new WeakMap<Contract, unknown>();
 
 const providerOf = ({ provider, baseUrl }: VerifyOptions): Provider | undefined => provider ?? baseUrl;
 
-/** A run inside a test suite: contracts are asserted one description at a time, and share their captures. */
+/**
+ * Verifies contracts from within a test suite, one description at a time. Captured variables are shared between the
+ * tests.
+ */
 export class Session {
   readonly plan: Plan;
   readonly #leading: Step[];
   readonly #suite: Suite;
   readonly #results = new Map<Step, Verified>();
 
-  /** The steps of the contracts that were asked for, without those that only lead up to them. */
+  /** The steps of the contracts that were asked for, without those that run only as their prerequisites. */
   readonly chosen: Step[];
 
   constructor(all: readonly Contract[], chosen: readonly Contract[], options: VerifyOptions) {
@@ -42,7 +48,10 @@ export class Session {
     this.chosen = this.plan.steps.filter(({ contract }) => picked.has(contract));
   }
 
-  /** The steps, with those that capture for them or lead up to them, and have not run. A filtered test still gets its variables. */
+  /**
+   * Adds the steps that these depend on and that have not run yet, so that a test that is run alone still gets its
+   * variables.
+   */
   #withSources(steps: readonly Step[]): Step[] {
     const wanted = new Set(steps);
     for (const step of wanted)
@@ -72,13 +81,14 @@ export class Session {
     }
   }
 
-  /** Throws for the first step that fails, and if none was verified. */
+  /** Runs the steps. It throws for the first one that fails, and also if all were skipped. */
   async assert(steps: readonly Step[], options: VerifyOptions, inspect?: Inspect): Promise<VariableValues> {
     await this.#run(steps, options, inspect);
     const results = steps.flatMap((step) => this.#results.get(step) ?? []);
     const failed = results.find(({ status }) => status === "failed");
     const skipped = results.filter(({ status }) => status === "skipped");
-    // A step that is only run on behalf of another has no test of its own to show its failure.
+    // A step that runs only as a prerequisite has no test of its own, so its failure is reported by the test that
+    // needed it.
     const hidden = this.#leading.map((step) => this.#results.get(step));
     const cause = hidden.find((result) => result?.status === "failed");
     if (cause && skipped.length > 0) throw errorOf(cause);

@@ -27,14 +27,17 @@ async function inTime(result: unknown, timeoutMs: number): Promise<unknown> {
   return Promise.race([result, late]).finally(() => clearTimeout(timer));
 }
 
-/** A handler may happen to return a database client or a Map. Only a plain object, of any realm, holds variables. */
+/**
+ * Only a plain object counts as variables, because a handler may return a database client or a Map by accident. The
+ * test also works for objects from another realm, such as Jest's sandbox.
+ */
 function variablesIn(returned: unknown): [string, Json][] {
   const isPlain =
     isObject(returned) && Object.getPrototypeOf(Object.getPrototypeOf(returned) ?? Object.prototype) === null;
   return isPlain ? entriesOf(returned).map(([name, value]) => [name, fromPlain(value)]) : [];
 }
 
-/** Puts the provider into the states that contracts are `given`. */
+/** Puts the provider into the states that a contract names in `verify.given`. */
 export class ProviderStates {
   #isMock: Promise<boolean> | undefined;
 
@@ -43,7 +46,10 @@ export class ProviderStates {
     readonly channel: StateChannel,
   ) {}
 
-  /** A mocoz mock needs no handler: the state's header is enough. */
+  /**
+   * Whether the provider is a mocoz mock. A mock needs no state handler, because it reads the state from a request
+   * header.
+   */
   #providerIsMock(): Promise<boolean> {
     this.#isMock ??= this.channel
       .call({ method: "GET", url: new URL("/__mocoz/health", this.channel.baseUrl).href, headers: {} })
@@ -71,7 +77,10 @@ export class ProviderStates {
     return unlessMalformed(() => parseJson(body));
   }
 
-  /** Runs `work` in the states, with the variables that they gave. Each is torn down, also when another fails to be. */
+  /**
+   * Sets the states up, calls `work` with the variables that they returned, and tears them down. Every state is torn
+   * down, even if the teardown of another fails.
+   */
   async within(states: readonly ProviderState[], work: (variables: Map<string, Json>) => Promise<void>): Promise<void> {
     const entered: ProviderState[] = [];
     const variables = new Map<string, Json>();
@@ -92,7 +101,10 @@ export class ProviderStates {
     if (failures.length > 0) throw failures[0];
   }
 
-  /** Gives the variables that the handler returned. Those and the state's `params` are also known by the state's prefix. */
+  /**
+   * Runs one setup or teardown, and returns the handler's variables. These and the state's `params` are also returned
+   * under names that start with "state-".
+   */
   async #change(state: ProviderState, action: Action): Promise<[string, Json][]> {
     const { states = {}, stateUrl } = this.options;
     const entry = Object.hasOwn(states, state.name) ? states[state.name] : undefined;

@@ -24,7 +24,7 @@ import type { Step } from "./step.js";
 import { whyUnverifiable } from "./unverifiable.js";
 import { usageOf } from "./usage.js";
 
-/** Where requests go. The first header is Host. */
+/** Where requests are sent, and the headers to send with each. The first header is Host. */
 export interface Address {
   host: string;
   port: string;
@@ -44,7 +44,9 @@ const routers = new WeakMap<
   { variables: Variables; router: Router; routes: Map<Contract, Route> }
 >();
 
-/** The mock's own view of a set of contracts. It is built once, however many assertions use the set. */
+/**
+ * Returns the router that a mock would have for these contracts. It is built once, however many assertions use them.
+ */
 function routerOf(contracts: readonly Contract[]): {
   variables: Variables;
   router: Router;
@@ -57,14 +59,17 @@ function routerOf(contracts: readonly Contract[]): {
   });
 }
 
-/** A set of contracts, ready to have requests built for it. It does no I/O but reading body files. */
+/**
+ * A set of contracts with their variables, from which runs are planned and requests are built. Its only I/O is reading
+ * body files.
+ */
 export class Suite {
   readonly given: Map<string, Json>;
   readonly variables: Variables;
   readonly examples: Examples;
   readonly limits: Limits;
 
-  /** A glob pattern looks for variables only in the `chosen` contracts, since it may fit any text. */
+  /** A glob pattern can match any text, so it is applied only to the `chosen` contracts. */
   constructor(
     readonly contracts: readonly Contract[],
     options: Pick<VerifyOptions, "variables" | "globPattern" | "limits"> = {},
@@ -93,7 +98,9 @@ export class Suite {
     return routerOf(this.contracts).routes.get(contract) as Route;
   }
 
-  /** The chosen contracts, and those that they run after, unless these have run. */
+  /**
+   * Plans a run of the chosen contracts. Their prerequisites are added, unless `hasRun` says that one has run already.
+   */
   plan(chosen: readonly Contract[], hasRun: (contract: Contract) => boolean = () => false): Plan {
     if (!chosen.some(isInFlow)) return this.#planOf(chosen);
     const whole = this.#planOf(this.contracts.filter(isWritten));
@@ -121,14 +128,17 @@ export class Suite {
     return planRun(chosen.map(stepOf));
   }
 
-  /** The contracts that the mock would answer a request with. */
+  /** Returns the routes with which the mock would answer a request. */
   answering(request: MockRequest, progress?: Progress): Route[] {
     return this.router.answering(request, undefined, progress);
   }
 
   #capturers: Map<string, Contract[]> | undefined;
 
-  /** Names a variable that has no value, and who could give it one. */
+  /**
+   * Returns the error for a variable that has no value. It names a contract that captures the variable, if there is
+   * one.
+   */
   noValue(name: string, needer: Contract): SetupError {
     if (!this.#capturers) {
       const capturers = new Map<string, Contract[]>();
@@ -146,7 +156,10 @@ export class Suite {
     );
   }
 
-  /** What requests for a contract are built from. `values` holds each variable that it needs. */
+  /**
+   * Returns the context for building a contract's requests. `values` has the variables that are known. Others get their
+   * examples.
+   */
   draft(contract: Contract, values: ReadonlyMap<string, Json>, address: Address, variables = this.variables): Draft {
     const lookup: Lookup = (name) => {
       const value = values.get(name);
@@ -164,7 +177,7 @@ export class Suite {
     return { seed: 0, variables, lookup, typed, pathValue, defaults, withExamples };
   }
 
-  /** A proven request, and if there is a choice, one that no earlier contract would take. */
+  /** Builds a request that matches the contract. If there is a choice, it is one that no earlier contract matches. */
   request(contract: Contract, draft: Draft): MockRequest {
     const route = this.routeOf(contract);
     const reaches = (request: MockRequest): boolean => isInFlow(contract) || this.answering(request).includes(route);

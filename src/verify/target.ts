@@ -10,7 +10,7 @@ import type { Address } from "./suite.js";
 
 /** The provider's address, and the client that calls it. */
 export interface Target extends Address {
-  /** With its path prefix, and no slash at the end. */
+  /** The URL with its path prefix, and without a slash at the end. */
   baseUrl: string;
   scheme: string;
   /** The user's own headers, without Host. */
@@ -57,7 +57,7 @@ export function targetOf(written: string, options: VerifyOptions): Target {
     port: url.port || (scheme === "https" ? "443" : "80"),
     given: others,
     headers: [["Host", headerValues(given, "host")[0] ?? url.host], ...others],
-    // The time limit of each contract covers connecting too.
+    // The client needs no timeout of its own, because each contract's timeout includes connecting.
     client: new HttpClient({
       insecure: options.insecure,
       secureContext: secureContextOf(options),

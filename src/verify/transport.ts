@@ -35,9 +35,9 @@ export interface Sending {
   limit: number;
   /** Whether the response's HTTP version is compared. */
   needsVersion?: boolean;
-  /** How many server-sent events to wait for. */
+  /** The number of server-sent events to wait for. */
   events?: number;
-  /** Whether to wait for more than that. */
+  /** Says whether to keep waiting after that number of events has arrived. */
   awaits?: (events: readonly SseEvent[]) => boolean;
 }
 
@@ -60,7 +60,7 @@ export function responseOf(status: number, headers: readonly Pair[], bytes: Buff
 }
 
 export function toRestRequest({ method, url, headers, body }: Sent): RestRequest {
-  // The transport works these out, also after a hook has changed the URL or the body.
+  // These headers are left out, because they are computed again after a hook may have changed the URL or the body.
   const isImplied = ([name, value]: Pair): boolean =>
     /^content-length$/i.test(name) || (/^host$/i.test(name) && value === new URL(url).host);
   const content = isUtf8(body) ? body.toString() : body;
@@ -103,7 +103,7 @@ function decoded({ status, headers, bytes, version }: Whole, limit: number): Res
   }
 }
 
-/** `arrived` is called when an event stream has given all that is expected of it. */
+/** Starts to send a request. `arrived` is called when an event stream has delivered all the expected events. */
 function begin(sent: Sent, sending: Sending, arrived: () => void): Pending<RestResponse> {
   const { client, executor, limit, needsVersion, events } = sending;
   const { method, url, headers } = sent;
@@ -127,9 +127,9 @@ function begin(sent: Sent, sending: Sending, arrived: () => void): Pending<RestR
   return { done: executor ? execute(executor, sent, signal) : stream(), abort: () => aborter.abort() };
 }
 
-/** Sends one request. The whole response must have come within the time limit. */
+/** Sends one request. The whole response must arrive within the timeout. */
 export function send(sent: Sent, sending: Sending): Promise<RestResponse> {
-  // Loading the client is not the provider's time.
+  // The HTTP client is loaded before the timer starts, so that loading does not count against the provider.
   if (!sending.executor) sending.client.prepare();
   return new Promise((resolve, reject) => {
     const { origin } = splitUrl(sent.url);

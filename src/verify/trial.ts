@@ -27,7 +27,9 @@ import { send, sentFrom, toRestRequest } from "./transport.js";
 import type { Usage } from "./usage.js";
 import { withUsualHeaders } from "./usual-headers.js";
 
-/** Decides on a response. ContractAssertion puts its overridable methods here. */
+/**
+ * Compares a response and returns the mismatches. ContractAssertion supplies one that calls its overridable methods.
+ */
 export type Inspect = (judge: Judge, response: RestResponse, contract: Contract) => Mismatch[] | Promise<Mismatch[]>;
 
 export const inspectAll = (judge: Judge, response: RestResponse): Mismatch[] => [
@@ -50,10 +52,13 @@ interface Outcome {
   mismatches: Mismatch[];
 }
 
-/** The requests of one contract, and what is learnt from their answers. */
+/** Verifies one contract over the network, and collects the mismatches and captured variables of its responses. */
 export class Trial {
   readonly values = new Map<string, Json>();
-  /** The URL that was asked when each variable was captured. */
+  /**
+   * For each captured variable, the URL of the request whose response gave it. A relative link is resolved against this
+   * URL.
+   */
   readonly origins = new Map<string, string>();
   mismatches: Mismatch[] = [];
   warnings: Warning[] = [];
@@ -75,7 +80,7 @@ export class Trial {
     }
   }
 
-  /** Where the contract's uri leads, if it is a link that has come. */
+  /** Returns the URL to request if the contract's whole `uri` is a variable whose value is a link. */
   #link(): string | undefined {
     const { target } = this.run;
     const name = this.contract.verify.request.some(uriOf) ? undefined : linkOf(this.contract);
@@ -96,7 +101,7 @@ export class Trial {
       suite,
     );
     const url = link === undefined ? target.baseUrl + built.target : withQueries(link, contract, built.queries);
-    // What the request really holds is what the response must echo.
+    // A path parameter may have been given a generated value. The response must then send back that value.
     for (const [name, value] of usage.likes.length > 0 ? route.bind(built).variables : [])
       if (usage.likes.includes(name)) values.set(name, value);
     const steps = stepsOf(contract.response);
@@ -152,7 +157,10 @@ export class Trial {
     return { judge, mismatches: await inspect(judge, response, contract) };
   }
 
-  /** The request after the user's hook: as it is sent, and as a template sees it. */
+  /**
+   * Calls the user's `beforeRequest` hook. Returns the changed request twice: as it is sent, and as a response template
+   * sees it.
+   */
   async #afterHook(
     plain: Sent,
     beforeRequest: NonNullable<VerifyOptions["beforeRequest"]>,

@@ -2,12 +2,12 @@ import type { Contract } from "../model/model.js";
 import { allParts, holdsFunction } from "../model/walk.js";
 import { partKindOf } from "../respond/parts.js";
 
-/** A skip that the contract's author asked for. */
+/** Returns the reason if the contract's author asked for it not to be verified. */
 export function whyExempt({ description, verify }: Contract): string | undefined {
   return verify.skip ?? (description.startsWith("#") ? "its description starts with #" : undefined);
 }
 
-/** Why a contract is served but not verified, as far as that is known without building its request. */
+/** Returns why a contract cannot be verified, as far as that is known before its request is built. */
 export function whyUnverifiable(contract: Contract): string | undefined {
   const exempt = whyExempt(contract);
   if (exempt !== undefined) return exempt;

@@ -6,15 +6,15 @@ import { allParts } from "../model/walk.js";
 import { withOverrides } from "../requests/request.js";
 import { namesInParts, partKindOf } from "../respond/parts.js";
 
-/** What a contract does with variables. */
+/** The variables that a contract uses and captures. */
 export interface Usage {
   needs: string[];
-  /** The `{names}` of a path pattern: filled if they have a value, and made up if not. */
+  /** The `{names}` of a path pattern. Each is filled if it has a value, and gets a generated value otherwise. */
   likes: string[];
   captures: string[];
 }
 
-/** `isGiven` tells the variables that the caller or a provider state has set. */
+/** `isGiven` says which variables the caller or a provider state has set. Those are neither required nor captured. */
 export function usageOf(contract: Contract, variables: Variables, isGiven: (name: string) => boolean): Usage {
   const conditions = contract.verify.request.length > 0 ? withOverrides(contract, 0) : contract.request;
   const parts = allParts(contract.response).filter((part) => !partKindOf(part).choose);
@@ -26,7 +26,8 @@ export function usageOf(contract: Contract, variables: Variables, isGiven: (name
   const isOpen = (name: string): boolean => !isAddress(name) && !isGiven(name);
   const sent = namesInConditions(conditions, variables);
   const inPaths = namesInPaths(conditions);
-  // Where verify.request stands in for a part, the variables of that part are read from the request that is sent.
+  // If `verify.request` replaces a part of the request, the variables of that part get their values from the request
+  // that is sent.
   const replaced = contract.verify.request.length > 0 ? namesInConditions(contract.request, variables) : [];
   const likes = [...inPaths.filter((name) => variables.has(name)), ...replaced].filter(
     (name) => isOpen(name) && !sent.includes(name),

@@ -5,7 +5,7 @@ import { MocozError } from "../util/errors.js";
 import { VERSION } from "../util/version.js";
 import type { Suite } from "./suite.js";
 
-/** What every client sends. Some providers refuse a request without them. */
+/** The headers that every HTTP client sends. Some providers refuse a request without them. */
 export const USUAL_HEADERS: readonly Pair[] = [
   ["Accept", "*/*"],
   ["User-Agent", `mocoz/${VERSION}`],
@@ -14,7 +14,10 @@ export const USUAL_HEADERS: readonly Pair[] = [
 const withHeaders = ({ method, target, version, rawHeaders, bytes }: MockRequest, more: readonly Pair[]): MockRequest =>
   new MockRequest(method, target, version, rawHeaders.concat(...more), bytes);
 
-/** Adds each usual header that is missing, unless the contract forbids it or another would then take the request. */
+/**
+ * Adds each default header that is missing, unless the contract forbids it or another contract would then match the
+ * request first.
+ */
 export function withUsualHeaders(built: MockRequest, route: Route, suite: Suite): MockRequest {
   const missing = USUAL_HEADERS.filter(([name]) => headerValues(built.headers, name).length === 0);
   const meansTheSame = (request: MockRequest): boolean => {
@@ -23,7 +26,7 @@ export function withUsualHeaders(built: MockRequest, route: Route, suite: Suite)
       const [taker] = suite.answering(request);
       return taker?.contract === route.contract || taker === suite.answering(built)[0];
     } catch (error) {
-      // Another contract's pattern ran away on this request.
+      // Another contract's regular expression hit its time limit on this request.
       if (error instanceof MocozError) return true;
       throw error;
     }

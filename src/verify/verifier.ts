@@ -30,7 +30,7 @@ function statusOf(mismatches: readonly Mismatch[], error: MocozError | undefined
 }
 
 export interface Verified extends Result {
-  /** Where its last request went. */
+  /** The URL of the contract's last request. */
   url?: string;
 }
 
@@ -39,7 +39,7 @@ export class Verifier {
   readonly #run: Run;
   readonly #states: ProviderStates;
 
-  /** `results` may come from earlier runs, so that their captures are known. */
+  /** `results` may have the results of earlier runs, so that their captured variables can be used. */
   constructor(
     suite: Suite,
     target: Target,
@@ -50,7 +50,7 @@ export class Verifier {
     this.#run = { suite, target, options, inspect, secrets: new Secrets(target.given) };
     const timeoutMs = Math.max(options.timeout ?? 0, DEFAULT_TIMEOUT_MS);
     const call = (request: RestRequest): Promise<RestResponse> => {
-      // The user's headers are for the provider, so they do not go to a state URL elsewhere.
+      // The user's headers may be credentials for the provider, so they are not sent to a state URL on another origin.
       const own =
         new URL(request.url).origin === new URL(target.baseUrl).origin ? Object.fromEntries(target.given) : {};
       const usual = USUAL_HEADERS.filter(([name]) => headerValues(pairsOf(own), name).length === 0);
@@ -109,7 +109,10 @@ export class Verifier {
     }
   }
 
-  /** A contract is due for the values that its leader was sent with. */
+  /**
+   * A contract with `after` must send the same variable values as its prerequisite did. It is blocked if no
+   * prerequisite passed.
+   */
   #follow(step: Step, trial: Trial): void {
     const leader = step.leaders.findLast((each) => this.results.get(each)?.status === "passed");
     const [first] = step.leaders;

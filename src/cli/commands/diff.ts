@@ -15,7 +15,10 @@ import { loadAndWarn, reporting } from "../reporting.js";
 const REVISION = /^git:(?!\/\/)/;
 const BARE_REVISION = /^git:[^:]*$/;
 
-/** A revision may be older than its contracts. Any other source that is missing is a slip. */
+/**
+ * Loads the old side. A git revision from before the contracts existed counts as empty. Any other missing source is an
+ * error.
+ */
 function loadOld(invocation: Invocation, sources: readonly string[]): readonly Contract[] {
   try {
     return loadAndWarn(invocation, sources).contracts;
@@ -35,7 +38,7 @@ function diff(invocation: Invocation): number {
   const [oldSource, newSource, ...more] = operands;
   if (oldSource === undefined || newSource === undefined || more.length > 0)
     throw new UsageError("mocoz diff needs two sources, such as: mocoz diff git:origin/main contracts");
-  // A revision with no path means the other side's path, or else the configured one.
+  // A revision without a path uses the other side's path, or else the configured one.
   const named = operands
     .filter((source) => !BARE_REVISION.test(source) && !/^(git\+|git:\/\/|npm:)/.test(source))
     .map((source) => source.replace(/^git:[^:]*:/, ""));

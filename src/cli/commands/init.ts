@@ -10,7 +10,8 @@ import { CONTRACT, configFor, consumerTest, EDITOR_SETTINGS, providerTest } from
 function init({ operands: [folder = "."] }: Invocation): number {
   const project = surveyProject(folder);
   const exists = (name: string): boolean => statOf(path.join(folder, name)) !== undefined;
-  // A second configuration would be hidden by the first, and a second test would run beside it.
+  // Existing files are looked for under every extension. A second configuration would be ignored, and a second test
+  // would run too.
   const config = configFileIn(folder) ?? `mocoz.config.${project.isTypeScript ? "ts" : "mjs"}`;
   const testFile = (side: string): string =>
     ["ts", "js", "mjs"].map((extension) => `test/${side}.test.${extension}`).find(exists) ??

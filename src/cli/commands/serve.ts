@@ -69,7 +69,7 @@ function serveOptions(invocation: Invocation, set: ContractSet): ServeOptions {
   };
 }
 
-/** `serve`, and Moco's `http`, `start`, `https` and `socket`. */
+/** Runs `serve`, and Moco's commands `http`, `start`, `https` and `socket`. */
 async function serve(invocation: Invocation): Promise<number> {
   const mocoRules = invocation.name !== "serve";
   const sources = invocation.sources();

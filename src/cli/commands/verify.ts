@@ -8,7 +8,7 @@ import { watch } from "./verify/watch.js";
 
 const SIGNAL_CODES = { SIGINT: 130, SIGTERM: 143, SIGHUP: 129 };
 
-/** The provider's command is in a process group of its own, which a Ctrl-C does not reach. */
+/** The provider's command runs in its own process group, which Ctrl-C does not reach, so it must be stopped here. */
 function stopOnSignal(provider: ProviderUnderTest): void {
   for (const [signal, code] of Object.entries(SIGNAL_CODES))
     process.once(signal, () => void provider.stop().then(() => process.exit(code)));
@@ -17,7 +17,7 @@ function stopOnSignal(provider: ProviderUnderTest): void {
 async function verify(invocation: Invocation): Promise<number> {
   const write = reporting(invocation);
   const job = new Job(invocation);
-  // In the configuration, "watch" is the mock's. It must not keep a CI job waiting.
+  // Only the flag counts. The configuration's "watch" is meant for the mock, and must not keep a CI job waiting.
   const isWatching = invocation.given.has("watch") && invocation.isOn("watch");
   const provider = await providerOf(invocation, job.options);
   try {

@@ -9,13 +9,13 @@ const JEST_COMPILERS = ["ts-jest", "@swc/jest", "@babel/preset-typescript"];
 
 export type Runner = (typeof RUNNERS)[number] | "node:test";
 
-/** What a project has already, and so what a starter for it must be like. */
+/** The language and test runner of the user's project, which decide what `init` writes. */
 export interface Project {
   isTypeScript: boolean;
   runner: Runner;
   testExtension: "ts" | "js" | "mjs";
   usesRequire: boolean;
-  /** Runs the test files that follow it. */
+  /** The command that runs the test files named after it. */
   testCommand: string;
 }
 
@@ -26,7 +26,7 @@ export function readIn(folder: string, name: string): string | undefined {
 
 const objectOr = (value: Json | undefined): JsonObject => (isObject(value) ? value : {});
 
-/** The one that `npm test` runs, or else one that is installed. */
+/** Returns the test runner that `npm test` runs, or else one that is installed. */
 function runnerOf(script: string, packages: readonly string[]): Runner {
   const named = RUNNERS.find((runner) => script.split(/[^\w-]+/).includes(runner));
   if (named) return named;
@@ -34,7 +34,10 @@ function runnerOf(script: string, packages: readonly string[]): Runner {
   return RUNNERS.find((runner) => packages.includes(runner)) ?? "node:test";
 }
 
-/** Node 20 cannot run TypeScript by itself. jiti comes with mocoz, but its wrapping of default exports breaks Express. */
+/**
+ * Node 20 needs a loader for TypeScript. tsx is used if it is installed. jiti comes with mocoz, but its wrapping of
+ * default exports breaks Express and must be turned off.
+ */
 function commandOf(runner: "mocha" | "node:test", isTypeScript: boolean, packages: readonly string[]): string {
   if (!isTypeScript) return runner === "mocha" ? "npx mocha" : "node --test";
   const loader = packages.includes("tsx") ? "tsx" : "jiti/register";

@@ -22,7 +22,10 @@ export interface Run {
   ms: number;
 }
 
-/** What the flags ask of a run. They are all checked before any work is done. */
+/**
+ * Plans, runs and reports a verification as the flags ask. The constructor checks the flags, so that a mistake is found
+ * before any work is done.
+ */
 export class Job {
   readonly options: VerifyOptions;
   readonly #pace: Pace;

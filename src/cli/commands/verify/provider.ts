@@ -5,11 +5,11 @@ import { type Target, targetOf } from "../../../verify/target.js";
 import type { Invocation } from "../../invocation.js";
 import { freePort, ProviderProcess, waitUntilReady } from "../../provider-process.js";
 
-/** The provider that the flags name: one that runs already, a command, or an app from the configuration. */
+/** The provider to verify: one that is running already, the command of --start, or an app from the configuration. */
 export interface ProviderUnderTest {
   target: Target;
   isCommand: boolean;
-  /** Resolves once it can be verified. A command is started anew each time. */
+  /** Resolves when the provider is ready. The command of --start is restarted by each call. */
   start(): Promise<void>;
   stop(): Promise<void>;
 }

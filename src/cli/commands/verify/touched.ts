@@ -10,7 +10,7 @@ import type { Planned } from "./job.js";
 
 const sourcesOf = (step: Step): Step[] => [...step.from.values(), ...waitedFor(step)];
 
-/** Each step under a key that changes whenever its request or its verdict may. */
+/** Returns a key for each step that changes whenever the step's request or result could change. */
 export function fingerprints({ suite, plan }: Planned): Map<Step, string> {
   const fingerprint = (step: Step): string => {
     const { contract, usage, skip } = step;
@@ -21,12 +21,12 @@ export function fingerprints({ suite, plan }: Planned): Map<Step, string> {
       fromPlain([contract.at.source.name, writeContract(contract), examples, sources, files, skip ?? ""]),
     );
   };
-  // A flow may hold the same contract twice.
+  // A flow may have the same contract twice, so equal keys are numbered.
   const alike = groupBy(plan.steps, fingerprint);
   return new Map([...alike].flatMap(([key, steps]) => steps.map((step, index) => [step, `${index} ${key}`])));
 }
 
-/** The part of a plan with the edited steps, those that depend on them, and all that these need to run first. */
+/** Returns a plan with the edited steps, the steps that depend on them, and everything that these need to run first. */
 export function touchedBy(plan: Plan, isEdited: (step: Step) => boolean): Plan {
   const touched = new Set<Step>();
   for (const step of plan.steps)

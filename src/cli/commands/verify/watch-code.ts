@@ -4,7 +4,7 @@ import path from "node:path";
 import { listFolder, statOf } from "../../../load/files.js";
 import { FolderWatch } from "../../../server/watch-files.js";
 
-/** Only code counts, since a provider's own logs and data would start it again for ever. */
+/** Only source files are watched, because a provider's own logs and data would restart it endlessly. */
 const CODE = /\.([cm]?[jt]sx?|py|rb|go|rs|java|kt|scala|groovy|cs|php|exs?)$/;
 const SETTLE_MS = 100;
 
@@ -16,7 +16,10 @@ function digestOf(file: string): string {
   }
 }
 
-/** Calls `changed` when code below a folder is edited. A build that writes the same files again is no edit. */
+/**
+ * Calls `changed` when a source file below a folder is edited. A build that writes the same content again does not
+ * count.
+ */
 export function watchCode(root: string, changed: () => void, failed: (message: string) => void): void {
   const digests = new Map<string, string>();
   let timer: NodeJS.Timeout | undefined;

@@ -15,7 +15,7 @@ import type { ProviderUnderTest } from "./provider.js";
 import { fingerprints, touchedBy } from "./touched.js";
 import { watchCode } from "./watch-code.js";
 
-/** Verifies one round at a time. Edits that come during a round make one more. */
+/** Runs one verification at a time. Edits that arrive during a run cause one more run. */
 class Rounds {
   /** The latest results, by the fingerprints of their steps. */
   #known = new Map<string | undefined, Result>();
@@ -47,7 +47,7 @@ class Rounds {
     });
   }
 
-  /** A step is new or edited, or --bail kept it from running. */
+  /** A step must run if it is new or edited, or if --bail kept it from running last time. */
   #isOwed(step: Step, earlier: Result | undefined): boolean {
     if (!earlier) return true;
     return earlier.status === "skipped" && step.skip === undefined && this.job.invocation.isOn("bail");
@@ -80,7 +80,7 @@ function explain(error: unknown): void {
   reportToConsole(`${error.message}\nWatching for changes.\n`);
 }
 
-/** Verifies again what each edit touches, until the process is told to stop. */
+/** Verifies again after each edit, until the process is told to stop. */
 export async function watch(
   first: ContractSet,
   job: Job,
