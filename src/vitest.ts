@@ -6,7 +6,7 @@ import type { ServeOptions } from "./server/options.js";
 import { mockOf } from "./server/serve.js";
 import { type AssertOptions, assertContract as assertByDescription } from "./testing/assert-contract.js";
 import { contractTests } from "./testing/contract-tests.js";
-import { messageOf, NotVerifiedError, UsageError } from "./util/errors.js";
+import { errorMessage, NotVerifiedError, UsageError } from "./util/errors.js";
 import { DEFAULT_TIMEOUT_MS } from "./verify/options.js";
 import type { VariableValues } from "./verify/session.js";
 
@@ -51,7 +51,7 @@ export function testContracts(options: AssertOptions = {}): void {
         await assert(description);
         verified++;
       } catch (error) {
-        if (error instanceof NotVerifiedError) context.skip(messageOf(error.cause ?? error));
+        if (error instanceof NotVerifiedError) context.skip(errorMessage(error.cause ?? error));
         verified++;
         throw error;
       }

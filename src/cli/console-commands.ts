@@ -8,7 +8,7 @@ import { contractDetail, contractSummary } from "../server/admin/views.js";
 import type { Engine } from "../server/engine.js";
 import type { MockRoute } from "../server/mock-route.js";
 import { UsageError } from "../util/errors.js";
-import { counted } from "../util/spelling.js";
+import { pluralize } from "../util/spelling.js";
 
 const HELP = `list                 List the contracts
 info ID              Show one
@@ -36,7 +36,7 @@ function line(route: MockRoute, engine: Engine): string {
     due !== undefined && (due ? "due" : "waiting"),
     `${hits} hits`,
     description !== name && description,
-    warnings && `(${counted(warnings.length, "warning")})`,
+    warnings && `(${pluralize(warnings.length, "warning")})`,
   ];
   return printable(columns.filter(Boolean).join("  "));
 }

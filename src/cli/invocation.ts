@@ -1,6 +1,6 @@
 import { type LoadedConfig, loadConfig } from "../config/config.js";
 import type { LoadOptions } from "../load/plugin.js";
-import { listOf } from "../util/collections.js";
+import { toArray } from "../util/collections.js";
 import { UsageError } from "../util/errors.js";
 import type { Limits } from "../util/limits.js";
 import { didYouMean } from "../util/spelling.js";
@@ -74,7 +74,7 @@ export class Invocation {
     if (given || LOCAL_FLAGS.includes(flag)) return { values: given ?? [], from: `--${flag}` };
     if (inEnv) return { values: inEnv.split("\n"), from: envName(flag) };
     return {
-      values: listOf(this.config[camelCase(flag)]).map(String),
+      values: toArray(this.config[camelCase(flag)]).map(String),
       from: `"${camelCase(flag)}" in the configuration`,
     };
   }
@@ -165,7 +165,7 @@ export class Invocation {
 }
 
 /** Returns the first candidate with this name, or throws an error that lists the names. */
-export function byName<T extends { name: string }>(kind: string, name: string, candidates: readonly T[]): T {
+export function findByName<T extends { name: string }>(kind: string, name: string, candidates: readonly T[]): T {
   const names = [...new Set(candidates.map((each) => each.name))];
   const found = candidates.find((each) => each.name === name.toLowerCase() || each.name === name);
   if (!found)

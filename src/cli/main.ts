@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { codeOf, MocozError, messageOf, ProviderError, UsageError } from "../util/errors.js";
+import { errorCode, errorMessage, MocozError, ProviderError, UsageError } from "../util/errors.js";
 import { didYouMean } from "../util/spelling.js";
 import { allCommands, COMMANDS } from "./commands.js";
 import { helpFor } from "./help.js";
@@ -25,13 +25,13 @@ async function main([first, ...argv]: string[]): Promise<number> {
 
 // If the reader of the output exits early, as `head` does, the mock keeps running and the exit code stays the same.
 const ignoreClosedPipe = (error: Error): void => {
-  if (codeOf(error) !== "EPIPE") throw error;
+  if (errorCode(error) !== "EPIPE") throw error;
 };
 process.stdout.on("error", ignoreClosedPipe);
 
 const code = await main(process.argv.slice(2)).catch((error: unknown) => {
-  const isExplained = error instanceof MocozError || codeOf(error) !== undefined;
-  console.error(isExplained ? `mocoz: ${messageOf(error)}` : error);
+  const isExplained = error instanceof MocozError || errorCode(error) !== undefined;
+  console.error(isExplained ? `mocoz: ${errorMessage(error)}` : error);
   return error instanceof ProviderError ? 1 : 2;
 });
 // A configuration or a plug-in may keep a connection open, so the process is ended explicitly once its output is

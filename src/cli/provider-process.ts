@@ -5,8 +5,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { plainCause } from "../http/client.js";
 import { printable } from "../json/snippet.js";
 import { listen } from "../server/listen.js";
-import { messageOf, ProviderError } from "../util/errors.js";
-import type { Target } from "../verify/target.js";
+import { errorMessage, ProviderError } from "../util/errors.js";
+import type { ProviderTarget } from "../verify/target.js";
 
 const POLL_MS = 50;
 const GRACE_MS = 3000;
@@ -22,7 +22,7 @@ export async function freePort(): Promise<number> {
  * Returns why the provider is not ready, or undefined if it is. The request goes to a path that has no effect on a
  * provider.
  */
-async function whyNotReady({ client, baseUrl }: Target): Promise<string | undefined> {
+async function whyNotReady({ client, baseUrl }: ProviderTarget): Promise<string | undefined> {
   try {
     const { status, body } = await client.send({
       method: "GET",
@@ -38,7 +38,7 @@ async function whyNotReady({ client, baseUrl }: Target): Promise<string | undefi
 }
 
 export async function waitUntilReady(
-  target: Target,
+  target: ProviderTarget,
   waitMs: number,
   hasEnded: () => string | undefined = () => undefined,
 ): Promise<void> {
@@ -75,7 +75,7 @@ function signal(pids: readonly number[], name: NodeJS.Signals | 0): boolean {
   return delivered.length > 0;
 }
 
-async function endTree(child: ChildProcess): Promise<void> {
+async function killProcessTree(child: ChildProcess): Promise<void> {
   const { pid } = child;
   if (pid === undefined) return;
   if (process.platform === "win32") return void spawnSync("taskkill", ["/pid", String(pid), "/t", "/f"]);
@@ -95,7 +95,7 @@ export class ProviderProcess {
 
   constructor(
     readonly command: string,
-    readonly target: Target,
+    readonly target: ProviderTarget,
     readonly waitMs = 60_000,
   ) {}
 
@@ -121,9 +121,9 @@ export class ProviderProcess {
     };
     child.stdout.on("data", keep);
     child.stderr.on("data", keep);
-    await waitUntilReady(target, waitMs, () => howItFailed(child)).catch((error) => {
+    await waitUntilReady(target, waitMs, () => describeFailure(child)).catch((error) => {
       const lines = output.split("\n").filter(Boolean);
-      throw new ProviderError([messageOf(error), ...lines.map((line) => `  | ${printable(line)}`)].join("\n"));
+      throw new ProviderError([errorMessage(error), ...lines.map((line) => `  | ${printable(line)}`)].join("\n"));
     });
   }
 
@@ -134,7 +134,7 @@ export class ProviderProcess {
   }
 
   async #end(): Promise<void> {
-    if (this.#child) this.#ending = endTree(this.#child);
+    if (this.#child) this.#ending = killProcessTree(this.#child);
     this.#child = undefined;
     await this.#ending;
   }
@@ -144,7 +144,7 @@ export class ProviderProcess {
  * Exit code 0 is no failure, because the command may have left the provider in the background, as `docker compose up
  * -d` does.
  */
-function howItFailed({ exitCode, signalCode }: ChildProcess): string | undefined {
+function describeFailure({ exitCode, signalCode }: ChildProcess): string | undefined {
   if (signalCode) return `ended with ${signalCode}`;
   return exitCode ? `ended with code ${exitCode}` : undefined;
 }

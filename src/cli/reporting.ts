@@ -9,8 +9,8 @@ import { junitReporter } from "../report/junit.js";
 import { markdownReporter } from "../report/markdown.js";
 import type { Report, Reporter } from "../report/report.js";
 import { paintFor, textReporter } from "../report/text.js";
-import { messageOf, UsageError } from "../util/errors.js";
-import { byName, type Invocation } from "./invocation.js";
+import { errorMessage, UsageError } from "../util/errors.js";
+import { findByName, type Invocation } from "./invocation.js";
 
 const REPORTERS = Object.entries({
   text: textReporter,
@@ -33,18 +33,18 @@ export function writeFile(file: string, content: string): void {
     fs.mkdirSync(path.dirname(path.resolve(file)), { recursive: true });
     fs.writeFileSync(file, content);
   } catch (error) {
-    throw new UsageError(`Cannot write ${file}: ${messageOf(error)}`);
+    throw new UsageError(`Cannot write ${file}: ${errorMessage(error)}`);
   }
 }
 
 /**
  * Checks the reporter flags before any work is done. Returns a function that writes a report and returns the exit code.
  */
-export function reporting(invocation: Invocation): (report: Report) => number {
+export function createReportWriter(invocation: Invocation): (report: Report) => number {
   const written = invocation.list("reporter").flatMap((each) => each.split(","));
   const destinations = (written.length > 0 ? written : ["text"]).map((each): Destination => {
     const [name = "", ...file] = each.split("=");
-    return { ...byName("reporter", name.trim(), REPORTERS), file: file.join("=") || undefined };
+    return { ...findByName("reporter", name.trim(), REPORTERS), file: file.join("=") || undefined };
   });
   for (const file of invocation.list("output")) {
     const open = destinations.filter((each) => each.file === undefined);

@@ -8,9 +8,9 @@ import { UsageError } from "../util/errors.js";
 import type { Invocation } from "./invocation.js";
 import { loadAndWarn } from "./reporting.js";
 
-const NAMED = 5;
+const MAX_NAMES = 5;
 
-export function exported(invocation: Invocation, sources: readonly string[]): [ExportedContract[], WriteOptions] {
+export function loadForExport(invocation: Invocation, sources: readonly string[]): [ExportedContract[], WriteOptions] {
   const { contracts } = loadAndWarn(invocation, sources);
   if (contracts.length === 0) throw new UsageError("There are no contracts to write.");
   return [
@@ -26,13 +26,13 @@ export function fileIn(folder: string, { name }: GeneratedFile): string {
 }
 
 /** Lists what a format cannot express. It goes to standard error, so that the output can be piped. */
-export function listLost(format: string, lost: Written["lost"]): void {
+export function printLosses(format: string, lost: Written["lost"]): void {
   if (lost.length > 0) console.error(`${format} cannot express:`);
   for (const [what, group] of groupBy(lost, (each) => each.what)) {
     const names = [...new Set(group.map(({ description }) => description))];
     console.error(
       printable(
-        `  ${what}: ${names.slice(0, NAMED).join(", ")}${names.length > NAMED ? ` and ${names.length - NAMED} more` : ""}`,
+        `  ${what}: ${names.slice(0, MAX_NAMES).join(", ")}${names.length > MAX_NAMES ? ` and ${names.length - MAX_NAMES} more` : ""}`,
       ),
     );
   }

@@ -6,7 +6,7 @@ import { printJson } from "../json/print.js";
 import type { Json } from "../json/value.js";
 import { hasHoles } from "../languages/holes.js";
 import { parseXml, type XmlDocument } from "../languages/xml.js";
-import type { Mismatch, Warning } from "../model/mismatch.js";
+import type { Mismatch, ResponseWarning } from "../model/mismatch.js";
 import type { SseEvent } from "../model/model.js";
 import type { Rule } from "../model/rule.js";
 import { type Expectation, expectationOf, fieldsIn } from "../respond/expectation.js";
@@ -18,12 +18,12 @@ import { eventValues } from "../shape/events.js";
 import { fits } from "../shape/fits.js";
 import { tooMuchAt, unlessTooMuch } from "../shape/work.js";
 import { checkXmlRules, XmlShape } from "../shape/xml/check.js";
-import { unlessMalformed } from "../util/errors.js";
+import { tryParse } from "../util/errors.js";
 import type { RestResponse } from "../verify/options.js";
-import { linesOf } from "./headers.js";
-import { fitOptionsFor, JsonComparison, withHolesShown } from "./json.js";
-import { bytesIn, notJson, ReceivedJson } from "./read-json.js";
-import type { Terms, Verdict } from "./verdict.js";
+import { headerLines } from "./headers.js";
+import { JsonComparison, placeholderOptions, showPlaceholders } from "./json.js";
+import { bytesIn, notJsonMismatch, ReceivedJson } from "./read-json.js";
+import type { BodyResult, BodySettings } from "./verdict.js";
 import { contentTypeWarnings, repeatedKeyWarnings, uncheckedBodyWarnings } from "./warnings.js";
 
 function compareBytes(expected: Buffer, actual: Buffer, at: Place): Mismatch[] {
@@ -35,7 +35,7 @@ function compareBytes(expected: Buffer, actual: Buffer, at: Place): Mismatch[] {
   return [{ path: "body", expected: describe(expected), actual: describe(actual), at }];
 }
 
-const xmlIn = (text: string): XmlDocument | undefined => unlessMalformed(() => parseXml(withoutBom(text)));
+const tryParseXml = (text: string): XmlDocument | undefined => tryParse(() => parseXml(withoutBom(text)));
 
 /** Whether an event stream that may have other events too is still missing one of the example's events. */
 export function lacksEvents(reply: Reply, rules: readonly Rule[], events: readonly SseEvent[]): boolean {
@@ -54,11 +54,11 @@ export class BodyComparison {
   constructor(
     readonly reply: Reply,
     readonly response: RestResponse,
-    readonly terms: Terms,
+    readonly settings: BodySettings,
     prepare: (expected: Json) => Json,
   ) {
-    this.#type = linesOf(response, "content-type")[0];
-    const found = expectationOf(reply, terms.rules, this.#type);
+    this.#type = headerLines(response, "content-type")[0];
+    const found = expectationOf(reply, settings.rules, this.#type);
     this.#expectation = found?.kind === "json" && found.example ? { ...found, example: prepare(found.example) } : found;
   }
 
@@ -69,11 +69,14 @@ export class BodyComparison {
   values(): { example?: Json; actual?: Json } {
     const expectation = this.#expectation;
     if (expectation?.kind === "events")
-      return { example: expectation.example, actual: this.#ofEvents(expectation).aligned(this.#events(expectation)) };
+      return {
+        example: expectation.example,
+        actual: this.#eventComparison(expectation).aligned(this.#events(expectation)),
+      };
     const actual = ReceivedJson.of(this.response)?.exact;
     if (expectation?.kind !== "json" || actual === undefined) return { actual };
     const { example, at } = expectation;
-    return { example, actual: new JsonComparison(example, at, this.terms).aligned(actual) };
+    return { example, actual: new JsonComparison(example, at, this.settings).aligned(actual) };
   }
 
   /**
@@ -84,16 +87,16 @@ export class BodyComparison {
     const expectation = this.#expectation;
     if (expectation?.kind !== "text") return undefined;
     const { body } = this.response;
-    return hasHoles(expectation.text) ? this.terms.holes.fit(expectation.text, body)?.get(name) : body;
+    return hasHoles(expectation.text) ? this.settings.holes.fit(expectation.text, body)?.get(name) : body;
   }
 
-  verdict(): Verdict {
-    const verdict = this.#compare();
-    const unchecked = uncheckedBodyWarnings(this.#type, this.terms.rules);
-    return unchecked.length > 0 ? { ...verdict, warnings: unchecked } : verdict;
+  compare(): BodyResult {
+    const compare = this.#compareByKind();
+    const unchecked = uncheckedBodyWarnings(this.#type, this.settings.rules);
+    return unchecked.length > 0 ? { ...compare, warnings: unchecked } : compare;
   }
 
-  #compare(): Verdict {
+  #compareByKind(): BodyResult {
     const expectation = this.#expectation;
     switch (expectation?.kind) {
       case undefined:
@@ -110,8 +113,8 @@ export class BodyComparison {
         return { mismatches: this.#text(expectation.text, expectation.at) };
       case "form": {
         const fields = fieldsIn(() => bytesIn(this.response), this.#type) ?? {};
-        return new JsonComparison(expectation.example, expectation.at, this.terms).judge({
-          rough: fields,
+        return new JsonComparison(expectation.example, expectation.at, this.settings).compare({
+          approximate: fields,
           exact: fields,
         });
       }
@@ -122,7 +125,7 @@ export class BodyComparison {
 
   /** Rules treat a binary body as a string with one character for each byte. */
   #bytes(expected: Buffer, at: Place): Mismatch[] {
-    const { rules } = this.terms;
+    const { rules } = this.settings;
     const actual = bytesIn(this.response);
     if (rules.length === 0) return compareBytes(expected, actual, at);
     const shape = compileShape(expected.toString("latin1"), rules, { at });
@@ -137,7 +140,7 @@ export class BodyComparison {
   /** Whether the body is exactly the expected text, in which case it need not be parsed. */
   #isVerbatim(text: string): boolean {
     const { body } = this.reply;
-    if (this.terms.rules.length > 0 || hasHoles(this.response.body)) return false;
+    if (this.settings.rules.length > 0 || hasHoles(this.response.body)) return false;
     return text === this.response.body || (body?.kind === "text" && body.written === this.response.body);
   }
 
@@ -145,36 +148,36 @@ export class BodyComparison {
    * Warns of JSON that came with another Content-Type. If the contract names a type, the header comparison reports that
    * instead.
    */
-  #typeWarnings(at: Place): Warning[] {
+  #typeWarnings(at: Place): ResponseWarning[] {
     const isImplied = headerOf(this.reply, "content-type") === undefined;
     return isImplied && isJsonType(contentTypeOf(this.reply) ?? "application/json")
       ? contentTypeWarnings(this.#type, at)
       : [];
   }
 
-  #json(example: Json | undefined, at: Place): Verdict {
-    const isPlain = example !== undefined && this.terms.rules.length === 0;
+  #json(example: Json | undefined, at: Place): BodyResult {
+    const isPlain = example !== undefined && this.settings.rules.length === 0;
     if (isPlain && this.#isVerbatim(printJson(example))) return { mismatches: [], warnings: this.#typeWarnings(at) };
     const received = ReceivedJson.of(this.response);
-    if (!received) return { mismatches: [notJson(this.response, at)] };
-    const verdict = new JsonComparison(example, at, this.terms).judge(received);
+    if (!received) return { mismatches: [notJsonMismatch(this.response, at)] };
+    const compare = new JsonComparison(example, at, this.settings).compare(received);
     const repeats = repeatedKeyWarnings(received.repeatedKeys(), at);
-    return { ...verdict, warnings: [...this.#typeWarnings(at), ...repeats, ...(verdict.warnings ?? [])] };
+    return { ...compare, warnings: [...this.#typeWarnings(at), ...repeats, ...(compare.warnings ?? [])] };
   }
 
   #events({ example }: Expectation & { kind: "events" }): Json {
     return eventValues(parseSse(withoutBom(this.response.body), "stream"), example);
   }
 
-  #ofEvents({ example, at }: Expectation & { kind: "events" }): JsonComparison {
+  #eventComparison({ example, at }: Expectation & { kind: "events" }): JsonComparison {
     // An event may have an `id` or `retry` that the contract does not give.
-    return new JsonComparison(example, at, { ...this.terms, isOpen: (value) => example.includes(value) });
+    return new JsonComparison(example, at, { ...this.settings, allowsExtraKeys: (value) => example.includes(value) });
   }
 
-  #stream(expectation: Expectation & { kind: "events" }): Verdict {
+  #stream(expectation: Expectation & { kind: "events" }): BodyResult {
     const events = this.#events(expectation);
-    const verdict = this.#ofEvents(expectation).judge({ rough: events, exact: events });
-    const mismatches = verdict.mismatches.map((each) => ({ ...each, path: each.path.replace(/^\$/, "events") }));
+    const compare = this.#eventComparison(expectation).compare({ approximate: events, exact: events });
+    const mismatches = compare.mismatches.map((each) => ({ ...each, path: each.path.replace(/^\$/, "events") }));
     if (!fitsMediaType("text/event-stream", this.#type ?? ""))
       mismatches.unshift({
         path: "headers.Content-Type",
@@ -182,18 +185,18 @@ export class BodyComparison {
         actual: this.#type,
         at: expectation.at,
       });
-    return { ...verdict, mismatches };
+    return { ...compare, mismatches };
   }
 
   #xml(text: string | undefined, at: Place): Mismatch[] {
-    const { holes, necessity, rules } = this.terms;
+    const { holes, necessity, rules } = this.settings;
     if (text !== undefined && this.#isVerbatim(text)) return [];
-    const actual = xmlIn(decodeXml(bytesIn(this.response), charsetOf(this.#type)));
-    const example = text === undefined ? undefined : xmlIn(text);
+    const actual = tryParseXml(decodeXml(bytesIn(this.response), charsetOf(this.#type)));
+    const example = text === undefined ? undefined : tryParseXml(text);
     if (actual && text === undefined) return checkXmlRules(rules, actual);
     if (actual && example) {
       const shape = new XmlShape(example, rules, { at, extraKeys: necessity, isPlaceholder: hasHoles });
-      return shape.check(actual, fitOptionsFor(holes)).map((mismatch) => withHolesShown(mismatch, holes));
+      return shape.check(actual, placeholderOptions(holes)).map((mismatch) => showPlaceholders(mismatch, holes));
     }
     if (text !== undefined && rules.length === 0) return this.#text(text, at);
     const wanted = text === undefined || example ? "XML" : "an example that is XML, for its XPaths";
@@ -201,12 +204,12 @@ export class BodyComparison {
   }
 
   #text(text: string, at: Place): Mismatch[] {
-    const { holes, rules } = this.terms;
+    const { holes, rules } = this.settings;
     const { body } = this.response;
     if (rules.length > 0) {
       const shape = compileShape(text, rules, { at, isPlaceholder: hasHoles });
-      return checkShape(shape, body, { ...fitOptionsFor(holes), isText: true }).map((each) =>
-        withHolesShown(each, holes),
+      return checkShape(shape, body, { ...placeholderOptions(holes), isText: true }).map((each) =>
+        showPlaceholders(each, holes),
       );
     }
     if (this.#isVerbatim(text) || holes.fit(text, body) !== undefined) return [];

@@ -1,23 +1,23 @@
 import { fitsMediaType, parseMediaType } from "../http/media-type.js";
 import { percentDecode, toWire } from "../http/text.js";
 
-const named = (names: string): Set<string> => new Set(names.trim().split(/\s+/));
+const nameSet = (names: string): Set<string> => new Set(names.trim().split(/\s+/));
 
 /**
  * The headers whose value is a list in which the order has no meaning. `Content-Encoding`, `Via` and `Upgrade` are
  * ordered lists.
  */
-const UNORDERED = named(`
+const UNORDERED = nameSet(`
   allow vary cache-control cdn-cache-control pragma connection keep-alive trailer content-language preference-applied
   accept accept-ch accept-charset accept-encoding accept-language accept-patch accept-post accept-ranges
   access-control-allow-headers access-control-allow-methods access-control-expose-headers
   timing-allow-origin clear-site-data strict-transport-security link server-timing permissions-policy`);
-const CASE_SENSITIVE = named("allow link server-timing permissions-policy");
+const CASE_SENSITIVE = nameSet("allow link server-timing permissions-policy");
 
 const MEMBER = /(?:"(?:[^"\\]|\\.)*"|<[^>]*>|[^,])+/g;
 
 /** Splits a header that is a list into its members, and normalises their spacing, quoting and case. */
-export function membersOf(name: string, value: string): string[] {
+export function splitHeaderList(name: string, value: string): string[] {
   const list = name === "strict-transport-security" ? value.replaceAll(";", ",") : value;
   const cased = UNORDERED.has(name) && !CASE_SENSITIVE.has(name) ? list.toLowerCase() : list;
   const members = (cased.match(MEMBER) ?? []).map((member) =>
@@ -42,12 +42,12 @@ const isSameAttachment = (a: string, b: string): boolean =>
  * Whether the received lines of a header mean the same as the expected lines, although they may be written differently.
  */
 export function isEquivalent(name: string, expected: readonly string[], actual: readonly string[]): boolean {
-  const ours = expected.join(", ");
-  const theirs = actual.join(", ");
-  const setOf = (value: string): string => [...new Set(membersOf(name, value))].sort().join();
+  const expectedValue = expected.join(", ");
+  const actualValue = actual.join(", ");
+  const setOf = (value: string): string => [...new Set(splitHeaderList(name, value))].sort().join();
   if (actual.length === 0) return false;
-  if (UNORDERED.has(name)) return setOf(ours) === setOf(theirs);
+  if (UNORDERED.has(name)) return setOf(expectedValue) === setOf(actualValue);
   if (actual.length > expected.length) return false;
-  if (name === "content-type") return fitsMediaType(ours, theirs);
-  return name === "content-disposition" && isSameAttachment(ours, theirs);
+  if (name === "content-type") return fitsMediaType(expectedValue, actualValue);
+  return name === "content-disposition" && isSameAttachment(expectedValue, actualValue);
 }

@@ -2,26 +2,26 @@ import { cookiePairs, type Pair, percentDecode, toWire } from "../http/text.js";
 import { type Holes, hasHoles } from "../languages/holes.js";
 import type { Mismatch } from "../model/mismatch.js";
 import type { Rule } from "../model/rule.js";
-import { isLocation } from "../model/variables.js";
+import { isLocationHeader } from "../model/variables.js";
 import type { ReplyHeader } from "../respond/reply.js";
 import { checkShape, checkText } from "../shape/check.js";
 import { compileShape } from "../shape/compile.js";
 import { termsOf, type Word } from "../shape/words.js";
 import { groupBy } from "../util/collections.js";
 import type { RestResponse } from "../verify/options.js";
-import { isEquivalent, membersOf } from "./header-values.js";
+import { isEquivalent, splitHeaderList } from "./header-values.js";
 
-export const linesOf = (response: Pick<RestResponse, "headers">, name: string): string[] =>
+export const headerLines = (response: Pick<RestResponse, "headers">, name: string): string[] =>
   Object.hasOwn(response.headers, name) ? [response.headers[name] ?? []].flat() : [];
 
 const decodeUrl = (text: string): string => percentDecode(toWire(text));
 
-const attributeOf = (pairs: readonly Pair[], key: string): string | undefined =>
+const cookieAttribute = (pairs: readonly Pair[], key: string): string | undefined =>
   pairs.slice(1).findLast(([each]) => each.toLowerCase() === key.toLowerCase())?.[1];
 
 function isCleared(cookie: readonly Pair[]): boolean {
-  const maxAge = attributeOf(cookie, "max-age");
-  return maxAge ? Number(maxAge) <= 0 : Date.parse(attributeOf(cookie, "expires") ?? "") < Date.now();
+  const maxAge = cookieAttribute(cookie, "max-age");
+  return maxAge ? Number(maxAge) <= 0 : Date.parse(cookieAttribute(cookie, "expires") ?? "") < Date.now();
 }
 
 /** Whether a rule replaces the comparison with the example. Some rules, such as "optional", only add to it. */
@@ -41,8 +41,8 @@ function checkRule(rule: Rule, example: string | undefined, actual: string | und
   const found = checkText(path, { ...rule, schema: ["any", ...others, ...schemas] }, actual);
   if (listWords.length === 0 || actual === undefined) return found;
   const name = rule.path.toLowerCase();
-  const list = compileShape(membersOf(name, example ?? ""), [{ path: "$", schema: listWords, at }], { at });
-  return [...found, ...checkShape(list, membersOf(name, actual)).map((mismatch) => ({ ...mismatch, path }))];
+  const list = compileShape(splitHeaderList(name, example ?? ""), [{ path: "$", schema: listWords, at }], { at });
+  return [...found, ...checkShape(list, splitHeaderList(name, actual)).map((mismatch) => ({ ...mismatch, path }))];
 }
 
 /** Compares the headers that a contract names, and collects the variables that they capture. */
@@ -55,7 +55,7 @@ export class HeaderComparison {
     readonly holes: Holes,
   ) {}
 
-  #fits(expected: string, actual: string | undefined, inUrl = false): boolean {
+  #matchAndCapture(expected: string, actual: string | undefined, inUrl = false): boolean {
     const values = actual === undefined ? undefined : this.holes.fit(expected, actual, inUrl ? decodeUrl : undefined);
     if (!values || [...values].some(([name, value]) => (this.captured.get(name) ?? value) !== value)) return false;
     for (const [name, value] of values) this.captured.set(name, value);
@@ -68,8 +68,8 @@ export class HeaderComparison {
 
   #cookie(header: ReplyHeader): void {
     const [[name = "", value = ""] = [], ...attributes] = cookiePairs(header.value);
-    const sent = linesOf(this.response, "set-cookie").filter((line) => cookiePairs(line)[0]?.[0] === name);
-    const pathIn = (line: string): string | undefined => attributeOf(cookiePairs(line), "path");
+    const sent = headerLines(this.response, "set-cookie").filter((line) => cookiePairs(line)[0]?.[0] === name);
+    const pathIn = (line: string): string | undefined => cookieAttribute(cookiePairs(line), "path");
     // A cookie name may be set for several paths, so the line with the expected path is preferred. Otherwise the last
     // line counts, as in a browser.
     const line = sent.findLast((each) => pathIn(each) === pathIn(header.value)) ?? sent.at(-1);
@@ -77,7 +77,7 @@ export class HeaderComparison {
     // If the whole value is one variable, it keeps its quotes, because it must be sent back exactly as it came.
     const isWhole = /^[^=]*=\s*\ufdd0\d+\ufdd1\s*(;|$)/.test(header.value) && cookie?.[0]?.[1] !== "";
     const received = isWhole ? /=([^;]*)/.exec(line ?? "")?.[1]?.trim() : cookie?.[0]?.[1];
-    if (!this.#fits(value, received)) this.#report(`cookies.${name}`, header, value, received);
+    if (!this.#matchAndCapture(value, received)) this.#report(`cookies.${name}`, header, value, received);
     if (cookie && hasHoles(value) && isCleared(cookie) && !isCleared(cookiePairs(header.value)))
       this.mismatches.push({
         path: `cookies.${name}`,
@@ -89,11 +89,11 @@ export class HeaderComparison {
       });
     const hasMaxAge = attributes.some(([key]) => /^max-age$/i.test(key));
     for (const [key, wanted] of cookie ? attributes : []) {
-      const actual = attributeOf(cookie ?? [], key);
+      const actual = cookieAttribute(cookie ?? [], key);
       const fold = (text: string | undefined): string | undefined =>
         /^(samesite|domain)$/i.test(key) ? text?.toLowerCase().replace(/^\./, "") : text;
       // If the contract has Max-Age, Expires is not compared: it only repeats Max-Age by the server's own clock.
-      if ((hasMaxAge && /^expires$/i.test(key)) || this.#fits(fold(wanted) ?? "", fold(actual))) continue;
+      if ((hasMaxAge && /^expires$/i.test(key)) || this.#matchAndCapture(fold(wanted) ?? "", fold(actual))) continue;
       this.mismatches.push({
         path: `cookies.${name}.${key}`,
         expected: wanted === "" ? true : this.holes.show(wanted),
@@ -107,12 +107,13 @@ export class HeaderComparison {
     // A header that is sent twice means the same as one header with both values.
     const example = expected.join(", ");
     const actual = this.#valueOf(name);
-    if (!hasHoles(example) && isEquivalent(name, expected, linesOf(this.response, name))) return;
-    if (!this.#fits(example, actual, isLocation(name))) this.#report(`headers.${first.name}`, first, example, actual);
+    if (!hasHoles(example) && isEquivalent(name, expected, headerLines(this.response, name))) return;
+    if (!this.#matchAndCapture(example, actual, isLocationHeader(name)))
+      this.#report(`headers.${first.name}`, first, example, actual);
   }
 
   #valueOf(name: string): string | undefined {
-    const lines = linesOf(this.response, name.toLowerCase());
+    const lines = headerLines(this.response, name.toLowerCase());
     return lines.length > 0 ? lines.join(", ") : undefined;
   }
 

@@ -9,22 +9,22 @@ import { faultsOf } from "../shape/faults.js";
 import { type FitOptions, Fitting } from "../shape/fits.js";
 import type { Shape } from "../shape/shape.js";
 import { MOST_STEPS_IN_A_REQUEST, tooMuchAt, unlessTooMuch } from "../shape/work.js";
-import { type Addition, additionsFor, type Retry, verifyKeysWith } from "./suggest.js";
-import type { Terms, Verdict } from "./verdict.js";
+import { type Recheck, type SuggestedRule, suggestRules, verifyKeysWith } from "./suggest.js";
+import type { BodyResult, BodySettings } from "./verdict.js";
 import { emptinessWarnings } from "./warnings.js";
 
 /**
  * A received JSON value. `approximate` has its numbers as doubles. `exact` has every digit, and is parsed only if the
  * digits can matter.
  */
-export interface Received {
-  readonly rough: Json;
+export interface ReceivedValue {
+  readonly approximate: Json;
   readonly exact: Json;
   /** Whether one of these doubles may have been rounded from a number with more digits. */
   hasRounded?(numbers: ReadonlySet<number>): boolean;
 }
 
-export const fitOptionsFor = (holes: Holes): FitOptions => ({
+export const placeholderOptions = (holes: Holes): FitOptions => ({
   placeholder(text, value, like) {
     if (text === Holes.anyValue) return true;
     const hasType = Holes.isNumber(text) ? isNumber(value) : typeof value === "string";
@@ -32,7 +32,7 @@ export const fitOptionsFor = (holes: Holes): FitOptions => ({
   },
 });
 
-export function withHolesShown(mismatch: Mismatch, holes: Holes): Mismatch {
+export function showPlaceholders(mismatch: Mismatch, holes: Holes): Mismatch {
   const shown = (leaf: Json): Json => (typeof leaf === "string" && hasHoles(leaf) ? holes.show(leaf) : leaf);
   return mismatch.expected === undefined ? mismatch : { ...mismatch, expected: mapLeaves(mismatch.expected, shown) };
 }
@@ -45,19 +45,19 @@ export class JsonComparison {
   constructor(
     readonly example: Json | undefined,
     readonly at: Place,
-    readonly terms: Terms,
+    readonly settings: BodySettings,
   ) {
     this.#shape = this.#shapeWith([]);
-    this.#options = fitOptionsFor(terms.holes);
+    this.#options = placeholderOptions(settings.holes);
   }
 
-  #shapeWith(additions: readonly Addition[]): Shape {
-    const { example, at, terms } = this;
+  #shapeWith(additions: readonly SuggestedRule[]): Shape {
+    const { example, at, settings } = this;
     const added = additions.flatMap((each) =>
       each === "necessity" ? [] : [{ path: each.path, schema: each.word, at }],
     );
-    const extraKeys = terms.necessity || additions.includes("necessity") || terms.isOpen;
-    return compileShape(example, [...terms.rules, ...added], { at, extraKeys, isPlaceholder: hasHoles });
+    const extraKeys = settings.necessity || additions.includes("necessity") || settings.allowsExtraKeys;
+    return compileShape(example, [...settings.rules, ...added], { at, extraKeys, isPlaceholder: hasHoles });
   }
 
   /**
@@ -70,17 +70,17 @@ export class JsonComparison {
     );
   }
 
-  judge(received: Received): Verdict {
+  compare(received: ReceivedValue): BodyResult {
     return unlessTooMuch(
-      () => this.#judge(received),
+      () => this.#compare(received),
       (error) => ({ mismatches: tooMuchAt(this.at)(error) }),
     );
   }
 
-  #judge(received: Received): Verdict {
+  #compare(received: ReceivedValue): BodyResult {
     const shape = this.#shape;
-    let fitting = new Fitting(received.rough, this.#options);
-    let isFitting = fitting.fits(shape, received.rough);
+    let fitting = new Fitting(received.approximate, this.#options);
+    let isFitting = fitting.fits(shape, received.approximate);
     if (!isFitting || fitting.needsExactNumbers || received.hasRounded?.(fitting.equalNumbers)) {
       fitting = new Fitting(received.exact, this.#options);
       isFitting = fitting.fits(shape, received.exact);
@@ -89,18 +89,18 @@ export class JsonComparison {
     const value = received.exact;
     const faults = faultsOf(shape, value, new Fitting(value, this.#options));
     return {
-      mismatches: mismatchesOf(faults).map((mismatch) => withHolesShown(mismatch, this.terms.holes)),
+      mismatches: mismatchesOf(faults).map((mismatch) => showPlaceholders(mismatch, this.settings.holes)),
       suggest: (written, isKnown) => {
-        const search = (): Addition[] => additionsFor(faults, this.#retry(value), isKnown);
+        const search = (): SuggestedRule[] => suggestRules(faults, this.#recheck(value), isKnown);
         const additions = unlessTooMuch(search, () => []);
         return additions.length > 0 ? verifyKeysWith(additions, written) : undefined;
       },
     };
   }
 
-  #retry(value: Json): Retry {
+  #recheck(value: Json): Recheck {
     const fitting = (): Fitting => new Fitting(value, { ...this.#options, mostSteps: MOST_STEPS_IN_A_REQUEST });
-    const fits: Retry["fits"] = (additions) => fitting().fits(this.#shapeWith(additions), value);
+    const fits: Recheck["fits"] = (additions) => fitting().fits(this.#shapeWith(additions), value);
     return {
       fits,
       faults: (additions) => (fits(additions) ? [] : faultsOf(this.#shapeWith(additions), value, fitting())),

@@ -1,16 +1,16 @@
 import { hasNoBody } from "../http/text.js";
-import { printPath, textOf } from "../json/print.js";
-import { type Json, type JsonObject, typeOf } from "../json/value.js";
+import { printPath, toText } from "../json/print.js";
+import { type Json, type JsonObject, jsonType } from "../json/value.js";
 import { Holes, hasHoles, UnpredictableError } from "../languages/holes.js";
 import { parseJsonPath } from "../languages/json-path/parse.js";
 import { selectSteps } from "../languages/json-path/select.js";
 import { MissingValueError, TemplateError } from "../languages/template/values.js";
 import type { MockRequest } from "../match/request.js";
 import type { Route } from "../match/route.js";
-import type { Mismatch, Warning } from "../model/mismatch.js";
-import type { Contract, Part, SseEvent } from "../model/model.js";
+import type { Mismatch, ResponseWarning } from "../model/mismatch.js";
+import type { Contract, ResponsePart, SseEvent } from "../model/model.js";
 import { allowsStatus } from "../model/rule.js";
-import { asTypeOf, isAddress, type Lookup } from "../model/variables.js";
+import { convertToTypeOf, isAddressVariable, type VariableLookup } from "../model/variables.js";
 import { render } from "../respond/render.js";
 import type { Reply } from "../respond/reply.js";
 import type { Examples } from "../respond/scope.js";
@@ -22,13 +22,13 @@ import type { PropertyProvider, RestResponse } from "../verify/options.js";
 import { BodyComparison, lacksEvents } from "./body.js";
 import { HeaderComparison } from "./headers.js";
 import { fillProperties } from "./properties.js";
-import type { Verdict } from "./verdict.js";
+import type { BodyResult } from "./verdict.js";
 
 /** Everything that is known about one request of a contract before its response arrives. */
-export interface Case {
+export interface ComparisonContext {
   route: Route;
   /** The response parts that answer this request, such as one item of a `seq`. */
-  parts: readonly Part[];
+  parts: readonly ResponsePart[];
   /**
    * True if the contract is verified with several requests. Some of their responses may have no body for the rules to
    * apply to.
@@ -48,20 +48,20 @@ export interface Case {
  * Compares a response with what the mock would send for the same request. Where the provider may choose a value, such
  * as a captured variable or a random number, the expected response has a placeholder.
  */
-export class Judge {
+export class ResponseComparator {
   readonly captured = new Map<string, Json>();
   /** The expected response, with a placeholder for each variable that is still to be captured. */
   readonly expected: Reply;
   readonly #holes = new Holes();
-  readonly #case: Case;
+  readonly #context: ComparisonContext;
   readonly #contract: Contract;
   /** Mismatches for captured values that cannot be converted to the type of their example. */
-  #mistyped: Mismatch[] = [];
-  #uncaptured: Mismatch[] = [];
-  #verdict: Verdict | undefined;
+  #wrongTypes: Mismatch[] = [];
+  #failedCaptures: Mismatch[] = [];
+  #bodyResult: BodyResult | undefined;
 
-  constructor(known: Case) {
-    this.#case = known;
+  constructor(known: ComparisonContext) {
+    this.#context = known;
     this.#contract = known.route.contract;
     try {
       this.expected = this.#render();
@@ -75,7 +75,7 @@ export class Judge {
   }
 
   #render(): Reply {
-    const { route, parts, request, values, captures, examples, scheme, limits } = this.#case;
+    const { route, parts, request, values, captures, examples, scheme, limits } = this.#context;
     const bound = route.bind(request);
     const address = /^(.*?)(?::(\d+))?$/.exec(request.header("host") ?? "");
     const host = address?.[1] ?? "";
@@ -84,23 +84,23 @@ export class Judge {
     const known = (name: string): Json | undefined => {
       if (captures.includes(name)) return this.captured.get(name);
       if (values.has(name)) return values.get(name);
-      if (!isAddress(name)) return bound.variables.get(name);
+      if (!isAddressVariable(name)) return bound.variables.get(name);
       return name === "host" ? host : (port ?? usualPort);
     };
-    const lookup: Lookup = (name) =>
+    const lookup: VariableLookup = (name) =>
       known(name) === undefined
         ? this.#holes.mark({ pattern: ".+", label: `{${name}}`, captures: name })
         : (known(name) as Json);
-    const typed: Lookup = (name) => {
+    const typed: VariableLookup = (name) => {
       const value = known(name);
       const example = examples.written(name, this.#contract);
-      const converted = value === undefined ? Holes.anyValue : asTypeOf(example, value);
+      const converted = value === undefined ? Holes.anyValue : convertToTypeOf(example, value);
       if (converted === undefined && captures.includes(name))
-        this.#mistyped = [
+        this.#wrongTypes = [
           {
             path: `{${name}}`,
             expected: undefined,
-            wanted: `${aValueOf(typeOf(example ?? null))}, like its example`,
+            wanted: `${aValueOf(jsonType(example ?? null))}, like its example`,
             actual: value,
             at: this.#contract.at.below(["vars", name]),
           },
@@ -129,13 +129,13 @@ export class Judge {
 
   #hasBody(): boolean {
     return (
-      !hasNoBody(this.#case.request.method, this.expected.status) &&
-      (this.expected.body !== undefined || !this.#case.isOneOfSeveral)
+      !hasNoBody(this.#context.request.method, this.expected.status) &&
+      (this.expected.body !== undefined || !this.#context.isOneOfSeveral)
     );
   }
 
   #compareBody(reply: Reply, response: RestResponse): BodyComparison {
-    const { necessity, properties } = this.#case;
+    const { necessity, properties } = this.#context;
     const contract = this.#contract;
     const terms = {
       holes: this.#holes,
@@ -149,21 +149,23 @@ export class Judge {
   #captureFromBody(response: RestResponse): void {
     const comparison = this.#compareBody(this.expected, response);
     const { example, actual } = comparison.values();
-    this.#uncaptured = [];
+    this.#failedCaptures = [];
     for (const { name, path, at } of this.#contract.verify.capture) {
       const { steps } = parseJsonPath(path);
       const text = steps.length === 0 ? comparison.textFor(name) : undefined;
       const whole =
-        text === undefined ? actual : (asTypeOf(this.#case.examples.written(name, this.#contract), text) ?? text);
+        text === undefined
+          ? actual
+          : (convertToTypeOf(this.#context.examples.written(name, this.#contract), text) ?? text);
       const [found] = whole === undefined ? [] : selectSteps(steps, whole);
       const written = example === undefined ? undefined : selectSteps(steps, example)[0]?.value;
       const isPlain = written !== undefined && !(typeof written === "string" && hasHoles(written));
-      const type = typeOf(isPlain ? written : this.#case.examples.ofCapture(name, this.#contract));
+      const type = jsonType(isPlain ? written : this.#context.examples.ofCapture(name, this.#contract));
       const wanted = `${aValueOf(type)} to capture as {${name}}`;
-      if (found && found.value !== "" && typeOf(found.value) === type) {
-        if (this.#case.captures.includes(name)) this.captured.set(name, found.value);
+      if (found && found.value !== "" && jsonType(found.value) === type) {
+        if (this.#context.captures.includes(name)) this.captured.set(name, found.value);
       } else
-        this.#uncaptured.push({
+        this.#failedCaptures.push({
           path: found ? printPath(found.path) : path,
           expected: undefined,
           wanted,
@@ -176,7 +178,7 @@ export class Judge {
   /** Captures the variables from a response. Call it before `status`, `headers` and `body`. */
   capture(response: RestResponse): void {
     if (this.#contract.verify.capture.length > 0 && this.#hasBody()) this.#captureFromBody(response);
-    if (this.#case.captures.length === 0) return;
+    if (this.#context.captures.length === 0) return;
     for (const [name, value] of this.#compareHeaders(response).captured)
       if (!this.captured.has(name)) this.captured.set(name, value);
   }
@@ -184,7 +186,7 @@ export class Judge {
   #compareHeaders(response: RestResponse): HeaderComparison {
     const comparison = new HeaderComparison(response, this.#holes);
     for (const { name } of this.#contract.verify.capture)
-      if (this.captured.has(name)) comparison.captured.set(name, textOf(this.captured.get(name) as Json));
+      if (this.captured.has(name)) comparison.captured.set(name, toText(this.captured.get(name) as Json));
     return comparison.compare(this.expected.headers, this.#contract.verify.matchHeaders);
   }
 
@@ -213,22 +215,22 @@ export class Judge {
 
   body(response: RestResponse): Mismatch[] {
     if (!this.#hasBody()) return [];
-    this.#verdict = this.#compareBody(this.captured.size > 0 ? this.#render() : this.expected, response).verdict();
-    const { mismatches } = this.#verdict;
+    this.#bodyResult = this.#compareBody(this.captured.size > 0 ? this.#render() : this.expected, response).compare();
+    const { mismatches } = this.#bodyResult;
     // A failed capture is not reported if a mismatch at the same path, or at a parent, already explains it.
     const isExplained = ({ path }: Mismatch): boolean =>
       mismatches.some((each) => path === each.path || [".", "["].some((next) => path.startsWith(each.path + next)));
-    return [...this.#mistyped, ...mismatches, ...this.#uncaptured.filter((mismatch) => !isExplained(mismatch))];
+    return [...this.#wrongTypes, ...mismatches, ...this.#failedCaptures.filter((mismatch) => !isExplained(mismatch))];
   }
 
   /** Whether an event stream that may have other events too is still missing one of the example's events. */
-  awaits(events: readonly SseEvent[]): boolean {
+  isMissingEvents(events: readonly SseEvent[]): boolean {
     return lacksEvents(this.expected, this.#contract.verify.match, events);
   }
 
   /** The warnings about the body that was compared last. */
-  get warnings(): Warning[] {
-    return this.#verdict?.warnings ?? [];
+  get warnings(): ResponseWarning[] {
+    return this.#bodyResult?.warnings ?? [];
   }
 
   /**
@@ -236,8 +238,8 @@ export class Judge {
    * harmless differences in the body.
    */
   suggestion(found: readonly Mismatch[]): JsonObject | undefined {
-    if (found.length === 0 || found.length !== this.#verdict?.mismatches.length) return undefined;
-    const known = new Set([...this.#case.values.values(), ...this.captured.values()].map(textOf));
-    return this.#verdict.suggest?.(this.#contract.verify.match, (text) => known.has(text));
+    if (found.length === 0 || found.length !== this.#bodyResult?.mismatches.length) return undefined;
+    const known = new Set([...this.#context.values.values(), ...this.captured.values()].map(toText));
+    return this.#bodyResult.suggest?.(this.#contract.verify.match, (text) => known.has(text));
   }
 }

@@ -1,13 +1,13 @@
 import { types } from "node:util";
-import { textOf } from "../json/print.js";
-import { fromPlain, type Json, mapLeaves, memberOf, valueAt } from "../json/value.js";
+import { toText } from "../json/print.js";
+import { fromPlain, getMember, type Json, mapLeaves, valueAt } from "../json/value.js";
 import { SetupError } from "../util/errors.js";
 import type { PropertyProvider } from "../verify/options.js";
 
 function propertyOf(provider: PropertyProvider, name: string): unknown {
   if (typeof provider === "function") return provider(name);
   if (types.isMap(provider)) return provider.get(name);
-  return memberOf(provider as Json, name) ?? valueAt(provider as Json, name.split("."));
+  return getMember(provider as Json, name) ?? valueAt(provider as Json, name.split("."));
 }
 
 /** Fills Moscow's `${a.b}` placeholders in expected JSON. Without a property provider they are plain text. */
@@ -16,7 +16,7 @@ export function fillProperties(expected: Json, provider: PropertyProvider | unde
   const fill = (_: string, name: string): string => {
     const value = propertyOf(provider, name);
     if (value === undefined || value === null) throw new SetupError(`the property "${name}" has no value`);
-    return textOf(fromPlain(value));
+    return toText(fromPlain(value));
   };
   return mapLeaves(expected, (leaf) => (typeof leaf === "string" ? leaf.replace(/\$\{([\w.-]+)\}/g, fill) : leaf));
 }

@@ -1,9 +1,9 @@
 import { decodeFile, withoutBom } from "../http/charset.js";
 import { parseJson } from "../json/parse.js";
 import type { Place } from "../json/place.js";
-import type { Json, Key } from "../json/value.js";
+import type { Json, JsonKey } from "../json/value.js";
 import type { Mismatch } from "../model/mismatch.js";
-import { ParseError, unlessMalformed } from "../util/errors.js";
+import { ParseError, tryParse } from "../util/errors.js";
 import { MAX_DEPTH } from "../util/limits.js";
 import type { RestResponse } from "../verify/options.js";
 
@@ -16,7 +16,7 @@ const BACKSLASH = 0x5c;
 export const bytesIn = ({ bytes }: RestResponse): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 
 /** Counts the keys in valid JSON text. Each colon outside a string follows a key. */
-function keysInText(text: string): number {
+function countKeysInText(text: string): number {
   let keys = 0;
   for (let at = 0; at < text.length; at++) {
     const code = text.charCodeAt(at);
@@ -29,12 +29,12 @@ function keysInText(text: string): number {
 }
 
 /** Counts the keys in a parsed value. Returns NaN if the value is nested too deeply. */
-function keysInValue(value: unknown, depth: number): number {
+function countKeysInValue(value: unknown, depth: number): number {
   if (typeof value !== "object" || value === null) return 0;
   if (depth > MAX_DEPTH) return Number.NaN;
   let keys = 0;
-  if (Array.isArray(value)) for (const item of value) keys += keysInValue(item, depth + 1);
-  else for (const key in value) keys += 1 + keysInValue((value as Record<string, unknown>)[key], depth + 1);
+  if (Array.isArray(value)) for (const item of value) keys += countKeysInValue(item, depth + 1);
+  else for (const key in value) keys += 1 + countKeysInValue((value as Record<string, unknown>)[key], depth + 1);
   return keys;
 }
 
@@ -45,19 +45,19 @@ export class ReceivedJson {
   private constructor(
     readonly text: string,
     /** The value with its numbers as doubles, which is fast to parse and enough for most checks. */
-    readonly rough: Json,
+    readonly approximate: Json,
     readonly keyCount: number,
   ) {}
 
   static read(text: string): ReceivedJson | undefined {
-    let rough: Json;
+    let approximate: Json;
     try {
-      rough = JSON.parse(text);
+      approximate = JSON.parse(text);
     } catch {
       return undefined;
     }
-    const keyCount = keysInValue(rough, 1);
-    return Number.isNaN(keyCount) ? undefined : new ReceivedJson(text, rough, keyCount);
+    const keyCount = countKeysInValue(approximate, 1);
+    return Number.isNaN(keyCount) ? undefined : new ReceivedJson(text, approximate, keyCount);
   }
 
   static of(response: RestResponse): ReceivedJson | undefined {
@@ -71,7 +71,7 @@ export class ReceivedJson {
 
   /** The value with every digit of its numbers. */
   get exact(): Json {
-    this.#exact ??= unlessMalformed(() => parseJson(this.text)) ?? this.rough;
+    this.#exact ??= tryParse(() => parseJson(this.text)) ?? this.approximate;
     return this.#exact;
   }
 
@@ -83,11 +83,11 @@ export class ReceivedJson {
   }
 
   /** Returns the path of each key that occurs twice in its object. */
-  repeatedKeys(): Key[][] {
-    if (keysInText(this.text) === this.keyCount) return [];
-    const paths: Key[][] = [];
+  repeatedKeys(): JsonKey[][] {
+    if (countKeysInText(this.text) === this.keyCount) return [];
+    const paths: JsonKey[][] = [];
     // The parser reports a member after the members inside it, so each path is built from its last key to its first.
-    const unfinished: Key[][][] = [];
+    const unfinished: JsonKey[][][] = [];
     parseJson(this.text, {
       onMember({ key, repeated }, depth) {
         const inside = unfinished[depth + 1]?.splice(0) ?? [];
@@ -102,7 +102,7 @@ export class ReceivedJson {
   }
 }
 
-export function notJson({ body }: RestResponse, at: Place): Mismatch {
+export function notJsonMismatch({ body }: RestResponse, at: Place): Mismatch {
   let wanted = "JSON";
   try {
     parseJson(withoutBom(body));

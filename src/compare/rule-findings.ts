@@ -3,23 +3,23 @@ import { parseXml } from "../languages/xml.js";
 import { unlessMissing } from "../load/files.js";
 import { jsonSample } from "../match/kinds/json.js";
 import { xmlSample } from "../match/kinds/xml.js";
-import { describeMismatch, type Mismatch, type Problem } from "../model/mismatch.js";
+import { type ContractProblem, describeMismatch, type Mismatch } from "../model/mismatch.js";
 import type { Condition, Contract } from "../model/model.js";
 import type { Rule } from "../model/rule.js";
 import type { Variables } from "../model/variables.js";
-import { conditionsOf } from "../model/walk.js";
+import { contractConditions } from "../model/walk.js";
 import { holdsTemplate, writtenJson } from "../respond/written-json.js";
 import { checkShape } from "../shape/check.js";
 import { compileShape, type ShapeOptions } from "../shape/compile.js";
 import { lintRule, lintRules } from "../shape/lint.js";
 import { XmlShape } from "../shape/xml/check.js";
-import { unlessMalformed } from "../util/errors.js";
-import { whyExempt } from "../verify/unverifiable.js";
+import { tryParse } from "../util/errors.js";
+import { requestedSkipReason } from "../verify/unverifiable.js";
 
 type IsPlaceholder = (text: string) => boolean;
 
 /** Turns mismatches into problems. The value of a variable or a template is not known here, so it breaks no rule. */
-const breaches = (mismatches: readonly Mismatch[], isPlaceholder: IsPlaceholder): Problem[] =>
+const brokenRules = (mismatches: readonly Mismatch[], isPlaceholder: IsPlaceholder): ContractProblem[] =>
   mismatches
     .filter(({ actual }) => !(typeof actual === "string" && isPlaceholder(actual)))
     .map((mismatch) => ({
@@ -28,36 +28,39 @@ const breaches = (mismatches: readonly Mismatch[], isPlaceholder: IsPlaceholder)
       position: mismatch.at.position(),
     }));
 
-function inJson(
+function problemsInJson(
   example: Json,
   rules: readonly Rule[],
   options: Required<Pick<ShapeOptions, "at" | "isPlaceholder">>,
-  holdsExample: boolean,
-): Problem[] {
-  const slips = lintRules(example, rules, options);
-  if (!holdsExample || slips.some(({ severity }) => severity === "error")) return slips;
-  return [...slips, ...breaches(checkShape(compileShape(example, rules, options), example), options.isPlaceholder)];
+  checksExample: boolean,
+): ContractProblem[] {
+  const problems = lintRules(example, rules, options);
+  if (!checksExample || problems.some(({ severity }) => severity === "error")) return problems;
+  return [
+    ...problems,
+    ...brokenRules(checkShape(compileShape(example, rules, options), example), options.isPlaceholder),
+  ];
 }
 
-function inCondition(condition: Condition, isPlaceholder: IsPlaceholder): Problem[] {
+function problemsInCondition(condition: Condition, isPlaceholder: IsPlaceholder): ContractProblem[] {
   const { at } = condition;
   if (condition.kind === "json" && condition.rules.length > 0)
-    return inJson(jsonSample(condition), condition.rules, { at, isPlaceholder }, true);
+    return problemsInJson(jsonSample(condition), condition.rules, { at, isPlaceholder }, true);
   if (condition.kind !== "xml" || !condition.rules?.length) return [];
   const example = parseXml(xmlSample(condition.sample));
   const shape = new XmlShape(example, condition.rules, { at, trimsText: true });
-  return [...condition.rules.flatMap(lintRule), ...breaches(shape.check(example), isPlaceholder)];
+  return [...condition.rules.flatMap(lintRule), ...brokenRules(shape.check(example), isPlaceholder)];
 }
 
-function inResponse(contract: Contract, holdsVariable: IsPlaceholder): Problem[] {
+function problemsInResponse(contract: Contract, hasVariable: IsPlaceholder): ContractProblem[] {
   const { match } = contract.verify;
   const bodies = match.length > 0 ? writtenJson(contract) : [];
   if (bodies.length === 0) return match.flatMap(lintRule);
   // If the contract is verified, `check` already compares the mock's response with the rules when it simulates
   // `verify`.
-  const holdsExample = whyExempt(contract) !== undefined;
+  const checksExample = requestedSkipReason(contract) !== undefined;
   return bodies.flatMap(({ example, isTemplate, at }) =>
-    inJson(example, match, { at, isPlaceholder: isTemplate ? holdsTemplate : holdsVariable }, holdsExample),
+    problemsInJson(example, match, { at, isPlaceholder: isTemplate ? holdsTemplate : hasVariable }, checksExample),
   );
 }
 
@@ -65,13 +68,15 @@ function inResponse(contract: Contract, holdsVariable: IsPlaceholder): Problem[]
  * Finds examples that break their rules, rules that contradict each other, and schemas that check less than they seem
  * to.
  */
-export function ruleFindings(contract: Contract, variables: Variables): Problem[] {
-  const holdsVariable: IsPlaceholder = (text) => variables.namesIn(text).length > 0;
+export function findRuleProblems(contract: Contract, variables: Variables): ContractProblem[] {
+  const hasVariable: IsPlaceholder = (text) => variables.namesIn(text).length > 0;
   // A broken path, schema or file is ignored here, because it is reported when the contract is inspected for defects.
-  const unlessBroken = (find: () => Problem[]): Problem[] => unlessMissing(() => unlessMalformed(find)) ?? [];
+  const unlessBroken = (find: () => ContractProblem[]): ContractProblem[] => unlessMissing(() => tryParse(find)) ?? [];
   return [
-    ...conditionsOf(contract).flatMap((condition) => unlessBroken(() => inCondition(condition, holdsVariable))),
-    ...unlessBroken(() => inResponse(contract, holdsVariable)),
+    ...contractConditions(contract).flatMap((condition) =>
+      unlessBroken(() => problemsInCondition(condition, hasVariable)),
+    ),
+    ...unlessBroken(() => problemsInResponse(contract, hasVariable)),
     ...contract.verify.matchHeaders.flatMap(lintRule),
   ];
 }

@@ -1,24 +1,24 @@
-import { textOf } from "../json/print.js";
+import { toText } from "../json/print.js";
 import { isNumber, type Json, type JsonObject, objectFrom } from "../json/value.js";
 import type { Rule } from "../model/rule.js";
 import type { Fault } from "../shape/faults.js";
 import { compileSchema } from "../shape/json-schema.js";
 import { SHORTHANDS } from "../shape/words.js";
-import { groupBy, listOf } from "../util/collections.js";
+import { groupBy, toArray } from "../util/collections.js";
 
 /** One thing to add to a contract: a rule word at a path, or `necessity`. */
-export type Addition = { path: string; word: string } | "necessity";
+export type SuggestedRule = { path: string; word: string } | "necessity";
 
 /** Compares the received value again, as if the contract had these additional rules. */
-export interface Retry {
-  fits(additions: readonly Addition[]): boolean;
-  faults(additions: readonly Addition[]): Fault[];
+export interface Recheck {
+  fits(additions: readonly SuggestedRule[]): boolean;
+  faults(additions: readonly SuggestedRule[]): Fault[];
 }
 
-const MOST_ADDITIONS = 24;
-const MOST_LOOKED_AT = 10;
-const MOST_ROUNDS = 4;
-const MADE_UP_KEY = /(^|[_-])(id|ids|uuid|guid|token|nonce|etag|timestamp|created|updated|modified|at|ts)$/;
+const MAX_SUGGESTIONS = 24;
+const MAX_FAULTS_PER_PATH = 10;
+const MAX_ROUNDS = 4;
+const GENERATED_KEY = /(^|[_-])(id|ids|uuid|guid|token|nonce|etag|timestamp|created|updated|modified|at|ts)$/;
 const RANDOM_TEXT = /^(?=.*\d)(?=.*[a-z])[\w.=+/-]{16,}$/i;
 const FORMATS = ["uuid", "date-time", "iso-date-time", "date"];
 
@@ -26,53 +26,58 @@ const both = (fault: Fault, holds: (value: Json) => boolean): boolean =>
   [fault.expected, fault.actual].every((value) => value !== undefined && holds(value));
 
 /** Returns the rule word for a value that differs from its example in the way that a generated id or a time would. */
-function wordFor(fault: Fault): string | undefined {
+function ruleForGeneratedValue(fault: Fault): string | undefined {
   const has = (word: string): boolean => both(fault, compileSchema(SHORTHANDS.get(word) ?? {}));
   const format = FORMATS.find(has);
   if (format) return format;
   const key = String(fault.trail.path.findLast((step) => typeof step === "string"));
-  const isMadeUp = MADE_UP_KEY.test(key.replace(/(?<=[a-z\d])(?=[A-Z])/g, "_").toLowerCase());
-  if (isMadeUp && has("integer")) return "integer";
-  if (isMadeUp && both(fault, (value) => isNumber(value) || (typeof value === "string" && value !== ""))) return "like";
+  const isGenerated = GENERATED_KEY.test(key.replace(/(?<=[a-z\d])(?=[A-Z])/g, "_").toLowerCase());
+  if (isGenerated && has("integer")) return "integer";
+  if (isGenerated && both(fault, (value) => isNumber(value) || (typeof value === "string" && value !== "")))
+    return "like";
   return both(fault, (value) => typeof value === "string" && RANDOM_TEXT.test(value)) ? "like" : undefined;
 }
 
 /** Returns the rules that might remove a fault. These include `anyOrder` for each array that the fault is in. */
-function remediesFor(fault: Fault, isKnown: (text: string) => boolean): Addition[] {
+function candidateRules(fault: Fault, isKnown: (text: string) => boolean): SuggestedRule[] {
   const { kind, trail, expected } = fault;
   const lists = trail.orderedLists.map((path) => ({ path, word: "anyOrder" }));
   if (kind === "extra" && typeof trail.key === "string") return ["necessity", ...lists];
   // If the expected value is that of a variable, the provider had to send it back, so no rule is suggested.
-  const word = kind === "unequal" && !isKnown(textOf(expected ?? null)) ? wordFor(fault) : undefined;
+  const word = kind === "unequal" && !isKnown(toText(expected ?? null)) ? ruleForGeneratedValue(fault) : undefined;
   return word === undefined ? lists : [{ path: trail.general, word }, ...lists];
 }
 
-const isOrder = (addition: Addition): boolean => addition !== "necessity" && addition.word === "anyOrder";
+const isOrder = (addition: SuggestedRule): boolean => addition !== "necessity" && addition.word === "anyOrder";
 
 /**
  * Returns the fewest rules with which a value would pass, if it differs only in generated values, in order and in extra
  * keys.
  */
-export function additionsFor(faults: readonly Fault[], retry: Retry, isKnown: (text: string) => boolean): Addition[] {
-  const found = new Map<string, Addition>();
+export function suggestRules(
+  faults: readonly Fault[],
+  recheck: Recheck,
+  isKnown: (text: string) => boolean,
+): SuggestedRule[] {
+  const found = new Map<string, SuggestedRule>();
   let left = faults;
   for (let round = 0; left.length > 0; round++) {
     const before = found.size;
     for (const alike of groupBy(left, ({ kind, trail }) => kind + trail.general).values()) {
-      const remedies = alike.slice(0, MOST_LOOKED_AT).flatMap((fault) => remediesFor(fault, isKnown));
+      const remedies = alike.slice(0, MAX_FAULTS_PER_PATH).flatMap((fault) => candidateRules(fault, isKnown));
       // An item that matches no item of the example may match one once its own differences have rules.
       if (remedies.length === 0 && round === 0 && !left.some(({ kind }) => kind === "unpaired")) return [];
       for (const remedy of remedies) found.set(JSON.stringify(remedy), remedy);
     }
-    if (found.size === before || found.size > MOST_ADDITIONS || round === MOST_ROUNDS) return [];
-    left = retry.faults([...found.values()]);
+    if (found.size === before || found.size > MAX_SUGGESTIONS || round === MAX_ROUNDS) return [];
+    left = recheck.faults([...found.values()]);
   }
   let needed = [...found.values()];
   // Rules that are not needed are dropped. `anyOrder` is tried last and so is kept if either would do, because it
   // allows less than a rule that frees a value.
   for (const addition of needed.toSorted((a, b) => Number(isOrder(a)) - Number(isOrder(b)))) {
     const without = needed.filter((other) => other !== addition);
-    if (retry.fits(without)) needed = without;
+    if (recheck.fits(without)) needed = without;
   }
   return needed;
 }
@@ -81,11 +86,11 @@ export function additionsFor(faults: readonly Fault[], retry: Retry, isKnown: (t
  * Returns the keys of `verify` with the additions. The existing rules are included, so that the user can replace them
  * with the result.
  */
-export function verifyKeysWith(additions: readonly Addition[], written: readonly Rule[]): JsonObject {
+export function verifyKeysWith(additions: readonly SuggestedRule[], written: readonly Rule[]): JsonObject {
   const match = new Map(written.map(({ path, schema }) => [path, schema]));
   const added = additions.filter((addition) => addition !== "necessity");
   for (const { path, word } of added)
-    match.set(path, match.has(path) ? [...listOf<Json>(match.get(path)), word] : word);
+    match.set(path, match.has(path) ? [...toArray<Json>(match.get(path)), word] : word);
   return {
     ...(additions.includes("necessity") && { necessity: true }),
     ...(added.length > 0 && { match: objectFrom([...match]) }),

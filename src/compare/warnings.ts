@@ -1,21 +1,21 @@
 import { fitsMediaType, isJsonType, isXmlType } from "../http/media-type.js";
 import type { Place } from "../json/place.js";
 import { printPath } from "../json/print.js";
-import type { Key } from "../json/value.js";
-import type { Warning } from "../model/mismatch.js";
+import type { JsonKey } from "../json/value.js";
+import type { ResponseWarning } from "../model/mismatch.js";
 import type { Rule } from "../model/rule.js";
 import { optionsOf, type Shape } from "../shape/shape.js";
 import { groupBy } from "../util/collections.js";
 
-const MOST_REPEATED_KEYS = 5;
+const MAX_REPEATED_KEYS = 5;
 
 /**
  * Warns of each `like` array and each `map` that was empty in every place, so that its items were not checked. `filled`
  * says for each item shape whether the comparison saw an item.
  */
-export function emptinessWarnings(root: Shape, filled: ReadonlyMap<Shape, boolean>): Warning[] {
+export function emptinessWarnings(root: Shape, filled: ReadonlyMap<Shape, boolean>): ResponseWarning[] {
   if (![...filled.values()].includes(false)) return [];
-  const seen: (Warning & { isFilled: boolean })[] = [];
+  const seen: (ResponseWarning & { isFilled: boolean })[] = [];
   const visit = (shape: Shape, path: string): void => {
     if (shape.kind === "either" || shape.kind === "when") for (const option of optionsOf(shape)) visit(option, path);
     if (shape.kind === "list" || shape.kind === "bag") for (const item of shape.items) visit(item, `${path}[*]`);
@@ -33,16 +33,16 @@ export function emptinessWarnings(root: Shape, filled: ReadonlyMap<Shape, boolea
     .flatMap((alike) => alike.slice(0, 1).map(({ path, message, at }) => ({ path, message, at })));
 }
 
-export function repeatedKeyWarnings(paths: readonly Key[][], at: Place): Warning[] {
+export function repeatedKeyWarnings(paths: readonly JsonKey[][], at: Place): ResponseWarning[] {
   const alike = groupBy(paths, (path) => JSON.stringify(path.filter((key) => typeof key === "string")));
-  return [...alike.values()].slice(0, MOST_REPEATED_KEYS).map(([first = []]) => ({
+  return [...alike.values()].slice(0, MAX_REPEATED_KEYS).map(([first = []]) => ({
     path: printPath(first),
     message: "this key came twice; the last value was compared, and other readers may take the first",
     at,
   }));
 }
 
-export function contentTypeWarnings(type: string | undefined, at: Place): Warning[] {
+export function contentTypeWarnings(type: string | undefined, at: Place): ResponseWarning[] {
   if (isJsonType(type)) return [];
   const message = `the body is JSON, but came ${type === undefined ? "with no content type" : `as ${type}`}`;
   return [{ path: "headers.Content-Type", message, at }];
@@ -52,7 +52,7 @@ export function contentTypeWarnings(type: string | undefined, at: Place): Warnin
  * Warns of XML or an event stream that passes unchecked because of the rule `"$": "any"`. An OpenAPI schema for XML
  * becomes that rule.
  */
-export function uncheckedBodyWarnings(type: string | undefined, rules: readonly Rule[]): Warning[] {
+export function uncheckedBodyWarnings(type: string | undefined, rules: readonly Rule[]): ResponseWarning[] {
   const rule = rules.find(({ path, schema }) => path === "$" && schema === "any");
   if (!rule || !(isXmlType(type) || fitsMediaType("text/event-stream", type ?? ""))) return [];
   return [{ path: "body", message: `came as ${type}, and its content went unchecked`, at: rule.at }];

@@ -5,11 +5,11 @@ import { statOf } from "../load/files.js";
 import type { Sources } from "../load/load.js";
 import type { Plugin } from "../load/plugin.js";
 import type { ServeOptions } from "../server/options.js";
-import { codeOf, MocozError, messageOf, UsageError } from "../util/errors.js";
+import { errorCode, errorMessage, MocozError, UsageError } from "../util/errors.js";
 import { DEFAULT_LIMITS } from "../util/limits.js";
 import { didYouMean } from "../util/spelling.js";
 import type { VerifyOptions } from "../verify/options.js";
-import { type Loading, loadAsync, loadSync } from "./modules.js";
+import { loadAsync, loadSync, type ModuleLoader } from "./modules.js";
 import { loadPlugin } from "./plugins.js";
 
 /** The configuration file. In addition to these keys, it accepts each flag of the command line in camelCase. */
@@ -37,7 +37,7 @@ function checkLimits(limits: object = {}): void {
   }
 }
 
-function* readConfig(name: string, cwd: string): Loading<Config> {
+function* readConfig(name: string, cwd: string): ModuleLoader<Config> {
   const file = path.resolve(cwd, name);
   const isJson = name.endsWith(".json");
   let config: unknown;
@@ -45,16 +45,16 @@ function* readConfig(name: string, cwd: string): Loading<Config> {
     config = isJson ? toPlain(new OpenFile(file, name, true, {}).data ?? {}) : (yield file).default;
   } catch (error) {
     if (error instanceof MocozError) throw error;
-    const mustWait = codeOf(error) === "ERR_REQUIRE_ASYNC_MODULE";
+    const mustWait = errorCode(error) === "ERR_REQUIRE_ASYNC_MODULE";
     throw new UsageError(
-      `Cannot load ${name}: ${mustWait ? "here it cannot use a top-level await" : messageOf(error)}`,
+      `Cannot load ${name}: ${mustWait ? "here it cannot use a top-level await" : errorMessage(error)}`,
     );
   }
   if (!isObject(config)) throw new UsageError(`${name} must ${isJson ? "hold" : "export as its default"} an object.`);
   return config;
 }
 
-function* load(cwd: string, named: string | undefined, morePlugins: readonly string[]): Loading<LoadedConfig> {
+function* load(cwd: string, named: string | undefined, morePlugins: readonly string[]): ModuleLoader<LoadedConfig> {
   const name = named ?? configFileIn(cwd);
   const config = name === undefined ? {} : yield* readConfig(name, cwd);
   checkLimits(config.limits);

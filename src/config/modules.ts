@@ -11,7 +11,7 @@ interface Module {
  * A generator that yields the path of each module it needs, and is resumed with that module. The same code can then be
  * run by `loadAsync` and by `loadSync`.
  */
-export type Loading<T> = Generator<string, T, Module>;
+export type ModuleLoader<T> = Generator<string, T, Module>;
 
 const library = lazy<typeof import("jiti")>("jiti");
 // jiti must not compile mocoz itself again, because a second copy would have its own error classes.
@@ -26,7 +26,7 @@ const importModule = async (file: string): Promise<Module> =>
 const requireModule = (file: string): Module =>
   isTypeScript(file) ? { ...jitiFor(file)(file) } : createRequire(import.meta.url)(file);
 
-export async function loadAsync<T>(loading: Loading<T>): Promise<T> {
+export async function loadAsync<T>(loading: ModuleLoader<T>): Promise<T> {
   let next = loading.next();
   while (!next.done) {
     next = await importModule(next.value).then(
@@ -37,7 +37,7 @@ export async function loadAsync<T>(loading: Loading<T>): Promise<T> {
   return next.value;
 }
 
-export function loadSync<T>(loading: Loading<T>): T {
+export function loadSync<T>(loading: ModuleLoader<T>): T {
   let next = loading.next();
   while (!next.done) {
     let module: Module;

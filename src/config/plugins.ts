@@ -2,9 +2,9 @@ import { createRequire } from "node:module";
 import path from "node:path";
 import { statOf } from "../load/files.js";
 import type { Plugin } from "../load/plugin.js";
-import { messageOf, UsageError } from "../util/errors.js";
+import { errorMessage, UsageError } from "../util/errors.js";
 import { didYouMean } from "../util/spelling.js";
-import type { Loading } from "./modules.js";
+import type { ModuleLoader } from "./modules.js";
 
 const PLUGIN_KEYS = ["name", "converters", "sources", "testGenerators", "stubGenerators", "runners", "postProcessStub"];
 
@@ -16,20 +16,20 @@ function assertPlugin(value: unknown, name: string): asserts value is Plugin {
   if (!keys.includes("name")) throw refusal("It must be an object with a name.");
 }
 
-function* exportOf(name: string, cwd: string): Loading<unknown> {
+function* importPlugin(name: string, cwd: string): ModuleLoader<unknown> {
   const local = path.resolve(cwd, name);
   try {
     const module = yield statOf(local)?.isFile() ? local : createRequire(path.join(cwd, "package.json")).resolve(name);
     return module.default ?? module;
   } catch (error) {
-    throw new UsageError(`Cannot load the plug-in ${name}: ${messageOf(error).split("\n")[0]}`);
+    throw new UsageError(`Cannot load the plug-in ${name}: ${errorMessage(error).split("\n")[0]}`);
   }
 }
 
 /** Checks and returns a plug-in. A string names the file or package that exports one. */
-export function* loadPlugin(written: Plugin | string, cwd: string): Loading<Plugin> {
+export function* loadPlugin(written: Plugin | string, cwd: string): ModuleLoader<Plugin> {
   const isNamed = typeof written === "string";
-  const plugin = isNamed ? yield* exportOf(written, cwd) : written;
+  const plugin = isNamed ? yield* importPlugin(written, cwd) : written;
   assertPlugin(plugin, isNamed ? written : 'An entry of "plugins"');
   return plugin;
 }

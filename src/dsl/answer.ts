@@ -4,7 +4,7 @@ import type { BodyInCode } from "../formats/moco/response/body.js";
 import { BODY } from "../formats/moco/response/body.js";
 import { mergeResponses } from "../formats/moco/response.js";
 import type { RequestDefinition, ResponseDefinition } from "../model/definition.js";
-import type { Transform } from "../model/model.js";
+import type { BodyTransform } from "../model/model.js";
 import { UsageError } from "../util/errors.js";
 import { Matcher } from "./matcher.js";
 
@@ -19,13 +19,13 @@ export type Answers = Answer | string | readonly (Answer | string)[];
 
 export interface Body extends Answer {
   /** Changes the bytes before they are sent. */
-  transform(change: Transform): Body;
+  transform(change: BodyTransform): Body;
 }
 
 export function bodyOf(response: BodyInCode): Body {
-  const transform = (change: Transform): Body => {
+  const transform = (change: BodyTransform): Body => {
     const earlier = response[IN_CODE]?.transform;
-    const both: Transform = earlier ? async (bytes) => change(Buffer.from(await earlier(bytes))) : change;
+    const both: BodyTransform = earlier ? async (bytes) => change(Buffer.from(await earlier(bytes))) : change;
     return bodyOf({ ...response, [IN_CODE]: { ...response[IN_CODE], transform: both } });
   };
   return { response, transform };

@@ -1,6 +1,6 @@
 import type {
   BodyDefinition,
-  Fault,
+  ConnectionFault,
   ProxyDefinition,
   RecordingDefinition,
   ResponseDefinition,
@@ -17,7 +17,7 @@ export const latency = (duration: number, unit: "millisecond" | "second" | "minu
   answer({ latency: { duration, unit } });
 
 /** The connection fails in this way. */
-export const fault = (kind: Fault): Answer => answer({ fault: kind });
+export const fault = (kind: ConnectionFault): Answer => answer({ fault: kind });
 
 export const redirectTo = (location: string | Template): Answer =>
   answer({ status: 302, headers: { Location: textOf(location) } });

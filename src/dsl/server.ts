@@ -9,7 +9,7 @@ import { connect } from "../load/connect.js";
 import { locateFile, withSlashes } from "../load/files.js";
 import type { ContractDefinition } from "../model/definition.js";
 import type { Contract } from "../model/model.js";
-import { holdsFunction } from "../model/walk.js";
+import { containsFunction } from "../model/walk.js";
 import { servingDefects } from "../respond/inspect.js";
 import { Mock } from "../server/mock.js";
 import type { ServeOptions } from "../server/options.js";
@@ -153,7 +153,7 @@ export class MockBuilder extends Mock {
 
   /** The contracts as Moco JSON, for the provider to verify. */
   contracts(): ContractDefinition[] {
-    const unwritable = this.#contracts.filter(holdsFunction).map(({ description, at }) => `${description} (${at})`);
+    const unwritable = this.#contracts.filter(containsFunction).map(({ description, at }) => `${description} (${at})`);
     if (unwritable.length > 0)
       throw new UsageError(`A function cannot be written as JSON, and there is one in: ${unwritable.join(", ")}.`);
     const definitions = connect(this.#contracts).map((contract) =>

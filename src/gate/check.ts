@@ -1,39 +1,41 @@
-import { ruleFindings } from "../compare/rule-findings.js";
+import { findRuleProblems } from "../compare/rule-findings.js";
 import { linkOf } from "../load/connect.js";
 import { isWritten } from "../load/container.js";
 import { capturedExample } from "../load/json-body.js";
 import type { ContractSet } from "../load/load.js";
 import { isInFlow } from "../model/flow.js";
-import type { Problem } from "../model/mismatch.js";
+import type { ContractProblem } from "../model/mismatch.js";
 import type { Contract } from "../model/model.js";
 import { lint, verifyingDefects } from "../respond/inspect.js";
 import { MocozError, NotVerifiedError } from "../util/errors.js";
 import type { VerifyOptions } from "../verify/options.js";
-import { Rehearsal, type Turn } from "../verify/rehearsal.js";
-import type { Step } from "../verify/step.js";
-import { whyExempt } from "../verify/unverifiable.js";
+import { type SimulatedRequest, Simulator } from "../verify/rehearsal.js";
+import type { PlanStep } from "../verify/step.js";
+import { requestedSkipReason } from "../verify/unverifiable.js";
 import { canSkipSimulation } from "./check/fast-path.js";
 import { findDuplicateKeys, findMissingFiles } from "./check/lints.js";
 import { RoundTrip } from "./check/round-trip.js";
 import { type Finding, findingAt } from "./finding.js";
 
 function unverifiableFindings(contract: Contract, reason: string): Finding[] {
-  const isIntended = whyExempt(contract) !== undefined || !contract.hasResponse;
+  const isIntended = requestedSkipReason(contract) !== undefined || !contract.hasResponse;
   return isIntended ? [] : [findingAt(contract, "warning", `This contract cannot be verified: ${reason}.`)];
 }
 
-function checkVariables({ contract, usage, from }: Step, simulator: Rehearsal): Finding[] {
+function checkVariables({ contract, usage, variableSources: from }: PlanStep, simulator: Simulator): Finding[] {
   // These are only warnings, because --var or a state handler may still supply the value.
-  const names = usage.needs.filter(
+  const names = usage.required.filter(
     (name) => !from.has(name) && simulator.variables.example(name, contract) === undefined,
   );
-  return names.flatMap((name) => unverifiableFindings(contract, simulator.noValue(name, contract).message));
+  return names.flatMap((name) =>
+    unverifiableFindings(contract, simulator.missingVariableError(name, contract).message),
+  );
 }
 
-function checkRoundTrip(step: Step, simulator: Rehearsal, turn: Turn | undefined): Finding[] {
+function checkRoundTrip(step: PlanStep, simulator: Simulator, turn: SimulatedRequest | undefined): Finding[] {
   const { contract, skip } = step;
   try {
-    return new RoundTrip(contract, turn ?? simulator.firstTurn(step), simulator).findings(skip === undefined);
+    return new RoundTrip(contract, turn ?? simulator.simulateAlone(step), simulator).findings(skip === undefined);
   } catch (error) {
     if (!(error instanceof MocozError)) throw error;
     if (error instanceof NotVerifiedError)
@@ -43,7 +45,7 @@ function checkRoundTrip(step: Step, simulator: Rehearsal, turn: Turn | undefined
 }
 
 /** Warns of an example link to another host, since `verify` follows a link only to the origin that returned it. */
-function checkLinkOrigin({ contract, from }: Step): Finding[] {
+function checkLinkOrigin({ contract, variableSources: from }: PlanStep): Finding[] {
   const name = linkOf(contract) ?? "";
   const capturer = from.get(name)?.contract;
   const link = capturer && capturedExample(capturer, name);
@@ -53,16 +55,17 @@ function checkLinkOrigin({ contract, from }: Step): Finding[] {
   return [findingAt(contract, "warning", message, { other: capturer })];
 }
 
-const hasError = (problems: readonly Problem[]): boolean => problems.some(({ severity }) => severity === "error");
+const hasError = (problems: readonly ContractProblem[]): boolean =>
+  problems.some(({ severity }) => severity === "error");
 
 /** Finds the problems that show without building a request. */
-function checkStatically(contract: Contract, { variables }: Rehearsal): Finding[] {
+function checkStatically(contract: Contract, { variables }: Simulator): Finding[] {
   const problems = [...verifyingDefects(contract), ...findMissingFiles(contract), ...lint(contract)];
-  if (!hasError(problems)) problems.push(...ruleFindings(contract, variables));
+  if (!hasError(problems)) problems.push(...findRuleProblems(contract, variables));
   return problems.map((problem) => ({ ...problem, contract }));
 }
 
-function checkStep(step: Step, simulator: Rehearsal, turn: Turn | undefined): Finding[] {
+function checkStep(step: PlanStep, simulator: Simulator, turn: SimulatedRequest | undefined): Finding[] {
   const { contract, skip } = step;
   if (contract.role === "blank") return [];
   const found =
@@ -77,14 +80,14 @@ function checkStep(step: Step, simulator: Rehearsal, turn: Turn | undefined): Fi
  * the router's index, so the time does not grow with the square of their number.
  */
 export function checkContracts(set: ContractSet, options: VerifyOptions): Finding[] {
-  const simulator = new Rehearsal(set.contracts, options);
+  const simulator = new Simulator(set.contracts, options);
   const written = set.contracts.filter(isWritten);
   const found = new Map(written.map((contract) => [contract, checkStatically(contract, simulator)]));
   const hasFlows = written.some(isInFlow);
   const needsSimulation = (contract: Contract): boolean =>
     hasFlows || hasError(found.get(contract) ?? []) || !canSkipSimulation(contract, simulator);
   const { steps } = simulator.plan(written.filter(needsSimulation));
-  const turns = hasFlows ? simulator.walk(steps) : undefined;
+  const turns = hasFlows ? simulator.simulateRun(steps) : undefined;
   for (const step of steps) {
     const own = found.get(step.contract) ?? [];
     if (!hasError(own)) own.push(...checkStep(step, simulator, turns?.get(step.contract)));

@@ -1,10 +1,10 @@
 import type { MockRequest } from "../match/request.js";
-import type { Mismatch, Problem } from "../model/mismatch.js";
+import type { ContractProblem, Mismatch } from "../model/mismatch.js";
 import type { Contract } from "../model/model.js";
 import type { Witness } from "./witness.js";
 
 /** An error, warning or note that `check` or `diff` reports about a contract or a file. */
-export interface Finding extends Problem {
+export interface Finding extends ContractProblem {
   contract?: Contract;
   mismatches?: Mismatch[];
   /** A second contract that is involved, such as the one that shadows this one. */

@@ -1,8 +1,8 @@
-import type { Contract, Part } from "../model/model.js";
+import type { Contract, ResponsePart } from "../model/model.js";
 import type { Variables } from "../model/variables.js";
 import { areConstant } from "../respond/parts.js";
 
-function isStaticPart(part: Part): boolean {
+function isStaticPart(part: ResponsePart): boolean {
   if (part.kind === "header") {
     const isUsualType = part.value.kind === "literal" && /^[^;]*(?:; ?charset=utf-8)?$/i.test(part.value.text);
     return /^content-type$/i.test(part.name) ? isUsualType : !/^(?:content-|set-cookie$)/i.test(part.name);

@@ -7,15 +7,15 @@ import { locateFile, readLocated, withSlashes } from "../load/files.js";
 import { fillConditions } from "../match/conditions.js";
 import type { Contract } from "../model/model.js";
 import { STATE_HEADER } from "../model/state-header.js";
-import type { Filler } from "../model/variables.js";
-import { asTypeOf, isAddress, type Lookup } from "../model/variables.js";
+import type { VariableFiller } from "../model/variables.js";
+import { convertToTypeOf, isAddressVariable, type VariableLookup } from "../model/variables.js";
 import { allParts } from "../model/walk.js";
 import { fillParts, partKindOf } from "../respond/parts.js";
 import { Examples } from "../respond/scope.js";
 import { bytesOf, headersOf } from "../respond/wire.js";
 import { MocozError } from "../util/errors.js";
-import { Rehearsal } from "../verify/rehearsal.js";
-import { usageOf } from "../verify/usage.js";
+import { Simulator } from "../verify/rehearsal.js";
+import { variableUsage } from "../verify/usage.js";
 
 /** `{host}` and `{port}` are not filled, because each format has its own way to write the server's address. */
 const ADDRESS = new Map<string, Json>([
@@ -24,11 +24,12 @@ const ADDRESS = new Map<string, Json>([
 ]);
 
 /** Returns the contract with each variable replaced by its example. */
-function filled(contract: Contract, examples: Examples): Contract {
+function fillExamples(contract: Contract, examples: Examples): Contract {
   const { variables } = examples;
-  const lookup: Lookup = (name) => examples.value(name, contract);
-  const typed: Lookup = (name) => asTypeOf(examples.written(name, contract), lookup(name)) ?? lookup(name);
-  const filler: Filler = {
+  const lookup: VariableLookup = (name) => examples.value(name, contract);
+  const typed: VariableLookup = (name) =>
+    convertToTypeOf(examples.written(name, contract), lookup(name)) ?? lookup(name);
+  const filler: VariableFiller = {
     text: (text, place, escapeValue) => variables.fill(text, lookup, place, escapeValue),
     json: (value) => variables.fillJson(value, lookup, typed),
   };
@@ -41,14 +42,14 @@ function filled(contract: Contract, examples: Examples): Contract {
   };
 }
 
-function exampleOf(contract: Contract, rehearsal: Rehearsal, examples: Examples): ExportedContract["example"] {
+function exportExample(contract: Contract, simulator: Simulator, examples: Examples): ExportedContract["example"] {
   const live = allParts(contract.response).find((part) => partKindOf(part).unverifiable)?.kind;
   const kind =
     live ?? (contract.websocket ? "websocket" : contract.request.find((each) => each.kind === "mount")?.kind);
   if (kind !== undefined || contract.role === "blank")
     return { unavailable: kind ? `"${kind}" needs a running mock` : "it has no request and no response" };
   try {
-    const request = rehearsal.exampleRequest(contract);
+    const request = simulator.exampleRequest(contract);
     const headers = request.headers.filter(
       ([name, value]) => !/^content-length$/i.test(name) && name !== STATE_HEADER && value !== "localhost:12306",
     );
@@ -60,7 +61,7 @@ function exampleOf(contract: Contract, rehearsal: Rehearsal, examples: Examples)
         headers: headers.map(([n, v]) => [n, v]),
         body: request.body.length > 0 ? request.body : undefined,
       },
-      responses: rehearsal.replies([contract], request, examples).map((reply) => ({
+      responses: simulator.replies([contract], request, examples).map((reply) => ({
         status: contract.role === "guard" && !contract.hasResponse ? 400 : reply.status,
         headers: headersOf(reply).map(([name, value]) => [name, value]),
         body: reply.body && bytesOf(reply),
@@ -77,22 +78,22 @@ function exampleOf(contract: Contract, rehearsal: Rehearsal, examples: Examples)
  * folder, as in Moco.
  */
 export function exportContracts(contracts: readonly Contract[], cwd: string): ExportedContract[] {
-  const rehearsal = new Rehearsal(contracts);
-  const examples = new Examples(contracts, rehearsal.variables, ADDRESS);
+  const simulator = new Simulator(contracts);
+  const examples = new Examples(contracts, simulator.variables, ADDRESS);
   const nameFile: NameFile = (file) => withSlashes(path.relative(cwd, locateFile(file))) || ".";
   return contracts.map((contract) => {
-    const { needs, likes, captures } = usageOf(contract, rehearsal.variables, () => false);
-    const names = [...needs, ...likes, ...captures].filter((name) => !isAddress(name));
+    const { required: needs, optional: likes, captures } = variableUsage(contract, simulator.variables, () => false);
+    const names = [...needs, ...likes, ...captures].filter((name) => !isAddressVariable(name));
     let example: ExportedContract["example"] | undefined;
     return {
       description: contract.description,
       enabled: contract.enabled && contract.request.every(({ kind }) => kind !== "broken"),
       definition: writeContract(contract, nameFile),
-      filled: writeContract(filled(contract, examples), nameFile),
+      filled: writeContract(fillExamples(contract, examples), nameFile),
       variables: [...new Set(names)],
       captures,
       get example() {
-        example ??= exampleOf(contract, rehearsal, examples);
+        example ??= exportExample(contract, simulator, examples);
         return example;
       },
       readFile: (name) => readLocated(path.resolve(cwd, name), name),

@@ -1,7 +1,7 @@
 import type { Socket } from "node:net";
 import { Readable } from "node:stream";
 import type { Dispatcher } from "undici";
-import { codeOf, MocozError } from "../util/errors.js";
+import { errorCode, MocozError } from "../util/errors.js";
 import { type Connection, type Connections, MOST_HEADER_BYTES } from "./connections.js";
 import { fromWire, headerValues, type Pair, pairsOf, pairsToWire } from "./text.js";
 
@@ -111,7 +111,7 @@ export class Call implements Dispatcher.DispatchHandler {
 
   onResponseError(_: Flow, error: Error): void {
     this.connections.discard(this.#connection);
-    const wasStale = this.#isReused && this.#heard === "" && CLOSED.has(codeOf(error) ?? "");
+    const wasStale = this.#isReused && this.#heard === "" && CLOSED.has(errorCode(error) ?? "");
     if (wasStale) this.connections.abrupt.add(this.address.origin);
     if (wasStale && this.#mayRepeat()) {
       this.#connection = this.connections.open(this.address.origin);
@@ -121,7 +121,7 @@ export class Call implements Dispatcher.DispatchHandler {
       return;
     }
     this.#isOver = true;
-    const isShort = codeOf(error) === "UND_ERR_RES_CONTENT_LENGTH_MISMATCH";
+    const isShort = errorCode(error) === "UND_ERR_RES_CONTENT_LENGTH_MISMATCH";
     // A 304 has no body, and may name the length of the one that it stands for.
     if (isShort && this.#status === 304) this.receiver.end();
     else if (isShort && this.#status === 204) this.#fail("its 204 has a Content-Length, which HTTP forbids");

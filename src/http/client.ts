@@ -1,5 +1,5 @@
 import { Readable } from "node:stream";
-import { codeOf, MocozError, messageOf } from "../util/errors.js";
+import { errorCode, errorMessage, MocozError } from "../util/errors.js";
 import { Call, type Outgoing, type Receiver } from "./call.js";
 import { Connections, MOST_HEADER_BYTES, type SocketSettings } from "./connections.js";
 import { encodeComponent, type Pair } from "./text.js";
@@ -48,10 +48,10 @@ const REFUSED_CERTIFICATE = /ALERT_(HANDSHAKE_FAILURE|UNKNOWN_CA|.*CERTIFICATE)/
 
 /** Why a call failed, in one plain phrase. */
 export function plainCause(error: unknown): string {
-  const code = codeOf(error) ?? "";
+  const code = errorCode(error) ?? "";
   if (REFUSED_CERTIFICATE.test(code))
     return "it refused the TLS handshake, and may want a client certificate that it trusts (--client-cert)";
-  const cause = CAUSES.get(code) ?? messageOf(error).split("\n")[0] ?? "";
+  const cause = CAUSES.get(code) ?? errorMessage(error).split("\n")[0] ?? "";
   return /CERT|UNABLE_TO_VERIFY/.test(code) ? `${cause} (trust it with --ca, or pass --insecure)` : cause;
 }
 

@@ -1,7 +1,7 @@
 import type { Socket } from "node:net";
 import type { SecureContext } from "node:tls";
 import type { buildConnector, Client } from "undici";
-import { codeOf } from "../util/errors.js";
+import { errorCode } from "../util/errors.js";
 import { lazy } from "../util/lazy.js";
 
 // Two files alone: undici's index takes three times as long to load, and takes over the process's own fetch.
@@ -28,7 +28,7 @@ export interface SocketSettings {
 function readingToTheEnd(socket: Socket): Socket {
   const { _write: write, _writev: writev } = socket;
   const lenient = (done: (error?: Error | null) => void) => (error?: Error | null) =>
-    done(/^(EPIPE|ECONNRESET)$/.test(codeOf(error) ?? "") ? null : error);
+    done(/^(EPIPE|ECONNRESET)$/.test(errorCode(error) ?? "") ? null : error);
   socket._write = (chunk, encoding, done) => write.call(socket, chunk, encoding, lenient(done));
   socket._writev = (chunks, done) => writev?.call(socket, chunks, lenient(done));
   return socket;

@@ -1,7 +1,7 @@
 import { ParseError } from "../util/errors.js";
 import { MAX_DEPTH } from "../util/limits.js";
 import { Scanner } from "../util/scanner.js";
-import { type Json, type Key, numberFrom, objectFrom } from "./value.js";
+import { type Json, type JsonKey, objectFrom, parseNumber } from "./value.js";
 
 export interface JsonSyntax {
   /**
@@ -13,11 +13,11 @@ export interface JsonSyntax {
   singleQuotes?: boolean;
   onTrailingText?: (offset: number) => void;
   /** Called for each member of an object or array. The members of the root value have depth 1. */
-  onMember?: (member: Member, depth: number) => void;
+  onMember?: (member: JsonMember, depth: number) => void;
 }
 
-export interface Member {
-  key: Key;
+export interface JsonMember {
+  key: JsonKey;
   keyStart: number;
   start: number;
   end: number;
@@ -25,7 +25,7 @@ export interface Member {
 }
 
 // Finds what JSON.parse would change: the order of integer keys, and the notation or the digits of a number.
-const NEEDS_CARE = /"\d+"\s*:|[:,[]\s*(?:-0(?![.\d])|-?(?:\d+\.\d*0(?!\d)|[\d.]+[eE]|[\d.]{16}|0\.0{6}))/;
+const CHANGED_BY_NATIVE_PARSE = /"\d+"\s*:|[:,[]\s*(?:-0(?![.\d])|-?(?:\d+\.\d*0(?!\d)|[\d.]+[eE]|[\d.]{16}|0\.0{6}))/;
 const SPACE = /[ \t\r\n]+/y;
 const SPACE_OR_COMMENT = /[\s\u200b]+|\/\/[^\r\n]*|\/\*[\s\S]*?\*\//y;
 const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
@@ -46,7 +46,7 @@ const LOOKALIKES: [RegExp, string][] = [
 
 /** Parses JSON, and keeps the order of keys and every digit of numbers. */
 export function parseJson(text: string, syntax: JsonSyntax = {}): Json {
-  if (!syntax.onMember && !NEEDS_CARE.test(text)) {
+  if (!syntax.onMember && !CHANGED_BY_NATIVE_PARSE.test(text)) {
     const value = nativeParse(text);
     if (value !== undefined) return value;
   }
@@ -59,9 +59,12 @@ export function parseJson(text: string, syntax: JsonSyntax = {}): Json {
 }
 
 /** Returns where the value at an offset starts and ends, and where each of its direct members is. */
-export function outlineAt(text: string, offset: number): { start: number; end: number; members: Map<Key, Member> } {
-  const members = new Map<Key, Member>();
-  const onMember = (member: Member, depth: number): unknown => depth === 1 && members.set(member.key, member);
+export function locateMembers(
+  text: string,
+  offset: number,
+): { start: number; end: number; members: Map<JsonKey, JsonMember> } {
+  const members = new Map<JsonKey, JsonMember>();
+  const onMember = (member: JsonMember, depth: number): unknown => depth === 1 && members.set(member.key, member);
   const reader = new JsonReader(text, { lenient: true, onMember });
   reader.at = offset;
   reader.skipSpace();
@@ -108,14 +111,14 @@ class JsonReader extends Scanner {
     if (this.eat("[")) return this.nested(() => this.#members("]").map(([, item]) => item));
     if (this.eat("{")) return this.nested(() => objectFrom(this.#members("}")));
     const number = this.take(NUMBER);
-    if (number !== undefined) return numberFrom(number);
+    if (number !== undefined) return parseNumber(number);
     return JSON.parse(this.take(WORD) ?? this.unexpected("a value")) as Json;
   }
 
   #members(close: "]" | "}"): [string, Json][] {
     const entries: [string, Json][] = [];
     const { onMember, lenient } = this.#syntax;
-    const seen = onMember && close === "}" ? new Set<Key>() : undefined;
+    const seen = onMember && close === "}" ? new Set<JsonKey>() : undefined;
     this.skipSpace();
     if (this.eat(close)) return entries;
     for (;;) {

@@ -1,6 +1,6 @@
-import { ensure, partitionPoint } from "../util/collections.js";
-import { outlineAt } from "./parse.js";
-import type { Key } from "./value.js";
+import { getOrCreate, partitionPoint } from "../util/collections.js";
+import { locateMembers } from "./parse.js";
+import type { JsonKey } from "./value.js";
 
 export interface Span {
   start: number;
@@ -19,12 +19,12 @@ export interface Position {
 /**
  * Finds where the value at a path, or its key, is written. For a path that the file lacks, it finds the nearest parent.
  */
-export type Locator = (path: readonly Key[], part: "key" | "value") => Span;
+export type Locator = (path: readonly JsonKey[], part: "key" | "value") => Span;
 
 function jsonLocator(text: string): Locator {
-  const outlines = new Map<number, ReturnType<typeof outlineAt>>();
-  const outline = (offset: number): ReturnType<typeof outlineAt> =>
-    ensure(outlines, offset, () => outlineAt(text, offset));
+  const outlines = new Map<number, ReturnType<typeof locateMembers>>();
+  const outline = (offset: number): ReturnType<typeof locateMembers> =>
+    getOrCreate(outlines, offset, () => locateMembers(text, offset));
   return (path, part) => {
     let span: Span | undefined;
     for (const [index, key] of path.entries()) {
@@ -73,23 +73,23 @@ export class SourceText {
 export class Place {
   readonly source: SourceText;
   readonly #parent: Place | undefined;
-  readonly #key: Key | undefined;
+  readonly #key: JsonKey | undefined;
 
-  constructor(source: SourceText, parent?: Place, key?: Key) {
+  constructor(source: SourceText, parent?: Place, key?: JsonKey) {
     this.source = source;
     this.#parent = parent;
     this.#key = key;
   }
 
-  child(key: Key): Place {
+  child(key: JsonKey): Place {
     return new Place(this.source, this, key);
   }
 
-  below(path: readonly Key[]): Place {
+  below(path: readonly JsonKey[]): Place {
     return path.reduce<Place>((place, key) => place.child(key), this);
   }
 
-  get path(): Key[] {
+  get path(): JsonKey[] {
     return this.#parent && this.#key !== undefined ? [...this.#parent.path, this.#key] : [];
   }
 
@@ -106,7 +106,7 @@ export class Place {
  * A place whose children all have the same position as itself. It is used for contracts that were converted from
  * another format or built in code.
  */
-export class WholePlace extends Place {
+export class FixedPlace extends Place {
   readonly #find: () => Position;
 
   constructor(source: SourceText, find: () => Position) {
@@ -124,4 +124,4 @@ export class WholePlace extends Place {
 }
 
 export const placeInCode = (file: string, line: number): Place =>
-  new WholePlace(new SourceText(file, ""), () => ({ file, line, column: 1, lineText: "", length: 1 }));
+  new FixedPlace(new SourceText(file, ""), () => ({ file, line, column: 1, lineText: "", length: 1 }));

@@ -1,12 +1,12 @@
 import {
   ExactNumber,
   entriesOf,
+  isNativeJson,
   isNumber,
   isObject,
-  isOrdinary,
   type Json,
+  type JsonKey,
   type JsonObject,
-  type Key,
 } from "./value.js";
 
 const LINE_WIDTH = 100;
@@ -16,7 +16,7 @@ const printNumber = (value: ExactNumber): string => String(value).replace(/(\.\d
 
 /** Prints compact JSON, and keeps the order of keys and the digits of numbers. */
 export function printJson(value: Json): string {
-  if (isOrdinary(value)) return JSON.stringify(value);
+  if (isNativeJson(value)) return JSON.stringify(value);
   if (value instanceof ExactNumber) return printNumber(value);
   if (Array.isArray(value)) return `[${value.map(printJson).join(",")}]`;
   const members = entriesOf(value as JsonObject).map(([key, item]) => `${JSON.stringify(key)}:${printJson(item)}`);
@@ -38,7 +38,7 @@ export function prettyJson(value: Json, indent = ""): string {
 }
 
 /** Returns the same string for equal numbers, however they are written, without losing a digit. */
-export function numberKey(value: number | ExactNumber): string {
+export function canonicalNumber(value: number | ExactNumber): string {
   const [, sign, whole, fraction = "", exponent = "0"] = /^(-?)(\d+)(?:\.(\d+))?(?:e(.+))?$/i.exec(String(value)) ?? [];
   const digits = `${whole}${fraction}`.replace(/^0+/, "");
   let end = digits.length;
@@ -48,20 +48,23 @@ export function numberKey(value: number | ExactNumber): string {
 }
 
 /** Returns the same string for equal values, whatever the order of their keys and the notation of their numbers. */
-export function sortedJson(value: Json, spell: (number: number | ExactNumber) => string = numberKey): string {
-  if (isNumber(value)) return spell(value);
-  if (Array.isArray(value)) return `[${value.map((item) => sortedJson(item, spell)).join(",")}]`;
+export function canonicalJson(
+  value: Json,
+  printNumberAs: (number: number | ExactNumber) => string = canonicalNumber,
+): string {
+  if (isNumber(value)) return printNumberAs(value);
+  if (Array.isArray(value)) return `[${value.map((item) => canonicalJson(item, printNumberAs)).join(",")}]`;
   if (!isObject(value)) return JSON.stringify(value);
   const keys = Object.keys(value).sort();
-  return `{${keys.map((key) => `${JSON.stringify(key)}:${sortedJson(value[key] as Json, spell)}`).join(",")}}`;
+  return `{${keys.map((key) => `${JSON.stringify(key)}:${canonicalJson(value[key] as Json, printNumberAs)}`).join(",")}}`;
 }
 
 /** Returns a string as it is, and any other value as JSON. */
-export const textOf = (value: Json): string => (typeof value === "string" ? value : printJson(value));
+export const toText = (value: Json): string => (typeof value === "string" ? value : printJson(value));
 
 /** Prints a list of keys as a JSONPath, such as `$.lines[0].sku`. */
-export function printPath(path: readonly Key[]): string {
-  const step = (key: Key): string => {
+export function printPath(path: readonly JsonKey[]): string {
+  const step = (key: JsonKey): string => {
     if (typeof key === "number") return `[${key}]`;
     return /^[\p{L}_][\p{L}\d_-]*$/u.test(key) ? `.${key}` : `['${key.replace(/['\\]/g, "\\$&")}']`;
   };

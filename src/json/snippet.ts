@@ -4,16 +4,16 @@ import type { Position } from "./place.js";
 export type Paint = (color: "red" | "green" | "yellow" | "dim" | "bold", text: string) => string;
 export const noPaint: Paint = (_, text) => text;
 
-const WINDOW = 100;
+const SHOWN_COLUMNS = 100;
 const WIDE = /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff01-\uff60]/g;
 const UNSAFE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069\ufffe\uffff\p{Cs}]/gu;
 
-export const escaped = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
+export const unicodeEscape = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
 
 /**
  * Escapes control characters, so that text from a file or a provider cannot control the terminal or start a new line.
  */
-export const printable = (text: string): string => text.replace(UNSAFE, escaped);
+export const printable = (text: string): string => text.replace(UNSAFE, unicodeEscape);
 
 const visible = (text: string): string => printable(text.replaceAll("\t", " "));
 const widthOf = (text: string): number => text.length + (text.match(WIDE)?.length ?? 0);
@@ -23,8 +23,8 @@ export function drawSnippet(position: Position, label: string, paint: Paint = no
   const { file, line, column, lineText, length } = position;
   if (lineText === "") return `  --> ${printable(file)}:${line}\n      ${label}`;
   const start = column - 1;
-  const from = start > WINDOW ? start - WINDOW / 2 : 0;
-  const to = start + WINDOW;
+  const from = start > SHOWN_COLUMNS ? start - SHOWN_COLUMNS / 2 : 0;
+  const to = start + SHOWN_COLUMNS;
   const before = `${from > 0 ? "…" : ""}${visible(lineText.slice(from, start))}`;
   const rest = `${visible(lineText.slice(start, to))}${to < lineText.length ? "…" : ""}`;
   const carets = "^".repeat(Math.max(1, widthOf(visible(lineText.slice(start, Math.min(start + length, to))))));

@@ -24,7 +24,7 @@ export interface JsonObject {
   [key: string]: Json;
 }
 export type JsonType = "null" | "boolean" | "number" | "string" | "array" | "object";
-export type Key = string | number;
+export type JsonKey = string | number;
 
 /** Casts a value that the public types call `unknown`. The value must come from `parseJson` or `fromPlain`. */
 export const asJson = (value: unknown): Json => (value ?? null) as Json;
@@ -34,7 +34,7 @@ export const NUMBER_TEXT = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
 /** Finds the fraction or the exponent in a number as it is written: 2.0 is a decimal, and 2 is not. */
 export const DECIMAL_MARK = /[.eE]/;
 
-export const numberFrom = (text: string): number | ExactNumber =>
+export const parseNumber = (text: string): number | ExactNumber =>
   String(Number(text)) === text ? Number(text) : new ExactNumber(text);
 
 export const isNumber = (value: unknown): value is number | ExactNumber =>
@@ -43,7 +43,7 @@ export const isNumber = (value: unknown): value is number | ExactNumber =>
 export const isObject = (value: unknown): value is JsonObject =>
   typeof value === "object" && value !== null && !Array.isArray(value) && !(value instanceof ExactNumber);
 
-export function typeOf(value: Json): JsonType {
+export function jsonType(value: Json): JsonType {
   if (value === null) return "null";
   if (Array.isArray(value)) return "array";
   return isNumber(value) ? "number" : (typeof value as JsonType);
@@ -70,20 +70,21 @@ export const mapValues = <T, U>(map: Record<string, T>, change: (value: T) => U)
  * Whether JSON.stringify would print the value correctly: it has no ExactNumber, and no object with a remembered key
  * order.
  */
-export const isOrdinary = (value: Json): boolean =>
+export const isNativeJson = (value: Json): boolean =>
   typeof value !== "object" ||
   value === null ||
-  (!(value instanceof ExactNumber) && !writtenOrder.has(value) && Object.values(value).every(isOrdinary));
+  (!(value instanceof ExactNumber) && !writtenOrder.has(value) && Object.values(value).every(isNativeJson));
 
 /** Returns an object's own property or an array's item. It never returns a property of the prototype. */
-export function memberOf(value: Json | undefined, key: Key): Json | undefined {
+export function getMember(value: Json | undefined, key: JsonKey): Json | undefined {
   if (typeof key === "number") return Array.isArray(value) ? value.at(key) : undefined;
   return isObject(value) && Object.hasOwn(value, key) ? value[key] : undefined;
 }
 
-export const valueAt = (root: Json | undefined, path: readonly Key[]): Json | undefined => path.reduce(memberOf, root);
+export const valueAt = (root: Json | undefined, path: readonly JsonKey[]): Json | undefined =>
+  path.reduce(getMember, root);
 
-export function mapLeaves(value: Json, change: (leaf: Json, path: Key[]) => Json, path: Key[] = []): Json {
+export function mapLeaves(value: Json, change: (leaf: Json, path: JsonKey[]) => Json, path: JsonKey[] = []): Json {
   if (Array.isArray(value)) return value.map((item, index) => mapLeaves(item, change, [...path, index]));
   if (!isObject(value)) return change(value, path);
   return objectFrom(entriesOf(value).map(([key, item]) => [key, mapLeaves(item, change, [...path, key])]));
@@ -110,7 +111,7 @@ export function toPlain(value: Json, bigints = false): unknown {
 export function fromPlain(value: unknown, depth = 0): Json {
   if (depth > MAX_DEPTH)
     throw new UsageError(`A value refers to itself, or is nested deeper than ${MAX_DEPTH} levels.`);
-  if (typeof value === "bigint") return numberFrom(String(value));
+  if (typeof value === "bigint") return parseNumber(String(value));
   if (typeof value === "number") return Number.isFinite(value) ? value : null;
   if (typeof value === "string" || typeof value === "boolean" || value instanceof ExactNumber) return value;
   if (typeof value !== "object" || value === null) return null;

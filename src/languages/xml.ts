@@ -1,6 +1,6 @@
 import type { Document, Element, Node } from "@xmldom/xmldom";
 import { memoize } from "../util/collections.js";
-import { messageOf, ParseError } from "../util/errors.js";
+import { errorMessage, ParseError } from "../util/errors.js";
 import { lazy } from "../util/lazy.js";
 import { MAX_DEPTH } from "../util/limits.js";
 
@@ -39,7 +39,7 @@ export function parseXml(text: string): XmlDocument {
     };
     dom = new (xmldom().DOMParser)({ onError, locator: false }).parseFromString(text.trim(), "text/xml");
   } catch (error) {
-    throw new ParseError((cause ?? messageOf(error)).split("\n")[0] ?? "", 0);
+    throw new ParseError((cause ?? errorMessage(error)).split("\n")[0] ?? "", 0);
   }
   return { dom, root: simplify(dom.documentElement as Element, 1) };
 }
@@ -72,7 +72,7 @@ export const compileXpath = memoize((expression: string): ((document: XmlDocumen
   try {
     compiled = xpath().parse(expression);
   } catch (error) {
-    throw new ParseError(messageOf(error), 0);
+    throw new ParseError(errorMessage(error), 0);
   }
   return ({ dom }) => {
     try {

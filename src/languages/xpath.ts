@@ -1,6 +1,6 @@
 import type { Element, Node } from "@xmldom/xmldom";
 import { memoize } from "../util/collections.js";
-import { messageOf, ParseError } from "../util/errors.js";
+import { errorMessage, ParseError } from "../util/errors.js";
 import { lazy } from "../util/lazy.js";
 import type { XmlDocument } from "./xml.js";
 
@@ -14,7 +14,7 @@ const compile = memoize((expression): Compiled => {
   try {
     return library().parse(expression);
   } catch (error) {
-    throw new ParseError(`${messageOf(error)} in "${expression}"`, 0);
+    throw new ParseError(`${errorMessage(error)} in "${expression}"`, 0);
   }
 }, 10_000);
 

@@ -3,15 +3,15 @@ import { isLink, targetOfLink } from "../http/link.js";
 import { checkFlows } from "../model/flow.js";
 import type { Contract } from "../model/model.js";
 import { Variables } from "../model/variables.js";
-import { uriOf } from "../model/walk.js";
+import { uriCondition } from "../model/walk.js";
 import { capturedExample } from "./json-body.js";
 
 /** The variable that a contract's uri is, if it is nothing else. */
 export const linkOf = ({ request }: Contract): string | undefined =>
-  request.map((each) => uriOf(each)?.link).find(Boolean);
+  request.map((each) => uriCondition(each)?.link).find(Boolean);
 
 const pathOf = ({ request }: Contract): string => {
-  const uri = request.map(uriOf).find(Boolean)?.operand;
+  const uri = request.map(uriCondition).find(Boolean)?.operand;
   return typeof uri === "string" ? uri : "/";
 };
 
@@ -23,7 +23,7 @@ function aim(contract: Contract, name: string, capturer: Contract | undefined, v
   if (example === undefined) return;
   const target = targetOfLink(example, capturer ? pathOf(capturer) : "/");
   contract.request = contract.request.map((condition) => {
-    const uri = uriOf(condition);
+    const uri = uriCondition(condition);
     return uri?.link === name
       ? { kind: "any", options: [conditionsOfTarget(target, uri.at)], uri, at: uri.at }
       : condition;

@@ -3,7 +3,7 @@ import { writeContract } from "../formats/moco/write.js";
 import { asJson, toPlain } from "../json/value.js";
 import type { ContractDefinition, RequestDefinition, ResponseDefinition } from "../model/definition.js";
 import type { Contract } from "../model/model.js";
-import { ensure, groupBy } from "../util/collections.js";
+import { getOrCreate, groupBy } from "../util/collections.js";
 import { ContractNotFoundError, UsageError } from "../util/errors.js";
 import { didYouMean } from "../util/spelling.js";
 import { loadContracts, type Sources } from "./load.js";
@@ -77,7 +77,7 @@ export class ContractContainer {
     this.#byDescription = groupBy(this.#all.filter(isWritten), (contract) => contract.description);
   }
 
-  #view = (contract: Contract): LoadedContract => ensure(this.#views, contract, () => viewOf(contract, this.#all));
+  #view = (contract: Contract): LoadedContract => getOrCreate(this.#views, contract, () => viewOf(contract, this.#all));
 
   get contracts(): LoadedContract[] {
     return this.#all.filter(isWritten).map(this.#view);

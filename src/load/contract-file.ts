@@ -6,7 +6,7 @@ import { parseJson } from "../json/parse.js";
 import { Place, type Position, SourceText } from "../json/place.js";
 import { loadError } from "../json/snippet.js";
 import type { Json } from "../json/value.js";
-import type { Problem } from "../model/mismatch.js";
+import type { ContractProblem } from "../model/mismatch.js";
 import { ContractLoadError, ParseError } from "../util/errors.js";
 import { DEFAULT_LIMITS } from "../util/limits.js";
 import { FileError, isInside, readLocated, statOf } from "./files.js";
@@ -17,7 +17,7 @@ const NOTHING_BUT_COMMENTS = /^(?:\s|\/\/.*\n?|\/\*(?:[^*]|\*(?!\/))*\*\/)*$/;
 
 /** A file that is read, decoded and parsed only when a converter asks. */
 export class OpenFile implements ContractFile {
-  readonly problems: Problem[] = [];
+  readonly problems: ContractProblem[] = [];
   /** The files that a converter has asked for beside this one. */
   readonly siblings = new Set<string>();
   repeatedYamlKeys: RepeatedKey[] = [];

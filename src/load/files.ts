@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { FileRef } from "../model/model.js";
-import { codeOf, MocozError, messageOf } from "../util/errors.js";
+import { errorCode, errorMessage, MocozError } from "../util/errors.js";
 
 /** A file that a contract names cannot be used. */
 export class FileError extends MocozError {
@@ -42,7 +42,7 @@ export const candidatesFor = ({ name, folders }: Omit<FileRef, "at">): string[] 
  * same roots, that a name built from a request may not leave.
  */
 export function locateFile(file: Omit<FileRef, "at">, within?: string): string {
-  const { roots, fence } = file.folders;
+  const { roots, boundary: fence } = file.folders;
   const allowed = candidatesFor(file).filter(
     (candidate, index) =>
       (fence === undefined || isInside(fence, candidate)) &&
@@ -57,8 +57,10 @@ export function readLocated(file: string, shownAs: string): Buffer {
   try {
     return fs.readFileSync(file);
   } catch (error) {
-    const cause = { ENOENT: "does not exist", EISDIR: "is a folder" }[codeOf(error) ?? ""];
-    throw new FileError(`the file "${shownAs}" ${cause ?? `cannot be read: ${codeOf(error) ?? messageOf(error)}`}`);
+    const cause = { ENOENT: "does not exist", EISDIR: "is a folder" }[errorCode(error) ?? ""];
+    throw new FileError(
+      `the file "${shownAs}" ${cause ?? `cannot be read: ${errorCode(error) ?? errorMessage(error)}`}`,
+    );
   }
 }
 

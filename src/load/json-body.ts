@@ -4,24 +4,24 @@ import { parseJson } from "../json/parse.js";
 import type { Json } from "../json/value.js";
 import { parseJsonPath } from "../languages/json-path/parse.js";
 import { selectSteps } from "../languages/json-path/select.js";
-import type { Contract, Part } from "../model/model.js";
+import type { Contract, ResponsePart } from "../model/model.js";
 import { allParts } from "../model/walk.js";
-import { unlessMalformed } from "../util/errors.js";
+import { tryParse } from "../util/errors.js";
 import { locateFile, readLocated, statOf, unlessMissing } from "./files.js";
 
 /** A larger file is streamed, and so has no variables. */
 export const LARGEST_HELD_FILE = 1024 * 1024;
 
 export const parseJsonFile = (bytes: Buffer, charset: string | undefined): Json | undefined =>
-  unlessMalformed(() => parseJson(decodeFile(bytes, charset).text));
+  tryParse(() => parseJson(decodeFile(bytes, charset).text));
 
 /** The JSON that a body is written as, inline or in a `.json` file, before its variables are filled. */
-export function jsonOfBody(part: Part): Json | undefined {
+export function jsonOfBody(part: ResponsePart): Json | undefined {
   if (part.kind !== "body") return undefined;
   const { content, charset } = part;
   if (content.kind === "json") {
     const { value } = content;
-    return typeof value === "string" ? unlessMalformed(() => parseJson(value)) : value;
+    return typeof value === "string" ? tryParse(() => parseJson(value)) : value;
   }
   if (content.kind !== "file" || content.name.kind !== "literal" || !isJsonFile(content.name.text)) return undefined;
   const { text: name } = content.name;
@@ -38,5 +38,5 @@ export function capturedExample(contract: Contract, name: string): Json | undefi
   const body = allParts(contract.response)
     .map(jsonOfBody)
     .find((json) => json !== undefined);
-  return body === undefined ? undefined : unlessMalformed(() => selectSteps(parseJsonPath(path).steps, body)[0]?.value);
+  return body === undefined ? undefined : tryParse(() => selectSteps(parseJsonPath(path).steps, body)[0]?.value);
 }

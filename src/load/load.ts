@@ -4,9 +4,9 @@ import type { Surroundings } from "../formats/moco/reading.js";
 import { isKnownCharset } from "../http/charset.js";
 import { throwAll } from "../json/snippet.js";
 import { isGlob } from "../languages/glob.js";
-import type { Problem } from "../model/mismatch.js";
+import type { ContractProblem } from "../model/mismatch.js";
 import type { Contract } from "../model/model.js";
-import { listOf } from "../util/collections.js";
+import { toArray } from "../util/collections.js";
 import { ContractLoadError, MissingSourceError, UsageError } from "../util/errors.js";
 import { didYouMean } from "../util/spelling.js";
 import { connect } from "./connect.js";
@@ -27,7 +27,7 @@ export const DEFAULT_SOURCE = "contracts";
 export interface ContractSet {
   contracts: Contract[];
   /** Warnings and notes about the files. What stops the loading is thrown. */
-  problems: Problem[];
+  problems: ContractProblem[];
   /** The contract and settings files that were read. */
   files: OpenFile[];
   /** Where a change could give other contracts. */
@@ -68,7 +68,7 @@ class Loader {
     const cwd = fetched.cwd ?? fetched.root ?? this.#cwd;
     const target = path.resolve(cwd, withSlashes(fetched.path));
     const around = (folder: string): Surroundings => ({
-      folders: { roots: [cwd, folder], fence: fetched.root },
+      folders: { roots: [cwd, folder], boundary: fetched.root },
       literalUris: this.options.mocoRules,
     });
     const stat = statOf(target);
@@ -158,13 +158,13 @@ export function loadContracts(sources: Sources | undefined, options: LoadOptions
   if (options.encoding !== undefined && !isKnownCharset(options.encoding))
     throw new UsageError(`Unknown encoding "${options.encoding}".`);
   const loader = new Loader(options);
-  for (const source of listOf(sources).length > 0 ? listOf(sources) : [DEFAULT_SOURCE]) loader.add(source);
+  for (const source of toArray(sources).length > 0 ? toArray(sources) : [DEFAULT_SOURCE]) loader.add(source);
   const used = new UsedFiles(loader.outcomes.length > 1 ? loader.outcomes : []);
   const outcomes = loader.outcomes.filter(({ file, read }) => file.named || !used.has(file.path, read !== undefined));
   throwAll(outcomes.flatMap(({ error }) => error ?? []));
   const passedOver = outcomes.filter(({ file, read }) => !read && !isSettings(file));
   const reads = outcomes.flatMap(({ read }) => read ?? []);
-  const note = ({ file }: Outcome): Problem => ({
+  const note = ({ file }: Outcome): ContractProblem => ({
     severity: "note",
     message: "This file has no contract key, so it is passed over.",
     position: file.position(),

@@ -2,12 +2,12 @@ import { convertersWith } from "../formats/built-in.js";
 import type { ContractConverter, ConvertedContract, ConvertedFile } from "../formats/converter.js";
 import { readContract } from "../formats/moco/read.js";
 import type { Surroundings } from "../formats/moco/reading.js";
-import { Place, WholePlace } from "../json/place.js";
+import { FixedPlace, Place } from "../json/place.js";
 import { throwAll } from "../json/snippet.js";
 import { fromPlain, isObject, valueAt } from "../json/value.js";
 import type { Contract } from "../model/model.js";
-import { listOf } from "../util/collections.js";
-import { ContractLoadError, messageOf } from "../util/errors.js";
+import { toArray } from "../util/collections.js";
+import { ContractLoadError, errorMessage } from "../util/errors.js";
 import type { OpenFile } from "./contract-file.js";
 
 const MOST_REFUSALS = 100;
@@ -25,7 +25,7 @@ export interface ReadFile extends Omit<ConvertedFile, "contracts"> {
 }
 
 export const isSettings = ({ data }: OpenFile): boolean =>
-  listOf(data).some((item) => isObject(item) && typeof item.include === "string");
+  toArray(data).some((item) => isObject(item) && typeof item.include === "string");
 
 function toModel(
   file: OpenFile,
@@ -37,7 +37,7 @@ function toModel(
   const { contract, where, enabled, defect, unprompted, vocabulary } = converted;
   // A contract that is a piece of the file itself has a place for each of its keys.
   const isInPlace = typeof where === "object" && valueAt(file.data, where) === contract;
-  const at = isInPlace ? root.below(where) : new WholePlace(file.source, () => file.position(where));
+  const at = isInPlace ? root.below(where) : new FixedPlace(file.source, () => file.position(where));
   const contracts = readContract(isInPlace || isJson ? contract : fromPlain(contract), at, around);
   for (const each of contracts) {
     if (enabled === false) each.enabled = false;
@@ -107,7 +107,7 @@ export function readFile(file: OpenFile, around: Surroundings, onlyPlugins = fal
       read = readWith(converter, file, around);
     } catch (error) {
       if (error instanceof ContractLoadError) file.refusals.push(error);
-      else file.refuse(`This file cannot be read as ${converter.name}: ${messageOf(error)}`);
+      else file.refuse(`This file cannot be read as ${converter.name}: ${errorMessage(error)}`);
     }
     break;
   }

@@ -1,6 +1,6 @@
 import path from "node:path";
 import type { Contract } from "../model/model.js";
-import { filesOf, outlineOf } from "../model/walk.js";
+import { outlineOf, referencedFiles } from "../model/walk.js";
 import { candidatesFor, statOf } from "./files.js";
 
 /** The files that contracts use as bodies, tapes or mounted content. In a folder, those are not contract files. */
@@ -16,7 +16,7 @@ export class UsedFiles {
   ) {
     for (const { file: user, read } of users) {
       for (const sibling of user.siblings) this.#prefixes.add(sibling);
-      for (const { use, file } of (read?.contracts ?? []).map(outlineOf).flatMap(filesOf)) {
+      for (const { use, file } of (read?.contracts ?? []).map(outlineOf).flatMap(referencedFiles)) {
         const candidates = candidatesFor(file);
         const isFolder = use === "folder" || file.name === "" || /[/\\]$/.test(file.name);
         const found = candidates.find(statOf) ?? candidates[0];

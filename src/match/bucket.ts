@@ -1,4 +1,4 @@
-import { ensure } from "../util/collections.js";
+import { getOrCreate } from "../util/collections.js";
 import { ParseError } from "../util/errors.js";
 import { kindOf } from "./conditions.js";
 import type { RouteKey } from "./kind.js";
@@ -31,14 +31,14 @@ export class Bucket<R extends Route> {
     const values = new Map<string, Set<string>>();
     let best: RouteKey | undefined;
     for (const key of keyed.flat()) {
-      const { size } = ensure(values, key.id, () => new Set<string>()).add(key.value);
+      const { size } = getOrCreate(values, key.id, () => new Set<string>()).add(key.value);
       if (size > (best ? (values.get(best.id)?.size ?? 0) : 1)) best = key;
     }
     if (!best) return null;
     const split: Split<R> = { read: best.read, byValue: new Map(), rest: new Bucket() };
     for (const [index, route] of this.routes.entries()) {
       const value = keyed[index]?.find(({ id }) => id === best.id)?.value;
-      (value === undefined ? split.rest : ensure(split.byValue, value, () => new Bucket<R>())).routes.push(route);
+      (value === undefined ? split.rest : getOrCreate(split.byValue, value, () => new Bucket<R>())).routes.push(route);
     }
     return [split.rest, ...split.byValue.values()].some(({ routes }) => routes.length === this.routes.length)
       ? null

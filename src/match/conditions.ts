@@ -3,7 +3,7 @@ import { ExactNumber } from "../json/value.js";
 import { FileError } from "../load/files.js";
 import type { Mismatch } from "../model/mismatch.js";
 import type { Condition, ConditionOf } from "../model/model.js";
-import type { Filler, Variables } from "../model/variables.js";
+import type { VariableFiller, Variables } from "../model/variables.js";
 import { all, NOTHING, opaque, type ValueSet } from "../solver/sets.js";
 import { ParseError } from "../util/errors.js";
 import type { Check, ConditionKind, Conditions, Slot } from "./kind.js";
@@ -95,11 +95,11 @@ export function pathsOf(conditions: readonly Condition[], variables: Variables):
   return undefined;
 }
 
-export const fillConditions = (conditions: readonly Condition[], filler: Filler): Condition[] =>
+export const fillConditions = (conditions: readonly Condition[], filler: VariableFiller): Condition[] =>
   conditions.map((condition) => kindOf(condition).fill?.(condition, filler, INNER) ?? condition);
 
 export const namesInConditions = (conditions: readonly Condition[], variables: Variables): string[] =>
-  variables.namesMetBy((filler) => fillConditions(conditions, filler));
+  variables.namesUsedBy((filler) => fillConditions(conditions, filler));
 
 /** What cannot be reasoned about is at least the same where it is written the same, unless files or code have a say. */
 function opaqueSet(condition: Condition, variables: Variables): ValueSet {

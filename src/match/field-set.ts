@@ -1,16 +1,16 @@
 import { isUtf8 } from "node:buffer";
 import { parseJson } from "../json/parse.js";
-import { NUMBER_TEXT, numberFrom } from "../json/value.js";
+import { NUMBER_TEXT, parseNumber } from "../json/value.js";
 import { isDefinite, keyOf, parseJsonPath } from "../languages/json-path/parse.js";
 import { quoteRegex } from "../languages/regex/quote.js";
 import { readFileRef } from "../load/files.js";
-import type { Field, ValueCondition } from "../model/model.js";
+import type { RequestField, ValueCondition } from "../model/model.js";
 import type { Variables } from "../model/variables.js";
 import { scalarsIn } from "../solver/keywords.js";
 import { selecting } from "../solver/of-path.js";
 import { all, any, count, EVERYTHING, exactly, NOTHING, not, ofType, textIn, type ValueSet } from "../solver/sets.js";
 import { javaPattern, jsPattern, type Language } from "../solver/texts/language.js";
-import { unlessMalformed } from "../util/errors.js";
+import { tryParse } from "../util/errors.js";
 import { type Listed, type Single, withPart, withSome } from "./request-sets.js";
 import { testSet, textsOf } from "./text-set.js";
 
@@ -39,7 +39,7 @@ const bodyTextSet: FieldSet = (condition, variables) => {
   if (file && !isUtf8(file)) return bytesSet(file);
   const set = testSet(condition, variables, "body");
   const text = set.kind === "equal" ? String(set.value) : "";
-  const json = /^\s*[[{]/.test(text) ? unlessMalformed(() => parseJson(text)) : undefined;
+  const json = /^\s*[[{]/.test(text) ? tryParse(() => parseJson(text)) : undefined;
   return all([withPart("text", set), json === undefined ? EVERYTHING : withPart("json", exactly(json))]);
 };
 
@@ -50,7 +50,7 @@ function scalarsSpelt(texts: string | Language): ValueSet {
   if (typeof texts !== "string") return scalarsIn(texts, true);
   if (texts === "true" || texts === "false") return any([exactly(texts), exactly(texts === "true")]);
   if (!NUMBER_TEXT.test(texts)) return exactly(texts);
-  return any([exactly(texts), all([exactly(numberFrom(texts)), scalarsIn(javaPattern(quoteRegex(texts)), true)])]);
+  return any([exactly(texts), all([exactly(parseNumber(texts)), scalarsIn(javaPattern(quoteRegex(texts)), true)])]);
 }
 
 const jsonPathSet: FieldSet = (condition, variables) => {
@@ -75,7 +75,7 @@ const jsonPathSet: FieldSet = (condition, variables) => {
   ]);
 };
 
-export const FIELD_SETS: Record<Field, FieldSet> = {
+export const FIELD_SETS: Record<RequestField, FieldSet> = {
   uri: singleSet("uri"),
   target: singleSet("target"),
   method: singleSet("method"),

@@ -3,8 +3,8 @@ import type { Place } from "../json/place.js";
 import { parseJsonPath } from "../languages/json-path/parse.js";
 import { evaluate, javaText } from "../languages/json-path/select.js";
 import { compileXpath } from "../languages/xml.js";
-import type { Inspection } from "../model/inspection.js";
-import type { Field } from "../model/model.js";
+import type { ProblemCollector } from "../model/inspection.js";
+import type { RequestField } from "../model/model.js";
 import type { Slot } from "./kind.js";
 import type { MockRequest } from "./request.js";
 
@@ -33,7 +33,7 @@ const named = (part: Slot["part"], key: "queries" | "cookies" | "forms"): FieldK
   label: (name) => `${key}.${name}`,
 });
 
-export const FIELDS: Record<Field, FieldKind> = {
+export const FIELDS: Record<RequestField, FieldKind> = {
   uri: { part: "uri", read: (request) => [request.path], label: () => "uri" },
   target: { part: "uri", read: (request) => [request.target], label: () => "target" },
   method: { part: "method", read: (request) => [request.method], label: () => "method" },
@@ -61,7 +61,7 @@ export const FIELDS: Record<Field, FieldKind> = {
   },
 };
 
-export function inspectSelector(field: Field, name: string, at: Place, found: Inspection): void {
+export function inspectSelector(field: RequestField, name: string, at: Place, found: ProblemCollector): void {
   const { selector } = FIELDS[field];
-  if (selector) found.attempt(selector.language, at, () => selector.compile(name));
+  if (selector) found.tryCompile(selector.language, at, () => selector.compile(name));
 }

@@ -1,16 +1,16 @@
 import type { Place } from "../json/place.js";
-import type { Inspection } from "../model/inspection.js";
+import type { ProblemCollector } from "../model/inspection.js";
 import type { Mismatch } from "../model/mismatch.js";
 import type {
   Condition,
-  Field,
   JsonCondition,
+  RequestField,
   UploadCondition,
   ValueCondition,
   ValueTest,
   XmlCondition,
 } from "../model/model.js";
-import type { Filler, Variables } from "../model/variables.js";
+import type { VariableFiller, Variables } from "../model/variables.js";
 import type { ValueSet } from "../solver/sets.js";
 import type { Bindings } from "./operators.js";
 import type { PathShape } from "./path-shape.js";
@@ -47,7 +47,7 @@ export class Sketch {
   readonly uploads: UploadCondition[] = [];
   bytes: Buffer | undefined;
 
-  valuesOf(field: Field): ValueCondition[] {
+  valuesOf(field: RequestField): ValueCondition[] {
     return this.values.filter((condition) => condition.field === field);
   }
 }
@@ -56,7 +56,7 @@ export class Sketch {
 export interface Conditions {
   compile(conditions: readonly Condition[], variables: Variables): Check;
   paths(conditions: readonly Condition[], variables: Variables): PathShape[] | undefined;
-  fill(conditions: readonly Condition[], filler: Filler): Condition[];
+  fill(conditions: readonly Condition[], filler: VariableFiller): Condition[];
   set(conditions: readonly Condition[], variables: Variables): ValueSet;
 }
 
@@ -71,13 +71,13 @@ export interface ConditionKind<C extends Condition> {
   /** For the route index: the paths that it takes, and the values that it needs. */
   paths?(condition: C, variables: Variables, inner: Conditions): PathShape[] | undefined;
   keys?(condition: C, variables: Variables): RouteKey[];
-  fill?(condition: C, filler: Filler, inner: Conditions): C;
+  fill?(condition: C, filler: VariableFiller, inner: Conditions): C;
   /** For the gate: the very requests that it takes (see request-sets.ts). Without it, nothing is proved about them. */
   set?(condition: C, variables: Variables, inner: Conditions): ValueSet;
   /** What makes it unusable. */
-  defects?(condition: C, found: Inspection): void;
+  defects?(condition: C, found: ProblemCollector): void;
   /** What only `check` looks for: faults in its files, and likely slips. */
-  lint?(condition: C, found: Inspection): void;
+  lint?(condition: C, found: ProblemCollector): void;
 }
 
 export const BODY_SLOT: Slot = { part: "body" };

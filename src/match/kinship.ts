@@ -1,4 +1,4 @@
-import { ensure, groupBy } from "../util/collections.js";
+import { getOrCreate, groupBy } from "../util/collections.js";
 import { kindOf } from "./conditions.js";
 import type { RouteKey } from "./kind.js";
 import type { Route } from "./route.js";
@@ -11,7 +11,7 @@ const keys = new WeakMap<Route, Map<string, RouteKey[]>>();
 function keysOf(route: Route): Map<string, RouteKey[]> {
   const read = (): RouteKey[] =>
     route.contract.request.flatMap((condition) => kindOf(condition).keys?.(condition, route.variables) ?? []);
-  return keys.get(route) ?? ensure(keys, route, () => groupBy(read(), ({ id }) => id));
+  return keys.get(route) ?? getOrCreate(keys, route, () => groupBy(read(), ({ id }) => id));
 }
 
 /** Whether one request can have all the literal values that two routes need. */
@@ -36,11 +36,11 @@ export class Kin {
   readonly #indexes = new Map<string, Map<string | undefined, Route[]>>();
 
   #indexOf(id: string): Map<string | undefined, Route[]> {
-    return ensure(this.#indexes, id, () => {
+    return getOrCreate(this.#indexes, id, () => {
       const index = new Map<string | undefined, Route[]>();
       for (const route of this.routes)
         for (const key of keysOf(route).get(id) ?? [undefined])
-          ensure(index, key?.value, (): Route[] => []).push(route);
+          getOrCreate(index, key?.value, (): Route[] => []).push(route);
       return index;
     });
   }

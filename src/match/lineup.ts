@@ -1,6 +1,6 @@
 import { hasSecondReading, mocoReading } from "../formats/moco/meant-uri.js";
 import { all, any, EVERYTHING, NOTHING, opaque, type ValueSet, without } from "../solver/sets.js";
-import { ensure } from "../util/collections.js";
+import { getOrCreate } from "../util/collections.js";
 import { requestSet } from "./conditions.js";
 import type { Check } from "./kind.js";
 import { Overlaps } from "./overlaps.js";
@@ -28,7 +28,7 @@ export class Lineup {
 
   /** It is built when first needed, which is never while no contract stands in another's way. */
   static of(router: Router): Lineup {
-    return ensure(lineups, router, () => new Lineup(router));
+    return getOrCreate(lineups, router, () => new Lineup(router));
   }
 
   private constructor(readonly router: Router) {
@@ -39,7 +39,7 @@ export class Lineup {
 
   /** The requests that a route matches. A follower is due for some values only, which is alike for those that share alike. */
   setOf(route: Route): ValueSet {
-    return ensure(this.#sets, route, () => {
+    return getOrCreate(this.#sets, route, () => {
       const shared = String([...new Set(this.router.cues.awaited.get(route)?.flatMap((cue) => cue.shared))].sort());
       const values = shared === "" ? EVERYTHING : opaque(`the values that "after" shares`, `shared ${shared}`);
       return all([requestSet(route.contract.request, route.variables), values]);

@@ -1,6 +1,6 @@
 import { noPaint, type Paint, printable } from "../json/snippet.js";
 import { drawMismatch, type Mismatch } from "../model/mismatch.js";
-import { ensure, partitionPoint } from "../util/collections.js";
+import { getOrCreate, partitionPoint } from "../util/collections.js";
 import { editDistance } from "../util/spelling.js";
 import type { Bucket } from "./bucket.js";
 import { WILD } from "./path-shape.js";
@@ -30,7 +30,7 @@ const isCandidate = ({ contract }: Route): boolean => contract.role === "exchang
 
 /** A slip late in a path leaves it among its neighbours in sorted order, and an early one does so in reverse. */
 function neighbours(router: Router, path: string): Route[] {
-  const { forward, backward } = ensure(sortedPaths, router, () => {
+  const { forward, backward } = getOrCreate(sortedPaths, router, () => {
     const entries = router.routes.filter(isCandidate).map((route) => ({ key: startOf(route).toLowerCase(), route }));
     const sorted = (list: Sorted): Sorted => list.sort((a, b) => Number(a.key > b.key) - Number(a.key < b.key));
     return {

@@ -5,7 +5,7 @@ import { antPath } from "../languages/ant-path.js";
 import { quoteRegex } from "../languages/regex/quote.js";
 import { javaRegex } from "../languages/regex/regex.js";
 import type { OperatorName } from "../model/definition.js";
-import type { Piece, Variables } from "../model/variables.js";
+import type { TextPiece, Variables } from "../model/variables.js";
 
 /** What a request gave to the variables of a contract, and to the `{names}` of its path pattern. */
 export interface Bindings {
@@ -51,7 +51,7 @@ export const OPERATORS: Record<TextOperator, { test(operand: string): TextTest; 
 export const TAKES_VARIABLES: readonly OperatorName[] = ["eq", "startsWith", "endsWith", "contain"];
 
 /** The pattern in which each variable matches any value: one segment in a uri. */
-export function patternOf(operator: OperatorName, pieces: readonly Piece[], inUri: boolean): string {
+export function patternOf(operator: OperatorName, pieces: readonly TextPiece[], inUri: boolean): string {
   const anyValue = inUri ? "([^/]+)" : "((?s:.+))";
   const inner = pieces.map((piece) => (typeof piece === "string" ? quoteRegex(piece) : anyValue));
   const open = (side: OperatorName): string => (operator === side || operator === "contain" ? "(?s:.*)" : "");

@@ -1,4 +1,4 @@
-import { ensure, listOf, partitionPoint } from "../util/collections.js";
+import { getOrCreate, partitionPoint, toArray } from "../util/collections.js";
 import { Kin, type Kinship, kinship } from "./kinship.js";
 import { type PathShape, WILD } from "./path-shape.js";
 import type { Route } from "./route.js";
@@ -31,7 +31,7 @@ class Children {
   /** Those whose text is a proper start of another. */
   shorterThan(text: string): Branch[] {
     const found: Branch[] = [];
-    for (let length = 0; length < text.length; length++) found.push(...listOf(this.byText.get(text.slice(0, length))));
+    for (let length = 0; length < text.length; length++) found.push(...toArray(this.byText.get(text.slice(0, length))));
     return found;
   }
 }
@@ -45,7 +45,7 @@ class Branch {
 
   #fitting({ start, isWhole }: Segment): Branch[] {
     const same = (children: Children | undefined): readonly Branch[] =>
-      isWhole ? listOf(children?.byText.get(start)) : (children?.startingWith(start) ?? []);
+      isWhole ? toArray(children?.byText.get(start)) : (children?.startingWith(start) ?? []);
     return [...same(this.whole), ...same(this.started), ...(this.started?.shorterThan(start) ?? [])];
   }
 
@@ -69,7 +69,7 @@ export class Overlaps {
         for (const { start, isWhole } of segmentsOf(path)) {
           const sort = isWhole ? "whole" : "started";
           branch[sort] ??= new Children();
-          branch = ensure(branch[sort].byText, start, () => new Branch());
+          branch = getOrCreate(branch[sort].byText, start, () => new Branch());
         }
         const end = path.open ? "open" : "closed";
         branch[end] ??= new Kin();

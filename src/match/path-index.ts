@@ -1,4 +1,4 @@
-import { ensure } from "../util/collections.js";
+import { getOrCreate } from "../util/collections.js";
 import { Bucket } from "./bucket.js";
 import { type PathShape, WILD } from "./path-shape.js";
 import type { MockRequest } from "./request.js";
@@ -11,7 +11,7 @@ class ByPrefix<T> {
 
   ensure(prefix: string, make: () => T): T {
     if (!this.#lengths.includes(prefix.length)) this.#lengths.push(prefix.length);
-    return ensure(this.#entries, prefix, make);
+    return getOrCreate(this.#entries, prefix, make);
   }
 
   collect(segment: string, into: T[]): T[] {
@@ -36,7 +36,7 @@ class Segment<R extends Route> {
       return this.wild.ensure(text.slice(0, text.indexOf(WILD)), () => new Segment());
     }
     this.literal ??= new Map();
-    return ensure(this.literal, text, () => new Segment<R>());
+    return getOrCreate(this.literal, text, () => new Segment<R>());
   }
 
   collect(path: string, from: number, into: Bucket<R>[]): void {
@@ -64,7 +64,7 @@ export class PathIndex<R extends Route> {
 
   #add({ start, open }: PathShape, route: R): void {
     if (!open && !start.includes(WILD)) {
-      ensure(this.#plain, start, () => new Bucket<R>()).add(route);
+      getOrCreate(this.#plain, start, () => new Bucket<R>()).add(route);
       return;
     }
     const texts = start.split("/");

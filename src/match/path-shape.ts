@@ -4,7 +4,7 @@ import { javaRegex } from "../languages/regex/regex.js";
 import type { ValueTest } from "../model/model.js";
 import type { Variables } from "../model/variables.js";
 import { memoize } from "../util/collections.js";
-import { unlessMalformed } from "../util/errors.js";
+import { tryParse } from "../util/errors.js";
 
 /** Stands for text within one segment. */
 export const WILD = "\u0001";
@@ -43,7 +43,7 @@ function shapeOfPattern(node: RegexNode): PathShape {
 export function shapeOfTest({ operator, operand }: ValueTest, variables: Variables): PathShape | undefined {
   if (typeof operand !== "string") return undefined;
   if (operator === "match" || operator === "path") {
-    return unlessMalformed(() =>
+    return tryParse(() =>
       shapeOfPattern(javaRegex(operator === "path" ? antPath(operand).pattern : operand).tree.root),
     );
   }

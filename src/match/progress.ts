@@ -1,7 +1,7 @@
-import { textOf } from "../json/print.js";
-import { FIRST_STATE, leadersOf } from "../model/flow.js";
+import { toText } from "../json/print.js";
+import { FIRST_STATE, findPrerequisites } from "../model/flow.js";
 import type { Contract } from "../model/model.js";
-import { ensure, setLatest } from "../util/collections.js";
+import { getOrCreate, setLatest } from "../util/collections.js";
 import { nodeCrypto } from "../util/lazy.js";
 import type { MockRequest } from "./request.js";
 import type { Route } from "./route.js";
@@ -20,7 +20,7 @@ export class Cues {
   readonly given = new Map<Route, Cue[]>();
 
   constructor(routes: readonly Route[]) {
-    const leaders = leadersOf(routes.map(({ contract }) => contract));
+    const leaders = findPrerequisites(routes.map(({ contract }) => contract));
     const routeOf = new Map(leaders.size > 0 ? routes.map((route) => [route.contract, route]) : []);
     for (const [contract, follower] of routeOf) {
       for (const leader of leaders.get(contract)?.flatMap((each) => routeOf.get(each) ?? []) ?? [])
@@ -34,8 +34,8 @@ export class Cues {
       description: leader.contract.description,
       shared: leader.names.filter((name) => own.includes(name)).sort(),
     };
-    ensure(this.awaited, follower, (): Cue[] => []).push(cue);
-    const given = ensure(this.given, leader, (): Cue[] => []);
+    getOrCreate(this.awaited, follower, (): Cue[] => []).push(cue);
+    const given = getOrCreate(this.given, leader, (): Cue[] => []);
     if (!given.some(({ shared }) => shared.join() === cue.shared.join())) given.push(cue);
   }
 }
@@ -45,7 +45,7 @@ function keysOf(cues: readonly Cue[], route: Route, request: MockRequest): strin
   const values = cues.some(({ shared }) => shared.length > 0) ? route.bind(request).variables : undefined;
   return cues.map(({ description, shared }) => {
     if (shared.length === 0) return description;
-    const pairs = shared.map((name) => [name, textOf(values?.get(name) ?? "")]);
+    const pairs = shared.map((name) => [name, toText(values?.get(name) ?? "")]);
     return `${description}\n${nodeCrypto().hash("sha1", JSON.stringify(pairs), "base64")}`;
   });
 }

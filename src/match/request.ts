@@ -16,7 +16,7 @@ import { parseJson } from "../json/parse.js";
 import { type Json, toPlain } from "../json/value.js";
 import { parseXml, type XmlDocument } from "../languages/xml.js";
 import type { ReceivedRequest } from "../model/received-request.js";
-import { MocozError, unlessMalformed } from "../util/errors.js";
+import { MocozError, tryParse } from "../util/errors.js";
 
 export class BodyTooLargeError extends MocozError {
   override name = "BodyTooLargeError";
@@ -130,14 +130,14 @@ export class MockRequest {
 
   get json(): Json | undefined {
     this.#known.json ??= {
-      value: this.text === "" ? undefined : unlessMalformed(() => parseJson(withoutBom(this.text))),
+      value: this.text === "" ? undefined : tryParse(() => parseJson(withoutBom(this.text))),
     };
     return this.#known.json.value;
   }
 
   get xml(): XmlDocument | undefined {
     this.#known.xml ??= {
-      value: unlessMalformed(() => parseXml(decodeXml(this.body, charsetOf(this.header("content-type"))))),
+      value: tryParse(() => parseXml(decodeXml(this.body, charsetOf(this.header("content-type"))))),
     };
     return this.#known.xml.value;
   }

@@ -1,7 +1,7 @@
 import { hasSecondReading, mocoReading } from "../formats/moco/meant-uri.js";
 import type { Contract } from "../model/model.js";
 import type { Variables } from "../model/variables.js";
-import { isAddress } from "../model/variables.js";
+import { isAddressVariable } from "../model/variables.js";
 import { outlineOf } from "../model/walk.js";
 import { compileConditions, isLiteral, namesInConditions, pathsOf } from "./conditions.js";
 import type { Check } from "./kind.js";
@@ -43,7 +43,9 @@ export class Route {
   get names(): string[] {
     const { request } = this.contract;
     const inPaths = namesInPaths(request).filter((name) => this.variables.has(name));
-    return [...new Set([...namesInConditions(request, this.variables), ...inPaths])].filter((name) => !isAddress(name));
+    return [...new Set([...namesInConditions(request, this.variables), ...inPaths])].filter(
+      (name) => !isAddressVariable(name),
+    );
   }
 
   get paths(): PathShape[] {

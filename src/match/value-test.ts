@@ -3,10 +3,10 @@
 import { antPath } from "../languages/ant-path.js";
 import { javaRegex } from "../languages/regex/regex.js";
 import { readFileRef } from "../load/files.js";
-import type { Inspection } from "../model/inspection.js";
+import type { ProblemCollector } from "../model/inspection.js";
 import type { Mismatch } from "../model/mismatch.js";
-import type { Condition, Field, FileRef, ValueTest } from "../model/model.js";
-import type { Filler, Variables } from "../model/variables.js";
+import type { Condition, FileRef, RequestField, ValueTest } from "../model/model.js";
+import type { VariableFiller, Variables } from "../model/variables.js";
 import { allConditions } from "../model/walk.js";
 import type { Values } from "./fields.js";
 import { FIELDS } from "./fields.js";
@@ -43,7 +43,7 @@ export function describeTest(
     : { expected: undefined, actual, wanted: OPERATORS[operator].wanted + text };
 }
 
-export function fillTest<T extends ValueTest>(test: T, filler: Filler, place?: "body"): T {
+export function fillTest<T extends ValueTest>(test: T, filler: VariableFiller, place?: "body"): T {
   const { operator, operand } = test;
   return typeof operand === "string" && TAKES_VARIABLES.includes(operator)
     ? { ...test, operand: filler.text(operand, place) }
@@ -51,7 +51,7 @@ export function fillTest<T extends ValueTest>(test: T, filler: Filler, place?: "
 }
 
 export function keysOfTest(
-  field: Field,
+  field: RequestField,
   name: string,
   { operator, operand }: ValueTest,
   variables: Variables,
@@ -67,10 +67,10 @@ export function keysOfTest(
   ];
 }
 
-export function inspectTest({ operator, operand, at }: ValueTest, found: Inspection): void {
+export function inspectTest({ operator, operand, at }: ValueTest, found: ProblemCollector): void {
   if (typeof operand !== "string") return;
-  if (operator === "match") found.attempt("regular expression", at, () => javaRegex(operand));
-  if (operator === "path") found.attempt("path pattern", at, () => javaRegex(antPath(operand).pattern));
+  if (operator === "match") found.tryCompile("regular expression", at, () => javaRegex(operand));
+  if (operator === "path") found.tryCompile("path pattern", at, () => javaRegex(antPath(operand).pattern));
 }
 
 /** The `{names}` of the path patterns among conditions. */

@@ -1,12 +1,12 @@
 // The types of contracts as they are written in a file. docs/contracts.md describes each key.
 import type { RulesDefinition } from "./rule.js";
 
-export type Scalar = string | number | boolean;
-export type Duration = number | string | { duration: number | string; unit?: string };
-export type Flag = boolean | string;
+export type ScalarDefinition = string | number | boolean;
+export type DurationDefinition = number | string | { duration: number | string; unit?: string };
+export type BooleanDefinition = boolean | string;
 
 export type OperatorName = "eq" | "match" | "startsWith" | "endsWith" | "contain" | "exist" | "path" | "mediaType";
-export type ValueDefinition = Scalar | Partial<Record<OperatorName, Scalar>>;
+export type ValueDefinition = ScalarDefinition | Partial<Record<OperatorName, ScalarDefinition>>;
 export type BodyValueDefinition = ValueDefinition | { json?: unknown; xml?: string };
 
 export interface UploadDefinition {
@@ -55,8 +55,13 @@ export type ExtractorName = "json_path" | "xpath" | "header" | "queries" | "quer
 export type TemplateEngine = "freemarker" | "handlebars";
 export type TemplateDefinition =
   | string
-  | { with: string; engine?: TemplateEngine; vars?: Record<string, Scalar | Partial<Record<ExtractorName, string>>> };
-export type TextDefinition = Scalar | { text?: Scalar; raw?: string; template?: TemplateDefinition; charset?: string };
+  | {
+      with: string;
+      engine?: TemplateEngine;
+      vars?: Record<string, ScalarDefinition | Partial<Record<ExtractorName, string>>>;
+    };
+export type TextDefinition =
+  ScalarDefinition | { text?: ScalarDefinition; raw?: string; template?: TemplateDefinition; charset?: string };
 export type FileDefinition = string | { name?: TextDefinition; template?: TemplateDefinition; charset?: string };
 
 export interface BodyDefinition {
@@ -74,9 +79,9 @@ export interface CookieDefinition {
   template?: TemplateDefinition;
   path?: string;
   domain?: string;
-  maxAge?: Duration;
-  secure?: Flag;
-  httpOnly?: Flag;
+  maxAge?: DurationDefinition;
+  secure?: BooleanDefinition;
+  httpOnly?: BooleanDefinition;
   sameSite?: string;
 }
 
@@ -85,8 +90,8 @@ export interface CorsDefinition {
   allowMethods?: string | string[];
   allowHeaders?: string | string[];
   exposeHeaders?: string | string[];
-  allowCredentials?: Flag;
-  maxAge?: Duration;
+  allowCredentials?: BooleanDefinition;
+  maxAge?: DurationDefinition;
 }
 
 export type SavedFileDefinition = string | { file: string; status?: (number | string)[] };
@@ -110,31 +115,31 @@ export interface RecordingDefinition {
 export interface SseEventDefinition {
   data?: unknown;
   event?: string;
-  id?: Scalar;
+  id?: ScalarDefinition;
   retry?: number | string;
-  delay?: Duration;
+  delay?: DurationDefinition;
 }
 
 export const FAULTS = ["reset", "empty", "cut", "garbage", "hang"] as const;
-export type Fault = (typeof FAULTS)[number];
+export type ConnectionFault = (typeof FAULTS)[number];
 
 export interface ResponseDefinition extends BodyDefinition {
   status?: number | string;
   version?: TextDefinition;
   headers?: Record<string, TextDefinition | TextDefinition[]>;
-  cookies?: Record<string, Scalar | CookieDefinition>;
-  latency?: Duration | { min?: Duration; max: Duration };
-  fault?: Fault;
+  cookies?: Record<string, ScalarDefinition | CookieDefinition>;
+  latency?: DurationDefinition | { min?: DurationDefinition; max: DurationDefinition };
+  fault?: ConnectionFault;
   attachment?: BodyDefinition & { filename: string };
-  cors?: Flag | CorsDefinition;
+  cors?: BooleanDefinition | CorsDefinition;
   proxy?: string | ProxyDefinition;
   seq?: ResponseDefinition[];
   cycle?: ResponseDefinition[];
   one_of?: ResponseDefinition[];
-  limit?: { interval?: Duration; allowed?: ResponseDefinition; limited?: ResponseDefinition };
+  limit?: { interval?: DurationDefinition; allowed?: ResponseDefinition; limited?: ResponseDefinition };
   record?: string | RecordingDefinition;
   replay?: string | RecordingDefinition;
-  sse?: SseEventDefinition[] | { events?: SseEventDefinition[]; file?: string; delay?: Duration };
+  sse?: SseEventDefinition[] | { events?: SseEventDefinition[]; file?: string; delay?: DurationDefinition };
 }
 
 export interface CallDefinition {
@@ -146,17 +151,17 @@ export interface CallDefinition {
 }
 
 export type CallMethod = "get" | "post" | "put" | "patch" | "delete";
-export type EventDefinition = { async?: Flag; latency?: Duration } & Partial<
+export type EventDefinition = { async?: BooleanDefinition; latency?: DurationDefinition } & Partial<
   Record<CallMethod, CallDefinition | CallDefinition[]>
 >;
 
 export type StateDefinition = string | { name: string; params?: Record<string, unknown> };
 
 export interface VerifyDefinition {
-  necessity?: Flag;
+  necessity?: BooleanDefinition;
   status?: number | string | (number | string)[];
-  timeout?: Duration;
-  retry?: Duration | { within: Duration; every?: Duration };
+  timeout?: DurationDefinition;
+  retry?: DurationDefinition | { within: DurationDefinition; every?: DurationDefinition };
   match?: RulesDefinition;
   matchHeaders?: Record<string, unknown>;
   capture?: Record<string, string>;
@@ -182,16 +187,16 @@ export interface ExchangeDefinition {
 }
 
 export type ResourceMethod = "get" | "head" | "post" | "put" | "patch" | "delete";
-export type ResourceDefinition = { name: string; id?: Scalar; resource?: ResourceDefinition[] } & Partial<
-  Record<ResourceMethod, (ExchangeDefinition & { id?: Scalar })[]>
+export type ResourceDefinition = { name: string; id?: ScalarDefinition; resource?: ResourceDefinition[] } & Partial<
+  Record<ResourceMethod, (ExchangeDefinition & { id?: ScalarDefinition })[]>
 >;
 
-export type MessageDefinition = string | BodyDefinition;
+export type WebSocketMessageDefinition = string | BodyDefinition;
 
 export interface WebSocketDefinition {
   uri: string;
-  connected?: MessageDefinition;
-  pingpongs?: { ping: string | RequestDefinition; pong: MessageDefinition }[];
+  connected?: WebSocketMessageDefinition;
+  pingpongs?: { ping: string | RequestDefinition; pong: WebSocketMessageDefinition }[];
   sessions?: {
     request?: string | RequestDefinition;
     response:

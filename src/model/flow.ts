@@ -1,5 +1,5 @@
 import { loadError, throwAll } from "../json/snippet.js";
-import { ensure, groupBy } from "../util/collections.js";
+import { getOrCreate, groupBy } from "../util/collections.js";
 import { didYouMean } from "../util/spelling.js";
 import type { Contract } from "./model.js";
 export const FIRST_STATE = "Started";
@@ -7,11 +7,11 @@ export const FIRST_STATE = "Started";
 export const isInFlow = ({ after, scenario }: Contract): boolean => after.length > 0 || scenario !== undefined;
 
 /** Maps each contract that has `after` to its prerequisites, which are the contracts that its `after` names. */
-export function leadersOf(contracts: readonly Contract[]): Map<Contract, Contract[]> {
-  const followers = contracts.filter(({ after }) => after.length > 0);
-  const named = groupBy(followers.length > 0 ? contracts : [], ({ description }) => description);
+export function findPrerequisites(contracts: readonly Contract[]): Map<Contract, Contract[]> {
+  const dependents = contracts.filter(({ after }) => after.length > 0);
+  const named = groupBy(dependents.length > 0 ? contracts : [], ({ description }) => description);
   return new Map(
-    followers.map((each) => [each, each.after.flatMap(({ description }) => named.get(description) ?? [])]),
+    dependents.map((each) => [each, each.after.flatMap(({ description }) => named.get(description) ?? [])]),
   );
 }
 
@@ -19,30 +19,31 @@ export function leadersOf(contracts: readonly Contract[]): Map<Contract, Contrac
  * Maps each contract of a flow to the least number of contracts that must be served before it. A contract whose
  * prerequisites form a cycle is left out.
  */
-export function depthsOf(leaders: ReadonlyMap<Contract, readonly Contract[]>): Map<Contract, number> {
-  const followers = new Map<Contract, Contract[]>();
-  for (const [follower, its] of leaders)
-    for (const leader of its) ensure(followers, leader, (): Contract[] => []).push(follower);
-  const depths = new Map([...followers.keys()].filter((each) => !leaders.has(each)).map((first) => [first, 0]));
-  for (const [leader, depth] of depths)
-    for (const follower of followers.get(leader) ?? []) if (!depths.has(follower)) depths.set(follower, depth + 1);
+export function flowDepths(prerequisites: ReadonlyMap<Contract, readonly Contract[]>): Map<Contract, number> {
+  const dependents = new Map<Contract, Contract[]>();
+  for (const [dependent, own] of prerequisites)
+    for (const prerequisite of own) getOrCreate(dependents, prerequisite, (): Contract[] => []).push(dependent);
+  const depths = new Map([...dependents.keys()].filter((each) => !prerequisites.has(each)).map((first) => [first, 0]));
+  for (const [prerequisite, depth] of depths)
+    for (const dependent of dependents.get(prerequisite) ?? [])
+      if (!depths.has(dependent)) depths.set(dependent, depth + 1);
   return depths;
 }
 
-function circleFrom(start: Contract, leaders: ReadonlyMap<Contract, readonly Contract[]>): Contract[] {
-  const way = new Set<Contract>();
+function findCycle(start: Contract, prerequisites: ReadonlyMap<Contract, readonly Contract[]>): Contract[] {
+  const visited = new Set<Contract>();
   let next = start;
-  while (!way.has(next)) {
-    way.add(next);
-    next = leaders.get(next)?.[0] ?? next;
+  while (!visited.has(next)) {
+    visited.add(next);
+    next = prerequisites.get(next)?.[0] ?? next;
   }
-  return [...[...way].slice([...way].indexOf(next)), next];
+  return [...[...visited].slice([...visited].indexOf(next)), next];
 }
 
 /** Throws if an `after` names no contract, or if contracts wait for each other in a cycle. */
 export function checkFlows(contracts: readonly Contract[]): void {
-  const leaders = leadersOf(contracts);
-  if (leaders.size === 0) return;
+  const prerequisites = findPrerequisites(contracts);
+  if (prerequisites.size === 0) return;
   const known = new Set(contracts.map(({ description }) => description));
   const unknown = contracts.flatMap(({ after }) => after.filter(({ description }) => !known.has(description)));
   throwAll(
@@ -50,13 +51,13 @@ export function checkFlows(contracts: readonly Contract[]): void {
       loadError(at.position(), `No contract has the description "${description}".${didYouMean(description, known)}`),
     ),
   );
-  const depths = depthsOf(leaders);
-  const stuck = [...leaders.keys()].find((follower) => !depths.has(follower));
+  const depths = flowDepths(prerequisites);
+  const stuck = [...prerequisites.keys()].find((dependent) => !depths.has(dependent));
   if (!stuck) return;
-  const circle = circleFrom(stuck, leaders);
-  const names = circle.map(({ description }) => description).join(" after ");
+  const cycle = findCycle(stuck, prerequisites);
+  const names = cycle.map(({ description }) => description).join(" after ");
   throw loadError(
-    (circle[0] ?? stuck).at.child("after").position(),
+    (cycle[0] ?? stuck).at.child("after").position(),
     `"after" goes in a circle, so none of these is ever due: ${names}.`,
   );
 }

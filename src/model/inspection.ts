@@ -1,13 +1,13 @@
 import type { Place } from "../json/place.js";
 import { ParseError } from "../util/errors.js";
-import type { Problem } from "./mismatch.js";
+import type { ContractProblem } from "./mismatch.js";
 
 /** Collects the errors and warnings that are found in contracts. */
-export class Inspection {
-  readonly problems: Problem[] = [];
+export class ProblemCollector {
+  readonly problems: ContractProblem[] = [];
 
   /** Calls `compile`, and adds an error if the pattern, path or template in it does not parse. */
-  attempt(what: string, at: Place, compile: () => unknown): void {
+  tryCompile(what: string, at: Place, compile: () => unknown): void {
     try {
       compile();
     } catch (error) {

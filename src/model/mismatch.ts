@@ -1,6 +1,6 @@
 import type { Place, Position } from "../json/place.js";
 import { printJson } from "../json/print.js";
-import { drawSnippet, escaped, noPaint, type Paint, printable } from "../json/snippet.js";
+import { drawSnippet, noPaint, type Paint, printable, unicodeEscape } from "../json/snippet.js";
 import { type Json, toPlain } from "../json/value.js";
 import { MocozError } from "../util/errors.js";
 
@@ -22,16 +22,16 @@ export interface Mismatch {
 }
 
 /** Something about a response that its contract allows, but that the user should know. */
-export interface Warning {
+export interface ResponseWarning {
   path: string;
   message: string;
   at: Place;
 }
 
-export const describeWarning = ({ path, message }: Warning): string => printable(`${path}: ${message}`);
+export const describeWarning = ({ path, message }: ResponseWarning): string => printable(`${path}: ${message}`);
 
 /** An error or a doubt about the contracts themselves, found without a provider. */
-export interface Problem {
+export interface ContractProblem {
   severity: "error" | "warning" | "note";
   message: string;
   position: Position;
@@ -39,7 +39,7 @@ export interface Problem {
 
 const LONGEST_SHOWN = 200;
 
-function show(value: Json | undefined, from = 0): string {
+function showValue(value: Json | undefined, from = 0): string {
   if (value === undefined) return "nothing";
   const text = printJson(value);
   return `${from > 0 ? "…" : ""}${text.slice(from, from + LONGEST_SHOWN)}${text.length > from + LONGEST_SHOWN ? "…" : ""}`;
@@ -55,24 +55,27 @@ function firstDifference({ expected, actual }: Mismatch): number {
   return same > LONGEST_SHOWN * 0.75 && same < a.length ? same - LONGEST_SHOWN / 4 : 0;
 }
 
-const looksOf = (text: string): string => text.normalize("NFKC").replace(/\p{Cf}/gu, "");
+const normalizeLookAlikes = (text: string): string => text.normalize("NFKC").replace(/\p{Cf}/gu, "");
 
 export function describeMismatch(mismatch: Mismatch): string {
   const from = firstDifference(mismatch);
   const { path, wanted, expected, actual, got, count } = mismatch;
   // If both sides are descriptions, the example is added, because neither shows it.
-  const example = got !== undefined && wanted !== undefined && expected !== undefined ? ` ${show(expected)}` : "";
+  const example = got !== undefined && wanted !== undefined && expected !== undefined ? ` ${showValue(expected)}` : "";
   const alike = count === undefined ? "" : ` (the first of ${count} with this fault)`;
-  const values = `expected ${wanted ?? show(expected, from)}${example}, got ${got ?? show(actual, from)}${alike}`;
+  const values = `expected ${wanted ?? showValue(expected, from)}${example}, got ${got ?? showValue(actual, from)}${alike}`;
   // Without escapes, strings that differ only in a no-break space or a combining accent would look the same.
-  const lookAlike = typeof expected === "string" && typeof actual === "string" && looksOf(expected) === looksOf(actual);
-  return printable(`${path}: ${lookAlike ? values.replace(/[^ -~…]/g, escaped) : values}`);
+  const lookAlike =
+    typeof expected === "string" &&
+    typeof actual === "string" &&
+    normalizeLookAlikes(expected) === normalizeLookAlikes(actual);
+  return printable(`${path}: ${lookAlike ? values.replace(/[^ -~…]/g, unicodeEscape) : values}`);
 }
 
 export const drawMismatch = (mismatch: Mismatch, paint: Paint = noPaint): string =>
   drawSnippet(mismatch.at.position(), describeMismatch(mismatch), paint);
 
-export const drawProblem = ({ severity, message, position }: Problem, paint: Paint = noPaint): string =>
+export const drawProblem = ({ severity, message, position }: ContractProblem, paint: Paint = noPaint): string =>
   `${paint(severity === "error" ? "red" : "yellow", severity)}: ${printable(message)}\n${drawSnippet(position, "", paint)}`;
 
 export interface MismatchReport {
@@ -84,7 +87,7 @@ export interface MismatchReport {
   line: number;
 }
 
-export function reportOf(mismatch: Mismatch): MismatchReport {
+export function toMismatchReport(mismatch: Mismatch): MismatchReport {
   const { file, line } = mismatch.at.position();
   const plain = (value: Json | undefined): unknown => (value === undefined ? undefined : toPlain(value, true));
   const expected = mismatch.expected === undefined ? mismatch.wanted : plain(mismatch.expected);

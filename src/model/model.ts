@@ -2,8 +2,8 @@ import type { Place } from "../json/place.js";
 import type { Json, JsonObject } from "../json/value.js";
 import type { ParseError } from "../util/errors.js";
 import type {
+  ConnectionFault,
   DateDefinition,
-  Fault,
   OperatorName,
   ScenarioDefinition,
   TemplateEngine,
@@ -14,18 +14,18 @@ import type { Rule } from "./rule.js";
 import type { Vocabulary } from "./vocabulary.js";
 
 /** `roots` are the folders in which a relative file name is looked up. The file must be inside `boundary`. */
-export interface Folders {
+export interface FileRoots {
   roots: readonly string[];
-  fence?: string;
+  boundary?: string;
 }
 
 export interface FileRef {
   name: string;
-  folders: Folders;
+  folders: FileRoots;
   at: Place;
 }
 
-export type Field =
+export type RequestField =
   "uri" | "target" | "method" | "version" | "text" | "query" | "header" | "cookie" | "form" | "jsonPath" | "xpath";
 
 export interface ValueTest {
@@ -36,10 +36,10 @@ export interface ValueTest {
 
 export interface ValueCondition extends ValueTest {
   kind: "value";
-  field: Field;
+  field: RequestField;
   name: string;
   /** The `uri` as the contract writes it, if it has a query or a percent escape. The verifier sends this text. */
-  spelling?: string;
+  rawUri?: string;
   /** The variable's name, if the whole `uri` is one `{name}`. Its value may then be a link that a response gave. */
   link?: string;
 }
@@ -107,34 +107,37 @@ export type Condition =
 
 export type ConditionOf<K extends Condition["kind"]> = Condition & { kind: K };
 
-export type TemplateVar = { name: string; at: Place } & ({ constant: string } | { field: Field; selector: string });
+export type TemplateVar = { name: string; at: Place } & (
+  | { constant: string }
+  | { field: RequestField; selector: string }
+);
 
 export interface Templating {
   engine: TemplateEngine;
   vars: readonly TemplateVar[];
 }
 
-export type Text =
+export type TextValue =
   /** `written` is the text before it was trimmed, as Moco trims it. */
   | { kind: "literal"; text: string; written: string; at: Place }
   | ({ kind: "template"; source: string; at: Place } & Templating);
 
-export type Content =
-  | { kind: "text"; text: Text }
+export type BodyContent =
+  | { kind: "text"; text: TextValue }
   | { kind: "json" | "jsonTemplate"; value: Json }
   /** With `templating`, the file's content is a template. */
-  | { kind: "file"; name: Text; folders: Folders; templating?: Templating }
+  | { kind: "file"; name: TextValue; folders: FileRoots; templating?: Templating }
   | { kind: "bytes"; bytes: Buffer }
   | { kind: "mounted"; mount: Mount }
   | { kind: "function"; type: "text" | "json" | "binary"; make: (request: ReceivedRequest) => unknown };
 
-export type Transform = (bytes: Buffer) => Uint8Array | string | Promise<Uint8Array | string>;
+export type BodyTransform = (bytes: Buffer) => Uint8Array | string | Promise<Uint8Array | string>;
 
-export interface Body {
+export interface BodyPart {
   kind: "body";
-  content: Content;
+  content: BodyContent;
   charset?: string;
-  transform?: Transform;
+  transform?: BodyTransform;
   at: Place;
 }
 
@@ -147,7 +150,7 @@ export interface CookieAttributes {
   sameSite?: string;
 }
 
-export interface Cors {
+export interface CorsSettings {
   origin?: string;
   methods?: readonly string[];
   headers?: readonly string[];
@@ -156,16 +159,16 @@ export interface Cors {
   maxAgeMs?: number;
 }
 
-export interface Forward {
-  target: { url: Text } | { from: string; to: string };
+export interface ProxySettings {
+  target: { url: TextValue } | { from: string; to: string };
   /** Changes to the headers of the forwarded request. A header with no value is removed. */
-  headers?: readonly { name: string; value?: Text }[];
+  headers?: readonly { name: string; value?: TextValue }[];
   saved?: { mode: "failover" | "playback"; file: FileRef; outages: readonly number[] };
 }
 
-export interface Recording {
+export interface RecordingSettings {
   group: string;
-  identifier?: Text;
+  identifier?: TextValue;
   tape?: FileRef;
 }
 
@@ -178,49 +181,49 @@ export interface SseEvent {
 }
 
 /** One step in building a response. The parts are applied in order. src/respond/parts has the code for each kind. */
-export type Part =
-  | Body
+export type ResponsePart =
+  | BodyPart
   | ({ at: Place } & (
       | { kind: "status"; status: number }
-      | { kind: "header"; name: string; value: Text }
-      | { kind: "cookie"; name: string; value: Text; attributes: CookieAttributes }
+      | { kind: "header"; name: string; value: TextValue }
+      | { kind: "cookie"; name: string; value: TextValue; attributes: CookieAttributes }
       | { kind: "latency"; ms: number; mostMs?: number }
-      | { kind: "fault"; fault: Fault }
-      | { kind: "version"; version: Text }
+      | { kind: "fault"; fault: ConnectionFault }
+      | { kind: "version"; version: TextValue }
       | { kind: "attachment"; filename: string }
-      | { kind: "cors"; cors: Cors }
+      | { kind: "cors"; cors: CorsSettings }
       | { kind: "sse"; events: readonly SseEvent[] | FileRef; delayMs: number }
-      | { kind: "proxy"; forward: Forward }
-      | { kind: "seq" | "cycle" | "oneOf"; items: Part[][] }
-      | { kind: "limit"; intervalMs: number; allowed: Part[]; limited?: Part[] }
-      | { kind: "record"; recording: Recording }
-      | { kind: "replay"; recording: Recording; modifier?: Part[] }
+      | { kind: "proxy"; forward: ProxySettings }
+      | { kind: "seq" | "cycle" | "oneOf"; items: ResponsePart[][] }
+      | { kind: "limit"; intervalMs: number; allowed: ResponsePart[]; limited?: ResponsePart[] }
+      | { kind: "record"; recording: RecordingSettings }
+      | { kind: "replay"; recording: RecordingSettings; modifier?: ResponsePart[] }
     ));
 
-export type PartOf<K extends Part["kind"]> = Part & { kind: K };
+export type ResponsePartOf<K extends ResponsePart["kind"]> = ResponsePart & { kind: K };
 
-export interface Call {
+export interface EventCall {
   method: string;
-  url: Text;
+  url: TextValue;
   /** The headers and the body of the call. */
-  parts: Part[];
+  parts: ResponsePart[];
 }
 
-export interface Event {
+export interface ContractEvent {
   async: boolean;
   latencyMs: number;
-  calls: Call[];
+  calls: EventCall[];
 }
 
 export interface WebSocketSession {
   request: Condition[];
-  reply?: Body;
+  reply?: BodyPart;
   group?: string;
-  broadcast?: { body: Body; group?: string };
+  broadcast?: { body: BodyPart; group?: string };
 }
 
 export interface WebSocketEndpoint {
-  connected?: Body;
+  connected?: BodyPart;
   pings: WebSocketSession[];
   sessions: WebSocketSession[];
 }
@@ -259,9 +262,9 @@ export interface Contract {
   after: readonly { description: string; at: Place }[];
   scenario: ScenarioDefinition | undefined;
   request: readonly Condition[];
-  response: readonly Part[];
+  response: readonly ResponsePart[];
   hasResponse: boolean;
-  events: readonly Event[];
+  events: readonly ContractEvent[];
   websocket?: WebSocketEndpoint;
   vars: JsonObject | undefined;
   verify: VerifySettings;

@@ -1,25 +1,25 @@
-import { textOf } from "../json/print.js";
+import { toText } from "../json/print.js";
 import {
   entriesOf,
+  getMember,
   isNumber,
   type Json,
   mapLeaves,
-  memberOf,
   NUMBER_TEXT,
-  numberFrom,
+  parseNumber,
   stringsIn,
 } from "../json/value.js";
 import type { Contract } from "./model.js";
 import { allParts, outlineOf } from "./walk.js";
 
 /** A piece of a string: literal text, or a variable. */
-export type Piece = string | { name: string };
-export type Lookup = (name: string) => Json;
-export type Escape = (value: string, before: string) => string;
+export type TextPiece = string | { name: string };
+export type VariableLookup = (name: string) => Json;
+export type ValueEscaper = (value: string, before: string) => string;
 
 /** Replaces variables with their values. A string or value without variables is returned as it is. */
-export interface Filler {
-  text(text: string, place?: "body", escapeValue?: Escape): string;
+export interface VariableFiller {
+  text(text: string, place?: "body", escapeValue?: ValueEscaper): string;
   json(value: Json): Json;
 }
 
@@ -33,8 +33,8 @@ const BRACED_OR_ANGLED = new RegExp(`\\{(${VARIABLE_NAME})\\}|<(${VARIABLE_NAME}
  */
 export const STATE_PREFIX = "state-";
 
-export const isAddress = (name: string): name is "host" | "port" => name === "host" || name === "port";
-export const isLocation = (header: string): boolean => header.toLowerCase() === "location";
+export const isAddressVariable = (name: string): name is "host" | "port" => name === "host" || name === "port";
+export const isLocationHeader = (header: string): boolean => header.toLowerCase() === "location";
 
 /**
  * Knows which names are variables in a set of contracts, and finds and fills them. Any other text in braces is literal.
@@ -58,10 +58,10 @@ export class Variables {
     const glob = more.glob ?? (more.outer ? more.outer.#glob : undefined);
     this.#glob = glob && new RegExp(glob, `${glob.flags.replace(/[gy]/g, "")}g`);
     for (const name of more.given ?? []) this.#names.add(name);
-    for (const contract of contracts) this.#learn(outlineOf(contract));
+    for (const contract of contracts) this.#addNamesFrom(outlineOf(contract));
   }
 
-  #learn({ vars, verify, response }: Contract): void {
+  #addNamesFrom({ vars, verify, response }: Contract): void {
     for (const [name, example] of vars ? entriesOf(vars) : []) {
       this.#names.add(name);
       if (!this.#examples.has(name)) this.#examples.set(name, example);
@@ -69,7 +69,7 @@ export class Variables {
     for (const { name } of verify.capture) this.#names.add(name);
     for (const part of allParts(response)) {
       if ((part.kind !== "header" && part.kind !== "cookie") || part.value.kind !== "literal") continue;
-      const pattern = this.#glob ?? (part.kind === "header" && isLocation(part.name) ? BRACED_OR_ANGLED : BRACED);
+      const pattern = this.#glob ?? (part.kind === "header" && isLocationHeader(part.name) ? BRACED_OR_ANGLED : BRACED);
       for (const [whole, first, angled] of part.value.text.matchAll(pattern)) {
         this.#names.add(first ?? angled ?? whole);
         if (part.kind === "cookie" || /^set-cookie$/i.test(part.name)) this.#cookies.add(first ?? whole);
@@ -94,13 +94,13 @@ export class Variables {
    * Returns a variable's example from `vars`: the contract's own if it has one, or else the first among all contracts.
    */
   example(name: string, contract?: Contract): Json | undefined {
-    const own = memberOf(contract?.vars, name);
+    const own = getMember(contract?.vars, name);
     if (own !== undefined) return own;
     return this.#examples.has(name) ? this.#examples.get(name) : this.#outer?.example(name);
   }
 
   /** Splits a string into literal text and variables. In a body, `<name>` is markup and never a variable. */
-  split(text: string, place: "body" | "field" = "field"): Piece[] {
+  split(text: string, place: "body" | "field" = "field"): TextPiece[] {
     if (!this.#glob && !text.includes("{") && !text.includes("<")) return [text];
     const pieces = splitBy(text, BRACED_OR_ANGLED, ([, braced, angled]) => {
       if (braced !== undefined) return this.has(braced) ? braced : undefined;
@@ -121,13 +121,13 @@ export class Variables {
   /**
    * Calls `fill` with a filler that changes nothing, and returns the names of the variables that it was asked to fill.
    */
-  namesMetBy(fill: (filler: Filler) => unknown): string[] {
+  namesUsedBy(fill: (filler: VariableFiller) => unknown): string[] {
     const names: string[] = [];
-    const text: Filler["text"] = (written, place) => {
+    const text: VariableFiller["text"] = (written, place) => {
       names.push(...this.namesIn(written, place));
       return written;
     };
-    const json: Filler["json"] = (value) => {
+    const json: VariableFiller["json"] = (value) => {
       for (const written of stringsIn(value)) text(written);
       return value;
     };
@@ -141,10 +141,15 @@ export class Variables {
     return pieces.length === 1 && typeof pieces[0] === "object" ? pieces[0].name : undefined;
   }
 
-  fill(text: string, lookup: Lookup, place?: "body" | "field", escapeValue: Escape = (value) => value): string {
+  fill(
+    text: string,
+    lookup: VariableLookup,
+    place?: "body" | "field",
+    escapeValue: ValueEscaper = (value) => value,
+  ): string {
     let filled = "";
     for (const piece of this.split(text, place)) {
-      filled += typeof piece === "string" ? piece : escapeValue(textOf(lookup(piece.name)), filled);
+      filled += typeof piece === "string" ? piece : escapeValue(toText(lookup(piece.name)), filled);
     }
     return filled;
   }
@@ -153,7 +158,7 @@ export class Variables {
    * Fills the variables in JSON. A string that is exactly one variable is replaced by the result of `typed`, so it can
    * become a number.
    */
-  fillJson(value: Json, lookup: Lookup, typed: Lookup): Json {
+  fillJson(value: Json, lookup: VariableLookup, typed: VariableLookup): Json {
     if (stringsIn(value).every((text) => this.namesIn(text).length === 0)) return value;
     return mapLeaves(value, (leaf) => {
       if (typeof leaf !== "string") return leaf;
@@ -163,8 +168,8 @@ export class Variables {
   }
 }
 
-function splitBy(text: string, pattern: RegExp, nameOf: (match: RegExpMatchArray) => string | undefined): Piece[] {
-  const pieces: Piece[] = [];
+function splitBy(text: string, pattern: RegExp, nameOf: (match: RegExpMatchArray) => string | undefined): TextPiece[] {
+  const pieces: TextPiece[] = [];
   let end = 0;
   for (const match of text.matchAll(pattern)) {
     const name = nameOf(match);
@@ -178,10 +183,10 @@ function splitBy(text: string, pattern: RegExp, nameOf: (match: RegExpMatchArray
 }
 
 /** Converts a value to the type of its example, such as "7" to 7. Returns undefined if that is not possible. */
-export function asTypeOf(example: Json | undefined, value: Json): Json | undefined {
-  if (typeof example === "string") return textOf(value);
+export function convertToTypeOf(example: Json | undefined, value: Json): Json | undefined {
+  if (typeof example === "string") return toText(value);
   if (typeof value !== "string") return value;
-  if (isNumber(example)) return NUMBER_TEXT.test(value) ? numberFrom(value) : undefined;
+  if (isNumber(example)) return NUMBER_TEXT.test(value) ? parseNumber(value) : undefined;
   if (typeof example === "boolean") return value === "true" || value === "false" ? value === "true" : undefined;
   return value;
 }

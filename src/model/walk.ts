@@ -1,4 +1,12 @@
-import type { Condition, Contract, FileRef, JsonCondition, Part, UploadCondition, ValueCondition } from "./model.js";
+import type {
+  Condition,
+  Contract,
+  FileRef,
+  JsonCondition,
+  ResponsePart,
+  UploadCondition,
+  ValueCondition,
+} from "./model.js";
 
 /** Returns the conditions together with those that are nested in `any_of`, `not` and `within`. */
 export function allConditions(conditions: readonly Condition[]): readonly Condition[] {
@@ -11,31 +19,31 @@ export function allConditions(conditions: readonly Condition[]): readonly Condit
 }
 
 /** Returns the condition on the `uri` as the contract writes it, if this is that condition. */
-export function uriOf(condition: Condition): ValueCondition | undefined {
+export function uriCondition(condition: Condition): ValueCondition | undefined {
   if (condition.kind === "any") return condition.uri;
   return condition.kind === "value" && condition.field === "uri" ? condition : undefined;
 }
 
-function partsInside(part: Part): Part[] | undefined {
+function partsInside(part: ResponsePart): ResponsePart[] | undefined {
   if (part.kind === "limit") return [...part.allowed, ...(part.limited ?? [])];
   if (part.kind === "replay") return part.modifier;
   return "items" in part ? part.items.flat() : undefined;
 }
 
 /** Returns the parts together with those that are nested in `seq`, `cycle`, `one_of`, `limit` and `replay`. */
-export function allParts(parts: readonly Part[]): readonly Part[] {
+export function allParts(parts: readonly ResponsePart[]): readonly ResponsePart[] {
   if (!parts.some(partsInside)) return parts;
   return parts.flatMap((part) => [part, ...allParts(partsInside(part) ?? [])]);
 }
 
-export function conditionsOf({ request, verify, websocket }: Contract): readonly Condition[] {
+export function contractConditions({ request, verify, websocket }: Contract): readonly Condition[] {
   if (!websocket && verify.request.length === 0) return allConditions(request);
   const messages = [...(websocket?.pings ?? []), ...(websocket?.sessions ?? [])].flatMap((session) => session.request);
   return allConditions([...request, ...verify.request, ...messages]);
 }
 
 /** The parts of a contract's response, of its event calls and of its WebSocket messages. */
-export function partsOf({ response, events, websocket }: Contract): readonly Part[] {
+export function contractParts({ response, events, websocket }: Contract): readonly ResponsePart[] {
   if (!websocket && events.length === 0) return allParts(response);
   const calls = events.flatMap((event) => event.calls).flatMap((call) => call.parts);
   const sessions = [...(websocket?.pings ?? []), ...(websocket?.sessions ?? [])];
@@ -65,27 +73,29 @@ function fileInCondition(condition: Condition): FileUse | undefined {
 }
 
 /** Returns the literal text before the first expression of a FreeMarker or Handlebars template. */
-export const fixedStart = (template: string): string => template.split(/\$\{|<[#@]|\{\{/)[0] ?? "";
+export const templatePrefix = (template: string): string => template.split(/\$\{|<[#@]|\{\{/)[0] ?? "";
 
-function fileInPart(part: Part): FileUse | undefined {
+function fileInPart(part: ResponsePart): FileUse | undefined {
   if (part.kind === "sse") return "folders" in part.events ? { use: "body", file: part.events } : undefined;
   if (part.kind === "proxy") return part.forward.saved && { use: "saved", file: part.forward.saved.file };
   if ("recording" in part) return part.recording.tape && { use: "saved", file: part.recording.tape };
   if (part.kind !== "body" || part.content.kind !== "file") return undefined;
   const { name, folders } = part.content;
   if (name.kind === "literal") return { use: "body", file: { name: name.text, folders, at: name.at } };
-  return { use: "prefix", file: { name: fixedStart(name.source), folders, at: name.at } };
+  return { use: "prefix", file: { name: templatePrefix(name.source), folders, at: name.at } };
 }
 
-export const filesOf = (contract: Contract): FileUse[] =>
-  [...conditionsOf(contract).map(fileInCondition), ...partsOf(contract).map(fileInPart)].filter(
+export const referencedFiles = (contract: Contract): FileUse[] =>
+  [...contractConditions(contract).map(fileInCondition), ...contractParts(contract).map(fileInPart)].filter(
     (use) => use !== undefined,
   );
 
-export function holdsFunction(contract: Contract): boolean {
-  const isComputed = (part: Part): boolean =>
+export function containsFunction(contract: Contract): boolean {
+  const isComputed = (part: ResponsePart): boolean =>
     part.kind === "body" && (part.content.kind === "function" || part.transform !== undefined);
-  return conditionsOf(contract).some(({ kind }) => kind === "function") || partsOf(contract).some(isComputed);
+  return (
+    contractConditions(contract).some(({ kind }) => kind === "function") || contractParts(contract).some(isComputed)
+  );
 }
 
 /** What a mock reads of a contract while it starts. */

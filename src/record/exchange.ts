@@ -2,7 +2,7 @@ import type { Pair } from "../http/text.js";
 import type { MockRequest } from "../match/request.js";
 
 /** A request and its response, as they passed through the recorder. */
-export interface Exchange {
+export interface RecordedExchange {
   request: MockRequest;
   status: number;
   headers: Pair[];
@@ -13,6 +13,6 @@ export interface Exchange {
   ended: number;
 }
 
-export const isRead = ({ request }: Exchange): boolean => /^(GET|HEAD|OPTIONS|QUERY)$/.test(request.method);
+export const isRead = ({ request }: RecordedExchange): boolean => /^(GET|HEAD|OPTIONS|QUERY)$/.test(request.method);
 
-export const isRefused = ({ status }: Exchange): boolean => status === 401 || status === 403;
+export const isUnauthorized = ({ status }: RecordedExchange): boolean => status === 401 || status === 403;

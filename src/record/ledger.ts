@@ -1,11 +1,21 @@
-import { textOf } from "../json/print.js";
-import { isNumber, type Json, type Key } from "../json/value.js";
-import { ensure } from "../util/collections.js";
-import { isAlike, isCursorKey, isGateway, isIdKey, isPlural, kindAt, kindIn, lastKey, wordsOf } from "./nouns.js";
-import { isCredential, isDistinctive, isJwt, isUnmistakable } from "./signs.js";
+import { toText } from "../json/print.js";
+import { isNumber, type Json, type JsonKey } from "../json/value.js";
+import { getOrCreate } from "../util/collections.js";
+import {
+  areBothPeople,
+  isCursorKey,
+  isIdKey,
+  isPlural,
+  isRpcEndpoint,
+  lastKey,
+  resourceName,
+  resourceOfKey,
+  wordsOf,
+} from "./nouns.js";
+import { isCredential, isJwt, isUniqueAmongIds, isUniqueAnywhere } from "./signs.js";
 
 /** A value that may be different when the session is repeated, or that is a secret and must not be written. */
-export interface Value {
+export interface RecordedValue {
   /**
    * These come from the provider: an `id`, a `token` (any secret), a `moment` (a time), a `link`, and a `code` (any
    * other generated value).
@@ -17,9 +27,9 @@ export interface Value {
   /** The value that is written to the contract. For a secret it is a made-up one. */
   example: Json;
   /** For an id, the resource that it identifies, such as "post". */
-  kind?: string;
+  resource?: string;
   /** The name from which the name of its variable is made. */
-  stem: string;
+  baseName: string;
   /** The name of its variable, once it has one. */
   name?: string;
   /**
@@ -30,7 +40,7 @@ export interface Value {
 }
 
 /** A piece of a recorded string: literal text, or a value. */
-export type Piece = string | Value;
+export type RecordedPiece = string | RecordedValue;
 
 /** Matches a word without the quotes, slashes and full stops around it. */
 export const WORD = /[\w+~-]+(?:[.:][\w+~-]+)*=*/g;
@@ -43,17 +53,17 @@ const base64url = (value: object): string => Buffer.from(JSON.stringify(value)).
  */
 function redacted(secret: Json, suffix: string): Json {
   if (isNumber(secret)) return 0;
-  const head = isJwt(textOf(secret)) ? `${base64url({ alg: "none" })}.${base64url({ exp: 4102444800 })}.` : "";
+  const head = isJwt(toText(secret)) ? `${base64url({ alg: "none" })}.${base64url({ exp: 4102444800 })}.` : "";
   return `${head}redacted${suffix}`;
 }
 
 /**
  * The ids, secrets and other changing values that a recorded session has had so far, and the names of their variables.
  */
-export class Ledger {
+export class RecordedValues {
   /** The values by their text, the latest first. */
-  readonly #values = new Map<string, Value[]>();
-  readonly #secrets = new Set<Value>();
+  readonly #values = new Map<string, RecordedValue[]>();
+  readonly #secrets = new Set<RecordedValue>();
   readonly #names: Set<string>;
   #tokens = 0;
   /** The strings that the consumer has sent. If a response has one of these, the provider did not generate it. */
@@ -70,22 +80,22 @@ export class Ledger {
     this.#names = new Set(["host", "port", ...braced]);
   }
 
-  add(role: Value["role"], leaf: Json, stem: string, kind?: string): Value {
+  add(role: RecordedValue["role"], leaf: Json, stem: string, kind?: string): RecordedValue {
     const isSecret = role === "token" || role === "password";
     const example = isSecret ? redacted(leaf, role === "token" ? `-${++this.#tokens}` : "") : leaf;
-    const value = { role, text: textOf(leaf), example, kind, stem };
-    ensure(this.#values, value.text, (): Value[] => []).unshift(value);
-    if (isSecret && isUnmistakable(value.text)) this.#secrets.add(value);
+    const value = { role, text: toText(leaf), example, kind, stem };
+    getOrCreate(this.#values, value.text, (): RecordedValue[] => []).unshift(value);
+    if (isSecret && isUniqueAnywhere(value.text)) this.#secrets.add(value);
     return value;
   }
 
   /** Gives the value a variable, unless it has one, and returns the variable's name. */
-  use(value: Value): string {
+  makeVariable(value: RecordedValue): string {
     if (value.name !== undefined) return value.name;
     // A password's variable has the same name as its key in every recording, because people type that name after --var.
     const isPassword = value.role === "password";
-    const spelt = isPassword ? value.stem : wordsOf(value.stem).join("-");
-    const stem = spelt.replace(/[^\w-]/g, "-").replace(/^[^A-Za-z]+/, "") || "value";
+    const baseName = isPassword ? value.baseName : wordsOf(value.baseName).join("-");
+    const stem = baseName.replace(/[^\w-]/g, "-").replace(/^[^A-Za-z]+/, "") || "value";
     const isFree = (name: string): boolean => !this.#names.has(name) && (isPassword || !this.taken.has(name));
     let name = stem;
     for (let count = 2; !isFree(name); count++) name = `${stem}-${count}`;
@@ -94,7 +104,7 @@ export class Ledger {
     return name;
   }
 
-  find(text: string, fits: (value: Value) => boolean = () => true): Value | undefined {
+  find(text: string, fits: (value: RecordedValue) => boolean = () => true): RecordedValue | undefined {
     return this.#values.get(text)?.find(fits);
   }
 
@@ -102,13 +112,13 @@ export class Ledger {
    * Finds a known id of the given resource. An id of another resource is accepted only if it is too distinctive to be
    * equal by chance.
    */
-  findId(text: string, kind: string): Value | undefined {
-    const isOfKind = (value: Value): boolean => value.kind === kind;
+  findId(text: string, kind: string): RecordedValue | undefined {
+    const isOfKind = (value: RecordedValue): boolean => value.resource === kind;
     return (
       this.find(text, isOfKind) ??
-      this.find(text, (value) => isAlike(kind, value.kind ?? "")) ??
-      this.find(text, ({ role }) => role === "id" && isGateway(kind)) ??
-      (isDistinctive(text) ? this.find(text) : undefined)
+      this.find(text, (value) => areBothPeople(kind, value.resource ?? "")) ??
+      this.find(text, ({ role }) => role === "id" && isRpcEndpoint(kind)) ??
+      (isUniqueAmongIds(text) ? this.find(text) : undefined)
     );
   }
 
@@ -116,47 +126,49 @@ export class Ledger {
    * Finds the known value for the text at a path in a body, a form or a query. `subject` is the resource that the
    * exchange is about.
    */
-  findAt(path: readonly Key[], text: string, subject: string): Value | undefined {
+  findAt(path: readonly JsonKey[], text: string, subject: string): RecordedValue | undefined {
     const key = lastKey(path);
     if (isCredential(path, text)) return this.findSecret(text);
-    const kind = kindAt(path, subject);
+    const kind = resourceOfKey(path, subject);
     if (isIdKey(key)) return this.findId(text, kind);
     // In "post": 2 and "posts": [2] the number is the id of a post, but in "posts": 2 it is a count.
     const mayRefer = !isPlural(key) || typeof path.at(-1) === "number";
-    const isNamesake = (value: Value): boolean => {
-      if (isCursorKey(key)) return value.role === "id" ? value.kind === subject : isCursorKey(value.stem);
-      return value.role === "id" ? mayRefer && value.kind === kind : kindIn(value.stem) === kindIn(key);
+    const hasSameName = (value: RecordedValue): boolean => {
+      if (isCursorKey(key)) return value.role === "id" ? value.resource === subject : isCursorKey(value.baseName);
+      return value.role === "id"
+        ? mayRefer && value.resource === kind
+        : resourceName(value.baseName) === resourceName(key);
     };
-    return this.find(text, isNamesake) ?? this.#findUnmistakable(text);
+    return this.find(text, hasSameName) ?? this.#findUnmistakable(text);
   }
 
-  findSecret(text: string): Value | undefined {
+  findSecret(text: string): RecordedValue | undefined {
     return this.find(text, ({ role }) => role === "token" || role === "password") ?? this.#findUnmistakable(text);
   }
 
-  #findUnmistakable(text: string): Value | undefined {
-    return isUnmistakable(text) ? this.find(text, ({ role }) => role !== "constant" && role !== "link") : undefined;
+  #findUnmistakable(text: string): RecordedValue | undefined {
+    return isUniqueAnywhere(text) ? this.find(text, ({ role }) => role !== "constant" && role !== "link") : undefined;
   }
 
   /** Splits free text at the known values that cannot be there by chance. A secret is found even inside a word. */
-  split(text: string): Piece[] {
+  split(text: string): RecordedPiece[] {
     for (const secret of this.#secrets) {
-      const spelling = [secret.text, encodeURIComponent(secret.text)].find((each) => text.includes(each));
-      if (spelling === undefined) continue;
-      return text.split(spelling).flatMap((part, index) => [...(index > 0 ? [secret] : []), ...this.split(part)]);
+      const written = [secret.text, encodeURIComponent(secret.text)].find((each) => text.includes(each));
+      if (written === undefined) continue;
+      return text.split(written).flatMap((part, index) => [...(index > 0 ? [secret] : []), ...this.split(part)]);
     }
-    return piecesOf(text, WORD, ([word]) => this.#findUnmistakable(word));
+    return splitAtValues(text, WORD, ([word]) => this.#findUnmistakable(word));
   }
 }
 
 /** Splits a string at each match for which `known` returns a value. `rest` splits the text between those matches. */
-export function piecesOf(
+export function splitAtValues(
   text: string,
   pattern: RegExp,
-  known: (match: RegExpExecArray) => Value | undefined,
-  rest: (text: string) => Piece[] = (literal) => [literal],
-): Piece[] {
-  const pieces: Piece[][] = [];
+  known: (match: RegExpExecArray) => RecordedValue | undefined,
+  rest: (text: string) => RecordedPiece[] = (literal) => [literal],
+): RecordedPiece[] {
+  const pieces: RecordedPiece[][] = [];
   let end = 0;
   for (const match of text.matchAll(pattern)) {
     const value = known(match);
@@ -167,10 +179,11 @@ export function piecesOf(
   return [...pieces, rest(text.slice(end))].flat().filter((piece) => piece !== "");
 }
 
-export const valuesIn = (pieces: readonly Piece[]): Value[] => pieces.filter((piece) => typeof piece !== "string");
+export const valuesIn = (pieces: readonly RecordedPiece[]): RecordedValue[] =>
+  pieces.filter((piece) => typeof piece !== "string");
 
 /** Prints the pieces for a contract. A value is printed as its variable if it has one, and as its example otherwise. */
-export function spell(pieces: readonly Piece[]): string {
-  const spellValue = ({ name, example }: Value): string => (name === undefined ? textOf(example) : `{${name}}`);
-  return pieces.map((piece) => (typeof piece === "string" ? piece : spellValue(piece))).join("");
+export function printPieces(pieces: readonly RecordedPiece[]): string {
+  const printValue = ({ name, example }: RecordedValue): string => (name === undefined ? toText(example) : `{${name}}`);
+  return pieces.map((piece) => (typeof piece === "string" ? piece : printValue(piece))).join("");
 }

@@ -1,5 +1,5 @@
 // This file guesses which resource a path or a key is about, such as "post", and makes names from that.
-import type { Key } from "../json/value.js";
+import type { JsonKey } from "../json/value.js";
 
 const ID_WORD = /^(id|ids|uuid|guid|pk)$/;
 /** Keys that only wrap the resource itself, as "data" does. */
@@ -27,7 +27,7 @@ function singular(noun: string): string {
 }
 
 /** Returns the resource that a collection has: "post" for "blog-posts". */
-export const kindIn = (name: string): string => singular(wordsOf(name).at(-1) ?? "");
+export const resourceName = (name: string): string => singular(wordsOf(name).at(-1) ?? "");
 
 export const isPlural = (name: string): boolean => singular(name) !== name;
 
@@ -37,24 +37,24 @@ export const isCursorKey = (key: string): boolean =>
   wordsOf(key).some((word) => /^(cursor|after|before|marker|next|prev|since|continuation|token)$/.test(word));
 
 /** Whether a path segment is a fixed word of the API, and not an id. */
-export const isName = (segment: string): boolean => /^_?\p{L}[\p{L}_.-]*$/u.test(segment) && segment !== "api";
+export const isPathWord = (segment: string): boolean => /^_?\p{L}[\p{L}_.-]*$/u.test(segment) && segment !== "api";
 
-export const lastKey = (path: readonly Key[]): string => path.findLast((key) => typeof key === "string") ?? "";
+export const lastKey = (path: readonly JsonKey[]): string => path.findLast((key) => typeof key === "string") ?? "";
 
 /** Returns the resource that a path is about: "comment" for /posts/2/comments, and "post" for /posts/search. */
-export function subjectOf(segments: readonly string[]): string {
-  const end = segments.findLastIndex(isName);
-  const start = segments.slice(0, end + 1).findLastIndex((segment) => !isName(segment));
+export function resourceOfPath(segments: readonly string[]): string {
+  const end = segments.findLastIndex(isPathWord);
+  const start = segments.slice(0, end + 1).findLastIndex((segment) => !isPathWord(segment));
   const words = segments.slice(start + 1, end + 1).filter((name) => !name.startsWith("_"));
   const names = words.map((name) => name.replace(/\.(json|xml)$/, ""));
-  return kindIn(names.findLast(isPlural) ?? names.at(-1) ?? "");
+  return resourceName(names.findLast(isPlural) ?? names.at(-1) ?? "");
 }
 
 /**
  * Returns the resource whose id could be at a path in a body or a query. `subject` is the resource that the exchange is
  * about.
  */
-export function kindAt(path: readonly Key[], subject: string): string {
+export function resourceOfKey(path: readonly JsonKey[], subject: string): string {
   const words = path.flatMap((key) => (typeof key === "string" ? wordsOf(key) : []));
   const named = words.filter((word) => !ID_WORD.test(word)).map(singular);
   const key = wordsOf(lastKey(path));
@@ -67,21 +67,21 @@ export function kindAt(path: readonly Key[], subject: string): string {
  * Whether this is one endpoint for all calls, such as /graphql. Its path then says nothing about which resource an id
  * belongs to.
  */
-export const isGateway = (kind: string): boolean => /^(graphql|gql|rpc|jsonrpc)$/.test(kind);
+export const isRpcEndpoint = (kind: string): boolean => /^(graphql|gql|rpc|jsonrpc)$/.test(kind);
 
 /** Returns the name of the variable for a resource's id. */
-export const idName = (kind: string): string => `${PERSON_ROUTE.test(kind) ? "user" : kind || "new"}-id`;
+export const idVariableName = (kind: string): string => `${PERSON_ROUTE.test(kind) ? "user" : kind || "new"}-id`;
 
 /** Whether both resources are people. An `authorId` is the id of a user, and so is the id that /register returns. */
-export const isAlike = (kind: string, other: string): boolean =>
+export const areBothPeople = (kind: string, other: string): boolean =>
   [kind, other].every((each) => PERSON.test(each) || PERSON_ROUTE.test(each));
 
 /** Makes a description such as `can_create_order`. In `segments`, each id is already replaced by its variable. */
-export function describe(method: string, segments: readonly string[], status: number): string {
+export function makeDescription(method: string, segments: readonly string[], status: number): string {
   const nouns = segments.flatMap((segment, index) => {
     const next = segments[index + 1];
-    const isOne = next === undefined ? status === 201 : !isName(next) && !/^v\d+$/.test(next);
-    return isName(segment) ? wordsOf(isOne ? singular(segment) : segment) : [];
+    const isOne = next === undefined ? status === 201 : !isPathWord(next) && !/^v\d+$/.test(next);
+    return isPathWord(segment) ? wordsOf(isOne ? singular(segment) : segment) : [];
   });
   const verb = method === "POST" && status !== 201 ? "post" : (VERBS.get(method) ?? method.toLowerCase());
   const action = `${verb}_${nouns.join("_") || "root"}`;

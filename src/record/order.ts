@@ -3,60 +3,67 @@
 
 import { readRequest } from "../formats/moco/request.js";
 import { placeInCode } from "../json/place.js";
-import { sortedJson } from "../json/print.js";
+import { canonicalJson } from "../json/print.js";
 import { fromPlain } from "../json/value.js";
 import { compileConditions } from "../match/conditions.js";
 import type { Check } from "../match/kind.js";
 import { Variables } from "../model/variables.js";
-import { ensure } from "../util/collections.js";
-import type { Entry } from "./entry.js";
+import { getOrCreate } from "../util/collections.js";
+import type { DraftContract } from "./entry.js";
 import { isRead } from "./exchange.js";
 
-const isWrite = ({ exchange }: Entry): boolean => !isRead(exchange);
+const isWrite = ({ exchange }: DraftContract): boolean => !isRead(exchange);
 
 /**
  * Maps each contract to the latest earlier one that overlaps with it, which means that one of them matches the other's
  * request.
  */
-function rivalsIn(entries: readonly Entry[], folder: string): Map<Entry, Entry> {
+function findOverlapping(entries: readonly DraftContract[], folder: string): Map<DraftContract, DraftContract> {
   const variables = new Variables([], { given: entries.flatMap(({ vars }) => [...vars.keys()]) });
   const around = { folders: { roots: [folder] } };
-  const checks = new Map<Entry, Check>();
-  const takes = (entry: Entry, { exchange }: Entry): boolean =>
-    ensure(checks, entry, () => {
+  const checks = new Map<DraftContract, Check>();
+  const matches = (entry: DraftContract, { exchange }: DraftContract): boolean =>
+    getOrCreate(checks, entry, () => {
       const { path, queries } = entry.exchange.request;
       // The variable of a link matches only its example, so the recorded path and query are used instead.
-      const request = { ...entry.request, ...(entry.follows && { uri: path, queries: Object.fromEntries(queries) }) };
+      const request = {
+        ...entry.request,
+        ...(entry.followsLink && { uri: path, queries: Object.fromEntries(queries) }),
+      };
       return compileConditions(readRequest(request, placeInCode(folder, 1), around), variables);
     }).test(exchange.request);
-  const byMethod = new Map<string, Entry[]>();
-  const rivals = new Map<Entry, Entry>();
+  const byMethod = new Map<string, DraftContract[]>();
+  const overlapping = new Map<DraftContract, DraftContract>();
   for (const entry of entries) {
-    const earlier = ensure(byMethod, entry.exchange.request.method, (): Entry[] => []);
-    const rival = earlier.findLast((other) => takes(entry, other) || takes(other, entry));
-    if (rival) rivals.set(entry, rival);
+    const earlier = getOrCreate(byMethod, entry.exchange.request.method, (): DraftContract[] => []);
+    const overlap = earlier.findLast((other) => matches(entry, other) || matches(other, entry));
+    if (overlap) overlapping.set(entry, overlap);
     earlier.push(entry);
   }
-  return rivals;
+  return overlapping;
 }
 
 /**
  * Removes each read that only repeats the earlier contract that it overlaps with, unless a later contract must wait for
  * it.
  */
-function withoutRepeats(entries: readonly Entry[], rivals: ReadonlyMap<Entry, Entry>): Entry[] {
-  const sayingOf = ({ request, essence }: Entry): string => sortedJson(fromPlain(request)) + essence;
-  const kept: Entry[] = [];
-  let awaited = new Set<Entry>();
+function withoutRepeats(
+  entries: readonly DraftContract[],
+  overlapping: ReadonlyMap<DraftContract, DraftContract>,
+): DraftContract[] {
+  const fingerprint = ({ request, stableResponse: essence }: DraftContract): string =>
+    canonicalJson(fromPlain(request)) + essence;
+  const kept: DraftContract[] = [];
+  let awaited = new Set<DraftContract>();
   for (const [index, entry] of [...entries.entries()].reverse()) {
-    const rival = rivals.get(entry);
+    const overlap = overlapping.get(entry);
     const isRepeat =
-      rival !== undefined &&
-      sayingOf(rival) === sayingOf(entry) &&
-      !entries.slice(entries.indexOf(rival), index + 1).some(isWrite);
+      overlap !== undefined &&
+      fingerprint(overlap) === fingerprint(entry) &&
+      !entries.slice(entries.indexOf(overlap), index + 1).some(isWrite);
     if (isRepeat && !awaited.has(entry)) continue;
     if (isWrite(entry)) awaited = new Set();
-    else if (rival) awaited.add(rival);
+    else if (overlap) awaited.add(overlap);
     kept.push(entry);
   }
   return kept.reverse();
@@ -67,41 +74,41 @@ function withoutRepeats(entries: readonly Entry[], rivals: ReadonlyMap<Entry, En
  * Nothing is added for an order that follows from the order within files. Exchanges that overlapped in time do not wait
  * for each other.
  */
-export function putInOrder(all: readonly Entry[], folder: string): Entry[] {
-  const rivals = rivalsIn(all, folder);
-  const entries = withoutRepeats(all, rivals);
+export function addAfter(all: readonly DraftContract[], folder: string): DraftContract[] {
+  const overlapping = findOverlapping(all, folder);
+  const entries = withoutRepeats(all, overlapping);
   /**
    * For each contract and each file, the start time of the last contract of that file that is certain to run before it.
    */
-  const pasts = new Map<Entry, Map<string, number>>();
-  const files = new Map<string, Entry[]>();
-  const startOf = ({ exchange }: Entry): number => exchange.started;
-  let write: Entry | undefined;
+  const pasts = new Map<DraftContract, Map<string, number>>();
+  const files = new Map<string, DraftContract[]>();
+  const startOf = ({ exchange }: DraftContract): number => exchange.started;
+  let write: DraftContract | undefined;
   for (const entry of entries) {
-    const own = ensure(files, entry.resource, (): Entry[] => []);
+    const own = getOrCreate(files, entry.resource, (): DraftContract[] => []);
     const past = new Map([[entry.resource, startOf(entry)]]);
-    const follow = (earlier: Entry | undefined): void => {
+    const follow = (earlier: DraftContract | undefined): void => {
       for (const [file, start] of (earlier && pasts.get(earlier)) ?? [])
         past.set(file, Math.max(start, past.get(file) ?? 0));
     };
     follow(own.at(-1));
-    const matters = (earlier: Entry): boolean =>
+    const matters = (earlier: DraftContract): boolean =>
       earlier.exchange.ended < startOf(entry) && (isWrite(earlier) || isWrite(entry));
-    const rival = rivals.get(entry);
+    const overlap = overlapping.get(entry);
     // For the mock, any one contract in `after` is enough. So none may be older than the overlapping contract, or this
     // one would answer too early.
     const needed = [...files.values()]
       .flatMap((file) => file.findLast(matters) ?? [])
-      .filter((each) => !rival || startOf(each) >= startOf(rival));
+      .filter((each) => !overlap || startOf(each) >= startOf(overlap));
     for (const earlier of needed.sort((a, b) => startOf(b) - startOf(a))) {
       if ((past.get(earlier.resource) ?? 0) >= startOf(earlier)) continue;
       entry.after.unshift(earlier);
       follow(earlier);
     }
-    if (rival && entry.after.length === 0) {
-      const anchor = write && startOf(write) > startOf(rival) ? write : rival;
-      entry.after.push(anchor);
-      follow(anchor);
+    if (overlap && entry.after.length === 0) {
+      const prerequisite = write && startOf(write) > startOf(overlap) ? write : overlap;
+      entry.after.push(prerequisite);
+      follow(prerequisite);
     }
     if (isWrite(entry)) write = entry;
     pasts.set(entry, past);

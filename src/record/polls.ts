@@ -1,31 +1,31 @@
 // This file handles polling: a request that is repeated with no write in between, and that gets another response.
 
-import { printPath, sortedJson } from "../json/print.js";
-import { fromPlain, isObject, type Json, type Key, keysOf, memberOf, typeOf, valueAt } from "../json/value.js";
+import { canonicalJson, printPath } from "../json/print.js";
+import { fromPlain, getMember, isObject, type Json, type JsonKey, jsonType, keysOf, valueAt } from "../json/value.js";
 import { groupBy } from "../util/collections.js";
-import type { Entry } from "./entry.js";
+import type { DraftContract } from "./entry.js";
 import { isRead } from "./exchange.js";
 import { lastKey } from "./nouns.js";
 
 const AWAITED_KEY = /status|state|phase|stage|progress|percent|result|outcome/i;
 const SHORTEST_RETRY_MS = 10_000;
 /** How many equal responses in a row are kept from a long wait. */
-const MOST_REPEATS = 5;
+const MAX_REPEATS = 5;
 
 /** Returns the paths in `own` at which `other` has a different value. */
-function differences(own: Json, other: Json | undefined, path: Key[] = []): Key[][] {
-  const below = (keys: readonly Key[]): Key[][] =>
-    keys.flatMap((key) => differences(memberOf(own, key) ?? null, memberOf(other, key), [...path, key]));
+function differences(own: Json, other: Json | undefined, path: JsonKey[] = []): JsonKey[][] {
+  const below = (keys: readonly JsonKey[]): JsonKey[][] =>
+    keys.flatMap((key) => differences(getMember(own, key) ?? null, getMember(other, key), [...path, key]));
   if (isObject(own) && isObject(other)) return below(keysOf(own));
   if (Array.isArray(own) && Array.isArray(other) && own.length === other.length) return below([...own.keys()]);
-  return other !== undefined && sortedJson(own) === sortedJson(other) ? [] : [path];
+  return other !== undefined && canonicalJson(own) === canonicalJson(other) ? [] : [path];
 }
 
-const jsonOf = ({ response }: Entry): Json => fromPlain(response.json);
+const jsonOf = ({ response }: DraftContract): Json => fromPlain(response.json);
 
 /** Returns the parts of a response that no JSON rule can loosen, as a string. */
-const frameOf = ({ response }: Entry): string =>
-  sortedJson(
+const fixedParts = ({ response }: DraftContract): string =>
+  canonicalJson(
     fromPlain({ ...response, json: response.json && null, headers: { ...response.headers, "Set-Cookie": undefined } }),
   );
 
@@ -33,18 +33,18 @@ const frameOf = ({ response }: Entry): string =>
  * Adds rules for the values that changed while polling, because in another run the provider may be faster or slower.
  * Only the last response must have the value that the consumer waited for.
  */
-function loosen(entry: Entry, run: readonly Entry[]): void {
+function addTimingRules(entry: DraftContract, run: readonly DraftContract[]): void {
   const isLast = entry === run.at(-1);
-  if (!isLast && run.some((other) => frameOf(other) !== frameOf(entry))) {
+  if (!isLast && run.some((other) => fixedParts(other) !== fixedParts(entry))) {
     entry.verify = { skip: "its answer depends on timing" };
     return;
   }
   const own = jsonOf(entry);
   const rules = new Map(Object.entries(entry.verify.match ?? {}));
   for (const path of run.flatMap((other) => differences(own, jsonOf(other)))) {
-    const type = typeOf(valueAt(own, path) ?? null);
+    const type = jsonType(valueAt(own, path) ?? null);
     const isSteady =
-      /^(string|number)$/.test(type) && run.every((other) => typeOf(valueAt(jsonOf(other), path) ?? null) === type);
+      /^(string|number)$/.test(type) && run.every((other) => jsonType(valueAt(jsonOf(other), path) ?? null) === type);
     const at = printPath(path);
     if (isLast && (!isSteady || AWAITED_KEY.test(lastKey(path)))) continue;
     for (const ruled of rules.keys()) if (ruled.startsWith(`${at}.`) || ruled.startsWith(`${at}[`)) rules.delete(ruled);
@@ -58,8 +58,8 @@ function loosen(entry: Entry, run: readonly Entry[]): void {
  * Returns the same key for repeated requests. Cookie values are ignored, because a cookie may be renewed by each
  * response.
  */
-const askedKey = ({ request, verify }: Entry): string =>
-  sortedJson(
+const requestKey = ({ request, verify }: DraftContract): string =>
+  canonicalJson(
     fromPlain([
       { ...request, cookies: Object.entries(request.cookies ?? {}).map(([name, value]) => [name, typeof value]) },
       verify.request,
@@ -67,28 +67,29 @@ const askedKey = ({ request, verify }: Entry): string =>
   );
 
 /** Adds `verify.retry` where the consumer polled, and drops most of the equal responses of a long wait. */
-export function settlePolls(entries: readonly Entry[]): Entry[] {
-  let write: Entry | undefined;
-  const writeBefore = new Map<Entry, Entry | undefined>();
+export function handlePolling(entries: readonly DraftContract[]): DraftContract[] {
+  let write: DraftContract | undefined;
+  const writeBefore = new Map<DraftContract, DraftContract | undefined>();
   for (const entry of entries) {
     if (isRead(entry.exchange)) writeBefore.set(entry, write);
     else write = entry;
   }
-  const surplus = new Set<Entry>();
+  const surplus = new Set<DraftContract>();
   for (const [cause, reads] of groupBy(writeBefore.keys(), (read) => writeBefore.get(read))) {
-    for (const all of groupBy(reads, askedKey).values()) {
+    for (const all of groupBy(reads, requestKey).values()) {
       const last = all.reduce((_, entry) => entry);
       // The polling ends at the first of the responses that equal the last one.
-      const run = all.slice(0, all.findLastIndex((entry) => entry.essence !== last.essence) + 2);
+      const run = all.slice(0, all.findLastIndex((entry) => entry.stableResponse !== last.stableResponse) + 2);
       const [first = last] = run;
       const awaited = run.at(-1) ?? last;
       if (run.length === 1 && cause?.exchange.status !== 202) continue;
       for (const [index, entry] of run.entries()) {
-        const earlier = run.slice(Math.max(0, index - MOST_REPEATS), index);
-        const isRepeat = earlier.length === MOST_REPEATS && earlier.every((each) => each.essence === entry.essence);
+        const earlier = run.slice(Math.max(0, index - MAX_REPEATS), index);
+        const isRepeat =
+          earlier.length === MAX_REPEATS && earlier.every((each) => each.stableResponse === entry.stableResponse);
         if (isRepeat && entry.vars.size === 0) surplus.add(entry);
       }
-      for (const entry of run) loosen(entry, run);
+      for (const entry of run) addTimingRules(entry, run);
       awaited.verify.retry = Math.max(
         SHORTEST_RETRY_MS,
         Math.ceil((awaited.exchange.ended - first.exchange.started) / 1000) * 3000,

@@ -13,9 +13,9 @@ import { forwardRequest, isPassedBack, type Uplink } from "../respond/proxy.js";
 import { requestOf } from "../server/handler.js";
 import { BodyReader } from "../server/read-body.js";
 import { sendPlain } from "../server/send.js";
-import { messageOf } from "../util/errors.js";
+import { errorMessage } from "../util/errors.js";
 import type { Limits } from "../util/limits.js";
-import type { Exchange } from "./exchange.js";
+import type { RecordedExchange } from "./exchange.js";
 
 const GRACE_MS = 200;
 
@@ -24,7 +24,7 @@ interface RecorderOptions {
   target: string;
   client: HttpClient;
   limits: Limits;
-  onExchange(exchange: Exchange): void;
+  onExchange(exchange: RecordedExchange): void;
   /** Called for each request. If it is not recorded, `omitted` says why. */
   onAnswer(request: MockRequest, status: number, omitted?: string): void;
 }
@@ -37,27 +37,27 @@ async function relay(
   body: Readable,
   response: ServerResponse,
   limit: number,
-  holding: boolean,
+  isBuffered: boolean,
 ): Promise<Buffer | undefined> {
   const chunks: Buffer[] = [];
   let size = 0;
   // A consumer may close an event stream when it has seen enough, which is not an error.
-  const left = new AbortController();
+  const consumerLeft = new AbortController();
   response.once("close", () => {
-    left.abort();
+    consumerLeft.abort();
     body.destroy();
   });
   try {
     for await (const chunk of body) {
       size += chunk.length;
       chunks.push(chunk);
-      if (holding && size <= limit) continue;
-      const unsent = holding ? Buffer.concat(chunks) : chunk;
+      if (isBuffered && size <= limit) continue;
+      const unsent = isBuffered ? Buffer.concat(chunks) : chunk;
       if (size > limit) chunks.length = 0;
-      if (!response.write(unsent)) await once(response, "drain", left);
+      if (!response.write(unsent)) await once(response, "drain", consumerLeft);
     }
   } catch (error) {
-    if (!left.signal.aborted || !String(response.getHeader("content-type")).startsWith("text/event-stream"))
+    if (!consumerLeft.signal.aborted || !String(response.getHeader("content-type")).startsWith("text/event-stream"))
       throw error;
   }
   return size > limit ? undefined : Buffer.concat(chunks);
@@ -76,7 +76,7 @@ export class Recorder {
   readonly server = http.createServer((incoming, response) => this.#receive(incoming, response));
   readonly #bodies: BodyReader;
   readonly #uplink: Uplink;
-  readonly #passing = new Set<Promise<void>>();
+  readonly #inFlight = new Set<Promise<void>>();
 
   constructor(readonly options: RecorderOptions) {
     this.#bodies = new BodyReader(options.limits.requestBody);
@@ -101,48 +101,48 @@ export class Recorder {
         );
         return;
       }
-      const passing = this.#pass(request, response, started)
+      const forwarding = this.#forward(request, response, started)
         .catch((error) => refuse(502, plainCause(error)))
-        .finally(() => this.#passing.delete(passing));
-      this.#passing.add(passing);
+        .finally(() => this.#inFlight.delete(forwarding));
+      this.#inFlight.add(forwarding);
     });
   }
 
-  async #pass(request: MockRequest, response: ServerResponse, started: number): Promise<void> {
+  async #forward(request: MockRequest, response: ServerResponse, started: number): Promise<void> {
     const { target, limits, onExchange, onAnswer } = this.options;
     const { status, headers, body } = await forwardRequest(request, target + request.target, this.#uplink);
     const own = `http://${request.header("host")}`;
-    const relink = (text: string): string =>
+    const rewriteLinks = (text: string): string =>
       text.replace(new RegExp(`${quoteRegex(target)}(?![\\w.-]|:\\d)`, "g"), own);
     response.statusCode = status;
     for (const [name, value] of headers.filter(isPassedBack))
       response.appendHeader(
         name,
-        toWire(name === "set-cookie" ? value.replace(/;\s*domain=[^;]*/i, "") : relink(value)),
+        toWire(name === "set-cookie" ? value.replace(/;\s*domain=[^;]*/i, "") : rewriteLinks(value)),
       );
     const isJson = isJsonType(headerValues(headers, "content-type")[0]);
     if (!isJson) response.flushHeaders();
-    const packed = await relay(body, response, limits.responseBody, isJson);
+    const encoded = await relay(body, response, limits.responseBody, isJson);
     let plain: Buffer | undefined;
-    let omitted = packed ? whyOmitted(request, status) : "it is larger than --max-response-size";
+    let omitted = encoded ? whyOmitted(request, status) : "it is larger than --max-response-size";
     try {
-      plain = packed && decompress(packed, headerValues(headers, "content-encoding").join(), limits.responseBody);
+      plain = encoded && decompress(encoded, headerValues(headers, "content-encoding").join(), limits.responseBody);
     } catch (error) {
-      omitted = `its body cannot be decoded: ${messageOf(error)}`;
+      omitted = `its body cannot be decoded: ${errorMessage(error)}`;
     }
     if (plain && omitted === undefined)
       onExchange({ request, status, headers, body: plain, started, ended: performance.now() });
     if (isJson && plain?.includes(target)) {
       response.removeHeader("content-encoding");
-      response.end(Buffer.from(relink(plain.toString("latin1")), "latin1"));
-    } else response.end(isJson ? packed : undefined);
+      response.end(Buffer.from(rewriteLinks(plain.toString("latin1")), "latin1"));
+    } else response.end(isJson ? encoded : undefined);
     onAnswer(request, status, omitted);
   }
 
   /** Call this after the server is closed. An event stream that is still open is recorded as far as it has come. */
   async finish(): Promise<void> {
-    await Promise.race([Promise.all(this.#passing), sleep(GRACE_MS, undefined, { ref: false })]);
+    await Promise.race([Promise.all(this.#inFlight), sleep(GRACE_MS, undefined, { ref: false })]);
     await this.#uplink.client.close();
-    await Promise.all(this.#passing);
+    await Promise.all(this.#inFlight);
   }
 }

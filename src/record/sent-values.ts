@@ -1,14 +1,14 @@
 // This file finds the values in a request: those that the provider returned earlier, and those that the consumer made
 // itself.
-import { textOf } from "../json/print.js";
-import { isNumber, type Json, type Key, mapLeaves } from "../json/value.js";
+import { toText } from "../json/print.js";
+import { isNumber, type Json, type JsonKey, mapLeaves } from "../json/value.js";
 import type { MockRequest } from "../match/request.js";
 import { isRead } from "./exchange.js";
-import { type Piece, piecesOf, spell, type Value, valuesIn } from "./ledger.js";
+import { printPieces, type RecordedPiece, type RecordedValue, splitAtValues, valuesIn } from "./ledger.js";
 import { findSegment } from "./links.js";
-import { idName, isIdKey, isName, kindAt, lastKey, subjectOf } from "./nouns.js";
-import type { Page } from "./page.js";
-import { isCredential, isCredentialHeader, isMoment, isRandom, isUnmistakable } from "./signs.js";
+import { idVariableName, isIdKey, isPathWord, lastKey, resourceOfKey, resourceOfPath } from "./nouns.js";
+import type { ExchangeContext } from "./page.js";
+import { isCredential, isCredentialHeader, isTimeValue, isUniqueAnywhere, looksRandom } from "./signs.js";
 
 /** Matches a quoted value after a name, as in GraphQL's arguments, an XML attribute, or JSON inside a string. */
 const QUOTED_VALUE = /(?<=([\w-]+)"?\s*[:=]\s*")(?:[^"\\]|\\.)+/g;
@@ -17,7 +17,7 @@ export const withoutScheme = (header: string): string => header.replace(/^[A-Za-
 
 export function textsIn({ path, queries, cookies, forms, headers, json }: MockRequest): string[] {
   const texts = [...queries, ...cookies, ...(json === undefined ? forms : [])].map(([, value]) => value);
-  mapLeaves(json ?? null, (leaf) => texts.push(textOf(leaf)));
+  mapLeaves(json ?? null, (leaf) => texts.push(toText(leaf)));
   return [...texts, ...path.split("/"), ...headers.map(([, value]) => withoutScheme(value))];
 }
 
@@ -25,7 +25,7 @@ export function credentialsIn({ queries, cookies, forms, headers, json }: MockRe
   const fields = [...queries, ...(json === undefined ? forms : [])].filter(([name, value]) =>
     isCredential([name], value),
   );
-  const texts = [...fields, ...cookies.filter(([, value]) => isUnmistakable(value))].map(([, value]) => value);
+  const texts = [...fields, ...cookies.filter(([, value]) => isUniqueAnywhere(value))].map(([, value]) => value);
   mapLeaves(json ?? null, (leaf, path) => typeof leaf === "string" && isCredential(path, leaf) && texts.push(leaf));
   return [...texts, ...headers.filter(([name]) => isCredentialHeader(name)).map(([, value]) => withoutScheme(value))];
 }
@@ -34,78 +34,82 @@ export function credentialsIn({ queries, cookies, forms, headers, json }: MockRe
  * Adds a secret that no response gave. If the provider never accepted it, the user need not supply it: any made-up
  * value is refused too.
  */
-export function addPassword(page: Page, secret: Json, key: string): Value {
-  const text = textOf(secret);
-  if (page.exchange.status < 400 || page.session.accepted.has(text)) return page.add("password", secret, key);
-  const wrong = page.add("password", secret, `wrong-${key}`);
+export function addPassword(context: ExchangeContext, secret: Json, key: string): RecordedValue {
+  const text = toText(secret);
+  if (context.exchange.status < 400 || context.session.accepted.has(text)) return context.add("password", secret, key);
+  const wrong = context.add("password", secret, `wrong-${key}`);
   // The made-up value is no longer than the real one, which may have been refused for being too short.
   if (wrong.example === "redacted") wrong.example = "x".repeat(Math.min(text.length, 8));
   return wrong;
 }
 
-export function valueSentAt(page: Page, path: readonly Key[], leaf: Json): Value | undefined {
-  const text = textOf(leaf);
+export function findOrAddValue(
+  context: ExchangeContext,
+  path: readonly JsonKey[],
+  leaf: Json,
+): RecordedValue | undefined {
+  const text = toText(leaf);
   const key = lastKey(path);
   if (text === "") return undefined;
-  const known = page.ledger.findAt(path, text, page.subject);
+  const known = context.values.findAt(path, text, context.resource);
   if (known) return known;
-  if (isCredential(path, text)) return addPassword(page, leaf, key.replace(/\W+$/, ""));
-  if (isRandom(text) || isMoment(key, text)) return page.add("own", leaf, key);
-  return isIdKey(key) ? page.add("constant", leaf, key, kindAt(path, page.subject)) : undefined;
+  if (isCredential(path, text)) return addPassword(context, leaf, key.replace(/\W+$/, ""));
+  if (looksRandom(text) || isTimeValue(key, text)) return context.add("own", leaf, key);
+  return isIdKey(key) ? context.add("constant", leaf, key, resourceOfKey(path, context.resource)) : undefined;
 }
 
 /** Prints a string for a request. Each value in it becomes a variable, unless it is a constant. */
-export function spellSent(page: Page, pieces: readonly Piece[]): string {
-  for (const value of valuesIn(pieces)) if (value.role !== "constant") page.ledger.use(value);
-  return spell(pieces);
+export function printWithVariables(context: ExchangeContext, pieces: readonly RecordedPiece[]): string {
+  for (const value of valuesIn(pieces)) if (value.role !== "constant") context.values.makeVariable(value);
+  return printPieces(pieces);
 }
 
 /** Splits free text at the secrets that it quotes and at the known values. */
-export const splitSent = (page: Page, text: string): Piece[] =>
-  piecesOf(
+export const splitRequestText = (context: ExchangeContext, text: string): RecordedPiece[] =>
+  splitAtValues(
     text,
     QUOTED_VALUE,
-    ([quoted, name = ""]) => (isCredential([name], quoted) ? valueSentAt(page, [name], quoted) : undefined),
-    (rest) => page.ledger.split(rest),
+    ([quoted, name = ""]) => (isCredential([name], quoted) ? findOrAddValue(context, [name], quoted) : undefined),
+    (rest) => context.values.split(rest),
   );
 
 /**
  * Records a query parameter or a form field. A field for ids may list several or start with an operator, as in `1,2`
  * and `eq.3`.
  */
-export function sentText(page: Page, name: string, text: string): string {
+export function recordField(context: ExchangeContext, name: string, text: string): string {
   const key = name.replace(/__\w+$/, "");
-  const kind = kindAt([key], page.subject);
-  if (isIdKey(key) && /^(\w+\.)?\(?[\w-]+(,[\w-]+)*\)?$/.test(text) && !page.ledger.find(text)) {
-    const pieces = piecesOf(text, /[\w-]+/g, ([id]) => page.ledger.findId(id, kind));
-    if (valuesIn(pieces).length > 0) return spellSent(page, pieces);
+  const kind = resourceOfKey([key], context.resource);
+  if (isIdKey(key) && /^(\w+\.)?\(?[\w-]+(,[\w-]+)*\)?$/.test(text) && !context.values.find(text)) {
+    const pieces = splitAtValues(text, /[\w-]+/g, ([id]) => context.values.findId(id, kind));
+    if (valuesIn(pieces).length > 0) return printWithVariables(context, pieces);
   }
-  const value = valueSentAt(page, [key], text);
-  return spellSent(page, value ? [value] : splitSent(page, text));
+  const value = findOrAddValue(context, [key], text);
+  return printWithVariables(context, value ? [value] : splitRequestText(context, text));
 }
 
-export function sentJson(page: Page, json: Json): Json {
+export function recordJson(context: ExchangeContext, json: Json): Json {
   return mapLeaves(json, (leaf, path) => {
     if (typeof leaf !== "string" && !isNumber(leaf)) return leaf;
-    const value = valueSentAt(page, path, leaf);
-    if (!value) return typeof leaf === "string" ? spellSent(page, splitSent(page, leaf)) : leaf;
+    const value = findOrAddValue(context, path, leaf);
+    if (!value) return typeof leaf === "string" ? printWithVariables(context, splitRequestText(context, leaf)) : leaf;
     if (value.role === "constant") return leaf;
-    page.type(value, leaf);
-    return spellSent(page, [value]);
+    context.noteJsonType(value, leaf);
+    return printWithVariables(context, [value]);
   });
 }
 
 /** Returns the segments of the path, in which each id is a value. */
-export function sentSegments(page: Page): Piece[] {
-  const { segments } = page;
-  const pieces = segments.map((segment, index): Piece => {
-    const known = findSegment(page.ledger, segments, index);
-    if (known || segment === "" || isName(segment)) return known ?? segment;
-    const kind = subjectOf(segments.slice(0, index));
-    const isMadeUp = isRandom(segment) && !isRead(page.exchange);
-    return page.add(isMadeUp ? "own" : "constant", segment, idName(kind), kind);
+export function recordPathSegments(context: ExchangeContext): RecordedPiece[] {
+  const { segments } = context;
+  const pieces = segments.map((segment, index): RecordedPiece => {
+    const known = findSegment(context.values, segments, index);
+    if (known || segment === "" || isPathWord(segment)) return known ?? segment;
+    const kind = resourceOfPath(segments.slice(0, index));
+    const isGenerated = looksRandom(segment) && !isRead(context.exchange);
+    return context.add(isGenerated ? "own" : "constant", segment, idVariableName(kind), kind);
   });
   // The resource is decided again, because a known id may have looked like a word of the API.
-  page.subject = subjectOf(pieces.map((piece) => (typeof piece === "string" ? piece : "0")));
+  context.resource = resourceOfPath(pieces.map((piece) => (typeof piece === "string" ? piece : "0")));
   return pieces;
 }

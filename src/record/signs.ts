@@ -1,5 +1,5 @@
 // This file guesses from a name or a value alone whether it is a secret, an id or a time.
-import type { Key } from "../json/value.js";
+import type { JsonKey } from "../json/value.js";
 import { lastKey } from "./nouns.js";
 
 const CREDENTIAL =
@@ -15,11 +15,11 @@ const MEASUREMENT = /^(took|elapsed|uptime|latency|(response|execution|processin
 const YEAR_MS = 366 * 86_400_000;
 
 /** Whether a string is a secret by its path, such as `password`, `user[pass]`, `password.old` or `tokens[0]`. */
-export function isCredential(path: readonly Key[], text: string): boolean {
+export function isCredential(path: readonly JsonKey[], text: string): boolean {
   const name = lastKey(path).replace(typeof path.at(-1) === "number" ? /s$/ : /[[\]]+$/, "");
   // A field named just "key" often identifies a ticket or a row. Such keys are words or hexadecimal, unlike secret
   // ones.
-  if (name.toLowerCase() === "key") return isRandom(text) && /[^\da-f-]/.test(text);
+  if (name.toLowerCase() === "key") return looksRandom(text) && /[^\da-f-]/.test(text);
   return !ABOUT_CREDENTIAL.test(name) && (CREDENTIAL.test(name) || HOLDS_CREDENTIALS.test(String(path.at(-2))));
 }
 
@@ -31,17 +31,17 @@ export const isVolatileHeader = (name: string): boolean => VOLATILE_HEADER.test(
 export const isJwt = (text: string): boolean => /^eyJ[\w-]+\.eyJ[\w-]+\.[\w-]*$/.test(text);
 
 /** Whether a string is one word with both letters and digits, such as a booking code. */
-export const isCode = (text: string): boolean => /^(?=.*\d)(?=.*[a-z])[\w+=.~:-]+$/i.test(text);
+export const looksLikeCode = (text: string): boolean => /^(?=.*\d)(?=.*[a-z])[\w+=.~:-]+$/i.test(text);
 
 /**
  * Whether a string looks like a UUID, a digest or a cursor. These have a long run of letters and digits, which file
  * names and media types lack.
  */
-export const isRandom = (text: string): boolean =>
+export const looksRandom = (text: string): boolean =>
   UUID.test(text) || (/^(W\/)?"?[\w+/=.~:-]+"?$/.test(text) && /(?=[a-z]*\d)(?=\d*[a-z])[a-z\d]{16}/i.test(text));
 
 /** Whether a value is a time or a duration. A number or a date counts only if it is close to the present. */
-export function isMoment(key: string, text: string): boolean {
+export function isTimeValue(key: string, text: string): boolean {
   if (TIMESTAMP.test(text) || MEASUREMENT.test(key)) return true;
   const fromNow = (ms: number): number => Math.abs(ms - Date.now());
   if (/^\d{4}-\d\d-\d\d$/.test(text)) return fromNow(Date.parse(text)) < 2 * 86_400_000;
@@ -49,7 +49,8 @@ export function isMoment(key: string, text: string): boolean {
 }
 
 /** Whether a string is so unusual that it cannot occur by chance anywhere. */
-export const isUnmistakable = (text: string): boolean => text.length >= 8 && /^\S*[^a-z\s]\S*$/i.test(text);
+export const isUniqueAnywhere = (text: string): boolean => text.length >= 8 && /^\S*[^a-z\s]\S*$/i.test(text);
 
 /** Whether a string is so unusual that it cannot equal another resource's id by chance. */
-export const isDistinctive = (text: string): boolean => isCode(text) || /^\d{4}/.test(text) || isUnmistakable(text);
+export const isUniqueAmongIds = (text: string): boolean =>
+  looksLikeCode(text) || /^\d{4}/.test(text) || isUniqueAnywhere(text);

@@ -3,13 +3,13 @@ import { formatWitness } from "../gate/witness.js";
 import { drawSnippet, type Paint, printable } from "../json/snippet.js";
 import { drawMismatch } from "../model/mismatch.js";
 import type { Contract } from "../model/model.js";
-import { counted } from "../util/spelling.js";
-import { countOf, type Entry, type Report } from "./report.js";
+import { pluralize } from "../util/spelling.js";
+import { countStatus, type Report, type ReportEntry } from "./report.js";
 
 type Gate = "check" | "diff";
 type Severity = Finding["severity"];
 
-const MOST_DRAWN = 20;
+const MAX_DRAWN = 20;
 const COLORS = { error: "red", warning: "yellow", note: "dim" } as const;
 const WORDS: Record<Gate, Record<Severity, string>> = {
   check: { error: "error", warning: "warning", note: "note" },
@@ -21,19 +21,19 @@ function drawFinding(finding: Finding, command: Gate, paint: Paint): string {
   const subject = contract ? `${contract.description}: ` : "";
   const title = `${paint(COLORS[severity], WORDS[command][severity])}: ${printable(subject + message)}`;
   if (severity === "note") return `${title} (${printable(position.file)}${contract ? `:${position.line}` : ""})`;
-  const lines = [title, ...mismatches.slice(0, MOST_DRAWN).map((mismatch) => drawMismatch(mismatch, paint))];
+  const lines = [title, ...mismatches.slice(0, MAX_DRAWN).map((mismatch) => drawMismatch(mismatch, paint))];
   if (mismatches.length === 0) lines.push(drawSnippet(position, "", paint));
   if (other) lines.push(drawSnippet(other.at.position(), printable(other.description), paint));
   if (witness) lines.push(...formatWitness(witness).map(printable));
   return `${lines.join("\n")}\n`;
 }
 
-function statusOf(severity: Severity, command: Gate, isStrict: boolean): Entry["status"] {
+function statusOf(severity: Severity, command: Gate, isStrict: boolean): ReportEntry["status"] {
   if (severity === "error" || (isStrict && severity === "warning")) return "failed";
   return severity === "warning" && command === "diff" ? "skipped" : "passed";
 }
 
-const cleanEntry = ({ description, at }: Contract): Entry => ({
+const cleanEntry = ({ description, at }: Contract): ReportEntry => ({
   description,
   status: "passed",
   ms: 0,
@@ -45,9 +45,9 @@ const cleanEntry = ({ description, at }: Contract): Entry => ({
 function summaryOf(command: Gate, total: number, findings: readonly Finding[]): string {
   const count = (wanted: Severity): number => findings.filter(({ severity }) => severity === wanted).length;
   if (command === "check")
-    return `${counted(total, "contract")}: ${counted(count("error"), "error")}, ${counted(count("warning"), "warning")}`;
-  const breaking = counted(count("error"), "breaking change");
-  return `${counted(total, "old contract")}: ${breaking}, ${count("warning")} not compared, ${count("note")} new`;
+    return `${pluralize(total, "contract")}: ${pluralize(count("error"), "error")}, ${pluralize(count("warning"), "warning")}`;
+  const breaking = pluralize(count("error"), "breaking change");
+  return `${pluralize(total, "old contract")}: ${breaking}, ${count("warning")} not compared, ${count("note")} new`;
 }
 
 /**
@@ -60,7 +60,7 @@ export function gateReport(
   findings: readonly Finding[],
   isStrict: boolean,
 ): Report {
-  const found = findings.map((finding): Entry => {
+  const found = findings.map((finding): ReportEntry => {
     const { severity, message, position, contract, mismatches = [], witness } = finding;
     return {
       description: contract?.description ?? position.file,
@@ -80,8 +80,8 @@ export function gateReport(
   return {
     command,
     entries: [...found, ...clean],
-    isSuccess: countOf(found, "failed") === 0 && !isEmpty,
+    isSuccess: countStatus(found, "failed") === 0 && !isEmpty,
     summary: summaryOf(command, contracts.length, findings),
-    verdict: isEmpty ? "There are no contracts, so nothing was checked." : undefined,
+    failureReason: isEmpty ? "There are no contracts, so nothing was checked." : undefined,
   };
 }

@@ -3,26 +3,26 @@ import type { Position } from "../json/place.js";
 import { printJson } from "../json/print.js";
 import { printable } from "../json/snippet.js";
 import { describeMismatch, describeWarning } from "../model/mismatch.js";
-import type { Entry, Reporter } from "./report.js";
+import type { ReportEntry, Reporter } from "./report.js";
 
 type Level = "error" | "warning";
 
-const data = (lines: readonly string[]): string =>
+const escapeData = (lines: readonly string[]): string =>
   lines.map((line) => printable(line).replaceAll("%", "%25")).join("%0A");
-const property = (value: string): string => data([value]).replaceAll(":", "%3A").replaceAll(",", "%2C");
+const escapeProperty = (value: string): string => escapeData([value]).replaceAll(":", "%3A").replaceAll(",", "%2C");
 
 function annotation(level: Level, title: string, position: Position, lines: (string | undefined)[]): string {
   const { file, line, column } = position;
-  const message = data(lines.filter((each) => each !== undefined));
-  return `::${level} file=${property(file)},line=${line},col=${column},title=${property(title)}::${message}`;
+  const message = escapeData(lines.filter((each) => each !== undefined));
+  return `::${level} file=${escapeProperty(file)},line=${line},col=${column},title=${escapeProperty(title)}::${message}`;
 }
 
-function levelOf({ status, severity }: Entry): Level | undefined {
+function levelOf({ status, severity }: ReportEntry): Level | undefined {
   if (status === "failed") return "error";
   return status === "skipped" || severity === "warning" ? "warning" : undefined;
 }
 
-function verdictAnnotations(entry: Entry): string[] {
+function verdictAnnotations(entry: ReportEntry): string[] {
   const { description, reason, mismatches, suggestion, replay, witness } = entry;
   const level = levelOf(entry);
   if (level === undefined) return [];
@@ -40,12 +40,12 @@ function verdictAnnotations(entry: Entry): string[] {
   );
 }
 
-const warningAnnotations = ({ description, warnings = [] }: Entry): string[] =>
+const warningAnnotations = ({ description, warnings = [] }: ReportEntry): string[] =>
   warnings.map((warning) => annotation("warning", description, warning.at.position(), [describeWarning(warning)]));
 
 /** Writes workflow commands, which GitHub Actions shows as annotations on the lines of the contracts. */
-export const githubReporter: Reporter = ({ entries, summary, verdict }) => {
+export const githubReporter: Reporter = ({ entries, summary, failureReason: verdict }) => {
   const lines = entries.flatMap((entry) => [...verdictAnnotations(entry), ...warningAnnotations(entry)]);
-  if (verdict) lines.push(`::error::${data([verdict])}`);
+  if (verdict) lines.push(`::error::${escapeData([verdict])}`);
   return `${[...lines, summary].join("\n")}\n`;
 };

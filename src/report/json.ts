@@ -1,20 +1,20 @@
 import { prettyJson } from "../json/print.js";
 import { fromPlain } from "../json/value.js";
-import { describeWarning, type Mismatch, reportOf, type Warning } from "../model/mismatch.js";
-import { countsOf, type Entry, type Reporter } from "./report.js";
+import { describeWarning, type Mismatch, type ResponseWarning, toMismatchReport } from "../model/mismatch.js";
+import { countStatuses, type ReportEntry, type Reporter } from "./report.js";
 
 /** An absent value is written as null, because JSON has no undefined. The message says which of the two it was. */
 function mismatchView(mismatch: Mismatch): object {
-  const report = reportOf(mismatch);
+  const report = toMismatchReport(mismatch);
   return { ...report, expected: report.expected ?? null, actual: report.actual ?? null };
 }
 
-function warningView(warning: Warning): object {
+function warningView(warning: ResponseWarning): object {
   const { file, line } = warning.at.position();
   return { path: warning.path, message: describeWarning(warning), file, line };
 }
 
-function resultView(entry: Entry): object {
+function resultView(entry: ReportEntry): object {
   const { description, status, severity, ms, reason, suggestion, replay, witness } = entry;
   const { file, line } = entry.position();
   const mismatches = entry.mismatches.map(mismatchView);
@@ -22,5 +22,5 @@ function resultView(entry: Entry): object {
   return { description, file, line, status, severity, ms, reason, mismatches, warnings, suggestion, replay, witness };
 }
 
-export const jsonReporter: Reporter = ({ entries, verdict }) =>
-  `${prettyJson(fromPlain({ ...countsOf(entries), reason: verdict, results: entries.map(resultView) }, -8))}\n`;
+export const jsonReporter: Reporter = ({ entries, failureReason: verdict }) =>
+  `${prettyJson(fromPlain({ ...countStatuses(entries), reason: verdict, results: entries.map(resultView) }, -8))}\n`;

@@ -1,13 +1,13 @@
 import { noPaint } from "../json/snippet.js";
-import type { Entry, Report, Reporter } from "./report.js";
+import type { Report, ReportEntry, Reporter } from "./report.js";
 
 /** GitHub refuses a comment of more than 65,536 characters. */
-const ROOM = 55_000;
+const MAX_LENGTH = 55_000;
 const LONGEST_ENTRY = 10_000;
 
 interface Section {
   title: string;
-  entries: Entry[];
+  entries: ReportEntry[];
   isFolded?: boolean;
 }
 
@@ -22,8 +22,8 @@ function fenced(text: string): string {
 }
 
 function sectionsOf({ command, entries }: Report): Section[] {
-  const where = (status: Entry["status"]): Entry[] => entries.filter((entry) => entry.status === status);
-  const isWarned = ({ severity, warnings = [] }: Entry): boolean => severity === "warning" || warnings.length > 0;
+  const where = (status: ReportEntry["status"]): ReportEntry[] => entries.filter((entry) => entry.status === status);
+  const isWarned = ({ severity, warnings = [] }: ReportEntry): boolean => severity === "warning" || warnings.length > 0;
   const notes = where("passed").filter((entry) => !isWarned(entry) && entry.reason !== undefined);
   return [
     { title: "Failed", entries: where("failed") },
@@ -33,7 +33,7 @@ function sectionsOf({ command, entries }: Report): Section[] {
   ];
 }
 
-function drawn(entry: Entry): string {
+function drawEntry(entry: ReportEntry): string {
   const text = entry.draw(noPaint).trimEnd();
   return text.length > LONGEST_ENTRY ? `${text.slice(0, LONGEST_ENTRY).toWellFormed()}…` : text;
 }
@@ -42,11 +42,11 @@ function drawn(entry: Entry): string {
  * Writes Markdown for a pull request's comment or a job summary. Entries that passed without a remark are only counted.
  */
 export const markdownReporter: Reporter = (report) => {
-  const { command, isSuccess, summary, verdict } = report;
+  const { command, isSuccess, summary, failureReason: verdict } = report;
   const blocks = [`### ${isSuccess ? "✅" : "❌"} mocoz ${command}`, summary, verdict];
-  let room = ROOM;
+  let room = MAX_LENGTH;
   for (const { title, entries, isFolded } of sectionsOf(report).filter((each) => each.entries.length > 0)) {
-    const texts = entries.map(drawn).filter(Boolean);
+    const texts = entries.map(drawEntry).filter(Boolean);
     const shown: string[] = [];
     for (const block of texts.map(fenced)) {
       if (block.length > room) break;

@@ -1,5 +1,5 @@
 import { printable } from "../json/snippet.js";
-import type { Result } from "../verify/result.js";
+import type { ContractResult } from "../verify/result.js";
 
 const CLEAR_LINE = "\r\x1b[2K";
 
@@ -7,7 +7,7 @@ const CLEAR_LINE = "\r\x1b[2K";
 export function liveProgress(
   stream: NodeJS.WriteStream,
   total: number,
-): { onResult(result: Result): void; end(): void } {
+): { onResult(result: ContractResult): void; end(): void } {
   if (!stream.isTTY || process.env.TERM === "dumb") return { onResult: () => {}, end: () => {} };
   let done = 0;
   let failed = 0;

@@ -2,10 +2,10 @@ import type { Witness } from "../gate/witness.js";
 import type { Position } from "../json/place.js";
 import type { Paint } from "../json/snippet.js";
 import type { JsonObject } from "../json/value.js";
-import type { Mismatch, Warning } from "../model/mismatch.js";
+import type { Mismatch, ResponseWarning } from "../model/mismatch.js";
 
 /** One entry of a report: a verified contract, or a finding of `check` or `diff`. */
-export interface Entry {
+export interface ReportEntry {
   description: string;
   status: "passed" | "failed" | "skipped";
   severity?: "error" | "warning" | "note";
@@ -13,7 +13,7 @@ export interface Entry {
   reason?: string;
   mismatches: readonly Mismatch[];
   /** Only `verify` sets `warnings`, `suggestion` and `replay`. They have the same meaning as in ContractResult. */
-  warnings?: readonly Warning[];
+  warnings?: readonly ResponseWarning[];
   suggestion?: JsonObject;
   replay?: string;
   /** Only `diff` sets this: the request and response that show a breaking change. */
@@ -25,20 +25,20 @@ export interface Entry {
 
 export interface Report {
   command: "verify" | "check" | "diff";
-  entries: Entry[];
+  entries: ReportEntry[];
   isSuccess: boolean;
   summary: string;
   /** Why the run failed, if no entry says so. A run that checked nothing is such a case. */
-  verdict?: string;
+  failureReason?: string;
 }
 
 export type Reporter = (report: Report, paint: Paint) => string;
 
-export const countOf = (entries: readonly Entry[], status: Entry["status"]): number =>
+export const countStatus = (entries: readonly ReportEntry[], status: ReportEntry["status"]): number =>
   entries.filter((entry) => entry.status === status).length;
 
-export const countsOf = (entries: readonly Entry[]): Record<Entry["status"], number> => ({
-  passed: countOf(entries, "passed"),
-  failed: countOf(entries, "failed"),
-  skipped: countOf(entries, "skipped"),
+export const countStatuses = (entries: readonly ReportEntry[]): Record<ReportEntry["status"], number> => ({
+  passed: countStatus(entries, "passed"),
+  failed: countStatus(entries, "failed"),
+  skipped: countStatus(entries, "skipped"),
 });

@@ -3,7 +3,7 @@ import { describeMismatch } from "../model/mismatch.js";
 import type { Engine } from "../server/engine.js";
 import type { Entry } from "../server/journal.js";
 
-function nearest(engine: Engine, { request }: Entry): string {
+function describeNearest(engine: Engine, { request }: Entry): string {
   const misses = engine
     .nearest(request)
     .slice(0, 2)
@@ -20,7 +20,8 @@ export function requestLine(engine: Engine, entry: Entry, paint: Paint): string 
   const isTrouble = outcome === "unmatched" || outcome === "failed";
   const asked =
     request.method === "" ? JSON.stringify(request.text.slice(0, 60)) : `${request.method} ${request.target}`;
-  const note = outcome === "unmatched" ? nearest(engine, entry) : (error ?? route?.contract.description ?? outcome);
+  const note =
+    outcome === "unmatched" ? describeNearest(engine, entry) : (error ?? route?.contract.description ?? outcome);
   const answer = fault ? paint("red", fault) : status && paint(isTrouble ? "red" : "green", String(status));
   return `${answer ? `${answer} ` : ""}${printable(asked)}  ${paint(isTrouble ? "yellow" : "dim", printable(note))}`;
 }

@@ -10,7 +10,7 @@ export function paintFor(stream: { isTTY?: boolean }): Paint {
   return (color, text) => (isOn ? `\x1b[${CODES[color]}m${text}\x1b[0m` : text);
 }
 
-export const textReporter: Reporter = ({ entries, isSuccess, summary, verdict }: Report, paint) => {
+export const textReporter: Reporter = ({ entries, isSuccess, summary, failureReason: verdict }: Report, paint) => {
   const drawn = entries
     .map((entry) => entry.draw(paint))
     .filter(Boolean)

@@ -1,11 +1,11 @@
 import { type Paint, printable } from "../json/snippet.js";
 import { groupBy } from "../util/collections.js";
 import { ProviderError } from "../util/errors.js";
-import { counted } from "../util/spelling.js";
-import { drawResult, type Result } from "../verify/result.js";
-import { countsOf, type Entry, type Report } from "./report.js";
+import { pluralize } from "../util/spelling.js";
+import { type ContractResult, drawResult } from "../verify/result.js";
+import { countStatuses, type Report, type ReportEntry } from "./report.js";
 
-function strictly(result: Result): Result {
+function failIfSkipped(result: ContractResult): ContractResult {
   if (result.status !== "skipped") return result;
   return { ...result, status: "failed", reason: `skipped, which --strict forbids: ${result.reason}` };
 }
@@ -14,7 +14,7 @@ function strictly(result: Result): Result {
  * Draws a result. If the provider is down, that is reported once and not for each contract. `alike` are the results
  * with the same cause.
  */
-function drawOnce(result: Result, alike: readonly Result[], paint: Paint): string {
+function drawOnce(result: ContractResult, alike: readonly ContractResult[], paint: Paint): string {
   if (alike.length < 2) return drawResult(result, paint);
   if (alike[0] !== result) return "";
   const { contract, reason = "" } = result;
@@ -25,11 +25,12 @@ function drawOnce(result: Result, alike: readonly Result[], paint: Paint): strin
  * An OpenAPI document has responses that no request can cause on purpose, such as a 500. They are merged into one
  * skipped result at the end.
  */
-function withUnpromptedAsOne(results: readonly Result[]): readonly Result[] {
-  const isUnprompted = ({ contract, status }: Result): boolean => status === "skipped" && contract.unprompted === true;
+function mergeAlternateResponses(results: readonly ContractResult[]): readonly ContractResult[] {
+  const isUnprompted = ({ contract, status }: ContractResult): boolean =>
+    status === "skipped" && contract.unprompted === true;
   const [first, ...others] = results.filter(isUnprompted);
   if (!first || others.length === 0) return results;
-  const description = `${first.contract.description} and ${counted(others.length, "more response")}`;
+  const description = `${first.contract.description} and ${pluralize(others.length, "more response")}`;
   return [
     ...results.filter((result) => !isUnprompted(result)),
     { ...first, contract: { ...first.contract, description } },
@@ -38,16 +39,16 @@ function withUnpromptedAsOne(results: readonly Result[]): readonly Result[] {
 
 /** Builds the report of `verify`. It counts all results, but draws only those that failed or that `isNew` accepts. */
 export function verifyReport(
-  given: readonly Result[],
+  given: readonly ContractResult[],
   isStrict: boolean,
   ms: number,
-  isNew = (_: Result): boolean => true,
+  isNew = (_: ContractResult): boolean => true,
 ): Report {
-  const folded = withUnpromptedAsOne(given);
-  const results = isStrict ? folded.map(strictly) : folded;
+  const folded = mergeAlternateResponses(given);
+  const results = isStrict ? folded.map(failIfSkipped) : folded;
   const unreached = results.filter(({ error }) => error instanceof ProviderError);
   const outages = groupBy(unreached, ({ reason }) => reason);
-  const entries = results.map((result): Entry => {
+  const entries = results.map((result): ReportEntry => {
     const { contract, status, reason, mismatches, warnings = [], suggestion, replay } = result;
     return {
       description: contract.description,
@@ -62,15 +63,15 @@ export function verifyReport(
       draw: (paint) => (status === "failed" || isNew(result) ? drawOnce(result, outages.get(reason) ?? [], paint) : ""),
     };
   });
-  const { passed, failed, skipped } = countsOf(entries);
+  const { passed, failed, skipped } = countStatuses(entries);
   const warnings = results.flatMap((result) => result.warnings ?? []).length;
-  const warned = warnings > 0 ? `, ${counted(warnings, "warning")}` : "";
+  const warned = warnings > 0 ? `, ${pluralize(warnings, "warning")}` : "";
   const verdict = passed + failed === 0 ? "Nothing was verified, so the run fails." : undefined;
   return {
     command: "verify",
     entries,
     isSuccess: failed === 0 && !verdict,
     summary: `${passed} passed, ${failed} failed, ${skipped} skipped${warned} (${Math.round(ms)} ms)`,
-    verdict,
+    failureReason: verdict,
   };
 }

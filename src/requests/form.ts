@@ -9,20 +9,20 @@ import { withSlashes } from "../load/files.js";
 import { uploadBytes } from "../match/kinds/upload.js";
 import type { UploadCondition } from "../model/model.js";
 import { lazy } from "../util/lazy.js";
-import type { Attempt, BuiltBody } from "./values.js";
-import { mustBeAbsent, solve } from "./values.js";
+import type { BuiltBody, ValueContext } from "./values.js";
+import { buildValue, mustBeAbsent } from "./values.js";
 
 const mime = lazy<typeof import("mime")>("mime");
 
 export const BOUNDARY = "mocoz-boundary";
 
-function buildUpload({ field, filename, contentType, content }: UploadCondition, attempt: Attempt): FormPart {
+function buildUpload({ field, filename, contentType, content }: UploadCondition, context: ValueContext): FormPart {
   const ownName = typeof content === "object" && "name" in content ? path.basename(withSlashes(content.name)) : field;
-  const name = mustBeAbsent(filename) ? undefined : solve(filename, "form", attempt, [ownName]);
+  const name = mustBeAbsent(filename) ? undefined : buildValue(filename, "form", context, [ownName]);
   const ownType =
     mime().default.getType(name ?? "") ?? (typeof content === "string" ? "text/plain" : "application/octet-stream");
-  const type = mustBeAbsent(contentType) ? undefined : solve(contentType, "header", attempt, [ownType]);
-  const filled = typeof content === "string" ? attempt.variables.fill(content, attempt.lookup, "body") : content;
+  const type = mustBeAbsent(contentType) ? undefined : buildValue(contentType, "header", context, [ownType]);
+  const filled = typeof content === "string" ? context.variables.fill(content, context.lookup, "body") : content;
   return { name: field, filename: name, contentType: type, bytes: uploadBytes(filled ?? "example") };
 }
 
@@ -36,13 +36,17 @@ function buildMultipart(parts: readonly FormPart[], given: string | undefined): 
  * Builds a form body. It is multipart if it has files or if the contract's Content-Type says so, and URL-encoded
  * otherwise.
  */
-export function buildForm(fields: readonly Pair[], uploads: readonly UploadCondition[], attempt: Attempt): BuiltBody {
-  const { type, parameters } = parseMediaType(attempt.contentType ?? "");
+export function buildForm(
+  fields: readonly Pair[],
+  uploads: readonly UploadCondition[],
+  context: ValueContext,
+): BuiltBody {
+  const { type, parameters } = parseMediaType(context.contentType ?? "");
   const charset = parameters.get("charset");
   if (type.startsWith("multipart/") || uploads.length > 0) {
     const texts = fields.map(([name, value]) => ({ name, bytes: encode(value, charset) }));
     return buildMultipart(
-      [...texts, ...uploads.map((upload) => buildUpload(upload, attempt))],
+      [...texts, ...uploads.map((upload) => buildUpload(upload, context))],
       parameters.get("boundary"),
     );
   }

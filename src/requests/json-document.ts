@@ -1,14 +1,14 @@
-import { sortedJson, textOf } from "../json/print.js";
+import { canonicalJson, toText } from "../json/print.js";
 import {
   entriesOf,
+  getMember,
   isNumber,
   isObject,
   type Json,
-  type Key,
-  memberOf,
+  type JsonKey,
   NUMBER_TEXT,
-  numberFrom,
   objectFrom,
+  parseNumber,
 } from "../json/value.js";
 import type { Filter, JsonPath, Operand, Step } from "../languages/json-path/parse.js";
 import { evaluate, holds, javaText } from "../languages/json-path/select.js";
@@ -18,39 +18,39 @@ import { sampleRegex } from "../languages/regex/sample.js";
  * Computes the new value at a place from the value that is there. Returns undefined if the present value contradicts
  * what is needed.
  */
-type Make = (present: Json | undefined) => Json | undefined;
+type ValueUpdate = (present: Json | undefined) => Json | undefined;
 
-const MOST_ITEMS = 10_000;
+const MAX_ITEMS = 10_000;
 
 const exactly =
-  (value: Json): Make =>
+  (value: Json): ValueUpdate =>
   (present) =>
-    present === undefined || sortedJson(present) === sortedJson(value) ? value : undefined;
+    present === undefined || canonicalJson(present) === canonicalJson(value) ? value : undefined;
 const orElse =
-  (value: Json): Make =>
+  (value: Json): ValueUpdate =>
   (present) =>
     present === undefined ? value : present;
-const padded = (list: Json[], length: number): Json[] =>
-  Array.from({ length: Math.min(length, MOST_ITEMS) }, (_, index) => list[index] ?? null);
+const padWithNulls = (list: Json[], length: number): Json[] =>
+  Array.from({ length: Math.min(length, MAX_ITEMS) }, (_, index) => list[index] ?? null);
 
 /**
  * Returns the JSON value that prints as this text, so "7" becomes the number 7. If a string is present already, it
  * stays a string.
  */
-export function leafFor(text: string, present?: Json): Json {
+export function inferLeaf(text: string, present?: Json): Json {
   if (typeof present === "string") return text;
   if (text === "true" || text === "false") return text === "true";
-  return NUMBER_TEXT.test(text) && javaText(numberFrom(text)) === text ? numberFrom(text) : text;
+  return NUMBER_TEXT.test(text) && javaText(parseNumber(text)) === text ? parseNumber(text) : text;
 }
 
 /** Returns an update that makes the left side of a comparison with `right` true. */
-function satisfying(operator: string, right: Json): Make {
+function updateSatisfying(operator: string, right: Json): ValueUpdate {
   const step = { "<": -1, ">": 1 }[operator];
   if (step && isNumber(right)) return orElse(Number(String(right)) + step);
-  if (step) return orElse(step > 0 ? `${textOf(right)}z` : "");
+  if (step) return orElse(step > 0 ? `${toText(right)}z` : "");
   if (/^(!=|nin)/.test(operator)) return orElse("other");
   if (operator === "in") return orElse([right].flat()[0] ?? null);
-  if (operator === "size") return orElse(padded([], Number(String(right))));
+  if (operator === "size") return orElse(padWithNulls([], Number(String(right))));
   if (operator === "empty") return orElse(right ? [] : [1]);
   if (operator === "noneof" || operator === "subsetof") return orElse([]);
   if (operator === "contains" || operator === "anyof")
@@ -64,7 +64,7 @@ const MIRRORED: Record<string, string> = { "<": ">", ">": "<", "<=": ">=", ">=":
  * Builds a small JSON document in which given JSONPaths select given values. It can be wrong for complex paths, so the
  * caller must confirm the result with the matcher.
  */
-export class JsonDocument {
+export class JsonBuilder {
   /**
    * The absolute paths (`$.x`) that filters compare with and that select nothing yet. The caller must give each a
    * value.
@@ -76,62 +76,63 @@ export class JsonDocument {
     readonly seed: number,
   ) {}
 
-  put(path: JsonPath, make: Make): void {
+  put(path: JsonPath, update: ValueUpdate): void {
     // A filter directly on the root is usually meant for an object, as in the stubs of Spring Cloud Contract. Odd seeds
     // try an array.
     const isObjectMeant = path.steps[0]?.kind === "filter" && this.seed % 2 === 0;
-    const made = this.#along(this.root ?? (isObjectMeant ? {} : undefined), path, make);
+    const made = this.#putPath(this.root ?? (isObjectMeant ? {} : undefined), path, update);
     if (made !== undefined) this.root = made;
   }
 
-  #along(node: Json | undefined, { steps, aggregate }: JsonPath, make: Make): Json | undefined {
-    if (aggregate === undefined) return this.#put(node, steps, make);
+  #putPath(node: Json | undefined, { steps, aggregate }: JsonPath, update: ValueUpdate): Json | undefined {
+    if (aggregate === undefined) return this.#putSteps(node, steps, update);
     const isList = steps.some((step) => step.kind !== "keys");
-    const wanted = make(undefined) ?? 1;
-    if (aggregate === "keys") return this.#put(node, [...steps, { kind: "keys", keys: [textOf(wanted)] }], orElse(1));
+    const wanted = update(undefined) ?? 1;
+    if (aggregate === "keys")
+      return this.#putSteps(node, [...steps, { kind: "keys", keys: [toText(wanted)] }], orElse(1));
     if (aggregate !== "length" && aggregate !== "size")
-      return this.#put(node, steps, orElse(isList ? wanted : [wanted]));
-    return this.#put(node, steps, (present) =>
-      Array.isArray(present ?? []) ? padded((present ?? []) as Json[], Number(String(wanted))) : present,
+      return this.#putSteps(node, steps, orElse(isList ? wanted : [wanted]));
+    return this.#putSteps(node, steps, (present) =>
+      Array.isArray(present ?? []) ? padWithNulls((present ?? []) as Json[], Number(String(wanted))) : present,
     );
   }
 
-  #put(node: Json | undefined, [step, ...rest]: readonly Step[], make: Make): Json | undefined {
-    if (!step) return make(node);
-    const below: Make = (present) => this.#put(present, rest, make);
-    if (step.kind === "descend") return below(node) ?? this.#atKey(node, `more${this.seed}`, below);
-    if (step.kind === "keys") return this.#atKey(node, step.keys[this.seed % step.keys.length] as Key, below);
-    if (step.kind === "slice") return this.#atKey(node, step.from ?? 0, below);
-    const fitting: Make = (item) => {
+  #putSteps(node: Json | undefined, [step, ...rest]: readonly Step[], update: ValueUpdate): Json | undefined {
+    if (!step) return update(node);
+    const below: ValueUpdate = (present) => this.#putSteps(present, rest, update);
+    if (step.kind === "descend") return below(node) ?? this.#putKey(node, `more${this.seed}`, below);
+    if (step.kind === "keys") return this.#putKey(node, step.keys[this.seed % step.keys.length] as JsonKey, below);
+    if (step.kind === "slice") return this.#putKey(node, step.from ?? 0, below);
+    const fitting: ValueUpdate = (item) => {
       if (step.kind === "wildcard" && rest[0]?.kind === "filter") return below(item ?? {});
       const tested = step.kind === "filter" ? this.#satisfy(step.filter, item) : item;
       if (step.kind === "filter" && tested === undefined) return undefined;
       // If the path ends at the filter, the updated item must still pass that filter.
-      const made = step.kind === "filter" && rest.length === 0 ? (make(item) ?? tested) : below(tested);
+      const made = step.kind === "filter" && rest.length === 0 ? (update(item) ?? tested) : below(tested);
       return step.kind === "filter" && rest.length === 0 && !holds(step.filter, made ?? null, this.root ?? null)
         ? tested
         : made;
     };
     if (isObject(node) && step.kind === "filter") return fitting(node);
-    const keys: Key[] = isObject(node)
+    const keys: JsonKey[] = isObject(node)
       ? [...Object.keys(node), `more${this.seed}`]
       : Array.from({ length: (Array.isArray(node) ? node.length : 0) + 1 }, (_, index) => index);
     for (const key of keys) {
-      const made = this.#atKey(node, key, fitting);
+      const made = this.#putKey(node, key, fitting);
       if (made !== undefined) return made;
     }
     return undefined;
   }
 
-  #atKey(node: Json | undefined, key: Key, make: Make): Json | undefined {
+  #putKey(node: Json | undefined, key: JsonKey, update: ValueUpdate): Json | undefined {
     // Null counts as no value here: it is either the padding of an array, or a sample that accepts any value.
     const container = node ?? (typeof key === "number" ? [] : {});
-    const made = make(memberOf(container, key) ?? undefined);
+    const made = update(getMember(container, key) ?? undefined);
     if (made === undefined) return undefined;
     if (typeof key === "string")
       return isObject(container) ? objectFrom([...entriesOf(container), [key, made]]) : undefined;
-    if (!Array.isArray(container) || Math.abs(key) >= MOST_ITEMS) return undefined;
-    return padded(container, Math.max(container.length, key < 0 ? -key : key + 1)).with(key, made);
+    if (!Array.isArray(container) || Math.abs(key) >= MAX_ITEMS) return undefined;
+    return padWithNulls(container, Math.max(container.length, key < 0 ? -key : key + 1)).with(key, made);
   }
 
   #valueOf(operand: Operand): Json {
@@ -142,20 +143,20 @@ export class JsonDocument {
   }
 
   #satisfy(filter: Filter, item: Json | undefined): Json | undefined {
-    const made = this.#attempt(filter, item);
+    const made = this.#applyFilter(filter, item);
     return made !== undefined && (this.rootPaths.length > 0 || holds(filter, made, this.root ?? null))
       ? made
       : undefined;
   }
 
-  #attempt(filter: Filter, item: Json | undefined): Json | undefined {
-    const at = (operand: Operand, make: Make): Json | undefined =>
-      "path" in operand && operand.path.relative ? this.#along(item, operand.path, make) : (item ?? {});
+  #applyFilter(filter: Filter, item: Json | undefined): Json | undefined {
+    const at = (operand: Operand, update: ValueUpdate): Json | undefined =>
+      "path" in operand && operand.path.relative ? this.#putPath(item, operand.path, update) : (item ?? {});
     switch (filter.kind) {
       case "and":
-        return filter.filters.reduce<Json | undefined>((made, each) => this.#attempt(each, made), item);
+        return filter.filters.reduce<Json | undefined>((made, each) => this.#applyFilter(each, made), item);
       case "or":
-        return this.#attempt(filter.filters[this.seed % filter.filters.length] as Filter, item);
+        return this.#applyFilter(filter.filters[this.seed % filter.filters.length] as Filter, item);
       case "not":
         return item ?? {};
       case "exists":
@@ -164,10 +165,10 @@ export class JsonDocument {
         return at(filter.left, orElse(sampleRegex(filter.regex.tree.root, this.seed)));
       case "compare": {
         const { left, right, operator } = filter;
-        if ("path" in left && left.path.relative) return at(left, satisfying(operator, this.#valueOf(right)));
+        if ("path" in left && left.path.relative) return at(left, updateSatisfying(operator, this.#valueOf(right)));
         return at(
           right,
-          satisfying(operator === "in" ? "contains" : (MIRRORED[operator] ?? operator), this.#valueOf(left)),
+          updateSatisfying(operator === "in" ? "contains" : (MIRRORED[operator] ?? operator), this.#valueOf(left)),
         );
       }
     }

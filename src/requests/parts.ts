@@ -1,19 +1,19 @@
 import type { Pair } from "../http/text.js";
 import type { Place } from "../json/place.js";
-import { entriesOf, isObject, type Json, type JsonObject, memberOf, objectFrom } from "../json/value.js";
+import { entriesOf, getMember, isObject, type Json, type JsonObject, objectFrom } from "../json/value.js";
 import type { MockRequest } from "../match/request.js";
 import type { Listed, Single } from "../match/request-sets.js";
-import type { Condition, Field, ValueTest } from "../model/model.js";
+import type { Condition, RequestField, ValueTest } from "../model/model.js";
 import type { Value } from "../solver/sets.js";
 import { printDocument } from "../solver/xml.js";
-import { groupBy, listOf } from "../util/collections.js";
+import { groupBy, toArray } from "../util/collections.js";
 
 type Parts = Partial<Record<Single | Listed, Json>>;
 
 /** These headers are computed from the rest of the request when it is built. */
 const DERIVED_HEADER = /^(?:content-length|cookie)$/i;
 
-const listsOf = (pairs: readonly Pair[]): JsonObject =>
+const groupValuesByName = (pairs: readonly Pair[]): JsonObject =>
   objectFrom(
     Array.from(
       groupBy(pairs, ([name]) => name),
@@ -22,46 +22,48 @@ const listsOf = (pairs: readonly Pair[]): JsonObject =>
   );
 
 /** Converts a request to the JSON value that the solver reasons about. */
-export function partsOf(request: MockRequest): JsonObject {
+export function toSolverValue(request: MockRequest): JsonObject {
   const { method, path, target, version, json, text } = request;
   const headers = request.headers.filter(([name]) => !DERIVED_HEADER.test(name));
   const parts: Parts = { method, uri: path, target, version };
-  parts.query = listsOf(request.queries);
-  parts.header = listsOf(headers.map(([name, value]) => [name.toLowerCase(), value]));
-  parts.cookie = listsOf(request.cookies);
+  parts.query = groupValuesByName(request.queries);
+  parts.header = groupValuesByName(headers.map(([name, value]) => [name.toLowerCase(), value]));
+  parts.cookie = groupValuesByName(request.cookies);
   if (text !== "") parts.text = text;
   if (json !== undefined) parts.json = json;
-  else if (/form/i.test(request.header("content-type") ?? "")) parts.form = listsOf(request.forms);
+  else if (/form/i.test(request.header("content-type") ?? "")) parts.form = groupValuesByName(request.forms);
   return parts;
 }
 
 /** Turns `{ name: [a, b] }` into one pair of name and value for each value. */
-const entriesIn = (lists: Value): [string, Json][] =>
+const flattenValues = (lists: Value): [string, Json][] =>
   entriesOf(isObject(lists) ? lists : {}).flatMap(([name, list]) =>
-    listOf<Json>(list).map((value): [string, Json] => [name, value]),
+    toArray<Json>(list).map((value): [string, Json] => [name, value]),
   );
 
-class Spelling {
+class ConditionWriter {
   constructor(
     readonly parts: Value,
     readonly example: MockRequest | undefined,
     readonly at: Place,
   ) {}
 
-  #is(field: Field, name: string, value: Json | undefined): Condition[] {
+  #equals(field: RequestField, name: string, value: Json | undefined): Condition[] {
     return typeof value === "string"
       ? [{ kind: "value", field, name, operator: "eq", operand: value, at: this.at }]
       : [];
   }
 
-  #single(field: Field & Single): Condition[] {
-    return this.#is(field, "", memberOf(this.parts, field));
+  #single(field: RequestField & Single): Condition[] {
+    return this.#equals(field, "", getMember(this.parts, field));
   }
 
-  #listed(field: Field & Listed): Condition[] {
+  #listed(field: RequestField & Listed): Condition[] {
     const written = (name: string): string =>
       (field === "header" && this.example?.headers.find(([own]) => own.toLowerCase() === name)?.[0]) || name;
-    return entriesIn(memberOf(this.parts, field)).flatMap(([name, value]) => this.#is(field, written(name), value));
+    return flattenValues(getMember(this.parts, field)).flatMap(([name, value]) =>
+      this.#equals(field, written(name), value),
+    );
   }
 
   #uploads(): Condition[] {
@@ -69,15 +71,15 @@ class Spelling {
     const is = (value: Json | undefined): ValueTest[] => [
       typeof value === "string" ? { operator: "eq", operand: value, at } : { operator: "exist", operand: "false", at },
     ];
-    return entriesIn(memberOf(this.parts, "file")).map(([field, file]) => {
-      const bytes = Buffer.from(String(memberOf(file, "bytes") ?? ""), "base64");
-      const text = memberOf(file, "text");
+    return flattenValues(getMember(this.parts, "file")).map(([field, file]) => {
+      const bytes = Buffer.from(String(getMember(file, "bytes") ?? ""), "base64");
+      const text = getMember(file, "text");
       const content = typeof text === "string" ? text : bytes;
       return {
         kind: "upload",
         field,
-        filename: is(memberOf(file, "filename")),
-        contentType: is(memberOf(file, "contentType")),
+        filename: is(getMember(file, "filename")),
+        contentType: is(getMember(file, "contentType")),
         content,
         at,
       };
@@ -90,9 +92,9 @@ class Spelling {
   }
 
   #head(): Condition[] {
-    const sent = memberOf(this.parts, "header");
+    const sent = getMember(this.parts, "header");
     const dropped = (this.example?.headers ?? [])
-      .filter(([name]) => !DERIVED_HEADER.test(name) && memberOf(sent, name.toLowerCase()) === undefined)
+      .filter(([name]) => !DERIVED_HEADER.test(name) && getMember(sent, name.toLowerCase()) === undefined)
       .map(
         ([name]): Condition => ({
           kind: "value",
@@ -118,14 +120,16 @@ class Spelling {
    */
   #bodies(): Condition[][] {
     const { at, parts, example } = this;
-    const value = memberOf(parts, "json");
-    const bytes = memberOf(parts, "bytes");
+    const value = getMember(parts, "json");
+    const bytes = getMember(parts, "bytes");
     const paths = this.#listed("jsonPath");
     const mode = paths.length > 0 ? "contains" : "equal";
     const isSample = value !== undefined && (paths.length === 0 || isObject(value));
     const bodies: Condition[][] = [
       [...(isSample ? [{ kind: "json", mode, sample: { value }, rules: [], at } as const] : []), ...paths],
-      ...entriesIn(memberOf(parts, "xml")).map(([, document]) => this.#is("text", "", printDocument(document))),
+      ...flattenValues(getMember(parts, "xml")).map(([, document]) =>
+        this.#equals("text", "", printDocument(document)),
+      ),
       this.#listed("xpath"),
       [...this.#listed("form"), ...this.#uploads()],
       typeof bytes === "string" ? [{ kind: "bytes", bytes: Buffer.from(bytes, "base64"), at }] : [],
@@ -136,7 +140,7 @@ class Spelling {
     return others.length > 0 ? [...same, ...others] : [[], ...same];
   }
 
-  ways(): Condition[][] {
+  alternatives(): Condition[][] {
     const addresses = [[...this.#single("uri"), this.#query()], this.#single("target")];
     return addresses.flatMap((address) => this.#bodies().map((body) => [...address, ...this.#head(), ...body]));
   }
@@ -145,5 +149,5 @@ class Spelling {
 /**
  * Converts a value that the solver found to candidate lists of conditions, from each of which a request can be built.
  */
-export const spellings = (parts: Value, example: MockRequest | undefined, at: Place): Condition[][] =>
-  new Spelling(parts, example, at).ways();
+export const solverValueToConditions = (parts: Value, example: MockRequest | undefined, at: Place): Condition[][] =>
+  new ConditionWriter(parts, example, at).alternatives();

@@ -3,9 +3,9 @@ import type { MockRequest } from "../match/request.js";
 import { describeMismatch } from "../model/mismatch.js";
 import type { Contract } from "../model/model.js";
 import { MocozError, NotVerifiedError } from "../util/errors.js";
-import { type Draft, draftRequest } from "./request.js";
+import { type BuildContext, buildCandidate } from "./request.js";
 
-const ATTEMPTS = 32;
+const MAX_ATTEMPTS = 32;
 
 const hasOneRequest = ({ request }: Contract): boolean =>
   request.every(isLiteral) && request.some((each) => each.kind === "value" && each.field === "uri");
@@ -14,23 +14,23 @@ const hasOneRequest = ({ request }: Contract): boolean =>
  * Yields requests that the mock's own matcher accepts for a contract, the simplest first. If there is none, it throws
  * and says why.
  */
-function* provenRequests(contract: Contract, draft: Draft): Iterable<MockRequest> {
-  const check = compileConditions(contract.request, draft.variables);
-  const count = hasOneRequest(contract) ? 1 : ATTEMPTS;
-  const fitsWithExamples = (seed: number): boolean => {
-    const request = draft.withExamples && draftRequest(contract, { ...draft, ...draft.withExamples, seed });
+function* matchingRequests(contract: Contract, context: BuildContext): Iterable<MockRequest> {
+  const check = compileConditions(contract.request, context.variables);
+  const count = hasOneRequest(contract) ? 1 : MAX_ATTEMPTS;
+  const matchesWithExamples = (seed: number): boolean => {
+    const request = context.withExamples && buildCandidate(contract, { ...context, ...context.withExamples, seed });
     return request !== undefined && check.test(request);
   };
   let first: MockRequest | undefined;
-  let isProved = false;
+  let hasMatch = false;
   for (let seed = 0; seed < count; seed++) {
-    const request = draftRequest(contract, seed === draft.seed ? draft : { ...draft, seed });
+    const request = buildCandidate(contract, seed === context.seed ? context : { ...context, seed });
     first ??= request;
-    if (!request || !(check.test(request) || fitsWithExamples(seed))) continue;
-    isProved = true;
+    if (!request || !(check.test(request) || matchesWithExamples(seed))) continue;
+    hasMatch = true;
     yield request;
   }
-  if (isProved) return;
+  if (hasMatch) return;
   const [mismatch] = first ? check.explain(first) : [];
   const cause = mismatch ? ` (${describeMismatch(mismatch)})` : "";
   throw new NotVerifiedError(
@@ -41,13 +41,13 @@ function* provenRequests(contract: Contract, draft: Draft): Iterable<MockRequest
 }
 
 /** Returns the first matching request that `preferred` accepts, or else the first matching request. */
-export function buildRequest(
+export function buildMatchingRequest(
   contract: Contract,
-  draft: Draft,
+  context: BuildContext,
   preferred: (request: MockRequest) => boolean,
 ): MockRequest {
   let first: MockRequest | undefined;
-  for (const request of provenRequests(contract, draft)) {
+  for (const request of matchingRequests(contract, context)) {
     first ??= request;
     try {
       if (hasOneRequest(contract) || preferred(request)) return request;

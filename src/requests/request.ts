@@ -9,18 +9,18 @@ import { allParts } from "../model/walk.js";
 import { partKindOf } from "../respond/parts.js";
 import { buildBody } from "./body.js";
 import { BOUNDARY } from "./form.js";
-import { buildTarget, pairsFor } from "./target.js";
-import { type Attempt, solve, solveRepeated } from "./values.js";
-import { withValuesSpelled } from "./within.js";
+import { buildPairs, buildTarget } from "./target.js";
+import { buildValue, buildValues, type ValueContext } from "./values.js";
+import { expandWithin } from "./within.js";
 
-export interface Draft extends Attempt {
+export interface BuildContext extends ValueContext {
   /** Headers that are sent unless the contract has its own condition on them. The first is Host. */
   defaults: readonly Pair[];
   /**
    * The same context with each variable set to its example. A `verify.request` that matches with the examples is also
    * accepted with the provider's real values.
    */
-  withExamples?: Partial<Attempt>;
+  withExamples?: Partial<ValueContext>;
 }
 
 const METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE", "HEAD", "OPTIONS"];
@@ -29,7 +29,7 @@ const METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE", "HEAD", "OPTIONS"];
  * Replaces each `any_of` with one of its options, chosen by the seed. A `not` adds nothing to the request: the matcher
  * later rejects a request that it forbids.
  */
-function flatten(conditions: readonly Condition[], seed: number): readonly Condition[] {
+function chooseOptions(conditions: readonly Condition[], seed: number): readonly Condition[] {
   if (!conditions.some(({ kind }) => kind === "any")) return conditions;
   const random = seeded(seed);
   const optionOf = ({ options, uri }: ConditionOf<"any">): readonly Condition[] => {
@@ -48,69 +48,71 @@ function replaces(given: Slot, own: Slot): boolean {
 
 /** Returns the contract's conditions, in which each part that `verify.request` gives replaces the contract's own. */
 export function withOverrides({ request, verify }: Contract, seed: number): readonly Condition[] {
-  if (verify.request.length === 0) return flatten(request, seed);
-  const overrides = flatten(verify.request, seed);
+  if (verify.request.length === 0) return chooseOptions(request, seed);
+  const overrides = chooseOptions(verify.request, seed);
   const taken = overrides.map(slotOf);
   const isKept = (condition: Condition): boolean => !taken.some((slot) => replaces(slot, slotOf(condition)));
-  return [...flatten(request, seed).filter(isKept), ...overrides];
+  return [...chooseOptions(request, seed).filter(isKept), ...overrides];
 }
 
-function sketchOf(conditions: readonly Condition[]): Sketch {
-  const sketch = new Sketch();
-  for (const condition of conditions) kindOf(condition).sketch?.(condition, sketch);
-  return sketch;
+function collectConstraints(conditions: readonly Condition[]): Sketch {
+  const constraints = new Sketch();
+  for (const condition of conditions) kindOf(condition).sketch?.(condition, constraints);
+  return constraints;
 }
 
 /** Returns the headers without which a provider would not send the contract's response, such as Origin for CORS. */
-function headersForAnswer({ response }: Contract, method: string): Pair[] {
+function headersNeededByResponse({ response }: Contract, method: string): Pair[] {
   const asked = allParts(response).flatMap((part) => partKindOf(part).asks?.(part, method) ?? []);
   return asked.filter(([name], index) => asked.findIndex(([first]) => first === name) === index);
 }
 
 /** Builds one candidate request for a contract. The caller must still confirm with the matcher that it matches. */
-export function draftRequest(contract: Contract, draft: Draft): MockRequest | undefined {
-  const draftInner = (request: readonly Condition[]): MockRequest | undefined =>
-    draftRequest({ ...contract, request, verify: { ...contract.verify, request: [] } }, { ...draft, defaults: [] });
-  const conditions = withValuesSpelled(withOverrides(contract, draft.seed), draft.seed, draftInner);
-  const sketch = sketchOf(conditions);
-  const typeTests = sketch.valuesOf("header").filter(({ name }) => /^content-type$/i.test(name));
+export function buildCandidate(contract: Contract, context: BuildContext): MockRequest | undefined {
+  const buildNested = (request: readonly Condition[]): MockRequest | undefined =>
+    buildCandidate({ ...contract, request, verify: { ...contract.verify, request: [] } }, { ...context, defaults: [] });
+  const conditions = expandWithin(withOverrides(contract, context.seed), context.seed, buildNested);
+  const constraints = collectConstraints(conditions);
+  const typeTests = constraints.valuesOf("header").filter(({ name }) => /^content-type$/i.test(name));
   const asked =
     typeTests.length > 0
-      ? solveRepeated(typeTests, "header", draft)[0]?.replace(
+      ? buildValues(typeTests, "header", context)[0]?.replace(
           /^multipart\/[\w-]*(?:example)?$/,
           `multipart/form-data; boundary=${BOUNDARY}`,
         )
       : undefined;
   const hasBody = conditions.some((condition) => ["body", "form"].includes(slotOf(condition).part));
-  const body = hasBody ? buildBody(sketch, { ...draft, contentType: asked }) : undefined;
-  const turn = conditions.some(({ kind }) => kind === "not") ? draft.seed % METHODS.length : 0;
-  const method = solve(sketch.valuesOf("method"), "method", draft, [
+  const body = hasBody ? buildBody(constraints, { ...context, contentType: asked }) : undefined;
+  const turn = conditions.some(({ kind }) => kind === "not") ? context.seed % METHODS.length : 0;
+  const method = buildValue(constraints.valuesOf("method"), "method", context, [
     ...(turn > 0 ? METHODS.slice(turn) : []),
     body ? "POST" : "GET",
     ...METHODS,
   ]);
-  const version = solve(sketch.valuesOf("version"), "version", draft, ["HTTP/1.1", "HTTP/1.0"]);
-  const target = buildTarget(sketch, draft);
+  const version = buildValue(constraints.valuesOf("version"), "version", context, ["HTTP/1.1", "HTTP/1.0"]);
+  const target = buildTarget(constraints, context);
   if (method === undefined || version === undefined || target === undefined) return undefined;
 
-  const cookies = pairsFor(sketch, "cookie", draft).map(([name, value]) => `${name}=${value}`);
+  const cookies = buildPairs(constraints, "cookie", context).map(([name, value]) => `${name}=${value}`);
   const about: Pair[] = body
     ? [
         ["Content-Type", asked?.startsWith("multipart/") ? asked : body.type],
         ["Content-Length", String(body.bytes.length)],
       ]
     : [];
-  const sharedCookies = headerValues(draft.defaults, "cookie")
+  const sharedCookies = headerValues(context.defaults, "cookie")
     .flatMap((line) => line.split(/;\s*/))
-    .filter((pair) => !sketch.valuesOf("cookie").some(({ name }) => pair.startsWith(`${name}=`)));
+    .filter((pair) => !constraints.valuesOf("cookie").some(({ name }) => pair.startsWith(`${name}=`)));
   if (cookies.length + sharedCookies.length > 0) about.push(["Cookie", [...cookies, ...sharedCookies].join("; ")]);
-  const given = draft.defaults.filter(([name]) => !/^cookie$/i.test(name));
+  const given = context.defaults.filter(([name]) => !/^cookie$/i.test(name));
   const offered = [
     ...given,
-    ...[...about, ...headersForAnswer(contract, method)].filter(([name]) => headerValues(given, name).length === 0),
+    ...[...about, ...headersNeededByResponse(contract, method)].filter(
+      ([name]) => headerValues(given, name).length === 0,
+    ),
   ];
-  const own = pairsFor(sketch, "header", draft, (name) => headerValues(offered, name));
-  const decided = new Set(sketch.valuesOf("header").map(({ name }) => name.toLowerCase()));
+  const own = buildPairs(constraints, "header", context, (name) => headerValues(offered, name));
+  const decided = new Set(constraints.valuesOf("header").map(({ name }) => name.toLowerCase()));
   const headers = [...offered.filter(([name]) => !decided.has(name.toLowerCase())), ...own];
   // A wrong Content-Length would break the request, so it is always the real length, even if the contract asks for
   // another.

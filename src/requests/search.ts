@@ -6,10 +6,10 @@ import type { Outcome } from "../solver/facts.js";
 import { holds } from "../solver/holds.js";
 import { findValue } from "../solver/search.js";
 import { all, EVERYTHING, hint, type ValueSet } from "../solver/sets.js";
-import { partsOf, spellings } from "./parts.js";
-import { type Draft, draftRequest } from "./request.js";
+import { solverValueToConditions, toSolverValue } from "./parts.js";
+import { type BuildContext, buildCandidate } from "./request.js";
 
-export type Sought =
+export type RequestSearchResult =
   /** `mustRepeat` is true if every such request has to repeat a query parameter, header or other name. */
   { kind: "found"; request: MockRequest; mustRepeat?: boolean } | Exclude<Outcome, { kind: "found" }>;
 
@@ -20,23 +20,23 @@ export class RequestSearch {
 
   constructor(
     readonly contract: Contract,
-    readonly draft: Draft,
+    readonly context: BuildContext,
     readonly example: MockRequest | undefined,
   ) {
-    this.#parts = example && partsOf(example);
-    this.#sendable = this.#usual(SENDABLE);
+    this.#parts = example && toSolverValue(example);
+    this.#sendable = this.#unlessExampleIsOutside(SENDABLE);
   }
 
-  #among(set: ValueSet, confirm: (request: MockRequest) => boolean): Sought {
-    const { contract, draft, example } = this;
+  #findIn(set: ValueSet, confirm: (request: MockRequest) => boolean): RequestSearchResult {
+    const { contract, context, example } = this;
     const confirmed: MockRequest[] = [];
     const isConfirmed = (conditions: Condition[]): boolean => {
-      const spelt = { ...contract, request: conditions, verify: { ...contract.verify, request: [] } };
-      const request = draftRequest(spelt, draft);
+      const withConditions = { ...contract, request: conditions, verify: { ...contract.verify, request: [] } };
+      const request = buildCandidate(withConditions, context);
       return request !== undefined && confirm(request) && confirmed.push(request) > 0;
     };
     const outcome = findValue(all([set, this.#sendable, hint(this.#parts)]), (parts) =>
-      spellings(parts, example, contract.at).some(isConfirmed),
+      solverValueToConditions(parts, example, contract.at).some(isConfirmed),
     );
     const [request] = confirmed;
     if (request) return { kind: "found", request };
@@ -44,19 +44,19 @@ export class RequestSearch {
   }
 
   /** Returns a restriction on the search, or no restriction if the contract's own example does not satisfy it. */
-  #usual(bound: ValueSet): ValueSet {
+  #unlessExampleIsOutside(bound: ValueSet): ValueSet {
     return !this.#parts || holds(bound, this.#parts) ? bound : EVERYTHING;
   }
 
   /**
    * Finds a request in the set that `confirm` accepts. The result "none" means that the solver proved the set empty.
    */
-  find(set: ValueSet, confirm: (request: MockRequest) => boolean): Sought {
+  find(set: ValueSet, confirm: (request: MockRequest) => boolean): RequestSearchResult {
     if (this.example && confirm(this.example)) return { kind: "found", request: this.example };
-    const sought = this.#among(set, confirm);
-    const once = this.#usual(WITHOUT_REPEATS);
-    if (sought.kind !== "found" || holds(once, partsOf(sought.request))) return sought;
-    const plain = this.#among(all([set, once]), confirm);
-    return plain.kind === "found" ? plain : { ...sought, mustRepeat: plain.kind === "none" };
+    const result = this.#findIn(set, confirm);
+    const once = this.#unlessExampleIsOutside(WITHOUT_REPEATS);
+    if (result.kind !== "found" || holds(once, toSolverValue(result.request))) return result;
+    const plain = this.#findIn(all([set, once]), confirm);
+    return plain.kind === "found" ? plain : { ...result, mustRepeat: plain.kind === "none" };
   }
 }

@@ -5,24 +5,24 @@ import { javaRegex } from "../languages/regex/regex.js";
 import { sampleRegex } from "../languages/regex/sample.js";
 import { OPERATORS, TAKES_VARIABLES } from "../match/operators.js";
 import { textSample } from "../match/value-test.js";
-import type { Field, ValueTest } from "../model/model.js";
-import type { Lookup, Variables } from "../model/variables.js";
+import type { RequestField, ValueTest } from "../model/model.js";
+import type { VariableLookup, Variables } from "../model/variables.js";
 import { escapeInCookie } from "../respond/parts/cookie.js";
 import { escapeForBody } from "../respond/text.js";
-import { unlessMalformed } from "../util/errors.js";
+import { tryParse } from "../util/errors.js";
 
 /** What is needed to build the values of one candidate request. Each seed gives other values. */
-export interface Attempt {
+export interface ValueContext {
   seed: number;
   variables: Variables;
-  lookup: Lookup;
-  typed: Lookup;
+  lookup: VariableLookup;
+  typed: VariableLookup;
   /** Returns the value for a `{name}` of a path pattern, if that name is a variable and has a value. */
   pathValue(name: string): string | undefined;
   contentType?: string;
 }
 
-const VALID: Partial<Record<Field, (value: string) => boolean>> = {
+const IS_SENDABLE: Partial<Record<RequestField, (value: string) => boolean>> = {
   uri: (value) => value.startsWith("/"),
   target: (value) => /^\/[!-~]*$/.test(value),
   method: (value) => TOKEN.test(value) && value !== "CONNECT",
@@ -34,28 +34,28 @@ const VALID: Partial<Record<Field, (value: string) => boolean>> = {
 };
 
 /** Returns a test's operand with its variables filled. Each value is escaped as its part of the request requires. */
-export function operandOf({ operator, operand }: ValueTest, field: Field, attempt: Attempt): string {
+export function fillOperand({ operator, operand }: ValueTest, field: RequestField, context: ValueContext): string {
   const text = textSample(operand);
   if (typeof operand !== "string" || !TAKES_VARIABLES.includes(operator)) return text;
-  if (attempt.variables.namesIn(text).length === 0) return text;
-  const escapes: Partial<Record<Field, ((value: string, before: string) => string) | undefined>> = {
+  if (context.variables.namesIn(text).length === 0) return text;
+  const escapes: Partial<Record<RequestField, ((value: string, before: string) => string) | undefined>> = {
     uri: (value) => value.replaceAll("/", ENCODED_SLASH),
     header: oneLine,
     // A cookie value that the provider has set is sent back unchanged.
-    cookie: attempt.variables.namesIn(text).every((name) => attempt.variables.isCookie(name))
+    cookie: context.variables.namesIn(text).every((name) => context.variables.isCookie(name))
       ? undefined
       : escapeInCookie,
     target: encodeComponent,
-    text: field === "text" ? escapeForBody(attempt.contentType, text) : undefined,
+    text: field === "text" ? escapeForBody(context.contentType, text) : undefined,
   };
-  return attempt.variables.fill(text, attempt.lookup, field === "text" ? "body" : "field", escapes[field]);
+  return context.variables.fill(text, context.lookup, field === "text" ? "body" : "field", escapes[field]);
 }
 
-function samplePath(path: string, attempt: Attempt): string {
+function samplePath(path: string, context: ValueContext): string {
   const { pattern, names } = antPath(path);
   const { root, groupNames } = javaRegex(pattern).tree;
   const known = new Map(
-    names.map((name, index) => [groupNames.get(`v${index}`), attempt.pathValue(name)?.replaceAll("/", ENCODED_SLASH)]),
+    names.map((name, index) => [groupNames.get(`v${index}`), context.pathValue(name)?.replaceAll("/", ENCODED_SLASH)]),
   );
   const filled = (node: RegexNode): RegexNode => {
     const text = node.kind === "group" ? known.get(node.number) : undefined;
@@ -63,24 +63,24 @@ function samplePath(path: string, attempt: Attempt): string {
   };
   return sampleRegex(
     root.kind === "sequence" ? { kind: "sequence", items: root.items.map(filled) } : root,
-    attempt.seed,
+    context.seed,
   );
 }
 
 function* candidates(
   tests: readonly (ValueTest & { operand: string })[],
-  field: Field,
-  attempt: Attempt,
+  field: RequestField,
+  context: ValueContext,
   preferred: readonly string[],
 ): Iterable<string> {
-  const { seed } = attempt;
+  const { seed } = context;
   const all = (operator: string): string[] =>
     tests.filter((test) => test.operator === operator).map((test) => test.operand);
   yield* all("eq");
   yield* preferred;
   yield* all("mediaType");
   const samples = [
-    ...all("path").map((path) => samplePath(path, attempt)),
+    ...all("path").map((path) => samplePath(path, context)),
     ...all("match").map((pattern) => sampleRegex(javaRegex(pattern).tree.root, seed)),
   ];
   const longest = (operator: string): string => all(operator).sort((a, b) => b.length - a.length)[0] ?? "";
@@ -89,12 +89,12 @@ function* candidates(
   const end = longest("endsWith");
   const filler = seed === 0 ? "example" : `x${seed}`;
   // A provider would seldom accept a bare prefix such as "Bearer" or "/users/", so something is appended to it.
-  const glue = /^(Bearer|Basic)$/.test(start) ? " " : "";
-  const isWhole = seed === 0 && /[\p{L}\d]$/u.test(start + inside) && end === "" && glue === "";
+  const separator = /^(Bearer|Basic)$/.test(start) ? " " : "";
+  const isWhole = seed === 0 && /[\p{L}\d]$/u.test(start + inside) && end === "" && separator === "";
   for (const text of [
     ...samples,
     ...samples.map((sample) => start + sample + inside + end),
-    `${start}${inside}${isWhole ? "" : glue + filler}${end}`,
+    `${start}${inside}${isWhole ? "" : separator + filler}${end}`,
     start + inside + end,
   ]) {
     yield text;
@@ -106,24 +106,24 @@ function* candidates(
  * Returns a value that passes all the tests and can be sent in this field. `preferred` values are tried before
  * generated ones.
  */
-export function solve(
+export function buildValue(
   written: readonly ValueTest[],
-  field: Field,
-  attempt: Attempt,
+  field: RequestField,
+  context: ValueContext,
   preferred: readonly string[] = [],
 ): string | undefined {
   const [first] = written;
-  const only = written.length === 1 && first?.operator === "eq" ? operandOf(first, field, attempt) : undefined;
+  const only = written.length === 1 && first?.operator === "eq" ? fillOperand(first, field, context) : undefined;
   const plain = first ? only : preferred[0];
-  if (plain !== undefined && (VALID[field]?.(plain) ?? true)) return plain;
-  return unlessMalformed(() => {
+  if (plain !== undefined && (IS_SENDABLE[field]?.(plain) ?? true)) return plain;
+  return tryParse(() => {
     const tests = written
       .filter(({ operator }) => operator !== "exist")
-      .map((test) => ({ ...test, operand: operandOf(test, field, attempt) }));
+      .map((test) => ({ ...test, operand: fillOperand(test, field, context) }));
     const passes = (value: string): boolean =>
       tests.every(({ operator, operand }) => operator === "exist" || OPERATORS[operator].test(operand)(value));
-    for (const value of candidates(tests, field, attempt, preferred))
-      if ((VALID[field]?.(value) ?? true) && passes(value)) return value;
+    for (const value of candidates(tests, field, context, preferred))
+      if ((IS_SENDABLE[field]?.(value) ?? true) && passes(value)) return value;
     return undefined;
   });
 }
@@ -135,15 +135,15 @@ export const mustBeAbsent = (tests: readonly ValueTest[]): boolean =>
  * Returns one value that passes all the tests. If there is none, it returns a value for each test, because a field may
  * be repeated.
  */
-export function solveRepeated(
+export function buildValues(
   tests: readonly ValueTest[],
-  field: Field,
-  attempt: Attempt,
+  field: RequestField,
+  context: ValueContext,
   preferred?: readonly string[],
 ): string[] {
   if (mustBeAbsent(tests)) return [];
-  const one = solve(tests, field, attempt, preferred);
-  return one === undefined ? tests.flatMap((test) => solve([test], field, attempt) ?? []) : [one];
+  const one = buildValue(tests, field, context, preferred);
+  return one === undefined ? tests.flatMap((test) => buildValue([test], field, context) ?? []) : [one];
 }
 
 export interface BuiltBody {

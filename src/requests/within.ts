@@ -5,14 +5,14 @@ import type { Place } from "../json/place.js";
 import { parseJsonPath } from "../languages/json-path/parse.js";
 import { SOURCES } from "../match/kinds/within.js";
 import type { MockRequest } from "../match/request.js";
-import type { Condition, ConditionOf, Field } from "../model/model.js";
-import { unlessMalformed } from "../util/errors.js";
+import type { Condition, ConditionOf, RequestField } from "../model/model.js";
+import { tryParse } from "../util/errors.js";
 import { BOUNDARY } from "./form.js";
-import { JsonDocument } from "./json-document.js";
+import { JsonBuilder } from "./json-document.js";
 
 type Within = ConditionOf<"within">;
 
-const equals = (field: Field, name: string, operand: string, at: Place): Condition => ({
+const equals = (field: RequestField, name: string, operand: string, at: Place): Condition => ({
   kind: "value",
   field,
   name,
@@ -21,7 +21,7 @@ const equals = (field: Field, name: string, operand: string, at: Place): Conditi
   at,
 });
 
-function partOf(name: string, inner: MockRequest | undefined): FormPart {
+function toFormPart(name: string, inner: MockRequest | undefined): FormPart {
   const { parameters } = parseMediaType(`;${inner?.header("content-disposition") ?? ""}`);
   return {
     name: name === "*" ? (parameters.get("name") ?? "part") : name,
@@ -31,11 +31,11 @@ function partOf(name: string, inner: MockRequest | undefined): FormPart {
   };
 }
 
-function spelled({ source, name, at }: Within, text: string, seed: number): Condition[] {
+function conditionsForValue({ source, name, at }: Within, text: string, seed: number): Condition[] {
   const { field } = SOURCES[source];
-  const json = field === "jsonPath" && /^[[{]/.test(text) ? unlessMalformed(() => parseJson(text)) : undefined;
+  const json = field === "jsonPath" && /^[[{]/.test(text) ? tryParse(() => parseJson(text)) : undefined;
   if (json === undefined) return field ? [equals(field, name, text, at)] : [];
-  const document = new JsonDocument(undefined, seed);
+  const document = new JsonBuilder(undefined, seed);
   document.put(parseJsonPath(name), () => json);
   return [{ kind: "json", mode: "contains", sample: { value: document.root ?? {} }, rules: [], at }];
 }
@@ -50,7 +50,7 @@ function withSegments(condition: Condition, segments: ReadonlyMap<number, string
 /**
  * Builds a value for each `within` condition, and replaces the condition with plain conditions that demand that value.
  */
-export function withValuesSpelled(
+export function expandWithin(
   conditions: readonly Condition[],
   seed: number,
   build: (conditions: readonly Condition[]) => MockRequest | undefined,
@@ -64,9 +64,9 @@ export function withValuesSpelled(
   for (const condition of nested) {
     for (const inner of condition.wanted.map(build)) {
       const text = inner?.text || (seed % 2 === 0 ? "example" : String(seed));
-      if (condition.source === "parts") parts.push(partOf(condition.name, inner));
+      if (condition.source === "parts") parts.push(toFormPart(condition.name, inner));
       if (condition.source === "segments") segments.set(Number(condition.name), text);
-      added.push(...spelled(condition, text, seed));
+      added.push(...conditionsForValue(condition, text, seed));
     }
   }
   const at = nested.find(({ source }) => source === "parts")?.at;

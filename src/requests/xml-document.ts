@@ -16,7 +16,7 @@ const NAME = /^[\p{L}_][\p{L}\d_.:-]*$/u;
 const LITERAL = String.raw`(?:'([^']*)'|"([^"]*)"|(-?[\d.]+))`;
 const COMPARISON = new RegExp(String.raw`^(?:normalize-space\((.*)\)|(.+?))\s*(!=|[<>]=?|=)\s*${LITERAL}$`);
 const TEXT_TEST = new RegExp(String.raw`^(?:starts-with|contains)\((.+?),\s*${LITERAL}\s*\)$`);
-const MOST_SIBLINGS = 1000;
+const MAX_SIBLINGS = 1000;
 
 const element = (name: string): XmlElement => ({ name, attributes: new Map(), children: [] });
 const copyOf = (node: XmlElement): XmlElement => structuredClone(node);
@@ -25,8 +25,8 @@ const elementsIn = (node: XmlElement, name: string): XmlElement[] =>
     (child): child is XmlElement => typeof child !== "string" && (name === "*" || child.name === name),
   );
 
-function addUpTo(node: XmlElement, name: string, count: number): XmlElement[] {
-  while (elementsIn(node, name).length < Math.min(count, MOST_SIBLINGS))
+function ensureChildren(node: XmlElement, name: string, count: number): XmlElement[] {
+  while (elementsIn(node, name).length < Math.min(count, MAX_SIBLINGS))
     node.children.push(element(name === "*" ? "item" : name));
   return elementsIn(node, name);
 }
@@ -38,7 +38,7 @@ function setText(node: XmlElement, value: string | undefined): boolean {
 }
 
 /** Returns a value that makes a comparison true when it is the left side. */
-function satisfying(operator: string, right: string): string {
+function valueSatisfying(operator: string, right: string): string {
   if (operator === "<") return String(Number(right) - 1);
   if (operator === ">") return String(Number(right) + 1);
   return operator === "!=" ? `${right}1` : right;
@@ -59,11 +59,11 @@ function satisfy(node: XmlElement, predicate: string, seed: number): boolean {
       );
     if (operator === undefined) return put(node, term, undefined, seed);
     const written = single ?? double ?? number ?? "";
-    const value = satisfying(operator, written);
+    const value = valueSatisfying(operator, written);
     const counted = /^count\((.+)\)$/.exec(plain ?? "")?.[1];
     return counted === undefined
       ? put(node, inner || plain || ".", value, seed)
-      : NAME.test(counted) && Boolean(addUpTo(node, counted, Number(value)));
+      : NAME.test(counted) && Boolean(ensureChildren(node, counted, Number(value)));
   });
 }
 
@@ -91,7 +91,7 @@ function put(node: XmlElement, path: string, value: string | undefined, seed: nu
   const name = /name\(\.?\)\s*=\s*["']([^"']+)/.exec(step)?.[1] ?? test;
   if (name !== "*" && (!NAME.test(name) || name.includes("::"))) return false;
   const position = Number(predicates.find((each) => /^\d+$/.test(each)) ?? 0);
-  const present = addUpTo(node, name, position);
+  const present = ensureChildren(node, name, position);
   const choices =
     position > 0
       ? present.slice(position - 1, position)

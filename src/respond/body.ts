@@ -6,8 +6,8 @@ import { compileTemplate } from "../languages/template/template.js";
 import { FileError, locateFile, readLocated, statOf, withSlashes } from "../load/files.js";
 import { LARGEST_HELD_FILE, parseJsonFile } from "../load/json-body.js";
 import { mountedFile } from "../match/kinds/mount.js";
-import type { Body, Content } from "../model/model.js";
-import { fixedStart } from "../model/walk.js";
+import type { BodyContent, BodyPart } from "../model/model.js";
+import { templatePrefix } from "../model/walk.js";
 import type { Payload, ReplyBody } from "./reply.js";
 import type { Scope } from "./scope.js";
 import { templateContext } from "./template-data.js";
@@ -34,7 +34,7 @@ function fileBytes(path: string, name: string): Payload {
 }
 
 function renderFile(
-  { name: written, folders, templating }: Content & { kind: "file" },
+  { name: written, folders, templating }: BodyContent & { kind: "file" },
   charset: string | undefined,
   scope: Scope,
 ): Rendered {
@@ -42,7 +42,7 @@ function renderFile(
   if (hasHoles(name)) throw new UnpredictableError("the name of its file depends on the time or a random number");
   // A name that is built from a request stays in the folder that the template spells out.
   const within =
-    written.kind === "template" ? withSlashes(fixedStart(written.source)).replace(/[^/]*$/, "") : undefined;
+    written.kind === "template" ? withSlashes(templatePrefix(written.source)).replace(/[^/]*$/, "") : undefined;
   const path = locateFile({ name, folders }, within);
   const about = { type: typeOfFile(name, charset), isJson: isJsonFile(name) };
   if (templating) {
@@ -61,7 +61,7 @@ function renderFile(
 }
 
 function renderContent(
-  content: Content,
+  content: BodyContent,
   charset: string | undefined,
   contentType: string | undefined,
   scope: Scope,
@@ -114,6 +114,10 @@ function renderContent(
 }
 
 /** `contentType` is the one that a header gives, if any. */
-export function renderBody({ content, charset, at }: Body, contentType: string | undefined, scope: Scope): ReplyBody {
+export function renderBody(
+  { content, charset, at }: BodyPart,
+  contentType: string | undefined,
+  scope: Scope,
+): ReplyBody {
   return { ...renderContent(content, charset, contentType, scope), charset, at };
 }

@@ -1,4 +1,4 @@
-import type { Part } from "../model/model.js";
+import type { ResponsePart } from "../model/model.js";
 import type { Turn } from "./kind.js";
 import { isSeveral } from "./parts/several.js";
 import { partKindOf } from "./parts.js";
@@ -8,7 +8,7 @@ export const MOST_STEPS = 1000;
 export const firstTurn = (): Turn => ({ counts: new WeakMap(), seen: new WeakMap() });
 
 /** The parts that answer this time. */
-export function choose(parts: readonly Part[], turn: Turn): readonly Part[] {
+export function choose(parts: readonly ResponsePart[], turn: Turn): readonly ResponsePart[] {
   if (!parts.some((part) => partKindOf(part).choose)) return parts;
   return parts.flatMap((part) => {
     const chosen = partKindOf(part).choose?.(part, turn);
@@ -16,7 +16,7 @@ export function choose(parts: readonly Part[], turn: Turn): readonly Part[] {
   });
 }
 
-function countSteps(parts: readonly Part[]): number {
+function countSteps(parts: readonly ResponsePart[]): number {
   const counts = parts.filter(isSeveral).map(({ kind, items }) => {
     if (kind === "cycle") return items.length * Math.max(...items.map(countSteps));
     return kind === "seq" ? items.length - 1 + countSteps(items.at(-1) ?? []) : countSteps(items[0] ?? []);
@@ -25,7 +25,7 @@ function countSteps(parts: readonly Part[]): number {
 }
 
 /** The answers to the first requests, for as many as it takes to see every item of a `seq` or `cycle`. */
-export function stepsOf(parts: readonly Part[]): (readonly Part[])[] {
+export function stepsOf(parts: readonly ResponsePart[]): (readonly ResponsePart[])[] {
   if (!parts.some(isSeveral)) return [parts];
   const turn = firstTurn();
   return Array.from({ length: countSteps(parts) }, () => choose(parts, turn));

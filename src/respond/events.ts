@@ -1,8 +1,8 @@
 import { finished } from "node:stream/promises";
 import { plainCause } from "../http/client.js";
 import { pause } from "../http/pause.js";
-import type { Call, Event } from "../model/model.js";
-import { MocozError, messageOf } from "../util/errors.js";
+import type { ContractEvent, EventCall } from "../model/model.js";
+import { errorMessage, MocozError } from "../util/errors.js";
 import type { Uplink } from "./proxy.js";
 import { render } from "./render.js";
 import type { Scope } from "./scope.js";
@@ -10,7 +10,7 @@ import { escapeInUrl, renderText } from "./text.js";
 import { bytesOf, headersOf } from "./wire.js";
 
 async function makeCall(
-  { method, url: written, parts }: Call,
+  { method, url: written, parts }: EventCall,
   scope: Scope,
   { client, limits }: Uplink,
 ): Promise<void> {
@@ -35,7 +35,7 @@ async function makeCall(
 
 /** Makes the calls of `on.complete`. One that is waited for fails the request; an async one is only reported. */
 export async function fireEvents(
-  events: readonly Event[],
+  events: readonly ContractEvent[],
   scope: Scope,
   uplink: Uplink,
   mock: { closing: AbortSignal; report(message: string): void },
@@ -45,9 +45,9 @@ export async function fireEvents(
       if (!(await pause(latencyMs, mock.closing))) return;
       const failures: unknown[] = [];
       for (const call of calls) await makeCall(call, scope, uplink).catch((error) => failures.push(error));
-      if (failures.length > 0 && !mock.closing.aborted) throw new MocozError(failures.map(messageOf).join("; "));
+      if (failures.length > 0 && !mock.closing.aborted) throw new MocozError(failures.map(errorMessage).join("; "));
     };
-    if (async) setImmediate(() => fire().catch((error) => mock.report(messageOf(error))));
+    if (async) setImmediate(() => fire().catch((error) => mock.report(errorMessage(error))));
     else await fire();
   }
 }

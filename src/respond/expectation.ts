@@ -12,7 +12,7 @@ import type { Rule } from "../model/rule.js";
 import { eventValues } from "../shape/events.js";
 import { isXpath } from "../shape/xml/rules.js";
 import { groupBy } from "../util/collections.js";
-import { unlessMalformed } from "../util/errors.js";
+import { tryParse } from "../util/errors.js";
 import { headerOf, type Reply, type ReplyBody } from "./reply.js";
 import { bytesOf, contentTypeOf } from "./wire.js";
 
@@ -69,7 +69,7 @@ export function expectationOf(reply: Reply, rules: readonly Rule[], theirType?: 
   if (text === undefined || (!isInline && /[\0\ufffd]/.test(text))) return { kind: "bytes", bytes: bytes(), at };
   const isJson = body.isJson || isJsonType(ownType);
   const mayBeJson = isJson || isJsonType(theirType) || rules.length > 0;
-  const example = mayBeJson ? unlessMalformed(() => parseJson(Holes.quoteBare(withoutBom(text)))) : undefined;
+  const example = mayBeJson ? tryParse(() => parseJson(Holes.quoteBare(withoutBom(text)))) : undefined;
   const isContainer = /^\s*[[{]/.test(withoutBom(text));
   if (example !== undefined && (isJson || isContainer)) return { kind: "json", example, at };
   return { kind: isXml ? "xml" : "text", text, at };

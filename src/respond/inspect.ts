@@ -1,26 +1,26 @@
 import { unlessMissing } from "../load/files.js";
 import { kindOf } from "../match/conditions.js";
 import { inspectSelector } from "../match/fields.js";
-import { Inspection } from "../model/inspection.js";
-import type { Problem } from "../model/mismatch.js";
+import { ProblemCollector } from "../model/inspection.js";
+import type { ContractProblem } from "../model/mismatch.js";
 import type { Contract } from "../model/model.js";
-import { conditionsOf, partsOf } from "../model/walk.js";
+import { contractConditions, contractParts } from "../model/walk.js";
 import { inspectRules } from "../shape/rule-defects.js";
 import { partKindOf } from "./parts.js";
 import { inspectText } from "./text.js";
 
 /** The patterns, paths and templates that the mock needs, and that do not compile. */
-export function servingDefects(contract: Contract): Problem[] {
-  const found = new Inspection();
-  for (const condition of conditionsOf(contract)) kindOf(condition).defects?.(condition, found);
-  for (const part of partsOf(contract)) partKindOf(part).defects?.(part, found);
+export function servingDefects(contract: Contract): ContractProblem[] {
+  const found = new ProblemCollector();
+  for (const condition of contractConditions(contract)) kindOf(condition).defects?.(condition, found);
+  for (const part of contractParts(contract)) partKindOf(part).defects?.(part, found);
   for (const event of contract.events) for (const call of event.calls) inspectText(call.url, found);
   return found.problems;
 }
 
 /** Those that the verifier needs as well. They are kept apart, since compiling a schema loads a library. */
-export function verifyingDefects(contract: Contract): Problem[] {
-  const found = new Inspection();
+export function verifyingDefects(contract: Contract): ContractProblem[] {
+  const found = new ProblemCollector();
   const { match, matchHeaders, capture } = contract.verify;
   inspectRules(match, "either", found);
   inspectRules(matchHeaders, "header", found);
@@ -29,10 +29,10 @@ export function verifyingDefects(contract: Contract): Problem[] {
 }
 
 /** Errors for files whose content does not compile, and warnings for what its author hardly meant. */
-export function lint(contract: Contract): Problem[] {
-  const found = new Inspection();
-  for (const condition of conditionsOf(contract)) unlessMissing(() => kindOf(condition).lint?.(condition, found));
-  for (const part of partsOf(contract)) unlessMissing(() => partKindOf(part).lint?.(part, found));
+export function lint(contract: Contract): ContractProblem[] {
+  const found = new ProblemCollector();
+  for (const condition of contractConditions(contract)) unlessMissing(() => kindOf(condition).lint?.(condition, found));
+  for (const part of contractParts(contract)) unlessMissing(() => partKindOf(part).lint?.(part, found));
   if (!contract.hasResponse) found.warn(contract.at, "This contract has no response.");
   return found.problems;
 }

@@ -1,8 +1,8 @@
 import type { Pair } from "../http/text.js";
 import type { MockRequest } from "../match/request.js";
-import type { Inspection } from "../model/inspection.js";
-import type { Part } from "../model/model.js";
-import type { Filler } from "../model/variables.js";
+import type { ProblemCollector } from "../model/inspection.js";
+import type { ResponsePart } from "../model/model.js";
+import type { VariableFiller } from "../model/variables.js";
 import type { Uplink } from "./proxy.js";
 import type { Recordings } from "./recordings.js";
 import type { Reply } from "./reply.js";
@@ -13,14 +13,14 @@ export interface Live {
   uplink: Uplink;
   recordings: Recordings;
   /** Adds other parts to the reply. */
-  serve(parts: readonly Part[], scope: Scope): Promise<void>;
+  serve(parts: readonly ResponsePart[], scope: Scope): Promise<void>;
 }
 
 /** What decides among several responses. */
 export interface Turn {
   /** How far each list has come, and when each rate limit last saw a request. */
-  counts: WeakMap<Part, number>;
-  seen: WeakMap<Part, Map<string, number>>;
+  counts: WeakMap<ResponsePart, number>;
+  seen: WeakMap<ResponsePart, Map<string, number>>;
   request?: MockRequest;
   /** The index of an item that answers in place of the next. */
   pinned?: number;
@@ -30,19 +30,19 @@ export interface Rendering {
   reply: Reply;
   scope: Scope;
   /** All the parts of the response. */
-  siblings: readonly Part[];
+  siblings: readonly ResponsePart[];
 }
 
 /**
  * All that is known of one kind of response part. The verifier holds a provider to the reply that `render` makes, so a
  * part is judged by what it renders.
  */
-export interface PartKind<P extends Part> {
+export interface PartKind<P extends ResponsePart> {
   render?(part: P, rendering: Rendering): void;
   /** In place of `render`, on a running mock, for a part that waits or remembers. */
   serve?(part: P, rendering: Rendering, live: Live): Promise<void>;
   /** The parts inside it that answer this time. */
-  choose?(part: P, turn: Turn): readonly Part[];
+  choose?(part: P, turn: Turn): readonly ResponsePart[];
   /** Whether it renders the same for every request, once it has no variable. */
   isConstant?(part: P): boolean;
   /** Why no provider can be held to it. */
@@ -51,9 +51,9 @@ export interface PartKind<P extends Part> {
   asks?(part: P, method: string): Pair[];
   /** Whether the verifier reads its variables from the response, and needs no value for them. */
   captures?: boolean;
-  fill?(part: P, filler: Filler, inner: (parts: readonly Part[]) => Part[]): P;
+  fill?(part: P, filler: VariableFiller, inner: (parts: readonly ResponsePart[]) => ResponsePart[]): P;
   /** What makes it unusable. */
-  defects?(part: P, found: Inspection): void;
+  defects?(part: P, found: ProblemCollector): void;
   /** What only `check` looks for: faults in its files, and likely slips. */
-  lint?(part: P, found: Inspection): void;
+  lint?(part: P, found: ProblemCollector): void;
 }

@@ -1,5 +1,5 @@
-import type { Part } from "../model/model.js";
-import type { Filler, Variables } from "../model/variables.js";
+import type { ResponsePart } from "../model/model.js";
+import type { VariableFiller, Variables } from "../model/variables.js";
 import type { PartKind } from "./kind.js";
 import { body } from "./parts/body.js";
 import { cookie } from "./parts/cookie.js";
@@ -11,7 +11,7 @@ import { record, replay } from "./parts/recording.js";
 import { several } from "./parts/several.js";
 import { sse } from "./parts/sse.js";
 
-const KINDS: Record<Part["kind"], PartKind<Part>> = {
+const KINDS: Record<ResponsePart["kind"], PartKind<ResponsePart>> = {
   body,
   status,
   version,
@@ -31,14 +31,14 @@ const KINDS: Record<Part["kind"], PartKind<Part>> = {
   replay,
 };
 
-export const partKindOf = (part: Part): PartKind<Part> => KINDS[part.kind];
+export const partKindOf = (part: ResponsePart): PartKind<ResponsePart> => KINDS[part.kind];
 
-export const fillParts = (parts: readonly Part[], filler: Filler): Part[] =>
+export const fillParts = (parts: readonly ResponsePart[], filler: VariableFiller): ResponsePart[] =>
   parts.map((part) => partKindOf(part).fill?.(part, filler, (inner) => fillParts(inner, filler)) ?? part);
 
-export const namesInParts = (parts: readonly Part[], variables: Variables): string[] =>
-  variables.namesMetBy((filler) => fillParts(parts, filler));
+export const namesInParts = (parts: readonly ResponsePart[], variables: Variables): string[] =>
+  variables.namesUsedBy((filler) => fillParts(parts, filler));
 
 /** Whether the parts give the same bytes to every request. */
-export const areConstant = (parts: readonly Part[], variables: Variables): boolean =>
+export const areConstant = (parts: readonly ResponsePart[], variables: Variables): boolean =>
   parts.every((part) => partKindOf(part).isConstant?.(part)) && namesInParts(parts, variables).length === 0;

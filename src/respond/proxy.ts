@@ -3,7 +3,7 @@ import { type HttpClient, type Incoming, plainCause, readAll } from "../http/cli
 import { encodePath, headerValues, oneLine, type Pair, TRANSPORT_HEADER } from "../http/text.js";
 import type { Place } from "../json/place.js";
 import type { MockRequest } from "../match/request.js";
-import type { Forward } from "../model/model.js";
+import type { ProxySettings } from "../model/model.js";
 import { MocozError } from "../util/errors.js";
 import type { Limits } from "../util/limits.js";
 import { type Answer, findAnswer, saveAnswer } from "./failover.js";
@@ -29,7 +29,7 @@ const isEndToEnd = ([name]: Pair): boolean => !TRANSPORT_HEADER.test(name);
 /** A proxy with `from` and `to` needs nothing but the request. */
 type ProxyScope = Scope | Pick<Scope, "request">;
 
-function targetUrl({ target }: Forward, scope: ProxyScope): string {
+function targetUrl({ target }: ProxySettings, scope: ProxyScope): string {
   const { rawPath, path, rawQuery } = scope.request;
   let url: string;
   if ("url" in target) url = renderText(target.url, scope as Scope, "field", escapeInUrl);
@@ -76,7 +76,7 @@ export async function forwardRequest(
 }
 
 async function withSavedAnswers(
-  { mode, file, outages }: NonNullable<Forward["saved"]>,
+  { mode, file, outages }: NonNullable<ProxySettings["saved"]>,
   send: () => Promise<Incoming>,
   request: MockRequest,
   uplink: Uplink,
@@ -106,7 +106,7 @@ export const isPassedBack = (pair: Pair): boolean => isEndToEnd(pair) && !/^(dat
 /** Puts the other server's answer into the reply. With no file to save it in, its body is streamed. */
 export async function applyProxy(
   reply: Reply,
-  forward: Forward,
+  forward: ProxySettings,
   scope: ProxyScope,
   uplink: Uplink,
   at: Place,

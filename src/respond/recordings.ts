@@ -1,7 +1,7 @@
 import type { MockRequest } from "../match/request.js";
 import type { Contract, FileRef } from "../model/model.js";
 import { allParts } from "../model/walk.js";
-import { ensure, setLatest } from "../util/collections.js";
+import { getOrCreate, setLatest } from "../util/collections.js";
 import { readSaved, restoreRequest, type SavedRequest, saveRequest, writeSaved } from "./saved-messages.js";
 
 const MOST_IN_MEMORY = 10_000;
@@ -53,7 +53,7 @@ export class Recordings {
       writeSaved(file, { ...tape, content: { ...tape.content, [identifier]: saveRequest(request) } });
       return;
     }
-    const kept = ensure(this.#memory, group, () => new Map<string, MockRequest>());
+    const kept = getOrCreate(this.#memory, group, () => new Map<string, MockRequest>());
     setLatest(kept, identifier, request, MOST_IN_MEMORY);
     if (request.body.length > SMALL_BODY) dropOldest(kept);
   }

@@ -1,5 +1,5 @@
 import type { Place } from "../json/place.js";
-import type { Part } from "../model/model.js";
+import type { ResponsePart } from "../model/model.js";
 import { MocozError } from "../util/errors.js";
 import { choose, firstTurn } from "./choose.js";
 import type { Live, Rendering } from "./kind.js";
@@ -10,14 +10,14 @@ import type { Reply } from "./reply.js";
 import { emptyReply } from "./reply.js";
 import type { Scope } from "./scope.js";
 
-function renderPart(part: Part, rendering: Rendering): void {
+function renderPart(part: ResponsePart, rendering: Rendering): void {
   const kind = partKindOf(part);
   if (!kind.render) throw new MocozError(`"${part.kind}" needs a running mock`);
   kind.render(part, rendering);
 }
 
 /** Renders parts from which `seq` and its kin have been chosen. */
-export function render(parts: readonly Part[], scope: Scope, at: Place): Reply {
+export function render(parts: readonly ResponsePart[], scope: Scope, at: Place): Reply {
   const reply = emptyReply(at);
   for (const part of parts) renderPart(part, { reply, scope, siblings: parts });
   return reply;
@@ -33,7 +33,13 @@ export class Responder {
     this.recordings.clear();
   }
 
-  async apply(reply: Reply, written: readonly Part[], scope: Scope, uplink: Uplink, pinned?: number): Promise<void> {
+  async apply(
+    reply: Reply,
+    written: readonly ResponsePart[],
+    scope: Scope,
+    uplink: Uplink,
+    pinned?: number,
+  ): Promise<void> {
     const siblings = choose(written, { ...this.#turn, request: scope.request, pinned });
     const rendering = { reply, scope, siblings };
     const live: Live = {

@@ -2,7 +2,7 @@ import type { Readable } from "node:stream";
 import { oneLine, TRANSPORT_HEADER } from "../http/text.js";
 import type { Place } from "../json/place.js";
 import type { Json } from "../json/value.js";
-import type { Fault } from "../model/definition.js";
+import type { ConnectionFault } from "../model/definition.js";
 import type { SseEvent } from "../model/model.js";
 import { MocozError } from "../util/errors.js";
 
@@ -40,7 +40,7 @@ export interface Reply {
   body?: ReplyBody;
   version?: { value: string; at: Place };
   delayMs: number;
-  fault?: Fault;
+  fault?: ConnectionFault;
 }
 
 export const emptyReply = (at: Place): Reply => ({ status: 200, statusAt: at, headers: [], delayMs: 0 });

@@ -6,7 +6,7 @@ import { locateFile, readLocated, statOf, writeAtomically } from "../load/files.
 import { MockRequest, NO_BYTES } from "../match/request.js";
 import type { FileRef } from "../model/model.js";
 import { groupBy } from "../util/collections.js";
-import { MocozError, messageOf } from "../util/errors.js";
+import { errorMessage, MocozError } from "../util/errors.js";
 
 // The forms in which Moco saves requests and responses, in tapes and in failover files.
 
@@ -82,7 +82,7 @@ export function readSaved<T>(file: FileRef, isWhole: (data: T) => boolean): T | 
     if (data === null || !isWhole(data)) throw new Error("it is not in Moco's format");
     return data;
   } catch (error) {
-    throw new MocozError(`the file "${file.name}" cannot be read: ${messageOf(error)}`);
+    throw new MocozError(`the file "${file.name}" cannot be read: ${errorMessage(error)}`);
   }
 }
 

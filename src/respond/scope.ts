@@ -4,7 +4,7 @@ import { capturedExample } from "../load/json-body.js";
 import type { MockRequest } from "../match/request.js";
 import type { Route } from "../match/route.js";
 import type { Contract } from "../model/model.js";
-import { asTypeOf, isAddress, type Lookup, type Variables } from "../model/variables.js";
+import { convertToTypeOf, isAddressVariable, type VariableLookup, type Variables } from "../model/variables.js";
 import { outlineOf } from "../model/walk.js";
 import type { Limits } from "../util/limits.js";
 
@@ -13,8 +13,8 @@ export interface Scope {
   request: MockRequest;
   variables: Variables;
   /** A variable inside a text, and as a whole JSON value. */
-  lookup: Lookup;
-  typed: Lookup;
+  lookup: VariableLookup;
+  typed: VariableLookup;
   pathValues: ReadonlyMap<string, string>;
   limits: Limits;
   /** What stands for `:{port}` when the port is the scheme's default. */
@@ -73,12 +73,13 @@ export function mockScope(
   const bound = route.bind(request);
   const header = request.header("host");
   const [, host, port] = /^(.*?)(?::(\d+))?$/.exec(header ?? `${own.host}:${own.port}`) ?? [];
-  const lookup: Lookup = (name) => {
-    if (isAddress(name) && !examples.given.has(name)) return name === "host" ? (host ?? "") : (port ?? "80");
+  const lookup: VariableLookup = (name) => {
+    if (isAddressVariable(name) && !examples.given.has(name)) return name === "host" ? (host ?? "") : (port ?? "80");
     const value = bound.variables.get(name);
     return value === undefined ? examples.value(name, contract) : value;
   };
-  const typed: Lookup = (name) => asTypeOf(examples.written(name, contract), lookup(name)) ?? lookup(name);
+  const typed: VariableLookup = (name) =>
+    convertToTypeOf(examples.written(name, contract), lookup(name)) ?? lookup(name);
   const defaultPort = port === undefined && !examples.given.has("port") ? "" : undefined;
   return { request, variables, lookup, typed, pathValues: bound.path, limits, defaultPort };
 }

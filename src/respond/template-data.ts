@@ -7,7 +7,7 @@ import type { XmlElement } from "../languages/xml.js";
 import { FIELDS } from "../match/fields.js";
 import type { MockRequest } from "../match/request.js";
 import type { TemplateVar } from "../model/model.js";
-import { ensure } from "../util/collections.js";
+import { getOrCreate } from "../util/collections.js";
 import type { Scope } from "./scope.js";
 
 const firstValues = (pairs: readonly Pair[]): Hash => Hash.of([...pairs, ...pairs.toReversed()]);
@@ -16,7 +16,7 @@ const localName = (name: string): string => name.slice(name.indexOf(":") + 1);
 /** Attributes and children are keys, repeats are lists, and text beside them has the key "". */
 function xmlValue({ attributes, children }: XmlElement): Value {
   const members = new Map<string, Value[]>();
-  const add = (key: string, value: Value): unknown => ensure(members, key, (): Value[] => []).push(value);
+  const add = (key: string, value: Value): unknown => getOrCreate(members, key, (): Value[] => []).push(value);
   for (const [name, value] of attributes) if (!/^xmlns(:|$)/.test(name)) add(localName(name), value);
   for (const child of children) if (typeof child !== "string") add(localName(child.name), xmlValue(child));
   const text = children.filter((child) => typeof child === "string").join("");
@@ -68,7 +68,7 @@ export function templateContext(scope: Scope, vars: readonly TemplateVar[] = [])
   const known = new Map<string, Value>();
   const req = new Hash(
     () => [...REQUEST_MEMBERS.keys()],
-    (key) => ensure(known, key, () => REQUEST_MEMBERS.get(key)?.(request, scope)),
+    (key) => getOrCreate(known, key, () => REQUEST_MEMBERS.get(key)?.(request, scope)),
   );
   return {
     variables: new Map([["req", req], ...vars.map((each): [string, Value] => [each.name, extract(each, request)])]),

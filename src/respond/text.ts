@@ -4,9 +4,9 @@ import { compileTemplate } from "../languages/template/template.js";
 import { escapeXml } from "../languages/xml.js";
 import { inspectSelector } from "../match/fields.js";
 import type { TemplateEngine } from "../model/definition.js";
-import type { Inspection } from "../model/inspection.js";
-import type { TemplateVar, Text } from "../model/model.js";
-import type { Escape, Filler } from "../model/variables.js";
+import type { ProblemCollector } from "../model/inspection.js";
+import type { TemplateVar, TextValue } from "../model/model.js";
+import type { ValueEscaper, VariableFiller } from "../model/variables.js";
 import { handlebars } from "./handlebars/engine.js";
 import type { Scope } from "./scope.js";
 import { templateContext } from "./template-data.js";
@@ -30,20 +30,25 @@ export const ENGINES: Record<TemplateEngine, Engine> = {
   handlebars,
 };
 
-export const fillText = (text: string, scope: Scope, place?: "body" | "field", escapeValue?: Escape): string =>
+export const fillText = (text: string, scope: Scope, place?: "body" | "field", escapeValue?: ValueEscaper): string =>
   scope.variables.fill(withoutDefaultPort(text, scope), scope.lookup, place, escapeValue);
 
-export function renderText(text: Text, scope: Scope, place?: "body" | "field", escapeValue?: Escape): string {
+export function renderText(
+  text: TextValue,
+  scope: Scope,
+  place?: "body" | "field",
+  escapeValue?: ValueEscaper,
+): string {
   if (text.kind === "template") return ENGINES[text.engine].render(text.source, text.vars, scope);
   return fillText(text.text, scope, place, escapeValue);
 }
 
 /** A value in a URL is one path segment or query value. The host, and a value that is the whole URL, stay as they are. */
-export const escapeInUrl: Escape = (value, before) =>
+export const escapeInUrl: ValueEscaper = (value, before) =>
   /^(?:\w+:\/\/[^/]*)?$/.test(before) ? value : value.replace(/[^\ufdd0-\ufdd3]+/g, encodeComponent);
 
 /** How a value is written into a text body: by its Content-Type, else by what it looks like. */
-export function escapeForBody(contentType: string | undefined, text: string): Escape | undefined {
+export function escapeForBody(contentType: string | undefined, text: string): ValueEscaper | undefined {
   if (contentType === undefined ? /^\s*</.test(text) : isXmlType(contentType) || /html/i.test(contentType))
     return escapeXml;
   if (contentType === undefined ? /^\s*(\{\s*"|\[\s*["{])/.test(text) : isJsonType(contentType))
@@ -51,7 +56,7 @@ export function escapeForBody(contentType: string | undefined, text: string): Es
   return /x-www-form-urlencoded/i.test(contentType ?? "") ? (value) => escapeInUrl(value, "?") : undefined;
 }
 
-export function fillIn(text: Text, filler: Filler, place?: "body", escapeValue?: Escape): Text {
+export function fillIn(text: TextValue, filler: VariableFiller, place?: "body", escapeValue?: ValueEscaper): TextValue {
   if (text.kind === "template") return text;
   return {
     ...text,
@@ -60,12 +65,12 @@ export function fillIn(text: Text, filler: Filler, place?: "body", escapeValue?:
   };
 }
 
-export function inspectVars(vars: readonly TemplateVar[], found: Inspection): void {
+export function inspectVars(vars: readonly TemplateVar[], found: ProblemCollector): void {
   for (const each of vars) if ("field" in each) inspectSelector(each.field, each.selector, each.at, found);
 }
 
-export function inspectText(text: Text | undefined, found: Inspection): void {
+export function inspectText(text: TextValue | undefined, found: ProblemCollector): void {
   if (text?.kind !== "template") return;
-  found.attempt("template", text.at, () => ENGINES[text.engine].check(text.source));
+  found.tryCompile("template", text.at, () => ENGINES[text.engine].check(text.source));
   inspectVars(text.vars, found);
 }

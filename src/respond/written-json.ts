@@ -3,9 +3,9 @@ import { parseJson } from "../json/parse.js";
 import type { Place } from "../json/place.js";
 import type { Json } from "../json/value.js";
 import { jsonOfBody } from "../load/json-body.js";
-import type { Contract, Part } from "../model/model.js";
+import type { Contract, ResponsePart } from "../model/model.js";
 import { allParts } from "../model/walk.js";
-import { unlessMalformed } from "../util/errors.js";
+import { tryParse } from "../util/errors.js";
 
 export interface WrittenJson {
   example: Json;
@@ -14,7 +14,7 @@ export interface WrittenJson {
   at: Place;
 }
 
-const saysJson = (part: Part): boolean =>
+const saysJson = (part: ResponsePart): boolean =>
   part.kind === "header" &&
   /^content-type$/i.test(part.name) &&
   part.value.kind === "literal" &&
@@ -29,7 +29,7 @@ export function writtenJson({ response, verify }: Contract): WrittenJson[] {
     const { content, at } = part;
     if (content.kind === "jsonTemplate") return [{ example: content.value, isTemplate: true, at }];
     const text = content.kind === "text" && content.text.kind === "literal" ? content.text.text : "";
-    const example = textIsJson && /^\s*[[{]/.test(text) ? unlessMalformed(() => parseJson(text)) : jsonOfBody(part);
+    const example = textIsJson && /^\s*[[{]/.test(text) ? tryParse(() => parseJson(text)) : jsonOfBody(part);
     return example === undefined ? [] : [{ example, isTemplate: false, at }];
   });
 }

@@ -8,7 +8,7 @@ import type { Condition } from "../model/model.js";
 import { Variables } from "../model/variables.js";
 import { allConditions } from "../model/walk.js";
 import { RequestVerificationError } from "../util/errors.js";
-import { counted } from "../util/spelling.js";
+import { pluralize } from "../util/spelling.js";
 import type { Engine } from "./engine.js";
 
 /** How many requests a test expects. */
@@ -110,9 +110,9 @@ export function countMatching(engine: Engine, conditions: readonly Condition[], 
 }
 
 function describeTimes({ min, max }: Times): string {
-  if (min === max) return min === 0 ? "no request" : `exactly ${counted(min, "request")}`;
-  if (max === Number.POSITIVE_INFINITY) return `at least ${counted(min, "request")}`;
-  return min === 0 ? `at most ${counted(max, "request")}` : `${min} to ${max} requests`;
+  if (min === max) return min === 0 ? "no request" : `exactly ${pluralize(min, "request")}`;
+  if (max === Number.POSITIVE_INFINITY) return `at least ${pluralize(min, "request")}`;
+  return min === 0 ? `at most ${pluralize(max, "request")}` : `${min} to ${max} requests`;
 }
 
 export function assertCount({ subject, least, most, details }: Count, times: Times): void {

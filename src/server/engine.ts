@@ -8,8 +8,8 @@ import { Progress } from "../match/progress.js";
 import type { MockRequest } from "../match/request.js";
 import { Router } from "../match/router.js";
 import { NO_STATE, stateKey } from "../match/states.js";
-import type { Problem } from "../model/mismatch.js";
-import type { Contract, Part } from "../model/model.js";
+import type { ContractProblem } from "../model/mismatch.js";
+import type { Contract, ResponsePart } from "../model/model.js";
 import { Variables } from "../model/variables.js";
 import { outlineOf } from "../model/walk.js";
 import { fireEvents } from "../respond/events.js";
@@ -47,7 +47,7 @@ export class Engine {
   state: string | undefined;
   progress = new Progress();
   /** What was doubtful in the files, for the page. */
-  problems: readonly Problem[] = [];
+  problems: readonly ContractProblem[] = [];
   uplink: Uplink;
   /** Of `vary`. */
   readonly variation: Variation | undefined;
@@ -162,7 +162,7 @@ export class Engine {
   }
 
   /** Renders parts that are not a contract's response, such as a WebSocket message. */
-  async renderAlone(parts: readonly Part[], route: MockRoute, request: MockRequest): Promise<Reply> {
+  async renderAlone(parts: readonly ResponsePart[], route: MockRoute, request: MockRequest): Promise<Reply> {
     const reply = emptyReply(route.contract.at);
     await this.#responder.apply(reply, parts, this.#scope(route, request), this.uplink);
     return reply;

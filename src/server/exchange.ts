@@ -9,7 +9,7 @@ import { BodyTooLargeError, type MockRequest } from "../match/request.js";
 import { isPreflight, permissiveCors } from "../respond/cors.js";
 import { applyProxy, type Uplink } from "../respond/proxy.js";
 import { emptyReply, type Reply } from "../respond/reply.js";
-import { codeOf, messageOf } from "../util/errors.js";
+import { errorCode, errorMessage } from "../util/errors.js";
 import type { Engine } from "./engine.js";
 import type { Entry, Outcome } from "./journal.js";
 import type { MockRoute } from "./mock-route.js";
@@ -130,9 +130,9 @@ export class Exchange {
     const { engine, request, response } = this;
     if (response.headersSent || response.destroyed) {
       const hasLeft =
-        this.#left?.signal.aborted && ["ERR_STREAM_PREMATURE_CLOSE", 20, undefined].includes(codeOf(error));
-      if (!hasLeft && codeOf(error) !== "ERR_STREAM_PREMATURE_CLOSE")
-        engine.report(`${request.method} ${request.target} was cut off: ${messageOf(error)}`);
+        this.#left?.signal.aborted && ["ERR_STREAM_PREMATURE_CLOSE", 20, undefined].includes(errorCode(error));
+      if (!hasLeft && errorCode(error) !== "ERR_STREAM_PREMATURE_CLOSE")
+        engine.report(`${request.method} ${request.target} was cut off: ${errorMessage(error)}`);
       response.destroy();
       return;
     }
@@ -143,7 +143,7 @@ export class Exchange {
     entry.outcome = "failed";
     entry.error = isTooLarge
       ? `The request body is larger than ${engine.limits.requestBody} bytes. Raise the limit with --content-length.`
-      : `${culprit ?? "The request failed"}: ${messageOf(error)}`;
+      : `${culprit ?? "The request failed"}: ${errorMessage(error)}`;
     this.#own(entry, isTooLarge ? 413 : 400, `${printable(entry.error)}\n`);
     if (this.overflow) {
       const timer = setTimeout(() => response.req.destroy(), DRAIN_MS).unref();

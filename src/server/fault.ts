@@ -1,5 +1,5 @@
 import type { Socket } from "node:net";
-import type { Fault } from "../model/definition.js";
+import type { ConnectionFault } from "../model/definition.js";
 
 /** No HTTP parser takes these for the start of a response. */
 const GARBAGE = Buffer.from("\x00\xff\x13\x37 not http \xfe\x01\r\n\r\n", "latin1");
@@ -8,7 +8,7 @@ const GARBAGE = Buffer.from("\x00\xff\x13\x37 not http \xfe\x01\r\n\r\n", "latin
 export const halfOf = (body: Buffer): Buffer => body.subarray(0, body.length >> 1);
 
 /** `sent` is what a cut lets through. */
-export function failConnection(socket: Socket, fault: Fault, sent: Buffer): void {
+export function failConnection(socket: Socket, fault: ConnectionFault, sent: Buffer): void {
   if (fault === "hang") return;
   // Node can send a reset on a plain connection only.
   if (fault === "reset") return void ("encrypted" in socket ? socket.destroy() : socket.resetAndDestroy());

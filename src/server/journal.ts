@@ -1,5 +1,5 @@
 import { MockRequest } from "../match/request.js";
-import type { Fault } from "../model/definition.js";
+import type { ConnectionFault } from "../model/definition.js";
 import type { Limits } from "../util/limits.js";
 import type { MockRoute } from "./mock-route.js";
 
@@ -11,7 +11,7 @@ export class Entry {
   /** 0 until the answer is built. */
   status = 0;
   error: string | undefined;
-  fault: Fault | undefined;
+  fault: ConnectionFault | undefined;
 
   constructor(
     readonly id: number,

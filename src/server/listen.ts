@@ -1,5 +1,5 @@
 import type { AddressInfo, Server, Socket } from "node:net";
-import { codeOf, messageOf, UsageError } from "../util/errors.js";
+import { errorCode, errorMessage, UsageError } from "../util/errors.js";
 
 export const LOOPBACK = "127.0.0.1";
 
@@ -18,10 +18,10 @@ export interface Listener {
 }
 
 function explain(error: unknown, port: number, host: string): string {
-  if (codeOf(error) === "EADDRINUSE")
+  if (errorCode(error) === "EADDRINUSE")
     return `Port ${port} is in use. Stop what listens there, or choose another port with -p.`;
-  if (codeOf(error) === "EACCES") return `This user may not listen on port ${port}. Choose one above 1023.`;
-  return `Cannot listen on ${host}:${port}: ${messageOf(error)}`;
+  if (errorCode(error) === "EACCES") return `This user may not listen on port ${port}. Choose one above 1023.`;
+  return `Cannot listen on ${host}:${port}: ${errorMessage(error)}`;
 }
 
 export async function listen(server: Server, port = 0, host = LOOPBACK): Promise<Listener> {

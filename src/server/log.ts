@@ -6,7 +6,7 @@ import type { Pair } from "../http/text.js";
 import { printable } from "../json/snippet.js";
 import type { Reply } from "../respond/reply.js";
 import { bytesOf, contentTypeOf, headersOf } from "../respond/wire.js";
-import { messageOf, UsageError } from "../util/errors.js";
+import { errorMessage, UsageError } from "../util/errors.js";
 import type { Observer } from "./engine.js";
 import type { Entry } from "./journal.js";
 import type { LogOption } from "./options.js";
@@ -59,14 +59,14 @@ export function fullLog(option: Exclude<LogOption, false>, cwd = "."): Observer 
     fs.mkdirSync(path.dirname(target), { recursive: true });
     fs.appendFileSync(target, "");
   } catch (error) {
-    throw new UsageError(`Cannot write the log: ${messageOf(error)}`);
+    throw new UsageError(`Cannot write the log: ${errorMessage(error)}`);
   }
   return {
     exchange(entry, reply) {
       try {
         fs.appendFileSync(target, encode(describe(entry, reply), charset));
       } catch (error) {
-        console.error(`mocoz: cannot write the log: ${messageOf(error)}`);
+        console.error(`mocoz: cannot write the log: ${errorMessage(error)}`);
       }
     },
   };

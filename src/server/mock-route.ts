@@ -1,6 +1,6 @@
 import { Route } from "../match/route.js";
-import type { Fault } from "../model/definition.js";
-import type { Contract, Part } from "../model/model.js";
+import type { ConnectionFault } from "../model/definition.js";
+import type { Contract, ResponsePart } from "../model/model.js";
 import { isSeveral } from "../respond/parts/several.js";
 import { areConstant } from "../respond/parts.js";
 import type { Reply } from "../respond/reply.js";
@@ -15,7 +15,7 @@ export interface Prepared {
   body: string;
 }
 
-const statusIn = (parts: readonly Part[]): number | undefined =>
+const statusIn = (parts: readonly ResponsePart[]): number | undefined =>
   parts.findLast((part) => part.kind === "status")?.status;
 
 /** A contract on a running mock. */
@@ -24,7 +24,7 @@ export class MockRoute extends Route {
   /** The item of a list of responses that always answers, or a bare status that does. */
   pin: { index: number } | { status: number } | undefined;
   /** A fault that was set on the running mock. */
-  fault: Fault | undefined;
+  fault: ConnectionFault | undefined;
   /** Null once it is known that the answer varies. */
   prepared: Prepared | null | undefined;
 

@@ -1,5 +1,5 @@
 import { type ContractSet, loadContracts, type Sources } from "../load/load.js";
-import { drawProblem, type Problem } from "../model/mismatch.js";
+import { type ContractProblem, drawProblem } from "../model/mismatch.js";
 import { outlineOf } from "../model/walk.js";
 import { servingDefects } from "../respond/inspect.js";
 import { Mock } from "./mock.js";
@@ -7,13 +7,13 @@ import type { ServeOptions } from "./options.js";
 import { watchContracts } from "./watch.js";
 
 /** What to warn of when a set is served. A bad pattern or template fails only its own contract, as in Moco. */
-export function servingWarnings(set: ContractSet): Problem[] {
+export function servingWarnings(set: ContractSet): ContractProblem[] {
   return [
     ...set.problems.filter(({ severity }) => severity !== "note"),
     ...set.contracts
       .map(outlineOf)
       .flatMap(servingDefects)
-      .map((problem): Problem => ({ ...problem, severity: "warning" })),
+      .map((problem): ContractProblem => ({ ...problem, severity: "warning" })),
   ];
 }
 

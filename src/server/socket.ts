@@ -2,7 +2,7 @@ import { createServer, type Server, type Socket } from "node:net";
 import { pause } from "../http/pause.js";
 import { messageRequest } from "../match/request.js";
 import { bytesOf } from "../respond/wire.js";
-import { messageOf } from "../util/errors.js";
+import { errorMessage } from "../util/errors.js";
 import type { Engine } from "./engine.js";
 import { failConnection, halfOf } from "./fault.js";
 
@@ -27,7 +27,7 @@ export function createSocketServer(engine: Engine): Server {
     socket.on("data", (data: Buffer) => {
       last = last
         .then(() => answer(engine, socket, data))
-        .catch((error) => engine.report(`A message could not be answered: ${messageOf(error)}`));
+        .catch((error) => engine.report(`A message could not be answered: ${errorMessage(error)}`));
     });
     socket.on("end", () => void last.then(() => socket.end()));
     socket.on("error", () => socket.destroy());

@@ -1,7 +1,7 @@
 import type { Server } from "node:https";
 import path from "node:path";
 import { readLocated } from "../load/files.js";
-import { messageOf, UsageError } from "../util/errors.js";
+import { errorMessage, UsageError } from "../util/errors.js";
 import { lazy, nodeHttps } from "../util/lazy.js";
 import type { TlsOptions } from "./options.js";
 
@@ -31,9 +31,9 @@ export function credentials(
 
 /** Why a certificate cannot be used. OpenSSL and the keystore reader have no common code for a wrong password. */
 export const certificateFault = (error: unknown): string =>
-  /mac verify|password|decrypt/i.test(messageOf(error))
-    ? `the password is wrong (${messageOf(error)})`
-    : messageOf(error);
+  /mac verify|password|decrypt/i.test(errorMessage(error))
+    ? `the password is wrong (${errorMessage(error)})`
+    : errorMessage(error);
 
 export function createHttpsServer(options: TlsOptions, cwd = "."): Server {
   try {

@@ -2,12 +2,12 @@ import fs from "node:fs";
 import path from "node:path";
 import { candidatesFor, statOf } from "../load/files.js";
 import type { Contract } from "../model/model.js";
-import { filesOf } from "../model/walk.js";
-import { messageOf } from "../util/errors.js";
+import { referencedFiles } from "../model/walk.js";
+import { errorMessage } from "../util/errors.js";
 
 /** Each place where the contracts look for a body. */
 export const usedFilesOf = (contracts: readonly Contract[]): string[] =>
-  contracts.flatMap(filesOf).flatMap(({ use, file }) => (use === "body" ? candidatesFor(file) : []));
+  contracts.flatMap(referencedFiles).flatMap(({ use, file }) => (use === "body" ? candidatesFor(file) : []));
 
 /** A text that changes when the file does. */
 export function versionOf(file: string): string {
@@ -44,7 +44,7 @@ export class FolderWatch {
       watcher.on("error", () => noticed(null));
       this.#watchers.set(folder, watcher);
     } catch (error) {
-      this.failed(`Cannot watch ${folder} for changes: ${messageOf(error)}`);
+      this.failed(`Cannot watch ${folder} for changes: ${errorMessage(error)}`);
     }
   }
 }

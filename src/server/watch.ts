@@ -2,7 +2,7 @@ import path from "node:path";
 import { DATA_FILE } from "../load/contract-file.js";
 import { listFolder, statOf } from "../load/files.js";
 import type { ContractSet } from "../load/load.js";
-import { messageOf } from "../util/errors.js";
+import { errorMessage } from "../util/errors.js";
 import { FolderWatch, usedFilesOf, versionOf } from "./watch-files.js";
 
 const SETTLE_MS = 40;
@@ -98,8 +98,8 @@ class ContractWatch {
     } catch (error) {
       if (this.#lastError === undefined && this.#isDoubted()) return;
       const meanwhile = verifying ? "Watching for changes." : "Still serving the last contracts that loaded.";
-      if (messageOf(error) !== this.#lastError) failed(`${messageOf(error)}\n${meanwhile}`);
-      this.#lastError = messageOf(error);
+      if (errorMessage(error) !== this.#lastError) failed(`${errorMessage(error)}\n${meanwhile}`);
+      this.#lastError = errorMessage(error);
     }
     this.#doubtedSince = undefined;
     this.#watchFolders();

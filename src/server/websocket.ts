@@ -5,10 +5,10 @@ import type { WebSocket, WebSocketServer } from "ws";
 import { compileConditions } from "../match/conditions.js";
 import type { Check } from "../match/kind.js";
 import { type MockRequest, messageRequest, NO_BYTES } from "../match/request.js";
-import type { Body, WebSocketSession } from "../model/model.js";
+import type { BodyPart, WebSocketSession } from "../model/model.js";
 import { bytesOf } from "../respond/wire.js";
-import { ensure } from "../util/collections.js";
-import { messageOf } from "../util/errors.js";
+import { getOrCreate } from "../util/collections.js";
+import { errorMessage } from "../util/errors.js";
 import { lazy } from "../util/lazy.js";
 import type { Engine } from "./engine.js";
 import { requestOf } from "./handler.js";
@@ -77,7 +77,7 @@ export class WebSockets {
     this.server.emit("encrypted" in socket ? "secureConnection" : "connection", socket);
   }
 
-  async #bytes(body: Body, route: MockRoute, message: MockRequest): Promise<Buffer> {
+  async #bytes(body: BodyPart, route: MockRoute, message: MockRequest): Promise<Buffer> {
     return bytesOf(await this.engine.renderAlone([body], route, message));
   }
 
@@ -86,7 +86,7 @@ export class WebSockets {
     const message = messageRequest(data);
     if (!route) return;
     const holds = (each: WebSocketSession): boolean =>
-      ensure(this.#checks, each, () => compileConditions(each.request, route.variables)).test(message);
+      getOrCreate(this.#checks, each, () => compileConditions(each.request, route.variables)).test(message);
     const { group, broadcast, reply } = route.contract.websocket?.[kind].find(holds) ?? {};
     if (group !== undefined) this.#clients.get(client)?.groups.add(group);
     if (broadcast) {
@@ -102,7 +102,7 @@ export class WebSockets {
   #open(client: WebSocket, opening: MockRequest, route: MockRoute): void {
     this.#clients.set(client, { path: opening.path, groups: new Set() });
     const report = (error: unknown): void =>
-      this.engine.report(`The WebSocket ${opening.path} failed: ${messageOf(error)}`);
+      this.engine.report(`The WebSocket ${opening.path} failed: ${errorMessage(error)}`);
     // Replies keep the order of their messages.
     let last = Promise.resolve();
     const inTurn = (act: () => Promise<void>): void => {

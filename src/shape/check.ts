@@ -1,5 +1,5 @@
 import { printJson, printPath } from "../json/print.js";
-import type { Json, Key } from "../json/value.js";
+import type { Json, JsonKey } from "../json/value.js";
 import type { Mismatch } from "../model/mismatch.js";
 import type { Rule } from "../model/rule.js";
 import { groupBy } from "../util/collections.js";
@@ -19,7 +19,7 @@ function causeOf({ kind, trail, wanted, expected }: Fault): string {
 /** Faults as they are reported: many items with the same fault are one entry. */
 export function mismatchesOf(
   faults: readonly Fault[],
-  print: (path: readonly Key[]) => string = printPath,
+  print: (path: readonly JsonKey[]) => string = printPath,
 ): Mismatch[] {
   const mismatchOf = ({ kind, trail, expected, wanted, actual, nearest, at }: Fault): Mismatch => {
     const mismatch = { path: print(trail.path), expected, wanted, actual, at };

@@ -1,7 +1,7 @@
 import type { Place } from "../json/place.js";
-import { isNumber, isObject, type Json, type Key, keysOf, memberOf, objectFrom, typeOf } from "../json/value.js";
+import { getMember, isNumber, isObject, type Json, type JsonKey, jsonType, keysOf, objectFrom } from "../json/value.js";
 import type { Rule } from "../model/rule.js";
-import { ensure } from "../util/collections.js";
+import { getOrCreate } from "../util/collections.js";
 import { eitherOf } from "./alternatives.js";
 import {
   admits,
@@ -86,7 +86,7 @@ class Compiler {
     if (example === undefined || mode === "free") return this.#free(spot);
     const container = containerOf(cursors);
     // The rules speak of members that the example cannot have, so they decide.
-    if (container && example !== null && container !== typeOf(example))
+    if (container && example !== null && container !== jsonType(example))
       return this.#free({ ...spot, example: undefined });
     if (Array.isArray(example) && mode === "like") return this.#likeList(spot);
     if (Array.isArray(example)) return { kind: "list", items: this.#items(spot), rest: this.#member(spot, OTHER_ITEM) };
@@ -112,7 +112,7 @@ class Compiler {
     }
     const known = new Map<string, Shape>();
     const as = (type: "object" | "array"): Shape =>
-      ensure(known, type, () => this.shape({ ...spot, container: type, isRequired: true }));
+      getOrCreate(known, type, () => this.shape({ ...spot, container: type, isRequired: true }));
     const demanded = containerOf(cursors);
     if (demanded && mode !== "free") return this.#free({ ...spot, container: demanded });
     // A schema above may allow null, and rules below null do not apply.
@@ -127,9 +127,9 @@ class Compiler {
   }
 
   /** The shape of one member, from the example's member at `written`. In an open value, one with no example may be there. */
-  #member(spot: Spot, member: Member, written?: Key, isOpen = false, length = lengthOf(spot.example)): Shape {
+  #member(spot: Spot, member: Member, written?: JsonKey, isOpen = false, length = lengthOf(spot.example)): Shape {
     const { mode, at } = spot;
-    const example = written === undefined ? undefined : memberOf(spot.example, written);
+    const example = written === undefined ? undefined : getMember(spot.example, written);
     const cursors = spot.cursors.length > 0 ? advance(spot.cursors, member, length) : spot.cursors;
     if (example === undefined && !isOpen && !cursors.some((cursor) => admits(cursor, member))) return absentAt(at);
     const isDemanded = (cursor: Cursor): boolean => names(demandedBy(cursor), member, length);
@@ -141,7 +141,7 @@ class Compiler {
     if (!hasNoEnd) return this.shape(below);
     // With no example to end it, `..` reaches only as deep as a value goes.
     const known = new Map<Spot, Shape>();
-    const shapeFor = (): Shape => ensure(known, below, () => this.shape(below));
+    const shapeFor = (): Shape => getOrCreate(known, below, () => this.shape(below));
     return {
       ...unmarked(undefined, at),
       optional: true,
@@ -157,8 +157,8 @@ class Compiler {
     for (const key of keys) members.set(key, this.#member(spot, key, key, isOpen));
     const { peers } = spot;
     if (peers && isOpen && spot.mode === "like")
-      for (const key of peers.keys) ensure(members, key, () => this.#borrowed(spot, key, peers.at(key).sorts));
-    for (const key of keysNamedBy(spot.cursors)) ensure(members, key, () => this.#member(spot, key, key, isOpen));
+      for (const key of peers.keys) getOrCreate(members, key, () => this.#borrowed(spot, key, peers.at(key).sorts));
+    for (const key of keysNamedBy(spot.cursors)) getOrCreate(members, key, () => this.#member(spot, key, key, isOpen));
     return objectOf(members, this.#member(spot, OTHER_KEY, undefined, isOpen));
   }
 
@@ -193,11 +193,11 @@ class Compiler {
   }
 
   /** A member that is like any one of the example's. It need not be there, unless a rule names it. */
-  #likeAny(spot: Spot, member: Member, written: readonly Key[], length?: number): Shape {
+  #likeAny(spot: Spot, member: Member, written: readonly JsonKey[], length?: number): Shape {
     const naming = spot.cursors.filter((cursor) => namedBy(cursor).some((key) => key === member));
     const isPinned = typeof member !== "symbol" && naming.some(({ rule }) => rule.words.includes("exact"));
     const [first, ...others] = isPinned ? [member] : written;
-    const likeOne = (key: Key | undefined): Shape => this.#member(spot, member, key, true, length);
+    const likeOne = (key: JsonKey | undefined): Shape => this.#member(spot, member, key, true, length);
     const shape = likeOne(first);
     const isRequired = !shape.optional && naming.some((cursor) => demandedBy(cursor) !== undefined);
     return Object.assign(eitherOf(shape, others.map(likeOne)), { optional: !isRequired });

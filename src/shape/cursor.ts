@@ -1,4 +1,4 @@
-import type { Key } from "../json/value.js";
+import type { JsonKey } from "../json/value.js";
 import { keyOf, parseJsonPath, type Step } from "../languages/json-path/parse.js";
 import type { Rule } from "../model/rule.js";
 import { type Terms, termsOf } from "./words.js";
@@ -20,7 +20,7 @@ export interface Cursor {
 /** Any key that no rule names, and any position that none names. */
 export const OTHER_KEY = Symbol("other key");
 export const OTHER_ITEM = Symbol("other item");
-export type Member = Key | typeof OTHER_KEY | typeof OTHER_ITEM;
+export type Member = JsonKey | typeof OTHER_KEY | typeof OTHER_ITEM;
 
 /** Adds a cursor. After `..`, the rest of the path is tried both here and below. */
 function add(
@@ -59,7 +59,7 @@ export function addStepped(cursors: Cursor[], { rule, steps, isDefinite, hasDesc
 }
 
 /** A negative position counts from the end of a list of this length. */
-export const names = (key: Key | undefined, member: Member, length: number): boolean =>
+export const names = (key: JsonKey | undefined, member: Member, length: number): boolean =>
   member === (typeof key === "number" && key < 0 ? key + length : key);
 
 function selects(step: Step, member: Member, length: number): boolean {
@@ -93,10 +93,10 @@ export const needsValue = ({ rule }: Cursor): boolean =>
   !rule.onlyWherePresent && !rule.words.includes("optional") && !rule.words.includes("absent");
 
 /** The keys and positions that the first step spells out. */
-export const namedBy = ({ steps }: Cursor): readonly Key[] => (steps[0]?.kind === "keys" ? steps[0].keys : []);
+export const namedBy = ({ steps }: Cursor): readonly JsonKey[] => (steps[0]?.kind === "keys" ? steps[0].keys : []);
 
 /** The one key or position that must be there for the rule to hold, if any. */
-export function demandedBy(cursor: Cursor): Key | undefined {
+export function demandedBy(cursor: Cursor): JsonKey | undefined {
   const step = cursor.steps[0];
   return step && !cursor.isSearching && needsValue(cursor) ? keyOf(step) : undefined;
 }

@@ -1,10 +1,10 @@
 import { parseJson } from "../json/parse.js";
 import { isObject, type Json, type JsonObject } from "../json/value.js";
 import type { SseEvent } from "../model/model.js";
-import { unlessMalformed } from "../util/errors.js";
+import { tryParse } from "../util/errors.js";
 
 function eventValue({ event = "message", data, id, retry }: SseEvent, isText: boolean): JsonObject {
-  const json = isText ? undefined : unlessMalformed(() => parseJson(data));
+  const json = isText ? undefined : tryParse(() => parseJson(data));
   return {
     event,
     // A JSON string keeps its quotes, or it could not be told from plain text.

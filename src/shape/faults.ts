@@ -1,5 +1,14 @@
 import type { Place } from "../json/place.js";
-import { isObject, type Json, type JsonObject, type Key, keysOf, memberOf, typeOf, valueAt } from "../json/value.js";
+import {
+  getMember,
+  isObject,
+  type Json,
+  type JsonKey,
+  type JsonObject,
+  jsonType,
+  keysOf,
+  valueAt,
+} from "../json/value.js";
 import { selectSteps } from "../languages/json-path/select.js";
 import { type Fitting, isEmpty } from "./fits.js";
 import { schemaFaults } from "./json-schema.js";
@@ -15,7 +24,7 @@ export interface Fault {
   wanted?: string;
   actual: Json | undefined;
   /** The path of the item that came nearest to an unpaired one. */
-  nearest?: Key[];
+  nearest?: JsonKey[];
   at: Place;
 }
 
@@ -87,13 +96,13 @@ class Search {
     if (shape.kind === "either")
       return nearest(shape.options, (option) => this.of(option, actual, trail), trail.depth).found;
     const wanted = typeWanted(shape);
-    const kind = wanted === undefined && typeOf(example ?? null) === typeOf(actual) ? "unequal" : "type";
+    const kind = wanted === undefined && jsonType(example ?? null) === jsonType(actual) ? "unequal" : "type";
     return [{ kind, trail, expected: example, wanted, actual, at }];
   }
 
   #inObject({ members, rest }: ShapeOf<"object">, actual: JsonObject, trail: Trail): Fault[] {
     const isMap = rest.example !== undefined;
-    const named = Array.from(members, ([key, member]) => this.of(member, memberOf(actual, key), trail.below(key)));
+    const named = Array.from(members, ([key, member]) => this.of(member, getMember(actual, key), trail.below(key)));
     const others = keysOf(actual).filter((key) => !members.has(key));
     return named
       .concat(others.map((key) => this.of(rest, actual[key], trail.below(key, isMap ? "any" : "named"))))

@@ -1,7 +1,7 @@
-import { numberKey } from "../json/print.js";
+import { canonicalNumber } from "../json/print.js";
 import { DECIMAL_MARK, isNumber, isObject, type Json, type JsonObject } from "../json/value.js";
 import { holds, selectSteps } from "../languages/json-path/select.js";
-import { asTypeOf } from "../model/variables.js";
+import { convertToTypeOf } from "../model/variables.js";
 import { compileSchema, mindsSpelling } from "./json-schema.js";
 import { type Pairing, pairItems } from "./pairing.js";
 import type { Shape, ShapeOf } from "./shape.js";
@@ -56,7 +56,7 @@ export class Fitting {
     if (!this.options.isText || typeof value !== "string" || compileSchema(schema)(value)) return value;
     if (schema.format !== undefined && compileSchema(schema)(value.trim())) return value.trim();
     const types = [schema.type ?? "any"].flat();
-    const reading = asTypeOf(0, value.trim()) ?? asTypeOf(true, value.trim()) ?? value;
+    const reading = convertToTypeOf(0, value.trim()) ?? convertToTypeOf(true, value.trim()) ?? value;
     return types.includes("string") ? value : reading;
   }
 
@@ -113,7 +113,7 @@ export class Fitting {
 
   #isSameNumber(a: Json, b: Json): boolean {
     if (!isNumber(a) || !isNumber(b) || Number(a) !== Number(b)) return false;
-    if (numberKey(a) === numberKey(b)) return true;
+    if (canonicalNumber(a) === canonicalNumber(b)) return true;
     return Boolean(this.options.decimalsAsDoubles) && [a, b].every((each) => DECIMAL_MARK.test(String(each)));
   }
 

@@ -1,10 +1,10 @@
 import type { Ajv, ErrorObject, ValidateFunction } from "ajv";
 import { fitsMediaType } from "../http/media-type.js";
 import { printJson } from "../json/print.js";
-import { DECIMAL_MARK, isObject, type Json, type Key, memberOf, toPlain, valueAt } from "../json/value.js";
+import { DECIMAL_MARK, getMember, isObject, type Json, type JsonKey, toPlain, valueAt } from "../json/value.js";
 import { javaRegex } from "../languages/regex/regex.js";
-import { ensure } from "../util/collections.js";
-import { messageOf, ParseError } from "../util/errors.js";
+import { getOrCreate } from "../util/collections.js";
+import { errorMessage, ParseError } from "../util/errors.js";
 import { lazy } from "../util/lazy.js";
 import { commonTest, type Test } from "./schema/common.js";
 import { schemaPattern } from "./schema/pattern.js";
@@ -14,7 +14,7 @@ const ajvDraft7 = lazy<typeof import("ajv")>("ajv");
 const ajvFormats = lazy<typeof import("ajv-formats").default>("ajv-formats");
 
 export interface SchemaFault {
-  path: Key[];
+  path: JsonKey[];
   wanted: string;
 }
 
@@ -71,15 +71,15 @@ function createEngine(draft7: boolean): Ajv {
 
 function validatorOf(schema: Json): ValidateFunction {
   if (!isObject(schema)) throw new ParseError("a JSON Schema is an object", 0);
-  return ensure(validators, schema, () => {
+  return getOrCreate(validators, schema, () => {
     const draft7 = String(schema.$schema).includes("draft-07");
     try {
-      return ensure(engines, draft7, () => createEngine(draft7)).compile({
+      return getOrCreate(engines, draft7, () => createEngine(draft7)).compile({
         $id: "rule",
         ...(toPlain(schema) as object),
       });
     } catch (error) {
-      throw new ParseError(messageOf(error).replace("strict mode: ", "").replace(" ignored in schema", ""), 0);
+      throw new ParseError(errorMessage(error).replace("strict mode: ", "").replace(" ignored in schema", ""), 0);
     }
   });
 }
@@ -92,7 +92,7 @@ function ajvTest(schema: Json): Test {
 /** Whether a value fits a schema. A bad schema throws a ParseError. */
 export function compileSchema(schema: Json): Test {
   if (!isObject(schema)) return ajvTest(schema);
-  return commonTest(schema) ?? ensure(tests, schema, () => ajvTest(schema));
+  return commonTest(schema) ?? getOrCreate(tests, schema, () => ajvTest(schema));
 }
 
 const minding = new WeakMap<object, boolean>();
@@ -100,17 +100,17 @@ const minding = new WeakMap<object, boolean>();
 /** Whether a schema may tell 2.0 from 2. */
 export function mindsSpelling(schema: Json): boolean {
   if (typeof schema !== "object" || schema === null) return false;
-  return ensure(minding, schema, () => "decimal" in schema || Object.values(schema).some(mindsSpelling));
+  return getOrCreate(minding, schema, () => "decimal" in schema || Object.values(schema).some(mindsSpelling));
 }
 
-export function pointerToPath(pointer: string, root: Json): Key[] {
+export function pointerToPath(pointer: string, root: Json): JsonKey[] {
   let value: Json | undefined = root;
   return pointer
     .split("/")
     .slice(1)
     .map((token) => {
       const key = Array.isArray(value) ? Number(token) : token.replaceAll("~1", "/").replaceAll("~0", "~");
-      value = memberOf(value, key);
+      value = getMember(value, key);
       return key;
     });
 }

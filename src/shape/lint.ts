@@ -1,6 +1,6 @@
 import { printJson } from "../json/print.js";
 import { isObject, type Json, type JsonObject } from "../json/value.js";
-import type { Problem } from "../model/mismatch.js";
+import type { ContractProblem } from "../model/mismatch.js";
 import type { Rule } from "../model/rule.js";
 import { groupBy } from "../util/collections.js";
 import { compileShape, type ShapeOptions } from "./compile.js";
@@ -9,7 +9,7 @@ import { numberAt, partsOf } from "./schema/parts.js";
 import type { Spot } from "./spot.js";
 import { termsOf, type Word } from "./words.js";
 
-type Slip = Omit<Problem, "position"> & { rule: Rule };
+type Slip = Omit<ContractProblem, "position"> & { rule: Rule };
 
 const CLASHES: [Word, Word][] = [
   ["like", "exact"],
@@ -96,7 +96,7 @@ function slipsAt({ cursors, example }: Spot): Slip[] {
 }
 
 /** The rules that contradict each other, and those that check less than they seem to. */
-export function lintRules(example: Json | undefined, rules: readonly Rule[], options: ShapeOptions): Problem[] {
+export function lintRules(example: Json | undefined, rules: readonly Rule[], options: ShapeOptions): ContractProblem[] {
   const slips: Slip[] = [];
   // Objects are opened, so that a rule for a key which the example lacks is reached too.
   compileShape(example, rules, { ...options, extraKeys: true, onSpot: (spot) => slips.push(...slipsAt(spot)) });
@@ -105,7 +105,7 @@ export function lintRules(example: Json | undefined, rules: readonly Rule[], opt
 }
 
 /** The same for a rule that stands alone, as that of a header or an XPath does. */
-export function lintRule({ path, schema, at }: Rule): Problem[] {
+export function lintRule({ path, schema, at }: Rule): ContractProblem[] {
   const { words, schemas } = termsOf(schema);
   const clash = clashIn(new Set(words), schemas);
   const message = `The rules for ${path} contradict each other: ${clash}.`;

@@ -1,5 +1,5 @@
-import { isNumber, type Json, type Key, memberOf } from "../json/value.js";
-import { ensure, groupBy } from "../util/collections.js";
+import { getMember, isNumber, type Json, type JsonKey } from "../json/value.js";
+import { getOrCreate, groupBy } from "../util/collections.js";
 import type { Shape } from "./shape.js";
 
 export interface Pairing {
@@ -17,7 +17,7 @@ interface Judge {
 /** A plain value that every partner of an item has at a path. */
 interface Landmark {
   /** Null steps into all the items of a list whose order is free. */
-  path: (Key | null)[];
+  path: (JsonKey | null)[];
   hash: string;
 }
 
@@ -31,7 +31,7 @@ const hashOfAll = (hashes: readonly (string | undefined)[]): string => hashes.to
 function hashAt(value: Json | undefined, path: Landmark["path"], from = 0): string {
   const key = path[from];
   if (key === null) return Array.isArray(value) ? hashOfAll(value.map((item) => hashAt(item, path, from + 1))) : "";
-  if (key !== undefined) return hashAt(memberOf(value, key), path, from + 1);
+  if (key !== undefined) return hashAt(getMember(value, key), path, from + 1);
   if (isNumber(value)) return String(Number(value));
   return typeof value === "object" ? "" : String(value);
 }
@@ -54,7 +54,7 @@ function candidatesOf(items: readonly Shape[], values: readonly Json[], judge: J
   const indexes = new Map<string, Map<string, number[]>>();
   return items.map((item) => {
     const landmarks = landmarksOf(item);
-    const index = ensure(indexes, JSON.stringify(landmarks.map(({ path }) => path)), () => {
+    const index = getOrCreate(indexes, JSON.stringify(landmarks.map(({ path }) => path)), () => {
       judge.spend(values.length * landmarks.length * 4);
       return groupBy(values.keys(), (at) => landmarks.map(({ path }) => hashAt(values[at], path)).join("\0"));
     });

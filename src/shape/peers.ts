@@ -1,11 +1,11 @@
-import { isObject, type Json, keysOf, memberOf, typeOf } from "../json/value.js";
-import { ensure, groupBy } from "../util/collections.js";
+import { getMember, isObject, type Json, jsonType, keysOf } from "../json/value.js";
+import { getOrCreate, groupBy } from "../util/collections.js";
 
 const MOST_SORTS = 8;
 
 const membersOf = (value: Json): Json[] => (Array.isArray(value) || isObject(value) ? Object.values(value) : []);
 const sortOf = (value: Json): string =>
-  isObject(value) ? Object.keys(value).join() : `${typeOf(value)} ${membersOf(value).length > 0}`;
+  isObject(value) ? Object.keys(value).join() : `${jsonType(value)} ${membersOf(value).length > 0}`;
 
 /**
  * The values that the items of a like list have at one place. Where one item says nothing, with an empty list or by lacking
@@ -19,10 +19,10 @@ export class Peers {
   constructor(readonly values: readonly Json[]) {}
 
   at(key: string): Peers {
-    return ensure(
+    return getOrCreate(
       this.#byKey,
       key,
-      () => new Peers(this.values.map((value) => memberOf(value, key)).filter((value) => value !== undefined)),
+      () => new Peers(this.values.map((value) => getMember(value, key)).filter((value) => value !== undefined)),
     );
   }
 

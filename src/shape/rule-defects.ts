@@ -1,6 +1,6 @@
 import { parseJsonPath } from "../languages/json-path/parse.js";
 import { compileXpath } from "../languages/xml.js";
-import type { Inspection } from "../model/inspection.js";
+import type { ProblemCollector } from "../model/inspection.js";
 import type { Rule } from "../model/rule.js";
 import { compileSchema } from "./json-schema.js";
 import { termsOf } from "./words.js";
@@ -10,11 +10,12 @@ import { isXpath } from "./xml/rules.js";
 export function inspectRules(
   rules: readonly Rule[],
   keys: "JSONPath" | "XPath" | "either" | "header",
-  found: Inspection,
+  found: ProblemCollector,
 ): void {
   for (const { path, schema, at } of rules) {
-    if (keys === "XPath" || (keys === "either" && isXpath(path))) found.attempt("XPath", at, () => compileXpath(path));
-    else if (keys !== "header") found.attempt("JSONPath", at, () => parseJsonPath(path));
-    found.attempt("JSON Schema", at, () => termsOf(schema).schemas.map(compileSchema));
+    if (keys === "XPath" || (keys === "either" && isXpath(path)))
+      found.tryCompile("XPath", at, () => compileXpath(path));
+    else if (keys !== "header") found.tryCompile("JSONPath", at, () => parseJsonPath(path));
+    found.tryCompile("JSON Schema", at, () => termsOf(schema).schemas.map(compileSchema));
   }
 }

@@ -1,5 +1,5 @@
 import { printJson } from "../json/print.js";
-import { entriesOf, isObject, type Json, type JsonObject, memberOf } from "../json/value.js";
+import { entriesOf, getMember, isObject, type Json, type JsonObject } from "../json/value.js";
 import { fits } from "./fits.js";
 import { listAt, objectAt, referredBy } from "./schema/parts.js";
 import { optionsOf, type Shape, type ShapeOf } from "./shape.js";
@@ -156,7 +156,7 @@ export class TypePrinter {
     const keys = new Set([...entriesOf(declared).map(([key]) => key), ...required]);
     const properties = [...keys].map((key) => ({
       key,
-      type: this.#schema(memberOf(declared, key), root),
+      type: this.#schema(getMember(declared, key), root),
       optional: !required.includes(key),
     }));
     const { additionalProperties } = schema;

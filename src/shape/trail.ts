@@ -1,5 +1,5 @@
 import { printPath } from "../json/print.js";
-import type { Key } from "../json/value.js";
+import type { JsonKey } from "../json/value.js";
 import { memoize } from "../util/collections.js";
 
 /** "placed" is an item that the example has at that position. "any" is one of many alike, in a list or a map. */
@@ -13,11 +13,11 @@ export class Trail {
 
   constructor(
     readonly up?: Trail,
-    readonly key: Key = "",
+    readonly key: JsonKey = "",
     readonly role: Role = "named",
   ) {}
 
-  below(key: Key, role: Role = typeof key === "number" ? "any" : "named"): Trail {
+  below(key: JsonKey, role: Role = typeof key === "number" ? "any" : "named"): Trail {
     return new Trail(this, key, role);
   }
 
@@ -25,7 +25,7 @@ export class Trail {
     return this.up ? this.up.depth + 1 : 0;
   }
 
-  get path(): Key[] {
+  get path(): JsonKey[] {
     return this.up ? [...this.up.path, this.key] : [];
   }
 

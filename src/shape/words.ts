@@ -1,6 +1,6 @@
 import { printJson } from "../json/print.js";
 import { isObject, type Json, type JsonObject } from "../json/value.js";
-import { listOf } from "../util/collections.js";
+import { toArray } from "../util/collections.js";
 import { ParseError } from "../util/errors.js";
 import { didYouMean } from "../util/spelling.js";
 import { FORMAT_TYPES, withImpliedType } from "./schema/implied-type.js";
@@ -51,7 +51,7 @@ function schemaOf(term: Json): JsonObject {
 
 /** Reads a rule as it is written: a word, a JSON Schema, or a list of these. */
 export function termsOf(written: Json): Terms {
-  const list = listOf<Json>(written);
+  const list = toArray<Json>(written);
   if (list.length === 0) throw new ParseError("A rule needs a word or a JSON Schema.", 0);
   const terms: Terms = { words: [], schemas: [] };
   for (const term of list) {

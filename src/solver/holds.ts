@@ -1,12 +1,12 @@
-import { numberKey, printJson, sortedJson } from "../json/print.js";
-import { entriesOf, isNumber, isObject, memberOf, typeOf } from "../json/value.js";
-import { asTypeOf } from "../model/variables.js";
+import { canonicalJson, canonicalNumber, printJson } from "../json/print.js";
+import { entriesOf, getMember, isNumber, isObject, jsonType } from "../json/value.js";
+import { convertToTypeOf } from "../model/variables.js";
 import type { Value, ValueSet, ValueType } from "./sets.js";
 
 /** Undefined where an opaque fact leaves it open. */
 export type Truth = boolean | undefined;
 
-export const typeOfValue = (value: Value): ValueType => (value === undefined ? "absent" : typeOf(value));
+export const typeOfValue = (value: Value): ValueType => (value === undefined ? "absent" : jsonType(value));
 
 function atLeast<T>(least: number, items: readonly T[], test: (item: T) => Truth): Truth {
   let sure = 0;
@@ -37,14 +37,18 @@ export function holds(set: ValueSet, value: Value): Truth {
     case "type":
       return typeOfValue(value) === set.type;
     case "equal":
-      return isNumber(value) && isNumber(set.value) ? numberKey(value) === numberKey(set.value) : value === set.value;
+      return isNumber(value) && isNumber(set.value)
+        ? canonicalNumber(value) === canonicalNumber(set.value)
+        : value === set.value;
     case "text":
       return typeof value === "string" && set.language.test(value);
     case "length":
       return typeof value === "string" && [...value].length >= set.least;
     case "reads": {
       const reading =
-        typeof value === "string" ? (asTypeOf(0, value.trim()) ?? asTypeOf(true, value.trim())) : undefined;
+        typeof value === "string"
+          ? (convertToTypeOf(0, value.trim()) ?? convertToTypeOf(true, value.trim()))
+          : undefined;
       return reading !== undefined && holds(set.set, reading);
     }
     case "above":
@@ -58,9 +62,9 @@ export function holds(set: ValueSet, value: Value): Truth {
     case "count":
       return Array.isArray(value) && atLeast(set.least, value.slice(set.from), (each) => holds(set.set, each));
     case "unique":
-      return Array.isArray(value) && new Set(value.map((each) => sortedJson(each))).size === value.length;
+      return Array.isArray(value) && new Set(value.map((each) => canonicalJson(each))).size === value.length;
     case "member":
-      return isObject(value) && holds(set.set, memberOf(value, set.key));
+      return isObject(value) && holds(set.set, getMember(value, set.key));
     case "entry":
       return (
         isObject(value) && atLeast(1, entriesOf(value), ([key, each]) => holds(set.keys, key) && holds(set.set, each))

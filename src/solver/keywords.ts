@@ -9,7 +9,7 @@ import {
 } from "../json/value.js";
 import { FORMAT_TYPES } from "../shape/schema/implied-type.js";
 import { schemaPattern } from "../shape/schema/pattern.js";
-import { listOf } from "../util/collections.js";
+import { toArray } from "../util/collections.js";
 import {
   above,
   all,
@@ -62,7 +62,7 @@ const on =
 const bound = (type: JsonType, set: (limit: number) => ValueSet): Keyword => on(type, (limit) => set(Number(limit)));
 const membersOf = (value: Json | undefined): [string, Json][] => (isObject(value) ? entriesOf(value) : []);
 const typeSet = (type: Json): ValueSet => (type === "integer" ? multipleOf(1) : ofType(type as JsonType));
-const requiring = (keys: Json): ValueSet => all(listOf<Json>(keys).map((key) => member(String(key), PRESENT)));
+const requiring = (keys: Json): ValueSet => all(toArray<Json>(keys).map((key) => member(String(key), PRESENT)));
 
 /** A schema compares numbers as doubles, which matters where two integers are one double. */
 function constant(value: Json): ValueSet {
@@ -96,9 +96,9 @@ const dependencies: Keyword = on("object", (members, _, reader) =>
 
 export const KEYWORDS: Record<string, Keyword> = {
   type: (types, { nullable }) =>
-    any([...listOf<Json>(types).map(typeSet), nullable === true ? ofType("null") : NOTHING]),
+    any([...toArray<Json>(types).map(typeSet), nullable === true ? ofType("null") : NOTHING]),
   const: constant,
-  enum: (values) => any(listOf<Json>(values).map(constant)),
+  enum: (values) => any(toArray<Json>(values).map(constant)),
 
   allOf: (schemas, _, reader) => all(reader.readEach(schemas)),
   anyOf: (schemas, _, reader) => any(reader.readEach(schemas)),
@@ -138,7 +138,7 @@ export const KEYWORDS: Record<string, Keyword> = {
   items: on("array", (items, { prefixItems, additionalItems }, reader) =>
     Array.isArray(items)
       ? all([leading(reader.readEach(items)), everyItem(reader.read(additionalItems), items.length)])
-      : everyItem(reader.read(items), listOf<Json>(prefixItems).length),
+      : everyItem(reader.read(items), toArray<Json>(prefixItems).length),
   ),
   contains: on("array", (schema, { minContains = 1, maxContains }, reader) =>
     without(

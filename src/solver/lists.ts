@@ -1,5 +1,5 @@
-import { type Json, memberOf } from "../json/value.js";
-import { ensure } from "../util/collections.js";
+import { getMember, type Json } from "../json/value.js";
+import { getOrCreate } from "../util/collections.js";
 import { type Facts, NONE, type Outcome, type Solver, unknown } from "./facts.js";
 import { holds } from "./holds.js";
 import { all, any, exactly, hint, not, PRESENT, type SetOf, type ValueSet } from "./sets.js";
@@ -39,8 +39,9 @@ class ListSearch {
     this.#needs = facts.true("count");
     this.#bans = facts.false("count").filter(({ least }) => least === 1);
     this.#counts = [...this.#needs, ...facts.false("count").filter(({ least }) => least > 1)];
-    for (const { index, set } of facts.true("item")) ensure(this.#items, index, (): ValueSet[] => []).push(set);
-    for (const { index, set } of facts.false("item")) ensure(this.#items, index, (): ValueSet[] => []).push(not(set));
+    for (const { index, set } of facts.true("item")) getOrCreate(this.#items, index, (): ValueSet[] => []).push(set);
+    for (const { index, set } of facts.false("item"))
+      getOrCreate(this.#items, index, (): ValueSet[] => []).push(not(set));
     const starts = [...this.#counts, ...this.#bans].map(({ from }) => from);
     this.#tail = [...this.#items.keys()].reduce((tail, index) => Math.max(tail, index + 1), Math.max(0, ...starts));
   }
@@ -61,7 +62,7 @@ class ListSearch {
   }
 
   #cellsAt(index: number): Cell[] {
-    return ensure(this.#cells, Math.min(index, this.#tail), () => {
+    return getOrCreate(this.#cells, Math.min(index, this.#tail), () => {
       const applies = ({ from }: Count): boolean => from <= index;
       const allowed = this.#bans.filter(applies).map(({ set }) => not(set));
       const counted = new Set(this.#counts.filter(applies).map(({ set }) => set));
@@ -87,7 +88,7 @@ class ListSearch {
       const repeats = this.facts.true("unique").length > 0 ? values.map(exactly) : [];
       const hinted = this.facts.false("unique").length > 0 ? 0 : values.length;
       const better = this.solver.solve(
-        all([set, not(any(repeats)), hint(memberOf(example, hinted) ?? memberOf(example, 0))]),
+        all([set, not(any(repeats)), hint(getMember(example, hinted) ?? getMember(example, 0))]),
       );
       values.push(better.kind === "found" ? (better.value ?? null) : value);
     }

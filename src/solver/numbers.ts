@@ -1,4 +1,4 @@
-import { ExactNumber, isNumber, NUMBER_TEXT, numberFrom } from "../json/value.js";
+import { ExactNumber, isNumber, NUMBER_TEXT, parseNumber } from "../json/value.js";
 import { Facts, NONE, type Outcome, type Solver } from "./facts.js";
 import { type SetOf, textIn } from "./sets.js";
 import { findText } from "./texts/find.js";
@@ -68,7 +68,7 @@ export function findNumber(facts: Facts, solver: Solver): Outcome {
   if (plain) return plain;
   const spellings = [true, false].flatMap((asSent) => findSpelling(facts, asSent, solver) ?? []);
   if (spellings.some(({ kind }) => kind === "none")) return NONE;
-  const texts = spellings.flatMap((each) => (each.kind === "found" ? numberFrom(String(each.value)) : []));
+  const texts = spellings.flatMap((each) => (each.kind === "found" ? parseNumber(String(each.value)) : []));
   const isSafe = Math.max(-low, high) < Number.MAX_SAFE_INTEGER;
   const wereAllTried = !isSpeltAsSent && isSafe && (low === high || (steps.length > 0 && (high - low) / step < tries));
   return facts.firstOf(texts) ?? (wereAllTried ? NONE : facts.doubt(1, "the rules of a number together"));

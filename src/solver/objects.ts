@@ -1,5 +1,5 @@
-import { entriesOf, isObject, type Json, memberOf, objectFrom } from "../json/value.js";
-import { ensure } from "../util/collections.js";
+import { entriesOf, getMember, isObject, type Json, objectFrom } from "../json/value.js";
+import { getOrCreate } from "../util/collections.js";
 import { type Facts, firstFound, found, NONE, type Outcome, type Solver, unknown } from "./facts.js";
 import { holds } from "./holds.js";
 import {
@@ -24,7 +24,11 @@ const memberHints = new WeakMap<ValueSet, Members>();
 
 function hintsInside(whole: SetOf<"hint"> | undefined): Members {
   const entries = isObject(whole?.value) ? entriesOf(whole.value) : [];
-  return ensure(memberHints, whole ?? EVERYTHING, () => new Map(entries.map(([key, value]) => [key, hint(value)])));
+  return getOrCreate(
+    memberHints,
+    whole ?? EVERYTHING,
+    () => new Map(entries.map(([key, value]) => [key, hint(value)])),
+  );
 }
 
 class ObjectSearch {
@@ -40,8 +44,8 @@ class ObjectSearch {
     this.#banned = facts.false("entry");
     this.#hints = hintsInside(facts.true("hint")[0]);
     const sets = new Map(Array.from(this.#hints.keys(), (key): [string, ValueSet[]] => [key, []]));
-    for (const { key, set } of facts.true("member")) ensure(sets, key, (): ValueSet[] => []).push(set);
-    for (const { key, set } of facts.false("member")) ensure(sets, key, (): ValueSet[] => []).push(not(set));
+    for (const { key, set } of facts.true("member")) getOrCreate(sets, key, (): ValueSet[] => []).push(set);
+    for (const { key, set } of facts.false("member")) getOrCreate(sets, key, (): ValueSet[] => []).push(not(set));
     for (const [key, own] of sets) {
       const bans = this.#banned.filter(({ keys }) => holds(keys, key)).map(({ set }) => any([ABSENT, not(set)]));
       this.#named.set(key, all([...own, ...bans]));
@@ -75,7 +79,7 @@ class ObjectSearch {
     const underOwnKey = (): Outcome => {
       const pair = this.#pair(need, [...members.keys(), ...others.map(([key]) => key)]);
       if (pair.kind === "found") {
-        const entry: [string, Json] = [String(memberOf(pair.value, "key")), memberOf(pair.value, "value") ?? null];
+        const entry: [string, Json] = [String(getMember(pair.value, "key")), getMember(pair.value, "value") ?? null];
         return this.#place(later, members, [...others, entry]);
       }
       const couldShareKey = others.length > 0 && this.#pair(need, members.keys()).kind !== "none";

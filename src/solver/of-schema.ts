@@ -1,7 +1,7 @@
-import { sortedJson } from "../json/print.js";
-import { entriesOf, isObject, type Json, type JsonObject, memberOf, valueAt } from "../json/value.js";
+import { canonicalJson } from "../json/print.js";
+import { entriesOf, getMember, isObject, type Json, type JsonObject, valueAt } from "../json/value.js";
 import { pointerToPath } from "../shape/json-schema.js";
-import { ensure, listOf, memoize } from "../util/collections.js";
+import { getOrCreate, memoize, toArray } from "../util/collections.js";
 import { KEYWORDS, type Reader } from "./keywords.js";
 import { all, deferred, EVERYTHING, NOTHING, opaque, type ValueSet } from "./sets.js";
 
@@ -24,7 +24,7 @@ class SchemaReader implements Reader {
   constructor(readonly root: JsonObject) {}
 
   #keyOf(part: string): string {
-    this.#number ??= numberOf(sortedJson(this.root));
+    this.#number ??= numberOf(canonicalJson(this.root));
     return `schema ${this.#number} ${part}`;
   }
 
@@ -33,7 +33,7 @@ class SchemaReader implements Reader {
     const target = isPointer ? valueAt(this.root, pointerToPath(ref, this.root)) : undefined;
     if (target === undefined) return opaque(`the reference ${ref}`, this.#keyOf(ref));
     const expand = (): ValueSet =>
-      ensure(this.#targets, ref, () => {
+      getOrCreate(this.#targets, ref, () => {
         this.#expanding.add(ref);
         const set = this.read(target);
         this.#expanding.delete(ref);
@@ -50,22 +50,22 @@ class SchemaReader implements Reader {
   }
 
   #opaque(keyword: string, schema: JsonObject): ValueSet {
-    const text = sortedJson(schema);
+    const text = canonicalJson(schema);
     return opaque(`the keyword ${keyword}`, /"\$\w*ref"/i.test(text) ? this.#keyOf(text) : text);
   }
 
   read(schema: Json | undefined): ValueSet {
     if (!isObject(schema)) return schema === false ? NOTHING : EVERYTHING;
     // It moves the base of the references below it.
-    if (schema !== this.root && memberOf(schema, "$id") !== undefined) return this.#opaque("$id", schema);
+    if (schema !== this.root && getMember(schema, "$id") !== undefined) return this.#opaque("$id", schema);
     return all(entriesOf(schema).map(([name, argument]) => this.#keyword(name, argument, schema)));
   }
 
   readEach(schemas: Json | undefined): ValueSet[] {
-    return listOf<Json>(schemas).map((schema) => this.read(schema));
+    return toArray<Json>(schemas).map((schema) => this.read(schema));
   }
 }
 
 /** The values that a JSON Schema allows. It says nothing of whether one must be there. */
 export const schemaSet = (schema: JsonObject): ValueSet =>
-  ensure(known, schema, () => new SchemaReader(schema).read(schema));
+  getOrCreate(known, schema, () => new SchemaReader(schema).read(schema));

@@ -1,6 +1,6 @@
-import { sortedJson } from "../json/print.js";
+import { canonicalJson } from "../json/print.js";
 import { type ExactNumber, entriesOf, isObject, type Json, type JsonType } from "../json/value.js";
-import { ensure } from "../util/collections.js";
+import { getOrCreate } from "../util/collections.js";
 import type { Language } from "./texts/language.js";
 
 /** Undefined stands for a value that is absent. */
@@ -47,7 +47,7 @@ let lastId = 0;
 
 function intern(key: string, set: Fact | Compound): ValueSet {
   if (known.size >= MOST_KEPT) known.clear();
-  return ensure(known, `${set.kind} ${key}`, () => ({ ...set, id: ++lastId }));
+  return getOrCreate(known, `${set.kind} ${key}`, () => ({ ...set, id: ++lastId }));
 }
 
 export const EVERYTHING = intern("", { kind: "all", sets: [] });
@@ -127,7 +127,7 @@ export const opaque = (reason: string, key = `#${++lastId}`, test?: (value: Json
   intern(key, { kind: "opaque", reason, test });
 
 export const hint = (value: Value): ValueSet =>
-  value === undefined ? EVERYTHING : intern(sortedJson(value), { kind: "hint", value });
+  value === undefined ? EVERYTHING : intern(canonicalJson(value), { kind: "hint", value });
 
 /** A list of just these items. */
 const tuple = (items: readonly ValueSet[]): ValueSet =>
@@ -141,5 +141,5 @@ export function exactly(value: Json): ValueSet {
   if (value === null) return ofType("null");
   if (Array.isArray(value)) return tuple(value.map(exactly));
   if (isObject(value)) return closedObject(entriesOf(value).map(([key, each]) => [key, exactly(each)]));
-  return intern(sortedJson(value), { kind: "equal", value });
+  return intern(canonicalJson(value), { kind: "equal", value });
 }

@@ -1,5 +1,5 @@
-import { sortedJson } from "../json/print.js";
-import { entriesOf, isObject, type Json, type Key } from "../json/value.js";
+import { canonicalJson } from "../json/print.js";
+import { entriesOf, isObject, type Json, type JsonKey } from "../json/value.js";
 import { escapeXml, type XmlDocument } from "../languages/xml.js";
 import type { Rule } from "../model/rule.js";
 import { nodesAt } from "../shape/xml/rules.js";
@@ -17,7 +17,7 @@ export const DOCUMENTS: ValueSet = deferred(() =>
 );
 
 const localName = (key: string): string => key.replace(/\{.*\}/, "");
-export const printXpath = (path: readonly Key[]): string =>
+export const printXpath = (path: readonly JsonKey[]): string =>
   path.map((key) => (typeof key === "string" ? `/${localName(key)}` : `[${key + 1}]`.replace("[1]", ""))).join("");
 
 function printElement(key: string, value: Json): string {
@@ -44,5 +44,5 @@ export function printDocument(value: Json): string {
 export function looseRules(rules: readonly Rule[], example: XmlDocument | undefined): string[] {
   const root = example?.dom.documentElement;
   const loose = rules.filter(({ path }) => !root || nodesAt(path, root, root).length === 0);
-  return loose.map(({ path, schema }) => sortedJson([path, schema]));
+  return loose.map(({ path, schema }) => canonicalJson([path, schema]));
 }

@@ -4,10 +4,10 @@ import { isWritten, unknownDescription } from "../load/container.js";
 import { loadContracts, type Sources } from "../load/load.js";
 import type { Description } from "../model/description.js";
 import type { Contract } from "../model/model.js";
-import { ensure } from "../util/collections.js";
+import { getOrCreate } from "../util/collections.js";
 import { UsageError } from "../util/errors.js";
 import type { VerifyOptions } from "../verify/options.js";
-import { Session, type VariableValues } from "../verify/session.js";
+import { AssertionSession, type VariableValues } from "../verify/session.js";
 
 export interface AssertOptions extends VerifyOptions {
   contracts?: Sources;
@@ -72,7 +72,7 @@ export function contractsFor(options: AssertOptions): Contract[] {
     options.git?.branch,
     options.plugins?.map(({ name }) => name),
   ]);
-  return ensure(loaded, key, () => loadContracts(options.contracts, options).contracts);
+  return getOrCreate(loaded, key, () => loadContracts(options.contracts, options).contracts);
 }
 
 /** Verifies the provider against the contracts that have this description, and returns their variables. */
@@ -92,6 +92,6 @@ export async function assertContract(description: string, options: AssertOptions
       description,
       written.map((contract) => contract.description),
     );
-  const session = new Session(all, chosen, resolved);
+  const session = new AssertionSession(all, chosen, resolved);
   return session.assert(session.chosen, resolved);
 }

@@ -1,9 +1,9 @@
 import { isWritten, unknownDescription } from "../load/container.js";
 import { groupBy } from "../util/collections.js";
 import { NotVerifiedError } from "../util/errors.js";
-import type { Plan } from "../verify/plan.js";
-import { Session, type VariableValues } from "../verify/session.js";
-import type { Step } from "../verify/step.js";
+import type { RunPlan } from "../verify/plan.js";
+import { AssertionSession, type VariableValues } from "../verify/session.js";
+import type { PlanStep } from "../verify/step.js";
 import { type AssertOptions, contractsFor, resolveOptions } from "./assert-contract.js";
 
 export interface ContractTest {
@@ -22,11 +22,13 @@ export interface ContractTests {
   assert(description: string): Promise<VariableValues>;
 }
 
-const byDescription = (plan: Plan): Map<string, Step[]> => groupBy(plan.steps, ({ contract }) => contract.description);
+const byDescription = (plan: RunPlan): Map<string, PlanStep[]> =>
+  groupBy(plan.steps, ({ contract }) => contract.description);
 
-const extraMsOf = ({ contract: { verify } }: Step): number => (verify.retry?.withinMs ?? 0) + (verify.timeoutMs ?? 0);
+const extraMsOf = ({ contract: { verify } }: PlanStep): number =>
+  (verify.retry?.withinMs ?? 0) + (verify.timeoutMs ?? 0);
 
-export const testsIn = (plan: Plan): ContractTest[] =>
+export const testsIn = (plan: RunPlan): ContractTest[] =>
   Array.from(byDescription(plan), ([description, steps]) => ({
     description,
     skip: steps.every(({ skip }) => skip !== undefined) ? steps[0]?.skip : undefined,
@@ -36,7 +38,7 @@ export const testsIn = (plan: Plan): ContractTest[] =>
 export function contractTests(options: AssertOptions = {}): ContractTests {
   const resolved = resolveOptions(options);
   const all = contractsFor(resolved);
-  const session = new Session(all, all.filter(isWritten), resolved);
+  const session = new AssertionSession(all, all.filter(isWritten), resolved);
   const tests = testsIn(session.plan);
   const steps = byDescription(session.plan);
   if (tests.every(({ skip }) => skip !== undefined))

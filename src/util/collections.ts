@@ -1,5 +1,5 @@
 /** Returns the map's value for a key. If there is none, it calls `make` and stores the result. */
-export function ensure<K, V>(
+export function getOrCreate<K, V>(
   map: { get(key: K): V | undefined; set(key: K, value: V): unknown },
   key: K,
   make: () => V,
@@ -21,12 +21,12 @@ export function setLatest<K, V>(map: Map<K, V>, key: K, value: V, capacity: numb
 
 export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
   const groups = new Map<K, T[]>();
-  for (const item of items) ensure(groups, keyOf(item), (): T[] => []).push(item);
+  for (const item of items) getOrCreate(groups, keyOf(item), (): T[] => []).push(item);
   return groups;
 }
 
 /** Wraps a single value in an array. An array is returned as it is, and null or undefined gives an empty array. */
-export function listOf<T>(value: T | readonly T[] | null | undefined): readonly T[] {
+export function toArray<T>(value: T | readonly T[] | null | undefined): readonly T[] {
   if (value === undefined || value === null) return [];
   return Array.isArray(value) ? value : [value as T];
 }
@@ -39,7 +39,7 @@ export function memoize<V>(make: (text: string) => V, capacity = 200_000): (text
   const known = new Map<string, V>();
   return (text) => {
     if (known.size >= capacity) known.clear();
-    return ensure(known, text, () => make(text));
+    return getOrCreate(known, text, () => make(text));
   };
 }
 

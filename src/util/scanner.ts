@@ -23,7 +23,7 @@ export class Scanner {
     return this.text[this.at] ?? "";
   }
 
-  sees(what: string | RegExp): boolean {
+  lookingAt(what: string | RegExp): boolean {
     if (typeof what === "string") return this.text.startsWith(what, this.at);
     what.lastIndex = this.at;
     return what.test(this.text);
@@ -36,7 +36,7 @@ export class Scanner {
   }
 
   skip(pattern: RegExp): boolean {
-    if (!this.sees(pattern)) return false;
+    if (!this.lookingAt(pattern)) return false;
     this.at = pattern.lastIndex;
     return true;
   }

@@ -20,7 +20,7 @@ export function editDistance(from: string, to: string): number {
 }
 
 /** The candidate that is closest to a word, within `tolerance` edits. */
-export function nearest(
+export function closestWord(
   word: string,
   candidates: Iterable<string>,
   tolerance = Math.max(2, Math.ceil(word.length / 2)),
@@ -37,9 +37,9 @@ export function nearest(
 }
 
 export function didYouMean(word: string, candidates: Iterable<string>, tolerance?: number): string {
-  const near = nearest(word, candidates, tolerance);
+  const near = closestWord(word, candidates, tolerance);
   return near === undefined ? "" : ` Did you mean "${near}"?`;
 }
 
 /** Puts a count before a noun, as in "1 error" and "2 errors". */
-export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
+export const pluralize = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;

@@ -1,15 +1,15 @@
 import { types } from "node:util";
-import type { Judge } from "../compare/judge.js";
+import type { ResponseComparator } from "../compare/judge.js";
 import type { LoadedContract } from "../formats/converter.js";
 import { openView, viewOf } from "../load/container.js";
-import { ContractMismatchError, describeMismatch, type Mismatch, reportOf } from "../model/mismatch.js";
+import { ContractMismatchError, describeMismatch, type Mismatch, toMismatchReport } from "../model/mismatch.js";
 import { UsageError } from "../util/errors.js";
 import type { PropertyProvider, Provider, RestExecutor, RestResponse, States, VerifyOptions } from "./options.js";
-import { Session, type VariableValues } from "./session.js";
-import type { Inspect } from "./trial.js";
+import { AssertionSession, type VariableValues } from "./session.js";
+import type { CompareResponse } from "./trial.js";
 
 /** Maps an error that assertStatusCode, assertHeaders or assertBody threw to the mismatches that caused it. */
-const thrown = new WeakMap<object, Mismatch[]>();
+const mismatchesByError = new WeakMap<object, Mismatch[]>();
 
 /**
  * Moscow's API: set the options, and then call `assertContract`. A subclass may override how each part of the response
@@ -19,7 +19,7 @@ export class ContractAssertion {
   readonly #contracts: readonly LoadedContract[];
   readonly #options: VerifyOptions;
   readonly #address = { scheme: "http", host: "localhost", port: "8080", prefix: "" };
-  #judge: Judge | undefined;
+  #comparator: ResponseComparator | undefined;
 
   constructor(contracts: readonly LoadedContract[], options: VerifyOptions = {}) {
     if (!Array.isArray(contracts) || contracts.length === 0)
@@ -107,11 +107,14 @@ export class ContractAssertion {
   }
 
   #assertPart(part: "status" | "headers" | "body", response: RestResponse): void {
-    if (!this.#judge) throw new UsageError("This method can be called only while assertContract() runs.");
-    const mismatches = this.#judge[part](response);
+    if (!this.#comparator) throw new UsageError("This method can be called only while assertContract() runs.");
+    const mismatches = this.#comparator[part](response);
     if (mismatches.length === 0) return;
-    const error = new ContractMismatchError(mismatches.map(describeMismatch).join("\n"), mismatches.map(reportOf));
-    thrown.set(error, mismatches);
+    const error = new ContractMismatchError(
+      mismatches.map(describeMismatch).join("\n"),
+      mismatches.map(toMismatchReport),
+    );
+    mismatchesByError.set(error, mismatches);
     throw error;
   }
 
@@ -134,14 +137,14 @@ export class ContractAssertion {
     const opened = this.#contracts.map(openView);
     const models = opened.map(({ model }) => model);
     const sets = [...new Set(opened.map(({ siblings }) => siblings))];
-    const inspect: Inspect = async (judge, response, contract) => {
+    const inspect: CompareResponse = async (comparator, response, contract) => {
       let found: Mismatch[] = [];
       for (const method of [this.assertStatusCode, this.assertHeaders, this.assertBody]) {
         try {
-          this.#judge = judge;
+          this.#comparator = comparator;
           await method.call(this, response, this.#contracts[models.indexOf(contract)] ?? viewOf(contract, sets.flat()));
         } catch (error) {
-          const mismatches = error instanceof Error ? thrown.get(error) : undefined;
+          const mismatches = error instanceof Error ? mismatchesByError.get(error) : undefined;
           if (!mismatches) throw error;
           found = found.concat(mismatches);
         }
@@ -150,7 +153,7 @@ export class ContractAssertion {
     };
     const { scheme, host, port, prefix } = this.#address;
     const options = { ...this.#options, baseUrl: `${scheme}://${host}${port && ":"}${port}${prefix}` };
-    const session = new Session(sets.length === 1 ? (sets[0] ?? []) : sets.flat(), models, options);
+    const session = new AssertionSession(sets.length === 1 ? (sets[0] ?? []) : sets.flat(), models, options);
     return session.assert(session.chosen, options, inspect);
   }
 }

@@ -1,16 +1,16 @@
 import { isUtf8 } from "node:buffer";
 import { STATE_HEADER } from "../model/state-header.js";
-import { MASK, type Secrets } from "./secrets.js";
-import type { Sent } from "./transport.js";
-import { USUAL_HEADERS } from "./usual-headers.js";
+import { MASK, type SecretMasker } from "./secrets.js";
+import type { SentRequest } from "./transport.js";
+import { DEFAULT_HEADERS } from "./usual-headers.js";
 
-const LONGEST_BODY = 4000;
+const MAX_SHOWN_BODY = 4000;
 
 /**
  * Quotes one argument for a POSIX shell. Control characters are written in bash's $'…' form, which keeps the command on
  * one line.
  */
-function quoted(word: string): string {
+function shellQuote(word: string): string {
   if (/^[\w@%+=:,./-]+$/.test(word)) return word;
   if (!/\p{Cc}|[\u2028\u2029\u202a-\u202e\u2066-\u2069]/u.test(word)) return `'${word.replaceAll("'", "'\\''")}'`;
   const escaped = [...Buffer.from(word)].map((byte) =>
@@ -22,26 +22,26 @@ function quoted(word: string): string {
 }
 
 /** Returns a curl command that repeats the request, with its credentials masked. */
-export function curlLine({ method, url, version, headers, body }: Sent, secrets: Secrets): string {
+export function curlCommand({ method, url, version, headers, body }: SentRequest, secrets: SecretMasker): string {
   const isImplied = (name: string, value: string): boolean =>
     /^content-length$/i.test(name) ||
     name === STATE_HEADER ||
-    USUAL_HEADERS.some((usual) => usual[0] === name && usual[1] === value) ||
+    DEFAULT_HEADERS.some((usual) => usual[0] === name && usual[1] === value) ||
     (/^host$/i.test(name) && value === new URL(url).host);
-  const isShown = isUtf8(body) && !body.includes(0) && body.length <= LONGEST_BODY;
-  const asking = method === "GET" && body.length === 0 ? ["-i"] : ["-i", "-X", method];
+  const isShown = isUtf8(body) && !body.includes(0) && body.length <= MAX_SHOWN_BODY;
+  const methodFlags = method === "GET" && body.length === 0 ? ["-i"] : ["-i", "-X", method];
   const data = isShown ? ["--data-raw", secrets.mask(body.toString())] : ["--data-binary", "@body"];
   const words = [
-    ...(method === "HEAD" ? ["-I"] : asking),
+    ...(method === "HEAD" ? ["-I"] : methodFlags),
     ...(version === "HTTP/1.0" ? ["--http1.0"] : []),
     secrets.mask(url),
     ...headers
       .filter(([name, value]) => !isImplied(name, value))
       .flatMap(([name, value]) => [
         "-H",
-        value === "" ? `${name};` : `${name}: ${secrets.isSecret(name) ? MASK : secrets.mask(value)}`,
+        value === "" ? `${name};` : `${name}: ${secrets.isSecretHeader(name) ? MASK : secrets.mask(value)}`,
       ]),
     ...(body.length === 0 ? [] : data),
   ];
-  return `curl ${words.map(quoted).join(" ")}${isShown ? "" : `  # body: ${body.length} bytes, not shown`}`;
+  return `curl ${words.map(shellQuote).join(" ")}${isShown ? "" : `  # body: ${body.length} bytes, not shown`}`;
 }

@@ -1,16 +1,18 @@
 // The steps that must run before this one because of `after` or a scenario.
 
-import { depthsOf, FIRST_STATE, leadersOf } from "../model/flow.js";
+import { FIRST_STATE, findPrerequisites, flowDepths } from "../model/flow.js";
 import type { Contract } from "../model/model.js";
-import { ensure, groupBy } from "../util/collections.js";
-import type { Step } from "./step.js";
-import { fileOf } from "./step.js";
+import { getOrCreate, groupBy } from "../util/collections.js";
+import type { PlanStep } from "./step.js";
+import { stepFile } from "./step.js";
 
-export const waitedFor = (step: Step): Step[] => (step.previous ? [...step.leaders, step.previous] : step.leaders);
+export const flowDependencies = (step: PlanStep): PlanStep[] =>
+  step.previous ? [...step.prerequisites, step.previous] : step.prerequisites;
 
-function leadsTo(from: Contract, to: Contract, leaders: ReadonlyMap<Contract, readonly Contract[]>): boolean {
+function dependsOn(from: Contract, to: Contract, prerequisites: ReadonlyMap<Contract, readonly Contract[]>): boolean {
   const reached = new Set([from]);
-  for (const contract of reached) for (const leader of leaders.get(contract) ?? []) reached.add(leader);
+  for (const contract of reached)
+    for (const prerequisite of prerequisites.get(contract) ?? []) reached.add(prerequisite);
   return reached.has(to);
 }
 
@@ -18,18 +20,21 @@ function leadsTo(from: Contract, to: Contract, leaders: ReadonlyMap<Contract, re
  * Sets each step's prerequisites from its `after`. A prerequisite that itself depends on the step is left out. So is
  * one that comes later in the same file, unless there is no other.
  */
-function bindLeaders(steps: readonly Step[]): void {
-  const leaders = leadersOf(steps.map(({ contract }) => contract));
-  if (leaders.size === 0) return;
-  const depths = depthsOf(leaders);
+function linkPrerequisites(steps: readonly PlanStep[]): void {
+  const prerequisites = findPrerequisites(steps.map(({ contract }) => contract));
+  if (prerequisites.size === 0) return;
+  const depths = flowDepths(prerequisites);
   const places = new Map(steps.map((step, index) => [step.contract, { step, index }]));
   for (const [index, step] of steps.entries()) {
-    const isShallower = (leader: Contract): boolean => (depths.get(leader) ?? 0) < (depths.get(step.contract) ?? 0);
-    const free = (leaders.get(step.contract) ?? [])
-      .filter((leader) => isShallower(leader) || !leadsTo(leader, step.contract, leaders))
-      .flatMap((leader) => places.get(leader) ?? []);
-    const sooner = free.filter((leader) => leader.index < index || fileOf(leader.step) !== fileOf(step));
-    step.leaders = (sooner.length > 0 ? sooner : free.slice(0, 1)).map((leader) => leader.step);
+    const isShallower = (prerequisite: Contract): boolean =>
+      (depths.get(prerequisite) ?? 0) < (depths.get(step.contract) ?? 0);
+    const free = (prerequisites.get(step.contract) ?? [])
+      .filter((prerequisite) => isShallower(prerequisite) || !dependsOn(prerequisite, step.contract, prerequisites))
+      .flatMap((prerequisite) => places.get(prerequisite) ?? []);
+    const earlier = free.filter(
+      (prerequisite) => prerequisite.index < index || stepFile(prerequisite.step) !== stepFile(step),
+    );
+    step.prerequisites = (earlier.length > 0 ? earlier : free.slice(0, 1)).map((prerequisite) => prerequisite.step);
   }
 }
 
@@ -37,13 +42,13 @@ function bindLeaders(steps: readonly Step[]): void {
  * Orders the steps of a scenario as one walk through its states. In each state, the contracts that stay in the state
  * run first, and then one that leaves it. A step that the walk does not reach is skipped.
  */
-function walkScenario(name: string, members: readonly Step[]): void {
-  const stateOf = (step: Step): string | undefined => step.contract.scenario?.state;
-  const nextOf = (step: Step): string | undefined => step.contract.scenario?.next;
+function linkScenario(name: string, members: readonly PlanStep[]): void {
+  const stateOf = (step: PlanStep): string | undefined => step.contract.scenario?.state;
+  const nextOf = (step: PlanStep): string | undefined => step.contract.scenario?.next;
   const left = new Set(members);
   let state = FIRST_STATE;
-  let previous: Step | undefined;
-  let mover: Step | undefined;
+  let previous: PlanStep | undefined;
+  let lastTransition: PlanStep | undefined;
   for (;;) {
     const possible = [...left].filter((step) => (stateOf(step) ?? state) === state);
     const step =
@@ -54,34 +59,37 @@ function walkScenario(name: string, members: readonly Step[]): void {
     if (!step) break;
     left.delete(step);
     step.previous = previous;
-    if (mover && stateOf(step) !== undefined) step.leaders.push(mover);
+    if (lastTransition && stateOf(step) !== undefined) step.prerequisites.push(lastTransition);
     previous = step;
-    if ((nextOf(step) ?? state) !== state) mover = step;
+    if ((nextOf(step) ?? state) !== state) lastTransition = step;
     state = nextOf(step) ?? state;
   }
   for (const step of left)
     step.skip = `one run through the scenario "${name}" does not come to the state "${stateOf(step)}"`;
 }
 
-export function bindFlows(steps: readonly Step[]): void {
-  bindLeaders(steps);
+export function linkFlows(steps: readonly PlanStep[]): void {
+  linkPrerequisites(steps);
   const members = steps.filter(
     ({ skip, contract: { scenario } }) => skip === undefined && (scenario?.state ?? scenario?.next) !== undefined,
   );
   for (const [name, group] of groupBy(members, ({ contract }) => contract.scenario?.name ?? ""))
-    walkScenario(name, group);
+    linkScenario(name, group);
 }
 
 /** Keeps the order of the steps, except that each step is delayed until its dependencies have run. */
-export function deferred(steps: readonly Step[], follows: (step: Step) => readonly Step[]): Step[] {
-  const ordered = new Set<Step>();
-  const waiting = new Map<Step, Step[]>();
+export function sortAfterDependencies(
+  steps: readonly PlanStep[],
+  dependencies: (step: PlanStep) => readonly PlanStep[],
+): PlanStep[] {
+  const ordered = new Set<PlanStep>();
+  const waiting = new Map<PlanStep, PlanStep[]>();
   for (const step of steps) {
     const pending = [step];
     for (const next of pending) {
-      const missing = follows(next).find((each) => !ordered.has(each));
+      const missing = dependencies(next).find((each) => !ordered.has(each));
       if (missing) {
-        ensure(waiting, missing, (): Step[] => []).push(next);
+        getOrCreate(waiting, missing, (): PlanStep[] => []).push(next);
         continue;
       }
       ordered.add(next);

@@ -5,7 +5,7 @@ import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { pairsFromWire } from "../http/text.js";
 import { hostInUrl, type Listener, listen } from "../server/listen.js";
-import { messageOf, UsageError } from "../util/errors.js";
+import { errorMessage, UsageError } from "../util/errors.js";
 import type { FetchHandler, Provider } from "./options.js";
 
 export interface RunningProvider {
@@ -13,7 +13,7 @@ export interface RunningProvider {
   stop(): Promise<void>;
 }
 
-function listenerFor(handle: FetchHandler): RequestListener {
+function toRequestListener(handle: FetchHandler): RequestListener {
   const answer = async (incoming: IncomingMessage, outgoing: ServerResponse): Promise<void> => {
     const { method = "GET", url, headers, rawHeaders } = incoming;
     const body = method === "GET" || method === "HEAD" ? undefined : (Readable.toWeb(incoming) as ReadableStream);
@@ -31,16 +31,18 @@ function listenerFor(handle: FetchHandler): RequestListener {
     answer(incoming, outgoing).catch((error) =>
       outgoing.headersSent
         ? outgoing.destroy()
-        : outgoing.writeHead(500).end(`The fetch handler threw: ${messageOf(error)}`),
+        : outgoing.writeHead(500).end(`The fetch handler threw: ${errorMessage(error)}`),
     );
 }
 
-function serverFor(provider: Exclude<Provider, string | URL>): Server {
+function toServer(provider: Exclude<Provider, string | URL>): Server {
   if (provider instanceof Server) return provider;
   if ("fetch" in provider && typeof provider.fetch === "function")
-    return http.createServer(listenerFor((request) => provider.fetch(request)));
+    return http.createServer(toRequestListener((request) => provider.fetch(request)));
   if (typeof provider === "function")
-    return http.createServer("listen" in provider ? (provider as unknown as RequestListener) : listenerFor(provider));
+    return http.createServer(
+      "listen" in provider ? (provider as unknown as RequestListener) : toRequestListener(provider),
+    );
   if ("callback" in provider && typeof provider.callback === "function") return http.createServer(provider.callback());
   throw new UsageError("The provider must be a URL, an http.Server, an Express app or a fetch handler.");
 }
@@ -63,7 +65,7 @@ export async function startProvider(provider: Provider): Promise<RunningProvider
     if (address && !started.has(provider))
       return { url: `${schemeOf(provider)}://${hostInUrl(address.address)}:${address.port}`, stop: async () => {} };
   }
-  const server = started.get(provider)?.server ?? serverFor(provider);
+  const server = started.get(provider)?.server ?? toServer(provider);
   const shared = started.get(provider) ?? { users: 0, server, listener: listen(server) };
   started.set(provider, shared);
   shared.users++;

@@ -1,4 +1,4 @@
-import { Judge } from "../compare/judge.js";
+import { ResponseComparator } from "../compare/judge.js";
 import { decompress } from "../http/content-coding.js";
 import type { Json } from "../json/value.js";
 import { Lineup } from "../match/lineup.js";
@@ -7,8 +7,8 @@ import type { MockRequest } from "../match/request.js";
 import { Route } from "../match/route.js";
 import type { Mismatch } from "../model/mismatch.js";
 import type { Condition, Contract } from "../model/model.js";
-import { buildRequest } from "../requests/prove.js";
-import type { Draft } from "../requests/request.js";
+import { buildMatchingRequest } from "../requests/prove.js";
+import type { BuildContext } from "../requests/request.js";
 import { RequestSearch } from "../requests/search.js";
 import { stepsOf } from "../respond/choose.js";
 import { render } from "../respond/render.js";
@@ -16,30 +16,33 @@ import { headerOf, type Reply } from "../respond/reply.js";
 import { type Examples, mockScope } from "../respond/scope.js";
 import { bytesOf, headersOf } from "../respond/wire.js";
 import { MocozError } from "../util/errors.js";
-import type { Step } from "./step.js";
-import { sharedNames } from "./step.js";
-import { type Address, Suite } from "./suite.js";
-import { responseOf } from "./transport.js";
-import { inspectAll } from "./trial.js";
-import { usageOf } from "./usage.js";
+import type { PlanStep } from "./step.js";
+import { sharedVariables } from "./step.js";
+import { ContractSuite, type ProviderAddress } from "./suite.js";
+import { toRestResponse } from "./transport.js";
+import { compareResponse } from "./trial.js";
+import { variableUsage } from "./usage.js";
 
 /** The mock's address in a simulation. Moscow's contracts write this address literally. */
-const ADDRESS: Address = { host: "localhost", port: "12306", headers: [["Host", "localhost:12306"]] };
+const MOCK_ADDRESS: ProviderAddress = { host: "localhost", port: "12306", headers: [["Host", "localhost:12306"]] };
 
 /** The request that `verify` sends for a contract, and the contracts that the mock answers it with. */
-export interface Turn {
+export interface SimulatedRequest {
   request: MockRequest;
   answering: Contract[];
 }
 
 /** Simulates `verify` against the mock in memory, without a server or a network. */
-export class Rehearsal extends Suite {
-  get lineup(): Lineup {
+export class Simulator extends ContractSuite {
+  get precedence(): Lineup {
     return Lineup.of(this.router);
   }
 
   /** Returns each variable that a contract needs, with the value that the mock would give it. */
-  valuesFor(contract: Contract, { needs, likes } = usageOf(contract, this.variables, () => false)): Map<string, Json> {
+  valuesFor(
+    contract: Contract,
+    { required: needs, optional: likes } = variableUsage(contract, this.variables, () => false),
+  ): Map<string, Json> {
     const known = [
       ...needs,
       ...likes.filter((name) => this.given.has(name) || this.examples.written(name, contract) !== undefined),
@@ -47,31 +50,31 @@ export class Rehearsal extends Suite {
     return new Map(known.map((name) => [name, this.examples.value(name, contract)]));
   }
 
-  draftFor(contract: Contract, values = this.valuesFor(contract)): Draft {
-    return this.draft(contract, values, ADDRESS);
+  contextFor(contract: Contract, values = this.valuesFor(contract)): BuildContext {
+    return this.context(contract, values, MOCK_ADDRESS);
   }
 
   /** The request that `verify` would send. */
   exampleRequest(contract: Contract): MockRequest {
-    return this.request(contract, this.draftFor(contract));
+    return this.buildRequest(contract, this.contextFor(contract));
   }
 
   /** Simulates one contract's request against a mock that has served nothing yet. */
-  firstTurn({ contract, usage }: Step): Turn {
+  simulateAlone({ contract, usage }: PlanStep): SimulatedRequest {
     const values = this.valuesFor(contract, this.given.size === 0 ? usage : undefined);
-    const request = this.request(contract, this.draftFor(contract, values));
+    const request = this.buildRequest(contract, this.contextFor(contract, values));
     return { request, answering: this.answering(request).map((route) => route.contract) };
   }
 
   /** Builds a request that matches the contract and also the extra conditions, if that is possible. */
   requestWith(contract: Contract, extra: readonly Condition[]): MockRequest | undefined {
     const verify = { ...contract.verify, request: [] };
-    return this.#proven({ ...contract, request: [...contract.request, ...extra], verify }, this.draftFor(contract));
+    return this.#tryBuild({ ...contract, request: [...contract.request, ...extra], verify }, this.contextFor(contract));
   }
 
-  #proven(contract: Contract, draft: Draft): MockRequest | undefined {
+  #tryBuild(contract: Contract, context: BuildContext): MockRequest | undefined {
     try {
-      return buildRequest(contract, draft, () => true);
+      return buildMatchingRequest(contract, context, () => true);
     } catch (error) {
       if (error instanceof MocozError) return undefined;
       throw error;
@@ -83,26 +86,26 @@ export class Rehearsal extends Suite {
    * flow set.
    */
   searchFor(contract: Contract, shared: ReadonlyMap<string, Json> = new Map()): RequestSearch {
-    const draft = this.draftFor(contract, new Map([...this.valuesFor(contract), ...shared]));
-    return new RequestSearch(contract, draft, this.#proven(contract, draft));
+    const context = this.contextFor(contract, new Map([...this.valuesFor(contract), ...shared]));
+    return new RequestSearch(contract, context, this.#tryBuild(contract, context));
   }
 
   /**
    * Simulates a whole run of `verify`, in which the mock's flows advance with each request. A contract for which no
    * request can be built is left out of the result.
    */
-  walk(steps: readonly Step[]): Map<Contract, Turn> {
+  simulateRun(steps: readonly PlanStep[]): Map<Contract, SimulatedRequest> {
     const progress = new Progress();
-    const sentWith = new Map<Step, Map<string, Json>>();
-    const turns = new Map<Contract, Turn>();
+    const sentWith = new Map<PlanStep, Map<string, Json>>();
+    const simulated = new Map<Contract, SimulatedRequest>();
     for (const step of steps.filter(({ skip }) => skip === undefined)) {
       const values = this.valuesFor(step.contract);
-      for (const leader of step.leaders)
-        for (const [name, value] of sentWith.get(leader) ?? [])
-          if (sharedNames(leader, step).includes(name)) values.set(name, value);
+      for (const prerequisite of step.prerequisites)
+        for (const [name, value] of sentWith.get(prerequisite) ?? [])
+          if (sharedVariables(prerequisite, step).includes(name)) values.set(name, value);
       sentWith.set(step, values);
       try {
-        const request = this.request(step.contract, this.draftFor(step.contract, values));
+        const request = this.buildRequest(step.contract, this.contextFor(step.contract, values));
         // A `seq` gets one request for each item. The first of them may advance a flow, so that another contract
         // answers the next.
         const answers = stepsOf(step.contract.response).map(() => {
@@ -111,12 +114,12 @@ export class Rehearsal extends Suite {
           return routes.map(({ contract }) => contract);
         });
         const answering = answers.find((each) => !each.includes(step.contract)) ?? answers[0] ?? [];
-        turns.set(step.contract, { request, answering });
+        simulated.set(step.contract, { request, answering });
       } catch (error) {
         if (!(error instanceof MocozError)) throw error;
       }
     }
-    return turns;
+    return simulated;
   }
 
   /**
@@ -126,8 +129,8 @@ export class Rehearsal extends Suite {
   replies(contracts: readonly Contract[], request: MockRequest, examples: Examples = this.examples): Reply[] {
     const answers = contracts.map((contract) => {
       const scope = mockScope(new Route(contract, 0, this.variables), request, examples, this.limits, {
-        host: ADDRESS.host,
-        port: Number(ADDRESS.port),
+        host: MOCK_ADDRESS.host,
+        port: Number(MOCK_ADDRESS.port),
       });
       return stepsOf(contract.response).map((parts) => render(parts, scope, contract.at));
     });
@@ -146,9 +149,9 @@ export class Rehearsal extends Suite {
   }
 
   /** Returns a comparator for each request that `verify` would send. It throws if the contract cannot be verified. */
-  judges(contract: Contract, request: MockRequest): Judge[] {
+  comparators(contract: Contract, request: MockRequest): ResponseComparator[] {
     const steps = stepsOf(contract.response);
-    const { captures } = usageOf(contract, this.variables, () => false);
+    const { captures } = variableUsage(contract, this.variables, () => false);
     const known = {
       route: new Route(contract, 0, this.variables),
       request,
@@ -158,19 +161,24 @@ export class Rehearsal extends Suite {
       limits: this.limits,
     };
     return steps.map(
-      (parts) => new Judge({ ...known, parts, isOneOfSeveral: steps.length > 1, scheme: "http", necessity: false }),
+      (parts) =>
+        new ResponseComparator({ ...known, parts, isOneOfSeveral: steps.length > 1, scheme: "http", necessity: false }),
     );
   }
 }
 
 /** Returns the mismatches that `verify` would report if the provider sent these replies. */
-export function judgeReplies(judges: readonly Judge[], replies: readonly Reply[], request: MockRequest): Mismatch[] {
-  return judges.flatMap((judge, index) => {
+export function compareReplies(
+  comparators: readonly ResponseComparator[],
+  replies: readonly Reply[],
+  request: MockRequest,
+): Mismatch[] {
+  return comparators.flatMap((comparator, index) => {
     const reply = replies[index] ?? replies.at(-1);
     if (!reply) return [];
     const bytes = decompress(bytesOf(reply), headerOf(reply, "content-encoding"));
-    const response = responseOf(reply.status, headersOf(reply), bytes, reply.version?.value ?? request.version);
-    judge.capture(response);
-    return inspectAll(judge, response);
+    const response = toRestResponse(reply.status, headersOf(reply), bytes, reply.version?.value ?? request.version);
+    comparator.capture(response);
+    return compareResponse(comparator, response);
   });
 }

@@ -6,20 +6,20 @@ import {
   describeWarning,
   drawMismatch,
   type Mismatch,
-  reportOf,
-  type Warning,
+  type ResponseWarning,
+  toMismatchReport,
 } from "../model/mismatch.js";
 import type { Contract } from "../model/model.js";
 import { type MocozError, NotVerifiedError } from "../util/errors.js";
 
-export interface Result {
+export interface ContractResult {
   contract: Contract;
   status: "passed" | "failed" | "skipped";
   ms: number;
   /** Why the contract was skipped or could not be compared. For a passed contract, it says what was not checked. */
   reason?: string;
   mismatches: Mismatch[];
-  warnings?: Warning[];
+  warnings?: ResponseWarning[];
   /**
    * The keys of `verify` with which the response would pass, if it differs only in generated values, order or extra
    * keys.
@@ -33,10 +33,10 @@ export interface Result {
   variables: ReadonlyMap<string, Json>;
 }
 
-const MOST_DRAWN = 50;
+const MAX_DRAWN = 50;
 const MARKS = { passed: ["green", "✓"], failed: ["red", "✗"], skipped: ["yellow", "-"] } as const;
 
-function titleOf({ contract, status, reason, mismatches, request }: Result, paint: Paint): string {
+function drawTitle({ contract, status, reason, mismatches, request }: ContractResult, paint: Paint): string {
   const [color, mark] = MARKS[status];
   const sent = request && request !== contract.description ? `  ${paint("dim", request)}` : "";
   const title = `${paint(color, mark)} ${printable(contract.description)}${sent}`;
@@ -59,11 +59,11 @@ function drawMembers(members: JsonObject, indent: string): string {
 }
 
 /** Formats one result for people. The terminal and the test runners show the same text. */
-export function drawResult(result: Result, paint: Paint = noPaint): string {
+export function drawResult(result: ContractResult, paint: Paint = noPaint): string {
   const { mismatches, warnings = [], suggestion, replay } = result;
-  const lines = [titleOf(result, paint), ...mismatches.slice(0, MOST_DRAWN).map((each) => drawMismatch(each, paint))];
-  if (mismatches.length > MOST_DRAWN)
-    lines.push(`  and ${mismatches.length - MOST_DRAWN} more differences, which --reporter json lists`);
+  const lines = [drawTitle(result, paint), ...mismatches.slice(0, MAX_DRAWN).map((each) => drawMismatch(each, paint))];
+  if (mismatches.length > MAX_DRAWN)
+    lines.push(`  and ${mismatches.length - MAX_DRAWN} more differences, which --reporter json lists`);
   for (const warning of warnings)
     lines.push(
       `  ${paint("yellow", "warning:")} ${describeWarning(warning)} ${paint("dim", `(${printable(String(warning.at))})`)}`,
@@ -75,11 +75,11 @@ export function drawResult(result: Result, paint: Paint = noPaint): string {
 }
 
 /** Returns the error that an assertion throws for a result that did not pass. */
-export function errorOf(result: Result): MocozError {
+export function toAssertionError(result: ContractResult): MocozError {
   if (result.status === "skipped")
     return new NotVerifiedError(`Nothing was verified.\n${drawResult(result)}`, { cause: result.error });
   if (result.mismatches.length > 0 || !result.error)
-    return new ContractMismatchError(drawResult(result), result.mismatches.map(reportOf));
+    return new ContractMismatchError(drawResult(result), result.mismatches.map(toMismatchReport));
   const Kind = result.error.constructor as new (message: string, options: ErrorOptions) => MocozError;
   return new Kind(drawResult(result), { cause: result.error.cause });
 }

@@ -6,7 +6,7 @@ import { ExecutionTimeoutError, ProviderError } from "../util/errors.js";
 const DEFAULT_PAUSE_MS = 100;
 
 /** Repeats an attempt until it has no mismatches or the time is up. Returns the last attempt, or throws its error. */
-export async function untilPassing<T extends { mismatches: readonly Mismatch[] }>(
+export async function retryUntilPassing<T extends { mismatches: readonly Mismatch[] }>(
   { withinMs, everyMs = DEFAULT_PAUSE_MS }: NonNullable<VerifySettings["retry"]>,
   attempt: () => Promise<T>,
 ): Promise<{ last: T; attempts: number }> {

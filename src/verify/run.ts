@@ -1,24 +1,24 @@
-import type { Plan } from "./plan.js";
-import type { Result } from "./result.js";
-import type { Step } from "./step.js";
+import type { RunPlan } from "./plan.js";
+import type { ContractResult } from "./result.js";
+import type { PlanStep } from "./step.js";
 import type { Verifier } from "./verifier.js";
 
-export interface Pace {
+export interface RunPlanOptions {
   concurrency?: number;
   /** Stop after the first failure. */
   bail?: boolean;
-  onResult?(result: Result): void;
+  onResult?(result: ContractResult): void;
 }
 
 /** Verifies all steps. The results are in the order of the plan, however many groups run at the same time. */
 export async function runPlan(
   verifier: Verifier,
-  plan: Plan,
-  { concurrency = 1, bail, onResult }: Pace,
-): Promise<Result[]> {
+  plan: RunPlan,
+  { concurrency = 1, bail, onResult }: RunPlanOptions,
+): Promise<ContractResult[]> {
   const waiting = (concurrency > 1 ? plan.groups : [plan.steps]).values();
-  let failed: Result | undefined;
-  const runStep = async (step: Step): Promise<void> => {
+  let failed: ContractResult | undefined;
+  const runStep = async (step: PlanStep): Promise<void> => {
     if (bail && failed) step.skip ??= `not run, since ${failed.contract.description} failed`;
     const result = await verifier.verify(step);
     if (result.status === "failed") failed ??= result;

@@ -1,7 +1,7 @@
 import { cookiePairs, type Pair, percentDecode } from "../http/text.js";
-import { WholePlace } from "../json/place.js";
+import { FixedPlace } from "../json/place.js";
 import { type Json, mapLeaves } from "../json/value.js";
-import type { Mismatch, Warning } from "../model/mismatch.js";
+import type { Mismatch, ResponseWarning } from "../model/mismatch.js";
 
 export const MASK = "***";
 const CREDENTIAL_HEADER = /(auth|access|session)-token$|api-?key$/i;
@@ -11,7 +11,7 @@ const CREDENTIAL_HEADER = /(auth|access|session)-token$|api-?key$/i;
 const SHORTEST_SEARCHED = 4;
 
 /** Remembers the credentials of a run and masks them in reports, also where the provider sends them back. */
-export class Secrets {
+export class SecretMasker {
   readonly #names: Set<string>;
   readonly #values = new Set<string>();
 
@@ -24,15 +24,15 @@ export class Secrets {
       "set-cookie",
       ...given.map(([name]) => name.toLowerCase()),
     ]);
-    this.learn(given);
+    this.remember(given);
   }
 
-  isSecret(header: string): boolean {
+  isSecretHeader(header: string): boolean {
     return this.#names.has(header.toLowerCase()) || CREDENTIAL_HEADER.test(header);
   }
 
-  learn(headers: readonly Pair[]): void {
-    for (const [name, value] of headers.filter((pair) => this.isSecret(pair[0]))) {
+  remember(headers: readonly Pair[]): void {
+    for (const [name, value] of headers.filter((pair) => this.isSecretHeader(pair[0]))) {
       const cookies = /cookie$/i.test(name)
         ? cookiePairs(value)
             .slice(0, /^set/i.test(name) ? 1 : undefined)
@@ -58,13 +58,14 @@ export class Secrets {
       .reduce((result, secret) => result.replaceAll(secret, masked), text);
   }
 
-  maskWarning({ path, message, at }: Warning): Warning {
+  maskWarning({ path, message, at }: ResponseWarning): ResponseWarning {
     return { path: this.mask(path), message: this.mask(message), at };
   }
 
   maskMismatch({ path, expected, actual, wanted, got, count, at }: Mismatch): Mismatch {
     const isWhollySecret =
-      /^cookies\.[^.]*$/.test(path) || (path.startsWith("headers.") && this.isSecret(path.slice("headers.".length)));
+      /^cookies\.[^.]*$/.test(path) ||
+      (path.startsWith("headers.") && this.isSecretHeader(path.slice("headers.".length)));
     const hide = (value: Json | undefined): Json | undefined => {
       if (value === undefined) return undefined;
       return isWhollySecret ? MASK : mapLeaves(value, (leaf) => (typeof leaf === "string" ? this.mask(leaf) : leaf));
@@ -81,7 +82,7 @@ export class Secrets {
       wanted: words,
       got: got && this.mask(got),
       count,
-      at: new WholePlace(at.source, () => ({ ...position, lineText })),
+      at: new FixedPlace(at.source, () => ({ ...position, lineText })),
     };
   }
 }

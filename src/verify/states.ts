@@ -1,22 +1,22 @@
 import { LONGEST_TIMER_MS } from "../http/pause.js";
 import { parseJson } from "../json/parse.js";
 import { printJson } from "../json/print.js";
-import { entriesOf, fromPlain, isObject, type Json, mapValues, memberOf, toPlain } from "../json/value.js";
+import { entriesOf, fromPlain, getMember, isObject, type Json, mapValues, toPlain } from "../json/value.js";
 import type { ProviderState } from "../model/model.js";
 import { STATE_PREFIX } from "../model/variables.js";
-import { messageOf, SetupError, unlessMalformed } from "../util/errors.js";
+import { errorMessage, SetupError, tryParse } from "../util/errors.js";
 import { didYouMean } from "../util/spelling.js";
 import type { RestRequest, RestResponse, VerifyOptions } from "./options.js";
 
 type Action = "setup" | "teardown";
 
-export interface StateChannel {
+export interface StateClient {
   baseUrl: string;
   timeoutMs: number;
   call(request: RestRequest): Promise<RestResponse>;
 }
 
-async function inTime(result: unknown, timeoutMs: number): Promise<unknown> {
+async function withTimeout(result: unknown, timeoutMs: number): Promise<unknown> {
   let timer: NodeJS.Timeout | undefined;
   const late = new Promise((_, reject) => {
     timer = setTimeout(
@@ -31,7 +31,7 @@ async function inTime(result: unknown, timeoutMs: number): Promise<unknown> {
  * Only a plain object counts as variables, because a handler may return a database client or a Map by accident. The
  * test also works for objects from another realm, such as Jest's sandbox.
  */
-function variablesIn(returned: unknown): [string, Json][] {
+function returnedVariables(returned: unknown): [string, Json][] {
   const isPlain =
     isObject(returned) && Object.getPrototypeOf(Object.getPrototypeOf(returned) ?? Object.prototype) === null;
   return isPlain ? entriesOf(returned).map(([name, value]) => [name, fromPlain(value)]) : [];
@@ -43,7 +43,7 @@ export class ProviderStates {
 
   constructor(
     readonly options: Pick<VerifyOptions, "states" | "stateUrl">,
-    readonly channel: StateChannel,
+    readonly client: StateClient,
   ) {}
 
   /**
@@ -51,12 +51,12 @@ export class ProviderStates {
    * header.
    */
   #providerIsMock(): Promise<boolean> {
-    this.#isMock ??= this.channel
-      .call({ method: "GET", url: new URL("/__mocoz/health", this.channel.baseUrl).href, headers: {} })
+    this.#isMock ??= this.client
+      .call({ method: "GET", url: new URL("/__mocoz/health", this.client.baseUrl).href, headers: {} })
       .then(
         ({ body }) =>
-          memberOf(
-            unlessMalformed(() => parseJson(body)),
+          getMember(
+            tryParse(() => parseJson(body)),
             "server",
           ) === "mocoz",
         () => false,
@@ -65,8 +65,8 @@ export class ProviderStates {
   }
 
   async #post({ name, params }: ProviderState, action: Action, stateUrl: string): Promise<Json | undefined> {
-    const url = new URL(stateUrl, this.channel.baseUrl).href;
-    const { status, body } = await this.channel.call({
+    const url = new URL(stateUrl, this.client.baseUrl).href;
+    const { status, body } = await this.client.call({
       method: "POST",
       url,
       headers: { "Content-Type": "application/json" },
@@ -74,14 +74,17 @@ export class ProviderStates {
     });
     if (status < 200 || status > 299)
       throw new Error(`the state URL answered ${status}${body && `: ${body.slice(0, 200)}`}`);
-    return unlessMalformed(() => parseJson(body));
+    return tryParse(() => parseJson(body));
   }
 
   /**
    * Sets the states up, calls `work` with the variables that they returned, and tears them down. Every state is torn
    * down, even if the teardown of another fails.
    */
-  async within(states: readonly ProviderState[], work: (variables: Map<string, Json>) => Promise<void>): Promise<void> {
+  async runInStates(
+    states: readonly ProviderState[],
+    work: (variables: Map<string, Json>) => Promise<void>,
+  ): Promise<void> {
     const entered: ProviderState[] = [];
     const variables = new Map<string, Json>();
     try {
@@ -91,11 +94,11 @@ export class ProviderStates {
       }
       await work(variables);
     } finally {
-      await this.#leave(entered);
+      await this.#tearDown(entered);
     }
   }
 
-  async #leave(states: readonly ProviderState[]): Promise<void> {
+  async #tearDown(states: readonly ProviderState[]): Promise<void> {
     const failures: unknown[] = [];
     for (const state of states) await this.#change(state, "teardown").catch((error) => failures.push(error));
     if (failures.length > 0) throw failures[0];
@@ -119,16 +122,19 @@ export class ProviderStates {
       const returned =
         entry === undefined && stateUrl !== undefined
           ? await this.#post(state, action, stateUrl)
-          : await inTime(handler?.(mapValues(state.params, (value) => toPlain(value, true))), this.channel.timeoutMs);
+          : await withTimeout(
+              handler?.(mapValues(state.params, (value) => toPlain(value, true))),
+              this.client.timeoutMs,
+            );
       if (action === "teardown") return [];
-      const own = variablesIn(returned);
+      const own = returnedVariables(returned);
       const prefixed = [...entriesOf(state.params), ...own].map(([name, value]): [string, Json] => [
         STATE_PREFIX + name,
         value,
       ]);
       return [...prefixed, ...own];
     } catch (error) {
-      throw new SetupError(`set-up error: the ${action} of the state "${state.name}" failed: ${messageOf(error)}`, {
+      throw new SetupError(`set-up error: the ${action} of the state "${state.name}" failed: ${errorMessage(error)}`, {
         cause: error,
       });
     }

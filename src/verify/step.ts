@@ -1,27 +1,29 @@
 import type { Contract } from "../model/model.js";
-import type { Usage } from "./usage.js";
+import type { VariableUsage } from "./usage.js";
 
 /** One contract in a run, with the steps that it depends on. */
-export interface Step {
+export interface PlanStep {
   contract: Contract;
-  usage: Usage;
+  usage: VariableUsage;
   /** For each variable that it uses, the step that captures the variable. */
-  from: Map<string, Step>;
+  variableSources: Map<string, PlanStep>;
   /** The steps that it runs after. It is blocked unless one of them has passed. */
-  leaders: Step[];
+  prerequisites: PlanStep[];
   /** The step before it in its scenario. */
-  previous?: Step;
+  previous?: PlanStep;
   /** Why the contract is skipped, if it is. */
   skip: string | undefined;
 }
 
-export const fileOf = ({ contract }: Step): string => contract.at.source.name;
+export const stepFile = ({ contract }: PlanStep): string => contract.at.source.name;
 
 /**
  * Returns the variables that both steps send and that the prerequisite does not capture. Both must send the same
  * values.
  */
-export function sharedNames({ usage: leader }: Step, { usage: follower }: Step): string[] {
-  const sent = [...leader.needs, ...leader.likes].filter((name) => !leader.captures.includes(name));
-  return [...follower.needs, ...follower.likes].filter((name) => sent.includes(name));
+export function sharedVariables({ usage: prerequisite }: PlanStep, { usage: dependent }: PlanStep): string[] {
+  const sent = [...prerequisite.required, ...prerequisite.optional].filter(
+    (name) => !prerequisite.captures.includes(name),
+  );
+  return [...dependent.required, ...dependent.optional].filter((name) => sent.includes(name));
 }

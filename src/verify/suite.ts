@@ -1,5 +1,5 @@
 import { oneLine, type Pair } from "../http/text.js";
-import { textOf } from "../json/print.js";
+import { toText } from "../json/print.js";
 import { fromPlain, type Json } from "../json/value.js";
 import { isWritten } from "../load/container.js";
 import type { Progress } from "../match/progress.js";
@@ -10,32 +10,32 @@ import { stateKey } from "../match/states.js";
 import { isInFlow } from "../model/flow.js";
 import type { Contract } from "../model/model.js";
 import { STATE_HEADER } from "../model/state-header.js";
-import { asTypeOf, isAddress, type Lookup, Variables } from "../model/variables.js";
-import { buildRequest } from "../requests/prove.js";
-import { reaching } from "../requests/reach.js";
-import type { Draft } from "../requests/request.js";
+import { convertToTypeOf, isAddressVariable, type VariableLookup, Variables } from "../model/variables.js";
+import { buildMatchingRequest } from "../requests/prove.js";
+import { avoidShadowing } from "../requests/reach.js";
+import type { BuildContext } from "../requests/request.js";
 import { Examples } from "../respond/scope.js";
-import { ensure } from "../util/collections.js";
-import { messageOf, SetupError, UsageError } from "../util/errors.js";
+import { getOrCreate } from "../util/collections.js";
+import { errorMessage, SetupError, UsageError } from "../util/errors.js";
 import { type Limits, withDefaultLimits } from "../util/limits.js";
 import type { VerifyOptions } from "./options.js";
-import { narrowed, type Plan, planRun } from "./plan.js";
-import type { Step } from "./step.js";
-import { whyUnverifiable } from "./unverifiable.js";
-import { usageOf } from "./usage.js";
+import { filterPlan, planRun, type RunPlan } from "./plan.js";
+import type { PlanStep } from "./step.js";
+import { skipReason } from "./unverifiable.js";
+import { variableUsage } from "./usage.js";
 
 /** Where requests are sent, and the headers to send with each. The first header is Host. */
-export interface Address {
+export interface ProviderAddress {
   host: string;
   port: string;
   headers: readonly Pair[];
 }
 
-function globOf(pattern: string | RegExp | undefined): RegExp | undefined {
+function compileGlob(pattern: string | RegExp | undefined): RegExp | undefined {
   try {
     return pattern === undefined ? undefined : new RegExp(pattern);
   } catch (error) {
-    throw new UsageError(`Bad glob pattern: ${messageOf(error)}`);
+    throw new UsageError(`Bad glob pattern: ${errorMessage(error)}`);
   }
 }
 
@@ -47,12 +47,12 @@ const routers = new WeakMap<
 /**
  * Returns the router that a mock would have for these contracts. It is built once, however many assertions use them.
  */
-function routerOf(contracts: readonly Contract[]): {
+function cachedRouter(contracts: readonly Contract[]): {
   variables: Variables;
   router: Router;
   routes: Map<Contract, Route>;
 } {
-  return ensure(routers, contracts, () => {
+  return getOrCreate(routers, contracts, () => {
     const variables = new Variables(contracts);
     const routes = contracts.map((contract, order) => new Route(contract, order, variables));
     return { variables, router: new Router(routes), routes: new Map(routes.map((route) => [route.contract, route])) };
@@ -63,7 +63,7 @@ function routerOf(contracts: readonly Contract[]): {
  * A set of contracts with their variables, from which runs are planned and requests are built. Its only I/O is reading
  * body files.
  */
-export class Suite {
+export class ContractSuite {
   readonly given: Map<string, Json>;
   readonly variables: Variables;
   readonly examples: Examples;
@@ -80,50 +80,50 @@ export class Suite {
         value === undefined ? [] : [[name, fromPlain(value)]],
       ),
     );
-    const glob = globOf(options.globPattern);
+    const glob = compileGlob(options.globPattern);
     this.variables = new Variables(glob ? chosen : [], {
       given: this.given.keys(),
       glob,
-      outer: routerOf(contracts).variables,
+      outer: cachedRouter(contracts).variables,
     });
     this.examples = new Examples(contracts, this.variables, this.given);
     this.limits = withDefaultLimits(options.limits);
   }
 
   get router(): Router {
-    return routerOf(this.contracts).router;
+    return cachedRouter(this.contracts).router;
   }
 
   routeOf(contract: Contract): Route {
-    return routerOf(this.contracts).routes.get(contract) as Route;
+    return cachedRouter(this.contracts).routes.get(contract) as Route;
   }
 
   /**
    * Plans a run of the chosen contracts. Their prerequisites are added, unless `hasRun` says that one has run already.
    */
-  plan(chosen: readonly Contract[], hasRun: (contract: Contract) => boolean = () => false): Plan {
+  plan(chosen: readonly Contract[], hasRun: (contract: Contract) => boolean = () => false): RunPlan {
     if (!chosen.some(isInFlow)) return this.#planOf(chosen);
     const whole = this.#planOf(this.contracts.filter(isWritten));
     const picked = new Set(chosen);
     const wanted = new Set(whole.steps.filter(({ contract }) => picked.has(contract)));
     if (wanted.size === whole.steps.length) return whole;
     for (const step of wanted) {
-      const { leaders, from, contract } = step;
-      const isDue = leaders.some((leader) => hasRun(leader.contract));
-      if (isDue) step.leaders = [];
-      const sources = picked.has(contract) && (isDue || leaders.length === 0) ? [] : [...from.values()];
-      for (const earlier of [...step.leaders, ...sources]) wanted.add(earlier);
+      const { prerequisites, variableSources: from, contract } = step;
+      const isDue = prerequisites.some((prerequisite) => hasRun(prerequisite.contract));
+      if (isDue) step.prerequisites = [];
+      const sources = picked.has(contract) && (isDue || prerequisites.length === 0) ? [] : [...from.values()];
+      for (const earlier of [...step.prerequisites, ...sources]) wanted.add(earlier);
     }
-    return narrowed(whole, wanted);
+    return filterPlan(whole, wanted);
   }
 
-  #planOf(chosen: readonly Contract[]): Plan {
-    const stepOf = (contract: Contract): Step => ({
+  #planOf(chosen: readonly Contract[]): RunPlan {
+    const stepOf = (contract: Contract): PlanStep => ({
       contract,
-      usage: usageOf(contract, this.variables, (name) => this.given.has(name)),
-      from: new Map(),
-      leaders: [],
-      skip: whyUnverifiable(contract),
+      usage: variableUsage(contract, this.variables, (name) => this.given.has(name)),
+      variableSources: new Map(),
+      prerequisites: [],
+      skip: skipReason(contract),
     });
     return planRun(chosen.map(stepOf));
   }
@@ -139,15 +139,15 @@ export class Suite {
    * Returns the error for a variable that has no value. It names a contract that captures the variable, if there is
    * one.
    */
-  noValue(name: string, needer: Contract): SetupError {
+  missingVariableError(name: string, contract: Contract): SetupError {
     if (!this.#capturers) {
       const capturers = new Map<string, Contract[]>();
       for (const each of this.contracts)
-        for (const captured of usageOf(each, this.variables, () => false).captures)
-          ensure(capturers, captured, (): Contract[] => []).push(each);
+        for (const captured of variableUsage(each, this.variables, () => false).captures)
+          getOrCreate(capturers, captured, (): Contract[] => []).push(each);
       this.#capturers = capturers;
     }
-    const capturer = this.#capturers.get(name)?.find((each) => each !== needer);
+    const capturer = this.#capturers.get(name)?.find((each) => each !== contract);
     const source = capturer
       ? `${capturer.description} (${capturer.at}) captures it, but does not run before this contract`
       : "no contract captures it";
@@ -160,27 +160,33 @@ export class Suite {
    * Returns the context for building a contract's requests. `values` has the variables that are known. Others get their
    * examples.
    */
-  draft(contract: Contract, values: ReadonlyMap<string, Json>, address: Address, variables = this.variables): Draft {
-    const lookup: Lookup = (name) => {
+  context(
+    contract: Contract,
+    values: ReadonlyMap<string, Json>,
+    address: ProviderAddress,
+    variables = this.variables,
+  ): BuildContext {
+    const lookup: VariableLookup = (name) => {
       const value = values.get(name);
       if (value !== undefined) return value;
-      return isAddress(name) ? address[name] : this.examples.value(name, contract);
+      return isAddressVariable(name) ? address[name] : this.examples.value(name, contract);
     };
-    const typed: Lookup = (name) => asTypeOf(this.examples.written(name, contract), lookup(name)) ?? lookup(name);
-    const pathValue = (name: string): string | undefined => (values.has(name) ? textOf(lookup(name)) : undefined);
+    const typed: VariableLookup = (name) =>
+      convertToTypeOf(this.examples.written(name, contract), lookup(name)) ?? lookup(name);
+    const pathValue = (name: string): string | undefined => (values.has(name) ? toText(lookup(name)) : undefined);
     const hasState = contract.verify.given.length > 0 || this.router.twins.of(this.routeOf(contract)) !== undefined;
     const defaults: readonly Pair[] = hasState
       ? [...address.headers, [STATE_HEADER, oneLine(stateKey(contract.verify.given))]]
       : address.headers;
     const isOverridden = contract.verify.request.length > 0 && values.size > 0;
-    const withExamples = isOverridden ? this.draft(contract, new Map(), address, variables) : undefined;
+    const withExamples = isOverridden ? this.context(contract, new Map(), address, variables) : undefined;
     return { seed: 0, variables, lookup, typed, pathValue, defaults, withExamples };
   }
 
   /** Builds a request that matches the contract. If there is a choice, it is one that no earlier contract matches. */
-  request(contract: Contract, draft: Draft): MockRequest {
+  buildRequest(contract: Contract, context: BuildContext): MockRequest {
     const route = this.routeOf(contract);
     const reaches = (request: MockRequest): boolean => isInFlow(contract) || this.answering(request).includes(route);
-    return reaching(buildRequest(contract, draft, reaches), route, draft, this.router, reaches);
+    return avoidShadowing(buildMatchingRequest(contract, context, reaches), route, context, this.router, reaches);
   }
 }

@@ -4,12 +4,12 @@ import { HttpClient } from "../http/client.js";
 import { headerValues, oneLine, type Pair, pairsOf, percentDecode, TOKEN } from "../http/text.js";
 import { readLocated } from "../load/files.js";
 import { certificateFault, credentials } from "../server/tls.js";
-import { codeOf, UsageError } from "../util/errors.js";
+import { errorCode, UsageError } from "../util/errors.js";
 import type { VerifyOptions } from "./options.js";
-import type { Address } from "./suite.js";
+import type { ProviderAddress } from "./suite.js";
 
 /** The provider's address, and the client that calls it. */
-export interface Target extends Address {
+export interface ProviderTarget extends ProviderAddress {
   /** The URL with its path prefix, and without a slash at the end. */
   baseUrl: string;
   scheme: string;
@@ -18,7 +18,7 @@ export interface Target extends Address {
   client: HttpClient;
 }
 
-function secureContextOf(options: VerifyOptions): SecureContext | undefined {
+function createTlsContext(options: VerifyOptions): SecureContext | undefined {
   const { ca, clientCert: cert, clientKey: key, clientCertPassword: password, cwd = "." } = options;
   if (cert === undefined && key !== undefined) throw new UsageError("A client key needs its --client-cert.");
   const trusted = ca === undefined || ca.includes("-----BEGIN") ? ca : readLocated(path.resolve(cwd, ca), ca);
@@ -26,13 +26,13 @@ function secureContextOf(options: VerifyOptions): SecureContext | undefined {
   try {
     return createSecureContext({ ...credentials({ cert, key, password }, cwd), ca: trusted });
   } catch (error) {
-    const lacksKey = key === undefined && codeOf(error) === "ERR_OSSL_UNSUPPORTED";
+    const lacksKey = key === undefined && errorCode(error) === "ERR_OSSL_UNSUPPORTED";
     const cause = lacksKey ? "it holds no key. Give one with --client-key" : certificateFault(error);
     throw new UsageError(`Cannot use the client certificate: ${cause}.`);
   }
 }
 
-export function targetOf(written: string, options: VerifyOptions): Target {
+export function createTarget(written: string, options: VerifyOptions): ProviderTarget {
   const url = /^https?:\/\//i.test(written) && URL.canParse(written) ? new URL(written) : undefined;
   if (url?.search !== "") {
     throw new UsageError(
@@ -60,7 +60,7 @@ export function targetOf(written: string, options: VerifyOptions): Target {
     // The client needs no timeout of its own, because each contract's timeout includes connecting.
     client: new HttpClient({
       insecure: options.insecure,
-      secureContext: secureContextOf(options),
+      secureContext: createTlsContext(options),
       timeout: 0,
     }),
   };

@@ -17,10 +17,10 @@ import { readEvents } from "../http/read-events.js";
 import { headerValues, type Pair, pairsOf } from "../http/text.js";
 import { NO_BYTES } from "../match/request.js";
 import type { SseEvent } from "../model/model.js";
-import { codeOf, ExecutionTimeoutError, MocozError, ProviderError } from "../util/errors.js";
+import { ExecutionTimeoutError, errorCode, MocozError, ProviderError } from "../util/errors.js";
 import type { ExecutedResponse, RestExecutor, RestRequest, RestResponse } from "./options.js";
 
-export interface Sent {
+export interface SentRequest {
   method: string;
   url: string;
   version: string;
@@ -28,7 +28,7 @@ export interface Sent {
   body: Buffer;
 }
 
-export interface Sending {
+export interface SendOptions {
   client: HttpClient;
   executor?: RestExecutor;
   timeoutMs: number;
@@ -38,7 +38,7 @@ export interface Sending {
   /** The number of server-sent events to wait for. */
   events?: number;
   /** Says whether to keep waiting after that number of events has arrived. */
-  awaits?: (events: readonly SseEvent[]) => boolean;
+  isMissingEvents?: (events: readonly SseEvent[]) => boolean;
 }
 
 export function headerRecord(
@@ -54,12 +54,17 @@ export function headerRecord(
   return Object.fromEntries(record);
 }
 
-export function responseOf(status: number, headers: readonly Pair[], bytes: Buffer, version?: string): RestResponse {
+export function toRestResponse(
+  status: number,
+  headers: readonly Pair[],
+  bytes: Buffer,
+  version?: string,
+): RestResponse {
   const body = decode(bytes, charsetOf(headerValues(headers, "content-type")[0]));
   return { status, headers: headerRecord(headers, (name) => name.toLowerCase()), body, bytes, version };
 }
 
-export function toRestRequest({ method, url, headers, body }: Sent): RestRequest {
+export function toRestRequest({ method, url, headers, body }: SentRequest): RestRequest {
   // These headers are left out, because they are computed again after a hook may have changed the URL or the body.
   const isImplied = ([name, value]: Pair): boolean =>
     /^content-length$/i.test(name) || (/^host$/i.test(name) && value === new URL(url).host);
@@ -68,7 +73,7 @@ export function toRestRequest({ method, url, headers, body }: Sent): RestRequest
   return { method, url, headers: headerRecord(given, String), body: body.length > 0 ? content : undefined };
 }
 
-async function execute(executor: RestExecutor, sent: Sent, signal: AbortSignal): Promise<RestResponse> {
+async function execute(executor: RestExecutor, sent: SentRequest, signal: AbortSignal): Promise<RestResponse> {
   const request = { ...toRestRequest(sent), signal };
   const answer = await (typeof executor === "function" ? executor(request) : executor.execute(request));
   const {
@@ -79,7 +84,7 @@ async function execute(executor: RestExecutor, sent: Sent, signal: AbortSignal):
   }: ExecutedResponse = answer instanceof Response
     ? { status: answer.status, headers: answer.headers, body: await answer.arrayBuffer() }
     : answer;
-  const response = responseOf(
+  const response = toRestResponse(
     status,
     Symbol.iterator in headers ? [...headers] : pairsOf(headers),
     Buffer.from(body as Uint8Array),
@@ -88,14 +93,14 @@ async function execute(executor: RestExecutor, sent: Sent, signal: AbortSignal):
   return typeof body === "string" ? { ...response, body } : response;
 }
 
-const codingOf = (headers: readonly Pair[]): string => headerValues(headers, "content-encoding").join(",");
+const contentEncoding = (headers: readonly Pair[]): string => headerValues(headers, "content-encoding").join(",");
 
-function decoded({ status, headers, bytes, version }: Whole, limit: number): RestResponse {
-  const coding = codingOf(headers);
+function decodeResponse({ status, headers, bytes, version }: Whole, limit: number): RestResponse {
+  const coding = contentEncoding(headers);
   try {
-    return responseOf(status, headers, coding === "" ? bytes : decompress(bytes, coding, limit), version);
+    return toRestResponse(status, headers, coding === "" ? bytes : decompress(bytes, coding, limit), version);
   } catch (error) {
-    if (codeOf(error) === "ERR_BUFFER_TOO_LARGE")
+    if (errorCode(error) === "ERR_BUFFER_TOO_LARGE")
       throw new TooLargeError(
         `the response is larger than ${limit} bytes once it is decompressed (--max-response-size)`,
       );
@@ -104,44 +109,50 @@ function decoded({ status, headers, bytes, version }: Whole, limit: number): Res
 }
 
 /** Starts to send a request. `arrived` is called when an event stream has delivered all the expected events. */
-function begin(sent: Sent, sending: Sending, arrived: () => void): Pending<RestResponse> {
-  const { client, executor, limit, needsVersion, events } = sending;
+function startSending(sent: SentRequest, options: SendOptions, arrived: () => void): Pending<RestResponse> {
+  const { client, executor, limit, needsVersion, events } = options;
   const { method, url, headers } = sent;
   const outgoing = { method, url, headers, body: sent.body.length > 0 ? sent.body : undefined };
-  const isOdd = needsVersion || needsNode(sent.version, headers);
-  if (!executor && !isOdd && events === undefined) {
+  const needsNodeClient = needsVersion || needsNode(sent.version, headers);
+  if (!executor && !needsNodeClient && events === undefined) {
     const { done, abort } = client.collect(outgoing, limit);
-    return { done: done.then((whole) => decoded(whole, limit)), abort };
+    return { done: done.then((whole) => decodeResponse(whole, limit)), abort };
   }
   const aborter = new AbortController();
   const { signal } = aborter;
   const stream = async (): Promise<RestResponse> => {
     const request = { ...outgoing, signal };
-    const { body, ...head } = await (isOdd
+    const { body, ...head } = await (needsNodeClient
       ? sendWithNode(request, sent.version, client.settings)
       : client.send(request));
-    if (events === undefined) return decoded({ ...head, bytes: await readAll(body, limit) }, limit);
-    const bytes = await readEvents(decompressing(body, codingOf(head.headers)), events, limit, arrived, sending.awaits);
-    return responseOf(head.status, head.headers, bytes, head.version);
+    if (events === undefined) return decodeResponse({ ...head, bytes: await readAll(body, limit) }, limit);
+    const bytes = await readEvents(
+      decompressing(body, contentEncoding(head.headers)),
+      events,
+      limit,
+      arrived,
+      options.isMissingEvents,
+    );
+    return toRestResponse(head.status, head.headers, bytes, head.version);
   };
   return { done: executor ? execute(executor, sent, signal) : stream(), abort: () => aborter.abort() };
 }
 
 /** Sends one request. The whole response must arrive within the timeout. */
-export function send(sent: Sent, sending: Sending): Promise<RestResponse> {
+export function send(sent: SentRequest, options: SendOptions): Promise<RestResponse> {
   // The HTTP client is loaded before the timer starts, so that loading does not count against the provider.
-  if (!sending.executor) sending.client.prepare();
+  if (!options.executor) options.client.prepare();
   return new Promise((resolve, reject) => {
     const { origin } = splitUrl(sent.url);
     const stopClock = (): void => clearTimeout(timer);
-    const { done, abort } = begin(sent, sending, stopClock);
+    const { done, abort } = startSending(sent, options, stopClock);
     const timer = setTimeout(
       () => {
-        const late = new ExecutionTimeoutError(`${origin} did not answer in full within ${sending.timeoutMs} ms`);
+        const late = new ExecutionTimeoutError(`${origin} did not answer in full within ${options.timeoutMs} ms`);
         reject(late);
         abort(late);
       },
-      Math.min(sending.timeoutMs, LONGEST_TIMER_MS),
+      Math.min(options.timeoutMs, LONGEST_TIMER_MS),
     );
     done.then(
       (response) => {
@@ -156,7 +167,7 @@ export function send(sent: Sent, sending: Sending): Promise<RestResponse> {
   });
 }
 
-export const sentFrom = ({ method, url, headers, body }: RestRequest, version: string): Sent => {
+export const fromRestRequest = ({ method, url, headers, body }: RestRequest, version: string): SentRequest => {
   const bytes = body === undefined ? NO_BYTES : Buffer.from(body);
   const pairs = pairsOf(headers).filter(([name]) => !/^content-length$/i.test(name));
   const host: Pair[] = headerValues(pairs, "host").length > 0 ? [] : [["Host", new URL(url).host]];

@@ -3,10 +3,10 @@ import { MockRequest } from "../match/request.js";
 import type { Route } from "../match/route.js";
 import { MocozError } from "../util/errors.js";
 import { VERSION } from "../util/version.js";
-import type { Suite } from "./suite.js";
+import type { ContractSuite } from "./suite.js";
 
 /** The headers that every HTTP client sends. Some providers refuse a request without them. */
-export const USUAL_HEADERS: readonly Pair[] = [
+export const DEFAULT_HEADERS: readonly Pair[] = [
   ["Accept", "*/*"],
   ["User-Agent", `mocoz/${VERSION}`],
 ];
@@ -18,13 +18,13 @@ const withHeaders = ({ method, target, version, rawHeaders, bytes }: MockRequest
  * Adds each default header that is missing, unless the contract forbids it or another contract would then match the
  * request first.
  */
-export function withUsualHeaders(built: MockRequest, route: Route, suite: Suite): MockRequest {
-  const missing = USUAL_HEADERS.filter(([name]) => headerValues(built.headers, name).length === 0);
-  const meansTheSame = (request: MockRequest): boolean => {
+export function withDefaultHeaders(built: MockRequest, route: Route, suite: ContractSuite): MockRequest {
+  const missing = DEFAULT_HEADERS.filter(([name]) => headerValues(built.headers, name).length === 0);
+  const isRoutedTheSame = (request: MockRequest): boolean => {
     try {
       if (!route.check.test(request)) return false;
-      const [taker] = suite.answering(request);
-      return taker?.contract === route.contract || taker === suite.answering(built)[0];
+      const [first] = suite.answering(request);
+      return first?.contract === route.contract || first === suite.answering(built)[0];
     } catch (error) {
       // Another contract's regular expression hit its time limit on this request.
       if (error instanceof MocozError) return true;
@@ -32,5 +32,5 @@ export function withUsualHeaders(built: MockRequest, route: Route, suite: Suite)
     }
   };
   const choices = [missing, ...missing.map((header) => [header])];
-  return choices.map((more) => withHeaders(built, more)).find(meansTheSame) ?? built;
+  return choices.map((more) => withHeaders(built, more)).find(isRoutedTheSame) ?? built;
 }

@@ -4,7 +4,7 @@ import { diffContracts } from "../../src/gate/diff.js";
 import { fits } from "../../src/shape/fits.js";
 import { samplesOf } from "../../src/shape/samples.js";
 import { shapeOfWritten } from "../../src/shape/written.js";
-import { Rehearsal } from "../../src/verify/rehearsal.js";
+import { Simulator } from "../../src/verify/rehearsal.js";
 import { contractDice, load, requestOf } from "./random.js";
 
 // The bundler gives the source this name.
@@ -16,7 +16,7 @@ const REQUESTS = 300;
 
 /** The real router, which gives the contract as it is written. */
 function routerOf(written, set) {
-  const rehearsal = new Rehearsal(set.contracts);
+  const rehearsal = new Simulator(set.contracts);
   return (request) => written[rehearsal.answering(request)[0]?.order];
 }
 
@@ -100,7 +100,7 @@ test("check: no request reaches a shadowed contract, and verify reaches each of 
     const written = [...first, ...others].map((each, index) => ({ ...each, description: `c${index}`, verify: {} }));
     const set = load(written);
     const answering = routerOf(written, set);
-    const rehearsal = new Rehearsal(set.contracts);
+    const rehearsal = new Simulator(set.contracts);
     const findings = checkContracts(set, {});
     const reached = new Set(Array.from({ length: REQUESTS }, () => answering(random.request(written))?.description));
     for (const contract of set.contracts) {

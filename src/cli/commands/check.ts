@@ -8,7 +8,7 @@ import { UsageError } from "../../util/errors.js";
 import type { Command } from "../command.js";
 import { LOADING, REPORTING, VARIABLE } from "../flags.js";
 import type { Invocation } from "../invocation.js";
-import { reporting } from "../reporting.js";
+import { createReportWriter } from "../reporting.js";
 
 function openApiCheck(invocation: Invocation): OpenApiCheckOptions | undefined {
   const source = invocation.text("openapi");
@@ -22,7 +22,7 @@ function openApiCheck(invocation: Invocation): OpenApiCheckOptions | undefined {
 
 async function check(invocation: Invocation): Promise<number> {
   const openApi = openApiCheck(invocation);
-  const report = reporting(invocation);
+  const report = createReportWriter(invocation);
   const set = loadContracts(invocation.sources(), invocation.loadOptions);
   const options = { ...invocation.loadOptions, variables: invocation.variables };
   const findings = checkContracts(set, options);

@@ -5,9 +5,9 @@ import { statOf } from "../../load/files.js";
 import { UsageError } from "../../util/errors.js";
 import type { Command } from "../command.js";
 import { LOADING, NAMING } from "../flags.js";
-import { byName, type Invocation } from "../invocation.js";
+import { findByName, type Invocation } from "../invocation.js";
 import { writeFile } from "../reporting.js";
-import { exported, fileIn, listLost } from "../writing.js";
+import { fileIn, loadForExport, printLosses } from "../writing.js";
 
 function convert(invocation: Invocation): number {
   const format = invocation.text("to");
@@ -17,8 +17,8 @@ function convert(invocation: Invocation): number {
   );
   if (format === undefined)
     throw new UsageError(`mocoz convert needs --to FORMAT: ${writers.map(({ name }) => name).join(", ")}.`);
-  const writer = byName("format to write", format, writers);
-  const { files, lost } = writer.write(...exported(invocation, invocation.sources()));
+  const writer = findByName("format to write", format, writers);
+  const { files, lost } = writer.write(...loadForExport(invocation, invocation.sources()));
   if (output === undefined) {
     if (files.length > 1) throw new UsageError(`${format} is written as several files, so it needs --output FOLDER.`);
     process.stdout.write(files[0]?.content ?? "");
@@ -31,7 +31,7 @@ function convert(invocation: Invocation): number {
     for (const { target, content } of targets) writeFile(target, content);
     for (const { target } of targets) console.log(`Wrote ${target}`);
   }
-  listLost(writer.name, lost);
+  printLosses(writer.name, lost);
   return 0;
 }
 

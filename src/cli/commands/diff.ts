@@ -6,11 +6,11 @@ import { formerPathOf } from "../../load/sources/git-revision.js";
 import type { Contract } from "../../model/model.js";
 import { gateReport } from "../../report/gate-report.js";
 import { MissingSourceError, UsageError } from "../../util/errors.js";
-import { counted } from "../../util/spelling.js";
+import { pluralize } from "../../util/spelling.js";
 import type { Command } from "../command.js";
 import { LOADING, REPORTING } from "../flags.js";
 import type { Invocation } from "../invocation.js";
-import { loadAndWarn, reporting } from "../reporting.js";
+import { createReportWriter, loadAndWarn } from "../reporting.js";
 
 const REVISION = /^git:(?!\/\/)/;
 const BARE_REVISION = /^git:[^:]*$/;
@@ -33,7 +33,7 @@ function loadOld(invocation: Invocation, sources: readonly string[]): readonly C
 }
 
 function diff(invocation: Invocation): number {
-  const report = reporting(invocation);
+  const report = createReportWriter(invocation);
   const { operands } = invocation;
   const [oldSource, newSource, ...more] = operands;
   if (oldSource === undefined || newSource === undefined || more.length > 0)
@@ -50,7 +50,7 @@ function diff(invocation: Invocation): number {
   const gate = gateReport("diff", old.filter(isWritten), diffContracts(old, now), invocation.isOn("strict"));
   const isFirst = old.length === 0 && now.length > 0;
   const first = `${withPaths(oldSource).join(", ")} has no contracts yet, so this is a first release: `;
-  return report(isFirst ? { ...gate, summary: `${first}${counted(gate.entries.length, "new contract")}` } : gate);
+  return report(isFirst ? { ...gate, summary: `${first}${pluralize(gate.entries.length, "new contract")}` } : gate);
 }
 
 export const command: Command = {

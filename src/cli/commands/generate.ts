@@ -1,7 +1,7 @@
 import path from "node:path";
 import { stubGenerators } from "../../formats/built-in.js";
 import { GENERATED_MARK, testGenerators } from "../../generate/tests.js";
-import { TYPES_MARK, typesOf } from "../../generate/types.js";
+import { generateTypeModule, TYPES_MARK } from "../../generate/types.js";
 import { loadError } from "../../json/snippet.js";
 import { isWritten } from "../../load/container.js";
 import { readLocated, statOf } from "../../load/files.js";
@@ -10,12 +10,12 @@ import type { StubGenerator } from "../../load/plugin.js";
 import { verifyingDefects } from "../../respond/inspect.js";
 import { testsIn } from "../../testing/contract-tests.js";
 import { NotVerifiedError, UsageError } from "../../util/errors.js";
-import { Suite } from "../../verify/suite.js";
+import { ContractSuite } from "../../verify/suite.js";
 import type { Command } from "../command.js";
 import { LOADING, NAMING } from "../flags.js";
-import { byName, type Invocation } from "../invocation.js";
+import { findByName, type Invocation } from "../invocation.js";
 import { loadAndWarn, writeFile } from "../reporting.js";
-import { exported, fileIn, listLost } from "../writing.js";
+import { fileIn, loadForExport, printLosses } from "../writing.js";
 
 /**
  * Writes a generated file. An existing file without the mark was written by the user, and is overwritten only with
@@ -33,9 +33,9 @@ function generateTests(invocation: Invocation, sources: string[]): void {
     ...(invocation.config.plugins ?? []).flatMap((plugin) => plugin.testGenerators ?? []),
     ...testGenerators,
   ];
-  const generator = byName("test generator", invocation.text("for") ?? "vitest", generators);
+  const generator = findByName("test generator", invocation.text("for") ?? "vitest", generators);
   const { contracts } = loadAndWarn(invocation, sources);
-  const tests = testsIn(new Suite(contracts).plan(contracts.filter(isWritten)));
+  const tests = testsIn(new ContractSuite(contracts).plan(contracts.filter(isWritten)));
   if (tests.every(({ skip }) => skip !== undefined))
     throw new NotVerifiedError("There is no contract to write a test for.");
   const file = generator.generate(tests, { sources: sources.length > 0 ? sources : [DEFAULT_SOURCE] });
@@ -50,7 +50,7 @@ function generateTypes(invocation: Invocation, sources: string[]): void {
   const [defect] = contracts.flatMap((contract) => verifyingDefects(contract));
   if (defect) throw loadError(defect.position, defect.message);
   const output = invocation.text("output");
-  const content = typesOf(contracts);
+  const content = generateTypeModule(contracts);
   if (output === undefined) process.stdout.write(content);
   else
     writeGenerated(
@@ -67,12 +67,12 @@ function generateStubs(invocation: Invocation, sources: string[]): void {
   const generators = invocation
     .list("to")
     .flatMap((each) => each.split(","))
-    .map((name) => byName("stub generator", name.trim(), known));
+    .map((name) => findByName("stub generator", name.trim(), known));
   if (generators.length === 0)
     throw new UsageError(
       `mocoz generate stubs needs --to with one or more of: ${known.map(({ name }) => name).join(", ")}.`,
     );
-  const input = exported(invocation, sources);
+  const input = loadForExport(invocation, sources);
   for (const generator of generators) {
     const { files, lost } = generator.generate(...input);
     for (const generated of files) {
@@ -84,7 +84,7 @@ function generateStubs(invocation: Invocation, sources: string[]): void {
       writeFile(target, file.content);
       console.log(`Wrote ${target}`);
     }
-    listLost(generator.name, lost);
+    printLosses(generator.name, lost);
   }
 }
 

@@ -4,11 +4,11 @@ import { statOf } from "../../load/files.js";
 import type { Command } from "../command.js";
 import type { Invocation } from "../invocation.js";
 import { writeFile } from "../reporting.js";
-import { readIn, surveyProject } from "./init/project.js";
+import { detectProject, readIn } from "./init/project.js";
 import { CONTRACT, configFor, consumerTest, EDITOR_SETTINGS, providerTest } from "./init/starter.js";
 
 function init({ operands: [folder = "."] }: Invocation): number {
-  const project = surveyProject(folder);
+  const project = detectProject(folder);
   const exists = (name: string): boolean => statOf(path.join(folder, name)) !== undefined;
   // Existing files are looked for under every extension. A second configuration would be ignored, and a second test
   // would run too.

@@ -4,7 +4,7 @@ import { DEFAULT_SOURCE } from "../../load/load.js";
 import { parseRemote } from "../../load/sources/git.js";
 import { publish as push } from "../../load/sources/git-publish.js";
 import { UsageError } from "../../util/errors.js";
-import { counted } from "../../util/spelling.js";
+import { pluralize } from "../../util/spelling.js";
 import type { Command } from "../command.js";
 import { LOADING } from "../flags.js";
 import type { Invocation } from "../invocation.js";
@@ -34,7 +34,7 @@ async function publish(invocation: Invocation): Promise<number> {
   });
   console.log(
     commit
-      ? `Published ${counted(files.size, "file")} to ${branch} of ${remote.url} as ${commit}`
+      ? `Published ${pluralize(files.size, "file")} to ${branch} of ${remote.url} as ${commit}`
       : `${branch} of ${remote.url} is up to date`,
   );
   return 0;

@@ -1,16 +1,16 @@
 import { printable } from "../../json/snippet.js";
-import { Notebook } from "../../record/notebook.js";
+import { RecordingWriter } from "../../record/notebook.js";
 import { Recorder } from "../../record/recorder.js";
 import { hostInUrl, LOOPBACK, listen } from "../../server/listen.js";
-import { messageOf, UsageError } from "../../util/errors.js";
+import { errorMessage, UsageError } from "../../util/errors.js";
 import { withDefaultLimits } from "../../util/limits.js";
-import { targetOf } from "../../verify/target.js";
+import { createTarget } from "../../verify/target.js";
 import type { Command } from "../command.js";
 import { HOST, MAX_REQUEST, MAX_RESPONSE, PORT, QUIET } from "../flags.js";
 import type { Invocation } from "../invocation.js";
 import { untilSignal } from "../stopping.js";
 
-function summaryOf({ written, folder, secrets }: Notebook, baseUrl: string): string {
+function describeRecording({ written, folder, secrets }: RecordingWriter, baseUrl: string): string {
   if (written.length === 0) return "Nothing was recorded";
   const flags = [
     ...secrets.variables.map((name) => ` --var ${name}=…`),
@@ -26,18 +26,21 @@ function summaryOf({ written, folder, secrets }: Notebook, baseUrl: string): str
 async function record(invocation: Invocation): Promise<number> {
   const written = invocation.text("target") ?? "";
   if (!/^https?:\/\//i.test(written)) throw new UsageError("mocoz record needs --target URL, the real service.");
-  const { baseUrl, client } = targetOf(written, { insecure: invocation.isOn("insecure"), ca: invocation.text("ca") });
+  const { baseUrl, client } = createTarget(written, {
+    insecure: invocation.isOn("insecure"),
+    ca: invocation.text("ca"),
+  });
   const target = new URL(baseUrl);
   const isQuiet = invocation.isOn("quiet");
   const host = invocation.text("host") ?? LOOPBACK;
-  const notebook = new Notebook(invocation.text("output") ?? "contracts", target, (error) =>
-    console.error(`mocoz: cannot write the recording: ${messageOf(error)}`),
+  const writer = new RecordingWriter(invocation.text("output") ?? "contracts", target, (error) =>
+    console.error(`mocoz: cannot write the recording: ${errorMessage(error)}`),
   );
   const recorder = new Recorder({
     target: baseUrl,
     client,
     limits: withDefaultLimits(invocation.loadOptions.limits),
-    onExchange: (exchange) => notebook.add(exchange),
+    onExchange: (exchange) => writer.add(exchange),
     onAnswer({ method, path }, status, omitted) {
       const line = printable(`${status} ${method} ${path}${omitted === undefined ? "" : `  not recorded: ${omitted}`}`);
       if (omitted !== undefined && status >= 400) console.error(`mocoz: ${line}`);
@@ -52,8 +55,8 @@ async function record(invocation: Invocation): Promise<number> {
   await stopped;
   await close();
   await recorder.finish();
-  notebook.write();
-  console.log(summaryOf(notebook, baseUrl));
+  writer.write();
+  console.log(describeRecording(writer, baseUrl));
   return 0;
 }
 

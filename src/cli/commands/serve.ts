@@ -10,9 +10,9 @@ import type { ServeOptions, TlsOptions } from "../../server/options.js";
 import { MocozRunner } from "../../server/runner.js";
 import { reportToConsole, servingWarnings } from "../../server/serve.js";
 import { watchContracts } from "../../server/watch.js";
-import { messageOf, UsageError } from "../../util/errors.js";
+import { errorMessage, UsageError } from "../../util/errors.js";
 import { MOCO_REQUEST_BODY } from "../../util/limits.js";
-import { counted } from "../../util/spelling.js";
+import { pluralize } from "../../util/spelling.js";
 import type { Command } from "../command.js";
 import { openConsole } from "../console.js";
 import {
@@ -26,7 +26,7 @@ import {
   SHUTDOWN_PORT,
   VARIABLE,
 } from "../flags.js";
-import { byName, type Invocation } from "../invocation.js";
+import { findByName, type Invocation } from "../invocation.js";
 import { listenForShutdown, untilSignal } from "../stopping.js";
 
 const DEFAULT_PORT = 12306;
@@ -81,7 +81,7 @@ async function serve(invocation: Invocation): Promise<number> {
   const options = serveOptions(invocation, first);
   const plugins = invocation.config.plugins ?? [];
   const own = new MocozRunner(options, invocation.name === "socket" ? "socket" : "http");
-  const runner = byName<StubRunner>("runner", invocation.text("runner") ?? own.name, [
+  const runner = findByName<StubRunner>("runner", invocation.text("runner") ?? own.name, [
     ...plugins.flatMap((plugin) => plugin.runners ?? []),
     own,
   ]);
@@ -92,7 +92,7 @@ async function serve(invocation: Invocation): Promise<number> {
     for (const warning of servingWarnings(set)) console.error(drawProblem(warning, paintFor(process.stderr)));
     engine.problems = set.problems;
     await runner.register(set.contracts.map((contract) => viewOf(contract, set.contracts)));
-    return counted(set.contracts.filter(isWritten).length, "contract");
+    return pluralize(set.contracts.filter(isWritten).length, "contract");
   };
 
   const where = {
@@ -112,7 +112,7 @@ async function serve(invocation: Invocation): Promise<number> {
   const changed = (set: ContractSet): void =>
     void register(set).then(
       (now) => isQuiet || console.log(`Reloaded ${now}`),
-      (error) => reportToConsole(messageOf(error)),
+      (error) => reportToConsole(errorMessage(error)),
     );
   const isWatching = !invocation.isOn("no-watch") && invocation.config.watch !== false;
   const unwatch = isWatching

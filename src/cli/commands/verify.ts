@@ -1,9 +1,9 @@
 import type { Command } from "../command.js";
 import { LOADING, MAX_RESPONSE, REPORTING, VARIABLE } from "../flags.js";
 import type { Invocation } from "../invocation.js";
-import { loadAndWarn, reporting } from "../reporting.js";
-import { Job } from "./verify/job.js";
-import { type ProviderUnderTest, providerOf } from "./verify/provider.js";
+import { createReportWriter, loadAndWarn } from "../reporting.js";
+import { VerifyJob } from "./verify/job.js";
+import { type ProviderUnderTest, providerFromFlags } from "./verify/provider.js";
 import { watch } from "./verify/watch.js";
 
 const SIGNAL_CODES = { SIGINT: 130, SIGTERM: 143, SIGHUP: 129 };
@@ -15,11 +15,11 @@ function stopOnSignal(provider: ProviderUnderTest): void {
 }
 
 async function verify(invocation: Invocation): Promise<number> {
-  const write = reporting(invocation);
-  const job = new Job(invocation);
+  const write = createReportWriter(invocation);
+  const job = new VerifyJob(invocation);
   // Only the flag counts. The configuration's "watch" is meant for the mock, and must not keep a CI job waiting.
   const isWatching = invocation.given.has("watch") && invocation.isOn("watch");
-  const provider = await providerOf(invocation, job.options);
+  const provider = await providerFromFlags(invocation, job.options);
   try {
     const set = loadAndWarn(invocation, invocation.sources());
     const planned = job.plan(set);

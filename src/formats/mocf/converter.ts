@@ -4,7 +4,7 @@ import { decodePairs, percentDecode, toWire } from "../../http/text.js";
 import { parseJson } from "../../json/parse.js";
 import { objectFrom } from "../../json/value.js";
 import type { ResponseDefinition } from "../../model/definition.js";
-import { unlessMalformed } from "../../util/errors.js";
+import { tryParse } from "../../util/errors.js";
 import type { ContractConverter, ContractFile, ConvertedContract } from "../converter.js";
 import { exactly, verbatim } from "../literal.js";
 
@@ -54,7 +54,7 @@ function bodyOf({ body }: Endpoint, file: ContractFile): ResponseDefinition {
     // mocf types a file by its content, not by its name.
     return /\.json$/i.test(name) || !holdsJson(file, name) ? { file: located } : { file: located, ...typed };
   }
-  const json = unlessMalformed(() => parseJson(text));
+  const json = tryParse(() => parseJson(text));
   if (json === undefined) return text === "" ? {} : { text: verbatim(text) };
   return { json: typeof json === "object" && json !== null ? json : text.trim() };
 }

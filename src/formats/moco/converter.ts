@@ -1,8 +1,8 @@
 import { prettyJson } from "../../json/print.js";
 import { asJson, isObject } from "../../json/value.js";
 import type { ContractDefinition } from "../../model/definition.js";
-import { listOf } from "../../util/collections.js";
-import { nearest } from "../../util/spelling.js";
+import { toArray } from "../../util/collections.js";
+import { closestWord } from "../../util/spelling.js";
 import type { ContractConverter, ContractFile, ConvertedFile } from "../converter.js";
 import { switchedOff, writeEach } from "../lost.js";
 import { toPlainMoco } from "./plain.js";
@@ -17,11 +17,13 @@ function looksLikeContract(item: unknown): boolean {
   // A package.json may have a "proxy" or "resource", as a string.
   if (STRUCTURAL.some((key) => key in item && (isObject(item[key]) || !/^(proxy|resource|mount)$/.test(key))))
     return true;
-  return keys.length > 0 && keys.every((key) => nearest(key, keysOf("contract"), key.length > 5 ? 2 : 0) !== undefined);
+  return (
+    keys.length > 0 && keys.every((key) => closestWord(key, keysOf("contract"), key.length > 5 ? 2 : 0) !== undefined)
+  );
 }
 
 export const holdsContracts = ({ data, named }: ContractFile): boolean =>
-  data !== undefined && (named || listOf(data).length === 0 || listOf(data).some(looksLikeContract));
+  data !== undefined && (named || toArray(data).length === 0 || toArray(data).some(looksLikeContract));
 
 export function readDefinitions({ data }: ContractFile): ConvertedFile {
   if (!Array.isArray(data))

@@ -1,5 +1,5 @@
 import type { Place } from "../../json/place.js";
-import type { Duration } from "../../model/definition.js";
+import type { DurationDefinition } from "../../model/definition.js";
 import { didYouMean } from "../../util/spelling.js";
 import { isLongForm, isSet, refuse } from "./reading.js";
 import type { Schema } from "./schema-forms.js";
@@ -30,7 +30,7 @@ const UNITS = new Map(
   }),
 );
 
-export function readDuration(value: Duration | null | undefined, at: Place): number | undefined {
+export function readDuration(value: DurationDefinition | null | undefined, at: Place): number | undefined {
   if (!isSet(value)) return undefined;
   const { duration, unit } = isLongForm(value) ? value : { duration: value, unit: undefined };
   const name = unit?.trim().toLowerCase().replace(/s$/, "") ?? "millisecond";

@@ -1,7 +1,7 @@
 import type { Place } from "../../json/place.js";
 import { isObject } from "../../json/value.js";
 import type { RequestDefinition, ResponseDefinition } from "../../model/definition.js";
-import type { Condition, FileRef, Part } from "../../model/model.js";
+import type { Condition, FileRef, ResponsePart } from "../../model/model.js";
 import type { Lose } from "../lost.js";
 import type { Surroundings } from "./reading.js";
 import { IN_CODE, isSet } from "./reading.js";
@@ -45,7 +45,7 @@ export type Keys<Definition, Piece> = {
   [Name in keyof Definition & string]-?: Key<NonNullable<Definition[Name]>, Definition, Piece>;
 };
 export type RequestKeys = Keys<RequestDefinition, Condition>;
-export type ResponseKeys = Keys<ResponseDefinition, Part>;
+export type ResponseKeys = Keys<ResponseDefinition, ResponsePart>;
 
 /** Reads, writes and describes an object by its keys. */
 export class KeyTable<Definition extends object, Piece> {

@@ -14,7 +14,7 @@ export function conditionsOfTarget(target: string, at: Place): Condition[] {
   const queries = decodePairs(query).map(
     ([name, operand]): Condition => ({ kind: "value", field: "query", name, operator: "eq", operand, at }),
   );
-  return [{ ...uriCondition("eq", decodeSegments(path), at), spelling: target }, ...queries];
+  return [{ ...uriCondition("eq", decodeSegments(path), at), rawUri: target }, ...queries];
 }
 
 function meant(condition: Condition): Condition {

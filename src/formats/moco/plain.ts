@@ -1,6 +1,6 @@
 import { fromPlain, mapLeaves } from "../../json/value.js";
 import type { ContractDefinition } from "../../model/definition.js";
-import { listOf } from "../../util/collections.js";
+import { toArray } from "../../util/collections.js";
 import type { ExportedContract } from "../converter.js";
 import { atDefaultAddress, type Lose, loseFlow, loseVerify, namesAddress, usesKey } from "../lost.js";
 import { plainEvent } from "./contract/events.js";
@@ -25,7 +25,7 @@ export function toPlainMoco({ filled }: ExportedContract, lose: Lose): ContractD
       response: mount || websocket ? undefined : RESPONSE.plain(response ?? {}, lose),
       mount: mount && RESPONSE.plain(mount, lose),
       websocket: websocket && plainWebSocket(websocket, lose),
-      on: plainEvent(listOf(on?.complete), lose),
+      on: plainEvent(toArray(on?.complete), lose),
     });
     return mapLeaves(contract, (leaf) =>
       typeof leaf === "string" ? atDefaultAddress(leaf) : leaf,

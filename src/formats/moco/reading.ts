@@ -1,15 +1,15 @@
 import type { Place } from "../../json/place.js";
 import { loadError } from "../../json/snippet.js";
 import { entriesOf, isObject } from "../../json/value.js";
-import type { Flag } from "../../model/definition.js";
-import type { Condition, FileRef, Folders, Part } from "../../model/model.js";
+import type { BooleanDefinition } from "../../model/definition.js";
+import type { Condition, FileRef, FileRoots, ResponsePart } from "../../model/model.js";
 
 /** What surrounds the contracts of one file. */
 export interface Surroundings {
-  folders: Folders;
+  folders: FileRoots;
   context?: string;
   request?: readonly Condition[];
-  response?: readonly Part[];
+  response?: readonly ResponsePart[];
   /** Under Moco's own command line a uri stays as written: with a query, or without its leading slash, it never matches. */
   literalUris?: boolean;
 }
@@ -49,7 +49,7 @@ export function trim(text: string): string {
   return text.slice(start, end);
 }
 
-export function readFlag(flag: Flag | null | undefined, at: Place): boolean | undefined {
+export function readFlag(flag: BooleanDefinition | null | undefined, at: Place): boolean | undefined {
   if (!isSet(flag)) return undefined;
   const text = String(flag).trim().toLowerCase();
   return text === "true" || text === "false" ? text === "true" : refuse(at, `Expected true or false, not "${flag}".`);

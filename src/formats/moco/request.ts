@@ -1,5 +1,5 @@
 import type { Place } from "../../json/place.js";
-import { sortedJson } from "../../json/print.js";
+import { canonicalJson } from "../../json/print.js";
 import { fromPlain } from "../../json/value.js";
 import type { RequestDefinition } from "../../model/definition.js";
 import type { Condition, Contract } from "../../model/model.js";
@@ -71,7 +71,7 @@ function requestKey(conditions: readonly Condition[]): string {
         ? { ...condition, name: condition.name.toLowerCase() }
         : condition;
     if (["function", "mount", "broken"].includes(condition.kind)) return `${condition.kind} ${condition.at}`;
-    return sortedJson(fromPlain(writeCondition(normal, (file) => `${file.folders.roots.at(-1)}/${file.name}`)));
+    return canonicalJson(fromPlain(writeCondition(normal, (file) => `${file.folders.roots.at(-1)}/${file.name}`)));
   });
   return [...new Set(keys)].sort().join("\n");
 }

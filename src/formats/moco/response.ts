@@ -1,7 +1,7 @@
 import type { Place } from "../../json/place.js";
 import type { ResponseDefinition } from "../../model/definition.js";
-import type { Part } from "../../model/model.js";
-import { listOf } from "../../util/collections.js";
+import type { ResponsePart } from "../../model/model.js";
+import { toArray } from "../../util/collections.js";
 import type { NameFile, ResponseKeys } from "./keys.js";
 import { KeyTable } from "./keys.js";
 import type { Surroundings } from "./reading.js";
@@ -31,9 +31,9 @@ const KEYS: ResponseKeys = {
   fault,
 };
 
-export const RESPONSE = new KeyTable<ResponseDefinition, Part>(KEYS, computedBody);
+export const RESPONSE = new KeyTable<ResponseDefinition, ResponsePart>(KEYS, computedBody);
 
-export const readResponse = (response: ResponseDefinition, at: Place, around: Surroundings): Part[] =>
+export const readResponse = (response: ResponseDefinition, at: Place, around: Surroundings): ResponsePart[] =>
   RESPONSE.read(response, at, around);
 
 /** Later parts win, but headers and cookies add up. A Content-Type replaces an earlier one. */
@@ -47,7 +47,7 @@ export function mergeResponses(responses: readonly ResponseDefinition[]): Respon
       const addsUp = earlier !== undefined && !/^content-type$/i.test(name);
       merged.headers = {
         ...merged.headers,
-        [earlier ?? name]: addsUp ? [...listOf(merged.headers?.[earlier]), ...listOf(value)] : value,
+        [earlier ?? name]: addsUp ? [...toArray(merged.headers?.[earlier]), ...toArray(value)] : value,
       };
     }
   }
@@ -56,11 +56,11 @@ export function mergeResponses(responses: readonly ResponseDefinition[]): Respon
 
 const WRITING_ORDER = ["status", "version", "header", "cookie"];
 
-export function writeResponse(parts: readonly Part[], nameFile: NameFile): ResponseDefinition {
+export function writeResponse(parts: readonly ResponsePart[], nameFile: NameFile): ResponseDefinition {
   const download = parts.find((part) => part.kind === "attachment");
-  const rank = ({ kind }: Part): number =>
+  const rank = ({ kind }: ResponsePart): number =>
     WRITING_ORDER.includes(kind) ? WRITING_ORDER.indexOf(kind) : WRITING_ORDER.length;
-  const write = (part: Part): ResponseDefinition => {
+  const write = (part: ResponsePart): ResponseDefinition => {
     const written = RESPONSE.write(part, { nameFile, nested: (inner) => writeResponse(inner, nameFile) });
     const isAttached = download && part.kind === "body" && parts.indexOf(part) > parts.indexOf(download);
     return isAttached ? { attachment: { filename: download.filename, ...written } } : written;

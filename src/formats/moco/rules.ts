@@ -3,7 +3,7 @@ import type { Json } from "../../json/value.js";
 import { isObject, objectFrom } from "../../json/value.js";
 import type { Rule, RulesDefinition } from "../../model/rule.js";
 import { SHORTHANDS, termsOf, WORDS } from "../../shape/words.js";
-import { listOf } from "../../util/collections.js";
+import { toArray } from "../../util/collections.js";
 import { ParseError } from "../../util/errors.js";
 import { isSet, itemsOf, membersOf, NOTHING, refuse } from "./reading.js";
 import type { Schema } from "./schema-forms.js";
@@ -58,7 +58,7 @@ export const STATUSES_SCHEMA: Schema = of(
 /** `verify.status`, as `"204"` and `"2xx"`. */
 export function readStatuses(written: unknown, at: Place): string[] | undefined {
   if (!isSet(written)) return undefined;
-  if (listOf(written).length === 0) refuse(at, "No answer would pass an empty list of statuses.");
+  if (toArray(written).length === 0) refuse(at, "No answer would pass an empty list of statuses.");
   return itemsOf(written, at).map(([status, place]) => {
     const text = String(status).toLowerCase();
     if (!/^[1-9](\d\d|xx)$/.test(text)) refuse(place, `A status is a number such as 204, or a class such as "2xx".`);

@@ -3,12 +3,12 @@
 import type { Place } from "../../json/place.js";
 import { objectFrom } from "../../json/value.js";
 import type { TemplateDefinition, TemplateEngine, TextDefinition } from "../../model/definition.js";
-import type { Field, TemplateVar, Templating, Text } from "../../model/model.js";
+import type { RequestField, TemplateVar, Templating, TextValue } from "../../model/model.js";
 import { isLongForm, isSet, membersOf, NOTHING, refuse, trim } from "./reading.js";
 import type { Schema } from "./schema-forms.js";
 import { choice, each, fields, map, of, ref, SCALAR, scalar, string } from "./schema-forms.js";
 
-const EXTRACTORS: Record<string, Field> = {
+const EXTRACTORS: Record<string, RequestField> = {
   json_path: "jsonPath",
   xpath: "xpath",
   header: "header",
@@ -54,16 +54,21 @@ export const TEXT_DEFS: Record<string, Schema> = {
   ),
 };
 
-export const literal = (written: string, at: Place): Text => ({ kind: "literal", text: trim(written), written, at });
+export const literal = (written: string, at: Place): TextValue => ({
+  kind: "literal",
+  text: trim(written),
+  written,
+  at,
+});
 
-export function readTemplate(template: TemplateDefinition, at: Place): Text & { kind: "template" } {
+export function readTemplate(template: TemplateDefinition, at: Place): TextValue & { kind: "template" } {
   if (!isLongForm(template))
     return { kind: "template", source: trim(template), engine: "freemarker", vars: NOTHING, at };
   const vars = membersOf(template.vars, at.child("vars")).map(([name, value, place]): TemplateVar => {
     if (!isLongForm(value)) return { name, constant: trim(String(value)), at: place };
     const [key, selector] =
       membersOf(value, place)[0] ?? refuse(place, 'Expected a text, or an extractor such as { "json_path": "$.id" }.');
-    return { name, field: EXTRACTORS[key] as Field, selector, at: place };
+    return { name, field: EXTRACTORS[key] as RequestField, selector, at: place };
   });
   const engine = template.engine ?? "freemarker";
   // Only Moco trims its templates.
@@ -71,7 +76,7 @@ export function readTemplate(template: TemplateDefinition, at: Place): Text & { 
   return { kind: "template", source, engine, vars, at: at.child("with") };
 }
 
-export function readText(text: TextDefinition, at: Place): Text {
+export function readText(text: TextDefinition, at: Place): TextValue {
   if (!isLongForm(text)) return literal(String(text), at);
   if (isSet(text.template)) return readTemplate(text.template, at.child("template"));
   if (isSet(text.raw)) return { kind: "literal", text: text.raw, written: text.raw, at: at.child("raw") };
@@ -93,7 +98,7 @@ export function writeTemplate(source: string, { engine, vars }: Templating): Tem
   };
 }
 
-export function writeText(text: Text): TextDefinition {
+export function writeText(text: TextValue): TextDefinition {
   if (text.kind === "template") return { template: writeTemplate(text.source, text) };
   return text.text === trim(text.text) ? text.written : { raw: text.text };
 }

@@ -3,7 +3,7 @@
 import type { Place } from "../../json/place.js";
 import { printJson } from "../../json/print.js";
 import { loadError } from "../../json/snippet.js";
-import { asJson, isObject, type Json, type JsonObject, type Key, typeOf } from "../../json/value.js";
+import { asJson, isObject, type Json, type JsonKey, type JsonObject, jsonType } from "../../json/value.js";
 import type { ContractDefinition, SettingDefinition } from "../../model/definition.js";
 import { didYouMean } from "../../util/spelling.js";
 import { $defs } from "./schema.js";
@@ -45,7 +45,7 @@ function advice(key: string, parent: string, allowed: string[]): string {
 const ARTICLES: Record<string, string> = { array: "a list", object: "an object", integer: "a whole number" };
 
 function hasType(value: Json, type: string | string[]): boolean {
-  const own = typeOf(value);
+  const own = jsonType(value);
   if (typeof type === "string")
     return own === type || (type === "integer" && own === "number" && Number(value) % 1 === 0);
   return type.includes(own) || type.some((each) => hasType(value, each));
@@ -53,7 +53,7 @@ function hasType(value: Json, type: string | string[]): boolean {
 
 /** One walk through a definition, which stops at the first fault. */
 class Validation {
-  readonly #path: Key[] = [];
+  readonly #path: JsonKey[] = [];
 
   constructor(
     readonly kind: string,
@@ -86,7 +86,7 @@ class Validation {
     throw loadError(this.at.below([...this.#path, key]).position("key"), message + advice(key, this.#name, allowed));
   }
 
-  #member(key: Key, value: Json, schema: Schema): void {
+  #member(key: JsonKey, value: Json, schema: Schema): void {
     this.#path.push(key);
     this.value(value, schema);
     this.#path.pop();

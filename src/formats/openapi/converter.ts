@@ -1,5 +1,5 @@
 import type { ContractDefinition } from "../../model/definition.js";
-import { messageOf } from "../../util/errors.js";
+import { errorMessage } from "../../util/errors.js";
 import type { ContractConverter, ConvertedContract } from "../converter.js";
 import { createDocumentSchemas, type DocumentSchemas } from "./contracts/message-schemas.js";
 import { OperationContracts } from "./contracts/operation-contracts.js";
@@ -17,7 +17,7 @@ function readOperation(
   const { title, method, where } = operation;
   const request = { method, ...unconstrainedUri(operation) };
   const unreadable = (contract: ContractDefinition, error: unknown): ConvertedContract => {
-    return { contract, where, defect: `This operation cannot be read: ${messageOf(error)}.` };
+    return { contract, where, defect: `This operation cannot be read: ${errorMessage(error)}.` };
   };
   try {
     const contracts = new OperationContracts(schemas, operation, samePath);

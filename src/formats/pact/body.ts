@@ -3,7 +3,7 @@ import { charsetOf, isJsonType, isXmlType, parseMediaType } from "../../http/med
 import { parseJson } from "../../json/parse.js";
 import { isObject, type Json } from "../../json/value.js";
 import { parseXml } from "../../languages/xml.js";
-import { unlessMalformed } from "../../util/errors.js";
+import { tryParse } from "../../util/errors.js";
 import { isTextType } from "./content-types.js";
 
 export type PactBody =
@@ -17,10 +17,10 @@ export type PactBody =
 const isBase64 = (text: string): boolean => text.length % 4 === 0 && /^[A-Za-z\d+/]+={0,2}$/.test(text);
 
 function textBody(text: string, contentType: string | undefined): PactBody {
-  if (isJsonType(contentType)) return { kind: "json", value: unlessMalformed(() => parseJson(text)) ?? text };
+  if (isJsonType(contentType)) return { kind: "json", value: tryParse(() => parseJson(text)) ?? text };
   if (parseMediaType(contentType ?? "").type === "application/x-www-form-urlencoded") return { kind: "form", text };
   const mayBeXml = contentType === undefined ? /^\s*<\?xml/.test(text) : isXmlType(contentType);
-  return { kind: mayBeXml && unlessMalformed(() => parseXml(text)) ? "xml" : "text", text };
+  return { kind: mayBeXml && tryParse(() => parseXml(text)) ? "xml" : "text", text };
 }
 
 /** V4 wraps a body, and says how it is encoded. Before that, a body of a binary type is in base64. */

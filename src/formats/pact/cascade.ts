@@ -1,4 +1,4 @@
-import type { Key } from "../../json/value.js";
+import type { JsonKey } from "../../json/value.js";
 import type { Bounds, Matcher, RuleList, Rules } from "./matchers.js";
 
 // A rule of Pact's reaches all the values below its own, until one has a rule that fits it better.
@@ -30,7 +30,7 @@ export const matcherOfKind = <K extends Matcher["kind"]>(rules: Rules, kind: K):
   rules.here?.matchers.find((matcher): matcher is Matcher & { kind: K } => matcher.kind === kind);
 
 /** The rules of a member, which may go by several names. */
-export function rulesBelow(rules: Rules, ...keys: Key[]): Rules {
+export function rulesBelow(rules: Rules, ...keys: JsonKey[]): Rules {
   const variant = matcherOfKind(rules, "arrayContains")?.variants.find(({ index }) => index === keys[0]);
   return variant?.rules ?? rules.below(keys, inherit);
 }

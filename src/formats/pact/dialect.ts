@@ -1,5 +1,5 @@
 import { javaRegex } from "../../languages/regex/regex.js";
-import { unlessMalformed } from "../../util/errors.js";
+import { tryParse } from "../../util/errors.js";
 
 // Pact runs a pattern on Java's engine, or on Ruby's, which its Rust core uses too. A file does not say which.
 
@@ -34,7 +34,7 @@ function fromRuby(regex: string): string {
 export function javaPattern(regex: string, example: string): string {
   const java = withPosixClasses(regex);
   const ruby = fromRuby(java);
-  const fits = (pattern: string): boolean | undefined => unlessMalformed(() => javaRegex(pattern).matches(example));
+  const fits = (pattern: string): boolean | undefined => tryParse(() => javaRegex(pattern).matches(example));
   const readings = example === "" ? [java, ruby] : [java, ruby, `(?s:.*?)(?m:${ruby})(?s:.*)`];
   return readings.find(fits) ?? readings.find((reading) => fits(reading) !== undefined) ?? regex;
 }

@@ -1,7 +1,7 @@
 import type { Element } from "@xmldom/xmldom";
 import { decodePairs, encodePairs, type Pair, toWire } from "../../http/text.js";
-import { textOf } from "../../json/print.js";
-import { entriesOf, isObject, type Json, numberFrom, objectFrom } from "../../json/value.js";
+import { toText } from "../../json/print.js";
+import { entriesOf, isObject, type Json, objectFrom, parseNumber } from "../../json/value.js";
 import { type Random, seeded } from "../../languages/regex/sample.js";
 import { parseXml } from "../../languages/xml.js";
 import { attributesOf, childrenOf } from "../../languages/xml-nodes.js";
@@ -35,7 +35,7 @@ class Generation {
     if (rules.isEmpty && generators.isEmpty) return example;
     // JavaScript prints 100.0 as 100.
     const isDecimal = rules.here?.matchers.some(({ kind }) => kind === "decimal");
-    if (isDecimal && Number.isSafeInteger(example)) return numberFrom(`${example}.0`);
+    if (isDecimal && Number.isSafeInteger(example)) return parseNumber(`${example}.0`);
     const member = (key: string | number, item: Json): Json =>
       this.value(item, rulesBelow(rules, key), generators.below([key]));
     if (Array.isArray(example)) return this.#filled(example, rules).map((item, index) => member(index, item));
@@ -53,7 +53,7 @@ class Generation {
   }
 
   text(example: string, rules: Rules, generators: Generators): string {
-    return textOf(this.value(example, rules, generators));
+    return toText(this.value(example, rules, generators));
   }
 
   fields(fields: Fields, rules: Rules, generators: Generators): Fields {
@@ -154,7 +154,7 @@ export function asSent(example: Message, isRequest: boolean, reading: Reading): 
       const expression = stateExpression(written, value, reading);
       if (expression === undefined)
         reading.skip(
-          `the expression ${textOf(written.expression ?? "")} cannot be filled from a provider state`,
+          `the expression ${toText(written.expression ?? "")} cannot be filled from a provider state`,
           place,
         );
       return expression;

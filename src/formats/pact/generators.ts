@@ -1,9 +1,9 @@
-import { textOf } from "../../json/print.js";
-import { type Json, type JsonObject, numberFrom } from "../../json/value.js";
+import { toText } from "../../json/print.js";
+import { type Json, type JsonObject, parseNumber } from "../../json/value.js";
 import { javaRegex } from "../../languages/regex/regex.js";
 import { type Random, sampleRegex } from "../../languages/regex/sample.js";
 import { TemplateError } from "../../languages/template/values.js";
-import { unlessMalformed } from "../../util/errors.js";
+import { tryParse } from "../../util/errors.js";
 import { momentOf } from "./date-expression.js";
 import { DEFAULT_FORMATS, printMoment } from "./dates.js";
 import { javaPattern } from "./dialect.js";
@@ -30,15 +30,15 @@ function uuid({ format }: JsonObject, random: Random): string {
 function decimal({ digits }: JsonObject, random: Random): Json {
   const all = drawn("123456789", Math.max(countIn(digits) ?? 10, 2), random);
   const point = 1 + random(all.length - 1);
-  return numberFrom(`${all.slice(0, point)}.${all.slice(point)}`);
+  return parseNumber(`${all.slice(0, point)}.${all.slice(point)}`);
 }
 
 function ofPattern({ regex }: JsonObject, random: Random, example: Json): Json | undefined {
-  return unlessMalformed(() => {
-    const pattern = javaRegex(javaPattern(textOf(regex ?? ""), ""));
+  return tryParse(() => {
+    const pattern = javaRegex(javaPattern(toText(regex ?? ""), ""));
     // The first seeds keep to letters and digits, which every place can carry.
     const seeds = [1 + random(15), 0, 1, 2, 3, 4, 5];
-    const texts = [...seeds.map((seed) => sampleRegex(pattern.tree.root, seed)), textOf(example)];
+    const texts = [...seeds.map((seed) => sampleRegex(pattern.tree.root, seed)), toText(example)];
     return texts.find((text) => text !== "" && pattern.matches(text));
   });
 }
@@ -46,9 +46,9 @@ function ofPattern({ regex }: JsonObject, random: Random, example: Json): Json |
 const moment =
   (usual: string): Generate =>
   ({ format, expression }) => {
-    const date = momentOf(textOf(expression ?? ""));
+    const date = momentOf(toText(expression ?? ""));
     try {
-      return date && printMoment(date, textOf(format || usual.replace(/\[.*/, "")));
+      return date && printMoment(date, toText(format || usual.replace(/\[.*/, "")));
     } catch (error) {
       if (error instanceof TemplateError) return undefined;
       throw error;
@@ -77,7 +77,7 @@ export const RANDOM_GENERATORS = new Map<string, Generate>(
 
 /** A link to the mock itself: the pattern's first group is the part of the example that stays. */
 export function mockServerUrl({ regex, example: own }: JsonObject, example: Json): string | undefined {
-  const url = textOf(own ?? example);
-  const kept = unlessMalformed(() => javaRegex(javaPattern(textOf(regex ?? ""), url)).groups(url)?.[1]);
+  const url = toText(own ?? example);
+  const kept = tryParse(() => javaRegex(javaPattern(toText(regex ?? ""), url)).groups(url)?.[1]);
   return kept === undefined ? undefined : `http://{host}:{port}/${kept.replace(/^\//, "")}`;
 }

@@ -1,13 +1,13 @@
-import { printJson, printPath, sortedJson, textOf } from "../../json/print.js";
+import { canonicalJson, printJson, printPath, toText } from "../../json/print.js";
 import {
   entriesOf,
   isObject,
   type Json,
+  type JsonKey,
   type JsonObject,
-  type Key,
+  jsonType,
   mapLeaves,
   objectFrom,
-  typeOf,
 } from "../../json/value.js";
 import type { RulesDefinition } from "../../model/rule.js";
 import { fits } from "../../shape/fits.js";
@@ -23,8 +23,8 @@ import { patternOf, textPattern } from "./text-rules.js";
 // Here a term's path is what follows the value in hand: "" for the value itself, then ".id" or "[*]".
 const here = (...terms: Json[]): Terms => terms.map((term) => ["", term]);
 const under = (step: string, terms: Terms): Terms => terms.map(([path, term]) => [step + path, term]);
-const stepTo = (key: Key): string => printPath([key]).slice(1);
-const typesOf = (value: Json): string => sortedJson(mapLeaves(value, typeOf));
+const stepTo = (key: JsonKey): string => printPath([key]).slice(1);
+const typesOf = (value: Json): string => canonicalJson(mapLeaves(value, jsonType));
 
 /** A key that no rule names. */
 const OTHER_KEY = "\0";
@@ -47,7 +47,7 @@ function leafTerms(matcher: Matcher, example: Json, isInherited: boolean): Json[
       return [{ ...(matcher.title && { title: matcher.title }), matches: matcher.pattern }];
     case "regex":
     case "contentType":
-      return [{ matches: patternOf(matcher, textOf(example)) }];
+      return [{ matches: patternOf(matcher, toText(example)) }];
     default:
       return ["like"];
   }
@@ -94,22 +94,22 @@ class Translation {
     return here({ anyOf: matchers.map((matcher) => this.#schema(example, only(matcher))) });
   }
 
-  #members(members: [Key, Json][], rules: Rules, isLike: boolean): Terms {
+  #members(members: [JsonKey, Json][], rules: Rules, isLike: boolean): Terms {
     return members.flatMap(([key, item]) => under(stepTo(key), this.value(item, rulesBelow(rules, key), isLike)));
   }
 
   /** The rules of every member, if one set of them says it all. Pact holds a member that the example lacks to its first. */
-  #ofAll(members: [Key, Json][], other: Key, rules: Rules): Terms | undefined {
+  #ofAll(members: [JsonKey, Json][], other: JsonKey, rules: Rules): Terms | undefined {
     const first = members[0]?.[1];
     if (first === undefined) return [];
     const terms = this.value(first, rulesBelow(rules, other), true);
-    const gist = terms.some(([, term]) => term === "exact") ? sortedJson : typesOf;
-    const isAlike = ([key, item]: [Key, Json]): boolean =>
+    const gist = terms.some(([, term]) => term === "exact") ? canonicalJson : typesOf;
+    const isAlike = ([key, item]: [JsonKey, Json]): boolean =>
       gist(item) === gist(first) && printJson(this.value(item, rulesBelow(rules, key), true)) === printJson(terms);
     return members.every(isAlike) ? terms : undefined;
   }
 
-  #schemas(members: [Key, Json][], rules: Rules): [string, Json][] {
+  #schemas(members: [JsonKey, Json][], rules: Rules): [string, Json][] {
     return members.map(([key, item]) => [String(key), this.#schema(item, rulesBelow(rules, key))]);
   }
 

@@ -1,8 +1,8 @@
-import { textOf } from "../../json/print.js";
-import { entriesOf, isNumber, isObject, type Json, type JsonObject, type Key } from "../../json/value.js";
+import { toText } from "../../json/print.js";
+import { entriesOf, isNumber, isObject, type Json, type JsonKey, type JsonObject } from "../../json/value.js";
 import { quoteRegex } from "../../languages/regex/quote.js";
 import { TemplateError } from "../../languages/template/values.js";
-import { listOf } from "../../util/collections.js";
+import { toArray } from "../../util/collections.js";
 import { contentPattern } from "./content-types.js";
 import { DEFAULT_FORMATS, momentPattern } from "./dates.js";
 import { PathTree, type Step, stepsOf } from "./path-tree.js";
@@ -78,10 +78,10 @@ export const countIn = (value: Json | undefined): number | undefined =>
 /** Older writers leave out `match` where another key says what is meant. */
 function nameOf(written: JsonObject): string {
   const implied = ["regex", "date", "time", "timestamp", "min", "max"].find((key) => key in written);
-  return textOf(written.match ?? written["pact:matcher:type"] ?? implied ?? "type");
+  return toText(written.match ?? written["pact:matcher:type"] ?? implied ?? "type");
 }
 
-function readVariant(written: Json, place: Key[], reading: Reading): Variant {
+function readVariant(written: Json, place: JsonKey[], reading: Reading): Variant {
   const { index, rules, generators } = isObject(written) ? written : ({} as JsonObject);
   return {
     index: countIn(index) ?? 0,
@@ -91,7 +91,7 @@ function readVariant(written: Json, place: Key[], reading: Reading): Variant {
 }
 
 /** Undefined for a matcher that is unknown, or lacks what it needs. */
-function matcherOf(written: JsonObject, place: Key[], reading: Reading): Matcher | undefined {
+function matcherOf(written: JsonObject, place: JsonKey[], reading: Reading): Matcher | undefined {
   const name = nameOf(written).replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
   const kind = ALIASES.get(name) ?? name;
   const { value, regex, status = "success" } = written;
@@ -109,15 +109,15 @@ function matcherOf(written: JsonObject, place: Key[], reading: Reading): Matcher
     case "ignoreOrder":
       return { kind, min: countIn(written.min), max: countIn(written.max) };
     case "regex":
-      return regex === undefined ? undefined : { kind, regex: textOf(regex) };
+      return regex === undefined ? undefined : { kind, regex: toText(regex) };
     case "include":
-      return value === undefined ? undefined : { kind: "pattern", pattern: `(?s).*${quoteRegex(textOf(value))}.*` };
+      return value === undefined ? undefined : { kind: "pattern", pattern: `(?s).*${quoteRegex(toText(value))}.*` };
     case "semver":
       return { kind: "pattern", pattern: SEMVER };
     case "date":
     case "time":
     case "datetime": {
-      const format = textOf(written.format || written[name] || DEFAULT_FORMATS[kind]);
+      const format = toText(written.format || written[name] || DEFAULT_FORMATS[kind]);
       return { kind: "pattern", pattern: momentPattern(format), title: `the ${kind} format ${format}` };
     }
     case "contentType":
@@ -125,15 +125,15 @@ function matcherOf(written: JsonObject, place: Key[], reading: Reading): Matcher
     case "arrayContains":
       return {
         kind,
-        variants: listOf<Json>(written.variants).map((each, at) =>
+        variants: toArray<Json>(written.variants).map((each, at) =>
           readVariant(each, [...place, "variants", at], reading),
         ),
       };
     case "eachKey":
     case "eachValue":
-      return { kind, matchers: readMatchers(listOf<Json>(written.rules), (at) => [...place, "rules", at], reading) };
+      return { kind, matchers: readMatchers(toArray<Json>(written.rules), (at) => [...place, "rules", at], reading) };
     case "statusCode": {
-      const statuses = Array.isArray(status) ? status.map(Number) : STATUS_CLASSES.get(textOf(status));
+      const statuses = Array.isArray(status) ? status.map(Number) : STATUS_CLASSES.get(toText(status));
       return statuses && { kind, statuses };
     }
     default:
@@ -141,10 +141,10 @@ function matcherOf(written: JsonObject, place: Key[], reading: Reading): Matcher
   }
 }
 
-function readMatchers(written: readonly Json[], placeOf: (index: number) => Key[], reading: Reading): Matcher[] {
+function readMatchers(written: readonly Json[], placeOf: (index: number) => JsonKey[], reading: Reading): Matcher[] {
   return written.flatMap((each, index) => {
     const place = placeOf(index);
-    const name = isObject(each) ? nameOf(each) : textOf(each);
+    const name = isObject(each) ? nameOf(each) : toText(each);
     try {
       const matcher = isObject(each) ? matcherOf(each, place, reading) : undefined;
       if (!matcher) reading.refuse(`the Pact matching rule "${name}" is unknown or incomplete`, place);
@@ -158,7 +158,7 @@ function readMatchers(written: readonly Json[], placeOf: (index: number) => Key[
 }
 
 /** V3 writes `{ matchers, combine }`, and V2 a bare matcher. Undefined if there is no matcher. */
-export function readRuleList(written: Json, place: Key[], reading: Reading): RuleList | undefined {
+export function readRuleList(written: Json, place: JsonKey[], reading: Reading): RuleList | undefined {
   const list = isObject(written) && Array.isArray(written.matchers) ? written.matchers : undefined;
   const matchers = list
     ? readMatchers(list, (index) => [...place, "matchers", index], reading)
@@ -166,7 +166,7 @@ export function readRuleList(written: Json, place: Key[], reading: Reading): Rul
   return matchers.length > 0 ? { matchers, isChoice: isObject(written) && written.combine === "OR" } : undefined;
 }
 
-function readPaths(written: Json | undefined, place: Key[], reading: Reading): [Step[], RuleList][] {
+function readPaths(written: Json | undefined, place: JsonKey[], reading: Reading): [Step[], RuleList][] {
   return entriesOf(isObject(written) ? written : {}).flatMap(([path, rule]): [Step[], RuleList][] => {
     const list = readRuleList(rule, [...place, path], reading);
     return list ? [[stepsOf(path), list]] : [];

@@ -1,7 +1,7 @@
 import { decodePairs, decodePath, type Pair, toWire } from "../../http/text.js";
-import { textOf } from "../../json/print.js";
-import { entriesOf, isObject, type Json, type JsonObject, type Key, memberOf } from "../../json/value.js";
-import { groupBy, listOf } from "../../util/collections.js";
+import { toText } from "../../json/print.js";
+import { entriesOf, getMember, isObject, type Json, type JsonKey, type JsonObject } from "../../json/value.js";
+import { groupBy, toArray } from "../../util/collections.js";
 import { type PactBody, readBody } from "./body.js";
 import { countIn, type RuleList, type Rules, readRuleList } from "./matchers.js";
 import { PathTree, type Step, stepsOf } from "./path-tree.js";
@@ -14,7 +14,7 @@ export type Fields = [name: string, values: string[]][];
 /** A generator as it is written, and where. */
 export interface Generator {
   written: JsonObject;
-  place: Key[];
+  place: JsonKey[];
 }
 
 /** A request or response of any version. Its trees begin at "path", "query", "header", "status" and "body". */
@@ -29,7 +29,7 @@ export interface Message {
   generators: PathTree<Generator>;
 }
 
-type Addressed = [steps: Step[], written: Json, place: Key[]];
+type Addressed = [steps: Step[], written: Json, place: JsonKey[]];
 
 const PARTS = new Map(Object.entries({ headers: "header", content: "body" }));
 
@@ -55,7 +55,7 @@ function address(part: string, path: string): Step[] {
 }
 
 /** The entries of `matchingRules` or `generators`. V2 has one flat map, with keys such as `$.body.id`. */
-function addressed(written: Json | undefined, place: Key[]): Addressed[] {
+function addressed(written: Json | undefined, place: JsonKey[]): Addressed[] {
   return entriesOf(isObject(written) ? written : {}).flatMap(([key, value]): Addressed[] => {
     const [, part, path] = /^\$\.(\w+)(.*)$/s.exec(key) ?? [];
     if (part !== undefined) return [[address(part, `$${path}`), value, [...place, key]]];
@@ -67,7 +67,7 @@ function addressed(written: Json | undefined, place: Key[]): Addressed[] {
 }
 
 /** The generators inside `arrayContains`, which start at their variant's item. */
-const variantGenerators = (steps: Step[], { matchers }: RuleList, place: Key[]): Addressed[] =>
+const variantGenerators = (steps: Step[], { matchers }: RuleList, place: JsonKey[]): Addressed[] =>
   matchers
     .flatMap((matcher) => (matcher.kind === "arrayContains" ? matcher.variants : []))
     .flatMap(({ index, generators }) =>
@@ -75,7 +75,7 @@ const variantGenerators = (steps: Step[], { matchers }: RuleList, place: Key[]):
     );
 
 const textsOf = (value: Json): string[] =>
-  value === null ? [""] : listOf<Json>(value).map((each) => textOf(each ?? ""));
+  value === null ? [""] : toArray<Json>(value).map((each) => toText(each ?? ""));
 
 function readHeaders(written: Json | undefined): Pair[] {
   return entriesOf(isObject(written) ? written : {}).flatMap(([name, value]) => {
@@ -93,8 +93,8 @@ export function readMessage(interaction: JsonObject, side: Side, reading: Readin
   const written = interaction[side];
   const rules: Addressed[] = [];
   const plain = (part: string): Json | undefined => {
-    const value = memberOf(written, part);
-    const found = ([first, ...rest]: readonly Key[], matcher: JsonObject): void => {
+    const value = getMember(written, part);
+    const found = ([first, ...rest]: readonly JsonKey[], matcher: JsonObject): void => {
       const steps = [first, ...rest].flatMap((key) => (key === "*" ? stepsOf(key) : (key ?? [])));
       const isHeader = part === "headers";
       rules.push([isHeader ? address(part, String(first)) : [part, ...steps], matcher, [side, part]]);
@@ -104,16 +104,16 @@ export function readMessage(interaction: JsonObject, side: Side, reading: Readin
   const headers = readHeaders(plain("headers"));
   const contentType = headers.find(([name]) => /^content-type$/i.test(name))?.[1];
   const parts = {
-    method: textOf(plain("method") ?? "GET"),
-    path: decodePath(textOf(plain("path") ?? "/")),
+    method: toText(plain("method") ?? "GET"),
+    path: decodePath(toText(plain("path") ?? "/")),
     query: readQuery(plain("query")),
     status: countIn(plain("status")) ?? 200,
     headers,
     body: readBody(plain("body"), contentType, interaction.type !== undefined),
   };
   for (const key of ["matchingRules", `${side}MatchingRules`])
-    rules.push(...addressed(memberOf(written, key), [side, key]));
-  const generators = addressed(memberOf(written, "generators"), [side, "generators"]);
+    rules.push(...addressed(getMember(written, key), [side, key]));
+  const generators = addressed(getMember(written, "generators"), [side, "generators"]);
   const lists = rules.flatMap(([steps, each, place]): [Step[], RuleList][] => {
     const list = readRuleList(each, place, reading);
     if (list && !/^(path|query|header|status|body)$/.test(String(steps[0])))

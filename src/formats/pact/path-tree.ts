@@ -1,9 +1,9 @@
-import type { Key } from "../../json/value.js";
+import type { JsonKey } from "../../json/value.js";
 
 const ANY_KEY = Symbol("*");
 const ANY_ITEM = Symbol("[*]");
 
-export type Step = Key | typeof ANY_KEY | typeof ANY_ITEM;
+export type Step = JsonKey | typeof ANY_KEY | typeof ANY_ITEM;
 
 interface Entry<T> {
   /** The steps that are still to go. */
@@ -57,7 +57,7 @@ export class PathTree<T> {
   }
 
   /** The tree of a member that goes by any of `keys`. `inherit` says what it keeps of a value that applies here. */
-  below(keys: readonly Key[], inherit?: (value: T) => T | undefined): PathTree<T> {
+  below(keys: readonly JsonKey[], inherit?: (value: T) => T | undefined): PathTree<T> {
     const entries = this.#entries.flatMap((entry): Entry<T>[] => {
       const [step, ...steps] = entry.steps;
       if (step === undefined) {

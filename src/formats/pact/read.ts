@@ -1,8 +1,8 @@
-import { textOf } from "../../json/print.js";
-import { entriesOf, isObject, type Json, type JsonObject, type Key, objectFrom } from "../../json/value.js";
+import { toText } from "../../json/print.js";
+import { entriesOf, isObject, type Json, type JsonKey, type JsonObject, objectFrom } from "../../json/value.js";
 import type { ContractDefinition, StateDefinition } from "../../model/definition.js";
-import { listOf } from "../../util/collections.js";
-import { messageOf } from "../../util/errors.js";
+import { toArray } from "../../util/collections.js";
+import { errorMessage } from "../../util/errors.js";
 import type { ContractFile } from "../converter.js";
 import { rulesBelow } from "./cascade.js";
 import { exampleOf } from "./examples.js";
@@ -15,9 +15,9 @@ const about = (description: string | undefined, message: string): string =>
   `In ${description === undefined ? "this interaction" : `"${description}"`}, ${message}.`;
 
 function statesOf({ providerStates, providerState, provider_state }: JsonObject): StateDefinition[] {
-  return listOf<Json>(providerStates ?? providerState ?? provider_state).flatMap((state): StateDefinition[] => {
-    if (!isObject(state)) return state ? [textOf(state)] : [];
-    return state.name ? [{ name: textOf(state.name), params: isObject(state.params) ? state.params : undefined }] : [];
+  return toArray<Json>(providerStates ?? providerState ?? provider_state).flatMap((state): StateDefinition[] => {
+    if (!isObject(state)) return state ? [toText(state)] : [];
+    return state.name ? [{ name: toText(state.name), params: isObject(state.params) ? state.params : undefined }] : [];
   });
 }
 
@@ -35,7 +35,7 @@ function readHttp(
   interaction: JsonObject,
   description: string | undefined,
   file: ContractFile,
-  where: Key[],
+  where: JsonKey[],
 ): ContractDefinition {
   const given = statesOf(interaction);
   const skips = interaction.pending === true ? ["it is pending in its pact"] : [];
@@ -77,15 +77,15 @@ function readHttp(
   };
 }
 
-export function readInteraction(interaction: JsonObject, file: ContractFile, where: Key[]): ContractDefinition {
-  const description = interaction.description === undefined ? undefined : textOf(interaction.description);
+export function readInteraction(interaction: JsonObject, file: ContractFile, where: JsonKey[]): ContractDefinition {
+  const description = interaction.description === undefined ? undefined : toText(interaction.description);
   const type = interaction.type ?? (where[0] === "messages" ? "message" : "Synchronous/HTTP");
   if (type !== "Synchronous/HTTP")
-    return { description, verify: { skip: `it is a Pact interaction of the type ${textOf(type)}, not HTTP` } };
+    return { description, verify: { skip: `it is a Pact interaction of the type ${toText(type)}, not HTTP` } };
   try {
     return readHttp(interaction, description, file, where);
   } catch (error) {
-    file.refuse(about(description, messageOf(error)), where);
+    file.refuse(about(description, errorMessage(error)), where);
     return { description };
   }
 }

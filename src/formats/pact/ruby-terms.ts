@@ -1,14 +1,22 @@
-import { entriesOf, isObject, type Json, type JsonObject, type Key, memberOf, objectFrom } from "../../json/value.js";
+import {
+  entriesOf,
+  getMember,
+  isObject,
+  type Json,
+  type JsonKey,
+  type JsonObject,
+  objectFrom,
+} from "../../json/value.js";
 
 // Before V2, Pact's Ruby wrote its matchers into the examples, as objects with a `json_class`.
 
-export type Found = (path: readonly Key[], matcher: JsonObject) => void;
+export type Found = (path: readonly JsonKey[], matcher: JsonObject) => void;
 
 /** The flags of a Ruby pattern, by their bits. */
 const flagsOf = (bits: Json | undefined): string => [..."ixm"].filter((_, at) => Number(bits) & (1 << at)).join("");
 
 /** The plain example. Each matcher in it is reported with its path, in which "*" is any item. */
-export function withoutTerms(value: Json, found: Found, path: Key[] = []): Json {
+export function withoutTerms(value: Json, found: Found, path: JsonKey[] = []): Json {
   if (Array.isArray(value)) return value.map((item, index) => withoutTerms(item, found, [...path, index]));
   if (!isObject(value)) return value;
   const { json_class: type, contents = null, data } = value;
@@ -21,10 +29,10 @@ export function withoutTerms(value: Json, found: Found, path: Key[] = []): Json 
     return [withoutTerms(contents, found, [...path, "*"])];
   }
   if (type === "Pact::Term") {
-    const matcher = memberOf(data, "matcher");
-    const flags = flagsOf(memberOf(matcher, "o"));
-    found(path, { regex: `${flags && `(?${flags})`}${memberOf(matcher, "s")}` });
-    return memberOf(data, "generate") ?? null;
+    const matcher = getMember(data, "matcher");
+    const flags = flagsOf(getMember(matcher, "o"));
+    found(path, { regex: `${flags && `(?${flags})`}${getMember(matcher, "s")}` });
+    return getMember(data, "generate") ?? null;
   }
   return objectFrom(entriesOf(value).map(([key, item]) => [key, withoutTerms(item, found, [...path, key])]));
 }

@@ -1,17 +1,17 @@
-import { textOf } from "../../json/print.js";
+import { toText } from "../../json/print.js";
 import { isNumber, type Json, type JsonObject } from "../../json/value.js";
 import { quoteRegex } from "../../languages/regex/quote.js";
 import { javaRegex } from "../../languages/regex/regex.js";
-import { asTypeOf, STATE_PREFIX, VARIABLE_NAME } from "../../model/variables.js";
+import { convertToTypeOf, STATE_PREFIX, VARIABLE_NAME } from "../../model/variables.js";
 import type { Reading } from "./reading.js";
 
 const NAME = new RegExp(`^${VARIABLE_NAME}$`);
 
 /** The example in the type that the generator asks for. */
 function typed(example: Json, dataType: Json | undefined): Json {
-  if (dataType === "STRING") return textOf(example);
+  if (dataType === "STRING") return toText(example);
   return /^(INTEGER|DECIMAL|FLOAT)$/.test(String(dataType)) && !isNumber(example)
-    ? (asTypeOf(0, example) ?? example)
+    ? (convertToTypeOf(0, example) ?? example)
     : example;
 }
 
@@ -24,7 +24,7 @@ export function stateExpression(
   example: Json,
   reading: Reading,
 ): string | undefined {
-  const text = textOf(expression ?? "");
+  const text = toText(expression ?? "");
   // Texts and names take turns. An expression with no `${…}` is a name.
   const pieces = text.includes("${") ? text.split(/\$\{([^}]*)\}/) : ["", text, ""];
   const names = pieces.filter((_, index) => index % 2 === 1).map((name) => name.trim());
@@ -33,7 +33,7 @@ export function stateExpression(
   const pattern = pieces.map((piece, index) => (index % 2 === 1 ? "(.+?)" : quoteRegex(piece))).join("");
   const [, ...inExample] = isWhole
     ? [null, typed(example, dataType)]
-    : (javaRegex(pattern).groups(textOf(example)) ?? []);
+    : (javaRegex(pattern).groups(toText(example)) ?? []);
   for (const [index, name] of names.entries()) {
     const value = inExample[index] ?? reading.params.get(name);
     if (value === undefined) return undefined;

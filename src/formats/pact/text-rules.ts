@@ -1,5 +1,5 @@
 import { javaRegex } from "../../languages/regex/regex.js";
-import { unlessMalformed } from "../../util/errors.js";
+import { tryParse } from "../../util/errors.js";
 import { patternFor, unanchored } from "../literal.js";
 import { boundsOf, isLoose, matcherOfKind, rulesBelow } from "./cascade.js";
 import { javaPattern } from "./dialect.js";
@@ -67,7 +67,7 @@ export function headerPattern(rules: Rules, line: string): string | undefined {
   const whole = textPattern(rules, line);
   const isOfList = rules.here?.matchers.some(({ kind }) => /^(eachValue|arrayContains|ignoreOrder)$/.test(kind));
   const isWhole = (pattern: string): boolean =>
-    values.length === 1 || unlessMalformed(() => javaRegex(pattern).matches(line)) !== false;
+    values.length === 1 || tryParse(() => javaRegex(pattern).matches(line)) !== false;
   if (whole !== undefined && !isOfList && isWhole(whole)) return whole;
   const rule = valuesRule(rules, values);
   const item = (pattern: string): string => `(?:${unanchored(pattern)})`;

@@ -5,8 +5,8 @@ import type { RequestDefinition } from "../../model/definition.js";
 import type { RulesDefinition } from "../../model/rule.js";
 import { termsOf } from "../../shape/words.js";
 import { shapeOfWritten } from "../../shape/written.js";
-import { listOf } from "../../util/collections.js";
-import { unlessMalformed } from "../../util/errors.js";
+import { toArray } from "../../util/collections.js";
+import { tryParse } from "../../util/errors.js";
 import type { ExportedContract } from "../converter.js";
 import { type Lose, usesKey } from "../lost.js";
 import { operatorPattern } from "../operator-pattern.js";
@@ -70,14 +70,14 @@ function bodyMatchers(example: Json | undefined, rules: RulesDefinition | undefi
   if (written.length === 0) return [];
   if (written.some(([path]) => path.startsWith("/")))
     return written.flatMap(([path, rule]) => xmlMatchers(path, rule, lose));
-  const shape = unlessMalformed(() => shapeOfWritten(example, rules, { extraKeys: true }));
+  const shape = tryParse(() => shapeOfWritten(example, rules, { extraKeys: true }));
   if (!shape) lose("a rule that cannot be read");
   return shape ? new ShapeWriter(lose).matchers(shape, "$") : [];
 }
 
 export function requestRules(request: RequestDefinition, body: Json | undefined, lose: Lose): JsonObject | undefined {
   const fields = (map: Record<string, unknown> = {}): JsonObject =>
-    ruleLists(entriesOf(map).flatMap(([name, value]) => operatorMatchers(name, listOf(value)[0], lose)));
+    ruleLists(entriesOf(map).flatMap(([name, value]) => operatorMatchers(name, toArray(value)[0], lose)));
   const loose = LOOSE_KEYS.filter((key) => key in request);
   if (
     usesKey(
@@ -107,7 +107,7 @@ function openMatchers(path: string, text: unknown, captures: readonly string[]):
 }
 
 function statusMatchers(written: unknown): Matchers {
-  const statuses = listOf(written).map((each) => String(each).toLowerCase());
+  const statuses = toArray(written).map((each) => String(each).toLowerCase());
   const codesOf = (status: string): number[] =>
     status.endsWith("xx")
       ? Array.from({ length: 100 }, (_, index) => Number(status[0]) * 100 + index)

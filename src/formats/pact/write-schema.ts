@@ -1,4 +1,4 @@
-import { printPath, textOf } from "../../json/print.js";
+import { printPath, toText } from "../../json/print.js";
 import { entriesOf, isObject, type Json, type JsonObject } from "../../json/value.js";
 import { quoteRegex } from "../../languages/regex/quote.js";
 import type { Lose } from "../lost.js";
@@ -30,7 +30,7 @@ function regexOf({ matches, pattern, format, enum: choices }: JsonObject): strin
   if (typeof matches === "string") return matches;
   if (typeof pattern === "string")
     return `${pattern.startsWith("^") ? "" : ".*"}(?:${pattern})${pattern.endsWith("$") ? "" : ".*"}`;
-  if (Array.isArray(choices)) return [...new Set(choices.map((choice) => quoteRegex(textOf(choice))))].join("|");
+  if (Array.isArray(choices)) return [...new Set(choices.map((choice) => quoteRegex(toText(choice))))].join("|");
   return FORMATS.get(String(format));
 }
 
@@ -50,7 +50,7 @@ export function schemaMatchers(path: string, schema: JsonObject, lose: Lose): Ma
   const types = [schema.type ?? []].flat();
   const [type, ...others] = types.length > 1 ? types.filter((each) => each !== "null") : types;
   for (const keyword of Object.keys(schema)) if (!UNDERSTOOD.has(keyword)) lose(`the schema keyword "${keyword}"`);
-  if (format !== undefined && !FORMATS.has(String(format))) lose(`the schema format "${textOf(format)}"`);
+  if (format !== undefined && !FORMATS.has(String(format))) lose(`the schema format "${toText(format)}"`);
   if (types.length > 1) lose("a schema with several types");
   const keys = isObject(propertyNames) ? regexOf(propertyNames) : undefined;
   const own =

@@ -4,8 +4,8 @@ import { decodePath, headerValues, type Pair, splitTarget } from "../../http/tex
 import { parseJson } from "../../json/parse.js";
 import { type Json, objectFrom } from "../../json/value.js";
 import type { ContractDefinition } from "../../model/definition.js";
-import { listOf } from "../../util/collections.js";
-import { unlessMalformed } from "../../util/errors.js";
+import { toArray } from "../../util/collections.js";
+import { tryParse } from "../../util/errors.js";
 import type { ExampleMessage, ExportedContract } from "../converter.js";
 import { atDefaultAddress, type Lose, loseVerify, usesKey } from "../lost.js";
 import { isTextType } from "./content-types.js";
@@ -28,7 +28,7 @@ function bodyOf({ headers, body }: ExampleMessage, lose: Lose): Json | undefined
   const decoded = decodeExactly(Buffer.from(body), charsetOf(type));
   if (decoded === undefined) lose("a binary body");
   const text = decoded && atDefaultAddress(decoded);
-  return (text && isJsonType(type) ? unlessMalformed(() => parseJson(text)) : undefined) ?? text;
+  return (text && isJsonType(type) ? tryParse(() => parseJson(text)) : undefined) ?? text;
 }
 
 function loseRest(definition: ContractDefinition, lose: Lose): void {
@@ -63,7 +63,7 @@ export function writeInteraction(contract: ExportedContract, lose: Lose): object
     if (isNamed || !/^content-type$/i.test(name) || !isTextType(value)) return [[name, value]];
     return isJsonType(value) ? [[name, "application/json"]] : [];
   });
-  const states = listOf(verify.given).map((state) => (typeof state === "string" ? { name: state } : state));
+  const states = toArray(verify.given).map((state) => (typeof state === "string" ? { name: state } : state));
   const sent = bodyOf(request, lose);
   const answered = bodyOf(response, lose);
   return [

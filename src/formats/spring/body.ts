@@ -1,10 +1,10 @@
 import { isXmlType } from "../../http/media-type.js";
 import { decodePairs, encodePairs, type Pair, toWire } from "../../http/text.js";
 import { parseJson } from "../../json/parse.js";
-import { textOf } from "../../json/print.js";
+import { toText } from "../../json/print.js";
 import { isObject, type Json } from "../../json/value.js";
 import { parseXml } from "../../languages/xml.js";
-import { unlessMalformed } from "../../util/errors.js";
+import { tryParse } from "../../util/errors.js";
 import type { Section } from "./section.js";
 
 export const BODY_KEYS = ["headers", "cookies", "body", "bodyFromFile", "bodyFromFileAsBytes", "matchers"] as const;
@@ -23,10 +23,9 @@ export const contentTypeOf = (side: Side): string | undefined =>
 /** Spring goes by the Content-Type, and with none by the look of a text. */
 function textBody(text: string, type: string | undefined): Body {
   if (/urlencoded/i.test(type ?? "")) return { kind: "form", text, pairs: decodePairs(toWire(text.trim())) };
-  const value =
-    /json/i.test(type ?? "json") && /^\s*[[{]/.test(text) ? unlessMalformed(() => parseJson(text)) : undefined;
+  const value = /json/i.test(type ?? "json") && /^\s*[[{]/.test(text) ? tryParse(() => parseJson(text)) : undefined;
   if (value !== undefined) return { kind: "json", value };
-  const isXml = (type === undefined || isXmlType(type)) && unlessMalformed(() => parseXml(text)) !== undefined;
+  const isXml = (type === undefined || isXmlType(type)) && tryParse(() => parseXml(text)) !== undefined;
   return { kind: isXml ? "xml" : "text", text };
 }
 
@@ -41,5 +40,5 @@ export function readBody(side: Side): Body | undefined {
     const pairs = side.fields("body").flatMap(([name, values]) => values.map((value): Pair => [name, value]));
     return { kind: "form", text: encodePairs(pairs), pairs };
   }
-  return isObject(body) || Array.isArray(body) ? { kind: "json", value: body } : textBody(textOf(body), type);
+  return isObject(body) || Array.isArray(body) ? { kind: "json", value: body } : textBody(toText(body), type);
 }

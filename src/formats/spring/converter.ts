@@ -1,6 +1,6 @@
 import path from "node:path";
-import { type Json, type Key, valueAt } from "../../json/value.js";
-import { counted } from "../../util/spelling.js";
+import { type Json, type JsonKey, valueAt } from "../../json/value.js";
+import { pluralize } from "../../util/spelling.js";
 import type { ContractConverter, ContractFile, ConvertedContract } from "../converter.js";
 import { REQUEST_KEYS, readRequest } from "./read-request.js";
 import { RESPONSE_KEYS, readResponse } from "./read-response.js";
@@ -37,7 +37,7 @@ function whySkipped(contract: Contract): string | undefined {
   if (contract.flag("ignored")) return "it is marked as ignored";
   if (contract.flag("inProgress")) return "it is marked as in progress";
   return commands.length > 0
-    ? `it needs ${counted(commands.length, "Java command")}: ${commands.join(", ")}`
+    ? `it needs ${pluralize(commands.length, "Java command")}: ${commands.join(", ")}`
     : undefined;
 }
 
@@ -55,7 +55,7 @@ function warnOfMetadata(contract: Contract): void {
   }
 }
 
-function readContract(file: ContractFile, data: Json, where: Key[], usualName: string): ConvertedContract {
+function readContract(file: ContractFile, data: Json, where: JsonKey[], usualName: string): ConvertedContract {
   const contract = new Section(file, where, data, KEYS);
   const description = contract.text("name") || usualName;
   if (

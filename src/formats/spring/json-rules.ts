@@ -4,10 +4,10 @@ import {
   isNumber,
   isObject,
   type Json,
+  type JsonKey,
   type JsonObject,
-  type Key,
+  jsonType,
   objectFrom,
-  typeOf,
   valueAt,
 } from "../../json/value.js";
 import { keyOf, parseJsonPath, type Step } from "../../languages/json-path/parse.js";
@@ -28,7 +28,7 @@ function schemaOf(matcher: BodyMatcher, found: readonly Found[]): JsonObject {
   if (matcher.kind === "equality" && example !== undefined) return { enum: found.map(({ value }) => value) };
   if (matcher.kind !== "type" || example === undefined) return {};
   const type =
-    isNumber(example) && found.every(({ value }) => /^-?\d+$/.test(String(value))) ? "integer" : typeOf(example);
+    isNumber(example) && found.every(({ value }) => /^-?\d+$/.test(String(value))) ? "integer" : jsonType(example);
   return { type, ...(type === "array" && sizeOf(matcher)) };
 }
 
@@ -54,7 +54,7 @@ function nested(
     : { type: "array", minItems: key + 1, prefixItems: [...Array.from({ length: key }, () => ({})), below] };
 }
 
-const membersOf = (value: Json): [Key, Json][] =>
+const membersOf = (value: Json): [JsonKey, Json][] =>
   Array.isArray(value) ? [...value.entries()] : entriesOf(isObject(value) ? value : {});
 
 class JsonRules {
@@ -80,7 +80,7 @@ class JsonRules {
     this.terms.push([path, term]);
   }
 
-  #isAllMatched(value: Json, path: Key[]): boolean {
+  #isAllMatched(value: Json, path: JsonKey[]): boolean {
     const members = membersOf(value);
     return (
       this.#matched.has(printPath(path)) ||
@@ -89,7 +89,7 @@ class JsonRules {
   }
 
   /** Marks the lists in which the example's items are looked for. Inside one, a matched value is left to its matcher. */
-  #search(value: Json, path: Key[], isInList: boolean): void {
+  #search(value: Json, path: JsonKey[], isInList: boolean): void {
     const isMatched = this.#matched.has(printPath(path));
     if (isMatched || (Array.isArray(value) && this.#isAllMatched(value, path))) {
       if (isInList || !isMatched) this.#add(printPath(path), isMatched ? "any" : "array");

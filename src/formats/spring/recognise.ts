@@ -1,5 +1,5 @@
 import { isObject } from "../../json/value.js";
-import { listOf } from "../../util/collections.js";
+import { toArray } from "../../util/collections.js";
 import type { ContractFile } from "../converter.js";
 
 // Spring's YAML has a `request` and a `response`, as ours and WireMock's have, so it is known by what is inside them.
@@ -26,7 +26,7 @@ function hasAny(item: unknown, keys: Record<string, string[]>): boolean {
 /** One key of ours makes a file ours, so that `url` in place of `uri` is reported as the slip that it is. */
 export function isSpringYaml(file: ContractFile): boolean {
   if (!/\.ya?ml$/i.test(file.path)) return false;
-  const items = listOf(file.data);
+  const items = toArray(file.data);
   return items.some((item) => hasAny(item, OWN)) && !items.some((item) => hasAny(item, FOREIGN));
 }
 

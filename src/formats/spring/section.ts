@@ -1,6 +1,6 @@
-import { textOf } from "../../json/print.js";
-import { entriesOf, isObject, type Json, type JsonObject, type Key } from "../../json/value.js";
-import { listOf } from "../../util/collections.js";
+import { toText } from "../../json/print.js";
+import { entriesOf, isObject, type Json, type JsonKey, type JsonObject } from "../../json/value.js";
+import { toArray } from "../../util/collections.js";
 import { ContractLoadError } from "../../util/errors.js";
 import { didYouMean } from "../../util/spelling.js";
 import type { ContractFile } from "../converter.js";
@@ -12,7 +12,7 @@ export class Section<Name extends string = string> {
   /** `commands` gathers the Java code of the whole contract. */
   constructor(
     readonly file: ContractFile,
-    readonly where: readonly Key[],
+    readonly where: readonly JsonKey[],
     data: Json | undefined,
     names: readonly Name[],
     readonly commands: string[] = [],
@@ -37,7 +37,7 @@ export class Section<Name extends string = string> {
 
   text(name: Name): string | undefined {
     const value = this.value(name);
-    return value === undefined ? undefined : textOf(value);
+    return value === undefined ? undefined : toText(value);
   }
 
   flag(name: Name): boolean {
@@ -62,7 +62,7 @@ export class Section<Name extends string = string> {
   fields(name: Name): [name: string, values: string[]][] {
     const map = this.value(name) ?? {};
     if (!isObject(map)) return this.refuse(name, "Expected names and their values.") ?? [];
-    return entriesOf(map).map(([key, value]) => [key, listOf<Json>(value ?? "").map(textOf)]);
+    return entriesOf(map).map(([key, value]) => [key, toArray<Json>(value ?? "").map(toText)]);
   }
 
   section<Inner extends string>(name: Name, names: readonly Inner[]): Section<Inner> {
@@ -70,7 +70,7 @@ export class Section<Name extends string = string> {
   }
 
   sections<Inner extends string>(name: Name, names: readonly Inner[]): Section<Inner>[] {
-    const items = listOf<Json>(this.value(name));
+    const items = toArray<Json>(this.value(name));
     return items.map((item, index) => new Section(this.file, [...this.where, name, index], item, names, this.commands));
   }
 

@@ -2,7 +2,7 @@ import { parseJson } from "../../json/parse.js";
 import { printJson } from "../../json/print.js";
 import { type Json, mapLeaves } from "../../json/value.js";
 import type { TextDefinition } from "../../model/definition.js";
-import { unlessMalformed } from "../../util/errors.js";
+import { tryParse } from "../../util/errors.js";
 
 // `fromRequest()` is written in Handlebars, as WireMock reads it, with two helpers of Spring's own.
 
@@ -48,5 +48,5 @@ export function jsonWithTemplates(text: string): Json | undefined {
   const quoted = text.replace(/"(?:[^"\\]|\\.)*"|\{\{\{.*?\}\}\}|\{\{.*?\}\}/g, (token) =>
     token.startsWith('"') ? token : printJson(token),
   );
-  return /^\s*(\[|\{(?!\{))/.test(text) ? unlessMalformed(() => parseJson(quoted)) : undefined;
+  return /^\s*(\[|\{(?!\{))/.test(text) ? tryParse(() => parseJson(quoted)) : undefined;
 }

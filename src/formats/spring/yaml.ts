@@ -1,4 +1,4 @@
-import { type Json, numberFrom } from "../../json/value.js";
+import { type Json, parseNumber } from "../../json/value.js";
 import type { ContractFile } from "../converter.js";
 import { parseYaml } from "../yaml/parse.js";
 
@@ -13,7 +13,7 @@ function readPlain(source: string): Json | undefined {
   const [, sign, octal, digits] = INTEGER.exec(source) ?? [];
   if (sign === undefined) return undefined;
   const size = BigInt((digits ?? `0o0${octal}`).replace(/^0[xb]/, "$&0").replaceAll("_", ""));
-  return numberFrom(String(sign === "-" ? -size : size));
+  return parseNumber(String(sign === "-" ? -size : size));
 }
 
 export const dataOf = (file: ContractFile): Json => parseYaml(file.text, readPlain).data;

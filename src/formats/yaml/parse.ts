@@ -1,7 +1,7 @@
 import type { Document, Node, Pair } from "yaml";
 import type { Locator } from "../../json/place.js";
-import { type Json, NUMBER_TEXT, numberFrom, objectFrom } from "../../json/value.js";
-import { messageOf, ParseError } from "../../util/errors.js";
+import { type Json, NUMBER_TEXT, objectFrom, parseNumber } from "../../json/value.js";
+import { errorMessage, ParseError } from "../../util/errors.js";
 import { lazy } from "../../util/lazy.js";
 import { MAX_DEPTH } from "../../util/limits.js";
 
@@ -66,7 +66,7 @@ function toJson(document: Document, written: number, repeated: Map<number, Repea
     const inDialect = node.type === "PLAIN" && !node.tag ? readPlain?.(source) : undefined;
     if (inDialect !== undefined) return inDialect;
     // `007` and `+1` are kept as the text that they look like, since JSON has no such numbers.
-    if (typeof value === "number") return NUMBER_TEXT.test(source) ? numberFrom(source) : source;
+    if (typeof value === "number") return NUMBER_TEXT.test(source) ? parseNumber(source) : source;
     return value === null || typeof value === "boolean" || typeof value === "string" ? value : source;
   };
   return convert(document.contents, 0);
@@ -120,7 +120,7 @@ function parseDocuments(
       merge: false,
     });
   } catch (error) {
-    throw new ParseError(messageOf(error), 0);
+    throw new ParseError(errorMessage(error), 0);
   }
   const [error] = documents.flatMap((document) => document.errors);
   if (error) throw pastedIn(text, error.pos) ?? new ParseError(error.message, error.pos[0]);

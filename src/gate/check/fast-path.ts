@@ -1,14 +1,14 @@
 import type { RegexNode } from "../../languages/regex/parse.js";
 import { javaRegex } from "../../languages/regex/regex.js";
 import { isLiteral, slotOf } from "../../match/conditions.js";
-import type { Condition, Contract, Field, ValueCondition } from "../../model/model.js";
+import type { Condition, Contract, RequestField, ValueCondition } from "../../model/model.js";
 import { memoize } from "../../util/collections.js";
-import type { Rehearsal } from "../../verify/rehearsal.js";
-import { whyUnverifiable } from "../../verify/unverifiable.js";
+import type { Simulator } from "../../verify/rehearsal.js";
+import { skipReason } from "../../verify/unverifiable.js";
 import { hasStaticResponse } from "../static-response.js";
 
 /** For each part of a request, the literal values that any HTTP client can send. */
-const SENDABLE_LITERALS: Partial<Record<Field, RegExp>> = {
+const SENDABLE_LITERALS: Partial<Record<RequestField, RegExp>> = {
   uri: /^\//,
   method: /^(?:GET|POST|PUT|PATCH|DELETE)$/,
   query: /^/,
@@ -48,13 +48,13 @@ function isTriviallySatisfiable(conditions: readonly Condition[]): boolean {
  * The fast path of `check`. A contract needs no simulated round trip if its request is simple to build, its response is
  * static, and no earlier contract could match its requests. That holds for most contracts.
  */
-export function canSkipSimulation(contract: Contract, simulator: Rehearsal): boolean {
+export function canSkipSimulation(contract: Contract, simulator: Simulator): boolean {
   const { role, request, verify } = contract;
-  if (role !== "exchange" || verify.request.length > 0 || whyUnverifiable(contract) !== undefined) return false;
+  if (role !== "exchange" || verify.request.length > 0 || skipReason(contract) !== undefined) return false;
   if (!isTriviallySatisfiable(request) || !hasStaticResponse(contract, simulator.variables)) return false;
   const route = simulator.routeOf(contract);
   if (route.names.length > 0) return false;
-  return simulator.lineup
+  return simulator.precedence
     .near(route)
     .every(({ order, contract: other }) => order >= route.order || other.role === "fallback");
 }

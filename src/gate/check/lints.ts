@@ -1,13 +1,13 @@
 import { parseJson } from "../../json/parse.js";
-import { isObject, type Key } from "../../json/value.js";
+import { isObject, type JsonKey } from "../../json/value.js";
 import type { OpenFile } from "../../load/contract-file.js";
 import { FileError, locateFile, statOf } from "../../load/files.js";
-import type { Problem } from "../../model/mismatch.js";
+import type { ContractProblem } from "../../model/mismatch.js";
 import type { Contract } from "../../model/model.js";
-import { filesOf } from "../../model/walk.js";
+import { referencedFiles } from "../../model/walk.js";
 
-export function findMissingFiles(contract: Contract): Problem[] {
-  return filesOf(contract).flatMap(({ use, file }): Problem[] => {
+export function findMissingFiles(contract: Contract): ContractProblem[] {
+  return referencedFiles(contract).flatMap(({ use, file }): ContractProblem[] => {
     try {
       const stat = use === "prefix" ? undefined : statOf(locateFile(file));
       if (use === "folder" ? stat?.isDirectory() : use !== "body" || stat?.isFile()) return [];
@@ -37,9 +37,9 @@ function countExpectedColons(value: unknown): number {
   return count;
 }
 
-export function findDuplicateKeys(file: OpenFile): Problem[] {
-  const found: Problem[] = [];
-  const report = (key: Key, start: number, end: number): unknown =>
+export function findDuplicateKeys(file: OpenFile): ContractProblem[] {
+  const found: ContractProblem[] = [];
+  const report = (key: JsonKey, start: number, end: number): unknown =>
     found.push({
       severity: "warning",
       message: `The key "${key}" is written twice. Only the last counts.`,

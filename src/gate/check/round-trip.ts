@@ -4,7 +4,7 @@ import type { Mismatch } from "../../model/mismatch.js";
 import type { Contract } from "../../model/model.js";
 import type { Reply } from "../../respond/reply.js";
 import { DEFAULT_TIMEOUT_MS } from "../../verify/options.js";
-import { judgeReplies, type Rehearsal, type Turn } from "../../verify/rehearsal.js";
+import { compareReplies, type SimulatedRequest, type Simulator } from "../../verify/rehearsal.js";
 import { type Finding, findingAt, requestLine } from "../finding.js";
 import { hasStaticResponse } from "../static-response.js";
 import { checkShadowing, describeContract, isMockOnlyPair } from "./shadowing.js";
@@ -23,15 +23,15 @@ export class RoundTrip {
 
   constructor(
     readonly contract: Contract,
-    { request, answering }: Turn,
-    readonly simulator: Rehearsal,
+    { request, answering }: SimulatedRequest,
+    readonly simulator: Simulator,
   ) {
     this.#request = request;
     this.#answering = answering;
   }
 
   #compare(replies: readonly Reply[]): Mismatch[] {
-    return judgeReplies(this.simulator.judges(this.contract, this.#request), replies, this.#request);
+    return compareReplies(this.simulator.comparators(this.contract, this.#request), replies, this.#request);
   }
 
   #compareMockResponse(): Mismatch[] {

@@ -8,7 +8,7 @@ import type { Route } from "../../match/route.js";
 import type { Contract } from "../../model/model.js";
 import { findValue } from "../../solver/search.js";
 import { all, without } from "../../solver/sets.js";
-import type { Rehearsal } from "../../verify/rehearsal.js";
+import type { Simulator } from "../../verify/rehearsal.js";
 import { describeUndecided, type Finding, findingAt, requestLine } from "../finding.js";
 import { JsonSnapshot } from "../json-snapshot.js";
 
@@ -63,7 +63,7 @@ function shadowedFinding(contract: Contract, earlier: readonly Contract[], reque
 }
 
 /** The one earlier contract that matches all of a route's requests, or else every one that matches some of them. */
-function findShadowingContracts(route: Route, rivals: readonly Route[], { lineup }: Rehearsal): Contract[] {
+function findShadowingContracts(route: Route, rivals: readonly Route[], { precedence: lineup }: Simulator): Contract[] {
   const firstVariant = lineup.firstInState(route);
   if (firstVariant !== route) return [firstVariant.contract];
   const own = lineup.setOf(route);
@@ -84,9 +84,9 @@ export function checkShadowing(
   contract: Contract,
   other: Contract,
   example: MockRequest,
-  simulator: Rehearsal,
+  simulator: Simulator,
 ): ShadowingResult {
-  const { lineup } = simulator;
+  const { precedence: lineup } = simulator;
   const route = simulator.routeOf(contract);
   const priority = activeWhenever(contract);
   const near = lineup.near(route);

@@ -1,5 +1,5 @@
 import { printJson, printPath } from "../../json/print.js";
-import { isObject, type Json, memberOf } from "../../json/value.js";
+import { getMember, isObject, type Json } from "../../json/value.js";
 import { keyOf, parseJsonPath } from "../../languages/json-path/parse.js";
 import { selectSteps } from "../../languages/json-path/select.js";
 import type { Contract } from "../../model/model.js";
@@ -9,7 +9,7 @@ import { compileShape, type ShapeOptions } from "../../shape/compile.js";
 import { responseRules } from "../../shape/of-contract.js";
 import { termsOf, type Word } from "../../shape/words.js";
 import { ofType } from "../../solver/sets.js";
-import { listOf } from "../../util/collections.js";
+import { toArray } from "../../util/collections.js";
 import { openSchema } from "../openapi/open-schema.js";
 import { type ResponseChange, ResponsePartDiff } from "./part-diff.js";
 import { BODY_KINDS, type ParsedBody, parseReplyBody } from "./read-body.js";
@@ -23,7 +23,7 @@ function isForEventName({ path }: Rule): boolean {
 /** Removes `additionalProperties: false` from a rule's schema, because a new field breaks no consumer. */
 const allowExtraFields = (rule: Rule): Rule =>
   printJson(rule.schema).includes('"additionalProperties":false')
-    ? { ...rule, schema: listOf<Json>(rule.schema).map((term) => (isObject(term) ? openSchema(term) : term)) }
+    ? { ...rule, schema: toArray<Json>(rule.schema).map((term) => (isObject(term) ? openSchema(term) : term)) }
     : rule;
 
 const hasRuleWord = ({ schema }: Rule, ...words: Word[]): boolean =>
@@ -60,7 +60,7 @@ export class BodyDiff {
    */
   get #eventNames(): Json[] {
     const isNamed = this.#kind === "events" && !this.#rules.some(isForEventName);
-    return isNamed ? listOf<Json>(this.example).flatMap((event) => memberOf(event, "event") ?? []) : [];
+    return isNamed ? toArray<Json>(this.example).flatMap((event) => getMember(event, "event") ?? []) : [];
   }
 
   /**
@@ -72,7 +72,7 @@ export class BodyDiff {
       (hasRuleWord(other, "like") && path.startsWith(other.path)) || other.path.startsWith(`${path}[`);
     const listsValues = ({ path }: Rule): boolean =>
       selectSteps(parseJsonPath(path).steps, this.example ?? null).every(({ value }) =>
-        listOf<Json>(value).every((item) => !isObject(item) && !Array.isArray(item)),
+        toArray<Json>(value).every((item) => !isObject(item) && !Array.isArray(item)),
       );
     return this.#rules
       .filter((rule) => hasRuleWord(rule, "contains", "anyOrder") && listsValues(rule))

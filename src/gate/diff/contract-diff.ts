@@ -5,7 +5,7 @@ import { type NearMiss, nearestRoutes } from "../../match/nearest.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Route } from "../../match/route.js";
 import type { Contract } from "../../model/model.js";
-import type { RequestSearch, Sought } from "../../requests/search.js";
+import type { RequestSearch, RequestSearchResult } from "../../requests/search.js";
 import { findValue } from "../../solver/search.js";
 import { all, any, EVERYTHING, not, type ValueSet, without } from "../../solver/sets.js";
 import { describeUndecided, type Finding } from "../finding.js";
@@ -26,7 +26,7 @@ export class ContractDiff {
   readonly #contract: Contract;
   readonly #search: RequestSearch;
   readonly #declared: ValueSet;
-  readonly #reached: Sought;
+  readonly #reached: RequestSearchResult;
 
   /** `coveringRoutes` maps a new route to the first old one that matched all of its requests. */
   constructor(
@@ -37,7 +37,7 @@ export class ContractDiff {
     const { version: side, values } = states.old;
     this.#contract = route.contract;
     this.#search = side.searchFor(route.contract, values);
-    this.#declared = declaredRequests(route, states.now.version.lineup);
+    this.#declared = declaredRequests(route, states.now.version.precedence);
     this.#reached = this.#find(EVERYTHING, () => true);
   }
 
@@ -46,9 +46,9 @@ export class ContractDiff {
   }
 
   /** Finds a request in `set` that reached the old contract and passes `test`. */
-  #find(set: ValueSet, test: (request: MockRequest) => boolean, beside = this.route): Sought {
+  #find(set: ValueSet, test: (request: MockRequest) => boolean, beside = this.route): RequestSearchResult {
     const { old } = this.states;
-    const { lineup } = old.version;
+    const { precedence: lineup } = old.version;
     const rivals = new Set([...lineup.near(this.route), ...lineup.near(beside)]);
     const matched = lineup.leftFor(this.route, [...rivals], old.priority);
     return this.#search.find(
@@ -83,8 +83,8 @@ export class ContractDiff {
    */
   #rankRoutes(routes: readonly Route[]): Taker[] {
     const { old, now } = this.states;
-    const own = old.version.lineup.setOf(this.route);
-    const ranked = now.version.lineup.takers(routes, now.priority);
+    const own = old.version.precedence.setOf(this.route);
+    const ranked = now.version.precedence.takers(routes, now.priority);
     const matchesAll = ({ route, set }: Taker): boolean =>
       kinship(route, this.route) === "near" && findValue(without(own, set)).kind === "none";
     const last = ranked.findIndex(matchesAll);
@@ -94,13 +94,13 @@ export class ContractDiff {
   /** The new routes that may receive a request that used to reach the old contract. */
   #findCandidates(near: readonly Taker[]): Taker[] {
     const { old, now } = this.states;
-    const { lineup } = old.version;
+    const { precedence: lineup } = old.version;
     const routes = new Set(near.map(({ route }) => route));
     const last = near.reduce((order, { route }) => Math.max(order, route.order), 0);
     const isNewlyAhead = (route: Route): boolean =>
       route.order < last && (this.coveringRoutes.get(route)?.order ?? Infinity) > this.route.order;
     const ranked = this.#rankRoutes(
-      now.version.lineup.around(this.route, (route) => isNewlyAhead(route) || routes.has(route)),
+      now.version.precedence.around(this.route, (route) => isNewlyAhead(route) || routes.has(route)),
     );
     const rivals = hasSecondReading(this.#contract.request) ? [] : lineup.near(this.route);
     const shadowingSets = new Set(lineup.ahead(this.route, rivals, old.priority).map(({ set }) => set));
@@ -195,8 +195,8 @@ export class ContractDiff {
     if (reached.kind === "none") return undefined;
     if (reached.kind === "unknown") return notComparedFinding(this.#contract, describeUndecided(reached.reason));
     if (isAlternateState(this.route)) return this.#compareAlternateResponse(reached.request);
-    const near = this.#rankRoutes(now.version.lineup.near(this.route));
-    const own = old.version.lineup.setOf(this.route);
+    const near = this.#rankRoutes(now.version.precedence.near(this.route));
+    const own = old.version.precedence.setOf(this.route);
     const isOldCatchAll = isCatchAll(this.route);
     for (const { route, set } of isOldCatchAll ? [] : near)
       if (findValue(all([own, set])).kind !== "none") this.successors.add(route);

@@ -1,11 +1,11 @@
 import { printJson } from "../../json/print.js";
-import { type Json, mapLeaves, typeOf } from "../../json/value.js";
+import { type Json, jsonType, mapLeaves } from "../../json/value.js";
 import type { Route } from "../../match/route.js";
 import { stateKey } from "../../match/states.js";
-import type { Contract, Part } from "../../model/model.js";
-import { ensure, groupBy } from "../../util/collections.js";
-import { Rehearsal } from "../../verify/rehearsal.js";
-import { whyUnverifiable } from "../../verify/unverifiable.js";
+import type { Contract, ResponsePart } from "../../model/model.js";
+import { getOrCreate, groupBy } from "../../util/collections.js";
+import { Simulator } from "../../verify/rehearsal.js";
+import { skipReason } from "../../verify/unverifiable.js";
 import { hasStaticResponse } from "../static-response.js";
 import { Fingerprint } from "./fingerprint.js";
 
@@ -22,7 +22,7 @@ export function isCatchAll(route: Route): boolean {
 /**
  * One version of the contracts in a diff, the old or the new, with caches of what has been computed about its routes.
  */
-export class ContractVersion extends Rehearsal {
+export class ContractVersion extends Simulator {
   readonly #fingerprints = new Map<Route, Fingerprint>();
   readonly #signatures = new Map<Route, string | undefined>();
   #byDescription: Map<string, Route[]> | undefined;
@@ -42,19 +42,19 @@ export class ContractVersion extends Rehearsal {
    */
   responseSignature(route: Route): string | undefined {
     const { contract } = route;
-    const withoutValues = (part: Part): Json => {
+    const withoutValues = (part: ResponsePart): Json => {
       if (part.kind === "status") return part.status;
-      if (part.kind === "body" && part.content.kind === "json") return [mapLeaves(part.content.value, typeOf)];
+      if (part.kind === "body" && part.content.kind === "json") return [mapLeaves(part.content.value, jsonType)];
       return this.fingerprint(route).ofParts([part]).text;
     };
     if (!this.#signatures.has(route)) {
-      const isStatic = hasStaticResponse(contract, this.variables) && whyUnverifiable(contract) === undefined;
+      const isStatic = hasStaticResponse(contract, this.variables) && skipReason(contract) === undefined;
       this.#signatures.set(route, isStatic ? printJson(contract.response.map(withoutValues)) : undefined);
     }
     return this.#signatures.get(route);
   }
 
   fingerprint(route: Route): Fingerprint {
-    return ensure(this.#fingerprints, route, () => new Fingerprint(route.contract, this));
+    return getOrCreate(this.#fingerprints, route, () => new Fingerprint(route.contract, this));
   }
 }

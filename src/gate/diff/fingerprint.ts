@@ -11,10 +11,10 @@ import { writeContract } from "../../formats/moco/write.js";
 import type { Json } from "../../json/value.js";
 import { locateFile, statOf, unlessMissing } from "../../load/files.js";
 import { stateKey } from "../../match/states.js";
-import type { Contract, Part } from "../../model/model.js";
-import { type FileUse, filesOf, holdsFunction } from "../../model/walk.js";
-import type { Suite } from "../../verify/suite.js";
-import { whyExempt } from "../../verify/unverifiable.js";
+import type { Contract, ResponsePart } from "../../model/model.js";
+import { containsFunction, type FileUse, referencedFiles } from "../../model/walk.js";
+import type { ContractSuite } from "../../verify/suite.js";
+import { requestedSkipReason } from "../../verify/unverifiable.js";
 import { JsonSnapshot } from "../json-snapshot.js";
 
 const byName: NameFile = ({ name }) => name;
@@ -50,15 +50,15 @@ export class Fingerprint {
 
   constructor(
     readonly contract: Contract,
-    readonly suite: Suite,
+    readonly suite: ContractSuite,
   ) {
     const { role, enabled, request, response, after, scenario, verify, events, websocket } = contract;
-    const files = filesOf(contract);
+    const files = referencedFiles(contract);
     const mounts = request.flatMap((each) => (each.kind === "mount" ? writeMount(each.mount, byName) : []));
-    const requestFiles = files.length === 0 ? [] : filesOf({ ...contract, response: [] }).map(hashFile);
+    const requestFiles = files.length === 0 ? [] : referencedFiles({ ...contract, response: [] }).map(hashFile);
     const flowPosition = [after.map(({ description }) => description), scenario?.name, scenario?.state];
     // Functions cannot be compared, so a contract that has one equals no other.
-    const code = holdsFunction(contract) && crypto.randomUUID();
+    const code = containsFunction(contract) && crypto.randomUUID();
     const matched = this.#withVariables(
       [writeRequest(request, byName), mounts, requestFiles, flowPosition, code],
       () => null,
@@ -70,7 +70,7 @@ export class Fingerprint {
         writeVerify(verify, byName),
         writeEvents(events, byName),
         files.map(hashFile),
-        [whyExempt(contract), scenario?.next, code],
+        [requestedSkipReason(contract), scenario?.next, code],
       ],
       (name) => suite.examples.value(name, contract),
     );
@@ -93,8 +93,8 @@ export class Fingerprint {
   }
 
   /** The fingerprint of some parts of the response, including the files that they read. */
-  ofParts(parts: readonly Part[]): JsonSnapshot {
-    const files = filesOf({ ...this.contract, response: parts });
+  ofParts(parts: readonly ResponsePart[]): JsonSnapshot {
+    const files = referencedFiles({ ...this.contract, response: parts });
     return new JsonSnapshot([writeResponse(parts, byName), files.map(hashFile)]);
   }
 }

@@ -1,6 +1,6 @@
 import type { Route } from "../../match/route.js";
 import type { Contract } from "../../model/model.js";
-import { ensure } from "../../util/collections.js";
+import { getOrCreate } from "../../util/collections.js";
 import { type ContractVersion, isCatchAll } from "./contract-version.js";
 import type { FlowStatePair, MockState } from "./mock-state.js";
 
@@ -23,7 +23,8 @@ class FlowIndex {
 
   constructor(readonly version: ContractVersion) {
     for (const route of version.router.routes)
-      for (const name of awaitedTriggers(route.contract)) ensure(this.#waiting, name, (): Route[] => []).push(route);
+      for (const name of awaitedTriggers(route.contract))
+        getOrCreate(this.#waiting, name, (): Route[] => []).push(route);
   }
 
   /** The routes that may become active or inactive once `route` has responded. */
@@ -62,7 +63,7 @@ export class FlowWalk {
   }
 
   #overlappingOldRoutes(routes: readonly Route[]): Set<Route> {
-    const { lineup } = this.#old.version;
+    const { precedence: lineup } = this.#old.version;
     return new Set(
       routes.flatMap((route) => lineup.near(route).filter((each) => !isCatchAll(each) || isCatchAll(route))),
     );

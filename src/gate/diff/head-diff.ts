@@ -1,4 +1,4 @@
-import { membersOf } from "../../compare/header-values.js";
+import { splitHeaderList } from "../../compare/header-values.js";
 import { cookiePairs, type Pair } from "../../http/text.js";
 import type { Json } from "../../json/value.js";
 import type { Contract } from "../../model/model.js";
@@ -98,7 +98,7 @@ export class HeadDiff {
   }
 
   #headerItems(name: string): ResponsePartDiff {
-    const members = membersOf(name.toLowerCase(), this.#exampleOf(name) ?? "");
+    const members = splitHeaderList(name.toLowerCase(), this.#exampleOf(name) ?? "");
     return this.#toPartDiff(name, `headers.${name}`, members, this.#termsFor(name).filter(isListWord));
   }
 

@@ -75,7 +75,7 @@ export class FlowStatePair {
   after(route: Route): FlowStatePair | undefined {
     const { version: side, values, priority: urgency } = this.old;
     if (urgency(route) === undefined) return undefined;
-    const set = side.lineup.leftFor(route, side.lineup.near(route), urgency);
+    const set = side.precedence.leftFor(route, side.precedence.near(route), urgency);
     const result = side
       .searchFor(route.contract, values)
       .find(set, (request) => this.old.answering(request).includes(route));

@@ -1,5 +1,5 @@
 import type { Place } from "../../json/place.js";
-import { isObject, type Key, typeOf } from "../../json/value.js";
+import { isObject, type JsonKey, jsonType } from "../../json/value.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import { mismatchesOf } from "../../shape/check.js";
 import { aValueOf, type Fault, faultsOf } from "../../shape/faults.js";
@@ -23,7 +23,7 @@ export interface ResponsePartOptions {
   isText?: boolean;
   /** Restricts witnesses to the values that this part of a response can have on the wire. */
   sendable?: ValueSet;
-  printPath?: (path: readonly Key[]) => string;
+  printPath?: (path: readonly JsonKey[]) => string;
   /** Turns a value into the part of the witness response that carries it. */
   show: (value: Value) => Partial<Witness["answer"]>;
 }
@@ -35,7 +35,7 @@ function hasEmptyExample(shape: Shape): boolean {
 }
 
 /** The position in the contract that describes the value at a path, or else its nearest described ancestor. */
-function findPlace(shape: Shape, [key, ...rest]: readonly Key[]): Place {
+function findPlace(shape: Shape, [key, ...rest]: readonly JsonKey[]): Place {
   const [own = shape] = optionsOf(shape);
   if (typeof key === "string" && own.kind === "object" && own.members.has(key))
     return findPlace(own.members.get(key) ?? own, rest);
@@ -45,7 +45,7 @@ function findPlace(shape: Shape, [key, ...rest]: readonly Key[]): Place {
 
 /** For a missing value, names the expected type and not the example, which only stood for that type. */
 const describeWanted = ({ kind, wanted, expected }: Fault): string | undefined =>
-  wanted ?? (kind === "missing" && expected !== undefined ? aValueOf(typeOf(expected)) : undefined);
+  wanted ?? (kind === "missing" && expected !== undefined ? aValueOf(jsonType(expected)) : undefined);
 
 /**
  * The values that one part of a response may have, such as a header or the body, for comparison with another version.

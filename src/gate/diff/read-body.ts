@@ -2,21 +2,24 @@ import { withoutBom } from "../../http/charset.js";
 import { printSseEvent } from "../../http/event-stream.js";
 import { encodePairs, type Pair } from "../../http/text.js";
 import { parseJson } from "../../json/parse.js";
-import { printJson, textOf } from "../../json/print.js";
-import { entriesOf, isObject, type Json, memberOf } from "../../json/value.js";
+import { printJson, toText } from "../../json/print.js";
+import { entriesOf, getMember, isObject, type Json } from "../../json/value.js";
 import { parseXml } from "../../languages/xml.js";
 import type { Rule } from "../../model/rule.js";
 import { expectationOf, fieldsIn } from "../../respond/expectation.js";
 import { headerOf, type Reply } from "../../respond/reply.js";
-import { listOf } from "../../util/collections.js";
-import { unlessMalformed } from "../../util/errors.js";
+import { toArray } from "../../util/collections.js";
+import { tryParse } from "../../util/errors.js";
 
 const printEvent = (event: Json): string =>
-  printSseEvent({ event: textOf(memberOf(event, "event") ?? "message"), data: textOf(memberOf(event, "data") ?? "") });
+  printSseEvent({
+    event: toText(getMember(event, "event") ?? "message"),
+    data: toText(getMember(event, "data") ?? ""),
+  });
 
 const formToPairs = (form: Json): Pair[] =>
   entriesOf(isObject(form) ? form : {}).flatMap(([name, texts]) =>
-    listOf<Json>(texts).map((text): Pair => [name, textOf(text)]),
+    toArray<Json>(texts).map((text): Pair => [name, toText(text)]),
   );
 
 /** For each kind of body: its name in messages, the root of its paths, and how a value is serialised for a witness. */
@@ -25,13 +28,17 @@ export const BODY_KINDS = {
   lines: {
     name: "lines of JSON",
     root: "lines",
-    print: (lines: Json) => listOf<Json>(lines).map(printJson).join("\n"),
+    print: (lines: Json) => toArray<Json>(lines).map(printJson).join("\n"),
   },
-  events: { name: "an event stream", root: "events", print: (all: Json) => listOf<Json>(all).map(printEvent).join("") },
+  events: {
+    name: "an event stream",
+    root: "events",
+    print: (all: Json) => toArray<Json>(all).map(printEvent).join(""),
+  },
   form: { name: "a form", root: "$", print: (form: Json) => encodePairs(formToPairs(form)) },
-  xml: { name: "XML", root: "body", print: textOf },
-  text: { name: "text", root: "body", print: textOf },
-  bytes: { name: "a value", root: "body", print: textOf },
+  xml: { name: "XML", root: "body", print: toText },
+  text: { name: "text", root: "body", print: toText },
+  bytes: { name: "a value", root: "body", print: toText },
 };
 
 export interface ParsedBody {
@@ -69,5 +76,5 @@ export function parseReplyBody(reply: Reply, rules: readonly Rule[]): ParsedBody
   if (kind === "xml" || rules.length > 0) return { kind, example: found.text };
   if (found.text === "") return undefined;
   const type = headerOf(reply, "content-type");
-  return unlessMalformed(() => detectStructure(withoutBom(found.text), type)) ?? { kind, example: found.text };
+  return tryParse(() => detectStructure(withoutBom(found.text), type)) ?? { kind, example: found.text };
 }

@@ -1,14 +1,14 @@
 import { hasNoBody } from "../../http/text.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Route } from "../../match/route.js";
-import type { Contract, Part } from "../../model/model.js";
+import type { Contract, ResponsePart } from "../../model/model.js";
 import { allParts } from "../../model/walk.js";
 import { MOST_STEPS } from "../../respond/choose.js";
 import { isSeveral } from "../../respond/parts/several.js";
 import { partKindOf } from "../../respond/parts.js";
 import type { Reply } from "../../respond/reply.js";
 import { MocozError } from "../../util/errors.js";
-import { whyUnverifiable } from "../../verify/unverifiable.js";
+import { skipReason } from "../../verify/unverifiable.js";
 import { BodyDiff } from "./body-diff.js";
 import type { ContractVersion } from "./contract-version.js";
 import type { Fingerprint } from "./fingerprint.js";
@@ -45,7 +45,7 @@ function diffResponse(old: RenderedResponse, now: RenderedResponse, method: stri
 export class ResponseDiff {
   readonly contract: Contract;
   readonly #fingerprint: Fingerprint;
-  readonly #parts: readonly Part[];
+  readonly #parts: readonly ResponsePart[];
   #steps: RenderedResponse[] | undefined;
 
   constructor(
@@ -85,7 +85,8 @@ export class ResponseDiff {
   #renderAlternatives(): RenderedResponse[] {
     const { response } = this.contract;
     const choice = response.filter(isSeveral).find(({ kind }) => kind === "oneOf");
-    const withItem = (item: Part[]): Part[] => response.flatMap((part) => (part === choice ? item : part));
+    const withItem = (item: ResponsePart[]): ResponsePart[] =>
+      response.flatMap((part) => (part === choice ? item : part));
     return (choice?.items.slice(1) ?? []).flatMap((item) =>
       this.#render([{ ...this.contract, response: withItem(item) }]),
     );
@@ -124,7 +125,7 @@ export class ResponseDiff {
     ];
   }
 
-  #differsIn(kind: Part["kind"], old: ResponseDiff): boolean {
+  #differsIn(kind: ResponsePart["kind"], old: ResponseDiff): boolean {
     const fingerprintParts = (answers: ResponseDiff): ReturnType<Fingerprint["ofParts"]>[] =>
       answers.#parts.filter((part) => part.kind === kind).map((part) => answers.#fingerprint.ofParts([part]));
     const ours = fingerprintParts(this);
@@ -135,7 +136,7 @@ export class ResponseDiff {
   /** The changes whose effect cannot be judged from the response to a single request. */
   #findUnprovableChanges(old: ResponseDiff): ResponseChange[] {
     const reasons: string[] = [];
-    const unverified = whyUnverifiable(old.contract) === undefined ? whyUnverifiable(this.contract) : undefined;
+    const unverified = skipReason(old.contract) === undefined ? skipReason(this.contract) : undefined;
     if (unverified !== undefined) reasons.push(`it is no longer verified: ${unverified}`);
     const structured = old.steps.find(({ body }) => body.isStructured)?.body;
     if (

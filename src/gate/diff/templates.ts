@@ -2,7 +2,7 @@ import { decodeFile } from "../../http/charset.js";
 import { printPath } from "../../json/print.js";
 import { type Json, mapLeaves, valueAt } from "../../json/value.js";
 import { readFileRef } from "../../load/files.js";
-import type { Body, Part } from "../../model/model.js";
+import type { BodyPart, ResponsePart } from "../../model/model.js";
 
 const DIRECTIVE = /<[#@]|\{\{~?[#^{]/;
 const SOLE_EXPRESSION = /^(?:\$\{.*\}|\{\{.*\}\})$/s;
@@ -29,7 +29,7 @@ function findUntypedLeaves(template: Json, example: Json | undefined): string[] 
   return leaves;
 }
 
-function findRequestDependentValues({ content }: Body, example: Json | undefined): string[] | undefined {
+function findRequestDependentValues({ content }: BodyPart, example: Json | undefined): string[] | undefined {
   if (content.kind === "jsonTemplate") return findUntypedLeaves(content.value, example);
   if (content.kind === "text")
     return content.text.kind === "literal" || onlyFillsText(content.text.source) ? [] : undefined;
@@ -44,8 +44,8 @@ function findRequestDependentValues({ content }: Body, example: Json | undefined
  * does so in the same way in both.
  */
 export function dependOnRequestAlike(
-  old: readonly Part[],
-  now: readonly Part[],
+  old: readonly ResponsePart[],
+  now: readonly ResponsePart[],
   oldExample: Json | undefined,
 ): boolean {
   const dependent = [old, now].map((parts) =>

@@ -6,9 +6,9 @@ import type { Route } from "../../match/route.js";
 import { isInFlow } from "../../model/flow.js";
 import { findValue } from "../../solver/search.js";
 import { without } from "../../solver/sets.js";
-import { ensure } from "../../util/collections.js";
+import { getOrCreate } from "../../util/collections.js";
 import { MocozError } from "../../util/errors.js";
-import { whyUnverifiable } from "../../verify/unverifiable.js";
+import { skipReason } from "../../verify/unverifiable.js";
 import { isMockOnlyPair } from "../check/shadowing.js";
 import { type Finding, findingAt } from "../finding.js";
 import { alignRoutes } from "./align.js";
@@ -63,7 +63,7 @@ export class VersionDiff {
   #compareRoute(route: Route, states: FlowStatePair): void {
     const partner = linkOf(route.contract) === undefined ? undefined : this.#pairs.get(route);
     // A contract that follows a link may change its path, since consumers follow the link wherever it leads.
-    const hasMoved = partner !== undefined && this.old.lineup.setOf(route) !== this.now.lineup.setOf(partner);
+    const hasMoved = partner !== undefined && this.old.precedence.setOf(route) !== this.now.precedence.setOf(partner);
     if (!isServed(route) || route.contract.websocket || hasMoved || states.old.priority(route) === undefined) return;
     if (this.#findings.get(route)?.severity === "error") return;
     try {
@@ -80,7 +80,7 @@ export class VersionDiff {
 
   /** A contract's responses to its own example request. */
   #exampleResponses(route: Route, version: ContractVersion): ResponseDiff | undefined {
-    return ensure(this.#examples, route, () => {
+    return getOrCreate(this.#examples, route, () => {
       const { example } = version.searchFor(route.contract);
       return example && new ResponseDiff(version, [route], example, version === this.old);
     });
@@ -98,13 +98,13 @@ export class VersionDiff {
   }
 
   #findCoveringRoute(added: Route): void {
-    const { lineup } = this.old;
+    const { precedence: lineup } = this.old;
     const coversAdded = (route: Route): boolean =>
       route.contract.role === "exchange" &&
       !isInFlow(route.contract) &&
       !hasSecondReading(route.contract.request) &&
       !lineup.router.twins.of(route) &&
-      findValue(without(this.now.lineup.setOf(added), lineup.setOf(route))).kind === "none";
+      findValue(without(this.now.precedence.setOf(added), lineup.setOf(route))).kind === "none";
     const covering = isInFlow(added.contract) ? undefined : lineup.near(added).find(coversAdded);
     if (covering) this.#coveringRoutes.set(added, covering);
   }
@@ -118,7 +118,7 @@ export class VersionDiff {
     const own = this.now.responseSignature(added);
     const mayChange = (route: Route): boolean =>
       this.#mayIntercept(added, route) && (own === undefined || own !== this.old.responseSignature(route));
-    for (const route of this.old.lineup.around(added, mayChange)) {
+    for (const route of this.old.precedence.around(added, mayChange)) {
       if (kinship(route, added) === "near") continue;
       const signature = this.old.responseSignature(route);
       if (signature !== undefined && harmless.has(signature)) continue;
@@ -138,13 +138,11 @@ export class VersionDiff {
    */
   #wasInUse(route: Route): boolean {
     const { contract } = route;
-    const hasMockOnlyCopy = this.old.lineup
+    const hasMockOnlyCopy = this.old.precedence
       .near(route)
       .some((each) => each !== route && isMockOnlyPair(contract, each.contract));
     return (
-      isInFlow(contract) ||
-      linkOf(contract) !== undefined ||
-      (hasMockOnlyCopy && whyUnverifiable(contract) === undefined)
+      isInFlow(contract) || linkOf(contract) !== undefined || (hasMockOnlyCopy && skipReason(contract) === undefined)
     );
   }
 
@@ -178,7 +176,7 @@ export class VersionDiff {
     const walk = new FlowWalk(this.#start);
     const members = walk.members();
     if (members.size === 0) return;
-    const touched = [...affected, ...added.flatMap((route) => this.old.lineup.near(route))];
+    const touched = [...affected, ...added.flatMap((route) => this.old.precedence.near(route))];
     // "after" refers to a contract by its description, so renaming one can change a flow.
     const isRenamed = (route: Route): boolean =>
       this.#pairs.get(route)?.contract.description !== route.contract.description;
@@ -206,7 +204,7 @@ export class VersionDiff {
     const affected = new Set(edited.flatMap((route) => this.old.router.twins.of(route) ?? route));
     for (const route of added) this.#findCoveringRoute(route);
     for (const addedRoute of added)
-      for (const route of this.old.lineup.near(addedRoute))
+      for (const route of this.old.precedence.near(addedRoute))
         if (this.#mayIntercept(addedRoute, route)) affected.add(route);
     for (const route of affected) this.#compareRoute(route, this.#start);
     for (const route of added) this.#compareRepeatedParameters(route);

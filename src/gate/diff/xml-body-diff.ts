@@ -1,5 +1,5 @@
 import { withoutBom } from "../../http/charset.js";
-import { type Json, type Key, memberOf, valueAt } from "../../json/value.js";
+import { getMember, type Json, type JsonKey, valueAt } from "../../json/value.js";
 import { parseXml, type XmlDocument } from "../../languages/xml.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import type { Rule } from "../../model/rule.js";
@@ -7,17 +7,21 @@ import type { ShapeOptions } from "../../shape/compile.js";
 import { XmlShape } from "../../shape/xml/check.js";
 import { TEXT } from "../../shape/xml/value.js";
 import { DOCUMENTS, looseRules, printDocument, printXpath } from "../../solver/xml.js";
-import { unlessMalformed } from "../../util/errors.js";
+import { tryParse } from "../../util/errors.js";
 import { type ResponseChange, ResponsePartDiff } from "./part-diff.js";
 
 /**
  * The elements that used to hold text and now hold child elements. Comparing shapes misses this, because the empty
  * string is still a string.
  */
-function findReplacedTexts(old: Json | undefined, now: Json | undefined, path: readonly Key[]): Omit<Mismatch, "at">[] {
+function findReplacedTexts(
+  old: Json | undefined,
+  now: Json | undefined,
+  path: readonly JsonKey[],
+): Omit<Mismatch, "at">[] {
   const children = (element: Json | undefined): string[] =>
-    Object.keys(element ?? {}).filter((key) => Array.isArray(memberOf(element, key)) && key !== TEXT);
-  if (memberOf(old, TEXT) && memberOf(now, TEXT) === "" && children(old).length === 0 && children(now).length > 0)
+    Object.keys(element ?? {}).filter((key) => Array.isArray(getMember(element, key)) && key !== TEXT);
+  if (getMember(old, TEXT) && getMember(now, TEXT) === "" && children(old).length === 0 && children(now).length > 0)
     return [{ path: printXpath([...path, TEXT]), expected: undefined, wanted: "a text", actual: undefined }];
   return children(old).flatMap((key) =>
     findReplacedTexts(valueAt(old, [key, 0]), valueAt(now, [key, 0]), [...path, key]),
@@ -33,7 +37,7 @@ export class XmlBodyDiff {
     readonly rules: readonly Rule[],
     readonly options: ShapeOptions,
   ) {
-    this.#document = text === undefined ? undefined : unlessMalformed(() => parseXml(withoutBom(text)));
+    this.#document = text === undefined ? undefined : tryParse(() => parseXml(withoutBom(text)));
   }
 
   #compile(document: XmlDocument): XmlShape {

@@ -5,9 +5,9 @@ import type { ContractSet } from "../../load/load.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Contract } from "../../model/model.js";
 import { MocozError } from "../../util/errors.js";
-import { counted } from "../../util/spelling.js";
+import { pluralize } from "../../util/spelling.js";
 import type { VerifyOptions } from "../../verify/options.js";
-import { Rehearsal } from "../../verify/rehearsal.js";
+import { Simulator } from "../../verify/rehearsal.js";
 import type { Finding } from "../finding.js";
 import { buildExampleRequests } from "./examples.js";
 import { OperationCheck } from "./operation-check.js";
@@ -46,7 +46,7 @@ function describeMissingOperation(
 
 function checkRequest(
   api: OperationIndex,
-  simulator: Rehearsal,
+  simulator: Simulator,
   contract: Contract,
   request: MockRequest,
 ): RequestResult {
@@ -76,7 +76,7 @@ function whyNotChecked({ role, enabled, hasResponse, request, response }: Contra
   return isWritten ? undefined : "its answer is not written in it";
 }
 
-function checkContract(api: OperationIndex, simulator: Rehearsal, contract: Contract): RequestResult[] {
+function checkContract(api: OperationIndex, simulator: Simulator, contract: Contract): RequestResult[] {
   const notChecked = (reason: string): string => `It is not held against the document: ${reason}.`;
   const reason = whyNotChecked(contract);
   if (reason !== undefined) return [singleFinding(contract, "note", notChecked(reason))];
@@ -105,7 +105,7 @@ function reportCoverage(
 ): Finding[] {
   const covered = new Set(results.flatMap(({ covers }) => covers ?? []));
   const percent = operations.length === 0 ? 100 : (100 * covered.size) / operations.length;
-  const share = `The contracts cover ${covered.size} of ${counted(operations.length, "operation")} (${Math.floor(percent)}%)`;
+  const share = `The contracts cover ${covered.size} of ${pluralize(operations.length, "operation")} (${Math.floor(percent)}%)`;
   const position = file.position(["paths"]);
   const uncovered = operations
     .filter((operation) => !covered.has(operation))
@@ -143,7 +143,7 @@ export function checkAgainstOpenApi(
   // If the document is in the contracts' folder, it has been loaded as contracts too. Those must not count as coverage.
   const itself = set.files.find((file) => file.path === api.file.path)?.source;
   const contracts = set.contracts.filter((contract) => contract.at.source !== itself);
-  const simulator = new Rehearsal(contracts, options);
+  const simulator = new Simulator(contracts, options);
   const results = contracts.filter(isWritten).map((contract) => checkContract(api, simulator, contract));
   return [
     ...(itself ? [] : api.file.problems),

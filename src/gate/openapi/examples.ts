@@ -1,8 +1,8 @@
 import type { MockRequest } from "../../match/request.js";
-import type { Condition, Contract, Part } from "../../model/model.js";
+import type { Condition, Contract, ResponsePart } from "../../model/model.js";
 import { allConditions } from "../../model/walk.js";
 import type { Reply } from "../../respond/reply.js";
-import type { Rehearsal } from "../../verify/rehearsal.js";
+import type { Simulator } from "../../verify/rehearsal.js";
 import type { OperationIndex } from "./operation-index.js";
 
 /** Whether a contract has a condition on the request's method, or on the header with this lower-case name. */
@@ -17,7 +17,7 @@ export const hasConditionOn = ({ request, verify }: Contract, field: "method" | 
  */
 function withDeclaredMethod(
   api: OperationIndex,
-  simulator: Rehearsal,
+  simulator: Simulator,
   contract: Contract,
   request: MockRequest,
 ): MockRequest {
@@ -31,7 +31,7 @@ function withDeclaredMethod(
 }
 
 /** The request that `verify` would send, and one more for each further option of an `any_of`. */
-export function buildExampleRequests(api: OperationIndex, simulator: Rehearsal, contract: Contract): MockRequest[] {
+export function buildExampleRequests(api: OperationIndex, simulator: Simulator, contract: Contract): MockRequest[] {
   const others = contract.request.flatMap((condition, index) => {
     const options = condition.kind === "any" && !condition.uri ? condition.options.slice(1) : [];
     const narrowed = (option: Condition[]): Contract => ({
@@ -46,10 +46,10 @@ export function buildExampleRequests(api: OperationIndex, simulator: Rehearsal, 
 }
 
 /** Every response of a contract, including each item of a `one_of`. Simulated connection faults are left out. */
-export function renderAllReplies(simulator: Rehearsal, contract: Contract, request: MockRequest): Reply[] {
+export function renderAllReplies(simulator: Simulator, contract: Contract, request: MockRequest): Reply[] {
   const index = contract.response.findIndex(({ kind }) => kind === "oneOf");
   const choice = contract.response[index];
-  const chosen = (item: Part[]): Contract => ({
+  const chosen = (item: ResponsePart[]): Contract => ({
     ...contract,
     response: contract.response.toSpliced(index, 1, ...item),
   });

@@ -7,9 +7,9 @@ import { type Pair, valuesNamed } from "../../http/text.js";
 import { parseJson } from "../../json/parse.js";
 import type { Place } from "../../json/place.js";
 import { printPath } from "../../json/print.js";
-import { type Json, type Key, objectFrom, valueAt } from "../../json/value.js";
+import { type Json, type JsonKey, objectFrom, valueAt } from "../../json/value.js";
 import type { Mismatch } from "../../model/mismatch.js";
-import { unlessMalformed } from "../../util/errors.js";
+import { tryParse } from "../../util/errors.js";
 
 /** A value that is sent as text: a parameter, a response header or a form field. Its schema is JSON Schema. */
 export interface TextField extends ParameterStyle {
@@ -20,7 +20,7 @@ export interface TextField extends ParameterStyle {
 /** Reads text as a number, a boolean or null, unless the schema accepts it as a string. */
 export function decodeScalar(schemas: Schemas, schema: Json, text: string): Json {
   if (schemas.fits(schema, text)) return text;
-  const value = unlessMalformed(() => parseJson(text));
+  const value = tryParse(() => parseJson(text));
   if (value === undefined || typeof value === "string") return text;
   return schemas.fits(schema, value) || !schemas.typesOf(schema).includes("string") ? value : text;
 }
@@ -65,7 +65,7 @@ export function decodeField(schemas: Schemas, field: TextField, pairs: readonly 
     return [decodeArray(schemas, schema, texts)];
   return texts.map((text) => {
     const scalar = decodeScalar(schemas, schema, text);
-    if (style === "json") return unlessMalformed(() => parseJson(text)) ?? text;
+    if (style === "json") return tryParse(() => parseJson(text)) ?? text;
     if (schemas.fits(schema, scalar)) return scalar;
     const pieces = text === "" ? [] : text.split(between).map((piece) => piece.trim());
     if (types.includes("array")) return decodeArray(schemas, schema, pieces);
@@ -85,7 +85,7 @@ export function schemaMismatches(
   schema: Json,
   value: Json,
   label: string,
-  at: (path: Key[]) => Place,
+  at: (path: JsonKey[]) => Place,
 ): Mismatch[] {
   return schemas.faults(schema, value).map(({ path, wanted }) => ({
     path: label + printPath(path).slice(1),

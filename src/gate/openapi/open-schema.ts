@@ -1,6 +1,6 @@
 import { entriesOf, isObject, type Json, type JsonObject, objectFrom } from "../../json/value.js";
 import type { Contract } from "../../model/model.js";
-import { ensure } from "../../util/collections.js";
+import { getOrCreate } from "../../util/collections.js";
 
 const SINGLE_SCHEMA_KEYWORDS = ["items", "additionalProperties"];
 const SCHEMA_LIST_KEYWORDS = ["allOf", "anyOf", "oneOf", "prefixItems"];
@@ -23,7 +23,7 @@ function openArgument(keyword: string, argument: Json): Json {
  * false` goes. They use the first branch that fits, so `oneOf` becomes `anyOf`.
  */
 export const openSchema = (schema: JsonObject): JsonObject =>
-  ensure(cache, schema, () => {
+  getOrCreate(cache, schema, () => {
     const kept = entriesOf(schema).filter(
       ([keyword, argument]) => !(CLOSING_KEYWORDS.includes(keyword) && argument === false),
     );

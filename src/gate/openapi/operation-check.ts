@@ -2,12 +2,12 @@ import { encodeText } from "../../formats/openapi/contracts/styles.js";
 import { PATH_PARAMETER } from "../../formats/openapi/contracts/uri.js";
 import type { Parameter } from "../../formats/openapi/document/operation.js";
 import { isXmlType } from "../../http/media-type.js";
-import { textOf } from "../../json/print.js";
+import { toText } from "../../json/print.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import type { Contract, ValueCondition } from "../../model/model.js";
-import type { Rehearsal } from "../../verify/rehearsal.js";
-import { usageOf } from "../../verify/usage.js";
+import type { Simulator } from "../../verify/rehearsal.js";
+import { variableUsage } from "../../verify/usage.js";
 import type { Finding } from "../finding.js";
 import { hasConditionOn, renderAllReplies } from "./examples.js";
 import { describeOperation, type OperationIndex, type OperationMatch } from "./operation-index.js";
@@ -18,7 +18,7 @@ import { checkResponse } from "./response.js";
 export class OperationCheck {
   constructor(
     readonly api: OperationIndex,
-    readonly simulator: Rehearsal,
+    readonly simulator: Simulator,
     readonly contract: Contract,
     readonly match: OperationMatch,
   ) {}
@@ -30,10 +30,14 @@ export class OperationCheck {
   #withoutGeneratedValues<M extends Mismatch>(mismatches: M[]): M[] {
     const { contract, simulator } = this;
     if (mismatches.length === 0) return mismatches;
-    const { needs, likes, captures } = usageOf(contract, simulator.variables, (name) => simulator.given.has(name));
+    const {
+      required: needs,
+      optional: likes,
+      captures,
+    } = variableUsage(contract, simulator.variables, (name) => simulator.given.has(name));
     const generated = [...needs, ...likes, ...captures]
       .filter((name) => simulator.examples.written(name, contract) === undefined)
-      .map((name) => textOf(simulator.examples.value(name, contract)));
+      .map((name) => toText(simulator.examples.value(name, contract)));
     return mismatches.filter(
       ({ actual }) => typeof actual !== "string" || !generated.some((text) => actual.includes(text)),
     );
@@ -55,7 +59,7 @@ export class OperationCheck {
     );
     const [test] = tests;
     const isWritten = [...simulator.valuesFor(contract).values()].some(
-      (value) => textOf(value) === match.values.get(name),
+      (value) => toText(value) === match.values.get(name),
     );
     if (!test || isWritten || tests.some(({ operator }) => operator === "eq")) return false;
     const sample = encodeText(name, api.schemas.request.sample(parameter), parameter);

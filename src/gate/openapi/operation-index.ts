@@ -10,9 +10,9 @@ import { statOf } from "../../load/files.js";
 import type { LoadOptions } from "../../load/plugin.js";
 import { fetchSource } from "../../load/sources/sources.js";
 import type { MockRequest } from "../../match/request.js";
-import { ensure } from "../../util/collections.js";
+import { getOrCreate } from "../../util/collections.js";
 import { ContractLoadError } from "../../util/errors.js";
-import { nearest } from "../../util/spelling.js";
+import { closestWord } from "../../util/spelling.js";
 
 /** An operation whose path matches a request, with the values of its path parameters. */
 export interface OperationMatch {
@@ -62,11 +62,11 @@ export class OperationIndex {
   }
 
   detailsOf(operation: Operation): OperationDetails {
-    return ensure(this.#details, operation, operation.read);
+    return getOrCreate(this.#details, operation, operation.read);
   }
 
   #match(operation: Operation, base: string, requested: string): OperationMatch[] {
-    const matcher = ensure(this.#matchers, operation.path, () => compilePathTemplate(operation.path));
+    const matcher = getOrCreate(this.#matchers, operation.path, () => compilePathTemplate(operation.path));
     const found = requested.startsWith(base) && matcher(requested.slice(base.length) || "/");
     if (!found) return [];
     const values = Object.entries(found.params).map(([name, value]): [string, string] => [
@@ -97,6 +97,6 @@ export class OperationIndex {
       }),
     );
     const templates = new Map(filled);
-    return templates.get(nearest(requested, templates.keys(), 3) ?? "");
+    return templates.get(closestWord(requested, templates.keys(), 3) ?? "");
   }
 }

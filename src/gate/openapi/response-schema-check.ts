@@ -11,7 +11,16 @@ import {
 import type { Schemas } from "../../formats/openapi/schema/schemas.js";
 import type { Place } from "../../json/place.js";
 import { printJson, printPath } from "../../json/print.js";
-import { isObject, type Json, type Key, keysOf, memberOf, objectFrom, typeOf, valueAt } from "../../json/value.js";
+import {
+  getMember,
+  isObject,
+  type Json,
+  type JsonKey,
+  jsonType,
+  keysOf,
+  objectFrom,
+  valueAt,
+} from "../../json/value.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import { compileShape } from "../../shape/compile.js";
 import { fits } from "../../shape/fits.js";
@@ -27,14 +36,14 @@ import { schemaMismatches } from "./fields.js";
 export type SchemaIssue = Mismatch & {
   severity: "error" | "warning";
   /** Set for a field that the document does not declare. */
-  undeclaredPath?: Key[];
+  undeclaredPath?: JsonKey[];
 };
 
 /** One value in a contract's example, with the shape that says what the contract's rules allow there. */
 interface ExampleNode {
   value: Json;
   shape: Shape | undefined;
-  path: Key[];
+  path: JsonKey[];
 }
 
 const countErrors = (issues: readonly SchemaIssue[]): number =>
@@ -47,11 +56,11 @@ function requiredSkeleton(schema: Json | undefined): Json {
   return objectFrom(
     listAt(required)
       .map(String)
-      .map((name) => [name, requiredSkeleton(memberOf(properties, name))]),
+      .map((name) => [name, requiredSkeleton(getMember(properties, name))]),
   );
 }
 
-function childShape({ shape, value }: ExampleNode, key: Key): Shape | undefined {
+function childShape({ shape, value }: ExampleNode, key: JsonKey): Shape | undefined {
   const own = shape && optionsOf(shape).find((option, _, all) => all.length === 1 || fits(option, value));
   if (own?.kind === "object") return own.members.get(String(key)) ?? own.rest;
   if (own?.kind === "list") return own.items[Number(key)] ?? own.rest;
@@ -68,7 +77,7 @@ export class ResponseSchemaCheck {
     readonly at: Place,
   ) {}
 
-  #issue(severity: SchemaIssue["severity"], path: Key[], wanted: string, actual: Json | undefined): SchemaIssue {
+  #issue(severity: SchemaIssue["severity"], path: JsonKey[], wanted: string, actual: Json | undefined): SchemaIssue {
     return { severity, path: printPath(path), expected: undefined, wanted, actual, at: this.at.below(path) };
   }
 
@@ -119,7 +128,7 @@ export class ResponseSchemaCheck {
    */
   #checkContainer(node: ExampleNode, applicable: Json[], decided: ReadonlySet<Json>): SchemaIssue[] {
     const parts = this.schemas.partsOf(...applicable);
-    const types = parts.map(namedTypes).find((each) => each.length > 0 && !each.includes(typeOf(node.value)));
+    const types = parts.map(namedTypes).find((each) => each.length > 0 && !each.includes(jsonType(node.value)));
     if (types) return [this.#issue("error", node.path, `a value of type ${types.join(" or ")}`, node.value)];
     const choices = parts.flatMap((part) => [
       { id: part.oneOf, branches: part.oneOf },
@@ -129,7 +138,7 @@ export class ResponseSchemaCheck {
     const { id, branches } = choices.find((each) => each.id && each.branches && !decided.has(each.id)) ?? {};
     if (!id || !Array.isArray(branches))
       return Array.isArray(node.value) ? this.#checkArray(node, parts, node.value) : this.#checkObject(node, parts);
-    const fitting = branches.filter((branch) => this.schemas.typesOf(branch).includes(typeOf(node.value)));
+    const fitting = branches.filter((branch) => this.schemas.typesOf(branch).includes(jsonType(node.value)));
     // Under anyOf, a value may combine the members of several branches.
     const joined = fitting.length > 1 && parts.some(({ anyOf }) => anyOf === id) ? [{ allOf: fitting }] : [];
     const tried = [...fitting, ...branches.filter((branch) => !fitting.includes(branch)), ...joined];
@@ -161,7 +170,7 @@ export class ResponseSchemaCheck {
     const names = new Set([...keysOf(Object(node.value)), ...ruled.map(([name]) => name)]);
     return [...names].flatMap((name) => {
       const path = [...node.path, name];
-      const value = memberOf(node.value, name);
+      const value = getMember(node.value, name);
       const applicable = parts.flatMap((part) => schemasOfMember(part, name));
       const isUnknown = applicable.length === 0 && declared.length > 0 && !required.includes(name);
       if (isUnknown || applicable.includes(false) || this.schemas.isHidden(parts, name)) {

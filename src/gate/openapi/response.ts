@@ -13,7 +13,7 @@ import { headerOf, type Reply, type ReplyBody } from "../../respond/reply.js";
 import { bytesOf, contentTypeOf } from "../../respond/wire.js";
 import { responseShape } from "../../shape/of-contract.js";
 import { groupBy } from "../../util/collections.js";
-import { unlessMalformed } from "../../util/errors.js";
+import { tryParse } from "../../util/errors.js";
 import { decodeField, decodeScalar, schemaMismatches } from "./fields.js";
 import { describeMediaTypes, findMedia } from "./request.js";
 import { ResponseSchemaCheck, type SchemaIssue } from "./response-schema-check.js";
@@ -77,7 +77,7 @@ function checkBody(
   const text = withoutBom(decode(bytes, charsetOf(type)));
   if (text === "") return { issues: [] };
   if (content.length === 0) return { issues: [error({ path: "body", wanted: "nothing", actual: text, at })] };
-  const json = unlessMalformed(() => parseJson(text));
+  const json = tryParse(() => parseJson(text));
   const media = chooseMedia(content, reply, body, json);
   if (!media) {
     const place = reply.headers.findLast(({ name }) => /^content-type$/i.test(name))?.at ?? at;

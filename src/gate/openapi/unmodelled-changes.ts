@@ -1,4 +1,4 @@
-import { sortedJson } from "../../json/print.js";
+import { canonicalJson } from "../../json/print.js";
 import type { JsonObject } from "../../json/value.js";
 import type { Contract } from "../../model/model.js";
 import type { Term, Vocabulary } from "../../model/vocabulary.js";
@@ -18,7 +18,7 @@ function indexOperations(contracts: readonly Contract[]): Map<string, { contract
 
 function isSafe(old: Term, now: Term, { at }: Contract): boolean {
   if (old.style !== undefined && now.style !== old.style) return false;
-  if ((now.isSaid && now.name === old.name) || sortedJson(old.schema) === sortedJson(now.schema)) return true;
+  if ((now.isSaid && now.name === old.name) || canonicalJson(old.schema) === canonicalJson(now.schema)) return true;
   const shapeOf = (...schemas: JsonObject[]): Shape =>
     compileShape(
       undefined,

@@ -1,10 +1,10 @@
-import { type Json, type Key, numberFrom } from "../../json/value.js";
+import { type Json, type JsonKey, parseNumber } from "../../json/value.js";
 import { memoize } from "../../util/collections.js";
 import { Scanner } from "../../util/scanner.js";
 import { javaRegex, type Regex } from "../regex/regex.js";
 
 export type Step =
-  | { kind: "keys"; keys: Key[] }
+  | { kind: "keys"; keys: JsonKey[] }
   | { kind: "wildcard" }
   | { kind: "descend" }
   | { kind: "slice"; from?: number; to?: number }
@@ -30,7 +30,7 @@ const AGGREGATES = ["length", "size", "min", "max", "avg", "sum", "first", "last
 const OPERATOR = /[=!]==?|[<>]=?|(?:n?in|contains|size|empty|subsetof|anyof|noneof)\b/iy;
 const QUOTED = /'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)"/y;
 
-export const keyOf = (step: Step): Key | undefined =>
+export const keyOf = (step: Step): JsonKey | undefined =>
   step.kind === "keys" && step.keys.length === 1 ? step.keys[0] : undefined;
 
 /** Whether a path names at most one value. */
@@ -75,9 +75,9 @@ class PathParser extends Scanner {
       this.expect("]");
       return { kind: "filter", filter };
     }
-    const key = (): Key =>
+    const key = (): JsonKey =>
       this.#string() ?? Number(this.token(/-?\d+/y) ?? this.unexpected("an index or a quoted name"));
-    if (this.sees("]")) key();
+    if (this.lookingAt("]")) key();
     return { kind: "keys", keys: this.separated("]", key) };
   }
 
@@ -116,13 +116,13 @@ class PathParser extends Scanner {
 
   #operand(): Operand {
     this.skipSpace();
-    return this.sees(/[$@]/y) ? { path: this.path(/[^\s.[\]()=!<>&|,]+/y) } : { value: this.#literal() };
+    return this.lookingAt(/[$@]/y) ? { path: this.path(/[^\s.[\]()=!<>&|,]+/y) } : { value: this.#literal() };
   }
 
   #literal(): Json {
     if (this.token("[")) return this.nested(() => this.separated("]", () => this.#literal()));
     const number = this.token(/-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?/y);
-    if (number !== undefined) return numberFrom(number);
+    if (number !== undefined) return parseNumber(number);
     return this.#string() ?? (JSON.parse(this.token(/true|false|null/y) ?? this.unexpected("a value")) as Json);
   }
 }

@@ -1,12 +1,21 @@
-import { numberKey, printJson, textOf } from "../../json/print.js";
-import { ExactNumber, entriesOf, isNumber, isObject, type Json, type Key, keysOf, memberOf } from "../../json/value.js";
+import { canonicalNumber, printJson, toText } from "../../json/print.js";
+import {
+  ExactNumber,
+  entriesOf,
+  getMember,
+  isNumber,
+  isObject,
+  type Json,
+  type JsonKey,
+  keysOf,
+} from "../../json/value.js";
 import { lazy } from "../../util/lazy.js";
 import { type Filter, isDefinite, type JsonPath, keyOf, type Operand, type Step } from "./parse.js";
 
 const jsonPath = lazy<typeof import("jsonpath-plus")>("jsonpath-plus");
 
 export interface Found {
-  path: Key[];
+  path: JsonKey[];
   value: Json;
 }
 
@@ -17,7 +26,7 @@ const EVERY_MEMBER = "$[?(\0)]";
 function membersOf({ path, value: json }: Found): Found[] {
   if (!Array.isArray(json) && !isObject(json)) return [];
   const options = { path: EVERY_MEMBER, json, resultType: "all" as const, eval: () => true };
-  const members: { value: Json; parentProperty: Key }[] = jsonPath().JSONPath(options);
+  const members: { value: Json; parentProperty: JsonKey }[] = jsonPath().JSONPath(options);
   const asKey = Array.isArray(json) ? Number : String;
   return members.map(({ value, parentProperty }) => ({ path: [...path, asKey(parentProperty)], value }));
 }
@@ -29,7 +38,7 @@ function apply(step: Step, node: Found, root: Json, afterDescent: boolean): Foun
   switch (step.kind) {
     case "keys":
       return step.keys.flatMap((key) => {
-        const member = memberOf(value, key);
+        const member = getMember(value, key);
         const isFromEnd = typeof key === "number" && key < 0 && Array.isArray(value);
         return member === undefined ? [] : [{ path: [...path, isFromEnd ? value.length + key : key], value: member }];
       });
@@ -77,7 +86,7 @@ export function evaluate({ steps, aggregate }: JsonPath, from: Json, root = from
 /** A value as Java prints it, which is what Moco compares. */
 export function javaText(value: Json): string {
   if (Array.isArray(value)) return printJson(value);
-  if (!isObject(value)) return textOf(value);
+  if (!isObject(value)) return toText(value);
   const members = entriesOf(value).map(([key, item]) => `${key}=${javaText(item)}`);
   return `{${members.join(", ")}}`;
 }
@@ -88,8 +97,8 @@ function sizeOf(value: Json): number | undefined {
 }
 
 function same(a: Json, b: Json): boolean {
-  if (isNumber(a) && isNumber(b)) return numberKey(a) === numberKey(b);
-  return isNumber(a) || isNumber(b) ? textOf(a) === textOf(b) : printJson(a) === printJson(b);
+  if (isNumber(a) && isNumber(b)) return canonicalNumber(a) === canonicalNumber(b);
+  return isNumber(a) || isNumber(b) ? toText(a) === toText(b) : printJson(a) === printJson(b);
 }
 
 function order(a: Json, b: Json): number {
@@ -110,7 +119,7 @@ const COMPARISONS: Record<string, (a: Json, b: Json) => boolean> = {
   ">=": (a, b) => order(a, b) >= 0,
   in: (a, b) => has(b, a),
   nin: (a, b) => !has(b, a),
-  contains: (a, b) => (typeof a === "string" ? a.includes(textOf(b)) : has(a, b)),
+  contains: (a, b) => (typeof a === "string" ? a.includes(toText(b)) : has(a, b)),
   size: (a, b) => sizeOf(a) === b,
   empty: (a, b) => sizeOf(a) !== undefined && (sizeOf(a) === 0) === b,
   subsetof: (a, b) => Array.isArray(a) && a.every((item) => has(b, item)),
@@ -134,7 +143,7 @@ export function holds(filter: Filter, item: Json, root: Json): boolean {
       return isDefinite(filter.operand.path.steps) ? value !== undefined : sizeOf(value ?? []) !== 0;
     }
     case "regex":
-      return [read(filter.left) ?? []].flat().some((value) => filter.regex.matches(textOf(value)));
+      return [read(filter.left) ?? []].flat().some((value) => filter.regex.matches(toText(value)));
     case "compare": {
       const left = read(filter.left);
       const right = read(filter.right);

@@ -1,6 +1,6 @@
 import type { Context, Script } from "node:vm";
 import vm from "node:vm";
-import { codeOf, MocozError } from "../../util/errors.js";
+import { errorCode, MocozError } from "../../util/errors.js";
 import type { RegexNode } from "./parse.js";
 
 const REGEX_TIME_LIMIT_MS = 250;
@@ -43,7 +43,7 @@ export function withinTimeLimit<T>(pattern: string, match: () => T): T {
   try {
     return sandbox.script.runInContext(sandbox.context, { timeout: REGEX_TIME_LIMIT_MS }) as T;
   } catch (error) {
-    if (codeOf(error) !== "ERR_SCRIPT_EXECUTION_TIMEOUT" && !(error instanceof RangeError)) throw error;
+    if (errorCode(error) !== "ERR_SCRIPT_EXECUTION_TIMEOUT" && !(error instanceof RangeError)) throw error;
     throw new MocozError(`the pattern ${pattern} backtracks too much, and was stopped after ${REGEX_TIME_LIMIT_MS} ms`);
   } finally {
     sandbox.context.match = undefined;

@@ -48,7 +48,7 @@ class RegexParser extends Scanner {
 
   #sequence(): RegexNode {
     const items: RegexNode[] = [];
-    for (this.#skipComments(); !this.done && !this.sees(/[|)]/y); this.#skipComments()) {
+    for (this.#skipComments(); !this.done && !this.lookingAt(/[|)]/y); this.#skipComments()) {
       const quoted = this.groups(/\\Q([\s\S]*?)(?:\\E|$)/y);
       const atoms = quoted ? [...(quoted[1] ?? "")].map((char) => this.#char(char)) : [this.#atom()];
       const last = atoms.pop();
@@ -89,7 +89,7 @@ class RegexParser extends Scanner {
     if (this.eat(".")) return { kind: "set", source: flags.has("s") ? "[\\s\\S]" : `[^${LINE_END}]` };
     if (this.eat("^")) return { kind: "anchor", source: flags.has("m") ? `(?<=^|${LINE_END})` : "^" };
     if (this.eat("$")) return { kind: "anchor", source: flags.has("m") ? `(?=$|${LINE_END})` : BEFORE_LAST_LINE_END };
-    if (this.sees(/[*+?{]/y))
+    if (this.lookingAt(/[*+?{]/y))
       this.fail(`"${this.peek()}" has nothing to repeat; write \\${this.peek()} for the character`);
     return this.#char(this.take(/[\s\S]/uy) ?? "");
   }

@@ -1,5 +1,5 @@
 import { memoize } from "../../util/collections.js";
-import { messageOf, ParseError } from "../../util/errors.js";
+import { errorMessage, ParseError } from "../../util/errors.js";
 import { charSource, codeOfChar } from "./char-set.js";
 import { safeLength, withinTimeLimit } from "./guard.js";
 import { parseRegex, type RegexNode, type RegexTree } from "./parse.js";
@@ -64,7 +64,7 @@ export class Regex {
       withinLength(this.pattern, safeLength(this.tree.root, false) >= 0, () => native.test(""));
       return { native, safe: safeLength(this.tree.root, searching) };
     } catch (error) {
-      throw new ParseError(messageOf(error).replace(/^.*: /s, ""), 0);
+      throw new ParseError(errorMessage(error).replace(/^.*: /s, ""), 0);
     }
   }
 

@@ -11,7 +11,7 @@ type Parameter = [name: string, fallback: Expression | undefined];
 
 function moreNames(parser: ExpressionParser): boolean {
   parser.skip(/[\s,]+/y);
-  return parser.sees(NAME);
+  return parser.lookingAt(NAME);
 }
 
 const assignment =
@@ -83,7 +83,7 @@ export function definitionDirectives(hoisted: Block[]): Record<string, Directive
       });
     }),
     return: (parser) => {
-      const value = parser.sees(/\s*\/?>/y) ? undefined : parser.expression(true);
+      const value = parser.lookingAt(/\s*\/?>/y) ? undefined : parser.expression(true);
       return () => (run) => {
         if (run.call && value) run.call.result = required(run, value);
         return "return";
@@ -119,7 +119,7 @@ export function definitionDirectives(hoisted: Block[]): Record<string, Directive
 export function macroCall(name: string): Directive {
   return (parser) => {
     const args = readParameters(parser);
-    const hasBody = !parser.sees(/\s*\/>/y);
+    const hasBody = !parser.lookingAt(/\s*\/>/y);
     return (blocks) => {
       const body = hasBody ? blocks.body() : undefined;
       return (run) => {

@@ -59,7 +59,7 @@ export class ExpressionParser extends Scanner {
       const sign = this.token((this.#inTag && signs[1]) || signs[0]);
       if (sign === undefined) break;
       const left = result;
-      const right = sign === ".." && !this.sees(STARTS_VALUE) ? undefined : this.#binary(level + 1);
+      const right = sign === ".." && !this.lookingAt(STARTS_VALUE) ? undefined : this.#binary(level + 1);
       result = this.#made(start, (run) => {
         if (sign !== "&&" && sign !== "||")
           return operatorFor(sign)(run, required(run, left), right && required(run, right));
@@ -110,7 +110,7 @@ export class ExpressionParser extends Scanner {
     if (this.eat("??")) return (run) => optional(run, target) !== undefined;
     if (this.eat("?")) return this.#builtin(target);
     if (!this.skip(/!(?!=)/y)) return undefined;
-    const fallback = this.sees(STARTS_VALUE) ? this.expression(this.#inTag) : undefined;
+    const fallback = this.lookingAt(STARTS_VALUE) ? this.expression(this.#inTag) : undefined;
     return (run) => optional(run, target) ?? (fallback ? fallback.evaluate(run) : EMPTY);
   }
 
@@ -153,7 +153,7 @@ export class ExpressionParser extends Scanner {
     const quote = this.take(/["']/y);
     if (quote) return this.#string(quote);
     if (this.skip(/\.now\b/y)) return currentTime;
-    if (this.sees(".")) this.fail("of the special variables, only .now is supported");
+    if (this.lookingAt(".")) this.fail("of the special variables, only .now is supported");
     if (this.eat("(")) return this.#closedBy(")").evaluate;
     if (this.eat("[")) {
       const items = this.separated("]", () => this.expression());
@@ -163,7 +163,7 @@ export class ExpressionParser extends Scanner {
       const members = this.separated("}", () => [this.#closedBy(":"), this.expression()] as const);
       return (run) => Hash.of(members.map(([key, value]) => [run.string(required(run, key)), required(run, value)]));
     }
-    const name = this.sees(NAME) ? this.name() : this.unexpected("a value");
+    const name = this.lookingAt(NAME) ? this.name() : this.unexpected("a value");
     return name === "true" || name === "false" ? () => name === "true" : (run) => lookUp(run, name);
   }
 

@@ -1,5 +1,5 @@
 import type Big from "big.js";
-import { isNumber, isObject, type Json, keysOf, memberOf, numberFrom, objectFrom } from "../../json/value.js";
+import { getMember, isNumber, isObject, type Json, keysOf, objectFrom, parseNumber } from "../../json/value.js";
 import { MocozError } from "../../util/errors.js";
 import { lazy } from "../../util/lazy.js";
 
@@ -91,7 +91,7 @@ export function fromJson(json: Json | undefined): Value {
   if (!isObject(json)) return json;
   return new Hash(
     () => keysOf(json),
-    (key) => fromJson(memberOf(json, key)),
+    (key) => fromJson(getMember(json, key)),
   );
 }
 
@@ -100,7 +100,7 @@ export function toJson(value: Value, leaf: (value: Value) => Json, count: () => 
   count();
   if (value === undefined || value === null) return null;
   if (typeof value === "boolean") return value;
-  if (isDecimal(value)) return numberFrom(value.toFixed());
+  if (isDecimal(value)) return parseNumber(value.toFixed());
   if (Array.isArray(value)) return value.map((item) => toJson(item, leaf, count));
   if (!(value instanceof Hash) || value === EMPTY) return leaf(value);
   return objectFrom(value.entries().map(([key, item]) => [key, toJson(item, leaf, count)]));

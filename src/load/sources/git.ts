@@ -1,7 +1,7 @@
 import childProcess from "node:child_process";
 import path from "node:path";
 import { percentDecode } from "../../http/text.js";
-import { codeOf, MocozError, UsageError } from "../../util/errors.js";
+import { errorCode, MocozError, UsageError } from "../../util/errors.js";
 import type { GitOptions } from "../plugin.js";
 
 export class GitError extends MocozError {
@@ -31,7 +31,7 @@ export function git(args: string[], cwd: string, env: Record<string, string> = {
     timeout: GIT_TIMEOUT_MS,
     maxBuffer: 64 * 1024 * 1024,
   });
-  if (codeOf(error) === "ENOENT") throw new GitError("This source needs git, which is not on the PATH.");
+  if (errorCode(error) === "ENOENT") throw new GitError("This source needs git, which is not on the PATH.");
   if (status !== 0) throw new GitError(`git ${args[0]} failed: ${error?.message ?? stderr.trim()}`);
   return stdout.trim();
 }

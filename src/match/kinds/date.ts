@@ -53,5 +53,5 @@ export const date: ConditionKind<DateCondition> = {
     if (operand)
       sketch.values.push({ kind: "value", field: "text", name: "", operator: "eq", operand, at: condition.at });
   },
-  defects: (condition, found) => found.attempt("date", condition.at, () => sampleOf(condition)),
+  defects: (condition, found) => found.tryCompile("date", condition.at, () => sampleOf(condition)),
 };

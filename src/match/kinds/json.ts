@@ -1,7 +1,7 @@
 import { decodeFile } from "../../http/charset.js";
 import { parseJson } from "../../json/parse.js";
-import { printPath, sortedJson } from "../../json/print.js";
-import type { Json, Key } from "../../json/value.js";
+import { canonicalJson, printPath } from "../../json/print.js";
+import type { Json, JsonKey } from "../../json/value.js";
 import { entriesOf, isObject, stringsIn, valueAt } from "../../json/value.js";
 import { readFileRef, unlessMissing } from "../../load/files.js";
 import type { JsonCondition } from "../../model/model.js";
@@ -13,7 +13,7 @@ import { requestShape } from "../../shape/of-contract.js";
 import { inspectRules } from "../../shape/rule-defects.js";
 import type { Shape } from "../../shape/shape.js";
 import { MOST_STEPS_IN_A_REQUEST, tooMuchAt, unlessTooMuch } from "../../shape/work.js";
-import { unlessMalformed } from "../../util/errors.js";
+import { tryParse } from "../../util/errors.js";
 import { jsonSet } from "../body-sets.js";
 import type { Check, ConditionKind, RouteKey } from "../kind.js";
 import { BODY_SLOT, shownBody } from "../kind.js";
@@ -26,9 +26,9 @@ const OPERATOR_KEY = /^(match|startsWith|endsWith|contain|exist)$/;
 const MOST_LEAVES = 32;
 // Numbers count as doubles here, so that all the values which may be equal share a key.
 const leafKey = (value: Json): string =>
-  typeof value === "string" ? `"${value}` : sortedJson(value, (number) => String(Number(String(number))));
+  typeof value === "string" ? `"${value}` : canonicalJson(value, (number) => String(Number(String(number))));
 
-function jsonKeys(value: Json, path: Key[], variables: Variables, keys: RouteKey[]): RouteKey[] {
+function jsonKeys(value: Json, path: JsonKey[], variables: Variables, keys: RouteKey[]): RouteKey[] {
   if (Array.isArray(value) || isObject(value)) {
     for (const [key, item] of Array.isArray(value) ? value.entries() : entriesOf(value))
       if (keys.length < MOST_LEAVES) jsonKeys(item, [...path, key], variables, keys);
@@ -43,7 +43,7 @@ function jsonKeys(value: Json, path: Key[], variables: Variables, keys: RouteKey
 }
 
 /** The values that rules leave as they are, such as the name of a GraphQL operation. */
-function fixedLeaves(shape: Shape, path: Key[]): [Key[], Json][] {
+function fixedLeaves(shape: Shape, path: JsonKey[]): [JsonKey[], Json][] {
   if (shape.optional || shape.nullable) return [];
   if (shape.kind === "equal") return [[path, shape.value]];
   return shape.kind === "object" ? [...shape.members].flatMap(([key, each]) => fixedLeaves(each, [...path, key])) : [];
@@ -105,7 +105,7 @@ function jsonCheck(condition: JsonCondition, variables: Variables): Check {
   };
 }
 
-function operatorsIn(value: Json, path: Key[] = []): Key[][] {
+function operatorsIn(value: Json, path: JsonKey[] = []): JsonKey[][] {
   if (Array.isArray(value)) return value.flatMap((item, index) => operatorsIn(item, [...path, index]));
   if (!isObject(value)) return [];
   const entries = Object.entries(value);
@@ -124,13 +124,13 @@ export const json: ConditionKind<JsonCondition> = {
     const { mode, rules, sample } = condition;
     if (mode === "struct" || !("value" in sample)) return [];
     if (rules.length === 0) return jsonKeys(sample.value, [], variables, []);
-    const shape = unlessMalformed(() => requestShape(condition, sample.value));
+    const shape = tryParse(() => requestShape(condition, sample.value));
     return (shape ? fixedLeaves(shape, []).slice(0, MOST_LEAVES) : []).flatMap(([path, value]) =>
       jsonKeys(value, path, variables, []),
     );
   },
   fill(condition, filler) {
-    const written = unlessMalformed(() => unlessMissing(() => jsonSample(condition)));
+    const written = tryParse(() => unlessMissing(() => jsonSample(condition)));
     const filled = written === undefined ? undefined : filler.json(written);
     return filled === undefined || filled === written ? condition : { ...condition, sample: { value: filled } };
   },
@@ -138,11 +138,11 @@ export const json: ConditionKind<JsonCondition> = {
   defects(condition, found) {
     inspectRules(condition.rules, "JSONPath", found);
     if ("value" in condition.sample)
-      found.attempt("JSON text (for a body that is not JSON, use text)", condition.at, () => jsonSample(condition));
+      found.tryCompile("JSON text (for a body that is not JSON, use text)", condition.at, () => jsonSample(condition));
   },
   lint(condition, found) {
     const { sample, at } = condition;
-    if (!("value" in sample)) found.attempt("JSON in this file", at, () => jsonSample(condition));
+    if (!("value" in sample)) found.tryCompile("JSON in this file", at, () => jsonSample(condition));
     for (const path of "value" in sample ? operatorsIn(sample.value) : [])
       found.warn(at.below(path), 'Inside "json" an operator is plain data. Use "json_paths" for it.');
   },

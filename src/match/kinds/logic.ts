@@ -1,8 +1,8 @@
 import type { Mismatch } from "../../model/mismatch.js";
 import type { Condition, ConditionOf } from "../../model/model.js";
-import { uriOf } from "../../model/walk.js";
+import { uriCondition } from "../../model/walk.js";
 import * as sets from "../../solver/sets.js";
-import { listOf } from "../../util/collections.js";
+import { toArray } from "../../util/collections.js";
 import type { ConditionKind } from "../kind.js";
 import { NO_SLOT, simpleCheck } from "../kind.js";
 
@@ -40,10 +40,10 @@ export const any: ConditionKind<ConditionOf<"any">> = {
     sets.any(options.slice(0, uri ? 1 : undefined).map((option) => inner.set(option, variables))),
   fill(condition, filler, inner) {
     const options = condition.options.map((option) => inner.fill(option, filler));
-    const [uri] = inner.fill(listOf(condition.uri), filler);
+    const [uri] = inner.fill(toArray(condition.uri), filler);
     // A link that is filled in is no link any more: it is the path and query of its example.
     const isFollowed = condition.uri?.link !== undefined && uri !== condition.uri;
-    return { ...condition, options, uri: uri && !isFollowed ? uriOf(uri) : undefined };
+    return { ...condition, options, uri: uri && !isFollowed ? uriCondition(uri) : undefined };
   },
 };
 

@@ -42,5 +42,5 @@ export const mount: ConditionKind<ConditionOf<"mount">> = {
   paths: (condition) => [{ start: condition.mount.prefix, open: true }],
   set: (condition) => withPart("uri", any(pathsIn(condition.mount).map(exactly))),
   defects: ({ mount: { includes, excludes }, at }, found) =>
-    found.attempt("glob", at, () => [...includes, ...excludes].map(javaGlob)),
+    found.tryCompile("glob", at, () => [...includes, ...excludes].map(javaGlob)),
 };

@@ -7,8 +7,8 @@ import type { UploadCondition, ValueTest } from "../../model/model.js";
 import type { Variables } from "../../model/variables.js";
 import { holds as isIn } from "../../solver/holds.js";
 import { all, exactly, member, not, ofType, optional, type ValueSet } from "../../solver/sets.js";
-import { listOf } from "../../util/collections.js";
-import { counted } from "../../util/spelling.js";
+import { toArray } from "../../util/collections.js";
+import { pluralize } from "../../util/spelling.js";
 import type { Check, ConditionKind } from "../kind.js";
 import type { Bindings } from "../operators.js";
 import { textTest } from "../operators.js";
@@ -25,7 +25,7 @@ export function uploadBytes(content: NonNullable<UploadCondition["content"]>): B
 }
 
 const shown = (bytes: Buffer): string =>
-  bytes.length <= SHOWN_BYTES && isUtf8(bytes) ? bytes.toString() : counted(bytes.length, "byte");
+  bytes.length <= SHOWN_BYTES && isUtf8(bytes) ? bytes.toString() : pluralize(bytes.length, "byte");
 
 type Member = "filename" | "contentType";
 
@@ -49,7 +49,7 @@ function memberTest(member: Member, written: ValueTest, variables: Variables): P
   const holds = valuesTest(asMeant(member, written, variables), variables, "field");
   return (part, bound) => {
     const values = [
-      ...listOf(part[member] ?? (member === "contentType" && written.operator !== "exist" ? "text/plain" : undefined)),
+      ...toArray(part[member] ?? (member === "contentType" && written.operator !== "exist" ? "text/plain" : undefined)),
     ];
     return holds(values, bound) ? undefined : { member, ...describeTest(written, values), at: written.at };
   };
@@ -72,7 +72,7 @@ function compile(condition: UploadCondition, variables: Variables): Check {
   const tests = [
     ...namesOf(condition).map((test) => memberTest("filename", test, variables)),
     ...contentType.map((test) => memberTest("contentType", test, variables)),
-    ...listOf(content).map((each) => contentTest(each, at, variables)),
+    ...toArray(content).map((each) => contentTest(each, at, variables)),
   ];
   const partsIn = (request: MockRequest): FormPart[] => request.parts?.filter(({ name }) => name === field) ?? [];
   const fits = (part: FormPart, bound?: Bindings): boolean => tests.every((test) => test(part, bound) === undefined);
@@ -128,7 +128,7 @@ export const upload: ConditionKind<UploadCondition> = {
     const file = all([
       ...namesOf(condition).map((test) => memberSet("filename", test, variables)),
       ...condition.contentType.map((test) => memberSet("contentType", test, variables)),
-      ...listOf(condition.content).map((content) => contentSet(content, variables)),
+      ...toArray(condition.content).map((content) => contentSet(content, variables)),
     ]);
     return withSome("file", condition.field, file);
   },

@@ -56,7 +56,7 @@ export const value: ConditionKind<ValueCondition> = {
     condition.field === "uri" ? [] : keysOfTest(condition.field, condition.name, condition, variables),
   fill(condition, filler) {
     const filled = fillTest(condition, filler, condition.field === "text" ? "body" : undefined);
-    return filled.operand === condition.operand ? condition : { ...filled, spelling: undefined, link: undefined };
+    return filled.operand === condition.operand ? condition : { ...filled, rawUri: undefined, link: undefined };
   },
   set(condition, variables) {
     const set = FIELD_SETS[condition.field](condition, variables);
@@ -66,10 +66,10 @@ export const value: ConditionKind<ValueCondition> = {
     inspectSelector(condition.field, condition.name, condition.at, found);
     inspectTest(condition, found);
   },
-  lint({ field, operator, operand, spelling, at }, found) {
+  lint({ field, operator, operand, rawUri: spelling, at }, found) {
     if (field === "uri" && operator === "eq" && typeof operand === "string" && !spelling && REGEX_TEXT.test(operand))
       found.warn(at, 'This uri is compared as plain text. For a pattern, write { "match": "…" } or { "path": "…" }.');
     if (operator === "match" && typeof operand !== "string")
-      found.attempt("regular expression in this file", at, () => javaRegex(textSample(operand)));
+      found.tryCompile("regular expression in this file", at, () => javaRegex(textSample(operand)));
   },
 };

@@ -1,13 +1,13 @@
 import { readAllParts } from "../../http/multipart.js";
 import { pairsToWire, percentDecode } from "../../http/text.js";
-import { textOf } from "../../json/print.js";
+import { toText } from "../../json/print.js";
 import { parseJsonPath } from "../../languages/json-path/parse.js";
 import { evaluate } from "../../languages/json-path/select.js";
 import { evaluateXpath, isElement } from "../../languages/xpath.js";
 import type { WithinSource } from "../../model/definition.js";
 import type { Mismatch } from "../../model/mismatch.js";
-import type { ConditionOf, Field } from "../../model/model.js";
-import { counted } from "../../util/spelling.js";
+import type { ConditionOf, RequestField } from "../../model/model.js";
+import { pluralize } from "../../util/spelling.js";
 import { FIELDS, inspectSelector } from "../fields.js";
 import { BODY_SLOT, type Check, type ConditionKind, type Slot } from "../kind.js";
 import { MockRequest } from "../request.js";
@@ -26,11 +26,11 @@ class InnerRequest extends MockRequest {
 interface Source {
   part: Slot["part"];
   /** The field whose plain conditions read the same place. */
-  field?: Field;
+  field?: RequestField;
   read(request: MockRequest, name: string): MockRequest[];
 }
 
-const ofField = (field: Field): Source => ({
+const ofField = (field: RequestField): Source => ({
   part: FIELDS[field].part,
   field,
   read: (request, name) => FIELDS[field].read(request, name).map((value) => new InnerRequest(value ?? "")),
@@ -39,7 +39,7 @@ const ofField = (field: Field): Source => ({
 function jsonValues({ json }: MockRequest, path: string): MockRequest[] {
   const found = json === undefined ? undefined : evaluate(parseJsonPath(path), json);
   if (found === undefined || found === null) return [];
-  return (Array.isArray(found) ? [...found, found] : [found]).map((value) => new InnerRequest(textOf(value)));
+  return (Array.isArray(found) ? [...found, found] : [found]).map((value) => new InnerRequest(toText(value)));
 }
 
 const xmlValues = ({ xml }: MockRequest, path: string): MockRequest[] =>
@@ -89,8 +89,8 @@ export const within: ConditionKind<ConditionOf<"within">> = {
       explain(request) {
         const values = read(request, name);
         if (isMiscounted(values)) {
-          const got = values.length > 0 ? counted(values.length, "value") : undefined;
-          return [{ path, expected: undefined, actual: undefined, wanted: counted(checks.length, "value"), got, at }];
+          const got = values.length > 0 ? pluralize(values.length, "value") : undefined;
+          return [{ path, expected: undefined, actual: undefined, wanted: pluralize(checks.length, "value"), got, at }];
         }
         return checks
           .flatMap((check) => nearestMiss(check, values))

@@ -61,9 +61,9 @@ export const xml: ConditionKind<XmlCondition> = {
     xmlSet(condition, parseXml(xmlSample(condition.sample)), shapeOf(condition, variables).shape, variables),
   defects({ sample, rules = [], at }, found) {
     inspectRules(rules, "XPath", found);
-    if (typeof sample === "string") found.attempt("XML", at, () => parseXml(sample));
+    if (typeof sample === "string") found.tryCompile("XML", at, () => parseXml(sample));
   },
   lint({ sample, at }, found) {
-    if (typeof sample !== "string") found.attempt("XML in this file", at, () => parseXml(xmlSample(sample)));
+    if (typeof sample !== "string") found.tryCompile("XML in this file", at, () => parseXml(xmlSample(sample)));
   },
 };

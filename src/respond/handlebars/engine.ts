@@ -1,7 +1,7 @@
 import { parseJson } from "../../json/parse.js";
 import { TemplateError } from "../../languages/template/values.js";
 import type { TemplateVar } from "../../model/model.js";
-import { ParseError, unlessMalformed } from "../../util/errors.js";
+import { ParseError, tryParse } from "../../util/errors.js";
 import type { Scope } from "../scope.js";
 import { templateContext } from "../template-data.js";
 import { renderBody } from "./evaluate.js";
@@ -14,7 +14,7 @@ import { fromJson, oneOrMany, Shown, unwrapped, type Value } from "./values.js";
 function varValue(value: unknown): Value {
   if (Array.isArray(value)) return oneOrMany(value.map(String));
   const text = String(value);
-  const inner = /^[[{]/.test(text) ? unwrapped(unlessMalformed(() => fromJson(parseJson(text)))) : undefined;
+  const inner = /^[[{]/.test(text) ? unwrapped(tryParse(() => fromJson(parseJson(text)))) : undefined;
   return inner instanceof Map || Array.isArray(inner) ? new Shown(() => text, inner) : text;
 }
 

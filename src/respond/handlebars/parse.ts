@@ -1,7 +1,7 @@
 import { printJson } from "../../json/print.js";
-import { NUMBER_TEXT, numberFrom } from "../../json/value.js";
+import { NUMBER_TEXT, parseNumber } from "../../json/value.js";
 import { memoize } from "../../util/collections.js";
-import { messageOf, ParseError } from "../../util/errors.js";
+import { errorMessage, ParseError } from "../../util/errors.js";
 import { lazy } from "../../util/lazy.js";
 import { MAX_DEPTH } from "../../util/limits.js";
 import { didYouMean } from "../../util/spelling.js";
@@ -86,7 +86,7 @@ class TreeReader {
   /** `7.0` is not `7` to Java's arithmetic, so the digits are taken from the source. */
   #number({ loc, value }: hbs.AST.NumberLiteral): Value {
     const text = this.#lines[loc.start.line - 1]?.slice(loc.start.column, loc.end.column) ?? "";
-    return NUMBER_TEXT.test(text) && Number(text) === value ? numberFrom(printJson(numberFrom(text))) : value;
+    return NUMBER_TEXT.test(text) && Number(text) === value ? parseNumber(printJson(parseNumber(text))) : value;
   }
 
   #tag(tag: Tag, depth: number): Node {
@@ -111,8 +111,8 @@ function programOf(source: string): hbs.AST.Program {
     return library().parse(source, { ignoreStandalone: true });
   } catch (error) {
     // The parser draws the place on lines of its own, and then lists its tokens.
-    const [what = "", near] = messageOf(error).split("\n");
-    const hint = /CLOSE_(UNESCAPED|RAW_BLOCK)'$/.test(messageOf(error)) ? '. Put a space between "}}" and "}"' : "";
+    const [what = "", near] = errorMessage(error).split("\n");
+    const hint = /CLOSE_(UNESCAPED|RAW_BLOCK)'$/.test(errorMessage(error)) ? '. Put a space between "}}" and "}"' : "";
     throw new ParseError(near === undefined ? what : `${what.replace(/[:.]$/, "")}, near ${near}${hint}`, 0);
   }
 }

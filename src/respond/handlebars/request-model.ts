@@ -3,8 +3,8 @@ import { decode } from "../../http/charset.js";
 import { charsetOf } from "../../http/media-type.js";
 import { readAllParts } from "../../http/multipart.js";
 import { encodePath, headerValues, type Pair } from "../../http/text.js";
-import { textOf } from "../../json/print.js";
-import { ensure } from "../../util/collections.js";
+import { toText } from "../../json/print.js";
+import { getOrCreate } from "../../util/collections.js";
 import { nodeCrypto } from "../../util/lazy.js";
 import type { Scope } from "../scope.js";
 import { UUID } from "./helpers/random.js";
@@ -44,8 +44,8 @@ const schemeOf = ({ holes, request }: Scope): string =>
   holes?.mark({ pattern: "https?", label: "http" }) ?? (request.client?.isSecure ? "https" : "http");
 
 function baseUrlOf(scope: Scope): string {
-  const port = scope.defaultPort ?? `:${textOf(scope.lookup("port"))}`;
-  return `${schemeOf(scope)}://${textOf(scope.lookup("host"))}${port}`;
+  const port = scope.defaultPort ?? `:${toText(scope.lookup("port"))}`;
+  return `${schemeOf(scope)}://${toText(scope.lookup("host"))}${port}`;
 }
 
 const MEMBERS = new Map<string, (scope: Scope) => Value>([
@@ -56,8 +56,8 @@ const MEMBERS = new Map<string, (scope: Scope) => Value>([
   ["pathSegments", pathOf],
   ["query", ({ request }) => byName(request.queries)],
   ["scheme", schemeOf],
-  ["host", (scope) => textOf(scope.lookup("host"))],
-  ["port", (scope) => Number(textOf(scope.lookup("port")))],
+  ["host", (scope) => toText(scope.lookup("host"))],
+  ["port", (scope) => Number(toText(scope.lookup("port")))],
   ["baseUrl", baseUrlOf],
   ["headers", ({ request }) => headersOf(request.headers)],
   ["cookies", ({ request }) => byName(request.cookies)],
@@ -77,7 +77,7 @@ const MEMBERS = new Map<string, (scope: Scope) => Value>([
 export function requestModel(scope: Scope): Value {
   const known = new Map<string, Value>();
   const member = (key: string): Value =>
-    key === "requestLine" ? model : ensure(known, key, () => MEMBERS.get(key)?.(scope));
+    key === "requestLine" ? model : getOrCreate(known, key, () => MEMBERS.get(key)?.(scope));
   const model: Shown = new Shown(() => `${scope.request.method} ${scope.request.target}`, new Map(), member);
   return model;
 }

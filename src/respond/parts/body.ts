@@ -6,8 +6,8 @@ import { fromPlain, mapLeaves } from "../../json/value.js";
 import { compileTemplate } from "../../languages/template/template.js";
 import { readFileRef } from "../../load/files.js";
 import { jsonOfBody } from "../../load/json-body.js";
-import type { Body, Content, PartOf } from "../../model/model.js";
-import type { Filler } from "../../model/variables.js";
+import type { BodyContent, BodyPart, ResponsePartOf } from "../../model/model.js";
+import type { VariableFiller } from "../../model/variables.js";
 import { labelled, renderBody } from "../body.js";
 import type { PartKind, Rendering } from "../kind.js";
 import type { ReplyBody } from "../reply.js";
@@ -20,8 +20,8 @@ const toBuffer = (value: unknown): Buffer =>
   types.isUint8Array(value) ? Buffer.from(value) : Buffer.from(String(value));
 
 async function computeBody(
-  { type, make }: Content & { kind: "function" },
-  { charset, at }: Body,
+  { type, make }: BodyContent & { kind: "function" },
+  { charset, at }: BodyPart,
   scope: Scope,
 ): Promise<ReplyBody> {
   const value = await make(scope.request.toReceived());
@@ -32,7 +32,7 @@ async function computeBody(
 }
 
 /** A body that users' functions make or change. */
-async function bodyFromCode(part: Body, scope: Scope): Promise<ReplyBody> {
+async function bodyFromCode(part: BodyPart, scope: Scope): Promise<ReplyBody> {
   const body =
     part.content.kind === "function"
       ? await computeBody(part.content, part, scope)
@@ -46,14 +46,14 @@ async function bodyFromCode(part: Body, scope: Scope): Promise<ReplyBody> {
   };
 }
 
-function render(part: Body, { reply, scope, siblings }: Rendering): void {
+function render(part: BodyPart, { reply, scope, siblings }: Rendering): void {
   const type = siblings.findLast(
-    (each): each is PartOf<"header"> => each.kind === "header" && /^content-type$/i.test(each.name),
+    (each): each is ResponsePartOf<"header"> => each.kind === "header" && /^content-type$/i.test(each.name),
   )?.value;
   setBody(reply, renderBody(part, type?.kind === "literal" ? type.text : undefined, scope));
 }
 
-function fillContent(part: Body, filler: Filler): Content {
+function fillContent(part: BodyPart, filler: VariableFiller): BodyContent {
   const { content } = part;
   if (content.kind === "text") {
     const escapeValue = escapeForBody(undefined, content.text.kind === "literal" ? content.text.text : "");
@@ -76,7 +76,7 @@ function eachString(json: Json, at: Place, visit: (text: string, place: Place) =
   });
 }
 
-export const body: PartKind<Body> = {
+export const body: PartKind<BodyPart> = {
   render,
   async serve(part, rendering) {
     if (part.content.kind === "function" || part.transform)
@@ -90,7 +90,7 @@ export const body: PartKind<Body> = {
   defects({ content, at }, found) {
     if (content.kind === "text") inspectText(content.text, found);
     if (content.kind === "jsonTemplate")
-      eachString(content.value, at, (text, place) => found.attempt("template", place, () => compileTemplate(text)));
+      eachString(content.value, at, (text, place) => found.tryCompile("template", place, () => compileTemplate(text)));
     if (content.kind !== "file") return;
     inspectText(content.name, found);
     inspectVars(content.templating?.vars ?? [], found);
@@ -104,6 +104,6 @@ export const body: PartKind<Body> = {
     if (content.kind !== "file" || !content.templating || content.name.kind !== "literal") return;
     const file = { name: content.name.text, folders: content.folders };
     const { check } = ENGINES[content.templating.engine];
-    found.attempt("template in this file", at, () => check(decodeFile(readFileRef(file), charset).text));
+    found.tryCompile("template in this file", at, () => check(decodeFile(readFileRef(file), charset).text));
   },
 };

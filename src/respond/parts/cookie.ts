@@ -1,4 +1,4 @@
-import type { CookieAttributes, PartOf } from "../../model/model.js";
+import type { CookieAttributes, ResponsePartOf } from "../../model/model.js";
 import { MocozError } from "../../util/errors.js";
 import type { PartKind } from "../kind.js";
 import { addHeader } from "../reply.js";
@@ -30,7 +30,7 @@ function setCookieLine(
   return [`${name}=${value}`, ...attributes.filter(Boolean)].join("; ");
 }
 
-export const cookie: PartKind<PartOf<"cookie">> = {
+export const cookie: PartKind<ResponsePartOf<"cookie">> = {
   render({ name, value, attributes, at }, { reply, scope }) {
     addHeader(
       reply,

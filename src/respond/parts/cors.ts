@@ -1,6 +1,6 @@
 import type { Pair } from "../../http/text.js";
 import type { MockRequest } from "../../match/request.js";
-import type { Cors, PartOf } from "../../model/model.js";
+import type { CorsSettings, ResponsePartOf } from "../../model/model.js";
 import type { PartKind } from "../kind.js";
 import { addHeader } from "../reply.js";
 
@@ -8,7 +8,7 @@ const EXAMPLE_ORIGIN = "http://consumer.example";
 const SIMPLE_METHODS = ["GET", "HEAD", "POST"];
 
 /** The headers that Moco's `cors` adds. A refused origin or method gets none, but still gets the answer. */
-function corsHeaders(cors: Cors, request: MockRequest): Pair[] {
+function corsHeaders(cors: CorsSettings, request: MockRequest): Pair[] {
   const { method } = request;
   const origin = request.header("origin");
   const isSimple = SIMPLE_METHODS.includes(method);
@@ -24,7 +24,7 @@ function corsHeaders(cors: Cors, request: MockRequest): Pair[] {
   );
 }
 
-export const cors: PartKind<PartOf<"cors">> = {
+export const cors: PartKind<ResponsePartOf<"cors">> = {
   render(part, { reply, scope }) {
     for (const [name, value] of corsHeaders(part.cors, scope.request)) addHeader(reply, name, value, part.at);
   },

@@ -1,15 +1,15 @@
 // The status line, the headers, and the pause before them.
 
 import { encodeComponent } from "../../http/text.js";
-import type { PartOf } from "../../model/model.js";
-import type { Escape } from "../../model/variables.js";
-import { isLocation } from "../../model/variables.js";
+import type { ResponsePartOf } from "../../model/model.js";
+import type { ValueEscaper } from "../../model/variables.js";
+import { isLocationHeader } from "../../model/variables.js";
 import { MocozError } from "../../util/errors.js";
 import type { PartKind } from "../kind.js";
 import { addHeader } from "../reply.js";
 import { escapeInUrl, fillIn, inspectText, renderText } from "../text.js";
 
-export const status: PartKind<PartOf<"status">> = {
+export const status: PartKind<ResponsePartOf<"status">> = {
   render(part, { reply }) {
     reply.status = part.status;
     reply.statusAt = part.at;
@@ -17,7 +17,7 @@ export const status: PartKind<PartOf<"status">> = {
   isConstant: () => true,
 };
 
-export const version: PartKind<PartOf<"version">> = {
+export const version: PartKind<ResponsePartOf<"version">> = {
   render(part, { reply, scope }) {
     const value = renderText(part.version, scope).toUpperCase();
     if (!/^HTTP\/1\.[01]$/.test(value)) throw new MocozError(`the version "${value}" is neither HTTP/1.0 nor HTTP/1.1`);
@@ -26,9 +26,9 @@ export const version: PartKind<PartOf<"version">> = {
   defects: (part, found) => inspectText(part.version, found),
 };
 
-const escapeFor = (name: string): Escape | undefined => (isLocation(name) ? escapeInUrl : undefined);
+const escapeFor = (name: string): ValueEscaper | undefined => (isLocationHeader(name) ? escapeInUrl : undefined);
 
-export const header: PartKind<PartOf<"header">> = {
+export const header: PartKind<ResponsePartOf<"header">> = {
   render: ({ name, value, at }, { reply, scope }) =>
     addHeader(reply, name, renderText(value, scope, "field", escapeFor(name)), at),
   isConstant: ({ value }) => value.kind === "literal",
@@ -37,13 +37,13 @@ export const header: PartKind<PartOf<"header">> = {
   defects: ({ value }, found) => inspectText(value, found),
 };
 
-export const latency: PartKind<PartOf<"latency">> = {
+export const latency: PartKind<ResponsePartOf<"latency">> = {
   render({ ms, mostMs = ms }, { reply }) {
     reply.delayMs += ms + Math.round(Math.random() * (mostMs - ms));
   },
 };
 
-export const fault: PartKind<PartOf<"fault">> = {
+export const fault: PartKind<ResponsePartOf<"fault">> = {
   render(part, { reply }) {
     reply.fault = part.fault;
   },
@@ -56,7 +56,7 @@ function disposition(filename: string): string {
   return `attachment; filename="${plain}"; filename*=UTF-8''${encodeComponent(filename).replaceAll("'", "%27")}`;
 }
 
-export const attachment: PartKind<PartOf<"attachment">> = {
+export const attachment: PartKind<ResponsePartOf<"attachment">> = {
   render: ({ filename, at }, { reply }) => addHeader(reply, "Content-Disposition", disposition(filename), at),
   isConstant: () => true,
 };

@@ -1,20 +1,20 @@
 import { literal } from "../../formats/moco/text.js";
-import type { Part, PartOf } from "../../model/model.js";
-import { ensure, setLatest } from "../../util/collections.js";
+import type { ResponsePart, ResponsePartOf } from "../../model/model.js";
+import { getOrCreate, setLatest } from "../../util/collections.js";
 import { nodeCrypto } from "../../util/lazy.js";
 import type { PartKind } from "../kind.js";
 
 const MOST_LIMITED = 10_000;
 
-const tooManyRequests = ({ intervalMs, at }: PartOf<"limit">): Part[] => [
+const tooManyRequests = ({ intervalMs, at }: ResponsePartOf<"limit">): ResponsePart[] => [
   { kind: "status", status: 429, at },
   { kind: "header", name: "Retry-After", value: literal(String(Math.ceil(intervalMs / 1000)), at), at },
 ];
 
-export const limit: PartKind<PartOf<"limit">> = {
+export const limit: PartKind<ResponsePartOf<"limit">> = {
   choose(part, { seen, request }) {
     if (!request) return part.allowed;
-    const times = ensure(seen, part, () => new Map<string, number>());
+    const times = getOrCreate(seen, part, () => new Map<string, number>());
     const key = nodeCrypto().createHash("sha256").update(`${request.target}\n`).update(request.body).digest("base64");
     const last = times.get(key);
     const now = performance.now();

@@ -1,9 +1,9 @@
-import type { PartOf } from "../../model/model.js";
+import type { ResponsePartOf } from "../../model/model.js";
 import type { PartKind } from "../kind.js";
 import { applyProxy } from "../proxy.js";
 import { inspectText } from "../text.js";
 
-export const proxy: PartKind<PartOf<"proxy">> = {
+export const proxy: PartKind<ResponsePartOf<"proxy">> = {
   serve: ({ forward, at }, { reply, scope }, { uplink }) => applyProxy(reply, forward, scope, uplink, at),
   unverifiable: "a proxy answers with whatever its target does",
   defects({ forward: { target, headers = [] } }, found) {

@@ -1,4 +1,4 @@
-import type { PartOf, Recording } from "../../model/model.js";
+import type { RecordingSettings, ResponsePartOf } from "../../model/model.js";
 import { MocozError } from "../../util/errors.js";
 import { labelled } from "../body.js";
 import type { PartKind } from "../kind.js";
@@ -9,15 +9,15 @@ import { inspectText, renderText } from "../text.js";
 
 const PLAIN_TEXT = labelled("text/plain", undefined);
 
-const keyOf = ({ group, identifier }: Recording, scope: Scope): string =>
+const keyOf = ({ group, identifier }: RecordingSettings, scope: Scope): string =>
   identifier ? renderText(identifier, scope) : group;
 
-const shared: Pick<PartKind<PartOf<"record" | "replay">>, "unverifiable" | "defects"> = {
+const shared: Pick<PartKind<ResponsePartOf<"record" | "replay">>, "unverifiable" | "defects"> = {
   unverifiable: "record and replay depend on earlier requests to the mock",
   defects: ({ recording }, found) => inspectText(recording.identifier, found),
 };
 
-export const record: PartKind<PartOf<"record">> = {
+export const record: PartKind<ResponsePartOf<"record">> = {
   ...shared,
   async serve({ recording, at }, { reply, scope }, { recordings }) {
     recordings.record(recording.group, keyOf(recording, scope), scope.request);
@@ -25,7 +25,7 @@ export const record: PartKind<PartOf<"record">> = {
   },
 };
 
-export const replay: PartKind<PartOf<"replay">> = {
+export const replay: PartKind<ResponsePartOf<"replay">> = {
   ...shared,
   async serve({ recording, modifier, at }, { reply, scope }, live) {
     const key = keyOf(recording, scope);

@@ -1,9 +1,9 @@
-import type { Part } from "../../model/model.js";
+import type { ResponsePart } from "../../model/model.js";
 import type { PartKind } from "../kind.js";
 
-export type Several = Extract<Part, { items: unknown }>;
+export type Several = Extract<ResponsePart, { items: unknown }>;
 
-export const isSeveral = (part: Part): part is Several => "items" in part;
+export const isSeveral = (part: ResponsePart): part is Several => "items" in part;
 
 /** `seq`, `cycle` and `one_of`. */
 export const several: PartKind<Several> = {

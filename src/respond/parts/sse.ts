@@ -1,22 +1,22 @@
 import { decodeFile } from "../../http/charset.js";
 import { parseSse } from "../../http/event-stream.js";
 import { readFileRef } from "../../load/files.js";
-import type { Part, PartOf, SseEvent } from "../../model/model.js";
-import { ensure } from "../../util/collections.js";
+import type { ResponsePart, ResponsePartOf, SseEvent } from "../../model/model.js";
+import { getOrCreate } from "../../util/collections.js";
 import type { PartKind } from "../kind.js";
 import { addHeader, setBody } from "../reply.js";
 
-const eventFiles = new WeakMap<Part, SseEvent[]>();
+const eventFiles = new WeakMap<ResponsePart, SseEvent[]>();
 
 /** An event file is read once, as in Moco. */
-function eventsOf(part: PartOf<"sse">): readonly SseEvent[] {
+function eventsOf(part: ResponsePartOf<"sse">): readonly SseEvent[] {
   const { events } = part;
   return "folders" in events
-    ? ensure(eventFiles, part, () => parseSse(decodeFile(readFileRef(events)).text, "file"))
+    ? getOrCreate(eventFiles, part, () => parseSse(decodeFile(readFileRef(events)).text, "file"))
     : events;
 }
 
-export const sse: PartKind<PartOf<"sse">> = {
+export const sse: PartKind<ResponsePartOf<"sse">> = {
   render(part, { reply }) {
     const { at } = part;
     const events = eventsOf(part).map((event) => ({ ...event, delayMs: event.delayMs ?? part.delayMs }));

@@ -1,8 +1,8 @@
 import type { Place } from "../../json/place.js";
 import { printable } from "../../json/snippet.js";
 import type { Contract } from "../../model/model.js";
-import { ensure } from "../../util/collections.js";
-import { MocozError, messageOf, NotVerifiedError } from "../../util/errors.js";
+import { getOrCreate } from "../../util/collections.js";
+import { errorMessage, MocozError, NotVerifiedError } from "../../util/errors.js";
 import type { Reply } from "../reply.js";
 import { originOf, Variants } from "./variants.js";
 import type { Varier } from "./variation.js";
@@ -33,7 +33,7 @@ export class EdgeTour implements Varier {
   answer(reply: Reply, contract: Contract): Reply {
     const origin = originOf(reply, contract);
     const variants = new Variants(reply, contract);
-    const known = ensure(this.#known, contract, () => new Set<Place>());
+    const known = getOrCreate(this.#known, contract, () => new Set<Place>());
     if (!known.has(origin))
       for (const { text } of variants.edges) this.#stops.push({ contract, origin, text, way: this.#current });
     known.add(origin);
@@ -56,7 +56,7 @@ export class EdgeTour implements Varier {
       await test(edge).catch((error: unknown) => failures.push({ edge, error }));
     }
     if (failures.length === 0) return this.#stops.map(describeStop);
-    const lines = failures.map(({ edge, error }) => `  ${edge}\n    ${messageOf(error).split("\n")[0]}`);
+    const lines = failures.map(({ edge, error }) => `  ${edge}\n    ${errorMessage(error).split("\n")[0]}`);
     const head = `The test fails at ${failures.length} of ${this.#stops.length} edges that the contracts allow:`;
     throw new MocozError([head, ...lines].join("\n"), { cause: failures[0]?.error });
   }

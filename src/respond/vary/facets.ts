@@ -1,5 +1,5 @@
 import { withoutBom } from "../../http/charset.js";
-import { sortedJson, textOf } from "../../json/print.js";
+import { canonicalJson, toText } from "../../json/print.js";
 import { isObject, type Json } from "../../json/value.js";
 import { parseJsonPath } from "../../languages/json-path/parse.js";
 import { selectSteps } from "../../languages/json-path/select.js";
@@ -16,7 +16,7 @@ import { type Change, describeChange, removing, replacing } from "../../shape/sa
 import { edgesOf } from "../../shape/samples/edges.js";
 import { choicesOf } from "../../shape/samples/of-schema.js";
 import { XmlShape } from "../../shape/xml/check.js";
-import { unlessMalformed } from "../../util/errors.js";
+import { tryParse } from "../../util/errors.js";
 import { expectationOf } from "../expectation.js";
 import { headerOf, type Reply, type ReplyBody } from "../reply.js";
 
@@ -33,11 +33,11 @@ export interface Facet {
 function eventsFrom(value: Json, delayMs: number | undefined): SseEvent[] | undefined {
   const events = (Array.isArray(value) ? value : [null]).map((item): SseEvent | undefined => {
     if (!isObject(item) || item.data === undefined || item.data === "") return undefined;
-    const field = (name: string): string | undefined => (item[name] === undefined ? undefined : textOf(item[name]));
-    const event = { event: field("event"), id: field("id"), retry: field("retry"), data: textOf(item.data), delayMs };
+    const field = (name: string): string | undefined => (item[name] === undefined ? undefined : toText(item[name]));
+    const event = { event: field("event"), id: field("id"), retry: field("retry"), data: toText(item.data), delayMs };
     const isPlain =
       /^[!-~]+$/.test(`${event.event}`) && /^[!-~]+$/.test(`${event.id}`) && /^\d*$/.test(event.retry ?? "");
-    return isPlain && sortedJson(eventValues([event])) === sortedJson([item]) ? event : undefined;
+    return isPlain && canonicalJson(eventValues([event])) === canonicalJson([item]) ? event : undefined;
   });
   return events.every((event) => event !== undefined) ? events : undefined;
 }
@@ -49,13 +49,12 @@ function bodyWith(body: ReplyBody, value: Json): ReplyBody {
 }
 
 function xmlFacet(text: string, { type, charset, at }: ReplyBody, { verify }: Contract): Facet[] {
-  const xml = unlessMalformed(
+  const xml = tryParse(
     () => new XmlShape(parseXml(withoutBom(text)), verify.match, { at, extraKeys: verify.necessity }),
   );
   const example = xml?.shape.example;
   if (!xml || example === undefined || verify.capture.length > 0) return [];
-  const allows = (value: Json): boolean =>
-    unlessMalformed(() => xml.check(parseXml(xml.print(value))).length === 0) ?? false;
+  const allows = (value: Json): boolean => tryParse(() => xml.check(parseXml(xml.print(value))).length === 0) ?? false;
   // No element at all is the same edge as an absent one, and a null text is none.
   const changes = edgesOf(xml.shape, example, { isText: true }).filter(
     ({ path, value }) =>
@@ -84,7 +83,7 @@ function bodyFacet(reply: Reply, contract: Contract): Facet[] {
   // Later requests are built on what is captured, so that stays.
   const capturedIn = (value: Json): string =>
     capture
-      .map(({ path }) => sortedJson(selectSteps(parseJsonPath(path).steps, align(shape, value))[0]?.value ?? null))
+      .map(({ path }) => canonicalJson(selectSteps(parseJsonPath(path).steps, align(shape, value))[0]?.value ?? null))
       .join();
   const captured = capturedIn(example);
   const canBeSent = (value: Json): boolean => body.kind !== "events" || eventsFrom(value, 0) !== undefined;
@@ -111,7 +110,7 @@ function headerFacet(reply: Reply, contract: Contract, rule: Rule): Facet[] {
   const shape = compileShape(value, [{ ...rule, path: "$" }], { at: rule.at });
   const others = shape.schemas
     .flatMap(({ schema }) => choicesOf(schema))
-    .map(textOf)
+    .map(toText)
     .filter((other) => other !== value);
   return [
     {
@@ -123,7 +122,7 @@ function headerFacet(reply: Reply, contract: Contract, rule: Rule): Facet[] {
         ...old,
         headers: [
           ...old.headers.filter((header) => !isOwn(header)),
-          ...(other === null ? [] : [{ name: rule.path, value: textOf(other), at: rule.at }]),
+          ...(other === null ? [] : [{ name: rule.path, value: toText(other), at: rule.at }]),
         ],
       }),
     },

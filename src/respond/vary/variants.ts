@@ -1,5 +1,5 @@
 import type { Place } from "../../json/place.js";
-import { escaped } from "../../json/snippet.js";
+import { unicodeEscape } from "../../json/snippet.js";
 import type { Json } from "../../json/value.js";
 import { type Random, seeded } from "../../languages/regex/sample.js";
 import type { Contract } from "../../model/model.js";
@@ -88,7 +88,7 @@ export class Variants {
     }
     const reply = [...values].reduce((old, [facet, value]) => facet.write(old, value), this.reply);
     const changed = made.map(({ text }) => text).join("; ") || AS_WRITTEN;
-    const header = { name: "X-Mocoz-Vary", value: changed.replace(/[^ -~]/g, escaped), at: this.contract.at };
+    const header = { name: "X-Mocoz-Vary", value: changed.replace(/[^ -~]/g, unicodeEscape), at: this.contract.at };
     return { reply: { ...reply, headers: [...reply.headers, header] }, changed };
   }
 }

@@ -1,7 +1,7 @@
 import type { Place } from "../../json/place.js";
 import { printable } from "../../json/snippet.js";
 import type { Contract } from "../../model/model.js";
-import { ensure } from "../../util/collections.js";
+import { getOrCreate } from "../../util/collections.js";
 import { UsageError } from "../../util/errors.js";
 import type { Reply } from "../reply.js";
 import { AS_WRITTEN, originOf, Variants } from "./variants.js";
@@ -37,7 +37,7 @@ export class Variation implements Varier {
   answer(reply: Reply, contract: Contract): Reply {
     const variants = new Variants(reply, contract);
     if (variants.edges.length === 0) return reply;
-    const turns = ensure(this.#turns, contract, () => new Map<Place, number>());
+    const turns = getOrCreate(this.#turns, contract, () => new Map<Place, number>());
     const turn = turns.get(originOf(reply, contract)) ?? 0;
     turns.set(originOf(reply, contract), turn + 1);
     const varied = variants.with(variants.forTurn(turn, this.seed ^ this.#salt));

@@ -4,7 +4,7 @@ import { parseJson } from "../../json/parse.js";
 import { Place, SourceText } from "../../json/place.js";
 import type { ContractDefinition } from "../../model/definition.js";
 import type { Contract } from "../../model/model.js";
-import { filesOf, partsOf } from "../../model/walk.js";
+import { contractParts, referencedFiles } from "../../model/walk.js";
 import { servingDefects } from "../../respond/inspect.js";
 import { UsageError } from "../../util/errors.js";
 
@@ -16,9 +16,12 @@ export function readUntrusted(text: string): Contract[] {
   );
   const contracts = written.flatMap(([definition, at]) => readContract(definition, at, { folders: { roots: [] } }));
   for (const contract of contracts) {
-    const parts = partsOf(contract);
+    const parts = contractParts(contract);
     // A group of recordings may be kept in a tape that another contract names.
-    if (filesOf(contract).length > 0 || parts.some((part) => "recording" in part && part.recording.group !== "")) {
+    if (
+      referencedFiles(contract).length > 0 ||
+      parts.some((part) => "recording" in part && part.recording.group !== "")
+    ) {
       throw new UsageError("A contract that is added through the API cannot use files, tapes or groups of recordings.");
     }
     if (contract.events.length > 0 || parts.some(({ kind }) => kind === "proxy")) {

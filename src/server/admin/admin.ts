@@ -2,7 +2,7 @@ import fs from "node:fs";
 import { typeOfFile } from "../../http/media-type.js";
 import type { Pair } from "../../http/text.js";
 import { BodyTooLargeError } from "../../match/request.js";
-import { MocozError, messageOf } from "../../util/errors.js";
+import { errorMessage, MocozError } from "../../util/errors.js";
 import type { Engine } from "../engine.js";
 import { ADMIN_PATH, type AdminHandler } from "../handler.js";
 import { sendPlain } from "../send.js";
@@ -65,7 +65,7 @@ export function createAdmin(engine: Engine, access: Access, changed: () => void)
         json(request.method === "POST" && name === "contracts" ? 201 : 200, result);
       }
     } catch (error) {
-      json(statusOf(error), { error: messageOf(error) });
+      json(statusOf(error), { error: errorMessage(error) });
     }
   };
 }

@@ -1,29 +1,35 @@
 import { printJson } from "../../json/print.js";
 import { FIRST_STATE, isInFlow } from "../../model/flow.js";
-import type { Problem } from "../../model/mismatch.js";
+import type { ContractProblem } from "../../model/mismatch.js";
 import type { Contract } from "../../model/model.js";
 import type { Rule } from "../../model/rule.js";
-import { conditionsOf } from "../../model/walk.js";
+import { contractConditions } from "../../model/walk.js";
 import { lint, verifyingDefects } from "../../respond/inspect.js";
-import { ensure, groupBy } from "../../util/collections.js";
+import { getOrCreate, groupBy } from "../../util/collections.js";
 import type { Engine } from "../engine.js";
 import type { RuleView, ScenarioView, WarningView } from "./api-types.js";
 
 export function rulesOf(contract: Contract): RuleView[] {
   const views = (on: RuleView["on"], rules: readonly Rule[]): RuleView[] =>
     rules.map(({ path, schema }) => ({ on, path, rule: printJson(schema) }));
-  const ofRequest = conditionsOf(contract).flatMap((condition) => ("rules" in condition && condition.rules) || []);
+  const ofRequest = contractConditions(contract).flatMap(
+    (condition) => ("rules" in condition && condition.rules) || [],
+  );
   const { match, matchHeaders } = contract.verify;
   return [...views("request", ofRequest), ...views("header", matchHeaders), ...views("body", match)];
 }
 
-export const warningView = ({ message, position: { file, line } }: Problem): WarningView => ({ message, file, line });
+export const warningView = ({ message, position: { file, line } }: ContractProblem): WarningView => ({
+  message,
+  file,
+  line,
+});
 
 const warnings = new WeakMap<Contract, WarningView[]>();
 
 /** Found when a contract is first shown, so that a mock's start pays nothing. */
 export const warningsOf = (contract: Contract): WarningView[] =>
-  ensure(warnings, contract, () => [...verifyingDefects(contract), ...lint(contract)].map(warningView));
+  getOrCreate(warnings, contract, () => [...verifyingDefects(contract), ...lint(contract)].map(warningView));
 
 /** Whether its flow lets a contract answer now, for at least some values of its variables. */
 export function isDue(contract: Contract, { progress }: Engine): boolean | undefined {

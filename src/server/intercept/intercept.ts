@@ -1,5 +1,5 @@
 import { HttpClient } from "../../http/client.js";
-import { listOf } from "../../util/collections.js";
+import { toArray } from "../../util/collections.js";
 import { UsageError } from "../../util/errors.js";
 import type { Destination } from "./forward.js";
 import { readOrigin } from "./origins.js";
@@ -15,7 +15,7 @@ const findMock = (origin = ""): Destination | undefined =>
 /** Sends this process's calls to some origins to the mock at `url`. Gives the function that ends this. */
 export function intercept(written: string | readonly string[], url: string): () => Promise<void> {
   if (!url.startsWith("http")) throw new UsageError("Only an HTTP mock can intercept.");
-  const origins = listOf(written).map(readOrigin);
+  const origins = toArray(written).map(readOrigin);
   const taken = origins.find((origin) => mocks.has(origin));
   if (taken) throw new UsageError(`Another mock intercepts ${taken}. Close that one first.`);
   // It calls only the mock, whose certificate is made for another name, if it has one.

@@ -6,7 +6,7 @@ import { getRawRequest } from "@mswjs/interceptors";
 import { ClientRequestInterceptor } from "@mswjs/interceptors/ClientRequest";
 import { FetchInterceptor } from "@mswjs/interceptors/fetch";
 import { getClientRequestBodyStream } from "@mswjs/interceptors/utils/node";
-import { messageOf } from "../../util/errors.js";
+import { errorMessage } from "../../util/errors.js";
 import { type Destination, forward } from "./forward.js";
 import { originOfFetch, originOfRequest } from "./origins.js";
 
@@ -67,7 +67,7 @@ function answerHttp(interceptor: ClientRequestInterceptor, find: FindMock): void
       const body = await buffer(request.body ?? getClientRequestBodyStream(request));
       controller.respondWith(await forward(request, body, mock, call.path.startsWith("/") ? call.path : undefined));
     } catch (cause) {
-      controller.errorWith(Object.assign(new Error(messageOf(cause), { cause }), { code: "ECONNRESET" }));
+      controller.errorWith(Object.assign(new Error(errorMessage(cause), { cause }), { code: "ECONNRESET" }));
     }
   });
 }

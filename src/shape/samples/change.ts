@@ -1,18 +1,18 @@
 import { printJson, printPath } from "../../json/print.js";
 import {
   entriesOf,
+  getMember,
   isNumber,
   isObject,
   type Json,
-  type Key,
+  type JsonKey,
   mapLeaves,
-  memberOf,
   objectFrom,
 } from "../../json/value.js";
-import { counted } from "../../util/spelling.js";
+import { pluralize } from "../../util/spelling.js";
 import { LONGEST } from "./of-schema.js";
 
-export type Path = readonly Key[];
+export type Path = readonly JsonKey[];
 
 /** Edges come in this order: what is there and how many, then keys that nobody named, then other plain values. */
 export const RANKS = ["structure", "key", "value"] as const;
@@ -42,7 +42,7 @@ export const structural = (path: Path, value: Json, what: string): Change => ({ 
 export function resized(path: Path, items: readonly Json[], length: number): Change[] {
   if (length > LONGEST || (length > 0 && items.length === 0)) return [];
   const value = Array.from({ length }, (_, index) => items[index % items.length] ?? null);
-  return [structural(path, value, length === 0 ? "is empty" : `has ${counted(length, "item")}`)];
+  return [structural(path, value, length === 0 ? "is empty" : `has ${pluralize(length, "item")}`)];
 }
 
 export const reordered = (path: Path, items: readonly Json[]): Change[] => [
@@ -61,7 +61,7 @@ export const describeChange = ({ path, what }: Change): string => `${printPath(p
 export function applyChange(whole: Json, { path, value }: Pick<Change, "path" | "value">): Json {
   const [key, ...rest] = path;
   if (key === undefined) return value ?? null;
-  const old = memberOf(whole, key);
+  const old = getMember(whole, key);
   if (old === undefined && rest.length > 0) return whole;
   const changed = rest.length === 0 ? value : applyChange(old ?? null, { path: rest, value });
   const members = changed === undefined ? [] : [changed];

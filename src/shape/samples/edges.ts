@@ -1,11 +1,11 @@
-import { sortedJson } from "../../json/print.js";
+import { canonicalJson } from "../../json/print.js";
 import {
   entriesOf,
+  getMember,
   isObject,
   type Json,
+  type JsonKey,
   type JsonObject,
-  type Key,
-  memberOf,
   objectFrom,
   valueAt,
 } from "../../json/value.js";
@@ -86,13 +86,13 @@ class Edges {
   }
 
   /** Of the members that `rest` takes, one of each sort stands for all. */
-  #unnamed(rest: Shape, members: [Key, Json][], path: Path): Change[] {
+  #unnamed(rest: Shape, members: [JsonKey, Json][], path: Path): Change[] {
     const sorts = [...groupBy(members, ([, value]) => this.#optionFor(rest, value)).values()];
     return sorts.flatMap((sort) => sort.slice(0, 1)).flatMap(([key, value]) => this.of(rest, value, [...path, key]));
   }
 
   #inObject({ members, rest }: ShapeOf<"object">, value: JsonObject, path: Path): Change[] {
-    const changes = [...members].flatMap(([key, member]) => this.#named(member, memberOf(value, key), [...path, key]));
+    const changes = [...members].flatMap(([key, member]) => this.#named(member, getMember(value, key), [...path, key]));
     const sample = rest.kind === "absent" ? undefined : sampleOf(rest);
     if (sample === undefined) return changes;
     const added: Change = { path: [...path, NEW_KEY], value: sample, what: "is added", rank: "key" };
@@ -138,7 +138,7 @@ class Edges {
 export function edgesOf(shape: Shape, value: Json, options?: FitOptions): Change[] {
   const isNew = (change: Change): boolean => {
     const old = valueAt(value, change.path);
-    return old === undefined || change.value === undefined || sortedJson(old) !== sortedJson(change.value);
+    return old === undefined || change.value === undefined || canonicalJson(old) !== canonicalJson(change.value);
   };
   const changes = new Edges(new Fitting(value, options)).of(shape, value, []).filter(isNew);
   // In a long list, the same change to yet another item is no new edge.

@@ -1,7 +1,7 @@
-import { type Json, type JsonObject, memberOf, objectFrom } from "../../json/value.js";
+import { getMember, type Json, type JsonObject, objectFrom } from "../../json/value.js";
 import { parseRegex } from "../../languages/regex/parse.js";
 import { sampleRegex } from "../../languages/regex/sample.js";
-import { unlessMalformed } from "../../util/errors.js";
+import { tryParse } from "../../util/errors.js";
 import { listAt, numberAt, objectAt, partsOf } from "../schema/parts.js";
 
 /** A plain value of each format, then one that a careless reader gets wrong. */
@@ -35,7 +35,7 @@ const DEEPEST = 6;
 function textsOf(schema: JsonObject): string[] {
   const pattern = schema.pattern ?? schema.matches;
   if (typeof pattern === "string")
-    return unlessMalformed(() => [0, 1, 2, 3].map((seed) => sampleRegex(parseRegex(pattern).root, seed))) ?? [];
+    return tryParse(() => [0, 1, 2, 3].map((seed) => sampleRegex(parseRegex(pattern).root, seed))) ?? [];
   const lengths = [numberAt(schema, "minLength"), numberAt(schema, "maxLength")];
   const sized = lengths.flatMap((length) => (length === undefined || length > LONGEST ? [] : ["x".repeat(length)]));
   return FORMATS[String(schema.format)] ?? [...sized, ...OTHER_TEXTS];
@@ -60,13 +60,13 @@ function valuesOfType(type: Json, schema: JsonObject, root: JsonObject, depth: n
   if (type === "null") return [null];
   const one = (inner: Json | undefined): Json => (depth < DEEPEST ? valuesOf(inner, root, depth + 1)[0] : null) ?? null;
   if (type === "array") {
-    const contained = [schema, ...listAt(schema, "allOf")].flatMap((part) => memberOf(part, "contains") ?? []);
+    const contained = [schema, ...listAt(schema, "allOf")].flatMap((part) => getMember(part, "contains") ?? []);
     const leading = [...listAt(schema, "prefixItems"), ...contained];
     const length = Math.min(Math.max(numberAt(schema, "minItems") ?? 0, leading.length), LONGEST);
     return [Array.from({ length }, (_, index) => one(leading[index] ?? schema.items))];
   }
   const properties = objectAt(schema, "properties");
-  return [objectFrom(listAt(schema, "required").map((key) => [String(key), one(memberOf(properties, String(key)))]))];
+  return [objectFrom(listAt(schema, "required").map((key) => [String(key), one(getMember(properties, String(key)))]))];
 }
 
 /** The values that a schema lists. */

@@ -1,4 +1,4 @@
-import { entriesOf, isObject, type Json, type JsonObject, memberOf, typeOf } from "../../json/value.js";
+import { entriesOf, getMember, isObject, type Json, type JsonObject, jsonType } from "../../json/value.js";
 import { listAt, numberAt, objectAt, partsOf } from "../schema/parts.js";
 import { type Change, otherLengths, type Path, removing, replacing, resized, structural, unlike } from "./change.js";
 import { choicesOf, valuesOf } from "./of-schema.js";
@@ -8,7 +8,7 @@ export function edgesOfSchema(schema: Json | undefined, root: JsonObject, value:
   const parts = partsOf(schema, root);
   const choices = parts.flatMap(choicesOf);
   const isEdge = (other: Json): boolean =>
-    choices.includes(other) || typeof other === "boolean" || typeOf(other) !== typeOf(value);
+    choices.includes(other) || typeof other === "boolean" || jsonType(other) !== jsonType(value);
   const others = valuesOf(schema, root).filter((other) => typeof other !== "object" || isEdge(other));
   const inPart = (part: JsonObject): Change[] => {
     if (Array.isArray(value)) {
@@ -38,7 +38,7 @@ export function edgesOfSchema(schema: Json | undefined, root: JsonObject, value:
         .map((key) => structural([...path, String(key)], Object.values(value)[0] ?? null, "is added"));
     }
     return entriesOf(isObject(value) ? objectAt(part, "properties") : {}).flatMap(([key, inner]) => {
-      const member = memberOf(value, key);
+      const member = getMember(value, key);
       const below = [...path, key];
       if (member === undefined)
         return valuesOf(inner, root)

@@ -1,6 +1,6 @@
 import { fitsMediaType } from "../../http/media-type.js";
-import { sortedJson } from "../../json/print.js";
-import { DECIMAL_MARK, isNumber, isObject, type Json, type JsonObject, memberOf, typeOf } from "../../json/value.js";
+import { canonicalJson } from "../../json/print.js";
+import { DECIMAL_MARK, getMember, isNumber, isObject, type Json, type JsonObject, jsonType } from "../../json/value.js";
 import { javaRegex } from "../../languages/regex/regex.js";
 import { lazy } from "../../util/lazy.js";
 import { FORMAT_TYPES } from "./implied-type.js";
@@ -22,7 +22,7 @@ const TYPES = new Map<Json, Test>([
   ["integer", (value) => isNumber(value) && Number.isInteger(Number(value))],
   ...["number", "boolean", "null", "array", "object"].map((type): [string, Test] => [
     type,
-    (value) => typeOf(value) === type,
+    (value) => jsonType(value) === type,
   ]),
 ]);
 
@@ -39,7 +39,7 @@ function anyOf(tests: Tests): Test | undefined {
 }
 
 /** A schema compares numbers as doubles. */
-const keyOf = (value: Json): string => sortedJson(value, (number) => String(Number(number)));
+const keyOf = (value: Json): string => canonicalJson(value, (number) => String(Number(number)));
 
 function oneOfValues(values: Json): Test | undefined {
   if (!Array.isArray(values) || values.length === 0) return undefined;
@@ -94,7 +94,7 @@ function oneOf(tests: Tests): Test | undefined {
 
 /** It is compiled on first use, since it may be a circle. `$defs` has seen to it that it has only common keywords. */
 function reference(ref: Json, _: JsonObject, defs: Json | undefined): Test | undefined {
-  const target = memberOf(defs, /^#\/\$defs\/([\w.-]+)$/.exec(String(ref))?.[1] ?? -1);
+  const target = getMember(defs, /^#\/\$defs\/([\w.-]+)$/.exec(String(ref))?.[1] ?? -1);
   return target === undefined ? undefined : (value) => commonTest(target, defs)?.(value) ?? true;
 }
 

@@ -1,5 +1,5 @@
 import { entriesOf, isObject, type Json, type JsonObject, objectFrom } from "../../json/value.js";
-import { ensure } from "../../util/collections.js";
+import { getOrCreate } from "../../util/collections.js";
 
 const typed = (type: string, names: string): [string, string][] => names.split(" ").map((name) => [name, type]);
 
@@ -65,7 +65,7 @@ const isFlatAndTyped = (schema: JsonObject): boolean =>
 /** JSON Schema lets `{ "format": "uuid" }` accept all that is not a string, which nobody means. */
 export function withImpliedType(schema: JsonObject): JsonObject {
   if (isFlatAndTyped(schema)) return schema;
-  return ensure(known, schema, () => {
+  return getOrCreate(known, schema, () => {
     const type = impliedType(schema);
     return inMembers(type === undefined ? schema : { type, ...schema });
   });

@@ -1,7 +1,7 @@
 import { safeLength, withinTimeLimit } from "../../languages/regex/guard.js";
 import { parseRegex } from "../../languages/regex/parse.js";
 import { memoize } from "../../util/collections.js";
-import { messageOf, ParseError, unlessMalformed } from "../../util/errors.js";
+import { errorMessage, ParseError, tryParse } from "../../util/errors.js";
 
 function nativeOf(pattern: string): RegExp {
   try {
@@ -11,7 +11,7 @@ function nativeOf(pattern: string): RegExp {
     try {
       return new RegExp(pattern);
     } catch (error) {
-      throw new ParseError(messageOf(error), 0);
+      throw new ParseError(errorMessage(error), 0);
     }
   }
 }
@@ -20,7 +20,7 @@ function nativeOf(pattern: string): RegExp {
 export const schemaPattern = memoize((pattern: string): { test(text: string): boolean; toString(): string } => {
   const native = nativeOf(pattern);
   // Java's syntax is near enough to say how far a pattern can backtrack.
-  const safe = unlessMalformed(() => safeLength(parseRegex(pattern).root, true)) ?? -1;
+  const safe = tryParse(() => safeLength(parseRegex(pattern).root, true)) ?? -1;
   return {
     test: (text) => (text.length <= safe ? native.test(text) : withinTimeLimit(pattern, () => native.test(text))),
     toString: () => String(native),

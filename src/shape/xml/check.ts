@@ -1,6 +1,6 @@
 import type { Element, Node } from "@xmldom/xmldom";
 import type { Place } from "../../json/place.js";
-import { type Json, type Key, valueAt } from "../../json/value.js";
+import { type Json, type JsonKey, valueAt } from "../../json/value.js";
 import type { XmlDocument } from "../../languages/xml.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import type { Rule } from "../../model/rule.js";
@@ -82,7 +82,7 @@ export class XmlShape {
   }
 
   /** A path in the value that stands for a document, as an XPath. */
-  xpathOf(path: readonly Key[], other = this.#example): string {
+  xpathOf(path: readonly JsonKey[], other = this.#example): string {
     const spell = (key: string): string => this.#example.spellings.get(key) ?? other.spellings.get(key) ?? key;
     return path.map((key) => (typeof key === "string" ? `/${spell(key)}` : `[${key + 1}]`.replace("[1]", ""))).join("");
   }

@@ -1,4 +1,4 @@
-import { textOf } from "../../json/print.js";
+import { toText } from "../../json/print.js";
 import { entriesOf, isObject, type Json } from "../../json/value.js";
 import { escapeXml } from "../../languages/xml.js";
 import { TEXT, XSI } from "./value.js";
@@ -14,7 +14,7 @@ export function printDocument(document: Json, spellings: ReadonlyMap<string, str
     entriesOf(isObject(parent) ? parent : {})
       .filter(([key]) => !key.startsWith("@"))
       .flatMap(([key, value]) =>
-        [value].flat().map((each) => (key === TEXT ? escapeXml(textOf(each)) : element(key, each, scope))),
+        [value].flat().map((each) => (key === TEXT ? escapeXml(toText(each)) : element(key, each, scope))),
       )
       .join("");
 
@@ -39,9 +39,9 @@ export function printDocument(document: Json, spellings: ReadonlyMap<string, str
       .filter(([each]) => each.startsWith("@"))
       .map(
         ([each, text]) =>
-          ` ${spell(each, "xsi")}="${escapeXml(each === `@{${XSI}}type` ? spell(textOf(text), "type") : textOf(text))}"`,
+          ` ${spell(each, "xsi")}="${escapeXml(each === `@{${XSI}}type` ? spell(toText(text), "type") : toText(text))}"`,
       );
-    const inside = isObject(value) ? children(value, scope) : escapeXml(textOf(value ?? ""));
+    const inside = isObject(value) ? children(value, scope) : escapeXml(toText(value ?? ""));
     return `<${name}${declarations.join("")}${attributes.join("")}>${inside}</${name}>`;
   };
 

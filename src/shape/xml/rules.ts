@@ -4,7 +4,7 @@ import type { Json } from "../../json/value.js";
 import { isElement } from "../../languages/xpath.js";
 import type { Rule } from "../../model/rule.js";
 import { groupBy } from "../../util/collections.js";
-import { messageOf, ParseError } from "../../util/errors.js";
+import { errorMessage, ParseError } from "../../util/errors.js";
 import { lazy } from "../../util/lazy.js";
 import { termsOf, type Word } from "../words.js";
 import { isAttribute, keyOf, TEXT } from "./value.js";
@@ -27,7 +27,7 @@ export function nodesAt(path: string, root: Element, example: Element): Node[] {
   try {
     return xpath().parse(path).select({ node: root.ownerDocument, namespaces, allowAnyNamespaceForNoPrefix: true });
   } catch (error) {
-    throw new ParseError(`the XPath ${path} names no nodes: ${messageOf(error)}`, 0);
+    throw new ParseError(`the XPath ${path} names no nodes: ${errorMessage(error)}`, 0);
   }
 }
 

@@ -1,7 +1,7 @@
 import type { Attr, Element, Node } from "@xmldom/xmldom";
 import { type Json, type JsonObject, objectFrom } from "../../json/value.js";
 import { isElement } from "../../languages/xpath.js";
-import { ensure } from "../../util/collections.js";
+import { getOrCreate } from "../../util/collections.js";
 
 export const TEXT = "text()";
 const XMLNS = "http://www.w3.org/2000/xmlns/";
@@ -61,7 +61,7 @@ export class XmlValues {
   #key(node: Node): string {
     const spelling = (isAttribute(node) ? "@" : "") + node.nodeName;
     const key = this.reading.byPrefix ? spelling : keyOf(node);
-    ensure(this.spellings, key, () => spelling);
+    getOrCreate(this.spellings, key, () => spelling);
     return key;
   }
 
@@ -98,7 +98,7 @@ export class XmlValues {
       if (!isElement(node) || this.leftOut.has(node)) continue;
       endText();
       order.push(this.#key(node));
-      ensure(children, this.#key(node), (): Json[] => []).push(this.#of(node));
+      getOrCreate(children, this.#key(node), (): Json[] => []).push(this.#of(node));
     }
     endText();
     const value = objectFrom([...attributes, [TEXT, texts.length > 1 ? texts : (texts[0] ?? "")], ...children]);

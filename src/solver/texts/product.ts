@@ -1,5 +1,5 @@
 import type { CharSet, NFA } from "refa";
-import { ensure } from "../../util/collections.js";
+import { getOrCreate } from "../../util/collections.js";
 import type { Solver } from "../facts.js";
 import { LAST_CHAR, refa } from "./automaton.js";
 
@@ -47,8 +47,8 @@ export class Product {
   }
 
   #stateOf(nodes: State["nodes"]): State {
-    const ids = nodes.map((each) => each.map((node) => ensure(this.#ids, node, () => this.#ids.size)).sort());
-    return ensure(this.#states, ids.join(";"), () => ({ nodes }));
+    const ids = nodes.map((each) => each.map((node) => getOrCreate(this.#ids, node, () => this.#ids.size)).sort());
+    return getOrCreate(this.#states, ids.join(";"), () => ({ nodes }));
   }
 
   #movesOf(state: State): NonNullable<State["moves"]> {

@@ -2,17 +2,17 @@ import path from "node:path";
 import { parseJson } from "../../../json/parse.js";
 import { isObject, type Json, type JsonObject } from "../../../json/value.js";
 import { readLocated, statOf } from "../../../load/files.js";
-import { unlessMalformed } from "../../../util/errors.js";
+import { tryParse } from "../../../util/errors.js";
 
 const RUNNERS = ["vitest", "jest", "mocha"] as const;
 const JEST_COMPILERS = ["ts-jest", "@swc/jest", "@babel/preset-typescript"];
 
-export type Runner = (typeof RUNNERS)[number] | "node:test";
+export type TestRunner = (typeof RUNNERS)[number] | "node:test";
 
 /** The language and test runner of the user's project, which decide what `init` writes. */
-export interface Project {
+export interface ProjectSetup {
   isTypeScript: boolean;
-  runner: Runner;
+  runner: TestRunner;
   testExtension: "ts" | "js" | "mjs";
   usesRequire: boolean;
   /** The command that runs the test files named after it. */
@@ -27,7 +27,7 @@ export function readIn(folder: string, name: string): string | undefined {
 const objectOr = (value: Json | undefined): JsonObject => (isObject(value) ? value : {});
 
 /** Returns the test runner that `npm test` runs, or else one that is installed. */
-function runnerOf(script: string, packages: readonly string[]): Runner {
+function detectRunner(script: string, packages: readonly string[]): TestRunner {
   const named = RUNNERS.find((runner) => script.split(/[^\w-]+/).includes(runner));
   if (named) return named;
   if (/(^|\s)--test(\s|$)/.test(script)) return "node:test";
@@ -38,20 +38,18 @@ function runnerOf(script: string, packages: readonly string[]): Runner {
  * Node 20 needs a loader for TypeScript. tsx is used if it is installed. jiti comes with mocoz, but its wrapping of
  * default exports breaks Express and must be turned off.
  */
-function commandOf(runner: "mocha" | "node:test", isTypeScript: boolean, packages: readonly string[]): string {
+function testCommandFor(runner: "mocha" | "node:test", isTypeScript: boolean, packages: readonly string[]): string {
   if (!isTypeScript) return runner === "mocha" ? "npx mocha" : "node --test";
   const loader = packages.includes("tsx") ? "tsx" : "jiti/register";
   const command = runner === "mocha" ? `npx mocha --require ${loader}` : `node --import ${loader} --test`;
   return loader === "tsx" ? command : `JITI_INTEROP_DEFAULT=false ${command}`;
 }
 
-export function surveyProject(folder: string): Project {
-  const manifest = objectOr(
-    unlessMalformed(() => parseJson(readIn(folder, "package.json") ?? "{}", { lenient: true })),
-  );
+export function detectProject(folder: string): ProjectSetup {
+  const manifest = objectOr(tryParse(() => parseJson(readIn(folder, "package.json") ?? "{}", { lenient: true })));
   const packages = Object.keys({ ...objectOr(manifest.dependencies), ...objectOr(manifest.devDependencies) });
   const isTypeScript = packages.includes("typescript") || readIn(folder, "tsconfig.json") !== undefined;
-  const runner = runnerOf(String(objectOr(manifest.scripts).test ?? ""), packages);
+  const runner = detectRunner(String(objectOr(manifest.scripts).test ?? ""), packages);
   if (runner === "jest") {
     const compiles = isTypeScript && JEST_COMPILERS.some((name) => packages.includes(name));
     const isModule = manifest.type === "module";
@@ -64,7 +62,7 @@ export function surveyProject(folder: string): Project {
       testCommand,
     };
   }
-  const command = runner === "vitest" ? "npx vitest run" : commandOf(runner, isTypeScript, packages);
+  const command = runner === "vitest" ? "npx vitest run" : testCommandFor(runner, isTypeScript, packages);
   const testExtension = isTypeScript ? "ts" : "mjs";
   return { isTypeScript, runner, testExtension, usesRequire: false, testCommand: command };
 }

@@ -1,4 +1,4 @@
-import type { Project, Runner } from "./project.js";
+import type { ProjectSetup, TestRunner } from "./project.js";
 
 export const CONTRACT = `[
   {
@@ -15,7 +15,7 @@ const SETTINGS = `{
   // states: { "a user exists": async () => ({ "user-id": 1 }) },
 }`;
 
-export const configFor = ({ isTypeScript }: Project): string =>
+export const configFor = ({ isTypeScript }: ProjectSetup): string =>
   isTypeScript
     ? `import type { Config } from "mocoz";\n\nexport default ${SETTINGS} satisfies Config;\n`
     : `/** @type {import("mocoz").Config} */\nexport default ${SETTINGS};\n`;
@@ -27,16 +27,16 @@ export const EDITOR_SETTINGS = `{
 }
 `;
 
-function imports({ usesRequire }: Project, modules: Record<string, string>): string {
+function imports({ usesRequire }: ProjectSetup, modules: Record<string, string>): string {
   const line = ([from, names]: [string, string]): string =>
     usesRequire ? `const ${names} = require("${from}");` : `import ${names} from "${from}";`;
   return Object.entries(modules).map(line).join("\n");
 }
 
-const moduleOf = (runner: Runner): string => (runner === "jest" ? "@jest/globals" : runner);
-const testOf = (runner: Runner): string => (runner === "mocha" ? "it" : "test");
+const moduleOf = (runner: TestRunner): string => (runner === "jest" ? "@jest/globals" : runner);
+const testOf = (runner: TestRunner): string => (runner === "mocha" ? "it" : "test");
 
-export function providerTest(project: Project): string {
+export function providerTest(project: ProjectSetup): string {
   const test = testOf(project.runner);
   return `${imports(project, { [moduleOf(project.runner)]: `{ ${test} }`, mocoz: "{ assertContract, configure }" })}
 
@@ -65,7 +65,7 @@ test("the client reads the greeting", async () => {
 });
 `;
 
-export function consumerTest(project: Project): string {
+export function consumerTest(project: ProjectSetup): string {
   if (project.runner === "vitest") return VITEST_CONSUMER;
   const test = testOf(project.runner);
   const modules = {

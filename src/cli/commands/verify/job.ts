@@ -3,22 +3,22 @@ import { liveProgress } from "../../../report/progress.js";
 import type { Report } from "../../../report/report.js";
 import { verifyReport } from "../../../report/verify-report.js";
 import type { VerifyOptions } from "../../../verify/options.js";
-import type { Plan } from "../../../verify/plan.js";
-import type { Result } from "../../../verify/result.js";
-import { type Pace, runPlan } from "../../../verify/run.js";
-import { Suite } from "../../../verify/suite.js";
-import type { Target } from "../../../verify/target.js";
+import type { RunPlan } from "../../../verify/plan.js";
+import type { ContractResult } from "../../../verify/result.js";
+import { type RunPlanOptions, runPlan } from "../../../verify/run.js";
+import { ContractSuite } from "../../../verify/suite.js";
+import type { ProviderTarget } from "../../../verify/target.js";
 import { Verifier } from "../../../verify/verifier.js";
 import type { Invocation } from "../../invocation.js";
-import { planOf, verifyOptions } from "./options.js";
+import { planFromFlags, verifyOptions } from "./options.js";
 
-export interface Planned {
-  suite: Suite;
-  plan: Plan;
+export interface PlannedRun {
+  suite: ContractSuite;
+  plan: RunPlan;
 }
 
-export interface Run {
-  results: Result[];
+export interface FinishedRun {
+  results: ContractResult[];
   ms: number;
 }
 
@@ -26,31 +26,31 @@ export interface Run {
  * Plans, runs and reports a verification as the flags ask. The constructor checks the flags, so that a mistake is found
  * before any work is done.
  */
-export class Job {
+export class VerifyJob {
   readonly options: VerifyOptions;
-  readonly #pace: Pace;
+  readonly #runOptions: RunPlanOptions;
   readonly #isStrict: boolean;
 
   constructor(readonly invocation: Invocation) {
     this.options = verifyOptions(invocation);
-    this.#pace = { concurrency: invocation.integer("concurrency", 1), bail: invocation.isOn("bail") };
+    this.#runOptions = { concurrency: invocation.integer("concurrency", 1), bail: invocation.isOn("bail") };
     this.#isStrict = invocation.isOn("strict");
   }
 
-  plan({ contracts }: ContractSet): Planned {
-    const suite = new Suite(contracts, this.options);
-    return { suite, plan: planOf(this.invocation, suite) };
+  plan({ contracts }: ContractSet): PlannedRun {
+    const suite = new ContractSuite(contracts, this.options);
+    return { suite, plan: planFromFlags(this.invocation, suite) };
   }
 
-  async run({ suite, plan }: Planned, target: Target): Promise<Run> {
+  async run({ suite, plan }: PlannedRun, target: ProviderTarget): Promise<FinishedRun> {
     const started = performance.now();
     const { onResult, end } = liveProgress(process.stderr, plan.steps.length);
     const verifier = new Verifier(suite, target, this.options);
-    const results = await runPlan(verifier, plan, { ...this.#pace, onResult }).finally(end);
+    const results = await runPlan(verifier, plan, { ...this.#runOptions, onResult }).finally(end);
     return { results, ms: performance.now() - started };
   }
 
-  report({ results, ms }: Run, isNew?: (result: Result) => boolean): Report {
+  report({ results, ms }: FinishedRun, isNew?: (result: ContractResult) => boolean): Report {
     return verifyReport(results, this.#isStrict, ms, isNew);
   }
 }

@@ -1,9 +1,9 @@
 import { headerValues, pairsOf } from "../../../http/text.js";
 import { isWritten } from "../../../load/container.js";
-import { messageOf, UsageError } from "../../../util/errors.js";
+import { errorMessage, UsageError } from "../../../util/errors.js";
 import type { VerifyOptions } from "../../../verify/options.js";
-import { type Plan, shardOf } from "../../../verify/plan.js";
-import type { Suite } from "../../../verify/suite.js";
+import { type RunPlan, selectShard } from "../../../verify/plan.js";
+import type { ContractSuite } from "../../../verify/suite.js";
 import { headerRecord } from "../../../verify/transport.js";
 import type { Invocation } from "../../invocation.js";
 
@@ -29,14 +29,14 @@ export function verifyOptions(invocation: Invocation): VerifyOptions {
   };
 }
 
-export function planOf(invocation: Invocation, suite: Suite): Plan {
+export function planFromFlags(invocation: Invocation, suite: ContractSuite): RunPlan {
   const grep = invocation.text("grep");
   const shard = invocation.text("shard");
   let pattern: RegExp;
   try {
     pattern = new RegExp(grep ?? "");
   } catch (error) {
-    throw new UsageError(`--grep takes a regular expression. ${messageOf(error)}`);
+    throw new UsageError(`--grep takes a regular expression. ${errorMessage(error)}`);
   }
   const plan = suite.plan(
     suite.contracts.filter((contract) => isWritten(contract) && pattern.test(contract.description)),
@@ -49,5 +49,5 @@ export function planOf(invocation: Invocation, suite: Suite): Plan {
     console.error(
       `mocoz: the contracts form only ${plan.groups.length} independent groups, so shard ${shard} is empty.`,
     );
-  return shardOf(plan, index, count);
+  return selectShard(plan, index, count);
 }

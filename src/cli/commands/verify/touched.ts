@@ -3,19 +3,19 @@ import { printJson } from "../../../json/print.js";
 import { fromPlain } from "../../../json/value.js";
 import { usedFilesOf, versionOf } from "../../../server/watch-files.js";
 import { groupBy } from "../../../util/collections.js";
-import { waitedFor } from "../../../verify/flow-order.js";
-import { narrowed, type Plan } from "../../../verify/plan.js";
-import type { Step } from "../../../verify/step.js";
-import type { Planned } from "./job.js";
+import { flowDependencies } from "../../../verify/flow-order.js";
+import { filterPlan, type RunPlan } from "../../../verify/plan.js";
+import type { PlanStep } from "../../../verify/step.js";
+import type { PlannedRun } from "./job.js";
 
-const sourcesOf = (step: Step): Step[] => [...step.from.values(), ...waitedFor(step)];
+const dependenciesOf = (step: PlanStep): PlanStep[] => [...step.variableSources.values(), ...flowDependencies(step)];
 
 /** Returns a key for each step that changes whenever the step's request or result could change. */
-export function fingerprints({ suite, plan }: Planned): Map<Step, string> {
-  const fingerprint = (step: Step): string => {
+export function fingerprints({ suite, plan }: PlannedRun): Map<PlanStep, string> {
+  const fingerprint = (step: PlanStep): string => {
     const { contract, usage, skip } = step;
-    const examples = [...usage.needs, ...usage.likes].map((name) => suite.examples.value(name, contract));
-    const sources = sourcesOf(step).map((source) => source.contract.description);
+    const examples = [...usage.required, ...usage.optional].map((name) => suite.examples.value(name, contract));
+    const sources = dependenciesOf(step).map((source) => source.contract.description);
     const files = usedFilesOf([contract]).map(versionOf);
     return printJson(
       fromPlain([contract.at.source.name, writeContract(contract), examples, sources, files, skip ?? ""]),
@@ -27,10 +27,10 @@ export function fingerprints({ suite, plan }: Planned): Map<Step, string> {
 }
 
 /** Returns a plan with the edited steps, the steps that depend on them, and everything that these need to run first. */
-export function touchedBy(plan: Plan, isEdited: (step: Step) => boolean): Plan {
-  const touched = new Set<Step>();
+export function affectedSteps(plan: RunPlan, isEdited: (step: PlanStep) => boolean): RunPlan {
+  const affected = new Set<PlanStep>();
   for (const step of plan.steps)
-    if (isEdited(step) || sourcesOf(step).some((source) => touched.has(source))) touched.add(step);
-  for (const step of touched) for (const source of sourcesOf(step)) touched.add(source);
-  return narrowed(plan, touched);
+    if (isEdited(step) || dependenciesOf(step).some((source) => affected.has(source))) affected.add(step);
+  for (const step of affected) for (const source of dependenciesOf(step)) affected.add(source);
+  return filterPlan(plan, affected);
 }

@@ -23,7 +23,7 @@ function digestOf(file: string): string {
 export function watchCode(root: string, changed: () => void, failed: (message: string) => void): void {
   const digests = new Map<string, string>();
   let timer: NodeJS.Timeout | undefined;
-  const look = (): boolean => {
+  const rescan = (): boolean => {
     const { files, folders } = listFolder(root);
     watch.use(folders);
     const code = new Set([...digests.keys(), ...files.filter((file) => CODE.test(file))]);
@@ -35,7 +35,7 @@ export function watchCode(root: string, changed: () => void, failed: (message: s
   const watch = new FolderWatch((file) => {
     if (path.basename(file).startsWith(".") || !(CODE.test(file) || statOf(file)?.isDirectory())) return;
     clearTimeout(timer);
-    timer = setTimeout(() => look() && changed(), SETTLE_MS);
+    timer = setTimeout(() => rescan() && changed(), SETTLE_MS);
   }, failed);
-  look();
+  rescan();
 }

@@ -5,20 +5,20 @@ import type { Report } from "../../../report/report.js";
 import { reportToConsole } from "../../../server/serve.js";
 import { watchContracts } from "../../../server/watch.js";
 import { MocozError } from "../../../util/errors.js";
-import { counted } from "../../../util/spelling.js";
-import type { Result } from "../../../verify/result.js";
-import type { Step } from "../../../verify/step.js";
+import { pluralize } from "../../../util/spelling.js";
+import type { ContractResult } from "../../../verify/result.js";
+import type { PlanStep } from "../../../verify/step.js";
 import { isInForeground } from "../../console.js";
 import { untilSignal } from "../../stopping.js";
-import type { Job } from "./job.js";
+import type { VerifyJob } from "./job.js";
 import type { ProviderUnderTest } from "./provider.js";
-import { fingerprints, touchedBy } from "./touched.js";
+import { affectedSteps, fingerprints } from "./touched.js";
 import { watchCode } from "./watch-code.js";
 
 /** Runs one verification at a time. Edits that arrive during a run cause one more run. */
-class Rounds {
+class WatchRunner {
   /** The latest results, by the fingerprints of their steps. */
-  #known = new Map<string | undefined, Result>();
+  #known = new Map<string | undefined, ContractResult>();
   #isStarted = false;
   #wantsAll = true;
   #isWaiting = false;
@@ -26,17 +26,17 @@ class Rounds {
 
   constructor(
     public set: ContractSet,
-    readonly job: Job,
+    readonly job: VerifyJob,
     readonly provider: ProviderUnderTest,
     readonly write: (report: Report) => void,
   ) {}
 
-  ask(what: "touched" | "all" | "restart"): void {
+  schedule(what: "touched" | "all" | "restart"): void {
     if (what !== "touched") this.#wantsAll = true;
     if (what === "restart") this.#isStarted = false;
     if (this.#isWaiting) return;
     this.#isWaiting = true;
-    this.#queue = this.#queue.then(() => this.#round()).catch(explain);
+    this.#queue = this.#queue.then(() => this.#runOnce()).catch(reportError);
   }
 
   async #start(): Promise<void> {
@@ -48,19 +48,19 @@ class Rounds {
   }
 
   /** A step must run if it is new or edited, or if --bail kept it from running last time. */
-  #isOwed(step: Step, earlier: Result | undefined): boolean {
+  #needsRun(step: PlanStep, earlier: ContractResult | undefined): boolean {
     if (!earlier) return true;
     return earlier.status === "skipped" && step.skip === undefined && this.job.invocation.isOn("bail");
   }
 
-  async #round(): Promise<void> {
+  async #runOnce(): Promise<void> {
     this.#isWaiting = false;
     if (this.#wantsAll) this.#known.clear();
     this.#wantsAll = false;
     if (!this.#isStarted) await this.#start();
     const { suite, plan } = this.job.plan(this.set);
     const keys = fingerprints({ suite, plan });
-    const touched = touchedBy(plan, (step) => this.#isOwed(step, this.#known.get(keys.get(step))));
+    const touched = affectedSteps(plan, (step) => this.#needsRun(step, this.#known.get(keys.get(step))));
     const { results: fresh, ms } = await this.job.run({ suite, plan: touched }, this.provider.target);
     const ran = new Map(touched.steps.map((step, index) => [step, fresh[index]]));
     const earlier = this.#known;
@@ -71,11 +71,11 @@ class Rounds {
     }
     const hasRun = new Set(touched.steps.map(({ contract }) => contract.at));
     this.write(this.job.report({ results: [...this.#known.values()], ms }, ({ contract }) => hasRun.has(contract.at)));
-    console.error(`Ran ${fresh.length} of ${counted(plan.steps.length, "contract")}. Watching for changes.\n`);
+    console.error(`Ran ${fresh.length} of ${pluralize(plan.steps.length, "contract")}. Watching for changes.\n`);
   }
 }
 
-function explain(error: unknown): void {
+function reportError(error: unknown): void {
   if (!(error instanceof MocozError)) throw error;
   reportToConsole(`${error.message}\nWatching for changes.\n`);
 }
@@ -83,30 +83,30 @@ function explain(error: unknown): void {
 /** Verifies again after each edit, until the process is told to stop. */
 export async function watch(
   first: ContractSet,
-  job: Job,
+  job: VerifyJob,
   provider: ProviderUnderTest,
   write: (report: Report) => void,
 ): Promise<number> {
   const { invocation, options } = job;
   const stopped = untilSignal();
-  const rounds = new Rounds(first, job, provider, write);
+  const runner = new WatchRunner(first, job, provider, write);
   watchContracts(first, {
     load: () => loadContracts(invocation.sources(), invocation.loadOptions),
     changed(set) {
       for (const problem of set.problems) if (problem.severity !== "note") console.error(drawProblem(problem));
-      rounds.set = set;
-      rounds.ask("touched");
+      runner.set = set;
+      runner.schedule("touched");
     },
     failed: reportToConsole,
     anyFile: Boolean(options.plugins?.length),
     verifying: true,
   });
-  if (provider.isCommand) watchCode(process.cwd(), () => rounds.ask("restart"), reportToConsole);
+  if (provider.isCommand) watchCode(process.cwd(), () => runner.schedule("restart"), reportToConsole);
   if (process.stdin.isTTY && isInForeground()) {
     console.error("Press Enter to run all the contracts again, and Ctrl-C to stop.\n");
-    createInterface({ input: process.stdin, terminal: false }).on("line", () => rounds.ask("all"));
+    createInterface({ input: process.stdin, terminal: false }).on("line", () => runner.schedule("all"));
   }
-  rounds.ask("all");
+  runner.schedule("all");
   // Watching alone does not keep the process alive.
   const alive = setInterval(() => {}, 2 ** 30);
   await stopped;

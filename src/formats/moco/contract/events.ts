@@ -9,7 +9,7 @@ import type {
   EventDefinition,
   TextDefinition,
 } from "../../../model/definition.js";
-import type { Call, Event } from "../../../model/model.js";
+import type { ContractEvent, EventCall } from "../../../model/model.js";
 import type { Lose } from "../../lost.js";
 import { readDuration } from "../duration.js";
 import type { NameFile } from "../keys.js";
@@ -46,7 +46,12 @@ export const EVENT_DEFS: Record<string, Schema> = {
   ),
 };
 
-function readCall(method: string, { url, content, ...rest }: CallDefinition, at: Place, around: Surroundings): Call {
+function readCall(
+  method: string,
+  { url, content, ...rest }: CallDefinition,
+  at: Place,
+  around: Surroundings,
+): EventCall {
   const isBody = isLongForm(content) && BODY.names.some((key) => key in content);
   const bodies = readBodies(
     isBody ? (content as BodyDefinition) : { text: content as TextDefinition },
@@ -60,7 +65,7 @@ function readCall(method: string, { url, content, ...rest }: CallDefinition, at:
   };
 }
 
-export function readEvent(event: EventDefinition, at: Place, around: Surroundings): Event {
+export function readEvent(event: EventDefinition, at: Place, around: Surroundings): ContractEvent {
   const calls = CALL_METHODS.flatMap((method) =>
     itemsOf(event[method], at.child(method)).map(([call, place]) => readCall(method, call, place, around)),
   );
@@ -72,14 +77,14 @@ export function readEvent(event: EventDefinition, at: Place, around: Surrounding
   };
 }
 
-function writeCall({ url, parts }: Call, nameFile: NameFile): CallDefinition {
+function writeCall({ url, parts }: EventCall, nameFile: NameFile): CallDefinition {
   const { headers, json, json_template, ...body } = writeResponse(parts, nameFile);
   const keys = Object.keys(body);
   const content = keys.every((key) => key === "text") ? body.text : body;
   return { url: writeText(url), headers, json, json_template, content } as CallDefinition;
 }
 
-export function writeEvents(events: readonly Event[], nameFile: NameFile): ContractDefinition["on"] {
+export function writeEvents(events: readonly ContractEvent[], nameFile: NameFile): ContractDefinition["on"] {
   const written = events.flatMap(({ async, latencyMs, calls }) =>
     calls.map(
       (call, index): EventDefinition => ({

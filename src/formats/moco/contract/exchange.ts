@@ -1,12 +1,12 @@
 // The keys that a contract shares with an entry of a resource.
 
 import type { Place } from "../../../json/place.js";
-import { textOf } from "../../../json/print.js";
+import { toText } from "../../../json/print.js";
 import type { JsonObject } from "../../../json/value.js";
 import { asJson } from "../../../json/value.js";
 import type { ExchangeDefinition } from "../../../model/definition.js";
-import type { Condition, Contract, Part, ValueCondition } from "../../../model/model.js";
-import { uriOf } from "../../../model/walk.js";
+import type { Condition, Contract, ResponsePart, ValueCondition } from "../../../model/model.js";
+import { uriCondition } from "../../../model/walk.js";
 import { withMeantUris } from "../meant-uri.js";
 import type { Surroundings } from "../reading.js";
 import { isSet, NOTHING } from "../reading.js";
@@ -33,7 +33,7 @@ const isAboutBody = (condition: Condition): boolean =>
 export function routeName(conditions: readonly Condition[]): string {
   const written = (field: string): string | undefined => {
     const found = conditions
-      .map((each) => uriOf(each) ?? each)
+      .map((each) => uriCondition(each) ?? each)
       .find((each): each is ValueCondition => each.kind === "value" && each.field === field);
     return typeof found?.operand === "string" ? found.operand : undefined;
   };
@@ -44,14 +44,14 @@ export function routeName(conditions: readonly Condition[]): string {
 /** A contract from its own conditions and parts, with those of the settings around it. */
 export function contractOf(
   definition: ExchangeDefinition,
-  own: { request: readonly Condition[]; response: readonly Part[] | undefined; role?: Contract["role"] },
+  own: { request: readonly Condition[]; response: readonly ResponsePart[] | undefined; role?: Contract["role"] },
   at: Place,
   around: Surroundings,
 ): Contract {
   const asked = around.request ? [...own.request, ...around.request] : own.request;
   const request = around.literalUris ? asked : withMeantUris(asked);
   const { after, scenario } = readFlow(definition, at);
-  const written = isSet(definition.description) ? textOf(asJson(definition.description)).trim() : "";
+  const written = isSet(definition.description) ? toText(asJson(definition.description)).trim() : "";
   if (isSet(definition.vars)) checkVariableNames(definition.vars, at.child("vars"));
   return {
     description: written || routeName(request),

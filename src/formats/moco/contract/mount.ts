@@ -1,7 +1,7 @@
 import type { Place } from "../../../json/place.js";
 import type { ContractDefinition } from "../../../model/definition.js";
-import type { Condition, Mount, Part } from "../../../model/model.js";
-import { listOf } from "../../../util/collections.js";
+import type { Condition, Mount, ResponsePart } from "../../../model/model.js";
+import { toArray } from "../../../util/collections.js";
 import { underContext, withTrailingSlash } from "../context.js";
 import type { NameFile } from "../keys.js";
 import type { Surroundings } from "../reading.js";
@@ -28,12 +28,12 @@ export function readMount(
   written: MountDefinition,
   at: Place,
   around: Surroundings,
-): { request: Condition[]; response: Part[] } {
+): { request: Condition[]; response: ResponsePart[] } {
   const mount: Mount = {
     prefix: withTrailingSlash(underContext(trim(written.uri ?? ""), around)),
     dir: readFile(written.dir, at.child("dir"), around),
-    includes: listOf(written.includes),
-    excludes: listOf(written.excludes),
+    includes: toArray(written.includes),
+    excludes: toArray(written.excludes),
   };
   return {
     request: [{ kind: "mount", mount, at }],

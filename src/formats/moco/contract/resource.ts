@@ -1,8 +1,8 @@
 import type { Place } from "../../../json/place.js";
 import { asJson } from "../../../json/value.js";
 import { quoteRegex } from "../../../languages/regex/quote.js";
-import type { ResourceDefinition, ResourceMethod, Scalar } from "../../../model/definition.js";
-import type { Condition, Contract, Part } from "../../../model/model.js";
+import type { ResourceDefinition, ResourceMethod, ScalarDefinition } from "../../../model/definition.js";
+import type { Condition, Contract, ResponsePart } from "../../../model/model.js";
 import { subtree, underContext, uriCondition } from "../context.js";
 import type { Surroundings } from "../reading.js";
 import { isSet, itemsOf, membersOf, refuse, trim } from "../reading.js";
@@ -37,7 +37,7 @@ interface Path {
   plain?: string;
 }
 
-function below({ pattern, plain }: Path, segment: Scalar, isId: boolean): Path {
+function below({ pattern, plain }: Path, segment: ScalarDefinition, isId: boolean): Path {
   const text = trim(String(segment));
   if (isId && !/^(?:[\p{L}\d_-]+|\{[A-Za-z][\w-]*\})$/u.test(text))
     return { pattern: `${pattern}/${text === "*" ? "[^/]*" : `(?:${text})`}` };
@@ -71,7 +71,7 @@ function readEntries(resource: ResourceDefinition, path: Path, at: Place, around
 }
 
 /** GET on the collection lists the bodies of the gets with an id, if each of those is JSON alone. */
-function impliedList({ get }: ResourceDefinition, at: Place): Part[] | undefined {
+function impliedList({ get }: ResourceDefinition, at: Place): ResponsePart[] | undefined {
   const entries = itemsOf(get, at).map(([entry]) => entry);
   const members = entries.filter(({ id }) => isSet(id)).map(({ response }) => membersOf({ ...response }, at));
   if (members.length === 0 || entries.some(({ id, request }) => !isSet(id) && !isSet(request))) return undefined;
@@ -90,8 +90,8 @@ export function readResource(resource: ResourceDefinition, at: Place, around: Su
   const plain = underContext(trim(resource.name ?? ""), around);
   const path = { pattern: quoteRegex(plain), plain };
   const list = impliedList(resource, at);
-  const notFound: Part[] = [{ kind: "status", status: 404, at }];
-  const guard = (request: Condition[], response?: Part[]): Contract =>
+  const notFound: ResponsePart[] = [{ kind: "status", status: 404, at }];
+  const guard = (request: Condition[], response?: ResponsePart[]): Contract =>
     contractOf({}, { request, response, role: "guard" }, at, around);
   return [
     ...readEntries(resource, path, at, around),

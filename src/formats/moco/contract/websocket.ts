@@ -7,7 +7,7 @@ import type {
   TextDefinition,
   WebSocketDefinition,
 } from "../../../model/definition.js";
-import type { Body, Condition, WebSocketEndpoint, WebSocketSession } from "../../../model/model.js";
+import type { BodyPart, Condition, WebSocketEndpoint, WebSocketSession } from "../../../model/model.js";
 import type { Lose } from "../../lost.js";
 import type { NameFile } from "../keys.js";
 import type { Surroundings } from "../reading.js";
@@ -57,7 +57,7 @@ export const WEBSOCKET_SCHEMA: Schema = object(
 
 type Message = string | (BodyDefinition & { content?: TextDefinition });
 
-function readMessage(message: Message | null | undefined, at: Place, around: Surroundings): Body | undefined {
+function readMessage(message: Message | null | undefined, at: Place, around: Surroundings): BodyPart | undefined {
   if (!isSet(message)) return undefined;
   return readBodies(
     isLongForm(message) ? { ...message, text: message.text ?? message.content } : { text: message },

@@ -1,7 +1,7 @@
 // The keys of the request line.
 
-import type { Field } from "../../../model/model.js";
-import { uriOf } from "../../../model/walk.js";
+import type { RequestField } from "../../../model/model.js";
+import { uriCondition } from "../../../model/walk.js";
 import { leftOut } from "../../lost.js";
 import { placeUri } from "../context.js";
 import type { RequestKeys } from "../keys.js";
@@ -12,7 +12,7 @@ import { readValues, VALUE_DEFS, writeTest } from "./operators.js";
 type LineKey = RequestKeys["uri"];
 
 const writerOf =
-  (field: Field): LineKey["write"] =>
+  (field: RequestField): LineKey["write"] =>
   (condition, { nameFile }) =>
     condition.kind === "value" && condition.field === field ? writeTest(condition, nameFile) : undefined;
 
@@ -23,7 +23,7 @@ function inCapitals({ operator, operand }: InlineTest): string {
   return operand.replace(/\\.|\(\?\w+|[a-z]+/g, (part) => (/^[a-z]/.test(part) ? part.toUpperCase() : part));
 }
 
-const capitalsKey = (field: Field, description: string): LineKey => ({
+const capitalsKey = (field: RequestField, description: string): LineKey => ({
   schema: ref("value", description),
   read: (value, at) => readValues(field, "", value, at).map((test) => ({ ...test, operand: inCapitals(test) })),
   write: writerOf(field),
@@ -39,7 +39,7 @@ export const lineKeys: Pick<RequestKeys, "method" | "uri" | "target" | "version"
     defs: VALUE_DEFS,
     read: (value, at, { around }) => readValues("uri", "", value, at).flatMap((test) => placeUri(test, around)),
     write(condition, { nameFile }) {
-      const uri = uriOf(condition);
+      const uri = uriCondition(condition);
       return uri && (uri.link === undefined ? writeTest(uri, nameFile) : `{${uri.link}}`);
     },
   },

@@ -1,13 +1,13 @@
 // The keys that map names to values.
 
 import { mapValues, objectFrom } from "../../../json/value.js";
-import type { Field, ValueTest } from "../../../model/model.js";
+import type { RequestField, ValueTest } from "../../../model/model.js";
 import type { RequestKeys } from "../keys.js";
 import { itemsOf, membersOf } from "../reading.js";
 import { list, map, ref } from "../schema-forms.js";
 import { plainValue, readTests, readValues, writeTest } from "./operators.js";
 
-const namedKey = (key: string, field: Field, description: string): RequestKeys["queries"] => ({
+const namedKey = (key: string, field: RequestField, description: string): RequestKeys["queries"] => ({
   schema: map(ref("value"), description),
   read: (values, at) => membersOf(values, at).flatMap(([name, value, place]) => readValues(field, name, value, place)),
   write: (condition, { nameFile }) =>

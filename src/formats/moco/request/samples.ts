@@ -2,7 +2,7 @@
 
 import { parseJson } from "../../../json/parse.js";
 import type { Place } from "../../../json/place.js";
-import { printJson, printPath, textOf } from "../../../json/print.js";
+import { printJson, printPath, toText } from "../../../json/print.js";
 import type { Json } from "../../../json/value.js";
 import { mapLeaves, objectFrom } from "../../../json/value.js";
 import type { Condition, JsonCondition, XmlCondition } from "../../../model/model.js";
@@ -60,7 +60,7 @@ export const sampleKeys: Pick<RequestKeys, "json" | "json_contains" | "xml" | "s
       if (definition.json_match) return { struct: { json } };
       lose("json_contains (it became json_paths, which compare as text)");
       const paths: [string, string][] = [];
-      mapLeaves(json as Json, (leaf, path) => leaf !== null && paths.push([printPath(path), textOf(leaf)]));
+      mapLeaves(json as Json, (leaf, path) => leaf !== null && paths.push([printPath(path), toText(leaf)]));
       return { json_paths: paths.length > 0 ? objectFrom(paths) : undefined };
     },
   },

@@ -5,7 +5,7 @@ import type { Place } from "../../../json/place.js";
 import { printJson } from "../../../json/print.js";
 import { asJson } from "../../../json/value.js";
 import type { BodyDefinition, FileDefinition, ResponseDefinition, TextDefinition } from "../../../model/definition.js";
-import type { Body, Content, Part, Text, Transform } from "../../../model/model.js";
+import type { BodyContent, BodyPart, BodyTransform, ResponsePart, TextValue } from "../../../model/model.js";
 import { leftOut } from "../../lost.js";
 import type { NameFile, ResponseKeys, Simplifying } from "../keys.js";
 import { KeyTable } from "../keys.js";
@@ -14,20 +14,20 @@ import { IN_CODE, isLongForm, isSet, readBase64, refuse, trim } from "../reading
 import { anyJson, fields, object, of, ref, string } from "../schema-forms.js";
 import { CHARSET_SCHEMA, literal, readTemplate, readText, TEXT_DEFS, writeTemplate, writeText } from "../text.js";
 
-export type BodyInCode = BodyDefinition & { [IN_CODE]?: { content?: Content; transform?: Transform } };
+export type BodyInCode = BodyDefinition & { [IN_CODE]?: { content?: BodyContent; transform?: BodyTransform } };
 
-function fileContent(file: FileDefinition, at: Place, { folders }: Surroundings): Content {
+function fileContent(file: FileDefinition, at: Place, { folders }: Surroundings): BodyContent {
   if (!isLongForm(file)) return { kind: "file", name: literal(file, at), folders };
   if (isSet(file.name)) return { kind: "file", name: readText(file.name, at.child("name")), folders };
   if (!isSet(file.template)) return refuse(at, 'A file needs "name" or "template".');
   const { source, engine, vars, at: place } = readTemplate(file.template, at.child("template"));
   // As in WireMock, a Handlebars file's name is a template too.
   const isBuilt = engine === "handlebars" && source.includes("{{");
-  const name: Text = isBuilt ? { kind: "template", source, engine, vars, at: place } : literal(source, place);
+  const name: TextValue = isBuilt ? { kind: "template", source, engine, vars, at: place } : literal(source, place);
   return { kind: "file", name, folders, templating: { engine, vars } };
 }
 
-function bodyOf(content: Content, at: Place, definition: BodyInCode, ownCharset?: string): Body[] {
+function bodyOf(content: BodyContent, at: Place, definition: BodyInCode, ownCharset?: string): BodyPart[] {
   const charset = ownCharset ?? definition.charset ?? undefined;
   const isKnown = charset !== undefined && isKnownCharset(charset);
   // Moco ignores a file's unknown charset. On inline text it would be a wrong answer.
@@ -36,7 +36,7 @@ function bodyOf(content: Content, at: Place, definition: BodyInCode, ownCharset?
   return [{ kind: "body", content, charset: isKnown ? charset : undefined, transform, at }];
 }
 
-export function computedBody(definition: BodyInCode, at: Place): Body[] {
+export function computedBody(definition: BodyInCode, at: Place): BodyPart[] {
   const content = definition[IN_CODE]?.content;
   return content ? bodyOf(content, at, definition) : [];
 }
@@ -47,7 +47,7 @@ const charsetIn = (value: TextDefinition | FileDefinition): string | undefined =
 const readFileBody: ResponseKeys["file"]["read"] = (file, at, { definition, around }) =>
   bodyOf(fileContent(file, at, around), at, definition, charsetIn(file));
 
-function writeFileBody({ content, charset }: Body, nameFile: NameFile): FileDefinition | undefined {
+function writeFileBody({ content, charset }: BodyPart, nameFile: NameFile): FileDefinition | undefined {
   if (content.kind !== "file") return undefined;
   const { name, folders, templating } = content;
   if (name.kind === "template")
@@ -128,12 +128,12 @@ export const contentKeys: Pick<ResponseKeys, keyof BodyDefinition> = {
   },
 };
 
-export const BODY = new KeyTable<ResponseDefinition, Part>(contentKeys, computedBody);
+export const BODY = new KeyTable<ResponseDefinition, ResponsePart>(contentKeys, computedBody);
 
-export const readBodies = (definition: BodyInCode, at: Place, around: Surroundings): Body[] =>
+export const readBodies = (definition: BodyInCode, at: Place, around: Surroundings): BodyPart[] =>
   BODY.read(definition, at, around).filter((part) => part.kind === "body");
 
-export const writeBody = (body: Body, nameFile: NameFile): BodyDefinition =>
+export const writeBody = (body: BodyPart, nameFile: NameFile): BodyDefinition =>
   BODY.write(body, { nameFile, nested: () => ({}) });
 
 export const attachment: ResponseKeys["attachment"] = {

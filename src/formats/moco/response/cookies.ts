@@ -1,7 +1,7 @@
 import type { Place } from "../../../json/place.js";
 import { objectFrom } from "../../../json/value.js";
 import type { CookieDefinition } from "../../../model/definition.js";
-import type { Part, PartOf } from "../../../model/model.js";
+import type { ResponsePart, ResponsePartOf } from "../../../model/model.js";
 import { readDuration } from "../duration.js";
 import type { ResponseKeys } from "../keys.js";
 import { isLongForm, isSet, membersOf, readFlag, refuse } from "../reading.js";
@@ -11,7 +11,7 @@ import { checkedName } from "./head.js";
 
 const SAME_SITE = ["Strict", "Lax", "None"];
 
-function readCookie(name: string, cookie: CookieDefinition, at: Place): Part {
+function readCookie(name: string, cookie: CookieDefinition, at: Place): ResponsePart {
   const { value, template, path, domain, sameSite } = cookie;
   const site = SAME_SITE.find((each) => each.toLowerCase() === sameSite?.trim().toLowerCase());
   if (isSet(sameSite) && !site) refuse(at.child("sameSite"), "sameSite is Strict, Lax or None.");
@@ -29,7 +29,7 @@ function readCookie(name: string, cookie: CookieDefinition, at: Place): Part {
   return { kind: "cookie", name: checkedName(name, at), value: text, attributes, at };
 }
 
-function writeCookie({ value: text, attributes }: PartOf<"cookie">): string | CookieDefinition {
+function writeCookie({ value: text, attributes }: ResponsePartOf<"cookie">): string | CookieDefinition {
   const value = writeText(text);
   if (typeof value === "string" && Object.values(attributes).every((each) => each === undefined)) return value;
   const { maxAgeMs, ...others } = attributes;

@@ -1,7 +1,7 @@
 import type { Place } from "../../../json/place.js";
 import type { CorsDefinition } from "../../../model/definition.js";
-import type { Cors } from "../../../model/model.js";
-import { listOf } from "../../../util/collections.js";
+import type { CorsSettings } from "../../../model/model.js";
+import { toArray } from "../../../util/collections.js";
 import { readDuration } from "../duration.js";
 import type { ResponseKeys } from "../keys.js";
 import { isLongForm, membersOf, readFlag, trim } from "../reading.js";
@@ -17,12 +17,12 @@ const OPTIONS: [string, string, Schema][] = [
   ["maxAge", "Max-Age", ref("duration", "How long a preflight may be cached.")],
 ];
 
-function readCors(options: CorsDefinition, at: Place): Cors {
+function readCors(options: CorsDefinition, at: Place): CorsSettings {
   if (membersOf({ ...options }, at).length === 0) return { origin: "*", methods: ["*"], headers: ["*"] };
   const get = <K extends keyof CorsDefinition>(key: K, header: string): CorsDefinition[K] =>
     options[key] ?? options[`Access-Control-${header}` as K] ?? undefined;
   const split = (value: string | string[] | undefined): string[] | undefined =>
-    value === undefined ? undefined : listOf(value).flatMap((item) => item.split(",").map(trim));
+    value === undefined ? undefined : toArray(value).flatMap((item) => item.split(",").map(trim));
   return {
     origin: get("allowOrigin", "Allow-Origin"),
     methods: split(get("allowMethods", "Allow-Methods")),
@@ -33,7 +33,7 @@ function readCors(options: CorsDefinition, at: Place): Cors {
   };
 }
 
-const writeCors = ({ origin, methods, headers, exposed, credentials, maxAgeMs }: Cors): CorsDefinition => ({
+const writeCors = ({ origin, methods, headers, exposed, credentials, maxAgeMs }: CorsSettings): CorsDefinition => ({
   allowOrigin: origin,
   allowMethods: methods?.slice(),
   allowHeaders: headers?.slice(),

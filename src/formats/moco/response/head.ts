@@ -3,9 +3,9 @@
 import { TOKEN } from "../../../http/text.js";
 import type { Place } from "../../../json/place.js";
 import { mapValues, objectFrom } from "../../../json/value.js";
-import type { Duration, ResponseDefinition, TextDefinition } from "../../../model/definition.js";
+import type { DurationDefinition, ResponseDefinition, TextDefinition } from "../../../model/definition.js";
 import { FAULTS } from "../../../model/definition.js";
-import type { Part } from "../../../model/model.js";
+import type { ResponsePart } from "../../../model/model.js";
 import type { Lose } from "../../lost.js";
 import { leftOut } from "../../lost.js";
 import { DURATION_DEFS, DURATION_FIELDS, readDuration } from "../duration.js";
@@ -44,7 +44,7 @@ export const headers: ResponseKeys["headers"] = {
   read: (written, at) =>
     membersOf(written, at).flatMap(([name, values, place]) =>
       itemsOf(values, place).map(
-        ([value, valueAt]): Part => ({
+        ([value, valueAt]): ResponsePart => ({
           kind: "header",
           name: checkedName(name, place),
           value: readText(value, valueAt),
@@ -56,7 +56,9 @@ export const headers: ResponseKeys["headers"] = {
   plain: (written, { lose }) => ({ headers: mapValues(written, (values) => joined(values, lose)) }),
 };
 
-const isRange = (value: ResponseDefinition["latency"]): value is { min?: Duration; max: Duration } =>
+const isRange = (
+  value: ResponseDefinition["latency"],
+): value is { min?: DurationDefinition; max: DurationDefinition } =>
   typeof value === "object" && ("min" in value || "max" in value);
 
 export const latency: ResponseKeys["latency"] = {

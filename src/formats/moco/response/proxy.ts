@@ -1,7 +1,7 @@
 import type { Place } from "../../../json/place.js";
 import { objectFrom } from "../../../json/value.js";
 import type { ProxyDefinition, ResponseDefinition } from "../../../model/definition.js";
-import type { Forward } from "../../../model/model.js";
+import type { ProxySettings } from "../../../model/model.js";
 import { underContext, withTrailingSlash } from "../context.js";
 import type { NameFile, ResponseKeys } from "../keys.js";
 import type { Surroundings } from "../reading.js";
@@ -20,7 +20,7 @@ const savedFile = (description: string): Schema =>
     ]),
   );
 
-export function readForward(proxy: string | ProxyDefinition, at: Place, around: Surroundings): Forward {
+export function readForward(proxy: string | ProxyDefinition, at: Place, around: Surroundings): ProxySettings {
   if (!isLongForm(proxy)) return { target: { url: literal(proxy, at) } };
   const { url, from, to } = proxy;
   if (!isSet(url) && !(isSet(from) && isSet(to))) refuse(at, 'A proxy needs "url", or "from" and "to".');
@@ -39,7 +39,7 @@ export function readForward(proxy: string | ProxyDefinition, at: Place, around: 
   return { target, headers, saved: { mode, file: readFile(file, at.child(mode), around), outages } };
 }
 
-function writeForward({ target, headers = [], saved }: Forward, nameFile: NameFile): ResponseDefinition["proxy"] {
+function writeForward({ target, headers = [], saved }: ProxySettings, nameFile: NameFile): ResponseDefinition["proxy"] {
   const changes = headers.map(({ name, value }) => [name, value ? writeText(value) : false] as const);
   const where = {
     ...("url" in target ? { url: writeText(target.url) } : target),

@@ -1,13 +1,13 @@
 import type { Place } from "../../../json/place.js";
 import type { RecordingDefinition } from "../../../model/definition.js";
-import type { Recording } from "../../../model/model.js";
+import type { RecordingSettings } from "../../../model/model.js";
 import type { NameFile, ResponseKeys } from "../keys.js";
 import type { Surroundings } from "../reading.js";
 import { isLongForm, isSet, readFile } from "../reading.js";
 import { fields, of, ref, string } from "../schema-forms.js";
 import { readText, writeText } from "../text.js";
 
-function readRecording(recording: string | RecordingDefinition, at: Place, around: Surroundings): Recording {
+function readRecording(recording: string | RecordingDefinition, at: Place, around: Surroundings): RecordingSettings {
   const { group, identifier, tape }: RecordingDefinition = isLongForm(recording)
     ? recording
     : { identifier: recording };
@@ -18,7 +18,7 @@ function readRecording(recording: string | RecordingDefinition, at: Place, aroun
   };
 }
 
-const writeRecording = ({ group, identifier, tape }: Recording, nameFile: NameFile): RecordingDefinition => ({
+const writeRecording = ({ group, identifier, tape }: RecordingSettings, nameFile: NameFile): RecordingDefinition => ({
   group: group || undefined,
   identifier: identifier && writeText(identifier),
   tape: tape && nameFile(tape),

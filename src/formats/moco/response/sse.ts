@@ -1,5 +1,5 @@
 import type { Place } from "../../../json/place.js";
-import { textOf } from "../../../json/print.js";
+import { toText } from "../../../json/print.js";
 import { asJson } from "../../../json/value.js";
 import type { SseEventDefinition } from "../../../model/definition.js";
 import type { SseEvent } from "../../../model/model.js";
@@ -9,7 +9,7 @@ import { isSet, itemsOf, readFile } from "../reading.js";
 import { anyJson, fields, list, object, of, ref, scalar, string } from "../schema-forms.js";
 
 function readSseEvent({ id, event, retry, data, delay }: SseEventDefinition, at: Place): SseEvent {
-  const text = (value: unknown): string | undefined => (isSet(value) ? textOf(asJson(value)) : undefined);
+  const text = (value: unknown): string | undefined => (isSet(value) ? toText(asJson(value)) : undefined);
   return {
     id: text(id),
     event: text(event),

@@ -1,6 +1,6 @@
 import { isJsonType, isXmlType } from "../../../http/media-type.js";
 import { encodePairs, type Pair } from "../../../http/text.js";
-import { printJson, textOf } from "../../../json/print.js";
+import { printJson, toText } from "../../../json/print.js";
 import { entriesOf, isObject, type Json } from "../../../json/value.js";
 import type { MediaContent, ParameterStyle } from "../document/operation.js";
 import { BYTES } from "../schema/mend.js";
@@ -61,5 +61,5 @@ export function encodeBody(values: MessageSchemas, media: MediaContent, type: st
   const items = (Array.isArray(value) && value.length > 1 ? value : [value, value].flat()).map(printJson);
   if (/^text\/event-stream/i.test(type)) return items.map((item) => `data: ${item}\n\n`).join("");
   if (/ndjson|jsonl/i.test(type)) return items.map((item) => `${item}\n`).join("");
-  return isForm(type) && isObject(value) ? encodePairs(encodeForm(media, entriesOf(value))) : textOf(value);
+  return isForm(type) && isObject(value) ? encodePairs(encodeForm(media, entriesOf(value))) : toText(value);
 }

@@ -1,8 +1,8 @@
 import { parseJson } from "../../../json/parse.js";
 import { printJson } from "../../../json/print.js";
 import type { Json, JsonObject } from "../../../json/value.js";
-import { ensure } from "../../../util/collections.js";
-import { unlessMalformed } from "../../../util/errors.js";
+import { getOrCreate } from "../../../util/collections.js";
+import { tryParse } from "../../../util/errors.js";
 import type { OpenApiDocument } from "../document/document.js";
 import type { SchemaWithExamples } from "../document/operation.js";
 import { Sampler } from "../samples/sampler.js";
@@ -25,7 +25,7 @@ export class MessageSchemas {
   }
 
   schemaOf(described: SchemaWithExamples): JsonObject {
-    return ensure(this.#converted, described, () => this.schemas.convert(described.schema));
+    return getOrCreate(this.#converted, described, () => this.schemas.convert(described.schema));
   }
 
   typesOf(described: SchemaWithExamples): string[] {
@@ -46,7 +46,7 @@ export class MessageSchemas {
     if (typeof example !== "string") return example;
     const types = this.typesOf(described);
     const isText = types.length > 0 ? types.includes("string") : !/^\s*[[{]/.test(example);
-    const parsed = isText ? undefined : unlessMalformed(() => parseJson(example, { lenient: true }));
+    const parsed = isText ? undefined : tryParse(() => parseJson(example, { lenient: true }));
     return parsed === undefined ? example : parsed;
   }
 }

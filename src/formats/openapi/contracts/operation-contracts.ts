@@ -1,4 +1,4 @@
-import { sortedJson } from "../../../json/print.js";
+import { canonicalJson } from "../../../json/print.js";
 import type { Json } from "../../../json/value.js";
 import type { ContractDefinition, RequestDefinition, VerifyDefinition } from "../../../model/definition.js";
 import type { Vocabulary } from "../../../model/vocabulary.js";
@@ -33,7 +33,7 @@ interface ResponseVariant {
 const ALTERNATE_SKIP_REASON =
   "only the main response of an operation is verified, as the document does not say what brings the others about";
 
-const requestKey = (request: RequestDefinition): string => sortedJson(request as Json);
+const requestKey = (request: RequestDefinition): string => canonicalJson(request as Json);
 
 function listVariants(response: ServedResponse): ResponseVariant[] {
   const [media] = response.content;

@@ -2,7 +2,7 @@ import { isJsonType } from "../../../http/media-type.js";
 import type { Json } from "../../../json/value.js";
 import { javaRegex } from "../../../languages/regex/regex.js";
 import type { RequestDefinition } from "../../../model/definition.js";
-import { ensure } from "../../../util/collections.js";
+import { getOrCreate } from "../../../util/collections.js";
 import { mergeRequests } from "../../moco/request.js";
 import type {
   MediaContent,
@@ -74,7 +74,7 @@ export class OperationRequests {
 
   /** The first valid example that is not paired with a response, or else a generated sample. */
   #defaultValue(described: SchemaWithExamples, read: (example: Json) => Json, fits: (value: Json) => boolean): Json {
-    return ensure(this.#defaults, described, () => {
+    return getOrCreate(this.#defaults, described, () => {
       const examples = [...described.examples].filter(([name]) => !this.paired.has(name));
       return examples.map(([, example]) => read(example)).find(fits) ?? this.values.sample(described);
     });

@@ -1,6 +1,6 @@
 import { isJsonType } from "../../../http/media-type.js";
-import { textOf } from "../../../json/print.js";
-import { entriesOf, isObject, type Json, memberOf } from "../../../json/value.js";
+import { toText } from "../../../json/print.js";
+import { entriesOf, getMember, isObject, type Json } from "../../../json/value.js";
 import type { RequestDefinition, UploadDefinition } from "../../../model/definition.js";
 import { exactly } from "../../literal.js";
 import { mergeRequests } from "../../moco/request.js";
@@ -35,7 +35,7 @@ export function formFields(values: MessageSchemas, media: MediaContent): FormFie
   const required = requiredIn(parts);
   const names = new Set([...declaredIn(parts), ...required]);
   return Array.from(names, (name) => {
-    const schema = { allOf: parts.flatMap(({ properties }) => memberOf(properties, name) ?? []) };
+    const schema = { allOf: parts.flatMap(({ properties }) => getMember(properties, name) ?? []) };
     const own = schemas.possibleParts(schema);
     const isBytes = [...own, ...schemas.possibleParts(...own.map(({ items }) => items))].some(
       (part) => part.contentMediaType,
@@ -90,7 +90,7 @@ export function bodyConditions(
 
 function buildUpload(media: MediaContent, name: string, value: Json): UploadDefinition {
   const [type = BYTES] = media.encoding.get(name)?.contentType?.split(/\s*,\s*/) ?? [];
-  return { filename: name, contentType: typeInRange(type) ?? BYTES, text: textOf([value].flat()[0] ?? "") };
+  return { filename: name, contentType: typeInRange(type) ?? BYTES, text: toText([value].flat()[0] ?? "") };
 }
 
 /** The conditions that match exactly the body that carries `value`. */

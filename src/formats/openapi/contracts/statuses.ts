@@ -1,4 +1,4 @@
-import { sortedJson } from "../../../json/print.js";
+import { canonicalJson } from "../../../json/print.js";
 import type { OperationResponse } from "../document/operation.js";
 
 export interface ServedResponse extends OperationResponse {
@@ -26,7 +26,7 @@ function assignStatus(response: OperationResponse, all: readonly OperationRespon
 }
 
 const contentKey = ({ content, headers }: OperationResponse): string =>
-  sortedJson([
+  canonicalJson([
     content.map(({ type, schema }) => [type, schema ?? null]),
     headers.filter(({ required }) => required).map(({ name }) => name),
   ]);

@@ -1,11 +1,11 @@
 import type { Pair } from "../../../http/text.js";
-import { printJson, textOf } from "../../../json/print.js";
+import { printJson, toText } from "../../../json/print.js";
 import { entriesOf, isObject, type Json } from "../../../json/value.js";
 import type { ParameterStyle } from "../document/operation.js";
 
 const DELIMITERS: Record<string, string> = { spaceDelimited: " ", pipeDelimited: "|", tabDelimited: "\t" };
 
-const scalarText = (value: Json): string => (value === null ? "" : textOf(value));
+const scalarText = (value: Json): string => (value === null ? "" : toText(value));
 
 /** The prefix of a value in a path or header, and the separator between the items of an array. */
 export function styleDelimiters(name: string, { style, explode }: ParameterStyle): { before: string; between: string } {

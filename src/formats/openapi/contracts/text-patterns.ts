@@ -1,7 +1,7 @@
-import { textOf } from "../../../json/print.js";
+import { toText } from "../../../json/print.js";
 import type { Json } from "../../../json/value.js";
 import { parseRegex } from "../../../languages/regex/parse.js";
-import { unlessMalformed } from "../../../util/errors.js";
+import { tryParse } from "../../../util/errors.js";
 import { patternFor } from "../../literal.js";
 import { listAt } from "../document/document.js";
 import type { ParameterStyle } from "../document/operation.js";
@@ -22,7 +22,7 @@ const FORMATS: Record<string, string> = {
 /** A schema's `pattern` may match anywhere in a string, whereas a contract's must match all of it. */
 function toFullMatch(written: string): string[] {
   const pattern = literalBraces(written);
-  const tree = unlessMalformed(() => parseRegex(pattern));
+  const tree = tryParse(() => parseRegex(pattern));
   if (!tree) return [];
   if (tree.root.kind === "choice") return [`(?s:.*)(?:${pattern})(?s:.*)`];
   const [, start, inner, end] = /^(\^?)((?:\\.|[^\\])*?)(\$?)$/s.exec(pattern) ?? [];
@@ -71,7 +71,7 @@ export function textPatterns(
   const inner = (each: Json | undefined): string[] => textPatterns(schemas, each, name, style, depth + 1);
   const values = listedIn(parts) ?? [];
   if (values.length > 0 && values.every(isScalar))
-    return [values.map((value) => (value === null ? "null|" : patternFor(textOf(value)))).join("|")];
+    return [values.map((value) => (value === null ? "null|" : patternFor(toText(value)))).join("|")];
   const branches = parts.map((part) => listAt(part.anyOf ?? part.oneOf)).find((each) => each.length > 0);
   const ofType = (type: Json): string[] => {
     if (type === "string") return stringPatterns(parts);

@@ -1,5 +1,5 @@
-import { textOf } from "../../../json/print.js";
-import { entriesOf, isObject, type Json, type JsonObject, memberOf } from "../../../json/value.js";
+import { toText } from "../../../json/print.js";
+import { entriesOf, getMember, isObject, type Json, type JsonObject } from "../../../json/value.js";
 import { printXml, type XmlElement } from "../../../languages/xml.js";
 import { listAt, type OpenApiDocument, objectAt, textAt } from "../document/document.js";
 import { lastName, writtenParts } from "../schema/inheritance.js";
@@ -29,9 +29,9 @@ function buildElements(
   const local = validName(textAt(xml.name) ?? defaultName);
   const name = prefix && xml.namespace ? `${prefix}:${local}` : local;
   const attributes = xml.attribute === true && owner ? owner : new Map<string, string>();
-  if (xml.namespace) attributes.set(prefix ? `xmlns:${prefix}` : "xmlns", textOf(xml.namespace));
+  if (xml.namespace) attributes.set(prefix ? `xmlns:${prefix}` : "xmlns", toText(xml.namespace));
   if (attributes === owner) {
-    owner.set(name, textOf(value));
+    owner.set(name, toText(value));
     return [];
   }
   if (Array.isArray(value)) {
@@ -42,9 +42,9 @@ function buildElements(
     );
     return isWrapped ? [{ name, attributes, children }] : children;
   }
-  if (!isObject(value)) return [{ name, attributes, children: value === null ? [] : [textOf(value)] }];
+  if (!isObject(value)) return [{ name, attributes, children: value === null ? [] : [toText(value)] }];
   const children = entriesOf(value).flatMap(([key, member]) => {
-    const inner = parts.map(({ properties }) => memberOf(properties, key)).find(Boolean);
+    const inner = parts.map(({ properties }) => getMember(properties, key)).find(Boolean);
     return buildElements(document, inner, member, key, attributes);
   });
   return [{ name, attributes, children }];
@@ -52,6 +52,6 @@ function buildElements(
 
 /** Serialises a value as XML, following the `xml` keywords of the document's own schema. */
 export function encodeXml(document: OpenApiDocument, schema: Json | undefined, value: Json): string {
-  const name = lastName(textAt(memberOf(schema, "$ref")) ?? "root");
+  const name = lastName(textAt(getMember(schema, "$ref")) ?? "root");
   return buildElements(document, schema, value, name).map(printXml).join("");
 }

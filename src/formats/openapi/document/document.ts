@@ -1,8 +1,8 @@
 import path from "node:path";
 import { encodeComponent, percentDecode, toWire } from "../../../http/text.js";
-import { isObject, type Json, type JsonObject, type Key, memberOf, valueAt } from "../../../json/value.js";
+import { getMember, isObject, type Json, type JsonKey, type JsonObject, valueAt } from "../../../json/value.js";
 import { pointerToPath } from "../../../shape/json-schema.js";
-import { ensure } from "../../../util/collections.js";
+import { getOrCreate } from "../../../util/collections.js";
 import { ContractLoadError, MocozError } from "../../../util/errors.js";
 import type { ContractFile } from "../../converter.js";
 
@@ -18,13 +18,13 @@ export const objectAt = (value: Json | undefined): JsonObject => (isObject(value
 export const listAt = (value: Json | undefined): Json[] => (Array.isArray(value) ? value : []);
 export const textAt = (value: Json | undefined): string | undefined => (typeof value === "string" ? value : undefined);
 
-export const refTo = (where: readonly Key[]): string =>
+export const refTo = (where: readonly JsonKey[]): string =>
   ["#", ...where.map((key) => encodeComponent(String(key).replaceAll("~", "~0").replaceAll("/", "~1")))].join("/");
 
 const fileData = (file: ContractFile): Json => (file.data ?? null) as Json;
 const decoded = (text: string): string => percentDecode(toWire(text));
 
-function* walkObjects(value: Json, where: Key[] = []): Iterable<[JsonObject, Key[]]> {
+function* walkObjects(value: Json, where: JsonKey[] = []): Iterable<[JsonObject, JsonKey[]]> {
   if (isObject(value)) yield [value, where];
   if (Array.isArray(value)) for (const [index, item] of value.entries()) yield* walkObjects(item, [...where, index]);
   if (isObject(value)) for (const [key, item] of Object.entries(value)) yield* walkObjects(item, [...where, key]);
@@ -47,7 +47,7 @@ export class OpenApiDocument {
   readonly #sourceFiles = new WeakMap<JsonObject, ContractFile>();
   readonly #targets = new Map<string, Json | undefined>();
   readonly #warned = new Set<string>();
-  #places: Map<JsonObject, Key[]> | undefined;
+  #places: Map<JsonObject, JsonKey[]> | undefined;
 
   constructor(readonly file: ContractFile) {
     this.root = objectAt(fileData(file));
@@ -60,7 +60,7 @@ export class OpenApiDocument {
   }
 
   /** The path to an object in the main file. The first call walks the whole document. */
-  placeOf(object: JsonObject): Key[] | undefined {
+  placeOf(object: JsonObject): JsonKey[] | undefined {
     this.#places ??= new Map(walkObjects(this.root));
     return this.#places.get(object);
   }
@@ -81,7 +81,7 @@ export class OpenApiDocument {
   }
 
   #open(file: ContractFile): ContractFile {
-    return ensure(this.#files, path.resolve(file.path), () => {
+    return getOrCreate(this.#files, path.resolve(file.path), () => {
       try {
         for (const [object] of walkObjects(fileData(file))) this.#sourceFiles.set(object, file);
         return file;
@@ -105,7 +105,7 @@ export class OpenApiDocument {
     const identified =
       location === ""
         ? undefined
-        : (memberOf(this.root.definitions, location) ?? this.#findByIdentifier(this.root, location, ["$id"]));
+        : (getMember(this.root.definitions, location) ?? this.#findByIdentifier(this.root, location, ["$id"]));
     if (identified === undefined && REMOTE.test(location))
       throw new UnreadableError(`the remote reference ${ref} is not fetched: save that file beside this one`);
     const base = identified ?? fileData(this.#open(this.fileFrom(holder, location)));
@@ -117,7 +117,9 @@ export class OpenApiDocument {
   /** Resolves a reference that is written in `holder`. */
   target(holder: JsonObject, ref: string): Json {
     const sourceFile = this.#sourceFiles.get(holder);
-    const found = ensure(this.#targets, sourceFile ? `${sourceFile.path} ${ref}` : ref, () => this.#find(holder, ref));
+    const found = getOrCreate(this.#targets, sourceFile ? `${sourceFile.path} ${ref}` : ref, () =>
+      this.#find(holder, ref),
+    );
     if (found === undefined || found === null) throw new UnreadableError(`the reference ${ref} leads nowhere`);
     return found;
   }

@@ -1,5 +1,5 @@
 import { isJsonType } from "../../../http/media-type.js";
-import { entriesOf, type Json, type JsonObject, memberOf, objectFrom } from "../../../json/value.js";
+import { entriesOf, getMember, type Json, type JsonObject, objectFrom } from "../../../json/value.js";
 import { listAt, type OpenApiDocument, objectAt } from "./document.js";
 
 const URLENCODED = "application/x-www-form-urlencoded";
@@ -56,7 +56,7 @@ function convertResponse({ schema, examples, headers }: JsonObject, produces: st
     return { ...(schema !== undefined && { schema }), ...(example !== undefined && { example }) };
   };
   // A file is not JSON, even if the document says that it produces only JSON.
-  const types = memberOf(schema, "type") === "file" && produces.every(isJsonType) ? ["*/*"] : produces;
+  const types = getMember(schema, "type") === "file" && produces.every(isJsonType) ? ["*/*"] : produces;
   return {
     headers: objectFrom(
       entriesOf(objectAt(headers)).map(([name, header]) => [name, convertParameter(objectAt(header))]),

@@ -1,12 +1,12 @@
-import { sortedJson } from "../../../json/print.js";
+import { canonicalJson } from "../../../json/print.js";
 import type { Json } from "../../../json/value.js";
 import { listAt } from "../document/document.js";
 import { least, most, type Parts, schemasOfItem } from "../schema/parts.js";
 import { MOST_VALUES, type Search } from "./search.js";
 
 function unlike(candidates: Iterable<Json>, items: readonly Json[]): Json | undefined {
-  const taken = new Set(items.map((item) => sortedJson(item)));
-  for (const value of candidates) if (!taken.has(sortedJson(value))) return value;
+  const taken = new Set(items.map((item) => canonicalJson(item)));
+  for (const value of candidates) if (!taken.has(canonicalJson(value))) return value;
   return undefined;
 }
 

@@ -1,5 +1,5 @@
-import { entriesOf, isObject, type Json, type JsonObject, memberOf, objectFrom } from "../../../json/value.js";
-import { ensure } from "../../../util/collections.js";
+import { entriesOf, getMember, isObject, type Json, type JsonObject, objectFrom } from "../../../json/value.js";
+import { getOrCreate } from "../../../util/collections.js";
 import { listAt } from "../document/document.js";
 import { namedTypes } from "../schema/mend.js";
 import { declaredIn, listedIn, type Parts } from "../schema/parts.js";
@@ -58,11 +58,11 @@ export class Sampler implements Search {
   #sizeOf(value: Json): number {
     if (!isObject(value) && !Array.isArray(value)) return 1;
     const sum = (): number => Object.values(value).reduce<number>((size, item) => size + this.#sizeOf(item), 1);
-    return ensure(this.#sizes, value, sum);
+    return getOrCreate(this.#sizes, value, sum);
   }
 
   first(together: Json[], room: number): Json | undefined {
-    const byRoom = ensure(this.#known, this.schemas.keyOf(together), () => new Map<number, Json | undefined>());
+    const byRoom = getOrCreate(this.#known, this.schemas.keyOf(together), () => new Map<number, Json | undefined>());
     if (!byRoom.has(room)) {
       const [value = this.isLenient && room >= DEEPEST ? this.#anyFor(together, room) : undefined] = this.fitting(
         together,
@@ -114,13 +114,13 @@ export class Sampler implements Search {
 
   *#chosen(together: Json[], branches: Json[], room: number, decided: ReadonlySet<Json>): Iterable<Json> {
     const inBranch = (branch: Json): Iterable<Json> => this.#candidates([...together, branch], room, decided);
-    for (const branch of nullLast(branches, (each) => memberOf(each, "type") === "null"))
+    for (const branch of nullLast(branches, (each) => getMember(each, "type") === "null"))
       yield* take(inBranch(branch), TRIED_IN_BRANCH);
     // Where every object of one branch fits the next too, only a member that the next refuses tells them apart.
     const [value] = inBranch(branches[0] ?? false);
     const spoilers = branches.slice(1).flatMap((branch) => {
       const names = declaredIn(this.schemas.partsOf(branch));
-      return names.filter((name) => memberOf(value, name) === undefined).slice(0, 1);
+      return names.filter((name) => getMember(value, name) === undefined).slice(0, 1);
     });
     if (isObject(value)) yield { ...value, ...objectFrom(spoilers.map((name) => [name, null])) };
   }

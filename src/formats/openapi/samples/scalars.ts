@@ -1,7 +1,7 @@
 import type { Json } from "../../../json/value.js";
 import { parseRegex } from "../../../languages/regex/parse.js";
 import { sampleRegex } from "../../../languages/regex/sample.js";
-import { unlessMalformed } from "../../../util/errors.js";
+import { tryParse } from "../../../util/errors.js";
 import { amounts, least, most, type Parts } from "../schema/parts.js";
 
 const TRIES = 40;
@@ -35,7 +35,7 @@ export function* textsFor(parts: Parts): Iterable<string> {
   const sized = (text: string, filler = "x"): string => text.padEnd(shortest, filler).slice(0, longest);
   const format = parts.map((part) => FORMATS[String(part.format)]).find(Boolean);
   const patterns = parts.flatMap(({ pattern }) =>
-    typeof pattern === "string" ? (unlessMalformed(() => parseRegex(literalBraces(pattern))) ?? []) : [],
+    typeof pattern === "string" ? (tryParse(() => parseRegex(literalBraces(pattern))) ?? []) : [],
   );
   for (let count = 0; count < TRIES; count++) {
     if (format) yield format(count);

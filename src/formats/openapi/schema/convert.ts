@@ -1,5 +1,5 @@
 import { printJson } from "../../../json/print.js";
-import { entriesOf, isObject, type Json, type JsonObject, memberOf, valueAt } from "../../../json/value.js";
+import { entriesOf, getMember, isObject, type Json, type JsonObject, valueAt } from "../../../json/value.js";
 import { listAt, type OpenApiDocument, refTo } from "../document/document.js";
 import { hasTwinBranches, tagged, withoutHeirs, writtenParts } from "./inheritance.js";
 import { KEYWORDS } from "./keywords.js";
@@ -47,7 +47,7 @@ function anchorAbove(document: OpenApiDocument, schema: JsonObject): string {
 /** Whether any of the schemas that hold together marks a property as not for this direction. */
 const isHidden = ({ document, hidden }: Conversion, together: readonly JsonObject[], name: string): boolean =>
   together.some(({ properties }) =>
-    writtenParts(document, memberOf(properties, name)).some((part) => part[hidden] === true),
+    writtenParts(document, getMember(properties, name)).some((part) => part[hidden] === true),
   );
 
 /** A schema of any version as JSON Schema 2020-12. `outer` is the schema in whose `allOf` it stands. */

@@ -1,6 +1,6 @@
-import { sortedJson } from "../../../json/print.js";
-import { entriesOf, isObject, type Json, type JsonObject, memberOf, valueAt } from "../../../json/value.js";
-import { ensure } from "../../../util/collections.js";
+import { canonicalJson } from "../../../json/print.js";
+import { entriesOf, getMember, isObject, type Json, type JsonObject, valueAt } from "../../../json/value.js";
+import { getOrCreate } from "../../../util/collections.js";
 import { listAt, type OpenApiDocument, objectAt, refTo, textAt } from "../document/document.js";
 import { KEYWORDS } from "./keywords.js";
 
@@ -41,22 +41,22 @@ function tagsOf(
   name: string,
   schema: Json,
 ): [string, string[]] | undefined {
-  const property = textAt(discriminator) ?? textAt(memberOf(discriminator, "propertyName"));
+  const property = textAt(discriminator) ?? textAt(getMember(discriminator, "propertyName"));
   if (property === undefined) return undefined;
-  const mapped = entriesOf(objectAt(memberOf(discriminator, "mapping"))).filter(
+  const mapped = entriesOf(objectAt(getMember(discriminator, "mapping"))).filter(
     ([, ref]) => lastName(String(ref)) === name,
   );
   if (mapped.length > 0) return [property, mapped.map(([tag]) => tag)];
   // Without a mapping the value is the schema's name, unless the schema itself says otherwise.
   const own = writtenParts(document, schema).flatMap(({ properties }) =>
-    writtenParts(document, memberOf(properties, property)),
+    writtenParts(document, getMember(properties, property)),
   );
   return own.some((part) => "enum" in part || "const" in part) ? undefined : [property, [name]];
 }
 
 /** A branch of a choice, with the values of the discriminator that lead to it. */
 export function tagged(document: OpenApiDocument, choice: JsonObject, branch: Json, converted: Json): Json {
-  const ref = textAt(memberOf(branch, "$ref"));
+  const ref = textAt(getMember(branch, "$ref"));
   const tags = ref === undefined ? undefined : tagsOf(document, choice.discriminator, lastName(ref), branch);
   return tags ? { allOf: [converted, { type: "object", properties: { [tags[0]]: { enum: tags[1] } } }] } : converted;
 }
@@ -69,14 +69,14 @@ export function withOwnTag(document: OpenApiDocument, name: string, written: Jso
   const tags = tagsOf(document, parent?.discriminator, name, written);
   if (!tags || !isObject(converted)) return converted;
   const { properties } = converted;
-  const own = { ...objectAt(memberOf(properties, tags[0])), examples: tags[1].slice(0, 1) };
+  const own = { ...objectAt(getMember(properties, tags[0])), examples: tags[1].slice(0, 1) };
   return { ...converted, properties: { ...objectAt(properties), [tags[0]]: own } };
 }
 
 /** Whether two branches allow the same values, and differ only in their notes. */
 export function hasTwinBranches(document: OpenApiDocument, branches: readonly Json[]): boolean {
   const ids = new Map<Json, number>();
-  const idOf = (value: Json): number => ensure(ids, value, () => ids.size);
+  const idOf = (value: Json): number => getOrCreate(ids, value, () => ids.size);
   const essence = (schema: Json, depth: number): Json => {
     const written = isObject(schema) ? document.follow(schema) : schema;
     if (!isObject(written) || depth === 0) return idOf(written);
@@ -86,5 +86,5 @@ export function hasTwinBranches(document: OpenApiDocument, branches: readonly Js
       KEYWORDS.get(key)?.(argument, (inner) => essence(inner, depth - 1)) ?? argument,
     ]);
   };
-  return new Set(branches.map((branch) => sortedJson(essence(branch, 3)))).size < branches.length;
+  return new Set(branches.map((branch) => canonicalJson(essence(branch, 3)))).size < branches.length;
 }

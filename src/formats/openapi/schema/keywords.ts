@@ -1,7 +1,7 @@
-import { sortedJson } from "../../../json/print.js";
+import { canonicalJson } from "../../../json/print.js";
 import { entriesOf, isNumber, isObject, type Json, NUMBER_TEXT, objectFrom } from "../../../json/value.js";
 import { schemaPattern } from "../../../shape/schema/pattern.js";
-import { unlessMalformed } from "../../../util/errors.js";
+import { tryParse } from "../../../util/errors.js";
 
 /** The argument as JSON Schema wants it. Null says nothing, and undefined is a slip that cannot be mended. */
 type Keyword = (argument: Json, convert: (schema: Json) => Json) => Json | undefined;
@@ -49,12 +49,12 @@ const types: Keyword = (argument) => {
 
 const values: Keyword = (argument) => {
   if (!Array.isArray(argument)) return undefined;
-  const distinct = new Map(argument.map((value) => [sortedJson(value), value]));
+  const distinct = new Map(argument.map((value) => [canonicalJson(value), value]));
   return distinct.size > 0 ? [...distinct.values()] : null;
 };
 
 const isPattern = (pattern: Json): boolean =>
-  typeof pattern === "string" && unlessMalformed(() => schemaPattern(pattern)) !== undefined;
+  typeof pattern === "string" && tryParse(() => schemaPattern(pattern)) !== undefined;
 
 const all = (keywords: string, keyword: Keyword): [string, Keyword][] =>
   keywords.split(" ").map((name) => [name, keyword]);

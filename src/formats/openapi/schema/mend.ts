@@ -1,4 +1,4 @@
-import { textOf } from "../../../json/print.js";
+import { toText } from "../../../json/print.js";
 import { isObject, type Json, type JsonObject } from "../../../json/value.js";
 import { listAt, objectAt } from "../document/document.js";
 
@@ -31,7 +31,7 @@ function mendBounds(schema: JsonObject, written: JsonObject): void {
 function mendEnum(schema: JsonObject): void {
   const values = listAt(schema.enum);
   if (values.length === 0 || !values.every(isScalar)) return;
-  if (schema.type === "string") schema.enum = [...new Set(values.map((each) => (each === null ? null : textOf(each))))];
+  if (schema.type === "string") schema.enum = [...new Set(values.map((each) => (each === null ? null : toText(each))))];
   if (schema.type !== "array") return;
   schema.items = { enum: values, ...objectAt(schema.items) };
   delete schema.enum;

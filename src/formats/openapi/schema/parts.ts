@@ -1,4 +1,4 @@
-import { type Json, type JsonObject, keysOf, memberOf } from "../../../json/value.js";
+import { getMember, type Json, type JsonObject, keysOf } from "../../../json/value.js";
 import { schemaPattern } from "../../../shape/schema/pattern.js";
 import { listAt, objectAt } from "../document/document.js";
 
@@ -32,7 +32,7 @@ export function schemasOfMember(
   name: string,
 ): Json[] {
   const patterned = Object.entries(objectAt(patternProperties)).filter(([key]) => schemaPattern(key).test(name));
-  const own = [memberOf(properties, name) ?? [], patterned.map(([, schema]) => schema)].flat();
+  const own = [getMember(properties, name) ?? [], patterned.map(([, schema]) => schema)].flat();
   return own.length > 0 ? own : [additionalProperties ?? []].flat();
 }
 

@@ -1,7 +1,7 @@
-import { isObject, type Json, type JsonObject, memberOf } from "../../../json/value.js";
+import { getMember, isObject, type Json, type JsonObject } from "../../../json/value.js";
 import { compileSchema, type SchemaFault, schemaFaults } from "../../../shape/json-schema.js";
 import { commonTest } from "../../../shape/schema/common.js";
-import { ensure } from "../../../util/collections.js";
+import { getOrCreate } from "../../../util/collections.js";
 import { listAt, type OpenApiDocument, objectAt, UnreadableError } from "../document/document.js";
 import { type Conversion, convertSchema } from "./convert.js";
 import { heirRefs, lastName, withOwnTag } from "./inheritance.js";
@@ -52,7 +52,7 @@ export class Schemas implements Conversion {
 
   /** A converted schema, or a part of one, with all that it refers to in `$defs`. */
   alone(schema: JsonObject): JsonObject {
-    return ensure(this.#alone, this.keyOf([schema]), () => {
+    return getOrCreate(this.#alone, this.keyOf([schema]), () => {
       const names = namesIn(schema, new Set());
       const $defs: JsonObject = {};
       for (const name of names) {
@@ -60,7 +60,7 @@ export class Schemas implements Conversion {
         if (written === undefined) continue;
         this.#defs[name] ??= withOwnTag(this.document, name, written, convertSchema(this, written));
         $defs[name] = this.#defs[name];
-        for (const further of ensure(this.#uses, name, () => namesIn($defs[name], new Set()))) names.add(further);
+        for (const further of getOrCreate(this.#uses, name, () => namesIn($defs[name], new Set()))) names.add(further);
       }
       for (const name of names) this.#refuseCircle(this.#defs[name], name, []);
       return names.size > 0 ? { ...schema, $defs } : schema;
@@ -78,7 +78,7 @@ export class Schemas implements Conversion {
 
   refer(holder: JsonObject, ref: string): string {
     const written = this.document.target(holder, ref);
-    return ensure(this.#refs, written, () => {
+    return getOrCreate(this.#refs, written, () => {
       const plain = lastName(ref)
         .replace(/[^\w.-]+/g, "_")
         .replace(/^(__proto__)?$/, "root");
@@ -94,7 +94,7 @@ export class Schemas implements Conversion {
     const isBare = (schema: JsonObject): boolean =>
       Object.keys(schema).every((key) => key === "$ref" || key === "$defs");
     const idOf = (schema: Json): Json =>
-      isObject(schema) && isBare(schema) ? (schema.$ref ?? "") : ensure(this.#ids, schema, () => this.#ids.size);
+      isObject(schema) && isBare(schema) ? (schema.$ref ?? "") : getOrCreate(this.#ids, schema, () => this.#ids.size);
     return together.map(idOf).join();
   }
 
@@ -121,7 +121,7 @@ export class Schemas implements Conversion {
 
   /** Whether a property does not travel in this direction. */
   isHidden(parts: Parts, name: string): boolean {
-    return this.partsOf(...parts.map(({ properties }) => memberOf(properties, name))).some(
+    return this.partsOf(...parts.map(({ properties }) => getMember(properties, name))).some(
       (part) => this.hidden in part,
     );
   }

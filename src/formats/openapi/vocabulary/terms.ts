@@ -1,5 +1,5 @@
 import { isJsonType, parseMediaType } from "../../../http/media-type.js";
-import { sortedJson } from "../../../json/print.js";
+import { canonicalJson } from "../../../json/print.js";
 import { entriesOf, type Json, valueAt } from "../../../json/value.js";
 import type { Term } from "../../../model/vocabulary.js";
 import type { DocumentSchemas, MessageSchemas } from "../contracts/message-schemas.js";
@@ -62,7 +62,7 @@ function securityElement(document: OpenApiDocument, security: readonly Json[]): 
   const alternatives = security.map((requirement) =>
     entriesOf(objectAt(requirement)).map(([name, scopes]) => {
       const scheme = document.follow(schemes[name]);
-      return sortedJson([
+      return canonicalJson([
         ...["type", "scheme", "in", "name"].map((key) => scheme[key] ?? null),
         listAt(scopes).toSorted(),
       ]);

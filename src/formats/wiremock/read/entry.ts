@@ -1,4 +1,4 @@
-import { entriesOf, isNumber, isObject, type Json, type Key, memberOf } from "../../../json/value.js";
+import { entriesOf, getMember, isNumber, isObject, type Json, type JsonKey } from "../../../json/value.js";
 import { didYouMean } from "../../../util/spelling.js";
 import type { ContractFile } from "../../converter.js";
 
@@ -7,7 +7,7 @@ export class Entry {
   constructor(
     readonly file: ContractFile,
     readonly value: Json | undefined,
-    readonly where: readonly Key[] = [],
+    readonly where: readonly JsonKey[] = [],
   ) {}
 
   /** WireMock takes null for a key that is not there. */
@@ -19,8 +19,8 @@ export class Entry {
     return this.value === true || this.value === "true";
   }
 
-  get(key: Key): Entry {
-    return new Entry(this.file, memberOf(this.value, key), [...this.where, key]);
+  get(key: JsonKey): Entry {
+    return new Entry(this.file, getMember(this.value, key), [...this.where, key]);
   }
 
   /** The first of these keys that is set. */

@@ -4,7 +4,7 @@ import { entriesOf, isObject, type Json, objectFrom } from "../../../json/value.
 import { javaRegex } from "../../../languages/regex/regex.js";
 import { sampleRegex } from "../../../languages/regex/sample.js";
 import type { RequestDefinition } from "../../../model/definition.js";
-import { ParseError, unlessMalformed } from "../../../util/errors.js";
+import { ParseError, tryParse } from "../../../util/errors.js";
 import type { Entry } from "./entry.js";
 
 /** What stands in the example for a placeholder, and the rule that frees it. */
@@ -25,7 +25,7 @@ const PLACEHOLDERS = new Map<string, Freed>([
 ]);
 
 export function freedByPattern(pattern: string, at: Entry, how: "whole" | "search"): Freed | undefined {
-  const regex = unlessMalformed(() => javaRegex(pattern));
+  const regex = tryParse(() => javaRegex(pattern));
   if (!regex) return at.refuse(`The placeholder has a bad regular expression, ${pattern}.`);
   return {
     example: sampleRegex(regex.tree.root, 0),

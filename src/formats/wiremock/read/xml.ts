@@ -5,7 +5,7 @@ import { datePattern, formatDate } from "../../../languages/template/date-format
 import { parseXml, printXml, type XmlElement } from "../../../languages/xml.js";
 import { byLocalNames } from "../../../languages/xpath.js";
 import type { RequestDefinition, ValueDefinition } from "../../../model/definition.js";
-import { unlessMalformed } from "../../../util/errors.js";
+import { tryParse } from "../../../util/errors.js";
 import type { Entry } from "./entry.js";
 import { type Freed, freedByPattern } from "./json.js";
 
@@ -54,7 +54,7 @@ const localName = (name: string): string => name.slice(name.indexOf(":") + 1);
 /** WireMock takes siblings in any order, and names by their namespace. So does a comparison with `xml_match`. */
 export function readEqualToXml(matcher: Entry): RequestDefinition {
   const written = matcher.get("equalToXml").text() ?? "";
-  const root = unlessMalformed(() => parseXml(written))?.root;
+  const root = tryParse(() => parseXml(written))?.root;
   if (!root) return matcher.get("equalToXml").refuse("This text is not well-formed XML.") ?? {};
   const exempted = exemptionsOf(matcher);
   const placeholderIn = placeholdersOf(matcher);

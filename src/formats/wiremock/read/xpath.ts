@@ -2,7 +2,7 @@ import { objectFrom } from "../../../json/value.js";
 import { parseXml } from "../../../languages/xml.js";
 import { byLocalNames, evaluateXpath } from "../../../languages/xpath.js";
 import type { RequestDefinition } from "../../../model/definition.js";
-import { unlessMalformed } from "../../../util/errors.js";
+import { tryParse } from "../../../util/errors.js";
 import type { Entry } from "./entry.js";
 import { type Subject, xmlNode } from "./subjects.js";
 
@@ -10,7 +10,7 @@ import { type Subject, xmlNode } from "./subjects.js";
 export function xpathSubject(written: string, matcher: Entry): { node: Subject; exists: RequestDefinition } {
   const declared = [matcher, matcher.get("matchesXPath")].flatMap((each) => each.get("xPathNamespaces").members());
   const path = byLocalNames(written, new Map(declared.map(([prefix, uri]) => [prefix, uri.text() ?? ""])));
-  const isComputed = typeof unlessMalformed(() => evaluateXpath(path, parseXml("<a/>")))?.[0] === "string";
+  const isComputed = typeof tryParse(() => evaluateXpath(path, parseXml("<a/>")))?.[0] === "string";
   const nodes = /\/(text\(\)|@[\w:*.-]+)(\[[^\]]*\])*$/.test(written.trim()) ? "text" : "element";
   return {
     node: xmlNode(path, isComputed ? "result" : nodes),

@@ -1,4 +1,4 @@
-import { groupBy, listOf } from "../../../util/collections.js";
+import { groupBy, toArray } from "../../../util/collections.js";
 import type { ExportedContract } from "../../converter.js";
 import type { Lose } from "../../lost.js";
 
@@ -14,7 +14,7 @@ const hasSteps = ({ filled: { response } }: ExportedContract): boolean => Boolea
 
 /** A mapping can be in one scenario only. */
 const isFree = (contract: ExportedContract): boolean =>
-  contract.enabled && !contract.filled.scenario && !hasSteps(contract) && listOf(contract.filled.after).length < 2;
+  contract.enabled && !contract.filled.scenario && !hasSteps(contract) && toArray(contract.filled.after).length < 2;
 
 function mayOverlap(
   { filled: { request: a } }: ExportedContract,
@@ -36,7 +36,7 @@ export class Flows {
   readonly #order: Map<ExportedContract, number>;
 
   constructor(contracts: readonly ExportedContract[]) {
-    this.#followers = groupBy(contracts.filter(isFree), ({ filled }) => listOf(filled.after)[0]);
+    this.#followers = groupBy(contracts.filter(isFree), ({ filled }) => toArray(filled.after)[0]);
     const namesakes = groupBy(contracts, ({ description }) => description);
     const isAwaited = ({ description }: ExportedContract): boolean =>
       this.#followers.has(description) && namesakes.get(description)?.length === 1;

@@ -1,7 +1,7 @@
 import { printJson } from "../../../json/print.js";
 import { fromPlain, isObject, stringsIn } from "../../../json/value.js";
 import type { CallMethod, ContractDefinition } from "../../../model/definition.js";
-import { listOf } from "../../../util/collections.js";
+import { toArray } from "../../../util/collections.js";
 import type { ExportedContract } from "../../converter.js";
 import { type Lose, loseVerify, usesKey } from "../../lost.js";
 import { alternatives } from "../../moco/request.js";
@@ -13,9 +13,9 @@ const METHODS: CallMethod[] = ["get", "post", "put", "patch", "delete"];
 
 /** The calls that are plain text. A webhook is always a template, and is always sent after the answer. */
 function writeWebhooks({ on }: ContractDefinition, lose: Lose): object[] {
-  return listOf(on?.complete).flatMap((event) =>
+  return toArray(on?.complete).flatMap((event) =>
     METHODS.flatMap((method) =>
-      listOf(event[method]).flatMap((call) => {
+      toArray(event[method]).flatMap((call) => {
         const { url, headers, content, json } = call;
         const texts = [url, content, ...Object.values(headers ?? {})];
         if (

@@ -1,7 +1,7 @@
 import { encodeComponent } from "../../../http/text.js";
 import { entriesOf, isObject, objectFrom } from "../../../json/value.js";
 import type { RequestDefinition, ValueDefinition } from "../../../model/definition.js";
-import { groupBy, listOf } from "../../../util/collections.js";
+import { groupBy, toArray } from "../../../util/collections.js";
 import { operatorPattern } from "../../operator-pattern.js";
 import { bodyMatchers, isOnBody, joined, type Matcher, matcherOf, type Writing } from "./body.js";
 
@@ -71,7 +71,7 @@ function partPattern(name: string, part: RequestDefinition, writing: Writing): o
 
 function partPatterns({ files = {}, within }: RequestDefinition, writing: Writing): object[] {
   const uploads = entriesOf(files).flatMap(([name, list]) =>
-    listOf(list).map(({ filename, contentType, ...body }) => {
+    toArray(list).map(({ filename, contentType, ...body }) => {
       const pattern = filename === undefined ? ".*" : (operatorPattern(filename) ?? `\\Q${filename}\\E`);
       const type = typeof contentType === "string" ? { mediaType: contentType } : contentType;
       const headers = {

@@ -6,7 +6,7 @@ import { printJson } from "../../../json/print.js";
 import { entriesOf, isObject, type Json, objectFrom } from "../../../json/value.js";
 import type { ProxyDefinition, ResponseDefinition } from "../../../model/definition.js";
 import { groupBy } from "../../../util/collections.js";
-import { unlessMalformed } from "../../../util/errors.js";
+import { tryParse } from "../../../util/errors.js";
 import type { ExampleMessage, ExportedContract } from "../../converter.js";
 import { type Lose, namesAddress, usesKey } from "../../lost.js";
 import { FAULTS } from "../faults.js";
@@ -21,7 +21,7 @@ function portable(written: unknown): Portable | undefined {
   const template = isObject(written) ? written.template : undefined;
   if (!isObject(template) || template.engine !== "handlebars") return undefined;
   const { parameters, ...others } = isObject(template.vars) ? template.vars : {};
-  const parsed = typeof parameters === "string" ? unlessMalformed(() => parseJson(parameters)) : undefined;
+  const parsed = typeof parameters === "string" ? tryParse(() => parseJson(parameters)) : undefined;
   if (Object.keys(others).length > 0 || (parameters !== undefined && !isObject(parsed))) return undefined;
   return { source: String(template.with), parameters: parsed };
 }
@@ -35,7 +35,7 @@ const asTemplate = (text: string): string =>
 function bodyKeys(bytes: Buffer | undefined, type: string | undefined): { text?: string; keys: object } {
   const text = bytes && /^utf-?8$/i.test(charsetOf(type) ?? "utf-8") ? decodeExactly(bytes) : undefined;
   if (text === undefined) return { keys: { base64Body: bytes?.toString("base64") } };
-  const json = isJsonType(type) ? unlessMalformed(() => parseJson(text)) : undefined;
+  const json = isJsonType(type) ? tryParse(() => parseJson(text)) : undefined;
   // WireMock would respell some numbers of a jsonBody.
   const isPlainJson = isObject(json) && printJson(json) === JSON.stringify(JSON.parse(text));
   return { text, keys: isPlainJson ? { jsonBody: json } : { body: text } };

@@ -1,9 +1,17 @@
 import { parseJson } from "../../../json/parse.js";
 import { printJson, printPath } from "../../../json/print.js";
-import { entriesOf, isNumber, isObject, type Json, type Key, numberFrom, objectFrom } from "../../../json/value.js";
+import {
+  entriesOf,
+  isNumber,
+  isObject,
+  type Json,
+  type JsonKey,
+  objectFrom,
+  parseNumber,
+} from "../../../json/value.js";
 import { parseJsonPath } from "../../../languages/json-path/parse.js";
 import { evaluate, selectSteps } from "../../../languages/json-path/select.js";
-import { unlessMalformed } from "../../../util/errors.js";
+import { tryParse } from "../../../util/errors.js";
 import type { Call, Helper } from "../call.js";
 import { fromJson, isMissing, Shown, type Value } from "../values.js";
 
@@ -30,7 +38,7 @@ function documentOf({ run }: Call, value: Value): Json | undefined {
   if (!run.json.has(value))
     run.json.set(
       value,
-      unlessMalformed(() => parseJson(run.text(value))),
+      tryParse(() => parseJson(run.text(value))),
     );
   return run.json.get(value);
 }
@@ -45,7 +53,7 @@ function jsonPath(call: Call): Value {
     return call.complain(`${call.text(0)} is not valid JSON`);
   const found = document === undefined ? undefined : evaluate(parseJsonPath(call.text(1)), document);
   if (found === undefined || found === null) return call.options.get("default") ?? "";
-  if (isNumber(found)) return numberFrom(printJson(found));
+  if (isNumber(found)) return parseNumber(printJson(found));
   if (typeof found !== "object") return found;
   const compact = call.run.charged(printJson(found));
   if (Array.isArray(found)) return new Shown(() => compact, found.map(fromJson));
@@ -65,7 +73,7 @@ function merge(base: Json | undefined, over: Json, dropsNulls: boolean): Json {
 /** A copy in which each value that a JSONPath selects is changed, or left out where `change` gives undefined. */
 function edited(document: Json, jsonPath: string, change: (value: Json) => Json | undefined): Json {
   const selected = new Set(selectSteps(parseJsonPath(jsonPath).steps, document).map(({ path }) => printPath(path)));
-  const copy = (value: Json, path: Key[]): Json[] => {
+  const copy = (value: Json, path: JsonKey[]): Json[] => {
     if (selected.has(printPath(path))) return [change(value)].filter((changed) => changed !== undefined);
     if (Array.isArray(value)) return [value.flatMap((item, index) => copy(item, [...path, index]))];
     if (!isObject(value)) return [value];

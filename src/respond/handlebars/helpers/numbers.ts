@@ -1,5 +1,5 @@
 import type Big from "big.js";
-import { NUMBER_TEXT, numberFrom } from "../../../json/value.js";
+import { NUMBER_TEXT, parseNumber } from "../../../json/value.js";
 import { formatNumber } from "../../../languages/template/number-format.js";
 import { decimal } from "../../../languages/template/values.js";
 import type { Call, Helper } from "../call.js";
@@ -33,7 +33,7 @@ function math(call: Call): Value {
   if ("/%".includes(sign) && Number(right) === 0) call.fail("division by zero");
   call.run.limits.spend((left.length * right.length) / 1000);
   const result = decimal(operation.apply(decimal(left), decimal(right)));
-  return numberFrom(result.toFixed(Math.min(1000, operation.places(placesOf(left), placesOf(right)))));
+  return parseNumber(result.toFixed(Math.min(1000, operation.places(placesOf(left), placesOf(right)))));
 }
 
 const CURRENCIES = new Map(

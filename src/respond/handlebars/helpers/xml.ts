@@ -1,7 +1,7 @@
 import type { Node } from "@xmldom/xmldom";
 import { parseXml, printXml, type XmlDocument, type XmlElement } from "../../../languages/xml.js";
 import { byLocalNames, evaluateXpath, isElement } from "../../../languages/xpath.js";
-import { unlessMalformed } from "../../../util/errors.js";
+import { tryParse } from "../../../util/errors.js";
 import type { Call, Helper } from "../call.js";
 import { Shown, type Value } from "../values.js";
 
@@ -34,7 +34,7 @@ function withDocument(call: Call, text: string, use: (document: XmlDocument) => 
     run.limits.spend(text.length / CHARACTERS_PER_STEP);
     run.xml.set(
       text,
-      unlessMalformed(() => parseXml(text)),
+      tryParse(() => parseXml(text)),
     );
   }
   const document = run.xml.get(text);
