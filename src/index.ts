@@ -46,6 +46,7 @@ export {
   UsageError,
 } from "./util/errors.js";
 export type { Limits } from "./util/limits.js";
+export type { VariableValues } from "./verify/assertion-session.js";
 export { ContractAssertion } from "./verify/contract-assertion.js";
 export type {
   PropertyProvider,
@@ -57,4 +58,3 @@ export type {
   States,
   VerifyOptions,
 } from "./verify/options.js";
-export type { VariableValues } from "./verify/session.js";

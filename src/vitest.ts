@@ -7,8 +7,8 @@ import { mockOf } from "./server/serve.js";
 import { type AssertOptions, assertContract as assertByDescription } from "./testing/assert-contract.js";
 import { contractTests } from "./testing/contract-tests.js";
 import { errorMessage, NotVerifiedError, UsageError } from "./util/errors.js";
+import type { VariableValues } from "./verify/assertion-session.js";
 import { DEFAULT_TIMEOUT_MS } from "./verify/options.js";
-import type { VariableValues } from "./verify/session.js";
 
 export { configure } from "./testing/assert-contract.js";
 

@@ -8,7 +8,7 @@ import { contractDetail, contractSummary } from "../server/admin/views.js";
 import type { Engine } from "../server/engine.js";
 import type { MockRoute } from "../server/mock-route.js";
 import { UsageError } from "../util/errors.js";
-import { pluralize } from "../util/spelling.js";
+import { pluralize } from "../util/wording.js";
 
 const HELP = `list                 List the contracts
 info ID              Show one

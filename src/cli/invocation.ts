@@ -3,7 +3,7 @@ import type { LoadOptions } from "../load/plugin.js";
 import { toArray } from "../util/collections.js";
 import { UsageError } from "../util/errors.js";
 import type { Limits } from "../util/limits.js";
-import { didYouMean } from "../util/spelling.js";
+import { didYouMean } from "../util/wording.js";
 import type { Flags } from "./flags.js";
 import { parseFlags } from "./parse-flags.js";
 

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { errorCode, errorMessage, MocozError, ProviderError, UsageError } from "../util/errors.js";
-import { didYouMean } from "../util/spelling.js";
+import { didYouMean } from "../util/wording.js";
 import { allCommands, COMMANDS } from "./commands.js";
 import { helpFor } from "./help.js";
 import { Invocation } from "./invocation.js";

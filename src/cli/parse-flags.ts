@@ -2,7 +2,7 @@
 import { parseArgs } from "node:util";
 import { getOrCreate } from "../util/collections.js";
 import { UsageError } from "../util/errors.js";
-import { didYouMean } from "../util/spelling.js";
+import { didYouMean } from "../util/wording.js";
 import type { Flag, Flags } from "./flags.js";
 
 export interface ParsedArguments {

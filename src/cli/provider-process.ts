@@ -6,7 +6,7 @@ import { plainCause } from "../http/client.js";
 import { printable } from "../json/snippet.js";
 import { listen } from "../server/listen.js";
 import { errorMessage, ProviderError } from "../util/errors.js";
-import type { ProviderTarget } from "../verify/target.js";
+import type { ProviderTarget } from "../verify/provider-target.js";
 
 const POLL_MS = 50;
 const GRACE_MS = 3000;

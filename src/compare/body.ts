@@ -6,8 +6,8 @@ import { printJson } from "../json/print.js";
 import type { Json } from "../json/value.js";
 import { hasHoles } from "../languages/holes.js";
 import { parseXml, type XmlDocument } from "../languages/xml.js";
+import type { SseEvent } from "../model/contract.js";
 import type { Mismatch, ResponseWarning } from "../model/mismatch.js";
-import type { SseEvent } from "../model/model.js";
 import type { Rule } from "../model/rule.js";
 import { type Expectation, expectationOf, fieldsIn } from "../respond/expectation.js";
 import { headerOf, type Reply } from "../respond/reply.js";
@@ -20,10 +20,10 @@ import { tooMuchAt, unlessTooMuch } from "../shape/work.js";
 import { checkXmlRules, XmlShape } from "../shape/xml/check.js";
 import { tryParse } from "../util/errors.js";
 import type { RestResponse } from "../verify/options.js";
+import type { BodyResult, BodySettings } from "./body-result.js";
 import { headerLines } from "./headers.js";
 import { JsonComparison, placeholderOptions, showPlaceholders } from "./json.js";
-import { bytesIn, notJsonMismatch, ReceivedJson } from "./read-json.js";
-import type { BodyResult, BodySettings } from "./verdict.js";
+import { bytesIn, notJsonMismatch, ReceivedJson } from "./received-json.js";
 import { contentTypeWarnings, repeatedKeyWarnings, uncheckedBodyWarnings } from "./warnings.js";
 
 function compareBytes(expected: Buffer, actual: Buffer, at: Place): Mismatch[] {

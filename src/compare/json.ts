@@ -9,8 +9,8 @@ import { faultsOf } from "../shape/faults.js";
 import { type FitOptions, Fitting } from "../shape/fits.js";
 import type { Shape } from "../shape/shape.js";
 import { MOST_STEPS_IN_A_REQUEST, tooMuchAt, unlessTooMuch } from "../shape/work.js";
-import { type Recheck, type SuggestedRule, suggestRules, verifyKeysWith } from "./suggest.js";
-import type { BodyResult, BodySettings } from "./verdict.js";
+import type { BodyResult, BodySettings } from "./body-result.js";
+import { type Recheck, type SuggestedRule, suggestRules, verifyKeysWith } from "./suggest-rules.js";
 import { emptinessWarnings } from "./warnings.js";
 
 /**

@@ -7,7 +7,7 @@ import type { Plugin } from "../load/plugin.js";
 import type { ServeOptions } from "../server/options.js";
 import { errorCode, errorMessage, MocozError, UsageError } from "../util/errors.js";
 import { DEFAULT_LIMITS } from "../util/limits.js";
-import { didYouMean } from "../util/spelling.js";
+import { didYouMean } from "../util/wording.js";
 import type { VerifyOptions } from "../verify/options.js";
 import { loadAsync, loadSync, type ModuleLoader } from "./modules.js";
 import { loadPlugin } from "./plugins.js";

@@ -3,7 +3,7 @@ import path from "node:path";
 import { statOf } from "../load/files.js";
 import type { Plugin } from "../load/plugin.js";
 import { errorMessage, UsageError } from "../util/errors.js";
-import { didYouMean } from "../util/spelling.js";
+import { didYouMean } from "../util/wording.js";
 import type { ModuleLoader } from "./modules.js";
 
 const PLUGIN_KEYS = ["name", "converters", "sources", "testGenerators", "stubGenerators", "runners", "postProcessStub"];

@@ -3,8 +3,8 @@ import { IN_CODE } from "../formats/moco/reading.js";
 import type { BodyInCode } from "../formats/moco/response/body.js";
 import { BODY } from "../formats/moco/response/body.js";
 import { mergeResponses } from "../formats/moco/response.js";
+import type { BodyTransform } from "../model/contract.js";
 import type { RequestDefinition, ResponseDefinition } from "../model/definition.js";
-import type { BodyTransform } from "../model/model.js";
 import { UsageError } from "../util/errors.js";
 import { Matcher } from "./matcher.js";
 

@@ -1,4 +1,4 @@
-import type { Contract } from "../model/model.js";
+import type { Contract } from "../model/contract.js";
 import { ContractVersion } from "./diff/contract-version.js";
 import { VersionDiff } from "./diff/version-diff.js";
 import { type Finding, findingAt } from "./finding.js";

@@ -1,6 +1,6 @@
 import type { MockRequest } from "../match/request.js";
+import type { Contract } from "../model/contract.js";
 import type { ContractProblem, Mismatch } from "../model/mismatch.js";
-import type { Contract } from "../model/model.js";
 import type { Witness } from "./witness.js";
 
 /** An error, warning or note that `check` or `diff` reports about a contract or a file. */

@@ -1,4 +1,4 @@
-import type { Contract, ResponsePart } from "../model/model.js";
+import type { Contract, ResponsePart } from "../model/contract.js";
 import type { Variables } from "../model/variables.js";
 import { areConstant } from "../respond/parts.js";
 

@@ -5,7 +5,7 @@ import { writeContract } from "../formats/moco/write.js";
 import type { Json } from "../json/value.js";
 import { locateFile, readLocated, withSlashes } from "../load/files.js";
 import { fillConditions } from "../match/conditions.js";
-import type { Contract } from "../model/model.js";
+import type { Contract } from "../model/contract.js";
 import { STATE_HEADER } from "../model/state-header.js";
 import type { VariableFiller } from "../model/variables.js";
 import { convertToTypeOf, isAddressVariable, type VariableLookup } from "../model/variables.js";
@@ -13,9 +13,9 @@ import { allParts } from "../model/walk.js";
 import { fillParts, partKindOf } from "../respond/parts.js";
 import { Examples } from "../respond/scope.js";
 import { bytesOf, headersOf } from "../respond/wire.js";
+import { variableUsage } from "../run/variable-usage.js";
+import { Simulator } from "../simulate/simulator.js";
 import { MocozError } from "../util/errors.js";
-import { Simulator } from "../verify/rehearsal.js";
-import { variableUsage } from "../verify/usage.js";
 
 /** `{host}` and `{port}` are not filled, because each format has its own way to write the server's address. */
 const ADDRESS = new Map<string, Json>([

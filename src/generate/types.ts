@@ -1,7 +1,7 @@
 import { isNumber, type Json } from "../json/value.js";
 import { isWritten } from "../load/container.js";
 import { jsonSample } from "../match/kinds/json.js";
-import type { Condition, Contract } from "../model/model.js";
+import type { Condition, Contract } from "../model/contract.js";
 import { Variables } from "../model/variables.js";
 import { allParts } from "../model/walk.js";
 import { Examples } from "../respond/scope.js";

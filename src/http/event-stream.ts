@@ -1,4 +1,4 @@
-import type { SseEvent } from "../model/model.js";
+import type { SseEvent } from "../model/contract.js";
 
 const LINE_END = /\r\n|\r|\n/;
 

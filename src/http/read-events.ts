@@ -1,5 +1,5 @@
 import type { Readable } from "node:stream";
-import type { SseEvent } from "../model/model.js";
+import type { SseEvent } from "../model/contract.js";
 import { TooLargeError } from "./client.js";
 import { EventReader, printSseEvent } from "./event-stream.js";
 

@@ -1,7 +1,7 @@
 import { conditionsOfTarget } from "../formats/moco/meant-uri.js";
 import { isLink, targetOfLink } from "../http/link.js";
+import type { Contract } from "../model/contract.js";
 import { checkFlows } from "../model/flow.js";
-import type { Contract } from "../model/model.js";
 import { Variables } from "../model/variables.js";
 import { uriCondition } from "../model/walk.js";
 import { capturedExample } from "./json-body.js";

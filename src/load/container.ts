@@ -1,11 +1,11 @@
 import type { LoadedContract } from "../formats/converter.js";
 import { writeContract } from "../formats/moco/write.js";
 import { asJson, toPlain } from "../json/value.js";
+import type { Contract } from "../model/contract.js";
 import type { ContractDefinition, RequestDefinition, ResponseDefinition } from "../model/definition.js";
-import type { Contract } from "../model/model.js";
 import { getOrCreate, groupBy } from "../util/collections.js";
 import { ContractNotFoundError, UsageError } from "../util/errors.js";
-import { didYouMean } from "../util/spelling.js";
+import { didYouMean } from "../util/wording.js";
 import { loadContracts, type Sources } from "./load.js";
 import type { LoadOptions } from "./plugin.js";
 

@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
-import type { FileRef } from "../model/model.js";
+import type { FileRef } from "../model/contract.js";
 import { errorCode, errorMessage, MocozError } from "../util/errors.js";
 
 /** A file that a contract names cannot be used. */

@@ -4,7 +4,7 @@ import { parseJson } from "../json/parse.js";
 import type { Json } from "../json/value.js";
 import { parseJsonPath } from "../languages/json-path/parse.js";
 import { selectSteps } from "../languages/json-path/select.js";
-import type { Contract, ResponsePart } from "../model/model.js";
+import type { Contract, ResponsePart } from "../model/contract.js";
 import { allParts } from "../model/walk.js";
 import { tryParse } from "../util/errors.js";
 import { locateFile, readLocated, statOf, unlessMissing } from "./files.js";

@@ -1,5 +1,5 @@
 import { matchKey } from "../formats/moco/request.js";
-import type { Contract } from "../model/model.js";
+import type { Contract } from "../model/contract.js";
 import type { Rank, ReadFile } from "./read-file.js";
 
 /** Of the contracts that replace, only the latest of the best priority is left for each request. */

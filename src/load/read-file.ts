@@ -5,7 +5,7 @@ import type { Surroundings } from "../formats/moco/reading.js";
 import { FixedPlace, Place } from "../json/place.js";
 import { throwAll } from "../json/snippet.js";
 import { fromPlain, isObject, valueAt } from "../json/value.js";
-import type { Contract } from "../model/model.js";
+import type { Contract } from "../model/contract.js";
 import { toArray } from "../util/collections.js";
 import { ContractLoadError, errorMessage } from "../util/errors.js";
 import type { OpenFile } from "./contract-file.js";

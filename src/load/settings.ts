@@ -6,7 +6,7 @@ import { readResponse } from "../formats/moco/response.js";
 import { validated } from "../formats/moco/validate.js";
 import { Place } from "../json/place.js";
 import { isGlob } from "../languages/glob.js";
-import { didYouMean } from "../util/spelling.js";
+import { didYouMean } from "../util/wording.js";
 import type { OpenFile } from "./contract-file.js";
 import { statOf, withSlashes } from "./files.js";
 import { expandGlob } from "./globs.js";

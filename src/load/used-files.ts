@@ -1,5 +1,5 @@
 import path from "node:path";
-import type { Contract } from "../model/model.js";
+import type { Contract } from "../model/contract.js";
 import { outlineOf, referencedFiles } from "../model/walk.js";
 import { candidatesFor, statOf } from "./files.js";
 

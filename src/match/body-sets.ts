@@ -1,6 +1,6 @@
 import type { Json } from "../json/value.js";
 import { printXml, type XmlDocument, type XmlElement } from "../languages/xml.js";
-import type { JsonCondition, XmlCondition } from "../model/model.js";
+import type { JsonCondition, XmlCondition } from "../model/contract.js";
 import type { Variables } from "../model/variables.js";
 import { requestShape } from "../shape/of-contract.js";
 import type { Shape, ShapeOf } from "../shape/shape.js";

@@ -1,8 +1,8 @@
 import { Place } from "../json/place.js";
 import { ExactNumber } from "../json/value.js";
 import { FileError } from "../load/files.js";
+import type { Condition, ConditionOf } from "../model/contract.js";
 import type { Mismatch } from "../model/mismatch.js";
-import type { Condition, ConditionOf } from "../model/model.js";
 import type { VariableFiller, Variables } from "../model/variables.js";
 import { all, NOTHING, opaque, type ValueSet } from "../solver/sets.js";
 import { ParseError } from "../util/errors.js";

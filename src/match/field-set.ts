@@ -4,7 +4,7 @@ import { NUMBER_TEXT, parseNumber } from "../json/value.js";
 import { isDefinite, keyOf, parseJsonPath } from "../languages/json-path/parse.js";
 import { quoteRegex } from "../languages/regex/quote.js";
 import { readFileRef } from "../load/files.js";
-import type { RequestField, ValueCondition } from "../model/model.js";
+import type { RequestField, ValueCondition } from "../model/contract.js";
 import type { Variables } from "../model/variables.js";
 import { scalarsIn } from "../solver/keywords.js";
 import { selecting } from "../solver/of-path.js";

@@ -3,8 +3,8 @@ import type { Place } from "../json/place.js";
 import { parseJsonPath } from "../languages/json-path/parse.js";
 import { evaluate, javaText } from "../languages/json-path/select.js";
 import { compileXpath } from "../languages/xml.js";
-import type { ProblemCollector } from "../model/inspection.js";
-import type { RequestField } from "../model/model.js";
+import type { RequestField } from "../model/contract.js";
+import type { ProblemCollector } from "../model/problem-collector.js";
 import type { Slot } from "./kind.js";
 import type { MockRequest } from "./request.js";
 

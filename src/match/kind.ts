@@ -1,6 +1,4 @@
 import type { Place } from "../json/place.js";
-import type { ProblemCollector } from "../model/inspection.js";
-import type { Mismatch } from "../model/mismatch.js";
 import type {
   Condition,
   JsonCondition,
@@ -9,7 +7,9 @@ import type {
   ValueCondition,
   ValueTest,
   XmlCondition,
-} from "../model/model.js";
+} from "../model/contract.js";
+import type { Mismatch } from "../model/mismatch.js";
+import type { ProblemCollector } from "../model/problem-collector.js";
 import type { VariableFiller, Variables } from "../model/variables.js";
 import type { ValueSet } from "../solver/sets.js";
 import type { Bindings } from "./operators.js";

@@ -1,7 +1,7 @@
 import { noPaint, type Paint, printable } from "../json/snippet.js";
 import { drawMismatch, type Mismatch } from "../model/mismatch.js";
 import { getOrCreate, partitionPoint } from "../util/collections.js";
-import { editDistance } from "../util/spelling.js";
+import { editDistance } from "../util/wording.js";
 import type { Bucket } from "./bucket.js";
 import { WILD } from "./path-shape.js";
 import type { Progress } from "./progress.js";

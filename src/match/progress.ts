@@ -1,6 +1,6 @@
 import { toText } from "../json/print.js";
+import type { Contract } from "../model/contract.js";
 import { FIRST_STATE, findPrerequisites } from "../model/flow.js";
-import type { Contract } from "../model/model.js";
 import { getOrCreate, setLatest } from "../util/collections.js";
 import { nodeCrypto } from "../util/lazy.js";
 import type { MockRequest } from "./request.js";

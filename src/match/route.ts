@@ -1,5 +1,5 @@
 import { hasSecondReading, mocoReading } from "../formats/moco/meant-uri.js";
-import type { Contract } from "../model/model.js";
+import type { Contract } from "../model/contract.js";
 import type { Variables } from "../model/variables.js";
 import { isAddressVariable } from "../model/variables.js";
 import { outlineOf } from "../model/walk.js";

@@ -3,9 +3,9 @@
 import { antPath } from "../languages/ant-path.js";
 import { javaRegex } from "../languages/regex/regex.js";
 import { readFileRef } from "../load/files.js";
-import type { ProblemCollector } from "../model/inspection.js";
+import type { Condition, FileRef, RequestField, ValueTest } from "../model/contract.js";
 import type { Mismatch } from "../model/mismatch.js";
-import type { Condition, FileRef, RequestField, ValueTest } from "../model/model.js";
+import type { ProblemCollector } from "../model/problem-collector.js";
 import type { VariableFiller, Variables } from "../model/variables.js";
 import { allConditions } from "../model/walk.js";
 import type { Values } from "./fields.js";

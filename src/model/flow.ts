@@ -1,7 +1,7 @@
 import { loadError, throwAll } from "../json/snippet.js";
 import { getOrCreate, groupBy } from "../util/collections.js";
-import { didYouMean } from "../util/spelling.js";
-import type { Contract } from "./model.js";
+import { didYouMean } from "../util/wording.js";
+import type { Contract } from "./contract.js";
 export const FIRST_STATE = "Started";
 
 export const isInFlow = ({ after, scenario }: Contract): boolean => after.length > 0 || scenario !== undefined;

@@ -9,7 +9,7 @@ import {
   parseNumber,
   stringsIn,
 } from "../json/value.js";
-import type { Contract } from "./model.js";
+import type { Contract } from "./contract.js";
 import { allParts, outlineOf } from "./walk.js";
 
 /** A piece of a string: literal text, or a variable. */

@@ -6,7 +6,7 @@ import type {
   ResponsePart,
   UploadCondition,
   ValueCondition,
-} from "./model.js";
+} from "./contract.js";
 
 /** Returns the conditions together with those that are nested in `any_of`, `not` and `within`. */
 export function allConditions(conditions: readonly Condition[]): readonly Condition[] {

@@ -4,10 +4,10 @@
 import { percentDecode } from "../http/text.js";
 import { toText } from "../json/print.js";
 import { parseNumber } from "../json/value.js";
-import { type RecordedPiece, type RecordedValue, type RecordedValues, splitAtValues } from "./ledger.js";
-import { idVariableName, isCursorKey, isPathWord, resourceOfPath } from "./nouns.js";
-import type { ExchangeContext } from "./page.js";
-import { isCredential, isTimeValue, looksRandom } from "./signs.js";
+import type { ExchangeContext } from "./exchange-context.js";
+import { type RecordedPiece, type RecordedValue, type RecordedValues, splitAtValues } from "./recorded-values.js";
+import { idVariableName, isCursorKey, isPathWord, resourceOfPath } from "./resource-names.js";
+import { isCredential, isTimeValue, looksRandom } from "./value-heuristics.js";
 
 const LINK = /^(https?:\/\/[^\s/?#]+|(?=\/[^/]))([^\s?#]*)(\?[^\s#]*)?(#\S*)?$/;
 const QUERY_VALUE = /(?<=[?&#]([^=&]+)=)[^&#]+/g;

@@ -9,7 +9,7 @@ import { compileConditions } from "../match/conditions.js";
 import type { Check } from "../match/kind.js";
 import { Variables } from "../model/variables.js";
 import { getOrCreate } from "../util/collections.js";
-import type { DraftContract } from "./entry.js";
+import type { DraftContract } from "./draft-contract.js";
 import { isRead } from "./exchange.js";
 
 const isWrite = ({ exchange }: DraftContract): boolean => !isRead(exchange);

@@ -1,9 +1,9 @@
 import type { RequestDefinition, ValueDefinition } from "../model/definition.js";
 import { isRead, isUnauthorized } from "./exchange.js";
-import type { RecordedPiece } from "./ledger.js";
-import type { ExchangeContext } from "./page.js";
-import { addPassword, printWithVariables, recordField, withoutScheme } from "./sent-values.js";
-import { isCredential, isCredentialHeader, isVolatileHeader, looksRandom } from "./signs.js";
+import type { ExchangeContext } from "./exchange-context.js";
+import type { RecordedPiece } from "./recorded-values.js";
+import { addPassword, printWithVariables, recordField, withoutScheme } from "./request-values.js";
+import { isCredential, isCredentialHeader, isVolatileHeader, looksRandom } from "./value-heuristics.js";
 
 /** Headers that decide which response is sent, so the mock requires them. */
 const REQUIRED_HEADER = /^(x-.*|range|prefer|if-match|content-range|last-event-id)$|version$|tenant/i;

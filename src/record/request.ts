@@ -2,8 +2,8 @@ import { exactly } from "../formats/literal.js";
 import { mergeRequests } from "../formats/moco/request.js";
 import type { RequestDefinition } from "../model/definition.js";
 import { draftBody, draftQuery, type Spelling } from "../server/draft.js";
-import type { RecordedPiece } from "./ledger.js";
-import type { ExchangeContext } from "./page.js";
+import type { ExchangeContext } from "./exchange-context.js";
+import type { RecordedPiece } from "./recorded-values.js";
 import { recordRequestHeaders } from "./request-headers.js";
 import {
   findOrAddValue,
@@ -13,7 +13,7 @@ import {
   recordPathSegments,
   splitRequestText,
   textsIn,
-} from "./sent-values.js";
+} from "./request-values.js";
 
 /** The request of a recorded contract. */
 export interface RecordedRequest {

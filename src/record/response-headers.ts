@@ -1,13 +1,13 @@
 import { cookiePairs, type Pair, TRANSPORT_HEADER } from "../http/text.js";
-import { headerRecord } from "../verify/transport.js";
+import { headerRecord } from "../verify/send.js";
 import { isRead } from "./exchange.js";
-import { printPieces, type RecordedPiece, type RecordedValue, valuesIn } from "./ledger.js";
+import type { ExchangeContext } from "./exchange-context.js";
 import { isLink, splitLink } from "./links.js";
-import { isIdKey, resourceOfKey } from "./nouns.js";
-import type { ExchangeContext } from "./page.js";
+import { printPieces, type RecordedPiece, type RecordedValue, valuesIn } from "./recorded-values.js";
 import { titleCase } from "./request-headers.js";
-import { withoutScheme } from "./sent-values.js";
-import { isCredential, isCredentialHeader, isTimeValue, isVolatileHeader, looksRandom } from "./signs.js";
+import { withoutScheme } from "./request-values.js";
+import { isIdKey, resourceOfKey } from "./resource-names.js";
+import { isCredential, isCredentialHeader, isTimeValue, isVolatileHeader, looksRandom } from "./value-heuristics.js";
 
 /** A response header. It is written to the contract if it is stable, or if a later request uses one of its values. */
 interface RecordedHeader {

@@ -2,11 +2,11 @@ import { printPath, toText } from "../json/print.js";
 import { entriesOf, isNumber, isObject, type Json, type JsonKey, mapLeaves, stringsIn } from "../json/value.js";
 import { groupBy } from "../util/collections.js";
 import { isRead } from "./exchange.js";
-import { printPieces, type RecordedPiece, type RecordedValue, valuesIn } from "./ledger.js";
+import type { ExchangeContext } from "./exchange-context.js";
 import { differsFromMockLink, isLink, splitLink } from "./links.js";
-import { idVariableName, isCursorKey, isIdKey, isPlural, lastKey, resourceOfKey } from "./nouns.js";
-import type { ExchangeContext } from "./page.js";
-import { isCredential, isTimeValue, looksLikeCode, looksRandom } from "./signs.js";
+import { printPieces, type RecordedPiece, type RecordedValue, valuesIn } from "./recorded-values.js";
+import { idVariableName, isCursorKey, isIdKey, isPlural, lastKey, resourceOfKey } from "./resource-names.js";
+import { isCredential, isTimeValue, looksLikeCode, looksRandom } from "./value-heuristics.js";
 
 /** A string or a number in the response. */
 interface JsonLeaf {

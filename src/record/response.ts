@@ -8,12 +8,12 @@ import { type Json, type JsonKey, objectFrom } from "../json/value.js";
 import type { ResponseDefinition, SseEventDefinition, VerifyDefinition } from "../model/definition.js";
 import { tryParse } from "../util/errors.js";
 import { isRead } from "./exchange.js";
-import { printPieces, type RecordedPiece, type RecordedValue, valuesIn, WORD } from "./ledger.js";
-import { idVariableName, isIdKey, lastKey, resourceOfKey } from "./nouns.js";
-import type { ExchangeContext } from "./page.js";
+import type { ExchangeContext } from "./exchange-context.js";
+import { printPieces, type RecordedPiece, type RecordedValue, valuesIn, WORD } from "./recorded-values.js";
+import { idVariableName, isIdKey, lastKey, resourceOfKey } from "./resource-names.js";
 import { recordResponseHeaders } from "./response-headers.js";
 import { RecordedJsonBody } from "./response-json.js";
-import { isCredential } from "./signs.js";
+import { isCredential } from "./value-heuristics.js";
 
 export interface RecordedResponse {
   response: ResponseDefinition;

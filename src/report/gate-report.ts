@@ -1,9 +1,9 @@
 import type { Finding } from "../gate/finding.js";
 import { formatWitness } from "../gate/witness.js";
 import { drawSnippet, type Paint, printable } from "../json/snippet.js";
+import type { Contract } from "../model/contract.js";
 import { drawMismatch } from "../model/mismatch.js";
-import type { Contract } from "../model/model.js";
-import { pluralize } from "../util/spelling.js";
+import { pluralize } from "../util/wording.js";
 import { countStatus, type Report, type ReportEntry } from "./report.js";
 
 type Gate = "check" | "diff";

@@ -1,7 +1,7 @@
 import { type Paint, printable } from "../json/snippet.js";
 import { groupBy } from "../util/collections.js";
 import { ProviderError } from "../util/errors.js";
-import { pluralize } from "../util/spelling.js";
+import { pluralize } from "../util/wording.js";
 import { type ContractResult, drawResult } from "../verify/result.js";
 import { countStatuses, type Report, type ReportEntry } from "./report.js";
 

@@ -11,14 +11,14 @@ import { readFileRef } from "../load/files.js";
 import type { Sketch } from "../match/kind.js";
 import { jsonSample } from "../match/kinds/json.js";
 import { xmlSample } from "../match/kinds/xml.js";
-import type { JsonCondition, RequestField, ValueCondition } from "../model/model.js";
+import type { JsonCondition, RequestField, ValueCondition } from "../model/contract.js";
 import { groupBy } from "../util/collections.js";
 import { tryParse } from "../util/errors.js";
 import { buildForm } from "./form.js";
-import { inferLeaf, JsonBuilder } from "./json-document.js";
+import { inferLeaf, JsonBuilder } from "./json-builder.js";
 import type { BuiltBody } from "./values.js";
 import { buildValue, buildValues, mustBeAbsent, type ValueContext } from "./values.js";
-import { buildXml } from "./xml-document.js";
+import { buildXml } from "./xml-builder.js";
 
 const requiredValuesByName = (constraints: Sketch, field: RequestField): [string, ValueCondition[]][] =>
   [...groupBy(constraints.valuesOf(field), ({ name }) => name)].filter(([, tests]) => !mustBeAbsent(tests));

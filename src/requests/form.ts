@@ -7,7 +7,7 @@ import type { Pair } from "../http/text.js";
 import { encodePairs } from "../http/text.js";
 import { withSlashes } from "../load/files.js";
 import { uploadBytes } from "../match/kinds/upload.js";
-import type { UploadCondition } from "../model/model.js";
+import type { UploadCondition } from "../model/contract.js";
 import { lazy } from "../util/lazy.js";
 import type { BuiltBody, ValueContext } from "./values.js";
 import { buildValue, mustBeAbsent } from "./values.js";

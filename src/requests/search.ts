@@ -1,13 +1,13 @@
 import type { JsonObject } from "../json/value.js";
 import type { MockRequest } from "../match/request.js";
 import { SENDABLE, WITHOUT_REPEATS } from "../match/request-sets.js";
-import type { Condition, Contract } from "../model/model.js";
+import type { Condition, Contract } from "../model/contract.js";
 import type { Outcome } from "../solver/facts.js";
 import { holds } from "../solver/holds.js";
 import { findValue } from "../solver/search.js";
 import { all, EVERYTHING, hint, type ValueSet } from "../solver/sets.js";
-import { solverValueToConditions, toSolverValue } from "./parts.js";
-import { type BuildContext, buildCandidate } from "./request.js";
+import { type BuildContext, buildCandidate } from "./candidate-request.js";
+import { solverValueToConditions, toSolverValue } from "./solver-value.js";
 
 export type RequestSearchResult =
   /** `mustRepeat` is true if every such request has to repeat a query parameter, header or other name. */

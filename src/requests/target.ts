@@ -4,7 +4,7 @@ import { toText } from "../json/print.js";
 import { slotOf } from "../match/conditions.js";
 import type { Sketch } from "../match/kind.js";
 import { textSample } from "../match/value-test.js";
-import type { RequestField, ValueCondition } from "../model/model.js";
+import type { RequestField, ValueCondition } from "../model/contract.js";
 import { groupBy } from "../util/collections.js";
 import type { ValueContext } from "./values.js";
 import { buildValue, buildValues, fillOperand } from "./values.js";

@@ -5,10 +5,10 @@ import type { Place } from "../json/place.js";
 import { parseJsonPath } from "../languages/json-path/parse.js";
 import { SOURCES } from "../match/kinds/within.js";
 import type { MockRequest } from "../match/request.js";
-import type { Condition, ConditionOf, RequestField } from "../model/model.js";
+import type { Condition, ConditionOf, RequestField } from "../model/contract.js";
 import { tryParse } from "../util/errors.js";
 import { BOUNDARY } from "./form.js";
-import { JsonBuilder } from "./json-document.js";
+import { JsonBuilder } from "./json-builder.js";
 
 type Within = ConditionOf<"within">;
 

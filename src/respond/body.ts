@@ -6,7 +6,7 @@ import { compileTemplate } from "../languages/template/template.js";
 import { FileError, locateFile, readLocated, statOf, withSlashes } from "../load/files.js";
 import { LARGEST_HELD_FILE, parseJsonFile } from "../load/json-body.js";
 import { mountedFile } from "../match/kinds/mount.js";
-import type { BodyContent, BodyPart } from "../model/model.js";
+import type { BodyContent, BodyPart } from "../model/contract.js";
 import { templatePrefix } from "../model/walk.js";
 import type { Payload, ReplyBody } from "./reply.js";
 import type { Scope } from "./scope.js";

@@ -1,4 +1,4 @@
-import type { ResponsePart } from "../model/model.js";
+import type { ResponsePart } from "../model/contract.js";
 import type { Turn } from "./kind.js";
 import { isSeveral } from "./parts/several.js";
 import { partKindOf } from "./parts.js";

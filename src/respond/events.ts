@@ -1,7 +1,7 @@
 import { finished } from "node:stream/promises";
 import { plainCause } from "../http/client.js";
 import { pause } from "../http/pause.js";
-import type { ContractEvent, EventCall } from "../model/model.js";
+import type { ContractEvent, EventCall } from "../model/contract.js";
 import { errorMessage, MocozError } from "../util/errors.js";
 import type { Uplink } from "./proxy.js";
 import { render } from "./render.js";

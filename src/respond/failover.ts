@@ -1,6 +1,6 @@
 import { headerValues, type Pair, pairsOf, TRANSPORT_HEADER, valuesNamed } from "../http/text.js";
 import type { MockRequest } from "../match/request.js";
-import type { FileRef } from "../model/model.js";
+import type { FileRef } from "../model/contract.js";
 import {
   contentBytes,
   readSaved,

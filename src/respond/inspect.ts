@@ -1,9 +1,9 @@
 import { unlessMissing } from "../load/files.js";
 import { kindOf } from "../match/conditions.js";
 import { inspectSelector } from "../match/fields.js";
-import { ProblemCollector } from "../model/inspection.js";
+import type { Contract } from "../model/contract.js";
 import type { ContractProblem } from "../model/mismatch.js";
-import type { Contract } from "../model/model.js";
+import { ProblemCollector } from "../model/problem-collector.js";
 import { contractConditions, contractParts } from "../model/walk.js";
 import { inspectRules } from "../shape/rule-defects.js";
 import { partKindOf } from "./parts.js";

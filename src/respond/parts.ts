@@ -1,4 +1,4 @@
-import type { ResponsePart } from "../model/model.js";
+import type { ResponsePart } from "../model/contract.js";
 import type { VariableFiller, Variables } from "../model/variables.js";
 import type { PartKind } from "./kind.js";
 import { body } from "./parts/body.js";

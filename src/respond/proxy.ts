@@ -3,7 +3,7 @@ import { type HttpClient, type Incoming, plainCause, readAll } from "../http/cli
 import { encodePath, headerValues, oneLine, type Pair, TRANSPORT_HEADER } from "../http/text.js";
 import type { Place } from "../json/place.js";
 import type { MockRequest } from "../match/request.js";
-import type { ProxySettings } from "../model/model.js";
+import type { ProxySettings } from "../model/contract.js";
 import { MocozError } from "../util/errors.js";
 import type { Limits } from "../util/limits.js";
 import { type Answer, findAnswer, saveAnswer } from "./failover.js";

@@ -1,5 +1,5 @@
 import type { MockRequest } from "../match/request.js";
-import type { Contract, FileRef } from "../model/model.js";
+import type { Contract, FileRef } from "../model/contract.js";
 import { allParts } from "../model/walk.js";
 import { getOrCreate, setLatest } from "../util/collections.js";
 import { readSaved, restoreRequest, type SavedRequest, saveRequest, writeSaved } from "./saved-messages.js";

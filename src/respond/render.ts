@@ -1,5 +1,5 @@
 import type { Place } from "../json/place.js";
-import type { ResponsePart } from "../model/model.js";
+import type { ResponsePart } from "../model/contract.js";
 import { MocozError } from "../util/errors.js";
 import { choose, firstTurn } from "./choose.js";
 import type { Live, Rendering } from "./kind.js";

@@ -2,8 +2,8 @@ import type { Readable } from "node:stream";
 import { oneLine, TRANSPORT_HEADER } from "../http/text.js";
 import type { Place } from "../json/place.js";
 import type { Json } from "../json/value.js";
+import type { SseEvent } from "../model/contract.js";
 import type { ConnectionFault } from "../model/definition.js";
-import type { SseEvent } from "../model/model.js";
 import { MocozError } from "../util/errors.js";
 
 export interface ReplyHeader {

@@ -4,7 +4,7 @@ import { charsetOf } from "../http/media-type.js";
 import { encodePairs, encodePath, headerValues, type Pair, pairsOf, pairsToWire } from "../http/text.js";
 import { locateFile, readLocated, statOf, writeAtomically } from "../load/files.js";
 import { MockRequest, NO_BYTES } from "../match/request.js";
-import type { FileRef } from "../model/model.js";
+import type { FileRef } from "../model/contract.js";
 import { groupBy } from "../util/collections.js";
 import { errorMessage, MocozError } from "../util/errors.js";
 

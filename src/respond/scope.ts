@@ -3,7 +3,7 @@ import type { Holes } from "../languages/holes.js";
 import { capturedExample } from "../load/json-body.js";
 import type { MockRequest } from "../match/request.js";
 import type { Route } from "../match/route.js";
-import type { Contract } from "../model/model.js";
+import type { Contract } from "../model/contract.js";
 import { convertToTypeOf, isAddressVariable, type VariableLookup, type Variables } from "../model/variables.js";
 import { outlineOf } from "../model/walk.js";
 import type { Limits } from "../util/limits.js";

@@ -6,7 +6,7 @@ import { decimal, fromJson, Hash, TemplateError, Unknown, type Value } from "../
 import type { XmlElement } from "../languages/xml.js";
 import { FIELDS } from "../match/fields.js";
 import type { MockRequest } from "../match/request.js";
-import type { TemplateVar } from "../model/model.js";
+import type { TemplateVar } from "../model/contract.js";
 import { getOrCreate } from "../util/collections.js";
 import type { Scope } from "./scope.js";
 

@@ -3,7 +3,7 @@ import { parseJson } from "../json/parse.js";
 import type { Place } from "../json/place.js";
 import type { Json } from "../json/value.js";
 import { jsonOfBody } from "../load/json-body.js";
-import type { Contract, ResponsePart } from "../model/model.js";
+import type { Contract, ResponsePart } from "../model/contract.js";
 import { allParts } from "../model/walk.js";
 import { tryParse } from "../util/errors.js";
 

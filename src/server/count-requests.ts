@@ -3,12 +3,12 @@ import { compileConditions, slotOf } from "../match/conditions.js";
 import type { Check } from "../match/kind.js";
 import { drawNearMisses } from "../match/nearest.js";
 import { BodyTooLargeError, MockRequest, NO_BYTES } from "../match/request.js";
+import type { Condition } from "../model/contract.js";
 import { describeMismatch } from "../model/mismatch.js";
-import type { Condition } from "../model/model.js";
 import { Variables } from "../model/variables.js";
 import { allConditions } from "../model/walk.js";
 import { RequestVerificationError } from "../util/errors.js";
-import { pluralize } from "../util/spelling.js";
+import { pluralize } from "../util/wording.js";
 import type { Engine } from "./engine.js";
 
 /** How many requests a test expects. */

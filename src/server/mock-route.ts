@@ -1,6 +1,6 @@
 import { Route } from "../match/route.js";
+import type { Contract, ResponsePart } from "../model/contract.js";
 import type { ConnectionFault } from "../model/definition.js";
-import type { Contract, ResponsePart } from "../model/model.js";
 import { isSeveral } from "../respond/parts/several.js";
 import { areConstant } from "../respond/parts.js";
 import type { Reply } from "../respond/reply.js";

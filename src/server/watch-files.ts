@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { candidatesFor, statOf } from "../load/files.js";
-import type { Contract } from "../model/model.js";
+import type { Contract } from "../model/contract.js";
 import { referencedFiles } from "../model/walk.js";
 import { errorMessage } from "../util/errors.js";
 

@@ -5,7 +5,7 @@ import type { WebSocket, WebSocketServer } from "ws";
 import { compileConditions } from "../match/conditions.js";
 import type { Check } from "../match/kind.js";
 import { type MockRequest, messageRequest, NO_BYTES } from "../match/request.js";
-import type { BodyPart, WebSocketSession } from "../model/model.js";
+import type { BodyPart, WebSocketSession } from "../model/contract.js";
 import { bytesOf } from "../respond/wire.js";
 import { getOrCreate } from "../util/collections.js";
 import { errorMessage } from "../util/errors.js";

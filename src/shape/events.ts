@@ -1,6 +1,6 @@
 import { parseJson } from "../json/parse.js";
 import { isObject, type Json, type JsonObject } from "../json/value.js";
-import type { SseEvent } from "../model/model.js";
+import type { SseEvent } from "../model/contract.js";
 import { tryParse } from "../util/errors.js";
 
 function eventValue({ event = "message", data, id, retry }: SseEvent, isText: boolean): JsonObject {

@@ -1,5 +1,5 @@
 import type { Json } from "../json/value.js";
-import type { Contract, JsonCondition } from "../model/model.js";
+import type { Contract, JsonCondition } from "../model/contract.js";
 import type { Rule } from "../model/rule.js";
 import { compileShape, type ShapeOptions } from "./compile.js";
 import type { Shape } from "./shape.js";

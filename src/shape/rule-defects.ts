@@ -1,6 +1,6 @@
 import { parseJsonPath } from "../languages/json-path/parse.js";
 import { compileXpath } from "../languages/xml.js";
-import type { ProblemCollector } from "../model/inspection.js";
+import type { ProblemCollector } from "../model/problem-collector.js";
 import type { Rule } from "../model/rule.js";
 import { compileSchema } from "./json-schema.js";
 import { termsOf } from "./words.js";

@@ -2,7 +2,7 @@ import { printJson } from "../json/print.js";
 import { isObject, type Json, type JsonObject } from "../json/value.js";
 import { toArray } from "../util/collections.js";
 import { ParseError } from "../util/errors.js";
-import { didYouMean } from "../util/spelling.js";
+import { didYouMean } from "../util/wording.js";
 import { FORMAT_TYPES, withImpliedType } from "./schema/implied-type.js";
 
 /** The words of a rule, and what each says of the value. */

@@ -2,12 +2,12 @@ import path from "node:path";
 import { type LoadedConfig, loadConfig, loadConfigSync } from "../config/config.js";
 import { isWritten, unknownDescription } from "../load/container.js";
 import { loadContracts, type Sources } from "../load/load.js";
+import type { Contract } from "../model/contract.js";
 import type { Description } from "../model/description.js";
-import type { Contract } from "../model/model.js";
 import { getOrCreate } from "../util/collections.js";
 import { UsageError } from "../util/errors.js";
+import { AssertionSession, type VariableValues } from "../verify/assertion-session.js";
 import type { VerifyOptions } from "../verify/options.js";
-import { AssertionSession, type VariableValues } from "../verify/session.js";
 
 export interface AssertOptions extends VerifyOptions {
   contracts?: Sources;

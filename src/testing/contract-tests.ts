@@ -1,9 +1,9 @@
 import { isWritten, unknownDescription } from "../load/container.js";
+import type { RunPlan } from "../run/plan.js";
+import type { PlanStep } from "../run/step.js";
 import { groupBy } from "../util/collections.js";
 import { NotVerifiedError } from "../util/errors.js";
-import type { RunPlan } from "../verify/plan.js";
-import { AssertionSession, type VariableValues } from "../verify/session.js";
-import type { PlanStep } from "../verify/step.js";
+import { AssertionSession, type VariableValues } from "../verify/assertion-session.js";
 import { type AssertOptions, contractsFor, resolveOptions } from "./assert-contract.js";
 
 export interface ContractTest {

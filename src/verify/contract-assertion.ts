@@ -1,12 +1,12 @@
 import { types } from "node:util";
-import type { ResponseComparator } from "../compare/judge.js";
+import type { ResponseComparator } from "../compare/response-comparator.js";
 import type { LoadedContract } from "../formats/converter.js";
 import { openView, viewOf } from "../load/container.js";
 import { ContractMismatchError, describeMismatch, type Mismatch, toMismatchReport } from "../model/mismatch.js";
 import { UsageError } from "../util/errors.js";
+import { AssertionSession, type VariableValues } from "./assertion-session.js";
+import type { CompareResponse } from "./contract-run.js";
 import type { PropertyProvider, Provider, RestExecutor, RestResponse, States, VerifyOptions } from "./options.js";
-import { AssertionSession, type VariableValues } from "./session.js";
-import type { CompareResponse } from "./trial.js";
 
 /** Maps an error that assertStatusCode, assertHeaders or assertBody threw to the mismatches that caused it. */
 const mismatchesByError = new WeakMap<object, Mismatch[]>();

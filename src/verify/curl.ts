@@ -1,8 +1,8 @@
 import { isUtf8 } from "node:buffer";
 import { STATE_HEADER } from "../model/state-header.js";
-import { MASK, type SecretMasker } from "./secrets.js";
-import type { SentRequest } from "./transport.js";
-import { DEFAULT_HEADERS } from "./usual-headers.js";
+import { DEFAULT_HEADERS } from "./default-headers.js";
+import { MASK, type SecretMasker } from "./secret-masker.js";
+import type { SentRequest } from "./send.js";
 
 const MAX_SHOWN_BODY = 4000;
 

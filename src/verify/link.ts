@@ -1,9 +1,9 @@
 import { splitUrl } from "../http/client.js";
 import { targetOfLink } from "../http/link.js";
 import { decodePairs, encodePairs, headerValues, type Pair, splitTarget } from "../http/text.js";
-import type { Contract } from "../model/model.js";
+import type { Contract } from "../model/contract.js";
 import { SetupError } from "../util/errors.js";
-import type { ProviderTarget } from "./target.js";
+import type { ProviderTarget } from "./provider-target.js";
 
 /**
  * Resolves a link that was captured from a response, and refuses one that leads away from the provider. `from` is the

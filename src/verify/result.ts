@@ -1,6 +1,7 @@
 import { printJson } from "../json/print.js";
 import { noPaint, type Paint, printable } from "../json/snippet.js";
 import { entriesOf, isObject, type Json, type JsonObject } from "../json/value.js";
+import type { Contract } from "../model/contract.js";
 import {
   ContractMismatchError,
   describeWarning,
@@ -9,7 +10,6 @@ import {
   type ResponseWarning,
   toMismatchReport,
 } from "../model/mismatch.js";
-import type { Contract } from "../model/model.js";
 import { type MocozError, NotVerifiedError } from "../util/errors.js";
 
 export interface ContractResult {

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import type { VerifySettings } from "../model/contract.js";
 import type { Mismatch } from "../model/mismatch.js";
-import type { VerifySettings } from "../model/model.js";
 import { ExecutionTimeoutError, ProviderError } from "../util/errors.js";
 
 const DEFAULT_PAUSE_MS = 100;

@@ -4,21 +4,21 @@ import { printable } from "../json/snippet.js";
 import type { Mismatch } from "../model/mismatch.js";
 import { Variables } from "../model/variables.js";
 import { verifyingDefects } from "../respond/inspect.js";
+import type { ContractSuite } from "../run/contract-suite.js";
+import type { PlanStep } from "../run/step.js";
+import { sharedVariables } from "../run/step.js";
+import { variableUsage } from "../run/variable-usage.js";
 import { MocozError, NotVerifiedError, SetupError } from "../util/errors.js";
+import type { CompareResponse, RunContext } from "./contract-run.js";
+import { ContractRun, compareResponse } from "./contract-run.js";
 import { curlCommand } from "./curl.js";
+import { DEFAULT_HEADERS } from "./default-headers.js";
 import { DEFAULT_TIMEOUT_MS, type RestRequest, type RestResponse, type VerifyOptions } from "./options.js";
+import { ProviderStates } from "./provider-states.js";
+import type { ProviderTarget } from "./provider-target.js";
 import type { ContractResult } from "./result.js";
-import { SecretMasker } from "./secrets.js";
-import { ProviderStates } from "./states.js";
-import type { PlanStep } from "./step.js";
-import { sharedVariables } from "./step.js";
-import type { ContractSuite } from "./suite.js";
-import type { ProviderTarget } from "./target.js";
-import { fromRestRequest, send } from "./transport.js";
-import type { CompareResponse, RunContext } from "./trial.js";
-import { ContractRun, compareResponse } from "./trial.js";
-import { variableUsage } from "./usage.js";
-import { DEFAULT_HEADERS } from "./usual-headers.js";
+import { SecretMasker } from "./secret-masker.js";
+import { fromRestRequest, send } from "./send.js";
 
 /** A contract that this one depends on has failed. */
 class BlockedError extends NotVerifiedError {}

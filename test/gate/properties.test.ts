@@ -4,7 +4,7 @@ import { diffContracts } from "../../src/gate/diff.js";
 import { fits } from "../../src/shape/fits.js";
 import { samplesOf } from "../../src/shape/samples.js";
 import { shapeOfWritten } from "../../src/shape/written.js";
-import { Simulator } from "../../src/verify/rehearsal.js";
+import { Simulator } from "../../src/simulate/simulator.js";
 import { contractDice, load, requestOf } from "./random.js";
 
 // The bundler gives the source this name.

@@ -4,10 +4,10 @@ import type { ContractConverter } from "../../formats/converter.js";
 import { statOf } from "../../load/files.js";
 import { UsageError } from "../../util/errors.js";
 import type { Command } from "../command.js";
+import { fileIn, loadForExport, printLosses } from "../exporting.js";
 import { LOADING, NAMING } from "../flags.js";
 import { findByName, type Invocation } from "../invocation.js";
 import { writeFile } from "../reporting.js";
-import { fileIn, loadForExport, printLosses } from "../writing.js";
 
 function convert(invocation: Invocation): number {
   const format = invocation.text("to");

@@ -8,14 +8,14 @@ import { readLocated, statOf } from "../../load/files.js";
 import { DEFAULT_SOURCE } from "../../load/load.js";
 import type { StubGenerator } from "../../load/plugin.js";
 import { verifyingDefects } from "../../respond/inspect.js";
+import { ContractSuite } from "../../run/contract-suite.js";
 import { testsIn } from "../../testing/contract-tests.js";
 import { NotVerifiedError, UsageError } from "../../util/errors.js";
-import { ContractSuite } from "../../verify/suite.js";
 import type { Command } from "../command.js";
+import { fileIn, loadForExport, printLosses } from "../exporting.js";
 import { LOADING, NAMING } from "../flags.js";
 import { findByName, type Invocation } from "../invocation.js";
 import { loadAndWarn, writeFile } from "../reporting.js";
-import { fileIn, loadForExport, printLosses } from "../writing.js";
 
 /**
  * Writes a generated file. An existing file without the mark was written by the user, and is overwritten only with

@@ -4,7 +4,7 @@ import { statOf } from "../../load/files.js";
 import type { Command } from "../command.js";
 import type { Invocation } from "../invocation.js";
 import { writeFile } from "../reporting.js";
-import { detectProject, readIn } from "./init/project.js";
+import { detectProject, readIn } from "./init/detect-project.js";
 import { CONTRACT, configFor, consumerTest, EDITOR_SETTINGS, providerTest } from "./init/starter.js";
 
 function init({ operands: [folder = "."] }: Invocation): number {

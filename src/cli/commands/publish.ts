@@ -4,7 +4,7 @@ import { DEFAULT_SOURCE } from "../../load/load.js";
 import { parseRemote } from "../../load/sources/git.js";
 import { publish as push } from "../../load/sources/git-publish.js";
 import { UsageError } from "../../util/errors.js";
-import { pluralize } from "../../util/spelling.js";
+import { pluralize } from "../../util/wording.js";
 import type { Command } from "../command.js";
 import { LOADING } from "../flags.js";
 import type { Invocation } from "../invocation.js";

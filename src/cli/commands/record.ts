@@ -1,10 +1,10 @@
 import { printable } from "../../json/snippet.js";
-import { RecordingWriter } from "../../record/notebook.js";
 import { Recorder } from "../../record/recorder.js";
+import { RecordingWriter } from "../../record/recording-writer.js";
 import { hostInUrl, LOOPBACK, listen } from "../../server/listen.js";
 import { errorMessage, UsageError } from "../../util/errors.js";
 import { withDefaultLimits } from "../../util/limits.js";
-import { createTarget } from "../../verify/target.js";
+import { createTarget } from "../../verify/provider-target.js";
 import type { Command } from "../command.js";
 import { HOST, MAX_REQUEST, MAX_RESPONSE, PORT, QUIET } from "../flags.js";
 import type { Invocation } from "../invocation.js";

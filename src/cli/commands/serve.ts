@@ -12,7 +12,7 @@ import { reportToConsole, servingWarnings } from "../../server/serve.js";
 import { watchContracts } from "../../server/watch.js";
 import { errorMessage, UsageError } from "../../util/errors.js";
 import { MOCO_REQUEST_BODY } from "../../util/limits.js";
-import { pluralize } from "../../util/spelling.js";
+import { pluralize } from "../../util/wording.js";
 import type { Command } from "../command.js";
 import { openConsole } from "../console.js";
 import {

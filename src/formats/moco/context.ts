@@ -1,6 +1,6 @@
 import type { Place } from "../../json/place.js";
 import { quoteRegex } from "../../languages/regex/quote.js";
-import type { Condition, ValueCondition } from "../../model/model.js";
+import type { Condition, ValueCondition } from "../../model/contract.js";
 import { VARIABLE_NAME } from "../../model/variables.js";
 import type { Surroundings } from "./reading.js";
 

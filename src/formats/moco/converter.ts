@@ -2,7 +2,7 @@ import { prettyJson } from "../../json/print.js";
 import { asJson, isObject } from "../../json/value.js";
 import type { ContractDefinition } from "../../model/definition.js";
 import { toArray } from "../../util/collections.js";
-import { closestWord } from "../../util/spelling.js";
+import { closestWord } from "../../util/wording.js";
 import type { ContractConverter, ContractFile, ConvertedFile } from "../converter.js";
 import { switchedOff, writeEach } from "../lost.js";
 import { toPlainMoco } from "./plain.js";

@@ -1,6 +1,6 @@
 import type { Place } from "../../json/place.js";
 import type { DurationDefinition } from "../../model/definition.js";
-import { didYouMean } from "../../util/spelling.js";
+import { didYouMean } from "../../util/wording.js";
 import { isLongForm, isSet, refuse } from "./reading.js";
 import type { Schema } from "./schema-forms.js";
 import { fields, of, string } from "./schema-forms.js";

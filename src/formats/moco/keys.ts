@@ -1,7 +1,7 @@
 import type { Place } from "../../json/place.js";
 import { isObject } from "../../json/value.js";
+import type { Condition, FileRef, ResponsePart } from "../../model/contract.js";
 import type { RequestDefinition, ResponseDefinition } from "../../model/definition.js";
-import type { Condition, FileRef, ResponsePart } from "../../model/model.js";
 import type { Lose } from "../lost.js";
 import type { Surroundings } from "./reading.js";
 import { IN_CODE, isSet } from "./reading.js";

@@ -2,7 +2,7 @@
 
 import { decodePairs, decodeSegments, splitTarget, toWire } from "../../http/text.js";
 import type { Place } from "../../json/place.js";
-import type { Condition } from "../../model/model.js";
+import type { Condition } from "../../model/contract.js";
 import { allConditions } from "../../model/walk.js";
 import { uriCondition } from "./context.js";
 

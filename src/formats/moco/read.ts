@@ -1,6 +1,6 @@
 import type { Place } from "../../json/place.js";
+import type { Condition, Contract, ResponsePart } from "../../model/contract.js";
 import type { ContractDefinition } from "../../model/definition.js";
-import type { Condition, Contract, ResponsePart } from "../../model/model.js";
 import { allConditions } from "../../model/walk.js";
 import { subtree, underContext, uriCondition } from "./context.js";
 import { readEvent } from "./contract/events.js";

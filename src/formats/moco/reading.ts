@@ -1,8 +1,8 @@
 import type { Place } from "../../json/place.js";
 import { loadError } from "../../json/snippet.js";
 import { entriesOf, isObject } from "../../json/value.js";
+import type { Condition, FileRef, FileRoots, ResponsePart } from "../../model/contract.js";
 import type { BooleanDefinition } from "../../model/definition.js";
-import type { Condition, FileRef, FileRoots, ResponsePart } from "../../model/model.js";
 
 /** What surrounds the contracts of one file. */
 export interface Surroundings {

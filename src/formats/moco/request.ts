@@ -1,8 +1,8 @@
 import type { Place } from "../../json/place.js";
 import { canonicalJson } from "../../json/print.js";
 import { fromPlain } from "../../json/value.js";
+import type { Condition, Contract } from "../../model/contract.js";
 import type { RequestDefinition } from "../../model/definition.js";
-import type { Condition, Contract } from "../../model/model.js";
 import type { ReceivedRequest } from "../../model/received-request.js";
 import type { NameFile, RequestKeys } from "./keys.js";
 import { KeyTable } from "./keys.js";

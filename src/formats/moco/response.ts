@@ -1,6 +1,6 @@
 import type { Place } from "../../json/place.js";
+import type { ResponsePart } from "../../model/contract.js";
 import type { ResponseDefinition } from "../../model/definition.js";
-import type { ResponsePart } from "../../model/model.js";
 import { toArray } from "../../util/collections.js";
 import type { NameFile, ResponseKeys } from "./keys.js";
 import { KeyTable } from "./keys.js";

@@ -2,8 +2,8 @@
 
 import type { Place } from "../../json/place.js";
 import { objectFrom } from "../../json/value.js";
+import type { RequestField, TemplateVar, Templating, TextValue } from "../../model/contract.js";
 import type { TemplateDefinition, TemplateEngine, TextDefinition } from "../../model/definition.js";
-import type { RequestField, TemplateVar, Templating, TextValue } from "../../model/model.js";
 import { isLongForm, isSet, membersOf, NOTHING, refuse, trim } from "./reading.js";
 import type { Schema } from "./schema-forms.js";
 import { choice, each, fields, map, of, ref, SCALAR, scalar, string } from "./schema-forms.js";

@@ -5,7 +5,7 @@ import { printJson } from "../../json/print.js";
 import { loadError } from "../../json/snippet.js";
 import { asJson, isObject, type Json, type JsonKey, type JsonObject, jsonType } from "../../json/value.js";
 import type { ContractDefinition, SettingDefinition } from "../../model/definition.js";
-import { didYouMean } from "../../util/spelling.js";
+import { didYouMean } from "../../util/wording.js";
 import { $defs } from "./schema.js";
 import type { Schema } from "./schema-forms.js";
 

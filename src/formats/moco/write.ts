@@ -1,6 +1,6 @@
 import { fromPlain } from "../../json/value.js";
+import type { Contract } from "../../model/contract.js";
 import type { ContractDefinition } from "../../model/definition.js";
-import type { Contract } from "../../model/model.js";
 import { writeEvents } from "./contract/events.js";
 import { writeFlow } from "./contract/flow.js";
 import { writeMount } from "./contract/mount.js";

@@ -1,6 +1,6 @@
 import path from "node:path";
 import { type Json, type JsonKey, valueAt } from "../../json/value.js";
-import { pluralize } from "../../util/spelling.js";
+import { pluralize } from "../../util/wording.js";
 import type { ContractConverter, ContractFile, ConvertedContract } from "../converter.js";
 import { REQUEST_KEYS, readRequest } from "./read-request.js";
 import { RESPONSE_KEYS, readResponse } from "./read-response.js";

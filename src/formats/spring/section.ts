@@ -2,7 +2,7 @@ import { toText } from "../../json/print.js";
 import { entriesOf, isObject, type Json, type JsonKey, type JsonObject } from "../../json/value.js";
 import { toArray } from "../../util/collections.js";
 import { ContractLoadError } from "../../util/errors.js";
-import { didYouMean } from "../../util/spelling.js";
+import { didYouMean } from "../../util/wording.js";
 import type { ContractFile } from "../converter.js";
 
 /** One map of a contract, with its place. Spring's own export writes null for every key that is not set. */

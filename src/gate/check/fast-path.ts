@@ -1,10 +1,10 @@
 import type { RegexNode } from "../../languages/regex/parse.js";
 import { javaRegex } from "../../languages/regex/regex.js";
 import { isLiteral, slotOf } from "../../match/conditions.js";
-import type { Condition, Contract, RequestField, ValueCondition } from "../../model/model.js";
+import type { Condition, Contract, RequestField, ValueCondition } from "../../model/contract.js";
+import { skipReason } from "../../run/skip-reason.js";
+import type { Simulator } from "../../simulate/simulator.js";
 import { memoize } from "../../util/collections.js";
-import type { Simulator } from "../../verify/rehearsal.js";
-import { skipReason } from "../../verify/unverifiable.js";
 import { hasStaticResponse } from "../static-response.js";
 
 /** For each part of a request, the literal values that any HTTP client can send. */

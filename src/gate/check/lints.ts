@@ -2,8 +2,8 @@ import { parseJson } from "../../json/parse.js";
 import { isObject, type JsonKey } from "../../json/value.js";
 import type { OpenFile } from "../../load/contract-file.js";
 import { FileError, locateFile, statOf } from "../../load/files.js";
+import type { Contract } from "../../model/contract.js";
 import type { ContractProblem } from "../../model/mismatch.js";
-import type { Contract } from "../../model/model.js";
 import { referencedFiles } from "../../model/walk.js";
 
 export function findMissingFiles(contract: Contract): ContractProblem[] {

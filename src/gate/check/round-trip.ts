@@ -1,10 +1,10 @@
 import type { MockRequest } from "../../match/request.js";
+import type { Contract } from "../../model/contract.js";
 import { isInFlow } from "../../model/flow.js";
 import type { Mismatch } from "../../model/mismatch.js";
-import type { Contract } from "../../model/model.js";
 import type { Reply } from "../../respond/reply.js";
+import { compareReplies, type SimulatedRequest, type Simulator } from "../../simulate/simulator.js";
 import { DEFAULT_TIMEOUT_MS } from "../../verify/options.js";
-import { compareReplies, type SimulatedRequest, type Simulator } from "../../verify/rehearsal.js";
 import { type Finding, findingAt, requestLine } from "../finding.js";
 import { hasStaticResponse } from "../static-response.js";
 import { checkShadowing, describeContract, isMockOnlyPair } from "./shadowing.js";

@@ -5,10 +5,10 @@ import { linkOf } from "../../load/connect.js";
 import type { Urgency } from "../../match/lineup.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Route } from "../../match/route.js";
-import type { Contract } from "../../model/model.js";
+import type { Contract } from "../../model/contract.js";
+import type { Simulator } from "../../simulate/simulator.js";
 import { findValue } from "../../solver/search.js";
 import { all, without } from "../../solver/sets.js";
-import type { Simulator } from "../../verify/rehearsal.js";
 import { describeUndecided, type Finding, findingAt, requestLine } from "../finding.js";
 import { JsonSnapshot } from "../json-snapshot.js";
 

@@ -2,7 +2,7 @@ import { printJson, printPath } from "../../json/print.js";
 import { getMember, isObject, type Json } from "../../json/value.js";
 import { keyOf, parseJsonPath } from "../../languages/json-path/parse.js";
 import { selectSteps } from "../../languages/json-path/select.js";
-import type { Contract } from "../../model/model.js";
+import type { Contract } from "../../model/contract.js";
 import type { Rule } from "../../model/rule.js";
 import type { Reply } from "../../respond/reply.js";
 import { compileShape, type ShapeOptions } from "../../shape/compile.js";

@@ -4,7 +4,7 @@ import type { Taker } from "../../match/lineup.js";
 import { type NearMiss, nearestRoutes } from "../../match/nearest.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Route } from "../../match/route.js";
-import type { Contract } from "../../model/model.js";
+import type { Contract } from "../../model/contract.js";
 import type { RequestSearch, RequestSearchResult } from "../../requests/search.js";
 import { findValue } from "../../solver/search.js";
 import { all, any, EVERYTHING, not, type ValueSet, without } from "../../solver/sets.js";

@@ -2,10 +2,10 @@ import { printJson } from "../../json/print.js";
 import { type Json, jsonType, mapLeaves } from "../../json/value.js";
 import type { Route } from "../../match/route.js";
 import { stateKey } from "../../match/states.js";
-import type { Contract, ResponsePart } from "../../model/model.js";
+import type { Contract, ResponsePart } from "../../model/contract.js";
+import { skipReason } from "../../run/skip-reason.js";
+import { Simulator } from "../../simulate/simulator.js";
 import { getOrCreate, groupBy } from "../../util/collections.js";
-import { Simulator } from "../../verify/rehearsal.js";
-import { skipReason } from "../../verify/unverifiable.js";
 import { hasStaticResponse } from "../static-response.js";
 import { Fingerprint } from "./fingerprint.js";
 

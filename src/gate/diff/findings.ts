@@ -1,7 +1,7 @@
 import { printJson } from "../../json/print.js";
 import type { MockRequest } from "../../match/request.js";
+import type { Contract } from "../../model/contract.js";
 import type { Mismatch } from "../../model/mismatch.js";
-import type { Contract } from "../../model/model.js";
 import { type Finding, findingAt, requestLine, truncate } from "../finding.js";
 import { toWitnessRequest } from "../witness.js";
 import type { ResponseChange } from "./part-diff.js";

@@ -11,10 +11,10 @@ import { writeContract } from "../../formats/moco/write.js";
 import type { Json } from "../../json/value.js";
 import { locateFile, statOf, unlessMissing } from "../../load/files.js";
 import { stateKey } from "../../match/states.js";
-import type { Contract, ResponsePart } from "../../model/model.js";
+import type { Contract, ResponsePart } from "../../model/contract.js";
 import { containsFunction, type FileUse, referencedFiles } from "../../model/walk.js";
-import type { ContractSuite } from "../../verify/suite.js";
-import { requestedSkipReason } from "../../verify/unverifiable.js";
+import type { ContractSuite } from "../../run/contract-suite.js";
+import { requestedSkipReason } from "../../run/skip-reason.js";
 import { JsonSnapshot } from "../json-snapshot.js";
 
 const byName: NameFile = ({ name }) => name;

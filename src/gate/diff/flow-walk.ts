@@ -1,5 +1,5 @@
 import type { Route } from "../../match/route.js";
-import type { Contract } from "../../model/model.js";
+import type { Contract } from "../../model/contract.js";
 import { getOrCreate } from "../../util/collections.js";
 import { type ContractVersion, isCatchAll } from "./contract-version.js";
 import type { FlowStatePair, MockState } from "./mock-state.js";

@@ -1,7 +1,7 @@
 import { splitHeaderList } from "../../compare/header-values.js";
 import { cookiePairs, type Pair } from "../../http/text.js";
 import type { Json } from "../../json/value.js";
-import type { Contract } from "../../model/model.js";
+import type { Contract } from "../../model/contract.js";
 import { allowsStatus } from "../../model/rule.js";
 import { headerOf, type Reply, type ReplyHeader } from "../../respond/reply.js";
 import { contentTypeOf } from "../../respond/wire.js";

@@ -1,14 +1,14 @@
 import { hasNoBody } from "../../http/text.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Route } from "../../match/route.js";
-import type { Contract, ResponsePart } from "../../model/model.js";
+import type { Contract, ResponsePart } from "../../model/contract.js";
 import { allParts } from "../../model/walk.js";
 import { MOST_STEPS } from "../../respond/choose.js";
 import { isSeveral } from "../../respond/parts/several.js";
 import { partKindOf } from "../../respond/parts.js";
 import type { Reply } from "../../respond/reply.js";
+import { skipReason } from "../../run/skip-reason.js";
 import { MocozError } from "../../util/errors.js";
-import { skipReason } from "../../verify/unverifiable.js";
 import { BodyDiff } from "./body-diff.js";
 import type { ContractVersion } from "./contract-version.js";
 import type { Fingerprint } from "./fingerprint.js";

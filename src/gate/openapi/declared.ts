@@ -1,7 +1,7 @@
 import { requestSet } from "../../match/conditions.js";
 import type { Lineup } from "../../match/lineup.js";
 import type { Route } from "../../match/route.js";
-import type { Condition, Contract } from "../../model/model.js";
+import type { Condition, Contract } from "../../model/contract.js";
 import { STATE_HEADER } from "../../model/state-header.js";
 import type { Vocabulary } from "../../model/vocabulary.js";
 import { allConditions } from "../../model/walk.js";

@@ -1,8 +1,8 @@
 import type { MockRequest } from "../../match/request.js";
-import type { Condition, Contract, ResponsePart } from "../../model/model.js";
+import type { Condition, Contract, ResponsePart } from "../../model/contract.js";
 import { allConditions } from "../../model/walk.js";
 import type { Reply } from "../../respond/reply.js";
-import type { Simulator } from "../../verify/rehearsal.js";
+import type { Simulator } from "../../simulate/simulator.js";
 import type { OperationIndex } from "./operation-index.js";
 
 /** Whether a contract has a condition on the request's method, or on the header with this lower-case name. */

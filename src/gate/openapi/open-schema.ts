@@ -1,5 +1,5 @@
 import { entriesOf, isObject, type Json, type JsonObject, objectFrom } from "../../json/value.js";
-import type { Contract } from "../../model/model.js";
+import type { Contract } from "../../model/contract.js";
 import { getOrCreate } from "../../util/collections.js";
 
 const SINGLE_SCHEMA_KEYWORDS = ["items", "additionalProperties"];

@@ -12,7 +12,7 @@ import { fetchSource } from "../../load/sources/sources.js";
 import type { MockRequest } from "../../match/request.js";
 import { getOrCreate } from "../../util/collections.js";
 import { ContractLoadError } from "../../util/errors.js";
-import { closestWord } from "../../util/spelling.js";
+import { closestWord } from "../../util/wording.js";
 
 /** An operation whose path matches a request, with the values of its path parameters. */
 export interface OperationMatch {

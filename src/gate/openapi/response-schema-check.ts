@@ -26,7 +26,7 @@ import { compileShape } from "../../shape/compile.js";
 import { fits } from "../../shape/fits.js";
 import { optionsOf, type Shape } from "../../shape/shape.js";
 import { includes } from "../../solver/includes.js";
-import { didYouMean } from "../../util/spelling.js";
+import { didYouMean } from "../../util/wording.js";
 import { schemaMismatches } from "./fields.js";
 
 /**

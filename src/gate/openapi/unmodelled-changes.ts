@@ -1,6 +1,6 @@
 import { canonicalJson } from "../../json/print.js";
 import type { JsonObject } from "../../json/value.js";
-import type { Contract } from "../../model/model.js";
+import type { Contract } from "../../model/contract.js";
 import type { Term, Vocabulary } from "../../model/vocabulary.js";
 import { compileShape } from "../../shape/compile.js";
 import type { Shape } from "../../shape/shape.js";

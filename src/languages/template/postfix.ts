@@ -1,5 +1,5 @@
 import type { Scanner } from "../../util/scanner.js";
-import { didYouMean } from "../../util/spelling.js";
+import { didYouMean } from "../../util/wording.js";
 import { BUILTINS, LOOP_BUILTINS } from "./builtins.js";
 import type { Run } from "./run.js";
 import { EMPTY, Hash, isList, MissingValueError, type Value } from "./values.js";

@@ -1,4 +1,4 @@
-import { didYouMean } from "../../util/spelling.js";
+import { didYouMean } from "../../util/wording.js";
 import type { Block, Tag, Token } from "./blocks.js";
 import { definitionDirectives, macroCall } from "./definition-directives.js";
 import { ExpressionParser } from "./expression.js";

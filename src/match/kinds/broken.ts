@@ -1,4 +1,4 @@
-import type { ConditionOf } from "../../model/model.js";
+import type { ConditionOf } from "../../model/contract.js";
 import { NOTHING } from "../../solver/sets.js";
 import type { ConditionKind } from "../kind.js";
 import { NO_SLOT, simpleCheck } from "../kind.js";

@@ -1,4 +1,4 @@
-import type { ConditionOf } from "../../model/model.js";
+import type { ConditionOf } from "../../model/contract.js";
 import { bytesSet } from "../field-set.js";
 import type { ConditionKind } from "../kind.js";
 import { BODY_SLOT, shownBody, simpleCheck } from "../kind.js";

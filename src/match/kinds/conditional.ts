@@ -1,5 +1,5 @@
 import { types } from "node:util";
-import type { ConditionOf } from "../../model/model.js";
+import type { ConditionOf } from "../../model/contract.js";
 import { UsageError } from "../../util/errors.js";
 import type { ConditionKind } from "../kind.js";
 import { NO_SLOT, simpleCheck } from "../kind.js";

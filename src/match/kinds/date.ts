@@ -1,5 +1,5 @@
 import { printDate, readDate, shiftDate, truncateDate } from "../../languages/calendar.js";
-import type { ConditionOf } from "../../model/model.js";
+import type { ConditionOf } from "../../model/contract.js";
 import { ParseError } from "../../util/errors.js";
 import { BODY_SLOT, type ConditionKind, shownBody, simpleCheck } from "../kind.js";
 

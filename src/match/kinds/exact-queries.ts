@@ -1,6 +1,6 @@
 import { valuesNamed } from "../../http/text.js";
+import type { ConditionOf, ValueTest } from "../../model/contract.js";
 import type { Mismatch } from "../../model/mismatch.js";
-import type { ConditionOf, ValueTest } from "../../model/model.js";
 import type { Variables } from "../../model/variables.js";
 import { ABSENT, all, closedObject, everyItem, item, NOTHING, PRESENT, type ValueSet } from "../../solver/sets.js";
 import type { Check, ConditionKind } from "../kind.js";

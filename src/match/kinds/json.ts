@@ -4,7 +4,7 @@ import { canonicalJson, printPath } from "../../json/print.js";
 import type { Json, JsonKey } from "../../json/value.js";
 import { entriesOf, isObject, stringsIn, valueAt } from "../../json/value.js";
 import { readFileRef, unlessMissing } from "../../load/files.js";
-import type { JsonCondition } from "../../model/model.js";
+import type { JsonCondition } from "../../model/contract.js";
 import type { Variables } from "../../model/variables.js";
 import { align } from "../../shape/align.js";
 import { checkShape } from "../../shape/check.js";

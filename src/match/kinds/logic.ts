@@ -1,5 +1,5 @@
+import type { Condition, ConditionOf } from "../../model/contract.js";
 import type { Mismatch } from "../../model/mismatch.js";
-import type { Condition, ConditionOf } from "../../model/model.js";
 import { uriCondition } from "../../model/walk.js";
 import * as sets from "../../solver/sets.js";
 import { toArray } from "../../util/collections.js";

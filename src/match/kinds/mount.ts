@@ -2,7 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { javaGlob } from "../../languages/glob.js";
 import { isInside, locateFile, statOf, withSlashes } from "../../load/files.js";
-import type { ConditionOf, Mount } from "../../model/model.js";
+import type { ConditionOf, Mount } from "../../model/contract.js";
 import { any, exactly } from "../../solver/sets.js";
 import type { ConditionKind } from "../kind.js";
 import { NO_SLOT, simpleCheck } from "../kind.js";

@@ -1,6 +1,6 @@
 import { javaRegex } from "../../languages/regex/regex.js";
 import { readFileRef } from "../../load/files.js";
-import type { ValueCondition } from "../../model/model.js";
+import type { ValueCondition } from "../../model/contract.js";
 import type { Variables } from "../../model/variables.js";
 import { not } from "../../solver/sets.js";
 import { FIELD_SETS } from "../field-set.js";

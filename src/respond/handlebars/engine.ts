@@ -1,6 +1,6 @@
 import { parseJson } from "../../json/parse.js";
 import { TemplateError } from "../../languages/template/values.js";
-import type { TemplateVar } from "../../model/model.js";
+import type { TemplateVar } from "../../model/contract.js";
 import { ParseError, tryParse } from "../../util/errors.js";
 import type { Scope } from "../scope.js";
 import { templateContext } from "../template-data.js";

@@ -4,7 +4,7 @@ import { memoize } from "../../util/collections.js";
 import { errorMessage, ParseError } from "../../util/errors.js";
 import { lazy } from "../../util/lazy.js";
 import { MAX_DEPTH } from "../../util/limits.js";
-import { didYouMean } from "../../util/spelling.js";
+import { didYouMean } from "../../util/wording.js";
 import type { Helper } from "./call.js";
 import { section } from "./helpers/blocks.js";
 import { HELPERS } from "./helpers/table.js";

@@ -6,7 +6,7 @@ import { fromPlain, mapLeaves } from "../../json/value.js";
 import { compileTemplate } from "../../languages/template/template.js";
 import { readFileRef } from "../../load/files.js";
 import { jsonOfBody } from "../../load/json-body.js";
-import type { BodyContent, BodyPart, ResponsePartOf } from "../../model/model.js";
+import type { BodyContent, BodyPart, ResponsePartOf } from "../../model/contract.js";
 import type { VariableFiller } from "../../model/variables.js";
 import { labelled, renderBody } from "../body.js";
 import type { PartKind, Rendering } from "../kind.js";

@@ -1,4 +1,4 @@
-import type { CookieAttributes, ResponsePartOf } from "../../model/model.js";
+import type { CookieAttributes, ResponsePartOf } from "../../model/contract.js";
 import { MocozError } from "../../util/errors.js";
 import type { PartKind } from "../kind.js";
 import { addHeader } from "../reply.js";

@@ -1,7 +1,7 @@
 // The status line, the headers, and the pause before them.
 
 import { encodeComponent } from "../../http/text.js";
-import type { ResponsePartOf } from "../../model/model.js";
+import type { ResponsePartOf } from "../../model/contract.js";
 import type { ValueEscaper } from "../../model/variables.js";
 import { isLocationHeader } from "../../model/variables.js";
 import { MocozError } from "../../util/errors.js";

@@ -1,5 +1,5 @@
 import { literal } from "../../formats/moco/text.js";
-import type { ResponsePart, ResponsePartOf } from "../../model/model.js";
+import type { ResponsePart, ResponsePartOf } from "../../model/contract.js";
 import { getOrCreate, setLatest } from "../../util/collections.js";
 import { nodeCrypto } from "../../util/lazy.js";
 import type { PartKind } from "../kind.js";

@@ -1,4 +1,4 @@
-import type { ResponsePartOf } from "../../model/model.js";
+import type { ResponsePartOf } from "../../model/contract.js";
 import type { PartKind } from "../kind.js";
 import { applyProxy } from "../proxy.js";
 import { inspectText } from "../text.js";

@@ -1,4 +1,4 @@
-import type { RecordingSettings, ResponsePartOf } from "../../model/model.js";
+import type { RecordingSettings, ResponsePartOf } from "../../model/contract.js";
 import { MocozError } from "../../util/errors.js";
 import { labelled } from "../body.js";
 import type { PartKind } from "../kind.js";

@@ -1,4 +1,4 @@
-import type { ResponsePart } from "../../model/model.js";
+import type { ResponsePart } from "../../model/contract.js";
 import type { PartKind } from "../kind.js";
 
 export type Several = Extract<ResponsePart, { items: unknown }>;

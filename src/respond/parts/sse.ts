@@ -1,7 +1,7 @@
 import { decodeFile } from "../../http/charset.js";
 import { parseSse } from "../../http/event-stream.js";
 import { readFileRef } from "../../load/files.js";
-import type { ResponsePart, ResponsePartOf, SseEvent } from "../../model/model.js";
+import type { ResponsePart, ResponsePartOf, SseEvent } from "../../model/contract.js";
 import { getOrCreate } from "../../util/collections.js";
 import type { PartKind } from "../kind.js";
 import { addHeader, setBody } from "../reply.js";

@@ -1,6 +1,6 @@
 import type { Place } from "../../json/place.js";
 import { printable } from "../../json/snippet.js";
-import type { Contract } from "../../model/model.js";
+import type { Contract } from "../../model/contract.js";
 import { getOrCreate } from "../../util/collections.js";
 import { errorMessage, MocozError, NotVerifiedError } from "../../util/errors.js";
 import type { Reply } from "../reply.js";

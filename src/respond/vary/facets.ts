@@ -4,7 +4,7 @@ import { isObject, type Json } from "../../json/value.js";
 import { parseJsonPath } from "../../languages/json-path/parse.js";
 import { selectSteps } from "../../languages/json-path/select.js";
 import { parseXml } from "../../languages/xml.js";
-import type { Contract, SseEvent } from "../../model/model.js";
+import type { Contract, SseEvent } from "../../model/contract.js";
 import type { Rule } from "../../model/rule.js";
 import { allParts } from "../../model/walk.js";
 import { align } from "../../shape/align.js";

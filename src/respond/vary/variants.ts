@@ -2,7 +2,7 @@ import type { Place } from "../../json/place.js";
 import { unicodeEscape } from "../../json/snippet.js";
 import type { Json } from "../../json/value.js";
 import { type Random, seeded } from "../../languages/regex/sample.js";
-import type { Contract } from "../../model/model.js";
+import type { Contract } from "../../model/contract.js";
 import { applyChange, type Change, RANKS } from "../../shape/samples/change.js";
 import { headerOf, type Reply } from "../reply.js";
 import { bytesOf } from "../wire.js";

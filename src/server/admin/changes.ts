@@ -1,7 +1,7 @@
 import { isWritten } from "../../load/container.js";
 import { FAULTS } from "../../model/definition.js";
 import { MocozError, UsageError } from "../../util/errors.js";
-import { didYouMean } from "../../util/spelling.js";
+import { didYouMean } from "../../util/wording.js";
 import type { Engine } from "../engine.js";
 import type { MockRoute } from "../mock-route.js";
 import { scenariosOf } from "./insight.js";

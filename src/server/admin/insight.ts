@@ -1,7 +1,7 @@
 import { printJson } from "../../json/print.js";
+import type { Contract } from "../../model/contract.js";
 import { FIRST_STATE, isInFlow } from "../../model/flow.js";
 import type { ContractProblem } from "../../model/mismatch.js";
-import type { Contract } from "../../model/model.js";
 import type { Rule } from "../../model/rule.js";
 import { contractConditions } from "../../model/walk.js";
 import { lint, verifyingDefects } from "../../respond/inspect.js";

@@ -9,7 +9,7 @@ import {
   mapLeaves,
   objectFrom,
 } from "../../json/value.js";
-import { pluralize } from "../../util/spelling.js";
+import { pluralize } from "../../util/wording.js";
 import { LONGEST } from "./of-schema.js";
 
 export type Path = readonly JsonKey[];

@@ -1,4 +1,4 @@
-import type { ProjectSetup, TestRunner } from "./project.js";
+import type { ProjectSetup, TestRunner } from "./detect-project.js";
 
 export const CONTRACT = `[
   {

@@ -1,10 +1,10 @@
 import { headerValues, pairsOf } from "../../../http/text.js";
 import { isWritten } from "../../../load/container.js";
+import type { ContractSuite } from "../../../run/contract-suite.js";
+import { type RunPlan, selectShard } from "../../../run/plan.js";
 import { errorMessage, UsageError } from "../../../util/errors.js";
 import type { VerifyOptions } from "../../../verify/options.js";
-import { type RunPlan, selectShard } from "../../../verify/plan.js";
-import type { ContractSuite } from "../../../verify/suite.js";
-import { headerRecord } from "../../../verify/transport.js";
+import { headerRecord } from "../../../verify/send.js";
 import type { Invocation } from "../../invocation.js";
 
 export function verifyOptions(invocation: Invocation): VerifyOptions {

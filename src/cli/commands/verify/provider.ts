@@ -1,7 +1,7 @@
 import { UsageError } from "../../../util/errors.js";
 import type { VerifyOptions } from "../../../verify/options.js";
 import { startProvider } from "../../../verify/provider.js";
-import { createTarget, type ProviderTarget } from "../../../verify/target.js";
+import { createTarget, type ProviderTarget } from "../../../verify/provider-target.js";
 import type { Invocation } from "../../invocation.js";
 import { freePort, ProviderProcess, waitUntilReady } from "../../provider-process.js";
 

@@ -2,17 +2,17 @@ import { createInterface } from "node:readline";
 import { type ContractSet, loadContracts } from "../../../load/load.js";
 import { drawProblem } from "../../../model/mismatch.js";
 import type { Report } from "../../../report/report.js";
+import type { PlanStep } from "../../../run/step.js";
 import { reportToConsole } from "../../../server/serve.js";
 import { watchContracts } from "../../../server/watch.js";
 import { MocozError } from "../../../util/errors.js";
-import { pluralize } from "../../../util/spelling.js";
+import { pluralize } from "../../../util/wording.js";
 import type { ContractResult } from "../../../verify/result.js";
-import type { PlanStep } from "../../../verify/step.js";
 import { isInForeground } from "../../console.js";
 import { untilSignal } from "../../stopping.js";
+import { affectedSteps, fingerprints } from "./affected-steps.js";
 import type { VerifyJob } from "./job.js";
 import type { ProviderUnderTest } from "./provider.js";
-import { affectedSteps, fingerprints } from "./touched.js";
 import { watchCode } from "./watch-code.js";
 
 /** Runs one verification at a time. Edits that arrive during a run cause one more run. */

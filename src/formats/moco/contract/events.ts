@@ -1,6 +1,7 @@
 // The key `on`: calls that the mock makes.
 
 import type { Place } from "../../../json/place.js";
+import type { ContractEvent, EventCall } from "../../../model/contract.js";
 import type {
   BodyDefinition,
   CallDefinition,
@@ -9,7 +10,6 @@ import type {
   EventDefinition,
   TextDefinition,
 } from "../../../model/definition.js";
-import type { ContractEvent, EventCall } from "../../../model/model.js";
 import type { Lose } from "../../lost.js";
 import { readDuration } from "../duration.js";
 import type { NameFile } from "../keys.js";

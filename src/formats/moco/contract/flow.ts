@@ -1,8 +1,8 @@
 // The keys that tie a contract to those served before it.
 
 import type { Place } from "../../../json/place.js";
+import type { Contract } from "../../../model/contract.js";
 import type { ExchangeDefinition } from "../../../model/definition.js";
-import type { Contract } from "../../../model/model.js";
 import { isSet, itemsOf, NOTHING, refuse } from "../reading.js";
 import type { Schema } from "../schema-forms.js";
 import { object, string, words } from "../schema-forms.js";

@@ -1,6 +1,6 @@
 import type { Place } from "../../../json/place.js";
+import type { Condition, Mount, ResponsePart } from "../../../model/contract.js";
 import type { ContractDefinition } from "../../../model/definition.js";
-import type { Condition, Mount, ResponsePart } from "../../../model/model.js";
 import { toArray } from "../../../util/collections.js";
 import { underContext, withTrailingSlash } from "../context.js";
 import type { NameFile } from "../keys.js";

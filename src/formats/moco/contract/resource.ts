@@ -1,8 +1,8 @@
 import type { Place } from "../../../json/place.js";
 import { asJson } from "../../../json/value.js";
 import { quoteRegex } from "../../../languages/regex/quote.js";
+import type { Condition, Contract, ResponsePart } from "../../../model/contract.js";
 import type { ResourceDefinition, ResourceMethod, ScalarDefinition } from "../../../model/definition.js";
-import type { Condition, Contract, ResponsePart } from "../../../model/model.js";
 import { subtree, underContext, uriCondition } from "../context.js";
 import type { Surroundings } from "../reading.js";
 import { isSet, itemsOf, membersOf, refuse, trim } from "../reading.js";

@@ -1,13 +1,13 @@
 import type { Place } from "../../../json/place.js";
 import { printJson } from "../../../json/print.js";
 import { isObject } from "../../../json/value.js";
+import type { BodyPart, Condition, WebSocketEndpoint, WebSocketSession } from "../../../model/contract.js";
 import type {
   BodyDefinition,
   RequestDefinition,
   TextDefinition,
   WebSocketDefinition,
 } from "../../../model/definition.js";
-import type { BodyPart, Condition, WebSocketEndpoint, WebSocketSession } from "../../../model/model.js";
 import type { Lose } from "../../lost.js";
 import type { NameFile } from "../keys.js";
 import type { Surroundings } from "../reading.js";

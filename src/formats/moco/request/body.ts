@@ -1,8 +1,8 @@
 // The keys that give the whole body: as text, as bytes, or in a file.
 
 import type { Place } from "../../../json/place.js";
+import type { Condition } from "../../../model/contract.js";
 import type { BodyValueDefinition } from "../../../model/definition.js";
-import type { Condition } from "../../../model/model.js";
 import { leftOut } from "../../lost.js";
 import type { RequestKeys } from "../keys.js";
 import type { Surroundings } from "../reading.js";

@@ -1,6 +1,6 @@
 // The keys of the request line.
 
-import type { RequestField } from "../../../model/model.js";
+import type { RequestField } from "../../../model/contract.js";
 import { uriCondition } from "../../../model/walk.js";
 import { leftOut } from "../../lost.js";
 import { placeUri } from "../context.js";

@@ -1,7 +1,7 @@
 // The keys that map names to values.
 
 import { mapValues, objectFrom } from "../../../json/value.js";
-import type { RequestField, ValueTest } from "../../../model/model.js";
+import type { RequestField, ValueTest } from "../../../model/contract.js";
 import type { RequestKeys } from "../keys.js";
 import { itemsOf, membersOf } from "../reading.js";
 import { list, map, ref } from "../schema-forms.js";

@@ -1,6 +1,6 @@
 import type { Place } from "../../../json/place.js";
+import type { RequestField, ValueCondition, ValueTest } from "../../../model/contract.js";
 import type { OperatorName, ValueDefinition } from "../../../model/definition.js";
-import type { RequestField, ValueCondition, ValueTest } from "../../../model/model.js";
 import type { Lose } from "../../lost.js";
 import type { NameFile } from "../keys.js";
 import { isLongForm, membersOf, readFlag, refuse, trim } from "../reading.js";

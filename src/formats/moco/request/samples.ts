@@ -5,7 +5,7 @@ import type { Place } from "../../../json/place.js";
 import { printJson, printPath, toText } from "../../../json/print.js";
 import type { Json } from "../../../json/value.js";
 import { mapLeaves, objectFrom } from "../../../json/value.js";
-import type { Condition, JsonCondition, XmlCondition } from "../../../model/model.js";
+import type { Condition, JsonCondition, XmlCondition } from "../../../model/contract.js";
 import { ParseError } from "../../../util/errors.js";
 import { leftOut } from "../../lost.js";
 import type { RequestKeys } from "../keys.js";

@@ -1,7 +1,7 @@
 import type { Place } from "../../../json/place.js";
 import { objectFrom } from "../../../json/value.js";
+import type { Condition, UploadCondition, ValueTest } from "../../../model/contract.js";
 import type { UploadDefinition, ValueDefinition } from "../../../model/definition.js";
-import type { Condition, UploadCondition, ValueTest } from "../../../model/model.js";
 import { leftOut } from "../../lost.js";
 import type { NameFile, RequestKeys } from "../keys.js";
 import type { Surroundings } from "../reading.js";

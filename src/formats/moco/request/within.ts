@@ -1,8 +1,8 @@
 // The keys that look inside one value of a request.
 
 import { objectFrom } from "../../../json/value.js";
+import type { Condition } from "../../../model/contract.js";
 import type { WithinSource } from "../../../model/definition.js";
-import type { Condition } from "../../../model/model.js";
 import { leftOut } from "../../lost.js";
 import type { RequestKeys } from "../keys.js";
 import { itemsOf, membersOf, refuse } from "../reading.js";

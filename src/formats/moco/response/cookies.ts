@@ -1,7 +1,7 @@
 import type { Place } from "../../../json/place.js";
 import { objectFrom } from "../../../json/value.js";
+import type { ResponsePart, ResponsePartOf } from "../../../model/contract.js";
 import type { CookieDefinition } from "../../../model/definition.js";
-import type { ResponsePart, ResponsePartOf } from "../../../model/model.js";
 import { readDuration } from "../duration.js";
 import type { ResponseKeys } from "../keys.js";
 import { isLongForm, isSet, membersOf, readFlag, refuse } from "../reading.js";

@@ -1,6 +1,6 @@
 import type { Place } from "../../../json/place.js";
+import type { CorsSettings } from "../../../model/contract.js";
 import type { CorsDefinition } from "../../../model/definition.js";
-import type { CorsSettings } from "../../../model/model.js";
 import { toArray } from "../../../util/collections.js";
 import { readDuration } from "../duration.js";
 import type { ResponseKeys } from "../keys.js";

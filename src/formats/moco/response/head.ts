@@ -3,9 +3,9 @@
 import { TOKEN } from "../../../http/text.js";
 import type { Place } from "../../../json/place.js";
 import { mapValues, objectFrom } from "../../../json/value.js";
+import type { ResponsePart } from "../../../model/contract.js";
 import type { DurationDefinition, ResponseDefinition, TextDefinition } from "../../../model/definition.js";
 import { FAULTS } from "../../../model/definition.js";
-import type { ResponsePart } from "../../../model/model.js";
 import type { Lose } from "../../lost.js";
 import { leftOut } from "../../lost.js";
 import { DURATION_DEFS, DURATION_FIELDS, readDuration } from "../duration.js";

@@ -1,7 +1,7 @@
 import type { Place } from "../../../json/place.js";
 import { objectFrom } from "../../../json/value.js";
+import type { ProxySettings } from "../../../model/contract.js";
 import type { ProxyDefinition, ResponseDefinition } from "../../../model/definition.js";
-import type { ProxySettings } from "../../../model/model.js";
 import { underContext, withTrailingSlash } from "../context.js";
 import type { NameFile, ResponseKeys } from "../keys.js";
 import type { Surroundings } from "../reading.js";

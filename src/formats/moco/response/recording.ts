@@ -1,6 +1,6 @@
 import type { Place } from "../../../json/place.js";
+import type { RecordingSettings } from "../../../model/contract.js";
 import type { RecordingDefinition } from "../../../model/definition.js";
-import type { RecordingSettings } from "../../../model/model.js";
 import type { NameFile, ResponseKeys } from "../keys.js";
 import type { Surroundings } from "../reading.js";
 import { isLongForm, isSet, readFile } from "../reading.js";

@@ -1,8 +1,8 @@
 import type { Place } from "../../../json/place.js";
 import { toText } from "../../../json/print.js";
 import { asJson } from "../../../json/value.js";
+import type { SseEvent } from "../../../model/contract.js";
 import type { SseEventDefinition } from "../../../model/definition.js";
-import type { SseEvent } from "../../../model/model.js";
 import { readDuration } from "../duration.js";
 import type { ResponseKeys } from "../keys.js";
 import { isSet, itemsOf, readFile } from "../reading.js";

@@ -1,5 +1,5 @@
 import { entriesOf, getMember, isNumber, isObject, type Json, type JsonKey } from "../../../json/value.js";
-import { didYouMean } from "../../../util/spelling.js";
+import { didYouMean } from "../../../util/wording.js";
 import type { ContractFile } from "../../converter.js";
 
 /** A value in a mapping file, with its place. A fault is noted and the reading goes on, so that one run names them all. */

@@ -1,6 +1,6 @@
 import { isObject } from "../../../json/value.js";
 import type { RequestDefinition } from "../../../model/definition.js";
-import { didYouMean } from "../../../util/spelling.js";
+import { didYouMean } from "../../../util/wording.js";
 import { exactly, partly, patternFor } from "../../literal.js";
 import { mergeRequests } from "../../moco/request.js";
 import { asOneRange, readDateMatcher } from "./dates.js";

@@ -1,15 +1,15 @@
 import { toPlain } from "../json/value.js";
+import type { Contract } from "../model/contract.js";
 import { describeWarning } from "../model/mismatch.js";
-import type { Contract } from "../model/model.js";
+import { ContractSuite } from "../run/contract-suite.js";
+import type { RunPlan } from "../run/plan.js";
+import type { PlanStep } from "../run/step.js";
 import { UsageError } from "../util/errors.js";
+import type { CompareResponse } from "./contract-run.js";
 import type { Provider, VerifyOptions } from "./options.js";
-import type { RunPlan } from "./plan.js";
 import { startProvider } from "./provider.js";
+import { createTarget } from "./provider-target.js";
 import { type ContractResult, toAssertionError } from "./result.js";
-import type { PlanStep } from "./step.js";
-import { ContractSuite } from "./suite.js";
-import { createTarget } from "./target.js";
-import type { CompareResponse } from "./trial.js";
 import type { StepResult } from "./verifier.js";
 import { Verifier } from "./verifier.js";
 

@@ -4,11 +4,11 @@ import { toText } from "../json/print.js";
 import { isNumber, type Json, type JsonKey, mapLeaves } from "../json/value.js";
 import type { MockRequest } from "../match/request.js";
 import { isRead } from "./exchange.js";
-import { printPieces, type RecordedPiece, type RecordedValue, splitAtValues, valuesIn } from "./ledger.js";
+import type { ExchangeContext } from "./exchange-context.js";
 import { findSegment } from "./links.js";
-import { idVariableName, isIdKey, isPathWord, lastKey, resourceOfKey, resourceOfPath } from "./nouns.js";
-import type { ExchangeContext } from "./page.js";
-import { isCredential, isCredentialHeader, isTimeValue, isUniqueAnywhere, looksRandom } from "./signs.js";
+import { printPieces, type RecordedPiece, type RecordedValue, splitAtValues, valuesIn } from "./recorded-values.js";
+import { idVariableName, isIdKey, isPathWord, lastKey, resourceOfKey, resourceOfPath } from "./resource-names.js";
+import { isCredential, isCredentialHeader, isTimeValue, isUniqueAnywhere, looksRandom } from "./value-heuristics.js";
 
 /** Matches a quoted value after a name, as in GraphQL's arguments, an XML attribute, or JSON inside a string. */
 const QUOTED_VALUE = /(?<=([\w-]+)"?\s*[:=]\s*")(?:[^"\\]|\\.)+/g;

@@ -11,8 +11,8 @@ import {
   resourceName,
   resourceOfKey,
   wordsOf,
-} from "./nouns.js";
-import { isCredential, isJwt, isUniqueAmongIds, isUniqueAnywhere } from "./signs.js";
+} from "./resource-names.js";
+import { isCredential, isJwt, isUniqueAmongIds, isUniqueAnywhere } from "./value-heuristics.js";
 
 /** A value that may be different when the session is repeated, or that is a secret and must not be written. */
 export interface RecordedValue {

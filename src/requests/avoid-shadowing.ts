@@ -7,7 +7,7 @@ import type { Router } from "../match/router.js";
 import type { VariableFiller } from "../model/variables.js";
 import { all, type ValueSet } from "../solver/sets.js";
 import { MocozError } from "../util/errors.js";
-import type { BuildContext } from "./request.js";
+import type { BuildContext } from "./candidate-request.js";
 import { RequestSearch } from "./search.js";
 
 const priorityAtStart: Urgency = ({ contract }) =>

@@ -1,9 +1,9 @@
 import { headerValues, type Pair } from "../http/text.js";
 import { MockRequest } from "../match/request.js";
 import type { Route } from "../match/route.js";
+import type { ContractSuite } from "../run/contract-suite.js";
 import { MocozError } from "../util/errors.js";
 import { VERSION } from "../util/version.js";
-import type { ContractSuite } from "./suite.js";
 
 /** The headers that every HTTP client sends. Some providers refuse a request without them. */
 export const DEFAULT_HEADERS: readonly Pair[] = [

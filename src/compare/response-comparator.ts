@@ -7,8 +7,8 @@ import { selectSteps } from "../languages/json-path/select.js";
 import { MissingValueError, TemplateError } from "../languages/template/values.js";
 import type { MockRequest } from "../match/request.js";
 import type { Route } from "../match/route.js";
+import type { Contract, ResponsePart, SseEvent } from "../model/contract.js";
 import type { Mismatch, ResponseWarning } from "../model/mismatch.js";
-import type { Contract, ResponsePart, SseEvent } from "../model/model.js";
 import { allowsStatus } from "../model/rule.js";
 import { convertToTypeOf, isAddressVariable, type VariableLookup } from "../model/variables.js";
 import { render } from "../respond/render.js";
@@ -20,9 +20,9 @@ import { NotVerifiedError } from "../util/errors.js";
 import type { Limits } from "../util/limits.js";
 import type { PropertyProvider, RestResponse } from "../verify/options.js";
 import { BodyComparison, lacksEvents } from "./body.js";
+import type { BodyResult } from "./body-result.js";
 import { HeaderComparison } from "./headers.js";
 import { fillProperties } from "./properties.js";
-import type { BodyResult } from "./verdict.js";
 
 /** Everything that is known about one request of a contract before its response arrives. */
 export interface ComparisonContext {

@@ -5,8 +5,8 @@ import { fromPlain } from "../json/value.js";
 import { listFolder, statOf, writeAtomically } from "../load/files.js";
 import { getOrCreate } from "../util/collections.js";
 import { errorMessage, UsageError } from "../util/errors.js";
-import { exchangesToContracts, type RecordedContracts } from "./contracts.js";
 import type { RecordedExchange } from "./exchange.js";
+import { exchangesToContracts, type RecordedContracts } from "./to-contracts.js";
 
 /** Writing the files takes at most this share of the time, however long the session grows. */
 const MAX_SHARE_OF_TIME = 0.1;

@@ -3,10 +3,10 @@ import { createSecureContext, type SecureContext } from "node:tls";
 import { HttpClient } from "../http/client.js";
 import { headerValues, oneLine, type Pair, pairsOf, percentDecode, TOKEN } from "../http/text.js";
 import { readLocated } from "../load/files.js";
+import type { ProviderAddress } from "../run/contract-suite.js";
 import { certificateFault, credentials } from "../server/tls.js";
 import { errorCode, UsageError } from "../util/errors.js";
 import type { VerifyOptions } from "./options.js";
-import type { ProviderAddress } from "./suite.js";
 
 /** The provider's address, and the client that calls it. */
 export interface ProviderTarget extends ProviderAddress {

@@ -7,22 +7,22 @@ import type { MockRequest } from "../match/request.js";
 import { Route } from "../match/route.js";
 import { Router } from "../match/router.js";
 import { stateKey } from "../match/states.js";
+import type { Contract } from "../model/contract.js";
 import { isInFlow } from "../model/flow.js";
-import type { Contract } from "../model/model.js";
 import { STATE_HEADER } from "../model/state-header.js";
 import { convertToTypeOf, isAddressVariable, type VariableLookup, Variables } from "../model/variables.js";
-import { buildMatchingRequest } from "../requests/prove.js";
-import { avoidShadowing } from "../requests/reach.js";
-import type { BuildContext } from "../requests/request.js";
+import { avoidShadowing } from "../requests/avoid-shadowing.js";
+import type { BuildContext } from "../requests/candidate-request.js";
+import { buildMatchingRequest } from "../requests/matching-request.js";
 import { Examples } from "../respond/scope.js";
 import { getOrCreate } from "../util/collections.js";
 import { errorMessage, SetupError, UsageError } from "../util/errors.js";
 import { type Limits, withDefaultLimits } from "../util/limits.js";
-import type { VerifyOptions } from "./options.js";
+import type { VerifyOptions } from "../verify/options.js";
 import { filterPlan, planRun, type RunPlan } from "./plan.js";
+import { skipReason } from "./skip-reason.js";
 import type { PlanStep } from "./step.js";
-import { skipReason } from "./unverifiable.js";
-import { variableUsage } from "./usage.js";
+import { variableUsage } from "./variable-usage.js";
 
 /** Where requests are sent, and the headers to send with each. The first header is Host. */
 export interface ProviderAddress {

@@ -3,9 +3,9 @@
 import { canonicalJson, printPath } from "../json/print.js";
 import { fromPlain, getMember, isObject, type Json, type JsonKey, jsonType, keysOf, valueAt } from "../json/value.js";
 import { groupBy } from "../util/collections.js";
-import type { DraftContract } from "./entry.js";
+import type { DraftContract } from "./draft-contract.js";
 import { isRead } from "./exchange.js";
-import { lastKey } from "./nouns.js";
+import { lastKey } from "./resource-names.js";
 
 const AWAITED_KEY = /status|state|phase|stage|progress|percent|result|outcome/i;
 const SHORTEST_RETRY_MS = 10_000;

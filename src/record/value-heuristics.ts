@@ -1,6 +1,6 @@
 // This file guesses from a name or a value alone whether it is a secret, an id or a time.
 import type { JsonKey } from "../json/value.js";
-import { lastKey } from "./nouns.js";
+import { lastKey } from "./resource-names.js";
 
 const CREDENTIAL =
   /pass(word|wd|phrase|code)|(^|\[)(pass|pwd?|pin|otp|jwt|sid|session|bearer)$|secret(?!ar)|(?<!(page|next|continuation)[-_]?)token$|(api|access|private|session)[-_]?key$|authorization|session[-_]?id|credential|signature|[cx]srf/i;

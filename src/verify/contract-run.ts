@@ -1,5 +1,5 @@
-import type { ComparisonContext } from "../compare/judge.js";
-import { ResponseComparator } from "../compare/judge.js";
+import type { ComparisonContext } from "../compare/response-comparator.js";
+import { ResponseComparator } from "../compare/response-comparator.js";
 import { splitUrl } from "../http/client.js";
 import { isLink } from "../http/link.js";
 import { pairsOf, pairsToWire } from "../http/text.js";
@@ -8,24 +8,24 @@ import { linkOf } from "../load/connect.js";
 import { viewOf } from "../load/container.js";
 import { MockRequest } from "../match/request.js";
 import { Route } from "../match/route.js";
+import type { Contract } from "../model/contract.js";
 import type { Mismatch, ResponseWarning } from "../model/mismatch.js";
-import type { Contract } from "../model/model.js";
 import type { Variables } from "../model/variables.js";
 import { allParts, uriCondition } from "../model/walk.js";
 import { MOST_STEPS, stepsOf } from "../respond/choose.js";
+import type { ContractSuite } from "../run/contract-suite.js";
+import type { VariableUsage } from "../run/variable-usage.js";
 import { errorMessage, SetupError } from "../util/errors.js";
-import { pluralize } from "../util/spelling.js";
+import { pluralize } from "../util/wording.js";
+import { withDefaultHeaders } from "./default-headers.js";
 import { addContractQueries, resolveLink } from "./link.js";
 import type { RestResponse, VerifyOptions } from "./options.js";
 import { DEFAULT_TIMEOUT_MS } from "./options.js";
+import type { ProviderTarget } from "./provider-target.js";
 import { retryUntilPassing } from "./retry.js";
-import type { SecretMasker } from "./secrets.js";
-import type { ContractSuite } from "./suite.js";
-import type { ProviderTarget } from "./target.js";
-import type { SentRequest } from "./transport.js";
-import { fromRestRequest, send, toRestRequest } from "./transport.js";
-import type { VariableUsage } from "./usage.js";
-import { withDefaultHeaders } from "./usual-headers.js";
+import type { SecretMasker } from "./secret-masker.js";
+import type { SentRequest } from "./send.js";
+import { fromRestRequest, send, toRestRequest } from "./send.js";
 
 /**
  * Compares a response and returns the mismatches. ContractAssertion supplies one that calls its overridable methods.

@@ -3,18 +3,18 @@ import { fromPlain, type Json } from "../json/value.js";
 import type { MockRequest } from "../match/request.js";
 import type { ContractDefinition } from "../model/definition.js";
 import { groupBy } from "../util/collections.js";
-import type { DraftContract } from "./entry.js";
+import type { DraftContract } from "./draft-contract.js";
 import type { RecordedExchange } from "./exchange.js";
-import { type RecordedValue, RecordedValues } from "./ledger.js";
-import { isPathWord, makeDescription, wordsOf } from "./nouns.js";
+import { ExchangeContext, type RecordingSession } from "./exchange-context.js";
 import { addAfter } from "./order.js";
-import { ExchangeContext, type RecordingSession } from "./page.js";
-import { handlePolling } from "./polls.js";
+import { handlePolling } from "./polling.js";
+import { type RecordedValue, RecordedValues } from "./recorded-values.js";
 import { recordRequest } from "./request.js";
 import { titleCase } from "./request-headers.js";
+import { credentialsIn, textsIn } from "./request-values.js";
+import { isPathWord, makeDescription, wordsOf } from "./resource-names.js";
 import { recordResponse } from "./response.js";
-import { credentialsIn, textsIn } from "./sent-values.js";
-import { isCredentialHeader } from "./signs.js";
+import { isCredentialHeader } from "./value-heuristics.js";
 
 export interface RecordedContracts {
   /** The contracts, grouped by the resource that names their file. */

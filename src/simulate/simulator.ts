@@ -1,27 +1,27 @@
-import { ResponseComparator } from "../compare/judge.js";
+import { ResponseComparator } from "../compare/response-comparator.js";
 import { decompress } from "../http/content-coding.js";
 import type { Json } from "../json/value.js";
 import { Lineup } from "../match/lineup.js";
 import { Progress } from "../match/progress.js";
 import type { MockRequest } from "../match/request.js";
 import { Route } from "../match/route.js";
+import type { Condition, Contract } from "../model/contract.js";
 import type { Mismatch } from "../model/mismatch.js";
-import type { Condition, Contract } from "../model/model.js";
-import { buildMatchingRequest } from "../requests/prove.js";
-import type { BuildContext } from "../requests/request.js";
+import type { BuildContext } from "../requests/candidate-request.js";
+import { buildMatchingRequest } from "../requests/matching-request.js";
 import { RequestSearch } from "../requests/search.js";
 import { stepsOf } from "../respond/choose.js";
 import { render } from "../respond/render.js";
 import { headerOf, type Reply } from "../respond/reply.js";
 import { type Examples, mockScope } from "../respond/scope.js";
 import { bytesOf, headersOf } from "../respond/wire.js";
+import { ContractSuite, type ProviderAddress } from "../run/contract-suite.js";
+import type { PlanStep } from "../run/step.js";
+import { sharedVariables } from "../run/step.js";
+import { variableUsage } from "../run/variable-usage.js";
 import { MocozError } from "../util/errors.js";
-import type { PlanStep } from "./step.js";
-import { sharedVariables } from "./step.js";
-import { ContractSuite, type ProviderAddress } from "./suite.js";
-import { toRestResponse } from "./transport.js";
-import { compareResponse } from "./trial.js";
-import { variableUsage } from "./usage.js";
+import { compareResponse } from "../verify/contract-run.js";
+import { toRestResponse } from "../verify/send.js";
 
 /** The mock's address in a simulation. Moscow's contracts write this address literally. */
 const MOCK_ADDRESS: ProviderAddress = { host: "localhost", port: "12306", headers: [["Host", "localhost:12306"]] };

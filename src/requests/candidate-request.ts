@@ -4,7 +4,7 @@ import { kindOf, slotOf } from "../match/conditions.js";
 import type { Slot } from "../match/kind.js";
 import { Sketch } from "../match/kind.js";
 import { MockRequest, NO_BYTES } from "../match/request.js";
-import type { Condition, ConditionOf, Contract } from "../model/model.js";
+import type { Condition, ConditionOf, Contract } from "../model/contract.js";
 import { allParts } from "../model/walk.js";
 import { partKindOf } from "../respond/parts.js";
 import { buildBody } from "./body.js";

@@ -1,9 +1,9 @@
 import { namesInConditions } from "../match/conditions.js";
 import { namesInPaths } from "../match/value-test.js";
-import type { Contract } from "../model/model.js";
+import type { Contract } from "../model/contract.js";
 import { isAddressVariable, type Variables } from "../model/variables.js";
 import { allParts } from "../model/walk.js";
-import { withOverrides } from "../requests/request.js";
+import { withOverrides } from "../requests/candidate-request.js";
 import { namesInParts, partKindOf } from "../respond/parts.js";
 
 /** The variables that a contract uses and captures. */

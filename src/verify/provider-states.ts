@@ -2,10 +2,10 @@ import { LONGEST_TIMER_MS } from "../http/pause.js";
 import { parseJson } from "../json/parse.js";
 import { printJson } from "../json/print.js";
 import { entriesOf, fromPlain, getMember, isObject, type Json, mapValues, toPlain } from "../json/value.js";
-import type { ProviderState } from "../model/model.js";
+import type { ProviderState } from "../model/contract.js";
 import { STATE_PREFIX } from "../model/variables.js";
 import { errorMessage, SetupError, tryParse } from "../util/errors.js";
-import { didYouMean } from "../util/spelling.js";
+import { didYouMean } from "../util/wording.js";
 import type { RestRequest, RestResponse, VerifyOptions } from "./options.js";
 
 type Action = "setup" | "teardown";

@@ -3,18 +3,18 @@ import { parseXml } from "../languages/xml.js";
 import { unlessMissing } from "../load/files.js";
 import { jsonSample } from "../match/kinds/json.js";
 import { xmlSample } from "../match/kinds/xml.js";
+import type { Condition, Contract } from "../model/contract.js";
 import { type ContractProblem, describeMismatch, type Mismatch } from "../model/mismatch.js";
-import type { Condition, Contract } from "../model/model.js";
 import type { Rule } from "../model/rule.js";
 import type { Variables } from "../model/variables.js";
 import { contractConditions } from "../model/walk.js";
 import { holdsTemplate, writtenJson } from "../respond/written-json.js";
+import { requestedSkipReason } from "../run/skip-reason.js";
 import { checkShape } from "../shape/check.js";
 import { compileShape, type ShapeOptions } from "../shape/compile.js";
 import { lintRule, lintRules } from "../shape/lint.js";
 import { XmlShape } from "../shape/xml/check.js";
 import { tryParse } from "../util/errors.js";
-import { requestedSkipReason } from "../verify/unverifiable.js";
 
 type IsPlaceholder = (text: string) => boolean;
 

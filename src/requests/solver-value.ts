@@ -3,7 +3,7 @@ import type { Place } from "../json/place.js";
 import { entriesOf, getMember, isObject, type Json, type JsonObject, objectFrom } from "../json/value.js";
 import type { MockRequest } from "../match/request.js";
 import type { Listed, Single } from "../match/request-sets.js";
-import type { Condition, RequestField, ValueTest } from "../model/model.js";
+import type { Condition, RequestField, ValueTest } from "../model/contract.js";
 import type { Value } from "../solver/sets.js";
 import { printDocument } from "../solver/xml.js";
 import { groupBy, toArray } from "../util/collections.js";

@@ -16,7 +16,7 @@ import { LONGEST_TIMER_MS } from "../http/pause.js";
 import { readEvents } from "../http/read-events.js";
 import { headerValues, type Pair, pairsOf } from "../http/text.js";
 import { NO_BYTES } from "../match/request.js";
-import type { SseEvent } from "../model/model.js";
+import type { SseEvent } from "../model/contract.js";
 import { ExecutionTimeoutError, errorCode, MocozError, ProviderError } from "../util/errors.js";
 import type { ExecutedResponse, RestExecutor, RestRequest, RestResponse } from "./options.js";
 

@@ -1,9 +1,9 @@
 import { compileConditions, isLiteral } from "../match/conditions.js";
 import type { MockRequest } from "../match/request.js";
+import type { Contract } from "../model/contract.js";
 import { describeMismatch } from "../model/mismatch.js";
-import type { Contract } from "../model/model.js";
 import { MocozError, NotVerifiedError } from "../util/errors.js";
-import { type BuildContext, buildCandidate } from "./request.js";
+import { type BuildContext, buildCandidate } from "./candidate-request.js";
 
 const MAX_ATTEMPTS = 32;
 

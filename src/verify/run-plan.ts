@@ -1,6 +1,6 @@
-import type { RunPlan } from "./plan.js";
+import type { RunPlan } from "../run/plan.js";
+import type { PlanStep } from "../run/step.js";
 import type { ContractResult } from "./result.js";
-import type { PlanStep } from "./step.js";
 import type { Verifier } from "./verifier.js";
 
 export interface RunPlanOptions {

@@ -1,4 +1,4 @@
-import type { Contract } from "../model/model.js";
+import type { Contract } from "../model/contract.js";
 import { allParts, containsFunction } from "../model/walk.js";
 import { partKindOf } from "../respond/parts.js";
 

@@ -1,7 +1,7 @@
 // The steps that must run before this one because of `after` or a scenario.
 
+import type { Contract } from "../model/contract.js";
 import { FIRST_STATE, findPrerequisites, flowDepths } from "../model/flow.js";
-import type { Contract } from "../model/model.js";
 import { getOrCreate, groupBy } from "../util/collections.js";
 import type { PlanStep } from "./step.js";
 import { stepFile } from "./step.js";

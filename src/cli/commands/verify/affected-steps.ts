@@ -1,11 +1,11 @@
 import { writeContract } from "../../../formats/moco/write.js";
 import { printJson } from "../../../json/print.js";
 import { fromPlain } from "../../../json/value.js";
+import { flowDependencies } from "../../../run/flow-order.js";
+import { filterPlan, type RunPlan } from "../../../run/plan.js";
+import type { PlanStep } from "../../../run/step.js";
 import { usedFilesOf, versionOf } from "../../../server/watch-files.js";
 import { groupBy } from "../../../util/collections.js";
-import { flowDependencies } from "../../../verify/flow-order.js";
-import { filterPlan, type RunPlan } from "../../../verify/plan.js";
-import type { PlanStep } from "../../../verify/step.js";
 import type { PlannedRun } from "./job.js";
 
 const dependenciesOf = (step: PlanStep): PlanStep[] => [...step.variableSources.values(), ...flowDependencies(step)];

@@ -1,5 +1,5 @@
-import type { Contract } from "../model/model.js";
-import type { VariableUsage } from "./usage.js";
+import type { Contract } from "../model/contract.js";
+import type { VariableUsage } from "./variable-usage.js";
 
 /** One contract in a run, with the steps that it depends on. */
 export interface PlanStep {
