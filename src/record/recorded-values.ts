@@ -83,7 +83,7 @@ export class RecordedValues {
   add(role: RecordedValue["role"], leaf: Json, stem: string, kind?: string): RecordedValue {
     const isSecret = role === "token" || role === "password";
     const example = isSecret ? redacted(leaf, role === "token" ? `-${++this.#tokens}` : "") : leaf;
-    const value = { role, text: toText(leaf), example, kind, stem };
+    const value = { role, text: toText(leaf), example, resource: kind, baseName: stem };
     getOrCreate(this.#values, value.text, (): RecordedValue[] => []).unshift(value);
     if (isSecret && isUniqueAnywhere(value.text)) this.#secrets.add(value);
     return value;
