@@ -12,7 +12,10 @@ const ANY_SEGMENTS = /\/\*\*(?=\/|$)/y;
 const VARIABLE = /\{([^/:{}]+)(?::((?:[^{}\\]|\\.|\{[^{}]*\})+))?\}/y;
 const LITERAL = /[^/*?{]+|[\s\S]/y;
 
-/** Moco's `path` operator: `?`, `*`, `{name}` and `{name:regex}` inside a segment, and `**` for any segments. */
+/**
+ * Translates the pattern of Moco's `path` operator. `?`, `*`, `{name}` and `{name:regex}` match inside a segment, and
+ * `**` matches any segments.
+ */
 export const antPath = memoize((path: string): AntPath => {
   const scanner = new Scanner(path);
   const names: string[] = [];

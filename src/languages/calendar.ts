@@ -2,11 +2,11 @@ import { ParseError } from "../util/errors.js";
 import { formatDate, parseDate } from "./template/date-format.js";
 import { TemplateError } from "./template/values.js";
 
-// Dates as WireMock reads, moves and rounds them. All is in UTC.
+// Parses, shifts and truncates dates as WireMock does, in UTC.
 
 export const ISO_8601 = "yyyy-MM-dd'T'HH:mm:ssXXX";
 
-/** The pattern of the leap years, in four digits. */
+/** A pattern for the four-digit leap years. */
 export const LEAP_YEAR = "(?:\\d\\d(?:0[48]|[2468][048]|[13579][26])|(?:[02468][048]|[13579][26])00)";
 
 const MILLISECONDS = new Map([

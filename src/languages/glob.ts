@@ -5,7 +5,7 @@ import { javaRegex, type Regex } from "./regex/regex.js";
 
 export const isGlob = (text: string): boolean => /[*?[{]/.test(text);
 
-/** A Java glob, as Moco reads it: `*` and `?` stay in a folder, and `**` is any text. */
+/** Compiles a Java glob, as Moco uses it: `*` and `?` match within a folder, and `**` matches any text. */
 export const javaGlob = memoize((glob: string): Regex => {
   let open = 0;
   const pattern = glob.replace(/\*\*|\[[^\]]+\]|[\s\S]/gu, (token) => {

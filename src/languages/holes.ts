@@ -3,23 +3,26 @@ import { MocozError } from "../util/errors.js";
 import { quoteRegex } from "./regex/quote.js";
 import { javaRegex } from "./regex/regex.js";
 
-/** A piece of an expected response that the verifier cannot know: a value to capture, the time, a random number. */
+/**
+ * A part of an expected response that the verifier cannot know in advance: a value to capture, the time, or a random
+ * number.
+ */
 export interface Hole {
-  /** A Java pattern with no groups. */
+  /** A Java pattern without groups, which the actual text must match. */
   pattern: string;
-  /** How a message shows it. */
+  /** How it is shown in a failure message. */
   label: string;
   /** The variable that it captures. */
   captures?: string;
   range?: readonly [number, number];
 }
 
-/** The response depends on the time or on chance in a way that no pattern describes. */
+/** The response depends on the time or on a random number in a way that no pattern can describe. */
 export class UnpredictableError extends MocozError {
   override name = "UnpredictableError";
 }
 
-// Unicode reserves these code points for a program's own use, so no response holds them.
+// Unicode reserves these code points for a program's internal use, so no response contains them.
 const MARK = /\ufdd0(\d+)\ufdd1/;
 const NUMBER_MARK = "\ufdd2";
 const ANY_VALUE = "\ufdd3";
@@ -27,9 +30,12 @@ const STRING_OR_BARE = /"(?:[^"\\]|\\.)*"|[\w.+-]*(?:\ufdd0\d+\ufdd1[\w.+-]*)+/g
 
 export const hasHoles = (text: string): boolean => text.includes("\ufdd0") || text === ANY_VALUE;
 
-/** The renderer writes a hole as a mark in its text, and the comparison reads it back. */
+/**
+ * The placeholders of one expected response. Rendering writes a marker into the text for each, and `match` turns the
+ * markers into patterns.
+ */
 export class Holes {
-  /** A JSON value of any type. */
+  /** The marker for a JSON value of any type. */
   static readonly anyValue = ANY_VALUE;
   readonly #holes: Hole[] = [];
 
@@ -37,7 +43,7 @@ export class Holes {
     return `\ufdd0${this.#holes.push(hole) - 1}\ufdd1`;
   }
 
-  /** A JSON string that stands for a number with this text. */
+  /** Marks a JSON string as standing for a number with this text. */
   static asNumber(marked: string): string {
     return NUMBER_MARK + marked;
   }
@@ -46,7 +52,7 @@ export class Holes {
     return text.startsWith(NUMBER_MARK);
   }
 
-  /** Makes rendered JSON text readable as JSON, by quoting the holes that stand for numbers. */
+  /** Quotes the markers that stand for numbers in rendered JSON text, so that it can be parsed. */
   static quoteBare(json: string): string {
     return json.replace(STRING_OR_BARE, (token) => (token.startsWith('"') ? token : `"${Holes.asNumber(token)}"`));
   }
@@ -64,11 +70,14 @@ export class Holes {
     );
   }
 
-  /** The captured values if the text fits, and undefined if it does not. With `decodeUrl`, each is one segment or query value. */
+  /**
+   * Matches actual text against expected text with markers. It returns the captured values, or undefined if there is no
+   * match. With `decodeUrl`, each captured value is one path segment or query value.
+   */
   fit(expected: string, actual: string, decodeUrl?: (text: string) => string): Map<string, string> | undefined {
     if (!hasHoles(expected)) return expected === actual ? new Map() : undefined;
     const pieces = this.#pieces(expected);
-    // A hole that is the whole URL takes a whole link, as it came.
+    // A placeholder that is the whole URL captures the whole link, without decoding it.
     if (decodeUrl && pieces.filter(Boolean).length === 1 && /[/?]/.test(actual)) return this.fit(expected, actual);
     const query = pieces.findIndex((piece) => typeof piece === "string" && piece.includes("?"));
     const inQuery = (piece: Hole): boolean => query >= 0 && pieces.indexOf(piece) > query;

@@ -7,7 +7,9 @@ import { MAX_DEPTH } from "../util/limits.js";
 const xmldom = lazy<typeof import("@xmldom/xmldom")>("@xmldom/xmldom");
 const xpath = lazy<{ parse(expression: string): { select(options: { node: unknown }): unknown[] } }>("xpath");
 
-/** An element without what does not count: comments, blank text, CDATA marks and the order of attributes. */
+/**
+ * An element, without what is ignored in comparisons: comments, blank text, CDATA markers and the order of attributes.
+ */
 export interface XmlElement {
   name: string;
   attributes: Map<string, string>;
@@ -27,7 +29,10 @@ const ENTITIES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;
 
 export const escapeXml = (text: string): string => text.replace(/[&<>"']/g, (char) => ENTITIES[char] as string);
 
-/** xmldom neither reads external entities nor expands internal ones: a document that uses one is refused. */
+/**
+ * Parses XML. xmldom neither loads external entities nor expands internal ones, so a document that uses one is
+ * rejected.
+ */
 export function parseXml(text: string): XmlDocument {
   if (!/^\s*</.test(text)) throw new ParseError("this is not XML", 0);
   let dom: Document;
@@ -66,7 +71,10 @@ export function printXml({ name, attributes, children }: XmlElement): string {
   return inside ? `<${start}>${inside}</${name}>` : `<${start}/>`;
 }
 
-/** The selected nodes: text and attributes give their value, and an element only exists. */
+/**
+ * Compiles an XPath. The result has the value of each selected text or attribute node, and null for each selected
+ * element.
+ */
 export const compileXpath = memoize((expression: string): ((document: XmlDocument) => (string | null)[]) => {
   let compiled: ReturnType<ReturnType<typeof xpath>["parse"]>;
   try {
@@ -79,7 +87,7 @@ export const compileXpath = memoize((expression: string): ((document: XmlDocumen
       const nodes = compiled.select({ node: dom }) as Node[];
       return nodes.map((node) => ([ATTRIBUTE, TEXT, CDATA].includes(node.nodeType) ? node.nodeValue : null));
     } catch {
-      // Not a node set, such as a bare count(), or a prefix that this document does not declare.
+      // The XPath gives no node set, as `count(…)` does, or it uses a prefix that this document does not declare.
       return [];
     }
   };

@@ -20,14 +20,14 @@ const compile = memoize((expression): Compiled => {
 
 export const isElement = (node: Node): node is Element => node.nodeType === node.ELEMENT_NODE;
 
-/** The nodes that an XPath selects. One that computes, such as `count(…)`, gives its result as one text. */
+/** The nodes that an XPath selects. An XPath that computes a value, such as `count(…)`, gives one string. */
 export function evaluateXpath(expression: string, { dom }: XmlDocument): (Node | string)[] {
   const compiled = compile(expression);
   try {
     const result = compiled.evaluate({ node: dom });
     return result.toArray?.() ?? [result.stringValue()];
   } catch {
-    // A prefix that this document does not declare.
+    // The XPath uses a prefix that this document does not declare.
     return [];
   }
 }
@@ -35,7 +35,10 @@ export function evaluateXpath(expression: string, { dom }: XmlDocument): (Node |
 const NAME = String.raw`[\p{L}_][\p{L}\d_.-]*`;
 const TOKEN = new RegExp(String.raw`'[^']*'|"[^"]*"|(?:(${NAME}):(?!:))?(${NAME}|\*)(\s*(?:\(|::))?|\S`, "gu");
 
-/** The same XPath, blind to the prefixes that a document chose. A prefix in `namespaces` demands that namespace. */
+/**
+ * Rewrites an XPath to match elements by local name, whatever their prefix. A prefix in `namespaces` requires that
+ * namespace.
+ */
 export function byLocalNames(expression: string, namespaces: ReadonlyMap<string, string> = new Map()): string {
   // After an operand, a name or a star is an operator: `a and b`, `2 * 3`.
   let isAfterOperand = false;

@@ -26,7 +26,7 @@ export function jsonSet(condition: JsonCondition, sample: Json, variables: Varia
   return withPart("json", shapeSet(shape, { name: "request", instead }));
 }
 
-/** A document without its values. With `attributes`, it is all that `struct` looks at. */
+/** An element's structure as a string, without its values. With `withAttributes`, it is all that `struct` compares. */
 function outline({ name, attributes, children }: XmlElement, withAttributes: boolean): string {
   const inside = children.map((child) => (typeof child === "string" ? "text()" : outline(child, withAttributes)));
   return `${name}[${withAttributes ? [...attributes.keys()].sort() : ""}](${inside})`;
@@ -36,7 +36,10 @@ const hasUnlikeChildren = ({ children }: XmlElement): boolean =>
   new Set(children.map((child) => (typeof child === "string" ? "" : child.name))).size > 1 ||
   children.some((child) => typeof child !== "string" && hasUnlikeChildren(child));
 
-/** A shape holds neither the order of elements nor what `struct` leaves out. Examples of one outline are alike in these. */
+/**
+ * The requests whose XML body matches a condition. A shape expresses neither the order of elements nor `struct`, so
+ * those are opaque sets, which are equal for examples with the same structure.
+ */
 export function xmlSet(
   { mode, rules = [] }: XmlCondition,
   sample: XmlDocument,
@@ -54,7 +57,8 @@ export function xmlSet(
     isLike ? EVERYTHING : testSet({ operator: "eq", operand: text }, variables, "body"),
   );
   const values = all([shapeSet(shape, { name: "XML request", isText: true, instead }), DOCUMENTS]);
-  // Rules change how namespaces and padded text are read. Where that matters, each reading is a part of its own.
+  // A condition with rules treats namespaces and padded text differently from one without. Where that matters, the two
+  // use different keys, so they are never compared.
   const isReadAlike = !/xmlns|>\s+[^<\s]|[^>\s]\s+</.test(printXml(sample.root));
   const reading = `${isReadAlike || rules.length > 0} ${loose}`;
   const hasOrder = loose.length > 0 || hasUnlikeChildren(sample.root);

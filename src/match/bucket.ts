@@ -16,12 +16,12 @@ interface Split<R extends Route> {
   rest: Bucket<R>;
 }
 
-/** The routes for one path, in order. A long list is split by the field in which its routes differ most. */
+/** The routes for one path, in order. A long list is indexed by the request field in which its routes differ most. */
 export class Bucket<R extends Route> {
   readonly routes: R[] = [];
   #split: Split<R> | null | undefined;
 
-  /** A route that takes several paths may come twice. */
+  /** A route with several paths may be added twice in a row, and is kept once. */
   add(route: R): void {
     if (this.routes.at(-1) !== route) this.routes.push(route);
   }
@@ -45,7 +45,7 @@ export class Bucket<R extends Route> {
       : split;
   }
 
-  /** The buckets that may hold a match, or undefined if this one is not split. */
+  /** The sub-buckets that may hold a match for the request, or undefined if this bucket is not split. */
   narrowed(request: MockRequest): Bucket<R>[] | undefined {
     if (this.routes.length <= SCANNED) return undefined;
     if (this.#split === undefined) this.#split = this.#divide();
@@ -57,13 +57,13 @@ export class Bucket<R extends Route> {
         if (bucket) buckets.push(bucket);
       }
     } catch (error) {
-      // A bad path matches nothing.
+      // A key with an invalid JSONPath or XPath matches nothing.
       if (!(error instanceof ParseError)) throw error;
     }
     return buckets;
   }
 
-  /** The first route that `takes` the request, unless `best` comes before it. */
+  /** The first route that matches, or `best` if that comes earlier. */
   first(request: MockRequest, best: R | undefined, takes: (route: R) => boolean): R | undefined {
     const narrowed = this.narrowed(request);
     if (narrowed) return narrowed.reduce((found, bucket) => bucket.first(request, found, takes), best);

@@ -44,13 +44,17 @@ export const slotOf = (condition: Condition): Slot => kindOf(condition).slot(con
 
 export const isLiteral = (condition: Condition): boolean => kindOf(condition).isLiteral?.(condition) ?? false;
 
-/** A bad pattern or a missing file spoils only its own contract: it is a miss that says why. */
+/**
+ * A bad pattern or a missing file must affect only its own contract, so it becomes a mismatch that gives the reason.
+ */
 function asMiss(error: unknown, at: Place): Mismatch[] {
   if (!(error instanceof ParseError) && !(error instanceof FileError)) throw error;
   return [{ path: "contract", expected: undefined, wanted: "a usable matcher", actual: error.message, at }];
 }
 
-/** A check that holds when all the conditions do. Each is compiled when a request first gets to it. */
+/**
+ * Compiles conditions into a matcher that passes when all of them do. Each is compiled when a request first reaches it.
+ */
 export function compileConditions(conditions: readonly Condition[], variables: Variables): Check {
   const compiled: Check[] = [];
   const check = (condition: Condition, index: number): Check => {
@@ -86,7 +90,7 @@ export function compileConditions(conditions: readonly Condition[], variables: V
   };
 }
 
-/** How the paths start that the conditions take. Undefined if they say nothing of that. */
+/** The prefixes of the paths that the conditions accept. Undefined if they do not restrict the path. */
 export function pathsOf(conditions: readonly Condition[], variables: Variables): PathShape[] | undefined {
   for (const condition of conditions) {
     const paths = kindOf(condition).paths?.(condition, variables, INNER);
@@ -101,7 +105,10 @@ export const fillConditions = (conditions: readonly Condition[], filler: Variabl
 export const namesInConditions = (conditions: readonly Condition[], variables: Variables): string[] =>
   variables.namesUsedBy((filler) => fillConditions(conditions, filler));
 
-/** What cannot be reasoned about is at least the same where it is written the same, unless files or code have a say. */
+/**
+ * The set for a condition that the solver cannot model. Two such sets are equal if the conditions are written the same,
+ * unless they depend on files or functions.
+ */
 function opaqueSet(condition: Condition, variables: Variables): ValueSet {
   let isWhole = true;
   const text = JSON.stringify(condition, function (this: Record<string, unknown>, key, value) {

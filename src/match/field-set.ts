@@ -14,7 +14,7 @@ import { tryParse } from "../util/errors.js";
 import { type Listed, type Single, withPart, withSome } from "./request-sets.js";
 import { testSet, textsOf } from "./text-set.js";
 
-/** The requests in which a field has a value that passes a test. */
+/** Gives the requests in which a field has a value that passes the condition's test. */
 type FieldSet = (condition: ValueCondition, variables: Variables) => ValueSet;
 
 const singleSet =
@@ -55,7 +55,7 @@ function scalarsSpelt(texts: string | Language): ValueSet {
 
 const jsonPathSet: FieldSet = (condition, variables) => {
   const { steps, aggregate } = parseJsonPath(condition.name);
-  // With a filter or a function, the path's values are a part of their own.
+  // The solver cannot model filters or functions, so such a path's values are a separate part of the request.
   if (aggregate || !selecting(steps, EVERYTHING))
     return all([withPart("json", EVERYTHING), listedSet("jsonPath")(condition, variables)]);
   const selected = (set: ValueSet, way = steps): ValueSet => withPart("json", selecting(way, set) ?? NOTHING);
@@ -64,7 +64,7 @@ const jsonPathSet: FieldSet = (condition, variables) => {
     return open < 0 ? selected(not(ofType("null"))) : selected(EVERYTHING, steps.slice(0, open));
   }
   const orAmongItems = (set: ValueSet): ValueSet => (isDefinite(steps) ? any([set, count(set, 1)]) : set);
-  // So is the text of a list or an object, as Java prints it.
+  // An array or object is compared by its text as Java prints it, which is modelled as a separate part too.
   const printed = all([testSet(condition, variables, "field"), textIn(jsPattern(/^[[{]/u))]);
   return any([
     selected(orAmongItems(scalarsSpelt(textsOf(condition, variables, "field")))),

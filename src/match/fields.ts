@@ -8,14 +8,17 @@ import type { ProblemCollector } from "../model/problem-collector.js";
 import type { Slot } from "./kind.js";
 import type { MockRequest } from "./request.js";
 
-/** Each value that a field has: none if it is absent, and null for one that exists but has no text. */
+/**
+ * The values of a request field. The array is empty if the field is absent. Null is a value that exists but has no
+ * text.
+ */
 export type Values = (string | null)[];
 
 function jsonPathValues(request: MockRequest, path: string): Values {
   const found = request.json === undefined ? undefined : evaluate(parseJsonPath(path), request.json);
   if (found === undefined || found === null) return [];
   if (!Array.isArray(found)) return [javaText(found)];
-  // A list always exists, even an empty one.
+  // An array counts as existing even if it is empty.
   return found.length === 0 ? [null] : found.map((item) => (item === null ? null : javaText(item)));
 }
 
@@ -23,7 +26,7 @@ interface FieldKind {
   part: Slot["part"];
   read(request: MockRequest, name: string): Values;
   label(name: string): string;
-  /** Throws for a name that is a bad expression. */
+  /** For fields whose name is an expression. `compile` throws if it is invalid. */
   selector?: { language: string; compile(name: string): unknown };
 }
 

@@ -16,31 +16,40 @@ import type { Bindings } from "./operators.js";
 import type { PathShape } from "./path-shape.js";
 import type { MockRequest } from "./request.js";
 
-/** A compiled condition. It tests a request, and can say why one fails. */
+/**
+ * A compiled condition. It tests a request, and can explain why one fails. With `bound`, `test` also collects the
+ * values of variables.
+ */
 export interface Check {
   test(request: MockRequest, bound?: Bindings): boolean;
   explain(request: MockRequest): Mismatch[];
 }
 
-/** The part of a request that a condition decides. With no name, it is all the parts of that sort. */
+/**
+ * The part of a request that a condition constrains. Without a name, it is all such parts, for example every query
+ * parameter.
+ */
 export interface Slot {
   part: "method" | "uri" | "version" | "query" | "header" | "cookie" | "form" | "body" | "none";
   name?: string;
 }
 
-/** A value that a request must have for a route to match. Keys with one `id` read the same place. */
+/**
+ * A value that a request must have for a route to match, by which routes are indexed. Keys with the same `id` read the
+ * same field.
+ */
 export interface RouteKey {
   id: string;
   value: string;
-  /** A request may have several values there. */
+  /** Whether a request may have several values for the field. */
   mayRepeat?: boolean;
   read(request: MockRequest): readonly (string | null)[];
 }
 
-/** What the conditions of a contract ask of a request that is to be built. */
+/** What a contract's conditions demand of a request, collected so that a matching request can be built. */
 export class Sketch {
   readonly values: ValueCondition[] = [];
-  /** Query parameters that come once for each test. */
+  /** Query parameters that must be sent once for each test. */
   readonly listed: [name: string, test: ValueTest][] = [];
   readonly json: JsonCondition[] = [];
   readonly xml: XmlCondition[] = [];
@@ -52,7 +61,10 @@ export class Sketch {
   }
 }
 
-/** The same questions for a list of conditions, so that a kind can ask them of those inside it. */
+/**
+ * The operations on a list of conditions. They are passed to kinds that contain other conditions, which avoids an
+ * import cycle.
+ */
 export interface Conditions {
   compile(conditions: readonly Condition[], variables: Variables): Check;
   paths(conditions: readonly Condition[], variables: Variables): PathShape[] | undefined;
@@ -60,23 +72,29 @@ export interface Conditions {
   set(conditions: readonly Condition[], variables: Variables): ValueSet;
 }
 
-/** All that is known of one kind of condition. */
+/** The implementation of one kind of condition. conditions.ts has the table of all kinds. */
 export interface ConditionKind<C extends Condition> {
   compile(condition: C, variables: Variables, inner: Conditions): Check;
   slot(condition: C): Slot;
-  /** Helps to build a request. Without it, the proof turns down each request that fails. */
+  /**
+   * Adds what the condition demands of a request that is being built. Without it, built requests are only filtered by
+   * the matcher.
+   */
   sketch?(condition: C, sketch: Sketch): void;
-  /** Whether it spells out its part of the request, so that there is nothing to choose. */
+  /** Whether the condition gives its part of the request literally, so that no value has to be generated. */
   isLiteral?(condition: C): boolean;
-  /** For the route index: the paths that it takes, and the values that it needs. */
+  /** For the route index: the paths that the condition accepts, and (`keys`) the values that it requires. */
   paths?(condition: C, variables: Variables, inner: Conditions): PathShape[] | undefined;
   keys?(condition: C, variables: Variables): RouteKey[];
   fill?(condition: C, filler: VariableFiller, inner: Conditions): C;
-  /** For the gate: the very requests that it takes (see request-sets.ts). Without it, nothing is proved about them. */
+  /**
+   * For the gate: exactly the requests that the condition accepts (see sets/request-sets.ts). Without it, they are an
+   * opaque set.
+   */
   set?(condition: C, variables: Variables, inner: Conditions): ValueSet;
-  /** What makes it unusable. */
+  /** Reports the errors that make the condition unusable. */
   defects?(condition: C, found: ProblemCollector): void;
-  /** What only `check` looks for: faults in its files, and likely slips. */
+  /** Reports what only `mocoz check` looks for: errors in the condition's files, and likely mistakes. */
   lint?(condition: C, found: ProblemCollector): void;
 }
 
@@ -86,7 +104,7 @@ export const NO_SLOT: Slot = { part: "none" };
 export const shownBody = (request: MockRequest): string | undefined =>
   request.body.length > 0 ? request.text : undefined;
 
-/** A check with one way to fail. */
+/** A matcher that fails with a single mismatch. */
 export const simpleCheck = (
   test: Check["test"],
   at: Place,

@@ -3,7 +3,6 @@ import { kindOf } from "./conditions.js";
 import type { RouteKey } from "./kind.js";
 import type { Route } from "./route.js";
 
-/** A short list is looked through. */
 const SCANNED = 16;
 
 const keys = new WeakMap<Route, Map<string, RouteKey[]>>();
@@ -14,7 +13,10 @@ function keysOf(route: Route): Map<string, RouteKey[]> {
   return keys.get(route) ?? getOrCreate(keys, route, () => groupBy(read(), ({ id }) => id));
 }
 
-/** Whether one request can have all the literal values that two routes need. */
+/**
+ * Whether one request can have all the literal values that two routes require. "near" means that it can, "by repeating"
+ * that it must repeat a header or parameter for that, and "apart" that it cannot.
+ */
 export type Kinship = "near" | "by repeating" | "apart";
 
 export function kinship(a: Route, b: Route): Kinship {
@@ -29,10 +31,13 @@ export function kinship(a: Route, b: Route): Kinship {
   return found;
 }
 
-/** The routes of one path. */
+/** The routes for one path, indexed by the literal values that they require. */
 export class Kin {
   readonly routes: Route[] = [];
-  /** For each place in a request, the routes by the value that they need there. Those that need none are under undefined. */
+  /**
+   * For each request field, the routes by the value that they require in it. Routes that require none are under
+   * undefined.
+   */
   readonly #indexes = new Map<string, Map<string | undefined, Route[]>>();
 
   #indexOf(id: string): Map<string | undefined, Route[]> {
@@ -45,7 +50,7 @@ export class Kin {
     });
   }
 
-  /** All that are as close as this to a route, and perhaps others. */
+  /** All the routes that have at least this overlap with a route, and possibly some that do not. */
   candidates(route: Route, closeness: Exclude<Kinship, "apart">): readonly Route[] {
     let fewest = [this.routes];
     const sizeOf = (lists: readonly Route[][]): number => lists.reduce((sum, { length }) => sum + length, 0);

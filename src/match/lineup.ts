@@ -9,24 +9,30 @@ import type { Route } from "./route.js";
 import type { Router } from "./router.js";
 import { stateKey } from "./states.js";
 
-/** A route's place in the order of asking, with the requests that it takes there. */
+/** One position in the order in which the router tries routes, with the requests that the route matches there. */
 export interface Taker {
   route: Route;
   set: ValueSet;
   check: Check;
 }
 
-/** At some moment of the flows: 0 for a route that is open, more for a follower that came due later, and undefined for the rest. */
+/**
+ * A route's priority in some state of the flows. It is 0 for an ordinary route, and undefined for one that cannot
+ * answer. For a route with `after`, it is higher the more recently the route was triggered.
+ */
 export type Urgency = (route: Route) => number | undefined;
 
 const lineups = new WeakMap<Router, Lineup>();
 
-/** The router's order of asking, as sets of requests. */
+/**
+ * Models the order in which the router tries routes, as sets of requests, so that the solver can tell which requests
+ * reach a route.
+ */
 export class Lineup {
   readonly #sets = new Map<Route, ValueSet>();
   readonly #overlaps: Overlaps;
 
-  /** It is built when first needed, which is never while no contract stands in another's way. */
+  /** It is built on first use. Contracts that never compete for a request do not need it. */
   static of(router: Router): Lineup {
     return getOrCreate(lineups, router, () => new Lineup(router));
   }
@@ -37,7 +43,10 @@ export class Lineup {
     );
   }
 
-  /** The requests that a route matches. A follower is due for some values only, which is alike for those that share alike. */
+  /**
+   * The requests that a route matches. A route with `after` matches only for the variable values of an earlier request,
+   * which is modelled as an opaque set for those variable names.
+   */
   setOf(route: Route): ValueSet {
     return getOrCreate(this.#sets, route, () => {
       const shared = String([...new Set(this.router.cues.awaited.get(route)?.flatMap((cue) => cue.shared))].sort());
@@ -46,28 +55,31 @@ export class Lineup {
     });
   }
 
-  /** The routes that may share a request with one, which may be of another router. */
+  /** The routes that may match a request which `route` matches too. `route` may belong to another router. */
   around(route: Route, isWanted?: (other: Route) => boolean): Route[] {
     return this.#overlaps.with(route, "by repeating", isWanted);
   }
 
-  /** The same, where the request has no name twice. */
+  /** Like `overlapping`, for requests that repeat no header or parameter. */
   near(route: Route): Route[] {
     return this.#overlaps.with(route, "near");
   }
 
-  /** The first of some twins is asked for them all. */
+  /** Routes that differ only in `given` are tried as one. This is the first enabled one, which represents them all. */
   speakerOf(route: Route): Route {
     return this.router.twins.of(route)?.find(({ enabled }) => enabled) ?? route;
   }
 
-  /** Of twins with the very same states, only the first ever answers. */
+  /** The first enabled route with the same request and the same provider states. Only that one can ever answer. */
   firstInState(route: Route): Route {
     const stateOf = ({ contract }: Route): string => stateKey(contract.verify.given);
     return this.router.twins.of(route)?.find((twin) => twin.enabled && stateOf(twin) === stateOf(route)) ?? route;
   }
 
-  /** Routes in the order in which they are asked. One whose uri has a second reading is asked twice. */
+  /**
+   * Puts routes in the order in which they are tried. A route whose uri has two interpretations appears twice: first
+   * with Moco's, then with both.
+   */
   takers(routes: readonly Route[], urgency: Urgency): Taker[] {
     const open = routes.filter((route) => urgency(route) !== undefined && this.speakerOf(route) === route);
     const byUrgency = (a: Route, b: Route): number => (urgency(b) ?? 0) - (urgency(a) ?? 0);
@@ -86,7 +98,10 @@ export class Lineup {
     ];
   }
 
-  /** A route among its rivals. Fallbacks answer together, and are no rivals. */
+  /**
+   * Ranks a route with its competitors, up to its own last position. Fallbacks all apply together, so they do not
+   * compete.
+   */
   #among(route: Route, rivals: readonly Route[], urgency: Urgency): Taker[] {
     const speaker = this.speakerOf(route);
     const others = rivals.filter((each) => each !== speaker && each.contract.role !== "fallback");
@@ -97,12 +112,15 @@ export class Lineup {
     return takers.slice(0, takers.findLastIndex((taker) => taker.route === speaker) + 1);
   }
 
-  /** The takers that may be asked before a route. */
+  /** The competitors that are tried before a route. */
   ahead(route: Route, rivals: readonly Route[], urgency: Urgency): Taker[] {
     return this.#among(route, rivals, urgency).filter((taker) => taker.route !== this.speakerOf(route));
   }
 
-  /** The requests that come to a route, of those that some rivals leave. Leaving a rival out only makes a proof harder. */
+  /**
+   * The requests that match a route and that no competitor takes first. Omitting a competitor only makes the set
+   * larger.
+   */
   leftFor(route: Route, rivals: readonly Route[], urgency: Urgency): ValueSet {
     if (this.firstInState(route) !== route) return NOTHING;
     const takers = this.#among(route, rivals, urgency);
@@ -111,7 +129,7 @@ export class Lineup {
     return any(takers.flatMap((taker, index) => (taker.route === speaker ? without(taker.set, taken(index)) : [])));
   }
 
-  /** Whether the real checks give a request to a route. */
+  /** Whether the real matchers give a request to this route. */
   reaches(request: MockRequest, route: Route, rivals: readonly Route[], urgency: Urgency): boolean {
     const first = this.#among(route, rivals, urgency).find(({ check }) => check.test(request));
     return first?.route === this.speakerOf(route) && this.firstInState(route) === route;

@@ -12,7 +12,7 @@ import type { Router } from "./router.js";
 export interface NearMiss<R extends Route = Route> {
   route: R;
   mismatches: Mismatch[];
-  /** The request fits, and only its moment is wrong. */
+  /** The request matches, but the route's flow or scenario is not in the right state. */
   isEarly?: boolean;
 }
 
@@ -28,7 +28,10 @@ const reversed = (text: string): string => [...text].reverse().join("");
 const startOf = (route: Route): string => route.paths[0]?.start ?? "";
 const isCandidate = ({ contract }: Route): boolean => contract.role === "exchange";
 
-/** A slip late in a path leaves it among its neighbours in sorted order, and an early one does so in reverse. */
+/**
+ * Finds routes with a similar path. A typo late in a path leaves it close to the right one in sorted order. An early
+ * typo does so when the paths are reversed.
+ */
 function neighbours(router: Router, path: string): Route[] {
   const { forward, backward } = getOrCreate(sortedPaths, router, () => {
     const entries = router.routes.filter(isCandidate).map((route) => ({ key: startOf(route).toLowerCase(), route }));
@@ -50,7 +53,7 @@ const onPath = (bucket: Bucket<Route>, request: MockRequest): Route[] => [
   ...bucket.routes.slice(0, TRIED_ON_PATH / 4),
 ];
 
-/** How far apart two paths are, from 0 to 1. A wild segment fits any. */
+/** How different two paths are, from 0 to 1. A wildcard segment equals any segment. */
 function pathDistance(start: string, path: string): number {
   const segments = path.split("/");
   const filled = start
@@ -67,7 +70,7 @@ function distanceOf({ route, mismatches, isEarly }: NearMiss, request: MockReque
   return pathCost + Math.min(others, 2) + others / 100;
 }
 
-/** The contracts that came closest. Only a bounded number is tried, however many there are. */
+/** The routes that came closest to matching a request. Only a bounded number is tried, however many there are. */
 export function nearestRoutes<R extends Route>(
   router: Router<R>,
   request: MockRequest,

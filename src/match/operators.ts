@@ -7,7 +7,7 @@ import { javaRegex } from "../languages/regex/regex.js";
 import type { OperatorName } from "../model/definition.js";
 import type { TextPiece, Variables } from "../model/variables.js";
 
-/** What a request gave to the variables of a contract, and to the `{names}` of its path pattern. */
+/** The values that a request gave to a contract's variables, and to the `{names}` of its path pattern. */
 export interface Bindings {
   variables: Map<string, Json>;
   path: Map<string, string>;
@@ -19,7 +19,7 @@ type TextOperator = Exclude<OperatorName, "exist">;
 function pathTest(operand: string): TextTest {
   const { pattern, names } = antPath(operand);
   const regex = javaRegex(pattern);
-  // Only a variable with a pattern of its own could take in a slash.
+  // Only a variable with its own pattern, as in `{id:.+}`, could match a slash.
   const mayCrossSegments = /\{[^}]*:/.test(operand);
   return (value, bound) => {
     if (!bound && !mayCrossSegments) return regex.matches(value);
@@ -50,7 +50,7 @@ export const OPERATORS: Record<TextOperator, { test(operand: string): TextTest; 
 
 export const TAKES_VARIABLES: readonly OperatorName[] = ["eq", "startsWith", "endsWith", "contain"];
 
-/** The pattern in which each variable matches any value: one segment in a uri. */
+/** The regular expression for an operand with variables. Each variable matches any value, or one segment in a uri. */
 export function patternOf(operator: OperatorName, pieces: readonly TextPiece[], inUri: boolean): string {
   const anyValue = inUri ? "([^/]+)" : "((?s:.+))";
   const inner = pieces.map((piece) => (typeof piece === "string" ? quoteRegex(piece) : anyValue));

@@ -3,7 +3,7 @@ import { Kin, type Kinship, kinship } from "./kinship.js";
 import { type PathShape, WILD } from "./path-shape.js";
 import type { Route } from "./route.js";
 
-/** A segment that is known in full, or only by how it starts. */
+/** A path segment that is known in full, or only by its prefix. */
 interface Segment {
   start: string;
   isWhole: boolean;
@@ -16,7 +16,7 @@ function segmentsOf({ start, open }: PathShape): Segment[] {
   }));
 }
 
-/** Branches by the text of their segment. */
+/** The children of a node of the tree, by the text of their segment. */
 class Children {
   readonly byText = new Map<string, Branch>();
   #sorted: string[] | undefined;
@@ -28,7 +28,7 @@ class Children {
     return this.#sorted.slice(from, to).flatMap((text) => this.byText.get(text) ?? []);
   }
 
-  /** Those whose text is a proper start of another. */
+  /** The children whose text is a proper prefix of `text`. */
   shorterThan(text: string): Branch[] {
     const found: Branch[] = [];
     for (let length = 0; length < text.length; length++) found.push(...toArray(this.byText.get(text.slice(0, length))));
@@ -39,7 +39,7 @@ class Children {
 class Branch {
   whole: Children | undefined;
   started: Children | undefined;
-  /** Routes whose path ends here, and routes whose path may go on. */
+  /** The routes whose path ends here, and the routes whose path may continue. */
   closed: Kin | undefined;
   open: Kin | undefined;
 
@@ -58,7 +58,9 @@ class Branch {
   }
 }
 
-/** Finds the routes that may share a request with another, so that no route is held against all the rest. */
+/**
+ * A tree of path segments that finds the routes which may overlap with another, without comparing every pair of routes.
+ */
 export class Overlaps {
   readonly #root = new Branch();
 
@@ -77,7 +79,7 @@ export class Overlaps {
       }
   }
 
-  /** Those that are at least so close to a route, in the order in which they are written. */
+  /** The routes that have at least this overlap with a route, in the order of their contracts. */
   with(route: Route, closeness: Exclude<Kinship, "apart">, isWanted?: (other: Route) => boolean): Route[] {
     const kins: Kin[] = [];
     for (const path of route.paths) this.#root.collect(segmentsOf(path), path.open, kins);

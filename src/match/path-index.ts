@@ -4,7 +4,7 @@ import { type PathShape, WILD } from "./path-shape.js";
 import type { MockRequest } from "./request.js";
 import type { Route } from "./route.js";
 
-/** Entries by how a segment starts. */
+/** A map whose keys are prefixes of a path segment. */
 class ByPrefix<T> {
   readonly #entries = new Map<string, T>();
   readonly #lengths: number[] = [];
@@ -26,7 +26,7 @@ class ByPrefix<T> {
 class Segment<R extends Route> {
   literal: Map<string, Segment<R>> | undefined;
   wild: ByPrefix<Segment<R>> | undefined;
-  /** Routes whose path ends here, and routes that take anything from the next segment on. */
+  /** The routes whose path ends here, and the routes that accept anything after a prefix of the next segment. */
   closed: Bucket<R> | undefined;
   open: ByPrefix<Bucket<R>> | undefined;
 
@@ -53,7 +53,7 @@ class Segment<R extends Route> {
   }
 }
 
-/** Finds the few routes that a path could match: plain paths in a map, and patterns in a tree of segments. */
+/** Finds the few routes that a path could match. Literal paths are in a map, and patterns are in a tree of segments. */
 export class PathIndex<R extends Route> {
   readonly #plain = new Map<string, Bucket<R>>();
   #patterns: Segment<R> | undefined;
@@ -89,7 +89,7 @@ export class PathIndex<R extends Route> {
     return hasEncodedSlash ? this.#collect(request.segmentedPath, buckets) : buckets;
   }
 
-  /** The first route, in the order of the contracts, that `takes` the request. */
+  /** The first route that matches the request, in the order of the contracts. */
   first(request: MockRequest, takes: (route: R) => boolean): R | undefined {
     let best: R | undefined;
     for (const bucket of this.buckets(request)) best = bucket.first(request, best, takes);

@@ -6,10 +6,12 @@ import type { Variables } from "../model/variables.js";
 import { memoize } from "../util/collections.js";
 import { tryParse } from "../util/errors.js";
 
-/** Stands for text within one segment. */
+/** Stands for any text within one segment. */
 export const WILD = "\u0001";
 
-/** How every path that a contract accepts starts. If it is `open`, anything may follow. */
+/**
+ * How every path that a contract accepts starts. If it is `open`, anything may follow. Otherwise the path ends there.
+ */
 export interface PathShape {
   start: string;
   open: boolean;

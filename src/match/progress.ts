@@ -8,13 +8,16 @@ import type { Route } from "./route.js";
 
 const MOST_REMEMBERED = 100_000;
 
-/** A contract that makes another due, for the values of the variables that their requests share. */
+/**
+ * A contract that another names in `after`. Serving it enables the other, for the same values of the variables in
+ * `shared`.
+ */
 export interface Cue {
   description: string;
   shared: readonly string[];
 }
 
-/** What `after` means for a set of routes: the cues that each waits for, and those that each gives. */
+/** The `after` relations between routes: the triggers that each route waits for, and those that it fires. */
 export class Cues {
   readonly awaited = new Map<Route, Cue[]>();
   readonly given = new Map<Route, Cue[]>();
@@ -40,7 +43,10 @@ export class Cues {
   }
 }
 
-/** Values come from requests and may be long, so they are kept as a digest. */
+/**
+ * One key for each trigger and the request's values of its shared variables. The values may be long, so they are
+ * hashed.
+ */
 function keysOf(cues: readonly Cue[], route: Route, request: MockRequest): string[] {
   const values = cues.some(({ shared }) => shared.length > 0) ? route.bind(request).variables : undefined;
   return cues.map(({ description, shared }) => {
@@ -50,11 +56,11 @@ function keysOf(cues: readonly Cue[], route: Route, request: MockRequest): strin
   });
 }
 
-/** How far the flows of a mock have come. It names contracts by their descriptions, and so outlasts a reload. */
+/** The state of a mock's flows and scenarios. It names contracts by their descriptions, so it survives a reload. */
 export class Progress {
-  /** The scenarios that have left their first state. */
+  /** The current state of each scenario that has left its first state. */
   readonly states = new Map<string, string>();
-  /** The descriptions that others wait for, and that have been served for any value. */
+  /** The descriptions of the contracts that others wait for and that have been served, for any values. */
   readonly served = new Set<string>();
   readonly #moments = new Map<string, number>();
   #clock = 0;
@@ -67,13 +73,13 @@ export class Progress {
     return scenario?.state === undefined || scenario.state === this.stateOf(scenario.name);
   }
 
-  /** When a route last came due for a request that it matches. 0 if it is not due. */
+  /** The logical time at which a route was last triggered for this request's values, or 0 if it never was. */
   dueSince(route: Route, request: MockRequest, cues: Cues): number {
     const keys = keysOf(cues.awaited.get(route) ?? [], route, request);
     return Math.max(0, ...keys.map((key) => this.#moments.get(key) ?? 0));
   }
 
-  /** Notes that a route has answered a request. */
+  /** Records that a route has answered a request. */
   advance(route: Route, request: MockRequest, cues: Cues): void {
     const { scenario, description } = route.contract;
     if (scenario?.next !== undefined) this.states.set(scenario.name, scenario.next);

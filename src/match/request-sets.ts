@@ -1,4 +1,4 @@
-// The gate reasons about a request as one JSON object, with a member for each part that conditions read.
+// The solver models a request as one JSON object, with a member for each part that conditions read.
 
 import { METHODS } from "node:http";
 import {
@@ -23,9 +23,9 @@ import {
 } from "../solver/sets.js";
 import { jsPattern } from "../solver/texts/language.js";
 
-/** The parts with one value. `bytes` is the body in base64, and `text`, `json` and `xml` are its other readings. */
+/** `bytes` is the body in base64. `text`, `json` and `xml` are the same body, decoded or parsed. */
 export type Single = "method" | "uri" | "target" | "version" | "text" | "bytes" | "json" | "xml";
-/** The parts that map a name to a list, since a name may come more than once. */
+/** These parts map each name to an array, since a name may occur more than once. */
 export type Listed = "query" | "header" | "cookie" | "form" | "file" | "jsonPath" | "xpath" | "javaText";
 
 export const withPart = (part: Single | Listed, set: ValueSet): ValueSet => member(part, all([PRESENT, set]));
@@ -38,7 +38,10 @@ const USUAL_METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE"];
 
 const listsOf = (set: ValueSet): ValueSet => everyEntry(EVERYTHING, all([count(EVERYTHING, 1), everyItem(set)]));
 
-/** What can be sent. Nobody puts a control character in a path, where it would tell `.*` from `startsWith`. */
+/**
+ * The requests that a client can send. Control characters in a path are left out: nobody sends them, and they would
+ * make `.*` differ from `startsWith`.
+ */
 export const SENDABLE = deferred(() => {
   const line = textIn(jsPattern(/^(?![ \t])[\t -~\xa0-\u2027\u202a-\u{10ffff}]*$/u));
   const hasBody = member("text", PRESENT);
@@ -56,7 +59,7 @@ export const SENDABLE = deferred(() => {
   ]);
 });
 
-/** The requests that have no name twice. */
+/** The requests in which no header, parameter or other name occurs twice. */
 export const WITHOUT_REPEATS = deferred(() => {
   const once = optional(everyEntry(EVERYTHING, not(count(EVERYTHING, 2))));
   return all(["query", "header", "cookie", "form", "file", "xpath", "jsonPath"].map((part) => member(part, once)));

@@ -24,7 +24,7 @@ export class BodyTooLargeError extends MocozError {
 
 export const NO_BYTES = Buffer.alloc(0);
 
-/** What is worked out only if a matcher asks. */
+/** The parts of a request that are parsed only when a matcher asks for them. */
 interface Derived {
   headers?: Pair[];
   queries?: Pair[];
@@ -46,7 +46,7 @@ export class MockRequest {
   client: { address?: string; port?: number; isSecure?: boolean } | undefined;
   #derived: Derived | undefined;
 
-  /** `target` and `rawHeaders` are as on the wire. `bytes` is undefined for a body that is too large to hold. */
+  /** `target` and `rawHeaders` are as on the wire. `bytes` is undefined for a body that is too large to keep. */
   constructor(
     readonly method: string,
     readonly target: string,
@@ -65,7 +65,7 @@ export class MockRequest {
     return this.#derived;
   }
 
-  /** Drops what was worked out, so that a kept request costs only its bytes. */
+  /** Drops the parsed parts, so that a request in the journal costs only its bytes. */
   forget(): void {
     this.#derived = undefined;
   }
@@ -164,5 +164,5 @@ export class MockRequest {
   }
 }
 
-/** A WebSocket or socket message, which is a request with nothing but a body. */
+/** Wraps a WebSocket or socket message as a request that has only a body. */
 export const messageRequest = (body: Buffer): MockRequest => new MockRequest("", "", "", [], body);

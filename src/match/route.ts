@@ -11,7 +11,7 @@ import { ANY_PATH } from "./path-shape.js";
 import type { MockRequest } from "./request.js";
 import { namesInPaths } from "./value-test.js";
 
-/** A contract in its place among the others. */
+/** A contract as the router holds it: with its position among the others, and its conditions compiled on first use. */
 export class Route {
   enabled: boolean;
   #check: Check | undefined;
@@ -30,7 +30,10 @@ export class Route {
     return this.#check;
   }
 
-  /** Moco's reading of the request, which is tried before any uri is taken as people mean it. */
+  /**
+   * Moco treats `?` and `%2F` in a `uri` as ordinary characters of the path. To stay compatible, the router first tries
+   * all routes with this matcher, which does the same.
+   */
   get firstCheck(): Check {
     const { request } = this.contract;
     this.#firstCheck ??= hasSecondReading(request)
@@ -39,7 +42,7 @@ export class Route {
     return this.#firstCheck;
   }
 
-  /** The variables that a request gives a value. */
+  /** The variables that get their value from the request. */
   get names(): string[] {
     const { request } = this.contract;
     const inPaths = namesInPaths(request).filter((name) => this.variables.has(name));

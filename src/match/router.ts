@@ -12,14 +12,20 @@ const isIndexed = ({ contract: { role } }: Route): boolean => role === "exchange
 const isFollower = ({ contract }: Route): boolean => contract.after.length > 0;
 const isOpen = ({ enabled, contract }: Route, progress: Progress): boolean => enabled && progress.isInState(contract);
 
-/** A mock that has served nothing. */
+/** The state of a mock that has served nothing. */
 const NO_PROGRESS = new Progress();
 
-/** Chooses the contract for a request, as Moco does by trying each in order, but without trying each. */
+/**
+ * Chooses the contract for a request. The result is that of trying each contract in order, as Moco does, but indexes
+ * keep it fast.
+ */
 export class Router<R extends Route = Route> {
   readonly #index: PathIndex<R>;
   readonly #followers: PathIndex<R> | undefined;
-  /** The routes whose uri has a second reading. */
+  /**
+   * The routes whose uri has a `?` or `%2F`. If no route matches as Moco reads those, these are tried with the usual
+   * meaning.
+   */
   readonly #meant: PathIndex<R> | undefined;
   readonly #fallbacks: R[];
   readonly twins: Twins<R>;
@@ -54,8 +60,8 @@ export class Router<R extends Route = Route> {
   }
 
   /**
-   * The contract that came due last, else the first with a request that holds. Among twins, the request's header or
-   * else `state` chooses.
+   * Finds the matching route with `after` that was triggered last, or else the first other route that matches. Among
+   * routes that differ only in `given`, the request's state header chooses, or else `state`.
    */
   find(request: MockRequest, state?: string, progress = NO_PROGRESS): R | undefined {
     const followers = this.#followers?.buckets(request).flatMap((bucket) => bucket.candidates(request));
@@ -66,7 +72,9 @@ export class Router<R extends Route = Route> {
     return best && this.twins.choose(best, request, state);
   }
 
-  /** The contracts with no request. They all apply, to one response, unless one of them has come due. */
+  /**
+   * The contracts without a request. They all contribute to one response, unless one of them was triggered by `after`.
+   */
   fallbacks(request: MockRequest, state?: string, progress = NO_PROGRESS): R[] {
     const due = this.#dueLast(this.#fallbacks, request, progress);
     const holds = (route: R): boolean => !isFollower(route) && isOpen(route, progress) && route.check.test(request);
@@ -74,13 +82,13 @@ export class Router<R extends Route = Route> {
     return [...new Set(holding.map((route) => this.twins.choose(route, request, state)))];
   }
 
-  /** The contracts that answer a request. */
+  /** The contracts that answer a request: the one that matches, or else the fallbacks. */
   answering(request: MockRequest, state?: string, progress?: Progress): R[] {
     const found = this.find(request, state, progress);
     return found ? [found] : this.fallbacks(request, state, progress);
   }
 
-  /** Why a route would not answer at this moment, although a request matched it. */
+  /** Explains why a route that matches a request would not answer it in the current state of the flows. */
   whyNotNow(route: R, request: MockRequest, progress = NO_PROGRESS): Mismatch[] {
     const { after, scenario, at } = route.contract;
     if (scenario && !progress.isInState(route.contract))

@@ -8,16 +8,17 @@ import { groupBy } from "../util/collections.js";
 import type { MockRequest } from "./request.js";
 import type { Route } from "./route.js";
 
-/** Selects the contract that has no `given`. */
+/** The state name that selects the contract without a `given`. */
 export const NO_STATE = "-";
 
-/** Names a contract's states in full, for those that share a name and differ in the rest. */
+/** A contract's provider states with their parameters, which tells apart states that have the same name. */
 export const stateKey = (given: readonly ProviderState[]): string =>
   given
     .map(({ name, params }) => (Object.keys(params).length > 0 ? `${name} ${printJson(params)}` : name))
     .join("; ") || NO_STATE;
 
-// One that was put before the loaded contracts, with no state, is meant to answer in every state.
+// A contract that was added in front of the loaded ones (its order is negative) and has no state answers in every
+// state.
 const mayHaveTwins = ({ contract, order }: Route): boolean =>
   (contract.role === "exchange" || contract.role === "fallback") && (order >= 0 || contract.verify.given.length > 0);
 
@@ -26,7 +27,10 @@ const nameOf = ({ contract, paths }: Route): string =>
 
 const statesOf = ({ contract }: Route): string => stateKey(contract.verify.given);
 
-/** Routes that differ only in `given`. Those of one method and path are compared when the first is asked for. */
+/**
+ * Groups the routes that have the same request and differ in `given`. The routes for a method and path are grouped on
+ * first use.
+ */
 export class Twins<R extends Route> {
   readonly #namesakes: Map<string, R[]>;
   readonly #known = new Map<R, R[] | undefined>();
@@ -36,7 +40,7 @@ export class Twins<R extends Route> {
     this.#namesakes = groupBy(hasStates ? routes.filter(mayHaveTwins) : [], nameOf);
   }
 
-  /** All of its kind, in order. Undefined for a route that has no twin. */
+  /** All the variants of a route in order, including itself. Undefined if it has no other. */
   of(route: R): R[] | undefined {
     if (this.#namesakes.size === 0 || !mayHaveTwins(route)) return undefined;
     if (this.#known.has(route)) return this.#known.get(route);
@@ -48,7 +52,7 @@ export class Twins<R extends Route> {
     return this.#known.get(route);
   }
 
-  /** The twin for the request's header, or else for `state`, or else the first. */
+  /** Chooses the variant for the request's state header, or else for `state`, or else the first. */
   choose(route: R, request: MockRequest, state: string | undefined): R {
     const twins = this.of(route)?.filter(({ enabled }) => enabled);
     if (!twins) return route;

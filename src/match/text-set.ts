@@ -15,7 +15,8 @@ type Test = Pick<ValueTest, "operator" | "operand">;
 function pathLanguage(operand: string): Language {
   const regex = javaRegex(antPath(operand).pattern);
   const { root } = regex.tree;
-  // The matcher refuses a variable that took in a slash, which the pattern alone does not say.
+  // The matcher rejects a variable that matched a slash. The pattern alone does not, so it is exact only if no variable
+  // can.
   const isExact = root.kind === "sequence" && !root.items.some((node) => node.kind === "group" && mayHoldSlash(node));
   if (isExact) return javaPattern(regex.pattern);
   return language(`the path ${operand}`, OPERATORS.path.test(operand), (side) => ({
@@ -24,7 +25,7 @@ function pathLanguage(operand: string): Language {
   }));
 }
 
-/** The one text that passes a test, or else the language of all that do. */
+/** The one string that passes a test, or else the language of all the strings that do. */
 export function textsOf({ operator, operand }: Test, variables: Variables, place: Place): string | Language {
   const text = textSample(operand);
   if (operator === "match") return javaPattern(text);
@@ -35,7 +36,7 @@ export function textsOf({ operator, operand }: Test, variables: Variables, place
   return isLiteral ? text : javaPattern(patternOf(operator, pieces, place === "uri"));
 }
 
-/** The values that pass a test. For `exist` that is any, whichever way it asks. */
+/** The values that pass a test. For `exist` that is every value, and the caller handles presence or absence. */
 export function testSet(test: Test, variables: Variables, place: Place): ValueSet {
   if (test.operator === "exist") return EVERYTHING;
   const texts = textsOf(test, variables, place);

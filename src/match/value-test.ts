@@ -1,4 +1,4 @@
-// One operator with its operand, as every kind of condition that compares text uses it.
+// A value test is one operator with its operand. Every kind of condition that compares strings uses these functions.
 
 import { antPath } from "../languages/ant-path.js";
 import { javaRegex } from "../languages/regex/regex.js";
@@ -14,7 +14,7 @@ import type { RouteKey } from "./kind.js";
 import type { Bindings, TextTest } from "./operators.js";
 import { OPERATORS, TAKES_VARIABLES, textTest } from "./operators.js";
 
-/** A file is read each time, as in Moco, so that an edit shows at once. */
+/** A file is read on every call, as in Moco, so that an edit takes effect at once. */
 export const textSample = (operand: string | FileRef): string =>
   typeof operand === "string" ? operand : readFileRef(operand).toString();
 
@@ -73,7 +73,7 @@ export function inspectTest({ operator, operand, at }: ValueTest, found: Problem
   if (operator === "path") found.tryCompile("path pattern", at, () => javaRegex(antPath(operand).pattern));
 }
 
-/** The `{names}` of the path patterns among conditions. */
+/** The `{names}` in the path patterns of the conditions. */
 export const namesInPaths = (conditions: readonly Condition[]): string[] =>
   allConditions(conditions).flatMap((each) =>
     each.kind === "value" && each.operator === "path" && typeof each.operand === "string"

@@ -3,8 +3,9 @@ import { type FitOptions, Fitting } from "./fits.js";
 import type { Shape } from "./shape.js";
 
 /**
- * The value with the items of each `anyOrder` and `contains` list where their partners stand in the example, and without
- * the others. An item with no partner is null. `visit` sees each part of the value with the shape that took it.
+ * Reorders each `anyOrder` or `contains` array of a value so that every item stands at the index of the example item
+ * that it matched. Extra items are dropped, and an example item with no match gives null. `visit` is called for each
+ * part of the value, with the shape that matched it.
  */
 export function align(
   root: Shape,

@@ -26,13 +26,13 @@ function kindKey(shape: Shape): string {
   }
 }
 
-/** A text that shapes share when the same rules made the same set of them. */
+/** A string that is equal for two shapes when they accept the same values for the same reasons. */
 function keyOf(shape: Shape): string {
   const { kind, optional, nullable, notEmpty, schemas } = shape;
   return `${kind}${+optional}${+nullable}${+notEmpty}${schemas.map(({ schema }) => printJson(schema))}(${kindKey(shape)})`;
 }
 
-/** The shape of a value that fits any one of these. Alike ones count once. */
+/** The shape that accepts whatever one of the given shapes accepts. Duplicates are dropped. */
 export function eitherOf(first: Shape, others: readonly Shape[]): Shape {
   if (others.length === 0) return first;
   const options = [...groupBy([first, ...others], keyOf).values()].flatMap((alike) => alike.slice(0, 1));

@@ -8,7 +8,7 @@ import { type Fault, faultsOf } from "./faults.js";
 import { type FitOptions, Fitting, fits } from "./fits.js";
 import type { Shape } from "./shape.js";
 
-/** Up to this many alike faults are listed one by one. */
+/** Up to this many similar violations are reported one by one. More are reported as one, with a count. */
 const MOST_ALIKE = 3;
 
 function causeOf({ kind, trail, wanted, expected }: Fault): string {
@@ -16,7 +16,7 @@ function causeOf({ kind, trail, wanted, expected }: Fault): string {
   return `${kind} ${trail.general} ${wanted ?? (isAboutValue ? printJson(expected) : "")}`;
 }
 
-/** Faults as they are reported: many items with the same fault are one entry. */
+/** Turns violations into mismatches for the report. The same violation in many array items becomes one mismatch. */
 export function mismatchesOf(
   faults: readonly Fault[],
   print: (path: readonly JsonKey[]) => string = printPath,
@@ -43,7 +43,7 @@ export function checkShape(shape: Shape, value: Json | undefined, options?: FitO
   return mismatchesOf(faultsOf(shape, value, new Fitting(value ?? null, options)));
 }
 
-/** The differences between a rule and one text, such as a header's value. */
+/** The differences between a rule and one string, such as a header's value. */
 export function checkText(path: string, rule: Rule, text: string | undefined): Mismatch[] {
   const shape = compileShape(undefined, [{ ...rule, path: "$" }], { at: rule.at });
   return checkShape(shape, text, { isText: true }).map((mismatch) => ({ ...mismatch, path }));

@@ -24,17 +24,24 @@ import { applyRules, keyOfSpot, type Spot, splitByFilter } from "./spot.js";
 export interface ShapeOptions {
   /** Where the example is written. */
   at: Place;
-  /** Objects may hold more keys than the example, as under necessity. */
+  /** Whether objects may have keys that the example lacks, as they may with `necessity`. */
   extraKeys?: boolean | ((example: Json) => boolean);
-  /** How a value with no rule counts. In Moco's `struct`, null takes any value and a list is like its first item. */
+  /**
+   * How a value without a rule is compared. In Moco's `struct`, null accepts any value, and an array's items must be
+   * like its first.
+   */
   unruled?: "equal" | "like" | "struct";
-  /** Whether a string of the example stands for more than itself. */
+  /** Whether a string of the example is a placeholder, such as a variable, and not a literal. */
   isPlaceholder?: (text: string) => boolean;
-  /** Sees each place that a rule reaches. */
+  /** Called for each node of the example that a rule reaches. */
   onSpot?: (spot: Spot) => void;
 }
 
-/** The set of values that an example and its rules allow. With no example, only the rules count. */
+/**
+ * Compiles an example and its rules into a shape, which is the set of values that they allow. The example is walked
+ * from the top, and each rule's JSONPath is followed alongside it by a cursor. Without an example, only the rules
+ * count.
+ */
 export function compileShape(example: Json | undefined, rules: readonly Rule[], options: ShapeOptions): Shape {
   const mode = (options.unruled ?? "equal") === "equal" ? "equal" : "like";
   return new Compiler(options).shape({ example, cursors: cursorsOf(rules), mode, isRequired: true, at: options.at });
@@ -85,7 +92,7 @@ class Compiler {
     const { example, mode, cursors } = spot;
     if (example === undefined || mode === "free") return this.#free(spot);
     const container = containerOf(cursors);
-    // The rules speak of members that the example cannot have, so they decide.
+    // The rules address members that the example's type cannot have, so the rules win over the example.
     if (container && example !== null && container !== jsonType(example))
       return this.#free({ ...spot, example: undefined });
     if (Array.isArray(example) && mode === "like") return this.#likeList(spot);
@@ -101,7 +108,7 @@ class Compiler {
     return { kind: "type", type: typeof example === "string" ? "string" : "boolean" };
   }
 
-  /** A value that no example binds, though rules below it may. */
+  /** Compiles a value that no example constrains, although rules for its members may. */
   #free(spot: Spot): Kind {
     const { cursors, mode, example, container, at } = spot;
     if (cursors.length === 0) return { kind: "any" };
@@ -115,7 +122,7 @@ class Compiler {
       getOrCreate(known, type, () => this.shape({ ...spot, container: type, isRequired: true }));
     const demanded = containerOf(cursors);
     if (demanded && mode !== "free") return this.#free({ ...spot, container: demanded });
-    // A schema above may allow null, and rules below null do not apply.
+    // A schema for this value may allow null, and the rules for members do not apply to null.
     if (demanded)
       return { kind: "either", options: [as(demanded), { ...unmarked(null, at), kind: "type", type: "null" }] };
     const any: Shape = { ...unmarked(example, at), kind: "any" };
@@ -126,7 +133,10 @@ class Compiler {
     return { kind: "late", shapeFor, byType: true, key: () => keyOfSpot(spot, this.options) };
   }
 
-  /** The shape of one member, from the example's member at `written`. In an open value, one with no example may be there. */
+  /**
+   * Compiles one member of an object or array. `written` is the key of the example's member to compile it from. With
+   * `isOpen`, a member that has no example is allowed.
+   */
   #member(spot: Spot, member: Member, written?: JsonKey, isOpen = false, length = lengthOf(spot.example)): Shape {
     const { mode, at } = spot;
     const example = written === undefined ? undefined : getMember(spot.example, written);
@@ -139,7 +149,7 @@ class Compiler {
     const hasNoEnd =
       spot.example === undefined && !isRequired && cursors.some(({ steps }) => steps[0]?.kind === "descend");
     if (!hasNoEnd) return this.shape(below);
-    // With no example to end it, `..` reaches only as deep as a value goes.
+    // Without an example, a `..` rule would recurse for ever. So this member is compiled only when a value has it.
     const known = new Map<Spot, Shape>();
     const shapeFor = (): Shape => getOrCreate(known, below, () => this.shape(below));
     return {
@@ -162,7 +172,10 @@ class Compiler {
     return objectOf(members, this.#member(spot, OTHER_KEY, undefined, isOpen));
   }
 
-  /** A key that only other items of the example have. It may be missing, but is no extra key that takes anything. */
+  /**
+   * Compiles a key that this item of the example lacks and its sibling items have. The key is optional, but if it is
+   * present it must be like the siblings' values.
+   */
   #borrowed(spot: Spot, key: string, [first = null, ...others]: readonly Json[]): Shape {
     const like = (value: Json): Shape => this.#member({ ...spot, example: objectFrom([[key, value]]) }, key, key);
     const shape = like(first);
@@ -170,7 +183,10 @@ class Compiler {
     return Object.assign(eitherOf(shape, others.map(like)), { optional: !isDemanded });
   }
 
-  /** A like list or a map, whose members are one another's peers. An empty one has those of its own peers. */
+  /**
+   * Prepares a `like` array or a `map`, whose members are siblings of one another. If it is empty, it borrows its
+   * members from the same place in its own siblings.
+   */
   #ofAlike(spot: Spot, type: "array" | "object"): Spot {
     const { example, mode } = spot;
     if (mode !== "like" || this.options.unruled === "struct" || example === undefined || example === null) return spot;
@@ -192,7 +208,7 @@ class Compiler {
     return positions(count).map((index) => this.#member(spot, index, index));
   }
 
-  /** A member that is like any one of the example's. It need not be there, unless a rule names it. */
+  /** Compiles a member that may be like any one of the example's members. It is optional unless a rule names it. */
   #likeAny(spot: Spot, member: Member, written: readonly JsonKey[], length?: number): Shape {
     const naming = spot.cursors.filter((cursor) => namedBy(cursor).some((key) => key === member));
     const isPinned = typeof member !== "symbol" && naming.some(({ rule }) => rule.words.includes("exact"));

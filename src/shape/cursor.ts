@@ -3,26 +3,29 @@ import { keyOf, parseJsonPath, type Step } from "../languages/json-path/parse.js
 import type { Rule } from "../model/rule.js";
 import { type Terms, termsOf } from "./words.js";
 
-/** A rule on its way down the example, with the steps of its path that are left. */
+/** A rule whose JSONPath is being followed down the example. `steps` is the part of the path that is left. */
 export interface Cursor {
   rule: Rule & Terms;
   steps: readonly Step[];
-  /** Whether the steps so far name one place. */
+  /** Whether the steps taken so far select exactly one value. */
   isDefinite: boolean;
-  /** The first step comes after `..`, so it need not find anything here. */
+  /** The next step follows a `..`, so it does not have to match at this level. */
   isSearching: boolean;
-  /** Some earlier step was `..`. */
+  /** One of the steps taken so far was `..`. */
   hasDescended: boolean;
-  /** The first step is a filter for this very value, which is an item of a list. */
+  /** The next step is a filter that tests the current value, which is an array item. */
   isFiltering: boolean;
 }
 
-/** Any key that no rule names, and any position that none names. */
+/** These stand for every key, and every index, that no rule names. */
 export const OTHER_KEY = Symbol("other key");
 export const OTHER_ITEM = Symbol("other item");
 export type Member = JsonKey | typeof OTHER_KEY | typeof OTHER_ITEM;
 
-/** Adds a cursor. After `..`, the rest of the path is tried both here and below. */
+/**
+ * Adds a cursor. For a path that goes on with `..` it adds two: one descends further, and one tries the rest of the
+ * path here.
+ */
 function add(
   cursors: Cursor[],
   rule: Cursor["rule"],
@@ -52,13 +55,13 @@ export function cursorsOf(rules: readonly Rule[]): Cursor[] {
   return cursors;
 }
 
-/** Adds the cursor as it is after its first step. */
+/** Adds the cursor with its next step taken. */
 export function addStepped(cursors: Cursor[], { rule, steps, isDefinite, hasDescended }: Cursor): Cursor[] {
   const namesOne = steps[0] !== undefined && keyOf(steps[0]) !== undefined;
   return add(cursors, rule, steps.slice(1), isDefinite && namesOne, hasDescended);
 }
 
-/** A negative position counts from the end of a list of this length. */
+/** Whether a key of a path names a member. A negative index counts from the end of an array of this length. */
 export const names = (key: JsonKey | undefined, member: Member, length: number): boolean =>
   member === (typeof key === "number" && key < 0 ? key + length : key);
 
@@ -70,7 +73,7 @@ function selects(step: Step, member: Member, length: number): boolean {
   return typeof member === "number" && member >= fromStart(step.from ?? 0) && member < fromStart(step.to ?? Infinity);
 }
 
-/** The cursors that go on to one member of a value. `length` is that of the example's list. */
+/** The cursors that continue into one member of a value. `length` is the length of the example's array. */
 export function advance(cursors: readonly Cursor[], member: Member, length = 0): Cursor[] {
   const next: Cursor[] = [];
   for (const cursor of cursors) {
@@ -83,32 +86,32 @@ export function advance(cursors: readonly Cursor[], member: Member, length = 0):
     else if (selects(step, member, length)) addStepped(next, cursor);
   }
   if (!next.some(({ hasDescended }) => hasDescended)) return next;
-  // Two descents reach the same place in many ways.
+  // A path with two `..` reaches the same value by several routes, so duplicates are dropped.
   const isSame = (a: Cursor, b: Cursor): boolean => a.rule === b.rule && a.steps.length === b.steps.length;
   return next.filter((cursor, index) => next.findIndex((other) => isSame(cursor, other)) === index);
 }
 
-/** Whether the rule fails when its value is not there. */
+/** Whether the rule fails when its value is absent. */
 export const needsValue = ({ rule }: Cursor): boolean =>
   !rule.onlyWherePresent && !rule.words.includes("optional") && !rule.words.includes("absent");
 
-/** The keys and positions that the first step spells out. */
+/** The keys and indexes that the next step names explicitly. */
 export const namedBy = ({ steps }: Cursor): readonly JsonKey[] => (steps[0]?.kind === "keys" ? steps[0].keys : []);
 
-/** The one key or position that must be there for the rule to hold, if any. */
+/** The key or index that must be present for the rule to pass, if there is exactly one. */
 export function demandedBy(cursor: Cursor): JsonKey | undefined {
   const step = cursor.steps[0];
   return step && !cursor.isSearching && needsValue(cursor) ? keyOf(step) : undefined;
 }
 
-/** What the value must be for the rules below it to hold. */
+/** Whether the value must be an object or an array, for the rules on its members to pass. */
 export function containerOf(cursors: readonly Cursor[]): "object" | "array" | undefined {
   const key = cursors.map(demandedBy).find((each) => each !== undefined);
   if (key === undefined) return undefined;
   return typeof key === "string" ? "object" : "array";
 }
 
-/** The positions that the rules spell out. A negative one counts from the end. */
+/** The indexes that the rules name explicitly. A negative one counts from the end. */
 export function positionsIn(cursors: readonly Cursor[]): number[] {
   return cursors.flatMap((cursor) => {
     const step = cursor.steps[0];

@@ -7,14 +7,17 @@ function eventValue({ event = "message", data, id, retry }: SseEvent, isText: bo
   const json = isText ? undefined : tryParse(() => parseJson(data));
   return {
     event,
-    // A JSON string keeps its quotes, or it could not be told from plain text.
+    // Data that is a JSON string keeps its quotes. Otherwise it could not be told from plain text.
     data: json === undefined || typeof json === "string" ? data : json,
     ...(id !== undefined && { id }),
     ...(retry !== undefined && { retry }),
   };
 }
 
-/** Events as rules see them. One with no type is a "message". Data that is JSON is a value, unless the example has only text. */
+/**
+ * Turns server-sent events into the JSON that rules apply to. An event without a type is a "message". Data is parsed as
+ * JSON where possible, unless all the example's data is plain text.
+ */
 export function eventValues(events: readonly SseEvent[], example: readonly Json[] = []): JsonObject[] {
   const isText = example.length > 0 && example.every((event) => isObject(event) && typeof event.data === "string");
   return events.map((event) => eventValue(event, isText));

@@ -15,33 +15,38 @@ import { schemaFaults } from "./json-schema.js";
 import type { Shape, ShapeOf } from "./shape.js";
 import { Trail } from "./trail.js";
 
-/** One way in which a value misses a shape. */
+/** One way in which a value fails to match a shape. */
 export interface Fault {
-  /** "unequal" is another value of the right type. "unpaired" is an item of the example with no partner. */
+  /**
+   * "unequal" is a different value of the right type. "unpaired" is an item of an unordered example that no item
+   * matched.
+   */
   kind: "missing" | "extra" | "unequal" | "type" | "rule" | "unpaired";
   trail: Trail;
   expected: Json | undefined;
   wanted?: string;
   actual: Json | undefined;
-  /** The path of the item that came nearest to an unpaired one. */
+  /** For "unpaired": the path of the item that came closest to matching. */
   nearest?: JsonKey[];
   at: Place;
 }
 
-/** Finding the nearest item takes a pass over the list, so only the first few items that lack a partner get one. */
+/** Finding the closest item takes a pass over the array, so it is done only for the first few unpaired items. */
 const MOST_EXPLAINED = 3;
 
 export const aValueOf = (type: string): string =>
   type === "null" ? "null" : `${/^[aio]/.test(type) ? "an" : "a"} ${type}`;
 
-/** What a value of the wrong type should have been, where the example alone would mislead. */
+/** Describes the expected type, in the cases where showing only the example would suggest that it must be equal. */
 function typeWanted(shape: Shape): string | undefined {
   if (shape.kind === "type") return aValueOf(shape.type);
   if (shape.kind === "bag" || (shape.kind === "list" && shape.rest.kind !== "absent")) return "an array";
   return shape.kind === "object" && (!isObject(shape.example) || shape.members.size === 0) ? "an object" : undefined;
 }
 
-/** Every way in which a value misses a shape. */
+/**
+ * Lists every way in which a value fails to match a shape. This is the slow path, for values that are known to fail.
+ */
 export const faultsOf = (shape: Shape, value: Json | undefined, fitting: Fitting): Fault[] =>
   new Search(fitting).of(shape, value, new Trail());
 
@@ -119,7 +124,7 @@ class Search {
       const unpaired = { kind: "unpaired", trail, expected: example, actual: undefined, at } as const;
       const wanted = `a partner for the example's item [${index}]`;
       if (rank >= MOST_EXPLAINED) return [{ ...unpaired, wanted: "a partner for the example's item" }];
-      // One plain value is no nearer to the example than any other.
+      // Among several scalars, none is closer to the example than another.
       const isPlain = item.kind === "equal" && free.size > 1;
       const near = nearest(
         isPlain ? [] : free,
@@ -132,14 +137,16 @@ class Search {
     });
     const { each } = bag;
     if (each) return found.concat(values.flatMap((value, index) => this.of(each, value, trail.below(index))));
-    // The values that may belong to the items left unexplained are not called extra.
+    // The remaining values may belong to the unpaired items that were not explained, so they are not reported as extra.
     if (bag.others || lonely.length > MOST_EXPLAINED) return found;
     const extra = { kind: "extra", expected: undefined, at: bag.at } as const;
     return found.concat([...free].map((index) => ({ ...extra, trail: trail.below(index), actual: values[index] })));
   }
 }
 
-/** The choice with the fewest faults. One whose whole value, at `depth`, has the wrong type is the farthest. */
+/**
+ * The choice with the fewest violations. A choice for which the whole value (at `depth`) has the wrong type ranks last.
+ */
 function nearest<T>(
   choices: Iterable<T>,
   faults: (choice: T) => Fault[],

@@ -8,29 +8,37 @@ import type { Shape, ShapeOf } from "./shape.js";
 import { MOST_STEPS, TooMuchWorkError } from "./work.js";
 
 export interface FitOptions {
-  /** Whether a value fits a placeholder. Without it, any value does. */
+  /** Decides whether a value matches a placeholder. By default every value does. */
   placeholder?: (text: string, value: Json, like: boolean) => boolean;
-  /** Moco compares the decimals of a request as doubles. */
+  /** Compare decimals as doubles, as Moco does in requests. */
   decimalsAsDoubles?: boolean;
-  /** The strings are those of a header or of XML, so to a schema "12" is a number too. */
+  /** The strings come from a header or from XML, so a schema may also read "12" as a number and "true" as a boolean. */
   isText?: boolean;
-  /** The values that may be looked at, in search of partners and alternatives. */
+  /** The limit on the values that are examined while pairing array items and trying alternatives. */
   mostSteps?: number;
 }
 
-/** A value that is no string, list or object has nothing in it. */
+/** Whether a value fails `notEmpty`. Anything other than a string, array or object counts as empty. */
 export function isEmpty(value: Json): boolean {
   if (typeof value === "string" || Array.isArray(value)) return value.length === 0;
   return isObject(value) ? Object.keys(value).length === 0 : true;
 }
 
-/** Holds one value against shapes, and says only yes or no. It builds no path and no message, so that a pass is quick. */
+/**
+ * Tests whether the parts of one JSON document match shapes. It gives only yes or no, and builds no paths or messages,
+ * so that the common case of a match is fast. violations.ts explains a failure.
+ */
 export class Fitting {
-  /** For each list or map that may have any length: whether one with something in it has come. */
+  /**
+   * For the item shape of each variable-length array or map: whether any item was seen, so that it was really checked.
+   */
   readonly filled = new Map<Shape, boolean>();
-  /** The doubles that equalled the example's. The verdict holds only if they were written with no more digits. */
+  /**
+   * The numbers that equalled the example's as doubles. If the source text had more digits than a double keeps, the
+   * result may be wrong.
+   */
   readonly equalNumbers = new Set<number>();
-  /** Whether the verdict may rest on how any other number was written. */
+  /** Whether the result may depend on how a number was written, such as 2.0 for 2. */
   needsExactNumbers = false;
   #steps = 0;
 
@@ -51,7 +59,9 @@ export class Fitting {
     return true;
   }
 
-  /** The value as a schema sees it. */
+  /**
+   * With `isText`, converts a string to the number or boolean that the schema asks for. Otherwise returns the value.
+   */
   readingFor(schema: JsonObject, value: Json): Json {
     if (!this.options.isText || typeof value !== "string" || compileSchema(schema)(value)) return value;
     if (schema.format !== undefined && compileSchema(schema)(value.trim())) return value.trim();
@@ -60,7 +70,10 @@ export class Fitting {
     return types.includes("string") ? value : reading;
   }
 
-  /** One of many tries for the same value, which is where the work can grow without bound. */
+  /**
+   * Like `matches`, for one of many attempts on the same value. It enforces the step limit, since such attempts can
+   * multiply.
+   */
   tries(shape: Shape, value: Json): boolean {
     this.spend(1);
     return this.fits(shape, value);
@@ -73,7 +86,7 @@ export class Fitting {
     throw new TooMuchWorkError(most);
   }
 
-  /** The shape that a choice comes down to for this value. */
+  /** The shape that applies to this value, where that depends on the value. */
   decide(shape: ShapeOf<"when" | "late">, value: Json): Shape {
     if (shape.kind === "late") return shape.shapeFor(value);
     this.needsExactNumbers = true;

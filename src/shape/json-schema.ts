@@ -18,7 +18,10 @@ export interface SchemaFault {
   wanted: string;
 }
 
-/** ajv reads plain numbers, so a keyword that minds their spelling finds them here. */
+/**
+ * ajv validates a copy with plain numbers. The `decimal` keyword needs each number's source text, and finds it in this
+ * original.
+ */
 interface AsWritten {
   root: Json;
 }
@@ -89,7 +92,7 @@ function ajvTest(schema: Json): Test {
   return (value) => passes(validate, value);
 }
 
-/** Whether a value fits a schema. A bad schema throws a ParseError. */
+/** Compiles a JSON Schema into a test. An invalid schema throws a ParseError. */
 export function compileSchema(schema: Json): Test {
   if (!isObject(schema)) return ajvTest(schema);
   return commonTest(schema) ?? getOrCreate(tests, schema, () => ajvTest(schema));
@@ -97,7 +100,7 @@ export function compileSchema(schema: Json): Test {
 
 const minding = new WeakMap<object, boolean>();
 
-/** Whether a schema may tell 2.0 from 2. */
+/** Whether a schema can tell 2.0 from 2, which only the `decimal` keyword does. */
 export function mindsSpelling(schema: Json): boolean {
   if (typeof schema !== "object" || schema === null) return false;
   return getOrCreate(minding, schema, () => "decimal" in schema || Object.values(schema).some(mindsSpelling));
@@ -134,7 +137,9 @@ function faultOf(error: ErrorObject, value: Json): SchemaFault {
 
 const isNullSchema = (schema: unknown): boolean => isObject(schema) && schema.type === "null";
 
-/** "This or null" is no real choice, so the faults of its one other branch are the value's own. */
+/**
+ * An `anyOf` of a schema and null only makes the schema nullable, so the errors of that schema are reported directly.
+ */
 function withoutNullChoices(errors: readonly ErrorObject[]): ErrorObject[] {
   const choices = errors.filter(
     ({ keyword, schema }) =>
@@ -155,13 +160,16 @@ function withoutNullChoices(errors: readonly ErrorObject[]): ErrorObject[] {
     }));
 }
 
-/** A key's own faults are summed up by `propertyNames`, and 1.5 for an integer by `type`. */
+/**
+ * Drops errors that repeat another: those inside `propertyNames`, and `decimal` where `type` already reports a
+ * non-integer.
+ */
 function isWorthSaying({ keyword, propertyName, parentSchema, data }: ErrorObject): boolean {
   const isOfWrongType = keyword === "decimal" && parentSchema?.type === "integer" && !Number.isInteger(data);
   return propertyName === undefined && !isOfWrongType;
 }
 
-/** Why a value does not fit a schema. */
+/** Explains why a value does not validate against a schema. The list is empty if it does. */
 export function schemaFaults(schema: Json, value: Json): SchemaFault[] {
   if (compileSchema(schema)(value)) return [];
   const validate = validatorOf(schema);
@@ -169,7 +177,7 @@ export function schemaFaults(schema: Json, value: Json): SchemaFault[] {
   try {
     if (passes(validate, value)) return unexplained;
   } catch (error) {
-    // ajv trips over its own notes where patternProperties stands beside anyOf.
+    // ajv's generated code throws where `patternProperties` stands beside `anyOf`.
     if (error instanceof TypeError) return unexplained;
     throw error;
   }

@@ -29,7 +29,7 @@ const ABOUT_CONTENT =
 const typesOf = ({ type }: JsonObject): string[] =>
   [type ?? []].flat().map((each) => String(each).replace("integer", "number"));
 
-/** Why no value can satisfy all these terms, or they ask for opposite things. */
+/** Describes why these words and schemas contradict each other, if they do. */
 function clashIn(words: ReadonlySet<Word>, schemas: readonly JsonObject[]): string | undefined {
   const other = [...words].find((word) => word !== "absent" && word !== "optional");
   if (words.has("absent") && (other || schemas.length > 0)) return `"absent" and ${other ? `"${other}"` : "a schema"}`;
@@ -53,7 +53,7 @@ function slipsAt({ cursors, example }: Spot): Slip[] {
   const words = new Set(ending.flatMap((cursor) => cursor.rule.words));
   const schemas = ending.flatMap((cursor) => cursor.rule.schemas);
   const isExactly = (word: Word) => (cursor: Cursor) => cursor.isDefinite && cursor.rule.words.includes(word);
-  // An exact value may stand among many that are like.
+  // `exact` on one item does not conflict with a `like` that reaches it through a wildcard.
   if (
     !ending.some(isExactly("like")) &&
     !ending.some(({ rule }) => rule.words.includes("like") && rule.words.includes("exact"))
@@ -95,16 +95,16 @@ function slipsAt({ cursors, example }: Spot): Slip[] {
   return [];
 }
 
-/** The rules that contradict each other, and those that check less than they seem to. */
+/** Finds rules that contradict each other, and rules that check less than they seem to. */
 export function lintRules(example: Json | undefined, rules: readonly Rule[], options: ShapeOptions): ContractProblem[] {
   const slips: Slip[] = [];
-  // Objects are opened, so that a rule for a key which the example lacks is reached too.
+  // Extra keys are allowed here, so that a rule for a key which the example lacks is reached too.
   compileShape(example, rules, { ...options, extraKeys: true, onSpot: (spot) => slips.push(...slipsAt(spot)) });
   const distinct = [...groupBy(slips, ({ message }) => message).values()].flatMap((same) => same.slice(0, 1));
   return distinct.map(({ severity, message, rule }) => ({ severity, message, position: rule.at.position() }));
 }
 
-/** The same for a rule that stands alone, as that of a header or an XPath does. */
+/** Finds contradictions inside a single rule, such as the rule for a header or an XPath. */
 export function lintRule({ path, schema, at }: Rule): ContractProblem[] {
   const { words, schemas } = termsOf(schema);
   const clash = clashIn(new Set(words), schemas);

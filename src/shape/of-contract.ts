@@ -5,7 +5,7 @@ import { compileShape, type ShapeOptions } from "./compile.js";
 import type { Shape } from "./shape.js";
 import { termsOf } from "./words.js";
 
-/** The rules for a contract's answer. A value to capture is like its example, unless a schema stands in for that. */
+/** The rules for a contract's response body. Each captured value gets an implicit `like`, unless it has a schema. */
 export function responseRules({ verify: { match, capture } }: Contract): readonly Rule[] {
   if (capture.length === 0) return match;
   const hasSchema = (path: string): boolean =>
@@ -14,14 +14,14 @@ export function responseRules({ verify: { match, capture } }: Contract): readonl
   return [...match, ...unruled.map(({ path, at }) => ({ path, schema: "like", at }))];
 }
 
-/** The bodies that a contract's answer may have. The contract's own `necessity` wins over `extraKeys`. */
+/** The shape of a contract's response body. The contract's own `necessity` wins over `extraKeys`. */
 export const responseShape = (contract: Contract, example: Json | undefined, options: ShapeOptions): Shape =>
   compileShape(example, responseRules(contract), {
     ...options,
     extraKeys: contract.verify.necessity ?? options.extraKeys,
   });
 
-/** The bodies that a `json`, `json_contains` or `struct` condition takes. */
+/** The shape of the request bodies that a `json`, `json_contains` or `struct` condition accepts. */
 export const requestShape = (
   { mode, rules, at }: Pick<JsonCondition, "mode" | "rules" | "at">,
   example: Json,

@@ -3,9 +3,9 @@ import { getOrCreate, groupBy } from "../util/collections.js";
 import type { Shape } from "./shape.js";
 
 export interface Pairing {
-  /** For each of the example's items, the position of its partner. */
+  /** For each item of the example, the index of the value that it is paired with. */
   partners: (number | undefined)[];
-  /** How many values have no partner. */
+  /** How many values are left unpaired. */
   leftOver: number;
 }
 
@@ -14,20 +14,21 @@ interface Judge {
   spend(steps: number): void;
 }
 
-/** A plain value that every partner of an item has at a path. */
+/**
+ * A scalar that every value matching an example item must have at some path. It narrows down the candidates cheaply.
+ */
 interface Landmark {
-  /** Null steps into all the items of a list whose order is free. */
+  /** A null step stands for all the items of an unordered array. */
   path: (JsonKey | null)[];
   hash: string;
 }
 
 const MOST_LANDMARKS = 16;
-/** What it costs to set up a pairing, in steps. */
 const SET_UP = 50;
 
 const hashOfAll = (hashes: readonly (string | undefined)[]): string => hashes.toSorted().join();
 
-/** Equal values share it. */
+/** A hash of the scalar at a path. Values that are equal there have the same hash. */
 function hashAt(value: Json | undefined, path: Landmark["path"], from = 0): string {
   const key = path[from];
   if (key === null) return Array.isArray(value) ? hashOfAll(value.map((item) => hashAt(item, path, from + 1))) : "";
@@ -49,7 +50,10 @@ function landmarksOf(shape: Shape, path: Landmark["path"] = [], found: Landmark[
   return found;
 }
 
-/** For each item, the values that have its landmarks. Items with the same landmarks share one list. */
+/**
+ * For each item, the indexes of the values that have its fixed values. Items with the same fixed values share one
+ * array.
+ */
 function candidatesOf(items: readonly Shape[], values: readonly Json[], judge: Judge): (readonly number[])[] {
   const indexes = new Map<string, Map<string, number[]>>();
   return items.map((item) => {
@@ -62,15 +66,18 @@ function candidatesOf(items: readonly Shape[], values: readonly Json[], judge: J
   });
 }
 
-/** The largest pairing of items with values that fit them. An item gives up its partner if it can have another. */
+/**
+ * Pairs as many example items as possible with values that match them. This is maximum bipartite matching by augmenting
+ * paths: an item gives up its value to another item if it can take a different one.
+ */
 export function pairItems(items: readonly Shape[], values: readonly Json[], judge: Judge): Pairing {
   judge.spend(SET_UP * items.length);
   const candidates = candidatesOf(items, values, judge);
   const partners: (number | undefined)[] = items.map(() => undefined);
   const owners = new Map<number, number>();
-  // A value that has an owner keeps one, so each list of candidates is searched from its first free value.
+  // A paired value never becomes free again, so each list of candidates is searched from its first free value.
   const firstFree = new Map<readonly number[], number>();
-  // What a search reached without finding a free value can help no later search either.
+  // Values that a failed search reached cannot lead a later search to a free value either.
   const deadEnds = new Set<number>();
   const accepts = (item: number, value: number): boolean => judge.tries(items[item] as Shape, values[value] as Json);
 
@@ -88,7 +95,7 @@ export function pairItems(items: readonly Shape[], values: readonly Json[], judg
   };
 
   const place = (newcomer: number): void => {
-    // Each value that was reached, and the item that would take it.
+    // Each value that the search has reached, with the item that would take it over.
     const takers = new Map<number, number>();
     const queue = [newcomer];
     for (const item of queue) {
@@ -120,7 +127,7 @@ export function pairItems(items: readonly Shape[], values: readonly Json[], judg
     }
   };
 
-  // An item that has a partner keeps one, so those that need one go first.
+  // A paired item never becomes unpaired, so the required items go first.
   for (const optional of [false, true])
     for (const [at, item] of items.entries()) if (item.optional === optional) place(at);
   return { partners, leftOver: values.length - owners.size };

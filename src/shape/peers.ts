@@ -8,8 +8,9 @@ const sortOf = (value: Json): string =>
   isObject(value) ? Object.keys(value).join() : `${jsonType(value)} ${membersOf(value).length > 0}`;
 
 /**
- * The values that the items of a like list have at one place. Where one item says nothing, with an empty list or by lacking
- * a key, the others speak for it. Otherwise anything would be like that item.
+ * The values that all the items of a `like` array have at one path. The item type is learnt from all of them: if the
+ * first item has `"tags": []` and the second `"tags": ["a"]`, every item's `tags` must be an array of strings. Without
+ * this, anything would be like the first item's `tags`.
  */
 export class Peers {
   readonly #byKey = new Map<string, Peers>();
@@ -26,13 +27,13 @@ export class Peers {
     );
   }
 
-  /** All their items, or all the values of their maps. */
+  /** The items of these arrays, or the values of these maps, all together. */
   get members(): Peers {
     this.#members ??= new Peers(this.values.flatMap(membersOf));
     return this.#members;
   }
 
-  /** One value of each sort. */
+  /** One value for each distinct type or set of keys. */
   get sorts(): Json[] {
     this.#sorts ??= [...groupBy(this.values, sortOf).values()].slice(0, MOST_SORTS).map(([first = null]) => first);
     return this.#sorts;

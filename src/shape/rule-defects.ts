@@ -6,7 +6,7 @@ import { compileSchema } from "./json-schema.js";
 import { termsOf } from "./words.js";
 import { isXpath } from "./xml/rules.js";
 
-/** Notes the paths and schemas that do not compile. `keys` says what the rules are named by. */
+/** Reports the paths and schemas of rules that do not compile. `keys` is the language of the rules' paths. */
 export function inspectRules(
   rules: readonly Rule[],
   keys: "JSONPath" | "XPath" | "either" | "header",

@@ -5,7 +5,7 @@ import { edgesOf } from "./samples/edges.js";
 import { sampleOf } from "./samples/sample.js";
 import type { Shape } from "./shape.js";
 
-/** Values that fit a shape: its example, then the example at each edge. They are made as they are asked for. */
+/** Lazily yields values that match a shape: first its example, then the example with each edge applied. */
 export function* samplesOf(shape: Shape): Generator<Json> {
   const first = sampleOf(shape);
   if (first === undefined) return;

@@ -2,27 +2,30 @@ import type { Place } from "../json/place.js";
 import type { Json, JsonObject } from "../json/value.js";
 import type { Filter, Step } from "../languages/json-path/parse.js";
 
-/** A JSON Schema that a rule gives, with the type that its keywords imply. */
+/** A JSON Schema from a rule, completed with the `type` that its keywords imply. */
 export interface SchemaRule {
   schema: JsonObject;
   at: Place;
 }
 
-/** A path that selects nothing in the example. It must select something in the value, or its rule would check nothing. */
+/**
+ * A rule's path that selects nothing in the example. It must select something in the actual value, or the rule would
+ * check nothing.
+ */
 export interface Selection {
   steps: readonly Step[];
   path: string;
   at: Place;
 }
 
-/** What any kind of shape may add. */
+/** The properties that every kind of shape has. */
 export interface Marks {
-  /** The member or item may be missing. */
+  /** The member or item may be absent. */
   optional: boolean;
-  /** Null fits, whatever else the shape says. */
+  /** Null is accepted, whatever the rest of the shape says. */
   nullable: boolean;
   notEmpty: boolean;
-  /** Each must hold as well. */
+  /** The value must also validate against each of these. */
   schemas: readonly SchemaRule[];
   selections: readonly Selection[];
   /** The value that the contract has here, if any. */
@@ -32,33 +35,44 @@ export interface Marks {
 
 export type Kind =
   | { kind: "any" }
-  /** No value fits. It is always optional. */
+  /** Accepts no value. A shape of this kind is always optional, so the member must be absent. */
   | { kind: "absent" }
-  /** Never a list or an object. */
+  /** Accepts one scalar. */
   | { kind: "equal"; value: Json }
   | { kind: "type"; type: "null" | "boolean" | "number" | "string" }
-  /** A string of the example that stands for more than itself, such as a variable. The caller decides what fits. */
+  /** A string of the example that is not a literal, such as a variable. The caller decides what matches it. */
   | { kind: "placeholder"; text: string; like: boolean }
-  /** Other keys fit `rest`: absent as a rule, any under necessity, and the values of a map. */
+  /**
+   * `rest` is the shape of all other keys: "absent" by default, "any" with necessity, and the value shape for a `map`.
+   */
   | { kind: "object"; members: ReadonlyMap<string, Shape>; required: number; rest: Shape }
-  /** `items` by their position, and all later ones by `rest`: absent as a rule, and every item of a like list. */
+  /**
+   * An array. `items` apply by index, and `rest` to all later items: it is "absent" by default, and the item shape for
+   * `like`.
+   */
   | { kind: "list"; items: readonly Shape[]; rest: Shape }
-  /** Each of `items` pairs with an item of its own, in any order. With `others`, more may be there. A `..` makes `each`, for all. */
+  /**
+   * An unordered array: each of `items` must match a different item. `others` allows further items. `each` comes from a
+   * `..` rule, and applies to all items.
+   */
   | { kind: "bag"; items: readonly Shape[]; others: boolean; each?: Shape }
   | { kind: "either"; options: readonly Shape[] }
-  /** A rule's path has a filter, which the value itself passes or fails. */
+  /** A rule's path has a filter, so the shape depends on whether the value passes it. */
   | { kind: "when"; filter: Filter; passing: Shape; failing: Shape }
-  /** Only the value tells where a rule applies: `$..id` in a value with no example, or `[-1]` in a like list. */
+  /**
+   * A shape that is compiled once the value is known: for `$..id` where there is no example, or `[-1]` in a `like`
+   * array.
+   */
   | {
       kind: "late";
       shapeFor: (value: Json) => Shape;
-      /** Whether the value's type is all that `shapeFor` looks at. */
+      /** Whether `shapeFor` looks only at the value's type. */
       byType: boolean;
-      /** A text that late shapes share when they are the same. */
+      /** A string that is equal for late shapes that are the same. */
       key: () => string;
     };
 
-/** The set of values that an example and its rules allow. */
+/** The set of values that an example and its rules allow, as a tree that mirrors the example. */
 export type Shape = Kind & Marks;
 export type ShapeOf<K extends Kind["kind"]> = Extract<Kind, { kind: K }> & Marks;
 
@@ -74,7 +88,7 @@ export const unmarked = (example: Json | undefined, at: Place): Marks => ({
   at,
 });
 
-/** Completes new marks to a shape. Many contracts compile in a run, and a spread would take several times as long. */
+/** Turns `marks` itself into a shape. A spread would be several times slower, and one run compiles many contracts. */
 export function shapeOf(kind: Kind, marks: Marks, optional = marks.optional): Shape {
   marks.optional = optional;
   return Object.assign(marks, kind);

@@ -8,24 +8,24 @@ import type { Peers } from "./peers.js";
 import { type Marks, type SchemaRule, type Selection, unmarked } from "./shape.js";
 import type { Word } from "./words.js";
 
-/** How the example counts: by its values, by its types, or not at all, since a schema stands in for it. */
+/** How the example is compared: by its values, by its types, or not at all, because a schema or `any` replaces it. */
 type Mode = "equal" | "like" | "free";
 
-/** One place of the example, and the rules that have come that far. */
+/** One node of the example during compilation, with the cursors of the rules that have reached it. */
 export interface Spot {
   example: Json | undefined;
   cursors: readonly Cursor[];
   mode: Mode;
   isRequired: boolean;
-  /** The value is known to be this, though the example may not be. */
+  /** The actual value is known to have this type, although the example may not. */
   container?: "object" | "array";
   peers?: Peers;
-  /** Its members stand for one another, as the values of a map do. */
+  /** The members are siblings of one another, as the values of a `map` are. */
   isAlike?: boolean;
   at: Place;
 }
 
-/** A path up to its last step that may name several places. */
+/** A path up to its last step that can select several values. */
 const openPart = (steps: readonly Step[]): readonly Step[] =>
   steps.slice(0, steps.findLastIndex((step, at) => keyOf(step) === undefined || steps[at - 1]?.kind === "descend") + 1);
 
@@ -47,9 +47,11 @@ function selectionsAt({ example, mode }: Spot, cursors: readonly Cursor[]): Sele
     .filter(({ steps }) => isIdle(steps));
 }
 
-/** The same place twice, for a value that passes a rule's filter and for one that does not. */
+/**
+ * If a rule's filter applies here, splits the node in two: one for values that pass the filter, and one for the rest.
+ */
 export function splitByFilter(spot: Spot): { filter: Filter; passing: Spot; failing: Spot; marks: Marks } | undefined {
-  // A filter tests the items of a list, but an object itself.
+  // A filter tests each item of an array, but tests an object as a whole.
   const isAnObject = spot.container === "object" || isObject(spot.example);
   for (const cursor of spot.cursors) {
     const step = cursor.steps[0];
@@ -72,7 +74,7 @@ function modeOf(words: ReadonlySet<Word>, hasSchema: boolean, inherited: Mode): 
   return hasSchema || words.has("any") ? "free" : inherited;
 }
 
-/** What the rules that end at a place say of it, and the place as the rules that go on find it. */
+/** Applies the rules whose paths end at this node. `rest` is the node with only the rules that continue below it. */
 export function applyRules(spot: Spot): { words: ReadonlySet<Word>; marks: Marks; rest: Spot } {
   const words = new Set<Word>();
   const schemas: SchemaRule[] = [];
@@ -89,7 +91,7 @@ export function applyRules(spot: Spot): { words: ReadonlySet<Word>; marks: Marks
       if (rule.words.includes("absent")) at = rule.at;
     }
   }
-  // A nullable example that is null says nothing of the object that the rules below it describe.
+  // An example of null for a nullable object says nothing about the members that further rules describe.
   const example = spot.example === null && words.has("nullable") && containerOf(cursors) ? undefined : spot.example;
   const mode = modeOf(words, schemas.length > 0, spot.mode);
   const rest: Spot = {
@@ -110,7 +112,7 @@ export function applyRules(spot: Spot): { words: ReadonlySet<Word>; marks: Marks
   return { words, marks, rest };
 }
 
-/** A text that places share when they compile to the same shape. */
+/** A string that is equal for nodes that compile to the same shape. */
 export function keyOfSpot(
   { example, cursors, mode }: Spot,
   options: { extraKeys?: unknown; unruled?: string },

@@ -8,7 +8,10 @@ const NOT_EMPTY_BY_TYPE: Record<string, JsonObject> = {
   object: { minProperties: 1 },
 };
 
-/** A shape in JSON Schema 2020-12. Where a schema cannot say the same, it allows more, and `isExact` is false. */
+/**
+ * Prints a shape as JSON Schema 2020-12. Where JSON Schema cannot express it, the schema allows more and `isExact` is
+ * false.
+ */
 export function toJsonSchema(shape: Shape): { schema: Json; isExact: boolean } {
   const printer = new Printer();
   const schema = printer.print(shape);
@@ -19,12 +22,12 @@ export function toJsonSchema(shape: Shape): { schema: Json; isExact: boolean } {
   };
 }
 
-/** Schemas that must all hold, as one where their keywords do not meet. */
+/** Combines schemas that must all validate. They are merged into one object unless their keywords would interfere. */
 function allOf(parts: readonly JsonObject[]): JsonObject {
   const said = parts.filter((part) => Object.keys(part).length > 0);
   const entries = said.flatMap((part) => entriesOf(part));
   const merged = objectFrom(entries);
-  // These keywords depend on their neighbours.
+  // The meaning of these keywords depends on the other keywords in the same object.
   const looksAround = (part: JsonObject): boolean =>
     Object.keys(part).some((key) => /^(items|prefixItems|.*[pP]roperties)$/.test(key) && !/^m/.test(key));
   const collides = entries.some(([key, value]) => merged[key] !== value) || said.filter(looksAround).length > 1;
@@ -33,7 +36,7 @@ function allOf(parts: readonly JsonObject[]): JsonObject {
 
 class Printer {
   isExact = true;
-  /** The rules' schemas that refer to their own parts. */
+  /** The rules' schemas that contain a `$ref`. They go into the `$defs` of the result. */
   readonly referring: Json[] = [];
 
   print(shape: Shape): Json {
@@ -45,7 +48,9 @@ class Printer {
     return shape.nullable ? { anyOf: [schema, { type: "null" }] } : schema;
   }
 
-  /** A `$ref` counts from the top of its schema, which is another once the schema is a part. */
+  /**
+   * A `$ref` is relative to the root of its schema, so it must be rewritten when that schema is embedded in another.
+   */
   #embedded(schema: JsonObject): JsonObject {
     const base = `#/$defs/rule${this.referring.length}`;
     let refers = false;
@@ -114,7 +119,7 @@ class Printer {
     };
   }
 
-  /** A schema can ask that each item be found, but not that each be found in a value of its own. */
+  /** JSON Schema can require that each example item is found, but not that each is found in a different array item. */
   #bag({ items, others, each }: ShapeOf<"bag">): JsonObject {
     const schemas = items.map((item) => this.print(item));
     const needed = schemas.filter((_, index) => !items[index]?.optional);

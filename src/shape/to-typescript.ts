@@ -4,7 +4,7 @@ import { fits } from "./fits.js";
 import { listAt, objectAt, referredBy } from "./schema/parts.js";
 import { optionsOf, type Shape, type ShapeOf } from "./shape.js";
 
-/** A type as the members of its union. */
+/** A TypeScript type, as the members of its union. */
 type Union = readonly string[];
 
 interface Property {
@@ -15,7 +15,7 @@ interface Property {
 
 const UNKNOWN: Union = ["unknown"];
 
-/** JSON's quoting is TypeScript's too, but for the two line separators. */
+/** Quotes a string for TypeScript source. JSON's quoting works, except for the two Unicode line separators. */
 export const quoted = (text: string): string =>
   JSON.stringify(text).replace(/[\u2028\u2029]/g, (char) => `\\u${char.charCodeAt(0).toString(16)}`);
 
@@ -42,14 +42,14 @@ function objectType(properties: readonly Property[], others: Union | undefined):
   return [`{${indented(lines.map((line) => `\n${line}`).join(""))}\n}`];
 }
 
-/** A key that only `..` names, which may well not be there. */
+/** Whether a key is named only by a `..` rule, and so may not belong to this object at all. */
 const isGuess = ({ kind, optional, example }: Shape): boolean => kind === "late" && optional && example === undefined;
 
 const literal = (value: Json): string => (typeof value === "string" ? quoted(value) : printJson(value));
 
-/** Prints the types of shapes. A schema's `$ref` becomes a named type, since it may refer to itself. */
+/** Prints shapes as TypeScript types. A schema's `$ref` becomes a type alias, since it may be recursive. */
 export class TypePrinter {
-  /** Each name, and the type that it stands for. */
+  /** The aliases that the printed types use, by name. */
   readonly aliases = new Map<string, string>();
   readonly #names = new Map<Json, string>();
   #placeholder = (_text: string): string => "unknown";
@@ -61,7 +61,7 @@ export class TypePrinter {
 
   #shape(shape: Shape): Union {
     const schemas = shape.schemas.map(({ schema }) => this.#schema(schema, schema));
-    // Beside an example, a schema's bare "array" or "object" adds nothing to the type.
+    // Where there is an example, a schema that says only "array" or "object" adds nothing to the type.
     const isBare = (union: Union): boolean =>
       shape.kind !== "any" && /^(unknown\[\]|\{\s+\[key: string\]: unknown;\s+\})$/.test(printed(union));
     const type = both([this.#kind(shape), ...schemas.filter((union) => !isBare(union))]);
@@ -106,7 +106,7 @@ export class TypePrinter {
   #object({ members, rest }: ShapeOf<"object">): Union {
     const present = [...members].filter(([, member]) => member.kind !== "absent" && !isGuess(member));
     const properties = present.map(([key, member]) => ({ key, type: this.#shape(member), optional: member.optional }));
-    // The keys that necessity lets a provider add are not the consumer's to read.
+    // Necessity lets a provider add keys, but the consumer must not read them, so they get no index signature.
     const isMap =
       rest.example !== undefined || rest.schemas.length > 0 || (rest.kind !== "absent" && properties.length === 0);
     return objectType(properties, isMap ? this.#shape(rest) : undefined);

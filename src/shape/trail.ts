@@ -2,12 +2,15 @@ import { printPath } from "../json/print.js";
 import type { JsonKey } from "../json/value.js";
 import { memoize } from "../util/collections.js";
 
-/** "placed" is an item that the example has at that position. "any" is one of many alike, in a list or a map. */
+/**
+ * "named" is a key of the example. "placed" is an item at a fixed index. "any" is one of many similar items of an array
+ * or map.
+ */
 type Role = "named" | "placed" | "any";
 
 const stepOf = memoize((key) => printPath([key]).slice(1), 10_000);
 
-/** Where a walk through a value is. Its paths are worked out only for the places that are reported. */
+/** A location in a JSON value, linked to its parent. Paths are computed only for the locations that are reported. */
 export class Trail {
   #general: string | undefined;
 
@@ -35,7 +38,7 @@ export class Trail {
     return this.#general;
   }
 
-  /** The general paths of the lists around it whose order counts. */
+  /** The wildcard paths of the enclosing arrays whose order matters. */
   get orderedLists(): string[] {
     if (!this.up) return [];
     return this.role === "placed" ? [...this.up.orderedLists, this.up.general] : this.up.orderedLists;

@@ -5,7 +5,7 @@ import { ParseError } from "../util/errors.js";
 import { didYouMean } from "../util/wording.js";
 import { FORMAT_TYPES, withImpliedType } from "./schema/implied-type.js";
 
-/** The words of a rule, and what each says of the value. */
+/** The words that a rule may use, each with what it demands of the value. */
 export const WORDS = {
   like: "Has the example's types, all the way down. A list has any number of items, each like one of the example's.",
   exact: "Equals the example, although a like stands above it.",
@@ -23,14 +23,14 @@ export type Word = keyof typeof WORDS;
 
 const TYPES = ["string", "number", "integer", "boolean", "object", "array", "null"];
 
-/** The words that are short for a schema. */
+/** The names of types and formats, each of which is short for a schema. */
 export const SHORTHANDS = new Map<string, JsonObject>([
   ...TYPES.map((type): [string, JsonObject] => [type, { type }]),
   ["decimal", { type: "number", decimal: true }],
   ...Array.from(FORMAT_TYPES, ([format, type]): [string, JsonObject] => [format, { type, format }]),
 ]);
 
-/** All that a rule says. */
+/** A parsed rule. A value must satisfy all its words and schemas. */
 export interface Terms {
   words: Word[];
   schemas: JsonObject[];
@@ -49,7 +49,7 @@ function schemaOf(term: Json): JsonObject {
   throw new ParseError(`Unknown rule "${term}".${hint || choices}`, 0);
 }
 
-/** Reads a rule as it is written: a word, a JSON Schema, or a list of these. */
+/** Parses a rule, which is written as a word, a JSON Schema, or an array of these. */
 export function termsOf(written: Json): Terms {
   const list = toArray<Json>(written);
   if (list.length === 0) throw new ParseError("A rule needs a word or a JSON Schema.", 0);

@@ -2,11 +2,11 @@ import type { Place } from "../json/place.js";
 import type { Mismatch } from "../model/mismatch.js";
 import { MocozError } from "../util/errors.js";
 
-/** A step is one look at one value. The mock allows fewer, since other requests wait meanwhile. */
+/** A step is one comparison of a value with a shape. The mock allows fewer, since other requests wait meanwhile. */
 export const MOST_STEPS = 100_000_000;
 export const MOST_STEPS_IN_A_REQUEST = 10_000_000;
 
-/** Pairing the items of lists took more steps than one check may. */
+/** Pairing the items of unordered arrays took more steps than one check is allowed. */
 export class TooMuchWorkError extends MocozError {
   override name = "TooMuchWorkError";
 
@@ -24,7 +24,7 @@ export function unlessTooMuch<T>(work: () => T, instead: (error: TooMuchWorkErro
   }
 }
 
-/** The difference that stands for a check which was given up. */
+/** The mismatch to report for a check that reached the step limit. */
 export const tooMuchAt =
   (at: Place) =>
   ({ steps }: TooMuchWorkError): Mismatch[] => [

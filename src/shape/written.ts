@@ -6,7 +6,9 @@ import type { Shape } from "./shape.js";
 
 const NOWHERE = placeInCode("", 1);
 
-/** The shape of an example and its rules as a definition has them, for the readers and writers of other formats. */
+/**
+ * Compiles an example and rules in their JSON form, without source positions. The converters of other formats use it.
+ */
 export function shapeOfWritten(
   example: Json | undefined,
   written: RulesDefinition | undefined,

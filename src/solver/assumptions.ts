@@ -1,6 +1,9 @@
 import { not, type ValueSet } from "./sets.js";
 
-/** What has been assumed of one value: the side of each set that it is on, and the choices that are still open. */
+/**
+ * What the search has assumed about one value so far: which sets it is in or not in, and which unions are still
+ * undecided.
+ */
 export class Assumptions {
   readonly sides = new Map<ValueSet, boolean>();
   readonly inside: ValueSet[] = [];
@@ -8,7 +11,7 @@ export class Assumptions {
   readonly choices: (readonly ValueSet[])[] = [];
   readonly #trail: ValueSet[] = [];
 
-  /** False if it contradicts what is assumed already. */
+  /** Assumes that the value is in the set, or is not. Returns false if that contradicts an earlier assumption. */
   add(set: ValueSet, isIn = true): boolean {
     if (set.kind === "not") return this.add(set.set, !isIn);
     if (set.kind === "hint" && !isIn) return false;
@@ -22,14 +25,14 @@ export class Assumptions {
     return true;
   }
 
-  /** True or false if that is assumed of a set, and otherwise undefined. */
+  /** Whether the value is assumed to be in a set. Undefined if nothing is assumed about that. */
   sideOf(set: ValueSet): boolean | undefined {
     if (set.kind !== "not") return set.kind === "hint" || this.sides.get(set);
     const side = this.sideOf(set.set);
     return side === undefined ? undefined : !side;
   }
 
-  /** Returns what takes back all that is assumed from now on. */
+  /** Returns a function that undoes all the assumptions made after this call. */
   checkpoint(): () => void {
     const lists = [this.#trail, this.inside, this.outside, this.choices];
     const lengths = lists.map((list) => list.length);

@@ -6,7 +6,7 @@ import { findObject } from "./objects.js";
 import type { ValueSet, ValueType } from "./sets.js";
 import { findText } from "./texts/find.js";
 
-/** In the order in which they make the plainest witness. */
+/** The types are tried in this order, which gives the most readable witness. */
 const FINDERS: Record<ValueType, (facts: Facts, solver: Solver) => Outcome> = {
   absent: (facts) => facts.firstOf([undefined]) ?? NONE,
   string: findText,
@@ -38,7 +38,7 @@ function typeDemandedBy(fact: ValueSet): ValueType | undefined {
   return fact.kind === "equal" ? typeOfValue(fact.value) : TYPE_OF_FACT[fact.kind];
 }
 
-/** A value that keeps to facts among which no choice is left. */
+/** Finds a value that satisfies the facts, by trying each type that they allow. */
 export function findByType(facts: Facts, solver: Solver): Outcome {
   const demanded = new Set(facts.inside.flatMap((fact) => typeDemandedBy(fact) ?? []));
   if (demanded.size > 1) return NONE;

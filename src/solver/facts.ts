@@ -1,21 +1,21 @@
 import { holds } from "./holds.js";
 import type { SetOf, Value, ValueSet } from "./sets.js";
 
-/** What a search for a value comes to. Only "none" is a proof. */
+/** The result of searching a set for a value. "none" proves that the set is empty, and "unknown" proves nothing. */
 export type Outcome = { kind: "found"; value: Value } | { kind: "none" } | { kind: "unknown"; reason: string };
 
 export const NONE: Outcome = { kind: "none" };
 export const found = (value: Value): Outcome => ({ kind: "found", value });
 export const unknown = (reason: string): Outcome => ({ kind: "unknown", reason });
 
-/** What the search for a value of one type may ask of the whole search. */
+/** The overall search, as the finders for each type see it. They call it for the members of arrays and objects. */
 export interface Solver {
   solve(set: ValueSet): Outcome;
-  /** Counts work, and throws when there has been too much. */
+  /** Counts steps, and throws at the limit. */
   spend(steps: number): void;
 }
 
-/** The sets that a value must be in, and those that it must not be in. */
+/** The primitive sets that a value must be in, and those that it must not be in. */
 export class Facts {
   constructor(
     readonly inside: readonly ValueSet[],
@@ -30,18 +30,18 @@ export class Facts {
     return this.outside.filter((set): set is SetOf<K> => set.kind === kind);
   }
 
-  /** The first set that a value is known to be on the wrong side of. */
+  /** The first fact that a value is known to violate. */
   brokenBy(value: Value): ValueSet | undefined {
     return this.inside.find((set) => holds(set, value) === false) ?? this.outside.find((set) => holds(set, value));
   }
 
-  /** The first of some values that keeps to all the facts. */
+  /** The first of the values that violates no fact. */
   firstOf(values: Iterable<Value>): Outcome | undefined {
     for (const value of values) if (!this.brokenBy(value)) return found(value);
     return undefined;
   }
 
-  /** Why a value that was built to fit does not. */
+  /** The "unknown" result for a value that was built to satisfy the facts and does not. It names the fact if it can. */
   doubt(value: Value, otherwise: string): Outcome {
     const broken = this.brokenBy(value);
     if (broken?.kind === "opaque") return unknown(broken.reason);
@@ -49,7 +49,7 @@ export class Facts {
   }
 }
 
-/** The first value that is found. It is none only if every way gives none. */
+/** Tries each option until one finds a value. The result is "none" only if it is "none" for every option. */
 export function firstFound<T>(ways: Iterable<T>, attempt: (way: T) => Outcome): Outcome {
   let result = NONE;
   for (const way of ways) {

@@ -3,7 +3,7 @@ import { entriesOf, getMember, isNumber, isObject, jsonType } from "../json/valu
 import { convertToTypeOf } from "../model/variables.js";
 import type { Value, ValueSet, ValueType } from "./sets.js";
 
-/** Undefined where an opaque fact leaves it open. */
+/** Undefined means that an opaque set leaves the answer open. */
 export type Truth = boolean | undefined;
 
 export const typeOfValue = (value: Value): ValueType => (value === undefined ? "absent" : jsonType(value));

@@ -8,10 +8,13 @@ import { all, hint, not } from "./sets.js";
 export type Inclusion =
   | { kind: "yes" }
   | { kind: "no"; witness: Json }
-  /** `reason` names what stood in the way: "the keyword unevaluatedProperties". */
+  /** `reason` names what could not be decided, such as "the keyword unevaluatedProperties". */
   | { kind: "unknown"; reason: string };
 
-/** Whether every value of `narrow` fits `wide`. A witness fits `narrow` and not `wide`, by the check that the verifier uses. */
+/**
+ * Decides whether every value that matches `narrow` also matches `wide`. If not, the witness is a value that matches
+ * only `narrow`, as confirmed by the verifier's own matcher.
+ */
 export function includes(wide: Shape, narrow: Shape): Inclusion {
   const outcome = findValue(
     all([shapeSet(narrow), not(shapeSet(wide)), hint(narrow.example)]),

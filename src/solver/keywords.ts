@@ -53,7 +53,7 @@ const NUMBER_FORMATS: Record<string, ValueSet> = {
   int64: multipleOf(1),
 };
 
-/** A keyword that lets the values of other types pass. */
+/** Wraps a keyword that constrains one type and accepts all values of other types. */
 const on =
   (type: JsonType, keyword: Keyword): Keyword =>
   (...args) =>
@@ -64,7 +64,9 @@ const membersOf = (value: Json | undefined): [string, Json][] => (isObject(value
 const typeSet = (type: Json): ValueSet => (type === "integer" ? multipleOf(1) : ofType(type as JsonType));
 const requiring = (keys: Json): ValueSet => all(toArray<Json>(keys).map((key) => member(String(key), PRESENT)));
 
-/** A schema compares numbers as doubles, which matters where two integers are one double. */
+/**
+ * JSON Schema compares numbers as doubles, so a large constant also equals the integers that round to the same double.
+ */
 function constant(value: Json): ValueSet {
   if (!isNumber(value)) return exactly(value);
   return Math.abs(Number(value)) < 2 ** 53 ? exactly(Number(value)) : between(Number(value), Number(value));

@@ -6,28 +6,34 @@ import { all, any, exactly, hint, not, PRESENT, type SetOf, type ValueSet } from
 
 type Count = SetOf<"count">;
 
-/** The values that fit a position and add to the same counts. One of them stands for all. */
+/**
+ * The values that are allowed at an index and add to the same counts. They are interchangeable, so one represents them
+ * all.
+ */
 interface Cell {
   set: ValueSet;
   value: Json;
   counted: ReadonlySet<ValueSet>;
 }
 
-/** A list so far: its last item, and how far each count has come. */
+/** An array under construction: its last item, and how many items each count has so far. */
 interface Progress {
   length: number;
   tally: readonly number[];
   last?: { cell: Cell; before: Progress };
 }
 
-/** Grows lists an item at a time, the shortest first. Lists with the same counts have the same future. */
+/**
+ * Searches for an array breadth first, adding one item at a time. Partial arrays with the same counts can be completed
+ * in the same ways, so only one of them is kept.
+ */
 class ListSearch {
   readonly #needs: Count[];
-  /** The needs, and then the counts that must not be reached. */
+  /** The counts that must be reached, followed by those that must not be. */
   readonly #counts: Count[];
   readonly #bans: Count[];
   readonly #items = new Map<number, ValueSet[]>();
-  /** From here on, all positions are alike. */
+  /** From this index on, the facts treat all indexes alike. */
   readonly #tail: number;
   readonly #cells = new Map<number, Cell[]>();
   #doubt: Outcome | undefined;
@@ -78,7 +84,9 @@ class ListSearch {
     return isOver ? undefined : { length: before.length + 1, tally, last: { cell, before } };
   }
 
-  /** Each item is as near to the example's as it can be, and differs from the others if it must. */
+  /**
+   * Chooses each item's value: as close to the hinted example as possible, and distinct where `uniqueItems` demands it.
+   */
   #valuesOf(progress: Progress): Json[] {
     const cells: Cell[] = [];
     for (let { last } = progress; last; last = last.before.last) cells.push(last.cell);
@@ -112,7 +120,7 @@ class ListSearch {
       for (const cell of this.#cellsAt(progress.length)) {
         this.solver.spend(1 + this.#counts.length);
         const next = this.#grown(progress, cell);
-        // Two items are the fewest that can be the same.
+        // Lengths up to two past the tail are kept apart, since an array that must have duplicates needs two items.
         const key = next && `${Math.min(next.length, this.#tail + 2)} ${next.tally}`;
         if (!next || !key || seen.has(key)) continue;
         seen.add(key);

@@ -16,7 +16,9 @@ function grammarOf(facts: Facts, asSent: boolean): RegExp {
   return !asSent && facts.false("multiple").some(({ of }) => of === 1) ? FRACTIONAL : NUMBER_TEXT;
 }
 
-/** The text of a number that keeps to the facts on its spelling. */
+/**
+ * Finds the text of a number that satisfies the facts about how it is written. Undefined if there are no such facts.
+ */
 function findSpelling(facts: Facts, asSent: boolean, solver: Solver): Outcome | undefined {
   const languages = (spelt: SetOf<"spelt">[]): Language[] =>
     spelt.filter((each) => each.asSent === asSent).map(({ language }) => language);
@@ -26,7 +28,7 @@ function findSpelling(facts: Facts, asSent: boolean, solver: Solver): Outcome | 
   return findText(new Facts([...inside, jsPattern(grammarOf(facts, asSent))].map(textIn), outside.map(textIn)), solver);
 }
 
-/** Multiples of a step, from the one nearest to 1 outwards, and then from each end inwards. */
+/** Yields multiples of a step: first around the one nearest to 1, then around each bound. */
 function* multiples(step: number, low: number, high: number, tries: number): Iterable<number> {
   const start = Math.round(Math.min(high, Math.max(low, 1)) / step);
   for (const from of [start, Math.ceil(low / step), Math.floor(high / step)].filter(Number.isFinite))
@@ -37,12 +39,12 @@ function* candidates(facts: Facts, step: number, low: number, high: number, trie
   yield* multiples(step, low, high, tries);
   for (const { of } of facts.true("multiple")) yield* multiples(of, low, high, tries);
   for (const fraction of [0.5, 0.001]) yield* multiples(fraction, low, high, tries);
-  // Far from 0, a step is too small to make another double.
+  // Far from 0, adding a small step gives the same double, so some distant values are tried too.
   const far = [(low + high) / 2, low + (high - low) / Math.PI, low * 2, high * 2, -1, 1e21];
   yield* far.filter(Number.isFinite);
 }
 
-/** Each whole number is followed by its spelling as a decimal. */
+/** Yields each number, and after an integer such as 2 also 2.0. */
 function* withFractions(numbers: Iterable<number | ExactNumber>): Iterable<number | ExactNumber> {
   for (const number of numbers)
     yield* Number.isSafeInteger(number) ? [number, new ExactNumber(`${number}.0`)] : [number];

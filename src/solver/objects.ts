@@ -33,7 +33,7 @@ function hintsInside(whole: SetOf<"hint"> | undefined): Members {
 
 class ObjectSearch {
   readonly #banned: Entry[];
-  /** The keys that facts name. */
+  /** For each key that a fact names, the set that its value must be in. */
   readonly #named = new Map<string, ValueSet>();
   readonly #hints: Members;
 
@@ -52,7 +52,9 @@ class ObjectSearch {
     }
   }
 
-  /** A key that is not taken and its value are sought together, as a pair. */
+  /**
+   * Searches for an unused key and its value at once, as the object `{ key, value }`, since constraints link the two.
+   */
   #pair({ keys, set }: Entry, taken: Iterable<string>): Outcome {
     const allowed = this.#banned.map((ban) => any([member("key", not(ban.keys)), member("value", not(ban.set))]));
     const key = all([ofType("string"), keys, keysBut(taken), hint("another")]);
@@ -70,7 +72,7 @@ class ObjectSearch {
     return found(objectFrom([...entries, ...others]));
   }
 
-  /** Gives each entry that is needed a key of its own, or else one of the named keys. */
+  /** Satisfies each required entry, either with one of the named keys or with a new key. */
   #place(needs: readonly Entry[], members: Members, others: readonly [string, Json][]): Outcome {
     this.solver.spend(members.size);
     const built = this.#build(members, others);

@@ -2,14 +2,19 @@ import type { Shape, ShapeOf } from "../shape/shape.js";
 import { groupBy } from "../util/collections.js";
 import { all, any, count, EVERYTHING, not, opaque, type ValueSet } from "./sets.js";
 
-/** A pairing is spelt out for so many different items. It takes a condition for each subset of them. */
+/**
+ * Pairing is modelled exactly for up to this many distinct items, since it takes one condition for each subset of them.
+ */
 const MOST_PAIRED = 5;
 
 function subsetsOf<T>(items: readonly T[]): T[][] {
   return items.reduce<T[][]>((subsets, each) => subsets.flatMap((subset) => [subset, [...subset, each]]), [[]]);
 }
 
-/** Hall's theorem: there is a pairing if each choice of the example's items has as many values that fit one of them. */
+/**
+ * The arrays that match an unordered example. By Hall's theorem, a pairing exists if every subset of N example items is
+ * matched by at least N items of the array.
+ */
 export function bagSet({ items, others }: ShapeOf<"bag">, setOf: (shape: Shape) => ValueSet): ValueSet {
   const wanted = items.map((shape) => ({ set: setOf(shape), isOptional: shape.optional }));
   const needed = [

@@ -14,7 +14,10 @@ import {
   type ValueSet,
 } from "./sets.js";
 
-/** The values in which a path selects one of a set. Undefined for a path with more than keys and wildcards. */
+/**
+ * The values in which a JSONPath selects a member of `set`. Undefined for a path with steps other than keys and
+ * wildcards.
+ */
 export function selecting([step, ...rest]: readonly Step[], set: ValueSet): ValueSet | undefined {
   if (!step) return all([PRESENT, set]);
   const inner = selecting(rest, set);
@@ -30,7 +33,7 @@ function comparisonSet(filter: Filter): ValueSet | undefined {
     return undefined;
   const { relative, aggregate, steps } = filter.left.path;
   const { value } = filter.right;
-  // A number also equals its own text.
+  // A filter treats a number as equal to its text, so numeric operands are left opaque.
   const isPlain = typeof value === "boolean" || (typeof value === "string" && !/^-?\d/.test(value));
   return isPlain && relative && !aggregate && isDefinite(steps) ? selecting(steps, exactly(value)) : undefined;
 }

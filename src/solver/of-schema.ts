@@ -7,9 +7,9 @@ import { all, deferred, EVERYTHING, NOTHING, opaque, type ValueSet } from "./set
 
 const ANNOTATION =
   /^(?:title|description|default|examples|deprecated|readOnly|writeOnly|content\w+|definitions|\$(?:schema|defs|comment))$/;
-/** These are read with the keyword that they belong to. */
+/** These keywords are handled together with the keyword that they modify. */
 const COMPANION = /^(?:then|else|minContains|maxContains|additionalItems|nullable)$/;
-/** A reference is expanded in place, where it can cancel against the same in another schema, up to this depth. */
+/** References are expanded in place up to this depth, so that equal parts of two schemas become the same set. */
 const MOST_EXPANDED = 24;
 
 let schemas = 0;
@@ -56,7 +56,7 @@ class SchemaReader implements Reader {
 
   read(schema: Json | undefined): ValueSet {
     if (!isObject(schema)) return schema === false ? NOTHING : EVERYTHING;
-    // It moves the base of the references below it.
+    // A nested `$id` changes what the references inside it resolve to.
     if (schema !== this.root && getMember(schema, "$id") !== undefined) return this.#opaque("$id", schema);
     return all(entriesOf(schema).map(([name, argument]) => this.#keyword(name, argument, schema)));
   }
@@ -66,6 +66,6 @@ class SchemaReader implements Reader {
   }
 }
 
-/** The values that a JSON Schema allows. It says nothing of whether one must be there. */
+/** The values that a JSON Schema allows. The set may include the absent value. */
 export const schemaSet = (schema: JsonObject): ValueSet =>
   getOrCreate(known, schema, () => new SchemaReader(schema).read(schema));

@@ -26,11 +26,11 @@ import {
 } from "./sets.js";
 
 export interface Reading {
-  /** Readings of one name must agree. */
+  /** Part of the cache key of deferred sets, so options with the same name must behave the same. */
   name: string;
-  /** The strings are those of a header or of XML, so to a schema "12" is a number too. */
+  /** The strings come from a header or from XML, so a schema may also read "12" as a number. */
   isText?: boolean;
-  /** The set for a shape's kind, in place of the usual. A placeholder with none is any value. */
+  /** Gives a set to use in place of the usual one for a shape's kind. By default a placeholder accepts any value. */
   instead?: (shape: Shape) => ValueSet | undefined;
 }
 
@@ -100,6 +100,6 @@ function valueSet(shape: Shape, reading: Reading): ValueSet {
   return shape.nullable ? any([set, ofType("null")]) : set;
 }
 
-/** The values that fit a shape. */
+/** The values that match a shape. */
 export const shapeSet = (shape: Shape, reading: Reading = { name: "plain" }): ValueSet =>
   all([PRESENT, valueSet(shape, reading)]);

@@ -5,7 +5,7 @@ import { Facts, firstFound, NONE, type Outcome, type Solver, unknown } from "./f
 import { holds } from "./holds.js";
 import type { Value, ValueSet } from "./sets.js";
 
-/** The work that one question may take. A step is one fact that is weighed, or one move of an automaton. */
+/** The limit for one search. A step is one fact that is examined, or one transition of an automaton. */
 const MOST_STEPS = 2_000_000;
 const MOST_NESTED = 600;
 const MOST_REFUSALS = 24;
@@ -14,11 +14,14 @@ class TooMuchWork extends Error {}
 
 const settled = new WeakMap<ValueSet, Outcome>();
 
-/** Builds a value from the facts alone, and opens only the choices that this value gets wrong. */
+/**
+ * A backtracking search. It builds a candidate from the primitive facts alone, and branches only on a union that the
+ * candidate is not in.
+ */
 class Search implements Solver {
   #steps = 0;
   #nesting = 0;
-  /** The sets that are being solved further up, and those that are empty if these are. */
+  /** The sets that are being solved further up the stack, and the sets that are empty provided that those are. */
   readonly #presumedEmpty = new Set<ValueSet>();
   #presumptions = 0;
 
@@ -30,7 +33,7 @@ class Search implements Solver {
   solve(set: ValueSet): Outcome {
     const known = settled.get(set);
     if (known) return known;
-    // The smallest value of a set never holds another of the same set.
+    // A recursive set: its smallest value cannot contain another of its values, so the inner one may be presumed empty.
     if (this.#presumedEmpty.has(set)) {
       this.#presumptions++;
       return NONE;
@@ -77,8 +80,8 @@ class Search implements Solver {
 }
 
 /**
- * A value of a set, or the proof that there is none. Opaque facts are taken on trust, so `confirm` has the last word:
- * a value that it refuses makes the outcome unknown, unless another is found.
+ * The solver's entry point: finds a value in a set, or proves that the set is empty. The search cannot see into opaque
+ * sets, so each value must also pass `confirm`. If all the values found fail that, the result is "unknown".
  */
 export function findValue(set: ValueSet, confirm: (value: Value) => boolean = () => true): Outcome {
   let refusals = 0;

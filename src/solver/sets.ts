@@ -7,28 +7,28 @@ import type { Language } from "./texts/language.js";
 export type Value = Json | undefined;
 export type ValueType = JsonType | "absent";
 
-/** A fact about one value. Most speak of one type, and are false for all the others. */
+/** A primitive set. Most apply to one type, and hold no value of any other type. */
 type Fact =
   | { kind: "type"; type: ValueType }
   | { kind: "equal"; value: string | boolean | number | ExactNumber }
   | { kind: "text"; language: Language }
   | { kind: "length"; least: number }
-  /** A text that stands for a number or a boolean of a set, as in a header. */
+  /** Strings that parse as a number or boolean in `set`, as a header's value may. */
   | { kind: "reads"; set: ValueSet }
   | { kind: "above"; limit: number; orEqual: boolean }
   | { kind: "multiple"; of: number }
-  /** A number whose text is in a language: the text as it was sent, or else its shortest. */
+  /** Numbers whose text is in a language. With `asSent` that is the source text, and otherwise the shortest form. */
   | { kind: "spelt"; language: Language; asSent: boolean }
   | { kind: "item"; index: number; set: ValueSet }
   | { kind: "count"; from: number; set: ValueSet; least: number }
   | { kind: "unique" }
   | { kind: "member"; key: string; set: ValueSet }
-  /** An object with a member whose key is in `keys`, and whose value is in `set`. */
+  /** Objects with at least one member whose key is in `keys` and whose value is in `set`. */
   | { kind: "entry"; keys: ValueSet; set: ValueSet }
   | { kind: "size"; least: number }
-  /** What cannot be reasoned about, but is the same wherever its key is. */
+  /** A set that the solver cannot see into. It only knows that opaque sets with the same key are equal. */
   | { kind: "opaque"; reason: string; test?: (value: Json) => boolean }
-  /** Always true. It offers a value that reads well as a witness. */
+  /** Holds every value. It suggests a readable value to use as the witness. */
   | { kind: "hint"; value: Json };
 
 type Compound =
@@ -37,7 +37,10 @@ type Compound =
   | { kind: "not"; set: ValueSet }
   | { kind: "deferred"; get: () => ValueSet };
 
-/** A set of JSON values. Sets that are built alike are one object, so what two contracts share cancels at once. */
+/**
+ * A set of JSON values, as a formula. Sets are interned: equal formulas are the same object, so the parts that two
+ * contracts share cancel out without a search.
+ */
 export type ValueSet = (Fact | Compound) & { id: number };
 export type SetOf<K extends ValueSet["kind"]> = Extract<ValueSet, { kind: K }>;
 
@@ -74,7 +77,7 @@ export function not(set: ValueSet): ValueSet {
 export const without = (set: ValueSet, other: ValueSet): ValueSet => all([set, not(other)]);
 export const implies = (premise: ValueSet, set: ValueSet): ValueSet => any([not(premise), set]);
 
-/** A set that is built when it is first needed, and so may hold itself. With no `key`, it is like no other. */
+/** A set that is built on first use, and so may be recursive. Without a `key`, it equals no other set. */
 export function deferred(make: () => ValueSet, key = `#${++lastId}`): ValueSet {
   let made: ValueSet | undefined;
   const get = (): ValueSet => {
@@ -101,7 +104,7 @@ export const speltIn = (language: Language, asSent: boolean): ValueSet =>
 
 export const item = (index: number, set: ValueSet): ValueSet =>
   intern(`${index} ${set.id}`, { kind: "item", index, set });
-/** Lists with at least so many items in a set, among those from an index on. */
+/** Arrays with at least `least` items in a set, counting from the index `from`. */
 export function count(set: ValueSet, least: number, from = 0): ValueSet {
   if (least <= 0) return ofType("array");
   return set === NOTHING ? NOTHING : intern(`${set.id} ${least} ${from}`, { kind: "count", from, set, least });
@@ -122,18 +125,21 @@ export function sizeFrom(least: number): ValueSet {
   return least === 1 ? someEntry(EVERYTHING, EVERYTHING) : intern(String(least), { kind: "size", least });
 }
 
-/** `reason` names the thing, to follow "it cannot be decided for". With no `key`, it is like no other. */
+/**
+ * A set that the solver cannot see into. `reason` completes "it cannot be decided for". Without a `key`, it equals no
+ * other set.
+ */
 export const opaque = (reason: string, key = `#${++lastId}`, test?: (value: Json) => boolean): ValueSet =>
   intern(key, { kind: "opaque", reason, test });
 
 export const hint = (value: Value): ValueSet =>
   value === undefined ? EVERYTHING : intern(canonicalJson(value), { kind: "hint", value });
 
-/** A list of just these items. */
+/** Arrays with exactly these items. */
 const tuple = (items: readonly ValueSet[]): ValueSet =>
   all([...items.map((set, index) => item(index, all([PRESENT, set]))), everyItem(NOTHING, items.length)]);
 
-/** An object with no members but these. */
+/** Objects with these members and no others. */
 export const closedObject = (members: readonly (readonly [string, ValueSet])[]): ValueSet =>
   all([...members.map(([key, set]) => member(key, set)), everyEntry(keysBut(members.map(([key]) => key)), NOTHING)]);
 

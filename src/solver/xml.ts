@@ -6,7 +6,10 @@ import { nodesAt } from "../shape/xml/rules.js";
 import { TEXT } from "../shape/xml/value.js";
 import { all, any, count, deferred, EVERYTHING, everyEntry, everyItem, ofType, type ValueSet } from "./sets.js";
 
-/** The values that stand for a document. An element that does not come has no list, and not an empty one. */
+/**
+ * The values that are the JSON form of some XML document. An element that does not occur has no array, and never an
+ * empty one.
+ */
 export const DOCUMENTS: ValueSet = deferred(() =>
   any([
     ofType("string"),
@@ -30,7 +33,7 @@ function printElement(key: string, value: Json): string {
   return `<${localName(key)}${attributes.join("")}>${printDocument(value)}</${localName(key)}>`;
 }
 
-/** The XML that a value stands for. */
+/** Converts the JSON form of a document to XML. */
 export function printDocument(value: Json): string {
   const inside = entriesOf(isObject(value) ? value : {}).filter(([key]) => !key.startsWith("@"));
   return inside
@@ -40,7 +43,7 @@ export function printDocument(value: Json): string {
     .join("");
 }
 
-/** The rules that name nothing in an example, and so are no part of its shape, each as a text. */
+/** A key for each rule that selects nothing in the example, and so is not part of its shape. */
 export function looseRules(rules: readonly Rule[], example: XmlDocument | undefined): string[] {
   const root = example?.dom.documentElement;
   const loose = rules.filter(({ path }) => !root || nodesAt(path, root, root).length === 0);

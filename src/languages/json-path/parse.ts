@@ -11,7 +11,7 @@ export type Step =
   | { kind: "filter"; filter: Filter };
 
 export interface JsonPath {
-  /** `@` in a filter. */
+  /** Whether the path starts with `@`, which is the current item of a filter. */
   relative: boolean;
   steps: Step[];
   aggregate?: string;
@@ -33,10 +33,10 @@ const QUOTED = /'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)"/y;
 export const keyOf = (step: Step): JsonKey | undefined =>
   step.kind === "keys" && step.keys.length === 1 ? step.keys[0] : undefined;
 
-/** Whether a path names at most one value. */
+/** Whether a path selects at most one value. */
 export const isDefinite = (steps: readonly Step[]): boolean => steps.every((step) => keyOf(step) !== undefined);
 
-/** Reads a path in the dialect of Jayway's JsonPath, where `$.` may be left out. */
+/** Parses a path in the dialect of Jayway's JsonPath, which Moco and WireMock use. The leading `$.` is optional. */
 export const parseJsonPath = memoize((written: string): JsonPath => {
   const text = written.trim();
   const parser = new PathParser(/^[$@]/.test(text) ? text : `$${/^[.[]/.test(text) ? "" : "."}${text}`);

@@ -49,7 +49,7 @@ function apply(step: Step, node: Found, root: Json, afterDescent: boolean): Foun
     case "slice":
       return Array.isArray(value) ? membersOf(node).slice(step.from, step.to) : [];
     case "filter": {
-      // Jayway tests the items of a list, but an object itself. A descent comes to those items anyway.
+      // Jayway tests each item of an array, but tests an object as a whole. After `..`, the items are visited anyway.
       if (afterDescent && !isObject(value)) return [];
       const candidates = isObject(value) ? [node] : membersOf(node);
       return candidates.filter((candidate) => holds(step.filter, candidate.value, root));
@@ -64,11 +64,12 @@ export function selectSteps(steps: readonly Step[], from: Json, root = from): Fo
   );
 }
 
-/** What Jayway gives: the value at a definite path, and a list for any other. */
+/** Evaluates a path as Jayway does: a definite path gives its value, and any other path gives an array. */
 export function evaluate({ steps, aggregate }: JsonPath, from: Json, root = from): Json | undefined {
   const values = selectSteps(steps, from, root).map((found) => found.value);
   const open = steps.findIndex((step) => keyOf(step) === undefined);
-  // A list is empty if nothing was selected, but absent if the way to the first wildcard or filter is.
+  // The result is an empty array if nothing was selected, but undefined if the path up to the first wildcard or filter
+  // does not exist.
   const isAbsent = values.length === 0 && open >= 0 && selectSteps(steps.slice(0, open), from).length === 0;
   const result = open < 0 || isAbsent ? values[0] : values;
   if (aggregate === undefined || result === undefined) return result;

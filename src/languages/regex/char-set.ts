@@ -1,6 +1,7 @@
 import type { Scanner } from "../../util/scanner.js";
 
-// A set of characters is JavaScript source for the `v` flag, which has Java's nesting and intersection.
+// Translates Java's character classes to JavaScript source for the `v` flag, which has the same nesting and
+// intersection.
 
 export interface Flags {
   has(flag: string): boolean;
@@ -38,7 +39,7 @@ const ASCII_CLASSES = new Map(
   }),
 );
 
-/** Each shorthand in ASCII, and under Java's `(?U)`. */
+/** Each shorthand class in its ASCII form, and in its form under Java's `(?U)` flag. */
 const SHORTHANDS: Record<string, [string, string?]> = {
   d: ["[0-9]", "\\p{Nd}"],
   w: ["[a-zA-Z0-9_]", "[\\p{Alphabetic}\\p{M}\\p{Nd}\\p{Pc}]"],
@@ -57,13 +58,13 @@ function property(scanner: Scanner, name: string): string {
     try {
       return new RegExp(source, "v").source;
     } catch {
-      // Not a name of this kind: try the next.
+      // JavaScript does not know this spelling, so the next is tried.
     }
   }
   return scanner.fail(`the character property "${name}" is not supported`);
 }
 
-/** After a backslash: a character's code, or a set. */
+/** Reads what follows a backslash. It returns a code point, or the source of a class. */
 export function readEscape(scanner: Scanner, flags: Flags): number | string {
   const shorthand = scanner.take(/[dwshv]/iy);
   if (shorthand) {
@@ -85,7 +86,7 @@ export function readEscape(scanner: Scanner, flags: Flags): number | string {
   return codeOfChar(plain);
 }
 
-/** The members for a range, with the other letter case under `(?i)`. */
+/** The source of a character range. Under `(?i)`, the other letter case is added. */
 export function rangeSource(from: number, to: number, flags: Flags): string {
   let source = from === to ? charSource(from) : `${charSource(from)}-${charSource(to)}`;
   if (!flags.has("i")) return source;
@@ -98,7 +99,7 @@ export function rangeSource(from: number, to: number, flags: Flags): string {
   return source;
 }
 
-/** After a `[`: the set up to its `]`. */
+/** Reads a character class, from after its `[` to its `]`. */
 export function readClass(scanner: Scanner, flags: Flags): string {
   const negated = scanner.eat("^");
   const operands: string[] = [];

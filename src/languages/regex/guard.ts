@@ -6,7 +6,7 @@ import type { RegexNode } from "./parse.js";
 const REGEX_TIME_LIMIT_MS = 250;
 const STEPS_WITHOUT_GUARD = 5_000_000;
 
-/** An upper bound on the ways that a pattern can try a text of some length. */
+/** An upper bound on the number of ways in which a pattern can try to match a string of some length. */
 function attempts(node: RegexNode, length: number): number {
   switch (node.kind) {
     case "sequence":
@@ -24,7 +24,7 @@ function attempts(node: RegexNode, length: number): number {
   }
 }
 
-/** The length of text up to which a pattern is sure to be quick. */
+/** The length of input up to which a pattern is certain to be fast, and so needs no time limit. */
 export function safeLength(root: RegexNode, searching: boolean): number {
   let safe = -1;
   for (let length = 8; length <= 2 ** 22; length *= 2) {
@@ -36,7 +36,7 @@ export function safeLength(root: RegexNode, searching: boolean): number {
 
 let sandbox: { context: Context; script: Script } | undefined;
 
-/** Runs a match under a time limit. Only `node:vm` can stop a regular expression that is under way. */
+/** Runs a match under a time limit. Only `node:vm` can interrupt a running regular expression. */
 export function withinTimeLimit<T>(pattern: string, match: () => T): T {
   sandbox ??= { context: vm.createContext({}), script: new vm.Script("match()") };
   sandbox.context.match = match;

@@ -3,7 +3,7 @@ import { codeOfChar, rangeSource, readClass, readEscape } from "./char-set.js";
 
 export type RegexNode =
   | { kind: "text"; text: string }
-  /** `written` is the character itself, where the set only adds its other letter case. */
+  /** A character class. If it is one letter under `(?i)`, `written` is that letter. */
   | { kind: "set"; source: string; written?: string }
   | { kind: "anchor"; source: string }
   | { kind: "sequence"; items: RegexNode[] }
@@ -26,7 +26,7 @@ const ANCHORS: Record<string, string> = { A: "^", G: "^", z: "$", Z: BEFORE_LAST
 const SIGNS: Record<string, [min: number, max: number]> = { "?": [0, 1], "*": [0, Infinity], "+": [1, Infinity] };
 const PLAIN_RUN = /[^\\^$.*+?()[{|]+(?![*+?{\udc00-\udfff])/y;
 
-/** Reads a pattern in the syntax of java.util.regex. */
+/** Parses a pattern in the syntax of java.util.regex. */
 export function parseRegex(pattern: string): RegexTree {
   const parser = new RegexParser(pattern);
   const root = parser.choice();
@@ -118,7 +118,7 @@ class RegexParser extends Scanner {
     if (switches) {
       const [, on = "", off = "", end] = switches;
       this.#flags = new Set([...outer, ...on].filter((flag) => !off.includes(flag)));
-      // Bare flags last to the end of the enclosing group.
+      // Flags without a body, as in `(?i)`, last to the end of the enclosing group.
       if (end === ")") return undefined;
     }
     const sign = switches ? undefined : this.take(/\?(?:<?[=!]|>)/y);

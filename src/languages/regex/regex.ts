@@ -14,7 +14,7 @@ function translate(root: RegexNode): string {
       case "text":
         return Array.from(node.text, (char) => charSource(codeOfChar(char))).join("");
       case "set":
-        // Node 20 turns a negated class around inside a repeated group, unless it is nested in another.
+        // Node 20 wrongly inverts a negated class inside a repeated group, unless it is nested in another class.
         return `[${node.source}]`;
       case "anchor":
         return node.source;
@@ -29,7 +29,8 @@ function translate(root: RegexNode): string {
       case "look":
         return `(${node.sign}${source(node.inner)})`;
       case "atomic": {
-        // A lookahead never gives back what it matched, which is all that an atomic group means.
+        // JavaScript has no atomic groups. A lookahead with a back reference does the same, since a lookahead never
+        // backtracks.
         const name = `a${atomics++}`;
         return `(?=(?<${name}>${source(node.inner)}))\\k<${name}>`;
       }
@@ -40,7 +41,10 @@ function translate(root: RegexNode): string {
   return source(root);
 }
 
-/** A Java pattern that runs on JavaScript's engine, and cannot hang the process. */
+/**
+ * A Java pattern, translated to run on JavaScript's engine. A match that could backtrack for long runs under a time
+ * limit.
+ */
 export class Regex {
   readonly pattern: string;
   readonly tree: RegexTree;
@@ -52,7 +56,7 @@ export class Regex {
     this.tree = parseRegex(pattern);
   }
 
-  /** The same pattern for JavaScript's `v` flag, over the whole text. */
+  /** The pattern as JavaScript source for the `v` flag, anchored at both ends. */
   get wholeSource(): string {
     return `^(?:${translate(this.tree.root)})$`;
   }
@@ -60,7 +64,7 @@ export class Regex {
   #compile(searching: boolean): { native: RegExp; safe: number } {
     try {
       const native = searching ? new RegExp(translate(this.tree.root), "gv") : new RegExp(this.wholeSource, "v");
-      // The engine compiles on first use, and may refuse a pattern only then.
+      // V8 compiles a pattern on first use, and may reject it only then.
       withinLength(this.pattern, safeLength(this.tree.root, false) >= 0, () => native.test(""));
       return { native, safe: safeLength(this.tree.root, searching) };
     } catch (error) {
@@ -78,7 +82,7 @@ export class Regex {
     return text.length <= safe ? native.exec(text) : withinTimeLimit(this.pattern, () => native.exec(text));
   }
 
-  /** Whether the pattern covers the whole text. */
+  /** Whether the pattern matches the whole string. */
   matches(text: string): boolean {
     return this.#exec(text) !== null;
   }

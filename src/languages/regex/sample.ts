@@ -12,7 +12,7 @@ export function seeded(seed: number): Random {
   };
 }
 
-/** From the characters that read best, and are valid in most places, to the rest. */
+/** Characters in order of preference: first those that are readable and valid in most places. */
 const ALPHABETS = [
   "abcdefghijklmnopqrstuvwxyz",
   "1234567890",
@@ -40,8 +40,8 @@ const alphabetsOf = memoize((source: string): string[][] => {
 });
 
 /**
- * A text that the pattern may match: lookarounds are not solved, so the caller tests it. Seed 0 gives the plainest
- * text; later seeds vary the branches, lengths and characters.
+ * Generates a string that the pattern probably matches. Lookarounds are ignored, so the caller must test it. Seed 0
+ * gives the simplest string, and other seeds vary the branches, lengths and characters.
  */
 export function sampleRegex(root: RegexNode, seed: number): string {
   const random = seeded(seed);

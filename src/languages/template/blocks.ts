@@ -6,7 +6,7 @@ import type { Run } from "./run.js";
 export type Signal = "break" | "continue" | "return" | undefined;
 export type Block = (run: Run) => Signal;
 
-/** A tag that opens a directive has `build`. Any other ends a block: `</#if>` is named "/if". */
+/** A tag that opens a directive has `build`. Any other tag ends a block. The name of `</#if>` is "/if". */
 export interface Tag {
   kind: "tag";
   name: string;
@@ -18,7 +18,7 @@ export interface Tag {
 export type Token =
   Tag | { kind: "text"; text: string } | { kind: "print"; expression: Expression } | { kind: "comment" };
 
-/** Turns the tokens into nested blocks. A directive calls back for its bodies. */
+/** Turns tokens into nested blocks. Each directive calls back into this reader for its bodies. */
 export class BlockReader {
   readonly #tokens: readonly Token[];
   readonly #open: Tag[] = [];
@@ -28,7 +28,7 @@ export class BlockReader {
     this.#tokens = tokens;
   }
 
-  /** The block up to the first tag that it does not own, which is left unread. */
+  /** Reads blocks up to the next closing tag or clause, such as `<#else>`, and leaves that tag unread. */
   rest(): Block {
     const blocks: Block[] = [];
     for (let token = this.#tokens[this.#at]; token; token = this.#tokens[this.#at]) {
@@ -76,7 +76,7 @@ export class BlockReader {
     throw new ParseError(`the tag "${open?.name}" is never closed`, open?.offset ?? 0);
   }
 
-  /** A body with its closing tag. */
+  /** Reads a directive's body and its closing tag. */
   body(): Block {
     const block = this.rest();
     this.close();

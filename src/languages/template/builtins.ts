@@ -103,7 +103,7 @@ export const BUILTINS = new Map<string, Builtin>([
   ...Object.entries(GENERAL),
 ]);
 
-/** The built-ins of a loop's variable. */
+/** The built-ins that apply to a loop variable, such as `item?index`. */
 export const LOOP_BUILTINS = new Map<string, (loop: Loop) => Value>([
   ["index", ({ index }) => decimal(index)],
   ["counter", ({ index }) => decimal(index + 1)],

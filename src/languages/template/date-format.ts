@@ -7,7 +7,7 @@ const MONTHS = "January February March April May June July August September Octo
 const DAYS = "Sunday Monday Tuesday Wednesday Thursday Friday Saturday".split(" ");
 
 interface Field {
-  /** The UTC fields of `wall` are what a clock in the zone shows. */
+  /** The UTC fields of `wall` are the local time in the zone. */
   print(wall: Date, instant: Date, zone: string | undefined): string;
   pattern: string;
 }
@@ -75,7 +75,7 @@ function fieldsOf(format: string): (Field & { letter?: string })[] {
   });
 }
 
-/** Java's SimpleDateFormat, in English. With no `zone`, it is this machine's. */
+/** Formats a date as Java's SimpleDateFormat does, in English. Without `zone`, it uses this machine's time zone. */
 export function formatDate(date: Date, format: string, zone?: string): string {
   const wall = new Date(date.getTime() + offsetIn(zone, date));
   return fieldsOf(format).reduce((text, field) => text + field.print(wall, date, zone), "");
@@ -83,7 +83,9 @@ export function formatDate(date: Date, format: string, zone?: string): string {
 
 export const datePattern = (format: string): string => fieldsOf(format).reduce((all, { pattern }) => all + pattern, "");
 
-/** A text with no offset is in this machine's zone, unless `assumed` gives one, such as "Z". */
+/**
+ * Parses a date. Text without an offset is in this machine's time zone, unless `assumed` gives an offset such as "Z".
+ */
 export function parseDate(text: string, format: string, assumed = ""): Date {
   const fields = fieldsOf(format);
   const groups = javaRegex(fields.map(({ pattern }) => `(${pattern})`).join("")).groups(text);

@@ -25,7 +25,7 @@ const assignment =
     } while (moreNames(parser));
     return (blocks) => {
       const body = steps.some(({ sign }) => !sign) ? blocks.body() : undefined;
-      // `++` and `--` take 1, and a bare name takes the body.
+      // The operand of `++` and `--` is 1. A name without an operator is assigned the rendered body.
       const implied = (run: Run, sign?: string): Value => (sign ? decimal(1) : run.capture(() => body?.(run))[0]);
       return (run) => {
         for (const { name, sign, value } of steps) {
@@ -59,7 +59,10 @@ function invoke(run: Run, parameters: Parameter[], body: Block, call: NonNullabl
   return call.result;
 }
 
-/** Macros and functions are known from the start of the template, wherever they stand. */
+/**
+ * The directives that define things. Macros and functions are added to `hoisted`, so they can be used before their
+ * definition.
+ */
 export function definitionDirectives(hoisted: Block[]): Record<string, Directive> {
   const definition =
     (define: (run: Run, name: string, parameters: Parameter[], body: Block) => void): Directive =>
@@ -115,7 +118,7 @@ export function definitionDirectives(hoisted: Block[]): Record<string, Directive
   };
 }
 
-/** `<@name a=1/>`, or with a body that `<#nested>` renders. */
+/** A macro call: `<@name a=1/>`, or one with a body that `<#nested>` renders. */
 export function macroCall(name: string): Directive {
   return (parser) => {
     const args = readParameters(parser);

@@ -9,7 +9,10 @@ export const NAME = /[\p{L}_$](?:[\p{L}\d_$]|\\[-.:])*/uy;
 const STARTS_VALUE = /\s*(?!(?:as|gte?|lte?)\b)(?:[\p{L}\d_$"'([{]|-\d|\.now)/uy;
 const ESCAPES: Record<string, string> = { n: "\n", r: "\r", t: "\t", b: "\b", f: "\f", l: "<", g: ">", a: "&" };
 
-/** From the loosest binding to the tightest. The second pattern is for a directive, where `>` ends the tag. */
+/**
+ * The binary operators, from lowest precedence to highest. The second pattern applies inside a directive, where `>`
+ * ends the tag.
+ */
 const LEVELS: [RegExp, RegExp?][] = [
   [/\|\|/y],
   [/&&/y],
@@ -27,6 +30,7 @@ function parseWhole(text: string): Expression {
   return parser.done ? expression : parser.unexpected("the end");
 }
 
+/** Parses a FreeMarker expression into a function that evaluates it. */
 export class ExpressionParser extends Scanner {
   #inTag = false;
 
@@ -34,7 +38,7 @@ export class ExpressionParser extends Scanner {
     const outer = this.#inTag;
     const depth = this.depth;
     this.#inTag = inTag;
-    // One level of nesting here is many frames of the stack.
+    // One level of nesting here uses many stack frames, so it counts extra towards the depth limit.
     this.depth += 3;
     this.deeper();
     const expression = this.#binary(0);

@@ -5,10 +5,13 @@ import { type Expression, required } from "./postfix.js";
 import type { Run } from "./run.js";
 import { decimal, Hash, TemplateError, type Value } from "./values.js";
 
-/** Reads what stands in the opening tag. Its result reads the bodies. */
+/**
+ * A directive is compiled in two stages: it parses the rest of its opening tag, and returns a function that reads its
+ * bodies.
+ */
 export type Directive = (parser: ExpressionParser) => (blocks: BlockReader) => Block;
 
-/** The scope entry in which `<#list xs>` leaves its value for `<#items>`. */
+/** The scope variable in which `<#list xs>` leaves its value for a nested `<#items>`. */
 const LISTED = "#listed";
 
 function loopNames(parser: ExpressionParser): string[] {

@@ -23,7 +23,10 @@ function now(run: Run, format: Value): Value {
   return printDate(currentTime(run), run.string(format), run);
 }
 
-/** What a name stands for, from the innermost loop out to Moco's two functions. */
+/**
+ * Resolves a name: in the enclosing loops, the current call, the assigned variables, the context, and last Moco's
+ * `random` and `now`.
+ */
 export function lookUp(run: Run, name: string): Value {
   const scope = run.scopeWith(({ variables }) => variables.has(name))?.variables;
   const holder = [scope, run.call?.locals, run.assigned, run.context.variables].find((each) => each?.has(name));

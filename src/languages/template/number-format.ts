@@ -36,7 +36,7 @@ function parse(format: string): DecimalFormat {
   };
 }
 
-/** Java's DecimalFormat. */
+/** Formats a number as Java's DecimalFormat does. */
 export function formatNumber(number: Big, format: string): string {
   const { prefix, suffix, leastWhole, group, leastFraction, mostFraction } = parse(format);
   const scaled = (prefix + suffix).includes("%") ? number.times(100) : number;
@@ -47,7 +47,7 @@ export function formatNumber(number: Big, format: string): string {
   return `${number.lt(0) ? "-" : ""}${prefix}${whole}${fraction && "."}${fraction}${suffix}`;
 }
 
-/** A pattern for all that a format can print. */
+/** A regular expression for every string that a number format can print. */
 export function numberPattern(format: string): string {
   const { prefix, suffix, leastWhole, group, leastFraction, mostFraction } = parse(format);
   const whole = group > 0 ? `(?:\\d{1,${group}}(?:,\\d{${group}})*)${leastWhole ? "" : "?"}` : `\\d{${leastWhole},}`;

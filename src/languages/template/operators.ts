@@ -89,7 +89,7 @@ const SPELLINGS: Record<string, string> = { "=": "==", lt: "<", lte: "<=", gt: "
 
 export const operatorFor = (sign: string): Operator => OPERATORS[SPELLINGS[sign] ?? sign] as Operator;
 
-/** `target.key` and `target[key]`. */
+/** Evaluates `target.key` and `target[key]`. */
 export function member(run: Run, target: Value, key: Value): Value {
   if (typeof key === "string") {
     return target instanceof Hash && !hasHoles(key)

@@ -4,7 +4,10 @@ import { BUILTINS, LOOP_BUILTINS } from "./builtins.js";
 import type { Run } from "./run.js";
 import { EMPTY, Hash, isList, MissingValueError, type Value } from "./values.js";
 
-/** A compiled expression. In parentheses, `!` and `??` guard every step of it, not only the last. */
+/**
+ * A compiled expression. If it is in parentheses, `!` and `??` cover a missing value at any step of it, and not only
+ * the last.
+ */
 export interface Expression {
   evaluate(run: Run): Value;
   source: string;
@@ -34,7 +37,7 @@ function hasContent(run: Run, value: Value): boolean {
 
 type Special = (run: Run, target: Expression, args: Expression[]) => Value;
 
-/** The built-ins that decide for themselves what to evaluate. */
+/** The built-ins that get their target and arguments unevaluated. */
 const SPECIAL = new Map<string, Special>([
   ["has_content", (run, target) => hasContent(run, optional(run, target))],
   ["exists", (run, target) => optional(run, target) !== undefined],
@@ -43,7 +46,7 @@ const SPECIAL = new Map<string, Special>([
   ["then", (run, target, [yes, no]) => (run.boolean(required(run, target)) ? yes : no)?.evaluate(run)],
 ]);
 
-/** `target?name(args)`. `parse` serves `?eval`, which reads a template expression and never JavaScript. */
+/** Compiles `target?name(args)`. `parse` is for `?eval`, which evaluates a template expression and never JavaScript. */
 export function builtinCall(
   scanner: Scanner,
   call: { written: string; target: Expression; args: Expression[] },

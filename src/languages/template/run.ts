@@ -7,7 +7,7 @@ import { decimal, EMPTY, isDecimal, kindOf, Range, TemplateError, Unknown, type 
 export interface TemplateContext {
   variables: ReadonlyMap<string, Value>;
   limits: Pick<Limits, "templateSteps" | "templateOutput">;
-  /** Given while verifying: the clock and `random` then leave holes. */
+  /** Set while verifying. The time and `random` then render as placeholders. */
   holes?: Holes;
 }
 
@@ -25,7 +25,7 @@ export interface Scope {
 const MOST_CALLS = 64;
 const CHARACTERS_PER_STEP = 64;
 
-/** One rendering: its variables, its output and what is left of its limits. */
+/** The state of one rendering of a template: its variables, its output, and the work counted against its limits. */
 export class Run {
   readonly context: TemplateContext;
   readonly assigned = new Map<string, Value>();
@@ -48,7 +48,7 @@ export class Run {
       throw new TemplateError(`the template took more than ${limit} steps (limits.templateSteps)`);
   }
 
-  /** Checks a length before text of that length is made. */
+  /** Checks the output limit before a string of this length is built. */
   allow(length: number): void {
     const limit = this.context.limits.templateOutput;
     if (length > limit)
@@ -99,7 +99,7 @@ export class Run {
     throw new TemplateError(`expected ${wanted}, got ${kindOf(value)}`);
   }
 
-  /** A value as `${…}` prints it. */
+  /** Prints a value as `${…}` does. */
   print(value: Value, format = this.numberFormat): string {
     if (typeof value === "string") return value;
     if (value === EMPTY) return "";
@@ -120,7 +120,7 @@ export class Run {
     return (this.context.holes as Holes).mark({ pattern, label, range });
   }
 
-  /** Text to compute with. */
+  /** Converts a value to a string for further computation, which a placeholder does not allow. */
   string(value: Value): string {
     const text = this.print(value);
     this.spend(text.length / CHARACTERS_PER_STEP);

@@ -7,10 +7,10 @@ import { Run, type TemplateContext } from "./run.js";
 import { tokenize } from "./tokens.js";
 import { Range, TemplateError, toJson, Unknown, type Value } from "./values.js";
 
-/** A template in the part of FreeMarker that docs/templates.md lists. */
+/** A compiled template, in the subset of FreeMarker that docs/templates.md lists. */
 export interface Template {
   render(context: TemplateContext): string;
-  /** A template that is one `${…}` gives that value with its type. Any other gives its text. */
+  /** A template that is a single `${…}` gives that value with its JSON type. Any other gives its text. */
   value(context: TemplateContext): Json;
 }
 

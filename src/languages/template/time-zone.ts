@@ -10,7 +10,7 @@ function nameIn(zone: string | undefined, date: Date, timeZoneName: "short" | "l
   }
 }
 
-/** How many milliseconds a zone's clocks are ahead of UTC at an instant. With no zone, it is this machine's. */
+/** How many milliseconds a time zone is ahead of UTC at an instant. Without a zone, it uses this machine's. */
 export function offsetIn(zone: string | undefined, date: Date): number {
   if (zone === undefined) return -date.getTimezoneOffset() * 60_000;
   const [, sign, hours = 0, minutes = 0] =

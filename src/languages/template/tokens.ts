@@ -26,7 +26,7 @@ function readTag(parser: ExpressionParser, opening: RegExpExecArray, directives:
   return parser.token(/\/?>/y) ? tag : parser.unexpected('">"');
 }
 
-/** A line that holds only directives and comments leaves neither its indentation nor its line end. */
+/** A line with only directives and comments prints neither its indentation nor its line break. */
 function stripLine(line: Token[]): Token[] {
   const isBlank = (token: Token): boolean => token.kind === "text" && token.text.trim() === "";
   const isSilent = (token: Token): boolean => token.kind === "tag" || token.kind === "comment";

@@ -5,14 +5,17 @@ import { lazy } from "../../util/lazy.js";
 
 const big = lazy<import("big.js").BigConstructor>("big.js");
 
-/** A template failed on this request. */
+/** A template failed while it was being rendered. */
 export class TemplateError extends MocozError {
   override name = "TemplateError";
 }
 
 export class MissingValueError extends TemplateError {}
 
-/** Keys and values behind two functions, so that a template never touches a JavaScript object or its prototype. */
+/**
+ * FreeMarker's hash. It is accessed through two functions, so that a template never touches a JavaScript object or its
+ * prototype.
+ */
 export class Hash {
   constructor(
     readonly keys: () => string[],
@@ -32,7 +35,7 @@ export class Hash {
   }
 }
 
-/** `from..to`, with `to` left out when open. */
+/** The range `from..to`. `count` is undefined if it has no end. */
 export class Range {
   constructor(
     readonly from: number,
@@ -41,7 +44,7 @@ export class Range {
   ) {}
 }
 
-/** While verifying: a number or date that comes from `random` or the clock. */
+/** Stands for a number from `random` or the current time while verifying, when the actual value cannot be known. */
 export class Unknown {
   constructor(
     readonly type: "integer" | "decimal" | "date",
@@ -53,7 +56,7 @@ export type Callable = (...values: Value[]) => Value;
 /** Undefined is a missing value. Null comes from JSON, and counts as missing too. */
 export type Value = undefined | null | string | boolean | Big | Date | Value[] | Hash | Range | Unknown | Callable;
 
-/** What a bare `x!` gives: an empty string, list and hash at once. */
+/** The value of `x!` when `x` is missing. It acts as an empty string, an empty list and an empty hash. */
 export const EMPTY = new Hash(
   () => [],
   () => undefined,
@@ -95,7 +98,10 @@ export function fromJson(json: Json | undefined): Value {
   );
 }
 
-/** `leaf` turns what JSON has no type for. */
+/**
+ * Converts a value to JSON. `leaf` converts the values that JSON has no type for, and `count` is called for every
+ * value.
+ */
 export function toJson(value: Value, leaf: (value: Value) => Json, count: () => void): Json {
   count();
   if (value === undefined || value === null) return null;

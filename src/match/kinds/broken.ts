@@ -3,7 +3,7 @@ import { NOTHING } from "../../solver/sets.js";
 import type { ConditionKind } from "../kind.js";
 import { NO_SLOT, simpleCheck } from "../kind.js";
 
-/** Stands in a contract that its converter could not read, and holds for no request. */
+/** The condition of a contract that its converter could not read. It matches no request. */
 export const broken: ConditionKind<ConditionOf<"broken">> = {
   compile: ({ reason, at }) =>
     simpleCheck(

@@ -3,7 +3,7 @@ import { bytesSet } from "../field-set.js";
 import type { ConditionKind } from "../kind.js";
 import { BODY_SLOT, shownBody, simpleCheck } from "../kind.js";
 
-/** The body is these bytes. */
+/** The body must equal the given bytes. */
 export const bytes: ConditionKind<ConditionOf<"bytes">> = {
   compile: (condition) =>
     simpleCheck(

@@ -10,7 +10,7 @@ function decided(verdict: unknown): boolean {
   return Boolean(verdict);
 }
 
-/** A user's function decides. */
+/** A function of the user's decides whether the request matches. */
 export const conditional: ConditionKind<ConditionOf<"function">> = {
   compile: ({ test, at }) =>
     simpleCheck(

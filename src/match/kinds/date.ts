@@ -7,7 +7,7 @@ type DateCondition = ConditionOf<"date">;
 
 const DAY = 86_400_000;
 
-/** The time that a bound such as "now, +3 days, first hour of day" stands for at present. */
+/** Resolves a bound such as "now, +3 days, first hour of day" to a timestamp. */
 function timeOf(bound: string | undefined): number | undefined {
   if (bound === undefined) return undefined;
   const [first = "", ...steps] = bound.split(",").map((step) => step.trim());
@@ -25,7 +25,7 @@ function holds({ before, after, on, format, truncate }: DateCondition, text: str
 
 function sampleOf(condition: DateCondition): string | undefined {
   const [before, after, on] = [condition.before, condition.after, condition.on].map(timeOf);
-  // A format or a truncation may swallow a small step.
+  // The format or truncation may round a small step away, so larger steps are tried too.
   const near = [1, 32, 367].map((days) =>
     before === undefined ? (after ?? Date.now()) + days * DAY : before - days * DAY,
   );
@@ -39,7 +39,7 @@ function describe({ before, after, on, format }: DateCondition): string {
   return `a date ${limits.map(([word, limit]) => `${word} "${limit}"`).join(" and ")}`.trim();
 }
 
-/** The body is a date within bounds. */
+/** The body must be a date within the given bounds. */
 export const date: ConditionKind<DateCondition> = {
   compile: (condition) =>
     simpleCheck(

@@ -49,7 +49,7 @@ function valuesSet(tests: readonly ValueTest[], variables: Variables): ValueSet 
   return sets.every((set) => set === ABSENT) ? ABSENT : list;
 }
 
-/** The query has these parameters, each with these values in order, and no others. */
+/** The query must have these parameters and no others, each with these values in this order. */
 export const exactQueries: ConditionKind<ExactQueries> = {
   compile,
   slot: () => ({ part: "query" }),

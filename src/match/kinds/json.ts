@@ -24,7 +24,7 @@ import type { MockRequest } from "../request.js";
 const OPERATOR_KEY = /^(match|startsWith|endsWith|contain|exist)$/;
 
 const MOST_LEAVES = 32;
-// Numbers count as doubles here, so that all the values which may be equal share a key.
+// Numbers are keyed as doubles, so that all the values which may compare as equal share a key.
 const leafKey = (value: Json): string =>
   typeof value === "string" ? `"${value}` : canonicalJson(value, (number) => String(Number(String(number))));
 
@@ -42,14 +42,14 @@ function jsonKeys(value: Json, path: JsonKey[], variables: Variables, keys: Rout
   return keys;
 }
 
-/** The values that rules leave as they are, such as the name of a GraphQL operation. */
+/** The scalars that every matching body must have despite the rules, such as the name of a GraphQL operation. */
 function fixedLeaves(shape: Shape, path: JsonKey[]): [JsonKey[], Json][] {
   if (shape.optional || shape.nullable) return [];
   if (shape.kind === "equal") return [[path, shape.value]];
   return shape.kind === "object" ? [...shape.members].flatMap(([key, each]) => fixedLeaves(each, [...path, key])) : [];
 }
 
-/** A file is read each time, as in Moco, so that an edit shows at once. */
+/** The condition's example. A file is read on every call, as in Moco, so that an edit takes effect at once. */
 export function jsonSample({ sample }: JsonCondition): Json {
   if (!("value" in sample)) return parseJson(decodeFile(readFileRef(sample)).text, { lenient: true });
   if (sample.fault) throw sample.fault;
@@ -86,7 +86,7 @@ function jsonCheck(condition: JsonCondition, variables: Variables): Check {
         )
       )
         return false;
-      // Only the pairing that held gives variables their values.
+      // Variables are bound only after the match, so that a pairing of array items that failed binds nothing.
       if (bound && mayHoldVariables)
         align(
           shape,
@@ -114,7 +114,7 @@ function operatorsIn(value: Json, path: JsonKey[] = []): JsonKey[][] {
   return isOperator ? [path] : entries.flatMap(([key, item]) => operatorsIn(item, [...path, key]));
 }
 
-/** The body is JSON, compared with a sample. */
+/** The body must be JSON that matches an example. */
 export const json: ConditionKind<JsonCondition> = {
   compile: jsonCheck,
   slot: () => BODY_SLOT,

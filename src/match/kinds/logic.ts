@@ -10,18 +10,21 @@ const asksForAbsence = (condition: Condition): boolean =>
   condition.kind === "not" ||
   (condition.kind === "value" && condition.operator === "exist" && condition.operand === "false");
 
-/** The differences inside a JSON body count as one: that option at least took the kind of body. */
+/**
+ * How far an option is from matching. All differences inside a JSON body count as one, since at least the kind of body
+ * was right.
+ */
 const distanceOf = (mismatches: readonly Mismatch[]): number =>
   new Set(mismatches.map(({ path }) => path.replace(/^\$.*/s, "$"))).size;
 
 export const any: ConditionKind<ConditionOf<"any">> = {
   compile({ options, at }, variables, inner) {
     const checks = options.map((option) => inner.compile(option, variables));
-    // To a request that has an optional part, "leave it out" is the least help.
+    // When a request has an optional part that is wrong, "leave it out" is the least helpful explanation.
     const telling = checks.filter((_, index) => !options[index]?.every(asksForAbsence));
     const noOption: Mismatch = { path: "any_of", expected: undefined, wanted: "an option", actual: undefined, at };
     return {
-      // Only the option that holds may bind variables.
+      // Only the option that matches may bind variables.
       test: (request, bound) => checks.some((check) => check.test(request) && (!bound || check.test(request, bound))),
       explain(request) {
         if (checks.some((check) => check.test(request))) return [];
@@ -35,13 +38,13 @@ export const any: ConditionKind<ConditionOf<"any">> = {
     const paths = options.map((option) => inner.paths(option, variables));
     return options.length > 0 && paths.every((each) => each !== undefined) ? paths.flat() : undefined;
   },
-  // Of a uri with two readings, the gate follows the one that people mean.
+  // A `uri` with a query has two interpretations: path and query, or Moco's literal path. The gate uses the first.
   set: ({ options, uri }, variables, inner) =>
     sets.any(options.slice(0, uri ? 1 : undefined).map((option) => inner.set(option, variables))),
   fill(condition, filler, inner) {
     const options = condition.options.map((option) => inner.fill(option, filler));
     const [uri] = inner.fill(toArray(condition.uri), filler);
-    // A link that is filled in is no link any more: it is the path and query of its example.
+    // Once a link's variable is filled in, it is an ordinary path and query, and no longer a link to follow.
     const isFollowed = condition.uri?.link !== undefined && uri !== condition.uri;
     return { ...condition, options, uri: uri && !isFollowed ? uriCondition(uri) : undefined };
   },

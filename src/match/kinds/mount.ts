@@ -8,7 +8,7 @@ import type { ConditionKind } from "../kind.js";
 import { NO_SLOT, simpleCheck } from "../kind.js";
 import { withPart } from "../request-sets.js";
 
-/** The file that a mount has for a path. It never leaves the folder, by `..` or by a link. */
+/** The file that a mount serves for a path. It is never outside the folder, whether by `..` or by a symbolic link. */
 export function mountedFile({ prefix, dir, includes, excludes }: Mount, requestPath: string): string | undefined {
   if (!requestPath.startsWith(prefix)) return undefined;
   const folder = locateFile(dir);
@@ -26,7 +26,7 @@ function pathsIn(mount: Mount): string[] {
   return names.map((name) => mount.prefix + withSlashes(name)).filter((each) => mountedFile(mount, each));
 }
 
-/** The path names a file of a folder. */
+/** The path must name a file in a mounted folder. */
 export const mount: ConditionKind<ConditionOf<"mount">> = {
   compile: ({ mount: folder, at }) =>
     simpleCheck(

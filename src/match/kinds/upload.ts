@@ -29,10 +29,13 @@ const shown = (bytes: Buffer): string =>
 
 type Member = "filename" | "contentType";
 
-/** What one part lacks, by the name of the member. */
+/**
+ * Tests one part of a multipart body. It returns the mismatch with the attribute's name, or undefined if the part
+ * passes.
+ */
 type PartTest = (part: FormPart, bound?: Bindings) => (Omit<Mismatch, "path"> & { member: string }) | undefined;
 
-/** Clients add a charset of their own to a type. */
+/** A literal content type is compared as a media type, because clients add a charset of their own. */
 function asMeant(member: Member, written: ValueTest, variables: Variables): ValueTest {
   const isType =
     member === "contentType" &&
@@ -41,7 +44,7 @@ function asMeant(member: Member, written: ValueTest, variables: Variables): Valu
   return isType ? { ...written, operator: "mediaType" } : written;
 }
 
-/** A part is a file by having a name, unless the contract says otherwise. */
+/** A part counts as a file if it has a filename, unless the contract has its own tests for that. */
 const namesOf = ({ filename, at }: UploadCondition): readonly ValueTest[] =>
   filename.length > 0 ? filename : [{ operator: "exist", operand: "true", at }];
 
@@ -113,7 +116,7 @@ function contentSet(content: NonNullable<UploadCondition["content"]>, variables:
   return member("text", texts);
 }
 
-/** A multipart body has such a file. */
+/** A multipart body must contain a matching file. */
 export const upload: ConditionKind<UploadCondition> = {
   compile,
   slot: ({ field }) => ({ part: "form", name: field }),

@@ -28,10 +28,12 @@ function testOf(condition: ValueCondition, variables: Variables): Check["test"] 
     (request.body.equals(readFileRef(operand)) || (!request.text.includes("\ufffd") && holds([request.text])));
 }
 
-/** A target is not decoded, and runs on into the query. Up to the first sign of either, it is the path. */
+/**
+ * A request target is percent-encoded and includes the query, so it equals the path only up to the first `%` or `?`.
+ */
 const plainStart = ({ start }: PathShape): PathShape => ({ start: /^[ -$&->@-~]*/.exec(start)?.[0] ?? "", open: true });
 
-/** One field of the request, compared as text. */
+/** One field of the request, compared as a string. */
 export const value: ConditionKind<ValueCondition> = {
   compile(condition, variables) {
     const { field, name, at } = condition;

@@ -12,7 +12,10 @@ import { FIELDS, inspectSelector } from "../fields.js";
 import { BODY_SLOT, type Check, type ConditionKind, type Slot } from "../kind.js";
 import { MockRequest } from "../request.js";
 
-/** A value as the body of a request of its own. It is there even if it is empty. */
+/**
+ * Wraps a value as the body of a request, so that body conditions can test it. It has a body even if the value is
+ * empty.
+ */
 class InnerRequest extends MockRequest {
   constructor(body: string | Buffer, rawHeaders: string[] = []) {
     super("", "", "", rawHeaders, typeof body === "string" ? Buffer.from(body) : body);
@@ -25,7 +28,7 @@ class InnerRequest extends MockRequest {
 
 interface Source {
   part: Slot["part"];
-  /** The field whose plain conditions read the same place. */
+  /** The field that ordinary conditions use to read the same values. */
   field?: RequestField;
   read(request: MockRequest, name: string): MockRequest[];
 }
@@ -68,7 +71,7 @@ export const SOURCES: Record<WithinSource, Source> = {
   parts: { part: "body", read: partsNamed },
 };
 
-/** A value of the request, taken as a body, matches a request of its own. */
+/** A value of the request, such as a header or a multipart part, must match nested conditions as if it were a body. */
 export const within: ConditionKind<ConditionOf<"within">> = {
   compile({ source, name, wanted, isCounted, at }, variables, inner) {
     const { read, field } = SOURCES[source];

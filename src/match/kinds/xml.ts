@@ -22,7 +22,7 @@ export const xmlSample = (sample: string | FileRef): string =>
 
 function shapeOf({ sample, mode, rules = [], at }: XmlCondition, variables: Variables): XmlShape {
   const isPlaceholder = (text: string): boolean => variables.namesIn(text, "body").length > 0;
-  // With no rules, it reads as Moco does.
+  // Without rules, XML is compared as Moco does: by prefix, and without trimming text.
   const reading = { byPrefix: rules.length === 0, trimsText: rules.length > 0, structOnly: mode === "struct" };
   return new XmlShape(parseXml(xmlSample(sample)), rules, { at, isPlaceholder, ...reading });
 }
@@ -46,7 +46,7 @@ function xmlCheck(condition: XmlCondition, variables: Variables): Check {
   return { test: (request, bound) => diff(request, bound).length === 0, explain: (request) => diff(request) };
 }
 
-/** The body is XML, compared with a sample. */
+/** The body must be XML that matches an example. */
 export const xml: ConditionKind<XmlCondition> = {
   compile: xmlCheck,
   slot: () => BODY_SLOT,

@@ -7,7 +7,10 @@ import type { Reply } from "../reply.js";
 import { originOf, Variants } from "./variants.js";
 import type { Varier } from "./variation.js";
 
-/** One edge of one answer. `way` is the edge that led the consumer to ask for that answer, if any did. */
+/**
+ * One edge of one response, to run the test with. `parent` is the edge that made the consumer request this response, if
+ * any did.
+ */
 interface Stop {
   contract: Contract;
   origin: Place;
@@ -24,7 +27,10 @@ const describeStop = (stop: Stop): string =>
       .join(", then "),
   );
 
-/** Answers with one edge at a time, and learns the edges of each answer when it is first asked for. */
+/**
+ * Implements `mock.eachEdge`: runs a test once for each edge. It discovers a response's edges when the test first
+ * requests it.
+ */
 export class EdgeTour implements Varier {
   readonly #stops: Stop[] = [];
   readonly #known = new Map<Contract, Set<Place>>();
@@ -43,13 +49,16 @@ export class EdgeTour implements Varier {
       : variants.with(variants.edges.filter(({ text }) => due.some((stop) => stop.text === text))).reply;
   }
 
-  /** Runs a test with the examples, and then with each edge. It gives the edges, or throws for all that failed. */
+  /**
+   * Runs a test with the examples, and then once with each edge. It returns the edges, or throws one error for all that
+   * failed.
+   */
   async run(test: (edge: string | undefined) => Promise<void>): Promise<string[]> {
     await test(undefined);
     if (this.#known.size === 0)
       throw new NotVerifiedError("The test got no answer from the mock, so there was no edge to try.");
     const failures: { edge: string; error: unknown }[] = [];
-    // The list grows while it is walked, as edges lead to further requests.
+    // The list grows during the loop, as edges lead the consumer to make further requests.
     for (const stop of this.#stops) {
       this.#current = stop;
       const edge = describeStop(stop);

@@ -20,7 +20,7 @@ import { tryParse } from "../../util/errors.js";
 import { expectationOf } from "../expectation.js";
 import { headerOf, type Reply, type ReplyBody } from "../reply.js";
 
-/** A part of an answer that its rules let vary: the body, or one header. Null is a header that is absent. */
+/** A part of a response that its rules allow to vary: the body, or one header. For a header, null means absent. */
 export interface Facet {
   value: Json;
   changes: Change[];
@@ -29,7 +29,7 @@ export interface Facet {
   write(reply: Reply, value: Json): Reply;
 }
 
-/** The events that a value stands for, if a stream can carry it. */
+/** Converts the JSON form of events back to events. Undefined if an event stream cannot carry them. */
 function eventsFrom(value: Json, delayMs: number | undefined): SseEvent[] | undefined {
   const events = (Array.isArray(value) ? value : [null]).map((item): SseEvent | undefined => {
     if (!isObject(item) || item.data === undefined || item.data === "") return undefined;
@@ -55,7 +55,7 @@ function xmlFacet(text: string, { type, charset, at }: ReplyBody, { verify }: Co
   const example = xml?.shape.example;
   if (!xml || example === undefined || verify.capture.length > 0) return [];
   const allows = (value: Json): boolean => tryParse(() => xml.check(parseXml(xml.print(value))).length === 0) ?? false;
-  // No element at all is the same edge as an absent one, and a null text is none.
+  // An empty array of elements is the same edge as an absent element, and XML has no null text or attribute.
   const changes = edgesOf(xml.shape, example, { isText: true }).filter(
     ({ path, value }) =>
       !(Array.isArray(value) && value.length === 0) && (value !== null || typeof path.at(-1) === "number"),
@@ -80,7 +80,7 @@ function bodyFacet(reply: Reply, contract: Contract): Facet[] {
   const example = expectation?.kind === "json" || expectation?.kind === "events" ? expectation.example : undefined;
   if (example === undefined) return [];
   const shape = responseShape(contract, example, { at: body.at });
-  // Later requests are built on what is captured, so that stays.
+  // Later requests use the captured values, so those must not change.
   const capturedIn = (value: Json): string =>
     capture
       .map(({ path }) => canonicalJson(selectSteps(parseJsonPath(path).steps, align(shape, value))[0]?.value ?? null))
@@ -98,7 +98,7 @@ function bodyFacet(reply: Reply, contract: Contract): Facet[] {
   ];
 }
 
-/** A header may be absent, or have another value of its enum. */
+/** A header varies only by being absent, or by having another value of its enum. */
 function headerFacet(reply: Reply, contract: Contract, rule: Rule): Facet[] {
   const name = rule.path.toLowerCase();
   const value = headerOf(reply, name);

@@ -8,11 +8,11 @@ import { headerOf, type Reply } from "../reply.js";
 import { bytesOf } from "../wire.js";
 import { type Facet, facetsOf } from "./facets.js";
 
-/** One change to an answer that its rules allow. */
+/** One change to a response that its rules allow. */
 export interface Edge {
   facet: Facet;
   change: Change;
-  /** Such as "$.coupon is absent". */
+  /** Its description, such as "$.coupon is absent". */
   text: string;
 }
 
@@ -28,12 +28,12 @@ const shuffled = <T>(items: readonly T[], random: Random): T[] =>
 const overlap = (a: Edge, b: Edge): boolean =>
   a.facet === b.facet && a.change.path.every((key, at) => at >= b.change.path.length || key === b.change.path[at]);
 
-/** Tells the answers of a `seq` apart, so that each goes through its own edges. */
+/** Where a response is written. It tells the responses of a `seq` apart, so that each goes through its own edges. */
 export const originOf = (reply: Reply, contract: Contract): Place => reply.body?.at ?? contract.at;
 
 const latest = new WeakMap<Place, { contract: Contract; content: string; edges: Edge[] }>();
 
-/** Each edge takes a check of the whole answer, so they are found again only when the answer is another. */
+/** Finding edges checks the whole response once for each, so they are cached until the response changes. */
 function edgesFor(reply: Reply, contract: Contract): Edge[] {
   const { match, matchHeaders, necessity } = contract.verify;
   const body = match.length > 0 || necessity ? bytesOf(reply).toString("latin1") : "";
@@ -49,7 +49,7 @@ function edgesFor(reply: Reply, contract: Contract): Edge[] {
   return edges;
 }
 
-/** The other answers that a contract's rules allow in place of one reply. */
+/** The other responses that a contract's rules allow in place of its example. */
 export class Variants {
   readonly edges: Edge[];
 
@@ -60,7 +60,10 @@ export class Variants {
     this.edges = edgesFor(reply, contract);
   }
 
-  /** The edges for a contract's nth answer: each alone, the most telling first, and then several at a time. */
+  /**
+   * The edges for a contract's nth response: first each edge alone, in the order of their ranks, and then random
+   * combinations.
+   */
   forTurn(turn: number, seed: number): Edge[] {
     const order = seeded(seed);
     const [structure = [], ...others] = RANKS.map((rank) =>
@@ -74,7 +77,7 @@ export class Variants {
     return first[turn] ?? shuffled(this.edges, random).slice(0, random(Math.min(this.edges.length, MOST_MIXED) + 1));
   }
 
-  /** The reply with as many of the edges as go together, and with the header that names them. */
+  /** Applies as many of the edges as are compatible, and adds the header that names them. */
   with(edges: readonly Edge[]): { reply: Reply; changed: string } {
     const values = new Map<Facet, Json>();
     const made: Edge[] = [];

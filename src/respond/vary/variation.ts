@@ -6,7 +6,7 @@ import { UsageError } from "../../util/errors.js";
 import type { Reply } from "../reply.js";
 import { AS_WRITTEN, originOf, Variants } from "./variants.js";
 
-/** Gives the answer that the mock sends in place of a contract's reply. */
+/** Chooses the response that the mock sends in place of a contract's example. */
 export interface Varier {
   answer(reply: Reply, contract: Contract): Reply;
 }
@@ -23,7 +23,7 @@ function seedFrom(given: number | undefined): number {
   );
 }
 
-/** `vary`: each answer of a contract is another that its rules allow. */
+/** Implements the `vary` option: each request to a contract gets a different response that its rules allow. */
 export class Variation implements Varier {
   readonly seed: number;
   #turns = new WeakMap<Contract, Map<Place, number>>();
@@ -46,7 +46,10 @@ export class Variation implements Varier {
     return varied.reply;
   }
 
-  /** Each test starts at other edges, and at the same ones when it is run alone. */
+  /**
+   * Mixes the test's name into the seed, so that each test starts at different edges, and at the same ones when it is
+   * run alone.
+   */
   startTest(name: string): void {
     this.#salt = Buffer.from(name).reduce((hash, byte) => Math.imul(hash, 31) + byte, 0);
   }
@@ -56,7 +59,7 @@ export class Variation implements Varier {
     this.#notes = [];
   }
 
-  /** The seed, and the latest changes since the last reset. */
+  /** The seed and the latest changes since the last reset, for a failing test's message. */
   report(): string {
     const head = `The mock varied its answers with seed ${this.seed}. MOCOZ_SEED=${this.seed} repeats them.`;
     return [head, ...this.#notes.map((note) => `  ${printable(note)}`)].join("\n");

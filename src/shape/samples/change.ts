@@ -14,15 +14,15 @@ import { LONGEST } from "./of-schema.js";
 
 export type Path = readonly JsonKey[];
 
-/** Edges come in this order: what is there and how many, then keys that nobody named, then other plain values. */
+/** The order in which changes are tried: presence and counts, then unknown extra keys, then other scalar values. */
 export const RANKS = ["structure", "key", "value"] as const;
 
-/** One way to alter a value. It may give one that the rules forbid, so whoever makes it tests the result. */
+/** One change to a JSON value. The result may break the rules, so the caller must test it. */
 export interface Change {
   path: Path;
-  /** Undefined takes the member away. */
+  /** The new value. Undefined removes the member. */
   value: Json | undefined;
-  /** What it does, after the path: "absent", "has 3 items". */
+  /** The words that follow the path in a report, such as "is absent" or "has 3 items". */
   what: string;
   rank: (typeof RANKS)[number];
 }
@@ -57,7 +57,10 @@ export const otherLengths = (path: Path, items: readonly Json[]): Change[] =>
 
 export const describeChange = ({ path, what }: Change): string => `${printPath(path)} ${what}`;
 
-/** A copy with the change made. A change to a part that is not there leaves the value as it is. */
+/**
+ * Returns a copy with the change applied. If the changed member's parent does not exist, the value is returned as it
+ * is.
+ */
 export function applyChange(whole: Json, { path, value }: Pick<Change, "path" | "value">): Json {
   const [key, ...rest] = path;
   if (key === undefined) return value ?? null;
@@ -72,7 +75,7 @@ export function applyChange(whole: Json, { path, value }: Pick<Change, "path" | 
   return objectFrom(entries.toSpliced(at, 1, ...members.map((member): [string, Json] => [key, member])));
 }
 
-/** A value of the same build, with other contents. */
+/** A value with the same structure and different scalars. */
 export const unlike = (value: Json): Json =>
   mapLeaves(value, (leaf) => {
     if (isNumber(leaf)) return Number(leaf) + 1000;

@@ -85,7 +85,7 @@ class Edges {
     return sample === undefined ? [] : [replacing(path, sample, "structure")];
   }
 
-  /** Of the members that `rest` takes, one of each sort stands for all. */
+  /** The edges of the members that only `rest` describes. One member for each alternative of `rest` is enough. */
   #unnamed(rest: Shape, members: [JsonKey, Json][], path: Path): Change[] {
     const sorts = [...groupBy(members, ([, value]) => this.#optionFor(rest, value)).values()];
     return sorts.flatMap((sort) => sort.slice(0, 1)).flatMap(([key, value]) => this.of(rest, value, [...path, key]));
@@ -111,7 +111,7 @@ class Edges {
   #inList({ items, rest }: ShapeOf<"list">, values: Json[], path: Path): Change[] {
     const changes = items.flatMap((item, index) => this.#named(item, values[index], [...path, index]));
     if (rest.kind === "absent") return changes;
-    // With no item and no rule to go by, any item would be a guess.
+    // With neither an example item nor a rule, any item would be a guess.
     const isKnown = rest.kind !== "any" || rest.schemas.length > 0;
     const sample = values.length === 0 && isKnown ? sampleOf(rest) : undefined;
     const unnamed = this.#unnamed(rest, [...values.entries()].slice(items.length), path);
@@ -134,14 +134,17 @@ class Edges {
   }
 }
 
-/** Each single change to a value that its shape may allow, the most telling first. */
+/**
+ * Lists the edges of a value: the single changes that its shape may allow, such as an optional key left out or an empty
+ * array. Those most likely to break a client come first.
+ */
 export function edgesOf(shape: Shape, value: Json, options?: FitOptions): Change[] {
   const isNew = (change: Change): boolean => {
     const old = valueAt(value, change.path);
     return old === undefined || change.value === undefined || canonicalJson(old) !== canonicalJson(change.value);
   };
   const changes = new Edges(new Fitting(value, options)).of(shape, value, []).filter(isNew);
-  // In a long list, the same change to yet another item is no new edge.
+  // In a long array, the same change is made only to the first few items.
   const distinct = groupBy(changes, (change) => describeChange(change).replace(/\[\d+\]/g, "[*]"));
   const firsts = [...distinct.values()].flatMap((same) =>
     [...groupBy(same, describeChange).values()].slice(0, MOST_ITEMS).flatMap((one) => one.slice(0, 1)),

@@ -30,12 +30,12 @@ function builtFrom(shape: Shape): (Json | undefined)[] {
   }
 }
 
-/** Values that fit a shape and are not its example, as far as they are easy to find. */
+/** Generates a few values that match a shape, without using its example. It may find none. */
 export const madeUpFor = (shape: Shape): Json[] =>
   [...shape.schemas.flatMap(({ schema }) => valuesOf(schema, schema)), ...builtFrom(shape)].filter(
     (value): value is Json => value !== undefined && fits(shape, value),
   );
 
-/** One value that fits: the example, unless there is none or it breaks its rules. */
+/** One value that matches a shape: its example, or a generated value if the example is missing or breaks the rules. */
 export const sampleOf = (shape: Shape): Json | undefined =>
   shape.example !== undefined && fits(shape, shape.example) ? shape.example : madeUpFor(shape)[0];

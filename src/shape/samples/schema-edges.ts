@@ -3,7 +3,7 @@ import { listAt, numberAt, objectAt, partsOf } from "../schema/parts.js";
 import { type Change, otherLengths, type Path, removing, replacing, resized, structural, unlike } from "./change.js";
 import { choicesOf, valuesOf } from "./of-schema.js";
 
-/** The edges of a schema, in a value that fits it. */
+/** The changes that a JSON Schema may allow to a value that validates against it. */
 export function edgesOfSchema(schema: Json | undefined, root: JsonObject, value: Json, path: Path): Change[] {
   const parts = partsOf(schema, root);
   const choices = parts.flatMap(choicesOf);

@@ -7,7 +7,10 @@ import { FORMAT_TYPES } from "./implied-type.js";
 import { schemaPattern } from "./pattern.js";
 
 export type Test = (value: Json) => boolean;
-/** Undefined for an argument that is left to ajv, to understand or to refuse. */
+/**
+ * Compiles one keyword. It returns undefined for an unusual argument, which leaves the schema for ajv to compile or
+ * reject.
+ */
 type Keyword = (argument: Json, schema: JsonObject, defs: Json | undefined) => Test | undefined;
 
 type Validate = RegExp | ((value: string | number) => boolean);
@@ -38,7 +41,7 @@ function anyOf(tests: Tests): Test | undefined {
   return tests.length === 1 ? tests[0] : (value) => tests.some((test) => test(value));
 }
 
-/** A schema compares numbers as doubles. */
+/** JSON Schema compares numbers as doubles. */
 const keyOf = (value: Json): string => canonicalJson(value, (number) => String(Number(number)));
 
 function oneOfValues(values: Json): Test | undefined {
@@ -92,7 +95,10 @@ function oneOf(tests: Tests): Test | undefined {
   return (value) => tests.filter((test) => test(value)).length === 1;
 }
 
-/** It is compiled on first use, since it may be a circle. `$defs` has seen to it that it has only common keywords. */
+/**
+ * The target is compiled on first use, since it may refer to itself. The `$defs` keyword has already checked that it
+ * can be.
+ */
 function reference(ref: Json, _: JsonObject, defs: Json | undefined): Test | undefined {
   const target = getMember(defs, /^#\/\$defs\/([\w.-]+)$/.exec(String(ref))?.[1] ?? -1);
   return target === undefined ? undefined : (value) => commonTest(target, defs)?.(value) ?? true;
@@ -190,12 +196,12 @@ const KEYWORDS: Record<string, Keyword> = {
   },
 };
 
-/** The rules of an OpenAPI document share their parts, so a part is compiled once for all of them. */
+/** The schemas of an OpenAPI document share subschemas, so each object is compiled only once. */
 const known = new WeakMap<JsonObject, Test | undefined>();
 
 /**
- * The test for a schema that has only the common keywords. Loading ajv and compiling take far longer than most checks.
- * `defs` are those of the rule that the schema is a part of.
+ * Compiles a schema without ajv, because loading ajv and generating code take far longer than most checks. It returns
+ * undefined if the schema has a keyword that is not implemented here. `defs` is the `$defs` of the root schema.
  */
 export function commonTest(schema: Json, defs?: Json): Test | undefined {
   if (typeof schema === "boolean") return () => schema;

@@ -7,7 +7,7 @@ function nativeOf(pattern: string): RegExp {
   try {
     return new RegExp(pattern, "u");
   } catch {
-    // Schemas in the wild escape characters that the Unicode flag does not let them.
+    // Real schemas often have escapes that are illegal with the Unicode flag.
     try {
       return new RegExp(pattern);
     } catch (error) {
@@ -16,10 +16,10 @@ function nativeOf(pattern: string): RegExp {
   }
 }
 
-/** A schema's `pattern`, which cannot hang the process. */
+/** Compiles a schema's `pattern`. A match that could backtrack for long runs under a time limit. */
 export const schemaPattern = memoize((pattern: string): { test(text: string): boolean; toString(): string } => {
   const native = nativeOf(pattern);
-  // Java's syntax is near enough to say how far a pattern can backtrack.
+  // Java's syntax is close enough to JavaScript's for estimating how much a pattern can backtrack.
   const safe = tryParse(() => safeLength(parseRegex(pattern).root, true)) ?? -1;
   return {
     test: (text) => (text.length <= safe ? native.test(text) : withinTimeLimit(pattern, () => native.test(text))),

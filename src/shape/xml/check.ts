@@ -16,14 +16,14 @@ import { type XmlReading, XmlValues } from "./value.js";
 
 interface XmlOptions extends XmlReading {
   at: Place;
-  /** Elements may have more attributes, and children of other names, as under necessity. */
+  /** Elements may have further attributes, and children with other names, as they may with `necessity`. */
   extraKeys?: boolean;
   isPlaceholder?: (text: string) => boolean;
 }
 
 const rootOf = ({ dom }: XmlDocument): Element => dom.documentElement as Element;
 
-/** The names in the order in which they come, where the other element has them too. */
+/** The names of `order` that `other` has too, in their order. */
 function orderWithin(order: readonly string[], other: readonly string[]): string[] {
   const shared = new Set(other);
   return order.filter((key) => shared.has(key));
@@ -31,7 +31,10 @@ function orderWithin(order: readonly string[], other: readonly string[]): string
 
 const withoutRepeats = (order: string[]): string[] => order.filter((key, index) => key !== order[index - 1]);
 
-/** The set of documents that an XML example and its rules allow. */
+/**
+ * The set of documents that an XML example and its rules allow. The XML is converted to JSON and matched by an ordinary
+ * shape.
+ */
 export class XmlShape {
   readonly shape: Shape;
   readonly #root: Element;
@@ -53,7 +56,7 @@ export class XmlShape {
     });
   }
 
-  /** Every difference, each at its XPath. `visit` sees each value with the shape that took it. */
+  /** Lists every difference, with its XPath. `visit` is called for each value, with the shape that matched it. */
   check(document: XmlDocument, options: FitOptions = {}, visit?: (shape: Shape, value: Json) => void): Mismatch[] {
     const root = rootOf(document);
     const loose = this.#rules.unanchored.map((rule) => ({ rule, nodes: nodesAt(rule.path, root, this.#root) }));
@@ -81,13 +84,13 @@ export class XmlShape {
     ];
   }
 
-  /** A path in the value that stands for a document, as an XPath. */
+  /** Converts a path in the JSON form of a document to an XPath. */
   xpathOf(path: readonly JsonKey[], other = this.#example): string {
     const spell = (key: string): string => this.#example.spellings.get(key) ?? other.spellings.get(key) ?? key;
     return path.map((key) => (typeof key === "string" ? `/${spell(key)}` : `[${key + 1}]`.replace("[1]", ""))).join("");
   }
 
-  /** A value of the shape as a document, with the example's prefixes. */
+  /** Converts the JSON form of a document back to XML, with the example's prefixes. */
   print(value: Json): string {
     return printDocument(value, this.#example.spellings);
   }
@@ -97,14 +100,17 @@ export class XmlShape {
     return element && this.#rules.unordered.get(element);
   }
 
-  /** Children of different names keep their order, as far as both elements have them. */
+  /**
+   * The JSON form loses the order of children with different names, so it is checked here, for the names that both
+   * elements have.
+   */
   #disorder(shape: Shape, value: Json, values: XmlValues): Mismatch[] {
     const ours = this.#example.origins.get(shape.example);
     const theirs = values.origins.get(value);
     if (shape.kind !== "object" || !ours || !theirs || this.#wordFor(shape.example)) return [];
     const mayRepeat = [...shape.members.values()].some((list) => list.kind === "list" && list.rest.kind !== "absent");
     const orders = [orderWithin(ours.order, theirs.order), orderWithin(theirs.order, ours.order)];
-    // Where the counts may differ, or do, only the first of each name has a place.
+    // If the numbers of children differ or are allowed to, only the first child of each name is compared.
     const isCounted = !mayRepeat && orders[0]?.length === orders[1]?.length;
     const [expected, actual] = orders.map((order) =>
       withoutRepeats(isCounted ? order : [...new Set(order)]).map((key) => this.#example.spellings.get(key) ?? key),
@@ -127,18 +133,18 @@ export class XmlShape {
 const namesDownTo = (node: Node | null): string =>
   node?.parentNode ? `${namesDownTo(node.parentNode)}/${node.nodeName}` : "";
 
-/** An element as XML again, and a list of elements as its first. */
+/** Shows the JSON form of an element as XML. For an array of elements, it shows the first. */
 function show(value: Json | undefined, values: XmlValues): Json | undefined {
   const origin = values.origins.get(value) ?? values.origins.get(valueAt(value, [0]));
   return origin ? String(origin.element) : value;
 }
 
-/** Holds a rule against the nodes that its XPath names, with no example. */
+/** Checks a rule against the text of the nodes that its XPath selects, without an example. */
 function checkNodes(rule: Rule, nodes: readonly Node[]): Mismatch[] {
   const texts = nodes.length > 0 ? nodes.map((node) => node.textContent ?? "") : [undefined];
   return texts.flatMap((text) => checkText(rule.path, rule, text));
 }
 
-/** The differences between rules that have no example and a document. */
+/** Checks a document against rules that have no example. */
 export const checkXmlRules = (rules: readonly Rule[], document: XmlDocument): Mismatch[] =>
   rules.flatMap((rule) => checkNodes(rule, nodesAt(rule.path, rootOf(document), rootOf(document))));

@@ -3,12 +3,12 @@ import { entriesOf, isObject, type Json } from "../../json/value.js";
 import { escapeXml } from "../../languages/xml.js";
 import { TEXT, XSI } from "./value.js";
 
-/** Each prefix that is declared, and its namespace. */
+/** The namespace of each declared prefix. */
 type Scope = ReadonlyMap<string, string>;
 
 const QUALIFIED = /^@?(?:\{(.*)\})?([^}]*)$/s;
 
-/** A value that stands for a document, as XML again. Names are spelt as `spellings` has them. */
+/** Converts the JSON form of a document (see json-form.ts) back to XML. `spellings` gives each key's prefixed name. */
 export function printDocument(document: Json, spellings: ReadonlyMap<string, string>): string {
   const children = (parent: Json, scope: Scope): string =>
     entriesOf(isObject(parent) ? parent : {})

@@ -16,10 +16,13 @@ interface Context {
 }
 const xpath = lazy<{ parse(expression: string): { select(context: Context): Node[] } }>("xpath");
 
-/** Whether a rule's key is an XPath, and not a JSONPath. */
+/** Whether a rule's path is an XPath, as opposed to a JSONPath. */
 export const isXpath = (path: string): boolean => /^\s*\(*\//.test(path);
 
-/** The nodes that an XPath names. Its prefixes are the example's, and a name with none is of any namespace. */
+/**
+ * The nodes that an XPath selects. Prefixes are resolved in the example, and a name without a prefix matches any
+ * namespace.
+ */
 export function nodesAt(path: string, root: Element, example: Element): Node[] {
   const namespaces = (prefix: string): string | undefined =>
     [example, ...example.getElementsByTagName("*")].map((each) => each.lookupNamespaceURI(prefix)).find(Boolean) ??
@@ -36,14 +39,14 @@ const childrenOf = (node: Node | null): Element[] => Array.from(node?.childNodes
 const namesakesOf = (node: Node): Node[] => childrenOf(node.parentNode).filter((each) => keyOf(each) === keyOf(node));
 const step = (key: string): string => printPath([key]).slice(1);
 
-/** The JSONPath of a node, in the value that stands for the document. With `each`, it is that of all its kind. */
+/** The JSONPath of a node in the JSON form of its document. With `each`, indexes are replaced by wildcards. */
 function pathOf(node: Node | null, each: boolean): string {
   if (!node || node.nodeType === node.DOCUMENT_NODE) return "$";
   const own = pathOf(parentOf(node), each) + step(keyOf(node));
   return isElement(node) ? `${own}[${each ? "*" : namesakesOf(node).indexOf(node)}]` : own;
 }
 
-/** The places that one term of a rule speaks of, when it names an element. */
+/** The JSONPaths that one term of a rule applies to, when the rule's XPath selects an element. */
 function placesFor(term: Word | "schema", element: Element, each: boolean): string[] {
   const own = pathOf(element, each);
   const namesakes = own.replace(/\[[*\d]+\]$/, "");
@@ -59,15 +62,18 @@ function placesFor(term: Word | "schema", element: Element, each: boolean): stri
 }
 
 export interface XmlRules {
-  /** The rules, by JSONPath. */
+  /** The rules, with JSONPaths in place of XPaths. */
   rules: Rule[];
-  /** Those that name nothing in the example, and so are held against the other document alone. */
+  /** The rules that select nothing in the example. They are checked directly against the actual document. */
   unanchored: Rule[];
-  /** The elements whose children may come in any order, and whether others may be among them. */
+  /** The elements whose children may come in any order. "contains" also allows further children. */
   unordered: Map<Node, "anyOrder" | "contains">;
 }
 
-/** An XPath names nodes of the example. One that names all of a kind, with no position, stands for as many as come. */
+/**
+ * Translates rules from XPaths to JSONPaths, by evaluating each XPath on the example. An XPath without a position
+ * applies to every such element of the actual document, however many there are.
+ */
 export function translateRules(written: readonly Rule[], root: Element): XmlRules {
   const translated: XmlRules = { rules: [], unanchored: [], unordered: new Map() };
   for (const rule of written) {
@@ -87,7 +93,7 @@ export function translateRules(written: readonly Rule[], root: Element): XmlRule
       }
     }
   }
-  // Elements that are `like` come in any number, also where their parent frees the order of its children.
+  // `like` elements may come in any number, even if `anyOrder` on their parent also reaches them.
   const lists = new Set(translated.rules.filter(({ schema }) => schema === "like").map(({ path }) => path));
   const kept = translated.rules.filter(({ path, schema }) => !(schema === "anyOrder" && lists.has(path)));
   const distinct = groupBy(kept, ({ path, schema }) => JSON.stringify([path, schema]));

@@ -13,7 +13,10 @@ const isText = (node: Node): boolean => node.nodeType === node.TEXT_NODE || node
 const qualified = (namespace: string | null, name: string | null): string =>
   namespace ? `{${namespace}}${name}` : `${name}`;
 
-/** A node's key in its parent. A prefix is only a spelling of its namespace. */
+/**
+ * A node's key in the JSON form of its parent. It holds the namespace and not the prefix, since documents may choose
+ * any prefix.
+ */
 export function keyOf(node: Node): string {
   if (isText(node)) return TEXT;
   return (isAttribute(node) ? "@" : "") + qualified(node.namespaceURI, node.localName);
@@ -27,9 +30,9 @@ function attributeValue(attribute: Attr, element: Element): string {
 }
 
 export interface XmlReading {
-  /** Names count as they are spelt, as for Moco, and not by their namespace. */
+  /** Compare names by their prefix, as Moco does, and not by their namespace. */
   byPrefix?: boolean;
-  /** Moco's `struct`: text only has to be there, and attributes may be left out. */
+  /** Moco's `struct`: text only has to be present, and attributes may be left out. */
   structOnly?: boolean;
   trimsText?: boolean;
 }
@@ -41,12 +44,12 @@ interface Origin {
 }
 
 /**
- * Reads XML as a JSON value, so that one shape serves both. An element is an object of its attributes, its text, and a list
- * for each name among its children. Comments and blank text do not count.
+ * Converts XML to JSON, so that the same shapes can match both. An element becomes an object with its attributes, its
+ * text, and an array for each name among its children. Comments and blank text are ignored.
  */
 export class XmlValues {
   readonly origins = new Map<Json | undefined, Origin>();
-  /** How each key was first spelt. */
+  /** The prefixed name with which each key first appeared. */
   readonly spellings = new Map<string, string>();
 
   constructor(

@@ -3,6 +3,10 @@ import { lazy } from "../../util/lazy.js";
 
 export const refa = lazy<typeof import("refa")>("refa");
 
+/**
+ * Where an automaton cannot express a pattern exactly, "inner" accepts only matching strings, and "outer" accepts all
+ * of them.
+ */
 export type Side = "inner" | "outer";
 type Piece = NoParent<Element>;
 type Options = readonly NoParent<Concatenation>[];
@@ -29,14 +33,17 @@ const asserts = (piece: Piece): boolean =>
   piece.type === "Assertion" ||
   ("alternatives" in piece && piece.alternatives.some(({ elements }) => elements.some(asserts)));
 
-/** Whether it is `^` or `$`, which say that no character is behind or ahead. */
+/** Whether an element is `^` or `$`, which refa represents as "no character behind" and "no character ahead". */
 function isEdge(piece: Piece, kind: "behind" | "ahead"): boolean {
   if (piece.type !== "Assertion" || piece.kind !== kind || !piece.negate) return false;
   const [only, ...more] = piece.alternatives.length === 1 ? (piece.alternatives[0]?.elements ?? []) : [];
   return more.length === 0 && only?.type === "CharacterClass" && only.characters.isAll;
 }
 
-/** The pattern as it reads from the start of the text: a leading `^` goes, and where there is none, anything may come first. */
+/**
+ * Rewrites a pattern to match from the start of the string: a leading `^` is dropped, and without one any prefix is
+ * allowed.
+ */
 function fromStart(pieces: readonly Piece[], isAnchored: boolean): Options {
   const [first, ...rest] = pieces;
   if (first && isEdge(first, "behind")) return fromStart(rest, true);
@@ -45,13 +52,13 @@ function fromStart(pieces: readonly Piece[], isAnchored: boolean): Options {
   return [sequence(isAnchored ? pieces : [anyText(), ...pieces])];
 }
 
-/** A piece that an automaton can say, with what it cannot say put on the safe side. */
+/** Replaces what an automaton cannot express, such as a back reference, with an approximation. */
 function plain(piece: Piece, side: Side): Piece {
   const nothing = chars(refa().CharSet.empty(LAST_CHAR));
   if (piece.type === "Unknown") return side === "outer" ? anyText() : nothing;
   if (piece.type === "Assertion") return side === "outer" ? repeat(nothing, 0) : nothing;
   if (piece.type === "Quantifier" && piece.min === 0 && piece.max === Number.POSITIVE_INFINITY) {
-    // Any number of halves makes up any number of whole characters.
+    // Any number of surrogate halves covers any number of whole characters.
     const [only, ...more] = piece.alternatives.flatMap(({ elements }) => elements);
     if (more.length === 0 && only?.type === "CharacterClass" && only.characters.isSupersetOf(SURROGATES))
       return repeat(plain(only, "outer"), piece.max);
@@ -62,7 +69,7 @@ function plain(piece: Piece, side: Side): Piece {
   }
   const set = piece.characters.resize(LAST_CHAR);
   if (piece.characters.maximum === LAST_CHAR || set.isDisjointWith(SURROGATES)) return chars(set);
-  // With no Unicode flag, such a class takes half a character.
+  // Without the Unicode flag, this class can match half of a surrogate pair.
   return side === "inner"
     ? chars(set.without(SURROGATES))
     : repeat(chars(set.union([{ min: 0x10000, max: LAST_CHAR }])), 1);
@@ -71,7 +78,10 @@ function plain(piece: Piece, side: Side): Piece {
 const plainAutomaton = (pieces: readonly Piece[], side: Side): NFA =>
   refa().NFA.fromRegex([sequence(pieces.map((piece) => plain(piece, side)))], ALPHABET);
 
-/** Built from the end, so that a lookahead is an intersection with all that follows it. */
+/**
+ * The automaton for one of the options followed by `rest`. It is built from the end, so that a lookahead is an
+ * intersection with what follows it.
+ */
 function before(options: Options, rest: NFA, side: Side): NFA {
   const union = refa().NFA.empty(ALPHABET);
   for (const { elements } of options) {
@@ -101,7 +111,7 @@ function withAssertion(piece: Piece, rest: NFA, side: Side): NFA {
   return NFA.fromIntersection(allowed, rest);
 }
 
-/** A bound on the texts in which a pattern of JavaScript finds a match. */
+/** An automaton that approximates the strings in which a JavaScript pattern finds a match. */
 export function automatonOf(pattern: { source: string; flags: string }, side: Side): NFA {
   const { JS, NFA, TooManyNodesError } = refa();
   try {

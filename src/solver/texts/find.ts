@@ -3,7 +3,7 @@ import { all, any, not, ofType } from "../sets.js";
 import { LAST_CHAR, refa, type Side } from "./automaton.js";
 import { Product } from "./product.js";
 
-/** These read better than the shortest text of a pattern or a format. */
+/** These are tried first, since they make better witnesses than the shortest match of a pattern. */
 const PLAIN_TEXTS = ["a", "1", "b", "2026-01-15", "2026-01-15T10:30:00Z", "https://example.com/a", "a@example.com"];
 const MOST_TRIED = 32;
 
@@ -29,7 +29,9 @@ function firstOf(texts: Iterable<string>, facts: Facts): Outcome {
   return tried.length === 0 ? NONE : facts.doubt(tried[0], "the rules of a text together");
 }
 
-/** Settles a text that must stand for a number or a boolean, if the facts on that value do. */
+/**
+ * Handles a string that must parse as a number or boolean, by solving for that value. Undefined if it does not apply.
+ */
 function findReading(facts: Facts, solver: Solver): Outcome | undefined {
   const wanted = facts.true("reads").map(({ set }) => set);
   if (wanted.length === 0) return undefined;
@@ -40,7 +42,7 @@ function findReading(facts: Facts, solver: Solver): Outcome | undefined {
   return facts.firstOf([text, `${text}.0`]);
 }
 
-/** No automaton is built where one literal, or one of a few plain texts, settles it. */
+/** Finds a string that satisfies the facts. Automata are built only if no literal or readable string does. */
 export function findText(facts: Facts, solver: Solver): Outcome {
   const [only] = facts.true("equal");
   if (only) return facts.firstOf([only.value]) ?? NONE;

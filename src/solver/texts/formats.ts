@@ -15,13 +15,15 @@ const DATE = `(?:\\d{4}-${DAY}|${LEAP_YEAR}-02-29)`;
 const ZONE = "(?:z|[+-](?:[01]\\d|2[0-3])(?::?[0-5]\\d)?)";
 const BASE64 = "(?:[a-z\\d+/]{4})*(?:[a-z\\d+/]{2}==|[a-z\\d+/]{3}=)?";
 
-/** Whether a leap second is right depends on the zone, which only the test knows. */
+/**
+ * Whether a leap second is valid depends on the time zone, which no pattern expresses, so only the outer one allows it.
+ */
 function clock(side: Side): string {
   const usual = "(?:[01]\\d|2[0-3]):[0-5]\\d:[0-5]\\d";
   return `(?:${usual}${side === "outer" ? "|\\d\\d:\\d\\d:[0-6]\\d" : ""})(?:\\.\\d${side === "outer" ? "+" : "{1,9}"})?`;
 }
 
-/** Bounds for the formats that ajv tests with a function. */
+/** Patterns that approximate the formats which ajv tests with a function. */
 const BOUNDS: Record<string, (side: Side) => string> = {
   date: () => DATE,
   time: (side) => clock(side) + ZONE,
@@ -33,7 +35,7 @@ const BOUNDS: Record<string, (side: Side) => string> = {
   regex: (side) => (side === "outer" ? "[^]*" : "\\w*"),
 };
 
-/** Formats that lie inside a wider one, where the bounds are too loose to show it. */
+/** Formats that are a subset of another, where the approximations are too loose to prove that. */
 const WIDER: Record<string, string> = { time: "iso-time", "date-time": "iso-date-time", uri: "uri-reference" };
 
 function formatLanguage(format: string): Language | undefined {
@@ -53,10 +55,11 @@ export const formatSet = memoize((format: string): ValueSet => {
   return all([textIn(known), wider ? formatSet(wider) : EVERYTHING]);
 });
 
-/** The values of a Content-Type that has a type and each of its parameters. */
+/** The Content-Type values that have the given media type and each of its parameters. */
 export function mediaTypeLanguage(written: string): Language {
   const { type, parameters } = parseMediaType(written);
-  // Nobody spells a type in capitals, where it would tell a media type from `startsWith`.
+  // Capital letters in the type are left out. Nobody sends them, and they would make a media type differ from
+  // `startsWith`.
   const typed = { source: `^${quoteRegex(type)}\\s*(?:;|$)`, flags: "u" };
   const literal = { source: `^${quoteRegex(written)}$`, flags: "u" };
   return language(

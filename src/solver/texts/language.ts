@@ -4,12 +4,12 @@ import { memoize } from "../../util/collections.js";
 import { automatonOf, type Side } from "./automaton.js";
 
 /**
- * A set of texts. Its test is the matcher's own. Its automata are bounds, and differ only where a pattern has more
- * than an automaton can say: the outer one takes every text of the set, and the inner one no other.
+ * A set of strings. `test` is exact, and is the matcher's own. The inner automaton accepts only strings of the set, and
+ * the outer one accepts all of them. The two differ only for a pattern that an automaton cannot express.
  */
 export interface Language {
   key: string;
-  /** For a message: "the pattern a+". */
+  /** How messages name it, such as "the pattern a+". */
   name: string;
   test(text: string): boolean;
   automaton(side: Side): NFA;
@@ -29,11 +29,11 @@ export function language(
   return { key, name, test, automaton };
 }
 
-/** The texts in which a pattern of JavaScript finds a match. */
+/** The strings in which a JavaScript pattern finds a match. */
 export const jsPattern = (regex: RegExp, test = (text: string): boolean => regex.test(text)): Language =>
   language(`the pattern ${regex.source}`, test, () => regex, String(regex));
 
-/** The texts that a pattern of Java matches whole. */
+/** The strings that a Java pattern matches in full. */
 export const javaPattern = memoize((pattern: string): Language => {
   const regex = javaRegex(pattern);
   return language(

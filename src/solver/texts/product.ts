@@ -3,13 +3,13 @@ import { getOrCreate } from "../../util/collections.js";
 import type { Solver } from "../facts.js";
 import { LAST_CHAR, refa } from "./automaton.js";
 
-/** The characters that read best come first. */
+/** Characters in the order in which they are preferred for a witness. */
 const READABLE = Array.from(
   "abcdefghijklmnopqrstuvwxyz1234567890ABCDEFGHIJKLMNOPQRSTUVWXYZ-_./:@+,=~!$&'()*;?#[]{}<>|^`\"\\% é中\n",
   (char) => char.codePointAt(0) ?? 0,
 );
 
-/** Where each automaton may be after some text. */
+/** The nodes that each automaton may be in after reading some string. */
 interface State {
   nodes: readonly (readonly NFA.Node[])[];
   moves?: { char: string; to: State }[];
@@ -32,7 +32,10 @@ function plainestOf(set: CharSet): { char: number; rank: number } {
   return { char: READABLE[rank] ?? set.ranges[0]?.min ?? 0, rank: rank < 0 ? READABLE.length : rank };
 }
 
-/** Runs automata side by side. States are made as they are reached, so a witness is found long before all are. */
+/**
+ * Runs several automata in step. States are created as they are reached, so a witness is usually found after only a
+ * few.
+ */
 export class Product {
   readonly #automata: readonly NFA[];
   readonly #states = new Map<string, State>();
@@ -72,13 +75,16 @@ export class Product {
     );
   }
 
-  /** Texts that all the automata inside take and none outside, the shortest first. If there is any, there is one here. */
+  /**
+   * Yields strings that every `inside` automaton accepts and no `outside` one does, shortest first. It yields at least
+   * one if any exists.
+   */
   *texts(shortest: number, longest: number): Iterable<string> {
     const start = this.#stateOf(this.#automata.map(({ initial }) => [initial]));
     let layer: Trail[] = [{ state: start, char: "" }];
     const seen = new Set<State>();
     for (let length = 0; length <= longest && layer.length > 0; length++) {
-      // A state that was reached by too short a text must be reached again.
+      // A state that was reached by a string which is too short must be visited again.
       if (length <= shortest) seen.clear();
       const next: Trail[] = [];
       for (const trail of layer) {

@@ -5,14 +5,14 @@ import { hasTwinBranches, tagged, withoutHeirs, writtenParts } from "./inheritan
 import { KEYWORDS } from "./keywords.js";
 import { mend } from "./mend.js";
 
-/** Before 3.1 a reference hides what stands beside it. Authors count on these all the same. */
+/** Before OpenAPI 3.1, the keywords beside a `$ref` are ignored. Authors rely on these ones all the same. */
 const BESIDE_REF = ["nullable", "x-nullable", "readOnly", "writeOnly", "example", "default"];
 
 export interface Conversion {
   document: OpenApiDocument;
-  /** The mark of a property that does not travel in this direction. */
+  /** The keyword that marks a property as not sent in this direction. */
   hidden: "readOnly" | "writeOnly";
-  /** What a reference that stands in `holder` becomes. */
+  /** Converts a `$ref` that is written in the schema `holder`. */
   refer(holder: JsonObject, ref: string): string;
 }
 
@@ -35,7 +35,9 @@ function keywordsOf(
   return schema;
 }
 
-/** What `$recursiveRef` means: the nearest schema around it that has a `$recursiveAnchor`, or else its file. */
+/**
+ * The target of `$recursiveRef`: the nearest enclosing schema with a `$recursiveAnchor`, or else the root of its file.
+ */
 function anchorAbove(document: OpenApiDocument, schema: JsonObject): string {
   const where = document.placeOf(schema) ?? [];
   const depth = where.findLastIndex((_, index) =>
@@ -44,13 +46,13 @@ function anchorAbove(document: OpenApiDocument, schema: JsonObject): string {
   return refTo(where.slice(0, Math.max(0, depth)));
 }
 
-/** Whether any of the schemas that hold together marks a property as not for this direction. */
+/** Whether any of the schemas that apply together marks a property as not sent in this direction. */
 const isHidden = ({ document, hidden }: Conversion, together: readonly JsonObject[], name: string): boolean =>
   together.some(({ properties }) =>
     writtenParts(document, getMember(properties, name)).some((part) => part[hidden] === true),
   );
 
-/** A schema of any version as JSON Schema 2020-12. `outer` is the schema in whose `allOf` it stands. */
+/** Converts a schema of any OpenAPI version to JSON Schema 2020-12. `outer` is the schema whose `allOf` contains it. */
 export function convertSchema(conversion: Conversion, value: Json, outer?: JsonObject): Json {
   if (!isObject(value)) return value !== false;
   const { document, hidden } = conversion;
@@ -63,7 +65,8 @@ export function convertSchema(conversion: Conversion, value: Json, outer?: JsonO
   });
   const ref = value.$recursiveRef === "#" ? anchorAbove(document, value) : value.$ref;
   if (typeof ref === "string") schema.$ref = conversion.refer(value, ref);
-  // A discriminator chooses the branch, so a value may fit another too. Of two equal branches none could be the only one.
+  // `oneOf` is too strict in two cases. With a discriminator, a value may match other branches than the chosen one.
+  // With two equal branches, no value could match only one.
   if (schema.oneOf && !schema.anyOf && (written.discriminator || hasTwinBranches(document, listAt(written.oneOf)))) {
     schema.anyOf = schema.oneOf;
     delete schema.oneOf;

@@ -4,10 +4,10 @@ import { getOrCreate } from "../../../util/collections.js";
 import { listAt, type OpenApiDocument, objectAt, refTo, textAt } from "../document/document.js";
 import { KEYWORDS } from "./keywords.js";
 
-/** What a reference calls its schema. */
+/** The name of the schema that a `$ref` points to. */
 export const lastName = (ref: string): string => ref.replace(/(\.json|\.ya?ml)?#?\/?$/, "").replace(/^.*[/#]/, "");
 
-/** A schema as it is written, and all that hold beside it through `$ref` and `allOf`. */
+/** An unconverted schema, with all the schemas that it includes through `$ref` and `allOf`. */
 export function writtenParts(document: OpenApiDocument, schema: Json | undefined): JsonObject[] {
   const parts = new Set(isObject(schema) ? [schema] : []);
   for (const part of parts) {
@@ -17,7 +17,10 @@ export function writtenParts(document: OpenApiDocument, schema: Json | undefined
   return [...parts];
 }
 
-/** A parent may list its children while each of them includes it. For a child, that list is a circle that says nothing. */
+/**
+ * A parent may list its subtypes in `oneOf` while each subtype includes the parent. Inside a subtype that list is a
+ * useless cycle, so it is dropped.
+ */
 export function withoutHeirs(document: OpenApiDocument, parent: Json, child: JsonObject): Json {
   const written = document.follow(parent);
   const heirs = [...listAt(written.oneOf), ...listAt(written.anyOf)];
@@ -25,7 +28,10 @@ export function withoutHeirs(document: OpenApiDocument, parent: Json, child: Jso
   return { ...written, oneOf: null, anyOf: null };
 }
 
-/** References to the named schemas that inherit from a parent which has a discriminator and does not list them. */
+/**
+ * For a parent that has a discriminator and does not list its subtypes: references to the named schemas that inherit
+ * from it.
+ */
 export function heirRefs(document: OpenApiDocument, parent: Json | undefined): string[] {
   if (!isObject(parent) || !parent.discriminator || parent.oneOf || parent.anyOf) return [];
   const where = document.version === "2.0" ? ["definitions"] : ["components", "schemas"];
@@ -34,7 +40,7 @@ export function heirRefs(document: OpenApiDocument, parent: Json | undefined): s
     .map(([name]) => refTo([...where, name]));
 }
 
-/** The property that tells a schema from its kin, and the values that mean this one. */
+/** The name of the discriminator property, and the values of it that select this schema. */
 function tagsOf(
   document: OpenApiDocument,
   discriminator: Json | undefined,
@@ -47,21 +53,21 @@ function tagsOf(
     ([, ref]) => lastName(String(ref)) === name,
   );
   if (mapped.length > 0) return [property, mapped.map(([tag]) => tag)];
-  // Without a mapping the value is the schema's name, unless the schema itself says otherwise.
+  // Without a mapping the value is the schema's name, unless the schema restricts the property itself.
   const own = writtenParts(document, schema).flatMap(({ properties }) =>
     writtenParts(document, getMember(properties, property)),
   );
   return own.some((part) => "enum" in part || "const" in part) ? undefined : [property, [name]];
 }
 
-/** A branch of a choice, with the values of the discriminator that lead to it. */
+/** Restricts a branch of `oneOf` or `anyOf` to the discriminator values that select it. */
 export function tagged(document: OpenApiDocument, choice: JsonObject, branch: Json, converted: Json): Json {
   const ref = textAt(getMember(branch, "$ref"));
   const tags = ref === undefined ? undefined : tagsOf(document, choice.discriminator, lastName(ref), branch);
   return tags ? { allOf: [converted, { type: "object", properties: { [tags[0]]: { enum: tags[1] } } }] } : converted;
 }
 
-/** A schema that inherits a discriminator, with its own value as the example. */
+/** Gives a schema that inherits a discriminator its own discriminator value as the example. */
 export function withOwnTag(document: OpenApiDocument, name: string, written: Json, converted: Json): Json {
   const parent = writtenParts(document, written).find(
     (part) => part.discriminator && !(part === written && (part.oneOf ?? part.anyOf)),
@@ -73,7 +79,7 @@ export function withOwnTag(document: OpenApiDocument, name: string, written: Jso
   return { ...converted, properties: { ...objectAt(properties), [tags[0]]: own } };
 }
 
-/** Whether two branches allow the same values, and differ only in their notes. */
+/** Whether two of the branches differ only in annotations. */
 export function hasTwinBranches(document: OpenApiDocument, branches: readonly Json[]): boolean {
   const ids = new Map<Json, number>();
   const idOf = (value: Json): number => getOrCreate(ids, value, () => ids.size);

@@ -3,11 +3,14 @@ import { entriesOf, isNumber, isObject, type Json, NUMBER_TEXT, objectFrom } fro
 import { schemaPattern } from "../../../shape/schema/pattern.js";
 import { tryParse } from "../../../util/errors.js";
 
-/** The argument as JSON Schema wants it. Null says nothing, and undefined is a slip that cannot be mended. */
+/**
+ * Returns a keyword's argument as JSON Schema requires it. Null means "leave the keyword out", and undefined means
+ * "invalid".
+ */
 type Keyword = (argument: Json, convert: (schema: Json) => Json) => Json | undefined;
 
 const TYPES = ["string", "number", "integer", "boolean", "object", "array", "null"];
-/** OpenAPI lets a document make up formats, which nobody can check. */
+/** OpenAPI lets a document invent formats, so only these are checked. */
 const FORMATS = /^(date|time|date-time|duration|uri|uri-reference|email|hostname|ipv4|ipv6|uuid|byte|int32|int64)$/;
 
 const isSchema = (value: Json): boolean => isObject(value) || typeof value === "boolean";
@@ -22,7 +25,7 @@ const list: Keyword = (argument, convert) => {
 const named: Keyword = (argument, convert) =>
   isObject(argument) ? objectFrom(entriesOf(argument).map(([name, inner]) => [name, convert(inner)])) : undefined;
 
-/** A flag in place of a bound belongs to `minimum` or `maximum`, as in 3.0. */
+/** In OpenAPI 3.0, `exclusiveMinimum` and `exclusiveMaximum` are booleans, which normalize.ts applies. */
 const amount: Keyword = (argument) => {
   if (typeof argument === "boolean") return null;
   return isNumber(argument) || NUMBER_TEXT.test(String(argument)) ? Number(argument) : undefined;
@@ -32,7 +35,7 @@ const count: Keyword = (argument) =>
   /^\d+(\.0*)?$/.test(String(argument)) && !Array.isArray(argument) ? Number(argument) : undefined;
 
 const names: Keyword = (argument) => {
-  // Swagger's parameters, and many authors, put a flag here. It says nothing of the value's keys.
+  // Swagger parameters, and many authors, write a boolean here. That says nothing about the value's keys.
   if (typeof argument === "boolean") return null;
   return Array.isArray(argument) ? [...new Set(argument.map(String))] : undefined;
 };
@@ -59,7 +62,7 @@ const isPattern = (pattern: Json): boolean =>
 const all = (keywords: string, keyword: Keyword): [string, Keyword][] =>
   keywords.split(" ").map((name) => [name, keyword]);
 
-/** The keywords that say which values fit. All others are notes. */
+/** The keywords that constrain values. All others are annotations. */
 export const KEYWORDS = new Map<string, Keyword>([
   ...all("items not if then else contains propertyNames", one),
   ...all("additionalProperties unevaluatedProperties unevaluatedItems", one),

@@ -7,13 +7,13 @@ export const BYTES = "application/octet-stream";
 const ANY_TYPE = ["object", "array", "string", "number", "boolean", "null"];
 const NEEDS_NO_TYPE = ["type", "enum", "const", "$ref", "anyOf", "oneOf"];
 
-/** The types that the document itself gives a converted schema. */
+/** The types that the document itself declares for a converted schema. */
 export const namedTypes = ({ type }: JsonObject): string[] =>
   type === ANY_TYPE ? [] : [type ?? []].flat().map(String);
 
 export const isScalar = (value: Json): boolean => !isObject(value) && !Array.isArray(value);
 
-/** Keywords that speak only beside one of these. Alone, they make a strict validator refuse the schema. */
+/** Each keyword has a meaning only beside one of the others. A strict validator rejects it alone. */
 const NEEDS: [keyword: string, others: string[]][] = [
   ["then", ["if"]],
   ["else", ["if"]],
@@ -27,7 +27,10 @@ function mendBounds(schema: JsonObject, written: JsonObject): void {
   if (written.exclusiveMaximum === true && schema.maximum !== undefined) schema.exclusiveMaximum = schema.maximum;
 }
 
-/** Two slips that would leave no value at all, and whose meaning is plain. */
+/**
+ * Repairs two common mistakes that would allow no value: numbers in the enum of a string, and an enum on an array in
+ * place of its items.
+ */
 function mendEnum(schema: JsonObject): void {
   const values = listAt(schema.enum);
   if (values.length === 0 || !values.every(isScalar)) return;
@@ -48,13 +51,14 @@ function orNull(schema: JsonObject): JsonObject {
   return schema;
 }
 
-/** Finishes a converted schema with what OpenAPI says in words of its own. */
+/** Completes a converted schema from the keywords that only OpenAPI has, such as `nullable` and `example`. */
 export function mend(schema: JsonObject, written: JsonObject): JsonObject {
   mendBounds(schema, written);
   mendEnum(schema);
   for (const [key, others] of NEEDS) if (key in schema && !others.some((other) => other in schema)) delete schema[key];
   if (written.const !== undefined) schema.const = written.const;
-  // A rule's `required` or `pattern` demands a type by itself, and a document's does not.
+  // In a rule, `required` or `pattern` implies a type, and in a document it does not. Listing every type keeps the
+  // document's meaning.
   if (!NEEDS_NO_TYPE.some((key) => key in schema) && Object.keys(schema).some((key) => key !== "allOf"))
     schema.type = ANY_TYPE;
   if (written.format === "binary" || written.type === "file") schema.contentMediaType = BYTES;

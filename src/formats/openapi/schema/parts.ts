@@ -2,13 +2,13 @@ import { getMember, type Json, type JsonObject, keysOf } from "../../../json/val
 import { schemaPattern } from "../../../shape/schema/pattern.js";
 import { listAt, objectAt } from "../document/document.js";
 
-/** Converted schemas that all hold for one value, with their `$ref` and `allOf` opened. */
+/** Schemas that all apply to one value, with their `$ref` and `allOf` already expanded. */
 export type Parts = readonly JsonObject[];
 
 export const amounts = (parts: Parts, keyword: string): number[] =>
   parts.filter((part) => part[keyword] !== undefined).map((part) => Number(part[keyword]));
 
-/** The tightest of the bounds. */
+/** The strictest bound that a keyword has among the schemas. */
 export const least = (parts: Parts, keyword: string): number => Math.max(...amounts(parts, keyword));
 export const most = (parts: Parts, keyword: string): number => Math.min(...amounts(parts, keyword));
 
@@ -20,13 +20,13 @@ export const requiredIn = (parts: Parts): string[] => [
   ...new Set(parts.flatMap(({ required }) => listAt(required).map(String))),
 ];
 
-/** The values that the parts list, if they do. */
+/** The values of the first `const` or `enum`, if there is one. */
 export function listedIn(parts: Parts): Json[] | undefined {
   const fixed = parts.find((part) => "const" in part || "enum" in part);
   return fixed && (fixed.const === undefined ? listAt(fixed.enum) : [fixed.const]);
 }
 
-/** What one schema asks of the member with this name. */
+/** The subschemas that one schema applies to the property with this name. */
 export function schemasOfMember(
   { properties, patternProperties, additionalProperties }: JsonObject,
   name: string,

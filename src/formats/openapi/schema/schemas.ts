@@ -25,8 +25,8 @@ function namesIn(schema: Json | undefined, names: Set<string>): Set<string> {
 const branchesOf = ({ anyOf, oneOf }: JsonObject): Json[] => [...listAt(anyOf), ...listAt(oneOf)];
 
 /**
- * A document's schemas as JSON Schema, for requests or for responses. Each is converted once, when it is first needed,
- * and all that refer to it share it.
+ * An OpenAPI document's schemas as JSON Schema, either for requests or for responses. Each is converted once, on first
+ * use, and is shared by all that refer to it.
  */
 export class Schemas implements Conversion {
   readonly hidden: Conversion["hidden"];
@@ -50,7 +50,7 @@ export class Schemas implements Conversion {
     return this.alone(converted === false ? { not: {} } : objectAt(converted));
   }
 
-  /** A converted schema, or a part of one, with all that it refers to in `$defs`. */
+  /** Makes a converted schema or subschema self-contained, by adding all that it refers to as `$defs`. */
   alone(schema: JsonObject): JsonObject {
     return getOrCreate(this.#alone, this.keyOf([schema]), () => {
       const names = namesIn(schema, new Set());
@@ -67,7 +67,7 @@ export class Schemas implements Conversion {
     });
   }
 
-  /** A schema that includes itself, and not in a member, would have a validator run for ever. */
+  /** A schema that includes itself other than through a property or item would make a validator loop for ever. */
   #refuseCircle(schema: Json | undefined, name: string, above: Json[]): void {
     if (!isObject(schema) || this.#sound.has(schema)) return;
     if (above.includes(schema)) throw new UnreadableError(`the schema ${name} includes itself`);
@@ -89,7 +89,7 @@ export class Schemas implements Conversion {
     });
   }
 
-  /** A text that lists of the same schemas share. */
+  /** A string that is equal for lists of the same schemas. */
   keyOf(together: readonly Json[]): string {
     const isBare = (schema: JsonObject): boolean =>
       Object.keys(schema).every((key) => key === "$ref" || key === "$defs");
@@ -98,7 +98,7 @@ export class Schemas implements Conversion {
     return together.map(idOf).join();
   }
 
-  /** Converted schemas, and all that hold beside them through `$ref` and `allOf`. */
+  /** Converted schemas, with all the schemas that they include through `$ref` and `allOf`. */
   partsOf(...schemas: (Json | undefined)[]): Parts {
     const parts = new Set(schemas.filter(isObject));
     for (const part of parts)
@@ -107,26 +107,29 @@ export class Schemas implements Conversion {
     return [...parts];
   }
 
-  /** The same, and all that hold in any of their branches. */
+  /** Like `conjunction`, but also with the branches of every `anyOf` and `oneOf`. */
   possibleParts(...schemas: (Json | undefined)[]): Parts {
     const parts = new Set(this.partsOf(...schemas));
     for (const part of parts) for (const inner of this.partsOf(...branchesOf(part))) parts.add(inner);
     return [...parts];
   }
 
-  /** The types that a converted schema names. */
+  /** The types that a converted schema declares, in any of its branches. */
   typesOf(schema: Json | undefined): string[] {
     return [...new Set(this.possibleParts(schema).flatMap(namedTypes))];
   }
 
-  /** Whether a property does not travel in this direction. */
+  /** Whether a property is not sent in this direction: `readOnly` in a request, or `writeOnly` in a response. */
   isHidden(parts: Parts, name: string): boolean {
     return this.partsOf(...parts.map(({ properties }) => getMember(properties, name))).some(
       (part) => this.hidden in part,
     );
   }
 
-  /** For a parent with a discriminator: itself, and the schemas that inherit from it. */
+  /**
+   * For a parent with a discriminator: an empty schema that stands for the parent itself, then the schemas that inherit
+   * from it.
+   */
   heirsOf(part: JsonObject): Json[] | undefined {
     const name = Object.keys(this.#defs).find((each) => this.#defs[each] === part);
     const refs = heirRefs(this.document, this.#written.get(name ?? ""));
@@ -139,7 +142,7 @@ export class Schemas implements Conversion {
       : schemaFaults(this.alone(isObject(schema) ? schema : { allOf: [schema] }), value);
   }
 
-  /** Whether a value fits a converted schema, or a part of one. */
+  /** Whether a value validates against a converted schema or subschema. */
   fits(schema: Json, value: Json): boolean {
     const holds = (part: JsonObject): boolean =>
       (commonTest(part, this.#defs) ?? compileSchema(this.alone(part)))(value);
