@@ -1,11 +1,11 @@
 import type { Json, JsonObject } from "../json/value.js";
-import type { Holes } from "../languages/holes.js";
+import type { ResponsePlaceholders } from "../languages/holes.js";
 import type { Mismatch, ResponseWarning } from "../model/mismatch.js";
 import type { Rule } from "../model/rule.js";
 
 /** The settings that decide how a body is compared with its example. */
 export interface BodySettings {
-  holes: Holes;
+  holes: ResponsePlaceholders;
   necessity: boolean;
   rules: readonly Rule[];
   /** Says which objects of the example may have extra keys even without `necessity`. */

@@ -4,7 +4,7 @@ import { charsetOf, fitsMediaType, isJsonType } from "../http/media-type.js";
 import type { Place } from "../json/place.js";
 import { printJson } from "../json/print.js";
 import type { Json } from "../json/value.js";
-import { hasHoles } from "../languages/holes.js";
+import { hasPlaceholders } from "../languages/holes.js";
 import { parseXml, type XmlDocument } from "../languages/xml.js";
 import type { SseEvent } from "../model/contract.js";
 import type { Mismatch, ResponseWarning } from "../model/mismatch.js";
@@ -14,9 +14,9 @@ import { headerOf, type Reply } from "../respond/reply.js";
 import { contentTypeOf } from "../respond/wire.js";
 import { checkShape } from "../shape/check.js";
 import { compileShape } from "../shape/compile.js";
-import { eventValues } from "../shape/events.js";
-import { fits } from "../shape/fits.js";
-import { tooMuchAt, unlessTooMuch } from "../shape/work.js";
+import { eventsToJson } from "../shape/events.js";
+import { matchesShape } from "../shape/fits.js";
+import { catchStepLimit, stepLimitMismatch } from "../shape/work.js";
 import { checkXmlRules, XmlShape } from "../shape/xml/check.js";
 import { tryParse } from "../util/errors.js";
 import type { RestResponse } from "../verify/options.js";
@@ -42,7 +42,7 @@ export function lacksEvents(reply: Reply, rules: readonly Rule[], events: readon
   const expectation = rules.length > 0 ? expectationOf(reply, rules) : undefined;
   if (expectation?.kind !== "events") return false;
   const shape = compileShape(expectation.example, rules, { at: expectation.at, extraKeys: true });
-  return shape.kind === "bag" && shape.others && !fits(shape, eventValues(events, expectation.example));
+  return shape.kind === "bag" && shape.others && !matchesShape(shape, eventsToJson(events, expectation.example));
 }
 
 /** Compares a received body with the body that the mock would send. */
@@ -87,7 +87,7 @@ export class BodyComparison {
     const expectation = this.#expectation;
     if (expectation?.kind !== "text") return undefined;
     const { body } = this.response;
-    return hasHoles(expectation.text) ? this.settings.holes.fit(expectation.text, body)?.get(name) : body;
+    return hasPlaceholders(expectation.text) ? this.settings.holes.match(expectation.text, body)?.get(name) : body;
   }
 
   compare(): BodyResult {
@@ -107,7 +107,10 @@ export class BodyComparison {
         return this.#stream(expectation);
       case "xml":
         return {
-          mismatches: unlessTooMuch(() => this.#xml(expectation.text, expectation.at), tooMuchAt(expectation.at)),
+          mismatches: catchStepLimit(
+            () => this.#xml(expectation.text, expectation.at),
+            stepLimitMismatch(expectation.at),
+          ),
         };
       case "text":
         return { mismatches: this.#text(expectation.text, expectation.at) };
@@ -140,7 +143,7 @@ export class BodyComparison {
   /** Whether the body is exactly the expected text, in which case it need not be parsed. */
   #isVerbatim(text: string): boolean {
     const { body } = this.reply;
-    if (this.settings.rules.length > 0 || hasHoles(this.response.body)) return false;
+    if (this.settings.rules.length > 0 || hasPlaceholders(this.response.body)) return false;
     return text === this.response.body || (body?.kind === "text" && body.written === this.response.body);
   }
 
@@ -166,7 +169,7 @@ export class BodyComparison {
   }
 
   #events({ example }: Expectation & { kind: "events" }): Json {
-    return eventValues(parseSse(withoutBom(this.response.body), "stream"), example);
+    return eventsToJson(parseSse(withoutBom(this.response.body), "stream"), example);
   }
 
   #eventComparison({ example, at }: Expectation & { kind: "events" }): JsonComparison {
@@ -195,7 +198,7 @@ export class BodyComparison {
     const example = text === undefined ? undefined : tryParseXml(text);
     if (actual && text === undefined) return checkXmlRules(rules, actual);
     if (actual && example) {
-      const shape = new XmlShape(example, rules, { at, extraKeys: necessity, isPlaceholder: hasHoles });
+      const shape = new XmlShape(example, rules, { at, extraKeys: necessity, isPlaceholder: hasPlaceholders });
       return shape.check(actual, placeholderOptions(holes)).map((mismatch) => showPlaceholders(mismatch, holes));
     }
     if (text !== undefined && rules.length === 0) return this.#text(text, at);
@@ -207,12 +210,12 @@ export class BodyComparison {
     const { holes, rules } = this.settings;
     const { body } = this.response;
     if (rules.length > 0) {
-      const shape = compileShape(text, rules, { at, isPlaceholder: hasHoles });
+      const shape = compileShape(text, rules, { at, isPlaceholder: hasPlaceholders });
       return checkShape(shape, body, { ...placeholderOptions(holes), isText: true }).map((each) =>
         showPlaceholders(each, holes),
       );
     }
-    if (this.#isVerbatim(text) || holes.fit(text, body) !== undefined) return [];
-    return [{ path: "body", expected: holes.show(text), actual: body, at }];
+    if (this.#isVerbatim(text) || holes.match(text, body) !== undefined) return [];
+    return [{ path: "body", expected: holes.describe(text), actual: body, at }];
   }
 }

@@ -1,12 +1,12 @@
 import { cookiePairs, type Pair, percentDecode, toWire } from "../http/text.js";
-import { type Holes, hasHoles } from "../languages/holes.js";
+import { hasPlaceholders, type ResponsePlaceholders } from "../languages/holes.js";
 import type { Mismatch } from "../model/mismatch.js";
 import type { Rule } from "../model/rule.js";
 import { isLocationHeader } from "../model/variables.js";
 import type { ReplyHeader } from "../respond/reply.js";
 import { checkShape, checkText } from "../shape/check.js";
 import { compileShape } from "../shape/compile.js";
-import { termsOf, type Word } from "../shape/words.js";
+import { parseRuleTerms, type RuleWord } from "../shape/words.js";
 import { groupBy } from "../util/collections.js";
 import type { RestResponse } from "../verify/options.js";
 import { isEquivalent, splitHeaderList } from "./header-values.js";
@@ -26,7 +26,7 @@ function isCleared(cookie: readonly Pair[]): boolean {
 
 /** Whether a rule replaces the comparison with the example. Some rules, such as "optional", only add to it. */
 function replacesEquality({ schema }: Rule): boolean {
-  const { words, schemas } = termsOf(schema);
+  const { words, schemas } = parseRuleTerms(schema);
   if (words.includes("exact")) return words.includes("anyOrder") || words.includes("contains");
   return schemas.length > 0 || words.some((word) => !["optional", "nullable", "notEmpty"].includes(word));
 }
@@ -35,8 +35,8 @@ function replacesEquality({ schema }: Rule): boolean {
 function checkRule(rule: Rule, example: string | undefined, actual: string | undefined): Mismatch[] {
   const { at } = rule;
   const path = `headers.${rule.path}`;
-  const { words, schemas } = termsOf(rule.schema);
-  const listWords: Word[] = words.filter((word) => word === "anyOrder" || word === "contains");
+  const { words, schemas } = parseRuleTerms(rule.schema);
+  const listWords: RuleWord[] = words.filter((word) => word === "anyOrder" || word === "contains");
   const others = words.filter((word) => !listWords.includes(word));
   const found = checkText(path, { ...rule, schema: ["any", ...others, ...schemas] }, actual);
   if (listWords.length === 0 || actual === undefined) return found;
@@ -52,18 +52,18 @@ export class HeaderComparison {
 
   constructor(
     readonly response: RestResponse,
-    readonly holes: Holes,
+    readonly holes: ResponsePlaceholders,
   ) {}
 
   #matchAndCapture(expected: string, actual: string | undefined, inUrl = false): boolean {
-    const values = actual === undefined ? undefined : this.holes.fit(expected, actual, inUrl ? decodeUrl : undefined);
+    const values = actual === undefined ? undefined : this.holes.match(expected, actual, inUrl ? decodeUrl : undefined);
     if (!values || [...values].some(([name, value]) => (this.captured.get(name) ?? value) !== value)) return false;
     for (const [name, value] of values) this.captured.set(name, value);
     return true;
   }
 
   #report(path: string, { at }: ReplyHeader, expected: string, actual: string | undefined): void {
-    this.mismatches.push({ path, expected: this.holes.show(expected), actual, at });
+    this.mismatches.push({ path, expected: this.holes.describe(expected), actual, at });
   }
 
   #cookie(header: ReplyHeader): void {
@@ -78,7 +78,7 @@ export class HeaderComparison {
     const isWhole = /^[^=]*=\s*\ufdd0\d+\ufdd1\s*(;|$)/.test(header.value) && cookie?.[0]?.[1] !== "";
     const received = isWhole ? /=([^;]*)/.exec(line ?? "")?.[1]?.trim() : cookie?.[0]?.[1];
     if (!this.#matchAndCapture(value, received)) this.#report(`cookies.${name}`, header, value, received);
-    if (cookie && hasHoles(value) && isCleared(cookie) && !isCleared(cookiePairs(header.value)))
+    if (cookie && hasPlaceholders(value) && isCleared(cookie) && !isCleared(cookiePairs(header.value)))
       this.mismatches.push({
         path: `cookies.${name}`,
         expected: undefined,
@@ -96,7 +96,7 @@ export class HeaderComparison {
       if ((hasMaxAge && /^expires$/i.test(key)) || this.#matchAndCapture(fold(wanted) ?? "", fold(actual))) continue;
       this.mismatches.push({
         path: `cookies.${name}.${key}`,
-        expected: wanted === "" ? true : this.holes.show(wanted),
+        expected: wanted === "" ? true : this.holes.describe(wanted),
         actual,
         at: header.at,
       });
@@ -107,7 +107,7 @@ export class HeaderComparison {
     // A header that is sent twice means the same as one header with both values.
     const example = expected.join(", ");
     const actual = this.#valueOf(name);
-    if (!hasHoles(example) && isEquivalent(name, expected, headerLines(this.response, name))) return;
+    if (!hasPlaceholders(example) && isEquivalent(name, expected, headerLines(this.response, name))) return;
     if (!this.#matchAndCapture(example, actual, isLocationHeader(name)))
       this.#report(`headers.${first.name}`, first, example, actual);
   }

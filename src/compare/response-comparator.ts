@@ -1,7 +1,7 @@
 import { hasNoBody } from "../http/text.js";
 import { printPath, toText } from "../json/print.js";
 import { type Json, type JsonObject, jsonType } from "../json/value.js";
-import { Holes, hasHoles, UnpredictableError } from "../languages/holes.js";
+import { hasPlaceholders, ResponsePlaceholders, UnpredictableError } from "../languages/holes.js";
 import { parseJsonPath } from "../languages/json-path/parse.js";
 import { selectSteps } from "../languages/json-path/select.js";
 import { MissingValueError, TemplateError } from "../languages/template/values.js";
@@ -14,7 +14,7 @@ import { convertToTypeOf, isAddressVariable, type VariableLookup } from "../mode
 import { render } from "../respond/render.js";
 import type { Reply } from "../respond/reply.js";
 import type { Examples } from "../respond/scope.js";
-import { aValueOf } from "../shape/faults.js";
+import { describeType } from "../shape/faults.js";
 import { responseRules } from "../shape/of-contract.js";
 import { NotVerifiedError } from "../util/errors.js";
 import type { Limits } from "../util/limits.js";
@@ -52,7 +52,7 @@ export class ResponseComparator {
   readonly captured = new Map<string, Json>();
   /** The expected response, with a placeholder for each variable that is still to be captured. */
   readonly expected: Reply;
-  readonly #holes = new Holes();
+  readonly #holes = new ResponsePlaceholders();
   readonly #context: ComparisonContext;
   readonly #contract: Contract;
   /** Mismatches for captured values that cannot be converted to the type of their example. */
@@ -94,13 +94,13 @@ export class ResponseComparator {
     const typed: VariableLookup = (name) => {
       const value = known(name);
       const example = examples.written(name, this.#contract);
-      const converted = value === undefined ? Holes.anyValue : convertToTypeOf(example, value);
+      const converted = value === undefined ? ResponsePlaceholders.anyValue : convertToTypeOf(example, value);
       if (converted === undefined && captures.includes(name))
         this.#wrongTypes = [
           {
             path: `{${name}}`,
             expected: undefined,
-            wanted: `${aValueOf(jsonType(example ?? null))}, like its example`,
+            wanted: `${describeType(jsonType(example ?? null))}, like its example`,
             actual: value,
             at: this.#contract.at.below(["vars", name]),
           },
@@ -159,9 +159,9 @@ export class ResponseComparator {
           : (convertToTypeOf(this.#context.examples.written(name, this.#contract), text) ?? text);
       const [found] = whole === undefined ? [] : selectSteps(steps, whole);
       const written = example === undefined ? undefined : selectSteps(steps, example)[0]?.value;
-      const isPlain = written !== undefined && !(typeof written === "string" && hasHoles(written));
+      const isPlain = written !== undefined && !(typeof written === "string" && hasPlaceholders(written));
       const type = jsonType(isPlain ? written : this.#context.examples.ofCapture(name, this.#contract));
-      const wanted = `${aValueOf(type)} to capture as {${name}}`;
+      const wanted = `${describeType(type)} to capture as {${name}}`;
       if (found && found.value !== "" && jsonType(found.value) === type) {
         if (this.#context.captures.includes(name)) this.captured.set(name, found.value);
       } else

@@ -1,9 +1,9 @@
 import { toText } from "../json/print.js";
 import { isNumber, type Json, type JsonObject, objectFrom } from "../json/value.js";
 import type { Rule } from "../model/rule.js";
-import type { Fault } from "../shape/faults.js";
+import type { ShapeViolation } from "../shape/faults.js";
 import { compileSchema } from "../shape/json-schema.js";
-import { SHORTHANDS } from "../shape/words.js";
+import { SCHEMA_SHORTHANDS } from "../shape/words.js";
 import { groupBy, toArray } from "../util/collections.js";
 
 /** One thing to add to a contract: a rule word at a path, or `necessity`. */
@@ -12,7 +12,7 @@ export type SuggestedRule = { path: string; word: string } | "necessity";
 /** Compares the received value again, as if the contract had these additional rules. */
 export interface Recheck {
   fits(additions: readonly SuggestedRule[]): boolean;
-  faults(additions: readonly SuggestedRule[]): Fault[];
+  faults(additions: readonly SuggestedRule[]): ShapeViolation[];
 }
 
 const MAX_SUGGESTIONS = 24;
@@ -22,15 +22,15 @@ const GENERATED_KEY = /(^|[_-])(id|ids|uuid|guid|token|nonce|etag|timestamp|crea
 const RANDOM_TEXT = /^(?=.*\d)(?=.*[a-z])[\w.=+/-]{16,}$/i;
 const FORMATS = ["uuid", "date-time", "iso-date-time", "date"];
 
-const both = (fault: Fault, holds: (value: Json) => boolean): boolean =>
+const both = (fault: ShapeViolation, holds: (value: Json) => boolean): boolean =>
   [fault.expected, fault.actual].every((value) => value !== undefined && holds(value));
 
 /** Returns the rule word for a value that differs from its example in the way that a generated id or a time would. */
-function ruleForGeneratedValue(fault: Fault): string | undefined {
-  const has = (word: string): boolean => both(fault, compileSchema(SHORTHANDS.get(word) ?? {}));
+function ruleForGeneratedValue(fault: ShapeViolation): string | undefined {
+  const has = (word: string): boolean => both(fault, compileSchema(SCHEMA_SHORTHANDS.get(word) ?? {}));
   const format = FORMATS.find(has);
   if (format) return format;
-  const key = String(fault.trail.path.findLast((step) => typeof step === "string"));
+  const key = String(fault.location.path.findLast((step) => typeof step === "string"));
   const isGenerated = GENERATED_KEY.test(key.replace(/(?<=[a-z\d])(?=[A-Z])/g, "_").toLowerCase());
   if (isGenerated && has("integer")) return "integer";
   if (isGenerated && both(fault, (value) => isNumber(value) || (typeof value === "string" && value !== "")))
@@ -39,13 +39,13 @@ function ruleForGeneratedValue(fault: Fault): string | undefined {
 }
 
 /** Returns the rules that might remove a fault. These include `anyOrder` for each array that the fault is in. */
-function candidateRules(fault: Fault, isKnown: (text: string) => boolean): SuggestedRule[] {
-  const { kind, trail, expected } = fault;
+function candidateRules(fault: ShapeViolation, isKnown: (text: string) => boolean): SuggestedRule[] {
+  const { kind, location: trail, expected } = fault;
   const lists = trail.orderedLists.map((path) => ({ path, word: "anyOrder" }));
   if (kind === "extra" && typeof trail.key === "string") return ["necessity", ...lists];
   // If the expected value is that of a variable, the provider had to send it back, so no rule is suggested.
   const word = kind === "unequal" && !isKnown(toText(expected ?? null)) ? ruleForGeneratedValue(fault) : undefined;
-  return word === undefined ? lists : [{ path: trail.general, word }, ...lists];
+  return word === undefined ? lists : [{ path: trail.wildcardPath, word }, ...lists];
 }
 
 const isOrder = (addition: SuggestedRule): boolean => addition !== "necessity" && addition.word === "anyOrder";
@@ -55,7 +55,7 @@ const isOrder = (addition: SuggestedRule): boolean => addition !== "necessity" &
  * keys.
  */
 export function suggestRules(
-  faults: readonly Fault[],
+  faults: readonly ShapeViolation[],
   recheck: Recheck,
   isKnown: (text: string) => boolean,
 ): SuggestedRule[] {
@@ -63,7 +63,7 @@ export function suggestRules(
   let left = faults;
   for (let round = 0; left.length > 0; round++) {
     const before = found.size;
-    for (const alike of groupBy(left, ({ kind, trail }) => kind + trail.general).values()) {
+    for (const alike of groupBy(left, ({ kind, location: trail }) => kind + trail.wildcardPath).values()) {
       const remedies = alike.slice(0, MAX_FAULTS_PER_PATH).flatMap((fault) => candidateRules(fault, isKnown));
       // An item that matches no item of the example may match one once its own differences have rules.
       if (remedies.length === 0 && round === 0 && !left.some(({ kind }) => kind === "unpaired")) return [];

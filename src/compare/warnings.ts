@@ -4,7 +4,7 @@ import { printPath } from "../json/print.js";
 import type { JsonKey } from "../json/value.js";
 import type { ResponseWarning } from "../model/mismatch.js";
 import type { Rule } from "../model/rule.js";
-import { optionsOf, type Shape } from "../shape/shape.js";
+import { alternativesOf, type Shape } from "../shape/shape.js";
 import { groupBy } from "../util/collections.js";
 
 const MAX_REPEATED_KEYS = 5;
@@ -17,7 +17,8 @@ export function emptinessWarnings(root: Shape, filled: ReadonlyMap<Shape, boolea
   if (![...filled.values()].includes(false)) return [];
   const seen: (ResponseWarning & { isFilled: boolean })[] = [];
   const visit = (shape: Shape, path: string): void => {
-    if (shape.kind === "either" || shape.kind === "when") for (const option of optionsOf(shape)) visit(option, path);
+    if (shape.kind === "either" || shape.kind === "when")
+      for (const option of alternativesOf(shape)) visit(option, path);
     if (shape.kind === "list" || shape.kind === "bag") for (const item of shape.items) visit(item, `${path}[*]`);
     if (shape.kind === "object")
       for (const [key, member] of shape.members) visit(member, path + printPath([key]).slice(1));

@@ -5,7 +5,7 @@ import { fromPlain, isObject, type Json } from "../json/value.js";
 import type { RequestDefinition } from "../model/definition.js";
 import type { ReceivedRequest } from "../model/received-request.js";
 import type { RulesDefinition } from "../model/rule.js";
-import type { Word } from "../shape/words.js";
+import type { RuleWord } from "../shape/words.js";
 import { UsageError } from "../util/errors.js";
 import { type Body, bodyOf, eitherSide } from "./answer.js";
 import { Field, Matcher } from "./matcher.js";
@@ -87,7 +87,7 @@ export function struct(sample: Matcher & Body): Matcher {
   return new Matcher({ struct: { json: value, xml: document } });
 }
 
-type RuleTerm = Word | (string & {}) | object;
+type RuleTerm = RuleWord | (string & {}) | object;
 
 /** The body is a `json`, `jsonContains` or `xml` sample, as far as these rules say: each JSONPath or XPath → a rule. */
 export function withRules({ request }: Matcher, rules: Record<string, RuleTerm | RuleTerm[]>): Matcher {

@@ -8,7 +8,7 @@ import { Examples } from "../respond/scope.js";
 import { holdsTemplate, writtenJson } from "../respond/written-json.js";
 import { requestShape, responseShape } from "../shape/of-contract.js";
 import type { Shape } from "../shape/shape.js";
-import { quoted, TypePrinter } from "../shape/to-typescript.js";
+import { quoteString, TypePrinter } from "../shape/to-typescript.js";
 import { isXpath } from "../shape/xml/rules.js";
 import { groupBy } from "../util/collections.js";
 
@@ -69,7 +69,7 @@ export function generateTypeModule(contracts: readonly Contract[]): string {
     const union = [...new Set(alike.flatMap((contract) => types[side](contract)))].join(" | ") || "unknown";
     return `    ${side}: ${union.replaceAll("\n", "\n    ")};`;
   };
-  const described = [...groupBy(contracts.filter(isWritten), ({ description }) => quoted(description))];
+  const described = [...groupBy(contracts.filter(isWritten), ({ description }) => quoteString(description))];
   const members = described.flatMap(([name, alike]) => [
     `  ${name}: {`,
     member("request", alike),

@@ -7,7 +7,7 @@ import { javaRegex } from "./regex/regex.js";
  * A part of an expected response that the verifier cannot know in advance: a value to capture, the time, or a random
  * number.
  */
-export interface Hole {
+export interface ResponsePlaceholder {
   /** A Java pattern without groups, which the actual text must match. */
   pattern: string;
   /** How it is shown in a failure message. */
@@ -28,19 +28,19 @@ const NUMBER_MARK = "\ufdd2";
 const ANY_VALUE = "\ufdd3";
 const STRING_OR_BARE = /"(?:[^"\\]|\\.)*"|[\w.+-]*(?:\ufdd0\d+\ufdd1[\w.+-]*)+/g;
 
-export const hasHoles = (text: string): boolean => text.includes("\ufdd0") || text === ANY_VALUE;
+export const hasPlaceholders = (text: string): boolean => text.includes("\ufdd0") || text === ANY_VALUE;
 
 /**
  * The placeholders of one expected response. Rendering writes a marker into the text for each, and `match` turns the
  * markers into patterns.
  */
-export class Holes {
+export class ResponsePlaceholders {
   /** The marker for a JSON value of any type. */
   static readonly anyValue = ANY_VALUE;
-  readonly #holes: Hole[] = [];
+  readonly #placeholders: ResponsePlaceholder[] = [];
 
-  mark(hole: Hole): string {
-    return `\ufdd0${this.#holes.push(hole) - 1}\ufdd1`;
+  mark(placeholder: ResponsePlaceholder): string {
+    return `\ufdd0${this.#placeholders.push(placeholder) - 1}\ufdd1`;
   }
 
   /** Marks a JSON string as standing for a number with this text. */
@@ -53,16 +53,18 @@ export class Holes {
   }
 
   /** Quotes the markers that stand for numbers in rendered JSON text, so that it can be parsed. */
-  static quoteBare(json: string): string {
-    return json.replace(STRING_OR_BARE, (token) => (token.startsWith('"') ? token : `"${Holes.asNumber(token)}"`));
+  static quoteNumbers(json: string): string {
+    return json.replace(STRING_OR_BARE, (token) =>
+      token.startsWith('"') ? token : `"${ResponsePlaceholders.asNumber(token)}"`,
+    );
   }
 
-  #pieces(text: string): (string | Hole)[] {
+  #pieces(text: string): (string | ResponsePlaceholder)[] {
     const pieces = text.replace(NUMBER_MARK, "").split(MARK);
-    return pieces.map((piece, index) => (index % 2 === 0 ? piece : (this.#holes[Number(piece)] ?? piece)));
+    return pieces.map((piece, index) => (index % 2 === 0 ? piece : (this.#placeholders[Number(piece)] ?? piece)));
   }
 
-  show(text: string): string {
+  describe(text: string): string {
     if (text === ANY_VALUE) return "any value";
     return this.#pieces(text).reduce<string>(
       (all, piece) => all + (typeof piece === "string" ? piece : piece.label),
@@ -74,23 +76,24 @@ export class Holes {
    * Matches actual text against expected text with markers. It returns the captured values, or undefined if there is no
    * match. With `decodeUrl`, each captured value is one path segment or query value.
    */
-  fit(expected: string, actual: string, decodeUrl?: (text: string) => string): Map<string, string> | undefined {
-    if (!hasHoles(expected)) return expected === actual ? new Map() : undefined;
+  match(expected: string, actual: string, decodeUrl?: (text: string) => string): Map<string, string> | undefined {
+    if (!hasPlaceholders(expected)) return expected === actual ? new Map() : undefined;
     const pieces = this.#pieces(expected);
     // A placeholder that is the whole URL captures the whole link, without decoding it.
-    if (decodeUrl && pieces.filter(Boolean).length === 1 && /[/?]/.test(actual)) return this.fit(expected, actual);
+    if (decodeUrl && pieces.filter(Boolean).length === 1 && /[/?]/.test(actual)) return this.match(expected, actual);
     const query = pieces.findIndex((piece) => typeof piece === "string" && piece.includes("?"));
-    const inQuery = (piece: Hole): boolean => query >= 0 && pieces.indexOf(piece) > query;
-    const inUrl = (hole: Hole): string => (inQuery(hole) ? "[^&#]+" : "[^/?#]+");
-    const patternOf = (hole: Hole): string => (decodeUrl && hole.captures ? inUrl(hole) : hole.pattern);
+    const inQuery = (piece: ResponsePlaceholder): boolean => query >= 0 && pieces.indexOf(piece) > query;
+    const inUrl = (placeholder: ResponsePlaceholder): string => (inQuery(placeholder) ? "[^&#]+" : "[^/?#]+");
+    const patternOf = (placeholder: ResponsePlaceholder): string =>
+      decodeUrl && placeholder.captures ? inUrl(placeholder) : placeholder.pattern;
     const pattern = pieces.map((piece) => (typeof piece === "string" ? quoteRegex(piece) : `(${patternOf(piece)})`));
     const groups = javaRegex(pattern.join("")).groups(actual);
     if (!groups) return undefined;
     const captured = new Map<string, string>();
-    for (const [index, hole] of pieces.filter((piece) => typeof piece !== "string").entries()) {
-      const { captures, range } = hole;
+    for (const [index, placeholder] of pieces.filter((piece) => typeof piece !== "string").entries()) {
+      const { captures, range } = placeholder;
       const raw = groups[index + 1] ?? "";
-      const value = decodeUrl && captures ? decodeUrl(inQuery(hole) ? raw.replaceAll("+", " ") : raw) : raw;
+      const value = decodeUrl && captures ? decodeUrl(inQuery(placeholder) ? raw.replaceAll("+", " ") : raw) : raw;
       if (range && NUMBER_TEXT.test(value) && (Number(value) < range[0] || Number(value) > range[1])) return undefined;
       if (captures === undefined) continue;
       if ((captured.get(captures) ?? value) !== value) return undefined;

@@ -1,23 +1,23 @@
 import { getOrCreate } from "../util/collections.js";
 import { ParseError } from "../util/errors.js";
-import { kindOf } from "./conditions.js";
+import { conditionKind } from "./conditions.js";
 import type { RouteKey } from "./kind.js";
 import type { MockRequest } from "./request.js";
 import type { Route } from "./route.js";
 
-const SCANNED = 8;
+const MAX_UNSPLIT_ROUTES = 8;
 
-const keysOf = ({ contract, variables }: Route): RouteKey[] =>
-  contract.request.flatMap((condition) => kindOf(condition).keys?.(condition, variables) ?? []);
+const routeKeys = ({ contract, variables }: Route): RouteKey[] =>
+  contract.request.flatMap((condition) => conditionKind(condition).keys?.(condition, variables) ?? []);
 
 interface Split<R extends Route> {
   read: RouteKey["read"];
-  byValue: Map<string, Bucket<R>>;
-  rest: Bucket<R>;
+  byValue: Map<string, RouteBucket<R>>;
+  rest: RouteBucket<R>;
 }
 
 /** The routes for one path, in order. A long list is indexed by the request field in which its routes differ most. */
-export class Bucket<R extends Route> {
+export class RouteBucket<R extends Route> {
   readonly routes: R[] = [];
   #split: Split<R> | null | undefined;
 
@@ -26,8 +26,8 @@ export class Bucket<R extends Route> {
     if (this.routes.at(-1) !== route) this.routes.push(route);
   }
 
-  #divide(): Split<R> | null {
-    const keyed = this.routes.map(keysOf);
+  #buildSplit(): Split<R> | null {
+    const keyed = this.routes.map(routeKeys);
     const values = new Map<string, Set<string>>();
     let best: RouteKey | undefined;
     for (const key of keyed.flat()) {
@@ -35,10 +35,12 @@ export class Bucket<R extends Route> {
       if (size > (best ? (values.get(best.id)?.size ?? 0) : 1)) best = key;
     }
     if (!best) return null;
-    const split: Split<R> = { read: best.read, byValue: new Map(), rest: new Bucket() };
+    const split: Split<R> = { read: best.read, byValue: new Map(), rest: new RouteBucket() };
     for (const [index, route] of this.routes.entries()) {
       const value = keyed[index]?.find(({ id }) => id === best.id)?.value;
-      (value === undefined ? split.rest : getOrCreate(split.byValue, value, () => new Bucket<R>())).routes.push(route);
+      (value === undefined ? split.rest : getOrCreate(split.byValue, value, () => new RouteBucket<R>())).routes.push(
+        route,
+      );
     }
     return [split.rest, ...split.byValue.values()].some(({ routes }) => routes.length === this.routes.length)
       ? null
@@ -46,9 +48,9 @@ export class Bucket<R extends Route> {
   }
 
   /** The sub-buckets that may hold a match for the request, or undefined if this bucket is not split. */
-  narrowed(request: MockRequest): Bucket<R>[] | undefined {
-    if (this.routes.length <= SCANNED) return undefined;
-    if (this.#split === undefined) this.#split = this.#divide();
+  subBuckets(request: MockRequest): RouteBucket<R>[] | undefined {
+    if (this.routes.length <= MAX_UNSPLIT_ROUTES) return undefined;
+    if (this.#split === undefined) this.#split = this.#buildSplit();
     if (this.#split === null) return undefined;
     const buckets = [this.#split.rest];
     try {
@@ -64,18 +66,18 @@ export class Bucket<R extends Route> {
   }
 
   /** The first route that matches, or `best` if that comes earlier. */
-  first(request: MockRequest, best: R | undefined, takes: (route: R) => boolean): R | undefined {
-    const narrowed = this.narrowed(request);
-    if (narrowed) return narrowed.reduce((found, bucket) => bucket.first(request, found, takes), best);
+  first(request: MockRequest, best: R | undefined, matches: (route: R) => boolean): R | undefined {
+    const subBuckets = this.subBuckets(request);
+    if (subBuckets) return subBuckets.reduce((found, bucket) => bucket.first(request, found, matches), best);
     for (const route of this.routes) {
       if (best && route.order >= best.order) break;
-      if (takes(route)) return route;
+      if (matches(route)) return route;
     }
     return best;
   }
 
   /** The routes that may match. */
   candidates(request: MockRequest): R[] {
-    return this.narrowed(request)?.flatMap((bucket) => bucket.candidates(request)) ?? this.routes;
+    return this.subBuckets(request)?.flatMap((bucket) => bucket.candidates(request)) ?? this.routes;
   }
 }

@@ -6,7 +6,7 @@ import type { Mismatch } from "../model/mismatch.js";
 import type { VariableFiller, Variables } from "../model/variables.js";
 import { all, NOTHING, opaque, type ValueSet } from "../solver/sets.js";
 import { ParseError } from "../util/errors.js";
-import type { Check, ConditionKind, Conditions, Slot } from "./kind.js";
+import type { ConditionKind, ConditionOperations, RequestMatcher, RequestSlot } from "./kind.js";
 import { broken } from "./kinds/broken.js";
 import { bytes } from "./kinds/bytes.js";
 import { conditional } from "./kinds/conditional.js";
@@ -19,7 +19,7 @@ import { upload } from "./kinds/upload.js";
 import { value } from "./kinds/value.js";
 import { within } from "./kinds/within.js";
 import { xml } from "./kinds/xml.js";
-import type { PathShape } from "./path-shape.js";
+import type { PathPrefix } from "./path-shape.js";
 import { BodyTooLargeError } from "./request.js";
 
 const KINDS: { [K in Condition["kind"]]: ConditionKind<ConditionOf<K>> } = {
@@ -38,16 +38,16 @@ const KINDS: { [K in Condition["kind"]]: ConditionKind<ConditionOf<K>> } = {
   broken,
 };
 
-export const kindOf = (condition: Condition): ConditionKind<Condition> => KINDS[condition.kind];
+export const conditionKind = (condition: Condition): ConditionKind<Condition> => KINDS[condition.kind];
 
-export const slotOf = (condition: Condition): Slot => kindOf(condition).slot(condition);
+export const conditionSlot = (condition: Condition): RequestSlot => conditionKind(condition).slot(condition);
 
-export const isLiteral = (condition: Condition): boolean => kindOf(condition).isLiteral?.(condition) ?? false;
+export const isLiteral = (condition: Condition): boolean => conditionKind(condition).isLiteral?.(condition) ?? false;
 
 /**
  * A bad pattern or a missing file must affect only its own contract, so it becomes a mismatch that gives the reason.
  */
-function asMiss(error: unknown, at: Place): Mismatch[] {
+function errorToMismatch(error: unknown, at: Place): Mismatch[] {
   if (!(error instanceof ParseError) && !(error instanceof FileError)) throw error;
   return [{ path: "contract", expected: undefined, wanted: "a usable matcher", actual: error.message, at }];
 }
@@ -55,10 +55,10 @@ function asMiss(error: unknown, at: Place): Mismatch[] {
 /**
  * Compiles conditions into a matcher that passes when all of them do. Each is compiled when a request first reaches it.
  */
-export function compileConditions(conditions: readonly Condition[], variables: Variables): Check {
-  const compiled: Check[] = [];
-  const check = (condition: Condition, index: number): Check => {
-    compiled[index] ??= kindOf(condition).compile(condition, variables, INNER);
+export function compileConditions(conditions: readonly Condition[], variables: Variables): RequestMatcher {
+  const compiled: RequestMatcher[] = [];
+  const check = (condition: Condition, index: number): RequestMatcher => {
+    compiled[index] ??= conditionKind(condition).compile(condition, variables, OPERATIONS);
     return compiled[index];
   };
   return {
@@ -67,7 +67,7 @@ export function compileConditions(conditions: readonly Condition[], variables: V
         try {
           return check(condition, index).test(request, bound);
         } catch (error) {
-          return asMiss(error, condition.at).length === 0;
+          return errorToMismatch(error, condition.at).length === 0;
         }
       }),
     explain: (request) =>
@@ -75,7 +75,7 @@ export function compileConditions(conditions: readonly Condition[], variables: V
         try {
           return check(condition, index).explain(request);
         } catch (error) {
-          if (!(error instanceof BodyTooLargeError)) return asMiss(error, condition.at);
+          if (!(error instanceof BodyTooLargeError)) return errorToMismatch(error, condition.at);
           return [
             {
               path: "body",
@@ -91,16 +91,16 @@ export function compileConditions(conditions: readonly Condition[], variables: V
 }
 
 /** The prefixes of the paths that the conditions accept. Undefined if they do not restrict the path. */
-export function pathsOf(conditions: readonly Condition[], variables: Variables): PathShape[] | undefined {
+export function conditionPaths(conditions: readonly Condition[], variables: Variables): PathPrefix[] | undefined {
   for (const condition of conditions) {
-    const paths = kindOf(condition).paths?.(condition, variables, INNER);
+    const paths = conditionKind(condition).paths?.(condition, variables, OPERATIONS);
     if (paths) return paths;
   }
   return undefined;
 }
 
 export const fillConditions = (conditions: readonly Condition[], filler: VariableFiller): Condition[] =>
-  conditions.map((condition) => kindOf(condition).fill?.(condition, filler, INNER) ?? condition);
+  conditions.map((condition) => conditionKind(condition).fill?.(condition, filler, OPERATIONS) ?? condition);
 
 export const namesInConditions = (conditions: readonly Condition[], variables: Variables): string[] =>
   variables.namesUsedBy((filler) => fillConditions(conditions, filler));
@@ -110,28 +110,33 @@ export const namesInConditions = (conditions: readonly Condition[], variables: V
  * unless they depend on files or functions.
  */
 function opaqueSet(condition: Condition, variables: Variables): ValueSet {
-  let isWhole = true;
+  let isSelfContained = true;
   const text = JSON.stringify(condition, function (this: Record<string, unknown>, key, value) {
     const raw = this[key];
-    if (typeof raw === "function" || key === "folders") isWhole = false;
+    if (typeof raw === "function" || key === "folders") isSelfContained = false;
     if (raw instanceof Map) return [...raw];
     if (raw instanceof ExactNumber) return { number: String(raw) };
     return raw instanceof Place ? undefined : value;
   });
-  return opaque(`"${condition.kind}"`, isWhole ? `${text} ${variables.namesIn(text)}` : undefined);
+  return opaque(`"${condition.kind}"`, isSelfContained ? `${text} ${variables.namesIn(text)}` : undefined);
 }
 
-function setOf(condition: Condition, variables: Variables): ValueSet {
+function conditionSet(condition: Condition, variables: Variables): ValueSet {
   try {
-    return kindOf(condition).set?.(condition, variables, INNER) ?? opaqueSet(condition, variables);
+    return conditionKind(condition).set?.(condition, variables, OPERATIONS) ?? opaqueSet(condition, variables);
   } catch (error) {
-    asMiss(error, condition.at);
+    errorToMismatch(error, condition.at);
     return NOTHING;
   }
 }
 
 /** The requests that pass all the conditions. */
 export const requestSet = (conditions: readonly Condition[], variables: Variables): ValueSet =>
-  all(conditions.map((condition) => setOf(condition, variables)));
+  all(conditions.map((condition) => conditionSet(condition, variables)));
 
-const INNER: Conditions = { compile: compileConditions, paths: pathsOf, fill: fillConditions, set: requestSet };
+const OPERATIONS: ConditionOperations = {
+  compile: compileConditions,
+  paths: conditionPaths,
+  fill: fillConditions,
+  set: requestSet,
+};

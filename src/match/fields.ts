@@ -1,55 +1,55 @@
 import { headerValues, valuesNamed } from "../http/text.js";
 import type { Place } from "../json/place.js";
 import { parseJsonPath } from "../languages/json-path/parse.js";
-import { evaluate, javaText } from "../languages/json-path/select.js";
+import { evaluateJsonPath, javaText } from "../languages/json-path/select.js";
 import { compileXpath } from "../languages/xml.js";
 import type { RequestField } from "../model/contract.js";
 import type { ProblemCollector } from "../model/problem-collector.js";
-import type { Slot } from "./kind.js";
+import type { RequestSlot } from "./kind.js";
 import type { MockRequest } from "./request.js";
 
 /**
  * The values of a request field. The array is empty if the field is absent. Null is a value that exists but has no
  * text.
  */
-export type Values = (string | null)[];
+export type FieldValues = (string | null)[];
 
-function jsonPathValues(request: MockRequest, path: string): Values {
-  const found = request.json === undefined ? undefined : evaluate(parseJsonPath(path), request.json);
+function jsonPathValues(request: MockRequest, path: string): FieldValues {
+  const found = request.json === undefined ? undefined : evaluateJsonPath(parseJsonPath(path), request.json);
   if (found === undefined || found === null) return [];
   if (!Array.isArray(found)) return [javaText(found)];
   // An array counts as existing even if it is empty.
   return found.length === 0 ? [null] : found.map((item) => (item === null ? null : javaText(item)));
 }
 
-interface FieldKind {
-  part: Slot["part"];
-  read(request: MockRequest, name: string): Values;
+interface FieldReader {
+  part: RequestSlot["part"];
+  read(request: MockRequest, name: string): FieldValues;
   label(name: string): string;
   /** For fields whose name is an expression. `compile` throws if it is invalid. */
   selector?: { language: string; compile(name: string): unknown };
 }
 
-const named = (part: Slot["part"], key: "queries" | "cookies" | "forms"): FieldKind => ({
+const namedField = (part: RequestSlot["part"], key: "queries" | "cookies" | "forms"): FieldReader => ({
   part,
   read: (request, name) => valuesNamed(request[key], name),
   label: (name) => `${key}.${name}`,
 });
 
-export const FIELDS: Record<RequestField, FieldKind> = {
+export const FIELDS: Record<RequestField, FieldReader> = {
   uri: { part: "uri", read: (request) => [request.path], label: () => "uri" },
   target: { part: "uri", read: (request) => [request.target], label: () => "target" },
   method: { part: "method", read: (request) => [request.method], label: () => "method" },
   version: { part: "version", read: (request) => [request.version], label: () => "version" },
   text: { part: "body", read: (request) => (request.hasBody ? [request.text] : []), label: () => "body" },
-  query: named("query", "queries"),
+  query: namedField("query", "queries"),
   header: {
     part: "header",
     read: (request, name) => headerValues(request.headers, name),
     label: (name) => `headers.${name}`,
   },
-  cookie: named("cookie", "cookies"),
-  form: named("form", "forms"),
+  cookie: namedField("cookie", "cookies"),
+  form: namedField("form", "forms"),
   jsonPath: {
     part: "body",
     read: jsonPathValues,

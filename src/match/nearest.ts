@@ -2,9 +2,9 @@ import { noPaint, type Paint, printable } from "../json/snippet.js";
 import { drawMismatch, type Mismatch } from "../model/mismatch.js";
 import { getOrCreate, partitionPoint } from "../util/collections.js";
 import { editDistance } from "../util/wording.js";
-import type { Bucket } from "./bucket.js";
-import { WILD } from "./path-shape.js";
-import type { Progress } from "./progress.js";
+import type { RouteBucket } from "./bucket.js";
+import { WILDCARD } from "./path-shape.js";
+import type { FlowState } from "./progress.js";
 import type { MockRequest } from "./request.js";
 import type { Route } from "./route.js";
 import type { Router } from "./router.js";
@@ -16,9 +16,9 @@ export interface NearMiss<R extends Route = Route> {
   isEarly?: boolean;
 }
 
-const SHOWN = 3;
-const SHOWN_FIELDS = 5;
-const TRIED_ON_PATH = 40;
+const MAX_SHOWN_ROUTES = 3;
+const MAX_SHOWN_MISMATCHES = 5;
+const MAX_CANDIDATES = 40;
 const NEIGHBOURS = 4;
 
 type Sorted = { key: string; route: Route }[];
@@ -32,7 +32,7 @@ const isCandidate = ({ contract }: Route): boolean => contract.role === "exchang
  * Finds routes with a similar path. A typo late in a path leaves it close to the right one in sorted order. An early
  * typo does so when the paths are reversed.
  */
-function neighbours(router: Router, path: string): Route[] {
+function similarPathRoutes(router: Router, path: string): Route[] {
   const { forward, backward } = getOrCreate(sortedPaths, router, () => {
     const entries = router.routes.filter(isCandidate).map((route) => ({ key: startOf(route).toLowerCase(), route }));
     const sorted = (list: Sorted): Sorted => list.sort((a, b) => Number(a.key > b.key) - Number(a.key < b.key));
@@ -48,9 +48,9 @@ function neighbours(router: Router, path: string): Route[] {
   return [...around(forward, path.toLowerCase()), ...around(backward, reversed(path.toLowerCase()))];
 }
 
-const onPath = (bucket: Bucket<Route>, request: MockRequest): Route[] => [
-  ...(bucket.narrowed(request) ?? []).flatMap((inner) => onPath(inner, request)),
-  ...bucket.routes.slice(0, TRIED_ON_PATH / 4),
+const bucketCandidates = (bucket: RouteBucket<Route>, request: MockRequest): Route[] => [
+  ...(bucket.subBuckets(request) ?? []).flatMap((inner) => bucketCandidates(inner, request)),
+  ...bucket.routes.slice(0, MAX_CANDIDATES / 4),
 ];
 
 /** How different two paths are, from 0 to 1. A wildcard segment equals any segment. */
@@ -58,12 +58,12 @@ function pathDistance(start: string, path: string): number {
   const segments = path.split("/");
   const filled = start
     .split("/")
-    .map((text, index) => (text.includes(WILD) ? (segments[index] ?? "?") : text))
+    .map((text, index) => (text.includes(WILDCARD) ? (segments[index] ?? "?") : text))
     .join("/");
   return Math.min(1, editDistance(filled.toLowerCase(), path.toLowerCase()) / Math.max(filled.length, path.length, 1));
 }
 
-function distanceOf({ route, mismatches, isEarly }: NearMiss, request: MockRequest): number {
+function missDistance({ route, mismatches, isEarly }: NearMiss, request: MockRequest): number {
   if (isEarly) return 0;
   const others = mismatches.filter(({ path }) => path !== "uri").length;
   const pathCost = others < mismatches.length ? 1.5 + 8 * pathDistance(startOf(route), request.path) : 0;
@@ -74,38 +74,38 @@ function distanceOf({ route, mismatches, isEarly }: NearMiss, request: MockReque
 export function nearestRoutes<R extends Route>(
   router: Router<R>,
   request: MockRequest,
-  progress?: Progress,
+  progress?: FlowState,
 ): NearMiss<R>[] {
   const candidates =
-    router.routes.length <= TRIED_ON_PATH
+    router.routes.length <= MAX_CANDIDATES
       ? router.routes
       : [
           ...router
             .buckets(request)
-            .flatMap((bucket) => onPath(bucket, request))
-            .slice(0, TRIED_ON_PATH),
-          ...neighbours(router, request.path),
+            .flatMap((bucket) => bucketCandidates(bucket, request))
+            .slice(0, MAX_CANDIDATES),
+          ...similarPathRoutes(router, request.path),
         ];
   const misses = [...new Set(candidates as R[])].filter(isCandidate).map((route) => {
-    const mismatches = route.check.explain(request);
+    const mismatches = route.matcher.explain(request);
     if (mismatches.length > 0) return { route, mismatches };
-    return { route, mismatches: router.whyNotNow(route, request, progress), isEarly: true };
+    return { route, mismatches: router.explainInactive(route, request, progress), isEarly: true };
   });
   const ranked = misses
-    .map((miss) => ({ miss, distance: distanceOf(miss, request) }))
+    .map((miss) => ({ miss, distance: missDistance(miss, request) }))
     .sort((a, b) => a.distance - b.distance);
   return ranked
     .filter(({ distance }) => distance <= (ranked[0]?.distance ?? 0) + 2)
-    .slice(0, SHOWN)
+    .slice(0, MAX_SHOWN_ROUTES)
     .map(({ miss }) => miss);
 }
 
 export function drawNearMisses(misses: readonly NearMiss[], paint: Paint = noPaint): string {
   const draw = ({ route: { contract, enabled }, mismatches }: NearMiss): string => {
-    const more = mismatches.length - SHOWN_FIELDS;
+    const more = mismatches.length - MAX_SHOWN_MISMATCHES;
     return [
       `Nearest: ${paint("bold", printable(contract.description))}  ${contract.at}${enabled ? "" : "  (switched off)"}`,
-      ...mismatches.slice(0, SHOWN_FIELDS).map((mismatch) => drawMismatch(mismatch, paint)),
+      ...mismatches.slice(0, MAX_SHOWN_MISMATCHES).map((mismatch) => drawMismatch(mismatch, paint)),
       ...(more > 0 ? [`  and ${more} more`] : []),
     ].join("\n");
   };

@@ -8,12 +8,12 @@ import type { OperatorName } from "../model/definition.js";
 import type { TextPiece, Variables } from "../model/variables.js";
 
 /** The values that a request gave to a contract's variables, and to the `{names}` of its path pattern. */
-export interface Bindings {
+export interface RequestBindings {
   variables: Map<string, Json>;
   path: Map<string, string>;
 }
 
-export type TextTest = (value: string, bound?: Bindings) => boolean;
+export type TextTest = (value: string, bound?: RequestBindings) => boolean;
 type TextOperator = Exclude<OperatorName, "exist">;
 
 function pathTest(operand: string): TextTest {
@@ -48,10 +48,10 @@ export const OPERATORS: Record<TextOperator, { test(operand: string): TextTest; 
   mediaType: { test: (operand) => (value) => fitsMediaType(operand, value), wanted: "the media type " },
 };
 
-export const TAKES_VARIABLES: readonly OperatorName[] = ["eq", "startsWith", "endsWith", "contain"];
+export const OPERATORS_WITH_VARIABLES: readonly OperatorName[] = ["eq", "startsWith", "endsWith", "contain"];
 
 /** The regular expression for an operand with variables. Each variable matches any value, or one segment in a uri. */
-export function patternOf(operator: OperatorName, pieces: readonly TextPiece[], inUri: boolean): string {
+export function variablesPattern(operator: OperatorName, pieces: readonly TextPiece[], inUri: boolean): string {
   const anyValue = inUri ? "([^/]+)" : "((?s:.+))";
   const inner = pieces.map((piece) => (typeof piece === "string" ? quoteRegex(piece) : anyValue));
   const open = (side: OperatorName): string => (operator === side || operator === "contain" ? "(?s:.*)" : "");
@@ -64,10 +64,12 @@ export function textTest(
   variables: Variables,
   place: "uri" | "body" | "field",
 ): TextTest {
-  const pieces = TAKES_VARIABLES.includes(operator) ? variables.split(operand, place === "body" ? place : "field") : [];
+  const pieces = OPERATORS_WITH_VARIABLES.includes(operator)
+    ? variables.split(operand, place === "body" ? place : "field")
+    : [];
   const names = pieces.flatMap((piece) => (typeof piece === "string" ? [] : piece.name));
   if (names.length === 0) return OPERATORS[operator].test(operand);
-  const regex = javaRegex(patternOf(operator, pieces, place === "uri"));
+  const regex = javaRegex(variablesPattern(operator, pieces, place === "uri"));
   return (value, bound) => {
     if (!bound) return regex.matches(value);
     const groups = regex.groups(value);

@@ -1,6 +1,6 @@
 import { getOrCreate, partitionPoint, toArray } from "../util/collections.js";
-import { Kin, type Kinship, kinship } from "./kinship.js";
-import { type PathShape, WILD } from "./path-shape.js";
+import { type RouteOverlap, routeOverlap, SamePathRoutes } from "./kinship.js";
+import { type PathPrefix, WILDCARD } from "./path-shape.js";
 import type { Route } from "./route.js";
 
 /** A path segment that is known in full, or only by its prefix. */
@@ -9,10 +9,10 @@ interface Segment {
   isWhole: boolean;
 }
 
-function segmentsOf({ start, open }: PathShape): Segment[] {
+function segmentsOf({ start, open }: PathPrefix): Segment[] {
   return start.split("/").map((text, index, texts) => ({
-    start: text.split(WILD, 1)[0] ?? "",
-    isWhole: !text.includes(WILD) && !(open && index === texts.length - 1),
+    start: text.split(WILDCARD, 1)[0] ?? "",
+    isWhole: !text.includes(WILDCARD) && !(open && index === texts.length - 1),
   }));
 }
 
@@ -38,30 +38,30 @@ class Children {
 
 class Branch {
   whole: Children | undefined;
-  started: Children | undefined;
+  byPrefix: Children | undefined;
   /** The routes whose path ends here, and the routes whose path may continue. */
-  closed: Kin | undefined;
-  open: Kin | undefined;
+  closed: SamePathRoutes | undefined;
+  open: SamePathRoutes | undefined;
 
-  #fitting({ start, isWhole }: Segment): Branch[] {
+  #compatible({ start, isWhole }: Segment): Branch[] {
     const same = (children: Children | undefined): readonly Branch[] =>
       isWhole ? toArray(children?.byText.get(start)) : (children?.startingWith(start) ?? []);
-    return [...same(this.whole), ...same(this.started), ...(this.started?.shorterThan(start) ?? [])];
+    return [...same(this.whole), ...same(this.byPrefix), ...(this.byPrefix?.shorterThan(start) ?? [])];
   }
 
-  collect(segments: readonly Segment[], isOpen: boolean, into: Kin[]): void {
+  collect(segments: readonly Segment[], isOpen: boolean, into: SamePathRoutes[]): void {
     const [segment, ...rest] = segments;
     if (this.open) into.push(this.open);
     if (this.closed && !segment) into.push(this.closed);
     if (!segment && !isOpen) return;
-    for (const branch of this.#fitting(segment ?? { start: "", isWhole: false })) branch.collect(rest, isOpen, into);
+    for (const branch of this.#compatible(segment ?? { start: "", isWhole: false })) branch.collect(rest, isOpen, into);
   }
 }
 
 /**
  * A tree of path segments that finds the routes which may overlap with another, without comparing every pair of routes.
  */
-export class Overlaps {
+export class OverlapIndex {
   readonly #root = new Branch();
 
   constructor(routes: Iterable<Route>) {
@@ -69,26 +69,26 @@ export class Overlaps {
       for (const path of route.paths) {
         let branch = this.#root;
         for (const { start, isWhole } of segmentsOf(path)) {
-          const sort = isWhole ? "whole" : "started";
+          const sort = isWhole ? "whole" : "byPrefix";
           branch[sort] ??= new Children();
           branch = getOrCreate(branch[sort].byText, start, () => new Branch());
         }
         const end = path.open ? "open" : "closed";
-        branch[end] ??= new Kin();
+        branch[end] ??= new SamePathRoutes();
         branch[end].routes.push(route);
       }
   }
 
   /** The routes that have at least this overlap with a route, in the order of their contracts. */
-  with(route: Route, closeness: Exclude<Kinship, "apart">, isWanted?: (other: Route) => boolean): Route[] {
-    const kins: Kin[] = [];
-    for (const path of route.paths) this.#root.collect(segmentsOf(path), path.open, kins);
+  find(route: Route, overlap: Exclude<RouteOverlap, "apart">, isWanted?: (other: Route) => boolean): Route[] {
+    const groups: SamePathRoutes[] = [];
+    for (const path of route.paths) this.#root.collect(segmentsOf(path), path.open, groups);
     const isClose = (other: Route): boolean => {
       if (isWanted && !isWanted(other)) return false;
-      const found = other === route ? "near" : kinship(route, other);
-      return found === "near" || found === closeness;
+      const found = other === route ? "near" : routeOverlap(route, other);
+      return found === "near" || found === overlap;
     };
-    const found = kins.flatMap((kin) => kin.candidates(route, closeness).filter(isClose));
+    const found = groups.flatMap((group) => group.candidates(route, overlap).filter(isClose));
     return found.sort((a, b) => a.order - b.order).filter((each, index) => each !== found[index - 1]);
   }
 }

@@ -6,40 +6,40 @@ import { nodeCrypto } from "../util/lazy.js";
 import type { MockRequest } from "./request.js";
 import type { Route } from "./route.js";
 
-const MOST_REMEMBERED = 100_000;
+const MAX_REMEMBERED_TRIGGERS = 100_000;
 
 /**
  * A contract that another names in `after`. Serving it enables the other, for the same values of the variables in
  * `shared`.
  */
-export interface Cue {
+export interface FlowTrigger {
   description: string;
   shared: readonly string[];
 }
 
 /** The `after` relations between routes: the triggers that each route waits for, and those that it fires. */
-export class Cues {
-  readonly awaited = new Map<Route, Cue[]>();
-  readonly given = new Map<Route, Cue[]>();
+export class FlowTriggers {
+  readonly awaited = new Map<Route, FlowTrigger[]>();
+  readonly fired = new Map<Route, FlowTrigger[]>();
 
   constructor(routes: readonly Route[]) {
-    const leaders = findPrerequisites(routes.map(({ contract }) => contract));
-    const routeOf = new Map(leaders.size > 0 ? routes.map((route) => [route.contract, route]) : []);
+    const predecessors = findPrerequisites(routes.map(({ contract }) => contract));
+    const routeOf = new Map(predecessors.size > 0 ? routes.map((route) => [route.contract, route]) : []);
     for (const [contract, follower] of routeOf) {
-      for (const leader of leaders.get(contract)?.flatMap((each) => routeOf.get(each) ?? []) ?? [])
-        this.#add(leader, follower);
+      for (const predecessor of predecessors.get(contract)?.flatMap((each) => routeOf.get(each) ?? []) ?? [])
+        this.#add(predecessor, follower);
     }
   }
 
-  #add(leader: Route, follower: Route): void {
-    const own = follower.names;
-    const cue = {
-      description: leader.contract.description,
-      shared: leader.names.filter((name) => own.includes(name)).sort(),
+  #add(predecessor: Route, follower: Route): void {
+    const own = follower.variableNames;
+    const trigger = {
+      description: predecessor.contract.description,
+      shared: predecessor.variableNames.filter((name) => own.includes(name)).sort(),
     };
-    getOrCreate(this.awaited, follower, (): Cue[] => []).push(cue);
-    const given = getOrCreate(this.given, leader, (): Cue[] => []);
-    if (!given.some(({ shared }) => shared.join() === cue.shared.join())) given.push(cue);
+    getOrCreate(this.awaited, follower, (): FlowTrigger[] => []).push(trigger);
+    const fired = getOrCreate(this.fired, predecessor, (): FlowTrigger[] => []);
+    if (!fired.some(({ shared }) => shared.join() === trigger.shared.join())) fired.push(trigger);
   }
 }
 
@@ -47,9 +47,9 @@ export class Cues {
  * One key for each trigger and the request's values of its shared variables. The values may be long, so they are
  * hashed.
  */
-function keysOf(cues: readonly Cue[], route: Route, request: MockRequest): string[] {
-  const values = cues.some(({ shared }) => shared.length > 0) ? route.bind(request).variables : undefined;
-  return cues.map(({ description, shared }) => {
+function triggerKeys(triggers: readonly FlowTrigger[], route: Route, request: MockRequest): string[] {
+  const values = triggers.some(({ shared }) => shared.length > 0) ? route.bind(request).variables : undefined;
+  return triggers.map(({ description, shared }) => {
     if (shared.length === 0) return description;
     const pairs = shared.map((name) => [name, toText(values?.get(name) ?? "")]);
     return `${description}\n${nodeCrypto().hash("sha1", JSON.stringify(pairs), "base64")}`;
@@ -57,12 +57,12 @@ function keysOf(cues: readonly Cue[], route: Route, request: MockRequest): strin
 }
 
 /** The state of a mock's flows and scenarios. It names contracts by their descriptions, so it survives a reload. */
-export class Progress {
+export class FlowState {
   /** The current state of each scenario that has left its first state. */
   readonly states = new Map<string, string>();
   /** The descriptions of the contracts that others wait for and that have been served, for any values. */
   readonly served = new Set<string>();
-  readonly #moments = new Map<string, number>();
+  readonly #firedAt = new Map<string, number>();
   #clock = 0;
 
   stateOf(scenario: string): string {
@@ -74,19 +74,20 @@ export class Progress {
   }
 
   /** The logical time at which a route was last triggered for this request's values, or 0 if it never was. */
-  dueSince(route: Route, request: MockRequest, cues: Cues): number {
-    const keys = keysOf(cues.awaited.get(route) ?? [], route, request);
-    return Math.max(0, ...keys.map((key) => this.#moments.get(key) ?? 0));
+  triggeredAt(route: Route, request: MockRequest, triggers: FlowTriggers): number {
+    const keys = triggerKeys(triggers.awaited.get(route) ?? [], route, request);
+    return Math.max(0, ...keys.map((key) => this.#firedAt.get(key) ?? 0));
   }
 
   /** Records that a route has answered a request. */
-  advance(route: Route, request: MockRequest, cues: Cues): void {
+  advance(route: Route, request: MockRequest, triggers: FlowTriggers): void {
     const { scenario, description } = route.contract;
     if (scenario?.next !== undefined) this.states.set(scenario.name, scenario.next);
-    const given = cues.given.get(route);
+    const given = triggers.fired.get(route);
     if (!given) return;
     this.served.add(description);
     this.#clock++;
-    for (const key of keysOf(given, route, request)) setLatest(this.#moments, key, this.#clock, MOST_REMEMBERED);
+    for (const key of triggerKeys(given, route, request))
+      setLatest(this.#firedAt, key, this.#clock, MAX_REMEMBERED_TRIGGERS);
   }
 }

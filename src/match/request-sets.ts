@@ -12,8 +12,8 @@ import {
   everyItem,
   exactly,
   implies,
-  lengthFrom,
   member,
+  minLength,
   not,
   ofType,
   optional,
@@ -24,14 +24,15 @@ import {
 import { jsPattern } from "../solver/texts/language.js";
 
 /** `bytes` is the body in base64. `text`, `json` and `xml` are the same body, decoded or parsed. */
-export type Single = "method" | "uri" | "target" | "version" | "text" | "bytes" | "json" | "xml";
+export type SingleValuedPart = "method" | "uri" | "target" | "version" | "text" | "bytes" | "json" | "xml";
 /** These parts map each name to an array, since a name may occur more than once. */
-export type Listed = "query" | "header" | "cookie" | "form" | "file" | "jsonPath" | "xpath" | "javaText";
+export type MultiValuedPart = "query" | "header" | "cookie" | "form" | "file" | "jsonPath" | "xpath" | "javaText";
 
-export const withPart = (part: Single | Listed, set: ValueSet): ValueSet => member(part, all([PRESENT, set]));
+export const withPart = (part: SingleValuedPart | MultiValuedPart, set: ValueSet): ValueSet =>
+  member(part, all([PRESENT, set]));
 
 /** The requests in which at least one value of a name is in a set. */
-export const withSome = (part: Listed, name: string, set: ValueSet): ValueSet =>
+export const withSome = (part: MultiValuedPart, name: string, set: ValueSet): ValueSet =>
   withPart(part, member(name, count(set, 1)));
 
 const USUAL_METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE"];
@@ -42,7 +43,7 @@ const listsOf = (set: ValueSet): ValueSet => everyEntry(EVERYTHING, all([count(E
  * The requests that a client can send. Control characters in a path are left out: nobody sends them, and they would
  * make `.*` differ from `startsWith`.
  */
-export const SENDABLE = deferred(() => {
+export const SENDABLE_REQUESTS = deferred(() => {
   const line = textIn(jsPattern(/^(?![ \t])[\t -~\xa0-\u2027\u202a-\u{10ffff}]*$/u));
   const hasBody = member("text", PRESENT);
   return all([
@@ -53,7 +54,7 @@ export const SENDABLE = deferred(() => {
     withPart("query", listsOf(ofType("string"))),
     withPart("header", listsOf(line)),
     withPart("cookie", listsOf(line)),
-    member("text", optional(lengthFrom(1))),
+    member("text", optional(minLength(1))),
     implies(member("json", PRESENT), all([hasBody, member("xml", ABSENT)])),
     implies(member("xml", PRESENT), hasBody),
   ]);

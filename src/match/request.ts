@@ -25,7 +25,7 @@ export class BodyTooLargeError extends MocozError {
 export const NO_BYTES = Buffer.alloc(0);
 
 /** The parts of a request that are parsed only when a matcher asks for them. */
-interface Derived {
+interface ParsedParts {
   headers?: Pair[];
   queries?: Pair[];
   cookies?: Pair[];
@@ -44,7 +44,7 @@ export class MockRequest {
   readonly rawPath: string;
   readonly path: string;
   client: { address?: string; port?: number; isSecure?: boolean } | undefined;
-  #derived: Derived | undefined;
+  #parsed: ParsedParts | undefined;
 
   /** `target` and `rawHeaders` are as on the wire. `bytes` is undefined for a body that is too large to keep. */
   constructor(
@@ -60,14 +60,14 @@ export class MockRequest {
     this.path = percentDecode(this.rawPath);
   }
 
-  get #known(): Derived {
-    this.#derived ??= {};
-    return this.#derived;
+  get #cache(): ParsedParts {
+    this.#parsed ??= {};
+    return this.#parsed;
   }
 
   /** Drops the parsed parts, so that a request in the journal costs only its bytes. */
-  forget(): void {
-    this.#derived = undefined;
+  clearCache(): void {
+    this.#parsed = undefined;
   }
 
   get body(): Buffer {
@@ -88,8 +88,8 @@ export class MockRequest {
   }
 
   get headers(): Pair[] {
-    this.#known.headers ??= pairsFromWire(this.rawHeaders);
-    return this.#known.headers;
+    this.#cache.headers ??= pairsFromWire(this.rawHeaders);
+    return this.#cache.headers;
   }
 
   header(name: string): string | undefined {
@@ -97,49 +97,49 @@ export class MockRequest {
   }
 
   get queries(): Pair[] {
-    this.#known.queries ??= decodePairs(this.rawQuery.replaceAll(";", "&"));
-    return this.#known.queries;
+    this.#cache.queries ??= decodePairs(this.rawQuery.replaceAll(";", "&"));
+    return this.#cache.queries;
   }
 
   get cookies(): Pair[] {
-    this.#known.cookies ??= headerValues(this.headers, "cookie").flatMap(cookiePairs);
-    return this.#known.cookies;
+    this.#cache.cookies ??= headerValues(this.headers, "cookie").flatMap(cookiePairs);
+    return this.#cache.cookies;
   }
 
   /** Undefined unless the body is multipart. */
   get parts(): FormPart[] | undefined {
     const type = this.header("content-type") ?? "";
-    if (/^\s*multipart\/.*;\s*boundary\s*=/i.test(type)) this.#known.parts ??= readMultipart(this.body, type);
-    return this.#known.parts;
+    if (/^\s*multipart\/.*;\s*boundary\s*=/i.test(type)) this.#cache.parts ??= readMultipart(this.body, type);
+    return this.#cache.parts;
   }
 
   get forms(): Pair[] {
     const charset = charsetOf(this.header("content-type"));
-    this.#known.forms ??=
+    this.#cache.forms ??=
       this.parts
         ?.filter(({ filename }) => filename === undefined)
         .map(({ name, contentType, bytes }): Pair => [name, decode(bytes, charsetOf(contentType) ?? charset)]) ??
       decodePairs(this.body.toString("latin1"), charset);
-    return this.#known.forms;
+    return this.#cache.forms;
   }
 
   get text(): string {
-    this.#known.text ??= decode(this.body, charsetOf(this.header("content-type")));
-    return this.#known.text;
+    this.#cache.text ??= decode(this.body, charsetOf(this.header("content-type")));
+    return this.#cache.text;
   }
 
   get json(): Json | undefined {
-    this.#known.json ??= {
+    this.#cache.json ??= {
       value: this.text === "" ? undefined : tryParse(() => parseJson(withoutBom(this.text))),
     };
-    return this.#known.json.value;
+    return this.#cache.json.value;
   }
 
   get xml(): XmlDocument | undefined {
-    this.#known.xml ??= {
+    this.#cache.xml ??= {
       value: tryParse(() => parseXml(decodeXml(this.body, charsetOf(this.header("content-type"))))),
     };
-    return this.#known.xml.value;
+    return this.#cache.xml.value;
   }
 
   /** The same request as plain data, for users' functions and tests. */

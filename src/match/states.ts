@@ -19,48 +19,48 @@ export const stateKey = (given: readonly ProviderState[]): string =>
 
 // A contract that was added in front of the loaded ones (its order is negative) and has no state answers in every
 // state.
-const mayHaveTwins = ({ contract, order }: Route): boolean =>
+const mayHaveVariants = ({ contract, order }: Route): boolean =>
   (contract.role === "exchange" || contract.role === "fallback") && (order >= 0 || contract.verify.given.length > 0);
 
-const nameOf = ({ contract, paths }: Route): string =>
+const methodAndPath = ({ contract, paths }: Route): string =>
   `${routeName(outlineOf(contract).request)} ${paths.map(({ start }) => start)}`;
 
-const statesOf = ({ contract }: Route): string => stateKey(contract.verify.given);
+const routeStateKey = ({ contract }: Route): string => stateKey(contract.verify.given);
 
 /**
  * Groups the routes that have the same request and differ in `given`. The routes for a method and path are grouped on
  * first use.
  */
-export class Twins<R extends Route> {
-  readonly #namesakes: Map<string, R[]>;
+export class StateVariants<R extends Route> {
+  readonly #byMethodAndPath: Map<string, R[]>;
   readonly #known = new Map<R, R[] | undefined>();
 
   constructor(routes: readonly R[]) {
     const hasStates = routes.some(({ contract }) => outlineOf(contract).verify.given.length > 0);
-    this.#namesakes = groupBy(hasStates ? routes.filter(mayHaveTwins) : [], nameOf);
+    this.#byMethodAndPath = groupBy(hasStates ? routes.filter(mayHaveVariants) : [], methodAndPath);
   }
 
   /** All the variants of a route in order, including itself. Undefined if it has no other. */
   of(route: R): R[] | undefined {
-    if (this.#namesakes.size === 0 || !mayHaveTwins(route)) return undefined;
+    if (this.#byMethodAndPath.size === 0 || !mayHaveVariants(route)) return undefined;
     if (this.#known.has(route)) return this.#known.get(route);
-    const namesakes = this.#namesakes.get(nameOf(route)) ?? [];
-    for (const group of groupBy(namesakes, ({ contract }) => matchKey(contract)).values()) {
-      const twins = new Set(group.map(statesOf)).size > 1 ? group : undefined;
-      for (const each of group) this.#known.set(each, twins);
+    const candidates = this.#byMethodAndPath.get(methodAndPath(route)) ?? [];
+    for (const group of groupBy(candidates, ({ contract }) => matchKey(contract)).values()) {
+      const variants = new Set(group.map(routeStateKey)).size > 1 ? group : undefined;
+      for (const each of group) this.#known.set(each, variants);
     }
     return this.#known.get(route);
   }
 
   /** Chooses the variant for the request's state header, or else for `state`, or else the first. */
   choose(route: R, request: MockRequest, state: string | undefined): R {
-    const twins = this.of(route)?.filter(({ enabled }) => enabled);
-    if (!twins) return route;
+    const variants = this.of(route)?.filter(({ enabled }) => enabled);
+    if (!variants) return route;
     const wanted = request.header(STATE_HEADER) ?? state;
     return (
-      twins.find((twin) => statesOf(twin) === wanted) ??
-      twins.find(({ contract }) => contract.verify.given.some(({ name }) => name === wanted)) ??
-      twins[0] ??
+      variants.find((variant) => routeStateKey(variant) === wanted) ??
+      variants.find(({ contract }) => contract.verify.given.some(({ name }) => name === wanted)) ??
+      variants[0] ??
       route
     );
   }

@@ -8,36 +8,36 @@ import type { Mismatch } from "../model/mismatch.js";
 import type { ProblemCollector } from "../model/problem-collector.js";
 import type { VariableFiller, Variables } from "../model/variables.js";
 import { allConditions } from "../model/walk.js";
-import type { Values } from "./fields.js";
+import type { FieldValues } from "./fields.js";
 import { FIELDS } from "./fields.js";
 import type { RouteKey } from "./kind.js";
-import type { Bindings, TextTest } from "./operators.js";
-import { OPERATORS, TAKES_VARIABLES, textTest } from "./operators.js";
+import type { RequestBindings, TextTest } from "./operators.js";
+import { OPERATORS, OPERATORS_WITH_VARIABLES, textTest } from "./operators.js";
 
 /** A file is read on every call, as in Moco, so that an edit takes effect at once. */
-export const textSample = (operand: string | FileRef): string =>
+export const operandText = (operand: string | FileRef): string =>
   typeof operand === "string" ? operand : readFileRef(operand).toString();
 
-export function valuesTest(
+export function compileValueTest(
   { operator, operand }: ValueTest,
   variables: Variables,
   place: "uri" | "body" | "field",
-): (values: Values, bound?: Bindings) => boolean {
+): (values: FieldValues, bound?: RequestBindings) => boolean {
   if (operator === "exist") return (values) => values.length > 0 === (operand === "true");
   const fixed = typeof operand === "string" ? textTest(operator, operand, variables, place) : undefined;
   return (values, bound) => {
-    const test: TextTest = fixed ?? OPERATORS[operator].test(textSample(operand));
+    const test: TextTest = fixed ?? OPERATORS[operator].test(operandText(operand));
     return values.some((value) => value !== null && test(value, bound));
   };
 }
 
 export function describeTest(
   { operator, operand }: ValueTest,
-  values: Values,
+  values: FieldValues,
 ): Pick<Mismatch, "expected" | "actual" | "wanted"> {
   const actual = values.length > 1 ? values : values[0];
   if (operator === "exist") return { expected: undefined, actual, wanted: operand === "true" ? "a value" : "nothing" };
-  const text = textSample(operand);
+  const text = operandText(operand);
   return operator === "eq"
     ? { expected: text, actual }
     : { expected: undefined, actual, wanted: OPERATORS[operator].wanted + text };
@@ -45,12 +45,12 @@ export function describeTest(
 
 export function fillTest<T extends ValueTest>(test: T, filler: VariableFiller, place?: "body"): T {
   const { operator, operand } = test;
-  return typeof operand === "string" && TAKES_VARIABLES.includes(operator)
+  return typeof operand === "string" && OPERATORS_WITH_VARIABLES.includes(operator)
     ? { ...test, operand: filler.text(operand, place) }
     : test;
 }
 
-export function keysOfTest(
+export function testRouteKeys(
   field: RequestField,
   name: string,
   { operator, operand }: ValueTest,

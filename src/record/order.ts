@@ -6,7 +6,7 @@ import { placeInCode } from "../json/place.js";
 import { canonicalJson } from "../json/print.js";
 import { fromPlain } from "../json/value.js";
 import { compileConditions } from "../match/conditions.js";
-import type { Check } from "../match/kind.js";
+import type { RequestMatcher } from "../match/kind.js";
 import { Variables } from "../model/variables.js";
 import { getOrCreate } from "../util/collections.js";
 import type { DraftContract } from "./draft-contract.js";
@@ -21,7 +21,7 @@ const isWrite = ({ exchange }: DraftContract): boolean => !isRead(exchange);
 function findOverlapping(entries: readonly DraftContract[], folder: string): Map<DraftContract, DraftContract> {
   const variables = new Variables([], { given: entries.flatMap(({ vars }) => [...vars.keys()]) });
   const around = { folders: { roots: [folder] } };
-  const checks = new Map<DraftContract, Check>();
+  const checks = new Map<DraftContract, RequestMatcher>();
   const matches = (entry: DraftContract, { exchange }: DraftContract): boolean =>
     getOrCreate(checks, entry, () => {
       const { path, queries } = entry.exchange.request;

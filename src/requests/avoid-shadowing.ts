@@ -1,6 +1,6 @@
 import { fillConditions, requestSet } from "../match/conditions.js";
-import { Lineup, type Urgency } from "../match/lineup.js";
-import { Progress } from "../match/progress.js";
+import { type FlowPriority, RoutePrecedence } from "../match/lineup.js";
+import { FlowState } from "../match/progress.js";
 import type { MockRequest } from "../match/request.js";
 import type { Route } from "../match/route.js";
 import type { Router } from "../match/router.js";
@@ -10,8 +10,8 @@ import { MocozError } from "../util/errors.js";
 import type { BuildContext } from "./candidate-request.js";
 import { RequestSearch } from "./search.js";
 
-const priorityAtStart: Urgency = ({ contract }) =>
-  contract.after.length === 0 && new Progress().isInState(contract) ? 0 : undefined;
+const priorityAtStart: FlowPriority = ({ contract }) =>
+  contract.after.length === 0 && new FlowState().isInState(contract) ? 0 : undefined;
 
 function requestsWithSameVariables({ contract }: Route, { variables, lookup, typed }: BuildContext): ValueSet {
   const filler: VariableFiller = {
@@ -35,11 +35,11 @@ export function avoidShadowing(
   const { contract } = route;
   try {
     if (contract.verify.request.length > 0 || reaches(example)) return example;
-    const precedence = Lineup.of(router);
-    const competitors = precedence.near(route);
+    const precedence = RoutePrecedence.of(router);
+    const competitors = precedence.overlappingWithoutRepeats(route);
     const values = (request: MockRequest): string => JSON.stringify([...route.bind(request).variables]);
     const result = new RequestSearch(contract, draft, example).find(
-      all([precedence.leftFor(route, competitors, priorityAtStart), requestsWithSameVariables(route, draft)]),
+      all([precedence.requestsReaching(route, competitors, priorityAtStart), requestsWithSameVariables(route, draft)]),
       (request) => reaches(request) && values(request) === values(example),
     );
     return result.kind === "found" ? result.request : example;

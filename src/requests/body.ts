@@ -8,7 +8,7 @@ import { parseJsonPath } from "../languages/json-path/parse.js";
 import { javaText } from "../languages/json-path/select.js";
 import { escapeXml, parseXml, printXml } from "../languages/xml.js";
 import { readFileRef } from "../load/files.js";
-import type { Sketch } from "../match/kind.js";
+import type { RequestConstraints } from "../match/kind.js";
 import { jsonSample } from "../match/kinds/json.js";
 import { xmlSample } from "../match/kinds/xml.js";
 import type { JsonCondition, RequestField, ValueCondition } from "../model/contract.js";
@@ -20,8 +20,8 @@ import type { BuiltBody } from "./values.js";
 import { buildValue, buildValues, mustBeAbsent, type ValueContext } from "./values.js";
 import { buildXml } from "./xml-builder.js";
 
-const requiredValuesByName = (constraints: Sketch, field: RequestField): [string, ValueCondition[]][] =>
-  [...groupBy(constraints.valuesOf(field), ({ name }) => name)].filter(([, tests]) => !mustBeAbsent(tests));
+const requiredValuesByName = (constraints: RequestConstraints, field: RequestField): [string, ValueCondition[]][] =>
+  [...groupBy(constraints.forField(field), ({ name }) => name)].filter(([, tests]) => !mustBeAbsent(tests));
 
 /** Merges two values deeply. Where both have a value, the second wins. */
 function mergeJson(first: Json | undefined, second: Json): Json {
@@ -41,7 +41,7 @@ function firstItemsOnly(sample: Json): Json {
   return isObject(sample) ? objectFrom(entriesOf(sample).map(([key, item]) => [key, firstItemsOnly(item)])) : sample;
 }
 
-function buildJson(constraints: Sketch, context: ValueContext): string | undefined {
+function buildJson(constraints: RequestConstraints, context: ValueContext): string | undefined {
   const samples = constraints.json;
   const paths = requiredValuesByName(constraints, "jsonPath");
   if (samples.length === 0 && paths.length === 0) return undefined;
@@ -86,7 +86,7 @@ function buildJson(constraints: Sketch, context: ValueContext): string | undefin
   return printJson(document.root === undefined ? (shape ?? {}) : mergeJson(shape, document.root));
 }
 
-function buildXmlText(constraints: Sketch, context: ValueContext): string | undefined {
+function buildXmlText(constraints: RequestConstraints, context: ValueContext): string | undefined {
   const samples = constraints.xml;
   const sample = samples.find(({ mode }) => mode === "equal") ?? samples[0];
   const text =
@@ -110,14 +110,14 @@ function guessContentType(text: string): string {
 }
 
 /** Builds a body that satisfies the constraints. Returns undefined if they ask for none. */
-export function buildBody(constraints: Sketch, context: ValueContext): BuiltBody | undefined {
+export function buildBody(constraints: RequestConstraints, context: ValueContext): BuiltBody | undefined {
   const textBody = (text: string, type: string): BuiltBody => ({
     bytes: encode(text, charsetOf(context.contentType)),
     type,
   });
   const { bytes } = constraints;
   if (bytes) return { bytes, type: "application/octet-stream" };
-  const tests = constraints.valuesOf("text");
+  const tests = constraints.forField("text");
   const file = tests.find(({ operator, operand }) => operator === "eq" && typeof operand !== "string")?.operand;
   if (typeof file === "object") return { bytes: readFileRef(file), type: typeOfFile(file.name) };
   const fields = requiredValuesByName(constraints, "form").flatMap(([name, each]) =>

@@ -1,8 +1,8 @@
 import { headerValues, type Pair, pairsToWire } from "../http/text.js";
 import { seeded } from "../languages/regex/sample.js";
-import { kindOf, slotOf } from "../match/conditions.js";
-import type { Slot } from "../match/kind.js";
-import { Sketch } from "../match/kind.js";
+import { conditionKind, conditionSlot } from "../match/conditions.js";
+import type { RequestSlot } from "../match/kind.js";
+import { RequestConstraints } from "../match/kind.js";
 import { MockRequest, NO_BYTES } from "../match/request.js";
 import type { Condition, ConditionOf, Contract } from "../model/contract.js";
 import { allParts } from "../model/walk.js";
@@ -41,7 +41,7 @@ function chooseOptions(conditions: readonly Condition[], seed: number): readonly
   return pick(conditions);
 }
 
-function replaces(given: Slot, own: Slot): boolean {
+function replaces(given: RequestSlot, own: RequestSlot): boolean {
   if (given.part === "body" && own.part === "form") return true;
   return given.part === own.part && (given.name === undefined || given.name === own.name);
 }
@@ -50,14 +50,14 @@ function replaces(given: Slot, own: Slot): boolean {
 export function withOverrides({ request, verify }: Contract, seed: number): readonly Condition[] {
   if (verify.request.length === 0) return chooseOptions(request, seed);
   const overrides = chooseOptions(verify.request, seed);
-  const taken = overrides.map(slotOf);
-  const isKept = (condition: Condition): boolean => !taken.some((slot) => replaces(slot, slotOf(condition)));
+  const taken = overrides.map(conditionSlot);
+  const isKept = (condition: Condition): boolean => !taken.some((slot) => replaces(slot, conditionSlot(condition)));
   return [...chooseOptions(request, seed).filter(isKept), ...overrides];
 }
 
-function collectConstraints(conditions: readonly Condition[]): Sketch {
-  const constraints = new Sketch();
-  for (const condition of conditions) kindOf(condition).sketch?.(condition, constraints);
+function collectConstraints(conditions: readonly Condition[]): RequestConstraints {
+  const constraints = new RequestConstraints();
+  for (const condition of conditions) conditionKind(condition).constraints?.(condition, constraints);
   return constraints;
 }
 
@@ -73,7 +73,7 @@ export function buildCandidate(contract: Contract, context: BuildContext): MockR
     buildCandidate({ ...contract, request, verify: { ...contract.verify, request: [] } }, { ...context, defaults: [] });
   const conditions = expandWithin(withOverrides(contract, context.seed), context.seed, buildNested);
   const constraints = collectConstraints(conditions);
-  const typeTests = constraints.valuesOf("header").filter(({ name }) => /^content-type$/i.test(name));
+  const typeTests = constraints.forField("header").filter(({ name }) => /^content-type$/i.test(name));
   const asked =
     typeTests.length > 0
       ? buildValues(typeTests, "header", context)[0]?.replace(
@@ -81,15 +81,15 @@ export function buildCandidate(contract: Contract, context: BuildContext): MockR
           `multipart/form-data; boundary=${BOUNDARY}`,
         )
       : undefined;
-  const hasBody = conditions.some((condition) => ["body", "form"].includes(slotOf(condition).part));
+  const hasBody = conditions.some((condition) => ["body", "form"].includes(conditionSlot(condition).part));
   const body = hasBody ? buildBody(constraints, { ...context, contentType: asked }) : undefined;
   const turn = conditions.some(({ kind }) => kind === "not") ? context.seed % METHODS.length : 0;
-  const method = buildValue(constraints.valuesOf("method"), "method", context, [
+  const method = buildValue(constraints.forField("method"), "method", context, [
     ...(turn > 0 ? METHODS.slice(turn) : []),
     body ? "POST" : "GET",
     ...METHODS,
   ]);
-  const version = buildValue(constraints.valuesOf("version"), "version", context, ["HTTP/1.1", "HTTP/1.0"]);
+  const version = buildValue(constraints.forField("version"), "version", context, ["HTTP/1.1", "HTTP/1.0"]);
   const target = buildTarget(constraints, context);
   if (method === undefined || version === undefined || target === undefined) return undefined;
 
@@ -102,7 +102,7 @@ export function buildCandidate(contract: Contract, context: BuildContext): MockR
     : [];
   const sharedCookies = headerValues(context.defaults, "cookie")
     .flatMap((line) => line.split(/;\s*/))
-    .filter((pair) => !constraints.valuesOf("cookie").some(({ name }) => pair.startsWith(`${name}=`)));
+    .filter((pair) => !constraints.forField("cookie").some(({ name }) => pair.startsWith(`${name}=`)));
   if (cookies.length + sharedCookies.length > 0) about.push(["Cookie", [...cookies, ...sharedCookies].join("; ")]);
   const given = context.defaults.filter(([name]) => !/^cookie$/i.test(name));
   const offered = [
@@ -112,7 +112,7 @@ export function buildCandidate(contract: Contract, context: BuildContext): MockR
     ),
   ];
   const own = buildPairs(constraints, "header", context, (name) => headerValues(offered, name));
-  const decided = new Set(constraints.valuesOf("header").map(({ name }) => name.toLowerCase()));
+  const decided = new Set(constraints.forField("header").map(({ name }) => name.toLowerCase()));
   const headers = [...offered.filter(([name]) => !decided.has(name.toLowerCase())), ...own];
   // A wrong Content-Length would break the request, so it is always the real length, even if the contract asks for
   // another.

@@ -10,8 +10,8 @@ import {
   objectFrom,
   parseNumber,
 } from "../json/value.js";
-import type { Filter, JsonPath, Operand, Step } from "../languages/json-path/parse.js";
-import { evaluate, holds, javaText } from "../languages/json-path/select.js";
+import type { FilterOperand, JsonPath, JsonPathFilter, JsonPathStep } from "../languages/json-path/parse.js";
+import { evaluateJsonPath, javaText, passesFilter } from "../languages/json-path/select.js";
 import { sampleRegex } from "../languages/regex/sample.js";
 
 /**
@@ -97,7 +97,7 @@ export class JsonBuilder {
     );
   }
 
-  #putSteps(node: Json | undefined, [step, ...rest]: readonly Step[], update: ValueUpdate): Json | undefined {
+  #putSteps(node: Json | undefined, [step, ...rest]: readonly JsonPathStep[], update: ValueUpdate): Json | undefined {
     if (!step) return update(node);
     const below: ValueUpdate = (present) => this.#putSteps(present, rest, update);
     if (step.kind === "descend") return below(node) ?? this.#putKey(node, `more${this.seed}`, below);
@@ -109,7 +109,7 @@ export class JsonBuilder {
       if (step.kind === "filter" && tested === undefined) return undefined;
       // If the path ends at the filter, the updated item must still pass that filter.
       const made = step.kind === "filter" && rest.length === 0 ? (update(item) ?? tested) : below(tested);
-      return step.kind === "filter" && rest.length === 0 && !holds(step.filter, made ?? null, this.root ?? null)
+      return step.kind === "filter" && rest.length === 0 && !passesFilter(step.filter, made ?? null, this.root ?? null)
         ? tested
         : made;
     };
@@ -135,28 +135,28 @@ export class JsonBuilder {
     return padWithNulls(container, Math.max(container.length, key < 0 ? -key : key + 1)).with(key, made);
   }
 
-  #valueOf(operand: Operand): Json {
+  #valueOf(operand: FilterOperand): Json {
     if ("value" in operand) return operand.value;
-    const present = operand.path.relative ? undefined : evaluate(operand.path, this.root ?? null);
+    const present = operand.path.relative ? undefined : evaluateJsonPath(operand.path, this.root ?? null);
     if (present === undefined && !operand.path.relative) this.rootPaths.push(operand.path);
     return present ?? 1;
   }
 
-  #satisfy(filter: Filter, item: Json | undefined): Json | undefined {
+  #satisfy(filter: JsonPathFilter, item: Json | undefined): Json | undefined {
     const made = this.#applyFilter(filter, item);
-    return made !== undefined && (this.rootPaths.length > 0 || holds(filter, made, this.root ?? null))
+    return made !== undefined && (this.rootPaths.length > 0 || passesFilter(filter, made, this.root ?? null))
       ? made
       : undefined;
   }
 
-  #applyFilter(filter: Filter, item: Json | undefined): Json | undefined {
-    const at = (operand: Operand, update: ValueUpdate): Json | undefined =>
+  #applyFilter(filter: JsonPathFilter, item: Json | undefined): Json | undefined {
+    const at = (operand: FilterOperand, update: ValueUpdate): Json | undefined =>
       "path" in operand && operand.path.relative ? this.#putPath(item, operand.path, update) : (item ?? {});
     switch (filter.kind) {
       case "and":
         return filter.filters.reduce<Json | undefined>((made, each) => this.#applyFilter(each, made), item);
       case "or":
-        return this.#applyFilter(filter.filters[this.seed % filter.filters.length] as Filter, item);
+        return this.#applyFilter(filter.filters[this.seed % filter.filters.length] as JsonPathFilter, item);
       case "not":
         return item ?? {};
       case "exists":

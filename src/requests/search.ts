@@ -1,9 +1,9 @@
 import type { JsonObject } from "../json/value.js";
 import type { MockRequest } from "../match/request.js";
-import { SENDABLE, WITHOUT_REPEATS } from "../match/request-sets.js";
+import { SENDABLE_REQUESTS, WITHOUT_REPEATS } from "../match/request-sets.js";
 import type { Condition, Contract } from "../model/contract.js";
-import type { Outcome } from "../solver/facts.js";
-import { holds } from "../solver/holds.js";
+import type { SearchResult } from "../solver/facts.js";
+import { isInSet } from "../solver/holds.js";
 import { findValue } from "../solver/search.js";
 import { all, EVERYTHING, hint, type ValueSet } from "../solver/sets.js";
 import { type BuildContext, buildCandidate } from "./candidate-request.js";
@@ -11,7 +11,7 @@ import { solverValueToConditions, toSolverValue } from "./solver-value.js";
 
 export type RequestSearchResult =
   /** `mustRepeat` is true if every such request has to repeat a query parameter, header or other name. */
-  { kind: "found"; request: MockRequest; mustRepeat?: boolean } | Exclude<Outcome, { kind: "found" }>;
+  { kind: "found"; request: MockRequest; mustRepeat?: boolean } | Exclude<SearchResult, { kind: "found" }>;
 
 /** Uses the solver to find a request in a set of requests, as similar to a contract's example request as possible. */
 export class RequestSearch {
@@ -24,7 +24,7 @@ export class RequestSearch {
     readonly example: MockRequest | undefined,
   ) {
     this.#parts = example && toSolverValue(example);
-    this.#sendable = this.#unlessExampleIsOutside(SENDABLE);
+    this.#sendable = this.#unlessExampleIsOutside(SENDABLE_REQUESTS);
   }
 
   #findIn(set: ValueSet, confirm: (request: MockRequest) => boolean): RequestSearchResult {
@@ -45,7 +45,7 @@ export class RequestSearch {
 
   /** Returns a restriction on the search, or no restriction if the contract's own example does not satisfy it. */
   #unlessExampleIsOutside(bound: ValueSet): ValueSet {
-    return !this.#parts || holds(bound, this.#parts) ? bound : EVERYTHING;
+    return !this.#parts || isInSet(bound, this.#parts) ? bound : EVERYTHING;
   }
 
   /**
@@ -55,7 +55,7 @@ export class RequestSearch {
     if (this.example && confirm(this.example)) return { kind: "found", request: this.example };
     const result = this.#findIn(set, confirm);
     const once = this.#unlessExampleIsOutside(WITHOUT_REPEATS);
-    if (result.kind !== "found" || holds(once, toSolverValue(result.request))) return result;
+    if (result.kind !== "found" || isInSet(once, toSolverValue(result.request))) return result;
     const plain = this.#findIn(all([set, once]), confirm);
     return plain.kind === "found" ? plain : { ...result, mustRepeat: plain.kind === "none" };
   }

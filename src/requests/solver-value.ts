@@ -2,13 +2,13 @@ import type { Pair } from "../http/text.js";
 import type { Place } from "../json/place.js";
 import { entriesOf, getMember, isObject, type Json, type JsonObject, objectFrom } from "../json/value.js";
 import type { MockRequest } from "../match/request.js";
-import type { Listed, Single } from "../match/request-sets.js";
+import type { MultiValuedPart, SingleValuedPart } from "../match/request-sets.js";
 import type { Condition, RequestField, ValueTest } from "../model/contract.js";
-import type { Value } from "../solver/sets.js";
-import { printDocument } from "../solver/xml.js";
+import type { OptionalJson } from "../solver/sets.js";
+import { printXmlWitness } from "../solver/xml.js";
 import { groupBy, toArray } from "../util/collections.js";
 
-type Parts = Partial<Record<Single | Listed, Json>>;
+type Parts = Partial<Record<SingleValuedPart | MultiValuedPart, Json>>;
 
 /** These headers are computed from the rest of the request when it is built. */
 const DERIVED_HEADER = /^(?:content-length|cookie)$/i;
@@ -36,14 +36,14 @@ export function toSolverValue(request: MockRequest): JsonObject {
 }
 
 /** Turns `{ name: [a, b] }` into one pair of name and value for each value. */
-const flattenValues = (lists: Value): [string, Json][] =>
+const flattenValues = (lists: OptionalJson): [string, Json][] =>
   entriesOf(isObject(lists) ? lists : {}).flatMap(([name, list]) =>
     toArray<Json>(list).map((value): [string, Json] => [name, value]),
   );
 
 class ConditionWriter {
   constructor(
-    readonly parts: Value,
+    readonly parts: OptionalJson,
     readonly example: MockRequest | undefined,
     readonly at: Place,
   ) {}
@@ -54,11 +54,11 @@ class ConditionWriter {
       : [];
   }
 
-  #single(field: RequestField & Single): Condition[] {
+  #single(field: RequestField & SingleValuedPart): Condition[] {
     return this.#equals(field, "", getMember(this.parts, field));
   }
 
-  #listed(field: RequestField & Listed): Condition[] {
+  #listed(field: RequestField & MultiValuedPart): Condition[] {
     const written = (name: string): string =>
       (field === "header" && this.example?.headers.find(([own]) => own.toLowerCase() === name)?.[0]) || name;
     return flattenValues(getMember(this.parts, field)).flatMap(([name, value]) =>
@@ -128,7 +128,7 @@ class ConditionWriter {
     const bodies: Condition[][] = [
       [...(isSample ? [{ kind: "json", mode, sample: { value }, rules: [], at } as const] : []), ...paths],
       ...flattenValues(getMember(parts, "xml")).map(([, document]) =>
-        this.#equals("text", "", printDocument(document)),
+        this.#equals("text", "", printXmlWitness(document)),
       ),
       this.#listed("xpath"),
       [...this.#listed("form"), ...this.#uploads()],
@@ -149,5 +149,8 @@ class ConditionWriter {
 /**
  * Converts a value that the solver found to candidate lists of conditions, from each of which a request can be built.
  */
-export const solverValueToConditions = (parts: Value, example: MockRequest | undefined, at: Place): Condition[][] =>
-  new ConditionWriter(parts, example, at).alternatives();
+export const solverValueToConditions = (
+  parts: OptionalJson,
+  example: MockRequest | undefined,
+  at: Place,
+): Condition[][] => new ConditionWriter(parts, example, at).alternatives();

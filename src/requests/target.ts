@@ -1,23 +1,23 @@
 import type { Pair } from "../http/text.js";
 import { decodePairs, encodeComponent, encodePairs, encodePath, splitTarget, valuesNamed } from "../http/text.js";
 import { toText } from "../json/print.js";
-import { slotOf } from "../match/conditions.js";
-import type { Sketch } from "../match/kind.js";
-import { textSample } from "../match/value-test.js";
+import { conditionSlot } from "../match/conditions.js";
+import type { RequestConstraints } from "../match/kind.js";
+import { operandText } from "../match/value-test.js";
 import type { RequestField, ValueCondition } from "../model/contract.js";
 import { groupBy } from "../util/collections.js";
 import type { ValueContext } from "./values.js";
 import { buildValue, buildValues, fillOperand } from "./values.js";
 
 export function buildPairs(
-  constraints: Sketch,
+  constraints: RequestConstraints,
   field: RequestField,
   context: ValueContext,
   preferred: (name: string) => string[] = () => [],
 ): Pair[] {
-  const all = constraints.valuesOf(field);
+  const all = constraints.forField(field);
   if (all.length === 0) return [];
-  return [...groupBy(all, (test) => slotOf(test).name).values()].flatMap((tests) => {
+  return [...groupBy(all, (test) => conditionSlot(test).name).values()].flatMap((tests) => {
     const { name } = tests[0] as ValueCondition;
     return buildValues(tests, field, context, preferred(name)).map((value): Pair => [name, value]);
   });
@@ -42,17 +42,17 @@ function buildPath(tests: readonly ValueCondition[], context: ValueContext): str
   const literal = tests.find((test) => test.operator === "eq" && fillOperand(test, "uri", context) === path);
   if (literal?.rawUri !== undefined) return fillAndEncode(literal.rawUri, encodeUnsendable, context);
   const encodeText = (text: string): string => encodePath(text).replaceAll("%00", "%2F");
-  return literal ? fillAndEncode(textSample(literal.operand), encodeText, context) : encodeText(path);
+  return literal ? fillAndEncode(operandText(literal.operand), encodeText, context) : encodeText(path);
 }
 
 /** Builds the request target, which is the path and the query. */
-export function buildTarget(constraints: Sketch, context: ValueContext): string | undefined {
-  const wholes = constraints.valuesOf("target");
+export function buildTarget(constraints: RequestConstraints, context: ValueContext): string | undefined {
+  const wholes = constraints.forField("target");
   const written =
-    wholes.length > 0 ? buildValue(wholes, "target", context) : buildPath(constraints.valuesOf("uri"), context);
+    wholes.length > 0 ? buildValue(wholes, "target", context) : buildPath(constraints.forField("uri"), context);
   if (written === undefined) return undefined;
   const loose = buildPairs(constraints, "query", context);
-  const listed = constraints.listed
+  const listed = constraints.exactQueries
     .filter(([name]) => !loose.some(([given]) => given === name))
     .map(([name, test]): Pair => [name, buildValue([test], "query", context) ?? ""]);
   const wanted = [...listed, ...loose];

@@ -3,8 +3,8 @@ import { antPath } from "../languages/ant-path.js";
 import type { RegexNode } from "../languages/regex/parse.js";
 import { javaRegex } from "../languages/regex/regex.js";
 import { sampleRegex } from "../languages/regex/sample.js";
-import { OPERATORS, TAKES_VARIABLES } from "../match/operators.js";
-import { textSample } from "../match/value-test.js";
+import { OPERATORS, OPERATORS_WITH_VARIABLES } from "../match/operators.js";
+import { operandText } from "../match/value-test.js";
 import type { RequestField, ValueTest } from "../model/contract.js";
 import type { VariableLookup, Variables } from "../model/variables.js";
 import { escapeInCookie } from "../respond/parts/cookie.js";
@@ -35,8 +35,8 @@ const IS_SENDABLE: Partial<Record<RequestField, (value: string) => boolean>> = {
 
 /** Returns a test's operand with its variables filled. Each value is escaped as its part of the request requires. */
 export function fillOperand({ operator, operand }: ValueTest, field: RequestField, context: ValueContext): string {
-  const text = textSample(operand);
-  if (typeof operand !== "string" || !TAKES_VARIABLES.includes(operator)) return text;
+  const text = operandText(operand);
+  if (typeof operand !== "string" || !OPERATORS_WITH_VARIABLES.includes(operator)) return text;
   if (context.variables.namesIn(text).length === 0) return text;
   const escapes: Partial<Record<RequestField, ((value: string, before: string) => string) | undefined>> = {
     uri: (value) => value.replaceAll("/", ENCODED_SLASH),

@@ -1,7 +1,7 @@
 import { decodeFile } from "../http/charset.js";
 import { isJsonFile, typeOfFile } from "../http/media-type.js";
 import { type Json, mapLeaves, stringsIn } from "../json/value.js";
-import { hasHoles, UnpredictableError } from "../languages/holes.js";
+import { hasPlaceholders, UnpredictableError } from "../languages/holes.js";
 import { compileTemplate } from "../languages/template/template.js";
 import { FileError, locateFile, readLocated, statOf, withSlashes } from "../load/files.js";
 import { LARGEST_HELD_FILE, parseJsonFile } from "../load/json-body.js";
@@ -39,7 +39,8 @@ function renderFile(
   scope: Scope,
 ): Rendered {
   const name = written.kind === "literal" ? written.text : renderText(written, scope);
-  if (hasHoles(name)) throw new UnpredictableError("the name of its file depends on the time or a random number");
+  if (hasPlaceholders(name))
+    throw new UnpredictableError("the name of its file depends on the time or a random number");
   // A name that is built from a request stays in the folder that the template spells out.
   const within =
     written.kind === "template" ? withSlashes(templatePrefix(written.source)).replace(/[^/]*$/, "") : undefined;

@@ -7,9 +7,9 @@ import { decodePairs, type Pair } from "../http/text.js";
 import { parseJson } from "../json/parse.js";
 import type { Place } from "../json/place.js";
 import { type Json, objectFrom } from "../json/value.js";
-import { Holes } from "../languages/holes.js";
+import { ResponsePlaceholders } from "../languages/holes.js";
 import type { Rule } from "../model/rule.js";
-import { eventValues } from "../shape/events.js";
+import { eventsToJson } from "../shape/events.js";
 import { isXpath } from "../shape/xml/rules.js";
 import { groupBy } from "../util/collections.js";
 import { tryParse } from "../util/errors.js";
@@ -54,7 +54,7 @@ export function expectationOf(reply: Reply, rules: readonly Rule[], theirType?: 
   if (!body) return hasXpaths ? { kind: "xml", text: undefined, at } : { kind: "json", example: undefined, at };
   if (body.kind === "json") return { kind: "json", example: body.value, at };
   if (body.kind === "events")
-    return { kind: "events", example: eventValues(parseSse(body.events.map(printSseEvent).join(""), "stream")), at };
+    return { kind: "events", example: eventsToJson(parseSse(body.events.map(printSseEvent).join(""), "stream")), at };
   const ownType = contentTypeOf(reply);
   const isXml = hasXpaths || (rules.length === 0 && (isXmlType(ownType) || isXmlType(theirType)));
   let read: Buffer | undefined;
@@ -69,7 +69,9 @@ export function expectationOf(reply: Reply, rules: readonly Rule[], theirType?: 
   if (text === undefined || (!isInline && /[\0\ufffd]/.test(text))) return { kind: "bytes", bytes: bytes(), at };
   const isJson = body.isJson || isJsonType(ownType);
   const mayBeJson = isJson || isJsonType(theirType) || rules.length > 0;
-  const example = mayBeJson ? tryParse(() => parseJson(Holes.quoteBare(withoutBom(text)))) : undefined;
+  const example = mayBeJson
+    ? tryParse(() => parseJson(ResponsePlaceholders.quoteNumbers(withoutBom(text))))
+    : undefined;
   const isContainer = /^\s*[[{]/.test(withoutBom(text));
   if (example !== undefined && (isJson || isContainer)) return { kind: "json", example, at };
   return { kind: isXml ? "xml" : "text", text, at };

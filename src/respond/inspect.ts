@@ -1,5 +1,5 @@
 import { unlessMissing } from "../load/files.js";
-import { kindOf } from "../match/conditions.js";
+import { conditionKind } from "../match/conditions.js";
 import { inspectSelector } from "../match/fields.js";
 import type { Contract } from "../model/contract.js";
 import type { ContractProblem } from "../model/mismatch.js";
@@ -12,7 +12,7 @@ import { inspectText } from "./text.js";
 /** The patterns, paths and templates that the mock needs, and that do not compile. */
 export function servingDefects(contract: Contract): ContractProblem[] {
   const found = new ProblemCollector();
-  for (const condition of contractConditions(contract)) kindOf(condition).defects?.(condition, found);
+  for (const condition of contractConditions(contract)) conditionKind(condition).defects?.(condition, found);
   for (const part of contractParts(contract)) partKindOf(part).defects?.(part, found);
   for (const event of contract.events) for (const call of event.calls) inspectText(call.url, found);
   return found.problems;
@@ -31,7 +31,8 @@ export function verifyingDefects(contract: Contract): ContractProblem[] {
 /** Errors for files whose content does not compile, and warnings for what its author hardly meant. */
 export function lint(contract: Contract): ContractProblem[] {
   const found = new ProblemCollector();
-  for (const condition of contractConditions(contract)) unlessMissing(() => kindOf(condition).lint?.(condition, found));
+  for (const condition of contractConditions(contract))
+    unlessMissing(() => conditionKind(condition).lint?.(condition, found));
   for (const part of contractParts(contract)) unlessMissing(() => partKindOf(part).lint?.(part, found));
   if (!contract.hasResponse) found.warn(contract.at, "This contract has no response.");
   return found.problems;

@@ -1,5 +1,5 @@
 import type { Json } from "../json/value.js";
-import type { Holes } from "../languages/holes.js";
+import type { ResponsePlaceholders } from "../languages/holes.js";
 import { capturedExample } from "../load/json-body.js";
 import type { MockRequest } from "../match/request.js";
 import type { Route } from "../match/route.js";
@@ -19,7 +19,7 @@ export interface Scope {
   limits: Limits;
   /** What stands for `:{port}` when the port is the scheme's default. */
   defaultPort?: string;
-  holes?: Holes;
+  holes?: ResponsePlaceholders;
 }
 
 /** An example with a variable in it is no value by itself. */

@@ -1,8 +1,15 @@
 import type { Pair } from "../http/text.js";
 import { parseJsonPath } from "../languages/json-path/parse.js";
-import { evaluate } from "../languages/json-path/select.js";
+import { evaluateJsonPath } from "../languages/json-path/select.js";
 import type { TemplateContext } from "../languages/template/run.js";
-import { decimal, fromJson, Hash, TemplateError, Unknown, type Value } from "../languages/template/values.js";
+import {
+  decimal,
+  fromJson,
+  TemplateError,
+  TemplateHash,
+  type TemplateValue,
+  UnpredictableValue,
+} from "../languages/template/values.js";
 import type { XmlElement } from "../languages/xml.js";
 import { FIELDS } from "../match/fields.js";
 import type { MockRequest } from "../match/request.js";
@@ -10,46 +17,47 @@ import type { TemplateVar } from "../model/contract.js";
 import { getOrCreate } from "../util/collections.js";
 import type { Scope } from "./scope.js";
 
-const firstValues = (pairs: readonly Pair[]): Hash => Hash.of([...pairs, ...pairs.toReversed()]);
+const firstValues = (pairs: readonly Pair[]): TemplateHash => TemplateHash.of([...pairs, ...pairs.toReversed()]);
 const localName = (name: string): string => name.slice(name.indexOf(":") + 1);
 
 /** Attributes and children are keys, repeats are lists, and text beside them has the key "". */
-function xmlValue({ attributes, children }: XmlElement): Value {
-  const members = new Map<string, Value[]>();
-  const add = (key: string, value: Value): unknown => getOrCreate(members, key, (): Value[] => []).push(value);
+function xmlValue({ attributes, children }: XmlElement): TemplateValue {
+  const members = new Map<string, TemplateValue[]>();
+  const add = (key: string, value: TemplateValue): unknown =>
+    getOrCreate(members, key, (): TemplateValue[] => []).push(value);
   for (const [name, value] of attributes) if (!/^xmlns(:|$)/.test(name)) add(localName(name), value);
   for (const child of children) if (typeof child !== "string") add(localName(child.name), xmlValue(child));
   const text = children.filter((child) => typeof child === "string").join("");
   if (members.size === 0) return text;
   if (text !== "") add("", text);
-  return Hash.of(Array.from(members, ([key, values]) => [key, values.length > 1 ? values : values[0]]));
+  return TemplateHash.of(Array.from(members, ([key, values]) => [key, values.length > 1 ? values : values[0]]));
 }
 
-function clientOf({ request, holes }: Scope): Hash {
+function clientOf({ request, holes }: Scope): TemplateHash {
   const address =
     holes?.mark({ pattern: "[\\da-fA-F.:]+", label: "<address>" }) ?? request.client?.address?.replace(/^::ffff:/, "");
-  return Hash.of([
+  return TemplateHash.of([
     ["address", address ?? "127.0.0.1"],
-    ["port", holes ? new Unknown("integer") : decimal(request.client?.port ?? 0)],
+    ["port", holes ? new UnpredictableValue("integer") : decimal(request.client?.port ?? 0)],
   ]);
 }
 
-const REQUEST_MEMBERS = new Map<string, (request: MockRequest, scope: Scope) => Value>([
+const REQUEST_MEMBERS = new Map<string, (request: MockRequest, scope: Scope) => TemplateValue>([
   ["method", (request) => request.method],
   ["uri", (request) => request.path],
   ["version", (request) => request.version],
   ["content", (request) => request.text],
-  ["headers", (request) => new Hash(firstValues(request.headers).keys, (name) => request.header(name))],
+  ["headers", (request) => new TemplateHash(firstValues(request.headers).keys, (name) => request.header(name))],
   ["queries", (request) => firstValues(request.queries)],
   ["forms", (request) => firstValues(request.forms)],
   ["cookies", (request) => firstValues(request.cookies)],
-  ["path", (_, scope) => Hash.of(scope.pathValues)],
+  ["path", (_, scope) => TemplateHash.of(scope.pathValues)],
   ["json", (request) => fromJson(request.json)],
   ["xml", (request) => request.xml && xmlValue(request.xml.root)],
   ["client", (_, scope) => clientOf(scope)],
 ]);
 
-function extract(variable: TemplateVar, request: MockRequest): Value {
+function extract(variable: TemplateVar, request: MockRequest): TemplateValue {
   if ("constant" in variable) return variable.constant;
   const { name, field, selector } = variable;
   const values = FIELDS[field].read(request, selector);
@@ -57,7 +65,7 @@ function extract(variable: TemplateVar, request: MockRequest): Value {
     throw new TemplateError(`the request has no ${FIELDS[field].label(selector)} for the template's "${name}"`);
   const isList =
     field === "jsonPath"
-      ? Array.isArray(evaluate(parseJsonPath(selector), request.json ?? null))
+      ? Array.isArray(evaluateJsonPath(parseJsonPath(selector), request.json ?? null))
       : field !== "cookie" && field !== "form";
   return isList ? values.filter((value) => value !== null) : values[0];
 }
@@ -65,14 +73,17 @@ function extract(variable: TemplateVar, request: MockRequest): Value {
 /** What a template can see: `req`, and its own vars. */
 export function templateContext(scope: Scope, vars: readonly TemplateVar[] = []): TemplateContext {
   const { request, limits, holes } = scope;
-  const known = new Map<string, Value>();
-  const req = new Hash(
+  const known = new Map<string, TemplateValue>();
+  const req = new TemplateHash(
     () => [...REQUEST_MEMBERS.keys()],
     (key) => getOrCreate(known, key, () => REQUEST_MEMBERS.get(key)?.(request, scope)),
   );
   return {
-    variables: new Map([["req", req], ...vars.map((each): [string, Value] => [each.name, extract(each, request)])]),
+    variables: new Map([
+      ["req", req],
+      ...vars.map((each): [string, TemplateValue] => [each.name, extract(each, request)]),
+    ]),
     limits,
-    holes,
+    placeholders: holes,
   };
 }

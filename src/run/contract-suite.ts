@@ -2,7 +2,7 @@ import { oneLine, type Pair } from "../http/text.js";
 import { toText } from "../json/print.js";
 import { fromPlain, type Json } from "../json/value.js";
 import { isWritten } from "../load/container.js";
-import type { Progress } from "../match/progress.js";
+import type { FlowState } from "../match/progress.js";
 import type { MockRequest } from "../match/request.js";
 import { Route } from "../match/route.js";
 import { Router } from "../match/router.js";
@@ -129,7 +129,7 @@ export class ContractSuite {
   }
 
   /** Returns the routes with which the mock would answer a request. */
-  answering(request: MockRequest, progress?: Progress): Route[] {
+  answering(request: MockRequest, progress?: FlowState): Route[] {
     return this.router.answering(request, undefined, progress);
   }
 
@@ -174,7 +174,8 @@ export class ContractSuite {
     const typed: VariableLookup = (name) =>
       convertToTypeOf(this.examples.written(name, contract), lookup(name)) ?? lookup(name);
     const pathValue = (name: string): string | undefined => (values.has(name) ? toText(lookup(name)) : undefined);
-    const hasState = contract.verify.given.length > 0 || this.router.twins.of(this.routeOf(contract)) !== undefined;
+    const hasState =
+      contract.verify.given.length > 0 || this.router.stateVariants.of(this.routeOf(contract)) !== undefined;
     const defaults: readonly Pair[] = hasState
       ? [...address.headers, [STATE_HEADER, oneLine(stateKey(contract.verify.given))]]
       : address.headers;

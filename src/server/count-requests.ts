@@ -1,6 +1,6 @@
 import { printable } from "../json/snippet.js";
-import { compileConditions, slotOf } from "../match/conditions.js";
-import type { Check } from "../match/kind.js";
+import { compileConditions, conditionSlot } from "../match/conditions.js";
+import type { RequestMatcher } from "../match/kind.js";
 import { drawNearMisses } from "../match/nearest.js";
 import { BodyTooLargeError, MockRequest, NO_BYTES } from "../match/request.js";
 import type { Condition } from "../model/contract.js";
@@ -30,7 +30,7 @@ const LISTED = 5;
 
 const lineOf = ({ method, target }: MockRequest): string => printable(`${method} ${target}`);
 
-function nearestRequests(engine: Engine, checks: readonly Check[]): string[] {
+function nearestRequests(engine: Engine, checks: readonly RequestMatcher[]): string[] {
   const explained = engine.journal.entries.map(({ request }) => ({
     request,
     mismatches: checks.map((check) => check.explain(request)).sort((a, b) => a.length - b.length)[0] ?? [],
@@ -58,7 +58,7 @@ export function countHits(engine: Engine, description: string): Count | undefine
         details: () =>
           nearestRequests(
             engine,
-            routes.map(({ check }) => check),
+            routes.map(({ matcher: check }) => check),
           ),
       }
     : undefined;
@@ -76,11 +76,12 @@ export function countUnexpected(engine: Engine): Count {
 
 const readsTargetOnly = (condition: Condition): boolean =>
   allConditions([condition]).every(
-    (each) => each.kind === "any" || each.kind === "not" || ["uri", "method", "query"].includes(slotOf(each).part),
+    (each) =>
+      each.kind === "any" || each.kind === "not" || ["uri", "method", "query"].includes(conditionSlot(each).part),
   );
 
 /** Undefined where it depends on a body that was too large to keep. */
-function verdictOn(request: MockRequest, check: Check): boolean | undefined {
+function verdictOn(request: MockRequest, check: RequestMatcher): boolean | undefined {
   try {
     return check.test(request);
   } catch (error) {

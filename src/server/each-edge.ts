@@ -1,11 +1,11 @@
-import { EdgeTour } from "../respond/vary/each-edge.js";
+import { EdgeRunner } from "../respond/vary/each-edge.js";
 import { assertCount, countUnexpected } from "./count-requests.js";
 import type { Engine } from "./engine.js";
 
 /** Each run starts from a reset mock, with the state and the added contracts that the first had. */
 export async function runEachEdge(engine: Engine, test: (edge: string | undefined) => unknown): Promise<string[]> {
   const { state, added, varier } = engine;
-  const tour = new EdgeTour();
+  const tour = new EdgeRunner();
   let allowsUnmatched = false;
   // A constant answer that is ready for the socket would pass the tour by.
   for (const route of engine.router.routes) route.prepared = undefined;

@@ -4,7 +4,7 @@ import { fromPlain, type Json } from "../json/value.js";
 import { connect } from "../load/connect.js";
 import type { NearMiss } from "../match/nearest.js";
 import { nearestRoutes } from "../match/nearest.js";
-import { Progress } from "../match/progress.js";
+import { FlowState } from "../match/progress.js";
 import type { MockRequest } from "../match/request.js";
 import { Router } from "../match/router.js";
 import { NO_STATE, stateKey } from "../match/states.js";
@@ -17,7 +17,7 @@ import type { Uplink } from "../respond/proxy.js";
 import { Responder } from "../respond/render.js";
 import { emptyReply, type Reply } from "../respond/reply.js";
 import { Examples, mockScope, type Scope } from "../respond/scope.js";
-import { Variation, type Varier } from "../respond/vary/variation.js";
+import { type ResponseVarier, SeededVarier } from "../respond/vary/variation.js";
 import { groupBy } from "../util/collections.js";
 import { UsageError } from "../util/errors.js";
 import { type Limits, withDefaultLimits } from "../util/limits.js";
@@ -45,14 +45,14 @@ export class Engine {
   readonly observers: Observer[] = [];
   readonly address = { host: "127.0.0.1", port: 0 };
   state: string | undefined;
-  progress = new Progress();
+  progress = new FlowState();
   /** What was doubtful in the files, for the page. */
   problems: readonly ContractProblem[] = [];
   uplink: Uplink;
   /** Of `vary`. */
-  readonly variation: Variation | undefined;
+  readonly variation: SeededVarier | undefined;
   /** What changes the answers now, if anything does. */
-  varier: Varier | undefined;
+  varier: ResponseVarier | undefined;
   #closing = new AbortController();
   readonly #responder = new Responder();
   readonly #given: Map<string, Json>;
@@ -70,7 +70,7 @@ export class Engine {
       via: `1.1 mocoz-${Math.random().toString(36).slice(2, 10)}`,
     };
     this.#given = new Map(Object.entries(options.variables ?? {}).map(([name, value]) => [name, fromPlain(value)]));
-    this.variation = options.vary ? new Variation(options.seed) : undefined;
+    this.variation = options.vary ? new SeededVarier(options.seed) : undefined;
     this.varier = this.variation;
     setMaxListeners(0, this.closing);
   }
@@ -143,14 +143,14 @@ export class Engine {
     this.#responder.reset();
     this.variation?.reset();
     this.state = undefined;
-    this.progress = new Progress();
+    this.progress = new FlowState();
     if (this.#added.length > 0) this.use(this.#loaded, []);
     for (const route of this.router.routes) route.reset();
   }
 
   hit(route: MockRoute, request: MockRequest): void {
     route.hits++;
-    this.progress.advance(route, request, this.router.cues);
+    this.progress.advance(route, request, this.router.triggers);
   }
 
   nearest(request: MockRequest): NearMiss<MockRoute>[] {
@@ -183,7 +183,7 @@ export class Engine {
       await fireEvents(contract.events, scope, this.uplink, this);
     }
     const [only] = routes;
-    return this.varier && only && routes.length === 1 ? this.varier.answer(reply, only.contract) : reply;
+    return this.varier && only && routes.length === 1 ? this.varier.vary(reply, only.contract) : reply;
   }
 
   report(message: string): void {

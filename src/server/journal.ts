@@ -70,7 +70,7 @@ export class Journal {
   /** Lets go of all that an answered request need not keep. */
   settle(entry: Entry): void {
     const { method, target, version, rawHeaders, bytes } = entry.request;
-    entry.request.forget();
+    entry.request.clearCache();
     if (bytes && bytes.length > this.#limits.journalBytes)
       entry.request = new MockRequest(method, target, version, rawHeaders, undefined);
   }

@@ -3,7 +3,7 @@ import type { IncomingMessage, Server } from "node:http";
 import type { Duplex } from "node:stream";
 import type { WebSocket, WebSocketServer } from "ws";
 import { compileConditions } from "../match/conditions.js";
-import type { Check } from "../match/kind.js";
+import type { RequestMatcher } from "../match/kind.js";
 import { type MockRequest, messageRequest, NO_BYTES } from "../match/request.js";
 import type { BodyPart, WebSocketSession } from "../model/contract.js";
 import { bytesOf } from "../respond/wire.js";
@@ -21,7 +21,7 @@ const send = (to: WebSocket, data: Buffer): void => to.send(data, { binary: !isU
 /** The WebSocket endpoints of a mock. Each message goes to the contracts as they are now, so a reload reaches open connections. */
 export class WebSockets {
   readonly #clients = new Map<WebSocket, { path: string; groups: Set<string> }>();
-  readonly #checks = new WeakMap<WebSocketSession, Check>();
+  readonly #checks = new WeakMap<WebSocketSession, RequestMatcher>();
   #acceptor: WebSocketServer | undefined;
 
   constructor(
@@ -38,7 +38,7 @@ export class WebSockets {
 
   #routeFor(request: MockRequest): MockRoute | undefined {
     return this.engine.router.routes.find(
-      (route) => route.contract.websocket && route.enabled && route.check.test(request),
+      (route) => route.contract.websocket && route.enabled && route.matcher.test(request),
     );
   }
 

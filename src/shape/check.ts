@@ -4,43 +4,44 @@ import type { Mismatch } from "../model/mismatch.js";
 import type { Rule } from "../model/rule.js";
 import { groupBy } from "../util/collections.js";
 import { compileShape } from "./compile.js";
-import { type Fault, faultsOf } from "./faults.js";
-import { type FitOptions, Fitting, fits } from "./fits.js";
+import { findViolations, type ShapeViolation } from "./faults.js";
+import { matchesShape, ShapeMatcher, type ShapeMatchOptions } from "./fits.js";
 import type { Shape } from "./shape.js";
 
 /** Up to this many similar violations are reported one by one. More are reported as one, with a count. */
-const MOST_ALIKE = 3;
+const MAX_SIMILAR_LISTED = 3;
 
-function causeOf({ kind, trail, wanted, expected }: Fault): string {
+function similarityKey({ kind, location: trail, wanted, expected }: ShapeViolation): string {
   const isAboutValue = kind === "unequal" && expected !== undefined;
-  return `${kind} ${trail.general} ${wanted ?? (isAboutValue ? printJson(expected) : "")}`;
+  return `${kind} ${trail.wildcardPath} ${wanted ?? (isAboutValue ? printJson(expected) : "")}`;
 }
 
 /** Turns violations into mismatches for the report. The same violation in many array items becomes one mismatch. */
-export function mismatchesOf(
-  faults: readonly Fault[],
+export function toMismatches(
+  faults: readonly ShapeViolation[],
   print: (path: readonly JsonKey[]) => string = printPath,
 ): Mismatch[] {
-  const mismatchOf = ({ kind, trail, expected, wanted, actual, nearest, at }: Fault): Mismatch => {
+  const toMismatch = ({ kind, location: trail, expected, wanted, actual, nearest, at }: ShapeViolation): Mismatch => {
     const mismatch = { path: print(trail.path), expected, wanted, actual, at };
     if (kind !== "unpaired") return mismatch;
     return { ...mismatch, got: nearest ? `none; the nearest is ${print(nearest)}` : "none" };
   };
-  const counts = new Map<Fault, number>();
-  for (const alike of groupBy(faults, causeOf).values())
-    for (const fault of alike.length <= MOST_ALIKE ? alike : alike.slice(0, 1)) counts.set(fault, alike.length);
+  const counts = new Map<ShapeViolation, number>();
+  for (const similar of groupBy(faults, similarityKey).values())
+    for (const fault of similar.length <= MAX_SIMILAR_LISTED ? similar : similar.slice(0, 1))
+      counts.set(fault, similar.length);
   return faults
     .filter((fault) => counts.has(fault))
     .map((fault) => {
       const count = counts.get(fault) ?? 1;
-      return count <= MOST_ALIKE ? mismatchOf(fault) : { ...mismatchOf(fault), count };
+      return count <= MAX_SIMILAR_LISTED ? toMismatch(fault) : { ...toMismatch(fault), count };
     });
 }
 
 /** Every difference between a shape and a value, which may be absent. */
-export function checkShape(shape: Shape, value: Json | undefined, options?: FitOptions): Mismatch[] {
-  if (value !== undefined && fits(shape, value, options)) return [];
-  return mismatchesOf(faultsOf(shape, value, new Fitting(value ?? null, options)));
+export function checkShape(shape: Shape, value: Json | undefined, options?: ShapeMatchOptions): Mismatch[] {
+  if (value !== undefined && matchesShape(shape, value, options)) return [];
+  return toMismatches(findViolations(shape, value, new ShapeMatcher(value ?? null, options)));
 }
 
 /** The differences between a rule and one string, such as a header's value. */

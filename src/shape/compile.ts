@@ -2,24 +2,24 @@ import type { Place } from "../json/place.js";
 import { getMember, isNumber, isObject, type Json, type JsonKey, jsonType, keysOf, objectFrom } from "../json/value.js";
 import type { Rule } from "../model/rule.js";
 import { getOrCreate } from "../util/collections.js";
-import { eitherOf } from "./alternatives.js";
+import { unionShape } from "./alternatives.js";
 import {
-  admits,
-  advance,
-  type Cursor,
-  containerOf,
-  cursorsOf,
-  demandedBy,
-  type Member,
-  namedBy,
-  names,
+  advanceCursors,
+  allowsExtraMember,
+  createCursors,
+  keyMatches,
+  type MemberKey,
+  namedIndexes,
+  namedKeys,
   OTHER_ITEM,
   OTHER_KEY,
-  positionsIn,
+  type RuleCursor,
+  requiredContainer,
+  requiredKey,
 } from "./cursor.js";
-import { Peers } from "./peers.js";
-import { absentAt, type Kind, type Shape, shapeOf, unmarked } from "./shape.js";
-import { applyRules, keyOfSpot, type Spot, splitByFilter } from "./spot.js";
+import { SiblingValues } from "./peers.js";
+import { absentShape, createShape, defaultModifiers, type Shape, type ShapeKind } from "./shape.js";
+import { applyRules, type ExampleNode, nodeKey, splitByFilter } from "./spot.js";
 
 export interface ShapeOptions {
   /** Where the example is written. */
@@ -30,11 +30,11 @@ export interface ShapeOptions {
    * How a value without a rule is compared. In Moco's `struct`, null accepts any value, and an array's items must be
    * like its first.
    */
-  unruled?: "equal" | "like" | "struct";
+  defaultMode?: "equal" | "like" | "struct";
   /** Whether a string of the example is a placeholder, such as a variable, and not a literal. */
   isPlaceholder?: (text: string) => boolean;
   /** Called for each node of the example that a rule reaches. */
-  onSpot?: (spot: Spot) => void;
+  onNode?: (node: ExampleNode) => void;
 }
 
 /**
@@ -43,205 +43,233 @@ export interface ShapeOptions {
  * count.
  */
 export function compileShape(example: Json | undefined, rules: readonly Rule[], options: ShapeOptions): Shape {
-  const mode = (options.unruled ?? "equal") === "equal" ? "equal" : "like";
-  return new Compiler(options).shape({ example, cursors: cursorsOf(rules), mode, isRequired: true, at: options.at });
+  const mode = (options.defaultMode ?? "equal") === "equal" ? "equal" : "like";
+  return new ShapeCompiler(options).shape({
+    example,
+    cursors: createCursors(rules),
+    mode,
+    isRequired: true,
+    at: options.at,
+  });
 }
 
-function keysNamedBy(cursors: readonly Cursor[]): string[] {
+function keysNamedBy(cursors: readonly RuleCursor[]): string[] {
   const keys: string[] = [];
-  for (const cursor of cursors) for (const key of namedBy(cursor)) if (typeof key === "string") keys.push(key);
+  for (const cursor of cursors) for (const key of namedKeys(cursor)) if (typeof key === "string") keys.push(key);
   return keys;
 }
 
-const positions = (count: number): number[] => [...new Array(count).keys()];
+const indexes = (count: number): number[] => [...new Array(count).keys()];
 
 const lengthOf = (example: Json | undefined): number => (Array.isArray(example) ? example.length : 0);
 
-function objectOf(members: ReadonlyMap<string, Shape>, rest: Shape): Kind {
+function objectShape(members: ReadonlyMap<string, Shape>, rest: Shape): ShapeKind {
   let required = 0;
   for (const member of members.values()) if (!member.optional) required++;
   return { kind: "object", members, required, rest };
 }
 
-class Compiler {
+class ShapeCompiler {
   constructor(readonly options: ShapeOptions) {}
 
-  shape(spot: Spot): Shape {
-    if (spot.cursors.length === 0) return shapeOf(this.#kind(spot), unmarked(spot.example, spot.at), !spot.isRequired);
-    const split = splitByFilter(spot);
+  shape(node: ExampleNode): Shape {
+    if (node.cursors.length === 0)
+      return createShape(this.#compileKind(node), defaultModifiers(node.example, node.at), !node.isRequired);
+    const split = splitByFilter(node);
     if (split) {
       const passing = this.shape(split.passing);
       const failing = this.shape(split.failing);
-      return { ...split.marks, optional: failing.optional, kind: "when", filter: split.filter, passing, failing };
+      return { ...split.modifiers, optional: failing.optional, kind: "when", filter: split.filter, passing, failing };
     }
-    this.options.onSpot?.(spot);
-    const { words, marks, rest } = applyRules(spot);
-    if (words.has("absent")) return absentAt(marks.at);
-    if (words.has("map")) return shapeOf(this.#map(rest), marks);
-    if (!words.has("anyOrder") && !words.has("contains")) return shapeOf(this.#kind(rest), marks);
+    this.options.onNode?.(node);
+    const { words, modifiers: marks, rest } = applyRules(node);
+    if (words.has("absent")) return absentShape(marks.at);
+    if (words.has("map")) return createShape(this.#map(rest), marks);
+    if (!words.has("anyOrder") && !words.has("contains")) return createShape(this.#compileKind(rest), marks);
     const others = !words.has("anyOrder");
-    const reaching = rest.cursors.filter(({ steps }) => others && steps[0]?.kind === "descend");
+    const descending = rest.cursors.filter(({ steps }) => others && steps[0]?.kind === "descend");
     const each =
-      reaching.length > 0
-        ? this.#member({ ...rest, cursors: reaching, mode: "free" }, OTHER_ITEM, undefined, true)
+      descending.length > 0
+        ? this.#member({ ...rest, cursors: descending, mode: "free" }, OTHER_ITEM, undefined, true)
         : undefined;
-    return shapeOf({ kind: "bag", items: this.#items(rest), others, each }, marks);
+    return createShape({ kind: "bag", items: this.#items(rest), others, each }, marks);
   }
 
-  #kind(spot: Spot): Kind {
-    const { example, mode, cursors } = spot;
-    if (example === undefined || mode === "free") return this.#free(spot);
-    const container = containerOf(cursors);
+  #compileKind(node: ExampleNode): ShapeKind {
+    const { example, mode, cursors } = node;
+    if (example === undefined || mode === "free") return this.#compileWithoutExample(node);
+    const container = requiredContainer(cursors);
     // The rules address members that the example's type cannot have, so the rules win over the example.
     if (container && example !== null && container !== jsonType(example))
-      return this.#free({ ...spot, example: undefined });
-    if (Array.isArray(example) && mode === "like") return this.#likeList(spot);
-    if (Array.isArray(example)) return { kind: "list", items: this.#items(spot), rest: this.#member(spot, OTHER_ITEM) };
+      return this.#compileWithoutExample({ ...node, example: undefined });
+    if (Array.isArray(example) && mode === "like") return this.#likeList(node);
+    if (Array.isArray(example)) return { kind: "list", items: this.#items(node), rest: this.#member(node, OTHER_ITEM) };
     const { extraKeys = false } = this.options;
     if (isObject(example))
-      return this.#object(spot, keysOf(example), typeof extraKeys === "function" ? extraKeys(example) : extraKeys);
+      return this.#object(node, keysOf(example), typeof extraKeys === "function" ? extraKeys(example) : extraKeys);
     if (typeof example === "string" && this.options.isPlaceholder?.(example))
       return { kind: "placeholder", text: example, like: mode === "like" };
     if (mode === "equal") return { kind: "equal", value: example };
-    if (example === null) return this.options.unruled === "struct" ? { kind: "any" } : { kind: "type", type: "null" };
+    if (example === null)
+      return this.options.defaultMode === "struct" ? { kind: "any" } : { kind: "type", type: "null" };
     if (isNumber(example)) return { kind: "type", type: "number" };
     return { kind: "type", type: typeof example === "string" ? "string" : "boolean" };
   }
 
   /** Compiles a value that no example constrains, although rules for its members may. */
-  #free(spot: Spot): Kind {
-    const { cursors, mode, example, container, at } = spot;
+  #compileWithoutExample(node: ExampleNode): ShapeKind {
+    const { cursors, mode, example, container, at } = node;
     if (cursors.length === 0) return { kind: "any" };
-    if (container === "array") return this.#likeList(spot);
+    if (container === "array") return this.#likeList(node);
     if (container === "object") {
-      const ruled = isObject(example) ? keysOf(example).filter((key) => advance(cursors, key).length > 0) : [];
-      return this.#object(spot, ruled, true);
+      const ruled = isObject(example) ? keysOf(example).filter((key) => advanceCursors(cursors, key).length > 0) : [];
+      return this.#object(node, ruled, true);
     }
     const known = new Map<string, Shape>();
     const as = (type: "object" | "array"): Shape =>
-      getOrCreate(known, type, () => this.shape({ ...spot, container: type, isRequired: true }));
-    const demanded = containerOf(cursors);
-    if (demanded && mode !== "free") return this.#free({ ...spot, container: demanded });
+      getOrCreate(known, type, () => this.shape({ ...node, container: type, isRequired: true }));
+    const requiredType = requiredContainer(cursors);
+    if (requiredType && mode !== "free") return this.#compileWithoutExample({ ...node, container: requiredType });
     // A schema for this value may allow null, and the rules for members do not apply to null.
-    if (demanded)
-      return { kind: "either", options: [as(demanded), { ...unmarked(null, at), kind: "type", type: "null" }] };
-    const any: Shape = { ...unmarked(example, at), kind: "any" };
+    if (requiredType)
+      return {
+        kind: "either",
+        options: [as(requiredType), { ...defaultModifiers(null, at), kind: "type", type: "null" }],
+      };
+    const any: Shape = { ...defaultModifiers(example, at), kind: "any" };
     const shapeFor = (value: Json): Shape => {
       if (Array.isArray(value)) return as("array");
       return isObject(value) ? as("object") : any;
     };
-    return { kind: "late", shapeFor, byType: true, key: () => keyOfSpot(spot, this.options) };
+    return { kind: "late", shapeFor, byType: true, key: () => nodeKey(node, this.options) };
   }
 
   /**
    * Compiles one member of an object or array. `written` is the key of the example's member to compile it from. With
    * `isOpen`, a member that has no example is allowed.
    */
-  #member(spot: Spot, member: Member, written?: JsonKey, isOpen = false, length = lengthOf(spot.example)): Shape {
-    const { mode, at } = spot;
-    const example = written === undefined ? undefined : getMember(spot.example, written);
-    const cursors = spot.cursors.length > 0 ? advance(spot.cursors, member, length) : spot.cursors;
-    if (example === undefined && !isOpen && !cursors.some((cursor) => admits(cursor, member))) return absentAt(at);
-    const isDemanded = (cursor: Cursor): boolean => names(demandedBy(cursor), member, length);
-    const isRequired = (example !== undefined && mode !== "free") || spot.cursors.some(isDemanded);
-    const peers = typeof member === "string" && !spot.isAlike ? spot.peers?.at(member) : spot.peers?.members;
-    const below = { example, cursors, mode, isRequired, peers, at: written === undefined ? at : at.child(written) };
-    const hasNoEnd =
-      spot.example === undefined && !isRequired && cursors.some(({ steps }) => steps[0]?.kind === "descend");
-    if (!hasNoEnd) return this.shape(below);
+  #member(
+    node: ExampleNode,
+    member: MemberKey,
+    exampleKeys?: JsonKey,
+    isOpen = false,
+    length = lengthOf(node.example),
+  ): Shape {
+    const { mode, at } = node;
+    const example = exampleKeys === undefined ? undefined : getMember(node.example, exampleKeys);
+    const cursors = node.cursors.length > 0 ? advanceCursors(node.cursors, member, length) : node.cursors;
+    if (example === undefined && !isOpen && !cursors.some((cursor) => allowsExtraMember(cursor, member)))
+      return absentShape(at);
+    const isRequiredByRule = (cursor: RuleCursor): boolean => keyMatches(requiredKey(cursor), member, length);
+    const isRequired = (example !== undefined && mode !== "free") || node.cursors.some(isRequiredByRule);
+    const peers =
+      typeof member === "string" && !node.hasSiblingMembers ? node.siblings?.at(member) : node.siblings?.members;
+    const below = {
+      example,
+      cursors,
+      mode,
+      isRequired,
+      peers,
+      at: exampleKeys === undefined ? at : at.child(exampleKeys),
+    };
+    const isUnbounded =
+      node.example === undefined && !isRequired && cursors.some(({ steps }) => steps[0]?.kind === "descend");
+    if (!isUnbounded) return this.shape(below);
     // Without an example, a `..` rule would recurse for ever. So this member is compiled only when a value has it.
-    const known = new Map<Spot, Shape>();
+    const known = new Map<ExampleNode, Shape>();
     const shapeFor = (): Shape => getOrCreate(known, below, () => this.shape(below));
     return {
-      ...unmarked(undefined, at),
+      ...defaultModifiers(undefined, at),
       optional: true,
       kind: "late",
       shapeFor,
       byType: true,
-      key: () => keyOfSpot(below, this.options),
+      key: () => nodeKey(below, this.options),
     };
   }
 
-  #object(spot: Spot, keys: readonly string[], isOpen: boolean): Kind {
+  #object(node: ExampleNode, keys: readonly string[], isOpen: boolean): ShapeKind {
     const members = new Map<string, Shape>();
-    for (const key of keys) members.set(key, this.#member(spot, key, key, isOpen));
-    const { peers } = spot;
-    if (peers && isOpen && spot.mode === "like")
-      for (const key of peers.keys) getOrCreate(members, key, () => this.#borrowed(spot, key, peers.at(key).sorts));
-    for (const key of keysNamedBy(spot.cursors)) getOrCreate(members, key, () => this.#member(spot, key, key, isOpen));
-    return objectOf(members, this.#member(spot, OTHER_KEY, undefined, isOpen));
+    for (const key of keys) members.set(key, this.#member(node, key, key, isOpen));
+    const { siblings: peers } = node;
+    if (peers && isOpen && node.mode === "like")
+      for (const key of peers.keys)
+        getOrCreate(members, key, () => this.#memberFromSiblings(node, key, peers.at(key).variants));
+    for (const key of keysNamedBy(node.cursors)) getOrCreate(members, key, () => this.#member(node, key, key, isOpen));
+    return objectShape(members, this.#member(node, OTHER_KEY, undefined, isOpen));
   }
 
   /**
    * Compiles a key that this item of the example lacks and its sibling items have. The key is optional, but if it is
    * present it must be like the siblings' values.
    */
-  #borrowed(spot: Spot, key: string, [first = null, ...others]: readonly Json[]): Shape {
-    const like = (value: Json): Shape => this.#member({ ...spot, example: objectFrom([[key, value]]) }, key, key);
+  #memberFromSiblings(node: ExampleNode, key: string, [first = null, ...others]: readonly Json[]): Shape {
+    const like = (value: Json): Shape => this.#member({ ...node, example: objectFrom([[key, value]]) }, key, key);
     const shape = like(first);
-    const isDemanded = !shape.optional && spot.cursors.some((cursor) => demandedBy(cursor) === key);
-    return Object.assign(eitherOf(shape, others.map(like)), { optional: !isDemanded });
+    const isRequiredByRule = !shape.optional && node.cursors.some((cursor) => requiredKey(cursor) === key);
+    return Object.assign(unionShape(shape, others.map(like)), { optional: !isRequiredByRule });
   }
 
   /**
    * Prepares a `like` array or a `map`, whose members are siblings of one another. If it is empty, it borrows its
    * members from the same place in its own siblings.
    */
-  #ofAlike(spot: Spot, type: "array" | "object"): Spot {
-    const { example, mode } = spot;
-    if (mode !== "like" || this.options.unruled === "struct" || example === undefined || example === null) return spot;
+  #withSiblings(node: ExampleNode, type: "array" | "object"): ExampleNode {
+    const { example, mode } = node;
+    if (mode !== "like" || this.options.defaultMode === "struct" || example === undefined || example === null)
+      return node;
     const count = Object.keys(example).length;
-    if (!spot.peers && count < 2) return spot;
-    const peers = spot.peers ?? new Peers([example]);
-    if (count > 0) return { ...spot, peers, isAlike: true };
-    const { sorts } = peers.members;
+    if (!node.siblings && count < 2) return node;
+    const peers = node.siblings ?? new SiblingValues([example]);
+    if (count > 0) return { ...node, siblings: peers, hasSiblingMembers: true };
+    const { variants: sorts } = peers.members;
     return {
-      ...spot,
+      ...node,
       example: type === "array" ? sorts : objectFrom(sorts.map((value, at) => [`${at}`, value])),
-      peers,
-      isAlike: true,
+      siblings: peers,
+      hasSiblingMembers: true,
     };
   }
 
-  #items(spot: Spot): Shape[] {
-    const count = Math.max(lengthOf(spot.example), ...positionsIn(spot.cursors).map((position) => position + 1));
-    return positions(count).map((index) => this.#member(spot, index, index));
+  #items(node: ExampleNode): Shape[] {
+    const count = Math.max(lengthOf(node.example), ...namedIndexes(node.cursors).map((position) => position + 1));
+    return indexes(count).map((index) => this.#member(node, index, index));
   }
 
   /** Compiles a member that may be like any one of the example's members. It is optional unless a rule names it. */
-  #likeAny(spot: Spot, member: Member, written: readonly JsonKey[], length?: number): Shape {
-    const naming = spot.cursors.filter((cursor) => namedBy(cursor).some((key) => key === member));
-    const isPinned = typeof member !== "symbol" && naming.some(({ rule }) => rule.words.includes("exact"));
-    const [first, ...others] = isPinned ? [member] : written;
-    const likeOne = (key: JsonKey | undefined): Shape => this.#member(spot, member, key, true, length);
+  #likeAnyMember(node: ExampleNode, member: MemberKey, exampleKeys: readonly JsonKey[], length?: number): Shape {
+    const namingCursors = node.cursors.filter((cursor) => namedKeys(cursor).some((key) => key === member));
+    const isExact = typeof member !== "symbol" && namingCursors.some(({ rule }) => rule.words.includes("exact"));
+    const [first, ...others] = isExact ? [member] : exampleKeys;
+    const likeOne = (key: JsonKey | undefined): Shape => this.#member(node, member, key, true, length);
     const shape = likeOne(first);
-    const isRequired = !shape.optional && naming.some((cursor) => demandedBy(cursor) !== undefined);
-    return Object.assign(eitherOf(shape, others.map(likeOne)), { optional: !isRequired });
+    const isRequired = !shape.optional && namingCursors.some((cursor) => requiredKey(cursor) !== undefined);
+    return Object.assign(unionShape(shape, others.map(likeOne)), { optional: !isRequired });
   }
 
-  #map(own: Spot): Kind {
-    const spot = this.#ofAlike(own, "object");
-    const written = isObject(spot.example) ? keysOf(spot.example) : [];
-    const members = new Map(keysNamedBy(spot.cursors).map((key) => [key, this.#likeAny(spot, key, written)]));
-    return objectOf(members, this.#likeAny(spot, OTHER_KEY, written));
+  #map(own: ExampleNode): ShapeKind {
+    const node = this.#withSiblings(own, "object");
+    const exampleKeys = isObject(node.example) ? keysOf(node.example) : [];
+    const members = new Map(keysNamedBy(node.cursors).map((key) => [key, this.#likeAnyMember(node, key, exampleKeys)]));
+    return objectShape(members, this.#likeAnyMember(node, OTHER_KEY, exampleKeys));
   }
 
-  #likeList(own: Spot): Kind {
-    const spot = this.#ofAlike(own, "array");
-    const written = positions(Math.min(lengthOf(spot.example), this.options.unruled === "struct" ? 1 : Infinity));
-    const listOf = (named: number): Kind => ({
+  #likeList(own: ExampleNode): ShapeKind {
+    const node = this.#withSiblings(own, "array");
+    const exampleKeys = indexes(Math.min(lengthOf(node.example), this.options.defaultMode === "struct" ? 1 : Infinity));
+    const listOf = (named: number): ShapeKind => ({
       kind: "list",
-      items: positions(named).map((index) => this.#likeAny(spot, index, written, named)),
-      rest: this.#likeAny(spot, OTHER_ITEM, written),
+      items: indexes(named).map((index) => this.#likeAnyMember(node, index, exampleKeys, named)),
+      rest: this.#likeAnyMember(node, OTHER_ITEM, exampleKeys),
     });
-    const named = positionsIn(spot.cursors);
+    const named = namedIndexes(node.cursors);
     if (named.every((position) => position >= 0)) return listOf(Math.max(-1, ...named) + 1);
     const lengthNeeded = (value: Json): number => Math.max(lengthOf(value), ...named.map((position) => position + 1));
     return {
       kind: "late",
       byType: false,
-      key: () => keyOfSpot(spot, this.options),
-      shapeFor: (value) => ({ ...unmarked(spot.example, spot.at), ...listOf(lengthNeeded(value)) }),
+      key: () => nodeKey(node, this.options),
+      shapeFor: (value) => ({ ...defaultModifiers(node.example, node.at), ...listOf(lengthNeeded(value)) }),
     };
   }
 }

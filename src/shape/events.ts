@@ -3,7 +3,7 @@ import { isObject, type Json, type JsonObject } from "../json/value.js";
 import type { SseEvent } from "../model/contract.js";
 import { tryParse } from "../util/errors.js";
 
-function eventValue({ event = "message", data, id, retry }: SseEvent, isText: boolean): JsonObject {
+function eventToJson({ event = "message", data, id, retry }: SseEvent, isText: boolean): JsonObject {
   const json = isText ? undefined : tryParse(() => parseJson(data));
   return {
     event,
@@ -18,7 +18,7 @@ function eventValue({ event = "message", data, id, retry }: SseEvent, isText: bo
  * Turns server-sent events into the JSON that rules apply to. An event without a type is a "message". Data is parsed as
  * JSON where possible, unless all the example's data is plain text.
  */
-export function eventValues(events: readonly SseEvent[], example: readonly Json[] = []): JsonObject[] {
+export function eventsToJson(events: readonly SseEvent[], example: readonly Json[] = []): JsonObject[] {
   const isText = example.length > 0 && example.every((event) => isObject(event) && typeof event.data === "string");
-  return events.map((event) => eventValue(event, isText));
+  return events.map((event) => eventToJson(event, isText));
 }

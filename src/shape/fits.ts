@@ -1,13 +1,13 @@
 import { canonicalNumber } from "../json/print.js";
 import { DECIMAL_MARK, isNumber, isObject, type Json, type JsonObject } from "../json/value.js";
-import { holds, selectSteps } from "../languages/json-path/select.js";
+import { passesFilter, selectSteps } from "../languages/json-path/select.js";
 import { convertToTypeOf } from "../model/variables.js";
-import { compileSchema, mindsSpelling } from "./json-schema.js";
-import { type Pairing, pairItems } from "./pairing.js";
+import { compileSchema, dependsOnNumberText } from "./json-schema.js";
+import { type ItemPairing, pairItems } from "./pairing.js";
 import type { Shape, ShapeOf } from "./shape.js";
-import { MOST_STEPS, TooMuchWorkError } from "./work.js";
+import { MAX_STEPS, StepLimitError } from "./work.js";
 
-export interface FitOptions {
+export interface ShapeMatchOptions {
   /** Decides whether a value matches a placeholder. By default every value does. */
   placeholder?: (text: string, value: Json, like: boolean) => boolean;
   /** Compare decimals as doubles, as Moco does in requests. */
@@ -15,7 +15,7 @@ export interface FitOptions {
   /** The strings come from a header or from XML, so a schema may also read "12" as a number and "true" as a boolean. */
   isText?: boolean;
   /** The limit on the values that are examined while pairing array items and trying alternatives. */
-  mostSteps?: number;
+  maxSteps?: number;
 }
 
 /** Whether a value fails `notEmpty`. Anything other than a string, array or object counts as empty. */
@@ -28,11 +28,11 @@ export function isEmpty(value: Json): boolean {
  * Tests whether the parts of one JSON document match shapes. It gives only yes or no, and builds no paths or messages,
  * so that the common case of a match is fast. violations.ts explains a failure.
  */
-export class Fitting {
+export class ShapeMatcher {
   /**
    * For the item shape of each variable-length array or map: whether any item was seen, so that it was really checked.
    */
-  readonly filled = new Map<Shape, boolean>();
+  readonly sawItems = new Map<Shape, boolean>();
   /**
    * The numbers that equalled the example's as doubles. If the source text had more digits than a double keeps, the
    * result may be wrong.
@@ -44,16 +44,16 @@ export class Fitting {
 
   constructor(
     readonly root: Json,
-    readonly options: FitOptions = {},
+    readonly options: ShapeMatchOptions = {},
   ) {}
 
-  fits(shape: Shape, value: Json): boolean {
+  matches(shape: Shape, value: Json): boolean {
     this.#steps++;
     if (value === null && shape.nullable) return true;
-    if (!this.fitsKind(shape, value) || (shape.notEmpty && isEmpty(value))) return false;
+    if (!this.matchesKind(shape, value) || (shape.notEmpty && isEmpty(value))) return false;
     for (const { schema } of shape.schemas) {
-      this.needsExactNumbers ||= typeof value !== "string" && mindsSpelling(schema);
-      if (!compileSchema(schema)(this.readingFor(schema, value))) return false;
+      this.needsExactNumbers ||= typeof value !== "string" && dependsOnNumberText(schema);
+      if (!compileSchema(schema)(this.coerceFor(schema, value))) return false;
     }
     for (const { steps } of shape.selections) if (selectSteps(steps, value, this.root).length === 0) return false;
     return true;
@@ -62,42 +62,42 @@ export class Fitting {
   /**
    * With `isText`, converts a string to the number or boolean that the schema asks for. Otherwise returns the value.
    */
-  readingFor(schema: JsonObject, value: Json): Json {
+  coerceFor(schema: JsonObject, value: Json): Json {
     if (!this.options.isText || typeof value !== "string" || compileSchema(schema)(value)) return value;
     if (schema.format !== undefined && compileSchema(schema)(value.trim())) return value.trim();
     const types = [schema.type ?? "any"].flat();
-    const reading = convertToTypeOf(0, value.trim()) ?? convertToTypeOf(true, value.trim()) ?? value;
-    return types.includes("string") ? value : reading;
+    const coerced = convertToTypeOf(0, value.trim()) ?? convertToTypeOf(true, value.trim()) ?? value;
+    return types.includes("string") ? value : coerced;
   }
 
   /**
    * Like `matches`, for one of many attempts on the same value. It enforces the step limit, since such attempts can
    * multiply.
    */
-  tries(shape: Shape, value: Json): boolean {
+  tryMatch(shape: Shape, value: Json): boolean {
     this.spend(1);
-    return this.fits(shape, value);
+    return this.matches(shape, value);
   }
 
   spend(steps: number): void {
-    const most = this.options.mostSteps ?? MOST_STEPS;
+    const limit = this.options.maxSteps ?? MAX_STEPS;
     this.#steps += steps;
-    if (this.#steps <= most) return;
-    throw new TooMuchWorkError(most);
+    if (this.#steps <= limit) return;
+    throw new StepLimitError(limit);
   }
 
   /** The shape that applies to this value, where that depends on the value. */
-  decide(shape: ShapeOf<"when" | "late">, value: Json): Shape {
+  resolve(shape: ShapeOf<"when" | "late">, value: Json): Shape {
     if (shape.kind === "late") return shape.shapeFor(value);
     this.needsExactNumbers = true;
-    return holds(shape.filter, value, this.root) ? shape.passing : shape.failing;
+    return passesFilter(shape.filter, value, this.root) ? shape.passing : shape.failing;
   }
 
-  pair(bag: ShapeOf<"bag">, values: readonly Json[]): Pairing {
+  pair(bag: ShapeOf<"bag">, values: readonly Json[]): ItemPairing {
     return pairItems(bag.items, values, this);
   }
 
-  fitsKind(shape: Shape, value: Json): boolean {
+  matchesKind(shape: Shape, value: Json): boolean {
     switch (shape.kind) {
       case "type":
         if (shape.type === "number") return isNumber(value);
@@ -106,19 +106,19 @@ export class Fitting {
         if (typeof value === "number" && Number(shape.value) === value) this.equalNumbers.add(value);
         return shape.value === value || this.#isSameNumber(shape.value, value);
       case "object":
-        return isObject(value) && this.#fitsObject(shape, value);
+        return isObject(value) && this.#matchesObject(shape, value);
       case "list":
-        return Array.isArray(value) && this.#fitsList(shape, value);
+        return Array.isArray(value) && this.#matchesList(shape, value);
       case "bag":
-        return Array.isArray(value) && this.#fitsBag(shape, value);
+        return Array.isArray(value) && this.#matchesBag(shape, value);
       case "either":
-        return shape.options.some((option) => this.tries(option, value));
+        return shape.options.some((option) => this.tryMatch(option, value));
       case "placeholder":
         this.needsExactNumbers ||= typeof value === "number";
         return this.options.placeholder?.(shape.text, value, shape.like) ?? true;
       case "when":
       case "late":
-        return this.fits(this.decide(shape, value), value);
+        return this.matches(this.resolve(shape, value), value);
       default:
         return shape.kind === "any";
     }
@@ -130,37 +130,37 @@ export class Fitting {
     return Boolean(this.options.decimalsAsDoubles) && [a, b].every((each) => DECIMAL_MARK.test(String(each)));
   }
 
-  #fitsObject({ members, required, rest }: ShapeOf<"object">, value: JsonObject): boolean {
+  #matchesObject({ members, required, rest }: ShapeOf<"object">, value: JsonObject): boolean {
     let found = 0;
     for (const key in value) {
       const member = members.get(key) ?? rest;
-      if (!this.fits(member, value[key] as Json)) return false;
+      if (!this.matches(member, value[key] as Json)) return false;
       if (!member.optional) found++;
     }
-    if (members.size === 0 && rest.example !== undefined) this.#note(rest, !isEmpty(value));
+    if (members.size === 0 && rest.example !== undefined) this.#recordItems(rest, !isEmpty(value));
     return found === required;
   }
 
-  #fitsList({ items, rest }: ShapeOf<"list">, values: readonly Json[]): boolean {
+  #matchesList({ items, rest }: ShapeOf<"list">, values: readonly Json[]): boolean {
     for (let index = values.length; index < items.length; index++) if (!items[index]?.optional) return false;
     for (let index = 0; index < values.length; index++)
-      if (!this.fits(items[index] ?? rest, values[index] as Json)) return false;
-    if (rest.example !== undefined) this.#note(rest, values.length > 0);
+      if (!this.matches(items[index] ?? rest, values[index] as Json)) return false;
+    if (rest.example !== undefined) this.#recordItems(rest, values.length > 0);
     return true;
   }
 
-  #fitsBag(bag: ShapeOf<"bag">, values: readonly Json[]): boolean {
+  #matchesBag(bag: ShapeOf<"bag">, values: readonly Json[]): boolean {
     if (!bag.others && values.length > bag.items.length) return false;
     const { each } = bag;
-    if (each && !values.every((value) => this.fits(each, value))) return false;
+    if (each && !values.every((value) => this.matches(each, value))) return false;
     const { partners, leftOver } = this.pair(bag, values);
     return (bag.others || leftOver === 0) && bag.items.every((item, at) => item.optional || partners[at] !== undefined);
   }
 
-  #note(rest: Shape, isFilled: boolean): void {
-    if (!this.filled.get(rest)) this.filled.set(rest, isFilled);
+  #recordItems(rest: Shape, isFilled: boolean): void {
+    if (!this.sawItems.get(rest)) this.sawItems.set(rest, isFilled);
   }
 }
 
-export const fits = (shape: Shape, value: Json, options?: FitOptions): boolean =>
-  new Fitting(value, options).fits(shape, value);
+export const matchesShape = (shape: Shape, value: Json, options?: ShapeMatchOptions): boolean =>
+  new ShapeMatcher(value, options).matches(shape, value);

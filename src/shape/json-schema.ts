@@ -6,14 +6,14 @@ import { javaRegex } from "../languages/regex/regex.js";
 import { getOrCreate } from "../util/collections.js";
 import { errorMessage, ParseError } from "../util/errors.js";
 import { lazy } from "../util/lazy.js";
-import { commonTest, type Test } from "./schema/common.js";
+import { compileFastTest, type SchemaTest } from "./schema/common.js";
 import { schemaPattern } from "./schema/pattern.js";
 
 const ajv2020 = lazy<typeof import("ajv/dist/2020.js")>("ajv/dist/2020.js");
 const ajvDraft7 = lazy<typeof import("ajv")>("ajv");
 const ajvFormats = lazy<typeof import("ajv-formats").default>("ajv-formats");
 
-export interface SchemaFault {
+export interface SchemaViolation {
   path: JsonKey[];
   wanted: string;
 }
@@ -22,16 +22,16 @@ export interface SchemaFault {
  * ajv validates a copy with plain numbers. The `decimal` keyword needs each number's source text, and finds it in this
  * original.
  */
-interface AsWritten {
+interface ValidationContext {
   root: Json;
 }
 
 const passes = (validate: ValidateFunction, root: Json): boolean =>
-  validate.call({ root } satisfies AsWritten, toPlain(root));
+  validate.call({ root } satisfies ValidationContext, toPlain(root));
 
 const engines = new Map<boolean, Ajv>();
 const validators = new WeakMap<object, ValidateFunction>();
-const tests = new WeakMap<object, Test>();
+const tests = new WeakMap<object, SchemaTest>();
 
 function createEngine(draft7: boolean): Ajv {
   const Engine = draft7 ? ajvDraft7().Ajv : ajv2020().Ajv2020;
@@ -64,7 +64,7 @@ function createEngine(draft7: boolean): Ajv {
     keyword: "decimal",
     type: "number",
     schemaType: "boolean",
-    validate(this: AsWritten, flag: boolean, _: number, __: unknown, place?: { instancePath: string }) {
+    validate(this: ValidationContext, flag: boolean, _: number, __: unknown, place?: { instancePath: string }) {
       const written = valueAt(this.root, pointerToPath(place?.instancePath ?? "", this.root));
       return DECIMAL_MARK.test(String(written)) === flag;
     },
@@ -72,7 +72,7 @@ function createEngine(draft7: boolean): Ajv {
   return ajv;
 }
 
-function validatorOf(schema: Json): ValidateFunction {
+function compileWithAjv(schema: Json): ValidateFunction {
   if (!isObject(schema)) throw new ParseError("a JSON Schema is an object", 0);
   return getOrCreate(validators, schema, () => {
     const draft7 = String(schema.$schema).includes("draft-07");
@@ -87,23 +87,27 @@ function validatorOf(schema: Json): ValidateFunction {
   });
 }
 
-function ajvTest(schema: Json): Test {
-  const validate = validatorOf(schema);
+function ajvTest(schema: Json): SchemaTest {
+  const validate = compileWithAjv(schema);
   return (value) => passes(validate, value);
 }
 
 /** Compiles a JSON Schema into a test. An invalid schema throws a ParseError. */
-export function compileSchema(schema: Json): Test {
+export function compileSchema(schema: Json): SchemaTest {
   if (!isObject(schema)) return ajvTest(schema);
-  return commonTest(schema) ?? getOrCreate(tests, schema, () => ajvTest(schema));
+  return compileFastTest(schema) ?? getOrCreate(tests, schema, () => ajvTest(schema));
 }
 
-const minding = new WeakMap<object, boolean>();
+const numberTextCache = new WeakMap<object, boolean>();
 
 /** Whether a schema can tell 2.0 from 2, which only the `decimal` keyword does. */
-export function mindsSpelling(schema: Json): boolean {
+export function dependsOnNumberText(schema: Json): boolean {
   if (typeof schema !== "object" || schema === null) return false;
-  return getOrCreate(minding, schema, () => "decimal" in schema || Object.values(schema).some(mindsSpelling));
+  return getOrCreate(
+    numberTextCache,
+    schema,
+    () => "decimal" in schema || Object.values(schema).some(dependsOnNumberText),
+  );
 }
 
 export function pointerToPath(pointer: string, root: Json): JsonKey[] {
@@ -118,7 +122,7 @@ export function pointerToPath(pointer: string, root: Json): JsonKey[] {
     });
 }
 
-function faultOf(error: ErrorObject, value: Json): SchemaFault {
+function toViolation(error: ErrorObject, value: Json): SchemaViolation {
   const { keyword, params, instancePath, message, schema, parentSchema } = error;
   const path = pointerToPath(instancePath, value);
   if (keyword === "required") return { path: [...path, params.missingProperty], wanted: "a value" };
@@ -140,7 +144,7 @@ const isNullSchema = (schema: unknown): boolean => isObject(schema) && schema.ty
 /**
  * An `anyOf` of a schema and null only makes the schema nullable, so the errors of that schema are reported directly.
  */
-function withoutNullChoices(errors: readonly ErrorObject[]): ErrorObject[] {
+function withoutNullBranches(errors: readonly ErrorObject[]): ErrorObject[] {
   const choices = errors.filter(
     ({ keyword, schema }) =>
       keyword === "anyOf" && Array.isArray(schema) && schema.length === 2 && schema.some(isNullSchema),
@@ -164,15 +168,15 @@ function withoutNullChoices(errors: readonly ErrorObject[]): ErrorObject[] {
  * Drops errors that repeat another: those inside `propertyNames`, and `decimal` where `type` already reports a
  * non-integer.
  */
-function isWorthSaying({ keyword, propertyName, parentSchema, data }: ErrorObject): boolean {
+function isInformative({ keyword, propertyName, parentSchema, data }: ErrorObject): boolean {
   const isOfWrongType = keyword === "decimal" && parentSchema?.type === "integer" && !Number.isInteger(data);
   return propertyName === undefined && !isOfWrongType;
 }
 
 /** Explains why a value does not validate against a schema. The list is empty if it does. */
-export function schemaFaults(schema: Json, value: Json): SchemaFault[] {
+export function schemaViolations(schema: Json, value: Json): SchemaViolation[] {
   if (compileSchema(schema)(value)) return [];
-  const validate = validatorOf(schema);
+  const validate = compileWithAjv(schema);
   const unexplained = [{ path: [], wanted: "a value that fits the schema" }];
   try {
     if (passes(validate, value)) return unexplained;
@@ -182,6 +186,8 @@ export function schemaFaults(schema: Json, value: Json): SchemaFault[] {
     throw error;
   }
   const isBranch = ({ schemaPath }: ErrorObject): boolean => /\/(anyOf|oneOf)\/\d+\//.test(schemaPath);
-  const errors = withoutNullChoices(validate.errors ?? []).filter(isWorthSaying);
-  return (errors.every(isBranch) ? errors : errors.filter((error) => !isBranch(error))).map((e) => faultOf(e, value));
+  const errors = withoutNullBranches(validate.errors ?? []).filter(isInformative);
+  return (errors.every(isBranch) ? errors : errors.filter((error) => !isBranch(error))).map((e) =>
+    toViolation(e, value),
+  );
 }

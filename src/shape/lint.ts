@@ -4,14 +4,14 @@ import type { ContractProblem } from "../model/mismatch.js";
 import type { Rule } from "../model/rule.js";
 import { groupBy } from "../util/collections.js";
 import { compileShape, type ShapeOptions } from "./compile.js";
-import type { Cursor } from "./cursor.js";
-import { numberAt, partsOf } from "./schema/parts.js";
-import type { Spot } from "./spot.js";
-import { termsOf, type Word } from "./words.js";
+import type { RuleCursor } from "./cursor.js";
+import { numberAt, possibleSubschemas } from "./schema/parts.js";
+import type { ExampleNode } from "./spot.js";
+import { parseRuleTerms, type RuleWord } from "./words.js";
 
-type Slip = Omit<ContractProblem, "position"> & { rule: Rule };
+type RuleProblem = Omit<ContractProblem, "position"> & { rule: Rule };
 
-const CLASHES: [Word, Word][] = [
+const CONFLICTING_WORDS: [RuleWord, RuleWord][] = [
   ["like", "exact"],
   ["map", "exact"],
   ["map", "anyOrder"],
@@ -23,20 +23,20 @@ const BOUNDS = [
   ["minItems", "maxItems"],
   ["minProperties", "maxProperties"],
 ] as const;
-const ABOUT_CONTENT =
+const CONTENT_KEYWORD =
   /^(items|prefixItems|contains|properties|(additional|pattern)Properties|const|enum|if|unevaluated.*)$/;
 
-const typesOf = ({ type }: JsonObject): string[] =>
+const declaredTypes = ({ type }: JsonObject): string[] =>
   [type ?? []].flat().map((each) => String(each).replace("integer", "number"));
 
 /** Describes why these words and schemas contradict each other, if they do. */
-function clashIn(words: ReadonlySet<Word>, schemas: readonly JsonObject[]): string | undefined {
+function findConflict(words: ReadonlySet<RuleWord>, schemas: readonly JsonObject[]): string | undefined {
   const other = [...words].find((word) => word !== "absent" && word !== "optional");
   if (words.has("absent") && (other || schemas.length > 0)) return `"absent" and ${other ? `"${other}"` : "a schema"}`;
-  const pair = CLASHES.find((clash) => clash.every((word) => words.has(word)));
+  const pair = CONFLICTING_WORDS.find((conflict) => conflict.every((word) => words.has(word)));
   if (pair) return `"${pair[0]}" and "${pair[1]}"`;
   const byWords = [words.has("map") ? ["object"] : [], words.has("anyOrder") || words.has("contains") ? ["array"] : []];
-  const [first, ...rest] = [...byWords, ...schemas.map(typesOf)].filter((types) => types.length > 0);
+  const [first, ...rest] = [...byWords, ...schemas.map(declaredTypes)].filter((types) => types.length > 0);
   if (first && !first.some((type) => rest.every((types) => types.includes(type))))
     return `the types ${[...new Set([first, ...rest].flat())].join(" and ")}`;
   const all = (keyword: string): number[] => schemas.flatMap((schema) => numberAt(schema, keyword) ?? []);
@@ -46,13 +46,13 @@ function clashIn(words: ReadonlySet<Word>, schemas: readonly JsonObject[]): stri
   return none && `"notEmpty" and a ${none[1]} of 0`;
 }
 
-function slipsAt({ cursors, example }: Spot): Slip[] {
+function problemsAt({ cursors, example }: ExampleNode): RuleProblem[] {
   const ending = cursors.filter(({ steps }) => steps.length === 0);
   const rule = ending.at(-1)?.rule;
   if (!rule) return [];
   const words = new Set(ending.flatMap((cursor) => cursor.rule.words));
   const schemas = ending.flatMap((cursor) => cursor.rule.schemas);
-  const isExactly = (word: Word) => (cursor: Cursor) => cursor.isDefinite && cursor.rule.words.includes(word);
+  const isExactly = (word: RuleWord) => (cursor: RuleCursor) => cursor.isDefinite && cursor.rule.words.includes(word);
   // `exact` on one item does not conflict with a `like` that reaches it through a wildcard.
   if (
     !ending.some(isExactly("like")) &&
@@ -60,25 +60,26 @@ function slipsAt({ cursors, example }: Spot): Slip[] {
   )
     words.delete("like");
   const below = cursors.find(({ steps, isDefinite }) => steps.length > 0 && isDefinite && steps[0]?.kind !== "descend");
-  const clash = words.has("absent") && below ? `"absent" and the rule for ${below.rule.path}` : clashIn(words, schemas);
-  if (clash)
-    return [{ severity: "error", rule, message: `The rules for ${rule.path} contradict each other: ${clash}.` }];
-  const saysMore = ending.some((cursor) =>
+  const conflict =
+    words.has("absent") && below ? `"absent" and the rule for ${below.rule.path}` : findConflict(words, schemas);
+  if (conflict)
+    return [{ severity: "error", rule, message: `The rules for ${rule.path} contradict each other: ${conflict}.` }];
+  const hasOtherWords = ending.some((cursor) =>
     cursor.rule.words.some((word) => !/^(optional|nullable|notEmpty)$/.test(word)),
   );
-  const isFull = (Array.isArray(example) || isObject(example)) && Object.keys(example).length > 0;
+  const hasMembers = (Array.isArray(example) || isObject(example)) && Object.keys(example).length > 0;
   const checksContent = schemas
-    .flatMap((schema) => partsOf(schema, schema))
-    .some((part) => Object.keys(part).some((key) => ABOUT_CONTENT.test(key)));
-  if (isFull && schemas.length > 0 && !saysMore && !checksContent && ending.length === cursors.length) {
+    .flatMap((schema) => possibleSubschemas(schema, schema))
+    .some((part) => Object.keys(part).some((key) => CONTENT_KEYWORD.test(key)));
+  if (hasMembers && schemas.length > 0 && !hasOtherWords && !checksContent && ending.length === cursors.length) {
     const message = `This schema takes the place of the example at ${rule.path}, and says nothing of what is in it. To check that too, write ["like", …].`;
     return [{ severity: "warning", rule, message }];
   }
-  const isBare =
+  const hasOnlyWords =
     schemas.length === 0 && ending.length === cursors.length && ending.every(({ isDefinite }) => isDefinite);
-  const isHollow =
-    !isFull && ((Array.isArray(example) && words.has("like")) || (isObject(example) && words.has("map")));
-  if (isBare && !words.has("any") && (isHollow || (example === null && words.has("nullable")))) {
+  const isEmptyContainer =
+    !hasMembers && ((Array.isArray(example) && words.has("like")) || (isObject(example) && words.has("map")));
+  if (hasOnlyWords && !words.has("any") && (isEmptyContainer || (example === null && words.has("nullable")))) {
     const message = `The example at ${rule.path} is ${printJson(example ?? null)}, so it does not say what else may come there. Give it a value, or add a schema.`;
     return [{ severity: "warning", rule, message }];
   }
@@ -97,17 +98,17 @@ function slipsAt({ cursors, example }: Spot): Slip[] {
 
 /** Finds rules that contradict each other, and rules that check less than they seem to. */
 export function lintRules(example: Json | undefined, rules: readonly Rule[], options: ShapeOptions): ContractProblem[] {
-  const slips: Slip[] = [];
+  const problems: RuleProblem[] = [];
   // Extra keys are allowed here, so that a rule for a key which the example lacks is reached too.
-  compileShape(example, rules, { ...options, extraKeys: true, onSpot: (spot) => slips.push(...slipsAt(spot)) });
-  const distinct = [...groupBy(slips, ({ message }) => message).values()].flatMap((same) => same.slice(0, 1));
+  compileShape(example, rules, { ...options, extraKeys: true, onNode: (spot) => problems.push(...problemsAt(spot)) });
+  const distinct = [...groupBy(problems, ({ message }) => message).values()].flatMap((same) => same.slice(0, 1));
   return distinct.map(({ severity, message, rule }) => ({ severity, message, position: rule.at.position() }));
 }
 
 /** Finds contradictions inside a single rule, such as the rule for a header or an XPath. */
 export function lintRule({ path, schema, at }: Rule): ContractProblem[] {
-  const { words, schemas } = termsOf(schema);
-  const clash = clashIn(new Set(words), schemas);
-  const message = `The rules for ${path} contradict each other: ${clash}.`;
-  return clash ? [{ severity: "error", message, position: at.position() }] : [];
+  const { words, schemas } = parseRuleTerms(schema);
+  const conflict = findConflict(new Set(words), schemas);
+  const message = `The rules for ${path} contradict each other: ${conflict}.`;
+  return conflict ? [{ severity: "error", message, position: at.position() }] : [];
 }

@@ -3,13 +3,13 @@ import type { Contract, JsonCondition } from "../model/contract.js";
 import type { Rule } from "../model/rule.js";
 import { compileShape, type ShapeOptions } from "./compile.js";
 import type { Shape } from "./shape.js";
-import { termsOf } from "./words.js";
+import { parseRuleTerms } from "./words.js";
 
 /** The rules for a contract's response body. Each captured value gets an implicit `like`, unless it has a schema. */
 export function responseRules({ verify: { match, capture } }: Contract): readonly Rule[] {
   if (capture.length === 0) return match;
   const hasSchema = (path: string): boolean =>
-    match.some((rule) => rule.path === path && termsOf(rule.schema).schemas.length > 0);
+    match.some((rule) => rule.path === path && parseRuleTerms(rule.schema).schemas.length > 0);
   const unruled = capture.filter(({ path }) => !hasSchema(path));
   return [...match, ...unruled.map(({ path, at }) => ({ path, schema: "like", at }))];
 }
@@ -30,6 +30,6 @@ export const requestShape = (
   compileShape(example, rules, {
     at,
     extraKeys: mode !== "equal",
-    unruled: mode === "struct" ? "struct" : "equal",
+    defaultMode: mode === "struct" ? "struct" : "equal",
     isPlaceholder,
   });

@@ -2,34 +2,34 @@ import { getMember, isNumber, type Json, type JsonKey } from "../json/value.js";
 import { getOrCreate, groupBy } from "../util/collections.js";
 import type { Shape } from "./shape.js";
 
-export interface Pairing {
+export interface ItemPairing {
   /** For each item of the example, the index of the value that it is paired with. */
   partners: (number | undefined)[];
   /** How many values are left unpaired. */
   leftOver: number;
 }
 
-interface Judge {
-  tries(shape: Shape, value: Json): boolean;
+interface ItemMatcher {
+  tryMatch(shape: Shape, value: Json): boolean;
   spend(steps: number): void;
 }
 
 /**
  * A scalar that every value matching an example item must have at some path. It narrows down the candidates cheaply.
  */
-interface Landmark {
+interface FixedValue {
   /** A null step stands for all the items of an unordered array. */
   path: (JsonKey | null)[];
   hash: string;
 }
 
-const MOST_LANDMARKS = 16;
-const SET_UP = 50;
+const MAX_FIXED_VALUES = 16;
+const SETUP_STEPS_PER_ITEM = 50;
 
 const hashOfAll = (hashes: readonly (string | undefined)[]): string => hashes.toSorted().join();
 
 /** A hash of the scalar at a path. Values that are equal there have the same hash. */
-function hashAt(value: Json | undefined, path: Landmark["path"], from = 0): string {
+function hashAt(value: Json | undefined, path: FixedValue["path"], from = 0): string {
   const key = path[from];
   if (key === null) return Array.isArray(value) ? hashOfAll(value.map((item) => hashAt(item, path, from + 1))) : "";
   if (key !== undefined) return hashAt(getMember(value, key), path, from + 1);
@@ -37,13 +37,15 @@ function hashAt(value: Json | undefined, path: Landmark["path"], from = 0): stri
   return typeof value === "object" ? "" : String(value);
 }
 
-function landmarksOf(shape: Shape, path: Landmark["path"] = [], found: Landmark[] = []): Landmark[] {
-  if (found.length >= MOST_LANDMARKS || shape.nullable || (shape.optional && path.length > 0)) return found;
+function findFixedValues(shape: Shape, path: FixedValue["path"] = [], found: FixedValue[] = []): FixedValue[] {
+  if (found.length >= MAX_FIXED_VALUES || shape.nullable || (shape.optional && path.length > 0)) return found;
   if (shape.kind === "equal") found.push({ path, hash: hashAt(shape.value, []) });
-  if (shape.kind === "object") for (const [key, member] of shape.members) landmarksOf(member, [...path, key], found);
-  if (shape.kind === "list") for (const [at, item] of shape.items.entries()) landmarksOf(item, [...path, at], found);
+  if (shape.kind === "object")
+    for (const [key, member] of shape.members) findFixedValues(member, [...path, key], found);
+  if (shape.kind === "list")
+    for (const [at, item] of shape.items.entries()) findFixedValues(item, [...path, at], found);
   if (shape.kind !== "bag" || shape.others) return found;
-  const inner = shape.items.flatMap((item) => landmarksOf(item, [...path, null]));
+  const inner = shape.items.flatMap((item) => findFixedValues(item, [...path, null]));
   for (const alike of groupBy(inner, (each) => JSON.stringify(each.path)).values())
     if (alike[0] && alike.length === shape.items.length)
       found.push({ path: alike[0].path, hash: hashOfAll(alike.map(({ hash }) => hash)) });
@@ -54,15 +56,15 @@ function landmarksOf(shape: Shape, path: Landmark["path"] = [], found: Landmark[
  * For each item, the indexes of the values that have its fixed values. Items with the same fixed values share one
  * array.
  */
-function candidatesOf(items: readonly Shape[], values: readonly Json[], judge: Judge): (readonly number[])[] {
+function findCandidates(items: readonly Shape[], values: readonly Json[], matcher: ItemMatcher): (readonly number[])[] {
   const indexes = new Map<string, Map<string, number[]>>();
   return items.map((item) => {
-    const landmarks = landmarksOf(item);
-    const index = getOrCreate(indexes, JSON.stringify(landmarks.map(({ path }) => path)), () => {
-      judge.spend(values.length * landmarks.length * 4);
-      return groupBy(values.keys(), (at) => landmarks.map(({ path }) => hashAt(values[at], path)).join("\0"));
+    const fixedValues = findFixedValues(item);
+    const index = getOrCreate(indexes, JSON.stringify(fixedValues.map(({ path }) => path)), () => {
+      matcher.spend(values.length * fixedValues.length * 4);
+      return groupBy(values.keys(), (at) => fixedValues.map(({ path }) => hashAt(values[at], path)).join("\0"));
     });
-    return index.get(landmarks.map(({ hash }) => hash).join("\0")) ?? [];
+    return index.get(fixedValues.map(({ hash }) => hash).join("\0")) ?? [];
   });
 }
 
@@ -70,16 +72,17 @@ function candidatesOf(items: readonly Shape[], values: readonly Json[], judge: J
  * Pairs as many example items as possible with values that match them. This is maximum bipartite matching by augmenting
  * paths: an item gives up its value to another item if it can take a different one.
  */
-export function pairItems(items: readonly Shape[], values: readonly Json[], judge: Judge): Pairing {
-  judge.spend(SET_UP * items.length);
-  const candidates = candidatesOf(items, values, judge);
+export function pairItems(items: readonly Shape[], values: readonly Json[], matcher: ItemMatcher): ItemPairing {
+  matcher.spend(SETUP_STEPS_PER_ITEM * items.length);
+  const candidates = findCandidates(items, values, matcher);
   const partners: (number | undefined)[] = items.map(() => undefined);
   const owners = new Map<number, number>();
   // A paired value never becomes free again, so each list of candidates is searched from its first free value.
   const firstFree = new Map<readonly number[], number>();
   // Values that a failed search reached cannot lead a later search to a free value either.
   const deadEnds = new Set<number>();
-  const accepts = (item: number, value: number): boolean => judge.tries(items[item] as Shape, values[value] as Json);
+  const accepts = (item: number, value: number): boolean =>
+    matcher.tryMatch(items[item] as Shape, values[value] as Json);
 
   const freeValueFor = (item: number): number | undefined => {
     const list = candidates[item] ?? [];
@@ -88,34 +91,34 @@ export function pairItems(items: readonly Shape[], values: readonly Json[], judg
     firstFree.set(list, start);
     for (let at = start; at < list.length; at++) {
       const value = list[at] as number;
-      if (owners.has(value)) judge.spend(1);
+      if (owners.has(value)) matcher.spend(1);
       else if (accepts(item, value)) return value;
     }
     return undefined;
   };
 
-  const place = (newcomer: number): void => {
+  const place = (unpairedItem: number): void => {
     // Each value that the search has reached, with the item that would take it over.
-    const takers = new Map<number, number>();
-    const queue = [newcomer];
+    const claimedBy = new Map<number, number>();
+    const queue = [unpairedItem];
     for (const item of queue) {
       const free = freeValueFor(item);
       if (free !== undefined) {
-        handOver(free, item, takers);
+        augment(free, item, claimedBy);
         return;
       }
-      judge.spend(candidates[item]?.length ?? 0);
+      matcher.spend(candidates[item]?.length ?? 0);
       for (const value of candidates[item] ?? []) {
         const owner = owners.get(value);
-        if (owner === undefined || takers.has(value) || deadEnds.has(value) || !accepts(item, value)) continue;
-        takers.set(value, item);
+        if (owner === undefined || claimedBy.has(value) || deadEnds.has(value) || !accepts(item, value)) continue;
+        claimedBy.set(value, item);
         queue.push(owner);
       }
     }
-    for (const value of takers.keys()) deadEnds.add(value);
+    for (const value of claimedBy.keys()) deadEnds.add(value);
   };
 
-  const handOver = (free: number, first: number, takers: ReadonlyMap<number, number>): void => {
+  const augment = (free: number, first: number, claimedBy: ReadonlyMap<number, number>): void => {
     let value: number | undefined = free;
     let item: number | undefined = first;
     while (value !== undefined && item !== undefined) {
@@ -123,7 +126,7 @@ export function pairItems(items: readonly Shape[], values: readonly Json[], judg
       partners[item] = value;
       owners.set(value, item);
       value = released;
-      item = takers.get(released ?? -1);
+      item = claimedBy.get(released ?? -1);
     }
   };
 

@@ -1,10 +1,10 @@
 import { getMember, isObject, type Json, jsonType, keysOf } from "../json/value.js";
 import { getOrCreate, groupBy } from "../util/collections.js";
 
-const MOST_SORTS = 8;
+const MAX_VARIANTS = 8;
 
 const membersOf = (value: Json): Json[] => (Array.isArray(value) || isObject(value) ? Object.values(value) : []);
-const sortOf = (value: Json): string =>
+const variantKey = (value: Json): string =>
   isObject(value) ? Object.keys(value).join() : `${jsonType(value)} ${membersOf(value).length > 0}`;
 
 /**
@@ -12,34 +12,36 @@ const sortOf = (value: Json): string =>
  * first item has `"tags": []` and the second `"tags": ["a"]`, every item's `tags` must be an array of strings. Without
  * this, anything would be like the first item's `tags`.
  */
-export class Peers {
-  readonly #byKey = new Map<string, Peers>();
-  #members: Peers | undefined;
-  #sorts: Json[] | undefined;
+export class SiblingValues {
+  readonly #byKey = new Map<string, SiblingValues>();
+  #members: SiblingValues | undefined;
+  #variants: Json[] | undefined;
 
   constructor(readonly values: readonly Json[]) {}
 
-  at(key: string): Peers {
+  at(key: string): SiblingValues {
     return getOrCreate(
       this.#byKey,
       key,
-      () => new Peers(this.values.map((value) => getMember(value, key)).filter((value) => value !== undefined)),
+      () => new SiblingValues(this.values.map((value) => getMember(value, key)).filter((value) => value !== undefined)),
     );
   }
 
   /** The items of these arrays, or the values of these maps, all together. */
-  get members(): Peers {
-    this.#members ??= new Peers(this.values.flatMap(membersOf));
+  get members(): SiblingValues {
+    this.#members ??= new SiblingValues(this.values.flatMap(membersOf));
     return this.#members;
   }
 
   /** One value for each distinct type or set of keys. */
-  get sorts(): Json[] {
-    this.#sorts ??= [...groupBy(this.values, sortOf).values()].slice(0, MOST_SORTS).map(([first = null]) => first);
-    return this.#sorts;
+  get variants(): Json[] {
+    this.#variants ??= [...groupBy(this.values, variantKey).values()]
+      .slice(0, MAX_VARIANTS)
+      .map(([first = null]) => first);
+    return this.#variants;
   }
 
   get keys(): string[] {
-    return this.sorts.flatMap((value) => (isObject(value) ? keysOf(value) : []));
+    return this.variants.flatMap((value) => (isObject(value) ? keysOf(value) : []));
   }
 }

@@ -3,7 +3,7 @@ import { compileXpath } from "../languages/xml.js";
 import type { ProblemCollector } from "../model/problem-collector.js";
 import type { Rule } from "../model/rule.js";
 import { compileSchema } from "./json-schema.js";
-import { termsOf } from "./words.js";
+import { parseRuleTerms } from "./words.js";
 import { isXpath } from "./xml/rules.js";
 
 /** Reports the paths and schemas of rules that do not compile. `keys` is the language of the rules' paths. */
@@ -16,6 +16,6 @@ export function inspectRules(
     if (keys === "XPath" || (keys === "either" && isXpath(path)))
       found.tryCompile("XPath", at, () => compileXpath(path));
     else if (keys !== "header") found.tryCompile("JSONPath", at, () => parseJsonPath(path));
-    found.tryCompile("JSON Schema", at, () => termsOf(schema).schemas.map(compileSchema));
+    found.tryCompile("JSON Schema", at, () => parseRuleTerms(schema).schemas.map(compileSchema));
   }
 }

@@ -1,6 +1,6 @@
 import type { Place } from "../json/place.js";
 import type { Json, JsonObject } from "../json/value.js";
-import type { Filter, Step } from "../languages/json-path/parse.js";
+import type { JsonPathFilter, JsonPathStep } from "../languages/json-path/parse.js";
 
 /** A JSON Schema from a rule, completed with the `type` that its keywords imply. */
 export interface SchemaRule {
@@ -12,14 +12,14 @@ export interface SchemaRule {
  * A rule's path that selects nothing in the example. It must select something in the actual value, or the rule would
  * check nothing.
  */
-export interface Selection {
-  steps: readonly Step[];
+export interface RequiredSelection {
+  steps: readonly JsonPathStep[];
   path: string;
   at: Place;
 }
 
 /** The properties that every kind of shape has. */
-export interface Marks {
+export interface ShapeModifiers {
   /** The member or item may be absent. */
   optional: boolean;
   /** Null is accepted, whatever the rest of the shape says. */
@@ -27,13 +27,13 @@ export interface Marks {
   notEmpty: boolean;
   /** The value must also validate against each of these. */
   schemas: readonly SchemaRule[];
-  selections: readonly Selection[];
+  selections: readonly RequiredSelection[];
   /** The value that the contract has here, if any. */
   example: Json | undefined;
   at: Place;
 }
 
-export type Kind =
+export type ShapeKind =
   | { kind: "any" }
   /** Accepts no value. A shape of this kind is always optional, so the member must be absent. */
   | { kind: "absent" }
@@ -58,7 +58,7 @@ export type Kind =
   | { kind: "bag"; items: readonly Shape[]; others: boolean; each?: Shape }
   | { kind: "either"; options: readonly Shape[] }
   /** A rule's path has a filter, so the shape depends on whether the value passes it. */
-  | { kind: "when"; filter: Filter; passing: Shape; failing: Shape }
+  | { kind: "when"; filter: JsonPathFilter; passing: Shape; failing: Shape }
   /**
    * A shape that is compiled once the value is known: for `$..id` where there is no example, or `[-1]` in a `like`
    * array.
@@ -73,12 +73,12 @@ export type Kind =
     };
 
 /** The set of values that an example and its rules allow, as a tree that mirrors the example. */
-export type Shape = Kind & Marks;
-export type ShapeOf<K extends Kind["kind"]> = Extract<Kind, { kind: K }> & Marks;
+export type Shape = ShapeKind & ShapeModifiers;
+export type ShapeOf<K extends ShapeKind["kind"]> = Extract<ShapeKind, { kind: K }> & ShapeModifiers;
 
 const NONE: readonly never[] = [];
 
-export const unmarked = (example: Json | undefined, at: Place): Marks => ({
+export const defaultModifiers = (example: Json | undefined, at: Place): ShapeModifiers => ({
   optional: false,
   nullable: false,
   notEmpty: false,
@@ -89,15 +89,15 @@ export const unmarked = (example: Json | undefined, at: Place): Marks => ({
 });
 
 /** Turns `marks` itself into a shape. A spread would be several times slower, and one run compiles many contracts. */
-export function shapeOf(kind: Kind, marks: Marks, optional = marks.optional): Shape {
-  marks.optional = optional;
-  return Object.assign(marks, kind);
+export function createShape(kind: ShapeKind, modifiers: ShapeModifiers, optional = modifiers.optional): Shape {
+  modifiers.optional = optional;
+  return Object.assign(modifiers, kind);
 }
 
-export const absentAt = (at: Place): Shape => shapeOf({ kind: "absent" }, unmarked(undefined, at), true);
+export const absentShape = (at: Place): Shape => createShape({ kind: "absent" }, defaultModifiers(undefined, at), true);
 
 /** The shapes that a value may take one of: itself, unless it is a choice. */
-export function optionsOf(shape: Shape): readonly Shape[] {
+export function alternativesOf(shape: Shape): readonly Shape[] {
   if (shape.kind === "when") return [shape.passing, shape.failing];
   return shape.kind === "either" ? shape.options : [shape];
 }

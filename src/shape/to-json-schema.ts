@@ -1,5 +1,5 @@
 import { entriesOf, isObject, type Json, type JsonObject, objectFrom } from "../json/value.js";
-import { optionsOf, type Shape, type ShapeOf } from "./shape.js";
+import { alternativesOf, type Shape, type ShapeOf } from "./shape.js";
 
 const NOT_EMPTY = { minLength: 1, minItems: 1, minProperties: 1, type: ["string", "array", "object"] };
 const NOT_EMPTY_BY_TYPE: Record<string, JsonObject> = {
@@ -13,61 +13,62 @@ const NOT_EMPTY_BY_TYPE: Record<string, JsonObject> = {
  * false.
  */
 export function toJsonSchema(shape: Shape): { schema: Json; isExact: boolean } {
-  const printer = new Printer();
+  const printer = new SchemaPrinter();
   const schema = printer.print(shape);
-  const $defs = objectFrom(printer.referring.map((each, index) => [`rule${index}`, each]));
+  const $defs = objectFrom(printer.hoisted.map((each, index) => [`rule${index}`, each]));
   return {
-    schema: printer.referring.length > 0 && isObject(schema) ? { ...schema, $defs } : schema,
+    schema: printer.hoisted.length > 0 && isObject(schema) ? { ...schema, $defs } : schema,
     isExact: printer.isExact,
   };
 }
 
 /** Combines schemas that must all validate. They are merged into one object unless their keywords would interfere. */
 function allOf(parts: readonly JsonObject[]): JsonObject {
-  const said = parts.filter((part) => Object.keys(part).length > 0);
-  const entries = said.flatMap((part) => entriesOf(part));
+  const nonEmpty = parts.filter((part) => Object.keys(part).length > 0);
+  const entries = nonEmpty.flatMap((part) => entriesOf(part));
   const merged = objectFrom(entries);
   // The meaning of these keywords depends on the other keywords in the same object.
-  const looksAround = (part: JsonObject): boolean =>
+  const dependsOnNeighbours = (part: JsonObject): boolean =>
     Object.keys(part).some((key) => /^(items|prefixItems|.*[pP]roperties)$/.test(key) && !/^m/.test(key));
-  const collides = entries.some(([key, value]) => merged[key] !== value) || said.filter(looksAround).length > 1;
-  return collides ? { allOf: said } : merged;
+  const collides =
+    entries.some(([key, value]) => merged[key] !== value) || nonEmpty.filter(dependsOnNeighbours).length > 1;
+  return collides ? { allOf: nonEmpty } : merged;
 }
 
-class Printer {
+class SchemaPrinter {
   isExact = true;
   /** The rules' schemas that contain a `$ref`. They go into the `$defs` of the result. */
-  readonly referring: Json[] = [];
+  readonly hoisted: Json[] = [];
 
   print(shape: Shape): Json {
     if (shape.kind === "absent") return false;
     if (shape.selections.length > 0) this.isExact = false;
     const own = this.#kind(shape);
     const filled = shape.notEmpty ? (NOT_EMPTY_BY_TYPE[String(own.type)] ?? NOT_EMPTY) : {};
-    const schema = allOf([own, filled, ...shape.schemas.map((rule) => this.#embedded(rule.schema))]);
+    const schema = allOf([own, filled, ...shape.schemas.map((rule) => this.#embed(rule.schema))]);
     return shape.nullable ? { anyOf: [schema, { type: "null" }] } : schema;
   }
 
   /**
    * A `$ref` is relative to the root of its schema, so it must be rewritten when that schema is embedded in another.
    */
-  #embedded(schema: JsonObject): JsonObject {
-    const base = `#/$defs/rule${this.referring.length}`;
+  #embed(schema: JsonObject): JsonObject {
+    const base = `#/$defs/rule${this.hoisted.length}`;
     let refers = false;
-    const moved = (value: Json): Json => {
-      if (Array.isArray(value)) return value.map(moved);
+    const rebase = (value: Json): Json => {
+      if (Array.isArray(value)) return value.map(rebase);
       if (!isObject(value)) return value;
       const members = entriesOf(value).map(([key, member]): [string, Json] => {
-        if (key !== "$ref" || typeof member !== "string" || !member.startsWith("#")) return [key, moved(member)];
+        if (key !== "$ref" || typeof member !== "string" || !member.startsWith("#")) return [key, rebase(member)];
         refers = true;
         return [key, base + member.slice(1)];
       });
       return objectFrom(members);
     };
     const whole = objectFrom(entriesOf(schema).filter(([key]) => key !== "$schema"));
-    const rebased = moved(whole);
+    const rebased = rebase(whole);
     if (!refers) return whole;
-    this.referring.push(rebased);
+    this.hoisted.push(rebased);
     return { $ref: base };
   }
 
@@ -86,13 +87,13 @@ class Printer {
         return this.#bag(shape);
       case "either":
       case "when":
-        return { anyOf: optionsOf(shape).map((option) => this.print(option)) };
+        return { anyOf: alternativesOf(shape).map((option) => this.print(option)) };
       default:
         return {};
     }
   }
 
-  #unlessFree(keyword: string, shape: Shape): JsonObject {
+  #keywordUnlessEmpty(keyword: string, shape: Shape): JsonObject {
     const schema = this.print(shape);
     return isObject(schema) && Object.keys(schema).length === 0 ? {} : { [keyword]: schema };
   }
@@ -105,7 +106,7 @@ class Printer {
         properties: objectFrom([...members].map(([key, member]) => [key, this.print(member)])),
       }),
       ...(required.length > 0 && { required }),
-      ...this.#unlessFree("additionalProperties", rest),
+      ...this.#keywordUnlessEmpty("additionalProperties", rest),
     };
   }
 
@@ -115,7 +116,7 @@ class Printer {
       type: "array",
       ...(items.length > 0 && { prefixItems: items.map((item) => this.print(item)) }),
       ...(minItems > 0 && { minItems }),
-      ...this.#unlessFree("items", rest),
+      ...this.#keywordUnlessEmpty("items", rest),
     };
   }
 

@@ -1,8 +1,8 @@
 import { printJson } from "../json/print.js";
 import { entriesOf, getMember, isObject, type Json, type JsonObject } from "../json/value.js";
-import { fits } from "./fits.js";
-import { listAt, objectAt, referredBy } from "./schema/parts.js";
-import { optionsOf, type Shape, type ShapeOf } from "./shape.js";
+import { matchesShape } from "./fits.js";
+import { listAt, objectAt, resolveRef } from "./schema/parts.js";
+import { alternativesOf, type Shape, type ShapeOf } from "./shape.js";
 
 /** A TypeScript type, as the members of its union. */
 type Union = readonly string[];
@@ -16,36 +16,37 @@ interface Property {
 const UNKNOWN: Union = ["unknown"];
 
 /** Quotes a string for TypeScript source. JSON's quoting works, except for the two Unicode line separators. */
-export const quoted = (text: string): string =>
+export const quoteString = (text: string): string =>
   JSON.stringify(text).replace(/[\u2028\u2029]/g, (char) => `\\u${char.charCodeAt(0).toString(16)}`);
 
-const printed = (union: Union): string =>
+const printUnion = (union: Union): string =>
   union.includes("unknown") ? "unknown" : [...new Set(union)].join(" | ") || "never";
-const grouped = (union: Union): string =>
-  new Set(union).size > 1 && !union.includes("unknown") ? `(${printed(union)})` : printed(union);
-const indented = (text: string): string => text.replaceAll("\n", "\n  ");
+const printGrouped = (union: Union): string =>
+  new Set(union).size > 1 && !union.includes("unknown") ? `(${printUnion(union)})` : printUnion(union);
+const indent = (text: string): string => text.replaceAll("\n", "\n  ");
 
-function both(unions: readonly Union[]): Union {
-  const known = [...new Map(unions.map((union) => [printed(union), union])).values()].filter(
+function intersect(unions: readonly Union[]): Union {
+  const known = [...new Map(unions.map((union) => [printUnion(union), union])).values()].filter(
     (union) => !union.includes("unknown"),
   );
-  return known.length > 1 ? [`(${known.map(grouped).join(" & ")})`] : (known[0] ?? UNKNOWN);
+  return known.length > 1 ? [`(${known.map(printGrouped).join(" & ")})`] : (known[0] ?? UNKNOWN);
 }
 
 function objectType(properties: readonly Property[], others: Union | undefined): Union {
   const lines = properties.map(({ key, type, optional }) => {
-    const name = /^[A-Za-z_$][\w$]*$/.test(key) ? key : quoted(key);
-    return `${name}${optional ? "?" : ""}: ${printed(type)};`;
+    const name = /^[A-Za-z_$][\w$]*$/.test(key) ? key : quoteString(key);
+    return `${name}${optional ? "?" : ""}: ${printUnion(type)};`;
   });
   const all = properties.flatMap(({ type, optional }) => (optional ? [...type, "undefined"] : type));
-  if (others || lines.length === 0) lines.push(`[key: string]: ${printed([...(others ?? []), ...all])};`);
-  return [`{${indented(lines.map((line) => `\n${line}`).join(""))}\n}`];
+  if (others || lines.length === 0) lines.push(`[key: string]: ${printUnion([...(others ?? []), ...all])};`);
+  return [`{${indent(lines.map((line) => `\n${line}`).join(""))}\n}`];
 }
 
 /** Whether a key is named only by a `..` rule, and so may not belong to this object at all. */
-const isGuess = ({ kind, optional, example }: Shape): boolean => kind === "late" && optional && example === undefined;
+const isSpeculative = ({ kind, optional, example }: Shape): boolean =>
+  kind === "late" && optional && example === undefined;
 
-const literal = (value: Json): string => (typeof value === "string" ? quoted(value) : printJson(value));
+const literal = (value: Json): string => (typeof value === "string" ? quoteString(value) : printJson(value));
 
 /** Prints shapes as TypeScript types. A schema's `$ref` becomes a type alias, since it may be recursive. */
 export class TypePrinter {
@@ -56,15 +57,15 @@ export class TypePrinter {
 
   print(shape: Shape, typeOfPlaceholder: (text: string) => string): string {
     this.#placeholder = typeOfPlaceholder;
-    return printed(this.#shape(shape));
+    return printUnion(this.#shape(shape));
   }
 
   #shape(shape: Shape): Union {
     const schemas = shape.schemas.map(({ schema }) => this.#schema(schema, schema));
     // Where there is an example, a schema that says only "array" or "object" adds nothing to the type.
     const isBare = (union: Union): boolean =>
-      shape.kind !== "any" && /^(unknown\[\]|\{\s+\[key: string\]: unknown;\s+\})$/.test(printed(union));
-    const type = both([this.#kind(shape), ...schemas.filter((union) => !isBare(union))]);
+      shape.kind !== "any" && /^(unknown\[\]|\{\s+\[key: string\]: unknown;\s+\})$/.test(printUnion(union));
+    const type = intersect([this.#kind(shape), ...schemas.filter((union) => !isBare(union))]);
     return shape.nullable ? [...type, "null"] : type;
   }
 
@@ -83,11 +84,11 @@ export class TypePrinter {
       case "list":
         return this.#list(shape);
       case "bag":
-        return [`${grouped(shape.others ? UNKNOWN : shape.items.flatMap((item) => this.#shape(item)))}[]`];
+        return [`${printGrouped(shape.others ? UNKNOWN : shape.items.flatMap((item) => this.#shape(item)))}[]`];
       case "either":
       case "when":
-        return optionsOf(shape)
-          .filter((option) => !(option.kind === "type" && option.type === "null") || fits(shape, null))
+        return alternativesOf(shape)
+          .filter((option) => !(option.kind === "type" && option.type === "null") || matchesShape(shape, null))
           .flatMap((option) => this.#shape(option));
       default:
         return UNKNOWN;
@@ -95,16 +96,16 @@ export class TypePrinter {
   }
 
   #list({ items, rest }: ShapeOf<"list">): Union {
-    if (rest.kind !== "absent") return [`${grouped([...items, rest].flatMap((item) => this.#shape(item)))}[]`];
+    if (rest.kind !== "absent") return [`${printGrouped([...items, rest].flatMap((item) => this.#shape(item)))}[]`];
     const least = items.findLastIndex((item) => !item.optional) + 1;
     const members = items.map((item, at) =>
-      at < least ? printed(this.#shape(item)) : `${grouped(this.#shape(item))}?`,
+      at < least ? printUnion(this.#shape(item)) : `${printGrouped(this.#shape(item))}?`,
     );
     return [`[${members.join(", ")}]`];
   }
 
   #object({ members, rest }: ShapeOf<"object">): Union {
-    const present = [...members].filter(([, member]) => member.kind !== "absent" && !isGuess(member));
+    const present = [...members].filter(([, member]) => member.kind !== "absent" && !isSpeculative(member));
     const properties = present.map(([key, member]) => ({ key, type: this.#shape(member), optional: member.optional }));
     // Necessity lets a provider add keys, but the consumer must not read them, so they get no index signature.
     const isMap =
@@ -118,11 +119,11 @@ export class TypePrinter {
     const choices = ["anyOf", "oneOf"]
       .filter((keyword) => keyword in schema)
       .map((keyword) => branches(keyword).flat());
-    return both([this.#ownType(schema, root), this.#reference(schema, root), ...choices, ...branches("allOf")]);
+    return intersect([this.#ownType(schema, root), this.#reference(schema, root), ...choices, ...branches("allOf")]);
   }
 
   #reference(schema: JsonObject, root: JsonObject): Union {
-    const target = referredBy(schema, root);
+    const target = resolveRef(schema, root);
     if (target === undefined) return UNKNOWN;
     let name = this.#names.get(target);
     if (name === undefined) {
@@ -132,7 +133,7 @@ export class TypePrinter {
           .replace(/^[^A-Za-z]+|\W/g, "") || "Schema"
       }_${this.#names.size + 1}`;
       this.#names.set(target, name);
-      this.aliases.set(name, printed(this.#schema(target, root)));
+      this.aliases.set(name, printUnion(this.#schema(target, root)));
     }
     return [name];
   }
@@ -146,7 +147,7 @@ export class TypePrinter {
       if (type === "object") return this.#objectOfSchema(schema, root);
       if (type !== "array") return [String(type)];
       const items = [...listAt(schema, "prefixItems"), schema.items].flatMap((item) => this.#schema(item, root));
-      return [`${grouped(items)}[]`];
+      return [`${printGrouped(items)}[]`];
     });
   }
 

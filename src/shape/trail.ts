@@ -6,46 +6,46 @@ import { memoize } from "../util/collections.js";
  * "named" is a key of the example. "placed" is an item at a fixed index. "any" is one of many similar items of an array
  * or map.
  */
-type Role = "named" | "placed" | "any";
+type MemberRole = "named" | "placed" | "any";
 
-const stepOf = memoize((key) => printPath([key]).slice(1), 10_000);
+const printStep = memoize((key) => printPath([key]).slice(1), 10_000);
 
 /** A location in a JSON value, linked to its parent. Paths are computed only for the locations that are reported. */
-export class Trail {
-  #general: string | undefined;
+export class ValueLocation {
+  #wildcardPath: string | undefined;
 
   constructor(
-    readonly up?: Trail,
+    readonly parent?: ValueLocation,
     readonly key: JsonKey = "",
-    readonly role: Role = "named",
+    readonly role: MemberRole = "named",
   ) {}
 
-  below(key: JsonKey, role: Role = typeof key === "number" ? "any" : "named"): Trail {
-    return new Trail(this, key, role);
+  child(key: JsonKey, role: MemberRole = typeof key === "number" ? "any" : "named"): ValueLocation {
+    return new ValueLocation(this, key, role);
   }
 
   get depth(): number {
-    return this.up ? this.up.depth + 1 : 0;
+    return this.parent ? this.parent.depth + 1 : 0;
   }
 
   get path(): JsonKey[] {
-    return this.up ? [...this.up.path, this.key] : [];
+    return this.parent ? [...this.parent.path, this.key] : [];
   }
 
   /** The path with `[*]` for each item, and `.*` for each key of a map. */
-  get general(): string {
-    this.#general ??= this.up ? this.up.general + this.#generalStep() : "$";
-    return this.#general;
+  get wildcardPath(): string {
+    this.#wildcardPath ??= this.parent ? this.parent.wildcardPath + this.#wildcardStep() : "$";
+    return this.#wildcardPath;
   }
 
   /** The wildcard paths of the enclosing arrays whose order matters. */
   get orderedLists(): string[] {
-    if (!this.up) return [];
-    return this.role === "placed" ? [...this.up.orderedLists, this.up.general] : this.up.orderedLists;
+    if (!this.parent) return [];
+    return this.role === "placed" ? [...this.parent.orderedLists, this.parent.wildcardPath] : this.parent.orderedLists;
   }
 
-  #generalStep(): string {
+  #wildcardStep(): string {
     if (typeof this.key === "number") return "[*]";
-    return this.role === "any" ? ".*" : stepOf(this.key);
+    return this.role === "any" ? ".*" : printStep(this.key);
   }
 }

@@ -6,7 +6,7 @@ import { didYouMean } from "../util/wording.js";
 import { FORMAT_TYPES, withImpliedType } from "./schema/implied-type.js";
 
 /** The words that a rule may use, each with what it demands of the value. */
-export const WORDS = {
+export const RULE_WORDS = {
   like: "Has the example's types, all the way down. A list has any number of items, each like one of the example's.",
   exact: "Equals the example, although a like stands above it.",
   any: "Is there.",
@@ -19,44 +19,44 @@ export const WORDS = {
   absent: "Is not there, not even as null.",
 } as const;
 
-export type Word = keyof typeof WORDS;
+export type RuleWord = keyof typeof RULE_WORDS;
 
 const TYPES = ["string", "number", "integer", "boolean", "object", "array", "null"];
 
 /** The names of types and formats, each of which is short for a schema. */
-export const SHORTHANDS = new Map<string, JsonObject>([
+export const SCHEMA_SHORTHANDS = new Map<string, JsonObject>([
   ...TYPES.map((type): [string, JsonObject] => [type, { type }]),
   ["decimal", { type: "number", decimal: true }],
   ...Array.from(FORMAT_TYPES, ([format, type]): [string, JsonObject] => [format, { type, format }]),
 ]);
 
 /** A parsed rule. A value must satisfy all its words and schemas. */
-export interface Terms {
-  words: Word[];
+export interface RuleTerms {
+  words: RuleWord[];
   schemas: JsonObject[];
 }
 
-const isWord = (text: string): text is Word => Object.hasOwn(WORDS, text);
+const isWord = (text: string): text is RuleWord => Object.hasOwn(RULE_WORDS, text);
 
-function schemaOf(term: Json): JsonObject {
+function termToSchema(term: Json): JsonObject {
   if (isObject(term)) return withImpliedType(term);
   if (typeof term !== "string")
     throw new ParseError(`A rule is a word, a JSON Schema or a list of these, and not ${printJson(term)}.`, 0);
-  const schema = SHORTHANDS.get(term);
+  const schema = SCHEMA_SHORTHANDS.get(term);
   if (schema) return schema;
-  const hint = didYouMean(term, [...Object.keys(WORDS), ...SHORTHANDS.keys()]);
-  const choices = ` The words are ${Object.keys(WORDS).join(", ")}, and the types and formats of JSON Schema.`;
+  const hint = didYouMean(term, [...Object.keys(RULE_WORDS), ...SCHEMA_SHORTHANDS.keys()]);
+  const choices = ` The words are ${Object.keys(RULE_WORDS).join(", ")}, and the types and formats of JSON Schema.`;
   throw new ParseError(`Unknown rule "${term}".${hint || choices}`, 0);
 }
 
 /** Parses a rule, which is written as a word, a JSON Schema, or an array of these. */
-export function termsOf(written: Json): Terms {
+export function parseRuleTerms(written: Json): RuleTerms {
   const list = toArray<Json>(written);
   if (list.length === 0) throw new ParseError("A rule needs a word or a JSON Schema.", 0);
-  const terms: Terms = { words: [], schemas: [] };
+  const terms: RuleTerms = { words: [], schemas: [] };
   for (const term of list) {
     if (typeof term === "string" && isWord(term)) terms.words.push(term);
-    else terms.schemas.push(schemaOf(term));
+    else terms.schemas.push(termToSchema(term));
   }
   return terms;
 }

@@ -3,11 +3,11 @@ import type { Mismatch } from "../model/mismatch.js";
 import { MocozError } from "../util/errors.js";
 
 /** A step is one comparison of a value with a shape. The mock allows fewer, since other requests wait meanwhile. */
-export const MOST_STEPS = 100_000_000;
-export const MOST_STEPS_IN_A_REQUEST = 10_000_000;
+export const MAX_STEPS = 100_000_000;
+export const MAX_STEPS_PER_REQUEST = 10_000_000;
 
 /** Pairing the items of unordered arrays took more steps than one check is allowed. */
-export class TooMuchWorkError extends MocozError {
+export class StepLimitError extends MocozError {
   override name = "TooMuchWorkError";
 
   constructor(readonly steps: number) {
@@ -15,19 +15,19 @@ export class TooMuchWorkError extends MocozError {
   }
 }
 
-export function unlessTooMuch<T>(work: () => T, instead: (error: TooMuchWorkError) => T): T {
+export function catchStepLimit<T>(work: () => T, fallback: (error: StepLimitError) => T): T {
   try {
     return work();
   } catch (error) {
-    if (error instanceof TooMuchWorkError) return instead(error);
+    if (error instanceof StepLimitError) return fallback(error);
     throw error;
   }
 }
 
 /** The mismatch to report for a check that reached the step limit. */
-export const tooMuchAt =
+export const stepLimitMismatch =
   (at: Place) =>
-  ({ steps }: TooMuchWorkError): Mismatch[] => [
+  ({ steps }: StepLimitError): Mismatch[] => [
     {
       path: "body",
       expected: undefined,

@@ -9,7 +9,7 @@ const NOWHERE = placeInCode("", 1);
 /**
  * Compiles an example and rules in their JSON form, without source positions. The converters of other formats use it.
  */
-export function shapeOfWritten(
+export function definitionShape(
   example: Json | undefined,
   written: RulesDefinition | undefined,
   options: Omit<ShapeOptions, "at"> = {},

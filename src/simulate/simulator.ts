@@ -1,8 +1,8 @@
 import { ResponseComparator } from "../compare/response-comparator.js";
 import { decompress } from "../http/content-coding.js";
 import type { Json } from "../json/value.js";
-import { Lineup } from "../match/lineup.js";
-import { Progress } from "../match/progress.js";
+import { RoutePrecedence } from "../match/lineup.js";
+import { FlowState } from "../match/progress.js";
 import type { MockRequest } from "../match/request.js";
 import { Route } from "../match/route.js";
 import type { Condition, Contract } from "../model/contract.js";
@@ -34,8 +34,8 @@ export interface SimulatedRequest {
 
 /** Simulates `verify` against the mock in memory, without a server or a network. */
 export class Simulator extends ContractSuite {
-  get precedence(): Lineup {
-    return Lineup.of(this.router);
+  get precedence(): RoutePrecedence {
+    return RoutePrecedence.of(this.router);
   }
 
   /** Returns each variable that a contract needs, with the value that the mock would give it. */
@@ -95,7 +95,7 @@ export class Simulator extends ContractSuite {
    * request can be built is left out of the result.
    */
   simulateRun(steps: readonly PlanStep[]): Map<Contract, SimulatedRequest> {
-    const progress = new Progress();
+    const progress = new FlowState();
     const sentWith = new Map<PlanStep, Map<string, Json>>();
     const simulated = new Map<Contract, SimulatedRequest>();
     for (const step of steps.filter(({ skip }) => skip === undefined)) {
@@ -110,7 +110,7 @@ export class Simulator extends ContractSuite {
         // answers the next.
         const answers = stepsOf(step.contract.response).map(() => {
           const routes = this.answering(request, progress);
-          for (const route of routes) progress.advance(route, request, this.router.cues);
+          for (const route of routes) progress.advance(route, request, this.router.triggers);
           return routes.map(({ contract }) => contract);
         });
         const answering = answers.find((each) => !each.includes(step.contract)) ?? answers[0] ?? [];

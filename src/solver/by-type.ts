@@ -1,20 +1,20 @@
-import { type Facts, firstFound, found, NONE, type Outcome, type Solver } from "./facts.js";
+import { type Facts, firstFound, found, NO_VALUE, type SearchResult, type Solver } from "./facts.js";
 import { typeOfValue } from "./holds.js";
-import { findList } from "./lists.js";
+import { findArray } from "./lists.js";
 import { findNumber } from "./numbers.js";
 import { findObject } from "./objects.js";
 import type { ValueSet, ValueType } from "./sets.js";
-import { findText } from "./texts/find.js";
+import { findString } from "./texts/find.js";
 
 /** The types are tried in this order, which gives the most readable witness. */
-const FINDERS: Record<ValueType, (facts: Facts, solver: Solver) => Outcome> = {
-  absent: (facts) => facts.firstOf([undefined]) ?? NONE,
-  string: findText,
+const FINDERS: Record<ValueType, (facts: Facts, solver: Solver) => SearchResult> = {
+  absent: (facts) => facts.firstSatisfying([undefined]) ?? NO_VALUE,
+  string: findString,
   number: findNumber,
-  boolean: (facts) => facts.firstOf([true, false]) ?? NONE,
-  null: (facts) => facts.firstOf([null]) ?? NONE,
+  boolean: (facts) => facts.firstSatisfying([true, false]) ?? NO_VALUE,
+  null: (facts) => facts.firstSatisfying([null]) ?? NO_VALUE,
   object: findObject,
-  array: findList,
+  array: findArray,
 };
 const TYPES = Object.keys(FINDERS) as ValueType[];
 
@@ -33,22 +33,25 @@ const TYPE_OF_FACT: Partial<Record<ValueSet["kind"], ValueType>> = {
   size: "object",
 };
 
-function typeDemandedBy(fact: ValueSet): ValueType | undefined {
+function typeRequiredBy(fact: ValueSet): ValueType | undefined {
   if (fact.kind === "type") return fact.type;
   return fact.kind === "equal" ? typeOfValue(fact.value) : TYPE_OF_FACT[fact.kind];
 }
 
 /** Finds a value that satisfies the facts, by trying each type that they allow. */
-export function findByType(facts: Facts, solver: Solver): Outcome {
-  const demanded = new Set(facts.inside.flatMap((fact) => typeDemandedBy(fact) ?? []));
-  if (demanded.size > 1) return NONE;
-  const hinted = facts.firstOf(facts.true("hint").map(({ value }) => value));
+export function findByType(facts: Facts, solver: Solver): SearchResult {
+  const required = new Set(facts.inside.flatMap((fact) => typeRequiredBy(fact) ?? []));
+  if (required.size > 1) return NO_VALUE;
+  const hinted = facts.firstSatisfying(facts.required("hint").map(({ value }) => value));
   if (hinted) return hinted;
-  const barred = facts.false("type").map(({ type }) => type);
-  const types = (demanded.size > 0 ? [...demanded] : TYPES).filter((type) => !barred.includes(type));
+  const excluded = facts.forbidden("type").map(({ type }) => type);
+  const types = (required.size > 0 ? [...required] : TYPES).filter((type) => !excluded.includes(type));
   return firstFound(types, (type) => {
     const outcome = FINDERS[type](facts, solver);
-    if (outcome.kind !== "found" || facts.true("opaque").length + facts.false("opaque").length === 0) return outcome;
-    return facts.brokenBy(outcome.value) ? facts.doubt(outcome.value, "these rules together") : found(outcome.value);
+    if (outcome.kind !== "found" || facts.required("opaque").length + facts.forbidden("opaque").length === 0)
+      return outcome;
+    return facts.violatedBy(outcome.value)
+      ? facts.undecided(outcome.value, "these rules together")
+      : found(outcome.value);
   });
 }

@@ -1,14 +1,14 @@
 import { canonicalJson, canonicalNumber, printJson } from "../json/print.js";
 import { entriesOf, getMember, isNumber, isObject, jsonType } from "../json/value.js";
 import { convertToTypeOf } from "../model/variables.js";
-import type { Value, ValueSet, ValueType } from "./sets.js";
+import type { OptionalJson, ValueSet, ValueType } from "./sets.js";
 
 /** Undefined means that an opaque set leaves the answer open. */
-export type Truth = boolean | undefined;
+export type MaybeBoolean = boolean | undefined;
 
-export const typeOfValue = (value: Value): ValueType => (value === undefined ? "absent" : jsonType(value));
+export const typeOfValue = (value: OptionalJson): ValueType => (value === undefined ? "absent" : jsonType(value));
 
-function atLeast<T>(least: number, items: readonly T[], test: (item: T) => Truth): Truth {
+function atLeast<T>(least: number, items: readonly T[], test: (item: T) => MaybeBoolean): MaybeBoolean {
   let sure = 0;
   let possible = items.length;
   for (const item of items) {
@@ -22,18 +22,18 @@ function atLeast<T>(least: number, items: readonly T[], test: (item: T) => Truth
 }
 
 /** Whether a value is in a set. */
-export function holds(set: ValueSet, value: Value): Truth {
+export function isInSet(set: ValueSet, value: OptionalJson): MaybeBoolean {
   switch (set.kind) {
     case "all":
-      return atLeast(set.sets.length, set.sets, (each) => holds(each, value));
+      return atLeast(set.sets.length, set.sets, (each) => isInSet(each, value));
     case "any":
-      return atLeast(1, set.sets, (each) => holds(each, value));
+      return atLeast(1, set.sets, (each) => isInSet(each, value));
     case "not": {
-      const truth = holds(set.set, value);
+      const truth = isInSet(set.set, value);
       return truth === undefined ? undefined : !truth;
     }
     case "deferred":
-      return holds(set.get(), value);
+      return isInSet(set.get(), value);
     case "type":
       return typeOfValue(value) === set.type;
     case "equal":
@@ -49,7 +49,7 @@ export function holds(set: ValueSet, value: Value): Truth {
         typeof value === "string"
           ? (convertToTypeOf(0, value.trim()) ?? convertToTypeOf(true, value.trim()))
           : undefined;
-      return reading !== undefined && holds(set.set, reading);
+      return reading !== undefined && isInSet(set.set, reading);
     }
     case "above":
       return isNumber(value) && (Number(value) > set.limit || (set.orEqual && Number(value) === set.limit));
@@ -58,16 +58,17 @@ export function holds(set: ValueSet, value: Value): Truth {
     case "spelt":
       return isNumber(value) && set.language.test(set.asSent ? printJson(value) : String(Number(value)));
     case "item":
-      return Array.isArray(value) && holds(set.set, value[set.index]);
+      return Array.isArray(value) && isInSet(set.set, value[set.index]);
     case "count":
-      return Array.isArray(value) && atLeast(set.least, value.slice(set.from), (each) => holds(set.set, each));
+      return Array.isArray(value) && atLeast(set.least, value.slice(set.from), (each) => isInSet(set.set, each));
     case "unique":
       return Array.isArray(value) && new Set(value.map((each) => canonicalJson(each))).size === value.length;
     case "member":
-      return isObject(value) && holds(set.set, getMember(value, set.key));
+      return isObject(value) && isInSet(set.set, getMember(value, set.key));
     case "entry":
       return (
-        isObject(value) && atLeast(1, entriesOf(value), ([key, each]) => holds(set.keys, key) && holds(set.set, each))
+        isObject(value) &&
+        atLeast(1, entriesOf(value), ([key, each]) => isInSet(set.keys, key) && isInSet(set.set, each))
       );
     case "size":
       return isObject(value) && Object.keys(value).length >= set.least;

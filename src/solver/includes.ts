@@ -1,5 +1,5 @@
 import type { Json } from "../json/value.js";
-import { fits } from "../shape/fits.js";
+import { matchesShape } from "../shape/fits.js";
 import type { Shape } from "../shape/shape.js";
 import { shapeSet } from "./of-shape.js";
 import { findValue } from "./search.js";
@@ -18,7 +18,7 @@ export type Inclusion =
 export function includes(wide: Shape, narrow: Shape): Inclusion {
   const outcome = findValue(
     all([shapeSet(narrow), not(shapeSet(wide)), hint(narrow.example)]),
-    (value) => value !== undefined && fits(narrow, value) && !fits(wide, value),
+    (value) => value !== undefined && matchesShape(narrow, value) && !matchesShape(wide, value),
   );
   if (outcome.kind === "found") return { kind: "no", witness: outcome.value ?? null };
   return outcome.kind === "none" ? { kind: "yes" } : outcome;

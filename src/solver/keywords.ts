@@ -21,31 +21,31 @@ import {
   exactly,
   implies,
   item,
-  keysBut,
-  lengthFrom,
+  keysExcept,
   member,
+  minLength,
+  minProperties,
   multipleOf,
   NOTHING,
   not,
+  numberTextIn,
   ofType,
   optional,
   PRESENT,
-  sizeFrom,
-  speltIn,
   textIn,
   UNIQUE,
   type ValueSet,
   without,
 } from "./sets.js";
 import { formatSet, mediaTypeLanguage } from "./texts/formats.js";
-import { javaPattern, jsPattern, type Language, language } from "./texts/language.js";
+import { createLanguage, javaPattern, jsPattern, type StringLanguage } from "./texts/language.js";
 
-export interface Reader {
+export interface SubschemaReader {
   read(schema: Json | undefined): ValueSet;
   readEach(schemas: Json | undefined): ValueSet[];
 }
 
-type Keyword = (argument: Json, schema: JsonObject, reader: Reader) => ValueSet;
+type KeywordToSet = (argument: Json, schema: JsonObject, reader: SubschemaReader) => ValueSet;
 
 const between = (low: number, high: number): ValueSet => without(above(low, true), above(high, false));
 const NUMBER_FORMATS: Record<string, ValueSet> = {
@@ -54,15 +54,16 @@ const NUMBER_FORMATS: Record<string, ValueSet> = {
 };
 
 /** Wraps a keyword that constrains one type and accepts all values of other types. */
-const on =
-  (type: JsonType, keyword: Keyword): Keyword =>
+const forType =
+  (type: JsonType, keyword: KeywordToSet): KeywordToSet =>
   (...args) =>
     implies(ofType(type), keyword(...args));
 
-const bound = (type: JsonType, set: (limit: number) => ValueSet): Keyword => on(type, (limit) => set(Number(limit)));
+const bound = (type: JsonType, set: (limit: number) => ValueSet): KeywordToSet =>
+  forType(type, (limit) => set(Number(limit)));
 const membersOf = (value: Json | undefined): [string, Json][] => (isObject(value) ? entriesOf(value) : []);
 const typeSet = (type: Json): ValueSet => (type === "integer" ? multipleOf(1) : ofType(type as JsonType));
-const requiring = (keys: Json): ValueSet => all(toArray<Json>(keys).map((key) => member(String(key), PRESENT)));
+const requiredKeys = (keys: Json): ValueSet => all(toArray<Json>(keys).map((key) => member(String(key), PRESENT)));
 
 /**
  * JSON Schema compares numbers as doubles, so a large constant also equals the integers that round to the same double.
@@ -72,31 +73,32 @@ function constant(value: Json): ValueSet {
   return Math.abs(Number(value)) < 2 ** 53 ? exactly(Number(value)) : between(Number(value), Number(value));
 }
 
-function searchFor(pattern: string): Language {
+function patternLanguage(pattern: string): StringLanguage {
   const regex = schemaPattern(pattern);
   const flags = String(regex).endsWith("/u") ? "u" : "";
-  return language(`the pattern ${pattern}`, regex.test, () => ({ source: pattern, flags }), String(regex));
+  return createLanguage(`the pattern ${pattern}`, regex.test, () => ({ source: pattern, flags }), String(regex));
 }
 
 /** The strings, numbers and booleans whose text is in a language. */
-export const scalarsIn = (texts: Language, asSent: boolean): ValueSet =>
+export const scalarsIn = (texts: StringLanguage, asSent: boolean): ValueSet =>
   any([
     textIn(texts),
-    speltIn(texts, asSent),
+    numberTextIn(texts, asSent),
     ...[true, false].filter((each) => texts.test(String(each))).map(exactly),
   ]);
 
-const leading = (sets: readonly ValueSet[]): ValueSet => all(sets.map((set, index) => item(index, optional(set))));
+const prefixItemsSet = (sets: readonly ValueSet[]): ValueSet =>
+  all(sets.map((set, index) => item(index, optional(set))));
 
-const dependencies: Keyword = on("object", (members, _, reader) =>
+const dependencies: KeywordToSet = forType("object", (members, _, reader) =>
   all(
     membersOf(members).map(([key, needs]) =>
-      implies(member(key, PRESENT), Array.isArray(needs) ? requiring(needs) : reader.read(needs)),
+      implies(member(key, PRESENT), Array.isArray(needs) ? requiredKeys(needs) : reader.read(needs)),
     ),
   ),
 );
 
-export const KEYWORDS: Record<string, Keyword> = {
+export const KEYWORD_SETS: Record<string, KeywordToSet> = {
   type: (types, { nullable }) =>
     any([...toArray<Json>(types).map(typeSet), nullable === true ? ofType("null") : NOTHING]),
   const: constant,
@@ -117,52 +119,57 @@ export const KEYWORDS: Record<string, Keyword> = {
     (FORMAT_TYPES.get(String(format)) ?? "string") === "string"
       ? implies(ofType("string"), formatSet(String(format)))
       : implies(ofType("number"), NUMBER_FORMATS[String(format)] ?? EVERYTHING),
-  pattern: on("string", (pattern) => textIn(searchFor(String(pattern)))),
+  pattern: forType("string", (pattern) => textIn(patternLanguage(String(pattern)))),
   matches: (pattern) => scalarsIn(javaPattern(String(pattern)), false),
   mediaType: (type) => textIn(mediaTypeLanguage(String(type))),
-  minLength: bound("string", lengthFrom),
-  maxLength: bound("string", (most) => not(lengthFrom(most + 1))),
+  minLength: bound("string", minLength),
+  maxLength: bound("string", (most) => not(minLength(most + 1))),
 
   minimum: bound("number", (limit) => above(limit, true)),
   exclusiveMinimum: bound("number", (limit) => above(limit, false)),
   maximum: bound("number", (limit) => not(above(limit, false))),
   exclusiveMaximum: bound("number", (limit) => not(above(limit, true))),
   multipleOf: bound("number", multipleOf),
-  decimal: on("number", (flag) => {
-    const decimals = speltIn(jsPattern(DECIMAL_MARK), true);
+  decimal: forType("number", (flag) => {
+    const decimals = numberTextIn(jsPattern(DECIMAL_MARK), true);
     return flag ? decimals : not(decimals);
   }),
 
   minItems: bound("array", (least) => count(EVERYTHING, least)),
   maxItems: bound("array", (most) => not(count(EVERYTHING, most + 1))),
-  uniqueItems: on("array", (isDemanded) => (isDemanded ? UNIQUE : EVERYTHING)),
-  prefixItems: on("array", (schemas, _, reader) => leading(reader.readEach(schemas))),
-  items: on("array", (items, { prefixItems, additionalItems }, reader) =>
+  uniqueItems: forType("array", (isDemanded) => (isDemanded ? UNIQUE : EVERYTHING)),
+  prefixItems: forType("array", (schemas, _, reader) => prefixItemsSet(reader.readEach(schemas))),
+  items: forType("array", (items, { prefixItems, additionalItems }, reader) =>
     Array.isArray(items)
-      ? all([leading(reader.readEach(items)), everyItem(reader.read(additionalItems), items.length)])
+      ? all([prefixItemsSet(reader.readEach(items)), everyItem(reader.read(additionalItems), items.length)])
       : everyItem(reader.read(items), toArray<Json>(prefixItems).length),
   ),
-  contains: on("array", (schema, { minContains = 1, maxContains }, reader) =>
+  contains: forType("array", (schema, { minContains = 1, maxContains }, reader) =>
     without(
       count(reader.read(schema), Number(minContains)),
       maxContains === undefined ? NOTHING : count(reader.read(schema), Number(maxContains) + 1),
     ),
   ),
 
-  minProperties: bound("object", sizeFrom),
-  maxProperties: bound("object", (most) => not(sizeFrom(most + 1))),
-  required: on("object", requiring),
-  properties: on("object", (members, _, reader) =>
+  minProperties: bound("object", minProperties),
+  maxProperties: bound("object", (most) => not(minProperties(most + 1))),
+  required: forType("object", requiredKeys),
+  properties: forType("object", (members, _, reader) =>
     all(membersOf(members).map(([key, schema]) => member(key, optional(reader.read(schema))))),
   ),
-  patternProperties: on("object", (members, _, reader) =>
-    all(membersOf(members).map(([pattern, schema]) => everyEntry(textIn(searchFor(pattern)), reader.read(schema)))),
+  patternProperties: forType("object", (members, _, reader) =>
+    all(
+      membersOf(members).map(([pattern, schema]) => everyEntry(textIn(patternLanguage(pattern)), reader.read(schema))),
+    ),
   ),
-  additionalProperties: on("object", (schema, { properties, patternProperties }, reader) => {
-    const patterns = membersOf(patternProperties).map(([pattern]) => textIn(searchFor(pattern)));
-    return everyEntry(without(keysBut(membersOf(properties).map(([key]) => key)), any(patterns)), reader.read(schema));
+  additionalProperties: forType("object", (schema, { properties, patternProperties }, reader) => {
+    const patterns = membersOf(patternProperties).map(([pattern]) => textIn(patternLanguage(pattern)));
+    return everyEntry(
+      without(keysExcept(membersOf(properties).map(([key]) => key)), any(patterns)),
+      reader.read(schema),
+    );
   }),
-  propertyNames: on("object", (schema, _, reader) => everyEntry(not(reader.read(schema)), NOTHING)),
+  propertyNames: forType("object", (schema, _, reader) => everyEntry(not(reader.read(schema)), NOTHING)),
   dependentRequired: dependencies,
   dependentSchemas: dependencies,
   dependencies,

@@ -5,7 +5,7 @@ import { all, any, count, EVERYTHING, not, opaque, type ValueSet } from "./sets.
 /**
  * Pairing is modelled exactly for up to this many distinct items, since it takes one condition for each subset of them.
  */
-const MOST_PAIRED = 5;
+const MAX_PAIRED_ITEMS = 5;
 
 function subsetsOf<T>(items: readonly T[]): T[][] {
   return items.reduce<T[][]>((subsets, each) => subsets.flatMap((subset) => [subset, [...subset, each]]), [[]]);
@@ -15,7 +15,7 @@ function subsetsOf<T>(items: readonly T[]): T[][] {
  * The arrays that match an unordered example. By Hall's theorem, a pairing exists if every subset of N example items is
  * matched by at least N items of the array.
  */
-export function bagSet({ items, others }: ShapeOf<"bag">, setOf: (shape: Shape) => ValueSet): ValueSet {
+export function unorderedArraySet({ items, others }: ShapeOf<"bag">, setOf: (shape: Shape) => ValueSet): ValueSet {
   const wanted = items.map((shape) => ({ set: setOf(shape), isOptional: shape.optional }));
   const needed = [
     ...groupBy(
@@ -26,16 +26,16 @@ export function bagSet({ items, others }: ShapeOf<"bag">, setOf: (shape: Shape) 
   const offered = [...groupBy(wanted, ({ set }) => set)];
   const union = (groups: typeof offered): ValueSet => any(groups.map(([set]) => set));
   const size = (groups: typeof offered): number => groups.flatMap(([, alike]) => alike).length;
-  const isSmall = offered.length <= MOST_PAIRED;
+  const isSmall = offered.length <= MAX_PAIRED_ITEMS;
   const choices = isSmall ? subsetsOf(needed) : [needed];
   const hasOptional = size(needed) < items.length;
-  const rooms = isSmall && hasOptional ? subsetsOf(offered) : [offered, []];
-  const isCrowded = (room: typeof offered): ValueSet =>
-    count(not(union(offered.filter((group) => !room.includes(group)))), size(room) + 1);
+  const capacities = isSmall && hasOptional ? subsetsOf(offered) : [offered, []];
+  const overflows = (subset: typeof offered): ValueSet =>
+    count(not(union(offered.filter((group) => !subset.includes(group)))), size(subset) + 1);
   const key = `bag ${others} ${wanted.map(({ set, isOptional }) => `${set.id}${isOptional}`).sort()}`;
   return all([
     ...choices.map((groups) => count(union(groups), size(groups))),
-    ...(others ? [] : rooms.map((room) => not(isCrowded(room)))),
-    isSmall ? EVERYTHING : opaque(`a list of more than ${MOST_PAIRED} unlike items in any order`, key),
+    ...(others ? [] : capacities.map((subset) => not(overflows(subset)))),
+    isSmall ? EVERYTHING : opaque(`a list of more than ${MAX_PAIRED_ITEMS} unlike items in any order`, key),
   ]);
 }

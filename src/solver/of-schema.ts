@@ -2,7 +2,7 @@ import { canonicalJson } from "../json/print.js";
 import { entriesOf, getMember, isObject, type Json, type JsonObject, valueAt } from "../json/value.js";
 import { pointerToPath } from "../shape/json-schema.js";
 import { getOrCreate, memoize, toArray } from "../util/collections.js";
-import { KEYWORDS, type Reader } from "./keywords.js";
+import { KEYWORD_SETS, type SubschemaReader } from "./keywords.js";
 import { all, deferred, EVERYTHING, NOTHING, opaque, type ValueSet } from "./sets.js";
 
 const ANNOTATION =
@@ -10,22 +10,22 @@ const ANNOTATION =
 /** These keywords are handled together with the keyword that they modify. */
 const COMPANION = /^(?:then|else|minContains|maxContains|additionalItems|nullable)$/;
 /** References are expanded in place up to this depth, so that equal parts of two schemas become the same set. */
-const MOST_EXPANDED = 24;
+const MAX_EXPANDED_REFS = 24;
 
-let schemas = 0;
-const numberOf = memoize(() => ++schemas, 10_000);
+let lastSchemaId = 0;
+const schemaId = memoize(() => ++lastSchemaId, 10_000);
 const known = new WeakMap<JsonObject, ValueSet>();
 
-class SchemaReader implements Reader {
+class SchemaReader implements SubschemaReader {
   readonly #targets = new Map<string, ValueSet>();
   readonly #expanding = new Set<string>();
-  #number: number | undefined;
+  #id: number | undefined;
 
   constructor(readonly root: JsonObject) {}
 
   #keyOf(part: string): string {
-    this.#number ??= numberOf(canonicalJson(this.root));
-    return `schema ${this.#number} ${part}`;
+    this.#id ??= schemaId(canonicalJson(this.root));
+    return `schema ${this.#id} ${part}`;
   }
 
   #reference(ref: string): ValueSet {
@@ -39,14 +39,16 @@ class SchemaReader implements Reader {
         this.#expanding.delete(ref);
         return set;
       });
-    const isLater = this.#expanding.has(ref) || this.#expanding.size >= MOST_EXPANDED;
-    return isLater ? deferred(expand, this.#keyOf(ref)) : expand();
+    const isDeferred = this.#expanding.has(ref) || this.#expanding.size >= MAX_EXPANDED_REFS;
+    return isDeferred ? deferred(expand, this.#keyOf(ref)) : expand();
   }
 
   #keyword(name: string, argument: Json, schema: JsonObject): ValueSet {
     if (name === "$ref") return this.#reference(String(argument));
     if (ANNOTATION.test(name) || COMPANION.test(name) || name === "$id") return EVERYTHING;
-    return (Object.hasOwn(KEYWORDS, name) && KEYWORDS[name]?.(argument, schema, this)) || this.#opaque(name, schema);
+    return (
+      (Object.hasOwn(KEYWORD_SETS, name) && KEYWORD_SETS[name]?.(argument, schema, this)) || this.#opaque(name, schema)
+    );
   }
 
   #opaque(keyword: string, schema: JsonObject): ValueSet {

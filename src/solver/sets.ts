@@ -1,24 +1,24 @@
 import { canonicalJson } from "../json/print.js";
 import { type ExactNumber, entriesOf, isObject, type Json, type JsonType } from "../json/value.js";
 import { getOrCreate } from "../util/collections.js";
-import type { Language } from "./texts/language.js";
+import type { StringLanguage } from "./texts/language.js";
 
 /** Undefined stands for a value that is absent. */
-export type Value = Json | undefined;
+export type OptionalJson = Json | undefined;
 export type ValueType = JsonType | "absent";
 
 /** A primitive set. Most apply to one type, and hold no value of any other type. */
 type Fact =
   | { kind: "type"; type: ValueType }
   | { kind: "equal"; value: string | boolean | number | ExactNumber }
-  | { kind: "text"; language: Language }
+  | { kind: "text"; language: StringLanguage }
   | { kind: "length"; least: number }
   /** Strings that parse as a number or boolean in `set`, as a header's value may. */
   | { kind: "reads"; set: ValueSet }
   | { kind: "above"; limit: number; orEqual: boolean }
   | { kind: "multiple"; of: number }
   /** Numbers whose text is in a language. With `asSent` that is the source text, and otherwise the shortest form. */
-  | { kind: "spelt"; language: Language; asSent: boolean }
+  | { kind: "spelt"; language: StringLanguage; asSent: boolean }
   | { kind: "item"; index: number; set: ValueSet }
   | { kind: "count"; from: number; set: ValueSet; least: number }
   | { kind: "unique" }
@@ -44,13 +44,13 @@ type Compound =
 export type ValueSet = (Fact | Compound) & { id: number };
 export type SetOf<K extends ValueSet["kind"]> = Extract<ValueSet, { kind: K }>;
 
-const MOST_KEPT = 500_000;
-const known = new Map<string, ValueSet>();
+const MAX_INTERNED = 500_000;
+const interned = new Map<string, ValueSet>();
 let lastId = 0;
 
 function intern(key: string, set: Fact | Compound): ValueSet {
-  if (known.size >= MOST_KEPT) known.clear();
-  return getOrCreate(known, `${set.kind} ${key}`, () => ({ ...set, id: ++lastId }));
+  if (interned.size >= MAX_INTERNED) interned.clear();
+  return getOrCreate(interned, `${set.kind} ${key}`, () => ({ ...set, id: ++lastId }));
 }
 
 export const EVERYTHING = intern("", { kind: "all", sets: [] });
@@ -58,9 +58,9 @@ export const NOTHING = intern("", { kind: "any", sets: [] });
 
 function join(kind: "all" | "any", given: readonly ValueSet[]): ValueSet {
   const sets = [...new Set(given.flatMap((set) => (set.kind === kind ? set.sets : set)))];
-  const decisive = kind === "all" ? NOTHING : EVERYTHING;
-  if (sets.includes(decisive)) return decisive;
-  if (sets.length <= 1) return sets[0] ?? not(decisive);
+  const absorbing = kind === "all" ? NOTHING : EVERYTHING;
+  if (sets.includes(absorbing)) return absorbing;
+  if (sets.length <= 1) return sets[0] ?? not(absorbing);
   const ids = sets.map(({ id }) => id).sort((a, b) => a - b);
   return intern(ids.join(), { kind, sets });
 }
@@ -92,14 +92,14 @@ export const ABSENT = ofType("absent");
 export const PRESENT = not(ABSENT);
 export const optional = (set: ValueSet): ValueSet => any([ABSENT, set]);
 
-export const textIn = (language: Language): ValueSet => intern(language.key, { kind: "text", language });
-export const lengthFrom = (least: number): ValueSet => intern(String(least), { kind: "length", least });
-export const readsAs = (set: ValueSet): ValueSet => intern(String(set.id), { kind: "reads", set });
+export const textIn = (language: StringLanguage): ValueSet => intern(language.key, { kind: "text", language });
+export const minLength = (least: number): ValueSet => intern(String(least), { kind: "length", least });
+export const parsesAs = (set: ValueSet): ValueSet => intern(String(set.id), { kind: "reads", set });
 
 export const above = (limit: number, orEqual: boolean): ValueSet =>
   intern(`${limit} ${orEqual}`, { kind: "above", limit, orEqual });
 export const multipleOf = (of: number): ValueSet => intern(String(of), { kind: "multiple", of });
-export const speltIn = (language: Language, asSent: boolean): ValueSet =>
+export const numberTextIn = (language: StringLanguage, asSent: boolean): ValueSet =>
   intern(`${asSent} ${language.key}`, { kind: "spelt", language, asSent });
 
 export const item = (index: number, set: ValueSet): ValueSet =>
@@ -118,9 +118,9 @@ export const someEntry = (keys: ValueSet, set: ValueSet): ValueSet =>
   intern(`${keys.id} ${set.id}`, { kind: "entry", keys, set });
 export const everyEntry = (keys: ValueSet, set: ValueSet): ValueSet =>
   without(ofType("object"), set === EVERYTHING ? NOTHING : someEntry(keys, not(set)));
-export const keysBut = (keys: Iterable<string>): ValueSet => not(any(Array.from(keys, (key) => exactly(key))));
+export const keysExcept = (keys: Iterable<string>): ValueSet => not(any(Array.from(keys, (key) => exactly(key))));
 
-export function sizeFrom(least: number): ValueSet {
+export function minProperties(least: number): ValueSet {
   if (least <= 0) return ofType("object");
   return least === 1 ? someEntry(EVERYTHING, EVERYTHING) : intern(String(least), { kind: "size", least });
 }
@@ -132,7 +132,7 @@ export function sizeFrom(least: number): ValueSet {
 export const opaque = (reason: string, key = `#${++lastId}`, test?: (value: Json) => boolean): ValueSet =>
   intern(key, { kind: "opaque", reason, test });
 
-export const hint = (value: Value): ValueSet =>
+export const hint = (value: OptionalJson): ValueSet =>
   value === undefined ? EVERYTHING : intern(canonicalJson(value), { kind: "hint", value });
 
 /** Arrays with exactly these items. */
@@ -141,7 +141,7 @@ const tuple = (items: readonly ValueSet[]): ValueSet =>
 
 /** Objects with these members and no others. */
 export const closedObject = (members: readonly (readonly [string, ValueSet])[]): ValueSet =>
-  all([...members.map(([key, set]) => member(key, set)), everyEntry(keysBut(members.map(([key]) => key)), NOTHING)]);
+  all([...members.map(([key, set]) => member(key, set)), everyEntry(keysExcept(members.map(([key]) => key)), NOTHING)]);
 
 export function exactly(value: Json): ValueSet {
   if (value === null) return ofType("null");

@@ -22,7 +22,7 @@ export function withDefaultHeaders(built: MockRequest, route: Route, suite: Cont
   const missing = DEFAULT_HEADERS.filter(([name]) => headerValues(built.headers, name).length === 0);
   const isRoutedTheSame = (request: MockRequest): boolean => {
     try {
-      if (!route.check.test(request)) return false;
+      if (!route.matcher.test(request)) return false;
       const [first] = suite.answering(request);
       return first?.contract === route.contract || first === suite.answering(built)[0];
     } catch (error) {

@@ -1,9 +1,9 @@
 import { expect, test, vi } from "vitest";
 import { checkContracts } from "../../src/gate/check.js";
 import { diffContracts } from "../../src/gate/diff.js";
-import { fits } from "../../src/shape/fits.js";
-import { samplesOf } from "../../src/shape/samples.js";
-import { shapeOfWritten } from "../../src/shape/written.js";
+import { matchesShape } from "../../src/shape/fits.js";
+import { shapeSamples } from "../../src/shape/samples.js";
+import { definitionShape } from "../../src/shape/written.js";
 import { Simulator } from "../../src/simulate/simulator.js";
 import { contractDice, load, requestOf } from "./random.js";
 
@@ -28,13 +28,13 @@ function bodiesOf({ response: { json }, verify }, extraKeys) {
     path,
     listsValues(path, rule) ? [rule, "exact"] : rule,
   ]);
-  return shapeOfWritten(json, Object.fromEntries(rules), { unruled: "like", extraKeys });
+  return definitionShape(json, Object.fromEntries(rules), { defaultMode: "like", extraKeys });
 }
 
 const allowsNew = (contract, status, body) =>
-  status === contract.response.status && fits(bodiesOf(contract, contract.verify.necessity), body);
+  status === contract.response.status && matchesShape(bodiesOf(contract, contract.verify.necessity), body);
 const allowedOld = (contract, status, body) =>
-  status === contract.response.status && fits(bodiesOf(contract, true), body);
+  status === contract.response.status && matchesShape(bodiesOf(contract, true), body);
 
 function report(name, tally) {
   if (process.env.SEEDS) console.log(name, tally);
@@ -76,7 +76,7 @@ test("diff: nothing contradicts safe, each witness holds, and under 2% is not co
     for (const [was, is] of pairs.values()) {
       expect(is, `seed ${seed}: ${was.description}`).toBeDefined();
       const { status } = is.response;
-      const bodies = [...samplesOf(bodiesOf(is, is.verify.necessity))];
+      const bodies = [...shapeSamples(bodiesOf(is, is.verify.necessity))];
       const beyond = [...bodies, ...Array.from({ length: 50 }, random.body)].filter(
         (body) => allowsNew(is, status, body) && !allowedOld(was, status, body),
       );

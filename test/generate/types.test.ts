@@ -1,7 +1,7 @@
 import path from "node:path";
 import { expect, test } from "vitest";
-import { samplesOf } from "../../src/shape/samples.js";
-import { shapeOfWritten } from "../../src/shape/written.js";
+import { shapeSamples } from "../../src/shape/samples.js";
+import { definitionShape } from "../../src/shape/written.js";
 import { ruledExample } from "../shape/ruled-examples.js";
 import { mocoz, run } from "../support/cli.js";
 import { linkPackages, project, ROOT, read, write } from "../support/project.js";
@@ -77,7 +77,7 @@ test("the types compile under strict, take each sample, and refuse what the rule
   }));
   const samples = generated.map(
     ({ example, rules }, at) =>
-      `export const g${at}: Of<"g${at}">[] = ${JSON.stringify([...samplesOf(shapeOfWritten(example, rules))])};`,
+      `export const g${at}: Of<"g${at}">[] = ${JSON.stringify([...shapeSamples(definitionShape(example, rules))])};`,
   );
   const cwd = project({
     "contracts/c.json": [...CONTRACTS, ...contracts],

@@ -7,7 +7,7 @@ import { Place, SourceText } from "../../src/json/place.js";
 import { printJson } from "../../src/json/print.js";
 import { toPlain } from "../../src/json/value.js";
 import { parseJsonPath } from "../../src/languages/json-path/parse.js";
-import { evaluate } from "../../src/languages/json-path/select.js";
+import { evaluateJsonPath } from "../../src/languages/json-path/select.js";
 import { javaRegex } from "../../src/languages/regex/regex.js";
 import { sampleRegex } from "../../src/languages/regex/sample.js";
 import { compileTemplate } from "../../src/languages/template/template.js";
@@ -117,7 +117,7 @@ test("a pattern that both languages read alike matches as JavaScript's does", ()
 test("JSONPaths", () => {
   const pieces =
     "$ @ . .. * a b [ ] [0] [-1] [*] [1:] ['a'] [?( )] == < =~ /a/ && || ! in size 1 'x' .length() .sum() ,".split(" ");
-  survives(soup(pieces, 7), (path) => evaluate(parseJsonPath(path), { a: [1, { b: "x" }, null], b: { a: 2 } }));
+  survives(soup(pieces, 7), (path) => evaluateJsonPath(parseJsonPath(path), { a: [1, { b: "x" }, null], b: { a: 2 } }));
 });
 
 test("JSON, strict and lenient", () => {

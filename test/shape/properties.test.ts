@@ -3,12 +3,12 @@ import addFormats from "ajv-formats";
 import { expect, test } from "vitest";
 import { seeded } from "../../src/languages/regex/sample.js";
 import { checkShape } from "../../src/shape/check.js";
-import { fits } from "../../src/shape/fits.js";
-import { samplesOf } from "../../src/shape/samples.js";
-import { commonTest } from "../../src/shape/schema/common.js";
+import { matchesShape } from "../../src/shape/fits.js";
+import { shapeSamples } from "../../src/shape/samples.js";
+import { compileFastTest } from "../../src/shape/schema/common.js";
 import { FORMAT_TYPES } from "../../src/shape/schema/implied-type.js";
 import { toJsonSchema } from "../../src/shape/to-json-schema.js";
-import { shapeOfWritten } from "../../src/shape/written.js";
+import { definitionShape } from "../../src/shape/written.js";
 import { dice } from "../solver/random.js";
 import { ruledExample } from "./ruled-examples.js";
 
@@ -17,14 +17,14 @@ const ajv = addFormats(new Ajv2020({ strict: false }));
 
 const CASES = seeds(150).map((seed) => {
   const made = ruledExample(seed);
-  return { seed, ...made, shape: shapeOfWritten(made.example, made.rules, { extraKeys: made.extraKeys }) };
+  return { seed, ...made, shape: definitionShape(made.example, made.rules, { extraKeys: made.extraKeys }) };
 });
 const about = ({ seed, example, rules }, value) => JSON.stringify({ seed, example, rules, value });
 
 test("the example comes first among a shape's samples, and each sample has no fault", () => {
   let count = 0;
   for (const each of CASES) {
-    const samples = [...samplesOf(each.shape)];
+    const samples = [...shapeSamples(each.shape)];
     expect(samples[0], about(each)).toEqual(each.example);
     for (const sample of samples) expect(checkShape(each.shape, sample), about(each, sample)).toEqual([]);
     count += samples.length;
@@ -35,7 +35,7 @@ test("the example comes first among a shape's samples, and each sample has no fa
 test("a change that the rules forbid is caught, and explained", () => {
   for (const each of CASES)
     for (const value of each.forbidden) {
-      expect(fits(each.shape, value), about(each, value)).toBe(false);
+      expect(matchesShape(each.shape, value), about(each, value)).toBe(false);
       expect(checkShape(each.shape, value), about(each, value)).not.toEqual([]);
     }
 });
@@ -45,7 +45,7 @@ test("a shape's JSON Schema takes its samples under ajv, and refuses what it for
   for (const each of CASES) {
     const { schema, isExact } = toJsonSchema(each.shape);
     const validate = ajv.compile(schema);
-    for (const sample of samplesOf(each.shape)) expect(validate(sample), about(each, sample)).toBe(true);
+    for (const sample of shapeSamples(each.shape)) expect(validate(sample), about(each, sample)).toBe(true);
     for (const value of isExact ? each.forbidden : []) expect(validate(value), about(each, value)).toBe(false);
     if (isExact) exact++;
   }
@@ -53,8 +53,8 @@ test("a shape's JSON Schema takes its samples under ajv, and refuses what it for
 });
 
 test("a sample can be made from the schema of an unordered list alone", () => {
-  const { schema } = toJsonSchema(shapeOfWritten([1, 2], { $: "anyOrder" }));
-  expect([...samplesOf(shapeOfWritten(undefined, { $: schema }))][0]).toEqual([1, 2]);
+  const { schema } = toJsonSchema(definitionShape([1, 2], { $: "anyOrder" }));
+  expect([...shapeSamples(definitionShape(undefined, { $: schema }))][0]).toEqual([1, 2]);
 });
 
 test("a pairing is found whenever trying every assignment finds one", () => {
@@ -66,8 +66,8 @@ test("a pairing is found whenever trying every assignment finds one", () => {
     const sets = seeds(1 + below(6)).map(() => [...new Set(seeds(1 + below(3)).map(() => below(5)))]);
     const values = seeds(sets.length + below(2)).map(() => below(5));
     const rules = { $: "contains", ...Object.fromEntries(sets.map((set, at) => [`$[${at}]`, { enum: set }])) };
-    const verdict = fits(
-      shapeOfWritten(
+    const verdict = matchesShape(
+      definitionShape(
         sets.map(([first]) => first),
         rules,
       ),
@@ -84,7 +84,7 @@ test("the common keywords decide as ajv does", () => {
   for (const seed of seeds(400)) {
     const { schema, value } = dice(seed);
     const written = schema();
-    const own = commonTest(written);
+    const own = compileFastTest(written);
     // ajv throws on some schemas with patternProperties, and does not know `matches`.
     if (!own || /patternProperties|matches/.test(JSON.stringify(written))) continue;
     const validate = ajv.compile(written);
@@ -109,5 +109,5 @@ test.each([...FORMAT_TYPES.keys()])("the format %s is checked without ajv, and a
     1.5,
     2 ** 31,
   ];
-  expect(values.map(commonTest({ format }))).toEqual(values.map((value) => ajv.validate({ format }, value)));
+  expect(values.map(compileFastTest({ format }))).toEqual(values.map((value) => ajv.validate({ format }, value)));
 });

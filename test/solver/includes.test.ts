@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
 import { ExactNumber } from "../../src/json/value.js";
-import { fits } from "../../src/shape/fits.js";
-import { shapeOfWritten } from "../../src/shape/written.js";
+import { matchesShape } from "../../src/shape/fits.js";
+import { definitionShape } from "../../src/shape/written.js";
 import { includes } from "../../src/solver/includes.js";
 import { dice } from "./random.js";
 
-const ruled = (rule, example = null) => shapeOfWritten(example, { $: rule });
+const ruled = (rule, example = null) => definitionShape(example, { $: rule });
 const list = (value) => ({
   $ref: "#/$defs/node",
   $defs: { node: { type: "object", required: ["value"], properties: { value, next: { $ref: "#/$defs/node" } } } },
@@ -76,7 +76,7 @@ test.each([
     "examples with rules",
     ({ value, pick, some, schema, below }, example = value()) =>
       [example, example, value()].map((each) =>
-        shapeOfWritten(each, Object.fromEntries(some(2, () => [pick(PATHS), below(4) ? pick(WORDS) : schema(0)])), {
+        definitionShape(each, Object.fromEntries(some(2, () => [pick(PATHS), below(4) ? pick(WORDS) : schema(0)])), {
           extraKeys: below(2) === 0,
         }),
       ),
@@ -93,7 +93,7 @@ test.each([
     for (const wide of shapes)
       for (const narrow of shapes.filter((each) => each !== wide)) {
         const answer = includes(wide, narrow);
-        const tells = (value) => fits(narrow, value) && !fits(wide, value);
+        const tells = (value) => matchesShape(narrow, value) && !matchesShape(wide, value);
         tally[answer.kind]++;
         if (answer.kind === "yes") expect(values.filter(tells), `seed ${seed}`).toEqual([]);
         if (answer.kind === "no") expect(tells(answer.witness), `seed ${seed}`).toBe(true);

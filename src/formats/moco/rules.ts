@@ -2,7 +2,7 @@ import type { Place } from "../../json/place.js";
 import type { Json } from "../../json/value.js";
 import { isObject, objectFrom } from "../../json/value.js";
 import type { Rule, RulesDefinition } from "../../model/rule.js";
-import { SHORTHANDS, termsOf, WORDS } from "../../shape/words.js";
+import { parseRuleTerms, RULE_WORDS, SCHEMA_SHORTHANDS } from "../../shape/words.js";
 import { toArray } from "../../util/collections.js";
 import { ParseError } from "../../util/errors.js";
 import { isSet, itemsOf, membersOf, NOTHING, refuse } from "./reading.js";
@@ -10,8 +10,8 @@ import type { Schema } from "./schema-forms.js";
 import { map, of } from "./schema-forms.js";
 
 // As examples, the words are completed by editors, and a misspelt one is left to the reader, which names the nearest.
-const COMPLETIONS: Schema = { examples: [...Object.keys(WORDS), ...SHORTHANDS.keys()] };
-const ABOUT_WORDS = Object.entries(WORDS).map(([word, meaning]) => `${word}: ${meaning}`);
+const COMPLETIONS: Schema = { examples: [...Object.keys(RULE_WORDS), ...SCHEMA_SHORTHANDS.keys()] };
+const ABOUT_WORDS = Object.entries(RULE_WORDS).map(([word, meaning]) => `${word}: ${meaning}`);
 const ABOUT = ["A word, a JSON Schema, or a list of these, which must all hold.", ...ABOUT_WORDS].join("\n");
 
 export const rulesSchema = (description: string): Schema =>
@@ -26,7 +26,7 @@ function readRule(written: Json, at: Place): Json {
     for (const [index, term] of written.entries()) readRule(term, at.child(index));
   else if (!isObject(written)) {
     try {
-      termsOf(written);
+      parseRuleTerms(written);
     } catch (error) {
       if (error instanceof ParseError) refuse(at, error.message);
       throw error;

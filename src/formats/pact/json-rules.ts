@@ -10,10 +10,10 @@ import {
   objectFrom,
 } from "../../json/value.js";
 import type { RulesDefinition } from "../../model/rule.js";
-import { fits } from "../../shape/fits.js";
+import { matchesShape } from "../../shape/fits.js";
 import type { Shape } from "../../shape/shape.js";
 import { toJsonSchema } from "../../shape/to-json-schema.js";
-import { shapeOfWritten } from "../../shape/written.js";
+import { definitionShape } from "../../shape/written.js";
 import { rulesFrom, type Terms } from "../rule-terms.js";
 import { boundsOf, EQUALITY, isLoose, matcherOfKind, rulesBelow } from "./cascade.js";
 import type { Matcher, Rules } from "./matchers.js";
@@ -79,7 +79,7 @@ class Translation {
   }
 
   #shape(example: Json, rules: Rules): Shape {
-    return shapeOfWritten(example, jsonRules(example, rules, this.extraKeys), { extraKeys: this.extraKeys });
+    return definitionShape(example, jsonRules(example, rules, this.extraKeys), { extraKeys: this.extraKeys });
   }
 
   #schema(example: Json, rules: Rules): Json {
@@ -164,7 +164,7 @@ class Translation {
   #overlap(wanted: readonly (readonly [Json, Rules])[]): boolean {
     return wanted.some(([item, own], index) => {
       const shape = this.#shape(item, own);
-      return wanted.some(([other], at) => at !== index && fits(shape, other));
+      return wanted.some(([other], at) => at !== index && matchesShape(shape, other));
     });
   }
 }

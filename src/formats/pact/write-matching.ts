@@ -3,8 +3,8 @@ import { entriesOf, fromPlain, isObject, type Json, type JsonObject, mapLeaves, 
 import { quoteRegex } from "../../languages/regex/quote.js";
 import type { RequestDefinition } from "../../model/definition.js";
 import type { RulesDefinition } from "../../model/rule.js";
-import { termsOf } from "../../shape/words.js";
-import { shapeOfWritten } from "../../shape/written.js";
+import { parseRuleTerms } from "../../shape/words.js";
+import { definitionShape } from "../../shape/written.js";
 import { toArray } from "../../util/collections.js";
 import { tryParse } from "../../util/errors.js";
 import type { ExportedContract } from "../converter.js";
@@ -47,7 +47,7 @@ function operatorMatchers(name: string, value: unknown, lose: Lose): Matchers {
 
 /** A rule for a text: a header, or a value in XML. */
 function textMatchers(path: string, rule: unknown, lose: Lose): Matchers {
-  const { words, schemas } = termsOf(fromPlain(rule));
+  const { words, schemas } = parseRuleTerms(fromPlain(rule));
   const ofWords = words.flatMap((word): Matchers => {
     if (word === "like" || word === "any") return [[path, { match: "type" }]];
     if (word === "exact" || word === "notEmpty") return [[path, { match: word === "exact" ? "equality" : word }]];
@@ -70,7 +70,7 @@ function bodyMatchers(example: Json | undefined, rules: RulesDefinition | undefi
   if (written.length === 0) return [];
   if (written.some(([path]) => path.startsWith("/")))
     return written.flatMap(([path, rule]) => xmlMatchers(path, rule, lose));
-  const shape = tryParse(() => shapeOfWritten(example, rules, { extraKeys: true }));
+  const shape = tryParse(() => definitionShape(example, rules, { extraKeys: true }));
   if (!shape) lose("a rule that cannot be read");
   return shape ? new ShapeWriter(lose).matchers(shape, "$") : [];
 }

@@ -10,8 +10,8 @@ import {
   objectFrom,
   valueAt,
 } from "../../json/value.js";
-import { keyOf, parseJsonPath, type Step } from "../../languages/json-path/parse.js";
-import { type Found, selectSteps } from "../../languages/json-path/select.js";
+import { type JsonPathStep, parseJsonPath, singleKey } from "../../languages/json-path/parse.js";
+import { type SelectedValue, selectSteps } from "../../languages/json-path/select.js";
 import type { RulesDefinition } from "../../model/rule.js";
 import { ParseError } from "../../util/errors.js";
 import { rulesFrom, type Terms } from "../rule-terms.js";
@@ -21,7 +21,7 @@ import { isTemplate } from "./template.js";
 // Spring looks for each value of the example, so a list may hold more, in any order. A matcher's path, though, names
 // the items of the real list: `[0]` its first, and `[*]` all of them.
 
-function schemaOf(matcher: BodyMatcher, found: readonly Found[]): JsonObject {
+function schemaOf(matcher: BodyMatcher, found: readonly SelectedValue[]): JsonObject {
   if (matcher.kind === "pattern") return { matches: matcher.pattern };
   if (matcher.kind === "null") return { type: "null" };
   const example = found[0]?.value;
@@ -39,12 +39,12 @@ const sizeOf = ({ min, max }: { min?: number; max?: number }): JsonObject => ({
 
 /** A schema for a list or object, which holds what its steps lead to against `inner`. Undefined for a filter or the like. */
 function nested(
-  [step, ...rest]: readonly Step[],
+  [step, ...rest]: readonly JsonPathStep[],
   example: Json | undefined,
   inner: JsonObject,
 ): JsonObject | undefined {
   if (!step) return inner;
-  const key = step.kind === "wildcard" && Array.isArray(example) ? 0 : keyOf(step);
+  const key = step.kind === "wildcard" && Array.isArray(example) ? 0 : singleKey(step);
   const below = key === undefined ? undefined : nested(rest, valueAt(example, [key]), inner);
   if (key === undefined || !below) return undefined;
   if (step.kind === "wildcard") return { type: "array", items: below };
@@ -64,10 +64,10 @@ class JsonRules {
 
   constructor(
     readonly example: Json,
-    matchers: readonly (BodyMatcher & { steps: Step[] })[],
+    matchers: readonly (BodyMatcher & { steps: JsonPathStep[] })[],
   ) {
     // A value from the request has no example to be equal to, or to give a type. It is compared as it is rendered.
-    const isQuoted = ({ value }: Found): boolean => typeof value === "string" && isTemplate(value);
+    const isQuoted = ({ value }: SelectedValue): boolean => typeof value === "string" && isTemplate(value);
     const selections = matchers
       .map((matcher) => ({ matcher, found: selectSteps(matcher.steps, example) }))
       .filter(({ matcher, found }) => matcher.kind === "pattern" || !found.some(isQuoted));
@@ -100,10 +100,10 @@ class JsonRules {
     for (const [key, item] of membersOf(value)) this.#search(item, [...path, key], isInList || isList);
   }
 
-  #apply(matcher: BodyMatcher & { steps: Step[] }, found: readonly Found[]): void {
+  #apply(matcher: BodyMatcher & { steps: JsonPathStep[] }, found: readonly SelectedValue[]): void {
     const { steps, path } = matcher;
     const schema = schemaOf(matcher, found);
-    const keys = steps.map(keyOf);
+    const keys = steps.map(singleKey);
     const open = keys.indexOf(undefined);
     const known = keys.slice(0, open < 0 ? keys.length : open).filter((key) => key !== undefined);
     const list = Array.from({ length: known.length + 1 }, (_, length) => known.slice(0, length)).find(

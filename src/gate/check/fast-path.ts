@@ -1,6 +1,6 @@
 import type { RegexNode } from "../../languages/regex/parse.js";
 import { javaRegex } from "../../languages/regex/regex.js";
-import { isLiteral, slotOf } from "../../match/conditions.js";
+import { conditionSlot, isLiteral } from "../../match/conditions.js";
 import type { Condition, Contract, RequestField, ValueCondition } from "../../model/contract.js";
 import { skipReason } from "../../run/skip-reason.js";
 import type { Simulator } from "../../simulate/simulator.js";
@@ -38,9 +38,9 @@ function isSendable({ field, name, operator, operand }: ValueCondition): boolean
 }
 
 function isTriviallySatisfiable(conditions: readonly Condition[]): boolean {
-  const slots = new Set(conditions.map(slotOf).map(({ part, name }) => `${part} ${name}`));
+  const slots = new Set(conditions.map(conditionSlot).map(({ part, name }) => `${part} ${name}`));
   const isMet = (each: Condition): boolean =>
-    each.kind === "value" ? isSendable(each) : isLiteral(each) && slotOf(each).part === "body";
+    each.kind === "value" ? isSendable(each) : isLiteral(each) && conditionSlot(each).part === "body";
   return slots.size === conditions.length && conditions.every(isMet);
 }
 
@@ -53,8 +53,8 @@ export function canSkipSimulation(contract: Contract, simulator: Simulator): boo
   if (role !== "exchange" || verify.request.length > 0 || skipReason(contract) !== undefined) return false;
   if (!isTriviallySatisfiable(request) || !hasStaticResponse(contract, simulator.variables)) return false;
   const route = simulator.routeOf(contract);
-  if (route.names.length > 0) return false;
+  if (route.variableNames.length > 0) return false;
   return simulator.precedence
-    .near(route)
+    .overlappingWithoutRepeats(route)
     .every(({ order, contract: other }) => order >= route.order || other.role === "fallback");
 }

@@ -2,7 +2,7 @@ import { hasSecondReading } from "../../formats/moco/meant-uri.js";
 import { matchKey } from "../../formats/moco/request.js";
 import { writeContract } from "../../formats/moco/write.js";
 import { linkOf } from "../../load/connect.js";
-import type { Urgency } from "../../match/lineup.js";
+import type { FlowPriority } from "../../match/lineup.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Route } from "../../match/route.js";
 import type { Contract } from "../../model/contract.js";
@@ -27,7 +27,7 @@ export const isMockOnlyPair = (a: Contract, b: Contract): boolean =>
  * Selects the contracts that are active at every point of a flow at which `own` is. No other contract can shadow it.
  */
 const activeWhenever =
-  (own: Contract): Urgency =>
+  (own: Contract): FlowPriority =>
   ({ contract: { after, scenario } }) => {
     const isInState =
       scenario?.state === undefined || (scenario.name === own.scenario?.name && scenario.state === own.scenario.state);
@@ -66,8 +66,8 @@ function shadowedFinding(contract: Contract, earlier: readonly Contract[], reque
 function findShadowingContracts(route: Route, rivals: readonly Route[], { precedence: lineup }: Simulator): Contract[] {
   const firstVariant = lineup.firstInState(route);
   if (firstVariant !== route) return [firstVariant.contract];
-  const own = lineup.setOf(route);
-  const ahead = lineup.ahead(route, rivals, activeWhenever(route.contract));
+  const own = lineup.requestsFor(route);
+  const ahead = lineup.rankedBefore(route, rivals, activeWhenever(route.contract));
   const covering = ahead.find(({ set }) => findValue(without(own, set)).kind === "none");
   const overlapping = covering ? [covering] : ahead.filter(({ set }) => findValue(all([own, set])).kind !== "none");
   return [...new Set(overlapping.map((rival) => rival.route.contract))];
@@ -89,11 +89,11 @@ export function checkShadowing(
   const { precedence: lineup } = simulator;
   const route = simulator.routeOf(contract);
   const priority = activeWhenever(contract);
-  const near = lineup.near(route);
+  const near = lineup.overlappingWithoutRepeats(route);
   const result = simulator
     .searchFor(contract)
-    .find(lineup.leftFor(route, near, priority), (request) =>
-      lineup.reaches(request, route, lineup.around(route), priority),
+    .find(lineup.requestsReaching(route, near, priority), (request) =>
+      lineup.reaches(request, route, lineup.overlapping(route), priority),
     );
   if (result.kind === "found") return { kind: "reached", request: result.request };
   if (result.kind === "none")

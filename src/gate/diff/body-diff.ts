@@ -1,13 +1,13 @@
 import { printJson, printPath } from "../../json/print.js";
 import { getMember, isObject, type Json } from "../../json/value.js";
-import { keyOf, parseJsonPath } from "../../languages/json-path/parse.js";
+import { parseJsonPath, singleKey } from "../../languages/json-path/parse.js";
 import { selectSteps } from "../../languages/json-path/select.js";
 import type { Contract } from "../../model/contract.js";
 import type { Rule } from "../../model/rule.js";
 import type { Reply } from "../../respond/reply.js";
 import { compileShape, type ShapeOptions } from "../../shape/compile.js";
 import { responseRules } from "../../shape/of-contract.js";
-import { termsOf, type Word } from "../../shape/words.js";
+import { parseRuleTerms, type RuleWord } from "../../shape/words.js";
 import { ofType } from "../../solver/sets.js";
 import { toArray } from "../../util/collections.js";
 import { openSchema } from "../openapi/open-schema.js";
@@ -17,7 +17,7 @@ import { XmlBodyDiff } from "./xml-body-diff.js";
 
 function isForEventName({ path }: Rule): boolean {
   const [, step, ...more] = parseJsonPath(path).steps;
-  return step !== undefined && keyOf(step) === "event" && more.length === 0;
+  return step !== undefined && singleKey(step) === "event" && more.length === 0;
 }
 
 /** Removes `additionalProperties: false` from a rule's schema, because a new field breaks no consumer. */
@@ -26,8 +26,8 @@ const allowExtraFields = (rule: Rule): Rule =>
     ? { ...rule, schema: toArray<Json>(rule.schema).map((term) => (isObject(term) ? openSchema(term) : term)) }
     : rule;
 
-const hasRuleWord = ({ schema }: Rule, ...words: Word[]): boolean =>
-  termsOf(schema).words.some((word) => words.includes(word));
+const hasRuleWord = ({ schema }: Rule, ...words: RuleWord[]): boolean =>
+  parseRuleTerms(schema).words.some((word) => words.includes(word));
 
 /**
  * The response bodies that a contract allows, for comparison with another version. A value with no rule counts as its
@@ -46,7 +46,7 @@ export class BodyDiff {
     this.#kind = read?.kind;
     this.example = read?.example;
     const at = reply.body?.at ?? contract.at.child("response");
-    this.#options = { at, unruled: "like", extraKeys: isOld || (contract.verify.necessity ?? false) };
+    this.#options = { at, defaultMode: "like", extraKeys: isOld || (contract.verify.necessity ?? false) };
   }
 
   /** Whether consumers depend on the content of the body, and not only on its presence. */

@@ -1,6 +1,6 @@
 import { hasSecondReading } from "../../formats/moco/meant-uri.js";
-import { kinship } from "../../match/kinship.js";
-import type { Taker } from "../../match/lineup.js";
+import { routeOverlap } from "../../match/kinship.js";
+import type { RankedRoute } from "../../match/lineup.js";
 import { type NearMiss, nearestRoutes } from "../../match/nearest.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Route } from "../../match/route.js";
@@ -49,8 +49,11 @@ export class ContractDiff {
   #find(set: ValueSet, test: (request: MockRequest) => boolean, beside = this.route): RequestSearchResult {
     const { old } = this.states;
     const { precedence: lineup } = old.version;
-    const rivals = new Set([...lineup.near(this.route), ...lineup.near(beside)]);
-    const matched = lineup.leftFor(this.route, [...rivals], old.priority);
+    const rivals = new Set([
+      ...lineup.overlappingWithoutRepeats(this.route),
+      ...lineup.overlappingWithoutRepeats(beside),
+    ]);
+    const matched = lineup.requestsReaching(this.route, [...rivals], old.priority);
     return this.#search.find(
       all([matched, set, this.#declared]),
       (request) => old.answering(request).includes(this.route) && test(request),
@@ -73,7 +76,7 @@ export class ContractDiff {
     const successor = this.#findIntendedRoute(request);
     if (!successor) return rejectedRequestFinding(this.#contract, { history, request });
     this.successors.add(successor);
-    const mismatches = [...successor.check.explain(request), ...now.whyInactive(successor, request)];
+    const mismatches = [...successor.matcher.explain(request), ...now.whyInactive(successor, request)];
     return rejectedRequestFinding(this.#contract, { history, request }, successor.contract, mismatches);
   }
 
@@ -81,18 +84,18 @@ export class ContractDiff {
    * Puts new routes in the order in which the router tries them, and stops at one that matches all of the old
    * contract's requests.
    */
-  #rankRoutes(routes: readonly Route[]): Taker[] {
+  #rankRoutes(routes: readonly Route[]): RankedRoute[] {
     const { old, now } = this.states;
-    const own = old.version.precedence.setOf(this.route);
-    const ranked = now.version.precedence.takers(routes, now.priority);
-    const matchesAll = ({ route, set }: Taker): boolean =>
-      kinship(route, this.route) === "near" && findValue(without(own, set)).kind === "none";
+    const own = old.version.precedence.requestsFor(this.route);
+    const ranked = now.version.precedence.ranking(routes, now.priority);
+    const matchesAll = ({ route, set }: RankedRoute): boolean =>
+      routeOverlap(route, this.route) === "near" && findValue(without(own, set)).kind === "none";
     const last = ranked.findIndex(matchesAll);
     return last < 0 ? ranked : ranked.slice(0, last + 1);
   }
 
   /** The new routes that may receive a request that used to reach the old contract. */
-  #findCandidates(near: readonly Taker[]): Taker[] {
+  #findCandidates(near: readonly RankedRoute[]): RankedRoute[] {
     const { old, now } = this.states;
     const { precedence: lineup } = old.version;
     const routes = new Set(near.map(({ route }) => route));
@@ -100,10 +103,10 @@ export class ContractDiff {
     const isNewlyAhead = (route: Route): boolean =>
       route.order < last && (this.coveringRoutes.get(route)?.order ?? Infinity) > this.route.order;
     const ranked = this.#rankRoutes(
-      now.version.precedence.around(this.route, (route) => isNewlyAhead(route) || routes.has(route)),
+      now.version.precedence.overlapping(this.route, (route) => isNewlyAhead(route) || routes.has(route)),
     );
-    const rivals = hasSecondReading(this.#contract.request) ? [] : lineup.near(this.route);
-    const shadowingSets = new Set(lineup.ahead(this.route, rivals, old.priority).map(({ set }) => set));
+    const rivals = hasSecondReading(this.#contract.request) ? [] : lineup.overlappingWithoutRepeats(this.route);
+    const shadowingSets = new Set(lineup.rankedBefore(this.route, rivals, old.priority).map(({ set }) => set));
     return ranked.filter(({ set }) => !shadowingSets.has(set));
   }
 
@@ -124,7 +127,7 @@ export class ContractDiff {
   #compareAtOwnExample(candidate: Route): Finding | undefined {
     const { old, now, history } = this.states;
     const request =
-      candidate.names.length > 0 ? now.version.searchFor(candidate.contract, now.values).example : undefined;
+      candidate.variableNames.length > 0 ? now.version.searchFor(candidate.contract, now.values).example : undefined;
     if (!request || !old.answering(request).includes(this.route) || !now.answering(request).includes(candidate))
       return undefined;
     const changes = this.#diffResponses(request, [candidate]);
@@ -137,10 +140,10 @@ export class ContractDiff {
    * Reports a new route that receives some of the old requests and responds in a way that the old contract did not
    * allow.
    */
-  #compareCandidate(candidate: Taker, earlier: readonly Taker[], sample: MockRequest): Finding | undefined {
+  #compareCandidate(candidate: RankedRoute, earlier: readonly RankedRoute[], sample: MockRequest): Finding | undefined {
     const { now, history } = this.states;
     const { route, set } = candidate;
-    const variant = now.version.router.twins.choose(route, sample, undefined);
+    const variant = now.version.router.stateVariants.choose(route, sample, undefined);
     const { role } = route.contract;
     const answerers = role === "fallback" ? now.fallbacks(sample) : [variant];
     const likely = role === "guard" ? undefined : this.#diffResponses(sample, answerers);
@@ -164,7 +167,7 @@ export class ContractDiff {
     return mustRepeat && role === "exchange" ? downgradeRepeatedName(finding) : finding;
   }
 
-  #findRejectedRequest(near: readonly Taker[]): Finding | undefined {
+  #findRejectedRequest(near: readonly RankedRoute[]): Finding | undefined {
     const isRefused = (request: MockRequest): boolean => this.states.now.answering(request).length === 0;
     const lost = this.#find(not(any(near.map(({ set }) => set))), isRefused);
     if (lost.kind === "found") return this.#rejectionFinding(lost.request);
@@ -178,7 +181,7 @@ export class ContractDiff {
    */
   #compareAlternateResponse(request: MockRequest): Finding | undefined {
     const { now, history } = this.states;
-    const variants = now.answering(request).flatMap((route) => now.version.router.twins.of(route) ?? route);
+    const variants = now.answering(request).flatMap((route) => now.version.router.stateVariants.of(route) ?? route);
     const variant = findSameResponse(this.route, variants);
     if (!variant) return undefined;
     this.successors.add(variant);
@@ -195,8 +198,8 @@ export class ContractDiff {
     if (reached.kind === "none") return undefined;
     if (reached.kind === "unknown") return notComparedFinding(this.#contract, describeUndecided(reached.reason));
     if (isAlternateState(this.route)) return this.#compareAlternateResponse(reached.request);
-    const near = this.#rankRoutes(now.version.precedence.near(this.route));
-    const own = old.version.precedence.setOf(this.route);
+    const near = this.#rankRoutes(now.version.precedence.overlappingWithoutRepeats(this.route));
+    const own = old.version.precedence.requestsFor(this.route);
     const isOldCatchAll = isCatchAll(this.route);
     for (const { route, set } of isOldCatchAll ? [] : near)
       if (findValue(all([own, set])).kind !== "none") this.successors.add(route);
@@ -206,7 +209,7 @@ export class ContractDiff {
     for (const [index, candidate] of candidates.entries()) {
       if (
         (isOldCatchAll && !isCatchAll(candidate.route)) ||
-        (warning && kinship(candidate.route, this.route) !== "near")
+        (warning && routeOverlap(candidate.route, this.route) !== "near")
       )
         continue;
       const finding = this.#compareCandidate(candidate, candidates.slice(0, index), reached.request);

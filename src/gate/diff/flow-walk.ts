@@ -65,7 +65,9 @@ export class FlowWalk {
   #overlappingOldRoutes(routes: readonly Route[]): Set<Route> {
     const { precedence: lineup } = this.#old.version;
     return new Set(
-      routes.flatMap((route) => lineup.near(route).filter((each) => !isCatchAll(each) || isCatchAll(route))),
+      routes.flatMap((route) =>
+        lineup.overlappingWithoutRepeats(route).filter((each) => !isCatchAll(each) || isCatchAll(route)),
+      ),
     );
   }
 

@@ -6,7 +6,7 @@ import { allowsStatus } from "../../model/rule.js";
 import { headerOf, type Reply, type ReplyHeader } from "../../respond/reply.js";
 import { contentTypeOf } from "../../respond/wire.js";
 import { compileShape } from "../../shape/compile.js";
-import { termsOf } from "../../shape/words.js";
+import { parseRuleTerms } from "../../shape/words.js";
 import { ofType } from "../../solver/sets.js";
 import { type ResponseChange, ResponsePartDiff } from "./part-diff.js";
 
@@ -58,7 +58,7 @@ export class HeadDiff {
 
   #termsFor(name: string): Json[] {
     const rules = this.contract.verify.matchHeaders.filter(({ path }) => isSameHeader(path, name));
-    return rules.map(({ schema }) => termsOf(schema)).flatMap(({ words, schemas }) => [...words, ...schemas]);
+    return rules.map(({ schema }) => parseRuleTerms(schema)).flatMap(({ words, schemas }) => [...words, ...schemas]);
   }
 
   #lines(name: string): ReplyHeader[] {
@@ -76,7 +76,7 @@ export class HeadDiff {
     const at = rule?.at ?? this.#lines(name)[0]?.at ?? this.contract.at.child("response");
     const isList = Array.isArray(example);
     const rules = terms.length > 0 ? [{ path: "$", schema: terms, at }] : [];
-    const shape = compileShape(example, rules, { at, unruled: isList ? "equal" : "like" });
+    const shape = compileShape(example, rules, { at, defaultMode: isList ? "equal" : "like" });
     // A header that the contract does not mention may be absent.
     const isUnconstrained = example === undefined && terms.length === 0;
     return new ResponsePartDiff(isUnconstrained ? { ...shape, optional: true } : shape, {

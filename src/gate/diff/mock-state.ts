@@ -1,6 +1,6 @@
 import type { Json } from "../../json/value.js";
-import type { Urgency } from "../../match/lineup.js";
-import { Progress } from "../../match/progress.js";
+import type { FlowPriority } from "../../match/lineup.js";
+import { FlowState } from "../../match/progress.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Route } from "../../match/route.js";
 import { FIRST_STATE } from "../../model/flow.js";
@@ -9,7 +9,7 @@ import type { ContractVersion } from "./contract-version.js";
 
 /** The state of one version's mock after it has received the requests in `history`. */
 export class MockState {
-  readonly #progress = new Progress();
+  readonly #progress = new FlowState();
   /** The routes that answered those requests, in order. */
   readonly served: Route[] = [];
   /** The values that those requests gave to variables. */
@@ -21,7 +21,7 @@ export class MockState {
   ) {
     for (const request of history)
       for (const route of this.answering(request)) {
-        this.#progress.advance(route, request, version.router.cues);
+        this.#progress.advance(route, request, version.router.triggers);
         this.served.push(route);
         for (const [name, value] of route.bind(request).variables) this.values.set(name, value);
       }
@@ -36,10 +36,10 @@ export class MockState {
   }
 
   whyInactive(route: Route, request: MockRequest): Mismatch[] {
-    return this.version.router.whyNotNow(route, request, this.#progress);
+    return this.version.router.explainInactive(route, request, this.#progress);
   }
 
-  readonly priority: Urgency = ({ contract }) => {
+  readonly priority: FlowPriority = ({ contract }) => {
     if (!this.#progress.isInState(contract)) return undefined;
     if (contract.after.length === 0) return 0;
     const predecessors = contract.after.map(({ description }) => description);
@@ -75,7 +75,7 @@ export class FlowStatePair {
   after(route: Route): FlowStatePair | undefined {
     const { version: side, values, priority: urgency } = this.old;
     if (urgency(route) === undefined) return undefined;
-    const set = side.precedence.leftFor(route, side.precedence.near(route), urgency);
+    const set = side.precedence.requestsReaching(route, side.precedence.overlappingWithoutRepeats(route), urgency);
     const result = side
       .searchFor(route.contract, values)
       .find(set, (request) => this.old.answering(request).includes(route));

@@ -1,13 +1,13 @@
 import type { Place } from "../../json/place.js";
 import { isObject, type JsonKey, jsonType } from "../../json/value.js";
 import type { Mismatch } from "../../model/mismatch.js";
-import { mismatchesOf } from "../../shape/check.js";
-import { aValueOf, type Fault, faultsOf } from "../../shape/faults.js";
-import { Fitting, fits } from "../../shape/fits.js";
-import { optionsOf, type Shape } from "../../shape/shape.js";
-import { type Reading, shapeSet } from "../../solver/of-shape.js";
+import { toMismatches } from "../../shape/check.js";
+import { describeType, findViolations, type ShapeViolation } from "../../shape/faults.js";
+import { matchesShape, ShapeMatcher } from "../../shape/fits.js";
+import { alternativesOf, type Shape } from "../../shape/shape.js";
+import { type ShapeSetOptions, shapeSet } from "../../solver/of-shape.js";
 import { findValue } from "../../solver/search.js";
-import { all, EVERYTHING, exactly, hint, not, optional, type Value, type ValueSet } from "../../solver/sets.js";
+import { all, EVERYTHING, exactly, hint, not, type OptionalJson, optional, type ValueSet } from "../../solver/sets.js";
 import { describeUndecided } from "../finding.js";
 import type { Witness } from "../witness.js";
 
@@ -25,7 +25,7 @@ export interface ResponsePartOptions {
   sendable?: ValueSet;
   printPath?: (path: readonly JsonKey[]) => string;
   /** Turns a value into the part of the witness response that carries it. */
-  show: (value: Value) => Partial<Witness["answer"]>;
+  show: (value: OptionalJson) => Partial<Witness["answer"]>;
 }
 
 /** Whether the example is an empty array or map, which says nothing about the type of its items. */
@@ -36,7 +36,7 @@ function hasEmptyExample(shape: Shape): boolean {
 
 /** The position in the contract that describes the value at a path, or else its nearest described ancestor. */
 function findPlace(shape: Shape, [key, ...rest]: readonly JsonKey[]): Place {
-  const [own = shape] = optionsOf(shape);
+  const [own = shape] = alternativesOf(shape);
   if (typeof key === "string" && own.kind === "object" && own.members.has(key))
     return findPlace(own.members.get(key) ?? own, rest);
   if (typeof key === "number" && own.kind === "list") return findPlace(own.items[key] ?? own.rest, rest);
@@ -44,8 +44,8 @@ function findPlace(shape: Shape, [key, ...rest]: readonly JsonKey[]): Place {
 }
 
 /** For a missing value, names the expected type and not the example, which only stood for that type. */
-const describeWanted = ({ kind, wanted, expected }: Fault): string | undefined =>
-  wanted ?? (kind === "missing" && expected !== undefined ? aValueOf(jsonType(expected)) : undefined);
+const describeWanted = ({ kind, wanted, expected }: ShapeViolation): string | undefined =>
+  wanted ?? (kind === "missing" && expected !== undefined ? describeType(jsonType(expected)) : undefined);
 
 /**
  * The values that one part of a response may have, such as a header or the body, for comparison with another version.
@@ -60,23 +60,23 @@ export class ResponsePartDiff {
     this.#set = this.#toValueSet({ name: `as written ${options.isText}` });
   }
 
-  #toValueSet(reading: Reading): ValueSet {
+  #toValueSet(reading: ShapeSetOptions): ValueSet {
     const set = shapeSet(this.shape, { ...reading, isText: this.options.isText });
     return this.shape.optional ? optional(set) : set;
   }
 
-  #allows(value: Value): boolean {
-    return value === undefined ? this.shape.optional : fits(this.shape, value, { isText: this.options.isText });
+  #allows(value: OptionalJson): boolean {
+    return value === undefined ? this.shape.optional : matchesShape(this.shape, value, { isText: this.options.isText });
   }
 
-  #mismatches(old: ResponsePartDiff, value: Value): Mismatch[] {
-    const faults = faultsOf(old.shape, value, new Fitting(value ?? null, { isText: old.options.isText }));
+  #mismatches(old: ResponsePartDiff, value: OptionalJson): Mismatch[] {
+    const faults = findViolations(old.shape, value, new ShapeMatcher(value ?? null, { isText: old.options.isText }));
     const placed = faults.map((fault) => ({
       ...fault,
       wanted: describeWanted(fault),
-      at: findPlace(this.shape, fault.trail.path),
+      at: findPlace(this.shape, fault.location.path),
     }));
-    return mismatchesOf(placed, this.options.printPath);
+    return toMismatches(placed, this.options.printPath);
   }
 
   /**
@@ -93,7 +93,7 @@ export class ResponsePartDiff {
       );
     const instead = (shape: Shape): ValueSet | undefined =>
       hasEmptyExample(shape) ? exactly(shape.example ?? null) : undefined;
-    const withEmptyExamples = this.#toValueSet({ name: `with blanks empty ${isText}`, instead });
+    const withEmptyExamples = this.#toValueSet({ name: `with blanks empty ${isText}`, override: instead });
     const outcome = findNewValue(withEmptyExamples);
     if (outcome.kind === "unknown") return { kind: "unknown", reason: describeUndecided(outcome.reason) };
     if (outcome.kind === "found")

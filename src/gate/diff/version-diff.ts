@@ -1,7 +1,7 @@
 import { hasSecondReading } from "../../formats/moco/meant-uri.js";
 import { linkOf } from "../../load/connect.js";
 import { isWritten } from "../../load/container.js";
-import { kinship } from "../../match/kinship.js";
+import { routeOverlap } from "../../match/kinship.js";
 import type { Route } from "../../match/route.js";
 import { isInFlow } from "../../model/flow.js";
 import { skipReason } from "../../run/skip-reason.js";
@@ -63,7 +63,8 @@ export class VersionDiff {
   #compareRoute(route: Route, states: FlowStatePair): void {
     const partner = linkOf(route.contract) === undefined ? undefined : this.#pairs.get(route);
     // A contract that follows a link may change its path, since consumers follow the link wherever it leads.
-    const hasMoved = partner !== undefined && this.old.precedence.setOf(route) !== this.now.precedence.setOf(partner);
+    const hasMoved =
+      partner !== undefined && this.old.precedence.requestsFor(route) !== this.now.precedence.requestsFor(partner);
     if (!isServed(route) || route.contract.websocket || hasMoved || states.old.priority(route) === undefined) return;
     if (this.#findings.get(route)?.severity === "error") return;
     try {
@@ -93,7 +94,7 @@ export class VersionDiff {
     // The router does not try these in file order: a uri with a query or an escape comes last, and state variants are
     // tried together at the place of the first.
     if (hasSecondReading(route.contract.request)) return true;
-    if (this.old.router.twins.of(route)) return added.order < partner.order;
+    if (this.old.router.stateVariants.of(route)) return added.order < partner.order;
     return added.order < partner.order && route.order <= (this.#coveringRoutes.get(added)?.order ?? Infinity);
   }
 
@@ -103,9 +104,9 @@ export class VersionDiff {
       route.contract.role === "exchange" &&
       !isInFlow(route.contract) &&
       !hasSecondReading(route.contract.request) &&
-      !lineup.router.twins.of(route) &&
-      findValue(without(this.now.precedence.setOf(added), lineup.setOf(route))).kind === "none";
-    const covering = isInFlow(added.contract) ? undefined : lineup.near(added).find(coversAdded);
+      !lineup.router.stateVariants.of(route) &&
+      findValue(without(this.now.precedence.requestsFor(added), lineup.requestsFor(route))).kind === "none";
+    const covering = isInFlow(added.contract) ? undefined : lineup.overlappingWithoutRepeats(added).find(coversAdded);
     if (covering) this.#coveringRoutes.set(added, covering);
   }
 
@@ -118,8 +119,8 @@ export class VersionDiff {
     const own = this.now.responseSignature(added);
     const mayChange = (route: Route): boolean =>
       this.#mayIntercept(added, route) && (own === undefined || own !== this.old.responseSignature(route));
-    for (const route of this.old.precedence.around(added, mayChange)) {
-      if (kinship(route, added) === "near") continue;
+    for (const route of this.old.precedence.overlapping(added, mayChange)) {
+      if (routeOverlap(route, added) === "near") continue;
       const signature = this.old.responseSignature(route);
       if (signature !== undefined && harmless.has(signature)) continue;
       const before = this.#exampleResponses(route, this.old);
@@ -139,7 +140,7 @@ export class VersionDiff {
   #wasInUse(route: Route): boolean {
     const { contract } = route;
     const hasMockOnlyCopy = this.old.precedence
-      .near(route)
+      .overlappingWithoutRepeats(route)
       .some((each) => each !== route && isMockOnlyPair(contract, each.contract));
     return (
       isInFlow(contract) || linkOf(contract) !== undefined || (hasMockOnlyCopy && skipReason(contract) === undefined)
@@ -176,7 +177,7 @@ export class VersionDiff {
     const walk = new FlowWalk(this.#start);
     const members = walk.members();
     if (members.size === 0) return;
-    const touched = [...affected, ...added.flatMap((route) => this.old.precedence.near(route))];
+    const touched = [...affected, ...added.flatMap((route) => this.old.precedence.overlappingWithoutRepeats(route))];
     // "after" refers to a contract by its description, so renaming one can change a flow.
     const isRenamed = (route: Route): boolean =>
       this.#pairs.get(route)?.contract.description !== route.contract.description;
@@ -201,10 +202,10 @@ export class VersionDiff {
     const edited = routes.filter((route) => !this.#pairs.has(route) || !this.#unchanged.has(route));
     const added = this.now.router.routes.filter((route) => !this.#oldByNew.has(route) && route.enabled);
     if (edited.length + added.length === 0) return [];
-    const affected = new Set(edited.flatMap((route) => this.old.router.twins.of(route) ?? route));
+    const affected = new Set(edited.flatMap((route) => this.old.router.stateVariants.of(route) ?? route));
     for (const route of added) this.#findCoveringRoute(route);
     for (const addedRoute of added)
-      for (const route of this.old.precedence.near(addedRoute))
+      for (const route of this.old.precedence.overlappingWithoutRepeats(addedRoute))
         if (this.#mayIntercept(addedRoute, route)) affected.add(route);
     for (const route of affected) this.#compareRoute(route, this.#start);
     for (const route of added) this.#compareRepeatedParameters(route);

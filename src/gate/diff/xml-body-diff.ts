@@ -5,8 +5,8 @@ import type { Mismatch } from "../../model/mismatch.js";
 import type { Rule } from "../../model/rule.js";
 import type { ShapeOptions } from "../../shape/compile.js";
 import { XmlShape } from "../../shape/xml/check.js";
-import { TEXT } from "../../shape/xml/value.js";
-import { DOCUMENTS, looseRules, printDocument, printXpath } from "../../solver/xml.js";
+import { TEXT_KEY } from "../../shape/xml/value.js";
+import { printXmlWitness, printXpath, unanchoredRuleKeys, XML_DOCUMENTS } from "../../solver/xml.js";
 import { tryParse } from "../../util/errors.js";
 import { type ResponseChange, ResponsePartDiff } from "./part-diff.js";
 
@@ -20,9 +20,14 @@ function findReplacedTexts(
   path: readonly JsonKey[],
 ): Omit<Mismatch, "at">[] {
   const children = (element: Json | undefined): string[] =>
-    Object.keys(element ?? {}).filter((key) => Array.isArray(getMember(element, key)) && key !== TEXT);
-  if (getMember(old, TEXT) && getMember(now, TEXT) === "" && children(old).length === 0 && children(now).length > 0)
-    return [{ path: printXpath([...path, TEXT]), expected: undefined, wanted: "a text", actual: undefined }];
+    Object.keys(element ?? {}).filter((key) => Array.isArray(getMember(element, key)) && key !== TEXT_KEY);
+  if (
+    getMember(old, TEXT_KEY) &&
+    getMember(now, TEXT_KEY) === "" &&
+    children(old).length === 0 &&
+    children(now).length > 0
+  )
+    return [{ path: printXpath([...path, TEXT_KEY]), expected: undefined, wanted: "a text", actual: undefined }];
   return children(old).flatMap((key) =>
     findReplacedTexts(valueAt(old, [key, 0]), valueAt(now, [key, 0]), [...path, key]),
   );
@@ -45,8 +50,8 @@ export class XmlBodyDiff {
   }
 
   #toPartDiff({ shape }: XmlShape): ResponsePartDiff {
-    const show = (value: Json = null): { body: string } => ({ body: printDocument(value) });
-    return new ResponsePartDiff(shape, { isText: true, sendable: DOCUMENTS, printPath: printXpath, show });
+    const show = (value: Json = null): { body: string } => ({ body: printXmlWitness(value) });
+    return new ResponsePartDiff(shape, { isText: true, sendable: XML_DOCUMENTS, printPath: printXpath, show });
   }
 
   #shapeChangeFrom(old: XmlBodyDiff): ResponseChange | undefined {
@@ -63,8 +68,8 @@ export class XmlBodyDiff {
   }
 
   changeFrom(old: XmlBodyDiff): ResponseChange | undefined {
-    const kept = looseRules(this.rules, this.#document);
-    const isKept = looseRules(old.rules, old.#document).every((rule) => kept.includes(rule));
+    const kept = unanchoredRuleKeys(this.rules, this.#document);
+    const isKept = unanchoredRuleKeys(old.rules, old.#document).every((rule) => kept.includes(rule));
     const reason = "a rule has changed whose XPath names nothing in the example";
     return this.#shapeChangeFrom(old) ?? (isKept ? undefined : { kind: "unknown", reason });
   }

@@ -1,5 +1,5 @@
 import { requestSet } from "../../match/conditions.js";
-import type { Lineup } from "../../match/lineup.js";
+import type { RoutePrecedence } from "../../match/lineup.js";
 import type { Route } from "../../match/route.js";
 import type { Condition, Contract } from "../../model/contract.js";
 import { STATE_HEADER } from "../../model/state-header.js";
@@ -30,7 +30,7 @@ function excludeUndeclared({ names, offers }: Vocabulary, others: readonly Contr
  * optional parameter or property is safe. `now` holds the new routes, which may test such names. For a contract that is
  * not from an OpenAPI document, this is every request.
  */
-export function declaredRequests(route: Route, now: Lineup): ValueSet {
+export function declaredRequests(route: Route, now: RoutePrecedence): ValueSet {
   const { contract, variables } = route;
   const declaration = contract.vocabulary?.();
   if (!declaration) return EVERYTHING;
@@ -40,7 +40,7 @@ export function declaredRequests(route: Route, now: Lineup): ValueSet {
   const hasOtherKeys: Condition = { kind: "json", mode: "equal", sample: { value: {} }, rules, at };
   const absent = excludeUndeclared(
     declaration,
-    now.around(route).map((other) => other.contract),
+    now.overlapping(route).map((other) => other.contract),
   );
   const noBody: Condition = { kind: "value", field: "text", name: "", operator: "exist", operand: "false", at };
   return requestSet(

@@ -1,8 +1,8 @@
 import { isSpread } from "../../formats/openapi/contracts/fields.js";
 import { styleDelimiters } from "../../formats/openapi/contracts/styles.js";
 import type { ParameterStyle } from "../../formats/openapi/document/operation.js";
-import { declaredIn, schemasOfMember } from "../../formats/openapi/schema/parts.js";
-import type { Schemas } from "../../formats/openapi/schema/schemas.js";
+import { declaredProperties, propertySchemas } from "../../formats/openapi/schema/parts.js";
+import type { ConvertedSchemas } from "../../formats/openapi/schema/schemas.js";
 import { type Pair, valuesNamed } from "../../http/text.js";
 import { parseJson } from "../../json/parse.js";
 import type { Place } from "../../json/place.js";
@@ -18,35 +18,39 @@ export interface TextField extends ParameterStyle {
 }
 
 /** Reads text as a number, a boolean or null, unless the schema accepts it as a string. */
-export function decodeScalar(schemas: Schemas, schema: Json, text: string): Json {
-  if (schemas.fits(schema, text)) return text;
+export function decodeScalar(schemas: ConvertedSchemas, schema: Json, text: string): Json {
+  if (schemas.validates(schema, text)) return text;
   const value = tryParse(() => parseJson(text));
   if (value === undefined || typeof value === "string") return text;
-  return schemas.fits(schema, value) || !schemas.typesOf(schema).includes("string") ? value : text;
+  return schemas.validates(schema, value) || !schemas.typesOf(schema).includes("string") ? value : text;
 }
 
-function decodeObject(schemas: Schemas, schema: Json, pairs: readonly Pair[]): Json {
+function decodeObject(schemas: ConvertedSchemas, schema: Json, pairs: readonly Pair[]): Json {
   const parts = schemas.possibleParts(schema);
   const memberOf = ([key, text]: Pair): [string, Json] => {
-    const inner = { anyOf: [...parts.flatMap((part) => schemasOfMember(part, key)), false] };
+    const inner = { anyOf: [...parts.flatMap((part) => propertySchemas(part, key)), false] };
     const isList = schemas.typesOf(inner).includes("array");
     return [key, isList ? decodeArray(schemas, inner, valuesNamed(pairs, key)) : decodeScalar(schemas, inner, text)];
   };
   return objectFrom(pairs.map(memberOf));
 }
 
-function decodeArray(schemas: Schemas, schema: Json, texts: readonly string[]): Json {
+function decodeArray(schemas: ConvertedSchemas, schema: Json, texts: readonly string[]): Json {
   const items = schemas.possibleParts(schema).find((part) => part.items)?.items ?? {};
   return texts.map((text) => decodeScalar(schemas, items, text));
 }
 
 /** The pairs that hold the members of an exploded or `deepObject` parameter, under the members' names. */
-function findMemberPairs(schemas: Schemas, { name, schema, style }: TextField, pairs: readonly Pair[]): Pair[] {
+function findMemberPairs(
+  schemas: ConvertedSchemas,
+  { name, schema, style }: TextField,
+  pairs: readonly Pair[],
+): Pair[] {
   if (style === "deepObject")
     return pairs
       .filter(([key]) => key.startsWith(`${name}[`))
       .map(([key, text]) => [key.slice(name.length + 1).replace(/\](\[\d*\])?$/, ""), text]);
-  const declared = declaredIn(schemas.possibleParts(schema));
+  const declared = declaredProperties(schemas.possibleParts(schema));
   return pairs.filter(([key]) => declared.includes(key));
 }
 
@@ -54,7 +58,7 @@ function findMemberPairs(schemas: Schemas, { name, schema, style }: TextField, p
  * Decodes a field from name-value pairs by its style. The result is empty if the field is absent, and has several
  * values if it is repeated and is not an array.
  */
-export function decodeField(schemas: Schemas, field: TextField, pairs: readonly Pair[]): Json[] {
+export function decodeField(schemas: ConvertedSchemas, field: TextField, pairs: readonly Pair[]): Json[] {
   const { name, schema, style, explode } = field;
   const spread = isSpread(schemas, schema, field) ? findMemberPairs(schemas, field, pairs) : [];
   if (spread.length > 0) return [decodeObject(schemas, schema, spread)];
@@ -66,7 +70,7 @@ export function decodeField(schemas: Schemas, field: TextField, pairs: readonly 
   return texts.map((text) => {
     const scalar = decodeScalar(schemas, schema, text);
     if (style === "json") return tryParse(() => parseJson(text)) ?? text;
-    if (schemas.fits(schema, scalar)) return scalar;
+    if (schemas.validates(schema, scalar)) return scalar;
     const pieces = text === "" ? [] : text.split(between).map((piece) => piece.trim());
     if (types.includes("array")) return decodeArray(schemas, schema, pieces);
     if (!types.includes("object")) return scalar;
@@ -81,13 +85,13 @@ export function decodeField(schemas: Schemas, field: TextField, pairs: readonly 
 
 /** Validates a value against a JSON Schema. In the paths of the mismatches, `label` replaces `$`. */
 export function schemaMismatches(
-  schemas: Schemas,
+  schemas: ConvertedSchemas,
   schema: Json,
   value: Json,
   label: string,
   at: (path: JsonKey[]) => Place,
 ): Mismatch[] {
-  return schemas.faults(schema, value).map(({ path, wanted }) => ({
+  return schemas.violations(schema, value).map(({ path, wanted }) => ({
     path: label + printPath(path).slice(1),
     expected: undefined,
     wanted,

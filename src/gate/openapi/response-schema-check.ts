@@ -1,14 +1,14 @@
 import { listAt, objectAt } from "../../formats/openapi/document/document.js";
-import { namedTypes } from "../../formats/openapi/schema/mend.js";
+import { declaredTypesOf } from "../../formats/openapi/schema/mend.js";
 import {
-  declaredIn,
-  most,
-  type Parts,
-  requiredIn,
-  schemasOfItem,
-  schemasOfMember,
+  declaredProperties,
+  itemSchemas,
+  propertySchemas,
+  requiredProperties,
+  type SchemaConjunction,
+  upperBound,
 } from "../../formats/openapi/schema/parts.js";
-import type { Schemas } from "../../formats/openapi/schema/schemas.js";
+import type { ConvertedSchemas } from "../../formats/openapi/schema/schemas.js";
 import type { Place } from "../../json/place.js";
 import { printJson, printPath } from "../../json/print.js";
 import {
@@ -23,8 +23,8 @@ import {
 } from "../../json/value.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import { compileShape } from "../../shape/compile.js";
-import { fits } from "../../shape/fits.js";
-import { optionsOf, type Shape } from "../../shape/shape.js";
+import { matchesShape } from "../../shape/fits.js";
+import { alternativesOf, type Shape } from "../../shape/shape.js";
 import { includes } from "../../solver/includes.js";
 import { didYouMean } from "../../util/wording.js";
 import { schemaMismatches } from "./fields.js";
@@ -61,7 +61,7 @@ function requiredSkeleton(schema: Json | undefined): Json {
 }
 
 function childShape({ shape, value }: ExampleNode, key: JsonKey): Shape | undefined {
-  const own = shape && optionsOf(shape).find((option, _, all) => all.length === 1 || fits(option, value));
+  const own = shape && alternativesOf(shape).find((option, _, all) => all.length === 1 || matchesShape(option, value));
   if (own?.kind === "object") return own.members.get(String(key)) ?? own.rest;
   if (own?.kind === "list") return own.items[Number(key)] ?? own.rest;
   return own?.kind === "bag" ? own.items[Number(key)] : undefined;
@@ -73,7 +73,7 @@ function childShape({ shape, value }: ExampleNode, key: JsonKey): Shape | undefi
  */
 export class ResponseSchemaCheck {
   constructor(
-    readonly schemas: Schemas,
+    readonly schemas: ConvertedSchemas,
     readonly at: Place,
   ) {}
 
@@ -105,8 +105,8 @@ export class ResponseSchemaCheck {
   }
 
   #checkNullable({ value, shape, path }: ExampleNode, schema: Json): SchemaIssue[] {
-    const mayBeNull = this.schemas.typesOf(schema).includes("null") && this.schemas.fits(schema, null);
-    if (!mayBeNull || !shape || fits(shape, null)) return [];
+    const mayBeNull = this.schemas.typesOf(schema).includes("null") && this.schemas.validates(schema, null);
+    if (!mayBeNull || !shape || matchesShape(shape, null)) return [];
     return [this.#issue("warning", path, 'the rule "nullable", as it may be null', value)];
   }
 
@@ -116,7 +116,7 @@ export class ResponseSchemaCheck {
    */
   #checkRuleWidth({ value, shape, path }: ExampleNode, applicable: Json[]): SchemaIssue[] {
     if (shape?.kind !== "any" || shape.schemas.length === 0 || applicable.length === 0) return [];
-    const schema = this.schemas.alone({ allOf: applicable, not: { type: "null" } });
+    const schema = this.schemas.standalone({ allOf: applicable, not: { type: "null" } });
     const inclusion = includes(shape, compileShape(undefined, [{ path: "$", schema, at: this.at }], { at: this.at }));
     if (inclusion.kind !== "no") return [];
     return [this.#issue("warning", path, `a wider rule, as it may be ${printJson(inclusion.witness)}`, value)];
@@ -127,13 +127,13 @@ export class ResponseSchemaCheck {
    * `decided` holds the choices for which a branch is already in `applicable`.
    */
   #checkContainer(node: ExampleNode, applicable: Json[], decided: ReadonlySet<Json>): SchemaIssue[] {
-    const parts = this.schemas.partsOf(...applicable);
-    const types = parts.map(namedTypes).find((each) => each.length > 0 && !each.includes(jsonType(node.value)));
+    const parts = this.schemas.conjunction(...applicable);
+    const types = parts.map(declaredTypesOf).find((each) => each.length > 0 && !each.includes(jsonType(node.value)));
     if (types) return [this.#issue("error", node.path, `a value of type ${types.join(" or ")}`, node.value)];
     const choices = parts.flatMap((part) => [
       { id: part.oneOf, branches: part.oneOf },
       { id: part.anyOf, branches: part.anyOf },
-      { id: part, branches: this.schemas.heirsOf(part) },
+      { id: part, branches: this.schemas.subtypesOf(part) },
     ]);
     const { id, branches } = choices.find((each) => each.id && each.branches && !decided.has(each.id)) ?? {};
     if (!id || !Array.isArray(branches))
@@ -150,18 +150,18 @@ export class ResponseSchemaCheck {
     return results.sort((a, b) => isMistyped(a) - isMistyped(b) || countErrors(a) - countErrors(b))[0] ?? [];
   }
 
-  #checkArray(node: ExampleNode, parts: Parts, items: Json[]): SchemaIssue[] {
-    const longest = most(parts, "maxItems");
+  #checkArray(node: ExampleNode, parts: SchemaConjunction, items: Json[]): SchemaIssue[] {
+    const longest = upperBound(parts, "maxItems");
     if (items.length > longest) return [this.#issue("error", node.path, `a list of at most ${longest}`, items)];
     return items.flatMap((value, index) => {
-      const applicable = parts.flatMap((part) => schemasOfItem(part, index));
+      const applicable = parts.flatMap((part) => itemSchemas(part, index));
       return this.check({ value, shape: childShape(node, index), path: [...node.path, index] }, applicable);
     });
   }
 
-  #checkObject(node: ExampleNode, parts: Parts): SchemaIssue[] {
-    const declared = declaredIn(parts);
-    const required = requiredIn(parts);
+  #checkObject(node: ExampleNode, parts: SchemaConjunction): SchemaIssue[] {
+    const declared = declaredProperties(parts);
+    const required = requiredProperties(parts);
     // A rule may require a member that the example lacks, or forbid one that the document requires.
     const members = node.shape?.kind === "object" ? [...node.shape.members] : [];
     const ruled = members.filter(
@@ -171,7 +171,7 @@ export class ResponseSchemaCheck {
     return [...names].flatMap((name) => {
       const path = [...node.path, name];
       const value = getMember(node.value, name);
-      const applicable = parts.flatMap((part) => schemasOfMember(part, name));
+      const applicable = parts.flatMap((part) => propertySchemas(part, name));
       const isUnknown = applicable.length === 0 && declared.length > 0 && !required.includes(name);
       if (isUnknown || applicable.includes(false) || this.schemas.isHidden(parts, name)) {
         const hint = didYouMean(

@@ -1,40 +1,41 @@
 import { type Json, type JsonKey, parseNumber } from "../../json/value.js";
 import { memoize } from "../../util/collections.js";
 import { Scanner } from "../../util/scanner.js";
-import { javaRegex, type Regex } from "../regex/regex.js";
+import { type JavaRegex, javaRegex } from "../regex/regex.js";
 
-export type Step =
+export type JsonPathStep =
   | { kind: "keys"; keys: JsonKey[] }
   | { kind: "wildcard" }
   | { kind: "descend" }
   | { kind: "slice"; from?: number; to?: number }
-  | { kind: "filter"; filter: Filter };
+  | { kind: "filter"; filter: JsonPathFilter };
 
 export interface JsonPath {
   /** Whether the path starts with `@`, which is the current item of a filter. */
   relative: boolean;
-  steps: Step[];
+  steps: JsonPathStep[];
   aggregate?: string;
 }
 
-export type Operand = { path: JsonPath } | { value: Json };
+export type FilterOperand = { path: JsonPath } | { value: Json };
 
-export type Filter =
-  | { kind: "and" | "or"; filters: Filter[] }
-  | { kind: "not"; filter: Filter }
-  | { kind: "exists"; operand: Operand }
-  | { kind: "regex"; left: Operand; regex: Regex }
-  | { kind: "compare"; operator: string; left: Operand; right: Operand };
+export type JsonPathFilter =
+  | { kind: "and" | "or"; filters: JsonPathFilter[] }
+  | { kind: "not"; filter: JsonPathFilter }
+  | { kind: "exists"; operand: FilterOperand }
+  | { kind: "regex"; left: FilterOperand; regex: JavaRegex }
+  | { kind: "compare"; operator: string; left: FilterOperand; right: FilterOperand };
 
 const AGGREGATES = ["length", "size", "min", "max", "avg", "sum", "first", "last", "keys"];
 const OPERATOR = /[=!]==?|[<>]=?|(?:n?in|contains|size|empty|subsetof|anyof|noneof)\b/iy;
 const QUOTED = /'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)"/y;
 
-export const keyOf = (step: Step): JsonKey | undefined =>
+export const singleKey = (step: JsonPathStep): JsonKey | undefined =>
   step.kind === "keys" && step.keys.length === 1 ? step.keys[0] : undefined;
 
 /** Whether a path selects at most one value. */
-export const isDefinite = (steps: readonly Step[]): boolean => steps.every((step) => keyOf(step) !== undefined);
+export const isDefinite = (steps: readonly JsonPathStep[]): boolean =>
+  steps.every((step) => singleKey(step) !== undefined);
 
 /** Parses a path in the dialect of Jayway's JsonPath, which Moco and WireMock use. The leading `$.` is optional. */
 export const parseJsonPath = memoize((written: string): JsonPath => {
@@ -48,7 +49,7 @@ export const parseJsonPath = memoize((written: string): JsonPath => {
 class PathParser extends Scanner {
   path(name: RegExp): JsonPath {
     const relative = this.take(/[$@]/y) === "@";
-    const steps: Step[] = [];
+    const steps: JsonPathStep[] = [];
     for (;;) {
       const dots = this.take(/\.\.?/y);
       if (dots === "..") steps.push({ kind: "descend" });
@@ -65,13 +66,13 @@ class PathParser extends Scanner {
     }
   }
 
-  #bracket(): Step {
+  #bracket(): JsonPathStep {
     this.skipSpace();
     if (this.skip(/\*\s*\]/y)) return { kind: "wildcard" };
     const slice = this.groups(/(-?\d+)?\s*:\s*(-?\d+)?\s*\]/y);
     if (slice) return { kind: "slice", from: slice[1] ? +slice[1] : undefined, to: slice[2] ? +slice[2] : undefined };
     if (this.eat("?")) {
-      const filter = this.#either();
+      const filter = this.#disjunction();
       this.expect("]");
       return { kind: "filter", filter };
     }
@@ -87,21 +88,21 @@ class PathParser extends Scanner {
     return (quoted?.[1] ?? quoted?.[2])?.replace(/\\(.)/g, "$1");
   }
 
-  #joined(kind: "and" | "or", sign: string, item: () => Filter): Filter {
+  #joined(kind: "and" | "or", operator: string, item: () => JsonPathFilter): JsonPathFilter {
     const first = item();
     const filters = [first];
-    while (this.token(sign)) filters.push(item());
+    while (this.token(operator)) filters.push(item());
     return filters.length > 1 ? { kind, filters } : first;
   }
 
-  #either(): Filter {
+  #disjunction(): JsonPathFilter {
     return this.nested(() => this.#joined("or", "||", () => this.#joined("and", "&&", () => this.#test())));
   }
 
-  #test(): Filter {
+  #test(): JsonPathFilter {
     if (this.token("!")) return { kind: "not", filter: this.nested(() => this.#test()) };
     if (this.token("(")) {
-      const filter = this.#either();
+      const filter = this.#disjunction();
       this.expect(")");
       return filter;
     }
@@ -114,7 +115,7 @@ class PathParser extends Scanner {
     return operator ? { kind: "compare", operator, left, right: this.#operand() } : { kind: "exists", operand: left };
   }
 
-  #operand(): Operand {
+  #operand(): FilterOperand {
     this.skipSpace();
     return this.lookingAt(/[$@]/y) ? { path: this.path(/[^\s.[\]()=!<>&|,]+/y) } : { value: this.#literal() };
   }

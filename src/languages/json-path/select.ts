@@ -10,11 +10,18 @@ import {
   keysOf,
 } from "../../json/value.js";
 import { lazy } from "../../util/lazy.js";
-import { type Filter, isDefinite, type JsonPath, keyOf, type Operand, type Step } from "./parse.js";
+import {
+  type FilterOperand,
+  isDefinite,
+  type JsonPath,
+  type JsonPathFilter,
+  type JsonPathStep,
+  singleKey,
+} from "./parse.js";
 
 const jsonPath = lazy<typeof import("jsonpath-plus")>("jsonpath-plus");
 
-export interface Found {
+export interface SelectedValue {
   path: JsonKey[];
   value: Json;
 }
@@ -23,7 +30,7 @@ export interface Found {
 // A filter that always holds, under a name that no document uses, visits every member and evaluates no script.
 const EVERY_MEMBER = "$[?(\0)]";
 
-function membersOf({ path, value: json }: Found): Found[] {
+function membersOf({ path, value: json }: SelectedValue): SelectedValue[] {
   if (!Array.isArray(json) && !isObject(json)) return [];
   const options = { path: EVERY_MEMBER, json, resultType: "all" as const, eval: () => true };
   const members: { value: Json; parentProperty: JsonKey }[] = jsonPath().JSONPath(options);
@@ -31,9 +38,9 @@ function membersOf({ path, value: json }: Found): Found[] {
   return members.map(({ value, parentProperty }) => ({ path: [...path, asKey(parentProperty)], value }));
 }
 
-const selfAndBelow = (node: Found): Found[] => [node, ...membersOf(node).flatMap(selfAndBelow)];
+const selfAndBelow = (node: SelectedValue): SelectedValue[] => [node, ...membersOf(node).flatMap(selfAndBelow)];
 
-function apply(step: Step, node: Found, root: Json, afterDescent: boolean): Found[] {
+function applyStep(step: JsonPathStep, node: SelectedValue, root: Json, afterDescent: boolean): SelectedValue[] {
   const { path, value } = node;
   switch (step.kind) {
     case "keys":
@@ -52,22 +59,22 @@ function apply(step: Step, node: Found, root: Json, afterDescent: boolean): Foun
       // Jayway tests each item of an array, but tests an object as a whole. After `..`, the items are visited anyway.
       if (afterDescent && !isObject(value)) return [];
       const candidates = isObject(value) ? [node] : membersOf(node);
-      return candidates.filter((candidate) => holds(step.filter, candidate.value, root));
+      return candidates.filter((candidate) => passesFilter(step.filter, candidate.value, root));
     }
   }
 }
 
-export function selectSteps(steps: readonly Step[], from: Json, root = from): Found[] {
-  return steps.reduce<Found[]>(
-    (nodes, step, index) => nodes.flatMap((node) => apply(step, node, root, steps[index - 1]?.kind === "descend")),
+export function selectSteps(steps: readonly JsonPathStep[], from: Json, root = from): SelectedValue[] {
+  return steps.reduce<SelectedValue[]>(
+    (nodes, step, index) => nodes.flatMap((node) => applyStep(step, node, root, steps[index - 1]?.kind === "descend")),
     [{ path: [], value: from }],
   );
 }
 
 /** Evaluates a path as Jayway does: a definite path gives its value, and any other path gives an array. */
-export function evaluate({ steps, aggregate }: JsonPath, from: Json, root = from): Json | undefined {
+export function evaluateJsonPath({ steps, aggregate }: JsonPath, from: Json, root = from): Json | undefined {
   const values = selectSteps(steps, from, root).map((found) => found.value);
-  const open = steps.findIndex((step) => keyOf(step) === undefined);
+  const open = steps.findIndex((step) => singleKey(step) === undefined);
   // The result is an empty array if nothing was selected, but undefined if the path up to the first wildcard or filter
   // does not exist.
   const isAbsent = values.length === 0 && open >= 0 && selectSteps(steps.slice(0, open), from).length === 0;
@@ -97,27 +104,27 @@ function sizeOf(value: Json): number | undefined {
   return isObject(value) ? keysOf(value).length : undefined;
 }
 
-function same(a: Json, b: Json): boolean {
+function looselyEqual(a: Json, b: Json): boolean {
   if (isNumber(a) && isNumber(b)) return canonicalNumber(a) === canonicalNumber(b);
   return isNumber(a) || isNumber(b) ? toText(a) === toText(b) : printJson(a) === printJson(b);
 }
 
-function order(a: Json, b: Json): number {
+function compareValues(a: Json, b: Json): number {
   if (isNumber(a) && isNumber(b)) return Number(String(a)) - Number(String(b));
   return typeof a === "string" && typeof b === "string" ? Number(a > b) - Number(a < b) : Number.NaN;
 }
 
-const has = (list: Json, item: Json): boolean => Array.isArray(list) && list.some((each) => same(each, item));
+const has = (list: Json, item: Json): boolean => Array.isArray(list) && list.some((each) => looselyEqual(each, item));
 
 const COMPARISONS: Record<string, (a: Json, b: Json) => boolean> = {
-  "==": same,
-  "===": (a, b) => isNumber(a) === isNumber(b) && same(a, b),
-  "!=": (a, b) => !same(a, b),
-  "!==": (a, b) => isNumber(a) !== isNumber(b) || !same(a, b),
-  "<": (a, b) => order(a, b) < 0,
-  "<=": (a, b) => order(a, b) <= 0,
-  ">": (a, b) => order(a, b) > 0,
-  ">=": (a, b) => order(a, b) >= 0,
+  "==": looselyEqual,
+  "===": (a, b) => isNumber(a) === isNumber(b) && looselyEqual(a, b),
+  "!=": (a, b) => !looselyEqual(a, b),
+  "!==": (a, b) => isNumber(a) !== isNumber(b) || !looselyEqual(a, b),
+  "<": (a, b) => compareValues(a, b) < 0,
+  "<=": (a, b) => compareValues(a, b) <= 0,
+  ">": (a, b) => compareValues(a, b) > 0,
+  ">=": (a, b) => compareValues(a, b) >= 0,
   in: (a, b) => has(b, a),
   nin: (a, b) => !has(b, a),
   contains: (a, b) => (typeof a === "string" ? a.includes(toText(b)) : has(a, b)),
@@ -128,16 +135,16 @@ const COMPARISONS: Record<string, (a: Json, b: Json) => boolean> = {
   noneof: (a, b) => Array.isArray(a) && !a.some((item) => has(b, item)),
 };
 
-export function holds(filter: Filter, item: Json, root: Json): boolean {
-  const read = (operand: Operand): Json | undefined =>
-    "value" in operand ? operand.value : evaluate(operand.path, operand.path.relative ? item : root, root);
+export function passesFilter(filter: JsonPathFilter, item: Json, root: Json): boolean {
+  const read = (operand: FilterOperand): Json | undefined =>
+    "value" in operand ? operand.value : evaluateJsonPath(operand.path, operand.path.relative ? item : root, root);
   switch (filter.kind) {
     case "and":
-      return filter.filters.every((each) => holds(each, item, root));
+      return filter.filters.every((each) => passesFilter(each, item, root));
     case "or":
-      return filter.filters.some((each) => holds(each, item, root));
+      return filter.filters.some((each) => passesFilter(each, item, root));
     case "not":
-      return !holds(filter.filter, item, root);
+      return !passesFilter(filter.filter, item, root);
     case "exists": {
       const value = read(filter.operand);
       if ("value" in filter.operand) return value === true;

@@ -3,11 +3,11 @@ import type { Scanner } from "../../util/scanner.js";
 // Translates Java's character classes to JavaScript source for the `v` flag, which has the same nesting and
 // intersection.
 
-export interface Flags {
+export interface RegexFlags {
   has(flag: string): boolean;
 }
 
-export const codeOfChar = (char: string): number => char.codePointAt(0) ?? 0;
+export const codePointOf = (char: string): number => char.codePointAt(0) ?? 0;
 
 export const charSource = (code: number): string =>
   /^[A-Za-z0-9]$/.test(String.fromCodePoint(code)) ? String.fromCodePoint(code) : `\\u{${code.toString(16)}}`;
@@ -49,7 +49,7 @@ const SHORTHANDS: Record<string, [string, string?]> = {
 };
 const CONTROLS: Record<string, number> = { t: 9, n: 10, f: 12, r: 13, a: 7, e: 27 };
 
-function property(scanner: Scanner, name: string): string {
+function propertySource(scanner: Scanner, name: string): string {
   const ascii = ASCII_CLASSES.get(name);
   if (ascii) return ascii;
   const bare = name.replace(/^(?:Is|(?:script|sc|gc|general_category)=)/i, "");
@@ -65,7 +65,7 @@ function property(scanner: Scanner, name: string): string {
 }
 
 /** Reads what follows a backslash. It returns a code point, or the source of a class. */
-export function readEscape(scanner: Scanner, flags: Flags): number | string {
+export function readEscape(scanner: Scanner, flags: RegexFlags): number | string {
   const shorthand = scanner.take(/[dwshv]/iy);
   if (shorthand) {
     const [ascii = "", unicode = ascii] = SHORTHANDS[shorthand.toLowerCase()] ?? [];
@@ -73,7 +73,7 @@ export function readEscape(scanner: Scanner, flags: Flags): number | string {
     return shorthand < "a" ? `[^${set}]` : set;
   }
   const named = scanner.groups(/([pP])(?:\{([\w=]+)\}|([A-Z]))/y);
-  if (named) return `[${named[1] === "P" ? "^" : ""}${property(scanner, named[2] ?? named[3] ?? "")}]`;
+  if (named) return `[${named[1] === "P" ? "^" : ""}${propertySource(scanner, named[2] ?? named[3] ?? "")}]`;
   const pair = scanner.groups(/u(d[89ab][\da-f]{2})\\u(d[c-f][\da-f]{2})/iy);
   if (pair) return String.fromCharCode(...pair.slice(1).map((hex) => Number.parseInt(hex, 16))).codePointAt(0) ?? 0;
   const hex = scanner.take(/x[\da-fA-F]{2}|u[\da-fA-F]{4}|x\{(?:10|0?[\da-fA-F])?[\da-fA-F]{1,4}\}/y);
@@ -83,11 +83,11 @@ export function readEscape(scanner: Scanner, flags: Flags): number | string {
   const control = scanner.take(/c[\s\S]|[tnfrae]/y);
   if (control) return CONTROLS[control] ?? control.charCodeAt(1) ^ 64;
   const plain = scanner.take(/[^A-Za-z0-9]/uy) ?? scanner.fail(`\\${scanner.peek()} is not a supported escape`);
-  return codeOfChar(plain);
+  return codePointOf(plain);
 }
 
 /** The source of a character range. Under `(?i)`, the other letter case is added. */
-export function rangeSource(from: number, to: number, flags: Flags): string {
+export function rangeSource(from: number, to: number, flags: RegexFlags): string {
   let source = from === to ? charSource(from) : `${charSource(from)}-${charSource(to)}`;
   if (!flags.has("i")) return source;
   const last = Math.min(to, flags.has("u") || flags.has("U") ? 0x24ff : 0x7f);
@@ -100,17 +100,17 @@ export function rangeSource(from: number, to: number, flags: Flags): string {
 }
 
 /** Reads a character class, from after its `[` to its `]`. */
-export function readClass(scanner: Scanner, flags: Flags): string {
+export function readClass(scanner: Scanner, flags: RegexFlags): string {
   const negated = scanner.eat("^");
   const operands: string[] = [];
   let members = "";
   const member = (): number | string => {
     if (scanner.eat("\\")) return readEscape(scanner, flags);
-    return codeOfChar(scanner.take(/[\s\S]/uy) ?? scanner.fail('a "[" is never closed'));
+    return codePointOf(scanner.take(/[\s\S]/uy) ?? scanner.fail('a "[" is never closed'));
   };
   for (let first = true; first || !scanner.eat("]"); first = false) {
     const quoted = scanner.groups(/\\Q([\s\S]*?)(?:\\E|$)/y);
-    if (quoted) for (const char of quoted[1] ?? "") members += charSource(codeOfChar(char));
+    if (quoted) for (const char of quoted[1] ?? "") members += charSource(codePointOf(char));
     else if (scanner.eat("[")) members += scanner.nested(() => readClass(scanner, flags));
     else if (scanner.eat("&&")) {
       operands.push(members);

@@ -7,20 +7,20 @@ const REGEX_TIME_LIMIT_MS = 250;
 const STEPS_WITHOUT_GUARD = 5_000_000;
 
 /** An upper bound on the number of ways in which a pattern can try to match a string of some length. */
-function attempts(node: RegexNode, length: number): number {
+function maxAttempts(node: RegexNode, length: number): number {
   switch (node.kind) {
     case "sequence":
-      return node.items.reduce((product, item) => product * attempts(item, length), 1);
+      return node.items.reduce((product, item) => product * maxAttempts(item, length), 1);
     case "choice":
-      return node.options.reduce((sum, option) => sum + attempts(option, length), 0);
+      return node.options.reduce((sum, option) => sum + maxAttempts(option, length), 0);
     case "repeat": {
       const rounds = Math.min(node.max, length + node.min);
-      return (rounds - node.min + 1) * attempts(node.inner, length) ** rounds;
+      return (rounds - node.min + 1) * maxAttempts(node.inner, length) ** rounds;
     }
     case "reference":
       return length + 1;
     default:
-      return "inner" in node ? attempts(node.inner, length) : 1;
+      return "inner" in node ? maxAttempts(node.inner, length) : 1;
   }
 }
 
@@ -28,7 +28,7 @@ function attempts(node: RegexNode, length: number): number {
 export function safeLength(root: RegexNode, searching: boolean): number {
   let safe = -1;
   for (let length = 8; length <= 2 ** 22; length *= 2) {
-    if (!(attempts(root, length) * (searching ? length : 1) <= STEPS_WITHOUT_GUARD)) break;
+    if (!(maxAttempts(root, length) * (searching ? length : 1) <= STEPS_WITHOUT_GUARD)) break;
     safe = length;
   }
   return safe;

@@ -1,5 +1,5 @@
 import { Scanner } from "../../util/scanner.js";
-import { codeOfChar, rangeSource, readClass, readEscape } from "./char-set.js";
+import { codePointOf, rangeSource, readClass, readEscape } from "./char-set.js";
 
 export type RegexNode =
   | { kind: "text"; text: string }
@@ -23,7 +23,7 @@ export interface RegexTree {
 const LINE_END = "[\\n\\r\\x85\\u2028\\u2029]";
 const BEFORE_LAST_LINE_END = `(?=(?:\\r\\n|${LINE_END})?$)`;
 const ANCHORS: Record<string, string> = { A: "^", G: "^", z: "$", Z: BEFORE_LAST_LINE_END, b: "\\b", B: "\\B" };
-const SIGNS: Record<string, [min: number, max: number]> = { "?": [0, 1], "*": [0, Infinity], "+": [1, Infinity] };
+const QUANTIFIERS: Record<string, [min: number, max: number]> = { "?": [0, 1], "*": [0, Infinity], "+": [1, Infinity] };
 const PLAIN_RUN = /[^\\^$.*+?()[{|]+(?![*+?{\udc00-\udfff])/y;
 
 /** Parses a pattern in the syntax of java.util.regex. */
@@ -67,7 +67,7 @@ class RegexParser extends Scanner {
     const count = this.groups(/([*+?])|\{(\d{1,9})(,(\d{1,9})?)?\}/y);
     if (!count) return inner;
     const [, sign, least, comma, most] = count;
-    const [min, max] = SIGNS[sign ?? ""] ?? [Number(least), Number(comma ? (most ?? Infinity) : least)];
+    const [min, max] = QUANTIFIERS[sign ?? ""] ?? [Number(least), Number(comma ? (most ?? Infinity) : least)];
     if (max < min) this.fail("a repetition range runs backwards");
     const repeat: RegexNode = { kind: "repeat", inner, min, max, lazy: this.eat("?") };
     return this.eat("+") ? { kind: "atomic", inner: repeat } : repeat;
@@ -75,7 +75,7 @@ class RegexParser extends Scanner {
 
   #char(char: string): RegexNode {
     if (!this.#flags.has("i") || char.toLowerCase() === char.toUpperCase()) return { kind: "text", text: char };
-    const code = codeOfChar(char);
+    const code = codePointOf(char);
     return { kind: "set", source: `[${rangeSource(code, code, this.#flags)}]`, written: char };
   }
 

@@ -1,18 +1,18 @@
 import { memoize } from "../../util/collections.js";
 import { errorMessage, ParseError } from "../../util/errors.js";
-import { charSource, codeOfChar } from "./char-set.js";
+import { charSource, codePointOf } from "./char-set.js";
 import { safeLength, withinTimeLimit } from "./guard.js";
 import { parseRegex, type RegexNode, type RegexTree } from "./parse.js";
 
 /** The whole match, then each group. */
-export type Groups = (string | undefined)[];
+export type RegexGroups = (string | undefined)[];
 
 function translate(root: RegexNode): string {
   let atomics = 0;
   const source = (node: RegexNode): string => {
     switch (node.kind) {
       case "text":
-        return Array.from(node.text, (char) => charSource(codeOfChar(char))).join("");
+        return Array.from(node.text, (char) => charSource(codePointOf(char))).join("");
       case "set":
         // Node 20 wrongly inverts a negated class inside a repeated group, unless it is nested in another class.
         return `[${node.source}]`;
@@ -45,7 +45,7 @@ function translate(root: RegexNode): string {
  * A Java pattern, translated to run on JavaScript's engine. A match that could backtrack for long runs under a time
  * limit.
  */
-export class Regex {
+export class JavaRegex {
   readonly pattern: string;
   readonly tree: RegexTree;
   #whole: { native: RegExp; safe: number } | undefined;
@@ -65,14 +65,14 @@ export class Regex {
     try {
       const native = searching ? new RegExp(translate(this.tree.root), "gv") : new RegExp(this.wholeSource, "v");
       // V8 compiles a pattern on first use, and may reject it only then.
-      withinLength(this.pattern, safeLength(this.tree.root, false) >= 0, () => native.test(""));
+      runGuarded(this.pattern, safeLength(this.tree.root, false) >= 0, () => native.test(""));
       return { native, safe: safeLength(this.tree.root, searching) };
     } catch (error) {
       throw new ParseError(errorMessage(error).replace(/^.*: /s, ""), 0);
     }
   }
 
-  #groups(match: RegExpMatchArray): Groups {
+  #groups(match: RegExpMatchArray): RegexGroups {
     return [match[0], ...Array.from({ length: this.tree.groupCount }, (_, index) => match.groups?.[`g${index + 1}`])];
   }
 
@@ -87,24 +87,24 @@ export class Regex {
     return this.#exec(text) !== null;
   }
 
-  groups(text: string): Groups | undefined {
+  groups(text: string): RegexGroups | undefined {
     const match = this.#exec(text);
     return match ? this.#groups(match) : undefined;
   }
 
-  named(groups: Groups, name: string): string | undefined {
+  named(groups: RegexGroups, name: string): string | undefined {
     return groups[this.tree.groupNames.get(name) ?? -1];
   }
 
-  findAll(text: string): { index: number; groups: Groups }[] {
+  findAll(text: string): { index: number; groups: RegexGroups }[] {
     this.#search ??= this.#compile(true);
     const { native, safe } = this.#search;
-    const matches = withinLength(this.pattern, text.length <= safe, () => [...text.matchAll(native)]);
+    const matches = runGuarded(this.pattern, text.length <= safe, () => [...text.matchAll(native)]);
     return matches.map((match) => ({ index: match.index, groups: this.#groups(match) }));
   }
 }
 
-const withinLength = <T>(pattern: string, isSafe: boolean, match: () => T): T =>
+const runGuarded = <T>(pattern: string, isSafe: boolean, match: () => T): T =>
   isSafe ? match() : withinTimeLimit(pattern, match);
 
-export const javaRegex = memoize((pattern: string): Regex => new Regex(pattern));
+export const javaRegex = memoize((pattern: string): JavaRegex => new JavaRegex(pattern));

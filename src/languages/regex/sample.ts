@@ -21,9 +21,9 @@ const ALPHABETS = [
   " ~!@#$%^&*()+=[]{}|\\:;\"'<>,?/`",
   "\n\t\r",
 ];
-const LONGEST = 100_000;
+const MAX_LENGTH = 100_000;
 
-const alphabetsOf = memoize((source: string): string[][] => {
+const alphabetsFor = memoize((source: string): string[][] => {
   const set = new RegExp(source, "v");
   const found = ALPHABETS.map((alphabet) => [...alphabet].filter((char) => set.test(char))).filter((a) => a.length > 0);
   const others: string[] = [];
@@ -46,7 +46,7 @@ const alphabetsOf = memoize((source: string): string[][] => {
 export function sampleRegex(root: RegexNode, seed: number): string {
   const random = seeded(seed);
   const groups = new Map<number, string>();
-  let budget = LONGEST;
+  let budget = MAX_LENGTH;
   const sample = (node: RegexNode, round: number): string => {
     if (budget-- < 0) return "";
     switch (node.kind) {
@@ -54,7 +54,7 @@ export function sampleRegex(root: RegexNode, seed: number): string {
         return node.text;
       case "set": {
         if (node.written !== undefined && seed % 2 === 0) return node.written;
-        const alphabets = alphabetsOf(node.source);
+        const alphabets = alphabetsFor(node.source);
         const alphabet = alphabets[seed === 0 ? 0 : random(Math.min(alphabets.length, seed < 16 ? 3 : 5))] ?? [];
         return alphabet[seed === 0 ? round % alphabet.length : random(alphabet.length)] ?? "";
       }

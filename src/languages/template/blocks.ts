@@ -1,36 +1,39 @@
 import { ParseError } from "../../util/errors.js";
 import { MAX_DEPTH } from "../../util/limits.js";
-import { type Expression, required } from "./postfix.js";
-import type { Run } from "./run.js";
+import { evaluateRequired, type TemplateExpression } from "./postfix.js";
+import type { TemplateRun } from "./run.js";
 
-export type Signal = "break" | "continue" | "return" | undefined;
-export type Block = (run: Run) => Signal;
+export type ControlSignal = "break" | "continue" | "return" | undefined;
+export type TemplateBlock = (run: TemplateRun) => ControlSignal;
 
 /** A tag that opens a directive has `build`. Any other tag ends a block. The name of `</#if>` is "/if". */
-export interface Tag {
+export interface DirectiveTag {
   kind: "tag";
   name: string;
   offset: number;
-  build?: (blocks: BlockReader) => Block;
-  condition?: Expression;
+  build?: (blocks: BlockReader) => TemplateBlock;
+  condition?: TemplateExpression;
 }
 
-export type Token =
-  Tag | { kind: "text"; text: string } | { kind: "print"; expression: Expression } | { kind: "comment" };
+export type TemplateToken =
+  | DirectiveTag
+  | { kind: "text"; text: string }
+  | { kind: "print"; expression: TemplateExpression }
+  | { kind: "comment" };
 
 /** Turns tokens into nested blocks. Each directive calls back into this reader for its bodies. */
 export class BlockReader {
-  readonly #tokens: readonly Token[];
-  readonly #open: Tag[] = [];
+  readonly #tokens: readonly TemplateToken[];
+  readonly #open: DirectiveTag[] = [];
   #at = 0;
 
-  constructor(tokens: readonly Token[]) {
+  constructor(tokens: readonly TemplateToken[]) {
     this.#tokens = tokens;
   }
 
   /** Reads blocks up to the next closing tag or clause, such as `<#else>`, and leaves that tag unread. */
-  rest(): Block {
-    const blocks: Block[] = [];
+  readUntilTag(): TemplateBlock {
+    const blocks: TemplateBlock[] = [];
     for (let token = this.#tokens[this.#at]; token; token = this.#tokens[this.#at]) {
       if (token.kind === "tag" && !token.build) break;
       this.#at++;
@@ -46,21 +49,21 @@ export class BlockReader {
     };
   }
 
-  #block(token: Exclude<Token, { kind: "comment" }>): Block {
+  #block(token: Exclude<TemplateToken, { kind: "comment" }>): TemplateBlock {
     if (token.kind === "text") return (run) => void run.write(token.text);
-    if (token.kind === "print") return (run) => void run.write(run.print(required(run, token.expression)));
+    if (token.kind === "print") return (run) => void run.write(run.print(evaluateRequired(run, token.expression)));
     if (this.#open.push(token) > MAX_DEPTH / 8) throw new ParseError("directives are nested too deeply", token.offset);
     const block = token.build?.(this) ?? this.#misplaced(token);
     this.#open.pop();
     return block;
   }
 
-  #misplaced({ name, offset }: Tag): never {
+  #misplaced({ name, offset }: DirectiveTag): never {
     throw new ParseError(`the tag "${name}" is out of place`, offset);
   }
 
   /** Reads the next tag if it has one of the names. */
-  take(...names: string[]): Tag | undefined {
+  take(...names: string[]): DirectiveTag | undefined {
     const token = this.#tokens[this.#at];
     if (token?.kind !== "tag" || !names.includes(token.name)) return undefined;
     this.#at++;
@@ -77,8 +80,8 @@ export class BlockReader {
   }
 
   /** Reads a directive's body and its closing tag. */
-  body(): Block {
-    const block = this.rest();
+  body(): TemplateBlock {
+    const block = this.readUntilTag();
     this.close();
     return block;
   }

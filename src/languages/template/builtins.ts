@@ -1,77 +1,87 @@
 import type Big from "big.js";
 import { datePattern, formatDate } from "./date-format.js";
 import { LIST_BUILTINS } from "./list-builtins.js";
-import type { Loop, Run } from "./run.js";
+import type { LoopState, TemplateRun } from "./run.js";
 import { STRING_BUILTINS, toDate } from "./string-builtins.js";
-import { decimal, Hash, isDecimal, isList, TemplateError, Unknown, type Value } from "./values.js";
+import {
+  decimal,
+  isDecimal,
+  isList,
+  TemplateError,
+  TemplateHash,
+  type TemplateValue,
+  UnpredictableValue,
+} from "./values.js";
 
-export type Builtin = (target: Value, args: Value[], run: Run) => Value;
+export type TemplateBuiltin = (target: TemplateValue, args: TemplateValue[], run: TemplateRun) => TemplateValue;
 
 const DOWN = 0;
 const UP = 3;
 const floor = (number: Big): Big => number.round(0, number.lt(0) ? UP : DOWN);
-const isDate = (value: Value): value is Date | Unknown =>
-  value instanceof Date || (value instanceof Unknown && value.type === "date");
+const isDate = (value: TemplateValue): value is Date | UnpredictableValue =>
+  value instanceof Date || (value instanceof UnpredictableValue && value.type === "date");
 
-const whole =
-  (round: (number: Big) => Big): Builtin =>
+const rounding =
+  (round: (number: Big) => Big): TemplateBuiltin =>
   (target, _, run) => {
-    if (target instanceof Unknown) return new Unknown("integer", target.range);
+    if (target instanceof UnpredictableValue) return new UnpredictableValue("integer", target.range);
     return target instanceof Date ? decimal(target.getTime()) : round(run.number(target));
   };
 
-export function printDate(date: Value, format: string, run: Run): string {
-  if (!isDate(date)) return run.refuse(date, "a date");
-  return date instanceof Date ? formatDate(date, format) : run.hole(datePattern(format), `<${format}>`);
+export function printTemplateDate(date: TemplateValue, format: string, run: TemplateRun): string {
+  if (!isDate(date)) return run.typeError(date, "a date");
+  return date instanceof Date ? formatDate(date, format) : run.placeholder(datePattern(format), `<${format}>`);
 }
 
 const isoUtc =
-  (milliseconds: boolean): Builtin =>
+  (milliseconds: boolean): TemplateBuiltin =>
   (date, _, run) => {
     if (date instanceof Date) return milliseconds ? date.toISOString() : date.toISOString().replace(/\.\d+/, "");
-    return printDate(date, `yyyy-MM-dd'T'HH:mm:ss${milliseconds ? ".SSS" : ""}'Z'`, run);
+    return printTemplateDate(date, `yyyy-MM-dd'T'HH:mm:ss${milliseconds ? ".SSS" : ""}'Z'`, run);
   };
 
-const string: Builtin = (target, [first, second], run) => {
+const string: TemplateBuiltin = (target, [first, second], run) => {
   if (typeof target === "boolean" && first === undefined) return String(target);
   if (typeof target === "boolean") return target ? first : second;
-  if (isDate(target)) return printDate(target, run.string(first ?? "MMM d, yyyy, h:mm:ss a"), run);
+  if (isDate(target)) return printTemplateDate(target, run.string(first ?? "MMM d, yyyy, h:mm:ss a"), run);
   return first === undefined ? run.print(target) : run.print(target, run.string(first));
 };
 
-const forComputers: Builtin = (target, _, run) => {
+const computerFormat: TemplateBuiltin = (target, _, run) => {
   if (typeof target === "boolean") return String(target);
   return isDecimal(target) ? target.toFixed() : run.print(target);
 };
 
-const numberToDate: Builtin = (target, _, run) => {
-  const date = target instanceof Unknown ? new Unknown("date") : new Date(run.integer(target));
+const numberToDate: TemplateBuiltin = (target, _, run) => {
+  const date = target instanceof UnpredictableValue ? new UnpredictableValue("date") : new Date(run.integer(target));
   if (date instanceof Date && Number.isNaN(date.getTime()))
     throw new TemplateError("the number is too large for a date");
   return date;
 };
 
-const asDate: Builtin = (target, args, run) => (isDate(target) ? target : toDate(run.string(target), args, run));
+const asDate: TemplateBuiltin = (target, args, run) =>
+  isDate(target) ? target : toDate(run.string(target), args, run);
 
-function asHash(target: Value, run: Run): Hash {
-  if (!(target instanceof Hash)) return run.refuse(target, "an object");
+function asHash(target: TemplateValue, run: TemplateRun): TemplateHash {
+  if (!(target instanceof TemplateHash)) return run.typeError(target, "an object");
   run.spend(target.keys().length);
   return target;
 }
 
-const GENERAL: Record<string, Builtin> = {
+const GENERAL: Record<string, TemplateBuiltin> = {
   string,
-  c: forComputers,
+  c: computerFormat,
   size: (target, _, run) =>
-    decimal(target instanceof Hash ? asHash(target, run).keys().length : run.list(target).length),
+    decimal(target instanceof TemplateHash ? asHash(target, run).keys().length : run.list(target).length),
   keys: (target, _, run) => asHash(target, run).keys(),
   values: (target, _, run) => Array.from(asHash(target, run).entries(), ([, value]) => value),
-  int: whole((number) => number.round(0, DOWN)),
-  long: whole((number) => number.round(0, DOWN)),
-  floor: whole(floor),
-  round: whole((number) => floor(number.plus(0.5))),
-  ceiling: whole((number) => floor(number.neg()).neg()),
-  abs: (target, _, run) => (target instanceof Unknown ? new Unknown(target.type) : run.number(target).abs()),
+  int: rounding((number) => number.round(0, DOWN)),
+  long: rounding((number) => number.round(0, DOWN)),
+  floor: rounding(floor),
+  round: rounding((number) => floor(number.plus(0.5))),
+  ceiling: rounding((number) => floor(number.neg()).neg()),
+  abs: (target, _, run) =>
+    target instanceof UnpredictableValue ? new UnpredictableValue(target.type) : run.number(target).abs(),
   date: asDate,
   time: asDate,
   datetime: asDate,
@@ -80,23 +90,23 @@ const GENERAL: Record<string, Builtin> = {
   number_to_datetime: numberToDate,
   iso_utc: isoUtc(false),
   iso_utc_ms: isoUtc(true),
-  iso_local: (target, _, run) => printDate(target, "yyyy-MM-dd'T'HH:mm:ssXXX", run),
+  iso_local: (target, _, run) => printTemplateDate(target, "yyyy-MM-dd'T'HH:mm:ssXXX", run),
   is_string: (target) => typeof target === "string",
-  is_number: (target) => isDecimal(target) || (target instanceof Unknown && !isDate(target)),
+  is_number: (target) => isDecimal(target) || (target instanceof UnpredictableValue && !isDate(target)),
   is_boolean: (target) => typeof target === "boolean",
   is_date: isDate,
   is_sequence: isList,
   is_enumerable: isList,
-  is_hash: (target) => target instanceof Hash,
-  is_hash_ex: (target) => target instanceof Hash,
+  is_hash: (target) => target instanceof TemplateHash,
+  is_hash_ex: (target) => target instanceof TemplateHash,
 };
 
-export const BUILTINS = new Map<string, Builtin>([
-  ...Object.entries(STRING_BUILTINS).map(([name, apply]): [string, Builtin] => [
+export const BUILTINS = new Map<string, TemplateBuiltin>([
+  ...Object.entries(STRING_BUILTINS).map(([name, apply]): [string, TemplateBuiltin] => [
     name,
     (target, args, run) => apply(run.string(target), args, run),
   ]),
-  ...Object.entries(LIST_BUILTINS).map(([name, apply]): [string, Builtin] => [
+  ...Object.entries(LIST_BUILTINS).map(([name, apply]): [string, TemplateBuiltin] => [
     name,
     (target, args, run) => apply(run.list(target), args, run),
   ]),
@@ -104,7 +114,7 @@ export const BUILTINS = new Map<string, Builtin>([
 ]);
 
 /** The built-ins that apply to a loop variable, such as `item?index`. */
-export const LOOP_BUILTINS = new Map<string, (loop: Loop) => Value>([
+export const LOOP_BUILTINS = new Map<string, (loop: LoopState) => TemplateValue>([
   ["index", ({ index }) => decimal(index)],
   ["counter", ({ index }) => decimal(index + 1)],
   ["has_next", ({ index, count }) => index < count - 1],

@@ -6,7 +6,7 @@ import { TemplateError } from "./values.js";
 const MONTHS = "January February March April May June July August September October November December".split(" ");
 const DAYS = "Sunday Monday Tuesday Wednesday Thursday Friday Saturday".split(" ");
 
-interface Field {
+interface DateField {
   /** The UTC fields of `wall` are the local time in the zone. */
   print(wall: Date, instant: Date, zone: string | undefined): string;
   pattern: string;
@@ -14,19 +14,19 @@ interface Field {
 
 const pad = (number: number, width: number): string => String(number).padStart(width, "0");
 
-function numeric(read: (date: Date) => number, width: number, least: number, most: number): Field {
+function numeric(read: (date: Date) => number, width: number, least: number, most: number): DateField {
   const listed =
     most <= 60 && Array.from({ length: most - least + 1 }, (_, index) => pad(most - index, width)).join("|");
   const pattern = listed ? `(?:${listed})` : `\\d{${width},${Math.max(width, String(most).length)}}`;
   return { print: (date) => pad(read(date), width), pattern };
 }
 
-function named(names: string[], read: (date: Date) => number, width: number): Field {
+function named(names: string[], read: (date: Date) => number, width: number): DateField {
   const shown = width > 3 ? names : names.map((name) => name.slice(0, 3));
   return { print: (date) => shown[read(date)] as string, pattern: `(?:${shown.join("|")})` };
 }
 
-function offset(separator: string | undefined, utc?: string): Field {
+function offset(separator: string | undefined, utc?: string): DateField {
   return {
     print(wall, instant) {
       const minutes = Math.trunc((wall.getTime() - instant.getTime()) / 60_000);
@@ -38,12 +38,12 @@ function offset(separator: string | undefined, utc?: string): Field {
   };
 }
 
-const year = (width: number): Field =>
+const year = (width: number): DateField =>
   width === 2
     ? numeric((d) => d.getUTCFullYear() % 100, 2, 0, 99)
     : numeric((d) => d.getUTCFullYear(), Math.max(4, width), 0, 9999);
 
-const LETTERS: Record<string, (width: number) => Field> = {
+const LETTERS: Record<string, (width: number) => DateField> = {
   y: year,
   Y: year,
   M: (width) =>
@@ -64,7 +64,7 @@ const LETTERS: Record<string, (width: number) => Field> = {
   z: () => ({ print: (_, instant, zone) => zoneName(instant, zone), pattern: "[A-Z]{2,5}(?:[+-][\\d:]+)?" }),
 };
 
-function fieldsOf(format: string): (Field & { letter?: string })[] {
+function fieldsOf(format: string): (DateField & { letter?: string })[] {
   if (format.length > 200) throw new TemplateError("a date pattern is longer than 200 characters");
   return Array.from(format.matchAll(/([A-Za-z])\1*|'((?:[^']|'')+)'|''|[^A-Za-z]/g), ([token, letter, quoted]) => {
     const text = (quoted ?? token).replaceAll("''", "'");

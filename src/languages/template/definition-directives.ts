@@ -1,13 +1,13 @@
-import type { Block } from "./blocks.js";
+import type { TemplateBlock } from "./blocks.js";
 import { type ExpressionParser, NAME } from "./expression.js";
-import type { Directive } from "./flow-directives.js";
+import type { TemplateDirective } from "./flow-directives.js";
 import { lookUp } from "./names.js";
 import { operatorFor } from "./operators.js";
-import { type Expression, required } from "./postfix.js";
-import type { Run } from "./run.js";
-import { decimal, TemplateError, type Value } from "./values.js";
+import { evaluateRequired, type TemplateExpression } from "./postfix.js";
+import type { TemplateRun } from "./run.js";
+import { decimal, TemplateError, type TemplateValue } from "./values.js";
 
-type Parameter = [name: string, fallback: Expression | undefined];
+type Parameter = [name: string, fallback: TemplateExpression | undefined];
 
 function moreNames(parser: ExpressionParser): boolean {
   parser.skip(/[\s,]+/y);
@@ -15,9 +15,9 @@ function moreNames(parser: ExpressionParser): boolean {
 }
 
 const assignment =
-  (targetOf: (run: Run) => Map<string, Value>): Directive =>
+  (targetOf: (run: TemplateRun) => Map<string, TemplateValue>): TemplateDirective =>
   (parser) => {
-    const steps: { name: string; sign?: string; value?: Expression }[] = [];
+    const steps: { name: string; sign?: string; value?: TemplateExpression }[] = [];
     do {
       const name = parser.name();
       const sign = parser.token(/\+\+|--|[-+*/%]?=/y);
@@ -26,10 +26,11 @@ const assignment =
     return (blocks) => {
       const body = steps.some(({ sign }) => !sign) ? blocks.body() : undefined;
       // The operand of `++` and `--` is 1. A name without an operator is assigned the rendered body.
-      const implied = (run: Run, sign?: string): Value => (sign ? decimal(1) : run.capture(() => body?.(run))[0]);
+      const implied = (run: TemplateRun, sign?: string): TemplateValue =>
+        sign ? decimal(1) : run.capture(() => body?.(run))[0];
       return (run) => {
         for (const { name, sign, value } of steps) {
-          const operand = value ? required(run, value) : implied(run, sign);
+          const operand = value ? evaluateRequired(run, value) : implied(run, sign);
           const isPlain = !sign || sign === "=";
           targetOf(run).set(name, isPlain ? operand : operatorFor(sign.charAt(0))(run, lookUp(run, name), operand));
         }
@@ -46,16 +47,21 @@ function readParameters(parser: ExpressionParser): Parameter[] {
   return parameters;
 }
 
-function invoke(run: Run, parameters: Parameter[], body: Block, call: NonNullable<Run["call"]>): Value {
+function invoke(
+  run: TemplateRun,
+  parameters: Parameter[],
+  body: TemplateBlock,
+  call: NonNullable<TemplateRun["call"]>,
+): TemplateValue {
   const bind = (): void => {
     for (const [name, fallback] of parameters) {
       if (call.locals.get(name) !== undefined) continue;
       if (!fallback) throw new TemplateError(`the parameter "${name}" was not given`);
-      call.locals.set(name, required(run, fallback));
+      call.locals.set(name, evaluateRequired(run, fallback));
     }
     body(run);
   };
-  run.within(undefined, bind, call);
+  run.inScope(undefined, bind, call);
   return call.result;
 }
 
@@ -63,9 +69,11 @@ function invoke(run: Run, parameters: Parameter[], body: Block, call: NonNullabl
  * The directives that define things. Macros and functions are added to `hoisted`, so they can be used before their
  * definition.
  */
-export function definitionDirectives(hoisted: Block[]): Record<string, Directive> {
+export function definitionDirectives(hoisted: TemplateBlock[]): Record<string, TemplateDirective> {
   const definition =
-    (define: (run: Run, name: string, parameters: Parameter[], body: Block) => void): Directive =>
+    (
+      define: (run: TemplateRun, name: string, parameters: Parameter[], body: TemplateBlock) => void,
+    ): TemplateDirective =>
     (parser) => {
       const name = parser.name();
       const parameters = readParameters(parser);
@@ -88,7 +96,7 @@ export function definitionDirectives(hoisted: Block[]): Record<string, Directive
     return: (parser) => {
       const value = parser.lookingAt(/\s*\/?>/y) ? undefined : parser.expression(true);
       return () => (run) => {
-        if (run.call && value) run.call.result = required(run, value);
+        if (run.call && value) run.call.result = evaluateRequired(run, value);
         return "return";
       };
     },
@@ -102,7 +110,7 @@ export function definitionDirectives(hoisted: Block[]): Record<string, Directive
       parser.expect("=");
       const value = parser.expression(true);
       return () => (run) => {
-        run.numberFormat = run.string(required(run, value));
+        run.numberFormat = run.string(evaluateRequired(run, value));
         return undefined;
       };
     },
@@ -119,7 +127,7 @@ export function definitionDirectives(hoisted: Block[]): Record<string, Directive
 }
 
 /** A macro call: `<@name a=1/>`, or one with a body that `<#nested>` renders. */
-export function macroCall(name: string): Directive {
+export function macroCall(name: string): TemplateDirective {
   return (parser) => {
     const args = readParameters(parser);
     const hasBody = !parser.lookingAt(/\s*\/>/y);
@@ -129,8 +137,8 @@ export function macroCall(name: string): Directive {
         const { scope, call } = run;
         const macro = run.macros.get(name);
         if (!macro) throw new TemplateError(`there is no macro named ${name}`);
-        const given = new Map(args.map(([parameter, value]) => [parameter, value && required(run, value)]));
-        macro(given, () => run.within(scope, () => body?.(run), call ?? { locals: run.assigned }));
+        const given = new Map(args.map(([parameter, value]) => [parameter, value && evaluateRequired(run, value)]));
+        macro(given, () => run.inScope(scope, () => body?.(run), call ?? { locals: run.assigned }));
         return undefined;
       };
     };

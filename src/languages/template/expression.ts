@@ -1,9 +1,9 @@
 import { Scanner } from "../../util/scanner.js";
 import { currentTime, lookUp } from "./names.js";
-import { member, operatorFor } from "./operators.js";
-import { builtinCall, type Expression, optional, required } from "./postfix.js";
-import type { Run } from "./run.js";
-import { decimal, EMPTY, Hash, type Value } from "./values.js";
+import { memberValue, operatorFor } from "./operators.js";
+import { builtinCall, evaluateOptional, evaluateRequired, type TemplateExpression } from "./postfix.js";
+import type { TemplateRun } from "./run.js";
+import { decimal, EMPTY, TemplateHash, type TemplateValue } from "./values.js";
 
 export const NAME = /[\p{L}_$](?:[\p{L}\d_$]|\\[-.:])*/uy;
 const STARTS_VALUE = /\s*(?!(?:as|gte?|lte?)\b)(?:[\p{L}\d_$"'([{]|-\d|\.now)/uy;
@@ -13,7 +13,7 @@ const ESCAPES: Record<string, string> = { n: "\n", r: "\r", t: "\t", b: "\b", f:
  * The binary operators, from lowest precedence to highest. The second pattern applies inside a directive, where `>`
  * ends the tag.
  */
-const LEVELS: [RegExp, RegExp?][] = [
+const PRECEDENCE_LEVELS: [RegExp, RegExp?][] = [
   [/\|\|/y],
   [/&&/y],
   [/!=|==?/y],
@@ -23,7 +23,7 @@ const LEVELS: [RegExp, RegExp?][] = [
   [/[*%]|\/(?!>)/y],
 ];
 
-function parseWhole(text: string): Expression {
+function parseWhole(text: string): TemplateExpression {
   const parser = new ExpressionParser(text);
   const expression = parser.expression();
   parser.skipSpace();
@@ -34,7 +34,7 @@ function parseWhole(text: string): Expression {
 export class ExpressionParser extends Scanner {
   #inTag = false;
 
-  expression(inTag = false): Expression {
+  expression(inTag = false): TemplateExpression {
     const outer = this.#inTag;
     const depth = this.depth;
     this.#inTag = inTag;
@@ -47,13 +47,13 @@ export class ExpressionParser extends Scanner {
     return expression;
   }
 
-  #made(start: number, evaluate: (run: Run) => Value): Expression {
+  #node(start: number, evaluate: (run: TemplateRun) => TemplateValue): TemplateExpression {
     this.deeper();
     return { evaluate, source: this.text.slice(start, this.at).trim() };
   }
 
-  #binary(level: number): Expression {
-    const signs = LEVELS[level];
+  #binary(level: number): TemplateExpression {
+    const signs = PRECEDENCE_LEVELS[level];
     if (!signs) return this.#unary();
     const start = this.at;
     const depth = this.depth;
@@ -64,63 +64,65 @@ export class ExpressionParser extends Scanner {
       if (sign === undefined) break;
       const left = result;
       const right = sign === ".." && !this.lookingAt(STARTS_VALUE) ? undefined : this.#binary(level + 1);
-      result = this.#made(start, (run) => {
+      result = this.#node(start, (run) => {
         if (sign !== "&&" && sign !== "||")
-          return operatorFor(sign)(run, required(run, left), right && required(run, right));
-        const first = run.boolean(required(run, left));
-        return first === (sign === "||") ? first : run.boolean(right && required(run, right));
+          return operatorFor(sign)(run, evaluateRequired(run, left), right && evaluateRequired(run, right));
+        const first = run.boolean(evaluateRequired(run, left));
+        return first === (sign === "||") ? first : run.boolean(right && evaluateRequired(run, right));
       });
     }
     this.depth = depth;
     return result;
   }
 
-  #unary(): Expression {
+  #unary(): TemplateExpression {
     const start = this.at;
     const sign = this.token(/[!+-]/y);
     if (sign === undefined) return this.#postfix();
     const operand = this.nested(() => this.#unary());
-    return this.#made(start, (run) =>
-      sign === "!" ? !run.boolean(required(run, operand)) : operatorFor(sign)(run, decimal(0), required(run, operand)),
+    return this.#node(start, (run) =>
+      sign === "!"
+        ? !run.boolean(evaluateRequired(run, operand))
+        : operatorFor(sign)(run, decimal(0), evaluateRequired(run, operand)),
     );
   }
 
-  #postfix(): Expression {
+  #postfix(): TemplateExpression {
     const start = this.at;
-    let result = this.#made(start, this.#primary());
+    let result = this.#node(start, this.#primary());
     result.parenthesized = result.source.startsWith("(");
-    for (let step = this.#step(result); step; step = this.#step(result)) result = this.#made(start, step);
+    for (let step = this.#step(result); step; step = this.#step(result)) result = this.#node(start, step);
     return result;
   }
 
-  #step(target: Expression): ((run: Run) => Value) | undefined {
+  #step(target: TemplateExpression): ((run: TemplateRun) => TemplateValue) | undefined {
     if (this.token(/\.(?!\.)/y)) {
       const name = this.name();
-      return (run) => member(run, required(run, target), name);
+      return (run) => memberValue(run, evaluateRequired(run, target), name);
     }
     if (this.eat("[")) {
       const key = this.#closedBy("]");
-      return (run) => member(run, required(run, target), required(run, key));
+      return (run) => memberValue(run, evaluateRequired(run, target), evaluateRequired(run, key));
     }
     if (this.eat("(")) {
       const args = this.separated(")", () => this.#argument());
       return (run) => {
-        const callee = required(run, target);
+        const callee = evaluateRequired(run, target);
         return typeof callee === "function"
-          ? callee(...args.map((a) => required(run, a)))
-          : run.refuse(callee, "a function");
+          ? callee(...args.map((a) => evaluateRequired(run, a)))
+          : run.typeError(callee, "a function");
       };
     }
-    if (this.eat("??")) return (run) => optional(run, target) !== undefined;
+    if (this.eat("??")) return (run) => evaluateOptional(run, target) !== undefined;
     if (this.eat("?")) return this.#builtin(target);
     if (!this.skip(/!(?!=)/y)) return undefined;
     const fallback = this.lookingAt(STARTS_VALUE) ? this.expression(this.#inTag) : undefined;
-    return (run) => optional(run, target) ?? (fallback ? fallback.evaluate(run) : EMPTY);
+    return (run) => evaluateOptional(run, target) ?? (fallback ? fallback.evaluate(run) : EMPTY);
   }
 
-  #builtin(target: Expression): (run: Run) => Value {
+  #builtin(target: TemplateExpression): (run: TemplateRun) => TemplateValue {
     const written = this.name();
-    let args: Expression[] = [];
+    let args: TemplateExpression[] = [];
     if (this.eat("(")) args = this.separated(")", () => this.#argument());
     else if (written === "string" && this.eat("[")) args = [this.#closedBy("]")];
     else if (written === "string" && this.skip(/\.(?!\.)/y)) {
@@ -130,16 +132,16 @@ export class ExpressionParser extends Scanner {
     return builtinCall(this, { written, target, args }, parseWhole);
   }
 
-  #argument(): Expression {
+  #argument(): TemplateExpression {
     const parameter = this.groups(/\s*\(?\s*(\w+)\s*\)?\s*->/y)?.[1];
     const body = this.expression();
     if (parameter === undefined) return body;
-    const evaluate = (run: Run) => (item: Value) =>
-      run.within({ variables: new Map([[parameter, item]]), parent: run.scope }, () => required(run, body));
+    const evaluate = (run: TemplateRun) => (item: TemplateValue) =>
+      run.inScope({ variables: new Map([[parameter, item]]), parent: run.scope }, () => evaluateRequired(run, body));
     return { evaluate, source: body.source };
   }
 
-  #closedBy(sign: string): Expression {
+  #closedBy(sign: string): TemplateExpression {
     const inner = this.expression();
     this.expect(sign);
     return inner;
@@ -149,7 +151,7 @@ export class ExpressionParser extends Scanner {
     return (this.token(NAME) ?? this.unexpected("a name")).replaceAll("\\", "");
   }
 
-  #primary(): (run: Run) => Value {
+  #primary(): (run: TemplateRun) => TemplateValue {
     const number = this.token(/\d{1,200}(?:\.\d{1,200})?/y);
     if (number !== undefined) return () => decimal(number);
     const raw = this.take(/r"[^"]*"|r'[^']*'/y);
@@ -161,18 +163,21 @@ export class ExpressionParser extends Scanner {
     if (this.eat("(")) return this.#closedBy(")").evaluate;
     if (this.eat("[")) {
       const items = this.separated("]", () => this.expression());
-      return (run) => items.map((item) => required(run, item));
+      return (run) => items.map((item) => evaluateRequired(run, item));
     }
     if (this.eat("{")) {
       const members = this.separated("}", () => [this.#closedBy(":"), this.expression()] as const);
-      return (run) => Hash.of(members.map(([key, value]) => [run.string(required(run, key)), required(run, value)]));
+      return (run) =>
+        TemplateHash.of(
+          members.map(([key, value]) => [run.string(evaluateRequired(run, key)), evaluateRequired(run, value)]),
+        );
     }
     const name = this.lookingAt(NAME) ? this.name() : this.unexpected("a value");
     return name === "true" || name === "false" ? () => name === "true" : (run) => lookUp(run, name);
   }
 
-  #string(quote: string): (run: Run) => Value {
-    const pieces: (string | Expression)[] = [];
+  #string(quote: string): (run: TemplateRun) => TemplateValue {
+    const pieces: (string | TemplateExpression)[] = [];
     while (!this.eat(quote)) {
       const escaped = this.groups(/\\(?:x([\da-fA-F]{1,4})|u([\da-fA-F]{4})|([\s\S]))/y);
       if (escaped) {
@@ -182,8 +187,10 @@ export class ExpressionParser extends Scanner {
       else pieces.push(this.take(/[^\\$"']+|[\s\S]/y) ?? this.fail("a string is never closed"));
     }
     return (run) => {
-      const texts = pieces.map((piece) => (typeof piece === "string" ? piece : run.print(required(run, piece))));
-      run.allow(texts.reduce((length, text) => length + text.length, 0));
+      const texts = pieces.map((piece) =>
+        typeof piece === "string" ? piece : run.print(evaluateRequired(run, piece)),
+      );
+      run.checkLength(texts.reduce((length, text) => length + text.length, 0));
       return texts.join("");
     };
   }

@@ -1,10 +1,14 @@
-import { compare, equal, member } from "./operators.js";
-import type { Run } from "./run.js";
-import { decimal, kindOf, TemplateError, type Value } from "./values.js";
+import { compare, equal, memberValue } from "./operators.js";
+import type { TemplateRun } from "./run.js";
+import { decimal, describeKind, TemplateError, type TemplateValue } from "./values.js";
 
-type ListBuiltin = (list: Value[], args: Value[], run: Run) => Value;
+type ListBuiltin = (list: TemplateValue[], args: TemplateValue[], run: TemplateRun) => TemplateValue;
 
-function sorted(list: Value[], keyOf: (item: Value) => Value, run: Run): Value[] {
+function sorted(
+  list: TemplateValue[],
+  keyOf: (item: TemplateValue) => TemplateValue,
+  run: TemplateRun,
+): TemplateValue[] {
   return list.toSorted((first, second) => {
     const a = keyOf(first);
     const b = keyOf(second);
@@ -13,11 +17,11 @@ function sorted(list: Value[], keyOf: (item: Value) => Value, run: Run): Value[]
   });
 }
 
-const call = (lambda: Value, item: Value, run: Run): Value =>
-  typeof lambda === "function" ? lambda(item) : run.refuse(lambda, "a function such as x -> x.id");
+const call = (lambda: TemplateValue, item: TemplateValue, run: TemplateRun): TemplateValue =>
+  typeof lambda === "function" ? lambda(item) : run.typeError(lambda, "a function such as x -> x.id");
 
-const indexOf = (list: Value[], wanted: Value, run: Run): number =>
-  list.findIndex((item) => kindOf(item) === kindOf(wanted) && equal(run, item, wanted));
+const indexOf = (list: TemplateValue[], wanted: TemplateValue, run: TemplateRun): number =>
+  list.findIndex((item) => describeKind(item) === describeKind(wanted) && equal(run, item, wanted));
 
 export const LIST_BUILTINS: Record<string, ListBuiltin> = {
   first: (list) => list[0],
@@ -25,7 +29,11 @@ export const LIST_BUILTINS: Record<string, ListBuiltin> = {
   reverse: (list) => list.toReversed(),
   sort: (list, _, run) => sorted(list, (item) => item, run),
   sort_by: (list, [key], run) =>
-    sorted(list, (item) => [key].flat().reduce<Value>((value, step) => member(run, value, step), item), run),
+    sorted(
+      list,
+      (item) => [key].flat().reduce<TemplateValue>((value, step) => memberValue(run, value, step), item),
+      run,
+    ),
   min: (list, _, run) => sorted(list, (item) => item, run)[0],
   max: (list, _, run) => sorted(list, (item) => item, run).at(-1),
   seq_contains: (list, [wanted], run) => indexOf(list, wanted, run) >= 0,
@@ -35,7 +43,7 @@ export const LIST_BUILTINS: Record<string, ListBuiltin> = {
   join: (list, [separator, whenEmpty = "", ending = ""], run) => {
     const texts = list.filter((item) => item !== null && item !== undefined).map((item) => run.print(item));
     const between = run.string(separator);
-    run.allow(texts.reduce((length, text) => length + text.length + between.length, 0));
+    run.checkLength(texts.reduce((length, text) => length + text.length + between.length, 0));
     return texts.length === 0 ? whenEmpty : texts.join(between) + run.string(ending);
   },
   chunk: (list, [size], run) => {

@@ -1,20 +1,25 @@
 import { parseJson } from "../../json/parse.js";
 import { NUMBER_TEXT } from "../../json/value.js";
 import { quoteRegex } from "../regex/quote.js";
-import { type Groups, javaRegex } from "../regex/regex.js";
+import { javaRegex, type RegexGroups } from "../regex/regex.js";
 import { escapeXml } from "../xml.js";
 import { parseDate } from "./date-format.js";
-import type { Run } from "./run.js";
-import { decimal, fromJson, TemplateError, type Value } from "./values.js";
+import type { TemplateRun } from "./run.js";
+import { decimal, fromJson, TemplateError, type TemplateValue } from "./values.js";
 
-type StringBuiltin = (text: string, args: Value[], run: Run) => Value;
+type StringBuiltin = (text: string, args: TemplateValue[], run: TemplateRun) => TemplateValue;
 
 const withText =
-  (apply: (text: string, other: string) => Value): StringBuiltin =>
+  (apply: (text: string, other: string) => TemplateValue): StringBuiltin =>
   (text, [other], run) =>
     apply(text, run.string(other));
 
-function search(text: string, wanted: Value, flags: Value, run: Run): { index: number; groups: Groups }[] {
+function search(
+  text: string,
+  wanted: TemplateValue,
+  flags: TemplateValue,
+  run: TemplateRun,
+): { index: number; groups: RegexGroups }[] {
   const options = flags === undefined ? "" : run.string(flags);
   const pattern = options.includes("r") ? run.string(wanted) : quoteRegex(run.string(wanted));
   const found = javaRegex(`(?${options.replace(/[^ims]/g, "")})${pattern}`).findAll(text);
@@ -30,7 +35,7 @@ const replace: StringBuiltin = (text, [wanted, replacement, flags], run) => {
   for (const { index, groups } of search(text, wanted, flags, run)) {
     result += text.slice(end, index);
     result += expands ? inserted.replace(/\\(.)|\$(\d)/g, (_, char, number) => char ?? groups[number] ?? "") : inserted;
-    run.allow(result.length);
+    run.checkLength(result.length);
     end = index + (groups[0]?.length ?? 0);
   }
   return result + text.slice(end);
@@ -49,7 +54,7 @@ const split: StringBuiltin = (text, [separator, flags], run) => {
 const pad =
   (side: "padStart" | "padEnd"): StringBuiltin =>
   (text, [width, filler = " "], run) => {
-    run.allow(run.integer(width));
+    run.checkLength(run.integer(width));
     return text[side](run.integer(width), run.string(filler));
   };
 

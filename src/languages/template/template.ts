@@ -1,11 +1,11 @@
 import type { Json } from "../../json/value.js";
 import { memoize } from "../../util/collections.js";
-import { Holes } from "../holes.js";
-import { type Block, BlockReader } from "./blocks.js";
-import { required } from "./postfix.js";
-import { Run, type TemplateContext } from "./run.js";
+import { ResponsePlaceholders } from "../holes.js";
+import { BlockReader, type TemplateBlock } from "./blocks.js";
+import { evaluateRequired } from "./postfix.js";
+import { type TemplateContext, TemplateRun } from "./run.js";
 import { tokenize } from "./tokens.js";
-import { Range, TemplateError, toJson, Unknown, type Value } from "./values.js";
+import { TemplateError, TemplateRange, type TemplateValue, toJson, UnpredictableValue } from "./values.js";
 
 /** A compiled template, in the subset of FreeMarker that docs/templates.md lists. */
 export interface Template {
@@ -14,7 +14,7 @@ export interface Template {
   value(context: TemplateContext): Json;
 }
 
-function guarded<T>(render: () => T): T {
+function catchStackOverflow<T>(render: () => T): T {
   try {
     return render();
   } catch (error) {
@@ -24,26 +24,26 @@ function guarded<T>(render: () => T): T {
 }
 
 export const compileTemplate = memoize((source: string): Template => {
-  const hoisted: Block[] = [];
+  const hoisted: TemplateBlock[] = [];
   const tokens = tokenize(source, hoisted);
   const body = new BlockReader(tokens).body();
   const render = (context: TemplateContext): string => {
-    const run = new Run(context);
-    for (const block of [...hoisted, body]) guarded(() => block(run));
+    const run = new TemplateRun(context);
+    for (const block of [...hoisted, body]) catchStackOverflow(() => block(run));
     return run.output;
   };
   const [only] = tokens;
   if (tokens.length !== 1 || only?.kind !== "print") return { render, value: render };
   const value = (context: TemplateContext): Json => {
-    const run = new Run(context);
-    const convert = (item: Value): Json => toJson(item, leaf, () => run.spend());
-    const leaf = (item: Value): Json => {
-      if (item instanceof Range) return convert(run.list(item));
-      return item instanceof Unknown ? Holes.asNumber(run.print(item)) : run.print(item);
+    const run = new TemplateRun(context);
+    const convert = (item: TemplateValue): Json => toJson(item, leaf, () => run.spend());
+    const leaf = (item: TemplateValue): Json => {
+      if (item instanceof TemplateRange) return convert(run.list(item));
+      return item instanceof UnpredictableValue ? ResponsePlaceholders.asNumber(run.print(item)) : run.print(item);
     };
-    return guarded(() => {
+    return catchStackOverflow(() => {
       const result = only.expression.evaluate(run);
-      return convert(result === undefined ? required(run, only.expression) : result);
+      return convert(result === undefined ? evaluateRequired(run, only.expression) : result);
     });
   };
   return { render, value };

@@ -1,8 +1,8 @@
 import { didYouMean } from "../../util/wording.js";
-import type { Block, Tag, Token } from "./blocks.js";
+import type { DirectiveTag, TemplateBlock, TemplateToken } from "./blocks.js";
 import { definitionDirectives, macroCall } from "./definition-directives.js";
 import { ExpressionParser } from "./expression.js";
-import { type Directive, FLOW_DIRECTIVES } from "./flow-directives.js";
+import { FLOW_DIRECTIVES, type TemplateDirective } from "./flow-directives.js";
 
 const TEXT = /[^$<\n]*\n|[^$<\n]+|[$<]/y;
 const CLAUSES = new Map([
@@ -12,10 +12,14 @@ const CLAUSES = new Map([
   ["case", true],
 ]);
 
-function readTag(parser: ExpressionParser, opening: RegExpExecArray, directives: Map<string, Directive>): Tag {
+function readTag(
+  parser: ExpressionParser,
+  opening: RegExpExecArray,
+  directives: Map<string, TemplateDirective>,
+): DirectiveTag {
   const [, slash, sign, written = ""] = opening;
   const name = sign === "@" ? `@${written}` : written.toLowerCase();
-  const tag: Tag = { kind: "tag", name: slash + name, offset: opening.index };
+  const tag: DirectiveTag = { kind: "tag", name: slash + name, offset: opening.index };
   if (!slash && CLAUSES.has(name)) tag.condition = CLAUSES.get(name) ? parser.expression(true) : undefined;
   else if (!slash) {
     const directive = sign === "@" ? macroCall(written) : directives.get(name);
@@ -27,18 +31,18 @@ function readTag(parser: ExpressionParser, opening: RegExpExecArray, directives:
 }
 
 /** A line with only directives and comments prints neither its indentation nor its line break. */
-function stripLine(line: Token[]): Token[] {
-  const isBlank = (token: Token): boolean => token.kind === "text" && token.text.trim() === "";
-  const isSilent = (token: Token): boolean => token.kind === "tag" || token.kind === "comment";
+function stripLine(line: TemplateToken[]): TemplateToken[] {
+  const isBlank = (token: TemplateToken): boolean => token.kind === "text" && token.text.trim() === "";
+  const isSilent = (token: TemplateToken): boolean => token.kind === "tag" || token.kind === "comment";
   if (!line.some(isSilent) || !line.every((token) => isSilent(token) || isBlank(token))) return line;
   return line.slice(line.findIndex(isSilent), line.findLastIndex(isSilent) + 1);
 }
 
-export function tokenize(source: string, hoisted: Block[]): Token[] {
+export function tokenize(source: string, hoisted: TemplateBlock[]): TemplateToken[] {
   const parser = new ExpressionParser(source);
   const directives = new Map(Object.entries({ ...FLOW_DIRECTIVES, ...definitionDirectives(hoisted) }));
-  const lines: Token[][] = [];
-  let line: Token[] = [];
+  const lines: TemplateToken[][] = [];
+  let line: TemplateToken[] = [];
   while (!parser.done) {
     if (parser.eat("<#--")) {
       if (!parser.skip(/[\s\S]*?-->/y)) parser.fail("a comment is never closed");
@@ -51,7 +55,7 @@ export function tokenize(source: string, hoisted: Block[]): Token[] {
       parser.expect("}");
     } else {
       const opening = parser.groups(/<(\/?)([#@])([A-Za-z_]\w*)/y);
-      const token: Token = opening
+      const token: TemplateToken = opening
         ? readTag(parser, opening, directives)
         : { kind: "text", text: parser.take(TEXT) ?? "" };
       line.push(token);

@@ -1,12 +1,12 @@
 import type { ConditionOf } from "../../model/contract.js";
 import { NOTHING } from "../../solver/sets.js";
 import type { ConditionKind } from "../kind.js";
-import { NO_SLOT, simpleCheck } from "../kind.js";
+import { NO_SLOT, simpleMatcher } from "../kind.js";
 
 /** The condition of a contract that its converter could not read. It matches no request. */
 export const broken: ConditionKind<ConditionOf<"broken">> = {
   compile: ({ reason, at }) =>
-    simpleCheck(
+    simpleMatcher(
       () => false,
       at,
       () => ({ path: "contract", wanted: "a usable contract", actual: reason }),

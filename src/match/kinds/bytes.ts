@@ -1,19 +1,19 @@
 import type { ConditionOf } from "../../model/contract.js";
 import { bytesSet } from "../field-set.js";
 import type { ConditionKind } from "../kind.js";
-import { BODY_SLOT, shownBody, simpleCheck } from "../kind.js";
+import { BODY_SLOT, bodyForReport, simpleMatcher } from "../kind.js";
 
 /** The body must equal the given bytes. */
 export const bytes: ConditionKind<ConditionOf<"bytes">> = {
   compile: (condition) =>
-    simpleCheck(
+    simpleMatcher(
       (request) => request.body.equals(condition.bytes),
       condition.at,
-      (request) => ({ path: "body", wanted: `${condition.bytes.length} given bytes`, actual: shownBody(request) }),
+      (request) => ({ path: "body", wanted: `${condition.bytes.length} given bytes`, actual: bodyForReport(request) }),
     ),
   slot: () => BODY_SLOT,
-  sketch(condition, sketch) {
-    sketch.bytes ??= condition.bytes;
+  constraints(condition, constraints) {
+    constraints.bytes ??= condition.bytes;
   },
   isLiteral: () => true,
   set: (condition) => bytesSet(condition.bytes),

@@ -2,10 +2,10 @@ import { types } from "node:util";
 import type { ConditionOf } from "../../model/contract.js";
 import { UsageError } from "../../util/errors.js";
 import type { ConditionKind } from "../kind.js";
-import { NO_SLOT, simpleCheck } from "../kind.js";
+import { NO_SLOT, simpleMatcher } from "../kind.js";
 
 /** A promise is always truthy, so an async function would match every request. */
-function decided(verdict: unknown): boolean {
+function toVerdict(verdict: unknown): boolean {
   if (types.isPromise(verdict)) throw new UsageError("the function of a conditional matcher cannot be async");
   return Boolean(verdict);
 }
@@ -13,8 +13,8 @@ function decided(verdict: unknown): boolean {
 /** A function of the user's decides whether the request matches. */
 export const conditional: ConditionKind<ConditionOf<"function">> = {
   compile: ({ test, at }) =>
-    simpleCheck(
-      (request) => decided(test(request.toReceived())),
+    simpleMatcher(
+      (request) => toVerdict(test(request.toReceived())),
       at,
       () => ({ path: "conditional", expected: true, actual: false }),
     ),

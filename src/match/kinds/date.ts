@@ -1,14 +1,14 @@
 import { printDate, readDate, shiftDate, truncateDate } from "../../languages/calendar.js";
 import type { ConditionOf } from "../../model/contract.js";
 import { ParseError } from "../../util/errors.js";
-import { BODY_SLOT, type ConditionKind, shownBody, simpleCheck } from "../kind.js";
+import { BODY_SLOT, bodyForReport, type ConditionKind, simpleMatcher } from "../kind.js";
 
 type DateCondition = ConditionOf<"date">;
 
 const DAY = 86_400_000;
 
 /** Resolves a bound such as "now, +3 days, first hour of day" to a timestamp. */
-function timeOf(bound: string | undefined): number | undefined {
+function resolveBound(bound: string | undefined): number | undefined {
   if (bound === undefined) return undefined;
   const [first = "", ...steps] = bound.split(",").map((step) => step.trim());
   const start = first === "now" ? new Date() : readDate(first);
@@ -16,22 +16,26 @@ function timeOf(bound: string | undefined): number | undefined {
   return steps.reduce((date, step) => (/^[+-]?\d/.test(step) ? shiftDate : truncateDate)(date, step), start).getTime();
 }
 
-function holds({ before, after, on, format, truncate }: DateCondition, text: string): boolean {
+function isWithinBounds({ before, after, on, format, truncate }: DateCondition, text: string): boolean {
   const date = readDate(text, format);
   if (!date) return false;
   const time = (truncate === undefined ? date : truncateDate(date, truncate)).getTime();
-  return time < (timeOf(before) ?? Infinity) && time > (timeOf(after) ?? -Infinity) && time === (timeOf(on) ?? time);
+  return (
+    time < (resolveBound(before) ?? Infinity) &&
+    time > (resolveBound(after) ?? -Infinity) &&
+    time === (resolveBound(on) ?? time)
+  );
 }
 
-function sampleOf(condition: DateCondition): string | undefined {
-  const [before, after, on] = [condition.before, condition.after, condition.on].map(timeOf);
+function sampleDate(condition: DateCondition): string | undefined {
+  const [before, after, on] = [condition.before, condition.after, condition.on].map(resolveBound);
   // The format or truncation may round a small step away, so larger steps are tried too.
   const near = [1, 32, 367].map((days) =>
     before === undefined ? (after ?? Date.now()) + days * DAY : before - days * DAY,
   );
   return [on, ...near, before !== undefined && after !== undefined ? (before + after) / 2 : undefined]
     .flatMap((time) => (time === undefined ? [] : printDate(new Date(time), condition.format)))
-    .find((text) => holds(condition, text));
+    .find((text) => isWithinBounds(condition, text));
 }
 
 function describe({ before, after, on, format }: DateCondition): string {
@@ -42,16 +46,16 @@ function describe({ before, after, on, format }: DateCondition): string {
 /** The body must be a date within the given bounds. */
 export const date: ConditionKind<DateCondition> = {
   compile: (condition) =>
-    simpleCheck(
-      (request) => holds(condition, request.text),
+    simpleMatcher(
+      (request) => isWithinBounds(condition, request.text),
       condition.at,
-      (request) => ({ path: "body", wanted: describe(condition), actual: shownBody(request) }),
+      (request) => ({ path: "body", wanted: describe(condition), actual: bodyForReport(request) }),
     ),
   slot: () => BODY_SLOT,
-  sketch(condition, sketch) {
-    const operand = sampleOf(condition);
+  constraints(condition, constraints) {
+    const operand = sampleDate(condition);
     if (operand)
-      sketch.values.push({ kind: "value", field: "text", name: "", operator: "eq", operand, at: condition.at });
+      constraints.values.push({ kind: "value", field: "text", name: "", operator: "eq", operand, at: condition.at });
   },
-  defects: (condition, found) => found.tryCompile("date", condition.at, () => sampleOf(condition)),
+  defects: (condition, found) => found.tryCompile("date", condition.at, () => sampleDate(condition)),
 };

@@ -3,26 +3,26 @@ import type { ConditionOf, ValueTest } from "../../model/contract.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import type { Variables } from "../../model/variables.js";
 import { ABSENT, all, closedObject, everyItem, item, NOTHING, PRESENT, type ValueSet } from "../../solver/sets.js";
-import type { Check, ConditionKind } from "../kind.js";
-import type { Bindings } from "../operators.js";
+import type { ConditionKind, RequestMatcher } from "../kind.js";
+import type { RequestBindings } from "../operators.js";
 import type { MockRequest } from "../request.js";
 import { withPart } from "../request-sets.js";
-import { testSet } from "../text-set.js";
-import { describeTest, fillTest, inspectTest, keysOfTest, valuesTest } from "../value-test.js";
+import { valueTestSet } from "../text-set.js";
+import { compileValueTest, describeTest, fillTest, inspectTest, testRouteKeys } from "../value-test.js";
 
 type ExactQueries = ConditionOf<"exactQueries">;
 
 const testsIn = ({ queries }: ExactQueries): [string, ValueTest][] =>
   [...queries].flatMap(([name, tests]) => tests.map((test): [string, ValueTest] => [name, test]));
 
-function compile({ queries, at }: ExactQueries, variables: Variables): Check {
+function compile({ queries, at }: ExactQueries, variables: Variables): RequestMatcher {
   const compiled = new Map(
     Array.from(queries, ([name, tests]) => [
       name,
-      tests.map((test) => ({ test, holds: valuesTest(test, variables, "field") })),
+      tests.map((test) => ({ test, holds: compileValueTest(test, variables, "field") })),
     ]),
   );
-  const diff = (request: MockRequest, bound?: Bindings): Mismatch[] => {
+  const diff = (request: MockRequest, bound?: RequestBindings): Mismatch[] => {
     const found: Mismatch[] = [];
     for (const name of new Set([...queries.keys(), ...request.queries.map(([sent]) => sent)])) {
       const values = valuesNamed(request.queries, name);
@@ -43,7 +43,9 @@ function compile({ queries, at }: ExactQueries, variables: Variables): Check {
 
 function valuesSet(tests: readonly ValueTest[], variables: Variables): ValueSet {
   const sets = tests.map((test) =>
-    test.operator === "exist" && test.operand !== "true" ? ABSENT : all([PRESENT, testSet(test, variables, "field")]),
+    test.operator === "exist" && test.operand !== "true"
+      ? ABSENT
+      : all([PRESENT, valueTestSet(test, variables, "field")]),
   );
   const list = all([...sets.map((set, index) => item(index, set)), everyItem(NOTHING, sets.length)]);
   return sets.every((set) => set === ABSENT) ? ABSENT : list;
@@ -53,9 +55,9 @@ function valuesSet(tests: readonly ValueTest[], variables: Variables): ValueSet 
 export const exactQueries: ConditionKind<ExactQueries> = {
   compile,
   slot: () => ({ part: "query" }),
-  sketch: (condition, sketch) => sketch.listed.push(...testsIn(condition)),
+  constraints: (condition, sketch) => sketch.exactQueries.push(...testsIn(condition)),
   keys: (condition, variables) =>
-    testsIn(condition).flatMap(([name, test]) => keysOfTest("query", name, test, variables)),
+    testsIn(condition).flatMap(([name, test]) => testRouteKeys("query", name, test, variables)),
   fill: (condition, filler) => ({
     ...condition,
     queries: new Map(

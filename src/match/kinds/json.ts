@@ -6,24 +6,24 @@ import { entriesOf, isObject, stringsIn, valueAt } from "../../json/value.js";
 import { readFileRef, unlessMissing } from "../../load/files.js";
 import type { JsonCondition } from "../../model/contract.js";
 import type { Variables } from "../../model/variables.js";
-import { align } from "../../shape/align.js";
+import { alignToExample } from "../../shape/align.js";
 import { checkShape } from "../../shape/check.js";
-import { type FitOptions, fits } from "../../shape/fits.js";
+import { matchesShape, type ShapeMatchOptions } from "../../shape/fits.js";
 import { requestShape } from "../../shape/of-contract.js";
 import { inspectRules } from "../../shape/rule-defects.js";
 import type { Shape } from "../../shape/shape.js";
-import { MOST_STEPS_IN_A_REQUEST, tooMuchAt, unlessTooMuch } from "../../shape/work.js";
+import { catchStepLimit, MAX_STEPS_PER_REQUEST, stepLimitMismatch } from "../../shape/work.js";
 import { tryParse } from "../../util/errors.js";
-import { jsonSet } from "../body-sets.js";
-import type { Check, ConditionKind, RouteKey } from "../kind.js";
-import { BODY_SLOT, shownBody } from "../kind.js";
-import type { Bindings } from "../operators.js";
+import { jsonBodySet } from "../body-sets.js";
+import type { ConditionKind, RequestMatcher, RouteKey } from "../kind.js";
+import { BODY_SLOT, bodyForReport } from "../kind.js";
+import type { RequestBindings } from "../operators.js";
 import { textTest } from "../operators.js";
 import type { MockRequest } from "../request.js";
 
 const OPERATOR_KEY = /^(match|startsWith|endsWith|contain|exist)$/;
 
-const MOST_LEAVES = 32;
+const MAX_INDEXED_VALUES = 32;
 // Numbers are keyed as doubles, so that all the values which may compare as equal share a key.
 const leafKey = (value: Json): string =>
   typeof value === "string" ? `"${value}` : canonicalJson(value, (number) => String(Number(String(number))));
@@ -31,7 +31,7 @@ const leafKey = (value: Json): string =>
 function jsonKeys(value: Json, path: JsonKey[], variables: Variables, keys: RouteKey[]): RouteKey[] {
   if (Array.isArray(value) || isObject(value)) {
     for (const [key, item] of Array.isArray(value) ? value.entries() : entriesOf(value))
-      if (keys.length < MOST_LEAVES) jsonKeys(item, [...path, key], variables, keys);
+      if (keys.length < MAX_INDEXED_VALUES) jsonKeys(item, [...path, key], variables, keys);
   } else if (stringsIn(value).every((text) => variables.namesIn(text).length === 0)) {
     const read = (request: MockRequest): string[] => {
       const found = valueAt(request.json, path);
@@ -56,76 +56,76 @@ export function jsonSample({ sample }: JsonCondition): Json {
   return sample.value;
 }
 
-function jsonCheck(condition: JsonCondition, variables: Variables): Check {
+function compileJson(condition: JsonCondition, variables: Variables): RequestMatcher {
   const { at, sample } = condition;
   const isPlaceholder = (text: string): boolean => variables.namesIn(text).length > 0;
   const compile = (): Shape => requestShape(condition, jsonSample(condition), { isPlaceholder });
   const fixed = "value" in sample ? compile() : undefined;
   const mayHoldVariables = !("value" in sample) || stringsIn(sample.value).some(isPlaceholder);
-  const takes = (text: string, actual: Json, bound?: Bindings): boolean => {
+  const matchesPlaceholder = (text: string, actual: Json, bound?: RequestBindings): boolean => {
     const name = variables.soleName(text);
     if (name !== undefined) bound?.variables.set(name, actual);
     return (
       name !== undefined || (typeof actual === "string" && textTest("eq", text, variables, "field")(actual, bound))
     );
   };
-  const options: FitOptions = {
+  const options: ShapeMatchOptions = {
     decimalsAsDoubles: true,
-    mostSteps: MOST_STEPS_IN_A_REQUEST,
+    maxSteps: MAX_STEPS_PER_REQUEST,
     placeholder: (text, actual, like) =>
-      takes(text, actual) || (like && condition.mode !== "struct" && typeof actual === "string"),
+      matchesPlaceholder(text, actual) || (like && condition.mode !== "struct" && typeof actual === "string"),
   };
   return {
     test({ json }, bound) {
       const shape = fixed ?? compile();
       if (
         json === undefined ||
-        !unlessTooMuch(
-          () => fits(shape, json, options),
+        !catchStepLimit(
+          () => matchesShape(shape, json, options),
           () => false,
         )
       )
         return false;
       // Variables are bound only after the match, so that a pairing of array items that failed binds nothing.
       if (bound && mayHoldVariables)
-        align(
+        alignToExample(
           shape,
           json,
           options,
-          ({ example }, actual) => typeof example === "string" && takes(example, actual, bound),
+          ({ example }, actual) => typeof example === "string" && matchesPlaceholder(example, actual, bound),
         );
       return true;
     },
     explain(request) {
       const { json } = request;
       if (json === undefined)
-        return [{ path: "body", expected: undefined, wanted: "JSON", actual: shownBody(request), at }];
-      return unlessTooMuch(() => checkShape(fixed ?? compile(), json, options), tooMuchAt(at));
+        return [{ path: "body", expected: undefined, wanted: "JSON", actual: bodyForReport(request), at }];
+      return catchStepLimit(() => checkShape(fixed ?? compile(), json, options), stepLimitMismatch(at));
     },
   };
 }
 
-function operatorsIn(value: Json, path: JsonKey[] = []): JsonKey[][] {
-  if (Array.isArray(value)) return value.flatMap((item, index) => operatorsIn(item, [...path, index]));
+function findOperatorLookalikes(value: Json, path: JsonKey[] = []): JsonKey[][] {
+  if (Array.isArray(value)) return value.flatMap((item, index) => findOperatorLookalikes(item, [...path, index]));
   if (!isObject(value)) return [];
   const entries = Object.entries(value);
   const isOperator =
     entries.length === 1 && entries.every(([key, item]) => OPERATOR_KEY.test(key) && typeof item !== "object");
-  return isOperator ? [path] : entries.flatMap(([key, item]) => operatorsIn(item, [...path, key]));
+  return isOperator ? [path] : entries.flatMap(([key, item]) => findOperatorLookalikes(item, [...path, key]));
 }
 
 /** The body must be JSON that matches an example. */
 export const json: ConditionKind<JsonCondition> = {
-  compile: jsonCheck,
+  compile: compileJson,
   slot: () => BODY_SLOT,
-  sketch: (condition, sketch) => sketch.json.push(condition),
+  constraints: (condition, sketch) => sketch.json.push(condition),
   isLiteral: () => true,
   keys(condition, variables) {
     const { mode, rules, sample } = condition;
     if (mode === "struct" || !("value" in sample)) return [];
     if (rules.length === 0) return jsonKeys(sample.value, [], variables, []);
     const shape = tryParse(() => requestShape(condition, sample.value));
-    return (shape ? fixedLeaves(shape, []).slice(0, MOST_LEAVES) : []).flatMap(([path, value]) =>
+    return (shape ? fixedLeaves(shape, []).slice(0, MAX_INDEXED_VALUES) : []).flatMap(([path, value]) =>
       jsonKeys(value, path, variables, []),
     );
   },
@@ -134,7 +134,7 @@ export const json: ConditionKind<JsonCondition> = {
     const filled = written === undefined ? undefined : filler.json(written);
     return filled === undefined || filled === written ? condition : { ...condition, sample: { value: filled } };
   },
-  set: (condition, variables) => jsonSet(condition, jsonSample(condition), variables),
+  set: (condition, variables) => jsonBodySet(condition, jsonSample(condition), variables),
   defects(condition, found) {
     inspectRules(condition.rules, "JSONPath", found);
     if ("value" in condition.sample)
@@ -143,7 +143,7 @@ export const json: ConditionKind<JsonCondition> = {
   lint(condition, found) {
     const { sample, at } = condition;
     if (!("value" in sample)) found.tryCompile("JSON in this file", at, () => jsonSample(condition));
-    for (const path of "value" in sample ? operatorsIn(sample.value) : [])
+    for (const path of "value" in sample ? findOperatorLookalikes(sample.value) : [])
       found.warn(at.below(path), 'Inside "json" an operator is plain data. Use "json_paths" for it.');
   },
 };

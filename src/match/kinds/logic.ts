@@ -4,7 +4,7 @@ import { uriCondition } from "../../model/walk.js";
 import * as sets from "../../solver/sets.js";
 import { toArray } from "../../util/collections.js";
 import type { ConditionKind } from "../kind.js";
-import { NO_SLOT, simpleCheck } from "../kind.js";
+import { NO_SLOT, simpleMatcher } from "../kind.js";
 
 const asksForAbsence = (condition: Condition): boolean =>
   condition.kind === "not" ||
@@ -14,22 +14,22 @@ const asksForAbsence = (condition: Condition): boolean =>
  * How far an option is from matching. All differences inside a JSON body count as one, since at least the kind of body
  * was right.
  */
-const distanceOf = (mismatches: readonly Mismatch[]): number =>
+const mismatchDistance = (mismatches: readonly Mismatch[]): number =>
   new Set(mismatches.map(({ path }) => path.replace(/^\$.*/s, "$"))).size;
 
 export const any: ConditionKind<ConditionOf<"any">> = {
   compile({ options, at }, variables, inner) {
     const checks = options.map((option) => inner.compile(option, variables));
     // When a request has an optional part that is wrong, "leave it out" is the least helpful explanation.
-    const telling = checks.filter((_, index) => !options[index]?.every(asksForAbsence));
+    const informative = checks.filter((_, index) => !options[index]?.every(asksForAbsence));
     const noOption: Mismatch = { path: "any_of", expected: undefined, wanted: "an option", actual: undefined, at };
     return {
       // Only the option that matches may bind variables.
       test: (request, bound) => checks.some((check) => check.test(request) && (!bound || check.test(request, bound))),
       explain(request) {
         if (checks.some((check) => check.test(request))) return [];
-        const explained = (telling.length > 0 ? telling : checks).map((check) => check.explain(request));
-        return explained.sort((a, b) => distanceOf(a) - distanceOf(b))[0] ?? [noOption];
+        const explained = (informative.length > 0 ? informative : checks).map((check) => check.explain(request));
+        return explained.sort((a, b) => mismatchDistance(a) - mismatchDistance(b))[0] ?? [noOption];
       },
     };
   },
@@ -53,7 +53,7 @@ export const any: ConditionKind<ConditionOf<"any">> = {
 export const not: ConditionKind<ConditionOf<"not">> = {
   compile({ conditions, at }, variables, inner) {
     const check = inner.compile(conditions, variables);
-    return simpleCheck(
+    return simpleMatcher(
       (request) => !check.test(request),
       at,
       () => ({ path: "not", wanted: "a request that does not match this", actual: "one that does" }),

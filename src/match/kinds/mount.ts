@@ -5,7 +5,7 @@ import { isInside, locateFile, statOf, withSlashes } from "../../load/files.js";
 import type { ConditionOf, Mount } from "../../model/contract.js";
 import { any, exactly } from "../../solver/sets.js";
 import type { ConditionKind } from "../kind.js";
-import { NO_SLOT, simpleCheck } from "../kind.js";
+import { NO_SLOT, simpleMatcher } from "../kind.js";
 import { withPart } from "../request-sets.js";
 
 /** The file that a mount serves for a path. It is never outside the folder, whether by `..` or by a symbolic link. */
@@ -14,8 +14,12 @@ export function mountedFile({ prefix, dir, includes, excludes }: Mount, requestP
   const folder = locateFile(dir);
   const file = path.join(folder, requestPath.slice(prefix.length));
   const name = withSlashes(path.relative(folder, file));
-  const fits = (glob: string): boolean => javaGlob(glob).matches(name);
-  return name !== "" && statOf(file) && isInside(folder, file) && includes.every(fits) && !excludes.some(fits)
+  const matchesGlob = (glob: string): boolean => javaGlob(glob).matches(name);
+  return name !== "" &&
+    statOf(file) &&
+    isInside(folder, file) &&
+    includes.every(matchesGlob) &&
+    !excludes.some(matchesGlob)
     ? file
     : undefined;
 }
@@ -29,7 +33,7 @@ function pathsIn(mount: Mount): string[] {
 /** The path must name a file in a mounted folder. */
 export const mount: ConditionKind<ConditionOf<"mount">> = {
   compile: ({ mount: folder, at }) =>
-    simpleCheck(
+    simpleMatcher(
       (request) => mountedFile(folder, request.path) !== undefined,
       at,
       (request) => ({

@@ -5,17 +5,17 @@ import { readFileRef } from "../../load/files.js";
 import type { UploadCondition, ValueTest } from "../../model/contract.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import type { Variables } from "../../model/variables.js";
-import { holds as isIn } from "../../solver/holds.js";
+import { isInSet as isIn } from "../../solver/holds.js";
 import { all, exactly, member, not, ofType, optional, type ValueSet } from "../../solver/sets.js";
 import { toArray } from "../../util/collections.js";
 import { pluralize } from "../../util/wording.js";
-import type { Check, ConditionKind } from "../kind.js";
-import type { Bindings } from "../operators.js";
+import type { ConditionKind, RequestMatcher } from "../kind.js";
+import type { RequestBindings } from "../operators.js";
 import { textTest } from "../operators.js";
 import type { MockRequest } from "../request.js";
 import { withSome } from "../request-sets.js";
-import { testSet } from "../text-set.js";
-import { describeTest, fillTest, inspectTest, textSample, valuesTest } from "../value-test.js";
+import { valueTestSet } from "../text-set.js";
+import { compileValueTest, describeTest, fillTest, inspectTest, operandText } from "../value-test.js";
 
 const SHOWN_BYTES = 200;
 
@@ -24,32 +24,32 @@ export function uploadBytes(content: NonNullable<UploadCondition["content"]>): B
   return Buffer.isBuffer(content) ? content : readFileRef(content);
 }
 
-const shown = (bytes: Buffer): string =>
+const describeBytes = (bytes: Buffer): string =>
   bytes.length <= SHOWN_BYTES && isUtf8(bytes) ? bytes.toString() : pluralize(bytes.length, "byte");
 
-type Member = "filename" | "contentType";
+type PartAttribute = "filename" | "contentType";
 
 /**
  * Tests one part of a multipart body. It returns the mismatch with the attribute's name, or undefined if the part
  * passes.
  */
-type PartTest = (part: FormPart, bound?: Bindings) => (Omit<Mismatch, "path"> & { member: string }) | undefined;
+type PartTest = (part: FormPart, bound?: RequestBindings) => (Omit<Mismatch, "path"> & { member: string }) | undefined;
 
 /** A literal content type is compared as a media type, because clients add a charset of their own. */
-function asMeant(member: Member, written: ValueTest, variables: Variables): ValueTest {
+function toMediaTypeTest(member: PartAttribute, written: ValueTest, variables: Variables): ValueTest {
   const isType =
     member === "contentType" &&
     written.operator === "eq" &&
-    variables.namesIn(textSample(written.operand)).length === 0;
+    variables.namesIn(operandText(written.operand)).length === 0;
   return isType ? { ...written, operator: "mediaType" } : written;
 }
 
 /** A part counts as a file if it has a filename, unless the contract has its own tests for that. */
-const namesOf = ({ filename, at }: UploadCondition): readonly ValueTest[] =>
+const filenameTests = ({ filename, at }: UploadCondition): readonly ValueTest[] =>
   filename.length > 0 ? filename : [{ operator: "exist", operand: "true", at }];
 
-function memberTest(member: Member, written: ValueTest, variables: Variables): PartTest {
-  const holds = valuesTest(asMeant(member, written, variables), variables, "field");
+function memberTest(member: PartAttribute, written: ValueTest, variables: Variables): PartTest {
+  const holds = compileValueTest(toMediaTypeTest(member, written, variables), variables, "field");
   return (part, bound) => {
     const values = [
       ...toArray(part[member] ?? (member === "contentType" && written.operator !== "exist" ? "text/plain" : undefined)),
@@ -66,20 +66,23 @@ function contentTest(content: NonNullable<UploadCondition["content"]>, at: Place
   return ({ bytes }, bound) => {
     const expected = uploadBytes(content);
     const holds = fits ? fits(bytes.toString(), bound) : bytes.equals(expected);
-    return holds ? undefined : { member: "content", expected: shown(expected), actual: shown(bytes), at };
+    return holds
+      ? undefined
+      : { member: "content", expected: describeBytes(expected), actual: describeBytes(bytes), at };
   };
 }
 
-function compile(condition: UploadCondition, variables: Variables): Check {
+function compile(condition: UploadCondition, variables: Variables): RequestMatcher {
   const { field, contentType, content, at } = condition;
   const tests = [
-    ...namesOf(condition).map((test) => memberTest("filename", test, variables)),
+    ...filenameTests(condition).map((test) => memberTest("filename", test, variables)),
     ...contentType.map((test) => memberTest("contentType", test, variables)),
     ...toArray(content).map((each) => contentTest(each, at, variables)),
   ];
   const partsIn = (request: MockRequest): FormPart[] => request.parts?.filter(({ name }) => name === field) ?? [];
-  const fits = (part: FormPart, bound?: Bindings): boolean => tests.every((test) => test(part, bound) === undefined);
-  const faultsOf = (part: FormPart): Mismatch[] =>
+  const fits = (part: FormPart, bound?: RequestBindings): boolean =>
+    tests.every((test) => test(part, bound) === undefined);
+  const mismatchesIn = (part: FormPart): Mismatch[] =>
     tests
       .flatMap((test) => test(part) ?? [])
       .map(({ member, ...fault }) => ({ path: `files.${field}.${member}`, ...fault }));
@@ -94,15 +97,15 @@ function compile(condition: UploadCondition, variables: Variables): Check {
     test: (request, bound) => partsIn(request).some((part) => fits(part) && (!bound || fits(part, bound))),
     explain: (request) =>
       partsIn(request)
-        .map(faultsOf)
+        .map(mismatchesIn)
         .sort((a, b) => a.length - b.length)[0] ?? [absent],
   };
 }
 
-function memberSet(name: Member, test: ValueTest, variables: Variables): ValueSet {
+function memberSet(name: PartAttribute, test: ValueTest, variables: Variables): ValueSet {
   if (test.operator === "exist")
     return member(name, test.operand === "true" ? ofType("string") : not(ofType("string")));
-  const set = testSet(asMeant(name, test, variables), variables, "field");
+  const set = valueTestSet(toMediaTypeTest(name, test, variables), variables, "field");
   return member(name, name === "contentType" && isIn(set, "text/plain") ? optional(set) : set);
 }
 
@@ -111,7 +114,7 @@ function contentSet(content: NonNullable<UploadCondition["content"]>, variables:
   if (!isUtf8(bytes)) return member("bytes", exactly(bytes.toString("base64")));
   const texts =
     typeof content === "string"
-      ? testSet({ operator: "eq", operand: content }, variables, "body")
+      ? valueTestSet({ operator: "eq", operand: content }, variables, "body")
       : exactly(bytes.toString());
   return member("text", texts);
 }
@@ -120,7 +123,7 @@ function contentSet(content: NonNullable<UploadCondition["content"]>, variables:
 export const upload: ConditionKind<UploadCondition> = {
   compile,
   slot: ({ field }) => ({ part: "form", name: field }),
-  sketch: (condition, sketch) => sketch.uploads.push(condition),
+  constraints: (condition, sketch) => sketch.uploads.push(condition),
   fill: ({ filename, contentType, content, ...rest }, filler) => ({
     ...rest,
     filename: filename.map((test) => fillTest(test, filler)),
@@ -129,7 +132,7 @@ export const upload: ConditionKind<UploadCondition> = {
   }),
   set(condition, variables) {
     const file = all([
-      ...namesOf(condition).map((test) => memberSet("filename", test, variables)),
+      ...filenameTests(condition).map((test) => memberSet("filename", test, variables)),
       ...condition.contentType.map((test) => memberSet("contentType", test, variables)),
       ...toArray(condition.content).map((content) => contentSet(content, variables)),
     ]);

@@ -5,40 +5,43 @@ import type { Variables } from "../../model/variables.js";
 import { not } from "../../solver/sets.js";
 import { FIELD_SETS } from "../field-set.js";
 import { FIELDS, inspectSelector } from "../fields.js";
-import type { Check, ConditionKind } from "../kind.js";
-import { BODY_SLOT, simpleCheck } from "../kind.js";
-import type { PathShape } from "../path-shape.js";
-import { shapeOfTest } from "../path-shape.js";
-import { describeTest, fillTest, inspectTest, keysOfTest, textSample, valuesTest } from "../value-test.js";
+import type { ConditionKind, RequestMatcher } from "../kind.js";
+import { BODY_SLOT, simpleMatcher } from "../kind.js";
+import type { PathPrefix } from "../path-shape.js";
+import { testPrefix } from "../path-shape.js";
+import { compileValueTest, describeTest, fillTest, inspectTest, operandText, testRouteKeys } from "../value-test.js";
 
-const REGEX_TEXT = /\.[*+]|\\[dws.]|\[\^?\w-\w|\[\^|^\/?\^|\(.*\|.*\)|\/\*+(?:\/|$)/;
+const LOOKS_LIKE_REGEX = /\.[*+]|\\[dws.]|\[\^?\w-\w|\[\^|^\/?\^|\(.*\|.*\)|\/\*+(?:\/|$)/;
 
-function testOf(condition: ValueCondition, variables: Variables): Check["test"] {
+function compileTest(condition: ValueCondition, variables: Variables): RequestMatcher["test"] {
   const { field, name, operator, operand } = condition;
   if (field === "uri") {
-    const holds = valuesTest(condition, variables, "uri");
+    const passes = compileValueTest(condition, variables, "uri");
     return (request, bound) =>
-      holds([request.path], bound) || (request.rawPath !== request.path && holds([request.segmentedPath], bound));
+      passes([request.path], bound) || (request.rawPath !== request.path && passes([request.segmentedPath], bound));
   }
-  const holds = valuesTest(condition, variables, field === "text" ? "body" : "field");
+  const passes = compileValueTest(condition, variables, field === "text" ? "body" : "field");
   const { read } = FIELDS[field];
-  if (typeof operand === "string" || operator !== "eq") return (request, bound) => holds(read(request, name), bound);
+  if (typeof operand === "string" || operator !== "eq") return (request, bound) => passes(read(request, name), bound);
   return (request) =>
     request.body.length > 0 &&
-    (request.body.equals(readFileRef(operand)) || (!request.text.includes("\ufffd") && holds([request.text])));
+    (request.body.equals(readFileRef(operand)) || (!request.text.includes("\ufffd") && passes([request.text])));
 }
 
 /**
  * A request target is percent-encoded and includes the query, so it equals the path only up to the first `%` or `?`.
  */
-const plainStart = ({ start }: PathShape): PathShape => ({ start: /^[ -$&->@-~]*/.exec(start)?.[0] ?? "", open: true });
+const targetPrefix = ({ start }: PathPrefix): PathPrefix => ({
+  start: /^[ -$&->@-~]*/.exec(start)?.[0] ?? "",
+  open: true,
+});
 
 /** One field of the request, compared as a string. */
 export const value: ConditionKind<ValueCondition> = {
   compile(condition, variables) {
     const { field, name, at } = condition;
     const { read, label } = FIELDS[field];
-    return simpleCheck(testOf(condition, variables), at, (request) => ({
+    return simpleMatcher(compileTest(condition, variables), at, (request) => ({
       path: label(name),
       ...describeTest(condition, read(request, name)),
     }));
@@ -47,15 +50,15 @@ export const value: ConditionKind<ValueCondition> = {
     const { part } = FIELDS[field];
     return part === "body" ? BODY_SLOT : { part, name: part === "header" ? name.toLowerCase() : name };
   },
-  sketch: (condition, sketch) => sketch.values.push(condition),
+  constraints: (condition, sketch) => sketch.values.push(condition),
   isLiteral: ({ operator, field }) => operator === "eq" && !FIELDS[field].selector,
   paths(condition, variables) {
     const { field } = condition;
-    const shape = field === "uri" || field === "target" ? shapeOfTest(condition, variables) : undefined;
-    return shape && [field === "uri" ? shape : plainStart(shape)];
+    const shape = field === "uri" || field === "target" ? testPrefix(condition, variables) : undefined;
+    return shape && [field === "uri" ? shape : targetPrefix(shape)];
   },
   keys: (condition, variables) =>
-    condition.field === "uri" ? [] : keysOfTest(condition.field, condition.name, condition, variables),
+    condition.field === "uri" ? [] : testRouteKeys(condition.field, condition.name, condition, variables),
   fill(condition, filler) {
     const filled = fillTest(condition, filler, condition.field === "text" ? "body" : undefined);
     return filled.operand === condition.operand ? condition : { ...filled, rawUri: undefined, link: undefined };
@@ -69,9 +72,15 @@ export const value: ConditionKind<ValueCondition> = {
     inspectTest(condition, found);
   },
   lint({ field, operator, operand, rawUri: spelling, at }, found) {
-    if (field === "uri" && operator === "eq" && typeof operand === "string" && !spelling && REGEX_TEXT.test(operand))
+    if (
+      field === "uri" &&
+      operator === "eq" &&
+      typeof operand === "string" &&
+      !spelling &&
+      LOOKS_LIKE_REGEX.test(operand)
+    )
       found.warn(at, 'This uri is compared as plain text. For a pattern, write { "match": "…" } or { "path": "…" }.');
     if (operator === "match" && typeof operand !== "string")
-      found.tryCompile("regular expression in this file", at, () => javaRegex(textSample(operand)));
+      found.tryCompile("regular expression in this file", at, () => javaRegex(operandText(operand)));
   },
 };

@@ -2,14 +2,14 @@ import { readAllParts } from "../../http/multipart.js";
 import { pairsToWire, percentDecode } from "../../http/text.js";
 import { toText } from "../../json/print.js";
 import { parseJsonPath } from "../../languages/json-path/parse.js";
-import { evaluate } from "../../languages/json-path/select.js";
+import { evaluateJsonPath } from "../../languages/json-path/select.js";
 import { evaluateXpath, isElement } from "../../languages/xpath.js";
 import type { ConditionOf, RequestField } from "../../model/contract.js";
 import type { WithinSource } from "../../model/definition.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import { pluralize } from "../../util/wording.js";
 import { FIELDS, inspectSelector } from "../fields.js";
-import { BODY_SLOT, type Check, type ConditionKind, type Slot } from "../kind.js";
+import { BODY_SLOT, type ConditionKind, type RequestMatcher, type RequestSlot } from "../kind.js";
 import { MockRequest } from "../request.js";
 
 /**
@@ -26,21 +26,21 @@ class InnerRequest extends MockRequest {
   }
 }
 
-interface Source {
-  part: Slot["part"];
+interface NestedSource {
+  part: RequestSlot["part"];
   /** The field that ordinary conditions use to read the same values. */
   field?: RequestField;
   read(request: MockRequest, name: string): MockRequest[];
 }
 
-const ofField = (field: RequestField): Source => ({
+const fieldSource = (field: RequestField): NestedSource => ({
   part: FIELDS[field].part,
   field,
   read: (request, name) => FIELDS[field].read(request, name).map((value) => new InnerRequest(value ?? "")),
 });
 
 function jsonValues({ json }: MockRequest, path: string): MockRequest[] {
-  const found = json === undefined ? undefined : evaluate(parseJsonPath(path), json);
+  const found = json === undefined ? undefined : evaluateJsonPath(parseJsonPath(path), json);
   if (found === undefined || found === null) return [];
   return (Array.isArray(found) ? [...found, found] : [found]).map((value) => new InnerRequest(toText(value)));
 }
@@ -60,14 +60,14 @@ function segmentAt({ rawPath }: MockRequest, position: string): MockRequest[] {
   return segment === undefined ? [] : [new InnerRequest(percentDecode(segment))];
 }
 
-export const SOURCES: Record<WithinSource, Source> = {
+export const SOURCES: Record<WithinSource, NestedSource> = {
   segments: { part: "uri", read: segmentAt },
-  queries: ofField("query"),
-  headers: ofField("header"),
-  cookies: ofField("cookie"),
-  forms: ofField("form"),
-  json_paths: { ...ofField("jsonPath"), read: jsonValues },
-  xpaths: { ...ofField("xpath"), read: xmlValues },
+  queries: fieldSource("query"),
+  headers: fieldSource("header"),
+  cookies: fieldSource("cookie"),
+  forms: fieldSource("form"),
+  json_paths: { ...fieldSource("jsonPath"), read: jsonValues },
+  xpaths: { ...fieldSource("xpath"), read: xmlValues },
   parts: { part: "body", read: partsNamed },
 };
 
@@ -77,21 +77,21 @@ export const within: ConditionKind<ConditionOf<"within">> = {
     const { read, field } = SOURCES[source];
     const checks = wanted.map((conditions) => inner.compile(conditions, variables));
     const path = field ? FIELDS[field].label(name) : `${source}.${name}`;
-    const isMiscounted = (values: unknown[]): boolean =>
+    const hasWrongCount = (values: unknown[]): boolean =>
       values.length === 0 || (isCounted && values.length !== checks.length);
-    const nearestMiss = (check: Check, values: MockRequest[]): Mismatch[] =>
+    const nearestMiss = (check: RequestMatcher, values: MockRequest[]): Mismatch[] =>
       values.map((value) => check.explain(value)).sort((a, b) => a.length - b.length)[0] ?? [];
     return {
       test(request, bound) {
         const values = read(request, name);
         // Only the value that matches may bind variables.
-        const holds = (check: Check): boolean =>
+        const matchesSome = (check: RequestMatcher): boolean =>
           values.some((value) => check.test(value) && (!bound || check.test(value, bound)));
-        return !isMiscounted(values) && checks.every(holds);
+        return !hasWrongCount(values) && checks.every(matchesSome);
       },
       explain(request) {
         const values = read(request, name);
-        if (isMiscounted(values)) {
+        if (hasWrongCount(values)) {
           const got = values.length > 0 ? pluralize(values.length, "value") : undefined;
           return [{ path, expected: undefined, actual: undefined, wanted: pluralize(checks.length, "value"), got, at }];
         }

@@ -1,8 +1,8 @@
 import { isNumber, type Json, objectFrom } from "../../json/value.js";
 import { ISO_8601, printDate } from "../../languages/calendar.js";
-import { type Holes, hasHoles, UnpredictableError } from "../../languages/holes.js";
+import { hasPlaceholders, type ResponsePlaceholders, UnpredictableError } from "../../languages/holes.js";
 import { datePattern } from "../../languages/template/date-format.js";
-import { Run, type TemplateContext } from "../../languages/template/run.js";
+import { type TemplateContext, TemplateRun } from "../../languages/template/run.js";
 import type { XmlDocument } from "../../languages/xml.js";
 import { isMissing, Moment, Shown, unwrapped, type Value } from "./values.js";
 
@@ -17,13 +17,13 @@ export class Rendering {
   /** The texts that were parsed, since a template reads one body many times. */
   readonly json = new Map<string, Json | undefined>();
   readonly xml = new Map<string, XmlDocument | undefined>();
-  readonly limits: Pick<Run, "spend" | "allow">;
+  readonly limits: Pick<TemplateRun, "spend" | "allow">;
   /** Given while verifying: the clock and chance then leave holes. */
-  readonly holes: Holes | undefined;
+  readonly holes: ResponsePlaceholders | undefined;
 
   constructor(context: TemplateContext) {
-    this.limits = new Run(context);
-    this.holes = context.holes;
+    this.limits = new TemplateRun(context);
+    this.holes = context.placeholders;
   }
 
   /** Joins texts as they are made, and stops as soon as they are too many or too long. */
@@ -33,7 +33,7 @@ export class Rendering {
     for (const item of items) {
       const text = (index > 0 ? separator : "") + textOf(item, index++);
       this.limits.spend();
-      this.limits.allow(joined.length + text.length);
+      this.limits.checkLength(joined.length + text.length);
       joined += text;
     }
     return joined;
@@ -58,7 +58,7 @@ export class Rendering {
 
   /** Counts the work of making or reading a text. */
   charged(text: string): string {
-    this.limits.allow(text.length);
+    this.limits.checkLength(text.length);
     this.limits.spend(text.length / CHARACTERS_PER_STEP);
     return text;
   }
@@ -66,7 +66,7 @@ export class Rendering {
   /** A text to compute with, which a hole cannot be. */
   text(value: Value): string {
     const text = this.charged(this.print(value));
-    if (this.holes && hasHoles(text)) throw unpredictable();
+    if (this.holes && hasPlaceholders(text)) throw unpredictable();
     return text;
   }
 

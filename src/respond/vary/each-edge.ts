@@ -4,25 +4,26 @@ import type { Contract } from "../../model/contract.js";
 import { getOrCreate } from "../../util/collections.js";
 import { errorMessage, MocozError, NotVerifiedError } from "../../util/errors.js";
 import type { Reply } from "../reply.js";
-import { originOf, Variants } from "./variants.js";
-import type { Varier } from "./variation.js";
+import { originOf, ResponseVariants } from "./variants.js";
+import type { ResponseVarier } from "./variation.js";
 
 /**
  * One edge of one response, to run the test with. `parent` is the edge that made the consumer request this response, if
  * any did.
  */
-interface Stop {
+interface EdgeCase {
   contract: Contract;
   origin: Place;
   text: string;
-  way: Stop | undefined;
+  parent: EdgeCase | undefined;
 }
 
-const stopsTo = (stop: Stop | undefined): Stop[] => (stop ? [...stopsTo(stop.way), stop] : []);
+const chainTo = (edgeCase: EdgeCase | undefined): EdgeCase[] =>
+  edgeCase ? [...chainTo(edgeCase.parent), edgeCase] : [];
 
-const describeStop = (stop: Stop): string =>
+const describeCase = (edgeCase: EdgeCase): string =>
   printable(
-    stopsTo(stop)
+    chainTo(edgeCase)
       .map(({ contract, text }) => `${contract.description}: ${text}`)
       .join(", then "),
   );
@@ -31,22 +32,24 @@ const describeStop = (stop: Stop): string =>
  * Implements `mock.eachEdge`: runs a test once for each edge. It discovers a response's edges when the test first
  * requests it.
  */
-export class EdgeTour implements Varier {
-  readonly #stops: Stop[] = [];
+export class EdgeRunner implements ResponseVarier {
+  readonly #cases: EdgeCase[] = [];
   readonly #known = new Map<Contract, Set<Place>>();
-  #current: Stop | undefined;
+  #current: EdgeCase | undefined;
 
-  answer(reply: Reply, contract: Contract): Reply {
+  vary(reply: Reply, contract: Contract): Reply {
     const origin = originOf(reply, contract);
-    const variants = new Variants(reply, contract);
+    const variants = new ResponseVariants(reply, contract);
     const known = getOrCreate(this.#known, contract, () => new Set<Place>());
     if (!known.has(origin))
-      for (const { text } of variants.edges) this.#stops.push({ contract, origin, text, way: this.#current });
+      for (const { text } of variants.edges) this.#cases.push({ contract, origin, text, parent: this.#current });
     known.add(origin);
-    const due = stopsTo(this.#current).filter((stop) => stop.contract === contract && stop.origin === origin);
-    return due.length === 0
+    const active = chainTo(this.#current).filter(
+      (edgeCase) => edgeCase.contract === contract && edgeCase.origin === origin,
+    );
+    return active.length === 0
       ? reply
-      : variants.with(variants.edges.filter(({ text }) => due.some((stop) => stop.text === text))).reply;
+      : variants.apply(variants.edges.filter(({ text }) => active.some((edgeCase) => edgeCase.text === text))).reply;
   }
 
   /**
@@ -59,14 +62,14 @@ export class EdgeTour implements Varier {
       throw new NotVerifiedError("The test got no answer from the mock, so there was no edge to try.");
     const failures: { edge: string; error: unknown }[] = [];
     // The list grows during the loop, as edges lead the consumer to make further requests.
-    for (const stop of this.#stops) {
-      this.#current = stop;
-      const edge = describeStop(stop);
+    for (const edgeCase of this.#cases) {
+      this.#current = edgeCase;
+      const edge = describeCase(edgeCase);
       await test(edge).catch((error: unknown) => failures.push({ edge, error }));
     }
-    if (failures.length === 0) return this.#stops.map(describeStop);
+    if (failures.length === 0) return this.#cases.map(describeCase);
     const lines = failures.map(({ edge, error }) => `  ${edge}\n    ${errorMessage(error).split("\n")[0]}`);
-    const head = `The test fails at ${failures.length} of ${this.#stops.length} edges that the contracts allow:`;
+    const head = `The test fails at ${failures.length} of ${this.#cases.length} edges that the contracts allow:`;
     throw new MocozError([head, ...lines].join("\n"), { cause: failures[0]?.error });
   }
 }

@@ -4,17 +4,17 @@ import type { Contract } from "../../model/contract.js";
 import { getOrCreate } from "../../util/collections.js";
 import { UsageError } from "../../util/errors.js";
 import type { Reply } from "../reply.js";
-import { AS_WRITTEN, originOf, Variants } from "./variants.js";
+import { originOf, ResponseVariants, UNCHANGED } from "./variants.js";
 
 /** Chooses the response that the mock sends in place of a contract's example. */
-export interface Varier {
-  answer(reply: Reply, contract: Contract): Reply;
+export interface ResponseVarier {
+  vary(reply: Reply, contract: Contract): Reply;
 }
 
-const MOST_NOTED = 20;
+const MAX_REPORTED_CHANGES = 20;
 const LARGEST_SEED = 2 ** 31 - 1;
 
-function seedFrom(given: number | undefined): number {
+function resolveSeed(given: number | undefined): number {
   const { MOCOZ_SEED } = process.env;
   const seed = given ?? (MOCOZ_SEED ? Number(MOCOZ_SEED) : Math.floor(Math.random() * 1_000_000));
   if (Number.isInteger(seed) && seed >= 0 && seed <= LARGEST_SEED) return seed;
@@ -24,25 +24,25 @@ function seedFrom(given: number | undefined): number {
 }
 
 /** Implements the `vary` option: each request to a contract gets a different response that its rules allow. */
-export class Variation implements Varier {
+export class SeededVarier implements ResponseVarier {
   readonly seed: number;
   #turns = new WeakMap<Contract, Map<Place, number>>();
   #notes: string[] = [];
   #salt = 0;
 
   constructor(seed: number | undefined) {
-    this.seed = seedFrom(seed);
+    this.seed = resolveSeed(seed);
   }
 
-  answer(reply: Reply, contract: Contract): Reply {
-    const variants = new Variants(reply, contract);
+  vary(reply: Reply, contract: Contract): Reply {
+    const variants = new ResponseVariants(reply, contract);
     if (variants.edges.length === 0) return reply;
     const turns = getOrCreate(this.#turns, contract, () => new Map<Place, number>());
     const turn = turns.get(originOf(reply, contract)) ?? 0;
     turns.set(originOf(reply, contract), turn + 1);
-    const varied = variants.with(variants.forTurn(turn, this.seed ^ this.#salt));
-    if (varied.changed !== AS_WRITTEN)
-      this.#notes = [...this.#notes.slice(1 - MOST_NOTED), `${contract.description}: ${varied.changed}`];
+    const varied = variants.apply(variants.forTurn(turn, this.seed ^ this.#salt));
+    if (varied.changed !== UNCHANGED)
+      this.#notes = [...this.#notes.slice(1 - MAX_REPORTED_CHANGES), `${contract.description}: ${varied.changed}`];
     return varied.reply;
   }
 

@@ -77,6 +77,6 @@ export function requestView(entry: Entry, engine: Engine): RequestView {
       }),
     );
   }
-  request.forget();
+  request.clearCache();
   return view;
 }

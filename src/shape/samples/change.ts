@@ -10,58 +10,68 @@ import {
   objectFrom,
 } from "../../json/value.js";
 import { pluralize } from "../../util/wording.js";
-import { LONGEST } from "./of-schema.js";
+import { MAX_BOUNDARY_LENGTH } from "./of-schema.js";
 
-export type Path = readonly JsonKey[];
+export type JsonLocation = readonly JsonKey[];
 
 /** The order in which changes are tried: presence and counts, then unknown extra keys, then other scalar values. */
-export const RANKS = ["structure", "key", "value"] as const;
+export const CHANGE_RANKS = ["structure", "key", "value"] as const;
 
 /** One change to a JSON value. The result may break the rules, so the caller must test it. */
-export interface Change {
-  path: Path;
+export interface ValueChange {
+  path: JsonLocation;
   /** The new value. Undefined removes the member. */
   value: Json | undefined;
   /** The words that follow the path in a report, such as "is absent" or "has 3 items". */
-  what: string;
-  rank: (typeof RANKS)[number];
+  description: string;
+  rank: (typeof CHANGE_RANKS)[number];
 }
 
-const LONGEST_SHOWN = 40;
+const MAX_SHOWN_LENGTH = 40;
 
-export function replacing(path: Path, value: Json, rank: Change["rank"]): Change {
+export function replaceValue(path: JsonLocation, value: Json, rank: ValueChange["rank"]): ValueChange {
   const text = [...printJson(value)];
-  const shown = text.length > LONGEST_SHOWN ? `${text.slice(0, LONGEST_SHOWN).join("")}...` : text.join("");
-  return { path, value, what: `is ${shown}`, rank };
+  const shown = text.length > MAX_SHOWN_LENGTH ? `${text.slice(0, MAX_SHOWN_LENGTH).join("")}...` : text.join("");
+  return { path, value, description: `is ${shown}`, rank };
 }
 
-export const removing = (path: Path): Change => ({ path, value: undefined, what: "is absent", rank: "structure" });
+export const removeMember = (path: JsonLocation): ValueChange => ({
+  path,
+  value: undefined,
+  description: "is absent",
+  rank: "structure",
+});
 
-export const structural = (path: Path, value: Json, what: string): Change => ({ path, value, what, rank: "structure" });
+export const structuralChange = (path: JsonLocation, value: Json, description: string): ValueChange => ({
+  path,
+  value,
+  description,
+  rank: "structure",
+});
 
-export function resized(path: Path, items: readonly Json[], length: number): Change[] {
-  if (length > LONGEST || (length > 0 && items.length === 0)) return [];
+export function resizeChanges(path: JsonLocation, items: readonly Json[], length: number): ValueChange[] {
+  if (length > MAX_BOUNDARY_LENGTH || (length > 0 && items.length === 0)) return [];
   const value = Array.from({ length }, (_, index) => items[index % items.length] ?? null);
-  return [structural(path, value, length === 0 ? "is empty" : `has ${pluralize(length, "item")}`)];
+  return [structuralChange(path, value, length === 0 ? "is empty" : `has ${pluralize(length, "item")}`)];
 }
 
-export const reordered = (path: Path, items: readonly Json[]): Change[] => [
-  structural(path, items.toReversed(), "is reversed"),
+export const reorderChanges = (path: JsonLocation, items: readonly Json[]): ValueChange[] => [
+  structuralChange(path, items.toReversed(), "is reversed"),
   ...(items.length > 2
-    ? [structural(path, [...items.slice(1), ...items.slice(0, 1)], "starts at its second item")]
+    ? [structuralChange(path, [...items.slice(1), ...items.slice(0, 1)], "starts at its second item")]
     : []),
 ];
 
-export const otherLengths = (path: Path, items: readonly Json[]): Change[] =>
-  [0, items.length + 2, 1].flatMap((length) => resized(path, items, length));
+export const lengthChanges = (path: JsonLocation, items: readonly Json[]): ValueChange[] =>
+  [0, items.length + 2, 1].flatMap((length) => resizeChanges(path, items, length));
 
-export const describeChange = ({ path, what }: Change): string => `${printPath(path)} ${what}`;
+export const describeChange = ({ path, description }: ValueChange): string => `${printPath(path)} ${description}`;
 
 /**
  * Returns a copy with the change applied. If the changed member's parent does not exist, the value is returned as it
  * is.
  */
-export function applyChange(whole: Json, { path, value }: Pick<Change, "path" | "value">): Json {
+export function applyChange(whole: Json, { path, value }: Pick<ValueChange, "path" | "value">): Json {
   const [key, ...rest] = path;
   if (key === undefined) return value ?? null;
   const old = getMember(whole, key);
@@ -76,7 +86,7 @@ export function applyChange(whole: Json, { path, value }: Pick<Change, "path" | 
 }
 
 /** A value with the same structure and different scalars. */
-export const unlike = (value: Json): Json =>
+export const withOtherScalars = (value: Json): Json =>
   mapLeaves(value, (leaf) => {
     if (isNumber(leaf)) return Number(leaf) + 1000;
     if (typeof leaf === "boolean") return !leaf;

@@ -2,7 +2,7 @@ import { getMember, type Json, type JsonObject, objectFrom } from "../../json/va
 import { parseRegex } from "../../languages/regex/parse.js";
 import { sampleRegex } from "../../languages/regex/sample.js";
 import { tryParse } from "../../util/errors.js";
-import { listAt, numberAt, objectAt, partsOf } from "../schema/parts.js";
+import { listAt, numberAt, objectAt, possibleSubschemas } from "../schema/parts.js";
 
 /** A plain value of each format, then one that a careless reader gets wrong. */
 const FORMATS: Record<string, string[]> = {
@@ -26,10 +26,10 @@ const FORMATS: Record<string, string[]> = {
   "relative-json-pointer": ["0/a"],
 };
 
-export const OTHER_TEXTS = ["other", "", 'Ünï "cødé" <&> 文字 🙂'];
+export const OTHER_STRINGS = ["other", "", 'Ünï "cødé" <&> 文字 🙂'];
 export const OTHER_NUMBERS = [0, -1, 1.5, 4_000_000_000];
 /** No sample is made longer than this, whatever a schema allows. */
-export const LONGEST = 1000;
+export const MAX_BOUNDARY_LENGTH = 1000;
 const DEEPEST = 6;
 
 function textsOf(schema: JsonObject): string[] {
@@ -37,8 +37,10 @@ function textsOf(schema: JsonObject): string[] {
   if (typeof pattern === "string")
     return tryParse(() => [0, 1, 2, 3].map((seed) => sampleRegex(parseRegex(pattern).root, seed))) ?? [];
   const lengths = [numberAt(schema, "minLength"), numberAt(schema, "maxLength")];
-  const sized = lengths.flatMap((length) => (length === undefined || length > LONGEST ? [] : ["x".repeat(length)]));
-  return FORMATS[String(schema.format)] ?? [...sized, ...OTHER_TEXTS];
+  const sized = lengths.flatMap((length) =>
+    length === undefined || length > MAX_BOUNDARY_LENGTH ? [] : ["x".repeat(length)],
+  );
+  return FORMATS[String(schema.format)] ?? [...sized, ...OTHER_STRINGS];
 }
 
 function numbersOf(schema: JsonObject, isInteger: boolean): number[] {
@@ -58,11 +60,12 @@ function valuesOfType(type: Json, schema: JsonObject, root: JsonObject, depth: n
   if (type === "number" || type === "integer") return numbersOf(schema, type === "integer");
   if (type === "boolean") return [true, false];
   if (type === "null") return [null];
-  const one = (inner: Json | undefined): Json => (depth < DEEPEST ? valuesOf(inner, root, depth + 1)[0] : null) ?? null;
+  const one = (inner: Json | undefined): Json =>
+    (depth < DEEPEST ? boundaryValues(inner, root, depth + 1)[0] : null) ?? null;
   if (type === "array") {
     const contained = [schema, ...listAt(schema, "allOf")].flatMap((part) => getMember(part, "contains") ?? []);
     const leading = [...listAt(schema, "prefixItems"), ...contained];
-    const length = Math.min(Math.max(numberAt(schema, "minItems") ?? 0, leading.length), LONGEST);
+    const length = Math.min(Math.max(numberAt(schema, "minItems") ?? 0, leading.length), MAX_BOUNDARY_LENGTH);
     return [Array.from({ length }, (_, index) => one(leading[index] ?? schema.items))];
   }
   const properties = objectAt(schema, "properties");
@@ -70,13 +73,13 @@ function valuesOfType(type: Json, schema: JsonObject, root: JsonObject, depth: n
 }
 
 /** The values that a schema lists. */
-export const choicesOf = (schema: JsonObject): Json[] =>
+export const enumValues = (schema: JsonObject): Json[] =>
   schema.const === undefined ? listAt(schema, "enum") : [schema.const];
 
 /** Values that may fit a schema, at its bounds where it has any. The caller tests them. */
-export function valuesOf(schema: Json | undefined, root: JsonObject, depth = 0): Json[] {
-  return partsOf(schema, root).flatMap((part) => {
-    const choices = choicesOf(part);
+export function boundaryValues(schema: Json | undefined, root: JsonObject, depth = 0): Json[] {
+  return possibleSubschemas(schema, root).flatMap((part) => {
+    const choices = enumValues(part);
     if (choices.length > 0) return choices;
     const types = [part.type ?? (part.matches === undefined ? [] : "string")].flat();
     return types.flatMap((type) => valuesOfType(type, part, root, depth));

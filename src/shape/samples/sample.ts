@@ -1,41 +1,41 @@
 import { type Json, objectFrom } from "../../json/value.js";
-import { fits } from "../fits.js";
-import { optionsOf, type Shape } from "../shape.js";
-import { valuesOf } from "./of-schema.js";
+import { matchesShape } from "../fits.js";
+import { alternativesOf, type Shape } from "../shape.js";
+import { boundaryValues } from "./of-schema.js";
 
-const OF_TYPE = { null: null, boolean: true, number: 1, string: "other" };
+const VALUE_BY_TYPE = { null: null, boolean: true, number: 1, string: "other" };
 
-const requiredOf = (shapes: readonly Shape[]): Json[] =>
-  shapes.filter((shape) => !shape.optional).map((shape) => sampleOf(shape) ?? null);
+const requiredSamples = (shapes: readonly Shape[]): Json[] =>
+  shapes.filter((shape) => !shape.optional).map((shape) => sampleValue(shape) ?? null);
 
-function builtFrom(shape: Shape): (Json | undefined)[] {
+function buildCandidates(shape: Shape): (Json | undefined)[] {
   switch (shape.kind) {
     case "equal":
       return [shape.value];
     case "type":
-      return [OF_TYPE[shape.type]];
+      return [VALUE_BY_TYPE[shape.type]];
     case "object": {
       const members = [...shape.members].filter(([, member]) => !member.optional);
-      return [objectFrom(members.map(([key, member]) => [key, sampleOf(member) ?? null]))];
+      return [objectFrom(members.map(([key, member]) => [key, sampleValue(member) ?? null]))];
     }
     case "list":
-      return [requiredOf(shape.items), [...shape.items, shape.rest].map((item) => sampleOf(item) ?? null)];
+      return [requiredSamples(shape.items), [...shape.items, shape.rest].map((item) => sampleValue(item) ?? null)];
     case "bag":
-      return [requiredOf(shape.items)];
+      return [requiredSamples(shape.items)];
     case "either":
     case "when":
-      return optionsOf(shape).map(sampleOf);
+      return alternativesOf(shape).map(sampleValue);
     default:
-      return [OF_TYPE.string];
+      return [VALUE_BY_TYPE.string];
   }
 }
 
 /** Generates a few values that match a shape, without using its example. It may find none. */
-export const madeUpFor = (shape: Shape): Json[] =>
-  [...shape.schemas.flatMap(({ schema }) => valuesOf(schema, schema)), ...builtFrom(shape)].filter(
-    (value): value is Json => value !== undefined && fits(shape, value),
+export const generateValues = (shape: Shape): Json[] =>
+  [...shape.schemas.flatMap(({ schema }) => boundaryValues(schema, schema)), ...buildCandidates(shape)].filter(
+    (value): value is Json => value !== undefined && matchesShape(shape, value),
   );
 
 /** One value that matches a shape: its example, or a generated value if the example is missing or breaks the rules. */
-export const sampleOf = (shape: Shape): Json | undefined =>
-  shape.example !== undefined && fits(shape, shape.example) ? shape.example : madeUpFor(shape)[0];
+export const sampleValue = (shape: Shape): Json | undefined =>
+  shape.example !== undefined && matchesShape(shape, shape.example) ? shape.example : generateValues(shape)[0];

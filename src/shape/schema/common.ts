@@ -6,12 +6,12 @@ import { lazy } from "../../util/lazy.js";
 import { FORMAT_TYPES } from "./implied-type.js";
 import { schemaPattern } from "./pattern.js";
 
-export type Test = (value: Json) => boolean;
+export type SchemaTest = (value: Json) => boolean;
 /**
  * Compiles one keyword. It returns undefined for an unusual argument, which leaves the schema for ajv to compile or
  * reject.
  */
-type Keyword = (argument: Json, schema: JsonObject, defs: Json | undefined) => Test | undefined;
+type KeywordCompiler = (argument: Json, schema: JsonObject, defs: Json | undefined) => SchemaTest | undefined;
 
 type Validate = RegExp | ((value: string | number) => boolean);
 // The table of formats alone, which loads no part of ajv.
@@ -19,38 +19,38 @@ const formats = lazy<{ fullFormats: Record<string, true | Validate | { validate:
   "ajv-formats/dist/formats.js",
 );
 
-const always: Test = () => true;
-const TYPES = new Map<Json, Test>([
+const always: SchemaTest = () => true;
+const TYPES = new Map<Json, SchemaTest>([
   ["string", (value) => typeof value === "string"],
   ["integer", (value) => isNumber(value) && Number.isInteger(Number(value))],
-  ...["number", "boolean", "null", "array", "object"].map((type): [string, Test] => [
+  ...["number", "boolean", "null", "array", "object"].map((type): [string, SchemaTest] => [
     type,
     (value) => jsonType(value) === type,
   ]),
 ]);
 
-type Tests = (Test | undefined)[];
+type Tests = (SchemaTest | undefined)[];
 
-function allOf(tests: Tests): Test | undefined {
+function allOf(tests: Tests): SchemaTest | undefined {
   if (!tests.every((test) => test !== undefined)) return undefined;
   return tests.length === 1 ? tests[0] : (value) => tests.every((test) => test(value));
 }
 
-function anyOf(tests: Tests): Test | undefined {
+function anyOf(tests: Tests): SchemaTest | undefined {
   if (tests.length === 0 || !tests.every((test) => test !== undefined)) return undefined;
   return tests.length === 1 ? tests[0] : (value) => tests.some((test) => test(value));
 }
 
 /** JSON Schema compares numbers as doubles. */
-const keyOf = (value: Json): string => canonicalJson(value, (number) => String(Number(number)));
+const equalityKey = (value: Json): string => canonicalJson(value, (number) => String(Number(number)));
 
-function oneOfValues(values: Json): Test | undefined {
+function oneOfValues(values: Json): SchemaTest | undefined {
   if (!Array.isArray(values) || values.length === 0) return undefined;
-  const keys = new Set(values.map(keyOf));
-  return (value) => keys.has(keyOf(value));
+  const keys = new Set(values.map(equalityKey));
+  return (value) => keys.has(equalityKey(value));
 }
 
-function format(name: Json): Test | undefined {
+function format(name: Json): SchemaTest | undefined {
   if (typeof name !== "string" || !FORMAT_TYPES.has(name)) return undefined;
   const entry = formats().fullFormats[name];
   if (entry === undefined || entry === true) return entry && always;
@@ -69,7 +69,7 @@ const atLeast = (size: number, limit: number): boolean => size >= limit;
 const atMost = (size: number, limit: number): boolean => size <= limit;
 
 const bound =
-  (measure: Measure, holds: (size: number, limit: number) => boolean): Keyword =>
+  (measure: Measure, holds: (size: number, limit: number) => boolean): KeywordCompiler =>
   (argument) => {
     const limit = Number(argument);
     if (!isNumber(argument) || (measure !== amount && !(Number.isInteger(limit) && limit >= 0))) return undefined;
@@ -79,18 +79,18 @@ const bound =
     };
   };
 
-const ofText =
-  (compile: (argument: string) => Test): Keyword =>
+const withStringArgument =
+  (compile: (argument: string) => SchemaTest): KeywordCompiler =>
   (argument) =>
     typeof argument === "string" ? compile(argument) : undefined;
 
-const required = (key: Json): Test | undefined =>
+const required = (key: Json): SchemaTest | undefined =>
   typeof key === "string" ? (value) => !isObject(value) || Object.hasOwn(value, key) : undefined;
 
-const testsOf = (schemas: Json, defs: Json | undefined): Tests =>
-  Array.isArray(schemas) ? schemas.map((schema) => commonTest(schema, defs)) : [undefined];
+const compileEach = (schemas: Json, defs: Json | undefined): Tests =>
+  Array.isArray(schemas) ? schemas.map((schema) => compileFastTest(schema, defs)) : [undefined];
 
-function oneOf(tests: Tests): Test | undefined {
+function oneOf(tests: Tests): SchemaTest | undefined {
   if (tests.length === 0 || !tests.every((test) => test !== undefined)) return undefined;
   return (value) => tests.filter((test) => test(value)).length === 1;
 }
@@ -99,48 +99,48 @@ function oneOf(tests: Tests): Test | undefined {
  * The target is compiled on first use, since it may refer to itself. The `$defs` keyword has already checked that it
  * can be.
  */
-function reference(ref: Json, _: JsonObject, defs: Json | undefined): Test | undefined {
+function reference(ref: Json, _: JsonObject, defs: Json | undefined): SchemaTest | undefined {
   const target = getMember(defs, /^#\/\$defs\/([\w.-]+)$/.exec(String(ref))?.[1] ?? -1);
-  return target === undefined ? undefined : (value) => commonTest(target, defs)?.(value) ?? true;
+  return target === undefined ? undefined : (value) => compileFastTest(target, defs)?.(value) ?? true;
 }
 
-function property([key, schema]: [string, Json], defs: Json | undefined): Test | undefined {
-  const test = commonTest(schema, defs);
+function property([key, schema]: [string, Json], defs: Json | undefined): SchemaTest | undefined {
+  const test = compileFastTest(schema, defs);
   return test && ((value) => !isObject(value) || !Object.hasOwn(value, key) || test(value[key] ?? null));
 }
 
-function patternProperty([pattern, schema]: [string, Json], defs: Json | undefined): Test | undefined {
+function patternProperty([pattern, schema]: [string, Json], defs: Json | undefined): SchemaTest | undefined {
   const regex = schemaPattern(pattern);
-  const test = commonTest(schema, defs);
+  const test = compileFastTest(schema, defs);
   return (
     test &&
     ((value) => !isObject(value) || Object.entries(value).every(([key, item]) => !regex.test(key) || test(item)))
   );
 }
 
-const KEYWORDS: Record<string, Keyword> = {
-  title: ofText(() => always),
-  description: ofText(() => always),
+const KEYWORDS: Record<string, KeywordCompiler> = {
+  title: withStringArgument(() => always),
+  description: withStringArgument(() => always),
   default: () => always,
   examples: (examples) => (Array.isArray(examples) ? always : undefined),
   readOnly: (flag) => (typeof flag === "boolean" ? always : undefined),
   writeOnly: (flag) => (typeof flag === "boolean" ? always : undefined),
-  contentMediaType: ofText(() => always),
-  $defs: (own, _, defs) => (isObject(own) ? allOf(testsOf(Object.values(own), defs)) && always : undefined),
+  contentMediaType: withStringArgument(() => always),
+  $defs: (own, _, defs) => (isObject(own) ? allOf(compileEach(Object.values(own), defs)) && always : undefined),
   $ref: reference,
   type: (types) => (Array.isArray(types) ? anyOf(types.map((type) => TYPES.get(type))) : TYPES.get(types)),
   enum: oneOfValues,
   const: (value) => oneOfValues([value]),
   format,
-  pattern: ofText((pattern) => {
+  pattern: withStringArgument((pattern) => {
     const regex = schemaPattern(pattern);
     return (value) => typeof value !== "string" || regex.test(value);
   }),
-  matches: ofText((pattern) => {
+  matches: withStringArgument((pattern) => {
     const regex = javaRegex(pattern);
     return (value) => (isNumber(value) || typeof value !== "object") && regex.matches(String(amount(value) ?? value));
   }),
-  mediaType: ofText((type) => (value) => typeof value === "string" && fitsMediaType(type, value)),
+  mediaType: withStringArgument((type) => (value) => typeof value === "string" && fitsMediaType(type, value)),
   decimal: (flag) =>
     typeof flag === "boolean" ? (value) => !isNumber(value) || DECIMAL_MARK.test(String(value)) === flag : undefined,
   minimum: bound(amount, atLeast),
@@ -154,30 +154,32 @@ const KEYWORDS: Record<string, Keyword> = {
   minProperties: bound(keyCount, atLeast),
   maxProperties: bound(keyCount, atMost),
   uniqueItems: (flag) =>
-    flag === true ? (value) => !Array.isArray(value) || new Set(value.map(keyOf)).size === value.length : undefined,
-  allOf: (schemas, _, defs) => allOf(testsOf(schemas, defs)),
-  anyOf: (schemas, _, defs) => anyOf(testsOf(schemas, defs)),
-  oneOf: (schemas, _, defs) => oneOf(testsOf(schemas, defs)),
+    flag === true
+      ? (value) => !Array.isArray(value) || new Set(value.map(equalityKey)).size === value.length
+      : undefined,
+  allOf: (schemas, _, defs) => allOf(compileEach(schemas, defs)),
+  anyOf: (schemas, _, defs) => anyOf(compileEach(schemas, defs)),
+  oneOf: (schemas, _, defs) => oneOf(compileEach(schemas, defs)),
   not: (schema, _, defs) => {
-    const test = commonTest(schema, defs);
+    const test = compileFastTest(schema, defs);
     return test && ((value) => !test(value));
   },
   propertyNames: (schema, _, defs) => {
-    const test = commonTest(schema, defs);
+    const test = compileFastTest(schema, defs);
     return test && ((value) => !isObject(value) || Object.keys(value).every(test));
   },
   prefixItems: (schemas, _, defs) => {
-    const tests = testsOf(schemas, defs);
+    const tests = compileEach(schemas, defs);
     const fitsAt = (item: Json, index: number): boolean => tests[index]?.(item) ?? true;
     return anyOf(tests) && ((value) => !Array.isArray(value) || value.every(fitsAt));
   },
   items: (schema, { prefixItems }, defs) => {
-    const test = commonTest(schema, defs);
+    const test = compileFastTest(schema, defs);
     const first = Array.isArray(prefixItems) ? prefixItems.length : 0;
     return test && ((value) => !Array.isArray(value) || value.every((item, index) => index < first || test(item)));
   },
   contains: (schema, _, defs) => {
-    const test = commonTest(schema, defs);
+    const test = compileFastTest(schema, defs);
     return test && ((value) => !Array.isArray(value) || value.some(test));
   },
   required: (keys) => (Array.isArray(keys) ? allOf(keys.map(required)) : undefined),
@@ -186,7 +188,7 @@ const KEYWORDS: Record<string, Keyword> = {
   patternProperties: (members, _, defs) =>
     isObject(members) ? allOf(Object.entries(members).map((member) => patternProperty(member, defs))) : undefined,
   additionalProperties: (schema, { properties, patternProperties }, defs) => {
-    const test = commonTest(schema, defs);
+    const test = compileFastTest(schema, defs);
     const named = new Set(Object.keys(properties ?? {}));
     const patterns = Object.keys(patternProperties ?? {}).map(schemaPattern);
     const isNamed = (key: string): boolean => named.has(key) || patterns.some((pattern) => pattern.test(key));
@@ -197,21 +199,21 @@ const KEYWORDS: Record<string, Keyword> = {
 };
 
 /** The schemas of an OpenAPI document share subschemas, so each object is compiled only once. */
-const known = new WeakMap<JsonObject, Test | undefined>();
+const compiledTests = new WeakMap<JsonObject, SchemaTest | undefined>();
 
 /**
  * Compiles a schema without ajv, because loading ajv and generating code take far longer than most checks. It returns
  * undefined if the schema has a keyword that is not implemented here. `defs` is the `$defs` of the root schema.
  */
-export function commonTest(schema: Json, defs?: Json): Test | undefined {
+export function compileFastTest(schema: Json, defs?: Json): SchemaTest | undefined {
   if (typeof schema === "boolean") return () => schema;
   if (!isObject(schema)) return undefined;
-  const compiled = known.get(schema);
-  if (compiled || known.has(schema)) return compiled;
+  const compiled = compiledTests.get(schema);
+  if (compiled || compiledTests.has(schema)) return compiled;
   const tests = Object.keys(schema).map((name) =>
     Object.hasOwn(KEYWORDS, name) ? KEYWORDS[name]?.(schema[name] ?? null, schema, defs ?? schema.$defs) : undefined,
   );
   const test = allOf(tests);
-  known.set(schema, test);
+  compiledTests.set(schema, test);
   return test;
 }

@@ -15,18 +15,22 @@ export const objectAt = (schema: JsonObject, keyword: string): JsonObject => {
 };
 
 /** What a schema's `$ref` names, inside the same rule. */
-export function referredBy(schema: JsonObject, root: JsonObject): Json | undefined {
+export function resolveRef(schema: JsonObject, root: JsonObject): Json | undefined {
   const { $ref } = schema;
   if (typeof $ref !== "string" || !/^#(\/|$)/.test($ref)) return undefined;
   return valueAt(root, pointerToPath(decodeURIComponent($ref.slice(1)), root));
 }
 
 /** A schema, and all that speak of the same value: by `$ref`, `allOf`, `anyOf` and `oneOf`. */
-export function partsOf(schema: Json | undefined, root: JsonObject, found = new Set<JsonObject>()): JsonObject[] {
+export function possibleSubschemas(
+  schema: Json | undefined,
+  root: JsonObject,
+  found = new Set<JsonObject>(),
+): JsonObject[] {
   if (isObject(schema) && !found.has(schema)) {
     found.add(schema);
     const branches = ["allOf", "anyOf", "oneOf"].flatMap((keyword) => listAt(schema, keyword));
-    for (const part of [referredBy(schema, root), ...branches]) partsOf(part, root, found);
+    for (const part of [resolveRef(schema, root), ...branches]) possibleSubschemas(part, root, found);
   }
   return [...found];
 }

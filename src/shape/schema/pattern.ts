@@ -3,7 +3,7 @@ import { parseRegex } from "../../languages/regex/parse.js";
 import { memoize } from "../../util/collections.js";
 import { errorMessage, ParseError, tryParse } from "../../util/errors.js";
 
-function nativeOf(pattern: string): RegExp {
+function toRegExp(pattern: string): RegExp {
   try {
     return new RegExp(pattern, "u");
   } catch {
@@ -18,7 +18,7 @@ function nativeOf(pattern: string): RegExp {
 
 /** Compiles a schema's `pattern`. A match that could backtrack for long runs under a time limit. */
 export const schemaPattern = memoize((pattern: string): { test(text: string): boolean; toString(): string } => {
-  const native = nativeOf(pattern);
+  const native = toRegExp(pattern);
   // Java's syntax is close enough to JavaScript's for estimating how much a pattern can backtrack.
   const safe = tryParse(() => safeLength(parseRegex(pattern).root, true)) ?? -1;
   return {

@@ -4,17 +4,17 @@ import { type Json, type JsonKey, valueAt } from "../../json/value.js";
 import type { XmlDocument } from "../../languages/xml.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import type { Rule } from "../../model/rule.js";
-import { align } from "../align.js";
-import { checkText, mismatchesOf } from "../check.js";
+import { alignToExample } from "../align.js";
+import { checkText, toMismatches } from "../check.js";
 import { compileShape } from "../compile.js";
-import { type Fault, faultsOf } from "../faults.js";
-import { type FitOptions, Fitting } from "../fits.js";
+import { findViolations, type ShapeViolation } from "../faults.js";
+import { ShapeMatcher, type ShapeMatchOptions } from "../fits.js";
 import type { Shape } from "../shape.js";
-import { printDocument } from "./print.js";
-import { nodesAt, translateRules, type XmlRules } from "./rules.js";
-import { type XmlReading, XmlValues } from "./value.js";
+import { printXmlValue } from "./print.js";
+import { selectNodes, translateRules, type XmlRules } from "./rules.js";
+import { type XmlCompareOptions, XmlToJson } from "./value.js";
 
-interface XmlOptions extends XmlReading {
+interface XmlOptions extends XmlCompareOptions {
   at: Place;
   /** Elements may have further attributes, and children with other names, as they may with `necessity`. */
   extraKeys?: boolean;
@@ -38,7 +38,7 @@ const withoutRepeats = (order: string[]): string[] => order.filter((key, index) 
 export class XmlShape {
   readonly shape: Shape;
   readonly #root: Element;
-  readonly #example: XmlValues;
+  readonly #example: XmlToJson;
   readonly #rules: XmlRules;
 
   constructor(
@@ -47,55 +47,60 @@ export class XmlShape {
     readonly options: XmlOptions,
   ) {
     this.#root = rootOf(example);
-    this.#example = new XmlValues(options);
+    this.#example = new XmlToJson(options);
     this.#rules = translateRules(rules, this.#root);
-    const isOpen = (element: Json): boolean => Boolean(options.extraKeys) || this.#wordFor(element) === "contains";
-    this.shape = compileShape(this.#example.ofDocument(this.#root), this.#rules.rules, {
+    const isOpen = (element: Json): boolean => Boolean(options.extraKeys) || this.#orderWord(element) === "contains";
+    this.shape = compileShape(this.#example.convertDocument(this.#root), this.#rules.rules, {
       ...options,
       extraKeys: isOpen,
     });
   }
 
   /** Lists every difference, with its XPath. `visit` is called for each value, with the shape that matched it. */
-  check(document: XmlDocument, options: FitOptions = {}, visit?: (shape: Shape, value: Json) => void): Mismatch[] {
+  check(
+    document: XmlDocument,
+    options: ShapeMatchOptions = {},
+    visit?: (shape: Shape, value: Json) => void,
+  ): Mismatch[] {
     const root = rootOf(document);
-    const loose = this.#rules.unanchored.map((rule) => ({ rule, nodes: nodesAt(rule.path, root, this.#root) }));
-    const values = new XmlValues(this.options, new Set(loose.flatMap(({ nodes }) => nodes)));
-    const value = values.ofDocument(root);
+    const loose = this.#rules.unanchored.map((rule) => ({ rule, nodes: selectNodes(rule.path, root, this.#root) }));
+    const values = new XmlToJson(this.options, new Set(loose.flatMap(({ nodes }) => nodes)));
+    const value = values.convertDocument(root);
     const textual = { ...options, isText: true };
-    const isLeftOut = ({ kind, trail }: Fault): boolean => kind === "missing" && String(trail.key).startsWith("@");
-    const faults = faultsOf(this.shape, value, new Fitting(value, textual)).filter(
-      (fault) => !(this.options.structOnly && isLeftOut(fault)),
+    const isLeftOut = ({ kind, location: trail }: ShapeViolation): boolean =>
+      kind === "missing" && String(trail.key).startsWith("@");
+    const violations = findViolations(this.shape, value, new ShapeMatcher(value, textual)).filter(
+      (violation) => !(this.options.structOnly && isLeftOut(violation)),
     );
-    const disorders: Mismatch[] = [];
-    align(this.shape, value, textual, (shape, part) => {
+    const orderMismatches: Mismatch[] = [];
+    alignToExample(this.shape, value, textual, (shape, part) => {
       visit?.(shape, part);
-      disorders.push(...this.#disorder(shape, part, values));
+      orderMismatches.push(...this.#checkOrder(shape, part, values));
     });
-    const shown = faults.map((fault) => ({
-      ...fault,
-      expected: show(fault.expected, this.#example),
-      actual: show(fault.actual, values),
+    const shown = violations.map((violation) => ({
+      ...violation,
+      expected: toXmlText(violation.expected, this.#example),
+      actual: toXmlText(violation.actual, values),
     }));
     return [
-      ...mismatchesOf(shown, (path) => this.xpathOf(path, values)),
-      ...disorders,
+      ...toMismatches(shown, (path) => this.toXpath(path, values)),
+      ...orderMismatches,
       ...loose.flatMap(({ rule, nodes }) => checkNodes(rule, nodes)),
     ];
   }
 
   /** Converts a path in the JSON form of a document to an XPath. */
-  xpathOf(path: readonly JsonKey[], other = this.#example): string {
+  toXpath(path: readonly JsonKey[], other = this.#example): string {
     const spell = (key: string): string => this.#example.spellings.get(key) ?? other.spellings.get(key) ?? key;
     return path.map((key) => (typeof key === "string" ? `/${spell(key)}` : `[${key + 1}]`.replace("[1]", ""))).join("");
   }
 
   /** Converts the JSON form of a document back to XML, with the example's prefixes. */
   print(value: Json): string {
-    return printDocument(value, this.#example.spellings);
+    return printXmlValue(value, this.#example.spellings);
   }
 
-  #wordFor(example: Json | undefined): string | undefined {
+  #orderWord(example: Json | undefined): string | undefined {
     const element = this.#example.origins.get(example)?.element;
     return element && this.#rules.unordered.get(element);
   }
@@ -104,10 +109,10 @@ export class XmlShape {
    * The JSON form loses the order of children with different names, so it is checked here, for the names that both
    * elements have.
    */
-  #disorder(shape: Shape, value: Json, values: XmlValues): Mismatch[] {
+  #checkOrder(shape: Shape, value: Json, values: XmlToJson): Mismatch[] {
     const ours = this.#example.origins.get(shape.example);
     const theirs = values.origins.get(value);
-    if (shape.kind !== "object" || !ours || !theirs || this.#wordFor(shape.example)) return [];
+    if (shape.kind !== "object" || !ours || !theirs || this.#orderWord(shape.example)) return [];
     const mayRepeat = [...shape.members.values()].some((list) => list.kind === "list" && list.rest.kind !== "absent");
     const orders = [orderWithin(ours.order, theirs.order), orderWithin(theirs.order, ours.order)];
     // If the numbers of children differ or are allowed to, only the first child of each name is compared.
@@ -119,7 +124,7 @@ export class XmlShape {
     const wanted = `children in the order ${expected?.join(", ")}`;
     return [
       {
-        path: namesDownTo(theirs.element),
+        path: elementPath(theirs.element),
         expected: undefined,
         wanted,
         actual,
@@ -130,11 +135,11 @@ export class XmlShape {
   }
 }
 
-const namesDownTo = (node: Node | null): string =>
-  node?.parentNode ? `${namesDownTo(node.parentNode)}/${node.nodeName}` : "";
+const elementPath = (node: Node | null): string =>
+  node?.parentNode ? `${elementPath(node.parentNode)}/${node.nodeName}` : "";
 
 /** Shows the JSON form of an element as XML. For an array of elements, it shows the first. */
-function show(value: Json | undefined, values: XmlValues): Json | undefined {
+function toXmlText(value: Json | undefined, values: XmlToJson): Json | undefined {
   const origin = values.origins.get(value) ?? values.origins.get(valueAt(value, [0]));
   return origin ? String(origin.element) : value;
 }
@@ -147,4 +152,4 @@ function checkNodes(rule: Rule, nodes: readonly Node[]): Mismatch[] {
 
 /** Checks a document against rules that have no example. */
 export const checkXmlRules = (rules: readonly Rule[], document: XmlDocument): Mismatch[] =>
-  rules.flatMap((rule) => checkNodes(rule, nodesAt(rule.path, rootOf(document), rootOf(document))));
+  rules.flatMap((rule) => checkNodes(rule, selectNodes(rule.path, rootOf(document), rootOf(document))));

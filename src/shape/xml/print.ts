@@ -1,24 +1,24 @@
 import { toText } from "../../json/print.js";
 import { entriesOf, isObject, type Json } from "../../json/value.js";
 import { escapeXml } from "../../languages/xml.js";
-import { TEXT, XSI } from "./value.js";
+import { TEXT_KEY, XSI } from "./value.js";
 
 /** The namespace of each declared prefix. */
-type Scope = ReadonlyMap<string, string>;
+type NamespaceScope = ReadonlyMap<string, string>;
 
 const QUALIFIED = /^@?(?:\{(.*)\})?([^}]*)$/s;
 
 /** Converts the JSON form of a document (see json-form.ts) back to XML. `spellings` gives each key's prefixed name. */
-export function printDocument(document: Json, spellings: ReadonlyMap<string, string>): string {
-  const children = (parent: Json, scope: Scope): string =>
+export function printXmlValue(document: Json, spellings: ReadonlyMap<string, string>): string {
+  const children = (parent: Json, scope: NamespaceScope): string =>
     entriesOf(isObject(parent) ? parent : {})
       .filter(([key]) => !key.startsWith("@"))
       .flatMap(([key, value]) =>
-        [value].flat().map((each) => (key === TEXT ? escapeXml(toText(each)) : element(key, each, scope))),
+        [value].flat().map((each) => (key === TEXT_KEY ? escapeXml(toText(each)) : element(key, each, scope))),
       )
       .join("");
 
-  const element = (key: string, value: Json, outer: Scope): string => {
+  const element = (key: string, value: Json, outer: NamespaceScope): string => {
     const scope = new Map(outer);
     const declarations: string[] = [];
     const spell = (qualified: string, fallbackPrefix = ""): string => {

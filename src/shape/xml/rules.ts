@@ -6,15 +6,15 @@ import type { Rule } from "../../model/rule.js";
 import { groupBy } from "../../util/collections.js";
 import { errorMessage, ParseError } from "../../util/errors.js";
 import { lazy } from "../../util/lazy.js";
-import { termsOf, type Word } from "../words.js";
-import { isAttribute, keyOf, TEXT } from "./value.js";
+import { parseRuleTerms, type RuleWord } from "../words.js";
+import { isAttribute, nodeJsonKey, TEXT_KEY } from "./value.js";
 
-interface Context {
+interface XpathContext {
   node: unknown;
   namespaces: (prefix: string) => string | undefined;
   allowAnyNamespaceForNoPrefix: boolean;
 }
-const xpath = lazy<{ parse(expression: string): { select(context: Context): Node[] } }>("xpath");
+const xpath = lazy<{ parse(expression: string): { select(context: XpathContext): Node[] } }>("xpath");
 
 /** Whether a rule's path is an XPath, as opposed to a JSONPath. */
 export const isXpath = (path: string): boolean => /^\s*\(*\//.test(path);
@@ -23,7 +23,7 @@ export const isXpath = (path: string): boolean => /^\s*\(*\//.test(path);
  * The nodes that an XPath selects. Prefixes are resolved in the example, and a name without a prefix matches any
  * namespace.
  */
-export function nodesAt(path: string, root: Element, example: Element): Node[] {
+export function selectNodes(path: string, root: Element, example: Element): Node[] {
   const namespaces = (prefix: string): string | undefined =>
     [example, ...example.getElementsByTagName("*")].map((each) => each.lookupNamespaceURI(prefix)).find(Boolean) ??
     undefined;
@@ -36,28 +36,29 @@ export function nodesAt(path: string, root: Element, example: Element): Node[] {
 
 const parentOf = (node: Node): Node | null => (isAttribute(node) ? node.ownerElement : node.parentNode);
 const childrenOf = (node: Node | null): Element[] => Array.from(node?.childNodes ?? []).filter(isElement);
-const namesakesOf = (node: Node): Node[] => childrenOf(node.parentNode).filter((each) => keyOf(each) === keyOf(node));
+const sameNameSiblings = (node: Node): Node[] =>
+  childrenOf(node.parentNode).filter((each) => nodeJsonKey(each) === nodeJsonKey(node));
 const step = (key: string): string => printPath([key]).slice(1);
 
 /** The JSONPath of a node in the JSON form of its document. With `each`, indexes are replaced by wildcards. */
-function pathOf(node: Node | null, each: boolean): string {
+function toJsonPath(node: Node | null, each: boolean): string {
   if (!node || node.nodeType === node.DOCUMENT_NODE) return "$";
-  const own = pathOf(parentOf(node), each) + step(keyOf(node));
-  return isElement(node) ? `${own}[${each ? "*" : namesakesOf(node).indexOf(node)}]` : own;
+  const own = toJsonPath(parentOf(node), each) + step(nodeJsonKey(node));
+  return isElement(node) ? `${own}[${each ? "*" : sameNameSiblings(node).indexOf(node)}]` : own;
 }
 
 /** The JSONPaths that one term of a rule applies to, when the rule's XPath selects an element. */
-function placesFor(term: Word | "schema", element: Element, each: boolean): string[] {
-  const own = pathOf(element, each);
-  const namesakes = own.replace(/\[[*\d]+\]$/, "");
-  const isAlone = namesakesOf(element).length === 1;
-  const children = [...new Set(childrenOf(element).map(keyOf))];
+function pathsForTerm(term: RuleWord | "schema", element: Element, each: boolean): string[] {
+  const own = toJsonPath(element, each);
+  const siblingsPath = own.replace(/\[[*\d]+\]$/, "");
+  const isAlone = sameNameSiblings(element).length === 1;
+  const children = [...new Set(childrenOf(element).map(nodeJsonKey))];
   const inside = children.map((key) => own + step(key));
-  if (term === "anyOrder") return isAlone ? inside : [namesakes, ...inside];
-  if (term === "contains") return isAlone && inside.length > 0 ? inside : [namesakes];
-  if (term === "like" || term === "optional" || term === "absent") return each || isAlone ? [namesakes] : [own];
-  if (term === "schema") return [own + step(TEXT)];
-  if (term === "notEmpty") return children.length === 0 ? [own + step(TEXT)] : [];
+  if (term === "anyOrder") return isAlone ? inside : [siblingsPath, ...inside];
+  if (term === "contains") return isAlone && inside.length > 0 ? inside : [siblingsPath];
+  if (term === "like" || term === "optional" || term === "absent") return each || isAlone ? [siblingsPath] : [own];
+  if (term === "schema") return [own + step(TEXT_KEY)];
+  if (term === "notEmpty") return children.length === 0 ? [own + step(TEXT_KEY)] : [];
   return [own];
 }
 
@@ -77,19 +78,19 @@ export interface XmlRules {
 export function translateRules(written: readonly Rule[], root: Element): XmlRules {
   const translated: XmlRules = { rules: [], unanchored: [], unordered: new Map() };
   for (const rule of written) {
-    const { words, schemas } = termsOf(rule.schema);
-    const nodes = nodesAt(rule.path, root, root);
+    const { words, schemas } = parseRuleTerms(rule.schema);
+    const nodes = selectNodes(rule.path, root, root);
     if (nodes.length === 0) translated.unanchored.push(rule);
     const each = !rule.path.replace(/\[[^\]]*(local-name|namespace-uri)[^\]]*\]/g, "").includes("[");
     const add = (paths: string[], schema: Json): number =>
       translated.rules.push(...paths.map((path) => ({ path, schema, onlyWherePresent: true, at: rule.at })));
     for (const node of nodes) {
-      if (!isElement(node)) add([pathOf(node, each)], rule.schema);
+      if (!isElement(node)) add([toJsonPath(node, each)], rule.schema);
       else {
-        for (const word of words) add(placesFor(word, node, each), word);
-        for (const schema of schemas) add(placesFor("schema", node, each), schema);
+        for (const word of words) add(pathsForTerm(word, node, each), word);
+        for (const schema of schemas) add(pathsForTerm("schema", node, each), schema);
         const word = words.find((one) => one === "anyOrder" || one === "contains");
-        if (word === "anyOrder" || (word && namesakesOf(node).length === 1)) translated.unordered.set(node, word);
+        if (word === "anyOrder" || (word && sameNameSiblings(node).length === 1)) translated.unordered.set(node, word);
       }
     }
   }

@@ -3,7 +3,7 @@ import { type Json, type JsonObject, objectFrom } from "../../json/value.js";
 import { isElement } from "../../languages/xpath.js";
 import { getOrCreate } from "../../util/collections.js";
 
-export const TEXT = "text()";
+export const TEXT_KEY = "text()";
 const XMLNS = "http://www.w3.org/2000/xmlns/";
 export const XSI = "http://www.w3.org/2001/XMLSchema-instance";
 
@@ -17,8 +17,8 @@ const qualified = (namespace: string | null, name: string | null): string =>
  * A node's key in the JSON form of its parent. It holds the namespace and not the prefix, since documents may choose
  * any prefix.
  */
-export function keyOf(node: Node): string {
-  if (isText(node)) return TEXT;
+export function nodeJsonKey(node: Node): string {
+  if (isText(node)) return TEXT_KEY;
   return (isAttribute(node) ? "@" : "") + qualified(node.namespaceURI, node.localName);
 }
 
@@ -29,7 +29,7 @@ function attributeValue(attribute: Attr, element: Element): string {
   return namespace ? qualified(namespace, name) : attribute.value;
 }
 
-export interface XmlReading {
+export interface XmlCompareOptions {
   /** Compare names by their prefix, as Moco does, and not by their namespace. */
   byPrefix?: boolean;
   /** Moco's `struct`: text only has to be present, and attributes may be left out. */
@@ -37,7 +37,7 @@ export interface XmlReading {
   trimsText?: boolean;
 }
 
-interface Origin {
+interface SourceElement {
   element: Element;
   /** The keys of its children, in their order. */
   order: string[];
@@ -47,42 +47,42 @@ interface Origin {
  * Converts XML to JSON, so that the same shapes can match both. An element becomes an object with its attributes, its
  * text, and an array for each name among its children. Comments and blank text are ignored.
  */
-export class XmlValues {
-  readonly origins = new Map<Json | undefined, Origin>();
+export class XmlToJson {
+  readonly origins = new Map<Json | undefined, SourceElement>();
   /** The prefixed name with which each key first appeared. */
   readonly spellings = new Map<string, string>();
 
   constructor(
-    readonly reading: XmlReading,
+    readonly options: XmlCompareOptions,
     readonly leftOut: ReadonlySet<Node> = new Set(),
   ) {}
 
-  ofDocument(root: Element): JsonObject {
-    return objectFrom([[this.#key(root), [this.#of(root)]]]);
+  convertDocument(root: Element): JsonObject {
+    return objectFrom([[this.#key(root), [this.#convertElement(root)]]]);
   }
 
   #key(node: Node): string {
     const spelling = (isAttribute(node) ? "@" : "") + node.nodeName;
-    const key = this.reading.byPrefix ? spelling : keyOf(node);
+    const key = this.options.byPrefix ? spelling : nodeJsonKey(node);
     getOrCreate(this.spellings, key, () => spelling);
     return key;
   }
 
   #valueOf(attribute: Attr, element: Element): string {
-    if (this.reading.structOnly) return "";
-    return this.reading.byPrefix ? attribute.value : attributeValue(attribute, element);
+    if (this.options.structOnly) return "";
+    return this.options.byPrefix ? attribute.value : attributeValue(attribute, element);
   }
 
   #textOf(text: string): string {
-    if (this.reading.structOnly) return "some text";
-    return this.reading.trimsText ? text.trim() : text;
+    if (this.options.structOnly) return "some text";
+    return this.options.trimsText ? text.trim() : text;
   }
 
-  #of(element: Element): Json {
-    if (!this.reading.byPrefix && element.getAttributeNS(XSI, "nil") === "true") return null;
+  #convertElement(element: Element): Json {
+    if (!this.options.byPrefix && element.getAttributeNS(XSI, "nil") === "true") return null;
     const attributes = Array.from(element.attributes)
       .filter(
-        (attribute) => (this.reading.byPrefix || attribute.namespaceURI !== XMLNS) && !this.leftOut.has(attribute),
+        (attribute) => (this.options.byPrefix || attribute.namespaceURI !== XMLNS) && !this.leftOut.has(attribute),
       )
       .map((each): [string, Json] => [this.#key(each), this.#valueOf(each, element)]);
     const children = new Map<string, Json[]>();
@@ -92,7 +92,7 @@ export class XmlValues {
     const endText = (): void => {
       if (run.trim() !== "") {
         texts.push(this.#textOf(run));
-        order.push(TEXT);
+        order.push(TEXT_KEY);
       }
       run = "";
     };
@@ -101,10 +101,10 @@ export class XmlValues {
       if (!isElement(node) || this.leftOut.has(node)) continue;
       endText();
       order.push(this.#key(node));
-      getOrCreate(children, this.#key(node), (): Json[] => []).push(this.#of(node));
+      getOrCreate(children, this.#key(node), (): Json[] => []).push(this.#convertElement(node));
     }
     endText();
-    const value = objectFrom([...attributes, [TEXT, texts.length > 1 ? texts : (texts[0] ?? "")], ...children]);
+    const value = objectFrom([...attributes, [TEXT_KEY, texts.length > 1 ? texts : (texts[0] ?? "")], ...children]);
     this.origins.set(value, { element, order });
     return value;
   }

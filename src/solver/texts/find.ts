@@ -1,55 +1,70 @@
-import { type Facts, found, NONE, type Outcome, type Solver } from "../facts.js";
+import { type Facts, found, NO_VALUE, type SearchResult, type Solver } from "../facts.js";
 import { all, any, not, ofType } from "../sets.js";
-import { LAST_CHAR, refa, type Side } from "./automaton.js";
-import { Product } from "./product.js";
+import { type Approximation, LAST_CHAR, refa } from "./automaton.js";
+import { ProductAutomaton } from "./product.js";
 
 /** These are tried first, since they make better witnesses than the shortest match of a pattern. */
-const PLAIN_TEXTS = ["a", "1", "b", "2026-01-15", "2026-01-15T10:30:00Z", "https://example.com/a", "a@example.com"];
-const MOST_TRIED = 32;
+const READABLE_STRINGS = [
+  "a",
+  "1",
+  "b",
+  "2026-01-15",
+  "2026-01-15T10:30:00Z",
+  "https://example.com/a",
+  "a@example.com",
+];
+const MAX_TRIED = 32;
 
-function textsOf(facts: Facts, ours: Side, theirs: Side, solver: Solver): Iterable<string> {
+function candidateStrings(
+  facts: Facts,
+  required: Approximation,
+  forbidden: Approximation,
+  solver: Solver,
+): Iterable<string> {
   const { NFA, Words } = refa();
-  const shortest = Math.max(0, ...facts.true("length").map(({ least }) => least));
-  const longest = Math.min(...facts.false("length").map(({ least }) => least - 1));
-  const inside = facts.true("text").map(({ language }) => language.automaton(ours));
-  const outside = facts.false("text").map(({ language }) => language.automaton(theirs));
-  const words = facts.false("equal").flatMap(({ value }) => (typeof value === "string" ? [value] : []));
+  const shortest = Math.max(0, ...facts.required("length").map(({ least }) => least));
+  const longest = Math.min(...facts.forbidden("length").map(({ least }) => least - 1));
+  const inside = facts.required("text").map(({ language }) => language.automaton(required));
+  const outside = facts.forbidden("text").map(({ language }) => language.automaton(forbidden));
+  const words = facts.forbidden("equal").flatMap(({ value }) => (typeof value === "string" ? [value] : []));
   solver.spend(words.join("").length);
   if (words.length > 0)
     outside.push(NFA.fromWords(words.map(Words.fromStringToUnicode), { maxCharacter: LAST_CHAR }, NFA.nodeFactory));
-  return shortest > longest ? [] : new Product(inside, outside, solver).texts(shortest, longest);
+  return shortest > longest ? [] : new ProductAutomaton(inside, outside, solver).strings(shortest, longest);
 }
 
-function firstOf(texts: Iterable<string>, facts: Facts): Outcome {
+function firstSatisfying(texts: Iterable<string>, facts: Facts): SearchResult {
   const tried: string[] = [];
   for (const text of texts) {
-    if (!facts.brokenBy(text)) return found(text);
-    if (tried.push(text) >= MOST_TRIED) break;
+    if (!facts.violatedBy(text)) return found(text);
+    if (tried.push(text) >= MAX_TRIED) break;
   }
-  return tried.length === 0 ? NONE : facts.doubt(tried[0], "the rules of a text together");
+  return tried.length === 0 ? NO_VALUE : facts.undecided(tried[0], "the rules of a text together");
 }
 
 /**
  * Handles a string that must parse as a number or boolean, by solving for that value. Undefined if it does not apply.
  */
-function findReading(facts: Facts, solver: Solver): Outcome | undefined {
-  const wanted = facts.true("reads").map(({ set }) => set);
+function findParsedString(facts: Facts, solver: Solver): SearchResult | undefined {
+  const wanted = facts.required("reads").map(({ set }) => set);
   if (wanted.length === 0) return undefined;
-  const barred = facts.false("reads").map(({ set }) => set);
-  const outcome = solver.solve(all([any([ofType("number"), ofType("boolean")]), ...wanted, not(any(barred))]));
+  const excluded = facts.forbidden("reads").map(({ set }) => set);
+  const outcome = solver.solve(all([any([ofType("number"), ofType("boolean")]), ...wanted, not(any(excluded))]));
   if (outcome.kind !== "found") return outcome;
   const text = String(outcome.value);
-  return facts.firstOf([text, `${text}.0`]);
+  return facts.firstSatisfying([text, `${text}.0`]);
 }
 
 /** Finds a string that satisfies the facts. Automata are built only if no literal or readable string does. */
-export function findText(facts: Facts, solver: Solver): Outcome {
-  const [only] = facts.true("equal");
-  if (only) return facts.firstOf([only.value]) ?? NONE;
-  const read = findReading(facts, solver);
+export function findString(facts: Facts, solver: Solver): SearchResult {
+  const [only] = facts.required("equal");
+  if (only) return facts.firstSatisfying([only.value]) ?? NO_VALUE;
+  const read = findParsedString(facts, solver);
   if (read) return read;
-  const possible = facts.firstOf(PLAIN_TEXTS) ?? firstOf(textsOf(facts, "outer", "inner", solver), facts);
+  const possible =
+    facts.firstSatisfying(READABLE_STRINGS) ??
+    firstSatisfying(candidateStrings(facts, "outer", "inner", solver), facts);
   if (possible.kind !== "unknown") return possible;
-  const certain = firstOf(textsOf(facts, "inner", "outer", solver), facts);
+  const certain = firstSatisfying(candidateStrings(facts, "inner", "outer", solver), facts);
   return certain.kind === "found" ? certain : possible;
 }

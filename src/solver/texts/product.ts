@@ -15,19 +15,19 @@ interface State {
   moves?: { char: string; to: State }[];
 }
 
-interface Trail {
+interface Prefix {
   state: State;
   char: string;
-  before?: Trail;
+  before?: Prefix;
 }
 
-function textOf(trail: Trail): string {
+function prefixText(prefix: Prefix): string {
   const chars: string[] = [];
-  for (let at: Trail | undefined = trail; at; at = at.before) chars.push(at.char);
+  for (let at: Prefix | undefined = prefix; at; at = at.before) chars.push(at.char);
   return chars.reverse().join("");
 }
 
-function plainestOf(set: CharSet): { char: number; rank: number } {
+function mostReadable(set: CharSet): { char: number; rank: number } {
   const rank = READABLE.findIndex((char) => set.has(char));
   return { char: READABLE[rank] ?? set.ranges[0]?.min ?? 0, rank: rank < 0 ? READABLE.length : rank };
 }
@@ -36,7 +36,7 @@ function plainestOf(set: CharSet): { char: number; rank: number } {
  * Runs several automata in step. States are created as they are reached, so a witness is usually found after only a
  * few.
  */
-export class Product {
+export class ProductAutomaton {
   readonly #automata: readonly NFA[];
   readonly #states = new Map<string, State>();
   readonly #ids = new Map<NFA.Node, number>();
@@ -58,7 +58,7 @@ export class Product {
     const { CharBase, CharSet } = refa();
     const edges = state.nodes.map((nodes) => nodes.flatMap((node) => [...node.out]));
     const sets = edges.flat().map(([, set]) => set);
-    const classes = new CharBase([CharSet.all(LAST_CHAR), ...sets]).sets.map(plainestOf);
+    const classes = new CharBase([CharSet.all(LAST_CHAR), ...sets]).sets.map(mostReadable);
     this.solver.spend(classes.length * (1 + sets.length + edges.length));
     return classes
       .sort((a, b) => a.rank - b.rank)
@@ -79,22 +79,22 @@ export class Product {
    * Yields strings that every `inside` automaton accepts and no `outside` one does, shortest first. It yields at least
    * one if any exists.
    */
-  *texts(shortest: number, longest: number): Iterable<string> {
+  *strings(shortest: number, longest: number): Iterable<string> {
     const start = this.#stateOf(this.#automata.map(({ initial }) => [initial]));
-    let layer: Trail[] = [{ state: start, char: "" }];
+    let layer: Prefix[] = [{ state: start, char: "" }];
     const seen = new Set<State>();
     for (let length = 0; length <= longest && layer.length > 0; length++) {
       // A state that was reached by a string which is too short must be visited again.
       if (length <= shortest) seen.clear();
-      const next: Trail[] = [];
-      for (const trail of layer) {
-        const { state } = trail;
+      const next: Prefix[] = [];
+      for (const prefix of layer) {
+        const { state } = prefix;
         if (seen.has(state)) continue;
         seen.add(state);
-        if (length >= shortest && this.#accepts(state)) yield textOf(trail);
+        if (length >= shortest && this.#accepts(state)) yield prefixText(prefix);
         state.moves ??= this.#movesOf(state);
         this.solver.spend(state.moves.length);
-        for (const { char, to } of state.moves) next.push({ state: to, char, before: trail });
+        for (const { char, to } of state.moves) next.push({ state: to, char, before: prefix });
       }
       layer = next;
     }

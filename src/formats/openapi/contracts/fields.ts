@@ -3,7 +3,7 @@ import type { Json } from "../../../json/value.js";
 import type { RequestDefinition, ValueDefinition } from "../../../model/definition.js";
 import { exactly } from "../../literal.js";
 import type { Parameter, ParameterStyle } from "../document/operation.js";
-import type { Schemas } from "../schema/schemas.js";
+import type { ConvertedSchemas } from "../schema/schemas.js";
 import { textPatterns } from "./text-patterns.js";
 
 export const FIELD_KEYS = { query: "queries", header: "headers", cookie: "cookies" } as const;
@@ -19,12 +19,12 @@ export const literalFields = (key: FieldKey, pairs: readonly Pair[]): RequestDef
   pairs.map(([name, value]) => field(key, name, exactly(value)));
 
 /** Whether an object's members are sent as separate pairs, so that no pair has the parameter's own name. */
-export const isSpread = (schemas: Schemas, schema: Json, { style, explode }: ParameterStyle): boolean =>
+export const isSpread = (schemas: ConvertedSchemas, schema: Json, { style, explode }: ParameterStyle): boolean =>
   style === "deepObject" || (style === "form" && explode && schemas.typesOf(schema).includes("object"));
 
 /** The request conditions for a parameter or form field with this JSON Schema. */
 export function fieldConditions(
-  schemas: Schemas,
+  schemas: ConvertedSchemas,
   key: FieldKey,
   schema: Json,
   described: FieldDeclaration,

@@ -3,7 +3,7 @@ import { encodePairs, type Pair } from "../../../http/text.js";
 import { printJson, toText } from "../../../json/print.js";
 import { entriesOf, isObject, type Json } from "../../../json/value.js";
 import type { MediaContent, ParameterStyle } from "../document/operation.js";
-import { BYTES } from "../schema/mend.js";
+import { OCTET_STREAM } from "../schema/mend.js";
 import type { MessageSchemas } from "./message-schemas.js";
 import { encodeField } from "./styles.js";
 import { encodeXml } from "./xml.js";
@@ -31,7 +31,7 @@ export function concreteType(values: MessageSchemas, media: MediaContent): strin
   const type = typeInRange(media.type);
   if (type !== undefined) return type;
   const schema = values.schemaOf(media);
-  if (schema.contentMediaType) return BYTES;
+  if (schema.contentMediaType) return OCTET_STREAM;
   return schema.type === "string" && media.type.startsWith("*") ? "text/plain" : "application/json";
 }
 

@@ -5,8 +5,8 @@ import { getOrCreate } from "../../../util/collections.js";
 import { tryParse } from "../../../util/errors.js";
 import type { OpenApiDocument } from "../document/document.js";
 import type { SchemaWithExamples } from "../document/operation.js";
-import { Sampler } from "../samples/sampler.js";
-import { Schemas } from "../schema/schemas.js";
+import { ValueGenerator } from "../samples/sampler.js";
+import { ConvertedSchemas } from "../schema/schemas.js";
 
 /** A contract's `json` key reads a string as JSON text and null as absent, so those two values must be serialised. */
 export const asJsonBody = (value: Json): Json =>
@@ -17,11 +17,11 @@ export const asJsonBody = (value: Json): Json =>
  * one for responses, because `readOnly` and `writeOnly` make them differ.
  */
 export class MessageSchemas {
-  readonly #sampler: Sampler;
+  readonly #sampler: ValueGenerator;
   readonly #converted = new Map<SchemaWithExamples, JsonObject>();
 
-  constructor(readonly schemas: Schemas) {
-    this.#sampler = new Sampler(schemas);
+  constructor(readonly schemas: ConvertedSchemas) {
+    this.#sampler = new ValueGenerator(schemas);
   }
 
   schemaOf(described: SchemaWithExamples): JsonObject {
@@ -38,7 +38,9 @@ export class MessageSchemas {
    */
   sample(described: SchemaWithExamples): Json {
     const sample = this.#sampler.sample(this.schemaOf(described));
-    return sample === undefined ? (new Sampler(this.schemas, true).sample(this.schemaOf(described)) ?? {}) : sample;
+    return sample === undefined
+      ? (new ValueGenerator(this.schemas, true).sample(this.schemaOf(described)) ?? {})
+      : sample;
   }
 
   /** Many documents write a JSON example as a string. This parses it, unless the schema really describes a string. */
@@ -57,6 +59,6 @@ export interface DocumentSchemas {
 }
 
 export const createDocumentSchemas = (document: OpenApiDocument): DocumentSchemas => ({
-  request: new MessageSchemas(new Schemas(document, "request")),
-  response: new MessageSchemas(new Schemas(document, "response")),
+  request: new MessageSchemas(new ConvertedSchemas(document, "request")),
+  response: new MessageSchemas(new ConvertedSchemas(document, "response")),
 });

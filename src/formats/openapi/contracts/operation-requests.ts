@@ -105,7 +105,7 @@ export class OperationRequests {
     const namedExample = name === undefined ? undefined : media.examples.get(name);
     if (namedExample !== undefined) return read(namedExample);
     const fits = (value: Json): boolean =>
-      (!isJson && typeof value === "string") || values.schemas.fits(values.schemaOf(media), value);
+      (!isJson && typeof value === "string") || values.schemas.validates(values.schemaOf(media), value);
     return this.#defaultValue(media, read, fits);
   }
 

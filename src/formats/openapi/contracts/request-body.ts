@@ -5,8 +5,8 @@ import type { RequestDefinition, UploadDefinition } from "../../../model/definit
 import { exactly } from "../../literal.js";
 import { mergeRequests } from "../../moco/request.js";
 import type { MediaContent, OperationBody } from "../document/operation.js";
-import { BYTES } from "../schema/mend.js";
-import { declaredIn, requiredIn } from "../schema/parts.js";
+import { OCTET_STREAM } from "../schema/mend.js";
+import { declaredProperties, requiredProperties } from "../schema/parts.js";
 import { fieldConditions, literalFields } from "./fields.js";
 import {
   concreteType,
@@ -31,9 +31,9 @@ export interface FormField {
 
 export function formFields(values: MessageSchemas, media: MediaContent): FormField[] {
   const { schemas } = values;
-  const parts = schemas.partsOf(values.schemaOf(media));
-  const required = requiredIn(parts);
-  const names = new Set([...declaredIn(parts), ...required]);
+  const parts = schemas.conjunction(values.schemaOf(media));
+  const required = requiredProperties(parts);
+  const names = new Set([...declaredProperties(parts), ...required]);
   return Array.from(names, (name) => {
     const schema = { allOf: parts.flatMap(({ properties }) => getMember(properties, name) ?? []) };
     const own = schemas.possibleParts(schema);
@@ -89,8 +89,8 @@ export function bodyConditions(
 }
 
 function buildUpload(media: MediaContent, name: string, value: Json): UploadDefinition {
-  const [type = BYTES] = media.encoding.get(name)?.contentType?.split(/\s*,\s*/) ?? [];
-  return { filename: name, contentType: typeInRange(type) ?? BYTES, text: toText([value].flat()[0] ?? "") };
+  const [type = OCTET_STREAM] = media.encoding.get(name)?.contentType?.split(/\s*,\s*/) ?? [];
+  return { filename: name, contentType: typeInRange(type) ?? OCTET_STREAM, text: toText([value].flat()[0] ?? "") };
 }
 
 /** The conditions that match exactly the body that carries `value`. */

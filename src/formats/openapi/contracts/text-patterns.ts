@@ -6,9 +6,9 @@ import { patternFor } from "../../literal.js";
 import { listAt } from "../document/document.js";
 import type { ParameterStyle } from "../document/operation.js";
 import { literalBraces } from "../samples/scalars.js";
-import { isScalar, namedTypes } from "../schema/mend.js";
-import { least, listedIn, most, type Parts } from "../schema/parts.js";
-import type { Schemas } from "../schema/schemas.js";
+import { declaredTypesOf, isScalar } from "../schema/mend.js";
+import { enumeratedValues, lowerBound, type SchemaConjunction, upperBound } from "../schema/parts.js";
+import type { ConvertedSchemas } from "../schema/schemas.js";
 import { decimalPattern, integerPattern } from "./number-pattern.js";
 import { styleDelimiters } from "./styles.js";
 
@@ -29,9 +29,9 @@ function toFullMatch(written: string): string[] {
   return [`${start ? "" : "(?s:.*)"}(?:${inner})${end ? "" : "(?s:.*)"}`];
 }
 
-function stringPatterns(parts: Parts): string[] {
-  const shortest = Math.max(0, least(parts, "minLength"));
-  const longest = most(parts, "maxLength");
+function stringPatterns(parts: SchemaConjunction): string[] {
+  const shortest = Math.max(0, lowerBound(parts, "minLength"));
+  const longest = upperBound(parts, "maxLength");
   const isSized = shortest > 0 || Number.isFinite(longest);
   return [
     ...parts.flatMap(({ pattern }) => (typeof pattern === "string" ? toFullMatch(pattern) : [])),
@@ -40,11 +40,11 @@ function stringPatterns(parts: Parts): string[] {
   ];
 }
 
-function numberPattern(parts: Parts, isWhole: boolean): string {
-  const above = least(parts, "exclusiveMinimum");
-  const below = most(parts, "exclusiveMaximum");
-  const low = least(parts, "minimum");
-  const high = most(parts, "maximum");
+function numberPattern(parts: SchemaConjunction, isWhole: boolean): string {
+  const above = lowerBound(parts, "exclusiveMinimum");
+  const below = upperBound(parts, "exclusiveMaximum");
+  const low = lowerBound(parts, "minimum");
+  const high = upperBound(parts, "maximum");
   if (!isWhole) return decimalPattern(Math.max(low, above), Math.min(high, below));
   return integerPattern(
     Math.max(Math.ceil(low), Math.floor(above) + 1),
@@ -60,16 +60,16 @@ const alternation = (options: string[][]): string[] =>
  * the patterns may accept an invalid value but never reject a valid one.
  */
 export function textPatterns(
-  schemas: Schemas,
+  schemas: ConvertedSchemas,
   schema: Json | undefined,
   name: string,
   style: ParameterStyle,
   depth = 0,
 ): string[] {
   if (style.style === "json" || depth > 4) return [];
-  const parts = schemas.partsOf(schema);
+  const parts = schemas.conjunction(schema);
   const inner = (each: Json | undefined): string[] => textPatterns(schemas, each, name, style, depth + 1);
-  const values = listedIn(parts) ?? [];
+  const values = enumeratedValues(parts) ?? [];
   if (values.length > 0 && values.every(isScalar))
     return [values.map((value) => (value === null ? "null|" : patternFor(toText(value)))).join("|")];
   const branches = parts.map((part) => listAt(part.anyOf ?? part.oneOf)).find((each) => each.length > 0);
@@ -82,7 +82,7 @@ export function textPatterns(
     if (item === undefined || (style.style === "form" && style.explode)) return item === undefined ? [] : [item];
     return [`(?:${item})(?:${patternFor(styleDelimiters(name, style).between)}(?:${item}))*`];
   };
-  const types = (parts.map(namedTypes).find((each) => each.length > 0) ?? []).map(ofType);
+  const types = (parts.map(declaredTypesOf).find((each) => each.length > 0) ?? []).map(ofType);
   const [only] = types;
   return [...(only && types.length === 1 ? only : alternation(types)), ...alternation((branches ?? []).map(inner))];
 }

@@ -2,14 +2,14 @@ import { toText } from "../../../json/print.js";
 import { entriesOf, getMember, isObject, type Json, type JsonObject } from "../../../json/value.js";
 import { printXml, type XmlElement } from "../../../languages/xml.js";
 import { listAt, type OpenApiDocument, objectAt, textAt } from "../document/document.js";
-import { lastName, writtenParts } from "../schema/inheritance.js";
+import { refName, sourceSubschemas } from "../schema/inheritance.js";
 
 const validName = (name: string): string => name.replace(/[^\p{L}\d._-]/gu, "_").replace(/^(?![\p{L}_])/u, "_");
 
 function collectParts(document: OpenApiDocument, schema: Json | undefined): JsonObject[] {
-  const parts = writtenParts(document, schema);
+  const parts = sourceSubschemas(document, schema);
   const branches = parts.flatMap(({ oneOf, anyOf }) => [...listAt(oneOf), ...listAt(anyOf)]);
-  return [...parts, ...branches.flatMap((branch) => writtenParts(document, branch))];
+  return [...parts, ...branches.flatMap((branch) => sourceSubschemas(document, branch))];
 }
 
 /**
@@ -52,6 +52,6 @@ function buildElements(
 
 /** Serialises a value as XML, following the `xml` keywords of the document's own schema. */
 export function encodeXml(document: OpenApiDocument, schema: Json | undefined, value: Json): string {
-  const name = lastName(textAt(getMember(schema, "$ref")) ?? "root");
+  const name = refName(textAt(getMember(schema, "$ref")) ?? "root");
   return buildElements(document, schema, value, name).map(printXml).join("");
 }

@@ -1,12 +1,18 @@
 import { isObject, type Json, keysOf, objectFrom } from "../../../json/value.js";
 import { objectAt } from "../document/document.js";
-import { declaredIn, least, type Parts, requiredIn, schemasOfMember } from "../schema/parts.js";
-import { MOST_VALUES, type Search, take } from "./search.js";
+import {
+  declaredProperties,
+  lowerBound,
+  propertySchemas,
+  requiredProperties,
+  type SchemaConjunction,
+} from "../schema/parts.js";
+import { type MemberSource, MOST_VALUES, take } from "./search.js";
 
 /** Optional members are added to make a value fit, but no deeper than this. */
 const DEEPEST_OPTIONAL = -6;
 
-function madeUpNames(search: Search, parts: Parts, count: number): string[] {
+function madeUpNames(search: MemberSource, parts: SchemaConjunction, count: number): string[] {
   if (count <= 0) return [];
   const patterns = parts.flatMap((part) => keysOf(objectAt(part.patternProperties)).slice(0, 1));
   const rules = [...parts.flatMap((part) => part.propertyNames ?? []), ...patterns.map((pattern) => ({ pattern }))];
@@ -15,21 +21,21 @@ function madeUpNames(search: Search, parts: Parts, count: number): string[] {
 }
 
 /** With all its properties, then with the required ones alone, then with some more, then with other values. */
-export function* objectsFor(search: Search, parts: Parts, room: number): Iterable<Json> {
-  const schemasOf = (name: string): Json[] => parts.flatMap((part) => schemasOfMember(part, name));
+export function* objectsFor(search: MemberSource, parts: SchemaConjunction, room: number): Iterable<Json> {
+  const schemasOf = (name: string): Json[] => parts.flatMap((part) => propertySchemas(part, name));
   const membersOf = (names: string[]): [string, Json][] =>
     names.flatMap((name): [string, Json][] => {
       const value = search.first(schemasOf(name), room - 1);
       return value === undefined ? [] : [[name, value]];
     });
-  const required = requiredIn(parts);
+  const required = requiredProperties(parts);
   const needed = membersOf(required);
   if (needed.length < required.length) return;
-  const declared = declaredIn(parts).filter((name) => !search.schemas.isHidden(parts, name));
+  const declared = declaredProperties(parts).filter((name) => !search.schemas.isHidden(parts, name));
   const names = [...new Set([...declared, ...required])];
   const isMap =
     names.length === 0 && parts.some((part) => isObject(part.additionalProperties) || part.patternProperties);
-  const fewest = least(parts, "minProperties");
+  const fewest = lowerBound(parts, "minProperties");
   const all = [...names, ...madeUpNames(search, parts, Math.max(fewest - names.length, Number(isMap)))];
   if (room > 0) yield objectFrom(membersOf(all));
   yield objectFrom(needed);

@@ -1,13 +1,13 @@
 import { entriesOf, getMember, isObject, type Json, type JsonObject, objectFrom } from "../../../json/value.js";
 import { getOrCreate } from "../../../util/collections.js";
 import { listAt } from "../document/document.js";
-import { namedTypes } from "../schema/mend.js";
-import { declaredIn, listedIn, type Parts } from "../schema/parts.js";
-import type { Schemas } from "../schema/schemas.js";
+import { declaredTypesOf } from "../schema/mend.js";
+import { declaredProperties, enumeratedValues, type SchemaConjunction } from "../schema/parts.js";
+import type { ConvertedSchemas } from "../schema/schemas.js";
 import { listsFor } from "./lists.js";
 import { objectsFor } from "./objects.js";
 import { numbersFor, textsFor } from "./scalars.js";
-import { MOST_VALUES, type Search, take } from "./search.js";
+import { type MemberSource, MOST_VALUES, take } from "./search.js";
 
 /** Optional members are filled this many levels down, and fewer where the sample would grow too large. */
 const ROOM = 5;
@@ -25,28 +25,28 @@ const TYPE_BY_KEYWORD = Object.entries({
 const nullLast = <T>(items: readonly T[], isNull: (item: T) => boolean): T[] =>
   items.toSorted((a, b) => Number(isNull(a)) - Number(isNull(b)));
 
-function typesFor(parts: Parts): string[] {
-  const named = [...new Set(parts.flatMap(namedTypes))];
+function typesFor(parts: SchemaConjunction): string[] {
+  const named = [...new Set(parts.flatMap(declaredTypesOf))];
   if (named.length > 0) return nullLast(named, (type) => type === "null");
   const implied = TYPE_BY_KEYWORD.filter(([, keywords]) => parts.some((part) => keywords.some((key) => key in part)));
   return [...implied.map(([type]) => type), "string", "number", "object", "null"];
 }
 
 /** The choices that the parts leave, each with what tells it from the others. */
-const choicesIn = (parts: Parts): { id: Json; branches: Json[] }[] =>
+const choicesIn = (parts: SchemaConjunction): { id: Json; branches: Json[] }[] =>
   parts.flatMap((part) => [
     ...[part.oneOf, part.anyOf].flatMap((branches) => (Array.isArray(branches) ? [{ id: branches, branches }] : [])),
     ...(part.if ? [{ id: part, branches: [{ allOf: [part.if, part.then ?? {}] }, part.else ?? {}] }] : []),
   ]);
 
 /** Makes a typical value for a converted schema: candidates are built from its keywords, and the first that fits wins. */
-export class Sampler implements Search {
+export class ValueGenerator implements MemberSource {
   readonly #known = new Map<Json, Map<number, Json | undefined>>();
   readonly #sizes = new WeakMap<object, number>();
 
   /** With `isLenient`, a value for which nothing fits is the first that was tried. */
   constructor(
-    readonly schemas: Schemas,
+    readonly schemas: ConvertedSchemas,
     readonly isLenient = false,
   ) {}
 
@@ -85,23 +85,23 @@ export class Sampler implements Search {
       const size = this.#sizeOf(value);
       if (size > MOST_VALUES && room > 0) return yield* this.fitting(together, room - 1);
       if (size > MOST_VALUES * 100) return;
-      if (together.every((schema) => this.schemas.fits(schema, value))) yield value;
+      if (together.every((schema) => this.schemas.validates(schema, value))) yield value;
       else if (++tried > MOST_TRIED) return;
     }
   }
 
   /** `decided` holds the choices of which a branch is already among the schemas. */
   *#candidates(together: Json[], room: number, decided: ReadonlySet<Json>): Iterable<Json> {
-    const parts = this.schemas.partsOf(...together);
+    const parts = this.schemas.conjunction(...together);
     yield* this.#examples(parts);
-    const listed = listedIn(parts);
+    const listed = enumeratedValues(parts);
     if (listed) return yield* nullLast(listed, (value) => value === null);
     const choice = choicesIn(parts).find(({ id }) => !decided.has(id));
     if (choice) return yield* this.#chosen(together, choice.branches, room, new Set([...decided, choice.id]));
     for (const type of typesFor(parts)) yield* this.#ofType(type, parts, room);
   }
 
-  #examples(parts: Parts): Json[] {
+  #examples(parts: SchemaConjunction): Json[] {
     // The example of a parent lacks what its child adds.
     const whole = parts.filter(
       (part, index) => part.examples && (index === 0 || parts.every((other) => other === part || !other.properties)),
@@ -119,13 +119,13 @@ export class Sampler implements Search {
     // Where every object of one branch fits the next too, only a member that the next refuses tells them apart.
     const [value] = inBranch(branches[0] ?? false);
     const spoilers = branches.slice(1).flatMap((branch) => {
-      const names = declaredIn(this.schemas.partsOf(branch));
+      const names = declaredProperties(this.schemas.conjunction(branch));
       return names.filter((name) => getMember(value, name) === undefined).slice(0, 1);
     });
     if (isObject(value)) yield { ...value, ...objectFrom(spoilers.map((name) => [name, null])) };
   }
 
-  #ofType(type: string, parts: Parts, room: number): Iterable<Json> {
+  #ofType(type: string, parts: SchemaConjunction, room: number): Iterable<Json> {
     if (type === "object") return objectsFor(this, parts, room);
     if (type === "array") return listsFor(this, parts, room);
     if (type === "string") return textsFor(parts);

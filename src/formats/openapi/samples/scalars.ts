@@ -2,7 +2,7 @@ import type { Json } from "../../../json/value.js";
 import { parseRegex } from "../../../languages/regex/parse.js";
 import { sampleRegex } from "../../../languages/regex/sample.js";
 import { tryParse } from "../../../util/errors.js";
-import { amounts, least, most, type Parts } from "../schema/parts.js";
+import { lowerBound, numericArguments, type SchemaConjunction, upperBound } from "../schema/parts.js";
 
 const TRIES = 40;
 const LONGEST = 100_000;
@@ -29,9 +29,9 @@ const FORMATS: Record<string, (count: number) => string> = {
 const SHORTEST = ["a@b.test", "a.test", "a:b"];
 
 /** Texts that may fit, the most natural first. */
-export function* textsFor(parts: Parts): Iterable<string> {
-  const shortest = Math.min(LONGEST, least(parts, "minLength"));
-  const longest = most(parts, "maxLength");
+export function* textsFor(parts: SchemaConjunction): Iterable<string> {
+  const shortest = Math.min(LONGEST, lowerBound(parts, "minLength"));
+  const longest = upperBound(parts, "maxLength");
   const sized = (text: string, filler = "x"): string => text.padEnd(shortest, filler).slice(0, longest);
   const format = parts.map((part) => FORMATS[String(part.format)]).find(Boolean);
   const patterns = parts.flatMap(({ pattern }) =>
@@ -54,10 +54,10 @@ export const literalBraces = (pattern: string): string =>
   pattern.replace(/\\[pP]\{[^}]*\}|\\.|\{\d+,?\d*\}|\{/g, (piece) => (piece === "{" ? "\\{" : piece));
 
 /** Numbers that may fit, from 1 or the nearest bound on. */
-export function* numbersFor(parts: Parts): Iterable<Json> {
-  const low = Math.max(least(parts, "minimum"), least(parts, "exclusiveMinimum"));
-  const high = Math.min(most(parts, "maximum"), most(parts, "exclusiveMaximum"));
-  const step = amounts(parts, "multipleOf").reduce((product, factor) => product * factor, 1);
+export function* numbersFor(parts: SchemaConjunction): Iterable<Json> {
+  const low = Math.max(lowerBound(parts, "minimum"), lowerBound(parts, "exclusiveMinimum"));
+  const high = Math.min(upperBound(parts, "maximum"), upperBound(parts, "exclusiveMaximum"));
+  const step = numericArguments(parts, "multipleOf").reduce((product, factor) => product * factor, 1);
   const start = Math.ceil(Math.min(Math.max(1, low), high) / step);
   for (let count = 0; count < TRIES; count++) {
     yield Number(((start + count) * step).toPrecision(15));

@@ -1,9 +1,9 @@
 import type { Json } from "../../../json/value.js";
-import type { Schemas } from "../schema/schemas.js";
+import type { ConvertedSchemas } from "../schema/schemas.js";
 
 /** How the builder of an object or a list gets its members. `room` is the levels of optional members still to fill. */
-export interface Search {
-  schemas: Schemas;
+export interface MemberSource {
+  schemas: ConvertedSchemas;
   first(together: Json[], room: number): Json | undefined;
   fitting(together: Json[], room: number): Iterable<Json>;
 }

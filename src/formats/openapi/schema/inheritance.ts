@@ -2,13 +2,13 @@ import { canonicalJson } from "../../../json/print.js";
 import { entriesOf, getMember, isObject, type Json, type JsonObject, valueAt } from "../../../json/value.js";
 import { getOrCreate } from "../../../util/collections.js";
 import { listAt, type OpenApiDocument, objectAt, refTo, textAt } from "../document/document.js";
-import { KEYWORDS } from "./keywords.js";
+import { KEYWORD_NORMALIZERS } from "./keywords.js";
 
 /** The name of the schema that a `$ref` points to. */
-export const lastName = (ref: string): string => ref.replace(/(\.json|\.ya?ml)?#?\/?$/, "").replace(/^.*[/#]/, "");
+export const refName = (ref: string): string => ref.replace(/(\.json|\.ya?ml)?#?\/?$/, "").replace(/^.*[/#]/, "");
 
 /** An unconverted schema, with all the schemas that it includes through `$ref` and `allOf`. */
-export function writtenParts(document: OpenApiDocument, schema: Json | undefined): JsonObject[] {
+export function sourceSubschemas(document: OpenApiDocument, schema: Json | undefined): JsonObject[] {
   const parts = new Set(isObject(schema) ? [schema] : []);
   for (const part of parts) {
     if (typeof part.$ref === "string") parts.add(objectAt(document.target(part, part.$ref)));
@@ -21,10 +21,10 @@ export function writtenParts(document: OpenApiDocument, schema: Json | undefined
  * A parent may list its subtypes in `oneOf` while each subtype includes the parent. Inside a subtype that list is a
  * useless cycle, so it is dropped.
  */
-export function withoutHeirs(document: OpenApiDocument, parent: Json, child: JsonObject): Json {
+export function withoutSubtypeList(document: OpenApiDocument, parent: Json, child: JsonObject): Json {
   const written = document.follow(parent);
-  const heirs = [...listAt(written.oneOf), ...listAt(written.anyOf)];
-  if (!heirs.some((heir) => writtenParts(document, heir).includes(child))) return parent;
+  const subtypes = [...listAt(written.oneOf), ...listAt(written.anyOf)];
+  if (!subtypes.some((subtype) => sourceSubschemas(document, subtype).includes(child))) return parent;
   return { ...written, oneOf: null, anyOf: null };
 }
 
@@ -32,16 +32,16 @@ export function withoutHeirs(document: OpenApiDocument, parent: Json, child: Jso
  * For a parent that has a discriminator and does not list its subtypes: references to the named schemas that inherit
  * from it.
  */
-export function heirRefs(document: OpenApiDocument, parent: Json | undefined): string[] {
+export function subtypeRefs(document: OpenApiDocument, parent: Json | undefined): string[] {
   if (!isObject(parent) || !parent.discriminator || parent.oneOf || parent.anyOf) return [];
   const where = document.version === "2.0" ? ["definitions"] : ["components", "schemas"];
   return entriesOf(objectAt(valueAt(document.root, where)))
-    .filter(([, schema]) => schema !== parent && writtenParts(document, schema).includes(parent))
+    .filter(([, schema]) => schema !== parent && sourceSubschemas(document, schema).includes(parent))
     .map(([name]) => refTo([...where, name]));
 }
 
 /** The name of the discriminator property, and the values of it that select this schema. */
-function tagsOf(
+function discriminatorValues(
   document: OpenApiDocument,
   discriminator: Json | undefined,
   name: string,
@@ -50,29 +50,40 @@ function tagsOf(
   const property = textAt(discriminator) ?? textAt(getMember(discriminator, "propertyName"));
   if (property === undefined) return undefined;
   const mapped = entriesOf(objectAt(getMember(discriminator, "mapping"))).filter(
-    ([, ref]) => lastName(String(ref)) === name,
+    ([, ref]) => refName(String(ref)) === name,
   );
   if (mapped.length > 0) return [property, mapped.map(([tag]) => tag)];
   // Without a mapping the value is the schema's name, unless the schema restricts the property itself.
-  const own = writtenParts(document, schema).flatMap(({ properties }) =>
-    writtenParts(document, getMember(properties, property)),
+  const own = sourceSubschemas(document, schema).flatMap(({ properties }) =>
+    sourceSubschemas(document, getMember(properties, property)),
   );
   return own.some((part) => "enum" in part || "const" in part) ? undefined : [property, [name]];
 }
 
 /** Restricts a branch of `oneOf` or `anyOf` to the discriminator values that select it. */
-export function tagged(document: OpenApiDocument, choice: JsonObject, branch: Json, converted: Json): Json {
+export function withDiscriminatorEnum(
+  document: OpenApiDocument,
+  choice: JsonObject,
+  branch: Json,
+  converted: Json,
+): Json {
   const ref = textAt(getMember(branch, "$ref"));
-  const tags = ref === undefined ? undefined : tagsOf(document, choice.discriminator, lastName(ref), branch);
+  const tags =
+    ref === undefined ? undefined : discriminatorValues(document, choice.discriminator, refName(ref), branch);
   return tags ? { allOf: [converted, { type: "object", properties: { [tags[0]]: { enum: tags[1] } } }] } : converted;
 }
 
 /** Gives a schema that inherits a discriminator its own discriminator value as the example. */
-export function withOwnTag(document: OpenApiDocument, name: string, written: Json, converted: Json): Json {
-  const parent = writtenParts(document, written).find(
+export function withDiscriminatorExample(
+  document: OpenApiDocument,
+  name: string,
+  written: Json,
+  converted: Json,
+): Json {
+  const parent = sourceSubschemas(document, written).find(
     (part) => part.discriminator && !(part === written && (part.oneOf ?? part.anyOf)),
   );
-  const tags = tagsOf(document, parent?.discriminator, name, written);
+  const tags = discriminatorValues(document, parent?.discriminator, name, written);
   if (!tags || !isObject(converted)) return converted;
   const { properties } = converted;
   const own = { ...objectAt(getMember(properties, tags[0])), examples: tags[1].slice(0, 1) };
@@ -80,17 +91,19 @@ export function withOwnTag(document: OpenApiDocument, name: string, written: Jso
 }
 
 /** Whether two of the branches differ only in annotations. */
-export function hasTwinBranches(document: OpenApiDocument, branches: readonly Json[]): boolean {
+export function hasEqualBranches(document: OpenApiDocument, branches: readonly Json[]): boolean {
   const ids = new Map<Json, number>();
   const idOf = (value: Json): number => getOrCreate(ids, value, () => ids.size);
-  const essence = (schema: Json, depth: number): Json => {
+  const constraintsOf = (schema: Json, depth: number): Json => {
     const written = isObject(schema) ? document.follow(schema) : schema;
     if (!isObject(written) || depth === 0) return idOf(written);
-    const kept = entriesOf(written).filter(([key]) => KEYWORDS.has(key) || key === "const" || key.endsWith("nullable"));
+    const kept = entriesOf(written).filter(
+      ([key]) => KEYWORD_NORMALIZERS.has(key) || key === "const" || key.endsWith("nullable"),
+    );
     return kept.map(([key, argument]) => [
       key,
-      KEYWORDS.get(key)?.(argument, (inner) => essence(inner, depth - 1)) ?? argument,
+      KEYWORD_NORMALIZERS.get(key)?.(argument, (inner) => constraintsOf(inner, depth - 1)) ?? argument,
     ]);
   };
-  return new Set(branches.map((branch) => canonicalJson(essence(branch, 3)))).size < branches.length;
+  return new Set(branches.map((branch) => canonicalJson(constraintsOf(branch, 3)))).size < branches.length;
 }

@@ -7,7 +7,7 @@ import { tryParse } from "../../../util/errors.js";
  * Returns a keyword's argument as JSON Schema requires it. Null means "leave the keyword out", and undefined means
  * "invalid".
  */
-type Keyword = (argument: Json, convert: (schema: Json) => Json) => Json | undefined;
+type KeywordNormalizer = (argument: Json, convert: (schema: Json) => Json) => Json | undefined;
 
 const TYPES = ["string", "number", "integer", "boolean", "object", "array", "null"];
 /** OpenAPI lets a document invent formats, so only these are checked. */
@@ -15,32 +15,32 @@ const FORMATS = /^(date|time|date-time|duration|uri|uri-reference|email|hostname
 
 const isSchema = (value: Json): boolean => isObject(value) || typeof value === "boolean";
 
-const one: Keyword = (argument, convert) => (isSchema(argument) ? convert(argument) : undefined);
+const one: KeywordNormalizer = (argument, convert) => (isSchema(argument) ? convert(argument) : undefined);
 
-const list: Keyword = (argument, convert) => {
+const list: KeywordNormalizer = (argument, convert) => {
   if (!Array.isArray(argument) || !argument.every(isSchema)) return undefined;
   return argument.length > 0 ? argument.map(convert) : null;
 };
 
-const named: Keyword = (argument, convert) =>
+const named: KeywordNormalizer = (argument, convert) =>
   isObject(argument) ? objectFrom(entriesOf(argument).map(([name, inner]) => [name, convert(inner)])) : undefined;
 
 /** In OpenAPI 3.0, `exclusiveMinimum` and `exclusiveMaximum` are booleans, which normalize.ts applies. */
-const amount: Keyword = (argument) => {
+const amount: KeywordNormalizer = (argument) => {
   if (typeof argument === "boolean") return null;
   return isNumber(argument) || NUMBER_TEXT.test(String(argument)) ? Number(argument) : undefined;
 };
 
-const count: Keyword = (argument) =>
+const count: KeywordNormalizer = (argument) =>
   /^\d+(\.0*)?$/.test(String(argument)) && !Array.isArray(argument) ? Number(argument) : undefined;
 
-const names: Keyword = (argument) => {
+const names: KeywordNormalizer = (argument) => {
   // Swagger parameters, and many authors, write a boolean here. That says nothing about the value's keys.
   if (typeof argument === "boolean") return null;
   return Array.isArray(argument) ? [...new Set(argument.map(String))] : undefined;
 };
 
-const types: Keyword = (argument) => {
+const types: KeywordNormalizer = (argument) => {
   const all = [argument].flat().map((type) =>
     String(type)
       .toLowerCase()
@@ -50,7 +50,7 @@ const types: Keyword = (argument) => {
   return all.length > 1 ? [...new Set(all)] : all[0];
 };
 
-const values: Keyword = (argument) => {
+const values: KeywordNormalizer = (argument) => {
   if (!Array.isArray(argument)) return undefined;
   const distinct = new Map(argument.map((value) => [canonicalJson(value), value]));
   return distinct.size > 0 ? [...distinct.values()] : null;
@@ -59,11 +59,11 @@ const values: Keyword = (argument) => {
 const isPattern = (pattern: Json): boolean =>
   typeof pattern === "string" && tryParse(() => schemaPattern(pattern)) !== undefined;
 
-const all = (keywords: string, keyword: Keyword): [string, Keyword][] =>
+const all = (keywords: string, keyword: KeywordNormalizer): [string, KeywordNormalizer][] =>
   keywords.split(" ").map((name) => [name, keyword]);
 
 /** The keywords that constrain values. All others are annotations. */
-export const KEYWORDS = new Map<string, Keyword>([
+export const KEYWORD_NORMALIZERS = new Map<string, KeywordNormalizer>([
   ...all("items not if then else contains propertyNames", one),
   ...all("additionalProperties unevaluatedProperties unevaluatedItems", one),
   ...all("allOf anyOf oneOf prefixItems", list),

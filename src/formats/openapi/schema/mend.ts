@@ -2,19 +2,19 @@ import { toText } from "../../../json/print.js";
 import { isObject, type Json, type JsonObject } from "../../../json/value.js";
 import { listAt, objectAt } from "../document/document.js";
 
-export const BYTES = "application/octet-stream";
+export const OCTET_STREAM = "application/octet-stream";
 
 const ANY_TYPE = ["object", "array", "string", "number", "boolean", "null"];
 const NEEDS_NO_TYPE = ["type", "enum", "const", "$ref", "anyOf", "oneOf"];
 
 /** The types that the document itself declares for a converted schema. */
-export const namedTypes = ({ type }: JsonObject): string[] =>
+export const declaredTypesOf = ({ type }: JsonObject): string[] =>
   type === ANY_TYPE ? [] : [type ?? []].flat().map(String);
 
 export const isScalar = (value: Json): boolean => !isObject(value) && !Array.isArray(value);
 
 /** Each keyword has a meaning only beside one of the others. A strict validator rejects it alone. */
-const NEEDS: [keyword: string, others: string[]][] = [
+const DEPENDENT_KEYWORDS: [keyword: string, others: string[]][] = [
   ["then", ["if"]],
   ["else", ["if"]],
   ["if", ["then", "else"]],
@@ -22,7 +22,7 @@ const NEEDS: [keyword: string, others: string[]][] = [
   ["maxContains", ["contains"]],
 ];
 
-function mendBounds(schema: JsonObject, written: JsonObject): void {
+function normalizeBounds(schema: JsonObject, written: JsonObject): void {
   if (written.exclusiveMinimum === true && schema.minimum !== undefined) schema.exclusiveMinimum = schema.minimum;
   if (written.exclusiveMaximum === true && schema.maximum !== undefined) schema.exclusiveMaximum = schema.maximum;
 }
@@ -31,7 +31,7 @@ function mendBounds(schema: JsonObject, written: JsonObject): void {
  * Repairs two common mistakes that would allow no value: numbers in the enum of a string, and an enum on an array in
  * place of its items.
  */
-function mendEnum(schema: JsonObject): void {
+function normalizeEnum(schema: JsonObject): void {
   const values = listAt(schema.enum);
   if (values.length === 0 || !values.every(isScalar)) return;
   if (schema.type === "string") schema.enum = [...new Set(values.map((each) => (each === null ? null : toText(each))))];
@@ -40,11 +40,15 @@ function mendEnum(schema: JsonObject): void {
   delete schema.enum;
 }
 
-function orNull(schema: JsonObject): JsonObject {
+function makeNullable(schema: JsonObject): JsonObject {
   if (["$ref", "allOf", "anyOf", "oneOf", "not", "if", "const"].some((key) => key in schema)) {
     const { examples, readOnly, writeOnly, ...rest } = schema;
-    const notes = { ...(examples && { examples }), ...(readOnly && { readOnly }), ...(writeOnly && { writeOnly }) };
-    return { anyOf: [rest, { type: "null" }], ...notes };
+    const annotations = {
+      ...(examples && { examples }),
+      ...(readOnly && { readOnly }),
+      ...(writeOnly && { writeOnly }),
+    };
+    return { anyOf: [rest, { type: "null" }], ...annotations };
   }
   if (schema.type !== undefined && schema.type !== ANY_TYPE) schema.type = [...new Set([schema.type, "null"].flat())];
   if (schema.enum !== undefined) schema.enum = [...new Set([...listAt(schema.enum), null])];
@@ -52,20 +56,21 @@ function orNull(schema: JsonObject): JsonObject {
 }
 
 /** Completes a converted schema from the keywords that only OpenAPI has, such as `nullable` and `example`. */
-export function mend(schema: JsonObject, written: JsonObject): JsonObject {
-  mendBounds(schema, written);
-  mendEnum(schema);
-  for (const [key, others] of NEEDS) if (key in schema && !others.some((other) => other in schema)) delete schema[key];
+export function normalizeSchema(schema: JsonObject, written: JsonObject): JsonObject {
+  normalizeBounds(schema, written);
+  normalizeEnum(schema);
+  for (const [key, others] of DEPENDENT_KEYWORDS)
+    if (key in schema && !others.some((other) => other in schema)) delete schema[key];
   if (written.const !== undefined) schema.const = written.const;
   // In a rule, `required` or `pattern` implies a type, and in a document it does not. Listing every type keeps the
   // document's meaning.
   if (!NEEDS_NO_TYPE.some((key) => key in schema) && Object.keys(schema).some((key) => key !== "allOf"))
     schema.type = ANY_TYPE;
-  if (written.format === "binary" || written.type === "file") schema.contentMediaType = BYTES;
+  if (written.format === "binary" || written.type === "file") schema.contentMediaType = OCTET_STREAM;
   else if (typeof written.contentMediaType === "string" && written.contentEncoding === undefined)
     schema.contentMediaType = written.contentMediaType;
   const examples = [written.example, written["x-example"], listAt(written.examples)[0], written.default];
   const example = examples.find((each) => each !== undefined && each !== null);
   if (example !== undefined) schema.examples = [example];
-  return written.nullable === true || written["x-nullable"] === true ? orNull(schema) : schema;
+  return written.nullable === true || written["x-nullable"] === true ? makeNullable(schema) : schema;
 }

@@ -3,31 +3,33 @@ import { schemaPattern } from "../../../shape/schema/pattern.js";
 import { listAt, objectAt } from "../document/document.js";
 
 /** Schemas that all apply to one value, with their `$ref` and `allOf` already expanded. */
-export type Parts = readonly JsonObject[];
+export type SchemaConjunction = readonly JsonObject[];
 
-export const amounts = (parts: Parts, keyword: string): number[] =>
+export const numericArguments = (parts: SchemaConjunction, keyword: string): number[] =>
   parts.filter((part) => part[keyword] !== undefined).map((part) => Number(part[keyword]));
 
 /** The strictest bound that a keyword has among the schemas. */
-export const least = (parts: Parts, keyword: string): number => Math.max(...amounts(parts, keyword));
-export const most = (parts: Parts, keyword: string): number => Math.min(...amounts(parts, keyword));
+export const lowerBound = (parts: SchemaConjunction, keyword: string): number =>
+  Math.max(...numericArguments(parts, keyword));
+export const upperBound = (parts: SchemaConjunction, keyword: string): number =>
+  Math.min(...numericArguments(parts, keyword));
 
-export const declaredIn = (parts: Parts): string[] => [
+export const declaredProperties = (parts: SchemaConjunction): string[] => [
   ...new Set(parts.flatMap(({ properties }) => keysOf(objectAt(properties)))),
 ];
 
-export const requiredIn = (parts: Parts): string[] => [
+export const requiredProperties = (parts: SchemaConjunction): string[] => [
   ...new Set(parts.flatMap(({ required }) => listAt(required).map(String))),
 ];
 
 /** The values of the first `const` or `enum`, if there is one. */
-export function listedIn(parts: Parts): Json[] | undefined {
+export function enumeratedValues(parts: SchemaConjunction): Json[] | undefined {
   const fixed = parts.find((part) => "const" in part || "enum" in part);
   return fixed && (fixed.const === undefined ? listAt(fixed.enum) : [fixed.const]);
 }
 
 /** The subschemas that one schema applies to the property with this name. */
-export function schemasOfMember(
+export function propertySchemas(
   { properties, patternProperties, additionalProperties }: JsonObject,
   name: string,
 ): Json[] {
@@ -36,5 +38,5 @@ export function schemasOfMember(
   return own.length > 0 ? own : [additionalProperties ?? []].flat();
 }
 
-export const schemasOfItem = ({ prefixItems, items }: JsonObject, index: number): Json[] =>
+export const itemSchemas = ({ prefixItems, items }: JsonObject, index: number): Json[] =>
   [listAt(prefixItems)[index] ?? items ?? []].flat();

@@ -1,24 +1,24 @@
 import { getMember, isObject, type Json, type JsonObject } from "../../../json/value.js";
-import { compileSchema, type SchemaFault, schemaFaults } from "../../../shape/json-schema.js";
-import { commonTest } from "../../../shape/schema/common.js";
+import { compileSchema, type SchemaViolation, schemaViolations } from "../../../shape/json-schema.js";
+import { compileFastTest } from "../../../shape/schema/common.js";
 import { getOrCreate } from "../../../util/collections.js";
 import { listAt, type OpenApiDocument, objectAt, UnreadableError } from "../document/document.js";
-import { type Conversion, convertSchema } from "./convert.js";
-import { heirRefs, lastName, withOwnTag } from "./inheritance.js";
-import { namedTypes } from "./mend.js";
-import type { Parts } from "./parts.js";
+import { convertSchema, type SchemaConversion } from "./convert.js";
+import { refName, subtypeRefs, withDiscriminatorExample } from "./inheritance.js";
+import { declaredTypesOf } from "./mend.js";
+import type { SchemaConjunction } from "./parts.js";
 
 const DEFS = "#/$defs/";
 
-const nameIn = ({ $ref }: JsonObject): string | undefined =>
+const definitionName = ({ $ref }: JsonObject): string | undefined =>
   typeof $ref === "string" && $ref.startsWith(DEFS) ? $ref.slice(DEFS.length) : undefined;
 
-function namesIn(schema: Json | undefined, names: Set<string>): Set<string> {
-  if (Array.isArray(schema)) for (const item of schema) namesIn(item, names);
+function collectDefinitionNames(schema: Json | undefined, names: Set<string>): Set<string> {
+  if (Array.isArray(schema)) for (const item of schema) collectDefinitionNames(item, names);
   if (!isObject(schema)) return names;
-  const name = nameIn(schema);
+  const name = definitionName(schema);
   if (name !== undefined) names.add(name);
-  for (const key in schema) namesIn(schema[key], names);
+  for (const key in schema) collectDefinitionNames(schema[key], names);
   return names;
 }
 
@@ -28,15 +28,15 @@ const branchesOf = ({ anyOf, oneOf }: JsonObject): Json[] => [...listAt(anyOf), 
  * An OpenAPI document's schemas as JSON Schema, either for requests or for responses. Each is converted once, on first
  * use, and is shared by all that refer to it.
  */
-export class Schemas implements Conversion {
-  readonly hidden: Conversion["hidden"];
+export class ConvertedSchemas implements SchemaConversion {
+  readonly hidden: SchemaConversion["hidden"];
   readonly #defs: JsonObject = Object.create(null);
   readonly #refs = new Map<Json, string>();
-  readonly #written = new Map<string, Json>();
+  readonly #sources = new Map<string, Json>();
   readonly #uses = new Map<Json, Set<string>>();
-  readonly #alone = new Map<Json, JsonObject>();
+  readonly #standalone = new Map<Json, JsonObject>();
   readonly #ids = new Map<Json, number>();
-  readonly #sound = new Set<Json | undefined>();
+  readonly #acyclic = new Set<Json | undefined>();
 
   constructor(
     readonly document: OpenApiDocument,
@@ -47,44 +47,50 @@ export class Schemas implements Conversion {
 
   convert(written: Json | undefined): JsonObject {
     const converted = convertSchema(this, written ?? {});
-    return this.alone(converted === false ? { not: {} } : objectAt(converted));
+    return this.standalone(converted === false ? { not: {} } : objectAt(converted));
   }
 
   /** Makes a converted schema or subschema self-contained, by adding all that it refers to as `$defs`. */
-  alone(schema: JsonObject): JsonObject {
-    return getOrCreate(this.#alone, this.keyOf([schema]), () => {
-      const names = namesIn(schema, new Set());
+  standalone(schema: JsonObject): JsonObject {
+    return getOrCreate(this.#standalone, this.keyOf([schema]), () => {
+      const names = collectDefinitionNames(schema, new Set());
       const $defs: JsonObject = {};
       for (const name of names) {
-        const written = this.#written.get(name);
+        const written = this.#sources.get(name);
         if (written === undefined) continue;
-        this.#defs[name] ??= withOwnTag(this.document, name, written, convertSchema(this, written));
+        this.#defs[name] ??= withDiscriminatorExample(this.document, name, written, convertSchema(this, written));
         $defs[name] = this.#defs[name];
-        for (const further of getOrCreate(this.#uses, name, () => namesIn($defs[name], new Set()))) names.add(further);
+        for (const further of getOrCreate(this.#uses, name, () => collectDefinitionNames($defs[name], new Set())))
+          names.add(further);
       }
-      for (const name of names) this.#refuseCircle(this.#defs[name], name, []);
+      for (const name of names) this.#rejectCycle(this.#defs[name], name, []);
       return names.size > 0 ? { ...schema, $defs } : schema;
     });
   }
 
   /** A schema that includes itself other than through a property or item would make a validator loop for ever. */
-  #refuseCircle(schema: Json | undefined, name: string, above: Json[]): void {
-    if (!isObject(schema) || this.#sound.has(schema)) return;
+  #rejectCycle(schema: Json | undefined, name: string, above: Json[]): void {
+    if (!isObject(schema) || this.#acyclic.has(schema)) return;
     if (above.includes(schema)) throw new UnreadableError(`the schema ${name} includes itself`);
-    const inner = [this.#defs[nameIn(schema) ?? ""], ...listAt(schema.allOf), ...branchesOf(schema), schema.not];
-    for (const each of inner) this.#refuseCircle(each, name, [...above, schema]);
-    this.#sound.add(schema);
+    const inner = [
+      this.#defs[definitionName(schema) ?? ""],
+      ...listAt(schema.allOf),
+      ...branchesOf(schema),
+      schema.not,
+    ];
+    for (const each of inner) this.#rejectCycle(each, name, [...above, schema]);
+    this.#acyclic.add(schema);
   }
 
   refer(holder: JsonObject, ref: string): string {
     const written = this.document.target(holder, ref);
     return getOrCreate(this.#refs, written, () => {
-      const plain = lastName(ref)
+      const plain = refName(ref)
         .replace(/[^\w.-]+/g, "_")
         .replace(/^(__proto__)?$/, "root");
       let name = plain;
-      for (let count = 2; this.#written.has(name); count++) name = `${plain}_${count}`;
-      this.#written.set(name, written);
+      for (let count = 2; this.#sources.has(name); count++) name = `${plain}_${count}`;
+      this.#sources.set(name, written);
       return DEFS + name;
     });
   }
@@ -99,29 +105,29 @@ export class Schemas implements Conversion {
   }
 
   /** Converted schemas, with all the schemas that they include through `$ref` and `allOf`. */
-  partsOf(...schemas: (Json | undefined)[]): Parts {
+  conjunction(...schemas: (Json | undefined)[]): SchemaConjunction {
     const parts = new Set(schemas.filter(isObject));
     for (const part of parts)
-      for (const inner of [this.#defs[nameIn(part) ?? ""], ...listAt(part.allOf)])
+      for (const inner of [this.#defs[definitionName(part) ?? ""], ...listAt(part.allOf)])
         if (isObject(inner)) parts.add(inner);
     return [...parts];
   }
 
   /** Like `conjunction`, but also with the branches of every `anyOf` and `oneOf`. */
-  possibleParts(...schemas: (Json | undefined)[]): Parts {
-    const parts = new Set(this.partsOf(...schemas));
-    for (const part of parts) for (const inner of this.partsOf(...branchesOf(part))) parts.add(inner);
+  possibleParts(...schemas: (Json | undefined)[]): SchemaConjunction {
+    const parts = new Set(this.conjunction(...schemas));
+    for (const part of parts) for (const inner of this.conjunction(...branchesOf(part))) parts.add(inner);
     return [...parts];
   }
 
   /** The types that a converted schema declares, in any of its branches. */
   typesOf(schema: Json | undefined): string[] {
-    return [...new Set(this.possibleParts(schema).flatMap(namedTypes))];
+    return [...new Set(this.possibleParts(schema).flatMap(declaredTypesOf))];
   }
 
   /** Whether a property is not sent in this direction: `readOnly` in a request, or `writeOnly` in a response. */
-  isHidden(parts: Parts, name: string): boolean {
-    return this.partsOf(...parts.map(({ properties }) => getMember(properties, name))).some(
+  isHidden(parts: SchemaConjunction, name: string): boolean {
+    return this.conjunction(...parts.map(({ properties }) => getMember(properties, name))).some(
       (part) => this.hidden in part,
     );
   }
@@ -130,22 +136,22 @@ export class Schemas implements Conversion {
    * For a parent with a discriminator: an empty schema that stands for the parent itself, then the schemas that inherit
    * from it.
    */
-  heirsOf(part: JsonObject): Json[] | undefined {
+  subtypesOf(part: JsonObject): Json[] | undefined {
     const name = Object.keys(this.#defs).find((each) => this.#defs[each] === part);
-    const refs = heirRefs(this.document, this.#written.get(name ?? ""));
+    const refs = subtypeRefs(this.document, this.#sources.get(name ?? ""));
     return refs.length > 0 ? [{}, ...refs.map(($ref) => this.convert({ $ref }))] : undefined;
   }
 
-  faults(schema: Json, value: Json): SchemaFault[] {
-    return this.fits(schema, value)
+  violations(schema: Json, value: Json): SchemaViolation[] {
+    return this.validates(schema, value)
       ? []
-      : schemaFaults(this.alone(isObject(schema) ? schema : { allOf: [schema] }), value);
+      : schemaViolations(this.standalone(isObject(schema) ? schema : { allOf: [schema] }), value);
   }
 
   /** Whether a value validates against a converted schema or subschema. */
-  fits(schema: Json, value: Json): boolean {
-    const holds = (part: JsonObject): boolean =>
-      (commonTest(part, this.#defs) ?? compileSchema(this.alone(part)))(value);
-    return schema !== false && this.partsOf(schema).every(holds);
+  validates(schema: Json, value: Json): boolean {
+    const passes = (part: JsonObject): boolean =>
+      (compileFastTest(part, this.#defs) ?? compileSchema(this.standalone(part)))(value);
+    return schema !== false && this.conjunction(schema).every(passes);
   }
 }

@@ -1,17 +1,17 @@
 import { isObject, type Json, type JsonObject, objectFrom } from "../../../json/value.js";
-import { declaredIn, schemasOfMember } from "../schema/parts.js";
-import type { Schemas } from "../schema/schemas.js";
+import { declaredProperties, propertySchemas } from "../schema/parts.js";
+import type { ConvertedSchemas } from "../schema/schemas.js";
 
 /** A limit on the size of the result. Objects beyond it may have any keys. */
 const MAX_DEFINITIONS = 500;
 
 /** Builds a schema that restricts only keys: at each depth, it allows those that any of `roots` declares there. */
-export function declaredKeysSchema(schemas: Schemas, roots: Json[]): JsonObject {
+export function declaredKeysSchema(schemas: ConvertedSchemas, roots: Json[]): JsonObject {
   const $defs: JsonObject = {};
   const names = new Map<string, string>();
   const closed = (applicable: Json[]): Json => {
     const parts = schemas.possibleParts(...applicable);
-    const declared = declaredIn(parts);
+    const declared = declaredProperties(parts);
     const items = parts.flatMap((part) => (part.prefixItems ? [] : (part.items ?? [])));
     const others = parts.flatMap((part) => (part.patternProperties ? true : part.additionalProperties || []));
     if (declared.length + items.length + others.length === 0 || names.size > MAX_DEFINITIONS) return true;
@@ -20,7 +20,7 @@ export function declaredKeysSchema(schemas: Schemas, roots: Json[]): JsonObject 
     const name = known ?? `keys${names.size}`;
     if (known === undefined) {
       names.set(key, name);
-      const member = (each: string): Json => closed(parts.flatMap((part) => schemasOfMember(part, each)));
+      const member = (each: string): Json => closed(parts.flatMap((part) => propertySchemas(part, each)));
       const rest = others.length === 0 ? declared.length === 0 : !others.every(isObject) || closed(others);
       $defs[name] = {
         properties: objectFrom(declared.map((each) => [each, member(each)])),

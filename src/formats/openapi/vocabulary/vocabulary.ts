@@ -6,7 +6,7 @@ import type { DocumentSchemas } from "../contracts/message-schemas.js";
 import { formFields } from "../contracts/request-body.js";
 import { PATH_PARAMETER } from "../contracts/uri.js";
 import type { Operation, OperationDetails } from "../document/operation.js";
-import { declaredIn } from "../schema/parts.js";
+import { declaredProperties } from "../schema/parts.js";
 import { declaredKeysSchema } from "./declared-keys.js";
 import { listElements } from "./terms.js";
 
@@ -20,7 +20,7 @@ export function buildDeclaration(
   const namesIn = (location: string): string[] =>
     details.parameters
       .filter((each) => each.in === location)
-      .flatMap((each) => [each.name, ...declaredIn(values.schemas.possibleParts(values.schemaOf(each)))]);
+      .flatMap((each) => [each.name, ...declaredProperties(values.schemas.possibleParts(values.schemaOf(each)))]);
   const fields = content.filter(({ type }) => isForm(type)).flatMap((media) => formFields(values, media));
   const bodies = content.filter(({ type }) => isJsonType(type)).map((media) => values.schemaOf(media));
   let keys: JsonObject | undefined;

@@ -1,11 +1,11 @@
 import { entriesOf, isObject, type Json, type JsonObject, mapValues, objectFrom } from "../../../json/value.js";
 import type { RequestDefinition } from "../../../model/definition.js";
-import { sampleOf } from "../../../shape/samples/sample.js";
-import { shapeOfWritten } from "../../../shape/written.js";
+import { sampleValue } from "../../../shape/samples/sample.js";
+import { definitionShape } from "../../../shape/written.js";
 import { ParseError } from "../../../util/errors.js";
 import { exactly } from "../../literal.js";
 import { mergeRequests } from "../../moco/request.js";
-import { KEYWORDS } from "../../openapi/schema/keywords.js";
+import { KEYWORD_NORMALIZERS } from "../../openapi/schema/keywords.js";
 import type { Entry } from "./entry.js";
 import { asWritten, documentIn, NO_REQUEST } from "./json.js";
 
@@ -33,7 +33,7 @@ function asRule(schema: Json): Json {
   const entries = entriesOf(upgraded(schema)).flatMap(([keyword, argument]): [string, Json][] => {
     if (KEPT_AS_WRITTEN.includes(keyword)) return [[keyword, argument]];
     if (/^(\$defs|definitions)$/.test(keyword) && isObject(argument)) return [[keyword, mapValues(argument, asRule)]];
-    const read = KEYWORDS.get(keyword);
+    const read = KEYWORD_NORMALIZERS.get(keyword);
     const converted = read && argument !== null ? read(argument, asRule) : null;
     if (converted === undefined) throw new ParseError(`its "${keyword}" is not valid`, 0);
     return converted === null ? [] : [[keyword, converted]];
@@ -56,7 +56,7 @@ export function readJsonSchema(operand: Entry, mayBeBare: boolean): RequestDefin
   if (mayBeBare && (schema.type === "string" || (schema.type === undefined && "enum" in schema))) return asText(schema);
   try {
     const json_match = { $: asRule(schema) };
-    return { json: asWritten(sampleOf(shapeOfWritten(undefined, json_match)) ?? {}), json_match };
+    return { json: asWritten(sampleValue(definitionShape(undefined, json_match)) ?? {}), json_match };
   } catch (error) {
     if (error instanceof ParseError) return operand.refuse(`This JSON Schema cannot be used: ${error.message}.`) ?? {};
     throw error;

@@ -1,7 +1,7 @@
 import { fromPlain, isObject, type Json } from "../../../json/value.js";
 import type { RequestDefinition } from "../../../model/definition.js";
 import { toJsonSchema } from "../../../shape/to-json-schema.js";
-import { shapeOfWritten } from "../../../shape/written.js";
+import { definitionShape } from "../../../shape/written.js";
 import type { Lose } from "../../lost.js";
 
 const hasList = (value: Json): boolean =>
@@ -28,7 +28,7 @@ export function writeJson(
   // WireMock's ignoreExtraElements would let a list be longer too.
   if (!json_match && (example === undefined || !extraKeys || !hasList(example)))
     return example === undefined ? [] : [{ equalToJson: example, ignoreExtraElements: extraKeys || undefined }];
-  const { schema, isExact } = toJsonSchema(shapeOfWritten(example, json_match, { extraKeys }));
+  const { schema, isExact } = toJsonSchema(definitionShape(example, json_match, { extraKeys }));
   if (!isExact) lose("a part of json_match (more bodies are let through)");
   for (const keyword of new Set(ownKeywordsIn(schema))) lose(`the schema keyword "${keyword}" (it is not checked)`);
   return [{ matchesJsonSchema: schema }];

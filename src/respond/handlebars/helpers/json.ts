@@ -10,7 +10,7 @@ import {
   parseNumber,
 } from "../../../json/value.js";
 import { parseJsonPath } from "../../../languages/json-path/parse.js";
-import { evaluate, selectSteps } from "../../../languages/json-path/select.js";
+import { evaluateJsonPath, selectSteps } from "../../../languages/json-path/select.js";
 import { tryParse } from "../../../util/errors.js";
 import type { Call, Helper } from "../call.js";
 import { fromJson, isMissing, Shown, type Value } from "../values.js";
@@ -51,7 +51,7 @@ function jsonPath(call: Call): Value {
   const document = documentOf(call, source);
   if (document === undefined && /^\s*[[{]/.test(call.text(0)))
     return call.complain(`${call.text(0)} is not valid JSON`);
-  const found = document === undefined ? undefined : evaluate(parseJsonPath(call.text(1)), document);
+  const found = document === undefined ? undefined : evaluateJsonPath(parseJsonPath(call.text(1)), document);
   if (found === undefined || found === null) return call.options.get("default") ?? "";
   if (isNumber(found)) return parseNumber(printJson(found));
   if (typeof found !== "object") return found;

@@ -1,11 +1,11 @@
-import type { Hole } from "../../../languages/holes.js";
+import type { ResponsePlaceholder } from "../../../languages/holes.js";
 import { quoteRegex } from "../../../languages/regex/quote.js";
 import { nodeCrypto } from "../../../util/lazy.js";
 import type { Call, Helper } from "../call.js";
 import { unpredictable } from "../rendering.js";
 import type { Value } from "../values.js";
 
-export const UUID: Hole = { pattern: "[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}", label: "<uuid>" };
+export const UUID: ResponsePlaceholder = { pattern: "[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}", label: "<uuid>" };
 
 const DIGITS = "0123456789";
 const LETTERS = "abcdefghijklmnopqrstuvwxyz";
@@ -41,7 +41,7 @@ function randomNumber(call: Call, isWhole: boolean): Value {
   const upper = call.number(call.options.get("upper") ?? LARGEST_INT);
   if (upper < lower) call.fail("upper is less than lower");
   const isBounded = call.options.has("lower") && call.options.has("upper");
-  const hole: Hole = {
+  const hole: ResponsePlaceholder = {
     pattern: isWhole ? "-?\\d+" : "-?\\d+(?:\\.\\d+)?(?:[eE][+-]?\\d+)?",
     label: isBounded ? `<number from ${lower} to ${upper}>` : "<number>",
     range: [call.options.has("lower") ? lower : -Infinity, call.options.has("upper") ? upper : Infinity],

@@ -9,7 +9,7 @@ const padding =
     const text = call.subject();
     const size = call.integer(call.options.get("size"));
     const pad = call.option("pad") ?? " ";
-    call.run.limits.allow(size);
+    call.run.limits.checkLength(size);
     return text.padStart(text.length + Math.floor((size - text.length) * leftShare), pad).padEnd(size, pad);
   };
 
