@@ -1,5 +1,5 @@
 import type { Json, JsonObject } from "../json/value.js";
-import type { ResponsePlaceholders } from "../languages/holes.js";
+import type { ResponsePlaceholders } from "../languages/placeholders.js";
 import type { Mismatch, ResponseWarning } from "../model/mismatch.js";
 import type { Rule } from "../model/rule.js";
 

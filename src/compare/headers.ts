@@ -1,12 +1,12 @@
 import { cookiePairs, type Pair, percentDecode, toWire } from "../http/text.js";
-import { hasPlaceholders, type ResponsePlaceholders } from "../languages/holes.js";
+import { hasPlaceholders, type ResponsePlaceholders } from "../languages/placeholders.js";
 import type { Mismatch } from "../model/mismatch.js";
 import type { Rule } from "../model/rule.js";
 import { isLocationHeader } from "../model/variables.js";
 import type { ReplyHeader } from "../respond/reply.js";
 import { checkShape, checkText } from "../shape/check.js";
 import { compileShape } from "../shape/compile.js";
-import { parseRuleTerms, type RuleWord } from "../shape/words.js";
+import { parseRuleTerms, type RuleWord } from "../shape/rule-terms.js";
 import { groupBy } from "../util/collections.js";
 import type { RestResponse } from "../verify/options.js";
 import { isEquivalent, splitHeaderList } from "./header-values.js";

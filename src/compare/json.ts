@@ -1,14 +1,14 @@
 import type { Place } from "../json/place.js";
 import { isNumber, type Json, mapLeaves } from "../json/value.js";
-import { hasPlaceholders, ResponsePlaceholders } from "../languages/holes.js";
+import { hasPlaceholders, ResponsePlaceholders } from "../languages/placeholders.js";
 import type { Mismatch } from "../model/mismatch.js";
 import { alignToExample } from "../shape/align.js";
 import { toMismatches } from "../shape/check.js";
 import { compileShape } from "../shape/compile.js";
-import { findViolations } from "../shape/faults.js";
-import { ShapeMatcher, type ShapeMatchOptions } from "../shape/fits.js";
+import { ShapeMatcher, type ShapeMatchOptions } from "../shape/matcher.js";
 import type { Shape } from "../shape/shape.js";
-import { catchStepLimit, MAX_STEPS_PER_REQUEST, stepLimitMismatch } from "../shape/work.js";
+import { catchStepLimit, MAX_STEPS_PER_REQUEST, stepLimitMismatch } from "../shape/step-limit.js";
+import { findViolations } from "../shape/violations.js";
 import type { BodyResult, BodySettings } from "./body-result.js";
 import { type Recheck, type SuggestedRule, suggestRules, verifyKeysWith } from "./suggest-rules.js";
 import { emptinessWarnings } from "./warnings.js";

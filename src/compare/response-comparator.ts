@@ -1,9 +1,9 @@
 import { hasNoBody } from "../http/text.js";
 import { printPath, toText } from "../json/print.js";
 import { type Json, type JsonObject, jsonType } from "../json/value.js";
-import { hasPlaceholders, ResponsePlaceholders, UnpredictableError } from "../languages/holes.js";
 import { parseJsonPath } from "../languages/json-path/parse.js";
 import { selectSteps } from "../languages/json-path/select.js";
+import { hasPlaceholders, ResponsePlaceholders, UnpredictableError } from "../languages/placeholders.js";
 import { MissingValueError, TemplateError } from "../languages/template/values.js";
 import type { MockRequest } from "../match/request.js";
 import type { Route } from "../match/route.js";
@@ -14,8 +14,8 @@ import { convertToTypeOf, isAddressVariable, type VariableLookup } from "../mode
 import { render } from "../respond/render.js";
 import type { Reply } from "../respond/reply.js";
 import type { Examples } from "../respond/scope.js";
-import { describeType } from "../shape/faults.js";
-import { responseRules } from "../shape/of-contract.js";
+import { responseRules } from "../shape/contract-shapes.js";
+import { describeType } from "../shape/violations.js";
 import { NotVerifiedError } from "../util/errors.js";
 import type { Limits } from "../util/limits.js";
 import type { PropertyProvider, RestResponse } from "../verify/options.js";

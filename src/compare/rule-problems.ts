@@ -13,7 +13,7 @@ import { requestedSkipReason } from "../run/skip-reason.js";
 import { checkShape } from "../shape/check.js";
 import { compileShape, type ShapeOptions } from "../shape/compile.js";
 import { lintRule, lintRules } from "../shape/lint.js";
-import { XmlShape } from "../shape/xml/check.js";
+import { XmlShape } from "../shape/xml/xml-shape.js";
 import { tryParse } from "../util/errors.js";
 
 type IsPlaceholder = (text: string) => boolean;

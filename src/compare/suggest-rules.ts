@@ -1,9 +1,9 @@
 import { toText } from "../json/print.js";
 import { isNumber, type Json, type JsonObject, objectFrom } from "../json/value.js";
 import type { Rule } from "../model/rule.js";
-import type { ShapeViolation } from "../shape/faults.js";
-import { compileSchema } from "../shape/json-schema.js";
-import { SCHEMA_SHORTHANDS } from "../shape/words.js";
+import { compileSchema } from "../schema/validate.js";
+import { SCHEMA_SHORTHANDS } from "../shape/rule-terms.js";
+import type { ShapeViolation } from "../shape/violations.js";
 import { groupBy, toArray } from "../util/collections.js";
 
 /** One thing to add to a contract: a rule word at a path, or `necessity`. */

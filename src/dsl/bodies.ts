@@ -5,7 +5,7 @@ import { fromPlain, isObject, type Json } from "../json/value.js";
 import type { RequestDefinition } from "../model/definition.js";
 import type { ReceivedRequest } from "../model/received-request.js";
 import type { RulesDefinition } from "../model/rule.js";
-import type { RuleWord } from "../shape/words.js";
+import type { RuleWord } from "../shape/rule-terms.js";
 import { UsageError } from "../util/errors.js";
 import { type Body, bodyOf, eitherSide } from "./answer.js";
 import { Field, Matcher } from "./matcher.js";

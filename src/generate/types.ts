@@ -6,7 +6,7 @@ import { Variables } from "../model/variables.js";
 import { allParts } from "../model/walk.js";
 import { Examples } from "../respond/scope.js";
 import { holdsTemplate, writtenJson } from "../respond/written-json.js";
-import { requestShape, responseShape } from "../shape/of-contract.js";
+import { requestShape, responseShape } from "../shape/contract-shapes.js";
 import type { Shape } from "../shape/shape.js";
 import { quoteString, TypePrinter } from "../shape/to-typescript.js";
 import { isXpath } from "../shape/xml/rules.js";

@@ -6,7 +6,7 @@ import type { Mismatch } from "../model/mismatch.js";
 import type { VariableFiller, Variables } from "../model/variables.js";
 import { all, NOTHING, opaque, type ValueSet } from "../solver/sets.js";
 import { ParseError } from "../util/errors.js";
-import type { ConditionKind, ConditionOperations, RequestMatcher, RequestSlot } from "./kind.js";
+import type { ConditionKind, ConditionOperations, RequestMatcher, RequestSlot } from "./condition-kind.js";
 import { broken } from "./kinds/broken.js";
 import { bytes } from "./kinds/bytes.js";
 import { conditional } from "./kinds/conditional.js";
@@ -19,7 +19,7 @@ import { upload } from "./kinds/upload.js";
 import { value } from "./kinds/value.js";
 import { within } from "./kinds/within.js";
 import { xml } from "./kinds/xml.js";
-import type { PathPrefix } from "./path-shape.js";
+import type { PathPrefix } from "./path-prefix.js";
 import { BodyTooLargeError } from "./request.js";
 
 const KINDS: { [K in Condition["kind"]]: ConditionKind<ConditionOf<K>> } = {

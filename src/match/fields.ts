@@ -5,7 +5,7 @@ import { evaluateJsonPath, javaText } from "../languages/json-path/select.js";
 import { compileXpath } from "../languages/xml.js";
 import type { RequestField } from "../model/contract.js";
 import type { ProblemCollector } from "../model/problem-collector.js";
-import type { RequestSlot } from "./kind.js";
+import type { RequestSlot } from "./condition-kind.js";
 import type { MockRequest } from "./request.js";
 
 /**

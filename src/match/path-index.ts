@@ -1,8 +1,8 @@
 import { getOrCreate } from "../util/collections.js";
-import { RouteBucket } from "./bucket.js";
-import { type PathPrefix, WILDCARD } from "./path-shape.js";
+import { type PathPrefix, WILDCARD } from "./path-prefix.js";
 import type { MockRequest } from "./request.js";
 import type { Route } from "./route.js";
+import { RouteBucket } from "./route-bucket.js";
 
 /** A map whose keys are prefixes of a path segment. */
 class ByPrefix<T> {

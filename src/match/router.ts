@@ -1,12 +1,12 @@
 import { hasSecondReading } from "../formats/moco/meant-uri.js";
 import type { Mismatch } from "../model/mismatch.js";
 import { outlineOf } from "../model/walk.js";
-import type { RouteBucket } from "./bucket.js";
+import { FlowState, FlowTriggers } from "./flow-state.js";
 import { PathIndex } from "./path-index.js";
-import { FlowState, FlowTriggers } from "./progress.js";
 import type { MockRequest } from "./request.js";
 import type { Route } from "./route.js";
-import { StateVariants } from "./states.js";
+import type { RouteBucket } from "./route-bucket.js";
+import { StateVariants } from "./state-variants.js";
 
 const isIndexed = ({ contract: { role } }: Route): boolean => role === "exchange" || role === "guard";
 const isFollower = ({ contract }: Route): boolean => contract.after.length > 0;

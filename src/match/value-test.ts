@@ -8,9 +8,9 @@ import type { Mismatch } from "../model/mismatch.js";
 import type { ProblemCollector } from "../model/problem-collector.js";
 import type { VariableFiller, Variables } from "../model/variables.js";
 import { allConditions } from "../model/walk.js";
+import type { RouteKey } from "./condition-kind.js";
 import type { FieldValues } from "./fields.js";
 import { FIELDS } from "./fields.js";
-import type { RouteKey } from "./kind.js";
 import type { RequestBindings, TextTest } from "./operators.js";
 import { OPERATORS, OPERATORS_WITH_VARIABLES, textTest } from "./operators.js";
 

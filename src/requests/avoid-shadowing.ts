@@ -1,8 +1,8 @@
 import { fillConditions, requestSet } from "../match/conditions.js";
-import { type FlowPriority, RoutePrecedence } from "../match/lineup.js";
-import { FlowState } from "../match/progress.js";
+import { FlowState } from "../match/flow-state.js";
 import type { MockRequest } from "../match/request.js";
 import type { Route } from "../match/route.js";
+import { type FlowPriority, RoutePrecedence } from "../match/route-precedence.js";
 import type { Router } from "../match/router.js";
 import type { VariableFiller } from "../model/variables.js";
 import { all, type ValueSet } from "../solver/sets.js";

@@ -8,7 +8,7 @@ import { parseJsonPath } from "../languages/json-path/parse.js";
 import { javaText } from "../languages/json-path/select.js";
 import { escapeXml, parseXml, printXml } from "../languages/xml.js";
 import { readFileRef } from "../load/files.js";
-import type { RequestConstraints } from "../match/kind.js";
+import type { RequestConstraints } from "../match/condition-kind.js";
 import { jsonSample } from "../match/kinds/json.js";
 import { xmlSample } from "../match/kinds/xml.js";
 import type { JsonCondition, RequestField, ValueCondition } from "../model/contract.js";

@@ -1,8 +1,8 @@
 import { headerValues, type Pair, pairsToWire } from "../http/text.js";
 import { seeded } from "../languages/regex/sample.js";
+import type { RequestSlot } from "../match/condition-kind.js";
+import { RequestConstraints } from "../match/condition-kind.js";
 import { conditionKind, conditionSlot } from "../match/conditions.js";
-import type { RequestSlot } from "../match/kind.js";
-import { RequestConstraints } from "../match/kind.js";
 import { MockRequest, NO_BYTES } from "../match/request.js";
 import type { Condition, ConditionOf, Contract } from "../model/contract.js";
 import { allParts } from "../model/walk.js";

@@ -1,9 +1,9 @@
 import type { JsonObject } from "../json/value.js";
 import type { MockRequest } from "../match/request.js";
-import { SENDABLE_REQUESTS, WITHOUT_REPEATS } from "../match/request-sets.js";
+import { SENDABLE_REQUESTS, WITHOUT_REPEATS } from "../match/sets/request-sets.js";
 import type { Condition, Contract } from "../model/contract.js";
 import type { SearchResult } from "../solver/facts.js";
-import { isInSet } from "../solver/holds.js";
+import { isInSet } from "../solver/membership.js";
 import { findValue } from "../solver/search.js";
 import { all, EVERYTHING, hint, type ValueSet } from "../solver/sets.js";
 import { type BuildContext, buildCandidate } from "./candidate-request.js";

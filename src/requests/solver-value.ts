@@ -2,7 +2,7 @@ import type { Pair } from "../http/text.js";
 import type { Place } from "../json/place.js";
 import { entriesOf, getMember, isObject, type Json, type JsonObject, objectFrom } from "../json/value.js";
 import type { MockRequest } from "../match/request.js";
-import type { MultiValuedPart, SingleValuedPart } from "../match/request-sets.js";
+import type { MultiValuedPart, SingleValuedPart } from "../match/sets/request-sets.js";
 import type { Condition, RequestField, ValueTest } from "../model/contract.js";
 import type { OptionalJson } from "../solver/sets.js";
 import { printXmlWitness } from "../solver/xml.js";

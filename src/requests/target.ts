@@ -1,8 +1,8 @@
 import type { Pair } from "../http/text.js";
 import { decodePairs, encodeComponent, encodePairs, encodePath, splitTarget, valuesNamed } from "../http/text.js";
 import { toText } from "../json/print.js";
+import type { RequestConstraints } from "../match/condition-kind.js";
 import { conditionSlot } from "../match/conditions.js";
-import type { RequestConstraints } from "../match/kind.js";
 import { operandText } from "../match/value-test.js";
 import type { RequestField, ValueCondition } from "../model/contract.js";
 import { groupBy } from "../util/collections.js";

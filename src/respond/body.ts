@@ -1,7 +1,7 @@
 import { decodeFile } from "../http/charset.js";
 import { isJsonFile, typeOfFile } from "../http/media-type.js";
 import { type Json, mapLeaves, stringsIn } from "../json/value.js";
-import { hasPlaceholders, UnpredictableError } from "../languages/holes.js";
+import { hasPlaceholders, UnpredictableError } from "../languages/placeholders.js";
 import { compileTemplate } from "../languages/template/template.js";
 import { FileError, locateFile, readLocated, statOf, withSlashes } from "../load/files.js";
 import { LARGEST_HELD_FILE, parseJsonFile } from "../load/json-body.js";

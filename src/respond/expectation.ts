@@ -7,7 +7,7 @@ import { decodePairs, type Pair } from "../http/text.js";
 import { parseJson } from "../json/parse.js";
 import type { Place } from "../json/place.js";
 import { type Json, objectFrom } from "../json/value.js";
-import { ResponsePlaceholders } from "../languages/holes.js";
+import { ResponsePlaceholders } from "../languages/placeholders.js";
 import type { Rule } from "../model/rule.js";
 import { eventsToJson } from "../shape/events.js";
 import { isXpath } from "../shape/xml/rules.js";

@@ -1,5 +1,5 @@
 import type { Json } from "../json/value.js";
-import type { ResponsePlaceholders } from "../languages/holes.js";
+import type { ResponsePlaceholders } from "../languages/placeholders.js";
 import { capturedExample } from "../load/json-body.js";
 import type { MockRequest } from "../match/request.js";
 import type { Route } from "../match/route.js";

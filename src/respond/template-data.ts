@@ -1,7 +1,7 @@
 import type { Pair } from "../http/text.js";
 import { parseJsonPath } from "../languages/json-path/parse.js";
 import { evaluateJsonPath } from "../languages/json-path/select.js";
-import type { TemplateContext } from "../languages/template/run.js";
+import type { TemplateContext } from "../languages/template/template-run.js";
 import {
   decimal,
   fromJson,

@@ -1,7 +1,7 @@
 import { printable } from "../json/snippet.js";
+import type { RequestMatcher } from "../match/condition-kind.js";
 import { compileConditions, conditionSlot } from "../match/conditions.js";
-import type { RequestMatcher } from "../match/kind.js";
-import { drawNearMisses } from "../match/nearest.js";
+import { drawNearMisses } from "../match/near-misses.js";
 import { BodyTooLargeError, MockRequest, NO_BYTES } from "../match/request.js";
 import type { Condition } from "../model/contract.js";
 import { describeMismatch } from "../model/mismatch.js";

@@ -4,7 +4,7 @@ import { withTrailingSlash } from "../formats/moco/context.js";
 import type { Pair } from "../http/text.js";
 import { placeInCode } from "../json/place.js";
 import { printable } from "../json/snippet.js";
-import { drawNearMisses } from "../match/nearest.js";
+import { drawNearMisses } from "../match/near-misses.js";
 import { BodyTooLargeError, type MockRequest } from "../match/request.js";
 import { isPreflight, permissiveCors } from "../respond/cors.js";
 import { applyProxy, type Uplink } from "../respond/proxy.js";

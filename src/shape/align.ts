@@ -1,5 +1,5 @@
 import { entriesOf, isObject, type Json, objectFrom } from "../json/value.js";
-import { ShapeMatcher, type ShapeMatchOptions } from "./fits.js";
+import { ShapeMatcher, type ShapeMatchOptions } from "./matcher.js";
 import type { Shape } from "./shape.js";
 
 /**

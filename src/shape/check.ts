@@ -4,9 +4,9 @@ import type { Mismatch } from "../model/mismatch.js";
 import type { Rule } from "../model/rule.js";
 import { groupBy } from "../util/collections.js";
 import { compileShape } from "./compile.js";
-import { findViolations, type ShapeViolation } from "./faults.js";
-import { matchesShape, ShapeMatcher, type ShapeMatchOptions } from "./fits.js";
+import { matchesShape, ShapeMatcher, type ShapeMatchOptions } from "./matcher.js";
 import type { Shape } from "./shape.js";
+import { findViolations, type ShapeViolation } from "./violations.js";
 
 /** Up to this many similar violations are reported one by one. More are reported as one, with a count. */
 const MAX_SIMILAR_LISTED = 3;

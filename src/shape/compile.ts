@@ -2,7 +2,7 @@ import type { Place } from "../json/place.js";
 import { getMember, isNumber, isObject, type Json, type JsonKey, jsonType, keysOf, objectFrom } from "../json/value.js";
 import type { Rule } from "../model/rule.js";
 import { getOrCreate } from "../util/collections.js";
-import { unionShape } from "./alternatives.js";
+import { applyRules, type ExampleNode, nodeKey, splitByFilter } from "./example-node.js";
 import {
   advanceCursors,
   allowsExtraMember,
@@ -16,10 +16,10 @@ import {
   type RuleCursor,
   requiredContainer,
   requiredKey,
-} from "./cursor.js";
-import { SiblingValues } from "./peers.js";
+} from "./rule-cursor.js";
 import { absentShape, createShape, defaultModifiers, type Shape, type ShapeKind } from "./shape.js";
-import { applyRules, type ExampleNode, nodeKey, splitByFilter } from "./spot.js";
+import { SiblingValues } from "./siblings.js";
+import { unionShape } from "./union.js";
 
 export interface ShapeOptions {
   /** Where the example is written. */

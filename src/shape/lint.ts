@@ -2,12 +2,12 @@ import { printJson } from "../json/print.js";
 import { isObject, type Json, type JsonObject } from "../json/value.js";
 import type { ContractProblem } from "../model/mismatch.js";
 import type { Rule } from "../model/rule.js";
+import { numberAt, possibleSubschemas } from "../schema/subschemas.js";
 import { groupBy } from "../util/collections.js";
 import { compileShape, type ShapeOptions } from "./compile.js";
-import type { RuleCursor } from "./cursor.js";
-import { numberAt, possibleSubschemas } from "./schema/parts.js";
-import type { ExampleNode } from "./spot.js";
-import { parseRuleTerms, type RuleWord } from "./words.js";
+import type { ExampleNode } from "./example-node.js";
+import type { RuleCursor } from "./rule-cursor.js";
+import { parseRuleTerms, type RuleWord } from "./rule-terms.js";
 
 type RuleProblem = Omit<ContractProblem, "position"> & { rule: Rule };
 

@@ -1,5 +1,5 @@
 import type { Json } from "../json/value.js";
-import { matchesShape } from "./fits.js";
+import { matchesShape } from "./matcher.js";
 import { applyChange } from "./samples/change.js";
 import { findEdges } from "./samples/edges.js";
 import { sampleValue } from "./samples/sample.js";

@@ -1,7 +1,7 @@
 import { printJson } from "../json/print.js";
 import { entriesOf, getMember, isObject, type Json, type JsonObject } from "../json/value.js";
-import { matchesShape } from "./fits.js";
-import { listAt, objectAt, resolveRef } from "./schema/parts.js";
+import { listAt, objectAt, resolveRef } from "../schema/subschemas.js";
+import { matchesShape } from "./matcher.js";
 import { alternativesOf, type Shape, type ShapeOf } from "./shape.js";
 
 /** A TypeScript type, as the members of its union. */

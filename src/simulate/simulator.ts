@@ -1,10 +1,10 @@
 import { ResponseComparator } from "../compare/response-comparator.js";
 import { decompress } from "../http/content-coding.js";
 import type { Json } from "../json/value.js";
-import { RoutePrecedence } from "../match/lineup.js";
-import { FlowState } from "../match/progress.js";
+import { FlowState } from "../match/flow-state.js";
 import type { MockRequest } from "../match/request.js";
 import { Route } from "../match/route.js";
+import { RoutePrecedence } from "../match/route-precedence.js";
 import type { Condition, Contract } from "../model/contract.js";
 import type { Mismatch } from "../model/mismatch.js";
 import type { BuildContext } from "../requests/candidate-request.js";

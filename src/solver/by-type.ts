@@ -1,10 +1,10 @@
+import { findArray } from "./arrays.js";
 import { type Facts, firstFound, found, NO_VALUE, type SearchResult, type Solver } from "./facts.js";
-import { typeOfValue } from "./holds.js";
-import { findArray } from "./lists.js";
+import { typeOfValue } from "./membership.js";
 import { findNumber } from "./numbers.js";
 import { findObject } from "./objects.js";
 import type { ValueSet, ValueType } from "./sets.js";
-import { findString } from "./texts/find.js";
+import { findString } from "./strings/find.js";
 
 /** The types are tried in this order, which gives the most readable witness. */
 const FINDERS: Record<ValueType, (facts: Facts, solver: Solver) => SearchResult> = {

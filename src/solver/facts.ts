@@ -1,4 +1,4 @@
-import { isInSet } from "./holds.js";
+import { isInSet } from "./membership.js";
 import type { OptionalJson, SetOf, ValueSet } from "./sets.js";
 
 /** The result of searching a set for a value. "none" proves that the set is empty, and "unknown" proves nothing. */

@@ -1,9 +1,9 @@
 import type { Json } from "../json/value.js";
-import { matchesShape } from "../shape/fits.js";
+import { matchesShape } from "../shape/matcher.js";
 import type { Shape } from "../shape/shape.js";
-import { shapeSet } from "./of-shape.js";
 import { findValue } from "./search.js";
 import { all, hint, not } from "./sets.js";
+import { shapeSet } from "./shape-set.js";
 
 export type Inclusion =
   | { kind: "yes" }

@@ -1,8 +1,8 @@
 import { ExactNumber, isNumber, NUMBER_TEXT, parseNumber } from "../json/value.js";
 import { Facts, NO_VALUE, type SearchResult, type Solver } from "./facts.js";
 import { type SetOf, textIn } from "./sets.js";
-import { findString } from "./texts/find.js";
-import { jsPattern, type StringLanguage } from "./texts/language.js";
+import { findString } from "./strings/find.js";
+import { jsPattern, type StringLanguage } from "./strings/language.js";
 
 const WHOLE = /^-?(?:0|[1-9]\d*|[1-9](?:\.\d+)?e\+\d+)$/;
 const FRACTIONAL = /^-?(?:(?:0|[1-9]\d*)\.\d*[1-9]|[1-9](?:\.\d+)?e-\d+)$/;

@@ -1,7 +1,7 @@
 import { entriesOf, getMember, isObject, type Json, objectFrom } from "../json/value.js";
 import { getOrCreate } from "../util/collections.js";
 import { type Facts, firstFound, found, NO_VALUE, type SearchResult, type Solver, unknown } from "./facts.js";
-import { isInSet } from "./holds.js";
+import { isInSet } from "./membership.js";
 import {
   ABSENT,
   all,

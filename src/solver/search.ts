@@ -2,7 +2,7 @@ import { MocozError } from "../util/errors.js";
 import { Assumptions } from "./assumptions.js";
 import { findByType } from "./by-type.js";
 import { Facts, firstFound, NO_VALUE, type SearchResult, type Solver, unknown } from "./facts.js";
-import { isInSet } from "./holds.js";
+import { isInSet } from "./membership.js";
 import type { OptionalJson, ValueSet } from "./sets.js";
 
 /** The limit for one search. A step is one fact that is examined, or one transition of an automaton. */

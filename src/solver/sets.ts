@@ -1,7 +1,7 @@
 import { canonicalJson } from "../json/print.js";
 import { type ExactNumber, entriesOf, isObject, type Json, type JsonType } from "../json/value.js";
 import { getOrCreate } from "../util/collections.js";
-import type { StringLanguage } from "./texts/language.js";
+import type { StringLanguage } from "./strings/language.js";
 
 /** Undefined stands for a value that is absent. */
 export type OptionalJson = Json | undefined;

@@ -2,8 +2,8 @@ import { canonicalJson } from "../json/print.js";
 import { entriesOf, isObject, type Json, type JsonKey } from "../json/value.js";
 import { escapeXml, type XmlDocument } from "../languages/xml.js";
 import type { Rule } from "../model/rule.js";
+import { TEXT_KEY } from "../shape/xml/json-form.js";
 import { selectNodes } from "../shape/xml/rules.js";
-import { TEXT_KEY } from "../shape/xml/value.js";
 import { all, any, count, deferred, EVERYTHING, everyEntry, everyItem, ofType, type ValueSet } from "./sets.js";
 
 /**

@@ -1,9 +1,9 @@
 import { expect, test, vi } from "vitest";
 import { checkContracts } from "../../src/gate/check.js";
 import { diffContracts } from "../../src/gate/diff.js";
-import { matchesShape } from "../../src/shape/fits.js";
+import { definitionShape } from "../../src/shape/definition-shape.js";
+import { matchesShape } from "../../src/shape/matcher.js";
 import { shapeSamples } from "../../src/shape/samples.js";
-import { definitionShape } from "../../src/shape/written.js";
 import { Simulator } from "../../src/simulate/simulator.js";
 import { contractDice, load, requestOf } from "./random.js";
 

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { compileSchema } from "../../src/shape/json-schema.js";
-import { formatSet } from "../../src/solver/texts/formats.js";
-import { javaPattern, jsPattern } from "../../src/solver/texts/language.js";
+import { compileSchema } from "../../src/schema/validate.js";
+import { formatSet } from "../../src/solver/strings/formats.js";
+import { javaPattern, jsPattern } from "../../src/solver/strings/language.js";
 import { dice } from "./random.js";
 
 const longer = (texts) => texts.flatMap((text) => ["a", "b", "A", "\n", "😀"].map((char) => text + char));

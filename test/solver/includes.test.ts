@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { ExactNumber } from "../../src/json/value.js";
-import { matchesShape } from "../../src/shape/fits.js";
-import { definitionShape } from "../../src/shape/written.js";
+import { definitionShape } from "../../src/shape/definition-shape.js";
+import { matchesShape } from "../../src/shape/matcher.js";
 import { includes } from "../../src/solver/includes.js";
 import { dice } from "./random.js";
 

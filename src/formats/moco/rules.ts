@@ -2,7 +2,7 @@ import type { Place } from "../../json/place.js";
 import type { Json } from "../../json/value.js";
 import { isObject, objectFrom } from "../../json/value.js";
 import type { Rule, RulesDefinition } from "../../model/rule.js";
-import { parseRuleTerms, RULE_WORDS, SCHEMA_SHORTHANDS } from "../../shape/words.js";
+import { parseRuleTerms, RULE_WORDS, SCHEMA_SHORTHANDS } from "../../shape/rule-terms.js";
 import { toArray } from "../../util/collections.js";
 import { ParseError } from "../../util/errors.js";
 import { isSet, itemsOf, membersOf, NOTHING, refuse } from "./reading.js";

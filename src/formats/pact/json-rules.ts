@@ -10,10 +10,10 @@ import {
   objectFrom,
 } from "../../json/value.js";
 import type { RulesDefinition } from "../../model/rule.js";
-import { matchesShape } from "../../shape/fits.js";
+import { definitionShape } from "../../shape/definition-shape.js";
+import { matchesShape } from "../../shape/matcher.js";
 import type { Shape } from "../../shape/shape.js";
 import { toJsonSchema } from "../../shape/to-json-schema.js";
-import { definitionShape } from "../../shape/written.js";
 import { rulesFrom, type Terms } from "../rule-terms.js";
 import { boundsOf, EQUALITY, isLoose, matcherOfKind, rulesBelow } from "./cascade.js";
 import type { Matcher, Rules } from "./matchers.js";

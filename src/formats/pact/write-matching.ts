@@ -3,8 +3,8 @@ import { entriesOf, fromPlain, isObject, type Json, type JsonObject, mapLeaves, 
 import { quoteRegex } from "../../languages/regex/quote.js";
 import type { RequestDefinition } from "../../model/definition.js";
 import type { RulesDefinition } from "../../model/rule.js";
-import { parseRuleTerms } from "../../shape/words.js";
-import { definitionShape } from "../../shape/written.js";
+import { definitionShape } from "../../shape/definition-shape.js";
+import { parseRuleTerms } from "../../shape/rule-terms.js";
 import { toArray } from "../../util/collections.js";
 import { tryParse } from "../../util/errors.js";
 import type { ExportedContract } from "../converter.js";

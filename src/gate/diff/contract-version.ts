@@ -1,7 +1,7 @@
 import { printJson } from "../../json/print.js";
 import { type Json, jsonType, mapLeaves } from "../../json/value.js";
 import type { Route } from "../../match/route.js";
-import { stateKey } from "../../match/states.js";
+import { stateKey } from "../../match/state-variants.js";
 import type { Contract, ResponsePart } from "../../model/contract.js";
 import { skipReason } from "../../run/skip-reason.js";
 import { Simulator } from "../../simulate/simulator.js";

@@ -10,7 +10,7 @@ import { writeResponse } from "../../formats/moco/response.js";
 import { writeContract } from "../../formats/moco/write.js";
 import type { Json } from "../../json/value.js";
 import { locateFile, statOf, unlessMissing } from "../../load/files.js";
-import { stateKey } from "../../match/states.js";
+import { stateKey } from "../../match/state-variants.js";
 import type { Contract, ResponsePart } from "../../model/contract.js";
 import { containsFunction, type FileUse, referencedFiles } from "../../model/walk.js";
 import type { ContractSuite } from "../../run/contract-suite.js";

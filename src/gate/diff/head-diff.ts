@@ -6,7 +6,7 @@ import { allowsStatus } from "../../model/rule.js";
 import { headerOf, type Reply, type ReplyHeader } from "../../respond/reply.js";
 import { contentTypeOf } from "../../respond/wire.js";
 import { compileShape } from "../../shape/compile.js";
-import { parseRuleTerms } from "../../shape/words.js";
+import { parseRuleTerms } from "../../shape/rule-terms.js";
 import { ofType } from "../../solver/sets.js";
 import { type ResponseChange, ResponsePartDiff } from "./part-diff.js";
 

@@ -1,8 +1,8 @@
 import type { Json } from "../../json/value.js";
-import type { FlowPriority } from "../../match/lineup.js";
-import { FlowState } from "../../match/progress.js";
+import { FlowState } from "../../match/flow-state.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Route } from "../../match/route.js";
+import type { FlowPriority } from "../../match/route-precedence.js";
 import { FIRST_STATE } from "../../model/flow.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import type { ContractVersion } from "./contract-version.js";

@@ -2,12 +2,12 @@ import type { Place } from "../../json/place.js";
 import { isObject, type JsonKey, jsonType } from "../../json/value.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import { toMismatches } from "../../shape/check.js";
-import { describeType, findViolations, type ShapeViolation } from "../../shape/faults.js";
-import { matchesShape, ShapeMatcher } from "../../shape/fits.js";
+import { matchesShape, ShapeMatcher } from "../../shape/matcher.js";
 import { alternativesOf, type Shape } from "../../shape/shape.js";
-import { type ShapeSetOptions, shapeSet } from "../../solver/of-shape.js";
+import { describeType, findViolations, type ShapeViolation } from "../../shape/violations.js";
 import { findValue } from "../../solver/search.js";
 import { all, EVERYTHING, exactly, hint, not, type OptionalJson, optional, type ValueSet } from "../../solver/sets.js";
+import { type ShapeSetOptions, shapeSet } from "../../solver/shape-set.js";
 import { describeUndecided } from "../finding.js";
 import type { Witness } from "../witness.js";
 

@@ -1,8 +1,8 @@
 import { hasSecondReading } from "../../formats/moco/meant-uri.js";
 import { linkOf } from "../../load/connect.js";
 import { isWritten } from "../../load/container.js";
-import { routeOverlap } from "../../match/kinship.js";
 import type { Route } from "../../match/route.js";
+import { routeOverlap } from "../../match/route-overlap.js";
 import { isInFlow } from "../../model/flow.js";
 import { skipReason } from "../../run/skip-reason.js";
 import { findValue } from "../../solver/search.js";

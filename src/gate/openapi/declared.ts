@@ -1,6 +1,6 @@
 import { requestSet } from "../../match/conditions.js";
-import type { RoutePrecedence } from "../../match/lineup.js";
 import type { Route } from "../../match/route.js";
+import type { RoutePrecedence } from "../../match/route-precedence.js";
 import type { Condition, Contract } from "../../model/contract.js";
 import { STATE_HEADER } from "../../model/state-header.js";
 import type { Vocabulary } from "../../model/vocabulary.js";

@@ -1,14 +1,4 @@
 import { listAt, objectAt } from "../../formats/openapi/document/document.js";
-import { declaredTypesOf } from "../../formats/openapi/schema/mend.js";
-import {
-  declaredProperties,
-  itemSchemas,
-  propertySchemas,
-  requiredProperties,
-  type SchemaConjunction,
-  upperBound,
-} from "../../formats/openapi/schema/parts.js";
-import type { ConvertedSchemas } from "../../formats/openapi/schema/schemas.js";
 import type { Place } from "../../json/place.js";
 import { printJson, printPath } from "../../json/print.js";
 import {
@@ -22,8 +12,18 @@ import {
   valueAt,
 } from "../../json/value.js";
 import type { Mismatch } from "../../model/mismatch.js";
+import type { ConvertedSchemas } from "../../openapi/schema/converted-schemas.js";
+import { declaredTypesOf } from "../../openapi/schema/normalize.js";
+import {
+  declaredProperties,
+  itemSchemas,
+  propertySchemas,
+  requiredProperties,
+  type SchemaConjunction,
+  upperBound,
+} from "../../schema/conjunction.js";
 import { compileShape } from "../../shape/compile.js";
-import { matchesShape } from "../../shape/fits.js";
+import { matchesShape } from "../../shape/matcher.js";
 import { alternativesOf, type Shape } from "../../shape/shape.js";
 import { includes } from "../../solver/includes.js";
 import { didYouMean } from "../../util/wording.js";

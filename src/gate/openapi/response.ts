@@ -11,7 +11,7 @@ import type { Mismatch } from "../../model/mismatch.js";
 import { allowsStatus } from "../../model/rule.js";
 import { headerOf, type Reply, type ReplyBody } from "../../respond/reply.js";
 import { bytesOf, contentTypeOf } from "../../respond/wire.js";
-import { responseShape } from "../../shape/of-contract.js";
+import { responseShape } from "../../shape/contract-shapes.js";
 import { groupBy } from "../../util/collections.js";
 import { tryParse } from "../../util/errors.js";
 import { decodeField, decodeScalar, schemaMismatches } from "./fields.js";

@@ -1,8 +1,8 @@
 import { memoize } from "../../util/collections.js";
 import { errorMessage, ParseError } from "../../util/errors.js";
 import { charSource, codePointOf } from "./char-set.js";
-import { safeLength, withinTimeLimit } from "./guard.js";
 import { parseRegex, type RegexNode, type RegexTree } from "./parse.js";
+import { safeLength, withinTimeLimit } from "./time-limit.js";
 
 /** The whole match, then each group. */
 export type RegexGroups = (string | undefined)[];

@@ -1,7 +1,7 @@
 import { ParseError } from "../../util/errors.js";
 import { MAX_DEPTH } from "../../util/limits.js";
-import { evaluateRequired, type TemplateExpression } from "./postfix.js";
-import type { TemplateRun } from "./run.js";
+import { evaluateRequired, type TemplateExpression } from "./evaluate.js";
+import type { TemplateRun } from "./template-run.js";
 
 export type ControlSignal = "break" | "continue" | "return" | undefined;
 export type TemplateBlock = (run: TemplateRun) => ControlSignal;

@@ -1,8 +1,8 @@
 import type Big from "big.js";
 import { datePattern, formatDate } from "./date-format.js";
 import { LIST_BUILTINS } from "./list-builtins.js";
-import type { LoopState, TemplateRun } from "./run.js";
 import { STRING_BUILTINS, toDate } from "./string-builtins.js";
+import type { LoopState, TemplateRun } from "./template-run.js";
 import {
   decimal,
   isDecimal,

@@ -1,10 +1,10 @@
 import type { TemplateBlock } from "./blocks.js";
+import { evaluateRequired, type TemplateExpression } from "./evaluate.js";
 import { type ExpressionParser, NAME } from "./expression.js";
 import type { TemplateDirective } from "./flow-directives.js";
-import { lookUp } from "./names.js";
+import { lookUp } from "./lookup.js";
 import { operatorFor } from "./operators.js";
-import { evaluateRequired, type TemplateExpression } from "./postfix.js";
-import type { TemplateRun } from "./run.js";
+import type { TemplateRun } from "./template-run.js";
 import { decimal, TemplateError, type TemplateValue } from "./values.js";
 
 type Parameter = [name: string, fallback: TemplateExpression | undefined];

@@ -1,8 +1,8 @@
 import { Scanner } from "../../util/scanner.js";
-import { currentTime, lookUp } from "./names.js";
+import { builtinCall, evaluateOptional, evaluateRequired, type TemplateExpression } from "./evaluate.js";
+import { currentTime, lookUp } from "./lookup.js";
 import { memberValue, operatorFor } from "./operators.js";
-import { builtinCall, evaluateOptional, evaluateRequired, type TemplateExpression } from "./postfix.js";
-import type { TemplateRun } from "./run.js";
+import type { TemplateRun } from "./template-run.js";
 import { decimal, EMPTY, TemplateHash, type TemplateValue } from "./values.js";
 
 export const NAME = /[\p{L}_$](?:[\p{L}\d_$]|\\[-.:])*/uy;

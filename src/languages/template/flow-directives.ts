@@ -1,8 +1,8 @@
 import type { BlockReader, ControlSignal, TemplateBlock } from "./blocks.js";
+import { evaluateRequired, type TemplateExpression } from "./evaluate.js";
 import type { ExpressionParser } from "./expression.js";
 import { equal } from "./operators.js";
-import { evaluateRequired, type TemplateExpression } from "./postfix.js";
-import type { TemplateRun } from "./run.js";
+import type { TemplateRun } from "./template-run.js";
 import { decimal, TemplateError, TemplateHash, type TemplateValue } from "./values.js";
 
 /**

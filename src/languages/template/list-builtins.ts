@@ -1,5 +1,5 @@
 import { compare, equal, memberValue } from "./operators.js";
-import type { TemplateRun } from "./run.js";
+import type { TemplateRun } from "./template-run.js";
 import { decimal, describeKind, TemplateError, type TemplateValue } from "./values.js";
 
 type ListBuiltin = (list: TemplateValue[], args: TemplateValue[], run: TemplateRun) => TemplateValue;

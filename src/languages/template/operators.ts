@@ -1,6 +1,6 @@
-import { hasPlaceholders } from "../holes.js";
+import { hasPlaceholders } from "../placeholders.js";
 import { quoteRegex } from "../regex/quote.js";
-import type { TemplateRun } from "./run.js";
+import type { TemplateRun } from "./template-run.js";
 import {
   decimal,
   describeKind,

@@ -4,7 +4,7 @@ import { quoteRegex } from "../regex/quote.js";
 import { javaRegex, type RegexGroups } from "../regex/regex.js";
 import { escapeXml } from "../xml.js";
 import { parseDate } from "./date-format.js";
-import type { TemplateRun } from "./run.js";
+import type { TemplateRun } from "./template-run.js";
 import { decimal, fromJson, TemplateError, type TemplateValue } from "./values.js";
 
 type StringBuiltin = (text: string, args: TemplateValue[], run: TemplateRun) => TemplateValue;

@@ -1,9 +1,9 @@
 import type { Json } from "../../json/value.js";
 import { memoize } from "../../util/collections.js";
-import { ResponsePlaceholders } from "../holes.js";
+import { ResponsePlaceholders } from "../placeholders.js";
 import { BlockReader, type TemplateBlock } from "./blocks.js";
-import { evaluateRequired } from "./postfix.js";
-import { type TemplateContext, TemplateRun } from "./run.js";
+import { evaluateRequired } from "./evaluate.js";
+import { type TemplateContext, TemplateRun } from "./template-run.js";
 import { tokenize } from "./tokens.js";
 import { TemplateError, TemplateRange, type TemplateValue, toJson, UnpredictableValue } from "./values.js";
 

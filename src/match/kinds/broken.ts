@@ -1,7 +1,7 @@
 import type { ConditionOf } from "../../model/contract.js";
 import { NOTHING } from "../../solver/sets.js";
-import type { ConditionKind } from "../kind.js";
-import { NO_SLOT, simpleMatcher } from "../kind.js";
+import type { ConditionKind } from "../condition-kind.js";
+import { NO_SLOT, simpleMatcher } from "../condition-kind.js";
 
 /** The condition of a contract that its converter could not read. It matches no request. */
 export const broken: ConditionKind<ConditionOf<"broken">> = {

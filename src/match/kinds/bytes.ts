@@ -1,7 +1,7 @@
 import type { ConditionOf } from "../../model/contract.js";
-import { bytesSet } from "../field-set.js";
-import type { ConditionKind } from "../kind.js";
-import { BODY_SLOT, bodyForReport, simpleMatcher } from "../kind.js";
+import type { ConditionKind } from "../condition-kind.js";
+import { BODY_SLOT, bodyForReport, simpleMatcher } from "../condition-kind.js";
+import { bytesSet } from "../sets/field-sets.js";
 
 /** The body must equal the given bytes. */
 export const bytes: ConditionKind<ConditionOf<"bytes">> = {

@@ -1,8 +1,8 @@
 import { types } from "node:util";
 import type { ConditionOf } from "../../model/contract.js";
 import { UsageError } from "../../util/errors.js";
-import type { ConditionKind } from "../kind.js";
-import { NO_SLOT, simpleMatcher } from "../kind.js";
+import type { ConditionKind } from "../condition-kind.js";
+import { NO_SLOT, simpleMatcher } from "../condition-kind.js";
 
 /** A promise is always truthy, so an async function would match every request. */
 function toVerdict(verdict: unknown): boolean {

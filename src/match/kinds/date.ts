@@ -1,7 +1,7 @@
 import { printDate, readDate, shiftDate, truncateDate } from "../../languages/calendar.js";
 import type { ConditionOf } from "../../model/contract.js";
 import { ParseError } from "../../util/errors.js";
-import { BODY_SLOT, bodyForReport, type ConditionKind, simpleMatcher } from "../kind.js";
+import { BODY_SLOT, bodyForReport, type ConditionKind, simpleMatcher } from "../condition-kind.js";
 
 type DateCondition = ConditionOf<"date">;
 

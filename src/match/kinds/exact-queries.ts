@@ -3,11 +3,11 @@ import type { ConditionOf, ValueTest } from "../../model/contract.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import type { Variables } from "../../model/variables.js";
 import { ABSENT, all, closedObject, everyItem, item, NOTHING, PRESENT, type ValueSet } from "../../solver/sets.js";
-import type { ConditionKind, RequestMatcher } from "../kind.js";
+import type { ConditionKind, RequestMatcher } from "../condition-kind.js";
 import type { RequestBindings } from "../operators.js";
 import type { MockRequest } from "../request.js";
-import { withPart } from "../request-sets.js";
-import { valueTestSet } from "../text-set.js";
+import { withPart } from "../sets/request-sets.js";
+import { valueTestSet } from "../sets/string-sets.js";
 import { compileValueTest, describeTest, fillTest, inspectTest, testRouteKeys } from "../value-test.js";
 
 type ExactQueries = ConditionOf<"exactQueries">;

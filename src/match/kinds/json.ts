@@ -8,18 +8,18 @@ import type { JsonCondition } from "../../model/contract.js";
 import type { Variables } from "../../model/variables.js";
 import { alignToExample } from "../../shape/align.js";
 import { checkShape } from "../../shape/check.js";
-import { matchesShape, type ShapeMatchOptions } from "../../shape/fits.js";
-import { requestShape } from "../../shape/of-contract.js";
-import { inspectRules } from "../../shape/rule-defects.js";
+import { requestShape } from "../../shape/contract-shapes.js";
+import { inspectRules } from "../../shape/inspect-rules.js";
+import { matchesShape, type ShapeMatchOptions } from "../../shape/matcher.js";
 import type { Shape } from "../../shape/shape.js";
-import { catchStepLimit, MAX_STEPS_PER_REQUEST, stepLimitMismatch } from "../../shape/work.js";
+import { catchStepLimit, MAX_STEPS_PER_REQUEST, stepLimitMismatch } from "../../shape/step-limit.js";
 import { tryParse } from "../../util/errors.js";
-import { jsonBodySet } from "../body-sets.js";
-import type { ConditionKind, RequestMatcher, RouteKey } from "../kind.js";
-import { BODY_SLOT, bodyForReport } from "../kind.js";
+import type { ConditionKind, RequestMatcher, RouteKey } from "../condition-kind.js";
+import { BODY_SLOT, bodyForReport } from "../condition-kind.js";
 import type { RequestBindings } from "../operators.js";
 import { textTest } from "../operators.js";
 import type { MockRequest } from "../request.js";
+import { jsonBodySet } from "../sets/body-sets.js";
 
 const OPERATOR_KEY = /^(match|startsWith|endsWith|contain|exist)$/;
 

@@ -3,8 +3,8 @@ import type { Mismatch } from "../../model/mismatch.js";
 import { uriCondition } from "../../model/walk.js";
 import * as sets from "../../solver/sets.js";
 import { toArray } from "../../util/collections.js";
-import type { ConditionKind } from "../kind.js";
-import { NO_SLOT, simpleMatcher } from "../kind.js";
+import type { ConditionKind } from "../condition-kind.js";
+import { NO_SLOT, simpleMatcher } from "../condition-kind.js";
 
 const asksForAbsence = (condition: Condition): boolean =>
   condition.kind === "not" ||

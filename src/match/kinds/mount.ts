@@ -4,9 +4,9 @@ import { javaGlob } from "../../languages/glob.js";
 import { isInside, locateFile, statOf, withSlashes } from "../../load/files.js";
 import type { ConditionOf, Mount } from "../../model/contract.js";
 import { any, exactly } from "../../solver/sets.js";
-import type { ConditionKind } from "../kind.js";
-import { NO_SLOT, simpleMatcher } from "../kind.js";
-import { withPart } from "../request-sets.js";
+import type { ConditionKind } from "../condition-kind.js";
+import { NO_SLOT, simpleMatcher } from "../condition-kind.js";
+import { withPart } from "../sets/request-sets.js";
 
 /** The file that a mount serves for a path. It is never outside the folder, whether by `..` or by a symbolic link. */
 export function mountedFile({ prefix, dir, includes, excludes }: Mount, requestPath: string): string | undefined {

@@ -3,12 +3,12 @@ import { readFileRef } from "../../load/files.js";
 import type { ValueCondition } from "../../model/contract.js";
 import type { Variables } from "../../model/variables.js";
 import { not } from "../../solver/sets.js";
-import { FIELD_SETS } from "../field-set.js";
+import type { ConditionKind, RequestMatcher } from "../condition-kind.js";
+import { BODY_SLOT, simpleMatcher } from "../condition-kind.js";
 import { FIELDS, inspectSelector } from "../fields.js";
-import type { ConditionKind, RequestMatcher } from "../kind.js";
-import { BODY_SLOT, simpleMatcher } from "../kind.js";
-import type { PathPrefix } from "../path-shape.js";
-import { testPrefix } from "../path-shape.js";
+import type { PathPrefix } from "../path-prefix.js";
+import { testPrefix } from "../path-prefix.js";
+import { FIELD_SETS } from "../sets/field-sets.js";
 import { compileValueTest, describeTest, fillTest, inspectTest, operandText, testRouteKeys } from "../value-test.js";
 
 const LOOKS_LIKE_REGEX = /\.[*+]|\\[dws.]|\[\^?\w-\w|\[\^|^\/?\^|\(.*\|.*\)|\/\*+(?:\/|$)/;

@@ -8,8 +8,8 @@ import type { ConditionOf, RequestField } from "../../model/contract.js";
 import type { WithinSource } from "../../model/definition.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import { pluralize } from "../../util/wording.js";
+import { BODY_SLOT, type ConditionKind, type RequestMatcher, type RequestSlot } from "../condition-kind.js";
 import { FIELDS, inspectSelector } from "../fields.js";
-import { BODY_SLOT, type ConditionKind, type RequestMatcher, type RequestSlot } from "../kind.js";
 import { MockRequest } from "../request.js";
 
 /**

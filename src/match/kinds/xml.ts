@@ -5,17 +5,17 @@ import { readFileRef, unlessMissing } from "../../load/files.js";
 import type { FileRef, XmlCondition } from "../../model/contract.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import type { Variables } from "../../model/variables.js";
-import type { ShapeMatchOptions } from "../../shape/fits.js";
-import { inspectRules } from "../../shape/rule-defects.js";
+import { inspectRules } from "../../shape/inspect-rules.js";
+import type { ShapeMatchOptions } from "../../shape/matcher.js";
 import type { Shape } from "../../shape/shape.js";
-import { catchStepLimit, MAX_STEPS_PER_REQUEST, stepLimitMismatch } from "../../shape/work.js";
-import { XmlShape } from "../../shape/xml/check.js";
-import { xmlBodySet } from "../body-sets.js";
-import type { ConditionKind, RequestMatcher } from "../kind.js";
-import { BODY_SLOT, bodyForReport } from "../kind.js";
+import { catchStepLimit, MAX_STEPS_PER_REQUEST, stepLimitMismatch } from "../../shape/step-limit.js";
+import { XmlShape } from "../../shape/xml/xml-shape.js";
+import type { ConditionKind, RequestMatcher } from "../condition-kind.js";
+import { BODY_SLOT, bodyForReport } from "../condition-kind.js";
 import type { RequestBindings } from "../operators.js";
 import { textTest } from "../operators.js";
 import type { MockRequest } from "../request.js";
+import { xmlBodySet } from "../sets/body-sets.js";
 
 export const xmlSample = (sample: string | FileRef): string =>
   typeof sample === "string" ? sample : decodeXml(readFileRef(sample));

@@ -1,4 +1,4 @@
-import { UnpredictableError } from "../../languages/holes.js";
+import { UnpredictableError } from "../../languages/placeholders.js";
 import { TemplateError } from "../../languages/template/values.js";
 import type { Rendering } from "./rendering.js";
 import { isMissing, isTruthy, unwrapped, type Value } from "./values.js";

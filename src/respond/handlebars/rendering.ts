@@ -1,8 +1,8 @@
 import { isNumber, type Json, objectFrom } from "../../json/value.js";
 import { ISO_8601, printDate } from "../../languages/calendar.js";
-import { hasPlaceholders, type ResponsePlaceholders, UnpredictableError } from "../../languages/holes.js";
+import { hasPlaceholders, type ResponsePlaceholders, UnpredictableError } from "../../languages/placeholders.js";
 import { datePattern } from "../../languages/template/date-format.js";
-import { type TemplateContext, TemplateRun } from "../../languages/template/run.js";
+import { type TemplateContext, TemplateRun } from "../../languages/template/template-run.js";
 import type { XmlDocument } from "../../languages/xml.js";
 import { isMissing, Moment, Shown, unwrapped, type Value } from "./values.js";
 

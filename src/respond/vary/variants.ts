@@ -6,7 +6,7 @@ import type { Contract } from "../../model/contract.js";
 import { applyChange, CHANGE_RANKS, type ValueChange } from "../../shape/samples/change.js";
 import { headerOf, type Reply } from "../reply.js";
 import { bytesOf } from "../wire.js";
-import { type VariablePart, variableParts } from "./facets.js";
+import { type VariablePart, variableParts } from "./variable-parts.js";
 
 /** One change to a response that its rules allow. */
 export interface ResponseEdge {

@@ -9,8 +9,8 @@ import {
   mapLeaves,
   objectFrom,
 } from "../../json/value.js";
+import { MAX_BOUNDARY_LENGTH } from "../../schema/boundary-values.js";
 import { pluralize } from "../../util/wording.js";
-import { MAX_BOUNDARY_LENGTH } from "./of-schema.js";
 
 export type JsonLocation = readonly JsonKey[];
 

@@ -9,8 +9,9 @@ import {
   objectFrom,
   valueAt,
 } from "../../json/value.js";
+import { OTHER_NUMBERS, OTHER_STRINGS } from "../../schema/boundary-values.js";
 import { groupBy } from "../../util/collections.js";
-import { ShapeMatcher, type ShapeMatchOptions } from "../fits.js";
+import { ShapeMatcher, type ShapeMatchOptions } from "../matcher.js";
 import type { Shape, ShapeOf } from "../shape.js";
 import {
   CHANGE_RANKS,
@@ -24,7 +25,6 @@ import {
   type ValueChange,
   withOtherScalars,
 } from "./change.js";
-import { OTHER_NUMBERS, OTHER_STRINGS } from "./of-schema.js";
 import { generateValues, sampleValue } from "./sample.js";
 import { findSchemaEdges } from "./schema-edges.js";
 

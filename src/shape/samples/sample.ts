@@ -1,7 +1,7 @@
 import { type Json, objectFrom } from "../../json/value.js";
-import { matchesShape } from "../fits.js";
+import { boundaryValues } from "../../schema/boundary-values.js";
+import { matchesShape } from "../matcher.js";
 import { alternativesOf, type Shape } from "../shape.js";
-import { boundaryValues } from "./of-schema.js";
 
 const VALUE_BY_TYPE = { null: null, boolean: true, number: 1, string: "other" };
 

@@ -1,5 +1,6 @@
 import { entriesOf, getMember, isObject, type Json, type JsonObject, jsonType } from "../../json/value.js";
-import { listAt, numberAt, objectAt, possibleSubschemas } from "../schema/parts.js";
+import { boundaryValues, enumValues } from "../../schema/boundary-values.js";
+import { listAt, numberAt, objectAt, possibleSubschemas } from "../../schema/subschemas.js";
 import {
   type JsonLocation,
   lengthChanges,
@@ -10,7 +11,6 @@ import {
   type ValueChange,
   withOtherScalars,
 } from "./change.js";
-import { boundaryValues, enumValues } from "./of-schema.js";
 
 /** The changes that a JSON Schema may allow to a value that validates against it. */
 export function findSchemaEdges(

@@ -1,7 +1,7 @@
 import { toText } from "../../json/print.js";
 import { entriesOf, isObject, type Json } from "../../json/value.js";
 import { escapeXml } from "../../languages/xml.js";
-import { TEXT_KEY, XSI } from "./value.js";
+import { TEXT_KEY, XSI } from "./json-form.js";
 
 /** The namespace of each declared prefix. */
 type NamespaceScope = ReadonlyMap<string, string>;

@@ -6,8 +6,8 @@ import type { Rule } from "../../model/rule.js";
 import { groupBy } from "../../util/collections.js";
 import { errorMessage, ParseError } from "../../util/errors.js";
 import { lazy } from "../../util/lazy.js";
-import { parseRuleTerms, type RuleWord } from "../words.js";
-import { isAttribute, nodeJsonKey, TEXT_KEY } from "./value.js";
+import { parseRuleTerms, type RuleWord } from "../rule-terms.js";
+import { isAttribute, nodeJsonKey, TEXT_KEY } from "./json-form.js";
 
 interface XpathContext {
   node: unknown;

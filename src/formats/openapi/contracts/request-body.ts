@@ -2,11 +2,11 @@ import { isJsonType } from "../../../http/media-type.js";
 import { toText } from "../../../json/print.js";
 import { entriesOf, getMember, isObject, type Json } from "../../../json/value.js";
 import type { RequestDefinition, UploadDefinition } from "../../../model/definition.js";
+import { OCTET_STREAM } from "../../../openapi/schema/normalize.js";
+import { declaredProperties, requiredProperties } from "../../../schema/conjunction.js";
 import { exactly } from "../../literal.js";
 import { mergeRequests } from "../../moco/request.js";
 import type { MediaContent, OperationBody } from "../document/operation.js";
-import { OCTET_STREAM } from "../schema/mend.js";
-import { declaredProperties, requiredProperties } from "../schema/parts.js";
 import { fieldConditions, literalFields } from "./fields.js";
 import {
   concreteType,

@@ -1,14 +1,14 @@
 import { toText } from "../../../json/print.js";
 import type { Json } from "../../../json/value.js";
 import { parseRegex } from "../../../languages/regex/parse.js";
+import type { ConvertedSchemas } from "../../../openapi/schema/converted-schemas.js";
+import { declaredTypesOf, isScalar } from "../../../openapi/schema/normalize.js";
+import { enumeratedValues, lowerBound, type SchemaConjunction, upperBound } from "../../../schema/conjunction.js";
+import { literalBraces } from "../../../schema/generate/scalars.js";
 import { tryParse } from "../../../util/errors.js";
 import { patternFor } from "../../literal.js";
 import { listAt } from "../document/document.js";
 import type { ParameterStyle } from "../document/operation.js";
-import { literalBraces } from "../samples/scalars.js";
-import { declaredTypesOf, isScalar } from "../schema/mend.js";
-import { enumeratedValues, lowerBound, type SchemaConjunction, upperBound } from "../schema/parts.js";
-import type { ConvertedSchemas } from "../schema/schemas.js";
 import { decimalPattern, integerPattern } from "./number-pattern.js";
 import { styleDelimiters } from "./styles.js";
 

@@ -1,7 +1,7 @@
 import path from "node:path";
 import { encodeComponent, percentDecode, toWire } from "../../../http/text.js";
 import { getMember, isObject, type Json, type JsonKey, type JsonObject, valueAt } from "../../../json/value.js";
-import { pointerToPath } from "../../../shape/json-schema.js";
+import { pointerToPath } from "../../../schema/validate.js";
 import { getOrCreate } from "../../../util/collections.js";
 import { ContractLoadError, MocozError } from "../../../util/errors.js";
 import type { ContractFile } from "../../converter.js";

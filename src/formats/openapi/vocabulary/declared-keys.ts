@@ -1,6 +1,6 @@
 import { isObject, type Json, type JsonObject, objectFrom } from "../../../json/value.js";
-import { declaredProperties, propertySchemas } from "../schema/parts.js";
-import type { ConvertedSchemas } from "../schema/schemas.js";
+import type { ConvertedSchemas } from "../../../openapi/schema/converted-schemas.js";
+import { declaredProperties, propertySchemas } from "../../../schema/conjunction.js";
 
 /** A limit on the size of the result. Objects beyond it may have any keys. */
 const MAX_DEFINITIONS = 500;

@@ -1,12 +1,12 @@
 import { isJsonType, parseMediaType } from "../../../http/media-type.js";
 import type { JsonObject } from "../../../json/value.js";
 import type { Vocabulary } from "../../../model/vocabulary.js";
+import { declaredProperties } from "../../../schema/conjunction.js";
 import { isForm } from "../contracts/media.js";
 import type { DocumentSchemas } from "../contracts/message-schemas.js";
 import { formFields } from "../contracts/request-body.js";
 import { PATH_PARAMETER } from "../contracts/uri.js";
 import type { Operation, OperationDetails } from "../document/operation.js";
-import { declaredProperties } from "../schema/parts.js";
 import { declaredKeysSchema } from "./declared-keys.js";
 import { listElements } from "./terms.js";
 

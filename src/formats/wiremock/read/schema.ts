@@ -1,11 +1,11 @@
 import { entriesOf, isObject, type Json, type JsonObject, mapValues, objectFrom } from "../../../json/value.js";
 import type { RequestDefinition } from "../../../model/definition.js";
+import { KEYWORD_NORMALIZERS } from "../../../openapi/schema/keywords.js";
+import { definitionShape } from "../../../shape/definition-shape.js";
 import { sampleValue } from "../../../shape/samples/sample.js";
-import { definitionShape } from "../../../shape/written.js";
 import { ParseError } from "../../../util/errors.js";
 import { exactly } from "../../literal.js";
 import { mergeRequests } from "../../moco/request.js";
-import { KEYWORD_NORMALIZERS } from "../../openapi/schema/keywords.js";
 import type { Entry } from "./entry.js";
 import { asWritten, documentIn, NO_REQUEST } from "./json.js";
 

@@ -1,7 +1,7 @@
 import { fromPlain, isObject, type Json } from "../../../json/value.js";
 import type { RequestDefinition } from "../../../model/definition.js";
+import { definitionShape } from "../../../shape/definition-shape.js";
 import { toJsonSchema } from "../../../shape/to-json-schema.js";
-import { definitionShape } from "../../../shape/written.js";
 import type { Lose } from "../../lost.js";
 
 const hasList = (value: Json): boolean =>

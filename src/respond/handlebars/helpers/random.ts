@@ -1,4 +1,4 @@
-import type { ResponsePlaceholder } from "../../../languages/holes.js";
+import type { ResponsePlaceholder } from "../../../languages/placeholders.js";
 import { quoteRegex } from "../../../languages/regex/quote.js";
 import { nodeCrypto } from "../../../util/lazy.js";
 import type { Call, Helper } from "../call.js";

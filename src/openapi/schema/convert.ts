@@ -1,0 +1,83 @@
+import { listAt, type OpenApiDocument, refTo } from "../../formats/openapi/document/document.js";
+import { printJson } from "../../json/print.js";
+import { entriesOf, getMember, isObject, type Json, type JsonObject, valueAt } from "../../json/value.js";
+import { hasEqualBranches, sourceSubschemas, withDiscriminatorEnum, withoutSubtypeList } from "./discriminator.js";
+import { KEYWORD_NORMALIZERS } from "./keywords.js";
+import { normalizeSchema } from "./normalize.js";
+
+/** Before OpenAPI 3.1, the keywords beside a `$ref` are ignored. Authors rely on these ones all the same. */
+const BESIDE_REF = ["nullable", "x-nullable", "readOnly", "writeOnly", "example", "default"];
+
+export interface SchemaConversion {
+  document: OpenApiDocument;
+  /** The keyword that marks a property as not sent in this direction. */
+  hidden: "readOnly" | "writeOnly";
+  /** Converts a `$ref` that is written in the schema `holder`. */
+  refer(holder: JsonObject, ref: string): string;
+}
+
+function convertKeywords(
+  document: OpenApiDocument,
+  written: JsonObject,
+  convert: (inner: Json, key: string) => Json,
+): JsonObject {
+  const schema: JsonObject = {};
+  for (const [name, argument] of entriesOf(written)) {
+    const key = name === "items" && Array.isArray(argument) ? "prefixItems" : name;
+    const keyword = KEYWORD_NORMALIZERS.get(key);
+    if (key === "$dynamicRef") document.warn(written, key, `"${key}" is not followed, so any value fits here.`);
+    if (!keyword || argument === null) continue;
+    const normalized = keyword(argument, (inner) => convert(inner, key));
+    const shown = (): string => printJson(argument).slice(0, 60);
+    if (normalized === undefined)
+      document.warn(written, name, `${shown()} is no valid "${name}", so it is not checked.`);
+    else if (normalized !== null) schema[key] = normalized;
+  }
+  return schema;
+}
+
+/**
+ * The target of `$recursiveRef`: the nearest enclosing schema with a `$recursiveAnchor`, or else the root of its file.
+ */
+function recursiveAnchorRef(document: OpenApiDocument, schema: JsonObject): string {
+  const where = document.placeOf(schema) ?? [];
+  const depth = where.findLastIndex((_, index) =>
+    valueAt(document.root, [...where.slice(0, index), "$recursiveAnchor"]),
+  );
+  return refTo(where.slice(0, Math.max(0, depth)));
+}
+
+/** Whether any of the schemas that apply together marks a property as not sent in this direction. */
+const isHidden = ({ document, hidden }: SchemaConversion, together: readonly JsonObject[], name: string): boolean =>
+  together.some(({ properties }) =>
+    sourceSubschemas(document, getMember(properties, name)).some((part) => part[hidden] === true),
+  );
+
+/** Converts a schema of any OpenAPI version to JSON Schema 2020-12. `outer` is the schema whose `allOf` contains it. */
+export function convertSchema(conversion: SchemaConversion, value: Json, outer?: JsonObject): Json {
+  if (!isObject(value)) return value !== false;
+  const { document, hidden } = conversion;
+  const hidesSiblings = typeof value.$ref === "string" && document.version < "3.1";
+  const written = hidesSiblings
+    ? Object.fromEntries(entriesOf(value).filter(([key]) => BESIDE_REF.includes(key)))
+    : value;
+  const schema = convertKeywords(document, written, (inner, key) => {
+    if (key === "allOf") return convertSchema(conversion, withoutSubtypeList(document, inner, value), outer ?? value);
+    const converted = convertSchema(conversion, inner);
+    return key === "oneOf" || key === "anyOf" ? withDiscriminatorEnum(document, value, inner, converted) : converted;
+  });
+  const ref = value.$recursiveRef === "#" ? recursiveAnchorRef(document, value) : value.$ref;
+  if (typeof ref === "string") schema.$ref = conversion.refer(value, ref);
+  // `oneOf` is too strict in two cases. With a discriminator, a value may match other branches than the chosen one.
+  // With two equal branches, no value could match only one.
+  if (schema.oneOf && !schema.anyOf && (written.discriminator || hasEqualBranches(document, listAt(written.oneOf)))) {
+    schema.anyOf = schema.oneOf;
+    delete schema.oneOf;
+  }
+  if (schema.required) {
+    const together = sourceSubschemas(document, outer ?? value);
+    schema.required = listAt(schema.required).filter((name) => !isHidden(conversion, together, String(name)));
+  }
+  if (written[hidden] === true) schema[hidden] = true;
+  return normalizeSchema(schema, written);
+}

@@ -1,0 +1,219 @@
+import { fitsMediaType } from "../http/media-type.js";
+import { canonicalJson } from "../json/print.js";
+import { DECIMAL_MARK, getMember, isNumber, isObject, type Json, type JsonObject, jsonType } from "../json/value.js";
+import { javaRegex } from "../languages/regex/regex.js";
+import { lazy } from "../util/lazy.js";
+import { FORMAT_TYPES } from "./implied-type.js";
+import { schemaPattern } from "./pattern.js";
+
+export type SchemaTest = (value: Json) => boolean;
+/**
+ * Compiles one keyword. It returns undefined for an unusual argument, which leaves the schema for ajv to compile or
+ * reject.
+ */
+type KeywordCompiler = (argument: Json, schema: JsonObject, defs: Json | undefined) => SchemaTest | undefined;
+
+type Validate = RegExp | ((value: string | number) => boolean);
+// The table of formats alone, which loads no part of ajv.
+const formats = lazy<{ fullFormats: Record<string, true | Validate | { validate: Validate }> }>(
+  "ajv-formats/dist/formats.js",
+);
+
+const always: SchemaTest = () => true;
+const TYPES = new Map<Json, SchemaTest>([
+  ["string", (value) => typeof value === "string"],
+  ["integer", (value) => isNumber(value) && Number.isInteger(Number(value))],
+  ...["number", "boolean", "null", "array", "object"].map((type): [string, SchemaTest] => [
+    type,
+    (value) => jsonType(value) === type,
+  ]),
+]);
+
+type Tests = (SchemaTest | undefined)[];
+
+function allOf(tests: Tests): SchemaTest | undefined {
+  if (!tests.every((test) => test !== undefined)) return undefined;
+  return tests.length === 1 ? tests[0] : (value) => tests.every((test) => test(value));
+}
+
+function anyOf(tests: Tests): SchemaTest | undefined {
+  if (tests.length === 0 || !tests.every((test) => test !== undefined)) return undefined;
+  return tests.length === 1 ? tests[0] : (value) => tests.some((test) => test(value));
+}
+
+/** JSON Schema compares numbers as doubles. */
+const equalityKey = (value: Json): string => canonicalJson(value, (number) => String(Number(number)));
+
+function oneOfValues(values: Json): SchemaTest | undefined {
+  if (!Array.isArray(values) || values.length === 0) return undefined;
+  const keys = new Set(values.map(equalityKey));
+  return (value) => keys.has(equalityKey(value));
+}
+
+function format(name: Json): SchemaTest | undefined {
+  if (typeof name !== "string" || !FORMAT_TYPES.has(name)) return undefined;
+  const entry = formats().fullFormats[name];
+  if (entry === undefined || entry === true) return entry && always;
+  const validate = "validate" in entry ? entry.validate : entry;
+  if (validate instanceof RegExp) return (value) => typeof value !== "string" || validate.test(value);
+  if (FORMAT_TYPES.get(name) === "string") return (value) => typeof value !== "string" || validate(value);
+  return (value) => !isNumber(value) || validate(Number(value));
+}
+
+type Measure = (value: Json) => number | undefined;
+const amount: Measure = (value) => (isNumber(value) ? Number(value) : undefined);
+const length: Measure = (value) => (typeof value === "string" ? [...value].length : undefined);
+const itemCount: Measure = (value) => (Array.isArray(value) ? value.length : undefined);
+const keyCount: Measure = (value) => (isObject(value) ? Object.keys(value).length : undefined);
+const atLeast = (size: number, limit: number): boolean => size >= limit;
+const atMost = (size: number, limit: number): boolean => size <= limit;
+
+const bound =
+  (measure: Measure, holds: (size: number, limit: number) => boolean): KeywordCompiler =>
+  (argument) => {
+    const limit = Number(argument);
+    if (!isNumber(argument) || (measure !== amount && !(Number.isInteger(limit) && limit >= 0))) return undefined;
+    return (value) => {
+      const size = measure(value);
+      return size === undefined || holds(size, limit);
+    };
+  };
+
+const withStringArgument =
+  (compile: (argument: string) => SchemaTest): KeywordCompiler =>
+  (argument) =>
+    typeof argument === "string" ? compile(argument) : undefined;
+
+const required = (key: Json): SchemaTest | undefined =>
+  typeof key === "string" ? (value) => !isObject(value) || Object.hasOwn(value, key) : undefined;
+
+const compileEach = (schemas: Json, defs: Json | undefined): Tests =>
+  Array.isArray(schemas) ? schemas.map((schema) => compileFastTest(schema, defs)) : [undefined];
+
+function oneOf(tests: Tests): SchemaTest | undefined {
+  if (tests.length === 0 || !tests.every((test) => test !== undefined)) return undefined;
+  return (value) => tests.filter((test) => test(value)).length === 1;
+}
+
+/**
+ * The target is compiled on first use, since it may refer to itself. The `$defs` keyword has already checked that it
+ * can be.
+ */
+function reference(ref: Json, _: JsonObject, defs: Json | undefined): SchemaTest | undefined {
+  const target = getMember(defs, /^#\/\$defs\/([\w.-]+)$/.exec(String(ref))?.[1] ?? -1);
+  return target === undefined ? undefined : (value) => compileFastTest(target, defs)?.(value) ?? true;
+}
+
+function property([key, schema]: [string, Json], defs: Json | undefined): SchemaTest | undefined {
+  const test = compileFastTest(schema, defs);
+  return test && ((value) => !isObject(value) || !Object.hasOwn(value, key) || test(value[key] ?? null));
+}
+
+function patternProperty([pattern, schema]: [string, Json], defs: Json | undefined): SchemaTest | undefined {
+  const regex = schemaPattern(pattern);
+  const test = compileFastTest(schema, defs);
+  return (
+    test &&
+    ((value) => !isObject(value) || Object.entries(value).every(([key, item]) => !regex.test(key) || test(item)))
+  );
+}
+
+const KEYWORDS: Record<string, KeywordCompiler> = {
+  title: withStringArgument(() => always),
+  description: withStringArgument(() => always),
+  default: () => always,
+  examples: (examples) => (Array.isArray(examples) ? always : undefined),
+  readOnly: (flag) => (typeof flag === "boolean" ? always : undefined),
+  writeOnly: (flag) => (typeof flag === "boolean" ? always : undefined),
+  contentMediaType: withStringArgument(() => always),
+  $defs: (own, _, defs) => (isObject(own) ? allOf(compileEach(Object.values(own), defs)) && always : undefined),
+  $ref: reference,
+  type: (types) => (Array.isArray(types) ? anyOf(types.map((type) => TYPES.get(type))) : TYPES.get(types)),
+  enum: oneOfValues,
+  const: (value) => oneOfValues([value]),
+  format,
+  pattern: withStringArgument((pattern) => {
+    const regex = schemaPattern(pattern);
+    return (value) => typeof value !== "string" || regex.test(value);
+  }),
+  matches: withStringArgument((pattern) => {
+    const regex = javaRegex(pattern);
+    return (value) => (isNumber(value) || typeof value !== "object") && regex.matches(String(amount(value) ?? value));
+  }),
+  mediaType: withStringArgument((type) => (value) => typeof value === "string" && fitsMediaType(type, value)),
+  decimal: (flag) =>
+    typeof flag === "boolean" ? (value) => !isNumber(value) || DECIMAL_MARK.test(String(value)) === flag : undefined,
+  minimum: bound(amount, atLeast),
+  maximum: bound(amount, atMost),
+  exclusiveMinimum: bound(amount, (size, limit) => size > limit),
+  exclusiveMaximum: bound(amount, (size, limit) => size < limit),
+  minLength: bound(length, atLeast),
+  maxLength: bound(length, atMost),
+  minItems: bound(itemCount, atLeast),
+  maxItems: bound(itemCount, atMost),
+  minProperties: bound(keyCount, atLeast),
+  maxProperties: bound(keyCount, atMost),
+  uniqueItems: (flag) =>
+    flag === true
+      ? (value) => !Array.isArray(value) || new Set(value.map(equalityKey)).size === value.length
+      : undefined,
+  allOf: (schemas, _, defs) => allOf(compileEach(schemas, defs)),
+  anyOf: (schemas, _, defs) => anyOf(compileEach(schemas, defs)),
+  oneOf: (schemas, _, defs) => oneOf(compileEach(schemas, defs)),
+  not: (schema, _, defs) => {
+    const test = compileFastTest(schema, defs);
+    return test && ((value) => !test(value));
+  },
+  propertyNames: (schema, _, defs) => {
+    const test = compileFastTest(schema, defs);
+    return test && ((value) => !isObject(value) || Object.keys(value).every(test));
+  },
+  prefixItems: (schemas, _, defs) => {
+    const tests = compileEach(schemas, defs);
+    const fitsAt = (item: Json, index: number): boolean => tests[index]?.(item) ?? true;
+    return anyOf(tests) && ((value) => !Array.isArray(value) || value.every(fitsAt));
+  },
+  items: (schema, { prefixItems }, defs) => {
+    const test = compileFastTest(schema, defs);
+    const first = Array.isArray(prefixItems) ? prefixItems.length : 0;
+    return test && ((value) => !Array.isArray(value) || value.every((item, index) => index < first || test(item)));
+  },
+  contains: (schema, _, defs) => {
+    const test = compileFastTest(schema, defs);
+    return test && ((value) => !Array.isArray(value) || value.some(test));
+  },
+  required: (keys) => (Array.isArray(keys) ? allOf(keys.map(required)) : undefined),
+  properties: (members, _, defs) =>
+    isObject(members) ? allOf(Object.entries(members).map((member) => property(member, defs))) : undefined,
+  patternProperties: (members, _, defs) =>
+    isObject(members) ? allOf(Object.entries(members).map((member) => patternProperty(member, defs))) : undefined,
+  additionalProperties: (schema, { properties, patternProperties }, defs) => {
+    const test = compileFastTest(schema, defs);
+    const named = new Set(Object.keys(properties ?? {}));
+    const patterns = Object.keys(patternProperties ?? {}).map(schemaPattern);
+    const isNamed = (key: string): boolean => named.has(key) || patterns.some((pattern) => pattern.test(key));
+    return (
+      test && ((value) => !isObject(value) || Object.entries(value).every(([key, item]) => isNamed(key) || test(item)))
+    );
+  },
+};
+
+/** The schemas of an OpenAPI document share subschemas, so each object is compiled only once. */
+const compiledTests = new WeakMap<JsonObject, SchemaTest | undefined>();
+
+/**
+ * Compiles a schema without ajv, because loading ajv and generating code take far longer than most checks. It returns
+ * undefined if the schema has a keyword that is not implemented here. `defs` is the `$defs` of the root schema.
+ */
+export function compileFastTest(schema: Json, defs?: Json): SchemaTest | undefined {
+  if (typeof schema === "boolean") return () => schema;
+  if (!isObject(schema)) return undefined;
+  const compiled = compiledTests.get(schema);
+  if (compiled || compiledTests.has(schema)) return compiled;
+  const tests = Object.keys(schema).map((name) =>
+    Object.hasOwn(KEYWORDS, name) ? KEYWORDS[name]?.(schema[name] ?? null, schema, defs ?? schema.$defs) : undefined,
+  );
+  const test = allOf(tests);
+  compiledTests.set(schema, test);
+  return test;
+}

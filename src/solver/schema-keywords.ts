@@ -1,0 +1,176 @@
+import {
+  DECIMAL_MARK,
+  entriesOf,
+  isNumber,
+  isObject,
+  type Json,
+  type JsonObject,
+  type JsonType,
+} from "../json/value.js";
+import { FORMAT_TYPES } from "../schema/implied-type.js";
+import { schemaPattern } from "../schema/pattern.js";
+import { toArray } from "../util/collections.js";
+import {
+  above,
+  all,
+  any,
+  count,
+  EVERYTHING,
+  everyEntry,
+  everyItem,
+  exactly,
+  implies,
+  item,
+  keysExcept,
+  member,
+  minLength,
+  minProperties,
+  multipleOf,
+  NOTHING,
+  not,
+  numberTextIn,
+  ofType,
+  optional,
+  PRESENT,
+  textIn,
+  UNIQUE,
+  type ValueSet,
+  without,
+} from "./sets.js";
+import { formatSet, mediaTypeLanguage } from "./strings/formats.js";
+import { createLanguage, javaPattern, jsPattern, type StringLanguage } from "./strings/language.js";
+
+export interface SubschemaReader {
+  read(schema: Json | undefined): ValueSet;
+  readEach(schemas: Json | undefined): ValueSet[];
+}
+
+type KeywordToSet = (argument: Json, schema: JsonObject, reader: SubschemaReader) => ValueSet;
+
+const between = (low: number, high: number): ValueSet => without(above(low, true), above(high, false));
+const NUMBER_FORMATS: Record<string, ValueSet> = {
+  int32: all([multipleOf(1), between(-(2 ** 31), 2 ** 31 - 1)]),
+  int64: multipleOf(1),
+};
+
+/** Wraps a keyword that constrains one type and accepts all values of other types. */
+const forType =
+  (type: JsonType, keyword: KeywordToSet): KeywordToSet =>
+  (...args) =>
+    implies(ofType(type), keyword(...args));
+
+const bound = (type: JsonType, set: (limit: number) => ValueSet): KeywordToSet =>
+  forType(type, (limit) => set(Number(limit)));
+const membersOf = (value: Json | undefined): [string, Json][] => (isObject(value) ? entriesOf(value) : []);
+const typeSet = (type: Json): ValueSet => (type === "integer" ? multipleOf(1) : ofType(type as JsonType));
+const requiredKeys = (keys: Json): ValueSet => all(toArray<Json>(keys).map((key) => member(String(key), PRESENT)));
+
+/**
+ * JSON Schema compares numbers as doubles, so a large constant also equals the integers that round to the same double.
+ */
+function constant(value: Json): ValueSet {
+  if (!isNumber(value)) return exactly(value);
+  return Math.abs(Number(value)) < 2 ** 53 ? exactly(Number(value)) : between(Number(value), Number(value));
+}
+
+function patternLanguage(pattern: string): StringLanguage {
+  const regex = schemaPattern(pattern);
+  const flags = String(regex).endsWith("/u") ? "u" : "";
+  return createLanguage(`the pattern ${pattern}`, regex.test, () => ({ source: pattern, flags }), String(regex));
+}
+
+/** The strings, numbers and booleans whose text is in a language. */
+export const scalarsIn = (texts: StringLanguage, asSent: boolean): ValueSet =>
+  any([
+    textIn(texts),
+    numberTextIn(texts, asSent),
+    ...[true, false].filter((each) => texts.test(String(each))).map(exactly),
+  ]);
+
+const prefixItemsSet = (sets: readonly ValueSet[]): ValueSet =>
+  all(sets.map((set, index) => item(index, optional(set))));
+
+const dependencies: KeywordToSet = forType("object", (members, _, reader) =>
+  all(
+    membersOf(members).map(([key, needs]) =>
+      implies(member(key, PRESENT), Array.isArray(needs) ? requiredKeys(needs) : reader.read(needs)),
+    ),
+  ),
+);
+
+export const KEYWORD_SETS: Record<string, KeywordToSet> = {
+  type: (types, { nullable }) =>
+    any([...toArray<Json>(types).map(typeSet), nullable === true ? ofType("null") : NOTHING]),
+  const: constant,
+  enum: (values) => any(toArray<Json>(values).map(constant)),
+
+  allOf: (schemas, _, reader) => all(reader.readEach(schemas)),
+  anyOf: (schemas, _, reader) => any(reader.readEach(schemas)),
+  oneOf: (schemas, _, reader) =>
+    any(reader.readEach(schemas).map((set, index, sets) => without(set, any(sets.toSpliced(index, 1))))),
+  not: (schema, _, reader) => not(reader.read(schema)),
+  if: (condition, schema, reader) =>
+    all([
+      implies(reader.read(condition), reader.read(schema.then)),
+      any([reader.read(condition), reader.read(schema.else)]),
+    ]),
+
+  format: (format) =>
+    (FORMAT_TYPES.get(String(format)) ?? "string") === "string"
+      ? implies(ofType("string"), formatSet(String(format)))
+      : implies(ofType("number"), NUMBER_FORMATS[String(format)] ?? EVERYTHING),
+  pattern: forType("string", (pattern) => textIn(patternLanguage(String(pattern)))),
+  matches: (pattern) => scalarsIn(javaPattern(String(pattern)), false),
+  mediaType: (type) => textIn(mediaTypeLanguage(String(type))),
+  minLength: bound("string", minLength),
+  maxLength: bound("string", (most) => not(minLength(most + 1))),
+
+  minimum: bound("number", (limit) => above(limit, true)),
+  exclusiveMinimum: bound("number", (limit) => above(limit, false)),
+  maximum: bound("number", (limit) => not(above(limit, false))),
+  exclusiveMaximum: bound("number", (limit) => not(above(limit, true))),
+  multipleOf: bound("number", multipleOf),
+  decimal: forType("number", (flag) => {
+    const decimals = numberTextIn(jsPattern(DECIMAL_MARK), true);
+    return flag ? decimals : not(decimals);
+  }),
+
+  minItems: bound("array", (least) => count(EVERYTHING, least)),
+  maxItems: bound("array", (most) => not(count(EVERYTHING, most + 1))),
+  uniqueItems: forType("array", (isDemanded) => (isDemanded ? UNIQUE : EVERYTHING)),
+  prefixItems: forType("array", (schemas, _, reader) => prefixItemsSet(reader.readEach(schemas))),
+  items: forType("array", (items, { prefixItems, additionalItems }, reader) =>
+    Array.isArray(items)
+      ? all([prefixItemsSet(reader.readEach(items)), everyItem(reader.read(additionalItems), items.length)])
+      : everyItem(reader.read(items), toArray<Json>(prefixItems).length),
+  ),
+  contains: forType("array", (schema, { minContains = 1, maxContains }, reader) =>
+    without(
+      count(reader.read(schema), Number(minContains)),
+      maxContains === undefined ? NOTHING : count(reader.read(schema), Number(maxContains) + 1),
+    ),
+  ),
+
+  minProperties: bound("object", minProperties),
+  maxProperties: bound("object", (most) => not(minProperties(most + 1))),
+  required: forType("object", requiredKeys),
+  properties: forType("object", (members, _, reader) =>
+    all(membersOf(members).map(([key, schema]) => member(key, optional(reader.read(schema))))),
+  ),
+  patternProperties: forType("object", (members, _, reader) =>
+    all(
+      membersOf(members).map(([pattern, schema]) => everyEntry(textIn(patternLanguage(pattern)), reader.read(schema))),
+    ),
+  ),
+  additionalProperties: forType("object", (schema, { properties, patternProperties }, reader) => {
+    const patterns = membersOf(patternProperties).map(([pattern]) => textIn(patternLanguage(pattern)));
+    return everyEntry(
+      without(keysExcept(membersOf(properties).map(([key]) => key)), any(patterns)),
+      reader.read(schema),
+    );
+  }),
+  propertyNames: forType("object", (schema, _, reader) => everyEntry(not(reader.read(schema)), NOTHING)),
+  dependentRequired: dependencies,
+  dependentSchemas: dependencies,
+  dependencies,
+};

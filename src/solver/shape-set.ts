@@ -1,0 +1,105 @@
+import type { Json, JsonObject } from "../json/value.js";
+import type { RequiredSelection, Shape, ShapeOf } from "../shape/shape.js";
+import { filterSet, jsonPathSelects } from "./json-path-set.js";
+import { schemaSet } from "./schema-set.js";
+import {
+  all,
+  any,
+  deferred,
+  EVERYTHING,
+  everyEntry,
+  everyItem,
+  exactly,
+  item,
+  keysExcept,
+  member,
+  NOTHING,
+  not,
+  ofType,
+  opaque,
+  optional,
+  PRESENT,
+  parsesAs,
+  type ValueSet,
+  without,
+} from "./sets.js";
+import { unorderedArraySet } from "./unordered-set.js";
+
+export interface ShapeSetOptions {
+  /** Part of the cache key of deferred sets, so options with the same name must behave the same. */
+  name: string;
+  /** The strings come from a header or from XML, so a schema may also read "12" as a number. */
+  isText?: boolean;
+  /** Gives a set to use in place of the usual one for a shape's kind. By default a placeholder accepts any value. */
+  override?: (shape: Shape) => ValueSet | undefined;
+}
+
+const EMPTY = any([...[null, "", [], {}].map(exactly), ofType("number"), ofType("boolean")]);
+
+const selectionSet = ({ steps }: RequiredSelection): ValueSet =>
+  jsonPathSelects(steps, PRESENT) ?? opaque("a rule whose path selects nothing in the example", JSON.stringify(steps));
+
+function textSet(schema: JsonObject): ValueSet {
+  const set = schemaSet(schema);
+  return [schema.type].flat().includes("string") ? set : any([set, parsesAs(set)]);
+}
+
+function lateSet(shape: ShapeOf<"late">, options: ShapeSetOptions): ValueSet {
+  const key = `${options.name} ${shape.key()}`;
+  if (!shape.byType) return opaque("a rule with a negative index", key);
+  const like = (value: Json): ValueSet => valueSet(shape.shapeFor(value), options);
+  const containers = any([ofType("object"), ofType("array")]);
+  const byType = (): ValueSet =>
+    any([all([ofType("object"), like({})]), all([ofType("array"), like([])]), without(like(null), containers)]);
+  return deferred(byType, key);
+}
+
+function kindSet(shape: Shape, options: ShapeSetOptions): ValueSet {
+  const setOf = (each: Shape): ValueSet => valueSet(each, options);
+  const memberSet = (each: Shape): ValueSet => (each.optional ? optional(setOf(each)) : all([PRESENT, setOf(each)]));
+  switch (shape.kind) {
+    case "any":
+    case "placeholder":
+      return EVERYTHING;
+    case "absent":
+      return NOTHING;
+    case "equal":
+      return exactly(shape.value);
+    case "type":
+      return ofType(shape.type);
+    case "object":
+      return all([
+        ...Array.from(shape.members, ([key, each]) => member(key, memberSet(each))),
+        everyEntry(keysExcept(shape.members.keys()), setOf(shape.rest)),
+      ]);
+    case "list":
+      return all([
+        ...shape.items.map((each, index) => item(index, memberSet(each))),
+        everyItem(setOf(shape.rest), shape.items.length),
+      ]);
+    case "bag":
+      return all([unorderedArraySet(shape, setOf), shape.each ? everyItem(setOf(shape.each), 0) : EVERYTHING]);
+    case "either":
+      return any(shape.options.map(setOf));
+    case "when": {
+      const passes = filterSet(shape.filter);
+      return any([all([passes, setOf(shape.passing)]), without(setOf(shape.failing), passes)]);
+    }
+    case "late":
+      return lateSet(shape, options);
+  }
+}
+
+function valueSet(shape: Shape, options: ShapeSetOptions): ValueSet {
+  const set = all([
+    options.override?.(shape) ?? kindSet(shape, options),
+    shape.notEmpty ? not(EMPTY) : EVERYTHING,
+    ...shape.schemas.map(({ schema }) => (options.isText ? textSet(schema) : schemaSet(schema))),
+    ...shape.selections.map(selectionSet),
+  ]);
+  return shape.nullable ? any([set, ofType("null")]) : set;
+}
+
+/** The values that match a shape. */
+export const shapeSet = (shape: Shape, options: ShapeSetOptions = { name: "plain" }): ValueSet =>
+  all([PRESENT, valueSet(shape, options)]);
