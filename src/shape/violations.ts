@@ -144,7 +144,9 @@ class ViolationFinder {
     // The remaining values may belong to the unpaired items that were not explained, so they are not reported as extra.
     if (bag.others || unpairedItems.length > MAX_EXPLAINED_ITEMS) return found;
     const extra = { kind: "extra", expected: undefined, at: bag.at } as const;
-    return found.concat([...free].map((index) => ({ ...extra, location.child(index), actual: values[index] })));
+    return found.concat(
+      [...free].map((index) => ({ ...extra, location: location.child(index), actual: values[index] })),
+    );
   }
 }
 

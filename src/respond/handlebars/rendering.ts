@@ -17,7 +17,7 @@ export class Rendering {
   /** The texts that were parsed, since a template reads one body many times. */
   readonly json = new Map<string, Json | undefined>();
   readonly xml = new Map<string, XmlDocument | undefined>();
-  readonly limits: Pick<TemplateRun, "spend" | "allow">;
+  readonly limits: Pick<TemplateRun, "spend" | "checkLength">;
   /** Given while verifying: the clock and chance then leave holes. */
   readonly holes: ResponsePlaceholders | undefined;
 
