@@ -10,11 +10,11 @@ import { Matcher } from "./matcher.js";
 
 /** A part of a response. */
 export interface Answer {
-  /** As it is written in a contract. */
+  /** This part as it would be written under `response` in a contract file. */
   readonly response: ResponseDefinition;
 }
 
-/** A response: a part, a text, or a list of them. */
+/** What `respond` takes: one part of a response, a string for a text body, or an array of these. */
 export type Answers = Answer | string | readonly (Answer | string)[];
 
 export interface Body extends Answer {
@@ -31,7 +31,7 @@ export function bodyOf(response: BodyInCode): Body {
   return { response, transform };
 }
 
-/** What can stand on either side, as `text("foo")` can. */
+/** Builds a value that works both as a request matcher and as a response, as `text("foo")` does. */
 export const eitherSide = <A extends Answer>(request: RequestDefinition, answer: A): Matcher & A =>
   Object.assign(new Matcher(request), answer);
 

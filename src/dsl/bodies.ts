@@ -55,10 +55,10 @@ export function file(name: string | Template, options?: CharsetOption): Body {
 export const templateFile = (name: string, vars?: TemplateVars): Body =>
   bodyOf({ file: { template: templateOf(name, vars) } });
 
-/** In a contract a string is JSON text and null is no body, so null is written as text. */
+/** In a contract, a string under `json` is JSON text and null means no body, so null is written as "null". */
 const sampleOf = (value: unknown): Json => fromPlain(value) ?? printJson(null);
 
-/** A value, JSON text, a file, or a function of the request. */
+/** A JSON body, from a value, JSON text, a file or a function of the request. */
 export function json(value: From<unknown>): Body;
 export function json(value: object | string | number | boolean | bigint | null): Matcher & Body;
 export function json(value: unknown): Body {
@@ -89,7 +89,7 @@ export function struct(sample: Matcher & Body): Matcher {
 
 type RuleTerm = RuleWord | (string & {}) | object;
 
-/** The body is a `json`, `jsonContains` or `xml` sample, as far as these rules say: each JSONPath or XPath → a rule. */
+/** Loosens a `json`, `jsonContains` or `xml` matcher. `rules` maps each JSONPath or XPath to a rule. */
 export function withRules({ request }: Matcher, rules: Record<string, RuleTerm | RuleTerm[]>): Matcher {
   const written = fromPlain(rules) as RulesDefinition;
   const file = isObject(request.file) ? request.file : {};

@@ -11,7 +11,7 @@ export interface ResourceEntry {
 }
 
 export type ResourceOptions = Partial<Record<ResourceMethod, ResourceEntry[]>> & {
-  /** Each lives under the `id` of this one. */
+  /** Sub-resources. The `id` of each is the id of the parent under which it is served. */
   resources?: (ResourceOptions & { id: string | number; name: string })[];
 };
 
@@ -35,9 +35,9 @@ export function resourceOf(name: string, { resources = [], ...methods }: Resourc
 type Message = string | Body;
 
 export interface WebSocketOptions {
-  /** The message on opening. */
+  /** The message that is sent when a client connects. */
   connected?: Message;
-  /** The first that matches a message answers it. `join` adds the sender to a group. */
+  /** The first session that matches a message answers it. `join` adds the sender to a group. */
   sessions?: { when: Matcher; respond?: Message; join?: string; broadcast?: Message; broadcastTo?: string }[];
   pings?: { when: Matcher; pong: Message }[];
 }

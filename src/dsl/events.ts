@@ -23,7 +23,7 @@ const caller =
     };
   };
 
-/** After the URL come the call's headers and body. */
+/** A GET call. The arguments after the URL are its headers and body. */
 export const get: Caller = caller("get");
 export const post: Caller = caller("post");
 

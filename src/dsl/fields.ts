@@ -52,7 +52,7 @@ export function version(value: string | Template): Answer {
   return typeof value === "string" ? eitherSide({ version: value }, answer) : answer;
 }
 
-/** With a value, it is a matcher and a response alike. */
+/** With a value, it works both as a request matcher and as a response header. */
 export function header(name: string): Field;
 export function header(name: string, value: Value): Matcher & Answer;
 export function header(name: string, value: Template | readonly string[]): Answer;

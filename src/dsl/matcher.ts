@@ -5,7 +5,7 @@ import { UsageError } from "../util/errors.js";
 
 /** What a request must have. */
 export class Matcher {
-  /** As it is written in a contract. */
+  /** The matcher as it would be written under `request` in a contract file. */
   readonly request: RequestDefinition;
 
   /** @internal */
@@ -41,7 +41,7 @@ export const or = (first: Matcher, ...others: Matcher[]): Matcher =>
   new Matcher({ any_of: [first, ...others].map(requestOf) });
 export const not = (matcher: Matcher): Matcher => new Matcher({ not: requestOf(matcher) });
 
-/** A JavaScript pattern in Java's syntax, where the two differ. */
+/** Translates a JavaScript RegExp into Java's syntax, which is what contracts use. */
 export function javaPattern({ source, flags }: RegExp): string {
   const inClass = (members: string): string =>
     flags.includes("v")
@@ -64,7 +64,7 @@ export function javaPattern({ source, flags }: RegExp): string {
 /** A part of a request that can be compared in several ways. */
 export class Field {
   readonly #into: (value: ValueDefinition) => RequestDefinition;
-  /** @internal How a template's variable takes it from the request. */
+  /** @internal How a template variable reads this field from the request, such as `{ header: "X-Id" }`. */
   readonly extractor: Record<string, string> | undefined;
 
   /** @internal */

@@ -30,10 +30,10 @@ export function attachment(filename: string, content: Body | string): Answer {
 /** Answers in order. The last one repeats. */
 export const seq = (first: Answers, ...rest: Answers[]): Answer => answer({ seq: each([first, ...rest]) });
 export const cycle = (first: Answers, ...rest: Answers[]): Answer => answer({ cycle: each([first, ...rest]) });
-/** The first answers, unless another is pinned on the running mock. */
+/** Always sends the first response, unless another one is pinned on the running mock. */
 export const oneOf = (first: Answers, ...rest: Answers[]): Answer => answer({ one_of: each([first, ...rest]) });
 
-/** The same URI and body again within `interval` milliseconds gets `limited`. */
+/** A request that repeats a URI and body within `interval` milliseconds gets the `limited` response. */
 export function limit({
   interval,
   allowed,

@@ -34,7 +34,7 @@ export interface ServerOptions
 export interface MountOptions {
   includes?: string[];
   excludes?: string[];
-  /** More parts for each answer, such as headers. */
+  /** More parts for every response, such as headers. */
   respond?: Answers;
 }
 
@@ -46,7 +46,7 @@ interface Slot {
 
 const OWN_FOLDER = path.dirname(fileURLToPath(import.meta.url));
 
-/** The line of the user's code that is being run, so that a near miss can point at it. */
+/** Finds the line of user code that called the DSL, so that a report can point at the contract. */
 function callerPlace(): Place {
   const frames = Array.from(
     (new Error().stack ?? "").matchAll(/^\s+at (?:.*\()?(.+?):(\d+):\d+\)?$/gm),
@@ -56,7 +56,7 @@ function callerPlace(): Place {
   return placeInCode(withSlashes(path.relative(".", file)), Number(line));
 }
 
-/** A mock whose contracts are built in code, before or after it starts. They go through the same reader as a file's. */
+/** A mock whose contracts are built in code, before or after it starts. They are read like those in a file. */
 export class MockBuilder extends Mock {
   readonly #cwd: string;
   readonly #slots: Slot[] = [];
@@ -87,7 +87,7 @@ export class MockBuilder extends Mock {
     Object.assign(slot, { definition, contracts });
     if (slot === this.#slots.at(-1)) this.#contracts.splice(this.#contracts.length - replaced, replaced, ...contracts);
     else this.#contracts = this.#slots.flatMap((each) => each.contracts);
-    // Until the start, a contract may name one that is still to be built.
+    // References are resolved only once the mock runs, since until then `after` may name a later contract.
     this.engine.use(this.transport ? connect(this.#contracts) : this.#contracts);
     this.transport?.refresh();
   }
@@ -107,7 +107,7 @@ export class MockBuilder extends Mock {
     return this.#add({ request: requestOf(matcher) });
   }
 
-  /** The answer to whatever no contract matches. */
+  /** Sets the response for requests that no contract matches. */
   respond(first: Answers, ...rest: Answers[]): Stub {
     return this.#add({ response: responseOf([first, ...rest]) });
   }

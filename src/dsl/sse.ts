@@ -6,7 +6,7 @@ export interface SseEvent {
   readonly definition: SseEventDefinition;
   id(id: string | number): SseEvent;
   retry(ms: number): SseEvent;
-  /** A pause after it. */
+  /** Pauses after this event. */
   delay(ms: number): SseEvent;
 }
 

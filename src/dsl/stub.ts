@@ -40,7 +40,7 @@ export class Stub {
     return this.#set(() => ({ description }));
   }
 
-  /** The contract is due once one with any of these descriptions has been served. */
+  /** The contract matches only after a contract with one of these descriptions has been served. */
   after(first: string, ...others: string[]): this {
     return this.#set(() => ({ after: [first, ...others] }));
   }
@@ -50,7 +50,7 @@ export class Stub {
     return this.#set(() => ({ scenario: { name, ...steps } }));
   }
 
-  /** The provider is asked again until the contract passes. Both are in milliseconds. */
+  /** The verifier repeats the request until the contract passes. Both times are in milliseconds. */
   retry(within: number, every?: number): this {
     return this.verifyWith({ retry: { within, every } });
   }

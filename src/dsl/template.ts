@@ -4,7 +4,7 @@ import { UsageError } from "../util/errors.js";
 import { type Body, bodyOf } from "./answer.js";
 import { Field } from "./matcher.js";
 
-/** A FreeMarker template over the request. It is a text body, and also stands wherever a text can. */
+/** A FreeMarker template over the request. Use it as a text body, or wherever a response takes a string. */
 export interface Template extends Body {
   readonly template: TemplateDefinition;
 }

@@ -8,7 +8,7 @@ import { springConverter } from "./spring/converter.js";
 import { wireMockConverter } from "./wiremock/converter.js";
 import { yamlConverter } from "./yaml/converter.js";
 
-/** Ours come last, since they take whatever has a request or a response. */
+/** The order matters. Our own formats come last, since they accept any file with a request or a response. */
 const BUILT_IN = [
   pactConverter,
   openApiConverter,

@@ -7,7 +7,7 @@ export type Where = readonly (string | number)[] | number;
 /** A file that is offered to the converters. */
 export interface ContractFile {
   readonly path: string;
-  /** Whether the user named it, and did not only name its folder. */
+  /** Whether the user named this very file, rather than a folder that contains it. */
   readonly named: boolean;
   readonly text: string;
   readonly bytes: Uint8Array;
@@ -18,11 +18,11 @@ export interface ContractFile {
   readonly data: unknown;
   /** @internal The options that change how a format is read. */
   readonly options: { globalResponseTemplating?: boolean };
-  /** Another file, by its path from this one. */
+  /** Opens another file by its path relative to this one. */
   sibling(relativePath: string): ContractFile;
-  /** Stops the loading, and shows the place. */
+  /** Throws a load error that points at `where`. */
   fail(message: string, where?: Where): never;
-  /** Notes what cannot be honoured, and returns. The loading stops at its end, and shows all such places. */
+  /** Records an error and returns, so that one run can report every error before the loading fails. */
   refuse(message: string, where?: Where): void;
   warn(message: string, where?: Where): void;
 }
@@ -33,11 +33,11 @@ export interface ConvertedContract {
   /** False for a contract that starts switched off. */
   enabled?: boolean;
   /**
-   * Contracts with a priority are ordered across files: the lowest first, and of equal ones the latest, which also
-   * replaces an earlier one with the same request.
+   * Orders contracts across files, the lowest number first. Among equals the later one comes first, and replaces an
+   * earlier one that has the same request.
    */
   priority?: number;
-  /** @internal With a priority: of equal ones the first comes first, and none replaces another. */
+  /** @internal Among contracts of equal priority, keeps the written order and replaces none. */
   replaces?: false;
   /** @internal Why it could not be read. It then matches nothing and fails its checks, as with a bad pattern. */
   defect?: string;
@@ -74,25 +74,25 @@ export interface ExampleMessage {
   body: Uint8Array | undefined;
 }
 
-/** A contract on its way to another format. */
+/** A contract as it is handed to a converter that writes another format. */
 export interface ExportedContract {
   readonly description: string;
-  /** As it is written, with its variables. */
+  /** The contract as it is written, with its variables. */
   readonly definition: ContractDefinition;
-  /** With each variable replaced by its example. `{host}` and `{port}` stay, here and in the example's responses. */
+  /** The contract with each variable replaced by its example. `{host}` and `{port}` stay, here and in `example`. */
   readonly filled: ContractDefinition;
   /** The variables that it uses, and those of them that it captures. */
   readonly variables: readonly string[];
   readonly captures: readonly string[];
   readonly enabled: boolean;
-  /** A request that it accepts and each answer that the mock gives, or why there are none. */
+  /** A request that the contract matches and each response that the mock gives, or the reason why there are none. */
   readonly example:
     | {
         request: ExampleMessage & { method: string; path: string; queries: [name: string, value: string][] };
         responses: (ExampleMessage & { status: number })[];
       }
     | { unavailable: string };
-  /** The content of a file that it names. */
+  /** Reads a file that the contract refers to. */
   readFile(name: string): Uint8Array;
 }
 
@@ -104,7 +104,7 @@ export interface GeneratedFile {
 
 export interface Written {
   files: GeneratedFile[];
-  /** All that the format cannot express. */
+  /** Everything that was left out because the format cannot express it. */
   lost: { description: string; what: string }[];
 }
 

@@ -2,9 +2,9 @@ import { quoteRegex } from "../languages/regex/quote.js";
 import type { TextDefinition } from "../model/definition.js";
 import { trim } from "./moco/reading.js";
 
-// Moco trims what is written. Text from elsewhere must keep the space at its ends.
+// Moco's format trims strings. These helpers write text from other sources so that its outer spaces survive.
 
-/** A pattern for exactly this text, which is itself safe from trimming. */
+/** A pattern that matches exactly this text. Spaces at its ends are escaped, so that trimming keeps them. */
 export const patternFor = (text: string): string =>
   quoteRegex(text).replace(/^[\0- ]|[\0- ]$/g, (space) => `\\x${space.charCodeAt(0).toString(16).padStart(2, "0")}`);
 
@@ -26,6 +26,6 @@ export function partly(
 /** A response text that is sent as it is. */
 export const verbatim = (text: string): TextDefinition => (text === trim(text) ? text : { raw: text });
 
-/** A pattern for a whole value, fit to stand inside a longer one. */
+/** Removes anchors such as `^` and `$`, so that a pattern can be embedded in a longer one. */
 export const unanchored = (pattern: string): string =>
   pattern.replace(/\\[AZz]|\\.|\[(?:\\.|[^\]])*\]|[$^]/gs, (token) => (/^(\\[AZz]|[$^])$/.test(token) ? "" : token));

@@ -2,9 +2,10 @@ import { asJson, stringsIn } from "../json/value.js";
 import type { ContractDefinition } from "../model/definition.js";
 import type { ExportedContract, Written } from "./converter.js";
 
+/** Records a feature of a contract that the target format cannot express. */
 export type Lose = (what: string) => void;
 
-/** Writes each contract, and gathers what the writer says it had to leave out. */
+/** Writes each enabled contract, and collects the features that `write` reports as lost. */
 export function writeEach<T>(
   contracts: readonly ExportedContract[],
   write: (contract: ExportedContract, lose: Lose, index: number) => T[],
@@ -49,7 +50,7 @@ export function usesKey(value: unknown, ...keys: string[]): boolean {
   );
 }
 
-/** Nothing, in place of a key that a format cannot express. */
+/** Reports a key as lost, and returns an empty object to stand in its place. */
 export function leftOut(lose: Lose, what: string): Record<string, never> {
   lose(what);
   return {};

@@ -12,7 +12,7 @@ const PATTERNS = new Map<string, (operand: string) => string>([
   ["mediaType", (operand) => `${quoteRegex(operand.split(";")[0] ?? "")}(\\s*;.*)?`],
 ]);
 
-/** The whole-value pattern for an operator, or undefined for plain equality. */
+/** Turns a matcher such as `{ startsWith: "a" }` into a regular expression. Plain equality gives undefined. */
 export function operatorPattern(value: unknown): string | undefined {
   const [operator = "", operand] = Object.entries(isObject(value) ? value : {})[0] ?? [];
   return PATTERNS.get(operator)?.(String(operand));

@@ -2,10 +2,10 @@ import { type Json, objectFrom } from "../json/value.js";
 import type { RulesDefinition } from "../model/rule.js";
 import { groupBy } from "../util/collections.js";
 
-/** Words and schemas, each with the path that it is for. */
+/** Rule words and JSON Schemas, each with the path that it applies to. */
 export type Terms = [path: string, term: Json][];
 
-/** The rules that terms make. Those of one path become a list. */
+/** Builds a contract's map of rules. Several terms for one path become an array. */
 export function rulesFrom(terms: Terms): RulesDefinition | undefined {
   const rules = Array.from(
     groupBy(terms, ([path]) => path),

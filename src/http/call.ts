@@ -11,7 +11,7 @@ export interface Outgoing {
   headers: readonly Pair[];
   body?: Buffer | Readable;
   signal?: AbortSignal;
-  /** How long the other side may stay silent before its headers, and within its body. 0 is for ever. */
+  /** The timeouts for the response headers, and between chunks of the body. 0 means no timeout. */
   silenceMs?: readonly [number, number];
 }
 
@@ -29,13 +29,13 @@ const CLOSED = new Set(["ECONNRESET", "EPIPE", "UND_ERR_SOCKET"]);
 const INTERIM_HEAD = /HTTP\/1\.\d 1(\d\d).*?(?:\r\n\r\n|$)/gsy;
 const LAST_DIGIT = "HTTP/1.1 10".length;
 
-/** One request and its response, with what RFC 9110 asks of a client and undici leaves out. */
+/** One request and its response. It adds what undici leaves out: 100 responses, and a retry on a stale connection. */
 export class Call implements Dispatcher.DispatchHandler {
   #connection: Connection;
   #isReused: boolean;
   #socket: Socket | undefined;
   #flow: Flow | undefined;
-  /** The start of what has come back, a byte to a character. */
+  /** The first bytes of the response, as Latin-1. */
   #heard = "";
   #status = 0;
   #isOver = false;
@@ -68,7 +68,9 @@ export class Call implements Dispatcher.DispatchHandler {
     else this.connections.discard(this.#connection, reason);
   }
 
-  /** undici refuses a 100 and passes over any other 1xx, so it is given a 102 to read. */
+  /**
+   * undici fails on an unexpected 100 but skips other 1xx responses, so a 100 is changed to 102 before it is parsed.
+   */
   readonly #hear = (chunk: Buffer): void => {
     const before = this.#heard.length;
     if (before > MOST_HEADER_BYTES) return;
@@ -89,7 +91,7 @@ export class Call implements Dispatcher.DispatchHandler {
     if (status < 200) return;
     this.#socket?.off("data", this.#hear);
     const headers = pairsOf(fields).map((pair): Pair => [pair[0], fromWire(pair[1])]);
-    // Some servers say goodbye to an idle connection with a 408.
+    // Some servers send a 408 as they close an idle connection. It is not the response to this request.
     if (status === 408 && this.#mayRepeat() && /close/i.test(headerValues(headers, "connection").join())) {
       this.#heard = "";
       flow.abort(Object.assign(new Error("it was idle for too long"), { code: "ECONNRESET" }));
@@ -122,7 +124,7 @@ export class Call implements Dispatcher.DispatchHandler {
     }
     this.#isOver = true;
     const isShort = errorCode(error) === "UND_ERR_RES_CONTENT_LENGTH_MISMATCH";
-    // A 304 has no body, and may name the length of the one that it stands for.
+    // A 304 has no body, but may give the Content-Length of the cached one.
     if (isShort && this.#status === 304) this.receiver.end();
     else if (isShort && this.#status === 204) this.#fail("its 204 has a Content-Length, which HTTP forbids");
     else if (wasStale)
@@ -134,7 +136,7 @@ export class Call implements Dispatcher.DispatchHandler {
     this.receiver.fail(new MocozError(cause));
   }
 
-  /** With no flow, the request has not gone out at all. */
+  /** A request is sent again only if its method is safe, or if it never went out, as shown by having no controller. */
   #mayRepeat(): boolean {
     const { method, body } = this.outgoing;
     return this.#isReused && !(body instanceof Readable) && (SAFE_METHODS.has(method) || !this.#flow);

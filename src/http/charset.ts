@@ -8,7 +8,7 @@ const isUtf8Name = (charset: string | undefined): charset is undefined => !chars
 export const isKnownCharset = (charset: string): boolean =>
   /^utf-?8$/i.test(charset) || iconv().encodingExists(charset);
 
-/** Text in a charset. No charset, or one that is not known, is UTF-8. */
+/** Decodes bytes in a charset. A missing or unknown charset means UTF-8. */
 export function decode(bytes: Buffer, charset?: string): string {
   return isUtf8Name(charset) || !isKnownCharset(charset) ? bytes.toString() : iconv().decode(bytes, charset);
 }
@@ -24,7 +24,7 @@ export function decodeExactly(bytes: Buffer, charset?: string): string | undefin
   return text.includes("\ufffd") ? undefined : text;
 }
 
-/** The encoding that a file marks itself with, by a byte-order mark or the zero bytes of wide ASCII. */
+/** Detects UTF-8, UTF-16 or UTF-32 from a byte-order mark, or from the zero bytes around ASCII characters. */
 function markedCharset(bytes: Buffer): string | undefined {
   const [a, b, c, d] = bytes;
   if (a === 0xef && b === 0xbb && c === 0xbf) return "utf-8";
@@ -45,7 +45,7 @@ function looksLikeGbk(bytes: Buffer): boolean {
 
 const UTF8_OR_STRAY = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|([\x80-\xff])/g;
 
-/** UTF-8 into which another editor has put a few bytes of its own. `at` is where the first one stands in the text. */
+/** Decodes UTF-8 that has a few Windows-1252 bytes in it. `at` is the offset of the first of them in the text. */
 function asMixed(bytes: Buffer): { text: string; at: number } | undefined {
   const raw = bytes.toString("latin1");
   const found = Array.from(raw.matchAll(UTF8_OR_STRAY));
@@ -57,7 +57,7 @@ function asMixed(bytes: Buffer): { text: string; at: number } | undefined {
   return { text, at: bytes.toString("utf8", 0, strays[0]?.index).length };
 }
 
-/** A file as people save it. `assumed` names an encoding that had to be guessed, and `at` is where it first shows. */
+/** Decodes a file. If the encoding had to be guessed, `assumed` names it and `at` is the first affected offset. */
 export function decodeFile(bytes: Buffer, encoding?: string): { text: string; assumed?: string; at?: number } {
   const charset = markedCharset(bytes) ?? encoding;
   if (charset !== undefined || isUtf8(bytes)) return { text: withoutBom(decode(bytes, charset)) };

@@ -57,7 +57,7 @@ export function plainCause(error: unknown): string {
 
 let lastOrigin = { written: "", parsed: "" };
 
-/** A URL's path is sent as it is written, with no dot segment resolved. Only what cannot be sent is encoded. */
+/** Splits a URL without normalising it: `..` stays in the path, and only characters that cannot be sent are encoded. */
 export function splitUrl(url: string): { origin: string; path: string } {
   const parts = /^(https?:\/\/[^/?#]+)([^#]*)/i.exec(url);
   const written = parts?.[1];
@@ -84,7 +84,7 @@ export async function readAll(body: Readable, limit: number): Promise<Buffer> {
   return Buffer.concat(chunks);
 }
 
-/** Calls to other servers. It follows no redirect, and its connections end with it. */
+/** The HTTP client of the verifier and the proxy. It follows no redirects, and `close` ends its connections. */
 export class HttpClient {
   #connections: Connections | undefined;
   readonly settings: SocketSettings;
@@ -93,7 +93,7 @@ export class HttpClient {
     this.settings = { rejectUnauthorized: !insecure, ...settings };
   }
 
-  /** Loads undici, which the first call would do otherwise. */
+  /** Loads undici now, so that the first call does not pay for it. */
   prepare(): Connections {
     this.#connections ??= new Connections(this.settings);
     return this.#connections;
@@ -103,7 +103,7 @@ export class HttpClient {
     return new Call(this.prepare(), splitUrl(outgoing.url), outgoing, receiver).start();
   }
 
-  /** The response as soon as its head has come, with its body as a stream. */
+  /** Resolves as soon as the headers have arrived, with the body as a stream. */
   send(outgoing: Outgoing): Promise<Incoming> {
     const { signal } = outgoing;
     return new Promise((resolve, reject) => {
@@ -125,7 +125,7 @@ export class HttpClient {
               done(error);
             },
           });
-          // Its reader sees any error. Without a listener, one before or after the reading would end the process.
+          // The reader still sees any error. Without a listener, an error while nobody reads would end the process.
           resolve({ status, headers, body: body.on("error", () => {}) });
         },
         data: (chunk, flow) => void (body?.push(chunk) || flow.pause()),
@@ -144,7 +144,7 @@ export class HttpClient {
     });
   }
 
-  /** The whole response in memory. It costs half of what a stream and a signal do. */
+  /** Reads the whole response into memory, at half the cost of `send` with its stream and abort signal. */
   collect(outgoing: Outgoing, limit: number): Pending<Whole> {
     let call: Call | undefined;
     const done = new Promise<Whole>((resolve, reject) => {

@@ -4,11 +4,11 @@ import type { buildConnector, Client } from "undici";
 import { errorCode } from "../util/errors.js";
 import { lazy } from "../util/lazy.js";
 
-// Two files alone: undici's index takes three times as long to load, and takes over the process's own fetch.
+// These two internal files are imported because undici's index takes three times as long to load, and replaces the
+// dispatcher of the process's own fetch. Any release may move them, so package.json pins undici to an exact version.
 const undiciClient = lazy<typeof Client>("undici/lib/dispatcher/client.js");
 const undiciConnector = lazy<typeof buildConnector>("undici/lib/core/connect.js");
 
-/** Bytes in the headers of one response. */
 export const MOST_HEADER_BYTES = 256 * 1024;
 /** Some servers close an idle connection after two seconds, and give no notice. */
 const IDLE_MS = 1000;
@@ -22,8 +22,8 @@ export interface SocketSettings {
 }
 
 /**
- * A server may refuse an upload and close while it is still being sent. Node would then drop the socket for the failed
- * write, with the answer unread. The closing still shows, as the end of what is read.
+ * A server may reject an upload and close while it is still being sent. Node would destroy the socket on the failed
+ * write, before the response is read. So such write errors are ignored, and the close shows when reading ends.
  */
 function readingToTheEnd(socket: Socket): Socket {
   const { _write: write, _writev: writev } = socket;
@@ -34,7 +34,7 @@ function readingToTheEnd(socket: Socket): Socket {
   return socket;
 }
 
-/** One call at a time to one origin. undici's own pool does not tell whether a call's socket was used before. */
+/** A connection for one call at a time. undici's own pool does not tell whether a socket has been used before. */
 export class Connection {
   readonly client: Client;
   socket: Socket | undefined;
@@ -47,18 +47,18 @@ export class Connection {
       maxHeaderSize: MOST_HEADER_BYTES,
       keepAliveTimeout: IDLE_MS,
       connect: (options, connected) => {
-        // The types omit it, but a connector gives its socket at once.
+        // The types do not say so, but a connector returns its socket synchronously.
         this.socket = readingToTheEnd(connect(options, connected) as unknown as Socket);
       },
     });
   }
 }
 
-/** The connections of a client. One that is idle stays until it closes. */
+/** The connections of one client. An idle connection is kept until it closes. */
 export class Connections {
   readonly #all = new Set<Connection>();
   readonly #idle = new Set<Connection>();
-  /** The origins that have closed a connection under a request. */
+  /** Origins that have closed a reused connection during a request. Unsafe methods get a new connection to these. */
   readonly abrupt = new Set<string>();
   readonly #connect: buildConnector.connector;
 
@@ -93,7 +93,7 @@ export class Connections {
     this.#all.delete(connection);
     this.#idle.delete(connection);
     const destroyed = connection.client.destroy(reason);
-    // undici does not know a socket that is still connecting.
+    // undici does not destroy a socket that is still connecting.
     connection.socket?.destroy(new Error("its connection was closed"));
     return destroyed;
   }

@@ -39,7 +39,7 @@ export function decompress(bytes: Buffer, header: string | undefined, maxOutputL
   return namesIn(header).reduceRight((packed, name) => codingNamed(name).unpack(packed, { maxOutputLength }), bytes);
 }
 
-/** The same for a body that may never end. Its reader sees any error. */
+/** Undoes a Content-Encoding on a stream. Errors are emitted on the returned stream. */
 export const decompressing = (body: Readable, header: string): Readable =>
   namesIn(header).reduceRight((packed, name) => pipeline(packed, codingNamed(name).unpacking(), () => {}), body);
 

@@ -11,7 +11,7 @@ export function printSseEvent({ id, event, retry, data }: SseEvent): string {
   return `${lines.join("\n")}\n\n`;
 }
 
-/** Reads a stream as its text arrives. Our own, because parser libraries report `retry` apart from its event. */
+/** Parses server-sent events incrementally. The libraries for this report `retry` separately from its event. */
 export class EventReader {
   readonly events: SseEvent[] = [];
   #fields: Omit<SseEvent, "data"> = {};
@@ -39,8 +39,8 @@ export class EventReader {
 }
 
 /**
- * The events of a stream as a browser reads them, or of one of Moco's event files, where names and values are trimmed
- * and the last event needs no blank line.
+ * Parses a "stream" as a browser does. In one of Moco's event "file"s, names and values are trimmed, and the last event
+ * needs no blank line after it.
  */
 export function parseSse(text: string, form: "stream" | "file"): SseEvent[] {
   const reader = new EventReader();

@@ -1,9 +1,9 @@
 import { splitTarget } from "./text.js";
 
-/** Whether a value leads somewhere, and is not just a segment of a path. */
+/** Whether a value is a path or URL, rather than a single path segment such as an id. */
 export const isLink = (value: unknown): value is string => typeof value === "string" && /[/?]/.test(value);
 
-/** The path and query that a link leads to from a path. Those of an absolute link stay as they are written. */
+/** Resolves a link against the path `from`, and returns a path and query. An absolute link is not normalised. */
 export function targetOfLink(link: string, from: string): string {
   const [, origin, rest = ""] = /^((?:[a-z][\w+.-]*:)?\/\/[^/?#]*)?([^#]*)/i.exec(link) ?? [];
   if (rest.startsWith("/")) return rest;

@@ -22,7 +22,7 @@ const charsetIn = memoize((contentType) => parseMediaType(contentType).parameter
 export const charsetOf = (contentType: string | undefined): string | undefined =>
   contentType?.includes(";") ? charsetIn(contentType) : undefined;
 
-/** The same type, and each parameter that is expected. */
+/** Whether `actual` has the expected type and every expected parameter. It may have more parameters. */
 export function fitsMediaType(expected: string, actual: string): boolean {
   const wanted = parseMediaType(expected);
   const got = parseMediaType(actual);
@@ -39,8 +39,8 @@ export const isJsonType = (contentType: string | undefined): boolean =>
 export const isXmlType = (contentType: string | undefined): boolean => /^[^;]*[/+]xml\s*(;|$)/i.test(contentType ?? "");
 export const isJsonFile = (name: string): boolean => /\.json$/i.test(name);
 
-// Moco's own table, and the types without which a browser refuses a mounted file.
-// A library's table would change what Moco answers: any other file is text, and .js, .gz and .xml differ.
+// Moco's own table, plus the types that a browser needs for mounted files. A library's table would change Moco's
+// responses: it has other types for .js, .gz and .xml, and Moco sends any unknown file as text.
 const TYPES_BY_EXTENSION = new Map(
   Object.entries({
     css: "text/css",

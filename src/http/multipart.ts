@@ -1,4 +1,4 @@
-// Our own, because matching is synchronous and multipart libraries are streams.
+// Multipart is parsed here because matching is synchronous, and the libraries for it work only on streams.
 import { parseMediaType } from "./media-type.js";
 import { fromWire, headerValues, oneLine, type Pair, percentDecode } from "./text.js";
 
@@ -6,7 +6,7 @@ import { fromWire, headerValues, oneLine, type Pair, percentDecode } from "./tex
 export interface FormPart {
   name: string;
   filename?: string;
-  /** As it was sent, with its parameters. A part that names none is text/plain. */
+  /** The header as it was sent, with its parameters. A part without one is text/plain. */
   contentType?: string;
   bytes: Buffer;
 }
@@ -46,7 +46,7 @@ function readPart(part: Buffer): RawPart | undefined {
   };
 }
 
-/** The parts of a body, whose bytes are views of it. A part that no boundary closes is left out. */
+/** Splits a body into parts, which share its memory. A part without a closing boundary is left out. */
 export function readAllParts(body: Buffer, contentType: string): RawPart[] {
   const boundary = parseMediaType(contentType).parameters.get("boundary");
   if (!boundary) return [];

@@ -30,7 +30,7 @@ export function sendWithNode(
   const options = { ...settings, method, path, headers: lines, signal, agent: false, maxHeaderSize: MOST_HEADER_BYTES };
   return new Promise((resolve, reject) => {
     const request = (origin.startsWith("https") ? nodeHttps() : http).request(origin, options);
-    // Node has no option for the version. `_header` is the head that it has yet to send.
+    // Node has no option for the HTTP version, so it is replaced in `_header`, the head that is about to be sent.
     if (version !== "HTTP/1.1" && "_header" in request)
       request._header = String(request._header).replace(" HTTP/1.1\r\n", ` ${version}\r\n`);
     const answer = ({ statusCode = 0, rawHeaders, httpVersion }: IncomingMessage, content: Readable): void =>

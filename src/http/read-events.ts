@@ -7,8 +7,8 @@ import { EventReader, printSseEvent } from "./event-stream.js";
 const GRACE_MS = 150;
 
 /**
- * Reads server-sent events until there are enough. A stream that then ends is taken whole, so an extra event counts.
- * One that stays open is cut after the expected events, since it may go on for ever. `awaits` asks for more.
+ * Reads server-sent events until `count` have arrived and `needsMore` is satisfied. If the stream then ends, all of it
+ * is returned, so an extra event is noticed. If it stays open, it is cut after those events.
  */
 export function readEvents(
   body: Readable,

@@ -16,12 +16,12 @@ export function percentDecode(bytes: string, charset?: string): string {
   return decode(Buffer.from(raw, "latin1"), charset);
 }
 
-/** Stands for a `%2F`, so that a variable can hold a slash and still be one segment. */
+/** Replaces `%2F` in a decoded path, so that a segment can contain a slash without being split. */
 export const ENCODED_SLASH = "\0";
 
 export const decodeSegments = (path: string): string => percentDecode(path.replace(/%2f/gi, ENCODED_SLASH));
 
-/** A path as a contract's `uri` spells it: decoded, but for a slash within a segment. */
+/** Decodes a path into the form of a contract's `uri`, in which only `%2F` stays encoded. */
 export const decodePath = (path: string): string => decodeSegments(toWire(path)).replaceAll(ENCODED_SLASH, "%2F");
 
 export function splitTarget(target: string): { path: string; query: string } {
@@ -29,7 +29,7 @@ export function splitTarget(target: string): { path: string; query: string } {
   return mark < 0 ? { path: target, query: "" } : { path: target.slice(0, mark), query: target.slice(mark + 1) };
 }
 
-/** Like `encodeURIComponent`, which throws on half a surrogate pair. */
+/** Like `encodeURIComponent`, but does not throw on half a surrogate pair. */
 export const encodeComponent = (text: string): string => encodeURIComponent(Buffer.from(text).toString());
 
 const NOT_IN_PATH = /[^\w.~!$&'()*+,;=:@/-]+/g;
@@ -63,7 +63,7 @@ export const cookiePairs = (line: string): Pair[] =>
     .map(splitPair)
     .map(([name, value]) => [name.trim(), value.trim().replace(/^"(.*)"$/, "$1")]);
 
-/** Node reads and writes header values a byte to a character. Ours are UTF-8 on the wire. */
+/** Node reads and writes header values as Latin-1. This converts a string so that it is sent as UTF-8. */
 export const toWire = (value: string): string =>
   NOT_ASCII.test(value) ? Buffer.from(value).toString("latin1") : value;
 
@@ -73,7 +73,7 @@ export function fromWire(value: string): string {
   return isUtf8(bytes) && bytes.toString("latin1") === value ? bytes.toString() : value;
 }
 
-/** Text as one header value: a line break or other control character cannot start another header. */
+/** Makes text safe as a header value: control characters become spaces, so it cannot start another header. */
 export const oneLine = (value: string): string => value.replace(/[^\t -~\u0080-\uffff]+/g, " ").trim();
 
 export const valuesNamed = (pairs: readonly Pair[], name: string): string[] =>
@@ -91,7 +91,7 @@ export function pairsFromWire(raw: readonly string[]): Pair[] {
   return pairs;
 }
 
-// These two run for each request, where flatMap costs several times what a loop does.
+// The next two functions run for each request, so they use loops, which are several times faster than flatMap.
 export function pairsToWire(pairs: readonly Pair[]): string[] {
   const raw: string[] = [];
   for (const pair of pairs) raw.push(pair[0], toWire(pair[1]));

@@ -6,7 +6,7 @@ import { Variables } from "../model/variables.js";
 import { uriCondition } from "../model/walk.js";
 import { capturedExample } from "./json-body.js";
 
-/** The variable that a contract's uri is, if it is nothing else. */
+/** If a contract's uri is a single variable, as in `"uri": "{next}"`, the name of that variable. */
 export const linkOf = ({ request }: Contract): string | undefined =>
   request.map((each) => uriCondition(each)?.link).find(Boolean);
 
@@ -15,10 +15,10 @@ const pathOf = ({ request }: Contract): string => {
   return typeof uri === "string" ? uri : "/";
 };
 
-/** Makes a uri that is one variable match the path and query of its example. */
+/** Rewrites a uri that is a single variable, so that it matches the path and query of the variable's example. */
 function aim(contract: Contract, name: string, capturer: Contract | undefined, variables: Variables): void {
   const captured = capturer && capturedExample(capturer, name);
-  // The mock hands out the link in the capturer's body, so that is the one that a consumer will follow.
+  // A consumer follows the link that the mock sent it, so the example in the capturing contract's body comes first.
   const example = [captured, variables.example(name, contract)].find(isLink);
   if (example === undefined) return;
   const target = targetOfLink(example, capturer ? pathOf(capturer) : "/");
@@ -30,7 +30,7 @@ function aim(contract: Contract, name: string, capturer: Contract | undefined, v
   });
 }
 
-/** A link comes from the latest contract before it that captures it, else from the first that does. */
+/** A link's example comes from the nearest earlier contract that captures it, or else from the first that does. */
 function aimLinks(contracts: readonly Contract[]): void {
   if (!contracts.some(linkOf)) return;
   const variables = new Variables(contracts);
@@ -44,7 +44,9 @@ function aimLinks(contracts: readonly Contract[]): void {
   }
 }
 
-/** Settles what the contracts of a set say about each other. */
+/**
+ * Validates the `after` references between contracts, and resolves the uris that follow a link. Changes them in place.
+ */
 export function connect<C extends readonly Contract[]>(contracts: C): C {
   checkFlows(contracts);
   aimLinks(contracts.filter(({ outline }) => !outline));

@@ -9,7 +9,7 @@ import { didYouMean } from "../util/wording.js";
 import { loadContracts, type Sources } from "./load.js";
 import type { LoadOptions } from "./plugin.js";
 
-/** What programs hold of a contract. The model behind it is not public. */
+/** The public view of a contract. It hides the internal model. */
 class ContractView implements LoadedContract {
   readonly description: string;
   readonly #model: Contract;
@@ -56,6 +56,7 @@ export const viewOf = (model: Contract, siblings: readonly Contract[]): LoadedCo
 /** The model behind a view, and all the contracts that were loaded with it. */
 export const openView = ContractView.open;
 
+/** False for the catch-all "guard" contracts that a REST `resource` adds by itself. */
 export const isWritten = (contract: Contract): boolean => contract.role !== "guard";
 
 export function unknownDescription(description: string, known: Iterable<string>): ContractNotFoundError {

@@ -29,9 +29,9 @@ export class OpenFile implements ContractFile {
     readonly shownAs: string,
     readonly named: boolean,
     readonly options: LoadOptions,
-    /** The folder that a file from elsewhere must be in. */
+    /** For a file from git or npm: the folder outside which nothing may be read. */
     readonly fence?: string,
-    /** Shared with the files that it refers to. */
+    /** The errors so far. The array is shared with the files that this one refers to. */
     readonly refusals: ContractLoadError[] = [],
   ) {}
 

@@ -19,7 +19,7 @@ export function statOf(file: string): import("node:fs").Stats | undefined {
   }
 }
 
-/** Where the contracts of a package or repository are, unless a path says. */
+/** The default folder of the contracts in a package or repository. */
 export const defaultPathIn = (root: string): string => (statOf(path.join(root, "contracts")) ? "contracts" : ".");
 
 /** The path with its links followed, as far as it exists. */
@@ -38,8 +38,8 @@ export const candidatesFor = ({ name, folders }: Omit<FileRef, "at">): string[] 
   folders.roots.map((root) => path.resolve(root, withSlashes(name)));
 
 /**
- * The first place that has the file, else the first where it could be made. `within` is the folder, relative to the
- * same roots, that a name built from a request may not leave.
+ * Returns the first candidate path that exists, or else the first allowed one. `within` is a folder, relative to the
+ * same roots, that the path may not leave. It is given for names that are built from a request.
  */
 export function locateFile(file: Omit<FileRef, "at">, within?: string): string {
   const { roots, boundary: fence } = file.folders;
@@ -66,7 +66,7 @@ export function readLocated(file: string, shownAs: string): Buffer {
 
 export const readFileRef = (file: Omit<FileRef, "at">): Buffer => readLocated(locateFile(file), file.name);
 
-/** A reader sees the old content or the new, whenever the process dies. */
+/** Writes through a temporary file, so that a reader sees the old or the new content even if the process dies. */
 export function writeAtomically(file: string, content: string): void {
   const target = realPath(file);
   const temporary = path.join(path.dirname(target), `.${path.basename(target)}.${process.pid}.tmp`);
@@ -98,7 +98,7 @@ export function listFolder(folder: string, depth = Number.POSITIVE_INFINITY): { 
   return { files: files.sort(), folders };
 }
 
-/** Undefined where a file cannot be read. Whoever needs its content reports that. */
+/** Returns undefined if `read` cannot read a file. That error is reported later, where the content is needed. */
 export function unlessMissing<T>(read: () => T): T | undefined {
   try {
     return read();

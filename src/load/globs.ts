@@ -8,11 +8,11 @@ const fastGlob = lazy<typeof import("fast-glob")>("fast-glob");
 export interface Expansion {
   base: string;
   files: string[];
-  /** Where a new match could appear. */
+  /** The folders in which a new matching file could appear. */
   folders: string[];
 }
 
-/** In Moco's globs `**` is any text, so it needs a folder between two slashes. In the usual ones it may be no folder. */
+/** In Moco's globs `**` between two slashes needs at least one folder. In the usual globs it may match none. */
 export function expandGlob(pattern: string, cwd: string, dialect: "moco" | "usual"): Expansion {
   const segments = withSlashes(pattern).split("/");
   const fixed = segments.findIndex(isGlob);

@@ -9,7 +9,7 @@ import { allParts } from "../model/walk.js";
 import { tryParse } from "../util/errors.js";
 import { locateFile, readLocated, statOf, unlessMissing } from "./files.js";
 
-/** A larger file is streamed, and so has no variables. */
+/** A larger body file is streamed, so variables in it are not filled in. */
 export const LARGEST_HELD_FILE = 1024 * 1024;
 
 export const parseJsonFile = (bytes: Buffer, charset: string | undefined): Json | undefined =>
@@ -31,7 +31,7 @@ export function jsonOfBody(part: ResponsePart): Json | undefined {
   });
 }
 
-/** What the example body holds where a contract captures a variable. */
+/** The value in a contract's example body at the path from which it captures a variable. */
 export function capturedExample(contract: Contract, name: string): Json | undefined {
   const path = contract.verify.capture.find((capture) => capture.name === name)?.path;
   if (path === undefined) return undefined;

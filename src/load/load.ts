@@ -26,17 +26,19 @@ export const DEFAULT_SOURCE = "contracts";
 
 export interface ContractSet {
   contracts: Contract[];
-  /** Warnings and notes about the files. What stops the loading is thrown. */
+  /** Warnings and notes about the files. Errors are thrown instead. */
   problems: ContractProblem[];
   /** The contract and settings files that were read. */
   files: OpenFile[];
-  /** Where a change could give other contracts. */
+  /** The folders to watch, since a change in them could change the contracts. */
   folders: string[];
   serve: NonNullable<ConvertedFile["serve"]>;
 }
 
 const NO_FORMAT = "This file is in no format that mocoz knows.";
-/** Spring's contracts may be scripts. They are offered to the converters, so that they are never passed over in silence. */
+/**
+ * Spring contracts may be scripts. They are offered to the converters, so that they get an error and are not skipped.
+ */
 const SCRIPT_FILE = /\.(groovy|kts)$/;
 
 type Outcome = { file: OpenFile; read?: ReadFile; error?: ContractLoadError };
@@ -95,13 +97,15 @@ class Loader {
       .filter((each) => path.basename(each) === "mappings")
       .map((each) => path.join(each, "../__files", path.sep));
     for (const name of files.filter((file) => !bodyFolders.some((folder) => file.startsWith(folder)))) {
-      // A glob that asks for other files than JSON and YAML names them.
+      // A glob such as `*.mocf`, which asks for files other than JSON and YAML, counts as naming each of them.
       const file = this.#open(name, fetched, !stat && !DATA_FILE.test(name) && !fetched.path.endsWith("*"));
       if (this.#isNew(file)) this.#attempt(file, () => this.#addFound(file, around(base)));
     }
   }
 
-  /** An error waits, so that one run shows all, and until it is known whether the file is only some contract's body. */
+  /**
+   * Errors are kept for later: one run reports them all, and a broken file may turn out to be only a contract's body.
+   */
   #attempt(file: OpenFile, load: () => void): void {
     try {
       load();

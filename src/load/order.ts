@@ -2,7 +2,9 @@ import { matchKey } from "../formats/moco/request.js";
 import type { Contract } from "../model/contract.js";
 import type { Rank, ReadFile } from "./read-file.js";
 
-/** Of the contracts that replace, only the latest of the best priority is left for each request. */
+/**
+ * Sorts by priority. Among `replaces` contracts with the same request, only the latest of the best priority is kept.
+ */
 function byPriority(ranked: readonly (readonly [Contract, Rank])[]): Contract[] {
   const replacing = ranked.filter(([, rank]) => rank.replaces).reverse();
   const others = ranked.filter(([, rank]) => !rank.replaces);
@@ -17,7 +19,7 @@ function byPriority(ranked: readonly (readonly [Contract, Rank])[]): Contract[] 
   });
 }
 
-/** Joins the files in order. The contracts with a priority stand together, where the first file with one does. */
+/** Joins the files' contracts in order. Those with a priority form one block, at the first file that has any. */
 export function joinFiles(reads: readonly ReadFile[]): Contract[] {
   const host = reads.find((read) => read.ranks.size > 0);
   return reads.flatMap((read) => [

@@ -17,7 +17,7 @@ export interface GitOptions {
 export interface FetchedSource {
   /** A folder, file or glob on this machine. */
   path: string;
-  /** For contracts from elsewhere: the folder that they cannot read outside of. */
+  /** For a remote source: the folder outside which its contracts cannot read files. */
   root?: string;
   /** The working folder for their relative paths. The default is `root`. */
   cwd?: string;
@@ -59,7 +59,7 @@ export interface StubRunner {
   registered(): readonly LoadedContract[];
 }
 
-/** Each list comes before the built-ins. */
+/** A plug-in. The entries of each list are tried before the built-in ones. */
 export interface Plugin {
   name: string;
   converters?: ContractConverter[];
@@ -83,7 +83,7 @@ export interface LoadOptions {
   plugins?: readonly Plugin[];
   limits?: Partial<Limits>;
   git?: GitOptions;
-  /** @internal Moco's own command line: its globs, and its uris as they are written. */
+  /** @internal Set for Moco's own command line, to use Moco's globs and to read each uri literally. */
   mocoRules?: boolean;
   /** @internal For a mock, which need not make a contract until a request reaches its path. */
   isForMock?: boolean;

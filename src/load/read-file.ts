@@ -35,7 +35,7 @@ function toModel(
   isJson = false,
 ): Contract[] {
   const { contract, where, enabled, defect, unprompted, vocabulary } = converted;
-  // A contract that is a piece of the file itself has a place for each of its keys.
+  // A contract that is part of the file's own data has a position for each key. A converted one has a single position.
   const isInPlace = typeof where === "object" && valueAt(file.data, where) === contract;
   const at = isInPlace ? root.below(where) : new FixedPlace(file.source, () => file.position(where));
   const contracts = readContract(isInPlace || isJson ? contract : fromPlain(contract), at, around);
@@ -69,7 +69,7 @@ function deferred(outline: Contract, make: () => Contract | undefined): Contract
   };
 }
 
-/** A contract that is refused does not hide the faults of those after it. */
+/** Reads on after an invalid contract, so that the errors in later contracts are reported too. */
 function readWith(converter: ContractConverter, file: OpenFile, around: Surroundings): ReadFile {
   const { contracts, ...rest } = converter.read(file);
   const root = new Place(file.source);

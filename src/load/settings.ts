@@ -17,7 +17,7 @@ export interface Include {
   around: Surroundings;
 }
 
-/** Each entry of a settings file that applies. Paths start at the working folder, as in Moco, else beside the file. */
+/** Reads the entries of a Moco settings file. Paths are relative to the working folder, or else to the file. */
 export function readSettings(file: OpenFile, cwd: string, outer: Surroundings): Include[] {
   const entries = itemsOf(file.data, new Place(file.source)).map(
     ([setting, at]) => [validated("setting", setting, at), at] as const,

@@ -22,14 +22,15 @@ export class UsedFiles {
         const found = candidates.find(statOf) ?? candidates[0];
         if (use === "folder" || use === "prefix") {
           const starts = candidates.map((each) => (isFolder ? each + path.sep : each));
-          // A folder that also holds the contract itself is the source, not a store of bodies.
+          // A folder that also contains the contract file is a source of contracts, so its files are not taken for
+          // bodies.
           for (const start of starts) if (!user.path.startsWith(start)) this.#prefixes.add(start);
         } else if (found !== undefined && found !== user.path) this.#files.add(found);
       }
     }
   }
 
-  /** A file that only may be a body, by its folder or because another refers to it, is still loaded if it reads as contracts. */
+  /** A file that only might be a body, as one in a mounted folder, counts as used unless it parses as contracts. */
   has(file: string, readsAsContracts: boolean): boolean {
     return this.#files.has(file) || (!readsAsContracts && [...this.#prefixes].some((start) => file.startsWith(start)));
   }

@@ -36,7 +36,7 @@ function showWarnings({ warnings = [] }: ContractList): void {
   show(byId("warning-list"), lines);
 }
 
-/** What a row cannot change once it is made. */
+/** The fields that a row cannot update. If one of them changes, the row is built again. */
 const keyOf = ({ id, description, route, responses }: ContractSummary): string =>
   JSON.stringify([id, description, route, responses]);
 

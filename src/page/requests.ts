@@ -19,7 +19,7 @@ function copyButton(contract: string): HTMLElement {
       await navigator.clipboard.writeText(contract);
       button.textContent = "Copied";
     } catch {
-      // Off loopback and without HTTPS a page has no clipboard.
+      // Browsers offer the clipboard only on localhost or over HTTPS.
       getSelection()?.selectAllChildren(text);
       button.textContent = "Selected: press Ctrl-C";
     }

@@ -41,7 +41,7 @@ function renderFile(
   const name = written.kind === "literal" ? written.text : renderText(written, scope);
   if (hasPlaceholders(name))
     throw new UnpredictableError("the name of its file depends on the time or a random number");
-  // A name that is built from a request stays in the folder that the template spells out.
+  // A file name that is built from a request may not leave the folder in the template's fixed start.
   const within =
     written.kind === "template" ? withSlashes(templatePrefix(written.source)).replace(/[^/]*$/, "") : undefined;
   const path = locateFile({ name, folders }, within);
@@ -86,7 +86,7 @@ function renderContent(
     case "json": {
       const { value } = content;
       if (typeof value !== "string") return { kind: "json", value: fillJson(value, scope), type: json };
-      // Moco sends a string as it is, so it is JSON text.
+      // Moco sends a string under `json` unchanged, so it is JSON text.
       const text = fillText(value, scope, "body", escapeForBody(json, value));
       return { kind: "text", text, type: json, isJson: true };
     }

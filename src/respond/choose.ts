@@ -7,7 +7,7 @@ export const MOST_STEPS = 1000;
 
 export const firstTurn = (): Turn => ({ counts: new WeakMap(), seen: new WeakMap() });
 
-/** The parts that answer this time. */
+/** Replaces each `seq`, `cycle`, `one_of` and `limit` with the parts that it selects for this request. */
 export function choose(parts: readonly ResponsePart[], turn: Turn): readonly ResponsePart[] {
   if (!parts.some((part) => partKindOf(part).choose)) return parts;
   return parts.flatMap((part) => {
@@ -24,7 +24,7 @@ function countSteps(parts: readonly ResponsePart[]): number {
   return Math.min(MOST_STEPS, Math.max(1, ...counts));
 }
 
-/** The answers to the first requests, for as many as it takes to see every item of a `seq` or `cycle`. */
+/** The responses to successive requests, until every item of a `seq` or `cycle` has been used. */
 export function stepsOf(parts: readonly ResponsePart[]): (readonly ResponsePart[])[] {
   if (!parts.some(isSeveral)) return [parts];
   const turn = firstTurn();

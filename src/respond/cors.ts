@@ -6,7 +6,7 @@ export const isPreflight = (request: MockRequest): boolean =>
   request.header("origin") !== undefined &&
   request.header("access-control-request-method") !== undefined;
 
-/** The headers of `--cors`, which let the calling page do all that it asks, with cookies. */
+/** The headers of `--cors`, which allow every origin, method and header, with credentials. */
 export function permissiveCors(request: MockRequest, exposed: readonly string[]): Pair[] {
   const asked = isPreflight(request);
   const values = {

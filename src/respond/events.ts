@@ -16,7 +16,7 @@ async function makeCall(
 ): Promise<void> {
   const url = renderText(written, scope, "field", escapeInUrl);
   const message = render(parts, scope, written.at);
-  // In a call, Moco labels a text file as UTF-8.
+  // Moco adds a UTF-8 charset to the Content-Type of a text file that it sends in a call.
   if (message.body && /^text\/[^;]*$|json$/.test(message.body.type ?? "")) message.body.type += "; charset=utf-8";
   try {
     const signal = AbortSignal.timeout(limits.upstreamTimeout);
@@ -33,7 +33,7 @@ async function makeCall(
   }
 }
 
-/** Makes the calls of `on.complete`. One that is waited for fails the request; an async one is only reported. */
+/** Makes the calls of `on.complete`. A failed call fails the request, unless it is async: then it is only reported. */
 export async function fireEvents(
   events: readonly ContractEvent[],
   scope: Scope,

@@ -16,7 +16,7 @@ import { tryParse } from "../util/errors.js";
 import { headerOf, type Reply, type ReplyBody } from "./reply.js";
 import { bytesOf, contentTypeOf } from "./wire.js";
 
-/** A reply's body in the form in which it is compared. With no example, only rules speak of it. */
+/** A contract's body, parsed for comparison. If the contract has rules but no body, the example is undefined. */
 export type Expectation = { at: Place } & (
   | { kind: "json"; example: Json | undefined }
   | { kind: "events"; example: Json[] }
@@ -26,7 +26,7 @@ export type Expectation = { at: Place } & (
   | { kind: "bytes"; bytes: Buffer }
 );
 
-/** A form as rules see it: each field is a list of its texts. Undefined for a body of another type. */
+/** Parses a form into an object with an array of strings for each field. Returns undefined for other content types. */
 export function fieldsIn(bytes: () => Buffer, type = ""): Json | undefined {
   let pairs: Pair[];
   if (/^multipart\/form-data/i.test(type))
@@ -45,7 +45,7 @@ function textOf(body: ReplyBody, bytes: () => Buffer, charset: string | undefine
   return body.isJson && bytes().includes(0) ? (text ?? decodeFile(bytes()).text) : text;
 }
 
-/** How a reply's body is to be read. `theirType` is the content type that the provider gave. */
+/** Decides how a body is compared, and parses it for that. `actualType` is the Content-Type that the provider sent. */
 export function expectationOf(reply: Reply, rules: readonly Rule[], theirType?: string): Expectation | undefined {
   const { body } = reply;
   const hasXpaths = rules.some(({ path }) => isXpath(path));

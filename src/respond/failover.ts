@@ -23,7 +23,9 @@ interface Entry {
   response?: SavedResponse;
 }
 
-/** A field that is left out matches anything. A header or query rules an entry out only if the request has it with other values. */
+/**
+ * A field that was not saved matches anything. A header or query differs only if the request has other values for it.
+ */
 function fits(saved: SavedRequest, request: MockRequest): boolean {
   const agrees = (wanted: string | undefined, actual: string): boolean => (wanted ?? actual) === actual;
   const noClash = (

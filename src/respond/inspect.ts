@@ -18,7 +18,7 @@ export function servingDefects(contract: Contract): ContractProblem[] {
   return found.problems;
 }
 
-/** Those that the verifier needs as well. They are kept apart, since compiling a schema loads a library. */
+/** The same, plus the rules and captures of `verify`. The mock skips these, since compiling a schema loads ajv. */
 export function verifyingDefects(contract: Contract): ContractProblem[] {
   const found = new ProblemCollector();
   const { match, matchHeaders, capture } = contract.verify;
@@ -28,7 +28,7 @@ export function verifyingDefects(contract: Contract): ContractProblem[] {
   return [...found.problems, ...servingDefects(contract)];
 }
 
-/** Errors for files whose content does not compile, and warnings for what its author hardly meant. */
+/** Finds errors in the files that a contract uses, and warns of likely mistakes. */
 export function lint(contract: Contract): ContractProblem[] {
   const found = new ProblemCollector();
   for (const condition of contractConditions(contract))

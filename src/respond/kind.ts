@@ -8,7 +8,7 @@ import type { Recordings } from "./recordings.js";
 import type { Reply } from "./reply.js";
 import type { Scope } from "./scope.js";
 
-/** What a part may use of a running mock. */
+/** What a running mock offers to the response parts that need it. */
 export interface Live {
   uplink: Uplink;
   recordings: Recordings;
@@ -16,13 +16,13 @@ export interface Live {
   serve(parts: readonly ResponsePart[], scope: Scope): Promise<void>;
 }
 
-/** What decides among several responses. */
+/** The state from which `seq`, `cycle`, `one_of` and `limit` choose a response. */
 export interface Turn {
-  /** How far each list has come, and when each rate limit last saw a request. */
+  /** How often each `seq` or `cycle` has been used, and when each rate limit last saw each request. */
   counts: WeakMap<ResponsePart, number>;
   seen: WeakMap<ResponsePart, Map<string, number>>;
   request?: MockRequest;
-  /** The index of an item that answers in place of the next. */
+  /** The index of the response that is pinned on the running mock, and is always chosen. */
   pinned?: number;
 }
 
@@ -34,26 +34,26 @@ export interface Rendering {
 }
 
 /**
- * All that is known of one kind of response part. The verifier holds a provider to the reply that `render` makes, so a
- * part is judged by what it renders.
+ * The behaviour of one kind of response part, such as a header or a body. The verifier compares a provider's response
+ * with what `render` produces, so a part needs no comparison code of its own.
  */
 export interface PartKind<P extends ResponsePart> {
   render?(part: P, rendering: Rendering): void;
-  /** In place of `render`, on a running mock, for a part that waits or remembers. */
+  /** Replaces `render` on a running mock, for a part that is asynchronous or keeps state. */
   serve?(part: P, rendering: Rendering, live: Live): Promise<void>;
-  /** The parts inside it that answer this time. */
+  /** For a part that contains several responses: the one to use for this request. */
   choose?(part: P, turn: Turn): readonly ResponsePart[];
-  /** Whether it renders the same for every request, once it has no variable. */
+  /** Whether it renders the same for every request, provided that it uses no variable. */
   isConstant?(part: P): boolean;
-  /** Why no provider can be held to it. */
+  /** The reason why a contract with this part cannot be verified. */
   unverifiable?: string;
-  /** Request headers without which a provider would not give this answer. */
+  /** Request headers that the verifier must send to get this part from a provider, such as Origin for CORS. */
   asks?(part: P, method: string): Pair[];
   /** Whether the verifier reads its variables from the response, and needs no value for them. */
   captures?: boolean;
   fill?(part: P, filler: VariableFiller, inner: (parts: readonly ResponsePart[]) => ResponsePart[]): P;
-  /** What makes it unusable. */
+  /** Reports errors that make the part unusable, such as a template that does not compile. */
   defects?(part: P, found: ProblemCollector): void;
-  /** What only `check` looks for: faults in its files, and likely slips. */
+  /** Reports what only `check` looks for: errors in the files that it uses, and likely mistakes. */
   lint?(part: P, found: ProblemCollector): void;
 }

@@ -16,11 +16,11 @@ import { escapeInUrl, renderText } from "./text.js";
 export interface Uplink {
   client: HttpClient;
   limits: Limits;
-  /** This mock's mark in the Via header, by which it knows a request of its own. */
+  /** This mock's entry in the Via header, by which it detects a proxy loop. */
   via: string;
-  /** Fires when the client has left. */
+  /** Aborts when the client disconnects. */
   signal?: AbortSignal;
-  /** The request's body, where it is too large to hold. */
+  /** The request's body as a stream, if it is too large to buffer. */
   overflow?: Readable;
 }
 
@@ -39,10 +39,10 @@ function targetUrl({ target }: ProxySettings, scope: ProxyScope): string {
   return rawQuery === "" ? url : `${url}${url.includes("?") ? "&" : "?"}${rawQuery}`;
 }
 
-/** A header to set on the request, or with no value to take out. */
+/** A header to set on the forwarded request, or to remove if it has no value. */
 type HeaderChange = readonly [name: string, value: string | undefined];
 
-/** Sends a request on as it came, but for its Host and the changes. */
+/** Forwards a request unchanged, except for its Host, its connection headers and `changes`. */
 export async function forwardRequest(
   request: MockRequest,
   url: string,
@@ -103,7 +103,7 @@ async function withSavedAnswers(
 
 export const isPassedBack = (pair: Pair): boolean => isEndToEnd(pair) && !/^(date|server)$/i.test(pair[0]);
 
-/** Puts the other server's answer into the reply. With no file to save it in, its body is streamed. */
+/** Puts the target's response into the reply. The body is streamed, unless failover or playback has to save it. */
 export async function applyProxy(
   reply: Reply,
   forward: ProxySettings,

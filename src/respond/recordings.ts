@@ -6,7 +6,7 @@ import { readSaved, restoreRequest, type SavedRequest, saveRequest, writeSaved }
 
 const MOST_IN_MEMORY = 10_000;
 const MOST_BYTES = 128 * 1024 * 1024;
-/** A full group of bodies no larger than this is within its bytes, so these need no counting. */
+/** A full group of bodies up to this size stays under MAX_BYTES, so adding one needs no size check. */
 const SMALL_BODY = MOST_BYTES / MOST_IN_MEMORY;
 
 function dropOldest(kept: Map<string, MockRequest>): void {
@@ -23,7 +23,7 @@ type Tape = { content?: Record<string, SavedRequest> };
 const readTape = (file: FileRef): Tape =>
   readSaved<Tape>(file, (data) => typeof data === "object" && !Array.isArray(data)) ?? {};
 
-/** The requests that `record` keeps for `replay`: in memory, or in the group's tape. */
+/** The requests that `record` keeps for `replay`: in memory, or in the group's tape, which is a JSON file. */
 export class Recordings {
   readonly #memory = new Map<string, Map<string, MockRequest>>();
   #tapes: Map<string, FileRef> | undefined;
@@ -34,7 +34,7 @@ export class Recordings {
     this.#tapes = undefined;
   }
 
-  /** The first tape that is named for a group holds it. */
+  /** If contracts name several tapes for one group, the first is used. */
   #tapeOf(group: string): FileRef | undefined {
     const named = (): [string, FileRef][] =>
       this.#contracts.flatMap(({ response }) =>

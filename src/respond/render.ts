@@ -16,14 +16,14 @@ function renderPart(part: ResponsePart, rendering: Rendering): void {
   kind.render(part, rendering);
 }
 
-/** Renders parts from which `seq` and its kin have been chosen. */
+/** Renders a response without a running mock. `chooseParts` must have resolved any `seq` or `cycle` first. */
 export function render(parts: readonly ResponsePart[], scope: Scope, at: Place): Reply {
   const reply = emptyReply(at);
   for (const part of parts) renderPart(part, { reply, scope, siblings: parts });
   return reply;
 }
 
-/** Renders for a running mock, where parts may wait for something, and remember. */
+/** Renders responses for a running mock, and keeps their state: sequence positions, rate limits and recordings. */
 export class Responder {
   readonly recordings = new Recordings();
   #turn = firstTurn();

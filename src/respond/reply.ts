@@ -27,7 +27,7 @@ export type ReplyBody = Payload & {
   /** The Content-Type, unless a header gives one. */
   type: string | undefined;
   charset?: string;
-  /** Text or bytes that stand for a JSON value. */
+  /** Whether the text or bytes are JSON. */
   isJson?: boolean;
   at: Place;
 };
@@ -48,7 +48,7 @@ export const emptyReply = (at: Place): Reply => ({ status: 200, statusAt: at, he
 export const headerOf = (reply: Reply, name: string): string | undefined =>
   reply.headers.findLast((header) => header.name.toLowerCase() === name)?.value;
 
-/** Headers add up, but a Content-Type replaces the one before. Framing is never taken from a contract. */
+/** Adds a header. A Content-Type replaces an earlier one, and framing headers such as Content-Length are ignored. */
 export function addHeader(reply: Reply, name: string, value: string, at: Place, implied?: boolean): void {
   if (TRANSPORT_HEADER.test(name) && !(/^connection$/i.test(name) && /^close$/i.test(value))) return;
   const isType = /^content-type$/i.test(name);

@@ -72,7 +72,7 @@ export function restoreRequest(saved: SavedRequest): MockRequest {
   );
 }
 
-/** Undefined for a file that is absent or empty. A broken one is an error, so that it is never written over. */
+/** Returns undefined for a missing or empty file. A corrupt one throws, so that it is never overwritten. */
 export function readSaved<T>(file: FileRef, isWhole: (data: T) => boolean): T | undefined {
   const path = locateFile(file);
   const text = statOf(path) ? decodeFile(readLocated(path, file.name)).text : "";

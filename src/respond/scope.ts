@@ -8,11 +8,13 @@ import { convertToTypeOf, isAddressVariable, type VariableLookup, type Variables
 import { outlineOf } from "../model/walk.js";
 import type { Limits } from "../util/limits.js";
 
-/** All that a response is rendered from. The mock and the verifier differ only in the values that they give. */
+/**
+ * Everything that a response is rendered from. The mock and the verifier differ only in the values that they supply.
+ */
 export interface Scope {
   request: MockRequest;
   variables: Variables;
-  /** A variable inside a text, and as a whole JSON value. */
+  /** `lookup` gives a variable's value inside a string, and `typed` gives it in its example's JSON type. */
   lookup: VariableLookup;
   typed: VariableLookup;
   pathValues: ReadonlyMap<string, string>;
@@ -22,13 +24,13 @@ export interface Scope {
   holes?: ResponsePlaceholders;
 }
 
-/** An example with a variable in it is no value by itself. */
+/** The example body's value for a captured variable, unless that value itself contains a variable. */
 function bodyExample(contract: Contract, name: string, variables: Variables): Json | undefined {
   const value = capturedExample(contract, name);
   return typeof value === "string" && variables.namesIn(value).length > 0 ? undefined : value;
 }
 
-/** The values that the mock gives to variables which a request does not bind. */
+/** The values that the mock uses for variables that the request does not supply. */
 export class Examples {
   readonly #capturers = new Map<string, Contract>();
 
@@ -43,7 +45,7 @@ export class Examples {
     }
   }
 
-  /** The written example, which gives a variable its type. */
+  /** The example from `vars` or from a capturing contract's body. It determines the variable's type. */
   written(name: string, contract: Contract): Json | undefined {
     const example = this.variables.example(name, contract);
     if (example !== undefined) return example;
@@ -51,7 +53,7 @@ export class Examples {
     return bodyExample(contract, name, this.variables) ?? (capturer && bodyExample(capturer, name, this.variables));
   }
 
-  /** The example whose type a capture must have: the one in the body, since that is what the mock answers. */
+  /** The example whose type a captured value must have. The body's value comes first, since the mock sends that. */
   ofCapture(name: string, contract: Contract): Json {
     return bodyExample(contract, name, this.variables) ?? this.written(name, contract) ?? `${name}-1`;
   }

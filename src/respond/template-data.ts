@@ -20,7 +20,7 @@ import type { Scope } from "./scope.js";
 const firstValues = (pairs: readonly Pair[]): TemplateHash => TemplateHash.of([...pairs, ...pairs.toReversed()]);
 const localName = (name: string): string => name.slice(name.indexOf(":") + 1);
 
-/** Attributes and children are keys, repeats are lists, and text beside them has the key "". */
+/** Converts XML for templates: attributes and children become keys, repeated ones lists, and mixed text the key "". */
 function xmlValue({ attributes, children }: XmlElement): TemplateValue {
   const members = new Map<string, TemplateValue[]>();
   const add = (key: string, value: TemplateValue): unknown =>

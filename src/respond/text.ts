@@ -43,11 +43,11 @@ export function renderText(
   return fillText(text.text, scope, place, escapeValue);
 }
 
-/** A value in a URL is one path segment or query value. The host, and a value that is the whole URL, stay as they are. */
+/** Escapes a variable's value as one path segment or query value, unless it is the host or starts the URL. */
 export const escapeInUrl: ValueEscaper = (value, before) =>
   /^(?:\w+:\/\/[^/]*)?$/.test(before) ? value : value.replace(/[^\ufdd0-\ufdd3]+/g, encodeComponent);
 
-/** How a value is written into a text body: by its Content-Type, else by what it looks like. */
+/** Chooses how variable values are escaped in a text body: by its Content-Type, or else by how the text starts. */
 export function escapeForBody(contentType: string | undefined, text: string): ValueEscaper | undefined {
   if (contentType === undefined ? /^\s*</.test(text) : isXmlType(contentType) || /html/i.test(contentType))
     return escapeXml;

@@ -19,10 +19,10 @@ export interface Times {
 
 export interface Count {
   subject: string;
-  /** They differ if dropped requests may have matched. */
+  /** The bounds of the count. They differ if requests that the journal has dropped may have matched. */
   least: number;
   most: number;
-  /** What a failure lists. */
+  /** The lines that a failure message lists. */
   details(): string[];
 }
 
@@ -80,7 +80,7 @@ const readsTargetOnly = (condition: Condition): boolean =>
       each.kind === "any" || each.kind === "not" || ["uri", "method", "query"].includes(conditionSlot(each).part),
   );
 
-/** Undefined where it depends on a body that was too large to keep. */
+/** Returns undefined if the result depends on a body that was too large to keep. */
 function verdictOn(request: MockRequest, check: RequestMatcher): boolean | undefined {
   try {
     return check.test(request);

@@ -10,7 +10,7 @@ import { groupBy } from "../util/collections.js";
 
 const LONGEST_TEXT_FILE = 1000;
 
-/** How the values of a request are written. A recording puts variables in them. */
+/** Writes the values of a request into a contract. The recorder uses it to replace values with variables. */
 export interface Spelling {
   field(name: string, value: string): string;
   json(json: Json): Json;
@@ -25,7 +25,7 @@ const AS_SENT: Spelling = {
   bytes: (bytes) => ({ base64: bytes.toString("base64") }),
 };
 
-/** With `isExact`, or where a name is repeated, it takes no other queries. */
+/** A matcher for the query. It rejects other parameters if `isExact` is set or a name is repeated. */
 export function draftQuery({ queries }: MockRequest, spelling: Spelling, isExact = false): RequestDefinition {
   const fields = queries.map(([name, value]): [string, ValueDefinition] => [
     name,
@@ -45,7 +45,7 @@ function draftUpload({ filename = "", contentType, bytes }: FormPart, spelling: 
 
 function draftFiles(body: Buffer, contentType: string, spelling: Spelling): RequestDefinition {
   const parts = readMultipart(body, contentType).filter(({ filename }) => filename !== undefined);
-  // Without a file, only the header tells `verify` to send the fields in parts.
+  // With no file in the form, only this header tells `verify` to send the fields as multipart.
   if (parts.length === 0) return { headers: { "Content-Type": { startsWith: "multipart/form-data" } } };
   const fields = Array.from(
     groupBy(parts, ({ name }) => name),
@@ -57,7 +57,7 @@ function draftFiles(body: Buffer, contentType: string, spelling: Spelling): Requ
   return { files: objectFrom(fields) };
 }
 
-/** The parts of a `request` that ask for the body. */
+/** The matchers for a request's body. */
 export function draftBody(request: MockRequest, spelling: Spelling): RequestDefinition[] {
   const { body } = request;
   const contentType = request.header("content-type") ?? "";
@@ -75,11 +75,11 @@ export function draftBody(request: MockRequest, spelling: Spelling): RequestDefi
   if (text === undefined || text.includes("\0")) return [typed, spelling.bytes(body)];
   const spelt = spelling.text(text);
   if (isXmlType(contentType) && request.xml) return [typed, { text: { xml: spelt } }];
-  // Written text is trimmed, and the pattern that would keep its ends takes no variables.
+  // Contract text is trimmed, and a pattern cannot contain variables, so text with both uses `contain`.
   return [typed, { text: spelt === text || spelt === spelt.trim() ? exactly(spelt) : { contain: spelt.trim() } }];
 }
 
-/** The `request` of a contract that would match, without what differs from client to client. */
+/** Drafts the `request` of a contract that matches this request. Headers that vary by client are left out. */
 export const draftRequest = (request: MockRequest): RequestDefinition =>
   mergeRequests([
     { method: request.method, uri: exactly(request.path), ...draftQuery(request, AS_SENT) },

@@ -2,12 +2,12 @@ import { EdgeRunner } from "../respond/vary/each-edge.js";
 import { assertCount, countUnexpected } from "./count-requests.js";
 import type { Engine } from "./engine.js";
 
-/** Each run starts from a reset mock, with the state and the added contracts that the first had. */
+/** Runs `mock.eachEdge`. Before each edge the mock is reset, but keeps its provider state and added contracts. */
 export async function runEachEdge(engine: Engine, test: (edge: string | undefined) => unknown): Promise<string[]> {
   const { state, added, varier } = engine;
   const tour = new EdgeRunner();
   let allowsUnmatched = false;
-  // A constant answer that is ready for the socket would pass the tour by.
+  // A cached response would be sent without being varied, so the caches are cleared.
   for (const route of engine.router.routes) route.prepared = undefined;
   engine.varier = tour;
   try {
@@ -18,7 +18,8 @@ export async function runEachEdge(engine: Engine, test: (edge: string | undefine
         engine.state = state;
       }
       await test(edge);
-      // The next reset would hide a request that only an edge led to.
+      // Unmatched requests are checked now, since the next reset forgets them. The plain run decides if they are
+      // allowed.
       if (edge === undefined) allowsUnmatched = engine.journal.unmatched > 0;
       else if (!allowsUnmatched) assertCount(countUnexpected(engine), { min: 0, max: 0 });
     });

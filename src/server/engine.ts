@@ -27,18 +27,18 @@ import { MockRoute } from "./mock-route.js";
 import type { ServeOptions } from "./options.js";
 
 export interface Observer {
-  /** The reply is undefined where the mock answered by itself. */
+  /** Called for each request. `reply` is undefined if no contract or proxy produced the response. */
   exchange?(entry: Entry, reply: Reply | undefined): void;
   problem?(message: string): void;
 }
 
-/** What tells a contract from the others across a reload. */
+/** Indexes routes by file, description and occurrence, which identifies a contract across a reload. */
 function byIdentity(routes: readonly MockRoute[]): Map<string, MockRoute> {
   const namesakes = groupBy(routes, ({ contract }) => `${contract.at.source.name} ${contract.description}`);
   return new Map([...namesakes].flatMap(([name, group]) => group.map((route, index) => [`${name} ${index}`, route])));
 }
 
-/** The contracts of a mock and all that it remembers, apart from any socket. */
+/** The core of a mock, without any socket: its contracts, its router, its journal and all its state. */
 export class Engine {
   readonly limits: Limits;
   readonly journal: Journal;
@@ -46,12 +46,12 @@ export class Engine {
   readonly address = { host: "127.0.0.1", port: 0 };
   state: string | undefined;
   progress = new FlowState();
-  /** What was doubtful in the files, for the page. */
+  /** The warnings from loading the files, which the admin page shows. */
   problems: readonly ContractProblem[] = [];
   uplink: Uplink;
-  /** Of `vary`. */
+  /** Set if the option `vary` is on. */
   readonly variation: SeededVarier | undefined;
-  /** What changes the answers now, if anything does. */
+  /** What varies the responses at the moment: `variation`, or a run of `eachEdge`. */
   varier: ResponseVarier | undefined;
   #closing = new AbortController();
   readonly #responder = new Responder();
@@ -87,7 +87,7 @@ export class Engine {
     return this.#added;
   }
 
-  /** `added` contracts come before the loaded ones, and last until the next reset. */
+  /** Replaces the contracts. `added` ones, from the admin API, are tried first and last until the next reset. */
   use(loaded: readonly Contract[], added: readonly Contract[] = this.#added): void {
     if (added.length > this.#added.length) connect([...loaded, ...added.toReversed()]);
     this.#loaded = loaded;
@@ -168,7 +168,7 @@ export class Engine {
     return reply;
   }
 
-  /** The answer of one contract, or of all the fallbacks together, where the first body wins. */
+  /** Builds the response of one contract, or merges those of all fallback contracts, where the first body wins. */
   async answer(routes: readonly MockRoute[], request: MockRequest, uplink = this.uplink): Promise<Reply> {
     const reply = emptyReply((routes[0] as MockRoute).contract.at);
     for (const route of routes) {
@@ -197,7 +197,7 @@ export class Engine {
     this.journal.settle(entry);
   }
 
-  /** Ends all that is waiting. The engine can be served again afterwards. */
+  /** Aborts all delays and outgoing calls. The engine can be used again afterwards. */
   async stop(): Promise<void> {
     this.#closing.abort();
     this.#closing = new AbortController();

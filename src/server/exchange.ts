@@ -15,10 +15,10 @@ import type { Entry, Outcome } from "./journal.js";
 import type { MockRoute } from "./mock-route.js";
 import { prepare, sendPlain, sendReply } from "./send.js";
 
-/** How long the rest of a refused body is read, so that its sender gets to see the refusal. */
+/** How long the rest of a rejected body is read, so that the client gets to see the 413. */
 const DRAIN_MS = 2000;
 
-/** One request, for all but the constant answers. */
+/** Handles one HTTP request that has no cached response: it renders, proxies, or explains why nothing matched. */
 export class Exchange {
   #entry: Entry | undefined;
   #left: AbortController | undefined;
@@ -65,7 +65,7 @@ export class Exchange {
     this.engine.finish(entry, status);
   }
 
-  /** `find` gives the matching contract, or throws what finding it threw. */
+  /** `find` returns the matching contract, or rethrows the error that matching threw. */
   async run(find: () => MockRoute | undefined): Promise<void> {
     try {
       await this.#answer(find);

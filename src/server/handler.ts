@@ -18,7 +18,7 @@ export function requestOf(incoming: IncomingMessage, body: Buffer | undefined): 
 const isAdminPath = (path: string): boolean =>
   path.startsWith(ADMIN_PATH) && (path.length === ADMIN_PATH.length || path[ADMIN_PATH.length] === "/");
 
-/** A constant answer goes out from here, with no promise and no rendering. All else is an Exchange. */
+/** The mock's request listener. A cached response is sent from here, for speed. Others go through HttpExchange. */
 export function createHandler(engine: Engine, admin: AdminHandler | undefined): RequestListener {
   const bodies = new BodyReader(engine.limits.requestBody);
   const dispatch = (

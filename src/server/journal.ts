@@ -5,7 +5,7 @@ import type { MockRoute } from "./mock-route.js";
 
 export type Outcome = "matched" | "unmatched" | "proxied" | "failed" | "built-in";
 
-// A class, because V8 moves all objects of a literal to its old heap once the first ones survive, as these do.
+// This is a class for speed: V8 allocates all objects of a literal in its old heap once the first ones survive.
 export class Entry {
   readonly time = Date.now();
   /** 0 until the answer is built. */
@@ -21,7 +21,7 @@ export class Entry {
   ) {}
 }
 
-/** Of a request that is no longer kept, only its method and target are counted. */
+/** Counts dropped requests by method and target. `next` links to the count for another method on the same target. */
 export interface Tally {
   method: string;
   target: string;
@@ -32,11 +32,11 @@ export interface Tally {
 const MOST_TALLIED = 10_000;
 const LONGEST_TALLIED = 512;
 
-/** The latest requests, bounded in count and bytes. */
+/** The log of the latest requests, as a ring buffer that is limited in entries and in bytes. */
 export class Journal {
   total = 0;
   unmatched = 0;
-  /** Dropped requests that are in no tally. */
+  /** The number of dropped requests that were not counted by method and target either. */
   untallied = 0;
   readonly #limits: Limits;
   #ring: (Entry | undefined)[] = [];
@@ -62,12 +62,12 @@ export class Journal {
     return entry;
   }
 
-  /** A body that would push out all else is not kept. */
+  /** A body that is larger than the whole journal is not kept, so it counts as 0. */
   #weightOf({ bytes }: MockRequest): number {
     return bytes && bytes.length <= this.#limits.journalBytes ? bytes.length : 0;
   }
 
-  /** Lets go of all that an answered request need not keep. */
+  /** Frees an answered request's parsed data, and its body if that is too large to keep. */
   settle(entry: Entry): void {
     const { method, target, version, rawHeaders, bytes } = entry.request;
     entry.request.clearCache();

@@ -7,25 +7,25 @@ import type { Reply } from "../respond/reply.js";
 import type { Examples } from "../respond/scope.js";
 import { UsageError } from "../util/errors.js";
 
-/** An answer that never changes, ready for the socket. */
+/** A response that is the same for every request, serialised once. */
 export interface Prepared {
   reply: Reply;
   headers: string[];
-  /** A byte to a character: Node then sends head and body in one write. */
+  /** The body as a Latin-1 string, which lets Node send the head and the body in one write. */
   body: string;
 }
 
 const statusIn = (parts: readonly ResponsePart[]): number | undefined =>
   parts.findLast((part) => part.kind === "status")?.status;
 
-/** A contract on a running mock. */
+/** A contract on a running mock, with its hit count and the overrides from the admin API or console. */
 export class MockRoute extends Route {
   hits = 0;
-  /** The item of a list of responses that always answers, or a bare status that does. */
+  /** An override that always sends one response of a `seq`, `cycle` or `one_of`, or a status with no body. */
   pin: { index: number } | { status: number } | undefined;
   /** A fault that was set on the running mock. */
   fault: ConnectionFault | undefined;
-  /** Null once it is known that the answer varies. */
+  /** Undefined until the first request, and null if the response cannot be cached. */
   prepared: Prepared | null | undefined;
 
   constructor(
@@ -37,7 +37,6 @@ export class MockRoute extends Route {
     super(contract, order, examples.variables);
   }
 
-  /** Whether it answers as it is written. */
   get isUntouched(): boolean {
     return !this.pin && !this.fault;
   }
@@ -49,7 +48,7 @@ export class MockRoute extends Route {
     this.enabled = this.contract.enabled;
   }
 
-  /** Keeps what happened to the same contract before a reload. */
+  /** Takes over the hits and overrides that the same contract had before a reload. */
   succeed(old: MockRoute): void {
     this.hits = old.hits;
     this.pin = old.pin;
@@ -71,7 +70,7 @@ export class MockRoute extends Route {
     this.pin = { index };
   }
 
-  /** The first response with the status, or else the bare status. */
+  /** Pins the first response with this status, or the status with no body if no response has it. */
   pinStatus(status: number): void {
     if (!Number.isInteger(status) || status < 200 || status > 999)
       throw new UsageError("A status is a number from 200 to 999.");

@@ -33,9 +33,9 @@ export class Mock implements AsyncDisposable {
   readonly engine: Engine;
   /** @internal */
   transport: Transport | undefined;
-  /** @internal Starts what runs beside the server, and gives the function that stops it. */
+  /** @internal Starts the file watcher when the mock opens, and returns the function that stops it. */
   alongside: (() => () => void) | undefined;
-  /** @internal What a matcher is read against, so that it means in `verify` what it means in a contract. */
+  /** @internal The settings with which `verify` reads a matcher, so that it means the same as in a contract. */
   around: Surroundings;
   readonly #protocol: Protocol;
   #stopAlongside: (() => void) | undefined;
@@ -91,7 +91,9 @@ export class Mock implements AsyncDisposable {
     }));
   }
 
-  /** Throws unless the mock has had such requests so many times. The default is at least once, and never for `unexpected()`. */
+  /**
+   * Throws unless the mock got such requests `times` times. The default is at least once, or never for `unexpected()`.
+   */
   verify<Text extends string>(selector: Description<Text> | Exclude<RequestSelector, string>, times?: Times): void;
   verify(selector: RequestSelector, times?: Times): void {
     const isUnexpected = typeof selector === "object" && "unexpected" in selector;
@@ -124,7 +126,7 @@ export class Mock implements AsyncDisposable {
     return idle.map(({ contract }) => viewOf(contract, this.engine.loaded));
   }
 
-  /** Chooses among contracts that differ only in `given`. With no state, the first answers again. */
+  /** Chooses the provider state, among contracts that differ only in `given`. With no state, the first one answers. */
   given(state?: string): this {
     this.engine.chooseState(state);
     return this;
@@ -135,7 +137,9 @@ export class Mock implements AsyncDisposable {
     return this.engine.variation?.report();
   }
 
-  /** Runs a test with the examples, and once more for each edge of the answers that it gets. It gives those edges. */
+  /**
+   * Runs a test with the example responses, then once for each edge case that their rules allow. Returns those edges.
+   */
   async eachEdge(test: (edge: string | undefined) => unknown): Promise<string[]> {
     return runEachEdge(this.engine, test);
   }

@@ -33,12 +33,12 @@ export interface ServeOptions extends LoadOptions {
   adminHosts?: readonly string[];
   /** Origins, such as https://api.example.com. This process's calls to them reach the mock, until it is closed. */
   intercept?: string | readonly string[];
-  /** Make each answer another that its contract's rules allow, edges first. */
+  /** Vary each response within what its contract's rules allow, starting with the edge cases. */
   vary?: boolean;
   /** The same seed gives the same varied answers. The default is MOCOZ_SEED, or else a random one. */
   seed?: number;
   /** Reload when a contract file changes. */
   watch?: boolean;
-  /** Write whole requests and responses. */
+  /** Log whole requests and responses. */
   log?: LogOption;
 }

@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { PassThrough, type Readable } from "node:stream";
 
-/** Bodies up to this size are read at once, however many come. */
+/** Bodies up to this size are read without waiting, however many arrive at once. */
 const SMALL_BODY = 1024 * 1024;
 /** How many bodies of the largest size may be held at a time. */
 const LARGEST_HELD = 2;
@@ -36,7 +36,9 @@ export class BodyReader {
     this.#admit();
   }
 
-  /** Gives the whole body, or, once it passes the limit, a stream of it from its start. A cut request gives nothing. */
+  /**
+   * Calls `done` with the body, or with a stream of all of it if it passes the limit. An aborted request gets no call.
+   */
   read(incoming: IncomingMessage, response: ServerResponse, done: (body: Buffer | Readable) => void): void {
     const length = incoming.headers["content-length"];
     const announced = Number(length ?? this.limit);

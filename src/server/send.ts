@@ -39,7 +39,7 @@ export function prepare(reply: Reply): Prepared | null {
   };
 }
 
-/** An answer of the mock's own. */
+/** Sends a response that comes from no contract, such as an error message or the admin API's. */
 export function sendPlain(
   response: ServerResponse,
   status: number,
@@ -53,7 +53,7 @@ export function sendPlain(
   response.end(bytes);
 }
 
-/** `left` fires when the client has gone. */
+/** Sends a rendered response. `disconnected` gives a signal that aborts when the client has gone. */
 export async function sendReply(
   response: ServerResponse,
   reply: Reply,
@@ -68,7 +68,7 @@ export async function sendReply(
   if (reply.fault) {
     if (body?.kind === "stream") body.stream.destroy();
     const bytes = bytesOf(reply);
-    // A cut announces more than it sends. With no body to cut, the head itself ends early.
+    // The fault "cut" sends half of the announced body. If there is no body, it sends half of the head.
     const hasBody = !isEmpty && bytes.length > 0;
     if (reply.fault === "cut" && hasBody) {
       head(bytes.length);

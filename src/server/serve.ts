@@ -6,7 +6,7 @@ import { Mock } from "./mock.js";
 import type { ServeOptions } from "./options.js";
 import { watchContracts } from "./watch.js";
 
-/** What to warn of when a set is served. A bad pattern or template fails only its own contract, as in Moco. */
+/** The warnings to print when serving. As in Moco, a bad pattern or template breaks only its own contract. */
 export function servingWarnings(set: ContractSet): ContractProblem[] {
   return [
     ...set.problems.filter(({ severity }) => severity !== "note"),
@@ -41,7 +41,7 @@ export function mockOf(sources: Sources | undefined, options: ServeOptions): Moc
 /** Starts a mock of the contracts, on a free port unless one is given. */
 export async function serve(sources?: Sources, options: ServeOptions = {}): Promise<Mock> {
   const mock = mockOf(sources, options);
-  // No hook tells of a failing test here, so a seed that nobody chose is shown at once.
+  // Nothing here learns that a test has failed, so a random seed is printed at the start.
   if (mock.varied && options.seed === undefined) reportToConsole(mock.varied);
   return mock.open();
 }

@@ -11,7 +11,7 @@ import { WebSockets } from "./websocket.js";
 
 export type Protocol = "http" | "socket";
 
-/** An engine behind a port. */
+/** The listening server through which requests reach a MockEngine. */
 export interface Transport extends Listener {
   url: string;
   adminToken: string | undefined;

@@ -5,7 +5,7 @@ import type { Contract } from "../model/contract.js";
 import { referencedFiles } from "../model/walk.js";
 import { errorMessage } from "../util/errors.js";
 
-/** Each place where the contracts look for a body. */
+/** Every path at which the contracts look for a body file. */
 export const usedFilesOf = (contracts: readonly Contract[]): string[] =>
   contracts.flatMap(referencedFiles).flatMap(({ use, file }) => (use === "body" ? candidatesFor(file) : []));
 
@@ -28,12 +28,12 @@ export class FolderWatch {
     return this.#watchers.has(folder);
   }
 
-  /** Watches these in place of the earlier ones, which may have been replaced under the same name. */
+  /** Replaces all watchers, since a folder may have been deleted and created again under the same name. */
   use(folders: readonly string[]): void {
     const earlier = [...this.#watchers.values()];
     this.#watchers.clear();
     for (const folder of new Set(folders)) if (statOf(folder)) this.#add(folder);
-    // Closed last, or an edit that came just now would be lost with them.
+    // The old watchers are closed last, so that no change is missed in between.
     for (const watcher of earlier) watcher.close();
   }
 

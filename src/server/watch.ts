@@ -6,7 +6,7 @@ import { errorMessage } from "../util/errors.js";
 import { FolderWatch, usedFilesOf, versionOf } from "./watch-files.js";
 
 const SETTLE_MS = 40;
-/** A save may first empty or move the file. A set that has lost a file is believed only if it stays so for this long. */
+/** An editor may empty or move a file as it saves. So a lost file or a new error counts only if it lasts this long. */
 const CONFIRM_MS = 400;
 
 export interface Reloading {
@@ -15,7 +15,9 @@ export interface Reloading {
   failed(message: string): void;
   /** Whether plug-ins may read files of any name. */
   anyFile: boolean;
-  /** Then the files that hold bodies count too. A mock reads those anew for each answer. */
+  /**
+   * Set by `verify --watch`, to watch body files too. A mock needs no reload for them, as it reads them per request.
+   */
   verifying?: boolean;
 }
 
@@ -65,7 +67,7 @@ class ContractWatch {
   }
 
   #watchFolders(): void {
-    // While the set is broken, the fault may lie in a folder that is new, or one of the folders may be gone.
+    // While loading fails, nearby folders are watched too: the error may be in a new folder, or a folder may be gone.
     const around = (folder: string): string[] => [path.dirname(folder), ...listFolder(folder, 2).folders];
     const ofContracts = this.#lastError === undefined ? this.#folders : this.#folders.flatMap(around);
     const ofBodies = this.reloading.verifying ? [...this.#texts.keys()].map((file) => path.dirname(file)) : [];
@@ -106,7 +108,7 @@ class ContractWatch {
   }
 }
 
-/** Reloads when a file changes. Gives the function that ends this. */
+/** Reloads the contracts when a file changes. Returns a function that stops watching. */
 export function watchContracts(initial: ContractSet, reloading: Reloading): () => void {
   const watch = new ContractWatch(initial, reloading);
   return () => watch.close();

@@ -29,7 +29,7 @@ export class WebSockets {
     readonly server: Server,
   ) {}
 
-  /** Node serves a request with an Upgrade header as plain HTTP only while nobody listens for upgrades. */
+  /** Listens for upgrades only if a WebSocket contract exists. Otherwise Node serves such requests as plain HTTP. */
   refresh(): void {
     this.server.off("upgrade", this.#upgrade);
     if ([...this.engine.loaded, ...this.engine.added].some(({ websocket }) => websocket))
@@ -66,7 +66,7 @@ export class WebSockets {
     this.#acceptor.handleUpgrade(incoming, socket, head, (client) => this.#open(client, opening, route));
   };
 
-  /** Java's client, for one, offers h2c on every request. */
+  /** Serves a request for another upgrade as plain HTTP. Java's client, for example, offers h2c on every request. */
   #serveAsHttp({ method, url, httpVersion, rawHeaders }: IncomingMessage, socket: Duplex, head: Buffer): void {
     const lines = rawHeaders.flatMap((name, at) =>
       at % 2 === 0 && !/^upgrade$/i.test(name) ? `${name}: ${rawHeaders[at + 1]}\r\n` : [],

@@ -40,7 +40,7 @@ function holdsJson(file: ContractFile, name: string): boolean {
   try {
     return parseJson(file.sibling(name).text) !== undefined;
   } catch {
-    // Not JSON, or not there yet, which `check` reports.
+    // The file is not JSON, or is missing. `mocoz check` reports a missing file.
     return false;
   }
 }
@@ -51,7 +51,7 @@ function bodyOf({ body }: Endpoint, file: ContractFile): ResponseDefinition {
   const typed = { headers: { "Content-Type": "application/json" } };
   if (name !== undefined) {
     const located = path.resolve(path.dirname(file.path), name);
-    // mocf types a file by its content, not by its name.
+    // mocf derives the Content-Type from a file's content, not from its name.
     return /\.json$/i.test(name) || !holdsJson(file, name) ? { file: located } : { file: located, ...typed };
   }
   const json = tryParse(() => parseJson(text));

@@ -19,17 +19,17 @@ export const withLeadingSlash = (path: string): string => (path.startsWith("/") 
 const withoutTrailingSlash = (path: string): string => (path.endsWith("/") ? path.slice(0, -1) : path);
 export const withTrailingSlash = (path: string): string => `${withoutTrailingSlash(path)}/`;
 
-/** A path under the context, with one slash between. The path "/" is the context as it is written. */
+/** Prefixes a path with the `context` of a settings file. The path "/" gives the context as it is written. */
 export function underContext(path: string, { context }: Surroundings): string {
   if (context === undefined) return withLeadingSlash(path);
   return path === "/" || path === "" ? context : withoutTrailingSlash(context) + withLeadingSlash(path);
 }
 
-/** A path and everything below it. */
+/** A condition that matches a path and everything below it. */
 export const subtree = (path: string, at: Place): Condition =>
   uriCondition("match", `${quoteRegex(withoutTrailingSlash(path))}(?:/(?s:.*))?`, at);
 
-/** Puts the context before a uri, and gives a uri its leading slash. */
+/** Rewrites a `uri` condition so that it starts with the context path, or at least with a slash. */
 export function placeUri(condition: ValueCondition & { operand: string }, around: Surroundings): Condition[] {
   const { operator, operand, at } = condition;
   const link = operator === "eq" ? SOLE_VARIABLE.exec(operand)?.[1] : undefined;

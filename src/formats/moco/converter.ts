@@ -10,11 +10,11 @@ import { keysOf } from "./validate.js";
 
 const STRUCTURAL = ["request", "response", "redirectTo", "mount", "proxy", "resource", "websocket"];
 
-/** Whether a value is meant as a contract, even with a slip in a key: a misspelt file must fail, not be passed over. */
+/** Whether a value is meant as a contract, even with a misspelt key. Such a file must fail, not be skipped. */
 function looksLikeContract(item: unknown): boolean {
   if (!isObject(item)) return false;
   const keys = Object.keys(item);
-  // A package.json may have a "proxy" or "resource", as a string.
+  // A package.json may also have "proxy" or "resource", but with a string as the value.
   if (STRUCTURAL.some((key) => key in item && (isObject(item[key]) || !/^(proxy|resource|mount)$/.test(key))))
     return true;
   return (

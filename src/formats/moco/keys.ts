@@ -7,12 +7,12 @@ import type { Surroundings } from "./reading.js";
 import { IN_CODE, isSet } from "./reading.js";
 import type { Schema } from "./schema-forms.js";
 
-/** How a file's name is written out. */
+/** Chooses the name under which a file reference is written. */
 export type NameFile = (file: FileRef) => string;
 
 export interface Reading<Definition, Piece> {
   around: Surroundings;
-  /** The key's neighbours, and what those before it in the table have given. */
+  /** The object that holds the key, and the pieces that were read from its earlier keys. */
   definition: Definition;
   earlier: Piece[];
   nested(definition: Definition, at: Place): Piece[];
@@ -29,15 +29,15 @@ export interface Simplifying<Definition> {
   nested(definition: Definition): Definition;
 }
 
-/** All that the format knows of one key. A piece is a condition of a request, or a part of a response. */
+/** Reads, writes and describes one key. A `Piece` is a condition of a request, or a part of a response. */
 export interface Key<Value, Definition, Piece> {
   schema: Schema;
   /** The named schemas that it refers to. */
   defs?: Record<string, Schema>;
   read(value: Value, at: Place, reading: Reading<Definition, Piece>): Piece[];
-  /** Its value for a piece, if it is a key to say that piece with. */
+  /** The key's value for a piece, or undefined if the piece is not written with this key. */
   write?(piece: Piece, writing: Writing<Definition, Piece>): Value | undefined;
-  /** What stands in for it in a file for Moco's jar, if the jar would refuse it. */
+  /** For a key that Moco's jar would reject: the closest keys that it accepts. */
   plain?(value: Value, simplifying: Simplifying<Definition>): Definition;
 }
 
@@ -51,7 +51,7 @@ export type ResponseKeys = Keys<ResponseDefinition, ResponsePart>;
 export class KeyTable<Definition extends object, Piece> {
   readonly #keys: Map<string, { rank: number; key: Key<unknown, Definition, Piece> }>;
 
-  /** `inCode` reads what only the DSL can write. */
+  /** `readDslKeys` reads what only the DSL can express, such as a function. */
   constructor(
     keys: Record<string, Key<unknown, Definition, Piece>>,
     readonly inCode: (definition: Definition, at: Place) => Piece[],
@@ -71,7 +71,7 @@ export class KeyTable<Definition extends object, Piece> {
     return Object.assign({}, ...Array.from(this.#keys.values(), ({ key }) => key.defs));
   }
 
-  /** The pieces come in the order of the table. */
+  /** Returns the pieces in the order of the table, whatever the order of the keys in the file. */
   read(definition: Definition, at: Place, around: Surroundings): Piece[] {
     const pieces: Piece[] = [];
     const nested = (inner: Definition, place: Place): Piece[] => this.read(inner, place, around);
@@ -93,7 +93,7 @@ export class KeyTable<Definition extends object, Piece> {
     return written as Definition;
   }
 
-  /** Without the keys and forms that Moco's jar refuses. Where two keys fill one map, their entries add up. */
+  /** Replaces the keys that Moco's jar rejects. If two keys produce the same map, their entries are merged. */
   plain(definition: Definition, lose: Lose): Definition {
     const simplifying = { lose, definition, nested: (inner: Definition) => this.plain(inner, lose) };
     const plain: Record<string, unknown> = {};

@@ -1,4 +1,5 @@
-// A uri as people mean it: with a query, or with escapes. Moco takes both for letters of the path.
+// Moco treats `?` and `%2F` in a `uri` as ordinary characters of the path, but people usually mean a query or an
+// escape. mocoz accepts both meanings, and tries Moco's literal one first to stay compatible.
 
 import { decodePairs, decodeSegments, splitTarget, toWire } from "../../http/text.js";
 import type { Place } from "../../json/place.js";
@@ -8,7 +9,7 @@ import { uriCondition } from "./context.js";
 
 const SAYS_MORE = /\?|%[\da-f]{2}/i;
 
-/** What a path and query, as they are sent, ask of a request. */
+/** The conditions that match a path and query, given as they are sent. */
 export function conditionsOfTarget(target: string, at: Place): Condition[] {
   const { path, query } = splitTarget(toWire(target));
   const queries = decodePairs(query).map(
@@ -26,7 +27,7 @@ function meant(condition: Condition): Condition {
   return { kind: "any", options: [conditionsOfTarget(operand, at), [condition]], uri: condition, at };
 }
 
-/** Gives each such uri both readings. One inside `not` keeps Moco's, so that all that matched still does. */
+/** Gives each such uri both meanings. Inside `not` it stays literal, or fewer requests would match than in Moco. */
 export const withMeantUris = (conditions: readonly Condition[]): Condition[] => conditions.map(meant);
 
 function asInMoco(condition: Condition): readonly Condition[] {
@@ -35,7 +36,7 @@ function asInMoco(condition: Condition): readonly Condition[] {
   return condition.options.at(-1) ?? [];
 }
 
-/** The conditions that are tried first. A link has only one reading. */
+/** Keeps only the literal meaning of each uri. A uri that follows a link has one meaning, which stays. */
 export const mocoReading = (conditions: readonly Condition[]): Condition[] => conditions.flatMap(asInMoco);
 
 export const hasSecondReading = (conditions: readonly Condition[]): boolean =>

@@ -8,7 +8,7 @@ import { plainWebSocket } from "./contract/websocket.js";
 import { alternatives, REQUEST } from "./request.js";
 import { RESPONSE } from "./response.js";
 
-/** A contract without the keys and forms that Moco's jar refuses. */
+/** Rewrites a contract so that Moco's own jar accepts it, and reports the features that are lost. */
 export function toPlainMoco({ filled }: ExportedContract, lose: Lose): ContractDefinition[] {
   const { description, request = {}, response, mount, websocket, on } = filled;
   loseVerify(filled, lose);

@@ -21,7 +21,7 @@ interface Own {
   role?: Contract["role"];
 }
 
-/** The route and the answer that a contract's own keys give. */
+/** Reads the response, and the request conditions that `mount`, `websocket` or `proxy` imply. */
 function readOwn(definition: ContractDefinition, at: Place, around: Surroundings): Own {
   const { mount, proxy, redirectTo, response, websocket } = definition;
   if (isSet(mount)) return readMount(mount, at.child("mount"), around);
@@ -57,7 +57,7 @@ function readOwn(definition: ContractDefinition, at: Place, around: Surroundings
 const namesPath = (condition: Condition): boolean =>
   condition.kind === "mount" || (condition.kind === "value" && condition.field === "uri");
 
-/** Checks one written contract and turns it into the model. A resource gives several. */
+/** Validates one written contract and converts it to the model. A `resource` gives several contracts. */
 export function readContract(data: unknown, at: Place, around: Surroundings): Contract[] {
   const definition = validated("contract", data, at);
   if (isSet(definition.resource)) return readResource(definition.resource, at.child("resource"), around);

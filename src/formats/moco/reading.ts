@@ -4,17 +4,17 @@ import { entriesOf, isObject } from "../../json/value.js";
 import type { Condition, FileRef, FileRoots, ResponsePart } from "../../model/contract.js";
 import type { BooleanDefinition } from "../../model/definition.js";
 
-/** What surrounds the contracts of one file. */
+/** What applies to every contract of a file: where its files are, and what a settings file adds. */
 export interface Surroundings {
   folders: FileRoots;
   context?: string;
   request?: readonly Condition[];
   response?: readonly ResponsePart[];
-  /** Under Moco's own command line a uri stays as written: with a query, or without its leading slash, it never matches. */
+  /** Set under Moco's own command line, where a uri with a query or without a leading slash never matches. */
   literalUris?: boolean;
 }
 
-/** Keys that only the DSL can write, for what JSON cannot say. */
+/** The key under which the DSL stores what JSON cannot express, such as a function. */
 export const IN_CODE = Symbol("in code");
 
 export const NOTHING: readonly never[] = [];

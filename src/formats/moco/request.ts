@@ -18,7 +18,7 @@ import { withinKeys } from "./request/within.js";
 
 export type RequestInCode = RequestDefinition & { [IN_CODE]?: (request: ReceivedRequest) => boolean };
 
-/** In the order in which they are tested: what is cheap comes first. */
+/** Conditions are tested in this order, so the cheap ones come first. */
 const KEYS: RequestKeys = {
   ...lineKeys,
   ...fieldKeys,
@@ -37,10 +37,10 @@ export const REQUEST = new KeyTable<RequestInCode, Condition>(KEYS, ({ [IN_CODE]
 export const readRequest = (request: RequestInCode, at: Place, around: Surroundings): Condition[] =>
   REQUEST.read(request, at, around);
 
-/** The keys whose entries are conditions of their own, so that two requests can share them. */
+/** The keys whose entries are independent conditions, so that two requests can be merged entry by entry. */
 const MAP_KEYS = new Set(["queries", "headers", "cookies", "forms", "files", "json_paths", "xpaths"]);
 
-/** One request that asks all that several do. What cannot share a key goes into `all_of`. */
+/** Merges requests into one that requires all of them. A request whose keys clash goes into `all_of`. */
 export function mergeRequests(requests: readonly RequestDefinition[]): RequestDefinition {
   const merged: Record<string, unknown> = {};
   const rest: RequestDefinition[] = [];
@@ -63,7 +63,7 @@ export function writeRequest(conditions: readonly Condition[], nameFile: NameFil
   return mergeRequests(conditions.map((condition) => writeCondition(condition, nameFile)));
 }
 
-/** A text that requests share when they ask for the same, in whatever order and letter case. */
+/** A string that is equal for requests with the same conditions, ignoring their order and header name case. */
 function requestKey(conditions: readonly Condition[]): string {
   const keys = conditions.map((condition) => {
     const normal =
@@ -76,7 +76,7 @@ function requestKey(conditions: readonly Condition[]): string {
   return [...new Set(keys)].sort().join("\n");
 }
 
-/** A text that contracts share when they take the same requests at the same moments. */
+/** A string that is equal for contracts that match the same requests at the same point of a flow. */
 export function matchKey({ request, after, scenario }: Contract): string {
   const moment = [
     after.map(({ description }) => description).sort(),

@@ -14,7 +14,7 @@ import { proxy } from "./response/proxy.js";
 import { recordingKeys } from "./response/recording.js";
 import { sse } from "./response/sse.js";
 
-/** In the order in which Moco applies them. */
+/** Response parts are applied in this order, as in Moco. */
 const KEYS: ResponseKeys = {
   ...contentKeys,
   status,
@@ -36,7 +36,7 @@ export const RESPONSE = new KeyTable<ResponseDefinition, ResponsePart>(KEYS, com
 export const readResponse = (response: ResponseDefinition, at: Place, around: Surroundings): ResponsePart[] =>
   RESPONSE.read(response, at, around);
 
-/** Later parts win, but headers and cookies add up. A Content-Type replaces an earlier one. */
+/** Merges responses. A later key wins, but headers other than Content-Type and cookies accumulate. */
 export function mergeResponses(responses: readonly ResponseDefinition[]): ResponseDefinition {
   const merged: ResponseDefinition = {};
   for (const { headers, cookies, ...rest } of responses) {

@@ -9,7 +9,7 @@ import { isSet, itemsOf, membersOf, NOTHING, refuse } from "./reading.js";
 import type { Schema } from "./schema-forms.js";
 import { map, of } from "./schema-forms.js";
 
-// As examples, the words are completed by editors, and a misspelt one is left to the reader, which names the nearest.
+// Rule words are `examples`, not an `enum`: editors still complete them, and `readRule` reports a misspelt one.
 const COMPLETIONS: Schema = { examples: [...Object.keys(RULE_WORDS), ...SCHEMA_SHORTHANDS.keys()] };
 const ABOUT_WORDS = Object.entries(RULE_WORDS).map(([word, meaning]) => `${word}: ${meaning}`);
 const ABOUT = ["A word, a JSON Schema, or a list of these, which must all hold.", ...ABOUT_WORDS].join("\n");
@@ -20,7 +20,7 @@ export const rulesSchema = (description: string): Schema =>
     description,
   );
 
-/** An unknown word stops the loading. A schema is compiled only when it is needed. */
+/** Rejects an unknown rule word. A JSON Schema is not checked here, since it is compiled on first use. */
 function readRule(written: Json, at: Place): Json {
   if (Array.isArray(written) && written.length > 0)
     for (const [index, term] of written.entries()) readRule(term, at.child(index));
@@ -55,7 +55,7 @@ export const STATUSES_SCHEMA: Schema = of(
   },
 );
 
-/** `verify.status`, as `"204"` and `"2xx"`. */
+/** Reads `verify.status` as strings such as "204" and "2xx". */
 export function readStatuses(written: unknown, at: Place): string[] | undefined {
   if (!isSet(written)) return undefined;
   if (toArray(written).length === 0) refuse(at, "No answer would pass an empty list of statuses.");

@@ -1,4 +1,4 @@
-// Forms are told apart by `type`, never by `anyOf`, so that one mistake gives one error.
+// Builders for the JSON Schema of contract files. They avoid `anyOf`, so that one mistake gives one error.
 
 /** The part of JSON Schema that describes a contract. validate.ts reads these keywords, and no others. */
 export interface Schema {

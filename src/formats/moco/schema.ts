@@ -1,4 +1,4 @@
-// The JSON Schema of a contract file. The loader holds contracts against it, and the build ships it for editors.
+// The JSON Schema of a contract file. The loader validates against it, and the build ships it for editors.
 
 import { EVENT_DEFS } from "./contract/events.js";
 import { EXCHANGE_SCHEMAS } from "./contract/exchange.js";

@@ -1,4 +1,4 @@
-// A text, or a template, wherever a response may have one.
+// Reads and writes the values of a response that may be either a plain string or a template.
 
 import type { Place } from "../../json/place.js";
 import { objectFrom } from "../../json/value.js";
@@ -71,7 +71,7 @@ export function readTemplate(template: TemplateDefinition, at: Place): TextValue
     return { name, field: EXTRACTORS[key] as RequestField, selector, at: place };
   });
   const engine = template.engine ?? "freemarker";
-  // Only Moco trims its templates.
+  // Moco trims its FreeMarker templates, while WireMock keeps a Handlebars template as it is.
   const source = engine === "freemarker" ? trim(template.with ?? "") : (template.with ?? "");
   return { kind: "template", source, engine, vars, at: at.child("with") };
 }

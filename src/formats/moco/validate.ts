@@ -1,4 +1,4 @@
-// Holds a definition against the contract schema. Its few keywords are read here, since ajv would double the start-up.
+// Validates a definition against the contract schema. It does without ajv, which would double the start-up time.
 
 import type { Place } from "../../json/place.js";
 import { printJson } from "../../json/print.js";
@@ -13,7 +13,7 @@ const BY_REF = new Map(Object.entries($defs).map(([name, schema]) => [`#/$defs/$
 
 export const keysOf = (name: string): string[] => Object.keys($defs[name]?.properties ?? {});
 
-/** What people write for a key, where spelling alone would not lead to it. */
+/** Keys that people often write by mistake, and that a spelling check would not connect to the right one. */
 const SYNONYMS = new Map(
   Object.entries({
     query: "queries",
@@ -51,7 +51,7 @@ function hasType(value: Json, type: string | string[]): boolean {
   return type.includes(own) || type.some((each) => hasType(value, each));
 }
 
-/** One walk through a definition, which stops at the first fault. */
+/** One walk through a definition. It throws at the first error. */
 class Validation {
   readonly #path: JsonKey[] = [];
 
@@ -60,7 +60,7 @@ class Validation {
     readonly at: Place,
   ) {}
 
-  /** The key under which the value at hand stands. */
+  /** The name of the key that holds the current value. */
   get #name(): string {
     return this.#path.findLast((key) => typeof key === "string") ?? this.kind;
   }
@@ -120,7 +120,7 @@ interface Definitions {
   setting: SettingDefinition;
 }
 
-/** Where data becomes a definition. What the schema refuses stops the loading. */
+/** Returns the data as a typed definition, or throws a load error that points at the first mistake. */
 export function validated<K extends keyof Definitions>(kind: K, data: unknown, at: Place): Definitions[K] {
   new Validation(kind, at).value(asJson(data), $defs[kind]);
   return data as Definitions[K];

@@ -21,7 +21,7 @@ function writeExchange(contract: Contract, nameFile: NameFile): ContractDefiniti
   return { request, response: contract.role === "guard" ? { status: 400 } : undefined };
 }
 
-/** A contract in one plain spelling, with its settings applied. What only code can say is left out. */
+/** Writes a contract in canonical form, with its settings applied. Functions from the DSL are left out. */
 export function writeContract(contract: Contract, nameFile: NameFile = (file) => file.name): ContractDefinition {
   const unnamed = contract.role === "guard" ? `# ${contract.description}` : undefined;
   return fromPlain({

@@ -43,7 +43,7 @@ function readEndpoint(endpoint: Endpoint, defaults: Switches, index: number, fil
     }),
   );
   const wanted = activeResponse ?? all.find(({ status }) => status === defaults.activeResponse)?.status;
-  // node-moco answers with the bare status if no response has it.
+  // If no response has the active status, node-moco sends that status with no body.
   const active = wanted === undefined ? all[0] : (all.find(({ status }) => status === wanted) ?? { status: wanted });
   if (!active) file.warn("This endpoint has no response, so it answers with an empty one.", where);
   const others = all.filter((response) => response !== active);

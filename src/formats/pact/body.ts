@@ -7,7 +7,7 @@ import { tryParse } from "../../util/errors.js";
 import { isTextType } from "./content-types.js";
 
 export type PactBody =
-  /** Writers also put `null` and `""` for no body, so the JSON of either may stand for it. */
+  /** Pact libraries write `null` or `""` for no body. `orText` is that JSON text, which is accepted too. */
   | { kind: "empty"; orText?: string }
   | { kind: "json"; value: Json }
   | { kind: "text" | "xml" | "form"; text: string }
@@ -23,7 +23,7 @@ function textBody(text: string, contentType: string | undefined): PactBody {
   return { kind: mayBeXml && tryParse(() => parseXml(text)) ? "xml" : "text", text };
 }
 
-/** V4 wraps a body, and says how it is encoded. Before that, a body of a binary type is in base64. */
+/** Reads a body. V4 wraps it in an object with its encoding. Earlier versions write a binary type as base64. */
 export function readBody(written: Json | undefined, header: string | undefined, isV4: boolean): PactBody | undefined {
   const wrapper = isV4 && isObject(written) && ("content" in written || "encoded" in written) ? written : undefined;
   const content = wrapper ? wrapper.content : written;

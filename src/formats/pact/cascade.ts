@@ -1,7 +1,7 @@
 import type { JsonKey } from "../../json/value.js";
 import type { Bounds, Matcher, RuleList, Rules } from "./matchers.js";
 
-// A rule of Pact's reaches all the values below its own, until one has a rule that fits it better.
+// In Pact a matching rule cascades: it applies to every value below its path that has no more specific rule.
 
 export const EQUALITY: RuleList = { matchers: [{ kind: "equality" }], isChoice: false };
 
@@ -29,13 +29,13 @@ function inherit({ matchers, isChoice }: RuleList): RuleList | undefined {
 export const matcherOfKind = <K extends Matcher["kind"]>(rules: Rules, kind: K): (Matcher & { kind: K }) | undefined =>
   rules.here?.matchers.find((matcher): matcher is Matcher & { kind: K } => matcher.kind === kind);
 
-/** The rules of a member, which may go by several names. */
+/** The rules for a child value. `keys` are the alternative names under which a path may refer to it. */
 export function rulesBelow(rules: Rules, ...keys: JsonKey[]): Rules {
   const variant = matcherOfKind(rules, "arrayContains")?.variants.find(({ index }) => index === keys[0]);
   return variant?.rules ?? rules.below(keys, inherit);
 }
 
-/** Whether other values than the example may stand here. */
+/** Whether the rules accept values other than the example. */
 export const isLoose = (rules: Rules): boolean => rules.here?.matchers.some(({ kind }) => kind !== "equality") ?? false;
 
 export function boundsOf(rules: Rules): Bounds {

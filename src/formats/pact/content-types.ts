@@ -1,6 +1,6 @@
 import { isJsonType, isXmlType, parseMediaType } from "../../http/media-type.js";
 
-/** How files of a type begin, in hex. `..` is any byte. */
+/** The first bytes of each type of file, in hex. `..` is any byte. */
 const SIGNATURES: [type: RegExp, ...signatures: string[]][] = [
   [/^image\/jpe?g$/, "ffd8ff"],
   [/^image\/png$/, "89504e470d0a1a0a"],
@@ -20,7 +20,7 @@ const SIGNATURES: [type: RegExp, ...signatures: string[]][] = [
   [/^(audio|video)\/webm$/, "1a45dfa3"],
 ];
 
-/** A byte above ASCII may have been decoded as text, and then it is unreadable. */
+/** A byte above ASCII may have been decoded as text and become U+FFFD, so the pattern accepts that too. */
 function bytePattern(hex: string): string {
   if (hex === "..") return ".?";
   return hex < "80" ? `\\x${hex}` : `[\\x${hex}\\ufffd]`;
@@ -29,7 +29,7 @@ function bytePattern(hex: string): string {
 export const isTextType = (contentType: string): boolean =>
   /^text\/|json|xml\b|urlencoded|javascript|graphql|yaml|csv/.test(parseMediaType(contentType).type);
 
-/** Pact tells a body's type by its first bytes. A type with no known beginning takes any content. */
+/** A pattern for Pact's `contentType` matcher, which looks at the first bytes. An unknown type accepts any body. */
 export function contentPattern(contentType: string): string {
   const { type } = parseMediaType(contentType);
   const [, ...signatures] = SIGNATURES.find(([names]) => names.test(type)) ?? [];

@@ -24,7 +24,7 @@ export const pactConverter: ContractConverter = {
   read: (file) => ({ contracts: [...readList(file, "interactions"), ...readList(file, "messages")] }),
   write(contracts, { consumer, provider }) {
     const { items, lost } = writeEach(contracts, writeInteraction);
-    // Pact tells interactions apart by their description.
+    // Pact needs unique descriptions, so a repeated one gets a number.
     const counts = new Map<string, number>();
     const interactions = (items as { description: string }[]).map((interaction) => {
       const count = (counts.get(interaction.description) ?? 0) + 1;

@@ -26,7 +26,7 @@ const UNITS = new Map<string, (date: Date, count: number) => unknown>([
   ["year", (date, count) => addMonths(date, count * 12)],
 ]);
 
-/** Moves by a unit, or to the nearest weekday or month of a name. False if the word is none of these. */
+/** Moves a date by `count` units, or to the next or last named weekday or month. Returns false for other words. */
 function move(date: Date, word: string, count: number): boolean {
   const unit = UNITS.get(word.replace(/s$/, ""));
   const weekday = WEEKDAYS.indexOf(word.slice(0, 3));
@@ -41,7 +41,7 @@ function move(date: Date, word: string, count: number): boolean {
 
 const TERM = /([+-])\s*(\d{1,9})\s*(\w+)|(next|last)\s+(\w+)|(\d\d?)\s*o'clock\s*(am|pm)?|[^\s@]+/g;
 
-/** The moment that an expression names, or undefined if it cannot be read. */
+/** Returns undefined if the expression cannot be parsed. */
 export function momentOf(expression: string): Date | undefined {
   const date = new Date();
   for (const [term, sign, count, unit, direction, name, hour, half] of expression.toLowerCase().matchAll(TERM)) {

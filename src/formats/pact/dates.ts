@@ -2,9 +2,9 @@ import { LEAP_YEAR } from "../../languages/calendar.js";
 import { datePattern, formatDate } from "../../languages/template/date-format.js";
 import { TemplateError } from "../../languages/template/values.js";
 
-// Pact's formats are those of Java's DateTimeFormatter, which has more than the SimpleDateFormat of our templates.
+// Pact's date formats are those of Java's DateTimeFormatter, which has more letters than SimpleDateFormat.
 
-/** With no format, writers differ on whether a time has a fraction and an offset. */
+/** The formats of a matcher that names none. Pact libraries differ on the fraction and offset, so both are optional. */
 export const DEFAULT_FORMATS = {
   date: "yyyy-MM-dd",
   time: "HH:mm:ss[.SSSSSSSSS][XXX]",
@@ -14,7 +14,7 @@ export const DEFAULT_FORMATS = {
 const TOKENS = /([A-Za-z])\1*|'(?:[^']|'')*'|[^A-Za-z]/g;
 const OFFSET = "[+-]\\d\\d(?::?\\d\\d)?";
 
-/** Short patterns for the common fields, since a failure shows them. */
+/** Patterns for the common fields. They are kept short, since failure messages show them. */
 const RANGES: Record<string, string> = {
   M: "0[1-9]|1[0-2]",
   d: "0[1-9]|[12]\\d|3[01]",
@@ -24,7 +24,7 @@ const RANGES: Record<string, string> = {
   s: "0\\d|[1-5]\\d",
 };
 
-/** The letters that SimpleDateFormat lacks or reads more narrowly: what each matches, and a format that prints one. */
+/** For letters that SimpleDateFormat lacks or reads differently: a pattern, and a format that prints such a value. */
 const LETTERS: Record<string, (width: number) => [pattern: string, format?: string]> = {
   u: (width) => [datePattern("y".repeat(width)), "y".repeat(width)],
   L: (width) => [datePattern("M".repeat(width)), "M".repeat(width)],
@@ -42,7 +42,7 @@ const LETTERS: Record<string, (width: number) => [pattern: string, format?: stri
   G: () => ["(?:AD|BC)", "'AD'"],
 };
 
-/** Days, and the months that have them. */
+/** A range of days of the month, and the months that have them. */
 interface Stretch {
   days: string;
   months?: number[];
@@ -56,11 +56,11 @@ const CALENDAR: Stretch[] = [
   { days: "29", months: [2], isLeap: true },
 ];
 
-/** A field of one letter may be padded or not. */
+/** A field written with one letter may have a leading zero or not. */
 const padded = (token: string, range: string): string =>
   `(?:${token.length === 1 ? range.replace(/(?<=^|\|)0/g, "0?") : range})`;
 
-/** Undefined for a field that the stretch leaves free. */
+/** The pattern of a day, month or year token within a range of days, or undefined if the range does not restrict it. */
 function stretchPattern(token: string, { days, months, isLeap }: Stretch): string | undefined {
   if (/^dd?$/.test(token)) return padded(token, days);
   if (isLeap && /^[yu]/.test(token)) return token.length === 2 ? "(?:[02468][048]|[13579][26])" : LEAP_YEAR;
@@ -89,14 +89,14 @@ function formatPattern(format: string, stretch?: Stretch): string {
   });
 }
 
-/** The pattern of the dates and times in a format. Where it has a day and a month, the calendar must have that day. */
+/** A pattern for the dates and times in a format. It rejects days that the month lacks, such as 30 February. */
 export function momentPattern(format: string): string {
   const tokens: string[] = format.match(TOKENS) ?? [];
   const isDated = [/^dd?$/, /^[ML]/].every((field) => tokens.some((token) => field.test(token)));
   return isDated ? `(?:${CALENDAR.map((stretch) => formatPattern(format, stretch)).join("|")})` : formatPattern(format);
 }
 
-/** A moment in a format, with its optional sections. */
+/** Prints a date in a format, including the optional sections in square brackets. */
 export function printMoment(moment: Date, format: string): string {
   return format.replace(TOKENS, (token, letter: string | undefined) => {
     if (token === "[" || token === "]") return "";

@@ -1,7 +1,7 @@
 import { javaRegex } from "../../languages/regex/regex.js";
 import { tryParse } from "../../util/errors.js";
 
-// Pact runs a pattern on Java's engine, or on Ruby's, which its Rust core uses too. A file does not say which.
+// A pact's patterns are in Java's dialect or in Ruby's, which Pact's Rust core also uses. The file does not say which.
 
 const POSIX_CLASSES = new Map(
   "Alpha Alnum Digit XDigit Upper Lower Space Blank Punct Graph Print Cntrl ASCII"
@@ -22,14 +22,15 @@ function fromRuby(regex: string): string {
     if (token.startsWith("{,")) return `{0${token.slice(1)}`;
     if (token.startsWith("(?#")) return "";
     if (token.startsWith("(?<")) return token.replaceAll("_", "");
-    // Ruby's m lets a dot take a line break.
+    // Ruby's flag `m` lets a dot match a line break, which is `s` in Java.
     return token.startsWith("(?") ? token.replace("m", "s") : token;
   });
 }
 
 /**
- * A pattern in Java's dialect, for a whole value. Every Pact holds an example against its pattern before it writes them,
- * so the reading that the example fits is the writer's. Ruby only searches for a pattern, and the others cover the value.
+ * Converts a pattern to a Java pattern for a whole value. Pact libraries check the example against its pattern before
+ * they write it, so the first translation that matches the example is taken. The last candidate is for Ruby, which
+ * searches for the pattern anywhere in the value.
  */
 export function javaPattern(regex: string, example: string): string {
   const java = withPosixClasses(regex);

@@ -17,13 +17,13 @@ import { stateExpression } from "./state-values.js";
 import { namesOf } from "./xml.js";
 
 export type Generators = PathTree<Generator>;
-/** A generator's value, or undefined to keep the example. */
+/** Returns a generator's value, or undefined to keep the example. */
 type Make = (generator: Generator, example: Json, rules: Rules) => Json | undefined;
 
-/** Lists inside lists multiply their minimums. */
+/** The limit on padding, since the minimum lengths of nested arrays multiply. */
 const MOST_ADDED = 100_000;
 
-/** A message's values after their generators, with each list filled up to its minimum. */
+/** Applies Pact's generators to a message, and pads each array to the minimum length that its rules demand. */
 class Generation {
   #added = 0;
 
@@ -33,7 +33,7 @@ class Generation {
     const made = generators.here && this.make(generators.here, example, rules);
     if (made !== undefined) return made;
     if (rules.isEmpty && generators.isEmpty) return example;
-    // JavaScript prints 100.0 as 100.
+    // Pact JS writes the decimal 100.0 as 100, which would break its own `decimal` rule.
     const isDecimal = rules.here?.matchers.some(({ kind }) => kind === "decimal");
     if (isDecimal && Number.isSafeInteger(example)) return parseNumber(`${example}.0`);
     const member = (key: string | number, item: Json): Json =>
@@ -103,7 +103,7 @@ class Generation {
 
     if (body.kind !== "form") return body;
     const text = encodePairs(pairsIn(this.fields(fieldsOf(decodePairs(toWire(body.text))), rules, generators)));
-    // Variables are escaped when they are filled.
+    // The braces of a variable stay unescaped. Its value is escaped when it is filled in.
     return { ...body, text: text.replace(/%7B(state-[\w-]+)%7D/g, "{$1}") };
   }
 
@@ -128,7 +128,7 @@ class Generation {
   }
 }
 
-/** A made-up value could only break a contract where no rule allows one, so there the example stays. */
+/** A random value is used only where a rule allows other values. Elsewhere it would break the contract. */
 const madeUp = ({ written }: Generator, example: Json, rules: Rules, random: Random): Json | undefined =>
   isLoose(rules) ? RANDOM_GENERATORS.get(String(written.type))?.(written, random, example) : undefined;
 
@@ -136,7 +136,7 @@ function notApplied({ written, place }: Generator, reading: Reading): undefined 
   reading.warn(`the generator "${String(written.type)}" cannot be applied, so its example is used`, place);
 }
 
-/** The example that a message's rules are held to. It is the same at every loading, but for its dates. */
+/** The example to which the rules are applied. Its seed is fixed, so only dates differ between loads. */
 export function exampleOf(message: Message, reading: Reading): Message {
   const random = seeded(0);
   return new Generation((generator, example, rules) => {
@@ -145,7 +145,9 @@ export function exampleOf(message: Message, reading: Reading): Message {
   }).message(message);
 }
 
-/** An example as it is sent: with variables for what only a run knows, and in a request with fresh values. */
+/**
+ * The message to send: provider state values and the mock's URL become variables, and a request gets new random values.
+ */
 export function asSent(example: Message, isRequest: boolean, reading: Reading): Message {
   if (example.generators.isEmpty) return example;
   return new Generation((generator, value, rules) => {

@@ -6,7 +6,7 @@ import type { Rules } from "./matchers.js";
 import type { Fields } from "./message.js";
 import { type ValuesRule, valuesRule } from "./text-rules.js";
 
-// The fields of a query or form. A request may hold no others, and no more values than its rules allow.
+// A field of a query or form. Pact rejects a request with other fields, or with more values than the rules allow.
 
 interface Field {
   name: string;
@@ -25,7 +25,7 @@ function testsOf({ values, rule }: Field): ValueDefinition[] {
   });
 }
 
-/** A name as a client may escape it. */
+/** A pattern for a field's name, whether or not the client percent-encodes it. */
 function encodedName(name: string): string {
   return name.replace(/\W/gu, (char) => {
     const plain = char === " " ? "\\+" : `\\x{${char.codePointAt(0)?.toString(16)}}`;

@@ -9,7 +9,7 @@ import { DEFAULT_FORMATS, printMoment } from "./dates.js";
 import { javaPattern } from "./dialect.js";
 import { countIn } from "./matchers.js";
 
-/** Undefined where it cannot make a value. */
+/** Returns undefined if it cannot produce a value. */
 type Generate = (written: JsonObject, random: Random, example: Json) => Json | undefined;
 
 const LONGEST = 10_000;
@@ -36,7 +36,7 @@ function decimal({ digits }: JsonObject, random: Random): Json {
 function ofPattern({ regex }: JsonObject, random: Random, example: Json): Json | undefined {
   return tryParse(() => {
     const pattern = javaRegex(javaPattern(toText(regex ?? ""), ""));
-    // The first seeds keep to letters and digits, which every place can carry.
+    // Low seeds give only letters and digits, which are safe in a path, a header and a body.
     const seeds = [1 + random(15), 0, 1, 2, 3, 4, 5];
     const texts = [...seeds.map((seed) => sampleRegex(pattern.tree.root, seed)), toText(example)];
     return texts.find((text) => text !== "" && pattern.matches(text));
@@ -55,7 +55,7 @@ const moment =
     }
   };
 
-/** The generators that make up a value. */
+/** Pact's generators of random values and dates, by their `type`. */
 export const RANDOM_GENERATORS = new Map<string, Generate>(
   Object.entries<Generate>({
     RandomInt({ min, max }, random) {
@@ -75,7 +75,7 @@ export const RANDOM_GENERATORS = new Map<string, Generate>(
   }),
 );
 
-/** A link to the mock itself: the pattern's first group is the part of the example that stays. */
+/** Pact's MockServerURL generator: a link to the mock, ending in what the pattern's first group captures. */
 export function mockServerUrl({ regex, example: own }: JsonObject, example: Json): string | undefined {
   const url = toText(own ?? example);
   const kept = tryParse(() => javaRegex(javaPattern(toText(regex ?? ""), url)).groups(url)?.[1]);

@@ -4,10 +4,10 @@ import { rulesBelow } from "./cascade.js";
 import type { Rules } from "./matchers.js";
 import { headerPattern } from "./text-rules.js";
 
-/** The verifier ignores the letter case of these, as HTTP does. Pact does not. */
+/** Our verifier ignores letter case in the values of these headers. Pact does not, so they get an exact pattern. */
 const CASE_IS_FREE = /^(accept|access-control-|(cdn-)?cache-control$|content-language$|pragma$|vary$)/i;
 
-/** How Pact compares a header where that is not plain equality: by its rule, as a media type, or as a list. */
+/** How Pact compares a header: by its rule, as a media type or as a list. Undefined means plain equality. */
 export function headerTest(
   [name, value]: Pair,
   rules: Rules,
@@ -17,7 +17,7 @@ export function headerTest(
   if (own.isEmpty) {
     if (/^set-cookie$/i.test(name)) return undefined;
     const isMediaType = /^content-type$/i.test(name) || (/^accept$/i.test(name) && /^[^,]+\/[^,]+$/.test(value));
-    // Each client makes up a boundary of its own.
+    // Each client chooses its own multipart boundary, so that parameter is not compared.
     if (isMediaType) return { mediaType: value.replace(/;\s*boundary=[^;]*/i, "") };
   }
   const matches = headerPattern(own, value) ?? (isResponse && CASE_IS_FREE.test(name) ? patternFor(value) : undefined);

@@ -20,13 +20,13 @@ import type { Matcher, Rules } from "./matchers.js";
 import { PathTree } from "./path-tree.js";
 import { patternOf, textPattern } from "./text-rules.js";
 
-// Here a term's path is what follows the value in hand: "" for the value itself, then ".id" or "[*]".
+// In this file a term's path is relative to the current value: "" for the value itself, or ".id" or "[*]" below it.
 const here = (...terms: Json[]): Terms => terms.map((term) => ["", term]);
 const under = (step: string, terms: Terms): Terms => terms.map(([path, term]) => [step + path, term]);
 const stepTo = (key: JsonKey): string => printPath([key]).slice(1);
 const typesOf = (value: Json): string => canonicalJson(mapLeaves(value, jsonType));
 
-/** A key that no rule names. */
+/** A key that no path can name. It is used to look up the rules for keys that the example lacks. */
 const OTHER_KEY = "\0";
 
 function leafTerms(matcher: Matcher, example: Json, isInherited: boolean): Json[] {
@@ -59,12 +59,12 @@ function sizeTerms(rules: Rules): JsonObject[] {
   return Object.keys(size).length > 0 ? [size] : [];
 }
 
-/** Says Pact's rules in our words, and in JSON Schema where Pact is stricter or looser than any word. */
+/** Translates Pact's matching rules into our rule words, or into JSON Schema where no word means the same. */
 class Translation {
-  /** Pact lets a response hold more keys than its example, and a request not. */
+  /** `extraKeys` is true for a response, which may have more keys than its example, and false for a request. */
   constructor(readonly extraKeys: boolean) {}
 
-  /** `isLike` tells whether one of our `like` rules already reaches this value. */
+  /** `isLike` says whether a `like` rule that was written for a parent already covers this value. */
   value(example: Json, rules: Rules, isLike: boolean): Terms {
     if (rules.isEmpty) return isLike ? here("exact") : [];
     const { matchers, isChoice, isInherited = false } = rules.here ?? EQUALITY;
@@ -98,7 +98,7 @@ class Translation {
     return members.flatMap(([key, item]) => under(stepTo(key), this.value(item, rulesBelow(rules, key), isLike)));
   }
 
-  /** The rules of every member, if one set of them says it all. Pact holds a member that the example lacks to its first. */
+  /** The terms that fit all members alike, if there are any. Pact compares extra members with the first example. */
   #ofAll(members: [JsonKey, Json][], other: JsonKey, rules: Rules): Terms | undefined {
     const first = members[0]?.[1];
     if (first === undefined) return [];
@@ -142,7 +142,7 @@ class Translation {
     const reset = isLike ? ["exact"] : [];
     const variants = matcherOfKind(rules, "arrayContains")?.variants;
     if (variants?.length) {
-      // One item may stand for several of Pact's variants, where `contains` wants an item for each.
+      // Pact lets one item satisfy several variants, while our `contains` needs a separate item for each.
       const wanted = variants.map(({ index, rules: own }) => [example[index] ?? null, own] as const);
       const isOneEach = wanted.length === example.length && variants.every(({ index }, at) => index === at);
       if (!isOneEach || this.#overlap(wanted))
@@ -160,7 +160,7 @@ class Translation {
     return here({ type: "array", prefixItems, items: rest, ...size[0] });
   }
 
-  /** Whether the example of one variant also fits another. */
+  /** Whether the example of one `arrayContains` variant also matches another variant. */
   #overlap(wanted: readonly (readonly [Json, Rules])[]): boolean {
     return wanted.some(([item, own], index) => {
       const shape = this.#shape(item, own);

@@ -16,16 +16,16 @@ export interface Bounds {
 export type Matcher =
   | { kind: "equality" | "values" | "notEmpty" | "null" | "boolean" | "integer" | "decimal" | "number" }
   | ({ kind: "type" | "ignoreOrder" } & Bounds)
-  /** In the dialect of whichever Pact wrote it. */
+  /** The pattern is still in the dialect of the Pact library that wrote it. */
   | { kind: "regex"; regex: string }
-  /** Any other test of a value's text, in Java's dialect. The title stands for a long one in messages. */
+  /** Any other matcher for text, as a Java pattern. Messages show `title` in place of a long pattern. */
   | { kind: "pattern"; pattern: string; title?: string }
   | { kind: "contentType"; type: string; pattern: string }
   | { kind: "arrayContains"; variants: Variant[] }
   | { kind: "eachKey" | "eachValue"; matchers: Matcher[] }
   | { kind: "statusCode"; statuses: (string | number)[] };
 
-/** An item of the example that a list must hold, under rules of its own. */
+/** One variant of `arrayContains`: an item of the example that the array must contain, with its own rules. */
 export interface Variant {
   index: number;
   rules: Rules;
@@ -34,9 +34,9 @@ export interface Variant {
 
 export interface RuleList {
   matchers: Matcher[];
-  /** One matcher that holds is enough. */
+  /** Pact's `"combine": "OR"`: it is enough that one matcher passes. */
   isChoice: boolean;
-  /** It is written for a value further up. */
+  /** Whether the rule was written for a parent value, and cascades to this one. */
   isInherited?: boolean;
 }
 
@@ -58,7 +58,7 @@ const STATUS_CLASSES = new Map(
   }),
 );
 
-/** The names that other versions and writers use. */
+/** Matcher names from other Pact versions and libraries, with the name that is used here. */
 const ALIASES = new Map(
   Object.entries({
     value: "equality",
@@ -75,7 +75,7 @@ const ALIASES = new Map(
 export const countIn = (value: Json | undefined): number | undefined =>
   isNumber(value) || (typeof value === "string" && /^-?\d+$/.test(value)) ? Number(String(value)) : undefined;
 
-/** Older writers leave out `match` where another key says what is meant. */
+/** Older Pact libraries leave out `match` when another key, such as `regex`, implies it. */
 function nameOf(written: JsonObject): string {
   const implied = ["regex", "date", "time", "timestamp", "min", "max"].find((key) => key in written);
   return toText(written.match ?? written["pact:matcher:type"] ?? implied ?? "type");
@@ -90,7 +90,7 @@ function readVariant(written: Json, place: JsonKey[], reading: Reading): Variant
   };
 }
 
-/** Undefined for a matcher that is unknown, or lacks what it needs. */
+/** Returns undefined for a matcher that is unknown or incomplete. */
 function matcherOf(written: JsonObject, place: JsonKey[], reading: Reading): Matcher | undefined {
   const name = nameOf(written).replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
   const kind = ALIASES.get(name) ?? name;

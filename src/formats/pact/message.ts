@@ -11,13 +11,16 @@ import { withoutTerms } from "./ruby-terms.js";
 export type Side = "request" | "response";
 export type Fields = [name: string, values: string[]][];
 
-/** A generator as it is written, and where. */
+/** A generator as it is written, with its path in the interaction. */
 export interface Generator {
   written: JsonObject;
   place: JsonKey[];
 }
 
-/** A request or response of any version. Its trees begin at "path", "query", "header", "status" and "body". */
+/**
+ * A request or response of any Pact version. Paths in its trees start with "path", "query", "header", "status" or
+ * "body".
+ */
 export interface Message {
   method: string;
   path: string;
@@ -42,7 +45,9 @@ export const fieldsOf = (pairs: readonly Pair[]): Fields =>
 export const pairsIn = (fields: Fields): Pair[] =>
   fields.flatMap(([name, values]) => values.map((value): Pair => [name, value]));
 
-/** A field's name may hold dots and brackets, so only an index at its end is a step. */
+/**
+ * Parses the path of a header or query rule. Names may contain dots and brackets, so only a final index is split off.
+ */
 function fieldSteps(path: string): Step[] {
   const [, name = "", index = ""] = /^(?:\$\.?)?(.*?)(\[(?:\d+|\*)\])?$/s.exec(path) ?? [];
   return [...(name === "*" ? stepsOf(name) : [name.replace(/^\[(['"])(.*)\1\]$/, "$2")]), ...stepsOf(index)];
@@ -66,7 +71,7 @@ function addressed(written: Json | undefined, place: JsonKey[]): Addressed[] {
   });
 }
 
-/** The generators inside `arrayContains`, which start at their variant's item. */
+/** The generators inside `arrayContains`, whose paths are relative to their variant's item. */
 const variantGenerators = (steps: Step[], { matchers }: RuleList, place: JsonKey[]): Addressed[] =>
   matchers
     .flatMap((matcher) => (matcher.kind === "arrayContains" ? matcher.variants : []))

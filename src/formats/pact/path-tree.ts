@@ -6,15 +6,15 @@ const ANY_ITEM = Symbol("[*]");
 export type Step = JsonKey | typeof ANY_KEY | typeof ANY_ITEM;
 
 interface Entry<T> {
-  /** The steps that are still to go. */
+  /** The steps of the path that have not been followed yet. */
   steps: readonly Step[];
-  /** How many steps were named, and how many were taken in all. */
+  /** How many of the followed steps were not wildcards, and how many were followed in all. */
   named: number;
   taken: number;
   value: T;
 }
 
-/** The steps of one of Pact's paths, in which a name may hold anything but a dot or a bracket. */
+/** Splits a Pact path into steps. A name may contain anything but a dot or a bracket. */
 export const stepsOf = (path: string): Step[] =>
   Array.from(
     path.replace(/^\$/, "").matchAll(/\[(['"])(.*?)\1\]|\[(\d+)\]|\[\*\]|([^.[]+)/g),
@@ -25,7 +25,7 @@ export const stepsOf = (path: string): Step[] =>
     },
   );
 
-/** Rules or generators by their paths, as they are seen from one place in a message. */
+/** Rules or generators, indexed by their paths relative to one value of a message. `below` moves to a child value. */
 export class PathTree<T> {
   readonly #entries: readonly Entry<T>[];
 
@@ -41,7 +41,6 @@ export class PathTree<T> {
     return this.#entries.length === 0;
   }
 
-  /** Whether some path leads further down. */
   get goesOn(): boolean {
     return this.#entries.some(({ steps }) => steps.length > 0);
   }
@@ -50,13 +49,13 @@ export class PathTree<T> {
     return this.#entries.some(({ steps }) => steps.some((step) => typeof step === "number"));
   }
 
-  /** What applies here. The path with the most named steps wins, and then the longest. */
+  /** The entry for the current value. The path with the fewest wildcards wins, and then the longest. */
   get here(): T | undefined {
     const arrived = this.#entries.filter(({ steps }) => steps.length === 0);
     return arrived.sort((a, b) => b.named - a.named || b.taken - a.taken)[0]?.value;
   }
 
-  /** The tree of a member that goes by any of `keys`. `inherit` says what it keeps of a value that applies here. */
+  /** The tree of a child that any of `keys` names. `inherit` gives what cascades to it from the current value. */
   below(keys: readonly JsonKey[], inherit?: (value: T) => T | undefined): PathTree<T> {
     const entries = this.#entries.flatMap((entry): Entry<T>[] => {
       const [step, ...steps] = entry.steps;
@@ -71,7 +70,7 @@ export class PathTree<T> {
     return new PathTree(entries);
   }
 
-  /** In XML a path may give a child's position before its name. This takes that step, where a path has it. */
+  /** In XML a path may give a child's index before its name. This follows that step in the paths that have it. */
   atPosition(position: number): PathTree<T> {
     const entries = this.#entries.flatMap((entry): Entry<T>[] => {
       const [step, ...rest] = entry.steps;
@@ -82,7 +81,7 @@ export class PathTree<T> {
     return new PathTree(entries);
   }
 
-  /** The same tree, with another value in place of all that apply here. */
+  /** A copy in which `value` replaces every entry for the current value. */
   withHere(value: T): PathTree<T> {
     const arrived = this.#entries.filter(({ steps }) => steps.length === 0);
     const named = Math.max(0, ...arrived.map((entry) => entry.named));

@@ -26,7 +26,7 @@ function headerMatcher(header: Pair, rules: Rules): ValueDefinition {
 
 const ownHeaders = ({ headers }: Message): Pair[] => headers.filter(([name]) => !TRANSPORT_HEADER.test(name));
 
-/** What the mock takes, and the parts of the request to send that cannot be read off it. */
+/** Returns the matcher for the mock, and as `sent` the values that the verifier cannot derive from that matcher. */
 export function readRequest(
   example: Message,
   reading: Reading,

@@ -17,7 +17,7 @@ import { asJson, wholePattern } from "./request-body.js";
 import { valuesRule } from "./text-rules.js";
 import { xmlRules } from "./xml.js";
 
-/** The rules for the fields of a form, each of which is a list of texts. */
+/** The rules for a form body, in which each field is an array of strings. */
 function formRules(pairs: Pair[], rules: Rules): RulesDefinition {
   const schemas = fieldsOf(pairs).map(([name, values]): [string, Json] => {
     const rule = valuesRule(rulesBelow(rules, name), values);
@@ -57,7 +57,7 @@ function bodyOf(body: PactBody): ResponseDefinition {
   return "bytes" in body ? { base64: body.bytes.toString("base64") } : { text: verbatim(body.text) };
 }
 
-/** A writer may leave the example of a class of statuses at 0. */
+/** A status that the `statusCode` matcher accepts. Some Pact libraries leave the example at 0. */
 function statusAmong(status: number, statuses: readonly (string | number)[]): number {
   const isAmong = statuses.some((each) => each === status || each === `${Math.trunc(status / 100)}xx`);
   return isAmong

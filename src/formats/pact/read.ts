@@ -24,13 +24,13 @@ function statesOf({ providerStates, providerState, provider_state }: JsonObject)
 function messageOfSide(interaction: JsonObject, side: Side, reading: Reading): Message {
   const message = readMessage(interaction, side, reading);
   const kind = message.body?.kind;
-  // Such paths are a plug-in's own, as are those of CSV and of server-sent events.
+  // Paths into a text or binary body belong to a Pact plug-in, such as those for CSV or server-sent events.
   if ((kind === "text" || kind === "binary") && rulesBelow(message.rules, "body").goesOn)
     reading.refuse("the rules name parts of a body that only a Pact plug-in can read", [side, "matchingRules"]);
   return exampleOf(message, reading);
 }
 
-/** One HTTP interaction, with Pact's semantics: a response may hold more, and a request may not. */
+/** Reads one HTTP interaction. As in Pact, a response may have extra keys and a request may not. */
 function readHttp(
   interaction: JsonObject,
   description: string | undefined,
@@ -47,7 +47,7 @@ function readHttp(
     ),
     refuse: (message, place) => file.refuse(about(description, message), [...where, ...place]),
     warn(message, place) {
-      // A generator for the items of a list comes up once for each.
+      // A generator for array items runs once for each item, but should warn only once.
       if (warned.size < warned.add(place.join() + message).size)
         file.warn(about(description, message), [...where, ...place]);
     },

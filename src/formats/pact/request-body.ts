@@ -15,7 +15,7 @@ import type { Reading } from "./reading.js";
 import { textPattern } from "./text-rules.js";
 import { xmlRules } from "./xml.js";
 
-/** In `json`, a string is read as JSON text. */
+/** A string under a contract's `json` key is read as JSON text, so a string value must be quoted. */
 export const asJson = (value: Json): Json => (typeof value === "string" ? printJson(value) : value);
 
 /** Pact compares a file's content, and not its name. */
@@ -25,7 +25,7 @@ function fileMatcher({ bytes }: FormPart, rules: Rules): UploadDefinition {
   return rules.isEmpty ? { base64: bytes.toString("base64") } : {};
 }
 
-/** Rules that reach into a part, or that test a file's text, have no counterpart. */
+/** Whether a part has rules that we cannot express: paths into the part, or a test of a file's text. */
 function isUnchecked({ filename }: FormPart, rules: Rules): boolean {
   const isByType = matcherOfKind(rules, "contentType") ?? matcherOfKind(rules, "type");
   return rules.goesOn || (filename !== undefined && !rules.isEmpty && !isByType);
@@ -49,7 +49,7 @@ function multipartMatcher(parts: FormPart[], rules: Rules, reading: Reading): Re
   return { files: objectFrom(uploads), all_of: [...formConditions(fieldsOf(fields), rules), ...present] };
 }
 
-/** The body itself, as a matcher that nothing else fits. */
+/** A matcher for exactly this body. */
 export function exactBody(body: PactBody): RequestDefinition {
   if (body.kind === "empty") return { text: { exist: "false" } };
   if (body.kind === "json") return { json: asJson(body.value) };
@@ -59,7 +59,7 @@ export function exactBody(body: PactBody): RequestDefinition {
 
 interface BodyMatcher {
   matcher: RequestDefinition;
-  /** Whether the body to send can be read off the matcher. */
+  /** Whether the verifier can derive the body to send from the matcher. */
   holdsExample: boolean;
 }
 
@@ -77,7 +77,7 @@ export function bodyMatcher(body: PactBody, rules: Rules, reading: Reading): Bod
   return parts.length > 0 ? loose(multipartMatcher(parts, rules, reading)) : whole(exact);
 }
 
-/** The pattern for a body that is compared as one text. In a body that has parts, a `type` rule is for those. */
+/** The pattern for a body that is compared as one string. In XML and forms, a `type` rule is for the parts instead. */
 export function wholePattern(body: PactBody, rules: Rules): string | undefined {
   if (body.kind === "text") return textPattern(rules, body.text);
   if (body.kind === "binary") return textPattern(rules, body.bytes.toString("latin1"));

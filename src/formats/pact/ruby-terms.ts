@@ -8,14 +8,14 @@ import {
   objectFrom,
 } from "../../json/value.js";
 
-// Before V2, Pact's Ruby wrote its matchers into the examples, as objects with a `json_class`.
+// Before V2, Ruby's Pact wrote its matchers into the examples, as objects with a `json_class`.
 
 export type Found = (path: readonly JsonKey[], matcher: JsonObject) => void;
 
-/** The flags of a Ruby pattern, by their bits. */
+/** Decodes the bit mask in which Ruby stores a pattern's flags. */
 const flagsOf = (bits: Json | undefined): string => [..."ixm"].filter((_, at) => Number(bits) & (1 << at)).join("");
 
-/** The plain example. Each matcher in it is reported with its path, in which "*" is any item. */
+/** Returns the example without its matchers, and reports each with its path, in which "*" is any item. */
 export function withoutTerms(value: Json, found: Found, path: JsonKey[] = []): Json {
   if (Array.isArray(value)) return value.map((item, index) => withoutTerms(item, found, [...path, index]));
   if (!isObject(value)) return value;

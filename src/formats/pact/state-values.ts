@@ -16,8 +16,8 @@ function typed(example: Json, dataType: Json | undefined): Json {
 }
 
 /**
- * A ProviderState generator's expression with our variables in it, whose examples go to `vars`.
- * Undefined if it names something that cannot be a variable.
+ * Rewrites a ProviderState expression such as `/orders/${id}` to use contract variables, and records their examples.
+ * Returns undefined if a name cannot be a variable or has no example.
  */
 export function stateExpression(
   { expression, dataType }: JsonObject,
@@ -25,7 +25,7 @@ export function stateExpression(
   reading: Reading,
 ): string | undefined {
   const text = toText(expression ?? "");
-  // Texts and names take turns. An expression with no `${…}` is a name.
+  // Even pieces are literal text and odd ones are names. An expression without `${…}` is one name.
   const pieces = text.includes("${") ? text.split(/\$\{([^}]*)\}/) : ["", text, ""];
   const names = pieces.filter((_, index) => index % 2 === 1).map((name) => name.trim());
   if (!names.every((name) => NAME.test(STATE_PREFIX + name))) return undefined;
@@ -37,7 +37,7 @@ export function stateExpression(
   for (const [index, name] of names.entries()) {
     const value = inExample[index] ?? reading.params.get(name);
     if (value === undefined) return undefined;
-    // An example that is a whole value has a type, which one that is part of a text does not.
+    // An example for a whole value has a JSON type, so it wins over one that was cut out of a string.
     if (isWhole || !reading.vars.has(STATE_PREFIX + name)) reading.vars.set(STATE_PREFIX + name, value);
   }
   return pieces.map((piece, index) => (index % 2 === 1 ? `{${STATE_PREFIX}${piece.trim()}}` : piece)).join("");

@@ -24,7 +24,7 @@ export function patternOf(matcher: Matcher, example: string): string {
   return matcher.kind === "equality" ? patternFor(example) : (BY_KIND[matcher.kind] ?? ANY_TEXT);
 }
 
-/** The rules for one text as one pattern, or undefined where it must equal its example. */
+/** Combines the rules for one string into one pattern. Undefined means that it must equal its example. */
 export function textPattern(rules: Rules, example: string): string | undefined {
   if (!rules.here || !isLoose(rules)) return undefined;
   const patterns = rules.here.matchers.map((matcher) => patternOf(matcher, example));
@@ -34,11 +34,11 @@ export function textPattern(rules: Rules, example: string): string | undefined {
     : `${patterns.map((each) => `(?=(?:${each})\\z)`).join("")}${ANY_TEXT}`;
 }
 
-/** What a field that may be repeated must hold. */
+/** The rule for a field that may occur several times. */
 export type ValuesRule =
-  /** As many values as the example, each with a pattern or equal to its own. */
+  /** As many values as in the example. Each matches its pattern, or equals its example if it has none. */
   | { kind: "fixed"; patterns: (string | undefined)[] }
-  /** A value for each of `some`, and none that does not fit `every`. */
+  /** Each pattern in `some` matches at least one value, and all values match `every`. */
   | ({ kind: "open"; some: string[]; every?: string } & Bounds);
 
 export function valuesRule(rules: Rules, values: readonly string[]): ValuesRule {
@@ -61,7 +61,7 @@ export function valuesRule(rules: Rules, values: readonly string[]): ValuesRule 
 
 const COMMA = "\\s*,\\s*";
 
-/** The pattern for a header, whose commas may part several values. Undefined where plain equality will do. */
+/** The pattern for a header, which may be a comma-separated list. Undefined means plain equality. */
 export function headerPattern(rules: Rules, line: string): string | undefined {
   const values = line.split(/\s*,\s*/);
   const whole = textPattern(rules, line);

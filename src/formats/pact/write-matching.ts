@@ -27,7 +27,6 @@ const STATUS_CLASSES = new Map([
   ["4xx,5xx", "error"],
 ]);
 
-/** The parts of `matchingRules` that hold something. */
 function filled(parts: Record<string, Json | undefined>): JsonObject | undefined {
   const entries = entriesOf(parts).flatMap(([key, part]) =>
     isObject(part) && Object.keys(part).length > 0 ? [[key, part] as const] : [],
@@ -45,7 +44,7 @@ function operatorMatchers(name: string, value: unknown, lose: Lose): Matchers {
   return pattern === undefined ? [] : [[name, byRegex(pattern)]];
 }
 
-/** A rule for a text: a header, or a value in XML. */
+/** Pact's matchers for a rule on a string, such as a header or a value in XML. */
 function textMatchers(path: string, rule: unknown, lose: Lose): Matchers {
   const { words, schemas } = parseRuleTerms(fromPlain(rule));
   const ofWords = words.flatMap((word): Matchers => {
@@ -99,7 +98,7 @@ export function requestRules(request: RequestDefinition, body: Json | undefined,
   });
 }
 
-/** The matcher for a text in which the provider chooses the address and each captured variable. */
+/** A regex matcher for a string with `{host}`, `{port}` or a captured variable, whose values the provider chooses. */
 function openMatchers(path: string, text: unknown, captures: readonly string[]): Matchers {
   const pieces =
     typeof text === "string" ? text.split(new RegExp(`[{<](?:${["host", "port", ...captures].join("|")})[}>]`)) : [];

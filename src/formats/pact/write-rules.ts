@@ -7,13 +7,13 @@ import { type Matchers, memberPath, schemaMatchers } from "./write-schema.js";
 const TYPE = { match: "type" };
 const NULL = { match: "null" };
 
-/** Pact's matchers by their paths, as a file holds them. A `null` beside another matcher is a choice. */
+/** Groups matchers by path, as a pact file has them. A `null` matcher is combined with the others by OR. */
 export function ruleLists(matchers: Matchers): JsonObject {
   const lists = Array.from(
     groupBy(matchers, ([path]) => path),
     ([path, group]): [string, Json] => {
       const all = group.map(([, matcher]) => matcher);
-      // A list has one `type` matcher, which holds its bounds.
+      // The `type` matchers of a path are merged, so that one of them has both `min` and `max`.
       const types = all.filter(({ match }) => match === "type");
       const merged = [
         ...(types.length > 0 ? [Object.assign({}, ...types)] : []),
@@ -25,7 +25,9 @@ export function ruleLists(matchers: Matchers): JsonObject {
   return objectFrom(lists);
 }
 
-/** Writes a shape as Pact's matchers. `isLoose` tells whether one of them reaches a value from above. */
+/**
+ * Writes a shape (an example with its rules) as Pact matchers. `isLoose` says that a parent's matcher cascades here.
+ */
 export class ShapeWriter {
   constructor(readonly lose: Lose) {}
 
@@ -37,7 +39,7 @@ export class ShapeWriter {
     const ofSchemas = shape.schemas.flatMap(({ schema }) => schemaMatchers(path, schema, this.lose));
     const found = [...this.#ofKind(shape, path, isLoose || ofSchemas.length > 0), ...ofSchemas];
     const own = found.filter(([each]) => each === path);
-    // A list has `min` for this, and an equal value needs nothing.
+    // For an array, `min` says that it is not empty. A value that must equal its example needs no matcher.
     if (shape.notEmpty && (shape.kind === "type" || shape.kind === "any")) found.push([path, { match: "notEmpty" }]);
     if (shape.notEmpty && shape.kind === "object" && shape.required === 0) this.lose('the rule "notEmpty" on a map');
     if (!shape.nullable) return found;

@@ -44,7 +44,7 @@ function matcherOf(schema: JsonObject, type: Json | undefined): JsonObject {
   return { match: "type", ...(min !== undefined && { min }), ...(max !== undefined && { max }) };
 }
 
-/** The nearest that Pact has to a schema. */
+/** The Pact matchers that come closest to a JSON Schema. */
 export function schemaMatchers(path: string, schema: JsonObject, lose: Lose): Matchers {
   const { format, items, properties, propertyNames } = schema;
   const types = [schema.type ?? []].flat();

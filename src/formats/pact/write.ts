@@ -57,7 +57,7 @@ export function writeInteraction(contract: ExportedContract, lose: Lose): object
   if (!response) return [];
   loseRest(definition, lose);
   const { uri } = filled.request ?? {};
-  // A type that the contract does not name is no promise, but Pact needs it to read a body that is not plain text.
+  // A default Content-Type is not part of the contract, so it is written only where Pact needs it to parse the body.
   const isNamed = Object.keys(definition.response?.headers ?? {}).some((name) => /^content-type$/i.test(name));
   const headers = response.headers.flatMap(([name, value]): Pair[] => {
     if (isNamed || !/^content-type$/i.test(name) || !isTextType(value)) return [[name, value]];

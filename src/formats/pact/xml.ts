@@ -11,7 +11,7 @@ import { ANY_TEXT, textPattern } from "./text-rules.js";
 
 // Pact writes a path into XML as it does into JSON: `$.order.line['@sku']`, `$.order.note['#text']`.
 
-/** Writers differ on how a name in a namespace is spelt. */
+/** The ways in which Pact libraries spell a name that is in a namespace. */
 export const namesOf = (node: Pick<Element, "nodeName" | "localName" | "namespaceURI">, mark = ""): string[] =>
   [node.nodeName, node.localName, `${node.namespaceURI}:${node.localName}`].map((name) => mark + name);
 
@@ -29,7 +29,7 @@ function countRules(path: string, rules: Rules): Terms {
   return max === undefined ? found : [...found, [`${path}[count(*) > ${max}]`, "absent"]];
 }
 
-/** An element of the example. `path` also names its namesakes if they share its rules, and `own` only the element. */
+/** An element of the example. `own` is its XPath. `path` also selects same-named siblings that share its rules. */
 interface Spot {
   element: Element;
   path: string;
@@ -39,7 +39,7 @@ interface Spot {
   isLike: boolean;
 }
 
-/** `surplus` gathers the XPaths of the elements that come after those of their name in the example. */
+/** `surplus` collects XPaths for the elements that a response may have beyond those in the example. */
 function elementRules({ element, path, own, position, rules, isLike }: Spot, surplus: string[]): Terms {
   const ofValue = (...names: string[]): Rules => rulesBelow(rules.atPosition(position), ...names);
   const found = attributesOf(element).flatMap((each) =>
@@ -65,7 +65,7 @@ function elementRules({ element, path, own, position, rules, isLike }: Spot, sur
       found.push(...elementRules({ ...child, ...paths, isLike: isLike || isList }, surplus));
     }
   }
-  // Only children of one name have an order, which `anyOrder` would free as well.
+  // Pact orders only children of the same name. `anyOrder` would free those too, so it is used only if there are none.
   if (groups.size > 1 && !hasOrder && path === own) found.push([path, "anyOrder"]);
   return [...found, ...countRules(path, rules)];
 }

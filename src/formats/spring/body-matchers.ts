@@ -10,7 +10,7 @@ type Test =
   | { kind: "type"; min?: number; max?: number }
   | { kind: "equality" | "null" | "command" };
 
-/** With no path, or with `$` in a body that is not JSON, it is for the whole body. */
+/** An entry of `matchers.body`. With no path, or with `$` in a body that is not JSON, it is for the whole body. */
 export type BodyMatcher = Test & { path: string; written: Written };
 
 const byPattern = (pattern: string) => (): Test => ({ kind: "pattern", pattern });
@@ -41,7 +41,7 @@ export function readBodyMatchers(matchers: Section<"body">): BodyMatcher[] {
   });
 }
 
-/** The pattern for a body that is only text. A matcher for a part of it cannot hold. */
+/** The pattern for a plain text body. A matcher with a path into such a body is an error. */
 export function wholePattern(matchers: readonly BodyMatcher[]): string | undefined {
   for (const { path, written } of matchers)
     if (path !== "$") written.refuse("path", "The body is not JSON or XML, so a matcher cannot name a part of it.");

@@ -20,7 +20,7 @@ export type Body =
 export const contentTypeOf = (side: Side): string | undefined =>
   side.fields("headers").find(([name]) => /^content-type$/i.test(name))?.[1][0];
 
-/** Spring goes by the Content-Type, and with none by the look of a text. */
+/** Spring chooses the kind of body by the Content-Type, or by its content if there is none. */
 function textBody(text: string, type: string | undefined): Body {
   if (/urlencoded/i.test(type ?? "")) return { kind: "form", text, pairs: decodePairs(toWire(text.trim())) };
   const value = /json/i.test(type ?? "json") && /^\s*[[{]/.test(text) ? tryParse(() => parseJson(text)) : undefined;
@@ -33,7 +33,7 @@ export function readBody(side: Side): Body | undefined {
   const type = contentTypeOf(side);
   const bytes = side.sibling("bodyFromFileAsBytes")?.bytes;
   if (bytes) return { kind: "bytes", base64: Buffer.from(bytes).toString("base64") };
-  // Spring reads a file by its lines.
+  // Spring reads a body file line by line, which normalises line breaks and drops the last one.
   const body = side.sibling("bodyFromFile")?.text.replace(/\r\n?/g, "\n").replace(/\n$/, "") ?? side.value("body");
   if (body === undefined) return undefined;
   if (isObject(body) && /urlencoded/i.test(type ?? "")) {

@@ -23,7 +23,7 @@ const KEYS = [
   "metadata",
 ] as const;
 
-/** That of WireMock, which serves Spring's stubs. */
+/** WireMock's default, since Spring serves its stubs with WireMock. */
 const DEFAULT_PRIORITY = 5;
 
 const EXPORT_HINT =
@@ -41,7 +41,7 @@ function whySkipped(contract: Contract): string | undefined {
     : undefined;
 }
 
-/** Metadata is for Spring's extensions. Two kinds of it change a stub. */
+/** Metadata is for Spring's extensions and is ignored. These two keys would change the stub, so they get a warning. */
 function warnOfMetadata(contract: Contract): void {
   for (const keys of [
     ["wiremock", "stubMapping"],
@@ -69,7 +69,7 @@ function readContract(file: ContractFile, data: Json, where: JsonKey[], usualNam
   return {
     contract: {
       description,
-      // A file that is named may be loaded without the steps before it.
+      // A file that the user names may be loaded without the earlier steps, so it joins no scenario.
       scenario: file.named ? undefined : scenarioOf(file.path),
       request,
       response,

@@ -18,8 +18,8 @@ import { rulesFrom, type Terms } from "../rule-terms.js";
 import type { BodyMatcher } from "./body-matchers.js";
 import { isTemplate } from "./template.js";
 
-// Spring looks for each value of the example, so a list may hold more, in any order. A matcher's path, though, names
-// the items of the real list: `[0]` its first, and `[*]` all of them.
+// Spring searches the body for each value of the example, so an array may have more items, in any order. A matcher's
+// path, however, refers to the actual array: `[0]` is its first item, and `[*]` is every item.
 
 function schemaOf(matcher: BodyMatcher, found: readonly SelectedValue[]): JsonObject {
   if (matcher.kind === "pattern") return { matches: matcher.pattern };
@@ -37,7 +37,9 @@ const sizeOf = ({ min, max }: { min?: number; max?: number }): JsonObject => ({
   ...(max !== undefined && { maxItems: max }),
 });
 
-/** A schema for a list or object, which holds what its steps lead to against `inner`. Undefined for a filter or the like. */
+/**
+ * Builds a schema that applies `inner` to the values that the steps select. Returns undefined for a filter or a slice.
+ */
 function nested(
   [step, ...rest]: readonly JsonPathStep[],
   example: Json | undefined,
@@ -59,14 +61,14 @@ const membersOf = (value: Json): [JsonKey, Json][] =>
 
 class JsonRules {
   readonly terms: Terms = [];
-  /** The paths of the example's values that a matcher has taken over. */
+  /** The paths of the example's values that are checked by a matcher, and so are not compared for equality. */
   readonly #matched = new Set<string>();
 
   constructor(
     readonly example: Json,
     matchers: readonly (BodyMatcher & { steps: JsonPathStep[] })[],
   ) {
-    // A value from the request has no example to be equal to, or to give a type. It is compared as it is rendered.
+    // A value that a template copies from the request is compared as rendered, so only pattern matchers apply to it.
     const isQuoted = ({ value }: SelectedValue): boolean => typeof value === "string" && isTemplate(value);
     const selections = matchers
       .map((matcher) => ({ matcher, found: selectSteps(matcher.steps, example) }))
@@ -88,7 +90,10 @@ class JsonRules {
     );
   }
 
-  /** Marks the lists in which the example's items are looked for. Inside one, a matched value is left to its matcher. */
+  /**
+   * Adds `contains` to each array. Inside an array, a value that has a matcher gets `any`, so only the matcher checks
+   * it.
+   */
   #search(value: Json, path: JsonKey[], isInList: boolean): void {
     const isMatched = this.#matched.has(printPath(path));
     if (isMatched || (Array.isArray(value) && this.#isAllMatched(value, path))) {
@@ -109,7 +114,7 @@ class JsonRules {
     const list = Array.from({ length: known.length + 1 }, (_, length) => known.slice(0, length)).find(
       (start) => start.length < steps.length && Array.isArray(valueAt(this.example, start)),
     );
-    // The occurrences of a path with a wildcard are the values that it selects.
+    // With a wildcard in the path, minOccurrence and maxOccurrence count the selected values.
     const size = matcher.kind === "type" && open >= 0 ? sizeOf(matcher) : {};
     const inner =
       Object.keys(size).length > 0
@@ -121,7 +126,7 @@ class JsonRules {
   }
 }
 
-/** Spring's comparison of a JSON body, as `verify.match` or `json_match`. */
+/** Translates Spring's comparison of a JSON body into rules for `verify.match` or `json_match`. */
 export function jsonRules(example: Json, matchers: readonly BodyMatcher[]): RulesDefinition | undefined {
   const parsed = matchers.flatMap((matcher) => {
     try {

@@ -27,7 +27,7 @@ function readFilePart(named: Section<(typeof NAMED)[number]>): FormPart {
 const testOf = (match: string | undefined, example: string | undefined): ValueDefinition | undefined =>
   match === undefined ? example && exactly(example) : { match };
 
-/** What the mock takes, and the body to send. */
+/** Returns the matcher for the mock, and the body that the verifier sends. */
 export function readMultipart(
   request: Section<"multipart">,
   matchers: Section<"multipart">,
@@ -60,7 +60,7 @@ export function readMultipart(
           ([name, group]) => [name, group.map(({ matcher }) => matcher)],
         ),
       ),
-      // `files` takes no pattern for a content, so that is looked for in the whole body.
+      // `files` cannot match content by a pattern, so the pattern is searched for in the whole body.
       all_of: files.flatMap(({ part, content }) =>
         content === undefined ? [] : { text: { match: partPattern(part.name, content) } },
       ),

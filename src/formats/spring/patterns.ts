@@ -4,7 +4,7 @@ const DATE = "\\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\\d|3[01])";
 const TIME = "(?:[01]\\d|2[0-3]):[0-5]\\d:[0-5]\\d";
 const OCTET = "(?:25[0-5]|2[0-4]\\d|[01]?\\d?\\d)";
 
-/** What Spring's named patterns take. */
+/** The patterns that a matcher can name under `predefined`. */
 export const PREDEFINED = {
   only_alpha_unicode: "\\p{L}*",
   number: "-?(?:\\d*\\.)?\\d+",
@@ -27,18 +27,17 @@ export const FIELD_MATCHER = ["key", "regex", "predefined", "command", "regexTyp
 
 export type FieldMatcher = Section<(typeof FIELD_MATCHER)[number]>;
 
-/** The pattern of a matcher for a URL, header, cookie or part. A command in its place is noted. */
+/** Reads the pattern of a matcher for a URL, header, cookie or part. A Java `command` in its place is recorded. */
 export function patternIn(matcher: FieldMatcher | undefined): string | undefined {
   const pattern = matcher?.text("regex") ?? matcher?.choice("predefined", PREDEFINED);
   if (pattern === undefined) matcher?.command("command");
   return pattern;
 }
 
-/** The pattern for the field of a name. */
 export const patternOfField = (matchers: readonly FieldMatcher[], name: string): string | undefined =>
   patternIn(matchers.find((matcher) => matcher.text("key") === name));
 
-/** In Spring, a matcher for a field that the contract does not have counts for nothing. */
+/** Spring ignores a matcher for a field that has no example in the contract. */
 export function warnOfIdle(matchers: readonly FieldMatcher[], fields: readonly (readonly [string, unknown])[]): void {
   for (const matcher of matchers) {
     const key = matcher.text("key");

@@ -17,7 +17,7 @@ type Request = Section<(typeof REQUEST_KEYS)[number]>;
 type Matchers = Section<(typeof MATCHER_KEYS)[number]>;
 type Tests = [name: string, test: ValueDefinition][];
 
-/** One part of a request: what the mock takes, and what is sent where that leaves a choice. */
+/** One part of a request: the mock's matcher, and the value that the verifier sends if the matcher allows several. */
 interface Part {
   matcher: RequestDefinition;
   sent?: RequestDefinition;
@@ -69,7 +69,7 @@ const QUERY_TYPES: Record<string, (value: string) => ValueDefinition> = {
   absent: () => ({ exist: "false" }),
 };
 
-/** A document in a query parameter is the same with other white space between its tokens. */
+/** A pattern for a JSON or XML document that accepts any white space between its tokens. */
 const withAnySpace = (text: string, tokens: RegExp): string =>
   `\\s*${(text.match(tokens) ?? []).map((token) => patternFor(token.trim())).join("\\s*")}\\s*`;
 
@@ -166,7 +166,7 @@ export function readRequest(request: Request): { request?: RequestDefinition; se
   request.needs("method");
   const isMultipart = request.value("multipart") !== undefined;
   const body = readBody(request);
-  // Spring's stubs pass over by_null.
+  // Spring's stubs ignore `by_null` in a request.
   const ofBody = readBodyMatchers(matchers).filter(({ kind }) => kind !== "null");
   const parts: Part[] = [
     { matcher: { method: request.text("method") } },

@@ -15,7 +15,9 @@ export const RESPONSE_KEYS = [...BODY_KEYS, "status", "async", "fixedDelayMillis
 
 const sentText = (text: string): TextDefinition => (isTemplate(text) ? textTemplate(text) : verbatim(text));
 
-/** A rule sees all the Set-Cookie lines as one text, so each pattern finds its cookie and covers just the value. */
+/**
+ * A header rule sees all Set-Cookie lines joined, so each pattern first finds its cookie and then matches the value.
+ */
 function cookieRules(cookies: Pair[], matchers: FieldMatcher[]): Json[] {
   const patterns = cookies.map(([name]) => patternOfField(matchers, name));
   if (patterns.every((pattern) => pattern === undefined)) return [];
@@ -69,7 +71,7 @@ export function readResponse(response: Section<(typeof RESPONSE_KEYS)[number]>):
   warnOfIdle(cookieMatchers, cookies);
   const ofCookies = cookieRules(cookies, cookieMatchers);
   if (ofCookies.length > 0) rules.push(["Set-Cookie", ofCookies]);
-  // As headers, since our `cookies` would add a Path that the provider need not send.
+  // Cookies are written as headers, since our `cookies` key would add a Path that the provider need not send.
   if (cookies.length > 0) headers.push(["Set-Cookie", cookies.map(([name, value]) => `${name}=${value}`)]);
   if (isJsonText && contentTypeOf(response) === undefined) headers.push(["Content-Type", ["application/json"]]);
   const lines = headers.map(([name, values]) => [name, values.map(sentText)] as const);

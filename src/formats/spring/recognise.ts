@@ -2,7 +2,7 @@ import { isObject } from "../../json/value.js";
 import { toArray } from "../../util/collections.js";
 import type { ContractFile } from "../converter.js";
 
-// Spring's YAML has a `request` and a `response`, as ours and WireMock's have, so it is known by what is inside them.
+// Spring's YAML has `request` and `response`, like ours and WireMock's, so it is recognised by the keys inside them.
 
 const OWN = {
   request: ["url", "urlPath", "matchers", "bodyFromFile", "bodyFromFileAsBytes", "multipart"],
@@ -23,7 +23,7 @@ function hasAny(item: unknown, keys: Record<string, string[]>): boolean {
   });
 }
 
-/** One key of ours makes a file ours, so that `url` in place of `uri` is reported as the slip that it is. */
+/** A file with any of our own keys is not Spring's, so that `url` in place of `uri` is reported as a typo. */
 export function isSpringYaml(file: ContractFile): boolean {
   if (!/\.ya?ml$/i.test(file.path)) return false;
   const items = toArray(file.data);

@@ -15,7 +15,7 @@ export function scenarioOf(file: string): ContractDefinition["scenario"] {
     .sort();
   const step = steps.indexOf(path.basename(file));
   if (steps.length < 2) return undefined;
-  // The steps' names tell it from a scenario in another folder of the same name.
+  // The step names keep the scenario apart from one in another folder of the same name.
   const name = `${path.basename(folder)}: ${steps.map((each) => path.parse(each).name).join(", ")}`;
   return { name, state: stateBefore(step), next: step < steps.length - 1 ? stateBefore(step + 1) : undefined };
 }

@@ -5,11 +5,11 @@ import { ContractLoadError } from "../../util/errors.js";
 import { didYouMean } from "../../util/wording.js";
 import type { ContractFile } from "../converter.js";
 
-/** One map of a contract, with its place. Spring's own export writes null for every key that is not set. */
+/** Reads one YAML map of a Spring contract, and reports errors at its position. A null value counts as absent. */
 export class Section<Name extends string = string> {
   readonly #data: JsonObject;
 
-  /** `commands` gathers the Java code of the whole contract. */
+  /** `commands` is shared by all sections of a contract, and collects the Java commands in it. */
   constructor(
     readonly file: ContractFile,
     readonly where: readonly JsonKey[],
@@ -25,7 +25,7 @@ export class Section<Name extends string = string> {
     }
   }
 
-  /** Refuses the section if it has none of these keys. */
+  /** Reports an error unless at least one of these keys is set. */
   needs(...names: Name[]): void {
     if (names.every((name) => this.value(name) === undefined))
       this.refuse(undefined, `This needs a ${names.map((name) => `"${name}"`).join(" or ")}.`);
@@ -50,7 +50,7 @@ export class Section<Name extends string = string> {
     return /^-?\d+$/.test(text) ? Number(text) : this.refuse(name, "Expected a whole number.");
   }
 
-  /** One of the words of a table. */
+  /** Looks the key's value up in a table, and reports an unknown one. */
   choice<T>(name: Name, table: Readonly<Record<string, T>>): T | undefined {
     const word = this.text(name);
     if (word === undefined) return undefined;
@@ -80,7 +80,7 @@ export class Section<Name extends string = string> {
     if (path === undefined) return undefined;
     const file = this.file.sibling(path);
     try {
-      // Reading it here puts a missing file at the key that names it.
+      // The file is read now, so that a missing one is reported at the key that names it.
       return file.bytes && file;
     } catch (error) {
       if (!(error instanceof ContractLoadError)) throw error;
@@ -88,7 +88,7 @@ export class Section<Name extends string = string> {
     }
   }
 
-  /** Notes the Java code that a key holds, if it is set. Only Spring's generated tests can run it. */
+  /** Records the Java command under a key, if there is one. Only Spring's generated tests can run it. */
   command(name: Name): void {
     const code = this.text(name);
     if (code === undefined) return;

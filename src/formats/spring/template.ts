@@ -4,7 +4,7 @@ import { type Json, mapLeaves } from "../../json/value.js";
 import type { TextDefinition } from "../../model/definition.js";
 import { tryParse } from "../../util/errors.js";
 
-// `fromRequest()` is written in Handlebars, as WireMock reads it, with two helpers of Spring's own.
+// Spring exports `fromRequest()` as WireMock's Handlebars, plus its own helpers `jsonpath` and `escapejsonbody`.
 
 const EXPRESSION = /\{\{\{?\s*((?:request\.|jsonpath\s|jsonPath\s|escapejsonbody).*?)\s*\}\}\}?/g;
 
@@ -23,7 +23,7 @@ const handlebars = (source: string): TextDefinition => ({ template: { with: sour
 
 export const textTemplate = (text: string): TextDefinition => handlebars(rewritten(text));
 
-/** A string that is only a part of the request's body has that part's type. Any other stays a string, and is escaped. */
+/** A string that is a single `jsonPath` expression keeps the selected value's type. Any other stays a JSON string. */
 function jsonPiece(text: string): string {
   const whole = /^\{\{\{(jsonPath .*?)\}\}\}$/.exec(rewritten(text))?.[1];
   if (whole !== undefined && !whole.includes("{{")) return `{{{toJson (${whole})}}}`;
@@ -32,7 +32,7 @@ function jsonPiece(text: string): string {
 
 export function jsonTemplate(value: Json): TextDefinition {
   const pieces: string[] = [];
-  // A private character marks each template, so that printing leaves its quotes alone.
+  // Each template is replaced by a private-use character and an index, so that printing does not escape its quotes.
   const marked = mapLeaves(value, (leaf) =>
     typeof leaf === "string" && isTemplate(leaf) ? `\uf8ff${pieces.push(leaf) - 1}` : leaf,
   );
@@ -43,7 +43,7 @@ export function jsonTemplate(value: Json): TextDefinition {
   );
 }
 
-/** The JSON that a text is, once the templates that stand bare in it are quoted. */
+/** Parses a text as JSON after quoting the `{{…}}` expressions that stand outside strings. */
 export function jsonWithTemplates(text: string): Json | undefined {
   const quoted = text.replace(/"(?:[^"\\]|\\.)*"|\{\{\{.*?\}\}\}|\{\{.*?\}\}/g, (token) =>
     token.startsWith('"') ? token : printJson(token),

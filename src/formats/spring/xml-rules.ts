@@ -29,7 +29,7 @@ const stepTo = ({
 }: Pick<Element, "nodeName" | "localName" | "namespaceURI">): string =>
   namespaceURI ? `*[local-name()='${localName}']` : nodeName;
 
-/** Spring's stub asks for each value of the example that no matcher has taken over, and lets a request hold more. */
+/** Like Spring's stub, requires each value of the example that has no matcher, and lets a request contain more. */
 export function xmlMatcher(text: string, matchers: readonly BodyMatcher[]): RequestDefinition {
   const document = parseXml(text);
   const root = document.dom.documentElement;
@@ -55,7 +55,7 @@ export function xmlMatcher(text: string, matchers: readonly BodyMatcher[]): Requ
 
 const WORDS = { equality: "exact", null: "absent", type: "any" };
 
-/** The elements with several children, leaving out those that have a namesake, whose position counts. */
+/** The XPaths of the elements with children of several names. Repeated elements are skipped, as their order counts. */
 function parentsIn(element: Element, path: string): string[] {
   const groups = groupBy(childrenOf(element), stepTo);
   const below = Array.from(groups).flatMap(([step, [only, other]]) =>

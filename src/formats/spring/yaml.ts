@@ -2,7 +2,7 @@ import { type Json, parseNumber } from "../../json/value.js";
 import type { ContractFile } from "../converter.js";
 import { parseYaml } from "../yaml/parse.js";
 
-// Spring reads YAML 1.1, in which more of the values with no quotes are booleans and numbers.
+// Spring reads YAML 1.1, where unquoted values such as `yes` and `010` are booleans and numbers.
 
 const BOOLEAN = /^(?:(yes|Yes|YES|on|On|ON)|no|No|NO|off|Off|OFF)$/;
 const INTEGER = /^([+-]?)(?:0([0-7_]+)|(0x[\da-fA-F_]+|0b[01_]+|0|[1-9][\d_]*))$/;

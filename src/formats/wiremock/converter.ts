@@ -10,7 +10,7 @@ import { writeMappings } from "./write/mapping.js";
 
 const OWN_REQUEST_KEY = /^url|Patterns$|Parameters$|^basicAuth|^customMatcher$/;
 
-/** A single mapping has the keys of one of our contracts, so it is known by what is inside them. */
+/** A mapping has `request` and `response`, like our contracts, so it is recognised by the keys inside them. */
 function isMapping(data: JsonObject): boolean {
   const { request = {}, response = {} } = data;
   if (!("request" in data || "response" in data)) return false;

@@ -6,7 +6,7 @@ import { holdsContracts, readDefinitions } from "../moco/converter.js";
 
 const yaml = lazy<typeof import("yaml")>("yaml");
 
-/** Maps keep the order of keys. */
+/** Objects become Maps, which keep the order of numeric keys too. */
 function ordered(value: Json): unknown {
   if (Array.isArray(value)) return value.map(ordered);
   if (value instanceof ExactNumber) return new (yaml().Scalar)(value);

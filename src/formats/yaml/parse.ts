@@ -26,7 +26,7 @@ export interface RepeatedKey {
   end: number;
 }
 
-/** Another dialect's reading of a value with no quotes, where it has one. */
+/** Reads an unquoted value as another YAML version does, or returns undefined to keep the usual meaning. */
 type ReadPlain = (source: string) => Json | undefined;
 
 function toJson(document: Document, written: number, repeated: Map<number, RepeatedKey>, readPlain?: ReadPlain): Json {
@@ -96,7 +96,7 @@ export function parseYaml(
   return { ...parseDocuments(text, repeated, readPlain), repeated: [...repeated.values()] };
 }
 
-/** What a web page or a chat leaves in copied text, where it is the likely cause of an error. */
+/** Looks near a syntax error for a likely cause from copying: a Markdown fence or a no-break space. */
 function pastedIn(text: string, [start, end]: [number, number]): ParseError | undefined {
   const from = text.lastIndexOf("\n", start) + 1;
   const found = /^```|(?<=:|^ *-?)[\u00a0\u3000]/m.exec(text.slice(from, end + 2));

@@ -7,7 +7,7 @@ import { isInside, listFolder } from "../files.js";
 import { GitError, git, gitAgrees, type Remote } from "./git.js";
 
 export interface Publication {
-  /** Each file's name in the repository's folder, and its path here. */
+  /** Maps each file's name in the repository's folder to its local path. */
   files: Map<string, string>;
   message: string;
   prune: boolean;
@@ -29,7 +29,7 @@ const listBranches = ({ url, env }: Remote, work: string): string[] =>
 const headOf = (branch: string | undefined, listed: readonly string[]): string | undefined =>
   listed.find((line) => line.endsWith(`\trefs/heads/${branch}`));
 
-/** Starts from the branch as it is now, and gives its name. */
+/** Clones the current state of the branch into `work`, and returns the branch's name. */
 function checkOutBranch({ url, ref, env }: Remote, listed: readonly string[], work: string): string {
   const choice = ref && headOf(ref, listed) ? ["--branch", ref] : [];
   git(["clone", "--quiet", "--depth=1", ...choice, "--", url, "."], work, env);

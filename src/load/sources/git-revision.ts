@@ -5,7 +5,7 @@ import { isInside } from "../files.js";
 import type { ContractSource } from "../plugin.js";
 import { checkedRef, GitError, git, gitAgrees } from "./git.js";
 
-/** Where a revision had the files that have since been moved to a path. */
+/** If the files of a `git:REF:path` source were moved to that path after REF, returns the path that they had in REF. */
 export function formerPathOf(source: string, cwd: string): string | undefined {
   const [, ref = "", inside = ""] = /^git:([^:]*):(.*)$/s.exec(source) ?? [];
   const moves = git(

@@ -36,7 +36,7 @@ export function git(args: string[], cwd: string, env: Record<string, string> = {
   return stdout.trim();
 }
 
-/** For a command whose exit code is its answer. */
+/** Runs git, and returns whether it exited with 0. */
 export function gitAgrees(args: string[], cwd: string): boolean {
   try {
     git(args, cwd);
@@ -52,7 +52,7 @@ export function checkedRef(ref: string): string {
   return ref;
 }
 
-/** An address that is not HTTP: another scheme, `host:path`, or a folder. */
+/** Normalises an address that is not HTTP: a URL loses its password, and a folder becomes an absolute path. */
 const withoutPassword = (address: string, cwd: string): string =>
   /^[\w.@-]{2,}:/.test(address) ? address.replace(/^(\w+:\/\/[^/:]*):[^/]*@/, "$1@") : path.resolve(cwd, address);
 

@@ -3,7 +3,7 @@ import { TemplateError } from "../../languages/template/values.js";
 import type { Rendering } from "./rendering.js";
 import { isMissing, isTruthy, unwrapped, type Value } from "./values.js";
 
-/** What the inside of a block sees: `this`, the values for `as |a b|`, and `@index` with its kin. */
+/** What a block's body sees: `this`, the values for `as |a b|`, and data variables such as `@index`. */
 export interface Entered {
   self: Value;
   params: Value[];
@@ -17,7 +17,7 @@ export interface Block {
 
 export type Helper = (call: Call) => Value;
 
-/** One use of a helper. */
+/** One call of a helper, with methods to read its arguments and options as the types that it needs. */
 export class Call {
   constructor(
     readonly name: string,
@@ -31,7 +31,7 @@ export class Call {
     throw new TemplateError(`${this.name}: ${message}`);
   }
 
-  /** WireMock writes a fault of the request into its answer. No provider is held to such an answer. */
+  /** WireMock prints an error about the request into the response. Such a response cannot be verified. */
   complain(message: string): string {
     if (this.run.holes) throw new UnpredictableError(`its template needs more of the request (${message})`);
     return `[ERROR: ${message}]`;
@@ -41,7 +41,7 @@ export class Call {
     return this.run.text(this.args[index]);
   }
 
-  /** The inside of the block, or else an argument. */
+  /** The rendered body of a block call, or else the argument at `index`. */
   subject(index = 0): string {
     return this.run.text(this.block ? this.block.body() : this.args[index]);
   }
@@ -72,7 +72,7 @@ export class Call {
     return inner;
   }
 
-  /** The items of the one list among these values, or else the values themselves. */
+  /** The items of the array, if `values` is a single array, or else `values` itself. */
   items(values: readonly Value[]): readonly Value[] {
     return values.length === 1 && Array.isArray(unwrapped(values[0])) ? this.list(values[0]) : values;
   }
@@ -81,13 +81,13 @@ export class Call {
     return typeof value === "string" ? this.run.text(value) !== "" : isTruthy(value);
   }
 
-  /** As a block it chooses a branch, and inline it gives the answer. */
+  /** In a block call, renders the body or the `else` branch. Inline, returns the result or its `yes` or `no` option. */
   decide(answer: boolean): Value {
     if (this.block) return answer ? this.block.body() : this.block.otherwise();
     return this.options.get(answer ? "yes" : "no") ?? answer;
   }
 
-  /** Keeps a value under a name, or gives it back if there is none. */
+  /** Stores a value in the template variable `name`, or returns the value if no name is given. */
   assign(name: Value, value: Value): Value {
     if (isMissing(name)) return value;
     this.run.assigned.set(this.run.text(name), value);

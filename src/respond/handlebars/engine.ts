@@ -10,7 +10,7 @@ import { Rendering } from "./rendering.js";
 import { requestModel } from "./request-model.js";
 import { fromJson, oneOrMany, Shown, unwrapped, type Value } from "./values.js";
 
-/** A var is a text or a list of texts. One that holds a JSON object or list has its members too. */
+/** Converts one of the template's `vars`. A string that is a JSON object or array also exposes its members. */
 function varValue(value: unknown): Value {
   if (Array.isArray(value)) return oneOrMany(value.map(String));
   const text = String(value);
@@ -30,12 +30,12 @@ export const handlebars = {
     const template = parseTemplate(source);
     const context = templateContext(scope, vars);
     const self = new Map(vars.map(({ name }) => [name, varValue(context.variables.get(name))]));
-    // A webhook of WireMock has the second name for it.
+    // WireMock's webhooks call the request `originalRequest`.
     for (const name of ["request", "originalRequest"]) self.set(name, requestModel(scope));
     try {
       return renderBody(template, { self, names: new Map([["@root", self]]) }, new Rendering(context));
     } catch (error) {
-      // A helper got a bad pattern or path, or a value that a loop nested beyond the stack.
+      // A helper was given a bad pattern or path, or a value that is nested deeply enough to overflow the stack.
       throw error instanceof ParseError || error instanceof RangeError ? new TemplateError(error.message) : error;
     }
   },

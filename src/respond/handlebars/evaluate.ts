@@ -3,14 +3,14 @@ import type { Body, Node } from "./parse.js";
 import type { Rendering } from "./rendering.js";
 import { memberOf, type Value } from "./values.js";
 
-/** The value that `this` is, with the names that its block gives. */
+/** The value of `this` in a block, and the names that the block defines. */
 export interface Context {
   self: Value;
   names: ReadonlyMap<string, Value>;
   parent?: Context;
 }
 
-/** A name is looked for in each block from the inside out, and then among what was assigned. */
+/** Looks for a name from the innermost block outwards, and then among the variables set by `assign`. */
 function find(name: string, context: Context | undefined, run: Rendering): Value {
   if (!context) return run.assigned.get(name);
   return context.names.get(name) ?? memberOf(context.self, name) ?? find(name, context.parent, run);

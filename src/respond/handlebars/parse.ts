@@ -10,7 +10,7 @@ import { section } from "./helpers/blocks.js";
 import { HELPERS } from "./helpers/table.js";
 import type { Value } from "./values.js";
 
-// Only the package's parser is used. Its compiler makes JavaScript, whose steps could not be counted.
+// Only the package's parser is used. Its compiler generates JavaScript, whose running time could not be limited.
 const library = lazy<typeof import("handlebars")>("handlebars");
 
 export interface Body {
@@ -21,7 +21,7 @@ export interface Body {
 
 export type Node =
   | { kind: "value"; value: Value }
-  /** `up` counts `../`. A path that `isOwn` is not looked for in the blocks around. */
+  /** `up` counts `../`. `isOwn` marks a path that starts with `this` or `.`, and is not looked up in outer blocks. */
   | { kind: "path"; keys: string[]; up: number; isOwn: boolean }
   | { kind: "call"; name: string; helper: Helper; args: Node[]; options: [string, Node][]; block?: [Body, Body] };
 
@@ -83,7 +83,7 @@ class TreeReader {
     }
   }
 
-  /** `7.0` is not `7` to Java's arithmetic, so the digits are taken from the source. */
+  /** Java's arithmetic treats `7.0` and `7` differently, so the digits are taken from the source. */
   #number({ loc, value }: hbs.AST.NumberLiteral): Value {
     const text = this.#lines[loc.start.line - 1]?.slice(loc.start.column, loc.end.column) ?? "";
     return NUMBER_TEXT.test(text) && Number(text) === value ? parseNumber(printJson(parseNumber(text))) : value;
@@ -110,7 +110,7 @@ function programOf(source: string): hbs.AST.Program {
   try {
     return library().parse(source, { ignoreStandalone: true });
   } catch (error) {
-    // The parser draws the place on lines of its own, and then lists its tokens.
+    // The parser's message has the error on its first line, the source on its second, and then a list of tokens.
     const [what = "", near] = errorMessage(error).split("\n");
     const hint = /CLOSE_(UNESCAPED|RAW_BLOCK)'$/.test(errorMessage(error)) ? '. Put a space between "}}" and "}"' : "";
     throw new ParseError(near === undefined ? what : `${what.replace(/[:.]$/, "")}, near ${near}${hint}`, 0);

@@ -11,14 +11,14 @@ const CHARACTERS_PER_STEP = 64;
 export const unpredictable = (): UnpredictableError =>
   new UnpredictableError("its template computes with the time or a random value");
 
-/** One rendering of a template: what it has assigned, and what is left of its limits. */
+/** The state of one rendering of a template: its assigned variables, and what is left of its step and size limits. */
 export class Rendering {
   readonly assigned = new Map<string, Value>();
-  /** The texts that were parsed, since a template reads one body many times. */
+  /** Caches of parsed texts, since a template often reads the same body many times. */
   readonly json = new Map<string, Json | undefined>();
   readonly xml = new Map<string, XmlDocument | undefined>();
   readonly limits: Pick<TemplateRun, "spend" | "checkLength">;
-  /** Given while verifying: the clock and chance then leave holes. */
+  /** Set while verifying. The time and random values are then printed as markers that match by pattern. */
   readonly holes: ResponsePlaceholders | undefined;
 
   constructor(context: TemplateContext) {
@@ -26,7 +26,7 @@ export class Rendering {
     this.holes = context.placeholders;
   }
 
-  /** Joins texts as they are made, and stops as soon as they are too many or too long. */
+  /** Joins the text of each item, and throws as soon as the step or size limit is passed. */
   join<T>(items: Iterable<T>, textOf: (item: T, index: number) => string, separator = ""): string {
     let joined = "";
     let index = 0;
@@ -56,14 +56,14 @@ export class Rendering {
     return this.holes?.mark({ pattern: isCount ? "\\d+" : datePattern(format), label: `<date as ${format}>` }) ?? "";
   }
 
-  /** Counts the work of making or reading a text. */
+  /** Counts a text against the step and size limits, and returns it. */
   charged(text: string): string {
     this.limits.checkLength(text.length);
     this.limits.spend(text.length / CHARACTERS_PER_STEP);
     return text;
   }
 
-  /** A text to compute with, which a hole cannot be. */
+  /** Prints a value that a helper will compute with. Throws if it contains the marker of an unknown value. */
   text(value: Value): string {
     const text = this.charged(this.print(value));
     if (this.holes && hasPlaceholders(text)) throw unpredictable();

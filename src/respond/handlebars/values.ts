@@ -2,17 +2,17 @@ import type { Pair } from "../../http/text.js";
 import { type ExactNumber, entriesOf, isNumber, isObject, type Json } from "../../json/value.js";
 import { groupBy } from "../../util/collections.js";
 
-/** A list or map that prints as a text of its own: a path with its segments, a header with all its values. */
+/** A list or map with its own printed form. For example, a path prints as "/a/b" and is a list of its segments. */
 export class Shown {
   constructor(
     readonly text: () => string,
     readonly inner: Value[] | Map<string, Value>,
-    /** Members that a loop does not visit. */
+    /** Looks up extra members, such as `first`, that `each` does not visit. */
     readonly hidden?: (key: string) => Value,
   ) {}
 }
 
-/** A date with the way to print it. While verifying, the present has no `date`. */
+/** A date with its output format. While verifying, `date` is undefined for the current time, which is unknown. */
 export class Moment {
   constructor(
     readonly date: Date | undefined,

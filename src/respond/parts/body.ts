@@ -31,7 +31,7 @@ async function computeBody(
   return { kind: "bytes", bytes: toBuffer(value), type: "application/octet-stream", at };
 }
 
-/** A body that users' functions make or change. */
+/** Renders a body that a function from the DSL computes or transforms. */
 async function bodyFromCode(part: BodyPart, scope: Scope): Promise<ReplyBody> {
   const body =
     part.content.kind === "function"

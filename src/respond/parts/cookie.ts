@@ -39,7 +39,7 @@ export const cookie: PartKind<ResponsePartOf<"cookie">> = {
       at,
     );
   },
-  // Max-Age brings an Expires, which moves with the clock.
+  // With Max-Age the cookie also gets an Expires attribute, which depends on the clock.
   isConstant: ({ value, attributes }) => value.kind === "literal" && attributes.maxAgeMs === undefined,
   captures: true,
   fill: (part, filler) => ({ ...part, value: fillIn(part.value, filler) }),

@@ -7,7 +7,7 @@ import { addHeader } from "../reply.js";
 const EXAMPLE_ORIGIN = "http://consumer.example";
 const SIMPLE_METHODS = ["GET", "HEAD", "POST"];
 
-/** The headers that Moco's `cors` adds. A refused origin or method gets none, but still gets the answer. */
+/** The headers that Moco's `cors` adds. An origin or method that is not allowed gets the response without them. */
 function corsHeaders(cors: CorsSettings, request: MockRequest): Pair[] {
   const { method } = request;
   const origin = request.header("origin");

@@ -1,4 +1,4 @@
-// The status line, the headers, and the pause before them.
+// The response parts for the status line, the headers, the latency and connection faults.
 
 import { encodeComponent } from "../../http/text.js";
 import type { ResponsePartOf } from "../../model/contract.js";

@@ -32,7 +32,7 @@ export const replay: PartKind<ResponsePartOf<"replay">> = {
     const request = live.recordings.replay(recording.group, key);
     if (!request) throw new MocozError(`nothing is recorded as "${key}"`);
     if (modifier) return live.serve(modifier, { ...scope, request });
-    // Bytes that are not text in their own charset are given back whole.
+    // A body that is not valid text in its charset is replayed as raw bytes.
     const isText = !request.text.includes("\ufffd");
     const payload: Payload = isText ? { kind: "text", text: request.text } : { kind: "bytes", bytes: request.body };
     setBody(reply, { ...payload, type: PLAIN_TEXT, at });

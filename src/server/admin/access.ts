@@ -11,7 +11,7 @@ export interface Access {
   hosts: readonly string[];
 }
 
-/** Why a request is foreign. A page elsewhere shows in its Origin, and a rebound DNS name in its Host. */
+/** Rejects requests from other sites: a foreign page shows in the Origin header, and DNS rebinding in the Host. */
 export function whyForeign(request: MockRequest, { host: bound, hosts }: Access): string | undefined {
   const host = request.header("host") ?? "";
   const origin = request.header("origin");

@@ -17,7 +17,7 @@ export function readUntrusted(text: string): Contract[] {
   const contracts = written.flatMap(([definition, at]) => readContract(definition, at, { folders: { roots: [] } }));
   for (const contract of contracts) {
     const parts = contractParts(contract);
-    // A group of recordings may be kept in a tape that another contract names.
+    // A named group of recordings may be stored in a tape file that another contract names.
     if (
       referencedFiles(contract).length > 0 ||
       parts.some((part) => "recording" in part && part.recording.group !== "")

@@ -26,7 +26,7 @@ function statusOf(error: unknown): number {
   return error instanceof MocozError ? 400 : 500;
 }
 
-/** The API and the page under /__mocoz/. `changed` is called when contracts may have been added or removed. */
+/** Serves the admin API and the page under /__mocoz/. `onChange` is called when the contracts may have changed. */
 export function createAdmin(engine: Engine, access: Access, changed: () => void): AdminHandler {
   return (request, response) => {
     const json = (status: number, body: object, more: Pair[] = []): void =>

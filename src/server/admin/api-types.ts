@@ -1,4 +1,4 @@
-// What the admin API answers. The page reads the same types, so this file imports nothing of Node's.
+// The responses of the admin API. The browser page uses these types too, so this file imports nothing from Node.
 
 export type Fault = "reset" | "empty" | "cut" | "garbage" | "hang";
 
@@ -9,7 +9,7 @@ export interface WarningView {
 }
 
 export interface RuleView {
-  /** The request's body, or a header or the body of the answer. */
+  /** What the rule applies to: the request's body, a response header or the response body. */
   on: "request" | "header" | "body";
   path: string;
   /** As JSON text. */
@@ -34,7 +34,7 @@ export interface ContractSummary {
   /** The status of each response. */
   responses: number[];
   pinned: { index: number } | { status: number } | null;
-  /** The one that was set on the running mock. */
+  /** The fault that was set on the running mock. */
   fault?: Fault;
   after?: string[];
   scenario?: { name: string; state?: string; next?: string };
@@ -50,13 +50,13 @@ export interface ContractDetail extends ContractSummary {
 }
 
 export interface ContractList {
-  /** How many fit the search. */
+  /** The number of contracts that match the search. */
   total: number;
   contracts: ContractSummary[];
   state: string | null;
   states: string[];
   scenarios?: ScenarioView[];
-  /** What was doubtful when the files were loaded. */
+  /** The warnings from loading the files. */
   warnings?: WarningView[];
 }
 
@@ -77,7 +77,7 @@ export interface RequestView {
 }
 
 export interface RequestList {
-  /** Since the last reset, also those that are no longer kept. */
+  /** The number of requests since the last reset, including those that the journal has dropped. */
   total: number;
   unmatched: number;
   requests: RequestView[];

@@ -62,14 +62,14 @@ const addContracts: Action = (engine, request) => {
   };
 };
 
-/** Anything else is no index or status, and is refused as such. */
+/** NaN makes the range check of an index or status fail, with its usual message. */
 const numberOf = (value: Json): number => (typeof value === "number" ? value : Number.NaN);
 
 const changeContract: Action = (engine, request, id) => {
   const route = routeById(engine, id);
   const change = bodyWith(request, ["enabled", "response", "status", "fault"]);
   const { enabled = route.enabled, response, status, fault = route.fault } = change;
-  // All is checked before anything is changed.
+  // Everything is validated first, so that a bad request changes nothing.
   if (typeof enabled !== "boolean") throw new UsageError('"enabled" is true or false.');
   const knownFault = faultNamed(fault);
   if (response === null || status === null) route.pin = undefined;
@@ -104,7 +104,7 @@ const listRequests: Action = (engine, request): RequestList => {
   return { total, unmatched, requests: latest.map((entry) => requestView(entry, engine)) };
 };
 
-/** By path below /__mocoz/, then by method. */
+/** The routes of the admin API, by path below /__mocoz/ and then by method. */
 export const ACTIONS = new Map<string, Record<string, Action>>([
   [
     "health",

@@ -6,7 +6,7 @@ import type { Engine } from "../engine.js";
 import type { MockRoute } from "../mock-route.js";
 import { scenariosOf } from "./insight.js";
 
-// What the API and the console both do to a running mock.
+// Changes to a running mock that both the admin API and the terminal console make.
 
 export class NotFoundError extends MocozError {
   override name = "NotFoundError";

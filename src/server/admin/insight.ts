@@ -27,7 +27,7 @@ export const warningView = ({ message, position: { file, line } }: ContractProbl
 
 const warnings = new WeakMap<Contract, WarningView[]>();
 
-/** Found when a contract is first shown, so that a mock's start pays nothing. */
+/** Computed when a contract is first shown, so that it does not slow down the mock's start. */
 export const warningsOf = (contract: Contract): WarningView[] =>
   getOrCreate(warnings, contract, () => [...verifyingDefects(contract), ...lint(contract)].map(warningView));
 

@@ -10,7 +10,9 @@ export interface Destination {
   client: HttpClient;
 }
 
-/** The request goes over a real connection, so that delays, streams and faults are as they are at the mock's own port. */
+/**
+ * Sends an intercepted request to the mock over a real connection, so that delays, streams and faults behave as usual.
+ */
 export async function forward(
   request: Request,
   body: Buffer,

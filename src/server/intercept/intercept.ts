@@ -8,17 +8,17 @@ import { patchClients } from "./patch.js";
 const mocks = new Map<string, Destination>();
 let unpatch: (() => void) | undefined;
 
-// A contract's links are `http://{host}:{port}/…` also behind an https origin, and must not lead to the network.
+// Contracts write links as `http://{host}:{port}/…` even for an https origin. Those must reach the mock too.
 const findMock = (origin = ""): Destination | undefined =>
   mocks.get(origin) ?? mocks.get(origin.replace(/^http:/, "https:"));
 
-/** Sends this process's calls to some origins to the mock at `url`. Gives the function that ends this. */
+/** Redirects this process's calls to the given origins to the mock at `url`. Returns a function that undoes this. */
 export function intercept(written: string | readonly string[], url: string): () => Promise<void> {
   if (!url.startsWith("http")) throw new UsageError("Only an HTTP mock can intercept.");
   const origins = toArray(written).map(readOrigin);
   const taken = origins.find((origin) => mocks.has(origin));
   if (taken) throw new UsageError(`Another mock intercepts ${taken}. Close that one first.`);
-  // It calls only the mock, whose certificate is made for another name, if it has one.
+  // This client calls only the mock, whose certificate, if it has one, is for another host name.
   const client = new HttpClient({ insecure: true });
   unpatch ??= patchClients(findMock);
   for (const origin of origins) mocks.set(origin, { url, client });

@@ -3,7 +3,7 @@ import { isIPv6 } from "node:net";
 import { URL, urlToHttpOptions } from "node:url";
 import { UsageError } from "../../util/errors.js";
 
-/** An origin as a user wrote it, in the spelling of `URL.origin`. */
+/** Validates an origin from the options, and normalises it as `URL.origin` does. */
 export function readOrigin(written: unknown): string {
   const url = URL.parse(String(written));
   if (!url || !/^https?:$/.test(url.protocol))
@@ -17,12 +17,12 @@ type Target = string | URL;
 
 export function originOfFetch([input]: [Target | Request]): string | undefined {
   const url = typeof input === "object" && input !== null && "url" in input ? input.url : String(input);
-  // A browser-like test environment has a page, against which a path is resolved.
+  // In a browser-like test environment, a relative URL is resolved against the page's location.
   const { location } = globalThis as { location?: URL };
   return URL.parse(url, location?.href)?.origin;
 }
 
-/** As Node tells them apart: options that were made from a URL have its `href` too, but also a `path`. */
+/** Tells a URL from options as Node does. Options that were made from a URL have its `href`, but also a `path`. */
 const isTarget = (first: Target | RequestOptions): first is Target =>
   typeof first !== "object" || ("href" in first && !("path" in first));
 

@@ -12,12 +12,12 @@ import { originOfFetch, originOfRequest } from "./origins.js";
 
 type FindMock = (origin: string | undefined) => Destination | undefined;
 
-/** A function through which a process calls out. */
+/** A function that makes HTTP requests and has to be patched, such as `fetch` or `http.request`. */
 interface Door {
   owner: object;
   name: string;
   originOf(args: never): string | undefined;
-  /** Where the interceptors put their version of it, if not on the owner. */
+  /** The object on which the interceptor library installs its replacement, if that is not `owner`. */
   patchedIn?: object;
 }
 
@@ -34,7 +34,7 @@ function define({ owner, name }: Door, value: unknown): void {
   Object.defineProperty(owner, name, { value, writable: true, configurable: true });
 }
 
-/** After a body, the interceptor follows only a 303. For a POST, fetch takes a 301 or a 302 to mean the same. */
+/** For a request with a body the interceptor follows only a 303. fetch treats 301 and 302 after a POST the same way. */
 function followable(response: Response, { method, redirect }: Request): Response {
   const turnsToGet = redirect === "follow" && method === "POST" && [301, 302].includes(response.status);
   return turnsToGet ? new Response(response.body, { status: 303, headers: response.headers }) : response;
@@ -53,12 +53,12 @@ function answerFetch(interceptor: FetchInterceptor, find: FindMock): void {
   });
 }
 
-/** The mock that each call was meant for. The interceptor's own URL takes the path `//a` for the host `a`. */
+/** The mock for each call. The interceptor's own URL is unreliable: it reads the path `//a` as the host `a`. */
 const mockOfCall = new WeakMap<object, Destination>();
 
 function answerHttp(interceptor: ClientRequestInterceptor, find: FindMock): void {
   interceptor.on("request", async ({ request, controller }) => {
-    // The call itself has what a Request cannot hold: a path that is not normalized, and the body of a GET.
+    // The raw call has what a Request loses: the path before normalisation, and the body of a GET.
     const call = getRawRequest(request) as http.ClientRequest;
     const mock = mockOfCall.get(call) ?? find(new URL(request.url).origin);
     if (!mock) return;
@@ -72,13 +72,15 @@ function answerHttp(interceptor: ClientRequestInterceptor, find: FindMock): void
   });
 }
 
-/** Under Jest, the test's own globals. See testing/require.cjs. */
+/** Jest gives each test its own globals, whose `fetch` must be patched too. testing/require.cjs exposes them. */
 function sandboxDoors(): Door[] {
   const owner: object | undefined = Reflect.get(globalThis, Symbol.for("mocoz.sandbox"));
   return owner ? [{ owner, name: "fetch", originOf: originOfFetch, patchedIn: globalThis }] : [];
 }
 
-/** Sends the calls for which `find` has a mock to it. Gives the function that undoes this. */
+/**
+ * Patches `fetch`, `http` and `https` to send calls to the mock that `find` gives. Returns a function that undoes this.
+ */
 export function patchClients(find: FindMock): () => void {
   const doors = [...sandboxDoors(), ...DOORS].map((door) => ({
     ...door,
@@ -90,7 +92,7 @@ export function patchClients(find: FindMock): () => void {
   ofHttp.apply();
   answerFetch(ofFetch, find);
   answerHttp(ofHttp, find);
-  // The interceptors replace the agent even of a call that they let through, so other origins go around them.
+  // The interceptors replace the agent even of calls that they let through, so calls to other origins bypass them.
   for (const door of doors.filter(({ original }) => original)) {
     const patched = Reflect.get(door.patchedIn ?? door.owner, door.name);
     const apply = (original: () => object, self: unknown, args: never): object => {
@@ -101,7 +103,7 @@ export function patchClients(find: FindMock): () => void {
     };
     define(door, new Proxy(door.original, { apply }));
   }
-  // For `import { request } from "node:http"`.
+  // This updates named imports, such as `import { request } from "node:http"`.
   syncBuiltinESMExports();
   return () => {
     ofFetch.dispose();

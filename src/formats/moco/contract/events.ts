@@ -1,4 +1,4 @@
-// The key `on`: calls that the mock makes.
+// Reads and writes the key `on`, which lists the calls that the mock makes to other servers.
 
 import type { Place } from "../../../json/place.js";
 import type { ContractEvent, EventCall } from "../../../model/contract.js";
@@ -102,6 +102,6 @@ export function plainEvent(events: readonly EventDefinition[], lose: Lose): Cont
   if (events.length > 1 || usable.length < events.length)
     lose("more than one event call, and methods other than GET and POST");
   const [event] = usable;
-  // Moco refuses either of async and latency without the other.
+  // Moco's jar accepts `async` and `latency` only together.
   return event && { complete: { ...event, latency: event.async ? event.latency || 1 : undefined } };
 }

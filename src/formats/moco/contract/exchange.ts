@@ -1,4 +1,4 @@
-// The keys that a contract shares with an entry of a resource.
+// The keys that both a contract and an entry of a REST `resource` can have.
 
 import type { Place } from "../../../json/place.js";
 import { toText } from "../../../json/print.js";
@@ -41,7 +41,7 @@ export function routeName(conditions: readonly Condition[]): string {
   return `${written("method") ?? (conditions.some(isAboutBody) ? "POST" : "GET")} ${written("uri") ?? written("target") ?? mounted ?? "/"}`;
 }
 
-/** A contract from its own conditions and parts, with those of the settings around it. */
+/** Builds a contract from its own request and response, plus those that a settings file adds to every contract. */
 export function contractOf(
   definition: ExchangeDefinition,
   own: { request: readonly Condition[]; response: readonly ResponsePart[] | undefined; role?: Contract["role"] },

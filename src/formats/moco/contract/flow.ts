@@ -1,4 +1,4 @@
-// The keys that tie a contract to those served before it.
+// Reads and writes `after` and `scenario`, which make a contract depend on those served before it.
 
 import type { Place } from "../../../json/place.js";
 import type { Contract } from "../../../model/contract.js";

@@ -31,7 +31,7 @@ export const RESOURCE_DEFS: Record<string, Schema> = {
 
 const METHODS: ResourceMethod[] = ["get", "head", "post", "put", "patch", "delete"];
 
-/** A path as a pattern, and as plain text for as long as all its ids are plain. */
+/** A path as a regular expression, and also as plain text if none of its ids is a pattern. */
 interface Path {
   pattern: string;
   plain?: string;
@@ -70,7 +70,7 @@ function readEntries(resource: ResourceDefinition, path: Path, at: Place, around
   return [...own, ...nested];
 }
 
-/** GET on the collection lists the bodies of the gets with an id, if each of those is JSON alone. */
+/** Moco's default for GET on the collection: an array of the `get` bodies, if each response is only `json`. */
 function impliedList({ get }: ResourceDefinition, at: Place): ResponsePart[] | undefined {
   const entries = itemsOf(get, at).map(([entry]) => entry);
   const members = entries.filter(({ id }) => isSet(id)).map(({ response }) => membersOf({ ...response }, at));
@@ -85,7 +85,7 @@ function impliedList({ get }: ResourceDefinition, at: Place): ResponsePart[] | u
   ];
 }
 
-/** A resource is its entries, and then the guards by which it owns every path under its name. */
+/** Reads a resource's entries, then adds "guard" contracts that catch every other path under its name. */
 export function readResource(resource: ResourceDefinition, at: Place, around: Surroundings): Contract[] {
   const plain = underContext(trim(resource.name ?? ""), around);
   const path = { pattern: quoteRegex(plain), plain };

@@ -37,7 +37,7 @@ export const bodyKeys: Pick<RequestKeys, "text" | "file" | "path_resource" | "ba
     write(condition, { nameFile }) {
       if (condition.kind === "value" && condition.field === "text" && typeof condition.operand === "string")
         return writeTest(condition, nameFile);
-      // Moco's jar knows XML in this form only.
+      // Moco's jar accepts an XML matcher only as `text: { xml }`.
       const isXml = condition.kind === "xml" && condition.mode === "equal";
       return isXml && typeof condition.sample === "string" ? { xml: condition.sample } : undefined;
     },

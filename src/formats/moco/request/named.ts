@@ -1,4 +1,4 @@
-// The keys that map names to values.
+// The request keys whose value is a map from a name, such as a header's, to a matcher.
 
 import { mapValues, objectFrom } from "../../../json/value.js";
 import type { RequestField, ValueTest } from "../../../model/contract.js";

@@ -1,4 +1,4 @@
-// The keys that look inside one value of a request.
+// `within` matches one value of a request as if it were a whole body, and `date` compares a value as a date.
 
 import { objectFrom } from "../../../json/value.js";
 import type { Condition } from "../../../model/contract.js";

@@ -1,4 +1,4 @@
-// The keys of a body: of a response, an attachment, a call or a message.
+// The keys that give a body, whether of a response, an attachment, an event's call or a WebSocket message.
 
 import { isKnownCharset } from "../../../http/charset.js";
 import type { Place } from "../../../json/place.js";
@@ -30,7 +30,7 @@ function fileContent(file: FileDefinition, at: Place, { folders }: Surroundings)
 function bodyOf(content: BodyContent, at: Place, definition: BodyInCode, ownCharset?: string): BodyPart[] {
   const charset = ownCharset ?? definition.charset ?? undefined;
   const isKnown = charset !== undefined && isKnownCharset(charset);
-  // Moco ignores a file's unknown charset. On inline text it would be a wrong answer.
+  // Moco ignores an unknown charset on a file. On inline text, ignoring it would send the wrong bytes.
   if (charset !== undefined && !isKnown && content.kind !== "file") refuse(at, `Unknown charset "${charset}".`);
   const transform = definition[IN_CODE]?.transform;
   return [{ kind: "body", content, charset: isKnown ? charset : undefined, transform, at }];
@@ -67,7 +67,7 @@ function plainJsonTemplate(value: unknown, { lose }: Simplifying<ResponseDefinit
   return { text: { template }, headers: { "Content-Type": "application/json; charset=utf-8" } };
 }
 
-/** More than one body is an error only when they are served, as in Moco. */
+/** A response with two of these keys loads, and fails only when it is served, as in Moco. */
 export const contentKeys: Pick<ResponseKeys, keyof BodyDefinition> = {
   text: {
     schema: ref("text", "A text body. It is trimmed, unless written as { raw }."),
@@ -120,7 +120,7 @@ export const contentKeys: Pick<ResponseKeys, keyof BodyDefinition> = {
   },
   charset: {
     schema: CHARSET_SCHEMA,
-    // Each body reads it for itself.
+    // The body keys above read the charset themselves.
     read: () => [],
     write: (part) =>
       part.kind === "body" && !["file", "bytes"].includes(part.content.kind) ? part.charset : undefined,

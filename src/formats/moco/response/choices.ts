@@ -12,7 +12,7 @@ const listKey = (kind: "seq" | "cycle" | "oneOf", description: string): Response
     return items.length > 0 ? [{ kind, items, at }] : refuse(at, "This list needs at least one response.");
   },
   write: (part, { nested }) => (part.kind === kind ? part.items.map(nested) : undefined),
-  // Moco's jar refuses a list of one.
+  // Moco's jar rejects a list with one item, so the item is doubled.
   plain: (responses, { nested }) => ({
     [kind]: (responses.length === 1 ? [...responses, ...responses] : responses).map(nested),
   }),

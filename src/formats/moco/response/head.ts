@@ -1,4 +1,4 @@
-// The keys of the status line and the headers, and the pause before them.
+// The response keys for the status line, the headers, the latency and connection faults.
 
 import { TOKEN } from "../../../http/text.js";
 import type { Place } from "../../../json/place.js";

@@ -8,7 +8,7 @@ import type { Templating } from "./templating.js";
 
 const BINARY_FILE = /\.(png|jpe?g|gif|webp|ico|pdf|zip|gz|jar|bin|mp[34]|woff2?|xlsx?|docx?)$/i;
 
-/** The text of a body file, to look for a template in. `check` and the mock name a file that is missing. */
+/** Reads a body file to look for a template in it. A missing file is reported later, by `check` and by the mock. */
 function contentOf(file: string, at: Entry): string {
   if (BINARY_FILE.test(file)) return "";
   try {
@@ -35,7 +35,7 @@ function readBodyFile(at: Entry, templating: Templating): BodyDefinition {
   return { file: isTemplate ? { template: templating.template(file) } : file };
 }
 
-/** Of several bodies, the first counts, as in WireMock. */
+/** If a response has several body keys, the first counts, as in WireMock. */
 export function readBody(response: Entry, templating: Templating, isJson: boolean): BodyDefinition {
   const key = response.firstKey(["body", "jsonBody", "base64Body", "bodyFileName"]);
   if (key === undefined) return {};

@@ -24,7 +24,7 @@ export function readDateMatcher(matcher: Entry): RequestDefinition {
   };
 }
 
-/** An `after` and a `before` on one date are one condition, so that a date between them can be built. */
+/** Merges an `after` and a `before` into one condition, so that the verifier can build a date between them. */
 export function asOneRange(requests: RequestDefinition[]): RequestDefinition[] {
   const from = requests.find(({ date }) => date?.after)?.date;
   const to = requests.find(({ date }) => date?.before)?.date;

@@ -4,7 +4,7 @@ import type { Entry } from "./entry.js";
 // Four in five values of a normal distribution lie within this many standard deviations.
 const SPREAD = 1.28;
 
-/** The least and the most milliseconds of a distribution. */
+/** The shortest and longest delay of a distribution, in milliseconds. */
 export function delayRange(distribution: Entry): [number, number] {
   const number = (key: string): number => distribution.get(key).number() ?? 0;
   const type = distribution.get("type").text();

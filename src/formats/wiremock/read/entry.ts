@@ -2,7 +2,7 @@ import { entriesOf, getMember, isNumber, isObject, type Json, type JsonKey } fro
 import { didYouMean } from "../../../util/wording.js";
 import type { ContractFile } from "../../converter.js";
 
-/** A value in a mapping file, with its place. A fault is noted and the reading goes on, so that one run names them all. */
+/** A value in a mapping file, with its path. Errors are recorded, not thrown, so that one run reports them all. */
 export class Entry {
   constructor(
     readonly file: ContractFile,
@@ -10,7 +10,7 @@ export class Entry {
     readonly where: readonly JsonKey[] = [],
   ) {}
 
-  /** WireMock takes null for a key that is not there. */
+  /** WireMock treats null as an absent key. */
   get isSet(): boolean {
     return this.value !== undefined && this.value !== null;
   }
@@ -58,14 +58,14 @@ export class Entry {
     return (this.isSet && this.refuse("Expected an object.")) || [];
   }
 
-  /** Refuses each other key, as WireMock does. */
+  /** Reports every key that is not in the list, as WireMock does. */
   allowOnly(keys: readonly string[]): void {
     for (const [key, member] of this.members())
       if (member.isSet && !keys.includes(key))
         member.refuse(`WireMock 3 has no key "${key}" here.${didYouMean(key, keys)}`);
   }
 
-  /** Names what only a Java extension can do. */
+  /** Reports a feature that needs a Java extension of WireMock. */
   refuseExtension(kind: string, name: string | undefined): undefined {
     return this.refuse(`The ${kind} "${name}" is an extension of WireMock in Java, which mocoz cannot run.`);
   }

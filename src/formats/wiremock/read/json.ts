@@ -7,11 +7,11 @@ import type { RequestDefinition } from "../../../model/definition.js";
 import { ParseError, tryParse } from "../../../util/errors.js";
 import type { Entry } from "./entry.js";
 
-/** What stands in the example for a placeholder, and the rule that frees it. */
+/** A JsonUnit or XMLUnit placeholder, as an example value and a rule that accepts what the placeholder does. */
 export interface Freed {
   example: Json;
   rule: Json;
-  /** The same as a Java pattern for a whole text, if it asks anything of one. */
+  /** The rule as a Java pattern for a whole string. It is absent if any string is accepted. */
   pattern?: string;
 }
 
@@ -34,7 +34,7 @@ export function freedByPattern(pattern: string, at: Entry, how: "whole" | "searc
   };
 }
 
-/** JSON is given as it is, or as a text. One that is not valid spoils only its own stub. */
+/** The operand is a JSON value or JSON text. Invalid text gives a warning, and only its own stub never matches. */
 export function documentIn(operand: Entry): Json | undefined {
   try {
     return typeof operand.value === "string"
@@ -49,17 +49,17 @@ export function documentIn(operand: Entry): Json | undefined {
 
 export const NO_REQUEST: RequestDefinition = { text: { match: "(?!)" } };
 
-/** To Moco, a string is JSON text and null is no condition. */
+/** Under a contract's `json` key a string is JSON text and null is no condition, so both are written as JSON text. */
 export const asWritten = (json: Json): Json =>
   typeof json === "string" || json === null ? JSON.stringify(json) : json;
 
-/** A rule, by its path from the value at hand. */
+/** Rules by their paths, which are relative to the current value. */
 type Rules = Map<string, Json>;
 
 const below = (step: string, rules: Iterable<[string, Json]>): [string, Json][] =>
   Array.from(rules, ([path, rule]) => [step + path, rule]);
 
-/** What all the items say is said once, since a recorded body may have thousands. */
+/** A rule that all items share is written once, for `[*]`, since a recorded body may have thousands of items. */
 function rulesOfBag(items: Rules[]): [string, Json][] {
   const shared = new Map(
     [...(items[0] ?? [])].filter(([path, rule]) => items.every((each) => each.get(path) === rule)),

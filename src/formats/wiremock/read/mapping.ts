@@ -7,7 +7,7 @@ import { readWebhooks } from "./webhooks.js";
 
 const DEFAULT_PRIORITY = 5;
 
-/** The keys that no contract of ours has. */
+/** The keys that only WireMock has, by which a mapping is recognised. */
 export const OWN_MAPPING_KEYS = [
   ...["id", "uuid", "name", "priority", "persistent", "metadata", "insertionIndex"],
   ...["scenarioName", "requiredScenarioState", "newScenarioState", "postServeActions", "serveEventListeners"],
@@ -20,7 +20,7 @@ function readScenario(mapping: Entry): ContractDefinition["scenario"] {
   return name === undefined || (state ?? next) === undefined ? undefined : { name, state, next };
 }
 
-/** A request that is made up would name a file that is not there. */
+/** Such a stub cannot be verified, since a generated request would name a body file that does not exist. */
 const picksFile = (mapping: Entry): boolean =>
   !mapping.get("request").get("url").isSet &&
   /\{\{.*\brequest\./.test(String(mapping.get("response").get("bodyFileName").value));

@@ -11,7 +11,7 @@ import { BODY, jsonNode, SOMETHING, type Subject } from "./subjects.js";
 import { readEqualToXml } from "./xml.js";
 import { xpathSubject } from "./xpath.js";
 
-/** `operand` is the value of the matcher's own key, and `matcher` has its options too. */
+/** `operand` is the value of a key such as `equalTo`. `matcher` is the object around it, with the options. */
 type Reader = (operand: Entry, subject: Subject, matcher: Entry) => RequestDefinition;
 
 const textIn = (operand: Entry): string => operand.text() ?? "";
@@ -23,7 +23,7 @@ const equalTo: Reader = (operand, subject, matcher) =>
 const contains: Reader = (operand, subject) => subject.is(partly("contain", textIn(operand)));
 const matches: Reader = (operand, subject) => subject.is({ match: `(?s)${textIn(operand)}` });
 
-/** It is enough that one of several values fails. */
+/** Negates a matcher. For a field with several values, it is enough that one value does not match. */
 const negated =
   (read: Reader): Reader =>
   (operand, subject, matcher) => {
@@ -31,7 +31,9 @@ const negated =
     return subject.isOptional && subject !== BODY ? { any_of: [subject.absent, fails] } : fails;
   };
 
-/** A path alone must select something. With a matcher beside its `expression`, what it selects must match. */
+/**
+ * Reads a JSONPath or XPath matcher. A bare path must select something. With a sub-matcher, the result must match it.
+ */
 function selecting(
   operand: Entry,
   nodeAt: (path: string) => { node: Subject; exists: RequestDefinition },
@@ -50,7 +52,7 @@ const each = (operand: Entry, subject: Subject): RequestDefinition[] =>
 
 const dated: Reader = (_, subject, matcher) => subject.holds(readDateMatcher(matcher));
 
-/** In WireMock's order: the first that a matcher has is the one that counts. */
+/** If a matcher has several of these keys, the first in this order counts, as in WireMock. */
 const READERS: Record<string, Reader> = {
   equalTo,
   binaryEqualTo: (operand, subject) => subject.holds({ base64: textIn(operand) }),

@@ -14,7 +14,7 @@ const byName =
   (map) =>
     mergeRequests(map.members().map(([name, matcher]) => readMatcher(matcher, named(key, name))));
 
-/** WireMock's server puts a media type and its charset in one letter case before it compares them. */
+/** WireMock normalises the letter case of a Content-Type with a charset before it compares it. */
 const readHeaders: Reader = (map) =>
   mergeRequests(
     map.members().map(([name, matcher]) => {
@@ -82,6 +82,6 @@ export function readRequest(request: Entry): RequestDefinition {
   request.allowOnly([...URL_KEYS, "pathParameters", ...Object.keys(READERS)]);
   const given = Object.entries(READERS).filter(([key]) => request.get(key).isSet);
   const merged = mergeRequests([readUrl(request), ...given.map(([key, read]) => read(request.get(key)))]);
-  // With no request, a contract would be a fallback, which no priority can put first.
+  // A contract with no conditions would be a fallback, which is tried last whatever its priority.
   return Object.keys(merged).length > 0 ? merged : { uri: { startsWith: "/" } };
 }

@@ -7,14 +7,14 @@ import { readLatency } from "./delay.js";
 import type { Entry } from "./entry.js";
 import { Templating } from "./templating.js";
 
-/** The keys that no contract of ours has. */
+/** The keys that only WireMock has, by which a mapping is recognised. */
 export const OWN_RESPONSE_KEYS = [
   ...["statusMessage", "body", "jsonBody", "base64Body", "bodyFileName", "transformers", "transformerParameters"],
   ...["fixedDelayMilliseconds", "delayDistribution", "chunkedDribbleDelay", "fromConfiguredStub"],
   ...["proxyBaseUrl", "proxyUrlPrefixToRemove", "additionalProxyRequestHeaders", "removeProxyRequestHeaders"],
 ];
 
-/** The stubs that Spring Cloud Contract generates name the second, which only renders templates. */
+/** The transformers that only render templates. Stubs that Spring Cloud Contract generates name the second. */
 const TEMPLATING = ["response-template", "spring-cloud-contract"];
 
 /** The values of a header, which has one or a list. */

@@ -11,7 +11,7 @@ import { asWritten, documentIn, NO_REQUEST } from "./json.js";
 
 const KEPT_AS_WRITTEN = ["$ref", "$anchor", "const", "examples", "default"];
 
-/** The keywords of JSON Schema 2020-12 for those that earlier drafts spelled another way. */
+/** Rewrites the keywords of earlier drafts into those of JSON Schema 2020-12. */
 function upgraded(schema: JsonObject): JsonObject {
   const { items, additionalItems = true, dependencies, minimum = null, maximum = null } = schema;
   const needs = entriesOf(isObject(dependencies) ? dependencies : {});
@@ -27,7 +27,7 @@ function upgraded(schema: JsonObject): JsonObject {
   };
 }
 
-/** WireMock passes over a keyword or format that it does not know, where a rule would refuse it. */
+/** Drops unknown keywords and formats, which WireMock ignores but our rules would reject. */
 function asRule(schema: Json): Json {
   if (!isObject(schema)) return schema;
   const entries = entriesOf(upgraded(schema)).flatMap(([keyword, argument]): [string, Json][] => {
@@ -41,7 +41,7 @@ function asRule(schema: Json): Json {
   return objectFrom(entries);
 }
 
-/** What a schema for strings asks of a text that has no quotes, such as a parameter's. */
+/** Applies a string schema to plain text that has no JSON quotes, such as a query parameter. */
 function asText({ minLength = 0, maxLength = "", pattern, enum: options, const: only }: JsonObject): RequestDefinition {
   const allowed = only === undefined ? options : [only];
   if (Array.isArray(allowed)) return { any_of: allowed.map((each) => ({ text: exactly(String(each)) })) };

@@ -1,14 +1,14 @@
 import { objectFrom } from "../../../json/value.js";
 import type { RequestDefinition, ValueDefinition, WithinDefinition } from "../../../model/definition.js";
 
-/** What a matcher is held against: the body, a named value of the request, or a node in the body. */
+/** Builds conditions on what a matcher is applied to: the body, a named value of the request, or a node in the body. */
 export interface Subject {
-  /** One of its values passes an operator. */
+  /** The condition that one of its values passes an operator such as `match`. */
   is(value: ValueDefinition): RequestDefinition;
-  /** One of its values, taken as a body, matches a request. With a list, it has one value for each. */
+  /** The condition that one of its values, read as a body, matches a request. An array needs one value per item. */
   holds(request: RequestDefinition | RequestDefinition[]): RequestDefinition;
   absent: RequestDefinition;
-  /** Whether a negative matcher lets it be absent. */
+  /** Whether a negative matcher such as `doesNotMatch` passes when the value is absent. */
   isOptional: boolean;
 }
 
@@ -31,7 +31,7 @@ export function named(
   return { is, holds: within(key, name), absent: is({ exist: "false" }), isOptional: true };
 }
 
-/** To WireMock a null or an empty list is not there, while to Moco an empty list exists. */
+/** Used in place of `exist`, because WireMock treats null and an empty array as absent, and Moco does not. */
 export const SOMETHING: ValueDefinition = { match: "(?s).*" };
 
 export function jsonNode(path: string): Subject {
@@ -39,7 +39,7 @@ export function jsonNode(path: string): Subject {
   return { ...subject, absent: { not: subject.is(SOMETHING) }, isOptional: false };
 }
 
-/** `xpaths` reads only text and attributes. Of an element WireMock reads the XML, and equality can only mean its text. */
+/** `xpaths` compares only text and attributes, while WireMock compares an element's XML. Equality uses its text. */
 export function xmlNode(path: string, selects: "text" | "element" | "result"): Subject {
   const subject = { ...named("xpaths", path), isOptional: false };
   if (selects === "text") return subject;

@@ -28,7 +28,7 @@ export class Templating {
     };
   }
 
-  /** Whether a text is rendered. One that looks as if it should be, and is not, gets a warning. */
+  /** Whether a text is rendered as a template. Warns once if it looks like one while templating is off. */
   applies(text: string, at: Entry): boolean {
     if (this.isOn) return text.includes("{{");
     if (this.#hasWarned || !LOOKS_LIKE_TEMPLATE.test(text)) return false;
@@ -39,7 +39,7 @@ export class Templating {
     return false;
   }
 
-  /** In a contract `{host}` is a variable, while in a template with no tags it is only text. */
+  /** A text with `{host}` in it also becomes a template, since in a plain contract text that would be a variable. */
   needsTemplate(text: string, at: Entry, variable = ADDRESS): boolean {
     return this.applies(text, at) || (variable.test(text) && !text.includes("{{"));
   }

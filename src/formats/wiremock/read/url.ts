@@ -14,7 +14,7 @@ const unanchored = (pattern: string): string => pattern.replace(/^\^|(?<!\\)\$$/
 
 function readWholeUrl(url: string): RequestDefinition {
   const [path = "", ...query] = url.split("?");
-  // As the mock reads a query, where ";" parts the pairs too.
+  // The mock also splits a query at ";", so the expected query is split in the same way.
   const groups = groupBy(decodePairs(toWire(query.join("?").replaceAll(";", "&"))), ([name]) => name);
   return {
     uri: exactly(decodePath(path)),
@@ -22,11 +22,11 @@ function readWholeUrl(url: string): RequestDefinition {
   };
 }
 
-/** WireMock holds a pattern against the path as it was sent, and `uri` is decoded. */
+/** WireMock matches the encoded path, while `uri` is decoded. So a pattern with an escape uses `target`. */
 const readPathPattern = (pattern: string): RequestDefinition =>
   pattern.includes("%") ? { target: { match: `(?:${unanchored(pattern)})(?:\\?.*)?` } } : { uri: { match: pattern } };
 
-/** The pattern that can stand in `{name:pattern}` for a matcher, if one can. */
+/** The matcher as a pattern for `{name:pattern}` in a path, or undefined if it cannot be one. */
 function inlinePattern(matcher: Entry): string | undefined {
   const [[key, operand] = [], ...others] = matcher.members();
   if (others.length > 0 || typeof operand?.value !== "string") return undefined;

@@ -11,7 +11,7 @@ import { type Freed, freedByPattern } from "./json.js";
 
 const ANYTHING: Freed = { example: "example", rule: ["any", "optional"] };
 const SOME_DAY = new Date("2024-01-02T03:04:05Z");
-/** What is never compared, or what is compared here unless it is exempted. */
+/** The `exemptedComparisons` that are supported: we either never make these comparisons, or can switch them off. */
 const EXEMPTIBLE = /^(NAMESPACE_(PREFIX|URI)|CHILD_NODELIST_SEQUENCE|XML_\w+|\w*DOCTYPE_\w+|(TEXT|ATTR)_VALUE)$/;
 
 function freedBy(name: string, argument: string | undefined, at: Entry): Freed | undefined {
@@ -23,7 +23,7 @@ function freedBy(name: string, argument: string | undefined, at: Entry): Freed |
   return { example: formatDate(SOME_DAY, argument ?? "yyyy-MM-dd", "UTC"), rule: { pattern: `^${pattern}$` }, pattern };
 }
 
-/** Says of a text in the example whether it is a placeholder. */
+/** Returns a function that gives the placeholder in a text of the example, if there is one. */
 function placeholdersOf(matcher: Entry): (text: string) => Freed | undefined {
   if (!matcher.get("enablePlaceholders").isTrue) return () => undefined;
   const opening = matcher.get("placeholderOpeningDelimiterRegex").text() ?? "\\$\\{";
@@ -51,7 +51,7 @@ function exemptionsOf(matcher: Entry): (string | undefined)[] {
 
 const localName = (name: string): string => name.slice(name.indexOf(":") + 1);
 
-/** WireMock takes siblings in any order, and names by their namespace. So does a comparison with `xml_match`. */
+/** WireMock accepts siblings in any order and compares names by namespace. `xml` with `xml_match` does the same. */
 export function readEqualToXml(matcher: Entry): RequestDefinition {
   const written = matcher.get("equalToXml").text() ?? "";
   const root = tryParse(() => parseXml(written))?.root;
@@ -66,7 +66,7 @@ export function readEqualToXml(matcher: Entry): RequestDefinition {
     const pattern = freed ? freed.pattern : quoteRegex(text.trim());
     if (pattern !== undefined)
       outline.push([path.includes("@") ? path : `${path}/text()`, { match: `(?s)\\s*(?:${pattern})\\s*` }]);
-    // Only an attribute may be missing.
+    // An ignored attribute may be missing, but an element with ignored text must be present.
     if (freed) rules.push([path, freed === ANYTHING && !path.includes("@") ? "any" : freed.rule]);
     return freed ? String(freed.example) : text;
   };
@@ -100,6 +100,6 @@ export function readEqualToXml(matcher: Entry): RequestDefinition {
     xml_match: objectFrom([["//*", "anyOrder"], ...rules]),
   };
   if (!exempted.includes("NAMESPACE_URI")) return exact;
-  // Only XPaths can be blind to namespaces.
+  // `xml` always compares namespaces, so XPaths on local names are offered as an alternative.
   return { any_of: [exact, { xpaths: objectFrom(outline.map(([path, value]) => [byLocalNames(path), value])) }] };
 }

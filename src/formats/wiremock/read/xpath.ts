@@ -6,7 +6,7 @@ import { tryParse } from "../../../util/errors.js";
 import type { Entry } from "./entry.js";
 import { type Subject, xmlNode } from "./subjects.js";
 
-/** What an XPath selects. WireMock is blind to a document's prefixes, and `xpaths` is not. */
+/** Rewrites an XPath to use local names, because WireMock ignores a document's prefixes and `xpaths` does not. */
 export function xpathSubject(written: string, matcher: Entry): { node: Subject; exists: RequestDefinition } {
   const declared = [matcher, matcher.get("matchesXPath")].flatMap((each) => each.get("xPathNamespaces").members());
   const path = byLocalNames(written, new Map(declared.map(([prefix, uri]) => [prefix, uri.text() ?? ""])));

@@ -22,7 +22,7 @@ export function matcherOf(value: BodyValueDefinition): Matcher {
   return value.contain === undefined ? { matches: operatorPattern(value) } : { contains: value.contain };
 }
 
-/** WireMock's `and` and `or` want two matchers at least. */
+/** WireMock's `and` and `or` need at least two matchers. */
 export function joined(key: "and" | "or", matchers: Matcher[]): Matcher {
   return matchers.length > 1 ? { [key]: matchers } : (matchers[0] ?? { anything: "anything" });
 }
@@ -67,7 +67,6 @@ function selectorMatchers(request: RequestDefinition, writing: Writing): Matcher
   });
 }
 
-/** Whether a request speaks of nothing but the body. */
 export function isOnBody({ all_of = [], any_of = [], not, within = {}, ...own }: RequestDefinition): boolean {
   return (
     Object.keys(own).every((key) => BODY_KEYS.includes(key)) &&
@@ -76,7 +75,7 @@ export function isOnBody({ all_of = [], any_of = [], not, within = {}, ...own }:
   );
 }
 
-/** The matchers for all that a request says of its body. */
+/** WireMock's `bodyPatterns` for all the body conditions of a request. */
 export function bodyMatchers(request: RequestDefinition, writing: Writing): Matcher[] {
   const { text, base64, xml, date, not, any_of, all_of = [] } = request;
   const whole = (inner: RequestDefinition): Matcher => joined("and", bodyMatchers(inner, writing));

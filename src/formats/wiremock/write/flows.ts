@@ -12,7 +12,7 @@ const FIRST_STATE = "Started";
 
 const hasSteps = ({ filled: { response } }: ExportedContract): boolean => Boolean(response?.seq ?? response?.cycle);
 
-/** A mapping can be in one scenario only. */
+/** A mapping can be in only one scenario, so a contract that already needs one cannot join another. */
 const isFree = (contract: ExportedContract): boolean =>
   contract.enabled && !contract.filled.scenario && !hasSteps(contract) && toArray(contract.filled.after).length < 2;
 
@@ -26,12 +26,12 @@ function mayOverlap(
 }
 
 /**
- * Says `after` with scenarios. A chain is the contracts that others wait for, each of them after the one before. Its
- * scenario counts how many of them were served.
+ * Expresses `after` as WireMock scenarios. A chain is a sequence of contracts in which each comes `after` the one
+ * before. Each chain becomes a scenario, whose state says how many of its contracts have been served.
  */
 export class Flows {
   readonly #followers: Map<string | undefined, ExportedContract[]>;
-  /** For each contract of a flow: its chain, and how many of that must have been served. */
+  /** For each contract of a flow: its chain, and how many contracts of the chain must be served before it. */
   readonly #places = new Map<ExportedContract, { chain: ExportedContract[]; served: number }>();
   readonly #order: Map<ExportedContract, number>;
 
@@ -49,7 +49,7 @@ export class Flows {
         chain.push(...followers.filter(isAwaited).slice(0, 1));
       }
     }
-    // What came due last answers first, and a fallback comes after all the others.
+    // The contract that is furthest along its flow gets the best priority, and a fallback gets the worst.
     const rank = (contract: ExportedContract): number =>
       contract.filled.request ? -(this.#places.get(contract)?.served ?? 0) : 1;
     this.#order = new Map(contracts.toSorted((a, b) => rank(a) - rank(b)).map((each, index) => [each, index + 1]));
@@ -59,7 +59,7 @@ export class Flows {
     return this.#order.get(contract) ?? 1;
   }
 
-  /** The keys of each mapping that a contract needs: one for each state in which it answers. */
+  /** The scenario keys for a contract's mappings. It needs one mapping for each state in which it matches. */
   scenariosOf(contract: ExportedContract, lose: Lose): ScenarioKeys[] {
     const { scenario, after } = contract.filled;
     const place = this.#places.get(contract);
@@ -81,7 +81,7 @@ export class Flows {
   }
 }
 
-/** The keys that make the mapping for one answer of a `seq` or `cycle` take its turn. */
+/** The scenario keys that make the mapping for one response of a `seq` or `cycle` match in its turn. */
 export function stepKeys(name: string, index: number, count: number, isCycle: boolean): ScenarioKeys {
   const state = (step: number): string => (step === 0 ? FIRST_STATE : `step ${step + 1}`);
   return {

@@ -7,7 +7,7 @@ import type { Lose } from "../../lost.js";
 const hasList = (value: Json): boolean =>
   Array.isArray(value) || (isObject(value) && Object.values(value).some(hasList));
 
-/** Our additions to JSON Schema, with the type of what each takes. A property of the same name has a schema there. */
+/** Our extensions to JSON Schema, with the type of their values. The type tells them from a property of that name. */
 const OWN_KEYWORDS = new Map(Object.entries({ matches: "string", mediaType: "string", decimal: "boolean" }));
 
 function ownKeywordsIn(schema: Json): string[] {
@@ -17,7 +17,7 @@ function ownKeywordsIn(schema: Json): string[] {
   );
 }
 
-/** An example alone is `equalToJson`. With rules it is a JSON Schema, which says more than placeholders can. */
+/** Writes a plain example as `equalToJson`, and one with rules as a JSON Schema, which says more than placeholders. */
 export function writeJson(
   { json, json_contains, json_match }: RequestDefinition,
   lose: Lose,

@@ -11,7 +11,7 @@ import { writeResponses } from "./response.js";
 
 const METHODS: CallMethod[] = ["get", "post", "put", "patch", "delete"];
 
-/** The calls that are plain text. A webhook is always a template, and is always sent after the answer. */
+/** Writes the event calls that are plain text. WireMock would render any `{{` in a webhook as a template. */
 function writeWebhooks({ on }: ContractDefinition, lose: Lose): object[] {
   return toArray(on?.complete).flatMap((event) =>
     METHODS.flatMap((method) =>

@@ -15,7 +15,7 @@ const conjuncts = (request: RequestDefinition): RequestDefinition[] => [
   ...(request.all_of ?? []).flatMap(conjuncts),
 ];
 
-/** The one named value that a `not` speaks of, if it speaks of nothing else. */
+/** The field that a `not` negates, if it consists of a single query, header, cookie or form matcher. */
 function negatedField({ not = {} }: RequestDefinition): [NamedKey, string, ValueDefinition] | undefined {
   const key = NAMED_KEYS.find((each) => not[each]);
   const [first, ...others] = entriesOf((key && not[key]) ?? {});
@@ -56,7 +56,7 @@ function namedMatchers(request: RequestDefinition, key: NamedKey, writing: Writi
   return combined.length > 0 ? objectFrom(combined) : undefined;
 }
 
-/** WireMock does not compare a part's `name`, so a header does. */
+/** WireMock does not compare a part's `name`, so the name is matched in its Content-Disposition header. */
 function partPattern(name: string, part: RequestDefinition, writing: Writing): object {
   const named =
     name === "*" ? [] : [{ headers: { "Content-Disposition": { match: `.*\\bname="?\\Q${name}\\E"?(;.*)?` } } }];
@@ -90,7 +90,7 @@ function partPatterns({ files = {}, within }: RequestDefinition, writing: Writin
 const isBarePath = ({ uri, exact_queries }: RequestDefinition): boolean =>
   typeof uri === "string" && exact_queries !== undefined && Object.keys(exact_queries).length === 0;
 
-/** A uri as a client sends it. What is escaped already stays so. */
+/** Percent-encodes a uri as a client would, and leaves existing escapes alone. */
 const asSent = (uri: string): string => uri.replace(/[^\w.~!$&'()*+,;=:@/?%-]+|%(?![\da-f]{2})/gi, encodeComponent);
 
 function urlOf(request: RequestDefinition): object {
@@ -122,7 +122,7 @@ export function writeRequest(request: RequestDefinition, writing: Writing): obje
   noteLosses(request, writing);
   const bodyPatterns = bodyMatchers(request, writing);
   const parts = conjuncts(request).flatMap((each) => partPatterns(each, writing));
-  // Beside files, a form's fields are parts too.
+  // In a request with files, the form fields are multipart parts too.
   const fields =
     parts.length > 0 ? entriesOf(request.forms ?? {}).map(([name, text]) => partPattern(name, { text }, writing)) : [];
   return {

@@ -11,7 +11,7 @@ import type { ExampleMessage, ExportedContract } from "../../converter.js";
 import { type Lose, namesAddress, usesKey } from "../../lost.js";
 import { FAULTS } from "../faults.js";
 
-/** A Handlebars template that WireMock can run too, since it has no vars but its parameters. */
+/** A Handlebars template that WireMock can run too, because its only variable is `parameters`. */
 interface Portable {
   source: string;
   parameters: Json | undefined;
@@ -26,7 +26,7 @@ function portable(written: unknown): Portable | undefined {
   return { source: String(template.with), parameters: parsed };
 }
 
-/** A text as a template that gives it back, with the mock's address in it. A brace must not run into those of a tag. */
+/** Turns plain text into a template that fills in `{host}` and `{port}`. Braces next to a tag are escaped. */
 const asTemplate = (text: string): string =>
   text.replace(/\{(host|port)\}(\})?|\{(?=\{)/g, (_, name?: string, brace?: string) =>
     name ? `{{request.${name}}}${brace ? "{{val '}'}}" : ""}` : "{{val '{'}}",
@@ -36,7 +36,7 @@ function bodyKeys(bytes: Buffer | undefined, type: string | undefined): { text?:
   const text = bytes && /^utf-?8$/i.test(charsetOf(type) ?? "utf-8") ? decodeExactly(bytes) : undefined;
   if (text === undefined) return { keys: { base64Body: bytes?.toString("base64") } };
   const json = isJsonType(type) ? tryParse(() => parseJson(text)) : undefined;
-  // WireMock would respell some numbers of a jsonBody.
+  // WireMock would reformat some numbers in a `jsonBody`, such as 1.50, so those bodies are written as text.
   const isPlainJson = isObject(json) && printJson(json) === JSON.stringify(JSON.parse(text));
   return { text, keys: isPlainJson ? { jsonBody: json } : { body: text } };
 }
@@ -111,7 +111,7 @@ function fixedAnswers({ filled, example, readFile }: ExportedContract, lose: Los
   return example.responses.map((answer) => writeAnswer(answer, body, named));
 }
 
-/** Each answer of a contract, in turn. None if WireMock cannot give them. */
+/** One WireMock response for each that the contract gives in turn, or none if WireMock cannot express them. */
 export function writeResponses(contract: ExportedContract, lose: Lose): object[] {
   const { response = {} } = contract.filled;
   const { proxy, seq, cycle } = response;

@@ -1,7 +1,7 @@
 import type { Call, Helper } from "../call.js";
 import { memberOf, unwrapped, type Value } from "../values.js";
 
-/** In Java's Handlebars these hold their own name, or nothing. */
+/** In Java's Handlebars, flags such as `@first` are their own name when true, and "" when false. */
 const loopData = (key: Value, index: number, count: number): Record<string, Value> => ({
   "@key": key,
   "@index": index,
@@ -27,7 +27,7 @@ function enter(call: Call): Value {
   return call.isTrue(self) ? call.block?.body({ self, params: [self] }) : call.block?.otherwise();
 }
 
-/** `{{#name}}`, where the name is no helper's. */
+/** Handles `{{#name}}` when `name` is a value and not a helper. */
 export function section(call: Call): Value {
   const [value] = call.args;
   if (Array.isArray(unwrapped(value))) return loop(call, value);
@@ -49,6 +49,6 @@ export const BLOCK_HELPERS: Record<string, Helper> = {
   assign: (call) => call.assign(call.args[0], call.block?.body().trim()),
   val: (call) =>
     call.assign(call.options.get("assign"), call.args[0] ?? call.options.get("or") ?? call.options.get("default")),
-  // To a template, no variable of the environment is set.
+  // Templates cannot read environment variables, so this always gives the default.
   systemValue: ({ options }) => options.get("default"),
 };

@@ -3,7 +3,7 @@ import { javaRegex } from "../../../languages/regex/regex.js";
 import type { Call, Helper } from "../call.js";
 import { isMissing, Shown, unwrapped, type Value } from "../values.js";
 
-/** As in Java, values of different types differ: 1 is not "1", and a parameter is not its first value. */
+/** As in Java, values of different types differ: 1 is not "1", and a query parameter is not equal to a string. */
 function isSame({ run }: Call, left: Value, right: Value): boolean {
   const [a, b] = [left, right].map((value) => run.text(value));
   if (isNumber(left) && isNumber(right)) return Number(a) === Number(b);

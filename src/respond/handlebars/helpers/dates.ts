@@ -9,7 +9,7 @@ const NAMED_FORMATS = new Map([
   ["short", "M/d/yy"],
 ]);
 
-/** Anything that is not a date stands for the present. */
+/** Any value that is not a date means now. While verifying, the provider's clock is unknown, so that is undefined. */
 function dateOf(call: Call, value: Value): Date | undefined {
   if (value instanceof Moment) return value.date;
   return call.run.holes ? undefined : new Date();

@@ -15,7 +15,7 @@ import { tryParse } from "../../../util/errors.js";
 import type { Call, Helper } from "../call.js";
 import { fromJson, isMissing, Shown, type Value } from "../values.js";
 
-/** JSON as Jackson lays it out: compact, or with an `indent` in its own pretty form. */
+/** Prints JSON as Java's Jackson does: compact, or in its pretty layout if `indent` is given. */
 function layOut(json: Json, indent?: string): string {
   if (isNumber(json)) return String(json);
   if (!isObject(json) && !Array.isArray(json)) return JSON.stringify(json);
@@ -32,7 +32,7 @@ function layOut(json: Json, indent?: string): string {
   return `{${members.join(",")}${members.length > 0 ? start.slice(0, -2) : space}}`;
 }
 
-/** A text is parsed, and gives undefined if it is not JSON. */
+/** Converts a value to JSON. A string is parsed, and gives undefined if it is not JSON. */
 function documentOf({ run }: Call, value: Value): Json | undefined {
   if (typeof value !== "string") return isMissing(value) ? undefined : run.toJson(value);
   if (!run.json.has(value))
@@ -85,7 +85,7 @@ function edited(document: Json, jsonPath: string, change: (value: Json) => Json 
   return copy(document, [])[0] ?? null;
 }
 
-/** A helper that makes JSON text of a document, and perhaps of a second. */
+/** Builds a helper that parses its first argument as JSON, edits it, and prints the result. */
 const editing =
   (edit: (call: Call, document: Json) => Json | undefined): Helper =>
   (call) => {

@@ -24,7 +24,7 @@ const OPERATIONS = new Map<string, Operation>([
 const placesOf = (number: string): number => /\.(\d+)/.exec(number)?.[1]?.length ?? 0;
 
 function math(call: Call): Value {
-  // What is no number counts as zero, as in WireMock.
+  // An operand that is not a number counts as zero, as in WireMock.
   const [left = "0", right = "0"] = [call.text(0), call.text(2)].map(
     (text) => NUMBER_TEXT.exec(text.replace(/^(-?)0+(?=\d)/, "$1"))?.[0],
   );
@@ -74,7 +74,7 @@ function numberFormat(call: Call): string {
   const number = call.number(call.args[0]) % 10 ** (digits("maximumIntegerDigits") ?? Number.POSITIVE_INFINITY);
   const locale = new Intl.Locale(call.text(2).replaceAll("_", "-") || "en-US");
   const style = styleOf(call, call.text(1), locale);
-  // A formatter takes as long to make as this many other steps.
+  // Creating a formatter takes about as long as 100 steps of a template, and counts against the step limit as such.
   call.run.limits.spend(100);
   if (!style) {
     const parts = new Intl.NumberFormat(locale).formatToParts(11_111.1);

@@ -54,7 +54,7 @@ function pickRandom(call: Call): Value {
   const { holes } = call.run;
   if (holes && items.length > 1) {
     const texts = items.map((item) => call.run.text(item));
-    // A hole stands for a piece of one text or number, so it cannot be other JSON.
+    // While verifying, the choice becomes a pattern inside a string or number, so it cannot stand for other JSON.
     if (call.options.has("count") || texts.some((text) => /["{[\\]|^(true|false|null)$/.test(text)))
       throw unpredictable();
     return holes.mark({ pattern: `(?:${texts.map(quoteRegex).join("|")})`, label: `<one of ${texts.join(", ")}>` });

@@ -49,7 +49,7 @@ function wordWrap(call: Call): string {
 }
 
 export const TEXT_HELPERS: Record<string, Helper> = {
-  // It only takes space away, so a hole may pass through.
+  // Unlike `call.text`, this accepts the marker of an unknown time or random value, which trimming leaves intact.
   trim: ({ block, args, run }) => run.charged(run.print(block ? block.body() : args[0])).trim(),
   upper: (call) => call.subject().toUpperCase(),
   lower: (call) => call.subject().toLowerCase(),

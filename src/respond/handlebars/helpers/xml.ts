@@ -6,7 +6,7 @@ import type { Call, Helper } from "../call.js";
 import { Shown, type Value } from "../values.js";
 
 const SOAP_BODY = "/Envelope/Body";
-// Parsing XML takes about as long as a step for each few characters.
+// Parsing this many characters of XML counts as one step against the template's step limit.
 const CHARACTERS_PER_STEP = 8;
 
 function indented(element: XmlElement, indent = ""): string {
