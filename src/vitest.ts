@@ -3,7 +3,7 @@ import type { Sources } from "./load/load.js";
 import type { Description } from "./model/description.js";
 import { Mock } from "./server/mock.js";
 import type { ServeOptions } from "./server/options.js";
-import { mockOf } from "./server/serve.js";
+import { createMock } from "./server/serve.js";
 import { type AssertOptions, assertContract as assertByDescription } from "./testing/assert-contract.js";
 import { contractTests } from "./testing/contract-tests.js";
 import { errorMessage, NotVerifiedError, UsageError } from "./util/errors.js";
@@ -71,7 +71,7 @@ export interface UseMockOptions extends ServeOptions {
 export function useMock<M extends Mock>(mock: M, options?: Pick<UseMockOptions, "allowUnmatched">): M;
 export function useMock(sources?: Sources, options?: UseMockOptions): Mock;
 export function useMock(source?: Sources | Mock, options: UseMockOptions = {}): Mock {
-  const mock = source instanceof Mock ? source : mockOf(source, options);
+  const mock = source instanceof Mock ? source : createMock(source, options);
   beforeAll(async () => {
     if (!mock.transport) await mock.open();
   });

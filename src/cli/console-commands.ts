@@ -1,11 +1,11 @@
 import { printable } from "../json/snippet.js";
-import { isWritten } from "../load/container.js";
+import { isUserWritten } from "../load/container.js";
 import { FAULTS } from "../model/definition.js";
 import type { ContractSummary } from "../server/admin/api-types.js";
-import { faultNamed, moveScenario, routeById } from "../server/admin/changes.js";
-import { scenariosOf } from "../server/admin/insight.js";
+import { parseFault, routeById, setScenarioState } from "../server/admin/changes.js";
+import { listScenarioViews } from "../server/admin/insight.js";
 import { contractDetail, contractSummary } from "../server/admin/views.js";
-import type { Engine } from "../server/engine.js";
+import type { MockEngine } from "../server/engine.js";
 import type { MockRoute } from "../server/mock-route.js";
 import { UsageError } from "../util/errors.js";
 import { pluralize } from "../util/wording.js";
@@ -24,7 +24,7 @@ function statusOf({ responses, pinned }: ContractSummary): string {
   return `${"index" in pinned ? responses[pinned.index] : pinned.status} (pinned)`;
 }
 
-function line(route: MockRoute, engine: Engine): string {
+function line(route: MockRoute, engine: MockEngine): string {
   const summary = contractSummary(route, engine);
   const { id, enabled, hits, description, route: name, fault, due, warnings } = summary;
   const columns = [
@@ -41,26 +41,28 @@ function line(route: MockRoute, engine: Engine): string {
   return printable(columns.filter(Boolean).join("  "));
 }
 
-function info(route: MockRoute, engine: Engine): string {
+function info(route: MockRoute, engine: MockEngine): string {
   const { source, warnings = [] } = contractDetail(route, engine);
   const warned = warnings.map((warning) => printable(`warning: line ${warning.line}: ${warning.message}`));
   return [line(route, engine), route.contract.at, ...warned, source].join("\n");
 }
 
-function list(engine: Engine): string {
+function list(engine: MockEngine): string {
   const { proxy } = engine.options;
-  const lines = engine.router.routes.filter(({ contract }) => isWritten(contract)).map((route) => line(route, engine));
+  const lines = engine.router.routes
+    .filter(({ contract }) => isUserWritten(contract))
+    .map((route) => line(route, engine));
   return [...lines, ...(proxy ? [`All else goes to ${proxy}`] : [])].join("\n");
 }
 
 /** Both the name and the state may contain spaces, so the longest known name that starts the line is taken. */
-function scenario(engine: Engine, words: string[]): string {
+function scenario(engine: MockEngine, words: string[]): string {
   const text = words.join(" ");
-  const names = scenariosOf(engine).map(({ name }) => name);
+  const names = listScenarioViews(engine).map(({ name }) => name);
   const name =
     names.toSorted((a, b) => b.length - a.length).find((each) => `${text} `.startsWith(`${each} `)) ?? words[0];
-  if (name !== undefined) moveScenario(engine, name, text.slice(name.length + 1));
-  const lines = scenariosOf(engine).map((each) =>
+  if (name !== undefined) setScenarioState(engine, name, text.slice(name.length + 1));
+  const lines = listScenarioViews(engine).map((each) =>
     printable(`${each.name}: ${each.state}  (${each.states.join(", ")})`),
   );
   return lines.join("\n") || "There are no scenarios.";
@@ -83,13 +85,13 @@ const CHANGES = new Map<string, (route: MockRoute, value: string | undefined) =>
   [
     "fault",
     (route, name) => {
-      route.fault = faultNamed(name);
+      route.fault = parseFault(name);
     },
   ],
 ]);
 
 /** Runs one line that was typed into the console, and returns the text to print. */
-export function execute(engine: Engine, [command = "", ...words]: string[]): string {
+export function execute(engine: MockEngine, [command = "", ...words]: string[]): string {
   if (command === "help") return HELP;
   if (command === "list") return list(engine);
   if (command === "scenario") return scenario(engine, words);

@@ -1,6 +1,6 @@
 import childProcess from "node:child_process";
 import { createInterface } from "node:readline";
-import type { Engine } from "../server/engine.js";
+import type { MockEngine } from "../server/engine.js";
 import { MocozError } from "../util/errors.js";
 import { execute } from "./console-commands.js";
 
@@ -18,7 +18,7 @@ export function isInForeground(): boolean {
  * Opens the interactive console that node-moco has. The terminal's own line editing is kept, so that log lines and
  * Ctrl-C behave as usual.
  */
-export function openConsole(engine: Engine, stop: () => void): void {
+export function openConsole(engine: MockEngine, stop: () => void): void {
   if (!isInForeground()) return;
   console.log("Type help for the console's commands.");
   createInterface({ input: process.stdin, terminal: false }).on("line", (text) => {

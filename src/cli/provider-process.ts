@@ -2,7 +2,7 @@ import { type ChildProcess, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
-import { plainCause } from "../http/client.js";
+import { describeCallError } from "../http/client.js";
 import { printable } from "../json/snippet.js";
 import { listen } from "../server/listen.js";
 import { errorMessage, ProviderError } from "../util/errors.js";
@@ -33,7 +33,7 @@ async function whyNotReady({ client, baseUrl }: ProviderTarget): Promise<string 
     body.destroy();
     return status >= 502 && status <= 504 ? `it answers ${status}` : undefined;
   } catch (error) {
-    return plainCause(error);
+    return describeCallError(error);
   }
 }
 

@@ -1,6 +1,6 @@
 import { decodeXml, withoutBom } from "../http/charset.js";
 import { parseSse } from "../http/event-stream.js";
-import { charsetOf, fitsMediaType, isJsonType } from "../http/media-type.js";
+import { charsetOf, isJsonType, matchesMediaType } from "../http/media-type.js";
 import type { Place } from "../json/place.js";
 import { printJson } from "../json/print.js";
 import type { Json } from "../json/value.js";
@@ -9,9 +9,9 @@ import { parseXml, type XmlDocument } from "../languages/xml.js";
 import type { SseEvent } from "../model/contract.js";
 import type { Mismatch, ResponseWarning } from "../model/mismatch.js";
 import type { Rule } from "../model/rule.js";
-import { type Expectation, expectationOf, fieldsIn } from "../respond/expectation.js";
-import { headerOf, type Reply } from "../respond/reply.js";
-import { contentTypeOf } from "../respond/wire.js";
+import { buildExpectedBody, type ExpectedBody, parseFormFields } from "../respond/expectation.js";
+import { type Reply, replyHeader } from "../respond/reply.js";
+import { replyContentType } from "../respond/wire.js";
 import { checkShape } from "../shape/check.js";
 import { compileShape } from "../shape/compile.js";
 import { eventsToJson } from "../shape/events.js";
@@ -39,7 +39,7 @@ const tryParseXml = (text: string): XmlDocument | undefined => tryParse(() => pa
 
 /** Whether an event stream that may have other events too is still missing one of the example's events. */
 export function lacksEvents(reply: Reply, rules: readonly Rule[], events: readonly SseEvent[]): boolean {
-  const expectation = rules.length > 0 ? expectationOf(reply, rules) : undefined;
+  const expectation = rules.length > 0 ? buildExpectedBody(reply, rules) : undefined;
   if (expectation?.kind !== "events") return false;
   const shape = compileShape(expectation.example, rules, { at: expectation.at, extraKeys: true });
   return shape.kind === "bag" && shape.others && !matchesShape(shape, eventsToJson(events, expectation.example));
@@ -48,7 +48,7 @@ export function lacksEvents(reply: Reply, rules: readonly Rule[], events: readon
 /** Compares a received body with the body that the mock would send. */
 export class BodyComparison {
   readonly #type: string | undefined;
-  readonly #expectation: Expectation | undefined;
+  readonly #expectation: ExpectedBody | undefined;
 
   /** `prepare` may change expected JSON before it is compared. It is used to fill Moscow's `${a.b}` properties. */
   constructor(
@@ -58,7 +58,7 @@ export class BodyComparison {
     prepare: (expected: Json) => Json,
   ) {
     this.#type = headerLines(response, "content-type")[0];
-    const found = expectationOf(reply, settings.rules, this.#type);
+    const found = buildExpectedBody(reply, settings.rules, this.#type);
     this.#expectation = found?.kind === "json" && found.example ? { ...found, example: prepare(found.example) } : found;
   }
 
@@ -115,7 +115,7 @@ export class BodyComparison {
       case "text":
         return { mismatches: this.#text(expectation.text, expectation.at) };
       case "form": {
-        const fields = fieldsIn(() => bytesIn(this.response), this.#type) ?? {};
+        const fields = parseFormFields(() => bytesIn(this.response), this.#type) ?? {};
         return new JsonComparison(expectation.example, expectation.at, this.settings).compare({
           approximate: fields,
           exact: fields,
@@ -152,8 +152,8 @@ export class BodyComparison {
    * instead.
    */
   #typeWarnings(at: Place): ResponseWarning[] {
-    const isImplied = headerOf(this.reply, "content-type") === undefined;
-    return isImplied && isJsonType(contentTypeOf(this.reply) ?? "application/json")
+    const isImplied = replyHeader(this.reply, "content-type") === undefined;
+    return isImplied && isJsonType(replyContentType(this.reply) ?? "application/json")
       ? contentTypeWarnings(this.#type, at)
       : [];
   }
@@ -168,20 +168,20 @@ export class BodyComparison {
     return { ...compare, warnings: [...this.#typeWarnings(at), ...repeats, ...(compare.warnings ?? [])] };
   }
 
-  #events({ example }: Expectation & { kind: "events" }): Json {
+  #events({ example }: ExpectedBody & { kind: "events" }): Json {
     return eventsToJson(parseSse(withoutBom(this.response.body), "stream"), example);
   }
 
-  #eventComparison({ example, at }: Expectation & { kind: "events" }): JsonComparison {
+  #eventComparison({ example, at }: ExpectedBody & { kind: "events" }): JsonComparison {
     // An event may have an `id` or `retry` that the contract does not give.
     return new JsonComparison(example, at, { ...this.settings, allowsExtraKeys: (value) => example.includes(value) });
   }
 
-  #stream(expectation: Expectation & { kind: "events" }): BodyResult {
+  #stream(expectation: ExpectedBody & { kind: "events" }): BodyResult {
     const events = this.#events(expectation);
     const compare = this.#eventComparison(expectation).compare({ approximate: events, exact: events });
     const mismatches = compare.mismatches.map((each) => ({ ...each, path: each.path.replace(/^\$/, "events") }));
-    if (!fitsMediaType("text/event-stream", this.#type ?? ""))
+    if (!matchesMediaType("text/event-stream", this.#type ?? ""))
       mismatches.unshift({
         path: "headers.Content-Type",
         expected: "text/event-stream",

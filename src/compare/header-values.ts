@@ -1,4 +1,4 @@
-import { fitsMediaType, parseMediaType } from "../http/media-type.js";
+import { matchesMediaType, parseMediaType } from "../http/media-type.js";
 import { percentDecode, toWire } from "../http/text.js";
 
 const nameSet = (names: string): Set<string> => new Set(names.trim().split(/\s+/));
@@ -48,6 +48,6 @@ export function isEquivalent(name: string, expected: readonly string[], actual: 
   if (actual.length === 0) return false;
   if (UNORDERED.has(name)) return setOf(expectedValue) === setOf(actualValue);
   if (actual.length > expected.length) return false;
-  if (name === "content-type") return fitsMediaType(expectedValue, actualValue);
+  if (name === "content-type") return matchesMediaType(expectedValue, actualValue);
   return name === "content-disposition" && isSameAttachment(expectedValue, actualValue);
 }

@@ -13,7 +13,7 @@ import { allowsStatus } from "../model/rule.js";
 import { convertToTypeOf, isAddressVariable, type VariableLookup } from "../model/variables.js";
 import { render } from "../respond/render.js";
 import type { Reply } from "../respond/reply.js";
-import type { Examples } from "../respond/scope.js";
+import type { VariableExamples } from "../respond/scope.js";
 import { responseRules } from "../shape/contract-shapes.js";
 import { describeType } from "../shape/violations.js";
 import { NotVerifiedError } from "../util/errors.js";
@@ -37,7 +37,7 @@ export interface ComparisonContext {
   request: MockRequest;
   values: ReadonlyMap<string, Json>;
   captures: readonly string[];
-  examples: Examples;
+  examples: VariableExamples;
   scheme: string;
   necessity: boolean;
   properties?: PropertyProvider;
@@ -160,7 +160,7 @@ export class ResponseComparator {
       const [found] = whole === undefined ? [] : selectSteps(steps, whole);
       const written = example === undefined ? undefined : selectSteps(steps, example)[0]?.value;
       const isPlain = written !== undefined && !(typeof written === "string" && hasPlaceholders(written));
-      const type = jsonType(isPlain ? written : this.#context.examples.ofCapture(name, this.#contract));
+      const type = jsonType(isPlain ? written : this.#context.examples.captureExample(name, this.#contract));
       const wanted = `${describeType(type)} to capture as {${name}}`;
       if (found && found.value !== "" && jsonType(found.value) === type) {
         if (this.#context.captures.includes(name)) this.captured.set(name, found.value);

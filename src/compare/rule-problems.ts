@@ -8,7 +8,7 @@ import { type ContractProblem, describeMismatch, type Mismatch } from "../model/
 import type { Rule } from "../model/rule.js";
 import type { Variables } from "../model/variables.js";
 import { contractConditions } from "../model/walk.js";
-import { holdsTemplate, writtenJson } from "../respond/written-json.js";
+import { containsTemplate, listJsonExamples } from "../respond/written-json.js";
 import { requestedSkipReason } from "../run/skip-reason.js";
 import { checkShape } from "../shape/check.js";
 import { compileShape, type ShapeOptions } from "../shape/compile.js";
@@ -54,13 +54,13 @@ function problemsInCondition(condition: Condition, isPlaceholder: IsPlaceholder)
 
 function problemsInResponse(contract: Contract, hasVariable: IsPlaceholder): ContractProblem[] {
   const { match } = contract.verify;
-  const bodies = match.length > 0 ? writtenJson(contract) : [];
+  const bodies = match.length > 0 ? listJsonExamples(contract) : [];
   if (bodies.length === 0) return match.flatMap(lintRule);
   // If the contract is verified, `check` already compares the mock's response with the rules when it simulates
   // `verify`.
   const checksExample = requestedSkipReason(contract) !== undefined;
   return bodies.flatMap(({ example, isTemplate, at }) =>
-    problemsInJson(example, match, { at, isPlaceholder: isTemplate ? holdsTemplate : hasVariable }, checksExample),
+    problemsInJson(example, match, { at, isPlaceholder: isTemplate ? containsTemplate : hasVariable }, checksExample),
   );
 }
 

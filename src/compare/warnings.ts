@@ -1,4 +1,4 @@
-import { fitsMediaType, isJsonType, isXmlType } from "../http/media-type.js";
+import { isJsonType, isXmlType, matchesMediaType } from "../http/media-type.js";
 import type { Place } from "../json/place.js";
 import { printPath } from "../json/print.js";
 import type { JsonKey } from "../json/value.js";
@@ -55,6 +55,6 @@ export function contentTypeWarnings(type: string | undefined, at: Place): Respon
  */
 export function uncheckedBodyWarnings(type: string | undefined, rules: readonly Rule[]): ResponseWarning[] {
   const rule = rules.find(({ path, schema }) => path === "$" && schema === "any");
-  if (!rule || !(isXmlType(type) || fitsMediaType("text/event-stream", type ?? ""))) return [];
+  if (!rule || !(isXmlType(type) || matchesMediaType("text/event-stream", type ?? ""))) return [];
   return [{ path: "body", message: `came as ${type}, and its content went unchecked`, at: rule.at }];
 }

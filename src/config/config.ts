@@ -1,7 +1,7 @@
 import path from "node:path";
 import { isObject, toPlain } from "../json/value.js";
-import { OpenFile } from "../load/contract-file.js";
-import { statOf } from "../load/files.js";
+import { LazyContractFile } from "../load/contract-file.js";
+import { tryStat } from "../load/files.js";
 import type { Sources } from "../load/load.js";
 import type { Plugin } from "../load/plugin.js";
 import type { ServeOptions } from "../server/options.js";
@@ -26,7 +26,7 @@ export type LoadedConfig = Config<Plugin>;
 const CONFIG_FILES = ["mocoz.config.mjs", "mocoz.config.json", "mocoz.config.ts", "mocoz.config.mts"];
 
 export const configFileIn = (folder: string): string | undefined =>
-  CONFIG_FILES.find((name) => statOf(path.resolve(folder, name)));
+  CONFIG_FILES.find((name) => tryStat(path.resolve(folder, name)));
 
 function checkLimits(limits: object = {}): void {
   for (const [name, value] of Object.entries(limits)) {
@@ -42,7 +42,7 @@ function* readConfig(name: string, cwd: string): ModuleLoader<Config> {
   const isJson = name.endsWith(".json");
   let config: unknown;
   try {
-    config = isJson ? toPlain(new OpenFile(file, name, true, {}).data ?? {}) : (yield file).default;
+    config = isJson ? toPlain(new LazyContractFile(file, name, true, {}).data ?? {}) : (yield file).default;
   } catch (error) {
     if (error instanceof MocozError) throw error;
     const mustWait = errorCode(error) === "ERR_REQUIRE_ASYNC_MODULE";

@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import path from "node:path";
-import { statOf } from "../load/files.js";
+import { tryStat } from "../load/files.js";
 import type { Plugin } from "../load/plugin.js";
 import { errorMessage, UsageError } from "../util/errors.js";
 import { didYouMean } from "../util/wording.js";
@@ -19,7 +19,7 @@ function assertPlugin(value: unknown, name: string): asserts value is Plugin {
 function* importPlugin(name: string, cwd: string): ModuleLoader<unknown> {
   const local = path.resolve(cwd, name);
   try {
-    const module = yield statOf(local)?.isFile() ? local : createRequire(path.join(cwd, "package.json")).resolve(name);
+    const module = yield tryStat(local)?.isFile() ? local : createRequire(path.join(cwd, "package.json")).resolve(name);
     return module.default ?? module;
   } catch (error) {
     throw new UsageError(`Cannot load the plug-in ${name}: ${errorMessage(error).split("\n")[0]}`);

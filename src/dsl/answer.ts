@@ -1,6 +1,6 @@
-import { verbatim } from "../formats/literal.js";
-import { IN_CODE } from "../formats/moco/reading.js";
-import type { BodyInCode } from "../formats/moco/response/body.js";
+import { untrimmedText } from "../formats/literal.js";
+import { DSL_ONLY } from "../formats/moco/reading.js";
+import type { DslBodyDefinition } from "../formats/moco/response/body.js";
 import { BODY } from "../formats/moco/response/body.js";
 import { mergeResponses } from "../formats/moco/response.js";
 import type { BodyTransform } from "../model/contract.js";
@@ -22,26 +22,26 @@ export interface Body extends Answer {
   transform(change: BodyTransform): Body;
 }
 
-export function bodyOf(response: BodyInCode): Body {
+export function createBody(response: DslBodyDefinition): Body {
   const transform = (change: BodyTransform): Body => {
-    const earlier = response[IN_CODE]?.transform;
+    const earlier = response[DSL_ONLY]?.transform;
     const both: BodyTransform = earlier ? async (bytes) => change(Buffer.from(await earlier(bytes))) : change;
-    return bodyOf({ ...response, [IN_CODE]: { ...response[IN_CODE], transform: both } });
+    return createBody({ ...response, [DSL_ONLY]: { ...response[DSL_ONLY], transform: both } });
   };
   return { response, transform };
 }
 
 /** Builds a value that works both as a request matcher and as a response, as `text("foo")` does. */
-export const eitherSide = <A extends Answer>(request: RequestDefinition, answer: A): Matcher & A =>
+export const matcherAndAnswer = <A extends Answer>(request: RequestDefinition, answer: A): Matcher & A =>
   Object.assign(new Matcher(request), answer);
 
 const hasBody = (response: ResponseDefinition): boolean =>
-  IN_CODE in response ||
+  DSL_ONLY in response ||
   [...BODY.names.filter((name) => name !== "charset"), "attachment", "sse", "proxy"].some((key) => key in response);
 
-export function responseOf(answers: readonly Answers[]): ResponseDefinition {
+export function mergeAnswers(answers: readonly Answers[]): ResponseDefinition {
   const responses = answers.flat().map((answer): ResponseDefinition => {
-    if (typeof answer === "string") return { text: verbatim(answer) };
+    if (typeof answer === "string") return { text: untrimmedText(answer) };
     if (answer?.response === undefined)
       throw new UsageError("Expected a response, such as status(200) or json({ … }).");
     return answer.response;

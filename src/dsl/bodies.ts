@@ -1,5 +1,5 @@
-import { verbatim } from "../formats/literal.js";
-import { IN_CODE } from "../formats/moco/reading.js";
+import { untrimmedText } from "../formats/literal.js";
+import { DSL_ONLY } from "../formats/moco/reading.js";
 import { printJson } from "../json/print.js";
 import { fromPlain, isObject, type Json } from "../json/value.js";
 import type { RequestDefinition } from "../model/definition.js";
@@ -7,11 +7,11 @@ import type { ReceivedRequest } from "../model/received-request.js";
 import type { RulesDefinition } from "../model/rule.js";
 import type { RuleWord } from "../shape/rule-terms.js";
 import { UsageError } from "../util/errors.js";
-import { type Body, bodyOf, eitherSide } from "./answer.js";
+import { type Body, createBody, matcherAndAnswer } from "./answer.js";
 import { Field, Matcher } from "./matcher.js";
-import { type Template, type TemplateVars, templateOf, textOf } from "./template.js";
+import { buildTemplate, type Template, type TemplateVars, toTextDefinition } from "./template.js";
 
-type From<T> = (request: ReceivedRequest) => T | Promise<T>;
+type FromRequest<T> = (request: ReceivedRequest) => T | Promise<T>;
 
 export interface CharsetOption {
   charset?: string;
@@ -21,63 +21,63 @@ export interface CharsetOption {
 export type FileBody = Matcher & Body & { readonly fileName: string };
 
 const isFile = (value: unknown): value is FileBody => value instanceof Matcher && "fileName" in value;
-const computed = (type: "text" | "json" | "binary", make: From<unknown>, options?: CharsetOption): Body =>
-  bodyOf({ ...options, [IN_CODE]: { content: { kind: "function", type, make } } });
+const functionBody = (type: "text" | "json" | "binary", make: FromRequest<unknown>, options?: CharsetOption): Body =>
+  createBody({ ...options, [DSL_ONLY]: { content: { kind: "function", type, make } } });
 
 const textField = new Field((value) => ({ text: value }));
 
 function textBody(value: string, options?: CharsetOption): Matcher & Body;
-function textBody(value: Template | From<string>, options?: CharsetOption): Body;
-function textBody(value: string | Template | From<string>, options?: CharsetOption): Body {
-  if (typeof value === "function") return computed("text", value, options);
-  if (typeof value === "object") return bodyOf({ text: textOf(value), ...options });
-  return eitherSide(textField.eq(value).request, bodyOf({ text: verbatim(value), ...options }));
+function textBody(value: Template | FromRequest<string>, options?: CharsetOption): Body;
+function textBody(value: string | Template | FromRequest<string>, options?: CharsetOption): Body {
+  if (typeof value === "function") return functionBody("text", value, options);
+  if (typeof value === "object") return createBody({ text: toTextDefinition(value), ...options });
+  return matcherAndAnswer(textField.eq(value).request, createBody({ text: untrimmedText(value), ...options }));
 }
 
 export const text: typeof textBody & Omit<Field, "eq"> = Object.assign(textBody, textField);
 
 export function binary(value: Uint8Array): Matcher & Body;
-export function binary(value: From<Uint8Array>): Body;
-export function binary(value: Uint8Array | From<Uint8Array>): Body {
-  if (typeof value === "function") return computed("binary", value);
+export function binary(value: FromRequest<Uint8Array>): Body;
+export function binary(value: Uint8Array | FromRequest<Uint8Array>): Body {
+  if (typeof value === "function") return functionBody("binary", value);
   const base64 = Buffer.from(value).toString("base64");
-  return eitherSide({ base64 }, bodyOf({ base64 }));
+  return matcherAndAnswer({ base64 }, createBody({ base64 }));
 }
 
 export function file(name: string, options?: CharsetOption): FileBody;
 export function file(name: Template, options?: CharsetOption): Body;
 export function file(name: string | Template, options?: CharsetOption): Body {
-  const body = bodyOf({ file: { name: textOf(name), ...options } });
-  return typeof name === "string" ? eitherSide({ file: name }, { ...body, fileName: name }) : body;
+  const body = createBody({ file: { name: toTextDefinition(name), ...options } });
+  return typeof name === "string" ? matcherAndAnswer({ file: name }, { ...body, fileName: name }) : body;
 }
 
 /** A body from a file whose content is a template. */
 export const templateFile = (name: string, vars?: TemplateVars): Body =>
-  bodyOf({ file: { template: templateOf(name, vars) } });
+  createBody({ file: { template: buildTemplate(name, vars) } });
 
 /** In a contract, a string under `json` is JSON text and null means no body, so null is written as "null". */
-const sampleOf = (value: unknown): Json => fromPlain(value) ?? printJson(null);
+const toJsonKey = (value: unknown): Json => fromPlain(value) ?? printJson(null);
 
 /** A JSON body, from a value, JSON text, a file or a function of the request. */
-export function json(value: From<unknown>): Body;
+export function json(value: FromRequest<unknown>): Body;
 export function json(value: object | string | number | boolean | bigint | null): Matcher & Body;
 export function json(value: unknown): Body {
-  if (typeof value === "function") return computed("json", value as From<unknown>);
+  if (typeof value === "function") return functionBody("json", value as FromRequest<unknown>);
   return isFile(value)
-    ? eitherSide({ file: { json: value.fileName } }, bodyOf(value.response))
-    : eitherSide({ json: sampleOf(value) }, bodyOf({ json: sampleOf(value) }));
+    ? matcherAndAnswer({ file: { json: value.fileName } }, createBody(value.response))
+    : matcherAndAnswer({ json: toJsonKey(value) }, createBody({ json: toJsonKey(value) }));
 }
 
 /** The body is this value, but its objects may hold more keys. */
 export const jsonContains = (value: object): Matcher => new Matcher({ json_contains: fromPlain(value) });
 
 /** A JSON body whose strings are templates. */
-export const jsonTemplate = (value: object | string): Body => bodyOf({ json_template: fromPlain(value) });
+export const jsonTemplate = (value: object | string): Body => createBody({ json_template: fromPlain(value) });
 
 export function xml(value: string | FileBody): Matcher & Body {
-  if (isFile(value)) return eitherSide({ file: { xml: value.fileName } }, bodyOf(value.response));
+  if (isFile(value)) return matcherAndAnswer({ file: { xml: value.fileName } }, createBody(value.response));
   const response = { text: value, headers: { "Content-Type": "application/xml" } };
-  return eitherSide({ xml: value }, bodyOf(response));
+  return matcherAndAnswer({ xml: value }, createBody(response));
 }
 
 /** The body has the shape of a `json` or `xml` sample, with any values. */

@@ -1,8 +1,8 @@
 import type { BodyDefinition, ResourceDefinition, ResourceMethod, WebSocketDefinition } from "../model/definition.js";
-import { type Answers, type Body, responseOf } from "./answer.js";
-import { type Matcher, requestOf } from "./matcher.js";
+import { type Answers, type Body, mergeAnswers } from "./answer.js";
+import { type Matcher, unwrapMatcher } from "./matcher.js";
 
-export interface ResourceEntry {
+export interface ResourceEntryOptions {
   /** `*` or a Java pattern. Without it, the entry is for the collection. */
   id?: string | number;
   when?: Matcher;
@@ -10,25 +10,25 @@ export interface ResourceEntry {
   description?: string;
 }
 
-export type ResourceOptions = Partial<Record<ResourceMethod, ResourceEntry[]>> & {
+export type ResourceOptions = Partial<Record<ResourceMethod, ResourceEntryOptions[]>> & {
   /** Sub-resources. The `id` of each is the id of the parent under which it is served. */
   resources?: (ResourceOptions & { id: string | number; name: string })[];
 };
 
-export function resourceOf(name: string, { resources = [], ...methods }: ResourceOptions): ResourceDefinition {
+export function buildResource(name: string, { resources = [], ...methods }: ResourceOptions): ResourceDefinition {
   const entries = Object.entries(methods).map(([method, list]) => [
     method,
     list.map(({ id, when, respond, description }) => ({
       id,
       description,
-      request: when && requestOf(when),
-      response: responseOf([respond]),
+      request: when && unwrapMatcher(when),
+      response: mergeAnswers([respond]),
     })),
   ]);
   return {
     name,
     ...Object.fromEntries(entries),
-    resource: resources.map(({ id, name: inner, ...rest }) => ({ ...resourceOf(inner, rest), id })),
+    resource: resources.map(({ id, name: inner, ...rest }) => ({ ...buildResource(inner, rest), id })),
   };
 }
 
@@ -42,24 +42,24 @@ export interface WebSocketOptions {
   pings?: { when: Matcher; pong: Message }[];
 }
 
-function messageOf(message: Message): BodyDefinition {
-  const { headers: _, ...body } = responseOf([message]);
+function buildMessage(message: Message): BodyDefinition {
+  const { headers: _, ...body } = mergeAnswers([message]);
   return body;
 }
 
-export const webSocketOf = (
+export const buildWebSocket = (
   uri: string,
   { connected, sessions = [], pings = [] }: WebSocketOptions,
 ): WebSocketDefinition => ({
   uri,
-  connected: connected === undefined ? undefined : messageOf(connected),
-  pingpongs: pings.map(({ when, pong }) => ({ ping: requestOf(when), pong: messageOf(pong) })),
+  connected: connected === undefined ? undefined : buildMessage(connected),
+  pingpongs: pings.map(({ when, pong }) => ({ ping: unwrapMatcher(when), pong: buildMessage(pong) })),
   sessions: sessions.map(({ when, respond, join, broadcast, broadcastTo }) => ({
-    request: requestOf(when),
+    request: unwrapMatcher(when),
     response: {
-      ...(respond !== undefined && messageOf(respond)),
+      ...(respond !== undefined && buildMessage(respond)),
       group: join,
-      broadcast: broadcast === undefined ? undefined : { ...messageOf(broadcast), group: broadcastTo },
+      broadcast: broadcast === undefined ? undefined : { ...buildMessage(broadcast), group: broadcastTo },
     },
   })),
 });

@@ -1,28 +1,30 @@
-import { IN_CODE } from "../formats/moco/reading.js";
+import { DSL_ONLY } from "../formats/moco/reading.js";
 import type { CookieDefinition, RequestDefinition } from "../model/definition.js";
 import type { ReceivedRequest } from "../model/received-request.js";
-import { type Answer, eitherSide } from "./answer.js";
+import { type Answer, matcherAndAnswer } from "./answer.js";
 import { Field, Matcher } from "./matcher.js";
-import { type Template, textOf } from "./template.js";
+import { type Template, toTextDefinition } from "./template.js";
 
 type Value = string | number | boolean;
 
-interface Named {
+interface NamedField {
   (name: string): Field;
   (name: string, value: Value): Matcher;
 }
 
-const fieldOf = (key: keyof RequestDefinition, extractor: string, name: string): Field =>
+const createField = (key: keyof RequestDefinition, extractor: string, name: string): Field =>
   new Field((value) => ({ [key]: { [name]: value } }), { [extractor]: name });
 
-const named = (key: keyof RequestDefinition, extractor: string): Named =>
+const namedField = (key: keyof RequestDefinition, extractor: string): NamedField =>
   ((name: string, value?: Value) =>
-    value === undefined ? fieldOf(key, extractor, name) : fieldOf(key, extractor, name).eq(value)) as Named;
+    value === undefined
+      ? createField(key, extractor, name)
+      : createField(key, extractor, name).eq(value)) as NamedField;
 
-export const query: Named = named("queries", "queries");
-export const form: Named = named("forms", "form");
-export const jsonPath: Named = named("json_paths", "json_path");
-export const xpath: Named = named("xpaths", "xpath");
+export const query: NamedField = namedField("queries", "queries");
+export const form: NamedField = namedField("forms", "form");
+export const jsonPath: NamedField = namedField("json_paths", "json_path");
+export const xpath: NamedField = namedField("xpaths", "xpath");
 
 const uriField = new Field((value) => ({ uri: value }));
 const methodField = new Field((value) => ({ method: value }));
@@ -48,8 +50,8 @@ export const method: ((name: string) => Matcher) & Pick<Field, "matches"> = Obje
 export function version(value: "HTTP/1.0" | "HTTP/1.1"): Matcher & Answer;
 export function version(value: Template): Answer;
 export function version(value: string | Template): Answer {
-  const answer = { response: { version: textOf(value) } };
-  return typeof value === "string" ? eitherSide({ version: value }, answer) : answer;
+  const answer = { response: { version: toTextDefinition(value) } };
+  return typeof value === "string" ? matcherAndAnswer({ version: value }, answer) : answer;
 }
 
 /** With a value, it works both as a request matcher and as a response header. */
@@ -57,15 +59,17 @@ export function header(name: string): Field;
 export function header(name: string, value: Value): Matcher & Answer;
 export function header(name: string, value: Template | readonly string[]): Answer;
 export function header(name: string, value?: Value | Template | readonly string[]): Field | Answer {
-  const field = fieldOf("headers", "header", name);
+  const field = createField("headers", "header", name);
   if (value === undefined) return field;
   if (typeof value === "object")
-    return { response: { headers: { [name]: "template" in value ? textOf(value) : [...value] } } };
-  return eitherSide(field.eq(value).request, { response: { headers: { [name]: String(value) } } });
+    return { response: { headers: { [name]: "template" in value ? toTextDefinition(value) : [...value] } } };
+  return matcherAndAnswer(field.eq(value).request, { response: { headers: { [name]: String(value) } } });
 }
 
 export const headers = (values: Record<string, string | Template>): Answer => ({
-  response: { headers: Object.fromEntries(Object.entries(values).map(([name, value]) => [name, textOf(value)])) },
+  response: {
+    headers: Object.fromEntries(Object.entries(values).map(([name, value]) => [name, toTextDefinition(value)])),
+  },
 });
 
 export interface CookieOptions {
@@ -82,13 +86,16 @@ export function cookie(name: string): Field;
 export function cookie(name: string, value: Value): Matcher & Answer;
 export function cookie(name: string, value: string | Template, options?: CookieOptions): Answer;
 export function cookie(name: string, value?: Value | Template, options?: CookieOptions): Field | Answer {
-  const field = fieldOf("cookies", "cookie", name);
+  const field = createField("cookies", "cookie", name);
   if (value === undefined) return field;
-  const written: CookieDefinition = { value: typeof value === "object" ? textOf(value) : String(value), ...options };
+  const written: CookieDefinition = {
+    value: typeof value === "object" ? toTextDefinition(value) : String(value),
+    ...options,
+  };
   const answer = { response: { cookies: { [name]: written } } };
-  return typeof value === "object" || options ? answer : eitherSide(field.eq(value).request, answer);
+  return typeof value === "object" || options ? answer : matcherAndAnswer(field.eq(value).request, answer);
 }
 
 /** A matcher of your own. It must decide at once: it cannot be async. */
 export const conditional = (test: (request: ReceivedRequest) => boolean): Matcher =>
-  new Matcher({ [IN_CODE]: test } as RequestDefinition);
+  new Matcher({ [DSL_ONLY]: test } as RequestDefinition);

@@ -1,4 +1,4 @@
-import { exactly, partly } from "../formats/literal.js";
+import { exactMatcher, substringMatcher } from "../formats/literal.js";
 import { mergeRequests } from "../formats/moco/request.js";
 import type { RequestDefinition, ValueDefinition } from "../model/definition.js";
 import { UsageError } from "../util/errors.js";
@@ -26,7 +26,7 @@ export class Matcher {
   }
 }
 
-export function requestOf(matcher: Matcher): RequestDefinition {
+export function unwrapMatcher(matcher: Matcher): RequestDefinition {
   if (matcher instanceof Matcher) return matcher.request;
   throw new UsageError(
     matcher && (matcher as unknown) instanceof Field
@@ -36,13 +36,13 @@ export function requestOf(matcher: Matcher): RequestDefinition {
 }
 
 export const and = (first: Matcher, ...others: Matcher[]): Matcher =>
-  new Matcher(mergeRequests([first, ...others].map(requestOf)));
+  new Matcher(mergeRequests([first, ...others].map(unwrapMatcher)));
 export const or = (first: Matcher, ...others: Matcher[]): Matcher =>
-  new Matcher({ any_of: [first, ...others].map(requestOf) });
-export const not = (matcher: Matcher): Matcher => new Matcher({ not: requestOf(matcher) });
+  new Matcher({ any_of: [first, ...others].map(unwrapMatcher) });
+export const not = (matcher: Matcher): Matcher => new Matcher({ not: unwrapMatcher(matcher) });
 
 /** Translates a JavaScript RegExp into Java's syntax, which is what contracts use. */
-export function javaPattern({ source, flags }: RegExp): string {
+export function toJavaPattern({ source, flags }: RegExp): string {
   const inClass = (members: string): string =>
     flags.includes("v")
       ? members
@@ -63,22 +63,23 @@ export function javaPattern({ source, flags }: RegExp): string {
 
 /** A part of a request that can be compared in several ways. */
 export class Field {
-  readonly #into: (value: ValueDefinition) => RequestDefinition;
+  readonly #toRequest: (value: ValueDefinition) => RequestDefinition;
   /** @internal How a template variable reads this field from the request, such as `{ header: "X-Id" }`. */
   readonly extractor: Record<string, string> | undefined;
 
   /** @internal */
-  constructor(into: (value: ValueDefinition) => RequestDefinition, extractor?: Record<string, string>) {
-    this.#into = into;
+  constructor(toRequest: (value: ValueDefinition) => RequestDefinition, extractor?: Record<string, string>) {
+    this.#toRequest = toRequest;
     this.extractor = extractor;
   }
 
-  readonly eq = (value: string | number | boolean): Matcher => new Matcher(this.#into(exactly(String(value))));
+  readonly eq = (value: string | number | boolean): Matcher =>
+    new Matcher(this.#toRequest(exactMatcher(String(value))));
   /** The pattern must cover the whole value. A string is a Java pattern. */
   readonly matches = (pattern: RegExp | string): Matcher =>
-    new Matcher(this.#into({ match: typeof pattern === "string" ? pattern : javaPattern(pattern) }));
-  readonly startsWith = (text: string): Matcher => new Matcher(this.#into(partly("startsWith", text)));
-  readonly endsWith = (text: string): Matcher => new Matcher(this.#into(partly("endsWith", text)));
-  readonly contains = (text: string): Matcher => new Matcher(this.#into(partly("contain", text)));
-  readonly exists = (exists = true): Matcher => new Matcher(this.#into({ exist: String(exists) }));
+    new Matcher(this.#toRequest({ match: typeof pattern === "string" ? pattern : toJavaPattern(pattern) }));
+  readonly startsWith = (text: string): Matcher => new Matcher(this.#toRequest(substringMatcher("startsWith", text)));
+  readonly endsWith = (text: string): Matcher => new Matcher(this.#toRequest(substringMatcher("endsWith", text)));
+  readonly contains = (text: string): Matcher => new Matcher(this.#toRequest(substringMatcher("contain", text)));
+  readonly exists = (exists = true): Matcher => new Matcher(this.#toRequest({ exist: String(exists) }));
 }

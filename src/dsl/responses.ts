@@ -5,11 +5,11 @@ import type {
   RecordingDefinition,
   ResponseDefinition,
 } from "../model/definition.js";
-import { type Answer, type Answers, type Body, responseOf } from "./answer.js";
-import { type Template, textOf } from "./template.js";
+import { type Answer, type Answers, type Body, mergeAnswers } from "./answer.js";
+import { type Template, toTextDefinition } from "./template.js";
 
 const answer = (response: ResponseDefinition): Answer => ({ response });
-const each = (items: readonly Answers[]): ResponseDefinition[] => items.map((item) => responseOf([item]));
+const toResponses = (items: readonly Answers[]): ResponseDefinition[] => items.map((item) => mergeAnswers([item]));
 
 export const status = (code: number): Answer => answer({ status: code });
 
@@ -20,18 +20,18 @@ export const latency = (duration: number, unit: "millisecond" | "second" | "minu
 export const fault = (kind: ConnectionFault): Answer => answer({ fault: kind });
 
 export const redirectTo = (location: string | Template): Answer =>
-  answer({ status: 302, headers: { Location: textOf(location) } });
+  answer({ status: 302, headers: { Location: toTextDefinition(location) } });
 
 export function attachment(filename: string, content: Body | string): Answer {
-  const { headers, ...body } = responseOf([content]);
+  const { headers, ...body } = mergeAnswers([content]);
   return answer({ headers, attachment: { filename, ...(body as BodyDefinition) } });
 }
 
 /** Answers in order. The last one repeats. */
-export const seq = (first: Answers, ...rest: Answers[]): Answer => answer({ seq: each([first, ...rest]) });
-export const cycle = (first: Answers, ...rest: Answers[]): Answer => answer({ cycle: each([first, ...rest]) });
+export const seq = (first: Answers, ...rest: Answers[]): Answer => answer({ seq: toResponses([first, ...rest]) });
+export const cycle = (first: Answers, ...rest: Answers[]): Answer => answer({ cycle: toResponses([first, ...rest]) });
 /** Always sends the first response, unless another one is pinned on the running mock. */
-export const oneOf = (first: Answers, ...rest: Answers[]): Answer => answer({ one_of: each([first, ...rest]) });
+export const oneOf = (first: Answers, ...rest: Answers[]): Answer => answer({ one_of: toResponses([first, ...rest]) });
 
 /** A request that repeats a URI and body within `interval` milliseconds gets the `limited` response. */
 export function limit({
@@ -46,8 +46,8 @@ export function limit({
   return answer({
     limit: {
       interval,
-      allowed: responseOf([allowed]),
-      limited: limited === undefined ? undefined : responseOf([limited]),
+      allowed: mergeAnswers([allowed]),
+      limited: limited === undefined ? undefined : mergeAnswers([limited]),
     },
   });
 }
@@ -64,22 +64,27 @@ export interface CorsOptions {
 
 export const cors = (options?: CorsOptions): Answer => answer({ cors: options ?? true });
 
-export type Batch = { readonly from: string; readonly to: string };
-export type SavedAnswers = Pick<ProxyDefinition, "failover" | "playback">;
+export type ProxyMapping = { readonly from: string; readonly to: string };
+export type ProxyCacheOptions = Pick<ProxyDefinition, "failover" | "playback">;
 
-export const from = (prefix: string): { to(url: string): Batch } => ({ to: (url) => ({ from: prefix, to: url }) });
+export const from = (prefix: string): { to(url: string): ProxyMapping } => ({
+  to: (url) => ({ from: prefix, to: url }),
+});
 
 /** `outages` are the statuses that count as the server being down. The default is 400. */
-export const failover = (file: string, ...outages: number[]): SavedAnswers => ({
+export const failover = (file: string, ...outages: number[]): ProxyCacheOptions => ({
   failover: outages.length > 0 ? { file, status: outages } : file,
 });
-export const playback = (file: string, ...outages: number[]): SavedAnswers => ({
+export const playback = (file: string, ...outages: number[]): ProxyCacheOptions => ({
   playback: failover(file, ...outages).failover,
 });
 
-export const proxy = (target: string | Template | Batch, saved?: SavedAnswers): Answer =>
+export const proxy = (target: string | Template | ProxyMapping, saved?: ProxyCacheOptions): Answer =>
   answer({
-    proxy: { ...(typeof target === "object" && "from" in target ? target : { url: textOf(target) }), ...saved },
+    proxy: {
+      ...(typeof target === "object" && "from" in target ? target : { url: toTextDefinition(target) }),
+      ...saved,
+    },
   });
 
 export interface RecordingOptions {
@@ -89,19 +94,19 @@ export interface RecordingOptions {
   tape?: string;
 }
 
-const recordingOf = ({ group, identifier, tape }: RecordingOptions): RecordingDefinition => ({
+const buildRecording = ({ group, identifier, tape }: RecordingOptions): RecordingDefinition => ({
   group,
   tape,
-  identifier: identifier === undefined ? undefined : textOf(identifier),
+  identifier: identifier === undefined ? undefined : toTextDefinition(identifier),
 });
 
-export const record = (options: RecordingOptions = {}): Answer => answer({ record: recordingOf(options) });
+export const record = (options: RecordingOptions = {}): Answer => answer({ record: buildRecording(options) });
 
 /** In a template of the `modifier`, `req` is the recorded request. */
 export const replay = (options: RecordingOptions & { modifier?: Answers } = {}): Answer =>
   answer({
     replay: {
-      ...recordingOf(options),
-      modifier: options.modifier === undefined ? undefined : responseOf([options.modifier]),
+      ...buildRecording(options),
+      modifier: options.modifier === undefined ? undefined : mergeAnswers([options.modifier]),
     },
   });

@@ -5,22 +5,22 @@ import { readContract } from "../formats/moco/read.js";
 import { writeContract } from "../formats/moco/write.js";
 import { type Place, placeInCode } from "../json/place.js";
 import { asJson, toPlain } from "../json/value.js";
-import { connect } from "../load/connect.js";
+import { resolveReferences } from "../load/connect.js";
 import { locateFile, withSlashes } from "../load/files.js";
 import type { Contract } from "../model/contract.js";
 import type { ContractDefinition } from "../model/definition.js";
 import { containsFunction } from "../model/walk.js";
-import { servingDefects } from "../respond/inspect.js";
+import { findServingDefects } from "../respond/inspect.js";
 import { Mock } from "../server/mock.js";
 import type { ServeOptions } from "../server/options.js";
 import { reportToConsole } from "../server/serve.js";
 import type { Protocol } from "../server/transport.js";
 import { UsageError } from "../util/errors.js";
-import { type Answers, responseOf } from "./answer.js";
-import { type ResourceOptions, resourceOf, type WebSocketOptions, webSocketOf } from "./endpoints.js";
+import { type Answers, mergeAnswers } from "./answer.js";
+import { buildResource, buildWebSocket, type ResourceOptions, type WebSocketOptions } from "./endpoints.js";
 import type { Completion } from "./events.js";
-import { type Matcher, requestOf } from "./matcher.js";
-import type { Batch, SavedAnswers } from "./responses.js";
+import { type Matcher, unwrapMatcher } from "./matcher.js";
+import type { ProxyCacheOptions, ProxyMapping } from "./responses.js";
 import { Stub } from "./stub.js";
 
 export interface ServerOptions
@@ -38,7 +38,7 @@ export interface MountOptions {
   respond?: Answers;
 }
 
-interface Slot {
+interface BuiltContract {
   definition: ContractDefinition;
   at: Place;
   contracts: Contract[];
@@ -59,91 +59,91 @@ function callerPlace(): Place {
 /** A mock whose contracts are built in code, before or after it starts. They are read like those in a file. */
 export class MockBuilder extends Mock {
   readonly #cwd: string;
-  readonly #slots: Slot[] = [];
-  readonly #everywhere: Completion["complete"] = [];
+  readonly #built: BuiltContract[] = [];
+  readonly #globalEvents: Completion["complete"] = [];
   #contracts: Contract[] = [];
 
   /** @internal */
   constructor({ fileRoot = ".", context, ...options }: ServerOptions, protocol: Protocol) {
     super(options, protocol);
     this.#cwd = path.resolve(options.cwd ?? ".");
-    this.around = {
+    this.settings = {
       folders: { roots: [path.resolve(this.#cwd, fileRoot)] },
       context: context ? withLeadingSlash(context) : undefined,
     };
     this.engine.observers.push({ problem: reportToConsole });
   }
 
-  #read(slot: Slot, definition: ContractDefinition): void {
-    const complete = [definition.on?.complete ?? [], this.#everywhere].flat();
+  #read(built: BuiltContract, definition: ContractDefinition): void {
+    const complete = [definition.on?.complete ?? [], this.#globalEvents].flat();
     const contracts = readContract(
       complete.length > 0 ? { ...definition, on: { complete } } : definition,
-      slot.at,
-      this.around,
+      built.at,
+      this.settings,
     );
-    const [defect] = contracts.flatMap(servingDefects);
+    const [defect] = contracts.flatMap(findServingDefects);
     if (defect) throw new UsageError(defect.message);
-    const replaced = slot.contracts.length;
-    Object.assign(slot, { definition, contracts });
-    if (slot === this.#slots.at(-1)) this.#contracts.splice(this.#contracts.length - replaced, replaced, ...contracts);
-    else this.#contracts = this.#slots.flatMap((each) => each.contracts);
+    const replaced = built.contracts.length;
+    Object.assign(built, { definition, contracts });
+    if (built === this.#built.at(-1)) this.#contracts.splice(this.#contracts.length - replaced, replaced, ...contracts);
+    else this.#contracts = this.#built.flatMap((each) => each.contracts);
     // References are resolved only once the mock runs, since until then `after` may name a later contract.
-    this.engine.use(this.transport ? connect(this.#contracts) : this.#contracts);
+    this.engine.use(this.transport ? resolveReferences(this.#contracts) : this.#contracts);
     this.transport?.refresh();
   }
 
   #add(definition: ContractDefinition): Stub {
-    const slot: Slot = { definition, at: callerPlace(), contracts: [] };
-    this.#slots.push(slot);
-    this.#read(slot, definition);
+    const built: BuiltContract = { definition, at: callerPlace(), contracts: [] };
+    this.#built.push(built);
+    this.#read(built, definition);
     return new Stub(
-      (change) => this.#read(slot, change(slot.definition)),
+      (change) => this.#read(built, change(built.definition)),
       (matcher) => this.when(matcher),
     );
   }
 
   /** Starts a contract. The first one that matches a request answers it. */
   when(matcher: Matcher): Stub {
-    return this.#add({ request: requestOf(matcher) });
+    return this.#add({ request: unwrapMatcher(matcher) });
   }
 
   /** Sets the response for requests that no contract matches. */
   respond(first: Answers, ...rest: Answers[]): Stub {
-    return this.#add({ response: responseOf([first, ...rest]) });
+    return this.#add({ response: mergeAnswers([first, ...rest]) });
   }
 
   /** Serves the files of a folder under a path. */
   mount(dir: string, uri: string, { respond = [], ...globs }: MountOptions = {}): this {
-    this.#add({ mount: { dir, uri, ...globs, ...responseOf([respond]) } });
+    this.#add({ mount: { dir, uri, ...globs, ...mergeAnswers([respond]) } });
     return this;
   }
 
   /** Passes all the paths below `from` to another server. */
-  proxy(batch: Batch, saved?: SavedAnswers): this {
+  proxy(batch: ProxyMapping, saved?: ProxyCacheOptions): this {
     this.#add({ proxy: { ...batch, ...saved } });
     return this;
   }
 
   resource(name: string, options: ResourceOptions): this {
-    this.#add({ resource: resourceOf(name, options) });
+    this.#add({ resource: buildResource(name, options) });
     return this;
   }
 
   webSocket(uri: string, options: WebSocketOptions): this {
-    this.#add({ websocket: webSocketOf(uri, options) });
+    this.#add({ websocket: buildWebSocket(uri, options) });
     return this;
   }
 
   /** Calls to make for every contract. */
   on({ complete }: Completion): this {
-    this.#everywhere.push(...complete);
-    for (const slot of this.#slots) this.#read(slot, slot.definition);
+    this.#globalEvents.push(...complete);
+    for (const built of this.#built) this.#read(built, built.definition);
     return this;
   }
 
   /** @internal */
   override async open(where?: { port?: number; host?: string }): Promise<this> {
-    this.engine.use(connect(this.#contracts));
+    this.engine.use(resolveReferences(this.#contracts));
     return super.open(where);
   }
 
@@ -156,7 +156,7 @@ export class MockBuilder extends Mock {
     const unwritable = this.#contracts.filter(containsFunction).map(({ description, at }) => `${description} (${at})`);
     if (unwritable.length > 0)
       throw new UsageError(`A function cannot be written as JSON, and there is one in: ${unwritable.join(", ")}.`);
-    const definitions = connect(this.#contracts).map((contract) =>
+    const definitions = resolveReferences(this.#contracts).map((contract) =>
       writeContract(contract, (file) => withSlashes(path.relative(this.#cwd, locateFile(file))) || "."),
     );
     return toPlain(asJson(definitions), true) as ContractDefinition[];

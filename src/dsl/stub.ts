@@ -1,33 +1,33 @@
 import { fromPlain } from "../json/value.js";
 import type { ContractDefinition, ScenarioDefinition, StateDefinition, VerifyDefinition } from "../model/definition.js";
-import { type Answers, responseOf } from "./answer.js";
+import { type Answers, mergeAnswers } from "./answer.js";
 import type { Completion } from "./events.js";
 import type { Matcher } from "./matcher.js";
 import { redirectTo } from "./responses.js";
 import type { Template } from "./template.js";
 
-export type Amend = (change: (definition: ContractDefinition) => ContractDefinition) => void;
+export type UpdateContract = (change: (definition: ContractDefinition) => ContractDefinition) => void;
 
 /** One contract of a mock that is built in code. Each call takes effect at once. */
 export class Stub {
-  readonly #amend: Amend;
+  readonly #update: UpdateContract;
   /** Starts the next contract of the same mock. */
   readonly when: (matcher: Matcher) => Stub;
 
   /** @internal */
-  constructor(amend: Amend, when: (matcher: Matcher) => Stub) {
-    this.#amend = amend;
+  constructor(update: UpdateContract, when: (matcher: Matcher) => Stub) {
+    this.#update = update;
     this.when = when;
   }
 
   #set(change: (definition: ContractDefinition) => ContractDefinition): this {
-    this.#amend((definition) => ({ ...definition, ...change(definition) }));
+    this.#update((definition) => ({ ...definition, ...change(definition) }));
     return this;
   }
 
   respond(first: Answers, ...rest: Answers[]): this {
     return this.#set(({ response }) => ({
-      response: responseOf([...(response ? [{ response }] : []), first, ...rest]),
+      response: mergeAnswers([...(response ? [{ response }] : []), first, ...rest]),
     }));
   }
 

@@ -1,7 +1,7 @@
-import { verbatim } from "../formats/literal.js";
+import { untrimmedText } from "../formats/literal.js";
 import type { TemplateDefinition, TextDefinition } from "../model/definition.js";
 import { UsageError } from "../util/errors.js";
-import { type Body, bodyOf } from "./answer.js";
+import { type Body, createBody } from "./answer.js";
 import { Field } from "./matcher.js";
 
 /** A FreeMarker template over the request. Use it as a text body, or wherever a response takes a string. */
@@ -11,7 +11,7 @@ export interface Template extends Body {
 
 export type TemplateVars = Record<string, string | Field>;
 
-export function templateOf(source: string, vars: TemplateVars | undefined): TemplateDefinition {
+export function buildTemplate(source: string, vars: TemplateVars | undefined): TemplateDefinition {
   const entries = Object.entries(vars ?? {}).map(([name, value]) => {
     if (value instanceof Field && !value.extractor)
       throw new UsageError(`The template's "${name}" must be a text, jsonPath, xpath, header, query, cookie or form.`);
@@ -21,9 +21,9 @@ export function templateOf(source: string, vars: TemplateVars | undefined): Temp
 }
 
 export function template(source: string, vars?: TemplateVars): Template {
-  const written = templateOf(source, vars);
-  return { ...bodyOf({ text: { template: written } }), template: written };
+  const written = buildTemplate(source, vars);
+  return { ...createBody({ text: { template: written } }), template: written };
 }
 
-export const textOf = (value: string | Template): TextDefinition =>
-  typeof value === "object" ? { template: value.template } : verbatim(String(value));
+export const toTextDefinition = (value: string | Template): TextDefinition =>
+  typeof value === "object" ? { template: value.template } : untrimmedText(String(value));

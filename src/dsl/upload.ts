@@ -1,7 +1,7 @@
-import { exactly } from "../formats/literal.js";
+import { exactMatcher } from "../formats/literal.js";
 import type { UploadDefinition, ValueDefinition } from "../model/definition.js";
 import type { FileBody } from "./bodies.js";
-import { javaPattern, Matcher } from "./matcher.js";
+import { Matcher, toJavaPattern } from "./matcher.js";
 
 export interface UploadOptions {
   filename?: string | RegExp;
@@ -10,12 +10,12 @@ export interface UploadOptions {
   content?: string | Uint8Array | FileBody;
 }
 
-function testOf(value: string | RegExp | undefined): ValueDefinition | undefined {
-  if (value instanceof RegExp) return { match: javaPattern(value) };
-  return value === undefined ? undefined : exactly(value);
+function toValueMatcher(value: string | RegExp | undefined): ValueDefinition | undefined {
+  if (value instanceof RegExp) return { match: toJavaPattern(value) };
+  return value === undefined ? undefined : exactMatcher(value);
 }
 
-function contentOf(content: UploadOptions["content"]): UploadDefinition {
+function toUploadContent(content: UploadOptions["content"]): UploadDefinition {
   if (content instanceof Uint8Array) return { base64: Buffer.from(content).toString("base64") };
   return typeof content === "object" ? { file: content.fileName } : { text: content };
 }
@@ -23,5 +23,11 @@ function contentOf(content: UploadOptions["content"]): UploadDefinition {
 /** A multipart body has a file in this field. What is left out may be anything. */
 export const upload = (field: string, { filename, contentType, content }: UploadOptions = {}): Matcher =>
   new Matcher({
-    files: { [field]: { filename: testOf(filename), contentType: testOf(contentType), ...contentOf(content) } },
+    files: {
+      [field]: {
+        filename: toValueMatcher(filename),
+        contentType: toValueMatcher(contentType),
+        ...toUploadContent(content),
+      },
+    },
   });

@@ -21,7 +21,7 @@ const BUILT_IN = [
   jsonConverter,
 ];
 
-export function convertersWith(
+export function listConverters(
   plugins: readonly { converters?: ContractConverter[] }[] = [],
   onlyPlugins = false,
 ): ContractConverter[] {

@@ -2,7 +2,7 @@ import type { ContractDefinition, RequestDefinition, ResponseDefinition } from "
 import type { Vocabulary } from "../model/vocabulary.js";
 
 /** A place in a file: a path into its data, or a line number. */
-export type Where = readonly (string | number)[] | number;
+export type FileLocation = readonly (string | number)[] | number;
 
 /** A file that is offered to the converters. */
 export interface ContractFile {
@@ -21,15 +21,15 @@ export interface ContractFile {
   /** Opens another file by its path relative to this one. */
   sibling(relativePath: string): ContractFile;
   /** Throws a load error that points at `where`. */
-  fail(message: string, where?: Where): never;
+  fail(message: string, where?: FileLocation): never;
   /** Records an error and returns, so that one run can report every error before the loading fails. */
-  refuse(message: string, where?: Where): void;
-  warn(message: string, where?: Where): void;
+  refuse(message: string, where?: FileLocation): void;
+  warn(message: string, where?: FileLocation): void;
 }
 
 export interface ConvertedContract {
   contract: ContractDefinition;
-  where?: Where;
+  where?: FileLocation;
   /** False for a contract that starts switched off. */
   enabled?: boolean;
   /**

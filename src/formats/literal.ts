@@ -5,27 +5,27 @@ import { trim } from "./moco/reading.js";
 // Moco's format trims strings. These helpers write text from other sources so that its outer spaces survive.
 
 /** A pattern that matches exactly this text. Spaces at its ends are escaped, so that trimming keeps them. */
-export const patternFor = (text: string): string =>
+export const literalPattern = (text: string): string =>
   quoteRegex(text).replace(/^[\0- ]|[\0- ]$/g, (space) => `\\x${space.charCodeAt(0).toString(16).padStart(2, "0")}`);
 
 /** A matcher for exactly this text. */
-export const exactly = (text: string): string | { match: string } =>
-  text === trim(text) ? text : { match: patternFor(text) };
+export const exactMatcher = (text: string): string | { match: string } =>
+  text === trim(text) ? text : { match: literalPattern(text) };
 
 /** A matcher for text that starts with, ends with or contains this. */
-export function partly(
+export function substringMatcher(
   operator: "startsWith" | "endsWith" | "contain",
   text: string,
 ): Partial<Record<typeof operator | "match", string>> {
   if (text === trim(text)) return { [operator]: text };
   return {
-    match: `(?s)${operator === "startsWith" ? "" : ".*"}${patternFor(text)}${operator === "endsWith" ? "" : ".*"}`,
+    match: `(?s)${operator === "startsWith" ? "" : ".*"}${literalPattern(text)}${operator === "endsWith" ? "" : ".*"}`,
   };
 }
 
 /** A response text that is sent as it is. */
-export const verbatim = (text: string): TextDefinition => (text === trim(text) ? text : { raw: text });
+export const untrimmedText = (text: string): TextDefinition => (text === trim(text) ? text : { raw: text });
 
 /** Removes anchors such as `^` and `$`, so that a pattern can be embedded in a longer one. */
-export const unanchored = (pattern: string): string =>
+export const stripAnchors = (pattern: string): string =>
   pattern.replace(/\\[AZz]|\\.|\[(?:\\.|[^\]])*\]|[$^]/gs, (token) => (/^(\\[AZz]|[$^])$/.test(token) ? "" : token));

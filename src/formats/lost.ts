@@ -3,43 +3,43 @@ import type { ContractDefinition } from "../model/definition.js";
 import type { ExportedContract, Written } from "./converter.js";
 
 /** Records a feature of a contract that the target format cannot express. */
-export type Lose = (what: string) => void;
+export type ReportLoss = (what: string) => void;
 
 /** Writes each enabled contract, and collects the features that `write` reports as lost. */
 export function writeEach<T>(
   contracts: readonly ExportedContract[],
-  write: (contract: ExportedContract, lose: Lose, index: number) => T[],
+  write: (contract: ExportedContract, lose: ReportLoss, index: number) => T[],
 ): { items: T[]; lost: Written["lost"] } {
   const lost: Written["lost"] = [];
   const items = contracts.flatMap((contract, index) => {
-    const said = new Set<string>();
-    if (!contract.enabled) said.add("a contract that is switched off (left out)");
-    else if (contract.variables.length > 0) said.add("variables (their examples are filled in)");
-    const written = contract.enabled ? write(contract, (what) => said.add(what), index) : [];
-    for (const what of said) lost.push({ description: contract.description, what });
+    const losses = new Set<string>();
+    if (!contract.enabled) losses.add("a contract that is switched off (left out)");
+    else if (contract.variables.length > 0) losses.add("variables (their examples are filled in)");
+    const written = contract.enabled ? write(contract, (what) => losses.add(what), index) : [];
+    for (const what of losses) lost.push({ description: contract.description, what });
     return written;
   });
   return { items, lost };
 }
 
-export const switchedOff = (contracts: readonly ExportedContract[]): Written["lost"] =>
+export const disabledContractLosses = (contracts: readonly ExportedContract[]): Written["lost"] =>
   contracts
     .filter(({ enabled }) => !enabled)
     .map(({ description }) => ({ description, what: "a contract that is switched off (it is now on)" }));
 
-export function loseVerify({ verify }: ContractDefinition, lose: Lose, kept: readonly string[] = []): void {
+export function reportVerifyLoss({ verify }: ContractDefinition, lose: ReportLoss, kept: readonly string[] = []): void {
   for (const key of Object.keys(verify ?? {})) if (!kept.includes(key)) lose(`verify.${key}`);
 }
 
-export function loseFlow({ after, scenario }: ContractDefinition, lose: Lose): void {
+export function reportFlowLoss({ after, scenario }: ContractDefinition, lose: ReportLoss): void {
   if (after) lose("after (the contract is always due)");
   if (scenario) lose("scenario (the contract answers in every state)");
 }
 
-export const namesAddress = (value: unknown): boolean =>
+export const usesAddressVariables = (value: unknown): boolean =>
   stringsIn(asJson(value)).some((text) => /\{(host|port)\}/.test(text));
 
-export const atDefaultAddress = (text: string): string =>
+export const fillDefaultAddress = (text: string): string =>
   text.replaceAll("{host}", "localhost").replaceAll("{port}", "12306");
 
 /** Whether a response, at any depth, has one of the keys. The inside of a JSON body does not count. */
@@ -51,7 +51,7 @@ export function usesKey(value: unknown, ...keys: string[]): boolean {
 }
 
 /** Reports a key as lost, and returns an empty object to stand in its place. */
-export function leftOut(lose: Lose, what: string): Record<string, never> {
+export function omitKey(lose: ReportLoss, what: string): Record<string, never> {
   lose(what);
   return {};
 }

@@ -3,10 +3,10 @@ import type { RulesDefinition } from "../model/rule.js";
 import { groupBy } from "../util/collections.js";
 
 /** Rule words and JSON Schemas, each with the path that it applies to. */
-export type Terms = [path: string, term: Json][];
+export type RuleTerms = [path: string, term: Json][];
 
 /** Builds a contract's map of rules. Several terms for one path become an array. */
-export function rulesFrom(terms: Terms): RulesDefinition | undefined {
+export function groupRuleTerms(terms: RuleTerms): RulesDefinition | undefined {
   const rules = Array.from(
     groupBy(terms, ([path]) => path),
     ([path, group]): [string, Json | undefined] => {

@@ -1,12 +1,12 @@
 import { findRuleProblems } from "../compare/rule-problems.js";
-import { linkOf } from "../load/connect.js";
-import { isWritten } from "../load/container.js";
+import { linkVariable } from "../load/connect.js";
+import { isUserWritten } from "../load/container.js";
 import { capturedExample } from "../load/json-body.js";
 import type { ContractSet } from "../load/load.js";
 import type { Contract } from "../model/contract.js";
 import { isInFlow } from "../model/flow.js";
 import type { ContractProblem } from "../model/mismatch.js";
-import { lint, verifyingDefects } from "../respond/inspect.js";
+import { findVerifyingDefects, lint } from "../respond/inspect.js";
 import { requestedSkipReason } from "../run/skip-reason.js";
 import type { PlanStep } from "../run/step.js";
 import { type SimulatedRequest, Simulator } from "../simulate/simulator.js";
@@ -46,7 +46,7 @@ function checkRoundTrip(step: PlanStep, simulator: Simulator, turn: SimulatedReq
 
 /** Warns of an example link to another host, since `verify` follows a link only to the origin that returned it. */
 function checkLinkOrigin({ contract, variableSources: from }: PlanStep): Finding[] {
-  const name = linkOf(contract) ?? "";
+  const name = linkVariable(contract) ?? "";
   const capturer = from.get(name)?.contract;
   const link = capturer && capturedExample(capturer, name);
   const [, rest] = (typeof link === "string" && /^https?:\/\/(?!\{host\})[^/?]*(.*)$/is.exec(link)) || [];
@@ -60,7 +60,7 @@ const hasError = (problems: readonly ContractProblem[]): boolean =>
 
 /** Finds the problems that show without building a request. */
 function checkStatically(contract: Contract, { variables }: Simulator): Finding[] {
-  const problems = [...verifyingDefects(contract), ...findMissingFiles(contract), ...lint(contract)];
+  const problems = [...findVerifyingDefects(contract), ...findMissingFiles(contract), ...lint(contract)];
   if (!hasError(problems)) problems.push(...findRuleProblems(contract, variables));
   return problems.map((problem) => ({ ...problem, contract }));
 }
@@ -81,7 +81,7 @@ function checkStep(step: PlanStep, simulator: Simulator, turn: SimulatedRequest 
  */
 export function checkContracts(set: ContractSet, options: VerifyOptions): Finding[] {
   const simulator = new Simulator(set.contracts, options);
-  const written = set.contracts.filter(isWritten);
+  const written = set.contracts.filter(isUserWritten);
   const found = new Map(written.map((contract) => [contract, checkStatically(contract, simulator)]));
   const hasFlows = written.some(isInFlow);
   const needsSimulation = (contract: Contract): boolean =>

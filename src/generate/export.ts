@@ -1,9 +1,9 @@
 import path from "node:path";
 import type { ExportedContract } from "../formats/converter.js";
-import type { NameFile } from "../formats/moco/keys.js";
+import type { FileNamer } from "../formats/moco/keys.js";
 import { writeContract } from "../formats/moco/write.js";
 import type { Json } from "../json/value.js";
-import { locateFile, readLocated, withSlashes } from "../load/files.js";
+import { locateFile, readFileAt, withSlashes } from "../load/files.js";
 import { fillConditions } from "../match/conditions.js";
 import type { Contract } from "../model/contract.js";
 import { STATE_HEADER } from "../model/state-header.js";
@@ -11,8 +11,8 @@ import type { VariableFiller } from "../model/variables.js";
 import { convertToTypeOf, isAddressVariable, type VariableLookup } from "../model/variables.js";
 import { allParts } from "../model/walk.js";
 import { fillParts, partKindOf } from "../respond/parts.js";
-import { Examples } from "../respond/scope.js";
-import { bytesOf, headersOf } from "../respond/wire.js";
+import { VariableExamples } from "../respond/scope.js";
+import { replyBytes, replyHeaders } from "../respond/wire.js";
 import { variableUsage } from "../run/variable-usage.js";
 import { Simulator } from "../simulate/simulator.js";
 import { MocozError } from "../util/errors.js";
@@ -24,7 +24,7 @@ const ADDRESS = new Map<string, Json>([
 ]);
 
 /** Returns the contract with each variable replaced by its example. */
-function fillExamples(contract: Contract, examples: Examples): Contract {
+function fillExamples(contract: Contract, examples: VariableExamples): Contract {
   const { variables } = examples;
   const lookup: VariableLookup = (name) => examples.value(name, contract);
   const typed: VariableLookup = (name) =>
@@ -42,7 +42,11 @@ function fillExamples(contract: Contract, examples: Examples): Contract {
   };
 }
 
-function exportExample(contract: Contract, simulator: Simulator, examples: Examples): ExportedContract["example"] {
+function exportExample(
+  contract: Contract,
+  simulator: Simulator,
+  examples: VariableExamples,
+): ExportedContract["example"] {
   const live = allParts(contract.response).find((part) => partKindOf(part).unverifiable)?.kind;
   const kind =
     live ?? (contract.websocket ? "websocket" : contract.request.find((each) => each.kind === "mount")?.kind);
@@ -63,8 +67,8 @@ function exportExample(contract: Contract, simulator: Simulator, examples: Examp
       },
       responses: simulator.replies([contract], request, examples).map((reply) => ({
         status: contract.role === "guard" && !contract.hasResponse ? 400 : reply.status,
-        headers: headersOf(reply).map(([name, value]) => [name, value]),
-        body: reply.body && bytesOf(reply),
+        headers: replyHeaders(reply).map(([name, value]) => [name, value]),
+        body: reply.body && replyBytes(reply),
       })),
     };
   } catch (error) {
@@ -79,8 +83,8 @@ function exportExample(contract: Contract, simulator: Simulator, examples: Examp
  */
 export function exportContracts(contracts: readonly Contract[], cwd: string): ExportedContract[] {
   const simulator = new Simulator(contracts);
-  const examples = new Examples(contracts, simulator.variables, ADDRESS);
-  const nameFile: NameFile = (file) => withSlashes(path.relative(cwd, locateFile(file))) || ".";
+  const examples = new VariableExamples(contracts, simulator.variables, ADDRESS);
+  const nameFile: FileNamer = (file) => withSlashes(path.relative(cwd, locateFile(file))) || ".";
   return contracts.map((contract) => {
     const { required: needs, optional: likes, captures } = variableUsage(contract, simulator.variables, () => false);
     const names = [...needs, ...likes, ...captures].filter((name) => !isAddressVariable(name));
@@ -96,7 +100,7 @@ export function exportContracts(contracts: readonly Contract[], cwd: string): Ex
         example ??= exportExample(contract, simulator, examples);
         return example;
       },
-      readFile: (name) => readLocated(path.resolve(cwd, name), name),
+      readFile: (name) => readFileAt(path.resolve(cwd, name), name),
     };
   });
 }

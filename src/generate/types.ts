@@ -1,11 +1,11 @@
 import { isNumber, type Json } from "../json/value.js";
-import { isWritten } from "../load/container.js";
+import { isUserWritten } from "../load/container.js";
 import { jsonSample } from "../match/kinds/json.js";
 import type { Condition, Contract } from "../model/contract.js";
 import { Variables } from "../model/variables.js";
 import { allParts } from "../model/walk.js";
-import { Examples } from "../respond/scope.js";
-import { holdsTemplate, writtenJson } from "../respond/written-json.js";
+import { VariableExamples } from "../respond/scope.js";
+import { containsTemplate, listJsonExamples } from "../respond/written-json.js";
 import { requestShape, responseShape } from "../shape/contract-shapes.js";
 import type { Shape } from "../shape/shape.js";
 import { quoteString, TypePrinter } from "../shape/to-typescript.js";
@@ -27,10 +27,10 @@ function typeOfExample(example: Json | undefined): string {
 
 class ContractTypes {
   readonly printer = new TypePrinter();
-  readonly #examples: Examples;
+  readonly #examples: VariableExamples;
 
   constructor(contracts: readonly Contract[]) {
-    this.#examples = new Examples(contracts, new Variables(contracts), new Map());
+    this.#examples = new VariableExamples(contracts, new Variables(contracts), new Map());
   }
 
   #hasVariable = (text: string): boolean => this.#examples.variables.namesIn(text).length > 0;
@@ -52,8 +52,8 @@ class ContractTypes {
 
   response(contract: Contract): string[] {
     const { verify, response, at } = contract;
-    const shapes = writtenJson(contract).map(({ example, isTemplate }) =>
-      responseShape(contract, example, { at, isPlaceholder: isTemplate ? holdsTemplate : this.#hasVariable }),
+    const shapes = listJsonExamples(contract).map(({ example, isTemplate }) =>
+      responseShape(contract, example, { at, isPlaceholder: isTemplate ? containsTemplate : this.#hasVariable }),
     );
     const hasBody = allParts(response).some(({ kind }) => kind === "body" || kind === "sse");
     const hasOnlyRules = !hasBody && verify.match.length > 0 && !verify.match.some(({ path }) => isXpath(path));
@@ -69,7 +69,7 @@ export function generateTypeModule(contracts: readonly Contract[]): string {
     const union = [...new Set(alike.flatMap((contract) => types[side](contract)))].join(" | ") || "unknown";
     return `    ${side}: ${union.replaceAll("\n", "\n    ")};`;
   };
-  const described = [...groupBy(contracts.filter(isWritten), ({ description }) => quoteString(description))];
+  const described = [...groupBy(contracts.filter(isUserWritten), ({ description }) => quoteString(description))];
   const members = described.flatMap(([name, alike]) => [
     `  ${name}: {`,
     member("request", alike),

@@ -2,10 +2,10 @@ import type { Socket } from "node:net";
 import { Readable } from "node:stream";
 import type { Dispatcher } from "undici";
 import { errorCode, MocozError } from "../util/errors.js";
-import { type Connection, type Connections, MOST_HEADER_BYTES } from "./connections.js";
-import { fromWire, headerValues, type Pair, pairsOf, pairsToWire } from "./text.js";
+import { type Connection, type ConnectionPool, MAX_HEADER_BYTES } from "./connections.js";
+import { fromWire, headerValues, type Pair, pairsToWire, recordToPairs } from "./text.js";
 
-export interface Outgoing {
+export interface OutgoingRequest {
   method: string;
   url: string;
   headers: readonly Pair[];
@@ -15,38 +15,38 @@ export interface Outgoing {
   silenceMs?: readonly [number, number];
 }
 
-type Flow = Dispatcher.DispatchController;
+type Controller = Dispatcher.DispatchController;
 
-export interface Receiver {
-  head(status: number, headers: Pair[], flow: Flow): void;
-  data(chunk: Buffer, flow: Flow): void;
+export interface ResponseReceiver {
+  head(status: number, headers: Pair[], controller: Controller): void;
+  data(chunk: Buffer, controller: Controller): void;
   end(): void;
   fail(error: Error): void;
 }
 
 const SAFE_METHODS = new Set(["GET", "HEAD", "OPTIONS", "TRACE", "QUERY"]);
-const CLOSED = new Set(["ECONNRESET", "EPIPE", "UND_ERR_SOCKET"]);
+const CLOSED_CODES = new Set(["ECONNRESET", "EPIPE", "UND_ERR_SOCKET"]);
 const INTERIM_HEAD = /HTTP\/1\.\d 1(\d\d).*?(?:\r\n\r\n|$)/gsy;
 const LAST_DIGIT = "HTTP/1.1 10".length;
 
 /** One request and its response. It adds what undici leaves out: 100 responses, and a retry on a stale connection. */
-export class Call implements Dispatcher.DispatchHandler {
+export class HttpCall implements Dispatcher.DispatchHandler {
   #connection: Connection;
   #isReused: boolean;
   #socket: Socket | undefined;
-  #flow: Flow | undefined;
+  #controller: Controller | undefined;
   /** The first bytes of the response, as Latin-1. */
-  #heard = "";
+  #received = "";
   #status = 0;
-  #isOver = false;
+  #isDone = false;
 
   constructor(
-    readonly connections: Connections,
+    readonly connections: ConnectionPool,
     readonly address: { origin: string; path: string },
-    readonly outgoing: Outgoing,
-    readonly receiver: Receiver,
+    readonly outgoing: OutgoingRequest,
+    readonly receiver: ResponseReceiver,
   ) {
-    const mayReuse = SAFE_METHODS.has(outgoing.method) || !connections.abrupt.has(address.origin);
+    const mayReuse = SAFE_METHODS.has(outgoing.method) || !connections.unreliableOrigins.has(address.origin);
     const idle = mayReuse ? connections.takeIdle(address.origin) : undefined;
     this.#isReused = idle !== undefined;
     this.#connection = idle ?? connections.open(address.origin);
@@ -63,66 +63,66 @@ export class Call implements Dispatcher.DispatchHandler {
   }
 
   abort(reason: Error): void {
-    if (this.#isOver) return;
-    if (this.#flow) this.#flow.abort(reason);
+    if (this.#isDone) return;
+    if (this.#controller) this.#controller.abort(reason);
     else this.connections.discard(this.#connection, reason);
   }
 
   /**
    * undici fails on an unexpected 100 but skips other 1xx responses, so a 100 is changed to 102 before it is parsed.
    */
-  readonly #hear = (chunk: Buffer): void => {
-    const before = this.#heard.length;
-    if (before > MOST_HEADER_BYTES) return;
-    this.#heard += chunk.toString("latin1");
-    for (const head of this.#heard.matchAll(INTERIM_HEAD)) {
+  readonly #rewriteContinue = (chunk: Buffer): void => {
+    const before = this.#received.length;
+    if (before > MAX_HEADER_BYTES) return;
+    this.#received += chunk.toString("latin1");
+    for (const head of this.#received.matchAll(INTERIM_HEAD)) {
       const digit = head.index + LAST_DIGIT - before;
       if (head[1] === "00" && digit >= 0) chunk.write("2", digit);
     }
   };
 
-  onRequestStart(flow: Flow): void {
-    this.#flow = flow;
-    this.#socket = this.#connection.socket?.on("data", this.#hear);
+  onRequestStart(controller: Controller): void {
+    this.#controller = controller;
+    this.#socket = this.#connection.socket?.on("data", this.#rewriteContinue);
     this.#isReused = (this.#socket?.bytesRead ?? 0) > 0;
   }
 
-  onResponseStart(flow: Flow, status: number, fields: Parameters<typeof pairsOf>[0]): void {
+  onResponseStart(controller: Controller, status: number, fields: Parameters<typeof recordToPairs>[0]): void {
     if (status < 200) return;
-    this.#socket?.off("data", this.#hear);
-    const headers = pairsOf(fields).map((pair): Pair => [pair[0], fromWire(pair[1])]);
+    this.#socket?.off("data", this.#rewriteContinue);
+    const headers = recordToPairs(fields).map((pair): Pair => [pair[0], fromWire(pair[1])]);
     // Some servers send a 408 as they close an idle connection. It is not the response to this request.
-    if (status === 408 && this.#mayRepeat() && /close/i.test(headerValues(headers, "connection").join())) {
-      this.#heard = "";
-      flow.abort(Object.assign(new Error("it was idle for too long"), { code: "ECONNRESET" }));
+    if (status === 408 && this.#mayRetry() && /close/i.test(headerValues(headers, "connection").join())) {
+      this.#received = "";
+      controller.abort(Object.assign(new Error("it was idle for too long"), { code: "ECONNRESET" }));
       return;
     }
     this.#status = status;
-    this.receiver.head(status, headers, flow);
+    this.receiver.head(status, headers, controller);
   }
 
-  onResponseData(flow: Flow, chunk: Buffer): void {
-    this.receiver.data(chunk, flow);
+  onResponseData(controller: Controller, chunk: Buffer): void {
+    this.receiver.data(chunk, controller);
   }
 
   onResponseEnd(): void {
-    this.#isOver = true;
+    this.#isDone = true;
     this.connections.release(this.#connection);
     this.receiver.end();
   }
 
-  onResponseError(_: Flow, error: Error): void {
+  onResponseError(_: Controller, error: Error): void {
     this.connections.discard(this.#connection);
-    const wasStale = this.#isReused && this.#heard === "" && CLOSED.has(errorCode(error) ?? "");
-    if (wasStale) this.connections.abrupt.add(this.address.origin);
-    if (wasStale && this.#mayRepeat()) {
+    const wasStale = this.#isReused && this.#received === "" && CLOSED_CODES.has(errorCode(error) ?? "");
+    if (wasStale) this.connections.unreliableOrigins.add(this.address.origin);
+    if (wasStale && this.#mayRetry()) {
       this.#connection = this.connections.open(this.address.origin);
       this.#isReused = false;
-      this.#flow = undefined;
+      this.#controller = undefined;
       this.start();
       return;
     }
-    this.#isOver = true;
+    this.#isDone = true;
     const isShort = errorCode(error) === "UND_ERR_RES_CONTENT_LENGTH_MISMATCH";
     // A 304 has no body, but may give the Content-Length of the cached one.
     if (isShort && this.#status === 304) this.receiver.end();
@@ -137,8 +137,8 @@ export class Call implements Dispatcher.DispatchHandler {
   }
 
   /** A request is sent again only if its method is safe, or if it never went out, as shown by having no controller. */
-  #mayRepeat(): boolean {
+  #mayRetry(): boolean {
     const { method, body } = this.outgoing;
-    return this.#isReused && !(body instanceof Readable) && (SAFE_METHODS.has(method) || !this.#flow);
+    return this.#isReused && !(body instanceof Readable) && (SAFE_METHODS.has(method) || !this.#controller);
   }
 }

@@ -25,7 +25,7 @@ export function decodeExactly(bytes: Buffer, charset?: string): string | undefin
 }
 
 /** Detects UTF-8, UTF-16 or UTF-32 from a byte-order mark, or from the zero bytes around ASCII characters. */
-function markedCharset(bytes: Buffer): string | undefined {
+function detectMarkedCharset(bytes: Buffer): string | undefined {
   const [a, b, c, d] = bytes;
   if (a === 0xef && b === 0xbb && c === 0xbf) return "utf-8";
   if (c === 0 && d === 0 && ((a === 0xff && b === 0xfe) || (a && b === 0))) return "utf-32le";
@@ -46,7 +46,7 @@ function looksLikeGbk(bytes: Buffer): boolean {
 const UTF8_OR_STRAY = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|([\x80-\xff])/g;
 
 /** Decodes UTF-8 that has a few Windows-1252 bytes in it. `at` is the offset of the first of them in the text. */
-function asMixed(bytes: Buffer): { text: string; at: number } | undefined {
+function decodeMixed(bytes: Buffer): { text: string; at: number } | undefined {
   const raw = bytes.toString("latin1");
   const found = Array.from(raw.matchAll(UTF8_OR_STRAY));
   const strays = found.filter(([, stray]) => stray !== undefined);
@@ -59,9 +59,9 @@ function asMixed(bytes: Buffer): { text: string; at: number } | undefined {
 
 /** Decodes a file. If the encoding had to be guessed, `assumed` names it and `at` is the first affected offset. */
 export function decodeFile(bytes: Buffer, encoding?: string): { text: string; assumed?: string; at?: number } {
-  const charset = markedCharset(bytes) ?? encoding;
+  const charset = detectMarkedCharset(bytes) ?? encoding;
   if (charset !== undefined || isUtf8(bytes)) return { text: withoutBom(decode(bytes, charset)) };
-  const mixed = asMixed(bytes);
+  const mixed = decodeMixed(bytes);
   if (mixed) return { ...mixed, assumed: "UTF-8 with stray bytes of Windows-1252" };
   const assumed = looksLikeGbk(bytes) ? "GBK" : "Windows-1252";
   const text = decode(bytes, assumed);
@@ -71,5 +71,5 @@ export function decodeFile(bytes: Buffer, encoding?: string): { text: string; as
 /** An XML document's text: in the charset of its Content-Type, else in the one that it names itself. */
 export function decodeXml(bytes: Buffer, charset?: string): string {
   const declared = /^<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)/.exec(bytes.toString("latin1", 0, 200))?.[1];
-  return withoutBom(decode(bytes, charset ?? markedCharset(bytes) ?? declared));
+  return withoutBom(decode(bytes, charset ?? detectMarkedCharset(bytes) ?? declared));
 }

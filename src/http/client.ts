@@ -1,17 +1,17 @@
 import { Readable } from "node:stream";
 import { errorCode, errorMessage, MocozError } from "../util/errors.js";
-import { Call, type Outgoing, type Receiver } from "./call.js";
-import { Connections, MOST_HEADER_BYTES, type SocketSettings } from "./connections.js";
+import { HttpCall, type OutgoingRequest, type ResponseReceiver } from "./call.js";
+import { ConnectionPool, MAX_HEADER_BYTES, type SocketSettings } from "./connections.js";
 import { encodeComponent, type Pair } from "./text.js";
 
-export interface Incoming {
+export interface StreamedResponse {
   status: number;
   headers: Pair[];
   body: Readable;
   version?: string;
 }
 
-export interface Whole {
+export interface BufferedResponse {
   status: number;
   headers: Pair[];
   bytes: Buffer;
@@ -19,7 +19,7 @@ export interface Whole {
 }
 
 /** A call under way. */
-export interface Pending<T> {
+export interface PendingCall<T> {
   done: Promise<T>;
   abort(reason: Error): void;
 }
@@ -28,7 +28,7 @@ export class TooLargeError extends MocozError {
   override name = "TooLargeError";
 }
 
-const HEADERS_TOO_LARGE = `its headers are larger than ${MOST_HEADER_BYTES / 1024} KiB`;
+const HEADERS_TOO_LARGE = `its headers are larger than ${MAX_HEADER_BYTES / 1024} KiB`;
 const CAUSES = new Map([
   ["ECONNREFUSED", "the connection was refused"],
   ["ECONNRESET", "the connection was reset"],
@@ -47,7 +47,7 @@ const CAUSES = new Map([
 const REFUSED_CERTIFICATE = /ALERT_(HANDSHAKE_FAILURE|UNKNOWN_CA|.*CERTIFICATE)/;
 
 /** Why a call failed, in one plain phrase. */
-export function plainCause(error: unknown): string {
+export function describeCallError(error: unknown): string {
   const code = errorCode(error) ?? "";
   if (REFUSED_CERTIFICATE.test(code))
     return "it refused the TLS handshake, and may want a client certificate that it trusts (--client-cert)";
@@ -86,7 +86,7 @@ export async function readAll(body: Readable, limit: number): Promise<Buffer> {
 
 /** The HTTP client of the verifier and the proxy. It follows no redirects, and `close` ends its connections. */
 export class HttpClient {
-  #connections: Connections | undefined;
+  #connections: ConnectionPool | undefined;
   readonly settings: SocketSettings;
 
   constructor({ insecure, ...settings }: SocketSettings & { insecure?: boolean } = {}) {
@@ -94,41 +94,41 @@ export class HttpClient {
   }
 
   /** Loads undici now, so that the first call does not pay for it. */
-  prepare(): Connections {
-    this.#connections ??= new Connections(this.settings);
+  prepare(): ConnectionPool {
+    this.#connections ??= new ConnectionPool(this.settings);
     return this.#connections;
   }
 
-  #call(outgoing: Outgoing, receiver: Receiver): Call {
-    return new Call(this.prepare(), splitUrl(outgoing.url), outgoing, receiver).start();
+  #call(outgoing: OutgoingRequest, receiver: ResponseReceiver): HttpCall {
+    return new HttpCall(this.prepare(), splitUrl(outgoing.url), outgoing, receiver).start();
   }
 
   /** Resolves as soon as the headers have arrived, with the body as a stream. */
-  send(outgoing: Outgoing): Promise<Incoming> {
+  send(outgoing: OutgoingRequest): Promise<StreamedResponse> {
     const { signal } = outgoing;
     return new Promise((resolve, reject) => {
       signal?.throwIfAborted();
       let body: Readable | undefined;
-      let isOver = false;
-      const leave = (): void => call.abort(signal?.reason);
+      let isDone = false;
+      const onAbort = (): void => call.abort(signal?.reason);
       const finish = (): void => {
-        isOver = true;
-        signal?.removeEventListener("abort", leave);
+        isDone = true;
+        signal?.removeEventListener("abort", onAbort);
       };
       const call = this.#call(outgoing, {
-        head(status, headers, flow) {
+        head(status, headers, controller) {
           body = new Readable({
             highWaterMark: 64 * 1024,
-            read: () => void (isOver || flow.resume()),
+            read: () => void (isDone || controller.resume()),
             destroy(error, done) {
-              if (!isOver) flow.abort(error ?? new Error("its reader left"));
+              if (!isDone) controller.abort(error ?? new Error("its reader left"));
               done(error);
             },
           });
           // The reader still sees any error. Without a listener, an error while nobody reads would end the process.
           resolve({ status, headers, body: body.on("error", () => {}) });
         },
-        data: (chunk, flow) => void (body?.push(chunk) || flow.pause()),
+        data: (chunk, controller) => void (body?.push(chunk) || controller.pause()),
         end() {
           finish();
           body?.push(null);
@@ -140,14 +140,14 @@ export class HttpClient {
           else reject(error);
         },
       });
-      if (!isOver) signal?.addEventListener("abort", leave);
+      if (!isDone) signal?.addEventListener("abort", onAbort);
     });
   }
 
   /** Reads the whole response into memory, at half the cost of `send` with its stream and abort signal. */
-  collect(outgoing: Outgoing, limit: number): Pending<Whole> {
-    let call: Call | undefined;
-    const done = new Promise<Whole>((resolve, reject) => {
+  collect(outgoing: OutgoingRequest, limit: number): PendingCall<BufferedResponse> {
+    let call: HttpCall | undefined;
+    const done = new Promise<BufferedResponse>((resolve, reject) => {
       const chunks: Buffer[] = [];
       let status = 0;
       let headers: Pair[] = [];
@@ -157,9 +157,9 @@ export class HttpClient {
           status = code;
           headers = pairs;
         },
-        data(chunk, flow) {
+        data(chunk, controller) {
           size += chunk.length;
-          if (size > limit) flow.abort(tooLarge(limit));
+          if (size > limit) controller.abort(tooLarge(limit));
           else chunks.push(chunk);
         },
         end: () => resolve({ status, headers, bytes: Buffer.concat(chunks, size) }),

@@ -9,7 +9,7 @@ import { lazy } from "../util/lazy.js";
 const undiciClient = lazy<typeof Client>("undici/lib/dispatcher/client.js");
 const undiciConnector = lazy<typeof buildConnector>("undici/lib/core/connect.js");
 
-export const MOST_HEADER_BYTES = 256 * 1024;
+export const MAX_HEADER_BYTES = 256 * 1024;
 /** Some servers close an idle connection after two seconds, and give no notice. */
 const IDLE_MS = 1000;
 
@@ -25,7 +25,7 @@ export interface SocketSettings {
  * A server may reject an upload and close while it is still being sent. Node would destroy the socket on the failed
  * write, before the response is read. So such write errors are ignored, and the close shows when reading ends.
  */
-function readingToTheEnd(socket: Socket): Socket {
+function ignoreWriteResets(socket: Socket): Socket {
   const { _write: write, _writev: writev } = socket;
   const lenient = (done: (error?: Error | null) => void) => (error?: Error | null) =>
     done(/^(EPIPE|ECONNRESET)$/.test(errorCode(error) ?? "") ? null : error);
@@ -44,22 +44,22 @@ export class Connection {
     connect: buildConnector.connector,
   ) {
     this.client = new (undiciClient())(origin, {
-      maxHeaderSize: MOST_HEADER_BYTES,
+      maxHeaderSize: MAX_HEADER_BYTES,
       keepAliveTimeout: IDLE_MS,
       connect: (options, connected) => {
         // The types do not say so, but a connector returns its socket synchronously.
-        this.socket = readingToTheEnd(connect(options, connected) as unknown as Socket);
+        this.socket = ignoreWriteResets(connect(options, connected) as unknown as Socket);
       },
     });
   }
 }
 
 /** The connections of one client. An idle connection is kept until it closes. */
-export class Connections {
+export class ConnectionPool {
   readonly #all = new Set<Connection>();
   readonly #idle = new Set<Connection>();
   /** Origins that have closed a reused connection during a request. Unsafe methods get a new connection to these. */
-  readonly abrupt = new Set<string>();
+  readonly unreliableOrigins = new Set<string>();
   readonly #connect: buildConnector.connector;
 
   constructor(settings: SocketSettings) {

@@ -21,13 +21,13 @@ const DEFLATE: Coding = {
 };
 const CODINGS = new Map(Object.entries({ gzip: GZIP, "x-gzip": GZIP, br: BROTLI, deflate: DEFLATE }));
 
-const namesIn = (header: string | undefined): string[] =>
+const parseCodings = (header: string | undefined): string[] =>
   (header ?? "")
     .toLowerCase()
     .split(/\s*,\s*/)
     .filter((name) => name !== "" && name !== "identity");
 
-function codingNamed(name: string): Coding {
+function findCoding(name: string): Coding {
   const coding = CODINGS.get(name);
   if (!coding) throw new Error(`the content encoding "${name}" is not supported`);
   return coding;
@@ -36,12 +36,15 @@ function codingNamed(name: string): Coding {
 /** Undoes a Content-Encoding. It throws on a broken or unknown one, and when the result would pass the limit. */
 export function decompress(bytes: Buffer, header: string | undefined, maxOutputLength?: number): Buffer {
   if (bytes.length === 0) return bytes;
-  return namesIn(header).reduceRight((packed, name) => codingNamed(name).unpack(packed, { maxOutputLength }), bytes);
+  return parseCodings(header).reduceRight(
+    (packed, name) => findCoding(name).unpack(packed, { maxOutputLength }),
+    bytes,
+  );
 }
 
 /** Undoes a Content-Encoding on a stream. Errors are emitted on the returned stream. */
-export const decompressing = (body: Readable, header: string): Readable =>
-  namesIn(header).reduceRight((packed, name) => pipeline(packed, codingNamed(name).unpacking(), () => {}), body);
+export const decompressStream = (body: Readable, header: string): Readable =>
+  parseCodings(header).reduceRight((packed, name) => pipeline(packed, findCoding(name).unpacking(), () => {}), body);
 
 export const compress = (bytes: Buffer, header: string | undefined): Buffer =>
-  namesIn(header).reduce((plain, name) => CODINGS.get(name)?.pack(plain) ?? plain, bytes);
+  parseCodings(header).reduce((plain, name) => CODINGS.get(name)?.pack(plain) ?? plain, bytes);

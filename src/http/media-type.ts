@@ -23,7 +23,7 @@ export const charsetOf = (contentType: string | undefined): string | undefined =
   contentType?.includes(";") ? charsetIn(contentType) : undefined;
 
 /** Whether `actual` has the expected type and every expected parameter. It may have more parameters. */
-export function fitsMediaType(expected: string, actual: string): boolean {
+export function matchesMediaType(expected: string, actual: string): boolean {
   const wanted = parseMediaType(expected);
   const got = parseMediaType(actual);
   const normal = (name: string, value: string | undefined): string | undefined =>

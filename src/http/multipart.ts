@@ -15,14 +15,14 @@ export interface FormPart {
 type RawPart = Omit<FormPart, "name"> & { name?: string; headers: Pair[] };
 
 const CRLF = "\r\n";
-const LONGEST_HEAD = 64 * 1024;
+const MAX_HEAD_BYTES = 64 * 1024;
 const AFTER_BOUNDARY = /^(--|[ \t]*\r\n)/;
 
 // Browsers write these three characters of a name as percent escapes.
 const escapeName = (name: string): string => name.replace(/["\r\n]/g, encodeURIComponent).replaceAll("\\", "\\\\");
 const unescapeName = (name: string): string => name.replace(/%(22|0D|0A)/g, decodeURIComponent);
 
-function filenameIn(parameters: Map<string, string>): string | undefined {
+function readFilename(parameters: Map<string, string>): string | undefined {
   const [, charset, escaped] = /^([\w-]+)'[^']*'(.*)$/.exec(parameters.get("filename*") ?? "") ?? [];
   if (escaped !== undefined) return percentDecode(escaped, charset);
   const filename = parameters.get("filename");
@@ -30,7 +30,7 @@ function filenameIn(parameters: Map<string, string>): string | undefined {
 }
 
 function readPart(part: Buffer): RawPart | undefined {
-  const headEnd = part.subarray(0, LONGEST_HEAD).indexOf(CRLF + CRLF);
+  const headEnd = part.subarray(0, MAX_HEAD_BYTES).indexOf(CRLF + CRLF);
   if (headEnd < 0) return undefined;
   const head = fromWire(part.toString("latin1", 0, headEnd)).replace(/\r\n[ \t]+/g, " ");
   const lines = head.matchAll(/\n([^:\r\n]+):([^\r]*)/g);
@@ -39,7 +39,7 @@ function readPart(part: Buffer): RawPart | undefined {
   const name = parameters.get("name");
   return {
     name: name && unescapeName(name),
-    filename: filenameIn(parameters),
+    filename: readFilename(parameters),
     contentType: headerValues(headers, "content-type")[0],
     headers,
     bytes: part.subarray(headEnd + 4),

@@ -1,9 +1,9 @@
 import http, { type IncomingMessage } from "node:http";
 import { Readable } from "node:stream";
 import { nodeHttps } from "../util/lazy.js";
-import type { Outgoing } from "./call.js";
-import { type Incoming, splitUrl } from "./client.js";
-import { MOST_HEADER_BYTES, type SocketSettings } from "./connections.js";
+import type { OutgoingRequest } from "./call.js";
+import { type StreamedResponse, splitUrl } from "./client.js";
+import { MAX_HEADER_BYTES, type SocketSettings } from "./connections.js";
 import { headerValues, type Pair, pairsFromWire, pairsToWire } from "./text.js";
 
 const REFUSED_BY_UNDICI = /^(expect|keep-alive|transfer-encoding|upgrade|connection)$/i;
@@ -11,7 +11,7 @@ const REFUSED_BY_UNDICI = /^(expect|keep-alive|transfer-encoding|upgrade|connect
 export const needsNode = (version: string, headers: readonly Pair[]): boolean =>
   version !== "HTTP/1.1" || headers.some((pair) => REFUSED_BY_UNDICI.test(pair[0]));
 
-function framed(method: string, headers: readonly Pair[]): readonly Pair[] {
+function withFramingHeaders(method: string, headers: readonly Pair[]): readonly Pair[] {
   if (headerValues(headers, "transfer-encoding").length > 0)
     return headers.filter(([name]) => !/^content-length$/i.test(name));
   // Node would send the missing body in chunks, which HTTP/1.0 does not have.
@@ -21,13 +21,13 @@ function framed(method: string, headers: readonly Pair[]): readonly Pair[] {
 
 /** undici neither sends HTTP/1.0 nor tells the version of a response, so those few requests go through node:http. */
 export function sendWithNode(
-  { method, url, headers, body, signal }: Outgoing & { body?: Buffer },
+  { method, url, headers, body, signal }: OutgoingRequest & { body?: Buffer },
   version: string,
   settings: SocketSettings,
-): Promise<Incoming> {
+): Promise<StreamedResponse> {
   const { origin, path } = splitUrl(url);
-  const lines = pairsToWire(framed(method, headers));
-  const options = { ...settings, method, path, headers: lines, signal, agent: false, maxHeaderSize: MOST_HEADER_BYTES };
+  const lines = pairsToWire(withFramingHeaders(method, headers));
+  const options = { ...settings, method, path, headers: lines, signal, agent: false, maxHeaderSize: MAX_HEADER_BYTES };
   return new Promise((resolve, reject) => {
     const request = (origin.startsWith("https") ? nodeHttps() : http).request(origin, options);
     // Node has no option for the HTTP version, so it is replaced in `_header`, the head that is about to be sent.

@@ -14,8 +14,8 @@ export function readEvents(
   body: Readable,
   count: number,
   limit: number,
-  arrived: () => void,
-  awaits?: (events: readonly SseEvent[]) => boolean,
+  onEnough: () => void,
+  needsMore?: (events: readonly SseEvent[]) => boolean,
 ): Promise<Buffer> {
   const reader = new EventReader();
   const decoder = new TextDecoder();
@@ -25,7 +25,7 @@ export function readEvents(
   let grace: NodeJS.Timeout | undefined;
   const reading = new Promise<Buffer>((resolve, reject) => {
     const cut = (): void => resolve(Buffer.from(reader.events.slice(0, kept).map(printSseEvent).join("")));
-    const take = (chunk: Buffer): void => {
+    const onData = (chunk: Buffer): void => {
       chunks.push(chunk);
       size += chunk.length;
       if (size > limit && grace) cut();
@@ -33,14 +33,14 @@ export function readEvents(
         reject(new TooLargeError(`the event stream is larger than ${limit} bytes (--max-response-size)`));
       if (grace) return;
       reader.feed(decoder.decode(chunk, { stream: true }));
-      if (reader.events.length < count || awaits?.(reader.events)) return;
-      if (awaits?.(reader.events.slice(0, count))) kept = reader.events.length;
-      arrived();
+      if (reader.events.length < count || needsMore?.(reader.events)) return;
+      if (needsMore?.(reader.events.slice(0, count))) kept = reader.events.length;
+      onEnough();
       grace = setTimeout(cut, GRACE_MS);
     };
-    body.on("data", take).on("error", reject);
+    body.on("data", onData).on("error", reject);
     body.on("end", () => resolve(Buffer.concat(chunks)));
-    take(Buffer.alloc(0));
+    onData(Buffer.alloc(0));
   });
   return reading.finally(() => {
     clearTimeout(grace);

@@ -98,7 +98,7 @@ export function pairsToWire(pairs: readonly Pair[]): string[] {
   return raw;
 }
 
-export function pairsOf(record: Readonly<Record<string, string | readonly string[] | undefined>>): Pair[] {
+export function recordToPairs(record: Readonly<Record<string, string | readonly string[] | undefined>>): Pair[] {
   const pairs: Pair[] = [];
   for (const name of Object.keys(record)) {
     const value = record[name] ?? [];

@@ -50,14 +50,14 @@ class ContractView implements LoadedContract {
   }
 }
 
-export const viewOf = (model: Contract, siblings: readonly Contract[]): LoadedContract =>
+export const toLoadedContract = (model: Contract, siblings: readonly Contract[]): LoadedContract =>
   new ContractView(model, siblings);
 
 /** The model behind a view, and all the contracts that were loaded with it. */
-export const openView = ContractView.open;
+export const unwrapLoadedContract = ContractView.open;
 
 /** False for the catch-all "guard" contracts that a REST `resource` adds by itself. */
-export const isWritten = (contract: Contract): boolean => contract.role !== "guard";
+export const isUserWritten = (contract: Contract): boolean => contract.role !== "guard";
 
 export function unknownDescription(description: string, known: Iterable<string>): ContractNotFoundError {
   const hint = didYouMean(description, known, Number.MAX_SAFE_INTEGER - 1) || " No contracts are loaded.";
@@ -75,13 +75,14 @@ export class ContractContainer {
     const sources = args.flatMap((arg) => (typeof arg === "string" || Array.isArray(arg) ? arg : []));
     const options = args.find((arg): arg is LoadOptions => typeof arg === "object" && !Array.isArray(arg));
     this.#all = loadContracts(sources, options).contracts;
-    this.#byDescription = groupBy(this.#all.filter(isWritten), (contract) => contract.description);
+    this.#byDescription = groupBy(this.#all.filter(isUserWritten), (contract) => contract.description);
   }
 
-  #view = (contract: Contract): LoadedContract => getOrCreate(this.#views, contract, () => viewOf(contract, this.#all));
+  #view = (contract: Contract): LoadedContract =>
+    getOrCreate(this.#views, contract, () => toLoadedContract(contract, this.#all));
 
   get contracts(): LoadedContract[] {
-    return this.#all.filter(isWritten).map(this.#view);
+    return this.#all.filter(isUserWritten).map(this.#view);
   }
 
   get descriptions(): string[] {

@@ -1,5 +1,5 @@
 import path from "node:path";
-import type { ContractFile, Where } from "../formats/converter.js";
+import type { ContractFile, FileLocation } from "../formats/converter.js";
 import { parseYaml, type RepeatedKey } from "../formats/yaml/parse.js";
 import { decodeFile } from "../http/charset.js";
 import { parseJson } from "../json/parse.js";
@@ -9,14 +9,14 @@ import type { Json } from "../json/value.js";
 import type { ContractProblem } from "../model/mismatch.js";
 import { ContractLoadError, ParseError } from "../util/errors.js";
 import { DEFAULT_LIMITS } from "../util/limits.js";
-import { FileError, isInside, readLocated, statOf } from "./files.js";
+import { FileError, isInside, readFileAt, tryStat } from "./files.js";
 import type { LoadOptions } from "./plugin.js";
 
 export const DATA_FILE = /\.(jsonc?|ya?ml)$/i;
 const NOTHING_BUT_COMMENTS = /^(?:\s|\/\/.*\n?|\/\*(?:[^*]|\*(?!\/))*\*\/)*$/;
 
 /** A file that is read, decoded and parsed only when a converter asks. */
-export class OpenFile implements ContractFile {
+export class LazyContractFile implements ContractFile {
   readonly problems: ContractProblem[] = [];
   /** The files that a converter has asked for beside this one. */
   readonly siblings = new Set<string>();
@@ -26,7 +26,7 @@ export class OpenFile implements ContractFile {
 
   constructor(
     readonly path: string,
-    readonly shownAs: string,
+    readonly displayName: string,
     readonly named: boolean,
     readonly options: LoadOptions,
     /** For a file from git or npm: the folder outside which nothing may be read. */
@@ -35,16 +35,23 @@ export class OpenFile implements ContractFile {
     readonly refusals: ContractLoadError[] = [],
   ) {}
 
-  sibling(relativePath: string): OpenFile {
+  sibling(relativePath: string): LazyContractFile {
     const beside = (file: string): string => path.join(path.dirname(file), relativePath);
     this.siblings.add(beside(this.path));
-    return new OpenFile(beside(this.path), beside(this.shownAs), true, this.options, this.fence, this.refusals);
+    return new LazyContractFile(
+      beside(this.path),
+      beside(this.displayName),
+      true,
+      this.options,
+      this.fence,
+      this.refusals,
+    );
   }
 
   get source(): SourceText {
     if (this.#source) return this.#source;
     const { text, assumed, at: start = 0 } = decodeFile(this.bytes, this.options.encoding);
-    this.#source = new SourceText(this.shownAs, text);
+    this.#source = new SourceText(this.displayName, text);
     if (assumed) {
       const message = `This file is not valid UTF-8, so it was read as ${assumed}. Pass --encoding if that is wrong.`;
       this.problems.push({ severity: "warning", message, position: this.#source.position({ start, end: start }) });
@@ -54,18 +61,18 @@ export class OpenFile implements ContractFile {
 
   get bytes(): Buffer {
     const limit = this.options.limits?.contractFile ?? DEFAULT_LIMITS.contractFile;
-    const where = { file: this.shownAs };
+    const where = { file: this.displayName };
     if (this.fence !== undefined && !isInside(this.fence, this.path)) {
-      throw new ContractLoadError(`${this.shownAs} is outside its source, so it is not read.`, where);
+      throw new ContractLoadError(`${this.displayName} is outside its source, so it is not read.`, where);
     }
-    if ((statOf(this.path)?.size ?? 0) > limit) {
+    if ((tryStat(this.path)?.size ?? 0) > limit) {
       throw new ContractLoadError(
-        `${this.shownAs} is larger than ${limit} bytes. Split it, or raise --max-file-size.`,
+        `${this.displayName} is larger than ${limit} bytes. Split it, or raise --max-file-size.`,
         where,
       );
     }
     try {
-      return readLocated(this.path, this.shownAs);
+      return readFileAt(this.path, this.displayName);
     } catch (error) {
       throw error instanceof FileError
         ? new ContractLoadError(`Cannot load contracts: ${error.message}.`, where)
@@ -108,20 +115,20 @@ export class OpenFile implements ContractFile {
     return parseJson(this.text, { lenient: true, onTrailingText });
   }
 
-  position(where: Where = 1): Position {
+  position(where: FileLocation = 1): Position {
     if (typeof where === "number") return this.source.position(this.source.lineSpan(where));
     return new Place(this.source).below(where).position();
   }
 
-  fail(message: string, where?: Where): never {
+  fail(message: string, where?: FileLocation): never {
     throw loadError(this.position(where), message);
   }
 
-  refuse(message: string, where?: Where): void {
+  refuse(message: string, where?: FileLocation): void {
     this.refusals.push(loadError(this.position(where), message));
   }
 
-  warn(message: string, where?: Where): void {
+  warn(message: string, where?: FileLocation): void {
     this.problems.push({ severity: "warning", message, position: this.position(where) });
   }
 }

@@ -10,7 +10,7 @@ export class FileError extends MocozError {
 
 export const withSlashes = (name: string): string => name.replaceAll("\\", "/");
 
-export function statOf(file: string): import("node:fs").Stats | undefined {
+export function tryStat(file: string): import("node:fs").Stats | undefined {
   try {
     return fs.statSync(file, { throwIfNoEntry: false });
   } catch {
@@ -20,11 +20,11 @@ export function statOf(file: string): import("node:fs").Stats | undefined {
 }
 
 /** The default folder of the contracts in a package or repository. */
-export const defaultPathIn = (root: string): string => (statOf(path.join(root, "contracts")) ? "contracts" : ".");
+export const defaultPathIn = (root: string): string => (tryStat(path.join(root, "contracts")) ? "contracts" : ".");
 
 /** The path with its links followed, as far as it exists. */
 function realPath(file: string): string {
-  if (statOf(file)) return fs.realpathSync.native(file);
+  if (tryStat(file)) return fs.realpathSync.native(file);
   const parent = path.dirname(file);
   return parent === file ? file : path.join(realPath(parent), path.basename(file));
 }
@@ -34,7 +34,7 @@ export function isInside(folder: string, file: string): boolean {
   return relative !== ".." && !relative.startsWith(`..${path.sep}`) && !path.isAbsolute(relative);
 }
 
-export const candidatesFor = ({ name, folders }: Omit<FileRef, "at">): string[] =>
+export const candidatePaths = ({ name, folders }: Omit<FileRef, "at">): string[] =>
   folders.roots.map((root) => path.resolve(root, withSlashes(name)));
 
 /**
@@ -43,35 +43,35 @@ export const candidatesFor = ({ name, folders }: Omit<FileRef, "at">): string[] 
  */
 export function locateFile(file: Omit<FileRef, "at">, within?: string): string {
   const { roots, boundary: fence } = file.folders;
-  const allowed = candidatesFor(file).filter(
+  const allowed = candidatePaths(file).filter(
     (candidate, index) =>
       (fence === undefined || isInside(fence, candidate)) &&
       (within === undefined || isInside(path.resolve(roots[index] as string, within), candidate)),
   );
-  const found = allowed.find(statOf) ?? allowed[0];
+  const found = allowed.find(tryStat) ?? allowed[0];
   if (found === undefined) throw new FileError(`the file "${file.name}" is outside the folder that may be read`);
   return found;
 }
 
-export function readLocated(file: string, shownAs: string): Buffer {
+export function readFileAt(file: string, displayName: string): Buffer {
   try {
     return fs.readFileSync(file);
   } catch (error) {
     const cause = { ENOENT: "does not exist", EISDIR: "is a folder" }[errorCode(error) ?? ""];
     throw new FileError(
-      `the file "${shownAs}" ${cause ?? `cannot be read: ${errorCode(error) ?? errorMessage(error)}`}`,
+      `the file "${displayName}" ${cause ?? `cannot be read: ${errorCode(error) ?? errorMessage(error)}`}`,
     );
   }
 }
 
-export const readFileRef = (file: Omit<FileRef, "at">): Buffer => readLocated(locateFile(file), file.name);
+export const readFileRef = (file: Omit<FileRef, "at">): Buffer => readFileAt(locateFile(file), file.name);
 
 /** Writes through a temporary file, so that a reader sees the old or the new content even if the process dies. */
 export function writeAtomically(file: string, content: string): void {
   const target = realPath(file);
   const temporary = path.join(path.dirname(target), `.${path.basename(target)}.${process.pid}.tmp`);
   fs.mkdirSync(path.dirname(target), { recursive: true });
-  fs.writeFileSync(temporary, content, { mode: statOf(target)?.mode });
+  fs.writeFileSync(temporary, content, { mode: tryStat(target)?.mode });
   fs.renameSync(temporary, target);
 }
 
@@ -89,12 +89,12 @@ export function listFolder(folder: string, depth = Number.POSITIVE_INFINITY): { 
     for (const entry of fs.readdirSync(current, { withFileTypes: true })) {
       const full = path.join(current, entry.name);
       if (isHidden(entry.name)) continue;
-      const kind = entry.isSymbolicLink() ? statOf(full) : entry;
+      const kind = entry.isSymbolicLink() ? tryStat(full) : entry;
       if (kind?.isFile()) files.push(full);
       else if (kind?.isDirectory() && left > 0) visit(full, left - 1);
     }
   };
-  if (statOf(folder)?.isDirectory()) visit(folder, depth);
+  if (tryStat(folder)?.isDirectory()) visit(folder, depth);
   return { files: files.sort(), folders };
 }
 

@@ -5,7 +5,7 @@ import { listFolder, withSlashes } from "./files.js";
 
 const fastGlob = lazy<typeof import("fast-glob")>("fast-glob");
 
-export interface Expansion {
+export interface GlobMatches {
   base: string;
   files: string[];
   /** The folders in which a new matching file could appear. */
@@ -13,7 +13,7 @@ export interface Expansion {
 }
 
 /** In Moco's globs `**` between two slashes needs at least one folder. In the usual globs it may match none. */
-export function expandGlob(pattern: string, cwd: string, dialect: "moco" | "usual"): Expansion {
+export function expandGlob(pattern: string, cwd: string, dialect: "moco" | "usual"): GlobMatches {
   const segments = withSlashes(pattern).split("/");
   const fixed = segments.findIndex(isGlob);
   const base = path.resolve(cwd, segments.slice(0, fixed).join("/") || (fixed > 0 ? "/" : "."));

@@ -7,10 +7,10 @@ import { selectSteps } from "../languages/json-path/select.js";
 import type { Contract, ResponsePart } from "../model/contract.js";
 import { allParts } from "../model/walk.js";
 import { tryParse } from "../util/errors.js";
-import { locateFile, readLocated, statOf, unlessMissing } from "./files.js";
+import { locateFile, readFileAt, tryStat, unlessMissing } from "./files.js";
 
 /** A larger body file is streamed, so variables in it are not filled in. */
-export const LARGEST_HELD_FILE = 1024 * 1024;
+export const MAX_BUFFERED_FILE_BYTES = 1024 * 1024;
 
 export const parseJsonFile = (bytes: Buffer, charset: string | undefined): Json | undefined =>
   tryParse(() => parseJson(decodeFile(bytes, charset).text));
@@ -27,7 +27,9 @@ export function jsonOfBody(part: ResponsePart): Json | undefined {
   const { text: name } = content.name;
   return unlessMissing(() => {
     const file = locateFile({ name, folders: content.folders });
-    return (statOf(file)?.size ?? 0) > LARGEST_HELD_FILE ? undefined : parseJsonFile(readLocated(file, file), charset);
+    return (tryStat(file)?.size ?? 0) > MAX_BUFFERED_FILE_BYTES
+      ? undefined
+      : parseJsonFile(readFileAt(file, file), charset);
   });
 }
 

@@ -1,6 +1,6 @@
 import path from "node:path";
 import type { ConvertedFile } from "../formats/converter.js";
-import type { Surroundings } from "../formats/moco/reading.js";
+import type { ReadSettings } from "../formats/moco/reading.js";
 import { isKnownCharset } from "../http/charset.js";
 import { throwAll } from "../json/snippet.js";
 import { isGlob } from "../languages/glob.js";
@@ -9,13 +9,13 @@ import type { ContractProblem } from "../model/mismatch.js";
 import { toArray } from "../util/collections.js";
 import { ContractLoadError, MissingSourceError, UsageError } from "../util/errors.js";
 import { didYouMean } from "../util/wording.js";
-import { connect } from "./connect.js";
-import { DATA_FILE, OpenFile } from "./contract-file.js";
-import { listFolder, statOf, withSlashes } from "./files.js";
+import { resolveReferences } from "./connect.js";
+import { DATA_FILE, LazyContractFile } from "./contract-file.js";
+import { listFolder, tryStat, withSlashes } from "./files.js";
 import { expandGlob } from "./globs.js";
 import { joinFiles } from "./order.js";
 import type { FetchedSource, LoadOptions } from "./plugin.js";
-import { isSettings, type ReadFile, readFile } from "./read-file.js";
+import { type FileContracts, isSettings, readFile } from "./read-file.js";
 import { readSettings } from "./settings.js";
 import { fetchSource } from "./sources/sources.js";
 import { UsedFiles } from "./used-files.js";
@@ -29,7 +29,7 @@ export interface ContractSet {
   /** Warnings and notes about the files. Errors are thrown instead. */
   problems: ContractProblem[];
   /** The contract and settings files that were read. */
-  files: OpenFile[];
+  files: LazyContractFile[];
   /** The folders to watch, since a change in them could change the contracts. */
   folders: string[];
   serve: NonNullable<ConvertedFile["serve"]>;
@@ -41,10 +41,10 @@ const NO_FORMAT = "This file is in no format that mocoz knows.";
  */
 const SCRIPT_FILE = /\.(groovy|kts)$/;
 
-type Outcome = { file: OpenFile; read?: ReadFile; error?: ContractLoadError };
+type FileResult = { file: LazyContractFile; read?: FileContracts; error?: ContractLoadError };
 
 class Loader {
-  readonly outcomes: Outcome[] = [];
+  readonly results: FileResult[] = [];
   readonly folders = new Set<string>();
   readonly #cwd: string;
   readonly #seen = new Set<string>();
@@ -53,14 +53,14 @@ class Loader {
     this.#cwd = path.resolve(options.cwd ?? ".");
   }
 
-  #open(file: string, { root, label }: FetchedSource, named: boolean): OpenFile {
+  #open(file: string, { root, label }: FetchedSource, named: boolean): LazyContractFile {
     const relative = withSlashes(path.relative(label && root ? root : this.#cwd, file));
     const local = relative.startsWith("../../") ? file : relative;
     const shownAs = label ? `${label}${relative}` : local;
-    return new OpenFile(file, shownAs, named, this.options, root);
+    return new LazyContractFile(file, shownAs, named, this.options, root);
   }
 
-  #read(file: OpenFile, outer: Surroundings, onlyPlugins = false): ReadFile | undefined {
+  #read(file: LazyContractFile, outer: ReadSettings, onlyPlugins = false): FileContracts | undefined {
     const roots = [...new Set([...outer.folders.roots, path.dirname(file.path)])];
     return readFile(file, { ...outer, folders: { ...outer.folders, roots } }, onlyPlugins);
   }
@@ -69,16 +69,16 @@ class Loader {
     const fetched = fetchSource(source, this.#cwd, this.options);
     const cwd = fetched.cwd ?? fetched.root ?? this.#cwd;
     const target = path.resolve(cwd, withSlashes(fetched.path));
-    const around = (folder: string): Surroundings => ({
+    const settings = (folder: string): ReadSettings => ({
       folders: { roots: [cwd, folder], boundary: fetched.root },
       literalUris: this.options.mocoRules,
     });
-    const stat = statOf(target);
+    const stat = tryStat(target);
     if (stat && !stat.isDirectory()) {
       this.folders.add(path.dirname(target));
       const file = this.#open(target, fetched, true);
       if (this.#isNew(file))
-        this.#attempt(file, () => this.#addNamed(file, fetched, cwd, around(path.dirname(target))));
+        this.#collectErrors(file, () => this.#addNamed(file, fetched, cwd, settings(path.dirname(target))));
       return;
     }
     if (!stat && !isGlob(fetched.path))
@@ -99,50 +99,50 @@ class Loader {
     for (const name of files.filter((file) => !bodyFolders.some((folder) => file.startsWith(folder)))) {
       // A glob such as `*.mocf`, which asks for files other than JSON and YAML, counts as naming each of them.
       const file = this.#open(name, fetched, !stat && !DATA_FILE.test(name) && !fetched.path.endsWith("*"));
-      if (this.#isNew(file)) this.#attempt(file, () => this.#addFound(file, around(base)));
+      if (this.#isNew(file)) this.#collectErrors(file, () => this.#addFound(file, settings(base)));
     }
   }
 
   /**
    * Errors are kept for later: one run reports them all, and a broken file may turn out to be only a contract's body.
    */
-  #attempt(file: OpenFile, load: () => void): void {
+  #collectErrors(file: LazyContractFile, load: () => void): void {
     try {
       load();
     } catch (error) {
       if (!(error instanceof ContractLoadError)) throw error;
-      this.outcomes.push({ file, error });
+      this.results.push({ file, error });
     }
   }
 
-  #isNew(file: OpenFile): boolean {
+  #isNew(file: LazyContractFile): boolean {
     if (this.#seen.has(file.path)) return false;
     this.#seen.add(file.path);
     return true;
   }
 
-  #addNamed(file: OpenFile, fetched: FetchedSource, cwd: string, around: Surroundings): void {
-    const read = this.#read(file, around, true) ?? (isSettings(file) ? undefined : this.#read(file, around));
-    this.outcomes.push({ file, read });
+  #addNamed(file: LazyContractFile, fetched: FetchedSource, cwd: string, settings: ReadSettings): void {
+    const read = this.#read(file, settings, true) ?? (isSettings(file) ? undefined : this.#read(file, settings));
+    this.results.push({ file, read });
     if (read) return;
     if (!isSettings(file)) file.fail(NO_FORMAT);
-    for (const include of readSettings(file, cwd, around)) {
+    for (const include of readSettings(file, cwd, settings)) {
       for (const folder of include.folders) this.folders.add(folder);
       const files = include.files.filter((each) => each !== file.path).map((each) => this.#open(each, fetched, true));
-      for (const included of files) this.#attempt(included, () => this.#addIncluded(included, include.around));
+      for (const included of files) this.#collectErrors(included, () => this.#addIncluded(included, include.settings));
     }
   }
 
-  #addIncluded(file: OpenFile, around: Surroundings): void {
+  #addIncluded(file: LazyContractFile, settings: ReadSettings): void {
     if (isSettings(file)) file.fail("A settings file cannot be included by another.");
-    this.outcomes.push({ file, read: this.#read(file, around) ?? file.fail(NO_FORMAT) });
+    this.results.push({ file, read: this.#read(file, settings) ?? file.fail(NO_FORMAT) });
   }
 
-  #addFound(file: OpenFile, around: Surroundings): void {
-    const read = this.#read(file, around, !SCRIPT_FILE.test(file.path));
-    if (read) this.outcomes.push({ file, read });
+  #addFound(file: LazyContractFile, settings: ReadSettings): void {
+    const read = this.#read(file, settings, !SCRIPT_FILE.test(file.path));
+    if (read) this.results.push({ file, read });
     else if (file.data !== undefined || file.named)
-      this.outcomes.push({ file, read: isSettings(file) ? undefined : this.#read(file, around) });
+      this.results.push({ file, read: isSettings(file) ? undefined : this.#read(file, settings) });
   }
 }
 
@@ -163,23 +163,20 @@ export function loadContracts(sources: Sources | undefined, options: LoadOptions
     throw new UsageError(`Unknown encoding "${options.encoding}".`);
   const loader = new Loader(options);
   for (const source of toArray(sources).length > 0 ? toArray(sources) : [DEFAULT_SOURCE]) loader.add(source);
-  const used = new UsedFiles(loader.outcomes.length > 1 ? loader.outcomes : []);
-  const outcomes = loader.outcomes.filter(({ file, read }) => file.named || !used.has(file.path, read !== undefined));
-  throwAll(outcomes.flatMap(({ error }) => error ?? []));
-  const passedOver = outcomes.filter(({ file, read }) => !read && !isSettings(file));
-  const reads = outcomes.flatMap(({ read }) => read ?? []);
-  const note = ({ file }: Outcome): ContractProblem => ({
+  const used = new UsedFiles(loader.results.length > 1 ? loader.results : []);
+  const results = loader.results.filter(({ file, read }) => file.named || !used.has(file.path, read !== undefined));
+  throwAll(results.flatMap(({ error }) => error ?? []));
+  const skipped = results.filter(({ file, read }) => !read && !isSettings(file));
+  const reads = results.flatMap(({ read }) => read ?? []);
+  const note = ({ file }: FileResult): ContractProblem => ({
     severity: "note",
     message: "This file has no contract key, so it is passed over.",
     position: file.position(),
   });
   return {
-    contracts: connect(joinFiles(reads)),
-    problems: [
-      ...outcomes.flatMap(({ file, read }) => (read || file.named ? file.problems : [])),
-      ...passedOver.map(note),
-    ],
-    files: outcomes.filter(({ file, read }) => read || file.named).map(({ file }) => file),
+    contracts: resolveReferences(joinFiles(reads)),
+    problems: [...results.flatMap(({ file, read }) => (read || file.named ? file.problems : [])), ...skipped.map(note)],
+    files: results.filter(({ file, read }) => read || file.named).map(({ file }) => file),
     folders: [...loader.folders],
     serve: reads.findLast((read) => read.serve)?.serve ?? {},
   };

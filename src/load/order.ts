@@ -1,11 +1,11 @@
 import { matchKey } from "../formats/moco/request.js";
 import type { Contract } from "../model/contract.js";
-import type { Rank, ReadFile } from "./read-file.js";
+import type { ContractRank, FileContracts } from "./read-file.js";
 
 /**
  * Sorts by priority. Among `replaces` contracts with the same request, only the latest of the best priority is kept.
  */
-function byPriority(ranked: readonly (readonly [Contract, Rank])[]): Contract[] {
+function sortByPriority(ranked: readonly (readonly [Contract, ContractRank])[]): Contract[] {
   const replacing = ranked.filter(([, rank]) => rank.replaces).reverse();
   const others = ranked.filter(([, rank]) => !rank.replaces);
   const sorted = [...replacing, ...others].sort(([, a], [, b]) => a.priority - b.priority);
@@ -20,10 +20,10 @@ function byPriority(ranked: readonly (readonly [Contract, Rank])[]): Contract[] 
 }
 
 /** Joins the files' contracts in order. Those with a priority form one block, at the first file that has any. */
-export function joinFiles(reads: readonly ReadFile[]): Contract[] {
-  const host = reads.find((read) => read.ranks.size > 0);
+export function joinFiles(reads: readonly FileContracts[]): Contract[] {
+  const firstRanked = reads.find((read) => read.ranks.size > 0);
   return reads.flatMap((read) => [
-    ...(read === host ? byPriority(reads.flatMap(({ ranks }) => [...ranks])) : []),
+    ...(read === firstRanked ? sortByPriority(reads.flatMap(({ ranks }) => [...ranks])) : []),
     ...read.contracts.filter((each) => !read.ranks.has(each)),
   ]);
 }

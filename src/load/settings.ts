@@ -1,26 +1,26 @@
 import path from "node:path";
 import { withLeadingSlash } from "../formats/moco/context.js";
-import { itemsOf, refuse, type Surroundings, trim } from "../formats/moco/reading.js";
+import { itemsWithPlaces, type ReadSettings, refuse, trim } from "../formats/moco/reading.js";
 import { readRequest } from "../formats/moco/request.js";
 import { readResponse } from "../formats/moco/response.js";
-import { validated } from "../formats/moco/validate.js";
+import { validateDefinition } from "../formats/moco/validate.js";
 import { Place } from "../json/place.js";
 import { isGlob } from "../languages/glob.js";
 import { didYouMean } from "../util/wording.js";
-import type { OpenFile } from "./contract-file.js";
-import { statOf, withSlashes } from "./files.js";
+import type { LazyContractFile } from "./contract-file.js";
+import { tryStat, withSlashes } from "./files.js";
 import { expandGlob } from "./globs.js";
 
-export interface Include {
+export interface SettingsInclude {
   files: string[];
   folders: string[];
-  around: Surroundings;
+  settings: ReadSettings;
 }
 
 /** Reads the entries of a Moco settings file. Paths are relative to the working folder, or else to the file. */
-export function readSettings(file: OpenFile, cwd: string, outer: Surroundings): Include[] {
-  const entries = itemsOf(file.data, new Place(file.source)).map(
-    ([setting, at]) => [validated("setting", setting, at), at] as const,
+export function readSettings(file: LazyContractFile, cwd: string, outer: ReadSettings): SettingsInclude[] {
+  const entries = itemsWithPlaces(file.data, new Place(file.source)).map(
+    ([setting, at]) => [validateDefinition("setting", setting, at), at] as const,
   );
   const { env } = file.options;
   const chosen = entries.filter(([setting]) => env === undefined || setting.env?.toLowerCase() === env.toLowerCase());
@@ -33,10 +33,10 @@ export function readSettings(file: OpenFile, cwd: string, outer: Surroundings): 
     const bases = [cwd, path.dirname(file.path)].map((base) =>
       path.resolve(base, withSlashes(setting.file_root ?? "")),
     );
-    const [base = cwd] = [...bases.filter((each) => statOf(path.resolve(each, include))?.isFile()), ...bases];
+    const [base = cwd] = [...bases.filter((each) => tryStat(path.resolve(each, include))?.isFile()), ...bases];
     const plain = path.resolve(base, include);
     let found = { files: [plain], folders: [path.dirname(plain)] };
-    if (!statOf(plain)?.isFile()) {
+    if (!tryStat(plain)?.isFile()) {
       if (!isGlob(include)) refuse(at.child("include"), `The included file "${include}" does not exist.`);
       const expansions = bases
         .slice(0, file.options.mocoRules ? 1 : 2)
@@ -47,14 +47,14 @@ export function readSettings(file: OpenFile, cwd: string, outer: Surroundings): 
       };
     }
     const roots = [...new Set([base, ...bases, ...outer.folders.roots])];
-    const plainly: Surroundings = { ...outer, folders: { ...outer.folders, roots } };
+    const baseSettings: ReadSettings = { ...outer, folders: { ...outer.folders, roots } };
     const context = trim(setting.context ?? "");
-    const around = {
-      ...plainly,
+    const settings = {
+      ...baseSettings,
       context: context === "" ? undefined : withLeadingSlash(context),
-      request: setting.request ? readRequest(setting.request, at.child("request"), plainly) : undefined,
-      response: setting.response ? readResponse(setting.response, at.child("response"), plainly) : undefined,
+      request: setting.request ? readRequest(setting.request, at.child("request"), baseSettings) : undefined,
+      response: setting.response ? readResponse(setting.response, at.child("response"), baseSettings) : undefined,
     };
-    return { ...found, around };
+    return { ...found, settings };
   });
 }

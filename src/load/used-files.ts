@@ -1,7 +1,7 @@
 import path from "node:path";
 import type { Contract } from "../model/contract.js";
 import { outlineOf, referencedFiles } from "../model/walk.js";
-import { candidatesFor, statOf } from "./files.js";
+import { candidatePaths, tryStat } from "./files.js";
 
 /** The files that contracts use as bodies, tapes or mounted content. In a folder, those are not contract files. */
 export class UsedFiles {
@@ -17,9 +17,9 @@ export class UsedFiles {
     for (const { file: user, read } of users) {
       for (const sibling of user.siblings) this.#prefixes.add(sibling);
       for (const { use, file } of (read?.contracts ?? []).map(outlineOf).flatMap(referencedFiles)) {
-        const candidates = candidatesFor(file);
+        const candidates = candidatePaths(file);
         const isFolder = use === "folder" || file.name === "" || /[/\\]$/.test(file.name);
-        const found = candidates.find(statOf) ?? candidates[0];
+        const found = candidates.find(tryStat) ?? candidates[0];
         if (use === "folder" || use === "prefix") {
           const starts = candidates.map((each) => (isFolder ? each + path.sep : each));
           // A folder that also contains the contract file is a source of contracts, so its files are not taken for

@@ -1,4 +1,4 @@
-import { fitsMediaType } from "../http/media-type.js";
+import { matchesMediaType } from "../http/media-type.js";
 import { ENCODED_SLASH } from "../http/text.js";
 import type { Json } from "../json/value.js";
 import { antPath } from "../languages/ant-path.js";
@@ -45,7 +45,7 @@ export const OPERATORS: Record<TextOperator, { test(operand: string): TextTest; 
     wanted: "a match of ",
   },
   path: { test: pathTest, wanted: "a path like " },
-  mediaType: { test: (operand) => (value) => fitsMediaType(operand, value), wanted: "the media type " },
+  mediaType: { test: (operand) => (value) => matchesMediaType(operand, value), wanted: "the media type " },
 };
 
 export const OPERATORS_WITH_VARIABLES: readonly OperatorName[] = ["eq", "startsWith", "endsWith", "contain"];

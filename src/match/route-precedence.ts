@@ -1,4 +1,4 @@
-import { hasSecondReading, mocoReading } from "../formats/moco/meant-uri.js";
+import { hasUrlMeaning, withLiteralUris } from "../formats/moco/meant-uri.js";
 import { all, any, EVERYTHING, NOTHING, opaque, type ValueSet, without } from "../solver/sets.js";
 import { getOrCreate } from "../util/collections.js";
 import type { RequestMatcher } from "./condition-kind.js";
@@ -88,12 +88,12 @@ export class RoutePrecedence {
     const exchanges = open.filter(({ contract }) => contract.role !== "fallback").sort(byPriority);
     const fallbacks = open.filter(({ contract }) => contract.role === "fallback").sort(byPriority);
     const withSecondPass = new Set(
-      exchanges.filter((route) => !priority(route) && hasSecondReading(route.contract.request)),
+      exchanges.filter((route) => !priority(route) && hasUrlMeaning(route.contract.request)),
     );
     const whole = (route: Route): RankedRoute => ({ route, set: this.requestsFor(route), matcher: route.matcher });
     const firstPass = (route: Route): RankedRoute => ({
       route,
-      set: all([this.requestsFor(route), requestSet(mocoReading(route.contract.request), route.variables)]),
+      set: all([this.requestsFor(route), requestSet(withLiteralUris(route.contract.request), route.variables)]),
       matcher: route.firstPassMatcher,
     });
     return [

@@ -1,4 +1,4 @@
-import { hasSecondReading, mocoReading } from "../formats/moco/meant-uri.js";
+import { hasUrlMeaning, withLiteralUris } from "../formats/moco/meant-uri.js";
 import type { Contract } from "../model/contract.js";
 import type { Variables } from "../model/variables.js";
 import { isAddressVariable } from "../model/variables.js";
@@ -36,8 +36,8 @@ export class Route {
    */
   get firstPassMatcher(): RequestMatcher {
     const { request } = this.contract;
-    this.#firstPassMatcher ??= hasSecondReading(request)
-      ? compileConditions(mocoReading(request), this.variables)
+    this.#firstPassMatcher ??= hasUrlMeaning(request)
+      ? compileConditions(withLiteralUris(request), this.variables)
       : this.matcher;
     return this.#firstPassMatcher;
   }

@@ -1,4 +1,4 @@
-import { hasSecondReading } from "../formats/moco/meant-uri.js";
+import { hasUrlMeaning } from "../formats/moco/meant-uri.js";
 import type { Mismatch } from "../model/mismatch.js";
 import { outlineOf } from "../model/walk.js";
 import { FlowState, FlowTriggers } from "./flow-state.js";
@@ -39,7 +39,7 @@ export class Router<R extends Route = Route> {
     const plain = indexed.filter((route) => !isFollower(route));
     this.#index = new PathIndex(plain);
     this.#followers = indexOf(indexed.filter(isFollower));
-    this.#secondPass = indexOf(plain.filter(({ contract }) => hasSecondReading(outlineOf(contract).request)));
+    this.#secondPass = indexOf(plain.filter(({ contract }) => hasUrlMeaning(outlineOf(contract).request)));
     this.#fallbacks = routes.filter(({ contract }) => contract.role === "fallback");
     this.stateVariants = new StateVariants(routes);
     this.triggers = new FlowTriggers(routes);

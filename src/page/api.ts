@@ -17,8 +17,8 @@ export async function api<T>(path: string, method = "GET", body?: object): Promi
     });
     const result = await response.json();
     byId("sign-in").hidden = response.status !== 401;
-    const trouble = response.status === 401 ? "This mock asks for its admin token." : result.error;
-    byId("notice").textContent = response.ok ? "" : trouble;
+    const errorMessage = response.status === 401 ? "This mock asks for its admin token." : result.error;
+    byId("notice").textContent = response.ok ? "" : errorMessage;
     return response.ok ? result : undefined;
   } catch {
     byId("notice").textContent = "The mock is not answering.";

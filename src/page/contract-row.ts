@@ -1,8 +1,8 @@
-import type { ContractDetail, ContractSummary, Fault, RuleView } from "../server/admin/api-types.js";
+import type { ContractDetail, ContractSummary, FaultName, RuleView } from "../server/admin/api-types.js";
 import { api } from "./api.js";
-import { counted, element, option, show, span } from "./dom.js";
+import { counted, element, option, span, updateChildren } from "./dom.js";
 
-const FAULTS: Record<Fault, string> = {
+const FAULTS: Record<FaultName, string> = {
   reset: "reset the connection",
   empty: "close with no answer",
   cut: "cut the answer short",
@@ -10,12 +10,12 @@ const FAULTS: Record<Fault, string> = {
   hang: "never answer",
 };
 
-export interface Row {
+export interface ContractRow {
   item: HTMLElement;
   update(contract: ContractSummary): void;
 }
 
-function tagsOf({ due, fault, pinned, ruleCount, warnings }: ContractSummary): HTMLElement[] {
+function createTags({ due, fault, pinned, ruleCount, warnings }: ContractSummary): HTMLElement[] {
   const tags = [
     due === true && span("tag good", "due"),
     due === false && span("tag", "waiting"),
@@ -27,7 +27,7 @@ function tagsOf({ due, fault, pinned, ruleCount, warnings }: ContractSummary): H
   return tags.filter((tag) => tag instanceof HTMLElement);
 }
 
-function factsOf({ file, line, given, after, scenario }: ContractSummary): string {
+function describeContract({ file, line, given, after, scenario }: ContractSummary): string {
   const facts = [
     `${file}:${line}`,
     given.length > 0 && `given ${given.join(", ")}`,
@@ -41,7 +41,7 @@ function factsOf({ file, line, given, after, scenario }: ContractSummary): strin
 const ruleRow = ({ on, path, rule }: RuleView): HTMLElement =>
   element("tr", {}, element("td", { className: "quiet" }, on), element("td", {}, path), element("td", {}, rule));
 
-export function createRow(first: ContractSummary, changed: () => Promise<void>): Row {
+export function createRow(first: ContractSummary, changed: () => Promise<void>): ContractRow {
   const { id, description, route, responses } = first;
   const change = (body: object): Promise<void> => api(`contracts/${id}`, "PATCH", body).then(changed);
   const toggle = element("input", { type: "checkbox", role: "switch", ariaLabel: `Serve ${description}` });
@@ -70,8 +70,8 @@ export function createRow(first: ContractSummary, changed: () => Promise<void>):
   const showDetail = async (): Promise<void> => {
     const detail = details.open ? await api<ContractDetail>(`contracts/${id}`) : undefined;
     if (!detail) return;
-    show(rules, detail.rules.map(ruleRow));
-    show(source, [detail.source]);
+    updateChildren(rules, detail.rules.map(ruleRow));
+    updateChildren(source, [detail.source]);
   };
   details.ontoggle = showDetail;
 
@@ -81,10 +81,13 @@ export function createRow(first: ContractSummary, changed: () => Promise<void>):
     toggle.checked = contract.enabled;
     pin.value = contract.pinned && "index" in contract.pinned ? String(contract.pinned.index) : "";
     fault.value = contract.fault ?? "";
-    show(tags, tagsOf(contract));
-    show(hits, [counted(contract.hits, "hit")]);
-    show(facts, [factsOf(contract)]);
-    show(warnings, contract.warnings?.map(({ line, message }) => element("p", {}, `Line ${line}: ${message}`)) ?? []);
+    updateChildren(tags, createTags(contract));
+    updateChildren(hits, [counted(contract.hits, "hit")]);
+    updateChildren(facts, [describeContract(contract)]);
+    updateChildren(
+      warnings,
+      contract.warnings?.map(({ line, message }) => element("p", {}, `Line ${line}: ${message}`)) ?? [],
+    );
     void showDetail();
   };
   return { item, update };

@@ -21,7 +21,7 @@ export const counted = (count: number, noun: string): string =>
 export const option = (value: string, text = value): HTMLElement => element("option", { value }, text);
 
 /** Replaces the children only if their text differs, so that the focus and a selection survive the next poll. */
-export function show(parent: HTMLElement, children: (HTMLElement | string)[]): void {
+export function updateChildren(parent: HTMLElement, children: (HTMLElement | string)[]): void {
   const fresh = element("div", {}, ...children);
   if (fresh.textContent !== parent.textContent) parent.replaceChildren(...fresh.childNodes);
 }

@@ -2,7 +2,7 @@ import type { RequestList, RequestView } from "../server/admin/api-types.js";
 import { api } from "./api.js";
 import { byId, counted, element, span } from "./dom.js";
 
-const KEPT = 200;
+const MAX_ROWS = 200;
 const CLASSES: Partial<Record<RequestView["outcome"], string>> = { unmatched: "unmatched trouble", failed: "trouble" };
 
 let lastId = 0;
@@ -81,7 +81,7 @@ export function clearRequests(): void {
 
 export async function refreshRequests(): Promise<void> {
   const list = await api<RequestList>(
-    `requests?after=${Math.min(lastId, ...Array.from(pending.keys(), (id) => id - 1))}&limit=${KEPT}`,
+    `requests?after=${Math.min(lastId, ...Array.from(pending.keys(), (id) => id - 1))}&limit=${MAX_ROWS}`,
   );
   if (!list) return;
   const rows = byId("requests");
@@ -96,7 +96,7 @@ export async function refreshRequests(): Promise<void> {
     if (request.status === 0) pending.set(request.id, row);
     lastId = Math.max(lastId, request.id);
   }
-  while (rows.children.length > KEPT) rows.lastElementChild?.remove();
+  while (rows.children.length > MAX_ROWS) rows.lastElementChild?.remove();
   byId("no-requests").hidden = rows.children.length > 0;
   byId("request-count").textContent = `${counted(list.total, "request")}, ${list.unmatched} unmatched`;
 }

@@ -2,15 +2,15 @@ import { once } from "node:events";
 import http, { type IncomingMessage, type ServerResponse } from "node:http";
 import type { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
-import { type HttpClient, plainCause } from "../http/client.js";
+import { describeCallError, type HttpClient } from "../http/client.js";
 import { decompress } from "../http/content-coding.js";
 import { isJsonType } from "../http/media-type.js";
 import { headerValues, toWire } from "../http/text.js";
 import { quoteRegex } from "../languages/regex/quote.js";
 import type { MockRequest } from "../match/request.js";
 import { isPreflight } from "../respond/cors.js";
-import { forwardRequest, isPassedBack, type Uplink } from "../respond/proxy.js";
-import { requestOf } from "../server/handler.js";
+import { forwardRequest, isForwardedResponseHeader, type ProxyContext } from "../respond/proxy.js";
+import { toMockRequest } from "../server/handler.js";
 import { BodyReader } from "../server/read-body.js";
 import { sendPlain } from "../server/send.js";
 import { errorMessage } from "../util/errors.js";
@@ -75,7 +75,7 @@ function whyOmitted(request: MockRequest, status: number): string | undefined {
 export class Recorder {
   readonly server = http.createServer((incoming, response) => this.#receive(incoming, response));
   readonly #bodies: BodyReader;
-  readonly #uplink: Uplink;
+  readonly #uplink: ProxyContext;
   readonly #inFlight = new Set<Promise<void>>();
 
   constructor(readonly options: RecorderOptions) {
@@ -87,7 +87,7 @@ export class Recorder {
     const { limits, onAnswer } = this.options;
     const started = performance.now();
     this.#bodies.read(incoming, response, (body) => {
-      const request = requestOf(incoming, Buffer.isBuffer(body) ? body : undefined);
+      const request = toMockRequest(incoming, Buffer.isBuffer(body) ? body : undefined);
       const refuse = (status: number, cause: string): void => {
         if (response.headersSent) response.destroy();
         else sendPlain(response, status, `${cause}\n`);
@@ -102,7 +102,7 @@ export class Recorder {
         return;
       }
       const forwarding = this.#forward(request, response, started)
-        .catch((error) => refuse(502, plainCause(error)))
+        .catch((error) => refuse(502, describeCallError(error)))
         .finally(() => this.#inFlight.delete(forwarding));
       this.#inFlight.add(forwarding);
     });
@@ -115,7 +115,7 @@ export class Recorder {
     const rewriteLinks = (text: string): string =>
       text.replace(new RegExp(`${quoteRegex(target)}(?![\\w.-]|:\\d)`, "g"), own);
     response.statusCode = status;
-    for (const [name, value] of headers.filter(isPassedBack))
+    for (const [name, value] of headers.filter(isForwardedResponseHeader))
       response.appendHeader(
         name,
         toWire(name === "set-cookie" ? value.replace(/;\s*domain=[^;]*/i, "") : rewriteLinks(value)),

@@ -2,7 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { prettyJson } from "../json/print.js";
 import { fromPlain } from "../json/value.js";
-import { listFolder, statOf, writeAtomically } from "../load/files.js";
+import { listFolder, tryStat, writeAtomically } from "../load/files.js";
 import { getOrCreate } from "../util/collections.js";
 import { errorMessage, UsageError } from "../util/errors.js";
 import type { RecordedExchange } from "./exchange.js";
@@ -61,7 +61,7 @@ export class RecordingWriter {
     const started = performance.now();
     const writeBody = (name: string, bytes: Buffer): void => {
       const file = path.join(this.folder, name);
-      if (statOf(file)?.size === bytes.length) return;
+      if (tryStat(file)?.size === bytes.length) return;
       fs.mkdirSync(path.dirname(file), { recursive: true });
       fs.writeFileSync(file, bytes);
     };
@@ -84,7 +84,7 @@ export class RecordingWriter {
   #createFile(resource: string): string {
     for (let copy = 1; ; copy++) {
       const file = path.join(this.folder, `${resource}${copy > 1 ? `-${copy}` : ""}.json`);
-      if (statOf(file)) continue;
+      if (tryStat(file)) continue;
       fs.writeFileSync(file, "[]\n", { flag: "wx" });
       return file;
     }

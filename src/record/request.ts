@@ -1,7 +1,7 @@
-import { exactly } from "../formats/literal.js";
+import { exactMatcher } from "../formats/literal.js";
 import { mergeRequests } from "../formats/moco/request.js";
 import type { RequestDefinition } from "../model/definition.js";
-import { draftBody, draftQuery, type Spelling } from "../server/draft.js";
+import { draftBody, draftQuery, type ValueWriter } from "../server/draft.js";
 import type { ExchangeContext } from "./exchange-context.js";
 import type { RecordedPiece } from "./recorded-values.js";
 import { recordRequestHeaders } from "./request-headers.js";
@@ -25,7 +25,7 @@ export interface RecordedRequest {
   followsLink: boolean;
 }
 
-const requestWriter = (context: ExchangeContext): Spelling => ({
+const requestWriter = (context: ExchangeContext): ValueWriter => ({
   field: (name, value) => recordField(context, name, value),
   json: (json) => recordJson(context, json),
   text: (text) =>
@@ -47,7 +47,7 @@ function recordTarget(context: ExchangeContext, path: string, isExact: boolean):
   // mistaken pattern. In both cases `target` is written instead of `uri`.
   const isMisread = request.rawQuery.includes(";") || /[*^[|\\]|\.\+/.test(path);
   const isAsSent = isMisread && !/\{[\w-]+\}/.test(path + JSON.stringify(query));
-  return isAsSent ? { target: request.target } : { uri: exactly(path), ...query };
+  return isAsSent ? { target: request.target } : { uri: exactMatcher(path), ...query };
 }
 
 /**

@@ -1,4 +1,4 @@
-import { verbatim } from "../formats/literal.js";
+import { untrimmedText } from "../formats/literal.js";
 import { decodeExactly, withoutBom } from "../http/charset.js";
 import { parseSse } from "../http/event-stream.js";
 import { charsetOf, parseMediaType } from "../http/media-type.js";
@@ -78,7 +78,7 @@ export function recordResponse(context: ExchangeContext): () => RecordedResponse
         (value) => context.newValues.has(value) && (value.role === "token" || value.role === "id"),
       );
       const capture = Object.fromEntries(made.map((value) => [context.values.makeVariable(value), "$"]));
-      const content = text ? { text: verbatim(printPieces(pieces)) } : bytes;
+      const content = text ? { text: untrimmedText(printPieces(pieces)) } : bytes;
       return { response: { ...head, ...content }, verify: made.length > 0 ? { capture } : {} };
     }
     const { json: written, match, capture, stableJson: essence } = json.write();

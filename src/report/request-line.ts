@@ -1,9 +1,9 @@
 import { type Paint, printable } from "../json/snippet.js";
 import { describeMismatch } from "../model/mismatch.js";
-import type { Engine } from "../server/engine.js";
-import type { Entry } from "../server/journal.js";
+import type { MockEngine } from "../server/engine.js";
+import type { JournalRecord } from "../server/journal.js";
 
-function describeNearest(engine: Engine, { request }: Entry): string {
+function describeNearest(engine: MockEngine, { request }: JournalRecord): string {
   const misses = engine
     .nearest(request)
     .slice(0, 2)
@@ -15,7 +15,7 @@ function describeNearest(engine: Engine, { request }: Entry): string {
 }
 
 /** Returns the line that the mock logs for a request. */
-export function requestLine(engine: Engine, entry: Entry, paint: Paint): string {
+export function requestLine(engine: MockEngine, entry: JournalRecord, paint: Paint): string {
   const { request, route, outcome, status, error, fault } = entry;
   const isTrouble = outcome === "unmatched" || outcome === "failed";
   const asked =

@@ -63,7 +63,7 @@ function collectConstraints(conditions: readonly Condition[]): RequestConstraint
 
 /** Returns the headers without which a provider would not send the contract's response, such as Origin for CORS. */
 function headersNeededByResponse({ response }: Contract, method: string): Pair[] {
-  const asked = allParts(response).flatMap((part) => partKindOf(part).asks?.(part, method) ?? []);
+  const asked = allParts(response).flatMap((part) => partKindOf(part).requestHeaders?.(part, method) ?? []);
   return asked.filter(([name], index) => asked.findIndex(([first]) => first === name) === index);
 }
 

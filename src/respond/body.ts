@@ -3,22 +3,22 @@ import { isJsonFile, typeOfFile } from "../http/media-type.js";
 import { type Json, mapLeaves, stringsIn } from "../json/value.js";
 import { hasPlaceholders, UnpredictableError } from "../languages/placeholders.js";
 import { compileTemplate } from "../languages/template/template.js";
-import { FileError, locateFile, readLocated, statOf, withSlashes } from "../load/files.js";
-import { LARGEST_HELD_FILE, parseJsonFile } from "../load/json-body.js";
+import { FileError, locateFile, readFileAt, tryStat, withSlashes } from "../load/files.js";
+import { MAX_BUFFERED_FILE_BYTES, parseJsonFile } from "../load/json-body.js";
 import { mountedFile } from "../match/kinds/mount.js";
 import type { BodyContent, BodyPart } from "../model/contract.js";
 import { templatePrefix } from "../model/walk.js";
-import type { Payload, ReplyBody } from "./reply.js";
-import type { Scope } from "./scope.js";
+import type { ReplyBody, ReplyPayload } from "./reply.js";
+import type { RenderScope } from "./scope.js";
 import { templateContext } from "./template-data.js";
 import { ENGINES, escapeForBody, fillText, renderText, withoutDefaultPort } from "./text.js";
 
-type Rendered = Payload & Pick<ReplyBody, "type" | "isJson">;
+type Rendered = ReplyPayload & Pick<ReplyBody, "type" | "isJson">;
 
-export const labelled = (type: string, charset: string | undefined): string =>
+export const withCharset = (type: string, charset: string | undefined): string =>
   `${type}; charset=${charset?.toLowerCase() ?? "utf-8"}`;
 
-function fillJson(value: Json, scope: Scope): Json {
+function fillJson(value: Json, scope: RenderScope): Json {
   const prepared =
     scope.defaultPort === undefined
       ? value
@@ -26,17 +26,17 @@ function fillJson(value: Json, scope: Scope): Json {
   return scope.variables.fillJson(prepared, scope.lookup, scope.typed);
 }
 
-function fileBytes(path: string, name: string): Payload {
-  const stat = statOf(path);
-  return stat?.isFile() && stat.size > LARGEST_HELD_FILE
+function fileBytes(path: string, name: string): ReplyPayload {
+  const stat = tryStat(path);
+  return stat?.isFile() && stat.size > MAX_BUFFERED_FILE_BYTES
     ? { kind: "file", path, size: stat.size }
-    : { kind: "bytes", bytes: readLocated(path, name) };
+    : { kind: "bytes", bytes: readFileAt(path, name) };
 }
 
 function renderFile(
   { name: written, folders, templating }: BodyContent & { kind: "file" },
   charset: string | undefined,
-  scope: Scope,
+  scope: RenderScope,
 ): Rendered {
   const name = written.kind === "literal" ? written.text : renderText(written, scope);
   if (hasPlaceholders(name))
@@ -45,29 +45,29 @@ function renderFile(
   const within =
     written.kind === "template" ? withSlashes(templatePrefix(written.source)).replace(/[^/]*$/, "") : undefined;
   const path = locateFile({ name, folders }, within);
-  const about = { type: typeOfFile(name, charset), isJson: isJsonFile(name) };
+  const metadata = { type: typeOfFile(name, charset), isJson: isJsonFile(name) };
   if (templating) {
-    const source = decodeFile(readLocated(path, name), charset).text;
-    return { kind: "text", text: ENGINES[templating.engine].render(source, templating.vars, scope), ...about };
+    const source = decodeFile(readFileAt(path, name), charset).text;
+    return { kind: "text", text: ENGINES[templating.engine].render(source, templating.vars, scope), ...metadata };
   }
   const payload = fileBytes(path, name);
   const mayHoldVariables =
-    about.isJson &&
+    metadata.isJson &&
     written.kind === "literal" &&
     payload.kind === "bytes" &&
     /[{<][A-Za-z][\w-]*[}>]/.test(payload.bytes.toString("latin1"));
   const json = mayHoldVariables ? parseJsonFile(payload.bytes, charset) : undefined;
   const holdsVariables = json !== undefined && stringsIn(json).some((text) => scope.variables.namesIn(text).length > 0);
-  return holdsVariables ? { kind: "json", value: fillJson(json, scope), ...about } : { ...payload, ...about };
+  return holdsVariables ? { kind: "json", value: fillJson(json, scope), ...metadata } : { ...payload, ...metadata };
 }
 
 function renderContent(
   content: BodyContent,
   charset: string | undefined,
   contentType: string | undefined,
-  scope: Scope,
+  scope: RenderScope,
 ): Rendered {
-  const json = labelled("application/json", charset);
+  const json = withCharset("application/json", charset);
   switch (content.kind) {
     case "text": {
       const { text } = content;
@@ -80,7 +80,7 @@ function renderContent(
         kind: "text",
         text: renderText(text, scope, "body", escapeValue),
         written,
-        type: labelled("text/plain", charset),
+        type: withCharset("text/plain", charset),
       };
     }
     case "json": {
@@ -118,7 +118,7 @@ function renderContent(
 export function renderBody(
   { content, charset, at }: BodyPart,
   contentType: string | undefined,
-  scope: Scope,
+  scope: RenderScope,
 ): ReplyBody {
   return { ...renderContent(content, charset, contentType, scope), charset, at };
 }

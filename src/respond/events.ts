@@ -1,18 +1,18 @@
 import { finished } from "node:stream/promises";
-import { plainCause } from "../http/client.js";
+import { describeCallError } from "../http/client.js";
 import { pause } from "../http/pause.js";
 import type { ContractEvent, EventCall } from "../model/contract.js";
 import { errorMessage, MocozError } from "../util/errors.js";
-import type { Uplink } from "./proxy.js";
+import type { ProxyContext } from "./proxy.js";
 import { render } from "./render.js";
-import type { Scope } from "./scope.js";
+import type { RenderScope } from "./scope.js";
 import { escapeInUrl, renderText } from "./text.js";
-import { bytesOf, headersOf } from "./wire.js";
+import { replyBytes, replyHeaders } from "./wire.js";
 
 async function makeCall(
   { method, url: written, parts }: EventCall,
-  scope: Scope,
-  { client, limits }: Uplink,
+  scope: RenderScope,
+  { client, limits }: ProxyContext,
 ): Promise<void> {
   const url = renderText(written, scope, "field", escapeInUrl);
   const message = render(parts, scope, written.at);
@@ -23,28 +23,28 @@ async function makeCall(
     const { body } = await client.send({
       method,
       url,
-      headers: headersOf(message),
-      body: message.body && bytesOf(message),
+      headers: replyHeaders(message),
+      body: message.body && replyBytes(message),
       signal,
     });
     await finished(body.resume());
   } catch (error) {
-    throw new MocozError(`the event's call ${method} ${url} failed: ${plainCause(error)}`);
+    throw new MocozError(`the event's call ${method} ${url} failed: ${describeCallError(error)}`);
   }
 }
 
 /** Makes the calls of `on.complete`. A failed call fails the request, unless it is async: then it is only reported. */
 export async function fireEvents(
   events: readonly ContractEvent[],
-  scope: Scope,
-  uplink: Uplink,
+  scope: RenderScope,
+  proxyContext: ProxyContext,
   mock: { closing: AbortSignal; report(message: string): void },
 ): Promise<void> {
   for (const { async, latencyMs, calls } of events) {
     const fire = async (): Promise<void> => {
       if (!(await pause(latencyMs, mock.closing))) return;
       const failures: unknown[] = [];
-      for (const call of calls) await makeCall(call, scope, uplink).catch((error) => failures.push(error));
+      for (const call of calls) await makeCall(call, scope, proxyContext).catch((error) => failures.push(error));
       if (failures.length > 0 && !mock.closing.aborted) throw new MocozError(failures.map(errorMessage).join("; "));
     };
     if (async) setImmediate(() => fire().catch((error) => mock.report(errorMessage(error))));

@@ -13,11 +13,11 @@ import { eventsToJson } from "../shape/events.js";
 import { isXpath } from "../shape/xml/rules.js";
 import { groupBy } from "../util/collections.js";
 import { tryParse } from "../util/errors.js";
-import { headerOf, type Reply, type ReplyBody } from "./reply.js";
-import { bytesOf, contentTypeOf } from "./wire.js";
+import { type Reply, type ReplyBody, replyHeader } from "./reply.js";
+import { replyBytes, replyContentType } from "./wire.js";
 
 /** A contract's body, parsed for comparison. If the contract has rules but no body, the example is undefined. */
-export type Expectation = { at: Place } & (
+export type ExpectedBody = { at: Place } & (
   | { kind: "json"; example: Json | undefined }
   | { kind: "events"; example: Json[] }
   | { kind: "xml"; text: string | undefined }
@@ -27,7 +27,7 @@ export type Expectation = { at: Place } & (
 );
 
 /** Parses a form into an object with an array of strings for each field. Returns undefined for other content types. */
-export function fieldsIn(bytes: () => Buffer, type = ""): Json | undefined {
+export function parseFormFields(bytes: () => Buffer, type = ""): Json | undefined {
   let pairs: Pair[];
   if (/^multipart\/form-data/i.test(type))
     pairs = readMultipart(bytes(), type).map((part) => [part.name, part.bytes.toString()]);
@@ -38,7 +38,12 @@ export function fieldsIn(bytes: () => Buffer, type = ""): Json | undefined {
   return objectFrom(Array.from(fields, ([name, each]) => [name, each.map(([, value]) => value)]));
 }
 
-function textOf(body: ReplyBody, bytes: () => Buffer, charset: string | undefined, isXml: boolean): string | undefined {
+function decodeBodyText(
+  body: ReplyBody,
+  bytes: () => Buffer,
+  charset: string | undefined,
+  isXml: boolean,
+): string | undefined {
   if (body.kind === "text") return body.text;
   if (isXml) return decodeXml(bytes(), charset);
   const text = decodeExactly(bytes(), charset);
@@ -46,7 +51,7 @@ function textOf(body: ReplyBody, bytes: () => Buffer, charset: string | undefine
 }
 
 /** Decides how a body is compared, and parses it for that. `actualType` is the Content-Type that the provider sent. */
-export function expectationOf(reply: Reply, rules: readonly Rule[], theirType?: string): Expectation | undefined {
+export function buildExpectedBody(reply: Reply, rules: readonly Rule[], actualType?: string): ExpectedBody | undefined {
   const { body } = reply;
   const hasXpaths = rules.some(({ path }) => isXpath(path));
   const at = body?.at ?? rules[0]?.at;
@@ -55,20 +60,20 @@ export function expectationOf(reply: Reply, rules: readonly Rule[], theirType?: 
   if (body.kind === "json") return { kind: "json", example: body.value, at };
   if (body.kind === "events")
     return { kind: "events", example: eventsToJson(parseSse(body.events.map(printSseEvent).join(""), "stream")), at };
-  const ownType = contentTypeOf(reply);
-  const isXml = hasXpaths || (rules.length === 0 && (isXmlType(ownType) || isXmlType(theirType)));
+  const expectedType = replyContentType(reply);
+  const isXml = hasXpaths || (rules.length === 0 && (isXmlType(expectedType) || isXmlType(actualType)));
   let read: Buffer | undefined;
   const bytes = (): Buffer => {
-    read ??= decompress(bytesOf(reply), headerOf(reply, "content-encoding"));
+    read ??= decompress(replyBytes(reply), replyHeader(reply, "content-encoding"));
     return read;
   };
-  const form = rules.some(({ path }) => path !== "$") ? fieldsIn(bytes, ownType) : undefined;
+  const form = rules.some(({ path }) => path !== "$") ? parseFormFields(bytes, expectedType) : undefined;
   if (form) return { kind: "form", example: form, at };
-  const text = textOf(body, bytes, charsetOf(ownType), isXml);
+  const text = decodeBodyText(body, bytes, charsetOf(expectedType), isXml);
   const isInline = body.kind === "text" && !body.charset;
   if (text === undefined || (!isInline && /[\0\ufffd]/.test(text))) return { kind: "bytes", bytes: bytes(), at };
-  const isJson = body.isJson || isJsonType(ownType);
-  const mayBeJson = isJson || isJsonType(theirType) || rules.length > 0;
+  const isJson = body.isJson || isJsonType(expectedType);
+  const mayBeJson = isJson || isJsonType(actualType) || rules.length > 0;
   const example = mayBeJson
     ? tryParse(() => parseJson(ResponsePlaceholders.quoteNumbers(withoutBom(text))))
     : undefined;

@@ -1,4 +1,4 @@
-import { headerValues, type Pair, pairsOf, TRANSPORT_HEADER, valuesNamed } from "../http/text.js";
+import { headerValues, type Pair, recordToPairs, TRANSPORT_HEADER, valuesNamed } from "../http/text.js";
 import type { MockRequest } from "../match/request.js";
 import type { FileRef } from "../model/contract.js";
 import {
@@ -12,13 +12,13 @@ import {
   writeSaved,
 } from "./saved-messages.js";
 
-export interface Answer {
+export interface CachedResponse {
   status: number;
   headers: Pair[];
   bytes: Buffer;
 }
 
-interface Entry {
+interface SavedExchange {
   request?: SavedRequest;
   response?: SavedResponse;
 }
@@ -26,7 +26,7 @@ interface Entry {
 /**
  * A field that was not saved matches anything. A header or query differs only if the request has other values for it.
  */
-function fits(saved: SavedRequest, request: MockRequest): boolean {
+function matchesSaved(saved: SavedRequest, request: MockRequest): boolean {
   const agrees = (wanted: string | undefined, actual: string): boolean => (wanted ?? actual) === actual;
   const noClash = (
     values: SavedRequest["headers"],
@@ -50,25 +50,27 @@ function fits(saved: SavedRequest, request: MockRequest): boolean {
   );
 }
 
-const entriesIn = (file: FileRef): Entry[] => readSaved<Entry[]>(file, Array.isArray) ?? [];
+const readExchanges = (file: FileRef): SavedExchange[] => readSaved<SavedExchange[]>(file, Array.isArray) ?? [];
 
-export function findAnswer(file: FileRef, request: MockRequest): Answer | undefined {
-  const response = entriesIn(file).find((entry) => entry?.response && fits(entry.request ?? {}, request))?.response;
+export function findCachedResponse(file: FileRef, request: MockRequest): CachedResponse | undefined {
+  const response = readExchanges(file).find(
+    (entry) => entry?.response && matchesSaved(entry.request ?? {}, request),
+  )?.response;
   return (
     response && {
       status: Number(response.status ?? 200),
-      headers: pairsOf(response.headers ?? {}),
+      headers: recordToPairs(response.headers ?? {}),
       bytes: contentBytes(response),
     }
   );
 }
 
-export function saveAnswer(file: FileRef, request: MockRequest, { status, headers, bytes }: Answer): void {
+export function cacheResponse(file: FileRef, request: MockRequest, { status, headers, bytes }: CachedResponse): void {
   // A saved Host would tie the entry to one port.
-  const lasting = request.headers.filter(([name]) => !TRANSPORT_HEADER.test(name) && !/^host$/i.test(name));
-  const entry: Entry = {
-    request: { ...saveRequest(request), headers: savedValues(lasting) },
+  const savedHeaders = request.headers.filter(([name]) => !TRANSPORT_HEADER.test(name) && !/^host$/i.test(name));
+  const entry: SavedExchange = {
+    request: { ...saveRequest(request), headers: savedValues(savedHeaders) },
     response: { version: "HTTP/1.1", status, headers: savedValues(headers), content: savedContent(bytes, headers) },
   };
-  writeSaved(file, [...entriesIn(file).filter((each) => !fits(each?.request ?? {}, request)), entry]);
+  writeSaved(file, [...readExchanges(file).filter((each) => !matchesSaved(each?.request ?? {}, request)), entry]);
 }

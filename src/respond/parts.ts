@@ -8,7 +8,7 @@ import { attachment, fault, header, latency, status, version } from "./parts/hea
 import { limit } from "./parts/limit.js";
 import { proxy } from "./parts/proxy.js";
 import { record, replay } from "./parts/recording.js";
-import { several } from "./parts/several.js";
+import { responseList } from "./parts/several.js";
 import { sse } from "./parts/sse.js";
 
 const KINDS: Record<ResponsePart["kind"], PartKind<ResponsePart>> = {
@@ -23,9 +23,9 @@ const KINDS: Record<ResponsePart["kind"], PartKind<ResponsePart>> = {
   cors,
   sse,
   proxy,
-  seq: several,
-  cycle: several,
-  oneOf: several,
+  seq: responseList,
+  cycle: responseList,
+  oneOf: responseList,
   limit,
   record,
   replay,
@@ -36,9 +36,9 @@ export const partKindOf = (part: ResponsePart): PartKind<ResponsePart> => KINDS[
 export const fillParts = (parts: readonly ResponsePart[], filler: VariableFiller): ResponsePart[] =>
   parts.map((part) => partKindOf(part).fill?.(part, filler, (inner) => fillParts(inner, filler)) ?? part);
 
-export const namesInParts = (parts: readonly ResponsePart[], variables: Variables): string[] =>
+export const variablesInParts = (parts: readonly ResponsePart[], variables: Variables): string[] =>
   variables.namesUsedBy((filler) => fillParts(parts, filler));
 
 /** Whether the parts give the same bytes to every request. */
 export const areConstant = (parts: readonly ResponsePart[], variables: Variables): boolean =>
-  parts.every((part) => partKindOf(part).isConstant?.(part)) && namesInParts(parts, variables).length === 0;
+  parts.every((part) => partKindOf(part).isConstant?.(part)) && variablesInParts(parts, variables).length === 0;

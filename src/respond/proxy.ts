@@ -1,19 +1,19 @@
 import type { Readable } from "node:stream";
-import { type HttpClient, type Incoming, plainCause, readAll } from "../http/client.js";
+import { describeCallError, type HttpClient, readAll, type StreamedResponse } from "../http/client.js";
 import { encodePath, headerValues, oneLine, type Pair, TRANSPORT_HEADER } from "../http/text.js";
 import type { Place } from "../json/place.js";
 import type { MockRequest } from "../match/request.js";
 import type { ProxySettings } from "../model/contract.js";
 import { MocozError } from "../util/errors.js";
 import type { Limits } from "../util/limits.js";
-import { type Answer, findAnswer, saveAnswer } from "./failover.js";
-import type { Payload, Reply } from "./reply.js";
+import { type CachedResponse, cacheResponse, findCachedResponse } from "./failover.js";
+import type { Reply, ReplyPayload } from "./reply.js";
 import { addHeader, setBody } from "./reply.js";
-import type { Scope } from "./scope.js";
+import type { RenderScope } from "./scope.js";
 import { escapeInUrl, renderText } from "./text.js";
 
 /** What a call to another server needs from the mock. */
-export interface Uplink {
+export interface ProxyContext {
   client: HttpClient;
   limits: Limits;
   /** This mock's entry in the Via header, by which it detects a proxy loop. */
@@ -27,12 +27,12 @@ export interface Uplink {
 const isEndToEnd = ([name]: Pair): boolean => !TRANSPORT_HEADER.test(name);
 
 /** A proxy with `from` and `to` needs nothing but the request. */
-type ProxyScope = Scope | Pick<Scope, "request">;
+type ProxyScope = RenderScope | Pick<RenderScope, "request">;
 
 function targetUrl({ target }: ProxySettings, scope: ProxyScope): string {
   const { rawPath, path, rawQuery } = scope.request;
   let url: string;
-  if ("url" in target) url = renderText(target.url, scope as Scope, "field", escapeInUrl);
+  if ("url" in target) url = renderText(target.url, scope as RenderScope, "field", escapeInUrl);
   else if (rawPath.startsWith(encodePath(target.from))) url = target.to + rawPath.slice(encodePath(target.from).length);
   else if (`${path}/`.startsWith(target.from)) url = target.to + encodePath(path.slice(target.from.length));
   else throw new MocozError(`the path ${path} is not below the proxy's "from", ${target.from}`);
@@ -46,9 +46,9 @@ type HeaderChange = readonly [name: string, value: string | undefined];
 export async function forwardRequest(
   request: MockRequest,
   url: string,
-  { client, limits, via, signal, overflow }: Uplink,
+  { client, limits, via, signal, overflow }: ProxyContext,
   changes: readonly HeaderChange[] = [],
-): Promise<Incoming> {
+): Promise<StreamedResponse> {
   if (headerValues(request.headers, "via").some((value) => value.includes(via)))
     throw new MocozError(`the proxy to ${url} leads back to this mock`);
   const headers = request.headers.filter(
@@ -71,44 +71,48 @@ export async function forwardRequest(
       silenceMs,
     });
   } catch (error) {
-    throw new MocozError(`the proxy could not reach ${url.split("?")[0]}: ${plainCause(error)}`);
+    throw new MocozError(`the proxy could not reach ${url.split("?")[0]}: ${describeCallError(error)}`);
   }
 }
 
-async function withSavedAnswers(
+async function sendWithCache(
   { mode, file, outages }: NonNullable<ProxySettings["saved"]>,
-  send: () => Promise<Incoming>,
+  send: () => Promise<StreamedResponse>,
   request: MockRequest,
-  uplink: Uplink,
-): Promise<Answer> {
-  const played = mode === "playback" ? findAnswer(file, request) : undefined;
-  if (played) return played;
-  let fresh: Answer | undefined;
+  proxyContext: ProxyContext,
+): Promise<CachedResponse> {
+  const cached = mode === "playback" ? findCachedResponse(file, request) : undefined;
+  if (cached) return cached;
+  let fresh: CachedResponse | undefined;
   let outage: string;
   try {
     const { status, headers, body } = await send();
-    fresh = { status, headers: headers.filter(isPassedBack), bytes: await readAll(body, uplink.limits.responseBody) };
+    fresh = {
+      status,
+      headers: headers.filter(isForwardedResponseHeader),
+      bytes: await readAll(body, proxyContext.limits.responseBody),
+    };
     outage = `the proxy's target answered ${status}`;
   } catch (error) {
-    outage = plainCause(error);
+    outage = describeCallError(error);
   }
   if (fresh && !outages.includes(fresh.status)) {
-    saveAnswer(file, request, fresh);
+    cacheResponse(file, request, fresh);
     return fresh;
   }
-  const saved = findAnswer(file, request);
+  const saved = findCachedResponse(file, request);
   if (!saved) throw new MocozError(`${outage}, and "${file.name}" has no answer for this request`);
   return saved;
 }
 
-export const isPassedBack = (pair: Pair): boolean => isEndToEnd(pair) && !/^(date|server)$/i.test(pair[0]);
+export const isForwardedResponseHeader = (pair: Pair): boolean => isEndToEnd(pair) && !/^(date|server)$/i.test(pair[0]);
 
 /** Puts the target's response into the reply. The body is streamed, unless failover or playback has to save it. */
 export async function applyProxy(
   reply: Reply,
   forward: ProxySettings,
   scope: ProxyScope,
-  uplink: Uplink,
+  proxyContext: ProxyContext,
   at: Place,
 ): Promise<void> {
   const url = targetUrl(forward, scope);
@@ -118,14 +122,14 @@ export async function applyProxy(
       value && "variables" in scope ? oneLine(renderText(value, scope, "field")) : undefined,
     ],
   );
-  const send = (): Promise<Incoming> => forwardRequest(scope.request, url, uplink, changes);
-  const accept = (status: number, headers: Pair[], payload: Payload): void => {
+  const send = (): Promise<StreamedResponse> => forwardRequest(scope.request, url, proxyContext, changes);
+  const accept = (status: number, headers: Pair[], payload: ReplyPayload): void => {
     reply.status = status;
-    for (const [name, value] of headers.filter(isPassedBack)) addHeader(reply, name, value, at);
+    for (const [name, value] of headers.filter(isForwardedResponseHeader)) addHeader(reply, name, value, at);
     setBody(reply, { ...payload, type: undefined, at });
   };
   if (forward.saved) {
-    const { status, headers, bytes } = await withSavedAnswers(forward.saved, send, scope.request, uplink);
+    const { status, headers, bytes } = await sendWithCache(forward.saved, send, scope.request, proxyContext);
     accept(status, headers, { kind: "bytes", bytes });
     return;
   }

@@ -4,15 +4,15 @@ import { allParts } from "../model/walk.js";
 import { getOrCreate, setLatest } from "../util/collections.js";
 import { readSaved, restoreRequest, type SavedRequest, saveRequest, writeSaved } from "./saved-messages.js";
 
-const MOST_IN_MEMORY = 10_000;
-const MOST_BYTES = 128 * 1024 * 1024;
+const MAX_REQUESTS = 10_000;
+const MAX_BYTES = 128 * 1024 * 1024;
 /** A full group of bodies up to this size stays under MAX_BYTES, so adding one needs no size check. */
-const SMALL_BODY = MOST_BYTES / MOST_IN_MEMORY;
+const SMALL_BODY = MAX_BYTES / MAX_REQUESTS;
 
 function dropOldest(kept: Map<string, MockRequest>): void {
   let bytes = [...kept.values()].reduce((sum, { body }) => sum + body.length, 0);
   for (const [identifier, { body }] of kept) {
-    if (bytes <= MOST_BYTES || kept.size === 1) return;
+    if (bytes <= MAX_BYTES || kept.size === 1) return;
     kept.delete(identifier);
     bytes -= body.length;
   }
@@ -35,7 +35,7 @@ export class Recordings {
   }
 
   /** If contracts name several tapes for one group, the first is used. */
-  #tapeOf(group: string): FileRef | undefined {
+  #findTape(group: string): FileRef | undefined {
     const named = (): [string, FileRef][] =>
       this.#contracts.flatMap(({ response }) =>
         allParts(response).flatMap((part): [string, FileRef][] =>
@@ -47,19 +47,19 @@ export class Recordings {
   }
 
   record(group: string, identifier: string, request: MockRequest): void {
-    const file = this.#tapeOf(group);
+    const file = this.#findTape(group);
     if (file) {
       const tape = readTape(file);
       writeSaved(file, { ...tape, content: { ...tape.content, [identifier]: saveRequest(request) } });
       return;
     }
     const kept = getOrCreate(this.#memory, group, () => new Map<string, MockRequest>());
-    setLatest(kept, identifier, request, MOST_IN_MEMORY);
+    setLatest(kept, identifier, request, MAX_REQUESTS);
     if (request.body.length > SMALL_BODY) dropOldest(kept);
   }
 
   replay(group: string, identifier: string): MockRequest | undefined {
-    const file = this.#tapeOf(group);
+    const file = this.#findTape(group);
     if (!file) return this.#memory.get(group)?.get(identifier);
     const content = readTape(file).content ?? {};
     return Object.hasOwn(content, identifier) ? restoreRequest(content[identifier] as SavedRequest) : undefined;

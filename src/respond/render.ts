@@ -1,23 +1,23 @@
 import type { Place } from "../json/place.js";
 import type { ResponsePart } from "../model/contract.js";
 import { MocozError } from "../util/errors.js";
-import { choose, firstTurn } from "./choose.js";
-import type { Live, Rendering } from "./kind.js";
+import { chooseParts, newChoiceState } from "./choose.js";
+import type { MockServices, PartRenderContext } from "./kind.js";
 import { partKindOf } from "./parts.js";
-import type { Uplink } from "./proxy.js";
+import type { ProxyContext } from "./proxy.js";
 import { Recordings } from "./recordings.js";
 import type { Reply } from "./reply.js";
 import { emptyReply } from "./reply.js";
-import type { Scope } from "./scope.js";
+import type { RenderScope } from "./scope.js";
 
-function renderPart(part: ResponsePart, rendering: Rendering): void {
+function renderPart(part: ResponsePart, rendering: PartRenderContext): void {
   const kind = partKindOf(part);
   if (!kind.render) throw new MocozError(`"${part.kind}" needs a running mock`);
   kind.render(part, rendering);
 }
 
 /** Renders a response without a running mock. `chooseParts` must have resolved any `seq` or `cycle` first. */
-export function render(parts: readonly ResponsePart[], scope: Scope, at: Place): Reply {
+export function render(parts: readonly ResponsePart[], scope: RenderScope, at: Place): Reply {
   const reply = emptyReply(at);
   for (const part of parts) renderPart(part, { reply, scope, siblings: parts });
   return reply;
@@ -26,30 +26,30 @@ export function render(parts: readonly ResponsePart[], scope: Scope, at: Place):
 /** Renders responses for a running mock, and keeps their state: sequence positions, rate limits and recordings. */
 export class Responder {
   readonly recordings = new Recordings();
-  #turn = firstTurn();
+  #choiceState = newChoiceState();
 
   reset(): void {
-    this.#turn = firstTurn();
+    this.#choiceState = newChoiceState();
     this.recordings.clear();
   }
 
   async apply(
     reply: Reply,
     written: readonly ResponsePart[],
-    scope: Scope,
-    uplink: Uplink,
+    scope: RenderScope,
+    proxyContext: ProxyContext,
     pinned?: number,
   ): Promise<void> {
-    const siblings = choose(written, { ...this.#turn, request: scope.request, pinned });
+    const siblings = chooseParts(written, { ...this.#choiceState, request: scope.request, pinned });
     const rendering = { reply, scope, siblings };
-    const live: Live = {
-      uplink,
+    const services: MockServices = {
+      proxyContext,
       recordings: this.recordings,
-      serve: (parts, inner) => this.apply(reply, parts, inner, uplink),
+      serve: (parts, inner) => this.apply(reply, parts, inner, proxyContext),
     };
     for (const part of siblings) {
       const { serve } = partKindOf(part);
-      if (serve) await serve(part, rendering, live);
+      if (serve) await serve(part, rendering, services);
       else renderPart(part, rendering);
     }
   }

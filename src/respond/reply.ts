@@ -14,7 +14,7 @@ export interface ReplyHeader {
   implied?: boolean;
 }
 
-export type Payload =
+export type ReplyPayload =
   /** `written` is inline text before it was trimmed. */
   | { kind: "text"; text: string; written?: string }
   | { kind: "json"; value: Json }
@@ -23,7 +23,7 @@ export type Payload =
   | { kind: "events"; events: readonly SseEvent[] }
   | { kind: "stream"; stream: Readable; length: string | undefined };
 
-export type ReplyBody = Payload & {
+export type ReplyBody = ReplyPayload & {
   /** The Content-Type, unless a header gives one. */
   type: string | undefined;
   charset?: string;
@@ -45,7 +45,7 @@ export interface Reply {
 
 export const emptyReply = (at: Place): Reply => ({ status: 200, statusAt: at, headers: [], delayMs: 0 });
 
-export const headerOf = (reply: Reply, name: string): string | undefined =>
+export const replyHeader = (reply: Reply, name: string): string | undefined =>
   reply.headers.findLast((header) => header.name.toLowerCase() === name)?.value;
 
 /** Adds a header. A Content-Type replaces an earlier one, and framing headers such as Content-Length are ignored. */

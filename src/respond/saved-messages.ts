@@ -1,8 +1,8 @@
 import { isUtf8 } from "node:buffer";
 import { decodeFile, encode } from "../http/charset.js";
 import { charsetOf } from "../http/media-type.js";
-import { encodePairs, encodePath, headerValues, type Pair, pairsOf, pairsToWire } from "../http/text.js";
-import { locateFile, readLocated, statOf, writeAtomically } from "../load/files.js";
+import { encodePairs, encodePath, headerValues, type Pair, pairsToWire, recordToPairs } from "../http/text.js";
+import { locateFile, readFileAt, tryStat, writeAtomically } from "../load/files.js";
 import { MockRequest, NO_BYTES } from "../match/request.js";
 import type { FileRef } from "../model/contract.js";
 import { groupBy } from "../util/collections.js";
@@ -46,7 +46,7 @@ export function savedContent(bytes: Buffer, headers: readonly Pair[]): SavedCont
 }
 
 export function contentBytes({ content, headers }: SavedRequest | SavedResponse): Buffer {
-  if (typeof content === "string") return encode(content, charsetIn(pairsOf(headers ?? {})));
+  if (typeof content === "string") return encode(content, charsetIn(recordToPairs(headers ?? {})));
   return content?.content === undefined ? NO_BYTES : Buffer.from(content.content, "base64");
 }
 
@@ -62,24 +62,24 @@ export function saveRequest({ version, method, path, queries, headers, body }: M
 }
 
 export function restoreRequest(saved: SavedRequest): MockRequest {
-  const target = `${encodePath(saved.uri ?? "/")}?${encodePairs(pairsOf(saved.queries ?? {}))}`;
+  const target = `${encodePath(saved.uri ?? "/")}?${encodePairs(recordToPairs(saved.queries ?? {}))}`;
   return new MockRequest(
     saved.method ?? "GET",
     target,
     saved.version ?? "HTTP/1.1",
-    pairsToWire(pairsOf(saved.headers ?? {})),
+    pairsToWire(recordToPairs(saved.headers ?? {})),
     contentBytes(saved),
   );
 }
 
 /** Returns undefined for a missing or empty file. A corrupt one throws, so that it is never overwritten. */
-export function readSaved<T>(file: FileRef, isWhole: (data: T) => boolean): T | undefined {
+export function readSaved<T>(file: FileRef, isValid: (data: T) => boolean): T | undefined {
   const path = locateFile(file);
-  const text = statOf(path) ? decodeFile(readLocated(path, file.name)).text : "";
+  const text = tryStat(path) ? decodeFile(readFileAt(path, file.name)).text : "";
   if (text.trim() === "") return undefined;
   try {
     const data = JSON.parse(text) as T;
-    if (data === null || !isWhole(data)) throw new Error("it is not in Moco's format");
+    if (data === null || !isValid(data)) throw new Error("it is not in Moco's format");
     return data;
   } catch (error) {
     throw new MocozError(`the file "${file.name}" cannot be read: ${errorMessage(error)}`);

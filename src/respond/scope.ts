@@ -11,7 +11,7 @@ import type { Limits } from "../util/limits.js";
 /**
  * Everything that a response is rendered from. The mock and the verifier differ only in the values that they supply.
  */
-export interface Scope {
+export interface RenderScope {
   request: MockRequest;
   variables: Variables;
   /** `lookup` gives a variable's value inside a string, and `typed` gives it in its example's JSON type. */
@@ -31,7 +31,7 @@ function bodyExample(contract: Contract, name: string, variables: Variables): Js
 }
 
 /** The values that the mock uses for variables that the request does not supply. */
-export class Examples {
+export class VariableExamples {
   readonly #capturers = new Map<string, Contract>();
 
   constructor(
@@ -54,7 +54,7 @@ export class Examples {
   }
 
   /** The example whose type a captured value must have. The body's value comes first, since the mock sends that. */
-  ofCapture(name: string, contract: Contract): Json {
+  captureExample(name: string, contract: Contract): Json {
     return bodyExample(contract, name, this.variables) ?? this.written(name, contract) ?? `${name}-1`;
   }
 
@@ -64,13 +64,13 @@ export class Examples {
   }
 }
 
-export function mockScope(
+export function createMockScope(
   route: Route,
   request: MockRequest,
-  examples: Examples,
+  examples: VariableExamples,
   limits: Limits,
   own: { host: string; port: number },
-): Scope {
+): RenderScope {
   const { contract, variables } = route;
   const bound = route.bind(request);
   const header = request.header("host");

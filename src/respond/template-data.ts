@@ -15,7 +15,7 @@ import { FIELDS } from "../match/fields.js";
 import type { MockRequest } from "../match/request.js";
 import type { TemplateVar } from "../model/contract.js";
 import { getOrCreate } from "../util/collections.js";
-import type { Scope } from "./scope.js";
+import type { RenderScope } from "./scope.js";
 
 const firstValues = (pairs: readonly Pair[]): TemplateHash => TemplateHash.of([...pairs, ...pairs.toReversed()]);
 const localName = (name: string): string => name.slice(name.indexOf(":") + 1);
@@ -33,7 +33,7 @@ function xmlValue({ attributes, children }: XmlElement): TemplateValue {
   return TemplateHash.of(Array.from(members, ([key, values]) => [key, values.length > 1 ? values : values[0]]));
 }
 
-function clientOf({ request, holes }: Scope): TemplateHash {
+function clientOf({ request, holes }: RenderScope): TemplateHash {
   const address =
     holes?.mark({ pattern: "[\\da-fA-F.:]+", label: "<address>" }) ?? request.client?.address?.replace(/^::ffff:/, "");
   return TemplateHash.of([
@@ -42,7 +42,7 @@ function clientOf({ request, holes }: Scope): TemplateHash {
   ]);
 }
 
-const REQUEST_MEMBERS = new Map<string, (request: MockRequest, scope: Scope) => TemplateValue>([
+const REQUEST_MEMBERS = new Map<string, (request: MockRequest, scope: RenderScope) => TemplateValue>([
   ["method", (request) => request.method],
   ["uri", (request) => request.path],
   ["version", (request) => request.version],
@@ -71,7 +71,7 @@ function extract(variable: TemplateVar, request: MockRequest): TemplateValue {
 }
 
 /** What a template can see: `req`, and its own vars. */
-export function templateContext(scope: Scope, vars: readonly TemplateVar[] = []): TemplateContext {
+export function templateContext(scope: RenderScope, vars: readonly TemplateVar[] = []): TemplateContext {
   const { request, limits, holes } = scope;
   const known = new Map<string, TemplateValue>();
   const req = new TemplateHash(

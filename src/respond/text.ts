@@ -8,18 +8,18 @@ import type { TemplateEngine } from "../model/definition.js";
 import type { ProblemCollector } from "../model/problem-collector.js";
 import type { ValueEscaper, VariableFiller } from "../model/variables.js";
 import { handlebars } from "./handlebars/engine.js";
-import type { Scope } from "./scope.js";
+import type { RenderScope } from "./scope.js";
 import { templateContext } from "./template-data.js";
 
 /** Drops the `:{port}` of a default port, as a server that builds its own URLs does. */
-export function withoutDefaultPort(text: string, { defaultPort }: Pick<Scope, "defaultPort">): string {
+export function withoutDefaultPort(text: string, { defaultPort }: Pick<RenderScope, "defaultPort">): string {
   return defaultPort === undefined ? text : text.replaceAll("{host}:{port}", `{host}${defaultPort}`);
 }
 
 interface Engine {
   /** Throws a ParseError for a bad template. */
   check(source: string): unknown;
-  render(source: string, vars: readonly TemplateVar[], scope: Scope): string;
+  render(source: string, vars: readonly TemplateVar[], scope: RenderScope): string;
 }
 
 export const ENGINES: Record<TemplateEngine, Engine> = {
@@ -30,12 +30,16 @@ export const ENGINES: Record<TemplateEngine, Engine> = {
   handlebars,
 };
 
-export const fillText = (text: string, scope: Scope, place?: "body" | "field", escapeValue?: ValueEscaper): string =>
-  scope.variables.fill(withoutDefaultPort(text, scope), scope.lookup, place, escapeValue);
+export const fillText = (
+  text: string,
+  scope: RenderScope,
+  place?: "body" | "field",
+  escapeValue?: ValueEscaper,
+): string => scope.variables.fill(withoutDefaultPort(text, scope), scope.lookup, place, escapeValue);
 
 export function renderText(
   text: TextValue,
-  scope: Scope,
+  scope: RenderScope,
   place?: "body" | "field",
   escapeValue?: ValueEscaper,
 ): string {
@@ -56,7 +60,12 @@ export function escapeForBody(contentType: string | undefined, text: string): Va
   return /x-www-form-urlencoded/i.test(contentType ?? "") ? (value) => escapeInUrl(value, "?") : undefined;
 }
 
-export function fillIn(text: TextValue, filler: VariableFiller, place?: "body", escapeValue?: ValueEscaper): TextValue {
+export function fillTextVariables(
+  text: TextValue,
+  filler: VariableFiller,
+  place?: "body",
+  escapeValue?: ValueEscaper,
+): TextValue {
   if (text.kind === "template") return text;
   return {
     ...text,
@@ -65,12 +74,12 @@ export function fillIn(text: TextValue, filler: VariableFiller, place?: "body", 
   };
 }
 
-export function inspectVars(vars: readonly TemplateVar[], found: ProblemCollector): void {
-  for (const each of vars) if ("field" in each) inspectSelector(each.field, each.selector, each.at, found);
+export function inspectVars(vars: readonly TemplateVar[], inspection: ProblemCollector): void {
+  for (const each of vars) if ("field" in each) inspectSelector(each.field, each.selector, each.at, inspection);
 }
 
-export function inspectText(text: TextValue | undefined, found: ProblemCollector): void {
+export function inspectText(text: TextValue | undefined, inspection: ProblemCollector): void {
   if (text?.kind !== "template") return;
-  found.tryCompile("template", text.at, () => ENGINES[text.engine].check(text.source));
-  inspectVars(text.vars, found);
+  inspection.tryCompile("template", text.at, () => ENGINES[text.engine].check(text.source));
+  inspectVars(text.vars, inspection);
 }

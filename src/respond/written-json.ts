@@ -7,24 +7,24 @@ import type { Contract, ResponsePart } from "../model/contract.js";
 import { allParts } from "../model/walk.js";
 import { tryParse } from "../util/errors.js";
 
-export interface WrittenJson {
+export interface JsonExample {
   example: Json;
   /** Whether its strings are templates. */
   isTemplate: boolean;
   at: Place;
 }
 
-const saysJson = (part: ResponsePart): boolean =>
+const isJsonContentType = (part: ResponsePart): boolean =>
   part.kind === "header" &&
   /^content-type$/i.test(part.name) &&
   part.value.kind === "literal" &&
   isJsonType(part.value.text);
 
 /** Each JSON body that a contract may answer with, before its variables and templates are filled. */
-export function writtenJson({ response, verify }: Contract): WrittenJson[] {
+export function listJsonExamples({ response, verify }: Contract): JsonExample[] {
   const parts = allParts(response);
-  const textIsJson = parts.some(saysJson) || verify.match.length > 0;
-  return parts.flatMap((part): WrittenJson[] => {
+  const textIsJson = parts.some(isJsonContentType) || verify.match.length > 0;
+  return parts.flatMap((part): JsonExample[] => {
     if (part.kind !== "body") return [];
     const { content, at } = part;
     if (content.kind === "jsonTemplate") return [{ example: content.value, isTemplate: true, at }];
@@ -34,4 +34,4 @@ export function writtenJson({ response, verify }: Contract): WrittenJson[] {
   });
 }
 
-export const holdsTemplate = (text: string): boolean => /\$\{|<[#@]/.test(text);
+export const containsTemplate = (text: string): boolean => /\$\{|<[#@]/.test(text);

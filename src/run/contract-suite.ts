@@ -1,7 +1,7 @@
 import { oneLine, type Pair } from "../http/text.js";
 import { toText } from "../json/print.js";
 import { fromPlain, type Json } from "../json/value.js";
-import { isWritten } from "../load/container.js";
+import { isUserWritten } from "../load/container.js";
 import type { FlowState } from "../match/flow-state.js";
 import type { MockRequest } from "../match/request.js";
 import { Route } from "../match/route.js";
@@ -14,7 +14,7 @@ import { convertToTypeOf, isAddressVariable, type VariableLookup, Variables } fr
 import { avoidShadowing } from "../requests/avoid-shadowing.js";
 import type { BuildContext } from "../requests/candidate-request.js";
 import { buildMatchingRequest } from "../requests/matching-request.js";
-import { Examples } from "../respond/scope.js";
+import { VariableExamples } from "../respond/scope.js";
 import { getOrCreate } from "../util/collections.js";
 import { errorMessage, SetupError, UsageError } from "../util/errors.js";
 import { type Limits, withDefaultLimits } from "../util/limits.js";
@@ -66,7 +66,7 @@ function cachedRouter(contracts: readonly Contract[]): {
 export class ContractSuite {
   readonly given: Map<string, Json>;
   readonly variables: Variables;
-  readonly examples: Examples;
+  readonly examples: VariableExamples;
   readonly limits: Limits;
 
   /** A glob pattern can match any text, so it is applied only to the `chosen` contracts. */
@@ -86,7 +86,7 @@ export class ContractSuite {
       glob,
       outer: cachedRouter(contracts).variables,
     });
-    this.examples = new Examples(contracts, this.variables, this.given);
+    this.examples = new VariableExamples(contracts, this.variables, this.given);
     this.limits = withDefaultLimits(options.limits);
   }
 
@@ -103,7 +103,7 @@ export class ContractSuite {
    */
   plan(chosen: readonly Contract[], hasRun: (contract: Contract) => boolean = () => false): RunPlan {
     if (!chosen.some(isInFlow)) return this.#planOf(chosen);
-    const whole = this.#planOf(this.contracts.filter(isWritten));
+    const whole = this.#planOf(this.contracts.filter(isUserWritten));
     const picked = new Set(chosen);
     const wanted = new Set(whole.steps.filter(({ contract }) => picked.has(contract)));
     if (wanted.size === whole.steps.length) return whole;

@@ -4,7 +4,7 @@ import type { Contract } from "../model/contract.js";
 import { isAddressVariable, type Variables } from "../model/variables.js";
 import { allParts } from "../model/walk.js";
 import { withOverrides } from "../requests/candidate-request.js";
-import { namesInParts, partKindOf } from "../respond/parts.js";
+import { partKindOf, variablesInParts } from "../respond/parts.js";
 
 /** The variables that a contract uses and captures. */
 export interface VariableUsage {
@@ -23,7 +23,7 @@ export function variableUsage(
   const conditions = contract.verify.request.length > 0 ? withOverrides(contract, 0) : contract.request;
   const parts = allParts(contract.response).filter((part) => !partKindOf(part).choose);
   const namesIn = (isCapturing: boolean): string[] =>
-    namesInParts(
+    variablesInParts(
       parts.filter((part) => (partKindOf(part).captures ?? false) === isCapturing),
       variables,
     );

@@ -1,4 +1,4 @@
-import { fitsMediaType } from "../http/media-type.js";
+import { matchesMediaType } from "../http/media-type.js";
 import { canonicalJson } from "../json/print.js";
 import { DECIMAL_MARK, getMember, isNumber, isObject, type Json, type JsonObject, jsonType } from "../json/value.js";
 import { javaRegex } from "../languages/regex/regex.js";
@@ -140,7 +140,7 @@ const KEYWORDS: Record<string, KeywordCompiler> = {
     const regex = javaRegex(pattern);
     return (value) => (isNumber(value) || typeof value !== "object") && regex.matches(String(amount(value) ?? value));
   }),
-  mediaType: withStringArgument((type) => (value) => typeof value === "string" && fitsMediaType(type, value)),
+  mediaType: withStringArgument((type) => (value) => typeof value === "string" && matchesMediaType(type, value)),
   decimal: (flag) =>
     typeof flag === "boolean" ? (value) => !isNumber(value) || DECIMAL_MARK.test(String(value)) === flag : undefined,
   minimum: bound(amount, atLeast),

@@ -1,5 +1,5 @@
 import type { Ajv, ErrorObject, ValidateFunction } from "ajv";
-import { fitsMediaType } from "../http/media-type.js";
+import { matchesMediaType } from "../http/media-type.js";
 import { printJson } from "../json/print.js";
 import { DECIMAL_MARK, getMember, isObject, type Json, type JsonKey, toPlain, valueAt } from "../json/value.js";
 import { javaRegex } from "../languages/regex/regex.js";
@@ -58,7 +58,7 @@ function createEngine(draft7: boolean): Ajv {
   ajv.addKeyword({
     keyword: "mediaType",
     schemaType: "string",
-    validate: (type: string, data: unknown) => typeof data === "string" && fitsMediaType(type, data),
+    validate: (type: string, data: unknown) => typeof data === "string" && matchesMediaType(type, data),
   });
   ajv.addKeyword({
     keyword: "decimal",

@@ -9,7 +9,7 @@ import { Variables } from "../model/variables.js";
 import { allConditions } from "../model/walk.js";
 import { RequestVerificationError } from "../util/errors.js";
 import { pluralize } from "../util/wording.js";
-import type { Engine } from "./engine.js";
+import type { MockEngine } from "./engine.js";
 
 /** How many requests a test expects. */
 export interface Times {
@@ -17,7 +17,7 @@ export interface Times {
   readonly max: number;
 }
 
-export interface Count {
+export interface RequestCount {
   subject: string;
   /** The bounds of the count. They differ if requests that the journal has dropped may have matched. */
   least: number;
@@ -26,11 +26,11 @@ export interface Count {
   details(): string[];
 }
 
-const LISTED = 5;
+const MAX_LISTED = 5;
 
-const lineOf = ({ method, target }: MockRequest): string => printable(`${method} ${target}`);
+const requestLine = ({ method, target }: MockRequest): string => printable(`${method} ${target}`);
 
-function nearestRequests(engine: Engine, checks: readonly RequestMatcher[]): string[] {
+function nearestRequests(engine: MockEngine, checks: readonly RequestMatcher[]): string[] {
   const explained = engine.journal.entries.map(({ request }) => ({
     request,
     mismatches: checks.map((check) => check.explain(request)).sort((a, b) => a.length - b.length)[0] ?? [],
@@ -39,15 +39,15 @@ function nearestRequests(engine: Engine, checks: readonly RequestMatcher[]): str
     mismatches.length + (mismatches.some(({ path }) => path === "uri") ? 2 : 0);
   const lines = explained
     .sort((a, b) => weight(a) - weight(b))
-    .slice(0, LISTED)
+    .slice(0, MAX_LISTED)
     .flatMap(({ request, mismatches }) => [
-      `  ${lineOf(request)}${mismatches.length === 0 ? "  (matches)" : ""}`,
-      ...mismatches.slice(0, LISTED).map((mismatch) => `    ${describeMismatch(mismatch)}`),
+      `  ${requestLine(request)}${mismatches.length === 0 ? "  (matches)" : ""}`,
+      ...mismatches.slice(0, MAX_LISTED).map((mismatch) => `    ${describeMismatch(mismatch)}`),
     ]);
   return lines.length > 0 ? ["The nearest requests:", ...lines] : ["The mock has had no request."];
 }
 
-export function countHits(engine: Engine, description: string): Count | undefined {
+export function countHits(engine: MockEngine, description: string): RequestCount | undefined {
   const routes = engine.router.routes.filter(({ contract }) => contract.description === description);
   const hits = routes.reduce((sum, route) => sum + route.hits, 0);
   return routes.length > 0
@@ -64,13 +64,13 @@ export function countHits(engine: Engine, description: string): Count | undefine
     : undefined;
 }
 
-export function countUnexpected(engine: Engine): Count {
+export function countUnexpected(engine: MockEngine): RequestCount {
   const { unmatched, entries } = engine.journal;
   const details = (): string[] =>
     entries
       .filter(({ outcome }) => outcome === "unmatched")
-      .slice(0, LISTED)
-      .map(({ request }) => `\n${lineOf(request)}\n${drawNearMisses(engine.nearest(request))}`);
+      .slice(0, MAX_LISTED)
+      .map(({ request }) => `\n${requestLine(request)}\n${drawNearMisses(engine.nearest(request))}`);
   return { subject: "that no contract matches", least: unmatched, most: unmatched, details };
 }
 
@@ -81,7 +81,7 @@ const readsTargetOnly = (condition: Condition): boolean =>
   );
 
 /** Returns undefined if the result depends on a body that was too large to keep. */
-function verdictOn(request: MockRequest, check: RequestMatcher): boolean | undefined {
+function tryMatch(request: MockRequest, check: RequestMatcher): boolean | undefined {
   try {
     return check.test(request);
   } catch (error) {
@@ -90,12 +90,12 @@ function verdictOn(request: MockRequest, check: RequestMatcher): boolean | undef
   }
 }
 
-export function countMatching(engine: Engine, conditions: readonly Condition[], subject: string): Count {
+export function countMatching(engine: MockEngine, conditions: readonly Condition[], subject: string): RequestCount {
   const { journal } = engine;
   const variables = new Variables([]);
   const check = compileConditions(conditions, variables);
   const byTarget = compileConditions(conditions.filter(readsTargetOnly), variables);
-  const verdicts = journal.entries.map(({ request }) => verdictOn(request, check));
+  const verdicts = journal.entries.map(({ request }) => tryMatch(request, check));
   const kept = verdicts.filter((verdict) => verdict === true).length;
   const undecided = verdicts.filter((verdict) => verdict === undefined).length;
   let dropped = 0;
@@ -116,7 +116,7 @@ function describeTimes({ min, max }: Times): string {
   return min === 0 ? `at most ${pluralize(max, "request")}` : `${min} to ${max} requests`;
 }
 
-export function assertCount({ subject, least, most, details }: Count, times: Times): void {
+export function assertCount({ subject, least, most, details }: RequestCount, times: Times): void {
   if (least >= times.min && most <= times.max) return;
   const got =
     least === most

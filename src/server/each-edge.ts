@@ -1,14 +1,14 @@
 import { EdgeRunner } from "../respond/vary/each-edge.js";
 import { assertCount, countUnexpected } from "./count-requests.js";
-import type { Engine } from "./engine.js";
+import type { MockEngine } from "./engine.js";
 
 /** Runs `mock.eachEdge`. Before each edge the mock is reset, but keeps its provider state and added contracts. */
-export async function runEachEdge(engine: Engine, test: (edge: string | undefined) => unknown): Promise<string[]> {
+export async function runEachEdge(engine: MockEngine, test: (edge: string | undefined) => unknown): Promise<string[]> {
   const { state, added, varier } = engine;
   const tour = new EdgeRunner();
   let allowsUnmatched = false;
   // A cached response would be sent without being varied, so the caches are cleared.
-  for (const route of engine.router.routes) route.prepared = undefined;
+  for (const route of engine.router.routes) route.cached = undefined;
   engine.varier = tour;
   try {
     return await tour.run(async (edge) => {

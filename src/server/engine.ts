@@ -1,7 +1,7 @@
 import { setMaxListeners } from "node:events";
 import { HttpClient } from "../http/client.js";
 import { fromPlain, type Json } from "../json/value.js";
-import { connect } from "../load/connect.js";
+import { resolveReferences } from "../load/connect.js";
 import { FlowState } from "../match/flow-state.js";
 import type { NearMiss } from "../match/near-misses.js";
 import { nearestRoutes } from "../match/near-misses.js";
@@ -13,42 +13,42 @@ import type { ContractProblem } from "../model/mismatch.js";
 import { Variables } from "../model/variables.js";
 import { outlineOf } from "../model/walk.js";
 import { fireEvents } from "../respond/events.js";
-import type { Uplink } from "../respond/proxy.js";
+import type { ProxyContext } from "../respond/proxy.js";
 import { Responder } from "../respond/render.js";
 import { emptyReply, type Reply } from "../respond/reply.js";
-import { Examples, mockScope, type Scope } from "../respond/scope.js";
+import { createMockScope, type RenderScope, VariableExamples } from "../respond/scope.js";
 import { type ResponseVarier, SeededVarier } from "../respond/vary/variation.js";
 import { groupBy } from "../util/collections.js";
 import { UsageError } from "../util/errors.js";
 import { type Limits, withDefaultLimits } from "../util/limits.js";
 import { didYouMean } from "../util/wording.js";
-import { type Entry, Journal } from "./journal.js";
+import { Journal, type JournalRecord } from "./journal.js";
 import { MockRoute } from "./mock-route.js";
 import type { ServeOptions } from "./options.js";
 
-export interface Observer {
+export interface MockObserver {
   /** Called for each request. `reply` is undefined if no contract or proxy produced the response. */
-  exchange?(entry: Entry, reply: Reply | undefined): void;
+  exchange?(entry: JournalRecord, reply: Reply | undefined): void;
   problem?(message: string): void;
 }
 
 /** Indexes routes by file, description and occurrence, which identifies a contract across a reload. */
-function byIdentity(routes: readonly MockRoute[]): Map<string, MockRoute> {
-  const namesakes = groupBy(routes, ({ contract }) => `${contract.at.source.name} ${contract.description}`);
-  return new Map([...namesakes].flatMap(([name, group]) => group.map((route, index) => [`${name} ${index}`, route])));
+function indexByIdentity(routes: readonly MockRoute[]): Map<string, MockRoute> {
+  const groups = groupBy(routes, ({ contract }) => `${contract.at.source.name} ${contract.description}`);
+  return new Map([...groups].flatMap(([name, group]) => group.map((route, index) => [`${name} ${index}`, route])));
 }
 
 /** The core of a mock, without any socket: its contracts, its router, its journal and all its state. */
-export class Engine {
+export class MockEngine {
   readonly limits: Limits;
   readonly journal: Journal;
-  readonly observers: Observer[] = [];
+  readonly observers: MockObserver[] = [];
   readonly address = { host: "127.0.0.1", port: 0 };
   state: string | undefined;
   progress = new FlowState();
   /** The warnings from loading the files, which the admin page shows. */
   problems: readonly ContractProblem[] = [];
-  uplink: Uplink;
+  proxyContext: ProxyContext;
   /** Set if the option `vary` is on. */
   readonly variation: SeededVarier | undefined;
   /** What varies the responses at the moment: `variation`, or a run of `eachEdge`. */
@@ -64,7 +64,7 @@ export class Engine {
   constructor(readonly options: ServeOptions) {
     this.limits = withDefaultLimits(options.limits);
     this.journal = new Journal(this.limits);
-    this.uplink = {
+    this.proxyContext = {
       client: new HttpClient(),
       limits: this.limits,
       via: `1.1 mocoz-${Math.random().toString(36).slice(2, 10)}`,
@@ -89,7 +89,7 @@ export class Engine {
 
   /** Replaces the contracts. `added` ones, from the admin API, are tried first and last until the next reset. */
   use(loaded: readonly Contract[], added: readonly Contract[] = this.#added): void {
-    if (added.length > this.#added.length) connect([...loaded, ...added.toReversed()]);
+    if (added.length > this.#added.length) resolveReferences([...loaded, ...added.toReversed()]);
     this.#loaded = loaded;
     this.#added = [...added];
     this.#isStale = true;
@@ -107,14 +107,14 @@ export class Engine {
     const before = this.#router.routes;
     const outer = new Variables(loaded, { given: this.#given.keys() });
     // Added contracts see the variables of the loaded ones, but cannot change what those mean.
-    const ours = new Examples(loaded, outer, this.#given);
-    const theirs = new Examples(added, new Variables(added, { outer }), this.#given);
+    const loadedExamples = new VariableExamples(loaded, outer, this.#given);
+    const addedExamples = new VariableExamples(added, new Variables(added, { outer }), this.#given);
     const routes = [
-      ...loaded.map((contract, index) => new MockRoute(contract, index, index + 1, ours)),
-      ...added.map((contract, index) => new MockRoute(contract, -index - 1, loaded.length + index + 1, theirs)),
+      ...loaded.map((contract, index) => new MockRoute(contract, index, index + 1, loadedExamples)),
+      ...added.map((contract, index) => new MockRoute(contract, -index - 1, loaded.length + index + 1, addedExamples)),
     ];
-    const successors = before.length > 0 ? byIdentity(routes) : undefined;
-    for (const [identity, old] of byIdentity(before)) successors?.get(identity)?.succeed(old);
+    const successors = before.length > 0 ? indexByIdentity(routes) : undefined;
+    for (const [identity, old] of indexByIdentity(before)) successors?.get(identity)?.inheritState(old);
     this.#router = new Router(added.length > 0 ? routes.sort((a, b) => a.order - b.order) : routes);
     this.#isStale = false;
   }
@@ -148,7 +148,7 @@ export class Engine {
     for (const route of this.router.routes) route.reset();
   }
 
-  hit(route: MockRoute, request: MockRequest): void {
+  recordHit(route: MockRoute, request: MockRequest): void {
     route.hits++;
     this.progress.advance(route, request, this.router.triggers);
   }
@@ -157,19 +157,19 @@ export class Engine {
     return nearestRoutes(this.router, request, this.progress);
   }
 
-  #scope(route: MockRoute, request: MockRequest): Scope {
-    return mockScope(route, request, route.examples, this.limits, this.address);
+  #scope(route: MockRoute, request: MockRequest): RenderScope {
+    return createMockScope(route, request, route.examples, this.limits, this.address);
   }
 
   /** Renders parts that are not a contract's response, such as a WebSocket message. */
-  async renderAlone(parts: readonly ResponsePart[], route: MockRoute, request: MockRequest): Promise<Reply> {
+  async renderParts(parts: readonly ResponsePart[], route: MockRoute, request: MockRequest): Promise<Reply> {
     const reply = emptyReply(route.contract.at);
-    await this.#responder.apply(reply, parts, this.#scope(route, request), this.uplink);
+    await this.#responder.apply(reply, parts, this.#scope(route, request), this.proxyContext);
     return reply;
   }
 
   /** Builds the response of one contract, or merges those of all fallback contracts, where the first body wins. */
-  async answer(routes: readonly MockRoute[], request: MockRequest, uplink = this.uplink): Promise<Reply> {
+  async respond(routes: readonly MockRoute[], request: MockRequest, proxyContext = this.proxyContext): Promise<Reply> {
     const reply = emptyReply((routes[0] as MockRoute).contract.at);
     for (const route of routes) {
       const { contract, pin, fault } = route;
@@ -177,10 +177,10 @@ export class Engine {
       const scope = this.#scope(route, request);
       const first = reply.body;
       reply.body = undefined;
-      await this.#responder.apply(reply, contract.response, scope, uplink, pin?.index);
+      await this.#responder.apply(reply, contract.response, scope, proxyContext, pin?.index);
       reply.body = first ?? reply.body;
       reply.fault = fault ?? reply.fault;
-      await fireEvents(contract.events, scope, this.uplink, this);
+      await fireEvents(contract.events, scope, this.proxyContext, this);
     }
     const [only] = routes;
     return this.varier && only && routes.length === 1 ? this.varier.vary(reply, only.contract) : reply;
@@ -190,11 +190,11 @@ export class Engine {
     for (const observer of this.observers) observer.problem?.(message);
   }
 
-  finish(entry: Entry, status: number, reply?: Reply): void {
+  finish(entry: JournalRecord, status: number, reply?: Reply): void {
     entry.status = status;
     entry.fault = reply?.fault;
     for (const observer of this.observers) observer.exchange?.(entry, reply);
-    this.journal.settle(entry);
+    this.journal.compact(entry);
   }
 
   /** Aborts all delays and outgoing calls. The engine can be used again afterwards. */
@@ -202,6 +202,6 @@ export class Engine {
     this.#closing.abort();
     this.#closing = new AbortController();
     setMaxListeners(0, this.closing);
-    await this.uplink.client.close();
+    await this.proxyContext.client.close();
   }
 }

@@ -7,51 +7,51 @@ import { printable } from "../json/snippet.js";
 import { drawNearMisses } from "../match/near-misses.js";
 import { BodyTooLargeError, type MockRequest } from "../match/request.js";
 import { isPreflight, permissiveCors } from "../respond/cors.js";
-import { applyProxy, type Uplink } from "../respond/proxy.js";
+import { applyProxy, type ProxyContext } from "../respond/proxy.js";
 import { emptyReply, type Reply } from "../respond/reply.js";
 import { errorCode, errorMessage } from "../util/errors.js";
-import type { Engine } from "./engine.js";
-import type { Entry, Outcome } from "./journal.js";
+import type { MockEngine } from "./engine.js";
+import type { JournalRecord, RequestOutcome } from "./journal.js";
 import type { MockRoute } from "./mock-route.js";
-import { prepare, sendPlain, sendReply } from "./send.js";
+import { cacheReply, sendPlain, sendReply } from "./send.js";
 
 /** How long the rest of a rejected body is read, so that the client gets to see the 413. */
 const DRAIN_MS = 2000;
 
 /** Handles one HTTP request that has no cached response: it renders, proxies, or explains why nothing matched. */
-export class Exchange {
-  #entry: Entry | undefined;
-  #left: AbortController | undefined;
+export class HttpExchange {
+  #entry: JournalRecord | undefined;
+  #disconnect: AbortController | undefined;
 
   constructor(
-    readonly engine: Engine,
+    readonly engine: MockEngine,
     readonly request: MockRequest,
     readonly response: ServerResponse,
     readonly overflow: Readable | undefined,
   ) {}
 
-  #leaving = (): AbortSignal => {
-    if (!this.#left) {
-      const left = new AbortController();
-      this.#left = left;
-      if (this.response.destroyed) left.abort();
-      else this.response.once("close", () => left.abort());
+  #disconnectSignal = (): AbortSignal => {
+    if (!this.#disconnect) {
+      const disconnect = new AbortController();
+      this.#disconnect = disconnect;
+      if (this.response.destroyed) disconnect.abort();
+      else this.response.once("close", () => disconnect.abort());
     }
-    return this.#left.signal;
+    return this.#disconnect.signal;
   };
 
-  get #uplink(): Uplink {
-    const leaving = this.#leaving;
+  get #proxyContext(): ProxyContext {
+    const disconnectSignal = this.#disconnectSignal;
     return {
-      ...this.engine.uplink,
+      ...this.engine.proxyContext,
       overflow: this.overflow,
       get signal() {
-        return leaving();
+        return disconnectSignal();
       },
     };
   }
 
-  #note(outcome: Outcome, route?: MockRoute): Entry {
+  #addToJournal(outcome: RequestOutcome, route?: MockRoute): JournalRecord {
     this.#entry = this.engine.journal.add(this.request, route, outcome);
     return this.#entry;
   }
@@ -60,7 +60,7 @@ export class Exchange {
     return this.engine.options.cors ? permissiveCors(this.request, exposed) : [];
   }
 
-  #own(entry: Entry, status: number, text: string): void {
+  #sendText(entry: JournalRecord, status: number, text: string): void {
     sendPlain(this.response, status, text, this.#cors());
     this.engine.finish(entry, status);
   }
@@ -77,74 +77,75 @@ export class Exchange {
   async #answer(find: () => MockRoute | undefined): Promise<void> {
     const { engine, request } = this;
     const { cors, proxy, proxyPaths = [] } = engine.options;
-    if (cors && isPreflight(request)) return this.#own(this.#note("built-in"), 204, "");
+    if (cors && isPreflight(request)) return this.#sendText(this.#addToJournal("built-in"), 204, "");
     const found = find();
-    if (!found && request.path === "/favicon.ico" && !proxy) return this.#own(this.#note("built-in"), 204, "");
+    if (!found && request.path === "/favicon.ico" && !proxy)
+      return this.#sendText(this.#addToJournal("built-in"), 204, "");
     const routes = found
       ? [found].filter(({ contract }) => contract.role !== "guard" || contract.hasResponse)
       : engine.router.fallbacks(request, engine.state, engine.progress);
     const [route] = routes;
-    const isPassedOn =
+    const isProxied =
       !route &&
       proxy !== undefined &&
       (proxyPaths.length === 0 || proxyPaths.some((start) => request.path.startsWith(start)));
-    const streams = isPassedOn || route?.contract.response.some((part) => part.kind === "proxy" && !part.forward.saved);
+    const streams = isProxied || route?.contract.response.some((part) => part.kind === "proxy" && !part.forward.saved);
     if (this.overflow && !streams) throw new BodyTooLargeError();
     if (route) {
-      const entry = this.#note("matched", route);
-      for (const each of routes) engine.hit(each, request);
-      const reply = await engine.answer(routes, request, this.#uplink);
-      if (found && route.prepared === undefined && !engine.varier && route.isUntouched)
-        route.prepared = !cors && route.isConstant ? prepare(reply) : null;
+      const entry = this.#addToJournal("matched", route);
+      for (const each of routes) engine.recordHit(each, request);
+      const reply = await engine.respond(routes, request, this.#proxyContext);
+      if (found && route.cached === undefined && !engine.varier && route.hasNoOverride)
+        route.cached = !cors && route.isConstant ? cacheReply(reply) : null;
       return this.#send(entry, reply);
     }
-    if (isPassedOn) return this.#send(this.#note("proxied"), await this.#passOn(proxy));
+    if (isProxied) return this.#send(this.#addToJournal("proxied"), await this.#forward(proxy));
     const explanation = drawNearMisses(engine.nearest(request));
-    this.#own(
-      this.#note("unmatched"),
+    this.#sendText(
+      this.#addToJournal("unmatched"),
       400,
       `No contract matches ${printable(`${request.method} ${request.target}`)}\n${explanation && `\n${explanation}\n`}`,
     );
   }
 
-  async #passOn(url: string): Promise<Reply> {
+  async #forward(url: string): Promise<Reply> {
     const reply = emptyReply(placeInCode("--proxy", 1));
     await applyProxy(
       reply,
       { target: { from: "/", to: withTrailingSlash(url) } },
       { request: this.request },
-      this.#uplink,
+      this.#proxyContext,
       reply.statusAt,
     );
     return reply;
   }
 
-  async #send(entry: Entry, reply: Reply): Promise<void> {
+  async #send(entry: JournalRecord, reply: Reply): Promise<void> {
     if (this.engine.options.cors) reply.headers = reply.headers.filter(({ name }) => !/^access-control-/i.test(name));
     const cors = this.#cors(reply.headers.map(({ name }) => name));
     this.engine.finish(entry, reply.status, reply);
-    await sendReply(this.response, reply, cors, this.#leaving);
+    await sendReply(this.response, reply, cors, this.#disconnectSignal);
   }
 
   #fail(error: unknown): void {
     const { engine, request, response } = this;
     if (response.headersSent || response.destroyed) {
-      const hasLeft =
-        this.#left?.signal.aborted && ["ERR_STREAM_PREMATURE_CLOSE", 20, undefined].includes(errorCode(error));
-      if (!hasLeft && errorCode(error) !== "ERR_STREAM_PREMATURE_CLOSE")
+      const isDisconnected =
+        this.#disconnect?.signal.aborted && ["ERR_STREAM_PREMATURE_CLOSE", 20, undefined].includes(errorCode(error));
+      if (!isDisconnected && errorCode(error) !== "ERR_STREAM_PREMATURE_CLOSE")
         engine.report(`${request.method} ${request.target} was cut off: ${errorMessage(error)}`);
       response.destroy();
       return;
     }
-    const entry = this.#entry ?? this.#note("failed");
+    const entry = this.#entry ?? this.#addToJournal("failed");
     const isTooLarge = error instanceof BodyTooLargeError;
-    const culprit =
+    const failedContract =
       entry.route && `The contract ${entry.route.contract.description} (${entry.route.contract.at}) failed`;
     entry.outcome = "failed";
     entry.error = isTooLarge
       ? `The request body is larger than ${engine.limits.requestBody} bytes. Raise the limit with --content-length.`
-      : `${culprit ?? "The request failed"}: ${errorMessage(error)}`;
-    this.#own(entry, isTooLarge ? 413 : 400, `${printable(entry.error)}\n`);
+      : `${failedContract ?? "The request failed"}: ${errorMessage(error)}`;
+    this.#sendText(entry, isTooLarge ? 413 : 400, `${printable(entry.error)}\n`);
     if (this.overflow) {
       const timer = setTimeout(() => response.req.destroy(), DRAIN_MS).unref();
       this.overflow.resume().once("end", () => clearTimeout(timer));

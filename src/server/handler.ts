@@ -1,8 +1,8 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from "node:http";
 import type { Readable } from "node:stream";
 import { MockRequest, NO_BYTES } from "../match/request.js";
-import type { Engine } from "./engine.js";
-import { Exchange } from "./exchange.js";
+import type { MockEngine } from "./engine.js";
+import { HttpExchange } from "./exchange.js";
 import type { MockRoute } from "./mock-route.js";
 import { BodyReader } from "./read-body.js";
 
@@ -10,7 +10,7 @@ export const ADMIN_PATH = "/__mocoz";
 
 export type AdminHandler = (request: MockRequest, response: ServerResponse) => void;
 
-export function requestOf(incoming: IncomingMessage, body: Buffer | undefined): MockRequest {
+export function toMockRequest(incoming: IncomingMessage, body: Buffer | undefined): MockRequest {
   const version = incoming.httpVersionMinor === 1 ? "HTTP/1.1" : `HTTP/${incoming.httpVersion}`;
   return new MockRequest(incoming.method ?? "", incoming.url ?? "", version, incoming.rawHeaders, body);
 }
@@ -19,7 +19,7 @@ const isAdminPath = (path: string): boolean =>
   path.startsWith(ADMIN_PATH) && (path.length === ADMIN_PATH.length || path[ADMIN_PATH.length] === "/");
 
 /** The mock's request listener. A cached response is sent from here, for speed. Others go through HttpExchange. */
-export function createHandler(engine: Engine, admin: AdminHandler | undefined): RequestListener {
+export function createHandler(engine: MockEngine, admin: AdminHandler | undefined): RequestListener {
   const bodies = new BodyReader(engine.limits.requestBody);
   const dispatch = (
     incoming: IncomingMessage,
@@ -27,7 +27,7 @@ export function createHandler(engine: Engine, admin: AdminHandler | undefined): 
     body: Buffer | undefined,
     overflow?: Readable,
   ): void => {
-    const request = requestOf(incoming, body);
+    const request = toMockRequest(incoming, body);
     if (admin && isAdminPath(request.path)) {
       overflow?.resume();
       admin(request, response);
@@ -40,16 +40,16 @@ export function createHandler(engine: Engine, admin: AdminHandler | undefined): 
     } catch (error) {
       failure = { error };
     }
-    const prepared = route?.prepared;
-    if (route && prepared && body && route.isUntouched && incoming.httpVersionMinor === 1) {
-      engine.hit(route, request);
+    const prepared = route?.cached;
+    if (route && prepared && body && route.hasNoOverride && incoming.httpVersionMinor === 1) {
+      engine.recordHit(route, request);
       response.writeHead(prepared.reply.status, prepared.headers).end(prepared.body, "latin1");
       engine.finish(engine.journal.add(request, route, "matched"), prepared.reply.status, prepared.reply);
       return;
     }
     const { socket } = incoming;
     request.client = { address: socket.remoteAddress, port: socket.remotePort, isSecure: "encrypted" in socket };
-    void new Exchange(engine, request, response, overflow).run(() => {
+    void new HttpExchange(engine, request, response, overflow).run(() => {
       if (failure) throw failure.error;
       return route;
     });

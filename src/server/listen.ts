@@ -17,7 +17,7 @@ export interface Listener {
   close(): Promise<void>;
 }
 
-function explain(error: unknown, port: number, host: string): string {
+function describeListenError(error: unknown, port: number, host: string): string {
   if (errorCode(error) === "EADDRINUSE")
     return `Port ${port} is in use. Stop what listens there, or choose another port with -p.`;
   if (errorCode(error) === "EACCES") return `This user may not listen on port ${port}. Choose one above 1023.`;
@@ -37,7 +37,7 @@ export async function listen(server: Server, port = 0, host = LOOPBACK): Promise
       });
     });
   } catch (error) {
-    throw new UsageError(explain(error, port, host));
+    throw new UsageError(describeListenError(error, port, host));
   }
   return {
     port: (server.address() as AddressInfo).port,

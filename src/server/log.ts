@@ -5,13 +5,13 @@ import { charsetOf } from "../http/media-type.js";
 import type { Pair } from "../http/text.js";
 import { printable } from "../json/snippet.js";
 import type { Reply } from "../respond/reply.js";
-import { bytesOf, contentTypeOf, headersOf } from "../respond/wire.js";
+import { replyBytes, replyContentType, replyHeaders } from "../respond/wire.js";
 import { errorMessage, UsageError } from "../util/errors.js";
-import type { Observer } from "./engine.js";
-import type { Entry } from "./journal.js";
+import type { MockObserver } from "./engine.js";
+import type { JournalRecord } from "./journal.js";
 import type { LogOption } from "./options.js";
 
-function message(
+function formatMessage(
   start: string,
   headers: readonly Pair[],
   body: Buffer | undefined,
@@ -28,32 +28,32 @@ function message(
     .join("\n");
 }
 
-function describe({ request, status, outcome, error }: Entry, reply: Reply | undefined): string {
-  const asked = message(
+function formatExchange({ request, status, outcome, error }: JournalRecord, reply: Reply | undefined): string {
+  const requestText = formatMessage(
     `${request.method} ${request.target} ${request.version}`,
     request.headers,
     request.bytes,
     charsetOf(request.header("content-type")),
   );
   const isStreamed = reply?.body?.kind === "file" || reply?.body?.kind === "stream";
-  const answered = reply
-    ? message(
+  const responseText = reply
+    ? formatMessage(
         `${reply.version?.value ?? request.version} ${status}`,
-        headersOf(reply),
-        isStreamed ? undefined : bytesOf(reply),
-        charsetOf(contentTypeOf(reply)),
+        replyHeaders(reply),
+        isStreamed ? undefined : replyBytes(reply),
+        charsetOf(replyContentType(reply)),
       )
     : `${request.version} ${status}\n(${printable(error ?? outcome)})\n`;
-  return `Request:\n${asked}\nResponse:\n${answered}\n`;
+  return `Request:\n${requestText}\nResponse:\n${responseText}\n`;
 }
 
 /** Writes whole requests and responses to the console, or appends them to a file in a charset. */
-export function fullLog(option: Exclude<LogOption, false>, cwd = "."): Observer {
+export function createLogObserver(option: Exclude<LogOption, false>, cwd = "."): MockObserver {
   const { file, charset } =
     typeof option === "object" ? option : { file: option === true ? undefined : option, charset: undefined };
   if (charset !== undefined && !isKnownCharset(charset))
     throw new UsageError(`Unknown charset "${charset}" for the log.`);
-  if (file === undefined) return { exchange: (entry, reply) => console.log(describe(entry, reply)) };
+  if (file === undefined) return { exchange: (entry, reply) => console.log(formatExchange(entry, reply)) };
   const target = path.resolve(cwd, file);
   try {
     fs.mkdirSync(path.dirname(target), { recursive: true });
@@ -64,7 +64,7 @@ export function fullLog(option: Exclude<LogOption, false>, cwd = "."): Observer 
   return {
     exchange(entry, reply) {
       try {
-        fs.appendFileSync(target, encode(describe(entry, reply), charset));
+        fs.appendFileSync(target, encode(formatExchange(entry, reply), charset));
       } catch (error) {
         console.error(`mocoz: cannot write the log: ${errorMessage(error)}`);
       }

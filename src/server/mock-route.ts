@@ -1,21 +1,21 @@
 import { Route } from "../match/route.js";
 import type { Contract, ResponsePart } from "../model/contract.js";
 import type { ConnectionFault } from "../model/definition.js";
-import { isSeveral } from "../respond/parts/several.js";
+import { isResponseList } from "../respond/parts/several.js";
 import { areConstant } from "../respond/parts.js";
 import type { Reply } from "../respond/reply.js";
-import type { Examples } from "../respond/scope.js";
+import type { VariableExamples } from "../respond/scope.js";
 import { UsageError } from "../util/errors.js";
 
 /** A response that is the same for every request, serialised once. */
-export interface Prepared {
+export interface CachedReply {
   reply: Reply;
   headers: string[];
   /** The body as a Latin-1 string, which lets Node send the head and the body in one write. */
   body: string;
 }
 
-const statusIn = (parts: readonly ResponsePart[]): number | undefined =>
+const findStatus = (parts: readonly ResponsePart[]): number | undefined =>
   parts.findLast((part) => part.kind === "status")?.status;
 
 /** A contract on a running mock, with its hit count and the overrides from the admin API or console. */
@@ -26,18 +26,18 @@ export class MockRoute extends Route {
   /** A fault that was set on the running mock. */
   fault: ConnectionFault | undefined;
   /** Undefined until the first request, and null if the response cannot be cached. */
-  prepared: Prepared | null | undefined;
+  cached: CachedReply | null | undefined;
 
   constructor(
     contract: Contract,
     order: number,
     readonly id: number,
-    readonly examples: Examples,
+    readonly examples: VariableExamples,
   ) {
     super(contract, order, examples.variables);
   }
 
-  get isUntouched(): boolean {
+  get hasNoOverride(): boolean {
     return !this.pin && !this.fault;
   }
 
@@ -49,7 +49,7 @@ export class MockRoute extends Route {
   }
 
   /** Takes over the hits and overrides that the same contract had before a reload. */
-  succeed(old: MockRoute): void {
+  inheritState(old: MockRoute): void {
     this.hits = old.hits;
     this.pin = old.pin;
     this.fault = old.fault;
@@ -59,8 +59,8 @@ export class MockRoute extends Route {
   /** The status of each response that can be pinned. */
   get statuses(): number[] {
     const { response } = this.contract;
-    const own = statusIn(response) ?? 200;
-    return response.find(isSeveral)?.items.map((item) => statusIn(item) ?? own) ?? [own];
+    const own = findStatus(response) ?? 200;
+    return response.find(isResponseList)?.items.map((item) => findStatus(item) ?? own) ?? [own];
   }
 
   pinIndex(index: number): void {

@@ -1,21 +1,28 @@
 import type { LoadedContract } from "../formats/converter.js";
-import { withMeantUris } from "../formats/moco/meant-uri.js";
-import type { Surroundings } from "../formats/moco/reading.js";
+import { withUrlMeanings } from "../formats/moco/meant-uri.js";
+import type { ReadSettings } from "../formats/moco/reading.js";
 import { readRequest } from "../formats/moco/request.js";
 import { placeInCode } from "../json/place.js";
 import { printJson } from "../json/print.js";
 import { fromPlain } from "../json/value.js";
-import { isWritten, unknownDescription, viewOf } from "../load/container.js";
+import { isUserWritten, toLoadedContract, unknownDescription } from "../load/container.js";
 import type { RequestDefinition } from "../model/definition.js";
 import type { Description } from "../model/description.js";
 import type { ReceivedRequest } from "../model/received-request.js";
 import { UsageError } from "../util/errors.js";
-import { assertCount, type Count, countHits, countMatching, countUnexpected, type Times } from "./count-requests.js";
+import {
+  assertCount,
+  countHits,
+  countMatching,
+  countUnexpected,
+  type RequestCount,
+  type Times,
+} from "./count-requests.js";
 import { runEachEdge } from "./each-edge.js";
-import { Engine } from "./engine.js";
-import { fullLog } from "./log.js";
+import { MockEngine } from "./engine.js";
+import { createLogObserver } from "./log.js";
 import type { ServeOptions } from "./options.js";
-import { openTransport, type Protocol, type Transport } from "./transport.js";
+import { type MockTransport, openTransport, type Protocol } from "./transport.js";
 
 export interface JournalEntry extends ReceivedRequest {
   time: Date;
@@ -30,30 +37,30 @@ export type RequestSelector = string | { readonly request: RequestDefinition } |
 /** A mock server. */
 export class Mock implements AsyncDisposable {
   /** @internal */
-  readonly engine: Engine;
+  readonly engine: MockEngine;
   /** @internal */
-  transport: Transport | undefined;
+  transport: MockTransport | undefined;
   /** @internal Starts the file watcher when the mock opens, and returns the function that stops it. */
-  alongside: (() => () => void) | undefined;
+  startWatching: (() => () => void) | undefined;
   /** @internal The settings with which `verify` reads a matcher, so that it means the same as in a contract. */
-  around: Surroundings;
+  settings: ReadSettings;
   readonly #protocol: Protocol;
-  #stopAlongside: (() => void) | undefined;
+  #stopWatching: (() => void) | undefined;
   #stopIntercepting: (() => Promise<void>) | undefined;
 
   /** @internal */
   constructor(options: ServeOptions, protocol: Protocol = "http") {
     this.#protocol = protocol;
-    this.around = { folders: { roots: [options.cwd ?? "."] } };
-    this.engine = new Engine(options);
-    if (options.log) this.engine.observers.push(fullLog(options.log, options.cwd));
+    this.settings = { folders: { roots: [options.cwd ?? "."] } };
+    this.engine = new MockEngine(options);
+    if (options.log) this.engine.observers.push(createLogObserver(options.log, options.cwd));
   }
 
   /** @internal */
   async open(where?: { port?: number; host?: string }): Promise<this> {
     if (this.transport) throw new UsageError("This mock is already running.");
     this.transport = await openTransport(this.engine, this.#protocol, where);
-    this.#stopAlongside = this.alongside?.();
+    this.#stopWatching = this.startWatching?.();
     await this.#intercept().catch(async (error) => {
       await this.close();
       throw error;
@@ -68,7 +75,7 @@ export class Mock implements AsyncDisposable {
     this.#stopIntercepting = intercept(origins, this.url);
   }
 
-  get #running(): Transport {
+  get #running(): MockTransport {
     if (!this.transport) throw new UsageError("This mock is not running, so it has no address. Start it first.");
     return this.transport;
   }
@@ -103,7 +110,7 @@ export class Mock implements AsyncDisposable {
     assertCount(this.#count(selector), expected);
   }
 
-  #count(selector: RequestSelector): Count {
+  #count(selector: RequestSelector): RequestCount {
     const { engine } = this;
     if (typeof selector === "string") {
       const count = countHits(engine, selector);
@@ -116,14 +123,14 @@ export class Mock implements AsyncDisposable {
     }
     if ("unexpected" in selector) return countUnexpected(engine);
     if (!selector.request) throw new UsageError("verify takes a description, a matcher or unexpected().");
-    const conditions = withMeantUris(readRequest(selector.request, placeInCode("verify", 1), this.around));
+    const conditions = withUrlMeanings(readRequest(selector.request, placeInCode("verify", 1), this.settings));
     return countMatching(engine, conditions, printJson(fromPlain(selector.request)));
   }
 
   /** The contracts that no request has hit. */
   unused(): LoadedContract[] {
-    const idle = this.engine.router.routes.filter(({ contract, hits }) => hits === 0 && isWritten(contract));
-    return idle.map(({ contract }) => viewOf(contract, this.engine.loaded));
+    const idle = this.engine.router.routes.filter(({ contract, hits }) => hits === 0 && isUserWritten(contract));
+    return idle.map(({ contract }) => toLoadedContract(contract, this.engine.loaded));
   }
 
   /** Chooses the provider state, among contracts that differ only in `given`. With no state, the first one answers. */
@@ -152,7 +159,7 @@ export class Mock implements AsyncDisposable {
   async close(): Promise<void> {
     const { transport } = this;
     this.transport = undefined;
-    this.#stopAlongside?.();
+    this.#stopWatching?.();
     const intercepting = this.#stopIntercepting?.();
     this.#stopIntercepting = undefined;
     await Promise.all([intercepting, transport?.close()]);

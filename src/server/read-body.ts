@@ -4,7 +4,7 @@ import { PassThrough, type Readable } from "node:stream";
 /** Bodies up to this size are read without waiting, however many arrive at once. */
 const SMALL_BODY = 1024 * 1024;
 /** How many bodies of the largest size may be held at a time. */
-const LARGEST_HELD = 2;
+const MAX_LARGE_BODIES = 2;
 
 /** Reads request bodies. Large ones take turns, so that many uploads at once hold a bounded amount of memory. */
 export class BodyReader {
@@ -12,7 +12,7 @@ export class BodyReader {
   readonly #waiting = new Set<{ bytes: number; resume(): void }>();
 
   constructor(readonly limit: number) {
-    this.#free = LARGEST_HELD * limit;
+    this.#free = MAX_LARGE_BODIES * limit;
   }
 
   #admit(): void {

@@ -1,5 +1,5 @@
 import type { LoadedContract } from "../formats/converter.js";
-import { openView } from "../load/container.js";
+import { unwrapLoadedContract } from "../load/container.js";
 import type { StubRunner } from "../load/plugin.js";
 import { Mock } from "./mock.js";
 import type { ServeOptions } from "./options.js";
@@ -33,7 +33,7 @@ export class MocozRunner implements StubRunner {
 
   register(contracts: readonly LoadedContract[]): void {
     this.#registered = contracts;
-    this.mock.engine.use(contracts.map((contract) => openView(contract).model));
+    this.mock.engine.use(contracts.map((contract) => unwrapLoadedContract(contract).model));
     this.mock.transport?.refresh();
   }
 

@@ -5,11 +5,11 @@ import { printSseEvent } from "../http/event-stream.js";
 import { pause } from "../http/pause.js";
 import { hasNoBody, type Pair, pairsToWire } from "../http/text.js";
 import type { Reply } from "../respond/reply.js";
-import { bytesOf, headersOf } from "../respond/wire.js";
-import { failConnection, halfOf } from "./fault.js";
-import type { Prepared } from "./mock-route.js";
+import { replyBytes, replyHeaders } from "../respond/wire.js";
+import { failConnection, firstHalf } from "./fault.js";
+import type { CachedReply } from "./mock-route.js";
 
-const LARGEST_PREPARED = 256 * 1024;
+const MAX_CACHED_BYTES = 256 * 1024;
 
 function writeHead(
   response: ServerResponse,
@@ -18,23 +18,27 @@ function writeHead(
   length: number | string | undefined,
   version?: string,
 ): void {
-  const isOld = (version ?? `HTTP/${response.req.httpVersion}`) === "HTTP/1.0";
-  if (isOld) response.useChunkedEncodingByDefault = false;
-  response.writeHead(status, pairsToWire(framed(status, headers, length)));
+  const isHttp10 = (version ?? `HTTP/${response.req.httpVersion}`) === "HTTP/1.0";
+  if (isHttp10) response.useChunkedEncodingByDefault = false;
+  response.writeHead(status, pairsToWire(withContentLength(status, headers, length)));
   // Node has no option for the version in the status line, so the head that it has just built is amended.
   const built = response as ServerResponse & { _header: string };
-  if (isOld) built._header = built._header.replace("HTTP/1.1", "HTTP/1.0");
+  if (isHttp10) built._header = built._header.replace("HTTP/1.1", "HTTP/1.0");
 }
 
-const framed = (status: number, headers: readonly Pair[], length: number | string | undefined): readonly Pair[] =>
+const withContentLength = (
+  status: number,
+  headers: readonly Pair[],
+  length: number | string | undefined,
+): readonly Pair[] =>
   length === undefined || hasNoBody("GET", status) ? headers : [...headers, ["Content-Length", String(length)]];
 
-export function prepare(reply: Reply): Prepared | null {
-  const bytes = bytesOf(reply);
-  if (bytes.length > LARGEST_PREPARED) return null;
+export function cacheReply(reply: Reply): CachedReply | null {
+  const bytes = replyBytes(reply);
+  if (bytes.length > MAX_CACHED_BYTES) return null;
   return {
     reply,
-    headers: pairsToWire(framed(reply.status, headersOf(reply), bytes.length)),
+    headers: pairsToWire(withContentLength(reply.status, replyHeaders(reply), bytes.length)),
     body: bytes.toString("latin1"),
   };
 }
@@ -58,16 +62,16 @@ export async function sendReply(
   response: ServerResponse,
   reply: Reply,
   extra: readonly Pair[],
-  left: () => AbortSignal,
+  disconnected: () => AbortSignal,
 ): Promise<void> {
   const { status, body } = reply;
-  if (reply.delayMs > 0 && !(await pause(reply.delayMs, left()))) return;
+  if (reply.delayMs > 0 && !(await pause(reply.delayMs, disconnected()))) return;
   const head = (length: number | string | undefined, more: Pair[] = []): void =>
-    writeHead(response, status, [...headersOf(reply), ...extra, ...more], length, reply.version?.value);
+    writeHead(response, status, [...replyHeaders(reply), ...extra, ...more], length, reply.version?.value);
   const isEmpty = hasNoBody(response.req.method ?? "", status);
   if (reply.fault) {
     if (body?.kind === "stream") body.stream.destroy();
-    const bytes = bytesOf(reply);
+    const bytes = replyBytes(reply);
     // The fault "cut" sends half of the announced body. If there is no body, it sends half of the head.
     const hasBody = !isEmpty && bytes.length > 0;
     if (reply.fault === "cut" && hasBody) {
@@ -77,13 +81,13 @@ export async function sendReply(
     failConnection(
       response.req.socket,
       reply.fault,
-      hasBody ? halfOf(bytes) : Buffer.from(`HTTP/1.1 ${status} \r\nContent-`),
+      hasBody ? firstHalf(bytes) : Buffer.from(`HTTP/1.1 ${status} \r\nContent-`),
     );
   } else if (body?.kind === "events") {
     head(undefined, [["Connection", "close"]]);
     for (const event of isEmpty ? [] : body.events) {
       response.write(Buffer.from(printSseEvent(event)));
-      if (!(await pause(event.delayMs ?? 0, left()))) return;
+      if (!(await pause(event.delayMs ?? 0, disconnected()))) return;
     }
     response.end();
   } else if (body?.kind === "stream") {
@@ -97,7 +101,7 @@ export async function sendReply(
     if (isEmpty) response.end();
     else await pipeline(fs.createReadStream(body.path, { end: body.size - 1 }), response);
   } else {
-    const bytes = bytesOf(reply);
+    const bytes = replyBytes(reply);
     head(bytes.length);
     response.end(bytes);
   }

@@ -1,7 +1,7 @@
 import { type ContractSet, loadContracts, type Sources } from "../load/load.js";
 import { type ContractProblem, drawProblem } from "../model/mismatch.js";
 import { outlineOf } from "../model/walk.js";
-import { servingDefects } from "../respond/inspect.js";
+import { findServingDefects } from "../respond/inspect.js";
 import { Mock } from "./mock.js";
 import type { ServeOptions } from "./options.js";
 import { watchContracts } from "./watch.js";
@@ -12,7 +12,7 @@ export function servingWarnings(set: ContractSet): ContractProblem[] {
     ...set.problems.filter(({ severity }) => severity !== "note"),
     ...set.contracts
       .map(outlineOf)
-      .flatMap(servingDefects)
+      .flatMap(findServingDefects)
       .map((problem): ContractProblem => ({ ...problem, severity: "warning" })),
   ];
 }
@@ -20,7 +20,7 @@ export function servingWarnings(set: ContractSet): ContractProblem[] {
 export const reportToConsole = (message: string): void => console.error(`mocoz: ${message}`);
 
 /** A mock of the contracts that is not yet listening. */
-export function mockOf(sources: Sources | undefined, options: ServeOptions): Mock {
+export function createMock(sources: Sources | undefined, options: ServeOptions): Mock {
   const load = (): ContractSet => loadContracts(sources, { ...options, isForMock: true });
   const set = load();
   const mock = new Mock({ ...options, proxy: options.proxy ?? set.serve.proxy });
@@ -33,14 +33,14 @@ export function mockOf(sources: Sources | undefined, options: ServeOptions): Moc
   mock.engine.observers.push({ problem: reportToConsole });
   use(set);
   if (options.watch)
-    mock.alongside = () =>
+    mock.startWatching = () =>
       watchContracts(set, { load, changed: use, failed: reportToConsole, anyFile: Boolean(options.plugins?.length) });
   return mock;
 }
 
 /** Starts a mock of the contracts, on a free port unless one is given. */
 export async function serve(sources?: Sources, options: ServeOptions = {}): Promise<Mock> {
-  const mock = mockOf(sources, options);
+  const mock = createMock(sources, options);
   // Nothing here learns that a test has failed, so a random seed is printed at the start.
   if (mock.varied && options.seed === undefined) reportToConsole(mock.varied);
   return mock.open();

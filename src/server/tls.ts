@@ -1,6 +1,6 @@
 import type { Server } from "node:https";
 import path from "node:path";
-import { readLocated } from "../load/files.js";
+import { readFileAt } from "../load/files.js";
 import { errorMessage, UsageError } from "../util/errors.js";
 import { lazy, nodeHttps } from "../util/lazy.js";
 import type { TlsOptions } from "./options.js";
@@ -11,12 +11,12 @@ const jks = lazy<{
 
 const JKS_MAGIC = 0xfeedfeed;
 
-export function credentials(
+export function loadCredentials(
   { cert, key, keystore, password, keyPassword }: TlsOptions,
   cwd: string,
 ): import("node:https").ServerOptions {
   const read = (pem: string | Buffer): string | Buffer =>
-    typeof pem === "string" && !pem.includes("-----BEGIN") ? readLocated(path.resolve(cwd, pem), pem) : pem;
+    typeof pem === "string" && !pem.includes("-----BEGIN") ? readFileAt(path.resolve(cwd, pem), pem) : pem;
   const first = keystore ?? cert;
   if (first === undefined) throw new Error("it needs a keystore, or a certificate and its key");
   const store = Buffer.from(read(first));
@@ -30,15 +30,17 @@ export function credentials(
 }
 
 /** Why a certificate cannot be used. OpenSSL and the keystore reader have no common code for a wrong password. */
-export const certificateFault = (error: unknown): string =>
+export const describeCertificateError = (error: unknown): string =>
   /mac verify|password|decrypt/i.test(errorMessage(error))
     ? `the password is wrong (${errorMessage(error)})`
     : errorMessage(error);
 
 export function createHttpsServer(options: TlsOptions, cwd = "."): Server {
   try {
-    return nodeHttps().createServer({ ...credentials(options, cwd), requireHostHeader: false });
+    return nodeHttps().createServer({ ...loadCredentials(options, cwd), requireHostHeader: false });
   } catch (error) {
-    throw new UsageError(`Cannot use ${options.keystore ?? "the certificate"} for HTTPS: ${certificateFault(error)}.`);
+    throw new UsageError(
+      `Cannot use ${options.keystore ?? "the certificate"} for HTTPS: ${describeCertificateError(error)}.`,
+    );
   }
 }

@@ -2,7 +2,7 @@ import http from "node:http";
 import { UsageError } from "../util/errors.js";
 import { nodeCrypto } from "../util/lazy.js";
 import { createAdmin } from "./admin/admin.js";
-import type { Engine } from "./engine.js";
+import type { MockEngine } from "./engine.js";
 import { createHandler } from "./handler.js";
 import { hostInUrl, isLoopback, type Listener, LOOPBACK, listen } from "./listen.js";
 import { createSocketServer } from "./socket.js";
@@ -12,7 +12,7 @@ import { WebSockets } from "./websocket.js";
 export type Protocol = "http" | "socket";
 
 /** The listening server through which requests reach a MockEngine. */
-export interface Transport extends Listener {
+export interface MockTransport extends Listener {
   url: string;
   adminToken: string | undefined;
   /** Call it after the contracts have changed. */
@@ -20,10 +20,10 @@ export interface Transport extends Listener {
 }
 
 export async function openTransport(
-  engine: Engine,
+  engine: MockEngine,
   protocol: Protocol,
   where: { port?: number; host?: string } = engine.options,
-): Promise<Transport> {
+): Promise<MockTransport> {
   const { https, cwd, admin = true, adminHosts = [], proxy } = engine.options;
   const { port, host = LOOPBACK } = where;
   if (proxy !== undefined && !/^https?:\/\/[^/]/i.test(proxy))

@@ -6,12 +6,12 @@ import type { RequestMatcher } from "../match/condition-kind.js";
 import { compileConditions } from "../match/conditions.js";
 import { type MockRequest, messageRequest, NO_BYTES } from "../match/request.js";
 import type { BodyPart, WebSocketSession } from "../model/contract.js";
-import { bytesOf } from "../respond/wire.js";
+import { replyBytes } from "../respond/wire.js";
 import { getOrCreate } from "../util/collections.js";
 import { errorMessage } from "../util/errors.js";
 import { lazy } from "../util/lazy.js";
-import type { Engine } from "./engine.js";
-import { requestOf } from "./handler.js";
+import type { MockEngine } from "./engine.js";
+import { toMockRequest } from "./handler.js";
 import type { MockRoute } from "./mock-route.js";
 
 const ws = lazy<typeof import("ws")>("ws");
@@ -25,7 +25,7 @@ export class WebSockets {
   #acceptor: WebSocketServer | undefined;
 
   constructor(
-    readonly engine: Engine,
+    readonly engine: MockEngine,
     readonly server: Server,
   ) {}
 
@@ -43,7 +43,7 @@ export class WebSockets {
   }
 
   #upgrade = (incoming: IncomingMessage, socket: Duplex, head: Buffer): void => {
-    const opening = requestOf(incoming, NO_BYTES);
+    const opening = toMockRequest(incoming, NO_BYTES);
     const isWebSocket = incoming.headers.upgrade?.toLowerCase() === "websocket";
     const route = isWebSocket ? this.#routeFor(opening) : undefined;
     if (!isWebSocket) {
@@ -55,7 +55,7 @@ export class WebSockets {
       socket.on("error", () => {}).end("HTTP/1.1 400 Bad Request\r\nConnection: close\r\nContent-Length: 0\r\n\r\n");
       return;
     }
-    this.engine.hit(route, opening);
+    this.engine.recordHit(route, opening);
     const options = {
       noServer: true,
       autoPong: false,
@@ -78,21 +78,22 @@ export class WebSockets {
   }
 
   async #bytes(body: BodyPart, route: MockRoute, message: MockRequest): Promise<Buffer> {
-    return bytesOf(await this.engine.renderAlone([body], route, message));
+    return replyBytes(await this.engine.renderParts([body], route, message));
   }
 
   async #answer(client: WebSocket, opening: MockRequest, kind: "sessions" | "pings", data: Buffer): Promise<void> {
     const route = this.#routeFor(opening);
     const message = messageRequest(data);
     if (!route) return;
-    const holds = (each: WebSocketSession): boolean =>
+    const matches = (each: WebSocketSession): boolean =>
       getOrCreate(this.#checks, each, () => compileConditions(each.request, route.variables)).test(message);
-    const { group, broadcast, reply } = route.contract.websocket?.[kind].find(holds) ?? {};
+    const { group, broadcast, reply } = route.contract.websocket?.[kind].find(matches) ?? {};
     if (group !== undefined) this.#clients.get(client)?.groups.add(group);
     if (broadcast) {
-      const news = await this.#bytes(broadcast.body, route, message);
+      const broadcastBytes = await this.#bytes(broadcast.body, route, message);
       for (const [other, { path, groups }] of this.#clients) {
-        if (path === opening.path && (broadcast.group === undefined || groups.has(broadcast.group))) send(other, news);
+        if (path === opening.path && (broadcast.group === undefined || groups.has(broadcast.group)))
+          send(other, broadcastBytes);
       }
     }
     if (reply && kind === "pings") client.pong(await this.#bytes(reply, route, message));
@@ -105,13 +106,13 @@ export class WebSockets {
       this.engine.report(`The WebSocket ${opening.path} failed: ${errorMessage(error)}`);
     // Replies keep the order of their messages.
     let last = Promise.resolve();
-    const inTurn = (act: () => Promise<void>): void => {
+    const enqueue = (act: () => Promise<void>): void => {
       last = last.then(act).catch(report);
     };
     const connected = route.contract.websocket?.connected;
-    if (connected) inTurn(async () => send(client, await this.#bytes(connected, route, opening)));
-    client.on("message", (data: Buffer) => inTurn(() => this.#answer(client, opening, "sessions", data)));
-    client.on("ping", (data) => inTurn(() => this.#answer(client, opening, "pings", data)));
+    if (connected) enqueue(async () => send(client, await this.#bytes(connected, route, opening)));
+    client.on("message", (data: Buffer) => enqueue(() => this.#answer(client, opening, "sessions", data)));
+    client.on("ping", (data) => enqueue(() => this.#answer(client, opening, "pings", data)));
     client.on("error", report).on("close", () => this.#clients.delete(client));
   }
 }

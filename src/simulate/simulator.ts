@@ -10,11 +10,11 @@ import type { Mismatch } from "../model/mismatch.js";
 import type { BuildContext } from "../requests/candidate-request.js";
 import { buildMatchingRequest } from "../requests/matching-request.js";
 import { RequestSearch } from "../requests/search.js";
-import { stepsOf } from "../respond/choose.js";
+import { responseSequence } from "../respond/choose.js";
 import { render } from "../respond/render.js";
-import { headerOf, type Reply } from "../respond/reply.js";
-import { type Examples, mockScope } from "../respond/scope.js";
-import { bytesOf, headersOf } from "../respond/wire.js";
+import { type Reply, replyHeader } from "../respond/reply.js";
+import { createMockScope, type VariableExamples } from "../respond/scope.js";
+import { replyBytes, replyHeaders } from "../respond/wire.js";
 import { ContractSuite, type ProviderAddress } from "../run/contract-suite.js";
 import type { PlanStep } from "../run/step.js";
 import { sharedVariables } from "../run/step.js";
@@ -108,7 +108,7 @@ export class Simulator extends ContractSuite {
         const request = this.buildRequest(step.contract, this.contextFor(step.contract, values));
         // A `seq` gets one request for each item. The first of them may advance a flow, so that another contract
         // answers the next.
-        const answers = stepsOf(step.contract.response).map(() => {
+        const answers = responseSequence(step.contract.response).map(() => {
           const routes = this.answering(request, progress);
           for (const route of routes) progress.advance(route, request, this.router.triggers);
           return routes.map(({ contract }) => contract);
@@ -126,13 +126,13 @@ export class Simulator extends ContractSuite {
    * Returns the mock's replies to the same request sent repeatedly, until each item of a `seq` or `cycle` has been
    * sent.
    */
-  replies(contracts: readonly Contract[], request: MockRequest, examples: Examples = this.examples): Reply[] {
+  replies(contracts: readonly Contract[], request: MockRequest, examples: VariableExamples = this.examples): Reply[] {
     const answers = contracts.map((contract) => {
-      const scope = mockScope(new Route(contract, 0, this.variables), request, examples, this.limits, {
+      const scope = createMockScope(new Route(contract, 0, this.variables), request, examples, this.limits, {
         host: MOCK_ADDRESS.host,
         port: Number(MOCK_ADDRESS.port),
       });
-      return stepsOf(contract.response).map((parts) => render(parts, scope, contract.at));
+      return responseSequence(contract.response).map((parts) => render(parts, scope, contract.at));
     });
     // Several fallback contracts answer together: the reply has the first body, the last explicit status, and all the
     // headers.
@@ -150,7 +150,7 @@ export class Simulator extends ContractSuite {
 
   /** Returns a comparator for each request that `verify` would send. It throws if the contract cannot be verified. */
   comparators(contract: Contract, request: MockRequest): ResponseComparator[] {
-    const steps = stepsOf(contract.response);
+    const steps = responseSequence(contract.response);
     const { captures } = variableUsage(contract, this.variables, () => false);
     const known = {
       route: new Route(contract, 0, this.variables),
@@ -176,8 +176,8 @@ export function compareReplies(
   return comparators.flatMap((comparator, index) => {
     const reply = replies[index] ?? replies.at(-1);
     if (!reply) return [];
-    const bytes = decompress(bytesOf(reply), headerOf(reply, "content-encoding"));
-    const response = toRestResponse(reply.status, headersOf(reply), bytes, reply.version?.value ?? request.version);
+    const bytes = decompress(replyBytes(reply), replyHeader(reply, "content-encoding"));
+    const response = toRestResponse(reply.status, replyHeaders(reply), bytes, reply.version?.value ?? request.version);
     comparator.capture(response);
     return compareResponse(comparator, response);
   });

@@ -1,6 +1,6 @@
 import path from "node:path";
 import { type LoadedConfig, loadConfig, loadConfigSync } from "../config/config.js";
-import { isWritten, unknownDescription } from "../load/container.js";
+import { isUserWritten, unknownDescription } from "../load/container.js";
 import { loadContracts, type Sources } from "../load/load.js";
 import type { Contract } from "../model/contract.js";
 import type { Description } from "../model/description.js";
@@ -85,7 +85,7 @@ export async function assertContract(description: string, options: AssertOptions
     throw new UsageError("assertContract needs a description. The one in mocoz/vitest takes the test's name.");
   const resolved = withDefaults(options, await loadConfig(cwdOf(options), process.env.MOCOZ_CONFIG));
   const all = contractsFor(resolved);
-  const written = all.filter(isWritten);
+  const written = all.filter(isUserWritten);
   const chosen = written.filter((contract) => contract.description === description);
   if (chosen.length === 0)
     throw unknownDescription(

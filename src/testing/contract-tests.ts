@@ -1,4 +1,4 @@
-import { isWritten, unknownDescription } from "../load/container.js";
+import { isUserWritten, unknownDescription } from "../load/container.js";
 import type { RunPlan } from "../run/plan.js";
 import type { PlanStep } from "../run/step.js";
 import { groupBy } from "../util/collections.js";
@@ -38,7 +38,7 @@ export const testsIn = (plan: RunPlan): ContractTest[] =>
 export function contractTests(options: AssertOptions = {}): ContractTests {
   const resolved = resolveOptions(options);
   const all = contractsFor(resolved);
-  const session = new AssertionSession(all, all.filter(isWritten), resolved);
+  const session = new AssertionSession(all, all.filter(isUserWritten), resolved);
   const tests = testsIn(session.plan);
   const steps = byDescription(session.plan);
   if (tests.every(({ skip }) => skip !== undefined))

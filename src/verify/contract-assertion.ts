@@ -1,7 +1,7 @@
 import { types } from "node:util";
 import type { ResponseComparator } from "../compare/response-comparator.js";
 import type { LoadedContract } from "../formats/converter.js";
-import { openView, viewOf } from "../load/container.js";
+import { toLoadedContract, unwrapLoadedContract } from "../load/container.js";
 import { ContractMismatchError, describeMismatch, type Mismatch, toMismatchReport } from "../model/mismatch.js";
 import { UsageError } from "../util/errors.js";
 import { AssertionSession, type VariableValues } from "./assertion-session.js";
@@ -134,7 +134,7 @@ export class ContractAssertion {
    * Verifies the contracts in order, and returns the variables. An error from an overriding method is thrown unchanged.
    */
   async assertContract(): Promise<VariableValues> {
-    const opened = this.#contracts.map(openView);
+    const opened = this.#contracts.map(unwrapLoadedContract);
     const models = opened.map(({ model }) => model);
     const sets = [...new Set(opened.map(({ siblings }) => siblings))];
     const inspect: CompareResponse = async (comparator, response, contract) => {
@@ -142,7 +142,11 @@ export class ContractAssertion {
       for (const method of [this.assertStatusCode, this.assertHeaders, this.assertBody]) {
         try {
           this.#comparator = comparator;
-          await method.call(this, response, this.#contracts[models.indexOf(contract)] ?? viewOf(contract, sets.flat()));
+          await method.call(
+            this,
+            response,
+            this.#contracts[models.indexOf(contract)] ?? toLoadedContract(contract, sets.flat()),
+          );
         } catch (error) {
           const mismatches = error instanceof Error ? mismatchesByError.get(error) : undefined;
           if (!mismatches) throw error;

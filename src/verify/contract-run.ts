@@ -2,17 +2,17 @@ import type { ComparisonContext } from "../compare/response-comparator.js";
 import { ResponseComparator } from "../compare/response-comparator.js";
 import { splitUrl } from "../http/client.js";
 import { isLink } from "../http/link.js";
-import { pairsOf, pairsToWire } from "../http/text.js";
+import { pairsToWire, recordToPairs } from "../http/text.js";
 import type { Json, JsonObject } from "../json/value.js";
-import { linkOf } from "../load/connect.js";
-import { viewOf } from "../load/container.js";
+import { linkVariable } from "../load/connect.js";
+import { toLoadedContract } from "../load/container.js";
 import { MockRequest } from "../match/request.js";
 import { Route } from "../match/route.js";
 import type { Contract } from "../model/contract.js";
 import type { Mismatch, ResponseWarning } from "../model/mismatch.js";
 import type { Variables } from "../model/variables.js";
 import { allParts, uriCondition } from "../model/walk.js";
-import { MOST_STEPS, stepsOf } from "../respond/choose.js";
+import { MAX_STEPS, responseSequence } from "../respond/choose.js";
 import type { ContractSuite } from "../run/contract-suite.js";
 import type { VariableUsage } from "../run/variable-usage.js";
 import { errorMessage, SetupError } from "../util/errors.js";
@@ -87,7 +87,7 @@ export class ContractRun {
   /** Returns the URL to request if the contract's whole `uri` is a variable whose value is a link. */
   #link(): string | undefined {
     const { target } = this.run;
-    const name = this.contract.verify.request.some(uriCondition) ? undefined : linkOf(this.contract);
+    const name = this.contract.verify.request.some(uriCondition) ? undefined : linkVariable(this.contract);
     const link = name === undefined ? undefined : this.values.get(name);
     if (name === undefined || !isLink(link)) return undefined;
     return resolveLink(name, link, this.origins.get(name) ?? `${target.baseUrl}/`, target);
@@ -108,10 +108,10 @@ export class ContractRun {
     // A path parameter may have been given a generated value. The response must then send back that value.
     for (const [name, value] of usage.optional.length > 0 ? route.bind(built).variables : [])
       if (usage.optional.includes(name)) values.set(name, value);
-    const steps = stepsOf(contract.response);
+    const steps = responseSequence(contract.response);
     if (allParts(contract.response).some((part) => part.kind === "oneOf"))
       this.note = "only the first of its responses was verified";
-    else if (steps.length === MOST_STEPS) this.note = `only its first ${MOST_STEPS} answers were verified`;
+    else if (steps.length === MAX_STEPS) this.note = `only its first ${MAX_STEPS} answers were verified`;
     const known = { route, values: new Map(values), captures: usage.captures, isOneOfSeveral: steps.length > 1 };
     const { retry } = contract.verify;
     for (const [index, parts] of steps.entries()) {
@@ -164,7 +164,7 @@ export class ContractRun {
       isMissingEvents: (events) => comparator.isMissingEvents(events),
     });
     const cookies = response.headers["set-cookie"];
-    if (cookies) secrets.remember(pairsOf({ "set-cookie": cookies }));
+    if (cookies) secrets.remember(recordToPairs({ "set-cookie": cookies }));
     comparator.capture(response);
     return { comparator, mismatches: await compare(comparator, response, contract) };
   }
@@ -183,7 +183,7 @@ export class ContractRun {
     } = this.run;
     try {
       const request = toRestRequest(plain);
-      const returned = await beforeRequest(request, viewOf(this.contract, suite.contracts));
+      const returned = await beforeRequest(request, toLoadedContract(this.contract, suite.contracts));
       const sent = fromRestRequest({ ...request, ...(typeof returned === "object" && returned) }, plain.version);
       const path = sent.url.startsWith(`${baseUrl}/`) ? sent.url.slice(baseUrl.length) : splitUrl(sent.url).path;
       return { sent, request: new MockRequest(sent.method, path, sent.version, pairsToWire(sent.headers), sent.body) };

@@ -1,5 +1,5 @@
 import { splitUrl } from "../http/client.js";
-import { targetOfLink } from "../http/link.js";
+import { resolveLinkTarget } from "../http/link.js";
 import { decodePairs, encodePairs, headerValues, type Pair, splitTarget } from "../http/text.js";
 import type { Contract } from "../model/contract.js";
 import { SetupError } from "../util/errors.js";
@@ -23,7 +23,7 @@ export function resolveLink(
     throw new SetupError(
       `the link {${name}} leads to ${to ?? `"${link}"`}, which is not the provider at ${origin}, so nothing was sent`,
     );
-  return origin + targetOfLink(link, splitUrl(from).path);
+  return origin + resolveLinkTarget(link, splitUrl(from).path);
 }
 
 /** Adds to a link the query parameters that the contract asks for and the link lacks. */

@@ -1,4 +1,4 @@
-import { LONGEST_TIMER_MS } from "../http/pause.js";
+import { MAX_TIMER_MS } from "../http/pause.js";
 import { parseJson } from "../json/parse.js";
 import { printJson } from "../json/print.js";
 import { entriesOf, fromPlain, getMember, isObject, type Json, mapValues, toPlain } from "../json/value.js";
@@ -21,7 +21,7 @@ async function withTimeout(result: unknown, timeoutMs: number): Promise<unknown>
   const late = new Promise((_, reject) => {
     timer = setTimeout(
       () => reject(new Error(`it did not finish within ${timeoutMs} ms`)),
-      Math.min(timeoutMs, LONGEST_TIMER_MS),
+      Math.min(timeoutMs, MAX_TIMER_MS),
     );
   });
   return Promise.race([result, late]).finally(() => clearTimeout(timer));

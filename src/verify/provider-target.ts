@@ -1,10 +1,10 @@
 import path from "node:path";
 import { createSecureContext, type SecureContext } from "node:tls";
 import { HttpClient } from "../http/client.js";
-import { headerValues, oneLine, type Pair, pairsOf, percentDecode, TOKEN } from "../http/text.js";
-import { readLocated } from "../load/files.js";
+import { headerValues, oneLine, type Pair, percentDecode, recordToPairs, TOKEN } from "../http/text.js";
+import { readFileAt } from "../load/files.js";
 import type { ProviderAddress } from "../run/contract-suite.js";
-import { certificateFault, credentials } from "../server/tls.js";
+import { describeCertificateError, loadCredentials } from "../server/tls.js";
 import { errorCode, UsageError } from "../util/errors.js";
 import type { VerifyOptions } from "./options.js";
 
@@ -21,13 +21,13 @@ export interface ProviderTarget extends ProviderAddress {
 function createTlsContext(options: VerifyOptions): SecureContext | undefined {
   const { ca, clientCert: cert, clientKey: key, clientCertPassword: password, cwd = "." } = options;
   if (cert === undefined && key !== undefined) throw new UsageError("A client key needs its --client-cert.");
-  const trusted = ca === undefined || ca.includes("-----BEGIN") ? ca : readLocated(path.resolve(cwd, ca), ca);
+  const trusted = ca === undefined || ca.includes("-----BEGIN") ? ca : readFileAt(path.resolve(cwd, ca), ca);
   if (cert === undefined) return trusted === undefined ? undefined : createSecureContext({ ca: trusted });
   try {
-    return createSecureContext({ ...credentials({ cert, key, password }, cwd), ca: trusted });
+    return createSecureContext({ ...loadCredentials({ cert, key, password }, cwd), ca: trusted });
   } catch (error) {
     const lacksKey = key === undefined && errorCode(error) === "ERR_OSSL_UNSUPPORTED";
-    const cause = lacksKey ? "it holds no key. Give one with --client-key" : certificateFault(error);
+    const cause = lacksKey ? "it holds no key. Give one with --client-key" : describeCertificateError(error);
     throw new UsageError(`Cannot use the client certificate: ${cause}.`);
   }
 }
@@ -39,7 +39,7 @@ export function createTarget(written: string, options: VerifyOptions): ProviderT
       `The base URL must look like http://localhost:3000 or https://host/prefix, not "${written.replace(/[^/]*@/, "")}".`,
     );
   }
-  const given = pairsOf(options.headers ?? {});
+  const given = recordToPairs(options.headers ?? {});
   const wrong = given.find(([name, value]) => !TOKEN.test(name) || oneLine(value) !== value.trim());
   if (wrong) throw new UsageError(`The header "${wrong[0]}" has a name or value that cannot be sent.`);
   if (url.username !== "" && headerValues(given, "authorization").length === 0) {

@@ -1,20 +1,20 @@
 import { isUtf8 } from "node:buffer";
 import { decode } from "../http/charset.js";
 import {
+  type BufferedResponse,
+  describeCallError,
   type HttpClient,
-  type Pending,
-  plainCause,
+  type PendingCall,
   readAll,
   splitUrl,
   TooLargeError,
-  type Whole,
 } from "../http/client.js";
-import { decompress, decompressing } from "../http/content-coding.js";
+import { decompress, decompressStream } from "../http/content-coding.js";
 import { charsetOf } from "../http/media-type.js";
 import { needsNode, sendWithNode } from "../http/node-call.js";
-import { LONGEST_TIMER_MS } from "../http/pause.js";
+import { MAX_TIMER_MS } from "../http/pause.js";
 import { readEvents } from "../http/read-events.js";
-import { headerValues, type Pair, pairsOf } from "../http/text.js";
+import { headerValues, type Pair, recordToPairs } from "../http/text.js";
 import { NO_BYTES } from "../match/request.js";
 import type { SseEvent } from "../model/contract.js";
 import { ExecutionTimeoutError, errorCode, MocozError, ProviderError } from "../util/errors.js";
@@ -86,7 +86,7 @@ async function execute(executor: RestExecutor, sent: SentRequest, signal: AbortS
     : answer;
   const response = toRestResponse(
     status,
-    Symbol.iterator in headers ? [...headers] : pairsOf(headers),
+    Symbol.iterator in headers ? [...headers] : recordToPairs(headers),
     Buffer.from(body as Uint8Array),
     version,
   );
@@ -95,7 +95,7 @@ async function execute(executor: RestExecutor, sent: SentRequest, signal: AbortS
 
 const contentEncoding = (headers: readonly Pair[]): string => headerValues(headers, "content-encoding").join(",");
 
-function decodeResponse({ status, headers, bytes, version }: Whole, limit: number): RestResponse {
+function decodeResponse({ status, headers, bytes, version }: BufferedResponse, limit: number): RestResponse {
   const coding = contentEncoding(headers);
   try {
     return toRestResponse(status, headers, coding === "" ? bytes : decompress(bytes, coding, limit), version);
@@ -104,12 +104,14 @@ function decodeResponse({ status, headers, bytes, version }: Whole, limit: numbe
       throw new TooLargeError(
         `the response is larger than ${limit} bytes once it is decompressed (--max-response-size)`,
       );
-    throw new MocozError(`its body is not in the content encoding that it names, ${coding}: ${plainCause(error)}`);
+    throw new MocozError(
+      `its body is not in the content encoding that it names, ${coding}: ${describeCallError(error)}`,
+    );
   }
 }
 
 /** Starts to send a request. `arrived` is called when an event stream has delivered all the expected events. */
-function startSending(sent: SentRequest, options: SendOptions, arrived: () => void): Pending<RestResponse> {
+function startSending(sent: SentRequest, options: SendOptions, arrived: () => void): PendingCall<RestResponse> {
   const { client, executor, limit, needsVersion, events } = options;
   const { method, url, headers } = sent;
   const outgoing = { method, url, headers, body: sent.body.length > 0 ? sent.body : undefined };
@@ -127,7 +129,7 @@ function startSending(sent: SentRequest, options: SendOptions, arrived: () => vo
       : client.send(request));
     if (events === undefined) return decodeResponse({ ...head, bytes: await readAll(body, limit) }, limit);
     const bytes = await readEvents(
-      decompressing(body, contentEncoding(head.headers)),
+      decompressStream(body, contentEncoding(head.headers)),
       events,
       limit,
       arrived,
@@ -152,7 +154,7 @@ export function send(sent: SentRequest, options: SendOptions): Promise<RestRespo
         reject(late);
         abort(late);
       },
-      Math.min(options.timeoutMs, LONGEST_TIMER_MS),
+      Math.min(options.timeoutMs, MAX_TIMER_MS),
     );
     done.then(
       (response) => {
@@ -161,7 +163,7 @@ export function send(sent: SentRequest, options: SendOptions): Promise<RestRespo
       },
       (error) => {
         stopClock();
-        reject(new ProviderError(`no usable answer from ${origin}: ${plainCause(error)}`, { cause: error }));
+        reject(new ProviderError(`no usable answer from ${origin}: ${describeCallError(error)}`, { cause: error }));
       },
     );
   });
@@ -169,7 +171,7 @@ export function send(sent: SentRequest, options: SendOptions): Promise<RestRespo
 
 export const fromRestRequest = ({ method, url, headers, body }: RestRequest, version: string): SentRequest => {
   const bytes = body === undefined ? NO_BYTES : Buffer.from(body);
-  const pairs = pairsOf(headers).filter(([name]) => !/^content-length$/i.test(name));
+  const pairs = recordToPairs(headers).filter(([name]) => !/^content-length$/i.test(name));
   const host: Pair[] = headerValues(pairs, "host").length > 0 ? [] : [["Host", new URL(url).host]];
   const length: Pair[] = bytes.length > 0 ? [["Content-Length", String(bytes.length)]] : [];
   return { method: method.toUpperCase(), url, version, headers: [...host, ...pairs, ...length], body: bytes };

@@ -1,9 +1,9 @@
 import { splitUrl } from "../http/client.js";
-import { headerValues, pairsOf } from "../http/text.js";
+import { headerValues, recordToPairs } from "../http/text.js";
 import { printable } from "../json/snippet.js";
 import type { Mismatch } from "../model/mismatch.js";
 import { Variables } from "../model/variables.js";
-import { verifyingDefects } from "../respond/inspect.js";
+import { findVerifyingDefects } from "../respond/inspect.js";
 import type { ContractSuite } from "../run/contract-suite.js";
 import type { PlanStep } from "../run/step.js";
 import { sharedVariables } from "../run/step.js";
@@ -53,7 +53,7 @@ export class Verifier {
       // The user's headers may be credentials for the provider, so they are not sent to a state URL on another origin.
       const own =
         new URL(request.url).origin === new URL(target.baseUrl).origin ? Object.fromEntries(target.given) : {};
-      const usual = DEFAULT_HEADERS.filter(([name]) => headerValues(pairsOf(own), name).length === 0);
+      const usual = DEFAULT_HEADERS.filter(([name]) => headerValues(recordToPairs(own), name).length === 0);
       const headers = { ...Object.fromEntries(usual), ...own, ...request.headers };
       return send(fromRestRequest({ ...request, headers }, "HTTP/1.1"), {
         client: target.client,
@@ -129,7 +129,7 @@ export class Verifier {
     const { contract } = step;
     const { suite } = this.#run;
     if (step.skip !== undefined) throw new NotVerifiedError(step.skip);
-    const [defect] = verifyingDefects(contract);
+    const [defect] = findVerifyingDefects(contract);
     if (defect) throw new SetupError(`the contract is broken at line ${defect.position.line}. ${defect.message}`);
     this.#takeCaptures(step, contractRun);
     this.#takePrerequisiteValues(step, contractRun);

@@ -1,7 +1,7 @@
 import { checkContracts } from "../../gate/check.js";
 import type { OpenApiCheckOptions } from "../../gate/openapi/check.js";
 import { checkAgainstOpenApi } from "../../gate/openapi/check.js";
-import { isWritten } from "../../load/container.js";
+import { isUserWritten } from "../../load/container.js";
 import { loadContracts } from "../../load/load.js";
 import { gateReport } from "../../report/gate-report.js";
 import { UsageError } from "../../util/errors.js";
@@ -27,7 +27,7 @@ async function check(invocation: Invocation): Promise<number> {
   const options = { ...invocation.loadOptions, variables: invocation.variables };
   const findings = checkContracts(set, options);
   if (openApi) findings.push(...checkAgainstOpenApi(set, openApi, options));
-  return report(gateReport("check", set.contracts.filter(isWritten), findings, invocation.isOn("strict")));
+  return report(gateReport("check", set.contracts.filter(isUserWritten), findings, invocation.isOn("strict")));
 }
 
 export const command: Command = {

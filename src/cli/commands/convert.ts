@@ -1,7 +1,7 @@
 import path from "node:path";
-import { convertersWith } from "../../formats/built-in.js";
+import { listConverters } from "../../formats/built-in.js";
 import type { ContractConverter } from "../../formats/converter.js";
-import { statOf } from "../../load/files.js";
+import { tryStat } from "../../load/files.js";
 import { UsageError } from "../../util/errors.js";
 import type { Command } from "../command.js";
 import { fileIn, loadForExport, printLosses } from "../exporting.js";
@@ -12,7 +12,7 @@ import { writeFile } from "../reporting.js";
 function convert(invocation: Invocation): number {
   const format = invocation.text("to");
   const output = invocation.text("output");
-  const writers = convertersWith(invocation.config.plugins).filter(
+  const writers = listConverters(invocation.config.plugins).filter(
     (each): each is Required<ContractConverter> => "write" in each,
   );
   if (format === undefined)
@@ -23,9 +23,9 @@ function convert(invocation: Invocation): number {
     if (files.length > 1) throw new UsageError(`${format} is written as several files, so it needs --output FOLDER.`);
     process.stdout.write(files[0]?.content ?? "");
   } else {
-    const isFolder = files.length > 1 || path.extname(output) === "" || statOf(output)?.isDirectory();
+    const isFolder = files.length > 1 || path.extname(output) === "" || tryStat(output)?.isDirectory();
     const targets = files.map((file) => ({ target: isFolder ? fileIn(output, file) : output, content: file.content }));
-    const taken = targets.find(({ target }) => statOf(target));
+    const taken = targets.find(({ target }) => tryStat(target));
     if (taken && !invocation.isOn("force"))
       throw new UsageError(`${taken.target} exists. Pass --force to overwrite it.`);
     for (const { target, content } of targets) writeFile(target, content);

@@ -1,8 +1,8 @@
 import { diffContracts } from "../../gate/diff.js";
 import { withOpenResponse } from "../../gate/openapi/open-schema.js";
-import { isWritten } from "../../load/container.js";
+import { isUserWritten } from "../../load/container.js";
 import { DEFAULT_SOURCE } from "../../load/load.js";
-import { formerPathOf } from "../../load/sources/git-revision.js";
+import { findPathBeforeMove } from "../../load/sources/git-revision.js";
 import type { Contract } from "../../model/contract.js";
 import { gateReport } from "../../report/gate-report.js";
 import { MissingSourceError, UsageError } from "../../util/errors.js";
@@ -24,7 +24,7 @@ function loadOld(invocation: Invocation, sources: readonly string[]): readonly C
     return loadAndWarn(invocation, sources).contracts;
   } catch (error) {
     if (!(error instanceof MissingSourceError) || !sources.every((source) => REVISION.test(source))) throw error;
-    const [former] = sources.flatMap((source) => formerPathOf(source, process.cwd()) ?? []);
+    const [former] = sources.flatMap((source) => findPathBeforeMove(source, process.cwd()) ?? []);
     if (former)
       throw new UsageError(`${error.message} These contracts were moved from ${former}: name that after the revision.`);
     const present = sources.length > 1 ? sources.filter((source) => loadOld(invocation, [source]).length > 0) : [];
@@ -47,7 +47,7 @@ function diff(invocation: Invocation): number {
     BARE_REVISION.test(source) ? paths.map((path) => `${source}:${path}`) : [source];
   const old = loadOld(invocation, withPaths(oldSource)).map(withOpenResponse);
   const now = loadAndWarn(invocation, withPaths(newSource)).contracts.map(withOpenResponse);
-  const gate = gateReport("diff", old.filter(isWritten), diffContracts(old, now), invocation.isOn("strict"));
+  const gate = gateReport("diff", old.filter(isUserWritten), diffContracts(old, now), invocation.isOn("strict"));
   const isFirst = old.length === 0 && now.length > 0;
   const first = `${withPaths(oldSource).join(", ")} has no contracts yet, so this is a first release: `;
   return report(isFirst ? { ...gate, summary: `${first}${pluralize(gate.entries.length, "new contract")}` } : gate);

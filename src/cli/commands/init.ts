@@ -1,6 +1,6 @@
 import path from "node:path";
 import { configFileIn } from "../../config/config.js";
-import { statOf } from "../../load/files.js";
+import { tryStat } from "../../load/files.js";
 import type { Command } from "../command.js";
 import type { Invocation } from "../invocation.js";
 import { writeFile } from "../reporting.js";
@@ -9,7 +9,7 @@ import { CONTRACT, configFor, consumerTest, EDITOR_SETTINGS, providerTest } from
 
 function init({ operands: [folder = "."] }: Invocation): number {
   const project = detectProject(folder);
-  const exists = (name: string): boolean => statOf(path.join(folder, name)) !== undefined;
+  const exists = (name: string): boolean => tryStat(path.join(folder, name)) !== undefined;
   // Existing files are looked for under every extension. A second configuration would be ignored, and a second test
   // would run too.
   const config = configFileIn(folder) ?? `mocoz.config.${project.isTypeScript ? "ts" : "mjs"}`;

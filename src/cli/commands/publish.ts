@@ -1,5 +1,5 @@
 import path from "node:path";
-import { listFolder, statOf } from "../../load/files.js";
+import { listFolder, tryStat } from "../../load/files.js";
 import { DEFAULT_SOURCE } from "../../load/load.js";
 import { parseRemote } from "../../load/sources/git.js";
 import { publish as push } from "../../load/sources/git-publish.js";
@@ -16,7 +16,7 @@ async function publish(invocation: Invocation): Promise<number> {
   if (to === undefined || others.length > 0)
     throw new UsageError("Use: mocoz publish SOURCE --to GIT_URL[#BRANCH:PATH]");
   const { contracts } = loadAndWarn(invocation, [source]);
-  const stat = statOf(source);
+  const stat = tryStat(source);
   if (!stat || contracts.length === 0)
     throw new UsageError(`mocoz publish takes a folder or file with contracts in it, which ${source} is not.`);
   const files = new Map(

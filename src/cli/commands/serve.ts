@@ -1,5 +1,5 @@
 import { printable } from "../../json/snippet.js";
-import { isWritten, viewOf } from "../../load/container.js";
+import { isUserWritten, toLoadedContract } from "../../load/container.js";
 import { type ContractSet, loadContracts } from "../../load/load.js";
 import type { StubRunner } from "../../load/plugin.js";
 import { drawProblem } from "../../model/mismatch.js";
@@ -91,8 +91,8 @@ async function serve(invocation: Invocation): Promise<number> {
   const register = async (set: ContractSet): Promise<string> => {
     for (const warning of servingWarnings(set)) console.error(drawProblem(warning, paintFor(process.stderr)));
     engine.problems = set.problems;
-    await runner.register(set.contracts.map((contract) => viewOf(contract, set.contracts)));
-    return pluralize(set.contracts.filter(isWritten).length, "contract");
+    await runner.register(set.contracts.map((contract) => toLoadedContract(contract, set.contracts)));
+    return pluralize(set.contracts.filter(isUserWritten).length, "contract");
   };
 
   const where = {

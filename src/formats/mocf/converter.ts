@@ -6,7 +6,7 @@ import { objectFrom } from "../../json/value.js";
 import type { ResponseDefinition } from "../../model/definition.js";
 import { tryParse } from "../../util/errors.js";
 import type { ContractConverter, ContractFile, ConvertedContract } from "../converter.js";
-import { exactly, verbatim } from "../literal.js";
+import { exactMatcher, untrimmedText } from "../literal.js";
 
 const URL_LINE = /^(?:https?:\/\/[^/?#\s]+|(?=\/))([^?#\s]*)(?:\?([^#\s]*))?(?:#\S*)?$/i;
 
@@ -18,7 +18,7 @@ interface Endpoint {
   body: string[];
 }
 
-function endpointsIn(file: ContractFile): Endpoint[] {
+function parseEndpoints(file: ContractFile): Endpoint[] {
   const endpoints: Endpoint[] = [];
   for (const [index, written] of file.text.split(/\r\n?|\n/).entries()) {
     const text = written.trim();
@@ -36,7 +36,7 @@ function endpointsIn(file: ContractFile): Endpoint[] {
   return endpoints;
 }
 
-function holdsJson(file: ContractFile, name: string): boolean {
+function isJsonContent(file: ContractFile, name: string): boolean {
   try {
     return parseJson(file.sibling(name).text) !== undefined;
   } catch {
@@ -45,17 +45,17 @@ function holdsJson(file: ContractFile, name: string): boolean {
   }
 }
 
-function bodyOf({ body }: Endpoint, file: ContractFile): ResponseDefinition {
+function readBody({ body }: Endpoint, file: ContractFile): ResponseDefinition {
   const text = body.join("\n");
   const name = /^\s*file:\s*(.+)$/.exec(text)?.[1]?.replaceAll("\\", "/");
-  const typed = { headers: { "Content-Type": "application/json" } };
+  const jsonHeaders = { headers: { "Content-Type": "application/json" } };
   if (name !== undefined) {
     const located = path.resolve(path.dirname(file.path), name);
     // mocf derives the Content-Type from a file's content, not from its name.
-    return /\.json$/i.test(name) || !holdsJson(file, name) ? { file: located } : { file: located, ...typed };
+    return /\.json$/i.test(name) || !isJsonContent(file, name) ? { file: located } : { file: located, ...jsonHeaders };
   }
   const json = tryParse(() => parseJson(text));
-  if (json === undefined) return text === "" ? {} : { text: verbatim(text) };
+  if (json === undefined) return text === "" ? {} : { text: untrimmedText(text) };
   return { json: typeof json === "object" && json !== null ? json : text.trim() };
 }
 
@@ -63,9 +63,9 @@ export const mocfConverter: ContractConverter = {
   name: "mocf",
   accepts: (file) => file.named && file.data === undefined,
   read: (file) => ({
-    contracts: endpointsIn(file).map((endpoint): ConvertedContract => {
+    contracts: parseEndpoints(file).map((endpoint): ConvertedContract => {
       const [, uri = "", query = ""] = endpoint.url;
-      const queries = decodePairs(toWire(query)).map(([name, value]) => [name, exactly(value)] as const);
+      const queries = decodePairs(toWire(query)).map(([name, value]) => [name, exactMatcher(value)] as const);
       const request = {
         method: endpoint.method ?? "GET",
         uri: percentDecode(toWire(uri)) || "/",
@@ -73,7 +73,7 @@ export const mocfConverter: ContractConverter = {
       };
       // An endpoint with a query comes before the same path without one.
       return {
-        contract: { request, response: { status: endpoint.status, ...bodyOf(endpoint, file) } },
+        contract: { request, response: { status: endpoint.status, ...readBody(endpoint, file) } },
         where: endpoint.line,
         priority: -queries.length,
       };

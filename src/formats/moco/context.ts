@@ -2,7 +2,7 @@ import type { Place } from "../../json/place.js";
 import { quoteRegex } from "../../languages/regex/quote.js";
 import type { Condition, ValueCondition } from "../../model/contract.js";
 import { VARIABLE_NAME } from "../../model/variables.js";
-import type { Surroundings } from "./reading.js";
+import type { ReadSettings } from "./reading.js";
 
 export const uriCondition = (operator: ValueCondition["operator"], operand: string, at: Place): ValueCondition => ({
   kind: "value",
@@ -20,28 +20,28 @@ const withoutTrailingSlash = (path: string): string => (path.endsWith("/") ? pat
 export const withTrailingSlash = (path: string): string => `${withoutTrailingSlash(path)}/`;
 
 /** Prefixes a path with the `context` of a settings file. The path "/" gives the context as it is written. */
-export function underContext(path: string, { context }: Surroundings): string {
+export function underContext(path: string, { context }: ReadSettings): string {
   if (context === undefined) return withLeadingSlash(path);
   return path === "/" || path === "" ? context : withoutTrailingSlash(context) + withLeadingSlash(path);
 }
 
 /** A condition that matches a path and everything below it. */
-export const subtree = (path: string, at: Place): Condition =>
+export const subtreeCondition = (path: string, at: Place): Condition =>
   uriCondition("match", `${quoteRegex(withoutTrailingSlash(path))}(?:/(?s:.*))?`, at);
 
 /** Rewrites a `uri` condition so that it starts with the context path, or at least with a slash. */
-export function placeUri(condition: ValueCondition & { operand: string }, around: Surroundings): Condition[] {
+export function applyContextPath(condition: ValueCondition & { operand: string }, settings: ReadSettings): Condition[] {
   const { operator, operand, at } = condition;
   const link = operator === "eq" ? SOLE_VARIABLE.exec(operand)?.[1] : undefined;
-  if (around.context === undefined) {
+  if (settings.context === undefined) {
     const isPath = operator === "eq" || operator === "path" || operator === "startsWith";
-    const needsSlash = isPath && !operand.startsWith("/") && operand !== "*" && !around.literalUris;
+    const needsSlash = isPath && !operand.startsWith("/") && operand !== "*" && !settings.literalUris;
     return [needsSlash ? { ...uriCondition(operator, `/${operand}`, at), link } : condition];
   }
-  const context = withoutTrailingSlash(around.context);
-  if (operator === "exist") return [condition, subtree(context, at)];
+  const context = withoutTrailingSlash(settings.context);
+  if (operator === "exist") return [condition, subtreeCondition(context, at)];
   if (operator === "endsWith") return [uriCondition("startsWith", `${context}/`, at), condition];
-  if (operator !== "match") return [{ ...uriCondition(operator, underContext(operand, around), at), link }];
+  if (operator !== "match") return [{ ...uriCondition(operator, underContext(operand, settings), at), link }];
   const [, flags = "", pattern = ""] = /^(\(\?[a-zA-Z]+\))?\^?([\s\S]*)$/.exec(operand) ?? [];
   const slash = /^(\((\?:)?)*\\?\//.test(pattern) ? "" : "/";
   return [

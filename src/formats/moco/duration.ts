@@ -2,16 +2,16 @@ import type { Place } from "../../json/place.js";
 import type { DurationDefinition } from "../../model/definition.js";
 import { didYouMean } from "../../util/wording.js";
 import { isLongForm, isSet, refuse } from "./reading.js";
-import type { Schema } from "./schema-forms.js";
-import { fields, of, string } from "./schema-forms.js";
+import type { FormatSchema } from "./schema-forms.js";
+import { fields, ofTypes, string } from "./schema-forms.js";
 
-export const DURATION_FIELDS: Record<string, Schema> = {
-  duration: of("number string", "How many."),
+export const DURATION_FIELDS: Record<string, FormatSchema> = {
+  duration: ofTypes("number string", "How many."),
   unit: string("From nanosecond to day. The default is millisecond."),
 };
 
-export const DURATION_DEFS: Record<string, Schema> = {
-  duration: of(
+export const DURATION_DEFS: Record<string, FormatSchema> = {
+  duration: ofTypes(
     "number string object",
     "Milliseconds, or a duration with a unit.",
     fields(DURATION_FIELDS, ["duration"]),

@@ -2,59 +2,59 @@ import type { Place } from "../../json/place.js";
 import { isObject } from "../../json/value.js";
 import type { Condition, FileRef, ResponsePart } from "../../model/contract.js";
 import type { RequestDefinition, ResponseDefinition } from "../../model/definition.js";
-import type { Lose } from "../lost.js";
-import type { Surroundings } from "./reading.js";
-import { IN_CODE, isSet } from "./reading.js";
-import type { Schema } from "./schema-forms.js";
+import type { ReportLoss } from "../lost.js";
+import type { ReadSettings } from "./reading.js";
+import { DSL_ONLY, isSet } from "./reading.js";
+import type { FormatSchema } from "./schema-forms.js";
 
 /** Chooses the name under which a file reference is written. */
-export type NameFile = (file: FileRef) => string;
+export type FileNamer = (file: FileRef) => string;
 
-export interface Reading<Definition, Piece> {
-  around: Surroundings;
+export interface KeyReadContext<Definition, Piece> {
+  settings: ReadSettings;
   /** The object that holds the key, and the pieces that were read from its earlier keys. */
   definition: Definition;
   earlier: Piece[];
   nested(definition: Definition, at: Place): Piece[];
 }
 
-export interface Writing<Definition, Piece> {
-  nameFile: NameFile;
+export interface KeyWriteContext<Definition, Piece> {
+  nameFile: FileNamer;
   nested(pieces: readonly Piece[]): Definition;
 }
 
-export interface Simplifying<Definition> {
-  lose: Lose;
+export interface KeyDowngradeContext<Definition> {
+  lose: ReportLoss;
   definition: Definition;
   nested(definition: Definition): Definition;
 }
 
 /** Reads, writes and describes one key. A `Piece` is a condition of a request, or a part of a response. */
-export interface Key<Value, Definition, Piece> {
-  schema: Schema;
+export interface KeyHandler<Value, Definition, Piece> {
+  schema: FormatSchema;
   /** The named schemas that it refers to. */
-  defs?: Record<string, Schema>;
-  read(value: Value, at: Place, reading: Reading<Definition, Piece>): Piece[];
+  defs?: Record<string, FormatSchema>;
+  read(value: Value, at: Place, context: KeyReadContext<Definition, Piece>): Piece[];
   /** The key's value for a piece, or undefined if the piece is not written with this key. */
-  write?(piece: Piece, writing: Writing<Definition, Piece>): Value | undefined;
+  write?(piece: Piece, context: KeyWriteContext<Definition, Piece>): Value | undefined;
   /** For a key that Moco's jar would reject: the closest keys that it accepts. */
-  plain?(value: Value, simplifying: Simplifying<Definition>): Definition;
+  downgrade?(value: Value, context: KeyDowngradeContext<Definition>): Definition;
 }
 
-export type Keys<Definition, Piece> = {
-  [Name in keyof Definition & string]-?: Key<NonNullable<Definition[Name]>, Definition, Piece>;
+export type KeyHandlers<Definition, Piece> = {
+  [Name in keyof Definition & string]-?: KeyHandler<NonNullable<Definition[Name]>, Definition, Piece>;
 };
-export type RequestKeys = Keys<RequestDefinition, Condition>;
-export type ResponseKeys = Keys<ResponseDefinition, ResponsePart>;
+export type RequestKeys = KeyHandlers<RequestDefinition, Condition>;
+export type ResponseKeys = KeyHandlers<ResponseDefinition, ResponsePart>;
 
 /** Reads, writes and describes an object by its keys. */
 export class KeyTable<Definition extends object, Piece> {
-  readonly #keys: Map<string, { rank: number; key: Key<unknown, Definition, Piece> }>;
+  readonly #keys: Map<string, { rank: number; key: KeyHandler<unknown, Definition, Piece> }>;
 
   /** `readDslKeys` reads what only the DSL can express, such as a function. */
   constructor(
-    keys: Record<string, Key<unknown, Definition, Piece>>,
-    readonly inCode: (definition: Definition, at: Place) => Piece[],
+    keys: Record<string, KeyHandler<unknown, Definition, Piece>>,
+    readonly readDslKeys: (definition: Definition, at: Place) => Piece[],
   ) {
     this.#keys = new Map(Object.entries(keys).map(([name, key], rank) => [name, { rank, key }]));
   }
@@ -63,47 +63,48 @@ export class KeyTable<Definition extends object, Piece> {
     return [...this.#keys.keys()];
   }
 
-  get schemas(): Record<string, Schema> {
+  get schemas(): Record<string, FormatSchema> {
     return Object.fromEntries(Array.from(this.#keys, ([name, { key }]) => [name, key.schema]));
   }
 
-  get defs(): Record<string, Schema> {
+  get defs(): Record<string, FormatSchema> {
     return Object.assign({}, ...Array.from(this.#keys.values(), ({ key }) => key.defs));
   }
 
   /** Returns the pieces in the order of the table, whatever the order of the keys in the file. */
-  read(definition: Definition, at: Place, around: Surroundings): Piece[] {
+  read(definition: Definition, at: Place, settings: ReadSettings): Piece[] {
     const pieces: Piece[] = [];
-    const nested = (inner: Definition, place: Place): Piece[] => this.read(inner, place, around);
-    const reading = { around, definition, earlier: pieces, nested };
+    const nested = (inner: Definition, place: Place): Piece[] => this.read(inner, place, settings);
+    const context = { settings, definition, earlier: pieces, nested };
     const rankOf = (name: string): number => this.#keys.get(name)?.rank ?? 0;
     for (const [name, value] of Object.entries(definition).sort(([a], [b]) => rankOf(a) - rankOf(b))) {
       const key = this.#keys.get(name)?.key;
-      if (key && isSet(value)) pieces.push(...key.read(value, at.child(name), reading));
+      if (key && isSet(value)) pieces.push(...key.read(value, at.child(name), context));
     }
-    return IN_CODE in definition ? [...pieces, ...this.inCode(definition, at)] : pieces;
+    return DSL_ONLY in definition ? [...pieces, ...this.readDslKeys(definition, at)] : pieces;
   }
 
-  write(piece: Piece, writing: Writing<Definition, Piece>): Definition {
+  write(piece: Piece, context: KeyWriteContext<Definition, Piece>): Definition {
     const written: Record<string, unknown> = {};
     for (const [name, { key }] of this.#keys) {
-      const value = key.write?.(piece, writing);
+      const value = key.write?.(piece, context);
       if (value !== undefined) written[name] = value;
     }
     return written as Definition;
   }
 
   /** Replaces the keys that Moco's jar rejects. If two keys produce the same map, their entries are merged. */
-  plain(definition: Definition, lose: Lose): Definition {
-    const simplifying = { lose, definition, nested: (inner: Definition) => this.plain(inner, lose) };
-    const plain: Record<string, unknown> = {};
+  downgrade(definition: Definition, lose: ReportLoss): Definition {
+    const context = { lose, definition, nested: (inner: Definition) => this.downgrade(inner, lose) };
+    const downgrade: Record<string, unknown> = {};
     for (const [name, value] of Object.entries(definition)) {
-      const replacement = this.#keys.get(name)?.key.plain?.(value, simplifying) ?? { [name]: value };
+      const replacement = this.#keys.get(name)?.key.downgrade?.(value, context) ?? { [name]: value };
       for (const [key, added] of Object.entries(replacement)) {
-        const present = plain[key];
-        if (added !== undefined) plain[key] = isObject(present) && isObject(added) ? { ...added, ...present } : added;
+        const present = downgrade[key];
+        if (added !== undefined)
+          downgrade[key] = isObject(present) && isObject(added) ? { ...added, ...present } : added;
       }
     }
-    return plain as Definition;
+    return downgrade as Definition;
   }
 }

@@ -7,10 +7,10 @@ import type { Condition } from "../../model/contract.js";
 import { allConditions } from "../../model/walk.js";
 import { uriCondition } from "./context.js";
 
-const SAYS_MORE = /\?|%[\da-f]{2}/i;
+const QUERY_OR_ESCAPE = /\?|%[\da-f]{2}/i;
 
 /** The conditions that match a path and query, given as they are sent. */
-export function conditionsOfTarget(target: string, at: Place): Condition[] {
+export function targetConditions(target: string, at: Place): Condition[] {
   const { path, query } = splitTarget(toWire(target));
   const queries = decodePairs(query).map(
     ([name, operand]): Condition => ({ kind: "value", field: "query", name, operator: "eq", operand, at }),
@@ -18,26 +18,26 @@ export function conditionsOfTarget(target: string, at: Place): Condition[] {
   return [{ ...uriCondition("eq", decodeSegments(path), at), rawUri: target }, ...queries];
 }
 
-function meant(condition: Condition): Condition {
+function addUrlMeaning(condition: Condition): Condition {
   if (condition.kind === "any" && !condition.uri)
-    return { ...condition, options: condition.options.map(withMeantUris) };
+    return { ...condition, options: condition.options.map(withUrlMeanings) };
   if (condition.kind !== "value" || condition.field !== "uri" || condition.operator !== "eq") return condition;
   const { operand, at } = condition;
-  if (typeof operand !== "string" || !SAYS_MORE.test(operand)) return condition;
-  return { kind: "any", options: [conditionsOfTarget(operand, at), [condition]], uri: condition, at };
+  if (typeof operand !== "string" || !QUERY_OR_ESCAPE.test(operand)) return condition;
+  return { kind: "any", options: [targetConditions(operand, at), [condition]], uri: condition, at };
 }
 
 /** Gives each such uri both meanings. Inside `not` it stays literal, or fewer requests would match than in Moco. */
-export const withMeantUris = (conditions: readonly Condition[]): Condition[] => conditions.map(meant);
+export const withUrlMeanings = (conditions: readonly Condition[]): Condition[] => conditions.map(addUrlMeaning);
 
-function asInMoco(condition: Condition): readonly Condition[] {
+function literalConditions(condition: Condition): readonly Condition[] {
   if (condition.kind !== "any") return [condition];
-  if (!condition.uri) return [{ ...condition, options: condition.options.map(mocoReading) }];
+  if (!condition.uri) return [{ ...condition, options: condition.options.map(withLiteralUris) }];
   return condition.options.at(-1) ?? [];
 }
 
 /** Keeps only the literal meaning of each uri. A uri that follows a link has one meaning, which stays. */
-export const mocoReading = (conditions: readonly Condition[]): Condition[] => conditions.flatMap(asInMoco);
+export const withLiteralUris = (conditions: readonly Condition[]): Condition[] => conditions.flatMap(literalConditions);
 
-export const hasSecondReading = (conditions: readonly Condition[]): boolean =>
+export const hasUrlMeaning = (conditions: readonly Condition[]): boolean =>
   allConditions(conditions).some((each) => each.kind === "any" && each.uri !== undefined && each.options.length > 1);

@@ -2,38 +2,38 @@ import type { Place } from "../../json/place.js";
 import type { Condition, Contract, ResponsePart } from "../../model/contract.js";
 import type { ContractDefinition } from "../../model/definition.js";
 import { allConditions } from "../../model/walk.js";
-import { subtree, underContext, uriCondition } from "./context.js";
+import { subtreeCondition, underContext, uriCondition } from "./context.js";
 import { readEvent } from "./contract/events.js";
-import { contractOf } from "./contract/exchange.js";
+import { buildContract } from "./contract/exchange.js";
 import { readMount } from "./contract/mount.js";
 import { readResource } from "./contract/resource.js";
 import { readWebSocket } from "./contract/websocket.js";
-import { isSet, itemsOf, refuse, type Surroundings, trim } from "./reading.js";
+import { isSet, itemsWithPlaces, type ReadSettings, refuse, trim } from "./reading.js";
 import { readRequest } from "./request.js";
 import { readForward } from "./response/proxy.js";
 import { readResponse } from "./response.js";
 import { readText } from "./text.js";
-import { validated } from "./validate.js";
+import { validateDefinition } from "./validate.js";
 
-interface Own {
+interface OwnParts {
   request: Condition[];
   response: ResponsePart[] | undefined;
   role?: Contract["role"];
 }
 
 /** Reads the response, and the request conditions that `mount`, `websocket` or `proxy` imply. */
-function readOwn(definition: ContractDefinition, at: Place, around: Surroundings): Own {
+function readOwnParts(definition: ContractDefinition, at: Place, settings: ReadSettings): OwnParts {
   const { mount, proxy, redirectTo, response, websocket } = definition;
-  if (isSet(mount)) return readMount(mount, at.child("mount"), around);
+  if (isSet(mount)) return readMount(mount, at.child("mount"), settings);
   if (isSet(websocket)) {
     return {
-      request: [uriCondition("eq", underContext(trim(websocket.uri ?? ""), around), at)],
+      request: [uriCondition("eq", underContext(trim(websocket.uri ?? ""), settings), at)],
       response: [],
       role: "websocket",
     };
   }
   if (isSet(proxy)) {
-    const forward = readForward(proxy, at.child("proxy"), around);
+    const forward = readForward(proxy, at.child("proxy"), settings);
     if (!("from" in forward.target))
       refuse(at.child("proxy"), 'A proxy beside "request" needs "from" and "to". One URL goes inside "response".');
     return {
@@ -51,31 +51,34 @@ function readOwn(definition: ContractDefinition, at: Place, around: Surroundings
       ],
     };
   }
-  return { request: [], response: isSet(response) ? readResponse(response, at.child("response"), around) : undefined };
+  return {
+    request: [],
+    response: isSet(response) ? readResponse(response, at.child("response"), settings) : undefined,
+  };
 }
 
-const namesPath = (condition: Condition): boolean =>
+const isPathCondition = (condition: Condition): boolean =>
   condition.kind === "mount" || (condition.kind === "value" && condition.field === "uri");
 
 /** Validates one written contract and converts it to the model. A `resource` gives several contracts. */
-export function readContract(data: unknown, at: Place, around: Surroundings): Contract[] {
-  const definition = validated("contract", data, at);
-  if (isSet(definition.resource)) return readResource(definition.resource, at.child("resource"), around);
-  const own = readOwn(definition, at, around);
-  if (isSet(definition.request)) own.request.push(...readRequest(definition.request, at.child("request"), around));
+export function readContract(data: unknown, at: Place, settings: ReadSettings): Contract[] {
+  const definition = validateDefinition("contract", data, at);
+  if (isSet(definition.resource)) return readResource(definition.resource, at.child("resource"), settings);
+  const own = readOwnParts(definition, at, settings);
+  if (isSet(definition.request)) own.request.push(...readRequest(definition.request, at.child("request"), settings));
   if (own.request.length === 0) own.role = own.response ? "fallback" : "blank";
   const isBelowContext =
-    own.request.some(namesPath) ||
+    own.request.some(isPathCondition) ||
     own.request.some(
-      (each) => each.kind === "any" && each.options.every((option) => allConditions(option).some(namesPath)),
+      (each) => each.kind === "any" && each.options.every((option) => allConditions(option).some(isPathCondition)),
     );
-  if (around.context !== undefined && !isBelowContext) own.request.unshift(subtree(around.context, at));
-  const contract = contractOf(definition, own, at, around);
+  if (settings.context !== undefined && !isBelowContext) own.request.unshift(subtreeCondition(settings.context, at));
+  const contract = buildContract(definition, own, at, settings);
   if (isSet(definition.websocket))
-    contract.websocket = readWebSocket(definition.websocket, at.child("websocket"), around);
+    contract.websocket = readWebSocket(definition.websocket, at.child("websocket"), settings);
   if (isSet(definition.on))
-    contract.events = itemsOf(definition.on.complete, at.below(["on", "complete"])).map(([event, place]) =>
-      readEvent(event, place, around),
+    contract.events = itemsWithPlaces(definition.on.complete, at.below(["on", "complete"])).map(([event, place]) =>
+      readEvent(event, place, settings),
     );
   return [contract];
 }

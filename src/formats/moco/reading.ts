@@ -5,7 +5,7 @@ import type { Condition, FileRef, FileRoots, ResponsePart } from "../../model/co
 import type { BooleanDefinition } from "../../model/definition.js";
 
 /** What applies to every contract of a file: where its files are, and what a settings file adds. */
-export interface Surroundings {
+export interface ReadSettings {
   folders: FileRoots;
   context?: string;
   request?: readonly Condition[];
@@ -15,9 +15,9 @@ export interface Surroundings {
 }
 
 /** The key under which the DSL stores what JSON cannot express, such as a function. */
-export const IN_CODE = Symbol("in code");
+export const DSL_ONLY = Symbol("in code");
 
-export const NOTHING: readonly never[] = [];
+export const EMPTY: readonly never[] = [];
 
 export function refuse(at: Place, message: string): never {
   throw loadError(at.position(), message);
@@ -31,11 +31,14 @@ export const isLongForm = <T>(
 ): value is Exclude<T, string | number | boolean | null | undefined | unknown[]> => isObject(value);
 
 /** The members of a map that are not null, with their places. */
-export function membersOf<T>(map: Record<string, T> | null | undefined, at: Place): [string, NonNullable<T>, Place][] {
+export function membersWithPlaces<T>(
+  map: Record<string, T> | null | undefined,
+  at: Place,
+): [string, NonNullable<T>, Place][] {
   return entriesOf(map ?? {}).flatMap(([key, value]) => (isSet(value) ? [[key, value, at.child(key)]] : []));
 }
 
-export function itemsOf<T>(value: T | readonly T[] | null | undefined, at: Place): [NonNullable<T>, Place][] {
+export function itemsWithPlaces<T>(value: T | readonly T[] | null | undefined, at: Place): [NonNullable<T>, Place][] {
   if (!Array.isArray(value)) return isSet(value) ? [[value as NonNullable<T>, at]] : [];
   return value.flatMap((item, index) => (isSet(item) ? [[item, at.child(index)]] : []));
 }
@@ -66,7 +69,7 @@ export function readBase64(text: string, at: Place): Buffer {
   return /^[\w+/\s-]*={0,2}\s*$/.test(text) ? Buffer.from(text, "base64") : refuse(at, "This is not base64.");
 }
 
-export const readFile = (name: unknown, at: Place, { folders }: Surroundings): FileRef => ({
+export const readFileName = (name: unknown, at: Place, { folders }: ReadSettings): FileRef => ({
   name: trim(String(name)),
   folders,
   at,

@@ -4,10 +4,10 @@ import { fromPlain } from "../../json/value.js";
 import type { Condition, Contract } from "../../model/contract.js";
 import type { RequestDefinition } from "../../model/definition.js";
 import type { ReceivedRequest } from "../../model/received-request.js";
-import type { NameFile, RequestKeys } from "./keys.js";
+import type { FileNamer, RequestKeys } from "./keys.js";
 import { KeyTable } from "./keys.js";
-import type { Surroundings } from "./reading.js";
-import { IN_CODE } from "./reading.js";
+import type { ReadSettings } from "./reading.js";
+import { DSL_ONLY } from "./reading.js";
 import { bodyKeys } from "./request/body.js";
 import { lineKeys } from "./request/line.js";
 import { logicKeys } from "./request/logic.js";
@@ -16,7 +16,7 @@ import { sampleKeys } from "./request/samples.js";
 import { uploadKeys } from "./request/uploads.js";
 import { withinKeys } from "./request/within.js";
 
-export type RequestInCode = RequestDefinition & { [IN_CODE]?: (request: ReceivedRequest) => boolean };
+export type DslRequestDefinition = RequestDefinition & { [DSL_ONLY]?: (request: ReceivedRequest) => boolean };
 
 /** Conditions are tested in this order, so the cheap ones come first. */
 const KEYS: RequestKeys = {
@@ -30,12 +30,12 @@ const KEYS: RequestKeys = {
   ...logicKeys,
 };
 
-export const REQUEST = new KeyTable<RequestInCode, Condition>(KEYS, ({ [IN_CODE]: test }, at) =>
+export const REQUEST = new KeyTable<DslRequestDefinition, Condition>(KEYS, ({ [DSL_ONLY]: test }, at) =>
   test ? [{ kind: "function", test, at }] : [],
 );
 
-export const readRequest = (request: RequestInCode, at: Place, around: Surroundings): Condition[] =>
-  REQUEST.read(request, at, around);
+export const readRequest = (request: DslRequestDefinition, at: Place, settings: ReadSettings): Condition[] =>
+  REQUEST.read(request, at, settings);
 
 /** The keys whose entries are independent conditions, so that two requests can be merged entry by entry. */
 const MAP_KEYS = new Set(["queries", "headers", "cookies", "forms", "files", "json_paths", "xpaths"]);
@@ -56,10 +56,10 @@ export function mergeRequests(requests: readonly RequestDefinition[]): RequestDe
   return rest.length > 0 ? { ...merged, all_of: rest } : merged;
 }
 
-const writeCondition = (condition: Condition, nameFile: NameFile): RequestDefinition =>
+const writeCondition = (condition: Condition, nameFile: FileNamer): RequestDefinition =>
   REQUEST.write(condition, { nameFile, nested: (conditions) => writeRequest(conditions, nameFile) });
 
-export function writeRequest(conditions: readonly Condition[], nameFile: NameFile): RequestDefinition {
+export function writeRequest(conditions: readonly Condition[], nameFile: FileNamer): RequestDefinition {
   return mergeRequests(conditions.map((condition) => writeCondition(condition, nameFile)));
 }
 
@@ -78,18 +78,18 @@ function requestKey(conditions: readonly Condition[]): string {
 
 /** A string that is equal for contracts that match the same requests at the same point of a flow. */
 export function matchKey({ request, after, scenario }: Contract): string {
-  const moment = [
+  const flowPosition = [
     after.map(({ description }) => description).sort(),
     scenario?.state && [scenario.name, scenario.state],
   ];
-  return `${requestKey(request)}\n${JSON.stringify(moment)}`;
+  return `${requestKey(request)}\n${JSON.stringify(flowPosition)}`;
 }
 
 /** Moco has no `any_of`, so each option becomes a contract of its own. */
-export function alternatives({ any_of, all_of = [], ...own }: RequestDefinition): RequestDefinition[] {
-  const factors = [...(any_of ? [any_of.flatMap(alternatives)] : []), ...all_of.map(alternatives)];
+export function expandAnyOf({ any_of, all_of = [], ...own }: RequestDefinition): RequestDefinition[] {
+  const factors = [...(any_of ? [any_of.flatMap(expandAnyOf)] : []), ...all_of.map(expandAnyOf)];
   return factors.reduce(
-    (so, options) => so.flatMap((first) => options.map((option) => mergeRequests([first, option]))),
+    (combined, options) => combined.flatMap((first) => options.map((option) => mergeRequests([first, option]))),
     [own],
   );
 }

@@ -2,10 +2,10 @@ import type { Place } from "../../json/place.js";
 import type { ResponsePart } from "../../model/contract.js";
 import type { ResponseDefinition } from "../../model/definition.js";
 import { toArray } from "../../util/collections.js";
-import type { NameFile, ResponseKeys } from "./keys.js";
+import type { FileNamer, ResponseKeys } from "./keys.js";
 import { KeyTable } from "./keys.js";
-import type { Surroundings } from "./reading.js";
-import { attachment, computedBody, contentKeys } from "./response/body.js";
+import type { ReadSettings } from "./reading.js";
+import { attachment, contentKeys, readFunctionBody } from "./response/body.js";
 import { choiceKeys } from "./response/choices.js";
 import { cookies } from "./response/cookies.js";
 import { cors } from "./response/cors.js";
@@ -31,10 +31,10 @@ const KEYS: ResponseKeys = {
   fault,
 };
 
-export const RESPONSE = new KeyTable<ResponseDefinition, ResponsePart>(KEYS, computedBody);
+export const RESPONSE = new KeyTable<ResponseDefinition, ResponsePart>(KEYS, readFunctionBody);
 
-export const readResponse = (response: ResponseDefinition, at: Place, around: Surroundings): ResponsePart[] =>
-  RESPONSE.read(response, at, around);
+export const readResponse = (response: ResponseDefinition, at: Place, settings: ReadSettings): ResponsePart[] =>
+  RESPONSE.read(response, at, settings);
 
 /** Merges responses. A later key wins, but headers other than Content-Type and cookies accumulate. */
 export function mergeResponses(responses: readonly ResponseDefinition[]): ResponseDefinition {
@@ -56,7 +56,7 @@ export function mergeResponses(responses: readonly ResponseDefinition[]): Respon
 
 const WRITING_ORDER = ["status", "version", "header", "cookie"];
 
-export function writeResponse(parts: readonly ResponsePart[], nameFile: NameFile): ResponseDefinition {
+export function writeResponse(parts: readonly ResponsePart[], nameFile: FileNamer): ResponseDefinition {
   const download = parts.find((part) => part.kind === "attachment");
   const rank = ({ kind }: ResponsePart): number =>
     WRITING_ORDER.includes(kind) ? WRITING_ORDER.indexOf(kind) : WRITING_ORDER.length;

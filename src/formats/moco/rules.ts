@@ -5,18 +5,18 @@ import type { Rule, RulesDefinition } from "../../model/rule.js";
 import { parseRuleTerms, RULE_WORDS, SCHEMA_SHORTHANDS } from "../../shape/rule-terms.js";
 import { toArray } from "../../util/collections.js";
 import { ParseError } from "../../util/errors.js";
-import { isSet, itemsOf, membersOf, NOTHING, refuse } from "./reading.js";
-import type { Schema } from "./schema-forms.js";
-import { map, of } from "./schema-forms.js";
+import { EMPTY, isSet, itemsWithPlaces, membersWithPlaces, refuse } from "./reading.js";
+import type { FormatSchema } from "./schema-forms.js";
+import { map, ofTypes } from "./schema-forms.js";
 
 // Rule words are `examples`, not an `enum`: editors still complete them, and `readRule` reports a misspelt one.
-const COMPLETIONS: Schema = { examples: [...Object.keys(RULE_WORDS), ...SCHEMA_SHORTHANDS.keys()] };
+const COMPLETIONS: FormatSchema = { examples: [...Object.keys(RULE_WORDS), ...SCHEMA_SHORTHANDS.keys()] };
 const ABOUT_WORDS = Object.entries(RULE_WORDS).map(([word, meaning]) => `${word}: ${meaning}`);
 const ABOUT = ["A word, a JSON Schema, or a list of these, which must all hold.", ...ABOUT_WORDS].join("\n");
 
-export const rulesSchema = (description: string): Schema =>
+export const rulesSchema = (description: string): FormatSchema =>
   map(
-    of("string object array", ABOUT, { ...COMPLETIONS, items: { type: ["string", "object"], ...COMPLETIONS } }),
+    ofTypes("string object array", ABOUT, { ...COMPLETIONS, items: { type: ["string", "object"], ...COMPLETIONS } }),
     description,
   );
 
@@ -36,8 +36,8 @@ function readRule(written: Json, at: Place): Json {
 }
 
 export function readRules(rules: RulesDefinition | null | undefined, at: Place): readonly Rule[] {
-  if (!isSet(rules)) return NOTHING;
-  return membersOf(rules, at).map(([path, rule, place]) => ({
+  if (!isSet(rules)) return EMPTY;
+  return membersWithPlaces(rules, at).map(([path, rule, place]) => ({
     path,
     schema: readRule(rule as Json, place),
     at: place,
@@ -47,7 +47,7 @@ export function readRules(rules: RulesDefinition | null | undefined, at: Place):
 export const writeRules = (rules: readonly Rule[]): RulesDefinition | undefined =>
   rules.length > 0 ? objectFrom(rules.map(({ path, schema }) => [path, schema])) : undefined;
 
-export const STATUSES_SCHEMA: Schema = of(
+export const STATUSES_SCHEMA: FormatSchema = ofTypes(
   "string number array",
   'The statuses that pass: a class such as "2xx", or a list.',
   {
@@ -59,7 +59,7 @@ export const STATUSES_SCHEMA: Schema = of(
 export function readStatuses(written: unknown, at: Place): string[] | undefined {
   if (!isSet(written)) return undefined;
   if (toArray(written).length === 0) refuse(at, "No answer would pass an empty list of statuses.");
-  return itemsOf(written, at).map(([status, place]) => {
+  return itemsWithPlaces(written, at).map(([status, place]) => {
     const text = String(status).toLowerCase();
     if (!/^[1-9](\d\d|xx)$/.test(text)) refuse(place, `A status is a number such as 204, or a class such as "2xx".`);
     return text;

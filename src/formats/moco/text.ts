@@ -4,9 +4,9 @@ import type { Place } from "../../json/place.js";
 import { objectFrom } from "../../json/value.js";
 import type { RequestField, TemplateVar, Templating, TextValue } from "../../model/contract.js";
 import type { TemplateDefinition, TemplateEngine, TextDefinition } from "../../model/definition.js";
-import { isLongForm, isSet, membersOf, NOTHING, refuse, trim } from "./reading.js";
-import type { Schema } from "./schema-forms.js";
-import { choice, each, fields, map, of, ref, SCALAR, scalar, string } from "./schema-forms.js";
+import { EMPTY, isLongForm, isSet, membersWithPlaces, refuse, trim } from "./reading.js";
+import type { FormatSchema } from "./schema-forms.js";
+import { choice, fields, forEachName, map, ofTypes, ref, SCALAR, scalar, string } from "./schema-forms.js";
 
 const EXTRACTORS: Record<string, RequestField> = {
   json_path: "jsonPath",
@@ -22,8 +22,8 @@ const ENGINES: TemplateEngine[] = ["freemarker", "handlebars"];
 
 export const CHARSET_SCHEMA = string("The charset of the body. The default is UTF-8.");
 
-export const TEXT_DEFS: Record<string, Schema> = {
-  text: of(
+export const TEXT_DEFS: Record<string, FormatSchema> = {
+  text: ofTypes(
     `${SCALAR} object`,
     "A text, or a template.",
     fields({
@@ -33,7 +33,7 @@ export const TEXT_DEFS: Record<string, Schema> = {
       charset: CHARSET_SCHEMA,
     }),
   ),
-  template: of(
+  template: ofTypes(
     "string object",
     "A FreeMarker template.",
     fields(
@@ -41,10 +41,10 @@ export const TEXT_DEFS: Record<string, Schema> = {
         with: string("The template."),
         engine: choice(ENGINES, "Its language. The default is freemarker."),
         vars: map(
-          of(
+          ofTypes(
             `${SCALAR} object`,
             "A constant, or a part of the request.",
-            fields(each(Object.keys(EXTRACTORS).join(" "), () => string("What to take from the request."))),
+            fields(forEachName(Object.keys(EXTRACTORS).join(" "), () => string("What to take from the request."))),
           ),
           "The template's own variables.",
         ),
@@ -54,7 +54,7 @@ export const TEXT_DEFS: Record<string, Schema> = {
   ),
 };
 
-export const literal = (written: string, at: Place): TextValue => ({
+export const literalText = (written: string, at: Place): TextValue => ({
   kind: "literal",
   text: trim(written),
   written,
@@ -62,12 +62,12 @@ export const literal = (written: string, at: Place): TextValue => ({
 });
 
 export function readTemplate(template: TemplateDefinition, at: Place): TextValue & { kind: "template" } {
-  if (!isLongForm(template))
-    return { kind: "template", source: trim(template), engine: "freemarker", vars: NOTHING, at };
-  const vars = membersOf(template.vars, at.child("vars")).map(([name, value, place]): TemplateVar => {
+  if (!isLongForm(template)) return { kind: "template", source: trim(template), engine: "freemarker", vars: EMPTY, at };
+  const vars = membersWithPlaces(template.vars, at.child("vars")).map(([name, value, place]): TemplateVar => {
     if (!isLongForm(value)) return { name, constant: trim(String(value)), at: place };
     const [key, selector] =
-      membersOf(value, place)[0] ?? refuse(place, 'Expected a text, or an extractor such as { "json_path": "$.id" }.');
+      membersWithPlaces(value, place)[0] ??
+      refuse(place, 'Expected a text, or an extractor such as { "json_path": "$.id" }.');
     return { name, field: EXTRACTORS[key] as RequestField, selector, at: place };
   });
   const engine = template.engine ?? "freemarker";
@@ -77,11 +77,11 @@ export function readTemplate(template: TemplateDefinition, at: Place): TextValue
 }
 
 export function readText(text: TextDefinition, at: Place): TextValue {
-  if (!isLongForm(text)) return literal(String(text), at);
+  if (!isLongForm(text)) return literalText(String(text), at);
   if (isSet(text.template)) return readTemplate(text.template, at.child("template"));
   if (isSet(text.raw)) return { kind: "literal", text: text.raw, written: text.raw, at: at.child("raw") };
   return isSet(text.text)
-    ? literal(String(text.text), at.child("text"))
+    ? literalText(String(text.text), at.child("text"))
     : refuse(at, 'Expected a text, or { "template": "…" }.');
 }
 

@@ -7,11 +7,11 @@ import { asJson, isObject, type Json, type JsonKey, type JsonObject, jsonType } 
 import type { ContractDefinition, SettingDefinition } from "../../model/definition.js";
 import { didYouMean } from "../../util/wording.js";
 import { $defs } from "./schema.js";
-import type { Schema } from "./schema-forms.js";
+import type { FormatSchema } from "./schema-forms.js";
 
 const BY_REF = new Map(Object.entries($defs).map(([name, schema]) => [`#/$defs/${name}`, schema]));
 
-export const keysOf = (name: string): string[] => Object.keys($defs[name]?.properties ?? {});
+export const allowedKeys = (name: string): string[] => Object.keys($defs[name]?.properties ?? {});
 
 /** Keys that people often write by mistake, and that a spelling check would not connect to the right one. */
 const SYNONYMS = new Map(
@@ -31,18 +31,18 @@ const SYNONYMS = new Map(
   }),
 );
 
-function advice(key: string, parent: string, allowed: string[]): string {
+function unknownKeyHint(key: string, parent: string, allowed: string[]): string {
   const synonym = SYNONYMS.get(key);
   if (synonym && allowed.includes(synonym)) return ` Did you mean "${synonym}"?`;
-  if (["request", "response", "verify"].includes(parent) && keysOf("contract").includes(key)) {
+  if (["request", "response", "verify"].includes(parent) && allowedKeys("contract").includes(key)) {
     return ` It belongs beside "${parent}", not inside it: check the closing braces.`;
   }
-  const homes = (["request", "response", "verify"] as const).filter((name) => keysOf(name).includes(key));
-  if (allowed.includes("response") && homes.length > 0) return ` It belongs inside "${homes.join('" or "')}".`;
+  const parents = (["request", "response", "verify"] as const).filter((name) => allowedKeys(name).includes(key));
+  if (allowed.includes("response") && parents.length > 0) return ` It belongs inside "${parents.join('" or "')}".`;
   return didYouMean(key, allowed) || ` It takes ${allowed.join(", ")}.`;
 }
 
-const ARTICLES: Record<string, string> = { array: "a list", object: "an object", integer: "a whole number" };
+const TYPE_NAMES: Record<string, string> = { array: "a list", object: "an object", integer: "a whole number" };
 
 function hasType(value: Json, type: string | string[]): boolean {
   const own = jsonType(value);
@@ -71,7 +71,7 @@ class Validation {
 
   #failType(value: Json, type: string | string[]): never {
     const types = [type].flat().filter((each) => each !== "null");
-    const wanted = types.map((each) => ARTICLES[each] ?? `a ${each}`).join(" or ");
+    const wanted = types.map((each) => TYPE_NAMES[each] ?? `a ${each}`).join(" or ");
     const found = Array.isArray(value) ? "a list" : printJson(value)?.slice(0, 40);
     this.#fail(`${this.#path.length === 0 ? `A ${this.kind}` : `"${this.#name}"`} must be ${wanted}, not ${found}.`);
   }
@@ -83,16 +83,19 @@ class Validation {
 
   #failKey(key: string, allowed: string[]): never {
     const message = `Unknown key "${key}" in ${this.#path.length === 0 ? `a ${this.kind}` : `"${this.#name}"`}.`;
-    throw loadError(this.at.below([...this.#path, key]).position("key"), message + advice(key, this.#name, allowed));
+    throw loadError(
+      this.at.below([...this.#path, key]).position("key"),
+      message + unknownKeyHint(key, this.#name, allowed),
+    );
   }
 
-  #member(key: JsonKey, value: Json, schema: Schema): void {
+  #member(key: JsonKey, value: Json, schema: FormatSchema): void {
     this.#path.push(key);
     this.value(value, schema);
     this.#path.pop();
   }
 
-  #object(object: JsonObject, { required, properties = {}, additionalProperties }: Schema): void {
+  #object(object: JsonObject, { required, properties = {}, additionalProperties }: FormatSchema): void {
     const missing = required?.find((key) => object[key] === undefined);
     if (missing !== undefined) this.#fail(`"${this.#name}" needs the key "${missing}".`);
     for (const key of Object.keys(object)) {
@@ -103,7 +106,7 @@ class Validation {
     }
   }
 
-  value(value: Json, schema: Schema | undefined): void {
+  value(value: Json, schema: FormatSchema | undefined): void {
     if (!schema) return;
     const { $ref, type, enum: choices, items } = schema;
     if ($ref) this.value(value, BY_REF.get($ref));
@@ -121,7 +124,7 @@ interface Definitions {
 }
 
 /** Returns the data as a typed definition, or throws a load error that points at the first mistake. */
-export function validated<K extends keyof Definitions>(kind: K, data: unknown, at: Place): Definitions[K] {
+export function validateDefinition<K extends keyof Definitions>(kind: K, data: unknown, at: Place): Definitions[K] {
   new Validation(kind, at).value(asJson(data), $defs[kind]);
   return data as Definitions[K];
 }

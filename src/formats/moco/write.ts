@@ -6,11 +6,11 @@ import { writeFlow } from "./contract/flow.js";
 import { writeMount } from "./contract/mount.js";
 import { writeVerify } from "./contract/verify.js";
 import { writeWebSocket } from "./contract/websocket.js";
-import type { NameFile } from "./keys.js";
+import type { FileNamer } from "./keys.js";
 import { writeRequest } from "./request.js";
 import { writeResponse } from "./response.js";
 
-function writeExchange(contract: Contract, nameFile: NameFile): ContractDefinition {
+function writeExchange(contract: Contract, nameFile: FileNamer): ContractDefinition {
   const written = writeRequest(contract.request, nameFile);
   if (contract.websocket) return { websocket: writeWebSocket(contract.websocket, String(written.uri), nameFile) };
   const request = Object.keys(written).length > 0 ? written : undefined;
@@ -22,7 +22,7 @@ function writeExchange(contract: Contract, nameFile: NameFile): ContractDefiniti
 }
 
 /** Writes a contract in canonical form, with its settings applied. Functions from the DSL are left out. */
-export function writeContract(contract: Contract, nameFile: NameFile = (file) => file.name): ContractDefinition {
+export function writeContract(contract: Contract, nameFile: FileNamer = (file) => file.name): ContractDefinition {
   const unnamed = contract.role === "guard" ? `# ${contract.description}` : undefined;
   return fromPlain({
     description: contract.named ? contract.description : unnamed,

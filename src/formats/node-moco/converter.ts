@@ -2,7 +2,7 @@ import { isObject, objectFrom } from "../../json/value.js";
 import { quoteRegex } from "../../languages/regex/quote.js";
 import type { ResponseDefinition } from "../../model/definition.js";
 import type { ContractConverter, ContractFile, ConvertedContract } from "../converter.js";
-import { partly, verbatim } from "../literal.js";
+import { substringMatcher, untrimmedText } from "../literal.js";
 import { withLeadingSlash } from "../moco/context.js";
 
 interface Switches {
@@ -33,13 +33,13 @@ function readEndpoint(endpoint: Endpoint, defaults: Switches, index: number, fil
     return file.fail('An endpoint needs a "request" with "path" and "method".', where);
   const path = withLeadingSlash(request.path);
   const headers = Object.entries(request.headers ?? {}).map(
-    ([name, value]) => [name, value === null ? { exist: "true" } : partly("contain", String(value))] as const,
+    ([name, value]) => [name, value === null ? { exist: "true" } : substringMatcher("contain", String(value))] as const,
   );
   const all = responses.map(
     ({ statusCode, headers: own, body }): ResponseDefinition => ({
       status: statusCode,
       headers: own,
-      ...(typeof body === "string" ? { text: verbatim(body) } : { json: body }),
+      ...(typeof body === "string" ? { text: untrimmedText(body) } : { json: body }),
     }),
   );
   const wanted = activeResponse ?? all.find(({ status }) => status === defaults.activeResponse)?.status;

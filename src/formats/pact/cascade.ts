@@ -1,11 +1,11 @@
 import type { JsonKey } from "../../json/value.js";
-import type { Bounds, Matcher, RuleList, Rules } from "./matchers.js";
+import type { LengthBounds, PactMatcher, PactRuleList, PactRules } from "./matchers.js";
 
 // In Pact a matching rule cascades: it applies to every value below its path that has no more specific rule.
 
-export const EQUALITY: RuleList = { matchers: [{ kind: "equality" }], isChoice: false };
+export const EQUALITY: PactRuleList = { matchers: [{ kind: "equality" }], isChoice: false };
 
-function passedOn(matcher: Matcher): Matcher[] {
+function inheritedMatchers(matcher: PactMatcher): PactMatcher[] {
   switch (matcher.kind) {
     case "eachValue":
       return matcher.matchers;
@@ -21,24 +21,28 @@ function passedOn(matcher: Matcher): Matcher[] {
   }
 }
 
-function inherit({ matchers, isChoice }: RuleList): RuleList | undefined {
-  const kept = matchers.flatMap(passedOn);
+function inherit({ matchers, isChoice }: PactRuleList): PactRuleList | undefined {
+  const kept = matchers.flatMap(inheritedMatchers);
   return kept.length > 0 ? { matchers: kept, isChoice, isInherited: true } : undefined;
 }
 
-export const matcherOfKind = <K extends Matcher["kind"]>(rules: Rules, kind: K): (Matcher & { kind: K }) | undefined =>
-  rules.here?.matchers.find((matcher): matcher is Matcher & { kind: K } => matcher.kind === kind);
+export const findMatcher = <K extends PactMatcher["kind"]>(
+  rules: PactRules,
+  kind: K,
+): (PactMatcher & { kind: K }) | undefined =>
+  rules.here?.matchers.find((matcher): matcher is PactMatcher & { kind: K } => matcher.kind === kind);
 
 /** The rules for a child value. `keys` are the alternative names under which a path may refer to it. */
-export function rulesBelow(rules: Rules, ...keys: JsonKey[]): Rules {
-  const variant = matcherOfKind(rules, "arrayContains")?.variants.find(({ index }) => index === keys[0]);
+export function rulesBelow(rules: PactRules, ...keys: JsonKey[]): PactRules {
+  const variant = findMatcher(rules, "arrayContains")?.variants.find(({ index }) => index === keys[0]);
   return variant?.rules ?? rules.below(keys, inherit);
 }
 
 /** Whether the rules accept values other than the example. */
-export const isLoose = (rules: Rules): boolean => rules.here?.matchers.some(({ kind }) => kind !== "equality") ?? false;
+export const allowsOtherValues = (rules: PactRules): boolean =>
+  rules.here?.matchers.some(({ kind }) => kind !== "equality") ?? false;
 
-export function boundsOf(rules: Rules): Bounds {
+export function lengthBounds(rules: PactRules): LengthBounds {
   const bounded = rules.here?.matchers.flatMap((each) => ("min" in each ? [each] : [])) ?? [];
   return {
     min: bounded.find(({ min }) => min !== undefined)?.min,

@@ -43,13 +43,13 @@ const LETTERS: Record<string, (width: number) => [pattern: string, format?: stri
 };
 
 /** A range of days of the month, and the months that have them. */
-interface Stretch {
+interface DayRange {
   days: string;
   months?: number[];
   isLeap?: boolean;
 }
 
-const CALENDAR: Stretch[] = [
+const CALENDAR: DayRange[] = [
   { days: "0[1-9]|1\\d|2[0-8]" },
   { days: "29|30", months: [1, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12] },
   { days: "31", months: [1, 3, 5, 7, 8, 10, 12] },
@@ -57,16 +57,16 @@ const CALENDAR: Stretch[] = [
 ];
 
 /** A field written with one letter may have a leading zero or not. */
-const padded = (token: string, range: string): string =>
+const optionallyPadded = (token: string, range: string): string =>
   `(?:${token.length === 1 ? range.replace(/(?<=^|\|)0/g, "0?") : range})`;
 
 /** The pattern of a day, month or year token within a range of days, or undefined if the range does not restrict it. */
-function stretchPattern(token: string, { days, months, isLeap }: Stretch): string | undefined {
-  if (/^dd?$/.test(token)) return padded(token, days);
+function dayRangePattern(token: string, { days, months, isLeap }: DayRange): string | undefined {
+  if (/^dd?$/.test(token)) return optionallyPadded(token, days);
   if (isLeap && /^[yu]/.test(token)) return token.length === 2 ? "(?:[02468][048]|[13579][26])" : LEAP_YEAR;
   if (!months || !/^[ML]/.test(token)) return undefined;
   const format = "M".repeat(Math.max(token.length, 2));
-  return padded(token, months.map((month) => formatDate(new Date(2000, month - 1, 15), format)).join("|"));
+  return optionallyPadded(token, months.map((month) => formatDate(new Date(2000, month - 1, 15), format)).join("|"));
 }
 
 function tokenPattern(token: string, letter: string | undefined): string {
@@ -74,14 +74,14 @@ function tokenPattern(token: string, letter: string | undefined): string {
   if (token === "]") return ")?";
   if (token === "yyyy" || token === "uuuu") return "\\d{4}";
   const range = token.length < 3 ? RANGES[letter ?? ""] : undefined;
-  if (range) return padded(token, range);
+  if (range) return optionallyPadded(token, range);
   return LETTERS[letter ?? ""]?.(token.length)[0] ?? datePattern(token);
 }
 
-function formatPattern(format: string, stretch?: Stretch): string {
+function formatPattern(format: string, dayRange?: DayRange): string {
   return format.replace(TOKENS, (token, letter: string | undefined) => {
     try {
-      return (stretch && stretchPattern(token, stretch)) ?? tokenPattern(token, letter);
+      return (dayRange && dayRangePattern(token, dayRange)) ?? tokenPattern(token, letter);
     } catch (error) {
       if (!(error instanceof TemplateError)) throw error;
       throw new TemplateError(`"${token}" means nothing in the date format "${format}". Text goes in single quotes`);
@@ -90,16 +90,18 @@ function formatPattern(format: string, stretch?: Stretch): string {
 }
 
 /** A pattern for the dates and times in a format. It rejects days that the month lacks, such as 30 February. */
-export function momentPattern(format: string): string {
+export function dateTimePattern(format: string): string {
   const tokens: string[] = format.match(TOKENS) ?? [];
   const isDated = [/^dd?$/, /^[ML]/].every((field) => tokens.some((token) => field.test(token)));
-  return isDated ? `(?:${CALENDAR.map((stretch) => formatPattern(format, stretch)).join("|")})` : formatPattern(format);
+  return isDated
+    ? `(?:${CALENDAR.map((dayRange) => formatPattern(format, dayRange)).join("|")})`
+    : formatPattern(format);
 }
 
 /** Prints a date in a format, including the optional sections in square brackets. */
-export function printMoment(moment: Date, format: string): string {
+export function formatDateTime(date: Date, format: string): string {
   return format.replace(TOKENS, (token, letter: string | undefined) => {
     if (token === "[" || token === "]") return "";
-    return formatDate(moment, LETTERS[letter ?? ""]?.(token.length)[1] ?? token);
+    return formatDate(date, LETTERS[letter ?? ""]?.(token.length)[1] ?? token);
   });
 }

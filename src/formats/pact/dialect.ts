@@ -32,10 +32,10 @@ function fromRuby(regex: string): string {
  * they write it, so the first translation that matches the example is taken. The last candidate is for Ruby, which
  * searches for the pattern anywhere in the value.
  */
-export function javaPattern(regex: string, example: string): string {
+export function toJavaDialect(regex: string, example: string): string {
   const java = withPosixClasses(regex);
   const ruby = fromRuby(java);
   const fits = (pattern: string): boolean | undefined => tryParse(() => javaRegex(pattern).matches(example));
-  const readings = example === "" ? [java, ruby] : [java, ruby, `(?s:.*?)(?m:${ruby})(?s:.*)`];
-  return readings.find(fits) ?? readings.find((reading) => fits(reading) !== undefined) ?? regex;
+  const candidates = example === "" ? [java, ruby] : [java, ruby, `(?s:.*?)(?m:${ruby})(?s:.*)`];
+  return candidates.find(fits) ?? candidates.find((candidate) => fits(candidate) !== undefined) ?? regex;
 }

@@ -1,9 +1,9 @@
 import { objectFrom } from "../../json/value.js";
 import type { RequestDefinition, ValueDefinition } from "../../model/definition.js";
-import { exactly } from "../literal.js";
+import { exactMatcher } from "../literal.js";
 import { rulesBelow } from "./cascade.js";
-import type { Rules } from "./matchers.js";
-import type { Fields } from "./message.js";
+import type { PactRules } from "./matchers.js";
+import type { MultiValueFields } from "./message.js";
 import { type ValuesRule, valuesRule } from "./text-rules.js";
 
 // A field of a query or form. Pact rejects a request with other fields, or with more values than the rules allow.
@@ -14,19 +14,19 @@ interface Field {
   rule: ValuesRule;
 }
 
-const withRules = (fields: Fields, rules: Rules): Field[] =>
+const withRules = (fields: MultiValueFields, rules: PactRules): Field[] =>
   fields.map(([name, values]) => ({ name, values, rule: valuesRule(rulesBelow(rules, name), values) }));
 
-function testsOf({ values, rule }: Field): ValueDefinition[] {
+function valueMatchers({ values, rule }: Field): ValueDefinition[] {
   if (rule.kind === "open") return rule.some.map((match) => ({ match }));
   return values.map((value, index) => {
     const match = rule.patterns[index];
-    return match === undefined ? exactly(value) : { match };
+    return match === undefined ? exactMatcher(value) : { match };
   });
 }
 
 /** A pattern for a field's name, whether or not the client percent-encodes it. */
-function encodedName(name: string): string {
+function encodedNamePattern(name: string): string {
   return name.replace(/\W/gu, (char) => {
     const plain = char === " " ? "\\+" : `\\x{${char.codePointAt(0)?.toString(16)}}`;
     return `(?:${plain}|(?i:${Buffer.from(char).toString("hex").replace(/../g, "%$&")}))`;
@@ -34,42 +34,45 @@ function encodedName(name: string): string {
 }
 
 /** The pattern of an encoded query or form that has another field, or the wrong number of values in one. */
-function wrongFields(fields: readonly Field[]): string {
+function wrongFieldsPattern(fields: readonly Field[]): string {
   const faults = fields.flatMap(({ name, values, rule }) => {
     const { min = 0, max } = rule.kind === "open" ? rule : { min: values.length, max: values.length };
-    const named = `(?=[^&])${encodedName(name)}(?![^=&])`;
+    const named = `(?=[^&])${encodedNamePattern(name)}(?![^=&])`;
     const atLeast = (count: number): string => `(?:(?:(?!${named})[^&]*+&)*+${named}[^&]*+&?){${count}}`;
     return [...(min > 1 ? [`(?!${atLeast(min)})`] : []), ...(max === undefined ? [] : [atLeast(max + 1)])];
   });
-  const other = `(?:[^&]*+&)*(?!(?:${fields.map(({ name }) => encodedName(name)).join("|")})(?![^=&]))[^&]`;
+  const other = `(?:[^&]*+&)*(?!(?:${fields.map(({ name }) => encodedNamePattern(name)).join("|")})(?![^=&]))[^&]`;
   return `(?:${[other, ...faults].join("|")})(?s:.*)`;
 }
 
 function fieldConditions(key: "queries" | "forms", fields: readonly Field[]): RequestDefinition[] {
   return fields.flatMap((field): RequestDefinition[] => {
-    const held = testsOf(field).map((test) => ({ [key]: { [field.name]: test } }));
+    const required = valueMatchers(field).map((test) => ({ [key]: { [field.name]: test } }));
     const every = field.rule.kind === "open" ? field.rule.every : undefined;
     return every === undefined
-      ? held
-      : [...held, { not: { [key]: { [field.name]: { match: `(?!(?:${every})\\z)(?s).*` } } } }];
+      ? required
+      : [...required, { not: { [key]: { [field.name]: { match: `(?!(?:${every})\\z)(?s).*` } } } }];
   });
 }
 
-export const exactQueries = (fields: Fields): RequestDefinition["exact_queries"] =>
-  objectFrom(fields.map(([name, values]) => [name, values.map(exactly)]));
+export const exactQueries = (fields: MultiValueFields): RequestDefinition["exact_queries"] =>
+  objectFrom(fields.map(([name, values]) => [name, values.map(exactMatcher)]));
 
-export function queryMatcher(query: Fields, rules: Rules): RequestDefinition {
+export function queryMatcher(query: MultiValueFields, rules: PactRules): RequestDefinition {
   const fields = withRules(query, rules);
   if (fields.every(({ rule }) => rule.kind === "fixed"))
-    return { exact_queries: objectFrom(fields.map((field) => [field.name, testsOf(field)])) };
+    return { exact_queries: objectFrom(fields.map((field) => [field.name, valueMatchers(field)])) };
   return {
-    all_of: [...fieldConditions("queries", fields), { not: { target: { match: `[^?]*\\?${wrongFields(fields)}` } } }],
+    all_of: [
+      ...fieldConditions("queries", fields),
+      { not: { target: { match: `[^?]*\\?${wrongFieldsPattern(fields)}` } } },
+    ],
   };
 }
 
-export const formConditions = (form: Fields, rules: Rules): RequestDefinition[] =>
+export const formConditions = (form: MultiValueFields, rules: PactRules): RequestDefinition[] =>
   fieldConditions("forms", withRules(form, rules));
 
-export const formMatcher = (form: Fields, rules: Rules): RequestDefinition => ({
-  all_of: [...formConditions(form, rules), { not: { text: { match: wrongFields(withRules(form, rules)) } } }],
+export const formMatcher = (form: MultiValueFields, rules: PactRules): RequestDefinition => ({
+  all_of: [...formConditions(form, rules), { not: { text: { match: wrongFieldsPattern(withRules(form, rules)) } } }],
 });

@@ -4,38 +4,38 @@ import { javaRegex } from "../../languages/regex/regex.js";
 import { type Random, sampleRegex } from "../../languages/regex/sample.js";
 import { TemplateError } from "../../languages/template/values.js";
 import { tryParse } from "../../util/errors.js";
-import { momentOf } from "./date-expression.js";
-import { DEFAULT_FORMATS, printMoment } from "./dates.js";
-import { javaPattern } from "./dialect.js";
-import { countIn } from "./matchers.js";
+import { evaluateDateExpression } from "./date-expression.js";
+import { DEFAULT_FORMATS, formatDateTime } from "./dates.js";
+import { toJavaDialect } from "./dialect.js";
+import { readInteger } from "./matchers.js";
 
 /** Returns undefined if it cannot produce a value. */
 type Generate = (written: JsonObject, random: Random, example: Json) => Json | undefined;
 
-const LONGEST = 10_000;
+const MAX_LENGTH = 10_000;
 const HEX = "0123456789abcdef";
 const LETTERS_AND_DIGITS = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789";
 
-const drawn = (alphabet: string, length: number, random: Random): string =>
-  Array.from({ length: Math.min(length, LONGEST) }, () => alphabet[random(alphabet.length)]).join("");
+const randomString = (alphabet: string, length: number, random: Random): string =>
+  Array.from({ length: Math.min(length, MAX_LENGTH) }, () => alphabet[random(alphabet.length)]).join("");
 
 function uuid({ format }: JsonObject, random: Random): string {
-  const hex = (length: number): string => drawn(HEX, length, random);
-  const id = `${hex(8)}-${hex(4)}-4${hex(3)}-${drawn("89ab", 1, random)}${hex(3)}-${hex(12)}`;
+  const hex = (length: number): string => randomString(HEX, length, random);
+  const id = `${hex(8)}-${hex(4)}-4${hex(3)}-${randomString("89ab", 1, random)}${hex(3)}-${hex(12)}`;
   if (format === "simple") return id.replaceAll("-", "");
   if (format === "upper-case-hyphenated") return id.toUpperCase();
   return format === "URN" ? `urn:uuid:${id}` : id;
 }
 
 function decimal({ digits }: JsonObject, random: Random): Json {
-  const all = drawn("123456789", Math.max(countIn(digits) ?? 10, 2), random);
+  const all = randomString("123456789", Math.max(readInteger(digits) ?? 10, 2), random);
   const point = 1 + random(all.length - 1);
   return parseNumber(`${all.slice(0, point)}.${all.slice(point)}`);
 }
 
-function ofPattern({ regex }: JsonObject, random: Random, example: Json): Json | undefined {
+function fromRegex({ regex }: JsonObject, random: Random, example: Json): Json | undefined {
   return tryParse(() => {
-    const pattern = javaRegex(javaPattern(toText(regex ?? ""), ""));
+    const pattern = javaRegex(toJavaDialect(toText(regex ?? ""), ""));
     // Low seeds give only letters and digits, which are safe in a path, a header and a body.
     const seeds = [1 + random(15), 0, 1, 2, 3, 4, 5];
     const texts = [...seeds.map((seed) => sampleRegex(pattern.tree.root, seed)), toText(example)];
@@ -43,12 +43,12 @@ function ofPattern({ regex }: JsonObject, random: Random, example: Json): Json |
   });
 }
 
-const moment =
-  (usual: string): Generate =>
+const dateGenerator =
+  (defaultFormat: string): Generate =>
   ({ format, expression }) => {
-    const date = momentOf(toText(expression ?? ""));
+    const date = evaluateDateExpression(toText(expression ?? ""));
     try {
-      return date && printMoment(date, toText(format || usual.replace(/\[.*/, "")));
+      return date && formatDateTime(date, toText(format || defaultFormat.replace(/\[.*/, "")));
     } catch (error) {
       if (error instanceof TemplateError) return undefined;
       throw error;
@@ -59,25 +59,25 @@ const moment =
 export const RANDOM_GENERATORS = new Map<string, Generate>(
   Object.entries<Generate>({
     RandomInt({ min, max }, random) {
-      const least = countIn(min) ?? 0;
-      return least + random(Math.max((countIn(max) ?? least + 10) - least, 0) + 1);
+      const least = readInteger(min) ?? 0;
+      return least + random(Math.max((readInteger(max) ?? least + 10) - least, 0) + 1);
     },
     RandomDecimal: decimal,
-    RandomHexadecimal: ({ digits }, random) => drawn(HEX, countIn(digits) ?? 10, random),
-    RandomString: ({ size }, random) => drawn(LETTERS_AND_DIGITS, countIn(size) ?? 10, random),
+    RandomHexadecimal: ({ digits }, random) => randomString(HEX, readInteger(digits) ?? 10, random),
+    RandomString: ({ size }, random) => randomString(LETTERS_AND_DIGITS, readInteger(size) ?? 10, random),
     RandomBoolean: (_, random) => random(2) === 1,
     Uuid: uuid,
-    Regex: ofPattern,
-    Date: moment(DEFAULT_FORMATS.date),
-    Time: moment(DEFAULT_FORMATS.time),
-    DateTime: moment(DEFAULT_FORMATS.datetime),
-    Timestamp: moment(DEFAULT_FORMATS.datetime),
+    Regex: fromRegex,
+    Date: dateGenerator(DEFAULT_FORMATS.date),
+    Time: dateGenerator(DEFAULT_FORMATS.time),
+    DateTime: dateGenerator(DEFAULT_FORMATS.datetime),
+    Timestamp: dateGenerator(DEFAULT_FORMATS.datetime),
   }),
 );
 
 /** Pact's MockServerURL generator: a link to the mock, ending in what the pattern's first group captures. */
 export function mockServerUrl({ regex, example: own }: JsonObject, example: Json): string | undefined {
   const url = toText(own ?? example);
-  const kept = tryParse(() => javaRegex(javaPattern(toText(regex ?? ""), url)).groups(url)?.[1]);
+  const kept = tryParse(() => javaRegex(toJavaDialect(toText(regex ?? ""), url)).groups(url)?.[1]);
   return kept === undefined ? undefined : `http://{host}:{port}/${kept.replace(/^\//, "")}`;
 }

@@ -4,43 +4,43 @@ import { quoteRegex } from "../../languages/regex/quote.js";
 import { TemplateError } from "../../languages/template/values.js";
 import { toArray } from "../../util/collections.js";
 import { contentPattern } from "./content-types.js";
-import { DEFAULT_FORMATS, momentPattern } from "./dates.js";
-import { PathTree, type Step, stepsOf } from "./path-tree.js";
-import type { Reading } from "./reading.js";
+import { DEFAULT_FORMATS, dateTimePattern } from "./dates.js";
+import { type PactPathStep, PathTree, parsePactPath } from "./path-tree.js";
+import type { InteractionContext } from "./reading.js";
 
-export interface Bounds {
+export interface LengthBounds {
   min?: number;
   max?: number;
 }
 
-export type Matcher =
+export type PactMatcher =
   | { kind: "equality" | "values" | "notEmpty" | "null" | "boolean" | "integer" | "decimal" | "number" }
-  | ({ kind: "type" | "ignoreOrder" } & Bounds)
+  | ({ kind: "type" | "ignoreOrder" } & LengthBounds)
   /** The pattern is still in the dialect of the Pact library that wrote it. */
   | { kind: "regex"; regex: string }
   /** Any other matcher for text, as a Java pattern. Messages show `title` in place of a long pattern. */
   | { kind: "pattern"; pattern: string; title?: string }
   | { kind: "contentType"; type: string; pattern: string }
-  | { kind: "arrayContains"; variants: Variant[] }
-  | { kind: "eachKey" | "eachValue"; matchers: Matcher[] }
+  | { kind: "arrayContains"; variants: ArrayVariant[] }
+  | { kind: "eachKey" | "eachValue"; matchers: PactMatcher[] }
   | { kind: "statusCode"; statuses: (string | number)[] };
 
 /** One variant of `arrayContains`: an item of the example that the array must contain, with its own rules. */
-export interface Variant {
+export interface ArrayVariant {
   index: number;
-  rules: Rules;
+  rules: PactRules;
   generators: JsonObject;
 }
 
-export interface RuleList {
-  matchers: Matcher[];
+export interface PactRuleList {
+  matchers: PactMatcher[];
   /** Pact's `"combine": "OR"`: it is enough that one matcher passes. */
   isChoice: boolean;
   /** Whether the rule was written for a parent value, and cascades to this one. */
   isInherited?: boolean;
 }
 
-export type Rules = PathTree<RuleList>;
+export type PactRules = PathTree<PactRuleList>;
 
 const SEMVER =
   "(?:0|[1-9]\\d*)(?:\\.(?:0|[1-9]\\d*)){2}(?:-[\\dA-Za-z-]+(?:\\.[\\dA-Za-z-]+)*)?(?:\\+[\\dA-Za-z-]+(?:\\.[\\dA-Za-z-]+)*)?";
@@ -72,27 +72,27 @@ const ALIASES = new Map(
   }),
 );
 
-export const countIn = (value: Json | undefined): number | undefined =>
+export const readInteger = (value: Json | undefined): number | undefined =>
   isNumber(value) || (typeof value === "string" && /^-?\d+$/.test(value)) ? Number(String(value)) : undefined;
 
 /** Older Pact libraries leave out `match` when another key, such as `regex`, implies it. */
-function nameOf(written: JsonObject): string {
+function matcherName(written: JsonObject): string {
   const implied = ["regex", "date", "time", "timestamp", "min", "max"].find((key) => key in written);
   return toText(written.match ?? written["pact:matcher:type"] ?? implied ?? "type");
 }
 
-function readVariant(written: Json, place: JsonKey[], reading: Reading): Variant {
+function readVariant(written: Json, place: JsonKey[], context: InteractionContext): ArrayVariant {
   const { index, rules, generators } = isObject(written) ? written : ({} as JsonObject);
   return {
-    index: countIn(index) ?? 0,
-    rules: PathTree.of(readPaths(rules, [...place, "rules"], reading)),
+    index: readInteger(index) ?? 0,
+    rules: PathTree.of(readPaths(rules, [...place, "rules"], context)),
     generators: isObject(generators) ? generators : {},
   };
 }
 
 /** Returns undefined for a matcher that is unknown or incomplete. */
-function matcherOf(written: JsonObject, place: JsonKey[], reading: Reading): Matcher | undefined {
-  const name = nameOf(written).replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
+function readMatcher(written: JsonObject, place: JsonKey[], context: InteractionContext): PactMatcher | undefined {
+  const name = matcherName(written).replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
   const kind = ALIASES.get(name) ?? name;
   const { value, regex, status = "success" } = written;
   switch (kind) {
@@ -107,7 +107,7 @@ function matcherOf(written: JsonObject, place: JsonKey[], reading: Reading): Mat
       return { kind };
     case "type":
     case "ignoreOrder":
-      return { kind, min: countIn(written.min), max: countIn(written.max) };
+      return { kind, min: readInteger(written.min), max: readInteger(written.max) };
     case "regex":
       return regex === undefined ? undefined : { kind, regex: toText(regex) };
     case "include":
@@ -118,7 +118,7 @@ function matcherOf(written: JsonObject, place: JsonKey[], reading: Reading): Mat
     case "time":
     case "datetime": {
       const format = toText(written.format || written[name] || DEFAULT_FORMATS[kind]);
-      return { kind: "pattern", pattern: momentPattern(format), title: `the ${kind} format ${format}` };
+      return { kind: "pattern", pattern: dateTimePattern(format), title: `the ${kind} format ${format}` };
     }
     case "contentType":
       return typeof value === "string" ? { kind, type: value, pattern: contentPattern(value) } : undefined;
@@ -126,12 +126,12 @@ function matcherOf(written: JsonObject, place: JsonKey[], reading: Reading): Mat
       return {
         kind,
         variants: toArray<Json>(written.variants).map((each, at) =>
-          readVariant(each, [...place, "variants", at], reading),
+          readVariant(each, [...place, "variants", at], context),
         ),
       };
     case "eachKey":
     case "eachValue":
-      return { kind, matchers: readMatchers(toArray<Json>(written.rules), (at) => [...place, "rules", at], reading) };
+      return { kind, matchers: readMatchers(toArray<Json>(written.rules), (at) => [...place, "rules", at], context) };
     case "statusCode": {
       const statuses = Array.isArray(status) ? status.map(Number) : STATUS_CLASSES.get(toText(status));
       return statuses && { kind, statuses };
@@ -141,34 +141,42 @@ function matcherOf(written: JsonObject, place: JsonKey[], reading: Reading): Mat
   }
 }
 
-function readMatchers(written: readonly Json[], placeOf: (index: number) => JsonKey[], reading: Reading): Matcher[] {
+function readMatchers(
+  written: readonly Json[],
+  placeOf: (index: number) => JsonKey[],
+  context: InteractionContext,
+): PactMatcher[] {
   return written.flatMap((each, index) => {
     const place = placeOf(index);
-    const name = isObject(each) ? nameOf(each) : toText(each);
+    const name = isObject(each) ? matcherName(each) : toText(each);
     try {
-      const matcher = isObject(each) ? matcherOf(each, place, reading) : undefined;
-      if (!matcher) reading.refuse(`the Pact matching rule "${name}" is unknown or incomplete`, place);
+      const matcher = isObject(each) ? readMatcher(each, place, context) : undefined;
+      if (!matcher) context.refuse(`the Pact matching rule "${name}" is unknown or incomplete`, place);
       return matcher ?? [];
     } catch (error) {
       if (!(error instanceof TemplateError)) throw error;
-      reading.refuse(error.message, place);
+      context.refuse(error.message, place);
       return [];
     }
   });
 }
 
 /** V3 writes `{ matchers, combine }`, and V2 a bare matcher. Undefined if there is no matcher. */
-export function readRuleList(written: Json, place: JsonKey[], reading: Reading): RuleList | undefined {
+export function readRuleList(written: Json, place: JsonKey[], context: InteractionContext): PactRuleList | undefined {
   const list = isObject(written) && Array.isArray(written.matchers) ? written.matchers : undefined;
   const matchers = list
-    ? readMatchers(list, (index) => [...place, "matchers", index], reading)
-    : readMatchers([written], () => place, reading);
+    ? readMatchers(list, (index) => [...place, "matchers", index], context)
+    : readMatchers([written], () => place, context);
   return matchers.length > 0 ? { matchers, isChoice: isObject(written) && written.combine === "OR" } : undefined;
 }
 
-function readPaths(written: Json | undefined, place: JsonKey[], reading: Reading): [Step[], RuleList][] {
-  return entriesOf(isObject(written) ? written : {}).flatMap(([path, rule]): [Step[], RuleList][] => {
-    const list = readRuleList(rule, [...place, path], reading);
-    return list ? [[stepsOf(path), list]] : [];
+function readPaths(
+  written: Json | undefined,
+  place: JsonKey[],
+  context: InteractionContext,
+): [PactPathStep[], PactRuleList][] {
+  return entriesOf(isObject(written) ? written : {}).flatMap(([path, rule]): [PactPathStep[], PactRuleList][] => {
+    const list = readRuleList(rule, [...place, path], context);
+    return list ? [[parsePactPath(path), list]] : [];
   });
 }

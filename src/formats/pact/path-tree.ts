@@ -3,11 +3,11 @@ import type { JsonKey } from "../../json/value.js";
 const ANY_KEY = Symbol("*");
 const ANY_ITEM = Symbol("[*]");
 
-export type Step = JsonKey | typeof ANY_KEY | typeof ANY_ITEM;
+export type PactPathStep = JsonKey | typeof ANY_KEY | typeof ANY_ITEM;
 
 interface Entry<T> {
   /** The steps of the path that have not been followed yet. */
-  steps: readonly Step[];
+  steps: readonly PactPathStep[];
   /** How many of the followed steps were not wildcards, and how many were followed in all. */
   named: number;
   taken: number;
@@ -15,7 +15,7 @@ interface Entry<T> {
 }
 
 /** Splits a Pact path into steps. A name may contain anything but a dot or a bracket. */
-export const stepsOf = (path: string): Step[] =>
+export const parsePactPath = (path: string): PactPathStep[] =>
   Array.from(
     path.replace(/^\$/, "").matchAll(/\[(['"])(.*?)\1\]|\[(\d+)\]|\[\*\]|([^.[]+)/g),
     ([, , quoted, index, name]) => {
@@ -33,7 +33,7 @@ export class PathTree<T> {
     this.#entries = entries;
   }
 
-  static of<T>(entries: readonly (readonly [readonly Step[], T])[]): PathTree<T> {
+  static of<T>(entries: readonly (readonly [readonly PactPathStep[], T])[]): PathTree<T> {
     return new PathTree(entries.map(([steps, value]) => ({ steps, named: 0, taken: 0, value })));
   }
 
@@ -41,18 +41,18 @@ export class PathTree<T> {
     return this.#entries.length === 0;
   }
 
-  get goesOn(): boolean {
+  get hasDeeperPaths(): boolean {
     return this.#entries.some(({ steps }) => steps.length > 0);
   }
 
-  get namesPositions(): boolean {
+  get hasIndexSteps(): boolean {
     return this.#entries.some(({ steps }) => steps.some((step) => typeof step === "number"));
   }
 
   /** The entry for the current value. The path with the fewest wildcards wins, and then the longest. */
   get here(): T | undefined {
-    const arrived = this.#entries.filter(({ steps }) => steps.length === 0);
-    return arrived.sort((a, b) => b.named - a.named || b.taken - a.taken)[0]?.value;
+    const applicable = this.#entries.filter(({ steps }) => steps.length === 0);
+    return applicable.sort((a, b) => b.named - a.named || b.taken - a.taken)[0]?.value;
   }
 
   /** The tree of a child that any of `keys` names. `inherit` gives what cascades to it from the current value. */
@@ -83,9 +83,9 @@ export class PathTree<T> {
 
   /** A copy in which `value` replaces every entry for the current value. */
   withHere(value: T): PathTree<T> {
-    const arrived = this.#entries.filter(({ steps }) => steps.length === 0);
-    const named = Math.max(0, ...arrived.map((entry) => entry.named));
-    const taken = Math.max(0, ...arrived.map((entry) => entry.taken));
+    const applicable = this.#entries.filter(({ steps }) => steps.length === 0);
+    const named = Math.max(0, ...applicable.map((entry) => entry.named));
+    const taken = Math.max(0, ...applicable.map((entry) => entry.taken));
     return new PathTree([{ steps: [], named, taken, value }, ...this.#entries.filter(({ steps }) => steps.length > 0)]);
   }
 }

@@ -4,25 +4,25 @@ import { printPath } from "../../json/print.js";
 import { type Json, objectFrom } from "../../json/value.js";
 import type { ResponseDefinition, VerifyDefinition } from "../../model/definition.js";
 import type { RulesDefinition } from "../../model/rule.js";
-import { patternFor, verbatim } from "../literal.js";
+import { literalPattern, untrimmedText } from "../literal.js";
 import type { PactBody } from "./body.js";
-import { matcherOfKind, rulesBelow } from "./cascade.js";
-import { asSent } from "./examples.js";
+import { findMatcher, rulesBelow } from "./cascade.js";
+import { buildSentMessage } from "./examples.js";
 import { headerTest } from "./headers.js";
 import { jsonRules } from "./json-rules.js";
-import type { Rules } from "./matchers.js";
-import { fieldsOf, type Message } from "./message.js";
-import type { Reading } from "./reading.js";
-import { asJson, wholePattern } from "./request-body.js";
+import type { PactRules } from "./matchers.js";
+import { groupFields, type PactMessage } from "./message.js";
+import type { InteractionContext } from "./reading.js";
+import { toJsonKey, wholePattern } from "./request-body.js";
 import { valuesRule } from "./text-rules.js";
 import { xmlRules } from "./xml.js";
 
 /** The rules for a form body, in which each field is an array of strings. */
-function formRules(pairs: Pair[], rules: Rules): RulesDefinition {
-  const schemas = fieldsOf(pairs).map(([name, values]): [string, Json] => {
+function formRules(pairs: Pair[], rules: PactRules): RulesDefinition {
+  const schemas = groupFields(pairs).map(([name, values]): [string, Json] => {
     const rule = valuesRule(rulesBelow(rules, name), values);
     if (rule.kind === "fixed") {
-      const prefixItems = values.map((value, index) => ({ matches: rule.patterns[index] ?? patternFor(value) }));
+      const prefixItems = values.map((value, index) => ({ matches: rule.patterns[index] ?? literalPattern(value) }));
       return [printPath([name]), { prefixItems, minItems: values.length, maxItems: values.length }];
     }
     const terms: Json[] = rule.some.map((matches) => ({ contains: { matches } }));
@@ -35,7 +35,7 @@ function formRules(pairs: Pair[], rules: Rules): RulesDefinition {
   return objectFrom(schemas);
 }
 
-function bodyRules(body: PactBody, rules: Rules): RulesDefinition | undefined {
+function bodyRules(body: PactBody, rules: PactRules): RulesDefinition | undefined {
   if (body.kind === "empty") return body.orText ? { $: { enum: ["", body.orText] } } : undefined;
   if (body.kind === "json") return jsonRules(body.value, rules, true);
   const matches = wholePattern(body, rules);
@@ -51,14 +51,14 @@ function bodyRules(body: PactBody, rules: Rules): RulesDefinition | undefined {
     : undefined;
 }
 
-function bodyOf(body: PactBody): ResponseDefinition {
+function responseBody(body: PactBody): ResponseDefinition {
   if (body.kind === "empty") return { text: "" };
-  if (body.kind === "json") return { json: asJson(body.value) };
-  return "bytes" in body ? { base64: body.bytes.toString("base64") } : { text: verbatim(body.text) };
+  if (body.kind === "json") return { json: toJsonKey(body.value) };
+  return "bytes" in body ? { base64: body.bytes.toString("base64") } : { text: untrimmedText(body.text) };
 }
 
 /** A status that the `statusCode` matcher accepts. Some Pact libraries leave the example at 0. */
-function statusAmong(status: number, statuses: readonly (string | number)[]): number {
+function exampleStatus(status: number, statuses: readonly (string | number)[]): number {
   const isAmong = statuses.some((each) => each === status || each === `${Math.trunc(status / 100)}xx`);
   return isAmong
     ? status
@@ -66,12 +66,12 @@ function statusAmong(status: number, statuses: readonly (string | number)[]): nu
 }
 
 export function readResponse(
-  example: Message,
-  reading: Reading,
+  example: PactMessage,
+  context: InteractionContext,
 ): { response: ResponseDefinition; verify: VerifyDefinition } {
   const { rules } = example;
-  const { status, headers, body } = asSent(example, false, reading);
-  const statuses = matcherOfKind(rulesBelow(rules, "status"), "statusCode")?.statuses;
+  const { status, headers, body } = buildSentMessage(example, false, context);
+  const statuses = findMatcher(rulesBelow(rules, "status"), "statusCode")?.statuses;
   const tests = example.headers.flatMap((header) => {
     const test = headerTest(header, rules, true);
     // Content-Type is compared as a media type anyway.
@@ -80,9 +80,9 @@ export function readResponse(
   });
   return {
     response: {
-      status: statuses ? statusAmong(status, statuses) : status,
-      headers: objectFrom(fieldsOf(headers)),
-      ...(body && bodyOf(body)),
+      status: statuses ? exampleStatus(status, statuses) : status,
+      headers: objectFrom(groupFields(headers)),
+      ...(body && responseBody(body)),
     },
     verify: {
       status: statuses,

@@ -5,29 +5,29 @@ import { toArray } from "../../util/collections.js";
 import { errorMessage } from "../../util/errors.js";
 import type { ContractFile } from "../converter.js";
 import { rulesBelow } from "./cascade.js";
-import { exampleOf } from "./examples.js";
-import { type Message, readMessage, type Side } from "./message.js";
+import { buildExample } from "./examples.js";
+import { type MessageSide, type PactMessage, readMessage } from "./message.js";
 import { readRequest } from "./read-request.js";
 import { readResponse } from "./read-response.js";
-import type { Reading } from "./reading.js";
+import type { InteractionContext } from "./reading.js";
 
-const about = (description: string | undefined, message: string): string =>
+const inInteraction = (description: string | undefined, message: string): string =>
   `In ${description === undefined ? "this interaction" : `"${description}"`}, ${message}.`;
 
-function statesOf({ providerStates, providerState, provider_state }: JsonObject): StateDefinition[] {
+function readStates({ providerStates, providerState, provider_state }: JsonObject): StateDefinition[] {
   return toArray<Json>(providerStates ?? providerState ?? provider_state).flatMap((state): StateDefinition[] => {
     if (!isObject(state)) return state ? [toText(state)] : [];
     return state.name ? [{ name: toText(state.name), params: isObject(state.params) ? state.params : undefined }] : [];
   });
 }
 
-function messageOfSide(interaction: JsonObject, side: Side, reading: Reading): Message {
-  const message = readMessage(interaction, side, reading);
+function readExample(interaction: JsonObject, side: MessageSide, context: InteractionContext): PactMessage {
+  const message = readMessage(interaction, side, context);
   const kind = message.body?.kind;
   // Paths into a text or binary body belong to a Pact plug-in, such as those for CSV or server-sent events.
-  if ((kind === "text" || kind === "binary") && rulesBelow(message.rules, "body").goesOn)
-    reading.refuse("the rules name parts of a body that only a Pact plug-in can read", [side, "matchingRules"]);
-  return exampleOf(message, reading);
+  if ((kind === "text" || kind === "binary") && rulesBelow(message.rules, "body").hasDeeperPaths)
+    context.refuse("the rules name parts of a body that only a Pact plug-in can read", [side, "matchingRules"]);
+  return buildExample(message, context);
 }
 
 /** Reads one HTTP interaction. As in Pact, a response may have extra keys and a request may not. */
@@ -37,19 +37,19 @@ function readHttp(
   file: ContractFile,
   where: JsonKey[],
 ): ContractDefinition {
-  const given = statesOf(interaction);
+  const given = readStates(interaction);
   const skips = interaction.pending === true ? ["it is pending in its pact"] : [];
   const warned = new Set<string>();
-  const reading: Reading = {
+  const context: InteractionContext = {
     vars: new Map(),
     params: new Map(
       given.flatMap((state) => (typeof state === "object" && isObject(state.params) ? entriesOf(state.params) : [])),
     ),
-    refuse: (message, place) => file.refuse(about(description, message), [...where, ...place]),
+    refuse: (message, place) => file.refuse(inInteraction(description, message), [...where, ...place]),
     warn(message, place) {
       // A generator for array items runs once for each item, but should warn only once.
       if (warned.size < warned.add(place.join() + message).size)
-        file.warn(about(description, message), [...where, ...place]);
+        file.warn(inInteraction(description, message), [...where, ...place]);
     },
     skip(reason, place) {
       if (!skips.includes(reason)) skips.push(reason);
@@ -58,13 +58,13 @@ function readHttp(
   };
   const plugins = isObject(interaction.pluginConfiguration) ? Object.keys(interaction.pluginConfiguration) : [];
   for (const name of plugins)
-    reading.refuse(`the Pact plug-in "${name}" is needed, which mocoz cannot run`, ["pluginConfiguration", name]);
+    context.refuse(`the Pact plug-in "${name}" is needed, which mocoz cannot run`, ["pluginConfiguration", name]);
   if (plugins.length > 0) return { description };
-  const { request, sent } = readRequest(messageOfSide(interaction, "request", reading), reading);
-  const { response, verify } = readResponse(messageOfSide(interaction, "response", reading), reading);
+  const { request, sent } = readRequest(readExample(interaction, "request", context), context);
+  const { response, verify } = readResponse(readExample(interaction, "response", context), context);
   return {
     description,
-    vars: reading.vars.size > 0 ? objectFrom([...reading.vars]) : undefined,
+    vars: context.vars.size > 0 ? objectFrom([...context.vars]) : undefined,
     request,
     response,
     verify: {
@@ -85,7 +85,7 @@ export function readInteraction(interaction: JsonObject, file: ContractFile, whe
   try {
     return readHttp(interaction, description, file, where);
   } catch (error) {
-    file.refuse(about(description, errorMessage(error)), where);
+    file.refuse(inInteraction(description, errorMessage(error)), where);
     return { description };
   }
 }

@@ -1,7 +1,7 @@
 import type { Json, JsonKey } from "../../json/value.js";
 
 /** What the readers of one interaction share. A `place` is a path relative to the interaction. */
-export interface Reading {
+export interface InteractionContext {
   refuse(message: string, place: readonly JsonKey[]): void;
   warn(message: string, place: readonly JsonKey[]): void;
   /** Marks the interaction as one that the mock serves but the verifier skips. */

@@ -4,82 +4,83 @@ import { printJson } from "../../json/print.js";
 import { type Json, objectFrom } from "../../json/value.js";
 import type { RequestDefinition, UploadDefinition } from "../../model/definition.js";
 import { groupBy } from "../../util/collections.js";
-import { exactly } from "../literal.js";
+import { exactMatcher } from "../literal.js";
 import type { PactBody } from "./body.js";
-import { matcherOfKind, rulesBelow } from "./cascade.js";
+import { findMatcher, rulesBelow } from "./cascade.js";
 import { formConditions, formMatcher } from "./fields.js";
 import { jsonRules } from "./json-rules.js";
-import type { Rules } from "./matchers.js";
-import { fieldsOf } from "./message.js";
-import type { Reading } from "./reading.js";
+import type { PactRules } from "./matchers.js";
+import { groupFields } from "./message.js";
+import type { InteractionContext } from "./reading.js";
 import { textPattern } from "./text-rules.js";
 import { xmlRules } from "./xml.js";
 
 /** A string under a contract's `json` key is read as JSON text, so a string value must be quoted. */
-export const asJson = (value: Json): Json => (typeof value === "string" ? printJson(value) : value);
+export const toJsonKey = (value: Json): Json => (typeof value === "string" ? printJson(value) : value);
 
 /** Pact compares a file's content, and not its name. */
-function fileMatcher({ bytes }: FormPart, rules: Rules): UploadDefinition {
-  const type = matcherOfKind(rules, "contentType")?.type;
+function fileMatcher({ bytes }: FormPart, rules: PactRules): UploadDefinition {
+  const type = findMatcher(rules, "contentType")?.type;
   if (type !== undefined) return type === "application/octet-stream" ? {} : { contentType: { mediaType: type } };
   return rules.isEmpty ? { base64: bytes.toString("base64") } : {};
 }
 
 /** Whether a part has rules that we cannot express: paths into the part, or a test of a file's text. */
-function isUnchecked({ filename }: FormPart, rules: Rules): boolean {
-  const isByType = matcherOfKind(rules, "contentType") ?? matcherOfKind(rules, "type");
-  return rules.goesOn || (filename !== undefined && !rules.isEmpty && !isByType);
+function isUnchecked({ filename }: FormPart, rules: PactRules): boolean {
+  const isByType = findMatcher(rules, "contentType") ?? findMatcher(rules, "type");
+  return rules.hasDeeperPaths || (filename !== undefined && !rules.isEmpty && !isByType);
 }
 
-function multipartMatcher(parts: FormPart[], rules: Rules, reading: Reading): RequestDefinition {
+function multipartMatcher(parts: FormPart[], rules: PactRules, context: InteractionContext): RequestDefinition {
   const files: FormPart[] = [];
   const fields: Pair[] = [];
   const present: RequestDefinition[] = [];
   for (const part of parts) {
-    const isFree = isUnchecked(part, rulesBelow(rules, part.name));
-    if (isFree) reading.warn(`the mock takes any content in the part "${part.name}"`, ["request", "matchingRules"]);
+    const acceptsAnything = isUnchecked(part, rulesBelow(rules, part.name));
+    if (acceptsAnything)
+      context.warn(`the mock takes any content in the part "${part.name}"`, ["request", "matchingRules"]);
     if (part.filename !== undefined) files.push(part);
-    else if (isFree) present.push({ forms: { [part.name]: { exist: "true" } } });
+    else if (acceptsAnything) present.push({ forms: { [part.name]: { exist: "true" } } });
     else fields.push([part.name, part.bytes.toString()]);
   }
   const uploads = Array.from(
     groupBy(files, ({ name }) => name),
     ([name, group]) => [name, group.map((part) => fileMatcher(part, rulesBelow(rules, name)))] as const,
   );
-  return { files: objectFrom(uploads), all_of: [...formConditions(fieldsOf(fields), rules), ...present] };
+  return { files: objectFrom(uploads), all_of: [...formConditions(groupFields(fields), rules), ...present] };
 }
 
 /** A matcher for exactly this body. */
 export function exactBody(body: PactBody): RequestDefinition {
   if (body.kind === "empty") return { text: { exist: "false" } };
-  if (body.kind === "json") return { json: asJson(body.value) };
+  if (body.kind === "json") return { json: toJsonKey(body.value) };
   if (body.kind === "xml") return { xml: body.text };
-  return "bytes" in body ? { base64: body.bytes.toString("base64") } : { text: exactly(body.text) };
+  return "bytes" in body ? { base64: body.bytes.toString("base64") } : { text: exactMatcher(body.text) };
 }
 
-interface BodyMatcher {
+interface PactBodyMatcher {
   matcher: RequestDefinition;
   /** Whether the verifier can derive the body to send from the matcher. */
-  holdsExample: boolean;
+  containsExample: boolean;
 }
 
-export function bodyMatcher(body: PactBody, rules: Rules, reading: Reading): BodyMatcher {
+export function bodyMatcher(body: PactBody, rules: PactRules, context: InteractionContext): PactBodyMatcher {
   const exact = exactBody(body);
-  const whole = (matcher: RequestDefinition): BodyMatcher => ({ matcher, holdsExample: true });
-  const loose = (matcher: RequestDefinition): BodyMatcher => ({ matcher, holdsExample: false });
+  const whole = (matcher: RequestDefinition): PactBodyMatcher => ({ matcher, containsExample: true });
+  const loose = (matcher: RequestDefinition): PactBodyMatcher => ({ matcher, containsExample: false });
   if (body.kind === "empty") return whole(body.orText ? { any_of: [exact, { text: body.orText }] } : exact);
   if (body.kind === "json") return whole({ ...exact, json_match: jsonRules(body.value, rules, false) });
   const match = wholePattern(body, rules);
   if (match !== undefined) return loose({ text: { match } });
   if (body.kind === "xml") return whole({ ...exact, xml_match: xmlRules(body.text, rules, false) });
-  if (body.kind === "form") return loose(formMatcher(fieldsOf(decodePairs(toWire(body.text))), rules));
+  if (body.kind === "form") return loose(formMatcher(groupFields(decodePairs(toWire(body.text))), rules));
   const parts = body.kind === "multipart" ? readMultipart(body.bytes, body.contentType) : [];
-  return parts.length > 0 ? loose(multipartMatcher(parts, rules, reading)) : whole(exact);
+  return parts.length > 0 ? loose(multipartMatcher(parts, rules, context)) : whole(exact);
 }
 
 /** The pattern for a body that is compared as one string. In XML and forms, a `type` rule is for the parts instead. */
-export function wholePattern(body: PactBody, rules: Rules): string | undefined {
+export function wholePattern(body: PactBody, rules: PactRules): string | undefined {
   if (body.kind === "text") return textPattern(rules, body.text);
   if (body.kind === "binary") return textPattern(rules, body.bytes.toString("latin1"));
-  return matcherOfKind(rules, "contentType")?.pattern;
+  return findMatcher(rules, "contentType")?.pattern;
 }

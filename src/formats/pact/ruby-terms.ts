@@ -10,29 +10,29 @@ import {
 
 // Before V2, Ruby's Pact wrote its matchers into the examples, as objects with a `json_class`.
 
-export type Found = (path: readonly JsonKey[], matcher: JsonObject) => void;
+export type MatcherCallback = (path: readonly JsonKey[], matcher: JsonObject) => void;
 
 /** Decodes the bit mask in which Ruby stores a pattern's flags. */
 const flagsOf = (bits: Json | undefined): string => [..."ixm"].filter((_, at) => Number(bits) & (1 << at)).join("");
 
 /** Returns the example without its matchers, and reports each with its path, in which "*" is any item. */
-export function withoutTerms(value: Json, found: Found, path: JsonKey[] = []): Json {
-  if (Array.isArray(value)) return value.map((item, index) => withoutTerms(item, found, [...path, index]));
+export function extractRubyMatchers(value: Json, onMatcher: MatcherCallback, path: JsonKey[] = []): Json {
+  if (Array.isArray(value)) return value.map((item, index) => extractRubyMatchers(item, onMatcher, [...path, index]));
   if (!isObject(value)) return value;
   const { json_class: type, contents = null, data } = value;
   if (type === "Pact::SomethingLike") {
-    found(path, { match: "type" });
-    return withoutTerms(contents, found, path);
+    onMatcher(path, { match: "type" });
+    return extractRubyMatchers(contents, onMatcher, path);
   }
   if (type === "Pact::ArrayLike") {
-    found(path, { match: "type", min: value.min ?? 1 });
-    return [withoutTerms(contents, found, [...path, "*"])];
+    onMatcher(path, { match: "type", min: value.min ?? 1 });
+    return [extractRubyMatchers(contents, onMatcher, [...path, "*"])];
   }
   if (type === "Pact::Term") {
     const matcher = getMember(data, "matcher");
     const flags = flagsOf(getMember(matcher, "o"));
-    found(path, { regex: `${flags && `(?${flags})`}${getMember(matcher, "s")}` });
+    onMatcher(path, { regex: `${flags && `(?${flags})`}${getMember(matcher, "s")}` });
     return getMember(data, "generate") ?? null;
   }
-  return objectFrom(entriesOf(value).map(([key, item]) => [key, withoutTerms(item, found, [...path, key])]));
+  return objectFrom(entriesOf(value).map(([key, item]) => [key, extractRubyMatchers(item, onMatcher, [...path, key])]));
 }

@@ -3,12 +3,12 @@ import { isNumber, type Json, type JsonObject } from "../../json/value.js";
 import { quoteRegex } from "../../languages/regex/quote.js";
 import { javaRegex } from "../../languages/regex/regex.js";
 import { convertToTypeOf, STATE_PREFIX, VARIABLE_NAME } from "../../model/variables.js";
-import type { Reading } from "./reading.js";
+import type { InteractionContext } from "./reading.js";
 
 const NAME = new RegExp(`^${VARIABLE_NAME}$`);
 
 /** The example in the type that the generator asks for. */
-function typed(example: Json, dataType: Json | undefined): Json {
+function convertExample(example: Json, dataType: Json | undefined): Json {
   if (dataType === "STRING") return toText(example);
   return /^(INTEGER|DECIMAL|FLOAT)$/.test(String(dataType)) && !isNumber(example)
     ? (convertToTypeOf(0, example) ?? example)
@@ -22,7 +22,7 @@ function typed(example: Json, dataType: Json | undefined): Json {
 export function stateExpression(
   { expression, dataType }: JsonObject,
   example: Json,
-  reading: Reading,
+  context: InteractionContext,
 ): string | undefined {
   const text = toText(expression ?? "");
   // Even pieces are literal text and odd ones are names. An expression without `${…}` is one name.
@@ -32,13 +32,13 @@ export function stateExpression(
   const isWhole = pieces.length === 3 && pieces[0] === "" && pieces[2] === "";
   const pattern = pieces.map((piece, index) => (index % 2 === 1 ? "(.+?)" : quoteRegex(piece))).join("");
   const [, ...inExample] = isWhole
-    ? [null, typed(example, dataType)]
+    ? [null, convertExample(example, dataType)]
     : (javaRegex(pattern).groups(toText(example)) ?? []);
   for (const [index, name] of names.entries()) {
-    const value = inExample[index] ?? reading.params.get(name);
+    const value = inExample[index] ?? context.params.get(name);
     if (value === undefined) return undefined;
     // An example for a whole value has a JSON type, so it wins over one that was cut out of a string.
-    if (isWhole || !reading.vars.has(STATE_PREFIX + name)) reading.vars.set(STATE_PREFIX + name, value);
+    if (isWhole || !context.vars.has(STATE_PREFIX + name)) context.vars.set(STATE_PREFIX + name, value);
   }
   return pieces.map((piece, index) => (index % 2 === 1 ? `{${STATE_PREFIX}${piece.trim()}}` : piece)).join("");
 }

@@ -1,15 +1,15 @@
 import { javaRegex } from "../../languages/regex/regex.js";
 import { tryParse } from "../../util/errors.js";
-import { patternFor, unanchored } from "../literal.js";
-import { boundsOf, isLoose, matcherOfKind, rulesBelow } from "./cascade.js";
-import { javaPattern } from "./dialect.js";
-import type { Bounds, Matcher, Rules } from "./matchers.js";
+import { literalPattern, stripAnchors } from "../literal.js";
+import { allowsOtherValues, findMatcher, lengthBounds, rulesBelow } from "./cascade.js";
+import { toJavaDialect } from "./dialect.js";
+import type { LengthBounds, PactMatcher, PactRules } from "./matchers.js";
 
 // In a path, query, header, form or XML document, every value is text, and every rule is a pattern.
 
 export const ANY_TEXT = "(?s).*";
 
-const BY_KIND: Partial<Record<Matcher["kind"], string>> = {
+const BY_KIND: Partial<Record<PactMatcher["kind"], string>> = {
   notEmpty: "(?s).+",
   null: "(?:)",
   integer: "-?\\d+",
@@ -18,16 +18,16 @@ const BY_KIND: Partial<Record<Matcher["kind"], string>> = {
   boolean: "true|false",
 };
 
-export function patternOf(matcher: Matcher, example: string): string {
+export function matcherPattern(matcher: PactMatcher, example: string): string {
   if ("pattern" in matcher) return matcher.pattern;
-  if (matcher.kind === "regex") return javaPattern(matcher.regex, example);
-  return matcher.kind === "equality" ? patternFor(example) : (BY_KIND[matcher.kind] ?? ANY_TEXT);
+  if (matcher.kind === "regex") return toJavaDialect(matcher.regex, example);
+  return matcher.kind === "equality" ? literalPattern(example) : (BY_KIND[matcher.kind] ?? ANY_TEXT);
 }
 
 /** Combines the rules for one string into one pattern. Undefined means that it must equal its example. */
-export function textPattern(rules: Rules, example: string): string | undefined {
-  if (!rules.here || !isLoose(rules)) return undefined;
-  const patterns = rules.here.matchers.map((matcher) => patternOf(matcher, example));
+export function textPattern(rules: PactRules, example: string): string | undefined {
+  if (!rules.here || !allowsOtherValues(rules)) return undefined;
+  const patterns = rules.here.matchers.map((matcher) => matcherPattern(matcher, example));
   if (patterns.length === 1) return patterns[0];
   return rules.here.isChoice
     ? patterns.map((each) => `(?:${each})`).join("|")
@@ -39,22 +39,22 @@ export type ValuesRule =
   /** As many values as in the example. Each matches its pattern, or equals its example if it has none. */
   | { kind: "fixed"; patterns: (string | undefined)[] }
   /** Each pattern in `some` matches at least one value, and all values match `every`. */
-  | ({ kind: "open"; some: string[]; every?: string } & Bounds);
+  | ({ kind: "open"; some: string[]; every?: string } & LengthBounds);
 
-export function valuesRule(rules: Rules, values: readonly string[]): ValuesRule {
+export function valuesRule(rules: PactRules, values: readonly string[]): ValuesRule {
   const patterns = values.map((value, index) => textPattern(rulesBelow(rules, index), value));
-  const exact = (index: number): string => patterns[index] ?? patternFor(values[index] ?? "");
-  const bounds = boundsOf(rules);
+  const exact = (index: number): string => patterns[index] ?? literalPattern(values[index] ?? "");
+  const bounds = lengthBounds(rules);
   const isBounded = bounds.min !== undefined || bounds.max !== undefined;
-  const variants = matcherOfKind(rules, "arrayContains")?.variants;
+  const variants = findMatcher(rules, "arrayContains")?.variants;
   if (variants?.length) return { kind: "open", some: [...new Set(variants.map(({ index }) => exact(index)))] };
-  if (variants || matcherOfKind(rules, "ignoreOrder")) {
+  if (variants || findMatcher(rules, "ignoreOrder")) {
     const size = variants || isBounded ? bounds : { min: values.length, max: values.length };
     return { kind: "open", some: values.map((_, index) => exact(index)), ...size };
   }
   const every = textPattern(rulesBelow(rules, values.length), values[0] ?? "");
-  const isList = isBounded || values.length > 1 || matcherOfKind(rules, "eachValue") !== undefined;
-  return isList && isLoose(rules) && every !== undefined && patterns.every((pattern) => pattern === every)
+  const isList = isBounded || values.length > 1 || findMatcher(rules, "eachValue") !== undefined;
+  return isList && allowsOtherValues(rules) && every !== undefined && patterns.every((pattern) => pattern === every)
     ? { kind: "open", some: [every], every, ...bounds }
     : { kind: "fixed", patterns };
 }
@@ -62,7 +62,7 @@ export function valuesRule(rules: Rules, values: readonly string[]): ValuesRule 
 const COMMA = "\\s*,\\s*";
 
 /** The pattern for a header, which may be a comma-separated list. Undefined means plain equality. */
-export function headerPattern(rules: Rules, line: string): string | undefined {
+export function headerPattern(rules: PactRules, line: string): string | undefined {
   const values = line.split(/\s*,\s*/);
   const whole = textPattern(rules, line);
   const isOfList = rules.here?.matchers.some(({ kind }) => /^(eachValue|arrayContains|ignoreOrder)$/.test(kind));
@@ -70,13 +70,13 @@ export function headerPattern(rules: Rules, line: string): string | undefined {
     values.length === 1 || tryParse(() => javaRegex(pattern).matches(line)) !== false;
   if (whole !== undefined && !isOfList && isWhole(whole)) return whole;
   const rule = valuesRule(rules, values);
-  const item = (pattern: string): string => `(?:${unanchored(pattern)})`;
+  const item = (pattern: string): string => `(?:${stripAnchors(pattern)})`;
   if (rule.kind === "fixed") {
-    const patterns = values.map((value, index) => item(rule.patterns[index] ?? patternFor(value)));
+    const patterns = values.map((value, index) => item(rule.patterns[index] ?? literalPattern(value)));
     return values.length > 1 || rule.patterns[0] !== undefined ? patterns.join(COMMA) : undefined;
   }
   const any = rule.every === undefined ? "[^,]*" : item(rule.every);
-  const held = rule.some.map((pattern) => `(?=(?:.*${COMMA})?${item(pattern)}\\s*(?:,|$))`).join("");
+  const lookaheads = rule.some.map((pattern) => `(?=(?:.*${COMMA})?${item(pattern)}\\s*(?:,|$))`).join("");
   const more = `{${Math.max((rule.min ?? 1) - 1, 0)},${rule.max === undefined ? "" : Math.max(rule.max - 1, 0)}}`;
-  return `${held}${any}(?:${COMMA}${any})${more}`;
+  return `${lookaheads}${any}(?:${COMMA}${any})${more}`;
 }

@@ -8,14 +8,13 @@ import { parseRuleTerms } from "../../shape/rule-terms.js";
 import { toArray } from "../../util/collections.js";
 import { tryParse } from "../../util/errors.js";
 import type { ExportedContract } from "../converter.js";
-import { type Lose, usesKey } from "../lost.js";
+import { type ReportLoss, usesKey } from "../lost.js";
 import { operatorPattern } from "../operator-pattern.js";
-import { ruleLists, ShapeWriter } from "./write-rules.js";
-import { byRegex, type Matchers, schemaMatchers } from "./write-schema.js";
+import { PactMatcherWriter, ruleLists } from "./write-rules.js";
+import { byRegex, type PathMatchers, schemaMatchers } from "./write-schema.js";
 
-const LOOSE_KEYS = "json_contains json_paths xpaths struct any_of all_of not version target files within date".split(
-  " ",
-);
+const UNSUPPORTED_KEYS =
+  "json_contains json_paths xpaths struct any_of all_of not version target files within date".split(" ");
 
 const STATUS_CLASSES = new Map([
   ["1xx", "info"],
@@ -27,7 +26,7 @@ const STATUS_CLASSES = new Map([
   ["4xx,5xx", "error"],
 ]);
 
-function filled(parts: Record<string, Json | undefined>): JsonObject | undefined {
+function withoutEmptyParts(parts: Record<string, Json | undefined>): JsonObject | undefined {
   const entries = entriesOf(parts).flatMap(([key, part]) =>
     isObject(part) && Object.keys(part).length > 0 ? [[key, part] as const] : [],
   );
@@ -35,7 +34,7 @@ function filled(parts: Record<string, Json | undefined>): JsonObject | undefined
 }
 
 /** The matcher for an operator. Plain equality needs none. */
-function operatorMatchers(name: string, value: unknown, lose: Lose): Matchers {
+function operatorMatchers(name: string, value: unknown, lose: ReportLoss): PathMatchers {
   if (isObject(value) && String(value.exist) === "false") {
     lose('a matcher with "exist": "false"');
     return [];
@@ -45,9 +44,9 @@ function operatorMatchers(name: string, value: unknown, lose: Lose): Matchers {
 }
 
 /** Pact's matchers for a rule on a string, such as a header or a value in XML. */
-function textMatchers(path: string, rule: unknown, lose: Lose): Matchers {
+function textMatchers(path: string, rule: unknown, lose: ReportLoss): PathMatchers {
   const { words, schemas } = parseRuleTerms(fromPlain(rule));
-  const ofWords = words.flatMap((word): Matchers => {
+  const ofWords = words.flatMap((word): PathMatchers => {
     if (word === "like" || word === "any") return [[path, { match: "type" }]];
     if (word === "exact" || word === "notEmpty") return [[path, { match: word === "exact" ? "equality" : word }]];
     lose(`the rule "${word}" outside JSON`);
@@ -56,7 +55,7 @@ function textMatchers(path: string, rule: unknown, lose: Lose): Matchers {
   return [...ofWords, ...schemas.flatMap((schema) => schemaMatchers(path, schema, lose))];
 }
 
-function xmlMatchers(xpath: string, rule: unknown, lose: Lose): Matchers {
+function xmlMatchers(xpath: string, rule: unknown, lose: ReportLoss): PathMatchers {
   if (!/^(\/[\w:.-]+)+(\/@[\w:.-]+|\/text\(\))?$/.test(xpath)) {
     lose("an XPath that is more than a run of names");
     return [];
@@ -64,20 +63,24 @@ function xmlMatchers(xpath: string, rule: unknown, lose: Lose): Matchers {
   return textMatchers(printPath(xpath.slice(1).replace("text()", "#text").split("/")), rule, lose);
 }
 
-function bodyMatchers(example: Json | undefined, rules: RulesDefinition | undefined, lose: Lose): Matchers {
+function bodyMatchers(example: Json | undefined, rules: RulesDefinition | undefined, lose: ReportLoss): PathMatchers {
   const written = entriesOf(rules ?? {});
   if (written.length === 0) return [];
   if (written.some(([path]) => path.startsWith("/")))
     return written.flatMap(([path, rule]) => xmlMatchers(path, rule, lose));
   const shape = tryParse(() => definitionShape(example, rules, { extraKeys: true }));
   if (!shape) lose("a rule that cannot be read");
-  return shape ? new ShapeWriter(lose).matchers(shape, "$") : [];
+  return shape ? new PactMatcherWriter(lose).matchers(shape, "$") : [];
 }
 
-export function requestRules(request: RequestDefinition, body: Json | undefined, lose: Lose): JsonObject | undefined {
+export function requestRules(
+  request: RequestDefinition,
+  body: Json | undefined,
+  lose: ReportLoss,
+): JsonObject | undefined {
   const fields = (map: Record<string, unknown> = {}): JsonObject =>
     ruleLists(entriesOf(map).flatMap(([name, value]) => operatorMatchers(name, toArray(value)[0], lose)));
-  const loose = LOOSE_KEYS.filter((key) => key in request);
+  const loose = UNSUPPORTED_KEYS.filter((key) => key in request);
   if (
     usesKey(
       [request.cookies, request.forms, request.text, request.method],
@@ -90,7 +93,7 @@ export function requestRules(request: RequestDefinition, body: Json | undefined,
   )
     loose.push("an operator on a method, cookie, form or text");
   for (const key of loose) lose(`the request matcher ${key} (one example is kept)`);
-  return filled({
+  return withoutEmptyParts({
     path: fields({ uri: request.uri }).uri,
     query: fields({ ...request.queries, ...request.exact_queries }),
     header: fields(request.headers),
@@ -99,13 +102,13 @@ export function requestRules(request: RequestDefinition, body: Json | undefined,
 }
 
 /** A regex matcher for a string with `{host}`, `{port}` or a captured variable, whose values the provider chooses. */
-function openMatchers(path: string, text: unknown, captures: readonly string[]): Matchers {
+function variableMatchers(path: string, text: unknown, captures: readonly string[]): PathMatchers {
   const pieces =
     typeof text === "string" ? text.split(new RegExp(`[{<](?:${["host", "port", ...captures].join("|")})[}>]`)) : [];
   return pieces.length > 1 ? [[path, byRegex(pieces.map(quoteRegex).join(".+"))]] : [];
 }
 
-function statusMatchers(written: unknown): Matchers {
+function statusMatchers(written: unknown): PathMatchers {
   const statuses = toArray(written).map((each) => String(each).toLowerCase());
   const codesOf = (status: string): number[] =>
     status.endsWith("xx")
@@ -118,14 +121,15 @@ function statusMatchers(written: unknown): Matchers {
 export function responseRules(
   { definition, captures }: ExportedContract,
   example: Json | undefined,
-  lose: Lose,
+  lose: ReportLoss,
 ): JsonObject | undefined {
   const { response = {}, verify = {} } = definition;
   const captured = objectFrom(Object.values(verify.capture ?? {}).map((path) => [path, "like"]));
   const body = bodyMatchers(example, { ...captured, ...verify.match }, lose);
   mapLeaves(fromPlain(response.json), (leaf, keys) => {
     const path = printPath(keys);
-    const open = keys.length === 0 || body.some(([each]) => each === path) ? [] : openMatchers(path, leaf, captures);
+    const open =
+      keys.length === 0 || body.some(([each]) => each === path) ? [] : variableMatchers(path, leaf, captures);
     // A variable that is a whole value need not be a string.
     for (const [, matcher] of open) body.push([path, matcher.regex === ".+" ? { match: "type" } : matcher]);
     return leaf;
@@ -133,9 +137,13 @@ export function responseRules(
   const ruled = entriesOf(verify.matchHeaders ?? {});
   const header = [
     ...entriesOf(response.headers ?? {}).flatMap(([name, value]) =>
-      ruled.some(([each]) => each === name) ? [] : openMatchers(name, value, captures),
+      ruled.some(([each]) => each === name) ? [] : variableMatchers(name, value, captures),
     ),
     ...ruled.flatMap(([name, rule]) => (isObject(rule) && rule.mediaType ? [] : textMatchers(name, rule, lose))),
   ];
-  return filled({ status: ruleLists(statusMatchers(verify.status)), header: ruleLists(header), body: ruleLists(body) });
+  return withoutEmptyParts({
+    status: ruleLists(statusMatchers(verify.status)),
+    header: ruleLists(header),
+    body: ruleLists(body),
+  });
 }

@@ -1,14 +1,14 @@
 import { isObject, type Json, type JsonObject, objectFrom } from "../../json/value.js";
 import type { Shape, ShapeOf } from "../../shape/shape.js";
 import { groupBy } from "../../util/collections.js";
-import type { Lose } from "../lost.js";
-import { type Matchers, memberPath, schemaMatchers } from "./write-schema.js";
+import type { ReportLoss } from "../lost.js";
+import { memberPath, type PathMatchers, schemaMatchers } from "./write-schema.js";
 
 const TYPE = { match: "type" };
 const NULL = { match: "null" };
 
 /** Groups matchers by path, as a pact file has them. A `null` matcher is combined with the others by OR. */
-export function ruleLists(matchers: Matchers): JsonObject {
+export function ruleLists(matchers: PathMatchers): JsonObject {
   const lists = Array.from(
     groupBy(matchers, ([path]) => path),
     ([path, group]): [string, Json] => {
@@ -28,10 +28,10 @@ export function ruleLists(matchers: Matchers): JsonObject {
 /**
  * Writes a shape (an example with its rules) as Pact matchers. `isLoose` says that a parent's matcher cascades here.
  */
-export class ShapeWriter {
-  constructor(readonly lose: Lose) {}
+export class PactMatcherWriter {
+  constructor(readonly lose: ReportLoss) {}
 
-  matchers(shape: Shape, path: string, isLoose = false): Matchers {
+  matchers(shape: Shape, path: string, isLoose = false): PathMatchers {
     if (shape.kind === "absent") {
       this.lose('the rule "absent"');
       return [];
@@ -50,7 +50,7 @@ export class ShapeWriter {
     return found;
   }
 
-  #ofKind(shape: Shape, path: string, isLoose: boolean): Matchers {
+  #ofKind(shape: Shape, path: string, isLoose: boolean): PathMatchers {
     switch (shape.kind) {
       case "equal":
         return isLoose ? [[path, { match: "equality" }]] : [];
@@ -59,7 +59,7 @@ export class ShapeWriter {
       case "list":
         return this.#list(shape, path, isLoose);
       case "bag":
-        return this.#bag(shape, path);
+        return this.#unorderedList(shape, path);
       case "any":
         if (shape.schemas.length === 0) this.lose('the rule "any" (the type of the example is kept)');
         return shape.schemas.length > 0 ? [] : [[path, TYPE]];
@@ -74,7 +74,7 @@ export class ShapeWriter {
     }
   }
 
-  #object({ members, rest, example }: ShapeOf<"object">, path: string, isLoose: boolean): Matchers {
+  #object({ members, rest, example }: ShapeOf<"object">, path: string, isLoose: boolean): PathMatchers {
     const isMap = rest.example !== undefined && [...members.values()].every(({ optional }) => optional);
     const named = Array.from(members).flatMap(([key, member]) => {
       if (member.optional && member.kind !== "absent" && !isMap)
@@ -85,7 +85,7 @@ export class ShapeWriter {
     return [[path, { match: "values" }], ...this.matchers(rest, `${path}.*`), ...named];
   }
 
-  #list({ items, rest, notEmpty }: ShapeOf<"list">, path: string, isLoose: boolean): Matchers {
+  #list({ items, rest, notEmpty }: ShapeOf<"list">, path: string, isLoose: boolean): PathMatchers {
     const isOpen = rest.kind !== "absent";
     const byPosition = items.flatMap((item, index) => this.matchers(item, memberPath(path, index), isOpen));
     if (!isOpen) return isLoose ? [[path, { match: "equality" }], ...byPosition] : byPosition;
@@ -93,7 +93,7 @@ export class ShapeWriter {
     return [[path, notEmpty ? { ...TYPE, min: 1 } : TYPE], ...ofAll, ...byPosition];
   }
 
-  #bag({ items, others }: ShapeOf<"bag">, path: string): Matchers {
+  #unorderedList({ items, others }: ShapeOf<"bag">, path: string): PathMatchers {
     if (!others) this.lose('that an "anyOrder" list holds no other items');
     const variants = items.map((item, index) => ({ index, rules: ruleLists(this.matchers(item, "$")) }));
     return [[path, { match: "arrayContains", variants }]];

@@ -1,10 +1,10 @@
 import { printPath, toText } from "../../json/print.js";
 import { entriesOf, isObject, type Json, type JsonObject } from "../../json/value.js";
 import { quoteRegex } from "../../languages/regex/quote.js";
-import type { Lose } from "../lost.js";
+import type { ReportLoss } from "../lost.js";
 
 /** Pact's matchers, each with its path. */
-export type Matchers = [path: string, matcher: JsonObject][];
+export type PathMatchers = [path: string, matcher: JsonObject][];
 
 const FORMATS = new Map([
   ["date-time", "\\d{4}-\\d{2}-\\d{2}[Tt ]\\d{2}:\\d{2}:\\d{2}(\\.\\d+)?([Zz]|[+-]\\d{2}:?\\d{2})"],
@@ -16,7 +16,7 @@ const FORMATS = new Map([
   ["ipv4", "\\d{1,3}(\\.\\d{1,3}){3}"],
 ]);
 
-const UNDERSTOOD = new Set(
+const SUPPORTED_KEYWORDS = new Set(
   "type matches pattern format enum const decimal minItems maxItems items prefixItems properties required additionalProperties propertyNames description title".split(
     " ",
   ),
@@ -26,7 +26,7 @@ export const byRegex = (regex: string): JsonObject => ({ match: "regex", regex }
 
 export const memberPath = (path: string, key: string | number): string => path + printPath([key]).slice(1);
 
-function regexOf({ matches, pattern, format, enum: choices }: JsonObject): string | undefined {
+function schemaRegex({ matches, pattern, format, enum: choices }: JsonObject): string | undefined {
   if (typeof matches === "string") return matches;
   if (typeof pattern === "string")
     return `${pattern.startsWith("^") ? "" : ".*"}(?:${pattern})${pattern.endsWith("$") ? "" : ".*"}`;
@@ -34,9 +34,9 @@ function regexOf({ matches, pattern, format, enum: choices }: JsonObject): strin
   return FORMATS.get(String(format));
 }
 
-function matcherOf(schema: JsonObject, type: Json | undefined): JsonObject {
+function schemaMatcher(schema: JsonObject, type: Json | undefined): JsonObject {
   const { minItems: min, maxItems: max } = schema;
-  const regex = regexOf(schema);
+  const regex = schemaRegex(schema);
   if (regex !== undefined) return byRegex(regex);
   if (schema.const !== undefined) return { match: "equality" };
   if (schema.decimal) return { match: "decimal" };
@@ -45,19 +45,20 @@ function matcherOf(schema: JsonObject, type: Json | undefined): JsonObject {
 }
 
 /** The Pact matchers that come closest to a JSON Schema. */
-export function schemaMatchers(path: string, schema: JsonObject, lose: Lose): Matchers {
+export function schemaMatchers(path: string, schema: JsonObject, lose: ReportLoss): PathMatchers {
   const { format, items, properties, propertyNames } = schema;
   const types = [schema.type ?? []].flat();
   const [type, ...others] = types.length > 1 ? types.filter((each) => each !== "null") : types;
-  for (const keyword of Object.keys(schema)) if (!UNDERSTOOD.has(keyword)) lose(`the schema keyword "${keyword}"`);
+  for (const keyword of Object.keys(schema))
+    if (!SUPPORTED_KEYWORDS.has(keyword)) lose(`the schema keyword "${keyword}"`);
   if (format !== undefined && !FORMATS.has(String(format))) lose(`the schema format "${toText(format)}"`);
   if (types.length > 1) lose("a schema with several types");
-  const keys = isObject(propertyNames) ? regexOf(propertyNames) : undefined;
+  const keys = isObject(propertyNames) ? schemaRegex(propertyNames) : undefined;
   const own =
     keys === undefined
-      ? matcherOf(schema, others.length > 0 ? undefined : type)
+      ? schemaMatcher(schema, others.length > 0 ? undefined : type)
       : { match: "eachKey", rules: [byRegex(keys)] };
-  const below = (inner: string, each: Json | undefined): Matchers =>
+  const below = (inner: string, each: Json | undefined): PathMatchers =>
     isObject(each) ? schemaMatchers(inner, each, lose) : [];
   return [
     [path, own],

@@ -7,33 +7,33 @@ import type { ContractDefinition } from "../../model/definition.js";
 import { toArray } from "../../util/collections.js";
 import { tryParse } from "../../util/errors.js";
 import type { ExampleMessage, ExportedContract } from "../converter.js";
-import { atDefaultAddress, type Lose, loseVerify, usesKey } from "../lost.js";
+import { fillDefaultAddress, type ReportLoss, reportVerifyLoss, usesKey } from "../lost.js";
 import { isTextType } from "./content-types.js";
-import { fieldsOf } from "./message.js";
+import { groupFields } from "./message.js";
 import { requestRules, responseRules } from "./write-matching.js";
 
-const KEPT = ["given", "request", "necessity", "status", "match", "matchHeaders", "capture"];
+const SUPPORTED_VERIFY_KEYS = ["given", "request", "necessity", "status", "match", "matchHeaders", "capture"];
 
 const recordOf = <T>(entries: [string, T][]): Record<string, T> | undefined =>
   entries.length > 0 ? objectFrom(entries) : undefined;
 
-const joined = (headers: readonly Pair[]): Record<string, string> | undefined =>
-  recordOf(fieldsOf(headers).map(([name, values]) => [name, atDefaultAddress(values.join(", "))]));
+const writeHeaders = (headers: readonly Pair[]): Record<string, string> | undefined =>
+  recordOf(groupFields(headers).map(([name, values]) => [name, fillDefaultAddress(values.join(", "))]));
 
 /** V3 holds a body of a binary type in base64. */
-function bodyOf({ headers, body }: ExampleMessage, lose: Lose): Json | undefined {
+function writeBody({ headers, body }: ExampleMessage, lose: ReportLoss): Json | undefined {
   if (!body) return undefined;
   const type = headerValues(headers, "content-type")[0];
   if (type !== undefined && !isTextType(type)) return Buffer.from(body).toString("base64");
   const decoded = decodeExactly(Buffer.from(body), charsetOf(type));
   if (decoded === undefined) lose("a binary body");
-  const text = decoded && atDefaultAddress(decoded);
+  const text = decoded && fillDefaultAddress(decoded);
   return (text && isJsonType(type) ? tryParse(() => parseJson(text)) : undefined) ?? text;
 }
 
-function loseRest(definition: ContractDefinition, lose: Lose): void {
+function reportLosses(definition: ContractDefinition, lose: ReportLoss): void {
   const { response = {}, verify = {} } = definition;
-  loseVerify(definition, lose, KEPT);
+  reportVerifyLoss(definition, lose, SUPPORTED_VERIFY_KEYS);
   if (!verify.necessity && response.json !== undefined)
     lose("a response that may hold no more keys (Pact allows more)");
   for (const key of ["seq", "cycle", "one_of", "template", "json_template"])
@@ -44,7 +44,7 @@ function loseRest(definition: ContractDefinition, lose: Lose): void {
 }
 
 /** A contract as a V3 interaction. */
-export function writeInteraction(contract: ExportedContract, lose: Lose): object[] {
+export function writeInteraction(contract: ExportedContract, lose: ReportLoss): object[] {
   const { description, definition, filled, example } = contract;
   const { verify = {} } = definition;
   if ("unavailable" in example || verify.skip !== undefined || String(definition.description).startsWith("#")) {
@@ -55,7 +55,7 @@ export function writeInteraction(contract: ExportedContract, lose: Lose): object
   const { request } = example;
   const [response] = example.responses;
   if (!response) return [];
-  loseRest(definition, lose);
+  reportLosses(definition, lose);
   const { uri } = filled.request ?? {};
   // A default Content-Type is not part of the contract, so it is written only where Pact needs it to parse the body.
   const isNamed = Object.keys(definition.response?.headers ?? {}).some((name) => /^content-type$/i.test(name));
@@ -64,8 +64,8 @@ export function writeInteraction(contract: ExportedContract, lose: Lose): object
     return isJsonType(value) ? [[name, "application/json"]] : [];
   });
   const states = toArray(verify.given).map((state) => (typeof state === "string" ? { name: state } : state));
-  const sent = bodyOf(request, lose);
-  const answered = bodyOf(response, lose);
+  const requestBody = writeBody(request, lose);
+  const responseBody = writeBody(response, lose);
   return [
     {
       description,
@@ -73,16 +73,16 @@ export function writeInteraction(contract: ExportedContract, lose: Lose): object
       request: {
         method: request.method,
         path: typeof uri === "string" && /%2f/i.test(uri) ? decodePath(splitTarget(uri).path) : request.path,
-        query: recordOf(fieldsOf(request.queries)),
-        headers: joined(request.headers),
-        body: sent,
-        matchingRules: requestRules(filled.request ?? {}, sent, lose),
+        query: recordOf(groupFields(request.queries)),
+        headers: writeHeaders(request.headers),
+        body: requestBody,
+        matchingRules: requestRules(filled.request ?? {}, requestBody, lose),
       },
       response: {
         status: response.status,
-        headers: joined(headers),
-        body: answered,
-        matchingRules: responseRules(contract, answered, lose),
+        headers: writeHeaders(headers),
+        body: responseBody,
+        matchingRules: responseRules(contract, responseBody, lose),
       },
     },
   ];

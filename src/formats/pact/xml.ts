@@ -4,18 +4,18 @@ import { parseXml } from "../../languages/xml.js";
 import { attributesOf, childrenOf } from "../../languages/xml-nodes.js";
 import type { RulesDefinition } from "../../model/rule.js";
 import { groupBy } from "../../util/collections.js";
-import { rulesFrom, type Terms } from "../rule-terms.js";
-import { boundsOf, matcherOfKind, rulesBelow } from "./cascade.js";
-import type { Rules } from "./matchers.js";
+import { groupRuleTerms, type RuleTerms } from "../rule-terms.js";
+import { findMatcher, lengthBounds, rulesBelow } from "./cascade.js";
+import type { PactRules } from "./matchers.js";
 import { ANY_TEXT, textPattern } from "./text-rules.js";
 
 // Pact writes a path into XML as it does into JSON: `$.order.line['@sku']`, `$.order.note['#text']`.
 
 /** The ways in which Pact libraries spell a name that is in a namespace. */
-export const namesOf = (node: Pick<Element, "nodeName" | "localName" | "namespaceURI">, mark = ""): string[] =>
+export const nameVariants = (node: Pick<Element, "nodeName" | "localName" | "namespaceURI">, mark = ""): string[] =>
   [node.nodeName, node.localName, `${node.namespaceURI}:${node.localName}`].map((name) => mark + name);
 
-function textRule(path: string, value: string, rules: Rules, isLike: boolean): Terms {
+function textRule(path: string, value: string, rules: PactRules, isLike: boolean): RuleTerms {
   const pattern = textPattern(rules, value);
   if (pattern === undefined) return isLike ? [[path, "exact"]] : [];
   if (pattern !== ANY_TEXT) return [[path, { matches: pattern }]];
@@ -23,45 +23,45 @@ function textRule(path: string, value: string, rules: Rules, isLike: boolean): T
 }
 
 /** Pact's minimum and maximum count an element's children. */
-function countRules(path: string, rules: Rules): Terms {
-  const { min = 0, max } = boundsOf(rules);
-  const found: Terms = min > 1 ? [[`${path}[count(*) < ${min}]`, "absent"]] : [];
+function countRules(path: string, rules: PactRules): RuleTerms {
+  const { min = 0, max } = lengthBounds(rules);
+  const found: RuleTerms = min > 1 ? [[`${path}[count(*) < ${min}]`, "absent"]] : [];
   return max === undefined ? found : [...found, [`${path}[count(*) > ${max}]`, "absent"]];
 }
 
 /** An element of the example. `own` is its XPath. `path` also selects same-named siblings that share its rules. */
-interface Spot {
+interface ExampleElement {
   element: Element;
   path: string;
   own: string;
   position: number;
-  rules: Rules;
+  rules: PactRules;
   isLike: boolean;
 }
 
 /** `surplus` collects XPaths for the elements that a response may have beyond those in the example. */
-function elementRules({ element, path, own, position, rules, isLike }: Spot, surplus: string[]): Terms {
-  const ofValue = (...names: string[]): Rules => rulesBelow(rules.atPosition(position), ...names);
+function elementRules({ element, path, own, position, rules, isLike }: ExampleElement, surplus: string[]): RuleTerms {
+  const ofValue = (...names: string[]): PactRules => rulesBelow(rules.atPosition(position), ...names);
   const found = attributesOf(element).flatMap((each) =>
-    textRule(`${path}/@${each.nodeName}`, each.value, ofValue(...namesOf(each, "@")), isLike),
+    textRule(`${path}/@${each.nodeName}`, each.value, ofValue(...nameVariants(each, "@")), isLike),
   );
   const children = childrenOf(element).map((child, index) => ({
     element: child,
     position: index,
-    rules: rulesBelow(rules.atPosition(index), ...namesOf(child)),
+    rules: rulesBelow(rules.atPosition(index), ...nameVariants(child)),
   }));
   if (children.length === 0)
     return [...found, ...textRule(`${path}/text()`, element.textContent ?? "", ofValue("#text"), isLike)];
   let hasOrder = own.endsWith("]");
   const groups = groupBy(children, (child) => child.element.nodeName);
   for (const [name, group] of groups) {
-    const isList = group.some((child) => matcherOfKind(child.rules, "type"));
+    const isList = group.some((child) => findMatcher(child.rules, "type"));
     if (isList) found.push([`${path}/${name}`, "like"]);
     else if (!isLike) surplus.push(`${own}/${name}[position() > ${group.length}]`);
     hasOrder ||= !isList && group.length > 1;
     for (const [index, child] of (isList ? group.slice(0, 1) : group).entries()) {
       const step = isList || group.length === 1 ? name : `${name}[${index + 1}]`;
-      const paths = { path: `${path}/${rules.namesPositions ? step : name}`, own: `${own}/${step}` };
+      const paths = { path: `${path}/${rules.hasIndexSteps ? step : name}`, own: `${own}/${step}` };
       found.push(...elementRules({ ...child, ...paths, isLike: isLike || isList }, surplus));
     }
   }
@@ -71,13 +71,20 @@ function elementRules({ element, path, own, position, rules, isLike }: Spot, sur
 }
 
 /** Pact's rules for an XML body, as `verify.match` or `xml_match`. A response may hold more elements of any name. */
-export function xmlRules(text: string, rules: Rules, isResponse: boolean): RulesDefinition | undefined {
+export function xmlRules(text: string, rules: PactRules, isResponse: boolean): RulesDefinition | undefined {
   const element = parseXml(text).dom.documentElement;
   if (!element) return undefined;
   const path = `/${element.nodeName}`;
   const surplus: string[] = [];
-  const root = { element, path, own: path, position: 0, rules: rulesBelow(rules, ...namesOf(element)), isLike: false };
+  const root = {
+    element,
+    path,
+    own: path,
+    position: 0,
+    rules: rulesBelow(rules, ...nameVariants(element)),
+    isLike: false,
+  };
   const terms = [...new Map(elementRules(root, surplus).map((term) => [printJson(term), term])).values()];
   if (isResponse && surplus.length > 0) terms.push([surplus.join(" | "), "any"], [surplus.join(" | "), "optional"]);
-  return rulesFrom(terms);
+  return groupRuleTerms(terms);
 }

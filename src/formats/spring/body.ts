@@ -5,23 +5,23 @@ import { toText } from "../../json/print.js";
 import { isObject, type Json } from "../../json/value.js";
 import { parseXml } from "../../languages/xml.js";
 import { tryParse } from "../../util/errors.js";
-import type { Section } from "./section.js";
+import type { YamlSection } from "./section.js";
 
 export const BODY_KEYS = ["headers", "cookies", "body", "bodyFromFile", "bodyFromFileAsBytes", "matchers"] as const;
 
-export type Side = Section<(typeof BODY_KEYS)[number]>;
+export type MessageSection = YamlSection<(typeof BODY_KEYS)[number]>;
 
-export type Body =
+export type SpringBody =
   | { kind: "json"; value: Json }
   | { kind: "text" | "xml"; text: string }
   | { kind: "form"; text: string; pairs: Pair[] }
   | { kind: "bytes"; base64: string };
 
-export const contentTypeOf = (side: Side): string | undefined =>
+export const contentTypeOf = (side: MessageSection): string | undefined =>
   side.fields("headers").find(([name]) => /^content-type$/i.test(name))?.[1][0];
 
 /** Spring chooses the kind of body by the Content-Type, or by its content if there is none. */
-function textBody(text: string, type: string | undefined): Body {
+function textBody(text: string, type: string | undefined): SpringBody {
   if (/urlencoded/i.test(type ?? "")) return { kind: "form", text, pairs: decodePairs(toWire(text.trim())) };
   const value = /json/i.test(type ?? "json") && /^\s*[[{]/.test(text) ? tryParse(() => parseJson(text)) : undefined;
   if (value !== undefined) return { kind: "json", value };
@@ -29,7 +29,7 @@ function textBody(text: string, type: string | undefined): Body {
   return { kind: isXml ? "xml" : "text", text };
 }
 
-export function readBody(side: Side): Body | undefined {
+export function readBody(side: MessageSection): SpringBody | undefined {
   const type = contentTypeOf(side);
   const bytes = side.sibling("bodyFromFileAsBytes")?.bytes;
   if (bytes) return { kind: "bytes", base64: Buffer.from(bytes).toString("base64") };

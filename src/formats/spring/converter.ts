@@ -6,8 +6,8 @@ import { REQUEST_KEYS, readRequest } from "./read-request.js";
 import { RESPONSE_KEYS, readResponse } from "./read-response.js";
 import { isSpringCode, isSpringYaml } from "./recognise.js";
 import { scenarioOf } from "./scenario.js";
-import { Section } from "./section.js";
-import { dataOf } from "./yaml.js";
+import { YamlSection } from "./section.js";
+import { parseSpringYaml } from "./yaml.js";
 
 const KEYS = [
   "request",
@@ -30,9 +30,9 @@ const EXPORT_HINT =
   "This Spring Cloud Contract is code, which needs a JVM. Export the contracts as YAML, and load that folder. On the project's test classpath, run: " +
   "java org.springframework.cloud.contract.verifier.util.ToFileContractsTransformer org.springframework.cloud.contract.verifier.converter.YamlContractConverter OUTPUT_FOLDER CONTRACTS_FOLDER";
 
-type Contract = Section<(typeof KEYS)[number]>;
+type Contract = YamlSection<(typeof KEYS)[number]>;
 
-function whySkipped(contract: Contract): string | undefined {
+function skipReason(contract: Contract): string | undefined {
   const commands = [...new Set(contract.commands)];
   if (contract.flag("ignored")) return "it is marked as ignored";
   if (contract.flag("inProgress")) return "it is marked as in progress";
@@ -55,9 +55,9 @@ function warnOfMetadata(contract: Contract): void {
   }
 }
 
-function readContract(file: ContractFile, data: Json, where: JsonKey[], usualName: string): ConvertedContract {
-  const contract = new Section(file, where, data, KEYS);
-  const description = contract.text("name") || usualName;
+function readContract(file: ContractFile, data: Json, where: JsonKey[], defaultName: string): ConvertedContract {
+  const contract = new YamlSection(file, where, data, KEYS);
+  const description = contract.text("name") || defaultName;
   if (
     contract.value("request") === undefined &&
     (contract.value("input") ?? contract.value("outputMessage")) !== undefined
@@ -73,7 +73,7 @@ function readContract(file: ContractFile, data: Json, where: JsonKey[], usualNam
       scenario: file.named ? undefined : scenarioOf(file.path),
       request,
       response,
-      verify: { necessity: true, request: sent, ...verify, skip: whySkipped(contract) },
+      verify: { necessity: true, request: sent, ...verify, skip: skipReason(contract) },
     },
     where,
     // Spring makes no stub of an ignored contract.
@@ -91,7 +91,7 @@ export const springConverter: ContractConverter = {
       file.refuse(EXPORT_HINT);
       return { contracts: [] };
     }
-    const data = dataOf(file);
+    const data = parseSpringYaml(file);
     const { name } = path.parse(file.path);
     if (!Array.isArray(data)) return { contracts: [readContract(file, data, [], name)] };
     return {

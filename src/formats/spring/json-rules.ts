@@ -14,14 +14,14 @@ import { type JsonPathStep, parseJsonPath, singleKey } from "../../languages/jso
 import { type SelectedValue, selectSteps } from "../../languages/json-path/select.js";
 import type { RulesDefinition } from "../../model/rule.js";
 import { ParseError } from "../../util/errors.js";
-import { rulesFrom, type Terms } from "../rule-terms.js";
-import type { BodyMatcher } from "./body-matchers.js";
+import { groupRuleTerms, type RuleTerms } from "../rule-terms.js";
+import type { SpringBodyMatcher } from "./body-matchers.js";
 import { isTemplate } from "./template.js";
 
 // Spring searches the body for each value of the example, so an array may have more items, in any order. A matcher's
 // path, however, refers to the actual array: `[0]` is its first item, and `[*]` is every item.
 
-function schemaOf(matcher: BodyMatcher, found: readonly SelectedValue[]): JsonObject {
+function matcherSchema(matcher: SpringBodyMatcher, found: readonly SelectedValue[]): JsonObject {
   if (matcher.kind === "pattern") return { matches: matcher.pattern };
   if (matcher.kind === "null") return { type: "null" };
   const example = found[0]?.value;
@@ -29,10 +29,10 @@ function schemaOf(matcher: BodyMatcher, found: readonly SelectedValue[]): JsonOb
   if (matcher.kind !== "type" || example === undefined) return {};
   const type =
     isNumber(example) && found.every(({ value }) => /^-?\d+$/.test(String(value))) ? "integer" : jsonType(example);
-  return { type, ...(type === "array" && sizeOf(matcher)) };
+  return { type, ...(type === "array" && sizeKeywords(matcher)) };
 }
 
-const sizeOf = ({ min, max }: { min?: number; max?: number }): JsonObject => ({
+const sizeKeywords = ({ min, max }: { min?: number; max?: number }): JsonObject => ({
   ...(min !== undefined && { minItems: min }),
   ...(max !== undefined && { maxItems: max }),
 });
@@ -40,14 +40,14 @@ const sizeOf = ({ min, max }: { min?: number; max?: number }): JsonObject => ({
 /**
  * Builds a schema that applies `inner` to the values that the steps select. Returns undefined for a filter or a slice.
  */
-function nested(
+function nestSchema(
   [step, ...rest]: readonly JsonPathStep[],
   example: Json | undefined,
   inner: JsonObject,
 ): JsonObject | undefined {
   if (!step) return inner;
   const key = step.kind === "wildcard" && Array.isArray(example) ? 0 : singleKey(step);
-  const below = key === undefined ? undefined : nested(rest, valueAt(example, [key]), inner);
+  const below = key === undefined ? undefined : nestSchema(rest, valueAt(example, [key]), inner);
   if (key === undefined || !below) return undefined;
   if (step.kind === "wildcard") return { type: "array", items: below };
   if (typeof key === "string") return { type: "object", required: [key], properties: objectFrom([[key, below]]) };
@@ -60,21 +60,21 @@ const membersOf = (value: Json): [JsonKey, Json][] =>
   Array.isArray(value) ? [...value.entries()] : entriesOf(isObject(value) ? value : {});
 
 class JsonRules {
-  readonly terms: Terms = [];
+  readonly terms: RuleTerms = [];
   /** The paths of the example's values that are checked by a matcher, and so are not compared for equality. */
   readonly #matched = new Set<string>();
 
   constructor(
     readonly example: Json,
-    matchers: readonly (BodyMatcher & { steps: JsonPathStep[] })[],
+    matchers: readonly (SpringBodyMatcher & { steps: JsonPathStep[] })[],
   ) {
     // A value that a template copies from the request is compared as rendered, so only pattern matchers apply to it.
-    const isQuoted = ({ value }: SelectedValue): boolean => typeof value === "string" && isTemplate(value);
+    const isFromRequest = ({ value }: SelectedValue): boolean => typeof value === "string" && isTemplate(value);
     const selections = matchers
       .map((matcher) => ({ matcher, found: selectSteps(matcher.steps, example) }))
-      .filter(({ matcher, found }) => matcher.kind === "pattern" || !found.some(isQuoted));
+      .filter(({ matcher, found }) => matcher.kind === "pattern" || !found.some(isFromRequest));
     for (const { found } of selections) for (const { path } of found) this.#matched.add(printPath(path));
-    this.#search(example, [], false);
+    this.#markArrays(example, [], false);
     for (const { matcher, found } of selections) this.#apply(matcher, found);
   }
 
@@ -94,7 +94,7 @@ class JsonRules {
    * Adds `contains` to each array. Inside an array, a value that has a matcher gets `any`, so only the matcher checks
    * it.
    */
-  #search(value: Json, path: JsonKey[], isInList: boolean): void {
+  #markArrays(value: Json, path: JsonKey[], isInList: boolean): void {
     const isMatched = this.#matched.has(printPath(path));
     if (isMatched || (Array.isArray(value) && this.#isAllMatched(value, path))) {
       if (isInList || !isMatched) this.#add(printPath(path), isMatched ? "any" : "array");
@@ -102,12 +102,12 @@ class JsonRules {
     }
     const isList = Array.isArray(value) && value.length > 0;
     if (isList) this.#add(printPath(path), "contains");
-    for (const [key, item] of membersOf(value)) this.#search(item, [...path, key], isInList || isList);
+    for (const [key, item] of membersOf(value)) this.#markArrays(item, [...path, key], isInList || isList);
   }
 
-  #apply(matcher: BodyMatcher & { steps: JsonPathStep[] }, found: readonly SelectedValue[]): void {
+  #apply(matcher: SpringBodyMatcher & { steps: JsonPathStep[] }, found: readonly SelectedValue[]): void {
     const { steps, path } = matcher;
-    const schema = schemaOf(matcher, found);
+    const schema = matcherSchema(matcher, found);
     const keys = steps.map(singleKey);
     const open = keys.indexOf(undefined);
     const known = keys.slice(0, open < 0 ? keys.length : open).filter((key) => key !== undefined);
@@ -115,19 +115,19 @@ class JsonRules {
       (start) => start.length < steps.length && Array.isArray(valueAt(this.example, start)),
     );
     // With a wildcard in the path, minOccurrence and maxOccurrence count the selected values.
-    const size = matcher.kind === "type" && open >= 0 ? sizeOf(matcher) : {};
+    const size = matcher.kind === "type" && open >= 0 ? sizeKeywords(matcher) : {};
     const inner =
       Object.keys(size).length > 0
-        ? schemaOf({ ...matcher, kind: "type", min: undefined, max: undefined }, found)
+        ? matcherSchema({ ...matcher, kind: "type", min: undefined, max: undefined }, found)
         : schema;
-    const ofList = list && nested(steps.slice(list.length), valueAt(this.example, list), inner);
+    const ofList = list && nestSchema(steps.slice(list.length), valueAt(this.example, list), inner);
     if (ofList) this.#add(printPath(list), { minItems: 1, ...ofList, ...size });
     else this.#add(open < 0 ? printPath(known) : path, Object.keys(schema).length > 0 ? schema : "any");
   }
 }
 
 /** Translates Spring's comparison of a JSON body into rules for `verify.match` or `json_match`. */
-export function jsonRules(example: Json, matchers: readonly BodyMatcher[]): RulesDefinition | undefined {
+export function jsonRules(example: Json, matchers: readonly SpringBodyMatcher[]): RulesDefinition | undefined {
   const parsed = matchers.flatMap((matcher) => {
     try {
       const { steps, aggregate } = parseJsonPath(matcher.path);
@@ -142,5 +142,5 @@ export function jsonRules(example: Json, matchers: readonly BodyMatcher[]): Rule
     }
     return [];
   });
-  return rulesFrom(new JsonRules(example, parsed).terms);
+  return groupRuleTerms(new JsonRules(example, parsed).terms);
 }

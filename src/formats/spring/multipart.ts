@@ -2,9 +2,9 @@ import { type FormPart, writeMultipart } from "../../http/multipart.js";
 import { objectFrom } from "../../json/value.js";
 import type { RequestDefinition, ValueDefinition } from "../../model/definition.js";
 import { groupBy } from "../../util/collections.js";
-import { exactly, patternFor, unanchored } from "../literal.js";
-import { FIELD_MATCHER, patternIn, patternOfField } from "./patterns.js";
-import type { Section } from "./section.js";
+import { exactMatcher, literalPattern, stripAnchors } from "../literal.js";
+import { FIELD_MATCHER, findFieldPattern, readPattern } from "./patterns.js";
+import type { YamlSection } from "./section.js";
 
 const COMMANDS = ["fileNameCommand", "fileContentCommand", "contentTypeCommand"] as const;
 const MATCHED = ["paramName", "fileName", "fileContent", "contentType"] as const;
@@ -12,8 +12,8 @@ const NAMED = [...MATCHED, "fileContentAsBytes", "fileContentFromFileAsBytes", .
 
 export const BOUNDARY = "spring-contract-boundary";
 
-function readFilePart(named: Section<(typeof NAMED)[number]>): FormPart {
-  named.needs("paramName");
+function readFilePart(named: YamlSection<(typeof NAMED)[number]>): FormPart {
+  named.requireAny("paramName");
   for (const key of COMMANDS) named.command(key);
   const text = named.text("fileContent") ?? named.text("fileContentAsBytes") ?? "";
   return {
@@ -24,13 +24,13 @@ function readFilePart(named: Section<(typeof NAMED)[number]>): FormPart {
   };
 }
 
-const testOf = (match: string | undefined, example: string | undefined): ValueDefinition | undefined =>
-  match === undefined ? example && exactly(example) : { match };
+const valueMatcher = (match: string | undefined, example: string | undefined): ValueDefinition | undefined =>
+  match === undefined ? example && exactMatcher(example) : { match };
 
 /** Returns the matcher for the mock, and the body that the verifier sends. */
 export function readMultipart(
-  request: Section<"multipart">,
-  matchers: Section<"multipart">,
+  request: YamlSection<"multipart">,
+  matchers: YamlSection<"multipart">,
 ): { matcher: RequestDefinition; base64: string } {
   const multipart = request.section("multipart", ["params", "named"]);
   const rules = matchers.section("multipart", ["params", "named"]);
@@ -40,12 +40,13 @@ export function readMultipart(
   const files = multipart.sections("named", NAMED).map((named) => {
     const part = readFilePart(named);
     const own = ofFiles.find((each) => each.text("paramName") === part.name);
-    const pattern = (key: (typeof MATCHED)[number]): string | undefined => patternIn(own?.section(key, FIELD_MATCHER));
+    const pattern = (key: (typeof MATCHED)[number]): string | undefined =>
+      readPattern(own?.section(key, FIELD_MATCHER));
     const content = pattern("fileContent");
     const isKnown = content === undefined && named.value("fileContentCommand") === undefined;
     const matcher = {
-      filename: testOf(pattern("fileName"), named.text("fileName")),
-      contentType: testOf(pattern("contentType"), part.contentType),
+      filename: valueMatcher(pattern("fileName"), named.text("fileName")),
+      contentType: valueMatcher(pattern("contentType"), part.contentType),
       base64: isKnown ? part.bytes.toString("base64") : undefined,
     };
     return { part, matcher, content };
@@ -53,7 +54,9 @@ export function readMultipart(
   const fields = params.map(({ name, value }): FormPart => ({ name, bytes: Buffer.from(value) }));
   return {
     matcher: {
-      forms: objectFrom(params.map(({ name, value }) => [name, testOf(patternOfField(ofParams, name), value) ?? ""])),
+      forms: objectFrom(
+        params.map(({ name, value }) => [name, valueMatcher(findFieldPattern(ofParams, name), value) ?? ""]),
+      ),
       files: objectFrom(
         Array.from(
           groupBy(files, ({ part }) => part.name),
@@ -70,4 +73,4 @@ export function readMultipart(
 }
 
 const partPattern = (name: string, content: string): string =>
-  `(?s)(?<boundary>--[^\\r]+).*?[; ]name="?${patternFor(name)}[";\\r].*?\\r\\n\\r\\n(?=.*?(?<rest>\\r\\n\\k<boundary>.*))(?:${unanchored(content)})\\k<rest>`;
+  `(?s)(?<boundary>--[^\\r]+).*?[; ]name="?${literalPattern(name)}[";\\r].*?\\r\\n\\r\\n(?=.*?(?<rest>\\r\\n\\k<boundary>.*))(?:${stripAnchors(content)})\\k<rest>`;

@@ -1,4 +1,4 @@
-import type { Section } from "./section.js";
+import type { YamlSection } from "./section.js";
 
 const DATE = "\\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\\d|3[01])";
 const TIME = "(?:[01]\\d|2[0-3]):[0-5]\\d:[0-5]\\d";
@@ -25,20 +25,23 @@ export const PREDEFINED = {
 
 export const FIELD_MATCHER = ["key", "regex", "predefined", "command", "regexType"] as const;
 
-export type FieldMatcher = Section<(typeof FIELD_MATCHER)[number]>;
+export type SpringFieldMatcher = YamlSection<(typeof FIELD_MATCHER)[number]>;
 
 /** Reads the pattern of a matcher for a URL, header, cookie or part. A Java `command` in its place is recorded. */
-export function patternIn(matcher: FieldMatcher | undefined): string | undefined {
+export function readPattern(matcher: SpringFieldMatcher | undefined): string | undefined {
   const pattern = matcher?.text("regex") ?? matcher?.choice("predefined", PREDEFINED);
   if (pattern === undefined) matcher?.command("command");
   return pattern;
 }
 
-export const patternOfField = (matchers: readonly FieldMatcher[], name: string): string | undefined =>
-  patternIn(matchers.find((matcher) => matcher.text("key") === name));
+export const findFieldPattern = (matchers: readonly SpringFieldMatcher[], name: string): string | undefined =>
+  readPattern(matchers.find((matcher) => matcher.text("key") === name));
 
 /** Spring ignores a matcher for a field that has no example in the contract. */
-export function warnOfIdle(matchers: readonly FieldMatcher[], fields: readonly (readonly [string, unknown])[]): void {
+export function warnOfUnusedMatchers(
+  matchers: readonly SpringFieldMatcher[],
+  fields: readonly (readonly [string, unknown])[],
+): void {
   for (const matcher of matchers) {
     const key = matcher.text("key");
     if (!fields.some(([name]) => name === key))

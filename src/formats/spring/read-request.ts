@@ -1,20 +1,20 @@
 import { decodePairs, type Pair, percentDecode, TRANSPORT_HEADER, toWire } from "../../http/text.js";
 import { objectFrom } from "../../json/value.js";
 import type { RequestDefinition, ValueDefinition } from "../../model/definition.js";
-import { exactly, partly, patternFor } from "../literal.js";
-import { BODY_KEYS, type Body, readBody } from "./body.js";
-import { type BodyMatcher, readBodyMatchers, wholePattern } from "./body-matchers.js";
+import { exactMatcher, literalPattern, substringMatcher } from "../literal.js";
+import { BODY_KEYS, readBody, type SpringBody } from "./body.js";
+import { readBodyMatchers, type SpringBodyMatcher, wholePattern } from "./body-matchers.js";
 import { jsonRules } from "./json-rules.js";
 import { BOUNDARY, readMultipart } from "./multipart.js";
-import { FIELD_MATCHER, patternIn, patternOfField } from "./patterns.js";
-import type { Section } from "./section.js";
+import { FIELD_MATCHER, findFieldPattern, readPattern } from "./patterns.js";
+import type { YamlSection } from "./section.js";
 import { xmlMatcher } from "./xml-rules.js";
 
 export const REQUEST_KEYS = [...BODY_KEYS, "method", "url", "urlPath", "queryParameters", "multipart"] as const;
 const MATCHER_KEYS = ["url", "queryParameters", "headers", "cookies", "body", "multipart"] as const;
 
-type Request = Section<(typeof REQUEST_KEYS)[number]>;
-type Matchers = Section<(typeof MATCHER_KEYS)[number]>;
+type Request = YamlSection<(typeof REQUEST_KEYS)[number]>;
+type Matchers = YamlSection<(typeof MATCHER_KEYS)[number]>;
 type Tests = [name: string, test: ValueDefinition][];
 
 /** One part of a request: the mock's matcher, and the value that the verifier sends if the matcher allows several. */
@@ -39,9 +39,9 @@ function fieldsMatcher(key: "queries" | "headers" | "cookies" | "forms", tests: 
 function fieldsPart(
   key: "queries" | "headers" | "cookies",
   pairs: Pair[],
-  testOf: (pair: Pair) => ValueDefinition | undefined,
+  matcherFor: (pair: Pair) => ValueDefinition | undefined,
 ): Part {
-  const tests = pairs.map((pair) => ({ name: pair[0], exact: exactly(pair[1]), test: testOf(pair) }));
+  const tests = pairs.map((pair) => ({ name: pair[0], exact: exactMatcher(pair[1]), test: matcherFor(pair) }));
   const sent = tests.filter(({ name }) => tests.some((other) => other.name === name && other.test !== undefined));
   return {
     matcher: fieldsMatcher(
@@ -55,23 +55,23 @@ function fieldsPart(
   };
 }
 
-const pairsOf = (request: Request, key: "queryParameters" | "headers" | "cookies"): Pair[] =>
+const readPairs = (request: Request, key: "queryParameters" | "headers" | "cookies"): Pair[] =>
   request.fields(key).flatMap(([name, values]) => values.map((value): Pair => [name, value]));
 
 const QUERY_TYPES: Record<string, (value: string) => ValueDefinition> = {
-  equal_to: exactly,
-  containing: (value) => partly("contain", value),
+  equal_to: exactMatcher,
+  containing: (value) => substringMatcher("contain", value),
   matching: (match) => ({ match }),
   not_matching: (pattern) => ({ match: `(?!(?:${pattern})\\z)(?s).*` }),
   equal_to_json: (json) => ({ match: withAnySpace(json, /"(?:[^"\\]|\\.)*"|[^\s"{}[\]:,]+|\S/g) }),
   equal_to_xml: (xml) => ({ match: withAnySpace(xml, /<[^>]*>|[^<]*[^<\s]/g) }),
-  binary_equal_to: exactly,
+  binary_equal_to: exactMatcher,
   absent: () => ({ exist: "false" }),
 };
 
 /** A pattern for a JSON or XML document that accepts any white space between its tokens. */
 const withAnySpace = (text: string, tokens: RegExp): string =>
-  `\\s*${(text.match(tokens) ?? []).map((token) => patternFor(token.trim())).join("\\s*")}\\s*`;
+  `\\s*${(text.match(tokens) ?? []).map((token) => literalPattern(token.trim())).join("\\s*")}\\s*`;
 
 function queryParts(request: Request, matchers: Matchers, inUrl: Pair[]): Part[] {
   const written = matchers.sections("queryParameters", ["key", "type", "value"]);
@@ -79,7 +79,7 @@ function queryParts(request: Request, matchers: Matchers, inUrl: Pair[]): Part[]
     written.map((each) => [each.text("key"), each.choice("type", QUERY_TYPES)?.(each.text("value") ?? "")]),
   );
   const absent = written.filter((each) => each.text("type") === "absent").map((each) => each.text("key") ?? "");
-  const pairs = [...inUrl, ...pairsOf(request, "queryParameters")].filter(([name]) => !absent.includes(name));
+  const pairs = [...inUrl, ...readPairs(request, "queryParameters")].filter(([name]) => !absent.includes(name));
   return [
     fieldsPart("queries", pairs, ([name]) => tests.get(name)),
     { matcher: { all_of: absent.map((name) => ({ queries: { [name]: { exist: "false" } } })) } },
@@ -87,18 +87,18 @@ function queryParts(request: Request, matchers: Matchers, inUrl: Pair[]): Part[]
 }
 
 function urlParts(request: Request, matchers: Matchers): Part[] {
-  request.needs("url", "urlPath");
+  request.requireAny("url", "urlPath");
   const url = request.text("urlPath") ?? request.text("url") ?? "";
   const [, path = "", query] = /^\/?([^?]*)(?:\?(.*))?$/s.exec(url) ?? [];
-  const uri = exactly(percentDecode(toWire(`/${path}`)));
+  const uri = exactMatcher(percentDecode(toWire(`/${path}`)));
   const inUrl = decodePairs(toWire(query ?? ""));
-  const match = patternIn(matchers.section("url", FIELD_MATCHER));
+  const match = readPattern(matchers.section("url", FIELD_MATCHER));
   if (match === undefined) return [{ matcher: { uri } }, ...queryParts(request, matchers, inUrl)];
   const sent = {
     uri,
     ...fieldsMatcher(
       "queries",
-      inUrl.map(([name, value]) => [name, exactly(value)]),
+      inUrl.map(([name, value]) => [name, exactMatcher(value)]),
     ),
   };
   return [
@@ -110,33 +110,33 @@ function urlParts(request: Request, matchers: Matchers): Part[] {
 function headerPart(request: Request, matchers: Matchers, key: "headers" | "cookies", isMultipart = false): Part {
   const written = matchers.sections(key, FIELD_MATCHER);
   const isType = (name: string): boolean => key === "headers" && /^content-type$/i.test(name);
-  const pairs = pairsOf(request, key).filter(
+  const pairs = readPairs(request, key).filter(
     ([name]) => key === "cookies" || !(TRANSPORT_HEADER.test(name) || (isMultipart && isType(name))),
   );
   return fieldsPart(key, pairs, ([name, value]) => {
-    const match = patternOfField(written, name);
+    const match = findFieldPattern(written, name);
     if (match !== undefined) return { match };
     return isType(name) ? { mediaType: value } : undefined;
   });
 }
 
-function bodyPart(body: Body, matchers: BodyMatcher[]): Part {
+function bodyPart(body: SpringBody, matchers: SpringBodyMatcher[]): Part {
   if (body.kind === "json")
     return { matcher: { json_contains: body.value, json_match: jsonRules(body.value, matchers) } };
   if (body.kind === "xml") return { matcher: xmlMatcher(body.text, matchers), sent: { xml: body.text } };
   const match = body.kind === "form" && !matchers.some(({ path }) => path === "$") ? undefined : wholePattern(matchers);
   if (body.kind === "bytes") return { matcher: { base64: body.base64 } };
-  const sent = { text: exactly(body.text) };
+  const sent = { text: exactMatcher(body.text) };
   if (match !== undefined) return { matcher: { text: { match } }, sent };
   if (body.kind !== "form") return { matcher: body.text === "" ? {} : sent };
-  const testOf = ([name, value]: Pair): ValueDefinition => {
+  const matcherFor = ([name, value]: Pair): ValueDefinition => {
     const own = matchers.find(({ path }) => path === `$.${name}` || path.replace("$.", "$") === `$['${name}']`);
-    return own?.kind === "pattern" ? { match: own.pattern } : exactly(value);
+    return own?.kind === "pattern" ? { match: own.pattern } : exactMatcher(value);
   };
   return {
     matcher: fieldsMatcher(
       "forms",
-      body.pairs.map((pair) => [pair[0], testOf(pair)]),
+      body.pairs.map((pair) => [pair[0], matcherFor(pair)]),
     ),
     sent,
   };
@@ -150,7 +150,7 @@ function multipartPart(request: Request, matchers: Matchers): Part {
   };
 }
 
-function merged(requests: RequestDefinition[]): RequestDefinition | undefined {
+function mergeParts(requests: RequestDefinition[]): RequestDefinition | undefined {
   const all: RequestDefinition = {};
   const conditions = requests.flatMap(({ all_of = [], ...own }) => {
     const isTaken = Object.keys(own).some((key) => key in all);
@@ -163,7 +163,7 @@ function merged(requests: RequestDefinition[]): RequestDefinition | undefined {
 
 export function readRequest(request: Request): { request?: RequestDefinition; sent?: RequestDefinition } {
   const matchers = request.section("matchers", MATCHER_KEYS);
-  request.needs("method");
+  request.requireAny("method");
   const isMultipart = request.value("multipart") !== undefined;
   const body = readBody(request);
   // Spring's stubs ignore `by_null` in a request.
@@ -176,5 +176,8 @@ export function readRequest(request: Request): { request?: RequestDefinition; se
   ];
   if (isMultipart) parts.push(multipartPart(request, matchers));
   else if (body) parts.push(bodyPart(body, ofBody));
-  return { request: merged(parts.map(({ matcher }) => matcher)), sent: merged(parts.map(({ sent = {} }) => sent)) };
+  return {
+    request: mergeParts(parts.map(({ matcher }) => matcher)),
+    sent: mergeParts(parts.map(({ sent = {} }) => sent)),
+  };
 }

@@ -2,34 +2,34 @@ import type { Pair } from "../../http/text.js";
 import { type Json, objectFrom, stringsIn } from "../../json/value.js";
 import type { ResponseDefinition, TextDefinition, VerifyDefinition } from "../../model/definition.js";
 import type { RulesDefinition } from "../../model/rule.js";
-import { patternFor, unanchored, verbatim } from "../literal.js";
-import { BODY_KEYS, type Body, contentTypeOf, readBody } from "./body.js";
-import { type BodyMatcher, readBodyMatchers, wholePattern } from "./body-matchers.js";
+import { literalPattern, stripAnchors, untrimmedText } from "../literal.js";
+import { BODY_KEYS, contentTypeOf, readBody, type SpringBody } from "./body.js";
+import { readBodyMatchers, type SpringBodyMatcher, wholePattern } from "./body-matchers.js";
 import { jsonRules } from "./json-rules.js";
-import { FIELD_MATCHER, type FieldMatcher, patternOfField, warnOfIdle } from "./patterns.js";
-import type { Section } from "./section.js";
+import { FIELD_MATCHER, findFieldPattern, type SpringFieldMatcher, warnOfUnusedMatchers } from "./patterns.js";
+import type { YamlSection } from "./section.js";
 import { isTemplate, jsonTemplate, jsonWithTemplates, textTemplate } from "./template.js";
 import { xmlRules } from "./xml-rules.js";
 
 export const RESPONSE_KEYS = [...BODY_KEYS, "status", "async", "fixedDelayMilliseconds"] as const;
 
-const sentText = (text: string): TextDefinition => (isTemplate(text) ? textTemplate(text) : verbatim(text));
+const sentText = (text: string): TextDefinition => (isTemplate(text) ? textTemplate(text) : untrimmedText(text));
 
 /**
  * A header rule sees all Set-Cookie lines joined, so each pattern first finds its cookie and then matches the value.
  */
-function cookieRules(cookies: Pair[], matchers: FieldMatcher[]): Json[] {
-  const patterns = cookies.map(([name]) => patternOfField(matchers, name));
+function cookieRules(cookies: Pair[], matchers: SpringFieldMatcher[]): Json[] {
+  const patterns = cookies.map(([name]) => findFieldPattern(matchers, name));
   if (patterns.every((pattern) => pattern === undefined)) return [];
   return cookies.map(([name, value], index) => {
-    const pattern = unanchored(patterns[index] ?? patternFor(value));
-    return { matches: `(?:.*, )?${patternFor(name)}=(?=[^;,]*+(?<rest>.*))(?:${pattern})\\k<rest>` };
+    const pattern = stripAnchors(patterns[index] ?? literalPattern(value));
+    return { matches: `(?:.*, )?${literalPattern(name)}=(?=[^;,]*+(?<rest>.*))(?:${pattern})\\k<rest>` };
   });
 }
 
-function bodyOf(
-  body: Body | undefined,
-  matchers: BodyMatcher[],
+function responseBody(
+  body: SpringBody | undefined,
+  matchers: SpringBodyMatcher[],
 ): { parts: ResponseDefinition; match?: RulesDefinition; isJsonText?: boolean } {
   if (!body) return { parts: {}, match: jsonRules({}, matchers) };
   if (body.kind === "xml") return { parts: { text: sentText(body.text) }, match: xmlRules(body.text, matchers) };
@@ -50,32 +50,35 @@ function bodyOf(
   };
 }
 
-export function readResponse(response: Section<(typeof RESPONSE_KEYS)[number]>): {
+export function readResponse(response: YamlSection<(typeof RESPONSE_KEYS)[number]>): {
   response: ResponseDefinition;
   verify: VerifyDefinition;
 } {
   const matchers = response.section("matchers", ["headers", "cookies", "body"]);
-  const { parts, match, isJsonText } = bodyOf(readBody(response), readBodyMatchers(matchers));
+  const { parts, match, isJsonText } = responseBody(readBody(response), readBodyMatchers(matchers));
   const headers = response.fields("headers");
   const ofHeaders = matchers.sections("headers", FIELD_MATCHER);
   const rules = headers.flatMap(([name, values]): [string, Json][] => {
-    const pattern = patternOfField(ofHeaders, name);
+    const pattern = findFieldPattern(ofHeaders, name);
     if (pattern === undefined) return [];
     return [
-      [name, { matches: values.length > 1 ? `(?:${unanchored(pattern)})(?:, (?:${unanchored(pattern)}))*` : pattern }],
+      [
+        name,
+        { matches: values.length > 1 ? `(?:${stripAnchors(pattern)})(?:, (?:${stripAnchors(pattern)}))*` : pattern },
+      ],
     ];
   });
   const cookies = response.fields("cookies").map(([name, [value = ""]]): Pair => [name, value]);
   const cookieMatchers = matchers.sections("cookies", FIELD_MATCHER);
-  warnOfIdle(ofHeaders, headers);
-  warnOfIdle(cookieMatchers, cookies);
+  warnOfUnusedMatchers(ofHeaders, headers);
+  warnOfUnusedMatchers(cookieMatchers, cookies);
   const ofCookies = cookieRules(cookies, cookieMatchers);
   if (ofCookies.length > 0) rules.push(["Set-Cookie", ofCookies]);
   // Cookies are written as headers, since our `cookies` key would add a Path that the provider need not send.
   if (cookies.length > 0) headers.push(["Set-Cookie", cookies.map(([name, value]) => `${name}=${value}`)]);
   if (isJsonText && contentTypeOf(response) === undefined) headers.push(["Content-Type", ["application/json"]]);
   const lines = headers.map(([name, values]) => [name, values.map(sentText)] as const);
-  response.needs("status");
+  response.requireAny("status");
   return {
     response: {
       status: response.number("status"),

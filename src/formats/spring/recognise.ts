@@ -4,14 +4,14 @@ import type { ContractFile } from "../converter.js";
 
 // Spring's YAML has `request` and `response`, like ours and WireMock's, so it is recognised by the keys inside them.
 
-const OWN = {
+const SPRING_KEYS = {
   request: ["url", "urlPath", "matchers", "bodyFromFile", "bodyFromFileAsBytes", "multipart"],
   response: ["matchers", "bodyFromFile", "bodyFromFileAsBytes"],
   input: ["triggeredBy", "messageFrom", "messageBody", "assertThat"],
   outputMessage: ["sentTo", "body", "bodyFromFile", "headers"],
 };
 
-const FOREIGN = {
+const OTHER_FORMAT_KEYS = {
   request: ["uri", "queries", "json", "text", "forms", "urlPattern", "urlPathPattern", "bodyPatterns"],
   response: ["text", "json", "file", "path_resource", "latency", "proxy", "jsonBody", "bodyFileName", "base64Body"],
 };
@@ -27,7 +27,7 @@ function hasAny(item: unknown, keys: Record<string, string[]>): boolean {
 export function isSpringYaml(file: ContractFile): boolean {
   if (!/\.ya?ml$/i.test(file.path)) return false;
   const items = toArray(file.data);
-  return items.some((item) => hasAny(item, OWN)) && !items.some((item) => hasAny(item, FOREIGN));
+  return items.some((item) => hasAny(item, SPRING_KEYS)) && !items.some((item) => hasAny(item, OTHER_FORMAT_KEYS));
 }
 
 /** A contract in Groovy, Kotlin or Java. */

@@ -6,7 +6,7 @@ import { didYouMean } from "../../util/wording.js";
 import type { ContractFile } from "../converter.js";
 
 /** Reads one YAML map of a Spring contract, and reports errors at its position. A null value counts as absent. */
-export class Section<Name extends string = string> {
+export class YamlSection<Name extends string = string> {
   readonly #data: JsonObject;
 
   /** `commands` is shared by all sections of a contract, and collects the Java commands in it. */
@@ -26,7 +26,7 @@ export class Section<Name extends string = string> {
   }
 
   /** Reports an error unless at least one of these keys is set. */
-  needs(...names: Name[]): void {
+  requireAny(...names: Name[]): void {
     if (names.every((name) => this.value(name) === undefined))
       this.refuse(undefined, `This needs a ${names.map((name) => `"${name}"`).join(" or ")}.`);
   }
@@ -65,13 +65,15 @@ export class Section<Name extends string = string> {
     return entriesOf(map).map(([key, value]) => [key, toArray<Json>(value ?? "").map(toText)]);
   }
 
-  section<Inner extends string>(name: Name, names: readonly Inner[]): Section<Inner> {
-    return new Section(this.file, [...this.where, name], this.value(name), names, this.commands);
+  section<Inner extends string>(name: Name, names: readonly Inner[]): YamlSection<Inner> {
+    return new YamlSection(this.file, [...this.where, name], this.value(name), names, this.commands);
   }
 
-  sections<Inner extends string>(name: Name, names: readonly Inner[]): Section<Inner>[] {
+  sections<Inner extends string>(name: Name, names: readonly Inner[]): YamlSection<Inner>[] {
     const items = toArray<Json>(this.value(name));
-    return items.map((item, index) => new Section(this.file, [...this.where, name, index], item, names, this.commands));
+    return items.map(
+      (item, index) => new YamlSection(this.file, [...this.where, name, index], item, names, this.commands),
+    );
   }
 
   /** The file that a key names, beside the contract. */

@@ -10,24 +10,24 @@ const EXPRESSION = /\{\{\{?\s*((?:request\.|jsonpath\s|jsonPath\s|escapejsonbody
 
 export const isTemplate = (text: string): boolean => text.search(EXPRESSION) >= 0;
 
-const inWireMockWords = (expression: string): string =>
+const toWireMockExpression = (expression: string): string =>
   expression
     .replace(/^escapejsonbody$/, "request.body")
     .replace(/^jsonpath\s+this\b/, "jsonPath request.body")
     .replace(/^(request\.\S+)\.(\d+)$/, "$1.[$2]");
 
-const rewritten = (text: string): string =>
-  text.replace(EXPRESSION, (_, expression: string) => `{{{${inWireMockWords(expression)}}}}`);
+const toWireMockTemplate = (text: string): string =>
+  text.replace(EXPRESSION, (_, expression: string) => `{{{${toWireMockExpression(expression)}}}}`);
 
 const handlebars = (source: string): TextDefinition => ({ template: { with: source, engine: "handlebars" } });
 
-export const textTemplate = (text: string): TextDefinition => handlebars(rewritten(text));
+export const textTemplate = (text: string): TextDefinition => handlebars(toWireMockTemplate(text));
 
 /** A string that is a single `jsonPath` expression keeps the selected value's type. Any other stays a JSON string. */
 function jsonPiece(text: string): string {
-  const whole = /^\{\{\{(jsonPath .*?)\}\}\}$/.exec(rewritten(text))?.[1];
+  const whole = /^\{\{\{(jsonPath .*?)\}\}\}$/.exec(toWireMockTemplate(text))?.[1];
   if (whole !== undefined && !whole.includes("{{")) return `{{{toJson (${whole})}}}`;
-  return `{{#assign 'text'}}${rewritten(text)}{{/assign}}{{{toJson text}}}`;
+  return `{{#assign 'text'}}${toWireMockTemplate(text)}{{/assign}}{{{toJson text}}}`;
 }
 
 export function jsonTemplate(value: Json): TextDefinition {

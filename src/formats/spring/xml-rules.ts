@@ -5,9 +5,9 @@ import { attributesOf, childrenOf } from "../../languages/xml-nodes.js";
 import type { RequestDefinition, ValueDefinition } from "../../model/definition.js";
 import type { RulesDefinition } from "../../model/rule.js";
 import { groupBy } from "../../util/collections.js";
-import { exactly } from "../literal.js";
-import { rulesFrom, type Terms } from "../rule-terms.js";
-import type { BodyMatcher } from "./body-matchers.js";
+import { exactMatcher } from "../literal.js";
+import { groupRuleTerms, type RuleTerms } from "../rule-terms.js";
+import type { SpringBodyMatcher } from "./body-matchers.js";
 
 /** The XPath and value of each text and attribute, whatever the namespaces. */
 function leavesOf(element: Element, path: string): [path: string, value: string][] {
@@ -30,7 +30,7 @@ const stepTo = ({
   namespaceURI ? `*[local-name()='${localName}']` : nodeName;
 
 /** Like Spring's stub, requires each value of the example that has no matcher, and lets a request contain more. */
-export function xmlMatcher(text: string, matchers: readonly BodyMatcher[]): RequestDefinition {
+export function xmlMatcher(text: string, matchers: readonly SpringBodyMatcher[]): RequestDefinition {
   const document = parseXml(text);
   const root = document.dom.documentElement;
   const loose = matchers.filter(({ kind }) => kind !== "equality");
@@ -44,7 +44,7 @@ export function xmlMatcher(text: string, matchers: readonly BodyMatcher[]): Requ
     ...(root ? [[`/${stepTo(root)}`, { exist: "true" }] as [string, ValueDefinition]] : []),
     ...leaves
       .filter(([path]) => !isMatched(path))
-      .map(([path, value]): [string, ValueDefinition] => [path, exactly(value)]),
+      .map(([path, value]): [string, ValueDefinition] => [path, exactMatcher(value)]),
     ...loose.map((each): [string, ValueDefinition] => [
       each.path,
       each.kind === "pattern" ? { match: each.pattern } : { exist: "true" },
@@ -65,12 +65,12 @@ function parentsIn(element: Element, path: string): string[] {
 }
 
 /** Spring finds each value of a response by its XPath, so children of different names have no order. */
-export function xmlRules(text: string, matchers: readonly BodyMatcher[]): RulesDefinition | undefined {
+export function xmlRules(text: string, matchers: readonly SpringBodyMatcher[]): RulesDefinition | undefined {
   const root = parseXml(text).dom.documentElement;
-  const terms: Terms = (root ? parentsIn(root, `/${stepTo(root)}`) : []).map((path) => [path, "contains"]);
+  const terms: RuleTerms = (root ? parentsIn(root, `/${stepTo(root)}`) : []).map((path) => [path, "contains"]);
   for (const matcher of matchers) {
     if (matcher.kind === "command" || matcher.path === "$") continue;
     terms.push([matcher.path, matcher.kind === "pattern" ? { matches: matcher.pattern } : WORDS[matcher.kind]]);
   }
-  return rulesFrom(terms);
+  return groupRuleTerms(terms);
 }

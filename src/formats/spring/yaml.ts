@@ -7,7 +7,7 @@ import { parseYaml } from "../yaml/parse.js";
 const BOOLEAN = /^(?:(yes|Yes|YES|on|On|ON)|no|No|NO|off|Off|OFF)$/;
 const INTEGER = /^([+-]?)(?:0([0-7_]+)|(0x[\da-fA-F_]+|0b[01_]+|0|[1-9][\d_]*))$/;
 
-function readPlain(source: string): Json | undefined {
+function readUnquoted(source: string): Json | undefined {
   const boolean = BOOLEAN.exec(source);
   if (boolean) return boolean[1] !== undefined;
   const [, sign, octal, digits] = INTEGER.exec(source) ?? [];
@@ -16,4 +16,4 @@ function readPlain(source: string): Json | undefined {
   return parseNumber(String(sign === "-" ? -size : size));
 }
 
-export const dataOf = (file: ContractFile): Json => parseYaml(file.text, readPlain).data;
+export const parseSpringYaml = (file: ContractFile): Json => parseYaml(file.text, readUnquoted).data;

@@ -2,10 +2,10 @@ import { prettyJson } from "../../json/print.js";
 import { fromPlain, isObject, type JsonObject } from "../../json/value.js";
 import type { ContractConverter } from "../converter.js";
 import { writeEach } from "../lost.js";
-import { Entry } from "./read/entry.js";
+import { MappingNode } from "./read/entry.js";
 import { OWN_MAPPING_KEYS, readMapping } from "./read/mapping.js";
 import { OWN_RESPONSE_KEYS } from "./read/response.js";
-import { Flows } from "./write/flows.js";
+import { FlowScenarios } from "./write/flows.js";
 import { writeMappings } from "./write/mapping.js";
 
 const OWN_REQUEST_KEY = /^url|Patterns$|Parameters$|^basicAuth|^customMatcher$/;
@@ -31,12 +31,12 @@ export const wireMockConverter: ContractConverter = {
   name: "wiremock",
   accepts: ({ data }) => isObject(data) && (isMapping(data) || hasMappings(data)),
   read(file) {
-    const root = new Entry(file, isObject(file.data) ? file.data : undefined);
+    const root = new MappingNode(file, isObject(file.data) ? file.data : undefined);
     const mappings = root.get("mappings");
     return { contracts: (mappings.isSet ? mappings.items() : [root]).map(readMapping) };
   },
   write(contracts) {
-    const flows = new Flows(contracts);
+    const flows = new FlowScenarios(contracts);
     const { items, lost } = writeEach(contracts, (contract, lose) => writeMappings(contract, flows, lose));
     return {
       files: [{ name: "mappings/contracts.json", content: `${prettyJson(fromPlain({ mappings: items }))}\n` }],

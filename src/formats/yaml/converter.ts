@@ -1,16 +1,16 @@
 import { ExactNumber, entriesOf, isObject, type Json } from "../../json/value.js";
 import { lazy } from "../../util/lazy.js";
 import type { ContractConverter } from "../converter.js";
-import { switchedOff } from "../lost.js";
-import { holdsContracts, readDefinitions } from "../moco/converter.js";
+import { disabledContractLosses } from "../lost.js";
+import { containsContracts, readDefinitions } from "../moco/converter.js";
 
 const yaml = lazy<typeof import("yaml")>("yaml");
 
 /** Objects become Maps, which keep the order of numeric keys too. */
-function ordered(value: Json): unknown {
-  if (Array.isArray(value)) return value.map(ordered);
+function toYamlValue(value: Json): unknown {
+  if (Array.isArray(value)) return value.map(toYamlValue);
   if (value instanceof ExactNumber) return new (yaml().Scalar)(value);
-  return isObject(value) ? new Map(entriesOf(value).map(([key, item]) => [key, ordered(item)])) : value;
+  return isObject(value) ? new Map(entriesOf(value).map(([key, item]) => [key, toYamlValue(item)])) : value;
 }
 
 const exactNumberTag = {
@@ -23,11 +23,11 @@ const exactNumberTag = {
 
 export const yamlConverter: ContractConverter = {
   name: "yaml",
-  accepts: (file) => /\.ya?ml$/i.test(file.path) && holdsContracts(file),
+  accepts: (file) => /\.ya?ml$/i.test(file.path) && containsContracts(file),
   read: readDefinitions,
   write(contracts) {
-    const definitions = ordered(contracts.map(({ definition }) => definition) as Json);
+    const definitions = toYamlValue(contracts.map(({ definition }) => definition) as Json);
     const content = yaml().stringify(definitions, { customTags: [exactNumberTag], lineWidth: 0 });
-    return { files: [{ name: "contracts.yaml", content }], lost: switchedOff(contracts) };
+    return { files: [{ name: "contracts.yaml", content }], lost: disabledContractLosses(contracts) };
   },
 };

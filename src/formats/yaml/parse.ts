@@ -8,7 +8,7 @@ import { MAX_DEPTH } from "../../util/limits.js";
 const library = lazy<typeof import("yaml")>("yaml");
 
 /** Values that aliases may add to a document, beyond those that are written in it. */
-const MOST_EXPANDED = 1_000_000;
+const MAX_ALIAS_VALUES = 1_000_000;
 
 function keyText({ key }: Pair): string {
   if (library().isAlias(key)) return key.source;
@@ -27,18 +27,23 @@ export interface RepeatedKey {
 }
 
 /** Reads an unquoted value as another YAML version does, or returns undefined to keep the usual meaning. */
-type ReadPlain = (source: string) => Json | undefined;
+type ReadUnquoted = (source: string) => Json | undefined;
 
-function toJson(document: Document, written: number, repeated: Map<number, RepeatedKey>, readPlain?: ReadPlain): Json {
+function toJson(
+  document: Document,
+  written: number,
+  repeated: Map<number, RepeatedKey>,
+  readUnquoted?: ReadUnquoted,
+): Json {
   const yaml = library();
   const anchors = new Map<string, Node>();
   const targets = new Map<Node, Node | undefined>();
-  let budget = MOST_EXPANDED + written;
+  let budget = MAX_ALIAS_VALUES + written;
   const convert = (node: unknown, depth: number): Json => {
     if (!yaml.isNode(node)) return null;
     const offset = node.range?.[0] ?? 0;
     if (depth > MAX_DEPTH) throw new ParseError(`nested deeper than ${MAX_DEPTH} levels`, offset);
-    if (budget-- < 0) throw new ParseError(`aliases expand to more than ${MOST_EXPANDED} values`, offset);
+    if (budget-- < 0) throw new ParseError(`aliases expand to more than ${MAX_ALIAS_VALUES} values`, offset);
     if (yaml.isAlias(node)) {
       if (!targets.has(node)) targets.set(node, anchors.get(node.source));
       if (!targets.get(node)) throw new ParseError(`the alias *${node.source} has no anchor before it`, offset);
@@ -63,7 +68,7 @@ function toJson(document: Document, written: number, repeated: Map<number, Repea
       ]);
     }
     const { value, source = "" } = node;
-    const inDialect = node.type === "PLAIN" && !node.tag ? readPlain?.(source) : undefined;
+    const inDialect = node.type === "PLAIN" && !node.tag ? readUnquoted?.(source) : undefined;
     if (inDialect !== undefined) return inDialect;
     // `007` and `+1` are kept as the text that they look like, since JSON has no such numbers.
     if (typeof value === "number") return NUMBER_TEXT.test(source) ? parseNumber(source) : source;
@@ -90,14 +95,14 @@ function locator(document: Document): Locator {
 /** Several documents in one file are read as a list of them. */
 export function parseYaml(
   text: string,
-  readPlain?: ReadPlain,
+  readUnquoted?: ReadUnquoted,
 ): { data: Json; locate: Locator; repeated: RepeatedKey[] } {
   const repeated = new Map<number, RepeatedKey>();
-  return { ...parseDocuments(text, repeated, readPlain), repeated: [...repeated.values()] };
+  return { ...parseDocuments(text, repeated, readUnquoted), repeated: [...repeated.values()] };
 }
 
 /** Looks near a syntax error for a likely cause from copying: a Markdown fence or a no-break space. */
-function pastedIn(text: string, [start, end]: [number, number]): ParseError | undefined {
+function findPasteError(text: string, [start, end]: [number, number]): ParseError | undefined {
   const from = text.lastIndexOf("\n", start) + 1;
   const found = /^```|(?<=:|^ *-?)[\u00a0\u3000]/m.exec(text.slice(from, end + 2));
   if (!found) return undefined;
@@ -109,7 +114,7 @@ function pastedIn(text: string, [start, end]: [number, number]): ParseError | un
 function parseDocuments(
   text: string,
   repeated: Map<number, RepeatedKey>,
-  readPlain?: ReadPlain,
+  readUnquoted?: ReadUnquoted,
 ): { data: Json; locate: Locator } {
   let documents: Document[];
   try {
@@ -123,9 +128,9 @@ function parseDocuments(
     throw new ParseError(errorMessage(error), 0);
   }
   const [error] = documents.flatMap((document) => document.errors);
-  if (error) throw pastedIn(text, error.pos) ?? new ParseError(error.message, error.pos[0]);
+  if (error) throw findPasteError(text, error.pos) ?? new ParseError(error.message, error.pos[0]);
   const parsed = documents.map((document) => ({
-    data: toJson(document, text.length, repeated, readPlain),
+    data: toJson(document, text.length, repeated, readUnquoted),
     locate: locator(document),
   }));
   const filled = parsed.filter(({ data }) => data !== null);

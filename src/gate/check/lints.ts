@@ -1,7 +1,7 @@
 import { parseJson } from "../../json/parse.js";
 import { isObject, type JsonKey } from "../../json/value.js";
-import type { OpenFile } from "../../load/contract-file.js";
-import { FileError, locateFile, statOf } from "../../load/files.js";
+import type { LazyContractFile } from "../../load/contract-file.js";
+import { FileError, locateFile, tryStat } from "../../load/files.js";
 import type { Contract } from "../../model/contract.js";
 import type { ContractProblem } from "../../model/mismatch.js";
 import { referencedFiles } from "../../model/walk.js";
@@ -9,7 +9,7 @@ import { referencedFiles } from "../../model/walk.js";
 export function findMissingFiles(contract: Contract): ContractProblem[] {
   return referencedFiles(contract).flatMap(({ use, file }): ContractProblem[] => {
     try {
-      const stat = use === "prefix" ? undefined : statOf(locateFile(file));
+      const stat = use === "prefix" ? undefined : tryStat(locateFile(file));
       if (use === "folder" ? stat?.isDirectory() : use !== "body" || stat?.isFile()) return [];
       throw new FileError(`the ${use === "folder" ? "folder" : "file"} "${file.name}" does not exist`);
     } catch (error) {
@@ -37,7 +37,7 @@ function countExpectedColons(value: unknown): number {
   return count;
 }
 
-export function findDuplicateKeys(file: OpenFile): ContractProblem[] {
+export function findDuplicateKeys(file: LazyContractFile): ContractProblem[] {
   const found: ContractProblem[] = [];
   const report = (key: JsonKey, start: number, end: number): unknown =>
     found.push({

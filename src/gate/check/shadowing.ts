@@ -1,7 +1,7 @@
-import { hasSecondReading } from "../../formats/moco/meant-uri.js";
+import { hasUrlMeaning } from "../../formats/moco/meant-uri.js";
 import { matchKey } from "../../formats/moco/request.js";
 import { writeContract } from "../../formats/moco/write.js";
-import { linkOf } from "../../load/connect.js";
+import { linkVariable } from "../../load/connect.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Route } from "../../match/route.js";
 import type { FlowPriority } from "../../match/route-precedence.js";
@@ -38,9 +38,9 @@ const activeWhenever =
 
 function suggestFix(contract: Contract, earlier: Contract): string {
   if (matchKey(contract) === matchKey(earlier)) return 'Make their requests differ, or give each a "given".';
-  if (linkOf(contract) !== undefined)
+  if (linkVariable(contract) !== undefined)
     return `Its link leads there too. Give this one "after", or that one "exact_queries": {}.`;
-  return hasSecondReading(contract.request)
+  return hasUrlMeaning(contract.request)
     ? 'A uri with a query or an escape is tried after all others. Move the query to "queries", and put this one first.'
     : "Put this one first, or make their requests differ.";
 }

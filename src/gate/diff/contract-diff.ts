@@ -1,4 +1,4 @@
-import { hasSecondReading } from "../../formats/moco/meant-uri.js";
+import { hasUrlMeaning } from "../../formats/moco/meant-uri.js";
 import { type NearMiss, nearestRoutes } from "../../match/near-misses.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Route } from "../../match/route.js";
@@ -105,7 +105,7 @@ export class ContractDiff {
     const ranked = this.#rankRoutes(
       now.version.precedence.overlapping(this.route, (route) => isNewlyAhead(route) || routes.has(route)),
     );
-    const rivals = hasSecondReading(this.#contract.request) ? [] : lineup.overlappingWithoutRepeats(this.route);
+    const rivals = hasUrlMeaning(this.#contract.request) ? [] : lineup.overlappingWithoutRepeats(this.route);
     const shadowingSets = new Set(lineup.rankedBefore(this.route, rivals, old.priority).map(({ set }) => set));
     return ranked.filter(({ set }) => !shadowingSets.has(set));
   }

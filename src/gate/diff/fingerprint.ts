@@ -4,12 +4,12 @@ import path from "node:path";
 import { writeEvents } from "../../formats/moco/contract/events.js";
 import { writeMount } from "../../formats/moco/contract/mount.js";
 import { writeVerify } from "../../formats/moco/contract/verify.js";
-import type { NameFile } from "../../formats/moco/keys.js";
+import type { FileNamer } from "../../formats/moco/keys.js";
 import { writeRequest } from "../../formats/moco/request.js";
 import { writeResponse } from "../../formats/moco/response.js";
 import { writeContract } from "../../formats/moco/write.js";
 import type { Json } from "../../json/value.js";
-import { locateFile, statOf, unlessMissing } from "../../load/files.js";
+import { locateFile, tryStat, unlessMissing } from "../../load/files.js";
 import { stateKey } from "../../match/state-variants.js";
 import type { Contract, ResponsePart } from "../../model/contract.js";
 import { containsFunction, type FileUse, referencedFiles } from "../../model/walk.js";
@@ -17,10 +17,10 @@ import type { ContractSuite } from "../../run/contract-suite.js";
 import { requestedSkipReason } from "../../run/skip-reason.js";
 import { JsonSnapshot } from "../json-snapshot.js";
 
-const byName: NameFile = ({ name }) => name;
+const byName: FileNamer = ({ name }) => name;
 
 function hashPath(located: string): string {
-  const stat = statOf(located);
+  const stat = tryStat(located);
   if (!stat?.isDirectory()) return stat ? crypto.hash("sha256", fs.readFileSync(located)) : "";
   const names = fs.readdirSync(located).filter((name) => name !== "node_modules" && name !== ".git");
   return crypto.hash(

@@ -3,8 +3,8 @@ import { cookiePairs, type Pair } from "../../http/text.js";
 import type { Json } from "../../json/value.js";
 import type { Contract } from "../../model/contract.js";
 import { allowsStatus } from "../../model/rule.js";
-import { headerOf, type Reply, type ReplyHeader } from "../../respond/reply.js";
-import { contentTypeOf } from "../../respond/wire.js";
+import { type Reply, type ReplyHeader, replyHeader } from "../../respond/reply.js";
+import { replyContentType } from "../../respond/wire.js";
 import { compileShape } from "../../shape/compile.js";
 import { parseRuleTerms } from "../../shape/rule-terms.js";
 import { ofType } from "../../solver/sets.js";
@@ -66,7 +66,7 @@ export class HeadDiff {
   }
 
   #exampleOf(name: string): string | undefined {
-    if (isSameHeader(name, "content-type")) return contentTypeOf(this.reply);
+    if (isSameHeader(name, "content-type")) return replyContentType(this.reply);
     const values = this.#lines(name).map(({ value }) => value);
     return values.length > 0 ? values.join(", ") : undefined;
   }
@@ -126,7 +126,7 @@ export class HeadDiff {
    */
   #promisedHeaderNames(): string[] {
     const type = this.reply.body?.type;
-    const isTyped = type !== undefined && !type.startsWith("text/plain") && !headerOf(this.reply, "content-type");
+    const isTyped = type !== undefined && !type.startsWith("text/plain") && !replyHeader(this.reply, "content-type");
     const names = [
       ...this.#written.map(({ name }) => name).filter((name) => !isSameHeader(name, "set-cookie")),
       ...this.contract.verify.matchHeaders.map(({ path }) => path),

@@ -6,8 +6,8 @@ import { printJson, toText } from "../../json/print.js";
 import { entriesOf, getMember, isObject, type Json } from "../../json/value.js";
 import { parseXml } from "../../languages/xml.js";
 import type { Rule } from "../../model/rule.js";
-import { expectationOf, fieldsIn } from "../../respond/expectation.js";
-import { headerOf, type Reply } from "../../respond/reply.js";
+import { buildExpectedBody, parseFormFields } from "../../respond/expectation.js";
+import { type Reply, replyHeader } from "../../respond/reply.js";
 import { toArray } from "../../util/collections.js";
 import { tryParse } from "../../util/errors.js";
 
@@ -51,7 +51,7 @@ export interface ParsedBody {
  * parse it.
  */
 function detectStructure(text: string, type: string | undefined): ParsedBody | undefined {
-  const form = fieldsIn(() => Buffer.from(text), type);
+  const form = parseFormFields(() => Buffer.from(text), type);
   if (form) return { kind: "form", example: form };
   if (/^[^;]*(?:ndjson|jsonl)/i.test(type ?? ""))
     return {
@@ -68,13 +68,13 @@ function detectStructure(text: string, type: string | undefined): ParsedBody | u
 
 /** The body of a reply as consumers would parse it, or undefined if there is none. */
 export function parseReplyBody(reply: Reply, rules: readonly Rule[]): ParsedBody | undefined {
-  const found = expectationOf(reply, rules);
+  const found = buildExpectedBody(reply, rules);
   if (!found) return undefined;
   const { kind } = found;
   if (kind === "bytes") return { kind, example: `${found.bytes.length} bytes` };
   if ("example" in found) return { kind, example: found.example };
   if (kind === "xml" || rules.length > 0) return { kind, example: found.text };
   if (found.text === "") return undefined;
-  const type = headerOf(reply, "content-type");
+  const type = replyHeader(reply, "content-type");
   return tryParse(() => detectStructure(withoutBom(found.text), type)) ?? { kind, example: found.text };
 }

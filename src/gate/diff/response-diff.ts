@@ -3,8 +3,8 @@ import type { MockRequest } from "../../match/request.js";
 import type { Route } from "../../match/route.js";
 import type { Contract, ResponsePart } from "../../model/contract.js";
 import { allParts } from "../../model/walk.js";
-import { MOST_STEPS } from "../../respond/choose.js";
-import { isSeveral } from "../../respond/parts/several.js";
+import { MAX_STEPS } from "../../respond/choose.js";
+import { isResponseList } from "../../respond/parts/several.js";
 import { partKindOf } from "../../respond/parts.js";
 import type { Reply } from "../../respond/reply.js";
 import { skipReason } from "../../run/skip-reason.js";
@@ -84,7 +84,7 @@ export class ResponseDiff {
   /** Renders the items of a `one_of` after the first, which the mock sends only when a test selects them. */
   #renderAlternatives(): RenderedResponse[] {
     const { response } = this.contract;
-    const choice = response.filter(isSeveral).find(({ kind }) => kind === "oneOf");
+    const choice = response.filter(isResponseList).find(({ kind }) => kind === "oneOf");
     const withItem = (item: ResponsePart[]): ResponsePart[] =>
       response.flatMap((part) => (part === choice ? item : part));
     return (choice?.items.slice(1) ?? []).flatMap((item) =>
@@ -112,7 +112,7 @@ export class ResponseDiff {
   #pairsWith(old: ResponseDiff): [RenderedResponse?, RenderedResponse?][] {
     const requestCount = this.#onlyChangesRepetition(old)
       ? 0
-      : Math.min(MOST_STEPS, old.steps.length * this.steps.length);
+      : Math.min(MAX_STEPS, old.steps.length * this.steps.length);
     const choices = [...old.#renderAlternatives(), ...old.steps];
     const choiceFor = ({ reply }: RenderedResponse): RenderedResponse | undefined =>
       choices.find((each) => each.reply.status === reply.status) ?? old.steps[0];

@@ -1,6 +1,6 @@
-import { hasSecondReading } from "../../formats/moco/meant-uri.js";
-import { linkOf } from "../../load/connect.js";
-import { isWritten } from "../../load/container.js";
+import { hasUrlMeaning } from "../../formats/moco/meant-uri.js";
+import { linkVariable } from "../../load/connect.js";
+import { isUserWritten } from "../../load/container.js";
 import type { Route } from "../../match/route.js";
 import { routeOverlap } from "../../match/route-overlap.js";
 import { isInFlow } from "../../model/flow.js";
@@ -19,7 +19,8 @@ import { FlowWalk } from "./flow-walk.js";
 import { FlowStatePair } from "./mock-state.js";
 import { ResponseDiff } from "./response-diff.js";
 
-const isServed = ({ contract }: Route): boolean => isWritten(contract) && contract.enabled && contract.role !== "blank";
+const isServed = ({ contract }: Route): boolean =>
+  isUserWritten(contract) && contract.enabled && contract.role !== "blank";
 
 /**
  * Compares two versions of a set of contracts. It finds the old contracts that the changes can affect, and runs a
@@ -61,7 +62,7 @@ export class VersionDiff {
   }
 
   #compareRoute(route: Route, states: FlowStatePair): void {
-    const partner = linkOf(route.contract) === undefined ? undefined : this.#pairs.get(route);
+    const partner = linkVariable(route.contract) === undefined ? undefined : this.#pairs.get(route);
     // A contract that follows a link may change its path, since consumers follow the link wherever it leads.
     const hasMoved =
       partner !== undefined && this.old.precedence.requestsFor(route) !== this.now.precedence.requestsFor(partner);
@@ -93,7 +94,7 @@ export class VersionDiff {
     if (isCatchAll(route)) return isCatchAll(added);
     // The router does not try these in file order: a uri with a query or an escape comes last, and state variants are
     // tried together at the place of the first.
-    if (hasSecondReading(route.contract.request)) return true;
+    if (hasUrlMeaning(route.contract.request)) return true;
     if (this.old.router.stateVariants.of(route)) return added.order < partner.order;
     return added.order < partner.order && route.order <= (this.#coveringRoutes.get(added)?.order ?? Infinity);
   }
@@ -103,7 +104,7 @@ export class VersionDiff {
     const coversAdded = (route: Route): boolean =>
       route.contract.role === "exchange" &&
       !isInFlow(route.contract) &&
-      !hasSecondReading(route.contract.request) &&
+      !hasUrlMeaning(route.contract.request) &&
       !lineup.router.stateVariants.of(route) &&
       findValue(without(this.now.precedence.requestsFor(added), lineup.requestsFor(route))).kind === "none";
     const covering = isInFlow(added.contract) ? undefined : lineup.overlappingWithoutRepeats(added).find(coversAdded);
@@ -143,7 +144,9 @@ export class VersionDiff {
       .overlappingWithoutRepeats(route)
       .some((each) => each !== route && isMockOnlyPair(contract, each.contract));
     return (
-      isInFlow(contract) || linkOf(contract) !== undefined || (hasMockOnlyCopy && skipReason(contract) === undefined)
+      isInFlow(contract) ||
+      linkVariable(contract) !== undefined ||
+      (hasMockOnlyCopy && skipReason(contract) === undefined)
     );
   }
 
@@ -194,7 +197,7 @@ export class VersionDiff {
     const known = new Set(moved.map((route) => this.old.fingerprint(route).request));
     const isNew = (route: Route): boolean =>
       !this.#oldByNew.has(route) && !this.#successors.has(route) && !known.has(this.now.fingerprint(route).request);
-    return this.now.router.routes.filter((route) => isWritten(route.contract) && isNew(route));
+    return this.now.router.routes.filter((route) => isUserWritten(route.contract) && isNew(route));
   }
 
   run(): Finding[] {

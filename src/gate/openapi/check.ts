@@ -1,6 +1,6 @@
 import { UnreadableError } from "../../formats/openapi/document/document.js";
 import type { Operation } from "../../formats/openapi/document/operation.js";
-import { isWritten } from "../../load/container.js";
+import { isUserWritten } from "../../load/container.js";
 import type { ContractSet } from "../../load/load.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Contract } from "../../model/contract.js";
@@ -144,7 +144,7 @@ export function checkAgainstOpenApi(
   const itself = set.files.find((file) => file.path === api.file.path)?.source;
   const contracts = set.contracts.filter((contract) => contract.at.source !== itself);
   const simulator = new Simulator(contracts, options);
-  const results = contracts.filter(isWritten).map((contract) => checkContract(api, simulator, contract));
+  const results = contracts.filter(isUserWritten).map((contract) => checkContract(api, simulator, contract));
   return [
     ...(itself ? [] : api.file.problems),
     ...results.flatMap(distinctFindings),

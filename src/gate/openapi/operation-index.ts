@@ -5,8 +5,8 @@ import { isOpenApi, OpenApiDocument } from "../../formats/openapi/document/docum
 import type { Operation, OperationDetails } from "../../formats/openapi/document/operation.js";
 import { listOperations } from "../../formats/openapi/document/operations.js";
 import { ENCODED_SLASH } from "../../http/text.js";
-import { OpenFile } from "../../load/contract-file.js";
-import { statOf } from "../../load/files.js";
+import { LazyContractFile } from "../../load/contract-file.js";
+import { tryStat } from "../../load/files.js";
 import type { LoadOptions } from "../../load/plugin.js";
 import { fetchSource } from "../../load/sources/sources.js";
 import type { MockRequest } from "../../match/request.js";
@@ -38,7 +38,7 @@ export const describeOperation = ({ method, key }: Operation): string => `${meth
 
 /** Loads the provider's OpenAPI document, and finds the operations that a request is for. */
 export class OperationIndex {
-  readonly file: OpenFile;
+  readonly file: LazyContractFile;
   readonly document: OpenApiDocument;
   readonly schemas: DocumentSchemas;
   readonly operations: Operation[];
@@ -49,11 +49,11 @@ export class OperationIndex {
     const cwd = path.resolve(options.cwd ?? ".");
     const fetched = fetchSource(source, cwd, options);
     const location = path.resolve(fetched.cwd ?? fetched.root ?? cwd, fetched.path);
-    if (!statOf(location)?.isFile())
+    if (!tryStat(location)?.isFile())
       throw new ContractLoadError(`There is no file "${source}". The OpenAPI document is not fetched from a URL.`, {
         file: source,
       });
-    this.file = new OpenFile(location, source, true, options, fetched.root);
+    this.file = new LazyContractFile(location, source, true, options, fetched.root);
     if (!isOpenApi(this.file))
       this.file.fail('This is no OpenAPI document: it needs "openapi" or "swagger", and "paths".');
     this.document = new OpenApiDocument(this.file);

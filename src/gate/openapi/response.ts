@@ -9,8 +9,8 @@ import type { Json } from "../../json/value.js";
 import type { Contract } from "../../model/contract.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import { allowsStatus } from "../../model/rule.js";
-import { headerOf, type Reply, type ReplyBody } from "../../respond/reply.js";
-import { bytesOf, contentTypeOf } from "../../respond/wire.js";
+import { type Reply, type ReplyBody, replyHeader } from "../../respond/reply.js";
+import { replyBytes, replyContentType } from "../../respond/wire.js";
 import { responseShape } from "../../shape/contract-shapes.js";
 import { groupBy } from "../../util/collections.js";
 import { tryParse } from "../../util/errors.js";
@@ -55,8 +55,8 @@ function chooseMedia(
   body: ReplyBody,
   json: Json | undefined,
 ): MediaContent | undefined {
-  const named = findMedia(content, contentTypeOf(reply) ?? "");
-  if (headerOf(reply, "content-type") !== undefined || body.kind === "events") return named;
+  const named = findMedia(content, replyContentType(reply) ?? "");
+  if (replyHeader(reply, "content-type") !== undefined || body.kind === "events") return named;
   const asJson = json === undefined ? undefined : content.find(({ type }) => isJsonType(type));
   if (body.kind === "json") return named ?? asJson;
   return (
@@ -72,8 +72,8 @@ function checkBody(
   body: ReplyBody,
 ): ResponseCheckResult {
   const { at } = body;
-  const bytes = decompress(bytesOf(reply), headerOf(reply, "content-encoding"));
-  const type = contentTypeOf(reply);
+  const bytes = decompress(replyBytes(reply), replyHeader(reply, "content-encoding"));
+  const type = replyContentType(reply);
   const text = withoutBom(decode(bytes, charsetOf(type)));
   if (text === "") return { issues: [] };
   if (content.length === 0) return { issues: [error({ path: "body", wanted: "nothing", actual: text, at })] };

@@ -4,9 +4,9 @@ import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { UsageError } from "../../util/errors.js";
 import { isInside, listFolder } from "../files.js";
-import { GitError, git, gitAgrees, type Remote } from "./git.js";
+import { GitError, type GitRemote, git, gitSucceeds } from "./git.js";
 
-export interface Publication {
+export interface GitPublishOptions {
   /** Maps each file's name in the repository's folder to its local path. */
   files: Map<string, string>;
   message: string;
@@ -15,37 +15,39 @@ export interface Publication {
   waitMs: number;
 }
 
-interface Published {
+interface PublishResult {
   branch: string;
   /** Undefined if the branch had these files already. */
   commit?: string;
 }
 
-type Attempt = ({ kind: "done" } & Published) | { kind: "overtaken"; cause: GitError };
+type Attempt = ({ kind: "done" } & PublishResult) | { kind: "overtaken"; cause: GitError };
 
-const listBranches = ({ url, env }: Remote, work: string): string[] =>
+const listBranches = ({ url, env }: GitRemote, work: string): string[] =>
   git(["ls-remote", "--heads", "--", url], work, env).split("\n");
 
-const headOf = (branch: string | undefined, listed: readonly string[]): string | undefined =>
+const findBranchHead = (branch: string | undefined, listed: readonly string[]): string | undefined =>
   listed.find((line) => line.endsWith(`\trefs/heads/${branch}`));
 
 /** Clones the current state of the branch into `work`, and returns the branch's name. */
-function checkOutBranch({ url, ref, env }: Remote, listed: readonly string[], work: string): string {
-  const choice = ref && headOf(ref, listed) ? ["--branch", ref] : [];
+function checkOutBranch({ url, ref, env }: GitRemote, listed: readonly string[], work: string): string {
+  const choice = ref && findBranchHead(ref, listed) ? ["--branch", ref] : [];
   git(["clone", "--quiet", "--depth=1", ...choice, "--", url, "."], work, env);
   return ref ?? git(["symbolic-ref", "--short", "HEAD"], work);
 }
 
-const identity = (work: string): string[] =>
-  gitAgrees(["var", "GIT_COMMITTER_IDENT"], work) ? [] : ["-c", "user.name=mocoz", "-c", "user.email=mocoz@localhost"];
+const identityArgs = (work: string): string[] =>
+  gitSucceeds(["var", "GIT_COMMITTER_IDENT"], work)
+    ? []
+    : ["-c", "user.name=mocoz", "-c", "user.email=mocoz@localhost"];
 
-function copyInto(work: string, remote: Remote, { files, prune }: Publication): void {
+function copyInto(work: string, remote: GitRemote, { files, prune }: GitPublishOptions): void {
   const folder = path.resolve(work, remote.path ?? "contracts");
   const targets = new Map(Array.from(files, ([name, from]) => [path.join(folder, name), from]));
-  const isForeign = (target: string): boolean => !isInside(work, target) || isInside(path.join(work, ".git"), target);
-  if ([folder, ...targets.keys()].some(isForeign))
+  const isOutside = (target: string): boolean => !isInside(work, target) || isInside(path.join(work, ".git"), target);
+  if ([folder, ...targets.keys()].some(isOutside))
     throw new UsageError(`The path "${remote.path}" leads out of the repository.`);
-  if (prune) for (const file of listFolder(folder).files) if (!targets.has(file) && !isForeign(file)) fs.rmSync(file);
+  if (prune) for (const file of listFolder(folder).files) if (!targets.has(file) && !isOutside(file)) fs.rmSync(file);
   for (const [target, from] of targets) {
     fs.mkdirSync(path.dirname(target), { recursive: true });
     fs.rmSync(target, { force: true });
@@ -53,17 +55,19 @@ function copyInto(work: string, remote: Remote, { files, prune }: Publication): 
   }
 }
 
-function attempt(remote: Remote, publication: Publication, work: string): Attempt {
+function tryPublish(remote: GitRemote, publication: GitPublishOptions, work: string): Attempt {
   const listed = listBranches(remote, work);
   const branch = checkOutBranch(remote, listed, work);
   copyInto(work, remote, publication);
   git(["add", "--all", "--force", "."], work);
   if (git(["status", "--porcelain"], work) === "") return { kind: "done", branch };
-  git([...identity(work), "commit", "--quiet", "--message", publication.message], work);
+  git([...identityArgs(work), "commit", "--quiet", "--message", publication.message], work);
   try {
     git(["push", "--quiet", "origin", `HEAD:refs/heads/${branch}`], work, remote.env);
   } catch (cause) {
-    const hasMoved = cause instanceof GitError && headOf(branch, listBranches(remote, work)) !== headOf(branch, listed);
+    const hasMoved =
+      cause instanceof GitError &&
+      findBranchHead(branch, listBranches(remote, work)) !== findBranchHead(branch, listed);
     if (hasMoved) return { kind: "overtaken", cause };
     throw cause;
   }
@@ -71,11 +75,11 @@ function attempt(remote: Remote, publication: Publication, work: string): Attemp
 }
 
 /** Commits and pushes. If someone else pushed first, it starts again from their commit: it never forces. */
-export async function publish(remote: Remote, publication: Publication): Promise<Published> {
+export async function publish(remote: GitRemote, publication: GitPublishOptions): Promise<PublishResult> {
   for (let tries = 1; ; tries++) {
     const work = fs.mkdtempSync(path.join(os.tmpdir(), "mocoz-"));
     try {
-      const outcome = attempt(remote, publication, work);
+      const outcome = tryPublish(remote, publication, work);
       if (outcome.kind === "done") return outcome;
       if (tries >= publication.attempts)
         throw new GitError(`Someone else pushed first in each of ${tries} attempts. ${outcome.cause.message}`);

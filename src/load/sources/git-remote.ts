@@ -2,9 +2,9 @@ import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { nodeCrypto } from "../../util/lazy.js";
-import { defaultPathIn, statOf } from "../files.js";
+import { defaultPathIn, tryStat } from "../files.js";
 import type { ContractSource } from "../plugin.js";
-import { GitError, git, parseRemote, type Remote } from "./git.js";
+import { GitError, type GitRemote, git, parseRemote } from "./git.js";
 
 function cacheFolder(url: string): string {
   const { MOCOZ_CACHE_DIR, XDG_CACHE_HOME } = process.env;
@@ -12,7 +12,7 @@ function cacheFolder(url: string): string {
   return path.resolve(root, "git", nodeCrypto().hash("sha256", url).slice(0, 16));
 }
 
-function resolveRef({ url, ref = "HEAD", env }: Remote, cwd: string): { id: string; name: string } {
+function resolveRef({ url, ref = "HEAD", env }: GitRemote, cwd: string): { id: string; name: string } {
   if (/^[\da-f]{40,64}$/.test(ref)) return { id: ref, name: ref };
   const listed = git(["ls-remote", "--", url, ref], cwd, env)
     .split("\n")
@@ -24,10 +24,10 @@ function resolveRef({ url, ref = "HEAD", env }: Remote, cwd: string): { id: stri
 }
 
 /** Each commit is fetched once, at depth 1, and renamed into place whole, so parallel test workers can share it. */
-function checkOut(remote: Remote, cwd: string): string {
+function checkOut(remote: GitRemote, cwd: string): string {
   const { id, name } = resolveRef(remote, cwd);
   const root = path.join(cacheFolder(remote.url), id);
-  if (statOf(root)) return root;
+  if (tryStat(root)) return root;
   fs.mkdirSync(path.dirname(root), { recursive: true });
   const work = fs.mkdtempSync(`${root}-`);
   try {
@@ -37,7 +37,7 @@ function checkOut(remote: Remote, cwd: string): string {
     fs.rmSync(path.join(work, ".git"), { recursive: true });
     fs.renameSync(work, root);
   } catch (error) {
-    if (!statOf(root)) throw error;
+    if (!tryStat(root)) throw error;
   } finally {
     fs.rmSync(work, { recursive: true, force: true });
   }

@@ -3,13 +3,13 @@ import os from "node:os";
 import path from "node:path";
 import { isInside } from "../files.js";
 import type { ContractSource } from "../plugin.js";
-import { checkedRef, GitError, git, gitAgrees } from "./git.js";
+import { GitError, git, gitSucceeds, validateRef } from "./git.js";
 
 /** If the files of a `git:REF:path` source were moved to that path after REF, returns the path that they had in REF. */
-export function formerPathOf(source: string, cwd: string): string | undefined {
+export function findPathBeforeMove(source: string, cwd: string): string | undefined {
   const [, ref = "", inside = ""] = /^git:([^:]*):(.*)$/s.exec(source) ?? [];
   const moves = git(
-    ["diff", "-M", "--diff-filter=R", "--name-status", "--relative", checkedRef(ref || "HEAD"), "--"],
+    ["diff", "-M", "--diff-filter=R", "--name-status", "--relative", validateRef(ref || "HEAD"), "--"],
     cwd,
   );
   const [, from, to = ""] =
@@ -27,8 +27,8 @@ export const gitRevisionSource: ContractSource = {
   fetch(source, { cwd }) {
     const [, ref = "", inside] = /^git:([^:]*)(?::(.*))?$/s.exec(source) ?? [];
     const [top = cwd, prefix = ""] = git(["rev-parse", "--show-toplevel", "--show-prefix"], cwd).split("\n");
-    const revision = checkedRef(ref || "HEAD");
-    if (!gitAgrees(["rev-parse", "--verify", "--quiet", `${revision}^{tree}`], top))
+    const revision = validateRef(ref || "HEAD");
+    if (!gitSucceeds(["rev-parse", "--verify", "--quiet", `${revision}^{tree}`], top))
       throw new GitError(`This repository has no revision "${revision}". In a shallow clone, fetch it first.`);
     const scratch = fs.mkdtempSync(path.join(os.tmpdir(), "mocoz-"));
     // Body files are read on demand, so the copy lasts as long as the process.

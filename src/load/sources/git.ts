@@ -8,7 +8,7 @@ export class GitError extends MocozError {
   override name = "GitError";
 }
 
-export interface Remote {
+export interface GitRemote {
   /** Without user name and password. */
   url: string;
   ref: string | undefined;
@@ -19,11 +19,11 @@ export interface Remote {
 
 const GIT_TIMEOUT_MS = 300_000;
 // Inside a git hook these point at the user's own repository.
-const INHERITED = /^GIT_(DIR|WORK_TREE|INDEX_FILE|OBJECT_DIRECTORY|PREFIX)$/;
+const HOOK_VARIABLES = /^GIT_(DIR|WORK_TREE|INDEX_FILE|OBJECT_DIRECTORY|PREFIX)$/;
 
 /** Runs the system's git, with no shell, and gives what it printed. */
 export function git(args: string[], cwd: string, env: Record<string, string> = {}): string {
-  const outer = Object.fromEntries(Object.entries(process.env).filter(([name]) => !INHERITED.test(name)));
+  const outer = Object.fromEntries(Object.entries(process.env).filter(([name]) => !HOOK_VARIABLES.test(name)));
   const { stdout, stderr, status, error } = childProcess.spawnSync("git", args, {
     cwd,
     env: { ...outer, GIT_TERMINAL_PROMPT: "0", LC_ALL: "C", ...env },
@@ -37,7 +37,7 @@ export function git(args: string[], cwd: string, env: Record<string, string> = {
 }
 
 /** Runs git, and returns whether it exited with 0. */
-export function gitAgrees(args: string[], cwd: string): boolean {
+export function gitSucceeds(args: string[], cwd: string): boolean {
   try {
     git(args, cwd);
     return true;
@@ -47,7 +47,7 @@ export function gitAgrees(args: string[], cwd: string): boolean {
   }
 }
 
-export function checkedRef(ref: string): string {
+export function validateRef(ref: string): string {
   if (ref.startsWith("-") || /\s/.test(ref)) throw new UsageError(`"${ref}" is not a git revision.`);
   return ref;
 }
@@ -57,7 +57,7 @@ const withoutPassword = (address: string, cwd: string): string =>
   /^[\w.@-]{2,}:/.test(address) ? address.replace(/^(\w+:\/\/[^/:]*):[^/]*@/, "$1@") : path.resolve(cwd, address);
 
 /** `git+URL#REF:path`, Spring's `git://URL`, or a bare URL. */
-export function parseRemote(source: string, cwd: string, options: GitOptions): Remote {
+export function parseRemote(source: string, cwd: string, options: GitOptions): GitRemote {
   const [, address = "", ref, inside] = /^([^#]*)(?:#([^:]*)(?::(.*))?)?$/s.exec(source) ?? [];
   const written = address.replace(/^git\+|^git:\/\/(?=\w+:\/\/|[\w.-]+@|[/.])/, "");
   const [, scheme, user, secret, rest] = /^(https?:\/\/)(?:([^/:]*)(?::([^/]*))?@)?(.*)$/s.exec(written) ?? [];
@@ -74,5 +74,5 @@ export function parseRemote(source: string, cwd: string, options: GitOptions): R
       `Authorization: Basic ${Buffer.from(`${username || "git"}:${password ?? ""}`).toString("base64")}`;
   }
   const chosen = ref || options.branch || process.env.MOCOZ_GIT_BRANCH || undefined;
-  return { url, ref: chosen && checkedRef(chosen), path: inside || undefined, env };
+  return { url, ref: chosen && validateRef(chosen), path: inside || undefined, env };
 }

@@ -1,7 +1,7 @@
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { ContractLoadError } from "../../util/errors.js";
-import { defaultPathIn, statOf } from "../files.js";
+import { defaultPathIn, tryStat } from "../files.js";
 import type { ContractSource, FetchedSource, LoadOptions } from "../plugin.js";
 import { gitSource } from "./git-remote.js";
 import { gitRevisionSource } from "./git-revision.js";
@@ -20,7 +20,7 @@ const npmSource: ContractSource = {
     const [, name = "", inside] = /^npm:((?:@[^/]+\/)?[^/.][^/]*)(?:\/(.*))?$/.exec(source) ?? [];
     for (let folder = cwd; name !== ""; folder = path.dirname(folder)) {
       const root = path.join(folder, "node_modules", name);
-      if (statOf(root)) return { path: inside || defaultPathIn(root), root, label: `npm:${name}/` };
+      if (tryStat(root)) return { path: inside || defaultPathIn(root), root, label: `npm:${name}/` };
       if (folder === path.dirname(folder)) break;
     }
     throw new ContractLoadError(`The package of ${source} is not installed. Run: npm install --save-dev ${name}`, {

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { javaGlob } from "../../languages/glob.js";
-import { isInside, locateFile, statOf, withSlashes } from "../../load/files.js";
+import { isInside, locateFile, tryStat, withSlashes } from "../../load/files.js";
 import type { ConditionOf, Mount } from "../../model/contract.js";
 import { any, exactly } from "../../solver/sets.js";
 import type { ConditionKind } from "../condition-kind.js";
@@ -16,7 +16,7 @@ export function mountedFile({ prefix, dir, includes, excludes }: Mount, requestP
   const name = withSlashes(path.relative(folder, file));
   const matchesGlob = (glob: string): boolean => javaGlob(glob).matches(name);
   return name !== "" &&
-    statOf(file) &&
+    tryStat(file) &&
     isInside(folder, file) &&
     includes.every(matchesGlob) &&
     !excludes.some(matchesGlob)
@@ -26,7 +26,7 @@ export function mountedFile({ prefix, dir, includes, excludes }: Mount, requestP
 
 function pathsIn(mount: Mount): string[] {
   const folder = locateFile(mount.dir);
-  const names = statOf(folder)?.isDirectory() ? fs.readdirSync(folder, { recursive: true, encoding: "utf8" }) : [];
+  const names = tryStat(folder)?.isDirectory() ? fs.readdirSync(folder, { recursive: true, encoding: "utf8" }) : [];
   return names.map((name) => mount.prefix + withSlashes(name)).filter((each) => mountedFile(mount, each));
 }
 

@@ -1,30 +1,30 @@
 import { UnpredictableError } from "../../languages/placeholders.js";
 import { TemplateError } from "../../languages/template/values.js";
-import type { Rendering } from "./rendering.js";
-import { isMissing, isTruthy, unwrapped, type Value } from "./values.js";
+import type { HandlebarsRun } from "./rendering.js";
+import { type HandlebarsValue, isMissing, isTruthy, unwrap } from "./values.js";
 
 /** What a block's body sees: `this`, the values for `as |a b|`, and data variables such as `@index`. */
-export interface Entered {
-  self: Value;
-  params: Value[];
-  data?: Record<string, Value>;
+export interface BlockScope {
+  self: HandlebarsValue;
+  params: HandlebarsValue[];
+  data?: Record<string, HandlebarsValue>;
 }
 
-export interface Block {
-  body(entered?: Entered): string;
+export interface HelperBlock {
+  body(entered?: BlockScope): string;
   otherwise(): string;
 }
 
-export type Helper = (call: Call) => Value;
+export type HandlebarsHelper = (call: HelperCall) => HandlebarsValue;
 
 /** One call of a helper, with methods to read its arguments and options as the types that it needs. */
-export class Call {
+export class HelperCall {
   constructor(
     readonly name: string,
-    readonly args: readonly Value[],
-    readonly options: ReadonlyMap<string, Value>,
-    readonly block: Block | undefined,
-    readonly run: Rendering,
+    readonly args: readonly HandlebarsValue[],
+    readonly options: ReadonlyMap<string, HandlebarsValue>,
+    readonly block: HelperBlock | undefined,
+    readonly run: HandlebarsRun,
   ) {}
 
   fail(message: string): never {
@@ -32,7 +32,7 @@ export class Call {
   }
 
   /** WireMock prints an error about the request into the response. Such a response cannot be verified. */
-  complain(message: string): string {
+  errorText(message: string): string {
     if (this.run.holes) throw new UnpredictableError(`its template needs more of the request (${message})`);
     return `[ERROR: ${message}]`;
   }
@@ -42,7 +42,7 @@ export class Call {
   }
 
   /** The rendered body of a block call, or else the argument at `index`. */
-  subject(index = 0): string {
+  input(index = 0): string {
     return this.run.text(this.block ? this.block.body() : this.args[index]);
   }
 
@@ -51,44 +51,44 @@ export class Call {
     return isMissing(value) ? undefined : this.run.text(value);
   }
 
-  flag(name: string, usually = false): boolean {
-    return (this.option(name) ?? String(usually)) === "true";
+  flag(name: string, fallback = false): boolean {
+    return (this.option(name) ?? String(fallback)) === "true";
   }
 
-  number(value: Value): number {
+  number(value: HandlebarsValue): number {
     const text = this.run.text(value);
     const number = text.trim() === "" ? Number.NaN : Number(text);
     return Number.isFinite(number) ? number : this.fail(`expected a number, got "${text.slice(0, 40)}"`);
   }
 
-  integer(value: Value): number {
+  integer(value: HandlebarsValue): number {
     return Math.trunc(this.number(value));
   }
 
-  list(value: Value): Value[] {
-    const inner = unwrapped(value);
+  list(value: HandlebarsValue): HandlebarsValue[] {
+    const inner = unwrap(value);
     if (!Array.isArray(inner)) return this.fail("expected a list");
     this.run.limits.spend(inner.length);
     return inner;
   }
 
   /** The items of the array, if `values` is a single array, or else `values` itself. */
-  items(values: readonly Value[]): readonly Value[] {
-    return values.length === 1 && Array.isArray(unwrapped(values[0])) ? this.list(values[0]) : values;
+  items(values: readonly HandlebarsValue[]): readonly HandlebarsValue[] {
+    return values.length === 1 && Array.isArray(unwrap(values[0])) ? this.list(values[0]) : values;
   }
 
-  isTrue(value: Value): boolean {
+  isTrue(value: HandlebarsValue): boolean {
     return typeof value === "string" ? this.run.text(value) !== "" : isTruthy(value);
   }
 
   /** In a block call, renders the body or the `else` branch. Inline, returns the result or its `yes` or `no` option. */
-  decide(answer: boolean): Value {
+  branch(answer: boolean): HandlebarsValue {
     if (this.block) return answer ? this.block.body() : this.block.otherwise();
     return this.options.get(answer ? "yes" : "no") ?? answer;
   }
 
   /** Stores a value in the template variable `name`, or returns the value if no name is given. */
-  assign(name: Value, value: Value): Value {
+  assign(name: HandlebarsValue, value: HandlebarsValue): HandlebarsValue {
     if (isMissing(name)) return value;
     this.run.assigned.set(this.run.text(name), value);
     return undefined;

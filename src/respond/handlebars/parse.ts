@@ -5,25 +5,32 @@ import { errorMessage, ParseError } from "../../util/errors.js";
 import { lazy } from "../../util/lazy.js";
 import { MAX_DEPTH } from "../../util/limits.js";
 import { didYouMean } from "../../util/wording.js";
-import type { Helper } from "./call.js";
+import type { HandlebarsHelper } from "./call.js";
 import { section } from "./helpers/blocks.js";
 import { HELPERS } from "./helpers/table.js";
-import type { Value } from "./values.js";
+import type { HandlebarsValue } from "./values.js";
 
 // Only the package's parser is used. Its compiler generates JavaScript, whose running time could not be limited.
 const library = lazy<typeof import("handlebars")>("handlebars");
 
-export interface Body {
-  nodes: Node[];
+export interface HandlebarsBody {
+  nodes: HandlebarsNode[];
   /** The names in `as |a b|`. */
   params: readonly string[];
 }
 
-export type Node =
-  | { kind: "value"; value: Value }
+export type HandlebarsNode =
+  | { kind: "value"; value: HandlebarsValue }
   /** `up` counts `../`. `isOwn` marks a path that starts with `this` or `.`, and is not looked up in outer blocks. */
   | { kind: "path"; keys: string[]; up: number; isOwn: boolean }
-  | { kind: "call"; name: string; helper: Helper; args: Node[]; options: [string, Node][]; block?: [Body, Body] };
+  | {
+      kind: "call";
+      name: string;
+      helper: HandlebarsHelper;
+      args: HandlebarsNode[];
+      options: [string, HandlebarsNode][];
+      block?: [HandlebarsBody, HandlebarsBody];
+    };
 
 type Tag = hbs.AST.MustacheStatement | hbs.AST.BlockStatement | hbs.AST.SubExpression;
 type Syntax =
@@ -52,11 +59,11 @@ class TreeReader {
     this.#lines = source.split(/\r\n?|\n/);
   }
 
-  body(program: hbs.AST.Program | undefined, depth: number): Body {
+  body(program: hbs.AST.Program | undefined, depth: number): HandlebarsBody {
     return { nodes: program?.body.map((each) => this.#node(each, depth)) ?? [], params: program?.blockParams ?? [] };
   }
 
-  #node(written: hbs.AST.Node, depth: number): Node {
+  #node(written: hbs.AST.Node, depth: number): HandlebarsNode {
     if (depth > MAX_DEPTH) throw new ParseError(`nested deeper than ${MAX_DEPTH} levels`, 0);
     const node = written as Syntax;
     switch (node.type) {
@@ -84,16 +91,19 @@ class TreeReader {
   }
 
   /** Java's arithmetic treats `7.0` and `7` differently, so the digits are taken from the source. */
-  #number({ loc, value }: hbs.AST.NumberLiteral): Value {
+  #number({ loc, value }: hbs.AST.NumberLiteral): HandlebarsValue {
     const text = this.#lines[loc.start.line - 1]?.slice(loc.start.column, loc.end.column) ?? "";
     return NUMBER_TEXT.test(text) && Number(text) === value ? parseNumber(printJson(parseNumber(text))) : value;
   }
 
-  #tag(tag: Tag, depth: number): Node {
+  #tag(tag: Tag, depth: number): HandlebarsNode {
     const name = "original" in tag.path ? String(tag.path.original) : "";
     const args = tag.params.map((param) => this.#node(param, depth));
-    const options = (tag.hash?.pairs ?? []).map(({ key, value }): [string, Node] => [key, this.#node(value, depth)]);
-    const block: [Body, Body] | undefined =
+    const options = (tag.hash?.pairs ?? []).map(({ key, value }): [string, HandlebarsNode] => [
+      key,
+      this.#node(value, depth),
+    ]);
+    const block: [HandlebarsBody, HandlebarsBody] | undefined =
       tag.type === "BlockStatement" ? [this.body(tag.program, depth), this.body(tag.inverse, depth)] : undefined;
     if (name === "hostname" || (name === "systemValue" && !options.some(([key]) => key === "default")))
       throw new ParseError(`the helper "${name}" is not supported, since a template cannot read the environment`, 0);
@@ -106,7 +116,7 @@ class TreeReader {
   }
 }
 
-function programOf(source: string): hbs.AST.Program {
+function parseProgram(source: string): hbs.AST.Program {
   try {
     return library().parse(source, { ignoreStandalone: true });
   } catch (error) {
@@ -117,7 +127,7 @@ function programOf(source: string): hbs.AST.Program {
   }
 }
 
-export const parseTemplate = memoize((written: string): Body => {
+export const parseHandlebars = memoize((written: string): HandlebarsBody => {
   const source = withBracketedIndexes(written);
-  return new TreeReader(source).body(programOf(source), 0);
+  return new TreeReader(source).body(parseProgram(source), 0);
 }, 10_000);

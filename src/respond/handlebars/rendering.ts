@@ -4,16 +4,16 @@ import { hasPlaceholders, type ResponsePlaceholders, UnpredictableError } from "
 import { datePattern } from "../../languages/template/date-format.js";
 import { type TemplateContext, TemplateRun } from "../../languages/template/template-run.js";
 import type { XmlDocument } from "../../languages/xml.js";
-import { isMissing, Moment, Shown, unwrapped, type Value } from "./values.js";
+import { FormattedDate, type HandlebarsValue, isMissing, PrintableCollection, unwrap } from "./values.js";
 
 const CHARACTERS_PER_STEP = 64;
 
-export const unpredictable = (): UnpredictableError =>
+export const unpredictableError = (): UnpredictableError =>
   new UnpredictableError("its template computes with the time or a random value");
 
 /** The state of one rendering of a template: its assigned variables, and what is left of its step and size limits. */
-export class Rendering {
-  readonly assigned = new Map<string, Value>();
+export class HandlebarsRun {
+  readonly assigned = new Map<string, HandlebarsValue>();
   /** Caches of parsed texts, since a template often reads the same body many times. */
   readonly json = new Map<string, Json | undefined>();
   readonly xml = new Map<string, XmlDocument | undefined>();
@@ -40,41 +40,41 @@ export class Rendering {
   }
 
   /** A value as Java prints it. */
-  print(value: Value): string {
+  print(value: HandlebarsValue): string {
     if (isMissing(value)) return "";
-    if (value instanceof Shown) return this.charged(value.text());
-    if (value instanceof Moment) return this.#printMoment(value);
-    const inner = (item: Value): string => (item === null ? "null" : this.print(item));
+    if (value instanceof PrintableCollection) return this.countText(value.text());
+    if (value instanceof FormattedDate) return this.#printDate(value);
+    const inner = (item: HandlebarsValue): string => (item === null ? "null" : this.print(item));
     if (Array.isArray(value)) return `[${this.join(value, inner, ", ")}]`;
     if (value instanceof Map) return `{${this.join(value, ([key, item]) => `${key}=${inner(item)}`, ", ")}}`;
     return String(value);
   }
 
-  #printMoment({ date, format = ISO_8601, zone }: Moment): string {
+  #printDate({ date, format = ISO_8601, zone }: FormattedDate): string {
     if (date) return printDate(date, format, zone);
     const isCount = format === "epoch" || format === "unix";
     return this.holes?.mark({ pattern: isCount ? "\\d+" : datePattern(format), label: `<date as ${format}>` }) ?? "";
   }
 
   /** Counts a text against the step and size limits, and returns it. */
-  charged(text: string): string {
+  countText(text: string): string {
     this.limits.checkLength(text.length);
     this.limits.spend(text.length / CHARACTERS_PER_STEP);
     return text;
   }
 
   /** Prints a value that a helper will compute with. Throws if it contains the marker of an unknown value. */
-  text(value: Value): string {
-    const text = this.charged(this.print(value));
-    if (this.holes && hasPlaceholders(text)) throw unpredictable();
+  text(value: HandlebarsValue): string {
+    const text = this.countText(this.print(value));
+    if (this.holes && hasPlaceholders(text)) throw unpredictableError();
     return text;
   }
 
-  toJson(value: Value): Json {
+  toJson(value: HandlebarsValue): Json {
     this.limits.spend();
-    const inner = unwrapped(value);
+    const inner = unwrap(value);
     if (Array.isArray(inner)) {
-      const isOneOfMany = value instanceof Shown && value.hidden !== undefined && inner.length === 1;
+      const isOneOfMany = value instanceof PrintableCollection && value.hidden !== undefined && inner.length === 1;
       return isOneOfMany ? this.text(value) : inner.map((item) => this.toJson(item));
     }
     if (inner instanceof Map) return objectFrom(Array.from(inner, ([key, item]) => [key, this.toJson(item)]));

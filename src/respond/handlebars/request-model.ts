@@ -6,32 +6,37 @@ import { encodePath, headerValues, type Pair } from "../../http/text.js";
 import { toText } from "../../json/print.js";
 import { getOrCreate } from "../../util/collections.js";
 import { nodeCrypto } from "../../util/lazy.js";
-import type { Scope } from "../scope.js";
+import type { RenderScope } from "../scope.js";
 import { UUID } from "./helpers/random.js";
-import { byName, oneOrMany, Shown, type Value } from "./values.js";
+import { type HandlebarsValue, multiValue, multiValueMap, PrintableCollection } from "./values.js";
 
-function headersOf(headers: readonly Pair[]): Shown {
-  const inAnyCase = (name: string): Value => {
+function headersValue(headers: readonly Pair[]): PrintableCollection {
+  const inAnyCase = (name: string): HandlebarsValue => {
     const values = headerValues(headers, name);
-    return values.length > 0 ? oneOrMany(values) : undefined;
+    return values.length > 0 ? multiValue(values) : undefined;
   };
-  return new Shown(() => `{${headers.map((pair) => pair.join("=")).join(", ")}}`, byName(headers), inAnyCase);
+  return new PrintableCollection(
+    () => `{${headers.map((pair) => pair.join("=")).join(", ")}}`,
+    multiValueMap(headers),
+    inAnyCase,
+  );
 }
 
-function pathOf({ request, pathValues }: Scope): Shown {
+function pathValue({ request, pathValues }: RenderScope): PrintableCollection {
   const segments = request.rawPath.split("/").slice(1);
-  const named = (name: string): Value => (pathValues.has(name) ? encodePath(pathValues.get(name) ?? "") : undefined);
-  return new Shown(() => request.rawPath, request.rawPath === "/" ? [] : segments, named);
+  const named = (name: string): HandlebarsValue =>
+    pathValues.has(name) ? encodePath(pathValues.get(name) ?? "") : undefined;
+  return new PrintableCollection(() => request.rawPath, request.rawPath === "/" ? [] : segments, named);
 }
 
-function partsOf({ request }: Scope): Value {
+function partsValue({ request }: RenderScope): HandlebarsValue {
   const parts = readAllParts(request.body, request.header("content-type") ?? "");
   return new Map(
     parts.map(({ name, contentType, headers, bytes }, index) => [
       name ?? `part-${index}`,
-      new Map<string, Value>([
+      new Map<string, HandlebarsValue>([
         ["name", name],
-        ["headers", headersOf(headers)],
+        ["headers", headersValue(headers)],
         ["body", decode(bytes, charsetOf(contentType))],
         ["bodyAsBase64", bytes.toString("base64")],
         ["binary", !isUtf8(bytes)],
@@ -40,30 +45,30 @@ function partsOf({ request }: Scope): Value {
   );
 }
 
-const schemeOf = ({ holes, request }: Scope): string =>
+const schemeOf = ({ holes, request }: RenderScope): string =>
   holes?.mark({ pattern: "https?", label: "http" }) ?? (request.client?.isSecure ? "https" : "http");
 
-function baseUrlOf(scope: Scope): string {
+function baseUrlOf(scope: RenderScope): string {
   const port = scope.defaultPort ?? `:${toText(scope.lookup("port"))}`;
   return `${schemeOf(scope)}://${toText(scope.lookup("host"))}${port}`;
 }
 
-const MEMBERS = new Map<string, (scope: Scope) => Value>([
+const MEMBERS = new Map<string, (scope: RenderScope) => HandlebarsValue>([
   ["id", ({ holes }) => holes?.mark(UUID) ?? nodeCrypto().randomUUID()],
   ["method", ({ request }) => request.method],
   ["url", ({ request }) => request.target],
-  ["path", pathOf],
-  ["pathSegments", pathOf],
-  ["query", ({ request }) => byName(request.queries)],
+  ["path", pathValue],
+  ["pathSegments", pathValue],
+  ["query", ({ request }) => multiValueMap(request.queries)],
   ["scheme", schemeOf],
   ["host", (scope) => toText(scope.lookup("host"))],
   ["port", (scope) => Number(toText(scope.lookup("port")))],
   ["baseUrl", baseUrlOf],
-  ["headers", ({ request }) => headersOf(request.headers)],
-  ["cookies", ({ request }) => byName(request.cookies)],
+  ["headers", ({ request }) => headersValue(request.headers)],
+  ["cookies", ({ request }) => multiValueMap(request.cookies)],
   ["body", ({ request }) => request.text],
   ["bodyAsBase64", ({ request }) => request.body.toString("base64")],
-  ["parts", partsOf],
+  ["parts", partsValue],
   ["multipart", ({ request }) => /^multipart\//i.test(request.header("content-type") ?? "")],
   [
     "clientIp",
@@ -74,10 +79,14 @@ const MEMBERS = new Map<string, (scope: Scope) => Value>([
 ]);
 
 /** WireMock's `request`. A member is worked out when a template first asks for it. */
-export function requestModel(scope: Scope): Value {
-  const known = new Map<string, Value>();
-  const member = (key: string): Value =>
+export function requestModel(scope: RenderScope): HandlebarsValue {
+  const known = new Map<string, HandlebarsValue>();
+  const member = (key: string): HandlebarsValue =>
     key === "requestLine" ? model : getOrCreate(known, key, () => MEMBERS.get(key)?.(scope));
-  const model: Shown = new Shown(() => `${scope.request.method} ${scope.request.target}`, new Map(), member);
+  const model: PrintableCollection = new PrintableCollection(
+    () => `${scope.request.method} ${scope.request.target}`,
+    new Map(),
+    member,
+  );
   return model;
 }

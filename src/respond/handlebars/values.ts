@@ -3,17 +3,17 @@ import { type ExactNumber, entriesOf, isNumber, isObject, type Json } from "../.
 import { groupBy } from "../../util/collections.js";
 
 /** A list or map with its own printed form. For example, a path prints as "/a/b" and is a list of its segments. */
-export class Shown {
+export class PrintableCollection {
   constructor(
     readonly text: () => string,
-    readonly inner: Value[] | Map<string, Value>,
+    readonly inner: HandlebarsValue[] | Map<string, HandlebarsValue>,
     /** Looks up extra members, such as `first`, that `each` does not visit. */
-    readonly hidden?: (key: string) => Value,
+    readonly hidden?: (key: string) => HandlebarsValue,
   ) {}
 }
 
 /** A date with its output format. While verifying, `date` is undefined for the current time, which is unknown. */
-export class Moment {
+export class FormattedDate {
   constructor(
     readonly date: Date | undefined,
     readonly format?: string,
@@ -22,44 +22,54 @@ export class Moment {
 }
 
 /** Objects are maps, so that a template never touches a JavaScript object or its prototype. */
-export type Value =
-  undefined | null | boolean | number | ExactNumber | string | Value[] | Map<string, Value> | Shown | Moment;
+export type HandlebarsValue =
+  | undefined
+  | null
+  | boolean
+  | number
+  | ExactNumber
+  | string
+  | HandlebarsValue[]
+  | Map<string, HandlebarsValue>
+  | PrintableCollection
+  | FormattedDate;
 
-export const unwrapped = (value: Value): Exclude<Value, Shown> => (value instanceof Shown ? value.inner : value);
+export const unwrap = (value: HandlebarsValue): Exclude<HandlebarsValue, PrintableCollection> =>
+  value instanceof PrintableCollection ? value.inner : value;
 
-export const isMissing = (value: Value): value is undefined | null => value === undefined || value === null;
+export const isMissing = (value: HandlebarsValue): value is undefined | null => value === undefined || value === null;
 
 /** The values of a parameter or header. It prints as the first. */
-export function oneOrMany(values: string[]): Shown {
-  const member = (key: string): Value => {
+export function multiValue(values: string[]): PrintableCollection {
+  const member = (key: string): HandlebarsValue => {
     if (key === "first" || key === "last") return values.at(key === "first" ? 0 : -1);
     return /^-\d+$/.test(key) ? values[values.length - 1 + Number(key)] : undefined;
   };
-  return new Shown(() => values[0] ?? "", values, member);
+  return new PrintableCollection(() => values[0] ?? "", values, member);
 }
 
-export const byName = (pairs: readonly Pair[]): Map<string, Value> =>
+export const multiValueMap = (pairs: readonly Pair[]): Map<string, HandlebarsValue> =>
   new Map(
     Array.from(
       groupBy(pairs, ([name]) => name),
-      ([name, group]) => [name, oneOrMany(group.map(([, value]) => value))],
+      ([name, group]) => [name, multiValue(group.map(([, value]) => value))],
     ),
   );
 
-export function memberOf(value: Value, key: string): Value {
-  if (value instanceof Shown) return memberOf(value.inner, key) ?? value.hidden?.(key);
+export function getMember(value: HandlebarsValue, key: string): HandlebarsValue {
+  if (value instanceof PrintableCollection) return getMember(value.inner, key) ?? value.hidden?.(key);
   if (value instanceof Map) return value.get(key);
   if (key === "length" && (typeof value === "string" || Array.isArray(value))) return value.length;
   return Array.isArray(value) && /^\d+$/.test(key) ? value[Number(key)] : undefined;
 }
 
-export function isTruthy(value: Value): boolean {
-  const inner = unwrapped(value);
+export function isTruthy(value: HandlebarsValue): boolean {
+  const inner = unwrap(value);
   if (Array.isArray(inner)) return inner.length > 0;
   return isNumber(inner) ? Number(String(inner)) !== 0 : Boolean(inner);
 }
 
-export function fromJson(json: Json): Value {
+export function fromJson(json: Json): HandlebarsValue {
   if (Array.isArray(json)) return json.map(fromJson);
   return isObject(json) ? new Map(entriesOf(json).map(([key, item]) => [key, fromJson(item)])) : json;
 }

@@ -8,13 +8,13 @@ import { readFileRef } from "../../load/files.js";
 import { jsonOfBody } from "../../load/json-body.js";
 import type { BodyContent, BodyPart, ResponsePartOf } from "../../model/contract.js";
 import type { VariableFiller } from "../../model/variables.js";
-import { labelled, renderBody } from "../body.js";
-import type { PartKind, Rendering } from "../kind.js";
+import { renderBody, withCharset } from "../body.js";
+import type { PartKind, PartRenderContext } from "../kind.js";
 import type { ReplyBody } from "../reply.js";
 import { emptyReply, setBody } from "../reply.js";
-import type { Scope } from "../scope.js";
-import { ENGINES, escapeForBody, fillIn, inspectText, inspectVars } from "../text.js";
-import { bytesOf } from "../wire.js";
+import type { RenderScope } from "../scope.js";
+import { ENGINES, escapeForBody, fillTextVariables, inspectText, inspectVars } from "../text.js";
+import { replyBytes } from "../wire.js";
 
 const toBuffer = (value: unknown): Buffer =>
   types.isUint8Array(value) ? Buffer.from(value) : Buffer.from(String(value));
@@ -22,17 +22,17 @@ const toBuffer = (value: unknown): Buffer =>
 async function computeBody(
   { type, make }: BodyContent & { kind: "function" },
   { charset, at }: BodyPart,
-  scope: Scope,
+  scope: RenderScope,
 ): Promise<ReplyBody> {
   const value = await make(scope.request.toReceived());
   if (type === "json")
-    return { kind: "json", value: fromPlain(value), type: labelled("application/json", charset), at };
-  if (type === "text") return { kind: "text", text: String(value), type: labelled("text/plain", charset), at };
+    return { kind: "json", value: fromPlain(value), type: withCharset("application/json", charset), at };
+  if (type === "text") return { kind: "text", text: String(value), type: withCharset("text/plain", charset), at };
   return { kind: "bytes", bytes: toBuffer(value), type: "application/octet-stream", at };
 }
 
 /** Renders a body that a function from the DSL computes or transforms. */
-async function bodyFromCode(part: BodyPart, scope: Scope): Promise<ReplyBody> {
+async function bodyFromCode(part: BodyPart, scope: RenderScope): Promise<ReplyBody> {
   const body =
     part.content.kind === "function"
       ? await computeBody(part.content, part, scope)
@@ -40,13 +40,13 @@ async function bodyFromCode(part: BodyPart, scope: Scope): Promise<ReplyBody> {
   if (!part.transform) return body;
   return {
     kind: "bytes",
-    bytes: toBuffer(await part.transform(bytesOf({ ...emptyReply(part.at), body }))),
+    bytes: toBuffer(await part.transform(replyBytes({ ...emptyReply(part.at), body }))),
     type: body.type,
     at: part.at,
   };
 }
 
-function render(part: BodyPart, { reply, scope, siblings }: Rendering): void {
+function render(part: BodyPart, { reply, scope, siblings }: PartRenderContext): void {
   const type = siblings.findLast(
     (each): each is ResponsePartOf<"header"> => each.kind === "header" && /^content-type$/i.test(each.name),
   )?.value;
@@ -57,7 +57,7 @@ function fillContent(part: BodyPart, filler: VariableFiller): BodyContent {
   const { content } = part;
   if (content.kind === "text") {
     const escapeValue = escapeForBody(undefined, content.text.kind === "literal" ? content.text.text : "");
-    return { kind: "text", text: fillIn(content.text, filler, "body", escapeValue) };
+    return { kind: "text", text: fillTextVariables(content.text, filler, "body", escapeValue) };
   }
   if (content.kind === "json" && typeof content.value === "string")
     return {
@@ -87,23 +87,25 @@ export const body: PartKind<BodyPart> = {
     !transform &&
     (content.kind === "text" ? content.text.kind === "literal" : content.kind === "json" || content.kind === "bytes"),
   fill: (part, filler) => ({ ...part, content: fillContent(part, filler) }),
-  defects({ content, at }, found) {
-    if (content.kind === "text") inspectText(content.text, found);
+  defects({ content, at }, inspection) {
+    if (content.kind === "text") inspectText(content.text, inspection);
     if (content.kind === "jsonTemplate")
-      eachString(content.value, at, (text, place) => found.tryCompile("template", place, () => compileTemplate(text)));
+      eachString(content.value, at, (text, place) =>
+        inspection.tryCompile("template", place, () => compileTemplate(text)),
+      );
     if (content.kind !== "file") return;
-    inspectText(content.name, found);
-    inspectVars(content.templating?.vars ?? [], found);
+    inspectText(content.name, inspection);
+    inspectVars(content.templating?.vars ?? [], inspection);
   },
-  lint({ content, charset, at }, found) {
+  lint({ content, charset, at }, inspection) {
     if (content.kind === "json")
       eachString(content.value, at, (text, place) => {
         if (/\$\{\s*(req\b|now\(|random\()/.test(text))
-          found.warn(place, 'Plain "json" is sent as it is written. For templates, use "json_template".');
+          inspection.warn(place, 'Plain "json" is sent as it is written. For templates, use "json_template".');
       });
     if (content.kind !== "file" || !content.templating || content.name.kind !== "literal") return;
     const file = { name: content.name.text, folders: content.folders };
     const { check } = ENGINES[content.templating.engine];
-    found.tryCompile("template in this file", at, () => check(decodeFile(readFileRef(file), charset).text));
+    inspection.tryCompile("template in this file", at, () => check(decodeFile(readFileRef(file), charset).text));
   },
 };

@@ -2,7 +2,7 @@ import type { CookieAttributes, ResponsePartOf } from "../../model/contract.js";
 import { MocozError } from "../../util/errors.js";
 import type { PartKind } from "../kind.js";
 import { addHeader } from "../reply.js";
-import { fillIn, inspectText, renderText } from "../text.js";
+import { fillTextVariables, inspectText, renderText } from "../text.js";
 
 const NOT_IN_COOKIE = /[^\x21\x23-\x2b\x2d-\x3a\x3c-\x5b\x5d-\x7e\ufdd0-\ufdd3]/gu;
 
@@ -42,6 +42,6 @@ export const cookie: PartKind<ResponsePartOf<"cookie">> = {
   // With Max-Age the cookie also gets an Expires attribute, which depends on the clock.
   isConstant: ({ value, attributes }) => value.kind === "literal" && attributes.maxAgeMs === undefined,
   captures: true,
-  fill: (part, filler) => ({ ...part, value: fillIn(part.value, filler) }),
-  defects: ({ value }, found) => inspectText(value, found),
+  fill: (part, filler) => ({ ...part, value: fillTextVariables(part.value, filler) }),
+  defects: ({ value }, inspection) => inspectText(value, inspection),
 };

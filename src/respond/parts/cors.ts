@@ -12,9 +12,10 @@ function corsHeaders(cors: CorsSettings, request: MockRequest): Pair[] {
   const { method } = request;
   const origin = request.header("origin");
   const isSimple = SIMPLE_METHODS.includes(method);
-  const takesOrigin = cors.origin === undefined || cors.origin === "*" || cors.origin === origin;
-  const takesMethod = isSimple || (cors.methods?.some((each) => each === "*" || each.toUpperCase() === method) ?? true);
-  if (origin === undefined || (method !== "OPTIONS" && !(takesOrigin && takesMethod))) return [];
+  const allowsOrigin = cors.origin === undefined || cors.origin === "*" || cors.origin === origin;
+  const allowsMethod =
+    isSimple || (cors.methods?.some((each) => each === "*" || each.toUpperCase() === method) ?? true);
+  if (origin === undefined || (method !== "OPTIONS" && !(allowsOrigin && allowsMethod))) return [];
   const maxAge = cors.maxAgeMs === undefined ? undefined : Math.floor(cors.maxAgeMs / 1000);
   const values = isSimple
     ? { "Allow-Origin": cors.origin, "Allow-Credentials": cors.credentials, "Expose-Headers": cors.exposed }
@@ -28,7 +29,7 @@ export const cors: PartKind<ResponsePartOf<"cors">> = {
   render(part, { reply, scope }) {
     for (const [name, value] of corsHeaders(part.cors, scope.request)) addHeader(reply, name, value, part.at);
   },
-  asks({ cors: { origin = "*", methods = [] } }, method) {
+  requestHeaders({ cors: { origin = "*", methods = [] } }, method) {
     const headers: Pair[] = [["Origin", origin === "*" ? EXAMPLE_ORIGIN : origin]];
     const wanted = methods.find((each) => each !== "*")?.toUpperCase() ?? "PUT";
     return method === "OPTIONS" ? [...headers, ["Access-Control-Request-Method", wanted]] : headers;

@@ -7,7 +7,7 @@ import { isLocationHeader } from "../../model/variables.js";
 import { MocozError } from "../../util/errors.js";
 import type { PartKind } from "../kind.js";
 import { addHeader } from "../reply.js";
-import { escapeInUrl, fillIn, inspectText, renderText } from "../text.js";
+import { escapeInUrl, fillTextVariables, inspectText, renderText } from "../text.js";
 
 export const status: PartKind<ResponsePartOf<"status">> = {
   render(part, { reply }) {
@@ -23,7 +23,7 @@ export const version: PartKind<ResponsePartOf<"version">> = {
     if (!/^HTTP\/1\.[01]$/.test(value)) throw new MocozError(`the version "${value}" is neither HTTP/1.0 nor HTTP/1.1`);
     reply.version = { value, at: part.at };
   },
-  defects: (part, found) => inspectText(part.version, found),
+  defects: (part, inspection) => inspectText(part.version, inspection),
 };
 
 const escapeFor = (name: string): ValueEscaper | undefined => (isLocationHeader(name) ? escapeInUrl : undefined);
@@ -33,8 +33,8 @@ export const header: PartKind<ResponsePartOf<"header">> = {
     addHeader(reply, name, renderText(value, scope, "field", escapeFor(name)), at),
   isConstant: ({ value }) => value.kind === "literal",
   captures: true,
-  fill: (part, filler) => ({ ...part, value: fillIn(part.value, filler, undefined, escapeFor(part.name)) }),
-  defects: ({ value }, found) => inspectText(value, found),
+  fill: (part, filler) => ({ ...part, value: fillTextVariables(part.value, filler, undefined, escapeFor(part.name)) }),
+  defects: ({ value }, inspection) => inspectText(value, inspection),
 };
 
 export const latency: PartKind<ResponsePartOf<"latency">> = {

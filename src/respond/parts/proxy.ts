@@ -4,10 +4,10 @@ import { applyProxy } from "../proxy.js";
 import { inspectText } from "../text.js";
 
 export const proxy: PartKind<ResponsePartOf<"proxy">> = {
-  serve: ({ forward, at }, { reply, scope }, { uplink }) => applyProxy(reply, forward, scope, uplink, at),
+  serve: ({ forward, at }, { reply, scope }, { proxyContext }) => applyProxy(reply, forward, scope, proxyContext, at),
   unverifiable: "a proxy answers with whatever its target does",
-  defects({ forward: { target, headers = [] } }, found) {
+  defects({ forward: { target, headers = [] } }, inspection) {
     for (const text of ["url" in target ? target.url : undefined, ...headers.map(({ value }) => value)])
-      inspectText(text, found);
+      inspectText(text, inspection);
   },
 };

@@ -24,5 +24,5 @@ export const sse: PartKind<ResponsePartOf<"sse">> = {
     addHeader(reply, "Cache-Control", "no-cache", at, true);
     addHeader(reply, "X-Accel-Buffering", "no", at, true);
   },
-  asks: () => [["Accept", "text/event-stream"]],
+  requestHeaders: () => [["Accept", "text/event-stream"]],
 };

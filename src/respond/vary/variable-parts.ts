@@ -17,8 +17,8 @@ import { describeChange, removeMember, replaceValue, type ValueChange } from "..
 import { findEdges } from "../../shape/samples/edges.js";
 import { XmlShape } from "../../shape/xml/xml-shape.js";
 import { tryParse } from "../../util/errors.js";
-import { expectationOf } from "../expectation.js";
-import { headerOf, type Reply, type ReplyBody } from "../reply.js";
+import { buildExpectedBody } from "../expectation.js";
+import { type Reply, type ReplyBody, replyHeader } from "../reply.js";
 
 /** A part of a response that its rules allow to vary: the body, or one header. For a header, null means absent. */
 export interface VariablePart {
@@ -75,7 +75,7 @@ function bodyPart(reply: Reply, contract: Contract): VariablePart[] {
   const { match, capture, necessity } = contract.verify;
   const { body } = reply;
   if (!body || body.kind === "stream" || (match.length === 0 && !necessity)) return [];
-  const expectation = expectationOf(reply, match);
+  const expectation = buildExpectedBody(reply, match);
   if (expectation?.kind === "xml") return xmlBodyPart(expectation.text ?? "", body, contract);
   const example = expectation?.kind === "json" || expectation?.kind === "events" ? expectation.example : undefined;
   if (example === undefined) return [];
@@ -103,7 +103,7 @@ function bodyPart(reply: Reply, contract: Contract): VariablePart[] {
 /** A header varies only by being absent, or by having another value of its enum. */
 function headerPart(reply: Reply, contract: Contract, rule: Rule): VariablePart[] {
   const name = rule.path.toLowerCase();
-  const value = headerOf(reply, name);
+  const value = replyHeader(reply, name);
   const isOwn = (header: { name: string }): boolean => header.name.toLowerCase() === name;
   const mayCapture = allParts(contract.response).some(
     (part) => part.kind === "header" && isOwn(part) && (part.value.kind !== "literal" || /[{<]/.test(part.value.text)),

@@ -4,8 +4,8 @@ import type { Json } from "../../json/value.js";
 import { type Random, seeded } from "../../languages/regex/sample.js";
 import type { Contract } from "../../model/contract.js";
 import { applyChange, CHANGE_RANKS, type ValueChange } from "../../shape/samples/change.js";
-import { headerOf, type Reply } from "../reply.js";
-import { bytesOf } from "../wire.js";
+import { type Reply, replyHeader } from "../reply.js";
+import { replyBytes } from "../wire.js";
 import { type VariablePart, variableParts } from "./variable-parts.js";
 
 /** One change to a response that its rules allow. */
@@ -36,8 +36,8 @@ const edgeCache = new WeakMap<Place, { contract: Contract; content: string; edge
 /** Finding edges checks the whole response once for each, so they are cached until the response changes. */
 function edgesFor(reply: Reply, contract: Contract): ResponseEdge[] {
   const { match, matchHeaders, necessity } = contract.verify;
-  const body = match.length > 0 || necessity ? bytesOf(reply).toString("latin1") : "";
-  const content = [...matchHeaders.map(({ path }) => headerOf(reply, path.toLowerCase())), body].join("\n");
+  const body = match.length > 0 || necessity ? replyBytes(reply).toString("latin1") : "";
+  const content = [...matchHeaders.map(({ path }) => replyHeader(reply, path.toLowerCase())), body].join("\n");
   const known = edgeCache.get(originOf(reply, contract));
   if (known?.contract === contract && known.content === content) return known.edges;
   const edges = variableParts(reply, contract).flatMap((part) =>

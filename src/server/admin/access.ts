@@ -4,7 +4,7 @@ import type { MockRequest } from "../../match/request.js";
 import { nodeCrypto } from "../../util/lazy.js";
 import { isLoopback } from "../listen.js";
 
-export interface Access {
+export interface AdminAccess {
   /** The address that the server is bound to. */
   host: string;
   token: string | undefined;
@@ -12,7 +12,7 @@ export interface Access {
 }
 
 /** Rejects requests from other sites: a foreign page shows in the Origin header, and DNS rebinding in the Host. */
-export function whyForeign(request: MockRequest, { host: bound, hosts }: Access): string | undefined {
+export function findAccessError(request: MockRequest, { host: bound, hosts }: AdminAccess): string | undefined {
   const host = request.header("host") ?? "";
   const origin = request.header("origin");
   const name = host.toLowerCase().replace(/:\d+$/, "");
@@ -27,7 +27,7 @@ export function whyForeign(request: MockRequest, { host: bound, hosts }: Access)
     : "The admin API takes no requests from other origins.";
 }
 
-export function hasToken(request: MockRequest, { token }: Access): boolean {
+export function hasToken(request: MockRequest, { token }: AdminAccess): boolean {
   if (token === undefined) return true;
   const digest = (text: string): Buffer => nodeCrypto().hash("sha256", text, "buffer");
   return nodeCrypto().timingSafeEqual(

@@ -1,16 +1,16 @@
 import { readContract } from "../../formats/moco/read.js";
-import { itemsOf } from "../../formats/moco/reading.js";
+import { itemsWithPlaces } from "../../formats/moco/reading.js";
 import { parseJson } from "../../json/parse.js";
 import { Place, SourceText } from "../../json/place.js";
 import type { Contract } from "../../model/contract.js";
 import type { ContractDefinition } from "../../model/definition.js";
 import { contractParts, referencedFiles } from "../../model/walk.js";
-import { servingDefects } from "../../respond/inspect.js";
+import { findServingDefects } from "../../respond/inspect.js";
 import { UsageError } from "../../util/errors.js";
 
 /** Reads contracts that came over the network. They may neither touch a file nor call another server. */
 export function readUntrusted(text: string): Contract[] {
-  const written = itemsOf(
+  const written = itemsWithPlaces(
     parseJson(text, { lenient: true }) as ContractDefinition,
     new Place(new SourceText("(added)", text)),
   );
@@ -27,7 +27,7 @@ export function readUntrusted(text: string): Contract[] {
     if (contract.events.length > 0 || parts.some(({ kind }) => kind === "proxy")) {
       throw new UsageError("A contract that is added through the API cannot call other servers.");
     }
-    const [defect] = servingDefects(contract);
+    const [defect] = findServingDefects(contract);
     if (defect) throw new UsageError(defect.message);
   }
   if (contracts.length === 0) throw new UsageError("Send a contract, or a list of them, as JSON.");

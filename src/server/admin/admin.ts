@@ -3,10 +3,10 @@ import { typeOfFile } from "../../http/media-type.js";
 import type { Pair } from "../../http/text.js";
 import { BodyTooLargeError } from "../../match/request.js";
 import { errorMessage, MocozError } from "../../util/errors.js";
-import type { Engine } from "../engine.js";
+import type { MockEngine } from "../engine.js";
 import { ADMIN_PATH, type AdminHandler } from "../handler.js";
 import { sendPlain } from "../send.js";
-import { type Access, hasToken, whyForeign } from "./access.js";
+import { type AdminAccess, findAccessError, hasToken } from "./access.js";
 import { ACTIONS } from "./api.js";
 import { NotFoundError } from "./changes.js";
 
@@ -15,40 +15,40 @@ const PAGE_FILES = new Map([
   ["main.js", "main.js"],
   ["style.css", "style.css"],
 ]);
-const GUARDS: Pair[] = [
+const SECURITY_HEADERS: Pair[] = [
   ["Cache-Control", "no-store"],
   ["Content-Security-Policy", "default-src 'self'; img-src data:; frame-ancestors 'none'"],
 ];
 
-function statusOf(error: unknown): number {
+function errorStatus(error: unknown): number {
   if (error instanceof NotFoundError) return 404;
   if (error instanceof BodyTooLargeError) return 413;
   return error instanceof MocozError ? 400 : 500;
 }
 
 /** Serves the admin API and the page under /__mocoz/. `onChange` is called when the contracts may have changed. */
-export function createAdmin(engine: Engine, access: Access, changed: () => void): AdminHandler {
+export function createAdmin(engine: MockEngine, access: AdminAccess, onChange: () => void): AdminHandler {
   return (request, response) => {
     const json = (status: number, body: object, more: Pair[] = []): void =>
       sendPlain(response, status, `${JSON.stringify(body)}\n`, [
-        ...GUARDS,
+        ...SECURITY_HEADERS,
         ...more,
         ["Content-Type", "application/json; charset=utf-8"],
       ]);
     const name = request.path.slice(ADMIN_PATH.length + 1);
     // A health check from another container has no token, and uses a host name that this server cannot know.
     const isOpen = name === "health" && access.token !== undefined;
-    const foreign = isOpen ? undefined : whyForeign(request, access);
+    const accessError = isOpen ? undefined : findAccessError(request, access);
     const file = PAGE_FILES.get(name);
     const actions = ACTIONS.get(name.replace(/^contracts\/\d+$/, "contracts/ID"));
     const action = actions?.[request.method === "HEAD" ? "GET" : request.method];
     try {
-      if (foreign) json(403, { error: foreign });
+      if (accessError) json(403, { error: accessError });
       else if (request.path === ADMIN_PATH) sendPlain(response, 308, "", [["Location", `${ADMIN_PATH}/`]]);
       // The bundle puts this module beside the page's folder.
       else if (file)
         sendPlain(response, 200, fs.readFileSync(new URL(`page/${file}`, import.meta.url)), [
-          ...GUARDS,
+          ...SECURITY_HEADERS,
           ["Content-Type", typeOfFile(file, "utf-8")],
         ]);
       else if (!isOpen && !hasToken(request, access))
@@ -61,11 +61,11 @@ export function createAdmin(engine: Engine, access: Access, changed: () => void)
         ]);
       else {
         const result = action(engine, request, Number(name.split("/")[1]));
-        if (request.method === "POST") changed();
+        if (request.method === "POST") onChange();
         json(request.method === "POST" && name === "contracts" ? 201 : 200, result);
       }
     } catch (error) {
-      json(statusOf(error), { error: errorMessage(error) });
+      json(errorStatus(error), { error: errorMessage(error) });
     }
   };
 }

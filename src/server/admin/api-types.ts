@@ -1,6 +1,6 @@
 // The responses of the admin API. The browser page uses these types too, so this file imports nothing from Node.
 
-export type Fault = "reset" | "empty" | "cut" | "garbage" | "hang";
+export type FaultName = "reset" | "empty" | "cut" | "garbage" | "hang";
 
 export interface WarningView {
   message: string;
@@ -35,7 +35,7 @@ export interface ContractSummary {
   responses: number[];
   pinned: { index: number } | { status: number } | null;
   /** The fault that was set on the running mock. */
-  fault?: Fault;
+  fault?: FaultName;
   after?: string[];
   scenario?: { name: string; state?: string; next?: string };
   /** For a contract in a flow: whether it can answer now. */
@@ -70,7 +70,7 @@ export interface RequestView {
   status: number;
   outcome: "matched" | "unmatched" | "proxied" | "failed" | "built-in";
   error?: string;
-  fault?: Fault;
+  fault?: FaultName;
   contract?: { id: number; description: string };
   nearMisses?: (ContractSummary & { mismatches: { path: string; message: string }[] })[];
   asContract?: string;

@@ -1,26 +1,26 @@
 import { routeName } from "../../formats/moco/contract/exchange.js";
 import { valuesNamed } from "../../http/text.js";
 import { isObject, type Json, type JsonObject } from "../../json/value.js";
-import { isWritten } from "../../load/container.js";
+import { isUserWritten } from "../../load/container.js";
 import type { MockRequest } from "../../match/request.js";
 import { UsageError } from "../../util/errors.js";
-import type { Engine } from "../engine.js";
+import type { MockEngine } from "../engine.js";
 import type { MockRoute } from "../mock-route.js";
 import { readUntrusted } from "./add.js";
 import type { ContractList, RequestList } from "./api-types.js";
-import { faultNamed, moveScenario, routeById } from "./changes.js";
-import { scenariosOf, warningView } from "./insight.js";
+import { parseFault, routeById, setScenarioState } from "./changes.js";
+import { listScenarioViews, warningView } from "./insight.js";
 import { contractDetail, contractSummary, requestView, unlessEmpty } from "./views.js";
 
-type Action = (engine: Engine, request: MockRequest, id: number) => object;
+type Action = (engine: MockEngine, request: MockRequest, id: number) => object;
 
-function numberIn(request: MockRequest, name: string): number | undefined {
+function readNumberParam(request: MockRequest, name: string): number | undefined {
   const [text] = valuesNamed(request.queries, name);
   if (text !== undefined && !/^\d+$/.test(text)) throw new UsageError(`"${name}" must be a whole number.`);
   return text === undefined ? undefined : Number(text);
 }
 
-function bodyWith(request: MockRequest, keys: string[]): JsonObject {
+function readJsonBody(request: MockRequest, keys: string[]): JsonObject {
   const { json } = request;
   if (isObject(json) && Object.keys(json).length > 0 && Object.keys(json).every((key) => keys.includes(key)))
     return json;
@@ -29,24 +29,24 @@ function bodyWith(request: MockRequest, keys: string[]): JsonObject {
 
 const listContracts: Action = (engine, request): ContractList => {
   const words = (valuesNamed(request.queries, "q")[0] ?? "").toLowerCase().split(/\s+/).filter(Boolean);
-  const fits = ({ contract }: MockRoute): boolean => {
+  const matchesSearch = ({ contract }: MockRoute): boolean => {
     const text =
       words.length > 0
         ? `${contract.description} ${routeName(contract.request)} ${contract.at.source.name}`.toLowerCase()
         : "";
-    return isWritten(contract) && words.every((word) => text.includes(word));
+    return isUserWritten(contract) && words.every((word) => text.includes(word));
   };
-  const routes = engine.router.routes.filter(fits);
-  const offset = numberIn(request, "offset") ?? 0;
+  const routes = engine.router.routes.filter(matchesSearch);
+  const offset = readNumberParam(request, "offset") ?? 0;
   const contracts = routes
-    .slice(offset, offset + (numberIn(request, "limit") ?? routes.length))
+    .slice(offset, offset + (readNumberParam(request, "limit") ?? routes.length))
     .map((route) => contractSummary(route, engine));
   return {
     total: routes.length,
     contracts,
     state: engine.state ?? null,
     states: engine.states,
-    scenarios: unlessEmpty(scenariosOf(engine)),
+    scenarios: unlessEmpty(listScenarioViews(engine)),
     warnings: unlessEmpty(engine.problems.filter(({ severity }) => severity !== "note").map(warningView)),
   };
 };
@@ -57,50 +57,50 @@ const addContracts: Action = (engine, request) => {
   engine.use(engine.loaded, [...engine.added, ...contracts.toReversed()]);
   return {
     contracts: engine.router.routes
-      .filter(({ contract }) => contracts.includes(contract) && isWritten(contract))
+      .filter(({ contract }) => contracts.includes(contract) && isUserWritten(contract))
       .map((route) => contractSummary(route, engine)),
   };
 };
 
 /** NaN makes the range check of an index or status fail, with its usual message. */
-const numberOf = (value: Json): number => (typeof value === "number" ? value : Number.NaN);
+const numberOrNaN = (value: Json): number => (typeof value === "number" ? value : Number.NaN);
 
 const changeContract: Action = (engine, request, id) => {
   const route = routeById(engine, id);
-  const change = bodyWith(request, ["enabled", "response", "status", "fault"]);
+  const change = readJsonBody(request, ["enabled", "response", "status", "fault"]);
   const { enabled = route.enabled, response, status, fault = route.fault } = change;
   // Everything is validated first, so that a bad request changes nothing.
   if (typeof enabled !== "boolean") throw new UsageError('"enabled" is true or false.');
-  const knownFault = faultNamed(fault);
+  const knownFault = parseFault(fault);
   if (response === null || status === null) route.pin = undefined;
-  else if (response !== undefined) route.pinIndex(numberOf(response));
-  else if (status !== undefined) route.pinStatus(numberOf(status));
+  else if (response !== undefined) route.pinIndex(numberOrNaN(response));
+  else if (status !== undefined) route.pinStatus(numberOrNaN(status));
   route.enabled = enabled;
   route.fault = knownFault;
   return contractSummary(route, engine);
 };
 
-const listScenarios: Action = (engine) => ({ scenarios: scenariosOf(engine) });
+const listScenarios: Action = (engine) => ({ scenarios: listScenarioViews(engine) });
 
 const changeScenario: Action = (engine, request) => {
-  const { name, state } = bodyWith(request, ["name", "state"]);
+  const { name, state } = readJsonBody(request, ["name", "state"]);
   if (name === undefined || state === undefined) throw new UsageError('Send a JSON object with "name" and "state".');
-  moveScenario(engine, name, state);
-  return { scenarios: scenariosOf(engine) };
+  setScenarioState(engine, name, state);
+  return { scenarios: listScenarioViews(engine) };
 };
 
 const chooseState: Action = (engine, request) => {
-  const { state } = bodyWith(request, ["state"]);
+  const { state } = readJsonBody(request, ["state"]);
   engine.chooseState(state === null ? undefined : String(state));
   return { state: engine.state ?? null };
 };
 
 const listRequests: Action = (engine, request): RequestList => {
   const { total, unmatched, entries } = engine.journal;
-  const after = numberIn(request, "after") ?? 0;
+  const after = readNumberParam(request, "after") ?? 0;
   const only = valuesNamed(request.queries, "outcome")[0];
-  const fitting = entries.filter(({ id, outcome }) => id > after && outcome === (only ?? outcome));
-  const latest = fitting.slice(Math.max(0, fitting.length - (numberIn(request, "limit") ?? fitting.length)));
+  const matching = entries.filter(({ id, outcome }) => id > after && outcome === (only ?? outcome));
+  const latest = matching.slice(Math.max(0, matching.length - (readNumberParam(request, "limit") ?? matching.length)));
   return { total, unmatched, requests: latest.map((entry) => requestView(entry, engine)) };
 };
 
@@ -112,7 +112,7 @@ export const ACTIONS = new Map<string, Record<string, Action>>([
       GET: (engine) => ({
         status: "ok",
         server: "mocoz",
-        contracts: engine.router.routes.filter(({ contract }) => isWritten(contract)).length,
+        contracts: engine.router.routes.filter(({ contract }) => isUserWritten(contract)).length,
       }),
     },
   ],

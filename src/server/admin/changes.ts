@@ -1,10 +1,10 @@
-import { isWritten } from "../../load/container.js";
+import { isUserWritten } from "../../load/container.js";
 import { FAULTS } from "../../model/definition.js";
 import { MocozError, UsageError } from "../../util/errors.js";
 import { didYouMean } from "../../util/wording.js";
-import type { Engine } from "../engine.js";
+import type { MockEngine } from "../engine.js";
 import type { MockRoute } from "../mock-route.js";
-import { scenariosOf } from "./insight.js";
+import { listScenarioViews } from "./insight.js";
 
 // Changes to a running mock that both the admin API and the terminal console make.
 
@@ -12,8 +12,8 @@ export class NotFoundError extends MocozError {
   override name = "NotFoundError";
 }
 
-export function routeById(engine: Engine, id: number): MockRoute {
-  const route = engine.router.routes.find((each) => each.id === id && isWritten(each.contract));
+export function routeById(engine: MockEngine, id: number): MockRoute {
+  const route = engine.router.routes.find((each) => each.id === id && isUserWritten(each.contract));
   if (!route) throw new NotFoundError(`There is no contract ${id}.`);
   return route;
 }
@@ -25,11 +25,11 @@ function oneOf<T extends string>(kind: string, written: unknown, known: readonly
   throw new UsageError(`There is no ${kind} ${JSON.stringify(written)}.${didYouMean(String(written), known)}${choice}`);
 }
 
-export const faultNamed = (written: unknown): MockRoute["fault"] =>
+export const parseFault = (written: unknown): MockRoute["fault"] =>
   written === null || written === undefined ? undefined : oneOf("fault", written, FAULTS);
 
-export function moveScenario(engine: Engine, name: unknown, state: unknown): void {
-  const scenarios = new Map(scenariosOf(engine).map((each) => [each.name, each.states]));
+export function setScenarioState(engine: MockEngine, name: unknown, state: unknown): void {
+  const scenarios = new Map(listScenarioViews(engine).map((each) => [each.name, each.states]));
   const known = oneOf("scenario", name, [...scenarios.keys()]);
   engine.progress.states.set(known, oneOf("state", state, scenarios.get(known) ?? []));
 }

@@ -4,17 +4,17 @@ import { prettyJson } from "../../json/print.js";
 import { fromPlain } from "../../json/value.js";
 import { describeMismatch } from "../../model/mismatch.js";
 import { draftRequest } from "../draft.js";
-import type { Engine } from "../engine.js";
-import type { Entry } from "../journal.js";
+import type { MockEngine } from "../engine.js";
+import type { JournalRecord } from "../journal.js";
 import type { MockRoute } from "../mock-route.js";
 import type { ContractDetail, ContractSummary, RequestView } from "./api-types.js";
-import { isDue, rulesOf, warningsOf } from "./insight.js";
+import { isDue, listRules, listWarnings } from "./insight.js";
 
-const LONGEST_BODY = 16_384;
+const MAX_BODY_CHARS = 16_384;
 
 export const unlessEmpty = <T>(list: T[]): T[] | undefined => (list.length > 0 ? list : undefined);
 
-export function contractSummary(route: MockRoute, engine: Engine): ContractSummary {
+export function contractSummary(route: MockRoute, engine: MockEngine): ContractSummary {
   const { id, contract, enabled, hits, pin, fault, statuses } = route;
   const { file, line } = contract.at.position();
   const given = contract.verify.given.map(({ name }) => name);
@@ -33,20 +33,20 @@ export function contractSummary(route: MockRoute, engine: Engine): ContractSumma
     after: unlessEmpty(contract.after.map(({ description }) => description)),
     scenario: contract.scenario,
     due: isDue(contract, engine),
-    ruleCount: rulesOf(contract).length || undefined,
-    warnings: unlessEmpty(warningsOf(contract)),
+    ruleCount: listRules(contract).length || undefined,
+    warnings: unlessEmpty(listWarnings(contract)),
   };
 }
 
-export const contractDetail = (route: MockRoute, engine: Engine): ContractDetail => ({
+export const contractDetail = (route: MockRoute, engine: MockEngine): ContractDetail => ({
   ...contractSummary(route, engine),
-  rules: rulesOf(route.contract),
+  rules: listRules(route.contract),
   source: prettyJson(fromPlain([writeContract(route.contract)]), "")
     .slice(4, -2)
     .replaceAll("\n  ", "\n"),
 });
 
-export function requestView(entry: Entry, engine: Engine): RequestView {
+export function requestView(entry: JournalRecord, engine: MockEngine): RequestView {
   const { id, time, request, route, outcome, status, error, fault } = entry;
   const { method, target, headers } = request;
   const view: RequestView = {
@@ -55,7 +55,7 @@ export function requestView(entry: Entry, engine: Engine): RequestView {
     method,
     url: target,
     headers: headers.map(([name, value]) => [name, value]),
-    body: request.bytes ? request.text.slice(0, LONGEST_BODY) : "",
+    body: request.bytes ? request.text.slice(0, MAX_BODY_CHARS) : "",
     status,
     outcome,
     error,

@@ -1,15 +1,15 @@
 import { HttpClient } from "../../http/client.js";
 import { toArray } from "../../util/collections.js";
 import { UsageError } from "../../util/errors.js";
-import type { Destination } from "./forward.js";
+import type { InterceptTarget } from "./forward.js";
 import { readOrigin } from "./origins.js";
 import { patchClients } from "./patch.js";
 
-const mocks = new Map<string, Destination>();
+const mocks = new Map<string, InterceptTarget>();
 let unpatch: (() => void) | undefined;
 
 // Contracts write links as `http://{host}:{port}/…` even for an https origin. Those must reach the mock too.
-const findMock = (origin = ""): Destination | undefined =>
+const findMock = (origin = ""): InterceptTarget | undefined =>
   mocks.get(origin) ?? mocks.get(origin.replace(/^http:/, "https:"));
 
 /** Redirects this process's calls to the given origins to the mock at `url`. Returns a function that undoes this. */

@@ -26,15 +26,15 @@ export function originOfFetch([input]: [Target | Request]): string | undefined {
 const isTarget = (first: Target | RequestOptions): first is Target =>
   typeof first !== "object" || ("href" in first && !("path" in first));
 
-function optionsOf([first, second]: [Target | RequestOptions, RequestOptions?]): RequestOptions {
+function mergeRequestOptions([first, second]: [Target | RequestOptions, RequestOptions?]): RequestOptions {
   if (!isTarget(first)) return first;
   const url = URL.parse(String(first));
   return { ...(url && urlToHttpOptions(url)), ...second };
 }
 
 /** Where a call of `request` or `get` is going. Through a forward proxy, its path is a whole URL. */
-export function originOfRequest(scheme: string, args: Parameters<typeof optionsOf>[0]): string | undefined {
-  const { protocol, hostname, host, port, path, socketPath } = optionsOf(args);
+export function originOfRequest(scheme: string, args: Parameters<typeof mergeRequestOptions>[0]): string | undefined {
+  const { protocol, hostname, host, port, path, socketPath } = mergeRequestOptions(args);
   if (socketPath) return undefined;
   const name = hostname || host || "localhost";
   const forProxy = /^https?:/i.test(path ?? "") ? path : undefined;

@@ -7,13 +7,13 @@ import { ClientRequestInterceptor } from "@mswjs/interceptors/ClientRequest";
 import { FetchInterceptor } from "@mswjs/interceptors/fetch";
 import { getClientRequestBodyStream } from "@mswjs/interceptors/utils/node";
 import { errorMessage } from "../../util/errors.js";
-import { type Destination, forward } from "./forward.js";
+import { forward, type InterceptTarget } from "./forward.js";
 import { originOfFetch, originOfRequest } from "./origins.js";
 
-type FindMock = (origin: string | undefined) => Destination | undefined;
+type FindMock = (origin: string | undefined) => InterceptTarget | undefined;
 
 /** A function that makes HTTP requests and has to be patched, such as `fetch` or `http.request`. */
-interface Door {
+interface PatchTarget {
   owner: object;
   name: string;
   originOf(args: never): string | undefined;
@@ -21,32 +21,32 @@ interface Door {
   patchedIn?: object;
 }
 
-const doorsOf = (owner: object, scheme: string): Door[] =>
+const httpTargets = (owner: object, scheme: string): PatchTarget[] =>
   ["request", "get"].map((name) => ({ owner, name, originOf: (args) => originOfRequest(scheme, args) }));
 
-const DOORS: Door[] = [
+const TARGETS: PatchTarget[] = [
   { owner: globalThis, name: "fetch", originOf: originOfFetch },
-  ...doorsOf(http, "http:"),
-  ...doorsOf(https, "https:"),
+  ...httpTargets(http, "http:"),
+  ...httpTargets(https, "https:"),
 ];
 
-function define({ owner, name }: Door, value: unknown): void {
+function define({ owner, name }: PatchTarget, value: unknown): void {
   Object.defineProperty(owner, name, { value, writable: true, configurable: true });
 }
 
 /** For a request with a body the interceptor follows only a 303. fetch treats 301 and 302 after a POST the same way. */
-function followable(response: Response, { method, redirect }: Request): Response {
+function fixPostRedirect(response: Response, { method, redirect }: Request): Response {
   const turnsToGet = redirect === "follow" && method === "POST" && [301, 302].includes(response.status);
   return turnsToGet ? new Response(response.body, { status: 303, headers: response.headers }) : response;
 }
 
-function answerFetch(interceptor: FetchInterceptor, find: FindMock): void {
+function handleFetch(interceptor: FetchInterceptor, find: FindMock): void {
   interceptor.on("request", async ({ request, controller }) => {
     const mock = find(new URL(request.url).origin);
     if (!mock) return;
     try {
       const response = await forward(request, Buffer.from(await request.arrayBuffer()), mock);
-      controller.respondWith(followable(response, request));
+      controller.respondWith(fixPostRedirect(response, request));
     } catch (cause) {
       if (!request.signal.aborted) controller.errorWith(new TypeError("fetch failed", { cause }));
     }
@@ -54,9 +54,9 @@ function answerFetch(interceptor: FetchInterceptor, find: FindMock): void {
 }
 
 /** The mock for each call. The interceptor's own URL is unreliable: it reads the path `//a` as the host `a`. */
-const mockOfCall = new WeakMap<object, Destination>();
+const mockOfCall = new WeakMap<object, InterceptTarget>();
 
-function answerHttp(interceptor: ClientRequestInterceptor, find: FindMock): void {
+function handleHttp(interceptor: ClientRequestInterceptor, find: FindMock): void {
   interceptor.on("request", async ({ request, controller }) => {
     // The raw call has what a Request loses: the path before normalisation, and the body of a GET.
     const call = getRawRequest(request) as http.ClientRequest;
@@ -73,7 +73,7 @@ function answerHttp(interceptor: ClientRequestInterceptor, find: FindMock): void
 }
 
 /** Jest gives each test its own globals, whose `fetch` must be patched too. testing/require.cjs exposes them. */
-function sandboxDoors(): Door[] {
+function sandboxTargets(): PatchTarget[] {
   const owner: object | undefined = Reflect.get(globalThis, Symbol.for("mocoz.sandbox"));
   return owner ? [{ owner, name: "fetch", originOf: originOfFetch, patchedIn: globalThis }] : [];
 }
@@ -82,33 +82,33 @@ function sandboxDoors(): Door[] {
  * Patches `fetch`, `http` and `https` to send calls to the mock that `find` gives. Returns a function that undoes this.
  */
 export function patchClients(find: FindMock): () => void {
-  const doors = [...sandboxDoors(), ...DOORS].map((door) => ({
-    ...door,
-    original: Reflect.get(door.owner, door.name),
+  const targets = [...sandboxTargets(), ...TARGETS].map((target) => ({
+    ...target,
+    original: Reflect.get(target.owner, target.name),
   }));
-  const ofFetch = new FetchInterceptor();
-  const ofHttp = new ClientRequestInterceptor();
-  ofFetch.apply();
-  ofHttp.apply();
-  answerFetch(ofFetch, find);
-  answerHttp(ofHttp, find);
+  const fetchInterceptor = new FetchInterceptor();
+  const httpInterceptor = new ClientRequestInterceptor();
+  fetchInterceptor.apply();
+  httpInterceptor.apply();
+  handleFetch(fetchInterceptor, find);
+  handleHttp(httpInterceptor, find);
   // The interceptors replace the agent even of calls that they let through, so calls to other origins bypass them.
-  for (const door of doors.filter(({ original }) => original)) {
-    const patched = Reflect.get(door.patchedIn ?? door.owner, door.name);
+  for (const target of targets.filter(({ original }) => original)) {
+    const patched = Reflect.get(target.patchedIn ?? target.owner, target.name);
     const apply = (original: () => object, self: unknown, args: never): object => {
-      const mock = find(door.originOf(args));
+      const mock = find(target.originOf(args));
       const call: object = Reflect.apply(mock ? patched : original, self, args);
       if (mock) mockOfCall.set(call, mock);
       return call;
     };
-    define(door, new Proxy(door.original, { apply }));
+    define(target, new Proxy(target.original, { apply }));
   }
   // This updates named imports, such as `import { request } from "node:http"`.
   syncBuiltinESMExports();
   return () => {
-    ofFetch.dispose();
-    ofHttp.dispose();
-    for (const door of doors) define(door, door.original);
+    fetchInterceptor.dispose();
+    httpInterceptor.dispose();
+    for (const target of targets) define(target, target.original);
     syncBuiltinESMExports();
   };
 }

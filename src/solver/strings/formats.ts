@@ -1,4 +1,4 @@
-import { fitsMediaType, parseMediaType } from "../../http/media-type.js";
+import { matchesMediaType, parseMediaType } from "../../http/media-type.js";
 import { LEAP_YEAR } from "../../languages/calendar.js";
 import { quoteRegex } from "../../languages/regex/quote.js";
 import { compileSchema } from "../../schema/validate.js";
@@ -71,7 +71,7 @@ export function mediaTypeLanguage(written: string): StringLanguage {
   const literal = { source: `^${quoteRegex(written)}$`, flags: "u" };
   return createLanguage(
     `the media type ${written}`,
-    (text) => fitsMediaType(written, text),
+    (text) => matchesMediaType(written, text),
     (approximation) => (approximation === "inner" && parameters.size > 0 ? literal : typed),
     `media type ${type} ${JSON.stringify([...parameters].sort())}`,
   );

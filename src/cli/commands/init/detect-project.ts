@@ -1,7 +1,7 @@
 import path from "node:path";
 import { parseJson } from "../../../json/parse.js";
 import { isObject, type Json, type JsonObject } from "../../../json/value.js";
-import { readLocated, statOf } from "../../../load/files.js";
+import { readFileAt, tryStat } from "../../../load/files.js";
 import { tryParse } from "../../../util/errors.js";
 
 const RUNNERS = ["vitest", "jest", "mocha"] as const;
@@ -21,7 +21,7 @@ export interface ProjectSetup {
 
 export function readIn(folder: string, name: string): string | undefined {
   const file = path.join(folder, name);
-  return statOf(file) && readLocated(file, name).toString();
+  return tryStat(file) && readFileAt(file, name).toString();
 }
 
 const objectOr = (value: Json | undefined): JsonObject => (isObject(value) ? value : {});

@@ -4,7 +4,7 @@ import { fromPlain } from "../../../json/value.js";
 import { flowDependencies } from "../../../run/flow-order.js";
 import { filterPlan, type RunPlan } from "../../../run/plan.js";
 import type { PlanStep } from "../../../run/step.js";
-import { usedFilesOf, versionOf } from "../../../server/watch-files.js";
+import { bodyFilePaths, fileVersion } from "../../../server/watch-files.js";
 import { groupBy } from "../../../util/collections.js";
 import type { PlannedRun } from "./job.js";
 
@@ -16,7 +16,7 @@ export function fingerprints({ suite, plan }: PlannedRun): Map<PlanStep, string>
     const { contract, usage, skip } = step;
     const examples = [...usage.required, ...usage.optional].map((name) => suite.examples.value(name, contract));
     const sources = dependenciesOf(step).map((source) => source.contract.description);
-    const files = usedFilesOf([contract]).map(versionOf);
+    const files = bodyFilePaths([contract]).map(fileVersion);
     return printJson(
       fromPlain([contract.at.source.name, writeContract(contract), examples, sources, files, skip ?? ""]),
     );

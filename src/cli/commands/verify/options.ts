@@ -1,5 +1,5 @@
-import { headerValues, pairsOf } from "../../../http/text.js";
-import { isWritten } from "../../../load/container.js";
+import { headerValues, recordToPairs } from "../../../http/text.js";
+import { isUserWritten } from "../../../load/container.js";
 import type { ContractSuite } from "../../../run/contract-suite.js";
 import { type RunPlan, selectShard } from "../../../run/plan.js";
 import { errorMessage, UsageError } from "../../../util/errors.js";
@@ -17,7 +17,7 @@ export function verifyOptions(invocation: Invocation): VerifyOptions {
     timeout: invocation.duration("timeout", 1),
     variables: invocation.variables,
     headers: headerRecord(
-      [...pairsOf(headers).filter(([name]) => headerValues(given, name).length === 0), ...given],
+      [...recordToPairs(headers).filter(([name]) => headerValues(given, name).length === 0), ...given],
       String,
     ),
     stateUrl: invocation.text("state-url"),
@@ -39,7 +39,7 @@ export function planFromFlags(invocation: Invocation, suite: ContractSuite): Run
     throw new UsageError(`--grep takes a regular expression. ${errorMessage(error)}`);
   }
   const plan = suite.plan(
-    suite.contracts.filter((contract) => isWritten(contract) && pattern.test(contract.description)),
+    suite.contracts.filter((contract) => isUserWritten(contract) && pattern.test(contract.description)),
   );
   if (shard === undefined) return plan;
   const [index = 0, count = 0] = /^\d+\/\d+$/.test(shard) ? shard.split("/").map(Number) : [];

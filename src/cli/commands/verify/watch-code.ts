@@ -1,7 +1,7 @@
 import crypto from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
-import { listFolder, statOf } from "../../../load/files.js";
+import { listFolder, tryStat } from "../../../load/files.js";
 import { FolderWatch } from "../../../server/watch-files.js";
 
 /** Only source files are watched, because a provider's own logs and data would restart it endlessly. */
@@ -33,7 +33,7 @@ export function watchCode(root: string, changed: () => void, failed: (message: s
     return differs;
   };
   const watch = new FolderWatch((file) => {
-    if (path.basename(file).startsWith(".") || !(CODE.test(file) || statOf(file)?.isDirectory())) return;
+    if (path.basename(file).startsWith(".") || !(CODE.test(file) || tryStat(file)?.isDirectory())) return;
     clearTimeout(timer);
     timer = setTimeout(() => rescan() && changed(), SETTLE_MS);
   }, failed);

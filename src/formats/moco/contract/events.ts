@@ -10,31 +10,31 @@ import type {
   EventDefinition,
   TextDefinition,
 } from "../../../model/definition.js";
-import type { Lose } from "../../lost.js";
+import type { ReportLoss } from "../../lost.js";
 import { readDuration } from "../duration.js";
-import type { NameFile } from "../keys.js";
-import type { Surroundings } from "../reading.js";
-import { isLongForm, itemsOf, readFlag, refuse } from "../reading.js";
+import type { FileNamer } from "../keys.js";
+import type { ReadSettings } from "../reading.js";
+import { isLongForm, itemsWithPlaces, readFlag, refuse } from "../reading.js";
 import { BODY, contentKeys, readBodies } from "../response/body.js";
 import { readResponse, writeResponse } from "../response.js";
-import type { Schema } from "../schema-forms.js";
-import { each, fields, flag, map, object, of, oneOrList, ref, SCALAR, string } from "../schema-forms.js";
+import type { FormatSchema } from "../schema-forms.js";
+import { fields, flag, forEachName, map, object, ofTypes, oneOrList, ref, SCALAR, string } from "../schema-forms.js";
 import { readText, writeText } from "../text.js";
 
 const CALL_METHODS: CallMethod[] = ["get", "post", "put", "patch", "delete"];
 
-export const EVENT_DEFS: Record<string, Schema> = {
+export const EVENT_DEFS: Record<string, FormatSchema> = {
   event: object("Calls to make.", {
     async: flag("Make the calls after answering."),
     latency: ref("duration", "A pause before the calls."),
-    ...each("get post put patch delete", (method) => oneOrList("call", `A ${method} call, or a list of them.`)),
+    ...forEachName("get post put patch delete", (method) => oneOrList("call", `A ${method} call, or a list of them.`)),
   }),
   call: object(
     "A call to another server.",
     {
       url: ref("text", "Its URL."),
       headers: map(ref("text"), "Its headers."),
-      content: of(
+      content: ofTypes(
         `${SCALAR} object`,
         "Its body.",
         fields({ ...BODY.schemas, raw: string("A text that is not trimmed."), template: ref("template") }),
@@ -50,24 +50,24 @@ function readCall(
   method: string,
   { url, content, ...rest }: CallDefinition,
   at: Place,
-  around: Surroundings,
+  settings: ReadSettings,
 ): EventCall {
   const isBody = isLongForm(content) && BODY.names.some((key) => key in content);
   const bodies = readBodies(
     isBody ? (content as BodyDefinition) : { text: content as TextDefinition },
     at.child("content"),
-    around,
+    settings,
   );
   return {
     method: method.toUpperCase(),
     url: readText(url ?? "", at.child("url")),
-    parts: [...bodies, ...readResponse(rest, at, around)],
+    parts: [...bodies, ...readResponse(rest, at, settings)],
   };
 }
 
-export function readEvent(event: EventDefinition, at: Place, around: Surroundings): ContractEvent {
+export function readEvent(event: EventDefinition, at: Place, settings: ReadSettings): ContractEvent {
   const calls = CALL_METHODS.flatMap((method) =>
-    itemsOf(event[method], at.child(method)).map(([call, place]) => readCall(method, call, place, around)),
+    itemsWithPlaces(event[method], at.child(method)).map(([call, place]) => readCall(method, call, place, settings)),
   );
   if (calls.length === 0) refuse(at, 'An event needs a call, such as "get" or "post".');
   return {
@@ -77,14 +77,14 @@ export function readEvent(event: EventDefinition, at: Place, around: Surrounding
   };
 }
 
-function writeCall({ url, parts }: EventCall, nameFile: NameFile): CallDefinition {
+function writeCall({ url, parts }: EventCall, nameFile: FileNamer): CallDefinition {
   const { headers, json, json_template, ...body } = writeResponse(parts, nameFile);
   const keys = Object.keys(body);
   const content = keys.every((key) => key === "text") ? body.text : body;
   return { url: writeText(url), headers, json, json_template, content } as CallDefinition;
 }
 
-export function writeEvents(events: readonly ContractEvent[], nameFile: NameFile): ContractDefinition["on"] {
+export function writeEvents(events: readonly ContractEvent[], nameFile: FileNamer): ContractDefinition["on"] {
   const written = events.flatMap(({ async, latencyMs, calls }) =>
     calls.map(
       (call, index): EventDefinition => ({
@@ -97,7 +97,7 @@ export function writeEvents(events: readonly ContractEvent[], nameFile: NameFile
   return written.length > 0 ? { complete: written.length > 1 ? written : written[0] } : undefined;
 }
 
-export function plainEvent(events: readonly EventDefinition[], lose: Lose): ContractDefinition["on"] {
+export function downgradeEvents(events: readonly EventDefinition[], lose: ReportLoss): ContractDefinition["on"] {
   const usable = events.filter((event) => event.get ?? event.post);
   if (events.length > 1 || usable.length < events.length)
     lose("more than one event call, and methods other than GET and POST");

@@ -7,24 +7,24 @@ import { asJson } from "../../../json/value.js";
 import type { Condition, Contract, ResponsePart, ValueCondition } from "../../../model/contract.js";
 import type { ExchangeDefinition } from "../../../model/definition.js";
 import { uriCondition } from "../../../model/walk.js";
-import { withMeantUris } from "../meant-uri.js";
-import type { Surroundings } from "../reading.js";
-import { isSet, NOTHING } from "../reading.js";
-import type { Schema } from "../schema-forms.js";
-import { anyJson, of, ref } from "../schema-forms.js";
+import { withUrlMeanings } from "../meant-uri.js";
+import type { ReadSettings } from "../reading.js";
+import { EMPTY, isSet } from "../reading.js";
+import type { FormatSchema } from "../schema-forms.js";
+import { anyJson, ofTypes, ref } from "../schema-forms.js";
 import { FLOW_SCHEMAS, readFlow } from "./flow.js";
 import { checkVariableNames, DEFAULT_VERIFY, readVerify } from "./verify.js";
 
-export const EXCHANGE_SCHEMAS: Record<string, Schema> = {
+export const EXCHANGE_SCHEMAS: Record<string, FormatSchema> = {
   description: anyJson("The name of the contract. One that starts with # is served and not verified."),
   ...FLOW_SCHEMAS,
-  vars: of("object", "Variables, each with an example value."),
+  vars: ofTypes("object", "Variables, each with an example value."),
   request: ref("request", "What a request must have. Without it, the contract answers whatever no other does."),
   response: ref("response", "The answer."),
   verify: ref("verify", "How the provider is verified."),
 };
 
-const isAboutBody = (condition: Condition): boolean =>
+const isBodyCondition = (condition: Condition): boolean =>
   condition.kind === "value"
     ? ["text", "form", "jsonPath", "xpath"].includes(condition.field) && condition.operand !== "false"
     : ["json", "xml", "bytes", "upload"].includes(condition.kind);
@@ -38,18 +38,18 @@ export function routeName(conditions: readonly Condition[]): string {
     return typeof found?.operand === "string" ? found.operand : undefined;
   };
   const mounted = conditions.find((condition) => condition.kind === "mount")?.mount.prefix;
-  return `${written("method") ?? (conditions.some(isAboutBody) ? "POST" : "GET")} ${written("uri") ?? written("target") ?? mounted ?? "/"}`;
+  return `${written("method") ?? (conditions.some(isBodyCondition) ? "POST" : "GET")} ${written("uri") ?? written("target") ?? mounted ?? "/"}`;
 }
 
 /** Builds a contract from its own request and response, plus those that a settings file adds to every contract. */
-export function contractOf(
+export function buildContract(
   definition: ExchangeDefinition,
   own: { request: readonly Condition[]; response: readonly ResponsePart[] | undefined; role?: Contract["role"] },
   at: Place,
-  around: Surroundings,
+  settings: ReadSettings,
 ): Contract {
-  const asked = around.request ? [...own.request, ...around.request] : own.request;
-  const request = around.literalUris ? asked : withMeantUris(asked);
+  const conditions = settings.request ? [...own.request, ...settings.request] : own.request;
+  const request = settings.literalUris ? conditions : withUrlMeanings(conditions);
   const { after, scenario } = readFlow(definition, at);
   const written = isSet(definition.description) ? toText(asJson(definition.description)).trim() : "";
   if (isSet(definition.vars)) checkVariableNames(definition.vars, at.child("vars"));
@@ -60,12 +60,12 @@ export function contractOf(
     after,
     scenario,
     request,
-    response: around.response ? [...around.response, ...(own.response ?? [])] : (own.response ?? NOTHING),
+    response: settings.response ? [...settings.response, ...(own.response ?? [])] : (own.response ?? EMPTY),
     hasResponse: own.response !== undefined,
-    events: NOTHING,
+    events: EMPTY,
     websocket: undefined,
     vars: (definition.vars ?? undefined) as JsonObject | undefined,
-    verify: isSet(definition.verify) ? readVerify(definition.verify, at.child("verify"), around) : DEFAULT_VERIFY,
+    verify: isSet(definition.verify) ? readVerify(definition.verify, at.child("verify"), settings) : DEFAULT_VERIFY,
     enabled: true,
     at,
   };

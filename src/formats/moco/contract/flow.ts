@@ -3,12 +3,12 @@
 import type { Place } from "../../../json/place.js";
 import type { Contract } from "../../../model/contract.js";
 import type { ExchangeDefinition } from "../../../model/definition.js";
-import { isSet, itemsOf, NOTHING, refuse } from "../reading.js";
-import type { Schema } from "../schema-forms.js";
-import { object, string, words } from "../schema-forms.js";
+import { EMPTY, isSet, itemsWithPlaces, refuse } from "../reading.js";
+import type { FormatSchema } from "../schema-forms.js";
+import { object, string, stringOrList } from "../schema-forms.js";
 
-export const FLOW_SCHEMAS: Record<string, Schema> = {
-  after: words("The contract is due once the one with this description, or any of these, has been served."),
+export const FLOW_SCHEMAS: Record<string, FormatSchema> = {
+  after: stringOrList("The contract is due once the one with this description, or any of these, has been served."),
   scenario: object(
     "A state that contracts share.",
     {
@@ -26,8 +26,11 @@ export function readFlow({ after, scenario }: ExchangeDefinition, at: Place): Fl
   if (Array.isArray(after) && after.length === 0) refuse(at.child("after"), '"after" needs at least one description.');
   return {
     after: isSet(after)
-      ? itemsOf(after, at.child("after")).map(([written, place]) => ({ description: written.trim(), at: place }))
-      : NOTHING,
+      ? itemsWithPlaces(after, at.child("after")).map(([written, place]) => ({
+          description: written.trim(),
+          at: place,
+        }))
+      : EMPTY,
     scenario: isSet(scenario)
       ? { name: scenario.name ?? "", state: scenario.state ?? undefined, next: scenario.next ?? undefined }
       : undefined,

@@ -3,22 +3,22 @@ import { asJson } from "../../../json/value.js";
 import { quoteRegex } from "../../../languages/regex/quote.js";
 import type { Condition, Contract, ResponsePart } from "../../../model/contract.js";
 import type { ResourceDefinition, ResourceMethod, ScalarDefinition } from "../../../model/definition.js";
-import { subtree, underContext, uriCondition } from "../context.js";
-import type { Surroundings } from "../reading.js";
-import { isSet, itemsOf, membersOf, refuse, trim } from "../reading.js";
+import { subtreeCondition, underContext, uriCondition } from "../context.js";
+import type { ReadSettings } from "../reading.js";
+import { isSet, itemsWithPlaces, membersWithPlaces, refuse, trim } from "../reading.js";
 import { readRequest } from "../request.js";
 import { readResponse } from "../response.js";
-import type { Schema } from "../schema-forms.js";
-import { each, list, object, ref, scalar, string } from "../schema-forms.js";
-import { contractOf, EXCHANGE_SCHEMAS } from "./exchange.js";
+import type { FormatSchema } from "../schema-forms.js";
+import { forEachName, list, object, ref, scalar, string } from "../schema-forms.js";
+import { buildContract, EXCHANGE_SCHEMAS } from "./exchange.js";
 
-export const RESOURCE_DEFS: Record<string, Schema> = {
+export const RESOURCE_DEFS: Record<string, FormatSchema> = {
   resource: object(
     "A REST resource, which owns /NAME and everything below it.",
     {
       name: string("Its path segment."),
       id: scalar("In a sub-resource: the id of the parent."),
-      ...each("get head post put patch delete", (method) => list(ref("resourceEntry"), `Answers to ${method}.`)),
+      ...forEachName("get head post put patch delete", (method) => list(ref("resourceEntry"), `Answers to ${method}.`)),
       resource: list(ref("resource"), "Sub-resources."),
     },
     ["name"],
@@ -32,48 +32,48 @@ export const RESOURCE_DEFS: Record<string, Schema> = {
 const METHODS: ResourceMethod[] = ["get", "head", "post", "put", "patch", "delete"];
 
 /** A path as a regular expression, and also as plain text if none of its ids is a pattern. */
-interface Path {
+interface ResourcePath {
   pattern: string;
   plain?: string;
 }
 
-function below({ pattern, plain }: Path, segment: ScalarDefinition, isId: boolean): Path {
+function appendSegment({ pattern, plain }: ResourcePath, segment: ScalarDefinition, isId: boolean): ResourcePath {
   const text = trim(String(segment));
   if (isId && !/^(?:[\p{L}\d_-]+|\{[A-Za-z][\w-]*\})$/u.test(text))
     return { pattern: `${pattern}/${text === "*" ? "[^/]*" : `(?:${text})`}` };
   return { pattern: `${pattern}/${quoteRegex(text)}`, plain: plain === undefined ? undefined : `${plain}/${text}` };
 }
 
-function route(methods: string, { pattern, plain }: Path, at: Place): Condition[] {
+function routeConditions(methods: string, { pattern, plain }: ResourcePath, at: Place): Condition[] {
   const operator = methods.includes("|") ? "match" : "eq";
   const uri = plain === undefined ? uriCondition("match", pattern, at) : uriCondition("eq", plain, at);
   return [{ kind: "value", field: "method", name: "", operator, operand: methods.toUpperCase(), at }, uri];
 }
 
-function readEntries(resource: ResourceDefinition, path: Path, at: Place, around: Surroundings): Contract[] {
+function readEntries(resource: ResourceDefinition, path: ResourcePath, at: Place, settings: ReadSettings): Contract[] {
   const own = METHODS.flatMap((method) =>
-    itemsOf(resource[method], at.child(method)).map(([entry, place]) => {
+    itemsWithPlaces(resource[method], at.child(method)).map(([entry, place]) => {
       const request = [
-        ...route(method, isSet(entry.id) ? below(path, entry.id, true) : path, place.child("id")),
-        ...readRequest(entry.request ?? {}, place.child("request"), around),
+        ...routeConditions(method, isSet(entry.id) ? appendSegment(path, entry.id, true) : path, place.child("id")),
+        ...readRequest(entry.request ?? {}, place.child("request"), settings),
       ];
       const response = isSet(entry.response)
-        ? readResponse(entry.response, place.child("response"), around)
+        ? readResponse(entry.response, place.child("response"), settings)
         : undefined;
-      return contractOf(entry, { request, response }, place, around);
+      return buildContract(entry, { request, response }, place, settings);
     }),
   );
-  const nested = itemsOf(resource.resource, at.child("resource")).flatMap(([inner, place]) => {
+  const nested = itemsWithPlaces(resource.resource, at.child("resource")).flatMap(([inner, place]) => {
     if (!isSet(inner.id)) refuse(place, 'A sub-resource needs "id", the id of its parent.');
-    return readEntries(inner, below(below(path, inner.id, true), inner.name, false), place, around);
+    return readEntries(inner, appendSegment(appendSegment(path, inner.id, true), inner.name, false), place, settings);
   });
   return [...own, ...nested];
 }
 
 /** Moco's default for GET on the collection: an array of the `get` bodies, if each response is only `json`. */
 function impliedList({ get }: ResourceDefinition, at: Place): ResponsePart[] | undefined {
-  const entries = itemsOf(get, at).map(([entry]) => entry);
-  const members = entries.filter(({ id }) => isSet(id)).map(({ response }) => membersOf({ ...response }, at));
+  const entries = itemsWithPlaces(get, at).map(([entry]) => entry);
+  const members = entries.filter(({ id }) => isSet(id)).map(({ response }) => membersWithPlaces({ ...response }, at));
   if (members.length === 0 || entries.some(({ id, request }) => !isSet(id) && !isSet(request))) return undefined;
   if (!members.every((keys) => keys.length === 1 && keys[0]?.[0] === "json")) return undefined;
   return [
@@ -86,18 +86,18 @@ function impliedList({ get }: ResourceDefinition, at: Place): ResponsePart[] | u
 }
 
 /** Reads a resource's entries, then adds "guard" contracts that catch every other path under its name. */
-export function readResource(resource: ResourceDefinition, at: Place, around: Surroundings): Contract[] {
-  const plain = underContext(trim(resource.name ?? ""), around);
+export function readResource(resource: ResourceDefinition, at: Place, settings: ReadSettings): Contract[] {
+  const plain = underContext(trim(resource.name ?? ""), settings);
   const path = { pattern: quoteRegex(plain), plain };
   const list = impliedList(resource, at);
   const notFound: ResponsePart[] = [{ kind: "status", status: 404, at }];
   const guard = (request: Condition[], response?: ResponsePart[]): Contract =>
-    contractOf({}, { request, response, role: "guard" }, at, around);
+    buildContract({}, { request, response, role: "guard" }, at, settings);
   return [
-    ...readEntries(resource, path, at, around),
-    ...(list ? [contractOf({}, { request: route("get", path, at), response: list }, at, around)] : []),
-    guard(route("get|head|put|patch|delete", path, at), notFound),
-    guard(route(METHODS.join("|"), below(path, "*", true), at), notFound),
-    guard([subtree(plain, at)]),
+    ...readEntries(resource, path, at, settings),
+    ...(list ? [buildContract({}, { request: routeConditions("get", path, at), response: list }, at, settings)] : []),
+    guard(routeConditions("get|head|put|patch|delete", path, at), notFound),
+    guard(routeConditions(METHODS.join("|"), appendSegment(path, "*", true), at), notFound),
+    guard([subtreeCondition(plain, at)]),
   ];
 }

@@ -6,26 +6,26 @@ import type { VerifySettings } from "../../../model/contract.js";
 import type { VerifyDefinition } from "../../../model/definition.js";
 import { VARIABLE_NAME } from "../../../model/variables.js";
 import { DURATION_FIELDS, readDuration } from "../duration.js";
-import type { NameFile } from "../keys.js";
-import { withMeantUris } from "../meant-uri.js";
-import type { Surroundings } from "../reading.js";
-import { isLongForm, isSet, itemsOf, membersOf, NOTHING, readFlag, refuse } from "../reading.js";
+import type { FileNamer } from "../keys.js";
+import { withUrlMeanings } from "../meant-uri.js";
+import type { ReadSettings } from "../reading.js";
+import { EMPTY, isLongForm, isSet, itemsWithPlaces, membersWithPlaces, readFlag, refuse } from "../reading.js";
 import { readRequest, writeRequest } from "../request.js";
 import { readRules, readStatuses, rulesSchema, STATUSES_SCHEMA, writeRules, writeStatuses } from "../rules.js";
-import type { Schema } from "../schema-forms.js";
-import { fields, flag, map, object, of, oneOrList, ref, string } from "../schema-forms.js";
+import type { FormatSchema } from "../schema-forms.js";
+import { fields, flag, map, object, ofTypes, oneOrList, ref, string } from "../schema-forms.js";
 
-export const VERIFY_DEFS: Record<string, Schema> = {
-  state: of(
+export const VERIFY_DEFS: Record<string, FormatSchema> = {
+  state: ofTypes(
     "string object",
     "A provider state.",
-    fields({ name: string("Its name."), params: of("object", "Values for its handler.") }, ["name"]),
+    fields({ name: string("Its name."), params: ofTypes("object", "Values for its handler.") }, ["name"]),
   ),
   verify: object("How the provider is verified.", {
     necessity: flag("The provider's JSON objects may hold more keys."),
     status: STATUSES_SCHEMA,
     timeout: ref("duration", "Milliseconds for the whole response."),
-    retry: of(
+    retry: ofTypes(
       "number string object",
       "Repeat the request until the contract passes, for this many milliseconds.",
       fields({
@@ -44,11 +44,11 @@ export const VERIFY_DEFS: Record<string, Schema> = {
 };
 
 export const DEFAULT_VERIFY: VerifySettings = {
-  match: NOTHING,
-  matchHeaders: NOTHING,
-  capture: NOTHING,
-  given: NOTHING,
-  request: NOTHING,
+  match: EMPTY,
+  matchHeaders: EMPTY,
+  capture: EMPTY,
+  given: EMPTY,
+  request: EMPTY,
 };
 const WHOLE_NAME = new RegExp(`^${VARIABLE_NAME}$`);
 
@@ -67,7 +67,7 @@ function readRetry(retry: NonNullable<VerifyDefinition["retry"]>, at: Place): Ve
   return { withinMs, everyMs: readDuration(retry.every, at.child("every")) };
 }
 
-export function readVerify(verify: VerifyDefinition, at: Place, around: Surroundings): VerifySettings {
+export function readVerify(verify: VerifyDefinition, at: Place, settings: ReadSettings): VerifySettings {
   checkVariableNames(verify.capture, at.child("capture"));
   const timeoutMs = readDuration(verify.timeout, at.child("timeout"));
   if (timeoutMs === 0) refuse(at.child("timeout"), "A timeout must be above 0.");
@@ -78,18 +78,24 @@ export function readVerify(verify: VerifyDefinition, at: Place, around: Surround
     retry: isSet(verify.retry) ? readRetry(verify.retry, at.child("retry")) : undefined,
     match: readRules(verify.match, at.child("match")),
     matchHeaders: readRules(verify.matchHeaders, at.child("matchHeaders")),
-    capture: membersOf(verify.capture, at.child("capture")).map(([name, path, place]) => ({ name, path, at: place })),
-    given: itemsOf(verify.given, at.child("given")).map(([state]) =>
+    capture: membersWithPlaces(verify.capture, at.child("capture")).map(([name, path, place]) => ({
+      name,
+      path,
+      at: place,
+    })),
+    given: itemsWithPlaces(verify.given, at.child("given")).map(([state]) =>
       isLongForm(state)
         ? { name: state.name, params: (state.params ?? {}) as JsonObject }
         : { name: state, params: {} },
     ),
-    request: isSet(verify.request) ? withMeantUris(readRequest(verify.request, at.child("request"), around)) : NOTHING,
+    request: isSet(verify.request)
+      ? withUrlMeanings(readRequest(verify.request, at.child("request"), settings))
+      : EMPTY,
     skip: verify.skip ?? undefined,
   };
 }
 
-export function writeVerify(verify: VerifySettings, nameFile: NameFile): VerifyDefinition | undefined {
+export function writeVerify(verify: VerifySettings, nameFile: FileNamer): VerifyDefinition | undefined {
   const given = verify.given.map((state) => (Object.keys(state.params).length > 0 ? state : state.name));
   const written: VerifyDefinition = {
     given: given.length > 1 ? given : given[0],

@@ -8,27 +8,27 @@ import type {
   TextDefinition,
   WebSocketDefinition,
 } from "../../../model/definition.js";
-import type { Lose } from "../../lost.js";
-import type { NameFile } from "../keys.js";
-import type { Surroundings } from "../reading.js";
-import { isLongForm, isSet, itemsOf } from "../reading.js";
+import type { ReportLoss } from "../../lost.js";
+import type { FileNamer } from "../keys.js";
+import type { ReadSettings } from "../reading.js";
+import { isLongForm, isSet, itemsWithPlaces } from "../reading.js";
 import { readRequest, writeRequest } from "../request.js";
 import { BODY, readBodies, writeBody } from "../response/body.js";
-import type { Schema } from "../schema-forms.js";
-import { fields, list, object, of, ref, string } from "../schema-forms.js";
+import type { FormatSchema } from "../schema-forms.js";
+import { fields, list, object, ofTypes, ref, string } from "../schema-forms.js";
 
 const message = { ...BODY.schemas, content: ref("text", "The same as text."), group: string("A group of clients.") };
 const messageMatcher = { if: { type: "string" }, else: ref("request"), description: "The message to answer." };
 
-export const WEBSOCKET_SCHEMA: Schema = object(
+export const WEBSOCKET_SCHEMA: FormatSchema = object(
   "A WebSocket endpoint.",
   {
     uri: string("Its path."),
-    connected: of("string object", "The message on opening.", fields(BODY.schemas)),
+    connected: ofTypes("string object", "The message on opening.", fields(BODY.schemas)),
     pingpongs: list(
       object(
         "An answer to a ping.",
-        { ping: messageMatcher, pong: of("string object", "The payload.", fields(BODY.schemas)) },
+        { ping: messageMatcher, pong: ofTypes("string object", "The payload.", fields(BODY.schemas)) },
         ["ping", "pong"],
       ),
       "Answers to pings.",
@@ -38,12 +38,12 @@ export const WEBSOCKET_SCHEMA: Schema = object(
         "An answer to a message.",
         {
           request: messageMatcher,
-          response: of(
+          response: ofTypes(
             "string object",
             "The answer.",
             fields({
               ...message,
-              broadcast: of("string object", "A message to all, or to a group.", fields(message)),
+              broadcast: ofTypes("string object", "A message to all, or to a group.", fields(message)),
             }),
           ),
         },
@@ -57,41 +57,41 @@ export const WEBSOCKET_SCHEMA: Schema = object(
 
 type Message = string | (BodyDefinition & { content?: TextDefinition });
 
-function readMessage(message: Message | null | undefined, at: Place, around: Surroundings): BodyPart | undefined {
+function readMessage(message: Message | null | undefined, at: Place, settings: ReadSettings): BodyPart | undefined {
   if (!isSet(message)) return undefined;
   return readBodies(
     isLongForm(message) ? { ...message, text: message.text ?? message.content } : { text: message },
     at,
-    around,
+    settings,
   )[0];
 }
 
-export function readWebSocket(socket: WebSocketDefinition, at: Place, around: Surroundings): WebSocketEndpoint {
+export function readWebSocket(socket: WebSocketDefinition, at: Place, settings: ReadSettings): WebSocketEndpoint {
   const matcher = (request: string | RequestDefinition | undefined, place: Place): Condition[] =>
-    readRequest(typeof request === "string" ? { text: request } : (request ?? {}), place, around);
-  const sessions = itemsOf(socket.sessions, at.child("sessions")).map(
+    readRequest(typeof request === "string" ? { text: request } : (request ?? {}), place, settings);
+  const sessions = itemsWithPlaces(socket.sessions, at.child("sessions")).map(
     ([{ request, response }, place]): WebSocketSession => {
       const { group, broadcast } = isLongForm(response) ? response : { group: undefined, broadcast: undefined };
-      const body = readMessage(broadcast, place.below(["response", "broadcast"]), around);
+      const body = readMessage(broadcast, place.below(["response", "broadcast"]), settings);
       return {
         request: matcher(request, place.child("request")),
-        reply: readMessage(response, place.child("response"), around),
+        reply: readMessage(response, place.child("response"), settings),
         group: group ?? undefined,
         broadcast: body && { body, group: (isLongForm(broadcast) && broadcast.group) || undefined },
       };
     },
   );
-  const pings = itemsOf(socket.pingpongs, at.child("pingpongs")).map(([{ ping, pong }, place]) => ({
+  const pings = itemsWithPlaces(socket.pingpongs, at.child("pingpongs")).map(([{ ping, pong }, place]) => ({
     request: matcher(ping, place.child("ping")),
-    reply: readMessage(pong, place.child("pong"), around),
+    reply: readMessage(pong, place.child("pong"), settings),
   }));
-  return { connected: readMessage(socket.connected, at.child("connected"), around), pings, sessions };
+  return { connected: readMessage(socket.connected, at.child("connected"), settings), pings, sessions };
 }
 
 export function writeWebSocket(
   { connected, pings, sessions }: WebSocketEndpoint,
   uri: string,
-  nameFile: NameFile,
+  nameFile: FileNamer,
 ): WebSocketDefinition {
   return {
     uri,
@@ -111,28 +111,28 @@ export function writeWebSocket(
   };
 }
 
-export function plainWebSocket(
+export function downgradeWebSocket(
   { uri, connected, pingpongs = [], sessions = [] }: WebSocketDefinition,
-  lose: Lose,
+  lose: ReportLoss,
 ): WebSocketDefinition {
-  const short = <T>(message: T): T | string =>
+  const toShortForm = <T>(message: T): T | string =>
     isObject(message) && typeof message.text === "string" ? message.text : message;
   const usable = sessions.filter(
-    ({ request }) => typeof short(request) === "string" || (isObject(request) && (request.file ?? request.json)),
+    ({ request }) => typeof toShortForm(request) === "string" || (isObject(request) && (request.file ?? request.json)),
   );
   if (usable.length < sessions.length) lose("a WebSocket matcher other than text, file or json");
   return {
     uri,
-    connected: short(connected),
-    pingpongs: pingpongs.map(({ ping, pong }) => ({ ping: short(ping), pong: short(pong) })),
+    connected: toShortForm(connected),
+    pingpongs: pingpongs.map(({ ping, pong }) => ({ ping: toShortForm(ping), pong: toShortForm(pong) })),
     sessions: usable.map(({ request, response }) => {
       const { broadcast, ...rest } = response as Exclude<typeof response, string>;
-      const news = isObject(broadcast)
+      const plainBroadcast = isObject(broadcast)
         ? { content: broadcast.text as string, file: broadcast.file as string, group: broadcast.group as string }
         : undefined;
       return {
         request: isObject(request) && request.json !== undefined ? { json: printJson(request.json) } : request,
-        response: { ...rest, broadcast: news },
+        response: { ...rest, broadcast: plainBroadcast },
       };
     }),
   };

@@ -3,24 +3,24 @@
 import type { Place } from "../../../json/place.js";
 import type { Condition } from "../../../model/contract.js";
 import type { BodyValueDefinition } from "../../../model/definition.js";
-import { leftOut } from "../../lost.js";
+import { omitKey } from "../../lost.js";
 import type { RequestKeys } from "../keys.js";
-import type { Surroundings } from "../reading.js";
-import { isLongForm, membersOf, readBase64, readFile, refuse } from "../reading.js";
-import { anyJson, fields, of, ref, SCALAR, string } from "../schema-forms.js";
+import type { ReadSettings } from "../reading.js";
+import { isLongForm, membersWithPlaces, readBase64, readFileName, refuse } from "../reading.js";
+import { anyJson, fields, ofTypes, ref, SCALAR, string } from "../schema-forms.js";
 import { OPERATOR_SCHEMAS, readValues, writeTest } from "./operators.js";
 import { jsonCondition, readJsonSample, xmlCondition } from "./samples.js";
 
 const BODY_OPERATORS = { ...OPERATOR_SCHEMAS, json: anyJson("Compare as JSON."), xml: string("Compare as XML.") };
 
 /** With `inFile`, each operand is the name of the file that holds it. */
-function readBody(value: BodyValueDefinition | { name: string }, at: Place, inFile?: Surroundings): Condition[] {
+function readBody(value: BodyValueDefinition | { name: string }, at: Place, inFile?: ReadSettings): Condition[] {
   const members: [string, unknown, Place][] = isLongForm(value)
-    ? membersOf<unknown>({ ...value }, at)
+    ? membersWithPlaces<unknown>({ ...value }, at)
     : [["eq", value, at]];
   if (members.length === 0) refuse(at, 'Expected a text, or an operator such as { "json": "…" }.');
   return members.flatMap(([key, operand, place]): Condition[] => {
-    const file = inFile && key !== "exist" ? readFile(operand, place, inFile) : undefined;
+    const file = inFile && key !== "exist" ? readFileName(operand, place, inFile) : undefined;
     if (key === "xml") return [xmlCondition("equal", file ?? String(operand), place)];
     if (key === "json") return [jsonCondition("equal", file ?? readJsonSample(operand), place)];
     const conditions = readValues("text", "", { [key === "name" ? "eq" : key]: operand }, at);
@@ -28,11 +28,11 @@ function readBody(value: BodyValueDefinition | { name: string }, at: Place, inFi
   });
 }
 
-const readInFile: RequestKeys["file"]["read"] = (value, at, { around }) => readBody(value, at, around);
+const readInFile: RequestKeys["file"]["read"] = (value, at, { settings }) => readBody(value, at, settings);
 
 export const bodyKeys: Pick<RequestKeys, "text" | "file" | "path_resource" | "base64"> = {
   text: {
-    schema: of(`${SCALAR} object`, "The body as text.", fields(BODY_OPERATORS)),
+    schema: ofTypes(`${SCALAR} object`, "The body as text.", fields(BODY_OPERATORS)),
     read: (value, at) => readBody(value, at),
     write(condition, { nameFile }) {
       if (condition.kind === "value" && condition.field === "text" && typeof condition.operand === "string")
@@ -45,7 +45,7 @@ export const bodyKeys: Pick<RequestKeys, "text" | "file" | "path_resource" | "ba
   file: {
     schema: ref("requestFile", "The body is the content of this file."),
     defs: {
-      requestFile: of(
+      requestFile: ofTypes(
         "string object",
         "A file, or an operator with its operand in a file.",
         fields({ ...BODY_OPERATORS, name: string("The file.") }),
@@ -65,6 +65,6 @@ export const bodyKeys: Pick<RequestKeys, "text" | "file" | "path_resource" | "ba
     schema: string("The body is these bytes."),
     read: (text, at) => [{ kind: "bytes", bytes: readBase64(text, at), at }],
     write: (condition) => (condition.kind === "bytes" ? condition.bytes.toString("base64") : undefined),
-    plain: (_, { lose }) => leftOut(lose, "a binary request body"),
+    downgrade: (_, { lose }) => omitKey(lose, "a binary request body"),
   },
 };

@@ -2,8 +2,8 @@
 
 import type { RequestField } from "../../../model/contract.js";
 import { uriCondition } from "../../../model/walk.js";
-import { leftOut } from "../../lost.js";
-import { placeUri } from "../context.js";
+import { omitKey } from "../../lost.js";
+import { applyContextPath } from "../context.js";
 import type { RequestKeys } from "../keys.js";
 import { ref } from "../schema-forms.js";
 import type { InlineTest } from "./operators.js";
@@ -11,33 +11,34 @@ import { readValues, VALUE_DEFS, writeTest } from "./operators.js";
 
 type LineKey = RequestKeys["uri"];
 
-const writerOf =
+const fieldWriter =
   (field: RequestField): LineKey["write"] =>
   (condition, { nameFile }) =>
     condition.kind === "value" && condition.field === field ? writeTest(condition, nameFile) : undefined;
 
-function inCapitals({ operator, operand }: InlineTest): string {
+function upperCaseOperand({ operator, operand }: InlineTest): string {
   if (operator === "exist") return operand;
   if (operator !== "match") return operand.toUpperCase();
   // Upper-casing a whole pattern would turn \w into \W.
   return operand.replace(/\\.|\(\?\w+|[a-z]+/g, (part) => (/^[a-z]/.test(part) ? part.toUpperCase() : part));
 }
 
-const capitalsKey = (field: RequestField, description: string): LineKey => ({
+const upperCaseKey = (field: RequestField, description: string): LineKey => ({
   schema: ref("value", description),
-  read: (value, at) => readValues(field, "", value, at).map((test) => ({ ...test, operand: inCapitals(test) })),
-  write: writerOf(field),
+  read: (value, at) => readValues(field, "", value, at).map((test) => ({ ...test, operand: upperCaseOperand(test) })),
+  write: fieldWriter(field),
 });
 
 export const lineKeys: Pick<RequestKeys, "method" | "uri" | "target" | "version"> = {
-  method: capitalsKey("method", "The method, in any letter case."),
+  method: upperCaseKey("method", "The method, in any letter case."),
   uri: {
     schema: ref(
       "value",
       "The decoded path. A literal one may have a query, and one that is only {name} follows a link.",
     ),
     defs: VALUE_DEFS,
-    read: (value, at, { around }) => readValues("uri", "", value, at).flatMap((test) => placeUri(test, around)),
+    read: (value, at, { settings }) =>
+      readValues("uri", "", value, at).flatMap((test) => applyContextPath(test, settings)),
     write(condition, { nameFile }) {
       const uri = uriCondition(condition);
       return uri && (uri.link === undefined ? writeTest(uri, nameFile) : `{${uri.link}}`);
@@ -46,8 +47,8 @@ export const lineKeys: Pick<RequestKeys, "method" | "uri" | "target" | "version"
   target: {
     schema: ref("value", "The path and query, as they were sent."),
     read: (value, at) => readValues("target", "", value, at),
-    write: writerOf("target"),
-    plain: (_, { lose }) => leftOut(lose, "target"),
+    write: fieldWriter("target"),
+    downgrade: (_, { lose }) => omitKey(lose, "target"),
   },
-  version: capitalsKey("version", "The HTTP version."),
+  version: upperCaseKey("version", "The HTTP version."),
 };

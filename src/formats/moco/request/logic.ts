@@ -1,20 +1,21 @@
 // The keys that combine requests.
 
-import { leftOut } from "../../lost.js";
+import { omitKey } from "../../lost.js";
 import type { RequestKeys } from "../keys.js";
-import { itemsOf } from "../reading.js";
+import { itemsWithPlaces } from "../reading.js";
 import { list, ref } from "../schema-forms.js";
 
 export const logicKeys: Pick<RequestKeys, "all_of" | "any_of" | "not"> = {
   all_of: {
     schema: list(ref("request"), "Each of these must hold."),
-    read: (requests, at, { nested }) => itemsOf(requests, at).flatMap(([request, place]) => nested(request, place)),
-    plain: (_, { lose }) => leftOut(lose, "several matchers for one field (the first is kept)"),
+    read: (requests, at, { nested }) =>
+      itemsWithPlaces(requests, at).flatMap(([request, place]) => nested(request, place)),
+    downgrade: (_, { lose }) => omitKey(lose, "several matchers for one field (the first is kept)"),
   },
   any_of: {
     schema: list(ref("request"), "One of these must hold."),
     read: (requests, at, { nested }) => [
-      { kind: "any", options: itemsOf(requests, at).map(([request, place]) => nested(request, place)), at },
+      { kind: "any", options: itemsWithPlaces(requests, at).map(([request, place]) => nested(request, place)), at },
     ],
     write: (condition, { nested }) =>
       condition.kind === "any" && !condition.uri ? condition.options.map(nested) : undefined,
@@ -23,6 +24,6 @@ export const logicKeys: Pick<RequestKeys, "all_of" | "any_of" | "not"> = {
     schema: ref("request", "This must not hold."),
     read: (request, at, { nested }) => [{ kind: "not", conditions: nested(request, at), at }],
     write: (condition, { nested }) => (condition.kind === "not" ? nested(condition.conditions) : undefined),
-    plain: (_, { lose }) => leftOut(lose, "not"),
+    downgrade: (_, { lose }) => omitKey(lose, "not"),
   },
 };

@@ -3,18 +3,19 @@
 import { mapValues, objectFrom } from "../../../json/value.js";
 import type { RequestField, ValueTest } from "../../../model/contract.js";
 import type { RequestKeys } from "../keys.js";
-import { itemsOf, membersOf } from "../reading.js";
+import { itemsWithPlaces, membersWithPlaces } from "../reading.js";
 import { list, map, ref } from "../schema-forms.js";
-import { plainValue, readTests, readValues, writeTest } from "./operators.js";
+import { downgradeValue, readTests, readValues, writeTest } from "./operators.js";
 
 const namedKey = (key: string, field: RequestField, description: string): RequestKeys["queries"] => ({
   schema: map(ref("value"), description),
-  read: (values, at) => membersOf(values, at).flatMap(([name, value, place]) => readValues(field, name, value, place)),
+  read: (values, at) =>
+    membersWithPlaces(values, at).flatMap(([name, value, place]) => readValues(field, name, value, place)),
   write: (condition, { nameFile }) =>
     condition.kind === "value" && condition.field === field
       ? objectFrom([[condition.name, writeTest(condition, nameFile)]])
       : undefined,
-  plain: (values, { lose }) => ({ [key]: mapValues(values, (value) => plainValue(value, lose)) }),
+  downgrade: (values, { lose }) => ({ [key]: mapValues(values, (value) => downgradeValue(value, lose)) }),
 });
 
 export const fieldKeys: Pick<RequestKeys, "queries" | "exact_queries" | "headers" | "cookies" | "forms"> = {
@@ -22,9 +23,9 @@ export const fieldKeys: Pick<RequestKeys, "queries" | "exact_queries" | "headers
   exact_queries: {
     schema: map(list(ref("value"), "Its values, in order."), "The whole query: no other parameter may be there."),
     read(queries, at) {
-      const lists = membersOf(queries, at).map(([name, values, place]): [string, ValueTest[]] => [
+      const lists = membersWithPlaces(queries, at).map(([name, values, place]): [string, ValueTest[]] => [
         name,
-        itemsOf(values, place).map(([value, itemAt]) => readTests(value, itemAt)[0]),
+        itemsWithPlaces(values, place).map(([value, itemAt]) => readTests(value, itemAt)[0]),
       ]);
       return [{ kind: "exactQueries", queries: new Map(lists), at }];
     },
@@ -34,9 +35,9 @@ export const fieldKeys: Pick<RequestKeys, "queries" | "exact_queries" | "headers
             Array.from(condition.queries, ([name, tests]) => [name, tests.map((test) => writeTest(test, nameFile))]),
           )
         : undefined,
-    plain(queries, { lose }) {
+    downgrade(queries, { lose }) {
       lose("exact_queries (other parameters are let through)");
-      return { queries: mapValues(queries, ([first = ""]) => plainValue(first, lose)) };
+      return { queries: mapValues(queries, ([first = ""]) => downgradeValue(first, lose)) };
     },
   },
   headers: namedKey("headers", "header", "Headers. Names ignore letter case."),

@@ -1,13 +1,13 @@
 import type { Place } from "../../../json/place.js";
 import type { RequestField, ValueCondition, ValueTest } from "../../../model/contract.js";
 import type { OperatorName, ValueDefinition } from "../../../model/definition.js";
-import type { Lose } from "../../lost.js";
-import type { NameFile } from "../keys.js";
-import { isLongForm, membersOf, readFlag, refuse, trim } from "../reading.js";
-import type { Schema } from "../schema-forms.js";
-import { fields, flag, of, SCALAR, scalar, string } from "../schema-forms.js";
+import type { ReportLoss } from "../../lost.js";
+import type { FileNamer } from "../keys.js";
+import { isLongForm, membersWithPlaces, readFlag, refuse, trim } from "../reading.js";
+import type { FormatSchema } from "../schema-forms.js";
+import { fields, flag, ofTypes, SCALAR, scalar, string } from "../schema-forms.js";
 
-export const OPERATOR_SCHEMAS: Record<OperatorName, Schema> = {
+export const OPERATOR_SCHEMAS: Record<OperatorName, FormatSchema> = {
   eq: scalar("The value is this text."),
   match: scalar("The whole value matches this Java regular expression."),
   startsWith: scalar("The value starts with this text."),
@@ -18,14 +18,14 @@ export const OPERATOR_SCHEMAS: Record<OperatorName, Schema> = {
   mediaType: string("The value is this media type, with at least these parameters."),
 };
 
-export const VALUE_DEFS = { value: of(`${SCALAR} object`, "A text, or an operator.", fields(OPERATOR_SCHEMAS)) };
+export const VALUE_DEFS = { value: ofTypes(`${SCALAR} object`, "A text, or an operator.", fields(OPERATOR_SCHEMAS)) };
 
 /** A test whose operand is written in the contract, not in a file. */
 export type InlineTest = ValueTest & { operand: string };
 
 export function readTests(value: ValueDefinition, at: Place): [InlineTest, ...InlineTest[]] {
   if (!isLongForm(value)) return [{ operator: "eq", operand: trim(String(value)), at }];
-  const [first, ...rest] = membersOf(value, at).map(([operator, operand, place]) => ({
+  const [first, ...rest] = membersWithPlaces(value, at).map(([operator, operand, place]) => ({
     operator: operator as OperatorName,
     operand: operator === "exist" ? String(readFlag(String(operand), place)) : trim(String(operand)),
     at: place,
@@ -48,12 +48,12 @@ export const readValues = (
     at: place,
   }));
 
-export function writeTest({ operator, operand }: ValueTest, nameFile: NameFile): ValueDefinition {
+export function writeTest({ operator, operand }: ValueTest, nameFile: FileNamer): ValueDefinition {
   const text = typeof operand === "string" ? operand : nameFile(operand);
   return operator === "eq" ? text : { [operator]: text };
 }
 
-export function plainValue(written: ValueDefinition, lose: Lose): ValueDefinition {
+export function downgradeValue(written: ValueDefinition, lose: ReportLoss): ValueDefinition {
   if (!isLongForm(written) || written.mediaType === undefined) return written;
   lose("mediaType (it became startsWith)");
   return { startsWith: String(written.mediaType).split(";")[0] ?? "" };

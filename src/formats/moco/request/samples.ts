@@ -7,9 +7,9 @@ import type { Json } from "../../../json/value.js";
 import { mapLeaves, objectFrom } from "../../../json/value.js";
 import type { Condition, JsonCondition, XmlCondition } from "../../../model/contract.js";
 import { ParseError } from "../../../util/errors.js";
-import { leftOut } from "../../lost.js";
+import { omitKey } from "../../lost.js";
 import type { RequestKeys } from "../keys.js";
-import { membersOf, NOTHING, refuse } from "../reading.js";
+import { EMPTY, membersWithPlaces, refuse } from "../reading.js";
 import { readRules, rulesSchema, writeRules } from "../rules.js";
 import { anyJson, object, string } from "../schema-forms.js";
 
@@ -27,7 +27,7 @@ export const jsonCondition = (mode: JsonCondition["mode"], sample: JsonCondition
   kind: "json",
   mode,
   sample,
-  rules: NOTHING,
+  rules: EMPTY,
   at,
 });
 
@@ -50,13 +50,13 @@ export const sampleKeys: Pick<RequestKeys, "json" | "json_contains" | "xml" | "s
     schema: anyJson("The body is this JSON value."),
     read: (value, at) => [jsonCondition("equal", readJsonSample(value), at)],
     write: (condition) => writeJsonSample(condition, "equal") ?? undefined,
-    plain: (json, { definition }) => (definition.json_match ? { struct: { json } } : { json }),
+    downgrade: (json, { definition }) => (definition.json_match ? { struct: { json } } : { json }),
   },
   json_contains: {
     schema: anyJson("The body is this JSON value, but its objects may hold more keys."),
     read: (value, at) => [jsonCondition("contains", readJsonSample(value), at)],
     write: (condition) => writeJsonSample(condition, "contains") ?? undefined,
-    plain(json, { definition, lose }) {
+    downgrade(json, { definition, lose }) {
       if (definition.json_match) return { struct: { json } };
       lose("json_contains (it became json_paths, which compare as text)");
       const paths: [string, string][] = [];
@@ -74,7 +74,7 @@ export const sampleKeys: Pick<RequestKeys, "json" | "json_contains" | "xml" | "s
       xml: string("An XML sample."),
     }),
     read: (samples, at) =>
-      membersOf(samples, at).map(([key, sample, place]) =>
+      membersWithPlaces(samples, at).map(([key, sample, place]) =>
         key === "json"
           ? jsonCondition("struct", readJsonSample(sample), place)
           : xmlCondition("struct", String(sample), place),
@@ -94,7 +94,7 @@ export const sampleKeys: Pick<RequestKeys, "json" | "json_contains" | "xml" | "s
       return [];
     },
     write: (condition) => (condition.kind === "json" ? writeRules(condition.rules) : undefined),
-    plain: (_, { lose }) => leftOut(lose, "json_match (only the shape of the example is matched)"),
+    downgrade: (_, { lose }) => omitKey(lose, "json_match (only the shape of the example is matched)"),
   },
   xml_match: {
     schema: rulesSchema("XPath → a rule for the nodes of xml."),
@@ -104,7 +104,7 @@ export const sampleKeys: Pick<RequestKeys, "json" | "json_contains" | "xml" | "s
       xml.rules = readRules(rules, at);
       return [];
     },
-    write: (condition) => (condition.kind === "xml" ? writeRules(condition.rules ?? NOTHING) : undefined),
-    plain: (_, { lose }) => leftOut(lose, "xml_match (only the example itself is matched)"),
+    write: (condition) => (condition.kind === "xml" ? writeRules(condition.rules ?? EMPTY) : undefined),
+    downgrade: (_, { lose }) => omitKey(lose, "xml_match (only the example itself is matched)"),
   },
 };

@@ -2,10 +2,10 @@ import type { Place } from "../../../json/place.js";
 import { objectFrom } from "../../../json/value.js";
 import type { Condition, UploadCondition, ValueTest } from "../../../model/contract.js";
 import type { UploadDefinition, ValueDefinition } from "../../../model/definition.js";
-import { leftOut } from "../../lost.js";
-import type { NameFile, RequestKeys } from "../keys.js";
-import type { Surroundings } from "../reading.js";
-import { isSet, itemsOf, membersOf, readBase64, readFile, refuse } from "../reading.js";
+import { omitKey } from "../../lost.js";
+import type { FileNamer, RequestKeys } from "../keys.js";
+import type { ReadSettings } from "../reading.js";
+import { isSet, itemsWithPlaces, membersWithPlaces, readBase64, readFileName, refuse } from "../reading.js";
 import { map, object, oneOrList, ref, string } from "../schema-forms.js";
 import { readTests, writeTest } from "./operators.js";
 
@@ -14,13 +14,13 @@ const CONTENT_KEYS = ["text", "file", "base64"] as const;
 function readContent(
   { text, file, base64 }: UploadDefinition,
   at: Place,
-  around: Surroundings,
+  settings: ReadSettings,
 ): UploadCondition["content"] {
-  if (isSet(file)) return readFile(file, at.child("file"), around);
+  if (isSet(file)) return readFileName(file, at.child("file"), settings);
   return isSet(base64) ? readBase64(base64, at.child("base64")) : (text ?? undefined);
 }
 
-function readUpload(field: string, upload: UploadDefinition, at: Place, around: Surroundings): Condition {
+function readUpload(field: string, upload: UploadDefinition, at: Place, settings: ReadSettings): Condition {
   if (CONTENT_KEYS.filter((key) => isSet(upload[key])).length > 1)
     refuse(at, 'A file has one of "text", "file" and "base64".');
   const tests = (key: "filename" | "contentType"): ValueTest[] =>
@@ -30,17 +30,17 @@ function readUpload(field: string, upload: UploadDefinition, at: Place, around: 
     field,
     filename: tests("filename"),
     contentType: tests("contentType"),
-    content: readContent(upload, at, around),
+    content: readContent(upload, at, settings),
     at,
   };
 }
 
-function writeTests(tests: readonly ValueTest[], nameFile: NameFile): ValueDefinition | undefined {
+function writeTests(tests: readonly ValueTest[], nameFile: FileNamer): ValueDefinition | undefined {
   if (tests.length > 1) return Object.fromEntries(tests.map(({ operator, operand }) => [operator, operand]));
   return tests[0] && writeTest(tests[0], nameFile);
 }
 
-function writeContent({ content }: UploadCondition, nameFile: NameFile): UploadDefinition {
+function writeContent({ content }: UploadCondition, nameFile: FileNamer): UploadDefinition {
   if (Buffer.isBuffer(content)) return { base64: content.toString("base64") };
   return typeof content === "object" ? { file: nameFile(content) } : { text: content };
 }
@@ -57,9 +57,9 @@ export const uploadKeys: Pick<RequestKeys, "files"> = {
         base64: string("Its content, as bytes."),
       }),
     },
-    read: (files, at, { around }) =>
-      membersOf(files, at).flatMap(([field, uploads, place]) =>
-        itemsOf(uploads, place).map(([upload, itemAt]) => readUpload(field, upload, itemAt, around)),
+    read: (files, at, { settings }) =>
+      membersWithPlaces(files, at).flatMap(([field, uploads, place]) =>
+        itemsWithPlaces(uploads, place).map(([upload, itemAt]) => readUpload(field, upload, itemAt, settings)),
       ),
     write(condition, { nameFile }) {
       if (condition.kind !== "upload") return undefined;
@@ -67,6 +67,6 @@ export const uploadKeys: Pick<RequestKeys, "files"> = {
       const contentType = writeTests(condition.contentType, nameFile);
       return objectFrom([[condition.field, { filename, contentType, ...writeContent(condition, nameFile) }]]);
     },
-    plain: (_, { lose }) => leftOut(lose, "files (any upload is let through)"),
+    downgrade: (_, { lose }) => omitKey(lose, "files (any upload is let through)"),
   },
 };

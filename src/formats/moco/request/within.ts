@@ -3,9 +3,9 @@
 import { objectFrom } from "../../../json/value.js";
 import type { Condition } from "../../../model/contract.js";
 import type { WithinSource } from "../../../model/definition.js";
-import { leftOut } from "../../lost.js";
+import { omitKey } from "../../lost.js";
 import type { RequestKeys } from "../keys.js";
-import { itemsOf, membersOf, refuse } from "../reading.js";
+import { itemsWithPlaces, membersWithPlaces, refuse } from "../reading.js";
 import { map, object, oneOrList, string } from "../schema-forms.js";
 
 const SOURCES: [WithinSource, string][] = [
@@ -29,10 +29,10 @@ export const withinKeys: Pick<RequestKeys, "within" | "date"> = {
     ),
     read: (written, at, { nested }) =>
       SOURCES.flatMap(([source]) =>
-        membersOf(written[source], at.child(source)).map(([name, requests, place]): Condition => {
+        membersWithPlaces(written[source], at.child(source)).map(([name, requests, place]): Condition => {
           if (source === "segments" && !/^\d+$/.test(name))
             refuse(place, "A segment is named by its position, from 0.");
-          const wanted = itemsOf(requests, place).map(([request, itemAt]) => nested(request, itemAt));
+          const wanted = itemsWithPlaces(requests, place).map(([request, itemAt]) => nested(request, itemAt));
           return { kind: "within", source, name, wanted, isCounted: Array.isArray(requests), at: place };
         }),
       ),
@@ -41,7 +41,7 @@ export const withinKeys: Pick<RequestKeys, "within" | "date"> = {
       const requests = condition.wanted.map(nested);
       return { [condition.source]: objectFrom([[condition.name, condition.isCounted ? requests : requests[0]]]) };
     },
-    plain: (_, { lose }) => leftOut(lose, "within"),
+    downgrade: (_, { lose }) => omitKey(lose, "within"),
   },
   date: {
     schema: object("The body is a date. Inside within, the value is.", {
@@ -52,13 +52,17 @@ export const withinKeys: Pick<RequestKeys, "within" | "date"> = {
       truncate: string('Rounds the date first, such as to the "first hour of day".'),
     }),
     read: (written, at) => [
-      { kind: "date", ...Object.fromEntries(membersOf({ ...written }, at).map(([key, text]) => [key, text])), at },
+      {
+        kind: "date",
+        ...Object.fromEntries(membersWithPlaces({ ...written }, at).map(([key, text]) => [key, text])),
+        at,
+      },
     ],
     write(condition) {
       if (condition.kind !== "date") return undefined;
       const { kind: _kind, at: _at, ...written } = condition;
       return written;
     },
-    plain: (_, { lose }) => leftOut(lose, "date"),
+    downgrade: (_, { lose }) => omitKey(lose, "date"),
   },
 };

@@ -6,48 +6,50 @@ import { printJson } from "../../../json/print.js";
 import { asJson } from "../../../json/value.js";
 import type { BodyContent, BodyPart, BodyTransform, ResponsePart, TextValue } from "../../../model/contract.js";
 import type { BodyDefinition, FileDefinition, ResponseDefinition, TextDefinition } from "../../../model/definition.js";
-import { leftOut } from "../../lost.js";
-import type { NameFile, ResponseKeys, Simplifying } from "../keys.js";
+import { omitKey } from "../../lost.js";
+import type { FileNamer, KeyDowngradeContext, ResponseKeys } from "../keys.js";
 import { KeyTable } from "../keys.js";
-import type { Surroundings } from "../reading.js";
-import { IN_CODE, isLongForm, isSet, readBase64, refuse, trim } from "../reading.js";
-import { anyJson, fields, object, of, ref, string } from "../schema-forms.js";
-import { CHARSET_SCHEMA, literal, readTemplate, readText, TEXT_DEFS, writeTemplate, writeText } from "../text.js";
+import type { ReadSettings } from "../reading.js";
+import { DSL_ONLY, isLongForm, isSet, readBase64, refuse, trim } from "../reading.js";
+import { anyJson, fields, object, ofTypes, ref, string } from "../schema-forms.js";
+import { CHARSET_SCHEMA, literalText, readTemplate, readText, TEXT_DEFS, writeTemplate, writeText } from "../text.js";
 
-export type BodyInCode = BodyDefinition & { [IN_CODE]?: { content?: BodyContent; transform?: BodyTransform } };
+export type DslBodyDefinition = BodyDefinition & { [DSL_ONLY]?: { content?: BodyContent; transform?: BodyTransform } };
 
-function fileContent(file: FileDefinition, at: Place, { folders }: Surroundings): BodyContent {
-  if (!isLongForm(file)) return { kind: "file", name: literal(file, at), folders };
+function fileContent(file: FileDefinition, at: Place, { folders }: ReadSettings): BodyContent {
+  if (!isLongForm(file)) return { kind: "file", name: literalText(file, at), folders };
   if (isSet(file.name)) return { kind: "file", name: readText(file.name, at.child("name")), folders };
   if (!isSet(file.template)) return refuse(at, 'A file needs "name" or "template".');
   const { source, engine, vars, at: place } = readTemplate(file.template, at.child("template"));
   // As in WireMock, a Handlebars file's name is a template too.
-  const isBuilt = engine === "handlebars" && source.includes("{{");
-  const name: TextValue = isBuilt ? { kind: "template", source, engine, vars, at: place } : literal(source, place);
+  const isTemplate = engine === "handlebars" && source.includes("{{");
+  const name: TextValue = isTemplate
+    ? { kind: "template", source, engine, vars, at: place }
+    : literalText(source, place);
   return { kind: "file", name, folders, templating: { engine, vars } };
 }
 
-function bodyOf(content: BodyContent, at: Place, definition: BodyInCode, ownCharset?: string): BodyPart[] {
+function buildBody(content: BodyContent, at: Place, definition: DslBodyDefinition, ownCharset?: string): BodyPart[] {
   const charset = ownCharset ?? definition.charset ?? undefined;
   const isKnown = charset !== undefined && isKnownCharset(charset);
   // Moco ignores an unknown charset on a file. On inline text, ignoring it would send the wrong bytes.
   if (charset !== undefined && !isKnown && content.kind !== "file") refuse(at, `Unknown charset "${charset}".`);
-  const transform = definition[IN_CODE]?.transform;
+  const transform = definition[DSL_ONLY]?.transform;
   return [{ kind: "body", content, charset: isKnown ? charset : undefined, transform, at }];
 }
 
-export function computedBody(definition: BodyInCode, at: Place): BodyPart[] {
-  const content = definition[IN_CODE]?.content;
-  return content ? bodyOf(content, at, definition) : [];
+export function readFunctionBody(definition: DslBodyDefinition, at: Place): BodyPart[] {
+  const content = definition[DSL_ONLY]?.content;
+  return content ? buildBody(content, at, definition) : [];
 }
 
-const charsetIn = (value: TextDefinition | FileDefinition): string | undefined =>
+const ownCharsetOf = (value: TextDefinition | FileDefinition): string | undefined =>
   isLongForm(value) ? value.charset : undefined;
 
-const readFileBody: ResponseKeys["file"]["read"] = (file, at, { definition, around }) =>
-  bodyOf(fileContent(file, at, around), at, definition, charsetIn(file));
+const readFileBody: ResponseKeys["file"]["read"] = (file, at, { definition, settings }) =>
+  buildBody(fileContent(file, at, settings), at, definition, ownCharsetOf(file));
 
-function writeFileBody({ content, charset }: BodyPart, nameFile: NameFile): FileDefinition | undefined {
+function writeFileBody({ content, charset }: BodyPart, nameFile: FileNamer): FileDefinition | undefined {
   if (content.kind !== "file") return undefined;
   const { name, folders, templating } = content;
   if (name.kind === "template")
@@ -59,7 +61,7 @@ function writeFileBody({ content, charset }: BodyPart, nameFile: NameFile): File
   return charset ? { name: written, charset } : written;
 }
 
-function plainJsonTemplate(value: unknown, { lose }: Simplifying<ResponseDefinition>): ResponseDefinition {
+function downgradeJsonTemplate(value: unknown, { lose }: KeyDowngradeContext<ResponseDefinition>): ResponseDefinition {
   lose("json_template (it became a text template, which does not escape values or keep their types)");
   const template = printJson(asJson(value)).replace(/\$\{.*?\}/g, (expression) =>
     expression.replace(/\\(["\\])/g, "$1"),
@@ -73,9 +75,9 @@ export const contentKeys: Pick<ResponseKeys, keyof BodyDefinition> = {
     schema: ref("text", "A text body. It is trimmed, unless written as { raw }."),
     defs: TEXT_DEFS,
     read: (text, at, { definition }) =>
-      bodyOf({ kind: "text", text: readText(text, at) }, at, definition, charsetIn(text)),
+      buildBody({ kind: "text", text: readText(text, at) }, at, definition, ownCharsetOf(text)),
     write: (part) => (part.kind === "body" && part.content.kind === "text" ? writeText(part.content.text) : undefined),
-    plain(text, { lose }) {
+    downgrade(text, { lose }) {
       if (!isLongForm(text) || text.raw === undefined) return { text };
       lose("space at the ends of a text");
       return { text: text.raw };
@@ -84,7 +86,7 @@ export const contentKeys: Pick<ResponseKeys, keyof BodyDefinition> = {
   file: {
     schema: ref("file", "A body that is read from a file on every request."),
     defs: {
-      file: of(
+      file: ofTypes(
         "string object",
         "A file name.",
         fields({
@@ -100,23 +102,23 @@ export const contentKeys: Pick<ResponseKeys, keyof BodyDefinition> = {
   path_resource: { schema: ref("file", "The same as file."), read: readFileBody },
   base64: {
     schema: string("A binary body."),
-    read: (text, at, { definition }) => bodyOf({ kind: "bytes", bytes: readBase64(text, at) }, at, definition),
+    read: (text, at, { definition }) => buildBody({ kind: "bytes", bytes: readBase64(text, at) }, at, definition),
     write: (part) =>
       part.kind === "body" && part.content.kind === "bytes" ? part.content.bytes.toString("base64") : undefined,
-    plain: (_, { lose }) => leftOut(lose, "an inline binary body"),
+    downgrade: (_, { lose }) => omitKey(lose, "an inline binary body"),
   },
   json: {
     schema: anyJson("A JSON body, sent as it is written."),
-    read: (value, at, { definition }) => bodyOf({ kind: "json", value: asJson(value) }, at, definition),
+    read: (value, at, { definition }) => buildBody({ kind: "json", value: asJson(value) }, at, definition),
     write: (part) =>
       part.kind === "body" && part.content.kind === "json" ? (part.content.value ?? "null") : undefined,
   },
   json_template: {
     schema: anyJson("A JSON body whose strings are templates."),
-    read: (value, at, { definition }) => bodyOf({ kind: "jsonTemplate", value: asJson(value) }, at, definition),
+    read: (value, at, { definition }) => buildBody({ kind: "jsonTemplate", value: asJson(value) }, at, definition),
     write: (part) =>
       part.kind === "body" && part.content.kind === "jsonTemplate" ? (part.content.value ?? undefined) : undefined,
-    plain: plainJsonTemplate,
+    downgrade: downgradeJsonTemplate,
   },
   charset: {
     schema: CHARSET_SCHEMA,
@@ -124,23 +126,23 @@ export const contentKeys: Pick<ResponseKeys, keyof BodyDefinition> = {
     read: () => [],
     write: (part) =>
       part.kind === "body" && !["file", "bytes"].includes(part.content.kind) ? part.charset : undefined,
-    plain: (_, { lose }) => leftOut(lose, "a charset on inline text"),
+    downgrade: (_, { lose }) => omitKey(lose, "a charset on inline text"),
   },
 };
 
-export const BODY = new KeyTable<ResponseDefinition, ResponsePart>(contentKeys, computedBody);
+export const BODY = new KeyTable<ResponseDefinition, ResponsePart>(contentKeys, readFunctionBody);
 
-export const readBodies = (definition: BodyInCode, at: Place, around: Surroundings): BodyPart[] =>
-  BODY.read(definition, at, around).filter((part) => part.kind === "body");
+export const readBodies = (definition: DslBodyDefinition, at: Place, settings: ReadSettings): BodyPart[] =>
+  BODY.read(definition, at, settings).filter((part) => part.kind === "body");
 
-export const writeBody = (body: BodyPart, nameFile: NameFile): BodyDefinition =>
+export const writeBody = (body: BodyPart, nameFile: FileNamer): BodyDefinition =>
   BODY.write(body, { nameFile, nested: () => ({}) });
 
 export const attachment: ResponseKeys["attachment"] = {
   schema: object("A download.", { filename: string("The name to save it under."), ...BODY.schemas }, ["filename"]),
-  read: (value, at, { around }) => [
+  read: (value, at, { settings }) => [
     { kind: "attachment", filename: trim(value.filename ?? ""), at: at.child("filename") },
-    ...readBodies(value, at, around),
+    ...readBodies(value, at, settings),
   ],
   write: (part) => (part.kind === "attachment" ? { filename: part.filename } : undefined),
 };

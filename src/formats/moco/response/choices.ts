@@ -2,18 +2,18 @@
 
 import { readDuration } from "../duration.js";
 import type { ResponseKeys } from "../keys.js";
-import { isSet, itemsOf, refuse } from "../reading.js";
+import { isSet, itemsWithPlaces, refuse } from "../reading.js";
 import { list, object, ref } from "../schema-forms.js";
 
 const listKey = (kind: "seq" | "cycle" | "oneOf", description: string): ResponseKeys["seq"] => ({
   schema: list(ref("response"), description),
   read(responses, at, { nested }) {
-    const items = itemsOf(responses, at).map(([response, place]) => nested(response, place));
+    const items = itemsWithPlaces(responses, at).map(([response, place]) => nested(response, place));
     return items.length > 0 ? [{ kind, items, at }] : refuse(at, "This list needs at least one response.");
   },
   write: (part, { nested }) => (part.kind === kind ? part.items.map(nested) : undefined),
   // Moco's jar rejects a list with one item, so the item is doubled.
-  plain: (responses, { nested }) => ({
+  downgrade: (responses, { nested }) => ({
     [kind]: (responses.length === 1 ? [...responses, ...responses] : responses).map(nested),
   }),
 });
@@ -23,7 +23,7 @@ export const choiceKeys: Pick<ResponseKeys, "seq" | "cycle" | "one_of" | "limit"
   cycle: listKey("cycle", "Answers in order, and then from the start."),
   one_of: {
     ...listKey("oneOf", "The first answers, unless another is pinned on the running mock."),
-    plain([first = {}], { lose, nested }) {
+    downgrade([first = {}], { lose, nested }) {
       lose("one_of (the first response is kept)");
       return nested(first);
     },
@@ -47,7 +47,7 @@ export const choiceKeys: Pick<ResponseKeys, "seq" | "cycle" | "one_of" | "limit"
       part.kind === "limit"
         ? { interval: part.intervalMs, allowed: nested(part.allowed), limited: part.limited && nested(part.limited) }
         : undefined,
-    plain({ allowed = {} }, { lose, nested }) {
+    downgrade({ allowed = {} }, { lose, nested }) {
       lose("limit (the allowed response is kept)");
       return nested(allowed);
     },

@@ -4,10 +4,10 @@ import type { ResponsePart, ResponsePartOf } from "../../../model/contract.js";
 import type { CookieDefinition } from "../../../model/definition.js";
 import { readDuration } from "../duration.js";
 import type { ResponseKeys } from "../keys.js";
-import { isLongForm, isSet, membersOf, readFlag, refuse } from "../reading.js";
-import { fields, flag, map, of, ref, SCALAR, string } from "../schema-forms.js";
+import { isLongForm, isSet, membersWithPlaces, readFlag, refuse } from "../reading.js";
+import { fields, flag, map, ofTypes, ref, SCALAR, string } from "../schema-forms.js";
 import { readTemplate, readText, writeText } from "../text.js";
-import { checkedName } from "./head.js";
+import { validateHeaderName } from "./head.js";
 
 const SAME_SITE = ["Strict", "Lax", "None"];
 
@@ -26,21 +26,21 @@ function readCookie(name: string, cookie: CookieDefinition, at: Place): Response
   const text = isSet(template)
     ? readTemplate(template, at.child("template"))
     : readText(value ?? "", at.child("value"));
-  return { kind: "cookie", name: checkedName(name, at), value: text, attributes, at };
+  return { kind: "cookie", name: validateHeaderName(name, at), value: text, attributes, at };
 }
 
 function writeCookie({ value: text, attributes }: ResponsePartOf<"cookie">): string | CookieDefinition {
   const value = writeText(text);
   if (typeof value === "string" && Object.values(attributes).every((each) => each === undefined)) return value;
   const { maxAgeMs, ...others } = attributes;
-  const spelt = typeof value === "object" && value.template ? value : { value };
-  return { ...spelt, ...others, maxAge: maxAgeMs };
+  const written = typeof value === "object" && value.template ? value : { value };
+  return { ...written, ...others, maxAge: maxAgeMs };
 }
 
 export const cookies: ResponseKeys["cookies"] = {
   schema: map(ref("cookie"), "Cookies to set."),
   defs: {
-    cookie: of(
+    cookie: ofTypes(
       `${SCALAR} object`,
       "A value, or a value with attributes.",
       fields({
@@ -56,7 +56,7 @@ export const cookies: ResponseKeys["cookies"] = {
     ),
   },
   read: (written, at) =>
-    membersOf(written, at).map(([name, cookie, place]) =>
+    membersWithPlaces(written, at).map(([name, cookie, place]) =>
       readCookie(name, isLongForm(cookie) ? cookie : { value: cookie }, place),
     ),
   write: (part) => (part.kind === "cookie" ? objectFrom([[part.name, writeCookie(part)]]) : undefined),

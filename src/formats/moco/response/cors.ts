@@ -4,21 +4,21 @@ import type { CorsDefinition } from "../../../model/definition.js";
 import { toArray } from "../../../util/collections.js";
 import { readDuration } from "../duration.js";
 import type { ResponseKeys } from "../keys.js";
-import { isLongForm, membersOf, readFlag, trim } from "../reading.js";
-import type { Schema } from "../schema-forms.js";
-import { fields, flag, of, ref, string, words } from "../schema-forms.js";
+import { isLongForm, membersWithPlaces, readFlag, trim } from "../reading.js";
+import type { FormatSchema } from "../schema-forms.js";
+import { fields, flag, ofTypes, ref, string, stringOrList } from "../schema-forms.js";
 
-const OPTIONS: [string, string, Schema][] = [
+const OPTIONS: [string, string, FormatSchema][] = [
   ["allowOrigin", "Allow-Origin", string("The origin that may call, or *.")],
-  ["allowMethods", "Allow-Methods", words("The methods that it may use.")],
-  ["allowHeaders", "Allow-Headers", words("The headers that it may send.")],
-  ["exposeHeaders", "Expose-Headers", words("The headers that it may read.")],
+  ["allowMethods", "Allow-Methods", stringOrList("The methods that it may use.")],
+  ["allowHeaders", "Allow-Headers", stringOrList("The headers that it may send.")],
+  ["exposeHeaders", "Expose-Headers", stringOrList("The headers that it may read.")],
   ["allowCredentials", "Allow-Credentials", flag("Whether it may send cookies.")],
   ["maxAge", "Max-Age", ref("duration", "How long a preflight may be cached.")],
 ];
 
 function readCors(options: CorsDefinition, at: Place): CorsSettings {
-  if (membersOf({ ...options }, at).length === 0) return { origin: "*", methods: ["*"], headers: ["*"] };
+  if (membersWithPlaces({ ...options }, at).length === 0) return { origin: "*", methods: ["*"], headers: ["*"] };
   const get = <K extends keyof CorsDefinition>(key: K, header: string): CorsDefinition[K] =>
     options[key] ?? options[`Access-Control-${header}` as K] ?? undefined;
   const split = (value: string | string[] | undefined): string[] | undefined =>
@@ -43,7 +43,7 @@ const writeCors = ({ origin, methods, headers, exposed, credentials, maxAgeMs }:
 });
 
 export const cors: ResponseKeys["cors"] = {
-  schema: of(
+  schema: ofTypes(
     "boolean string object",
     "CORS headers for a request with an Origin. true allows everything.",
     fields(

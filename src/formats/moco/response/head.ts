@@ -6,20 +6,20 @@ import { mapValues, objectFrom } from "../../../json/value.js";
 import type { ResponsePart } from "../../../model/contract.js";
 import type { DurationDefinition, ResponseDefinition, TextDefinition } from "../../../model/definition.js";
 import { FAULTS } from "../../../model/definition.js";
-import type { Lose } from "../../lost.js";
-import { leftOut } from "../../lost.js";
+import type { ReportLoss } from "../../lost.js";
+import { omitKey } from "../../lost.js";
 import { DURATION_DEFS, DURATION_FIELDS, readDuration } from "../duration.js";
 import type { ResponseKeys } from "../keys.js";
-import { itemsOf, membersOf, readStatus, refuse } from "../reading.js";
-import { choice, fields, map, of, oneOrList, ref } from "../schema-forms.js";
+import { itemsWithPlaces, membersWithPlaces, readStatus, refuse } from "../reading.js";
+import { choice, fields, map, ofTypes, oneOrList, ref } from "../schema-forms.js";
 import { readText, writeText } from "../text.js";
 
-export function checkedName(name: string, at: Place): string {
+export function validateHeaderName(name: string, at: Place): string {
   return TOKEN.test(name.trim()) ? name.trim() : refuse(at, `"${name}" cannot be the name of a header or cookie.`);
 }
 
 export const status: ResponseKeys["status"] = {
-  schema: of("integer string", "The status code. The default is 200."),
+  schema: ofTypes("integer string", "The status code. The default is 200."),
   read: (value, at) => [{ kind: "status", status: readStatus(value, at), at }],
   write: (part) => (part.kind === "status" ? part.status : undefined),
 };
@@ -30,7 +30,7 @@ export const version: ResponseKeys["version"] = {
   write: (part) => (part.kind === "version" ? writeText(part.version) : undefined),
 };
 
-function joined(values: TextDefinition | TextDefinition[], lose: Lose): TextDefinition {
+function joinHeaderValues(values: TextDefinition | TextDefinition[], lose: ReportLoss): TextDefinition {
   if (!Array.isArray(values)) return values;
   lose("a header that is sent several times (its values are joined)");
   return values.every((each) => typeof each === "string") ? values.join(", ") : (values[0] ?? "");
@@ -42,18 +42,18 @@ export const headers: ResponseKeys["headers"] = {
     "Headers. {name} captures a variable.",
   ),
   read: (written, at) =>
-    membersOf(written, at).flatMap(([name, values, place]) =>
-      itemsOf(values, place).map(
+    membersWithPlaces(written, at).flatMap(([name, values, place]) =>
+      itemsWithPlaces(values, place).map(
         ([value, valueAt]): ResponsePart => ({
           kind: "header",
-          name: checkedName(name, place),
+          name: validateHeaderName(name, place),
           value: readText(value, valueAt),
           at: valueAt,
         }),
       ),
     ),
   write: (part) => (part.kind === "header" ? objectFrom([[part.name, writeText(part.value)]]) : undefined),
-  plain: (written, { lose }) => ({ headers: mapValues(written, (values) => joined(values, lose)) }),
+  downgrade: (written, { lose }) => ({ headers: mapValues(written, (values) => joinHeaderValues(values, lose)) }),
 };
 
 const isRange = (
@@ -62,7 +62,7 @@ const isRange = (
   typeof value === "object" && ("min" in value || "max" in value);
 
 export const latency: ResponseKeys["latency"] = {
-  schema: of(
+  schema: ofTypes(
     "number string object",
     "A pause before the answer: milliseconds, a duration with a unit, or a random one from min to max.",
     fields({
@@ -84,7 +84,7 @@ export const latency: ResponseKeys["latency"] = {
     if (part.kind !== "latency") return undefined;
     return part.mostMs === undefined ? part.ms : { min: part.ms, max: part.mostMs };
   },
-  plain(value, { lose }) {
+  downgrade(value, { lose }) {
     if (isRange(value)) lose("a random latency (the shortest is kept)");
     return { latency: Math.ceil(Number(isRange(value) ? value.min : value)) || undefined };
   },
@@ -94,5 +94,5 @@ export const fault: ResponseKeys["fault"] = {
   schema: choice(FAULTS, "The connection fails in this way. It is served, and not verified."),
   read: (value, at) => [{ kind: "fault", fault: value, at }],
   write: (part) => (part.kind === "fault" ? part.fault : undefined),
-  plain: (_, { lose }) => leftOut(lose, "fault"),
+  downgrade: (_, { lose }) => omitKey(lose, "fault"),
 };

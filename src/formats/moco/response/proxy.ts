@@ -3,43 +3,58 @@ import { objectFrom } from "../../../json/value.js";
 import type { ProxySettings } from "../../../model/contract.js";
 import type { ProxyDefinition, ResponseDefinition } from "../../../model/definition.js";
 import { underContext, withTrailingSlash } from "../context.js";
-import type { NameFile, ResponseKeys } from "../keys.js";
-import type { Surroundings } from "../reading.js";
-import { isLongForm, isSet, itemsOf, membersOf, readFile, readStatus, refuse, trim } from "../reading.js";
-import type { Schema } from "../schema-forms.js";
-import { fields, list, map, of, ref, string } from "../schema-forms.js";
-import { literal, readText, writeText } from "../text.js";
-import { checkedName } from "./head.js";
+import type { FileNamer, ResponseKeys } from "../keys.js";
+import type { ReadSettings } from "../reading.js";
+import {
+  isLongForm,
+  isSet,
+  itemsWithPlaces,
+  membersWithPlaces,
+  readFileName,
+  readStatus,
+  refuse,
+  trim,
+} from "../reading.js";
+import type { FormatSchema } from "../schema-forms.js";
+import { fields, list, map, ofTypes, ref, string } from "../schema-forms.js";
+import { literalText, readText, writeText } from "../text.js";
+import { validateHeaderName } from "./head.js";
 
-const savedFile = (description: string): Schema =>
-  of(
+const savedFile = (description: string): FormatSchema =>
+  ofTypes(
     "string object",
     description,
-    fields({ file: string("The file."), status: list(of("integer string"), "The statuses that count as an outage.") }, [
-      "file",
-    ]),
+    fields(
+      { file: string("The file."), status: list(ofTypes("integer string"), "The statuses that count as an outage.") },
+      ["file"],
+    ),
   );
 
-export function readForward(proxy: string | ProxyDefinition, at: Place, around: Surroundings): ProxySettings {
-  if (!isLongForm(proxy)) return { target: { url: literal(proxy, at) } };
+export function readForward(proxy: string | ProxyDefinition, at: Place, settings: ReadSettings): ProxySettings {
+  if (!isLongForm(proxy)) return { target: { url: literalText(proxy, at) } };
   const { url, from, to } = proxy;
   if (!isSet(url) && !(isSet(from) && isSet(to))) refuse(at, 'A proxy needs "url", or "from" and "to".');
   const target = isSet(url)
     ? { url: readText(url, at.child("url")) }
-    : { from: withTrailingSlash(underContext(trim(from ?? ""), around)), to: withTrailingSlash(trim(to ?? "")) };
+    : { from: withTrailingSlash(underContext(trim(from ?? ""), settings)), to: withTrailingSlash(trim(to ?? "")) };
   const mode = isSet(proxy.playback) ? "playback" : "failover";
   const saved = proxy[mode];
-  const headers = membersOf(proxy.headers, at.child("headers")).map(([name, value, place]) => ({
-    name: checkedName(name, place),
+  const headers = membersWithPlaces(proxy.headers, at.child("headers")).map(([name, value, place]) => ({
+    name: validateHeaderName(name, place),
     value: value === false ? undefined : readText(value, place),
   }));
   if (!isSet(saved)) return { target, headers };
   const { file, status } = isLongForm(saved) ? saved : { file: saved, status: undefined };
-  const outages = itemsOf(status ?? [400], at.below([mode, "status"])).map(([code, place]) => readStatus(code, place));
-  return { target, headers, saved: { mode, file: readFile(file, at.child(mode), around), outages } };
+  const outages = itemsWithPlaces(status ?? [400], at.below([mode, "status"])).map(([code, place]) =>
+    readStatus(code, place),
+  );
+  return { target, headers, saved: { mode, file: readFileName(file, at.child(mode), settings), outages } };
 }
 
-function writeForward({ target, headers = [], saved }: ProxySettings, nameFile: NameFile): ResponseDefinition["proxy"] {
+function writeForward(
+  { target, headers = [], saved }: ProxySettings,
+  nameFile: FileNamer,
+): ResponseDefinition["proxy"] {
   const changes = headers.map(({ name, value }) => [name, value ? writeText(value) : false] as const);
   const where = {
     ...("url" in target ? { url: writeText(target.url) } : target),
@@ -51,7 +66,7 @@ function writeForward({ target, headers = [], saved }: ProxySettings, nameFile: 
 export const proxy: ResponseKeys["proxy"] = {
   schema: ref("proxy", "Pass the request to another server."),
   defs: {
-    proxy: of(
+    proxy: ofTypes(
       "string object",
       "A URL, or a proxy with options.",
       fields({
@@ -64,9 +79,9 @@ export const proxy: ResponseKeys["proxy"] = {
       }),
     ),
   },
-  read: (value, at, { around }) => [{ kind: "proxy", forward: readForward(value, at, around), at }],
+  read: (value, at, { settings }) => [{ kind: "proxy", forward: readForward(value, at, settings), at }],
   write: (part, { nameFile }) => (part.kind === "proxy" ? writeForward(part.forward, nameFile) : undefined),
-  plain(value, { lose }) {
+  downgrade(value, { lose }) {
     if (!isLongForm(value) || !value.headers) return { proxy: value };
     lose("a proxy's headers");
     return { proxy: { ...value, headers: undefined } };

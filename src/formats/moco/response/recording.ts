@@ -1,24 +1,24 @@
 import type { Place } from "../../../json/place.js";
 import type { RecordingSettings } from "../../../model/contract.js";
 import type { RecordingDefinition } from "../../../model/definition.js";
-import type { NameFile, ResponseKeys } from "../keys.js";
-import type { Surroundings } from "../reading.js";
-import { isLongForm, isSet, readFile } from "../reading.js";
-import { fields, of, ref, string } from "../schema-forms.js";
+import type { FileNamer, ResponseKeys } from "../keys.js";
+import type { ReadSettings } from "../reading.js";
+import { isLongForm, isSet, readFileName } from "../reading.js";
+import { fields, ofTypes, ref, string } from "../schema-forms.js";
 import { readText, writeText } from "../text.js";
 
-function readRecording(recording: string | RecordingDefinition, at: Place, around: Surroundings): RecordingSettings {
+function readRecording(recording: string | RecordingDefinition, at: Place, settings: ReadSettings): RecordingSettings {
   const { group, identifier, tape }: RecordingDefinition = isLongForm(recording)
     ? recording
     : { identifier: recording };
   return {
     group: group ?? "",
     identifier: isSet(identifier) ? readText(identifier, at.child("identifier")) : undefined,
-    tape: isSet(tape) && isSet(group) ? readFile(tape, at.child("tape"), around) : undefined,
+    tape: isSet(tape) && isSet(group) ? readFileName(tape, at.child("tape"), settings) : undefined,
   };
 }
 
-const writeRecording = ({ group, identifier, tape }: RecordingSettings, nameFile: NameFile): RecordingDefinition => ({
+const writeRecording = ({ group, identifier, tape }: RecordingSettings, nameFile: FileNamer): RecordingDefinition => ({
   group: group || undefined,
   identifier: identifier && writeText(identifier),
   tape: tape && nameFile(tape),
@@ -28,7 +28,7 @@ export const recordingKeys: Pick<ResponseKeys, "record" | "replay"> = {
   record: {
     schema: ref("recording", "Remember the request."),
     defs: {
-      recording: of(
+      recording: ofTypes(
         "string object",
         "An identifier, or a recording with options.",
         fields({
@@ -43,16 +43,16 @@ export const recordingKeys: Pick<ResponseKeys, "record" | "replay"> = {
         }),
       ),
     },
-    read: (value, at, { around }) => [{ kind: "record", recording: readRecording(value, at, around), at }],
+    read: (value, at, { settings }) => [{ kind: "record", recording: readRecording(value, at, settings), at }],
     write: (part, { nameFile }) => (part.kind === "record" ? writeRecording(part.recording, nameFile) : undefined),
   },
   replay: {
     schema: ref("recording", "Answer with a remembered request."),
-    read(value, at, { around, nested }) {
+    read(value, at, { settings, nested }) {
       const written = isLongForm(value) ? value.modifier : undefined;
       const response = typeof written === "string" ? { text: { template: written } } : written;
       const modifier = response ? nested(response, at.child("modifier")) : undefined;
-      return [{ kind: "replay", recording: readRecording(value, at, around), modifier, at }];
+      return [{ kind: "replay", recording: readRecording(value, at, settings), modifier, at }];
     },
     write: (part, { nameFile, nested }) =>
       part.kind === "replay"

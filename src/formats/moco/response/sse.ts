@@ -5,8 +5,8 @@ import type { SseEvent } from "../../../model/contract.js";
 import type { SseEventDefinition } from "../../../model/definition.js";
 import { readDuration } from "../duration.js";
 import type { ResponseKeys } from "../keys.js";
-import { isSet, itemsOf, readFile } from "../reading.js";
-import { anyJson, fields, list, object, of, ref, scalar, string } from "../schema-forms.js";
+import { isSet, itemsWithPlaces, readFileName } from "../reading.js";
+import { anyJson, fields, list, object, ofTypes, ref, scalar, string } from "../schema-forms.js";
 
 function readSseEvent({ id, event, retry, data, delay }: SseEventDefinition, at: Place): SseEvent {
   const text = (value: unknown): string | undefined => (isSet(value) ? toText(asJson(value)) : undefined);
@@ -26,7 +26,7 @@ const writeSseEvent = ({ delayMs, retry, ...event }: SseEvent): SseEventDefiniti
 });
 
 export const sse: ResponseKeys["sse"] = {
-  schema: of("array object", "A stream of server-sent events.", {
+  schema: ofTypes("array object", "A stream of server-sent events.", {
     items: ref("sseEvent"),
     ...fields({
       events: list(ref("sseEvent"), "The events."),
@@ -39,16 +39,16 @@ export const sse: ResponseKeys["sse"] = {
       data: anyJson("Its data: a text, or JSON."),
       event: string("Its type."),
       id: scalar("Its id."),
-      retry: of("integer string", "The reconnection time in milliseconds."),
+      retry: ofTypes("integer string", "The reconnection time in milliseconds."),
       delay: ref("duration", "A pause after it."),
     }),
   },
-  read(value, at, { around }) {
+  read(value, at, { settings }) {
     const { events, file, delay } = Array.isArray(value) ? { events: value, file: undefined, delay: undefined } : value;
-    const inline = itemsOf(events, Array.isArray(value) ? at : at.child("events")).map(([event, place]) =>
+    const inline = itemsWithPlaces(events, Array.isArray(value) ? at : at.child("events")).map(([event, place]) =>
       readSseEvent(event, place),
     );
-    const source = isSet(file) ? readFile(file, at.child("file"), around) : inline;
+    const source = isSet(file) ? readFileName(file, at.child("file"), settings) : inline;
     return [{ kind: "sse", events: source, delayMs: readDuration(delay, at.child("delay")) ?? 0, at }];
   },
   write(part, { nameFile }) {

@@ -2,7 +2,7 @@ import type { Pair } from "../../../http/text.js";
 import type { Json } from "../../../json/value.js";
 import type { RequestDefinition, ValueDefinition } from "../../../model/definition.js";
 import type { ConvertedSchemas } from "../../../openapi/schema/converted-schemas.js";
-import { exactly } from "../../literal.js";
+import { exactMatcher } from "../../literal.js";
 import type { Parameter, ParameterStyle } from "../document/operation.js";
 import { textPatterns } from "./text-patterns.js";
 
@@ -16,7 +16,7 @@ const field = (key: FieldKey, name: string, value: ValueDefinition): RequestDefi
 });
 
 export const literalFields = (key: FieldKey, pairs: readonly Pair[]): RequestDefinition[] =>
-  pairs.map(([name, value]) => field(key, name, exactly(value)));
+  pairs.map(([name, value]) => field(key, name, exactMatcher(value)));
 
 /** Whether an object's members are sent as separate pairs, so that no pair has the parameter's own name. */
 export const isSpread = (schemas: ConvertedSchemas, schema: Json, { style, explode }: ParameterStyle): boolean =>

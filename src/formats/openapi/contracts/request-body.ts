@@ -4,7 +4,7 @@ import { entriesOf, getMember, isObject, type Json } from "../../../json/value.j
 import type { RequestDefinition, UploadDefinition } from "../../../model/definition.js";
 import { OCTET_STREAM } from "../../../openapi/schema/normalize.js";
 import { declaredProperties, requiredProperties } from "../../../schema/conjunction.js";
-import { exactly } from "../../literal.js";
+import { exactMatcher } from "../../literal.js";
 import { mergeRequests } from "../../moco/request.js";
 import type { MediaContent, OperationBody } from "../document/operation.js";
 import { fieldConditions, literalFields } from "./fields.js";
@@ -99,7 +99,7 @@ export function literalBody(values: MessageSchemas, media: MediaContent, value: 
   const contentType = contentTypeCondition(type);
   if (isJsonType(type)) return [contentType, { json: asJsonBody(value) }];
   if (!isForm(type) || !isObject(value))
-    return [contentType, { text: exactly(encodeBody(values, media, type, value)) }];
+    return [contentType, { text: exactMatcher(encodeBody(values, media, type, value)) }];
   const files = formFields(values, media).filter(({ name, isFile }) => isFile && name in value);
   const fields = entriesOf(value).filter(([key]) => !files.some(({ name }) => name === key));
   const uploads = files.map(({ name }) => ({ files: { [name]: buildUpload(media, name, value[name] ?? "") } }));

@@ -3,7 +3,7 @@ import { oneLine, TOKEN, TRANSPORT_HEADER } from "../../../http/text.js";
 import { type Json, objectFrom } from "../../../json/value.js";
 import { quoteRegex } from "../../../languages/regex/quote.js";
 import type { ResponseDefinition, VerifyDefinition } from "../../../model/definition.js";
-import { verbatim } from "../../literal.js";
+import { untrimmedText } from "../../literal.js";
 import type { MediaContent, Parameter, SchemaWithExamples } from "../document/operation.js";
 import { concreteType, encodeBody, rangePrefix, withoutCharset } from "./media.js";
 import { asJsonBody, type MessageSchemas } from "./message-schemas.js";
@@ -69,7 +69,7 @@ function buildBody(
     return { body: { json: asJsonBody(value) }, rule: isUndescribed ? "any" : rule };
   }
   const text = encodeBody(values, media, type, chooseExample(values, media, name));
-  return { body: { text: verbatim(text) }, rule: isXmlType(type) ? "any" : oneOrList(textRule(values, media)) };
+  return { body: { text: untrimmedText(text) }, rule: isXmlType(type) ? "any" : oneOrList(textRule(values, media)) };
 }
 
 /**

@@ -1,7 +1,7 @@
 import type { RequestDefinition } from "../../../model/definition.js";
 import { STATE_HEADER } from "../../../model/state-header.js";
 import { groupBy } from "../../../util/collections.js";
-import { patternFor } from "../../literal.js";
+import { literalPattern } from "../../literal.js";
 import type { Operation } from "../document/operation.js";
 import { PATH_PARAMETER } from "./uri.js";
 
@@ -22,7 +22,7 @@ export function findSamePathOperations(operations: readonly Operation[]): Map<Op
   const found = new Map<Operation, SamePathConditions>();
   for (const group of groupBy(operations, routeKey).values()) {
     for (const [index, operation] of group.length > 1 ? group.entries() : []) {
-      const later = group.slice(index + 1).map(({ title }) => patternFor(title));
+      const later = group.slice(index + 1).map(({ title }) => literalPattern(title));
       const match = `(?:${later.join("|")})(?: .*)?`;
       found.set(operation, {
         excludeLater: later.length > 0 ? { not: { headers: { [STATE_HEADER]: { match } } } } : {},

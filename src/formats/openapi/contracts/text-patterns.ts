@@ -6,7 +6,7 @@ import { declaredTypesOf, isScalar } from "../../../openapi/schema/normalize.js"
 import { enumeratedValues, lowerBound, type SchemaConjunction, upperBound } from "../../../schema/conjunction.js";
 import { literalBraces } from "../../../schema/generate/scalars.js";
 import { tryParse } from "../../../util/errors.js";
-import { patternFor } from "../../literal.js";
+import { literalPattern } from "../../literal.js";
 import { listAt } from "../document/document.js";
 import type { ParameterStyle } from "../document/operation.js";
 import { decimalPattern, integerPattern } from "./number-pattern.js";
@@ -71,7 +71,7 @@ export function textPatterns(
   const inner = (each: Json | undefined): string[] => textPatterns(schemas, each, name, style, depth + 1);
   const values = enumeratedValues(parts) ?? [];
   if (values.length > 0 && values.every(isScalar))
-    return [values.map((value) => (value === null ? "null|" : patternFor(toText(value)))).join("|")];
+    return [values.map((value) => (value === null ? "null|" : literalPattern(toText(value)))).join("|")];
   const branches = parts.map((part) => listAt(part.anyOf ?? part.oneOf)).find((each) => each.length > 0);
   const ofType = (type: Json): string[] => {
     if (type === "string") return stringPatterns(parts);
@@ -80,7 +80,7 @@ export function textPatterns(
     if (type === "integer" || type === "number") return [numberPattern(parts, type === "integer")];
     const [item] = type === "array" ? inner(parts.find((part) => part.items)?.items) : [];
     if (item === undefined || (style.style === "form" && style.explode)) return item === undefined ? [] : [item];
-    return [`(?:${item})(?:${patternFor(styleDelimiters(name, style).between)}(?:${item}))*`];
+    return [`(?:${item})(?:${literalPattern(styleDelimiters(name, style).between)}(?:${item}))*`];
   };
   const types = (parts.map(declaredTypesOf).find((each) => each.length > 0) ?? []).map(ofType);
   const [only] = types;

@@ -1,6 +1,6 @@
 import { quoteRegex } from "../../../languages/regex/quote.js";
 import type { RequestDefinition } from "../../../model/definition.js";
-import { exactly } from "../../literal.js";
+import { exactMatcher } from "../../literal.js";
 import type { Operation, Parameter } from "../document/operation.js";
 import type { MessageSchemas } from "./message-schemas.js";
 import { styleDelimiters } from "./styles.js";
@@ -12,7 +12,7 @@ const withEachBase = ({ bases }: Operation, uri: (base: string) => RequestDefini
   bases.length === 0 ? uri("") : { any_of: ["", ...bases].map(uri) };
 
 export const literalUri = (operation: Operation, path: string): RequestDefinition =>
-  withEachBase(operation, (base) => ({ uri: exactly(base + path) }));
+  withEachBase(operation, (base) => ({ uri: exactMatcher(base + path) }));
 
 /**
  * Whether a pattern can be written inside `{name:pattern}`, where an unbalanced or nested brace would end the variable.

@@ -3,13 +3,13 @@ import { printJson } from "../../../json/print.js";
 import { isObject } from "../../../json/value.js";
 import type { BodyDefinition } from "../../../model/definition.js";
 import { ContractLoadError } from "../../../util/errors.js";
-import type { Entry } from "./entry.js";
-import type { Templating } from "./templating.js";
+import type { MappingNode } from "./entry.js";
+import type { ResponseTemplating } from "./templating.js";
 
 const BINARY_FILE = /\.(png|jpe?g|gif|webp|ico|pdf|zip|gz|jar|bin|mp[34]|woff2?|xlsx?|docx?)$/i;
 
 /** Reads a body file to look for a template in it. A missing file is reported later, by `check` and by the mock. */
-function contentOf(file: string, at: Entry): string {
+function readFileText(file: string, at: MappingNode): string {
   if (BINARY_FILE.test(file)) return "";
   try {
     return at.file.sibling(path.relative(path.dirname(at.file.path), file)).text;
@@ -19,7 +19,7 @@ function contentOf(file: string, at: Entry): string {
   }
 }
 
-function readBodyFile(at: Entry, templating: Templating): BodyDefinition {
+function readBodyFile(at: MappingNode, templating: ResponseTemplating): BodyDefinition {
   const name = at.text() ?? "";
   // Body files are in __files, beside the folder "mappings".
   const root = /^(.*)[/\\]mappings[/\\]/.exec(at.file.path)?.[1] ?? path.dirname(at.file.path);
@@ -31,12 +31,12 @@ function readBodyFile(at: Entry, templating: Templating): BodyDefinition {
   }
   const file = path.join(folder, name);
   if (!file.startsWith(folder)) return at.refuse("A body file must be inside the folder __files.") ?? {};
-  const isTemplate = isRendered && templating.needsTemplate(contentOf(file, at), at);
+  const isTemplate = isRendered && templating.needsTemplate(readFileText(file, at), at);
   return { file: isTemplate ? { template: templating.template(file) } : file };
 }
 
 /** If a response has several body keys, the first counts, as in WireMock. */
-export function readBody(response: Entry, templating: Templating, isJson: boolean): BodyDefinition {
+export function readBody(response: MappingNode, templating: ResponseTemplating, isJson: boolean): BodyDefinition {
   const key = response.firstKey(["body", "jsonBody", "base64Body", "bodyFileName"]);
   if (key === undefined) return {};
   const at = response.get(key);

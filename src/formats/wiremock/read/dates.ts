@@ -1,10 +1,10 @@
 import { readDate } from "../../../languages/calendar.js";
 import type { RequestDefinition } from "../../../model/definition.js";
-import type { Entry } from "./entry.js";
+import type { MappingNode } from "./entry.js";
 
 const BOUNDS = { before: "before", after: "after", equalToDateTime: "on" } as const;
 
-export function readDateMatcher(matcher: Entry): RequestDefinition {
+export function readDateMatcher(matcher: MappingNode): RequestDefinition {
   const key = matcher.firstKey(["before", "after"]) ?? "equalToDateTime";
   const written = matcher.get(key).text()?.trim() ?? "";
   const [relative, ownOffset] = /^(?:now\b ?)?([+-]?\d+ +[a-z]+)?$/i.exec(written) ?? [];
@@ -25,7 +25,7 @@ export function readDateMatcher(matcher: Entry): RequestDefinition {
 }
 
 /** Merges an `after` and a `before` into one condition, so that the verifier can build a date between them. */
-export function asOneRange(requests: RequestDefinition[]): RequestDefinition[] {
+export function mergeDateRange(requests: RequestDefinition[]): RequestDefinition[] {
   const from = requests.find(({ date }) => date?.after)?.date;
   const to = requests.find(({ date }) => date?.before)?.date;
   if (!from || !to || from === to || from.format !== to.format || from.truncate !== to.truncate) return requests;

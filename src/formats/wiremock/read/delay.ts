@@ -1,11 +1,11 @@
 import type { ResponseDefinition } from "../../../model/definition.js";
-import type { Entry } from "./entry.js";
+import type { MappingNode } from "./entry.js";
 
 // Four in five values of a normal distribution lie within this many standard deviations.
 const SPREAD = 1.28;
 
 /** The shortest and longest delay of a distribution, in milliseconds. */
-export function delayRange(distribution: Entry): [number, number] {
+export function delayRange(distribution: MappingNode): [number, number] {
   const number = (key: string): number => distribution.get(key).number() ?? 0;
   const type = distribution.get("type").text();
   if (type === "uniform") return [number("lower"), number("upper")];
@@ -23,7 +23,7 @@ export function delayRange(distribution: Entry): [number, number] {
 }
 
 /** WireMock's delays add up. */
-export function readLatency(response: Entry): ResponseDefinition["latency"] {
+export function readLatency(response: MappingNode): ResponseDefinition["latency"] {
   const dribble = response.get("chunkedDribbleDelay");
   if (dribble.isSet) dribble.warn("The body is sent in one piece, after the whole duration.");
   const fixed = (response.get("fixedDelayMilliseconds").number() ?? 0) + (dribble.get("totalDuration").number() ?? 0);

@@ -3,7 +3,7 @@ import { didYouMean } from "../../../util/wording.js";
 import type { ContractFile } from "../../converter.js";
 
 /** A value in a mapping file, with its path. Errors are recorded, not thrown, so that one run reports them all. */
-export class Entry {
+export class MappingNode {
   constructor(
     readonly file: ContractFile,
     readonly value: Json | undefined,
@@ -19,8 +19,8 @@ export class Entry {
     return this.value === true || this.value === "true";
   }
 
-  get(key: JsonKey): Entry {
-    return new Entry(this.file, getMember(this.value, key), [...this.where, key]);
+  get(key: JsonKey): MappingNode {
+    return new MappingNode(this.file, getMember(this.value, key), [...this.where, key]);
   }
 
   /** The first of these keys that is set. */
@@ -48,12 +48,12 @@ export class Entry {
     return isNumeric ? Number(String(this.value)) : this.refuse("Expected a number.");
   }
 
-  items(): Entry[] {
+  items(): MappingNode[] {
     if (Array.isArray(this.value)) return this.value.map((_, index) => this.get(index));
     return (this.isSet && this.refuse("Expected a list.")) || [];
   }
 
-  members(): [string, Entry][] {
+  members(): [string, MappingNode][] {
     if (isObject(this.value)) return entriesOf(this.value).map(([key]) => [key, this.get(key)]);
     return (this.isSet && this.refuse("Expected an object.")) || [];
   }

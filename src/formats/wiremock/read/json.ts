@@ -5,10 +5,10 @@ import { javaRegex } from "../../../languages/regex/regex.js";
 import { sampleRegex } from "../../../languages/regex/sample.js";
 import type { RequestDefinition } from "../../../model/definition.js";
 import { ParseError, tryParse } from "../../../util/errors.js";
-import type { Entry } from "./entry.js";
+import type { MappingNode } from "./entry.js";
 
 /** A JsonUnit or XMLUnit placeholder, as an example value and a rule that accepts what the placeholder does. */
-export interface Freed {
+export interface Placeholder {
   example: Json;
   rule: Json;
   /** The rule as a Java pattern for a whole string. It is absent if any string is accepted. */
@@ -16,7 +16,7 @@ export interface Freed {
 }
 
 const PLACEHOLDER = /^[$#]\{json-unit\.([^}]*)\}(.*)$/s;
-const PLACEHOLDERS = new Map<string, Freed>([
+const PLACEHOLDERS = new Map<string, Placeholder>([
   ["ignore", { example: "example", rule: "any" }],
   ["ignore-element", { example: "example", rule: ["any", "optional"] }],
   ["any-string", { example: "example", rule: "string" }],
@@ -24,7 +24,7 @@ const PLACEHOLDERS = new Map<string, Freed>([
   ["any-boolean", { example: true, rule: "boolean" }],
 ]);
 
-export function freedByPattern(pattern: string, at: Entry, how: "whole" | "search"): Freed | undefined {
+export function regexPlaceholder(pattern: string, at: MappingNode, how: "whole" | "search"): Placeholder | undefined {
   const regex = tryParse(() => javaRegex(pattern));
   if (!regex) return at.refuse(`The placeholder has a bad regular expression, ${pattern}.`);
   return {
@@ -35,7 +35,7 @@ export function freedByPattern(pattern: string, at: Entry, how: "whole" | "searc
 }
 
 /** The operand is a JSON value or JSON text. Invalid text gives a warning, and only its own stub never matches. */
-export function documentIn(operand: Entry): Json | undefined {
+export function readJsonOperand(operand: MappingNode): Json | undefined {
   try {
     return typeof operand.value === "string"
       ? parseJson(operand.value, { lenient: true, singleQuotes: true })
@@ -47,46 +47,46 @@ export function documentIn(operand: Entry): Json | undefined {
   }
 }
 
-export const NO_REQUEST: RequestDefinition = { text: { match: "(?!)" } };
+export const MATCH_NOTHING: RequestDefinition = { text: { match: "(?!)" } };
 
 /** Under a contract's `json` key a string is JSON text and null is no condition, so both are written as JSON text. */
-export const asWritten = (json: Json): Json =>
+export const toJsonKey = (json: Json): Json =>
   typeof json === "string" || json === null ? JSON.stringify(json) : json;
 
 /** Rules by their paths, which are relative to the current value. */
 type Rules = Map<string, Json>;
 
-const below = (step: string, rules: Iterable<[string, Json]>): [string, Json][] =>
+const prefixPaths = (step: string, rules: Iterable<[string, Json]>): [string, Json][] =>
   Array.from(rules, ([path, rule]) => [step + path, rule]);
 
 /** A rule that all items share is written once, for `[*]`, since a recorded body may have thousands of items. */
-function rulesOfBag(items: Rules[]): [string, Json][] {
+function unorderedItemRules(items: Rules[]): [string, Json][] {
   const shared = new Map(
     [...(items[0] ?? [])].filter(([path, rule]) => items.every((each) => each.get(path) === rule)),
   );
   const own = items.flatMap((rules, index) =>
-    below(
+    prefixPaths(
       `[${index}]`,
       [...rules].filter(([path]) => !shared.has(path)),
     ),
   );
-  return [...below("[*]", shared), ...own];
+  return [...prefixPaths("[*]", shared), ...own];
 }
 
-export function readEqualToJson(matcher: Entry): RequestDefinition {
+export function readEqualToJson(matcher: MappingNode): RequestDefinition {
   const operand = matcher.get("equalToJson");
-  const document = documentIn(operand);
-  if (document === undefined) return NO_REQUEST;
+  const document = readJsonOperand(operand);
+  if (document === undefined) return MATCH_NOTHING;
   const isOpen = matcher.get("ignoreExtraElements").isTrue;
   const isUnordered = matcher.get("ignoreArrayOrder").isTrue;
-  const freed = (name: string, rest: string): Freed | undefined =>
+  const findPlaceholder = (name: string, rest: string): Placeholder | undefined =>
     name === "regex"
-      ? freedByPattern(rest, operand, "whole")
+      ? regexPlaceholder(rest, operand, "whole")
       : (PLACEHOLDERS.get(name) ?? operand.refuseExtension("placeholder", name));
-  const rulesOfList = (items: Rules[]): [string, Json][] => {
+  const arrayRules = (items: Rules[]): [string, Json][] => {
     if (isUnordered || (isOpen && items.length === 0))
-      return [["", isOpen ? "contains" : "anyOrder"], ...rulesOfBag(items)];
-    const own = items.flatMap((rules, index) => below(`[${index}]`, rules));
+      return [["", isOpen ? "contains" : "anyOrder"], ...unorderedItemRules(items)];
+    const own = items.flatMap((rules, index) => prefixPaths(`[${index}]`, rules));
     return isOpen ? [...own, [`[${items.length}:]`, ["any", "optional"]]] : own;
   };
   const read = (value: Json): { example: Json; rules: Rules } => {
@@ -94,23 +94,26 @@ export function readEqualToJson(matcher: Entry): RequestDefinition {
       const members = entriesOf(value).map(([key, item]) => ({ key, ...read(item) }));
       return {
         example: objectFrom(members.map(({ key, example }) => [key, example])),
-        rules: new Map(members.flatMap(({ key, rules }) => below(printPath([key]).slice(1), rules))),
+        rules: new Map(members.flatMap(({ key, rules }) => prefixPaths(printPath([key]).slice(1), rules))),
       };
     }
     if (Array.isArray(value)) {
       const items = value.map(read);
       return {
         example: items.map(({ example }) => example),
-        rules: new Map(rulesOfList(items.map(({ rules }) => rules))),
+        rules: new Map(arrayRules(items.map(({ rules }) => rules))),
       };
     }
     const [, name, rest = ""] = (typeof value === "string" && PLACEHOLDER.exec(value)) || [];
-    const free = name === undefined ? undefined : freed(name, rest);
-    return { example: free ? free.example : value, rules: new Map(free ? [["", free.rule]] : []) };
+    const placeholder = name === undefined ? undefined : findPlaceholder(name, rest);
+    return {
+      example: placeholder ? placeholder.example : value,
+      rules: new Map(placeholder ? [["", placeholder.rule]] : []),
+    };
   };
   const { example, rules } = read(document);
   return {
-    [isOpen ? "json_contains" : "json"]: asWritten(example),
-    ...(rules.size > 0 && { json_match: objectFrom(below("$", rules)) }),
+    [isOpen ? "json_contains" : "json"]: toJsonKey(example),
+    ...(rules.size > 0 && { json_match: objectFrom(prefixPaths("$", rules)) }),
   };
 }

@@ -1,6 +1,6 @@
 import type { ContractDefinition } from "../../../model/definition.js";
 import type { ConvertedContract } from "../../converter.js";
-import type { Entry } from "./entry.js";
+import type { MappingNode } from "./entry.js";
 import { readRequest } from "./request.js";
 import { readResponse } from "./response.js";
 import { readWebhooks } from "./webhooks.js";
@@ -13,7 +13,7 @@ export const OWN_MAPPING_KEYS = [
   ...["scenarioName", "requiredScenarioState", "newScenarioState", "postServeActions", "serveEventListeners"],
 ];
 
-function readScenario(mapping: Entry): ContractDefinition["scenario"] {
+function readScenario(mapping: MappingNode): ContractDefinition["scenario"] {
   const name = mapping.get("scenarioName").text();
   const state = mapping.get("requiredScenarioState").text();
   const next = mapping.get("newScenarioState").text();
@@ -21,11 +21,11 @@ function readScenario(mapping: Entry): ContractDefinition["scenario"] {
 }
 
 /** Such a stub cannot be verified, since a generated request would name a body file that does not exist. */
-const picksFile = (mapping: Entry): boolean =>
+const requestChoosesFile = (mapping: MappingNode): boolean =>
   !mapping.get("request").get("url").isSet &&
   /\{\{.*\brequest\./.test(String(mapping.get("response").get("bodyFileName").value));
 
-export function readMapping(mapping: Entry): ConvertedContract {
+export function readMapping(mapping: MappingNode): ConvertedContract {
   mapping.allowOnly(["$schema", "description", "request", "response", ...OWN_MAPPING_KEYS]);
   const request = readRequest(mapping.get("request"));
   const response = readResponse(mapping.get("response"));
@@ -36,7 +36,7 @@ export function readMapping(mapping: Entry): ConvertedContract {
       scenario: readScenario(mapping),
       request,
       response,
-      verify: picksFile(mapping) ? { skip: "the request picks its body file" } : undefined,
+      verify: requestChoosesFile(mapping) ? { skip: "the request picks its body file" } : undefined,
       on: complete.length > 0 ? { complete } : undefined,
     },
     where: mapping.where,

@@ -1,44 +1,46 @@
 import { isObject } from "../../../json/value.js";
 import type { RequestDefinition } from "../../../model/definition.js";
 import { didYouMean } from "../../../util/wording.js";
-import { exactly, partly, patternFor } from "../../literal.js";
+import { exactMatcher, literalPattern, substringMatcher } from "../../literal.js";
 import { mergeRequests } from "../../moco/request.js";
-import { asOneRange, readDateMatcher } from "./dates.js";
-import type { Entry } from "./entry.js";
+import { mergeDateRange, readDateMatcher } from "./dates.js";
+import type { MappingNode } from "./entry.js";
 import { readEqualToJson } from "./json.js";
 import { readJsonSchema } from "./schema.js";
-import { BODY, jsonNode, SOMETHING, type Subject } from "./subjects.js";
+import { ANY_VALUE, BODY, jsonNode, type MatcherSubject } from "./subjects.js";
 import { readEqualToXml } from "./xml.js";
 import { xpathSubject } from "./xpath.js";
 
 /** `operand` is the value of a key such as `equalTo`. `matcher` is the object around it, with the options. */
-type Reader = (operand: Entry, subject: Subject, matcher: Entry) => RequestDefinition;
+type Reader = (operand: MappingNode, subject: MatcherSubject, matcher: MappingNode) => RequestDefinition;
 
-const textIn = (operand: Entry): string => operand.text() ?? "";
+const operandText = (operand: MappingNode): string => operand.text() ?? "";
 
 const equalTo: Reader = (operand, subject, matcher) =>
   subject.is(
-    matcher.get("caseInsensitive").isTrue ? { match: `(?iu)${patternFor(textIn(operand))}` } : exactly(textIn(operand)),
+    matcher.get("caseInsensitive").isTrue
+      ? { match: `(?iu)${literalPattern(operandText(operand))}` }
+      : exactMatcher(operandText(operand)),
   );
-const contains: Reader = (operand, subject) => subject.is(partly("contain", textIn(operand)));
-const matches: Reader = (operand, subject) => subject.is({ match: `(?s)${textIn(operand)}` });
+const contains: Reader = (operand, subject) => subject.is(substringMatcher("contain", operandText(operand)));
+const matches: Reader = (operand, subject) => subject.is({ match: `(?s)${operandText(operand)}` });
 
 /** Negates a matcher. For a field with several values, it is enough that one value does not match. */
 const negated =
   (read: Reader): Reader =>
   (operand, subject, matcher) => {
-    const fails = subject.holds({ not: read(operand, BODY, matcher) });
+    const fails = subject.matchesAsBody({ not: read(operand, BODY, matcher) });
     return subject.isOptional && subject !== BODY ? { any_of: [subject.absent, fails] } : fails;
   };
 
 /**
  * Reads a JSONPath or XPath matcher. A bare path must select something. With a sub-matcher, the result must match it.
  */
-function selecting(
-  operand: Entry,
-  nodeAt: (path: string) => { node: Subject; exists: RequestDefinition },
+function readSelector(
+  operand: MappingNode,
+  nodeAt: (path: string) => { node: MatcherSubject; exists: RequestDefinition },
 ): RequestDefinition {
-  if (!isObject(operand.value)) return nodeAt(textIn(operand)).exists;
+  if (!isObject(operand.value)) return nodeAt(operandText(operand)).exists;
   const path = operand.get("expression").text() ?? operand.refuse('Expected an "expression".');
   if (path === undefined) return {};
   const { node, exists } = nodeAt(path);
@@ -47,40 +49,43 @@ function selecting(
     : readMatcher(operand, node);
 }
 
-const each = (operand: Entry, subject: Subject): RequestDefinition[] =>
+const readEach = (operand: MappingNode, subject: MatcherSubject): RequestDefinition[] =>
   operand.items().map((item) => readMatcher(item, subject));
 
-const dated: Reader = (_, subject, matcher) => subject.holds(readDateMatcher(matcher));
+const readDate: Reader = (_, subject, matcher) => subject.matchesAsBody(readDateMatcher(matcher));
 
 /** If a matcher has several of these keys, the first in this order counts, as in WireMock. */
 const READERS: Record<string, Reader> = {
   equalTo,
-  binaryEqualTo: (operand, subject) => subject.holds({ base64: textIn(operand) }),
-  equalToJson: (_, subject, matcher) => subject.holds(readEqualToJson(matcher)),
+  binaryEqualTo: (operand, subject) => subject.matchesAsBody({ base64: operandText(operand) }),
+  equalToJson: (_, subject, matcher) => subject.matchesAsBody(readEqualToJson(matcher)),
   matchesJsonPath: (operand, subject) =>
-    subject.holds(selecting(operand, (path) => ({ node: jsonNode(path), exists: jsonNode(path).is(SOMETHING) }))),
-  matchesJsonSchema: (operand, subject) => subject.holds(readJsonSchema(operand, subject !== BODY)),
-  equalToXml: (_, subject, matcher) => subject.holds(readEqualToXml(matcher)),
-  matchesXPath: (operand, subject, matcher) => subject.holds(selecting(operand, (path) => xpathSubject(path, matcher))),
+    subject.matchesAsBody(
+      readSelector(operand, (path) => ({ node: jsonNode(path), exists: jsonNode(path).is(ANY_VALUE) })),
+    ),
+  matchesJsonSchema: (operand, subject) => subject.matchesAsBody(readJsonSchema(operand, subject !== BODY)),
+  equalToXml: (_, subject, matcher) => subject.matchesAsBody(readEqualToXml(matcher)),
+  matchesXPath: (operand, subject, matcher) =>
+    subject.matchesAsBody(readSelector(operand, (path) => xpathSubject(path, matcher))),
   contains,
   not: negated((operand, subject) => readMatcher(operand, subject)),
   doesNotContain: negated(contains),
   matches,
   doesNotMatch: negated(matches),
-  before: dated,
-  after: dated,
-  equalToDateTime: dated,
+  before: readDate,
+  after: readDate,
+  equalToDateTime: readDate,
   anything: () => ({}),
   absent: (operand, subject) => (operand.value === false ? { not: subject.absent } : subject.absent),
-  and: (operand, subject) => subject.holds(mergeRequests(asOneRange(each(operand, BODY)))),
-  or: (operand, subject) => ({ any_of: each(operand, subject) }),
-  matchesPathTemplate: (operand, subject) => subject.is({ path: textIn(operand) }),
-  hasExactly: (operand, subject) => subject.holds(each(operand, BODY)),
-  includes: (operand, subject) => mergeRequests(each(operand, subject)),
+  and: (operand, subject) => subject.matchesAsBody(mergeRequests(mergeDateRange(readEach(operand, BODY)))),
+  or: (operand, subject) => ({ any_of: readEach(operand, subject) }),
+  matchesPathTemplate: (operand, subject) => subject.is({ path: operandText(operand) }),
+  hasExactly: (operand, subject) => subject.matchesAsBody(readEach(operand, BODY)),
+  includes: (operand, subject) => mergeRequests(readEach(operand, subject)),
 };
 
-export function readMatcher(matcher: Entry, subject: Subject): RequestDefinition {
-  if (!isObject(matcher.value)) return subject.is(exactly(textIn(matcher)));
+export function readMatcher(matcher: MappingNode, subject: MatcherSubject): RequestDefinition {
+  if (!isObject(matcher.value)) return subject.is(exactMatcher(operandText(matcher)));
   for (const [key, read] of Object.entries(READERS))
     if (matcher.get(key).isSet) return read(matcher.get(key), subject, matcher);
   const [key = ""] = Object.keys(matcher.value).filter((name) => name !== "expression");

@@ -1,18 +1,18 @@
 import type { RequestDefinition, ValueDefinition } from "../../../model/definition.js";
-import { patternFor } from "../../literal.js";
+import { literalPattern } from "../../literal.js";
 import { mergeRequests } from "../../moco/request.js";
 import { operatorPattern } from "../../operator-pattern.js";
-import type { Entry } from "./entry.js";
+import type { MappingNode } from "./entry.js";
 import { readMatcher } from "./matchers.js";
-import { BODY, named, type Subject, within } from "./subjects.js";
+import { BODY, type MatcherSubject, namedSubject, within } from "./subjects.js";
 import { readUrl, URL_KEYS } from "./url.js";
 
-type Reader = (entry: Entry) => RequestDefinition;
+type Reader = (entry: MappingNode) => RequestDefinition;
 
 const byName =
   (key: "queries" | "headers" | "cookies" | "forms"): Reader =>
   (map) =>
-    mergeRequests(map.members().map(([name, matcher]) => readMatcher(matcher, named(key, name))));
+    mergeRequests(map.members().map(([name, matcher]) => readMatcher(matcher, namedSubject(key, name))));
 
 /** WireMock normalises the letter case of a Content-Type with a charset before it compares it. */
 const readHeaders: Reader = (map) =>
@@ -20,14 +20,14 @@ const readHeaders: Reader = (map) =>
     map.members().map(([name, matcher]) => {
       const { value } = matcher.get("equalTo");
       if (!/^content-type$/i.test(name) || typeof value !== "string" || !/charset/i.test(value))
-        return readMatcher(matcher, named("headers", name));
-      return named("headers", name).is({ match: `(?i)${patternFor(value)}` });
+        return readMatcher(matcher, namedSubject("headers", name));
+      return namedSubject("headers", name).is({ match: `(?i)${literalPattern(value)}` });
     }),
   );
 
 const readBodyPatterns: Reader = (patterns) => mergeRequests(patterns.items().map((each) => readMatcher(each, BODY)));
 
-function readPart(pattern: Entry): RequestDefinition {
+function readPart(pattern: MappingNode): RequestDefinition {
   pattern.allowOnly(["name", "fileName", "matchingType", "headers", "bodyPatterns"]);
   const fileName = pattern.get("fileName").text();
   const part = mergeRequests([
@@ -39,21 +39,21 @@ function readPart(pattern: Entry): RequestDefinition {
   return pattern.get("matchingType").text() === "ALL" ? { ...some, not: within("parts", "*")({ not: part }) } : some;
 }
 
-function readMethod(entry: Entry): RequestDefinition {
+function readMethod(entry: MappingNode): RequestDefinition {
   const method = entry.text();
   if (method === undefined || method === "ANY") return {};
   return { method: method === "GET_OR_HEAD" ? { match: "GET|HEAD" } : method };
 }
 
-function readCredentials(entry: Entry): RequestDefinition {
+function readCredentials(entry: MappingNode): RequestDefinition {
   const pair = `${entry.get("username").text() ?? ""}:${entry.get("password").text() ?? ""}`;
   return { headers: { Authorization: `Basic ${Buffer.from(pair).toString("base64")}` } };
 }
 
 const hostIs = (match: string): RequestDefinition => ({ headers: { Host: { match } } });
 const onHost = (value: ValueDefinition): RequestDefinition =>
-  hostIs(`(?:${(operatorPattern(value) ?? patternFor(String(value))).replace(/(?<!\\)\$$/, "")})(?::\\d+)?`);
-const HOST: Subject = { ...named("headers", "Host"), is: onHost };
+  hostIs(`(?:${(operatorPattern(value) ?? literalPattern(String(value))).replace(/(?<!\\)\$$/, "")})(?::\\d+)?`);
+const HOST: MatcherSubject = { ...namedSubject("headers", "Host"), is: onHost };
 
 const READERS: Record<string, Reader> = {
   method: readMethod,
@@ -78,7 +78,7 @@ const READERS: Record<string, Reader> = {
   customMatcher: (entry) => entry.refuseExtension("matcher", entry.get("name").text()) ?? {},
 };
 
-export function readRequest(request: Entry): RequestDefinition {
+export function readRequest(request: MappingNode): RequestDefinition {
   request.allowOnly([...URL_KEYS, "pathParameters", ...Object.keys(READERS)]);
   const given = Object.entries(READERS).filter(([key]) => request.get(key).isSet);
   const merged = mergeRequests([readUrl(request), ...given.map(([key, read]) => read(request.get(key)))]);

@@ -4,8 +4,8 @@ import type { ProxyDefinition, ResponseDefinition, TextDefinition } from "../../
 import { FAULTS } from "../faults.js";
 import { readBody } from "./body.js";
 import { readLatency } from "./delay.js";
-import type { Entry } from "./entry.js";
-import { Templating } from "./templating.js";
+import type { MappingNode } from "./entry.js";
+import { ResponseTemplating } from "./templating.js";
 
 /** The keys that only WireMock has, by which a mapping is recognised. */
 export const OWN_RESPONSE_KEYS = [
@@ -18,21 +18,21 @@ export const OWN_RESPONSE_KEYS = [
 const TEMPLATING = ["response-template", "spring-cloud-contract"];
 
 /** The values of a header, which has one or a list. */
-export function headerTexts(header: Entry, templating: Templating): TextDefinition[] {
+export function headerTexts(header: MappingNode, templating: ResponseTemplating): TextDefinition[] {
   const values = Array.isArray(header.value) ? header.items() : [header];
   return values.filter((each) => each.isSet).map((each) => templating.header(each.text() ?? "", each));
 }
 
-function readTemplating(response: Entry): Templating {
+function readTemplating(response: MappingNode): ResponseTemplating {
   let isOn = response.file.options.globalResponseTemplating ?? false;
   for (const transformer of response.get("transformers").items()) {
     if (TEMPLATING.includes(transformer.text() ?? "")) isOn = true;
     else transformer.refuseExtension("transformer", transformer.text());
   }
-  return new Templating(isOn, response.get("transformerParameters"));
+  return new ResponseTemplating(isOn, response.get("transformerParameters"));
 }
 
-function readProxy(response: Entry, templating: Templating): ProxyDefinition {
+function readProxy(response: MappingNode, templating: ResponseTemplating): ProxyDefinition {
   const base = response.get("proxyBaseUrl");
   const to = base.text() ?? "";
   const from = response.get("proxyUrlPrefixToRemove").text();
@@ -47,12 +47,12 @@ function readProxy(response: Entry, templating: Templating): ProxyDefinition {
   return { url: { template: templating.template(`${to}{{substring request.path ${from?.length ?? 0}}}`) }, headers };
 }
 
-function readFault(entry: Entry): ResponseDefinition["fault"] {
+function readFault(entry: MappingNode): ResponseDefinition["fault"] {
   const fault = FAULTS.find(([name]) => name === entry.value)?.[1];
   return fault ?? entry.refuse(`Expected one of ${FAULTS.map(([name]) => name).join(", ")}.`);
 }
 
-export function readResponse(response: Entry): ResponseDefinition {
+export function readResponse(response: MappingNode): ResponseDefinition {
   response.allowOnly(["status", "headers", "fault", ...OWN_RESPONSE_KEYS]);
   const templating = readTemplating(response);
   const latency = readLatency(response);

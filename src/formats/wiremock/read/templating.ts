@@ -1,8 +1,8 @@
 import { printJson } from "../../../json/print.js";
 import { isObject } from "../../../json/value.js";
 import type { TemplateDefinition, TextDefinition } from "../../../model/definition.js";
-import { verbatim } from "../../literal.js";
-import type { Entry } from "./entry.js";
+import { untrimmedText } from "../../literal.js";
+import type { MappingNode } from "./entry.js";
 
 const LOOKS_LIKE_TEMPLATE =
   /\{\{[{~\s]*(?:request\.|parameters\.|#(?:each|if|assign|with|eq)\b|(?:now|jsonPath|xPath|soapXPath|random[A-Z]\w+|pickRandom)\b)/;
@@ -10,12 +10,12 @@ const ADDRESS = /\{(host|port)\}/;
 const HEADER_VARIABLE = /[{<][A-Za-z][\w-]*[}>]/;
 
 /** Whether the texts of a response or a webhook are templates, and with what parameters. */
-export class Templating {
+export class ResponseTemplating {
   #hasWarned = false;
 
   constructor(
     readonly isOn: boolean,
-    readonly parameters: Entry,
+    readonly parameters: MappingNode,
   ) {}
 
   template(source: string): TemplateDefinition {
@@ -29,7 +29,7 @@ export class Templating {
   }
 
   /** Whether a text is rendered as a template. Warns once if it looks like one while templating is off. */
-  applies(text: string, at: Entry): boolean {
+  applies(text: string, at: MappingNode): boolean {
     if (this.isOn) return text.includes("{{");
     if (this.#hasWarned || !LOOKS_LIKE_TEMPLATE.test(text)) return false;
     this.#hasWarned = true;
@@ -40,15 +40,15 @@ export class Templating {
   }
 
   /** A text with `{host}` in it also becomes a template, since in a plain contract text that would be a variable. */
-  needsTemplate(text: string, at: Entry, variable = ADDRESS): boolean {
+  needsTemplate(text: string, at: MappingNode, variable = ADDRESS): boolean {
     return this.applies(text, at) || (variable.test(text) && !text.includes("{{"));
   }
 
-  text(text: string, at: Entry, variable?: RegExp): TextDefinition {
-    return this.needsTemplate(text, at, variable) ? { template: this.template(text) } : verbatim(text);
+  text(text: string, at: MappingNode, variable?: RegExp): TextDefinition {
+    return this.needsTemplate(text, at, variable) ? { template: this.template(text) } : untrimmedText(text);
   }
 
-  header(text: string, at: Entry): TextDefinition {
+  header(text: string, at: MappingNode): TextDefinition {
     return this.text(text, at, HEADER_VARIABLE);
   }
 }

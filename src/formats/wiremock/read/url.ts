@@ -3,11 +3,11 @@ import { objectFrom } from "../../../json/value.js";
 import { quoteRegex } from "../../../languages/regex/quote.js";
 import type { RequestDefinition, ValueDefinition } from "../../../model/definition.js";
 import { groupBy } from "../../../util/collections.js";
-import { exactly } from "../../literal.js";
+import { exactMatcher } from "../../literal.js";
 import { mergeRequests } from "../../moco/request.js";
-import type { Entry } from "./entry.js";
+import type { MappingNode } from "./entry.js";
 import { readMatcher } from "./matchers.js";
-import { type Subject, within } from "./subjects.js";
+import { type MatcherSubject, within } from "./subjects.js";
 
 const decoded = (text: string): string => percentDecode(toWire(text));
 const unanchored = (pattern: string): string => pattern.replace(/^\^|(?<!\\)\$$/g, "");
@@ -17,8 +17,10 @@ function readWholeUrl(url: string): RequestDefinition {
   // The mock also splits a query at ";", so the expected query is split in the same way.
   const groups = groupBy(decodePairs(toWire(query.join("?").replaceAll(";", "&"))), ([name]) => name);
   return {
-    uri: exactly(decodePath(path)),
-    exact_queries: objectFrom(Array.from(groups, ([name, pairs]) => [name, pairs.map(([, value]) => exactly(value))])),
+    uri: exactMatcher(decodePath(path)),
+    exact_queries: objectFrom(
+      Array.from(groups, ([name, pairs]) => [name, pairs.map(([, value]) => exactMatcher(value))]),
+    ),
   };
 }
 
@@ -27,19 +29,24 @@ const readPathPattern = (pattern: string): RequestDefinition =>
   pattern.includes("%") ? { target: { match: `(?:${unanchored(pattern)})(?:\\?.*)?` } } : { uri: { match: pattern } };
 
 /** The matcher as a pattern for `{name:pattern}` in a path, or undefined if it cannot be one. */
-function inlinePattern(matcher: Entry): string | undefined {
+function inlinePattern(matcher: MappingNode): string | undefined {
   const [[key, operand] = [], ...others] = matcher.members();
   if (others.length > 0 || typeof operand?.value !== "string") return undefined;
   if (key === "equalTo") return quoteRegex(decoded(operand.value));
   return key === "matches" && operand.value !== "" ? unanchored(operand.value) : undefined;
 }
 
-function segment(index: number): Subject {
+function segment(index: number): MatcherSubject {
   const holds = within("segments", String(index));
-  return { is: (text: ValueDefinition) => holds({ text }), holds, absent: { not: holds({}) }, isOptional: false };
+  return {
+    is: (text: ValueDefinition) => holds({ text }),
+    matchesAsBody: holds,
+    absent: { not: holds({}) },
+    isOptional: false,
+  };
 }
 
-function readPathTemplate(written: string, parameters: Entry): RequestDefinition {
+function readPathTemplate(written: string, parameters: MappingNode): RequestDefinition {
   const template = decoded(written).replace(/\{[.;]?([^{}*]+)\*?\}/g, "{$1}");
   let path = template;
   const others = parameters.members().flatMap(([name, matcher]): RequestDefinition[] => {
@@ -53,10 +60,10 @@ function readPathTemplate(written: string, parameters: Entry): RequestDefinition
   return mergeRequests([{ uri: { path } }, ...others]);
 }
 
-const READERS: Record<string, (text: string, parameters: Entry) => RequestDefinition> = {
+const READERS: Record<string, (text: string, parameters: MappingNode) => RequestDefinition> = {
   url: readWholeUrl,
   urlPattern: (match) => ({ target: { match } }),
-  urlPath: (path) => ({ uri: exactly(decodePath(path)) }),
+  urlPath: (path) => ({ uri: exactMatcher(decodePath(path)) }),
   urlPathPattern: readPathPattern,
   urlPathTemplate: readPathTemplate,
 };
@@ -64,7 +71,7 @@ const READERS: Record<string, (text: string, parameters: Entry) => RequestDefini
 export const URL_KEYS = Object.keys(READERS);
 
 /** Of several ways to give the URL, the first counts, as in WireMock. */
-export function readUrl(request: Entry): RequestDefinition {
+export function readUrl(request: MappingNode): RequestDefinition {
   const key = request.firstKey(URL_KEYS) ?? "";
   const parameters = request.get("pathParameters");
   if (key !== "urlPathTemplate" && parameters.members().length > 0)

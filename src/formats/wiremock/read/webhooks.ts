@@ -2,12 +2,12 @@ import { printJson } from "../../../json/print.js";
 import { isObject, objectFrom } from "../../../json/value.js";
 import type { EventDefinition } from "../../../model/definition.js";
 import { delayRange } from "./delay.js";
-import type { Entry } from "./entry.js";
+import type { MappingNode } from "./entry.js";
 import { headerTexts } from "./response.js";
-import { Templating } from "./templating.js";
+import { ResponseTemplating } from "./templating.js";
 
-function readWebhook(parameters: Entry): EventDefinition | undefined {
-  const templating = new Templating(true, parameters);
+function readWebhook(parameters: MappingNode): EventDefinition | undefined {
+  const templating = new ResponseTemplating(true, parameters);
   const method = parameters.get("method").text()?.toLowerCase() ?? "get";
   if (!/^(get|post|put|patch|delete)$/.test(method))
     return parameters.get("method").refuse("A webhook can be a GET, POST, PUT, PATCH or DELETE.");
@@ -29,13 +29,13 @@ function readWebhook(parameters: Entry): EventDefinition | undefined {
 }
 
 /** Each action's name and parameters. WireMock 2 wrote them as a map, and 3 writes a list. */
-function actionsIn(actions: Entry): [name: string | undefined, parameters: Entry, at: Entry][] {
+function readActions(actions: MappingNode): [name: string | undefined, parameters: MappingNode, at: MappingNode][] {
   if (isObject(actions.value)) return actions.members().map(([name, parameters]) => [name, parameters, parameters]);
   return actions.items().map((action) => [action.get("name").text(), action.get("parameters"), action]);
 }
 
-export function readWebhooks(mapping: Entry): EventDefinition[] {
-  const actions = ["postServeActions", "serveEventListeners"].flatMap((key) => actionsIn(mapping.get(key)));
+export function readWebhooks(mapping: MappingNode): EventDefinition[] {
+  const actions = ["postServeActions", "serveEventListeners"].flatMap((key) => readActions(mapping.get(key)));
   return actions.flatMap(
     ([name, parameters, at]) =>
       (name === "webhook" ? readWebhook(parameters) : at.refuseExtension("action", name)) ?? [],

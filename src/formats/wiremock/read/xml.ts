@@ -6,25 +6,25 @@ import { parseXml, printXml, type XmlElement } from "../../../languages/xml.js";
 import { byLocalNames } from "../../../languages/xpath.js";
 import type { RequestDefinition, ValueDefinition } from "../../../model/definition.js";
 import { tryParse } from "../../../util/errors.js";
-import type { Entry } from "./entry.js";
-import { type Freed, freedByPattern } from "./json.js";
+import type { MappingNode } from "./entry.js";
+import { type Placeholder, regexPlaceholder } from "./json.js";
 
-const ANYTHING: Freed = { example: "example", rule: ["any", "optional"] };
+const ANYTHING: Placeholder = { example: "example", rule: ["any", "optional"] };
 const SOME_DAY = new Date("2024-01-02T03:04:05Z");
 /** The `exemptedComparisons` that are supported: we either never make these comparisons, or can switch them off. */
 const EXEMPTIBLE = /^(NAMESPACE_(PREFIX|URI)|CHILD_NODELIST_SEQUENCE|XML_\w+|\w*DOCTYPE_\w+|(TEXT|ATTR)_VALUE)$/;
 
-function freedBy(name: string, argument: string | undefined, at: Entry): Freed | undefined {
+function readPlaceholder(name: string, argument: string | undefined, at: MappingNode): Placeholder | undefined {
   if (name === "ignore") return ANYTHING;
   if (name === "isNumber") return { example: "1", rule: "number", pattern: "[+-]?[\\d.]+(?:[eE][+-]?\\d+)?" };
-  if (name === "matchesRegex") return freedByPattern(argument ?? "", at, "search");
+  if (name === "matchesRegex") return regexPlaceholder(argument ?? "", at, "search");
   if (name !== "isDateTime") return at.refuseExtension("placeholder", name);
   const pattern = argument === undefined ? "\\d{4}-\\d\\d-\\d\\d.*" : datePattern(argument);
   return { example: formatDate(SOME_DAY, argument ?? "yyyy-MM-dd", "UTC"), rule: { pattern: `^${pattern}$` }, pattern };
 }
 
 /** Returns a function that gives the placeholder in a text of the example, if there is one. */
-function placeholdersOf(matcher: Entry): (text: string) => Freed | undefined {
+function placeholderReader(matcher: MappingNode): (text: string) => Placeholder | undefined {
   if (!matcher.get("enablePlaceholders").isTrue) return () => undefined;
   const opening = matcher.get("placeholderOpeningDelimiterRegex").text() ?? "\\$\\{";
   const closing = matcher.get("placeholderClosingDelimiterRegex").text() ?? "\\}";
@@ -32,12 +32,13 @@ function placeholdersOf(matcher: Entry): (text: string) => Freed | undefined {
   return (text) => {
     const groups = regex.groups(text.trim());
     return (
-      groups && freedBy(regex.named(groups, "name") ?? "", regex.named(groups, "argument"), matcher.get("equalToXml"))
+      groups &&
+      readPlaceholder(regex.named(groups, "name") ?? "", regex.named(groups, "argument"), matcher.get("equalToXml"))
     );
   };
 }
 
-function exemptionsOf(matcher: Entry): (string | undefined)[] {
+function readExemptions(matcher: MappingNode): (string | undefined)[] {
   return matcher
     .get("exemptedComparisons")
     .items()
@@ -52,27 +53,27 @@ function exemptionsOf(matcher: Entry): (string | undefined)[] {
 const localName = (name: string): string => name.slice(name.indexOf(":") + 1);
 
 /** WireMock accepts siblings in any order and compares names by namespace. `xml` with `xml_match` does the same. */
-export function readEqualToXml(matcher: Entry): RequestDefinition {
+export function readEqualToXml(matcher: MappingNode): RequestDefinition {
   const written = matcher.get("equalToXml").text() ?? "";
   const root = tryParse(() => parseXml(written))?.root;
   if (!root) return matcher.get("equalToXml").refuse("This text is not well-formed XML.") ?? {};
-  const exempted = exemptionsOf(matcher);
-  const placeholderIn = placeholdersOf(matcher);
+  const exempted = readExemptions(matcher);
+  const placeholderIn = placeholderReader(matcher);
   const rules: [string, Json][] = [];
-  const outline: [string, ValueDefinition][] = [];
-  const filled = (text: string, path: string, exemption: string): string => {
-    const freed: Freed | undefined =
+  const xpathChecks: [string, ValueDefinition][] = [];
+  const fillPlaceholder = (text: string, path: string, exemption: string): string => {
+    const placeholder: Placeholder | undefined =
       placeholderIn(text) ?? (exempted.includes(exemption) ? { example: text, rule: "any" } : undefined);
-    const pattern = freed ? freed.pattern : quoteRegex(text.trim());
+    const pattern = placeholder ? placeholder.pattern : quoteRegex(text.trim());
     if (pattern !== undefined)
-      outline.push([path.includes("@") ? path : `${path}/text()`, { match: `(?s)\\s*(?:${pattern})\\s*` }]);
+      xpathChecks.push([path.includes("@") ? path : `${path}/text()`, { match: `(?s)\\s*(?:${pattern})\\s*` }]);
     // An ignored attribute may be missing, but an element with ignored text must be present.
-    if (freed) rules.push([path, freed === ANYTHING && !path.includes("@") ? "any" : freed.rule]);
-    return freed ? String(freed.example) : text;
+    if (placeholder) rules.push([path, placeholder === ANYTHING && !path.includes("@") ? "any" : placeholder.rule]);
+    return placeholder ? String(placeholder.example) : text;
   };
-  const exampleOf = ({ name, attributes, children }: XmlElement, path: string): XmlElement => {
+  const buildExample = ({ name, attributes, children }: XmlElement, path: string): XmlElement => {
     const elements = children.filter((child) => typeof child !== "string").length;
-    outline.push([
+    xpathChecks.push([
       `${path}[count(*) = ${elements}${children.length === 0 ? " and not(normalize-space())" : ""}]`,
       { exist: "true" },
     ]);
@@ -84,22 +85,22 @@ export function readEqualToXml(matcher: Entry): RequestDefinition {
     };
     const attribute = ([key, value]: [string, string]): [string, string] => [
       key,
-      /^xmlns(:|$)/.test(key) ? value : filled(value, `${path}/@${localName(key)}`, "ATTR_VALUE"),
+      /^xmlns(:|$)/.test(key) ? value : fillPlaceholder(value, `${path}/@${localName(key)}`, "ATTR_VALUE"),
     ];
     return {
       name,
       attributes: new Map(Array.from(attributes, attribute)),
       children: children.map((child) =>
-        typeof child === "string" ? filled(child, path, "TEXT_VALUE") : exampleOf(child, below(child)),
+        typeof child === "string" ? fillPlaceholder(child, path, "TEXT_VALUE") : buildExample(child, below(child)),
       ),
     };
   };
-  const example = exampleOf(root, `/${localName(root.name)}`);
+  const example = buildExample(root, `/${localName(root.name)}`);
   const exact = {
     xml: rules.length > 0 ? printXml(example) : written,
     xml_match: objectFrom([["//*", "anyOrder"], ...rules]),
   };
   if (!exempted.includes("NAMESPACE_URI")) return exact;
   // `xml` always compares namespaces, so XPaths on local names are offered as an alternative.
-  return { any_of: [exact, { xpaths: objectFrom(outline.map(([path, value]) => [byLocalNames(path), value])) }] };
+  return { any_of: [exact, { xpaths: objectFrom(xpathChecks.map(([path, value]) => [byLocalNames(path), value])) }] };
 }

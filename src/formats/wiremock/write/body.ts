@@ -1,20 +1,20 @@
 import { entriesOf, isObject } from "../../../json/value.js";
 import type { BodyValueDefinition, DateDefinition, RequestDefinition } from "../../../model/definition.js";
-import type { Lose } from "../../lost.js";
+import type { ReportLoss } from "../../lost.js";
 import { operatorPattern } from "../../operator-pattern.js";
 import { writeJson } from "./json.js";
 
-export interface Writing {
-  lose: Lose;
+export interface MappingWriteContext {
+  lose: ReportLoss;
   readFile(name: string): Uint8Array;
 }
 
-export type Matcher = Record<string, unknown>;
+export type WireMockMatcher = Record<string, unknown>;
 
 const BODY_KEYS =
   "text file path_resource base64 json json_contains json_match xml xml_match json_paths xpaths date".split(" ");
 
-export function matcherOf(value: BodyValueDefinition): Matcher {
+export function writeMatcher(value: BodyValueDefinition): WireMockMatcher {
   if (!isObject(value)) return { equalTo: String(value) };
   if ("json" in value) return { equalToJson: value.json };
   if ("xml" in value) return { equalToXml: value.xml };
@@ -23,20 +23,22 @@ export function matcherOf(value: BodyValueDefinition): Matcher {
 }
 
 /** WireMock's `and` and `or` need at least two matchers. */
-export function joined(key: "and" | "or", matchers: Matcher[]): Matcher {
+export function combineMatchers(key: "and" | "or", matchers: WireMockMatcher[]): WireMockMatcher {
   return matchers.length > 1 ? { [key]: matchers } : (matchers[0] ?? { anything: "anything" });
 }
 
-function fileMatchers(file: RequestDefinition["file"], { readFile }: Writing): Matcher[] {
+function fileMatchers(file: RequestDefinition["file"], { readFile }: MappingWriteContext): WireMockMatcher[] {
   if (file === undefined) return [];
   const [operator = "eq", name] = isObject(file) ? (Object.entries(file)[0] ?? []) : ["eq", file];
   const content = Buffer.from(readFile(String(name)));
   return [
-    operator === "eq" ? { binaryEqualTo: content.toString("base64") } : matcherOf({ [operator]: content.toString() }),
+    operator === "eq"
+      ? { binaryEqualTo: content.toString("base64") }
+      : writeMatcher({ [operator]: content.toString() }),
   ];
 }
 
-function dateMatchers({ before, after, on, format, truncate }: DateDefinition, lose: Lose): Matcher[] {
+function dateMatchers({ before, after, on, format, truncate }: DateDefinition, lose: ReportLoss): WireMockMatcher[] {
   return Object.entries({ before, after, equalToDateTime: on }).flatMap(([key, bound]) => {
     if (bound === undefined) return [];
     const [start = "", ...steps] = bound.split(/, */);
@@ -52,45 +54,47 @@ function dateMatchers({ before, after, on, format, truncate }: DateDefinition, l
   });
 }
 
-function selectorMatchers(request: RequestDefinition, writing: Writing): Matcher[] {
+function selectorMatchers(request: RequestDefinition, context: MappingWriteContext): WireMockMatcher[] {
   return (["json_paths", "xpaths"] as const).flatMap((key) => {
     const name = key === "xpaths" ? "matchesXPath" : "matchesJsonPath";
     const plain = entriesOf(request[key] ?? {}).map(([expression, value]) => {
-      if (!isObject(value) || value.exist === undefined) return { [name]: { expression, ...matcherOf(value) } };
+      if (!isObject(value) || value.exist === undefined) return { [name]: { expression, ...writeMatcher(value) } };
       return value.exist === "true" ? { [name]: expression } : { not: { [name]: expression } };
     });
     const nested = entriesOf(request.within?.[key] ?? {}).flatMap(([expression, inner]) => {
-      if (Array.isArray(inner)) writing.lose(`the number of values at ${expression}`);
-      return [inner].flat().map((each) => ({ [name]: { expression, ...joined("and", bodyMatchers(each, writing)) } }));
+      if (Array.isArray(inner)) context.lose(`the number of values at ${expression}`);
+      return [inner]
+        .flat()
+        .map((each) => ({ [name]: { expression, ...combineMatchers("and", bodyMatchers(each, context)) } }));
     });
     return [...plain, ...nested];
   });
 }
 
-export function isOnBody({ all_of = [], any_of = [], not, within = {}, ...own }: RequestDefinition): boolean {
+export function isOnlyAboutBody({ all_of = [], any_of = [], not, within = {}, ...own }: RequestDefinition): boolean {
   return (
     Object.keys(own).every((key) => BODY_KEYS.includes(key)) &&
     Object.keys(within).every((key) => key === "json_paths" || key === "xpaths") &&
-    [...all_of, ...any_of, ...(not ? [not] : [])].every(isOnBody)
+    [...all_of, ...any_of, ...(not ? [not] : [])].every(isOnlyAboutBody)
   );
 }
 
 /** WireMock's `bodyPatterns` for all the body conditions of a request. */
-export function bodyMatchers(request: RequestDefinition, writing: Writing): Matcher[] {
+export function bodyMatchers(request: RequestDefinition, context: MappingWriteContext): WireMockMatcher[] {
   const { text, base64, xml, date, not, any_of, all_of = [] } = request;
-  const whole = (inner: RequestDefinition): Matcher => joined("and", bodyMatchers(inner, writing));
-  if (request.xml_match) writing.lose("xml_match (only the example is let through)");
-  if (request.struct) writing.lose("the request matcher struct");
+  const whole = (inner: RequestDefinition): WireMockMatcher => combineMatchers("and", bodyMatchers(inner, context));
+  if (request.xml_match) context.lose("xml_match (only the example is let through)");
+  if (request.struct) context.lose("the request matcher struct");
   return [
-    ...(text === undefined ? [] : [matcherOf(text)]),
-    ...fileMatchers(request.file, writing),
+    ...(text === undefined ? [] : [writeMatcher(text)]),
+    ...fileMatchers(request.file, context),
     ...(base64 === undefined ? [] : [{ binaryEqualTo: base64 }]),
     ...(xml === undefined ? [] : [{ equalToXml: xml }]),
-    ...writeJson(request, writing.lose),
-    ...selectorMatchers(request, writing),
-    ...(date ? dateMatchers(date, writing.lose) : []),
-    ...(not && isOnBody(not) ? [{ not: whole(not) }] : []),
-    ...(any_of ? [joined("or", any_of.map(whole))] : []),
-    ...all_of.flatMap((inner) => bodyMatchers(inner, writing)),
+    ...writeJson(request, context.lose),
+    ...selectorMatchers(request, context),
+    ...(date ? dateMatchers(date, context.lose) : []),
+    ...(not && isOnlyAboutBody(not) ? [{ not: whole(not) }] : []),
+    ...(any_of ? [combineMatchers("or", any_of.map(whole))] : []),
+    ...all_of.flatMap((inner) => bodyMatchers(inner, context)),
   ];
 }

@@ -1,6 +1,6 @@
 import { groupBy, toArray } from "../../../util/collections.js";
 import type { ExportedContract } from "../../converter.js";
-import type { Lose } from "../../lost.js";
+import type { ReportLoss } from "../../lost.js";
 
 export interface ScenarioKeys {
   scenarioName?: string;
@@ -13,7 +13,7 @@ const FIRST_STATE = "Started";
 const hasSteps = ({ filled: { response } }: ExportedContract): boolean => Boolean(response?.seq ?? response?.cycle);
 
 /** A mapping can be in only one scenario, so a contract that already needs one cannot join another. */
-const isFree = (contract: ExportedContract): boolean =>
+const canJoinScenario = (contract: ExportedContract): boolean =>
   contract.enabled && !contract.filled.scenario && !hasSteps(contract) && toArray(contract.filled.after).length < 2;
 
 function mayOverlap(
@@ -29,17 +29,17 @@ function mayOverlap(
  * Expresses `after` as WireMock scenarios. A chain is a sequence of contracts in which each comes `after` the one
  * before. Each chain becomes a scenario, whose state says how many of its contracts have been served.
  */
-export class Flows {
+export class FlowScenarios {
   readonly #followers: Map<string | undefined, ExportedContract[]>;
   /** For each contract of a flow: its chain, and how many contracts of the chain must be served before it. */
   readonly #places = new Map<ExportedContract, { chain: ExportedContract[]; served: number }>();
   readonly #order: Map<ExportedContract, number>;
 
   constructor(contracts: readonly ExportedContract[]) {
-    this.#followers = groupBy(contracts.filter(isFree), ({ filled }) => toArray(filled.after)[0]);
-    const namesakes = groupBy(contracts, ({ description }) => description);
+    this.#followers = groupBy(contracts.filter(canJoinScenario), ({ filled }) => toArray(filled.after)[0]);
+    const byDescription = groupBy(contracts, ({ description }) => description);
     const isAwaited = ({ description }: ExportedContract): boolean =>
-      this.#followers.has(description) && namesakes.get(description)?.length === 1;
+      this.#followers.has(description) && byDescription.get(description)?.length === 1;
     for (const start of this.#followers.get(undefined)?.filter(isAwaited) ?? []) {
       const chain = [start];
       this.#places.set(start, { chain, served: 0 });
@@ -60,7 +60,7 @@ export class Flows {
   }
 
   /** The scenario keys for a contract's mappings. It needs one mapping for each state in which it matches. */
-  scenariosOf(contract: ExportedContract, lose: Lose): ScenarioKeys[] {
+  scenarioKeysFor(contract: ExportedContract, lose: ReportLoss): ScenarioKeys[] {
     const { scenario, after } = contract.filled;
     const place = this.#places.get(contract);
     if (after && !place) lose("after (it answers from the start)");

@@ -2,7 +2,7 @@ import { fromPlain, isObject, type Json } from "../../../json/value.js";
 import type { RequestDefinition } from "../../../model/definition.js";
 import { definitionShape } from "../../../shape/definition-shape.js";
 import { toJsonSchema } from "../../../shape/to-json-schema.js";
-import type { Lose } from "../../lost.js";
+import type { ReportLoss } from "../../lost.js";
 
 const hasList = (value: Json): boolean =>
   Array.isArray(value) || (isObject(value) && Object.values(value).some(hasList));
@@ -20,7 +20,7 @@ function ownKeywordsIn(schema: Json): string[] {
 /** Writes a plain example as `equalToJson`, and one with rules as a JSON Schema, which says more than placeholders. */
 export function writeJson(
   { json, json_contains, json_match }: RequestDefinition,
-  lose: Lose,
+  lose: ReportLoss,
 ): Record<string, unknown>[] {
   const written = json ?? json_contains;
   const example = written === undefined ? undefined : fromPlain(written);

@@ -3,16 +3,16 @@ import { fromPlain, isObject, stringsIn } from "../../../json/value.js";
 import type { CallMethod, ContractDefinition } from "../../../model/definition.js";
 import { toArray } from "../../../util/collections.js";
 import type { ExportedContract } from "../../converter.js";
-import { type Lose, loseVerify, usesKey } from "../../lost.js";
-import { alternatives } from "../../moco/request.js";
-import { type Flows, stepKeys } from "./flows.js";
+import { type ReportLoss, reportVerifyLoss, usesKey } from "../../lost.js";
+import { expandAnyOf } from "../../moco/request.js";
+import { type FlowScenarios, stepKeys } from "./flows.js";
 import { writeRequest } from "./request.js";
 import { writeResponses } from "./response.js";
 
 const METHODS: CallMethod[] = ["get", "post", "put", "patch", "delete"];
 
 /** Writes the event calls that are plain text. WireMock would render any `{{` in a webhook as a template. */
-function writeWebhooks({ on }: ContractDefinition, lose: Lose): object[] {
+function writeWebhooks({ on }: ContractDefinition, lose: ReportLoss): object[] {
   return toArray(on?.complete).flatMap((event) =>
     METHODS.flatMap((method) =>
       toArray(event[method]).flatMap((call) => {
@@ -40,26 +40,26 @@ function writeWebhooks({ on }: ContractDefinition, lose: Lose): object[] {
 }
 
 /** Mappings for a contract. Priorities keep the order of the contracts, and a scenario steps through a `seq` or `cycle`. */
-export function writeMappings(contract: ExportedContract, flows: Flows, lose: Lose): object[] {
+export function writeMappings(contract: ExportedContract, flows: FlowScenarios, lose: ReportLoss): object[] {
   const { description: name, filled } = contract;
-  const answers = writeResponses(contract, lose);
-  if (answers.length === 0) return [];
-  loseVerify(filled, lose);
+  const responses = writeResponses(contract, lose);
+  if (responses.length === 0) return [];
+  reportVerifyLoss(filled, lose);
   const priority = flows.priorityOf(contract);
-  const scenarios = flows.scenariosOf(contract, lose);
-  if (filled.scenario && answers.length > 1) lose("seq or cycle in a scenario (the first answer is kept)");
+  const scenarios = flows.scenarioKeysFor(contract, lose);
+  if (filled.scenario && responses.length > 1) lose("seq or cycle in a scenario (the first answer is kept)");
   const isCycle = usesKey(filled.response, "cycle");
-  const turns =
-    answers.length > 1 && !filled.scenario
-      ? answers.map((response, index) => ({
-          keys: stepKeys(`${name} (${priority})`, index, answers.length, isCycle),
+  const variants =
+    responses.length > 1 && !filled.scenario
+      ? responses.map((response, index) => ({
+          keys: stepKeys(`${name} (${priority})`, index, responses.length, isCycle),
           response,
         }))
-      : scenarios.map((keys) => ({ keys, response: answers[0] }));
+      : scenarios.map((keys) => ({ keys, response: responses[0] }));
   const webhooks = writeWebhooks(filled, lose);
   const serveEventListeners = webhooks.length > 0 ? webhooks : undefined;
-  return alternatives(filled.request ?? {}).flatMap((option) => {
+  return expandAnyOf(filled.request ?? {}).flatMap((option) => {
     const request = writeRequest(option, { lose, readFile: contract.readFile });
-    return turns.map(({ keys, response }) => ({ name, priority, ...keys, request, response, serveEventListeners }));
+    return variants.map(({ keys, response }) => ({ name, priority, ...keys, request, response, serveEventListeners }));
   });
 }

@@ -3,16 +3,23 @@ import { entriesOf, isObject, objectFrom } from "../../../json/value.js";
 import type { RequestDefinition, ValueDefinition } from "../../../model/definition.js";
 import { groupBy, toArray } from "../../../util/collections.js";
 import { operatorPattern } from "../../operator-pattern.js";
-import { bodyMatchers, isOnBody, joined, type Matcher, matcherOf, type Writing } from "./body.js";
+import {
+  bodyMatchers,
+  combineMatchers,
+  isOnlyAboutBody,
+  type MappingWriteContext,
+  type WireMockMatcher,
+  writeMatcher,
+} from "./body.js";
 
 const NAMED_KEYS = ["queries", "headers", "cookies", "forms"] as const;
 type NamedKey = (typeof NAMED_KEYS)[number];
 
 const PLAIN_TEMPLATE = /^(?:[\w.~/-]|\{\w+\})+$/;
 
-const conjuncts = (request: RequestDefinition): RequestDefinition[] => [
+const flattenAllOf = (request: RequestDefinition): RequestDefinition[] => [
   request,
-  ...(request.all_of ?? []).flatMap(conjuncts),
+  ...(request.all_of ?? []).flatMap(flattenAllOf),
 ];
 
 /** The field that a `not` negates, if it consists of a single query, header, cookie or form matcher. */
@@ -22,34 +29,41 @@ function negatedField({ not = {} }: RequestDefinition): [NamedKey, string, Value
   return key && first && others.length === 0 && Object.keys(not).length === 1 ? [key, ...first] : undefined;
 }
 
-function matchersIn(request: RequestDefinition, key: NamedKey, writing: Writing): [string, Matcher][] {
-  const whole = (inner: RequestDefinition): Matcher => joined("and", bodyMatchers(inner, writing));
+function fieldMatchers(
+  request: RequestDefinition,
+  key: NamedKey,
+  context: MappingWriteContext,
+): [string, WireMockMatcher][] {
+  const whole = (inner: RequestDefinition): WireMockMatcher => combineMatchers("and", bodyMatchers(inner, context));
   const [negatedKey, negatedName = "", negated = ""] = negatedField(request) ?? [];
   return [
-    ...entriesOf(request[key] ?? {}).map(([name, value]): [string, Matcher] => [name, matcherOf(value)]),
-    ...entriesOf(request.within?.[key] ?? {}).map(([name, inner]): [string, Matcher] => [
+    ...entriesOf(request[key] ?? {}).map(([name, value]): [string, WireMockMatcher] => [name, writeMatcher(value)]),
+    ...entriesOf(request.within?.[key] ?? {}).map(([name, inner]): [string, WireMockMatcher] => [
       name,
       Array.isArray(inner) ? { hasExactly: inner.map(whole) } : whole(inner),
     ]),
-    ...entriesOf((key === "queries" && request.exact_queries) || {}).map(([name, values]): [string, Matcher] => [
-      name,
-      values.length === 1 ? matcherOf(values[0] ?? "") : { hasExactly: values.map(matcherOf) },
-    ]),
-    ...(negatedKey === key ? [[negatedName, { not: matcherOf(negated) }] satisfies [string, Matcher]] : []),
+    ...entriesOf((key === "queries" && request.exact_queries) || {}).map(
+      ([name, values]): [string, WireMockMatcher] => [
+        name,
+        values.length === 1 ? writeMatcher(values[0] ?? "") : { hasExactly: values.map(writeMatcher) },
+      ],
+    ),
+    ...(negatedKey === key ? [[negatedName, { not: writeMatcher(negated) }] satisfies [string, WireMockMatcher]] : []),
   ];
 }
 
-function namedMatchers(request: RequestDefinition, key: NamedKey, writing: Writing): object | undefined {
-  const all = conjuncts(request).flatMap((each) => matchersIn(each, key, writing));
+function namedMatchers(request: RequestDefinition, key: NamedKey, context: MappingWriteContext): object | undefined {
+  const all = flattenAllOf(request).flatMap((each) => fieldMatchers(each, key, context));
   const combined = Array.from(
     groupBy(all, ([name]) => name),
-    ([name, group]): [string, Matcher] => {
+    ([name, group]): [string, WireMockMatcher] => {
       const matchers = group.map(([, matcher]) => matcher);
       const counting = matchers.find((matcher) => matcher.hasExactly);
-      if (counting && matchers.length > 1) writing.lose(`several matchers for ${name} (one is kept)`);
+      if (counting && matchers.length > 1) context.lose(`several matchers for ${name} (one is kept)`);
       return [
         name,
-        counting ?? (matchers.length > 1 && key !== "cookies" ? { includes: matchers } : joined("and", matchers)),
+        counting ??
+          (matchers.length > 1 && key !== "cookies" ? { includes: matchers } : combineMatchers("and", matchers)),
       ];
     },
   );
@@ -57,19 +71,19 @@ function namedMatchers(request: RequestDefinition, key: NamedKey, writing: Writi
 }
 
 /** WireMock does not compare a part's `name`, so the name is matched in its Content-Disposition header. */
-function partPattern(name: string, part: RequestDefinition, writing: Writing): object {
+function partPattern(name: string, part: RequestDefinition, context: MappingWriteContext): object {
   const named =
     name === "*" ? [] : [{ headers: { "Content-Disposition": { match: `.*\\bname="?\\Q${name}\\E"?(;.*)?` } } }];
-  const bodyPatterns = bodyMatchers(part, writing);
+  const bodyPatterns = bodyMatchers(part, context);
   return {
     name: name === "*" ? undefined : name,
     matchingType: "ANY",
-    headers: namedMatchers({ all_of: [...named, part] }, "headers", writing),
+    headers: namedMatchers({ all_of: [...named, part] }, "headers", context),
     bodyPatterns: bodyPatterns.length > 0 ? bodyPatterns : undefined,
   };
 }
 
-function partPatterns({ files = {}, within }: RequestDefinition, writing: Writing): object[] {
+function partPatterns({ files = {}, within }: RequestDefinition, context: MappingWriteContext): object[] {
   const uploads = entriesOf(files).flatMap(([name, list]) =>
     toArray(list).map(({ filename, contentType, ...body }) => {
       const pattern = filename === undefined ? ".*" : (operatorPattern(filename) ?? `\\Q${filename}\\E`);
@@ -78,11 +92,11 @@ function partPatterns({ files = {}, within }: RequestDefinition, writing: Writin
         "Content-Disposition": { match: `.*\\bfilename="(?:${pattern})".*` },
         ...(type && { "Content-Type": type }),
       };
-      return partPattern(name, { ...body, headers }, writing);
+      return partPattern(name, { ...body, headers }, context);
     }),
   );
   const parts = entriesOf(within?.parts ?? {}).flatMap(([name, inner]) =>
-    [inner].flat().map((part) => partPattern(name, part, writing)),
+    [inner].flat().map((part) => partPattern(name, part, context)),
   );
   return [...uploads, ...parts];
 }
@@ -91,26 +105,26 @@ const isBarePath = ({ uri, exact_queries }: RequestDefinition): boolean =>
   typeof uri === "string" && exact_queries !== undefined && Object.keys(exact_queries).length === 0;
 
 /** Percent-encodes a uri as a client would, and leaves existing escapes alone. */
-const asSent = (uri: string): string => uri.replace(/[^\w.~!$&'()*+,;=:@/?%-]+|%(?![\da-f]{2})/gi, encodeComponent);
+const encodeUri = (uri: string): string => uri.replace(/[^\w.~!$&'()*+,;=:@/?%-]+|%(?![\da-f]{2})/gi, encodeComponent);
 
-function urlOf(request: RequestDefinition): object {
+function writeUrl(request: RequestDefinition): object {
   const { uri, target } = request;
-  if (isBarePath(request)) return { url: asSent(String(uri)) };
+  if (isBarePath(request)) return { url: encodeUri(String(uri)) };
   if (target !== undefined) return isObject(target) ? { urlPattern: operatorPattern(target) } : { url: target };
-  if (typeof uri === "string") return uri.includes("?") ? { url: asSent(uri) } : { urlPath: asSent(uri) };
+  if (typeof uri === "string") return uri.includes("?") ? { url: encodeUri(uri) } : { urlPath: encodeUri(uri) };
   const template =
     isObject(uri) && typeof uri.path === "string" && PLAIN_TEMPLATE.test(uri.path) ? uri.path : undefined;
   return template === undefined ? { urlPathPattern: operatorPattern(uri) } : { urlPathTemplate: template };
 }
 
-function noteLosses(request: RequestDefinition, { lose }: Writing): void {
-  const all = conjuncts(request);
+function noteLosses(request: RequestDefinition, { lose }: MappingWriteContext): void {
+  const all = flattenAllOf(request);
   if (all.flatMap(({ uri, target }) => [uri, target]).filter((each) => each !== undefined).length > 1)
     lose("several matchers for the URL (one is kept)");
   for (const each of all) {
     if (each.version) lose("the request matcher version");
     if (each.within?.segments) lose("the request matcher within.segments");
-    if (each.not && !isOnBody(each.not) && !negatedField(each)) lose("the request matcher not");
+    if (each.not && !isOnlyAboutBody(each.not) && !negatedField(each)) lose("the request matcher not");
     if (each.exact_queries && !isBarePath(each)) lose("exact_queries (other parameters are let through)");
     if (isObject(each.method) || (each !== request && each.method))
       lose("an operator on the method (any method is let through)");
@@ -118,20 +132,20 @@ function noteLosses(request: RequestDefinition, { lose }: Writing): void {
 }
 
 /** A request with no `any_of`, as a WireMock pattern. */
-export function writeRequest(request: RequestDefinition, writing: Writing): object {
-  noteLosses(request, writing);
-  const bodyPatterns = bodyMatchers(request, writing);
-  const parts = conjuncts(request).flatMap((each) => partPatterns(each, writing));
+export function writeRequest(request: RequestDefinition, context: MappingWriteContext): object {
+  noteLosses(request, context);
+  const bodyPatterns = bodyMatchers(request, context);
+  const parts = flattenAllOf(request).flatMap((each) => partPatterns(each, context));
   // In a request with files, the form fields are multipart parts too.
   const fields =
-    parts.length > 0 ? entriesOf(request.forms ?? {}).map(([name, text]) => partPattern(name, { text }, writing)) : [];
+    parts.length > 0 ? entriesOf(request.forms ?? {}).map(([name, text]) => partPattern(name, { text }, context)) : [];
   return {
     method: typeof request.method === "string" ? request.method : "ANY",
-    ...urlOf(conjuncts(request).find((each) => (each.uri ?? each.target) !== undefined) ?? {}),
-    queryParameters: namedMatchers(request, "queries", writing),
-    headers: namedMatchers(request, "headers", writing),
-    cookies: namedMatchers(request, "cookies", writing),
-    formParameters: parts.length > 0 ? undefined : namedMatchers(request, "forms", writing),
+    ...writeUrl(flattenAllOf(request).find((each) => (each.uri ?? each.target) !== undefined) ?? {}),
+    queryParameters: namedMatchers(request, "queries", context),
+    headers: namedMatchers(request, "headers", context),
+    cookies: namedMatchers(request, "cookies", context),
+    formParameters: parts.length > 0 ? undefined : namedMatchers(request, "forms", context),
     bodyPatterns: bodyPatterns.length > 0 ? bodyPatterns : undefined,
     multipartPatterns: parts.length > 0 ? [...parts, ...fields] : undefined,
   };

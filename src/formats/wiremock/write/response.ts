@@ -8,16 +8,16 @@ import type { ProxyDefinition, ResponseDefinition } from "../../../model/definit
 import { groupBy } from "../../../util/collections.js";
 import { tryParse } from "../../../util/errors.js";
 import type { ExampleMessage, ExportedContract } from "../../converter.js";
-import { type Lose, namesAddress, usesKey } from "../../lost.js";
+import { type ReportLoss, usesAddressVariables, usesKey } from "../../lost.js";
 import { FAULTS } from "../faults.js";
 
 /** A Handlebars template that WireMock can run too, because its only variable is `parameters`. */
-interface Portable {
+interface PortableTemplate {
   source: string;
   parameters: Json | undefined;
 }
 
-function portable(written: unknown): Portable | undefined {
+function toPortableTemplate(written: unknown): PortableTemplate | undefined {
   const template = isObject(written) ? written.template : undefined;
   if (!isObject(template) || template.engine !== "handlebars") return undefined;
   const { parameters, ...others } = isObject(template.vars) ? template.vars : {};
@@ -41,23 +41,23 @@ function bodyKeys(bytes: Buffer | undefined, type: string | undefined): { text?:
   return { text, keys: isPlainJson ? { jsonBody: json } : { body: text } };
 }
 
-function writeAnswer(
+function writeResponse(
   answer: ExampleMessage & { status: number },
-  body: Portable | undefined,
-  named: Map<string, Portable>,
+  body: PortableTemplate | undefined,
+  headerTemplates: Map<string, PortableTemplate>,
 ): object {
   const { text, keys } = bodyKeys(
     answer.body && Buffer.from(answer.body),
     headerValues(answer.headers, "content-type")[0],
   );
-  const templates = [...(body ? [body] : []), ...named.values()];
-  const isTemplate = templates.length > 0 || namesAddress([answer.headers, text ?? null]);
+  const templates = [...(body ? [body] : []), ...headerTemplates.values()];
+  const isTemplate = templates.length > 0 || usesAddressVariables([answer.headers, text ?? null]);
   const literal = (value: string): string => (isTemplate ? asTemplate(value) : value);
   const headers = Array.from(
     groupBy(answer.headers, ([name]) => name),
     ([name, pairs]): [string, unknown] => {
       const values = pairs.map(([, value]) => literal(value));
-      return [name, named.get(name)?.source ?? (values.length > 1 ? values : values[0])];
+      return [name, headerTemplates.get(name)?.source ?? (values.length > 1 ? values : values[0])];
     },
   );
   const source = body?.source ?? (text !== undefined && literal(text) !== text ? literal(text) : undefined);
@@ -70,7 +70,7 @@ function writeAnswer(
   };
 }
 
-function writeProxy({ from = "", to = "", headers = {} }: ProxyDefinition, lose: Lose): object {
+function writeProxy({ from = "", to = "", headers = {} }: ProxyDefinition, lose: ReportLoss): object {
   const added = entriesOf(headers).filter(([, value]) => value !== false && !isObject(value));
   const removed = Object.keys(headers).filter((name) => headers[name] === false);
   if (Object.values(headers).some(isObject)) lose("a template in a proxy's headers");
@@ -89,30 +89,34 @@ function delayKeys({ latency }: ResponseDefinition): object {
   return { delayDistribution: { type: "uniform", lower: whole(latency.min ?? 0), upper: whole(latency.max) } };
 }
 
-function fixedAnswers({ filled, example, readFile }: ExportedContract, lose: Lose): object[] {
+function writeExampleResponses({ filled, example, readFile }: ExportedContract, lose: ReportLoss): object[] {
   if ("unavailable" in example) {
     lose(`a contract with no fixed answer (left out): ${example.unavailable}`);
     return [];
   }
   const { text, file, headers = {}, ...rest } = filled.response ?? {};
-  const inFile = portable(file);
+  const inFile = toPortableTemplate(file);
   const body =
     inFile && !inFile.source.includes("{{")
       ? { ...inFile, source: Buffer.from(readFile(inFile.source)).toString() }
-      : portable(text);
-  const named = new Map<string, Portable>();
+      : toPortableTemplate(text);
+  const headerTemplates = new Map<string, PortableTemplate>();
   for (const [name, value] of entriesOf(headers)) {
-    const template = portable(value);
-    if (template) named.set(name, template);
+    const template = toPortableTemplate(value);
+    if (template) headerTemplates.set(name, template);
   }
-  const unwritten = [rest, body ? [] : [text, file], Object.values(headers).filter((value) => !portable(value))];
+  const unwritten = [
+    rest,
+    body ? [] : [text, file],
+    Object.values(headers).filter((value) => !toPortableTemplate(value)),
+  ];
   for (const key of ["template", "json_template", "one_of"])
     if (usesKey(unwritten, key)) lose(`${key} (one answer is kept)`);
-  return example.responses.map((answer) => writeAnswer(answer, body, named));
+  return example.responses.map((answer) => writeResponse(answer, body, headerTemplates));
 }
 
 /** One WireMock response for each that the contract gives in turn, or none if WireMock cannot express them. */
-export function writeResponses(contract: ExportedContract, lose: Lose): object[] {
+export function writeResponses(contract: ExportedContract, lose: ReportLoss): object[] {
   const { response = {} } = contract.filled;
   const { proxy, seq, cycle } = response;
   const fault = FAULTS.find(([, ours]) => ours === response.fault)?.[0];
@@ -122,7 +126,7 @@ export function writeResponses(contract: ExportedContract, lose: Lose): object[]
     lose(`the fault ${response.fault} (left out)`);
     return [];
   }
-  const answers = isBatch ? [writeProxy(proxy, lose)] : fixedAnswers(contract, lose);
+  const answers = isBatch ? [writeProxy(proxy, lose)] : writeExampleResponses(contract, lose);
   if (answers.length === 0) return [];
   for (const key of ["version", "failover", "playback", "delay"]) if (usesKey(response, key)) lose(key);
   if (usesKey(response, "cors")) lose("cors (its headers are always sent)");

@@ -1,6 +1,6 @@
 import { readDate, shiftDate, truncateDate } from "../../../languages/calendar.js";
-import type { Call, Helper } from "../call.js";
-import { Moment, type Value } from "../values.js";
+import type { HandlebarsHelper, HelperCall } from "../call.js";
+import { FormattedDate, type HandlebarsValue } from "../values.js";
 
 const NAMED_FORMATS = new Map([
   ["full", "EEEE, MMMM d, yyyy"],
@@ -10,30 +10,34 @@ const NAMED_FORMATS = new Map([
 ]);
 
 /** Any value that is not a date means now. While verifying, the provider's clock is unknown, so that is undefined. */
-function dateOf(call: Call, value: Value): Date | undefined {
-  if (value instanceof Moment) return value.date;
+function toDate(call: HelperCall, value: HandlebarsValue): Date | undefined {
+  if (value instanceof FormattedDate) return value.date;
   return call.run.holes ? undefined : new Date();
 }
 
-function moved(call: Call, value: Value): Moment {
-  const date = dateOf(call, value);
+function offsetDate(call: HelperCall, value: HandlebarsValue): FormattedDate {
+  const date = toDate(call, value);
   const offset = call.option("offset");
-  return new Moment(date && offset ? shiftDate(date, offset) : date, call.option("format"), call.option("timezone"));
+  return new FormattedDate(
+    date && offset ? shiftDate(date, offset) : date,
+    call.option("format"),
+    call.option("timezone"),
+  );
 }
 
-export const DATE_HELPERS: Record<string, Helper> = {
-  now: (call) => moved(call, undefined),
-  date: (call) => moved(call, call.args[0]),
+export const DATE_HELPERS: Record<string, HandlebarsHelper> = {
+  now: (call) => offsetDate(call, undefined),
+  date: (call) => offsetDate(call, call.args[0]),
   parseDate(call) {
     const date = readDate(call.text(0), call.option("format"));
-    return date && new Moment(date);
+    return date && new FormattedDate(date);
   },
   truncateDate(call) {
-    const date = dateOf(call, call.args[0]);
-    return new Moment(date && truncateDate(date, call.text(1)));
+    const date = toDate(call, call.args[0]);
+    return new FormattedDate(date && truncateDate(date, call.text(1)));
   },
   dateFormat(call) {
     const format = call.option("format") ?? (call.text(1) || "medium");
-    return new Moment(dateOf(call, call.args[0]), NAMED_FORMATS.get(format) ?? format, call.option("tz"));
+    return new FormattedDate(toDate(call, call.args[0]), NAMED_FORMATS.get(format) ?? format, call.option("tz"));
   },
 };

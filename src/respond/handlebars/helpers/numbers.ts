@@ -2,8 +2,8 @@ import type Big from "big.js";
 import { NUMBER_TEXT, parseNumber } from "../../../json/value.js";
 import { formatNumber } from "../../../languages/template/number-format.js";
 import { decimal } from "../../../languages/template/values.js";
-import type { Call, Helper } from "../call.js";
-import type { Value } from "../values.js";
+import type { HandlebarsHelper, HelperCall } from "../call.js";
+import type { HandlebarsValue } from "../values.js";
 
 interface Operation {
   apply(left: Big, right: Big): Big;
@@ -23,7 +23,7 @@ const OPERATIONS = new Map<string, Operation>([
 
 const placesOf = (number: string): number => /\.(\d+)/.exec(number)?.[1]?.length ?? 0;
 
-function math(call: Call): Value {
+function math(call: HelperCall): HandlebarsValue {
   // An operand that is not a number counts as zero, as in WireMock.
   const [left = "0", right = "0"] = [call.text(0), call.text(2)].map(
     (text) => NUMBER_TEXT.exec(text.replace(/^(-?)0+(?=\d)/, "$1"))?.[0],
@@ -59,7 +59,7 @@ const ROUNDINGS = new Map([
   ["half_down", "halfTrunc"],
 ]);
 
-function styleOf(call: Call, format: string, locale: Intl.Locale): Intl.NumberFormatOptions | undefined {
+function styleOf(call: HelperCall, format: string, locale: Intl.Locale): Intl.NumberFormatOptions | undefined {
   if (format === "") return {};
   if (format === "integer") return { maximumFractionDigits: 0 };
   if (format === "percent") return { style: "percent" };
@@ -68,7 +68,7 @@ function styleOf(call: Call, format: string, locale: Intl.Locale): Intl.NumberFo
   return { style: "currency", currency };
 }
 
-function numberFormat(call: Call): string {
+function numberFormat(call: HelperCall): string {
   const digits = (name: string): number | undefined =>
     call.options.has(name) ? call.integer(call.options.get(name)) : undefined;
   const number = call.number(call.args[0]) % 10 ** (digits("maximumIntegerDigits") ?? Number.POSITIVE_INFINITY);
@@ -93,9 +93,9 @@ function numberFormat(call: Call): string {
   return new Intl.NumberFormat(locale, options as Intl.NumberFormatOptions).format(number);
 }
 
-const isEven = (call: Call): boolean => call.integer(call.args[0]) % 2 === 0;
+const isEven = (call: HelperCall): boolean => call.integer(call.args[0]) % 2 === 0;
 
-export const NUMBER_HELPERS: Record<string, Helper> = {
+export const NUMBER_HELPERS: Record<string, HandlebarsHelper> = {
   math,
   numberFormat,
   isEven: (call) => (isEven(call) ? (call.args[1] ?? "even") : undefined),

@@ -1,9 +1,9 @@
 import type { ResponsePlaceholder } from "../../../languages/placeholders.js";
 import { quoteRegex } from "../../../languages/regex/quote.js";
 import { nodeCrypto } from "../../../util/lazy.js";
-import type { Call, Helper } from "../call.js";
-import { unpredictable } from "../rendering.js";
-import type { Value } from "../values.js";
+import type { HandlebarsHelper, HelperCall } from "../call.js";
+import { unpredictableError } from "../rendering.js";
+import type { HandlebarsValue } from "../values.js";
 
 export const UUID: ResponsePlaceholder = { pattern: "[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}", label: "<uuid>" };
 
@@ -18,9 +18,9 @@ const ALPHABETS = new Map([
 ]);
 const LARGEST_INT = 2 ** 31 - 1;
 
-const below = (count: number): number => Math.floor(Math.random() * count);
+const randomBelow = (count: number): number => Math.floor(Math.random() * count);
 
-function randomValue(call: Call): string {
+function randomValue(call: HelperCall): string {
   const { holes, limits } = call.run;
   const type = call.option("type")?.toUpperCase() ?? "ALPHANUMERIC";
   const cased = (text: string): string => (call.flag("uppercase") ? text.toUpperCase() : text);
@@ -32,11 +32,11 @@ function randomValue(call: Call): string {
   const pattern = `[${alphabet.replace(/\W/g, "\\$&")}]{${length}}`;
   return (
     holes?.mark({ pattern, label: `<${length} random characters>` }) ??
-    Array.from({ length }, () => alphabet[below(alphabet.length)]).join("")
+    Array.from({ length }, () => alphabet[randomBelow(alphabet.length)]).join("")
   );
 }
 
-function randomNumber(call: Call, isWhole: boolean): Value {
+function randomNumber(call: HelperCall, isWhole: boolean): HandlebarsValue {
   const lower = call.number(call.options.get("lower") ?? -LARGEST_INT);
   const upper = call.number(call.options.get("upper") ?? LARGEST_INT);
   if (upper < lower) call.fail("upper is less than lower");
@@ -46,25 +46,25 @@ function randomNumber(call: Call, isWhole: boolean): Value {
     label: isBounded ? `<number from ${lower} to ${upper}>` : "<number>",
     range: [call.options.has("lower") ? lower : -Infinity, call.options.has("upper") ? upper : Infinity],
   };
-  return call.run.holes?.mark(hole) ?? lower + (isWhole ? below(upper - lower) : Math.random() * (upper - lower));
+  return call.run.holes?.mark(hole) ?? lower + (isWhole ? randomBelow(upper - lower) : Math.random() * (upper - lower));
 }
 
-function pickRandom(call: Call): Value {
+function pickRandom(call: HelperCall): HandlebarsValue {
   const items = [...call.items(call.args)];
   const { holes } = call.run;
   if (holes && items.length > 1) {
     const texts = items.map((item) => call.run.text(item));
     // While verifying, the choice becomes a pattern inside a string or number, so it cannot stand for other JSON.
     if (call.options.has("count") || texts.some((text) => /["{[\\]|^(true|false|null)$/.test(text)))
-      throw unpredictable();
+      throw unpredictableError();
     return holes.mark({ pattern: `(?:${texts.map(quoteRegex).join("|")})`, label: `<one of ${texts.join(", ")}>` });
   }
-  if (!call.options.has("count")) return items[below(items.length)];
+  if (!call.options.has("count")) return items[randomBelow(items.length)];
   const length = Math.min(items.length, call.integer(call.options.get("count")));
-  return Array.from({ length }, () => items.splice(below(items.length), 1)[0]);
+  return Array.from({ length }, () => items.splice(randomBelow(items.length), 1)[0]);
 }
 
-export const RANDOM_HELPERS: Record<string, Helper> = {
+export const RANDOM_HELPERS: Record<string, HandlebarsHelper> = {
   randomValue,
   randomInt: (call) => randomNumber(call, true),
   randomDecimal: (call) => randomNumber(call, false),

@@ -1,4 +1,4 @@
-import type { Helper } from "../call.js";
+import type { HandlebarsHelper } from "../call.js";
 import { BLOCK_HELPERS } from "./blocks.js";
 import { COMPARING_HELPERS } from "./comparing.js";
 import { DATE_HELPERS } from "./dates.js";
@@ -10,7 +10,7 @@ import { RANDOM_HELPERS } from "./random.js";
 import { TEXT_HELPERS } from "./text.js";
 import { XML_HELPERS } from "./xml.js";
 
-export const HELPERS: ReadonlyMap<string, Helper> = new Map(
+export const HELPERS: ReadonlyMap<string, HandlebarsHelper> = new Map(
   Object.entries({
     ...BLOCK_HELPERS,
     ...COMPARING_HELPERS,

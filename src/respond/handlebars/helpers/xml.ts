@@ -2,8 +2,8 @@ import type { Node } from "@xmldom/xmldom";
 import { parseXml, printXml, type XmlDocument, type XmlElement } from "../../../languages/xml.js";
 import { byLocalNames, evaluateXpath, isElement } from "../../../languages/xpath.js";
 import { tryParse } from "../../../util/errors.js";
-import type { Call, Helper } from "../call.js";
-import { Shown, type Value } from "../values.js";
+import type { HandlebarsHelper, HelperCall } from "../call.js";
+import { type HandlebarsValue, PrintableCollection } from "../values.js";
 
 const SOAP_BODY = "/Envelope/Body";
 // Parsing this many characters of XML counts as one step against the template's step limit.
@@ -16,19 +16,23 @@ function indented(element: XmlElement, indent = ""): string {
   return `${indent}${start}\n${elements.map((child) => indented(child, `${indent}  `)).join("")}${indent}</${element.name}>\n`;
 }
 
-function nodeValue(node: Node | string): Value {
+function nodeValue(node: Node | string): HandlebarsValue {
   if (typeof node === "string") return node;
   const text = node.textContent ?? "";
   const attributes = isElement(node) ? Array.from(node.attributes, ({ name, value }) => [name, value] as const) : [];
-  const members = new Map<string, Value>([
+  const members = new Map<string, HandlebarsValue>([
     ["name", node.nodeName],
     ["text", text],
     ["attributes", new Map(attributes)],
   ]);
-  return new Shown(() => (isElement(node) ? indented(parseXml(String(node)).root) : text), members);
+  return new PrintableCollection(() => (isElement(node) ? indented(parseXml(String(node)).root) : text), members);
 }
 
-function withDocument(call: Call, text: string, use: (document: XmlDocument) => Value): Value {
+function withDocument(
+  call: HelperCall,
+  text: string,
+  use: (document: XmlDocument) => HandlebarsValue,
+): HandlebarsValue {
   const { run } = call;
   if (!run.xml.has(text)) {
     run.limits.spend(text.length / CHARACTERS_PER_STEP);
@@ -39,24 +43,26 @@ function withDocument(call: Call, text: string, use: (document: XmlDocument) => 
   }
   const document = run.xml.get(text);
   if (document) return use(document);
-  return text.trim() === "" ? "" : call.complain(`${text} is not valid XML`);
+  return text.trim() === "" ? "" : call.errorText(`${text} is not valid XML`);
 }
 
-const selecting =
-  (below: string): Helper =>
+const xpathHelper =
+  (prefix: string): HandlebarsHelper =>
   (call) =>
     withDocument(call, call.text(0), (document) => {
       const path = call.text(1);
-      const whole = below === "" || path.startsWith("/") ? below + path : `${below}/${path}`;
+      const whole = prefix === "" || path.startsWith("/") ? prefix + path : `${prefix}/${path}`;
       const nodes = evaluateXpath(byLocalNames(whole), document).map(nodeValue);
-      return nodes.length > 0 ? new Shown(() => call.run.print(nodes[0]), nodes) : (call.options.get("default") ?? "");
+      return nodes.length > 0
+        ? new PrintableCollection(() => call.run.print(nodes[0]), nodes)
+        : (call.options.get("default") ?? "");
     });
 
-export const XML_HELPERS: Record<string, Helper> = {
-  xPath: selecting(""),
-  soapXPath: selecting(SOAP_BODY),
+export const XML_HELPERS: Record<string, HandlebarsHelper> = {
+  xPath: xpathHelper(""),
+  soapXPath: xpathHelper(SOAP_BODY),
   formatXml: (call) =>
-    withDocument(call, call.subject(), ({ root }) =>
+    withDocument(call, call.input(), ({ root }) =>
       call.option("format") === "compact" ? printXml(root) : indented(root),
     ),
 };
