@@ -9,7 +9,7 @@ import { parseXml, type XmlDocument } from "../languages/xml.js";
 import type { SseEvent } from "../model/contract.js";
 import type { Mismatch, ResponseWarning } from "../model/mismatch.js";
 import type { Rule } from "../model/rule.js";
-import { buildExpectedBody, type ExpectedBody, parseFormFields } from "../respond/expectation.js";
+import { buildExpectedBody, type ExpectedBody, parseFormFields } from "../respond/expected-body.js";
 import { type Reply, replyHeader } from "../respond/reply.js";
 import { replyContentType } from "../respond/wire.js";
 import { checkShape } from "../shape/check.js";

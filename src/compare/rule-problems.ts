@@ -8,7 +8,7 @@ import { type ContractProblem, describeMismatch, type Mismatch } from "../model/
 import type { Rule } from "../model/rule.js";
 import type { Variables } from "../model/variables.js";
 import { contractConditions } from "../model/walk.js";
-import { containsTemplate, listJsonExamples } from "../respond/written-json.js";
+import { containsTemplate, listJsonExamples } from "../respond/json-examples.js";
 import { requestedSkipReason } from "../run/skip-reason.js";
 import { checkShape } from "../shape/check.js";
 import { compileShape, type ShapeOptions } from "../shape/compile.js";

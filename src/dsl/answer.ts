@@ -1,5 +1,5 @@
 import { untrimmedText } from "../formats/literal.js";
-import { DSL_ONLY } from "../formats/moco/reading.js";
+import { DSL_ONLY } from "../formats/moco/read-values.js";
 import type { DslBodyDefinition } from "../formats/moco/response/body.js";
 import { BODY } from "../formats/moco/response/body.js";
 import { mergeResponses } from "../formats/moco/response.js";

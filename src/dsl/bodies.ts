@@ -1,5 +1,5 @@
 import { untrimmedText } from "../formats/literal.js";
-import { DSL_ONLY } from "../formats/moco/reading.js";
+import { DSL_ONLY } from "../formats/moco/read-values.js";
 import { printJson } from "../json/print.js";
 import { fromPlain, isObject, type Json } from "../json/value.js";
 import type { RequestDefinition } from "../model/definition.js";

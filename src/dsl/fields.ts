@@ -1,4 +1,4 @@
-import { DSL_ONLY } from "../formats/moco/reading.js";
+import { DSL_ONLY } from "../formats/moco/read-values.js";
 import type { CookieDefinition, RequestDefinition } from "../model/definition.js";
 import type { ReceivedRequest } from "../model/received-request.js";
 import { type Answer, matcherAndAnswer } from "./answer.js";

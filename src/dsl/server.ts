@@ -1,12 +1,12 @@
 import path from "node:path";
 import { fileURLToPath } from "node:url";
-import { withLeadingSlash } from "../formats/moco/context.js";
+import { withLeadingSlash } from "../formats/moco/context-path.js";
 import { readContract } from "../formats/moco/read.js";
 import { writeContract } from "../formats/moco/write.js";
 import { type Place, placeInCode } from "../json/place.js";
 import { asJson, toPlain } from "../json/value.js";
-import { resolveReferences } from "../load/connect.js";
 import { locateFile, withSlashes } from "../load/files.js";
+import { resolveReferences } from "../load/resolve-references.js";
 import type { Contract } from "../model/contract.js";
 import type { ContractDefinition } from "../model/definition.js";
 import { containsFunction } from "../model/walk.js";

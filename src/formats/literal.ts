@@ -1,6 +1,6 @@
 import { quoteRegex } from "../languages/regex/quote.js";
 import type { TextDefinition } from "../model/definition.js";
-import { trim } from "./moco/reading.js";
+import { trim } from "./moco/read-values.js";
 
 // Moco's format trims strings. These helpers write text from other sources so that its outer spaces survive.
 

@@ -1,8 +1,8 @@
 import { findRuleProblems } from "../compare/rule-problems.js";
-import { linkVariable } from "../load/connect.js";
 import { isUserWritten } from "../load/container.js";
 import { capturedExample } from "../load/json-body.js";
 import type { ContractSet } from "../load/load.js";
+import { linkVariable } from "../load/resolve-references.js";
 import type { Contract } from "../model/contract.js";
 import { isInFlow } from "../model/flow.js";
 import type { ContractProblem } from "../model/mismatch.js";

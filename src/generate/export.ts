@@ -1,6 +1,6 @@
 import path from "node:path";
 import type { ExportedContract } from "../formats/converter.js";
-import type { FileNamer } from "../formats/moco/keys.js";
+import type { FileNamer } from "../formats/moco/key-table.js";
 import { writeContract } from "../formats/moco/write.js";
 import type { Json } from "../json/value.js";
 import { locateFile, readFileAt, withSlashes } from "../load/files.js";

@@ -1,7 +1,7 @@
 import { listConverters } from "../formats/built-in.js";
 import type { ContractConverter, ConvertedContract, ConvertedFile } from "../formats/converter.js";
 import { readContract } from "../formats/moco/read.js";
-import type { ReadSettings } from "../formats/moco/reading.js";
+import type { ReadSettings } from "../formats/moco/read-values.js";
 import { FixedPlace, Place } from "../json/place.js";
 import { throwAll } from "../json/snippet.js";
 import { fromPlain, isObject, valueAt } from "../json/value.js";

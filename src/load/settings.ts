@@ -1,6 +1,6 @@
 import path from "node:path";
-import { withLeadingSlash } from "../formats/moco/context.js";
-import { itemsWithPlaces, type ReadSettings, refuse, trim } from "../formats/moco/reading.js";
+import { withLeadingSlash } from "../formats/moco/context-path.js";
+import { itemsWithPlaces, type ReadSettings, refuse, trim } from "../formats/moco/read-values.js";
 import { readRequest } from "../formats/moco/request.js";
 import { readResponse } from "../formats/moco/response.js";
 import { validateDefinition } from "../formats/moco/validate.js";

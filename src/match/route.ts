@@ -1,4 +1,4 @@
-import { hasUrlMeaning, withLiteralUris } from "../formats/moco/meant-uri.js";
+import { hasUrlMeaning, withLiteralUris } from "../formats/moco/uri-with-query.js";
 import type { Contract } from "../model/contract.js";
 import type { Variables } from "../model/variables.js";
 import { isAddressVariable } from "../model/variables.js";

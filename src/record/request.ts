@@ -1,7 +1,7 @@
 import { exactMatcher } from "../formats/literal.js";
 import { mergeRequests } from "../formats/moco/request.js";
 import type { RequestDefinition } from "../model/definition.js";
-import { draftBody, draftQuery, type ValueWriter } from "../server/draft.js";
+import { draftBody, draftQuery, type ValueWriter } from "../server/draft-contract.js";
 import type { ExchangeContext } from "./exchange-context.js";
 import type { RecordedPiece } from "./recorded-values.js";
 import { recordRequestHeaders } from "./request-headers.js";

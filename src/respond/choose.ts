@@ -1,6 +1,6 @@
 import type { ResponsePart } from "../model/contract.js";
 import type { ChoiceState } from "./kind.js";
-import { isResponseList } from "./parts/several.js";
+import { isResponseList } from "./parts/response-list.js";
 import { partKindOf } from "./parts.js";
 
 export const MAX_STEPS = 1000;

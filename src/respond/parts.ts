@@ -8,7 +8,7 @@ import { attachment, fault, header, latency, status, version } from "./parts/hea
 import { limit } from "./parts/limit.js";
 import { proxy } from "./parts/proxy.js";
 import { record, replay } from "./parts/recording.js";
-import { responseList } from "./parts/several.js";
+import { responseList } from "./parts/response-list.js";
 import { sse } from "./parts/sse.js";
 
 const KINDS: Record<ResponsePart["kind"], PartKind<ResponsePart>> = {

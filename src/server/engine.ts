@@ -1,7 +1,7 @@
 import { setMaxListeners } from "node:events";
 import { HttpClient } from "../http/client.js";
 import { fromPlain, type Json } from "../json/value.js";
-import { resolveReferences } from "../load/connect.js";
+import { resolveReferences } from "../load/resolve-references.js";
 import { FlowState } from "../match/flow-state.js";
 import type { NearMiss } from "../match/near-misses.js";
 import { nearestRoutes } from "../match/near-misses.js";

@@ -1,6 +1,6 @@
 import type { ServerResponse } from "node:http";
 import type { Readable } from "node:stream";
-import { withTrailingSlash } from "../formats/moco/context.js";
+import { withTrailingSlash } from "../formats/moco/context-path.js";
 import type { Pair } from "../http/text.js";
 import { placeInCode } from "../json/place.js";
 import { printable } from "../json/snippet.js";

@@ -1,7 +1,7 @@
 import type { LoadedContract } from "../formats/converter.js";
-import { withUrlMeanings } from "../formats/moco/meant-uri.js";
-import type { ReadSettings } from "../formats/moco/reading.js";
+import type { ReadSettings } from "../formats/moco/read-values.js";
 import { readRequest } from "../formats/moco/request.js";
+import { withUrlMeanings } from "../formats/moco/uri-with-query.js";
 import { placeInCode } from "../json/place.js";
 import { printJson } from "../json/print.js";
 import { fromPlain } from "../json/value.js";

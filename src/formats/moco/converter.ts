@@ -4,8 +4,8 @@ import type { ContractDefinition } from "../../model/definition.js";
 import { toArray } from "../../util/collections.js";
 import { closestWord } from "../../util/wording.js";
 import type { ContractConverter, ContractFile, ConvertedFile } from "../converter.js";
-import { disabledContractLosses, writeEach } from "../lost.js";
-import { downgradeContract } from "./plain.js";
+import { disabledContractLosses, writeEach } from "../losses.js";
+import { downgradeContract } from "./downgrade.js";
 import { allowedKeys } from "./validate.js";
 
 const TOP_LEVEL_KEYS = ["request", "response", "redirectTo", "mount", "proxy", "resource", "websocket"];

@@ -1,9 +1,9 @@
 import type { Place } from "../../json/place.js";
 import type { DurationDefinition } from "../../model/definition.js";
 import { didYouMean } from "../../util/wording.js";
-import { isLongForm, isSet, refuse } from "./reading.js";
-import type { FormatSchema } from "./schema-forms.js";
-import { fields, ofTypes, string } from "./schema-forms.js";
+import { isLongForm, isSet, refuse } from "./read-values.js";
+import type { FormatSchema } from "./schema-builders.js";
+import { fields, ofTypes, string } from "./schema-builders.js";
 
 export const DURATION_FIELDS: Record<string, FormatSchema> = {
   duration: ofTypes("number string", "How many."),

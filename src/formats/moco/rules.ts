@@ -5,9 +5,9 @@ import type { Rule, RulesDefinition } from "../../model/rule.js";
 import { parseRuleTerms, RULE_WORDS, SCHEMA_SHORTHANDS } from "../../shape/rule-terms.js";
 import { toArray } from "../../util/collections.js";
 import { ParseError } from "../../util/errors.js";
-import { EMPTY, isSet, itemsWithPlaces, membersWithPlaces, refuse } from "./reading.js";
-import type { FormatSchema } from "./schema-forms.js";
-import { map, ofTypes } from "./schema-forms.js";
+import { EMPTY, isSet, itemsWithPlaces, membersWithPlaces, refuse } from "./read-values.js";
+import type { FormatSchema } from "./schema-builders.js";
+import { map, ofTypes } from "./schema-builders.js";
 
 // Rule words are `examples`, not an `enum`: editors still complete them, and `readRule` reports a misspelt one.
 const COMPLETIONS: FormatSchema = { examples: [...Object.keys(RULE_WORDS), ...SCHEMA_SHORTHANDS.keys()] };

@@ -4,9 +4,9 @@ import type { Place } from "../../json/place.js";
 import { objectFrom } from "../../json/value.js";
 import type { RequestField, TemplateVar, Templating, TextValue } from "../../model/contract.js";
 import type { TemplateDefinition, TemplateEngine, TextDefinition } from "../../model/definition.js";
-import { EMPTY, isLongForm, isSet, membersWithPlaces, refuse, trim } from "./reading.js";
-import type { FormatSchema } from "./schema-forms.js";
-import { choice, fields, forEachName, map, ofTypes, ref, SCALAR, scalar, string } from "./schema-forms.js";
+import { EMPTY, isLongForm, isSet, membersWithPlaces, refuse, trim } from "./read-values.js";
+import type { FormatSchema } from "./schema-builders.js";
+import { choice, fields, forEachName, map, ofTypes, ref, SCALAR, scalar, string } from "./schema-builders.js";
 
 const EXTRACTORS: Record<string, RequestField> = {
   json_path: "jsonPath",

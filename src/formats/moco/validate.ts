@@ -7,7 +7,7 @@ import { asJson, isObject, type Json, type JsonKey, type JsonObject, jsonType } 
 import type { ContractDefinition, SettingDefinition } from "../../model/definition.js";
 import { didYouMean } from "../../util/wording.js";
 import { $defs } from "./schema.js";
-import type { FormatSchema } from "./schema-forms.js";
+import type { FormatSchema } from "./schema-builders.js";
 
 const BY_REF = new Map(Object.entries($defs).map(([name, schema]) => [`#/$defs/${name}`, schema]));
 

@@ -6,7 +6,7 @@ import { writeFlow } from "./contract/flow.js";
 import { writeMount } from "./contract/mount.js";
 import { writeVerify } from "./contract/verify.js";
 import { writeWebSocket } from "./contract/websocket.js";
-import type { FileNamer } from "./keys.js";
+import type { FileNamer } from "./key-table.js";
 import { writeRequest } from "./request.js";
 import { writeResponse } from "./response.js";
 

@@ -1,7 +1,7 @@
 import { prettyJson } from "../../json/print.js";
 import { fromPlain, isObject } from "../../json/value.js";
 import type { ContractConverter, ContractFile, ConvertedContract } from "../converter.js";
-import { writeEach } from "../lost.js";
+import { writeEach } from "../losses.js";
 import { readInteraction } from "./read.js";
 import { writeInteraction } from "./write.js";
 

@@ -6,8 +6,8 @@ import { TemplateError } from "../../languages/template/values.js";
 import { tryParse } from "../../util/errors.js";
 import { evaluateDateExpression } from "./date-expression.js";
 import { DEFAULT_FORMATS, formatDateTime } from "./dates.js";
-import { toJavaDialect } from "./dialect.js";
 import { readInteger } from "./matchers.js";
+import { toJavaDialect } from "./regex-dialect.js";
 
 /** Returns undefined if it cannot produce a value. */
 type Generate = (written: JsonObject, random: Random, example: Json) => Json | undefined;

@@ -5,8 +5,8 @@ import { TemplateError } from "../../languages/template/values.js";
 import { toArray } from "../../util/collections.js";
 import { contentPattern } from "./content-types.js";
 import { DEFAULT_FORMATS, dateTimePattern } from "./dates.js";
+import type { InteractionContext } from "./interaction-context.js";
 import { type PactPathStep, PathTree, parsePactPath } from "./path-tree.js";
-import type { InteractionContext } from "./reading.js";
 
 export interface LengthBounds {
   min?: number;

@@ -3,9 +3,9 @@ import { toText } from "../../json/print.js";
 import { entriesOf, getMember, isObject, type Json, type JsonKey, type JsonObject } from "../../json/value.js";
 import { groupBy, toArray } from "../../util/collections.js";
 import { type PactBody, readBody } from "./body.js";
+import type { InteractionContext } from "./interaction-context.js";
 import { type PactRuleList, type PactRules, readInteger, readRuleList } from "./matchers.js";
 import { type PactPathStep, PathTree, parsePactPath } from "./path-tree.js";
-import type { InteractionContext } from "./reading.js";
 import { extractRubyMatchers } from "./ruby-terms.js";
 
 export type MessageSide = "request" | "response";

@@ -7,9 +7,9 @@ import { rulesBelow } from "./cascade.js";
 import { buildSentMessage } from "./examples.js";
 import { exactQueries, queryMatcher } from "./fields.js";
 import { headerTest } from "./headers.js";
+import type { InteractionContext } from "./interaction-context.js";
 import type { PactRules } from "./matchers.js";
 import type { PactMessage } from "./message.js";
-import type { InteractionContext } from "./reading.js";
 import { bodyMatcher, exactBody } from "./request-body.js";
 import { textPattern } from "./text-rules.js";
 

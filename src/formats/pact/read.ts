@@ -6,10 +6,10 @@ import { errorMessage } from "../../util/errors.js";
 import type { ContractFile } from "../converter.js";
 import { rulesBelow } from "./cascade.js";
 import { buildExample } from "./examples.js";
+import type { InteractionContext } from "./interaction-context.js";
 import { type MessageSide, type PactMessage, readMessage } from "./message.js";
 import { readRequest } from "./read-request.js";
 import { readResponse } from "./read-response.js";
-import type { InteractionContext } from "./reading.js";
 
 const inInteraction = (description: string | undefined, message: string): string =>
   `In ${description === undefined ? "this interaction" : `"${description}"`}, ${message}.`;

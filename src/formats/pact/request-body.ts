@@ -8,10 +8,10 @@ import { exactMatcher } from "../literal.js";
 import type { PactBody } from "./body.js";
 import { findMatcher, rulesBelow } from "./cascade.js";
 import { formConditions, formMatcher } from "./fields.js";
+import type { InteractionContext } from "./interaction-context.js";
 import { jsonRules } from "./json-rules.js";
 import type { PactRules } from "./matchers.js";
 import { groupFields } from "./message.js";
-import type { InteractionContext } from "./reading.js";
 import { textPattern } from "./text-rules.js";
 import { xmlRules } from "./xml.js";
 

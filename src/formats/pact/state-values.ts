@@ -3,7 +3,7 @@ import { isNumber, type Json, type JsonObject } from "../../json/value.js";
 import { quoteRegex } from "../../languages/regex/quote.js";
 import { javaRegex } from "../../languages/regex/regex.js";
 import { convertToTypeOf, STATE_PREFIX, VARIABLE_NAME } from "../../model/variables.js";
-import type { InteractionContext } from "./reading.js";
+import type { InteractionContext } from "./interaction-context.js";
 
 const NAME = new RegExp(`^${VARIABLE_NAME}$`);
 

@@ -2,8 +2,8 @@ import { javaRegex } from "../../languages/regex/regex.js";
 import { tryParse } from "../../util/errors.js";
 import { literalPattern, stripAnchors } from "../literal.js";
 import { allowsOtherValues, findMatcher, lengthBounds, rulesBelow } from "./cascade.js";
-import { toJavaDialect } from "./dialect.js";
 import type { LengthBounds, PactMatcher, PactRules } from "./matchers.js";
+import { toJavaDialect } from "./regex-dialect.js";
 
 // In a path, query, header, form or XML document, every value is text, and every rule is a pattern.
 

@@ -8,7 +8,7 @@ import { parseRuleTerms } from "../../shape/rule-terms.js";
 import { toArray } from "../../util/collections.js";
 import { tryParse } from "../../util/errors.js";
 import type { ExportedContract } from "../converter.js";
-import { type ReportLoss, usesKey } from "../lost.js";
+import { type ReportLoss, usesKey } from "../losses.js";
 import { operatorPattern } from "../operator-pattern.js";
 import { PactMatcherWriter, ruleLists } from "./write-rules.js";
 import { byRegex, type PathMatchers, schemaMatchers } from "./write-schema.js";

@@ -1,7 +1,7 @@
 import { isObject, type Json, type JsonObject, objectFrom } from "../../json/value.js";
 import type { Shape, ShapeOf } from "../../shape/shape.js";
 import { groupBy } from "../../util/collections.js";
-import type { ReportLoss } from "../lost.js";
+import type { ReportLoss } from "../losses.js";
 import { memberPath, type PathMatchers, schemaMatchers } from "./write-schema.js";
 
 const TYPE = { match: "type" };

@@ -1,7 +1,7 @@
 import { printPath, toText } from "../../json/print.js";
 import { entriesOf, isObject, type Json, type JsonObject } from "../../json/value.js";
 import { quoteRegex } from "../../languages/regex/quote.js";
-import type { ReportLoss } from "../lost.js";
+import type { ReportLoss } from "../losses.js";
 
 /** Pact's matchers, each with its path. */
 export type PathMatchers = [path: string, matcher: JsonObject][];

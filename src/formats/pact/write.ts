@@ -7,7 +7,7 @@ import type { ContractDefinition } from "../../model/definition.js";
 import { toArray } from "../../util/collections.js";
 import { tryParse } from "../../util/errors.js";
 import type { ExampleMessage, ExportedContract } from "../converter.js";
-import { fillDefaultAddress, type ReportLoss, reportVerifyLoss, usesKey } from "../lost.js";
+import { fillDefaultAddress, type ReportLoss, reportVerifyLoss, usesKey } from "../losses.js";
 import { isTextType } from "./content-types.js";
 import { groupFields } from "./message.js";
 import { requestRules, responseRules } from "./write-matching.js";

@@ -1,12 +1,12 @@
 import { prettyJson } from "../../json/print.js";
 import { fromPlain, isObject, type JsonObject } from "../../json/value.js";
 import type { ContractConverter } from "../converter.js";
-import { writeEach } from "../lost.js";
-import { MappingNode } from "./read/entry.js";
+import { writeEach } from "../losses.js";
 import { OWN_MAPPING_KEYS, readMapping } from "./read/mapping.js";
+import { MappingNode } from "./read/mapping-node.js";
 import { OWN_RESPONSE_KEYS } from "./read/response.js";
-import { FlowScenarios } from "./write/flows.js";
 import { writeMappings } from "./write/mapping.js";
+import { FlowScenarios } from "./write/scenarios.js";
 
 const OWN_REQUEST_KEY = /^url|Patterns$|Parameters$|^basicAuth|^customMatcher$/;
 

@@ -1,7 +1,7 @@
 import { ExactNumber, entriesOf, isObject, type Json } from "../../json/value.js";
 import { lazy } from "../../util/lazy.js";
 import type { ContractConverter } from "../converter.js";
-import { disabledContractLosses } from "../lost.js";
+import { disabledContractLosses } from "../losses.js";
 import { containsContracts, readDefinitions } from "../moco/converter.js";
 
 const yaml = lazy<typeof import("yaml")>("yaml");

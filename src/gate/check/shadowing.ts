@@ -1,7 +1,7 @@
-import { hasUrlMeaning } from "../../formats/moco/meant-uri.js";
 import { matchKey } from "../../formats/moco/request.js";
+import { hasUrlMeaning } from "../../formats/moco/uri-with-query.js";
 import { writeContract } from "../../formats/moco/write.js";
-import { linkVariable } from "../../load/connect.js";
+import { linkVariable } from "../../load/resolve-references.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Route } from "../../match/route.js";
 import type { FlowPriority } from "../../match/route-precedence.js";

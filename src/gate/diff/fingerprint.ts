@@ -4,7 +4,7 @@ import path from "node:path";
 import { writeEvents } from "../../formats/moco/contract/events.js";
 import { writeMount } from "../../formats/moco/contract/mount.js";
 import { writeVerify } from "../../formats/moco/contract/verify.js";
-import type { FileNamer } from "../../formats/moco/keys.js";
+import type { FileNamer } from "../../formats/moco/key-table.js";
 import { writeRequest } from "../../formats/moco/request.js";
 import { writeResponse } from "../../formats/moco/response.js";
 import { writeContract } from "../../formats/moco/write.js";

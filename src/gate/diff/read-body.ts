@@ -6,7 +6,7 @@ import { printJson, toText } from "../../json/print.js";
 import { entriesOf, getMember, isObject, type Json } from "../../json/value.js";
 import { parseXml } from "../../languages/xml.js";
 import type { Rule } from "../../model/rule.js";
-import { buildExpectedBody, parseFormFields } from "../../respond/expectation.js";
+import { buildExpectedBody, parseFormFields } from "../../respond/expected-body.js";
 import { type Reply, replyHeader } from "../../respond/reply.js";
 import { toArray } from "../../util/collections.js";
 import { tryParse } from "../../util/errors.js";

@@ -4,7 +4,7 @@ import type { Route } from "../../match/route.js";
 import type { Contract, ResponsePart } from "../../model/contract.js";
 import { allParts } from "../../model/walk.js";
 import { MAX_STEPS } from "../../respond/choose.js";
-import { isResponseList } from "../../respond/parts/several.js";
+import { isResponseList } from "../../respond/parts/response-list.js";
 import { partKindOf } from "../../respond/parts.js";
 import type { Reply } from "../../respond/reply.js";
 import { skipReason } from "../../run/skip-reason.js";

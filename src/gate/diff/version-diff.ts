@@ -1,6 +1,6 @@
-import { hasUrlMeaning } from "../../formats/moco/meant-uri.js";
-import { linkVariable } from "../../load/connect.js";
+import { hasUrlMeaning } from "../../formats/moco/uri-with-query.js";
 import { isUserWritten } from "../../load/container.js";
+import { linkVariable } from "../../load/resolve-references.js";
 import type { Route } from "../../match/route.js";
 import { routeOverlap } from "../../match/route-overlap.js";
 import { isInFlow } from "../../model/flow.js";

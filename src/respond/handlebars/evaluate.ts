@@ -1,4 +1,4 @@
-import { type BlockScope, type HelperBlock, HelperCall } from "./call.js";
+import { type BlockScope, type HelperBlock, HelperCall } from "./helper-call.js";
 import type { HandlebarsBody, HandlebarsNode } from "./parse.js";
 import type { HandlebarsRun } from "./rendering.js";
 import { getMember, type HandlebarsValue } from "./values.js";

@@ -5,7 +5,7 @@ import { errorMessage, ParseError } from "../../util/errors.js";
 import { lazy } from "../../util/lazy.js";
 import { MAX_DEPTH } from "../../util/limits.js";
 import { didYouMean } from "../../util/wording.js";
-import type { HandlebarsHelper } from "./call.js";
+import type { HandlebarsHelper } from "./helper-call.js";
 import { section } from "./helpers/blocks.js";
 import { HELPERS } from "./helpers/table.js";
 import type { HandlebarsValue } from "./values.js";

@@ -17,7 +17,7 @@ import { describeChange, removeMember, replaceValue, type ValueChange } from "..
 import { findEdges } from "../../shape/samples/edges.js";
 import { XmlShape } from "../../shape/xml/xml-shape.js";
 import { tryParse } from "../../util/errors.js";
-import { buildExpectedBody } from "../expectation.js";
+import { buildExpectedBody } from "../expected-body.js";
 import { type Reply, type ReplyBody, replyHeader } from "../reply.js";
 
 /** A part of a response that its rules allow to vary: the body, or one header. For a header, null means absent. */

@@ -6,10 +6,10 @@ import type { MockRequest } from "../../match/request.js";
 import { UsageError } from "../../util/errors.js";
 import type { MockEngine } from "../engine.js";
 import type { MockRoute } from "../mock-route.js";
-import { readUntrusted } from "./add.js";
 import type { ContractList, RequestList } from "./api-types.js";
 import { parseFault, routeById, setScenarioState } from "./changes.js";
 import { listScenarioViews, warningView } from "./insight.js";
+import { readUntrusted } from "./read-untrusted.js";
 import { contractDetail, contractSummary, requestView, unlessEmpty } from "./views.js";
 
 type Action = (engine: MockEngine, request: MockRequest, id: number) => object;

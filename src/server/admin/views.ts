@@ -3,7 +3,7 @@ import { writeContract } from "../../formats/moco/write.js";
 import { prettyJson } from "../../json/print.js";
 import { fromPlain } from "../../json/value.js";
 import { describeMismatch } from "../../model/mismatch.js";
-import { draftRequest } from "../draft.js";
+import { draftRequest } from "../draft-contract.js";
 import type { MockEngine } from "../engine.js";
 import type { JournalRecord } from "../journal.js";
 import type { MockRoute } from "../mock-route.js";

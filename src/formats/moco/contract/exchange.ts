@@ -7,11 +7,11 @@ import { asJson } from "../../../json/value.js";
 import type { Condition, Contract, ResponsePart, ValueCondition } from "../../../model/contract.js";
 import type { ExchangeDefinition } from "../../../model/definition.js";
 import { uriCondition } from "../../../model/walk.js";
-import { withUrlMeanings } from "../meant-uri.js";
-import type { ReadSettings } from "../reading.js";
-import { EMPTY, isSet } from "../reading.js";
-import type { FormatSchema } from "../schema-forms.js";
-import { anyJson, ofTypes, ref } from "../schema-forms.js";
+import type { ReadSettings } from "../read-values.js";
+import { EMPTY, isSet } from "../read-values.js";
+import type { FormatSchema } from "../schema-builders.js";
+import { anyJson, ofTypes, ref } from "../schema-builders.js";
+import { withUrlMeanings } from "../uri-with-query.js";
 import { FLOW_SCHEMAS, readFlow } from "./flow.js";
 import { checkVariableNames, DEFAULT_VERIFY, readVerify } from "./verify.js";
 

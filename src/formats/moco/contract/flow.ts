@@ -3,9 +3,9 @@
 import type { Place } from "../../../json/place.js";
 import type { Contract } from "../../../model/contract.js";
 import type { ExchangeDefinition } from "../../../model/definition.js";
-import { EMPTY, isSet, itemsWithPlaces, refuse } from "../reading.js";
-import type { FormatSchema } from "../schema-forms.js";
-import { object, string, stringOrList } from "../schema-forms.js";
+import { EMPTY, isSet, itemsWithPlaces, refuse } from "../read-values.js";
+import type { FormatSchema } from "../schema-builders.js";
+import { object, string, stringOrList } from "../schema-builders.js";
 
 export const FLOW_SCHEMAS: Record<string, FormatSchema> = {
   after: stringOrList("The contract is due once the one with this description, or any of these, has been served."),

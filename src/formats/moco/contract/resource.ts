@@ -3,13 +3,13 @@ import { asJson } from "../../../json/value.js";
 import { quoteRegex } from "../../../languages/regex/quote.js";
 import type { Condition, Contract, ResponsePart } from "../../../model/contract.js";
 import type { ResourceDefinition, ResourceMethod, ScalarDefinition } from "../../../model/definition.js";
-import { subtreeCondition, underContext, uriCondition } from "../context.js";
-import type { ReadSettings } from "../reading.js";
-import { isSet, itemsWithPlaces, membersWithPlaces, refuse, trim } from "../reading.js";
+import { subtreeCondition, underContext, uriCondition } from "../context-path.js";
+import type { ReadSettings } from "../read-values.js";
+import { isSet, itemsWithPlaces, membersWithPlaces, refuse, trim } from "../read-values.js";
 import { readRequest } from "../request.js";
 import { readResponse } from "../response.js";
-import type { FormatSchema } from "../schema-forms.js";
-import { forEachName, list, object, ref, scalar, string } from "../schema-forms.js";
+import type { FormatSchema } from "../schema-builders.js";
+import { forEachName, list, object, ref, scalar, string } from "../schema-builders.js";
 import { buildContract, EXCHANGE_SCHEMAS } from "./exchange.js";
 
 export const RESOURCE_DEFS: Record<string, FormatSchema> = {

@@ -6,14 +6,14 @@ import type { VerifySettings } from "../../../model/contract.js";
 import type { VerifyDefinition } from "../../../model/definition.js";
 import { VARIABLE_NAME } from "../../../model/variables.js";
 import { DURATION_FIELDS, readDuration } from "../duration.js";
-import type { FileNamer } from "../keys.js";
-import { withUrlMeanings } from "../meant-uri.js";
-import type { ReadSettings } from "../reading.js";
-import { EMPTY, isLongForm, isSet, itemsWithPlaces, membersWithPlaces, readFlag, refuse } from "../reading.js";
+import type { FileNamer } from "../key-table.js";
+import type { ReadSettings } from "../read-values.js";
+import { EMPTY, isLongForm, isSet, itemsWithPlaces, membersWithPlaces, readFlag, refuse } from "../read-values.js";
 import { readRequest, writeRequest } from "../request.js";
 import { readRules, readStatuses, rulesSchema, STATUSES_SCHEMA, writeRules, writeStatuses } from "../rules.js";
-import type { FormatSchema } from "../schema-forms.js";
-import { fields, flag, map, object, ofTypes, oneOrList, ref, string } from "../schema-forms.js";
+import type { FormatSchema } from "../schema-builders.js";
+import { fields, flag, map, object, ofTypes, oneOrList, ref, string } from "../schema-builders.js";
+import { withUrlMeanings } from "../uri-with-query.js";
 
 export const VERIFY_DEFS: Record<string, FormatSchema> = {
   state: ofTypes(

@@ -8,14 +8,14 @@ import type {
   TextDefinition,
   WebSocketDefinition,
 } from "../../../model/definition.js";
-import type { ReportLoss } from "../../lost.js";
-import type { FileNamer } from "../keys.js";
-import type { ReadSettings } from "../reading.js";
-import { isLongForm, isSet, itemsWithPlaces } from "../reading.js";
+import type { ReportLoss } from "../../losses.js";
+import type { FileNamer } from "../key-table.js";
+import type { ReadSettings } from "../read-values.js";
+import { isLongForm, isSet, itemsWithPlaces } from "../read-values.js";
 import { readRequest, writeRequest } from "../request.js";
 import { BODY, readBodies, writeBody } from "../response/body.js";
-import type { FormatSchema } from "../schema-forms.js";
-import { fields, list, object, ofTypes, ref, string } from "../schema-forms.js";
+import type { FormatSchema } from "../schema-builders.js";
+import { fields, list, object, ofTypes, ref, string } from "../schema-builders.js";
 
 const message = { ...BODY.schemas, content: ref("text", "The same as text."), group: string("A group of clients.") };
 const messageMatcher = { if: { type: "string" }, else: ref("request"), description: "The message to answer." };

@@ -3,11 +3,11 @@
 import type { Place } from "../../../json/place.js";
 import type { Condition } from "../../../model/contract.js";
 import type { BodyValueDefinition } from "../../../model/definition.js";
-import { omitKey } from "../../lost.js";
-import type { RequestKeys } from "../keys.js";
-import type { ReadSettings } from "../reading.js";
-import { isLongForm, membersWithPlaces, readBase64, readFileName, refuse } from "../reading.js";
-import { anyJson, fields, ofTypes, ref, SCALAR, string } from "../schema-forms.js";
+import { omitKey } from "../../losses.js";
+import type { RequestKeys } from "../key-table.js";
+import type { ReadSettings } from "../read-values.js";
+import { isLongForm, membersWithPlaces, readBase64, readFileName, refuse } from "../read-values.js";
+import { anyJson, fields, ofTypes, ref, SCALAR, string } from "../schema-builders.js";
 import { OPERATOR_SCHEMAS, readValues, writeTest } from "./operators.js";
 import { jsonCondition, readJsonSample, xmlCondition } from "./samples.js";
 

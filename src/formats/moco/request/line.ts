@@ -2,10 +2,10 @@
 
 import type { RequestField } from "../../../model/contract.js";
 import { uriCondition } from "../../../model/walk.js";
-import { omitKey } from "../../lost.js";
-import { applyContextPath } from "../context.js";
-import type { RequestKeys } from "../keys.js";
-import { ref } from "../schema-forms.js";
+import { omitKey } from "../../losses.js";
+import { applyContextPath } from "../context-path.js";
+import type { RequestKeys } from "../key-table.js";
+import { ref } from "../schema-builders.js";
 import type { InlineTest } from "./operators.js";
 import { readValues, VALUE_DEFS, writeTest } from "./operators.js";
 

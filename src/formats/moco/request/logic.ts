@@ -1,9 +1,9 @@
 // The keys that combine requests.
 
-import { omitKey } from "../../lost.js";
-import type { RequestKeys } from "../keys.js";
-import { itemsWithPlaces } from "../reading.js";
-import { list, ref } from "../schema-forms.js";
+import { omitKey } from "../../losses.js";
+import type { RequestKeys } from "../key-table.js";
+import { itemsWithPlaces } from "../read-values.js";
+import { list, ref } from "../schema-builders.js";
 
 export const logicKeys: Pick<RequestKeys, "all_of" | "any_of" | "not"> = {
   all_of: {

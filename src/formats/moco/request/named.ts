@@ -2,9 +2,9 @@
 
 import { mapValues, objectFrom } from "../../../json/value.js";
 import type { RequestField, ValueTest } from "../../../model/contract.js";
-import type { RequestKeys } from "../keys.js";
-import { itemsWithPlaces, membersWithPlaces } from "../reading.js";
-import { list, map, ref } from "../schema-forms.js";
+import type { RequestKeys } from "../key-table.js";
+import { itemsWithPlaces, membersWithPlaces } from "../read-values.js";
+import { list, map, ref } from "../schema-builders.js";
 import { downgradeValue, readTests, readValues, writeTest } from "./operators.js";
 
 const namedKey = (key: string, field: RequestField, description: string): RequestKeys["queries"] => ({

@@ -1,11 +1,11 @@
 import type { Place } from "../../../json/place.js";
 import type { RequestField, ValueCondition, ValueTest } from "../../../model/contract.js";
 import type { OperatorName, ValueDefinition } from "../../../model/definition.js";
-import type { ReportLoss } from "../../lost.js";
-import type { FileNamer } from "../keys.js";
-import { isLongForm, membersWithPlaces, readFlag, refuse, trim } from "../reading.js";
-import type { FormatSchema } from "../schema-forms.js";
-import { fields, flag, ofTypes, SCALAR, scalar, string } from "../schema-forms.js";
+import type { ReportLoss } from "../../losses.js";
+import type { FileNamer } from "../key-table.js";
+import { isLongForm, membersWithPlaces, readFlag, refuse, trim } from "../read-values.js";
+import type { FormatSchema } from "../schema-builders.js";
+import { fields, flag, ofTypes, SCALAR, scalar, string } from "../schema-builders.js";
 
 export const OPERATOR_SCHEMAS: Record<OperatorName, FormatSchema> = {
   eq: scalar("The value is this text."),

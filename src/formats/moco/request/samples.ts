@@ -7,11 +7,11 @@ import type { Json } from "../../../json/value.js";
 import { mapLeaves, objectFrom } from "../../../json/value.js";
 import type { Condition, JsonCondition, XmlCondition } from "../../../model/contract.js";
 import { ParseError } from "../../../util/errors.js";
-import { omitKey } from "../../lost.js";
-import type { RequestKeys } from "../keys.js";
-import { EMPTY, membersWithPlaces, refuse } from "../reading.js";
+import { omitKey } from "../../losses.js";
+import type { RequestKeys } from "../key-table.js";
+import { EMPTY, membersWithPlaces, refuse } from "../read-values.js";
 import { readRules, rulesSchema, writeRules } from "../rules.js";
-import { anyJson, object, string } from "../schema-forms.js";
+import { anyJson, object, string } from "../schema-builders.js";
 
 export function readJsonSample(written: unknown): JsonCondition["sample"] {
   if (typeof written !== "string") return { value: written as Json };

@@ -2,11 +2,11 @@ import type { Place } from "../../../json/place.js";
 import { objectFrom } from "../../../json/value.js";
 import type { Condition, UploadCondition, ValueTest } from "../../../model/contract.js";
 import type { UploadDefinition, ValueDefinition } from "../../../model/definition.js";
-import { omitKey } from "../../lost.js";
-import type { FileNamer, RequestKeys } from "../keys.js";
-import type { ReadSettings } from "../reading.js";
-import { isSet, itemsWithPlaces, membersWithPlaces, readBase64, readFileName, refuse } from "../reading.js";
-import { map, object, oneOrList, ref, string } from "../schema-forms.js";
+import { omitKey } from "../../losses.js";
+import type { FileNamer, RequestKeys } from "../key-table.js";
+import type { ReadSettings } from "../read-values.js";
+import { isSet, itemsWithPlaces, membersWithPlaces, readBase64, readFileName, refuse } from "../read-values.js";
+import { map, object, oneOrList, ref, string } from "../schema-builders.js";
 import { readTests, writeTest } from "./operators.js";
 
 const CONTENT_KEYS = ["text", "file", "base64"] as const;

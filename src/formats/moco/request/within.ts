@@ -3,10 +3,10 @@
 import { objectFrom } from "../../../json/value.js";
 import type { Condition } from "../../../model/contract.js";
 import type { WithinSource } from "../../../model/definition.js";
-import { omitKey } from "../../lost.js";
-import type { RequestKeys } from "../keys.js";
-import { itemsWithPlaces, membersWithPlaces, refuse } from "../reading.js";
-import { map, object, oneOrList, string } from "../schema-forms.js";
+import { omitKey } from "../../losses.js";
+import type { RequestKeys } from "../key-table.js";
+import { itemsWithPlaces, membersWithPlaces, refuse } from "../read-values.js";
+import { map, object, oneOrList, string } from "../schema-builders.js";
 
 const SOURCES: [WithinSource, string][] = [
   ["segments", "Segments of the path, by their position from 0."],

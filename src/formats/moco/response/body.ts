@@ -6,12 +6,12 @@ import { printJson } from "../../../json/print.js";
 import { asJson } from "../../../json/value.js";
 import type { BodyContent, BodyPart, BodyTransform, ResponsePart, TextValue } from "../../../model/contract.js";
 import type { BodyDefinition, FileDefinition, ResponseDefinition, TextDefinition } from "../../../model/definition.js";
-import { omitKey } from "../../lost.js";
-import type { FileNamer, KeyDowngradeContext, ResponseKeys } from "../keys.js";
-import { KeyTable } from "../keys.js";
-import type { ReadSettings } from "../reading.js";
-import { DSL_ONLY, isLongForm, isSet, readBase64, refuse, trim } from "../reading.js";
-import { anyJson, fields, object, ofTypes, ref, string } from "../schema-forms.js";
+import { omitKey } from "../../losses.js";
+import type { FileNamer, KeyDowngradeContext, ResponseKeys } from "../key-table.js";
+import { KeyTable } from "../key-table.js";
+import type { ReadSettings } from "../read-values.js";
+import { DSL_ONLY, isLongForm, isSet, readBase64, refuse, trim } from "../read-values.js";
+import { anyJson, fields, object, ofTypes, ref, string } from "../schema-builders.js";
 import { CHARSET_SCHEMA, literalText, readTemplate, readText, TEXT_DEFS, writeTemplate, writeText } from "../text.js";
 
 export type DslBodyDefinition = BodyDefinition & { [DSL_ONLY]?: { content?: BodyContent; transform?: BodyTransform } };

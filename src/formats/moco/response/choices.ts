@@ -1,9 +1,9 @@
 // The keys that choose one of several responses.
 
 import { readDuration } from "../duration.js";
-import type { ResponseKeys } from "../keys.js";
-import { isSet, itemsWithPlaces, refuse } from "../reading.js";
-import { list, object, ref } from "../schema-forms.js";
+import type { ResponseKeys } from "../key-table.js";
+import { isSet, itemsWithPlaces, refuse } from "../read-values.js";
+import { list, object, ref } from "../schema-builders.js";
 
 const listKey = (kind: "seq" | "cycle" | "oneOf", description: string): ResponseKeys["seq"] => ({
   schema: list(ref("response"), description),

@@ -3,9 +3,9 @@ import { objectFrom } from "../../../json/value.js";
 import type { ResponsePart, ResponsePartOf } from "../../../model/contract.js";
 import type { CookieDefinition } from "../../../model/definition.js";
 import { readDuration } from "../duration.js";
-import type { ResponseKeys } from "../keys.js";
-import { isLongForm, isSet, membersWithPlaces, readFlag, refuse } from "../reading.js";
-import { fields, flag, map, ofTypes, ref, SCALAR, string } from "../schema-forms.js";
+import type { ResponseKeys } from "../key-table.js";
+import { isLongForm, isSet, membersWithPlaces, readFlag, refuse } from "../read-values.js";
+import { fields, flag, map, ofTypes, ref, SCALAR, string } from "../schema-builders.js";
 import { readTemplate, readText, writeText } from "../text.js";
 import { validateHeaderName } from "./head.js";
 

@@ -6,12 +6,12 @@ import { mapValues, objectFrom } from "../../../json/value.js";
 import type { ResponsePart } from "../../../model/contract.js";
 import type { DurationDefinition, ResponseDefinition, TextDefinition } from "../../../model/definition.js";
 import { FAULTS } from "../../../model/definition.js";
-import type { ReportLoss } from "../../lost.js";
-import { omitKey } from "../../lost.js";
+import type { ReportLoss } from "../../losses.js";
+import { omitKey } from "../../losses.js";
 import { DURATION_DEFS, DURATION_FIELDS, readDuration } from "../duration.js";
-import type { ResponseKeys } from "../keys.js";
-import { itemsWithPlaces, membersWithPlaces, readStatus, refuse } from "../reading.js";
-import { choice, fields, map, ofTypes, oneOrList, ref } from "../schema-forms.js";
+import type { ResponseKeys } from "../key-table.js";
+import { itemsWithPlaces, membersWithPlaces, readStatus, refuse } from "../read-values.js";
+import { choice, fields, map, ofTypes, oneOrList, ref } from "../schema-builders.js";
 import { readText, writeText } from "../text.js";
 
 export function validateHeaderName(name: string, at: Place): string {

@@ -2,9 +2,9 @@ import type { Place } from "../../../json/place.js";
 import { objectFrom } from "../../../json/value.js";
 import type { ProxySettings } from "../../../model/contract.js";
 import type { ProxyDefinition, ResponseDefinition } from "../../../model/definition.js";
-import { underContext, withTrailingSlash } from "../context.js";
-import type { FileNamer, ResponseKeys } from "../keys.js";
-import type { ReadSettings } from "../reading.js";
+import { underContext, withTrailingSlash } from "../context-path.js";
+import type { FileNamer, ResponseKeys } from "../key-table.js";
+import type { ReadSettings } from "../read-values.js";
 import {
   isLongForm,
   isSet,
@@ -14,9 +14,9 @@ import {
   readStatus,
   refuse,
   trim,
-} from "../reading.js";
-import type { FormatSchema } from "../schema-forms.js";
-import { fields, list, map, ofTypes, ref, string } from "../schema-forms.js";
+} from "../read-values.js";
+import type { FormatSchema } from "../schema-builders.js";
+import { fields, list, map, ofTypes, ref, string } from "../schema-builders.js";
 import { literalText, readText, writeText } from "../text.js";
 import { validateHeaderName } from "./head.js";
 

@@ -1,10 +1,10 @@
 import type { Place } from "../../../json/place.js";
 import type { RecordingSettings } from "../../../model/contract.js";
 import type { RecordingDefinition } from "../../../model/definition.js";
-import type { FileNamer, ResponseKeys } from "../keys.js";
-import type { ReadSettings } from "../reading.js";
-import { isLongForm, isSet, readFileName } from "../reading.js";
-import { fields, ofTypes, ref, string } from "../schema-forms.js";
+import type { FileNamer, ResponseKeys } from "../key-table.js";
+import type { ReadSettings } from "../read-values.js";
+import { isLongForm, isSet, readFileName } from "../read-values.js";
+import { fields, ofTypes, ref, string } from "../schema-builders.js";
 import { readText, writeText } from "../text.js";
 
 function readRecording(recording: string | RecordingDefinition, at: Place, settings: ReadSettings): RecordingSettings {

@@ -4,9 +4,9 @@ import { asJson } from "../../../json/value.js";
 import type { SseEvent } from "../../../model/contract.js";
 import type { SseEventDefinition } from "../../../model/definition.js";
 import { readDuration } from "../duration.js";
-import type { ResponseKeys } from "../keys.js";
-import { isSet, itemsWithPlaces, readFileName } from "../reading.js";
-import { anyJson, fields, list, object, ofTypes, ref, scalar, string } from "../schema-forms.js";
+import type { ResponseKeys } from "../key-table.js";
+import { isSet, itemsWithPlaces, readFileName } from "../read-values.js";
+import { anyJson, fields, list, object, ofTypes, ref, scalar, string } from "../schema-builders.js";
 
 function readSseEvent({ id, event, retry, data, delay }: SseEventDefinition, at: Place): SseEvent {
   const text = (value: unknown): string | undefined => (isSet(value) ? toText(asJson(value)) : undefined);

@@ -3,7 +3,7 @@ import { printJson } from "../../../json/print.js";
 import { isObject } from "../../../json/value.js";
 import type { BodyDefinition } from "../../../model/definition.js";
 import { ContractLoadError } from "../../../util/errors.js";
-import type { MappingNode } from "./entry.js";
+import type { MappingNode } from "./mapping-node.js";
 import type { ResponseTemplating } from "./templating.js";
 
 const BINARY_FILE = /\.(png|jpe?g|gif|webp|ico|pdf|zip|gz|jar|bin|mp[34]|woff2?|xlsx?|docx?)$/i;

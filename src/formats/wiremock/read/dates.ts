@@ -1,6 +1,6 @@
 import { readDate } from "../../../languages/calendar.js";
 import type { RequestDefinition } from "../../../model/definition.js";
-import type { MappingNode } from "./entry.js";
+import type { MappingNode } from "./mapping-node.js";
 
 const BOUNDS = { before: "before", after: "after", equalToDateTime: "on" } as const;
 

@@ -1,5 +1,5 @@
 import type { ResponseDefinition } from "../../../model/definition.js";
-import type { MappingNode } from "./entry.js";
+import type { MappingNode } from "./mapping-node.js";
 
 // Four in five values of a normal distribution lie within this many standard deviations.
 const SPREAD = 1.28;

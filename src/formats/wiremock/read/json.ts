@@ -5,7 +5,7 @@ import { javaRegex } from "../../../languages/regex/regex.js";
 import { sampleRegex } from "../../../languages/regex/sample.js";
 import type { RequestDefinition } from "../../../model/definition.js";
 import { ParseError, tryParse } from "../../../util/errors.js";
-import type { MappingNode } from "./entry.js";
+import type { MappingNode } from "./mapping-node.js";
 
 /** A JsonUnit or XMLUnit placeholder, as an example value and a rule that accepts what the placeholder does. */
 export interface Placeholder {

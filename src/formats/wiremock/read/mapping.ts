@@ -1,6 +1,6 @@
 import type { ContractDefinition } from "../../../model/definition.js";
 import type { ConvertedContract } from "../../converter.js";
-import type { MappingNode } from "./entry.js";
+import type { MappingNode } from "./mapping-node.js";
 import { readRequest } from "./request.js";
 import { readResponse } from "./response.js";
 import { readWebhooks } from "./webhooks.js";

@@ -2,7 +2,7 @@ import type { RequestDefinition, ValueDefinition } from "../../../model/definiti
 import { literalPattern } from "../../literal.js";
 import { mergeRequests } from "../../moco/request.js";
 import { operatorPattern } from "../../operator-pattern.js";
-import type { MappingNode } from "./entry.js";
+import type { MappingNode } from "./mapping-node.js";
 import { readMatcher } from "./matchers.js";
 import { BODY, type MatcherSubject, namedSubject, within } from "./subjects.js";
 import { readUrl, URL_KEYS } from "./url.js";

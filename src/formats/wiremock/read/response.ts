@@ -4,7 +4,7 @@ import type { ProxyDefinition, ResponseDefinition, TextDefinition } from "../../
 import { FAULTS } from "../faults.js";
 import { readBody } from "./body.js";
 import { readLatency } from "./delay.js";
-import type { MappingNode } from "./entry.js";
+import type { MappingNode } from "./mapping-node.js";
 import { ResponseTemplating } from "./templating.js";
 
 /** The keys that only WireMock has, by which a mapping is recognised. */

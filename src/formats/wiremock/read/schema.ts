@@ -6,8 +6,8 @@ import { sampleValue } from "../../../shape/samples/sample.js";
 import { ParseError } from "../../../util/errors.js";
 import { exactMatcher } from "../../literal.js";
 import { mergeRequests } from "../../moco/request.js";
-import type { MappingNode } from "./entry.js";
 import { MATCH_NOTHING, readJsonOperand, toJsonKey } from "./json.js";
+import type { MappingNode } from "./mapping-node.js";
 
 const KEPT_AS_WRITTEN = ["$ref", "$anchor", "const", "examples", "default"];
 

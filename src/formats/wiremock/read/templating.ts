@@ -2,7 +2,7 @@ import { printJson } from "../../../json/print.js";
 import { isObject } from "../../../json/value.js";
 import type { TemplateDefinition, TextDefinition } from "../../../model/definition.js";
 import { untrimmedText } from "../../literal.js";
-import type { MappingNode } from "./entry.js";
+import type { MappingNode } from "./mapping-node.js";
 
 const LOOKS_LIKE_TEMPLATE =
   /\{\{[{~\s]*(?:request\.|parameters\.|#(?:each|if|assign|with|eq)\b|(?:now|jsonPath|xPath|soapXPath|random[A-Z]\w+|pickRandom)\b)/;

@@ -5,7 +5,7 @@ import type { RequestDefinition, ValueDefinition } from "../../../model/definiti
 import { groupBy } from "../../../util/collections.js";
 import { exactMatcher } from "../../literal.js";
 import { mergeRequests } from "../../moco/request.js";
-import type { MappingNode } from "./entry.js";
+import type { MappingNode } from "./mapping-node.js";
 import { readMatcher } from "./matchers.js";
 import { type MatcherSubject, within } from "./subjects.js";
 

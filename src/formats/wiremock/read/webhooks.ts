@@ -2,7 +2,7 @@ import { printJson } from "../../../json/print.js";
 import { isObject, objectFrom } from "../../../json/value.js";
 import type { EventDefinition } from "../../../model/definition.js";
 import { delayRange } from "./delay.js";
-import type { MappingNode } from "./entry.js";
+import type { MappingNode } from "./mapping-node.js";
 import { headerTexts } from "./response.js";
 import { ResponseTemplating } from "./templating.js";
 

@@ -6,8 +6,8 @@ import { parseXml, printXml, type XmlElement } from "../../../languages/xml.js";
 import { byLocalNames } from "../../../languages/xpath.js";
 import type { RequestDefinition, ValueDefinition } from "../../../model/definition.js";
 import { tryParse } from "../../../util/errors.js";
-import type { MappingNode } from "./entry.js";
 import { type Placeholder, regexPlaceholder } from "./json.js";
+import type { MappingNode } from "./mapping-node.js";
 
 const ANYTHING: Placeholder = { example: "example", rule: ["any", "optional"] };
 const SOME_DAY = new Date("2024-01-02T03:04:05Z");

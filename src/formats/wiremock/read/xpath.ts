@@ -3,7 +3,7 @@ import { parseXml } from "../../../languages/xml.js";
 import { byLocalNames, evaluateXpath } from "../../../languages/xpath.js";
 import type { RequestDefinition } from "../../../model/definition.js";
 import { tryParse } from "../../../util/errors.js";
-import type { MappingNode } from "./entry.js";
+import type { MappingNode } from "./mapping-node.js";
 import { type MatcherSubject, xmlNode } from "./subjects.js";
 
 /** Rewrites an XPath to use local names, because WireMock ignores a document's prefixes and `xpaths` does not. */

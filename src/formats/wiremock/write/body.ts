@@ -1,6 +1,6 @@
 import { entriesOf, isObject } from "../../../json/value.js";
 import type { BodyValueDefinition, DateDefinition, RequestDefinition } from "../../../model/definition.js";
-import type { ReportLoss } from "../../lost.js";
+import type { ReportLoss } from "../../losses.js";
 import { operatorPattern } from "../../operator-pattern.js";
 import { writeJson } from "./json.js";
 

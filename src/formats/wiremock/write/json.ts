@@ -2,7 +2,7 @@ import { fromPlain, isObject, type Json } from "../../../json/value.js";
 import type { RequestDefinition } from "../../../model/definition.js";
 import { definitionShape } from "../../../shape/definition-shape.js";
 import { toJsonSchema } from "../../../shape/to-json-schema.js";
-import type { ReportLoss } from "../../lost.js";
+import type { ReportLoss } from "../../losses.js";
 
 const hasList = (value: Json): boolean =>
   Array.isArray(value) || (isObject(value) && Object.values(value).some(hasList));

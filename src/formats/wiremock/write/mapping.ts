@@ -3,11 +3,11 @@ import { fromPlain, isObject, stringsIn } from "../../../json/value.js";
 import type { CallMethod, ContractDefinition } from "../../../model/definition.js";
 import { toArray } from "../../../util/collections.js";
 import type { ExportedContract } from "../../converter.js";
-import { type ReportLoss, reportVerifyLoss, usesKey } from "../../lost.js";
+import { type ReportLoss, reportVerifyLoss, usesKey } from "../../losses.js";
 import { expandAnyOf } from "../../moco/request.js";
-import { type FlowScenarios, stepKeys } from "./flows.js";
 import { writeRequest } from "./request.js";
 import { writeResponses } from "./response.js";
+import { type FlowScenarios, stepKeys } from "./scenarios.js";
 
 const METHODS: CallMethod[] = ["get", "post", "put", "patch", "delete"];
 

@@ -8,7 +8,7 @@ import type { ProxyDefinition, ResponseDefinition } from "../../../model/definit
 import { groupBy } from "../../../util/collections.js";
 import { tryParse } from "../../../util/errors.js";
 import type { ExampleMessage, ExportedContract } from "../../converter.js";
-import { type ReportLoss, usesAddressVariables, usesKey } from "../../lost.js";
+import { type ReportLoss, usesAddressVariables, usesKey } from "../../losses.js";
 import { FAULTS } from "../faults.js";
 
 /** A Handlebars template that WireMock can run too, because its only variable is `parameters`. */

@@ -1,4 +1,4 @@
-import type { HandlebarsHelper, HelperCall } from "../call.js";
+import type { HandlebarsHelper, HelperCall } from "../helper-call.js";
 import { getMember, type HandlebarsValue, unwrap } from "../values.js";
 
 /** In Java's Handlebars, flags such as `@first` are their own name when true, and "" when false. */

@@ -1,6 +1,6 @@
 import { isNumber } from "../../../json/value.js";
 import { javaRegex } from "../../../languages/regex/regex.js";
-import type { HandlebarsHelper, HelperCall } from "../call.js";
+import type { HandlebarsHelper, HelperCall } from "../helper-call.js";
 import { type HandlebarsValue, isMissing, PrintableCollection, unwrap } from "../values.js";
 
 /** As in Java, values of different types differ: 1 is not "1", and a query parameter is not equal to a string. */

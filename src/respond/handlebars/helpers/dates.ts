@@ -1,5 +1,5 @@
 import { readDate, shiftDate, truncateDate } from "../../../languages/calendar.js";
-import type { HandlebarsHelper, HelperCall } from "../call.js";
+import type { HandlebarsHelper, HelperCall } from "../helper-call.js";
 import { FormattedDate, type HandlebarsValue } from "../values.js";
 
 const NAMED_FORMATS = new Map([

@@ -1,5 +1,5 @@
 import { decodePairs, type Pair, percentDecode, toWire } from "../../../http/text.js";
-import type { HandlebarsHelper } from "../call.js";
+import type { HandlebarsHelper } from "../helper-call.js";
 import { multiValueMap } from "../values.js";
 
 const rawPairs = (form: string): Pair[] =>

@@ -12,7 +12,7 @@ import {
 import { parseJsonPath } from "../../../languages/json-path/parse.js";
 import { evaluateJsonPath, selectSteps } from "../../../languages/json-path/select.js";
 import { tryParse } from "../../../util/errors.js";
-import type { HandlebarsHelper, HelperCall } from "../call.js";
+import type { HandlebarsHelper, HelperCall } from "../helper-call.js";
 import { fromJson, type HandlebarsValue, isMissing, PrintableCollection } from "../values.js";
 
 /** Prints JSON as Java's Jackson does: compact, or in its pretty layout if `indent` is given. */

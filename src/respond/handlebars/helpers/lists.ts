@@ -1,4 +1,4 @@
-import type { HandlebarsHelper, HelperCall } from "../call.js";
+import type { HandlebarsHelper, HelperCall } from "../helper-call.js";
 import { type HandlebarsValue, isMissing, unwrap } from "../values.js";
 import { loop } from "./blocks.js";
 

@@ -2,7 +2,7 @@ import type Big from "big.js";
 import { NUMBER_TEXT, parseNumber } from "../../../json/value.js";
 import { formatNumber } from "../../../languages/template/number-format.js";
 import { decimal } from "../../../languages/template/values.js";
-import type { HandlebarsHelper, HelperCall } from "../call.js";
+import type { HandlebarsHelper, HelperCall } from "../helper-call.js";
 import type { HandlebarsValue } from "../values.js";
 
 interface Operation {

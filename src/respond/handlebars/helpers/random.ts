@@ -1,7 +1,7 @@
 import type { ResponsePlaceholder } from "../../../languages/placeholders.js";
 import { quoteRegex } from "../../../languages/regex/quote.js";
 import { nodeCrypto } from "../../../util/lazy.js";
-import type { HandlebarsHelper, HelperCall } from "../call.js";
+import type { HandlebarsHelper, HelperCall } from "../helper-call.js";
 import { unpredictableError } from "../rendering.js";
 import type { HandlebarsValue } from "../values.js";
 

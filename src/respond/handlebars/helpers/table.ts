@@ -1,4 +1,4 @@
-import type { HandlebarsHelper } from "../call.js";
+import type { HandlebarsHelper } from "../helper-call.js";
 import { BLOCK_HELPERS } from "./blocks.js";
 import { COMPARING_HELPERS } from "./comparing.js";
 import { DATE_HELPERS } from "./dates.js";

@@ -1,5 +1,5 @@
 import { javaRegex } from "../../../languages/regex/regex.js";
-import type { HandlebarsHelper, HelperCall } from "../call.js";
+import type { HandlebarsHelper, HelperCall } from "../helper-call.js";
 import { type HandlebarsValue, isMissing, multiValue } from "../values.js";
 
 /** Pads to `size`, with this share of the padding on the left. */

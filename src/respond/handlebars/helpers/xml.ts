@@ -2,7 +2,7 @@ import type { Node } from "@xmldom/xmldom";
 import { parseXml, printXml, type XmlDocument, type XmlElement } from "../../../languages/xml.js";
 import { byLocalNames, evaluateXpath, isElement } from "../../../languages/xpath.js";
 import { tryParse } from "../../../util/errors.js";
-import type { HandlebarsHelper, HelperCall } from "../call.js";
+import type { HandlebarsHelper, HelperCall } from "../helper-call.js";
 import { type HandlebarsValue, PrintableCollection } from "../values.js";
 
 const SOAP_BODY = "/Envelope/Body";

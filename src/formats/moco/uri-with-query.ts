@@ -5,7 +5,7 @@ import { decodePairs, decodeSegments, splitTarget, toWire } from "../../http/tex
 import type { Place } from "../../json/place.js";
 import type { Condition } from "../../model/contract.js";
 import { allConditions } from "../../model/walk.js";
-import { uriCondition } from "./context.js";
+import { uriCondition } from "./context-path.js";
 
 const QUERY_OR_ESCAPE = /\?|%[\da-f]{2}/i;
 

@@ -1,6 +1,6 @@
 import { groupBy, toArray } from "../../../util/collections.js";
 import type { ExportedContract } from "../../converter.js";
-import type { ReportLoss } from "../../lost.js";
+import type { ReportLoss } from "../../losses.js";
 
 export interface ScenarioKeys {
   scenarioName?: string;

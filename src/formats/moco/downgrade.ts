@@ -9,7 +9,7 @@ import {
   reportVerifyLoss,
   usesAddressVariables,
   usesKey,
-} from "../lost.js";
+} from "../losses.js";
 import { downgradeEvents } from "./contract/events.js";
 import { downgradeWebSocket } from "./contract/websocket.js";
 import { expandAnyOf, REQUEST } from "./request.js";

@@ -1,5 +1,5 @@
 import { readContract } from "../../formats/moco/read.js";
-import { itemsWithPlaces } from "../../formats/moco/reading.js";
+import { itemsWithPlaces } from "../../formats/moco/read-values.js";
 import { parseJson } from "../../json/parse.js";
 import { Place, SourceText } from "../../json/place.js";
 import type { Contract } from "../../model/contract.js";

@@ -2,7 +2,7 @@ import type { Place } from "../../json/place.js";
 import { quoteRegex } from "../../languages/regex/quote.js";
 import type { Condition, ValueCondition } from "../../model/contract.js";
 import { VARIABLE_NAME } from "../../model/variables.js";
-import type { ReadSettings } from "./reading.js";
+import type { ReadSettings } from "./read-values.js";
 
 export const uriCondition = (operator: ValueCondition["operator"], operand: string, at: Place): ValueCondition => ({
   kind: "value",

@@ -2,10 +2,10 @@ import type { Place } from "../../json/place.js";
 import { isObject } from "../../json/value.js";
 import type { Condition, FileRef, ResponsePart } from "../../model/contract.js";
 import type { RequestDefinition, ResponseDefinition } from "../../model/definition.js";
-import type { ReportLoss } from "../lost.js";
-import type { ReadSettings } from "./reading.js";
-import { DSL_ONLY, isSet } from "./reading.js";
-import type { FormatSchema } from "./schema-forms.js";
+import type { ReportLoss } from "../losses.js";
+import type { ReadSettings } from "./read-values.js";
+import { DSL_ONLY, isSet } from "./read-values.js";
+import type { FormatSchema } from "./schema-builders.js";
 
 /** Chooses the name under which a file reference is written. */
 export type FileNamer = (file: FileRef) => string;
