@@ -1,8 +1,8 @@
 import type { Contract } from "../model/contract.js";
 import { ContractVersion } from "./diff/contract-version.js";
+import { findUnmodelledChanges } from "./diff/openapi/unmodelled-changes.js";
 import { VersionDiff } from "./diff/version-diff.js";
 import { type Finding, findingAt } from "./finding.js";
-import { findUnmodelledChanges } from "./openapi/unmodelled-changes.js";
 
 /**
  * Implements `mocoz diff`. An error is a breaking change, a warning is a change that was not compared, and a note is a

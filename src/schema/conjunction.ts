@@ -1,5 +1,5 @@
-import { listAt, objectAt } from "../formats/openapi/document/document.js";
 import { getMember, type Json, type JsonObject, keysOf } from "../json/value.js";
+import { listAt, objectAt } from "../openapi/document.js";
 import { schemaPattern } from "./pattern.js";
 
 /** Schemas that all apply to one value, with their `$ref` and `allOf` already expanded. */

@@ -1,5 +1,5 @@
+import { withOpenResponse } from "../../gate/diff/openapi/open-schema.js";
 import { diffContracts } from "../../gate/diff.js";
-import { withOpenResponse } from "../../gate/openapi/open-schema.js";
 import { isUserWritten } from "../../load/container.js";
 import { DEFAULT_SOURCE } from "../../load/load.js";
 import { findPathBeforeMove } from "../../load/sources/git-revision.js";

@@ -1,13 +1,13 @@
 import type { ContractDefinition } from "../../model/definition.js";
+import { isOpenApi, OpenApiDocument } from "../../openapi/document.js";
+import { createDocumentSchemas, type DocumentSchemas } from "../../openapi/message-schemas.js";
+import type { Operation } from "../../openapi/operation.js";
+import { listOperations } from "../../openapi/operations.js";
 import { errorMessage } from "../../util/errors.js";
 import type { ContractConverter, ConvertedContract } from "../converter.js";
-import { createDocumentSchemas, type DocumentSchemas } from "./contracts/message-schemas.js";
-import { OperationContracts } from "./contracts/operation-contracts.js";
-import { findSamePathOperations, type SamePathConditions } from "./contracts/same-path.js";
-import { unconstrainedUri } from "./contracts/uri.js";
-import { isOpenApi, OpenApiDocument } from "./document/document.js";
-import type { Operation } from "./document/operation.js";
-import { listOperations } from "./document/operations.js";
+import { OperationContracts } from "./operation-contracts.js";
+import { findSamePathOperations, type SamePathConditions } from "./same-path.js";
+import { unconstrainedUri } from "./uri.js";
 
 function readOperation(
   schemas: DocumentSchemas,

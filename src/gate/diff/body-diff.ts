@@ -10,7 +10,7 @@ import { responseRules } from "../../shape/contract-shapes.js";
 import { parseRuleTerms, type RuleWord } from "../../shape/rule-terms.js";
 import { ofType } from "../../solver/sets.js";
 import { toArray } from "../../util/collections.js";
-import { openSchema } from "../openapi/open-schema.js";
+import { openSchema } from "./openapi/open-schema.js";
 import { type ResponseChange, ResponsePartDiff } from "./part-diff.js";
 import { BODY_KINDS, type ParsedBody, parseReplyBody } from "./read-body.js";
 import { XmlBodyDiff } from "./xml-body-diff.js";

@@ -9,10 +9,10 @@ import type { RequestSearch, RequestSearchResult } from "../../requests/search.j
 import { findValue } from "../../solver/search.js";
 import { all, any, EVERYTHING, not, type ValueSet, without } from "../../solver/sets.js";
 import { describeUndecided, type Finding } from "../finding.js";
-import { declaredRequests, findSameResponse, isAlternateState } from "../openapi/declared.js";
 import { isCatchAll } from "./contract-version.js";
 import { changedResponseFinding, notComparedFinding, rejectedRequestFinding } from "./findings.js";
 import type { FlowStatePair } from "./mock-state.js";
+import { declaredRequests, findSameResponse, isAlternateState } from "./openapi/declared-requests.js";
 import type { ResponseChange } from "./part-diff.js";
 import { ResponseDiff } from "./response-diff.js";
 

@@ -1,9 +1,9 @@
-import { UnreadableError } from "../../formats/openapi/document/document.js";
-import type { Operation } from "../../formats/openapi/document/operation.js";
 import { isUserWritten } from "../../load/container.js";
 import type { ContractSet } from "../../load/load.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Contract } from "../../model/contract.js";
+import { UnreadableError } from "../../openapi/document.js";
+import type { Operation } from "../../openapi/operation.js";
 import { Simulator } from "../../simulate/simulator.js";
 import { MocozError } from "../../util/errors.js";
 import { pluralize } from "../../util/wording.js";

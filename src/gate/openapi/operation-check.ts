@@ -1,11 +1,11 @@
-import { encodeText } from "../../formats/openapi/contracts/styles.js";
-import { PATH_PARAMETER } from "../../formats/openapi/contracts/uri.js";
-import type { Parameter } from "../../formats/openapi/document/operation.js";
+import { PATH_PARAMETER } from "../../formats/openapi/uri.js";
 import { isXmlType } from "../../http/media-type.js";
 import { toText } from "../../json/print.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Contract, ValueCondition } from "../../model/contract.js";
 import type { Mismatch } from "../../model/mismatch.js";
+import { encodeText } from "../../openapi/encode.js";
+import type { Parameter } from "../../openapi/operation.js";
 import { variableUsage } from "../../run/variable-usage.js";
 import type { Simulator } from "../../simulate/simulator.js";
 import type { Finding } from "../finding.js";

@@ -1,8 +1,5 @@
-import { FIELD_KEYS } from "../../formats/openapi/contracts/fields.js";
-import { formFieldStyle, isForm } from "../../formats/openapi/contracts/media.js";
-import type { MessageSchemas } from "../../formats/openapi/contracts/message-schemas.js";
-import { formFields } from "../../formats/openapi/contracts/request-body.js";
-import type { MediaContent, OperationBody, Parameter } from "../../formats/openapi/document/operation.js";
+import { FIELD_KEYS } from "../../formats/openapi/fields.js";
+import { formFields } from "../../formats/openapi/request-body.js";
 import { isJsonType, isXmlType, parseMediaType } from "../../http/media-type.js";
 import { readMultipart } from "../../http/multipart.js";
 import { headerValues, type Pair } from "../../http/text.js";
@@ -10,7 +7,10 @@ import type { Place } from "../../json/place.js";
 import { type Json, objectFrom } from "../../json/value.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Mismatch } from "../../model/mismatch.js";
-import { decodeField, decodeScalar, schemaMismatches } from "./fields.js";
+import { decodeField, decodeScalar, schemaMismatches } from "../../openapi/decode.js";
+import { formFieldStyle, isForm } from "../../openapi/media.js";
+import type { MessageSchemas } from "../../openapi/message-schemas.js";
+import type { MediaContent, OperationBody, Parameter } from "../../openapi/operation.js";
 import type { OperationMatch } from "./operation-index.js";
 
 /** The most specific declared media type or range that matches a Content-Type. */

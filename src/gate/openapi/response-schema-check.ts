@@ -1,4 +1,3 @@
-import { listAt, objectAt } from "../../formats/openapi/document/document.js";
 import type { Place } from "../../json/place.js";
 import { printJson, printPath } from "../../json/print.js";
 import {
@@ -12,6 +11,8 @@ import {
   valueAt,
 } from "../../json/value.js";
 import type { Mismatch } from "../../model/mismatch.js";
+import { schemaMismatches } from "../../openapi/decode.js";
+import { listAt, objectAt } from "../../openapi/document.js";
 import type { ConvertedSchemas } from "../../openapi/schema/converted-schemas.js";
 import { declaredTypesOf } from "../../openapi/schema/normalize.js";
 import {
@@ -27,7 +28,6 @@ import { matchesShape } from "../../shape/matcher.js";
 import { alternativesOf, type Shape } from "../../shape/shape.js";
 import { includes } from "../../solver/includes.js";
 import { didYouMean } from "../../util/wording.js";
-import { schemaMismatches } from "./fields.js";
 
 /**
  * An error is something that the contract expects and the provider cannot send. A warning is something that the

@@ -1,5 +1,3 @@
-import type { MessageSchemas } from "../../formats/openapi/contracts/message-schemas.js";
-import type { MediaContent, OperationResponse } from "../../formats/openapi/document/operation.js";
 import { decode, withoutBom } from "../../http/charset.js";
 import { decompress } from "../../http/content-coding.js";
 import { charsetOf, isJsonType } from "../../http/media-type.js";
@@ -9,12 +7,14 @@ import type { Json } from "../../json/value.js";
 import type { Contract } from "../../model/contract.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import { allowsStatus } from "../../model/rule.js";
+import { decodeField, decodeScalar, schemaMismatches } from "../../openapi/decode.js";
+import type { MessageSchemas } from "../../openapi/message-schemas.js";
+import type { MediaContent, OperationResponse } from "../../openapi/operation.js";
 import { type Reply, type ReplyBody, replyHeader } from "../../respond/reply.js";
 import { replyBytes, replyContentType } from "../../respond/wire.js";
 import { responseShape } from "../../shape/contract-shapes.js";
 import { groupBy } from "../../util/collections.js";
 import { tryParse } from "../../util/errors.js";
-import { decodeField, decodeScalar, schemaMismatches } from "./fields.js";
 import { describeMediaTypes, findMedia } from "./request.js";
 import { ResponseSchemaCheck, type SchemaIssue } from "./response-schema-check.js";
 

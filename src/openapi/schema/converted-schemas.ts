@@ -1,9 +1,9 @@
-import { listAt, type OpenApiDocument, objectAt, UnreadableError } from "../../formats/openapi/document/document.js";
 import { getMember, isObject, type Json, type JsonObject } from "../../json/value.js";
 import type { SchemaConjunction } from "../../schema/conjunction.js";
 import { compileFastTest } from "../../schema/fast-validate.js";
 import { compileSchema, type SchemaViolation, schemaViolations } from "../../schema/validate.js";
 import { getOrCreate } from "../../util/collections.js";
+import { listAt, type OpenApiDocument, objectAt, UnreadableError } from "../document.js";
 import { convertSchema, type SchemaConversion } from "./convert.js";
 import { refName, subtypeRefs, withDiscriminatorExample } from "./discriminator.js";
 import { declaredTypesOf } from "./normalize.js";

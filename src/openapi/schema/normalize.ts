@@ -1,6 +1,6 @@
-import { listAt, objectAt } from "../../formats/openapi/document/document.js";
 import { toText } from "../../json/print.js";
 import { isObject, type Json, type JsonObject } from "../../json/value.js";
+import { listAt, objectAt } from "../document.js";
 
 export const OCTET_STREAM = "application/octet-stream";
 

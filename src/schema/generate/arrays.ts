@@ -1,6 +1,6 @@
-import { listAt } from "../../formats/openapi/document/document.js";
 import { canonicalJson } from "../../json/print.js";
 import type { Json } from "../../json/value.js";
+import { listAt } from "../../openapi/document.js";
 import { itemSchemas, lowerBound, type SchemaConjunction, upperBound } from "../conjunction.js";
 import { type MemberSource, MOST_VALUES } from "./search.js";
 

@@ -1,5 +1,5 @@
-import { listAt } from "../../formats/openapi/document/document.js";
 import { entriesOf, getMember, isObject, type Json, type JsonObject, objectFrom } from "../../json/value.js";
+import { listAt } from "../../openapi/document.js";
 import type { ConvertedSchemas } from "../../openapi/schema/converted-schemas.js";
 import { declaredTypesOf } from "../../openapi/schema/normalize.js";
 import { getOrCreate } from "../../util/collections.js";

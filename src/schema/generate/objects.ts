@@ -1,5 +1,5 @@
-import { objectAt } from "../../formats/openapi/document/document.js";
 import { isObject, type Json, keysOf, objectFrom } from "../../json/value.js";
+import { objectAt } from "../../openapi/document.js";
 import {
   declaredProperties,
   lowerBound,

@@ -1,14 +1,14 @@
+import { declaredKeysSchema } from "../../../gate/diff/openapi/declared-keys.js";
+import { listElements } from "../../../gate/diff/openapi/operation-elements.js";
 import { isJsonType, parseMediaType } from "../../../http/media-type.js";
 import type { JsonObject } from "../../../json/value.js";
 import type { Vocabulary } from "../../../model/vocabulary.js";
+import { isForm } from "../../../openapi/media.js";
+import type { DocumentSchemas } from "../../../openapi/message-schemas.js";
+import type { Operation, OperationDetails } from "../../../openapi/operation.js";
 import { declaredProperties } from "../../../schema/conjunction.js";
-import { isForm } from "../contracts/media.js";
-import type { DocumentSchemas } from "../contracts/message-schemas.js";
-import { formFields } from "../contracts/request-body.js";
-import { PATH_PARAMETER } from "../contracts/uri.js";
-import type { Operation, OperationDetails } from "../document/operation.js";
-import { declaredKeysSchema } from "./declared-keys.js";
-import { listElements } from "./terms.js";
+import { formFields } from "../request-body.js";
+import { PATH_PARAMETER } from "../uri.js";
 
 export function buildDeclaration(
   sides: DocumentSchemas,

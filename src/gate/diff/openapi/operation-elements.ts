@@ -2,15 +2,15 @@ import { isJsonType, parseMediaType } from "../../../http/media-type.js";
 import { canonicalJson } from "../../../json/print.js";
 import { entriesOf, type Json, valueAt } from "../../../json/value.js";
 import type { Term } from "../../../model/vocabulary.js";
-import type { DocumentSchemas, MessageSchemas } from "../contracts/message-schemas.js";
-import { listAt, type OpenApiDocument, objectAt } from "../document/document.js";
+import { listAt, type OpenApiDocument, objectAt } from "../../../openapi/document.js";
+import type { DocumentSchemas, MessageSchemas } from "../../../openapi/message-schemas.js";
 import type {
   MediaContent,
   OperationDetails,
   OperationResponse,
   Parameter,
   SchemaWithExamples,
-} from "../document/operation.js";
+} from "../../../openapi/operation.js";
 import { declaredKeysSchema } from "./declared-keys.js";
 
 const bareMediaType = ({ type }: MediaContent): string => parseMediaType(type).type;

@@ -1,16 +1,16 @@
-import { toText } from "../../../json/print.js";
-import type { Json } from "../../../json/value.js";
-import { parseRegex } from "../../../languages/regex/parse.js";
-import type { ConvertedSchemas } from "../../../openapi/schema/converted-schemas.js";
-import { declaredTypesOf, isScalar } from "../../../openapi/schema/normalize.js";
-import { enumeratedValues, lowerBound, type SchemaConjunction, upperBound } from "../../../schema/conjunction.js";
-import { literalBraces } from "../../../schema/generate/scalars.js";
-import { tryParse } from "../../../util/errors.js";
-import { literalPattern } from "../../literal.js";
-import { listAt } from "../document/document.js";
-import type { ParameterStyle } from "../document/operation.js";
+import { toText } from "../../json/print.js";
+import type { Json } from "../../json/value.js";
+import { parseRegex } from "../../languages/regex/parse.js";
+import { listAt } from "../../openapi/document.js";
+import { styleDelimiters } from "../../openapi/encode.js";
+import type { ParameterStyle } from "../../openapi/operation.js";
+import type { ConvertedSchemas } from "../../openapi/schema/converted-schemas.js";
+import { declaredTypesOf, isScalar } from "../../openapi/schema/normalize.js";
+import { enumeratedValues, lowerBound, type SchemaConjunction, upperBound } from "../../schema/conjunction.js";
+import { literalBraces } from "../../schema/generate/scalars.js";
+import { tryParse } from "../../util/errors.js";
+import { literalPattern } from "../literal.js";
 import { decimalPattern, integerPattern } from "./number-pattern.js";
-import { styleDelimiters } from "./styles.js";
 
 const DATE = "\\d{4}-\\d\\d-\\d\\d";
 const FORMATS: Record<string, string> = {

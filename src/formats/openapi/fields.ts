@@ -1,9 +1,9 @@
-import type { Pair } from "../../../http/text.js";
-import type { Json } from "../../../json/value.js";
-import type { RequestDefinition, ValueDefinition } from "../../../model/definition.js";
-import type { ConvertedSchemas } from "../../../openapi/schema/converted-schemas.js";
-import { exactMatcher } from "../../literal.js";
-import type { Parameter, ParameterStyle } from "../document/operation.js";
+import type { Pair } from "../../http/text.js";
+import type { Json } from "../../json/value.js";
+import type { RequestDefinition, ValueDefinition } from "../../model/definition.js";
+import type { Parameter, ParameterStyle } from "../../openapi/operation.js";
+import type { ConvertedSchemas } from "../../openapi/schema/converted-schemas.js";
+import { exactMatcher } from "../literal.js";
 import { textPatterns } from "./text-patterns.js";
 
 export const FIELD_KEYS = { query: "queries", header: "headers", cookie: "cookies" } as const;

@@ -1,12 +1,12 @@
-import { isJsonType, isXmlType } from "../../../http/media-type.js";
-import { encodePairs, type Pair } from "../../../http/text.js";
-import { printJson, toText } from "../../../json/print.js";
-import { entriesOf, isObject, type Json } from "../../../json/value.js";
-import { OCTET_STREAM } from "../../../openapi/schema/normalize.js";
-import type { MediaContent, ParameterStyle } from "../document/operation.js";
+import { isJsonType, isXmlType } from "../http/media-type.js";
+import { encodePairs, type Pair } from "../http/text.js";
+import { printJson, toText } from "../json/print.js";
+import { entriesOf, isObject, type Json } from "../json/value.js";
+import { encodeField } from "./encode.js";
+import { encodeXml } from "./encode-xml.js";
 import type { MessageSchemas } from "./message-schemas.js";
-import { encodeField } from "./styles.js";
-import { encodeXml } from "./xml.js";
+import type { MediaContent, ParameterStyle } from "./operation.js";
+import { OCTET_STREAM } from "./schema/normalize.js";
 
 const EXAMPLE_TYPES: Record<string, string> = {
   "text/*": "text/plain",

@@ -1,12 +1,12 @@
-import { parseJson } from "../../../json/parse.js";
-import { printJson } from "../../../json/print.js";
-import type { Json, JsonObject } from "../../../json/value.js";
-import { ConvertedSchemas } from "../../../openapi/schema/converted-schemas.js";
-import { ValueGenerator } from "../../../schema/generate/generator.js";
-import { getOrCreate } from "../../../util/collections.js";
-import { tryParse } from "../../../util/errors.js";
-import type { OpenApiDocument } from "../document/document.js";
-import type { SchemaWithExamples } from "../document/operation.js";
+import { parseJson } from "../json/parse.js";
+import { printJson } from "../json/print.js";
+import type { Json, JsonObject } from "../json/value.js";
+import { ValueGenerator } from "../schema/generate/generator.js";
+import { getOrCreate } from "../util/collections.js";
+import { tryParse } from "../util/errors.js";
+import type { OpenApiDocument } from "./document.js";
+import type { SchemaWithExamples } from "./operation.js";
+import { ConvertedSchemas } from "./schema/converted-schemas.js";
 
 /** A contract's `json` key reads a string as JSON text and null as absent, so those two values must be serialised. */
 export const asJsonBody = (value: Json): Json =>

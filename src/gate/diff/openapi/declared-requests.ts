@@ -1,11 +1,11 @@
-import { requestSet } from "../../match/conditions.js";
-import type { Route } from "../../match/route.js";
-import type { RoutePrecedence } from "../../match/route-precedence.js";
-import type { Condition, Contract } from "../../model/contract.js";
-import { STATE_HEADER } from "../../model/state-header.js";
-import type { Vocabulary } from "../../model/vocabulary.js";
-import { allConditions } from "../../model/walk.js";
-import { EVERYTHING, type ValueSet } from "../../solver/sets.js";
+import { requestSet } from "../../../match/conditions.js";
+import type { Route } from "../../../match/route.js";
+import type { RoutePrecedence } from "../../../match/route-precedence.js";
+import type { Condition, Contract } from "../../../model/contract.js";
+import { STATE_HEADER } from "../../../model/state-header.js";
+import type { Vocabulary } from "../../../model/vocabulary.js";
+import { allConditions } from "../../../model/walk.js";
+import { EVERYTHING, type ValueSet } from "../../../solver/sets.js";
 
 function isUndeclared(names: Vocabulary["names"], field: string, name: string): boolean {
   if (field === "header") return !names.header.has(name.toLowerCase());

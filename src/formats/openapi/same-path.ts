@@ -1,8 +1,8 @@
-import type { RequestDefinition } from "../../../model/definition.js";
-import { STATE_HEADER } from "../../../model/state-header.js";
-import { groupBy } from "../../../util/collections.js";
-import { literalPattern } from "../../literal.js";
-import type { Operation } from "../document/operation.js";
+import type { RequestDefinition } from "../../model/definition.js";
+import { STATE_HEADER } from "../../model/state-header.js";
+import type { Operation } from "../../openapi/operation.js";
+import { groupBy } from "../../util/collections.js";
+import { literalPattern } from "../literal.js";
 import { PATH_PARAMETER } from "./uri.js";
 
 /**

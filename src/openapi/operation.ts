@@ -1,4 +1,4 @@
-import type { Json } from "../../../json/value.js";
+import type { Json } from "../json/value.js";
 
 // An operation as typed data, in one form for Swagger 2 and OpenAPI 3. References are resolved, except inside schemas,
 // which are kept as the document writes them.

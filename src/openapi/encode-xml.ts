@@ -1,8 +1,8 @@
-import { toText } from "../../../json/print.js";
-import { entriesOf, getMember, isObject, type Json, type JsonObject } from "../../../json/value.js";
-import { printXml, type XmlElement } from "../../../languages/xml.js";
-import { refName, sourceSubschemas } from "../../../openapi/schema/discriminator.js";
-import { listAt, type OpenApiDocument, objectAt, textAt } from "../document/document.js";
+import { toText } from "../json/print.js";
+import { entriesOf, getMember, isObject, type Json, type JsonObject } from "../json/value.js";
+import { printXml, type XmlElement } from "../languages/xml.js";
+import { listAt, type OpenApiDocument, objectAt, textAt } from "./document.js";
+import { refName, sourceSubschemas } from "./schema/discriminator.js";
 
 const validName = (name: string): string => name.replace(/[^\p{L}\d._-]/gu, "_").replace(/^(?![\p{L}_])/u, "_");
 

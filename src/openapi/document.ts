@@ -1,10 +1,10 @@
 import path from "node:path";
-import { encodeComponent, percentDecode, toWire } from "../../../http/text.js";
-import { getMember, isObject, type Json, type JsonKey, type JsonObject, valueAt } from "../../../json/value.js";
-import { pointerToPath } from "../../../schema/validate.js";
-import { getOrCreate } from "../../../util/collections.js";
-import { ContractLoadError, MocozError } from "../../../util/errors.js";
-import type { ContractFile } from "../../converter.js";
+import type { ContractFile } from "../formats/converter.js";
+import { encodeComponent, percentDecode, toWire } from "../http/text.js";
+import { getMember, isObject, type Json, type JsonKey, type JsonObject, valueAt } from "../json/value.js";
+import { pointerToPath } from "../schema/validate.js";
+import { getOrCreate } from "../util/collections.js";
+import { ContractLoadError, MocozError } from "../util/errors.js";
 
 /** A part of the document cannot be read. Only the operations that need that part fail. */
 export class UnreadableError extends MocozError {

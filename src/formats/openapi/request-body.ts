@@ -1,13 +1,7 @@
-import { isJsonType } from "../../../http/media-type.js";
-import { toText } from "../../../json/print.js";
-import { entriesOf, getMember, isObject, type Json } from "../../../json/value.js";
-import type { RequestDefinition, UploadDefinition } from "../../../model/definition.js";
-import { OCTET_STREAM } from "../../../openapi/schema/normalize.js";
-import { declaredProperties, requiredProperties } from "../../../schema/conjunction.js";
-import { exactMatcher } from "../../literal.js";
-import { mergeRequests } from "../../moco/request.js";
-import type { MediaContent, OperationBody } from "../document/operation.js";
-import { fieldConditions, literalFields } from "./fields.js";
+import { isJsonType } from "../../http/media-type.js";
+import { toText } from "../../json/print.js";
+import { entriesOf, getMember, isObject, type Json } from "../../json/value.js";
+import type { RequestDefinition, UploadDefinition } from "../../model/definition.js";
 import {
   concreteType,
   encodeBody,
@@ -18,8 +12,14 @@ import {
   rangePrefix,
   typeInRange,
   withoutCharset,
-} from "./media.js";
-import { asJsonBody, type MessageSchemas } from "./message-schemas.js";
+} from "../../openapi/media.js";
+import { asJsonBody, type MessageSchemas } from "../../openapi/message-schemas.js";
+import type { MediaContent, OperationBody } from "../../openapi/operation.js";
+import { OCTET_STREAM } from "../../openapi/schema/normalize.js";
+import { declaredProperties, requiredProperties } from "../../schema/conjunction.js";
+import { exactMatcher } from "../literal.js";
+import { mergeRequests } from "../moco/request.js";
+import { fieldConditions, literalFields } from "./fields.js";
 
 /** A field of a form body, with its JSON Schema. */
 export interface FormField {

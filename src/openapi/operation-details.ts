@@ -1,6 +1,6 @@
-import { isJsonType } from "../../../http/media-type.js";
-import { entriesOf, type Json, type JsonObject } from "../../../json/value.js";
-import { ContractLoadError } from "../../../util/errors.js";
+import { isJsonType } from "../http/media-type.js";
+import { entriesOf, type Json, type JsonObject } from "../json/value.js";
+import { ContractLoadError } from "../util/errors.js";
 import { listAt, type OpenApiDocument, objectAt, REMOTE, textAt, UnreadableError } from "./document.js";
 import {
   LOCATIONS,

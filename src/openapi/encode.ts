@@ -1,7 +1,7 @@
-import type { Pair } from "../../../http/text.js";
-import { printJson, toText } from "../../../json/print.js";
-import { entriesOf, isObject, type Json } from "../../../json/value.js";
-import type { ParameterStyle } from "../document/operation.js";
+import type { Pair } from "../http/text.js";
+import { printJson, toText } from "../json/print.js";
+import { entriesOf, isObject, type Json } from "../json/value.js";
+import type { ParameterStyle } from "./operation.js";
 
 const DELIMITERS: Record<string, string> = { spaceDelimited: " ", pipeDelimited: "|", tabDelimited: "\t" };
 

@@ -1,6 +1,6 @@
-import { entriesOf, isObject, type Json, type JsonObject, objectFrom } from "../../json/value.js";
-import type { Contract } from "../../model/contract.js";
-import { getOrCreate } from "../../util/collections.js";
+import { entriesOf, isObject, type Json, type JsonObject, objectFrom } from "../../../json/value.js";
+import type { Contract } from "../../../model/contract.js";
+import { getOrCreate } from "../../../util/collections.js";
 
 const SINGLE_SCHEMA_KEYWORDS = ["items", "additionalProperties"];
 const SCHEMA_LIST_KEYWORDS = ["allOf", "anyOf", "oneOf", "prefixItems"];

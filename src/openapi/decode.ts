@@ -1,15 +1,15 @@
-import { isSpread } from "../../formats/openapi/contracts/fields.js";
-import { styleDelimiters } from "../../formats/openapi/contracts/styles.js";
-import type { ParameterStyle } from "../../formats/openapi/document/operation.js";
-import { type Pair, valuesNamed } from "../../http/text.js";
-import { parseJson } from "../../json/parse.js";
-import type { Place } from "../../json/place.js";
-import { printPath } from "../../json/print.js";
-import { type Json, type JsonKey, objectFrom, valueAt } from "../../json/value.js";
-import type { Mismatch } from "../../model/mismatch.js";
-import type { ConvertedSchemas } from "../../openapi/schema/converted-schemas.js";
-import { declaredProperties, propertySchemas } from "../../schema/conjunction.js";
-import { tryParse } from "../../util/errors.js";
+import { isSpread } from "../formats/openapi/fields.js";
+import { type Pair, valuesNamed } from "../http/text.js";
+import { parseJson } from "../json/parse.js";
+import type { Place } from "../json/place.js";
+import { printPath } from "../json/print.js";
+import { type Json, type JsonKey, objectFrom, valueAt } from "../json/value.js";
+import type { Mismatch } from "../model/mismatch.js";
+import { declaredProperties, propertySchemas } from "../schema/conjunction.js";
+import { tryParse } from "../util/errors.js";
+import { styleDelimiters } from "./encode.js";
+import type { ParameterStyle } from "./operation.js";
+import type { ConvertedSchemas } from "./schema/converted-schemas.js";
 
 /** A value that is sent as text: a parameter, a response header or a form field. Its schema is JSON Schema. */
 export interface TextField extends ParameterStyle {

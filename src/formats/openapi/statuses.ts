@@ -1,5 +1,5 @@
-import { canonicalJson } from "../../../json/print.js";
-import type { OperationResponse } from "../document/operation.js";
+import { canonicalJson } from "../../json/print.js";
+import type { OperationResponse } from "../../openapi/operation.js";
 
 export interface ServedResponse extends OperationResponse {
   /** The status that the mock sends. */

@@ -1,16 +1,16 @@
-import { canonicalJson } from "../../../json/print.js";
-import type { Json } from "../../../json/value.js";
-import type { ContractDefinition, RequestDefinition, VerifyDefinition } from "../../../model/definition.js";
-import type { Vocabulary } from "../../../model/vocabulary.js";
-import { mergeRequests } from "../../moco/request.js";
-import type { MediaContent, Operation, OperationDetails } from "../document/operation.js";
-import { buildDeclaration } from "../vocabulary/vocabulary.js";
-import { concreteType } from "./media.js";
-import type { DocumentSchemas } from "./message-schemas.js";
+import { canonicalJson } from "../../json/print.js";
+import type { Json } from "../../json/value.js";
+import type { ContractDefinition, RequestDefinition, VerifyDefinition } from "../../model/definition.js";
+import type { Vocabulary } from "../../model/vocabulary.js";
+import { concreteType } from "../../openapi/media.js";
+import type { DocumentSchemas } from "../../openapi/message-schemas.js";
+import type { MediaContent, Operation, OperationDetails } from "../../openapi/operation.js";
+import { mergeRequests } from "../moco/request.js";
 import { OperationRequests } from "./operation-requests.js";
 import { buildResponse } from "./response.js";
 import type { SamePathConditions } from "./same-path.js";
 import { listServedResponses, type ServedResponse } from "./statuses.js";
+import { buildDeclaration } from "./vocabulary/vocabulary.js";
 
 /**
  * A contract whose name is known. `make` builds the rest on demand, because converting schemas and generating samples

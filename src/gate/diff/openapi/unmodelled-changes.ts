@@ -1,11 +1,11 @@
-import { canonicalJson } from "../../json/print.js";
-import type { JsonObject } from "../../json/value.js";
-import type { Contract } from "../../model/contract.js";
-import type { Term, Vocabulary } from "../../model/vocabulary.js";
-import { compileShape } from "../../shape/compile.js";
-import type { Shape } from "../../shape/shape.js";
-import { includes } from "../../solver/includes.js";
-import { type Finding, findingAt } from "../finding.js";
+import { canonicalJson } from "../../../json/print.js";
+import type { JsonObject } from "../../../json/value.js";
+import type { Contract } from "../../../model/contract.js";
+import type { Term, Vocabulary } from "../../../model/vocabulary.js";
+import { compileShape } from "../../../shape/compile.js";
+import type { Shape } from "../../../shape/shape.js";
+import { includes } from "../../../solver/includes.js";
+import { type Finding, findingAt } from "../../finding.js";
 import { openSchema } from "./open-schema.js";
 
 /** The main contract and the declaration of each operation, by its method and path. */

@@ -1,9 +1,9 @@
-import { quoteRegex } from "../../../languages/regex/quote.js";
-import type { RequestDefinition } from "../../../model/definition.js";
-import { exactMatcher } from "../../literal.js";
-import type { Operation, Parameter } from "../document/operation.js";
-import type { MessageSchemas } from "./message-schemas.js";
-import { styleDelimiters } from "./styles.js";
+import { quoteRegex } from "../../languages/regex/quote.js";
+import type { RequestDefinition } from "../../model/definition.js";
+import { styleDelimiters } from "../../openapi/encode.js";
+import type { MessageSchemas } from "../../openapi/message-schemas.js";
+import type { Operation, Parameter } from "../../openapi/operation.js";
+import { exactMatcher } from "../literal.js";
 import { textPatterns } from "./text-patterns.js";
 
 export const PATH_PARAMETER = /\{([^{}]+)\}/g;

@@ -1,22 +1,22 @@
-import { isJsonType } from "../../../http/media-type.js";
-import type { Json } from "../../../json/value.js";
-import { javaRegex } from "../../../languages/regex/regex.js";
-import type { RequestDefinition } from "../../../model/definition.js";
-import { getOrCreate } from "../../../util/collections.js";
-import { mergeRequests } from "../../moco/request.js";
+import { isJsonType } from "../../http/media-type.js";
+import type { Json } from "../../json/value.js";
+import { javaRegex } from "../../languages/regex/regex.js";
+import type { RequestDefinition } from "../../model/definition.js";
+import { encodeField, encodeText } from "../../openapi/encode.js";
+import { concreteType } from "../../openapi/media.js";
+import type { MessageSchemas } from "../../openapi/message-schemas.js";
 import type {
   MediaContent,
   Operation,
   OperationDetails,
   Parameter,
   SchemaWithExamples,
-} from "../document/operation.js";
+} from "../../openapi/operation.js";
+import { getOrCreate } from "../../util/collections.js";
+import { mergeRequests } from "../moco/request.js";
 import { FIELD_KEYS, fieldConditions, literalFields } from "./fields.js";
-import { concreteType } from "./media.js";
-import type { MessageSchemas } from "./message-schemas.js";
 import { bodyConditions, literalBody } from "./request-body.js";
 import type { SamePathConditions } from "./same-path.js";
-import { encodeField, encodeText } from "./styles.js";
 import { textPatterns } from "./text-patterns.js";
 import { literalUri, PATH_PARAMETER, uriConditions } from "./uri.js";
 

@@ -1,5 +1,5 @@
-import { isJsonType } from "../../../http/media-type.js";
-import { entriesOf, getMember, type Json, type JsonObject, objectFrom } from "../../../json/value.js";
+import { isJsonType } from "../http/media-type.js";
+import { entriesOf, getMember, type Json, type JsonObject, objectFrom } from "../json/value.js";
 import { listAt, type OpenApiDocument, objectAt } from "./document.js";
 
 const URLENCODED = "application/x-www-form-urlencoded";

@@ -1,13 +1,13 @@
-import { isJsonType, isXmlType } from "../../../http/media-type.js";
-import { oneLine, TOKEN, TRANSPORT_HEADER } from "../../../http/text.js";
-import { type Json, objectFrom } from "../../../json/value.js";
-import { quoteRegex } from "../../../languages/regex/quote.js";
-import type { ResponseDefinition, VerifyDefinition } from "../../../model/definition.js";
-import { untrimmedText } from "../../literal.js";
-import type { MediaContent, Parameter, SchemaWithExamples } from "../document/operation.js";
-import { concreteType, encodeBody, rangePrefix, withoutCharset } from "./media.js";
-import { asJsonBody, type MessageSchemas } from "./message-schemas.js";
-import { encodeText } from "./styles.js";
+import { isJsonType, isXmlType } from "../../http/media-type.js";
+import { oneLine, TOKEN, TRANSPORT_HEADER } from "../../http/text.js";
+import { type Json, objectFrom } from "../../json/value.js";
+import { quoteRegex } from "../../languages/regex/quote.js";
+import type { ResponseDefinition, VerifyDefinition } from "../../model/definition.js";
+import { encodeText } from "../../openapi/encode.js";
+import { concreteType, encodeBody, rangePrefix, withoutCharset } from "../../openapi/media.js";
+import { asJsonBody, type MessageSchemas } from "../../openapi/message-schemas.js";
+import type { MediaContent, Parameter, SchemaWithExamples } from "../../openapi/operation.js";
+import { untrimmedText } from "../literal.js";
 import { textPatterns } from "./text-patterns.js";
 
 export interface ResponseWithRules {
