@@ -34,22 +34,9 @@ export const cycle = (first: Answers, ...rest: Answers[]): Answer => answer({ cy
 export const oneOf = (first: Answers, ...rest: Answers[]): Answer => answer({ one_of: toResponses([first, ...rest]) });
 
 /** A request that repeats a URI and body within `interval` milliseconds gets the `limited` response. */
-export function limit({
-  interval,
-  allowed,
-  limited,
-}: {
-  interval?: number;
-  allowed: Answers;
-  limited?: Answers;
-}): Answer {
-  return answer({
-    limit: {
-      interval,
-      allowed: mergeAnswers([allowed]),
-      limited: limited === undefined ? undefined : mergeAnswers([limited]),
-    },
-  });
+export function limit(options: { interval?: number; allowed: Answers; limited?: Answers }): Answer {
+  const limited = options.limited === undefined ? undefined : mergeAnswers([options.limited]);
+  return answer({ limit: { interval: options.interval, allowed: mergeAnswers([options.allowed]), limited } });
 }
 
 export interface CorsOptions {

@@ -1,3 +1,5 @@
+import { printJson } from "../json/print.js";
+import type { Json } from "../json/value.js";
 import { quoteRegex } from "../languages/regex/quote.js";
 import type { TextDefinition } from "../model/definition.js";
 import { trim } from "./moco/read-values.js";
@@ -25,6 +27,9 @@ export function substringMatcher(
 
 /** A response text that is sent as it is. */
 export const untrimmedText = (text: string): TextDefinition => (text === trim(text) ? text : { raw: text });
+
+/** Under a contract's `json` key a string is JSON text and null is no body, so both are written as JSON text. */
+export const toJsonKey = (json: Json): Json => (typeof json === "string" || json === null ? printJson(json) : json);
 
 /** Removes anchors such as `^` and `$`, so that a pattern can be embedded in a longer one. */
 export const stripAnchors = (pattern: string): string =>

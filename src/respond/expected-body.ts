@@ -11,7 +11,7 @@ import { ResponsePlaceholders } from "../languages/placeholders.js";
 import type { Rule } from "../model/rule.js";
 import { eventsToJson } from "../shape/events.js";
 import { isXpath } from "../shape/xml/rules.js";
-import { groupBy } from "../util/collections.js";
+import { groupValues } from "../util/collections.js";
 import { tryParse } from "../util/errors.js";
 import { type Reply, type ReplyBody, replyHeader } from "./reply.js";
 import { replyBytes, replyContentType } from "./wire.js";
@@ -34,8 +34,7 @@ export function parseFormFields(bytes: () => Buffer, type = ""): Json | undefine
   else if (/^application\/x-www-form-urlencoded/i.test(type))
     pairs = decodePairs(bytes().toString("latin1"), charsetOf(type));
   else return undefined;
-  const fields = groupBy(pairs, ([name]) => name);
-  return objectFrom(Array.from(fields, ([name, each]) => [name, each.map(([, value]) => value)]));
+  return objectFrom(groupValues(pairs));
 }
 
 function decodeBodyText(

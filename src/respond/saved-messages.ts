@@ -5,7 +5,7 @@ import { encodePairs, encodePath, headerValues, type Pair, pairsToWire, recordTo
 import { locateFile, readFileAt, tryStat, writeAtomically } from "../load/files.js";
 import { MockRequest, NO_BYTES } from "../match/request.js";
 import type { FileRef } from "../model/contract.js";
-import { groupBy } from "../util/collections.js";
+import { groupValues } from "../util/collections.js";
 import { errorMessage, MocozError } from "../util/errors.js";
 
 // The forms in which Moco saves requests and responses, in tapes and in failover files.
@@ -29,13 +29,7 @@ export interface SavedResponse {
   content?: SavedContent;
 }
 
-export const savedValues = (pairs: readonly Pair[]): SavedValues =>
-  Object.fromEntries(
-    Array.from(
-      groupBy(pairs, ([name]) => name),
-      ([name, group]) => [name, group.map(([, value]) => value)],
-    ),
-  );
+export const savedValues = (pairs: readonly Pair[]): SavedValues => Object.fromEntries(groupValues(pairs));
 
 const charsetIn = (headers: readonly Pair[]): string | undefined => charsetOf(headerValues(headers, "content-type")[0]);
 

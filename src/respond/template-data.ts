@@ -14,7 +14,7 @@ import type { XmlElement } from "../languages/xml.js";
 import { FIELDS } from "../match/fields.js";
 import type { MockRequest } from "../match/request.js";
 import type { TemplateVar } from "../model/contract.js";
-import { getOrCreate } from "../util/collections.js";
+import { getOrCreate, groupValues } from "../util/collections.js";
 import type { RenderScope } from "./scope.js";
 
 const firstValues = (pairs: readonly Pair[]): TemplateHash => TemplateHash.of([...pairs, ...pairs.toReversed()]);
@@ -22,22 +22,22 @@ const localName = (name: string): string => name.slice(name.indexOf(":") + 1);
 
 /** Converts XML for templates: attributes and children become keys, repeated ones lists, and mixed text the key "". */
 function xmlValue({ attributes, children }: XmlElement): TemplateValue {
-  const members = new Map<string, TemplateValue[]>();
-  const add = (key: string, value: TemplateValue): unknown =>
-    getOrCreate(members, key, (): TemplateValue[] => []).push(value);
-  for (const [name, value] of attributes) if (!/^xmlns(:|$)/.test(name)) add(localName(name), value);
-  for (const child of children) if (typeof child !== "string") add(localName(child.name), xmlValue(child));
+  const members: [string, TemplateValue][] = [];
+  for (const [name, value] of attributes) if (!/^xmlns(:|$)/.test(name)) members.push([localName(name), value]);
+  for (const child of children) if (typeof child !== "string") members.push([localName(child.name), xmlValue(child)]);
   const text = children.filter((child) => typeof child === "string").join("");
-  if (members.size === 0) return text;
-  if (text !== "") add("", text);
-  return TemplateHash.of(Array.from(members, ([key, values]) => [key, values.length > 1 ? values : values[0]]));
+  if (members.length === 0) return text;
+  if (text !== "") members.push(["", text]);
+  return TemplateHash.of(groupValues(members).map(([key, values]) => [key, values.length > 1 ? values : values[0]]));
 }
 
-function clientOf({ request, holes }: RenderScope): TemplateHash {
-  const address =
-    holes?.mark({ pattern: "[\\da-fA-F.:]+", label: "<address>" }) ?? request.client?.address?.replace(/^::ffff:/, "");
+export const clientAddress = ({ request, holes }: RenderScope): string | undefined =>
+  holes?.mark({ pattern: "[\\da-fA-F.:]+", label: "<address>" }) ?? request.client?.address?.replace(/^::ffff:/, "");
+
+function clientOf(scope: RenderScope): TemplateHash {
+  const { request, holes } = scope;
   return TemplateHash.of([
-    ["address", address ?? "127.0.0.1"],
+    ["address", clientAddress(scope) ?? "127.0.0.1"],
     ["port", holes ? new UnpredictableValue("integer") : decimal(request.client?.port ?? 0)],
   ]);
 }

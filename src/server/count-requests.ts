@@ -49,19 +49,10 @@ function nearestRequests(engine: MockEngine, checks: readonly RequestMatcher[]):
 
 export function countHits(engine: MockEngine, description: string): RequestCount | undefined {
   const routes = engine.router.routes.filter(({ contract }) => contract.description === description);
+  if (routes.length === 0) return undefined;
   const hits = routes.reduce((sum, route) => sum + route.hits, 0);
-  return routes.length > 0
-    ? {
-        subject: `for "${description}"`,
-        least: hits,
-        most: hits,
-        details: () =>
-          nearestRequests(
-            engine,
-            routes.map(({ matcher: check }) => check),
-          ),
-      }
-    : undefined;
+  const matchers = routes.map(({ matcher }) => matcher);
+  return { subject: `for "${description}"`, least: hits, most: hits, details: () => nearestRequests(engine, matchers) };
 }
 
 export function countUnexpected(engine: MockEngine): RequestCount {

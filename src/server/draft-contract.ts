@@ -3,10 +3,10 @@ import { mergeRequests } from "../formats/moco/request.js";
 import { decodeExactly } from "../http/charset.js";
 import { charsetOf, isXmlType, parseMediaType } from "../http/media-type.js";
 import { type FormPart, readMultipart } from "../http/multipart.js";
-import { type Json, objectFrom } from "../json/value.js";
+import { type Json, mapValues, objectFrom } from "../json/value.js";
 import type { MockRequest } from "../match/request.js";
 import type { RequestDefinition, UploadDefinition, ValueDefinition } from "../model/definition.js";
-import { groupBy } from "../util/collections.js";
+import { groupValues } from "../util/collections.js";
 
 const MAX_INLINE_FILE_BYTES = 1000;
 
@@ -31,9 +31,9 @@ export function draftQuery({ queries }: MockRequest, writer: ValueWriter, isExac
     name,
     exactMatcher(writer.field(name, value)),
   ]);
-  const lists = [...groupBy(fields, ([name]) => name)];
+  const lists = groupValues(fields);
   if (!isExact && lists.length === fields.length) return fields.length > 0 ? { queries: objectFrom(fields) } : {};
-  return { exact_queries: objectFrom(lists.map(([name, each]) => [name, each.map(([, value]) => value)])) };
+  return { exact_queries: objectFrom(lists) };
 }
 
 function draftUpload({ filename = "", contentType, bytes }: FormPart, writer: ValueWriter): UploadDefinition {
@@ -47,14 +47,8 @@ function draftFiles(body: Buffer, contentType: string, writer: ValueWriter): Req
   const parts = readMultipart(body, contentType).filter(({ filename }) => filename !== undefined);
   // With no file in the form, only this header tells `verify` to send the fields as multipart.
   if (parts.length === 0) return { headers: { "Content-Type": { startsWith: "multipart/form-data" } } };
-  const fields = Array.from(
-    groupBy(parts, ({ name }) => name),
-    ([name, own]) => {
-      const uploads = own.map((part) => draftUpload(part, writer));
-      return [name, uploads.length === 1 && uploads[0] ? uploads[0] : uploads] as const;
-    },
-  );
-  return { files: objectFrom(fields) };
+  const fields = groupValues(parts.map((part) => [part.name, draftUpload(part, writer)]));
+  return { files: mapValues(objectFrom(fields), (all) => (all.length === 1 && all[0] ? all[0] : all)) };
 }
 
 /** The matchers for a request's body. */

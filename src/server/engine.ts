@@ -120,11 +120,8 @@ export class MockEngine {
   }
 
   get states(): string[] {
-    return [
-      ...new Set(
-        this.router.routes.flatMap(({ contract }) => outlineOf(contract).verify.given.map(({ name }) => name)),
-      ),
-    ];
+    const states = this.router.routes.flatMap(({ contract }) => outlineOf(contract).verify.given);
+    return [...new Set(states.map(({ name }) => name))];
   }
 
   chooseState(state: string | undefined): void {

@@ -110,13 +110,8 @@ export class HttpExchange {
 
   async #forward(url: string): Promise<Reply> {
     const reply = emptyReply(placeInCode("--proxy", 1));
-    await applyProxy(
-      reply,
-      { target: { from: "/", to: withTrailingSlash(url) } },
-      { request: this.request },
-      this.#proxyContext,
-      reply.statusAt,
-    );
+    const target = { from: "/", to: withTrailingSlash(url) };
+    await applyProxy(reply, { target }, { request: this.request }, this.#proxyContext, reply.statusAt);
     return reply;
   }
 

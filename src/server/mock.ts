@@ -114,12 +114,9 @@ export class Mock implements AsyncDisposable {
     const { engine } = this;
     if (typeof selector === "string") {
       const count = countHits(engine, selector);
-      if (!count)
-        throw unknownDescription(
-          selector,
-          engine.loaded.map(({ description }) => description),
-        );
-      return count;
+      if (count) return count;
+      const descriptions = engine.loaded.map(({ description }) => description);
+      throw unknownDescription(selector, descriptions);
     }
     if ("unexpected" in selector) return countUnexpected(engine);
     if (!selector.request) throw new UsageError("verify takes a description, a matcher or unexpected().");

@@ -40,13 +40,8 @@ export async function openTransport(
     server.keepAliveTimeout = 0;
     const sockets = new WebSockets(engine, server);
     refresh = () => sockets.refresh();
-    server.on(
-      "request",
-      createHandler(
-        engine,
-        admin ? createAdmin(engine, { host, token: adminToken, hosts: adminHosts }, refresh) : undefined,
-      ),
-    );
+    const access = { host, token: adminToken, hosts: adminHosts };
+    server.on("request", createHandler(engine, admin ? createAdmin(engine, access, refresh) : undefined));
     refresh();
     listener = await listen(server, port, host);
   }

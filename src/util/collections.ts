@@ -25,6 +25,13 @@ export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K,
   return groups;
 }
 
+/** Collects the values of each key, in the order in which the keys first occur. */
+export function groupValues<K, V>(pairs: Iterable<readonly [K, V]>): [K, V[]][] {
+  const groups = new Map<K, V[]>();
+  for (const [key, value] of pairs) getOrCreate(groups, key, (): V[] => []).push(value);
+  return [...groups];
+}
+
 /** Wraps a single value in an array. An array is returned as it is, and null or undefined gives an empty array. */
 export function toArray<T>(value: T | readonly T[] | null | undefined): readonly T[] {
   if (value === undefined || value === null) return [];

@@ -70,9 +70,9 @@ describe("a provider that", () => {
   });
 
   test.each([
-    [gzipSync(Buffer.alloc(5_000_000)), "larger than 100000 bytes once it is decompressed"],
-    [gzipSync("foo").subarray(0, 15), "not in the content encoding that it names"],
-  ])("compresses badly is one line: %#", async (body, cause) => {
+    ["too much", gzipSync(Buffer.alloc(5_000_000)), "larger than 100000 bytes once it is decompressed"],
+    ["half a body", gzipSync("foo").subarray(0, 15), "not in the content encoding that it names"],
+  ])("compresses %s is one line", async (_, body, cause) => {
     expect(await verify((await provider({ headers: { "Content-Encoding": "gzip" }, body })).url)).toEqual(
       oneLine(cause),
     );

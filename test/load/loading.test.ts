@@ -112,7 +112,7 @@ describe("errors name the cause and the place", () => {
     ['[{ "request": { "uri": { "match": "\\d" } } }]', "a backslash in JSON must be doubled", "1:36"],
     ['[{ "response": {} }\n{}]', 'expected "," or "]"', "2:1"],
     [`[{ "response": { "json": ${"[".repeat(300)}${"]".repeat(300)} } }]`, "nested deeper than 256 levels", "1:280"],
-  ])("%#: %s", (content, cause, place) => {
+  ])("%s is refused with: %s", (content, cause, place) => {
     const loading = () => load({ "contracts/good.json": named("a"), "contracts/c.json": content });
     expect(loading).toThrow(ContractLoadError);
     expect(loading).toThrow(cause);

@@ -5,13 +5,14 @@ import { entriesOf, isObject, type Json, objectFrom, parseNumber } from "../../j
 import { type Random, seeded } from "../../languages/regex/sample.js";
 import { parseXml } from "../../languages/xml.js";
 import { attributesOf, childrenOf } from "../../languages/xml-nodes.js";
+import { groupValues } from "../../util/collections.js";
 import { nodeCrypto } from "../../util/lazy.js";
 import type { PactBody } from "./body.js";
 import { allowsOtherValues, lengthBounds, rulesBelow } from "./cascade.js";
 import { mockServerUrl, RANDOM_GENERATORS } from "./generators.js";
 import type { InteractionContext } from "./interaction-context.js";
 import { type PactRules, readInteger } from "./matchers.js";
-import { flattenFields, groupFields, type MultiValueFields, type PactGenerator, type PactMessage } from "./message.js";
+import { flattenFields, type MultiValueFields, type PactGenerator, type PactMessage } from "./message.js";
 import type { PathTree } from "./path-tree.js";
 import { stateExpression } from "./state-values.js";
 import { nameVariants } from "./xml.js";
@@ -57,15 +58,12 @@ class ExampleGenerator {
   }
 
   fields(fields: MultiValueFields, rules: PactRules, generators: GeneratorTree): MultiValueFields {
+    const cascade = (generator: PactGenerator): PactGenerator => generator;
     return fields.map(([name, values]) => {
       const own = rulesBelow(rules, name);
       const ofField = generators.below([name]);
       const generated = (value: string, index: number): string =>
-        this.text(
-          value,
-          rulesBelow(own, index),
-          ofField.below([index], (generator) => generator),
-        );
+        this.text(value, rulesBelow(own, index), ofField.below([index], cascade));
       return [name, this.#padToMinimum(values, own).map(generated)];
     });
   }
@@ -104,7 +102,7 @@ class ExampleGenerator {
 
     if (body.kind !== "form") return body;
     const text = encodePairs(
-      flattenFields(this.fields(groupFields(decodePairs(toWire(body.text))), rules, generators)),
+      flattenFields(this.fields(groupValues(decodePairs(toWire(body.text))), rules, generators)),
     );
     // The braces of a variable stay unescaped. Its value is escaped when it is filled in.
     return { ...body, text: text.replace(/%7B(state-[\w-]+)%7D/g, "{$1}") };

@@ -14,7 +14,7 @@ import { definitionShape } from "../../shape/definition-shape.js";
 import { matchesShape } from "../../shape/matcher.js";
 import type { Shape } from "../../shape/shape.js";
 import { toJsonSchema } from "../../shape/to-json-schema.js";
-import { groupRuleTerms, type RuleTerms } from "../rule-terms.js";
+import { groupRuleTerms, prefixPaths, type RuleTerms } from "../rule-terms.js";
 import { allowsOtherValues, EQUALITY, findMatcher, lengthBounds, rulesBelow } from "./cascade.js";
 import type { PactMatcher, PactRules } from "./matchers.js";
 import { PathTree } from "./path-tree.js";
@@ -22,7 +22,6 @@ import { matcherPattern, textPattern } from "./text-rules.js";
 
 // In this file a term's path is relative to the current value: "" for the value itself, or ".id" or "[*]" below it.
 const here = (...terms: Json[]): RuleTerms => terms.map((term) => ["", term]);
-const prefixPaths = (step: string, terms: RuleTerms): RuleTerms => terms.map(([path, term]) => [step + path, term]);
 const stepTo = (key: JsonKey): string => printPath([key]).slice(1);
 const typesOf = (value: Json): string => canonicalJson(mapLeaves(value, jsonType));
 

@@ -1,7 +1,7 @@
 import { decodePairs, decodePath, type Pair, toWire } from "../../http/text.js";
 import { toText } from "../../json/print.js";
 import { entriesOf, getMember, isObject, type Json, type JsonKey, type JsonObject } from "../../json/value.js";
-import { groupBy, toArray } from "../../util/collections.js";
+import { groupValues, toArray } from "../../util/collections.js";
 import { type PactBody, readBody } from "./body.js";
 import type { InteractionContext } from "./interaction-context.js";
 import { type PactRuleList, type PactRules, readInteger, readRuleList } from "./matchers.js";
@@ -35,12 +35,6 @@ export interface PactMessage {
 type PathEntry = [steps: PactPathStep[], written: Json, place: JsonKey[]];
 
 const PARTS = new Map(Object.entries({ headers: "header", content: "body" }));
-
-export const groupFields = (pairs: readonly Pair[]): MultiValueFields =>
-  Array.from(
-    groupBy(pairs, ([name]) => name),
-    ([name, group]) => [name, group.map(([, value]) => value)],
-  );
 
 export const flattenFields = (fields: MultiValueFields): Pair[] =>
   fields.flatMap(([name, values]) => values.map((value): Pair => [name, value]));
@@ -93,7 +87,7 @@ function readHeaders(written: Json | undefined): Pair[] {
 }
 
 function readQuery(written: Json | undefined): MultiValueFields {
-  if (typeof written === "string") return groupFields(decodePairs(toWire(written)));
+  if (typeof written === "string") return groupValues(decodePairs(toWire(written)));
   return entriesOf(isObject(written) ? written : {}).map(([name, value]) => [name, readStrings(value)]);
 }
 

@@ -4,7 +4,8 @@ import { printPath } from "../../json/print.js";
 import { type Json, objectFrom } from "../../json/value.js";
 import type { ResponseDefinition, VerifyDefinition } from "../../model/definition.js";
 import type { RulesDefinition } from "../../model/rule.js";
-import { literalPattern, untrimmedText } from "../literal.js";
+import { groupValues } from "../../util/collections.js";
+import { literalPattern, toJsonKey, untrimmedText } from "../literal.js";
 import type { PactBody } from "./body.js";
 import { findMatcher, rulesBelow } from "./cascade.js";
 import { buildSentMessage } from "./examples.js";
@@ -12,14 +13,13 @@ import { headerTest } from "./headers.js";
 import type { InteractionContext } from "./interaction-context.js";
 import { jsonRules } from "./json-rules.js";
 import type { PactRules } from "./matchers.js";
-import { groupFields, type PactMessage } from "./message.js";
-import { toJsonKey, wholePattern } from "./request-body.js";
+import type { PactMessage } from "./message.js";
 import { valuesRule } from "./text-rules.js";
 import { xmlRules } from "./xml.js";
 
 /** The rules for a form body, in which each field is an array of strings. */
 function formRules(pairs: Pair[], rules: PactRules): RulesDefinition {
-  const schemas = groupFields(pairs).map(([name, values]): [string, Json] => {
+  const schemas = groupValues(pairs).map(([name, values]): [string, Json] => {
     const rule = valuesRule(rulesBelow(rules, name), values);
     if (rule.kind === "fixed") {
       const prefixItems = values.map((value, index) => ({ matches: rule.patterns[index] ?? literalPattern(value) }));
@@ -43,12 +43,8 @@ function bodyRules(body: PactBody, rules: PactRules): RulesDefinition | undefine
   if (body.kind === "xml") return xmlRules(body.text, rules, true);
   if (body.kind === "form") return formRules(decodePairs(toWire(body.text)), rules);
   const parts = body.kind === "multipart" ? readMultipart(body.bytes, body.contentType) : [];
-  return parts.length > 0
-    ? formRules(
-        parts.map(({ name, bytes }) => [name, bytes.toString()]),
-        rules,
-      )
-    : undefined;
+  const fields = parts.map(({ name, bytes }): Pair => [name, bytes.toString()]);
+  return parts.length > 0 ? formRules(fields, rules) : undefined;
 }
 
 function responseBody(body: PactBody): ResponseDefinition {
@@ -81,7 +77,7 @@ export function readResponse(
   return {
     response: {
       status: statuses ? exampleStatus(status, statuses) : status,
-      headers: objectFrom(groupFields(headers)),
+      headers: objectFrom(groupValues(headers)),
       ...(body && responseBody(body)),
     },
     verify: {

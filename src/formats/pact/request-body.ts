@@ -1,22 +1,16 @@
 import { type FormPart, readMultipart } from "../../http/multipart.js";
 import { decodePairs, type Pair, toWire } from "../../http/text.js";
-import { printJson } from "../../json/print.js";
-import { type Json, objectFrom } from "../../json/value.js";
+import { objectFrom } from "../../json/value.js";
 import type { RequestDefinition, UploadDefinition } from "../../model/definition.js";
-import { groupBy } from "../../util/collections.js";
-import { exactMatcher } from "../literal.js";
+import { groupValues } from "../../util/collections.js";
+import { exactMatcher, toJsonKey } from "../literal.js";
 import type { PactBody } from "./body.js";
 import { findMatcher, rulesBelow } from "./cascade.js";
 import { formConditions, formMatcher } from "./fields.js";
 import type { InteractionContext } from "./interaction-context.js";
 import { jsonRules } from "./json-rules.js";
 import type { PactRules } from "./matchers.js";
-import { groupFields } from "./message.js";
-import { textPattern } from "./text-rules.js";
 import { xmlRules } from "./xml.js";
-
-/** A string under a contract's `json` key is read as JSON text, so a string value must be quoted. */
-export const toJsonKey = (value: Json): Json => (typeof value === "string" ? printJson(value) : value);
 
 /** Pact compares a file's content, and not its name. */
 function fileMatcher({ bytes }: FormPart, rules: PactRules): UploadDefinition {
@@ -43,11 +37,8 @@ function multipartMatcher(parts: FormPart[], rules: PactRules, context: Interact
     else if (acceptsAnything) present.push({ forms: { [part.name]: { exist: "true" } } });
     else fields.push([part.name, part.bytes.toString()]);
   }
-  const uploads = Array.from(
-    groupBy(files, ({ name }) => name),
-    ([name, group]) => [name, group.map((part) => fileMatcher(part, rulesBelow(rules, name)))] as const,
-  );
-  return { files: objectFrom(uploads), all_of: [...formConditions(groupFields(fields), rules), ...present] };
+  const uploads = groupValues(files.map((part) => [part.name, fileMatcher(part, rulesBelow(rules, part.name))]));
+  return { files: objectFrom(uploads), all_of: [...formConditions(groupValues(fields), rules), ...present] };
 }
 
 /** A matcher for exactly this body. */
@@ -73,14 +64,7 @@ export function bodyMatcher(body: PactBody, rules: PactRules, context: Interacti
   const match = wholePattern(body, rules);
   if (match !== undefined) return loose({ text: { match } });
   if (body.kind === "xml") return whole({ ...exact, xml_match: xmlRules(body.text, rules, false) });
-  if (body.kind === "form") return loose(formMatcher(groupFields(decodePairs(toWire(body.text))), rules));
+  if (body.kind === "form") return loose(formMatcher(groupValues(decodePairs(toWire(body.text))), rules));
   const parts = body.kind === "multipart" ? readMultipart(body.bytes, body.contentType) : [];
   return parts.length > 0 ? loose(multipartMatcher(parts, rules, context)) : whole(exact);
-}
-
-/** The pattern for a body that is compared as one string. In XML and forms, a `type` rule is for the parts instead. */
-export function wholePattern(body: PactBody, rules: PactRules): string | undefined {
-  if (body.kind === "text") return textPattern(rules, body.text);
-  if (body.kind === "binary") return textPattern(rules, body.bytes.toString("latin1"));
-  return findMatcher(rules, "contentType")?.pattern;
 }

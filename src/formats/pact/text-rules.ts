@@ -1,6 +1,7 @@
 import { javaRegex } from "../../languages/regex/regex.js";
 import { tryParse } from "../../util/errors.js";
 import { literalPattern, stripAnchors } from "../literal.js";
+import type { PactBody } from "./body.js";
 import { allowsOtherValues, findMatcher, lengthBounds, rulesBelow } from "./cascade.js";
 import type { LengthBounds, PactMatcher, PactRules } from "./matchers.js";
 import { toJavaDialect } from "./regex-dialect.js";
@@ -79,4 +80,11 @@ export function headerPattern(rules: PactRules, line: string): string | undefine
   const lookaheads = rule.some.map((pattern) => `(?=(?:.*${COMMA})?${item(pattern)}\\s*(?:,|$))`).join("");
   const more = `{${Math.max((rule.min ?? 1) - 1, 0)},${rule.max === undefined ? "" : Math.max(rule.max - 1, 0)}}`;
   return `${lookaheads}${any}(?:${COMMA}${any})${more}`;
+}
+
+/** The pattern for a body that is compared as one string. In XML and forms, a `type` rule is for the parts instead. */
+export function wholePattern(body: PactBody, rules: PactRules): string | undefined {
+  if (body.kind === "text") return textPattern(rules, body.text);
+  if (body.kind === "binary") return textPattern(rules, body.bytes.toString("latin1"));
+  return findMatcher(rules, "contentType")?.pattern;
 }

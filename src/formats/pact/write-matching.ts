@@ -81,16 +81,8 @@ export function requestRules(
   const fields = (map: Record<string, unknown> = {}): JsonObject =>
     ruleLists(entriesOf(map).flatMap(([name, value]) => operatorMatchers(name, toArray(value)[0], lose)));
   const loose = UNSUPPORTED_KEYS.filter((key) => key in request);
-  if (
-    usesKey(
-      [request.cookies, request.forms, request.text, request.method],
-      "match",
-      "startsWith",
-      "endsWith",
-      "contain",
-      "exist",
-    )
-  )
+  const { cookies, forms, text, method } = request;
+  if (usesKey([cookies, forms, text, method], "match", "startsWith", "endsWith", "contain", "exist"))
     loose.push("an operator on a method, cookie, form or text");
   for (const key of loose) lose(`the request matcher ${key} (one example is kept)`);
   return withoutEmptyParts({

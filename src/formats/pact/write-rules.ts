@@ -1,6 +1,6 @@
 import { isObject, type Json, type JsonObject, objectFrom } from "../../json/value.js";
 import type { Shape, ShapeOf } from "../../shape/shape.js";
-import { groupBy } from "../../util/collections.js";
+import { groupValues } from "../../util/collections.js";
 import type { ReportLoss } from "../losses.js";
 import { memberPath, type PathMatchers, schemaMatchers } from "./write-schema.js";
 
@@ -9,19 +9,13 @@ const NULL = { match: "null" };
 
 /** Groups matchers by path, as a pact file has them. A `null` matcher is combined with the others by OR. */
 export function ruleLists(matchers: PathMatchers): JsonObject {
-  const lists = Array.from(
-    groupBy(matchers, ([path]) => path),
-    ([path, group]): [string, Json] => {
-      const all = group.map(([, matcher]) => matcher);
-      // The `type` matchers of a path are merged, so that one of them has both `min` and `max`.
-      const types = all.filter(({ match }) => match === "type");
-      const merged = [
-        ...(types.length > 0 ? [Object.assign({}, ...types)] : []),
-        ...all.filter((each) => !types.includes(each)),
-      ];
-      return [path, { matchers: merged, ...(all.includes(NULL) && { combine: "OR" }) }];
-    },
-  );
+  const lists = groupValues(matchers).map(([path, all]): [string, Json] => {
+    // The `type` matchers of a path are merged, so that one of them has both `min` and `max`.
+    const types = all.filter(({ match }) => match === "type");
+    const others = all.filter((each) => !types.includes(each));
+    const merged = types.length > 0 ? [Object.assign({}, ...types), ...others] : others;
+    return [path, { matchers: merged, ...(all.includes(NULL) && { combine: "OR" }) }];
+  });
   return objectFrom(lists);
 }
 

@@ -4,12 +4,11 @@ import { decodePath, headerValues, type Pair, splitTarget } from "../../http/tex
 import { parseJson } from "../../json/parse.js";
 import { type Json, objectFrom } from "../../json/value.js";
 import type { ContractDefinition } from "../../model/definition.js";
-import { toArray } from "../../util/collections.js";
+import { groupValues, toArray } from "../../util/collections.js";
 import { tryParse } from "../../util/errors.js";
 import type { ExampleMessage, ExportedContract } from "../converter.js";
 import { fillDefaultAddress, type ReportLoss, reportVerifyLoss, usesKey } from "../losses.js";
 import { isTextType } from "./content-types.js";
-import { groupFields } from "./message.js";
 import { requestRules, responseRules } from "./write-matching.js";
 
 const SUPPORTED_VERIFY_KEYS = ["given", "request", "necessity", "status", "match", "matchHeaders", "capture"];
@@ -18,7 +17,7 @@ const recordOf = <T>(entries: [string, T][]): Record<string, T> | undefined =>
   entries.length > 0 ? objectFrom(entries) : undefined;
 
 const writeHeaders = (headers: readonly Pair[]): Record<string, string> | undefined =>
-  recordOf(groupFields(headers).map(([name, values]) => [name, fillDefaultAddress(values.join(", "))]));
+  recordOf(groupValues(headers).map(([name, values]) => [name, fillDefaultAddress(values.join(", "))]));
 
 /** V3 holds a body of a binary type in base64. */
 function writeBody({ headers, body }: ExampleMessage, lose: ReportLoss): Json | undefined {
@@ -73,7 +72,7 @@ export function writeInteraction(contract: ExportedContract, lose: ReportLoss): 
       request: {
         method: request.method,
         path: typeof uri === "string" && /%2f/i.test(uri) ? decodePath(splitTarget(uri).path) : request.path,
-        query: recordOf(groupFields(request.queries)),
+        query: recordOf(groupValues(request.queries)),
         headers: writeHeaders(request.headers),
         body: requestBody,
         matchingRules: requestRules(filled.request ?? {}, requestBody, lose),

@@ -37,7 +37,7 @@ export function readBody(side: MessageSection): SpringBody | undefined {
   const body = side.sibling("bodyFromFile")?.text.replace(/\r\n?/g, "\n").replace(/\n$/, "") ?? side.value("body");
   if (body === undefined) return undefined;
   if (isObject(body) && /urlencoded/i.test(type ?? "")) {
-    const pairs = side.fields("body").flatMap(([name, values]) => values.map((value): Pair => [name, value]));
+    const pairs = side.pairs("body");
     return { kind: "form", text: encodePairs(pairs), pairs };
   }
   return isObject(body) || Array.isArray(body) ? { kind: "json", value: body } : textBody(toText(body), type);

@@ -2,6 +2,7 @@ import path from "node:path";
 import { type Json, type JsonKey, valueAt } from "../../json/value.js";
 import { pluralize } from "../../util/wording.js";
 import type { ContractConverter, ContractFile, ConvertedContract } from "../converter.js";
+import { DEFAULT_PRIORITY } from "../wiremock/read/mapping.js";
 import { REQUEST_KEYS, readRequest } from "./read-request.js";
 import { RESPONSE_KEYS, readResponse } from "./read-response.js";
 import { isSpringCode, isSpringYaml } from "./recognise.js";
@@ -22,9 +23,6 @@ const KEYS = [
   "inProgress",
   "metadata",
 ] as const;
-
-/** WireMock's default, since Spring serves its stubs with WireMock. */
-const DEFAULT_PRIORITY = 5;
 
 const EXPORT_HINT =
   "This Spring Cloud Contract is code, which needs a JVM. Export the contracts as YAML, and load that folder. On the project's test classpath, run: " +

@@ -1,7 +1,7 @@
 import { type FormPart, writeMultipart } from "../../http/multipart.js";
 import { objectFrom } from "../../json/value.js";
 import type { RequestDefinition, ValueDefinition } from "../../model/definition.js";
-import { groupBy } from "../../util/collections.js";
+import { groupValues } from "../../util/collections.js";
 import { exactMatcher, literalPattern, stripAnchors } from "../literal.js";
 import { FIELD_MATCHER, findFieldPattern, readPattern } from "./patterns.js";
 import type { YamlSection } from "./section.js";
@@ -57,12 +57,7 @@ export function readMultipart(
       forms: objectFrom(
         params.map(({ name, value }) => [name, valueMatcher(findFieldPattern(ofParams, name), value) ?? ""]),
       ),
-      files: objectFrom(
-        Array.from(
-          groupBy(files, ({ part }) => part.name),
-          ([name, group]) => [name, group.map(({ matcher }) => matcher)],
-        ),
-      ),
+      files: objectFrom(groupValues(files.map(({ part, matcher }) => [part.name, matcher]))),
       // `files` cannot match content by a pattern, so the pattern is searched for in the whole body.
       all_of: files.flatMap(({ part, content }) =>
         content === undefined ? [] : { text: { match: partPattern(part.name, content) } },

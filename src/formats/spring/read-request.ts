@@ -43,20 +43,10 @@ function fieldsPart(
 ): Part {
   const tests = pairs.map((pair) => ({ name: pair[0], exact: exactMatcher(pair[1]), test: matcherFor(pair) }));
   const sent = tests.filter(({ name }) => tests.some((other) => other.name === name && other.test !== undefined));
-  return {
-    matcher: fieldsMatcher(
-      key,
-      tests.map(({ name, exact, test }) => [name, test ?? exact]),
-    ),
-    sent: fieldsMatcher(
-      key,
-      sent.map(({ name, exact }) => [name, exact]),
-    ),
-  };
+  const accepted: Tests = tests.map(({ name, exact, test }) => [name, test ?? exact]);
+  const examples: Tests = sent.map(({ name, exact }) => [name, exact]);
+  return { matcher: fieldsMatcher(key, accepted), sent: fieldsMatcher(key, examples) };
 }
-
-const readPairs = (request: Request, key: "queryParameters" | "headers" | "cookies"): Pair[] =>
-  request.fields(key).flatMap(([name, values]) => values.map((value): Pair => [name, value]));
 
 const QUERY_TYPES: Record<string, (value: string) => ValueDefinition> = {
   equal_to: exactMatcher,
@@ -79,7 +69,7 @@ function queryParts(request: Request, matchers: Matchers, inUrl: Pair[]): Part[]
     written.map((each) => [each.text("key"), each.choice("type", QUERY_TYPES)?.(each.text("value") ?? "")]),
   );
   const absent = written.filter((each) => each.text("type") === "absent").map((each) => each.text("key") ?? "");
-  const pairs = [...inUrl, ...readPairs(request, "queryParameters")].filter(([name]) => !absent.includes(name));
+  const pairs = [...inUrl, ...request.pairs("queryParameters")].filter(([name]) => !absent.includes(name));
   return [
     fieldsPart("queries", pairs, ([name]) => tests.get(name)),
     { matcher: { all_of: absent.map((name) => ({ queries: { [name]: { exist: "false" } } })) } },
@@ -94,13 +84,8 @@ function urlParts(request: Request, matchers: Matchers): Part[] {
   const inUrl = decodePairs(toWire(query ?? ""));
   const match = readPattern(matchers.section("url", FIELD_MATCHER));
   if (match === undefined) return [{ matcher: { uri } }, ...queryParts(request, matchers, inUrl)];
-  const sent = {
-    uri,
-    ...fieldsMatcher(
-      "queries",
-      inUrl.map(([name, value]) => [name, exactMatcher(value)]),
-    ),
-  };
+  const queries: Tests = inUrl.map(([name, value]) => [name, exactMatcher(value)]);
+  const sent = { uri, ...fieldsMatcher("queries", queries) };
   return [
     { matcher: { [query === undefined ? "uri" : "target"]: { match } }, sent },
     ...queryParts(request, matchers, []),
@@ -110,7 +95,7 @@ function urlParts(request: Request, matchers: Matchers): Part[] {
 function headerPart(request: Request, matchers: Matchers, key: "headers" | "cookies", isMultipart = false): Part {
   const written = matchers.sections(key, FIELD_MATCHER);
   const isType = (name: string): boolean => key === "headers" && /^content-type$/i.test(name);
-  const pairs = readPairs(request, key).filter(
+  const pairs = request.pairs(key).filter(
     ([name]) => key === "cookies" || !(TRANSPORT_HEADER.test(name) || (isMultipart && isType(name))),
   );
   return fieldsPart(key, pairs, ([name, value]) => {
@@ -133,13 +118,8 @@ function bodyPart(body: SpringBody, matchers: SpringBodyMatcher[]): Part {
     const own = matchers.find(({ path }) => path === `$.${name}` || path.replace("$.", "$") === `$['${name}']`);
     return own?.kind === "pattern" ? { match: own.pattern } : exactMatcher(value);
   };
-  return {
-    matcher: fieldsMatcher(
-      "forms",
-      body.pairs.map((pair) => [pair[0], matcherFor(pair)]),
-    ),
-    sent,
-  };
+  const tests: Tests = body.pairs.map((pair) => [pair[0], matcherFor(pair)]);
+  return { matcher: fieldsMatcher("forms", tests), sent };
 }
 
 function multipartPart(request: Request, matchers: Matchers): Part {

@@ -61,12 +61,8 @@ export function readResponse(response: YamlSection<(typeof RESPONSE_KEYS)[number
   const rules = headers.flatMap(([name, values]): [string, Json][] => {
     const pattern = findFieldPattern(ofHeaders, name);
     if (pattern === undefined) return [];
-    return [
-      [
-        name,
-        { matches: values.length > 1 ? `(?:${stripAnchors(pattern)})(?:, (?:${stripAnchors(pattern)}))*` : pattern },
-      ],
-    ];
+    const item = `(?:${stripAnchors(pattern)})`;
+    return [[name, { matches: values.length > 1 ? `${item}(?:, ${item})*` : pattern }]];
   });
   const cookies = response.fields("cookies").map(([name, [value = ""]]): Pair => [name, value]);
   const cookieMatchers = matchers.sections("cookies", FIELD_MATCHER);

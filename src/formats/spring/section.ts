@@ -1,3 +1,4 @@
+import type { Pair } from "../../http/text.js";
 import { toText } from "../../json/print.js";
 import { entriesOf, isObject, type Json, type JsonKey, type JsonObject } from "../../json/value.js";
 import { toArray } from "../../util/collections.js";
@@ -63,6 +64,10 @@ export class YamlSection<Name extends string = string> {
     const map = this.value(name) ?? {};
     if (!isObject(map)) return this.refuse(name, "Expected names and their values.") ?? [];
     return entriesOf(map).map(([key, value]) => [key, toArray<Json>(value ?? "").map(toText)]);
+  }
+
+  pairs(name: Name): Pair[] {
+    return this.fields(name).flatMap(([key, values]) => values.map((value): Pair => [key, value]));
   }
 
   section<Inner extends string>(name: Name, names: readonly Inner[]): YamlSection<Inner> {

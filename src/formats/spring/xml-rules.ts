@@ -22,12 +22,8 @@ function leavesOf(element: Element, path: string): [path: string, value: string]
   ];
 }
 
-const stepTo = ({
-  nodeName,
-  localName,
-  namespaceURI,
-}: Pick<Element, "nodeName" | "localName" | "namespaceURI">): string =>
-  namespaceURI ? `*[local-name()='${localName}']` : nodeName;
+const stepTo = (node: Pick<Element, "nodeName" | "localName" | "namespaceURI">): string =>
+  node.namespaceURI ? `*[local-name()='${node.localName}']` : node.nodeName;
 
 /** Like Spring's stub, requires each value of the example that has no matcher, and lets a request contain more. */
 export function xmlMatcher(text: string, matchers: readonly SpringBodyMatcher[]): RequestDefinition {

@@ -5,10 +5,13 @@ import { ParseError, tryParse } from "../../util/errors.js";
 import type { RenderScope } from "../scope.js";
 import { templateContext } from "../template-data.js";
 import { renderNodes } from "./evaluate.js";
-import { parseHandlebars } from "./parse.js";
+import { ENCODING_HELPERS } from "./helpers/encoding.js";
+import { handlebarsParser } from "./parse.js";
 import { HandlebarsRun } from "./rendering.js";
 import { requestModel } from "./request-model.js";
 import { fromJson, type HandlebarsValue, multiValue, PrintableCollection, unwrap } from "./values.js";
+
+const parseHandlebars = handlebarsParser(ENCODING_HELPERS);
 
 /** Converts one of the template's `vars`. A string that is a JSON object or array also exposes its members. */
 function varValue(value: unknown): HandlebarsValue {

@@ -6,12 +6,31 @@ import { lazy } from "../../util/lazy.js";
 import { MAX_DEPTH } from "../../util/limits.js";
 import { didYouMean } from "../../util/wording.js";
 import type { HandlebarsHelper } from "./helper-call.js";
-import { section } from "./helpers/blocks.js";
-import { HELPERS } from "./helpers/table.js";
+import { BLOCK_HELPERS, section } from "./helpers/blocks.js";
+import { COMPARING_HELPERS } from "./helpers/comparing.js";
+import { DATE_HELPERS } from "./helpers/dates.js";
+import { JSON_HELPERS } from "./helpers/json.js";
+import { LIST_HELPERS } from "./helpers/lists.js";
+import { NUMBER_HELPERS } from "./helpers/numbers.js";
+import { RANDOM_HELPERS } from "./helpers/random.js";
+import { TEXT_HELPERS } from "./helpers/text.js";
+import { XML_HELPERS } from "./helpers/xml.js";
 import type { HandlebarsValue } from "./values.js";
 
 // Only the package's parser is used. Its compiler generates JavaScript, whose running time could not be limited.
 const library = lazy<typeof import("handlebars")>("handlebars");
+
+const HELPERS: Record<string, HandlebarsHelper> = {
+  ...BLOCK_HELPERS,
+  ...COMPARING_HELPERS,
+  ...DATE_HELPERS,
+  ...JSON_HELPERS,
+  ...LIST_HELPERS,
+  ...NUMBER_HELPERS,
+  ...RANDOM_HELPERS,
+  ...TEXT_HELPERS,
+  ...XML_HELPERS,
+};
 
 export interface HandlebarsBody {
   nodes: HandlebarsNode[];
@@ -55,7 +74,10 @@ const withBracketedIndexes = (source: string): string =>
 class TreeReader {
   readonly #lines: string[];
 
-  constructor(source: string) {
+  constructor(
+    source: string,
+    readonly helpers: ReadonlyMap<string, HandlebarsHelper>,
+  ) {
     this.#lines = source.split(/\r\n?|\n/);
   }
 
@@ -107,10 +129,10 @@ class TreeReader {
       tag.type === "BlockStatement" ? [this.body(tag.program, depth), this.body(tag.inverse, depth)] : undefined;
     if (name === "hostname" || (name === "systemValue" && !options.some(([key]) => key === "default")))
       throw new ParseError(`the helper "${name}" is not supported, since a template cannot read the environment`, 0);
-    const helper = HELPERS.get(name);
+    const helper = this.helpers.get(name);
     if (helper) return { kind: "call", name, helper, args, options, block };
     if (args.length + options.length > 0)
-      throw new ParseError(`there is no helper "${name}".${didYouMean(name, HELPERS.keys(), 2)}`, 0);
+      throw new ParseError(`there is no helper "${name}".${didYouMean(name, this.helpers.keys(), 2)}`, 0);
     const path = this.#node(tag.path, depth);
     return block ? { kind: "call", name, helper: section, args: [path], options, block } : path;
   }
@@ -127,7 +149,11 @@ function parseProgram(source: string): hbs.AST.Program {
   }
 }
 
-export const parseHandlebars = memoize((written: string): HandlebarsBody => {
-  const source = withBracketedIndexes(written);
-  return new TreeReader(source).body(parseProgram(source), 0);
-}, 10_000);
+/** Returns a parser for templates that may call the built-in helpers and `moreHelpers`. It caches its results. */
+export function handlebarsParser(moreHelpers: Record<string, HandlebarsHelper>): (source: string) => HandlebarsBody {
+  const helpers = new Map(Object.entries({ ...HELPERS, ...moreHelpers }));
+  return memoize((written) => {
+    const source = withBracketedIndexes(written);
+    return new TreeReader(source, helpers).body(parseProgram(source), 0);
+  }, 10_000);
+}

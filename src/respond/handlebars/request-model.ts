@@ -7,6 +7,7 @@ import { toText } from "../../json/print.js";
 import { getOrCreate } from "../../util/collections.js";
 import { nodeCrypto } from "../../util/lazy.js";
 import type { RenderScope } from "../scope.js";
+import { clientAddress } from "../template-data.js";
 import { UUID } from "./helpers/random.js";
 import { type HandlebarsValue, multiValue, multiValueMap, PrintableCollection } from "./values.js";
 
@@ -70,12 +71,7 @@ const MEMBERS = new Map<string, (scope: RenderScope) => HandlebarsValue>([
   ["bodyAsBase64", ({ request }) => request.body.toString("base64")],
   ["parts", partsValue],
   ["multipart", ({ request }) => /^multipart\//i.test(request.header("content-type") ?? "")],
-  [
-    "clientIp",
-    ({ request, holes }) =>
-      holes?.mark({ pattern: "[\\da-fA-F.:]+", label: "<address>" }) ??
-      request.client?.address?.replace(/^::ffff:/, ""),
-  ],
+  ["clientIp", clientAddress],
 ]);
 
 /** WireMock's `request`. A member is worked out when a template first asks for it. */

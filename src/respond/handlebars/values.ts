@@ -1,6 +1,6 @@
 import type { Pair } from "../../http/text.js";
 import { type ExactNumber, entriesOf, isNumber, isObject, type Json } from "../../json/value.js";
-import { groupBy } from "../../util/collections.js";
+import { groupValues } from "../../util/collections.js";
 
 /** A list or map with its own printed form. For example, a path prints as "/a/b" and is a list of its segments. */
 export class PrintableCollection {
@@ -49,12 +49,7 @@ export function multiValue(values: string[]): PrintableCollection {
 }
 
 export const multiValueMap = (pairs: readonly Pair[]): Map<string, HandlebarsValue> =>
-  new Map(
-    Array.from(
-      groupBy(pairs, ([name]) => name),
-      ([name, group]) => [name, multiValue(group.map(([, value]) => value))],
-    ),
-  );
+  new Map(groupValues(pairs).map(([name, values]) => [name, multiValue(values)]));
 
 export function getMember(value: HandlebarsValue, key: string): HandlebarsValue {
   if (value instanceof PrintableCollection) return getMember(value.inner, key) ?? value.hidden?.(key);

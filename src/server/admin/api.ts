@@ -104,30 +104,24 @@ const listRequests: Action = (engine, request): RequestList => {
   return { total, unmatched, requests: latest.map((entry) => requestView(entry, engine)) };
 };
 
+const health: Action = ({ router }) => ({
+  status: "ok",
+  server: "mocoz",
+  contracts: router.routes.filter(({ contract }) => isUserWritten(contract)).length,
+});
+
+const reset: Action = (engine) => {
+  engine.reset();
+  return { status: "ok" };
+};
+
 /** The routes of the admin API, by path below /__mocoz/ and then by method. */
 export const ACTIONS = new Map<string, Record<string, Action>>([
-  [
-    "health",
-    {
-      GET: (engine) => ({
-        status: "ok",
-        server: "mocoz",
-        contracts: engine.router.routes.filter(({ contract }) => isUserWritten(contract)).length,
-      }),
-    },
-  ],
+  ["health", { GET: health }],
   ["contracts", { GET: listContracts, POST: addContracts }],
   ["contracts/ID", { GET: (engine, _, id) => contractDetail(routeById(engine, id), engine), PATCH: changeContract }],
   ["contracts/state", { GET: (engine) => ({ state: engine.state ?? null }), PUT: chooseState }],
   ["scenarios", { GET: listScenarios, PUT: changeScenario }],
   ["requests", { GET: listRequests }],
-  [
-    "reset",
-    {
-      POST: (engine) => {
-        engine.reset();
-        return { status: "ok" };
-      },
-    },
-  ],
+  ["reset", { POST: reset }],
 ]);

@@ -74,8 +74,8 @@ test("a file name from the request stays in __files", async () => {
   const { url, cwd } = await stubbed(answering({ bodyFileName: "{{request.query.f}}", transformers }), { files });
   expect(await report(cwd, ["check", "stubs"])).toMatchObject({ code: 0 });
   const { status, text } = await call(url, "/a?f=../../secret.txt");
-  expect(status).toBeGreaterThanOrEqual(400);
-  expect(text).not.toBe("secret");
+  expect(status).toBe(400);
+  expect(text).toMatch(/failed: the file ".*secret\.txt" is outside the folder that may be read\n$/);
 });
 
 test("a name in braces is no variable", async () => {

@@ -21,7 +21,7 @@ import type { FormatSchema } from "../schema-builders.js";
 import { fields, flag, forEachName, map, object, ofTypes, oneOrList, ref, SCALAR, string } from "../schema-builders.js";
 import { readText, writeText } from "../text.js";
 
-const CALL_METHODS: CallMethod[] = ["get", "post", "put", "patch", "delete"];
+export const CALL_METHODS: CallMethod[] = ["get", "post", "put", "patch", "delete"];
 
 export const EVENT_DEFS: Record<string, FormatSchema> = {
   event: object("Calls to make.", {

@@ -2,11 +2,11 @@
 
 import { parseJson } from "../../../json/parse.js";
 import type { Place } from "../../../json/place.js";
-import { printJson, printPath, toText } from "../../../json/print.js";
-import type { Json } from "../../../json/value.js";
-import { mapLeaves, objectFrom } from "../../../json/value.js";
+import { printPath, toText } from "../../../json/print.js";
+import { type Json, mapLeaves, objectFrom } from "../../../json/value.js";
 import type { Condition, JsonCondition, XmlCondition } from "../../../model/contract.js";
 import { ParseError } from "../../../util/errors.js";
+import { toJsonKey } from "../../literal.js";
 import { omitKey } from "../../losses.js";
 import type { RequestKeys } from "../key-table.js";
 import { EMPTY, membersWithPlaces, refuse } from "../read-values.js";
@@ -41,8 +41,7 @@ export const xmlCondition = (mode: XmlCondition["mode"], sample: XmlCondition["s
 function writeJsonSample(condition: Condition, mode: JsonCondition["mode"]): Json | undefined {
   if (condition.kind !== "json" || condition.mode !== mode || !("value" in condition.sample)) return undefined;
   const { value, fault } = condition.sample;
-  // Under `json` a string is JSON text and null is absent, so those two are written as text.
-  return !fault && (typeof value === "string" || value === null) ? printJson(value) : value;
+  return fault ? value : toJsonKey(value);
 }
 
 export const sampleKeys: Pick<RequestKeys, "json" | "json_contains" | "xml" | "struct" | "json_match" | "xml_match"> = {

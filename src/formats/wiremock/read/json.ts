@@ -5,6 +5,8 @@ import { javaRegex } from "../../../languages/regex/regex.js";
 import { sampleRegex } from "../../../languages/regex/sample.js";
 import type { RequestDefinition } from "../../../model/definition.js";
 import { ParseError, tryParse } from "../../../util/errors.js";
+import { toJsonKey } from "../../literal.js";
+import { prefixPaths } from "../../rule-terms.js";
 import type { MappingNode } from "./mapping-node.js";
 
 /** A JsonUnit or XMLUnit placeholder, as an example value and a rule that accepts what the placeholder does. */
@@ -49,27 +51,16 @@ export function readJsonOperand(operand: MappingNode): Json | undefined {
 
 export const MATCH_NOTHING: RequestDefinition = { text: { match: "(?!)" } };
 
-/** Under a contract's `json` key a string is JSON text and null is no condition, so both are written as JSON text. */
-export const toJsonKey = (json: Json): Json =>
-  typeof json === "string" || json === null ? JSON.stringify(json) : json;
-
 /** Rules by their paths, which are relative to the current value. */
 type Rules = Map<string, Json>;
-
-const prefixPaths = (step: string, rules: Iterable<[string, Json]>): [string, Json][] =>
-  Array.from(rules, ([path, rule]) => [step + path, rule]);
 
 /** A rule that all items share is written once, for `[*]`, since a recorded body may have thousands of items. */
 function unorderedItemRules(items: Rules[]): [string, Json][] {
   const shared = new Map(
     [...(items[0] ?? [])].filter(([path, rule]) => items.every((each) => each.get(path) === rule)),
   );
-  const own = items.flatMap((rules, index) =>
-    prefixPaths(
-      `[${index}]`,
-      [...rules].filter(([path]) => !shared.has(path)),
-    ),
-  );
+  const ownRules = (rules: Rules): RuleTerms => [...rules].filter(([path]) => !shared.has(path));
+  const own = items.flatMap((rules, index) => prefixPaths(`[${index}]`, ownRules(rules)));
   return [...prefixPaths("[*]", shared), ...own];
 }
 

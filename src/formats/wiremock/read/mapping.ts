@@ -5,7 +5,8 @@ import { readRequest } from "./request.js";
 import { readResponse } from "./response.js";
 import { readWebhooks } from "./webhooks.js";
 
-const DEFAULT_PRIORITY = 5;
+/** Spring Cloud Contract has the same default, since it serves its stubs with WireMock. */
+export const DEFAULT_PRIORITY = 5;
 
 /** The keys that only WireMock has, by which a mapping is recognised. */
 export const OWN_MAPPING_KEYS = [

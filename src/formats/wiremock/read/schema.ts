@@ -4,9 +4,9 @@ import { KEYWORD_NORMALIZERS } from "../../../openapi/schema/keywords.js";
 import { definitionShape } from "../../../shape/definition-shape.js";
 import { sampleValue } from "../../../shape/samples/sample.js";
 import { ParseError } from "../../../util/errors.js";
-import { exactMatcher } from "../../literal.js";
+import { exactMatcher, toJsonKey } from "../../literal.js";
 import { mergeRequests } from "../../moco/request.js";
-import { MATCH_NOTHING, readJsonOperand, toJsonKey } from "./json.js";
+import { MATCH_NOTHING, readJsonOperand } from "./json.js";
 import type { MappingNode } from "./mapping-node.js";
 
 const KEPT_AS_WRITTEN = ["$ref", "$anchor", "const", "examples", "default"];

@@ -2,7 +2,7 @@ import { decodePairs, decodePath, percentDecode, toWire } from "../../../http/te
 import { objectFrom } from "../../../json/value.js";
 import { quoteRegex } from "../../../languages/regex/quote.js";
 import type { RequestDefinition, ValueDefinition } from "../../../model/definition.js";
-import { groupBy } from "../../../util/collections.js";
+import { groupValues } from "../../../util/collections.js";
 import { exactMatcher } from "../../literal.js";
 import { mergeRequests } from "../../moco/request.js";
 import type { MappingNode } from "./mapping-node.js";
@@ -15,13 +15,9 @@ const unanchored = (pattern: string): string => pattern.replace(/^\^|(?<!\\)\$$/
 function readWholeUrl(url: string): RequestDefinition {
   const [path = "", ...query] = url.split("?");
   // The mock also splits a query at ";", so the expected query is split in the same way.
-  const groups = groupBy(decodePairs(toWire(query.join("?").replaceAll(";", "&"))), ([name]) => name);
-  return {
-    uri: exactMatcher(decodePath(path)),
-    exact_queries: objectFrom(
-      Array.from(groups, ([name, pairs]) => [name, pairs.map(([, value]) => exactMatcher(value))]),
-    ),
-  };
+  const pairs = decodePairs(toWire(query.join("?").replaceAll(";", "&")));
+  const queries = groupValues(pairs.map(([name, value]) => [name, exactMatcher(value)]));
+  return { uri: exactMatcher(decodePath(path)), exact_queries: objectFrom(queries) };
 }
 
 /** WireMock matches the encoded path, while `uri` is decoded. So a pattern with an escape uses `target`. */

@@ -1,20 +1,19 @@
 import { printJson } from "../../../json/print.js";
 import { fromPlain, isObject, stringsIn } from "../../../json/value.js";
-import type { CallMethod, ContractDefinition } from "../../../model/definition.js";
+import type { ContractDefinition } from "../../../model/definition.js";
 import { toArray } from "../../../util/collections.js";
 import type { ExportedContract } from "../../converter.js";
 import { type ReportLoss, reportVerifyLoss, usesKey } from "../../losses.js";
+import { CALL_METHODS } from "../../moco/contract/events.js";
 import { expandAnyOf } from "../../moco/request.js";
 import { writeRequest } from "./request.js";
 import { writeResponses } from "./response.js";
 import { type FlowScenarios, stepKeys } from "./scenarios.js";
 
-const METHODS: CallMethod[] = ["get", "post", "put", "patch", "delete"];
-
 /** Writes the event calls that are plain text. WireMock would render any `{{` in a webhook as a template. */
 function writeWebhooks({ on }: ContractDefinition, lose: ReportLoss): object[] {
   return toArray(on?.complete).flatMap((event) =>
-    METHODS.flatMap((method) =>
+    CALL_METHODS.flatMap((method) =>
       toArray(event[method]).flatMap((call) => {
         const { url, headers, content, json } = call;
         const texts = [url, content, ...Object.values(headers ?? {})];

@@ -1,7 +1,7 @@
 import { encodeComponent } from "../../../http/text.js";
-import { entriesOf, isObject, objectFrom } from "../../../json/value.js";
+import { entriesOf, isObject, mapValues, objectFrom } from "../../../json/value.js";
 import type { RequestDefinition, ValueDefinition } from "../../../model/definition.js";
-import { groupBy, toArray } from "../../../util/collections.js";
+import { groupValues, toArray } from "../../../util/collections.js";
 import { operatorPattern } from "../../operator-pattern.js";
 import {
   bodyMatchers,
@@ -36,37 +36,27 @@ function fieldMatchers(
 ): [string, WireMockMatcher][] {
   const whole = (inner: RequestDefinition): WireMockMatcher => combineMatchers("and", bodyMatchers(inner, context));
   const [negatedKey, negatedName = "", negated = ""] = negatedField(request) ?? [];
-  return [
-    ...entriesOf(request[key] ?? {}).map(([name, value]): [string, WireMockMatcher] => [name, writeMatcher(value)]),
-    ...entriesOf(request.within?.[key] ?? {}).map(([name, inner]): [string, WireMockMatcher] => [
-      name,
+  const matchersByName: Record<string, WireMockMatcher>[] = [
+    mapValues(request[key] ?? {}, writeMatcher),
+    mapValues(request.within?.[key] ?? {}, (inner) =>
       Array.isArray(inner) ? { hasExactly: inner.map(whole) } : whole(inner),
-    ]),
-    ...entriesOf((key === "queries" && request.exact_queries) || {}).map(
-      ([name, values]): [string, WireMockMatcher] => [
-        name,
-        values.length === 1 ? writeMatcher(values[0] ?? "") : { hasExactly: values.map(writeMatcher) },
-      ],
     ),
-    ...(negatedKey === key ? [[negatedName, { not: writeMatcher(negated) }] satisfies [string, WireMockMatcher]] : []),
+    mapValues((key === "queries" && request.exact_queries) || {}, (values) =>
+      values.length === 1 ? writeMatcher(values[0] ?? "") : { hasExactly: values.map(writeMatcher) },
+    ),
+    negatedKey === key ? { [negatedName]: { not: writeMatcher(negated) } } : {},
   ];
+  return matchersByName.flatMap((each) => entriesOf(each));
 }
 
 function namedMatchers(request: RequestDefinition, key: NamedKey, context: MappingWriteContext): object | undefined {
   const all = flattenAllOf(request).flatMap((each) => fieldMatchers(each, key, context));
-  const combined = Array.from(
-    groupBy(all, ([name]) => name),
-    ([name, group]): [string, WireMockMatcher] => {
-      const matchers = group.map(([, matcher]) => matcher);
-      const counting = matchers.find((matcher) => matcher.hasExactly);
-      if (counting && matchers.length > 1) context.lose(`several matchers for ${name} (one is kept)`);
-      return [
-        name,
-        counting ??
-          (matchers.length > 1 && key !== "cookies" ? { includes: matchers } : combineMatchers("and", matchers)),
-      ];
-    },
-  );
+  const combined = groupValues(all).map(([name, matchers]): [string, WireMockMatcher] => {
+    const counting = matchers.find((matcher) => matcher.hasExactly);
+    if (counting && matchers.length > 1) context.lose(`several matchers for ${name} (one is kept)`);
+    const isList = matchers.length > 1 && key !== "cookies";
+    return [name, counting ?? (isList ? { includes: matchers } : combineMatchers("and", matchers))];
+  });
   return combined.length > 0 ? objectFrom(combined) : undefined;
 }
 

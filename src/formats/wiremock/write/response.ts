@@ -5,7 +5,7 @@ import { parseJson } from "../../../json/parse.js";
 import { printJson } from "../../../json/print.js";
 import { entriesOf, isObject, type Json, objectFrom } from "../../../json/value.js";
 import type { ProxyDefinition, ResponseDefinition } from "../../../model/definition.js";
-import { groupBy } from "../../../util/collections.js";
+import { groupValues } from "../../../util/collections.js";
 import { tryParse } from "../../../util/errors.js";
 import type { ExampleMessage, ExportedContract } from "../../converter.js";
 import { type ReportLoss, usesAddressVariables, usesKey } from "../../losses.js";
@@ -53,13 +53,10 @@ function writeResponse(
   const templates = [...(body ? [body] : []), ...headerTemplates.values()];
   const isTemplate = templates.length > 0 || usesAddressVariables([answer.headers, text ?? null]);
   const literal = (value: string): string => (isTemplate ? asTemplate(value) : value);
-  const headers = Array.from(
-    groupBy(answer.headers, ([name]) => name),
-    ([name, pairs]): [string, unknown] => {
-      const values = pairs.map(([, value]) => literal(value));
-      return [name, headerTemplates.get(name)?.source ?? (values.length > 1 ? values : values[0])];
-    },
-  );
+  const headers = groupValues(answer.headers).map(([name, written]): [string, unknown] => {
+    const values = written.map(literal);
+    return [name, headerTemplates.get(name)?.source ?? (values.length > 1 ? values : values[0])];
+  });
   const source = body?.source ?? (text !== undefined && literal(text) !== text ? literal(text) : undefined);
   return {
     status: answer.status,

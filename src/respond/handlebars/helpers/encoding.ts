@@ -5,6 +5,7 @@ import { multiValueMap } from "../values.js";
 const rawPairs = (form: string): Pair[] =>
   Array.from(form.matchAll(/([^&=]+)=?([^&]*)/g), ([, name = "", value = ""]) => [name, value]);
 
+/** These helpers are not with the others in languages/handlebars, because they need the decoders of http/. */
 export const ENCODING_HELPERS: Record<string, HandlebarsHelper> = {
   base64(call) {
     if (call.flag("decode")) return Buffer.from(call.input(), "base64").toString();
