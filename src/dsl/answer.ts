@@ -1,12 +1,11 @@
 import { untrimmedText } from "../formats/literal.js";
 import { DSL_ONLY } from "../formats/moco/read-values.js";
-import type { DslBodyDefinition } from "../formats/moco/response/body.js";
-import { BODY } from "../formats/moco/response/body.js";
+import { BODY, type DslBodyDefinition } from "../formats/moco/response/body.js";
 import { mergeResponses } from "../formats/moco/response.js";
 import type { BodyTransform } from "../model/contract.js";
-import type { RequestDefinition, ResponseDefinition } from "../model/definition.js";
+import type { RequestDefinition, ResponseDefinition, TemplateDefinition, TextDefinition } from "../model/definition.js";
 import { UsageError } from "../util/errors.js";
-import { Matcher } from "./matcher.js";
+import { Field, Matcher } from "./matcher.js";
 
 /** A part of a response. */
 export interface Answer {
@@ -49,3 +48,27 @@ export function mergeAnswers(answers: readonly Answers[]): ResponseDefinition {
   if (responses.filter(hasBody).length > 1) throw new UsageError("A response can have only one body.");
   return mergeResponses(responses);
 }
+
+/** A FreeMarker template over the request. Use it as a text body, or wherever a response takes a string. */
+export interface Template extends Body {
+  readonly template: TemplateDefinition;
+}
+
+export type TemplateVars = Record<string, string | Field>;
+
+export function buildTemplate(source: string, vars: TemplateVars | undefined): TemplateDefinition {
+  const entries = Object.entries(vars ?? {}).map(([name, value]) => {
+    if (value instanceof Field && !value.extractor)
+      throw new UsageError(`The template's "${name}" must be a text, jsonPath, xpath, header, query, cookie or form.`);
+    return [name, value instanceof Field ? value.extractor : value];
+  });
+  return entries.length > 0 ? { with: source, vars: Object.fromEntries(entries) } : source;
+}
+
+export function template(source: string, vars?: TemplateVars): Template {
+  const written = buildTemplate(source, vars);
+  return { ...createBody({ text: { template: written } }), template: written };
+}
+
+export const toTextDefinition = (value: string | Template): TextDefinition =>
+  typeof value === "object" ? { template: value.template } : untrimmedText(String(value));

@@ -1,15 +1,22 @@
-import { untrimmedText } from "../formats/literal.js";
+import { exactMatcher, untrimmedText } from "../formats/literal.js";
 import { DSL_ONLY } from "../formats/moco/read-values.js";
 import { printJson } from "../json/print.js";
 import { fromPlain, isObject, type Json } from "../json/value.js";
-import type { RequestDefinition } from "../model/definition.js";
+import type { RequestDefinition, UploadDefinition, ValueDefinition } from "../model/definition.js";
 import type { ReceivedRequest } from "../model/received-request.js";
 import type { RulesDefinition } from "../model/rule.js";
 import type { RuleWord } from "../shape/rule-terms.js";
 import { UsageError } from "../util/errors.js";
-import { type Body, createBody, matcherAndAnswer } from "./answer.js";
-import { Field, Matcher } from "./matcher.js";
-import { buildTemplate, type Template, type TemplateVars, toTextDefinition } from "./template.js";
+import {
+  type Body,
+  buildTemplate,
+  createBody,
+  matcherAndAnswer,
+  type Template,
+  type TemplateVars,
+  toTextDefinition,
+} from "./answer.js";
+import { Field, Matcher, toJavaPattern } from "./matcher.js";
 
 type FromRequest<T> = (request: ReceivedRequest) => T | Promise<T>;
 
@@ -98,3 +105,32 @@ export function withRules({ request }: Matcher, rules: Record<string, RuleTerm |
     throw new UsageError("withRules takes json(value), jsonContains(value) or xml(text).");
   return new Matcher({ ...request, json_match: written });
 }
+
+export interface UploadOptions {
+  filename?: string | RegExp;
+  contentType?: string | RegExp;
+  /** Its text, its bytes, or `file(name)`. */
+  content?: string | Uint8Array | FileBody;
+}
+
+function toValueMatcher(value: string | RegExp | undefined): ValueDefinition | undefined {
+  if (value instanceof RegExp) return { match: toJavaPattern(value) };
+  return value === undefined ? undefined : exactMatcher(value);
+}
+
+function toUploadContent(content: UploadOptions["content"]): UploadDefinition {
+  if (content instanceof Uint8Array) return { base64: Buffer.from(content).toString("base64") };
+  return typeof content === "object" ? { file: content.fileName } : { text: content };
+}
+
+/** A multipart body has a file in this field. What is left out may be anything. */
+export const upload = (field: string, { filename, contentType, content }: UploadOptions = {}): Matcher =>
+  new Matcher({
+    files: {
+      [field]: {
+        filename: toValueMatcher(filename),
+        contentType: toValueMatcher(contentType),
+        ...toUploadContent(content),
+      },
+    },
+  });

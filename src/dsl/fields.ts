@@ -1,9 +1,8 @@
 import { DSL_ONLY } from "../formats/moco/read-values.js";
 import type { CookieDefinition, RequestDefinition } from "../model/definition.js";
 import type { ReceivedRequest } from "../model/received-request.js";
-import { type Answer, matcherAndAnswer } from "./answer.js";
+import { type Answer, matcherAndAnswer, type Template, toTextDefinition } from "./answer.js";
 import { Field, Matcher } from "./matcher.js";
-import { type Template, toTextDefinition } from "./template.js";
 
 type Value = string | number | boolean;
 

@@ -1,5 +1,6 @@
 export type { Times } from "../server/count-requests.js";
 export type { Answer, Answers, Body } from "./answer.js";
+export { type Template, template } from "./answer.js";
 export {
   binary,
   file,
@@ -9,10 +10,10 @@ export {
   struct,
   templateFile,
   text,
+  upload,
   withRules,
   xml,
 } from "./bodies.js";
-export { async, complete, get, post } from "./events.js";
 export {
   conditional,
   cookie,
@@ -32,6 +33,8 @@ export {
   attachment,
   cors,
   cycle,
+  data,
+  event,
   failover,
   fault,
   from,
@@ -44,11 +47,10 @@ export {
   redirectTo,
   replay,
   seq,
+  sse,
   status,
 } from "./responses.js";
 export { httpServer, type MockBuilder, type ServerOptions, socketServer } from "./server.js";
-export { data, event, sse } from "./sse.js";
 export type { Stub } from "./stub.js";
-export { type Template, template } from "./template.js";
+export { async, complete, get, post } from "./stub.js";
 export { atLeast, atMost, between, never, once, times, unexpected } from "./times.js";
-export { upload } from "./upload.js";

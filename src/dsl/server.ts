@@ -1,7 +1,7 @@
 import path from "node:path";
 import { fileURLToPath } from "node:url";
-import { withLeadingSlash } from "../formats/moco/context-path.js";
 import { readContract } from "../formats/moco/read.js";
+import { withLeadingSlash } from "../formats/moco/uri.js";
 import { writeContract } from "../formats/moco/write.js";
 import { type Place, placeInCode } from "../json/place.js";
 import { asJson, toPlain } from "../json/value.js";
@@ -18,10 +18,9 @@ import type { Protocol } from "../server/transport.js";
 import { UsageError } from "../util/errors.js";
 import { type Answers, mergeAnswers } from "./answer.js";
 import { buildResource, buildWebSocket, type ResourceOptions, type WebSocketOptions } from "./endpoints.js";
-import type { Completion } from "./events.js";
 import { type Matcher, unwrapMatcher } from "./matcher.js";
 import type { ProxyCacheOptions, ProxyMapping } from "./responses.js";
-import { Stub } from "./stub.js";
+import { type Completion, Stub } from "./stub.js";
 
 export interface ServerOptions
   extends Omit<ServeOptions, "watch" | "env" | "encoding" | "globalResponseTemplating" | "plugins" | "git"> {

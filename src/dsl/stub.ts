@@ -1,10 +1,53 @@
 import { fromPlain } from "../json/value.js";
-import type { ContractDefinition, ScenarioDefinition, StateDefinition, VerifyDefinition } from "../model/definition.js";
-import { type Answers, mergeAnswers } from "./answer.js";
-import type { Completion } from "./events.js";
+import type {
+  CallDefinition,
+  CallMethod,
+  ContractDefinition,
+  EventDefinition,
+  ScenarioDefinition,
+  StateDefinition,
+  VerifyDefinition,
+} from "../model/definition.js";
+import { type Answers, mergeAnswers, type Template, toTextDefinition } from "./answer.js";
 import type { Matcher } from "./matcher.js";
 import { redirectTo } from "./responses.js";
-import type { Template } from "./template.js";
+
+/** A call that the mock makes to another server. */
+export interface CallBuilder {
+  readonly call: EventDefinition;
+}
+
+export interface Completion {
+  readonly complete: EventDefinition[];
+}
+
+type Caller = (url: string | Template, ...parts: Answers[]) => CallBuilder;
+
+const createCaller =
+  (method: CallMethod): Caller =>
+  (url, ...parts) => {
+    const { headers, ...content } = mergeAnswers(parts);
+    const hasContent = Reflect.ownKeys(content).length > 0;
+    return {
+      call: {
+        [method]: { url: toTextDefinition(url), headers, content: hasContent ? content : undefined } as CallDefinition,
+      },
+    };
+  };
+
+/** A GET call. The arguments after the URL are its headers and body. */
+export const get: Caller = createCaller("get");
+export const post: Caller = createCaller("post");
+
+/** The call is made after the answer is sent, and after `latency` milliseconds. */
+export const async = ({ call }: CallBuilder, latency?: number): CallBuilder => ({
+  call: { ...call, async: true, latency },
+});
+
+/** Calls to make once the answer is built. */
+export const complete = (first: CallBuilder, ...rest: CallBuilder[]): Completion => ({
+  complete: [first, ...rest].map(({ call }) => call),
+});
 
 export type UpdateContract = (change: (definition: ContractDefinition) => ContractDefinition) => void;
 

@@ -1,5 +1,6 @@
 import { printJson } from "../json/print.js";
-import type { Json } from "../json/value.js";
+import { isObject, type Json } from "../json/value.js";
+import { antPath } from "../languages/ant-path.js";
 import { quoteRegex } from "../languages/regex/quote.js";
 import type { TextDefinition } from "../model/definition.js";
 import { trim } from "./moco/read-values.js";
@@ -34,3 +35,19 @@ export const toJsonKey = (json: Json): Json => (typeof json === "string" || json
 /** Removes anchors such as `^` and `$`, so that a pattern can be embedded in a longer one. */
 export const stripAnchors = (pattern: string): string =>
   pattern.replace(/\\[AZz]|\\.|\[(?:\\.|[^\]])*\]|[$^]/gs, (token) => (/^(\\[AZz]|[$^])$/.test(token) ? "" : token));
+
+const PATTERNS = new Map<string, (operand: string) => string>([
+  ["match", (operand) => operand],
+  ["path", (operand) => antPath(operand).pattern.replace(/\(\?<v\d+>/g, "(")],
+  ["startsWith", (operand) => `${quoteRegex(operand)}.*`],
+  ["endsWith", (operand) => `.*${quoteRegex(operand)}`],
+  ["contain", (operand) => `.*${quoteRegex(operand)}.*`],
+  ["exist", () => ".*"],
+  ["mediaType", (operand) => `${quoteRegex(operand.split(";")[0] ?? "")}(\\s*;.*)?`],
+]);
+
+/** Turns a matcher such as `{ startsWith: "a" }` into a regular expression. Plain equality gives undefined. */
+export function operatorPattern(value: unknown): string | undefined {
+  const [operator = "", operand] = Object.entries(isObject(value) ? value : {})[0] ?? [];
+  return PATTERNS.get(operator)?.(String(operand));
+}

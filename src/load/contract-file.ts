@@ -30,7 +30,7 @@ export class LazyContractFile implements ContractFile {
     readonly named: boolean,
     readonly options: LoadOptions,
     /** For a file from git or npm: the folder outside which nothing may be read. */
-    readonly fence?: string,
+    readonly boundary?: string,
     /** The errors so far. The array is shared with the files that this one refers to. */
     readonly refusals: ContractLoadError[] = [],
   ) {}
@@ -43,7 +43,7 @@ export class LazyContractFile implements ContractFile {
       beside(this.displayName),
       true,
       this.options,
-      this.fence,
+      this.boundary,
       this.refusals,
     );
   }
@@ -62,7 +62,7 @@ export class LazyContractFile implements ContractFile {
   get bytes(): Buffer {
     const limit = this.options.limits?.contractFile ?? DEFAULT_LIMITS.contractFile;
     const where = { file: this.displayName };
-    if (this.fence !== undefined && !isInside(this.fence, this.path)) {
+    if (this.boundary !== undefined && !isInside(this.boundary, this.path)) {
       throw new ContractLoadError(`${this.displayName} is outside its source, so it is not read.`, where);
     }
     if ((tryStat(this.path)?.size ?? 0) > limit) {

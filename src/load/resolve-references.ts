@@ -1,4 +1,4 @@
-import { targetConditions } from "../formats/moco/uri-with-query.js";
+import { targetConditions } from "../formats/moco/uri.js";
 import { isLink, resolveLinkTarget } from "../http/link.js";
 import type { Contract } from "../model/contract.js";
 import { checkFlows } from "../model/flow.js";

@@ -1,15 +1,14 @@
 import path from "node:path";
-import { withLeadingSlash } from "../formats/moco/context-path.js";
 import { itemsWithPlaces, type ReadSettings, refuse, trim } from "../formats/moco/read-values.js";
 import { readRequest } from "../formats/moco/request.js";
 import { readResponse } from "../formats/moco/response.js";
+import { withLeadingSlash } from "../formats/moco/uri.js";
 import { validateDefinition } from "../formats/moco/validate.js";
 import { Place } from "../json/place.js";
 import { isGlob } from "../languages/glob.js";
 import { didYouMean } from "../util/wording.js";
 import type { LazyContractFile } from "./contract-file.js";
-import { tryStat, withSlashes } from "./files.js";
-import { expandGlob } from "./globs.js";
+import { expandGlob, tryStat, withSlashes } from "./files.js";
 
 export interface SettingsInclude {
   files: string[];

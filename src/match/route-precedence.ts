@@ -1,4 +1,4 @@
-import { hasUrlMeaning, withLiteralUris } from "../formats/moco/uri-with-query.js";
+import { hasUrlMeaning, withLiteralUris } from "../formats/moco/uri.js";
 import { all, any, EVERYTHING, NOTHING, opaque, type ValueSet, without } from "../solver/sets.js";
 import { getOrCreate } from "../util/collections.js";
 import type { RequestMatcher } from "./condition-kind.js";

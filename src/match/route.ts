@@ -1,13 +1,11 @@
-import { hasUrlMeaning, withLiteralUris } from "../formats/moco/uri-with-query.js";
+import { hasUrlMeaning, withLiteralUris } from "../formats/moco/uri.js";
 import type { Contract } from "../model/contract.js";
-import type { Variables } from "../model/variables.js";
-import { isAddressVariable } from "../model/variables.js";
+import { isAddressVariable, type Variables } from "../model/variables.js";
 import { outlineOf } from "../model/walk.js";
 import type { RequestMatcher } from "./condition-kind.js";
 import { compileConditions, conditionPaths, isLiteral, namesInConditions } from "./conditions.js";
 import type { RequestBindings } from "./operators.js";
-import type { PathPrefix } from "./path-prefix.js";
-import { ANY_PATH } from "./path-prefix.js";
+import { ANY_PATH, type PathPrefix } from "./path-prefix.js";
 import type { MockRequest } from "./request.js";
 import { namesInPaths } from "./value-test.js";
 

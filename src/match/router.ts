@@ -1,4 +1,4 @@
-import { hasUrlMeaning } from "../formats/moco/uri-with-query.js";
+import { hasUrlMeaning } from "../formats/moco/uri.js";
 import type { Mismatch } from "../model/mismatch.js";
 import { outlineOf } from "../model/walk.js";
 import { FlowState, FlowTriggers } from "./flow-state.js";

@@ -8,7 +8,7 @@ import { isJsonType } from "../http/media-type.js";
 import { headerValues, toWire } from "../http/text.js";
 import { quoteRegex } from "../languages/regex/quote.js";
 import type { MockRequest } from "../match/request.js";
-import { isPreflight } from "../respond/cors.js";
+import { isPreflight } from "../respond/parts/cors.js";
 import { forwardRequest, isForwardedResponseHeader, type ProxyContext } from "../respond/proxy.js";
 import { toMockRequest } from "../server/handler.js";
 import { BodyReader } from "../server/read-body.js";

@@ -7,7 +7,7 @@ import { OPERATORS, OPERATORS_WITH_VARIABLES } from "../match/operators.js";
 import { operandText } from "../match/value-test.js";
 import type { RequestField, ValueTest } from "../model/contract.js";
 import type { VariableLookup, Variables } from "../model/variables.js";
-import { escapeInCookie } from "../respond/parts/cookie.js";
+import { escapeInCookie } from "../respond/parts/head.js";
 import { escapeForBody } from "../respond/text.js";
 import { tryParse } from "../util/errors.js";
 

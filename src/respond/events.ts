@@ -5,9 +5,9 @@ import type { ContractEvent, EventCall } from "../model/contract.js";
 import { errorMessage, MocozError } from "../util/errors.js";
 import type { ProxyContext } from "./proxy.js";
 import { render } from "./render.js";
+import { replyBytes, replyHeaders } from "./reply.js";
 import type { RenderScope } from "./scope.js";
 import { escapeInUrl, renderText } from "./text.js";
-import { replyBytes, replyHeaders } from "./wire.js";
 
 async function makeCall(
   { method, url: written, parts }: EventCall,

@@ -13,8 +13,7 @@ import { eventsToJson } from "../shape/events.js";
 import { isXpath } from "../shape/xml/rules.js";
 import { groupValues } from "../util/collections.js";
 import { tryParse } from "../util/errors.js";
-import { type Reply, type ReplyBody, replyHeader } from "./reply.js";
-import { replyBytes, replyContentType } from "./wire.js";
+import { type Reply, type ReplyBody, replyBytes, replyContentType, replyHeader } from "./reply.js";
 
 /** A contract's body, parsed for comparison. If the contract has rules but no body, the example is undefined. */
 export type ExpectedBody = { at: Place } & (

@@ -1,15 +1,11 @@
 import type { ResponsePart } from "../model/contract.js";
 import type { VariableFiller, Variables } from "../model/variables.js";
-import type { PartKind } from "./kind.js";
-import { body } from "./parts/body.js";
-import { cookie } from "./parts/cookie.js";
+import type { ChoiceState, PartKind } from "./kind.js";
+import { body, sse } from "./parts/body.js";
+import { isResponseList, limit, responseList } from "./parts/choices.js";
 import { cors } from "./parts/cors.js";
-import { attachment, fault, header, latency, status, version } from "./parts/head.js";
-import { limit } from "./parts/limit.js";
-import { proxy } from "./parts/proxy.js";
-import { record, replay } from "./parts/recording.js";
-import { responseList } from "./parts/response-list.js";
-import { sse } from "./parts/sse.js";
+import { attachment, cookie, fault, header, latency, status, version } from "./parts/head.js";
+import { proxy, record, replay } from "./parts/mock-only.js";
 
 const KINDS: Record<ResponsePart["kind"], PartKind<ResponsePart>> = {
   body,
@@ -42,3 +38,31 @@ export const variablesInParts = (parts: readonly ResponsePart[], variables: Vari
 /** Whether the parts give the same bytes to every request. */
 export const areConstant = (parts: readonly ResponsePart[], variables: Variables): boolean =>
   parts.every((part) => partKindOf(part).isConstant?.(part)) && variablesInParts(parts, variables).length === 0;
+
+export const MAX_STEPS = 1000;
+
+export const newChoiceState = (): ChoiceState => ({ counts: new WeakMap(), seen: new WeakMap() });
+
+/** Replaces each `seq`, `cycle`, `one_of` and `limit` with the parts that it selects for this request. */
+export function chooseParts(parts: readonly ResponsePart[], state: ChoiceState): readonly ResponsePart[] {
+  if (!parts.some((part) => partKindOf(part).choose)) return parts;
+  return parts.flatMap((part) => {
+    const chosen = partKindOf(part).choose?.(part, state);
+    return chosen ? chooseParts(chosen, { ...state, pinned: undefined }) : part;
+  });
+}
+
+function countSteps(parts: readonly ResponsePart[]): number {
+  const counts = parts.filter(isResponseList).map(({ kind, items }) => {
+    if (kind === "cycle") return items.length * Math.max(...items.map(countSteps));
+    return kind === "seq" ? items.length - 1 + countSteps(items.at(-1) ?? []) : countSteps(items[0] ?? []);
+  });
+  return Math.min(MAX_STEPS, Math.max(1, ...counts));
+}
+
+/** The responses to successive requests, until every item of a `seq` or `cycle` has been used. */
+export function responseSequence(parts: readonly ResponsePart[]): (readonly ResponsePart[])[] {
+  if (!parts.some(isResponseList)) return [parts];
+  const state = newChoiceState();
+  return Array.from({ length: countSteps(parts) }, () => chooseParts(parts, state));
+}

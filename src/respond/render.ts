@@ -1,13 +1,11 @@
 import type { Place } from "../json/place.js";
 import type { ResponsePart } from "../model/contract.js";
 import { MocozError } from "../util/errors.js";
-import { chooseParts, newChoiceState } from "./choose.js";
 import type { MockServices, PartRenderContext } from "./kind.js";
-import { partKindOf } from "./parts.js";
+import { chooseParts, newChoiceState, partKindOf } from "./parts.js";
 import type { ProxyContext } from "./proxy.js";
 import { Recordings } from "./recordings.js";
-import type { Reply } from "./reply.js";
-import { emptyReply } from "./reply.js";
+import { emptyReply, type Reply } from "./reply.js";
 import type { RenderScope } from "./scope.js";
 
 function renderPart(part: ResponsePart, rendering: PartRenderContext): void {

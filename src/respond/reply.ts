@@ -1,7 +1,14 @@
 import type { Readable } from "node:stream";
-import { oneLine, TRANSPORT_HEADER } from "../http/text.js";
+import { encode } from "../http/charset.js";
+import { compress } from "../http/content-coding.js";
+import { printSseEvent } from "../http/event-stream.js";
+import { charsetOf } from "../http/media-type.js";
+import { oneLine, type Pair, TRANSPORT_HEADER } from "../http/text.js";
 import type { Place } from "../json/place.js";
+import { printJson } from "../json/print.js";
 import type { Json } from "../json/value.js";
+import { readFileAt } from "../load/files.js";
+import { NO_BYTES } from "../match/request.js";
 import type { SseEvent } from "../model/contract.js";
 import type { ConnectionFault } from "../model/definition.js";
 import { MocozError } from "../util/errors.js";
@@ -59,4 +66,30 @@ export function addHeader(reply: Reply, name: string, value: string, at: Place, 
 export function setBody(reply: Reply, body: ReplyBody): void {
   if (reply.body) throw new MocozError(`the response has two bodies, at ${reply.body.at} and ${body.at}`);
   reply.body = body;
+}
+
+export const replyContentType = (reply: Reply): string | undefined =>
+  replyHeader(reply, "content-type") ?? reply.body?.type;
+
+/** The headers to send, with the body's own type unless the contract gives one. */
+export function replyHeaders(reply: Reply): Pair[] {
+  const pairs = reply.headers.map(({ name, value }): Pair => [name, value]);
+  const type = reply.body?.type;
+  return type === undefined || replyHeader(reply, "content-type") !== undefined
+    ? pairs
+    : [...pairs, ["Content-Type", type]];
+}
+
+/** The whole body. Inline text is sent in the charset and content encoding that the headers announce. */
+export function replyBytes(reply: Reply): Buffer {
+  const { body } = reply;
+  if (!body || body.kind === "stream") return NO_BYTES;
+  if (body.kind === "bytes") return body.bytes;
+  if (body.kind === "file") return readFileAt(body.path, body.path);
+  if (body.kind === "events") return Buffer.from(body.events.map(printSseEvent).join(""));
+  const text = body.kind === "text" ? body.text : printJson(body.value);
+  return compress(
+    encode(text, charsetOf(replyContentType(reply)) ?? body.charset),
+    replyHeader(reply, "content-encoding"),
+  );
 }

@@ -7,7 +7,7 @@ import type { TemplateVar, TextValue } from "../model/contract.js";
 import type { TemplateEngine } from "../model/definition.js";
 import type { ProblemCollector } from "../model/problem-collector.js";
 import type { ValueEscaper, VariableFiller } from "../model/variables.js";
-import { handlebars } from "./handlebars/engine.js";
+import { handlebars } from "./handlebars.js";
 import type { RenderScope } from "./scope.js";
 import { templateContext } from "./template-data.js";
 

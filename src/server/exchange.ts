@@ -1,12 +1,12 @@
 import type { ServerResponse } from "node:http";
 import type { Readable } from "node:stream";
-import { withTrailingSlash } from "../formats/moco/context-path.js";
+import { withTrailingSlash } from "../formats/moco/uri.js";
 import type { Pair } from "../http/text.js";
 import { placeInCode } from "../json/place.js";
 import { printable } from "../json/snippet.js";
 import { drawNearMisses } from "../match/near-misses.js";
 import { BodyTooLargeError, type MockRequest } from "../match/request.js";
-import { isPreflight, permissiveCors } from "../respond/cors.js";
+import { isPreflight, permissiveCors } from "../respond/parts/cors.js";
 import { applyProxy, type ProxyContext } from "../respond/proxy.js";
 import { emptyReply, type Reply } from "../respond/reply.js";
 import { errorCode, errorMessage } from "../util/errors.js";

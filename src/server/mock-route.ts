@@ -1,7 +1,7 @@
 import { Route } from "../match/route.js";
 import type { Contract, ResponsePart } from "../model/contract.js";
 import type { ConnectionFault } from "../model/definition.js";
-import { isResponseList } from "../respond/parts/response-list.js";
+import { isResponseList } from "../respond/parts/choices.js";
 import { areConstant } from "../respond/parts.js";
 import type { Reply } from "../respond/reply.js";
 import type { VariableExamples } from "../respond/scope.js";

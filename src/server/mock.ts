@@ -1,7 +1,7 @@
 import type { LoadedContract } from "../formats/converter.js";
 import type { ReadSettings } from "../formats/moco/read-values.js";
 import { readRequest } from "../formats/moco/request.js";
-import { withUrlMeanings } from "../formats/moco/uri-with-query.js";
+import { withUrlMeanings } from "../formats/moco/uri.js";
 import { placeInCode } from "../json/place.js";
 import { printJson } from "../json/print.js";
 import { fromPlain } from "../json/value.js";
@@ -9,6 +9,7 @@ import { isUserWritten, toLoadedContract, unknownDescription } from "../load/con
 import type { RequestDefinition } from "../model/definition.js";
 import type { Description } from "../model/description.js";
 import type { ReceivedRequest } from "../model/received-request.js";
+import { EdgeRunner } from "../respond/vary/each-edge.js";
 import { UsageError } from "../util/errors.js";
 import {
   assertCount,
@@ -18,11 +19,36 @@ import {
   type RequestCount,
   type Times,
 } from "./count-requests.js";
-import { runEachEdge } from "./each-edge.js";
 import { MockEngine } from "./engine.js";
 import { createLogObserver } from "./log.js";
 import type { ServeOptions } from "./options.js";
 import { type MockTransport, openTransport, type Protocol } from "./transport.js";
+
+/** Runs `mock.eachEdge`. Before each edge the mock is reset, but keeps its provider state and added contracts. */
+export async function runEachEdge(engine: MockEngine, test: (edge: string | undefined) => unknown): Promise<string[]> {
+  const { state, added, varier } = engine;
+  const runner = new EdgeRunner();
+  let allowsUnmatched = false;
+  // A cached response would be sent without being varied, so the caches are cleared.
+  for (const route of engine.router.routes) route.cached = undefined;
+  engine.varier = runner;
+  try {
+    return await runner.run(async (edge) => {
+      if (edge !== undefined) {
+        engine.reset();
+        if (added.length > 0) engine.use(engine.loaded, added);
+        engine.state = state;
+      }
+      await test(edge);
+      // Unmatched requests are checked now, since the next reset forgets them. The plain run decides if they are
+      // allowed.
+      if (edge === undefined) allowsUnmatched = engine.journal.unmatched > 0;
+      else if (!allowsUnmatched) assertCount(countUnexpected(engine), { min: 0, max: 0 });
+    });
+  } finally {
+    engine.varier = varier;
+  }
+}
 
 export interface JournalEntry extends ReceivedRequest {
   time: Date;

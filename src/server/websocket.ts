@@ -6,7 +6,7 @@ import type { RequestMatcher } from "../match/condition-kind.js";
 import { compileConditions } from "../match/conditions.js";
 import { type MockRequest, messageRequest, NO_BYTES } from "../match/request.js";
 import type { BodyPart, WebSocketSession } from "../model/contract.js";
-import { replyBytes } from "../respond/wire.js";
+import { replyBytes } from "../respond/reply.js";
 import { getOrCreate } from "../util/collections.js";
 import { errorMessage } from "../util/errors.js";
 import { lazy } from "../util/lazy.js";

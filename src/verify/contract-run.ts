@@ -1,5 +1,4 @@
-import type { ComparisonContext } from "../compare/response-comparator.js";
-import { ResponseComparator } from "../compare/response-comparator.js";
+import { type ComparisonContext, ResponseComparator } from "../compare/response-comparator.js";
 import { splitUrl } from "../http/client.js";
 import { isLink } from "../http/link.js";
 import { pairsToWire, recordToPairs } from "../http/text.js";
@@ -12,20 +11,18 @@ import type { Contract } from "../model/contract.js";
 import type { Mismatch, ResponseWarning } from "../model/mismatch.js";
 import type { Variables } from "../model/variables.js";
 import { allParts, uriCondition } from "../model/walk.js";
-import { MAX_STEPS, responseSequence } from "../respond/choose.js";
+import { MAX_STEPS, responseSequence } from "../respond/parts.js";
 import type { ContractSuite } from "../run/contract-suite.js";
 import type { VariableUsage } from "../run/variable-usage.js";
 import { errorMessage, SetupError } from "../util/errors.js";
 import { pluralize } from "../util/wording.js";
 import { withDefaultHeaders } from "./default-headers.js";
 import { addContractQueries, resolveLink } from "./link.js";
-import type { RestResponse, VerifyOptions } from "./options.js";
-import { DEFAULT_TIMEOUT_MS } from "./options.js";
+import { DEFAULT_TIMEOUT_MS, type RestResponse, type VerifyOptions } from "./options.js";
 import type { ProviderTarget } from "./provider-target.js";
 import { retryUntilPassing } from "./retry.js";
 import type { SecretMasker } from "./secret-masker.js";
-import type { SentRequest } from "./send.js";
-import { fromRestRequest, send, toRestRequest } from "./send.js";
+import { fromRestRequest, type SentRequest, send, toRestRequest } from "./send.js";
 
 /**
  * Compares a response and returns the mismatches. ContractAssertion supplies one that calls its overridable methods.

@@ -4,7 +4,7 @@ import { HttpClient } from "../http/client.js";
 import { headerValues, oneLine, type Pair, percentDecode, recordToPairs, TOKEN } from "../http/text.js";
 import { readFileAt } from "../load/files.js";
 import type { ProviderAddress } from "../run/contract-suite.js";
-import { describeCertificateError, loadCredentials } from "../server/tls.js";
+import { describeCertificateError, loadCredentials } from "../server/listen.js";
 import { errorCode, UsageError } from "../util/errors.js";
 import type { VerifyOptions } from "./options.js";
 

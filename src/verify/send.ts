@@ -10,10 +10,10 @@ import {
   TooLargeError,
 } from "../http/client.js";
 import { decompress, decompressStream } from "../http/content-coding.js";
+import { readEvents } from "../http/event-stream.js";
 import { charsetOf } from "../http/media-type.js";
 import { needsNode, sendWithNode } from "../http/node-call.js";
 import { MAX_TIMER_MS } from "../http/pause.js";
-import { readEvents } from "../http/read-events.js";
 import { headerValues, type Pair, recordToPairs } from "../http/text.js";
 import { NO_BYTES } from "../match/request.js";
 import type { SseEvent } from "../model/contract.js";

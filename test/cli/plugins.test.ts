@@ -2,7 +2,7 @@ import fs from "node:fs";
 import { ContractContainer, serve } from "mocoz";
 import { describe, expect, onTestFinished, test } from "vitest";
 import example from "../../examples/plugin/plugin.js";
-import { MocozRunner } from "../../src/server/runner.js";
+import { MocozRunner } from "../../src/server/serve.js";
 import { mocoz, report, run, start } from "../support/cli.js";
 import { remote, repository } from "../support/git.js";
 import { linkPackages, project, ROOT, read, write } from "../support/project.js";

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from "vitest";
-import { FolderWatch } from "../../src/server/watch-files.js";
+import { FolderWatch } from "../../src/server/watch.js";
 import { project, write } from "../support/project.js";
 
 // No user can time an edit so exactly, so this uses the source.

@@ -1,12 +1,49 @@
 import { prettyJson } from "../../json/print.js";
-import { asJson, isObject } from "../../json/value.js";
+import { asJson, fromPlain, isObject, mapLeaves } from "../../json/value.js";
 import type { ContractDefinition } from "../../model/definition.js";
 import { toArray } from "../../util/collections.js";
 import { closestWord } from "../../util/wording.js";
-import type { ContractConverter, ContractFile, ConvertedFile } from "../converter.js";
-import { disabledContractLosses, writeEach } from "../losses.js";
-import { downgradeContract } from "./downgrade.js";
+import type { ContractConverter, ContractFile, ConvertedFile, ExportedContract } from "../converter.js";
+import {
+  disabledContractLosses,
+  fillDefaultAddress,
+  type ReportLoss,
+  reportFlowLoss,
+  reportVerifyLoss,
+  usesAddressVariables,
+  usesKey,
+  writeEach,
+} from "../losses.js";
+import { downgradeEvents } from "./contract/events.js";
+import { downgradeWebSocket } from "./contract/websocket.js";
+import { expandAnyOf, REQUEST } from "./request.js";
+import { RESPONSE } from "./response.js";
 import { allowedKeys } from "./validate.js";
+
+/** Rewrites a contract so that Moco's own jar accepts it, and reports the features that are lost. */
+export function downgradeContract({ filled }: ExportedContract, lose: ReportLoss): ContractDefinition[] {
+  const { description, request = {}, response, mount, websocket, on } = filled;
+  reportVerifyLoss(filled, lose);
+  reportFlowLoss(filled, lose);
+  if (usesKey(filled.response, "engine")) lose("a Handlebars template (Moco refuses its file)");
+  if (usesAddressVariables(filled)) lose("{host} and {port} (they became localhost and 12306)");
+  if (!response && !mount && !websocket && !filled.request)
+    lose("a contract with no request and no response (left out)");
+  return (response || mount || websocket || filled.request ? expandAnyOf(request) : []).map((option) => {
+    const downgraded = REQUEST.downgrade(option, lose);
+    const contract = fromPlain({
+      description,
+      request: Object.keys(downgraded).length > 0 ? downgraded : undefined,
+      response: mount || websocket ? undefined : RESPONSE.downgrade(response ?? {}, lose),
+      mount: mount && RESPONSE.downgrade(mount, lose),
+      websocket: websocket && downgradeWebSocket(websocket, lose),
+      on: downgradeEvents(toArray(on?.complete), lose),
+    });
+    return mapLeaves(contract, (leaf) =>
+      typeof leaf === "string" ? fillDefaultAddress(leaf) : leaf,
+    ) as ContractDefinition;
+  });
+}
 
 const TOP_LEVEL_KEYS = ["request", "response", "redirectTo", "mount", "proxy", "resource", "websocket"];
 

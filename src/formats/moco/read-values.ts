@@ -2,7 +2,9 @@ import type { Place } from "../../json/place.js";
 import { loadError } from "../../json/snippet.js";
 import { entriesOf, isObject } from "../../json/value.js";
 import type { Condition, FileRef, FileRoots, ResponsePart } from "../../model/contract.js";
-import type { BooleanDefinition } from "../../model/definition.js";
+import type { BooleanDefinition, DurationDefinition } from "../../model/definition.js";
+import { didYouMean } from "../../util/wording.js";
+import { type FormatSchema, fields, ofTypes, string } from "./schema-builders.js";
 
 /** What applies to every contract of a file: where its files are, and what a settings file adds. */
 export interface ReadSettings {
@@ -74,3 +76,40 @@ export const readFileName = (name: unknown, at: Place, { folders }: ReadSettings
   folders,
   at,
 });
+
+export const DURATION_FIELDS: Record<string, FormatSchema> = {
+  duration: ofTypes("number string", "How many."),
+  unit: string("From nanosecond to day. The default is millisecond."),
+};
+
+export const DURATION_DEFS: Record<string, FormatSchema> = {
+  duration: ofTypes(
+    "number string object",
+    "Milliseconds, or a duration with a unit.",
+    fields(DURATION_FIELDS, ["duration"]),
+  ),
+};
+
+const UNITS = new Map(
+  Object.entries({
+    nanosecond: 1e-6,
+    microsecond: 1e-3,
+    millisecond: 1,
+    second: 1e3,
+    minute: 6e4,
+    hour: 36e5,
+    day: 864e5,
+  }),
+);
+
+export function readDuration(value: DurationDefinition | null | undefined, at: Place): number | undefined {
+  if (!isSet(value)) return undefined;
+  const { duration, unit } = isLongForm(value) ? value : { duration: value, unit: undefined };
+  const name = unit?.trim().toLowerCase().replace(/s$/, "") ?? "millisecond";
+  const scale =
+    UNITS.get(name) ?? refuse(at.child("unit"), `Unknown unit "${unit}".${didYouMean(name, UNITS.keys(), 20)}`);
+  const count = String(duration).trim() === "" ? Number.NaN : Number(String(duration));
+  return count >= 0 && Number.isFinite(count)
+    ? count * scale
+    : refuse(at, `A duration is a number of 0 or more, not "${duration}".`);
+}

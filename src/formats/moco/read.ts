@@ -2,7 +2,6 @@ import type { Place } from "../../json/place.js";
 import type { Condition, Contract, ResponsePart } from "../../model/contract.js";
 import type { ContractDefinition } from "../../model/definition.js";
 import { allConditions } from "../../model/walk.js";
-import { subtreeCondition, underContext, uriCondition } from "./context-path.js";
 import { readEvent } from "./contract/events.js";
 import { buildContract } from "./contract/exchange.js";
 import { readMount } from "./contract/mount.js";
@@ -13,6 +12,7 @@ import { readRequest } from "./request.js";
 import { readForward } from "./response/proxy.js";
 import { readResponse } from "./response.js";
 import { readText } from "./text.js";
+import { subtreeCondition, underContext, uriCondition } from "./uri.js";
 import { validateDefinition } from "./validate.js";
 
 interface OwnParts {

@@ -4,17 +4,12 @@ import { fromPlain } from "../../json/value.js";
 import type { Condition, Contract } from "../../model/contract.js";
 import type { RequestDefinition } from "../../model/definition.js";
 import type { ReceivedRequest } from "../../model/received-request.js";
-import type { FileNamer, RequestKeys } from "./key-table.js";
-import { KeyTable } from "./key-table.js";
-import type { ReadSettings } from "./read-values.js";
-import { DSL_ONLY } from "./read-values.js";
-import { bodyKeys } from "./request/body.js";
-import { lineKeys } from "./request/line.js";
-import { logicKeys } from "./request/logic.js";
-import { fieldKeys, pathKeys } from "./request/named.js";
-import { sampleKeys } from "./request/samples.js";
+import { type FileNamer, KeyTable, type RequestKeys } from "./key-table.js";
+import { DSL_ONLY, type ReadSettings } from "./read-values.js";
+import { bodyKeys, sampleKeys } from "./request/body.js";
+import { fieldKeys, lineKeys, pathKeys } from "./request/fields.js";
+import { logicKeys, withinKeys } from "./request/nested.js";
 import { uploadKeys } from "./request/uploads.js";
-import { withinKeys } from "./request/within.js";
 
 export type DslRequestDefinition = RequestDefinition & { [DSL_ONLY]?: (request: ReceivedRequest) => boolean };
 

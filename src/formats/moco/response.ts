@@ -2,16 +2,13 @@ import type { Place } from "../../json/place.js";
 import type { ResponsePart } from "../../model/contract.js";
 import type { ResponseDefinition } from "../../model/definition.js";
 import { toArray } from "../../util/collections.js";
-import type { FileNamer, ResponseKeys } from "./key-table.js";
-import { KeyTable } from "./key-table.js";
+import { type FileNamer, KeyTable, type ResponseKeys } from "./key-table.js";
 import type { ReadSettings } from "./read-values.js";
 import { attachment, contentKeys, readFunctionBody } from "./response/body.js";
 import { choiceKeys } from "./response/choices.js";
-import { cookies } from "./response/cookies.js";
 import { cors } from "./response/cors.js";
-import { fault, headers, latency, status, version } from "./response/head.js";
-import { proxy } from "./response/proxy.js";
-import { recordingKeys } from "./response/recording.js";
+import { cookies, fault, headers, latency, status, version } from "./response/head.js";
+import { proxy, recordingKeys } from "./response/proxy.js";
 import { sse } from "./response/sse.js";
 
 /** Response parts are applied in this order, as in Moco. */

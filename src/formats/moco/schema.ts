@@ -8,8 +8,7 @@ import { VERIFY_DEFS } from "./contract/verify.js";
 import { WEBSOCKET_SCHEMA } from "./contract/websocket.js";
 import { REQUEST } from "./request.js";
 import { RESPONSE } from "./response.js";
-import type { FormatSchema } from "./schema-builders.js";
-import { object, oneOrList, ref, string } from "./schema-builders.js";
+import { type FormatSchema, object, oneOrList, ref, string } from "./schema-builders.js";
 
 export const $defs: Record<string, FormatSchema> = {
   contract: object("A request and its response.", {

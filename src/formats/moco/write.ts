@@ -2,7 +2,7 @@ import { fromPlain } from "../../json/value.js";
 import type { Contract } from "../../model/contract.js";
 import type { ContractDefinition } from "../../model/definition.js";
 import { writeEvents } from "./contract/events.js";
-import { writeFlow } from "./contract/flow.js";
+import { writeFlow } from "./contract/exchange.js";
 import { writeMount } from "./contract/mount.js";
 import { writeVerify } from "./contract/verify.js";
 import { writeWebSocket } from "./contract/websocket.js";

@@ -3,7 +3,7 @@ import { quoteRegex } from "../../languages/regex/quote.js";
 import type { ResponseDefinition } from "../../model/definition.js";
 import type { ContractConverter, ContractFile, ConvertedContract } from "../converter.js";
 import { substringMatcher, untrimmedText } from "../literal.js";
-import { withLeadingSlash } from "../moco/context-path.js";
+import { withLeadingSlash } from "../moco/uri.js";
 
 interface Switches {
   isActive?: boolean;

@@ -10,11 +10,10 @@ import { nodeCrypto } from "../../util/lazy.js";
 import type { PactBody } from "./body.js";
 import { allowsOtherValues, lengthBounds, rulesBelow } from "./cascade.js";
 import { mockServerUrl, RANDOM_GENERATORS } from "./generators.js";
-import type { InteractionContext } from "./interaction-context.js";
+import { type InteractionContext, stateExpression } from "./interaction-context.js";
 import { type PactRules, readInteger } from "./matchers.js";
 import { flattenFields, type MultiValueFields, type PactGenerator, type PactMessage } from "./message.js";
 import type { PathTree } from "./path-tree.js";
-import { stateExpression } from "./state-values.js";
 import { nameVariants } from "./xml.js";
 
 export type GeneratorTree = PathTree<PactGenerator>;

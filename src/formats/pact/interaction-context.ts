@@ -1,4 +1,8 @@
-import type { Json, JsonKey } from "../../json/value.js";
+import { toText } from "../../json/print.js";
+import { isNumber, type Json, type JsonKey, type JsonObject } from "../../json/value.js";
+import { quoteRegex } from "../../languages/regex/quote.js";
+import { javaRegex } from "../../languages/regex/regex.js";
+import { convertToTypeOf, STATE_PREFIX, VARIABLE_NAME } from "../../model/variables.js";
 
 /** What the readers of one interaction share. A `place` is a path relative to the interaction. */
 export interface InteractionContext {
@@ -10,4 +14,42 @@ export interface InteractionContext {
   readonly vars: Map<string, Json>;
   /** The `params` of the interaction's provider states. */
   readonly params: ReadonlyMap<string, Json>;
+}
+
+const NAME = new RegExp(`^${VARIABLE_NAME}$`);
+
+/** The example in the type that the generator asks for. */
+function convertExample(example: Json, dataType: Json | undefined): Json {
+  if (dataType === "STRING") return toText(example);
+  return /^(INTEGER|DECIMAL|FLOAT)$/.test(String(dataType)) && !isNumber(example)
+    ? (convertToTypeOf(0, example) ?? example)
+    : example;
+}
+
+/**
+ * Rewrites a ProviderState expression such as `/orders/${id}` to use contract variables, and records their examples.
+ * Returns undefined if a name cannot be a variable or has no example.
+ */
+export function stateExpression(
+  { expression, dataType }: JsonObject,
+  example: Json,
+  context: InteractionContext,
+): string | undefined {
+  const text = toText(expression ?? "");
+  // Even pieces are literal text and odd ones are names. An expression without `${…}` is one name.
+  const pieces = text.includes("${") ? text.split(/\$\{([^}]*)\}/) : ["", text, ""];
+  const names = pieces.filter((_, index) => index % 2 === 1).map((name) => name.trim());
+  if (!names.every((name) => NAME.test(STATE_PREFIX + name))) return undefined;
+  const isWhole = pieces.length === 3 && pieces[0] === "" && pieces[2] === "";
+  const pattern = pieces.map((piece, index) => (index % 2 === 1 ? "(.+?)" : quoteRegex(piece))).join("");
+  const [, ...inExample] = isWhole
+    ? [null, convertExample(example, dataType)]
+    : (javaRegex(pattern).groups(toText(example)) ?? []);
+  for (const [index, name] of names.entries()) {
+    const value = inExample[index] ?? context.params.get(name);
+    if (value === undefined) return undefined;
+    // An example for a whole value has a JSON type, so it wins over one that was cut out of a string.
+    if (isWhole || !context.vars.has(STATE_PREFIX + name)) context.vars.set(STATE_PREFIX + name, value);
+  }
+  return pieces.map((piece, index) => (index % 2 === 1 ? `{${STATE_PREFIX}${piece.trim()}}` : piece)).join("");
 }

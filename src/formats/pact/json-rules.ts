@@ -14,14 +14,14 @@ import { definitionShape } from "../../shape/definition-shape.js";
 import { matchesShape } from "../../shape/matcher.js";
 import type { Shape } from "../../shape/shape.js";
 import { toJsonSchema } from "../../shape/to-json-schema.js";
-import { groupRuleTerms, prefixPaths, type RuleTerms } from "../rule-terms.js";
+import { groupRuleTerms, type PathTerms, prefixPaths } from "../rule-terms.js";
 import { allowsOtherValues, EQUALITY, findMatcher, lengthBounds, rulesBelow } from "./cascade.js";
 import type { PactMatcher, PactRules } from "./matchers.js";
 import { PathTree } from "./path-tree.js";
 import { matcherPattern, textPattern } from "./text-rules.js";
 
 // In this file a term's path is relative to the current value: "" for the value itself, or ".id" or "[*]" below it.
-const here = (...terms: Json[]): RuleTerms => terms.map((term) => ["", term]);
+const here = (...terms: Json[]): PathTerms => terms.map((term) => ["", term]);
 const stepTo = (key: JsonKey): string => printPath([key]).slice(1);
 const typesOf = (value: Json): string => canonicalJson(mapLeaves(value, jsonType));
 
@@ -64,7 +64,7 @@ class JsonRuleTranslator {
   constructor(readonly extraKeys: boolean) {}
 
   /** `isLike` says whether a `like` rule that was written for a parent already covers this value. */
-  value(example: Json, rules: PactRules, isLike: boolean): RuleTerms {
+  value(example: Json, rules: PactRules, isLike: boolean): PathTerms {
     if (rules.isEmpty) return isLike ? here("exact") : [];
     const { matchers, isChoice, isInherited = false } = rules.here ?? EQUALITY;
     if (isChoice && matchers.length > 1) return this.#choice(example, rules, matchers, isLike);
@@ -85,7 +85,7 @@ class JsonRuleTranslator {
     return toJsonSchema(this.#shape(example, rules)).schema;
   }
 
-  #choice(example: Json, rules: PactRules, matchers: PactMatcher[], isLike: boolean): RuleTerms {
+  #choice(example: Json, rules: PactRules, matchers: PactMatcher[], isLike: boolean): PathTerms {
     const only = (...kept: PactMatcher[]): PactRules => rules.withHere({ matchers: kept, isChoice: true });
     const others = matchers.filter(({ kind }) => kind !== "null");
     if (others.length > 0 && others.length < matchers.length)
@@ -93,12 +93,12 @@ class JsonRuleTranslator {
     return here({ anyOf: matchers.map((matcher) => this.#schema(example, only(matcher))) });
   }
 
-  #members(members: [JsonKey, Json][], rules: PactRules, isLike: boolean): RuleTerms {
+  #members(members: [JsonKey, Json][], rules: PactRules, isLike: boolean): PathTerms {
     return members.flatMap(([key, item]) => prefixPaths(stepTo(key), this.value(item, rulesBelow(rules, key), isLike)));
   }
 
   /** The terms that fit all members alike, if there are any. Pact compares extra members with the first example. */
-  #commonTerms(members: [JsonKey, Json][], other: JsonKey, rules: PactRules): RuleTerms | undefined {
+  #commonTerms(members: [JsonKey, Json][], other: JsonKey, rules: PactRules): PathTerms | undefined {
     const first = members[0]?.[1];
     if (first === undefined) return [];
     const terms = this.value(first, rulesBelow(rules, other), true);
@@ -113,7 +113,7 @@ class JsonRuleTranslator {
     return members.map(([key, item]) => [String(key), this.#schema(item, rulesBelow(rules, key))]);
   }
 
-  #object(example: JsonObject, rules: PactRules, isLike: boolean): RuleTerms {
+  #object(example: JsonObject, rules: PactRules, isLike: boolean): PathTerms {
     const members = entriesOf(example);
     const [key = "", first] = members[0] ?? [];
     const eachKey = findMatcher(rules, "eachKey")?.matchers;
@@ -137,7 +137,7 @@ class JsonRuleTranslator {
     });
   }
 
-  #list(example: Json[], rules: PactRules, isLike: boolean): RuleTerms {
+  #list(example: Json[], rules: PactRules, isLike: boolean): PathTerms {
     const items = [...example.entries()];
     const size = sizeTerms(rules);
     const reset = isLike ? ["exact"] : [];

@@ -1,10 +1,10 @@
 import { toText } from "../../json/print.js";
 import { entriesOf, isNumber, isObject, type Json, type JsonKey, type JsonObject } from "../../json/value.js";
+import { DEFAULT_FORMATS, dateTimePattern } from "../../languages/java-date/formatter.js";
 import { quoteRegex } from "../../languages/regex/quote.js";
 import { TemplateError } from "../../languages/template/values.js";
 import { toArray } from "../../util/collections.js";
-import { contentPattern } from "./content-types.js";
-import { DEFAULT_FORMATS, dateTimePattern } from "./dates.js";
+import { contentPattern } from "./body.js";
 import type { InteractionContext } from "./interaction-context.js";
 import { type PactPathStep, PathTree, parsePactPath } from "./path-tree.js";
 

@@ -1,12 +1,48 @@
 import { decodePairs, decodePath, type Pair, toWire } from "../../http/text.js";
 import { toText } from "../../json/print.js";
-import { entriesOf, getMember, isObject, type Json, type JsonKey, type JsonObject } from "../../json/value.js";
+import {
+  entriesOf,
+  getMember,
+  isObject,
+  type Json,
+  type JsonKey,
+  type JsonObject,
+  objectFrom,
+} from "../../json/value.js";
 import { groupValues, toArray } from "../../util/collections.js";
 import { type PactBody, readBody } from "./body.js";
 import type { InteractionContext } from "./interaction-context.js";
 import { type PactRuleList, type PactRules, readInteger, readRuleList } from "./matchers.js";
 import { type PactPathStep, PathTree, parsePactPath } from "./path-tree.js";
-import { extractRubyMatchers } from "./ruby-terms.js";
+
+// Before V2, Ruby's Pact wrote its matchers into the examples, as objects with a `json_class`.
+
+export type MatcherCallback = (path: readonly JsonKey[], matcher: JsonObject) => void;
+
+/** Decodes the bit mask in which Ruby stores a pattern's flags. */
+const flagsOf = (bits: Json | undefined): string => [..."ixm"].filter((_, at) => Number(bits) & (1 << at)).join("");
+
+/** Returns the example without its matchers, and reports each with its path, in which "*" is any item. */
+export function extractRubyMatchers(value: Json, onMatcher: MatcherCallback, path: JsonKey[] = []): Json {
+  if (Array.isArray(value)) return value.map((item, index) => extractRubyMatchers(item, onMatcher, [...path, index]));
+  if (!isObject(value)) return value;
+  const { json_class: type, contents = null, data } = value;
+  if (type === "Pact::SomethingLike") {
+    onMatcher(path, { match: "type" });
+    return extractRubyMatchers(contents, onMatcher, path);
+  }
+  if (type === "Pact::ArrayLike") {
+    onMatcher(path, { match: "type", min: value.min ?? 1 });
+    return [extractRubyMatchers(contents, onMatcher, [...path, "*"])];
+  }
+  if (type === "Pact::Term") {
+    const matcher = getMember(data, "matcher");
+    const flags = flagsOf(getMember(matcher, "o"));
+    onMatcher(path, { regex: `${flags && `(?${flags})`}${getMember(matcher, "s")}` });
+    return getMember(data, "generate") ?? null;
+  }
+  return objectFrom(entriesOf(value).map(([key, item]) => [key, extractRubyMatchers(item, onMatcher, [...path, key])]));
+}
 
 export type MessageSide = "request" | "response";
 export type MultiValueFields = [name: string, values: string[]][];

@@ -5,7 +5,7 @@ const ANY_ITEM = Symbol("[*]");
 
 export type PactPathStep = JsonKey | typeof ANY_KEY | typeof ANY_ITEM;
 
-interface Entry<T> {
+interface TreeEntry<T> {
   /** The steps of the path that have not been followed yet. */
   steps: readonly PactPathStep[];
   /** How many of the followed steps were not wildcards, and how many were followed in all. */
@@ -27,9 +27,9 @@ export const parsePactPath = (path: string): PactPathStep[] =>
 
 /** Rules or generators, indexed by their paths relative to one value of a message. `below` moves to a child value. */
 export class PathTree<T> {
-  readonly #entries: readonly Entry<T>[];
+  readonly #entries: readonly TreeEntry<T>[];
 
-  private constructor(entries: readonly Entry<T>[]) {
+  private constructor(entries: readonly TreeEntry<T>[]) {
     this.#entries = entries;
   }
 
@@ -57,7 +57,7 @@ export class PathTree<T> {
 
   /** The tree of a child that any of `keys` names. `inherit` gives what cascades to it from the current value. */
   below(keys: readonly JsonKey[], inherit?: (value: T) => T | undefined): PathTree<T> {
-    const entries = this.#entries.flatMap((entry): Entry<T>[] => {
+    const entries = this.#entries.flatMap((entry): TreeEntry<T>[] => {
       const [step, ...steps] = entry.steps;
       if (step === undefined) {
         const value = inherit?.(entry.value);
@@ -72,7 +72,7 @@ export class PathTree<T> {
 
   /** In XML a path may give a child's index before its name. This follows that step in the paths that have it. */
   atPosition(position: number): PathTree<T> {
-    const entries = this.#entries.flatMap((entry): Entry<T>[] => {
+    const entries = this.#entries.flatMap((entry): TreeEntry<T>[] => {
       const [step, ...rest] = entry.steps;
       if (step !== ANY_ITEM && typeof step !== "number") return [entry];
       if (step !== ANY_ITEM && step !== position) return [];

@@ -9,12 +9,11 @@ import { literalPattern, toJsonKey, untrimmedText } from "../literal.js";
 import type { PactBody } from "./body.js";
 import { findMatcher, rulesBelow } from "./cascade.js";
 import { buildSentMessage } from "./examples.js";
-import { headerTest } from "./headers.js";
 import type { InteractionContext } from "./interaction-context.js";
 import { jsonRules } from "./json-rules.js";
 import type { PactRules } from "./matchers.js";
 import type { PactMessage } from "./message.js";
-import { valuesRule } from "./text-rules.js";
+import { headerTest, valuesRule, wholePattern } from "./text-rules.js";
 import { xmlRules } from "./xml.js";
 
 /** The rules for a form body, in which each field is an array of strings. */

@@ -8,10 +8,9 @@ import { parseRuleTerms } from "../../shape/rule-terms.js";
 import { toArray } from "../../util/collections.js";
 import { tryParse } from "../../util/errors.js";
 import type { ExportedContract } from "../converter.js";
+import { operatorPattern } from "../literal.js";
 import { type ReportLoss, usesKey } from "../losses.js";
-import { operatorPattern } from "../operator-pattern.js";
-import { PactMatcherWriter, ruleLists } from "./write-rules.js";
-import { byRegex, type PathMatchers, schemaMatchers } from "./write-schema.js";
+import { byRegex, PactMatcherWriter, type PathMatchers, ruleLists, schemaMatchers } from "./write-rules.js";
 
 const UNSUPPORTED_KEYS =
   "json_contains json_paths xpaths struct any_of all_of not version target files within date".split(" ");

@@ -8,7 +8,7 @@ import { groupValues, toArray } from "../../util/collections.js";
 import { tryParse } from "../../util/errors.js";
 import type { ExampleMessage, ExportedContract } from "../converter.js";
 import { fillDefaultAddress, type ReportLoss, reportVerifyLoss, usesKey } from "../losses.js";
-import { isTextType } from "./content-types.js";
+import { isTextType } from "./body.js";
 import { requestRules, responseRules } from "./write-matching.js";
 
 const SUPPORTED_VERIFY_KEYS = ["given", "request", "necessity", "status", "match", "matchHeaders", "capture"];

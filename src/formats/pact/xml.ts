@@ -4,7 +4,7 @@ import { parseXml } from "../../languages/xml.js";
 import { attributesOf, childrenOf } from "../../languages/xml-nodes.js";
 import type { RulesDefinition } from "../../model/rule.js";
 import { groupBy } from "../../util/collections.js";
-import { groupRuleTerms, type RuleTerms } from "../rule-terms.js";
+import { groupRuleTerms, type PathTerms } from "../rule-terms.js";
 import { findMatcher, lengthBounds, rulesBelow } from "./cascade.js";
 import type { PactRules } from "./matchers.js";
 import { ANY_TEXT, textPattern } from "./text-rules.js";
@@ -15,7 +15,7 @@ import { ANY_TEXT, textPattern } from "./text-rules.js";
 export const nameVariants = (node: Pick<Element, "nodeName" | "localName" | "namespaceURI">, mark = ""): string[] =>
   [node.nodeName, node.localName, `${node.namespaceURI}:${node.localName}`].map((name) => mark + name);
 
-function textRule(path: string, value: string, rules: PactRules, isLike: boolean): RuleTerms {
+function textRule(path: string, value: string, rules: PactRules, isLike: boolean): PathTerms {
   const pattern = textPattern(rules, value);
   if (pattern === undefined) return isLike ? [[path, "exact"]] : [];
   if (pattern !== ANY_TEXT) return [[path, { matches: pattern }]];
@@ -23,9 +23,9 @@ function textRule(path: string, value: string, rules: PactRules, isLike: boolean
 }
 
 /** Pact's minimum and maximum count an element's children. */
-function countRules(path: string, rules: PactRules): RuleTerms {
+function countRules(path: string, rules: PactRules): PathTerms {
   const { min = 0, max } = lengthBounds(rules);
-  const found: RuleTerms = min > 1 ? [[`${path}[count(*) < ${min}]`, "absent"]] : [];
+  const found: PathTerms = min > 1 ? [[`${path}[count(*) < ${min}]`, "absent"]] : [];
   return max === undefined ? found : [...found, [`${path}[count(*) > ${max}]`, "absent"]];
 }
 
@@ -40,7 +40,7 @@ interface ExampleElement {
 }
 
 /** `surplus` collects XPaths for the elements that a response may have beyond those in the example. */
-function elementRules({ element, path, own, position, rules, isLike }: ExampleElement, surplus: string[]): RuleTerms {
+function elementRules({ element, path, own, position, rules, isLike }: ExampleElement, surplus: string[]): PathTerms {
   const ofValue = (...names: string[]): PactRules => rulesBelow(rules.atPosition(position), ...names);
   const found = attributesOf(element).flatMap((each) =>
     textRule(`${path}/@${each.nodeName}`, each.value, ofValue(...nameVariants(each, "@")), isLike),

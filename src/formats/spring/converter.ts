@@ -1,14 +1,32 @@
+import { readdirSync } from "node:fs";
 import path from "node:path";
 import { type Json, type JsonKey, valueAt } from "../../json/value.js";
+import type { ContractDefinition } from "../../model/definition.js";
 import { pluralize } from "../../util/wording.js";
 import type { ContractConverter, ContractFile, ConvertedContract } from "../converter.js";
 import { DEFAULT_PRIORITY } from "../wiremock/read/mapping.js";
 import { REQUEST_KEYS, readRequest } from "./read-request.js";
 import { RESPONSE_KEYS, readResponse } from "./read-response.js";
-import { isSpringCode, isSpringYaml } from "./recognise.js";
-import { scenarioOf } from "./scenario.js";
 import { YamlSection } from "./section.js";
-import { parseSpringYaml } from "./yaml.js";
+import { isSpringCode, isSpringYaml, parseSpringYaml } from "./yaml.js";
+
+const STEP_FILE = /^\d+_.*\.ya?ml$/i;
+
+const stateBefore = (step: number): string => (step === 0 ? "Started" : `Step${step}`);
+
+/** Files named `1_login.yml`, `2_cart.yml` are the steps of their folder's scenario, in the order of their names. */
+export function scenarioOf(file: string): ContractDefinition["scenario"] {
+  if (!STEP_FILE.test(path.basename(file))) return undefined;
+  const folder = path.dirname(file);
+  const steps = readdirSync(folder)
+    .filter((name) => STEP_FILE.test(name))
+    .sort();
+  const step = steps.indexOf(path.basename(file));
+  if (steps.length < 2) return undefined;
+  // The step names keep the scenario apart from one in another folder of the same name.
+  const name = `${path.basename(folder)}: ${steps.map((each) => path.parse(each).name).join(", ")}`;
+  return { name, state: stateBefore(step), next: step < steps.length - 1 ? stateBefore(step + 1) : undefined };
+}
 
 const KEYS = [
   "request",

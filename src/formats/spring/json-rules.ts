@@ -14,8 +14,8 @@ import { type JsonPathStep, parseJsonPath, singleKey } from "../../languages/jso
 import { type SelectedValue, selectSteps } from "../../languages/json-path/select.js";
 import type { RulesDefinition } from "../../model/rule.js";
 import { ParseError } from "../../util/errors.js";
-import { groupRuleTerms, type RuleTerms } from "../rule-terms.js";
-import type { SpringBodyMatcher } from "./body-matchers.js";
+import { groupRuleTerms, type PathTerms } from "../rule-terms.js";
+import type { SpringBodyMatcher } from "./matchers.js";
 import { isTemplate } from "./template.js";
 
 // Spring searches the body for each value of the example, so an array may have more items, in any order. A matcher's
@@ -60,7 +60,7 @@ const membersOf = (value: Json): [JsonKey, Json][] =>
   Array.isArray(value) ? [...value.entries()] : entriesOf(isObject(value) ? value : {});
 
 class JsonRules {
-  readonly terms: RuleTerms = [];
+  readonly terms: PathTerms = [];
   /** The paths of the example's values that are checked by a matcher, and so are not compared for equality. */
   readonly #matched = new Set<string>();
 

@@ -3,7 +3,7 @@ import { objectFrom } from "../../json/value.js";
 import type { RequestDefinition, ValueDefinition } from "../../model/definition.js";
 import { groupValues } from "../../util/collections.js";
 import { exactMatcher, literalPattern, stripAnchors } from "../literal.js";
-import { FIELD_MATCHER, findFieldPattern, readPattern } from "./patterns.js";
+import { FIELD_MATCHER, findFieldPattern, readPattern } from "./matchers.js";
 import type { YamlSection } from "./section.js";
 
 const COMMANDS = ["fileNameCommand", "fileContentCommand", "contentTypeCommand"] as const;

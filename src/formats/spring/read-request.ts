@@ -3,10 +3,16 @@ import { objectFrom } from "../../json/value.js";
 import type { RequestDefinition, ValueDefinition } from "../../model/definition.js";
 import { exactMatcher, literalPattern, substringMatcher } from "../literal.js";
 import { BODY_KEYS, readBody, type SpringBody } from "./body.js";
-import { readBodyMatchers, type SpringBodyMatcher, wholePattern } from "./body-matchers.js";
 import { jsonRules } from "./json-rules.js";
+import {
+  FIELD_MATCHER,
+  findFieldPattern,
+  readBodyMatchers,
+  readPattern,
+  type SpringBodyMatcher,
+  wholePattern,
+} from "./matchers.js";
 import { BOUNDARY, readMultipart } from "./multipart.js";
-import { FIELD_MATCHER, findFieldPattern, readPattern } from "./patterns.js";
 import type { YamlSection } from "./section.js";
 import { xmlMatcher } from "./xml-rules.js";
 
@@ -95,9 +101,9 @@ function urlParts(request: Request, matchers: Matchers): Part[] {
 function headerPart(request: Request, matchers: Matchers, key: "headers" | "cookies", isMultipart = false): Part {
   const written = matchers.sections(key, FIELD_MATCHER);
   const isType = (name: string): boolean => key === "headers" && /^content-type$/i.test(name);
-  const pairs = request.pairs(key).filter(
-    ([name]) => key === "cookies" || !(TRANSPORT_HEADER.test(name) || (isMultipart && isType(name))),
-  );
+  const pairs = request
+    .pairs(key)
+    .filter(([name]) => key === "cookies" || !(TRANSPORT_HEADER.test(name) || (isMultipart && isType(name))));
   return fieldsPart(key, pairs, ([name, value]) => {
     const match = findFieldPattern(written, name);
     if (match !== undefined) return { match };

@@ -4,9 +4,16 @@ import type { ResponseDefinition, TextDefinition, VerifyDefinition } from "../..
 import type { RulesDefinition } from "../../model/rule.js";
 import { literalPattern, stripAnchors, untrimmedText } from "../literal.js";
 import { BODY_KEYS, contentTypeOf, readBody, type SpringBody } from "./body.js";
-import { readBodyMatchers, type SpringBodyMatcher, wholePattern } from "./body-matchers.js";
 import { jsonRules } from "./json-rules.js";
-import { FIELD_MATCHER, findFieldPattern, type SpringFieldMatcher, warnOfUnusedMatchers } from "./patterns.js";
+import {
+  FIELD_MATCHER,
+  findFieldPattern,
+  readBodyMatchers,
+  type SpringBodyMatcher,
+  type SpringFieldMatcher,
+  warnOfUnusedMatchers,
+  wholePattern,
+} from "./matchers.js";
 import type { YamlSection } from "./section.js";
 import { isTemplate, jsonTemplate, jsonWithTemplates, textTemplate } from "./template.js";
 import { xmlRules } from "./xml-rules.js";

@@ -6,8 +6,8 @@ import type { RequestDefinition, ValueDefinition } from "../../model/definition.
 import type { RulesDefinition } from "../../model/rule.js";
 import { groupBy } from "../../util/collections.js";
 import { exactMatcher } from "../literal.js";
-import { groupRuleTerms, type RuleTerms } from "../rule-terms.js";
-import type { SpringBodyMatcher } from "./body-matchers.js";
+import { groupRuleTerms, type PathTerms } from "../rule-terms.js";
+import type { SpringBodyMatcher } from "./matchers.js";
 
 /** The XPath and value of each text and attribute, whatever the namespaces. */
 function leavesOf(element: Element, path: string): [path: string, value: string][] {
@@ -63,7 +63,7 @@ function parentsIn(element: Element, path: string): string[] {
 /** Spring finds each value of a response by its XPath, so children of different names have no order. */
 export function xmlRules(text: string, matchers: readonly SpringBodyMatcher[]): RulesDefinition | undefined {
   const root = parseXml(text).dom.documentElement;
-  const terms: RuleTerms = (root ? parentsIn(root, `/${stepTo(root)}`) : []).map((path) => [path, "contains"]);
+  const terms: PathTerms = (root ? parentsIn(root, `/${stepTo(root)}`) : []).map((path) => [path, "contains"]);
   for (const matcher of matchers) {
     if (matcher.kind === "command" || matcher.path === "$") continue;
     terms.push([matcher.path, matcher.kind === "pattern" ? { matches: matcher.pattern } : WORDS[matcher.kind]]);

@@ -5,8 +5,7 @@ import { writeEach } from "../losses.js";
 import { OWN_MAPPING_KEYS, readMapping } from "./read/mapping.js";
 import { MappingNode } from "./read/mapping-node.js";
 import { OWN_RESPONSE_KEYS } from "./read/response.js";
-import { writeMappings } from "./write/mapping.js";
-import { FlowScenarios } from "./write/scenarios.js";
+import { FlowScenarios, writeMappings } from "./write/mapping.js";
 
 const OWN_REQUEST_KEY = /^url|Patterns$|Parameters$|^basicAuth|^customMatcher$/;
 

@@ -1,5 +1,5 @@
 import { matchKey } from "../../formats/moco/request.js";
-import { hasUrlMeaning } from "../../formats/moco/uri-with-query.js";
+import { hasUrlMeaning } from "../../formats/moco/uri.js";
 import { writeContract } from "../../formats/moco/write.js";
 import { linkVariable } from "../../load/resolve-references.js";
 import type { MockRequest } from "../../match/request.js";

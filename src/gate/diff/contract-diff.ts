@@ -1,4 +1,4 @@
-import { hasUrlMeaning } from "../../formats/moco/uri-with-query.js";
+import { hasUrlMeaning } from "../../formats/moco/uri.js";
 import { type NearMiss, nearestRoutes } from "../../match/near-misses.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Route } from "../../match/route.js";

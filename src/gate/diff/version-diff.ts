@@ -1,4 +1,4 @@
-import { hasUrlMeaning } from "../../formats/moco/uri-with-query.js";
+import { hasUrlMeaning } from "../../formats/moco/uri.js";
 import { isUserWritten } from "../../load/container.js";
 import { linkVariable } from "../../load/resolve-references.js";
 import type { Route } from "../../match/route.js";

@@ -1,5 +1,5 @@
 import type Big from "big.js";
-import { datePattern, formatDate } from "./date-format.js";
+import { datePattern, formatDate } from "../java-date/simple-format.js";
 import { LIST_BUILTINS } from "./list-builtins.js";
 import { STRING_BUILTINS, toDate } from "./string-builtins.js";
 import type { LoopState, TemplateRun } from "./template-run.js";

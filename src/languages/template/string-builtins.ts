@@ -1,9 +1,9 @@
 import { parseJson } from "../../json/parse.js";
 import { NUMBER_TEXT } from "../../json/value.js";
+import { parseDate } from "../java-date/simple-format.js";
 import { quoteRegex } from "../regex/quote.js";
 import { javaRegex, type RegexGroups } from "../regex/regex.js";
 import { escapeXml } from "../xml.js";
-import { parseDate } from "./date-format.js";
 import type { TemplateRun } from "./template-run.js";
 import { decimal, fromJson, TemplateError, type TemplateValue } from "./values.js";
 

@@ -1,4 +1,4 @@
-import { printDate, readDate, shiftDate, truncateDate } from "../../languages/calendar.js";
+import { printDate, readDate, shiftDate, truncateDate } from "../../languages/java-date/calendar.js";
 import type { ConditionOf } from "../../model/contract.js";
 import { ParseError } from "../../util/errors.js";
 import { BODY_SLOT, bodyForReport, type ConditionKind, simpleMatcher } from "../condition-kind.js";

@@ -1,20 +1,19 @@
 import { types } from "node:util";
 import { decodeFile } from "../../http/charset.js";
+import { parseSse } from "../../http/event-stream.js";
 import type { Place } from "../../json/place.js";
-import type { Json } from "../../json/value.js";
-import { fromPlain, mapLeaves } from "../../json/value.js";
+import { fromPlain, type Json, mapLeaves } from "../../json/value.js";
 import { compileTemplate } from "../../languages/template/template.js";
 import { readFileRef } from "../../load/files.js";
 import { jsonOfBody } from "../../load/json-body.js";
-import type { BodyContent, BodyPart, ResponsePartOf } from "../../model/contract.js";
+import type { BodyContent, BodyPart, ResponsePart, ResponsePartOf, SseEvent } from "../../model/contract.js";
 import type { VariableFiller } from "../../model/variables.js";
+import { getOrCreate } from "../../util/collections.js";
 import { renderBody, withCharset } from "../body.js";
 import type { PartKind, PartRenderContext } from "../kind.js";
-import type { ReplyBody } from "../reply.js";
-import { emptyReply, setBody } from "../reply.js";
+import { addHeader, emptyReply, type ReplyBody, replyBytes, setBody } from "../reply.js";
 import type { RenderScope } from "../scope.js";
 import { ENGINES, escapeForBody, fillTextVariables, inspectText, inspectVars } from "../text.js";
-import { replyBytes } from "../wire.js";
 
 const toBuffer = (value: unknown): Buffer =>
   types.isUint8Array(value) ? Buffer.from(value) : Buffer.from(String(value));
@@ -108,4 +107,25 @@ export const body: PartKind<BodyPart> = {
     const { check } = ENGINES[content.templating.engine];
     inspection.tryCompile("template in this file", at, () => check(decodeFile(readFileRef(file), charset).text));
   },
+};
+
+const eventFiles = new WeakMap<ResponsePart, SseEvent[]>();
+
+/** An event file is read once, as in Moco. */
+function eventsOf(part: ResponsePartOf<"sse">): readonly SseEvent[] {
+  const { events } = part;
+  return "folders" in events
+    ? getOrCreate(eventFiles, part, () => parseSse(decodeFile(readFileRef(events)).text, "file"))
+    : events;
+}
+
+export const sse: PartKind<ResponsePartOf<"sse">> = {
+  render(part, { reply }) {
+    const { at } = part;
+    const events = eventsOf(part).map((event) => ({ ...event, delayMs: event.delayMs ?? part.delayMs }));
+    setBody(reply, { kind: "events", events, type: "text/event-stream", at });
+    addHeader(reply, "Cache-Control", "no-cache", at, true);
+    addHeader(reply, "X-Accel-Buffering", "no", at, true);
+  },
+  requestHeaders: () => [["Accept", "text/event-stream"]],
 };

@@ -4,8 +4,7 @@ import type { Json } from "../../json/value.js";
 import { type Random, seeded } from "../../languages/regex/sample.js";
 import type { Contract } from "../../model/contract.js";
 import { applyChange, CHANGE_RANKS, type ValueChange } from "../../shape/samples/change.js";
-import { type Reply, replyHeader } from "../reply.js";
-import { replyBytes } from "../wire.js";
+import { type Reply, replyBytes, replyHeader } from "../reply.js";
 import { type VariablePart, variableParts } from "./variable-parts.js";
 
 /** One change to a response that its rules allow. */

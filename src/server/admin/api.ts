@@ -7,10 +7,8 @@ import { UsageError } from "../../util/errors.js";
 import type { MockEngine } from "../engine.js";
 import type { MockRoute } from "../mock-route.js";
 import type { ContractList, RequestList } from "./api-types.js";
-import { parseFault, routeById, setScenarioState } from "./changes.js";
-import { listScenarioViews, warningView } from "./insight.js";
-import { readUntrusted } from "./read-untrusted.js";
-import { contractDetail, contractSummary, requestView, unlessEmpty } from "./views.js";
+import { parseFault, readUntrusted, routeById, setScenarioState } from "./changes.js";
+import { contractDetail, contractSummary, listScenarioViews, requestView, unlessEmpty, warningView } from "./views.js";
 
 type Action = (engine: MockEngine, request: MockRequest, id: number) => object;
 

@@ -1,9 +1,8 @@
 import { HttpClient } from "../../http/client.js";
 import { toArray } from "../../util/collections.js";
 import { UsageError } from "../../util/errors.js";
-import type { InterceptTarget } from "./forward.js";
 import { readOrigin } from "./origins.js";
-import { patchClients } from "./patch.js";
+import { type InterceptTarget, patchClients } from "./patch.js";
 
 const mocks = new Map<string, InterceptTarget>();
 let unpatch: (() => void) | undefined;

@@ -1,5 +1,5 @@
 import { matchesMediaType, parseMediaType } from "../../http/media-type.js";
-import { LEAP_YEAR } from "../../languages/calendar.js";
+import { LEAP_YEAR } from "../../languages/java-date/calendar.js";
 import { quoteRegex } from "../../languages/regex/quote.js";
 import { compileSchema } from "../../schema/validate.js";
 import { memoize } from "../../util/collections.js";

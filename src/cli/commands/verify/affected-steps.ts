@@ -4,7 +4,7 @@ import { fromPlain } from "../../../json/value.js";
 import { flowDependencies } from "../../../run/flow-order.js";
 import { filterPlan, type RunPlan } from "../../../run/plan.js";
 import type { PlanStep } from "../../../run/step.js";
-import { bodyFilePaths, fileVersion } from "../../../server/watch-files.js";
+import { bodyFilePaths, fileVersion } from "../../../server/watch.js";
 import { groupBy } from "../../../util/collections.js";
 import type { PlannedRun } from "./job.js";
 

@@ -2,7 +2,7 @@ import crypto from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
 import { listFolder, tryStat } from "../../../load/files.js";
-import { FolderWatch } from "../../../server/watch-files.js";
+import { FolderWatch } from "../../../server/watch.js";
 
 /** Only source files are watched, because a provider's own logs and data would restart it endlessly. */
 const CODE = /\.([cm]?[jt]sx?|py|rb|go|rs|java|kt|scala|groovy|cs|php|exs?)$/;

@@ -11,14 +11,23 @@ import type {
   TextDefinition,
 } from "../../../model/definition.js";
 import type { ReportLoss } from "../../losses.js";
-import { readDuration } from "../duration.js";
 import type { FileNamer } from "../key-table.js";
-import type { ReadSettings } from "../read-values.js";
-import { isLongForm, itemsWithPlaces, readFlag, refuse } from "../read-values.js";
+import { isLongForm, itemsWithPlaces, type ReadSettings, readDuration, readFlag, refuse } from "../read-values.js";
 import { BODY, contentKeys, readBodies } from "../response/body.js";
 import { readResponse, writeResponse } from "../response.js";
-import type { FormatSchema } from "../schema-builders.js";
-import { fields, flag, forEachName, map, object, ofTypes, oneOrList, ref, SCALAR, string } from "../schema-builders.js";
+import {
+  type FormatSchema,
+  fields,
+  flag,
+  forEachName,
+  map,
+  object,
+  ofTypes,
+  oneOrList,
+  ref,
+  SCALAR,
+  string,
+} from "../schema-builders.js";
 import { readText, writeText } from "../text.js";
 
 export const CALL_METHODS: CallMethod[] = ["get", "post", "put", "patch", "delete"];

@@ -2,13 +2,13 @@ import type { Place } from "../../../json/place.js";
 import type { Condition, Mount, ResponsePart } from "../../../model/contract.js";
 import type { ContractDefinition } from "../../../model/definition.js";
 import { toArray } from "../../../util/collections.js";
-import { underContext, withTrailingSlash } from "../context-path.js";
 import type { FileNamer } from "../key-table.js";
 import type { ReadSettings } from "../read-values.js";
 import { readFileName, trim } from "../read-values.js";
 import { RESPONSE, readResponse } from "../response.js";
 import type { FormatSchema } from "../schema-builders.js";
 import { object, string, stringOrList } from "../schema-builders.js";
+import { underContext, withTrailingSlash } from "../uri.js";
 
 export const MOUNT_SCHEMA: FormatSchema = object(
   "Serve the files of a folder.",

@@ -3,13 +3,11 @@ import { asJson } from "../../../json/value.js";
 import { quoteRegex } from "../../../languages/regex/quote.js";
 import type { Condition, Contract, ResponsePart } from "../../../model/contract.js";
 import type { ResourceDefinition, ResourceMethod, ScalarDefinition } from "../../../model/definition.js";
-import { subtreeCondition, underContext, uriCondition } from "../context-path.js";
-import type { ReadSettings } from "../read-values.js";
-import { isSet, itemsWithPlaces, membersWithPlaces, refuse, trim } from "../read-values.js";
+import { isSet, itemsWithPlaces, membersWithPlaces, type ReadSettings, refuse, trim } from "../read-values.js";
 import { readRequest } from "../request.js";
 import { readResponse } from "../response.js";
-import type { FormatSchema } from "../schema-builders.js";
-import { forEachName, list, object, ref, scalar, string } from "../schema-builders.js";
+import { type FormatSchema, forEachName, list, object, ref, scalar, string } from "../schema-builders.js";
+import { subtreeCondition, underContext, uriCondition } from "../uri.js";
 import { buildContract, EXCHANGE_SCHEMAS } from "./exchange.js";
 
 export const RESOURCE_DEFS: Record<string, FormatSchema> = {

@@ -1,19 +1,26 @@
 import type { Place } from "../../../json/place.js";
 import { loadError } from "../../../json/snippet.js";
-import type { JsonObject } from "../../../json/value.js";
-import { objectFrom } from "../../../json/value.js";
+import { type JsonObject, objectFrom } from "../../../json/value.js";
 import type { VerifySettings } from "../../../model/contract.js";
 import type { VerifyDefinition } from "../../../model/definition.js";
 import { VARIABLE_NAME } from "../../../model/variables.js";
-import { DURATION_FIELDS, readDuration } from "../duration.js";
 import type { FileNamer } from "../key-table.js";
-import type { ReadSettings } from "../read-values.js";
-import { EMPTY, isLongForm, isSet, itemsWithPlaces, membersWithPlaces, readFlag, refuse } from "../read-values.js";
+import {
+  DURATION_FIELDS,
+  EMPTY,
+  isLongForm,
+  isSet,
+  itemsWithPlaces,
+  membersWithPlaces,
+  type ReadSettings,
+  readDuration,
+  readFlag,
+  refuse,
+} from "../read-values.js";
 import { readRequest, writeRequest } from "../request.js";
 import { readRules, readStatuses, rulesSchema, STATUSES_SCHEMA, writeRules, writeStatuses } from "../rules.js";
-import type { FormatSchema } from "../schema-builders.js";
-import { fields, flag, map, object, ofTypes, oneOrList, ref, string } from "../schema-builders.js";
-import { withUrlMeanings } from "../uri-with-query.js";
+import { type FormatSchema, fields, flag, map, object, ofTypes, oneOrList, ref, string } from "../schema-builders.js";
+import { withUrlMeanings } from "../uri.js";
 
 export const VERIFY_DEFS: Record<string, FormatSchema> = {
   state: ofTypes(

@@ -1,15 +1,124 @@
-// The keys that give the whole body: as text, as bytes, or in a file.
+// The keys that compare the body with a sample, as JSON or as XML.
 
+import { parseJson } from "../../../json/parse.js";
 import type { Place } from "../../../json/place.js";
-import type { Condition } from "../../../model/contract.js";
+import { printPath, toText } from "../../../json/print.js";
+import { type Json, mapLeaves, objectFrom } from "../../../json/value.js";
+import type { Condition, JsonCondition, XmlCondition } from "../../../model/contract.js";
 import type { BodyValueDefinition } from "../../../model/definition.js";
+import { ParseError } from "../../../util/errors.js";
+import { toJsonKey } from "../../literal.js";
 import { omitKey } from "../../losses.js";
 import type { RequestKeys } from "../key-table.js";
-import type { ReadSettings } from "../read-values.js";
-import { isLongForm, membersWithPlaces, readBase64, readFileName, refuse } from "../read-values.js";
-import { anyJson, fields, ofTypes, ref, SCALAR, string } from "../schema-builders.js";
+import {
+  EMPTY,
+  isLongForm,
+  membersWithPlaces,
+  type ReadSettings,
+  readBase64,
+  readFileName,
+  refuse,
+} from "../read-values.js";
+import { readRules, rulesSchema, writeRules } from "../rules.js";
+import { anyJson, fields, object, ofTypes, ref, SCALAR, string } from "../schema-builders.js";
 import { OPERATOR_SCHEMAS, readValues, writeTest } from "./operators.js";
-import { jsonCondition, readJsonSample, xmlCondition } from "./samples.js";
+
+export function readJsonSample(written: unknown): JsonCondition["sample"] {
+  if (typeof written !== "string") return { value: written as Json };
+  try {
+    return { value: parseJson(written, { lenient: true }) };
+  } catch (error) {
+    if (!(error instanceof ParseError)) throw error;
+    return { value: written, fault: error };
+  }
+}
+
+export const jsonCondition = (mode: JsonCondition["mode"], sample: JsonCondition["sample"], at: Place): Condition => ({
+  kind: "json",
+  mode,
+  sample,
+  rules: EMPTY,
+  at,
+});
+
+export const xmlCondition = (mode: XmlCondition["mode"], sample: XmlCondition["sample"], at: Place): Condition => ({
+  kind: "xml",
+  mode,
+  sample,
+  at,
+});
+
+function writeJsonSample(condition: Condition, mode: JsonCondition["mode"]): Json | undefined {
+  if (condition.kind !== "json" || condition.mode !== mode || !("value" in condition.sample)) return undefined;
+  const { value, fault } = condition.sample;
+  return fault ? value : toJsonKey(value);
+}
+
+export const sampleKeys: Pick<RequestKeys, "json" | "json_contains" | "xml" | "struct" | "json_match" | "xml_match"> = {
+  json: {
+    schema: anyJson("The body is this JSON value."),
+    read: (value, at) => [jsonCondition("equal", readJsonSample(value), at)],
+    write: (condition) => writeJsonSample(condition, "equal") ?? undefined,
+    downgrade: (json, { definition }) => (definition.json_match ? { struct: { json } } : { json }),
+  },
+  json_contains: {
+    schema: anyJson("The body is this JSON value, but its objects may hold more keys."),
+    read: (value, at) => [jsonCondition("contains", readJsonSample(value), at)],
+    write: (condition) => writeJsonSample(condition, "contains") ?? undefined,
+    downgrade(json, { definition, lose }) {
+      if (definition.json_match) return { struct: { json } };
+      lose("json_contains (it became json_paths, which compare as text)");
+      const paths: [string, string][] = [];
+      mapLeaves(json as Json, (leaf, path) => leaf !== null && paths.push([printPath(path), toText(leaf)]));
+      return { json_paths: paths.length > 0 ? objectFrom(paths) : undefined };
+    },
+  },
+  xml: {
+    schema: string("The body is this XML document."),
+    read: (sample, at) => [xmlCondition("equal", sample, at)],
+  },
+  struct: {
+    schema: object("The body has the shape of a sample.", {
+      json: anyJson("A JSON sample."),
+      xml: string("An XML sample."),
+    }),
+    read: (samples, at) =>
+      membersWithPlaces(samples, at).map(([key, sample, place]) =>
+        key === "json"
+          ? jsonCondition("struct", readJsonSample(sample), place)
+          : xmlCondition("struct", String(sample), place),
+      ),
+    write(condition) {
+      if (condition.kind === "xml" && condition.mode === "struct") return { xml: String(condition.sample) };
+      const json = writeJsonSample(condition, "struct");
+      return json === undefined ? undefined : { json };
+    },
+  },
+  json_match: {
+    schema: rulesSchema("JSONPath → a rule for the values of json or json_contains."),
+    read(rules, at, { earlier }) {
+      const json = earlier.find((condition) => condition.kind === "json");
+      if (!json) refuse(at, '"json_match" needs an example beside it, in "json" or "json_contains".');
+      json.rules = readRules(rules, at);
+      return [];
+    },
+    write: (condition) => (condition.kind === "json" ? writeRules(condition.rules) : undefined),
+    downgrade: (_, { lose }) => omitKey(lose, "json_match (only the shape of the example is matched)"),
+  },
+  xml_match: {
+    schema: rulesSchema("XPath → a rule for the nodes of xml."),
+    read(rules, at, { earlier }) {
+      const xml = earlier.find((condition) => condition.kind === "xml");
+      if (!xml) refuse(at, '"xml_match" needs an example beside it, in "xml".');
+      xml.rules = readRules(rules, at);
+      return [];
+    },
+    write: (condition) => (condition.kind === "xml" ? writeRules(condition.rules ?? EMPTY) : undefined),
+    downgrade: (_, { lose }) => omitKey(lose, "xml_match (only the example itself is matched)"),
+  },
+};
+
+// The keys that give the whole body: as text, as bytes, or in a file.
 
 const BODY_OPERATORS = { ...OPERATOR_SCHEMAS, json: anyJson("Compare as JSON."), xml: string("Compare as XML.") };
 

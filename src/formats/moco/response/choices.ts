@@ -1,8 +1,7 @@
 // The keys that choose one of several responses.
 
-import { readDuration } from "../duration.js";
 import type { ResponseKeys } from "../key-table.js";
-import { isSet, itemsWithPlaces, refuse } from "../read-values.js";
+import { isSet, itemsWithPlaces, readDuration, refuse } from "../read-values.js";
 import { list, object, ref } from "../schema-builders.js";
 
 const listKey = (kind: "seq" | "cycle" | "oneOf", description: string): ResponseKeys["seq"] => ({

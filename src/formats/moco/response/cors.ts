@@ -2,11 +2,9 @@ import type { Place } from "../../../json/place.js";
 import type { CorsSettings } from "../../../model/contract.js";
 import type { CorsDefinition } from "../../../model/definition.js";
 import { toArray } from "../../../util/collections.js";
-import { readDuration } from "../duration.js";
 import type { ResponseKeys } from "../key-table.js";
-import { isLongForm, membersWithPlaces, readFlag, trim } from "../read-values.js";
-import type { FormatSchema } from "../schema-builders.js";
-import { fields, flag, ofTypes, ref, string, stringOrList } from "../schema-builders.js";
+import { isLongForm, membersWithPlaces, readDuration, readFlag, trim } from "../read-values.js";
+import { type FormatSchema, fields, flag, ofTypes, ref, string, stringOrList } from "../schema-builders.js";
 
 const OPTIONS: [string, string, FormatSchema][] = [
   ["allowOrigin", "Allow-Origin", string("The origin that may call, or *.")],

@@ -3,9 +3,8 @@ import { toText } from "../../../json/print.js";
 import { asJson } from "../../../json/value.js";
 import type { SseEvent } from "../../../model/contract.js";
 import type { SseEventDefinition } from "../../../model/definition.js";
-import { readDuration } from "../duration.js";
 import type { ResponseKeys } from "../key-table.js";
-import { isSet, itemsWithPlaces, readFileName } from "../read-values.js";
+import { isSet, itemsWithPlaces, readDuration, readFileName } from "../read-values.js";
 import { anyJson, fields, list, object, ofTypes, ref, scalar, string } from "../schema-builders.js";
 
 function readSseEvent({ id, event, retry, data, delay }: SseEventDefinition, at: Place): SseEvent {

@@ -1,15 +1,43 @@
 import { isObject } from "../../../json/value.js";
+import { readDate } from "../../../languages/java-date/calendar.js";
 import type { RequestDefinition } from "../../../model/definition.js";
 import { didYouMean } from "../../../util/wording.js";
 import { exactMatcher, literalPattern, substringMatcher } from "../../literal.js";
 import { mergeRequests } from "../../moco/request.js";
-import { mergeDateRange, readDateMatcher } from "./dates.js";
-import { readEqualToJson } from "./json.js";
+import { readEqualToJson, readJsonSchema } from "./json.js";
 import type { MappingNode } from "./mapping-node.js";
-import { readJsonSchema } from "./schema.js";
 import { ANY_VALUE, BODY, jsonNode, type MatcherSubject } from "./subjects.js";
-import { readEqualToXml } from "./xml.js";
-import { xpathSubject } from "./xpath.js";
+import { readEqualToXml, xpathSubject } from "./xml.js";
+
+const BOUNDS = { before: "before", after: "after", equalToDateTime: "on" } as const;
+
+export function readDateMatcher(matcher: MappingNode): RequestDefinition {
+  const key = matcher.firstKey(["before", "after"]) ?? "equalToDateTime";
+  const written = matcher.get(key).text()?.trim() ?? "";
+  const [relative, ownOffset] = /^(?:now\b ?)?([+-]?\d+ +[a-z]+)?$/i.exec(written) ?? [];
+  const start = relative
+    ? "now"
+    : (readDate(written)?.toISOString() ?? matcher.get(key).refuse(`"${written}" is not a date.`));
+  const amount = matcher.get("expectedOffset").number();
+  const offset = amount === undefined ? ownOffset : `${amount} ${matcher.get("expectedOffsetUnit").text() ?? "days"}`;
+  const steps = [matcher.get("truncateExpected").text(), offset];
+  if (matcher.get("applyTruncationLast").isTrue) steps.reverse();
+  return {
+    date: {
+      [BOUNDS[key]]: [start, ...steps].filter(Boolean).join(", "),
+      format: matcher.get("actualFormat").text(),
+      truncate: matcher.get("truncateActual").text(),
+    },
+  };
+}
+
+/** Merges an `after` and a `before` into one condition, so that the verifier can build a date between them. */
+export function mergeDateRange(requests: RequestDefinition[]): RequestDefinition[] {
+  const from = requests.find(({ date }) => date?.after)?.date;
+  const to = requests.find(({ date }) => date?.before)?.date;
+  if (!from || !to || from === to || from.format !== to.format || from.truncate !== to.truncate) return requests;
+  return [{ date: { ...from, ...to } }, ...requests.filter(({ date }) => date !== from && date !== to)];
+}
 
 /** `operand` is the value of a key such as `equalTo`. `matcher` is the object around it, with the options. */
 type Reader = (operand: MappingNode, subject: MatcherSubject, matcher: MappingNode) => RequestDefinition;
@@ -52,7 +80,7 @@ function readSelector(
 const readEach = (operand: MappingNode, subject: MatcherSubject): RequestDefinition[] =>
   operand.items().map((item) => readMatcher(item, subject));
 
-const readDate: Reader = (_, subject, matcher) => subject.matchesAsBody(readDateMatcher(matcher));
+const comparesDate: Reader = (_, subject, matcher) => subject.matchesAsBody(readDateMatcher(matcher));
 
 /** If a matcher has several of these keys, the first in this order counts, as in WireMock. */
 const READERS: Record<string, Reader> = {
@@ -72,9 +100,9 @@ const READERS: Record<string, Reader> = {
   doesNotContain: negated(contains),
   matches,
   doesNotMatch: negated(matches),
-  before: readDate,
-  after: readDate,
-  equalToDateTime: readDate,
+  before: comparesDate,
+  after: comparesDate,
+  equalToDateTime: comparesDate,
   anything: () => ({}),
   absent: (operand, subject) => (operand.value === false ? { not: subject.absent } : subject.absent),
   and: (operand, subject) => subject.matchesAsBody(mergeRequests(mergeDateRange(readEach(operand, BODY)))),

@@ -1,13 +1,14 @@
 import { type Json, objectFrom } from "../../../json/value.js";
+import { datePattern, formatDate } from "../../../languages/java-date/simple-format.js";
 import { quoteRegex } from "../../../languages/regex/quote.js";
 import { javaRegex } from "../../../languages/regex/regex.js";
-import { datePattern, formatDate } from "../../../languages/template/date-format.js";
 import { parseXml, printXml, type XmlElement } from "../../../languages/xml.js";
-import { byLocalNames } from "../../../languages/xpath.js";
+import { byLocalNames, evaluateXpath } from "../../../languages/xpath.js";
 import type { RequestDefinition, ValueDefinition } from "../../../model/definition.js";
 import { tryParse } from "../../../util/errors.js";
 import { type Placeholder, regexPlaceholder } from "./json.js";
 import type { MappingNode } from "./mapping-node.js";
+import { type MatcherSubject, xmlNode } from "./subjects.js";
 
 const ANYTHING: Placeholder = { example: "example", rule: ["any", "optional"] };
 const SOME_DAY = new Date("2024-01-02T03:04:05Z");
@@ -103,4 +104,19 @@ export function readEqualToXml(matcher: MappingNode): RequestDefinition {
   if (!exempted.includes("NAMESPACE_URI")) return exact;
   // `xml` always compares namespaces, so XPaths on local names are offered as an alternative.
   return { any_of: [exact, { xpaths: objectFrom(xpathChecks.map(([path, value]) => [byLocalNames(path), value])) }] };
+}
+
+/** Rewrites an XPath to use local names, because WireMock ignores a document's prefixes and `xpaths` does not. */
+export function xpathSubject(
+  written: string,
+  matcher: MappingNode,
+): { node: MatcherSubject; exists: RequestDefinition } {
+  const declared = [matcher, matcher.get("matchesXPath")].flatMap((each) => each.get("xPathNamespaces").members());
+  const path = byLocalNames(written, new Map(declared.map(([prefix, uri]) => [prefix, uri.text() ?? ""])));
+  const isComputed = typeof tryParse(() => evaluateXpath(path, parseXml("<a/>")))?.[0] === "string";
+  const nodes = /\/(text\(\)|@[\w:*.-]+)(\[[^\]]*\])*$/.test(written.trim()) ? "text" : "element";
+  return {
+    node: xmlNode(path, isComputed ? "result" : nodes),
+    exists: { xpaths: objectFrom([[isComputed ? `/self::node()[${path}]` : path, { exist: "true" }]]) },
+  };
 }

@@ -2,7 +2,7 @@ import { encodeComponent } from "../../../http/text.js";
 import { entriesOf, isObject, mapValues, objectFrom } from "../../../json/value.js";
 import type { RequestDefinition, ValueDefinition } from "../../../model/definition.js";
 import { groupValues, toArray } from "../../../util/collections.js";
-import { operatorPattern } from "../../operator-pattern.js";
+import { operatorPattern } from "../../literal.js";
 import {
   bodyMatchers,
   combineMatchers,
@@ -107,7 +107,7 @@ function writeUrl(request: RequestDefinition): object {
   return template === undefined ? { urlPathPattern: operatorPattern(uri) } : { urlPathTemplate: template };
 }
 
-function noteLosses(request: RequestDefinition, { lose }: MappingWriteContext): void {
+function reportLosses(request: RequestDefinition, { lose }: MappingWriteContext): void {
   const all = flattenAllOf(request);
   if (all.flatMap(({ uri, target }) => [uri, target]).filter((each) => each !== undefined).length > 1)
     lose("several matchers for the URL (one is kept)");
@@ -123,7 +123,7 @@ function noteLosses(request: RequestDefinition, { lose }: MappingWriteContext): 
 
 /** A request with no `any_of`, as a WireMock pattern. */
 export function writeRequest(request: RequestDefinition, context: MappingWriteContext): object {
-  noteLosses(request, context);
+  reportLosses(request, context);
   const bodyPatterns = bodyMatchers(request, context);
   const parts = flattenAllOf(request).flatMap((each) => partPatterns(each, context));
   // In a request with files, the form fields are multipart parts too.

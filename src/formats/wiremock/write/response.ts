@@ -9,7 +9,7 @@ import { groupValues } from "../../../util/collections.js";
 import { tryParse } from "../../../util/errors.js";
 import type { ExampleMessage, ExportedContract } from "../../converter.js";
 import { type ReportLoss, usesAddressVariables, usesKey } from "../../losses.js";
-import { FAULTS } from "../faults.js";
+import { FAULTS } from "../read/response.js";
 
 /** A Handlebars template that WireMock can run too, because its only variable is `parameters`. */
 interface PortableTemplate {
