@@ -15,6 +15,7 @@ const LAYERS = [
   "respond",
   "requests",
   "compare",
+  "run",
   "simulate",
   "server",
   "verify",

@@ -1,3 +1,5 @@
+export type { PropertyProvider } from "./compare/properties.js";
+export type { RestResponse } from "./compare/response.js";
 export type { Config } from "./config/config.js";
 export type {
   ContractConverter,
@@ -49,11 +51,9 @@ export type { Limits } from "./util/limits.js";
 export type { VariableValues } from "./verify/assertion-session.js";
 export { ContractAssertion } from "./verify/contract-assertion.js";
 export type {
-  PropertyProvider,
   Provider,
   RestExecutor,
   RestRequest,
-  RestResponse,
   StateHandler,
   States,
   VerifyOptions,

@@ -7,8 +7,8 @@ import { createMock } from "./server/serve.js";
 import { type AssertOptions, assertContract as assertByDescription } from "./testing/assert-contract.js";
 import { contractTests } from "./testing/contract-tests.js";
 import { errorMessage, NotVerifiedError, UsageError } from "./util/errors.js";
+import { DEFAULT_TIMEOUT_MS } from "./util/limits.js";
 import type { VariableValues } from "./verify/assertion-session.js";
-import { DEFAULT_TIMEOUT_MS } from "./verify/options.js";
 
 export { configure } from "./testing/assert-contract.js";
 

@@ -18,11 +18,8 @@ import { matchesShape } from "../shape/matcher.js";
 import { catchStepLimit, stepLimitMismatch } from "../shape/step-limit.js";
 import { checkXmlRules, XmlShape } from "../shape/xml/xml-shape.js";
 import { tryParse } from "../util/errors.js";
-import type { RestResponse } from "../verify/options.js";
-import type { BodyResult, BodySettings } from "./body-result.js";
-import { headerLines } from "./headers.js";
-import { JsonComparison, placeholderOptions, showPlaceholders } from "./json.js";
-import { bytesIn, notJsonMismatch, ReceivedJson } from "./received-json.js";
+import { type BodyResult, type BodySettings, JsonComparison, placeholderOptions, showPlaceholders } from "./json.js";
+import type { ReceivedBody } from "./received-body.js";
 import { contentTypeWarnings, repeatedKeyWarnings, uncheckedBodyWarnings } from "./warnings.js";
 
 function compareBytes(expected: Buffer, actual: Buffer, at: Place): Mismatch[] {
@@ -31,7 +28,7 @@ function compareBytes(expected: Buffer, actual: Buffer, at: Place): Mismatch[] {
   while (same < expected.length && expected[same] === actual[same]) same++;
   const describe = (bytes: Buffer): string =>
     `${bytes.length} bytes, from byte ${same}: ${bytes.toString("hex", same, same + 8) || "the end"}`;
-  return [{ path: "body", expected: describe(expected), actual: describe(actual), at }];
+  return [{ path: ["body"], expected: describe(expected), actual: describe(actual), at }];
 }
 
 const tryParseXml = (text: string): XmlDocument | undefined => tryParse(() => parseXml(withoutBom(text)));
@@ -46,18 +43,16 @@ export function lacksEvents(reply: Reply, rules: readonly Rule[], events: readon
 
 /** Compares a received body with the body that the mock would send. */
 export class BodyComparison {
-  readonly #type: string | undefined;
   readonly #expectation: ExpectedBody | undefined;
 
   /** `prepare` may change expected JSON before it is compared. It is used to fill Moscow's `${a.b}` properties. */
   constructor(
     readonly reply: Reply,
-    readonly response: RestResponse,
+    readonly received: ReceivedBody,
     readonly settings: BodySettings,
     prepare: (expected: Json) => Json,
   ) {
-    this.#type = headerLines(response, "content-type")[0];
-    const found = buildExpectedBody(reply, settings.rules, this.#type);
+    const found = buildExpectedBody(reply, settings.rules, received.type);
     this.#expectation = found?.kind === "json" && found.example ? { ...found, example: prepare(found.example) } : found;
   }
 
@@ -72,7 +67,7 @@ export class BodyComparison {
         example: expectation.example,
         actual: this.#eventComparison(expectation).aligned(this.#events(expectation)),
       };
-    const actual = ReceivedJson.of(this.response)?.exact;
+    const actual = this.received.json?.exact;
     if (expectation?.kind !== "json" || actual === undefined) return { actual };
     const { example, at } = expectation;
     return { example, actual: new JsonComparison(example, at, this.settings).aligned(actual) };
@@ -85,14 +80,14 @@ export class BodyComparison {
   textFor(name: string): string | undefined {
     const expectation = this.#expectation;
     if (expectation?.kind !== "text") return undefined;
-    const { body } = this.response;
+    const body = this.received.text;
     return hasPlaceholders(expectation.text) ? this.settings.holes.match(expectation.text, body)?.get(name) : body;
   }
 
   compare(): BodyResult {
-    const compare = this.#compareByKind();
-    const unchecked = uncheckedBodyWarnings(this.#type, this.settings.rules);
-    return unchecked.length > 0 ? { ...compare, warnings: unchecked } : compare;
+    const result = this.#compareByKind();
+    const unchecked = uncheckedBodyWarnings(this.received.type, this.settings.rules);
+    return unchecked.length > 0 ? { ...result, warnings: unchecked } : result;
   }
 
   #compareByKind(): BodyResult {
@@ -114,7 +109,7 @@ export class BodyComparison {
       case "text":
         return { mismatches: this.#text(expectation.text, expectation.at) };
       case "form": {
-        const fields = parseFormFields(() => bytesIn(this.response), this.#type) ?? {};
+        const fields = parseFormFields(() => this.received.bytes, this.received.type) ?? {};
         return new JsonComparison(expectation.example, expectation.at, this.settings).compare({
           approximate: fields,
           exact: fields,
@@ -128,7 +123,7 @@ export class BodyComparison {
   /** Rules treat a binary body as a string with one character for each byte. */
   #bytes(expected: Buffer, at: Place): Mismatch[] {
     const { rules } = this.settings;
-    const actual = bytesIn(this.response);
+    const actual = this.received.bytes;
     if (rules.length === 0) return compareBytes(expected, actual, at);
     const shape = compileShape(expected.toString("latin1"), rules, { at });
     const shown = `${actual.length} bytes, which begin with ${actual.toString("hex", 0, 8) || "nothing"}`;
@@ -142,8 +137,8 @@ export class BodyComparison {
   /** Whether the body is exactly the expected text, in which case it need not be parsed. */
   #isVerbatim(text: string): boolean {
     const { body } = this.reply;
-    if (this.settings.rules.length > 0 || hasPlaceholders(this.response.body)) return false;
-    return text === this.response.body || (body?.kind === "text" && body.written === this.response.body);
+    if (this.settings.rules.length > 0 || hasPlaceholders(this.received.text)) return false;
+    return text === this.received.text || (body?.kind === "text" && body.written === this.received.text);
   }
 
   /**
@@ -153,22 +148,22 @@ export class BodyComparison {
   #typeWarnings(at: Place): ResponseWarning[] {
     const isImplied = replyHeader(this.reply, "content-type") === undefined;
     return isImplied && isJsonType(replyContentType(this.reply) ?? "application/json")
-      ? contentTypeWarnings(this.#type, at)
+      ? contentTypeWarnings(this.received.type, at)
       : [];
   }
 
   #json(example: Json | undefined, at: Place): BodyResult {
     const isPlain = example !== undefined && this.settings.rules.length === 0;
     if (isPlain && this.#isVerbatim(printJson(example))) return { mismatches: [], warnings: this.#typeWarnings(at) };
-    const received = ReceivedJson.of(this.response);
-    if (!received) return { mismatches: [notJsonMismatch(this.response, at)] };
-    const compare = new JsonComparison(example, at, this.settings).compare(received);
+    const received = this.received.json;
+    if (!received) return { mismatches: [this.received.notJsonMismatch(at)] };
+    const result = new JsonComparison(example, at, this.settings).compare(received);
     const repeats = repeatedKeyWarnings(received.repeatedKeys(), at);
-    return { ...compare, warnings: [...this.#typeWarnings(at), ...repeats, ...(compare.warnings ?? [])] };
+    return { ...result, warnings: [...this.#typeWarnings(at), ...repeats, ...(result.warnings ?? [])] };
   }
 
   #events({ example }: ExpectedBody & { kind: "events" }): Json {
-    return eventsToJson(parseSse(withoutBom(this.response.body), "stream"), example);
+    return eventsToJson(parseSse(withoutBom(this.received.text), "stream"), example);
   }
 
   #eventComparison({ example, at }: ExpectedBody & { kind: "events" }): JsonComparison {
@@ -178,22 +173,24 @@ export class BodyComparison {
 
   #stream(expectation: ExpectedBody & { kind: "events" }): BodyResult {
     const events = this.#events(expectation);
-    const compare = this.#eventComparison(expectation).compare({ approximate: events, exact: events });
-    const mismatches = compare.mismatches.map((each) => ({ ...each, path: each.path.replace(/^\$/, "events") }));
-    if (!matchesMediaType("text/event-stream", this.#type ?? ""))
+    const result = this.#eventComparison(expectation).compare({ approximate: events, exact: events });
+    const mismatches = result.mismatches.map(
+      ({ path, ...rest }): Mismatch => ({ ...rest, path: path[0] === "json" ? ["events", ...path.slice(1)] : path }),
+    );
+    if (!matchesMediaType("text/event-stream", this.received.type ?? ""))
       mismatches.unshift({
-        path: "headers.Content-Type",
+        path: ["headers", "Content-Type"],
         expected: "text/event-stream",
-        actual: this.#type,
+        actual: this.received.type,
         at: expectation.at,
       });
-    return { ...compare, mismatches };
+    return { ...result, mismatches };
   }
 
   #xml(text: string | undefined, at: Place): Mismatch[] {
     const { holes, necessity, rules } = this.settings;
     if (text !== undefined && this.#isVerbatim(text)) return [];
-    const actual = tryParseXml(decodeXml(bytesIn(this.response), charsetOf(this.#type)));
+    const actual = tryParseXml(decodeXml(this.received.bytes, charsetOf(this.received.type)));
     const example = text === undefined ? undefined : tryParseXml(text);
     if (actual && text === undefined) return checkXmlRules(rules, actual);
     if (actual && example) {
@@ -202,12 +199,12 @@ export class BodyComparison {
     }
     if (text !== undefined && rules.length === 0) return this.#text(text, at);
     const wanted = text === undefined || example ? "XML" : "an example that is XML, for its XPaths";
-    return [{ path: "body", expected: undefined, wanted, actual: this.response.body || undefined, at }];
+    return [{ path: ["body"], wanted, actual: this.received.text || undefined, at }];
   }
 
   #text(text: string, at: Place): Mismatch[] {
     const { holes, rules } = this.settings;
-    const { body } = this.response;
+    const body = this.received.text;
     if (rules.length > 0) {
       const shape = compileShape(text, rules, { at, isPlaceholder: hasPlaceholders });
       return checkShape(shape, body, { ...placeholderOptions(holes), isText: true }).map((each) =>
@@ -215,6 +212,6 @@ export class BodyComparison {
       );
     }
     if (this.#isVerbatim(text) || holes.match(text, body) !== undefined) return [];
-    return [{ path: "body", expected: holes.describe(text), actual: body, at }];
+    return [{ path: ["body"], expected: holes.describe(text), actual: body, at }];
   }
 }

@@ -1,6 +1,7 @@
 import { cookiePairs, type Pair, percentDecode, toWire } from "../http/text.js";
 import { hasPlaceholders, type ResponsePlaceholders } from "../languages/placeholders.js";
 import type { Mismatch } from "../model/mismatch.js";
+import type { MismatchPath } from "../model/mismatch-path.js";
 import type { Rule } from "../model/rule.js";
 import { isLocationHeader } from "../model/variables.js";
 import type { ReplyHeader } from "../respond/reply.js";
@@ -8,11 +9,8 @@ import { checkShape, checkText } from "../shape/check.js";
 import { compileShape } from "../shape/compile.js";
 import { parseRuleTerms, type RuleWord } from "../shape/rule-terms.js";
 import { groupBy } from "../util/collections.js";
-import type { RestResponse } from "../verify/options.js";
 import { isEquivalent, splitHeaderList } from "./header-values.js";
-
-export const headerLines = (response: Pick<RestResponse, "headers">, name: string): string[] =>
-  Object.hasOwn(response.headers, name) ? [response.headers[name] ?? []].flat() : [];
+import { headerLines, type RestResponse } from "./response.js";
 
 const decodeUrl = (text: string): string => percentDecode(toWire(text));
 
@@ -34,7 +32,7 @@ function replacesEquality({ schema }: Rule): boolean {
 /** Checks a header against its rule. `anyOrder` and `contains` treat the header as the array of its members. */
 function checkRule(rule: Rule, example: string | undefined, actual: string | undefined): Mismatch[] {
   const { at } = rule;
-  const path = `headers.${rule.path}`;
+  const path: MismatchPath = ["headers", rule.path];
   const { words, schemas } = parseRuleTerms(rule.schema);
   const listWords: RuleWord[] = words.filter((word) => word === "anyOrder" || word === "contains");
   const others = words.filter((word) => !listWords.includes(word));
@@ -62,7 +60,7 @@ export class HeaderComparison {
     return true;
   }
 
-  #report(path: string, { at }: ReplyHeader, expected: string, actual: string | undefined): void {
+  #report(path: MismatchPath, { at }: ReplyHeader, expected: string, actual: string | undefined): void {
     this.mismatches.push({ path, expected: this.holes.describe(expected), actual, at });
   }
 
@@ -77,13 +75,11 @@ export class HeaderComparison {
     // If the whole value is one variable, it keeps its quotes, because it must be sent back exactly as it came.
     const isWhole = /^[^=]*=\s*\ufdd0\d+\ufdd1\s*(;|$)/.test(header.value) && cookie?.[0]?.[1] !== "";
     const received = isWhole ? /=([^;]*)/.exec(line ?? "")?.[1]?.trim() : cookie?.[0]?.[1];
-    if (!this.#matchAndCapture(value, received)) this.#report(`cookies.${name}`, header, value, received);
+    if (!this.#matchAndCapture(value, received)) this.#report(["cookies", name], header, value, received);
     if (cookie && hasPlaceholders(value) && isCleared(cookie) && !isCleared(cookiePairs(header.value)))
       this.mismatches.push({
-        path: `cookies.${name}`,
-        expected: undefined,
+        path: ["cookies", name],
         wanted: "a cookie that is set",
-        actual: undefined,
         got: "one that is cleared",
         at: header.at,
       });
@@ -95,7 +91,7 @@ export class HeaderComparison {
       // If the contract has Max-Age, Expires is not compared: it only repeats Max-Age by the server's own clock.
       if ((hasMaxAge && /^expires$/i.test(key)) || this.#matchAndCapture(fold(wanted) ?? "", fold(actual))) continue;
       this.mismatches.push({
-        path: `cookies.${name}.${key}`,
+        path: ["cookies", name, key],
         expected: wanted === "" ? true : this.holes.describe(wanted),
         actual,
         at: header.at,
@@ -109,7 +105,7 @@ export class HeaderComparison {
     const actual = this.#valueOf(name);
     if (!hasPlaceholders(example) && isEquivalent(name, expected, headerLines(this.response, name))) return;
     if (!this.#matchAndCapture(example, actual, isLocationHeader(name)))
-      this.#report(`headers.${first.name}`, first, example, actual);
+      this.#report(["headers", first.name], first, example, actual);
   }
 
   #valueOf(name: string): string | undefined {

@@ -1,7 +1,8 @@
 import type { Place } from "../json/place.js";
-import { isNumber, type Json, mapLeaves } from "../json/value.js";
+import { isNumber, type Json, type JsonObject, mapLeaves } from "../json/value.js";
 import { hasPlaceholders, ResponsePlaceholders } from "../languages/placeholders.js";
-import type { Mismatch } from "../model/mismatch.js";
+import type { Mismatch, ResponseWarning } from "../model/mismatch.js";
+import type { Rule } from "../model/rule.js";
 import { alignToExample } from "../shape/align.js";
 import { toMismatches } from "../shape/check.js";
 import { compileShape } from "../shape/compile.js";
@@ -9,7 +10,6 @@ import { ShapeMatcher, type ShapeMatchOptions } from "../shape/matcher.js";
 import type { Shape } from "../shape/shape.js";
 import { catchStepLimit, MAX_STEPS_PER_REQUEST, stepLimitMismatch } from "../shape/step-limit.js";
 import { findViolations } from "../shape/violations.js";
-import type { BodyResult, BodySettings } from "./body-result.js";
 import { type Recheck, type SuggestedRule, suggestRules, verifyKeysWith } from "./suggest-rules.js";
 import { emptinessWarnings } from "./warnings.js";
 
@@ -106,4 +106,20 @@ export class JsonComparison {
       faults: (additions) => (fits(additions) ? [] : findViolations(this.#shapeWith(additions), value, fitting())),
     };
   }
+}
+
+/** The settings that decide how a body is compared with its example. */
+export interface BodySettings {
+  holes: ResponsePlaceholders;
+  necessity: boolean;
+  rules: readonly Rule[];
+  /** Says which objects of the example may have extra keys even without `necessity`. */
+  allowsExtraKeys?: (example: Json) => boolean;
+}
+
+export interface BodyResult {
+  mismatches: Mismatch[];
+  warnings?: ResponseWarning[];
+  /** Computes the keys of `verify` with which the body would pass, if it differs only in ways that seldom matter. */
+  suggest?: (written: readonly Rule[], isKnown: (text: string) => boolean) => JsonObject | undefined;
 }

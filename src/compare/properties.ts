@@ -2,7 +2,10 @@ import { types } from "node:util";
 import { toText } from "../json/print.js";
 import { fromPlain, getMember, type Json, mapLeaves, valueAt } from "../json/value.js";
 import { SetupError } from "../util/errors.js";
-import type { PropertyProvider } from "../verify/options.js";
+
+/** Gives the values for `${a.b}` in expected JSON. */
+export type PropertyProvider =
+  ((name: string) => unknown) | ReadonlyMap<string, unknown> | Readonly<Record<string, unknown>>;
 
 function propertyOf(provider: PropertyProvider, name: string): unknown {
   if (typeof provider === "function") return provider(name);

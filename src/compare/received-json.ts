@@ -1,19 +1,13 @@
-import { decodeFile, withoutBom } from "../http/charset.js";
 import { parseJson } from "../json/parse.js";
-import type { Place } from "../json/place.js";
 import type { Json, JsonKey } from "../json/value.js";
-import type { Mismatch } from "../model/mismatch.js";
-import { ParseError, tryParse } from "../util/errors.js";
+import { tryParse } from "../util/errors.js";
 import { MAX_DEPTH } from "../util/limits.js";
-import type { RestResponse } from "../verify/options.js";
 
 /** Finds the numbers that a double may not store exactly: those with more than 15 digits, or with a huge exponent. */
 const LONG_NUMBER = /[\d.]{16,}(?:[eE][+-]?\d+)?|(?<![\d.])[\d.]+[eE][+-]?\d{3,}/g;
 const QUOTE = 0x22;
 const COLON = 0x3a;
 const BACKSLASH = 0x5c;
-
-export const bytesIn = ({ bytes }: RestResponse): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 
 /** Counts the keys in valid JSON text. Each colon outside a string follows a key. */
 function countKeysInText(text: string): number {
@@ -60,15 +54,6 @@ export class ReceivedJson {
     return Number.isNaN(keyCount) ? undefined : new ReceivedJson(text, approximate, keyCount);
   }
 
-  static of(response: RestResponse): ReceivedJson | undefined {
-    const json = ReceivedJson.read(withoutBom(response.body));
-    // JSON may be in UTF-16 without a charset that says so. Zero bytes give that away.
-    return (
-      json ??
-      (response.body.includes("\0") ? ReceivedJson.read(withoutBom(decodeFile(bytesIn(response)).text)) : undefined)
-    );
-  }
-
   /** The value with every digit of its numbers. */
   get exact(): Json {
     this.#exact ??= tryParse(() => parseJson(this.text)) ?? this.approximate;
@@ -100,14 +85,4 @@ export class ReceivedJson {
     });
     return paths;
   }
-}
-
-export function notJsonMismatch({ body }: RestResponse, at: Place): Mismatch {
-  let wanted = "JSON";
-  try {
-    parseJson(withoutBom(body));
-  } catch (error) {
-    if (error instanceof ParseError && /^\s*[[{]/.test(body)) wanted = `valid JSON (${error.message})`;
-  }
-  return { path: "$", expected: undefined, wanted, actual: body === "" ? undefined : body, at };
 }

@@ -1,7 +1,7 @@
 import { hasNoBody } from "../http/text.js";
-import { printPath, toText } from "../json/print.js";
+import { toText } from "../json/print.js";
 import { type Json, type JsonObject, jsonType } from "../json/value.js";
-import { parseJsonPath } from "../languages/json-path/parse.js";
+import { isDefinite, parseJsonPath, singleKey } from "../languages/json-path/parse.js";
 import { selectSteps } from "../languages/json-path/select.js";
 import { hasPlaceholders, ResponsePlaceholders, UnpredictableError } from "../languages/placeholders.js";
 import { MissingValueError, TemplateError } from "../languages/template/values.js";
@@ -9,6 +9,7 @@ import type { MockRequest } from "../match/request.js";
 import type { Route } from "../match/route.js";
 import type { Contract, ResponsePart, SseEvent } from "../model/contract.js";
 import type { Mismatch, ResponseWarning } from "../model/mismatch.js";
+import { isAtOrBelow } from "../model/mismatch-path.js";
 import { allowsStatus } from "../model/rule.js";
 import { convertToTypeOf, isAddressVariable, type VariableLookup } from "../model/variables.js";
 import { render } from "../respond/render.js";
@@ -18,11 +19,12 @@ import { responseRules } from "../shape/contract-shapes.js";
 import { describeType } from "../shape/violations.js";
 import { NotVerifiedError } from "../util/errors.js";
 import type { Limits } from "../util/limits.js";
-import type { PropertyProvider, RestResponse } from "../verify/options.js";
 import { BodyComparison, lacksEvents } from "./body.js";
-import type { BodyResult } from "./body-result.js";
 import { HeaderComparison } from "./headers.js";
-import { fillProperties } from "./properties.js";
+import type { BodyResult } from "./json.js";
+import { fillProperties, type PropertyProvider } from "./properties.js";
+import { ReceivedBody } from "./received-body.js";
+import type { RestResponse } from "./response.js";
 
 /** Everything that is known about one request of a contract before its response arrives. */
 export interface ComparisonContext {
@@ -60,9 +62,9 @@ export class ResponseComparator {
   #failedCaptures: Mismatch[] = [];
   #bodyResult: BodyResult | undefined;
 
-  constructor(known: ComparisonContext) {
-    this.#context = known;
-    this.#contract = known.route.contract;
+  constructor(context: ComparisonContext) {
+    this.#context = context;
+    this.#contract = context.route.contract;
     try {
       this.expected = this.#render();
     } catch (error) {
@@ -98,8 +100,7 @@ export class ResponseComparator {
       if (converted === undefined && captures.includes(name))
         this.#wrongTypes = [
           {
-            path: `{${name}}`,
-            expected: undefined,
+            path: ["variable", name],
             wanted: `${describeType(jsonType(example ?? null))}, like its example`,
             actual: value,
             at: this.#contract.at.below(["vars", name]),
@@ -137,12 +138,14 @@ export class ResponseComparator {
   #compareBody(reply: Reply, response: RestResponse): BodyComparison {
     const { necessity, properties } = this.#context;
     const contract = this.#contract;
-    const terms = {
+    const settings = {
       holes: this.#holes,
       necessity: contract.verify.necessity ?? necessity,
       rules: responseRules(contract),
     };
-    return new BodyComparison(reply, response, terms, (expected) => fillProperties(expected, properties));
+    return new BodyComparison(reply, ReceivedBody.of(response), settings, (expected) =>
+      fillProperties(expected, properties),
+    );
   }
 
   /** Captures the value at each path of `verify.capture`. It must be present and have the type of its example. */
@@ -166,8 +169,10 @@ export class ResponseComparator {
         if (this.#context.captures.includes(name)) this.captured.set(name, found.value);
       } else
         this.#failedCaptures.push({
-          path: found ? printPath(found.path) : path,
-          expected: undefined,
+          path:
+            found || isDefinite(steps)
+              ? ["json", ...(found?.path ?? steps.flatMap((step) => singleKey(step) ?? []))]
+              : ["selector", path],
           wanted,
           actual: found?.value,
           at,
@@ -190,10 +195,16 @@ export class ResponseComparator {
     return comparison.compare(this.expected.headers, this.#contract.verify.matchHeaders);
   }
 
+  /** Captures the variables from a response, and returns all its differences from the contract. */
+  compare(response: RestResponse): Mismatch[] {
+    this.capture(response);
+    return [...this.status(response), ...this.headers(response), ...this.body(response)];
+  }
+
   status(response: RestResponse): Mismatch[] {
     const { status, statusAt, version } = this.expected;
     const allowed = this.#contract.verify.status;
-    const difference = { path: "status", expected: status, actual: response.status, at: statusAt };
+    const difference: Mismatch = { path: ["status"], expected: status, actual: response.status, at: statusAt };
     const found: Mismatch[] = [];
     if (!allowed && response.status !== status) found.push(difference);
     if (allowed && !allowsStatus(allowed, response.status))
@@ -204,7 +215,7 @@ export class ResponseComparator {
         at: this.#contract.at.below(["verify", "status"]),
       });
     if (version && version.value !== response.version)
-      found.push({ path: "version", expected: version.value, actual: response.version, at: version.at });
+      found.push({ path: ["version"], expected: version.value, actual: response.version, at: version.at });
     return found;
   }
 
@@ -218,8 +229,7 @@ export class ResponseComparator {
     this.#bodyResult = this.#compareBody(this.captured.size > 0 ? this.#render() : this.expected, response).compare();
     const { mismatches } = this.#bodyResult;
     // A failed capture is not reported if a mismatch at the same path, or at a parent, already explains it.
-    const isExplained = ({ path }: Mismatch): boolean =>
-      mismatches.some((each) => path === each.path || [".", "["].some((next) => path.startsWith(each.path + next)));
+    const isExplained = ({ path }: Mismatch): boolean => mismatches.some((each) => isAtOrBelow(path, each.path));
     return [...this.#wrongTypes, ...mismatches, ...this.#failedCaptures.filter((mismatch) => !isExplained(mismatch))];
   }
 

@@ -40,12 +40,12 @@ function ruleForGeneratedValue(fault: ShapeViolation): string | undefined {
 
 /** Returns the rules that might remove a fault. These include `anyOrder` for each array that the fault is in. */
 function candidateRules(fault: ShapeViolation, isKnown: (text: string) => boolean): SuggestedRule[] {
-  const { kind, location: trail, expected } = fault;
-  const lists = trail.orderedLists.map((path) => ({ path, word: "anyOrder" }));
-  if (kind === "extra" && typeof trail.key === "string") return ["necessity", ...lists];
+  const { kind, location, expected } = fault;
+  const lists = location.orderedLists.map((path) => ({ path, word: "anyOrder" }));
+  if (kind === "extra" && typeof location.key === "string") return ["necessity", ...lists];
   // If the expected value is that of a variable, the provider had to send it back, so no rule is suggested.
   const word = kind === "unequal" && !isKnown(toText(expected ?? null)) ? ruleForGeneratedValue(fault) : undefined;
-  return word === undefined ? lists : [{ path: trail.wildcardPath, word }, ...lists];
+  return word === undefined ? lists : [{ path: location.wildcardPath, word }, ...lists];
 }
 
 const isOrder = (addition: SuggestedRule): boolean => addition !== "necessity" && addition.word === "anyOrder";
@@ -63,7 +63,7 @@ export function suggestRules(
   let left = faults;
   for (let round = 0; left.length > 0; round++) {
     const before = found.size;
-    for (const alike of groupBy(left, ({ kind, location: trail }) => kind + trail.wildcardPath).values()) {
+    for (const alike of groupBy(left, ({ kind, location }) => kind + location.wildcardPath).values()) {
       const remedies = alike.slice(0, MAX_FAULTS_PER_PATH).flatMap((fault) => candidateRules(fault, isKnown));
       // An item that matches no item of the example may match one once its own differences have rules.
       if (remedies.length === 0 && round === 0 && !left.some(({ kind }) => kind === "unpaired")) return [];

@@ -25,11 +25,11 @@ export function emptinessWarnings(root: Shape, filled: ReadonlyMap<Shape, boolea
     if (shape.kind !== "list" && shape.kind !== "object") return;
     const isFilled = filled.get(shape.rest);
     const message = `came empty, so its ${shape.kind === "list" ? "items" : "values"} went unchecked; "notEmpty" would demand one`;
-    if (isFilled !== undefined) seen.push({ path, message, at: shape.at, isFilled });
+    if (isFilled !== undefined) seen.push({ path: ["selector", path], message, at: shape.at, isFilled });
     visit(shape.rest, path + (shape.kind === "list" ? "[*]" : ".*"));
   };
   visit(root, "$");
-  return [...groupBy(seen, ({ path }) => path).values()]
+  return [...groupBy(seen, ({ path }) => path[1]).values()]
     .filter((alike) => !alike.some(({ isFilled }) => isFilled))
     .flatMap((alike) => alike.slice(0, 1).map(({ path, message, at }) => ({ path, message, at })));
 }
@@ -37,7 +37,7 @@ export function emptinessWarnings(root: Shape, filled: ReadonlyMap<Shape, boolea
 export function repeatedKeyWarnings(paths: readonly JsonKey[][], at: Place): ResponseWarning[] {
   const alike = groupBy(paths, (path) => JSON.stringify(path.filter((key) => typeof key === "string")));
   return [...alike.values()].slice(0, MAX_REPEATED_KEYS).map(([first = []]) => ({
-    path: printPath(first),
+    path: ["json", ...first],
     message: "this key came twice; the last value was compared, and other readers may take the first",
     at,
   }));
@@ -46,7 +46,7 @@ export function repeatedKeyWarnings(paths: readonly JsonKey[][], at: Place): Res
 export function contentTypeWarnings(type: string | undefined, at: Place): ResponseWarning[] {
   if (isJsonType(type)) return [];
   const message = `the body is JSON, but came ${type === undefined ? "with no content type" : `as ${type}`}`;
-  return [{ path: "headers.Content-Type", message, at }];
+  return [{ path: ["headers", "Content-Type"], message, at }];
 }
 
 /**
@@ -56,5 +56,5 @@ export function contentTypeWarnings(type: string | undefined, at: Place): Respon
 export function uncheckedBodyWarnings(type: string | undefined, rules: readonly Rule[]): ResponseWarning[] {
   const rule = rules.find(({ path, schema }) => path === "$" && schema === "any");
   if (!rule || !(isXmlType(type) || matchesMediaType("text/event-stream", type ?? ""))) return [];
-  return [{ path: "body", message: `came as ${type}, and its content went unchecked`, at: rule.at }];
+  return [{ path: ["body"], message: `came as ${type}, and its content went unchecked`, at: rule.at }];
 }

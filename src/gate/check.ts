@@ -1,4 +1,3 @@
-import { findRuleProblems } from "../compare/rule-problems.js";
 import { isUserWritten } from "../load/container.js";
 import { capturedExample } from "../load/json-body.js";
 import type { ContractSet } from "../load/load.js";
@@ -7,14 +6,15 @@ import type { Contract } from "../model/contract.js";
 import { isInFlow } from "../model/flow.js";
 import type { ContractProblem } from "../model/mismatch.js";
 import { findVerifyingDefects, lint } from "../respond/inspect.js";
+import type { SuiteOptions } from "../run/contract-suite.js";
 import { requestedSkipReason } from "../run/skip-reason.js";
 import type { PlanStep } from "../run/step.js";
 import { type SimulatedRequest, Simulator } from "../simulate/simulator.js";
 import { MocozError, NotVerifiedError } from "../util/errors.js";
-import type { VerifyOptions } from "../verify/options.js";
 import { canSkipSimulation } from "./check/fast-path.js";
 import { findDuplicateKeys, findMissingFiles } from "./check/lints.js";
 import { RoundTrip } from "./check/round-trip.js";
+import { findRuleProblems } from "./check/rule-problems.js";
 import { type Finding, findingAt } from "./finding.js";
 
 function unverifiableFindings(contract: Contract, reason: string): Finding[] {
@@ -79,7 +79,7 @@ function checkStep(step: PlanStep, simulator: Simulator, turn: SimulatedRequest 
  * Implements `mocoz check`: finds broken, shadowed and unverifiable contracts. Overlapping contracts are looked up in
  * the router's index, so the time does not grow with the square of their number.
  */
-export function checkContracts(set: ContractSet, options: VerifyOptions): Finding[] {
+export function checkContracts(set: ContractSet, options: SuiteOptions): Finding[] {
   const simulator = new Simulator(set.contracts, options);
   const written = set.contracts.filter(isUserWritten);
   const found = new Map(written.map((contract) => [contract, checkStatically(contract, simulator)]));

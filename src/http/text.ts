@@ -110,3 +110,17 @@ export function recordToPairs(record: Readonly<Record<string, string | readonly 
 
 export const hasNoBody = (method: string, status: number): boolean =>
   method === "HEAD" || status === 204 || status === 304 || status < 200;
+
+/** Turns pairs into an object. A name that is repeated gets an array of its values. */
+export function pairsToRecord(
+  pairs: readonly Pair[],
+  keyOf: (name: string) => string,
+): Record<string, string | string[]> {
+  const record = new Map<string, string | string[]>();
+  for (const pair of pairs) {
+    const key = keyOf(pair[0]);
+    const earlier = record.get(key);
+    record.set(key, earlier === undefined ? pair[1] : [earlier, pair[1]].flat());
+  }
+  return Object.fromEntries(record);
+}

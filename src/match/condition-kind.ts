@@ -108,8 +108,8 @@ export const bodyForReport = (request: MockRequest): string | undefined =>
 export const simpleMatcher = (
   test: RequestMatcher["test"],
   at: Place,
-  describe: (request: MockRequest) => Omit<Mismatch, "at" | "expected"> & Partial<Mismatch>,
+  describe: (request: MockRequest) => Omit<Mismatch, "at">,
 ): RequestMatcher => ({
   test,
-  explain: (request) => (test(request) ? [] : [{ expected: undefined, ...describe(request), at }]),
+  explain: (request) => (test(request) ? [] : [{ ...describe(request), at }]),
 });

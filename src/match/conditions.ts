@@ -49,7 +49,7 @@ export const isLiteral = (condition: Condition): boolean => conditionKind(condit
  */
 function errorToMismatch(error: unknown, at: Place): Mismatch[] {
   if (!(error instanceof ParseError) && !(error instanceof FileError)) throw error;
-  return [{ path: "contract", expected: undefined, wanted: "a usable matcher", actual: error.message, at }];
+  return [{ path: ["contract"], wanted: "a usable matcher", actual: error.message, at }];
 }
 
 /**
@@ -78,8 +78,7 @@ export function compileConditions(conditions: readonly Condition[], variables: V
           if (!(error instanceof BodyTooLargeError)) return errorToMismatch(error, condition.at);
           return [
             {
-              path: "body",
-              expected: undefined,
+              path: ["body"],
               wanted: "a body that the journal can keep",
               actual: "a larger one",
               at: condition.at,

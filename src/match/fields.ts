@@ -4,6 +4,7 @@ import { parseJsonPath } from "../languages/json-path/parse.js";
 import { evaluateJsonPath, javaText } from "../languages/json-path/select.js";
 import { compileXpath } from "../languages/xml.js";
 import type { RequestField } from "../model/contract.js";
+import type { MismatchPath } from "../model/mismatch-path.js";
 import type { ProblemCollector } from "../model/problem-collector.js";
 import type { RequestSlot } from "./condition-kind.js";
 import type { MockRequest } from "./request.js";
@@ -25,7 +26,7 @@ function jsonPathValues(request: MockRequest, path: string): FieldValues {
 interface FieldReader {
   part: RequestSlot["part"];
   read(request: MockRequest, name: string): FieldValues;
-  label(name: string): string;
+  path(name: string): MismatchPath;
   /** For fields whose name is an expression. `compile` throws if it is invalid. */
   selector?: { language: string; compile(name: string): unknown };
 }
@@ -33,33 +34,33 @@ interface FieldReader {
 const namedField = (part: RequestSlot["part"], key: "queries" | "cookies" | "forms"): FieldReader => ({
   part,
   read: (request, name) => valuesNamed(request[key], name),
-  label: (name) => `${key}.${name}`,
+  path: (name) => [key, name],
 });
 
 export const FIELDS: Record<RequestField, FieldReader> = {
-  uri: { part: "uri", read: (request) => [request.path], label: () => "uri" },
-  target: { part: "uri", read: (request) => [request.target], label: () => "target" },
-  method: { part: "method", read: (request) => [request.method], label: () => "method" },
-  version: { part: "version", read: (request) => [request.version], label: () => "version" },
-  text: { part: "body", read: (request) => (request.hasBody ? [request.text] : []), label: () => "body" },
+  uri: { part: "uri", read: (request) => [request.path], path: () => ["uri"] },
+  target: { part: "uri", read: (request) => [request.target], path: () => ["target"] },
+  method: { part: "method", read: (request) => [request.method], path: () => ["method"] },
+  version: { part: "version", read: (request) => [request.version], path: () => ["version"] },
+  text: { part: "body", read: (request) => (request.hasBody ? [request.text] : []), path: () => ["body"] },
   query: namedField("query", "queries"),
   header: {
     part: "header",
     read: (request, name) => headerValues(request.headers, name),
-    label: (name) => `headers.${name}`,
+    path: (name) => ["headers", name],
   },
   cookie: namedField("cookie", "cookies"),
   form: namedField("form", "forms"),
   jsonPath: {
     part: "body",
     read: jsonPathValues,
-    label: (path) => path,
+    path: (name) => ["selector", name],
     selector: { language: "JSONPath", compile: parseJsonPath },
   },
   xpath: {
     part: "body",
     read: (request, path) => (request.xml ? compileXpath(path)(request.xml) : []),
-    label: (path) => path,
+    path: (name) => ["selector", name],
     selector: { language: "XPath", compile: compileXpath },
   },
 };

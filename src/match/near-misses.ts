@@ -65,7 +65,7 @@ function pathDistance(start: string, path: string): number {
 
 function missDistance({ route, mismatches, isEarly }: NearMiss, request: MockRequest): number {
   if (isEarly) return 0;
-  const others = mismatches.filter(({ path }) => path !== "uri").length;
+  const others = mismatches.filter(({ path }) => path[0] !== "uri").length;
   const pathCost = others < mismatches.length ? 1.5 + 8 * pathDistance(startOf(route), request.path) : 0;
   return pathCost + Math.min(others, 2) + others / 100;
 }

@@ -98,7 +98,7 @@ export class Router<R extends Route = Route> {
     if (scenario && !flowState.isInState(route.contract))
       return [
         {
-          path: `scenario.${scenario.name}`,
+          path: ["scenario", scenario.name],
           expected: scenario.state,
           actual: flowState.stateOf(scenario.name),
           at: at.child("scenario"),
@@ -110,6 +110,6 @@ export class Router<R extends Route = Route> {
     );
     const predecessors = after.map(({ description }) => description).join(" or ");
     const wanted = `an earlier request to ${predecessors}${shared.size > 0 ? ` with the same ${[...shared].join(" and ")}` : ""}`;
-    return [{ path: "after", expected: undefined, wanted, actual: undefined, at: at.child("after") }];
+    return [{ path: ["after"], wanted, at: at.child("after") }];
   }
 }

@@ -36,11 +36,9 @@ export function describeTest(
   values: FieldValues,
 ): Pick<Mismatch, "expected" | "actual" | "wanted"> {
   const actual = values.length > 1 ? values : values[0];
-  if (operator === "exist") return { expected: undefined, actual, wanted: operand === "true" ? "a value" : "nothing" };
+  if (operator === "exist") return { actual, wanted: operand === "true" ? "a value" : "nothing" };
   const text = operandText(operand);
-  return operator === "eq"
-    ? { expected: text, actual }
-    : { expected: undefined, actual, wanted: OPERATORS[operator].wanted + text };
+  return operator === "eq" ? { expected: text, actual } : { actual, wanted: OPERATORS[operator].wanted + text };
 }
 
 export function fillTest<T extends ValueTest>(test: T, filler: VariableFiller, place?: "body"): T {

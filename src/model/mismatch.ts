@@ -3,15 +3,16 @@ import { printJson } from "../json/print.js";
 import { drawSnippet, noPaint, type Paint, printable, unicodeEscape } from "../json/snippet.js";
 import { type Json, toPlain } from "../json/value.js";
 import { MocozError } from "../util/errors.js";
+import { type MismatchPath, printMismatchPath } from "./mismatch-path.js";
 
 /**
  * One difference between a contract and a request or response. `expected` or `actual` is undefined where there is no
  * value.
  */
 export interface Mismatch {
-  path: string;
-  expected: Json | undefined;
-  actual: Json | undefined;
+  path: MismatchPath;
+  expected?: Json;
+  actual?: Json;
   /** Describes what was expected, where that is not one value: "an integer". */
   wanted?: string;
   /** Describes what was received, where showing the value would not help. */
@@ -23,12 +24,13 @@ export interface Mismatch {
 
 /** Something about a response that its contract allows, but that the user should know. */
 export interface ResponseWarning {
-  path: string;
+  path: MismatchPath;
   message: string;
   at: Place;
 }
 
-export const describeWarning = ({ path, message }: ResponseWarning): string => printable(`${path}: ${message}`);
+export const describeWarning = ({ path, message }: ResponseWarning): string =>
+  printable(`${printMismatchPath(path)}: ${message}`);
 
 /** An error or a doubt about the contracts themselves, found without a provider. */
 export interface ContractProblem {
@@ -69,7 +71,7 @@ export function describeMismatch(mismatch: Mismatch): string {
     typeof expected === "string" &&
     typeof actual === "string" &&
     normalizeLookAlikes(expected) === normalizeLookAlikes(actual);
-  return printable(`${path}: ${lookAlike ? values.replace(/[^ -~…]/g, unicodeEscape) : values}`);
+  return printable(`${printMismatchPath(path)}: ${lookAlike ? values.replace(/[^ -~…]/g, unicodeEscape) : values}`);
 }
 
 export const drawMismatch = (mismatch: Mismatch, paint: Paint = noPaint): string =>
@@ -91,8 +93,8 @@ export function toMismatchReport(mismatch: Mismatch): MismatchReport {
   const { file, line } = mismatch.at.position();
   const plain = (value: Json | undefined): unknown => (value === undefined ? undefined : toPlain(value, true));
   const expected = mismatch.expected === undefined ? mismatch.wanted : plain(mismatch.expected);
-  const { path, actual } = mismatch;
-  return { path, expected, actual: plain(actual), message: describeMismatch(mismatch), file, line };
+  const path = printMismatchPath(mismatch.path);
+  return { path, expected, actual: plain(mismatch.actual), message: describeMismatch(mismatch), file, line };
 }
 
 /** The provider's response is not what the contract says. `expected` and `actual` map each path to its value. */

@@ -2,9 +2,9 @@ import { isSpread } from "../formats/openapi/fields.js";
 import { type Pair, valuesNamed } from "../http/text.js";
 import { parseJson } from "../json/parse.js";
 import type { Place } from "../json/place.js";
-import { printPath } from "../json/print.js";
 import { type Json, type JsonKey, objectFrom, valueAt } from "../json/value.js";
 import type { Mismatch } from "../model/mismatch.js";
+import type { MismatchPath } from "../model/mismatch-path.js";
 import { declaredProperties, propertySchemas } from "../schema/conjunction.js";
 import { tryParse } from "../util/errors.js";
 import { styleDelimiters } from "./encode.js";
@@ -83,16 +83,16 @@ export function decodeField(schemas: ConvertedSchemas, field: TextField, pairs: 
   });
 }
 
-/** Validates a value against a JSON Schema. In the paths of the mismatches, `label` replaces `$`. */
+/** Validates a value against a JSON Schema. `parent` is the place of the value in its message. */
 export function schemaMismatches(
   schemas: ConvertedSchemas,
   schema: Json,
   value: Json,
-  label: string,
+  parent: MismatchPath,
   at: (path: JsonKey[]) => Place,
 ): Mismatch[] {
   return schemas.violations(schema, value).map(({ path, wanted }) => ({
-    path: label + printPath(path).slice(1),
+    path: [...parent, ...path] as MismatchPath,
     expected: undefined,
     wanted,
     actual: valueAt(value, path),

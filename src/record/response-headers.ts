@@ -1,5 +1,4 @@
-import { cookiePairs, type Pair, TRANSPORT_HEADER } from "../http/text.js";
-import { headerRecord } from "../verify/send.js";
+import { cookiePairs, type Pair, pairsToRecord, TRANSPORT_HEADER } from "../http/text.js";
 import { isRead } from "./exchange.js";
 import type { ExchangeContext } from "./exchange-context.js";
 import { isLink, splitLink } from "./links.js";
@@ -89,6 +88,6 @@ export function recordResponseHeaders(
   };
   return () => {
     const kept = lines.filter(isKept).map(({ name, pieces }): Pair => [name, printPieces(pieces)]);
-    return kept.length > 0 ? headerRecord(kept, String) : undefined;
+    return kept.length > 0 ? pairsToRecord(kept, String) : undefined;
   };
 }

@@ -1,6 +1,7 @@
 import { prettyJson } from "../json/print.js";
 import { fromPlain } from "../json/value.js";
 import { describeWarning, type Mismatch, type ResponseWarning, toMismatchReport } from "../model/mismatch.js";
+import { printMismatchPath } from "../model/mismatch-path.js";
 import { countStatuses, type ReportEntry, type Reporter } from "./report.js";
 
 /** An absent value is written as null, because JSON has no undefined. The message says which of the two it was. */
@@ -11,7 +12,7 @@ function mismatchView(mismatch: Mismatch): object {
 
 function warningView(warning: ResponseWarning): object {
   const { file, line } = warning.at.position();
-  return { path: warning.path, message: describeWarning(warning), file, line };
+  return { path: printMismatchPath(warning.path), message: describeWarning(warning), file, line };
 }
 
 function resultView(entry: ReportEntry): object {

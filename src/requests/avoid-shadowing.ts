@@ -28,7 +28,7 @@ function requestsWithSameVariables({ contract }: Route, { variables, lookup, typ
 export function avoidShadowing(
   example: MockRequest,
   route: Route,
-  draft: BuildContext,
+  context: BuildContext,
   router: Router,
   reaches: (request: MockRequest) => boolean,
 ): MockRequest {
@@ -38,8 +38,11 @@ export function avoidShadowing(
     const precedence = RoutePrecedence.of(router);
     const competitors = precedence.overlappingWithoutRepeats(route);
     const values = (request: MockRequest): string => JSON.stringify([...route.bind(request).variables]);
-    const result = new RequestSearch(contract, draft, example).find(
-      all([precedence.requestsReaching(route, competitors, priorityAtStart), requestsWithSameVariables(route, draft)]),
+    const result = new RequestSearch(contract, context, example).find(
+      all([
+        precedence.requestsReaching(route, competitors, priorityAtStart),
+        requestsWithSameVariables(route, context),
+      ]),
       (request) => reaches(request) && values(request) === values(example),
     );
     return result.kind === "found" ? result.request : example;

@@ -1,14 +1,14 @@
-import { headerValues, type Pair, pairsToWire } from "../http/text.js";
+import { headerValues, type Pair } from "../http/text.js";
 import { seeded } from "../languages/regex/sample.js";
-import type { RequestSlot } from "../match/condition-kind.js";
-import { RequestConstraints } from "../match/condition-kind.js";
+import { RequestConstraints, type RequestSlot } from "../match/condition-kind.js";
 import { conditionKind, conditionSlot } from "../match/conditions.js";
-import { MockRequest, NO_BYTES } from "../match/request.js";
+import { type MockRequest, NO_BYTES } from "../match/request.js";
 import type { Condition, ConditionOf, Contract } from "../model/contract.js";
 import { allParts } from "../model/walk.js";
 import { partKindOf } from "../respond/parts.js";
 import { buildBody } from "./body.js";
 import { BOUNDARY } from "./form.js";
+import { serializeRequest } from "./request-parts.js";
 import { buildPairs, buildTarget } from "./target.js";
 import { buildValue, buildValues, type ValueContext } from "./values.js";
 import { expandWithin } from "./within.js";
@@ -114,10 +114,5 @@ export function buildCandidate(contract: Contract, context: BuildContext): MockR
   const own = buildPairs(constraints, "header", context, (name) => headerValues(offered, name));
   const decided = new Set(constraints.forField("header").map(({ name }) => name.toLowerCase()));
   const headers = [...offered.filter(([name]) => !decided.has(name.toLowerCase())), ...own];
-  // A wrong Content-Length would break the request, so it is always the real length, even if the contract asks for
-  // another.
-  const framed = headers.map(
-    ([name, value]): Pair => [name, /^content-length$/i.test(name) ? String(body?.bytes.length ?? 0) : value],
-  );
-  return new MockRequest(method, target, version, pairsToWire(framed), body?.bytes ?? NO_BYTES);
+  return serializeRequest({ method, target, version, headers, body: body?.bytes ?? NO_BYTES });
 }

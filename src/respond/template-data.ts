@@ -14,6 +14,7 @@ import type { XmlElement } from "../languages/xml.js";
 import { FIELDS } from "../match/fields.js";
 import type { MockRequest } from "../match/request.js";
 import type { TemplateVar } from "../model/contract.js";
+import { printMismatchPath } from "../model/mismatch-path.js";
 import { getOrCreate, groupValues } from "../util/collections.js";
 import type { RenderScope } from "./scope.js";
 
@@ -62,7 +63,9 @@ function extract(variable: TemplateVar, request: MockRequest): TemplateValue {
   const { name, field, selector } = variable;
   const values = FIELDS[field].read(request, selector);
   if (values.length === 0)
-    throw new TemplateError(`the request has no ${FIELDS[field].label(selector)} for the template's "${name}"`);
+    throw new TemplateError(
+      `the request has no ${printMismatchPath(FIELDS[field].path(selector))} for the template's "${name}"`,
+    );
   const isList =
     field === "jsonPath"
       ? Array.isArray(evaluateJsonPath(parseJsonPath(selector), request.json ?? null))

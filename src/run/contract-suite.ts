@@ -18,7 +18,6 @@ import { VariableExamples } from "../respond/scope.js";
 import { getOrCreate } from "../util/collections.js";
 import { errorMessage, SetupError, UsageError } from "../util/errors.js";
 import { type Limits, withDefaultLimits } from "../util/limits.js";
-import type { VerifyOptions } from "../verify/options.js";
 import { filterPlan, planRun, type RunPlan } from "./plan.js";
 import { skipReason } from "./skip-reason.js";
 import type { PlanStep } from "./step.js";
@@ -26,9 +25,17 @@ import { variableUsage } from "./variable-usage.js";
 
 /** Where requests are sent, and the headers to send with each. The first header is Host. */
 export interface ProviderAddress {
+  scheme: string;
   host: string;
   port: string;
   headers: readonly Pair[];
+}
+
+export interface SuiteOptions {
+  variables?: Record<string, unknown>;
+  /** A pattern for variables to use instead of `{name}`. Its first group is the variable's name. */
+  globPattern?: string | RegExp;
+  limits?: Partial<Limits>;
 }
 
 function compileGlob(pattern: string | RegExp | undefined): RegExp | undefined {
@@ -39,19 +46,18 @@ function compileGlob(pattern: string | RegExp | undefined): RegExp | undefined {
   }
 }
 
-const routers = new WeakMap<
-  readonly Contract[],
-  { variables: Variables; router: Router; routes: Map<Contract, Route> }
->();
+interface SharedRouter {
+  variables: Variables;
+  router: Router;
+  routes: Map<Contract, Route>;
+}
+
+const routers = new WeakMap<readonly Contract[], SharedRouter>();
 
 /**
  * Returns the router that a mock would have for these contracts. It is built once, however many assertions use them.
  */
-function cachedRouter(contracts: readonly Contract[]): {
-  variables: Variables;
-  router: Router;
-  routes: Map<Contract, Route>;
-} {
+function cachedRouter(contracts: readonly Contract[]): SharedRouter {
   return getOrCreate(routers, contracts, () => {
     const variables = new Variables(contracts);
     const routes = contracts.map((contract, order) => new Route(contract, order, variables));
@@ -72,7 +78,7 @@ export class ContractSuite {
   /** A glob pattern can match any text, so it is applied only to the `chosen` contracts. */
   constructor(
     readonly contracts: readonly Contract[],
-    options: Pick<VerifyOptions, "variables" | "globPattern" | "limits"> = {},
+    options: SuiteOptions = {},
     chosen: readonly Contract[] = contracts,
   ) {
     this.given = new Map(
@@ -108,10 +114,11 @@ export class ContractSuite {
     const wanted = new Set(whole.steps.filter(({ contract }) => picked.has(contract)));
     if (wanted.size === whole.steps.length) return whole;
     for (const step of wanted) {
-      const { prerequisites, variableSources: from, contract } = step;
+      const { prerequisites, variableSources, contract } = step;
       const isDue = prerequisites.some((prerequisite) => hasRun(prerequisite.contract));
       if (isDue) step.prerequisites = [];
-      const sources = picked.has(contract) && (isDue || prerequisites.length === 0) ? [] : [...from.values()];
+      const sources =
+        picked.has(contract) && (isDue || prerequisites.length === 0) ? [] : [...variableSources.values()];
       for (const earlier of [...step.prerequisites, ...sources]) wanted.add(earlier);
     }
     return filterPlan(whole, wanted);
@@ -160,7 +167,7 @@ export class ContractSuite {
    * Returns the context for building a contract's requests. `values` has the variables that are known. Others get their
    * examples.
    */
-  context(
+  buildContext(
     contract: Contract,
     values: ReadonlyMap<string, Json>,
     address: ProviderAddress,
@@ -180,7 +187,7 @@ export class ContractSuite {
       ? [...address.headers, [STATE_HEADER, oneLine(stateKey(contract.verify.given))]]
       : address.headers;
     const isOverridden = contract.verify.request.length > 0 && values.size > 0;
-    const withExamples = isOverridden ? this.context(contract, new Map(), address, variables) : undefined;
+    const withExamples = isOverridden ? this.buildContext(contract, new Map(), address, variables) : undefined;
     return { seed: 0, variables, lookup, typed, pathValue, defaults, withExamples };
   }
 

@@ -36,7 +36,7 @@ function nearestRequests(engine: MockEngine, checks: readonly RequestMatcher[]):
     mismatches: checks.map((check) => check.explain(request)).sort((a, b) => a.length - b.length)[0] ?? [],
   }));
   const weight = ({ mismatches }: (typeof explained)[number]): number =>
-    mismatches.length + (mismatches.some(({ path }) => path === "uri") ? 2 : 0);
+    mismatches.length + (mismatches.some(({ path }) => path[0] === "uri") ? 2 : 0);
   const lines = explained
     .sort((a, b) => weight(a) - weight(b))
     .slice(0, MAX_LISTED)

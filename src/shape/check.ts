@@ -1,6 +1,7 @@
-import { printJson, printPath } from "../json/print.js";
+import { printJson } from "../json/print.js";
 import type { Json, JsonKey } from "../json/value.js";
 import type { Mismatch } from "../model/mismatch.js";
+import { type MismatchPath, printMismatchPath } from "../model/mismatch-path.js";
 import type { Rule } from "../model/rule.js";
 import { groupBy } from "../util/collections.js";
 import { compileShape } from "./compile.js";
@@ -11,20 +12,20 @@ import { findViolations, type ShapeViolation } from "./violations.js";
 /** Up to this many similar violations are reported one by one. More are reported as one, with a count. */
 const MAX_SIMILAR_LISTED = 3;
 
-function similarityKey({ kind, location: trail, wanted, expected }: ShapeViolation): string {
+function similarityKey({ kind, location, wanted, expected }: ShapeViolation): string {
   const isAboutValue = kind === "unequal" && expected !== undefined;
-  return `${kind} ${trail.wildcardPath} ${wanted ?? (isAboutValue ? printJson(expected) : "")}`;
+  return `${kind} ${location.wildcardPath} ${wanted ?? (isAboutValue ? printJson(expected) : "")}`;
 }
 
 /** Turns violations into mismatches for the report. The same violation in many array items becomes one mismatch. */
 export function toMismatches(
   faults: readonly ShapeViolation[],
-  print: (path: readonly JsonKey[]) => string = printPath,
+  toPath: (keys: readonly JsonKey[]) => MismatchPath = (keys) => ["json", ...keys],
 ): Mismatch[] {
-  const toMismatch = ({ kind, location: trail, expected, wanted, actual, nearest, at }: ShapeViolation): Mismatch => {
-    const mismatch = { path: print(trail.path), expected, wanted, actual, at };
+  const toMismatch = ({ kind, location, expected, wanted, actual, nearest, at }: ShapeViolation): Mismatch => {
+    const mismatch = { path: toPath(location.path), expected, wanted, actual, at };
     if (kind !== "unpaired") return mismatch;
-    return { ...mismatch, got: nearest ? `none; the nearest is ${print(nearest)}` : "none" };
+    return { ...mismatch, got: nearest ? `none; the nearest is ${printMismatchPath(toPath(nearest))}` : "none" };
   };
   const counts = new Map<ShapeViolation, number>();
   for (const similar of groupBy(faults, similarityKey).values())
@@ -45,7 +46,7 @@ export function checkShape(shape: Shape, value: Json | undefined, options?: Shap
 }
 
 /** The differences between a rule and one string, such as a header's value. */
-export function checkText(path: string, rule: Rule, text: string | undefined): Mismatch[] {
+export function checkText(path: MismatchPath, rule: Rule, text: string | undefined): Mismatch[] {
   const shape = compileShape(undefined, [{ ...rule, path: "$" }], { at: rule.at });
   return checkShape(shape, text, { isText: true }).map((mismatch) => ({ ...mismatch, path }));
 }

@@ -29,10 +29,8 @@ export const stepLimitMismatch =
   (at: Place) =>
   ({ steps }: StepLimitError): Mismatch[] => [
     {
-      path: "body",
-      expected: undefined,
+      path: ["body"],
       wanted: `items that pair with the example's within ${steps.toLocaleString("en")} steps`,
-      actual: undefined,
       got: "too many to try: give each item of the example a value with no rule, such as its id, or use fewer items",
       at,
     },

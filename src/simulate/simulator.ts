@@ -1,4 +1,4 @@
-import { ResponseComparator } from "../compare/response-comparator.js";
+import { type RestResponse, toRestResponse } from "../compare/response.js";
 import { decompress } from "../http/content-coding.js";
 import type { Json } from "../json/value.js";
 import { FlowState } from "../match/flow-state.js";
@@ -14,15 +14,19 @@ import { responseSequence } from "../respond/parts.js";
 import { render } from "../respond/render.js";
 import { type Reply, replyBytes, replyHeader, replyHeaders } from "../respond/reply.js";
 import { createMockScope, type VariableExamples } from "../respond/scope.js";
+import { ContractRunner } from "../run/contract-runner.js";
 import { ContractSuite, type ProviderAddress } from "../run/contract-suite.js";
 import { type PlanStep, sharedVariables } from "../run/step.js";
 import { variableUsage } from "../run/variable-usage.js";
 import { MocozError } from "../util/errors.js";
-import { compareResponse } from "../verify/contract-run.js";
-import { toRestResponse } from "../verify/send.js";
 
 /** The mock's address in a simulation. Moscow's contracts write this address literally. */
-const MOCK_ADDRESS: ProviderAddress = { host: "localhost", port: "12306", headers: [["Host", "localhost:12306"]] };
+const MOCK_ADDRESS: ProviderAddress = {
+  scheme: "http",
+  host: "localhost",
+  port: "12306",
+  headers: [["Host", "localhost:12306"]],
+};
 
 /** The request that `verify` sends for a contract, and the contracts that the mock answers it with. */
 export interface SimulatedRequest {
@@ -39,17 +43,17 @@ export class Simulator extends ContractSuite {
   /** Returns each variable that a contract needs, with the value that the mock would give it. */
   valuesFor(
     contract: Contract,
-    { required: needs, optional: likes } = variableUsage(contract, this.variables, () => false),
+    { required, optional } = variableUsage(contract, this.variables, () => false),
   ): Map<string, Json> {
     const known = [
-      ...needs,
-      ...likes.filter((name) => this.given.has(name) || this.examples.written(name, contract) !== undefined),
+      ...required,
+      ...optional.filter((name) => this.given.has(name) || this.examples.written(name, contract) !== undefined),
     ];
     return new Map(known.map((name) => [name, this.examples.value(name, contract)]));
   }
 
   contextFor(contract: Contract, values = this.valuesFor(contract)): BuildContext {
-    return this.context(contract, values, MOCK_ADDRESS);
+    return this.buildContext(contract, values, MOCK_ADDRESS);
   }
 
   /** The request that `verify` would send. */
@@ -146,37 +150,24 @@ export class Simulator extends ContractSuite {
     );
   }
 
-  /** Returns a comparator for each request that `verify` would send. It throws if the contract cannot be verified. */
-  comparators(contract: Contract, request: MockRequest): ResponseComparator[] {
-    const steps = responseSequence(contract.response);
-    const { captures } = variableUsage(contract, this.variables, () => false);
-    const known = {
-      route: new Route(contract, 0, this.variables),
-      request,
-      values: this.valuesFor(contract),
-      captures,
-      examples: this.examples,
-      limits: this.limits,
-    };
-    return steps.map(
-      (parts) =>
-        new ResponseComparator({ ...known, parts, isOneOfSeveral: steps.length > 1, scheme: "http", necessity: false }),
-    );
+  /**
+   * Returns the mismatches that `verify` would report if the provider sent these replies to a contract's request. It
+   * throws if the contract cannot be verified.
+   */
+  compareReplies(contract: Contract, request: MockRequest, replies: readonly Reply[]): Mismatch[] {
+    const { variables } = this;
+    const usage = variableUsage(contract, variables, () => false);
+    const values = this.valuesFor(contract, usage);
+    const runner = new ContractRunner(this, contract, { address: MOCK_ADDRESS, values, usage, variables });
+    return runner.responses.flatMap((_, index) => {
+      const comparator = runner.comparator(request, index);
+      const reply = replies[index] ?? replies.at(-1);
+      return reply ? comparator.compare(replyToResponse(reply, request)) : [];
+    });
   }
 }
 
-/** Returns the mismatches that `verify` would report if the provider sent these replies. */
-export function compareReplies(
-  comparators: readonly ResponseComparator[],
-  replies: readonly Reply[],
-  request: MockRequest,
-): Mismatch[] {
-  return comparators.flatMap((comparator, index) => {
-    const reply = replies[index] ?? replies.at(-1);
-    if (!reply) return [];
-    const bytes = decompress(replyBytes(reply), replyHeader(reply, "content-encoding"));
-    const response = toRestResponse(reply.status, replyHeaders(reply), bytes, reply.version?.value ?? request.version);
-    comparator.capture(response);
-    return compareResponse(comparator, response);
-  });
+function replyToResponse(reply: Reply, request: MockRequest): RestResponse {
+  const bytes = decompress(replyBytes(reply), replyHeader(reply, "content-encoding"));
+  return toRestResponse(reply.status, replyHeaders(reply), bytes, reply.version?.value ?? request.version);
 }

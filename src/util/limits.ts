@@ -41,3 +41,6 @@ export const MOCO_REQUEST_BODY = MIB;
 export const MAX_DEPTH = 256;
 
 export const withDefaultLimits = (limits: Partial<Limits> | undefined): Limits => ({ ...DEFAULT_LIMITS, ...limits });
+
+/** How long the verifier waits for a response, unless the contract or an option says otherwise. */
+export const DEFAULT_TIMEOUT_MS = 30_000;

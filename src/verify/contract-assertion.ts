@@ -1,4 +1,6 @@
 import { types } from "node:util";
+import type { PropertyProvider } from "../compare/properties.js";
+import type { RestResponse } from "../compare/response.js";
 import type { ResponseComparator } from "../compare/response-comparator.js";
 import type { LoadedContract } from "../formats/converter.js";
 import { toLoadedContract, unwrapLoadedContract } from "../load/container.js";
@@ -6,7 +8,7 @@ import { ContractMismatchError, describeMismatch, type Mismatch, toMismatchRepor
 import { UsageError } from "../util/errors.js";
 import { AssertionSession, type VariableValues } from "./assertion-session.js";
 import type { CompareResponse } from "./contract-run.js";
-import type { PropertyProvider, Provider, RestExecutor, RestResponse, States, VerifyOptions } from "./options.js";
+import type { Provider, RestExecutor, States, VerifyOptions } from "./options.js";
 
 /** Maps an error that assertStatusCode, assertHeaders or assertBody threw to the mismatches that caused it. */
 const mismatchesByError = new WeakMap<object, Mismatch[]>();
@@ -139,6 +141,7 @@ export class ContractAssertion {
     const sets = [...new Set(opened.map(({ siblings }) => siblings))];
     const inspect: CompareResponse = async (comparator, response, contract) => {
       let found: Mismatch[] = [];
+      comparator.capture(response);
       for (const method of [this.assertStatusCode, this.assertHeaders, this.assertBody]) {
         try {
           this.#comparator = comparator;

@@ -1,24 +1,27 @@
-import { type ComparisonContext, ResponseComparator } from "../compare/response-comparator.js";
+import type { RestResponse } from "../compare/response.js";
+import type { ResponseComparator } from "../compare/response-comparator.js";
 import { splitUrl } from "../http/client.js";
 import { isLink } from "../http/link.js";
-import { pairsToWire, recordToPairs } from "../http/text.js";
+import { recordToPairs } from "../http/text.js";
 import type { Json, JsonObject } from "../json/value.js";
 import { toLoadedContract } from "../load/container.js";
 import { linkVariable } from "../load/resolve-references.js";
-import { MockRequest } from "../match/request.js";
-import { Route } from "../match/route.js";
+import type { MockRequest } from "../match/request.js";
 import type { Contract } from "../model/contract.js";
 import type { Mismatch, ResponseWarning } from "../model/mismatch.js";
 import type { Variables } from "../model/variables.js";
 import { allParts, uriCondition } from "../model/walk.js";
-import { MAX_STEPS, responseSequence } from "../respond/parts.js";
+import { serializeRequest } from "../requests/request-parts.js";
+import { MAX_STEPS } from "../respond/parts.js";
+import { ContractRunner } from "../run/contract-runner.js";
 import type { ContractSuite } from "../run/contract-suite.js";
 import type { VariableUsage } from "../run/variable-usage.js";
 import { errorMessage, SetupError } from "../util/errors.js";
+import { DEFAULT_TIMEOUT_MS } from "../util/limits.js";
 import { pluralize } from "../util/wording.js";
 import { withDefaultHeaders } from "./default-headers.js";
 import { addContractQueries, resolveLink } from "./link.js";
-import { DEFAULT_TIMEOUT_MS, type RestResponse, type VerifyOptions } from "./options.js";
+import type { VerifyOptions } from "./options.js";
 import type { ProviderTarget } from "./provider-target.js";
 import { retryUntilPassing } from "./retry.js";
 import type { SecretMasker } from "./secret-masker.js";
@@ -33,19 +36,13 @@ export type CompareResponse = (
   contract: Contract,
 ) => Mismatch[] | Promise<Mismatch[]>;
 
-export const compareResponse = (comparator: ResponseComparator, response: RestResponse): Mismatch[] => [
-  ...comparator.status(response),
-  ...comparator.headers(response),
-  ...comparator.body(response),
-];
-
 /** What all the contracts of a run share. */
 export interface RunContext {
   suite: ContractSuite;
   target: ProviderTarget;
   options: VerifyOptions;
   secrets: SecretMasker;
-  compare: CompareResponse;
+  compare?: CompareResponse;
 }
 
 interface ExchangeResult {
@@ -72,12 +69,12 @@ export class ContractRun {
     readonly run: RunContext,
   ) {}
 
-  #fillExamples({ required: needs, optional: likes }: VariableUsage): void {
+  #fillExamples({ required, optional }: VariableUsage): void {
     const { suite } = this.run;
-    for (const name of [...needs, ...likes].filter((each) => !this.values.has(each))) {
+    for (const name of [...required, ...optional].filter((each) => !this.values.has(each))) {
       const example = suite.variables.example(name, this.contract);
       if (example !== undefined) this.values.set(name, example);
-      else if (needs.includes(name)) throw suite.missingVariableError(name, this.contract);
+      else if (required.includes(name)) throw suite.missingVariableError(name, this.contract);
     }
   }
 
@@ -92,27 +89,25 @@ export class ContractRun {
 
   async verify(usage: VariableUsage, variables: Variables): Promise<void> {
     const { contract, values } = this;
-    const { suite, target } = this.run;
+    const { suite, target, options } = this.run;
     const link = this.#link();
     this.#fillExamples(usage);
-    const route = new Route(contract, 0, variables);
-    const built = withDefaultHeaders(
-      suite.buildRequest(contract, suite.context(contract, values, target, variables)),
-      route,
-      suite,
-    );
+    const { necessity, properties } = options;
+    const given = new Map(values);
+    const settings = { address: target, values: given, usage, variables, necessity, properties };
+    const runner = new ContractRunner(suite, contract, settings);
+    const { route, responses } = runner;
+    const built = withDefaultHeaders(runner.buildRequest(), route, suite);
     const url = link === undefined ? target.baseUrl + built.target : addContractQueries(link, contract, built.queries);
     // A path parameter may have been given a generated value. The response must then send back that value.
     for (const [name, value] of usage.optional.length > 0 ? route.bind(built).variables : [])
-      if (usage.optional.includes(name)) values.set(name, value);
-    const steps = responseSequence(contract.response);
+      if (usage.optional.includes(name)) for (const map of [values, given]) map.set(name, value);
     if (allParts(contract.response).some((part) => part.kind === "oneOf"))
       this.note = "only the first of its responses was verified";
-    else if (steps.length === MAX_STEPS) this.note = `only its first ${MAX_STEPS} answers were verified`;
-    const known = { route, values: new Map(values), captures: usage.captures, isOneOfSeveral: steps.length > 1 };
+    else if (responses.length === MAX_STEPS) this.note = `only its first ${MAX_STEPS} answers were verified`;
     const { retry } = contract.verify;
-    for (const [index, parts] of steps.entries()) {
-      const attempt = (): Promise<ExchangeResult> => this.#exchange(built, url, { ...known, parts });
+    for (const index of responses.keys()) {
+      const attempt = (): Promise<ExchangeResult> => this.#exchange(runner, built, url, index);
       const { last, attempts } = await retryUntilPassing(retry ?? { withinMs: 0 }, attempt);
       const { mismatches, comparator } = last;
       this.warnings.push(...comparator.warnings);
@@ -120,50 +115,37 @@ export class ContractRun {
       for (const [name, value] of comparator.captured) values.set(name, value);
       if (mismatches.length > 0 && retry)
         this.note ??= `still so after ${pluralize(attempts, "request")} in ${retry.withinMs} ms`;
-      if (mismatches.length > 0 && steps.length > 1) this.note ??= `from request ${index + 1} of ${steps.length}`;
+      if (mismatches.length > 0 && responses.length > 1)
+        this.note ??= `from request ${index + 1} of ${responses.length}`;
       this.mismatches = this.mismatches.concat(mismatches);
     }
   }
 
-  async #exchange(
-    built: MockRequest,
-    url: string,
-    known: Pick<ComparisonContext, "route" | "values" | "captures" | "isOneOfSeveral" | "parts">,
-  ): Promise<ExchangeResult> {
+  async #exchange(runner: ContractRunner, built: MockRequest, url: string, index: number): Promise<ExchangeResult> {
     const { contract } = this;
     const { suite, target, options, secrets, compare } = this.run;
     const plain = { method: built.method, url, version: built.version, headers: built.headers, body: built.body };
     const { sent, request } = options.beforeRequest
       ? await this.#afterHook(plain, options.beforeRequest)
       : { sent: plain, request: built };
-    const { examples, limits } = suite;
-    const { necessity = false, properties, executor } = options;
-    const comparator = new ResponseComparator({
-      ...known,
-      request,
-      examples,
-      limits,
-      necessity,
-      properties,
-      scheme: target.scheme,
-    });
+    const comparator = runner.comparator(request, index);
     const { version, body, headers } = comparator.expected;
     this.sent = sent;
     secrets.remember(sent.headers);
     for (const { name, value } of headers) secrets.remember([[name, value]]);
     const response = await send(sent, {
       client: target.client,
-      executor,
+      executor: options.executor,
       timeoutMs: contract.verify.timeoutMs ?? options.timeout ?? DEFAULT_TIMEOUT_MS,
-      limit: limits.responseBody,
+      limit: suite.limits.responseBody,
       needsVersion: version !== undefined,
       events: body?.kind === "events" ? body.events.length : undefined,
       isMissingEvents: (events) => comparator.isMissingEvents(events),
     });
     const cookies = response.headers["set-cookie"];
     if (cookies) secrets.remember(recordToPairs({ "set-cookie": cookies }));
-    comparator.capture(response);
-    return { comparator, mismatches: await compare(comparator, response, contract) };
+    const mismatches = compare ? await compare(comparator, response, contract) : comparator.compare(response);
+    return { comparator, mismatches };
   }
 
   /**
@@ -174,16 +156,14 @@ export class ContractRun {
     plain: SentRequest,
     beforeRequest: NonNullable<VerifyOptions["beforeRequest"]>,
   ): Promise<{ sent: SentRequest; request: MockRequest }> {
-    const {
-      suite,
-      target: { baseUrl },
-    } = this.run;
+    const { suite, target } = this.run;
+    const { baseUrl } = target;
     try {
       const request = toRestRequest(plain);
       const returned = await beforeRequest(request, toLoadedContract(this.contract, suite.contracts));
       const sent = fromRestRequest({ ...request, ...(typeof returned === "object" && returned) }, plain.version);
       const path = sent.url.startsWith(`${baseUrl}/`) ? sent.url.slice(baseUrl.length) : splitUrl(sent.url).path;
-      return { sent, request: new MockRequest(sent.method, path, sent.version, pairsToWire(sent.headers), sent.body) };
+      return { sent, request: serializeRequest({ ...sent, target: path }) };
     } catch (error) {
       throw new SetupError(`set-up error: beforeRequest failed: ${errorMessage(error)}`, { cause: error });
     }

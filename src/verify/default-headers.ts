@@ -1,6 +1,7 @@
 import { headerValues, type Pair } from "../http/text.js";
-import { MockRequest } from "../match/request.js";
+import type { MockRequest } from "../match/request.js";
 import type { Route } from "../match/route.js";
+import { changeRequest } from "../requests/request-parts.js";
 import type { ContractSuite } from "../run/contract-suite.js";
 import { MocozError } from "../util/errors.js";
 import { VERSION } from "../util/version.js";
@@ -10,9 +11,6 @@ export const DEFAULT_HEADERS: readonly Pair[] = [
   ["Accept", "*/*"],
   ["User-Agent", `mocoz/${VERSION}`],
 ];
-
-const withHeaders = ({ method, target, version, rawHeaders, bytes }: MockRequest, more: readonly Pair[]): MockRequest =>
-  new MockRequest(method, target, version, rawHeaders.concat(...more), bytes);
 
 /**
  * Adds each default header that is missing, unless the contract forbids it or another contract would then match the
@@ -32,5 +30,7 @@ export function withDefaultHeaders(built: MockRequest, route: Route, suite: Cont
     }
   };
   const choices = [missing, ...missing.map((header) => [header])];
-  return choices.map((more) => withHeaders(built, more)).find(isRoutedTheSame) ?? built;
+  return (
+    choices.map((more) => changeRequest(built, { headers: [...built.headers, ...more] })).find(isRoutedTheSame) ?? built
+  );
 }

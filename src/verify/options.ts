@@ -1,5 +1,7 @@
+import type { PropertyProvider } from "../compare/properties.js";
 import type { LoadedContract } from "../formats/converter.js";
 import type { LoadOptions } from "../load/plugin.js";
+import type { SuiteOptions } from "../run/contract-suite.js";
 
 /** A request that is about to be sent to the provider. */
 export interface RestRequest {
@@ -8,17 +10,6 @@ export interface RestRequest {
   headers: Record<string, string | string[]>;
   /** A string, unless it is not UTF-8. */
   body?: string | Uint8Array;
-}
-
-/** The provider's response. Header names are in lower case, and the body is already decompressed. */
-export interface RestResponse {
-  status: number;
-  headers: Record<string, string | string[]>;
-  /** The body, decoded by its charset. */
-  body: string;
-  bytes: Uint8Array;
-  /** The HTTP version. It is set only if the contract names a version. */
-  version?: string;
 }
 
 export interface ExecutedResponse {
@@ -40,10 +31,6 @@ export type RestExecutor = Execute | { execute: Execute };
 export type StateHandler = (params: Record<string, unknown>) => unknown;
 export type States = Record<string, StateHandler | { setup?: StateHandler; teardown?: StateHandler }>;
 
-/** Gives the values for `${a.b}` in expected JSON. */
-export type PropertyProvider =
-  ((name: string) => unknown) | ReadonlyMap<string, unknown> | Readonly<Record<string, unknown>>;
-
 export type FetchHandler = (request: Request) => Response | Promise<Response>;
 
 /** A URL, an http.Server, an Express or Fastify app, a fetch handler, or an app that has a `fetch` method. */
@@ -55,14 +42,13 @@ export type Provider =
   | { fetch: FetchHandler }
   | { listen: (...args: never[]) => unknown };
 
-export interface VerifyOptions extends LoadOptions {
+export interface VerifyOptions extends LoadOptions, SuiteOptions {
   provider?: Provider;
   /** The same as a URL in `provider`. */
   baseUrl?: string;
   necessity?: boolean;
   /** Milliseconds for each response. The default is 30,000. */
   timeout?: number;
-  variables?: Record<string, unknown>;
   /** These headers are sent with every request, unless the contract has its own condition on them. */
   headers?: Record<string, string | string[]>;
   states?: States;
@@ -79,9 +65,5 @@ export interface VerifyOptions extends LoadOptions {
   clientKey?: string;
   clientCertPassword?: string;
   properties?: PropertyProvider;
-  /** A pattern for variables to use instead of `{name}`. Its first group is the variable's name. */
-  globPattern?: string | RegExp;
   executor?: RestExecutor;
 }
-
-export const DEFAULT_TIMEOUT_MS = 30_000;

@@ -1,3 +1,4 @@
+import type { RestResponse } from "../compare/response.js";
 import { MAX_TIMER_MS } from "../http/pause.js";
 import { parseJson } from "../json/parse.js";
 import { printJson } from "../json/print.js";
@@ -6,7 +7,7 @@ import type { ProviderState } from "../model/contract.js";
 import { STATE_PREFIX } from "../model/variables.js";
 import { errorMessage, SetupError, tryParse } from "../util/errors.js";
 import { didYouMean } from "../util/wording.js";
-import type { RestRequest, RestResponse, VerifyOptions } from "./options.js";
+import type { RestRequest, VerifyOptions } from "./options.js";
 
 type Action = "setup" | "teardown";
 

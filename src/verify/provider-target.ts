@@ -12,7 +12,6 @@ import type { VerifyOptions } from "./options.js";
 export interface ProviderTarget extends ProviderAddress {
   /** The URL with its path prefix, and without a slash at the end. */
   baseUrl: string;
-  scheme: string;
   /** The user's own headers, without Host. */
   given: readonly Pair[];
   client: HttpClient;

@@ -35,6 +35,9 @@ function toRequestListener(handle: FetchHandler): RequestListener {
     );
 }
 
+const isFastify = (app: object): app is { ready(): PromiseLike<unknown>; routing: RequestListener } =>
+  "routing" in app && "ready" in app;
+
 function toServer(provider: Exclude<Provider, string | URL>): Server {
   if (provider instanceof Server) return provider;
   if ("fetch" in provider && typeof provider.fetch === "function")
@@ -43,8 +46,15 @@ function toServer(provider: Exclude<Provider, string | URL>): Server {
     return http.createServer(
       "listen" in provider ? (provider as unknown as RequestListener) : toRequestListener(provider),
     );
+  if (isFastify(provider))
+    return http.createServer((request, response) =>
+      provider.ready().then(
+        () => provider.routing(request, response),
+        (error) => response.writeHead(500).end(`The Fastify app did not start: ${errorMessage(error)}`),
+      ),
+    );
   if ("callback" in provider && typeof provider.callback === "function") return http.createServer(provider.callback());
-  throw new UsageError("The provider must be a URL, an http.Server, an Express app or a fetch handler.");
+  throw new UsageError("The provider must be a URL, an http.Server, an Express or Fastify app, or a fetch handler.");
 }
 
 const schemeOf = (server: Server): string => ("setSecureContext" in server ? "https" : "http");

@@ -2,6 +2,7 @@ import { cookiePairs, type Pair, percentDecode } from "../http/text.js";
 import { FixedPlace } from "../json/place.js";
 import { type Json, mapLeaves } from "../json/value.js";
 import type { Mismatch, ResponseWarning } from "../model/mismatch.js";
+import type { MismatchPath } from "../model/mismatch-path.js";
 
 export const MASK = "***";
 const CREDENTIAL_HEADER = /(auth|access|session)-token$|api-?key$/i;
@@ -58,14 +59,19 @@ export class SecretMasker {
       .reduce((result, secret) => result.replaceAll(secret, masked), text);
   }
 
+  /** The keys of a path come from the response, which may use a secret as a key. */
+  #maskPath([part, ...keys]: MismatchPath): MismatchPath {
+    return [part, ...keys.map((key) => (typeof key === "string" ? this.mask(key) : key))] as MismatchPath;
+  }
+
   maskWarning({ path, message, at }: ResponseWarning): ResponseWarning {
-    return { path: this.mask(path), message: this.mask(message), at };
+    return { path: this.#maskPath(path), message: this.mask(message), at };
   }
 
   maskMismatch({ path, expected, actual, wanted, got, count, at }: Mismatch): Mismatch {
+    const [part, name, attribute] = path;
     const isWhollySecret =
-      /^cookies\.[^.]*$/.test(path) ||
-      (path.startsWith("headers.") && this.isSecretHeader(path.slice("headers.".length)));
+      (part === "cookies" && attribute === undefined) || (part === "headers" && this.isSecretHeader(String(name)));
     const hide = (value: Json | undefined): Json | undefined => {
       if (value === undefined) return undefined;
       return isWhollySecret ? MASK : mapLeaves(value, (leaf) => (typeof leaf === "string" ? this.mask(leaf) : leaf));
@@ -76,7 +82,7 @@ export class SecretMasker {
     const words =
       isWhollySecret && expected !== undefined && actual !== undefined ? "another value" : wanted && this.mask(wanted);
     return {
-      path: this.mask(path),
+      path: this.#maskPath(path),
       expected: hide(expected),
       actual: hide(actual),
       wanted: words,

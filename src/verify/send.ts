@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { decode } from "../http/charset.js";
+import { type RestResponse, toRestResponse } from "../compare/response.js";
 import {
   type BufferedResponse,
   describeCallError,
@@ -11,22 +11,16 @@ import {
 } from "../http/client.js";
 import { decompress, decompressStream } from "../http/content-coding.js";
 import { readEvents } from "../http/event-stream.js";
-import { charsetOf } from "../http/media-type.js";
 import { needsNode, sendWithNode } from "../http/node-call.js";
 import { MAX_TIMER_MS } from "../http/pause.js";
-import { headerValues, type Pair, recordToPairs } from "../http/text.js";
+import { headerValues, type Pair, pairsToRecord, recordToPairs } from "../http/text.js";
 import { NO_BYTES } from "../match/request.js";
 import type { SseEvent } from "../model/contract.js";
+import type { RequestParts } from "../requests/request-parts.js";
 import { ExecutionTimeoutError, errorCode, MocozError, ProviderError } from "../util/errors.js";
-import type { ExecutedResponse, RestExecutor, RestRequest, RestResponse } from "./options.js";
+import type { ExecutedResponse, RestExecutor, RestRequest } from "./options.js";
 
-export interface SentRequest {
-  method: string;
-  url: string;
-  version: string;
-  headers: readonly Pair[];
-  body: Buffer;
-}
+export type SentRequest = Omit<RequestParts, "target"> & { url: string };
 
 export interface SendOptions {
   client: HttpClient;
@@ -41,36 +35,13 @@ export interface SendOptions {
   isMissingEvents?: (events: readonly SseEvent[]) => boolean;
 }
 
-export function headerRecord(
-  pairs: readonly Pair[],
-  keyOf: (name: string) => string,
-): Record<string, string | string[]> {
-  const record = new Map<string, string | string[]>();
-  for (const pair of pairs) {
-    const key = keyOf(pair[0]);
-    const earlier = record.get(key);
-    record.set(key, earlier === undefined ? pair[1] : [earlier, pair[1]].flat());
-  }
-  return Object.fromEntries(record);
-}
-
-export function toRestResponse(
-  status: number,
-  headers: readonly Pair[],
-  bytes: Buffer,
-  version?: string,
-): RestResponse {
-  const body = decode(bytes, charsetOf(headerValues(headers, "content-type")[0]));
-  return { status, headers: headerRecord(headers, (name) => name.toLowerCase()), body, bytes, version };
-}
-
 export function toRestRequest({ method, url, headers, body }: SentRequest): RestRequest {
   // These headers are left out, because they are computed again after a hook may have changed the URL or the body.
   const isImplied = ([name, value]: Pair): boolean =>
     /^content-length$/i.test(name) || (/^host$/i.test(name) && value === new URL(url).host);
   const content = isUtf8(body) ? body.toString() : body;
   const given = headers.filter((pair) => !isImplied(pair));
-  return { method, url, headers: headerRecord(given, String), body: body.length > 0 ? content : undefined };
+  return { method, url, headers: pairsToRecord(given, String), body: body.length > 0 ? content : undefined };
 }
 
 async function execute(executor: RestExecutor, sent: SentRequest, signal: AbortSignal): Promise<RestResponse> {

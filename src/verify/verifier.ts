@@ -1,3 +1,4 @@
+import type { RestResponse } from "../compare/response.js";
 import { splitUrl } from "../http/client.js";
 import { headerValues, recordToPairs } from "../http/text.js";
 import { printable } from "../json/snippet.js";
@@ -5,15 +6,14 @@ import type { Mismatch } from "../model/mismatch.js";
 import { Variables } from "../model/variables.js";
 import { findVerifyingDefects } from "../respond/inspect.js";
 import type { ContractSuite } from "../run/contract-suite.js";
-import type { PlanStep } from "../run/step.js";
-import { sharedVariables } from "../run/step.js";
+import { type PlanStep, sharedVariables } from "../run/step.js";
 import { variableUsage } from "../run/variable-usage.js";
 import { MocozError, NotVerifiedError, SetupError } from "../util/errors.js";
-import type { CompareResponse, RunContext } from "./contract-run.js";
-import { ContractRun, compareResponse } from "./contract-run.js";
+import { DEFAULT_TIMEOUT_MS } from "../util/limits.js";
+import { type CompareResponse, ContractRun, type RunContext } from "./contract-run.js";
 import { curlCommand } from "./curl.js";
 import { DEFAULT_HEADERS } from "./default-headers.js";
-import { DEFAULT_TIMEOUT_MS, type RestRequest, type RestResponse, type VerifyOptions } from "./options.js";
+import type { RestRequest, VerifyOptions } from "./options.js";
 import { ProviderStates } from "./provider-states.js";
 import type { ProviderTarget } from "./provider-target.js";
 import type { ContractResult } from "./result.js";
@@ -45,7 +45,7 @@ export class Verifier {
     target: ProviderTarget,
     options: VerifyOptions,
     readonly results = new Map<PlanStep, StepResult>(),
-    compare: CompareResponse = compareResponse,
+    compare?: CompareResponse,
   ) {
     this.#run = { suite, target, options, compare, secrets: new SecretMasker(target.given) };
     const timeoutMs = Math.max(options.timeout ?? 0, DEFAULT_TIMEOUT_MS);
@@ -98,8 +98,8 @@ export class Verifier {
     return result;
   }
 
-  #takeCaptures({ variableSources: from, usage }: PlanStep, contractRun: ContractRun): void {
-    for (const [name, source] of from) {
+  #takeCaptures({ variableSources, usage }: PlanStep, contractRun: ContractRun): void {
+    for (const [name, source] of variableSources) {
       const { status, variables, error, url } = this.results.get(source) ?? {};
       const value = status === "passed" ? variables?.get(name) : undefined;
       if (value !== undefined) contractRun.values.set(name, value);

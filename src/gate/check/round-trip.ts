@@ -3,8 +3,8 @@ import type { Contract } from "../../model/contract.js";
 import { isInFlow } from "../../model/flow.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import type { Reply } from "../../respond/reply.js";
-import { compareReplies, type SimulatedRequest, type Simulator } from "../../simulate/simulator.js";
-import { DEFAULT_TIMEOUT_MS } from "../../verify/options.js";
+import type { SimulatedRequest, Simulator } from "../../simulate/simulator.js";
+import { DEFAULT_TIMEOUT_MS } from "../../util/limits.js";
 import { type Finding, findingAt, requestLine } from "../finding.js";
 import { hasStaticResponse } from "../static-response.js";
 import { checkShadowing, describeContract, isMockOnlyPair } from "./shadowing.js";
@@ -31,7 +31,7 @@ export class RoundTrip {
   }
 
   #compare(replies: readonly Reply[]): Mismatch[] {
-    return compareReplies(this.simulator.comparators(this.contract, this.#request), replies, this.#request);
+    return this.simulator.compareReplies(this.contract, this.#request, replies);
   }
 
   #compareMockResponse(): Mismatch[] {

@@ -1,8 +1,9 @@
-import { printJson, printPath } from "../../json/print.js";
+import { printJson } from "../../json/print.js";
 import { getMember, isObject, type Json } from "../../json/value.js";
 import { parseJsonPath, singleKey } from "../../languages/json-path/parse.js";
 import { selectSteps } from "../../languages/json-path/select.js";
 import type { Contract } from "../../model/contract.js";
+import type { Mismatch } from "../../model/mismatch.js";
 import type { Rule } from "../../model/rule.js";
 import type { Reply } from "../../respond/reply.js";
 import { compileShape, type ShapeOptions } from "../../shape/compile.js";
@@ -88,7 +89,7 @@ export class BodyDiff {
       {
         isText: kind === "text",
         sendable: kind === "text" ? ofType("string") : undefined,
-        printPath: (path) => root + printPath(path).slice(1),
+        toPath: (keys) => [root, ...keys],
         show: (value) => ({ body: print(value ?? null) }),
       },
     );
@@ -118,7 +119,7 @@ export class BodyDiff {
     const { example: actual } = this;
     const wanted = kind ? BODY_KINDS[before].name : "a value";
     const body = kind && actual !== undefined ? BODY_KINDS[kind].print(actual) : "";
-    const mismatch = { path: "body", expected: undefined, wanted, actual, at: this.#options.at };
+    const mismatch: Mismatch = { path: ["body"], expected: undefined, wanted, actual, at: this.#options.at };
     return { kind: "breaking", mismatches: [mismatch], shown: { body } };
   }
 }

@@ -67,7 +67,7 @@ export class ContractDiff {
   #findIntendedRoute(request: MockRequest): Route | undefined {
     const { version: side } = this.states.now;
     const isOnPath = ({ mismatches }: NearMiss): boolean =>
-      mismatches.every(({ path }) => path !== "uri" && path !== "method");
+      mismatches.every(({ path }) => path[0] !== "uri" && path[0] !== "method");
     return side.findByDescription(this.#contract) ?? nearestRoutes(side.router, request).find(isOnPath)?.route;
   }
 

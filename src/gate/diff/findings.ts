@@ -2,6 +2,7 @@ import { printJson } from "../../json/print.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Contract } from "../../model/contract.js";
 import type { Mismatch } from "../../model/mismatch.js";
+import { printMismatchPath } from "../../model/mismatch-path.js";
 import { type Finding, findingAt, requestLine, truncate } from "../finding.js";
 import { toWitnessRequest } from "../witness.js";
 import type { ResponseChange } from "./part-diff.js";
@@ -20,15 +21,17 @@ function joinClauses(clauses: readonly string[]): string {
   return distinct.slice(0, MAX_CLAUSES).join("; ") + (more > 0 ? `; and ${more} more` : "");
 }
 
-function describeResponseMismatch({ path, actual, got, wanted }: Mismatch): string {
-  if (path === "connection") return `the connection now fails ("${actual}")`;
+function describeResponseMismatch({ path: where, actual, got, wanted }: Mismatch): string {
+  const path = printMismatchPath(where);
+  if (where[0] === "connection") return `the connection now fails ("${actual}")`;
   if (got !== undefined) return `${path} may now lack ${wanted}`;
   return `${path} may now be ${actual === undefined ? "absent" : truncate(printJson(actual))}`;
 }
 
-function describeRequestMismatch({ path, actual, wanted, got }: Mismatch): string {
+function describeRequestMismatch({ path: where, actual, wanted, got }: Mismatch): string {
+  const path = printMismatchPath(where);
   if (got !== undefined) return `${path} now needs ${wanted}`;
-  if (path === "after") return `it now needs ${wanted}`;
+  if (where[0] === "after") return `it now needs ${wanted}`;
   return actual === undefined ? `${path} is now required` : `${path} may no longer be ${truncate(printJson(actual))}`;
 }
 
@@ -60,7 +63,7 @@ export function rejectedRequestFinding(
   mismatches: Mismatch[] = [],
 ): Finding {
   const clauses = mismatches
-    .filter(({ path }) => !["uri", "method", "target"].includes(path))
+    .filter(({ path }) => !["uri", "method", "target"].includes(path[0]))
     .map(describeRequestMismatch);
   const cause = successor ? joinClauses(clauses) : "its contract is gone";
   const sentence = `${requestLine(sent.request)} is no longer accepted${cause && ": "}${cause}`;

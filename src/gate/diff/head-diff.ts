@@ -2,6 +2,8 @@ import { splitHeaderList } from "../../compare/header-values.js";
 import { cookiePairs, type Pair } from "../../http/text.js";
 import type { Json } from "../../json/value.js";
 import type { Contract } from "../../model/contract.js";
+import type { Mismatch } from "../../model/mismatch.js";
+import type { MismatchPath } from "../../model/mismatch-path.js";
 import { allowsStatus } from "../../model/rule.js";
 import { type Reply, type ReplyHeader, replyContentType, replyHeader } from "../../respond/reply.js";
 import { compileShape } from "../../shape/compile.js";
@@ -51,7 +53,7 @@ export class HeadDiff {
     const status = possible.find((each) => (each === own || this.#allows(each)) && !old.#allows(each));
     if (status === undefined) return undefined;
     const wanted = old.contract.verify.status?.join(" or ");
-    const mismatch = { path: "status", expected: old.reply.status, wanted, actual: status, at };
+    const mismatch: Mismatch = { path: ["status"], expected: old.reply.status, wanted, actual: status, at };
     return { kind: "breaking", mismatches: [mismatch], shown: { status } };
   }
 
@@ -70,7 +72,13 @@ export class HeadDiff {
     return values.length > 0 ? values.join(", ") : undefined;
   }
 
-  #toPartDiff(name: string, path: string, example: Json | undefined, terms: Json[], prefix = ""): ResponsePartDiff {
+  #toPartDiff(
+    name: string,
+    path: MismatchPath,
+    example: Json | undefined,
+    terms: Json[],
+    prefix = "",
+  ): ResponsePartDiff {
     const rule = this.contract.verify.matchHeaders.find((each) => isSameHeader(each.path, name));
     const at = rule?.at ?? this.#lines(name)[0]?.at ?? this.contract.at.child("response");
     const isList = Array.isArray(example);
@@ -81,7 +89,7 @@ export class HeadDiff {
     return new ResponsePartDiff(isUnconstrained ? { ...shape, optional: true } : shape, {
       isText: !isList,
       sendable: isList ? undefined : ofType("string"),
-      printPath: () => path,
+      toPath: () => path,
       show: (value) => ({ headers: value === undefined ? [] : [[name, prefix + [value].flat().join(", ")]] }),
     });
   }
@@ -93,12 +101,12 @@ export class HeadDiff {
     const isTyped = isSameHeader(name, "content-type") && example !== undefined;
     const isRelaxed = terms.some((term) => term !== "optional" && term !== "notEmpty");
     const type = isTyped && !isRelaxed ? [{ mediaType: withoutTransportParameters(example) }] : [];
-    return this.#toPartDiff(name, `headers.${name}`, example, [...terms, ...type]);
+    return this.#toPartDiff(name, ["headers", name], example, [...terms, ...type]);
   }
 
   #headerItems(name: string): ResponsePartDiff {
     const members = splitHeaderList(name.toLowerCase(), this.#exampleOf(name) ?? "");
-    return this.#toPartDiff(name, `headers.${name}`, members, this.#termsFor(name).filter(isListWord));
+    return this.#toPartDiff(name, ["headers", name], members, this.#termsFor(name).filter(isListWord));
   }
 
   /** The value and attributes of each Set-Cookie header, by the cookie's name. */
@@ -109,7 +117,7 @@ export class HeadDiff {
 
   #cookie(name: string): ResponsePartDiff {
     const terms = this.#termsFor("set-cookie").filter((term) => term === "optional");
-    return this.#toPartDiff("Set-Cookie", `cookies.${name}`, this.#cookies().get(name)?.[0]?.[1], terms, `${name}=`);
+    return this.#toPartDiff("Set-Cookie", ["cookies", name], this.#cookies().get(name)?.[0]?.[1], terms, `${name}=`);
   }
 
   #cookieChangeFrom(old: HeadDiff, name: string): ResponseChange | undefined {

@@ -1,6 +1,7 @@
 import type { Place } from "../../json/place.js";
 import { isObject, type JsonKey, jsonType } from "../../json/value.js";
 import type { Mismatch } from "../../model/mismatch.js";
+import { type MismatchPath, printMismatchPath } from "../../model/mismatch-path.js";
 import { toMismatches } from "../../shape/check.js";
 import { matchesShape, ShapeMatcher } from "../../shape/matcher.js";
 import { alternativesOf, type Shape } from "../../shape/shape.js";
@@ -23,7 +24,7 @@ export interface ResponsePartOptions {
   isText?: boolean;
   /** Restricts witnesses to the values that this part of a response can have on the wire. */
   sendable?: ValueSet;
-  printPath?: (path: readonly JsonKey[]) => string;
+  toPath?: (keys: readonly JsonKey[]) => MismatchPath;
   /** Turns a value into the part of the witness response that carries it. */
   show: (value: OptionalJson) => Partial<Witness["answer"]>;
 }
@@ -76,7 +77,7 @@ export class ResponsePartDiff {
       wanted: describeWanted(fault),
       at: findPlace(this.shape, fault.location.path),
     }));
-    return toMismatches(placed, this.options.printPath);
+    return toMismatches(placed, this.options.toPath);
   }
 
   /**
@@ -101,7 +102,7 @@ export class ResponsePartDiff {
     const unrestricted = withEmptyExamples === this.#set ? outcome : findNewValue(this.#set);
     if (unrestricted.kind === "none") return undefined;
     const [fault] = unrestricted.kind === "found" ? this.#mismatches(old, unrestricted.value) : [];
-    const list = fault?.path.replace(/\[\d+\][^[]*$|\.another$/, "") ?? "a list";
+    const list = fault ? printMismatchPath(fault.path).replace(/\[\d+\][^[]*$|\.another$/, "") : "a list";
     return { kind: "unknown", reason: `the example of ${list} became empty, so nothing says what its items are like` };
   }
 }

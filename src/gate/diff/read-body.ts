@@ -24,7 +24,7 @@ const formToPairs = (form: Json): Pair[] =>
 
 /** For each kind of body: its name in messages, the root of its paths, and how a value is serialised for a witness. */
 export const BODY_KINDS = {
-  json: { name: "JSON", root: "$", print: printJson },
+  json: { name: "JSON", root: "json", print: printJson },
   lines: {
     name: "lines of JSON",
     root: "lines",
@@ -35,11 +35,11 @@ export const BODY_KINDS = {
     root: "events",
     print: (all: Json) => toArray<Json>(all).map(printEvent).join(""),
   },
-  form: { name: "a form", root: "$", print: (form: Json) => encodePairs(formToPairs(form)) },
+  form: { name: "a form", root: "json", print: (form: Json) => encodePairs(formToPairs(form)) },
   xml: { name: "XML", root: "body", print: toText },
   text: { name: "text", root: "body", print: toText },
   bytes: { name: "a value", root: "body", print: toText },
-};
+} as const;
 
 export interface ParsedBody {
   kind: keyof typeof BODY_KINDS;

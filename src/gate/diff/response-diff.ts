@@ -2,6 +2,7 @@ import { hasNoBody } from "../../http/text.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Route } from "../../match/route.js";
 import type { Contract, ResponsePart } from "../../model/contract.js";
+import type { Mismatch } from "../../model/mismatch.js";
 import { allParts } from "../../model/walk.js";
 import { isResponseList } from "../../respond/parts/choices.js";
 import { MAX_STEPS, partKindOf } from "../../respond/parts.js";
@@ -26,7 +27,13 @@ const unknown = (reason: string): ResponseChange => ({ kind: "unknown", reason }
 function diffResponse(old: RenderedResponse, now: RenderedResponse, method: string): ResponseChange[] {
   const { fault, status, statusAt } = now.reply;
   if (old.reply.fault) return [];
-  const broken = { path: "connection", expected: undefined, wanted: "an answer", actual: fault, at: statusAt };
+  const broken: Mismatch = {
+    path: ["connection"],
+    expected: undefined,
+    wanted: "an answer",
+    actual: fault,
+    at: statusAt,
+  };
   if (fault) return [{ kind: "breaking", mismatches: [broken], shown: {} }];
   // If the status differs, differences in the headers and body would only be noise.
   const other = now.head.statusChangeFrom(old.head);

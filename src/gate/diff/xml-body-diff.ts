@@ -27,7 +27,9 @@ function findReplacedTexts(
     children(old).length === 0 &&
     children(now).length > 0
   )
-    return [{ path: printXpath([...path, TEXT_KEY]), expected: undefined, wanted: "a text", actual: undefined }];
+    return [
+      { path: ["selector", printXpath([...path, TEXT_KEY])], expected: undefined, wanted: "a text", actual: undefined },
+    ];
   return children(old).flatMap((key) =>
     findReplacedTexts(valueAt(old, [key, 0]), valueAt(now, [key, 0]), [...path, key]),
   );
@@ -51,7 +53,12 @@ export class XmlBodyDiff {
 
   #toPartDiff({ shape }: XmlShape): ResponsePartDiff {
     const show = (value: Json = null): { body: string } => ({ body: printXmlWitness(value) });
-    return new ResponsePartDiff(shape, { isText: true, sendable: XML_DOCUMENTS, printPath: printXpath, show });
+    return new ResponsePartDiff(shape, {
+      isText: true,
+      sendable: XML_DOCUMENTS,
+      toPath: (keys) => ["selector", printXpath(keys)],
+      show,
+    });
   }
 
   #shapeChangeFrom(old: XmlBodyDiff): ResponseChange | undefined {

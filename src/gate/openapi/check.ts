@@ -4,10 +4,10 @@ import type { MockRequest } from "../../match/request.js";
 import type { Contract } from "../../model/contract.js";
 import { UnreadableError } from "../../openapi/document.js";
 import type { Operation } from "../../openapi/operation.js";
+import type { SuiteOptions } from "../../run/contract-suite.js";
 import { Simulator } from "../../simulate/simulator.js";
 import { MocozError } from "../../util/errors.js";
 import { pluralize } from "../../util/wording.js";
-import type { VerifyOptions } from "../../verify/options.js";
 import type { Finding } from "../finding.js";
 import { buildExampleRequests } from "./examples.js";
 import { OperationCheck } from "./operation-check.js";
@@ -137,7 +137,7 @@ function reportCoverage(
 export function checkAgainstOpenApi(
   set: ContractSet,
   { source, minCoverage }: OpenApiCheckOptions,
-  options: VerifyOptions,
+  options: SuiteOptions,
 ): Finding[] {
   const api = new OperationIndex(source, options);
   // If the document is in the contracts' folder, it has been loaded as contracts too. Those must not count as coverage.

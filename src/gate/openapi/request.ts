@@ -7,6 +7,7 @@ import type { Place } from "../../json/place.js";
 import { type Json, objectFrom } from "../../json/value.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Mismatch } from "../../model/mismatch.js";
+import type { MismatchPath } from "../../model/mismatch-path.js";
 import { decodeField, decodeScalar, schemaMismatches } from "../../openapi/decode.js";
 import { formFieldStyle, isForm } from "../../openapi/media.js";
 import type { MessageSchemas } from "../../openapi/message-schemas.js";
@@ -43,7 +44,7 @@ export function checkParameter(
 ): Mismatch[] {
   const { name, required, mayBeEmpty } = parameter;
   const schema = values.schemaOf(parameter);
-  const label = parameter.in === "path" ? `{${name}}` : `${FIELD_KEYS[parameter.in]}.${name}`;
+  const label = [parameter.in === "path" ? "variable" : FIELD_KEYS[parameter.in], name] as const;
   const place = at.below(parameter.in === "path" ? ["uri"] : [FIELD_KEYS[parameter.in], name]);
   const pairs = pairsAtLocation(parameter, request, match);
   if (mayBeEmpty && pairs.some((pair) => pair[0] === name && pair[1] === "")) return [];
@@ -79,28 +80,28 @@ export function checkRequestBody(
   at: Place,
   namesType: boolean,
 ): Mismatch[] {
-  const mismatch = (path: string, wanted: string, actual: string | undefined): Mismatch[] => [
+  const mismatch = (path: MismatchPath, wanted: string, actual: string | undefined): Mismatch[] => [
     { path, expected: undefined, wanted, actual, at },
   ];
   if (request.body.length === 0)
-    return body?.required ? mismatch("body", `a body in ${describeMediaTypes(body.content)}`, undefined) : [];
-  if (!body) return mismatch("body", "nothing", request.text);
+    return body?.required ? mismatch(["body"], `a body in ${describeMediaTypes(body.content)}`, undefined) : [];
+  if (!body) return mismatch(["body"], "nothing", request.text);
   const type = request.header("content-type") ?? "";
   const isOfItsKind = (each: MediaContent): boolean =>
     [isJsonType, isXmlType, isForm].some((is) => is(type) && is(each.type));
   const media = findMedia(body.content, type) ?? (namesType ? undefined : body.content.find(isOfItsKind));
-  if (!media) return mismatch("headers.Content-Type", describeMediaTypes(body.content), type);
+  if (!media) return mismatch(["headers", "Content-Type"], describeMediaTypes(body.content), type);
   const { schemas } = values;
   const schema = values.schemaOf(media);
   if (isForm(type))
-    return schemaMismatches(schemas, schema, decodeForm(values, media, request), "forms", (path) =>
+    return schemaMismatches(schemas, schema, decodeForm(values, media, request), ["forms"], (path) =>
       at.below(["forms", ...path]),
     );
   if (/^text\/plain/i.test(type))
-    return schemaMismatches(schemas, schema, decodeScalar(schemas, schema, request.text), "body", () =>
+    return schemaMismatches(schemas, schema, decodeScalar(schemas, schema, request.text), ["body"], () =>
       at.child("text"),
     );
   if (!isJsonType(type)) return [];
-  if (request.json === undefined) return mismatch("body", "JSON", request.text);
-  return schemaMismatches(schemas, schema, request.json, "$", (path) => at.below(["json", ...path]));
+  if (request.json === undefined) return mismatch(["body"], "JSON", request.text);
+  return schemaMismatches(schemas, schema, request.json, ["json"], (path) => at.below(["json", ...path]));
 }

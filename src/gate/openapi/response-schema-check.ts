@@ -11,6 +11,7 @@ import {
   valueAt,
 } from "../../json/value.js";
 import type { Mismatch } from "../../model/mismatch.js";
+import { printMismatchPath } from "../../model/mismatch-path.js";
 import { schemaMismatches } from "../../openapi/decode.js";
 import { listAt, objectAt } from "../../openapi/document.js";
 import type { ConvertedSchemas } from "../../openapi/schema/converted-schemas.js";
@@ -78,7 +79,7 @@ export class ResponseSchemaCheck {
   ) {}
 
   #issue(severity: SchemaIssue["severity"], path: JsonKey[], wanted: string, actual: Json | undefined): SchemaIssue {
-    return { severity, path: printPath(path), expected: undefined, wanted, actual, at: this.at.below(path) };
+    return { severity, path: ["json", ...path], expected: undefined, wanted, actual, at: this.at.below(path) };
   }
 
   check(node: ExampleNode, applicable: Json[]): SchemaIssue[] {
@@ -91,7 +92,7 @@ export class ResponseSchemaCheck {
         ...this.#checkContainer(node, applicable, new Set()),
         ...this.#checkRequiredByRules(node, applicable),
       ];
-    const [fault] = schemaMismatches(this.schemas, schema, value, printPath(path), () => this.at.below(path));
+    const [fault] = schemaMismatches(this.schemas, schema, value, ["json", ...path], () => this.at.below(path));
     return fault ? [{ ...fault, severity: "error" }] : [...nulls, ...this.#checkRuleWidth(node, applicable)];
   }
 
@@ -146,7 +147,9 @@ export class ResponseSchemaCheck {
       this.#checkContainer(node, [...applicable, branch], new Set([...decided, id])),
     );
     const isMistyped = (issues: SchemaIssue[]): number =>
-      Number(issues.some(({ path, severity }) => severity === "error" && path === printPath(node.path)));
+      Number(
+        issues.some(({ path, severity }) => severity === "error" && printMismatchPath(path) === printPath(node.path)),
+      );
     return results.sort((a, b) => isMistyped(a) - isMistyped(b) || countErrors(a) - countErrors(b))[0] ?? [];
   }
 

@@ -6,6 +6,7 @@ import { parseJson } from "../../json/parse.js";
 import type { Json } from "../../json/value.js";
 import type { Contract } from "../../model/contract.js";
 import type { Mismatch } from "../../model/mismatch.js";
+import { printMismatchPath } from "../../model/mismatch-path.js";
 import { allowsStatus } from "../../model/rule.js";
 import { decodeField, decodeScalar, schemaMismatches } from "../../openapi/decode.js";
 import type { MessageSchemas } from "../../openapi/message-schemas.js";
@@ -40,7 +41,7 @@ function checkHeaders(values: MessageSchemas, { headers }: OperationResponse, re
     if (!header) return [];
     const schema = values.schemaOf(header);
     const [read = value] = decodeField(values.schemas, { ...header, name, schema }, [[name, value]]);
-    return schemaMismatches(values.schemas, schema, read, `headers.${name}`, () => at);
+    return schemaMismatches(values.schemas, schema, read, ["headers", name], () => at);
   });
 }
 
@@ -75,26 +76,28 @@ function checkBody(
   const type = replyContentType(reply);
   const text = withoutBom(decode(bytes, charsetOf(type)));
   if (text === "") return { issues: [] };
-  if (content.length === 0) return { issues: [error({ path: "body", wanted: "nothing", actual: text, at })] };
+  if (content.length === 0) return { issues: [error({ path: ["body"], wanted: "nothing", actual: text, at })] };
   const json = tryParse(() => parseJson(text));
   const media = chooseMedia(content, reply, body, json);
   if (!media) {
     const place = reply.headers.findLast(({ name }) => /^content-type$/i.test(name))?.at ?? at;
     return {
-      issues: [error({ path: "headers.Content-Type", wanted: describeMediaTypes(content), actual: type, at: place })],
+      issues: [
+        error({ path: ["headers", "Content-Type"], wanted: describeMediaTypes(content), actual: type, at: place }),
+      ],
     };
   }
   const { schemas } = values;
   const schema = values.schemaOf(media);
   if (isJsonType(media.type) || isJsonType(type) || (media.type.includes("*") && json instanceof Object)) {
-    if (json === undefined) return { issues: [error({ path: "body", wanted: "JSON", actual: text, at })] };
+    if (json === undefined) return { issues: [error({ path: ["body"], wanted: "JSON", actual: text, at })] };
     const shape = responseShape(contract, json, { at });
     return { issues: new ResponseSchemaCheck(schemas, at).check({ value: json, shape, path: [] }, [schema]) };
   }
   if (schemas.typesOf(schema).some((each) => each === "object" || each === "array"))
     return { issues: [], unchecked: media.type };
   return {
-    issues: schemaMismatches(schemas, schema, decodeScalar(schemas, schema, text), "body", () => at).map(error),
+    issues: schemaMismatches(schemas, schema, decodeScalar(schemas, schema, text), ["body"], () => at).map(error),
   };
 }
 
@@ -115,12 +118,15 @@ export function checkResponse(
       .map(({ code }) => code)
       .sort()
       .join(" or ");
-    return { issues: [error({ path: "status", wanted, actual: status, at: statusAt })] };
+    return { issues: [error({ path: ["status"], wanted, actual: status, at: statusAt })] };
   }
   const { issues, unchecked } =
     body && !hasNoBody("", status) ? checkBody(values, response, contract, reply, body) : { issues: [] };
   // Report a fault once, even if every item of an array has it.
-  const distinct = groupBy(issues, ({ path, wanted }) => `${path.replace(/\[\d+\]/g, "[*]")} ${wanted}`);
+  const distinct = groupBy(
+    issues,
+    ({ path, wanted }) => `${printMismatchPath(path).replace(/\[\d+\]/g, "[*]")} ${wanted}`,
+  );
   const firsts = [...distinct.values()].flatMap((same) => same.slice(0, 1));
   return { issues: [...checkHeaders(values, response, reply).map(error), ...firsts], unchecked };
 }

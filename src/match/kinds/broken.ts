@@ -9,7 +9,7 @@ export const broken: ConditionKind<ConditionOf<"broken">> = {
     simpleMatcher(
       () => false,
       at,
-      () => ({ path: "contract", wanted: "a usable contract", actual: reason }),
+      () => ({ path: ["contract"], wanted: "a usable contract", actual: reason }),
     ),
   slot: () => NO_SLOT,
   set: () => NOTHING,

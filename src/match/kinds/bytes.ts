@@ -9,7 +9,11 @@ export const bytes: ConditionKind<ConditionOf<"bytes">> = {
     simpleMatcher(
       (request) => request.body.equals(condition.bytes),
       condition.at,
-      (request) => ({ path: "body", wanted: `${condition.bytes.length} given bytes`, actual: bodyForReport(request) }),
+      (request) => ({
+        path: ["body"],
+        wanted: `${condition.bytes.length} given bytes`,
+        actual: bodyForReport(request),
+      }),
     ),
   slot: () => BODY_SLOT,
   constraints(condition, constraints) {

@@ -16,7 +16,7 @@ export const conditional: ConditionKind<ConditionOf<"function">> = {
     simpleMatcher(
       (request) => toVerdict(test(request.toReceived())),
       at,
-      () => ({ path: "conditional", expected: true, actual: false }),
+      () => ({ path: ["conditional"], expected: true, actual: false }),
     ),
   slot: () => NO_SLOT,
 };

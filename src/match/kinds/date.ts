@@ -49,7 +49,7 @@ export const date: ConditionKind<DateCondition> = {
     simpleMatcher(
       (request) => isWithinBounds(condition, request.text),
       condition.at,
-      (request) => ({ path: "body", wanted: describe(condition), actual: bodyForReport(request) }),
+      (request) => ({ path: ["body"], wanted: describe(condition), actual: bodyForReport(request) }),
     ),
   slot: () => BODY_SLOT,
   constraints(condition, constraints) {

@@ -1,6 +1,7 @@
 import { valuesNamed } from "../../http/text.js";
 import type { ConditionOf, ValueTest } from "../../model/contract.js";
 import type { Mismatch } from "../../model/mismatch.js";
+import type { MismatchPath } from "../../model/mismatch-path.js";
 import type { Variables } from "../../model/variables.js";
 import { ABSENT, all, closedObject, everyItem, item, NOTHING, PRESENT, type ValueSet } from "../../solver/sets.js";
 import type { ConditionKind, RequestMatcher } from "../condition-kind.js";
@@ -30,8 +31,8 @@ function compile({ queries, at }: ExactQueries, variables: Variables): RequestMa
       for (let index = 0; index < Math.max(values.length, tests.length); index++) {
         const value = values.slice(index, index + 1);
         const wanted = tests[index];
-        const path = `queries.${name}${index > 0 ? `[${index}]` : ""}`;
-        if (!wanted) found.push({ path, expected: undefined, actual: value[0], at });
+        const path: MismatchPath = index > 0 ? ["queries", name, index] : ["queries", name];
+        if (!wanted) found.push({ path, actual: value[0], at });
         else if (!wanted.holds(value, bound))
           found.push({ path, ...describeTest(wanted.test, value), at: wanted.test.at });
       }

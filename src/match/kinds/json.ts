@@ -98,8 +98,7 @@ function compileJson(condition: JsonCondition, variables: Variables): RequestMat
     },
     explain(request) {
       const { json } = request;
-      if (json === undefined)
-        return [{ path: "body", expected: undefined, wanted: "JSON", actual: bodyForReport(request), at }];
+      if (json === undefined) return [{ path: ["body"], wanted: "JSON", actual: bodyForReport(request), at }];
       return catchStepLimit(() => checkShape(fixed ?? compile(), json, options), stepLimitMismatch(at));
     },
   };

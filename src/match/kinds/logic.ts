@@ -1,10 +1,10 @@
 import type { Condition, ConditionOf } from "../../model/contract.js";
 import type { Mismatch } from "../../model/mismatch.js";
+import { printMismatchPath } from "../../model/mismatch-path.js";
 import { uriCondition } from "../../model/walk.js";
 import * as sets from "../../solver/sets.js";
 import { toArray } from "../../util/collections.js";
-import type { ConditionKind } from "../condition-kind.js";
-import { NO_SLOT, simpleMatcher } from "../condition-kind.js";
+import { type ConditionKind, NO_SLOT, simpleMatcher } from "../condition-kind.js";
 
 const asksForAbsence = (condition: Condition): boolean =>
   condition.kind === "not" ||
@@ -15,14 +15,14 @@ const asksForAbsence = (condition: Condition): boolean =>
  * was right.
  */
 const mismatchDistance = (mismatches: readonly Mismatch[]): number =>
-  new Set(mismatches.map(({ path }) => path.replace(/^\$.*/s, "$"))).size;
+  new Set(mismatches.map(({ path }) => printMismatchPath(path).replace(/^\$.*/s, "$"))).size;
 
 export const any: ConditionKind<ConditionOf<"any">> = {
   compile({ options, at }, variables, inner) {
     const checks = options.map((option) => inner.compile(option, variables));
     // When a request has an optional part that is wrong, "leave it out" is the least helpful explanation.
     const informative = checks.filter((_, index) => !options[index]?.every(asksForAbsence));
-    const noOption: Mismatch = { path: "any_of", expected: undefined, wanted: "an option", actual: undefined, at };
+    const noOption: Mismatch = { path: ["any_of"], wanted: "an option", at };
     return {
       // Only the option that matches may bind variables.
       test: (request, bound) => checks.some((check) => check.test(request) && (!bound || check.test(request, bound))),
@@ -56,7 +56,7 @@ export const not: ConditionKind<ConditionOf<"not">> = {
     return simpleMatcher(
       (request) => !check.test(request),
       at,
-      () => ({ path: "not", wanted: "a request that does not match this", actual: "one that does" }),
+      () => ({ path: ["not"], wanted: "a request that does not match this", actual: "one that does" }),
     );
   },
   slot: () => NO_SLOT,

@@ -37,7 +37,7 @@ export const mount: ConditionKind<ConditionOf<"mount">> = {
       (request) => mountedFile(folder, request.path) !== undefined,
       at,
       (request) => ({
-        path: "uri",
+        path: ["uri"],
         wanted: `a file of "${folder.dir.name}" below ${folder.prefix}`,
         actual: request.path,
       }),

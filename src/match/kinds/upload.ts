@@ -85,12 +85,10 @@ function compile(condition: UploadCondition, variables: Variables): RequestMatch
   const mismatchesIn = (part: FormPart): Mismatch[] =>
     tests
       .flatMap((test) => test(part) ?? [])
-      .map(({ member, ...fault }) => ({ path: `files.${field}.${member}`, ...fault }));
+      .map(({ member, ...fault }) => ({ path: ["files", field, member], ...fault }));
   const absent: Mismatch = {
-    path: `files.${field}`,
-    expected: undefined,
+    path: ["files", field],
     wanted: "a file in a multipart body",
-    actual: undefined,
     at,
   };
   return {

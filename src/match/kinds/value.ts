@@ -40,9 +40,9 @@ const targetPrefix = ({ start }: PathPrefix): PathPrefix => ({
 export const value: ConditionKind<ValueCondition> = {
   compile(condition, variables) {
     const { field, name, at } = condition;
-    const { read, label } = FIELDS[field];
+    const { read, path } = FIELDS[field];
     return simpleMatcher(compileTest(condition, variables), at, (request) => ({
-      path: label(name),
+      path: path(name),
       ...describeTest(condition, read(request, name)),
     }));
   },

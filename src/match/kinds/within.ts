@@ -7,6 +7,7 @@ import { evaluateXpath, isElement } from "../../languages/xpath.js";
 import type { ConditionOf, RequestField } from "../../model/contract.js";
 import type { WithinSource } from "../../model/definition.js";
 import type { Mismatch } from "../../model/mismatch.js";
+import type { MismatchPath } from "../../model/mismatch-path.js";
 import { pluralize } from "../../util/wording.js";
 import { BODY_SLOT, type ConditionKind, type RequestMatcher, type RequestSlot } from "../condition-kind.js";
 import { FIELDS, inspectSelector } from "../fields.js";
@@ -76,7 +77,7 @@ export const within: ConditionKind<ConditionOf<"within">> = {
   compile({ source, name, wanted, isCounted, at }, variables, inner) {
     const { read, field } = SOURCES[source];
     const checks = wanted.map((conditions) => inner.compile(conditions, variables));
-    const path = field ? FIELDS[field].label(name) : `${source}.${name}`;
+    const path: MismatchPath = field ? FIELDS[field].path(name) : [source === "parts" ? source : "segments", name];
     const hasWrongCount = (values: unknown[]): boolean =>
       values.length === 0 || (isCounted && values.length !== checks.length);
     const nearestMiss = (check: RequestMatcher, values: MockRequest[]): Mismatch[] =>
@@ -93,11 +94,14 @@ export const within: ConditionKind<ConditionOf<"within">> = {
         const values = read(request, name);
         if (hasWrongCount(values)) {
           const got = values.length > 0 ? pluralize(values.length, "value") : undefined;
-          return [{ path, expected: undefined, actual: undefined, wanted: pluralize(checks.length, "value"), got, at }];
+          return [{ path, wanted: pluralize(checks.length, "value"), got, at }];
         }
         return checks
           .flatMap((check) => nearestMiss(check, values))
-          .map((mismatch) => ({ ...mismatch, path: mismatch.path === "body" ? path : `${path} → ${mismatch.path}` }));
+          .map((mismatch) => ({
+            ...mismatch,
+            path: mismatch.path[0] === "body" ? path : ["within", path, mismatch.path],
+          }));
       },
     };
   },

@@ -39,7 +39,7 @@ function compileXml(condition: XmlCondition, variables: Variables): RequestMatch
   };
   const diff = (request: MockRequest, bound?: RequestBindings): Mismatch[] => {
     const { xml: document } = request;
-    if (!document) return [{ path: "body", expected: undefined, wanted: "XML", actual: bodyForReport(request), at }];
+    if (!document) return [{ path: ["body"], wanted: "XML", actual: bodyForReport(request), at }];
     const bind = bound && ((shape: Shape, actual: Json): boolean => matchesPlaceholder(shape.example, actual, bound));
     return catchStepLimit(() => (fixed ?? compile()).check(document, options, bind), stepLimitMismatch(at));
   };

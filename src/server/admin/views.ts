@@ -5,6 +5,7 @@ import { fromPlain } from "../../json/value.js";
 import type { Contract } from "../../model/contract.js";
 import { FIRST_STATE, isInFlow } from "../../model/flow.js";
 import { type ContractProblem, describeMismatch } from "../../model/mismatch.js";
+import { printMismatchPath } from "../../model/mismatch-path.js";
 import type { Rule } from "../../model/rule.js";
 import { contractConditions } from "../../model/walk.js";
 import { findVerifyingDefects, lint } from "../../respond/inspect.js";
@@ -113,7 +114,7 @@ export function requestView(entry: JournalRecord, engine: MockEngine): RequestVi
       ...contractSummary(miss.route, engine),
       mismatches: miss.mismatches
         .slice(0, 20)
-        .map((mismatch) => ({ path: mismatch.path, message: describeMismatch(mismatch) })),
+        .map((mismatch) => ({ path: printMismatchPath(mismatch.path), message: describeMismatch(mismatch) })),
     }));
     view.asContract = prettyJson(
       fromPlain({

@@ -83,7 +83,7 @@ export class XmlShape {
       actual: toXmlText(violation.actual, values),
     }));
     return [
-      ...toMismatches(shown, (path) => this.toXpath(path, values)),
+      ...toMismatches(shown, (path) => ["selector", this.toXpath(path, values)]),
       ...orderMismatches,
       ...loose.flatMap(({ rule, nodes }) => checkNodes(rule, nodes)),
     ];
@@ -124,8 +124,7 @@ export class XmlShape {
     const wanted = `children in the order ${expected?.join(", ")}`;
     return [
       {
-        path: elementPath(theirs.element),
-        expected: undefined,
+        path: ["selector", elementPath(theirs.element)],
         wanted,
         actual,
         got: actual?.join(", "),
@@ -147,7 +146,7 @@ function toXmlText(value: Json | undefined, values: XmlToJson): Json | undefined
 /** Checks a rule against the text of the nodes that its XPath selects, without an example. */
 function checkNodes(rule: Rule, nodes: readonly Node[]): Mismatch[] {
   const texts = nodes.length > 0 ? nodes.map((node) => node.textContent ?? "") : [undefined];
-  return texts.flatMap((text) => checkText(rule.path, rule, text));
+  return texts.flatMap((text) => checkText(["selector", rule.path], rule, text));
 }
 
 /** Checks a document against rules that have no example. */

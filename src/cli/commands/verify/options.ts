@@ -1,10 +1,9 @@
-import { headerValues, recordToPairs } from "../../../http/text.js";
+import { headerValues, pairsToRecord, recordToPairs } from "../../../http/text.js";
 import { isUserWritten } from "../../../load/container.js";
 import type { ContractSuite } from "../../../run/contract-suite.js";
 import { type RunPlan, selectShard } from "../../../run/plan.js";
 import { errorMessage, UsageError } from "../../../util/errors.js";
 import type { VerifyOptions } from "../../../verify/options.js";
-import { headerRecord } from "../../../verify/send.js";
 import type { Invocation } from "../../invocation.js";
 
 export function verifyOptions(invocation: Invocation): VerifyOptions {
@@ -16,7 +15,7 @@ export function verifyOptions(invocation: Invocation): VerifyOptions {
     necessity: invocation.isOn("necessity"),
     timeout: invocation.duration("timeout", 1),
     variables: invocation.variables,
-    headers: headerRecord(
+    headers: pairsToRecord(
       [...recordToPairs(headers).filter(([name]) => headerValues(given, name).length === 0), ...given],
       String,
     ),

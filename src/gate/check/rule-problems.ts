@@ -1,20 +1,20 @@
-import type { Json } from "../json/value.js";
-import { parseXml } from "../languages/xml.js";
-import { unlessMissing } from "../load/files.js";
-import { jsonSample } from "../match/kinds/json.js";
-import { xmlSample } from "../match/kinds/xml.js";
-import type { Condition, Contract } from "../model/contract.js";
-import { type ContractProblem, describeMismatch, type Mismatch } from "../model/mismatch.js";
-import type { Rule } from "../model/rule.js";
-import type { Variables } from "../model/variables.js";
-import { contractConditions } from "../model/walk.js";
-import { containsTemplate, listJsonExamples } from "../respond/json-examples.js";
-import { requestedSkipReason } from "../run/skip-reason.js";
-import { checkShape } from "../shape/check.js";
-import { compileShape, type ShapeOptions } from "../shape/compile.js";
-import { lintRule, lintRules } from "../shape/lint.js";
-import { XmlShape } from "../shape/xml/xml-shape.js";
-import { tryParse } from "../util/errors.js";
+import type { Json } from "../../json/value.js";
+import { parseXml } from "../../languages/xml.js";
+import { unlessMissing } from "../../load/files.js";
+import { jsonSample } from "../../match/kinds/json.js";
+import { xmlSample } from "../../match/kinds/xml.js";
+import type { Condition, Contract } from "../../model/contract.js";
+import { type ContractProblem, describeMismatch, type Mismatch } from "../../model/mismatch.js";
+import type { Rule } from "../../model/rule.js";
+import type { Variables } from "../../model/variables.js";
+import { contractConditions } from "../../model/walk.js";
+import { containsTemplate, listJsonExamples } from "../../respond/json-examples.js";
+import { requestedSkipReason } from "../../run/skip-reason.js";
+import { checkShape } from "../../shape/check.js";
+import { compileShape, type ShapeOptions } from "../../shape/compile.js";
+import { lintRule, lintRules } from "../../shape/lint.js";
+import { XmlShape } from "../../shape/xml/xml-shape.js";
+import { tryParse } from "../../util/errors.js";
 
 type IsPlaceholder = (text: string) => boolean;
 
