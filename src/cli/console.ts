@@ -14,10 +14,7 @@ export function isInForeground(): boolean {
   return own === foreground || !own;
 }
 
-/**
- * Opens the interactive console that node-moco has. The terminal's own line editing is kept, so that log lines and
- * Ctrl-C behave as usual.
- */
+/** Opens the interactive console. It keeps the terminal's line editing, so that logs and Ctrl-C work as usual. */
 export function openConsole(engine: MockEngine, stop: () => void): void {
   if (!isInForeground()) return;
   console.log("Type help for the console's commands.");

@@ -17,9 +17,7 @@ const LIMIT_FLAGS: Record<string, keyof Limits> = {
   "max-response-size": "responseBody",
   "max-file-size": "contractFile",
 };
-/**
- * These flags mean different things to different commands, so the environment and the configuration cannot set them.
- */
+/** These flags differ in meaning between commands, so the environment and the configuration cannot set them. */
 const LOCAL_FLAGS = ["output", "to", "force", "consumer", "provider"];
 
 const UNIT_MS = new Map(Object.entries({ ms: 1, s: 1000, m: 60_000, min: 60_000, h: 3_600_000 }));
@@ -121,10 +119,7 @@ export class Invocation {
     return this.integer(flag, 0, 65535);
   }
 
-  /**
-   * Splits each value of a flag written as `NAME=VALUE` or `NAME: VALUE`. The error never shows the value, which may be
-   * a secret.
-   */
+  /** Splits each `NAME=VALUE` or `NAME: VALUE` of a flag. The error never shows the value, which may be secret. */
   pairs(flag: string, separator: string): [string, string][] {
     const { values, from } = this.#lookUp(flag);
     return values.map((pair) => {

@@ -18,10 +18,7 @@ export async function freePort(): Promise<number> {
   return port;
 }
 
-/**
- * Returns why the provider is not ready, or undefined if it is. The request goes to a path that has no effect on a
- * provider.
- */
+/** Returns why the provider is not ready, if it is not. It requests a path that has no effect on a provider. */
 async function whyNotReady({ client, baseUrl }: ProviderTarget): Promise<string | undefined> {
   try {
     const { status, body } = await client.send({
@@ -140,10 +137,7 @@ export class ProviderProcess {
   }
 }
 
-/**
- * Exit code 0 is no failure, because the command may have left the provider in the background, as `docker compose up
- * -d` does.
- */
+/** Exit code 0 is no failure, because a command such as `docker compose up -d` leaves the provider running. */
 function describeFailure({ exitCode, signalCode }: ChildProcess): string | undefined {
   if (signalCode) return `ended with ${signalCode}`;
   return exitCode ? `ended with code ${exitCode}` : undefined;

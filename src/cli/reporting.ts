@@ -37,9 +37,7 @@ export function writeFile(file: string, content: string): void {
   }
 }
 
-/**
- * Checks the reporter flags before any work is done. Returns a function that writes a report and returns the exit code.
- */
+/** Checks the reporter flags, and returns a function that writes a report and returns the exit code. */
 export function createReportWriter(invocation: Invocation): (report: Report) => number {
   const written = invocation.list("reporter").flatMap((each) => each.split(","));
   const destinations = (written.length > 0 ? written : ["text"]).map((each): Destination => {

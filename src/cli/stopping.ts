@@ -3,10 +3,7 @@ import { type Listener, listen } from "../server/listen.js";
 
 export const SHUTDOWN_KEY = "_SHUTDOWN_MOCO_KEY";
 
-/**
- * Resolves when the process is told to stop. Call it before printing that a server is up, so that no early signal is
- * missed.
- */
+/** Resolves when the process is told to stop. Call it before announcing a server, so that no signal is missed. */
 export const untilSignal = (): Promise<void> =>
   new Promise((resolve) => {
     for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.once(signal, () => resolve());

@@ -73,10 +73,7 @@ export class BodyComparison {
     return { example, actual: new JsonComparison(example, at, this.settings).aligned(actual) };
   }
 
-  /**
-   * Returns the text that the body has where its example has this variable. If the example has no variables, that is
-   * the whole body.
-   */
+  /** Returns the body's text where its example has this variable, or the whole body if it has no variables. */
   textFor(name: string): string | undefined {
     const expectation = this.#expectation;
     if (expectation?.kind !== "text") return undefined;
@@ -141,10 +138,7 @@ export class BodyComparison {
     return text === this.received.text || (body?.kind === "text" && body.written === this.received.text);
   }
 
-  /**
-   * Warns of JSON that came with another Content-Type. If the contract names a type, the header comparison reports that
-   * instead.
-   */
+  /** Warns of JSON that came with another Content-Type, unless the contract names a type to compare. */
   #typeWarnings(at: Place): ResponseWarning[] {
     const isImplied = replyHeader(this.reply, "content-type") === undefined;
     return isImplied && isJsonType(replyContentType(this.reply) ?? "application/json")

@@ -3,10 +3,7 @@ import { percentDecode, toWire } from "../http/text.js";
 
 const nameSet = (names: string): Set<string> => new Set(names.trim().split(/\s+/));
 
-/**
- * The headers whose value is a list in which the order has no meaning. `Content-Encoding`, `Via` and `Upgrade` are
- * ordered lists.
- */
+/** The headers whose value is a list in any order. `Content-Encoding`, `Via` and `Upgrade` are ordered lists. */
 const UNORDERED = nameSet(`
   allow vary cache-control cdn-cache-control pragma connection keep-alive trailer content-language preference-applied
   accept accept-ch accept-charset accept-encoding accept-language accept-patch accept-post accept-ranges
@@ -38,9 +35,7 @@ function fileNameIn(disposition: string): string | undefined {
 const isSameAttachment = (a: string, b: string): boolean =>
   fileNameIn(a) !== undefined && parseMediaType(a).type === parseMediaType(b).type && fileNameIn(a) === fileNameIn(b);
 
-/**
- * Whether the received lines of a header mean the same as the expected lines, although they may be written differently.
- */
+/** Whether the received lines of a header mean the same as the expected lines, however they are written. */
 export function isEquivalent(name: string, expected: readonly string[], actual: readonly string[]): boolean {
   const expectedValue = expected.join(", ");
   const actualValue = actual.join(", ");

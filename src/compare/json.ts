@@ -60,9 +60,7 @@ export class JsonComparison {
     return compileShape(example, [...settings.rules, ...added], { at, extraKeys, isPlaceholder: hasPlaceholders });
   }
 
-  /**
-   * Returns the value with each item of an unordered array moved to the index of the example's item that it matches.
-   */
+  /** Moves each item of an unordered array to the index of the example's item that it matches. */
   aligned(value: Json): Json {
     return catchStepLimit(
       () => alignToExample(this.#shape, value, this.#options),

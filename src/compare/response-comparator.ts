@@ -31,10 +31,7 @@ export interface ComparisonContext {
   route: Route;
   /** The response parts that answer this request, such as one item of a `seq`. */
   parts: readonly ResponsePart[];
-  /**
-   * True if the contract is verified with several requests. Some of their responses may have no body for the rules to
-   * apply to.
-   */
+  /** True if the contract takes several requests, some of whose responses may have no body for the rules. */
   isOneOfSeveral: boolean;
   request: MockRequest;
   values: ReadonlyMap<string, Json>;

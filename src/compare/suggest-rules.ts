@@ -50,10 +50,7 @@ function candidateRules(fault: ShapeViolation, isKnown: (text: string) => boolea
 
 const isOrder = (addition: SuggestedRule): boolean => addition !== "necessity" && addition.word === "anyOrder";
 
-/**
- * Returns the fewest rules with which a value would pass, if it differs only in generated values, in order and in extra
- * keys.
- */
+/** Returns the fewest rules with which a value passes, if only generated values, order and extra keys differ. */
 export function suggestRules(
   faults: readonly ShapeViolation[],
   recheck: Recheck,
@@ -82,10 +79,7 @@ export function suggestRules(
   return needed;
 }
 
-/**
- * Returns the keys of `verify` with the additions. The existing rules are included, so that the user can replace them
- * with the result.
- */
+/** Returns the keys of `verify` with the existing rules and the additions, ready to paste into the contract. */
 export function verifyKeysWith(additions: readonly SuggestedRule[], written: readonly Rule[]): JsonObject {
   const match = new Map(written.map(({ path, schema }) => [path, schema]));
   const added = additions.filter((addition) => addition !== "necessity");

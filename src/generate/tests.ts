@@ -7,10 +7,7 @@ const quote = (value: unknown): string => JSON.stringify(value);
 interface TestRunnerSyntax {
   file: string;
   imports: string[];
-  /**
-   * Returns the code that declares one test. It must allow for a request that takes 30 s, which is above most runners'
-   * default timeout.
-   */
+  /** Returns the code of one test. It must allow 30 s for a request, which is above most runners' timeout. */
   test(name: string, body: string): string;
 }
 

@@ -4,10 +4,7 @@ import { Scanner } from "../util/scanner.js";
 import { type Json, type JsonKey, objectFrom, parseNumber } from "./value.js";
 
 export interface JsonSyntax {
-  /**
-   * Accepts comments, trailing commas, raw line breaks in strings and text after the value, because people write files
-   * that way.
-   */
+  /** Accepts comments, trailing commas, raw line breaks in strings, and text after the value. */
   lenient?: boolean;
   /** Accepts strings in single quotes, as WireMock does. */
   singleQuotes?: boolean;

@@ -16,9 +16,7 @@ export interface Position {
   length: number;
 }
 
-/**
- * Finds where the value at a path, or its key, is written. For a path that the file lacks, it finds the nearest parent.
- */
+/** Finds where the value or key at a path is written. If the file lacks the path, it finds the nearest parent. */
 export type Locator = (path: readonly JsonKey[], part: "key" | "value") => Span;
 
 function jsonLocator(text: string): Locator {
@@ -102,10 +100,7 @@ export class Place {
   }
 }
 
-/**
- * A place whose children all have the same position as itself. It is used for contracts that were converted from
- * another format or built in code.
- */
+/** A place whose children all share its position, for contracts that were converted or built in code. */
 export class FixedPlace extends Place {
   readonly #find: () => Position;
 

@@ -10,9 +10,7 @@ const UNSAFE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069\ufffe\uffff\p{Cs}]
 
 export const unicodeEscape = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
 
-/**
- * Escapes control characters, so that text from a file or a provider cannot control the terminal or start a new line.
- */
+/** Escapes control characters, so that a file or a provider cannot control the terminal or start a new line. */
 export const printable = (text: string): string => text.replace(UNSAFE, unicodeEscape);
 
 const visible = (text: string): string => printable(text.replaceAll("\t", " "));

@@ -66,10 +66,7 @@ export const entriesOf = <T>(object: Readonly<Record<string, T>>): [string, T][]
 export const mapValues = <T, U>(map: Record<string, T>, change: (value: T) => U): Record<string, U> =>
   objectFrom(entriesOf(map).map(([name, value]) => [name, change(value)]));
 
-/**
- * Whether JSON.stringify would print the value correctly: it has no ExactNumber, and no object with a remembered key
- * order.
- */
+/** Whether JSON.stringify prints the value correctly: it has no ExactNumber and no remembered key order. */
 export const isNativeJson = (value: Json): boolean =>
   typeof value !== "object" ||
   value === null ||

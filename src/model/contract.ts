@@ -47,10 +47,7 @@ export interface ValueCondition extends ValueTest {
 export interface JsonCondition {
   kind: "json";
   mode: "equal" | "contains" | "struct";
-  /**
-   * `fault` is set if the sample is a string that should be JSON but does not parse. Moco loads such a contract, and it
-   * matches nothing.
-   */
+  /** `fault` is set if the sample is a string that does not parse. As in Moco, it then matches nothing. */
   sample: { value: Json; fault?: ParseError } | FileRef;
   rules: readonly Rule[];
   at: Place;

@@ -5,10 +5,7 @@ import { type Json, toPlain } from "../json/value.js";
 import { MocozError } from "../util/errors.js";
 import { type MismatchPath, printMismatchPath } from "./mismatch-path.js";
 
-/**
- * One difference between a contract and a request or response. `expected` or `actual` is undefined where there is no
- * value.
- */
+/** One difference between a contract and a request or response. An absent value is undefined. */
 export interface Mismatch {
   path: MismatchPath;
   expected?: Json;

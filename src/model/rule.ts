@@ -1,10 +1,7 @@
 import type { Place } from "../json/place.js";
 import type { Json } from "../json/value.js";
 
-/**
- * Maps a JSONPath, an XPath or a header name to a rule. A rule is a word such as "like", a JSON Schema, or an array of
- * these.
- */
+/** Maps a JSONPath, an XPath or a header name to a word such as "like", a JSON Schema, or an array of these. */
 export type RulesDefinition = Record<string, unknown>;
 
 /** Says what the values at a path may be, in addition to their example. */
@@ -12,9 +9,7 @@ export interface Rule {
   path: string;
   /** The rule as it is written: a word, a JSON Schema, or an array of these. */
   schema: Json;
-  /**
-   * If true, the rule applies to the values that are there, and the example alone decides which values are required.
-   */
+  /** If true, the rule requires no value. The example alone decides which values are required. */
   onlyWherePresent?: boolean;
   at: Place;
 }

@@ -1,5 +1,2 @@
-/**
- * The request header that names a provider state. The mock uses it to choose among contracts that match the same
- * request.
- */
+/** The request header that names a provider state, by which the mock chooses among matching contracts. */
 export const STATE_HEADER = "X-Mocoz-State";

@@ -27,18 +27,13 @@ export const VARIABLE_NAME = "[A-Za-z][A-Za-z0-9_-]*";
 const BRACED = new RegExp(`\\{(${VARIABLE_NAME})\\}`, "g");
 const BRACED_OR_ANGLED = new RegExp(`\\{(${VARIABLE_NAME})\\}|<(${VARIABLE_NAME})>`, "g");
 
-/**
- * A value `id` from a provider state is also available as `{state-id}`, a name that is unlikely to occur in a body by
- * chance.
- */
+/** A provider state's value `id` is also available as `{state-id}`, which a body is unlikely to have by chance. */
 export const STATE_PREFIX = "state-";
 
 export const isAddressVariable = (name: string): name is "host" | "port" => name === "host" || name === "port";
 export const isLocationHeader = (header: string): boolean => header.toLowerCase() === "location";
 
-/**
- * Knows which names are variables in a set of contracts, and finds and fills them. Any other text in braces is literal.
- */
+/** Finds and fills the variables of a set of contracts. Any other text in braces is literal. */
 export class Variables {
   readonly #names = new Set(["host", "port"]);
   /** The names that a Location header writes as `<name>`, which is Moscow's notation. */
@@ -90,9 +85,7 @@ export class Variables {
     return this.#angled.has(name) || (this.#outer ? this.#outer.#isAngled(name) : false);
   }
 
-  /**
-   * Returns a variable's example from `vars`: the contract's own if it has one, or else the first among all contracts.
-   */
+  /** Returns a variable's example from the contract's own `vars`, or else the first among all contracts. */
   example(name: string, contract?: Contract): Json | undefined {
     const own = getMember(contract?.vars, name);
     if (own !== undefined) return own;
@@ -118,9 +111,7 @@ export class Variables {
     return names;
   }
 
-  /**
-   * Calls `fill` with a filler that changes nothing, and returns the names of the variables that it was asked to fill.
-   */
+  /** Calls `fill` with a filler that changes nothing, and returns the variables that it was asked to fill. */
   namesUsedBy(fill: (filler: VariableFiller) => unknown): string[] {
     const names: string[] = [];
     const text: VariableFiller["text"] = (written, place) => {
@@ -154,10 +145,7 @@ export class Variables {
     return filled;
   }
 
-  /**
-   * Fills the variables in JSON. A string that is exactly one variable is replaced by the result of `typed`, so it can
-   * become a number.
-   */
+  /** Fills the variables in JSON. A string that is exactly one variable gets its value and type from `typed`. */
   fillJson(value: Json, lookup: VariableLookup, typed: VariableLookup): Json {
     if (stringsIn(value).every((text) => this.namesIn(text).length === 0)) return value;
     return mapLeaves(value, (leaf) => {

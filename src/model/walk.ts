@@ -52,10 +52,7 @@ export function contractParts({ response, events, websocket }: Contract): readon
 }
 
 export interface FileUse {
-  /**
-   * `prefix` is the fixed start of a file name that a template completes. A `saved` file is written by the mock, such
-   * as a tape.
-   */
+  /** `prefix` is the fixed start of a templated file name. The mock itself writes a `saved` file, such as a tape. */
   use: "body" | "folder" | "prefix" | "saved";
   file: FileRef;
 }

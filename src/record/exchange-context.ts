@@ -37,10 +37,7 @@ export class ExchangeContext {
   resource: string;
   /** The values that first occur in this exchange. */
   readonly newValues = new Set<RecordedValue>();
-  /**
-   * How each value first occurs in this exchange's JSON. That decides whether its variable is a number or a string
-   * here.
-   */
+  /** How each value first occurs in this exchange's JSON, which makes its variable a number or a string. */
   readonly firstJsonValues = new Map<RecordedValue, Json>();
 
   constructor(
@@ -63,10 +60,7 @@ export class ExchangeContext {
     return isJwt(text) || (this.session.credentials.has(text) && !this.values.sent.has(text));
   }
 
-  /**
-   * Notes that a value is a whole JSON string or number. Returns whether its variable would have the same type as that
-   * leaf.
-   */
+  /** Notes that a value is a whole JSON string or number. Returns whether its variable has the leaf's type. */
   noteJsonType(value: RecordedValue, leaf: Json): boolean {
     if (value.role === "token" || value.role === "password") return isNumber(leaf) === isNumber(value.example);
     value.hasTwoTypes ||= isNumber(leaf) !== isNumber(value.example);

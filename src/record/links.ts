@@ -50,9 +50,7 @@ function mockRoot(
   };
 }
 
-/**
- * Whether the provider's link differs from the mock's in more than host and port, because of HTTPS or a path prefix.
- */
+/** Whether HTTPS or a path prefix makes the provider's link differ from the mock's in more than host and port. */
 export const differsFromMockLink = ({ session: { target } }: ExchangeContext, link: string): boolean =>
   link.startsWith(target.origin) ? target.href !== `http://${target.host}/` : target.pathname !== "/";
 

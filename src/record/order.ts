@@ -14,10 +14,7 @@ import { isRead } from "./exchange.js";
 
 const isWrite = ({ exchange }: DraftContract): boolean => !isRead(exchange);
 
-/**
- * Maps each contract to the latest earlier one that overlaps with it, which means that one of them matches the other's
- * request.
- */
+/** Maps each contract to the latest earlier one that overlaps with it: one matches the other's request. */
 function findOverlapping(entries: readonly DraftContract[], folder: string): Map<DraftContract, DraftContract> {
   const variables = new Variables([], { given: entries.flatMap(({ vars }) => [...vars.keys()]) });
   const around = { folders: { roots: [folder] } };
@@ -43,10 +40,7 @@ function findOverlapping(entries: readonly DraftContract[], folder: string): Map
   return overlapping;
 }
 
-/**
- * Removes each read that only repeats the earlier contract that it overlaps with, unless a later contract must wait for
- * it.
- */
+/** Removes each read that only repeats an earlier contract, unless a later contract must wait for it. */
 function withoutRepeats(
   entries: readonly DraftContract[],
   overlapping: ReadonlyMap<DraftContract, DraftContract>,
@@ -77,9 +71,7 @@ function withoutRepeats(
 export function addAfter(all: readonly DraftContract[], folder: string): DraftContract[] {
   const overlapping = findOverlapping(all, folder);
   const entries = withoutRepeats(all, overlapping);
-  /**
-   * For each contract and each file, the start time of the last contract of that file that is certain to run before it.
-   */
+  /** For each contract, the start time of the last contract of each file that is certain to run before it. */
   const pasts = new Map<DraftContract, Map<string, number>>();
   const files = new Map<string, DraftContract[]>();
   const startOf = ({ exchange }: DraftContract): number => exchange.started;

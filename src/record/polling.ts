@@ -54,10 +54,7 @@ function addTimingRules(entry: DraftContract, run: readonly DraftContract[]): vo
   if (!isLast) entry.verify.necessity = true;
 }
 
-/**
- * Returns the same key for repeated requests. Cookie values are ignored, because a cookie may be renewed by each
- * response.
- */
+/** Returns the same key for repeated requests. It ignores cookie values, which each response may renew. */
 const requestKey = ({ request, verify }: DraftContract): string =>
   canonicalJson(
     fromPlain([

@@ -32,10 +32,7 @@ export interface RecordedValue {
   baseName: string;
   /** The name of its variable, once it has one. */
   name?: string;
-  /**
-   * True if it occurs in JSON both as a number and as a string. Each contract then gives its own example for the
-   * variable.
-   */
+  /** True if it occurs in JSON both as a number and as a string, so that each contract needs its own example. */
   hasTwoTypes?: boolean;
 }
 
@@ -47,19 +44,14 @@ export const WORD = /[\w+~-]+(?:[.:][\w+~-]+)*=*/g;
 
 const base64url = (value: object): string => Buffer.from(JSON.stringify(value)).toString("base64url");
 
-/**
- * Returns a harmless stand-in for a secret. A consumer may read a JWT's expiry, so a JWT is replaced by one that
- * expires in 2100.
- */
+/** Returns a harmless substitute for a secret. A JWT stays a JWT, since a consumer may read its expiry. */
 function redacted(secret: Json, suffix: string): Json {
   if (isNumber(secret)) return 0;
   const head = isJwt(toText(secret)) ? `${base64url({ alg: "none" })}.${base64url({ exp: 4102444800 })}.` : "";
   return `${head}redacted${suffix}`;
 }
 
-/**
- * The ids, secrets and other changing values that a recorded session has had so far, and the names of their variables.
- */
+/** The ids, secrets and other changing values of a recorded session, and the names of their variables. */
 export class RecordedValues {
   /** The values by their text, the latest first. */
   readonly #values = new Map<string, RecordedValue[]>();
@@ -69,10 +61,7 @@ export class RecordedValues {
   /** The strings that the consumer has sent. If a response has one of these, the provider did not generate it. */
   readonly sent = new Set<string>();
 
-  /**
-   * No variable gets a name from `taken`, the words of existing files, or from `braced`, the words that the traffic has
-   * in braces.
-   */
+  /** No variable is named like a word of existing files (`taken`) or one in braces in the traffic (`braced`). */
   constructor(
     readonly taken: ReadonlySet<string>,
     braced: Iterable<string>,
@@ -108,10 +97,7 @@ export class RecordedValues {
     return this.#values.get(text)?.find(fits);
   }
 
-  /**
-   * Finds a known id of the given resource. An id of another resource is accepted only if it is too distinctive to be
-   * equal by chance.
-   */
+  /** Finds a known id of this resource, or one of another resource that is too unusual to be equal by chance. */
   findId(text: string, kind: string): RecordedValue | undefined {
     const isOfKind = (value: RecordedValue): boolean => value.resource === kind;
     return (
@@ -122,10 +108,7 @@ export class RecordedValues {
     );
   }
 
-  /**
-   * Finds the known value for the text at a path in a body, a form or a query. `subject` is the resource that the
-   * exchange is about.
-   */
+  /** Finds the known value for the text at a path in a body, form or query. The exchange is about `subject`. */
   findAt(path: readonly JsonKey[], text: string, subject: string): RecordedValue | undefined {
     const key = lastKey(path);
     if (isCredential(path, text)) return this.findSecret(text);

@@ -68,10 +68,7 @@ function whyOmitted(request: MockRequest, status: number): string | undefined {
   return status === 304 ? "the consumer had the answer in its cache" : undefined;
 }
 
-/**
- * A proxy that reports each exchange. It rewrites links and cookies in responses, so that the consumer keeps using the
- * proxy.
- */
+/** A proxy that reports each exchange. It rewrites links and cookies, so that the consumer keeps using it. */
 export class Recorder {
   readonly server = http.createServer((incoming, response) => this.#receive(incoming, response));
   readonly #bodies: BodyReader;

@@ -73,10 +73,7 @@ export const splitRequestText = (context: ExchangeContext, text: string): Record
     (rest) => context.values.split(rest),
   );
 
-/**
- * Records a query parameter or a form field. A field for ids may list several or start with an operator, as in `1,2`
- * and `eq.3`.
- */
+/** Records a query parameter or form field. It may list ids (`1,2`) or start with an operator (`eq.3`). */
 export function recordField(context: ExchangeContext, name: string, text: string): string {
   const key = name.replace(/__\w+$/, "");
   const kind = resourceOfKey([key], context.resource);

@@ -50,10 +50,7 @@ export function resourceOfPath(segments: readonly string[]): string {
   return resourceName(names.findLast(isPlural) ?? names.at(-1) ?? "");
 }
 
-/**
- * Returns the resource whose id could be at a path in a body or a query. `subject` is the resource that the exchange is
- * about.
- */
+/** Returns the resource whose id could be at a path in a body or a query. The exchange is about `subject`. */
 export function resourceOfKey(path: readonly JsonKey[], subject: string): string {
   const words = path.flatMap((key) => (typeof key === "string" ? wordsOf(key) : []));
   const named = words.filter((word) => !ID_WORD.test(word)).map(singular);
@@ -63,10 +60,7 @@ export function resourceOfKey(path: readonly JsonKey[], subject: string): string
   return kind === undefined || kind === "parent" ? subject : kind;
 }
 
-/**
- * Whether this is one endpoint for all calls, such as /graphql. Its path then says nothing about which resource an id
- * belongs to.
- */
+/** Whether this is one endpoint for all calls, such as /graphql, whose path names no resource. */
 export const isRpcEndpoint = (kind: string): boolean => /^(graphql|gql|rpc|jsonrpc)$/.test(kind);
 
 /** Returns the name of the variable for a resource's id. */

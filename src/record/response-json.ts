@@ -55,9 +55,7 @@ export class RecordedJsonBody {
     }
   }
 
-  /**
-   * Whether this is the id of a resource that the exchange created. It may equal the id of a resource that was deleted.
-   */
+  /** Whether this is the id of a resource that the exchange created. It may be the id of a deleted one too. */
   #isCreatedId(path: readonly JsonKey[], text: string): boolean {
     const { exchange, resource: subject, segments, values, newValues: born } = this.context;
     const { request, status } = exchange;
@@ -69,10 +67,7 @@ export class RecordedJsonBody {
     return !isAddressed && !(earlier && (born.has(earlier) || this.context.firstJsonValues.has(earlier)));
   }
 
-  /**
-   * Whether a leaf is a secret. A key such as "password" may instead have an error message, or the time of the last
-   * change.
-   */
+  /** Whether a leaf is a secret. A key such as "password" may instead hold an error message or a time. */
   #isSecret({ path, leaf }: JsonLeaf): boolean {
     if (typeof leaf !== "string") return false;
     if (this.context.isToken(leaf)) return true;

@@ -51,10 +51,7 @@ function textPieces(context: ExchangeContext, text: string): RecordedPiece[] {
   return pieces;
 }
 
-/**
- * Reads the values in a response. Returns a function that writes the response, to be called after the whole session has
- * been read.
- */
+/** Reads the values in a response. Returns a function that writes the response once all exchanges are read. */
 export function recordResponse(context: ExchangeContext): () => RecordedResponse {
   const { status, headers, body } = context.exchange;
   const contentType = headerValues(headers, "content-type")[0];

@@ -31,10 +31,7 @@ export interface RecordingFolder {
   writeBody(file: string, bytes: Buffer): void;
 }
 
-/**
- * Finds the words in braces in the traffic, such as "{id}". No variable may get such a name, or that text would become
- * a variable.
- */
+/** Finds text such as "{id}" in the traffic. A variable with that name would turn the text into a variable. */
 const bracedWords = ({ request, body }: RecordedExchange): string[] =>
   [request.body, body].flatMap((bytes) => bytes.toString("latin1").match(/(?<=\{)[\w-]+(?=\})/g) ?? []);
 
@@ -63,10 +60,7 @@ function variableExamples({ newValues: born, firstJsonValues: typed }: ExchangeC
   );
 }
 
-/**
- * Reads the values of an exchange. Returns a function that writes its contract, to be called after all exchanges have
- * been read.
- */
+/** Reads the values of an exchange. Returns a function that writes its contract once all exchanges are read. */
 function read(context: ExchangeContext, samePath: readonly RecordedExchange[]): () => DraftContract {
   const { exchange } = context;
   const { method, queries } = exchange.request;

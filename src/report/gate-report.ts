@@ -50,10 +50,7 @@ function summaryOf(command: Gate, total: number, findings: readonly Finding[]): 
   return `${pluralize(total, "old contract")}: ${breaking}, ${count("warning")} not compared, ${count("note")} new`;
 }
 
-/**
- * Builds the report of `check` or `diff`. It has an entry for each finding, and a passed entry for each contract
- * without one.
- */
+/** Builds the report of `check` or `diff`: an entry for each finding, and for each contract without one. */
 export function gateReport(
   command: Gate,
   contracts: readonly Contract[],

@@ -11,10 +11,7 @@ interface Section {
   isFolded?: boolean;
 }
 
-/**
- * Puts text in a code fence that it cannot close. Text from a contract or a provider then cannot become markup, a link
- * or a mention.
- */
+/** Puts text in a code fence that it cannot close, so that it cannot become markup, a link or a mention. */
 function fenced(text: string): string {
   const longest = (text.match(/`+/g) ?? []).reduce((most, { length }) => Math.max(most, length), 2);
   const fence = "`".repeat(longest + 1);
@@ -38,9 +35,7 @@ function drawEntry(entry: ReportEntry): string {
   return text.length > LONGEST_ENTRY ? `${text.slice(0, LONGEST_ENTRY).toWellFormed()}…` : text;
 }
 
-/**
- * Writes Markdown for a pull request's comment or a job summary. Entries that passed without a remark are only counted.
- */
+/** Writes Markdown for a pull request or a job summary. Entries that passed without a remark are only counted. */
 export const markdownReporter: Reporter = (report) => {
   const { command, isSuccess, summary, failureReason: verdict } = report;
   const blocks = [`### ${isSuccess ? "✅" : "❌"} mocoz ${command}`, summary, verdict];

@@ -32,10 +32,7 @@ function mergeJson(first: Json | undefined, second: Json): Json {
   ]);
 }
 
-/**
- * Cuts each array to its first item. A `struct` sample is matched by its first item only, so its other items might not
- * match.
- */
+/** Cuts each array to its first item, because a `struct` sample is matched by its first item only. */
 function firstItemsOnly(sample: Json): Json {
   if (Array.isArray(sample)) return sample.slice(0, 1).map(firstItemsOnly);
   return isObject(sample) ? objectFrom(entriesOf(sample).map(([key, item]) => [key, firstItemsOnly(item)])) : sample;

@@ -32,10 +32,7 @@ function buildMultipart(parts: readonly FormPart[], given: string | undefined): 
   return { bytes: writeMultipart(parts, boundary), type: `multipart/form-data; boundary=${boundary}` };
 }
 
-/**
- * Builds a form body. It is multipart if it has files or if the contract's Content-Type says so, and URL-encoded
- * otherwise.
- */
+/** Builds a form body: multipart if it has files or the Content-Type says so, and URL-encoded otherwise. */
 export function buildForm(
   fields: readonly Pair[],
   uploads: readonly UploadCondition[],

@@ -14,10 +14,7 @@ import type { FilterOperand, JsonPath, JsonPathFilter, JsonPathStep } from "../l
 import { evaluateJsonPath, javaText, passesFilter } from "../languages/json-path/select.js";
 import { sampleRegex } from "../languages/regex/sample.js";
 
-/**
- * Computes the new value at a place from the value that is there. Returns undefined if the present value contradicts
- * what is needed.
- */
+/** Computes a new value from the present one. Returns undefined if the present one contradicts what is needed. */
 type ValueUpdate = (present: Json | undefined) => Json | undefined;
 
 const MAX_ITEMS = 10_000;
@@ -33,10 +30,7 @@ const orElse =
 const padWithNulls = (list: Json[], length: number): Json[] =>
   Array.from({ length: Math.min(length, MAX_ITEMS) }, (_, index) => list[index] ?? null);
 
-/**
- * Returns the JSON value that prints as this text, so "7" becomes the number 7. If a string is present already, it
- * stays a string.
- */
+/** Returns the JSON value that prints as this text, so "7" becomes 7, unless a string is present already. */
 export function inferLeaf(text: string, present?: Json): Json {
   if (typeof present === "string") return text;
   if (text === "true" || text === "false") return text === "true";
@@ -65,10 +59,7 @@ const MIRRORED: Record<string, string> = { "<": ">", ">": "<", "<=": ">=", ">=":
  * caller must confirm the result with the matcher.
  */
 export class JsonBuilder {
-  /**
-   * The absolute paths (`$.x`) that filters compare with and that select nothing yet. The caller must give each a
-   * value.
-   */
+  /** The absolute paths (`$.x`) in filters that select nothing yet. The caller must give each a value. */
   readonly rootPaths: JsonPath[] = [];
 
   constructor(

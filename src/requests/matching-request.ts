@@ -10,10 +10,7 @@ const MAX_ATTEMPTS = 32;
 const hasOneRequest = ({ request }: Contract): boolean =>
   request.every(isLiteral) && request.some((each) => each.kind === "value" && each.field === "uri");
 
-/**
- * Yields requests that the mock's own matcher accepts for a contract, the simplest first. If there is none, it throws
- * and says why.
- */
+/** Yields requests that match a contract, the simplest first. If there is none, it throws and says why. */
 function* matchingRequests(contract: Contract, context: BuildContext): Iterable<MockRequest> {
   const check = compileConditions(contract.request, context.variables);
   const count = hasOneRequest(contract) ? 1 : MAX_ATTEMPTS;

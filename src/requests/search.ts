@@ -48,9 +48,7 @@ export class RequestSearch {
     return !this.#parts || isInSet(bound, this.#parts) ? bound : EVERYTHING;
   }
 
-  /**
-   * Finds a request in the set that `confirm` accepts. The result "none" means that the solver proved the set empty.
-   */
+  /** Finds a request in the set that `confirm` accepts. "none" means that the solver proved the set empty. */
   find(set: ValueSet, confirm: (request: MockRequest) => boolean): RequestSearchResult {
     if (this.example && confirm(this.example)) return { kind: "found", request: this.example };
     const result = this.#findIn(set, confirm);

@@ -114,10 +114,7 @@ class ConditionWriter {
     ];
   }
 
-  /**
-   * The solver chooses the JSON, XML, form and text of a body independently, but only one can be sent. So each is a
-   * candidate.
-   */
+  /** The solver chooses a body's JSON, XML, form and text independently. Only one can be sent, so each is tried. */
   #bodies(): Condition[][] {
     const { at, parts, example } = this;
     const value = getMember(parts, "json");
@@ -146,9 +143,7 @@ class ConditionWriter {
   }
 }
 
-/**
- * Converts a value that the solver found to candidate lists of conditions, from each of which a request can be built.
- */
+/** Converts a value that the solver found to lists of conditions, each of which describes one request. */
 export const solverValueToConditions = (
   parts: OptionalJson,
   example: MockRequest | undefined,

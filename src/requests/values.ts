@@ -102,10 +102,7 @@ function* candidates(
   }
 }
 
-/**
- * Returns a value that passes all the tests and can be sent in this field. `preferred` values are tried before
- * generated ones.
- */
+/** Returns a value that passes all the tests and can be sent in this field. It tries `preferred` first. */
 export function buildValue(
   written: readonly ValueTest[],
   field: RequestField,
@@ -131,10 +128,7 @@ export function buildValue(
 export const mustBeAbsent = (tests: readonly ValueTest[]): boolean =>
   tests.some(({ operator, operand }) => operator === "exist" && operand === "false");
 
-/**
- * Returns one value that passes all the tests. If there is none, it returns a value for each test, because a field may
- * be repeated.
- */
+/** Returns one value that passes all the tests, or else a value for each test, as a field may be repeated. */
 export function buildValues(
   tests: readonly ValueTest[],
   field: RequestField,

@@ -47,9 +47,7 @@ function withSegments(condition: Condition, segments: ReadonlyMap<number, string
   return condition.field === "uri" ? { ...condition, operand: filled.join("/") } : condition;
 }
 
-/**
- * Builds a value for each `within` condition, and replaces the condition with plain conditions that demand that value.
- */
+/** Builds a value for each `within` condition, and replaces it with plain conditions that demand that value. */
 export function expandWithin(
   conditions: readonly Condition[],
   seed: number,

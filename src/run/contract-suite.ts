@@ -54,9 +54,7 @@ interface SharedRouter {
 
 const routers = new WeakMap<readonly Contract[], SharedRouter>();
 
-/**
- * Returns the router that a mock would have for these contracts. It is built once, however many assertions use them.
- */
+/** Returns the mock's router for these contracts. It is built once, however many assertions use them. */
 function cachedRouter(contracts: readonly Contract[]): SharedRouter {
   return getOrCreate(routers, contracts, () => {
     const variables = new Variables(contracts);
@@ -65,10 +63,7 @@ function cachedRouter(contracts: readonly Contract[]): SharedRouter {
   });
 }
 
-/**
- * A set of contracts with their variables, from which runs are planned and requests are built. Its only I/O is reading
- * body files.
- */
+/** A set of contracts with their variables, from which runs are planned and requests are built. */
 export class ContractSuite {
   readonly given: Map<string, Json>;
   readonly variables: Variables;
@@ -104,9 +99,7 @@ export class ContractSuite {
     return cachedRouter(this.contracts).routes.get(contract) as Route;
   }
 
-  /**
-   * Plans a run of the chosen contracts. Their prerequisites are added, unless `hasRun` says that one has run already.
-   */
+  /** Plans a run of the chosen contracts, and of those of their prerequisites that have not run yet. */
   plan(chosen: readonly Contract[], hasRun: (contract: Contract) => boolean = () => false): RunPlan {
     if (!chosen.some(isInFlow)) return this.#planOf(chosen);
     const whole = this.#planOf(this.contracts.filter(isUserWritten));
@@ -142,10 +135,7 @@ export class ContractSuite {
 
   #capturers: Map<string, Contract[]> | undefined;
 
-  /**
-   * Returns the error for a variable that has no value. It names a contract that captures the variable, if there is
-   * one.
-   */
+  /** Returns the error for a variable without a value, which names the contract that captures it, if any. */
   missingVariableError(name: string, contract: Contract): SetupError {
     if (!this.#capturers) {
       const capturers = new Map<string, Contract[]>();
@@ -163,10 +153,7 @@ export class ContractSuite {
     );
   }
 
-  /**
-   * Returns the context for building a contract's requests. `values` has the variables that are known. Others get their
-   * examples.
-   */
+  /** Returns the context for building a contract's requests. A variable not in `values` gets its example. */
   buildContext(
     contract: Contract,
     values: ReadonlyMap<string, Json>,

@@ -36,10 +36,7 @@ function linkVariables(steps: readonly PlanStep[]): void {
   }
 }
 
-/**
- * Orders the steps so that each file runs as a whole, after the files that it depends on. Files that depend on each
- * other are interleaved.
- */
+/** Runs each file as a whole, after the files that it depends on. Files that need each other are interleaved. */
 function orderByFile(steps: readonly PlanStep[], sameDescription: Map<PlanStep, PlanStep>): PlanStep[] {
   const files = groupBy(steps, stepFile);
   const before = (step: PlanStep): PlanStep[] => [
@@ -130,10 +127,7 @@ export function filterPlan(plan: RunPlan, kept: ReadonlySet<PlanStep>): RunPlan 
   return { steps: plan.steps.filter((step) => kept.has(step)), groups: groups.filter((group) => group.length > 0) };
 }
 
-/**
- * Returns shard `index` of `count`, counted from 1. Groups are dealt out largest first, each to the shard with the
- * fewest steps.
- */
+/** Returns shard `index` of `count`, from 1. Each group, largest first, goes to the shard with the fewest steps. */
 export function selectShard(plan: RunPlan, index: number, count: number): RunPlan {
   const loads = Array.from({ length: Math.min(count, plan.groups.length) }, () => 0);
   const mine = new Set<PlanStep[]>();

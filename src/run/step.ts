@@ -17,10 +17,7 @@ export interface PlanStep {
 
 export const stepFile = ({ contract }: PlanStep): string => contract.at.source.name;
 
-/**
- * Returns the variables that both steps send and that the prerequisite does not capture. Both must send the same
- * values.
- */
+/** Returns the variables that both steps must send with the same values, apart from captured ones. */
 export function sharedVariables({ usage: prerequisite }: PlanStep, { usage: dependent }: PlanStep): string[] {
   const sent = [...prerequisite.required, ...prerequisite.optional].filter(
     (name) => !prerequisite.captures.includes(name),

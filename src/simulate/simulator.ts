@@ -83,10 +83,7 @@ export class Simulator extends ContractSuite {
     }
   }
 
-  /**
-   * Starts a search for requests near a contract's example. `shared` has the variables that an earlier request of its
-   * flow set.
-   */
+  /** Starts a search for requests near a contract's example. `shared` has the variables that its flow set. */
   searchFor(contract: Contract, shared: ReadonlyMap<string, Json> = new Map()): RequestSearch {
     const context = this.contextFor(contract, new Map([...this.valuesFor(contract), ...shared]));
     return new RequestSearch(contract, context, this.#tryBuild(contract, context));
@@ -124,10 +121,7 @@ export class Simulator extends ContractSuite {
     return simulated;
   }
 
-  /**
-   * Returns the mock's replies to the same request sent repeatedly, until each item of a `seq` or `cycle` has been
-   * sent.
-   */
+  /** Returns the mock's replies to a request that is repeated once for each item of a `seq` or `cycle`. */
   replies(contracts: readonly Contract[], request: MockRequest, examples: VariableExamples = this.examples): Reply[] {
     const answers = contracts.map((contract) => {
       const scope = createMockScope(new Route(contract, 0, this.variables), request, examples, this.limits, {

@@ -16,10 +16,7 @@ export interface AssertOptions extends VerifyOptions {
 let configured: AssertOptions = {};
 const loaded = new Map<string, Contract[]>();
 
-/**
- * Merges options, of which later ones win. Variables, headers and states are combined. `provider` and `baseUrl` replace
- * each other.
- */
+/** Merges options, of which later ones win. Variables, headers and states are combined. */
 function merge(layers: readonly AssertOptions[]): AssertOptions {
   const merged: AssertOptions = {};
   for (const layer of layers) {

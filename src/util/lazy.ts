@@ -2,10 +2,7 @@ import { createRequire } from "node:module";
 
 const load = createRequire(import.meta.url);
 
-/**
- * Returns a function that loads a heavy package on first use. It uses `require`, so that loading contracts stays
- * synchronous.
- */
+/** Loads a heavy package on first use. It uses `require`, so that loading contracts stays synchronous. */
 export function lazy<T>(name: string): () => T {
   let loaded: T | undefined;
   return () => {

@@ -3,9 +3,7 @@ import { MAX_DEPTH } from "./limits.js";
 
 const SPACE = /\s+/y;
 
-/**
- * A cursor over a string, shared by the parsers. Regular expressions that are passed to it must have the sticky flag.
- */
+/** A cursor over a string, shared by the parsers. Its regular expressions must have the sticky flag. */
 export class Scanner {
   readonly text: string;
   at = 0;

@@ -16,18 +16,12 @@ import { Verifier } from "./verifier.js";
 /** The values of the variables. An integer too long for a number is a bigint. */
 export type VariableValues = Record<string, unknown>;
 
-/**
- * The provider on which each contract last passed. A later test in the same flow then does not send that contract
- * again.
- */
+/** The provider on which each contract last passed, so that a later test of its flow does not send it again. */
 const passedOn = new WeakMap<Contract, unknown>();
 
 const providerOf = ({ provider, baseUrl }: VerifyOptions): Provider | undefined => provider ?? baseUrl;
 
-/**
- * Verifies contracts from within a test suite, one description at a time. Captured variables are shared between the
- * tests.
- */
+/** Verifies contracts from a test suite, one description at a time. The tests share captured variables. */
 export class AssertionSession {
   readonly plan: RunPlan;
   readonly #prerequisiteSteps: PlanStep[];
@@ -48,10 +42,7 @@ export class AssertionSession {
     this.chosen = this.plan.steps.filter(({ contract }) => picked.has(contract));
   }
 
-  /**
-   * Adds the steps that these depend on and that have not run yet, so that a test that is run alone still gets its
-   * variables.
-   */
+  /** Adds the dependencies that have not run yet, so that a test that is run alone still gets its variables. */
   #withDependencies(steps: readonly PlanStep[]): PlanStep[] {
     const wanted = new Set(steps);
     for (const step of wanted)

@@ -13,10 +13,7 @@ import type { Provider, RestExecutor, States, VerifyOptions } from "./options.js
 /** Maps an error that assertStatusCode, assertHeaders or assertBody threw to the mismatches that caused it. */
 const mismatchesByError = new WeakMap<object, Mismatch[]>();
 
-/**
- * Moscow's API: set the options, and then call `assertContract`. A subclass may override how each part of the response
- * is compared.
- */
+/** Moscow's API: set the options, and then call `assertContract`. A subclass may override each comparison. */
 export class ContractAssertion {
   readonly #contracts: readonly LoadedContract[];
   readonly #options: VerifyOptions;
@@ -132,9 +129,7 @@ export class ContractAssertion {
     this.#assertPart("body", response);
   }
 
-  /**
-   * Verifies the contracts in order, and returns the variables. An error from an overriding method is thrown unchanged.
-   */
+  /** Verifies the contracts in order, and returns the variables. An overriding method's error is rethrown. */
   async assertContract(): Promise<VariableValues> {
     const opened = this.#contracts.map(unwrapLoadedContract);
     const models = opened.map(({ model }) => model);

@@ -27,9 +27,7 @@ import { retryUntilPassing } from "./retry.js";
 import type { SecretMasker } from "./secret-masker.js";
 import { fromRestRequest, type SentRequest, send, toRestRequest } from "./send.js";
 
-/**
- * Compares a response and returns the mismatches. ContractAssertion supplies one that calls its overridable methods.
- */
+/** Compares a response. ContractAssertion supplies such a function, which calls its overridable methods. */
 export type CompareResponse = (
   comparator: ResponseComparator,
   response: RestResponse,
@@ -53,10 +51,7 @@ interface ExchangeResult {
 /** Verifies one contract over the network, and collects the mismatches and captured variables of its responses. */
 export class ContractRun {
   readonly values = new Map<string, Json>();
-  /**
-   * For each captured variable, the URL of the request whose response gave it. A relative link is resolved against this
-   * URL.
-   */
+  /** The URL of the request that captured each variable. A relative link is resolved against it. */
   readonly origins = new Map<string, string>();
   mismatches: Mismatch[] = [];
   warnings: ResponseWarning[] = [];
@@ -148,10 +143,7 @@ export class ContractRun {
     return { comparator, mismatches };
   }
 
-  /**
-   * Calls the user's `beforeRequest` hook. Returns the changed request twice: as it is sent, and as a response template
-   * sees it.
-   */
+  /** Calls the `beforeRequest` hook. Returns the changed request as it is sent, and as a template sees it. */
   async #afterHook(
     plain: SentRequest,
     beforeRequest: NonNullable<VerifyOptions["beforeRequest"]>,

@@ -6,10 +6,7 @@ import type { SentRequest } from "./send.js";
 
 const MAX_SHOWN_BODY = 4000;
 
-/**
- * Quotes one argument for a POSIX shell. Control characters are written in bash's $'…' form, which keeps the command on
- * one line.
- */
+/** Quotes one argument for a shell. Control characters take bash's $'…' form, so the command stays on one line. */
 function shellQuote(word: string): string {
   if (/^[\w@%+=:,./-]+$/.test(word)) return word;
   if (!/\p{Cc}|[\u2028\u2029\u202a-\u202e\u2066-\u2069]/u.test(word)) return `'${word.replaceAll("'", "'\\''")}'`;

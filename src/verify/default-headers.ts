@@ -12,10 +12,7 @@ export const DEFAULT_HEADERS: readonly Pair[] = [
   ["User-Agent", `mocoz/${VERSION}`],
 ];
 
-/**
- * Adds each default header that is missing, unless the contract forbids it or another contract would then match the
- * request first.
- */
+/** Adds each missing default header, unless the request would then no longer reach its contract in the mock. */
 export function withDefaultHeaders(built: MockRequest, route: Route, suite: ContractSuite): MockRequest {
   const missing = DEFAULT_HEADERS.filter(([name]) => headerValues(built.headers, name).length === 0);
   const isRoutedTheSame = (request: MockRequest): boolean => {

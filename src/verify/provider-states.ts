@@ -47,10 +47,7 @@ export class ProviderStates {
     readonly client: StateClient,
   ) {}
 
-  /**
-   * Whether the provider is a mocoz mock. A mock needs no state handler, because it reads the state from a request
-   * header.
-   */
+  /** A mocoz mock needs no state handler, because it reads the state from a request header. */
   #providerIsMock(): Promise<boolean> {
     this.#isMock ??= this.client
       .call({ method: "GET", url: new URL("/__mocoz/health", this.client.baseUrl).href, headers: {} })

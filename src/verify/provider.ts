@@ -62,10 +62,7 @@ const schemeOf = (server: Server): string => ("setSecureContext" in server ? "ht
 /** The providers that were started for an assertion. Assertions that run at the same time share one server. */
 const started = new WeakMap<object, { users: number; server: Server; listener: Promise<Listener> }>();
 
-/**
- * Starts the provider on a free port, unless it is listening already. A server that the caller started is left running
- * by `stop`.
- */
+/** Starts the provider on a free port, unless it is listening already. `stop` ends only what this started. */
 export async function startProvider(provider: Provider): Promise<RunningProvider> {
   if (typeof provider === "string" || provider instanceof URL) return { url: String(provider), stop: async () => {} };
   if (!started.has(provider) && provider instanceof Server) {

@@ -20,10 +20,7 @@ export interface ContractResult {
   reason?: string;
   mismatches: Mismatch[];
   warnings?: ResponseWarning[];
-  /**
-   * The keys of `verify` with which the response would pass, if it differs only in generated values, order or extra
-   * keys.
-   */
+  /** The keys of `verify` that would allow the response's generated values, order and extra keys. */
   suggestion?: JsonObject;
   /** The cause of a failure that is not a mismatch, such as a timeout. */
   error?: MocozError;

@@ -6,9 +6,7 @@ import type { MismatchPath } from "../model/mismatch-path.js";
 
 export const MASK = "***";
 const CREDENTIAL_HEADER = /(auth|access|session)-token$|api-?key$/i;
-/**
- * A shorter secret is masked in its own header, but is not searched for in other text, where it would match by chance.
- */
+/** A shorter secret is masked only in its own header, because it would match other text by chance. */
 const SHORTEST_SEARCHED = 4;
 
 /** Remembers the credentials of a run and masks them in reports, also where the provider sends them back. */

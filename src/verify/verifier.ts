@@ -109,10 +109,7 @@ export class Verifier {
     }
   }
 
-  /**
-   * A contract with `after` must send the same variable values as its prerequisite did. It is blocked if no
-   * prerequisite passed.
-   */
+  /** A contract with `after` sends the same values as its prerequisite did, and is blocked if none passed. */
   #takePrerequisiteValues(step: PlanStep, contractRun: ContractRun): void {
     const prerequisite = step.prerequisites.findLast((each) => this.results.get(each)?.status === "passed");
     const [first] = step.prerequisites;

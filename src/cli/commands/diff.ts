@@ -15,10 +15,7 @@ import { createReportWriter, loadAndWarn } from "../reporting.js";
 const REVISION = /^git:(?!\/\/)/;
 const BARE_REVISION = /^git:[^:]*$/;
 
-/**
- * Loads the old side. A git revision from before the contracts existed counts as empty. Any other missing source is an
- * error.
- */
+/** Loads the old side. A git revision from before the contracts existed is empty, and not an error. */
 function loadOld(invocation: Invocation, sources: readonly string[]): readonly Contract[] {
   try {
     return loadAndWarn(invocation, sources).contracts;

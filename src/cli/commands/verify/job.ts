@@ -22,10 +22,7 @@ export interface FinishedRun {
   ms: number;
 }
 
-/**
- * Plans, runs and reports a verification as the flags ask. The constructor checks the flags, so that a mistake is found
- * before any work is done.
- */
+/** Plans, runs and reports a verification as the flags ask. The constructor checks the flags. */
 export class VerifyJob {
   readonly options: VerifyOptions;
   readonly #runOptions: RunPlanOptions;

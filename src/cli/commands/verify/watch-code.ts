@@ -16,10 +16,7 @@ function digestOf(file: string): string {
   }
 }
 
-/**
- * Calls `changed` when a source file below a folder is edited. A build that writes the same content again does not
- * count.
- */
+/** Calls `changed` when the content of a source file below a folder changes. */
 export function watchCode(root: string, changed: () => void, failed: (message: string) => void): void {
   const digests = new Map<string, string>();
   let timer: NodeJS.Timeout | undefined;
