@@ -1,4 +1,4 @@
-export type { PropertyProvider } from "./compare/properties.js";
+export type { PropertyProvider } from "./compare/json.js";
 export type { RestResponse } from "./compare/response.js";
 export type { Config } from "./config/config.js";
 export type {

@@ -4,8 +4,7 @@ import { toArray } from "../util/collections.js";
 import { UsageError } from "../util/errors.js";
 import type { Limits } from "../util/limits.js";
 import { didYouMean } from "../util/wording.js";
-import type { Flags } from "./flags.js";
-import { parseFlags } from "./parse-flags.js";
+import { type Flags, parseFlags } from "./flags.js";
 
 /** The keys of the configuration that are not flags. */
 const LIBRARY_KEYS =
@@ -166,4 +165,12 @@ export function findByName<T extends { name: string }>(kind: string, name: strin
   if (!found)
     throw new UsageError(`There is no ${kind} "${name}".${didYouMean(name, names, 2)} There are: ${names.join(", ")}.`);
   return found;
+}
+
+export interface Command {
+  usage: string;
+  about: string;
+  flags: Flags;
+  /** Runs the command and returns the exit code. */
+  run(invocation: Invocation): number | Promise<number>;
 }

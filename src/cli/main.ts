@@ -1,8 +1,7 @@
 #!/usr/bin/env node
 import { errorCode, errorMessage, MocozError, ProviderError, UsageError } from "../util/errors.js";
 import { didYouMean } from "../util/wording.js";
-import { allCommands, COMMANDS } from "./commands.js";
-import { helpFor } from "./help.js";
+import { allCommands, COMMANDS, helpFor } from "./commands.js";
 import { Invocation } from "./invocation.js";
 
 async function main([first, ...argv]: string[]): Promise<number> {

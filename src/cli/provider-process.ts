@@ -5,8 +5,11 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { describeCallError } from "../http/client.js";
 import { printable } from "../json/snippet.js";
 import { listen } from "../server/listen.js";
-import { errorMessage, ProviderError } from "../util/errors.js";
-import type { ProviderTarget } from "../verify/provider-target.js";
+import { errorMessage, ProviderError, UsageError } from "../util/errors.js";
+import type { VerifyOptions } from "../verify/options.js";
+import { startProvider } from "../verify/provider.js";
+import { createTarget, type ProviderTarget } from "../verify/provider-target.js";
+import type { Invocation } from "./invocation.js";
 
 const POLL_MS = 50;
 const GRACE_MS = 3000;
@@ -141,4 +144,37 @@ export class ProviderProcess {
 function describeFailure({ exitCode, signalCode }: ChildProcess): string | undefined {
   if (signalCode) return `ended with ${signalCode}`;
   return exitCode ? `ended with code ${exitCode}` : undefined;
+}
+
+/** The provider to verify: one that is running already, the command of --start, or an app from the configuration. */
+export interface ProviderUnderTest {
+  target: ProviderTarget;
+  isCommand: boolean;
+  /** Resolves when the provider is ready. The command of --start is restarted by each call. */
+  start(): Promise<void>;
+  stop(): Promise<void>;
+}
+
+export async function providerFromFlags(invocation: Invocation, options: VerifyOptions): Promise<ProviderUnderTest> {
+  const command = invocation.text("start");
+  const waitMs = invocation.duration("wait", 0, "s");
+  const provider =
+    invocation.text("base-url") ??
+    (command === undefined ? invocation.config.provider : `http://127.0.0.1:${await freePort()}`);
+  if (provider === undefined) throw new UsageError("mocoz verify needs --base-url URL, or MOCOZ_BASE_URL.");
+  const running = await startProvider(provider);
+  const target = createTarget(running.url, options);
+  const child = command === undefined ? undefined : new ProviderProcess(command, target, waitMs);
+  return {
+    target,
+    isCommand: child !== undefined,
+    async start() {
+      if (child) await child.start();
+      else if (waitMs !== undefined) await waitUntilReady(target, waitMs);
+    },
+    async stop() {
+      await Promise.all([child?.stop(), running.stop()]);
+      await target.client.close();
+    },
+  };
 }

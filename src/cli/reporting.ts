@@ -8,7 +8,7 @@ import { jsonReporter } from "../report/json.js";
 import { junitReporter } from "../report/junit.js";
 import { markdownReporter } from "../report/markdown.js";
 import type { Report, Reporter } from "../report/report.js";
-import { paintFor, textReporter } from "../report/text.js";
+import { paintFor, textReporter } from "../report/terminal.js";
 import { errorMessage, UsageError } from "../util/errors.js";
 import { findByName, type Invocation } from "./invocation.js";
 

@@ -1,5 +1,7 @@
+import { types } from "node:util";
 import type { Place } from "../json/place.js";
-import { isNumber, type Json, type JsonObject, mapLeaves } from "../json/value.js";
+import { toText } from "../json/print.js";
+import { fromPlain, getMember, isNumber, type Json, type JsonObject, mapLeaves, valueAt } from "../json/value.js";
 import { hasPlaceholders, ResponsePlaceholders } from "../languages/placeholders.js";
 import type { Mismatch, ResponseWarning } from "../model/mismatch.js";
 import type { Rule } from "../model/rule.js";
@@ -10,6 +12,7 @@ import { ShapeMatcher, type ShapeMatchOptions } from "../shape/matcher.js";
 import type { Shape } from "../shape/shape.js";
 import { catchStepLimit, MAX_STEPS_PER_REQUEST, stepLimitMismatch } from "../shape/step-limit.js";
 import { findViolations } from "../shape/violations.js";
+import { SetupError } from "../util/errors.js";
 import { type Recheck, type SuggestedRule, suggestRules, verifyKeysWith } from "./suggest-rules.js";
 import { emptinessWarnings } from "./warnings.js";
 
@@ -120,4 +123,25 @@ export interface BodyResult {
   warnings?: ResponseWarning[];
   /** Computes the keys of `verify` with which the body would pass, if it differs only in ways that seldom matter. */
   suggest?: (written: readonly Rule[], isKnown: (text: string) => boolean) => JsonObject | undefined;
+}
+
+/** Gives the values for `${a.b}` in expected JSON. */
+export type PropertyProvider =
+  ((name: string) => unknown) | ReadonlyMap<string, unknown> | Readonly<Record<string, unknown>>;
+
+function propertyOf(provider: PropertyProvider, name: string): unknown {
+  if (typeof provider === "function") return provider(name);
+  if (types.isMap(provider)) return provider.get(name);
+  return getMember(provider as Json, name) ?? valueAt(provider as Json, name.split("."));
+}
+
+/** Fills Moscow's `${a.b}` placeholders in expected JSON. Without a property provider they are plain text. */
+export function fillProperties(expected: Json, provider: PropertyProvider | undefined): Json {
+  if (provider === undefined) return expected;
+  const fill = (_: string, name: string): string => {
+    const value = propertyOf(provider, name);
+    if (value === undefined || value === null) throw new SetupError(`the property "${name}" has no value`);
+    return toText(fromPlain(value));
+  };
+  return mapLeaves(expected, (leaf) => (typeof leaf === "string" ? leaf.replace(/\$\{([\w.-]+)\}/g, fill) : leaf));
 }

@@ -21,8 +21,7 @@ import { NotVerifiedError } from "../util/errors.js";
 import type { Limits } from "../util/limits.js";
 import { BodyComparison, lacksEvents } from "./body.js";
 import { HeaderComparison } from "./headers.js";
-import type { BodyResult } from "./json.js";
-import { fillProperties, type PropertyProvider } from "./properties.js";
+import { type BodyResult, fillProperties, type PropertyProvider } from "./json.js";
 import { ReceivedBody } from "./received-body.js";
 import type { RestResponse } from "./response.js";
 

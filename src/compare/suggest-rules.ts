@@ -1,6 +1,7 @@
 import { toText } from "../json/print.js";
 import { isNumber, type Json, type JsonObject, objectFrom } from "../json/value.js";
 import type { Rule } from "../model/rule.js";
+import { isGeneratedKey, lastKey, looksGenerated } from "../model/value-heuristics.js";
 import { compileSchema } from "../schema/validate.js";
 import { SCHEMA_SHORTHANDS } from "../shape/rule-terms.js";
 import type { ShapeViolation } from "../shape/violations.js";
@@ -18,8 +19,6 @@ export interface Recheck {
 const MAX_SUGGESTIONS = 24;
 const MAX_FAULTS_PER_PATH = 10;
 const MAX_ROUNDS = 4;
-const GENERATED_KEY = /(^|[_-])(id|ids|uuid|guid|token|nonce|etag|timestamp|created|updated|modified|at|ts)$/;
-const RANDOM_TEXT = /^(?=.*\d)(?=.*[a-z])[\w.=+/-]{16,}$/i;
 const FORMATS = ["uuid", "date-time", "iso-date-time", "date"];
 
 const both = (fault: ShapeViolation, holds: (value: Json) => boolean): boolean =>
@@ -30,12 +29,11 @@ function ruleForGeneratedValue(fault: ShapeViolation): string | undefined {
   const has = (word: string): boolean => both(fault, compileSchema(SCHEMA_SHORTHANDS.get(word) ?? {}));
   const format = FORMATS.find(has);
   if (format) return format;
-  const key = String(fault.location.path.findLast((step) => typeof step === "string"));
-  const isGenerated = GENERATED_KEY.test(key.replace(/(?<=[a-z\d])(?=[A-Z])/g, "_").toLowerCase());
+  const isGenerated = isGeneratedKey(lastKey(fault.location.path));
   if (isGenerated && has("integer")) return "integer";
   if (isGenerated && both(fault, (value) => isNumber(value) || (typeof value === "string" && value !== "")))
     return "like";
-  return both(fault, (value) => typeof value === "string" && RANDOM_TEXT.test(value)) ? "like" : undefined;
+  return both(fault, (value) => typeof value === "string" && looksGenerated(value)) ? "like" : undefined;
 }
 
 /** Returns the rules that might remove a fault. These include `anyOrder` for each array that the fault is in. */

@@ -12,7 +12,7 @@ import { allParts } from "../model/walk.js";
 import { fillParts, partKindOf } from "../respond/parts.js";
 import { replyBytes, replyHeaders } from "../respond/reply.js";
 import { VariableExamples } from "../respond/scope.js";
-import { variableUsage } from "../run/variable-usage.js";
+import { variableUsage } from "../run/step.js";
 import { Simulator } from "../simulate/simulator.js";
 import { MocozError } from "../util/errors.js";
 
@@ -50,7 +50,7 @@ function exportExample(
   const kind =
     live ?? (contract.websocket ? "websocket" : contract.request.find((each) => each.kind === "mount")?.kind);
   if (kind !== undefined || contract.role === "blank")
-    return { unavailable: kind ? `"${kind}" needs a running mock` : "it has no request and no response" };
+    return { unavailable: kind ? `"${kind}" required a running mock` : "it has no request and no response" };
   try {
     const request = simulator.exampleRequest(contract);
     const headers = request.headers.filter(
@@ -85,8 +85,8 @@ export function exportContracts(contracts: readonly Contract[], cwd: string): Ex
   const examples = new VariableExamples(contracts, simulator.variables, ADDRESS);
   const nameFile: FileNamer = (file) => withSlashes(path.relative(cwd, locateFile(file))) || ".";
   return contracts.map((contract) => {
-    const { required: needs, optional: likes, captures } = variableUsage(contract, simulator.variables, () => false);
-    const names = [...needs, ...likes, ...captures].filter((name) => !isAddressVariable(name));
+    const { required, optional, captures } = variableUsage(contract, simulator.variables, () => false);
+    const names = [...required, ...optional, ...captures].filter((name) => !isAddressVariable(name));
     let example: ExportedContract["example"] | undefined;
     return {
       description: contract.description,

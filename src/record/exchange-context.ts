@@ -1,11 +1,11 @@
 import { createHash } from "node:crypto";
 import { percentDecode } from "../http/text.js";
 import { isNumber, type Json, type JsonKey } from "../json/value.js";
+import { isJwt } from "../model/value-heuristics.js";
 import { getOrCreate } from "../util/collections.js";
 import type { RecordedExchange } from "./exchange.js";
 import { type RecordedPiece, type RecordedValue, type RecordedValues, splitAtValues } from "./recorded-values.js";
 import { resourceOfPath } from "./resource-names.js";
-import { isJwt } from "./value-heuristics.js";
 
 const LARGEST_INLINE = 4096;
 const ELEMENT_TEXT = /(?<=<(?:[\w-]+:)?([\w-]+)>)[^<]+/g;

@@ -4,10 +4,10 @@
 import { percentDecode } from "../http/text.js";
 import { toText } from "../json/print.js";
 import { parseNumber } from "../json/value.js";
+import { isCredential, isCursorKey, isTimeValue, looksRandom } from "../model/value-heuristics.js";
 import type { ExchangeContext } from "./exchange-context.js";
 import { type RecordedPiece, type RecordedValue, type RecordedValues, splitAtValues } from "./recorded-values.js";
-import { idVariableName, isCursorKey, isPathWord, resourceOfPath } from "./resource-names.js";
-import { isCredential, isTimeValue, looksRandom } from "./value-heuristics.js";
+import { idVariableName, isPathWord, resourceOfPath } from "./resource-names.js";
 
 const LINK = /^(https?:\/\/[^\s/?#]+|(?=\/[^/]))([^\s?#]*)(\?[^\s#]*)?(#\S*)?$/;
 const QUERY_VALUE = /(?<=[?&#]([^=&]+)=)[^&#]+/g;
@@ -41,7 +41,7 @@ function mockRoot(
 ): { origin: RecordedPiece[]; prefix: RecordedPiece[] } {
   const { protocol, pathname } = context.session.target;
   const variable = (example: string, name: string): RecordedValue =>
-    context.values.find(example, ({ baseName: stem }) => stem === name) ?? context.add("own", example, name);
+    context.values.find(example, ({ baseName }) => baseName === name) ?? context.add("own", example, name);
   const scheme = inHeader && isAbsolute && protocol !== "http:" ? variable("http", "scheme") : "http";
   const segments = inHeader ? pathname.split("/").filter(Boolean) : [];
   return {

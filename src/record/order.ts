@@ -9,8 +9,7 @@ import type { RequestMatcher } from "../match/condition-kind.js";
 import { compileConditions } from "../match/conditions.js";
 import { Variables } from "../model/variables.js";
 import { getOrCreate } from "../util/collections.js";
-import type { DraftContract } from "./draft-contract.js";
-import { isRead } from "./exchange.js";
+import { type DraftContract, isRead } from "./exchange.js";
 
 const isWrite = ({ exchange }: DraftContract): boolean => !isRead(exchange);
 
@@ -45,8 +44,8 @@ function withoutRepeats(
   entries: readonly DraftContract[],
   overlapping: ReadonlyMap<DraftContract, DraftContract>,
 ): DraftContract[] {
-  const fingerprint = ({ request, stableResponse: essence }: DraftContract): string =>
-    canonicalJson(fromPlain(request)) + essence;
+  const fingerprint = ({ request, stableResponse }: DraftContract): string =>
+    canonicalJson(fromPlain(request)) + stableResponse;
   const kept: DraftContract[] = [];
   let awaited = new Set<DraftContract>();
   for (const [index, entry] of [...entries.entries()].reverse()) {

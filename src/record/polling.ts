@@ -2,10 +2,9 @@
 
 import { canonicalJson, printPath } from "../json/print.js";
 import { fromPlain, getMember, isObject, type Json, type JsonKey, jsonType, keysOf, valueAt } from "../json/value.js";
+import { lastKey } from "../model/value-heuristics.js";
 import { groupBy } from "../util/collections.js";
-import type { DraftContract } from "./draft-contract.js";
-import { isRead } from "./exchange.js";
-import { lastKey } from "./resource-names.js";
+import { type DraftContract, isRead } from "./exchange.js";
 
 const AWAITED_KEY = /status|state|phase|stage|progress|percent|result|outcome/i;
 const SHORTEST_RETRY_MS = 10_000;

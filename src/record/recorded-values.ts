@@ -1,18 +1,17 @@
 import { toText } from "../json/print.js";
 import { isNumber, type Json, type JsonKey } from "../json/value.js";
-import { getOrCreate } from "../util/collections.js";
 import {
-  areBothPeople,
+  isCredential,
   isCursorKey,
   isIdKey,
-  isPlural,
-  isRpcEndpoint,
+  isJwt,
+  isUniqueAmongIds,
+  isUniqueAnywhere,
   lastKey,
-  resourceName,
-  resourceOfKey,
   wordsOf,
-} from "./resource-names.js";
-import { isCredential, isJwt, isUniqueAmongIds, isUniqueAnywhere } from "./value-heuristics.js";
+} from "../model/value-heuristics.js";
+import { getOrCreate } from "../util/collections.js";
+import { areBothPeople, isPlural, isRpcEndpoint, resourceName, resourceOfKey } from "./resource-names.js";
 
 /** A value that may be different when the session is repeated, or that is a secret and must not be written. */
 export interface RecordedValue {
@@ -69,10 +68,10 @@ export class RecordedValues {
     this.#names = new Set(["host", "port", ...braced]);
   }
 
-  add(role: RecordedValue["role"], leaf: Json, stem: string, kind?: string): RecordedValue {
+  add(role: RecordedValue["role"], leaf: Json, baseName: string, resource?: string): RecordedValue {
     const isSecret = role === "token" || role === "password";
     const example = isSecret ? redacted(leaf, role === "token" ? `-${++this.#tokens}` : "") : leaf;
-    const value = { role, text: toText(leaf), example, resource: kind, baseName: stem };
+    const value = { role, text: toText(leaf), example, resource, baseName };
     getOrCreate(this.#values, value.text, (): RecordedValue[] => []).unshift(value);
     if (isSecret && isUniqueAnywhere(value.text)) this.#secrets.add(value);
     return value;

@@ -1,9 +1,9 @@
 import type { RequestDefinition, ValueDefinition } from "../model/definition.js";
+import { isCredential, isCredentialHeader, isVolatileHeader, looksRandom } from "../model/value-heuristics.js";
 import { isRead, isUnauthorized } from "./exchange.js";
 import type { ExchangeContext } from "./exchange-context.js";
 import type { RecordedPiece } from "./recorded-values.js";
 import { addPassword, printWithVariables, recordField, withoutScheme } from "./request-values.js";
-import { isCredential, isCredentialHeader, isVolatileHeader, looksRandom } from "./value-heuristics.js";
 
 /** Headers that decide which response is sent, so the mock requires them. */
 const REQUIRED_HEADER = /^(x-.*|range|prefer|if-match|content-range|last-event-id)$|version$|tenant/i;
@@ -42,14 +42,14 @@ function recordHeader(context: ExchangeContext, name: string, line: string): str
 
 /** Records only the cookies that the provider has set, because a browser sends many others. */
 function recordCookies(context: ExchangeContext): Map<string, ValueDefinition> {
-  const { exchange, session, values: ledger } = context;
+  const { exchange, session, values } = context;
   const cookies = new Map<string, ValueDefinition>(
     isUnauthorized(exchange) ? Array.from(session.cookies, (name) => [name, ABSENT]) : [],
   );
   for (const [name, text] of exchange.request.cookies) {
     const isSecret = text !== "" && (session.cookies.has(name) || isCredential([name], text) || looksRandom(text));
     const value =
-      ledger.find(text, ({ role }) => role !== "id") ?? (isSecret ? addPassword(context, text, name) : undefined);
+      values.find(text, ({ role }) => role !== "id") ?? (isSecret ? addPassword(context, text, name) : undefined);
     if (session.cookies.has(name) || (isUnauthorized(exchange) && isCredential([name], text)))
       cookies.set(name, printWithVariables(context, [value ?? text]));
   }

@@ -1,14 +1,23 @@
 // This file finds the values in a request: those that the provider returned earlier, and those that the consumer made
 // itself.
+
 import { toText } from "../json/print.js";
 import { isNumber, type Json, type JsonKey, mapLeaves } from "../json/value.js";
 import type { MockRequest } from "../match/request.js";
+import {
+  isCredential,
+  isCredentialHeader,
+  isIdKey,
+  isTimeValue,
+  isUniqueAnywhere,
+  lastKey,
+  looksRandom,
+} from "../model/value-heuristics.js";
 import { isRead } from "./exchange.js";
 import type { ExchangeContext } from "./exchange-context.js";
 import { findSegment } from "./links.js";
 import { printPieces, type RecordedPiece, type RecordedValue, splitAtValues, valuesIn } from "./recorded-values.js";
-import { idVariableName, isIdKey, isPathWord, lastKey, resourceOfKey, resourceOfPath } from "./resource-names.js";
-import { isCredential, isCredentialHeader, isTimeValue, isUniqueAnywhere, looksRandom } from "./value-heuristics.js";
+import { idVariableName, isPathWord, resourceOfKey, resourceOfPath } from "./resource-names.js";
 
 /** Matches a quoted value after a name, as in GraphQL's arguments, an XML attribute, or JSON inside a string. */
 const QUOTED_VALUE = /(?<=([\w-]+)"?\s*[:=]\s*")(?:[^"\\]|\\.)+/g;

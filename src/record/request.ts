@@ -71,8 +71,8 @@ export function recordRequest(context: ExchangeContext, isExact: boolean): Recor
   const address = link
     ? { uri: printWithVariables(context, [link]) }
     : recordTarget(context, segments.join("/"), isExact);
-  const { required: asked, optional: offered } = recordRequestHeaders(context);
-  const parts = [{ method: request.method, ...address }, asked, ...draftBody(request, requestWriter(context))];
+  const { required, optional: optionalHeaders } = recordRequestHeaders(context);
+  const parts = [{ method: request.method, ...address }, required, ...draftBody(request, requestWriter(context))];
   for (const text of textsIn(request)) context.values.sent.add(text);
-  return { request: mergeRequests(parts), optionalHeaders: offered, segments, followsLink: link !== undefined };
+  return { request: mergeRequests(parts), optionalHeaders, segments, followsLink: link !== undefined };
 }

@@ -1,7 +1,8 @@
 // This file guesses which resource a path or a key is about, such as "post", and makes names from that.
-import type { JsonKey } from "../json/value.js";
 
-const ID_WORD = /^(id|ids|uuid|guid|pk)$/;
+import type { JsonKey } from "../json/value.js";
+import { isIdKey, lastKey, wordsOf } from "../model/value-heuristics.js";
+
 /** Keys that only wrap the resource itself, as "data" does. */
 const WRAPPER =
   /^(data|result|item|row|record|content|value|doc|node|edge|hit|entry|payload|body|embedded|list|variable|input|param|where|filter)$/;
@@ -10,12 +11,6 @@ const PERSON_ROUTE = /^(me|register|signup|login|signin|session|auth)$/;
 const VERBS = new Map(
   Object.entries({ GET: "read", POST: "create", PUT: "replace", PATCH: "update", DELETE: "delete" }),
 );
-
-export const wordsOf = (name: string): string[] =>
-  name
-    .replace(/(\p{Ll}|\d)(\p{Lu})/gu, "$1 $2")
-    .toLowerCase()
-    .match(/[\p{L}\d]+/gu) ?? [];
 
 const IRREGULAR = new Map(Object.entries({ people: "person", children: "child", indices: "index", quizzes: "quiz" }));
 /** Plurals that only add an s, although the rules below would remove more or nothing from them. */
@@ -31,15 +26,8 @@ export const resourceName = (name: string): string => singular(wordsOf(name).at(
 
 export const isPlural = (name: string): boolean => singular(name) !== name;
 
-export const isIdKey = (key: string): boolean => ID_WORD.test(wordsOf(key).at(-1) ?? "");
-
-export const isCursorKey = (key: string): boolean =>
-  wordsOf(key).some((word) => /^(cursor|after|before|marker|next|prev|since|continuation|token)$/.test(word));
-
 /** Whether a path segment is a fixed word of the API, and not an id. */
 export const isPathWord = (segment: string): boolean => /^_?\p{L}[\p{L}_.-]*$/u.test(segment) && segment !== "api";
-
-export const lastKey = (path: readonly JsonKey[]): string => path.findLast((key) => typeof key === "string") ?? "";
 
 /** Returns the resource that a path is about: "comment" for /posts/2/comments, and "post" for /posts/search. */
 export function resourceOfPath(segments: readonly string[]): string {
@@ -53,9 +41,9 @@ export function resourceOfPath(segments: readonly string[]): string {
 /** Returns the resource whose id could be at a path in a body or a query. The exchange is about `subject`. */
 export function resourceOfKey(path: readonly JsonKey[], subject: string): string {
   const words = path.flatMap((key) => (typeof key === "string" ? wordsOf(key) : []));
-  const named = words.filter((word) => !ID_WORD.test(word)).map(singular);
+  const named = words.filter((word) => !isIdKey(word)).map(singular);
   const key = wordsOf(lastKey(path));
-  const isBare = key.length === 1 && ID_WORD.test(key[0] ?? "");
+  const isBare = key.length === 1 && isIdKey(key[0] ?? "");
   const kind = isBare ? named.findLast((word) => !WRAPPER.test(word)) : named.at(-1);
   return kind === undefined || kind === "parent" ? subject : kind;
 }

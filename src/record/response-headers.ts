@@ -1,12 +1,19 @@
 import { cookiePairs, type Pair, pairsToRecord, TRANSPORT_HEADER } from "../http/text.js";
+import {
+  isCredential,
+  isCredentialHeader,
+  isIdKey,
+  isTimeValue,
+  isVolatileHeader,
+  looksRandom,
+} from "../model/value-heuristics.js";
 import { isRead } from "./exchange.js";
 import type { ExchangeContext } from "./exchange-context.js";
 import { isLink, splitLink } from "./links.js";
 import { printPieces, type RecordedPiece, type RecordedValue, valuesIn } from "./recorded-values.js";
 import { titleCase } from "./request-headers.js";
 import { withoutScheme } from "./request-values.js";
-import { isIdKey, resourceOfKey } from "./resource-names.js";
-import { isCredential, isCredentialHeader, isTimeValue, isVolatileHeader, looksRandom } from "./value-heuristics.js";
+import { resourceOfKey } from "./resource-names.js";
 
 /** A response header. It is written to the contract if it is stable, or if a later request uses one of its values. */
 interface RecordedHeader {
@@ -82,9 +89,9 @@ export function recordResponseHeaders(
   const lines = context.exchange.headers
     .filter(([name]) => !TRANSPORT_HEADER.test(name) && !(isTypeImplied && /^content-type$/i.test(name)))
     .map(([name, line]) => readHeader(context, titleCase(name), line));
-  const isKept = ({ pieces, isStable: isLasting }: RecordedHeader): boolean => {
+  const isKept = ({ pieces, isStable }: RecordedHeader): boolean => {
     const values = valuesIn(pieces).filter(({ role }) => role !== "constant");
-    return values.length > 0 ? values.every(({ name }) => name !== undefined) : isLasting;
+    return values.length > 0 ? values.every(({ name }) => name !== undefined) : isStable;
   };
   return () => {
     const kept = lines.filter(isKept).map(({ name, pieces }): Pair => [name, printPieces(pieces)]);

@@ -1,12 +1,20 @@
 import { printPath, toText } from "../json/print.js";
 import { entriesOf, isNumber, isObject, type Json, type JsonKey, mapLeaves, stringsIn } from "../json/value.js";
+import {
+  isCredential,
+  isCursorKey,
+  isIdKey,
+  isTimeValue,
+  lastKey,
+  looksLikeCode,
+  looksRandom,
+} from "../model/value-heuristics.js";
 import { groupBy } from "../util/collections.js";
 import { isRead } from "./exchange.js";
 import type { ExchangeContext } from "./exchange-context.js";
 import { differsFromMockLink, isLink, splitLink } from "./links.js";
 import { printPieces, type RecordedPiece, type RecordedValue, valuesIn } from "./recorded-values.js";
-import { idVariableName, isCursorKey, isIdKey, isPlural, lastKey, resourceOfKey } from "./resource-names.js";
-import { isCredential, isTimeValue, looksLikeCode, looksRandom } from "./value-heuristics.js";
+import { idVariableName, isPlural, resourceOfKey } from "./resource-names.js";
 
 /** A string or a number in the response. */
 interface JsonLeaf {
@@ -57,14 +65,14 @@ export class RecordedJsonBody {
 
   /** Whether this is the id of a resource that the exchange created. It may be the id of a deleted one too. */
   #isCreatedId(path: readonly JsonKey[], text: string): boolean {
-    const { exchange, resource: subject, segments, values, newValues: born } = this.context;
+    const { exchange, resource: subject, segments, values, newValues } = this.context;
     const { request, status } = exchange;
     const creates = status === 201 || (request.method === "POST" && status < 300 && isPlural(segments.at(-1) ?? ""));
     if (!creates || path.some((key) => typeof key === "number") || resourceOfKey(path, subject) !== subject)
       return false;
     const earlier = values.find(text, ({ resource: kind }) => kind === subject);
     const isAddressed = earlier !== undefined && segments.at(-1) === text;
-    return !isAddressed && !(earlier && (born.has(earlier) || this.context.firstJsonValues.has(earlier)));
+    return !isAddressed && !(earlier && (newValues.has(earlier) || this.context.firstJsonValues.has(earlier)));
   }
 
   /** Whether a leaf is a secret. A key such as "password" may instead hold an error message or a time. */

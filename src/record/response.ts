@@ -6,14 +6,14 @@ import { headerValues } from "../http/text.js";
 import { parseJson } from "../json/parse.js";
 import { type Json, type JsonKey, objectFrom } from "../json/value.js";
 import type { ResponseDefinition, SseEventDefinition, VerifyDefinition } from "../model/definition.js";
+import { isCredential, isIdKey, lastKey } from "../model/value-heuristics.js";
 import { tryParse } from "../util/errors.js";
 import { isRead } from "./exchange.js";
 import type { ExchangeContext } from "./exchange-context.js";
 import { printPieces, type RecordedPiece, type RecordedValue, valuesIn, WORD } from "./recorded-values.js";
-import { idVariableName, isIdKey, lastKey, resourceOfKey } from "./resource-names.js";
+import { idVariableName, resourceOfKey } from "./resource-names.js";
 import { recordResponseHeaders } from "./response-headers.js";
 import { RecordedJsonBody } from "./response-json.js";
-import { isCredential } from "./value-heuristics.js";
 
 export interface RecordedResponse {
   response: ResponseDefinition;
@@ -78,10 +78,10 @@ export function recordResponse(context: ExchangeContext): () => RecordedResponse
       const content = text ? { text: untrimmedText(printPieces(pieces)) } : bytes;
       return { response: { ...head, ...content }, verify: made.length > 0 ? { capture } : {} };
     }
-    const { json: written, match, capture, stableJson: essence } = json.write();
+    const { json: written, match, capture, stableJson } = json.write();
     return {
       response: { ...head, ...(events ? { sse: written as SseEventDefinition[] } : { json: written }) },
-      stableJson: essence,
+      stableJson,
       verify: {
         ...(match.size > 0 && { match: objectFrom([...match]) }),
         ...(capture.size > 0 && { capture: objectFrom([...capture]) }),

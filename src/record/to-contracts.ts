@@ -2,9 +2,9 @@ import { canonicalJson } from "../json/print.js";
 import { fromPlain, type Json } from "../json/value.js";
 import type { MockRequest } from "../match/request.js";
 import type { ContractDefinition } from "../model/definition.js";
+import { isCredentialHeader, wordsOf } from "../model/value-heuristics.js";
 import { groupBy } from "../util/collections.js";
-import type { DraftContract } from "./draft-contract.js";
-import type { RecordedExchange } from "./exchange.js";
+import type { DraftContract, RecordedExchange } from "./exchange.js";
 import { ExchangeContext, type RecordingSession } from "./exchange-context.js";
 import { addAfter } from "./order.js";
 import { handlePolling } from "./polling.js";
@@ -12,9 +12,8 @@ import { type RecordedValue, RecordedValues } from "./recorded-values.js";
 import { recordRequest } from "./request.js";
 import { titleCase } from "./request-headers.js";
 import { credentialsIn, textsIn } from "./request-values.js";
-import { isPathWord, makeDescription, wordsOf } from "./resource-names.js";
+import { isPathWord, makeDescription } from "./resource-names.js";
 import { recordResponse } from "./response.js";
-import { isCredentialHeader } from "./value-heuristics.js";
 
 export interface RecordedContracts {
   /** The contracts, grouped by the resource that names their file. */
@@ -38,25 +37,27 @@ const bracedWords = ({ request, body }: RecordedExchange): string[] =>
 function createSession(
   exchanges: readonly RecordedExchange[],
   target: URL,
-  { existingWords: taken, writeBody: keep }: RecordingFolder,
+  { existingWords, writeBody }: RecordingFolder,
 ): RecordingSession {
   const headers = exchanges.flatMap(({ request }) => request.headers.map(([name]) => titleCase(name)));
   return {
     target,
-    values: new RecordedValues(taken, exchanges.flatMap(bracedWords)),
+    values: new RecordedValues(existingWords, exchanges.flatMap(bracedWords)),
     accepted: new Set(exchanges.flatMap(({ request, status }) => (status < 400 ? textsIn(request) : []))),
     credentials: new Set(exchanges.flatMap(({ request }) => credentialsIn(request))),
     givenHeaders: new Map(),
     credentialHeaders: new Set(["Authorization", ...headers.filter(isCredentialHeader)]),
     cookies: new Set(),
-    writeBody: keep,
+    writeBody,
   };
 }
 
-function variableExamples({ newValues: born, firstJsonValues: typed }: ExchangeContext): Map<string, Json> {
-  const own = [...born, ...[...typed.keys()].filter((value) => value.hasTwoTypes)];
+function variableExamples({ newValues, firstJsonValues }: ExchangeContext): Map<string, Json> {
+  const own = [...newValues, ...[...firstJsonValues.keys()].filter((value) => value.hasTwoTypes)];
   return new Map(
-    own.flatMap((value) => (value.name === undefined ? [] : [[value.name, typed.get(value) ?? value.example]])),
+    own.flatMap((value) =>
+      value.name === undefined ? [] : [[value.name, firstJsonValues.get(value) ?? value.example]],
+    ),
   );
 }
 
@@ -67,19 +68,12 @@ function read(context: ExchangeContext, samePath: readonly RecordedExchange[]): 
   const asksMore = ({ queries: others }: MockRequest): boolean =>
     others.length > queries.length &&
     queries.every(([name, value]) => others.some((other) => other[0] === name && other[1] === value));
-  const {
-    request,
-    optionalHeaders: offered,
-    segments,
-    followsLink: follows,
-  } = recordRequest(
-    context,
-    samePath.some((other) => asksMore(other.request)),
-  );
+  const isExact = samePath.some((other) => asksMore(other.request));
+  const { request, optionalHeaders, segments, followsLink } = recordRequest(context, isExact);
   const writeResponse = recordResponse(context);
   return () => {
-    const { response, verify, stableJson: essence } = writeResponse();
-    if (Object.keys(offered).length > 0) verify.request = { headers: offered };
+    const { response, verify, stableJson } = writeResponse();
+    if (Object.keys(optionalHeaders).length > 0) verify.request = { headers: optionalHeaders };
     return {
       exchange,
       resource:
@@ -89,11 +83,11 @@ function read(context: ExchangeContext, samePath: readonly RecordedExchange[]): 
       description: makeDescription(method, segments.filter(Boolean), exchange.status),
       vars: variableExamples(context),
       request,
-      followsLink: follows,
+      followsLink,
       response,
       verify,
       stableResponse: canonicalJson(
-        fromPlain(essence === undefined ? response : [response.status, response.headers, essence]),
+        fromPlain(stableJson === undefined ? response : [response.status, response.headers, stableJson]),
       ),
       after: [],
     };
@@ -136,16 +130,10 @@ export function exchangesToContracts(
     descriptions.add(entry.description);
   }
   const isNeeded = ({ role, text }: RecordedValue): boolean => role === "password" && session.accepted.has(text);
-  const variables = contexts.flatMap(({ newValues: born }) =>
-    [...born].filter(isNeeded).flatMap(({ name }) => name ?? []),
+  const variables = contexts.flatMap(({ newValues }) =>
+    [...newValues].filter(isNeeded).flatMap(({ name }) => name ?? []),
   );
-  return {
-    files: new Map(
-      Array.from(
-        groupBy(entries, (entry) => entry.resource),
-        ([resource, own]) => [resource, own.map(toDefinition)],
-      ),
-    ),
-    secrets: { headers: [...session.givenHeaders.keys()], variables },
-  };
+  const byResource = groupBy(entries, (entry) => entry.resource);
+  const files = new Map(Array.from(byResource, ([resource, own]) => [resource, own.map(toDefinition)]));
+  return { files, secrets: { headers: [...session.givenHeaders.keys()], variables } };
 }

@@ -44,8 +44,8 @@ const warningAnnotations = ({ description, warnings = [] }: ReportEntry): string
   warnings.map((warning) => annotation("warning", description, warning.at.position(), [describeWarning(warning)]));
 
 /** Writes workflow commands, which GitHub Actions shows as annotations on the lines of the contracts. */
-export const githubReporter: Reporter = ({ entries, summary, failureReason: verdict }) => {
+export const githubReporter: Reporter = ({ entries, summary, failureReason }) => {
   const lines = entries.flatMap((entry) => [...verdictAnnotations(entry), ...warningAnnotations(entry)]);
-  if (verdict) lines.push(`::error::${escapeData([verdict])}`);
+  if (failureReason) lines.push(`::error::${escapeData([failureReason])}`);
   return `${[...lines, summary].join("\n")}\n`;
 };

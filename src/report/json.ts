@@ -23,5 +23,5 @@ function resultView(entry: ReportEntry): object {
   return { description, file, line, status, severity, ms, reason, mismatches, warnings, suggestion, replay, witness };
 }
 
-export const jsonReporter: Reporter = ({ entries, failureReason: verdict }) =>
-  `${prettyJson(fromPlain({ ...countStatuses(entries), reason: verdict, results: entries.map(resultView) }, -8))}\n`;
+export const jsonReporter: Reporter = ({ entries, failureReason }) =>
+  `${prettyJson(fromPlain({ ...countStatuses(entries), reason: failureReason, results: entries.map(resultView) }, -8))}\n`;

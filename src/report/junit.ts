@@ -36,7 +36,7 @@ function testCase(entry: ReportEntry): string {
   return inside ? `${opening}>\n      ${inside}\n    </testcase>` : `${opening}/>`;
 }
 
-export const junitReporter: Reporter = ({ command, entries: given, failureReason: verdict }) => {
+export const junitReporter: Reporter = ({ command, entries: given, failureReason }) => {
   const name = `mocoz ${command}`;
   // A run can fail with no failed entry. This test case is added then, so that a CI server that reads only this file
   // sees the failure.
@@ -44,12 +44,12 @@ export const junitReporter: Reporter = ({ command, entries: given, failureReason
     description: name,
     status: "failed",
     ms: 0,
-    reason: verdict,
+    reason: failureReason,
     mismatches: [],
     position: () => ({ file: name, line: 1, column: 1, lineText: "", length: 1 }),
     draw: () => "",
   };
-  const entries = verdict ? [...given, failure] : given;
+  const entries = failureReason ? [...given, failure] : given;
   const suites = Array.from(
     groupBy(entries, (entry) => entry.position().file),
     ([file, group]) =>

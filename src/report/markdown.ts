@@ -37,8 +37,8 @@ function drawEntry(entry: ReportEntry): string {
 
 /** Writes Markdown for a pull request or a job summary. Entries that passed without a remark are only counted. */
 export const markdownReporter: Reporter = (report) => {
-  const { command, isSuccess, summary, failureReason: verdict } = report;
-  const blocks = [`### ${isSuccess ? "✅" : "❌"} mocoz ${command}`, summary, verdict];
+  const { command, isSuccess, summary, failureReason } = report;
+  const blocks = [`### ${isSuccess ? "✅" : "❌"} mocoz ${command}`, summary, failureReason];
   let room = MAX_LENGTH;
   for (const { title, entries, isFolded } of sectionsOf(report).filter((each) => each.entries.length > 0)) {
     const texts = entries.map(drawEntry).filter(Boolean);

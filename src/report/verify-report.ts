@@ -66,12 +66,12 @@ export function verifyReport(
   const { passed, failed, skipped } = countStatuses(entries);
   const warnings = results.flatMap((result) => result.warnings ?? []).length;
   const warned = warnings > 0 ? `, ${pluralize(warnings, "warning")}` : "";
-  const verdict = passed + failed === 0 ? "Nothing was verified, so the run fails." : undefined;
+  const failureReason = passed + failed === 0 ? "Nothing was verified, so the run fails." : undefined;
   return {
     command: "verify",
     entries,
-    isSuccess: failed === 0 && !verdict,
+    isSuccess: failed === 0 && !failureReason,
     summary: `${passed} passed, ${failed} failed, ${skipped} skipped${warned} (${Math.round(ms)} ms)`,
-    failureReason: verdict,
+    failureReason,
   };
 }

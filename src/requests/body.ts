@@ -1,23 +1,25 @@
+import path from "node:path";
 import { encode } from "../http/charset.js";
-import { charsetOf, typeOfFile } from "../http/media-type.js";
-import type { Pair } from "../http/text.js";
+import { charsetOf, parseMediaType, typeOfFile } from "../http/media-type.js";
+import { type FormPart, writeMultipart } from "../http/multipart.js";
+import { encodePairs, type Pair } from "../http/text.js";
 import { parseJson } from "../json/parse.js";
 import { printJson } from "../json/print.js";
 import { entriesOf, getMember, isObject, type Json, objectFrom } from "../json/value.js";
 import { parseJsonPath } from "../languages/json-path/parse.js";
 import { javaText } from "../languages/json-path/select.js";
 import { escapeXml, parseXml, printXml } from "../languages/xml.js";
-import { readFileRef } from "../load/files.js";
+import { readFileRef, withSlashes } from "../load/files.js";
 import type { RequestConstraints } from "../match/condition-kind.js";
 import { jsonSample } from "../match/kinds/json.js";
+import { uploadBytes } from "../match/kinds/upload.js";
 import { xmlSample } from "../match/kinds/xml.js";
-import type { JsonCondition, RequestField, ValueCondition } from "../model/contract.js";
+import type { JsonCondition, RequestField, UploadCondition, ValueCondition } from "../model/contract.js";
 import { groupBy } from "../util/collections.js";
 import { tryParse } from "../util/errors.js";
-import { buildForm } from "./form.js";
+import { lazy } from "../util/lazy.js";
 import { inferLeaf, JsonBuilder } from "./json-builder.js";
-import type { BuiltBody } from "./values.js";
-import { buildValue, buildValues, mustBeAbsent, type ValueContext } from "./values.js";
+import { type BuiltBody, buildValue, buildValues, mustBeAbsent, type ValueContext } from "./values.js";
 import { buildXml } from "./xml-builder.js";
 
 const requiredValuesByName = (constraints: RequestConstraints, field: RequestField): [string, ValueCondition[]][] =>
@@ -131,4 +133,47 @@ export function buildBody(constraints: RequestConstraints, context: ValueContext
   if (tests.length === 0 || mustBeAbsent(tests)) return structured;
   const text = buildValue(tests, "text", context, structured ? [structured.bytes.toString()] : []);
   return text === undefined ? structured : textBody(text, structured?.type ?? guessContentType(text));
+}
+
+const mime = lazy<typeof import("mime")>("mime");
+
+export const BOUNDARY = "mocoz-boundary";
+
+function buildUpload({ field, filename, contentType, content }: UploadCondition, context: ValueContext): FormPart {
+  const ownName = typeof content === "object" && "name" in content ? path.basename(withSlashes(content.name)) : field;
+  const name = mustBeAbsent(filename) ? undefined : buildValue(filename, "form", context, [ownName]);
+  const ownType =
+    mime().default.getType(name ?? "") ?? (typeof content === "string" ? "text/plain" : "application/octet-stream");
+  const type = mustBeAbsent(contentType) ? undefined : buildValue(contentType, "header", context, [ownType]);
+  const filled = typeof content === "string" ? context.variables.fill(content, context.lookup, "body") : content;
+  return { name: field, filename: name, contentType: type, bytes: uploadBytes(filled ?? "example") };
+}
+
+function buildMultipart(parts: readonly FormPart[], given: string | undefined): BuiltBody {
+  let boundary = given ?? BOUNDARY;
+  while (given === undefined && parts.some(({ bytes }) => bytes.includes(boundary))) boundary += "-x";
+  return { bytes: writeMultipart(parts, boundary), type: `multipart/form-data; boundary=${boundary}` };
+}
+
+/** Builds a form body: multipart if it has files or the Content-Type says so, and URL-encoded otherwise. */
+export function buildForm(
+  fields: readonly Pair[],
+  uploads: readonly UploadCondition[],
+  context: ValueContext,
+): BuiltBody {
+  const { type, parameters } = parseMediaType(context.contentType ?? "");
+  const charset = parameters.get("charset");
+  if (type.startsWith("multipart/") || uploads.length > 0) {
+    const texts = fields.map(([name, value]) => ({ name, bytes: encode(value, charset) }));
+    return buildMultipart(
+      [...texts, ...uploads.map((upload) => buildUpload(upload, context))],
+      parameters.get("boundary"),
+    );
+  }
+  const inCharset = (escapes: string): string =>
+    encode(decodeURIComponent(escapes), charset).toString("hex").replace(/../g, "%$&");
+  return {
+    bytes: Buffer.from(charset ? encodePairs(fields).replace(/(%[89A-F].)+/g, inCharset) : encodePairs(fields)),
+    type: "application/x-www-form-urlencoded",
+  };
 }

@@ -7,7 +7,7 @@ import { SOURCES } from "../match/kinds/within.js";
 import type { MockRequest } from "../match/request.js";
 import type { Condition, ConditionOf, RequestField } from "../model/contract.js";
 import { tryParse } from "../util/errors.js";
-import { BOUNDARY } from "./form.js";
+import { BOUNDARY } from "./body.js";
 import { JsonBuilder } from "./json-builder.js";
 
 type Within = ConditionOf<"within">;

@@ -1,4 +1,4 @@
-import type { PropertyProvider } from "../compare/properties.js";
+import type { PropertyProvider } from "../compare/json.js";
 import { ResponseComparator } from "../compare/response-comparator.js";
 import type { Json } from "../json/value.js";
 import type { MockRequest } from "../match/request.js";
@@ -7,7 +7,7 @@ import type { Contract, ResponsePart } from "../model/contract.js";
 import type { Variables } from "../model/variables.js";
 import { responseSequence } from "../respond/parts.js";
 import type { ContractSuite, ProviderAddress } from "./contract-suite.js";
-import type { VariableUsage } from "./variable-usage.js";
+import type { VariableUsage } from "./step.js";
 
 export interface RunnerSettings {
   address: ProviderAddress;

@@ -11,17 +11,14 @@ import type { Contract } from "../model/contract.js";
 import { isInFlow } from "../model/flow.js";
 import { STATE_HEADER } from "../model/state-header.js";
 import { convertToTypeOf, isAddressVariable, type VariableLookup, Variables } from "../model/variables.js";
-import { avoidShadowing } from "../requests/avoid-shadowing.js";
 import type { BuildContext } from "../requests/candidate-request.js";
-import { buildMatchingRequest } from "../requests/matching-request.js";
+import { avoidShadowing, buildMatchingRequest } from "../requests/matching-request.js";
 import { VariableExamples } from "../respond/scope.js";
 import { getOrCreate } from "../util/collections.js";
 import { errorMessage, SetupError, UsageError } from "../util/errors.js";
 import { type Limits, withDefaultLimits } from "../util/limits.js";
 import { filterPlan, planRun, type RunPlan } from "./plan.js";
-import { skipReason } from "./skip-reason.js";
-import type { PlanStep } from "./step.js";
-import { variableUsage } from "./variable-usage.js";
+import { type PlanStep, skipReason, variableUsage } from "./step.js";
 
 /** Where requests are sent, and the headers to send with each. The first header is Host. */
 export interface ProviderAddress {

@@ -1,5 +1,10 @@
+import { namesInConditions } from "../match/conditions.js";
+import { namesInPaths } from "../match/value-test.js";
 import type { Contract } from "../model/contract.js";
-import type { VariableUsage } from "./variable-usage.js";
+import { isAddressVariable, type Variables } from "../model/variables.js";
+import { allParts, containsFunction } from "../model/walk.js";
+import { withOverrides } from "../requests/candidate-request.js";
+import { partKindOf, variablesInParts } from "../respond/parts.js";
 
 /** One contract in a run, with the steps that it depends on. */
 export interface PlanStep {
@@ -23,4 +28,67 @@ export function sharedVariables({ usage: prerequisite }: PlanStep, { usage: depe
     (name) => !prerequisite.captures.includes(name),
   );
   return [...dependent.required, ...dependent.optional].filter((name) => sent.includes(name));
+}
+
+/** Returns the reason if the contract's author asked for it not to be verified. */
+export function requestedSkipReason({ description, verify }: Contract): string | undefined {
+  return verify.skip ?? (description.startsWith("#") ? "its description starts with #" : undefined);
+}
+
+/** Returns why a contract cannot be verified, as far as that is known before its request is built. */
+export function skipReason(contract: Contract): string | undefined {
+  const requested = requestedSkipReason(contract);
+  if (requested !== undefined) return requested;
+  if (contract.websocket) return "a websocket is not verified";
+  if (!contract.enabled) return "it is switched off";
+  if (!contract.hasResponse) return "it has no response";
+  if (contract.events.length > 0) return "the events in on.complete cannot be seen from outside";
+  if (contract.request.some(({ kind }) => kind === "mount")) return "a mount serves whatever files its folder holds";
+  if (containsFunction(contract)) return "it holds a function";
+  return allParts(contract.response)
+    .map((part) => partKindOf(part).unverifiable)
+    .find(Boolean);
+}
+
+/** The variables that a contract uses and captures. */
+export interface VariableUsage {
+  required: string[];
+  /** The `{names}` of a path pattern. Each is filled if it has a value, and gets a generated value otherwise. */
+  optional: string[];
+  captures: string[];
+}
+
+/** `isGiven` says which variables the caller or a provider state has set. Those are neither required nor captured. */
+export function variableUsage(
+  contract: Contract,
+  variables: Variables,
+  isGiven: (name: string) => boolean,
+): VariableUsage {
+  const conditions = contract.verify.request.length > 0 ? withOverrides(contract, 0) : contract.request;
+  const parts = allParts(contract.response).filter((part) => !partKindOf(part).choose);
+  const namesIn = (isCapturing: boolean): string[] =>
+    variablesInParts(
+      parts.filter((part) => (partKindOf(part).captures ?? false) === isCapturing),
+      variables,
+    );
+  const isUnset = (name: string): boolean => !isAddressVariable(name) && !isGiven(name);
+  const sent = namesInConditions(conditions, variables);
+  const inPaths = namesInPaths(conditions);
+  // If `verify.request` replaces a part of the request, the variables of that part get their values from the request
+  // that is sent.
+  const replaced = contract.verify.request.length > 0 ? namesInConditions(contract.request, variables) : [];
+  const optional = [...inPaths.filter((name) => variables.has(name)), ...replaced].filter(
+    (name) => isUnset(name) && !sent.includes(name),
+  );
+  const isRequested = (name: string): boolean => sent.includes(name) || optional.includes(name);
+  const captures = [
+    ...namesIn(true).filter((name) => isUnset(name) && !isRequested(name)),
+    ...contract.verify.capture.map(({ name }) => name),
+  ];
+  const expected = namesIn(false).filter((name) => !captures.includes(name) && !optional.includes(name));
+  return {
+    required: [...new Set([...sent, ...expected])].filter(isUnset),
+    optional: [...new Set(optional)],
+    captures: [...new Set(captures)],
+  };
 }

@@ -16,8 +16,7 @@ import { type Reply, replyBytes, replyHeader, replyHeaders } from "../respond/re
 import { createMockScope, type VariableExamples } from "../respond/scope.js";
 import { ContractRunner } from "../run/contract-runner.js";
 import { ContractSuite, type ProviderAddress } from "../run/contract-suite.js";
-import { type PlanStep, sharedVariables } from "../run/step.js";
-import { variableUsage } from "../run/variable-usage.js";
+import { type PlanStep, sharedVariables, variableUsage } from "../run/step.js";
 import { MocozError } from "../util/errors.js";
 
 /** The mock's address in a simulation. Moscow's contracts write this address literally. */

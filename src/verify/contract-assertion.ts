@@ -1,5 +1,5 @@
 import { types } from "node:util";
-import type { PropertyProvider } from "../compare/properties.js";
+import type { PropertyProvider } from "../compare/json.js";
 import type { RestResponse } from "../compare/response.js";
 import type { ResponseComparator } from "../compare/response-comparator.js";
 import type { LoadedContract } from "../formats/converter.js";

@@ -1,4 +1,4 @@
-import type { PropertyProvider } from "../compare/properties.js";
+import type { PropertyProvider } from "../compare/json.js";
 import type { LoadedContract } from "../formats/converter.js";
 import type { LoadOptions } from "../load/plugin.js";
 import type { SuiteOptions } from "../run/contract-suite.js";

@@ -1,11 +1,23 @@
 import path from "node:path";
 import { createSecureContext, type SecureContext } from "node:tls";
-import { HttpClient } from "../http/client.js";
-import { headerValues, oneLine, type Pair, percentDecode, recordToPairs, TOKEN } from "../http/text.js";
+import { HttpClient, splitUrl } from "../http/client.js";
+import { resolveLinkTarget } from "../http/link.js";
+import {
+  decodePairs,
+  encodePairs,
+  headerValues,
+  oneLine,
+  type Pair,
+  percentDecode,
+  recordToPairs,
+  splitTarget,
+  TOKEN,
+} from "../http/text.js";
 import { readFileAt } from "../load/files.js";
+import type { Contract } from "../model/contract.js";
 import type { ProviderAddress } from "../run/contract-suite.js";
 import { describeCertificateError, loadCredentials } from "../server/listen.js";
-import { errorCode, UsageError } from "../util/errors.js";
+import { errorCode, SetupError, UsageError } from "../util/errors.js";
 import type { VerifyOptions } from "./options.js";
 
 /** The provider's address, and the client that calls it. */
@@ -63,4 +75,33 @@ export function createTarget(written: string, options: VerifyOptions): ProviderT
       timeout: 0,
     }),
   };
+}
+
+/**
+ * Resolves a link that was captured from a response, and refuses one that leads away from the provider. `from` is the
+ * URL of the request that returned the link. The link may also name the provider by an earlier port, if it was
+ * restarted, or by the user's Host header.
+ */
+export function resolveLink(
+  name: string,
+  link: string,
+  from: string,
+  { baseUrl, scheme, headers }: ProviderTarget,
+): string {
+  const { origin } = new URL(baseUrl);
+  const own = [origin, from, `${scheme}://${headerValues(headers, "host")[0]}`].filter((url) => URL.canParse(url));
+  const to = URL.canParse(link, from) ? new URL(link, from).origin : undefined;
+  if (!own.some((url) => new URL(url).origin === to))
+    throw new SetupError(
+      `the link {${name}} leads to ${to ?? `"${link}"`}, which is not the provider at ${origin}, so nothing was sent`,
+    );
+  return origin + resolveLinkTarget(link, splitUrl(from).path);
+}
+
+/** Adds to a link the query parameters that the contract asks for and the link lacks. */
+export function addContractQueries(link: string, { request }: Contract, built: readonly Pair[]): string {
+  const asked = new Set(request.flatMap((each) => (each.kind === "value" && each.field === "query" ? each.name : [])));
+  const own = decodePairs(splitTarget(link).query);
+  const more = built.filter(([name]) => asked.has(name) && !own.some(([each]) => each === name));
+  return more.length === 0 ? link : `${link}${link.includes("?") ? "&" : "?"}${encodePairs(more)}`;
 }

@@ -3,9 +3,9 @@ import { FixedPlace } from "../json/place.js";
 import { type Json, mapLeaves } from "../json/value.js";
 import type { Mismatch, ResponseWarning } from "../model/mismatch.js";
 import type { MismatchPath } from "../model/mismatch-path.js";
+import { isTokenHeader } from "../model/value-heuristics.js";
 
 export const MASK = "***";
-const CREDENTIAL_HEADER = /(auth|access|session)-token$|api-?key$/i;
 /** A shorter secret is masked only in its own header, because it would match other text by chance. */
 const SHORTEST_SEARCHED = 4;
 
@@ -27,7 +27,7 @@ export class SecretMasker {
   }
 
   isSecretHeader(header: string): boolean {
-    return this.#names.has(header.toLowerCase()) || CREDENTIAL_HEADER.test(header);
+    return this.#names.has(header.toLowerCase()) || isTokenHeader(header);
   }
 
   remember(headers: readonly Pair[]): void {

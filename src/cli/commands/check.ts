@@ -1,13 +1,11 @@
 import { checkContracts } from "../../gate/check.js";
-import type { OpenApiCheckOptions } from "../../gate/openapi/check.js";
-import { checkAgainstOpenApi } from "../../gate/openapi/check.js";
+import { checkAgainstOpenApi, type OpenApiCheckOptions } from "../../gate/openapi/check.js";
 import { isUserWritten } from "../../load/container.js";
 import { loadContracts } from "../../load/load.js";
 import { gateReport } from "../../report/gate-report.js";
 import { UsageError } from "../../util/errors.js";
-import type { Command } from "../command.js";
 import { LOADING, REPORTING, VARIABLE } from "../flags.js";
-import type { Invocation } from "../invocation.js";
+import type { Command, Invocation } from "../invocation.js";
 import { createReportWriter } from "../reporting.js";
 
 function openApiCheck(invocation: Invocation): OpenApiCheckOptions | undefined {

@@ -3,10 +3,9 @@ import { listConverters } from "../../formats/built-in.js";
 import type { ContractConverter } from "../../formats/converter.js";
 import { tryStat } from "../../load/files.js";
 import { UsageError } from "../../util/errors.js";
-import type { Command } from "../command.js";
 import { fileIn, loadForExport, printLosses } from "../exporting.js";
 import { LOADING, NAMING } from "../flags.js";
-import { findByName, type Invocation } from "../invocation.js";
+import { type Command, findByName, type Invocation } from "../invocation.js";
 import { writeFile } from "../reporting.js";
 
 function convert(invocation: Invocation): number {

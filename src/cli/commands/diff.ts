@@ -7,9 +7,8 @@ import type { Contract } from "../../model/contract.js";
 import { gateReport } from "../../report/gate-report.js";
 import { MissingSourceError, UsageError } from "../../util/errors.js";
 import { pluralize } from "../../util/wording.js";
-import type { Command } from "../command.js";
 import { LOADING, REPORTING } from "../flags.js";
-import type { Invocation } from "../invocation.js";
+import type { Command, Invocation } from "../invocation.js";
 import { createReportWriter, loadAndWarn } from "../reporting.js";
 
 const REVISION = /^git:(?!\/\/)/;

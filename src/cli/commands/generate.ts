@@ -11,10 +11,9 @@ import { findVerifyingDefects } from "../../respond/inspect.js";
 import { ContractSuite } from "../../run/contract-suite.js";
 import { testsIn } from "../../testing/contract-tests.js";
 import { NotVerifiedError, UsageError } from "../../util/errors.js";
-import type { Command } from "../command.js";
 import { fileIn, loadForExport, printLosses } from "../exporting.js";
 import { LOADING, NAMING } from "../flags.js";
-import { findByName, type Invocation } from "../invocation.js";
+import { type Command, findByName, type Invocation } from "../invocation.js";
 import { loadAndWarn, writeFile } from "../reporting.js";
 
 /** Writes a generated file. An existing file without the mark is the user's own, so it needs --force. */

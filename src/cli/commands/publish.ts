@@ -5,9 +5,8 @@ import { parseRemote } from "../../load/sources/git.js";
 import { publish as push } from "../../load/sources/git-publish.js";
 import { UsageError } from "../../util/errors.js";
 import { pluralize } from "../../util/wording.js";
-import type { Command } from "../command.js";
 import { LOADING } from "../flags.js";
-import type { Invocation } from "../invocation.js";
+import type { Command, Invocation } from "../invocation.js";
 import { loadAndWarn } from "../reporting.js";
 
 async function publish(invocation: Invocation): Promise<number> {

@@ -5,9 +5,8 @@ import { hostInUrl, LOOPBACK, listen } from "../../server/listen.js";
 import { errorMessage, UsageError } from "../../util/errors.js";
 import { withDefaultLimits } from "../../util/limits.js";
 import { createTarget } from "../../verify/provider-target.js";
-import type { Command } from "../command.js";
 import { HOST, MAX_REQUEST, MAX_RESPONSE, PORT, QUIET } from "../flags.js";
-import type { Invocation } from "../invocation.js";
+import type { Command, Invocation } from "../invocation.js";
 import { untilSignal } from "../stopping.js";
 
 function describeRecording({ written, folder, secrets }: RecordingWriter, baseUrl: string): string {

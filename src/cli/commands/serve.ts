@@ -4,7 +4,7 @@ import { type ContractSet, loadContracts } from "../../load/load.js";
 import type { StubRunner } from "../../load/plugin.js";
 import { drawProblem } from "../../model/mismatch.js";
 import { requestLine } from "../../report/request-line.js";
-import { paintFor } from "../../report/text.js";
+import { paintFor } from "../../report/terminal.js";
 import { hostInUrl, LOOPBACK } from "../../server/listen.js";
 import type { ServeOptions, TlsOptions } from "../../server/options.js";
 import { MocozRunner, reportToConsole, servingWarnings } from "../../server/serve.js";
@@ -12,7 +12,6 @@ import { watchContracts } from "../../server/watch.js";
 import { errorMessage, UsageError } from "../../util/errors.js";
 import { MOCO_REQUEST_BODY } from "../../util/limits.js";
 import { pluralize } from "../../util/wording.js";
-import type { Command } from "../command.js";
 import { openConsole } from "../console.js";
 import {
   type Flags,
@@ -25,7 +24,7 @@ import {
   SHUTDOWN_PORT,
   VARIABLE,
 } from "../flags.js";
-import { findByName, type Invocation } from "../invocation.js";
+import { type Command, findByName, type Invocation } from "../invocation.js";
 import { listenForShutdown, untilSignal } from "../stopping.js";
 
 const DEFAULT_PORT = 12306;

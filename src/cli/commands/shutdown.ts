@@ -1,9 +1,8 @@
 import { connect } from "node:net";
 import { LOOPBACK } from "../../server/listen.js";
 import { ProviderError, UsageError } from "../../util/errors.js";
-import type { Command } from "../command.js";
 import { SHUTDOWN_PORT } from "../flags.js";
-import type { Invocation } from "../invocation.js";
+import type { Command, Invocation } from "../invocation.js";
 import { SHUTDOWN_KEY } from "../stopping.js";
 
 function shutdown(invocation: Invocation): Promise<number> {

@@ -1,9 +1,8 @@
-import type { Command } from "../command.js";
 import { LOADING, MAX_RESPONSE, REPORTING, VARIABLE } from "../flags.js";
-import type { Invocation } from "../invocation.js";
+import type { Command, Invocation } from "../invocation.js";
+import { type ProviderUnderTest, providerFromFlags } from "../provider-process.js";
 import { createReportWriter, loadAndWarn } from "../reporting.js";
 import { VerifyJob } from "./verify/job.js";
-import { type ProviderUnderTest, providerFromFlags } from "./verify/provider.js";
 import { watch } from "./verify/watch.js";
 
 const SIGNAL_CODES = { SIGINT: 130, SIGTERM: 143, SIGHUP: 129 };

@@ -9,7 +9,7 @@ import type { Rule } from "../../model/rule.js";
 import type { Variables } from "../../model/variables.js";
 import { contractConditions } from "../../model/walk.js";
 import { containsTemplate, listJsonExamples } from "../../respond/json-examples.js";
-import { requestedSkipReason } from "../../run/skip-reason.js";
+import { requestedSkipReason } from "../../run/step.js";
 import { checkShape } from "../../shape/check.js";
 import { compileShape, type ShapeOptions } from "../../shape/compile.js";
 import { lintRule, lintRules } from "../../shape/lint.js";

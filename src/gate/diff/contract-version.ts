@@ -3,7 +3,7 @@ import { type Json, jsonType, mapLeaves } from "../../json/value.js";
 import type { Route } from "../../match/route.js";
 import { stateKey } from "../../match/state-variants.js";
 import type { Contract, ResponsePart } from "../../model/contract.js";
-import { skipReason } from "../../run/skip-reason.js";
+import { skipReason } from "../../run/step.js";
 import { Simulator } from "../../simulate/simulator.js";
 import { getOrCreate, groupBy } from "../../util/collections.js";
 import { hasStaticResponse } from "../static-response.js";

@@ -14,7 +14,7 @@ import { stateKey } from "../../match/state-variants.js";
 import type { Contract, ResponsePart } from "../../model/contract.js";
 import { containsFunction, type FileUse, referencedFiles } from "../../model/walk.js";
 import type { ContractSuite } from "../../run/contract-suite.js";
-import { requestedSkipReason } from "../../run/skip-reason.js";
+import { requestedSkipReason } from "../../run/step.js";
 import { JsonSnapshot } from "../json-snapshot.js";
 
 const byName: FileNamer = ({ name }) => name;

@@ -1,4 +1,4 @@
-import { splitHeaderList } from "../../compare/header-values.js";
+import { splitHeaderList } from "../../compare/headers.js";
 import { cookiePairs, type Pair } from "../../http/text.js";
 import type { Json } from "../../json/value.js";
 import type { Contract } from "../../model/contract.js";

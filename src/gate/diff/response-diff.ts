@@ -7,7 +7,7 @@ import { allParts } from "../../model/walk.js";
 import { isResponseList } from "../../respond/parts/choices.js";
 import { MAX_STEPS, partKindOf } from "../../respond/parts.js";
 import type { Reply } from "../../respond/reply.js";
-import { skipReason } from "../../run/skip-reason.js";
+import { skipReason } from "../../run/step.js";
 import { MocozError } from "../../util/errors.js";
 import { BodyDiff } from "./body-diff.js";
 import type { ContractVersion } from "./contract-version.js";

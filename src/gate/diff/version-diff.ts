@@ -4,7 +4,7 @@ import { linkVariable } from "../../load/resolve-references.js";
 import type { Route } from "../../match/route.js";
 import { routeOverlap } from "../../match/route-overlap.js";
 import { isInFlow } from "../../model/flow.js";
-import { skipReason } from "../../run/skip-reason.js";
+import { skipReason } from "../../run/step.js";
 import { findValue } from "../../solver/search.js";
 import { without } from "../../solver/sets.js";
 import { getOrCreate } from "../../util/collections.js";

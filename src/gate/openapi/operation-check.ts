@@ -6,7 +6,7 @@ import type { Contract, ValueCondition } from "../../model/contract.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import { encodeText } from "../../openapi/encode.js";
 import type { Parameter } from "../../openapi/operation.js";
-import { variableUsage } from "../../run/variable-usage.js";
+import { variableUsage } from "../../run/step.js";
 import type { Simulator } from "../../simulate/simulator.js";
 import type { Finding } from "../finding.js";
 import { hasConditionOn, renderAllReplies } from "./examples.js";

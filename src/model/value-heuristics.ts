@@ -1,6 +1,5 @@
 // This file guesses from a name or a value alone whether it is a secret, an id or a time.
 import type { JsonKey } from "../json/value.js";
-import { lastKey } from "./resource-names.js";
 
 const CREDENTIAL =
   /pass(word|wd|phrase|code)|(^|\[)(pass|pwd?|pin|otp|jwt|sid|session|bearer)$|secret(?!ar)|(?<!(page|next|continuation)[-_]?)token$|(api|access|private|session)[-_]?key$|authorization|session[-_]?id|credential|signature|[cx]srf/i;
@@ -14,6 +13,26 @@ const TIMESTAMP = /^(\d{4}-\d\d-\d\d[T ]\d\d:\d\d[\d:.]*( ?(Z|UTC|[+-][\d:]+))?|
 const MEASUREMENT = /^(took|elapsed|uptime|latency|(response|execution|processing)_?time)(_?(ms|seconds))?$/i;
 const YEAR_MS = 366 * 86_400_000;
 
+export const wordsOf = (name: string): string[] =>
+  name
+    .replace(/(\p{Ll}|\d)(\p{Lu})/gu, "$1 $2")
+    .toLowerCase()
+    .match(/[\p{L}\d]+/gu) ?? [];
+
+export const lastKey = (path: readonly JsonKey[]): string => path.findLast((key) => typeof key === "string") ?? "";
+
+export const isIdKey = (key: string): boolean => /^(id|ids|uuid|guid|pk)$/.test(wordsOf(key).at(-1) ?? "");
+
+export const isCursorKey = (key: string): boolean =>
+  wordsOf(key).some((word) => /^(cursor|after|before|marker|next|prev|since|continuation|token)$/.test(word));
+
+/** Whether a provider usually generates the value of such a key, as it does for an id or a timestamp. */
+export const isGeneratedKey = (key: string): boolean =>
+  /^(id|ids|uuid|guid|token|nonce|etag|timestamp|created|updated|modified|at|ts)$/.test(wordsOf(key).at(-1) ?? "");
+
+/** A looser test than `looksRandom`, for a value that is already known to differ between two responses. */
+export const looksGenerated = (text: string): boolean => /^(?=.*\d)(?=.*[a-z])[\w.=+/-]{16,}$/i.test(text);
+
 /** Whether a string is a secret by its path, such as `password`, `user[pass]`, `password.old` or `tokens[0]`. */
 export function isCredential(path: readonly JsonKey[], text: string): boolean {
   const name = lastKey(path).replace(typeof path.at(-1) === "number" ? /s$/ : /[[\]]+$/, "");
@@ -24,6 +43,9 @@ export function isCredential(path: readonly JsonKey[], text: string): boolean {
 }
 
 export const isCredentialHeader = (name: string): boolean => CREDENTIAL.test(name) || CREDENTIAL_HEADER.test(name);
+
+/** A stricter test than `isCredentialHeader`, for reports, where a masked value can hide a real difference. */
+export const isTokenHeader = (name: string): boolean => /(auth|access|session)-token$|api-?key$/i.test(name);
 
 /** Whether a header describes one call or the infrastructure, and says nothing about the API. */
 export const isVolatileHeader = (name: string): boolean => VOLATILE_HEADER.test(name);

@@ -1,0 +1,47 @@
+import { type Paint, printable } from "../json/snippet.js";
+import type { ContractResult } from "../verify/result.js";
+import type { Report, Reporter } from "./report.js";
+
+const CLEAR_LINE = "\r\x1b[2K";
+
+/** Shows one line that is rewritten as results arrive. It does nothing unless the stream is a terminal. */
+export function liveProgress(
+  stream: NodeJS.WriteStream,
+  total: number,
+): { onResult(result: ContractResult): void; end(): void } {
+  if (!stream.isTTY || process.env.TERM === "dumb") return { onResult: () => {}, end: () => {} };
+  let done = 0;
+  let failed = 0;
+  const draw = (last: string): unknown =>
+    stream.write(
+      CLEAR_LINE +
+        `${done}/${total} verified, ${failed} failed  ${printable(last)}`.slice(0, (stream.columns || 80) - 1),
+    );
+  draw("");
+  return {
+    onResult({ status, contract }) {
+      done++;
+      if (status === "failed") failed++;
+      draw(contract.description);
+    },
+    end: () => void stream.write(CLEAR_LINE),
+  };
+}
+
+const CODES = { red: 31, green: 32, yellow: 33, dim: 2, bold: 1 };
+
+/** Returns a function that colours text only on a terminal, unless NO_COLOR or FORCE_COLOR says otherwise. */
+export function paintFor(stream: { isTTY?: boolean }): Paint {
+  const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
+  const isOn = FORCE_COLOR ? FORCE_COLOR !== "0" : Boolean(stream.isTTY) && !NO_COLOR && TERM !== "dumb";
+  return (color, text) => (isOn ? `\x1b[${CODES[color]}m${text}\x1b[0m` : text);
+}
+
+export const textReporter: Reporter = ({ entries, isSuccess, summary, failureReason }: Report, paint) => {
+  const drawn = entries
+    .map((entry) => entry.draw(paint))
+    .filter(Boolean)
+    .join("\n")
+    .trimEnd();
+  return `${drawn && `${drawn}\n\n`}${paint(isSuccess ? "green" : "red", summary)}\n${failureReason ? `${failureReason}\n` : ""}`;
+};
