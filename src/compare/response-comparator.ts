@@ -118,7 +118,7 @@ export class ResponseComparator {
         pathValues: bound.path,
         limits,
         defaultPort,
-        holes: this.#holes,
+        placeholders: this.#holes,
       },
       this.#contract.at.child("response"),
     );

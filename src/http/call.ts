@@ -68,9 +68,7 @@ export class HttpCall implements Dispatcher.DispatchHandler {
     else this.connections.discard(this.#connection, reason);
   }
 
-  /**
-   * undici fails on an unexpected 100 but skips other 1xx responses, so a 100 is changed to 102 before it is parsed.
-   */
+  /** undici fails on an unexpected 100 but skips other 1xx responses, so this turns a 100 into a 102. */
   readonly #rewriteContinue = (chunk: Buffer): void => {
     const before = this.#received.length;
     if (before > MAX_HEADER_BYTES) return;

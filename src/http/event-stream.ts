@@ -14,7 +14,7 @@ export function printSseEvent({ id, event, retry, data }: SseEvent): string {
 }
 
 /** Parses server-sent events incrementally. The libraries for this report `retry` separately from its event. */
-export class EventReader {
+class EventReader {
   readonly events: SseEvent[] = [];
   #fields: Omit<SseEvent, "data"> = {};
   #data: string[] = [];

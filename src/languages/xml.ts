@@ -92,3 +92,5 @@ export const compileXpath = memoize((expression: string): ((document: XmlDocumen
     }
   };
 });
+
+export const localName = (name: string): string => name.slice(name.indexOf(":") + 1);

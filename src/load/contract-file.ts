@@ -38,14 +38,8 @@ export class LazyContractFile implements ContractFile {
   sibling(relativePath: string): LazyContractFile {
     const beside = (file: string): string => path.join(path.dirname(file), relativePath);
     this.siblings.add(beside(this.path));
-    return new LazyContractFile(
-      beside(this.path),
-      beside(this.displayName),
-      true,
-      this.options,
-      this.boundary,
-      this.refusals,
-    );
+    const { options, boundary, refusals } = this;
+    return new LazyContractFile(beside(this.path), beside(this.displayName), true, options, boundary, refusals);
   }
 
   get source(): SourceText {

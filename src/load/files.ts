@@ -44,10 +44,10 @@ export const candidatePaths = ({ name, folders }: Omit<FileRef, "at">): string[]
  * same roots, that the path may not leave. It is given for names that are built from a request.
  */
 export function locateFile(file: Omit<FileRef, "at">, within?: string): string {
-  const { roots, boundary: fence } = file.folders;
+  const { roots, boundary } = file.folders;
   const allowed = candidatePaths(file).filter(
     (candidate, index) =>
-      (fence === undefined || isInside(fence, candidate)) &&
+      (boundary === undefined || isInside(boundary, candidate)) &&
       (within === undefined || isInside(path.resolve(roots[index] as string, within), candidate)),
   );
   const found = allowed.find(tryStat) ?? allowed[0];
@@ -126,13 +126,8 @@ export function expandGlob(pattern: string, cwd: string, dialect: "moco" | "usua
   const base = path.resolve(cwd, segments.slice(0, fixed).join("/") || (fixed > 0 ? "/" : "."));
   const rest = segments.slice(fixed).join("/");
   const { files, folders } = listFolder(base, rest.includes("**") ? undefined : segments.length - fixed - 1);
-  if (dialect === "moco") {
-    return {
-      base,
-      folders,
-      files: files.filter((file) => javaGlob(rest).matches(withSlashes(path.relative(base, file)))),
-    };
-  }
+  const matchesMoco = (file: string): boolean => javaGlob(rest).matches(withSlashes(path.relative(base, file)));
+  if (dialect === "moco") return { base, folders, files: files.filter(matchesMoco) };
   const matched = fastGlob().sync(rest, { cwd: base, ignore: ["**/node_modules/**"], caseSensitiveMatch: false });
   return { base, folders, files: matched.map((file) => path.join(base, file)).sort() };
 }

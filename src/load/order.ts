@@ -2,9 +2,7 @@ import { matchKey } from "../formats/moco/request.js";
 import type { Contract } from "../model/contract.js";
 import type { ContractRank, FileContracts } from "./read-file.js";
 
-/**
- * Sorts by priority. Among `replaces` contracts with the same request, only the latest of the best priority is kept.
- */
+/** Sorts by priority. Of `replaces` contracts with the same request, only the latest of the best priority stays. */
 function sortByPriority(ranked: readonly (readonly [Contract, ContractRank])[]): Contract[] {
   const replacing = ranked.filter(([, rank]) => rank.replaces).reverse();
   const others = ranked.filter(([, rank]) => !rank.replaces);

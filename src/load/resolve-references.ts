@@ -44,9 +44,7 @@ function resolveLinkUris(contracts: readonly Contract[]): void {
   }
 }
 
-/**
- * Validates the `after` references between contracts, and resolves the uris that follow a link. Changes them in place.
- */
+/** Validates the `after` references between contracts, and rewrites in place the uris that follow a link. */
 export function resolveReferences<C extends readonly Contract[]>(contracts: C): C {
   checkFlows(contracts);
   resolveLinkUris(contracts.filter(({ outline }) => !outline));

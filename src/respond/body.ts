@@ -76,12 +76,8 @@ function renderContent(
         text.kind === "literal" && text.written !== text.text
           ? fillText(text.written, scope, "body", escapeValue)
           : undefined;
-      return {
-        kind: "text",
-        text: renderText(text, scope, "body", escapeValue),
-        written,
-        type: withCharset("text/plain", charset),
-      };
+      const type = withCharset("text/plain", charset);
+      return { kind: "text", text: renderText(text, scope, "body", escapeValue), written, type };
     }
     case "json": {
       const { value } = content;
@@ -92,13 +88,8 @@ function renderContent(
     }
     case "jsonTemplate": {
       const context = templateContext(scope);
-      return {
-        kind: "json",
-        value: mapLeaves(content.value, (leaf) =>
-          typeof leaf === "string" ? compileTemplate(leaf).value(context) : leaf,
-        ),
-        type: json,
-      };
+      const fill = (leaf: Json): Json => (typeof leaf === "string" ? compileTemplate(leaf).value(context) : leaf);
+      return { kind: "json", value: mapLeaves(content.value, fill), type: json };
     }
     case "file":
       return renderFile(content, charset, scope);

@@ -20,14 +20,9 @@ async function makeCall(
   if (message.body && /^text\/[^;]*$|json$/.test(message.body.type ?? "")) message.body.type += "; charset=utf-8";
   try {
     const signal = AbortSignal.timeout(limits.upstreamTimeout);
-    const { body } = await client.send({
-      method,
-      url,
-      headers: replyHeaders(message),
-      body: message.body && replyBytes(message),
-      signal,
-    });
-    await finished(body.resume());
+    const body = message.body && replyBytes(message);
+    const response = await client.send({ method, url, headers: replyHeaders(message), body, signal });
+    await finished(response.body.resume());
   } catch (error) {
     throw new MocozError(`the event's call ${method} ${url} failed: ${describeCallError(error)}`);
   }

@@ -23,29 +23,22 @@ interface SavedExchange {
   response?: SavedResponse;
 }
 
-/**
- * A field that was not saved matches anything. A header or query differs only if the request has other values for it.
- */
+type Fold = (text: string) => string;
+
+/** A field that was not saved matches anything. A header or query differs only if the request has other values. */
 function matchesSaved(saved: SavedRequest, request: MockRequest): boolean {
   const agrees = (wanted: string | undefined, actual: string): boolean => (wanted ?? actual) === actual;
-  const noClash = (
-    values: SavedRequest["headers"],
-    read: (name: string) => string[],
-    fold: (text: string) => string,
-  ): boolean =>
+  const noClash = (values: SavedRequest["headers"], read: (name: string) => string[], fold: Fold): boolean =>
     Object.entries(values ?? {}).every(
       ([name, wanted]) => read(name).length === 0 || fold(read(name).join("\n")) === fold([wanted].flat().join("\n")),
     );
+  const lowerCase: Fold = (text) => text.toLowerCase();
   return (
     agrees(saved.method, request.method) &&
     agrees(saved.uri, request.path) &&
     agrees(saved.version, request.version) &&
     noClash(saved.queries, (name) => valuesNamed(request.queries, name), String) &&
-    noClash(
-      saved.headers,
-      (name) => headerValues(request.headers, name),
-      (text) => text.toLowerCase(),
-    ) &&
+    noClash(saved.headers, (name) => headerValues(request.headers, name), lowerCase) &&
     (saved.content === undefined || saved.content === null || contentBytes(saved).equals(request.body))
   );
 }
@@ -53,16 +46,11 @@ function matchesSaved(saved: SavedRequest, request: MockRequest): boolean {
 const readExchanges = (file: FileRef): SavedExchange[] => readSaved<SavedExchange[]>(file, Array.isArray) ?? [];
 
 export function findCachedResponse(file: FileRef, request: MockRequest): CachedResponse | undefined {
-  const response = readExchanges(file).find(
-    (entry) => entry?.response && matchesSaved(entry.request ?? {}, request),
-  )?.response;
-  return (
-    response && {
-      status: Number(response.status ?? 200),
-      headers: recordToPairs(response.headers ?? {}),
-      bytes: contentBytes(response),
-    }
-  );
+  const { response } =
+    readExchanges(file).find((each) => each?.response && matchesSaved(each.request ?? {}, request)) ?? {};
+  if (!response) return undefined;
+  const headers = recordToPairs(response.headers ?? {});
+  return { status: Number(response.status ?? 200), headers, bytes: contentBytes(response) };
 }
 
 export function cacheResponse(file: FileRef, request: MockRequest, { status, headers, bytes }: CachedResponse): void {

@@ -31,11 +31,8 @@ function headersValue(headers: readonly Pair[]): PrintableCollection {
     const values = headerValues(headers, name);
     return values.length > 0 ? multiValue(values) : undefined;
   };
-  return new PrintableCollection(
-    () => `{${headers.map((pair) => pair.join("=")).join(", ")}}`,
-    multiValueMap(headers),
-    inAnyCase,
-  );
+  const print = (): string => `{${headers.map((pair) => pair.join("=")).join(", ")}}`;
+  return new PrintableCollection(print, multiValueMap(headers), inAnyCase);
 }
 
 function pathValue({ request, pathValues }: RenderScope): PrintableCollection {
@@ -61,8 +58,8 @@ function partsValue({ request }: RenderScope): HandlebarsValue {
   );
 }
 
-const schemeOf = ({ holes, request }: RenderScope): string =>
-  holes?.mark({ pattern: "https?", label: "http" }) ?? (request.client?.isSecure ? "https" : "http");
+const schemeOf = ({ placeholders, request }: RenderScope): string =>
+  placeholders?.mark({ pattern: "https?", label: "http" }) ?? (request.client?.isSecure ? "https" : "http");
 
 function baseUrlOf(scope: RenderScope): string {
   const port = scope.defaultPort ?? `:${toText(scope.lookup("port"))}`;
@@ -70,7 +67,7 @@ function baseUrlOf(scope: RenderScope): string {
 }
 
 const MEMBERS = new Map<string, (scope: RenderScope) => HandlebarsValue>([
-  ["id", ({ holes }) => holes?.mark(UUID) ?? nodeCrypto().randomUUID()],
+  ["id", ({ placeholders }) => placeholders?.mark(UUID) ?? nodeCrypto().randomUUID()],
   ["method", ({ request }) => request.method],
   ["url", ({ request }) => request.target],
   ["path", pathValue],
@@ -90,15 +87,12 @@ const MEMBERS = new Map<string, (scope: RenderScope) => HandlebarsValue>([
 ]);
 
 /** WireMock's `request`. A member is worked out when a template first asks for it. */
-export function requestModel(scope: RenderScope): HandlebarsValue {
+function requestModel(scope: RenderScope): HandlebarsValue {
   const known = new Map<string, HandlebarsValue>();
   const member = (key: string): HandlebarsValue =>
     key === "requestLine" ? model : getOrCreate(known, key, () => MEMBERS.get(key)?.(scope));
-  const model: PrintableCollection = new PrintableCollection(
-    () => `${scope.request.method} ${scope.request.target}`,
-    new Map(),
-    member,
-  );
+  const print = (): string => `${scope.request.method} ${scope.request.target}`;
+  const model: PrintableCollection = new PrintableCollection(print, new Map(), member);
   return model;
 }
 
@@ -106,7 +100,7 @@ const rawPairs = (form: string): Pair[] =>
   Array.from(form.matchAll(/([^&=]+)=?([^&]*)/g), ([, name = "", value = ""]) => [name, value]);
 
 /** These helpers are not with the others in languages/handlebars, because they need the decoders of http/. */
-export const ENCODING_HELPERS: Record<string, HandlebarsHelper> = {
+const ENCODING_HELPERS: Record<string, HandlebarsHelper> = {
   base64(call) {
     if (call.flag("decode")) return Buffer.from(call.input(), "base64").toString();
     const encoded = Buffer.from(call.input()).toString("base64");

@@ -62,14 +62,8 @@ export async function forwardRequest(
   try {
     const body = overflow ?? (request.body.length > 0 ? request.body : undefined);
     const silenceMs = [limits.upstreamTimeout, isStream ? 0 : limits.upstreamTimeout] as const;
-    return await client.send({
-      method: request.method,
-      url,
-      headers: [...kept, ...added, ["Via", via]],
-      body,
-      signal,
-      silenceMs,
-    });
+    const sent: Pair[] = [...kept, ...added, ["Via", via]];
+    return await client.send({ method: request.method, url, headers: sent, body, signal, silenceMs });
   } catch (error) {
     throw new MocozError(`the proxy could not reach ${url.split("?")[0]}: ${describeCallError(error)}`);
   }
@@ -87,11 +81,8 @@ async function sendWithCache(
   let outage: string;
   try {
     const { status, headers, body } = await send();
-    fresh = {
-      status,
-      headers: headers.filter(isForwardedResponseHeader),
-      bytes: await readAll(body, proxyContext.limits.responseBody),
-    };
+    const bytes = await readAll(body, proxyContext.limits.responseBody);
+    fresh = { status, headers: headers.filter(isForwardedResponseHeader), bytes };
     outage = `the proxy's target answered ${status}`;
   } catch (error) {
     outage = describeCallError(error);

@@ -57,13 +57,8 @@ export function saveRequest({ version, method, path, queries, headers, body }: M
 
 export function restoreRequest(saved: SavedRequest): MockRequest {
   const target = `${encodePath(saved.uri ?? "/")}?${encodePairs(recordToPairs(saved.queries ?? {}))}`;
-  return new MockRequest(
-    saved.method ?? "GET",
-    target,
-    saved.version ?? "HTTP/1.1",
-    pairsToWire(recordToPairs(saved.headers ?? {})),
-    contentBytes(saved),
-  );
+  const headers = pairsToWire(recordToPairs(saved.headers ?? {}));
+  return new MockRequest(saved.method ?? "GET", target, saved.version ?? "HTTP/1.1", headers, contentBytes(saved));
 }
 
 /** Returns undefined for a missing or empty file. A corrupt one throws, so that it is never overwritten. */

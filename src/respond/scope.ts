@@ -8,9 +8,7 @@ import { convertToTypeOf, isAddressVariable, type VariableLookup, type Variables
 import { outlineOf } from "../model/walk.js";
 import type { Limits } from "../util/limits.js";
 
-/**
- * Everything that a response is rendered from. The mock and the verifier differ only in the values that they supply.
- */
+/** Everything that a response is rendered from. The mock and the verifier supply different values for it. */
 export interface RenderScope {
   request: MockRequest;
   variables: Variables;
@@ -21,7 +19,7 @@ export interface RenderScope {
   limits: Limits;
   /** What stands for `:{port}` when the port is the scheme's default. */
   defaultPort?: string;
-  holes?: ResponsePlaceholders;
+  placeholders?: ResponsePlaceholders;
 }
 
 /** The example body's value for a captured variable, unless that value itself contains a variable. */

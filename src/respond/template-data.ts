@@ -10,7 +10,7 @@ import {
   type TemplateValue,
   UnpredictableValue,
 } from "../languages/template/values.js";
-import type { XmlElement } from "../languages/xml.js";
+import { localName, type XmlElement } from "../languages/xml.js";
 import { FIELDS } from "../match/fields.js";
 import type { MockRequest } from "../match/request.js";
 import type { TemplateVar } from "../model/contract.js";
@@ -19,7 +19,6 @@ import { getOrCreate, groupValues } from "../util/collections.js";
 import type { RenderScope } from "./scope.js";
 
 const firstValues = (pairs: readonly Pair[]): TemplateHash => TemplateHash.of([...pairs, ...pairs.toReversed()]);
-const localName = (name: string): string => name.slice(name.indexOf(":") + 1);
 
 /** Converts XML for templates: attributes and children become keys, repeated ones lists, and mixed text the key "". */
 function xmlValue({ attributes, children }: XmlElement): TemplateValue {
@@ -32,14 +31,15 @@ function xmlValue({ attributes, children }: XmlElement): TemplateValue {
   return TemplateHash.of(groupValues(members).map(([key, values]) => [key, values.length > 1 ? values : values[0]]));
 }
 
-export const clientAddress = ({ request, holes }: RenderScope): string | undefined =>
-  holes?.mark({ pattern: "[\\da-fA-F.:]+", label: "<address>" }) ?? request.client?.address?.replace(/^::ffff:/, "");
+export const clientAddress = ({ request, placeholders }: RenderScope): string | undefined =>
+  placeholders?.mark({ pattern: "[\\da-fA-F.:]+", label: "<address>" }) ??
+  request.client?.address?.replace(/^::ffff:/, "");
 
 function clientOf(scope: RenderScope): TemplateHash {
-  const { request, holes } = scope;
+  const { request, placeholders } = scope;
   return TemplateHash.of([
     ["address", clientAddress(scope) ?? "127.0.0.1"],
-    ["port", holes ? new UnpredictableValue("integer") : decimal(request.client?.port ?? 0)],
+    ["port", placeholders ? new UnpredictableValue("integer") : decimal(request.client?.port ?? 0)],
   ]);
 }
 
@@ -75,7 +75,7 @@ function extract(variable: TemplateVar, request: MockRequest): TemplateValue {
 
 /** What a template can see: `req`, and its own vars. */
 export function templateContext(scope: RenderScope, vars: readonly TemplateVar[] = []): TemplateContext {
-  const { request, limits, holes } = scope;
+  const { request, limits, placeholders } = scope;
   const known = new Map<string, TemplateValue>();
   const req = new TemplateHash(
     () => [...REQUEST_MEMBERS.keys()],
@@ -87,6 +87,6 @@ export function templateContext(scope: RenderScope, vars: readonly TemplateVar[]
       ...vars.map((each): [string, TemplateValue] => [each.name, extract(each, request)]),
     ]),
     limits,
-    placeholders: holes,
+    placeholders,
   };
 }

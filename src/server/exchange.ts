@@ -101,11 +101,8 @@ export class HttpExchange {
     }
     if (isProxied) return this.#send(this.#addToJournal("proxied"), await this.#forward(proxy));
     const explanation = drawNearMisses(engine.nearest(request));
-    this.#sendText(
-      this.#addToJournal("unmatched"),
-      400,
-      `No contract matches ${printable(`${request.method} ${request.target}`)}\n${explanation && `\n${explanation}\n`}`,
-    );
+    const headline = `No contract matches ${printable(`${request.method} ${request.target}`)}\n`;
+    this.#sendText(this.#addToJournal("unmatched"), 400, explanation ? `${headline}\n${explanation}\n` : headline);
   }
 
   async #forward(url: string): Promise<Reply> {

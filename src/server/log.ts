@@ -17,23 +17,14 @@ function formatMessage(
   charset: string | undefined,
 ): string {
   const text = body ? (decodeExactly(body, charset) ?? `(${body.length} bytes)`) : "(streamed)";
-  return [
-    start,
-    ...headers.map(([name, value]) => `${name}: ${value}`),
-    "",
-    ...(text ? [...text.split(/\r?\n/), ""] : []),
-  ]
-    .map(printable)
-    .join("\n");
+  const head = [start, ...headers.map(([name, value]) => `${name}: ${value}`)];
+  return [...head, "", ...(text ? [...text.split(/\r?\n/), ""] : [])].map(printable).join("\n");
 }
 
 function formatExchange({ request, status, outcome, error }: JournalRecord, reply: Reply | undefined): string {
-  const requestText = formatMessage(
-    `${request.method} ${request.target} ${request.version}`,
-    request.headers,
-    request.bytes,
-    charsetOf(request.header("content-type")),
-  );
+  const { method, target, version, headers, bytes } = request;
+  const charset = charsetOf(request.header("content-type"));
+  const requestText = formatMessage(`${method} ${target} ${version}`, headers, bytes, charset);
   const isStreamed = reply?.body?.kind === "file" || reply?.body?.kind === "stream";
   const responseText = reply
     ? formatMessage(

@@ -25,7 +25,7 @@ import type { ServeOptions } from "./options.js";
 import { type MockTransport, openTransport, type Protocol } from "./transport.js";
 
 /** Runs `mock.eachEdge`. Before each edge the mock is reset, but keeps its provider state and added contracts. */
-export async function runEachEdge(engine: MockEngine, test: (edge: string | undefined) => unknown): Promise<string[]> {
+async function runEachEdge(engine: MockEngine, test: (edge: string | undefined) => unknown): Promise<string[]> {
   const { state, added, varier } = engine;
   const runner = new EdgeRunner();
   let allowsUnmatched = false;
@@ -124,9 +124,7 @@ export class Mock implements AsyncDisposable {
     }));
   }
 
-  /**
-   * Throws unless the mock got such requests `times` times. The default is at least once, or never for `unexpected()`.
-   */
+  /** Throws unless the mock got such requests `times` times: by default at least once, or never for `unexpected()`. */
   verify<Text extends string>(selector: Description<Text> | Exclude<RequestSelector, string>, times?: Times): void;
   verify(selector: RequestSelector, times?: Times): void {
     const isUnexpected = typeof selector === "object" && "unexpected" in selector;
@@ -167,9 +165,7 @@ export class Mock implements AsyncDisposable {
     return this.engine.variation?.report();
   }
 
-  /**
-   * Runs a test with the example responses, then once for each edge case that their rules allow. Returns those edges.
-   */
+  /** Runs a test with the example responses, then once for each edge that their rules allow. Returns the edges. */
   async eachEdge(test: (edge: string | undefined) => unknown): Promise<string[]> {
     return runEachEdge(this.engine, test);
   }

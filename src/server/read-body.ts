@@ -36,9 +36,7 @@ export class BodyReader {
     this.#admit();
   }
 
-  /**
-   * Calls `done` with the body, or with a stream of all of it if it passes the limit. An aborted request gets no call.
-   */
+  /** Calls `done` with the body, or with a stream if the body passes the limit. An aborted request gets no call. */
   read(incoming: IncomingMessage, response: ServerResponse, done: (body: Buffer | Readable) => void): void {
     const length = incoming.headers["content-length"];
     const announced = Number(length ?? this.limit);

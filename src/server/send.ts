@@ -91,11 +91,8 @@ export async function sendReply(
       head(bytes.length);
       response.flushHeaders();
     }
-    failConnection(
-      response.req.socket,
-      reply.fault,
-      hasBody ? firstHalf(bytes) : Buffer.from(`HTTP/1.1 ${status} \r\nContent-`),
-    );
+    const sent = hasBody ? firstHalf(bytes) : Buffer.from(`HTTP/1.1 ${status} \r\nContent-`);
+    failConnection(response.req.socket, reply.fault, sent);
   } else if (body?.kind === "events") {
     head(undefined, [["Connection", "close"]]);
     for (const event of isEmpty ? [] : body.events) {

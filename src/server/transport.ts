@@ -26,7 +26,7 @@ async function answer(engine: MockEngine, socket: Socket, data: Buffer): Promise
 }
 
 /** Moco's raw TCP server. A message is whatever one read delivers, and the reply is the bare body. */
-export function createSocketServer(engine: MockEngine): Server {
+function createSocketServer(engine: MockEngine): Server {
   return createServer({ allowHalfOpen: true }, (socket) => {
     // Replies keep the order of their messages, also when the client has already finished sending.
     let last = Promise.resolve();

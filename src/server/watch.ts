@@ -61,9 +61,7 @@ export interface WatchOptions {
   failed(message: string): void;
   /** Whether plug-ins may read files of any name. */
   anyFile: boolean;
-  /**
-   * Set by `verify --watch`, to watch body files too. A mock needs no reload for them, as it reads them per request.
-   */
+  /** Set by `verify --watch`, to watch body files too. A mock reads those for each request, and needs no reload. */
   verifying?: boolean;
 }
 

@@ -21,7 +21,7 @@ import { RESPONSE } from "./response.js";
 import { allowedKeys } from "./validate.js";
 
 /** Rewrites a contract so that Moco's own jar accepts it, and reports the features that are lost. */
-export function downgradeContract({ filled }: ExportedContract, lose: ReportLoss): ContractDefinition[] {
+function downgradeContract({ filled }: ExportedContract, lose: ReportLoss): ContractDefinition[] {
   const { description, request = {}, response, mount, websocket, on } = filled;
   reportVerifyLoss(filled, lose);
   reportFlowLoss(filled, lose);

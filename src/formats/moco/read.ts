@@ -26,11 +26,8 @@ function readOwnParts(definition: ContractDefinition, at: Place, settings: ReadS
   const { mount, proxy, redirectTo, response, websocket } = definition;
   if (isSet(mount)) return readMount(mount, at.child("mount"), settings);
   if (isSet(websocket)) {
-    return {
-      request: [uriCondition("eq", underContext(trim(websocket.uri ?? ""), settings), at)],
-      response: [],
-      role: "websocket",
-    };
+    const path = underContext(trim(websocket.uri ?? ""), settings);
+    return { request: [uriCondition("eq", path, at)], response: [], role: "websocket" };
   }
   if (isSet(proxy)) {
     const forward = readForward(proxy, at.child("proxy"), settings);
@@ -43,13 +40,8 @@ function readOwnParts(definition: ContractDefinition, at: Place, settings: ReadS
   }
   if (isSet(redirectTo)) {
     const place = at.child("redirectTo");
-    return {
-      request: [],
-      response: [
-        { kind: "status", status: 302, at: place },
-        { kind: "header", name: "Location", value: readText(redirectTo, place), at: place },
-      ],
-    };
+    const location: ResponsePart = { kind: "header", name: "Location", value: readText(redirectTo, place), at: place };
+    return { request: [], response: [{ kind: "status", status: 302, at: place }, location] };
   }
   return {
     request: [],

@@ -46,13 +46,8 @@ export function applyContextPath(condition: ValueCondition & { operand: string }
   if (operator !== "match") return [{ ...uriCondition(operator, underContext(operand, settings), at), link }];
   const [, flags = "", pattern = ""] = /^(\(\?[a-zA-Z]+\))?\^?([\s\S]*)$/.exec(operand) ?? [];
   const slash = /^(\((\?:)?)*\\?\//.test(pattern) ? "" : "/";
-  return [
-    uriCondition(
-      "match",
-      `${quoteRegex(context)}${slash}${flags}${pattern.includes("|") ? `(?:${pattern})` : pattern}`,
-      at,
-    ),
-  ];
+  const grouped = pattern.includes("|") ? `(?:${pattern})` : pattern;
+  return [uriCondition("match", `${quoteRegex(context)}${slash}${flags}${grouped}`, at)];
 }
 
 // Moco treats `?` and `%2F` in a `uri` as ordinary characters of the path, but people usually mean a query or an

@@ -87,7 +87,7 @@ function readHttp(
   };
 }
 
-export function readInteraction(interaction: JsonObject, file: ContractFile, where: JsonKey[]): ContractDefinition {
+function readInteraction(interaction: JsonObject, file: ContractFile, where: JsonKey[]): ContractDefinition {
   const description = interaction.description === undefined ? undefined : toText(interaction.description);
   const type = interaction.type ?? (where[0] === "messages" ? "message" : "Synchronous/HTTP");
   if (type !== "Synchronous/HTTP")

@@ -153,9 +153,7 @@ export function buildExample(message: PactMessage, context: InteractionContext):
   }).message(message);
 }
 
-/**
- * The message to send: provider state values and the mock's URL become variables, and a request gets new random values.
- */
+/** The message to send. State values and the mock's URL become variables, and a request gets new random values. */
 export function buildSentMessage(example: PactMessage, isRequest: boolean, context: InteractionContext): PactMessage {
   if (example.generators.isEmpty) return example;
   return new ExampleGenerator((generator, value, rules) => {

@@ -52,7 +52,7 @@ function move(date: Date, word: string, count: number): boolean {
 const TERM = /([+-])\s*(\d{1,9})\s*(\w+)|(next|last)\s+(\w+)|(\d\d?)\s*o'clock\s*(am|pm)?|[^\s@]+/g;
 
 /** Returns undefined if the expression cannot be parsed. */
-export function evaluateDateExpression(expression: string): Date | undefined {
+function evaluateDateExpression(expression: string): Date | undefined {
   const date = new Date();
   for (const [term, sign, count, unit, direction, name, hour, half] of expression.toLowerCase().matchAll(TERM)) {
     if (unit !== undefined || name !== undefined) {

@@ -122,13 +122,10 @@ function readMatcher(written: JsonObject, place: JsonKey[], context: Interaction
     }
     case "contentType":
       return typeof value === "string" ? { kind, type: value, pattern: contentPattern(value) } : undefined;
-    case "arrayContains":
-      return {
-        kind,
-        variants: toArray<Json>(written.variants).map((each, at) =>
-          readVariant(each, [...place, "variants", at], context),
-        ),
-      };
+    case "arrayContains": {
+      const variants = toArray<Json>(written.variants);
+      return { kind, variants: variants.map((each, at) => readVariant(each, [...place, "variants", at], context)) };
+    }
     case "eachKey":
     case "eachValue":
       return { kind, matchers: readMatchers(toArray<Json>(written.rules), (at) => [...place, "rules", at], context) };

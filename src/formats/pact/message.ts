@@ -23,7 +23,7 @@ export type MatcherCallback = (path: readonly JsonKey[], matcher: JsonObject) =>
 const flagsOf = (bits: Json | undefined): string => [..."ixm"].filter((_, at) => Number(bits) & (1 << at)).join("");
 
 /** Returns the example without its matchers, and reports each with its path, in which "*" is any item. */
-export function extractRubyMatchers(value: Json, onMatcher: MatcherCallback, path: JsonKey[] = []): Json {
+function extractRubyMatchers(value: Json, onMatcher: MatcherCallback, path: JsonKey[] = []): Json {
   if (Array.isArray(value)) return value.map((item, index) => extractRubyMatchers(item, onMatcher, [...path, index]));
   if (!isObject(value)) return value;
   const { json_class: type, contents = null, data } = value;
@@ -75,9 +75,7 @@ const PARTS = new Map(Object.entries({ headers: "header", content: "body" }));
 export const flattenFields = (fields: MultiValueFields): Pair[] =>
   fields.flatMap(([name, values]) => values.map((value): Pair => [name, value]));
 
-/**
- * Parses the path of a header or query rule. Names may contain dots and brackets, so only a final index is split off.
- */
+/** Parses a header or query rule's path. A name may have dots and brackets, so only a final index is split off. */
 function fieldSteps(path: string): PactPathStep[] {
   const [, name = "", index = ""] = /^(?:\$\.?)?(.*?)(\[(?:\d+|\*)\])?$/s.exec(path) ?? [];
   return [
@@ -159,13 +157,8 @@ export function readMessage(interaction: JsonObject, side: MessageSide, context:
     if (list) generators.push(...variantGenerators(steps, list, place));
     return list ? [[steps, list]] : [];
   });
-  return {
-    ...parts,
-    rules: PathTree.of(lists),
-    generators: PathTree.of(
-      generators.flatMap(([steps, each, place]) =>
-        isObject(each) ? [[steps, { written: each, place }] as const] : [],
-      ),
-    ),
-  };
+  const generatorEntries = generators.flatMap(([steps, each, place]) =>
+    isObject(each) ? [[steps, { written: each, place }] as const] : [],
+  );
+  return { ...parts, rules: PathTree.of(lists), generators: PathTree.of(generatorEntries) };
 }

@@ -46,7 +46,7 @@ function multipartMatcher(parts: FormPart[], rules: PactRules, context: Interact
 }
 
 /** A matcher for exactly this body. */
-export function exactBody(body: PactBody): RequestDefinition {
+function exactBody(body: PactBody): RequestDefinition {
   if (body.kind === "empty") return { text: { exist: "false" } };
   if (body.kind === "json") return { json: toJsonKey(body.value) };
   if (body.kind === "xml") return { xml: body.text };
@@ -59,7 +59,7 @@ interface PactBodyMatcher {
   containsExample: boolean;
 }
 
-export function bodyMatcher(body: PactBody, rules: PactRules, context: InteractionContext): PactBodyMatcher {
+function bodyMatcher(body: PactBody, rules: PactRules, context: InteractionContext): PactBodyMatcher {
   const exact = exactBody(body);
   const whole = (matcher: RequestDefinition): PactBodyMatcher => ({ matcher, containsExample: true });
   const loose = (matcher: RequestDefinition): PactBodyMatcher => ({ matcher, containsExample: false });

@@ -64,7 +64,7 @@ export function valuesRule(rules: PactRules, values: readonly string[]): ValuesR
 const COMMA = "\\s*,\\s*";
 
 /** The pattern for a header, which may be a comma-separated list. Undefined means plain equality. */
-export function headerPattern(rules: PactRules, line: string): string | undefined {
+function headerPattern(rules: PactRules, line: string): string | undefined {
   const values = line.split(/\s*,\s*/);
   const whole = textPattern(rules, line);
   const isOfList = rules.here?.matchers.some(({ kind }) => /^(eachValue|arrayContains|ignoreOrder)$/.test(kind));

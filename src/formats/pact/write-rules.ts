@@ -26,7 +26,7 @@ const SUPPORTED_KEYWORDS = new Set(
 
 export const byRegex = (regex: string): JsonObject => ({ match: "regex", regex });
 
-export const memberPath = (path: string, key: string | number): string => path + printPath([key]).slice(1);
+const memberPath = (path: string, key: string | number): string => path + printPath([key]).slice(1);
 
 function schemaRegex({ matches, pattern, format, enum: choices }: JsonObject): string | undefined {
   if (typeof matches === "string") return matches;
@@ -84,9 +84,7 @@ export function ruleLists(matchers: PathMatchers): JsonObject {
   return objectFrom(lists);
 }
 
-/**
- * Writes a shape (an example with its rules) as Pact matchers. `isLoose` says that a parent's matcher cascades here.
- */
+/** Writes an example's rules as Pact matchers. `isLoose` says that a parent's matcher cascades to this value. */
 export class PactMatcherWriter {
   constructor(readonly lose: ReportLoss) {}
 

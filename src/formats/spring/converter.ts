@@ -15,7 +15,7 @@ const STEP_FILE = /^\d+_.*\.ya?ml$/i;
 const stateBefore = (step: number): string => (step === 0 ? "Started" : `Step${step}`);
 
 /** Files named `1_login.yml`, `2_cart.yml` are the steps of their folder's scenario, in the order of their names. */
-export function scenarioOf(file: string): ContractDefinition["scenario"] {
+function scenarioOf(file: string): ContractDefinition["scenario"] {
   if (!STEP_FILE.test(path.basename(file))) return undefined;
   const folder = path.dirname(file);
   const steps = readdirSync(folder)
@@ -59,25 +59,22 @@ function skipReason(contract: Contract): string | undefined {
 
 /** Metadata is for Spring's extensions and is ignored. These two keys would change the stub, so they get a warning. */
 function warnOfMetadata(contract: Contract): void {
-  for (const keys of [
-    ["wiremock", "stubMapping"],
-    ["verifier", "tool"],
-  ]) {
+  for (const name of ["wiremock.stubMapping", "verifier.tool"]) {
+    const keys = name.split(".");
     if (valueAt(contract.value("metadata"), keys))
-      contract.file.warn(
-        `metadata.${keys.join(".")} is not applied: the mock goes by the request and response alone.`,
-        [...contract.where, "metadata", ...keys],
-      );
+      contract.file.warn(`metadata.${name} is not applied: the mock goes by the request and response alone.`, [
+        ...contract.where,
+        "metadata",
+        ...keys,
+      ]);
   }
 }
 
 function readContract(file: ContractFile, data: Json, where: JsonKey[], defaultName: string): ConvertedContract {
   const contract = new YamlSection(file, where, data, KEYS);
   const description = contract.text("name") || defaultName;
-  if (
-    contract.value("request") === undefined &&
-    (contract.value("input") ?? contract.value("outputMessage")) !== undefined
-  )
+  const messagePart = contract.value("input") ?? contract.value("outputMessage");
+  if (contract.value("request") === undefined && messagePart !== undefined)
     return { contract: { description, verify: { skip: "it is a Spring contract for messages, not HTTP" } }, where };
   const { request, sent } = readRequest(contract.section("request", REQUEST_KEYS));
   const { response, verify } = readResponse(contract.section("response", RESPONSE_KEYS));
@@ -110,10 +107,7 @@ export const springConverter: ContractConverter = {
     const data = parseSpringYaml(file);
     const { name } = path.parse(file.path);
     if (!Array.isArray(data)) return { contracts: [readContract(file, data, [], name)] };
-    return {
-      contracts: data.map((item, index) =>
-        readContract(file, item, [index], data.length > 1 ? `${name}_${index}` : name),
-      ),
-    };
+    const nameAt = (index: number): string => (data.length > 1 ? `${name}_${index}` : name);
+    return { contracts: data.map((item, index) => readContract(file, item, [index], nameAt(index))) };
   },
 };

@@ -37,9 +37,7 @@ const sizeKeywords = ({ min, max }: { min?: number; max?: number }): JsonObject 
   ...(max !== undefined && { maxItems: max }),
 });
 
-/**
- * Builds a schema that applies `inner` to the values that the steps select. Returns undefined for a filter or a slice.
- */
+/** A schema that applies `inner` to the values that the steps select, or undefined for a filter or a slice. */
 function nestSchema(
   [step, ...rest]: readonly JsonPathStep[],
   example: Json | undefined,

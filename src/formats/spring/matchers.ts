@@ -5,7 +5,7 @@ const TIME = "(?:[01]\\d|2[0-3]):[0-5]\\d:[0-5]\\d";
 const OCTET = "(?:25[0-5]|2[0-4]\\d|[01]?\\d?\\d)";
 
 /** The patterns that a matcher can name under `predefined`. */
-export const PREDEFINED = {
+const PREDEFINED = {
   only_alpha_unicode: "\\p{L}*",
   number: "-?(?:\\d*\\.)?\\d+",
   any_double: "-?\\d*\\.\\d+",

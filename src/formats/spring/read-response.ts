@@ -22,9 +22,7 @@ export const RESPONSE_KEYS = [...BODY_KEYS, "status", "async", "fixedDelayMillis
 
 const sentText = (text: string): TextDefinition => (isTemplate(text) ? textTemplate(text) : untrimmedText(text));
 
-/**
- * A header rule sees all Set-Cookie lines joined, so each pattern first finds its cookie and then matches the value.
- */
+/** A header rule sees all Set-Cookie lines joined, so each pattern finds its cookie before it matches the value. */
 function cookieRules(cookies: Pair[], matchers: SpringFieldMatcher[]): Json[] {
   const patterns = cookies.map(([name]) => findFieldPattern(matchers, name));
   if (patterns.every((pattern) => pattern === undefined)) return [];

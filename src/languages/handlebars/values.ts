@@ -1,4 +1,3 @@
-import type { Pair } from "../../http/text.js";
 import { type ExactNumber, entriesOf, isNumber, isObject, type Json } from "../../json/value.js";
 import { groupValues } from "../../util/collections.js";
 
@@ -48,7 +47,7 @@ export function multiValue(values: string[]): PrintableCollection {
   return new PrintableCollection(() => values[0] ?? "", values, member);
 }
 
-export const multiValueMap = (pairs: readonly Pair[]): Map<string, HandlebarsValue> =>
+export const multiValueMap = (pairs: readonly (readonly [string, string])[]): Map<string, HandlebarsValue> =>
   new Map(groupValues(pairs).map(([name, values]) => [name, multiValue(values)]));
 
 export function getMember(value: HandlebarsValue, key: string): HandlebarsValue {

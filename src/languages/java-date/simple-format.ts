@@ -13,14 +13,14 @@ function nameIn(zone: string | undefined, date: Date, timeZoneName: "short" | "l
 }
 
 /** How many milliseconds a time zone is ahead of UTC at an instant. Without a zone, it uses this machine's. */
-export function offsetIn(zone: string | undefined, date: Date): number {
+function offsetIn(zone: string | undefined, date: Date): number {
   if (zone === undefined) return -date.getTimezoneOffset() * 60_000;
   const [, sign, hours = 0, minutes = 0] =
     FIXED_OFFSET.exec(zone) ?? FIXED_OFFSET.exec(nameIn(zone, date, "longOffset")) ?? [];
   return (sign === "-" ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) * 60_000;
 }
 
-export const zoneName = (date: Date, zone: string | undefined): string =>
+const zoneName = (date: Date, zone: string | undefined): string =>
   zone !== undefined && FIXED_OFFSET.test(zone) ? zone : nameIn(zone, date, "short");
 
 const MONTHS = "January February March April May June July August September October November December".split(" ");
@@ -103,9 +103,7 @@ export function formatDate(date: Date, format: string, zone?: string): string {
 
 export const datePattern = (format: string): string => fieldsOf(format).reduce((all, { pattern }) => all + pattern, "");
 
-/**
- * Parses a date. Text without an offset is in this machine's time zone, unless `assumed` gives an offset such as "Z".
- */
+/** Parses a date. Without an offset it is in this machine's zone, unless `assumed` gives an offset such as "Z". */
 export function parseDate(text: string, format: string, assumed = ""): Date {
   const fields = fieldsOf(format);
   const groups = javaRegex(fields.map(({ pattern }) => `(${pattern})`).join("")).groups(text);

@@ -37,12 +37,8 @@ async function bodyFromCode(part: BodyPart, scope: RenderScope): Promise<ReplyBo
       ? await computeBody(part.content, part, scope)
       : renderBody(part, undefined, scope);
   if (!part.transform) return body;
-  return {
-    kind: "bytes",
-    bytes: toBuffer(await part.transform(replyBytes({ ...emptyReply(part.at), body }))),
-    type: body.type,
-    at: part.at,
-  };
+  const bytes = toBuffer(await part.transform(replyBytes({ ...emptyReply(part.at), body })));
+  return { kind: "bytes", bytes, type: body.type, at: part.at };
 }
 
 function render(part: BodyPart, { reply, scope, siblings }: PartRenderContext): void {

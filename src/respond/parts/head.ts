@@ -88,12 +88,8 @@ function setCookieLine(
 
 export const cookie: PartKind<ResponsePartOf<"cookie">> = {
   render({ name, value, attributes, at }, { reply, scope }) {
-    addHeader(
-      reply,
-      "Set-Cookie",
-      setCookieLine(name, renderText(value, scope, "field", escapeInCookie), attributes),
-      at,
-    );
+    const text = renderText(value, scope, "field", escapeInCookie);
+    addHeader(reply, "Set-Cookie", setCookieLine(name, text, attributes), at);
   },
   // With Max-Age the cookie also gets an Expires attribute, which depends on the clock.
   isConstant: ({ value, attributes }) => value.kind === "literal" && attributes.maxAgeMs === undefined,

@@ -21,7 +21,7 @@ export interface AdminAccess {
 }
 
 /** Rejects requests from other sites: a foreign page shows in the Origin header, and DNS rebinding in the Host. */
-export function findAccessError(request: MockRequest, { host: bound, hosts }: AdminAccess): string | undefined {
+function findAccessError(request: MockRequest, { host: bound, hosts }: AdminAccess): string | undefined {
   const host = request.header("host") ?? "";
   const origin = request.header("origin");
   const name = host.toLowerCase().replace(/:\d+$/, "");
@@ -36,7 +36,7 @@ export function findAccessError(request: MockRequest, { host: bound, hosts }: Ad
     : "The admin API takes no requests from other origins.";
 }
 
-export function hasToken(request: MockRequest, { token }: AdminAccess): boolean {
+function hasToken(request: MockRequest, { token }: AdminAccess): boolean {
   if (token === undefined) return true;
   const digest = (text: string): Buffer => nodeCrypto().hash("sha256", text, "buffer");
   return nodeCrypto().timingSafeEqual(

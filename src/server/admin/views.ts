@@ -16,7 +16,7 @@ import type { JournalRecord } from "../journal.js";
 import type { MockRoute } from "../mock-route.js";
 import type { ContractDetail, ContractSummary, RequestView, RuleView, ScenarioView, WarningView } from "./api-types.js";
 
-export function listRules(contract: Contract): RuleView[] {
+function listRules(contract: Contract): RuleView[] {
   const views = (on: RuleView["on"], rules: readonly Rule[]): RuleView[] =>
     rules.map(({ path, schema }) => ({ on, path, rule: printJson(schema) }));
   const ofRequest = contractConditions(contract).flatMap(
@@ -35,11 +35,11 @@ export const warningView = ({ message, position: { file, line } }: ContractProbl
 const warnings = new WeakMap<Contract, WarningView[]>();
 
 /** Computed when a contract is first shown, so that it does not slow down the mock's start. */
-export const listWarnings = (contract: Contract): WarningView[] =>
+const listWarnings = (contract: Contract): WarningView[] =>
   getOrCreate(warnings, contract, () => [...findVerifyingDefects(contract), ...lint(contract)].map(warningView));
 
 /** Whether its flow lets a contract answer now, for at least some values of its variables. */
-export function isDue(contract: Contract, { progress }: MockEngine): boolean | undefined {
+function isDue(contract: Contract, { progress }: MockEngine): boolean | undefined {
   if (!isInFlow(contract)) return undefined;
   const { after } = contract;
   const isTriggered = after.length === 0 || after.some(({ description }) => progress.served.has(description));

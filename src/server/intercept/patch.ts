@@ -18,10 +18,8 @@ export interface InterceptTarget {
   client: HttpClient;
 }
 
-/**
- * Sends an intercepted request to the mock over a real connection, so that delays, streams and faults behave as usual.
- */
-export async function forward(
+/** Sends an intercepted request over a real connection, so that the mock's delays, streams and faults work. */
+async function forward(
   request: Request,
   body: Buffer,
   { url, client }: InterceptTarget,
@@ -114,9 +112,7 @@ function sandboxTargets(): PatchTarget[] {
   return owner ? [{ owner, name: "fetch", originOf: originOfFetch, patchedIn: globalThis }] : [];
 }
 
-/**
- * Patches `fetch`, `http` and `https` to send calls to the mock that `find` gives. Returns a function that undoes this.
- */
+/** Patches `fetch`, `http` and `https` to call the mock that `find` gives. Returns a function that undoes this. */
 export function patchClients(find: FindMock): () => void {
   const targets = [...sandboxTargets(), ...TARGETS].map((target) => ({
     ...target,

@@ -62,11 +62,8 @@ function readCall(
   settings: ReadSettings,
 ): EventCall {
   const isBody = isLongForm(content) && BODY.names.some((key) => key in content);
-  const bodies = readBodies(
-    isBody ? (content as BodyDefinition) : { text: content as TextDefinition },
-    at.child("content"),
-    settings,
-  );
+  const body = isBody ? (content as BodyDefinition) : { text: content as TextDefinition };
+  const bodies = readBodies(body, at.child("content"), settings);
   return {
     method: method.toUpperCase(),
     url: readText(url ?? "", at.child("url")),

@@ -11,7 +11,7 @@ import { anyJson, type FormatSchema, object, ofTypes, ref, string, stringOrList 
 import { withUrlMeanings } from "../uri.js";
 import { checkVariableNames, DEFAULT_VERIFY, readVerify } from "./verify.js";
 
-export const FLOW_SCHEMAS: Record<string, FormatSchema> = {
+const FLOW_SCHEMAS: Record<string, FormatSchema> = {
   after: stringOrList("The contract is due once the one with this description, or any of these, has been served."),
   scenario: object(
     "A state that contracts share.",
@@ -26,7 +26,7 @@ export const FLOW_SCHEMAS: Record<string, FormatSchema> = {
 
 type Flow = Pick<Contract, "after" | "scenario">;
 
-export function readFlow({ after, scenario }: ExchangeDefinition, at: Place): Flow {
+function readFlow({ after, scenario }: ExchangeDefinition, at: Place): Flow {
   if (Array.isArray(after) && after.length === 0) refuse(at.child("after"), '"after" needs at least one description.');
   return {
     after: isSet(after)

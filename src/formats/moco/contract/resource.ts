@@ -74,13 +74,8 @@ function impliedList({ get }: ResourceDefinition, at: Place): ResponsePart[] | u
   const members = entries.filter(({ id }) => isSet(id)).map(({ response }) => membersWithPlaces({ ...response }, at));
   if (members.length === 0 || entries.some(({ id, request }) => !isSet(id) && !isSet(request))) return undefined;
   if (!members.every((keys) => keys.length === 1 && keys[0]?.[0] === "json")) return undefined;
-  return [
-    {
-      kind: "body",
-      content: { kind: "json", value: members.map((keys) => asJson(keys[0]?.[1])) },
-      at: at.child("name"),
-    },
-  ];
+  const value = members.map((keys) => asJson(keys[0]?.[1]));
+  return [{ kind: "body", content: { kind: "json", value }, at: at.child("name") }];
 }
 
 /** Reads a resource's entries, then adds "guard" contracts that catch every other path under its name. */

@@ -59,11 +59,8 @@ type Message = string | (BodyDefinition & { content?: TextDefinition });
 
 function readMessage(message: Message | null | undefined, at: Place, settings: ReadSettings): BodyPart | undefined {
   if (!isSet(message)) return undefined;
-  return readBodies(
-    isLongForm(message) ? { ...message, text: message.text ?? message.content } : { text: message },
-    at,
-    settings,
-  )[0];
+  const body = isLongForm(message) ? { ...message, text: message.text ?? message.content } : { text: message };
+  return readBodies(body, at, settings)[0];
 }
 
 export function readWebSocket(socket: WebSocketDefinition, at: Place, settings: ReadSettings): WebSocketEndpoint {

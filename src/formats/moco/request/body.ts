@@ -23,7 +23,7 @@ import { readRules, rulesSchema, writeRules } from "../rules.js";
 import { anyJson, fields, object, ofTypes, ref, SCALAR, string } from "../schema-builders.js";
 import { OPERATOR_SCHEMAS, readValues, writeTest } from "./operators.js";
 
-export function readJsonSample(written: unknown): JsonCondition["sample"] {
+function readJsonSample(written: unknown): JsonCondition["sample"] {
   if (typeof written !== "string") return { value: written as Json };
   try {
     return { value: parseJson(written, { lenient: true }) };
@@ -33,7 +33,7 @@ export function readJsonSample(written: unknown): JsonCondition["sample"] {
   }
 }
 
-export const jsonCondition = (mode: JsonCondition["mode"], sample: JsonCondition["sample"], at: Place): Condition => ({
+const jsonCondition = (mode: JsonCondition["mode"], sample: JsonCondition["sample"], at: Place): Condition => ({
   kind: "json",
   mode,
   sample,
@@ -41,7 +41,7 @@ export const jsonCondition = (mode: JsonCondition["mode"], sample: JsonCondition
   at,
 });
 
-export const xmlCondition = (mode: XmlCondition["mode"], sample: XmlCondition["sample"], at: Place): Condition => ({
+const xmlCondition = (mode: XmlCondition["mode"], sample: XmlCondition["sample"], at: Place): Condition => ({
   kind: "xml",
   mode,
   sample,

@@ -76,13 +76,10 @@ export const withinKeys: Pick<RequestKeys, "within" | "date"> = {
       format: string('A Java date pattern, "unix" or "epoch". The default is ISO 8601 or an HTTP date.'),
       truncate: string('Rounds the date first, such as to the "first hour of day".'),
     }),
-    read: (written, at) => [
-      {
-        kind: "date",
-        ...Object.fromEntries(membersWithPlaces({ ...written }, at).map(([key, text]) => [key, text])),
-        at,
-      },
-    ],
+    read(written, at) {
+      const given = membersWithPlaces({ ...written }, at).map(([key, text]) => [key, text]);
+      return [{ kind: "date", ...Object.fromEntries(given), at }];
+    },
     write(condition) {
       if (condition.kind !== "date") return undefined;
       const { kind: _kind, at: _at, ...written } = condition;

@@ -38,15 +38,7 @@ export const readValues = (
   name: string,
   value: ValueDefinition,
   at: Place,
-): (ValueCondition & InlineTest)[] =>
-  readTests(value, at).map(({ operator, operand, at: place }) => ({
-    kind: "value",
-    field,
-    name,
-    operator,
-    operand,
-    at: place,
-  }));
+): (ValueCondition & InlineTest)[] => readTests(value, at).map((test) => ({ kind: "value", field, name, ...test }));
 
 export function writeTest({ operator, operand }: ValueTest, nameFile: FileNamer): ValueDefinition {
   const text = typeof operand === "string" ? operand : nameFile(operand);

@@ -41,7 +41,7 @@ export function regexPlaceholder(pattern: string, at: MappingNode, how: "whole" 
 }
 
 /** The operand is a JSON value or JSON text. Invalid text gives a warning, and only its own stub never matches. */
-export function readJsonOperand(operand: MappingNode): Json | undefined {
+function readJsonOperand(operand: MappingNode): Json | undefined {
   try {
     return typeof operand.value === "string"
       ? parseJson(operand.value, { lenient: true, singleQuotes: true })
@@ -53,7 +53,7 @@ export function readJsonOperand(operand: MappingNode): Json | undefined {
   }
 }
 
-export const MATCH_NOTHING: RequestDefinition = { text: { match: "(?!)" } };
+const MATCH_NOTHING: RequestDefinition = { text: { match: "(?!)" } };
 
 /** Rules by their paths, which are relative to the current value. */
 type Rules = Map<string, Json>;

@@ -35,7 +35,7 @@ function readActions(actions: MappingNode): [name: string | undefined, parameter
   return actions.items().map((action) => [action.get("name").text(), action.get("parameters"), action]);
 }
 
-export function readWebhooks(mapping: MappingNode): EventDefinition[] {
+function readWebhooks(mapping: MappingNode): EventDefinition[] {
   const actions = ["postServeActions", "serveEventListeners"].flatMap((key) => readActions(mapping.get(key)));
   return actions.flatMap(
     ([name, parameters, at]) =>

@@ -11,7 +11,7 @@ import { readEqualToXml, xpathSubject } from "./xml.js";
 
 const BOUNDS = { before: "before", after: "after", equalToDateTime: "on" } as const;
 
-export function readDateMatcher(matcher: MappingNode): RequestDefinition {
+function readDateMatcher(matcher: MappingNode): RequestDefinition {
   const key = matcher.firstKey(["before", "after"]) ?? "equalToDateTime";
   const written = matcher.get(key).text()?.trim() ?? "";
   const [relative, ownOffset] = /^(?:now\b ?)?([+-]?\d+ +[a-z]+)?$/i.exec(written) ?? [];
@@ -32,7 +32,7 @@ export function readDateMatcher(matcher: MappingNode): RequestDefinition {
 }
 
 /** Merges an `after` and a `before` into one condition, so that the verifier can build a date between them. */
-export function mergeDateRange(requests: RequestDefinition[]): RequestDefinition[] {
+function mergeDateRange(requests: RequestDefinition[]): RequestDefinition[] {
   const from = requests.find(({ date }) => date?.after)?.date;
   const to = requests.find(({ date }) => date?.before)?.date;
   if (!from || !to || from === to || from.format !== to.format || from.truncate !== to.truncate) return requests;
@@ -61,9 +61,7 @@ const negated =
     return subject.isOptional && subject !== BODY ? { any_of: [subject.absent, fails] } : fails;
   };
 
-/**
- * Reads a JSONPath or XPath matcher. A bare path must select something. With a sub-matcher, the result must match it.
- */
+/** Reads a JSONPath or XPath matcher. The path must select something, which must match the sub-matcher if any. */
 function readSelector(
   operand: MappingNode,
   nodeAt: (path: string) => { node: MatcherSubject; exists: RequestDefinition },

@@ -64,10 +64,10 @@ const URL_READERS: Record<string, (text: string, parameters: MappingNode) => Req
   urlPathTemplate: readPathTemplate,
 };
 
-export const URL_KEYS = Object.keys(URL_READERS);
+const URL_KEYS = Object.keys(URL_READERS);
 
 /** Of several ways to give the URL, the first counts, as in WireMock. */
-export function readUrl(request: MappingNode): RequestDefinition {
+function readUrl(request: MappingNode): RequestDefinition {
   const key = request.firstKey(URL_KEYS) ?? "";
   const parameters = request.get("pathParameters");
   if (key !== "urlPathTemplate" && parameters.members().length > 0)

@@ -34,7 +34,7 @@ export function delayRange(distribution: MappingNode): [number, number] {
 }
 
 /** WireMock's delays add up. */
-export function readLatency(response: MappingNode): ResponseDefinition["latency"] {
+function readLatency(response: MappingNode): ResponseDefinition["latency"] {
   const dribble = response.get("chunkedDribbleDelay");
   if (dribble.isSet) dribble.warn("The body is sent in one piece, after the whole duration.");
   const fixed = (response.get("fixedDelayMilliseconds").number() ?? 0) + (dribble.get("totalDuration").number() ?? 0);

@@ -2,7 +2,7 @@ import { type Json, objectFrom } from "../../../json/value.js";
 import { datePattern, formatDate } from "../../../languages/java-date/simple-format.js";
 import { quoteRegex } from "../../../languages/regex/quote.js";
 import { javaRegex } from "../../../languages/regex/regex.js";
-import { parseXml, printXml, type XmlElement } from "../../../languages/xml.js";
+import { localName, parseXml, printXml, type XmlElement } from "../../../languages/xml.js";
 import { byLocalNames, evaluateXpath } from "../../../languages/xpath.js";
 import type { RequestDefinition, ValueDefinition } from "../../../model/definition.js";
 import { tryParse } from "../../../util/errors.js";
@@ -40,18 +40,14 @@ function placeholderReader(matcher: MappingNode): (text: string) => Placeholder 
 }
 
 function readExemptions(matcher: MappingNode): (string | undefined)[] {
-  return matcher
-    .get("exemptedComparisons")
-    .items()
-    .map((entry) => {
-      const name = entry.text() ?? "";
-      return EXEMPTIBLE.test(name)
-        ? name
-        : entry.refuse(`The comparison ${name} cannot be left out. Use "matchesXPath".`);
-    });
+  const entries = matcher.get("exemptedComparisons").items();
+  return entries.map((entry) => {
+    const name = entry.text() ?? "";
+    return EXEMPTIBLE.test(name)
+      ? name
+      : entry.refuse(`The comparison ${name} cannot be left out. Use "matchesXPath".`);
+  });
 }
-
-const localName = (name: string): string => name.slice(name.indexOf(":") + 1);
 
 /** WireMock accepts siblings in any order and compares names by namespace. `xml` with `xml_match` does the same. */
 export function readEqualToXml(matcher: MappingNode): RequestDefinition {

@@ -19,7 +19,7 @@ function ownKeywordsIn(schema: Json): string[] {
 }
 
 /** Writes a plain example as `equalToJson`, and one with rules as a JSON Schema, which says more than placeholders. */
-export function writeJson(
+function writeJson(
   { json, json_contains, json_match }: RequestDefinition,
   lose: ReportLoss,
 ): Record<string, unknown>[] {

@@ -89,7 +89,7 @@ export class FlowScenarios {
 }
 
 /** The scenario keys that make the mapping for one response of a `seq` or `cycle` match in its turn. */
-export function stepKeys(name: string, index: number, count: number, isCycle: boolean): ScenarioKeys {
+function stepKeys(name: string, index: number, count: number, isCycle: boolean): ScenarioKeys {
   const state = (step: number): string => (step === 0 ? FIRST_STATE : `step ${step + 1}`);
   return {
     scenarioName: name,
@@ -105,11 +105,8 @@ function writeWebhooks({ on }: ContractDefinition, lose: ReportLoss): object[] {
       toArray(event[method]).flatMap((call) => {
         const { url, headers, content, json } = call;
         const texts = [url, content, ...Object.values(headers ?? {})];
-        if (
-          texts.some(isObject) ||
-          call.json_template ||
-          stringsIn(fromPlain(call)).some((text) => text.includes("{{"))
-        ) {
+        const hasBraces = stringsIn(fromPlain(call)).some((text) => text.includes("{{"));
+        if (texts.some(isObject) || call.json_template || hasBraces) {
           lose("an event with a template or a file");
           return [];
         }

@@ -15,7 +15,7 @@ const loopData = (key: HandlebarsValue, index: number, count: number): Record<st
 });
 
 /** Renders the block for each item of a list or map. */
-export function loop({ block, run }: HelperCall, over: HandlebarsValue, separator = ""): HandlebarsValue {
+function loop({ block, run }: HelperCall, over: HandlebarsValue, separator = ""): HandlebarsValue {
   const inner = unwrap(over);
   const entries: [HandlebarsValue, HandlebarsValue][] =
     Array.isArray(inner) || inner instanceof Map ? [...inner.entries()] : [];

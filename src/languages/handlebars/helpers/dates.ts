@@ -18,11 +18,8 @@ function toDate(call: HelperCall, value: HandlebarsValue): Date | undefined {
 function offsetDate(call: HelperCall, value: HandlebarsValue): FormattedDate {
   const date = toDate(call, value);
   const offset = call.option("offset");
-  return new FormattedDate(
-    date && offset ? shiftDate(date, offset) : date,
-    call.option("format"),
-    call.option("timezone"),
-  );
+  const shifted = date && offset ? shiftDate(date, offset) : date;
+  return new FormattedDate(shifted, call.option("format"), call.option("timezone"));
 }
 
 export const DATE_HELPERS: Record<string, HandlebarsHelper> = {

@@ -57,10 +57,8 @@ function jsonPath(call: HelperCall): HandlebarsValue {
   if (typeof found !== "object") return found;
   const compact = call.run.countText(printJson(found));
   if (Array.isArray(found)) return new PrintableCollection(() => compact, found.map(fromJson));
-  return new PrintableCollection(
-    () => printLikeJackson(found, ""),
-    new Map(entriesOf(found).map(([key, item]) => [key, fromJson(item)])),
-  );
+  const members = new Map(entriesOf(found).map(([key, item]) => [key, fromJson(item)]));
+  return new PrintableCollection(() => printLikeJackson(found, ""), members);
 }
 
 function merge(base: Json | undefined, over: Json, dropsNulls: boolean): Json {

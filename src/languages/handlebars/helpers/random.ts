@@ -21,17 +21,17 @@ const LARGEST_INT = 2 ** 31 - 1;
 const randomBelow = (count: number): number => Math.floor(Math.random() * count);
 
 function randomValue(call: HelperCall): string {
-  const { placeholders: holes, limits } = call.run;
+  const { placeholders, limits } = call.run;
   const type = call.option("type")?.toUpperCase() ?? "ALPHANUMERIC";
   const cased = (text: string): string => (call.flag("uppercase") ? text.toUpperCase() : text);
   if (type === "UUID")
-    return holes?.mark({ ...UUID, pattern: cased(UUID.pattern) }) ?? cased(nodeCrypto().randomUUID());
+    return placeholders?.mark({ ...UUID, pattern: cased(UUID.pattern) }) ?? cased(nodeCrypto().randomUUID());
   const alphabet = cased(ALPHABETS.get(type) ?? call.fail(`there is no type "${type}"`));
   const length = Math.max(0, call.integer(call.options.get("length") ?? 36));
   limits.spend(length);
   const pattern = `[${alphabet.replace(/\W/g, "\\$&")}]{${length}}`;
   return (
-    holes?.mark({ pattern, label: `<${length} random characters>` }) ??
+    placeholders?.mark({ pattern, label: `<${length} random characters>` }) ??
     Array.from({ length }, () => alphabet[randomBelow(alphabet.length)]).join("")
   );
 }
@@ -41,26 +41,29 @@ function randomNumber(call: HelperCall, isWhole: boolean): HandlebarsValue {
   const upper = call.number(call.options.get("upper") ?? LARGEST_INT);
   if (upper < lower) call.fail("upper is less than lower");
   const isBounded = call.options.has("lower") && call.options.has("upper");
-  const hole: ResponsePlaceholder = {
+  const marker: ResponsePlaceholder = {
     pattern: isWhole ? "-?\\d+" : "-?\\d+(?:\\.\\d+)?(?:[eE][+-]?\\d+)?",
     label: isBounded ? `<number from ${lower} to ${upper}>` : "<number>",
     range: [call.options.has("lower") ? lower : -Infinity, call.options.has("upper") ? upper : Infinity],
   };
   return (
-    call.run.placeholders?.mark(hole) ??
+    call.run.placeholders?.mark(marker) ??
     lower + (isWhole ? randomBelow(upper - lower) : Math.random() * (upper - lower))
   );
 }
 
 function pickRandom(call: HelperCall): HandlebarsValue {
   const items = [...call.items(call.args)];
-  const { placeholders: holes } = call.run;
-  if (holes && items.length > 1) {
+  const { placeholders } = call.run;
+  if (placeholders && items.length > 1) {
     const texts = items.map((item) => call.run.text(item));
     // While verifying, the choice becomes a pattern inside a string or number, so it cannot stand for other JSON.
     if (call.options.has("count") || texts.some((text) => /["{[\\]|^(true|false|null)$/.test(text)))
       throw unpredictableError();
-    return holes.mark({ pattern: `(?:${texts.map(quoteRegex).join("|")})`, label: `<one of ${texts.join(", ")}>` });
+    return placeholders.mark({
+      pattern: `(?:${texts.map(quoteRegex).join("|")})`,
+      label: `<one of ${texts.join(", ")}>`,
+    });
   }
   if (!call.options.has("count")) return items[randomBelow(items.length)];
   const length = Math.min(items.length, call.integer(call.options.get("count")));
