@@ -50,7 +50,7 @@ function exportExample(
   const kind =
     live ?? (contract.websocket ? "websocket" : contract.request.find((each) => each.kind === "mount")?.kind);
   if (kind !== undefined || contract.role === "blank")
-    return { unavailable: kind ? `"${kind}" required a running mock` : "it has no request and no response" };
+    return { unavailable: kind ? `"${kind}" needs a running mock` : "it has no request and no response" };
   try {
     const request = simulator.exampleRequest(contract);
     const headers = request.headers.filter(
