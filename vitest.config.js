@@ -1,10 +1,22 @@
 import { defineConfig } from "vitest/config";
 
-// `--mode full` adds the slow install tests, and gives each test file and each command a new process.
+// These start other programs, wait for timers or try thousands of inputs. So do the tests that are tagged "slow".
+const SLOW_FILES = [
+  "test/{cli,page,providers,record}/**",
+  "test/**/{git,runners,round-trip,verdicts,properties,moco-cases,failures,schema,types,automata}.test.ts",
+];
+
+// `--mode quick` leaves out the slow tests.
+// `--mode full` adds the install tests, and gives each test file and each command a new process.
 export default defineConfig(({ mode }) => ({
   test: {
     include: ["test/**/*.test.ts", "examples/**/*.test.ts"],
-    exclude: ["**/node_modules/**", ...(mode === "full" ? [] : ["test/package.test.ts"])],
+    exclude: [
+      "**/node_modules/**",
+      ...(mode === "full" ? [] : ["test/package.test.ts"]),
+      ...(mode === "quick" ? SLOW_FILES : []),
+    ],
+    tags: [{ name: "slow", skip: mode === "quick" }],
     isolate: mode === "full",
     // Many providers in the tests are careless on purpose.
     execArgv: ["--disable-warning=MocozWarning"],

@@ -56,7 +56,7 @@ test("the CI job uses flags that its commands have", async () => {
   }
 });
 
-test("the guide's project passes on both sides, and its breaking change is caught", async () => {
+test("the guide's project passes on both sides, and its breaking change is caught", { tags: "slow" }, async () => {
   const [contract] = blocksIn("docs/guide.md", "json");
   const sources = blocksIn("docs/guide.md", "ts").map((code) => [/^\/\/ (\S+)/.exec(code)[1], code]);
   const files = {

@@ -321,7 +321,7 @@ describe("the server", () => {
     expect(mock.contracts()).toEqual([]);
   });
 
-  test("misuse from TypeScript is a type error", async () => {
+  test("misuse from TypeScript is a type error", { tags: "slow" }, async () => {
     const args = [
       "--noEmit",
       "--strict",
@@ -432,7 +432,7 @@ describe("request verification", () => {
     );
   });
 
-  test("useMock resets between tests, and fails the one that sent an unmatched request", async () => {
+  test("useMock resets between tests, and fails the one that sent an unmatched request", { tags: "slow" }, async () => {
     const cwd = project({
       "contracts/c.json": contracts,
       "mock.test.js": `import { describe, expect, test } from "vitest";

@@ -161,7 +161,7 @@ describe("eachEdge", () => {
     expect((await mockOf([ORDER])).eachEdge(() => {})).rejects.toThrow("no edge to try"));
 });
 
-test("a failing vitest test prints the seed and what was varied", async () => {
+test("a failing vitest test prints the seed and what was varied", { tags: "slow" }, async () => {
   const cwd = project({
     "contracts/c.json": [{ ...ORDER, verify: { match: { "$.coupon": "optional" } } }],
     "a.test.mjs": `

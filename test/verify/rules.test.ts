@@ -330,7 +330,7 @@ describe("the mock", () => {
     await verifyAll(contracts, mock.url);
   });
 
-  test("gives up a pairing that takes too long, and says so", async () => {
+  test("gives up a pairing that takes too long, and says so", { tags: "slow" }, async () => {
     const json_match = { $: "contains", "$[*]": "like", "$[*].last": { minimum: 5 } };
     const mock = await mockOf([{ request: { json: many(400, () => ({ last: 5 })), json_match }, response: {} }]);
     const { status, text } = await post(
