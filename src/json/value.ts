@@ -43,6 +43,11 @@ export const isNumber = (value: unknown): value is number | ExactNumber =>
 export const isObject = (value: unknown): value is JsonObject =>
   typeof value === "object" && value !== null && !Array.isArray(value) && !(value instanceof ExactNumber);
 
+/** These read a value of loosely written data, and treat a value of another type as empty or absent. */
+export const objectAt = (value: Json | undefined): JsonObject => (isObject(value) ? value : {});
+export const listAt = (value: Json | undefined): Json[] => (Array.isArray(value) ? value : []);
+export const textAt = (value: Json | undefined): string | undefined => (typeof value === "string" ? value : undefined);
+
 export function jsonType(value: Json): JsonType {
   if (value === null) return "null";
   if (Array.isArray(value)) return "array";

@@ -1,4 +1,4 @@
-import { matchKey } from "../formats/moco/request.js";
+import { matchKey } from "../model/conditions.js";
 import type { Contract } from "../model/contract.js";
 import type { ContractRank, FileContracts } from "./read-file.js";
 

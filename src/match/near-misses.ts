@@ -74,7 +74,7 @@ function missDistance({ route, mismatches, isEarly }: NearMiss, request: MockReq
 export function nearestRoutes<R extends Route>(
   router: Router<R>,
   request: MockRequest,
-  progress?: FlowState,
+  flowState?: FlowState,
 ): NearMiss<R>[] {
   const candidates =
     router.routes.length <= MAX_CANDIDATES
@@ -89,7 +89,7 @@ export function nearestRoutes<R extends Route>(
   const misses = [...new Set(candidates as R[])].filter(isCandidate).map((route) => {
     const mismatches = route.matcher.explain(request);
     if (mismatches.length > 0) return { route, mismatches };
-    return { route, mismatches: router.explainInactive(route, request, progress), isEarly: true };
+    return { route, mismatches: router.explainInactive(route, request, flowState), isEarly: true };
   });
   const ranked = misses
     .map((miss) => ({ miss, distance: missDistance(miss, request) }))

@@ -1,4 +1,4 @@
-import { hasUrlMeaning, withLiteralUris } from "../formats/moco/uri.js";
+import { hasUrlMeaning, withLiteralUris } from "../model/conditions.js";
 import { all, any, EVERYTHING, NOTHING, opaque, type ValueSet, without } from "../solver/sets.js";
 import { getOrCreate } from "../util/collections.js";
 import type { RequestMatcher } from "./condition-kind.js";
@@ -49,7 +49,7 @@ export class RoutePrecedence {
    */
   requestsFor(route: Route): ValueSet {
     return getOrCreate(this.#sets, route, () => {
-      const shared = String([...new Set(this.router.triggers.awaited.get(route)?.flatMap((cue) => cue.shared))].sort());
+      const shared = String([...new Set(this.router.triggers.awaited.get(route)?.flatMap((trigger) => trigger.shared))].sort());
       const values = shared === "" ? EVERYTHING : opaque(`the values that "after" shares`, `shared ${shared}`);
       return all([requestSet(route.contract.request, route.variables), values]);
     });
@@ -74,7 +74,7 @@ export class RoutePrecedence {
   firstInState(route: Route): Route {
     const stateOf = ({ contract }: Route): string => stateKey(contract.verify.given);
     return (
-      this.router.stateVariants.of(route)?.find((twin) => twin.enabled && stateOf(twin) === stateOf(route)) ?? route
+      this.router.stateVariants.of(route)?.find((variant) => variant.enabled && stateOf(variant) === stateOf(route)) ?? route
     );
   }
 
@@ -139,7 +139,7 @@ export class RoutePrecedence {
 
   /** Whether the real matchers give a request to this route. */
   reaches(request: MockRequest, route: Route, competitors: readonly Route[], priority: FlowPriority): boolean {
-    const first = this.#rankUpTo(route, competitors, priority).find(({ matcher: check }) => check.test(request));
+    const first = this.#rankUpTo(route, competitors, priority).find(({ matcher }) => matcher.test(request));
     return first?.route === this.representativeOf(route) && this.firstInState(route) === route;
   }
 }

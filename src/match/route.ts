@@ -1,4 +1,4 @@
-import { hasUrlMeaning, withLiteralUris } from "../formats/moco/uri.js";
+import { hasUrlMeaning, withLiteralUris } from "../model/conditions.js";
 import type { Contract } from "../model/contract.js";
 import { isAddressVariable, type Variables } from "../model/variables.js";
 import { outlineOf } from "../model/walk.js";

@@ -1,4 +1,4 @@
-import { hasUrlMeaning } from "../formats/moco/uri.js";
+import { hasUrlMeaning } from "../model/conditions.js";
 import type { Mismatch } from "../model/mismatch.js";
 import { outlineOf } from "../model/walk.js";
 import { FlowState, FlowTriggers } from "./flow-state.js";

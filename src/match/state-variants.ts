@@ -1,6 +1,5 @@
-import { routeName } from "../formats/moco/contract/exchange.js";
-import { matchKey } from "../formats/moco/request.js";
 import { printJson } from "../json/print.js";
+import { matchKey, routeName } from "../model/conditions.js";
 import type { ProviderState } from "../model/contract.js";
 import { STATE_HEADER } from "../model/state-header.js";
 import { outlineOf } from "../model/walk.js";

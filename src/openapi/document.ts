@@ -1,8 +1,8 @@
 import path from "node:path";
 import type { ContractFile } from "../formats/converter.js";
 import { encodeComponent, percentDecode, toWire } from "../http/text.js";
-import { getMember, isObject, type Json, type JsonKey, type JsonObject, valueAt } from "../json/value.js";
-import { pointerToPath } from "../schema/validate.js";
+import { getMember, isObject, type Json, type JsonKey, type JsonObject, objectAt, valueAt } from "../json/value.js";
+import { pointerToPath } from "../schema/resolver.js";
 import { getOrCreate } from "../util/collections.js";
 import { ContractLoadError, MocozError } from "../util/errors.js";
 
@@ -13,10 +13,6 @@ export class UnreadableError extends MocozError {
 
 export const REMOTE = /^([a-z][\w+.-]+:|\/\/)/i;
 const VERSIONS = ["2.0", "3.0", "3.1", "3.2"] as const;
-
-export const objectAt = (value: Json | undefined): JsonObject => (isObject(value) ? value : {});
-export const listAt = (value: Json | undefined): Json[] => (Array.isArray(value) ? value : []);
-export const textAt = (value: Json | undefined): string | undefined => (typeof value === "string" ? value : undefined);
 
 export const refTo = (where: readonly JsonKey[]): string =>
   ["#", ...where.map((key) => encodeComponent(String(key).replaceAll("~", "~0").replaceAll("/", "~1")))].join("/");

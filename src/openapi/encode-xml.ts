@@ -1,7 +1,7 @@
 import { toText } from "../json/print.js";
-import { entriesOf, getMember, isObject, type Json, type JsonObject } from "../json/value.js";
+import { entriesOf, getMember, isObject, type Json, type JsonObject, listAt, objectAt, textAt } from "../json/value.js";
 import { printXml, type XmlElement } from "../languages/xml.js";
-import { listAt, type OpenApiDocument, objectAt, textAt } from "./document.js";
+import type { OpenApiDocument } from "./document.js";
 import { refName, sourceSubschemas } from "./schema/discriminator.js";
 
 const validName = (name: string): string => name.replace(/[^\p{L}\d._-]/gu, "_").replace(/^(?![\p{L}_])/u, "_");

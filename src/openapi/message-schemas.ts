@@ -39,7 +39,7 @@ export class MessageSchemas {
   sample(described: SchemaWithExamples): Json {
     const sample = this.#sampler.sample(this.schemaOf(described));
     return sample === undefined
-      ? (new ValueGenerator(this.schemas, true).sample(this.schemaOf(described)) ?? {})
+      ? (new ValueGenerator(this.schemas, { isLenient: true }).sample(this.schemaOf(described)) ?? {})
       : sample;
   }
 

@@ -1,7 +1,7 @@
 import { isJsonType } from "../http/media-type.js";
-import { entriesOf, type Json, type JsonObject } from "../json/value.js";
+import { entriesOf, type Json, type JsonObject, listAt, objectAt, textAt } from "../json/value.js";
 import { ContractLoadError } from "../util/errors.js";
-import { listAt, type OpenApiDocument, objectAt, REMOTE, textAt, UnreadableError } from "./document.js";
+import { type OpenApiDocument, REMOTE, UnreadableError } from "./document.js";
 import {
   LOCATIONS,
   type MediaContent,

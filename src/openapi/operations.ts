@@ -1,7 +1,7 @@
 import { decodePairs, percentDecode, toWire } from "../http/text.js";
-import { entriesOf, type Json, type JsonObject } from "../json/value.js";
+import { entriesOf, type Json, type JsonObject, listAt, objectAt, textAt } from "../json/value.js";
 import { groupBy } from "../util/collections.js";
-import { listAt, type OpenApiDocument, objectAt, textAt, UnreadableError } from "./document.js";
+import { type OpenApiDocument, UnreadableError } from "./document.js";
 import type { Operation } from "./operation.js";
 import { readOperationDetails } from "./operation-details.js";
 import { upgradeSwaggerOperation } from "./swagger.js";

@@ -1,6 +1,6 @@
 import { isJsonType } from "../http/media-type.js";
-import { entriesOf, getMember, type Json, type JsonObject, objectFrom } from "../json/value.js";
-import { listAt, type OpenApiDocument, objectAt } from "./document.js";
+import { entriesOf, getMember, type Json, type JsonObject, listAt, objectAt, objectFrom } from "../json/value.js";
+import type { OpenApiDocument } from "./document.js";
 
 const URLENCODED = "application/x-www-form-urlencoded";
 const MULTIPART = "multipart/form-data";

@@ -1,5 +1,4 @@
 import { headerValues, type Pair } from "../http/text.js";
-import { seeded } from "../languages/regex/sample.js";
 import { RequestConstraints, type RequestSlot } from "../match/condition-kind.js";
 import { conditionKind, conditionSlot } from "../match/conditions.js";
 import { type MockRequest, NO_BYTES } from "../match/request.js";

@@ -5,7 +5,7 @@ import type { Contract } from "../model/contract.js";
 import type { ContractProblem } from "../model/mismatch.js";
 import { ProblemCollector } from "../model/problem-collector.js";
 import { contractConditions, contractParts } from "../model/walk.js";
-import { inspectRules } from "../shape/inspect-rules.js";
+import { inspectRules } from "../shape/lint.js";
 import { partKindOf } from "./parts.js";
 import { inspectText } from "./text.js";
 

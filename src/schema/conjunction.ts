@@ -1,5 +1,4 @@
-import { getMember, type Json, type JsonObject, keysOf } from "../json/value.js";
-import { listAt, objectAt } from "../openapi/document.js";
+import { getMember, type Json, type JsonObject, keysOf, listAt, objectAt } from "../json/value.js";
 import { schemaPattern } from "./pattern.js";
 
 /** Schemas that all apply to one value, with their `$ref` and `allOf` already expanded. */

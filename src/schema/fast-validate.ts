@@ -1,23 +1,17 @@
 import { matchesMediaType } from "../http/media-type.js";
 import { canonicalJson } from "../json/print.js";
-import { DECIMAL_MARK, getMember, isNumber, isObject, type Json, type JsonObject, jsonType } from "../json/value.js";
+import { DECIMAL_MARK, isNumber, isObject, type Json, type JsonObject, jsonType } from "../json/value.js";
 import { javaRegex } from "../languages/regex/regex.js";
-import { lazy } from "../util/lazy.js";
-import { FORMAT_TYPES } from "./implied-type.js";
+import { FORMATS, formatValidator } from "./formats.js";
 import { schemaPattern } from "./pattern.js";
+import { SchemaResolver } from "./resolver.js";
 
 export type SchemaTest = (value: Json) => boolean;
 /**
  * Compiles one keyword. It returns undefined for an unusual argument, which leaves the schema for ajv to compile or
  * reject.
  */
-type KeywordCompiler = (argument: Json, schema: JsonObject, defs: Json | undefined) => SchemaTest | undefined;
-
-type Validate = RegExp | ((value: string | number) => boolean);
-// The table of formats alone, which loads no part of ajv.
-const formats = lazy<{ fullFormats: Record<string, true | Validate | { validate: Validate }> }>(
-  "ajv-formats/dist/formats.js",
-);
+type KeywordCompiler = (argument: Json, schema: JsonObject, resolver: SchemaResolver) => SchemaTest | undefined;
 
 const always: SchemaTest = () => true;
 const TYPES = new Map<Json, SchemaTest>([
@@ -51,12 +45,10 @@ function oneOfValues(values: Json): SchemaTest | undefined {
 }
 
 function format(name: Json): SchemaTest | undefined {
-  if (typeof name !== "string" || !FORMAT_TYPES.has(name)) return undefined;
-  const entry = formats().fullFormats[name];
-  if (entry === undefined || entry === true) return entry && always;
-  const validate = "validate" in entry ? entry.validate : entry;
+  const validate = typeof name === "string" ? formatValidator(name) : undefined;
+  if (validate === undefined || validate === true) return validate && always;
   if (validate instanceof RegExp) return (value) => typeof value !== "string" || validate.test(value);
-  if (FORMAT_TYPES.get(name) === "string") return (value) => typeof value !== "string" || validate(value);
+  if (FORMATS.get(String(name))?.type === "string") return (value) => typeof value !== "string" || validate(value);
   return (value) => !isNumber(value) || validate(Number(value));
 }
 
@@ -87,8 +79,8 @@ const withStringArgument =
 const required = (key: Json): SchemaTest | undefined =>
   typeof key === "string" ? (value) => !isObject(value) || Object.hasOwn(value, key) : undefined;
 
-const compileEach = (schemas: Json, defs: Json | undefined): Tests =>
-  Array.isArray(schemas) ? schemas.map((schema) => compileFastTest(schema, defs)) : [undefined];
+const compileEach = (schemas: Json, resolver: SchemaResolver): Tests =>
+  Array.isArray(schemas) ? schemas.map((schema) => compileFastTest(schema, resolver)) : [undefined];
 
 function oneOf(tests: Tests): SchemaTest | undefined {
   if (tests.length === 0 || !tests.every((test) => test !== undefined)) return undefined;
@@ -99,26 +91,26 @@ function oneOf(tests: Tests): SchemaTest | undefined {
  * The target is compiled on first use, since it may refer to itself. The `$defs` keyword has already checked that it
  * can be.
  */
-function reference(ref: Json, _: JsonObject, defs: Json | undefined): SchemaTest | undefined {
-  const target = getMember(defs, /^#\/\$defs\/([\w.-]+)$/.exec(String(ref))?.[1] ?? -1);
-  return target === undefined ? undefined : (value) => compileFastTest(target, defs)?.(value) ?? true;
+function reference(ref: Json, _: JsonObject, resolver: SchemaResolver): SchemaTest | undefined {
+  const target = /^#\/\$defs\/[^/]+$/.test(String(ref)) ? resolver.resolve(ref) : undefined;
+  return target === undefined ? undefined : (value) => compileFastTest(target, resolver)?.(value) ?? true;
 }
 
-function property([key, schema]: [string, Json], defs: Json | undefined): SchemaTest | undefined {
-  const test = compileFastTest(schema, defs);
+function property([key, schema]: [string, Json], resolver: SchemaResolver): SchemaTest | undefined {
+  const test = compileFastTest(schema, resolver);
   return test && ((value) => !isObject(value) || !Object.hasOwn(value, key) || test(value[key] ?? null));
 }
 
-function patternProperty([pattern, schema]: [string, Json], defs: Json | undefined): SchemaTest | undefined {
+function patternProperty([pattern, schema]: [string, Json], resolver: SchemaResolver): SchemaTest | undefined {
   const regex = schemaPattern(pattern);
-  const test = compileFastTest(schema, defs);
+  const test = compileFastTest(schema, resolver);
   return (
     test &&
     ((value) => !isObject(value) || Object.entries(value).every(([key, item]) => !regex.test(key) || test(item)))
   );
 }
 
-const KEYWORDS: Record<string, KeywordCompiler> = {
+const COMPILERS: Record<string, KeywordCompiler> = {
   title: withStringArgument(() => always),
   description: withStringArgument(() => always),
   default: () => always,
@@ -126,7 +118,7 @@ const KEYWORDS: Record<string, KeywordCompiler> = {
   readOnly: (flag) => (typeof flag === "boolean" ? always : undefined),
   writeOnly: (flag) => (typeof flag === "boolean" ? always : undefined),
   contentMediaType: withStringArgument(() => always),
-  $defs: (own, _, defs) => (isObject(own) ? allOf(compileEach(Object.values(own), defs)) && always : undefined),
+  $defs: (own, _, resolver) => (isObject(own) ? allOf(compileEach(Object.values(own), resolver)) && always : undefined),
   $ref: reference,
   type: (types) => (Array.isArray(types) ? anyOf(types.map((type) => TYPES.get(type))) : TYPES.get(types)),
   enum: oneOfValues,
@@ -157,38 +149,38 @@ const KEYWORDS: Record<string, KeywordCompiler> = {
     flag === true
       ? (value) => !Array.isArray(value) || new Set(value.map(equalityKey)).size === value.length
       : undefined,
-  allOf: (schemas, _, defs) => allOf(compileEach(schemas, defs)),
-  anyOf: (schemas, _, defs) => anyOf(compileEach(schemas, defs)),
-  oneOf: (schemas, _, defs) => oneOf(compileEach(schemas, defs)),
-  not: (schema, _, defs) => {
-    const test = compileFastTest(schema, defs);
+  allOf: (schemas, _, resolver) => allOf(compileEach(schemas, resolver)),
+  anyOf: (schemas, _, resolver) => anyOf(compileEach(schemas, resolver)),
+  oneOf: (schemas, _, resolver) => oneOf(compileEach(schemas, resolver)),
+  not: (schema, _, resolver) => {
+    const test = compileFastTest(schema, resolver);
     return test && ((value) => !test(value));
   },
-  propertyNames: (schema, _, defs) => {
-    const test = compileFastTest(schema, defs);
+  propertyNames: (schema, _, resolver) => {
+    const test = compileFastTest(schema, resolver);
     return test && ((value) => !isObject(value) || Object.keys(value).every(test));
   },
-  prefixItems: (schemas, _, defs) => {
-    const tests = compileEach(schemas, defs);
+  prefixItems: (schemas, _, resolver) => {
+    const tests = compileEach(schemas, resolver);
     const fitsAt = (item: Json, index: number): boolean => tests[index]?.(item) ?? true;
     return anyOf(tests) && ((value) => !Array.isArray(value) || value.every(fitsAt));
   },
-  items: (schema, { prefixItems }, defs) => {
-    const test = compileFastTest(schema, defs);
+  items: (schema, { prefixItems }, resolver) => {
+    const test = compileFastTest(schema, resolver);
     const first = Array.isArray(prefixItems) ? prefixItems.length : 0;
     return test && ((value) => !Array.isArray(value) || value.every((item, index) => index < first || test(item)));
   },
-  contains: (schema, _, defs) => {
-    const test = compileFastTest(schema, defs);
+  contains: (schema, _, resolver) => {
+    const test = compileFastTest(schema, resolver);
     return test && ((value) => !Array.isArray(value) || value.some(test));
   },
   required: (keys) => (Array.isArray(keys) ? allOf(keys.map(required)) : undefined),
-  properties: (members, _, defs) =>
-    isObject(members) ? allOf(Object.entries(members).map((member) => property(member, defs))) : undefined,
-  patternProperties: (members, _, defs) =>
-    isObject(members) ? allOf(Object.entries(members).map((member) => patternProperty(member, defs))) : undefined,
-  additionalProperties: (schema, { properties, patternProperties }, defs) => {
-    const test = compileFastTest(schema, defs);
+  properties: (members, _, resolver) =>
+    isObject(members) ? allOf(Object.entries(members).map((member) => property(member, resolver))) : undefined,
+  patternProperties: (members, _, resolver) =>
+    isObject(members) ? allOf(Object.entries(members).map((member) => patternProperty(member, resolver))) : undefined,
+  additionalProperties: (schema, { properties, patternProperties }, resolver) => {
+    const test = compileFastTest(schema, resolver);
     const named = new Set(Object.keys(properties ?? {}));
     const patterns = Object.keys(patternProperties ?? {}).map(schemaPattern);
     const isNamed = (key: string): boolean => named.has(key) || patterns.some((pattern) => pattern.test(key));
@@ -203,15 +195,16 @@ const compiledTests = new WeakMap<JsonObject, SchemaTest | undefined>();
 
 /**
  * Compiles a schema without ajv, because loading ajv and generating code take far longer than most checks. It returns
- * undefined if the schema has a keyword that is not implemented here. `defs` is the `$defs` of the root schema.
+ * undefined if the schema has a keyword that is not implemented here. Without a resolver, the schema is a root.
  */
-export function compileFastTest(schema: Json, defs?: Json): SchemaTest | undefined {
+export function compileFastTest(schema: Json, resolver?: SchemaResolver): SchemaTest | undefined {
   if (typeof schema === "boolean") return () => schema;
   if (!isObject(schema)) return undefined;
   const compiled = compiledTests.get(schema);
   if (compiled || compiledTests.has(schema)) return compiled;
+  const references = resolver ?? new SchemaResolver(schema);
   const tests = Object.keys(schema).map((name) =>
-    Object.hasOwn(KEYWORDS, name) ? KEYWORDS[name]?.(schema[name] ?? null, schema, defs ?? schema.$defs) : undefined,
+    Object.hasOwn(COMPILERS, name) ? COMPILERS[name]?.(schema[name] ?? null, schema, references) : undefined,
   );
   const test = allOf(tests);
   compiledTests.set(schema, test);

@@ -26,3 +26,7 @@ export const schemaPattern = memoize((pattern: string): { test(text: string): bo
     toString: () => String(native),
   };
 });
+
+/** Escapes each `{` that starts no repeat count. JavaScript reads it as a character, and Java's syntax rejects it. */
+export const literalBraces = (pattern: string): string =>
+  pattern.replace(/\\[pP]\{[^}]*\}|\\.|\{\d+,?\d*\}|\{/g, (piece) => (piece === "{" ? "\\{" : piece));

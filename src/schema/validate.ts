@@ -1,13 +1,14 @@
 import type { Ajv, ErrorObject, ValidateFunction } from "ajv";
 import { matchesMediaType } from "../http/media-type.js";
 import { printJson } from "../json/print.js";
-import { DECIMAL_MARK, getMember, isObject, type Json, type JsonKey, toPlain, valueAt } from "../json/value.js";
+import { DECIMAL_MARK, isObject, type Json, type JsonKey, type JsonObject, toPlain, valueAt } from "../json/value.js";
 import { javaRegex } from "../languages/regex/regex.js";
 import { getOrCreate } from "../util/collections.js";
 import { errorMessage, ParseError } from "../util/errors.js";
 import { lazy } from "../util/lazy.js";
 import { compileFastTest, type SchemaTest } from "./fast-validate.js";
 import { schemaPattern } from "./pattern.js";
+import { pointerToPath, type SchemaResolver } from "./resolver.js";
 
 const ajv2020 = lazy<typeof import("ajv/dist/2020.js")>("ajv/dist/2020.js");
 const ajvDraft7 = lazy<typeof import("ajv")>("ajv");
@@ -98,6 +99,13 @@ export function compileSchema(schema: Json): SchemaTest {
   return compileFastTest(schema) ?? getOrCreate(tests, schema, () => ajvTest(schema));
 }
 
+/** Whether a value validates against a part of a resolver's root schema. */
+export function validatesSubschema(resolver: SchemaResolver, schema: Json, value: Json): boolean {
+  const passes = (part: JsonObject): boolean =>
+    (compileFastTest(part, resolver) ?? compileSchema(resolver.standalone(part)))(value);
+  return schema !== false && resolver.conjunction(schema).every(passes);
+}
+
 const numberTextCache = new WeakMap<object, boolean>();
 
 /** Whether a schema can tell 2.0 from 2, which only the `decimal` keyword does. */
@@ -108,18 +116,6 @@ export function dependsOnNumberText(schema: Json): boolean {
     schema,
     () => "decimal" in schema || Object.values(schema).some(dependsOnNumberText),
   );
-}
-
-export function pointerToPath(pointer: string, root: Json): JsonKey[] {
-  let value: Json | undefined = root;
-  return pointer
-    .split("/")
-    .slice(1)
-    .map((token) => {
-      const key = Array.isArray(value) ? Number(token) : token.replaceAll("~1", "/").replaceAll("~0", "~");
-      value = getMember(value, key);
-      return key;
-    });
 }
 
 function toViolation(error: ErrorObject, value: Json): SchemaViolation {

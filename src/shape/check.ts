@@ -19,7 +19,7 @@ function similarityKey({ kind, location, wanted, expected }: ShapeViolation): st
 
 /** Turns violations into mismatches for the report. The same violation in many array items becomes one mismatch. */
 export function toMismatches(
-  faults: readonly ShapeViolation[],
+  violations: readonly ShapeViolation[],
   toPath: (keys: readonly JsonKey[]) => MismatchPath = (keys) => ["json", ...keys],
 ): Mismatch[] {
   const toMismatch = ({ kind, location, expected, wanted, actual, nearest, at }: ShapeViolation): Mismatch => {
@@ -28,14 +28,14 @@ export function toMismatches(
     return { ...mismatch, got: nearest ? `none; the nearest is ${printMismatchPath(toPath(nearest))}` : "none" };
   };
   const counts = new Map<ShapeViolation, number>();
-  for (const similar of groupBy(faults, similarityKey).values())
-    for (const fault of similar.length <= MAX_SIMILAR_LISTED ? similar : similar.slice(0, 1))
-      counts.set(fault, similar.length);
-  return faults
-    .filter((fault) => counts.has(fault))
-    .map((fault) => {
-      const count = counts.get(fault) ?? 1;
-      return count <= MAX_SIMILAR_LISTED ? toMismatch(fault) : { ...toMismatch(fault), count };
+  for (const similar of groupBy(violations, similarityKey).values())
+    for (const violation of similar.length <= MAX_SIMILAR_LISTED ? similar : similar.slice(0, 1))
+      counts.set(violation, similar.length);
+  return violations
+    .filter((violation) => counts.has(violation))
+    .map((violation) => {
+      const count = counts.get(violation) ?? 1;
+      return count <= MAX_SIMILAR_LISTED ? toMismatch(violation) : { ...toMismatch(violation), count };
     });
 }
 

@@ -82,17 +82,17 @@ class ShapeCompiler {
       return { ...split.modifiers, optional: failing.optional, kind: "when", filter: split.filter, passing, failing };
     }
     this.options.onNode?.(node);
-    const { words, modifiers: marks, rest } = applyRules(node);
-    if (words.has("absent")) return absentShape(marks.at);
-    if (words.has("map")) return createShape(this.#map(rest), marks);
-    if (!words.has("anyOrder") && !words.has("contains")) return createShape(this.#compileKind(rest), marks);
+    const { words, modifiers, rest } = applyRules(node);
+    if (words.has("absent")) return absentShape(modifiers.at);
+    if (words.has("map")) return createShape(this.#map(rest), modifiers);
+    if (!words.has("anyOrder") && !words.has("contains")) return createShape(this.#compileKind(rest), modifiers);
     const others = !words.has("anyOrder");
     const descending = rest.cursors.filter(({ steps }) => others && steps[0]?.kind === "descend");
     const each =
       descending.length > 0
         ? this.#member({ ...rest, cursors: descending, mode: "free" }, OTHER_ITEM, undefined, true)
         : undefined;
-    return createShape({ kind: "bag", items: this.#items(rest), others, each }, marks);
+    return createShape({ kind: "bag", items: this.#items(rest), others, each }, modifiers);
   }
 
   #compileKind(node: ExampleNode): ShapeKind {
@@ -145,32 +145,32 @@ class ShapeCompiler {
   }
 
   /**
-   * Compiles one member of an object or array. `written` is the key of the example's member to compile it from. With
+   * Compiles one member of an object or array. `exampleKey` is the key of the example's member to compile it from. With
    * `isOpen`, a member that has no example is allowed.
    */
   #member(
     node: ExampleNode,
     member: MemberKey,
-    exampleKeys?: JsonKey,
+    exampleKey?: JsonKey,
     isOpen = false,
     length = lengthOf(node.example),
   ): Shape {
     const { mode, at } = node;
-    const example = exampleKeys === undefined ? undefined : getMember(node.example, exampleKeys);
+    const example = exampleKey === undefined ? undefined : getMember(node.example, exampleKey);
     const cursors = node.cursors.length > 0 ? advanceCursors(node.cursors, member, length) : node.cursors;
     if (example === undefined && !isOpen && !cursors.some((cursor) => allowsExtraMember(cursor, member)))
       return absentShape(at);
     const isRequiredByRule = (cursor: RuleCursor): boolean => keyMatches(requiredKey(cursor), member, length);
     const isRequired = (example !== undefined && mode !== "free") || node.cursors.some(isRequiredByRule);
-    const peers =
+    const siblings =
       typeof member === "string" && !node.hasSiblingMembers ? node.siblings?.at(member) : node.siblings?.members;
     const below = {
       example,
       cursors,
       mode,
       isRequired,
-      peers,
-      at: exampleKeys === undefined ? at : at.child(exampleKeys),
+      siblings,
+      at: exampleKey === undefined ? at : at.child(exampleKey),
     };
     const isUnbounded =
       node.example === undefined && !isRequired && cursors.some(({ steps }) => steps[0]?.kind === "descend");
@@ -191,10 +191,10 @@ class ShapeCompiler {
   #object(node: ExampleNode, keys: readonly string[], isOpen: boolean): ShapeKind {
     const members = new Map<string, Shape>();
     for (const key of keys) members.set(key, this.#member(node, key, key, isOpen));
-    const { siblings: peers } = node;
-    if (peers && isOpen && node.mode === "like")
-      for (const key of peers.keys)
-        getOrCreate(members, key, () => this.#memberFromSiblings(node, key, peers.at(key).variants));
+    const { siblings } = node;
+    if (siblings && isOpen && node.mode === "like")
+      for (const key of siblings.keys)
+        getOrCreate(members, key, () => this.#memberFromSiblings(node, key, siblings.at(key).variants));
     for (const key of keysNamedBy(node.cursors)) getOrCreate(members, key, () => this.#member(node, key, key, isOpen));
     return objectShape(members, this.#member(node, OTHER_KEY, undefined, isOpen));
   }
@@ -220,13 +220,13 @@ class ShapeCompiler {
       return node;
     const count = Object.keys(example).length;
     if (!node.siblings && count < 2) return node;
-    const peers = node.siblings ?? new SiblingValues([example]);
-    if (count > 0) return { ...node, siblings: peers, hasSiblingMembers: true };
-    const { variants: sorts } = peers.members;
+    const siblings = node.siblings ?? new SiblingValues([example]);
+    if (count > 0) return { ...node, siblings, hasSiblingMembers: true };
+    const { variants } = siblings.members;
     return {
       ...node,
-      example: type === "array" ? sorts : objectFrom(sorts.map((value, at) => [`${at}`, value])),
-      siblings: peers,
+      example: type === "array" ? variants : objectFrom(variants.map((value, at) => [`${at}`, value])),
+      siblings,
       hasSiblingMembers: true,
     };
   }

@@ -1,6 +1,7 @@
-import type { Json } from "../json/value.js";
+import { placeInCode } from "../json/place.js";
+import { entriesOf, fromPlain, type Json } from "../json/value.js";
 import type { Contract, JsonCondition } from "../model/contract.js";
-import type { Rule } from "../model/rule.js";
+import type { Rule, RulesDefinition } from "../model/rule.js";
 import { compileShape, type ShapeOptions } from "./compile.js";
 import { parseRuleTerms } from "./rule-terms.js";
 import type { Shape } from "./shape.js";
@@ -33,3 +34,17 @@ export const requestShape = (
     defaultMode: mode === "struct" ? "struct" : "equal",
     isPlaceholder,
   });
+
+const NOWHERE = placeInCode("", 1);
+
+/**
+ * Compiles an example and rules in their JSON form, without source positions. The converters of other formats use it.
+ */
+export function definitionShape(
+  example: Json | undefined,
+  written: RulesDefinition | undefined,
+  options: Omit<ShapeOptions, "at"> = {},
+): Shape {
+  const rules = entriesOf(written ?? {}).map(([path, rule]) => ({ path, schema: fromPlain(rule), at: NOWHERE }));
+  return compileShape(example, rules, { ...options, at: NOWHERE });
+}

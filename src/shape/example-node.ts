@@ -125,8 +125,8 @@ export function applyRules(node: ExampleNode): {
 /** A string that is equal for nodes that compile to the same shape. */
 export function nodeKey(
   { example, cursors, mode }: ExampleNode,
-  options: { extraKeys?: unknown; unruled?: string },
+  options: { extraKeys?: unknown; defaultMode?: string },
 ): string {
   const rules = new Set(cursors.map(({ rule, ...rest }) => printJson([rule.schema, JSON.stringify(rest)])));
-  return [mode, options.extraKeys, options.unruled, example !== undefined && printJson(example), ...rules].join();
+  return [mode, options.extraKeys, options.defaultMode, example !== undefined && printJson(example), ...rules].join();
 }

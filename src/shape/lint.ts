@@ -1,13 +1,19 @@
 import { printJson } from "../json/print.js";
 import { isObject, type Json, type JsonObject } from "../json/value.js";
+import { parseJsonPath } from "../languages/json-path/parse.js";
+import { compileXpath } from "../languages/xml.js";
 import type { ContractProblem } from "../model/mismatch.js";
+import type { ProblemCollector } from "../model/problem-collector.js";
 import type { Rule } from "../model/rule.js";
-import { numberAt, possibleSubschemas } from "../schema/subschemas.js";
+import { numericArguments } from "../schema/conjunction.js";
+import { SchemaResolver } from "../schema/resolver.js";
+import { compileSchema } from "../schema/validate.js";
 import { groupBy } from "../util/collections.js";
 import { compileShape, type ShapeOptions } from "./compile.js";
 import type { ExampleNode } from "./example-node.js";
 import type { RuleCursor } from "./rule-cursor.js";
 import { parseRuleTerms, type RuleWord } from "./rule-terms.js";
+import { isXpath } from "./xml/rules.js";
 
 type RuleProblem = Omit<ContractProblem, "position"> & { rule: Rule };
 
@@ -39,7 +45,7 @@ function findConflict(words: ReadonlySet<RuleWord>, schemas: readonly JsonObject
   const [first, ...rest] = [...byWords, ...schemas.map(declaredTypes)].filter((types) => types.length > 0);
   if (first && !first.some((type) => rest.every((types) => types.includes(type))))
     return `the types ${[...new Set([first, ...rest].flat())].join(" and ")}`;
-  const all = (keyword: string): number[] => schemas.flatMap((schema) => numberAt(schema, keyword) ?? []);
+  const all = (keyword: string): number[] => numericArguments(schemas, keyword);
   const crossed = BOUNDS.find(([least, most]) => Math.max(...all(least)) > Math.min(...all(most)));
   if (crossed) return `a ${crossed[0]} above the ${crossed[1]}`;
   const none = BOUNDS.slice(1).find(([, most]) => words.has("notEmpty") && all(most).includes(0));
@@ -69,7 +75,7 @@ function problemsAt({ cursors, example }: ExampleNode): RuleProblem[] {
   );
   const hasMembers = (Array.isArray(example) || isObject(example)) && Object.keys(example).length > 0;
   const checksContent = schemas
-    .flatMap((schema) => possibleSubschemas(schema, schema))
+    .flatMap((schema) => new SchemaResolver(schema).possibleParts(schema))
     .some((part) => Object.keys(part).some((key) => CONTENT_KEYWORD.test(key)));
   if (hasMembers && schemas.length > 0 && !hasOtherWords && !checksContent && ending.length === cursors.length) {
     const message = `This schema takes the place of the example at ${rule.path}, and says nothing of what is in it. To check that too, write ["like", …].`;
@@ -100,7 +106,7 @@ function problemsAt({ cursors, example }: ExampleNode): RuleProblem[] {
 export function lintRules(example: Json | undefined, rules: readonly Rule[], options: ShapeOptions): ContractProblem[] {
   const problems: RuleProblem[] = [];
   // Extra keys are allowed here, so that a rule for a key which the example lacks is reached too.
-  compileShape(example, rules, { ...options, extraKeys: true, onNode: (spot) => problems.push(...problemsAt(spot)) });
+  compileShape(example, rules, { ...options, extraKeys: true, onNode: (node) => problems.push(...problemsAt(node)) });
   const distinct = [...groupBy(problems, ({ message }) => message).values()].flatMap((same) => same.slice(0, 1));
   return distinct.map(({ severity, message, rule }) => ({ severity, message, position: rule.at.position() }));
 }
@@ -111,4 +117,18 @@ export function lintRule({ path, schema, at }: Rule): ContractProblem[] {
   const conflict = findConflict(new Set(words), schemas);
   const message = `The rules for ${path} contradict each other: ${conflict}.`;
   return conflict ? [{ severity: "error", message, position: at.position() }] : [];
+}
+
+/** Reports the paths and schemas of rules that do not compile. `keys` is the language of the rules' paths. */
+export function inspectRules(
+  rules: readonly Rule[],
+  keys: "JSONPath" | "XPath" | "either" | "header",
+  found: ProblemCollector,
+): void {
+  for (const { path, schema, at } of rules) {
+    if (keys === "XPath" || (keys === "either" && isXpath(path)))
+      found.tryCompile("XPath", at, () => compileXpath(path));
+    else if (keys !== "header") found.tryCompile("JSONPath", at, () => parseJsonPath(path));
+    found.tryCompile("JSON Schema", at, () => parseRuleTerms(schema).schemas.map(compileSchema));
+  }
 }

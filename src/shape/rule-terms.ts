@@ -1,6 +1,8 @@
 import { printJson } from "../json/print.js";
 import { isObject, type Json, type JsonObject } from "../json/value.js";
-import { FORMAT_TYPES, withImpliedType } from "../schema/implied-type.js";
+import { FORMATS } from "../schema/formats.js";
+import { withImpliedType } from "../schema/implied-type.js";
+import { SCHEMA_TYPES } from "../schema/keywords.js";
 import { toArray } from "../util/collections.js";
 import { ParseError } from "../util/errors.js";
 import { didYouMean } from "../util/wording.js";
@@ -21,13 +23,11 @@ export const RULE_WORDS = {
 
 export type RuleWord = keyof typeof RULE_WORDS;
 
-const TYPES = ["string", "number", "integer", "boolean", "object", "array", "null"];
-
 /** The names of types and formats, each of which is short for a schema. */
 export const SCHEMA_SHORTHANDS = new Map<string, JsonObject>([
-  ...TYPES.map((type): [string, JsonObject] => [type, { type }]),
+  ...SCHEMA_TYPES.map((type): [string, JsonObject] => [type, { type }]),
   ["decimal", { type: "number", decimal: true }],
-  ...Array.from(FORMAT_TYPES, ([format, type]): [string, JsonObject] => [format, { type, format }]),
+  ...Array.from(FORMATS, ([format, { type }]): [string, JsonObject] => [format, { type, format }]),
 ]);
 
 /** A parsed rule. A value must satisfy all its words and schemas. */

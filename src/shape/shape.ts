@@ -88,7 +88,7 @@ export const defaultModifiers = (example: Json | undefined, at: Place): ShapeMod
   at,
 });
 
-/** Turns `marks` itself into a shape. A spread would be several times slower, and one run compiles many contracts. */
+/** Turns `modifiers` itself into a shape. A spread would be several times slower, and one run compiles many contracts. */
 export function createShape(kind: ShapeKind, modifiers: ShapeModifiers, optional = modifiers.optional): Shape {
   modifiers.optional = optional;
   return Object.assign(modifiers, kind);

@@ -1,6 +1,7 @@
 import { printJson } from "../json/print.js";
-import { entriesOf, getMember, isObject, type Json, type JsonObject } from "../json/value.js";
-import { listAt, objectAt, resolveRef } from "../schema/subschemas.js";
+import { entriesOf, getMember, isObject, type Json, type JsonObject, listAt, objectAt } from "../json/value.js";
+import { enumeratedValues } from "../schema/conjunction.js";
+import { SchemaResolver } from "../schema/resolver.js";
 import { matchesShape } from "./matcher.js";
 import { alternativesOf, type Shape, type ShapeOf } from "./shape.js";
 
@@ -61,7 +62,7 @@ export class TypePrinter {
   }
 
   #shape(shape: Shape): Union {
-    const schemas = shape.schemas.map(({ schema }) => this.#schema(schema, schema));
+    const schemas = shape.schemas.map(({ schema }) => this.#schema(schema, new SchemaResolver(schema)));
     // Where there is an example, a schema that says only "array" or "object" adds nothing to the type.
     const isBare = (union: Union): boolean =>
       shape.kind !== "any" && /^(unknown\[\]|\{\s+\[key: string\]: unknown;\s+\})$/.test(printUnion(union));
@@ -113,17 +114,22 @@ export class TypePrinter {
     return objectType(properties, isMap ? this.#shape(rest) : undefined);
   }
 
-  #schema(schema: Json | undefined, root: JsonObject): Union {
+  #schema(schema: Json | undefined, resolver: SchemaResolver): Union {
     if (!isObject(schema)) return schema === false ? [] : UNKNOWN;
-    const branches = (keyword: string): Union[] => listAt(schema, keyword).map((part) => this.#schema(part, root));
+    const branches = (keyword: string): Union[] => listAt(schema[keyword]).map((part) => this.#schema(part, resolver));
     const choices = ["anyOf", "oneOf"]
       .filter((keyword) => keyword in schema)
       .map((keyword) => branches(keyword).flat());
-    return intersect([this.#ownType(schema, root), this.#reference(schema, root), ...choices, ...branches("allOf")]);
+    return intersect([
+      this.#ownType(schema, resolver),
+      this.#reference(schema, resolver),
+      ...choices,
+      ...branches("allOf"),
+    ]);
   }
 
-  #reference(schema: JsonObject, root: JsonObject): Union {
-    const target = resolveRef(schema, root);
+  #reference(schema: JsonObject, resolver: SchemaResolver): Union {
+    const target = resolver.resolve(schema.$ref);
     if (target === undefined) return UNKNOWN;
     let name = this.#names.get(target);
     if (name === undefined) {
@@ -133,35 +139,35 @@ export class TypePrinter {
           .replace(/^[^A-Za-z]+|\W/g, "") || "Schema"
       }_${this.#names.size + 1}`;
       this.#names.set(target, name);
-      this.aliases.set(name, printUnion(this.#schema(target, root)));
+      this.aliases.set(name, printUnion(this.#schema(target, resolver)));
     }
     return [name];
   }
 
-  #ownType(schema: JsonObject, root: JsonObject): Union {
-    const choices = schema.const === undefined ? listAt(schema, "enum") : [schema.const];
-    if (choices.length > 0) return choices.map(literal);
+  #ownType(schema: JsonObject, resolver: SchemaResolver): Union {
+    const choices = enumeratedValues([schema]);
+    if (choices) return choices.map(literal);
     if (schema.type === undefined) return schema.matches === undefined ? UNKNOWN : ["string", "number", "boolean"];
     return [schema.type].flat().flatMap((type): Union => {
       if (type === "integer") return ["number"];
-      if (type === "object") return this.#objectOfSchema(schema, root);
+      if (type === "object") return this.#objectOfSchema(schema, resolver);
       if (type !== "array") return [String(type)];
-      const items = [...listAt(schema, "prefixItems"), schema.items].flatMap((item) => this.#schema(item, root));
+      const items = [...listAt(schema.prefixItems), schema.items].flatMap((item) => this.#schema(item, resolver));
       return [`${printGrouped(items)}[]`];
     });
   }
 
-  #objectOfSchema(schema: JsonObject, root: JsonObject): Union {
-    const declared = objectAt(schema, "properties");
-    const required = listAt(schema, "required").map(String);
+  #objectOfSchema(schema: JsonObject, resolver: SchemaResolver): Union {
+    const declared = objectAt(schema.properties);
+    const required = listAt(schema.required).map(String);
     const keys = new Set([...entriesOf(declared).map(([key]) => key), ...required]);
     const properties = [...keys].map((key) => ({
       key,
-      type: this.#schema(getMember(declared, key), root),
+      type: this.#schema(getMember(declared, key), resolver),
       optional: !required.includes(key),
     }));
     const { additionalProperties } = schema;
     const isMap = isObject(additionalProperties) || (keys.size === 0 && additionalProperties !== false);
-    return objectType(properties, isMap ? this.#schema(additionalProperties, root) : undefined);
+    return objectType(properties, isMap ? this.#schema(additionalProperties, resolver) : undefined);
   }
 }

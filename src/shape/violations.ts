@@ -63,7 +63,7 @@ class ViolationFinder {
     if (actual === null && shape.nullable) return [];
     const found = this.#inKind(shape, actual, location);
     if (shape.schemas.length === 0 && shape.selections.length === 0 && !shape.notEmpty) return found;
-    const hasWrongType = found.some((fault) => fault.kind === "type" && fault.location === location);
+    const hasWrongType = found.some((violation) => violation.kind === "type" && violation.location === location);
     return hasWrongType ? found : found.concat(this.#inModifiers(shape, actual, location));
   }
 
@@ -155,13 +155,13 @@ class ViolationFinder {
  */
 function closestChoice<T>(
   choices: Iterable<T>,
-  faults: (choice: T) => ShapeViolation[],
+  violations: (choice: T) => ShapeViolation[],
   depth: number,
 ): { choice?: T; found: ShapeViolation[] } {
   let best: { choice?: T; found: ShapeViolation[] } = { found: [] };
   let least = Infinity;
   for (const choice of choices) {
-    const found = faults(choice);
+    const found = violations(choice);
     const hasWrongType = found[0]?.kind === "type" && found[0].location.depth === depth;
     const distance = hasWrongType ? Number.MAX_SAFE_INTEGER : found.length;
     if (distance >= least) continue;

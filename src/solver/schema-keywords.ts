@@ -7,7 +7,7 @@ import {
   type JsonObject,
   type JsonType,
 } from "../json/value.js";
-import { FORMAT_TYPES } from "../schema/implied-type.js";
+import { FORMATS } from "../schema/formats.js";
 import { schemaPattern } from "../schema/pattern.js";
 import { toArray } from "../util/collections.js";
 import {
@@ -53,14 +53,10 @@ const NUMBER_FORMATS: Record<string, ValueSet> = {
   int64: multipleOf(1),
 };
 
-/** Wraps a keyword that constrains one type and accepts all values of other types. */
-const forType =
-  (type: JsonType, keyword: KeywordToSet): KeywordToSet =>
-  (...args) =>
-    implies(ofType(type), keyword(...args));
-
-const bound = (type: JsonType, set: (limit: number) => ValueSet): KeywordToSet =>
-  forType(type, (limit) => set(Number(limit)));
+const bound =
+  (set: (limit: number) => ValueSet): KeywordToSet =>
+  (limit) =>
+    set(Number(limit));
 const membersOf = (value: Json | undefined): [string, Json][] => (isObject(value) ? entriesOf(value) : []);
 const typeSet = (type: Json): ValueSet => (type === "integer" ? multipleOf(1) : ofType(type as JsonType));
 const requiredKeys = (keys: Json): ValueSet => all(toArray<Json>(keys).map((key) => member(String(key), PRESENT)));
@@ -90,14 +86,14 @@ export const scalarsIn = (texts: StringLanguage, asSent: boolean): ValueSet =>
 const prefixItemsSet = (sets: readonly ValueSet[]): ValueSet =>
   all(sets.map((set, index) => item(index, optional(set))));
 
-const dependencies: KeywordToSet = forType("object", (members, _, reader) =>
+const dependencies: KeywordToSet = (members, _, reader) =>
   all(
     membersOf(members).map(([key, needs]) =>
       implies(member(key, PRESENT), Array.isArray(needs) ? requiredKeys(needs) : reader.read(needs)),
     ),
-  ),
-);
+  );
 
+/** The set for each keyword. If a keyword constrains only one type, its set needs to be right only for that type. */
 export const KEYWORD_SETS: Record<string, KeywordToSet> = {
   type: (types, { nullable }) =>
     any([...toArray<Json>(types).map(typeSet), nullable === true ? ofType("null") : NOTHING]),
@@ -116,60 +112,56 @@ export const KEYWORD_SETS: Record<string, KeywordToSet> = {
     ]),
 
   format: (format) =>
-    (FORMAT_TYPES.get(String(format)) ?? "string") === "string"
+    (FORMATS.get(String(format))?.type ?? "string") === "string"
       ? implies(ofType("string"), formatSet(String(format)))
       : implies(ofType("number"), NUMBER_FORMATS[String(format)] ?? EVERYTHING),
-  pattern: forType("string", (pattern) => textIn(patternLanguage(String(pattern)))),
+  pattern: (pattern) => textIn(patternLanguage(String(pattern))),
   matches: (pattern) => scalarsIn(javaPattern(String(pattern)), false),
   mediaType: (type) => textIn(mediaTypeLanguage(String(type))),
-  minLength: bound("string", minLength),
-  maxLength: bound("string", (most) => not(minLength(most + 1))),
+  minLength: bound(minLength),
+  maxLength: bound((most) => not(minLength(most + 1))),
 
-  minimum: bound("number", (limit) => above(limit, true)),
-  exclusiveMinimum: bound("number", (limit) => above(limit, false)),
-  maximum: bound("number", (limit) => not(above(limit, false))),
-  exclusiveMaximum: bound("number", (limit) => not(above(limit, true))),
-  multipleOf: bound("number", multipleOf),
-  decimal: forType("number", (flag) => {
+  minimum: bound((limit) => above(limit, true)),
+  exclusiveMinimum: bound((limit) => above(limit, false)),
+  maximum: bound((limit) => not(above(limit, false))),
+  exclusiveMaximum: bound((limit) => not(above(limit, true))),
+  multipleOf: bound(multipleOf),
+  decimal: (flag) => {
     const decimals = numberTextIn(jsPattern(DECIMAL_MARK), true);
-    return flag ? decimals : not(decimals);
-  }),
+    return implies(ofType("number"), flag ? decimals : not(decimals));
+  },
 
-  minItems: bound("array", (least) => count(EVERYTHING, least)),
-  maxItems: bound("array", (most) => not(count(EVERYTHING, most + 1))),
-  uniqueItems: forType("array", (isDemanded) => (isDemanded ? UNIQUE : EVERYTHING)),
-  prefixItems: forType("array", (schemas, _, reader) => prefixItemsSet(reader.readEach(schemas))),
-  items: forType("array", (items, { prefixItems, additionalItems }, reader) =>
+  minItems: bound((least) => count(EVERYTHING, least)),
+  maxItems: bound((most) => not(count(EVERYTHING, most + 1))),
+  uniqueItems: (isDemanded) => (isDemanded ? UNIQUE : EVERYTHING),
+  prefixItems: (schemas, _, reader) => prefixItemsSet(reader.readEach(schemas)),
+  items: (items, { prefixItems, additionalItems }, reader) =>
     Array.isArray(items)
       ? all([prefixItemsSet(reader.readEach(items)), everyItem(reader.read(additionalItems), items.length)])
       : everyItem(reader.read(items), toArray<Json>(prefixItems).length),
-  ),
-  contains: forType("array", (schema, { minContains = 1, maxContains }, reader) =>
+  contains: (schema, { minContains = 1, maxContains }, reader) =>
     without(
       count(reader.read(schema), Number(minContains)),
       maxContains === undefined ? NOTHING : count(reader.read(schema), Number(maxContains) + 1),
     ),
-  ),
 
-  minProperties: bound("object", minProperties),
-  maxProperties: bound("object", (most) => not(minProperties(most + 1))),
-  required: forType("object", requiredKeys),
-  properties: forType("object", (members, _, reader) =>
+  minProperties: bound(minProperties),
+  maxProperties: bound((most) => not(minProperties(most + 1))),
+  required: requiredKeys,
+  properties: (members, _, reader) =>
     all(membersOf(members).map(([key, schema]) => member(key, optional(reader.read(schema))))),
-  ),
-  patternProperties: forType("object", (members, _, reader) =>
+  patternProperties: (members, _, reader) =>
     all(
       membersOf(members).map(([pattern, schema]) => everyEntry(textIn(patternLanguage(pattern)), reader.read(schema))),
     ),
-  ),
-  additionalProperties: forType("object", (schema, { properties, patternProperties }, reader) => {
+  additionalProperties: (schema, { properties, patternProperties }, reader) => {
     const patterns = membersOf(patternProperties).map(([pattern]) => textIn(patternLanguage(pattern)));
     return everyEntry(
       without(keysExcept(membersOf(properties).map(([key]) => key)), any(patterns)),
       reader.read(schema),
     );
-  }),
-  propertyNames: forType("object", (schema, _, reader) => everyEntry(not(reader.read(schema)), NOTHING)),
+  },
+  propertyNames: (schema, _, reader) => everyEntry(not(reader.read(schema)), NOTHING),
   dependentRequired: dependencies,
   dependentSchemas: dependencies,
   dependencies,

@@ -1,9 +1,10 @@
 import { canonicalJson } from "../json/print.js";
-import { entriesOf, getMember, isObject, type Json, type JsonObject, valueAt } from "../json/value.js";
-import { pointerToPath } from "../schema/validate.js";
+import { entriesOf, getMember, isObject, type Json, type JsonObject } from "../json/value.js";
+import { KEYWORDS } from "../schema/keywords.js";
+import { SchemaResolver } from "../schema/resolver.js";
 import { getOrCreate, memoize, toArray } from "../util/collections.js";
 import { KEYWORD_SETS, type SubschemaReader } from "./schema-keywords.js";
-import { all, deferred, EVERYTHING, NOTHING, opaque, type ValueSet } from "./sets.js";
+import { all, deferred, EVERYTHING, implies, NOTHING, ofType, opaque, type ValueSet } from "./sets.js";
 
 const ANNOTATION =
   /^(?:title|description|default|examples|deprecated|readOnly|writeOnly|content\w+|definitions|\$(?:schema|defs|comment))$/;
@@ -16,12 +17,10 @@ let lastSchemaId = 0;
 const schemaId = memoize(() => ++lastSchemaId, 10_000);
 const known = new WeakMap<JsonObject, ValueSet>();
 
-class SchemaReader implements SubschemaReader {
+class SchemaReader extends SchemaResolver implements SubschemaReader {
   readonly #targets = new Map<string, ValueSet>();
   readonly #expanding = new Set<string>();
   #id: number | undefined;
-
-  constructor(readonly root: JsonObject) {}
 
   #keyOf(part: string): string {
     this.#id ??= schemaId(canonicalJson(this.root));
@@ -29,8 +28,7 @@ class SchemaReader implements SubschemaReader {
   }
 
   #reference(ref: string): ValueSet {
-    const isPointer = /^#(?:\/[^%]*)?$/.test(ref);
-    const target = isPointer ? valueAt(this.root, pointerToPath(ref, this.root)) : undefined;
+    const target = this.resolve(ref);
     if (target === undefined) return opaque(`the reference ${ref}`, this.#keyOf(ref));
     const expand = (): ValueSet =>
       getOrCreate(this.#targets, ref, () => {
@@ -46,9 +44,10 @@ class SchemaReader implements SubschemaReader {
   #keyword(name: string, argument: Json, schema: JsonObject): ValueSet {
     if (name === "$ref") return this.#reference(String(argument));
     if (ANNOTATION.test(name) || COMPANION.test(name) || name === "$id") return EVERYTHING;
-    return (
-      (Object.hasOwn(KEYWORD_SETS, name) && KEYWORD_SETS[name]?.(argument, schema, this)) || this.#opaque(name, schema)
-    );
+    const set = Object.hasOwn(KEYWORD_SETS, name) ? KEYWORD_SETS[name]?.(argument, schema, this) : undefined;
+    const type = KEYWORDS.get(name)?.type;
+    if (!set) return this.#opaque(name, schema);
+    return type ? implies(ofType(type), set) : set;
   }
 
   #opaque(keyword: string, schema: JsonObject): ValueSet {

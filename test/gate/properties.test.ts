@@ -1,9 +1,9 @@
 import { expect, test, vi } from "vitest";
 import { checkContracts } from "../../src/gate/check.js";
 import { diffContracts } from "../../src/gate/diff.js";
-import { definitionShape } from "../../src/shape/definition-shape.js";
+import { definitionShape } from "../../src/shape/contract-shapes.js";
 import { matchesShape } from "../../src/shape/matcher.js";
-import { shapeSamples } from "../../src/shape/samples.js";
+import { shapeSamples } from "../../src/shape/samples/edges.js";
 import { Simulator } from "../../src/simulate/simulator.js";
 import { contractDice, load, requestOf } from "./random.js";
 

@@ -1,7 +1,7 @@
 import path from "node:path";
 import { expect, test } from "vitest";
-import { definitionShape } from "../../src/shape/definition-shape.js";
-import { shapeSamples } from "../../src/shape/samples.js";
+import { definitionShape } from "../../src/shape/contract-shapes.js";
+import { shapeSamples } from "../../src/shape/samples/edges.js";
 import { ruledExample } from "../shape/ruled-examples.js";
 import { mocoz, run } from "../support/cli.js";
 import { linkPackages, project, ROOT, read, write } from "../support/project.js";

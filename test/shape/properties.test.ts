@@ -1,13 +1,13 @@
 import { Ajv2020 } from "ajv/dist/2020.js";
 import addFormats from "ajv-formats";
 import { expect, test } from "vitest";
-import { seeded } from "../../src/languages/regex/sample.js";
+import { seeded } from "../../src/util/random.js";
 import { compileFastTest } from "../../src/schema/fast-validate.js";
 import { FORMAT_TYPES } from "../../src/schema/implied-type.js";
 import { checkShape } from "../../src/shape/check.js";
-import { definitionShape } from "../../src/shape/definition-shape.js";
+import { definitionShape } from "../../src/shape/contract-shapes.js";
 import { matchesShape } from "../../src/shape/matcher.js";
-import { shapeSamples } from "../../src/shape/samples.js";
+import { shapeSamples } from "../../src/shape/samples/edges.js";
 import { toJsonSchema } from "../../src/shape/to-json-schema.js";
 import { dice } from "../solver/random.js";
 import { ruledExample } from "./ruled-examples.js";

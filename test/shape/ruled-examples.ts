@@ -1,5 +1,5 @@
 import { printPath } from "../../src/json/print.js";
-import { seeded } from "../../src/languages/regex/sample.js";
+import { seeded } from "../../src/util/random.js";
 
 const LEAVES = [
   [

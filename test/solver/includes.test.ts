@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { ExactNumber } from "../../src/json/value.js";
-import { definitionShape } from "../../src/shape/definition-shape.js";
+import { definitionShape } from "../../src/shape/contract-shapes.js";
 import { matchesShape } from "../../src/shape/matcher.js";
 import { includes } from "../../src/solver/includes.js";
 import { dice } from "./random.js";

@@ -1,4 +1,4 @@
-import { seeded } from "../../src/languages/regex/sample.js";
+import { seeded } from "../../src/util/random.js";
 
 export const PATTERNS = [
   "^a",

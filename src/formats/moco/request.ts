@@ -1,7 +1,5 @@
 import type { Place } from "../../json/place.js";
-import { canonicalJson } from "../../json/print.js";
-import { fromPlain } from "../../json/value.js";
-import type { Condition, Contract } from "../../model/contract.js";
+import type { Condition } from "../../model/contract.js";
 import type { RequestDefinition } from "../../model/definition.js";
 import type { ReceivedRequest } from "../../model/received-request.js";
 import { type FileNamer, KeyTable, type RequestKeys } from "./key-table.js";
@@ -56,28 +54,6 @@ const writeCondition = (condition: Condition, nameFile: FileNamer): RequestDefin
 
 export function writeRequest(conditions: readonly Condition[], nameFile: FileNamer): RequestDefinition {
   return mergeRequests(conditions.map((condition) => writeCondition(condition, nameFile)));
-}
-
-/** A string that is equal for requests with the same conditions, ignoring their order and header name case. */
-function requestKey(conditions: readonly Condition[]): string {
-  const keys = conditions.map((condition) => {
-    const normal =
-      condition.kind === "value" && condition.field === "header"
-        ? { ...condition, name: condition.name.toLowerCase() }
-        : condition;
-    if (["function", "mount", "broken"].includes(condition.kind)) return `${condition.kind} ${condition.at}`;
-    return canonicalJson(fromPlain(writeCondition(normal, (file) => `${file.folders.roots.at(-1)}/${file.name}`)));
-  });
-  return [...new Set(keys)].sort().join("\n");
-}
-
-/** A string that is equal for contracts that match the same requests at the same point of a flow. */
-export function matchKey({ request, after, scenario }: Contract): string {
-  const flowPosition = [
-    after.map(({ description }) => description).sort(),
-    scenario?.state && [scenario.name, scenario.state],
-  ];
-  return `${requestKey(request)}\n${JSON.stringify(flowPosition)}`;
 }
 
 /** Moco has no `any_of`, so each option becomes a contract of its own. */

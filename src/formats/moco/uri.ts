@@ -3,7 +3,6 @@ import type { Place } from "../../json/place.js";
 import { quoteRegex } from "../../languages/regex/quote.js";
 import type { Condition, ValueCondition } from "../../model/contract.js";
 import { VARIABLE_NAME } from "../../model/variables.js";
-import { allConditions } from "../../model/walk.js";
 import type { ReadSettings } from "./read-values.js";
 
 export const uriCondition = (operator: ValueCondition["operator"], operand: string, at: Place): ValueCondition => ({
@@ -75,15 +74,3 @@ function addUrlMeaning(condition: Condition): Condition {
 
 /** Gives each such uri both meanings. Inside `not` it stays literal, or fewer requests would match than in Moco. */
 export const withUrlMeanings = (conditions: readonly Condition[]): Condition[] => conditions.map(addUrlMeaning);
-
-function literalConditions(condition: Condition): readonly Condition[] {
-  if (condition.kind !== "any") return [condition];
-  if (!condition.uri) return [{ ...condition, options: condition.options.map(withLiteralUris) }];
-  return condition.options.at(-1) ?? [];
-}
-
-/** Keeps only the literal meaning of each uri. A uri that follows a link has one meaning, which stays. */
-export const withLiteralUris = (conditions: readonly Condition[]): Condition[] => conditions.flatMap(literalConditions);
-
-export const hasUrlMeaning = (conditions: readonly Condition[]): boolean =>
-  allConditions(conditions).some((each) => each.kind === "any" && each.uri !== undefined && each.options.length > 1);

@@ -1,13 +1,13 @@
 import { toText } from "../../json/print.js";
-import type { Json } from "../../json/value.js";
+import { type Json, listAt } from "../../json/value.js";
 import { parseRegex } from "../../languages/regex/parse.js";
-import { listAt } from "../../openapi/document.js";
 import { styleDelimiters } from "../../openapi/encode.js";
 import type { ParameterStyle } from "../../openapi/operation.js";
 import type { ConvertedSchemas } from "../../openapi/schema/converted-schemas.js";
-import { declaredTypesOf, isScalar } from "../../openapi/schema/normalize.js";
+import { isScalar } from "../../openapi/schema/normalize.js";
 import { enumeratedValues, lowerBound, type SchemaConjunction, upperBound } from "../../schema/conjunction.js";
-import { literalBraces } from "../../schema/generate/scalars.js";
+import { declaredTypesOf } from "../../schema/implied-type.js";
+import { literalBraces } from "../../schema/pattern.js";
 import { tryParse } from "../../util/errors.js";
 import { literalPattern } from "../literal.js";
 import { decimalPattern, integerPattern } from "./number-pattern.js";

@@ -2,9 +2,10 @@ import { toText } from "../../json/print.js";
 import { type Json, type JsonObject, parseNumber } from "../../json/value.js";
 import { DEFAULT_FORMATS, formatDateTime } from "../../languages/java-date/formatter.js";
 import { javaRegex } from "../../languages/regex/regex.js";
-import { type Random, sampleRegex } from "../../languages/regex/sample.js";
+import { sampleRegex } from "../../languages/regex/sample.js";
 import { TemplateError } from "../../languages/template/values.js";
 import { tryParse } from "../../util/errors.js";
+import type { Random } from "../../util/random.js";
 import { readInteger } from "./matchers.js";
 import { toJavaDialect } from "./regex-dialect.js";
 

@@ -10,7 +10,7 @@ import {
   objectFrom,
 } from "../../json/value.js";
 import type { RulesDefinition } from "../../model/rule.js";
-import { definitionShape } from "../../shape/definition-shape.js";
+import { definitionShape } from "../../shape/contract-shapes.js";
 import { matchesShape } from "../../shape/matcher.js";
 import type { Shape } from "../../shape/shape.js";
 import { toJsonSchema } from "../../shape/to-json-schema.js";

@@ -3,7 +3,7 @@ import { entriesOf, fromPlain, isObject, type Json, type JsonObject, mapLeaves, 
 import { quoteRegex } from "../../languages/regex/quote.js";
 import type { RequestDefinition } from "../../model/definition.js";
 import type { RulesDefinition } from "../../model/rule.js";
-import { definitionShape } from "../../shape/definition-shape.js";
+import { definitionShape } from "../../shape/contract-shapes.js";
 import { parseRuleTerms } from "../../shape/rule-terms.js";
 import { toArray } from "../../util/collections.js";
 import { tryParse } from "../../util/errors.js";

@@ -1,16 +1,19 @@
-import { matchKey } from "../../formats/moco/request.js";
-import { hasUrlMeaning } from "../../formats/moco/uri.js";
 import { writeContract } from "../../formats/moco/write.js";
+import { printJson } from "../../json/print.js";
+import { fromPlain, type Json, mapLeaves } from "../../json/value.js";
 import { linkVariable } from "../../load/resolve-references.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Route } from "../../match/route.js";
 import type { FlowPriority } from "../../match/route-precedence.js";
+import { hasUrlMeaning, matchKey } from "../../model/conditions.js";
 import type { Contract } from "../../model/contract.js";
 import type { Simulator } from "../../simulate/simulator.js";
 import { findValue } from "../../solver/search.js";
 import { all, without } from "../../solver/sets.js";
+import { lazy } from "../../util/lazy.js";
 import { describeUndecided, type Finding, findingAt, requestLine } from "../finding.js";
-import { JsonSnapshot } from "../json-snapshot.js";
+
+const deepEqual = lazy<typeof import("deep-equal")>("deep-equal");
 
 const MAX_NAMED_CONTRACTS = 4;
 
@@ -45,11 +48,16 @@ function suggestFix(contract: Contract, earlier: Contract): string {
     : "Put this one first, or make their requests differ.";
 }
 
+/** Whether two contracts differ only in their descriptions. Each value is compared as its JSON text, so 2.0 is not 2. */
+function isDuplicate(a: Contract, b: Contract): boolean {
+  const written = (contract: Contract): Json =>
+    mapLeaves(fromPlain({ ...writeContract(contract), description: null, request: null }), printJson);
+  return matchKey(a) === matchKey(b) && deepEqual()(written(a), written(b), { strict: true });
+}
+
 function shadowedFinding(contract: Contract, earlier: readonly Contract[], request: MockRequest): Finding {
   const [first = contract, ...others] = earlier;
-  const written = (each: Contract): JsonSnapshot =>
-    new JsonSnapshot({ ...writeContract(each), description: null, request: null });
-  if (matchKey(contract) === matchKey(first) && written(contract).equals(written(first)))
+  if (isDuplicate(contract, first))
     return findingAt(contract, "warning", `This is an exact duplicate of ${describeContract(first)}.`, {
       other: first,
     });

@@ -1,9 +1,9 @@
-import { hasUrlMeaning } from "../../formats/moco/uri.js";
 import { type NearMiss, nearestRoutes } from "../../match/near-misses.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Route } from "../../match/route.js";
 import { routeOverlap } from "../../match/route-overlap.js";
 import type { RankedRoute } from "../../match/route-precedence.js";
+import { hasUrlMeaning } from "../../model/conditions.js";
 import type { Contract } from "../../model/contract.js";
 import type { RequestSearch, RequestSearchResult } from "../../requests/search.js";
 import { findValue } from "../../solver/search.js";

@@ -1,8 +1,8 @@
-import { hasUrlMeaning } from "../../formats/moco/uri.js";
 import { isUserWritten } from "../../load/container.js";
 import { linkVariable } from "../../load/resolve-references.js";
 import type { Route } from "../../match/route.js";
 import { routeOverlap } from "../../match/route-overlap.js";
+import { hasUrlMeaning } from "../../model/conditions.js";
 import { isInFlow } from "../../model/flow.js";
 import { skipReason } from "../../run/step.js";
 import { findValue } from "../../solver/search.js";

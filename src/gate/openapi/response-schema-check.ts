@@ -7,15 +7,15 @@ import {
   type JsonKey,
   jsonType,
   keysOf,
+  listAt,
+  objectAt,
   objectFrom,
   valueAt,
 } from "../../json/value.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import { printMismatchPath } from "../../model/mismatch-path.js";
 import { schemaMismatches } from "../../openapi/decode.js";
-import { listAt, objectAt } from "../../openapi/document.js";
 import type { ConvertedSchemas } from "../../openapi/schema/converted-schemas.js";
-import { declaredTypesOf } from "../../openapi/schema/normalize.js";
 import {
   declaredProperties,
   itemSchemas,
@@ -24,6 +24,7 @@ import {
   type SchemaConjunction,
   upperBound,
 } from "../../schema/conjunction.js";
+import { declaredTypesOf } from "../../schema/implied-type.js";
 import { compileShape } from "../../shape/compile.js";
 import { matchesShape } from "../../shape/matcher.js";
 import { alternativesOf, type Shape } from "../../shape/shape.js";

@@ -26,19 +26,25 @@ export interface SelectedValue {
   value: Json;
 }
 
-// jsonpath-plus takes a key that is spelt like a step for that step, so its `*` is fooled by a key named "*".
-// A filter that always holds, under a name that no document uses, visits every member and evaluates no script.
-const EVERY_MEMBER = "$[?(\0)]";
-
-function membersOf({ path, value: json }: SelectedValue): SelectedValue[] {
+/**
+ * Evaluates a wildcard or a recursive descent with jsonpath-plus. It gets these steps one at a time, and not whole
+ * paths, because its names and filters mean something else than Jayway's.
+ */
+function query(step: "$[*]" | "$..", { path, value: json }: SelectedValue): SelectedValue[] {
   if (!Array.isArray(json) && !isObject(json)) return [];
-  const options = { path: EVERY_MEMBER, json, resultType: "all" as const, eval: () => true };
-  const members: { value: Json; parentProperty: JsonKey }[] = jsonPath().JSONPath(options);
-  const asKey = Array.isArray(json) ? Number : String;
-  return members.map(({ value, parentProperty }) => ({ path: [...path, asKey(parentProperty)], value }));
+  const matches: { value: Json; parent: Json; parentProperty: JsonKey }[] = jsonPath().JSONPath({
+    path: step,
+    json,
+    resultType: "all",
+  });
+  // A parent is always found before its members, so its path is known.
+  const paths = new Map<Json, JsonKey[]>([[json, path]]);
+  return matches.map(({ value, parent, parentProperty }) => {
+    const own = parent === null ? path : [...(paths.get(parent) ?? []), parentProperty];
+    if (typeof value === "object") paths.set(value, own);
+    return { path: own, value };
+  });
 }
-
-const selfAndBelow = (node: SelectedValue): SelectedValue[] => [node, ...membersOf(node).flatMap(selfAndBelow)];
 
 function applyStep(step: JsonPathStep, node: SelectedValue, root: Json, afterDescent: boolean): SelectedValue[] {
   const { path, value } = node;
@@ -50,15 +56,15 @@ function applyStep(step: JsonPathStep, node: SelectedValue, root: Json, afterDes
         return member === undefined ? [] : [{ path: [...path, isFromEnd ? value.length + key : key], value: member }];
       });
     case "wildcard":
-      return membersOf(node);
+      return query("$[*]", node);
     case "descend":
-      return selfAndBelow(node);
+      return query("$..", node);
     case "slice":
-      return Array.isArray(value) ? membersOf(node).slice(step.from, step.to) : [];
+      return Array.isArray(value) ? query("$[*]", node).slice(step.from, step.to) : [];
     case "filter": {
       // Jayway tests each item of an array, but tests an object as a whole. After `..`, the items are visited anyway.
       if (afterDescent && !isObject(value)) return [];
-      const candidates = isObject(value) ? [node] : membersOf(node);
+      const candidates = isObject(value) ? [node] : query("$[*]", node);
       return candidates.filter((candidate) => passesFilter(step.filter, candidate.value, root));
     }
   }

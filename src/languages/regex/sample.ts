@@ -1,16 +1,6 @@
 import { memoize } from "../../util/collections.js";
+import { seeded } from "../../util/random.js";
 import type { RegexNode } from "./parse.js";
-
-export type Random = (below: number) => number;
-
-/** A seeded source of whole numbers, so that every run sends the same values. */
-export function seeded(seed: number): Random {
-  let state = Math.imul(seed + 1, 0x9e3779b1);
-  return (below) => {
-    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
-    return Math.floor(((Math.imul(state ^ (state >>> 15), 0x85ebca6b) >>> 0) / 2 ** 32) * below);
-  };
-}
 
 /** Characters in order of preference: first those that are readable and valid in most places. */
 const ALPHABETS = [

@@ -56,7 +56,7 @@ function valuesSet(tests: readonly ValueTest[], variables: Variables): ValueSet 
 export const exactQueries: ConditionKind<ExactQueries> = {
   compile,
   slot: () => ({ part: "query" }),
-  constraints: (condition, sketch) => sketch.exactQueries.push(...testsIn(condition)),
+  constraints: (condition, constraints) => constraints.exactQueries.push(...testsIn(condition)),
   keys: (condition, variables) =>
     testsIn(condition).flatMap(([name, test]) => testRouteKeys("query", name, test, variables)),
   fill: (condition, filler) => ({

@@ -1,23 +1,20 @@
 import { decodeFile } from "../../http/charset.js";
 import { parseJson } from "../../json/parse.js";
 import { canonicalJson, printPath } from "../../json/print.js";
-import type { Json, JsonKey } from "../../json/value.js";
-import { entriesOf, isObject, stringsIn, valueAt } from "../../json/value.js";
+import { entriesOf, isObject, type Json, type JsonKey, stringsIn, valueAt } from "../../json/value.js";
 import { readFileRef, unlessMissing } from "../../load/files.js";
 import type { JsonCondition } from "../../model/contract.js";
 import type { Variables } from "../../model/variables.js";
 import { alignToExample } from "../../shape/align.js";
 import { checkShape } from "../../shape/check.js";
 import { requestShape } from "../../shape/contract-shapes.js";
-import { inspectRules } from "../../shape/inspect-rules.js";
+import { inspectRules } from "../../shape/lint.js";
 import { matchesShape, type ShapeMatchOptions } from "../../shape/matcher.js";
 import type { Shape } from "../../shape/shape.js";
 import { catchStepLimit, MAX_STEPS_PER_REQUEST, stepLimitMismatch } from "../../shape/step-limit.js";
 import { tryParse } from "../../util/errors.js";
-import type { ConditionKind, RequestMatcher, RouteKey } from "../condition-kind.js";
-import { BODY_SLOT, bodyForReport } from "../condition-kind.js";
-import type { RequestBindings } from "../operators.js";
-import { textTest } from "../operators.js";
+import { BODY_SLOT, bodyForReport, type ConditionKind, type RequestMatcher, type RouteKey } from "../condition-kind.js";
+import { type RequestBindings, textTest } from "../operators.js";
 import type { MockRequest } from "../request.js";
 import { jsonBodySet } from "../sets/body-sets.js";
 
@@ -117,7 +114,7 @@ function findOperatorLookalikes(value: Json, path: JsonKey[] = []): JsonKey[][] 
 export const json: ConditionKind<JsonCondition> = {
   compile: compileJson,
   slot: () => BODY_SLOT,
-  constraints: (condition, sketch) => sketch.json.push(condition),
+  constraints: (condition, constraints) => constraints.json.push(condition),
   isLiteral: () => true,
   keys(condition, variables) {
     const { mode, rules, sample } = condition;

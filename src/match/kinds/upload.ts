@@ -121,7 +121,7 @@ function contentSet(content: NonNullable<UploadCondition["content"]>, variables:
 export const upload: ConditionKind<UploadCondition> = {
   compile,
   slot: ({ field }) => ({ part: "form", name: field }),
-  constraints: (condition, sketch) => sketch.uploads.push(condition),
+  constraints: (condition, constraints) => constraints.uploads.push(condition),
   fill: ({ filename, contentType, content, ...rest }, filler) => ({
     ...rest,
     filename: filename.map((test) => fillTest(test, filler)),

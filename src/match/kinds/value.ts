@@ -50,7 +50,7 @@ export const value: ConditionKind<ValueCondition> = {
     const { part } = FIELDS[field];
     return part === "body" ? BODY_SLOT : { part, name: part === "header" ? name.toLowerCase() : name };
   },
-  constraints: (condition, sketch) => sketch.values.push(condition),
+  constraints: (condition, constraints) => constraints.values.push(condition),
   isLiteral: ({ operator, field }) => operator === "eq" && !FIELDS[field].selector,
   paths(condition, variables) {
     const { field } = condition;
@@ -71,12 +71,12 @@ export const value: ConditionKind<ValueCondition> = {
     inspectSelector(condition.field, condition.name, condition.at, found);
     inspectTest(condition, found);
   },
-  lint({ field, operator, operand, rawUri: spelling, at }, found) {
+  lint({ field, operator, operand, rawUri, at }, found) {
     if (
       field === "uri" &&
       operator === "eq" &&
       typeof operand === "string" &&
-      !spelling &&
+      !rawUri &&
       LOOKS_LIKE_REGEX.test(operand)
     )
       found.warn(at, 'This uri is compared as plain text. For a pattern, write { "match": "…" } or { "path": "…" }.');

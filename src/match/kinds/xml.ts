@@ -5,15 +5,13 @@ import { readFileRef, unlessMissing } from "../../load/files.js";
 import type { FileRef, XmlCondition } from "../../model/contract.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import type { Variables } from "../../model/variables.js";
-import { inspectRules } from "../../shape/inspect-rules.js";
+import { inspectRules } from "../../shape/lint.js";
 import type { ShapeMatchOptions } from "../../shape/matcher.js";
 import type { Shape } from "../../shape/shape.js";
 import { catchStepLimit, MAX_STEPS_PER_REQUEST, stepLimitMismatch } from "../../shape/step-limit.js";
 import { XmlShape } from "../../shape/xml/xml-shape.js";
-import type { ConditionKind, RequestMatcher } from "../condition-kind.js";
-import { BODY_SLOT, bodyForReport } from "../condition-kind.js";
-import type { RequestBindings } from "../operators.js";
-import { textTest } from "../operators.js";
+import { BODY_SLOT, bodyForReport, type ConditionKind, type RequestMatcher } from "../condition-kind.js";
+import { type RequestBindings, textTest } from "../operators.js";
 import type { MockRequest } from "../request.js";
 import { xmlBodySet } from "../sets/body-sets.js";
 
@@ -50,7 +48,7 @@ function compileXml(condition: XmlCondition, variables: Variables): RequestMatch
 export const xml: ConditionKind<XmlCondition> = {
   compile: compileXml,
   slot: () => BODY_SLOT,
-  constraints: (condition, sketch) => sketch.xml.push(condition),
+  constraints: (condition, constraints) => constraints.xml.push(condition),
   isLiteral: () => true,
   fill(condition, filler) {
     const written = unlessMissing(() => xmlSample(condition.sample));

@@ -18,12 +18,12 @@ const overridePlaceholders =
 
 export function jsonBodySet(condition: JsonCondition, sample: Json, variables: Variables): ValueSet {
   const shape = requestShape(condition, sample, { isPlaceholder: (text) => variables.namesIn(text).length > 0 });
-  const instead = overridePlaceholders(({ text, like }) => {
+  const override = overridePlaceholders(({ text, like }) => {
     if (variables.soleName(text) !== undefined) return EVERYTHING;
     const isAnyText = like && condition.mode !== "struct";
     return isAnyText ? ofType("string") : valueTestSet({ operator: "eq", operand: text }, variables, "field");
   });
-  return withPart("json", shapeSet(shape, { name: "request", override: instead }));
+  return withPart("json", shapeSet(shape, { name: "request", override }));
 }
 
 /** An element's structure as a string, without its values. With `withAttributes`, it is all that `struct` compares. */
@@ -55,10 +55,10 @@ export function xmlBodySet(
     `struct ${elementStructure(sample.root, true)} ${JSON.stringify(rules.map(({ path, schema }) => [path, schema]))}`,
   );
   if (mode === "struct") return all([withPart("xml", EVERYTHING), struct]);
-  const instead = overridePlaceholders(({ text, like: isLike }) =>
+  const override = overridePlaceholders(({ text, like: isLike }) =>
     isLike ? EVERYTHING : valueTestSet({ operator: "eq", operand: text }, variables, "body"),
   );
-  const values = all([shapeSet(shape, { name: "XML request", isText: true, override: instead }), XML_DOCUMENTS]);
+  const values = all([shapeSet(shape, { name: "XML request", isText: true, override }), XML_DOCUMENTS]);
   // A condition with rules treats namespaces and padded text differently from one without. Where that matters, the two
   // use different keys, so they are never compared.
   const isModeIndependent = !/xmlns|>\s+[^<\s]|[^>\s]\s+</.test(printXml(sample.root));

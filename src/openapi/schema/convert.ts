@@ -1,6 +1,6 @@
 import { printJson } from "../../json/print.js";
-import { entriesOf, getMember, isObject, type Json, type JsonObject, valueAt } from "../../json/value.js";
-import { listAt, type OpenApiDocument, refTo } from "../document.js";
+import { entriesOf, getMember, isObject, type Json, type JsonObject, listAt, valueAt } from "../../json/value.js";
+import { type OpenApiDocument, refTo } from "../document.js";
 import { hasEqualBranches, sourceSubschemas, withDiscriminatorEnum, withoutSubtypeList } from "./discriminator.js";
 import { KEYWORD_NORMALIZERS } from "./keywords.js";
 import { normalizeSchema } from "./normalize.js";

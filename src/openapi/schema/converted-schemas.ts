@@ -1,12 +1,13 @@
-import { getMember, isObject, type Json, type JsonObject } from "../../json/value.js";
+import { getMember, isObject, type Json, type JsonObject, listAt, objectAt } from "../../json/value.js";
 import type { SchemaConjunction } from "../../schema/conjunction.js";
-import { compileFastTest } from "../../schema/fast-validate.js";
-import { compileSchema, type SchemaViolation, schemaViolations } from "../../schema/validate.js";
+import { declaredTypesOf } from "../../schema/implied-type.js";
+import { subschemasOf } from "../../schema/keywords.js";
+import { branchesOf, SchemaResolver } from "../../schema/resolver.js";
+import { type SchemaViolation, schemaViolations, validatesSubschema } from "../../schema/validate.js";
 import { getOrCreate } from "../../util/collections.js";
-import { listAt, type OpenApiDocument, objectAt, UnreadableError } from "../document.js";
+import { type OpenApiDocument, UnreadableError } from "../document.js";
 import { convertSchema, type SchemaConversion } from "./convert.js";
 import { refName, subtypeRefs, withDiscriminatorExample } from "./discriminator.js";
-import { declaredTypesOf } from "./normalize.js";
 
 const DEFS = "#/$defs/";
 
@@ -14,34 +15,31 @@ const definitionName = ({ $ref }: JsonObject): string | undefined =>
   typeof $ref === "string" && $ref.startsWith(DEFS) ? $ref.slice(DEFS.length) : undefined;
 
 function collectDefinitionNames(schema: Json | undefined, names: Set<string>): Set<string> {
-  if (Array.isArray(schema)) for (const item of schema) collectDefinitionNames(item, names);
   if (!isObject(schema)) return names;
   const name = definitionName(schema);
   if (name !== undefined) names.add(name);
-  for (const key in schema) collectDefinitionNames(schema[key], names);
+  for (const inner of subschemasOf(schema)) collectDefinitionNames(inner, names);
   return names;
 }
-
-const branchesOf = ({ anyOf, oneOf }: JsonObject): Json[] => [...listAt(anyOf), ...listAt(oneOf)];
 
 /**
  * An OpenAPI document's schemas as JSON Schema, either for requests or for responses. Each is converted once, on first
  * use, and is shared by all that refer to it.
  */
-export class ConvertedSchemas implements SchemaConversion {
+export class ConvertedSchemas extends SchemaResolver implements SchemaConversion {
   readonly hidden: SchemaConversion["hidden"];
-  readonly #defs: JsonObject = Object.create(null);
+  readonly #defs = objectAt(this.root.$defs);
   readonly #refs = new Map<Json, string>();
   readonly #sources = new Map<string, Json>();
   readonly #uses = new Map<Json, Set<string>>();
   readonly #standalone = new Map<Json, JsonObject>();
-  readonly #ids = new Map<Json, number>();
   readonly #acyclic = new Set<Json | undefined>();
 
   constructor(
     readonly document: OpenApiDocument,
     direction: "request" | "response",
   ) {
+    super({ $defs: Object.create(null) });
     this.hidden = direction === "request" ? "readOnly" : "writeOnly";
   }
 
@@ -51,7 +49,7 @@ export class ConvertedSchemas implements SchemaConversion {
   }
 
   /** Makes a converted schema or subschema self-contained, by adding all that it refers to as `$defs`. */
-  standalone(schema: JsonObject): JsonObject {
+  override standalone(schema: JsonObject): JsonObject {
     return getOrCreate(this.#standalone, this.keyOf([schema]), () => {
       const names = collectDefinitionNames(schema, new Set());
       const $defs: JsonObject = {};
@@ -72,12 +70,7 @@ export class ConvertedSchemas implements SchemaConversion {
   #rejectCycle(schema: Json | undefined, name: string, above: Json[]): void {
     if (!isObject(schema) || this.#acyclic.has(schema)) return;
     if (above.includes(schema)) throw new UnreadableError(`the schema ${name} includes itself`);
-    const inner = [
-      this.#defs[definitionName(schema) ?? ""],
-      ...listAt(schema.allOf),
-      ...branchesOf(schema),
-      schema.not,
-    ];
+    const inner = [this.resolve(schema.$ref), ...listAt(schema.allOf), ...branchesOf(schema), schema.not];
     for (const each of inner) this.#rejectCycle(each, name, [...above, schema]);
     this.#acyclic.add(schema);
   }
@@ -95,38 +88,13 @@ export class ConvertedSchemas implements SchemaConversion {
     });
   }
 
-  /** A string that is equal for lists of the same schemas. */
-  keyOf(together: readonly Json[]): string {
-    const isBare = (schema: JsonObject): boolean =>
-      Object.keys(schema).every((key) => key === "$ref" || key === "$defs");
-    const idOf = (schema: Json): Json =>
-      isObject(schema) && isBare(schema) ? (schema.$ref ?? "") : getOrCreate(this.#ids, schema, () => this.#ids.size);
-    return together.map(idOf).join();
-  }
-
-  /** Converted schemas, with all the schemas that they include through `$ref` and `allOf`. */
-  conjunction(...schemas: (Json | undefined)[]): SchemaConjunction {
-    const parts = new Set(schemas.filter(isObject));
-    for (const part of parts)
-      for (const inner of [this.#defs[definitionName(part) ?? ""], ...listAt(part.allOf)])
-        if (isObject(inner)) parts.add(inner);
-    return [...parts];
-  }
-
-  /** Like `conjunction`, but also with the branches of every `anyOf` and `oneOf`. */
-  possibleParts(...schemas: (Json | undefined)[]): SchemaConjunction {
-    const parts = new Set(this.conjunction(...schemas));
-    for (const part of parts) for (const inner of this.conjunction(...branchesOf(part))) parts.add(inner);
-    return [...parts];
-  }
-
   /** The types that a converted schema declares, in any of its branches. */
   typesOf(schema: Json | undefined): string[] {
     return [...new Set(this.possibleParts(schema).flatMap(declaredTypesOf))];
   }
 
   /** Whether a property is not sent in this direction: `readOnly` in a request, or `writeOnly` in a response. */
-  isHidden(parts: SchemaConjunction, name: string): boolean {
+  override isHidden(parts: SchemaConjunction, name: string): boolean {
     return this.conjunction(...parts.map(({ properties }) => getMember(properties, name))).some(
       (part) => this.hidden in part,
     );
@@ -150,8 +118,6 @@ export class ConvertedSchemas implements SchemaConversion {
 
   /** Whether a value validates against a converted schema or subschema. */
   validates(schema: Json, value: Json): boolean {
-    const passes = (part: JsonObject): boolean =>
-      (compileFastTest(part, this.#defs) ?? compileSchema(this.standalone(part)))(value);
-    return schema !== false && this.conjunction(schema).every(passes);
+    return validatesSubschema(this, schema, value);
   }
 }

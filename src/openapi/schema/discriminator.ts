@@ -1,7 +1,17 @@
 import { canonicalJson } from "../../json/print.js";
-import { entriesOf, getMember, isObject, type Json, type JsonObject, valueAt } from "../../json/value.js";
+import {
+  entriesOf,
+  getMember,
+  isObject,
+  type Json,
+  type JsonObject,
+  listAt,
+  objectAt,
+  textAt,
+  valueAt,
+} from "../../json/value.js";
 import { getOrCreate } from "../../util/collections.js";
-import { listAt, type OpenApiDocument, objectAt, refTo, textAt } from "../document.js";
+import { type OpenApiDocument, refTo } from "../document.js";
 import { KEYWORD_NORMALIZERS } from "./keywords.js";
 
 /** The name of the schema that a `$ref` points to. */

@@ -1,5 +1,7 @@
 import { canonicalJson } from "../../json/print.js";
 import { entriesOf, isNumber, isObject, type Json, NUMBER_TEXT, objectFrom } from "../../json/value.js";
+import { FORMATS } from "../../schema/formats.js";
+import { KEYWORDS, SCHEMA_TYPES } from "../../schema/keywords.js";
 import { schemaPattern } from "../../schema/pattern.js";
 import { tryParse } from "../../util/errors.js";
 
@@ -8,10 +10,6 @@ import { tryParse } from "../../util/errors.js";
  * "invalid".
  */
 type KeywordNormalizer = (argument: Json, convert: (schema: Json) => Json) => Json | undefined;
-
-const TYPES = ["string", "number", "integer", "boolean", "object", "array", "null"];
-/** OpenAPI lets a document invent formats, so only these are checked. */
-const FORMATS = /^(date|time|date-time|duration|uri|uri-reference|email|hostname|ipv4|ipv6|uuid|byte|int32|int64)$/;
 
 const isSchema = (value: Json): boolean => isObject(value) || typeof value === "boolean";
 
@@ -46,7 +44,7 @@ const types: KeywordNormalizer = (argument) => {
       .toLowerCase()
       .replace(/^file$/, "string"),
   );
-  if (all.length === 0 || !all.every((type) => TYPES.includes(type))) return undefined;
+  if (all.length === 0 || !all.every((type) => SCHEMA_TYPES.includes(type))) return undefined;
   return all.length > 1 ? [...new Set(all)] : all[0];
 };
 
@@ -59,21 +57,17 @@ const values: KeywordNormalizer = (argument) => {
 const isPattern = (pattern: Json): boolean =>
   typeof pattern === "string" && tryParse(() => schemaPattern(pattern)) !== undefined;
 
-const all = (keywords: string, keyword: KeywordNormalizer): [string, KeywordNormalizer][] =>
-  keywords.split(" ").map((name) => [name, keyword]);
+const BY_ARGUMENT = { schema: one, schemaList: list, schemaMap: named, number: amount, count };
 
 /** The keywords that constrain values. All others are annotations. */
 export const KEYWORD_NORMALIZERS = new Map<string, KeywordNormalizer>([
-  ...all("items not if then else contains propertyNames", one),
-  ...all("additionalProperties unevaluatedProperties unevaluatedItems", one),
-  ...all("allOf anyOf oneOf prefixItems", list),
-  ...all("properties dependentSchemas", named),
-  ...all("minimum maximum exclusiveMinimum exclusiveMaximum", amount),
-  ...all("minLength maxLength minItems maxItems minContains maxContains minProperties maxProperties", count),
+  ...[...KEYWORDS].flatMap(([name, { argument, subschemas }]): [string, KeywordNormalizer][] =>
+    argument === "other" || subschemas === "definitions" ? [] : [[name, BY_ARGUMENT[argument]]],
+  ),
   ["type", types],
   ["enum", values],
   ["required", names],
-  ["format", (format) => (FORMATS.test(String(format)) ? format : null)],
+  ["format", (format) => (FORMATS.has(String(format)) && !FORMATS.get(String(format))?.isOnlyForRules ? format : null)],
   ["pattern", (pattern) => (isPattern(pattern) ? pattern : undefined)],
   ["multipleOf", (factor) => (Number(factor) > 0 ? Number(factor) : undefined)],
   ["uniqueItems", (flag) => flag === true || null],

@@ -1,15 +1,8 @@
 import { toText } from "../../json/print.js";
-import { isObject, type Json, type JsonObject } from "../../json/value.js";
-import { listAt, objectAt } from "../document.js";
+import { isObject, type Json, type JsonObject, listAt, objectAt } from "../../json/value.js";
+import { ANY_TYPE, TYPING_KEYWORDS } from "../../schema/implied-type.js";
 
 export const OCTET_STREAM = "application/octet-stream";
-
-const ANY_TYPE = ["object", "array", "string", "number", "boolean", "null"];
-const NEEDS_NO_TYPE = ["type", "enum", "const", "$ref", "anyOf", "oneOf"];
-
-/** The types that the document itself declares for a converted schema. */
-export const declaredTypesOf = ({ type }: JsonObject): string[] =>
-  type === ANY_TYPE ? [] : [type ?? []].flat().map(String);
 
 export const isScalar = (value: Json): boolean => !isObject(value) && !Array.isArray(value);
 
@@ -64,7 +57,7 @@ export function normalizeSchema(schema: JsonObject, written: JsonObject): JsonOb
   if (written.const !== undefined) schema.const = written.const;
   // In a rule, `required` or `pattern` implies a type, and in a document it does not. Listing every type keeps the
   // document's meaning.
-  if (!NEEDS_NO_TYPE.some((key) => key in schema) && Object.keys(schema).some((key) => key !== "allOf"))
+  if (!TYPING_KEYWORDS.some((key) => key in schema) && Object.keys(schema).some((key) => key !== "allOf"))
     schema.type = ANY_TYPE;
   if (written.format === "binary" || written.type === "file") schema.contentMediaType = OCTET_STREAM;
   else if (typeof written.contentMediaType === "string" && written.contentEncoding === undefined)

@@ -7,7 +7,7 @@ import { parseXml } from "../../languages/xml.js";
 import type { Contract, SseEvent } from "../../model/contract.js";
 import type { Rule } from "../../model/rule.js";
 import { allParts } from "../../model/walk.js";
-import { enumValues } from "../../schema/boundary-values.js";
+import { enumeratedValues } from "../../schema/conjunction.js";
 import { alignToExample } from "../../shape/align.js";
 import { compileShape } from "../../shape/compile.js";
 import { responseShape } from "../../shape/contract-shapes.js";
@@ -65,7 +65,7 @@ function xmlBodyPart(text: string, { type, charset, at }: ReplyBody, { verify }:
       value: example,
       changes,
       allows,
-      describe: ({ path, description: what }) => `${xml.toXpath(path)} ${what}`,
+      describe: ({ path, description }) => `${xml.toXpath(path)} ${description}`,
       write: (old, value) => ({ ...old, body: { kind: "text", text: xml.print(value), type, charset, at } }),
     },
   ];
@@ -111,7 +111,7 @@ function headerPart(reply: Reply, contract: Contract, rule: Rule): VariablePart[
   if (value === undefined || mayCapture || /^content-(type|encoding)$/.test(name)) return [];
   const shape = compileShape(value, [{ ...rule, path: "$" }], { at: rule.at });
   const others = shape.schemas
-    .flatMap(({ schema }) => enumValues(schema))
+    .flatMap(({ schema }) => enumeratedValues([schema]) ?? [])
     .map(toText)
     .filter((other) => other !== value);
   return [
@@ -122,7 +122,7 @@ function headerPart(reply: Reply, contract: Contract, rule: Rule): VariablePart[
         ...others.map((other) => replaceValue([], other, "structure")),
       ],
       allows: (other) => other === null || matchesShape(shape, other, { isText: true }),
-      describe: ({ description: what }) => `header ${rule.path} ${what}`,
+      describe: ({ description }) => `header ${rule.path} ${description}`,
       write: (old, other) => ({
         ...old,
         headers: [

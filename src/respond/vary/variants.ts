@@ -1,9 +1,9 @@
 import type { Place } from "../../json/place.js";
 import { unicodeEscape } from "../../json/snippet.js";
 import type { Json } from "../../json/value.js";
-import { type Random, seeded } from "../../languages/regex/sample.js";
 import type { Contract } from "../../model/contract.js";
 import { applyChange, CHANGE_RANKS, type ValueChange } from "../../shape/samples/change.js";
+import { seeded, shuffled } from "../../util/random.js";
 import { type Reply, replyBytes, replyHeader } from "../reply.js";
 import { type VariablePart, variableParts } from "./variable-parts.js";
 
@@ -17,12 +17,6 @@ export interface ResponseEdge {
 
 export const UNCHANGED = "nothing";
 const MAX_COMBINED_EDGES = 6;
-
-const shuffled = <T>(items: readonly T[], random: Random): T[] =>
-  items
-    .map((item) => ({ item, rank: random(2 ** 30) }))
-    .sort((a, b) => a.rank - b.rank)
-    .map(({ item }) => item);
 
 const overlap = (a: ResponseEdge, b: ResponseEdge): boolean =>
   a.part === b.part && a.change.path.every((key, at) => at >= b.change.path.length || key === b.change.path[at]);

@@ -1,8 +1,8 @@
-import { routeName } from "../../formats/moco/contract/exchange.js";
 import { valuesNamed } from "../../http/text.js";
 import { isObject, type Json, type JsonObject } from "../../json/value.js";
 import { isUserWritten } from "../../load/container.js";
 import type { MockRequest } from "../../match/request.js";
+import { routeName } from "../../model/conditions.js";
 import { UsageError } from "../../util/errors.js";
 import type { MockEngine } from "../engine.js";
 import type { MockRoute } from "../mock-route.js";

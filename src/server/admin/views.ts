@@ -1,7 +1,7 @@
-import { routeName } from "../../formats/moco/contract/exchange.js";
 import { writeContract } from "../../formats/moco/write.js";
 import { prettyJson, printJson } from "../../json/print.js";
 import { fromPlain } from "../../json/value.js";
+import { routeName } from "../../model/conditions.js";
 import type { Contract } from "../../model/contract.js";
 import { FIRST_STATE, isInFlow } from "../../model/flow.js";
 import { type ContractProblem, describeMismatch } from "../../model/mismatch.js";

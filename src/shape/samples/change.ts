@@ -9,7 +9,7 @@ import {
   mapLeaves,
   objectFrom,
 } from "../../json/value.js";
-import { MAX_BOUNDARY_LENGTH } from "../../schema/boundary-values.js";
+import { MAX_EDGE_LENGTH } from "../../schema/generate/scalars.js";
 import { pluralize } from "../../util/wording.js";
 
 export type JsonLocation = readonly JsonKey[];
@@ -50,7 +50,7 @@ export const structuralChange = (path: JsonLocation, value: Json, description: s
 });
 
 export function resizeChanges(path: JsonLocation, items: readonly Json[], length: number): ValueChange[] {
-  if (length > MAX_BOUNDARY_LENGTH || (length > 0 && items.length === 0)) return [];
+  if (length > MAX_EDGE_LENGTH || (length > 0 && items.length === 0)) return [];
   const value = Array.from({ length }, (_, index) => items[index % items.length] ?? null);
   return [structuralChange(path, value, length === 0 ? "is empty" : `has ${pluralize(length, "item")}`)];
 }

@@ -9,11 +9,13 @@ import {
   objectFrom,
   valueAt,
 } from "../../json/value.js";
-import { OTHER_NUMBERS, OTHER_STRINGS } from "../../schema/boundary-values.js";
+import { generatorFor } from "../../schema/generate/generator.js";
+import { OTHER_NUMBERS, OTHER_STRINGS } from "../../schema/generate/scalars.js";
 import { groupBy } from "../../util/collections.js";
-import { ShapeMatcher, type ShapeMatchOptions } from "../matcher.js";
+import { matchesShape, ShapeMatcher, type ShapeMatchOptions } from "../matcher.js";
 import type { Shape, ShapeOf } from "../shape.js";
 import {
+  applyChange,
   CHANGE_RANKS,
   describeChange,
   type JsonLocation,
@@ -42,7 +44,7 @@ class EdgeFinder {
       changes.push(...others.slice(0, 1).map((other) => replaceValue(path, other, "structure")));
     }
     const bySchemas = shape.schemas.flatMap(({ schema }) =>
-      findSchemaEdges(schema, schema, this.matcher.coerceFor(schema, value), path),
+      findSchemaEdges(schema, generatorFor(schema), this.matcher.coerceFor(schema, value), path),
     );
     return changes.concat(this.#inKind(shape, value, path), bySchemas);
   }
@@ -154,4 +156,15 @@ export function findEdges(shape: Shape, value: Json, options?: ShapeMatchOptions
     [...groupBy(same, describeChange).values()].slice(0, MAX_ITEMS_PER_CHANGE).flatMap((one) => one.slice(0, 1)),
   );
   return CHANGE_RANKS.flatMap((rank) => firsts.filter((change) => change.rank === rank));
+}
+
+/** Lazily yields values that match a shape: first its example, then the example with each edge applied. */
+export function* shapeSamples(shape: Shape): Generator<Json> {
+  const first = sampleValue(shape);
+  if (first === undefined) return;
+  yield first;
+  for (const edge of findEdges(shape, first)) {
+    const sample = applyChange(first, edge);
+    if (matchesShape(shape, sample)) yield sample;
+  }
 }

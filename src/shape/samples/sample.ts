@@ -1,5 +1,5 @@
 import { type Json, objectFrom } from "../../json/value.js";
-import { boundaryValues } from "../../schema/boundary-values.js";
+import { generatorFor } from "../../schema/generate/generator.js";
 import { matchesShape } from "../matcher.js";
 import { alternativesOf, type Shape } from "../shape.js";
 
@@ -32,7 +32,7 @@ function buildCandidates(shape: Shape): (Json | undefined)[] {
 
 /** Generates a few values that match a shape, without using its example. It may find none. */
 export const generateValues = (shape: Shape): Json[] =>
-  [...shape.schemas.flatMap(({ schema }) => boundaryValues(schema, schema)), ...buildCandidates(shape)].filter(
+  [...shape.schemas.flatMap(({ schema }) => generatorFor(schema).edges(schema)), ...buildCandidates(shape)].filter(
     (value): value is Json => value !== undefined && matchesShape(shape, value),
   );
 

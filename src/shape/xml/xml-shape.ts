@@ -67,8 +67,8 @@ export class XmlShape {
     const values = new XmlToJson(this.options, new Set(loose.flatMap(({ nodes }) => nodes)));
     const value = values.convertDocument(root);
     const textual = { ...options, isText: true };
-    const isLeftOut = ({ kind, location: trail }: ShapeViolation): boolean =>
-      kind === "missing" && String(trail.key).startsWith("@");
+    const isLeftOut = ({ kind, location }: ShapeViolation): boolean =>
+      kind === "missing" && String(location.key).startsWith("@");
     const violations = findViolations(this.shape, value, new ShapeMatcher(value, textual)).filter(
       (violation) => !(this.options.structOnly && isLeftOut(violation)),
     );

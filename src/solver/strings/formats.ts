@@ -1,14 +1,12 @@
 import { matchesMediaType, parseMediaType } from "../../http/media-type.js";
 import { LEAP_YEAR } from "../../languages/java-date/calendar.js";
 import { quoteRegex } from "../../languages/regex/quote.js";
+import { formatValidator } from "../../schema/formats.js";
 import { compileSchema } from "../../schema/validate.js";
 import { memoize } from "../../util/collections.js";
-import { lazy } from "../../util/lazy.js";
 import { all, EVERYTHING, opaque, textIn, type ValueSet } from "../sets.js";
 import type { Approximation } from "./automaton.js";
 import { createLanguage, type StringLanguage } from "./language.js";
-
-const table = lazy<{ fullFormats: Record<string, unknown> }>("ajv-formats/dist/formats.js");
 
 const DAY = "(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31)";
 const DATE = `(?:\\d{4}-${DAY}|${LEAP_YEAR}-02-29)`;
@@ -40,7 +38,7 @@ const APPROXIMATIONS: Record<string, (approximation: Approximation) => string> =
 const SUPERSETS: Record<string, string> = { time: "iso-time", "date-time": "iso-date-time", uri: "uri-reference" };
 
 function formatLanguage(format: string): StringLanguage | undefined {
-  const regex = table().fullFormats[format];
+  const regex = formatValidator(format);
   const bounds = APPROXIMATIONS[format];
   const test = compileSchema({ format });
   if (regex instanceof RegExp) return createLanguage(`the format ${format}`, test, () => regex);
@@ -55,7 +53,7 @@ function formatLanguage(format: string): StringLanguage | undefined {
 
 /** The strings of a format. */
 export const formatSet = memoize((format: string): ValueSet => {
-  if (table().fullFormats[format] === true) return EVERYTHING;
+  if (formatValidator(format) === true) return EVERYTHING;
   const known = formatLanguage(format);
   const wider = SUPERSETS[format];
   if (!known) return opaque(`the format ${format}`, `format ${format}`);

@@ -3,9 +3,9 @@
 import type { Place } from "../../../json/place.js";
 import { toText } from "../../../json/print.js";
 import { asJson, type JsonObject } from "../../../json/value.js";
-import type { Condition, Contract, ResponsePart, ValueCondition } from "../../../model/contract.js";
+import { routeName } from "../../../model/conditions.js";
+import type { Condition, Contract, ResponsePart } from "../../../model/contract.js";
 import type { ExchangeDefinition } from "../../../model/definition.js";
-import { uriCondition } from "../../../model/walk.js";
 import { EMPTY, isSet, itemsWithPlaces, type ReadSettings, refuse } from "../read-values.js";
 import { anyJson, type FormatSchema, object, ofTypes, ref, string, stringOrList } from "../schema-builders.js";
 import { withUrlMeanings } from "../uri.js";
@@ -56,23 +56,6 @@ export const EXCHANGE_SCHEMAS: Record<string, FormatSchema> = {
   response: ref("response", "The answer."),
   verify: ref("verify", "How the provider is verified."),
 };
-
-const isBodyCondition = (condition: Condition): boolean =>
-  condition.kind === "value"
-    ? ["text", "form", "jsonPath", "xpath"].includes(condition.field) && condition.operand !== "false"
-    : ["json", "xml", "bytes", "upload"].includes(condition.kind);
-
-/** `METHOD /uri`, the name of a contract without a description. */
-export function routeName(conditions: readonly Condition[]): string {
-  const written = (field: string): string | undefined => {
-    const found = conditions
-      .map((each) => uriCondition(each) ?? each)
-      .find((each): each is ValueCondition => each.kind === "value" && each.field === field);
-    return typeof found?.operand === "string" ? found.operand : undefined;
-  };
-  const mounted = conditions.find((condition) => condition.kind === "mount")?.mount.prefix;
-  return `${written("method") ?? (conditions.some(isBodyCondition) ? "POST" : "GET")} ${written("uri") ?? written("target") ?? mounted ?? "/"}`;
-}
 
 /** Builds a contract from its own request and response, plus those that a settings file adds to every contract. */
 export function buildContract(

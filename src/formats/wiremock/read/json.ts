@@ -5,7 +5,7 @@ import { javaRegex } from "../../../languages/regex/regex.js";
 import { sampleRegex } from "../../../languages/regex/sample.js";
 import type { RequestDefinition } from "../../../model/definition.js";
 import { KEYWORD_NORMALIZERS } from "../../../openapi/schema/keywords.js";
-import { definitionShape } from "../../../shape/definition-shape.js";
+import { definitionShape } from "../../../shape/contract-shapes.js";
 import { sampleValue } from "../../../shape/samples/sample.js";
 import { ParseError, tryParse } from "../../../util/errors.js";
 import { exactMatcher, toJsonKey } from "../../literal.js";

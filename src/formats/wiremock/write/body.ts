@@ -1,6 +1,6 @@
 import { entriesOf, fromPlain, isObject, type Json } from "../../../json/value.js";
 import type { BodyValueDefinition, DateDefinition, RequestDefinition } from "../../../model/definition.js";
-import { definitionShape } from "../../../shape/definition-shape.js";
+import { definitionShape } from "../../../shape/contract-shapes.js";
 import { toJsonSchema } from "../../../shape/to-json-schema.js";
 import { operatorPattern } from "../../literal.js";
 import type { ReportLoss } from "../../losses.js";

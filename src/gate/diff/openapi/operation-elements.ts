@@ -1,8 +1,8 @@
 import { isJsonType, parseMediaType } from "../../../http/media-type.js";
 import { canonicalJson } from "../../../json/print.js";
-import { entriesOf, type Json, valueAt } from "../../../json/value.js";
+import { entriesOf, type Json, listAt, objectAt, valueAt } from "../../../json/value.js";
 import type { Term } from "../../../model/vocabulary.js";
-import { listAt, type OpenApiDocument, objectAt } from "../../../openapi/document.js";
+import type { OpenApiDocument } from "../../../openapi/document.js";
 import type { DocumentSchemas, MessageSchemas } from "../../../openapi/message-schemas.js";
 import type {
   MediaContent,
