@@ -3,10 +3,7 @@ import { MocozError } from "../util/errors.js";
 import { quoteRegex } from "./regex/quote.js";
 import { javaRegex } from "./regex/regex.js";
 
-/**
- * A part of an expected response that the verifier cannot know in advance: a value to capture, the time, or a random
- * number.
- */
+/** A part of an expected response that is not known in advance: a value to capture, the time, a random number. */
 export interface ResponsePlaceholder {
   /** A Java pattern without groups, which the actual text must match. */
   pattern: string;

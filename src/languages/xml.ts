@@ -1,4 +1,4 @@
-import type { Document, Element, Node } from "@xmldom/xmldom";
+import type { Attr, Document, Element, Node } from "@xmldom/xmldom";
 import { memoize } from "../util/collections.js";
 import { errorMessage, ParseError } from "../util/errors.js";
 import { lazy } from "../util/lazy.js";
@@ -7,9 +7,7 @@ import { MAX_DEPTH } from "../util/limits.js";
 const xmldom = lazy<typeof import("@xmldom/xmldom")>("@xmldom/xmldom");
 const xpath = lazy<{ parse(expression: string): { select(options: { node: unknown }): unknown[] } }>("xpath");
 
-/**
- * An element, without what is ignored in comparisons: comments, blank text, CDATA markers and the order of attributes.
- */
+/** An element without what comparisons ignore: comments, blank text, CDATA markers and the order of attributes. */
 export interface XmlElement {
   name: string;
   attributes: Map<string, string>;
@@ -29,10 +27,7 @@ const ENTITIES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;
 
 export const escapeXml = (text: string): string => text.replace(/[&<>"']/g, (char) => ENTITIES[char] as string);
 
-/**
- * Parses XML. xmldom neither loads external entities nor expands internal ones, so a document that uses one is
- * rejected.
- */
+/** Parses XML. xmldom neither loads nor expands entities, so a document that declares and uses one is rejected. */
 export function parseXml(text: string): XmlDocument {
   if (!/^\s*</.test(text)) throw new ParseError("this is not XML", 0);
   let dom: Document;
@@ -71,10 +66,7 @@ export function printXml({ name, attributes, children }: XmlElement): string {
   return inside ? `<${start}>${inside}</${name}>` : `<${start}/>`;
 }
 
-/**
- * Compiles an XPath. The result has the value of each selected text or attribute node, and null for each selected
- * element.
- */
+/** Compiles an XPath. It selects the value of each text or attribute node, and null for each element. */
 export const compileXpath = memoize((expression: string): ((document: XmlDocument) => (string | null)[]) => {
   let compiled: ReturnType<ReturnType<typeof xpath>["parse"]>;
   try {
@@ -94,3 +86,10 @@ export const compileXpath = memoize((expression: string): ((document: XmlDocumen
 });
 
 export const localName = (name: string): string => name.slice(name.indexOf(":") + 1);
+
+export const childrenOf = (element: Element): Element[] =>
+  Array.from(element.childNodes).filter((node): node is Element => node.nodeType === node.ELEMENT_NODE);
+
+/** An element's attributes, without its namespace declarations. */
+export const attributesOf = (element: Element): Attr[] =>
+  Array.from(element.attributes).filter(({ name }) => !/^xmlns(:|$)/.test(name));

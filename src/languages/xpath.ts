@@ -35,10 +35,7 @@ export function evaluateXpath(expression: string, { dom }: XmlDocument): (Node |
 const NAME = String.raw`[\p{L}_][\p{L}\d_.-]*`;
 const TOKEN = new RegExp(String.raw`'[^']*'|"[^"]*"|(?:(${NAME}):(?!:))?(${NAME}|\*)(\s*(?:\(|::))?|\S`, "gu");
 
-/**
- * Rewrites an XPath to match elements by local name, whatever their prefix. A prefix in `namespaces` requires that
- * namespace.
- */
+/** Rewrites an XPath to match elements by local name. Only a prefix in `namespaces` requires its namespace. */
 export function byLocalNames(expression: string, namespaces: ReadonlyMap<string, string> = new Map()): string {
   // After an operand, a name or a star is an operator: `a and b`, `2 * 3`.
   let isAfterOperand = false;

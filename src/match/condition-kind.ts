@@ -16,28 +16,19 @@ import type { RequestBindings } from "./operators.js";
 import type { PathPrefix } from "./path-prefix.js";
 import type { MockRequest } from "./request.js";
 
-/**
- * A compiled condition. It tests a request, and can explain why one fails. With `bound`, `test` also collects the
- * values of variables.
- */
+/** A compiled condition. With `bound`, `test` also collects the values of variables. */
 export interface RequestMatcher {
   test(request: MockRequest, bound?: RequestBindings): boolean;
   explain(request: MockRequest): Mismatch[];
 }
 
-/**
- * The part of a request that a condition constrains. Without a name, it is all such parts, for example every query
- * parameter.
- */
+/** The part of a request that a condition constrains. Without a name it is, for example, every query parameter. */
 export interface RequestSlot {
   part: "method" | "uri" | "version" | "query" | "header" | "cookie" | "form" | "body" | "none";
   name?: string;
 }
 
-/**
- * A value that a request must have for a route to match, by which routes are indexed. Keys with the same `id` read the
- * same field.
- */
+/** A value that a route requires of a request, by which it is indexed. Keys with one `id` read the same field. */
 export interface RouteKey {
   id: string;
   value: string;
@@ -61,10 +52,7 @@ export class RequestConstraints {
   }
 }
 
-/**
- * The operations on a list of conditions. They are passed to kinds that contain other conditions, which avoids an
- * import cycle.
- */
+/** The operations on a list of conditions. Kinds that nest conditions are given them, to avoid an import cycle. */
 export interface ConditionOperations {
   compile(conditions: readonly Condition[], variables: Variables): RequestMatcher;
   paths(conditions: readonly Condition[], variables: Variables): PathPrefix[] | undefined;
@@ -76,10 +64,7 @@ export interface ConditionOperations {
 export interface ConditionKind<C extends Condition> {
   compile(condition: C, variables: Variables, inner: ConditionOperations): RequestMatcher;
   slot(condition: C): RequestSlot;
-  /**
-   * Adds what the condition demands of a request that is being built. Without it, built requests are only filtered by
-   * the matcher.
-   */
+  /** Adds what the condition demands of a request that is being built. Otherwise the matcher filters the results. */
   constraints?(condition: C, constraints: RequestConstraints): void;
   /** Whether the condition gives its part of the request literally, so that no value has to be generated. */
   isLiteral?(condition: C): boolean;
@@ -87,10 +72,7 @@ export interface ConditionKind<C extends Condition> {
   paths?(condition: C, variables: Variables, inner: ConditionOperations): PathPrefix[] | undefined;
   keys?(condition: C, variables: Variables): RouteKey[];
   fill?(condition: C, filler: VariableFiller, inner: ConditionOperations): C;
-  /**
-   * For the gate: exactly the requests that the condition accepts (see sets/request-sets.ts). Without it, they are an
-   * opaque set.
-   */
+  /** Exactly the requests that the condition accepts (see sets/request-sets.ts). By default they are opaque. */
   set?(condition: C, variables: Variables, inner: ConditionOperations): ValueSet;
   /** Reports the errors that make the condition unusable. */
   defects?(condition: C, found: ProblemCollector): void;

@@ -44,17 +44,13 @@ export const conditionSlot = (condition: Condition): RequestSlot => conditionKin
 
 export const isLiteral = (condition: Condition): boolean => conditionKind(condition).isLiteral?.(condition) ?? false;
 
-/**
- * A bad pattern or a missing file must affect only its own contract, so it becomes a mismatch that gives the reason.
- */
+/** A bad pattern or a missing file must affect only its own contract, so it becomes a mismatch. */
 function errorToMismatch(error: unknown, at: Place): Mismatch[] {
   if (!(error instanceof ParseError) && !(error instanceof FileError)) throw error;
   return [{ path: ["contract"], wanted: "a usable matcher", actual: error.message, at }];
 }
 
-/**
- * Compiles conditions into a matcher that passes when all of them do. Each is compiled when a request first reaches it.
- */
+/** Compiles conditions into a matcher that passes when all of them do. Each is compiled on first use. */
 export function compileConditions(conditions: readonly Condition[], variables: Variables): RequestMatcher {
   const compiled: RequestMatcher[] = [];
   const check = (condition: Condition, index: number): RequestMatcher => {

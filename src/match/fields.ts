@@ -9,10 +9,7 @@ import type { ProblemCollector } from "../model/problem-collector.js";
 import type { RequestSlot } from "./condition-kind.js";
 import type { MockRequest } from "./request.js";
 
-/**
- * The values of a request field. The array is empty if the field is absent. Null is a value that exists but has no
- * text.
- */
+/** The values of a request field, or none if it is absent. Null is a value that exists but has no text. */
 export type FieldValues = (string | null)[];
 
 function jsonPathValues(request: MockRequest, path: string): FieldValues {

@@ -8,10 +8,7 @@ import type { Route } from "./route.js";
 
 const MAX_REMEMBERED_TRIGGERS = 100_000;
 
-/**
- * A contract that another names in `after`. Serving it enables the other, for the same values of the variables in
- * `shared`.
- */
+/** A contract that another names in `after`. Serving it enables the other, for the same values of `shared`. */
 export interface FlowTrigger {
   description: string;
   shared: readonly string[];
@@ -43,10 +40,7 @@ export class FlowTriggers {
   }
 }
 
-/**
- * One key for each trigger and the request's values of its shared variables. The values may be long, so they are
- * hashed.
- */
+/** One key for each trigger and the request's values of its shared variables, hashed since they may be long. */
 function triggerKeys(triggers: readonly FlowTrigger[], route: Route, request: MockRequest): string[] {
   const values = triggers.some(({ shared }) => shared.length > 0) ? route.bind(request).variables : undefined;
   return triggers.map(({ description, shared }) => {

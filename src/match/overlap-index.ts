@@ -58,9 +58,7 @@ class Branch {
   }
 }
 
-/**
- * A tree of path segments that finds the routes which may overlap with another, without comparing every pair of routes.
- */
+/** A tree of path segments that finds the routes which may overlap, without comparing every pair. */
 export class OverlapIndex {
   readonly #root = new Branch();
 

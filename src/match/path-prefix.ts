@@ -9,9 +9,7 @@ import { tryParse } from "../util/errors.js";
 /** Stands for any text within one segment. */
 export const WILDCARD = "\u0001";
 
-/**
- * How every path that a contract accepts starts. If it is `open`, anything may follow. Otherwise the path ends there.
- */
+/** How every path that a contract accepts starts. Anything may follow if it is `open`, and otherwise nothing. */
 export interface PathPrefix {
   start: string;
   open: boolean;

@@ -1,14 +1,10 @@
 import { getOrCreate } from "../util/collections.js";
 import { ParseError } from "../util/errors.js";
 import type { RouteKey } from "./condition-kind.js";
-import { conditionKind } from "./conditions.js";
 import type { MockRequest } from "./request.js";
 import type { Route } from "./route.js";
 
 const MAX_UNSPLIT_ROUTES = 8;
-
-const routeKeys = ({ contract, variables }: Route): RouteKey[] =>
-  contract.request.flatMap((condition) => conditionKind(condition).keys?.(condition, variables) ?? []);
 
 interface Split<R extends Route> {
   read: RouteKey["read"];
@@ -27,7 +23,7 @@ export class RouteBucket<R extends Route> {
   }
 
   #buildSplit(): Split<R> | null {
-    const keyed = this.routes.map(routeKeys);
+    const keyed = this.routes.map(({ keys }) => keys);
     const values = new Map<string, Set<string>>();
     let best: RouteKey | undefined;
     for (const key of keyed.flat()) {

@@ -1,17 +1,13 @@
 import { getOrCreate, groupBy } from "../util/collections.js";
 import type { RouteKey } from "./condition-kind.js";
-import { conditionKind } from "./conditions.js";
 import type { Route } from "./route.js";
 
 const MAX_UNINDEXED_ROUTES = 16;
 
 const keys = new WeakMap<Route, Map<string, RouteKey[]>>();
 
-function keysById(route: Route): Map<string, RouteKey[]> {
-  const read = (): RouteKey[] =>
-    route.contract.request.flatMap((condition) => conditionKind(condition).keys?.(condition, route.variables) ?? []);
-  return keys.get(route) ?? getOrCreate(keys, route, () => groupBy(read(), ({ id }) => id));
-}
+const keysById = (route: Route): Map<string, RouteKey[]> =>
+  keys.get(route) ?? getOrCreate(keys, route, () => groupBy(route.keys, ({ id }) => id));
 
 /**
  * Whether one request can have all the literal values that two routes require. "near" means that it can, "by repeating"
@@ -34,10 +30,7 @@ export function routeOverlap(a: Route, b: Route): RouteOverlap {
 /** The routes for one path, indexed by the literal values that they require. */
 export class SamePathRoutes {
   readonly routes: Route[] = [];
-  /**
-   * For each request field, the routes by the value that they require in it. Routes that require none are under
-   * undefined.
-   */
+  /** For each request field, the routes by the value that they require in it, or by undefined if they require none. */
   readonly #indexes = new Map<string, Map<string | undefined, Route[]>>();
 
   #indexOf(id: string): Map<string | undefined, Route[]> {

@@ -24,10 +24,7 @@ export type FlowPriority = (route: Route) => number | undefined;
 
 const cache = new WeakMap<Router, RoutePrecedence>();
 
-/**
- * Models the order in which the router tries routes, as sets of requests, so that the solver can tell which requests
- * reach a route.
- */
+/** Models the router's order as sets of requests, so that the solver can tell which requests reach a route. */
 export class RoutePrecedence {
   readonly #sets = new Map<Route, ValueSet>();
   readonly #overlaps: OverlapIndex;
@@ -49,7 +46,9 @@ export class RoutePrecedence {
    */
   requestsFor(route: Route): ValueSet {
     return getOrCreate(this.#sets, route, () => {
-      const shared = String([...new Set(this.router.triggers.awaited.get(route)?.flatMap((trigger) => trigger.shared))].sort());
+      const shared = String(
+        [...new Set(this.router.triggers.awaited.get(route)?.flatMap((trigger) => trigger.shared))].sort(),
+      );
       const values = shared === "" ? EVERYTHING : opaque(`the values that "after" shares`, `shared ${shared}`);
       return all([requestSet(route.contract.request, route.variables), values]);
     });
@@ -74,7 +73,8 @@ export class RoutePrecedence {
   firstInState(route: Route): Route {
     const stateOf = ({ contract }: Route): string => stateKey(contract.verify.given);
     return (
-      this.router.stateVariants.of(route)?.find((variant) => variant.enabled && stateOf(variant) === stateOf(route)) ?? route
+      this.router.stateVariants.of(route)?.find((variant) => variant.enabled && stateOf(variant) === stateOf(route)) ??
+      route
     );
   }
 
@@ -102,10 +102,7 @@ export class RoutePrecedence {
     ];
   }
 
-  /**
-   * Ranks a route with its competitors, up to its own last position. Fallbacks all apply together, so they do not
-   * compete.
-   */
+  /** Ranks a route with its competitors, up to its own last position. Fallbacks do not compete: they all apply. */
   #rankUpTo(route: Route, competitors: readonly Route[], priority: FlowPriority): RankedRoute[] {
     const representative = this.representativeOf(route);
     const others = competitors.filter((each) => each !== representative && each.contract.role !== "fallback");
@@ -123,10 +120,7 @@ export class RoutePrecedence {
     );
   }
 
-  /**
-   * The requests that match a route and that no competitor takes first. Omitting a competitor only makes the set
-   * larger.
-   */
+  /** The requests that match a route and that no competitor takes first. Omitting a competitor enlarges the set. */
   requestsReaching(route: Route, competitors: readonly Route[], priority: FlowPriority): ValueSet {
     if (this.firstInState(route) !== route) return NOTHING;
     const ranking = this.#rankUpTo(route, competitors, priority);

@@ -2,8 +2,8 @@ import { hasUrlMeaning, withLiteralUris } from "../model/conditions.js";
 import type { Contract } from "../model/contract.js";
 import { isAddressVariable, type Variables } from "../model/variables.js";
 import { outlineOf } from "../model/walk.js";
-import type { RequestMatcher } from "./condition-kind.js";
-import { compileConditions, conditionPaths, isLiteral, namesInConditions } from "./conditions.js";
+import type { RequestMatcher, RouteKey } from "./condition-kind.js";
+import { compileConditions, conditionKind, conditionPaths, isLiteral, namesInConditions } from "./conditions.js";
 import type { RequestBindings } from "./operators.js";
 import { ANY_PATH, type PathPrefix } from "./path-prefix.js";
 import type { MockRequest } from "./request.js";
@@ -47,6 +47,11 @@ export class Route {
     return [...new Set([...namesInConditions(request, this.variables), ...inPaths])].filter(
       (name) => !isAddressVariable(name),
     );
+  }
+
+  /** The literal values that the contract requires of a request, by which routes are indexed. */
+  get keys(): RouteKey[] {
+    return this.contract.request.flatMap((each) => conditionKind(each).keys?.(each, this.variables) ?? []);
   }
 
   get paths(): PathPrefix[] {

@@ -16,17 +16,11 @@ const isActive = ({ enabled, contract }: Route, flowState: FlowState): boolean =
 /** The state of a mock that has served nothing. */
 const INITIAL_STATE = new FlowState();
 
-/**
- * Chooses the contract for a request. The result is that of trying each contract in order, as Moco does, but indexes
- * keep it fast.
- */
+/** Chooses the first contract that matches a request, as Moco does. Indexes spare it from trying them all. */
 export class Router<R extends Route = Route> {
   readonly #index: PathIndex<R>;
   readonly #followers: PathIndex<R> | undefined;
-  /**
-   * The routes whose uri has a `?` or `%2F`. If no route matches as Moco reads those, these are tried with the usual
-   * meaning.
-   */
+  /** The routes whose uri has a `?` or `%2F`, tried with its usual meaning if nothing matches with Moco's. */
   readonly #secondPass: PathIndex<R> | undefined;
   readonly #fallbacks: R[];
   readonly stateVariants: StateVariants<R>;
@@ -75,9 +69,7 @@ export class Router<R extends Route = Route> {
     return best && this.stateVariants.choose(best, request, state);
   }
 
-  /**
-   * The contracts without a request. They all contribute to one response, unless one of them was triggered by `after`.
-   */
+  /** The contracts without a request. All contribute to the response, unless `after` has triggered one of them. */
   fallbacks(request: MockRequest, state?: string, flowState = INITIAL_STATE): R[] {
     const triggered = this.#latestTriggered(this.#fallbacks, request, flowState);
     const matches = (route: R): boolean =>

@@ -26,10 +26,7 @@ const methodAndPath = ({ contract, paths }: Route): string =>
 
 const routeStateKey = ({ contract }: Route): string => stateKey(contract.verify.given);
 
-/**
- * Groups the routes that have the same request and differ in `given`. The routes for a method and path are grouped on
- * first use.
- */
+/** Groups the routes that have the same request and differ in `given`. Each path is grouped on first use. */
 export class StateVariants<R extends Route> {
   readonly #byMethodAndPath: Map<string, R[]>;
   readonly #known = new Map<R, R[] | undefined>();

@@ -5,6 +5,7 @@ import { type MockRequest, NO_BYTES } from "../match/request.js";
 import type { Condition, ConditionOf, Contract } from "../model/contract.js";
 import { allParts } from "../model/walk.js";
 import { partKindOf } from "../respond/parts.js";
+import { seeded } from "../util/random.js";
 import { BOUNDARY, buildBody } from "./body.js";
 import { serializeRequest } from "./request-parts.js";
 import { buildPairs, buildTarget } from "./target.js";

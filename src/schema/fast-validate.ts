@@ -7,10 +7,7 @@ import { schemaPattern } from "./pattern.js";
 import { SchemaResolver } from "./resolver.js";
 
 export type SchemaTest = (value: Json) => boolean;
-/**
- * Compiles one keyword. It returns undefined for an unusual argument, which leaves the schema for ajv to compile or
- * reject.
- */
+/** Compiles one keyword. For an unusual argument it returns undefined, and ajv compiles or rejects the schema. */
 type KeywordCompiler = (argument: Json, schema: JsonObject, resolver: SchemaResolver) => SchemaTest | undefined;
 
 const always: SchemaTest = () => true;

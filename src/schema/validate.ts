@@ -137,9 +137,7 @@ function toViolation(error: ErrorObject, value: Json): SchemaViolation {
 
 const isNullSchema = (schema: unknown): boolean => isObject(schema) && schema.type === "null";
 
-/**
- * An `anyOf` of a schema and null only makes the schema nullable, so the errors of that schema are reported directly.
- */
+/** An `anyOf` of a schema and null only makes it nullable, so that schema's errors are reported directly. */
 function withoutNullBranches(errors: readonly ErrorObject[]): ErrorObject[] {
   const choices = errors.filter(
     ({ keyword, schema }) =>
@@ -160,10 +158,7 @@ function withoutNullBranches(errors: readonly ErrorObject[]): ErrorObject[] {
     }));
 }
 
-/**
- * Drops errors that repeat another: those inside `propertyNames`, and `decimal` where `type` already reports a
- * non-integer.
- */
+/** Whether an error adds anything. Those inside `propertyNames` do not, nor `decimal` where `type` has failed. */
 function isInformative({ keyword, propertyName, parentSchema, data }: ErrorObject): boolean {
   const isOfWrongType = keyword === "decimal" && parentSchema?.type === "integer" && !Number.isInteger(data);
   return propertyName === undefined && !isOfWrongType;

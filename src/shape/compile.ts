@@ -44,20 +44,12 @@ export interface ShapeOptions {
  */
 export function compileShape(example: Json | undefined, rules: readonly Rule[], options: ShapeOptions): Shape {
   const mode = (options.defaultMode ?? "equal") === "equal" ? "equal" : "like";
-  return new ShapeCompiler(options).shape({
-    example,
-    cursors: createCursors(rules),
-    mode,
-    isRequired: true,
-    at: options.at,
-  });
+  const root: ExampleNode = { example, cursors: createCursors(rules), mode, isRequired: true, at: options.at };
+  return new ShapeCompiler(options).shape(root);
 }
 
-function keysNamedBy(cursors: readonly RuleCursor[]): string[] {
-  const keys: string[] = [];
-  for (const cursor of cursors) for (const key of namedKeys(cursor)) if (typeof key === "string") keys.push(key);
-  return keys;
-}
+const keysNamedBy = (cursors: readonly RuleCursor[]): string[] =>
+  cursors.flatMap(namedKeys).filter((key) => typeof key === "string");
 
 const indexes = (count: number): number[] => [...new Array(count).keys()];
 
@@ -178,14 +170,8 @@ class ShapeCompiler {
     // Without an example, a `..` rule would recurse for ever. So this member is compiled only when a value has it.
     const known = new Map<ExampleNode, Shape>();
     const shapeFor = (): Shape => getOrCreate(known, below, () => this.shape(below));
-    return {
-      ...defaultModifiers(undefined, at),
-      optional: true,
-      kind: "late",
-      shapeFor,
-      byType: true,
-      key: () => nodeKey(below, this.options),
-    };
+    const key = (): string => nodeKey(below, this.options);
+    return createShape({ kind: "late", shapeFor, byType: true, key }, defaultModifiers(undefined, at), true);
   }
 
   #object(node: ExampleNode, keys: readonly string[], isOpen: boolean): ShapeKind {

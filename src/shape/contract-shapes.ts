@@ -37,9 +37,7 @@ export const requestShape = (
 
 const NOWHERE = placeInCode("", 1);
 
-/**
- * Compiles an example and rules in their JSON form, without source positions. The converters of other formats use it.
- */
+/** Compiles an example and rules in their JSON form, without source positions, for the converters of formats. */
 export function definitionShape(
   example: Json | undefined,
   written: RulesDefinition | undefined,

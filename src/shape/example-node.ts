@@ -50,9 +50,7 @@ function requiredSelections({ example, mode }: ExampleNode, cursors: readonly Ru
     .filter(({ steps }) => selectsNothing(steps));
 }
 
-/**
- * If a rule's filter applies here, splits the node in two: one for values that pass the filter, and one for the rest.
- */
+/** If a rule's filter applies here, splits the node into one for values that pass it and one for the rest. */
 export function splitByFilter(
   node: ExampleNode,
 ): { filter: JsonPathFilter; passing: ExampleNode; failing: ExampleNode; modifiers: ShapeModifiers } | undefined {

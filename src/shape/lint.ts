@@ -56,6 +56,7 @@ function problemsAt({ cursors, example }: ExampleNode): RuleProblem[] {
   const ending = cursors.filter(({ steps }) => steps.length === 0);
   const rule = ending.at(-1)?.rule;
   if (!rule) return [];
+  const warn = (message: string): RuleProblem[] => [{ severity: "warning", rule, message }];
   const words = new Set(ending.flatMap((cursor) => cursor.rule.words));
   const schemas = ending.flatMap((cursor) => cursor.rule.schemas);
   const isExactly = (word: RuleWord) => (cursor: RuleCursor) => cursor.isDefinite && cursor.rule.words.includes(word);
@@ -78,27 +79,23 @@ function problemsAt({ cursors, example }: ExampleNode): RuleProblem[] {
     .flatMap((schema) => new SchemaResolver(schema).possibleParts(schema))
     .some((part) => Object.keys(part).some((key) => CONTENT_KEYWORD.test(key)));
   if (hasMembers && schemas.length > 0 && !hasOtherWords && !checksContent && ending.length === cursors.length) {
-    const message = `This schema takes the place of the example at ${rule.path}, and says nothing of what is in it. To check that too, write ["like", …].`;
-    return [{ severity: "warning", rule, message }];
+    return warn(
+      `This schema takes the place of the example at ${rule.path}, and says nothing of what is in it. To check that too, write ["like", …].`,
+    );
   }
   const hasOnlyWords =
     schemas.length === 0 && ending.length === cursors.length && ending.every(({ isDefinite }) => isDefinite);
   const isEmptyContainer =
     !hasMembers && ((Array.isArray(example) && words.has("like")) || (isObject(example) && words.has("map")));
   if (hasOnlyWords && !words.has("any") && (isEmptyContainer || (example === null && words.has("nullable")))) {
-    const message = `The example at ${rule.path} is ${printJson(example ?? null)}, so it does not say what else may come there. Give it a value, or add a schema.`;
-    return [{ severity: "warning", rule, message }];
+    return warn(
+      `The example at ${rule.path} is ${printJson(example ?? null)}, so it does not say what else may come there. Give it a value, or add a schema.`,
+    );
   }
   const needsExample =
     schemas.length === 0 && !words.has("any") && !words.has("absent") && ending.length === cursors.length;
   if (example === undefined && needsExample && ending.every(({ isDefinite }) => isDefinite))
-    return [
-      {
-        severity: "warning",
-        rule,
-        message: `The example has no value at ${rule.path}, so this rule has nothing to go by.`,
-      },
-    ];
+    return warn(`The example has no value at ${rule.path}, so this rule has nothing to go by.`);
   return [];
 }
 

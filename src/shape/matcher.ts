@@ -29,9 +29,7 @@ export function isEmpty(value: Json): boolean {
  * so that the common case of a match is fast. violations.ts explains a failure.
  */
 export class ShapeMatcher {
-  /**
-   * For the item shape of each variable-length array or map: whether any item was seen, so that it was really checked.
-   */
+  /** For the item shape of each variable-length array or map: whether there was any item to check. */
   readonly sawItems = new Map<Shape, boolean>();
   /**
    * The numbers that equalled the example's as doubles. If the source text had more digits than a double keeps, the
@@ -59,9 +57,7 @@ export class ShapeMatcher {
     return true;
   }
 
-  /**
-   * With `isText`, converts a string to the number or boolean that the schema asks for. Otherwise returns the value.
-   */
+  /** With `isText`, converts a string to the number or boolean that the schema asks for. */
   coerceFor(schema: JsonObject, value: Json): Json {
     if (!this.options.isText || typeof value !== "string" || compileSchema(schema)(value)) return value;
     if (schema.format !== undefined && compileSchema(schema)(value.trim())) return value.trim();
@@ -70,10 +66,7 @@ export class ShapeMatcher {
     return types.includes("string") ? value : coerced;
   }
 
-  /**
-   * Like `matches`, for one of many attempts on the same value. It enforces the step limit, since such attempts can
-   * multiply.
-   */
+  /** Like `matches`, for one of many attempts on the same value. These can multiply, so the step limit applies. */
   tryMatch(shape: Shape, value: Json): boolean {
     this.spend(1);
     return this.matches(shape, value);

@@ -14,9 +14,7 @@ interface ItemMatcher {
   spend(steps: number): void;
 }
 
-/**
- * A scalar that every value matching an example item must have at some path. It narrows down the candidates cheaply.
- */
+/** A scalar that every match of an example item has at some path. It narrows down the candidates cheaply. */
 interface FixedValue {
   /** A null step stands for all the items of an unordered array. */
   path: (JsonKey | null)[];
@@ -52,10 +50,7 @@ function findFixedValues(shape: Shape, path: FixedValue["path"] = [], found: Fix
   return found;
 }
 
-/**
- * For each item, the indexes of the values that have its fixed values. Items with the same fixed values share one
- * array.
- */
+/** For each item, the indexes of the values that have its fixed values. Equal items share one array. */
 function findCandidates(items: readonly Shape[], values: readonly Json[], matcher: ItemMatcher): (readonly number[])[] {
   const indexes = new Map<string, Map<string, number[]>>();
   return items.map((item) => {

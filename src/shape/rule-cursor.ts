@@ -22,10 +22,7 @@ export const OTHER_KEY = Symbol("other key");
 export const OTHER_ITEM = Symbol("other item");
 export type MemberKey = JsonKey | typeof OTHER_KEY | typeof OTHER_ITEM;
 
-/**
- * Adds a cursor. For a path that goes on with `..` it adds two: one descends further, and one tries the rest of the
- * path here.
- */
+/** Adds a cursor. For `..` it adds two: one descends further, and one tries the rest of the path here. */
 function addCursor(
   cursors: RuleCursor[],
   rule: RuleCursor["rule"],
@@ -33,16 +30,10 @@ function addCursor(
   isDefinite: boolean,
   hasDescended: boolean,
 ): RuleCursor[] {
-  cursors.push({ rule, steps, isDefinite, hasDescended, isSearching: false, isFiltering: false });
+  const cursor = { rule, steps, isDefinite, hasDescended, isSearching: false, isFiltering: false };
+  cursors.push(cursor);
   if (steps[0]?.kind === "descend")
-    cursors.push({
-      rule,
-      steps: steps.slice(1),
-      isDefinite: false,
-      hasDescended: true,
-      isSearching: true,
-      isFiltering: false,
-    });
+    cursors.push({ ...cursor, steps: steps.slice(1), isDefinite: false, hasDescended: true, isSearching: true });
   return cursors;
 }
 

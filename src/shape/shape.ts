@@ -8,10 +8,7 @@ export interface SchemaRule {
   at: Place;
 }
 
-/**
- * A rule's path that selects nothing in the example. It must select something in the actual value, or the rule would
- * check nothing.
- */
+/** A rule's path that selects nothing in the example. It must select something in the actual value. */
 export interface RequiredSelection {
   steps: readonly JsonPathStep[];
   path: string;
@@ -42,14 +39,9 @@ export type ShapeKind =
   | { kind: "type"; type: "null" | "boolean" | "number" | "string" }
   /** A string of the example that is not a literal, such as a variable. The caller decides what matches it. */
   | { kind: "placeholder"; text: string; like: boolean }
-  /**
-   * `rest` is the shape of all other keys: "absent" by default, "any" with necessity, and the value shape for a `map`.
-   */
+  /** `rest` is for all other keys: "absent" by default, "any" with necessity, and the values' shape for a `map`. */
   | { kind: "object"; members: ReadonlyMap<string, Shape>; required: number; rest: Shape }
-  /**
-   * An array. `items` apply by index, and `rest` to all later items: it is "absent" by default, and the item shape for
-   * `like`.
-   */
+  /** An array. `items` apply by index, and `rest` to all later items. It is "absent" unless the array is `like`. */
   | { kind: "list"; items: readonly Shape[]; rest: Shape }
   /**
    * An unordered array: each of `items` must match a different item. `others` allows further items. `each` comes from a
@@ -59,10 +51,7 @@ export type ShapeKind =
   | { kind: "either"; options: readonly Shape[] }
   /** A rule's path has a filter, so the shape depends on whether the value passes it. */
   | { kind: "when"; filter: JsonPathFilter; passing: Shape; failing: Shape }
-  /**
-   * A shape that is compiled once the value is known: for `$..id` where there is no example, or `[-1]` in a `like`
-   * array.
-   */
+  /** A shape that is compiled once the value is known: for `$..id` without an example, or `[-1]` under `like`. */
   | {
       kind: "late";
       shapeFor: (value: Json) => Shape;

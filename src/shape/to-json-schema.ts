@@ -8,10 +8,7 @@ const NOT_EMPTY_BY_TYPE: Record<string, JsonObject> = {
   object: { minProperties: 1 },
 };
 
-/**
- * Prints a shape as JSON Schema 2020-12. Where JSON Schema cannot express it, the schema allows more and `isExact` is
- * false.
- */
+/** Prints a shape as JSON Schema 2020-12. If the schema has to allow more than the shape, `isExact` is false. */
 export function toJsonSchema(shape: Shape): { schema: Json; isExact: boolean } {
   const printer = new SchemaPrinter();
   const schema = printer.print(shape);
@@ -49,9 +46,7 @@ class SchemaPrinter {
     return shape.nullable ? { anyOf: [schema, { type: "null" }] } : schema;
   }
 
-  /**
-   * A `$ref` is relative to the root of its schema, so it must be rewritten when that schema is embedded in another.
-   */
+  /** A `$ref` is relative to the root of its schema, so it is rewritten when that schema is embedded in another. */
   #embed(schema: JsonObject): JsonObject {
     const base = `#/$defs/rule${this.hoisted.length}`;
     let refers = false;

@@ -2,10 +2,7 @@ import { printPath } from "../json/print.js";
 import type { JsonKey } from "../json/value.js";
 import { memoize } from "../util/collections.js";
 
-/**
- * "named" is a key of the example. "placed" is an item at a fixed index. "any" is one of many similar items of an array
- * or map.
- */
+/** "named" is a key of the example, "placed" an item at a fixed index, and "any" one of many similar members. */
 type MemberRole = "named" | "placed" | "any";
 
 const printStep = memoize((key) => printPath([key]).slice(1), 10_000);

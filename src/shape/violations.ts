@@ -17,10 +17,7 @@ import { ValueLocation } from "./value-location.js";
 
 /** One way in which a value fails to match a shape. */
 export interface ShapeViolation {
-  /**
-   * "unequal" is a different value of the right type. "unpaired" is an item of an unordered example that no item
-   * matched.
-   */
+  /** "unequal" is another value of the right type. "unpaired" is an item of an unordered example with no match. */
   kind: "missing" | "extra" | "unequal" | "type" | "rule" | "unpaired";
   location: ValueLocation;
   expected: Json | undefined;
@@ -44,9 +41,7 @@ function describeExpectedType(shape: Shape): string | undefined {
   return shape.kind === "object" && (!isObject(shape.example) || shape.members.size === 0) ? "an object" : undefined;
 }
 
-/**
- * Lists every way in which a value fails to match a shape. This is the slow path, for values that are known to fail.
- */
+/** Lists every way in which a value fails to match a shape. It is slow, so it runs only after a failed match. */
 export const findViolations = (shape: Shape, value: Json | undefined, matcher: ShapeMatcher): ShapeViolation[] =>
   new ViolationFinder(matcher).find(shape, value, new ValueLocation());
 
@@ -150,9 +145,7 @@ class ViolationFinder {
   }
 }
 
-/**
- * The choice with the fewest violations. A choice for which the whole value (at `depth`) has the wrong type ranks last.
- */
+/** The choice with the fewest violations. One for which the value at `depth` has the wrong type ranks last. */
 function closestChoice<T>(
   choices: Iterable<T>,
   violations: (choice: T) => ShapeViolation[],

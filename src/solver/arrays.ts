@@ -6,10 +6,7 @@ import { all, any, exactly, hint, not, PRESENT, type SetOf, type ValueSet } from
 
 type Count = SetOf<"count">;
 
-/**
- * The values that are allowed at an index and add to the same counts. They are interchangeable, so one represents them
- * all.
- */
+/** The values that are allowed at an index and add to the same counts, with one that represents them all. */
 interface ItemClass {
   set: ValueSet;
   value: Json;
@@ -85,9 +82,7 @@ class ArraySearch {
     return isOver ? undefined : { length: before.length + 1, tally, last: { itemClass, before } };
   }
 
-  /**
-   * Chooses each item's value: as close to the hinted example as possible, and distinct where `uniqueItems` demands it.
-   */
+  /** Chooses each item's value: close to the hinted example, and distinct where `uniqueItems` demands it. */
   #chooseItems(partial: PartialArray): Json[] {
     const classes: ItemClass[] = [];
     for (let { last } = partial; last; last = last.before.last) classes.push(last.itemClass);

@@ -14,10 +14,7 @@ import {
   type ValueSet,
 } from "./sets.js";
 
-/**
- * The values in which a JSONPath selects a member of `set`. Undefined for a path with steps other than keys and
- * wildcards.
- */
+/** The values in which a JSONPath selects a member of `set`. Undefined unless its steps are keys and wildcards. */
 export function jsonPathSelects([step, ...rest]: readonly JsonPathStep[], set: ValueSet): ValueSet | undefined {
   if (!step) return all([PRESENT, set]);
   const inner = jsonPathSelects(rest, set);

@@ -16,9 +16,7 @@ function numberSyntax(facts: Facts, asSent: boolean): RegExp {
   return !asSent && facts.forbidden("multiple").some(({ of }) => of === 1) ? FRACTIONAL : NUMBER_TEXT;
 }
 
-/**
- * Finds the text of a number that satisfies the facts about how it is written. Undefined if there are no such facts.
- */
+/** Finds a number's text that satisfies the facts about how it is written. Undefined if there are none. */
 function findNumberText(facts: Facts, asSent: boolean, solver: Solver): SearchResult | undefined {
   const languages = (spelt: SetOf<"spelt">[]): StringLanguage[] =>
     spelt.filter((each) => each.asSent === asSent).map(({ language }) => language);

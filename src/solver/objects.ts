@@ -52,9 +52,7 @@ class ObjectSearch {
     }
   }
 
-  /**
-   * Searches for an unused key and its value at once, as the object `{ key, value }`, since constraints link the two.
-   */
+  /** Searches for an unused key and its value together, as `{ key, value }`, since constraints link the two. */
   #findEntry({ keys, set }: EntryConstraint, taken: Iterable<string>): SearchResult {
     const allowed = this.#forbidden.map((ban) => any([member("key", not(ban.keys)), member("value", not(ban.set))]));
     const key = all([ofType("string"), keys, keysExcept(taken), hint("another")]);

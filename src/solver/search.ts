@@ -1,8 +1,11 @@
 import { MocozError } from "../util/errors.js";
-import { findByType } from "./by-type.js";
-import { Facts, firstFound, NO_VALUE, type SearchResult, type Solver, unknown } from "./facts.js";
-import { isInSet } from "./membership.js";
-import { not, type OptionalJson, type ValueSet } from "./sets.js";
+import { findArray } from "./arrays.js";
+import { Facts, firstFound, found, NO_VALUE, type SearchResult, type Solver, unknown } from "./facts.js";
+import { isInSet, typeOfValue } from "./membership.js";
+import { findNumber } from "./numbers.js";
+import { findObject } from "./objects.js";
+import { not, type OptionalJson, type ValueSet, type ValueType } from "./sets.js";
+import { findString } from "./strings/find.js";
 
 /** The limit for one search. A step is one fact that is examined, or one transition of an automaton. */
 const MAX_STEPS = 2_000_000;
@@ -12,6 +15,46 @@ const MAX_REJECTED = 24;
 class SearchLimitReached extends Error {}
 
 const solved = new WeakMap<ValueSet, SearchResult>();
+
+/** What the search has assumed about one value: the sets that it is in or not in, and the undecided unions. */
+class Assumptions {
+  readonly membership = new Map<ValueSet, boolean>();
+  readonly inside: ValueSet[] = [];
+  readonly outside: ValueSet[] = [];
+  readonly choices: (readonly ValueSet[])[] = [];
+  readonly #added: ValueSet[] = [];
+
+  /** Assumes that the value is in the set, or is not. Returns false if that contradicts an earlier assumption. */
+  add(set: ValueSet, isIn = true): boolean {
+    if (set.kind === "not") return this.add(set.set, !isIn);
+    if (set.kind === "hint" && !isIn) return false;
+    if (this.membership.has(set)) return this.membership.get(set) === isIn;
+    this.membership.set(set, isIn);
+    this.#added.push(set);
+    if (set.kind === "deferred") return this.add(set.get(), isIn);
+    if (set.kind !== "all" && set.kind !== "any") (isIn ? this.inside : this.outside).push(set);
+    else if ((set.kind === "all") === isIn) return set.sets.every((each) => this.add(each, isIn));
+    else this.choices.push(isIn ? set.sets : set.sets.map(not));
+    return true;
+  }
+
+  /** Whether the value is assumed to be in a set. Undefined if nothing is assumed about that. */
+  isIn(set: ValueSet): boolean | undefined {
+    if (set.kind !== "not") return set.kind === "hint" || this.membership.get(set);
+    const isInside = this.isIn(set.set);
+    return isInside === undefined ? undefined : !isInside;
+  }
+
+  /** Returns a function that undoes all the assumptions made after this call. */
+  checkpoint(): () => void {
+    const lists = [this.#added, this.inside, this.outside, this.choices];
+    const lengths = lists.map((list) => list.length);
+    return () => {
+      for (const set of this.#added.slice(lengths[0])) this.membership.delete(set);
+      for (const [index, list] of lists.entries()) list.length = lengths[index] ?? 0;
+    };
+  }
+}
 
 /**
  * A backtracking search. It builds a candidate from the primitive facts alone, and branches only on a union that the
@@ -112,45 +155,52 @@ function findOpaqueReason(set: ValueSet, seen = new Set<ValueSet>()): string | u
   return undefined;
 }
 
-/**
- * What the search has assumed about one value so far: which sets it is in or not in, and which unions are still
- * undecided.
- */
-export class Assumptions {
-  readonly membership = new Map<ValueSet, boolean>();
-  readonly inside: ValueSet[] = [];
-  readonly outside: ValueSet[] = [];
-  readonly choices: (readonly ValueSet[])[] = [];
-  readonly #added: ValueSet[] = [];
+/** The types are tried in this order, which gives the most readable witness. */
+const FINDERS: Record<ValueType, (facts: Facts, solver: Solver) => SearchResult> = {
+  absent: (facts) => facts.firstSatisfying([undefined]) ?? NO_VALUE,
+  string: findString,
+  number: findNumber,
+  boolean: (facts) => facts.firstSatisfying([true, false]) ?? NO_VALUE,
+  null: (facts) => facts.firstSatisfying([null]) ?? NO_VALUE,
+  object: findObject,
+  array: findArray,
+};
+const TYPES = Object.keys(FINDERS) as ValueType[];
 
-  /** Assumes that the value is in the set, or is not. Returns false if that contradicts an earlier assumption. */
-  add(set: ValueSet, isIn = true): boolean {
-    if (set.kind === "not") return this.add(set.set, !isIn);
-    if (set.kind === "hint" && !isIn) return false;
-    if (this.membership.has(set)) return this.membership.get(set) === isIn;
-    this.membership.set(set, isIn);
-    this.#added.push(set);
-    if (set.kind === "deferred") return this.add(set.get(), isIn);
-    if (set.kind !== "all" && set.kind !== "any") (isIn ? this.inside : this.outside).push(set);
-    else if ((set.kind === "all") === isIn) return set.sets.every((each) => this.add(each, isIn));
-    else this.choices.push(isIn ? set.sets : set.sets.map(not));
-    return true;
-  }
+const TYPE_OF_FACT: Partial<Record<ValueSet["kind"], ValueType>> = {
+  text: "string",
+  length: "string",
+  reads: "string",
+  above: "number",
+  multiple: "number",
+  spelt: "number",
+  item: "array",
+  count: "array",
+  unique: "array",
+  member: "object",
+  entry: "object",
+  size: "object",
+};
 
-  /** Whether the value is assumed to be in a set. Undefined if nothing is assumed about that. */
-  isIn(set: ValueSet): boolean | undefined {
-    if (set.kind !== "not") return set.kind === "hint" || this.membership.get(set);
-    const isInside = this.isIn(set.set);
-    return isInside === undefined ? undefined : !isInside;
-  }
+function typeRequiredBy(fact: ValueSet): ValueType | undefined {
+  if (fact.kind === "type") return fact.type;
+  return fact.kind === "equal" ? typeOfValue(fact.value) : TYPE_OF_FACT[fact.kind];
+}
 
-  /** Returns a function that undoes all the assumptions made after this call. */
-  checkpoint(): () => void {
-    const lists = [this.#added, this.inside, this.outside, this.choices];
-    const lengths = lists.map((list) => list.length);
-    return () => {
-      for (const set of this.#added.slice(lengths[0])) this.membership.delete(set);
-      for (const [index, list] of lists.entries()) list.length = lengths[index] ?? 0;
-    };
-  }
+/** Finds a value that satisfies the facts, by trying each type that they allow. */
+function findByType(facts: Facts, solver: Solver): SearchResult {
+  const required = new Set(facts.inside.flatMap((fact) => typeRequiredBy(fact) ?? []));
+  if (required.size > 1) return NO_VALUE;
+  const hinted = facts.firstSatisfying(facts.required("hint").map(({ value }) => value));
+  if (hinted) return hinted;
+  const excluded = facts.forbidden("type").map(({ type }) => type);
+  const types = (required.size > 0 ? [...required] : TYPES).filter((type) => !excluded.includes(type));
+  return firstFound(types, (type) => {
+    const outcome = FINDERS[type](facts, solver);
+    if (outcome.kind !== "found" || facts.required("opaque").length + facts.forbidden("opaque").length === 0)
+      return outcome;
+    return facts.violatedBy(outcome.value)
+      ? facts.undecided(outcome.value, "these rules together")
+      : found(outcome.value);
+  });
 }

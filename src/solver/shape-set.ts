@@ -1,8 +1,10 @@
 import type { Json, JsonObject } from "../json/value.js";
+import { matchesShape } from "../shape/matcher.js";
 import type { RequiredSelection, Shape, ShapeOf } from "../shape/shape.js";
 import { groupBy } from "../util/collections.js";
 import { filterSet, jsonPathSelects } from "./json-path-set.js";
 import { schemaSet } from "./schema-set.js";
+import { findValue } from "./search.js";
 import {
   all,
   any,
@@ -12,6 +14,7 @@ import {
   everyEntry,
   everyItem,
   exactly,
+  hint,
   item,
   keysExcept,
   member,
@@ -105,9 +108,7 @@ function valueSet(shape: Shape, options: ShapeSetOptions): ValueSet {
 export const shapeSet = (shape: Shape, options: ShapeSetOptions = { name: "plain" }): ValueSet =>
   all([PRESENT, valueSet(shape, options)]);
 
-/**
- * Pairing is modelled exactly for up to this many distinct items, since it takes one condition for each subset of them.
- */
+/** Pairing is modelled exactly for up to this many distinct items, since each subset needs a condition. */
 const MAX_PAIRED_ITEMS = 5;
 
 function subsetsOf<T>(items: readonly T[]): T[][] {
@@ -118,7 +119,7 @@ function subsetsOf<T>(items: readonly T[]): T[][] {
  * The arrays that match an unordered example. By Hall's theorem, a pairing exists if every subset of N example items is
  * matched by at least N items of the array.
  */
-export function unorderedArraySet({ items, others }: ShapeOf<"bag">, setOf: (shape: Shape) => ValueSet): ValueSet {
+function unorderedArraySet({ items, others }: ShapeOf<"bag">, setOf: (shape: Shape) => ValueSet): ValueSet {
   const wanted = items.map((shape) => ({ set: setOf(shape), isOptional: shape.optional }));
   const needed = [
     ...groupBy(
@@ -141,4 +142,23 @@ export function unorderedArraySet({ items, others }: ShapeOf<"bag">, setOf: (sha
     ...(others ? [] : capacities.map((subset) => not(overflows(subset)))),
     isSmall ? EVERYTHING : opaque(`a list of more than ${MAX_PAIRED_ITEMS} unlike items in any order`, key),
   ]);
+}
+
+export type Inclusion =
+  | { kind: "yes" }
+  | { kind: "no"; witness: Json }
+  /** `reason` names what could not be decided, such as "the keyword unevaluatedProperties". */
+  | { kind: "unknown"; reason: string };
+
+/**
+ * Decides whether every value that matches `narrow` also matches `wide`. If not, the witness is a value that matches
+ * only `narrow`, as confirmed by the verifier's own matcher.
+ */
+export function includes(wide: Shape, narrow: Shape): Inclusion {
+  const outcome = findValue(
+    all([shapeSet(narrow), not(shapeSet(wide)), hint(narrow.example)]),
+    (value) => value !== undefined && matchesShape(narrow, value) && !matchesShape(wide, value),
+  );
+  if (outcome.kind === "found") return { kind: "no", witness: outcome.value ?? null };
+  return outcome.kind === "none" ? { kind: "yes" } : outcome;
 }

@@ -1,7 +1,6 @@
 import { Ajv2020 } from "ajv/dist/2020.js";
 import addFormats from "ajv-formats";
 import { expect, test } from "vitest";
-import { seeded } from "../../src/util/random.js";
 import { compileFastTest } from "../../src/schema/fast-validate.js";
 import { FORMAT_TYPES } from "../../src/schema/implied-type.js";
 import { checkShape } from "../../src/shape/check.js";
@@ -9,6 +8,7 @@ import { definitionShape } from "../../src/shape/contract-shapes.js";
 import { matchesShape } from "../../src/shape/matcher.js";
 import { shapeSamples } from "../../src/shape/samples/edges.js";
 import { toJsonSchema } from "../../src/shape/to-json-schema.js";
+import { seeded } from "../../src/util/random.js";
 import { dice } from "../solver/random.js";
 import { ruledExample } from "./ruled-examples.js";
 

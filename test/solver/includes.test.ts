@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { ExactNumber } from "../../src/json/value.js";
 import { definitionShape } from "../../src/shape/contract-shapes.js";
 import { matchesShape } from "../../src/shape/matcher.js";
-import { includes } from "../../src/solver/includes.js";
+import { includes } from "../../src/solver/shape-set.js";
 import { dice } from "./random.js";
 
 const ruled = (rule, example = null) => definitionShape(example, { $: rule });

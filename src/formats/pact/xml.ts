@@ -1,7 +1,6 @@
 import type { Element } from "@xmldom/xmldom";
 import { printJson } from "../../json/print.js";
-import { parseXml } from "../../languages/xml.js";
-import { attributesOf, childrenOf } from "../../languages/xml-nodes.js";
+import { attributesOf, childrenOf, parseXml } from "../../languages/xml.js";
 import type { RulesDefinition } from "../../model/rule.js";
 import { groupBy } from "../../util/collections.js";
 import { groupRuleTerms, type PathTerms } from "../rule-terms.js";

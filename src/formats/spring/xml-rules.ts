@@ -1,7 +1,6 @@
 import type { Element } from "@xmldom/xmldom";
 import { objectFrom } from "../../json/value.js";
-import { compileXpath, parseXml } from "../../languages/xml.js";
-import { attributesOf, childrenOf } from "../../languages/xml-nodes.js";
+import { attributesOf, childrenOf, compileXpath, parseXml } from "../../languages/xml.js";
 import type { RequestDefinition, ValueDefinition } from "../../model/definition.js";
 import type { RulesDefinition } from "../../model/rule.js";
 import { groupBy } from "../../util/collections.js";

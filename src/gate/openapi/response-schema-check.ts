@@ -28,7 +28,7 @@ import { declaredTypesOf } from "../../schema/implied-type.js";
 import { compileShape } from "../../shape/compile.js";
 import { matchesShape } from "../../shape/matcher.js";
 import { alternativesOf, type Shape } from "../../shape/shape.js";
-import { includes } from "../../solver/includes.js";
+import { includes } from "../../solver/shape-set.js";
 import { didYouMean } from "../../util/wording.js";
 
 /**

@@ -41,10 +41,7 @@ function translate(root: RegexNode): string {
   return source(root);
 }
 
-/**
- * A Java pattern, translated to run on JavaScript's engine. A match that could backtrack for long runs under a time
- * limit.
- */
+/** A Java pattern, translated for JavaScript's engine. A match that could backtrack for long has a time limit. */
 export class JavaRegex {
   readonly pattern: string;
   readonly tree: RegexTree;

@@ -65,10 +65,7 @@ function invoke(
   return call.result;
 }
 
-/**
- * The directives that define things. Macros and functions are added to `hoisted`, so they can be used before their
- * definition.
- */
+/** The directives that define things. Macros and functions go into `hoisted`, to be usable before they appear. */
 export function definitionDirectives(hoisted: TemplateBlock[]): Record<string, TemplateDirective> {
   const definition =
     (

@@ -5,10 +5,7 @@ import { equal } from "./operators.js";
 import type { TemplateRun } from "./template-run.js";
 import { decimal, TemplateError, TemplateHash, type TemplateValue } from "./values.js";
 
-/**
- * A directive is compiled in two stages: it parses the rest of its opening tag, and returns a function that reads its
- * bodies.
- */
+/** Compiles a directive: it parses the rest of the opening tag, and returns a function that reads the bodies. */
 export type TemplateDirective = (parser: ExpressionParser) => (blocks: BlockReader) => TemplateBlock;
 
 /** The scope variable in which `<#list xs>` leaves its value for a nested `<#items>`. */

@@ -8,7 +8,7 @@ import { tokenize } from "./tokens.js";
 import { TemplateError, TemplateRange, type TemplateValue, toJson, UnpredictableValue } from "./values.js";
 
 /** A compiled template, in the subset of FreeMarker that docs/templates.md lists. */
-export interface Template {
+export interface CompiledTemplate {
   render(context: TemplateContext): string;
   /** A template that is a single `${…}` gives that value with its JSON type. Any other gives its text. */
   value(context: TemplateContext): Json;
@@ -23,7 +23,7 @@ function catchStackOverflow<T>(render: () => T): T {
   }
 }
 
-export const compileTemplate = memoize((source: string): Template => {
+export const compileTemplate = memoize((source: string): CompiledTemplate => {
   const hoisted: TemplateBlock[] = [];
   const tokens = tokenize(source, hoisted);
   const body = new BlockReader(tokens).body();

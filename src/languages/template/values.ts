@@ -12,10 +12,7 @@ export class TemplateError extends MocozError {
 
 export class MissingValueError extends TemplateError {}
 
-/**
- * FreeMarker's hash. It is accessed through two functions, so that a template never touches a JavaScript object or its
- * prototype.
- */
+/** FreeMarker's hash. Two functions give access, so that a template never touches a JavaScript object. */
 export class TemplateHash {
   constructor(
     readonly keys: () => string[],
@@ -110,10 +107,7 @@ export function fromJson(json: Json | undefined): TemplateValue {
   );
 }
 
-/**
- * Converts a value to JSON. `leaf` converts the values that JSON has no type for, and `count` is called for every
- * value.
- */
+/** Converts a value to JSON. `leaf` converts those that JSON has no type for, and `count` sees every value. */
 export function toJson(value: TemplateValue, leaf: (value: TemplateValue) => Json, count: () => void): Json {
   count();
   if (value === undefined || value === null) return null;

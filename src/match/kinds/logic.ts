@@ -10,10 +10,7 @@ const asksForAbsence = (condition: Condition): boolean =>
   condition.kind === "not" ||
   (condition.kind === "value" && condition.operator === "exist" && condition.operand === "false");
 
-/**
- * How far an option is from matching. All differences inside a JSON body count as one, since at least the kind of body
- * was right.
- */
+/** How far an option is from matching. All the differences inside a JSON body count as one. */
 const mismatchDistance = (mismatches: readonly Mismatch[]): number =>
   new Set(mismatches.map(({ path }) => printMismatchPath(path).replace(/^\$.*/s, "$"))).size;
 

@@ -29,10 +29,7 @@ const describeBytes = (bytes: Buffer): string =>
 
 type PartAttribute = "filename" | "contentType";
 
-/**
- * Tests one part of a multipart body. It returns the mismatch with the attribute's name, or undefined if the part
- * passes.
- */
+/** Tests one part of a multipart body. If it fails, the result is the mismatch, with the attribute's name. */
 type PartTest = (part: FormPart, bound?: RequestBindings) => (Omit<Mismatch, "path"> & { member: string }) | undefined;
 
 /** A literal content type is compared as a media type, because clients add a charset of their own. */

@@ -28,9 +28,7 @@ function compileTest(condition: ValueCondition, variables: Variables): RequestMa
     (request.body.equals(readFileRef(operand)) || (!request.text.includes("\ufffd") && passes([request.text])));
 }
 
-/**
- * A request target is percent-encoded and includes the query, so it equals the path only up to the first `%` or `?`.
- */
+/** A target is percent-encoded and includes the query, so it equals the path only up to the first `%` or `?`. */
 const targetPrefix = ({ start }: PathPrefix): PathPrefix => ({
   start: /^[ -$&->@-~]*/.exec(start)?.[0] ?? "",
   open: true,

@@ -13,10 +13,7 @@ import { BODY_SLOT, type ConditionKind, type RequestMatcher, type RequestSlot } 
 import { FIELDS, inspectSelector } from "../fields.js";
 import { MockRequest } from "../request.js";
 
-/**
- * Wraps a value as the body of a request, so that body conditions can test it. It has a body even if the value is
- * empty.
- */
+/** Wraps a value, even an empty one, as the body of a request, so that body conditions can test it. */
 class InnerRequest extends MockRequest {
   constructor(body: string | Buffer, rawHeaders: string[] = []) {
     super("", "", "", rawHeaders, typeof body === "string" ? Buffer.from(body) : body);

@@ -36,9 +36,7 @@ function convertKeywords(
   return schema;
 }
 
-/**
- * The target of `$recursiveRef`: the nearest enclosing schema with a `$recursiveAnchor`, or else the root of its file.
- */
+/** The target of `$recursiveRef`: the nearest enclosing schema with a `$recursiveAnchor`, or its file's root. */
 function recursiveAnchorRef(document: OpenApiDocument, schema: JsonObject): string {
   const where = document.placeOf(schema) ?? [];
   const depth = where.findLastIndex((_, index) =>

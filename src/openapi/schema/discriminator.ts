@@ -38,10 +38,7 @@ export function withoutSubtypeList(document: OpenApiDocument, parent: Json, chil
   return { ...written, oneOf: null, anyOf: null };
 }
 
-/**
- * For a parent that has a discriminator and does not list its subtypes: references to the named schemas that inherit
- * from it.
- */
+/** References to the named schemas that inherit from a parent with a discriminator and no list of subtypes. */
 export function subtypeRefs(document: OpenApiDocument, parent: Json | undefined): string[] {
   if (!isObject(parent) || !parent.discriminator || parent.oneOf || parent.anyOf) return [];
   const where = document.version === "2.0" ? ["definitions"] : ["components", "schemas"];

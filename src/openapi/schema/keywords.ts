@@ -5,10 +5,7 @@ import { KEYWORDS, SCHEMA_TYPES } from "../../schema/keywords.js";
 import { schemaPattern } from "../../schema/pattern.js";
 import { tryParse } from "../../util/errors.js";
 
-/**
- * Returns a keyword's argument as JSON Schema requires it. Null means "leave the keyword out", and undefined means
- * "invalid".
- */
+/** Returns a keyword's argument as JSON Schema requires it: null to leave it out, and undefined if it is invalid. */
 type KeywordNormalizer = (argument: Json, convert: (schema: Json) => Json) => Json | undefined;
 
 const isSchema = (value: Json): boolean => isObject(value) || typeof value === "boolean";

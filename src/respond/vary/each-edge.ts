@@ -7,10 +7,7 @@ import type { Reply } from "../reply.js";
 import { originOf, ResponseVariants } from "./variants.js";
 import type { ResponseVarier } from "./variation.js";
 
-/**
- * One edge of one response, to run the test with. `parent` is the edge that made the consumer request this response, if
- * any did.
- */
+/** One edge to run the test with. `parent` is the edge that made the consumer request this response, if any. */
 interface EdgeCase {
   contract: Contract;
   origin: Place;
@@ -28,10 +25,7 @@ const describeCase = (edgeCase: EdgeCase): string =>
       .join(", then "),
   );
 
-/**
- * Implements `mock.eachEdge`: runs a test once for each edge. It discovers a response's edges when the test first
- * requests it.
- */
+/** Runs a test once for each edge, for `mock.eachEdge`. It finds a response's edges when the test requests it. */
 export class EdgeRunner implements ResponseVarier {
   readonly #cases: EdgeCase[] = [];
   readonly #known = new Map<Contract, Set<Place>>();
@@ -52,10 +46,7 @@ export class EdgeRunner implements ResponseVarier {
       : variants.apply(variants.edges.filter(({ text }) => active.some((edgeCase) => edgeCase.text === text))).reply;
   }
 
-  /**
-   * Runs a test with the examples, and then once with each edge. It returns the edges, or throws one error for all that
-   * failed.
-   */
+  /** Runs a test with the examples and then with each edge. It returns the edges, or throws one error for all. */
   async run(test: (edge: string | undefined) => Promise<void>): Promise<string[]> {
     await test(undefined);
     if (this.#known.size === 0)

@@ -53,10 +53,7 @@ export class ResponseVariants {
     this.edges = edgesFor(reply, contract);
   }
 
-  /**
-   * The edges for a contract's nth response: first each edge alone, in the order of their ranks, and then random
-   * combinations.
-   */
+  /** The edges for a contract's nth response: first each edge alone, by rank, and then random combinations. */
   forTurn(turn: number, seed: number): ResponseEdge[] {
     const order = seeded(seed);
     const [structure = [], ...others] = CHANGE_RANKS.map((rank) =>

@@ -67,10 +67,7 @@ export const lengthChanges = (path: JsonLocation, items: readonly Json[]): Value
 
 export const describeChange = ({ path, description }: ValueChange): string => `${printPath(path)} ${description}`;
 
-/**
- * Returns a copy with the change applied. If the changed member's parent does not exist, the value is returned as it
- * is.
- */
+/** Returns a copy with the change applied. If the changed member's parent does not exist, nothing changes. */
 export function applyChange(whole: Json, { path, value }: Pick<ValueChange, "path" | "value">): Json {
   const [key, ...rest] = path;
   if (key === undefined) return value ?? null;

@@ -13,7 +13,7 @@ import { generatorFor } from "../../schema/generate/generator.js";
 import { OTHER_NUMBERS, OTHER_STRINGS } from "../../schema/generate/scalars.js";
 import { groupBy } from "../../util/collections.js";
 import { matchesShape, ShapeMatcher, type ShapeMatchOptions } from "../matcher.js";
-import type { Shape, ShapeOf } from "../shape.js";
+import { alternativesOf, type Shape, type ShapeOf } from "../shape.js";
 import {
   applyChange,
   CHANGE_RANKS,
@@ -27,7 +27,6 @@ import {
   type ValueChange,
   withOtherScalars,
 } from "./change.js";
-import { generateValues, sampleValue } from "./sample.js";
 import { findSchemaEdges } from "./schema-edges.js";
 
 const OTHER_SCALARS = { null: [], boolean: [true, false], number: OTHER_NUMBERS, string: OTHER_STRINGS };
@@ -168,3 +167,40 @@ export function* shapeSamples(shape: Shape): Generator<Json> {
     if (matchesShape(shape, sample)) yield sample;
   }
 }
+
+const VALUE_BY_TYPE = { null: null, boolean: true, number: 1, string: "other" };
+
+const requiredSamples = (shapes: readonly Shape[]): Json[] =>
+  shapes.filter((shape) => !shape.optional).map((shape) => sampleValue(shape) ?? null);
+
+function buildCandidates(shape: Shape): (Json | undefined)[] {
+  switch (shape.kind) {
+    case "equal":
+      return [shape.value];
+    case "type":
+      return [VALUE_BY_TYPE[shape.type]];
+    case "object": {
+      const members = [...shape.members].filter(([, member]) => !member.optional);
+      return [objectFrom(members.map(([key, member]) => [key, sampleValue(member) ?? null]))];
+    }
+    case "list":
+      return [requiredSamples(shape.items), [...shape.items, shape.rest].map((item) => sampleValue(item) ?? null)];
+    case "bag":
+      return [requiredSamples(shape.items)];
+    case "either":
+    case "when":
+      return alternativesOf(shape).map(sampleValue);
+    default:
+      return [VALUE_BY_TYPE.string];
+  }
+}
+
+/** Generates a few values that match a shape, without using its example. It may find none. */
+const generateValues = (shape: Shape): Json[] =>
+  [...shape.schemas.flatMap(({ schema }) => generatorFor(schema).edges(schema)), ...buildCandidates(shape)].filter(
+    (value): value is Json => value !== undefined && matchesShape(shape, value),
+  );
+
+/** One value that matches a shape: its example, or a generated value if the example is missing or breaks the rules. */
+export const sampleValue = (shape: Shape): Json | undefined =>
+  shape.example !== undefined && matchesShape(shape, shape.example) ? shape.example : generateValues(shape)[0];

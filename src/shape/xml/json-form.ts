@@ -13,10 +13,7 @@ const isText = (node: Node): boolean => node.nodeType === node.TEXT_NODE || node
 const qualified = (namespace: string | null, name: string | null): string =>
   namespace ? `{${namespace}}${name}` : `${name}`;
 
-/**
- * A node's key in the JSON form of its parent. It holds the namespace and not the prefix, since documents may choose
- * any prefix.
- */
+/** A node's key in the JSON form of its parent. It has the namespace, since documents may choose any prefix. */
 export function nodeJsonKey(node: Node): string {
   if (isText(node)) return TEXT_KEY;
   return (isAttribute(node) ? "@" : "") + qualified(node.namespaceURI, node.localName);

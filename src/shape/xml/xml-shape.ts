@@ -31,10 +31,7 @@ function orderWithin(order: readonly string[], other: readonly string[]): string
 
 const withoutRepeats = (order: string[]): string[] => order.filter((key, index) => key !== order[index - 1]);
 
-/**
- * The set of documents that an XML example and its rules allow. The XML is converted to JSON and matched by an ordinary
- * shape.
- */
+/** The documents that an XML example and its rules allow. They are converted to JSON and matched by a shape. */
 export class XmlShape {
   readonly shape: Shape;
   readonly #root: Element;

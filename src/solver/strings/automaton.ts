@@ -40,10 +40,7 @@ function isAnchor(piece: RegexElement, kind: "behind" | "ahead"): boolean {
   return more.length === 0 && only?.type === "CharacterClass" && only.characters.isAll;
 }
 
-/**
- * Rewrites a pattern to match from the start of the string: a leading `^` is dropped, and without one any prefix is
- * allowed.
- */
+/** Rewrites a pattern to match from the start: a leading `^` is dropped, and without one any prefix is allowed. */
 function anchorAtStart(pieces: readonly RegexElement[], isAnchored: boolean): Options {
   const [first, ...rest] = pieces;
   if (first && isAnchor(first, "behind")) return anchorAtStart(rest, true);

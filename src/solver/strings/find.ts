@@ -42,9 +42,7 @@ function firstSatisfying(texts: Iterable<string>, facts: Facts): SearchResult {
   return tried.length === 0 ? NO_VALUE : facts.undecided(tried[0], "the rules of a text together");
 }
 
-/**
- * Handles a string that must parse as a number or boolean, by solving for that value. Undefined if it does not apply.
- */
+/** If the string must parse as a number or boolean, solves for that value. Otherwise it returns undefined. */
 function findParsedString(facts: Facts, solver: Solver): SearchResult | undefined {
   const wanted = facts.required("reads").map(({ set }) => set);
   if (wanted.length === 0) return undefined;

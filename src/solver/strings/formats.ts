@@ -13,9 +13,7 @@ const DATE = `(?:\\d{4}-${DAY}|${LEAP_YEAR}-02-29)`;
 const ZONE = "(?:z|[+-](?:[01]\\d|2[0-3])(?::?[0-5]\\d)?)";
 const BASE64 = "(?:[a-z\\d+/]{4})*(?:[a-z\\d+/]{2}==|[a-z\\d+/]{3}=)?";
 
-/**
- * Whether a leap second is valid depends on the time zone, which no pattern expresses, so only the outer one allows it.
- */
+/** A leap second's validity depends on the time zone, so only the outer approximation allows one. */
 function timePattern(approximation: Approximation): string {
   const usual = "(?:[01]\\d|2[0-3]):[0-5]\\d:[0-5]\\d";
   return `(?:${usual}${approximation === "outer" ? "|\\d\\d:\\d\\d:[0-6]\\d" : ""})(?:\\.\\d${approximation === "outer" ? "+" : "{1,9}"})?`;

@@ -32,10 +32,7 @@ function mostReadable(set: CharSet): { char: number; rank: number } {
   return { char: READABLE[rank] ?? set.ranges[0]?.min ?? 0, rank: rank < 0 ? READABLE.length : rank };
 }
 
-/**
- * Runs several automata in step. States are created as they are reached, so a witness is usually found after only a
- * few.
- */
+/** Runs several automata in step. States are created as they are reached, and a witness usually needs few. */
 export class ProductAutomaton {
   readonly #automata: readonly NFA[];
   readonly #states = new Map<string, State>();

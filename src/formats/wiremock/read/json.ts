@@ -6,7 +6,7 @@ import { sampleRegex } from "../../../languages/regex/sample.js";
 import type { RequestDefinition } from "../../../model/definition.js";
 import { KEYWORD_NORMALIZERS } from "../../../openapi/schema/keywords.js";
 import { definitionShape } from "../../../shape/contract-shapes.js";
-import { sampleValue } from "../../../shape/samples/sample.js";
+import { sampleValue } from "../../../shape/samples/edges.js";
 import { ParseError, tryParse } from "../../../util/errors.js";
 import { exactMatcher, toJsonKey } from "../../literal.js";
 import { mergeRequests } from "../../moco/request.js";

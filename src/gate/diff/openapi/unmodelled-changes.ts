@@ -4,7 +4,7 @@ import type { Contract } from "../../../model/contract.js";
 import type { Term, Vocabulary } from "../../../model/vocabulary.js";
 import { compileShape } from "../../../shape/compile.js";
 import type { Shape } from "../../../shape/shape.js";
-import { includes } from "../../../solver/includes.js";
+import { includes } from "../../../solver/shape-set.js";
 import { type Finding, findingAt } from "../../finding.js";
 import { openSchema } from "./open-schema.js";
 
