@@ -2,7 +2,7 @@ import { Ajv2020 } from "ajv/dist/2020.js";
 import addFormats from "ajv-formats";
 import { expect, test } from "vitest";
 import { compileFastTest } from "../../src/schema/fast-validate.js";
-import { FORMAT_TYPES } from "../../src/schema/implied-type.js";
+import { FORMATS } from "../../src/schema/formats.js";
 import { checkShape } from "../../src/shape/check.js";
 import { definitionShape } from "../../src/shape/contract-shapes.js";
 import { matchesShape } from "../../src/shape/matcher.js";
@@ -96,7 +96,7 @@ test("the common keywords decide as ajv does", () => {
 });
 
 // They are read from a file inside ajv-formats, which an upgrade may move.
-test.each([...FORMAT_TYPES.keys()])("the format %s is checked without ajv, and as ajv does", (format) => {
+test.each([...FORMATS.keys()])("the format %s is checked without ajv, and as ajv does", (format) => {
   const values = [
     "2024-02-29",
     "2023-02-29",
