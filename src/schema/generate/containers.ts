@@ -64,6 +64,11 @@ export function* typicalArrays(generator: MemberSource, parts: SchemaConjunction
     if (item === undefined) break;
     items.push(item);
   }
+  // If no one item satisfies every `contains`, each gets an item of its own.
+  if (items.length < length && contained.length > 1)
+    yield contained.map(
+      (each) => generator.first([...parts.flatMap((part) => part.items ?? []), each], room - 1) ?? null,
+    );
   yield items;
   yield [];
 }
