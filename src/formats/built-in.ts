@@ -1,3 +1,4 @@
+import type { ModelConverter } from "./built-in-converter.js";
 import type { ContractConverter, ExportedContract, WriteOptions, Written } from "./converter.js";
 import { mocfConverter } from "./mocf/converter.js";
 import { jsonConverter, mocoConverter } from "./moco/converter.js";
@@ -24,7 +25,7 @@ const BUILT_IN = [
 export function listConverters(
   plugins: readonly { converters?: ContractConverter[] }[] = [],
   onlyPlugins = false,
-): ContractConverter[] {
+): (ContractConverter | ModelConverter)[] {
   return [...plugins.flatMap((plugin) => plugin.converters ?? []), ...(onlyPlugins ? [] : BUILT_IN)];
 }
 

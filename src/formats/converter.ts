@@ -1,5 +1,4 @@
 import type { ContractDefinition, RequestDefinition, ResponseDefinition } from "../model/definition.js";
-import type { Vocabulary } from "../model/vocabulary.js";
 
 /** A place in a file: a path into its data, or a line number. */
 export type FileLocation = readonly (string | number)[] | number;
@@ -16,8 +15,6 @@ export interface ContractFile {
    * pass it on as it is, and it keeps its digits.
    */
   readonly data: unknown;
-  /** @internal The options that change how a format is read. */
-  readonly options: { globalResponseTemplating?: boolean };
   /** Opens another file by its path relative to this one. */
   sibling(relativePath: string): ContractFile;
   /** Throws a load error that points at `where`. */
@@ -37,19 +34,6 @@ export interface ConvertedContract {
    * earlier one that has the same request.
    */
   priority?: number;
-  /** @internal Among contracts of equal priority, keeps the written order and replaces none. */
-  replaces?: false;
-  /** @internal Why it could not be read. It then matches nothing and fails its checks, as with a bad pattern. */
-  defect?: string;
-  /** @internal A skipped response that no request brings about. Reports count these together. */
-  unprompted?: true;
-  /** @internal For an operation of an API document: what it declares, which only `diff` asks. */
-  vocabulary?: () => Vocabulary;
-  /**
-   * @internal Makes the contract, of which `contract` is then only the outline: its name, its states, and a request that
-   * takes no less. It has no variables and no files. It is not copied, so contracts may share their schemas.
-   */
-  complete?(): ConvertedContract;
 }
 
 export interface ConvertedFile {

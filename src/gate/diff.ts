@@ -1,6 +1,6 @@
 import type { Contract } from "../model/contract.js";
 import { ContractVersion } from "./diff/contract-version.js";
-import { findUnmodelledChanges } from "./diff/openapi/unmodelled-changes.js";
+import { findUnmodelledChanges, isLeftToOperation } from "./diff/openapi/unmodelled-changes.js";
 import { VersionDiff } from "./diff/version-diff.js";
 import { type Finding, findingAt } from "./finding.js";
 
@@ -10,7 +10,7 @@ import { type Finding, findingAt } from "./finding.js";
  */
 export function diffContracts(oldContracts: readonly Contract[], newContracts: readonly Contract[]): Finding[] {
   const versionDiff = new VersionDiff(new ContractVersion(oldContracts), new ContractVersion(newContracts));
-  const changes = versionDiff.run();
+  const changes = versionDiff.run().filter((finding) => !isLeftToOperation(finding, newContracts));
   const message = oldContracts.length > 0 ? "This contract is new." : "This contract is new, in a first release.";
   return [
     ...changes,

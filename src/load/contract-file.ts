@@ -1,5 +1,6 @@
 import path from "node:path";
-import type { ContractFile, FileLocation } from "../formats/converter.js";
+import type { BuiltInFile } from "../formats/built-in-converter.js";
+import type { FileLocation } from "../formats/converter.js";
 import { parseYaml, type RepeatedKey } from "../formats/yaml/parse.js";
 import { decodeFile } from "../http/charset.js";
 import { parseJson } from "../json/parse.js";
@@ -16,7 +17,7 @@ export const DATA_FILE = /\.(jsonc?|ya?ml)$/i;
 const NOTHING_BUT_COMMENTS = /^(?:\s|\/\/.*\n?|\/\*(?:[^*]|\*(?!\/))*\*\/)*$/;
 
 /** A file that is read, decoded and parsed only when a converter asks. */
-export class LazyContractFile implements ContractFile {
+export class LazyContractFile implements BuiltInFile {
   readonly problems: ContractProblem[] = [];
   /** The files that a converter has asked for beside this one. */
   readonly siblings = new Set<string>();

@@ -1,4 +1,5 @@
 import { listConverters } from "../formats/built-in.js";
+import type { BuiltInContract } from "../formats/built-in-converter.js";
 import type { ContractConverter, ConvertedContract, ConvertedFile } from "../formats/converter.js";
 import { readContract } from "../formats/moco/read.js";
 import type { ReadSettings } from "../formats/moco/read-values.js";
@@ -11,8 +12,6 @@ import { ContractLoadError, errorMessage } from "../util/errors.js";
 import type { LazyContractFile } from "./contract-file.js";
 
 const MAX_ERRORS = 100;
-/** Up to this many are made at once, so that the mock can warn of their faults. */
-const MOST_COMPLETED = 200;
 
 export interface ContractRank {
   priority: number;
@@ -27,68 +26,27 @@ export interface FileContracts extends Omit<ConvertedFile, "contracts"> {
 export const isSettings = ({ data }: LazyContractFile): boolean =>
   toArray(data).some((item) => isObject(item) && typeof item.include === "string");
 
-function toModel(
-  file: LazyContractFile,
-  root: Place,
-  converted: ConvertedContract,
-  settings: ReadSettings,
-  isJson = false,
-): Contract[] {
-  const { contract, where, enabled, defect, unprompted, vocabulary } = converted;
+function toModel(file: LazyContractFile, converted: ConvertedContract, settings: ReadSettings): Contract[] {
+  const { contract, where, enabled } = converted;
   // A contract that is part of the file's own data has a position for each key. A converted one has a single position.
-  const isInPlace = typeof where === "object" && valueAt(file.data, where) === contract;
-  const at = isInPlace ? root.below(where) : new FixedPlace(file.source, () => file.position(where));
-  const contracts = readContract(isInPlace || isJson ? contract : fromPlain(contract), at, settings);
-  for (const each of contracts) {
-    if (enabled === false) each.enabled = false;
-    if (unprompted) each.unprompted = true;
-    if (vocabulary) each.vocabulary = vocabulary;
-    if (defect !== undefined) each.request = [...each.request, { kind: "broken", reason: defect, at }];
-  }
+  const contracts =
+    typeof where === "object" && valueAt(file.data, where) === contract
+      ? readContract(contract, new Place(file.source).below(where), settings)
+      : readContract(fromPlain(contract), new FixedPlace(file.source, () => file.position(where)), settings);
+  if (enabled === false) for (const each of contracts) each.enabled = false;
   return contracts;
-}
-
-function deferred(outline: Contract, make: () => Contract | undefined): Contract {
-  let made: Contract | undefined;
-  const whole = (): Contract => {
-    made ??= make() ?? outline;
-    return made;
-  };
-  return {
-    ...outline,
-    outline,
-    get request() {
-      return whole().request;
-    },
-    get response() {
-      return whole().response;
-    },
-    get verify() {
-      return whole().verify;
-    },
-  };
 }
 
 /** Reads on after an invalid contract, so that the errors in later contracts are reported too. */
 function readWith(converter: ContractConverter, file: LazyContractFile, settings: ReadSettings): FileContracts {
   const { contracts, ...rest } = converter.read(file);
-  const root = new Place(file.source);
   const read: FileContracts = { ...rest, contracts: [], ranks: new Map() };
-  const mayWait = file.options.isForMock && contracts.length > MOST_COMPLETED;
-  const modelsOf = (converted: ConvertedContract): Contract[] => {
-    const { complete } = converted;
-    if (!complete) return toModel(file, root, converted, settings);
-    const make = (): Contract[] => toModel(file, root, complete(), settings, true);
-    return mayWait
-      ? toModel(file, root, converted, settings, true).map((outline) => deferred(outline, () => make()[0]))
-      : make();
-  };
   for (const converted of contracts) {
-    const { priority, replaces = true } = converted;
+    const { priority, replaces }: BuiltInContract = converted;
     try {
-      for (const contract of modelsOf(converted)) {
+      for (const contract of toModel(file, converted, settings)) {
         read.contracts.push(contract);
-        if (priority !== undefined) read.ranks.set(contract, { priority, replaces });
+        if (priority !== undefined) read.ranks.set(contract, { priority, replaces: replaces ?? true });
       }
     } catch (error) {
       if (!(error instanceof ContractLoadError)) throw error;
@@ -108,7 +66,10 @@ export function readFile(
   for (const converter of listConverters(file.options.plugins, onlyPlugins)) {
     try {
       if (!converter.accepts(file)) continue;
-      read = readWith(converter, file, settings);
+      read =
+        "read" in converter
+          ? readWith(converter, file, settings)
+          : { contracts: converter.readModel(file, settings), ranks: new Map() };
     } catch (error) {
       if (error instanceof ContractLoadError) file.refusals.push(error);
       else file.refuse(`This file cannot be read as ${converter.name}: ${errorMessage(error)}`);

@@ -2,6 +2,7 @@ import { targetConditions } from "../formats/moco/uri.js";
 import { isLink, resolveLinkTarget } from "../http/link.js";
 import type { Contract } from "../model/contract.js";
 import { checkFlows } from "../model/flow.js";
+import { outlineOf } from "../model/lazy-contract.js";
 import { Variables } from "../model/variables.js";
 import { uriCondition } from "../model/walk.js";
 import { capturedExample } from "./json-body.js";
@@ -47,6 +48,6 @@ function resolveLinkUris(contracts: readonly Contract[]): void {
 /** Validates the `after` references between contracts, and rewrites in place the uris that follow a link. */
 export function resolveReferences<C extends readonly Contract[]>(contracts: C): C {
   checkFlows(contracts);
-  resolveLinkUris(contracts.filter(({ outline }) => !outline));
+  resolveLinkUris(contracts.filter((contract) => outlineOf(contract) === contract));
   return contracts;
 }

@@ -1,6 +1,7 @@
 import path from "node:path";
 import type { Contract } from "../model/contract.js";
-import { outlineOf, referencedFiles } from "../model/walk.js";
+import { outlineOf } from "../model/lazy-contract.js";
+import { referencedFiles } from "../model/walk.js";
 import { candidatePaths, tryStat } from "./files.js";
 
 /** The files that contracts use as bodies, tapes or mounted content. In a folder, those are not contract files. */

@@ -11,6 +11,7 @@ import { broken } from "./kinds/broken.js";
 import { bytes } from "./kinds/bytes.js";
 import { conditional } from "./kinds/conditional.js";
 import { date } from "./kinds/date.js";
+import { decoded } from "./kinds/decoded.js";
 import { exactQueries } from "./kinds/exact-queries.js";
 import { json } from "./kinds/json.js";
 import { any, not } from "./kinds/logic.js";
@@ -33,6 +34,7 @@ const KINDS: { [K in Condition["kind"]]: ConditionKind<ConditionOf<K>> } = {
   function: conditional,
   within,
   date,
+  decoded,
   any,
   not,
   broken,

@@ -96,6 +96,12 @@ export class MockRequest {
     return headerValues(this.headers, name)[0];
   }
 
+  /** The query, in which only `&` separates parameters. */
+  get standardQueries(): Pair[] {
+    return this.target.includes(";") ? decodePairs(this.rawQuery) : this.queries;
+  }
+
+  /** The query as Moco reads it, where `;` separates parameters too. */
   get queries(): Pair[] {
     this.#cache.queries ??= decodePairs(this.rawQuery.replaceAll(";", "&"));
     return this.#cache.queries;

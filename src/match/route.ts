@@ -1,7 +1,7 @@
 import { hasUrlMeaning, withLiteralUris } from "../model/conditions.js";
 import type { Contract } from "../model/contract.js";
+import { outlineOf } from "../model/lazy-contract.js";
 import { isAddressVariable, type Variables } from "../model/variables.js";
-import { outlineOf } from "../model/walk.js";
 import type { RequestMatcher, RouteKey } from "./condition-kind.js";
 import { compileConditions, conditionKind, conditionPaths, isLiteral, namesInConditions } from "./conditions.js";
 import type { RequestBindings } from "./operators.js";

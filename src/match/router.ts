@@ -1,6 +1,6 @@
 import { hasUrlMeaning } from "../model/conditions.js";
+import { outlineOf } from "../model/lazy-contract.js";
 import type { Mismatch } from "../model/mismatch.js";
-import { outlineOf } from "../model/walk.js";
 import { FlowState, FlowTriggers } from "./flow-state.js";
 import { PathIndex } from "./path-index.js";
 import type { MockRequest } from "./request.js";

@@ -1,8 +1,8 @@
 import { printJson } from "../json/print.js";
 import { matchKey, routeName } from "../model/conditions.js";
 import type { ProviderState } from "../model/contract.js";
+import { outlineOf } from "../model/lazy-contract.js";
 import { STATE_HEADER } from "../model/state-header.js";
-import { outlineOf } from "../model/walk.js";
 import { groupBy } from "../util/collections.js";
 import type { MockRequest } from "./request.js";
 import type { Route } from "./route.js";

@@ -52,6 +52,8 @@ function conditionKey(condition: Condition): string {
     case "mount":
     case "broken":
       return `${condition.kind} ${condition.at}`;
+    case "decoded":
+      return dataKey({ decoded: condition.decoded.key(), first: requestKey(condition.first) });
     case "any":
       return dataKey({ any: condition.options.map(requestKey) });
     case "not":

@@ -1,6 +1,7 @@
 import type { Place } from "../json/place.js";
 import type { Json, JsonObject } from "../json/value.js";
 import type { ParseError } from "../util/errors.js";
+import type { DecodedField } from "./decoded-field.js";
 import type {
   ConnectionFault,
   DateDefinition,
@@ -11,7 +12,6 @@ import type {
 } from "./definition.js";
 import type { ReceivedRequest } from "./received-request.js";
 import type { Rule } from "./rule.js";
-import type { Vocabulary } from "./vocabulary.js";
 
 /** `roots` are the folders in which a relative file name is looked up. The file must be inside `boundary`. */
 export interface FileRoots {
@@ -97,6 +97,8 @@ export type Condition =
    */
   | { kind: "within"; source: WithinSource; name: string; wanted: Condition[][]; isCounted: boolean; at: Place }
   | ({ kind: "date"; at: Place } & DateDefinition)
+  /** The conditions in `first` are tested before the field is decoded. */
+  | { kind: "decoded"; first: Condition[]; decoded: DecodedField<Condition>; at: Place }
   | { kind: "broken"; reason: string; at: Place }
   | { kind: "not"; conditions: Condition[]; at: Place }
   | { kind: "mount"; mount: Mount; at: Place }
@@ -267,11 +269,7 @@ export interface Contract {
   verify: VerifySettings;
   /** False for a contract that starts switched off. */
   enabled: boolean;
-  /** A skipped response of an API document, which no request brings about. */
-  unprompted?: boolean;
-  /** For an operation of an API document: what it declares. */
-  vocabulary?: () => Vocabulary;
-  /** Where the request, response and `verify` are made on first use: what is known without them. */
-  outline?: Contract;
+  /** What the contract was converted from, if its format knows more about it than a contract can say. */
+  origin?: { format: string };
   at: Place;
 }

@@ -10,7 +10,8 @@ import {
   stringsIn,
 } from "../json/value.js";
 import type { Contract } from "./contract.js";
-import { allParts, outlineOf } from "./walk.js";
+import { outlineOf } from "./lazy-contract.js";
+import { allParts } from "./walk.js";
 
 /** A piece of a string: literal text, or a variable. */
 export type TextPiece = string | { name: string };

@@ -94,6 +94,3 @@ export function containsFunction(contract: Contract): boolean {
     contractConditions(contract).some(({ kind }) => kind === "function") || contractParts(contract).some(isComputed)
   );
 }
-
-/** What a mock reads of a contract while it starts. */
-export const outlineOf = (contract: Contract): Contract => contract.outline ?? contract;

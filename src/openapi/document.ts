@@ -1,6 +1,6 @@
 import path from "node:path";
-import type { ContractFile } from "../formats/converter.js";
 import { encodeComponent, percentDecode, toWire } from "../http/text.js";
+import { FixedPlace, Place, type Position, type SourceText } from "../json/place.js";
 import { getMember, isObject, type Json, type JsonKey, type JsonObject, objectAt, valueAt } from "../json/value.js";
 import { pointerToPath } from "../schema/resolver.js";
 import { getOrCreate } from "../util/collections.js";
@@ -11,13 +11,25 @@ export class UnreadableError extends MocozError {
   override name = "UnreadableError";
 }
 
+/** A file of a document, as the loader provides it. */
+export interface DocumentFile {
+  readonly path: string;
+  readonly text: string;
+  readonly data: unknown;
+  readonly source: SourceText;
+  sibling(relativePath: string): DocumentFile;
+  fail(message: string, where?: readonly JsonKey[]): never;
+  refuse(message: string, where?: readonly JsonKey[]): void;
+  warn(message: string, where?: readonly JsonKey[]): void;
+}
+
 export const REMOTE = /^([a-z][\w+.-]+:|\/\/)/i;
 const VERSIONS = ["2.0", "3.0", "3.1", "3.2"] as const;
 
 export const refTo = (where: readonly JsonKey[]): string =>
   ["#", ...where.map((key) => encodeComponent(String(key).replaceAll("~", "~0").replaceAll("/", "~1")))].join("/");
 
-const fileData = (file: ContractFile): Json => (file.data ?? null) as Json;
+const fileData = (file: DocumentFile): Json => (file.data ?? null) as Json;
 const decoded = (text: string): string => percentDecode(toWire(text));
 
 function* walkObjects(value: Json, where: JsonKey[] = []): Iterable<[JsonObject, JsonKey[]]> {
@@ -26,7 +38,7 @@ function* walkObjects(value: Json, where: JsonKey[] = []): Iterable<[JsonObject,
   if (isObject(value)) for (const [key, item] of Object.entries(value)) yield* walkObjects(item, [...where, key]);
 }
 
-export const isOpenApi = ({ data }: ContractFile): boolean =>
+export const isOpenApi = ({ data }: { data: unknown }): boolean =>
   isObject(data) &&
   (data.openapi ?? data.swagger) !== undefined &&
   ["paths", "info"].some((key) => isObject(data[key]));
@@ -38,14 +50,16 @@ export const isOpenApi = ({ data }: ContractFile): boolean =>
 export class OpenApiDocument {
   readonly root: JsonObject;
   readonly version: (typeof VERSIONS)[number];
-  readonly #files = new Map<string, ContractFile>();
+  readonly #files = new Map<string, DocumentFile>();
   /** For each object that is not in the main file, the file that it is in. */
-  readonly #sourceFiles = new WeakMap<JsonObject, ContractFile>();
+  readonly #sourceFiles = new WeakMap<JsonObject, DocumentFile>();
   readonly #targets = new Map<string, Json | undefined>();
   readonly #warned = new Set<string>();
-  #places: Map<JsonObject, JsonKey[]> | undefined;
+  readonly #paths = new Map<DocumentFile, Map<JsonObject, JsonKey[]>>();
+  /** For a copy that `derive` made, the object as it is written. */
+  readonly #originals = new WeakMap<JsonObject, JsonObject>();
 
-  constructor(readonly file: ContractFile) {
+  constructor(readonly file: DocumentFile) {
     this.root = objectAt(fileData(file));
     const key = this.root.openapi === undefined ? "swagger" : "openapi";
     const [major, minor = "0"] = String(this.root[key]).split(".");
@@ -55,10 +69,29 @@ export class OpenApiDocument {
     this.#files.set(path.resolve(file.path), file);
   }
 
-  /** The path to an object in the main file. The first call walks the whole document. */
-  placeOf(object: JsonObject): JsonKey[] | undefined {
-    this.#places ??= new Map(walkObjects(this.root));
-    return this.#places.get(object);
+  /** The path to an object in a file. The first call for a file walks all of it. */
+  placeOf(object: JsonObject, file = this.file): JsonKey[] | undefined {
+    return getOrCreate(this.#paths, file, () => new Map(walkObjects(fileData(file)))).get(object);
+  }
+
+  /** Marks an object as a changed copy of a part of the document, so that it has that part's place. */
+  derive(written: JsonObject, copy: JsonObject): JsonObject {
+    this.#originals.set(copy, this.#originals.get(written) ?? written);
+    return copy;
+  }
+
+  /** Where an object is written, in whichever file. A value that is in no file gets the position of `fallback`. */
+  positionOf(value: Json | undefined, fallback: Place): Position {
+    if (!isObject(value)) return fallback.position();
+    const written = this.#originals.get(value) ?? value;
+    const file = this.#sourceFiles.get(written) ?? this.file;
+    const where = this.placeOf(written, file);
+    return (where ? new Place(file.source).below(where) : fallback).position();
+  }
+
+  /** Like `positionOf`, as a place that is looked up only when it is shown. */
+  at(value: Json | undefined, fallback: Place): Place {
+    return new FixedPlace(this.file.source, () => this.positionOf(value, fallback));
   }
 
   warn(holder: JsonObject, key: string, message: string): void {
@@ -71,12 +104,12 @@ export class OpenApiDocument {
   }
 
   /** Opens a file by its path relative to the file that contains `holder`. */
-  fileFrom(holder: JsonObject, location: string): ContractFile {
+  fileFrom(holder: JsonObject, location: string): DocumentFile {
     const sourceFile = this.#sourceFiles.get(holder) ?? this.file;
     return location === "" ? sourceFile : sourceFile.sibling(decoded(location));
   }
 
-  #open(file: ContractFile): ContractFile {
+  #open(file: DocumentFile): DocumentFile {
     return getOrCreate(this.#files, path.resolve(file.path), () => {
       try {
         for (const [object] of walkObjects(fileData(file))) this.#sourceFiles.set(object, file);

@@ -1,7 +1,11 @@
-import { isJsonType, isXmlType } from "../http/media-type.js";
+import { isJsonType, isXmlType, parseMediaType } from "../http/media-type.js";
 import { encodePairs, type Pair } from "../http/text.js";
 import { printJson, toText } from "../json/print.js";
-import { entriesOf, isObject, type Json } from "../json/value.js";
+import { entriesOf, getMember, isObject, type Json } from "../json/value.js";
+import { declaredProperties, propertySchemas, requiredProperties } from "../schema/conjunction.js";
+import { declaredTypesOf } from "../schema/implied-type.js";
+import { getOrCreate } from "../util/collections.js";
+import type { TextField } from "./decode.js";
 import { encodeField } from "./encode.js";
 import { encodeXml } from "./encode-xml.js";
 import type { MessageSchemas } from "./message-schemas.js";
@@ -41,12 +45,54 @@ export const withoutCharset = (type: string): string => type.replace(/\s*;\s*cha
 /** The part of a media range before its `*`. */
 export const rangePrefix = (type: string): string => type.slice(0, type.indexOf("*"));
 
+/** The most specific declared media type or range that matches a Content-Type. */
+export function findMedia(content: readonly MediaContent[], contentType: string): MediaContent | undefined {
+  const { type } = parseMediaType(contentType);
+  const names = [type, type.replace(/\/.*\+/, "/*+"), type.replace(/\/.*/, "/*"), "*/*"];
+  return names.map((name) => content.find((media) => parseMediaType(media.type).type === name)).find(Boolean);
+}
+
 /** How a form field is serialised. In a multipart body, an object (`isNested`) is sent as JSON. */
-export function formFieldStyle(media: MediaContent, name: string, isNested: boolean): ParameterStyle {
+function formFieldStyle(media: MediaContent, name: string, isNested: boolean): ParameterStyle {
   const encoding = media.encoding.get(name);
   const isJson = isJsonType(encoding?.contentType) || (isNested && isMultipart(media.type));
   return isJson ? { style: "json", explode: false } : (encoding ?? { style: "form", explode: true });
 }
+
+/** A field of a form body. */
+export interface FormField extends TextField {
+  required: boolean;
+  isFile: boolean;
+}
+
+export function formField(values: MessageSchemas, media: MediaContent, name: string): FormField {
+  const { schemas } = values;
+  const root = values.schemaOf(media);
+  const parts = schemas.conjunction(root);
+  const declared = parts.flatMap(({ properties }) => getMember(properties, name) ?? []);
+  const possible = schemas.possibleParts(root).flatMap((part) => propertySchemas(part, name));
+  const schema: Json =
+    declared.length === 0 && possible.length > 0 ? { anyOf: possible } : { allOf: [true, ...declared] };
+  const own = schemas.possibleParts(schema);
+  const items = schemas.possibleParts(...own.map((part) => part.items));
+  return {
+    name,
+    schema,
+    required: requiredProperties(parts).includes(name),
+    isFile: isMultipart(media.type) && [...own, ...items].some((part) => part.contentMediaType),
+    ...formFieldStyle(media, name, [...own, ...items].flatMap(declaredTypesOf).includes("object")),
+  };
+}
+
+const declaredFields = new WeakMap<MediaContent, FormField[]>();
+
+/** The fields that a form's schema declares, in any of its branches. */
+export const formFields = (values: MessageSchemas, media: MediaContent): FormField[] =>
+  getOrCreate(declaredFields, media, () => {
+    const parts = values.schemas.possibleParts(values.schemaOf(media));
+    const names = new Set([...declaredProperties(parts), ...requiredProperties(parts)]);
+    return Array.from(names, (name) => formField(values, media, name));
+  });
 
 export const encodeForm = (media: MediaContent, members: readonly [string, Json][]): Pair[] =>
   members.flatMap(([name, value]) =>

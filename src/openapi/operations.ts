@@ -1,10 +1,24 @@
 import { decodePairs, percentDecode, toWire } from "../http/text.js";
+import { FixedPlace, Place } from "../json/place.js";
 import { entriesOf, type Json, type JsonObject, listAt, objectAt, textAt } from "../json/value.js";
 import { groupBy } from "../util/collections.js";
+import { once } from "../util/lazy.js";
 import { type OpenApiDocument, UnreadableError } from "./document.js";
-import type { Operation } from "./operation.js";
-import { readOperationDetails } from "./operation-details.js";
+import { createDocumentSchemas, type DocumentSchemas } from "./message-schemas.js";
+import type { OperationHeader } from "./operation.js";
+import { OperationReader } from "./operation-details.js";
+import { PATH_PARAMETER } from "./path-template.js";
 import { upgradeSwaggerOperation } from "./swagger.js";
+
+/** An operation, with the converted schemas of its document. */
+export interface Operation extends OperationHeader {
+  schemas: DocumentSchemas;
+}
+
+export const describeOperation = ({ method, key }: Operation): string => `${method} ${key}`;
+
+/** The method and path of an operation, whatever its parameters are called. */
+export const routeOf = (operation: Operation): string => describeOperation(operation).replace(PATH_PARAMETER, "{}");
 
 const METHODS = ["get", "put", "post", "delete", "options", "head", "patch", "trace", "query"];
 const MAX_BASE_PATHS = 16;
@@ -30,29 +44,29 @@ const parametersInPathKey = (key: string): JsonObject[] =>
     .filter(([, value]) => !value.includes("{"))
     .map(([name, value]) => ({ name, in: "query", required: true, enum: [value], schema: { enum: [value] } }));
 
-function readPathItem(document: OpenApiDocument, key: string, item: JsonObject): Operation[] {
-  const { root, version } = document;
+function readPathItem(document: OpenApiDocument, schemas: DocumentSchemas, key: string, item: JsonObject): Operation[] {
+  const { root, version, file } = document;
   const standard = entriesOf(item).filter(([method]) => METHODS.includes(method));
   return [...standard, ...entriesOf(objectAt(item.additionalOperations))].map(([method, value]): Operation => {
     const own = objectAt(value);
     const servers = [own, item, root].map((each) => listAt(each.servers)).find((each) => each.length > 0);
-    const read: Operation["read"] = () => {
+    const at = new FixedPlace(file.source, () => new Place(file.source).below(["paths", key, method]).position());
+    const read = once(() => {
       const written = document.follow(own);
       const all = [...listAt(item.parameters), ...listAt(written.parameters), ...parametersInPathKey(key)];
-      const parameters = all.map((each) => document.follow(each));
-      const operation = { ...written, parameters };
-      return readOperationDetails(
-        document,
-        version === "2.0" ? upgradeSwaggerOperation(document, operation) : operation,
-      );
-    };
+      const operation = { ...written, parameters: all.map((each) => document.follow(each)) };
+      const upgraded = version === "2.0" ? upgradeSwaggerOperation(document, operation) : operation;
+      return new OperationReader(document, at).details(upgraded);
+    });
     return {
+      document,
+      schemas,
       method: method.toUpperCase(),
       key,
       path: percentDecode(toWire(key.replace(/\{[?&].*|[?#].*/, ""))),
       bases: [...new Set((servers ?? [{ url: root.basePath ?? "" }]).flatMap(readBasePaths))],
       title: textAt(own.operationId) || `${method.toUpperCase()} ${key}`,
-      where: ["paths", key, method],
+      at,
       read,
     };
   });
@@ -71,11 +85,12 @@ const specificity = (path: string): string =>
 
 /** Lists a document's operations in the order in which a request is matched against them. */
 export function listOperations(document: OpenApiDocument): Operation[] {
+  const schemas = createDocumentSchemas(document);
   const operations = entriesOf(objectAt(document.root.paths))
     .filter(([key]) => key.startsWith("/"))
     .flatMap(([key, item]) => {
       try {
-        return readPathItem(document, key, { ...document.follow(item), ...objectAt(item) });
+        return readPathItem(document, schemas, key, { ...document.follow(item), ...objectAt(item) });
       } catch (error) {
         if (!(error instanceof UnreadableError)) throw error;
         // Without the path item, it is not even known which operations are missing, so the loading fails.

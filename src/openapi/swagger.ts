@@ -1,5 +1,14 @@
 import { isJsonType } from "../http/media-type.js";
-import { entriesOf, getMember, type Json, type JsonObject, listAt, objectAt, objectFrom } from "../json/value.js";
+import {
+  entriesOf,
+  getMember,
+  type Json,
+  type JsonObject,
+  listAt,
+  mapValues,
+  objectAt,
+  objectFrom,
+} from "../json/value.js";
 import type { OpenApiDocument } from "./document.js";
 
 const URLENCODED = "application/x-www-form-urlencoded";
@@ -18,12 +27,13 @@ const convertExample = (written: JsonObject): JsonObject =>
   written["x-example"] === undefined ? {} : { example: written["x-example"] };
 
 /** Except for the body, Swagger writes a schema's keywords in the parameter itself. */
-const convertParameter = (written: JsonObject): JsonObject => ({
-  ...written,
-  ...convertStyle(written),
-  ...convertExample(written),
-  schema: written.type === undefined ? (written.schema ?? written) : written,
-});
+const convertParameter = (document: OpenApiDocument, written: JsonObject): JsonObject =>
+  document.derive(written, {
+    ...written,
+    ...convertStyle(written),
+    ...convertExample(written),
+    schema: written.type === undefined ? (written.schema ?? written) : written,
+  });
 
 const buildContent = (types: string[], media: (type: string) => JsonObject): JsonObject =>
   objectFrom(types.map((type) => [type, media(type)]));
@@ -48,7 +58,8 @@ function convertBody(parameters: JsonObject[], consumes: string[]): Json {
   return { required: body.required === true, content: buildContent(consumes, media) };
 }
 
-function convertResponse({ schema, examples, headers }: JsonObject, produces: string[]): JsonObject {
+function convertResponse(document: OpenApiDocument, response: JsonObject, produces: string[]): JsonObject {
+  const { schema, examples, headers, ...rest } = response;
   const written = objectAt(examples);
   const typesWithExamples = Object.keys(written).filter((type) => type.includes("/"));
   const media = (type: string): JsonObject => {
@@ -57,12 +68,11 @@ function convertResponse({ schema, examples, headers }: JsonObject, produces: st
   };
   // A file is not JSON, even if the document says that it produces only JSON.
   const types = getMember(schema, "type") === "file" && produces.every(isJsonType) ? ["*/*"] : produces;
-  return {
-    headers: objectFrom(
-      entriesOf(objectAt(headers)).map(([name, header]) => [name, convertParameter(objectAt(header))]),
-    ),
+  return document.derive(response, {
+    ...rest,
+    headers: mapValues(objectAt(headers), (header) => convertParameter(document, objectAt(header))),
     content: buildContent(schema === undefined ? typesWithExamples : types, media),
-  };
+  });
 }
 
 /** Rewrites a Swagger 2.0 operation in OpenAPI 3 form. Its schemas are not changed. */
@@ -74,10 +84,14 @@ export function upgradeSwaggerOperation(document: OpenApiDocument, operation: Js
   const parameters = listAt(operation.parameters).map(objectAt);
   const responses = entriesOf(document.follow(operation.responses))
     .filter(([code]) => !code.startsWith("x-"))
-    .map(([code, response]) => [code, convertResponse(document.follow(response), typesOf("produces"))] as const);
+    .map(
+      ([code, response]) => [code, convertResponse(document, document.follow(response), typesOf("produces"))] as const,
+    );
   return {
     ...operation,
-    parameters: parameters.filter((each) => each.in !== "body" && each.in !== "formData").map(convertParameter),
+    parameters: parameters
+      .filter((each) => each.in !== "body" && each.in !== "formData")
+      .map((each) => convertParameter(document, each)),
     requestBody: convertBody(parameters, typesOf("consumes")),
     responses: objectFrom(responses),
   };

@@ -1,4 +1,5 @@
 import { type Paint, printable } from "../json/snippet.js";
+import { operationOrigin } from "../openapi/origin.js";
 import { groupBy } from "../util/collections.js";
 import { ProviderError } from "../util/errors.js";
 import { pluralize } from "../util/wording.js";
@@ -26,13 +27,13 @@ function drawOnce(result: ContractResult, alike: readonly ContractResult[], pain
  * skipped result at the end.
  */
 function mergeAlternateResponses(results: readonly ContractResult[]): readonly ContractResult[] {
-  const isUnprompted = ({ contract, status }: ContractResult): boolean =>
-    status === "skipped" && contract.unprompted === true;
-  const [first, ...others] = results.filter(isUnprompted);
+  const isAlternate = ({ contract, status }: ContractResult): boolean =>
+    status === "skipped" && operationOrigin(contract)?.role === "alternate";
+  const [first, ...others] = results.filter(isAlternate);
   if (!first || others.length === 0) return results;
   const description = `${first.contract.description} and ${pluralize(others.length, "more response")}`;
   return [
-    ...results.filter((result) => !isUnprompted(result)),
+    ...results.filter((result) => !isAlternate(result)),
     { ...first, contract: { ...first.contract, description } },
   ];
 }

@@ -25,18 +25,21 @@ export interface BuildContext extends ValueContext {
 const METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE", "HEAD", "OPTIONS"];
 
 /**
- * Replaces each `any_of` with one of its options, chosen by the seed. A `not` adds nothing to the request: the matcher
- * later rejects a request that it forbids.
+ * Replaces each `any_of` with one of its options, chosen by the seed, and each decoded field with its example. A `not`
+ * adds nothing to the request: the matcher later rejects a request that it forbids.
  */
 function chooseOptions(conditions: readonly Condition[], seed: number): readonly Condition[] {
-  if (!conditions.some(({ kind }) => kind === "any")) return conditions;
+  if (!conditions.some(({ kind }) => kind === "any" || kind === "decoded")) return conditions;
   const random = seeded(seed);
   const optionOf = ({ options, uri }: ConditionOf<"any">): readonly Condition[] => {
     if (uri) return options[0] ?? [];
     return options[seed < 4 ? seed % options.length : random(options.length)] ?? [];
   };
   const pick = (each: readonly Condition[]): Condition[] =>
-    each.flatMap((condition) => (condition.kind === "any" ? pick(optionOf(condition)) : condition));
+    each.flatMap((condition) => {
+      if (condition.kind === "decoded") return pick(condition.decoded.example());
+      return condition.kind === "any" ? pick(optionOf(condition)) : condition;
+    });
   return pick(conditions);
 }
 

@@ -4,8 +4,8 @@ import { capturedExample } from "../load/json-body.js";
 import type { MockRequest } from "../match/request.js";
 import type { Route } from "../match/route.js";
 import type { Contract } from "../model/contract.js";
+import { outlineOf } from "../model/lazy-contract.js";
 import { convertToTypeOf, isAddressVariable, type VariableLookup, type Variables } from "../model/variables.js";
-import { outlineOf } from "../model/walk.js";
 import type { Limits } from "../util/limits.js";
 
 /** Everything that a response is rendered from. The mock and the verifier supply different values for it. */

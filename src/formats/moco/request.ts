@@ -53,7 +53,8 @@ const writeCondition = (condition: Condition, nameFile: FileNamer): RequestDefin
   REQUEST.write(condition, { nameFile, nested: (conditions) => writeRequest(conditions, nameFile) });
 
 export function writeRequest(conditions: readonly Condition[], nameFile: FileNamer): RequestDefinition {
-  return mergeRequests(conditions.map((condition) => writeCondition(condition, nameFile)));
+  const plain = conditions.flatMap((each) => (each.kind === "decoded" ? each.decoded.approximation() : each));
+  return mergeRequests(plain.map((condition) => writeCondition(condition, nameFile)));
 }
 
 /** Moco has no `any_of`, so each option becomes a contract of its own. */

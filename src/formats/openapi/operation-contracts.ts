@@ -1,16 +1,23 @@
 import { canonicalJson } from "../../json/print.js";
 import type { Json } from "../../json/value.js";
-import type { ContractDefinition, RequestDefinition, VerifyDefinition } from "../../model/definition.js";
-import type { Vocabulary } from "../../model/vocabulary.js";
+import type { Condition } from "../../model/contract.js";
+import type { RequestDefinition, ResponseDefinition, VerifyDefinition } from "../../model/definition.js";
 import { concreteType } from "../../openapi/media.js";
-import type { DocumentSchemas } from "../../openapi/message-schemas.js";
-import type { MediaContent, Operation, OperationDetails } from "../../openapi/operation.js";
+import type { MediaContent, OperationDetails } from "../../openapi/operation.js";
+import type { Operation } from "../../openapi/operations.js";
+import type { OperationOrigin } from "../../openapi/origin.js";
 import { mergeRequests } from "../moco/request.js";
+import type { ConditionBuilder } from "./conditions.js";
 import { OperationRequests } from "./operation-requests.js";
 import { buildResponse } from "./response.js";
 import type { SamePathConditions } from "./same-path.js";
 import { listServedResponses, type ServedResponse } from "./statuses.js";
-import { buildDeclaration } from "./vocabulary/vocabulary.js";
+
+export interface ContractParts {
+  request: Condition[];
+  response: ResponseDefinition;
+  verify: VerifyDefinition;
+}
 
 /**
  * A contract whose name is known. `make` builds the rest on demand, because converting schemas and generating samples
@@ -19,8 +26,8 @@ import { buildDeclaration } from "./vocabulary/vocabulary.js";
 export interface PlannedContract {
   description: string;
   given?: string;
-  unprompted?: true;
-  make(): ContractDefinition;
+  role: OperationOrigin["role"];
+  make(): ContractParts;
 }
 
 /** One response of an operation, with one of its media types and the name of one of its examples. */
@@ -61,23 +68,16 @@ export class OperationContracts {
   readonly #variants: ResponseVariant[];
   readonly #requests: OperationRequests;
   readonly #paired: ResponseVariant[];
-  #vocabulary: Vocabulary | undefined;
 
   constructor(
-    readonly schemas: DocumentSchemas,
+    readonly build: ConditionBuilder,
     readonly operation: Operation,
     readonly samePath: SamePathConditions | undefined,
   ) {
     this.#details = operation.read();
-    this.#variants = listServedResponses(this.#details.responses).flatMap(listVariants);
+    this.#variants = listServedResponses(this.#details).flatMap(listVariants);
     const paired = findPairedVariants(this.#details, this.#variants);
-    this.#requests = new OperationRequests(
-      schemas.request,
-      operation,
-      this.#details,
-      new Set(paired.map(({ name }) => name)),
-      samePath,
-    );
+    this.#requests = new OperationRequests(build, operation, new Set(paired.map(({ name }) => name)), samePath);
     this.#paired = paired.length > 1 ? this.#reachable(paired) : paired;
   }
 
@@ -97,11 +97,11 @@ export class OperationContracts {
 
   #contract(
     { response: served, media, name }: ResponseVariant,
-    request: RequestDefinition,
+    request: Condition[],
     more: VerifyDefinition,
-  ): ContractDefinition {
+  ): ContractParts {
     const { status, allowed, headers } = served;
-    const { response, verify } = buildResponse(this.schemas.response, headers, media, name);
+    const { response, verify } = buildResponse(this.operation.schemas.response, headers, media, name);
     const statuses = allowed.length === 1 && allowed[0] === status ? {} : { status: allowed };
     return { request, response: { status, ...response }, verify: { ...verify, ...statuses, ...more } };
   }
@@ -116,7 +116,8 @@ export class OperationContracts {
     );
     if (same) return { skip: `it is verified as ${this.#describe(same)}` };
     const hasChoice = main.media && main.response.content.length > 1;
-    const accept = main.media && hasChoice ? { Accept: concreteType(this.schemas.response, main.media) } : undefined;
+    const accept =
+      main.media && hasChoice ? { Accept: concreteType(this.operation.schemas.response, main.media) } : undefined;
     return { request: mergeRequests([requests.defaultExample(), accept ? { headers: accept } : {}]) };
   }
 
@@ -125,9 +126,9 @@ export class OperationContracts {
     const accepting = { headers: { Accept: { startsWith: media.type.replace(/\s*;.*/, "") } } };
     return {
       description: `${this.operation.title} as ${media.type}`,
-      unprompted: true,
+      role: "alternate",
       make: () =>
-        this.#contract({ ...main, media }, mergeRequests([this.#requests.anyValid, accepting]), {
+        this.#contract({ ...main, media }, [...this.#requests.anyValid(), ...this.build.plain([accepting])], {
           skip: ALTERNATE_SKIP_REASON,
         }),
     };
@@ -135,14 +136,9 @@ export class OperationContracts {
 
   #planState(variant: ResponseVariant): PlannedContract {
     const given = this.#describe(variant);
-    const make = (): ContractDefinition =>
-      this.#contract(variant, this.#requests.anyValid, { skip: ALTERNATE_SKIP_REASON, given });
-    return { description: given, given, unprompted: true, make };
-  }
-
-  vocabulary(): Vocabulary {
-    this.#vocabulary ??= buildDeclaration(this.schemas, this.operation, this.#details);
-    return this.#vocabulary;
+    const make = (): ContractParts =>
+      this.#contract(variant, this.#requests.anyValid(), { skip: ALTERNATE_SKIP_REASON, given });
+    return { description: given, given, role: "alternate", make };
   }
 
   get planned(): PlannedContract[] {
@@ -150,17 +146,21 @@ export class OperationContracts {
     if (!main) return [];
     const offered = main.response.content.slice(1).filter(({ type }) => !type.includes("*"));
     return [
-      ...this.#paired.map((variant) => ({
-        description: this.#describe(variant),
-        make: () =>
-          this.#contract(variant, this.#requests.namedExample(variant.name), {
-            request: this.samePath?.selectThis ?? {},
-          }),
-      })),
+      ...this.#paired.map(
+        (variant): PlannedContract => ({
+          role: "example",
+          description: this.#describe(variant),
+          make: () =>
+            this.#contract(variant, this.build.plain([this.#requests.namedExample(variant.name)]), {
+              request: this.samePath?.selectThis ?? {},
+            }),
+        }),
+      ),
       ...offered.map((media) => this.#planMediaType(main, media)),
       {
         description: this.operation.title,
-        make: () => this.#contract(main, this.#requests.anyValid, this.#mainVerifySettings(main)),
+        role: "main",
+        make: () => this.#contract(main, this.#requests.anyValid(), this.#mainVerifySettings(main)),
       },
       ...others.filter((variant) => !this.#paired.includes(variant)).map((variant) => this.#planState(variant)),
     ];

@@ -1,60 +1,60 @@
 import { isJsonType } from "../../http/media-type.js";
 import type { Json } from "../../json/value.js";
-import { javaRegex } from "../../languages/regex/regex.js";
+import type { Condition } from "../../model/contract.js";
 import type { RequestDefinition } from "../../model/definition.js";
-import { encodeField, encodeText } from "../../openapi/encode.js";
+import { encodeText } from "../../openapi/encode.js";
 import { concreteType } from "../../openapi/media.js";
 import type { MessageSchemas } from "../../openapi/message-schemas.js";
-import type {
-  MediaContent,
-  Operation,
-  OperationDetails,
-  Parameter,
-  SchemaWithExamples,
+import {
+  FIELD_KEYS,
+  type MediaContent,
+  type OperationDetails,
+  type Parameter,
+  type SchemaWithExamples,
 } from "../../openapi/operation.js";
+import type { Operation } from "../../openapi/operations.js";
+import { PATH_PARAMETER } from "../../openapi/path-template.js";
+import { fieldMismatches } from "../../openapi/validate.js";
 import { getOrCreate } from "../../util/collections.js";
+import { once } from "../../util/lazy.js";
 import { mergeRequests } from "../moco/request.js";
-import { FIELD_KEYS, fieldConditions, literalFields } from "./fields.js";
+import { type ConditionBuilder, literalFields } from "./conditions.js";
+import { acceptsAnyText, encodeParameter, isNamedParameter, parameterConditions } from "./parameters.js";
 import { bodyConditions, literalBody } from "./request-body.js";
 import type { SamePathConditions } from "./same-path.js";
-import { textPatterns } from "./text-patterns.js";
-import { literalUri, PATH_PARAMETER, uriConditions } from "./uri.js";
+import { literalUri, uriConditions } from "./uri.js";
 
 /** The requests of one operation. */
 export class OperationRequests {
   readonly #defaults = new Map<SchemaWithExamples, Json>();
-  #anyValid: RequestDefinition | undefined;
+  readonly values: MessageSchemas;
+  readonly details: OperationDetails;
 
   constructor(
-    readonly values: MessageSchemas,
+    readonly build: ConditionBuilder,
     readonly operation: Operation,
-    readonly details: OperationDetails,
     /** The names of the examples that bring about a response of their own. */
     readonly paired: ReadonlySet<string>,
     readonly samePath: SamePathConditions = { excludeLater: {}, selectThis: {} },
-  ) {}
+  ) {
+    this.values = operation.schemas.request;
+    this.details = operation.read();
+  }
 
   /** Matches every request that the operation allows. */
-  get anyValid(): RequestDefinition {
-    this.#anyValid ??= this.#buildAnyValid();
-    return this.#anyValid;
-  }
-
-  #buildAnyValid(): RequestDefinition {
-    const { values, operation } = this;
+  readonly anyValid = once((): Condition[] => {
+    const { build, values, operation } = this;
     const { parameters, body } = this.details;
-    const fields = parameters.flatMap((each) =>
-      each.in === "path" ? [] : fieldConditions(values.schemas, FIELD_KEYS[each.in], values.schemaOf(each), each),
-    );
-    const bodies = body ? [bodyConditions(values, body, (media) => this.#bodyValue(media))] : [];
-    return mergeRequests([
-      { method: operation.method },
-      ...uriConditions(values, operation, parameters),
-      ...fields,
-      ...bodies,
-      this.samePath.excludeLater,
-    ]);
-  }
+    return [
+      ...build.plain([{ method: operation.method }]),
+      ...uriConditions(build, operation, () => this.#path()),
+      ...parameters
+        .filter(isNamedParameter)
+        .flatMap((each) => parameterConditions(build, operation, each, () => this.#parameterValue(each))),
+      ...(body ? bodyConditions(build, values, body, (media) => this.#bodyValue(media)) : []),
+      ...build.plain([this.samePath.excludeLater]),
+    ];
+  });
 
   /** The request that `verify` sends for the main response. Its path has no server prefix. */
   defaultExample(): RequestDefinition {
@@ -87,14 +87,14 @@ export class OperationRequests {
     const namedExample = name === undefined ? undefined : parameter.examples.get(name);
     if (namedExample !== undefined) return read(namedExample);
     // A parameter is sent as text, so "5" is as good an example as 5.
-    const fits = (value: Json): boolean => {
-      const patterns = textPatterns(values.schemas, values.schemaOf(parameter), parameter.name, parameter);
-      const pairs = encodeField(parameter.name, value, {
-        ...parameter,
-        style: parameter.style.replace(/label|matrix/, "simple"),
-      });
-      return value !== "" && pairs.every(([, text]) => patterns.every((pattern) => javaRegex(pattern).matches(text)));
-    };
+    const fits = (value: Json): boolean =>
+      value !== "" &&
+      fieldMismatches(
+        values,
+        parameter,
+        encodeParameter({ ...parameter, in: parameter.in === "cookie" ? "query" : parameter.in }, value),
+        () => false,
+      ).length === 0;
     return this.#defaultValue(parameter, read, fits);
   }
 
@@ -116,27 +116,19 @@ export class OperationRequests {
     });
   }
 
-  /**
-   * Whether a header may be any string and has no example, like an API key. It gets no literal value, so that the user
-   * can supply one.
-   */
-  #isUnconstrained(header: Parameter): boolean {
-    const { type = "string", ...rest } = this.values.schemaOf(header);
-    return header.examples.size === 0 && type === "string" && Object.keys(rest).length === 0;
-  }
-
   #literalConditions(name?: string): RequestDefinition[] {
     const { parameters, body } = this.details;
     const isNamed = ({ examples }: SchemaWithExamples): boolean => name !== undefined && examples.has(name);
-    const fields = parameters.flatMap((each) => {
-      if (each.in === "path" || !(each.required || isNamed(each))) return [];
-      if (each.in === "header" && this.#isUnconstrained(each)) return [];
-      const value = this.#parameterValue(each, name);
-      return literalFields(
-        FIELD_KEYS[each.in],
-        each.in === "header" ? [[each.name, encodeText(each.name, value, each)]] : encodeField(each.name, value, each),
-      );
-    });
+    // A header that may be any string and has no example, like an API key, gets no value, so that the user can supply one.
+    const isLeftOpen = (each: Parameter): boolean =>
+      each.in === "header" &&
+      each.examples.size === 0 &&
+      acceptsAnyText(this.values, each) &&
+      !this.values.schemaOf(each).examples;
+    const fields = parameters
+      .filter(isNamedParameter)
+      .filter((each) => (each.required || isNamed(each)) && !isLeftOpen(each))
+      .flatMap((each) => literalFields(FIELD_KEYS[each.in], encodeParameter(each, this.#parameterValue(each, name))));
     const isSent = body?.required || !["GET", "HEAD"].includes(this.operation.method);
     const media = body?.content.find(isNamed) ?? (isSent ? body?.content[0] : undefined);
     return media ? [...fields, ...literalBody(this.values, media, this.#bodyValue(media, name))] : fields;

@@ -1,12 +1,13 @@
 import { isJsonType } from "../../http/media-type.js";
 import { toText } from "../../json/print.js";
-import { entriesOf, getMember, isObject, type Json } from "../../json/value.js";
+import { entriesOf, fromPlain, isObject, type Json } from "../../json/value.js";
+import type { Condition } from "../../model/contract.js";
 import type { RequestDefinition, UploadDefinition } from "../../model/definition.js";
 import {
   concreteType,
   encodeBody,
   encodeForm,
-  formFieldStyle,
+  formFields,
   isForm,
   isMultipart,
   rangePrefix,
@@ -16,33 +17,10 @@ import {
 import { asJsonBody, type MessageSchemas } from "../../openapi/message-schemas.js";
 import type { MediaContent, OperationBody } from "../../openapi/operation.js";
 import { OCTET_STREAM } from "../../openapi/schema/normalize.js";
-import { declaredProperties, requiredProperties } from "../../schema/conjunction.js";
+import { formMismatches } from "../../openapi/validate.js";
 import { exactMatcher } from "../literal.js";
-import { mergeRequests } from "../moco/request.js";
-import { fieldConditions, literalFields } from "./fields.js";
-
-/** A field of a form body, with its JSON Schema. */
-export interface FormField {
-  name: string;
-  schema: Json;
-  required: boolean;
-  isFile: boolean;
-}
-
-export function formFields(values: MessageSchemas, media: MediaContent): FormField[] {
-  const { schemas } = values;
-  const parts = schemas.conjunction(values.schemaOf(media));
-  const required = requiredProperties(parts);
-  const names = new Set([...declaredProperties(parts), ...required]);
-  return Array.from(names, (name) => {
-    const schema = { allOf: parts.flatMap(({ properties }) => getMember(properties, name) ?? []) };
-    const own = schemas.possibleParts(schema);
-    const isBytes = [...own, ...schemas.possibleParts(...own.map(({ items }) => items))].some(
-      (part) => part.contentMediaType,
-    );
-    return { name, schema, required: required.includes(name), isFile: isBytes && isMultipart(media.type) };
-  });
-}
+import { type ConditionBuilder, literalFields } from "./conditions.js";
+import { approximateField } from "./parameters.js";
 
 /** JSON needs no condition on Content-Type: the verifier adds that header, and the mock parses JSON without it. */
 function contentTypeCondition(type: string): RequestDefinition {
@@ -51,41 +29,44 @@ function contentTypeCondition(type: string): RequestDefinition {
   return { headers: { "Content-Type": isMultipart(type) ? { startsWith: type } : { mediaType: type } } };
 }
 
-function formConditions(values: MessageSchemas, media: MediaContent): RequestDefinition[] {
-  return formFields(values, media).flatMap(({ name, schema, required, isFile }) => {
-    if (isFile) return required ? [{ files: { [name]: {} } }] : [];
-    const isNested = values.schemas.typesOf(schema).includes("object");
-    return fieldConditions(values.schemas, "forms", schema, {
-      name,
-      required,
-      mayBeEmpty: false,
-      ...formFieldStyle(media, name, isNested),
-    });
+function formConditions(
+  build: ConditionBuilder,
+  values: MessageSchemas,
+  media: MediaContent,
+  example: () => Json,
+): Condition[] {
+  return build.decoded({
+    field: "form",
+    name: "",
+    isRequired: false,
+    mismatches: (request) => formMismatches(values, media, request),
+    identity: () => [media.type, values.schemaOf(media), fromPlain([...media.encoding])],
+    example: () => literalBody(values, media, example()),
+    approximation: () =>
+      formFields(values, media).flatMap((field) => {
+        if (!field.isFile) return approximateField(values.schemas, "forms", field);
+        return field.required ? [{ files: { [field.name]: {} } }] : [];
+      }),
   });
 }
 
-function mediaConditions(
-  values: MessageSchemas,
-  media: MediaContent,
-  example: (media: MediaContent) => Json,
-): RequestDefinition {
-  const type = concreteType(values, media);
-  const contentType = contentTypeCondition(withoutCharset(media.type));
-  if (isForm(type)) return mergeRequests([contentType, ...formConditions(values, media)]);
-  const isChecked = isJsonType(type) && media.schema !== undefined && !media.type.includes("*");
-  if (!isChecked) return { ...contentType, text: { exist: "true" } };
-  return { json: asJsonBody(example(media)), json_match: { $: values.schemaOf(media) } };
-}
-
-/** The conditions that match every body that an operation accepts. */
+/** The conditions that match every body that an operation accepts. `example` gives a valid value for a media type. */
 export function bodyConditions(
+  build: ConditionBuilder,
   values: MessageSchemas,
   { required, content }: OperationBody,
   example: (media: MediaContent) => Json,
-): RequestDefinition {
-  const options = content.map((media) => mediaConditions(values, media, example));
-  if (!required) options.push({ text: { exist: "false" } });
-  return options.length > 1 ? { any_of: options } : (options[0] ?? {});
+): Condition[] {
+  const options = content.map((media) => {
+    const type = concreteType(values, media);
+    const contentType = contentTypeCondition(withoutCharset(media.type));
+    if (isForm(type))
+      return [...build.plain([contentType]), ...formConditions(build, values, media, () => example(media))];
+    const isChecked = isJsonType(type) && media.schema !== undefined && !media.type.includes("*");
+    if (!isChecked) return build.plain([contentType, { text: { exist: "true" } }]);
+    return build.plain([{ json: asJsonBody(example(media)), json_match: { $: values.schemaOf(media) } }]);
+  });
+  return build.anyOf(required ? options : [...options, build.plain([{ text: { exist: "false" } }])]);
 }
 
 function buildUpload(media: MediaContent, name: string, value: Json): UploadDefinition {

@@ -1,9 +1,9 @@
 import type { RequestDefinition } from "../../model/definition.js";
 import { STATE_HEADER } from "../../model/state-header.js";
-import type { Operation } from "../../openapi/operation.js";
+import type { Operation } from "../../openapi/operations.js";
+import { PATH_PARAMETER } from "../../openapi/path-template.js";
 import { groupBy } from "../../util/collections.js";
 import { literalPattern } from "../literal.js";
-import { PATH_PARAMETER } from "./uri.js";
 
 /**
  * Conditions that tell an operation from others with the same method and path, such as `/items#files` and

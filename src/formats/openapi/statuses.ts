@@ -1,5 +1,5 @@
 import { canonicalJson } from "../../json/print.js";
-import type { OperationResponse } from "../../openapi/operation.js";
+import type { OperationDetails, OperationResponse } from "../../openapi/operation.js";
 
 export interface ServedResponse extends OperationResponse {
   /** The status that the mock sends. */
@@ -35,9 +35,9 @@ const contentKey = ({ content, headers }: OperationResponse): string =>
  * The responses other than 1xx, with the main one (the lowest status) first. An operation that declares none is assumed
  * to succeed. The main response also allows the status of any other 2xx that has the same content and required headers.
  */
-export function listServedResponses(responses: readonly OperationResponse[]): ServedResponse[] {
+export function listServedResponses({ responses, at }: OperationDetails): ServedResponse[] {
   const final = responses.filter(({ code }) => !code.startsWith("1"));
-  const all = final.length > 0 ? final : [{ code: "default", headers: [], content: [] }];
+  const all = final.length > 0 ? final : [{ code: "default", headers: [], content: [], written: {}, at }];
   const served = all.map((response) => assignStatus(response, all)).sort((a, b) => a.status - b.status);
   const [main, ...others] = served;
   for (const other of others)

@@ -1,16 +1,26 @@
 import { toText } from "../../json/print.js";
 import { type Json, listAt } from "../../json/value.js";
 import { parseRegex } from "../../languages/regex/parse.js";
+import type { TextBounds } from "../../model/decoded-field.js";
 import { styleDelimiters } from "../../openapi/encode.js";
-import type { ParameterStyle } from "../../openapi/operation.js";
+import type { Parameter, ParameterStyle } from "../../openapi/operation.js";
 import type { ConvertedSchemas } from "../../openapi/schema/converted-schemas.js";
 import { isScalar } from "../../openapi/schema/normalize.js";
-import { enumeratedValues, lowerBound, type SchemaConjunction, upperBound } from "../../schema/conjunction.js";
+import {
+  enumeratedValues,
+  lowerBound,
+  numericArguments,
+  type SchemaConjunction,
+  upperBound,
+} from "../../schema/conjunction.js";
 import { declaredTypesOf } from "../../schema/implied-type.js";
 import { literalBraces } from "../../schema/pattern.js";
 import { tryParse } from "../../util/errors.js";
 import { literalPattern } from "../literal.js";
 import { decimalPattern, integerPattern } from "./number-pattern.js";
+
+// Regular expressions for the text of a value. The mock does not match with them. They serve to export a contract to
+// another format, and to tell the solver where to look for texts.
 
 const DATE = "\\d{4}-\\d\\d-\\d\\d";
 const FORMATS: Record<string, string> = {
@@ -85,4 +95,40 @@ export function textPatterns(
   const types = (parts.map(declaredTypesOf).find((each) => each.length > 0) ?? []).map(ofType);
   const [only] = types;
   return [...(only && types.length === 1 ? only : alternation(types)), ...alternation((branches ?? []).map(inner))];
+}
+
+const EXPRESSIBLE =
+  /^(?:type|enum|const|examples|allOf|\$ref|\$defs|readOnly|writeOnly|pattern|(?:min|max)Length|(?:exclusiveM|m)(?:inimum|aximum))$/;
+const ANY_TEXT = "(?s:.*)";
+
+/**
+ * The bounds of the texts that a parameter accepts, where numbers are spelt in the usual way and not as 007 or 1e2.
+ * Undefined if its value may be a list or an object.
+ */
+export function scalarPatterns(
+  schemas: ConvertedSchemas,
+  schema: Json,
+  parameter: Parameter,
+): Omit<TextBounds, "test"> | undefined {
+  const types = schemas.typesOf(schema);
+  if (types.includes("array") || types.includes("object") || !/^(form|simple)$/.test(parameter.style)) return undefined;
+  const parts = schemas.conjunction(schema);
+  const keywords = parts.flatMap((part) => Object.keys(part));
+  const format = parts.find((part) => part.format)?.format;
+  const limit = format === "int32" ? 2 ** 31 - 1 : Number.MAX_SAFE_INTEGER;
+  const [pattern, ...more] = format === "date-time" ? [] : textPatterns(schemas, schema, "", parameter);
+  if (pattern === undefined) return { outer: ANY_TEXT, inner: undefined };
+  const listed = enumeratedValues(parts);
+  const outer = parameter.mayBeEmpty ? `${pattern}|` : pattern;
+  if (listed) {
+    const valid = listed.filter((value) => isScalar(value) && schemas.validates(schema, value));
+    return { outer, inner: valid.map((value) => literalPattern(toText(value))).join("|") || undefined };
+  }
+  const isExact = keywords.every((each) => EXPRESSIBLE.test(each) || (each === "format" && types[0] === "integer"));
+  if (!isExact || types.length > 1 || types[0] === "number" || more.length > 0) return { outer, inner: undefined };
+  const isHuge = ["minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum"].some((each) =>
+    numericArguments(parts, each).some((bound) => Math.abs(bound) > limit),
+  );
+  const sized = (): string => numberPattern([...parts, { minimum: -limit, maximum: limit }], true);
+  return { outer, inner: types[0] === "integer" && (format !== undefined || isHuge) ? sized() : pattern };
 }

@@ -3,7 +3,8 @@ import path from "node:path";
 import { type Json, type JsonKey, valueAt } from "../../json/value.js";
 import type { ContractDefinition } from "../../model/definition.js";
 import { pluralize } from "../../util/wording.js";
-import type { ContractConverter, ContractFile, ConvertedContract } from "../converter.js";
+import type { BuiltInContract } from "../built-in-converter.js";
+import type { ContractConverter, ContractFile } from "../converter.js";
 import { DEFAULT_PRIORITY } from "../wiremock/read/mapping.js";
 import { REQUEST_KEYS, readRequest } from "./read-request.js";
 import { RESPONSE_KEYS, readResponse } from "./read-response.js";
@@ -70,7 +71,7 @@ function warnOfMetadata(contract: Contract): void {
   }
 }
 
-function readContract(file: ContractFile, data: Json, where: JsonKey[], defaultName: string): ConvertedContract {
+function readContract(file: ContractFile, data: Json, where: JsonKey[], defaultName: string): BuiltInContract {
   const contract = new YamlSection(file, where, data, KEYS);
   const description = contract.text("name") || defaultName;
   const messagePart = contract.value("input") ?? contract.value("outputMessage");

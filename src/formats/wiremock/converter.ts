@@ -1,5 +1,6 @@
 import { prettyJson } from "../../json/print.js";
 import { fromPlain, isObject, type JsonObject } from "../../json/value.js";
+import type { BuiltInFile } from "../built-in-converter.js";
 import type { ContractConverter } from "../converter.js";
 import { writeEach } from "../losses.js";
 import { OWN_MAPPING_KEYS, readMapping } from "./read/mapping.js";
@@ -29,7 +30,7 @@ const hasMappings = ({ mappings }: JsonObject): boolean =>
 export const wireMockConverter: ContractConverter = {
   name: "wiremock",
   accepts: ({ data }) => isObject(data) && (isMapping(data) || hasMappings(data)),
-  read(file) {
+  read(file: BuiltInFile) {
     const root = new MappingNode(file, isObject(file.data) ? file.data : undefined);
     const mappings = root.get("mappings");
     return { contracts: (mappings.isSet ? mappings.items() : [root]).map(readMapping) };

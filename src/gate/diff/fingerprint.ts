@@ -12,7 +12,7 @@ import type { Json } from "../../json/value.js";
 import { locateFile, tryStat, unlessMissing } from "../../load/files.js";
 import { stateKey } from "../../match/state-variants.js";
 import type { Contract, ResponsePart } from "../../model/contract.js";
-import { containsFunction, type FileUse, referencedFiles } from "../../model/walk.js";
+import { allConditions, containsFunction, type FileUse, referencedFiles } from "../../model/walk.js";
 import type { ContractSuite } from "../../run/contract-suite.js";
 import { requestedSkipReason } from "../../run/step.js";
 import { JsonSnapshot } from "../json-snapshot.js";
@@ -55,12 +55,13 @@ export class Fingerprint {
     const { role, enabled, request, response, after, scenario, verify, events, websocket } = contract;
     const files = referencedFiles(contract);
     const mounts = request.flatMap((each) => (each.kind === "mount" ? writeMount(each.mount, byName) : []));
+    const decoded = allConditions(request).flatMap((each) => (each.kind === "decoded" ? each.decoded.key() : []));
     const requestFiles = files.length === 0 ? [] : referencedFiles({ ...contract, response: [] }).map(hashFile);
     const flowPosition = [after.map(({ description }) => description), scenario?.name, scenario?.state];
     // Functions cannot be compared, so a contract that has one equals no other.
     const code = containsFunction(contract) && crypto.randomUUID();
     const matched = this.#withVariables(
-      [writeRequest(request, byName), mounts, requestFiles, flowPosition, code],
+      [writeRequest(request, byName), decoded, mounts, requestFiles, flowPosition, code],
       () => null,
     );
     this.request = `${role} ${enabled} ${stateKey(verify.given)} ${matched.text}`;

@@ -3,7 +3,7 @@ import type { ContractSet } from "../../load/load.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Contract } from "../../model/contract.js";
 import { UnreadableError } from "../../openapi/document.js";
-import type { Operation } from "../../openapi/operation.js";
+import { describeOperation, type Operation } from "../../openapi/operations.js";
 import type { SuiteOptions } from "../../run/contract-suite.js";
 import { Simulator } from "../../simulate/simulator.js";
 import { MocozError } from "../../util/errors.js";
@@ -11,7 +11,7 @@ import { pluralize } from "../../util/wording.js";
 import type { Finding } from "../finding.js";
 import { buildExampleRequests } from "./examples.js";
 import { OperationCheck } from "./operation-check.js";
-import { describeOperation, OperationIndex, type OperationMatch } from "./operation-index.js";
+import { OperationIndex, type OperationMatch } from "./operation-index.js";
 
 export interface OpenApiCheckOptions {
   /** The document's file, which may be in a package or a git repository. */
@@ -57,7 +57,7 @@ function checkRequest(
   const results = own
     .filter(({ operation, base }) => operation.path === own[0]?.operation.path && base === own[0].base)
     .map((match) => ({
-      findings: new OperationCheck(api, simulator, contract, match).findings(request),
+      findings: new OperationCheck(simulator, contract, match, request).findings(),
       covers: match.operation,
     }));
   return (
@@ -113,7 +113,7 @@ function reportCoverage(
       (operation): Finding => ({
         severity: "note",
         message: `No contract covers ${describeOperation(operation)}`,
-        position: file.position(operation.where),
+        position: operation.at.position(),
       }),
     )
     .sort((a, b) => a.position.line - b.position.line);

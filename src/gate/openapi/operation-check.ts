@@ -1,4 +1,3 @@
-import { PATH_PARAMETER } from "../../formats/openapi/uri.js";
 import { isXmlType } from "../../http/media-type.js";
 import { toText } from "../../json/print.js";
 import type { MockRequest } from "../../match/request.js";
@@ -6,22 +5,29 @@ import type { Contract, ValueCondition } from "../../model/contract.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import { encodeText } from "../../openapi/encode.js";
 import type { Parameter } from "../../openapi/operation.js";
+import { describeOperation } from "../../openapi/operations.js";
+import { PATH_PARAMETER } from "../../openapi/path-template.js";
+import { parameterMismatches, pathValueMismatches, pathValuesOf } from "../../openapi/validate.js";
 import { variableUsage } from "../../run/step.js";
 import type { Simulator } from "../../simulate/simulator.js";
 import type { Finding } from "../finding.js";
 import { hasConditionOn, renderAllReplies } from "./examples.js";
-import { describeOperation, type OperationIndex, type OperationMatch } from "./operation-index.js";
-import { checkParameter, checkRequestBody } from "./request.js";
+import type { OperationMatch } from "./operation-index.js";
+import { bodyMismatches, inContract } from "./request.js";
 import { checkResponse } from "./response.js";
 
 /** Validates one contract's request and responses against one operation of the provider's document. */
 export class OperationCheck {
+  readonly #pathValues: Map<string, string>;
+
   constructor(
-    readonly api: OperationIndex,
     readonly simulator: Simulator,
     readonly contract: Contract,
     readonly match: OperationMatch,
-  ) {}
+    readonly request: MockRequest,
+  ) {
+    this.#pathValues = new Map(pathValuesOf(match.operation, request.segmentedPath));
+  }
 
   /**
    * Drops the mismatches caused by a value that mocoz generated for a variable with no example. They are not the
@@ -48,7 +54,7 @@ export class OperationCheck {
    * from that pattern is then not the contract's fault.
    */
   #acceptsValidValue(parameter: Parameter): boolean {
-    const { api, contract, match, simulator } = this;
+    const { contract, match, simulator } = this;
     const { name, in: location } = parameter;
     const field = location === "path" ? "uri" : location;
     const tests = [...contract.request, ...contract.verify.request].filter(
@@ -59,42 +65,43 @@ export class OperationCheck {
     );
     const [test] = tests;
     const isWritten = [...simulator.valuesFor(contract).values()].some(
-      (value) => toText(value) === match.values.get(name),
+      (value) => toText(value) === this.#pathValues.get(name),
     );
     if (!test || isWritten || tests.some(({ operator }) => operator === "eq")) return false;
-    const sample = encodeText(name, api.schemas.request.sample(parameter), parameter);
+    const sample = encodeText(name, match.operation.schemas.request.sample(parameter), parameter);
     const path = match.operation.path.replace(PATH_PARAMETER, (_, key: string) =>
-      key === name ? sample : (match.values.get(key) ?? ""),
+      key === name ? sample : (this.#pathValues.get(key) ?? ""),
     );
     const operand = field === "uri" ? match.base + path : sample;
     const other = simulator.requestWith(contract, [{ ...test, operator: "eq", operand }]);
     return other !== undefined;
   }
 
-  #checkRequest(request: MockRequest): Mismatch[] {
-    const { api, contract, match } = this;
-    const { parameters, body } = api.detailsOf(match.operation);
-    const at = contract.at.child("request");
-    const faults = parameters.flatMap((parameter) => {
-      const found = checkParameter(api.schemas.request, parameter, request, match, at);
+  #checkRequest(): Mismatch[] {
+    const { contract, match, request } = this;
+    const { operation } = match;
+    const faults = operation.read().parameters.flatMap((parameter) => {
+      const found =
+        parameter.in === "path"
+          ? pathValueMismatches(
+              operation,
+              [...this.#pathValues].filter(([name]) => name === parameter.name),
+            )
+          : parameterMismatches(operation, parameter, request);
       return found.length > 0 && this.#acceptsValidValue(parameter) ? [] : found;
     });
-    return this.#withoutGeneratedValues([
-      ...faults,
-      ...checkRequestBody(api.schemas.request, body, request, at, hasConditionOn(contract, "header", "content-type")),
-    ]);
+    const inBody = bodyMismatches(operation, request, hasConditionOn(contract, "header", "content-type"));
+    return this.#withoutGeneratedValues([...faults, ...inBody]).map((mismatch) => inContract(mismatch, contract));
   }
 
-  findings(request: MockRequest): Finding[] {
-    const { api, contract, match, simulator } = this;
+  findings(): Finding[] {
+    const { contract, match, request, simulator } = this;
     const name = describeOperation(match.operation);
     const finding = (severity: Finding["severity"], message: string, mismatches: Mismatch[]): Finding[] =>
       mismatches.length > 0 ? [{ severity, message, mismatches, contract, position: contract.at.position() }] : [];
     const replies = renderAllReplies(simulator, contract, request);
     const expectsRejection = replies.length > 0 && replies.every(({ status }) => status >= 400 && status < 500);
-    const results = replies.map((reply) =>
-      checkResponse(api.schemas.response, api.detailsOf(match.operation).responses, contract, reply),
-    );
+    const results = replies.map((reply) => checkResponse(match.operation, contract, reply));
     const remarks = this.#withoutGeneratedValues(results.flatMap((result) => result.issues));
     const unchecked = [
       ...(request.body.length > 0 && isXmlType(request.header("content-type")) ? ["request"] : []),
@@ -102,7 +109,7 @@ export class OperationCheck {
     ].join(" and ");
     const note = `The content of its ${unchecked} is not checked, since ${name} has no schema of JSON or plain text for it.`;
     return [
-      ...finding("error", `${name} refuses this request.`, expectsRejection ? [] : this.#checkRequest(request)),
+      ...finding("error", `${name} refuses this request.`, expectsRejection ? [] : this.#checkRequest()),
       ...finding(
         "error",
         `${name} does not give this answer.`,

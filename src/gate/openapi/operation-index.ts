@@ -1,25 +1,21 @@
 import path from "node:path";
 import { match, type Token, TokenData } from "path-to-regexp";
-import { ENCODED_SLASH } from "../../http/text.js";
 import { LazyContractFile } from "../../load/contract-file.js";
 import { tryStat } from "../../load/files.js";
 import type { LoadOptions } from "../../load/plugin.js";
 import { fetchSource } from "../../load/sources/sources.js";
 import type { MockRequest } from "../../match/request.js";
 import { isOpenApi, OpenApiDocument } from "../../openapi/document.js";
-import { createDocumentSchemas, type DocumentSchemas } from "../../openapi/message-schemas.js";
-import type { Operation, OperationDetails } from "../../openapi/operation.js";
-import { listOperations } from "../../openapi/operations.js";
+import { listOperations, type Operation } from "../../openapi/operations.js";
 import { getOrCreate } from "../../util/collections.js";
 import { ContractLoadError } from "../../util/errors.js";
 import { closestWord } from "../../util/wording.js";
 
-/** An operation whose path matches a request, with the values of its path parameters. */
+/** An operation whose path matches a request. */
 export interface OperationMatch {
   operation: Operation;
   /** The server's base path that the request starts with, or "". */
   base: string;
-  values: Map<string, string>;
 }
 
 /** The template is passed as tokens, so that path-to-regexp gives `:`, `*` and `(` no special meaning. */
@@ -34,16 +30,11 @@ function compilePathTemplate(template: string): ReturnType<typeof match> {
   return match(new TokenData(tokens), { decode: false, sensitive: true, trailing: false });
 }
 
-export const describeOperation = ({ method, key }: Operation): string => `${method} ${key}`;
-
 /** Loads the provider's OpenAPI document, and finds the operations that a request is for. */
 export class OperationIndex {
   readonly file: LazyContractFile;
-  readonly document: OpenApiDocument;
-  readonly schemas: DocumentSchemas;
   readonly operations: Operation[];
   readonly #matchers = new Map<string, ReturnType<typeof match>>();
-  readonly #details = new Map<Operation, OperationDetails>();
 
   constructor(source: string, options: LoadOptions) {
     const cwd = path.resolve(options.cwd ?? ".");
@@ -56,24 +47,13 @@ export class OperationIndex {
     this.file = new LazyContractFile(location, source, true, options, fetched.root);
     if (!isOpenApi(this.file))
       this.file.fail('This is no OpenAPI document: it needs "openapi" or "swagger", and "paths".');
-    this.document = new OpenApiDocument(this.file);
-    this.schemas = createDocumentSchemas(this.document);
-    this.operations = listOperations(this.document);
-  }
-
-  detailsOf(operation: Operation): OperationDetails {
-    return getOrCreate(this.#details, operation, operation.read);
+    this.operations = listOperations(new OpenApiDocument(this.file));
   }
 
   #match(operation: Operation, base: string, requested: string): OperationMatch[] {
     const matcher = getOrCreate(this.#matchers, operation.path, () => compilePathTemplate(operation.path));
     const found = requested.startsWith(base) && matcher(requested.slice(base.length) || "/");
-    if (!found) return [];
-    const values = Object.entries(found.params).map(([name, value]): [string, string] => [
-      name,
-      String(value).replaceAll(ENCODED_SLASH, "/"),
-    ]);
-    return [{ operation, base, values: new Map(values) }];
+    return found ? [{ operation, base }] : [];
   }
 
   /** The operations whose path matches a request, whatever their method, with the best match first. */

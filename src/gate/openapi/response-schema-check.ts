@@ -14,7 +14,6 @@ import {
 } from "../../json/value.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import { printMismatchPath } from "../../model/mismatch-path.js";
-import { schemaMismatches } from "../../openapi/decode.js";
 import type { ConvertedSchemas } from "../../openapi/schema/converted-schemas.js";
 import {
   declaredProperties,
@@ -93,8 +92,10 @@ export class ResponseSchemaCheck {
         ...this.#checkContainer(node, applicable, new Set()),
         ...this.#checkRequiredByRules(node, applicable),
       ];
-    const [fault] = schemaMismatches(this.schemas, schema, value, ["json", ...path], () => this.at.below(path));
-    return fault ? [{ ...fault, severity: "error" }] : [...nulls, ...this.#checkRuleWidth(node, applicable)];
+    const [fault] = this.schemas.violations(schema, value);
+    return fault
+      ? [this.#issue("error", path, fault.wanted, value)]
+      : [...nulls, ...this.#checkRuleWidth(node, applicable)];
   }
 
   /** A rule's schema may require fields that the example does not show. The document must declare those too. */

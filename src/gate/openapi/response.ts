@@ -8,14 +8,17 @@ import type { Contract } from "../../model/contract.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import { printMismatchPath } from "../../model/mismatch-path.js";
 import { allowsStatus } from "../../model/rule.js";
-import { decodeField, decodeScalar, schemaMismatches } from "../../openapi/decode.js";
+import { decodeScalar } from "../../openapi/decode.js";
+import { findMedia } from "../../openapi/media.js";
 import type { MessageSchemas } from "../../openapi/message-schemas.js";
 import type { MediaContent, OperationResponse } from "../../openapi/operation.js";
+import type { Operation } from "../../openapi/operations.js";
+import { fieldMismatches, schemaMismatches } from "../../openapi/validate.js";
 import { type Reply, type ReplyBody, replyBytes, replyContentType, replyHeader } from "../../respond/reply.js";
 import { responseShape } from "../../shape/contract-shapes.js";
 import { groupBy } from "../../util/collections.js";
 import { tryParse } from "../../util/errors.js";
-import { describeMediaTypes, findMedia } from "./request.js";
+import { describeMediaTypes } from "./request.js";
 import { ResponseSchemaCheck, type SchemaIssue } from "./response-schema-check.js";
 
 /** `unchecked` is the media type of a body that could not be validated, because it is neither JSON nor plain text. */
@@ -39,9 +42,7 @@ function checkHeaders(values: MessageSchemas, { headers }: OperationResponse, re
   return reply.headers.flatMap(({ name, value, at }) => {
     const header = headers.find((each) => each.name.toLowerCase() === name.toLowerCase());
     if (!header) return [];
-    const schema = values.schemaOf(header);
-    const [read = value] = decodeField(values.schemas, { ...header, name, schema }, [[name, value]]);
-    return schemaMismatches(values.schemas, schema, read, ["headers", name], () => at);
+    return fieldMismatches(values, { ...header, name }, [[name, value]]).map((mismatch) => ({ ...mismatch, at }));
   });
 }
 
@@ -97,17 +98,16 @@ function checkBody(
   if (schemas.typesOf(schema).some((each) => each === "object" || each === "array"))
     return { issues: [], unchecked: media.type };
   return {
-    issues: schemaMismatches(schemas, schema, decodeScalar(schemas, schema, text), ["body"], () => at).map(error),
+    issues: schemaMismatches(values, media, decodeScalar(schemas, schema, text), ["body"]).map((each) =>
+      error({ ...each, at }),
+    ),
   };
 }
 
 /** Validates one response of a contract against the responses that its operation declares. */
-export function checkResponse(
-  values: MessageSchemas,
-  responses: readonly OperationResponse[],
-  contract: Contract,
-  reply: Reply,
-): ResponseCheckResult {
+export function checkResponse(operation: Operation, contract: Contract, reply: Reply): ResponseCheckResult {
+  const values = operation.schemas.response;
+  const { responses } = operation.read();
   const { status, statusAt, body } = reply;
   if (responses.length === 0) return { issues: [], unchecked: "any" };
   const isAllowed = ({ code }: OperationResponse): boolean =>

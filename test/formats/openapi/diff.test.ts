@@ -56,6 +56,7 @@ describe("diff of two documents", () => {
     ["its enum shrinks", `${LIST}|parameters|1|schema|enum`, ["name"], /sort/],
     ["a new required parameter", `${LIST}|parameters|2`, { name: "shop", in: "header", required: true }, /shop/i],
     ["a field of the body is shorter", `${PET}|properties|name|maxLength`, 10, /name/],
+    ["a parameter gets a format", "paths|/pets/{id}|get|parameters|0|schema|format", "email", /\/pets\//],
     ["it becomes required", `${LIST}|parameters|1|required`, true, /sort/],
     ["a path's parameter becomes a number", "paths|/pets/{id}|get|parameters|0|schema", INTEGER, /\/pets\//],
     ["the body becomes required", "paths|/pets|post|requestBody|required", true, /POST/],
@@ -137,7 +138,6 @@ describe("what the contracts of an operation do not say", () => {
     ],
     ["The query parameter q has changed", asking(list), asking({ ...list, maxItems: 5 })],
     ["The query parameter q has changed", asking(list), asking(list, { explode: false })],
-    ["The query parameter q has changed", asking(STRING), asking({ ...STRING, format: "email" })],
     ["The list of its successes has changed", giving(json(A)), giving(json(A), { 204: {} })],
     ["Its security has changed", {}, { security: [{ key: [] }] }],
     [

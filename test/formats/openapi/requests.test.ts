@@ -213,6 +213,6 @@ test("a refusal names what is wrong with an optional part, and not that it could
   const parameters = [{ name: "n", in: "query", schema: { type: "boolean" } }];
   const { url } = await mockOfDocument(openapi({ "/a": { post: { parameters, requestBody: { content }, ...DONE } } }));
   const { text } = await call(url, "/a?n=1", post({ a: "x", b: "y" }));
-  expect(text).toContain("queries.n: expected a match of true|false");
+  expect(text).toContain("queries.n: expected a value of type boolean");
   expect(text).toMatch(/\$.a: expected.*\$.b: expected/s);
 });

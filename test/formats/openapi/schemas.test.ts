@@ -89,8 +89,14 @@ describe("a sample fits its schema, as ajv reads it", () => {
     expect(await sampleOf(schema)).toEqual({ day: "2024-01-01", id: 1 });
   });
 
-  test("a circle with no way out ends", async () => {
-    expect(await sampleOf(ref("A"), { A: object({ a: ref("A"), b: ref("A") }) })).toEqual(expect.any(Object));
+  test("a circle with no way out gives an empty object, and check names what it lacks", async () => {
+    const schemas = { A: object({ a: ref("A"), b: ref("A") }) };
+    expect(await sampleOf(ref("A"), schemas)).toEqual({});
+    const { code, results } = await report(project({ "api.json": answering(ref("A"), schemas) }), [
+      "check",
+      "api.json",
+    ]);
+    expect([code, results[0].mismatches.map(({ path }) => path)]).toEqual([1, ["$.a", "$.b"]]);
   });
 
   test("schemas that all refer to each other give a small one", async () => {

@@ -1,11 +1,11 @@
 import { entriesOf, getMember, isNumber, isObject, type Json, type JsonKey } from "../../../json/value.js";
 import { didYouMean } from "../../../util/wording.js";
-import type { ContractFile } from "../../converter.js";
+import type { BuiltInFile } from "../../built-in-converter.js";
 
 /** A value in a mapping file, with its path. Errors are recorded, not thrown, so that one run reports them all. */
 export class MappingNode {
   constructor(
-    readonly file: ContractFile,
+    readonly file: BuiltInFile,
     readonly value: Json | undefined,
     readonly where: readonly JsonKey[] = [],
   ) {}

@@ -1,27 +1,47 @@
+import { isJsonType, parseMediaType } from "../../../http/media-type.js";
 import { requestSet } from "../../../match/conditions.js";
 import type { Route } from "../../../match/route.js";
 import type { RoutePrecedence } from "../../../match/route-precedence.js";
-import type { Condition, Contract } from "../../../model/contract.js";
+import type { Condition, Contract, RequestField } from "../../../model/contract.js";
 import { STATE_HEADER } from "../../../model/state-header.js";
-import type { Vocabulary } from "../../../model/vocabulary.js";
 import { allConditions } from "../../../model/walk.js";
+import { declaredNames } from "../../../openapi/decode.js";
+import { formFields, isForm } from "../../../openapi/media.js";
+import type { Operation } from "../../../openapi/operations.js";
+import { operationOrigin } from "../../../openapi/origin.js";
 import { EVERYTHING, type ValueSet } from "../../../solver/sets.js";
+import { declaredKeysSchema } from "./declared-keys.js";
 
-function isUndeclared(names: Vocabulary["names"], field: string, name: string): boolean {
-  if (field === "header") return !names.header.has(name.toLowerCase());
-  return (field === "query" || field === "cookie" || field === "form") && !names[field].has(name);
+/** Whether an operation declares a parameter or a form field with this name. */
+function declares(operation: Operation, field: RequestField, name: string): boolean {
+  const values = operation.schemas.request;
+  const { parameters, body } = operation.read();
+  const forms = body?.content.filter(({ type }) => isForm(type)) ?? [];
+  if (field === "form") return forms.some((media) => formFields(values, media).some((each) => each.name === name));
+  if (field !== "query" && field !== "header" && field !== "cookie") return true;
+  const own = parameters.filter((each) => each.in === field);
+  if (field === "header")
+    return [...own.map((each) => each.name), "accept", "content-type", STATE_HEADER].some(
+      (each) => each.toLowerCase() === name.toLowerCase(),
+    );
+  return own.some((each) => declaredNames(values.schemas, { ...each, schema: values.schemaOf(each) })(name));
 }
 
-/** Conditions that exclude the parameters and `Accept` types that `others` test and the operation does not declare. */
-function excludeUndeclared({ names, offers }: Vocabulary, others: readonly Contract[]): Condition[] {
+/** The requests without the parameters and `Accept` types that `others` test and the operation does not declare. */
+function excludeUndeclared(operation: Operation, others: readonly Contract[]): Condition[] {
+  const offers = operation
+    .read()
+    .responses.flatMap(({ content }) => content.map(({ type }) => parseMediaType(type).type));
   return others
     .flatMap(({ request }) => allConditions(request))
     .flatMap((condition): Condition[] => {
-      if (condition.kind !== "value" || condition.name === STATE_HEADER) return [];
-      const { field, name, operand, at } = condition;
-      if (field === "header" && name === "Accept" && !offers.includes(String(operand).toLowerCase()))
+      if (condition.kind !== "value" && condition.kind !== "decoded") return [];
+      const { field, name } = condition.kind === "value" ? condition : condition.decoded;
+      const { at } = condition;
+      if (condition.kind === "value" && name === "Accept" && !offers.includes(String(condition.operand).toLowerCase()))
         return [{ kind: "not", conditions: [condition], at }];
-      return isUndeclared(names, field, name) ? [{ ...condition, operator: "exist", operand: "false" }] : [];
+      if (name === "" || declares(operation, field, name)) return [];
+      return [{ kind: "value", field, name, operator: "exist", operand: "false", at }];
     });
 }
 
@@ -32,21 +52,21 @@ function excludeUndeclared({ names, offers }: Vocabulary, others: readonly Contr
  */
 export function declaredRequests(route: Route, now: RoutePrecedence): ValueSet {
   const { contract, variables } = route;
-  const declaration = contract.vocabulary?.();
-  if (!declaration) return EVERYTHING;
+  const operation = operationOrigin(contract)?.operation;
+  if (!operation || contract.request.some(({ kind }) => kind === "broken")) return EVERYTHING;
   const { at } = contract;
-  const { $defs = {}, ...keys } = declaration.keys();
+  const values = operation.schemas.request;
+  const { body } = operation.read();
+  const bodies = (body?.content ?? []).filter(({ type }) => isJsonType(type)).map((media) => values.schemaOf(media));
+  const { $defs = {}, ...keys } = declaredKeysSchema(values.schemas, bodies);
   const rules = [{ path: "$", schema: { not: keys, $defs }, at }];
   const hasOtherKeys: Condition = { kind: "json", mode: "equal", sample: { value: {} }, rules, at };
   const absent = excludeUndeclared(
-    declaration,
+    operation,
     now.overlapping(route).map((other) => other.contract),
   );
   const noBody: Condition = { kind: "value", field: "text", name: "", operator: "exist", operand: "false", at };
-  return requestSet(
-    [...absent, declaration.hasBody ? { kind: "not", conditions: [hasOtherKeys], at } : noBody],
-    variables,
-  );
+  return requestSet([...absent, body ? { kind: "not", conditions: [hasOtherKeys], at } : noBody], variables);
 }
 
 const responseStatus = ({ contract }: Route): number | undefined =>
@@ -56,7 +76,7 @@ const responseStatus = ({ contract }: Route): number | undefined =>
  * Whether a route is one of an operation's responses other than the main one, which the mock serves as provider states.
  */
 export const isAlternateState = ({ contract }: Route): boolean =>
-  contract.unprompted === true && contract.verify.given.length > 0;
+  operationOrigin(contract)?.role === "alternate" && contract.verify.given.length > 0;
 
 /** Finds the new response with an old one's status, even if the operation was renamed. */
 export function findSameResponse(old: Route, variants: readonly Route[]): Route | undefined {

@@ -1,5 +1,6 @@
 import { entriesOf, isObject, type Json, type JsonObject, objectFrom } from "../../../json/value.js";
 import type { Contract } from "../../../model/contract.js";
+import { operationOrigin } from "../../../openapi/origin.js";
 import { getOrCreate } from "../../../util/collections.js";
 
 const SINGLE_SCHEMA_KEYWORDS = ["items", "additionalProperties"];
@@ -40,7 +41,7 @@ export const openSchema = (schema: JsonObject): JsonObject =>
  * Other contracts are returned unchanged.
  */
 export function withOpenResponse(contract: Contract): Contract {
-  if (!contract.vocabulary) return contract;
+  if (!operationOrigin(contract)) return contract;
   const match = contract.verify.match.map((rule) => ({ ...rule, schema: openSubschema(rule.schema) }));
   return { ...contract, verify: { ...contract.verify, match } };
 }

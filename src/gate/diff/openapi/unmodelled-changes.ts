@@ -1,24 +1,28 @@
 import { canonicalJson } from "../../../json/print.js";
 import type { JsonObject } from "../../../json/value.js";
 import type { Contract } from "../../../model/contract.js";
-import type { Term, Vocabulary } from "../../../model/vocabulary.js";
+import { type Operation, routeOf } from "../../../openapi/operations.js";
+import { operationOrigin } from "../../../openapi/origin.js";
 import { compileShape } from "../../../shape/compile.js";
 import type { Shape } from "../../../shape/shape.js";
 import { includes } from "../../../solver/shape-set.js";
-import { type Finding, findingAt } from "../../finding.js";
+import { describeUndecided, type Finding, findingAt } from "../../finding.js";
 import { openSchema } from "./open-schema.js";
+import { listElements, type OperationElement } from "./operation-elements.js";
 
-/** The main contract and the declaration of each operation, by its method and path. */
-function indexOperations(contracts: readonly Contract[]): Map<string, { contract: Contract; vocabulary: Vocabulary }> {
-  const mains = contracts.flatMap((contract) =>
-    contract.vocabulary && !contract.unprompted ? [{ contract, vocabulary: contract.vocabulary() }] : [],
-  );
-  return new Map(mains.map((main) => [main.vocabulary.route, main]));
+/** The main contract of each operation that can be read, by the operation's method and path. */
+function indexOperations(contracts: readonly Contract[]): Map<string, { contract: Contract; operation: Operation }> {
+  const mains = contracts.flatMap((contract) => {
+    const origin = operationOrigin(contract);
+    const isReadable = contract.request.every(({ kind }) => kind !== "broken");
+    return origin?.role === "main" && isReadable ? [{ contract, operation: origin.operation }] : [];
+  });
+  return new Map(mains.map((main) => [routeOf(main.operation), main]));
 }
 
-function isSafe(old: Term, now: Term, { at }: Contract): boolean {
+function isSafe(old: OperationElement, now: OperationElement, { at }: Contract): boolean {
   if (old.style !== undefined && now.style !== old.style) return false;
-  if ((now.isSaid && now.name === old.name) || canonicalJson(old.schema) === canonicalJson(now.schema)) return true;
+  if ((now.isModelled && now.name === old.name) || canonicalJson(old.schema) === canonicalJson(now.schema)) return true;
   const shapeOf = (...schemas: JsonObject[]): Shape =>
     compileShape(
       undefined,
@@ -30,9 +34,9 @@ function isSafe(old: Term, now: Term, { at }: Contract): boolean {
   return includes(shapeOf(openSchema(old.schema)), shapeOf(now.schema)).kind === "yes";
 }
 
-function describeUnprovedChanges(old: Vocabulary, now: Vocabulary, contract: Contract): string[] {
-  const elements = new Map(now.terms.map((element) => [element.name, element]));
-  return old.terms.flatMap((element) => {
+function describeUnprovedChanges(old: Operation, now: Operation, contract: Contract): string[] {
+  const elements = new Map(listElements(now).map((element) => [element.name, element]));
+  return listElements(old).flatMap((element) => {
     const successor = [element.name, ...(element.instead ?? [])].map((name) => elements.get(name)).find(Boolean);
     if (!successor) return element.isNeeded ? [`${element.name} is gone`] : [];
     if (isSafe(element, successor, contract)) return [];
@@ -53,12 +57,19 @@ export function findUnmodelledChanges(
   findings: readonly Finding[],
 ): Finding[] {
   const successors = indexOperations(now);
-  const reported = new Set(findings.map(({ contract }) => contract?.vocabulary?.().route));
-  return [...indexOperations(old)].flatMap(([route, { contract, vocabulary }]) => {
-    const successor = reported.has(route) ? undefined : successors.get(route);
-    const changes = successor ? describeUnprovedChanges(vocabulary, successor.vocabulary, contract).join("; ") : "";
+  const reported = new Set(findings.map(({ contract }) => contract && operationOrigin(contract)?.operation));
+  return [...indexOperations(old)].flatMap(([route, { contract, operation }]) => {
+    const successor = reported.has(operation) ? undefined : successors.get(route);
+    const changes = successor ? describeUnprovedChanges(operation, successor.operation, contract).join("; ") : "";
     if (!successor || changes === "") return [];
     const message = `${changes.charAt(0).toUpperCase()}${changes.slice(1)}. That may break a consumer, and the mock cannot show it.`;
     return [findingAt(contract, "warning", message, { position: successor.contract.at.position() })];
   });
+}
+
+/** Whether the solver gave up on the text of a parameter, which `findUnmodelledChanges` judges by its schema. */
+export function isLeftToOperation({ severity, message, contract }: Finding, now: readonly Contract[]): boolean {
+  const operation = contract && operationOrigin(contract)?.operation;
+  const isAboutParameter = severity === "warning" && message.includes(describeUndecided("the parameter"));
+  return operation !== undefined && isAboutParameter && indexOperations(now).has(routeOf(operation));
 }
