@@ -1,4 +1,4 @@
-import { withOpenResponse } from "../../gate/diff/openapi/open-schema.js";
+import { withOpenResponse } from "../../gate/diff/openapi/consumer-schemas.js";
 import { diffContracts } from "../../gate/diff.js";
 import { isUserWritten } from "../../load/container.js";
 import { DEFAULT_SOURCE } from "../../load/load.js";

@@ -71,11 +71,11 @@ function shadowedFinding(contract: Contract, earlier: readonly Contract[], reque
 }
 
 /** The one earlier contract that matches all of a route's requests, or else every one that matches some of them. */
-function findShadowingContracts(route: Route, rivals: readonly Route[], { precedence: lineup }: Simulator): Contract[] {
-  const firstVariant = lineup.firstInState(route);
+function findShadowingContracts(route: Route, rivals: readonly Route[], { precedence }: Simulator): Contract[] {
+  const firstVariant = precedence.firstInState(route);
   if (firstVariant !== route) return [firstVariant.contract];
-  const own = lineup.requestsFor(route);
-  const ahead = lineup.rankedBefore(route, rivals, activeWhenever(route.contract));
+  const own = precedence.requestsFor(route);
+  const ahead = precedence.rankedBefore(route, rivals, activeWhenever(route.contract));
   const covering = ahead.find(({ set }) => findValue(without(own, set)).kind === "none");
   const overlapping = covering ? [covering] : ahead.filter(({ set }) => findValue(all([own, set])).kind !== "none");
   return [...new Set(overlapping.map((rival) => rival.route.contract))];
@@ -94,14 +94,14 @@ export function checkShadowing(
   example: MockRequest,
   simulator: Simulator,
 ): ShadowingResult {
-  const { precedence: lineup } = simulator;
+  const { precedence } = simulator;
   const route = simulator.routeOf(contract);
   const priority = activeWhenever(contract);
-  const near = lineup.overlappingWithoutRepeats(route);
+  const near = precedence.overlappingWithoutRepeats(route);
   const result = simulator
     .searchFor(contract)
-    .find(lineup.requestsReaching(route, near, priority), (request) =>
-      lineup.reaches(request, route, lineup.overlapping(route), priority),
+    .find(precedence.requestsReaching(route, near, priority), (request) =>
+      precedence.reaches(request, route, precedence.overlapping(route), priority),
     );
   if (result.kind === "found") return { kind: "reached", request: result.request };
   if (result.kind === "none")

@@ -11,7 +11,7 @@ import { responseRules } from "../../shape/contract-shapes.js";
 import { parseRuleTerms, type RuleWord } from "../../shape/rule-terms.js";
 import { ofType } from "../../solver/sets.js";
 import { toArray } from "../../util/collections.js";
-import { openSchema } from "./openapi/open-schema.js";
+import { openSchema } from "./openapi/consumer-schemas.js";
 import { type ResponseChange, ResponsePartDiff } from "./part-diff.js";
 import { BODY_KINDS, type ParsedBody, parseReplyBody } from "./read-body.js";
 import { XmlBodyDiff } from "./xml-body-diff.js";
@@ -119,7 +119,7 @@ export class BodyDiff {
     const { example: actual } = this;
     const wanted = kind ? BODY_KINDS[before].name : "a value";
     const body = kind && actual !== undefined ? BODY_KINDS[kind].print(actual) : "";
-    const mismatch: Mismatch = { path: ["body"], expected: undefined, wanted, actual, at: this.#options.at };
+    const mismatch: Mismatch = { path: ["body"], wanted, actual, at: this.#options.at };
     return { kind: "breaking", mismatches: [mismatch], shown: { body } };
   }
 }

@@ -34,9 +34,9 @@ export class ContractDiff {
     readonly states: FlowStatePair,
     readonly coveringRoutes: ReadonlyMap<Route, Route>,
   ) {
-    const { version: side, values } = states.old;
+    const { version, values } = states.old;
     this.#contract = route.contract;
-    this.#search = side.searchFor(route.contract, values);
+    this.#search = version.searchFor(route.contract, values);
     this.#declared = declaredRequests(route, states.now.version.precedence);
     this.#reached = this.#find(EVERYTHING, () => true);
   }
@@ -48,12 +48,12 @@ export class ContractDiff {
   /** Finds a request in `set` that reached the old contract and passes `test`. */
   #find(set: ValueSet, test: (request: MockRequest) => boolean, beside = this.route): RequestSearchResult {
     const { old } = this.states;
-    const { precedence: lineup } = old.version;
+    const { precedence } = old.version;
     const rivals = new Set([
-      ...lineup.overlappingWithoutRepeats(this.route),
-      ...lineup.overlappingWithoutRepeats(beside),
+      ...precedence.overlappingWithoutRepeats(this.route),
+      ...precedence.overlappingWithoutRepeats(beside),
     ]);
-    const matched = lineup.requestsReaching(this.route, [...rivals], old.priority);
+    const matched = precedence.requestsReaching(this.route, [...rivals], old.priority);
     return this.#search.find(
       all([matched, set, this.#declared]),
       (request) => old.answering(request).includes(this.route) && test(request),
@@ -65,10 +65,10 @@ export class ContractDiff {
    * method and path.
    */
   #findIntendedRoute(request: MockRequest): Route | undefined {
-    const { version: side } = this.states.now;
+    const { version } = this.states.now;
     const isOnPath = ({ mismatches }: NearMiss): boolean =>
       mismatches.every(({ path }) => path[0] !== "uri" && path[0] !== "method");
-    return side.findByDescription(this.#contract) ?? nearestRoutes(side.router, request).find(isOnPath)?.route;
+    return version.findByDescription(this.#contract) ?? nearestRoutes(version.router, request).find(isOnPath)?.route;
   }
 
   #rejectionFinding(request: MockRequest): Finding {
@@ -97,7 +97,7 @@ export class ContractDiff {
   /** The new routes that may receive a request that used to reach the old contract. */
   #findCandidates(near: readonly RankedRoute[]): RankedRoute[] {
     const { old, now } = this.states;
-    const { precedence: lineup } = old.version;
+    const { precedence } = old.version;
     const routes = new Set(near.map(({ route }) => route));
     const last = near.reduce((order, { route }) => Math.max(order, route.order), 0);
     const isNewlyAhead = (route: Route): boolean =>
@@ -105,8 +105,8 @@ export class ContractDiff {
     const ranked = this.#rankRoutes(
       now.version.precedence.overlapping(this.route, (route) => isNewlyAhead(route) || routes.has(route)),
     );
-    const rivals = hasUrlMeaning(this.#contract.request) ? [] : lineup.overlappingWithoutRepeats(this.route);
-    const shadowingSets = new Set(lineup.rankedBefore(this.route, rivals, old.priority).map(({ set }) => set));
+    const rivals = hasUrlMeaning(this.#contract.request) ? [] : precedence.overlappingWithoutRepeats(this.route);
+    const shadowingSets = new Set(precedence.rankedBefore(this.route, rivals, old.priority).map(({ set }) => set));
     return ranked.filter(({ set }) => !shadowingSets.has(set));
   }
 

@@ -8,14 +8,14 @@ import type { FileNamer } from "../../formats/moco/key-table.js";
 import { writeRequest } from "../../formats/moco/request.js";
 import { writeResponse } from "../../formats/moco/response.js";
 import { writeContract } from "../../formats/moco/write.js";
-import type { Json } from "../../json/value.js";
+import { canonicalJson, printJson } from "../../json/print.js";
+import { fromPlain, type Json } from "../../json/value.js";
 import { locateFile, tryStat, unlessMissing } from "../../load/files.js";
 import { stateKey } from "../../match/state-variants.js";
 import type { Contract, ResponsePart } from "../../model/contract.js";
 import { allConditions, containsFunction, type FileUse, referencedFiles } from "../../model/walk.js";
 import type { ContractSuite } from "../../run/contract-suite.js";
 import { requestedSkipReason } from "../../run/step.js";
-import { JsonSnapshot } from "../json-snapshot.js";
 
 const byName: FileNamer = ({ name }) => name;
 
@@ -97,5 +97,21 @@ export class Fingerprint {
   ofParts(parts: readonly ResponsePart[]): JsonSnapshot {
     const files = referencedFiles({ ...this.contract, response: parts });
     return new JsonSnapshot([writeResponse(parts, byName), files.map(hashFile)]);
+  }
+}
+
+/** JSON data with its serialised text, so that repeated comparisons are cheap. */
+export class JsonSnapshot {
+  readonly text: string;
+
+  constructor(readonly data: unknown) {
+    this.text = printJson(data as Json);
+  }
+
+  /** Whether the data is the same, whatever the order of its keys. */
+  equals(other: JsonSnapshot): boolean {
+    if (this.text === other.text) return true;
+    const sorted = ({ data }: JsonSnapshot): string => canonicalJson(fromPlain(data), printJson);
+    return this.text.length === other.text.length && sorted(this) === sorted(other);
   }
 }

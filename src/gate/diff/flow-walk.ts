@@ -63,10 +63,10 @@ export class FlowWalk {
   }
 
   #overlappingOldRoutes(routes: readonly Route[]): Set<Route> {
-    const { precedence: lineup } = this.#old.version;
+    const { precedence } = this.#old.version;
     return new Set(
       routes.flatMap((route) =>
-        lineup.overlappingWithoutRepeats(route).filter((each) => !isCatchAll(each) || isCatchAll(route)),
+        precedence.overlappingWithoutRepeats(route).filter((each) => !isCatchAll(each) || isCatchAll(route)),
       ),
     );
   }

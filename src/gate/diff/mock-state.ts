@@ -73,14 +73,18 @@ export class FlowStatePair {
 
   /** The states after one more request, which reaches the old `route`. Undefined if no request reaches it now. */
   after(route: Route): FlowStatePair | undefined {
-    const { version: side, values, priority: urgency } = this.old;
-    if (urgency(route) === undefined) return undefined;
-    const set = side.precedence.requestsReaching(route, side.precedence.overlappingWithoutRepeats(route), urgency);
-    const result = side
+    const { version, values, priority } = this.old;
+    if (priority(route) === undefined) return undefined;
+    const set = version.precedence.requestsReaching(
+      route,
+      version.precedence.overlappingWithoutRepeats(route),
+      priority,
+    );
+    const result = version
       .searchFor(route.contract, values)
       .find(set, (request) => this.old.answering(request).includes(route));
     return result.kind === "found"
-      ? new FlowStatePair(side, this.now.version, [...this.history, result.request])
+      ? new FlowStatePair(version, this.now.version, [...this.history, result.request])
       : undefined;
   }
 }

@@ -94,7 +94,7 @@ export class ResponsePartDiff {
       );
     const instead = (shape: Shape): ValueSet | undefined =>
       hasEmptyExample(shape) ? exactly(shape.example ?? null) : undefined;
-    const withEmptyExamples = this.#toValueSet({ name: `with blanks empty ${isText}`, override: instead });
+    const withEmptyExamples = this.#toValueSet({ name: `with empty examples ${isText}`, override: instead });
     const outcome = findNewValue(withEmptyExamples);
     if (outcome.kind === "unknown") return { kind: "unknown", reason: describeUndecided(outcome.reason) };
     if (outcome.kind === "found")

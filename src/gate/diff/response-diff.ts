@@ -29,7 +29,6 @@ function diffResponse(old: RenderedResponse, now: RenderedResponse, method: stri
   if (old.reply.fault) return [];
   const broken: Mismatch = {
     path: ["connection"],
-    expected: undefined,
     wanted: "an answer",
     actual: fault,
     at: statusAt,

@@ -100,14 +100,16 @@ export class VersionDiff {
   }
 
   #findCoveringRoute(added: Route): void {
-    const { precedence: lineup } = this.old;
+    const { precedence } = this.old;
     const coversAdded = (route: Route): boolean =>
       route.contract.role === "exchange" &&
       !isInFlow(route.contract) &&
       !hasUrlMeaning(route.contract.request) &&
-      !lineup.router.stateVariants.of(route) &&
-      findValue(without(this.now.precedence.requestsFor(added), lineup.requestsFor(route))).kind === "none";
-    const covering = isInFlow(added.contract) ? undefined : lineup.overlappingWithoutRepeats(added).find(coversAdded);
+      !precedence.router.stateVariants.of(route) &&
+      findValue(without(this.now.precedence.requestsFor(added), precedence.requestsFor(route))).kind === "none";
+    const covering = isInFlow(added.contract)
+      ? undefined
+      : precedence.overlappingWithoutRepeats(added).find(coversAdded);
     if (covering) this.#coveringRoutes.set(added, covering);
   }
 

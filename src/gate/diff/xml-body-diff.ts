@@ -27,9 +27,7 @@ function findReplacedTexts(
     children(old).length === 0 &&
     children(now).length > 0
   )
-    return [
-      { path: ["selector", printXpath([...path, TEXT_KEY])], expected: undefined, wanted: "a text", actual: undefined },
-    ];
+    return [{ path: ["selector", printXpath([...path, TEXT_KEY])], wanted: "a text", actual: undefined }];
   return children(old).flatMap((key) =>
     findReplacedTexts(valueAt(old, [key, 0]), valueAt(now, [key, 0]), [...path, key]),
   );

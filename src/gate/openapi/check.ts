@@ -9,9 +9,9 @@ import { Simulator } from "../../simulate/simulator.js";
 import { MocozError } from "../../util/errors.js";
 import { pluralize } from "../../util/wording.js";
 import type { Finding } from "../finding.js";
-import { buildExampleRequests } from "./examples.js";
 import { OperationCheck } from "./operation-check.js";
 import { OperationIndex, type OperationMatch } from "./operation-index.js";
+import { buildExampleRequests } from "./request.js";
 
 export interface OpenApiCheckOptions {
   /** The document's file, which may be in a package or a git repository. */

@@ -11,9 +11,8 @@ import { parameterMismatches, pathValueMismatches, pathValuesOf } from "../../op
 import { variableUsage } from "../../run/step.js";
 import type { Simulator } from "../../simulate/simulator.js";
 import type { Finding } from "../finding.js";
-import { hasConditionOn, renderAllReplies } from "./examples.js";
 import type { OperationMatch } from "./operation-index.js";
-import { bodyMismatches, inContract } from "./request.js";
+import { bodyMismatches, hasConditionOn, inContract, renderAllReplies } from "./request.js";
 import { checkResponse } from "./response.js";
 
 /** Validates one contract's request and responses against one operation of the provider's document. */
@@ -36,12 +35,10 @@ export class OperationCheck {
   #withoutGeneratedValues<M extends Mismatch>(mismatches: M[]): M[] {
     const { contract, simulator } = this;
     if (mismatches.length === 0) return mismatches;
-    const {
-      required: needs,
-      optional: likes,
-      captures,
-    } = variableUsage(contract, simulator.variables, (name) => simulator.given.has(name));
-    const generated = [...needs, ...likes, ...captures]
+    const { required, optional, captures } = variableUsage(contract, simulator.variables, (name) =>
+      simulator.given.has(name),
+    );
+    const generated = [...required, ...optional, ...captures]
       .filter((name) => simulator.examples.written(name, contract) === undefined)
       .map((name) => toText(simulator.examples.value(name, contract)));
     return mismatches.filter(
@@ -102,7 +99,7 @@ export class OperationCheck {
     const replies = renderAllReplies(simulator, contract, request);
     const expectsRejection = replies.length > 0 && replies.every(({ status }) => status >= 400 && status < 500);
     const results = replies.map((reply) => checkResponse(match.operation, contract, reply));
-    const remarks = this.#withoutGeneratedValues(results.flatMap((result) => result.issues));
+    const issues = this.#withoutGeneratedValues(results.flatMap((result) => result.issues));
     const unchecked = [
       ...(request.body.length > 0 && isXmlType(request.header("content-type")) ? ["request"] : []),
       ...(results.some((result) => result.unchecked) ? ["answer"] : []),
@@ -113,12 +110,12 @@ export class OperationCheck {
       ...finding(
         "error",
         `${name} does not give this answer.`,
-        remarks.filter(({ severity }) => severity === "error"),
+        issues.filter(({ severity }) => severity === "error"),
       ),
       ...finding(
         "warning",
         `This contract counts on more than ${name} promises.`,
-        remarks.filter(({ severity }) => severity === "warning"),
+        issues.filter(({ severity }) => severity === "warning"),
       ),
       ...(unchecked ? [{ severity: "note" as const, message: note, contract, position: contract.at.position() }] : []),
     ];

@@ -79,7 +79,7 @@ export class ResponseSchemaCheck {
   ) {}
 
   #issue(severity: SchemaIssue["severity"], path: JsonKey[], wanted: string, actual: Json | undefined): SchemaIssue {
-    return { severity, path: ["json", ...path], expected: undefined, wanted, actual, at: this.at.below(path) };
+    return { severity, path: ["json", ...path], wanted, actual, at: this.at.below(path) };
   }
 
   check(node: ExampleNode, applicable: Json[]): SchemaIssue[] {

@@ -28,7 +28,6 @@ export interface ResponseCheckResult {
 }
 
 const error = (mismatch: Omit<Mismatch, "expected">): SchemaIssue => ({
-  expected: undefined,
   ...mismatch,
   severity: "error",
 });

@@ -10,7 +10,7 @@ import { formFields, isForm } from "../../../openapi/media.js";
 import type { Operation } from "../../../openapi/operations.js";
 import { operationOrigin } from "../../../openapi/origin.js";
 import { EVERYTHING, type ValueSet } from "../../../solver/sets.js";
-import { declaredKeysSchema } from "./declared-keys.js";
+import { declaredKeysSchema } from "./consumer-schemas.js";
 
 /** Whether an operation declares a parameter or a form field with this name. */
 function declares(operation: Operation, field: RequestField, name: string): boolean {

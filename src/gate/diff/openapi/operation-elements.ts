@@ -9,7 +9,7 @@ import type {
   SchemaWithExamples,
 } from "../../../openapi/operation.js";
 import type { Operation } from "../../../openapi/operations.js";
-import { declaredKeysSchema } from "./declared-keys.js";
+import { declaredKeysSchema } from "./consumer-schemas.js";
 
 /** A piece of an operation that its contracts may model only in part, such as the schema of a body in XML. */
 export interface OperationElement {

@@ -7,7 +7,7 @@ import { compileShape } from "../../../shape/compile.js";
 import type { Shape } from "../../../shape/shape.js";
 import { includes } from "../../../solver/shape-set.js";
 import { describeUndecided, type Finding, findingAt } from "../../finding.js";
-import { openSchema } from "./open-schema.js";
+import { openSchema } from "./consumer-schemas.js";
 import { listElements, type OperationElement } from "./operation-elements.js";
 
 /** The main contract of each operation that can be read, by the operation's method and path. */

@@ -1,0 +1,72 @@
+import { entriesOf, isObject, type Json, type JsonObject, objectFrom } from "../../../json/value.js";
+import type { Contract } from "../../../model/contract.js";
+import { operationOrigin } from "../../../openapi/origin.js";
+import type { ConvertedSchemas } from "../../../openapi/schema/converted-schemas.js";
+import { declaredProperties, propertySchemas } from "../../../schema/conjunction.js";
+import { KEYWORDS, mapSubschemas } from "../../../schema/keywords.js";
+import { getOrCreate } from "../../../util/collections.js";
+
+const CLOSING_KEYWORDS = ["additionalProperties", "unevaluatedProperties"];
+
+const cache = new WeakMap<JsonObject, JsonObject>();
+
+const openSubschema = (schema: Json): Json => (isObject(schema) ? openSchema(schema) : schema);
+
+/**
+ * Loosens a schema to what consumers depend on. They ignore keys that they do not know, so `additionalProperties:
+ * false` goes. They use the first branch that fits, so `oneOf` becomes `anyOf`.
+ */
+export const openSchema = (schema: JsonObject): JsonObject =>
+  getOrCreate(cache, schema, () => {
+    const opened = mapSubschemas(schema, (inner, keyword) =>
+      KEYWORDS.get(keyword)?.subschemas && keyword !== "contains" ? openSchema(inner) : inner,
+    );
+    const kept = entriesOf(opened).filter(
+      ([keyword, argument]) => !(CLOSING_KEYWORDS.includes(keyword) && argument === false),
+    );
+    return objectFrom(
+      kept.map(([keyword, argument]) => [keyword === "oneOf" && !schema.anyOf ? "anyOf" : keyword, argument]),
+    );
+  });
+
+/**
+ * Applies `openSchema` to the response of a contract from an OpenAPI document, so that a new field is not breaking.
+ * Other contracts are returned unchanged.
+ */
+export function withOpenResponse(contract: Contract): Contract {
+  if (!operationOrigin(contract)) return contract;
+  const match = contract.verify.match.map((rule) => ({ ...rule, schema: openSubschema(rule.schema) }));
+  return { ...contract, verify: { ...contract.verify, match } };
+}
+
+/** A limit on the size of the result. Objects beyond it may have any keys. */
+const MAX_DEFINITIONS = 500;
+
+/** Builds a schema that restricts only keys: at each depth, it allows those that any of `roots` declares there. */
+export function declaredKeysSchema(schemas: ConvertedSchemas, roots: Json[]): JsonObject {
+  const $defs: JsonObject = {};
+  const names = new Map<string, string>();
+  const closed = (applicable: Json[]): Json => {
+    const parts = schemas.possibleParts(...applicable);
+    const declared = declaredProperties(parts);
+    const items = parts.flatMap((part) => (part.prefixItems ? [] : (part.items ?? [])));
+    const others = parts.flatMap((part) => (part.patternProperties ? true : part.additionalProperties || []));
+    if (declared.length + items.length + others.length === 0 || names.size > MAX_DEFINITIONS) return true;
+    const key = schemas.keyOf(applicable);
+    const known = names.get(key);
+    const name = known ?? `keys${names.size}`;
+    if (known === undefined) {
+      names.set(key, name);
+      const member = (each: string): Json => closed(parts.flatMap((part) => propertySchemas(part, each)));
+      const rest = others.length === 0 ? declared.length === 0 : !others.every(isObject) || closed(others);
+      $defs[name] = {
+        properties: objectFrom(declared.map((each) => [each, member(each)])),
+        additionalProperties: rest,
+        items: closed(items),
+      };
+    }
+    return { $ref: `#/$defs/${name}` };
+  };
+  const root = closed(roots);
+  return root === true ? {} : { allOf: [root], $defs };
+}
