@@ -29,7 +29,7 @@ export function schemaMismatches(
   }));
 }
 
-export const parameterPath = ({ name, in: location }: Parameter): MismatchPath => [
+const parameterPath = ({ name, in: location }: Parameter): MismatchPath => [
   location === "path" ? "variable" : FIELD_KEYS[location],
   name,
 ];
