@@ -56,6 +56,12 @@ test("the CI job uses flags that its commands have", async () => {
   }
 });
 
+test("the architecture page names only files and folders that exist", () => {
+  const named = read(ROOT, "docs/architecture.md").match(/(?<=`)[a-z]+\/[\w/.-]*(?=`)/g);
+  const exists = (name) => [name, `src/${name}`].some((each) => fs.existsSync(path.join(ROOT, each)));
+  expect(named.filter((name) => !exists(name))).toEqual([]);
+});
+
 test("the guide's project passes on both sides, and its breaking change is caught", { tags: "slow" }, async () => {
   const [contract] = blocksIn("docs/guide.md", "json");
   const sources = blocksIn("docs/guide.md", "ts").map((code) => [/^\/\/ (\S+)/.exec(code)[1], code]);

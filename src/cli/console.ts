@@ -92,7 +92,7 @@ const CHANGES = new Map<string, (route: MockRoute, value: string | undefined) =>
 ]);
 
 /** Runs one line that was typed into the console, and returns the text to print. */
-export function execute(engine: MockEngine, [command = "", ...words]: string[]): string {
+function execute(engine: MockEngine, [command = "", ...words]: string[]): string {
   if (command === "help") return HELP;
   if (command === "list") return list(engine);
   if (command === "scenario") return scenario(engine, words);

@@ -15,7 +15,7 @@ const POLL_MS = 50;
 const GRACE_MS = 3000;
 const KEPT_OUTPUT = 2000;
 
-export async function freePort(): Promise<number> {
+async function freePort(): Promise<number> {
   const { port, close } = await listen(createServer());
   await close();
   return port;
@@ -37,7 +37,7 @@ async function whyNotReady({ client, baseUrl }: ProviderTarget): Promise<string 
   }
 }
 
-export async function waitUntilReady(
+async function waitUntilReady(
   target: ProviderTarget,
   waitMs: number,
   hasEnded: () => string | undefined = () => undefined,
@@ -88,7 +88,7 @@ async function killProcessTree(child: ChildProcess): Promise<void> {
 }
 
 /** The process that `--start` runs. */
-export class ProviderProcess {
+class ProviderProcess {
   #child: ChildProcess | undefined;
   #ending: Promise<void> | undefined;
   #isStopped = false;

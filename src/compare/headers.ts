@@ -168,7 +168,7 @@ const isSameAttachment = (a: string, b: string): boolean =>
   fileNameIn(a) !== undefined && parseMediaType(a).type === parseMediaType(b).type && fileNameIn(a) === fileNameIn(b);
 
 /** Whether the received lines of a header mean the same as the expected lines, however they are written. */
-export function isEquivalent(name: string, expected: readonly string[], actual: readonly string[]): boolean {
+function isEquivalent(name: string, expected: readonly string[], actual: readonly string[]): boolean {
   const expectedValue = expected.join(", ");
   const actualValue = actual.join(", ");
   const setOf = (value: string): string => [...new Set(splitHeaderList(name, value))].sort().join();

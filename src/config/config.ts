@@ -89,7 +89,7 @@ function* importPlugin(name: string, cwd: string): ModuleLoader<unknown> {
 }
 
 /** Checks and returns a plug-in. A string names the file or package that exports one. */
-export function* loadPlugin(written: Plugin | string, cwd: string): ModuleLoader<Plugin> {
+function* loadPlugin(written: Plugin | string, cwd: string): ModuleLoader<Plugin> {
   const isNamed = typeof written === "string";
   const plugin = isNamed ? yield* importPlugin(written, cwd) : written;
   assertPlugin(plugin, isNamed ? written : 'An entry of "plugins"');

@@ -156,11 +156,7 @@ function buildMultipart(parts: readonly FormPart[], given: string | undefined): 
 }
 
 /** Builds a form body: multipart if it has files or the Content-Type says so, and URL-encoded otherwise. */
-export function buildForm(
-  fields: readonly Pair[],
-  uploads: readonly UploadCondition[],
-  context: ValueContext,
-): BuiltBody {
+function buildForm(fields: readonly Pair[], uploads: readonly UploadCondition[], context: ValueContext): BuiltBody {
   const { type, parameters } = parseMediaType(context.contentType ?? "");
   const charset = parameters.get("charset");
   if (type.startsWith("multipart/") || uploads.length > 0) {

@@ -53,7 +53,7 @@ export class VerifyJob {
   }
 }
 
-export function verifyOptions(invocation: Invocation): VerifyOptions {
+function verifyOptions(invocation: Invocation): VerifyOptions {
   const { states, beforeRequest, properties, globPattern, executor, headers = {} } = invocation.config;
   const given = invocation.pairs("header", ":");
   return {
@@ -75,7 +75,7 @@ export function verifyOptions(invocation: Invocation): VerifyOptions {
   };
 }
 
-export function planFromFlags(invocation: Invocation, suite: ContractSuite): RunPlan {
+function planFromFlags(invocation: Invocation, suite: ContractSuite): RunPlan {
   const grep = invocation.text("grep");
   const shard = invocation.text("shard");
   let pattern: RegExp;

@@ -122,7 +122,7 @@ export async function watch(
 const dependenciesOf = (step: PlanStep): PlanStep[] => [...step.variableSources.values(), ...flowDependencies(step)];
 
 /** Returns a key for each step that changes whenever the step's request or result could change. */
-export function fingerprints({ suite, plan }: PlannedRun): Map<PlanStep, string> {
+function fingerprints({ suite, plan }: PlannedRun): Map<PlanStep, string> {
   const fingerprint = (step: PlanStep): string => {
     const { contract, usage, skip } = step;
     const examples = [...usage.required, ...usage.optional].map((name) => suite.examples.value(name, contract));
@@ -138,7 +138,7 @@ export function fingerprints({ suite, plan }: PlannedRun): Map<PlanStep, string>
 }
 
 /** Returns a plan with the edited steps, the steps that depend on them, and everything that these need to run first. */
-export function affectedSteps(plan: RunPlan, isEdited: (step: PlanStep) => boolean): RunPlan {
+function affectedSteps(plan: RunPlan, isEdited: (step: PlanStep) => boolean): RunPlan {
   const affected = new Set<PlanStep>();
   for (const step of plan.steps)
     if (isEdited(step) || dependenciesOf(step).some((source) => affected.has(source))) affected.add(step);
