@@ -16,6 +16,7 @@ import type { FetchedSource, LoadOptions } from "./plugin.js";
 import { type FileContracts, isSettings, readFile } from "./read-file.js";
 import { resolveReferences } from "./resolve-references.js";
 import { readSettings } from "./settings.js";
+import { maskAddresses } from "./sources/git.js";
 import { fetchSource } from "./sources/sources.js";
 import { UsedFiles } from "./used-files.js";
 
@@ -64,8 +65,9 @@ class Loader {
     return readFile(file, { ...outer, folders: { ...outer.folders, roots } }, onlyPlugins);
   }
 
-  add(source: string): void {
-    const fetched = fetchSource(source, this.#cwd, this.options);
+  add(written: string): void {
+    const fetched = fetchSource(written, this.#cwd, this.options);
+    const source = maskAddresses(written);
     const cwd = fetched.cwd ?? fetched.root ?? this.#cwd;
     const target = path.resolve(cwd, withSlashes(fetched.path));
     const settings = (folder: string): ReadSettings => ({

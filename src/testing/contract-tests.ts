@@ -1,4 +1,5 @@
 import { isUserWritten, unknownDescription } from "../load/container.js";
+import { maskAddresses } from "../load/sources/git.js";
 import type { RunPlan } from "../run/plan.js";
 import type { PlanStep } from "../run/step.js";
 import { groupBy } from "../util/collections.js";
@@ -42,7 +43,9 @@ export function contractTests(options: AssertOptions = {}): ContractTests {
   const tests = testsIn(session.plan);
   const steps = byDescription(session.plan);
   if (tests.every(({ skip }) => skip !== undefined))
-    throw new NotVerifiedError(`There is no contract to verify in ${resolved.contracts ?? "contracts"}.`);
+    throw new NotVerifiedError(
+      `There is no contract to verify in ${maskAddresses(String(resolved.contracts ?? "contracts"))}.`,
+    );
   return {
     tests,
     async assert(description) {

@@ -117,7 +117,136 @@ describe("as a source", () => {
   });
 });
 
+describe("the user's own git", () => {
+  const basic = (credentials) => `Authorization: Basic ${btoa(credentials)}`;
+
+  test.each([
+    ["are used for listing and for fetching", basic("ann:right"), {}],
+    [
+      "give way to credentials that are given",
+      basic("bob:wrong"),
+      { MOCOZ_GIT_USERNAME: "ann", MOCOZ_GIT_PASSWORD: "right" },
+    ],
+  ])("the credentials of a CI checkout %s", async (_, header, env) => {
+    const origin = await gitServer(`${remote({ "contracts/c.json": named("a") })}/..`, "ann:right");
+    const cwd = repository({ "contracts/b.json": named("b") });
+    git(cwd, "config", `http.${origin}/.extraheader`, header);
+    const run = (...args) => mocoz(cwd, args, { MOCOZ_CACHE_DIR: `${cwd}/.cache`, ...env });
+    expect(await run("check", `${origin}/shop.git`)).toMatchObject({ code: 0, stderr: "" });
+    expect((await run("publish", "--to", `${origin}/shop.git`)).stdout).toContain("Published 1 file");
+  });
+
+  test("a push between listing and fetching does not get the older commit's place in the cache", async () => {
+    const repo = repository({ "contracts/c.json": named("first") });
+    const first = git(repo, "rev-parse", "HEAD");
+    commit(repo, { "contracts/c.json": named("second") });
+    const second = git(repo, "rev-parse", "HEAD");
+    git(repo, "update-ref", "refs/heads/main", first);
+    const real = spawnSync("sh", ["-c", "command -v git"], { encoding: "utf8" }).stdout.trim();
+    const bin = project({
+      git: `#!/bin/sh\n[ "$1" = fetch ] && ${real} -C ${repo} update-ref refs/heads/main ${second}\nexec ${real} "$@"\n`,
+    });
+    fs.chmodSync(`${bin}/git`, 0o755);
+    const env = { MOCOZ_CACHE_DIR: project() };
+    expect(await descriptions(`git+file://${repo}`, { ...env, PATH: `${bin}:${process.env.PATH}` })).toEqual([
+      "second",
+    ]);
+    expect(await descriptions(`git+file://${repo}#${first}`, env)).toEqual(["first"]);
+  });
+
+  test("a repository with SHA-256 is published to and read, from its first commit", async () => {
+    const cwd = project({ "contracts/a.json": named("a") });
+    git(cwd, "init", "--bare", "--object-format=sha256", "--initial-branch=main", "new.git");
+    for (const description of ["a", "b"]) {
+      write(cwd, { "contracts/a.json": named(description) });
+      expect((await mocoz(cwd, ["publish", "--to", "new.git#main"])).stderr).toBe("");
+      expect(await descriptions(`git+${cwd}/new.git`, { MOCOZ_CACHE_DIR: project() })).toEqual([description]);
+    }
+  });
+
+  test("an empty XDG_CACHE_HOME means the usual cache, and not the working folder", async () => {
+    const [cwd, HOME] = [project(), project()];
+    await mocoz(cwd, ["check", `git+file://${remote({ "c.json": named("a") })}`], { HOME, XDG_CACHE_HOME: "" });
+    expect([fs.readdirSync(cwd), fs.readdirSync(`${HOME}/.cache`)]).toEqual([[], ["mocoz"]]);
+  });
+
+  test.each([
+    ["with a slash", ["check", "git+http://ci:hun/ter2@127.0.0.1:1/c.git"]],
+    ["with a number sign", ["check", "http://ci:hun#ter2@127.0.0.1:1/c.git#main"]],
+    ["that starts like a port", ["check", "git+http://127.0.0.1:1/ter2@127.0.0.1:1/c.git"]],
+    ["as a token", ["publish", "--to", "http://hunter2@127.0.0.1:1/c.git"]],
+    ["in an address that is no source", ["check", "ftp://ci:hunter2@127.0.0.1:1/c"]],
+  ])("a password %s is not printed", async (_, args) => {
+    const result = await mocoz(project({ "contracts/a.json": named("a") }), args);
+    expect([result.code, /ter2/.test(result.stdout + result.stderr)]).toEqual([2, false]);
+  });
+
+  test("nor is it in the summary of diff, or in an error of publish", async () => {
+    const origin = await gitServer(`${remote({ "contracts/c.json": [] })}/..`, "ann:hunter2");
+    const source = `${origin.replace("//", "//ann:hunter2@")}/shop.git`;
+    const [cwd, env] = [project({ "contracts/a.json": named("a") }), { MOCOZ_CACHE_DIR: project() }];
+    expect((await mocoz(cwd, ["diff", source, "contracts"], env)).stdout).toContain("//ann:***@127.0.0.1");
+    expect((await mocoz(cwd, ["publish", source, "--to", "x.git"], env)).stderr).toContain("//ann:***@127.0.0.1");
+  });
+});
+
+describe("contracts in a submodule", () => {
+  const order = (json) => [{ description: "order", request: { uri: "/order" }, response: { json } }];
+  function withSubmodule() {
+    const cwd = repository({ "own/a.json": named("own") });
+    const shared = repository({ "a.json": order({ id: 1, sku: "A" }) });
+    git(cwd, "-c", "protocol.file.allow=always", "submodule", "add", shared, "contracts");
+    commit(cwd);
+    return cwd;
+  }
+
+  test("are read from a revision, or refused if the submodule is not checked out", async () => {
+    const cwd = withSubmodule();
+    write(cwd, { "contracts/a.json": order({ id: 1 }) });
+    const diff = () => mocoz(cwd, ["diff", "git:main", "contracts"]);
+    expect(await diff()).toMatchObject({ code: 1, stdout: expect.stringContaining("$.sku may now be absent") });
+    git(cwd, "submodule", "deinit", "--force", "contracts");
+    expect(await diff()).toMatchObject({ code: 2, stderr: expect.stringContaining('"contracts" is a submodule') });
+    expect((await mocoz(cwd, ["diff", "git:main", "own"])).code).toBe(0);
+  });
+
+  test("of another repository are neither read as nothing nor published as nothing", async () => {
+    const [url, env] = [`git+file://${withSubmodule()}`, { MOCOZ_CACHE_DIR: project() }];
+    const cwd = project({ "contracts/a.json": named("a") });
+    for (const args of [
+      ["diff", url, "contracts"],
+      ["check", `${url}#main:**/*.json`],
+      ["publish", "--to", `${url}#next`],
+    ])
+      expect(await mocoz(cwd, args, env)).toMatchObject({ code: 2, stderr: expect.stringContaining("is a submodule") });
+    expect(await descriptions(`${url}#main:own`, env)).toEqual(["own"]);
+  });
+});
+
 describe("publish", () => {
+  test.each([
+    ["HEAD", 0],
+    ["refs/heads/main", 0],
+    ["v1", 2],
+    ["refs/tags/v1", 2],
+    ["origin/main", 2],
+    ["main~1", 2],
+  ])("to #%s makes no odd branch", async (ref, code) => {
+    const url = remote({ README: "x" });
+    git(url, "tag", "v1");
+    const result = await mocoz(project({ "contracts/a.json": named("a") }), ["publish", "--to", `${url}#${ref}`]);
+    expect([result.code, git(url, "branch", "--format=%(refname)")]).toEqual([code, "refs/heads/main"]);
+    expect(filesIn(url).includes("contracts/a.json")).toBe(code === 0);
+  });
+
+  test("body files keep their line ends, whatever git is told about text", async () => {
+    const url = remote({ ".gitattributes": "*.csv text=auto\n" });
+    const cwd = project({ "contracts/a.json": named("a"), "contracts/b.txt": "a\r\nb", "contracts/c.csv": "a\r\nb" });
+    const env = { GIT_CONFIG_COUNT: "1", GIT_CONFIG_KEY_0: "core.autocrlf", GIT_CONFIG_VALUE_0: "true" };
+    await mocoz(cwd, ["publish", "--to", url], env);
+    for (const name of ["b.txt", "c.csv"]) expect(git(url, "show", `main:contracts/${name}`)).toBe("a\r\nb");
+  });
+
   test("it commits and pushes, keeps other files unless told, and refuses contracts that do not load", async () => {
     const [url, cwd] = [
       remote({ "contracts/theirs.json": [], README: "x" }),

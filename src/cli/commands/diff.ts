@@ -2,6 +2,7 @@ import { withOpenResponse } from "../../gate/diff/openapi/consumer-schemas.js";
 import { diffContracts } from "../../gate/diff.js";
 import { isUserWritten } from "../../load/container.js";
 import { DEFAULT_SOURCE } from "../../load/load.js";
+import { maskAddresses } from "../../load/sources/git.js";
 import { findPathBeforeMove } from "../../load/sources/git-revision.js";
 import type { Contract } from "../../model/contract.js";
 import { gateReport } from "../../report/gate-report.js";
@@ -45,7 +46,7 @@ function diff(invocation: Invocation): number {
   const now = loadAndWarn(invocation, withPaths(newSource)).contracts.map(withOpenResponse);
   const gate = gateReport("diff", old.filter(isUserWritten), diffContracts(old, now), invocation.isOn("strict"));
   const isFirst = old.length === 0 && now.length > 0;
-  const first = `${withPaths(oldSource).join(", ")} has no contracts yet, so this is a first release: `;
+  const first = `${withPaths(oldSource).map(maskAddresses).join(", ")} has no contracts yet, so this is a first release: `;
   return report(isFirst ? { ...gate, summary: `${first}${pluralize(gate.entries.length, "new contract")}` } : gate);
 }
 

@@ -7,6 +7,7 @@ import { isUserWritten } from "../../load/container.js";
 import { readFileAt, tryStat } from "../../load/files.js";
 import { DEFAULT_SOURCE } from "../../load/load.js";
 import type { StubGenerator } from "../../load/plugin.js";
+import { maskAddresses } from "../../load/sources/git.js";
 import { findVerifyingDefects } from "../../respond/inspect.js";
 import { ContractSuite } from "../../run/contract-suite.js";
 import { testsIn } from "../../testing/contract-tests.js";
@@ -34,6 +35,8 @@ function generateTests(invocation: Invocation, sources: string[]): void {
   const tests = testsIn(new ContractSuite(contracts).plan(contracts.filter(isUserWritten)));
   if (tests.every(({ skip }) => skip !== undefined))
     throw new NotVerifiedError("There is no contract to write a test for.");
+  if (sources.some((source) => maskAddresses(source) !== source))
+    throw new UsageError("The source's password would be written into the test file. Use MOCOZ_GIT_PASSWORD instead.");
   const file = generator.generate(tests, { sources: sources.length > 0 ? sources : [DEFAULT_SOURCE] });
   const output = invocation.text("output") ?? "test";
   const target = path.extname(output) === "" || tryStat(output)?.isDirectory() ? fileIn(output, file) : output;

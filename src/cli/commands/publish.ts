@@ -1,7 +1,8 @@
 import path from "node:path";
 import { listFolder, tryStat } from "../../load/files.js";
 import { DEFAULT_SOURCE } from "../../load/load.js";
-import { parseRemote } from "../../load/sources/git.js";
+import { maskAddresses } from "../../load/sources/git.js";
+import { parseRemote } from "../../load/sources/git-address.js";
 import { publish as push } from "../../load/sources/git-publish.js";
 import { UsageError } from "../../util/errors.js";
 import { pluralize } from "../../util/wording.js";
@@ -17,7 +18,9 @@ async function publish(invocation: Invocation): Promise<number> {
   const { contracts } = loadAndWarn(invocation, [source]);
   const stat = tryStat(source);
   if (!stat || contracts.length === 0)
-    throw new UsageError(`mocoz publish takes a folder or file with contracts in it, which ${source} is not.`);
+    throw new UsageError(
+      `mocoz publish takes a folder or file with contracts in it, which ${maskAddresses(source)} is not.`,
+    );
   const files = new Map(
     stat.isDirectory()
       ? listFolder(source).files.map((file) => [path.relative(source, file), file])

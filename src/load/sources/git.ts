@@ -1,20 +1,11 @@
 import childProcess from "node:child_process";
 import path from "node:path";
-import { percentDecode } from "../../http/text.js";
+import { isGlob } from "../../languages/glob.js";
 import { errorCode, MocozError, UsageError } from "../../util/errors.js";
-import type { GitOptions } from "../plugin.js";
+import { isInside, tryStat } from "../files.js";
 
 export class GitError extends MocozError {
   override name = "GitError";
-}
-
-export interface GitRemote {
-  /** Without user name and password. */
-  url: string;
-  ref: string | undefined;
-  path: string | undefined;
-  /** Carries the credentials to git, so that they are in no argument and no file. */
-  env: Record<string, string>;
 }
 
 const GIT_TIMEOUT_MS = 300_000;
@@ -32,47 +23,43 @@ export function git(args: string[], cwd: string, env: Record<string, string> = {
     maxBuffer: 64 * 1024 * 1024,
   });
   if (errorCode(error) === "ENOENT") throw new GitError("This source needs git, which is not on the PATH.");
-  if (status !== 0) throw new GitError(`git ${args[0]} failed: ${error?.message ?? stderr.trim()}`);
+  if (status !== 0) throw new GitError(maskAddresses(`git ${args[0]} failed: ${error?.message ?? stderr.trim()}`));
   return stdout.trim();
 }
 
-/** Runs git, and returns whether it exited with 0. */
-export function gitSucceeds(args: string[], cwd: string): boolean {
+/** Like `git`, but returns undefined if the command fails. */
+export function tryGit(args: string[], cwd: string): string | undefined {
   try {
-    git(args, cwd);
-    return true;
+    return git(args, cwd);
   } catch (error) {
-    if (error instanceof GitError) return false;
+    if (error instanceof GitError) return undefined;
     throw error;
   }
 }
 
 export function validateRef(ref: string): string {
-  if (ref.startsWith("-") || /\s/.test(ref)) throw new UsageError(`"${ref}" is not a git revision.`);
+  if (ref.startsWith("-") || /\s/.test(ref)) throw new UsageError(`"${maskAddresses(ref)}" is not a git revision.`);
   return ref;
 }
 
-/** Normalises an address that is not HTTP: a URL loses its password, and a folder becomes an absolute path. */
-const withoutPassword = (address: string, cwd: string): string =>
-  /^[\w.@-]{2,}:/.test(address) ? address.replace(/^(\w+:\/\/[^/:]*):[^/]*@/, "$1@") : path.resolve(cwd, address);
+/** Hides the password or token in each address of a text, such as a source or a message of git's. */
+export const maskAddresses = (text: string): string =>
+  text.replace(
+    /(\b[a-z][\w+]*:\/\/)(?:([^\s/:@]*):(?!\/\/)\S*[^\s/:]|(?<=https?:\/\/)[^\s/:@]+)@/gi,
+    (_, scheme, user) => (user === undefined ? `${scheme}***@` : `${scheme}${user}:***@`),
+  );
 
-/** `git+URL#REF:path`, Spring's `git://URL`, or a bare URL. */
-export function parseRemote(source: string, cwd: string, options: GitOptions): GitRemote {
-  const [, address = "", ref, inside] = /^([^#]*)(?:#([^:]*)(?::(.*))?)?$/s.exec(source) ?? [];
-  const written = address.replace(/^git\+|^git:\/\/(?=\w+:\/\/|[\w.-]+@|[/.])/, "");
-  const [, scheme, user, secret, rest] = /^(https?:\/\/)(?:([^/:]*)(?::([^/]*))?@)?(.*)$/s.exec(written) ?? [];
-  const url = scheme ? scheme + rest : withoutPassword(written, cwd);
-  if (url.startsWith("-")) throw new UsageError("A git URL cannot start with a dash.");
-  const username = options.username ?? process.env.MOCOZ_GIT_USERNAME ?? (user && percentDecode(user));
-  const password = options.password ?? process.env.MOCOZ_GIT_PASSWORD ?? (secret && percentDecode(secret));
-  const env: Record<string, string> = {};
-  if (scheme && (username || password)) {
-    const index = Number(process.env.GIT_CONFIG_COUNT ?? 0);
-    env.GIT_CONFIG_COUNT = String(index + 1);
-    env[`GIT_CONFIG_KEY_${index}`] = `http.${url}.extraHeader`;
-    env[`GIT_CONFIG_VALUE_${index}`] =
-      `Authorization: Basic ${Buffer.from(`${username || "git"}:${password ?? ""}`).toString("base64")}`;
-  }
-  const chosen = ref || options.branch || process.env.MOCOZ_GIT_BRANCH || undefined;
-  return { url, ref: chosen && validateRef(chosen), path: inside || undefined, env };
+/** Returns the paths of a tree's submodules, each with the commit that the tree points at. */
+export function listSubmodules(tree: string, cwd: string): Map<string, string> {
+  const entries = git(["ls-tree", "-r", "-d", "-z", "--full-tree", tree], cwd).matchAll(
+    /160000 commit (\w+)\t([^\0]*)/g,
+  );
+  return new Map(Array.from(entries, ([, commit = "", name = ""]) => [name, commit]));
+}
+
+/** Whether a folder may hold files of a source, which is a path or a glob. Both paths are absolute. */
+export function overlapsSource(folder: string, source: string): boolean {
+  let fixed = source;
+  while (isGlob(fixed) && !tryStat(fixed)) fixed = path.dirname(fixed);
+  return isInside(folder, fixed) || isInside(fixed, folder);
 }
