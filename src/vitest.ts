@@ -6,7 +6,7 @@ import type { ServeOptions } from "./server/options.js";
 import { createMock } from "./server/serve.js";
 import { type AssertOptions, assertContract as assertByDescription } from "./testing/assert-contract.js";
 import { contractTests } from "./testing/contract-tests.js";
-import { errorMessage, NotVerifiedError, UsageError } from "./util/errors.js";
+import { errorMessage, NotVerifiedError, RequestVerificationError, UsageError } from "./util/errors.js";
 import { DEFAULT_TIMEOUT_MS } from "./util/limits.js";
 import type { VariableValues } from "./verify/assertion-session.js";
 
@@ -75,20 +75,37 @@ export function useMock(source?: Sources | Mock, options: UseMockOptions = {}): 
   beforeAll(async () => {
     if (!mock.transport) await mock.open();
   });
+  /** The tests that are running. Concurrent tests share the mock, which cannot tell whose request it got. */
+  const running = new Set<string>();
+  let overlapping: string[] = [];
+  const failures: string[] = [];
   beforeEach(({ task }) => {
-    mock.reset();
-    mock.engine.variation?.startTest(task.name);
+    if (running.size === 0) {
+      overlapping = [];
+      mock.reset();
+      mock.engine.variation?.startTest(task.name);
+    }
+    running.add(task.id);
+    overlapping.push(task.name);
   });
   afterEach(({ task }) => {
+    running.delete(task.id);
     const [failure] = task.result?.errors ?? [];
     if (failure && mock.varied) failure.message += `\n\n${mock.varied}`;
     try {
-      if (!options.allowUnmatched) mock.verify({ unexpected: true });
+      if (!options.allowUnmatched && running.size === 0) mock.verify({ unexpected: true });
     } catch (error) {
       if (error instanceof Error && !failure && mock.varied) error.message += `\n\n${mock.varied}`;
-      throw error;
+      if (overlapping.length === 1) throw error;
+      const names = overlapping.map((name) => JSON.stringify(name)).join(", ");
+      failures.push(
+        `One of the concurrent tests ${names} sent a request that no contract matches. To learn which, run them one at a time.\n${errorMessage(error)}`,
+      );
     }
   });
-  afterAll(() => mock.close());
+  afterAll(async () => {
+    await mock.close();
+    if (failures.length > 0) throw new RequestVerificationError(failures.join("\n\n"));
+  });
   return mock;
 }

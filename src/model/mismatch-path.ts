@@ -16,8 +16,8 @@ export type MismatchPath =
   | readonly [NamedPart, ...JsonKey[]]
   /** A JSONPath or an XPath, as it is written. */
   | readonly ["selector", string]
-  /** A condition of the contract that is about the request as a whole. */
-  | readonly ["contract" | "conditional" | "any_of" | "not" | "after"]
+  /** A key of the contract that is about no single part of a message. */
+  | readonly ["contract" | "conditional" | "any_of" | "not" | "after" | "on.complete"]
   /** A place inside a value that `within` reads as a body of its own. */
   | readonly ["within", outer: MismatchPath, inner: MismatchPath];
 

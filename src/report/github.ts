@@ -1,8 +1,11 @@
+import path from "node:path";
 import { formatWitness } from "../gate/witness.js";
 import type { Position } from "../json/place.js";
 import { printJson } from "../json/print.js";
 import { printable } from "../json/snippet.js";
+import { isInside, tryStat, withSlashes } from "../load/files.js";
 import { describeMismatch, describeWarning } from "../model/mismatch.js";
+import { memoize } from "../util/collections.js";
 import type { ReportEntry, Reporter } from "./report.js";
 
 type Level = "error" | "warning";
@@ -11,10 +14,21 @@ const escapeData = (lines: readonly string[]): string =>
   lines.map((line) => printable(line).replaceAll("%", "%25")).join("%0A");
 const escapeProperty = (value: string): string => escapeData([value]).replaceAll(":", "%3A").replaceAll(",", "%2C");
 
+const repositoryRoot: (folder: string) => string | undefined = memoize((folder) => {
+  if (tryStat(path.join(folder, ".git"))) return folder;
+  return folder === path.dirname(folder) ? process.env.GITHUB_WORKSPACE : repositoryRoot(path.dirname(folder));
+});
+
+/** GitHub finds a file only by its path from the repository's root. A file from another source keeps its name. */
+function fromRepositoryRoot(file: string): string {
+  const root = repositoryRoot(process.cwd());
+  return root && tryStat(file) && isInside(root, file) ? withSlashes(path.relative(root, file)) : file;
+}
+
 function annotation(level: Level, title: string, position: Position, lines: (string | undefined)[]): string {
   const { file, line, column } = position;
   const message = escapeData(lines.filter((each) => each !== undefined));
-  return `::${level} file=${escapeProperty(file)},line=${line},col=${column},title=${escapeProperty(title)}::${message}`;
+  return `::${level} file=${escapeProperty(fromRepositoryRoot(file))},line=${line},col=${column},title=${escapeProperty(title)}::${message}`;
 }
 
 function levelOf({ status, severity }: ReportEntry): Level | undefined {

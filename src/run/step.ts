@@ -42,7 +42,6 @@ export function skipReason(contract: Contract): string | undefined {
   if (contract.websocket) return "a websocket is not verified";
   if (!contract.enabled) return "it is switched off";
   if (!contract.hasResponse) return "it has no response";
-  if (contract.events.length > 0) return "the events in on.complete cannot be seen from outside";
   if (contract.request.some(({ kind }) => kind === "mount")) return "a mount serves whatever files its folder holds";
   if (containsFunction(contract)) return "it holds a function";
   return allParts(contract.response)

@@ -99,6 +99,10 @@ export class ContractRun {
     if (allParts(contract.response).some((part) => part.kind === "oneOf"))
       this.note = "only the first of its responses was verified";
     else if (responses.length === MAX_STEPS) this.note = `only its first ${MAX_STEPS} answers were verified`;
+    if (contract.events.length > 0) {
+      const message = "the callback was not checked, because it cannot be seen from outside";
+      this.warnings.push({ path: ["on.complete"], message, at: contract.at.child("on") });
+    }
     const { retry } = contract.verify;
     for (const index of responses.keys()) {
       const attempt = (): Promise<ExchangeResult> => this.#exchange(runner, built, url, index);

@@ -447,12 +447,20 @@ describe("request verification", () => {
           const mock = useMock("contracts", { allowUnmatched: true });
           test("stray", async () => void (await fetch(mock.url + "/aa")));
         });
+        describe.concurrent("together", () => {
+          const mock = useMock("contracts");
+          test("innocent", () => expect.poll(() => mock.requests().length).toBe(1));
+          test("stray", async () => {
+            await fetch(mock.url + "/aa");
+            await new Promise((resolve) => setTimeout(resolve, 200));
+          });
+        });
         describe("all", () => testContracts({ provider: () => new Response("a") }));`,
     });
     linkPackages(cwd, "mocoz", "vitest");
-    await run(
+    const { stderr } = await run(
       process.execPath,
-      ["node_modules/vitest/vitest.mjs", "run", "--reporter=json", "--outputFile=out.json"],
+      ["node_modules/vitest/vitest.mjs", "run", "--reporter=json", "--reporter=dot", "--outputFile=out.json"],
       cwd,
     );
     const results = JSON.parse(read(cwd, "out.json")).testResults[0].assertionResults;
@@ -461,9 +469,12 @@ describe("request verification", () => {
       "strict clean: passed",
       "strict a: passed",
       "lenient stray: passed",
+      "together innocent: passed",
+      "together stray: passed",
       "all a: passed",
       "all b: failed",
     ]);
     expect(results[0].failureMessages[0]).toMatch(/GET \/aa\nNearest: a /);
+    expect(stderr).toMatch(/One of the concurrent tests "innocent", "stray" sent a request that no contract matches/);
   });
 });

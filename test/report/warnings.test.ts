@@ -63,3 +63,18 @@ test("an assertion emits the warning, and throws the suggestion", async () => {
   ]);
   await expect(assertContract("more", { cwd, provider: url })).rejects.toThrow('"necessity": true');
 });
+
+test("a contract with a callback has its response verified, with a warning about the callback", async () => {
+  const on = { complete: { get: { url: "http://127.0.0.1:1/paid" } } };
+  const cwd = project({ "contracts/c.json": [{ request: { uri: "/pay" }, response: { status: 202 }, on }] });
+  const verify = async (status) => report(cwd, ["verify", "--base-url", (await provider({ status })).url]);
+  expect(await verify(202)).toMatchObject({ code: 0, results: [{ warnings: [{ path: "on.complete" }] }] });
+  expect(await verify(500)).toMatchObject({ code: 1, results: [{ mismatches: [{ path: "status" }] }] });
+});
+
+test("GitHub's annotations name a file from the repository's root", async () => {
+  const root = project({ ".git/HEAD": "", "apps/web/contracts/c.json": [{ request: { uri: "/a" }, response: {} }] });
+  const { url } = await provider({ status: 500 });
+  const { stdout } = await mocoz(`${root}/apps/web`, ["verify", "--base-url", url, "--reporter", "github"]);
+  expect(stdout).toContain("::error file=apps/web/contracts/c.json,");
+});
