@@ -19,7 +19,13 @@ fs.writeFileSync("dist/schema.json", `${JSON.stringify(contractSchema, null, 2)}
 
 const { version } = JSON.parse(fs.readFileSync("package.json", "utf8"));
 await build({
-  entryPoints: { cli: "src/cli/main.ts", index: "src/index.ts", dsl: "src/dsl/index.ts", vitest: "src/vitest.ts" },
+  entryPoints: {
+    cli: "src/cli/main.ts",
+    index: "src/index.ts",
+    dsl: "src/dsl/index.ts",
+    vitest: "src/vitest.ts",
+    "record-writer": "src/record/writer-main.ts",
+  },
   outdir: "dist",
   ...bundling,
   splitting: true,

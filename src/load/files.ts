@@ -25,7 +25,7 @@ export function tryStat(file: string): import("node:fs").Stats | undefined {
 export const defaultPathIn = (root: string): string => (tryStat(path.join(root, "contracts")) ? "contracts" : ".");
 
 /** The path with its links followed, as far as it exists. */
-function realPath(file: string): string {
+export function realPath(file: string): string {
   if (tryStat(file)) return fs.realpathSync.native(file);
   const parent = path.dirname(file);
   return parent === file ? file : path.join(realPath(parent), path.basename(file));
@@ -67,15 +67,6 @@ export function readFileAt(file: string, displayName: string): Buffer {
 }
 
 export const readFileRef = (file: Omit<FileRef, "at">): Buffer => readFileAt(locateFile(file), file.name);
-
-/** Writes through a temporary file, so that a reader sees the old or the new content even if the process dies. */
-export function writeAtomically(file: string, content: string): void {
-  const target = realPath(file);
-  const temporary = path.join(path.dirname(target), `.${path.basename(target)}.${process.pid}.tmp`);
-  fs.mkdirSync(path.dirname(target), { recursive: true });
-  fs.writeFileSync(temporary, content, { mode: tryStat(target)?.mode });
-  fs.renameSync(temporary, target);
-}
 
 const isHidden = (name: string): boolean => name.startsWith(".") || name === "node_modules";
 

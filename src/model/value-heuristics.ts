@@ -1,5 +1,7 @@
 // This file guesses from a name or a value alone whether it is a secret, an id or a time.
+
 import type { JsonKey } from "../json/value.js";
+import { memoize } from "../util/collections.js";
 
 const CREDENTIAL =
   /pass(word|wd|phrase|code)|(^|\[)(pass|pwd?|pin|otp|jwt|sid|session|bearer)$|secret(?!ar)|(?<!(page|next|continuation)[-_]?)token$|(api|access|private|session)[-_]?key$|authorization|session[-_]?id|credential|signature|[cx]srf/i;
@@ -13,11 +15,13 @@ const TIMESTAMP = /^(\d{4}-\d\d-\d\d[T ]\d\d:\d\d[\d:.]*( ?(Z|UTC|[+-][\d:]+))?|
 const MEASUREMENT = /^(took|elapsed|uptime|latency|(response|execution|processing)_?time)(_?(ms|seconds))?$/i;
 const YEAR_MS = 366 * 86_400_000;
 
-export const wordsOf = (name: string): string[] =>
-  name
-    .replace(/(\p{Ll}|\d)(\p{Lu})/gu, "$1 $2")
-    .toLowerCase()
-    .match(/[\p{L}\d]+/gu) ?? [];
+export const wordsOf = memoize(
+  (name): readonly string[] =>
+    name
+      .replace(/(\p{Ll}|\d)(\p{Lu})/gu, "$1 $2")
+      .toLowerCase()
+      .match(/[\p{L}\d]+/gu) ?? [],
+);
 
 export const lastKey = (path: readonly JsonKey[]): string => path.findLast((key) => typeof key === "string") ?? "";
 

@@ -1,40 +1,61 @@
 // This file writes `after`, which has two uses. It tells the mock which of several matching contracts answers, and it
 // tells `verify` in which order to run the contracts of different files.
 
-import { readRequest } from "../formats/moco/request.js";
+import { readContract } from "../formats/moco/read.js";
+import { parseJson } from "../json/parse.js";
 import { placeInCode } from "../json/place.js";
-import { canonicalJson } from "../json/print.js";
+import { canonicalJson, printJson } from "../json/print.js";
 import { fromPlain } from "../json/value.js";
-import type { RequestMatcher } from "../match/condition-kind.js";
-import { compileConditions } from "../match/conditions.js";
-import { Variables } from "../model/variables.js";
+import { PathIndex } from "../match/path-index.js";
+import { Route } from "../match/route.js";
+import type { Contract } from "../model/contract.js";
+import { isAddressVariable, Variables } from "../model/variables.js";
 import { getOrCreate } from "../util/collections.js";
 import { type DraftContract, isRead } from "./exchange.js";
 
 const isWrite = ({ exchange }: DraftContract): boolean => !isRead(exchange);
 
+/** The requests that a contract matches, as a string. The names of its variables do not matter, so they are numbered. */
+function requestPattern({ request, followsLink, exchange }: DraftContract, variables: Variables): string {
+  // The variable of a link matches only its example, so the recorded path and query are used instead.
+  const link = followsLink && { uri: exchange.request.path, queries: Object.fromEntries(exchange.request.queries) };
+  const text = printJson(fromPlain({ ...request, ...link }));
+  const names = [...new Set(variables.namesIn(text, "body"))].filter((name) => !isAddressVariable(name));
+  return variables.fill(text, (name) => `{${names.includes(name) ? numberedName(names.indexOf(name)) : name}}`, "body");
+}
+
+const numberedName = (index: number): string => `mocoz-variable-${index}`;
+
 /** Maps each contract to the latest earlier one that overlaps with it: one matches the other's request. */
 function findOverlapping(entries: readonly DraftContract[], folder: string): Map<DraftContract, DraftContract> {
-  const variables = new Variables([], { given: entries.flatMap(({ vars }) => [...vars.keys()]) });
-  const around = { folders: { roots: [folder] } };
-  const checks = new Map<DraftContract, RequestMatcher>();
-  const matches = (entry: DraftContract, { exchange }: DraftContract): boolean =>
-    getOrCreate(checks, entry, () => {
-      const { path, queries } = entry.exchange.request;
-      // The variable of a link matches only its example, so the recorded path and query are used instead.
-      const request = {
-        ...entry.request,
-        ...(entry.followsLink && { uri: path, queries: Object.fromEntries(queries) }),
-      };
-      return compileConditions(readRequest(request, placeInCode(folder, 1), around), variables);
-    }).test(exchange.request);
-  const byMethod = new Map<string, DraftContract[]>();
+  const names = entries.flatMap(({ vars }) => [...vars.keys()]);
+  const named = new Variables([], { given: names });
+  const numbered = new Variables([], { given: names.map((_, index) => numberedName(index)) });
+  // Contracts that match the same requests share one route, and an index finds the few routes that a request may match.
+  const routes = new Map<string, Route>();
+  const ownRoutes = entries.map((entry) => {
+    const pattern = requestPattern(entry, named);
+    return getOrCreate(routes, pattern, () => {
+      const definition = { request: parseJson(pattern) };
+      const [contract] = readContract(definition, placeInCode(folder, 1), { folders: { roots: [folder] } });
+      return new Route(contract as Contract, routes.size, numbered);
+    });
+  });
+  const index = new PathIndex([...routes.values()]);
+  // For each route, the positions of the latest contract that has it, and of the latest whose request it matches.
+  const latestOwner = new Map<Route, number>();
+  const latestMatch = new Map<Route, number>();
   const overlapping = new Map<DraftContract, DraftContract>();
-  for (const entry of entries) {
-    const earlier = getOrCreate(byMethod, entry.exchange.request.method, (): DraftContract[] => []);
-    const overlap = earlier.findLast((other) => matches(entry, other) || matches(other, entry));
-    if (overlap) overlapping.set(entry, overlap);
-    earlier.push(entry);
+  for (const [position, entry] of entries.entries()) {
+    const { request } = entry.exchange;
+    const own = ownRoutes[position] as Route;
+    const candidates = index.buckets(request).flatMap((bucket) => bucket.candidates(request));
+    const matching = candidates.filter(({ matcher }) => matcher.test(request));
+    const earlier =
+      entries[Math.max(latestMatch.get(own) ?? -1, ...matching.map((route) => latestOwner.get(route) ?? -1))];
+    if (earlier) overlapping.set(entry, earlier);
+    for (const route of matching) latestMatch.set(route, position);
+    latestOwner.set(own, position);
   }
   return overlapping;
 }
@@ -48,12 +69,16 @@ function withoutRepeats(
     canonicalJson(fromPlain(request)) + stableResponse;
   const kept: DraftContract[] = [];
   let awaited = new Set<DraftContract>();
-  for (const [index, entry] of [...entries.entries()].reverse()) {
+  const writesBefore = new Map<DraftContract, number>();
+  let writes = 0;
+  for (const entry of entries) writesBefore.set(entry, isWrite(entry) ? writes++ : writes);
+  for (const entry of entries.toReversed()) {
     const overlap = overlapping.get(entry);
     const isRepeat =
       overlap !== undefined &&
-      fingerprint(overlap) === fingerprint(entry) &&
-      !entries.slice(entries.indexOf(overlap), index + 1).some(isWrite);
+      !isWrite(entry) &&
+      writesBefore.get(overlap) === writesBefore.get(entry) &&
+      fingerprint(overlap) === fingerprint(entry);
     if (isRepeat && !awaited.has(entry)) continue;
     if (isWrite(entry)) awaited = new Set();
     else if (overlap) awaited.add(overlap);

@@ -10,7 +10,7 @@ import {
   lastKey,
   wordsOf,
 } from "../model/value-heuristics.js";
-import { getOrCreate } from "../util/collections.js";
+import { getOrCreate, UniqueNames } from "../util/collections.js";
 import { areBothPeople, isPlural, isRpcEndpoint, resourceName, resourceOfKey } from "./resource-names.js";
 
 /** A value that may be different when the session is repeated, or that is a secret and must not be written. */
@@ -55,7 +55,7 @@ export class RecordedValues {
   /** The values by their text, the latest first. */
   readonly #values = new Map<string, RecordedValue[]>();
   readonly #secrets = new Set<RecordedValue>();
-  readonly #names: Set<string>;
+  readonly #names: UniqueNames;
   #tokens = 0;
   /** The strings that the consumer has sent. If a response has one of these, the provider did not generate it. */
   readonly sent = new Set<string>();
@@ -65,7 +65,7 @@ export class RecordedValues {
     readonly taken: ReadonlySet<string>,
     braced: Iterable<string>,
   ) {
-    this.#names = new Set(["host", "port", ...braced]);
+    this.#names = new UniqueNames(["host", "port", ...braced], "-");
   }
 
   add(role: RecordedValue["role"], leaf: Json, baseName: string, resource?: string): RecordedValue {
@@ -84,12 +84,8 @@ export class RecordedValues {
     const isPassword = value.role === "password";
     const baseName = isPassword ? value.baseName : wordsOf(value.baseName).join("-");
     const stem = baseName.replace(/[^\w-]/g, "-").replace(/^[^A-Za-z]+/, "") || "value";
-    const isFree = (name: string): boolean => !this.#names.has(name) && (isPassword || !this.taken.has(name));
-    let name = stem;
-    for (let count = 2; !isFree(name); count++) name = `${stem}-${count}`;
-    this.#names.add(name);
-    value.name = name;
-    return name;
+    value.name = this.#names.take(stem, (name) => isPassword || !this.taken.has(name));
+    return value.name;
   }
 
   find(text: string, fits: (value: RecordedValue) => boolean = () => true): RecordedValue | undefined {

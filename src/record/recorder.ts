@@ -13,7 +13,7 @@ import { forwardRequest, isForwardedResponseHeader, type ProxyContext } from "..
 import { toMockRequest } from "../server/handler.js";
 import { BodyReader } from "../server/read-body.js";
 import { sendPlain } from "../server/send.js";
-import { errorMessage } from "../util/errors.js";
+import { errorCode, errorMessage } from "../util/errors.js";
 import type { Limits } from "../util/limits.js";
 import type { RecordedExchange } from "./exchange.js";
 
@@ -125,7 +125,10 @@ export class Recorder {
     try {
       plain = encoded && decompress(encoded, headerValues(headers, "content-encoding").join(), limits.responseBody);
     } catch (error) {
-      omitted = `its body cannot be decoded: ${errorMessage(error)}`;
+      omitted =
+        errorCode(error) === "ERR_BUFFER_TOO_LARGE"
+          ? `it is larger than ${limits.responseBody} bytes once it is decompressed (--max-response-size)`
+          : `its body cannot be decoded: ${errorMessage(error)}`;
     }
     if (plain && omitted === undefined)
       onExchange({ request, status, headers, body: plain, started, ended: performance.now() });

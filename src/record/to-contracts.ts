@@ -1,9 +1,8 @@
 import { canonicalJson } from "../json/print.js";
 import { fromPlain, type Json } from "../json/value.js";
-import type { MockRequest } from "../match/request.js";
 import type { ContractDefinition } from "../model/definition.js";
 import { isCredentialHeader, wordsOf } from "../model/value-heuristics.js";
-import { groupBy } from "../util/collections.js";
+import { groupBy, UniqueNames } from "../util/collections.js";
 import type { DraftContract, RecordedExchange } from "./exchange.js";
 import { ExchangeContext, type RecordingSession } from "./exchange-context.js";
 import { addAfter } from "./order.js";
@@ -61,14 +60,19 @@ function variableExamples({ newValues, firstJsonValues }: ExchangeContext): Map<
   );
 }
 
-/** Reads the values of an exchange. Returns a function that writes its contract once all exchanges are read. */
-function read(context: ExchangeContext, samePath: readonly RecordedExchange[]): () => DraftContract {
+/**
+ * Reads the values of an exchange. Returns a function that writes its contract once all exchanges are read. `samePath`
+ * has the exchanges with the same method and path, by their number of query parameters.
+ */
+function read(
+  context: ExchangeContext,
+  samePath: ReadonlyMap<number, readonly RecordedExchange[]>,
+): () => DraftContract {
   const { exchange } = context;
   const { method, queries } = exchange.request;
-  const asksMore = ({ queries: others }: MockRequest): boolean =>
-    others.length > queries.length &&
+  const asksMore = ({ request: { queries: others } }: RecordedExchange): boolean =>
     queries.every(([name, value]) => others.some((other) => other[0] === name && other[1] === value));
-  const isExact = samePath.some((other) => asksMore(other.request));
+  const isExact = [...samePath].some(([count, others]) => count > queries.length && others.some(asksMore));
   const { request, optionalHeaders, segments, followsLink } = recordRequest(context, isExact);
   const writeResponse = recordResponse(context);
   return () => {
@@ -117,18 +121,21 @@ export function exchangesToContracts(
 ): RecordedContracts {
   const session = createSession(exchanges, target, destination);
   const methodAndPath = ({ request }: RecordedExchange): string => `${request.method} ${request.path}`;
-  const byMethodAndPath = groupBy(exchanges, methodAndPath);
+  const byMethodAndPath = new Map(
+    Array.from(groupBy(exchanges, methodAndPath), ([key, alike]) => [
+      key,
+      groupBy(alike, ({ request }) => request.queries.length),
+    ]),
+  );
   const contexts = exchanges
     .toSorted((a, b) => a.started - b.started)
     .map((exchange) => new ExchangeContext(exchange, session));
-  const writers = contexts.map((context) => read(context, byMethodAndPath.get(methodAndPath(context.exchange)) ?? []));
+  const writers = contexts.map((context) =>
+    read(context, byMethodAndPath.get(methodAndPath(context.exchange)) ?? new Map()),
+  );
   const entries = addAfter(handlePolling(writers.map((write) => write())), destination.folder);
-  const descriptions = new Set(destination.existingWords);
-  for (const entry of entries) {
-    const stem = entry.description;
-    for (let count = 2; descriptions.has(entry.description); count++) entry.description = `${stem}_${count}`;
-    descriptions.add(entry.description);
-  }
+  const descriptions = new UniqueNames(destination.existingWords, "_");
+  for (const entry of entries) entry.description = descriptions.take(entry.description);
   const isNeeded = ({ role, text }: RecordedValue): boolean => role === "password" && session.accepted.has(text);
   const variables = contexts.flatMap(({ newValues }) =>
     [...newValues].filter(isNeeded).flatMap(({ name }) => name ?? []),

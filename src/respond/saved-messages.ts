@@ -2,7 +2,8 @@ import { isUtf8 } from "node:buffer";
 import { decodeFile, encode } from "../http/charset.js";
 import { charsetOf } from "../http/media-type.js";
 import { encodePairs, encodePath, headerValues, type Pair, pairsToWire, recordToPairs } from "../http/text.js";
-import { locateFile, readFileAt, tryStat, writeAtomically } from "../load/files.js";
+import { locateFile, readFileAt, tryStat } from "../load/files.js";
+import { writeFile } from "../load/write-file.js";
 import { MockRequest, NO_BYTES } from "../match/request.js";
 import type { FileRef } from "../model/contract.js";
 import { groupValues } from "../util/collections.js";
@@ -77,4 +78,4 @@ export function readSaved<T>(file: FileRef, isValid: (data: T) => boolean): T | 
 
 /** Callers read, change and write with no await between, so concurrent requests cannot lose an entry. */
 export const writeSaved = (file: FileRef, data: unknown): void =>
-  writeAtomically(locateFile(file), `${JSON.stringify(data, null, 2)}\n`);
+  writeFile(locateFile(file), `${JSON.stringify(data, null, 2)}\n`);

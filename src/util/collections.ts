@@ -60,3 +60,25 @@ export function partitionPoint<T>(items: readonly T[], isAfter: (item: T) => boo
   }
   return low;
 }
+
+/** Hands out names that differ from each other and from the taken ones, by adding a number: `id`, `id-2`, `id-3`. */
+export class UniqueNames {
+  readonly #taken: Set<string>;
+  readonly #counts = new Map<string, number>();
+
+  constructor(
+    taken: Iterable<string>,
+    readonly separator: string,
+  ) {
+    this.#taken = new Set(taken);
+  }
+
+  take(stem: string, isAllowed = (_name: string): boolean => true): string {
+    let count = this.#counts.get(stem) ?? 1;
+    let name = stem;
+    while (this.#taken.has(name) || !isAllowed(name)) name = `${stem}${this.separator}${++count}`;
+    this.#counts.set(stem, count);
+    this.#taken.add(name);
+    return name;
+  }
+}

@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import https from "node:https";
+import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { PASSWORD, startBlog, startCouch } from "../providers/start.js";
 import { certificate } from "../support/certificate.js";
@@ -286,6 +287,21 @@ describe("the recorder", () => {
       stdout: expect.stringContaining("Nothing was recorded"),
       stderr: expect.stringContaining("the connection was refused"),
     });
+  });
+
+  test("loses nothing when it is killed", async () => {
+    const cwd = project();
+    const recorder = await start(cwd, ["record", "--target", (await provider({ body: "ok" })).url]);
+    for (let n = 0; n < 20; n++) await fetch(`${recorder.url}/notes?n=${n}`);
+    await recorder.stop("SIGKILL");
+    await expect.poll(() => JSON.parse(read(cwd, "contracts/notes.json")).length).toBe(20);
+  });
+
+  test("names the limit for a response that is too large once it is decompressed", async () => {
+    const { url } = await provider({ headers: { "Content-Encoding": "gzip" }, body: gzipSync(Buffer.alloc(50_000)) });
+    const recorder = await start(project(), ["record", "--target", url, "--max-response-size", "10000"]);
+    await fetch(`${recorder.url}/big`);
+    await expect.poll(() => recorder.stdout).toContain("10000 bytes once it is decompressed (--max-response-size)");
   });
 
   test("stops at once if it cannot write", async () => {

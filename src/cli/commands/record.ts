@@ -1,15 +1,16 @@
 import { printable } from "../../json/snippet.js";
 import { Recorder } from "../../record/recorder.js";
-import { RecordingWriter } from "../../record/recording-writer.js";
+import type { RecordingSummary } from "../../record/recording-writer.js";
+import { WriterProcess } from "../../record/writer-process.js";
 import { hostInUrl, LOOPBACK, listen } from "../../server/listen.js";
-import { errorMessage, UsageError } from "../../util/errors.js";
+import { UsageError } from "../../util/errors.js";
 import { withDefaultLimits } from "../../util/limits.js";
 import { createTarget } from "../../verify/provider-target.js";
 import { HOST, MAX_REQUEST, MAX_RESPONSE, PORT, QUIET } from "../flags.js";
 import type { Command, Invocation } from "../invocation.js";
 import { untilSignal } from "../stopping.js";
 
-function describeRecording({ written, folder, secrets }: RecordingWriter, baseUrl: string): string {
+function describeRecording({ written, secrets }: RecordingSummary, folder: string, baseUrl: string): string {
   if (written.length === 0) return "Nothing was recorded";
   const flags = [
     ...secrets.variables.map((name) => ` --var ${name}=…`),
@@ -32,9 +33,8 @@ async function record(invocation: Invocation): Promise<number> {
   const target = new URL(baseUrl);
   const isQuiet = invocation.isOn("quiet");
   const host = invocation.text("host") ?? LOOPBACK;
-  const writer = new RecordingWriter(invocation.text("output") ?? "contracts", target, (error) =>
-    console.error(`mocoz: cannot write the recording: ${errorMessage(error)}`),
-  );
+  const folder = invocation.text("output") ?? "contracts";
+  const writer = new WriterProcess(folder, target, (message) => console.error(`mocoz: ${message}`));
   const recorder = new Recorder({
     target: baseUrl,
     client,
@@ -54,8 +54,7 @@ async function record(invocation: Invocation): Promise<number> {
   await stopped;
   await close();
   await recorder.finish();
-  writer.write();
-  console.log(describeRecording(writer, baseUrl));
+  console.log(describeRecording(await writer.finish(), folder, baseUrl));
   return 0;
 }
 
