@@ -22,11 +22,13 @@ async function main([first, ...argv]: string[]): Promise<number> {
   return command.run(invocation);
 }
 
+let hasLostOutput = false;
 // If the reader of the output exits early, as `head` does, the mock keeps running and the exit code stays the same.
-const ignoreClosedPipe = (error: Error): void => {
-  if (errorCode(error) !== "EPIPE") throw error;
-};
-process.stdout.on("error", ignoreClosedPipe);
+process.stdout.on("error", (error) => {
+  if (errorCode(error) === "EPIPE" || hasLostOutput) return;
+  hasLostOutput = true;
+  console.error(`mocoz: Cannot write to the standard output: ${errorMessage(error)}`);
+});
 
 const code = await main(process.argv.slice(2)).catch((error: unknown) => {
   const isExplained = error instanceof MocozError || errorCode(error) !== undefined;
@@ -35,4 +37,6 @@ const code = await main(process.argv.slice(2)).catch((error: unknown) => {
 });
 // A configuration or a plug-in may keep a connection open, so the process is ended explicitly once its output is
 // written.
-process.stdout.write("", () => process.stderr.write("", () => process.exit(code)));
+const exit = (): void => void process.stderr.write("", () => process.exit(hasLostOutput ? 2 : code));
+// A failed write is reported one tick later.
+process.stdout.write("", () => setImmediate(exit));

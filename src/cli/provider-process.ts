@@ -83,8 +83,11 @@ async function killProcessTree(child: ChildProcess): Promise<void> {
   const pids = [-pid, ...(isRunning ? descendants(pid) : [])];
   // The pipes close when the last process that holds them has ended.
   const closed = child.stdout?.closed ? undefined : once(child, "close");
+  const kill = (): boolean => signal(pids, "SIGKILL");
+  process.once("exit", kill);
   if (signal(pids, "SIGTERM")) await Promise.race([closed, sleep(GRACE_MS, undefined, { ref: false })]);
-  signal(pids, "SIGKILL");
+  process.off("exit", kill);
+  kill();
 }
 
 /** The process that `--start` runs. */

@@ -1,7 +1,7 @@
 import fs from "node:fs";
-import path from "node:path";
 import { noPaint } from "../json/snippet.js";
 import { type ContractSet, loadContracts } from "../load/load.js";
+import { writeFile } from "../load/write-file.js";
 import { drawProblem } from "../model/mismatch.js";
 import { githubReporter } from "../report/github.js";
 import { jsonReporter } from "../report/json.js";
@@ -28,12 +28,13 @@ interface Destination {
 
 const isForMachines = ({ name }: Destination): boolean => name === "json" || name === "junit";
 
-export function writeFile(file: string, content: string): void {
+/** Node's stream for a file drops the rest of a text that does not fit at once. Writing directly reports the error. */
+export function writeOutput(text: string): void {
   try {
-    fs.mkdirSync(path.dirname(path.resolve(file)), { recursive: true });
-    fs.writeFileSync(file, content);
+    if (fs.fstatSync(process.stdout.fd).isFile()) fs.writeFileSync(process.stdout.fd, text);
+    else process.stdout.write(text);
   } catch (error) {
-    throw new UsageError(`Cannot write ${file}: ${errorMessage(error)}`);
+    throw new UsageError(`Cannot write to the standard output: ${errorMessage(error)}`);
   }
 }
 
@@ -58,7 +59,7 @@ export function createReportWriter(invocation: Invocation): (report: Report) => 
   if (onScreen.length === 0) destinations.push({ name: "text", write: textReporter, file: undefined });
   return (report) => {
     for (const { write, file } of destinations)
-      if (file === undefined) process.stdout.write(write(report, paintFor(process.stdout)));
+      if (file === undefined) writeOutput(write(report, paintFor(process.stdout)));
     for (const { write, file } of destinations) if (file !== undefined) writeFile(file, write(report, noPaint));
     return report.isSuccess ? 0 : 1;
   };

@@ -1,4 +1,5 @@
 import { noPaint } from "../json/snippet.js";
+import { drawEntries } from "./draw-entries.js";
 import type { Report, ReportEntry, Reporter } from "./report.js";
 
 /** GitHub refuses a comment of more than 65,536 characters. */
@@ -30,10 +31,8 @@ function sectionsOf({ command, entries }: Report): Section[] {
   ];
 }
 
-function drawEntry(entry: ReportEntry): string {
-  const text = entry.draw(noPaint).trimEnd();
-  return text.length > LONGEST_ENTRY ? `${text.slice(0, LONGEST_ENTRY).toWellFormed()}…` : text;
-}
+const shorten = (text: string): string =>
+  text.length > LONGEST_ENTRY ? `${text.slice(0, LONGEST_ENTRY).toWellFormed()}…` : text.trimEnd();
 
 /** Writes Markdown for a pull request or a job summary. Entries that passed without a remark are only counted. */
 export const markdownReporter: Reporter = (report) => {
@@ -41,7 +40,7 @@ export const markdownReporter: Reporter = (report) => {
   const blocks = [`### ${isSuccess ? "✅" : "❌"} mocoz ${command}`, summary, failureReason];
   let room = MAX_LENGTH;
   for (const { title, entries, isFolded } of sectionsOf(report).filter((each) => each.entries.length > 0)) {
-    const texts = entries.map(drawEntry).filter(Boolean);
+    const texts = drawEntries(entries, noPaint, "outages").map(shorten);
     const shown: string[] = [];
     for (const block of texts.map(fenced)) {
       if (block.length > room) break;

@@ -18,6 +18,8 @@ export interface ReportEntry {
   replay?: string;
   /** Only `diff` sets this: the request and response that show a breaking change. */
   witness?: Witness;
+  /** Set for a failure that other entries may share, such as a provider that is down or that refuses every request. */
+  cause?: { text: string; isOutage: boolean };
   position(): Position;
   /** Formats the entry for people. Returns an empty string if there is nothing to say. */
   draw(paint: Paint): string;

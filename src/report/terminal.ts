@@ -1,5 +1,6 @@
 import { type Paint, printable } from "../json/snippet.js";
 import type { ContractResult } from "../verify/result.js";
+import { drawEntries } from "./draw-entries.js";
 import type { Report, Reporter } from "./report.js";
 
 const CLEAR_LINE = "\r\x1b[2K";
@@ -38,10 +39,6 @@ export function paintFor(stream: { isTTY?: boolean }): Paint {
 }
 
 export const textReporter: Reporter = ({ entries, isSuccess, summary, failureReason }: Report, paint) => {
-  const drawn = entries
-    .map((entry) => entry.draw(paint))
-    .filter(Boolean)
-    .join("\n")
-    .trimEnd();
+  const drawn = drawEntries(entries, paint, "all").join("\n").trimEnd();
   return `${drawn && `${drawn}\n\n`}${paint(isSuccess ? "green" : "red", summary)}\n${failureReason ? `${failureReason}\n` : ""}`;
 };

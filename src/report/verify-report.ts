@@ -1,6 +1,5 @@
-import { type Paint, printable } from "../json/snippet.js";
+import { describeMismatch } from "../model/mismatch.js";
 import { operationOrigin } from "../openapi/origin.js";
-import { groupBy } from "../util/collections.js";
 import { ProviderError } from "../util/errors.js";
 import { pluralize } from "../util/wording.js";
 import { type ContractResult, drawResult } from "../verify/result.js";
@@ -11,15 +10,13 @@ function failIfSkipped(result: ContractResult): ContractResult {
   return { ...result, status: "failed", reason: `skipped, which --strict forbids: ${result.reason}` };
 }
 
-/**
- * Draws a result. If the provider is down, that is reported once and not for each contract. `alike` are the results
- * with the same cause.
- */
-function drawOnce(result: ContractResult, alike: readonly ContractResult[], paint: Paint): string {
-  if (alike.length < 2) return drawResult(result, paint);
-  if (alike[0] !== result) return "";
-  const { contract, reason = "" } = result;
-  return `${paint("red", "✗")} ${printable(`${contract.description} and ${alike.length - 1} more: ${reason}`)}`;
+/** A wrong status explains the other differences of its response, so it alone counts as the cause. */
+function causeOf({ status, mismatches, reason, error }: ContractResult): ReportEntry["cause"] {
+  if (status !== "failed") return undefined;
+  const wrongStatus = mismatches.find(({ path }) => path[0] === "status");
+  const differences = mismatches.length > 0 ? mismatches.map(describeMismatch).join("; ") : reason;
+  const text = wrongStatus ? `the status is ${wrongStatus.actual}` : differences;
+  return text ? { text, isOutage: error instanceof ProviderError } : undefined;
 }
 
 /**
@@ -47,8 +44,6 @@ export function verifyReport(
 ): Report {
   const folded = mergeAlternateResponses(given);
   const results = isStrict ? folded.map(failIfSkipped) : folded;
-  const unreached = results.filter(({ error }) => error instanceof ProviderError);
-  const outages = groupBy(unreached, ({ reason }) => reason);
   const entries = results.map((result): ReportEntry => {
     const { contract, status, reason, mismatches, warnings = [], suggestion, replay } = result;
     return {
@@ -60,8 +55,9 @@ export function verifyReport(
       warnings,
       suggestion,
       replay,
+      cause: causeOf(result),
       position: () => contract.at.position(),
-      draw: (paint) => (status === "failed" || isNew(result) ? drawOnce(result, outages.get(reason) ?? [], paint) : ""),
+      draw: (paint) => (status === "failed" || isNew(result) ? drawResult(result, paint) : ""),
     };
   });
   const { passed, failed, skipped } = countStatuses(entries);

@@ -320,6 +320,17 @@ describe("starting the provider", () => {
     await expect.poll(() => isAlive(cwd)).toBe(false);
   });
 
+  test.each([[[]], [["--watch"]]])("a second interruption kills it at once, with the flags %j", async (flags) => {
+    const noticing = SERVER.replace("() => {}", '() => require("node:fs").writeFileSync("asked", "")');
+    const cwd = project({ "contracts/c.json": [get("hang")], "server.cjs": noticing });
+    const running = launch(process.execPath, [CLI, "verify", "--start", "node server.cjs", ...flags], cwd);
+    await expect.poll(() => fs.existsSync(`${cwd}/pid.json`)).toBe(true);
+    running.child.kill("SIGINT");
+    await expect.poll(() => fs.existsSync(`${cwd}/asked`)).toBe(true);
+    expect((await running.stop("SIGINT")).code).toBe(130);
+    await expect.poll(() => isAlive(cwd)).toBe(false);
+  });
+
   test("a provider that dies shows its output, and one that is there already is not taken for it", async () => {
     const cwd = project({ "contracts/c.json": [get("a")] });
     expect(await mocoz(cwd, ["verify", "--start", "echo no database; exit 3"])).toMatchObject({

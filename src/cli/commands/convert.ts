@@ -2,11 +2,12 @@ import path from "node:path";
 import { listConverters } from "../../formats/built-in.js";
 import type { ContractConverter } from "../../formats/converter.js";
 import { tryStat } from "../../load/files.js";
+import { writeFile } from "../../load/write-file.js";
 import { UsageError } from "../../util/errors.js";
 import { fileIn, loadForExport, printLosses } from "../exporting.js";
 import { LOADING, NAMING } from "../flags.js";
 import { type Command, findByName, type Invocation } from "../invocation.js";
-import { writeFile } from "../reporting.js";
+import { writeOutput } from "../reporting.js";
 
 function convert(invocation: Invocation): number {
   const format = invocation.text("to");
@@ -20,7 +21,7 @@ function convert(invocation: Invocation): number {
   const { files, lost } = writer.write(...loadForExport(invocation, invocation.sources()));
   if (output === undefined) {
     if (files.length > 1) throw new UsageError(`${format} is written as several files, so it needs --output FOLDER.`);
-    process.stdout.write(files[0]?.content ?? "");
+    writeOutput(files[0]?.content ?? "");
   } else {
     const isFolder = files.length > 1 || path.extname(output) === "" || tryStat(output)?.isDirectory();
     const targets = files.map((file) => ({ target: isFolder ? fileIn(output, file) : output, content: file.content }));

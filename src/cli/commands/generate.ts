@@ -8,6 +8,7 @@ import { readFileAt, tryStat } from "../../load/files.js";
 import { DEFAULT_SOURCE } from "../../load/load.js";
 import type { StubGenerator } from "../../load/plugin.js";
 import { maskAddresses } from "../../load/sources/git.js";
+import { writeFile } from "../../load/write-file.js";
 import { findVerifyingDefects } from "../../respond/inspect.js";
 import { ContractSuite } from "../../run/contract-suite.js";
 import { testsIn } from "../../testing/contract-tests.js";
@@ -15,7 +16,7 @@ import { NotVerifiedError, UsageError } from "../../util/errors.js";
 import { fileIn, loadForExport, printLosses } from "../exporting.js";
 import { LOADING, NAMING } from "../flags.js";
 import { type Command, findByName, type Invocation } from "../invocation.js";
-import { loadAndWarn, writeFile } from "../reporting.js";
+import { loadAndWarn, writeOutput } from "../reporting.js";
 
 /** Writes a generated file. An existing file without the mark is the user's own, so it needs --force. */
 function writeGenerated(target: string, content: string, mark: string, invocation: Invocation): void {
@@ -50,7 +51,7 @@ function generateTypes(invocation: Invocation, sources: string[]): void {
   if (defect) throw loadError(defect.position, defect.message);
   const output = invocation.text("output");
   const content = generateTypeModule(contracts);
-  if (output === undefined) process.stdout.write(content);
+  if (output === undefined) writeOutput(content);
   else
     writeGenerated(
       tryStat(output)?.isDirectory() ? path.join(output, "contracts.ts") : output,

@@ -1,8 +1,8 @@
 import path from "node:path";
 import { configFileIn } from "../../config/config.js";
 import { tryStat } from "../../load/files.js";
+import { writeFile } from "../../load/write-file.js";
 import type { Command, Invocation } from "../invocation.js";
-import { writeFile } from "../reporting.js";
 import { detectProject, readIn } from "./init/detect-project.js";
 import { CONTRACT, configFor, consumerTest, EDITOR_SETTINGS, providerTest } from "./init/starter.js";
 

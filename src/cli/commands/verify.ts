@@ -7,10 +7,18 @@ import { watch } from "./verify/watch.js";
 
 const SIGNAL_CODES = { SIGINT: 130, SIGTERM: 143, SIGHUP: 129 };
 
-/** The provider's command runs in its own process group, which Ctrl-C does not reach, so it must be stopped here. */
-function stopOnSignal(provider: ProviderUnderTest): void {
+/**
+ * The provider's command runs in its own process group, which Ctrl-C does not reach. The first signal asks it to stop.
+ * A second one ends mocoz at once, which kills it. In watch mode, the first signal is handled by the watch loop.
+ */
+function stopOnSignal(provider: ProviderUnderTest, isWatching: boolean): void {
+  let isStopping = false;
   for (const [signal, code] of Object.entries(SIGNAL_CODES))
-    process.once(signal, () => void provider.stop().then(() => process.exit(code)));
+    process.on(signal, () => {
+      if (isStopping) process.exit(code);
+      isStopping = true;
+      if (!isWatching) void provider.stop().then(() => process.exit(code));
+    });
 }
 
 async function verify(invocation: Invocation): Promise<number> {
@@ -22,8 +30,8 @@ async function verify(invocation: Invocation): Promise<number> {
   try {
     const set = loadAndWarn(invocation, invocation.sources());
     const planned = job.plan(set);
+    if (provider.isCommand) stopOnSignal(provider, isWatching);
     if (isWatching) return await watch(set, job, provider, write);
-    if (provider.isCommand) stopOnSignal(provider);
     await provider.start();
     return write(job.report(await job.run(planned, provider.target)));
   } finally {
