@@ -14,7 +14,7 @@ import { catchStepLimit, MAX_STEPS_PER_REQUEST, stepLimitMismatch } from "../sha
 import { findViolations } from "../shape/violations.js";
 import { SetupError } from "../util/errors.js";
 import { type Recheck, type SuggestedRule, suggestRules, verifyKeysWith } from "./suggest-rules.js";
-import { emptinessWarnings } from "./warnings.js";
+import { emptinessWarnings, schemaWarnings } from "./warnings.js";
 
 /**
  * A received JSON value. `approximate` has its numbers as doubles. `exact` has every digit, and is parsed only if the
@@ -23,8 +23,8 @@ import { emptinessWarnings } from "./warnings.js";
 export interface ReceivedValue {
   readonly approximate: Json;
   readonly exact: Json;
-  /** Whether one of these doubles may have been rounded from a number with more digits. */
-  hasRounded?(numbers: ReadonlySet<number>): boolean;
+  /** Whether one of these doubles, or by default any number, may have been rounded from one with more digits. */
+  hasRounded?(numbers?: ReadonlySet<number>): boolean;
 }
 
 export const placeholderOptions = (holes: ResponsePlaceholders): ShapeMatchOptions => ({
@@ -72,17 +72,22 @@ export class JsonComparison {
   }
 
   compare(received: ReceivedValue): BodyResult {
-    return catchStepLimit(
+    const result = catchStepLimit(
       () => this.#compare(received),
-      (error) => ({ mismatches: stepLimitMismatch(this.at)(error) }),
+      (error): BodyResult => ({ mismatches: stepLimitMismatch(this.at)(error) }),
     );
+    return { ...result, warnings: [...(result.warnings ?? []), ...schemaWarnings(this.settings.rules)] };
   }
 
   #compare(received: ReceivedValue): BodyResult {
     const shape = this.#shape;
     let fitting = new ShapeMatcher(received.approximate, this.#options);
     let isFitting = fitting.matches(shape, received.approximate);
-    if (!isFitting || fitting.needsExactNumbers || received.hasRounded?.(fitting.equalNumbers)) {
+    if (
+      !isFitting ||
+      fitting.needsExactNumbers ||
+      received.hasRounded?.(fitting.needsAllDigits ? undefined : fitting.equalNumbers)
+    ) {
       fitting = new ShapeMatcher(received.exact, this.#options);
       isFitting = fitting.matches(shape, received.exact);
     }

@@ -47,6 +47,8 @@ export class ReceivedBody {
 
 /** Finds the numbers that a double may not store exactly: those with more than 15 digits, or with a huge exponent. */
 const LONG_NUMBER = /[\d.]{16,}(?:[eE][+-]?\d+)?|(?<![\d.])[\d.]+[eE][+-]?\d{3,}/g;
+/** Finds a JSON value that is a number with many digits or a long exponent. It skips most digits inside strings. */
+const LONG_NUMBER_VALUE = /(?:^|[:,[])\s*-?(?:[\d.]{16}|[\d.]+e[+-]?\d{3})/i;
 const QUOTE = 0x22;
 const COLON = 0x3a;
 const BACKSLASH = 0x5c;
@@ -102,7 +104,8 @@ export class ReceivedJson {
     return this.#exact;
   }
 
-  hasRounded(numbers: ReadonlySet<number>): boolean {
+  hasRounded(numbers?: ReadonlySet<number>): boolean {
+    if (!numbers) return LONG_NUMBER_VALUE.test(this.text);
     if (numbers.size === 0) return false;
     for (const [text] of this.text.matchAll(LONG_NUMBER))
       if (numbers.has(Number(text)) || numbers.has(-Number(text))) return true;

@@ -4,6 +4,8 @@ import { printPath } from "../json/print.js";
 import type { JsonKey } from "../json/value.js";
 import type { ResponseWarning } from "../model/mismatch.js";
 import type { Rule } from "../model/rule.js";
+import { schemaLimitation } from "../schema/ajv.js";
+import { parseRuleTerms } from "../shape/rule-terms.js";
 import { alternativesOf, type Shape } from "../shape/shape.js";
 import { groupBy } from "../util/collections.js";
 
@@ -58,3 +60,12 @@ export function uncheckedBodyWarnings(type: string | undefined, rules: readonly 
   if (!rule || !(isXmlType(type) || matchesMediaType("text/event-stream", type ?? ""))) return [];
   return [{ path: ["body"], message: `came as ${type}, and its content went unchecked`, at: rule.at }];
 }
+
+/** Warns of each schema that the validator cannot evaluate in full. */
+export const schemaWarnings = (rules: readonly Rule[]): ResponseWarning[] =>
+  rules.flatMap(({ path, schema, at }) =>
+    parseRuleTerms(schema).schemas.flatMap((each): ResponseWarning[] => {
+      const message = schemaLimitation(each);
+      return message === undefined ? [] : [{ path: ["selector", path], message, at }];
+    }),
+  );

@@ -5,6 +5,7 @@ import { getMember, isObject, type Json, type JsonKey, type JsonObject, objectAt
 import { pointerToPath } from "../schema/resolver.js";
 import { getOrCreate } from "../util/collections.js";
 import { ContractLoadError, MocozError } from "../util/errors.js";
+import { SchemaResources } from "./schema-resources.js";
 
 /** A part of the document cannot be read. Only the operations that need that part fail. */
 export class UnreadableError extends MocozError {
@@ -50,6 +51,8 @@ export const isOpenApi = ({ data }: { data: unknown }): boolean =>
 export class OpenApiDocument {
   readonly root: JsonObject;
   readonly version: (typeof VERSIONS)[number];
+  /** The `$id`s and anchors of the files that are open. References may name them from OpenAPI 3.1 on. */
+  readonly resources = new SchemaResources();
   readonly #files = new Map<string, DocumentFile>();
   /** For each object that is not in the main file, the file that it is in. */
   readonly #sourceFiles = new WeakMap<JsonObject, DocumentFile>();
@@ -67,6 +70,7 @@ export class OpenApiDocument {
       VERSIONS.find((each) => each === `${major}.${minor}`) ??
       file.fail(`This is version ${this.root[key]}. Swagger 2.0 and OpenAPI 3.0 to 3.2 are supported.`, [key]);
     this.#files.set(path.resolve(file.path), file);
+    if (this.version >= "3.1") this.resources.addFile(file, this.root);
   }
 
   /** The path to an object in a file. The first call for a file walks all of it. */
@@ -113,6 +117,7 @@ export class OpenApiDocument {
     return getOrCreate(this.#files, path.resolve(file.path), () => {
       try {
         for (const [object] of walkObjects(fileData(file))) this.#sourceFiles.set(object, file);
+        if (this.version >= "3.1") this.resources.addFile(file, fileData(file));
         return file;
       } catch (error) {
         if (!(error instanceof ContractLoadError)) throw error;
@@ -121,33 +126,31 @@ export class OpenApiDocument {
     });
   }
 
-  /** From OpenAPI 3.1 on, a reference may name a schema by its `$id` or an anchor. */
-  #findByIdentifier(within: Json, name: string, keys: string[]): Json | undefined {
-    for (const [object] of this.version >= "3.1" ? walkObjects(within) : [])
-      if (keys.some((key) => object[key] === name)) return object;
-    return undefined;
+  #findFragment(root: Json | undefined, fragment: string): Json | undefined {
+    if (root === undefined) return undefined;
+    if (fragment === "" || fragment.startsWith("/")) return valueAt(root, pointerToPath(decoded(fragment), root));
+    return this.resources.findAnchor(root, fragment);
   }
 
-  #find(holder: JsonObject, ref: string): Json | undefined {
+  #findInFile(holder: JsonObject, ref: string): Json | undefined {
     const [location = "", fragment = ""] = ref.split("#");
     // Early Swagger tools wrote "Pet" for "#/definitions/Pet".
-    const identified =
-      location === ""
-        ? undefined
-        : (getMember(this.root.definitions, location) ?? this.#findByIdentifier(this.root, location, ["$id"]));
-    if (identified === undefined && REMOTE.test(location))
+    const named = location === "" ? undefined : getMember(this.root.definitions, location);
+    if (named === undefined && REMOTE.test(location))
       throw new UnreadableError(`the remote reference ${ref} is not fetched: save that file beside this one`);
-    const base = identified ?? fileData(this.#open(this.fileFrom(holder, location)));
-    if (fragment !== "" && !fragment.startsWith("/"))
-      return this.#findByIdentifier(base, fragment, ["$anchor", "$dynamicAnchor"]);
-    return valueAt(base, pointerToPath(decoded(fragment), base));
+    return this.#findFragment(named ?? fileData(this.#open(this.fileFrom(holder, location))), fragment);
   }
 
-  /** Resolves a reference that is written in `holder`. */
+  /** Resolves a reference that is written in `holder`: relative to the nearest `$id`, or else to its file. */
   target(holder: JsonObject, ref: string): Json {
     const sourceFile = this.#sourceFiles.get(holder);
-    const found = getOrCreate(this.#targets, sourceFile ? `${sourceFile.path} ${ref}` : ref, () =>
-      this.#find(holder, ref),
+    const key = `${sourceFile?.path} ${this.resources.containing(holder)?.uri} ${ref}`;
+    const found = getOrCreate(
+      this.#targets,
+      key,
+      () =>
+        this.#findFragment(this.resources.findRoot(holder, ref), ref.split("#")[1] ?? "") ??
+        this.#findInFile(holder, ref),
     );
     if (found === undefined || found === null) throw new UnreadableError(`the reference ${ref} leads nowhere`);
     return found;

@@ -8,6 +8,7 @@ import {
   objectAt,
   objectFrom,
 } from "../json/value.js";
+import { getOrCreate } from "../util/collections.js";
 
 export const SCHEMA_TYPES = ["string", "number", "integer", "boolean", "object", "array", "null"];
 
@@ -84,6 +85,14 @@ export function mapSubschemas(
     return [name, kind === "schema" || kind === "schemaList" ? changeEach(argument) : argument];
   });
   return objectFrom(entries);
+}
+
+/** Makes a test of whether a schema, or a subschema at any depth, has one of these keywords. It remembers its results. */
+export function keywordFinder(...names: string[]): (schema: JsonObject) => boolean {
+  const known = new WeakMap<JsonObject, boolean>();
+  const isUsedIn = (schema: JsonObject): boolean =>
+    getOrCreate(known, schema, () => names.some((name) => name in schema) || subschemasOf(schema).some(isUsedIn));
+  return isUsedIn;
 }
 
 export function subschemasOf(schema: JsonObject): JsonObject[] {

@@ -20,6 +20,7 @@ export const branchesOf = ({ anyOf, oneOf }: JsonObject): Json[] => [...listAt(a
 /** Follows the references inside one root schema. */
 export class SchemaResolver {
   readonly #targets = new Map<string, Json | undefined>();
+  readonly #standalone = new Map<JsonObject, JsonObject>();
   readonly #ids = new Map<Json, number>();
 
   constructor(readonly root: JsonObject) {}
@@ -51,7 +52,9 @@ export class SchemaResolver {
   /** Makes a subschema self-contained, by giving it the root's definitions. */
   standalone(schema: JsonObject): JsonObject {
     const { $defs = {}, definitions = {} } = this.root;
-    return schema === this.root ? schema : { ...schema, $defs, definitions };
+    return schema === this.root
+      ? schema
+      : getOrCreate(this.#standalone, schema, () => ({ ...schema, $defs, definitions }));
   }
 
   /** A string that is equal for lists of the same schemas. */

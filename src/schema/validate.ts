@@ -1,97 +1,19 @@
-import type { Ajv, ErrorObject, ValidateFunction } from "ajv";
-import { matchesMediaType } from "../http/media-type.js";
+import type { ErrorObject } from "ajv";
 import { printJson } from "../json/print.js";
-import { DECIMAL_MARK, isObject, type Json, type JsonKey, type JsonObject, toPlain, valueAt } from "../json/value.js";
-import { javaRegex } from "../languages/regex/regex.js";
+import { getMember, isObject, type Json, type JsonKey, listAt, valueAt } from "../json/value.js";
 import { getOrCreate } from "../util/collections.js";
-import { errorMessage, ParseError } from "../util/errors.js";
-import { lazy } from "../util/lazy.js";
-import { compileFastTest, type SchemaTest } from "./fast-validate.js";
-import { schemaPattern } from "./pattern.js";
+import { ajvErrors, ajvTest, originalOf } from "./ajv.js";
+import { compileFastTest, subschemaTest } from "./fast-validate.js";
+import { keywordFinder } from "./keywords.js";
 import { pointerToPath, type SchemaResolver } from "./resolver.js";
-
-const ajv2020 = lazy<typeof import("ajv/dist/2020.js")>("ajv/dist/2020.js");
-const ajvDraft7 = lazy<typeof import("ajv")>("ajv");
-const ajvFormats = lazy<typeof import("ajv-formats").default>("ajv-formats");
+import { findDuplicate, type SchemaTest } from "./value-keywords.js";
 
 export interface SchemaViolation {
   path: JsonKey[];
   wanted: string;
 }
 
-/**
- * ajv validates a copy with plain numbers. The `decimal` keyword needs each number's source text, and finds it in this
- * original.
- */
-interface ValidationContext {
-  root: Json;
-}
-
-const passes = (validate: ValidateFunction, root: Json): boolean =>
-  validate.call({ root } satisfies ValidationContext, toPlain(root));
-
-const engines = new Map<boolean, Ajv>();
-const validators = new WeakMap<object, ValidateFunction>();
 const tests = new WeakMap<object, SchemaTest>();
-
-function createEngine(draft7: boolean): Ajv {
-  const Engine = draft7 ? ajvDraft7().Ajv : ajv2020().Ajv2020;
-  // An unknown keyword or format is refused: a misspelt one would check nothing.
-  const ajv = new Engine({
-    allErrors: true,
-    verbose: true,
-    strict: false,
-    strictSchema: true,
-    addUsedSchema: false,
-    ownProperties: true,
-    passContext: true,
-    code: { regExp: Object.assign((pattern: string) => schemaPattern(pattern), { code: "schemaPattern" }) },
-  });
-  ajvFormats().default(ajv);
-  ajv.addKeyword({
-    keyword: "matches",
-    schemaType: "string",
-    compile: (pattern: string) => {
-      const regex = javaRegex(pattern);
-      return (data: unknown) => typeof data !== "object" && regex.matches(String(data));
-    },
-  });
-  ajv.addKeyword({
-    keyword: "mediaType",
-    schemaType: "string",
-    validate: (type: string, data: unknown) => typeof data === "string" && matchesMediaType(type, data),
-  });
-  ajv.addKeyword({
-    keyword: "decimal",
-    type: "number",
-    schemaType: "boolean",
-    validate(this: ValidationContext, flag: boolean, _: number, __: unknown, place?: { instancePath: string }) {
-      const written = valueAt(this.root, pointerToPath(place?.instancePath ?? "", this.root));
-      return DECIMAL_MARK.test(String(written)) === flag;
-    },
-  });
-  return ajv;
-}
-
-function compileWithAjv(schema: Json): ValidateFunction {
-  if (!isObject(schema)) throw new ParseError("a JSON Schema is an object", 0);
-  return getOrCreate(validators, schema, () => {
-    const draft7 = String(schema.$schema).includes("draft-07");
-    try {
-      return getOrCreate(engines, draft7, () => createEngine(draft7)).compile({
-        $id: "rule",
-        ...(toPlain(schema) as object),
-      });
-    } catch (error) {
-      throw new ParseError(errorMessage(error).replace("strict mode: ", "").replace(" ignored in schema", ""), 0);
-    }
-  });
-}
-
-function ajvTest(schema: Json): SchemaTest {
-  const validate = compileWithAjv(schema);
-  return (value) => passes(validate, value);
-}
 
 /** Compiles a JSON Schema into a test. An invalid schema throws a ParseError. */
 export function compileSchema(schema: Json): SchemaTest {
@@ -100,33 +22,36 @@ export function compileSchema(schema: Json): SchemaTest {
 }
 
 /** Whether a value validates against a part of a resolver's root schema. */
-export function validatesSubschema(resolver: SchemaResolver, schema: Json, value: Json): boolean {
-  const passes = (part: JsonObject): boolean =>
-    (compileFastTest(part, resolver) ?? compileSchema(resolver.standalone(part)))(value);
-  return schema !== false && resolver.conjunction(schema).every(passes);
-}
-
-const numberTextCache = new WeakMap<object, boolean>();
+export const validatesSubschema = (resolver: SchemaResolver, schema: Json, value: Json): boolean =>
+  schema !== false && resolver.conjunction(schema).every((part) => subschemaTest(part, resolver)(value));
 
 /** Whether a schema can tell 2.0 from 2, which only the `decimal` keyword does. */
-export function dependsOnNumberText(schema: Json): boolean {
-  if (typeof schema !== "object" || schema === null) return false;
-  return getOrCreate(
-    numberTextCache,
-    schema,
-    () => "decimal" in schema || Object.values(schema).some(dependsOnNumberText),
-  );
-}
+export const dependsOnNumberText = keywordFinder("decimal");
+
+const COMPARISONS: Record<string, string> = {
+  minimum: ">=",
+  maximum: "<=",
+  exclusiveMinimum: ">",
+  exclusiveMaximum: "<",
+  multipleOf: "multiple of",
+};
 
 function toViolation(error: ErrorObject, value: Json): SchemaViolation {
-  const { keyword, params, instancePath, message, schema, parentSchema } = error;
+  const { keyword, params, instancePath, message, parentSchema } = error;
+  const schema = getMember(originalOf(parentSchema), keyword) ?? null;
   const path = pointerToPath(instancePath, value);
   if (keyword === "required") return { path: [...path, params.missingProperty], wanted: "a value" };
   if (keyword === "additionalProperties") return { path: [...path, params.additionalProperty], wanted: "nothing" };
   if (keyword === "propertyNames")
-    return { path: [...path, params.propertyName], wanted: `a key that fits ${printJson(schema as Json)}` };
-  if (keyword === "const") return { path, wanted: printJson(schema as Json) };
-  if (keyword === "enum") return { path, wanted: `one of ${printJson(schema as Json)}` };
+    return { path: [...path, params.propertyName], wanted: `a key that fits ${printJson(schema)}` };
+  if (COMPARISONS[keyword]) return { path, wanted: `a value that must be ${COMPARISONS[keyword]} ${schema}` };
+  if (keyword === "uniqueItems")
+    return {
+      path,
+      wanted: `an array without duplicate items (items ${findDuplicate(listAt(valueAt(value, path)))?.join(" and ")} are equal)`,
+    };
+  if (keyword === "const") return { path, wanted: printJson(schema) };
+  if (keyword === "enum") return { path, wanted: `one of ${printJson(schema)}` };
   if (keyword === "type") return { path, wanted: `a value of type ${[schema].flat().join(" or ")}` };
   if (keyword === "format") return { path, wanted: `a value in the format ${schema}` };
   if (keyword === "matches") return { path, wanted: `a match of ${parentSchema?.title ?? schema}` };
@@ -167,17 +92,10 @@ function isInformative({ keyword, propertyName, parentSchema, data }: ErrorObjec
 /** Explains why a value does not validate against a schema. The list is empty if it does. */
 export function schemaViolations(schema: Json, value: Json): SchemaViolation[] {
   if (compileSchema(schema)(value)) return [];
-  const validate = compileWithAjv(schema);
-  const unexplained = [{ path: [], wanted: "a value that fits the schema" }];
-  try {
-    if (passes(validate, value)) return unexplained;
-  } catch (error) {
-    // ajv's generated code throws where `patternProperties` stands beside `anyOf`.
-    if (error instanceof TypeError) return unexplained;
-    throw error;
-  }
+  const found = ajvErrors(schema, value);
+  if (!found) return [{ path: [], wanted: "a value that fits the schema" }];
   const isBranch = ({ schemaPath }: ErrorObject): boolean => /\/(anyOf|oneOf)\/\d+\//.test(schemaPath);
-  const errors = withoutNullBranches(validate.errors ?? []).filter(isInformative);
+  const errors = withoutNullBranches(found).filter(isInformative);
   return (errors.every(isBranch) ? errors : errors.filter((error) => !isBranch(error))).map((e) =>
     toViolation(e, value),
   );

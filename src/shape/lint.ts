@@ -5,6 +5,7 @@ import { compileXpath } from "../languages/xml.js";
 import type { ContractProblem } from "../model/mismatch.js";
 import type { ProblemCollector } from "../model/problem-collector.js";
 import type { Rule } from "../model/rule.js";
+import { schemaLimitation } from "../schema/ajv.js";
 import { numericArguments } from "../schema/conjunction.js";
 import { SchemaResolver } from "../schema/resolver.js";
 import { compileSchema } from "../schema/validate.js";
@@ -71,6 +72,8 @@ function problemsAt({ cursors, example }: ExampleNode): RuleProblem[] {
     words.has("absent") && below ? `"absent" and the rule for ${below.rule.path}` : findConflict(words, schemas);
   if (conflict)
     return [{ severity: "error", rule, message: `The rules for ${rule.path} contradict each other: ${conflict}.` }];
+  const limitation = schemas.map(schemaLimitation).find(Boolean);
+  if (limitation) return warn(`In the schema for ${rule.path}, ${limitation}.`);
   const hasOtherWords = ending.some((cursor) =>
     cursor.rule.words.some((word) => !/^(optional|nullable|notEmpty)$/.test(word)),
   );

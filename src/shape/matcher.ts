@@ -38,6 +38,8 @@ export class ShapeMatcher {
   readonly equalNumbers = new Set<number>();
   /** Whether the result may depend on how a number was written, such as 2.0 for 2. */
   needsExactNumbers = false;
+  /** Whether a schema may have seen numbers, so that the result may be wrong if any was rounded. */
+  needsAllDigits = false;
   #steps = 0;
 
   constructor(
@@ -51,6 +53,7 @@ export class ShapeMatcher {
     if (!this.matchesKind(shape, value) || (shape.notEmpty && isEmpty(value))) return false;
     for (const { schema } of shape.schemas) {
       this.needsExactNumbers ||= typeof value !== "string" && dependsOnNumberText(schema);
+      this.needsAllDigits ||= typeof value !== "string";
       if (!compileSchema(schema)(this.coerceFor(schema, value))) return false;
     }
     for (const { steps } of shape.selections) if (selectSteps(steps, value, this.root).length === 0) return false;

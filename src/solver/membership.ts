@@ -1,3 +1,4 @@
+import { compareNumbers, isMultipleOf } from "../json/decimal.js";
 import { canonicalJson, canonicalNumber, printJson } from "../json/print.js";
 import { entriesOf, getMember, isNumber, isObject, jsonType } from "../json/value.js";
 import { convertToTypeOf } from "../model/variables.js";
@@ -52,9 +53,9 @@ export function isInSet(set: ValueSet, value: OptionalJson): MaybeBoolean {
       return reading !== undefined && isInSet(set.set, reading);
     }
     case "above":
-      return isNumber(value) && (Number(value) > set.limit || (set.orEqual && Number(value) === set.limit));
+      return isNumber(value) && compareNumbers(value, set.limit) >= (set.orEqual ? 0 : 1);
     case "multiple":
-      return isNumber(value) && Number.isInteger(Number(value) / set.of);
+      return isNumber(value) && isMultipleOf(value, set.of);
     case "spelt":
       return isNumber(value) && set.language.test(set.asSent ? printJson(value) : String(Number(value)));
     case "item":

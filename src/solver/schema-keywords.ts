@@ -1,3 +1,4 @@
+import { isComputable, type JsonNumber, simplestNumber } from "../json/decimal.js";
 import {
   DECIMAL_MARK,
   entriesOf,
@@ -45,13 +46,18 @@ export interface SubschemaReader {
   readEach(schemas: Json | undefined): ValueSet[];
 }
 
-type KeywordToSet = (argument: Json, schema: JsonObject, reader: SubschemaReader) => ValueSet;
+/** Returns undefined for an argument that the solver cannot work with. */
+type KeywordToSet = (argument: Json, schema: JsonObject, reader: SubschemaReader) => ValueSet | undefined;
 
-const between = (low: number, high: number): ValueSet => without(above(low, true), above(high, false));
-const NUMBER_FORMATS: Record<string, ValueSet> = {
-  int32: all([multipleOf(1), between(-(2 ** 31), 2 ** 31 - 1)]),
-  int64: multipleOf(1),
-};
+function numberFormatSet(format: string): ValueSet {
+  const range = FORMATS.get(format)?.range;
+  return range ? all([multipleOf(1), above(range[0], true), not(above(range[1], false))]) : EVERYTHING;
+}
+
+const numeric =
+  (set: (argument: JsonNumber) => ValueSet): KeywordToSet =>
+  (argument) =>
+    isNumber(argument) && isComputable(argument) ? set(simplestNumber(argument)) : undefined;
 
 const bound =
   (set: (limit: number) => ValueSet): KeywordToSet =>
@@ -60,14 +66,6 @@ const bound =
 const membersOf = (value: Json | undefined): [string, Json][] => (isObject(value) ? entriesOf(value) : []);
 const typeSet = (type: Json): ValueSet => (type === "integer" ? multipleOf(1) : ofType(type as JsonType));
 const requiredKeys = (keys: Json): ValueSet => all(toArray<Json>(keys).map((key) => member(String(key), PRESENT)));
-
-/**
- * JSON Schema compares numbers as doubles, so a large constant also equals the integers that round to the same double.
- */
-function constant(value: Json): ValueSet {
-  if (!isNumber(value)) return exactly(value);
-  return Math.abs(Number(value)) < 2 ** 53 ? exactly(Number(value)) : between(Number(value), Number(value));
-}
 
 function patternLanguage(pattern: string): StringLanguage {
   const regex = schemaPattern(pattern);
@@ -97,8 +95,8 @@ const dependencies: KeywordToSet = (members, _, reader) =>
 export const KEYWORD_SETS: Record<string, KeywordToSet> = {
   type: (types, { nullable }) =>
     any([...toArray<Json>(types).map(typeSet), nullable === true ? ofType("null") : NOTHING]),
-  const: constant,
-  enum: (values) => any(toArray<Json>(values).map(constant)),
+  const: exactly,
+  enum: (values) => any(toArray<Json>(values).map(exactly)),
 
   allOf: (schemas, _, reader) => all(reader.readEach(schemas)),
   anyOf: (schemas, _, reader) => any(reader.readEach(schemas)),
@@ -114,18 +112,18 @@ export const KEYWORD_SETS: Record<string, KeywordToSet> = {
   format: (format) =>
     (FORMATS.get(String(format))?.type ?? "string") === "string"
       ? implies(ofType("string"), formatSet(String(format)))
-      : implies(ofType("number"), NUMBER_FORMATS[String(format)] ?? EVERYTHING),
+      : implies(ofType("number"), numberFormatSet(String(format))),
   pattern: (pattern) => textIn(patternLanguage(String(pattern))),
   matches: (pattern) => scalarsIn(javaPattern(String(pattern)), false),
   mediaType: (type) => textIn(mediaTypeLanguage(String(type))),
   minLength: bound(minLength),
   maxLength: bound((most) => not(minLength(most + 1))),
 
-  minimum: bound((limit) => above(limit, true)),
-  exclusiveMinimum: bound((limit) => above(limit, false)),
-  maximum: bound((limit) => not(above(limit, false))),
-  exclusiveMaximum: bound((limit) => not(above(limit, true))),
-  multipleOf: bound(multipleOf),
+  minimum: numeric((limit) => above(limit, true)),
+  exclusiveMinimum: numeric((limit) => above(limit, false)),
+  maximum: numeric((limit) => not(above(limit, false))),
+  exclusiveMaximum: numeric((limit) => not(above(limit, true))),
+  multipleOf: numeric(multipleOf),
   decimal: (flag) => {
     const decimals = numberTextIn(jsPattern(DECIMAL_MARK), true);
     return implies(ofType("number"), flag ? decimals : not(decimals));

@@ -1,4 +1,5 @@
-import { canonicalJson } from "../json/print.js";
+import type { JsonNumber } from "../json/decimal.js";
+import { canonicalJson, canonicalNumber } from "../json/print.js";
 import { type ExactNumber, entriesOf, isObject, type Json, type JsonType } from "../json/value.js";
 import { getOrCreate } from "../util/collections.js";
 import type { StringLanguage } from "./strings/language.js";
@@ -15,8 +16,8 @@ type Fact =
   | { kind: "length"; least: number }
   /** Strings that parse as a number or boolean in `set`, as a header's value may. */
   | { kind: "reads"; set: ValueSet }
-  | { kind: "above"; limit: number; orEqual: boolean }
-  | { kind: "multiple"; of: number }
+  | { kind: "above"; limit: JsonNumber; orEqual: boolean }
+  | { kind: "multiple"; of: JsonNumber }
   /** Numbers whose text is in a language. With `asSent` that is the source text, and otherwise the shortest form. */
   | { kind: "spelt"; language: StringLanguage; asSent: boolean }
   | { kind: "item"; index: number; set: ValueSet }
@@ -96,9 +97,9 @@ export const textIn = (language: StringLanguage): ValueSet => intern(language.ke
 export const minLength = (least: number): ValueSet => intern(String(least), { kind: "length", least });
 export const parsesAs = (set: ValueSet): ValueSet => intern(String(set.id), { kind: "reads", set });
 
-export const above = (limit: number, orEqual: boolean): ValueSet =>
-  intern(`${limit} ${orEqual}`, { kind: "above", limit, orEqual });
-export const multipleOf = (of: number): ValueSet => intern(String(of), { kind: "multiple", of });
+export const above = (limit: JsonNumber, orEqual: boolean): ValueSet =>
+  intern(`${canonicalNumber(limit)} ${orEqual}`, { kind: "above", limit, orEqual });
+export const multipleOf = (of: JsonNumber): ValueSet => intern(canonicalNumber(of), { kind: "multiple", of });
 export const numberTextIn = (language: StringLanguage, asSent: boolean): ValueSet =>
   intern(`${asSent} ${language.key}`, { kind: "spelt", language, asSent });
 

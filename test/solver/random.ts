@@ -40,7 +40,7 @@ export function dice(seed) {
       () => ({ format: pick(["date", "email", "int32", "uuid", "date-time"]) }),
       () => ({ [pick(["minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum"])]: pick(NUMBERS) }),
       () => ({ [pick(["minLength", "maxLength", "minItems", "maxItems", "minProperties"])]: below(4) }),
-      () => ({ multipleOf: pick([2, 3, 4]) }),
+      () => ({ multipleOf: pick([2, 3, 4, 0.5, 1.5]) }),
       () => ({ required: [pick(KEYS)] }),
     ];
     const deep = [

@@ -2,6 +2,7 @@ import { printJson } from "../../json/print.js";
 import { entriesOf, getMember, isObject, type Json, type JsonObject, listAt, valueAt } from "../../json/value.js";
 import { type OpenApiDocument, refTo } from "../document.js";
 import { hasEqualBranches, sourceSubschemas, withDiscriminatorEnum, withoutSubtypeList } from "./discriminator.js";
+import { type DynamicScope, dynamicTarget, enterScope } from "./dynamic-scope.js";
 import { KEYWORD_NORMALIZERS } from "./keywords.js";
 import { normalizeSchema } from "./normalize.js";
 
@@ -12,8 +13,8 @@ export interface SchemaConversion {
   document: OpenApiDocument;
   /** The keyword that marks a property as not sent in this direction. */
   hidden: "readOnly" | "writeOnly";
-  /** Converts a `$ref` that is written in the schema `holder`. */
-  refer(holder: JsonObject, ref: string): string;
+  /** The `$ref` to the converted form of `target`, which the document's reference `ref` leads to. */
+  refer(target: Json, ref: string, scope: DynamicScope): string;
 }
 
 function convertKeywords(
@@ -25,7 +26,6 @@ function convertKeywords(
   for (const [name, argument] of entriesOf(written)) {
     const key = name === "items" && Array.isArray(argument) ? "prefixItems" : name;
     const keyword = KEYWORD_NORMALIZERS.get(key);
-    if (key === "$dynamicRef") document.warn(written, key, `"${key}" is not followed, so any value fits here.`);
     if (!keyword || argument === null) continue;
     const normalized = keyword(argument, (inner) => convert(inner, key));
     const shown = (): string => printJson(argument).slice(0, 60);
@@ -52,23 +52,44 @@ const isHidden = ({ document, hidden }: SchemaConversion, together: readonly Jso
   );
 
 /** Converts a schema of any OpenAPI version to JSON Schema 2020-12. `outer` is the schema whose `allOf` contains it. */
-export function convertSchema(conversion: SchemaConversion, value: Json, outer?: JsonObject): Json {
+export function convertSchema(
+  conversion: SchemaConversion,
+  value: Json,
+  outerScope: DynamicScope,
+  outer?: JsonObject,
+): Json {
   if (!isObject(value)) return value !== false;
   const { document, hidden } = conversion;
+  if (Array.isArray(value.enum) && value.enum.length === 0) {
+    if (document.version >= "3.1") return false;
+    document.warn(value, "enum", 'An empty "enum" is not valid before OpenAPI 3.1, so it is not checked.');
+  }
+  const scope = enterScope(document, value, outerScope);
   const hidesSiblings = typeof value.$ref === "string" && document.version < "3.1";
   const written = hidesSiblings
     ? Object.fromEntries(entriesOf(value).filter(([key]) => BESIDE_REF.includes(key)))
     : value;
   const schema = convertKeywords(document, written, (inner, key) => {
-    if (key === "allOf") return convertSchema(conversion, withoutSubtypeList(document, inner, value), outer ?? value);
-    const converted = convertSchema(conversion, inner);
+    if (key === "allOf")
+      return convertSchema(conversion, withoutSubtypeList(document, inner, value), scope, outer ?? value);
+    const converted = convertSchema(conversion, inner, scope);
     return key === "oneOf" || key === "anyOf" ? withDiscriminatorEnum(document, value, inner, converted) : converted;
   });
   const ref = value.$recursiveRef === "#" ? recursiveAnchorRef(document, value) : value.$ref;
-  if (typeof ref === "string") schema.$ref = conversion.refer(value, ref);
+  if (typeof ref === "string") schema.$ref = conversion.refer(document.target(value, ref), ref, scope);
+  if (typeof written.$dynamicRef === "string") {
+    const target = dynamicTarget(document, value, written.$dynamicRef, scope);
+    const $ref = conversion.refer(target, written.$dynamicRef, scope);
+    if (schema.$ref === undefined) schema.$ref = $ref;
+    else schema.allOf = [...listAt(schema.allOf), { $ref }];
+  }
   // `oneOf` is too strict in two cases. With a discriminator, a value may match other branches than the chosen one.
   // With two equal branches, no value could match only one.
-  if (schema.oneOf && !schema.anyOf && (written.discriminator || hasEqualBranches(document, listAt(written.oneOf)))) {
+  if (
+    schema.oneOf &&
+    !schema.anyOf &&
+    (written.discriminator || hasEqualBranches(document, listAt(written.oneOf).filter(isObject)))
+  ) {
     schema.anyOf = schema.oneOf;
     delete schema.oneOf;
   }

@@ -8,8 +8,10 @@ import { getOrCreate } from "../../util/collections.js";
 import { type OpenApiDocument, UnreadableError } from "../document.js";
 import { convertSchema, type SchemaConversion } from "./convert.js";
 import { refName, subtypeRefs, withDiscriminatorExample } from "./discriminator.js";
+import { type DynamicScope, EMPTY_SCOPE } from "./dynamic-scope.js";
 
 const DEFS = "#/$defs/";
+const MAX_SCOPES = 1000;
 
 const definitionName = ({ $ref }: JsonObject): string | undefined =>
   typeof $ref === "string" && $ref.startsWith(DEFS) ? $ref.slice(DEFS.length) : undefined;
@@ -29,8 +31,9 @@ function collectDefinitionNames(schema: Json | undefined, names: Set<string>): S
 export class ConvertedSchemas extends SchemaResolver implements SchemaConversion {
   readonly hidden: SchemaConversion["hidden"];
   readonly #defs = objectAt(this.root.$defs);
-  readonly #refs = new Map<Json, string>();
+  readonly #refs = new Map<Json, Map<string, string>>();
   readonly #sources = new Map<string, Json>();
+  readonly #scopes = new Map<string, DynamicScope>();
   readonly #uses = new Map<Json, Set<string>>();
   readonly #standalone = new Map<Json, JsonObject>();
   readonly #acyclic = new Set<Json | undefined>();
@@ -44,7 +47,7 @@ export class ConvertedSchemas extends SchemaResolver implements SchemaConversion
   }
 
   convert(written: Json | undefined): JsonObject {
-    const converted = convertSchema(this, written ?? {});
+    const converted = convertSchema(this, written ?? {}, EMPTY_SCOPE);
     return this.standalone(converted === false ? { not: {} } : objectAt(converted));
   }
 
@@ -56,7 +59,12 @@ export class ConvertedSchemas extends SchemaResolver implements SchemaConversion
       for (const name of names) {
         const written = this.#sources.get(name);
         if (written === undefined) continue;
-        this.#defs[name] ??= withDiscriminatorExample(this.document, name, written, convertSchema(this, written));
+        this.#defs[name] ??= withDiscriminatorExample(
+          this.document,
+          name,
+          written,
+          convertSchema(this, written, this.#scopes.get(name) ?? EMPTY_SCOPE),
+        );
         $defs[name] = this.#defs[name];
         for (const further of getOrCreate(this.#uses, name, () => collectDefinitionNames($defs[name], new Set())))
           names.add(further);
@@ -75,15 +83,18 @@ export class ConvertedSchemas extends SchemaResolver implements SchemaConversion
     this.#acyclic.add(schema);
   }
 
-  refer(holder: JsonObject, ref: string): string {
-    const written = this.document.target(holder, ref);
-    return getOrCreate(this.#refs, written, () => {
+  refer(written: Json, ref: string, scope: DynamicScope): string {
+    const byScope = getOrCreate(this.#refs, written, () => new Map<string, string>());
+    if (byScope.size > MAX_SCOPES)
+      throw new UnreadableError(`${ref} is used with more than ${MAX_SCOPES} different dynamic anchors`);
+    return getOrCreate(byScope, this.keyOf([...scope.keys()].sort().map((name) => scope.get(name) ?? null)), () => {
       const plain = refName(ref)
         .replace(/[^\w.-]+/g, "_")
         .replace(/^(__proto__)?$/, "root");
       let name = plain;
       for (let count = 2; this.#sources.has(name); count++) name = `${plain}_${count}`;
       this.#sources.set(name, written);
+      this.#scopes.set(name, scope);
       return DEFS + name;
     });
   }

@@ -1,5 +1,6 @@
+import { simplestNumber } from "../../json/decimal.js";
 import { canonicalJson } from "../../json/print.js";
-import { entriesOf, isNumber, isObject, type Json, NUMBER_TEXT, objectFrom } from "../../json/value.js";
+import { entriesOf, isObject, type Json, NUMBER_TEXT, objectFrom, parseNumber } from "../../json/value.js";
 import { FORMATS } from "../../schema/formats.js";
 import { KEYWORDS, SCHEMA_TYPES } from "../../schema/keywords.js";
 import { schemaPattern } from "../../schema/pattern.js";
@@ -23,7 +24,7 @@ const named: KeywordNormalizer = (argument, convert) =>
 /** In OpenAPI 3.0, `exclusiveMinimum` and `exclusiveMaximum` are booleans, which normalize.ts applies. */
 const amount: KeywordNormalizer = (argument) => {
   if (typeof argument === "boolean") return null;
-  return isNumber(argument) || NUMBER_TEXT.test(String(argument)) ? Number(argument) : undefined;
+  return NUMBER_TEXT.test(String(argument)) ? simplestNumber(parseNumber(String(argument))) : undefined;
 };
 
 const count: KeywordNormalizer = (argument) =>
@@ -66,7 +67,7 @@ export const KEYWORD_NORMALIZERS = new Map<string, KeywordNormalizer>([
   ["required", names],
   ["format", (format) => (FORMATS.has(String(format)) && !FORMATS.get(String(format))?.isOnlyForRules ? format : null)],
   ["pattern", (pattern) => (isPattern(pattern) ? pattern : undefined)],
-  ["multipleOf", (factor) => (Number(factor) > 0 ? Number(factor) : undefined)],
+  ["multipleOf", (factor, convert) => (Number(factor) > 0 ? (amount(factor, convert) ?? undefined) : undefined)],
   ["uniqueItems", (flag) => flag === true || null],
   ["dependentRequired", (map) => (isObject(map) && Object.values(map).every(Array.isArray) ? map : undefined)],
   [

@@ -10,7 +10,6 @@ export const isScalar = (value: Json): boolean => !isObject(value) && !Array.isA
 const DEPENDENT_KEYWORDS: [keyword: string, others: string[]][] = [
   ["then", ["if"]],
   ["else", ["if"]],
-  ["if", ["then", "else"]],
   ["minContains", ["contains"]],
   ["maxContains", ["contains"]],
 ];
@@ -54,6 +53,8 @@ export function normalizeSchema(schema: JsonObject, written: JsonObject): JsonOb
   normalizeEnum(schema);
   for (const [key, others] of DEPENDENT_KEYWORDS)
     if (key in schema && !others.some((other) => other in schema)) delete schema[key];
+  // An `if` alone constrains nothing, but it still evaluates members for `unevaluatedProperties`.
+  if ("if" in schema && !("then" in schema)) schema.else ??= true;
   if (written.const !== undefined) schema.const = written.const;
   // In a rule, `required` or `pattern` implies a type, and in a document it does not. Listing every type keeps the
   // document's meaning.

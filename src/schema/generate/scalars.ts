@@ -1,4 +1,16 @@
-import { type Json, type JsonObject, textAt } from "../../json/value.js";
+import type Big from "big.js";
+import {
+  ceilToMultiple,
+  clamp,
+  floorToMultiple,
+  fromBig,
+  greatestOf,
+  isComputable,
+  type JsonNumber,
+  leastOf,
+  toBig,
+} from "../../json/decimal.js";
+import { isNumber, type Json, type JsonObject, textAt } from "../../json/value.js";
 import { parseRegex, type RegexNode } from "../../languages/regex/parse.js";
 import { sampleRegex } from "../../languages/regex/sample.js";
 import { tryParse } from "../../util/errors.js";
@@ -50,30 +62,39 @@ export function edgeStrings(schema: JsonObject): string[] {
   return FORMATS.get(String(schema.format))?.edges ?? [...sized, ...OTHER_STRINGS];
 }
 
+const exactArguments = (parts: SchemaConjunction, ...keywords: string[]): JsonNumber[] =>
+  parts
+    .flatMap((part) => keywords.map((keyword) => part[keyword]))
+    .filter(isNumber)
+    .filter(isComputable);
+
 /** Yields numbers that may be valid, starting at 1 or at the nearest bound. */
 export function* typicalNumbers(parts: SchemaConjunction, skipped: number): Iterable<Json> {
-  const low = Math.max(lowerBound(parts, "minimum"), lowerBound(parts, "exclusiveMinimum"));
-  const high = Math.min(upperBound(parts, "maximum"), upperBound(parts, "exclusiveMaximum"));
-  const step = numericArguments(parts, "multipleOf").reduce((product, factor) => product * factor, 1);
-  const start = Math.ceil(Math.min(Math.max(1, low) + skipped * step, high) / step);
+  const low = greatestOf(exactArguments(parts, "minimum", "exclusiveMinimum"));
+  const high = leastOf(exactArguments(parts, "maximum", "exclusiveMaximum"));
+  const step = exactArguments(parts, "multipleOf").reduce((product, factor) => product.times(toBig(factor)), toBig(1));
+  const start = ceilToMultiple(clamp(clamp(toBig(1), low, high).plus(step.times(skipped)), low, high), step);
   for (let count = 0; count < TRIES; count++) {
-    yield Number(((start + count) * step).toPrecision(15));
-    yield Number(((start - count - 1) * step).toPrecision(15));
-    if (count === 2) yield start + 0.5;
+    yield fromBig(start.plus(step.times(count)));
+    yield fromBig(start.minus(step.times(count + 1)));
+    if (count === 2) yield fromBig(start.plus(0.5));
   }
-  if (Number.isFinite(high - low)) for (let part = 2; part < TRIES; part++) yield low + (high - low) / part;
+  if (low && high)
+    for (const fraction of [0.5, 0.25, 0.1, 0.001]) yield fromBig(low.plus(high.minus(low).times(fraction)));
 }
 
 /** The least and greatest numbers that a schema allows, and others that often break a client. */
-export function edgeNumbers(schema: JsonObject, isInteger: boolean): number[] {
-  const numberAt = (keyword: string): number | undefined => numericArguments([schema], keyword)[0];
-  const step = numberAt("multipleOf") ?? (isInteger ? 1 : 0);
-  const above = numberAt("exclusiveMinimum");
-  const under = numberAt("exclusiveMaximum");
-  const least = numberAt("minimum") ?? (above === undefined ? undefined : above + (step || 0.01));
-  const most = numberAt("maximum") ?? (under === undefined ? undefined : under - (step || 0.01));
-  const rounded = (bound: number | undefined, round: (value: number) => number): number[] =>
-    bound === undefined ? [] : [step ? round(bound / step) * step + 0 : bound];
-  const others = OTHER_NUMBERS.filter((number) => !isInteger || Number.isInteger(number));
-  return [...rounded(least, Math.ceil), ...rounded(most, Math.floor), ...others];
+export function edgeNumbers(schema: JsonObject, isInteger: boolean): JsonNumber[] {
+  const step = leastOf(exactArguments([schema], "multipleOf")) ?? (isInteger ? toBig(1) : undefined);
+  const gap = step ?? toBig(0.01);
+  const up = (bound: Big): Big => (step ? ceilToMultiple(bound, step) : bound);
+  const down = (bound: Big): Big => (step ? floorToMultiple(bound, step) : bound);
+  const bounds = (keyword: string): Big[] => exactArguments([schema], keyword).map(toBig);
+  const edges = [
+    ...bounds("minimum").map(up),
+    ...bounds("exclusiveMinimum").map((bound) => down(bound).plus(gap)),
+    ...bounds("maximum").map(down),
+    ...bounds("exclusiveMaximum").map((bound) => up(bound).minus(gap)),
+  ];
+  return [...edges.map(fromBig), ...OTHER_NUMBERS.filter((number) => !isInteger || Number.isInteger(number))];
 }

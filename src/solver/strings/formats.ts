@@ -1,7 +1,7 @@
 import { matchesMediaType, parseMediaType } from "../../http/media-type.js";
 import { LEAP_YEAR } from "../../languages/java-date/calendar.js";
 import { quoteRegex } from "../../languages/regex/quote.js";
-import { formatValidator } from "../../schema/formats.js";
+import { FORMATS, stringValidator } from "../../schema/formats.js";
 import { compileSchema } from "../../schema/validate.js";
 import { memoize } from "../../util/collections.js";
 import { all, EVERYTHING, opaque, textIn, type ValueSet } from "../sets.js";
@@ -19,16 +19,16 @@ function timePattern(approximation: Approximation): string {
   return `(?:${usual}${approximation === "outer" ? "|\\d\\d:\\d\\d:[0-6]\\d" : ""})(?:\\.\\d${approximation === "outer" ? "+" : "{1,9}"})?`;
 }
 
-/** Patterns that approximate the formats which ajv tests with a function. */
+/** Patterns that approximate the formats which are tested with a function. */
 const APPROXIMATIONS: Record<string, (approximation: Approximation) => string> = {
   date: () => DATE,
   time: (approximation) => timePattern(approximation) + ZONE,
   "iso-time": (approximation) => `${timePattern(approximation)}${ZONE}?`,
-  "date-time": (approximation) => `${DATE}[t\\s]${timePattern(approximation)}${ZONE}`,
-  "iso-date-time": (approximation) => `${DATE}[t\\s]${timePattern(approximation)}${ZONE}?`,
+  "date-time": (approximation) => `${DATE}[t ]${timePattern(approximation)}${ZONE}`,
+  "iso-date-time": (approximation) => `${DATE}[t ]${timePattern(approximation)}${ZONE}?`,
   uri: (approximation) =>
     approximation === "outer" ? "[a-z][a-z\\d+.-]*:[!-~]*" : "[a-z]+://[a-z]+(?:\\.[a-z]+)*(?:/[\\w.~-]*)*",
-  byte: (approximation) => (approximation === "outer" ? `${BASE64}|[^]*[\\n\\r\\u2028\\u2029][^]*` : BASE64),
+  byte: () => BASE64,
   regex: (approximation) => (approximation === "outer" ? "[^]*" : "\\w*"),
 };
 
@@ -36,7 +36,7 @@ const APPROXIMATIONS: Record<string, (approximation: Approximation) => string> =
 const SUPERSETS: Record<string, string> = { time: "iso-time", "date-time": "iso-date-time", uri: "uri-reference" };
 
 function formatLanguage(format: string): StringLanguage | undefined {
-  const regex = formatValidator(format);
+  const regex = stringValidator(format);
   const bounds = APPROXIMATIONS[format];
   const test = compileSchema({ format });
   if (regex instanceof RegExp) return createLanguage(`the format ${format}`, test, () => regex);
@@ -51,7 +51,8 @@ function formatLanguage(format: string): StringLanguage | undefined {
 
 /** The strings of a format. */
 export const formatSet = memoize((format: string): ValueSet => {
-  if (formatValidator(format) === true) return EVERYTHING;
+  if (!FORMATS.has(format)) return opaque(`the format ${format}`, `format ${format}`);
+  if (stringValidator(format) === true) return EVERYTHING;
   const known = formatLanguage(format);
   const wider = SUPERSETS[format];
   if (!known) return opaque(`the format ${format}`, `format ${format}`);
