@@ -1,6 +1,7 @@
 // No speed here: do the real WireMock and Pact agree with what mocoz writes and reads?
 import assert from "node:assert/strict";
 import path from "node:path";
+import { pactReadsOurRules, weReadRulesAsPact } from "../agreement/pact/compare.mjs";
 import { UNFORESEEN } from "../agreement/wiremock/answers.mjs";
 import { weServeAsWireMock } from "../agreement/wiremock/compare.mjs";
 import { inBench, scratchFile, startServer, timed } from "../support/processes.mjs";
@@ -61,7 +62,7 @@ async function pactVerifiesOurs() {
 
 async function weVerifyPacts(version) {
   const folder = path.dirname(scratchFile("README", ""));
-  await timed(node("agreement/pact-consumer.mjs", folder, version));
+  await timed(node("agreement/pact/consumer.mjs", folder, version));
   const order = { id: 7, sku: "Z-9", price: 1.25, paid: false, lines: [{ count: 3 }, { count: 4 }], extra: true };
   const providerOf = (json) =>
     serving([
@@ -85,5 +86,7 @@ export async function agreement() {
   await weServeAsWireMock();
   await weVerifyWireMocksTemplates();
   await pactVerifiesOurs();
+  await pactReadsOurRules();
+  await weReadRulesAsPact();
   for (const version of ["V3", "V4"]) await weVerifyPacts(version);
 }

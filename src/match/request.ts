@@ -1,7 +1,7 @@
 import { decode, decodeXml, withoutBom } from "../http/charset.js";
+import { decompress } from "../http/content-coding.js";
 import { charsetOf } from "../http/media-type.js";
-import type { FormPart } from "../http/multipart.js";
-import { readMultipart } from "../http/multipart.js";
+import { type FormPart, readMultipart } from "../http/multipart.js";
 import {
   cookiePairs,
   decodePairs,
@@ -17,12 +17,14 @@ import { type Json, toPlain } from "../json/value.js";
 import { parseXml, type XmlDocument } from "../languages/xml.js";
 import type { ReceivedRequest } from "../model/received-request.js";
 import { MocozError, tryParse } from "../util/errors.js";
+import { DEFAULT_LIMITS } from "../util/limits.js";
 
 export class BodyTooLargeError extends MocozError {
   override name = "BodyTooLargeError";
 }
 
 export const NO_BYTES = Buffer.alloc(0);
+const GZIP_FIRST_BYTE = 0x1f;
 
 /** The parts of a request that are parsed only when a matcher asks for them. */
 interface ParsedParts {
@@ -31,6 +33,7 @@ interface ParsedParts {
   cookies?: Pair[];
   forms?: Pair[];
   parts?: FormPart[];
+  content?: Buffer;
   text?: string;
   json?: { value: Json | undefined };
   xml?: { value: XmlDocument | undefined };
@@ -75,6 +78,18 @@ export class MockRequest {
     return this.bytes;
   }
 
+  /** The body without its gzip compression. One that is broken, or too large once unpacked, is left as it is. */
+  get content(): Buffer {
+    const { body } = this;
+    if (body[0] !== GZIP_FIRST_BYTE || !/^(x-)?gzip$/i.test(this.header("content-encoding") ?? "")) return body;
+    try {
+      this.#cache.content ??= decompress(body, "gzip", DEFAULT_LIMITS.requestBody);
+    } catch {
+      this.#cache.content = body;
+    }
+    return this.#cache.content;
+  }
+
   get hasBody(): boolean {
     return this.body.length > 0;
   }
@@ -115,7 +130,7 @@ export class MockRequest {
   /** Undefined unless the body is multipart. */
   get parts(): FormPart[] | undefined {
     const type = this.header("content-type") ?? "";
-    if (/^\s*multipart\/.*;\s*boundary\s*=/i.test(type)) this.#cache.parts ??= readMultipart(this.body, type);
+    if (/^\s*multipart\/.*;\s*boundary\s*=/i.test(type)) this.#cache.parts ??= readMultipart(this.content, type);
     return this.#cache.parts;
   }
 
@@ -125,12 +140,12 @@ export class MockRequest {
       this.parts
         ?.filter(({ filename }) => filename === undefined)
         .map(({ name, contentType, bytes }): Pair => [name, decode(bytes, charsetOf(contentType) ?? charset)]) ??
-      decodePairs(this.body.toString("latin1"), charset);
+      decodePairs(this.content.toString("latin1"), charset);
     return this.#cache.forms;
   }
 
   get text(): string {
-    this.#cache.text ??= decode(this.body, charsetOf(this.header("content-type")));
+    this.#cache.text ??= decode(this.content, charsetOf(this.header("content-type")));
     return this.#cache.text;
   }
 
@@ -143,7 +158,7 @@ export class MockRequest {
 
   get xml(): XmlDocument | undefined {
     this.#cache.xml ??= {
-      value: tryParse(() => parseXml(decodeXml(this.body, charsetOf(this.header("content-type"))))),
+      value: tryParse(() => parseXml(decodeXml(this.content, charsetOf(this.header("content-type"))))),
     };
     return this.#cache.xml.value;
   }

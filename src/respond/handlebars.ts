@@ -43,7 +43,7 @@ function pathValue({ request, pathValues }: RenderScope): PrintableCollection {
 }
 
 function partsValue({ request }: RenderScope): HandlebarsValue {
-  const parts = readAllParts(request.body, request.header("content-type") ?? "");
+  const parts = readAllParts(request.content, request.header("content-type") ?? "");
   return new Map(
     parts.map(({ name, contentType, headers, bytes }, index) => [
       name ?? `part-${index}`,
@@ -80,7 +80,7 @@ const MEMBERS = new Map<string, (scope: RenderScope) => HandlebarsValue>([
   ["headers", ({ request }) => headersValue(request.headers)],
   ["cookies", ({ request }) => multiValueMap(request.cookies)],
   ["body", ({ request }) => request.text],
-  ["bodyAsBase64", ({ request }) => request.body.toString("base64")],
+  ["bodyAsBase64", ({ request }) => request.content.toString("base64")],
   ["parts", partsValue],
   ["multipart", ({ request }) => /^multipart\//i.test(request.header("content-type") ?? "")],
   ["clientIp", clientAddress],

@@ -1,4 +1,5 @@
 // Request patterns, each with requests on both sides of its border. A request is a query, a body, or { path, headers, body }.
+import { gzipSync } from "node:zlib";
 import {
   FORM,
   inDays,
@@ -23,6 +24,30 @@ export const MATCHERS = {
     onUrl({ urlPathPattern: "@/a/[^/]+/b" }, "/a/x%2Fy/b", "/a/x/y/b"),
     onUrl({ urlPathTemplate: "@/a/{id}/b/**" }, "/a/1/b/c/d", "/a/1/2/b/c"),
   ],
+  "escapes in paths": ["\\S+", "a.b", "[a-z%0-9]+", "a%20b.+", "[^ ]{4,}", "a b", "é"].map((pattern) =>
+    onUrl({ urlPathPattern: `@/${pattern}` }, "/a%20b", "/a+b", "/%C3%A9", "/a%2Fb", "/ab?x=1", "/a%20b?x=1"),
+  ),
+  "missing values": [
+    ...[
+      { not: { absent: true } },
+      { absent: false },
+      { not: { not: { equalTo: "a" } } },
+      { not: { or: [{ absent: true }, { equalTo: "a" }] } },
+      { and: [{ doesNotMatch: "a" }, { doesNotContain: "c" }] },
+      { and: [{ not: { absent: true } }, { doesNotMatch: "a" }] },
+      { includes: [{ doesNotMatch: "a" }] },
+    ].map((matcher) => onQuery(matcher, "", "?q=a", "?q=b", "?q=", "?q=a&q=b")),
+    onHeader("Cookie", { cookies: { a: { doesNotMatch: "1" } } }, "b=1", "a=1", "a=2"),
+  ],
+  forms: [{ equalTo: "1" }, { absent: true }, { doesNotMatch: "1" }].map((f) => ({
+    request: { formParameters: { f } },
+    sent: [FORM, {}, { "Content-Type": "application/json" }].map((headers) => ({ headers, body: "f=1" })),
+  })),
+  credentials: [onHeader("Authorization", { basicAuth: { username: "u", password: "p" } }, "basic dTpw", "Basic DTPW")],
+  gzip: [{ equalToJson: { k: 1 } }, { contains: '"k":1' }, { binaryEqualTo: btoa('{"k":1}') }].map((pattern) => ({
+    request: { bodyPatterns: [pattern] },
+    sent: ['{"k":1}', '{"k":2}'].map((text) => ({ headers: { "Content-Encoding": "gzip" }, body: gzipSync(text) })),
+  })),
   "path parameters": [
     onUrl(
       { urlPathTemplate: "@/{a}/{b}", pathParameters: { a: { matches: "^\\d{2}$" }, b: { equalTo: "x.y" } } },
@@ -88,10 +113,27 @@ export const MATCHERS = {
       [1, { a: "a1" }],
       [1, { a: "xa1" }],
     ),
-    onBody({ matchesJsonPath: "$.a" }, { a: false }, { a: null }, { a: [] }, {}),
+    onBody(
+      { matchesJsonPath: "$.a" },
+      { a: false },
+      { a: null },
+      { a: [] },
+      {},
+      { a: {} },
+      { a: [{}] },
+      { a: [null] },
+      { a: "" },
+    ),
+    onBody(selected("concat($.keys())", { equalTo: "[a, b]" }), { a: 1, b: 1 }, { a: 1 }),
+    onBody(selected('$.concat($.a, "-", $.l)', { equalTo: "x-12" }), { a: "x", l: [1, 2] }, { a: "x" }),
+    onBody(selected("$.l.index(1)", { equalTo: "b" }), { l: ["a", "b"] }, { l: ["b", "a"] }),
+    onBody({ matchesJsonPath: "$[?(@.a =~ /x*/)]" }, { a: "x" }, {}, { a: null }, { a: {} }, { a: [] }, { a: "y" }),
     onBody({ matchesJsonPath: "$.l[?(@.n > 1)]" }, { l: [{ n: 2 }] }, { l: [{ n: 1 }] }),
   ],
   schemas: [
+    ...[{ type: "string" }, { type: "string", enum: ["x"] }, { oneOf: [{ type: "string" }] }].map((a) =>
+      onBody({ matchesJsonSchema: { properties: { a: { ...a, nullable: true } } } }, { a: null }, { a: "x" }, { a: 1 }),
+    ),
     onBody(
       { matchesJsonSchema: { type: "object", required: ["a"], properties: { a: { type: "integer", minimum: 2 } } } },
       { a: 2, b: 1 },

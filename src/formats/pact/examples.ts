@@ -94,11 +94,9 @@ class ExampleGenerator {
 
   body(body: PactBody, rules: PactRules, generators: GeneratorTree): PactBody {
     if (body.kind === "json") return { ...body, value: this.value(body.value, rules, generators) };
+    if (generators.here && "text" in body) return { ...body, text: this.text(body.text, rules, generators) };
     if (body.kind === "xml") return { ...body, text: this.xml(body.text, rules, generators) };
-    if (generators.isEmpty) return body;
-    if (body.kind === "text") return { ...body, text: this.text(body.text, rules, generators) };
-
-    if (body.kind !== "form") return body;
+    if (generators.isEmpty || body.kind !== "form") return body;
     const text = encodePairs(
       flattenFields(this.fields(groupValues(decodePairs(toWire(body.text))), rules, generators)),
     );

@@ -1,8 +1,10 @@
-import { toText } from "../../json/print.js";
-import { isNumber, type Json, type JsonKey, type JsonObject } from "../../json/value.js";
+import { parseJson } from "../../json/parse.js";
+import { printJson, toText } from "../../json/print.js";
+import { isNumber, isObject, type Json, type JsonKey, type JsonObject, mapLeaves, valueAt } from "../../json/value.js";
 import { quoteRegex } from "../../languages/regex/quote.js";
 import { javaRegex } from "../../languages/regex/regex.js";
 import { convertToTypeOf, STATE_PREFIX, VARIABLE_NAME } from "../../model/variables.js";
+import { tryParse } from "../../util/errors.js";
 
 /** What the readers of one interaction share. A `place` is a path relative to the interaction. */
 export interface InteractionContext {
@@ -30,7 +32,7 @@ function convertExample(example: Json, dataType: Json | undefined): Json {
  * Rewrites a ProviderState expression such as `/orders/${id}` to use contract variables, and records their examples.
  * Returns undefined if a name cannot be a variable or has no example.
  */
-export function stateExpression(
+function textExpression(
   { expression, dataType }: JsonObject,
   example: Json,
   context: InteractionContext,
@@ -52,4 +54,32 @@ export function stateExpression(
     if (isWhole || !context.vars.has(STATE_PREFIX + name)) context.vars.set(STATE_PREFIX + name, value);
   }
   return pieces.map((piece, index) => (index % 2 === 1 ? `{${STATE_PREFIX}${piece.trim()}}` : piece)).join("");
+}
+
+/** Parses an expression that is JSON apart from its `${…}`. One outside quotes becomes a string that ends in `bare`. */
+const parseJsonExpression = (text: string, bare: string): Json | undefined =>
+  tryParse(() =>
+    parseJson(
+      text.replace(/"(?:[^"\\]|\\.)*"|\$\{[^}]*\}/g, (token) =>
+        token.startsWith('"') ? token : printJson(token + bare),
+      ),
+    ),
+  );
+
+/** The value of a ProviderState generator. The expression for an object or array may be a whole JSON document. */
+export function stateExpression(written: JsonObject, example: Json, context: InteractionContext): Json | undefined {
+  const bare = "\0";
+  const text = toText(written.expression ?? "");
+  const isDocument = /^\s*[[{]/.test(text) && (isObject(example) || Array.isArray(example));
+  const document = isDocument ? parseJsonExpression(text, bare) : undefined;
+  if (document === undefined) return textExpression(written, example, context);
+  let isComplete = true;
+  const filled = mapLeaves(document, (leaf, path) => {
+    if (typeof leaf !== "string" || !leaf.includes("${")) return leaf;
+    const own = { expression: leaf.replace(bare, ""), dataType: leaf.endsWith(bare) ? "RAW" : "STRING" };
+    const value = textExpression(own, valueAt(example, path) ?? null, context);
+    isComplete &&= value !== undefined;
+    return value ?? leaf;
+  });
+  return isComplete ? filled : undefined;
 }

@@ -7,6 +7,7 @@ import {
   type JsonObject,
   jsonType,
   mapLeaves,
+  mapValues,
   objectFrom,
 } from "../../json/value.js";
 import type { RulesDefinition } from "../../model/rule.js";
@@ -52,6 +53,13 @@ function leafTerms(matcher: PactMatcher, example: Json, isInherited: boolean): J
   }
 }
 
+/** Pact's `equality` compares a whole object or array, so no object in it may have more keys, even in a response. */
+function noOtherKeys(example: Json): JsonObject | true {
+  if (isObject(example)) return { properties: mapValues(example, noOtherKeys), additionalProperties: false };
+  const prefixItems = Array.isArray(example) ? example.map(noOtherKeys) : [];
+  return prefixItems.some(isObject) ? { prefixItems } : true;
+}
+
 function sizeTerms(rules: PactRules): JsonObject[] {
   const { min, max } = lengthBounds(rules);
   const size = { ...(min ? { minItems: min } : {}), ...(max === undefined ? {} : { maxItems: max }) };
@@ -71,6 +79,10 @@ class JsonRuleTranslator {
     if (!Array.isArray(example) && !isObject(example)) {
       const terms = [...new Set(matchers.flatMap((matcher) => leafTerms(matcher, example, isInherited)))];
       return terms.length === 1 && terms[0] === (isLike ? "like" : "exact") ? [] : here(...terms);
+    }
+    if (findMatcher(rules, "equality")) {
+      const closed = this.extraKeys && noOtherKeys(example);
+      return isObject(closed) ? here("exact", closed) : here(...(isLike ? ["exact"] : []));
     }
     const needsContent = findMatcher(rules, "notEmpty") && (!isInherited || Object.keys(example).length > 0);
     const terms = Array.isArray(example) ? this.#list(example, rules, isLike) : this.#object(example, rules, isLike);

@@ -42,8 +42,10 @@ export interface PactRuleList {
 
 export type PactRules = PathTree<PactRuleList>;
 
-const SEMVER =
-  "(?:0|[1-9]\\d*)(?:\\.(?:0|[1-9]\\d*)){2}(?:-[\\dA-Za-z-]+(?:\\.[\\dA-Za-z-]+)*)?(?:\\+[\\dA-Za-z-]+(?:\\.[\\dA-Za-z-]+)*)?";
+const NUMBER = "(?:0|[1-9]\\d*)";
+const PRERELEASE = `(?:${NUMBER}|\\d*[A-Za-z-][\\dA-Za-z-]*)`;
+const BUILD = "[\\dA-Za-z-]+";
+const SEMVER = `${NUMBER}(?:\\.${NUMBER}){2}(?:-${PRERELEASE}(?:\\.${PRERELEASE})*)?(?:\\+${BUILD}(?:\\.${BUILD})*)?`;
 
 const STATUS_CLASSES = new Map(
   Object.entries({
@@ -90,6 +92,17 @@ function readVariant(written: Json, place: JsonKey[], context: InteractionContex
   };
 }
 
+/** As in Pact, an invalid format fails only the interaction that has it. */
+function dateMatcher(title: string, format: string, place: JsonKey[], context: InteractionContext): PactMatcher {
+  try {
+    return { kind: "pattern", pattern: dateTimePattern(format), title };
+  } catch (error) {
+    if (!(error instanceof TemplateError)) throw error;
+    context.warn(`${error.message}. No value matches this rule`, place);
+    return { kind: "pattern", pattern: "(?!)", title: `${title}, which is invalid` };
+  }
+}
+
 /** Returns undefined for a matcher that is unknown or incomplete. */
 function readMatcher(written: JsonObject, place: JsonKey[], context: InteractionContext): PactMatcher | undefined {
   const name = matcherName(written).replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
@@ -113,12 +126,12 @@ function readMatcher(written: JsonObject, place: JsonKey[], context: Interaction
     case "include":
       return value === undefined ? undefined : { kind: "pattern", pattern: `(?s).*${quoteRegex(toText(value))}.*` };
     case "semver":
-      return { kind: "pattern", pattern: SEMVER };
+      return { kind: "pattern", pattern: SEMVER, title: "a semantic version" };
     case "date":
     case "time":
     case "datetime": {
       const format = toText(written.format || written[name] || DEFAULT_FORMATS[kind]);
-      return { kind: "pattern", pattern: dateTimePattern(format), title: `the ${kind} format ${format}` };
+      return dateMatcher(`the ${kind} format ${format}`, format, place, context);
     }
     case "contentType":
       return typeof value === "string" ? { kind, type: value, pattern: contentPattern(value) } : undefined;
@@ -146,15 +159,9 @@ function readMatchers(
   return written.flatMap((each, index) => {
     const place = placeOf(index);
     const name = isObject(each) ? matcherName(each) : toText(each);
-    try {
-      const matcher = isObject(each) ? readMatcher(each, place, context) : undefined;
-      if (!matcher) context.refuse(`the Pact matching rule "${name}" is unknown or incomplete`, place);
-      return matcher ?? [];
-    } catch (error) {
-      if (!(error instanceof TemplateError)) throw error;
-      context.refuse(error.message, place);
-      return [];
-    }
+    const matcher = isObject(each) ? readMatcher(each, place, context) : undefined;
+    if (!matcher) context.refuse(`the Pact matching rule "${name}" is unknown or incomplete`, place);
+    return matcher ?? [];
   });
 }
 

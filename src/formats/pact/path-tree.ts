@@ -65,6 +65,8 @@ export class PathTree<T> {
       }
       const isNamed = typeof step !== "symbol";
       if (isNamed && !keys.some((key) => String(key) === String(step))) return [];
+      // `[*]` selects array items, and not the members of an object unless their keys are numbers.
+      if (step === ANY_ITEM && !keys.some((key) => /^\d+$/.test(String(key)))) return [];
       return [{ ...entry, steps, named: entry.named + Number(isNamed), taken: entry.taken + 1 }];
     });
     return new PathTree(entries);

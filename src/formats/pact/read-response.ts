@@ -2,9 +2,11 @@ import { readMultipart } from "../../http/multipart.js";
 import { decodePairs, type Pair, toWire } from "../../http/text.js";
 import { printPath } from "../../json/print.js";
 import { type Json, objectFrom } from "../../json/value.js";
+import { javaRegex } from "../../languages/regex/regex.js";
 import type { ResponseDefinition, VerifyDefinition } from "../../model/definition.js";
 import type { RulesDefinition } from "../../model/rule.js";
 import { groupValues } from "../../util/collections.js";
+import { tryParse } from "../../util/errors.js";
 import { literalPattern, toJsonKey, untrimmedText } from "../literal.js";
 import type { PactBody } from "./body.js";
 import { findMatcher, rulesBelow } from "./cascade.js";
@@ -38,7 +40,11 @@ function bodyRules(body: PactBody, rules: PactRules): RulesDefinition | undefine
   if (body.kind === "empty") return body.orText ? { $: { enum: ["", body.orText] } } : undefined;
   if (body.kind === "json") return jsonRules(body.value, rules, true);
   const matches = wholePattern(body, rules);
-  if (matches !== undefined) return { $: { matches } };
+  if (matches !== undefined) {
+    // Pact fails an empty body whatever its rule allows.
+    const allowsEmpty = tryParse(() => javaRegex(matches).matches(""));
+    return { $: allowsEmpty ? [{ matches }, "notEmpty"] : { matches } };
+  }
   if (body.kind === "xml") return xmlRules(body.text, rules, true);
   if (body.kind === "form") return formRules(decodePairs(toWire(body.text)), rules);
   const parts = body.kind === "multipart" ? readMultipart(body.bytes, body.contentType) : [];

@@ -1,5 +1,14 @@
 import { printPath } from "../../json/print.js";
-import { entriesOf, fromPlain, isObject, type Json, type JsonObject, mapLeaves, objectFrom } from "../../json/value.js";
+import {
+  entriesOf,
+  fromPlain,
+  isObject,
+  type Json,
+  type JsonObject,
+  mapLeaves,
+  objectFrom,
+  stringsIn,
+} from "../../json/value.js";
 import { quoteRegex } from "../../languages/regex/quote.js";
 import type { RequestDefinition } from "../../model/definition.js";
 import type { RulesDefinition } from "../../model/rule.js";
@@ -10,7 +19,8 @@ import { tryParse } from "../../util/errors.js";
 import type { ExportedContract } from "../converter.js";
 import { operatorPattern } from "../literal.js";
 import { type ReportLoss, usesKey } from "../losses.js";
-import { byRegex, PactMatcherWriter, type PathMatchers, ruleLists, schemaMatchers } from "./write-rules.js";
+import { PactMatcherWriter, ruleLists } from "./write-rules.js";
+import { byRegex, memberPath, type PathMatchers, schemaMatchers } from "./write-schema.js";
 
 const UNSUPPORTED_KEYS =
   "json_contains json_paths xpaths struct any_of all_of not version target files within date".split(" ");
@@ -51,7 +61,7 @@ function textMatchers(path: string, rule: unknown, lose: ReportLoss): PathMatche
     lose(`the rule "${word}" outside JSON`);
     return [];
   });
-  return [...ofWords, ...schemas.flatMap((schema) => schemaMatchers(path, schema, lose))];
+  return [...ofWords, ...schemas.flatMap((schema) => schemaMatchers(path, schema, undefined, lose))];
 }
 
 function xmlMatchers(xpath: string, rule: unknown, lose: ReportLoss): PathMatchers {
@@ -59,7 +69,13 @@ function xmlMatchers(xpath: string, rule: unknown, lose: ReportLoss): PathMatche
     lose("an XPath that is more than a run of names");
     return [];
   }
-  return textMatchers(printPath(xpath.slice(1).replace("text()", "#text").split("/")), rule, lose);
+  const steps = xpath.slice(1).replace("text()", "#text").split("/");
+  const isElement = !/^[@#]/.test(steps.at(-1) ?? "");
+  // A rule for an element's content must name its text. Only `type` belongs on the element, from where it cascades.
+  return textMatchers(printPath(steps), rule, lose).map(([path, matcher]) => [
+    isElement && matcher.match !== "type" ? memberPath(path, "#text") : path,
+    matcher,
+  ]);
 }
 
 function bodyMatchers(example: Json | undefined, rules: RulesDefinition | undefined, lose: ReportLoss): PathMatchers {
@@ -99,6 +115,22 @@ function variableMatchers(path: string, text: unknown, captures: readonly string
   return pieces.length > 1 ? [[path, byRegex(pieces.map(quoteRegex).join(".+"))]] : [];
 }
 
+/** A pattern for the Set-Cookie lines, if a value or an Expires date in them differs from one response to the next. */
+function cookieMatchers(lines: readonly string[], { definition, captures }: ExportedContract): PathMatchers {
+  const cookies = entriesOf(definition.response?.cookies ?? {});
+  const isCaptured = (name: string | undefined): boolean =>
+    cookies.some(
+      ([each, value]) =>
+        each === name && stringsIn(fromPlain(value)).some((text) => variableMatchers("", text, captures).length > 0),
+    );
+  const patterns = lines.map((line) => {
+    const pattern = quoteRegex(line).replace(/(Max\\?-Age=\d+; Expires=)[^;]*/, "$1[^;]+");
+    return isCaptured(line.split("=")[0]) ? pattern.replace(/=[^;]*/, "=[^;]+") : pattern;
+  });
+  const isFixed = patterns.every((pattern, index) => pattern === quoteRegex(lines[index] ?? ""));
+  return isFixed ? [] : [["Set-Cookie", byRegex(patterns.join("|"))]];
+}
+
 function statusMatchers(written: unknown): PathMatchers {
   const statuses = toArray(written).map((each) => String(each).toLowerCase());
   const codesOf = (status: string): number[] =>
@@ -110,10 +142,12 @@ function statusMatchers(written: unknown): PathMatchers {
 }
 
 export function responseRules(
-  { definition, captures }: ExportedContract,
+  contract: ExportedContract,
   example: Json | undefined,
+  cookieLines: readonly string[],
   lose: ReportLoss,
 ): JsonObject | undefined {
+  const { definition, captures } = contract;
   const { response = {}, verify = {} } = definition;
   const captured = objectFrom(Object.values(verify.capture ?? {}).map((path) => [path, "like"]));
   const body = bodyMatchers(example, { ...captured, ...verify.match }, lose);
@@ -127,6 +161,7 @@ export function responseRules(
   });
   const ruled = entriesOf(verify.matchHeaders ?? {});
   const header = [
+    ...(ruled.some(([name]) => /^set-cookie$/i.test(name)) ? [] : cookieMatchers(cookieLines, contract)),
     ...entriesOf(response.headers ?? {}).flatMap(([name, value]) =>
       ruled.some(([each]) => each === name) ? [] : variableMatchers(name, value, captures),
     ),

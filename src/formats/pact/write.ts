@@ -1,9 +1,10 @@
 import { decodeExactly } from "../../http/charset.js";
-import { charsetOf, isJsonType } from "../../http/media-type.js";
+import { charsetOf, isJsonType, parseMediaType } from "../../http/media-type.js";
 import { decodePath, headerValues, type Pair, splitTarget } from "../../http/text.js";
 import { parseJson } from "../../json/parse.js";
 import { type Json, objectFrom } from "../../json/value.js";
 import type { ContractDefinition } from "../../model/definition.js";
+import { isXpath } from "../../shape/xml/rules.js";
 import { groupValues, toArray } from "../../util/collections.js";
 import { tryParse } from "../../util/errors.js";
 import type { ExampleMessage, ExportedContract } from "../converter.js";
@@ -16,8 +17,24 @@ const SUPPORTED_VERIFY_KEYS = ["given", "request", "necessity", "status", "match
 const recordOf = <T>(entries: [string, T][]): Record<string, T> | undefined =>
   entries.length > 0 ? objectFrom(entries) : undefined;
 
-const writeHeaders = (headers: readonly Pair[]): Record<string, string> | undefined =>
-  recordOf(groupValues(headers).map(([name, values]) => [name, fillDefaultAddress(values.join(", "))]));
+/** Several values of a header are joined. Cookies cannot be, so they are written as an array, which Pact also reads. */
+const writeHeaders = (headers: readonly Pair[]): Record<string, string | string[]> | undefined =>
+  recordOf(
+    groupValues(headers).map(([name, written]) => {
+      const values = written.map(fillDefaultAddress);
+      return [name, values.length > 1 && /^set-cookie$/i.test(name) ? values : values.join(", ")];
+    }),
+  );
+
+/** Without a Content-Type, Pact guesses from the content. It would take these texts for JSON or XML. */
+const looksStructured = (body: Json | undefined): boolean =>
+  typeof body === "string" && /^\s*([[{<"]|(-?\d[\d.eE+-]*|true|false|null)\s*$)/.test(body);
+
+/** Pact appends a path to the provider's URL as it is, so the characters that would end the path must be escaped. */
+function writePath(written: unknown, decoded: string): string {
+  const path = typeof written === "string" && /%2f/i.test(written) ? decodePath(splitTarget(written).path) : decoded;
+  return path.replace(/[?#]|%(?!2F)/g, encodeURIComponent);
+}
 
 /** V3 holds a body of a binary type in base64. */
 function writeBody({ headers, body }: ExampleMessage, lose: ReportLoss): Json | undefined {
@@ -58,22 +75,29 @@ export function writeInteraction(contract: ExportedContract, lose: ReportLoss): 
   const { uri } = filled.request ?? {};
   // A default Content-Type is not part of the contract, so it is written only where Pact needs it to parse the body.
   const isNamed = Object.keys(definition.response?.headers ?? {}).some((name) => /^content-type$/i.test(name));
-  const headers = response.headers.flatMap(([name, value]): Pair[] => {
-    if (isNamed || !/^content-type$/i.test(name) || !isTextType(value)) return [[name, value]];
-    return isJsonType(value) ? [[name, "application/json"]] : [];
-  });
-  const states = toArray(verify.given).map((state) => (typeof state === "string" ? { name: state } : state));
   const requestBody = writeBody(request, lose);
   const responseBody = writeBody(response, lose);
+  const headers = response.headers.flatMap(([name, value]): Pair[] => {
+    if (isNamed || !/^content-type$/i.test(name) || !isTextType(value)) return [[name, value]];
+    if (isJsonType(value)) return [[name, "application/json"]];
+    if (!looksStructured(responseBody)) return [];
+    const isXml = Object.keys(verify.match ?? {}).some(isXpath);
+    const type = isXml ? "application/xml" : parseMediaType(value).type;
+    lose(`a response with any Content-Type (it must now be ${type})`);
+    return [[name, type]];
+  });
+  const needsType = looksStructured(requestBody) && headerValues(request.headers, "content-type").length === 0;
+  if (needsType) lose("a request with any Content-Type (it must now be text/plain)");
+  const states = toArray(verify.given).map((state) => (typeof state === "string" ? { name: state } : state));
   return [
     {
       description,
       providerStates: states.length > 0 ? states : undefined,
       request: {
         method: request.method,
-        path: typeof uri === "string" && /%2f/i.test(uri) ? decodePath(splitTarget(uri).path) : request.path,
+        path: writePath(uri, request.path),
         query: recordOf(groupValues(request.queries)),
-        headers: writeHeaders(request.headers),
+        headers: writeHeaders(needsType ? [...request.headers, ["Content-Type", "text/plain"]] : request.headers),
         body: requestBody,
         matchingRules: requestRules(filled.request ?? {}, requestBody, lose),
       },
@@ -81,7 +105,7 @@ export function writeInteraction(contract: ExportedContract, lose: ReportLoss): 
         status: response.status,
         headers: writeHeaders(headers),
         body: responseBody,
-        matchingRules: responseRules(contract, responseBody, lose),
+        matchingRules: responseRules(contract, responseBody, headerValues(headers, "set-cookie"), lose),
       },
     },
   ];

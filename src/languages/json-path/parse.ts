@@ -14,7 +14,9 @@ export interface JsonPath {
   /** Whether the path starts with `@`, which is the current item of a filter. */
   relative: boolean;
   steps: JsonPathStep[];
+  /** The function that ends the path, such as `length`, and its arguments. */
   aggregate?: string;
+  args?: FilterOperand[];
 }
 
 export type FilterOperand = { path: JsonPath } | { value: Json };
@@ -26,7 +28,7 @@ export type JsonPathFilter =
   | { kind: "regex"; left: FilterOperand; regex: JavaRegex }
   | { kind: "compare"; operator: string; left: FilterOperand; right: FilterOperand };
 
-const AGGREGATES = ["length", "size", "min", "max", "avg", "sum", "first", "last", "keys"];
+const AGGREGATES = "length size min max avg sum first last index keys concat append".split(" ");
 const OPERATOR = /[=!]==?|[<>]=?|(?:n?in|contains|size|empty|subsetof|anyof|noneof)\b/iy;
 const QUOTED = /'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)"/y;
 
@@ -57,9 +59,14 @@ class PathParser extends Scanner {
       else if (!dots) return { relative, steps };
       else {
         const key = this.take(name) ?? this.unexpected("a name");
-        if (this.eat("()")) {
+        if (this.eat("(")) {
           if (!AGGREGATES.includes(key)) this.fail(`the function ${key}() is not supported`);
-          return { relative, steps, aggregate: key };
+          return {
+            relative,
+            steps,
+            aggregate: key,
+            args: this.nested(() => this.separated(")", () => this.#operand())),
+          };
         }
         steps.push(key === "*" ? { kind: "wildcard" } : { kind: "keys", keys: [key] });
       }

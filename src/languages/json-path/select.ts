@@ -78,7 +78,7 @@ export function selectSteps(steps: readonly JsonPathStep[], from: Json, root = f
 }
 
 /** Evaluates a path as Jayway does: a definite path gives its value, and any other path gives an array. */
-export function evaluateJsonPath({ steps, aggregate }: JsonPath, from: Json, root = from): Json | undefined {
+export function evaluateJsonPath({ steps, aggregate, args = [] }: JsonPath, from: Json, root = from): Json | undefined {
   const values = selectSteps(steps, from, root).map((found) => found.value);
   const open = steps.findIndex((step) => singleKey(step) === undefined);
   // The result is an empty array if nothing was selected, but undefined if the path up to the first wildcard or filter
@@ -86,11 +86,29 @@ export function evaluateJsonPath({ steps, aggregate }: JsonPath, from: Json, roo
   const isAbsent = values.length === 0 && open >= 0 && selectSteps(steps.slice(0, open), from).length === 0;
   const result = open < 0 || isAbsent ? values[0] : values;
   if (aggregate === undefined || result === undefined) return result;
-  if (aggregate === "length" || aggregate === "size") return sizeOf(result);
-  if (aggregate === "keys") return isObject(result) ? keysOf(result) : undefined;
-  if (!Array.isArray(result)) return undefined;
-  if (aggregate === "first" || aggregate === "last") return result.at(aggregate === "first" ? 0 : -1);
-  const numbers = result.filter(isNumber).map((number) => Number(String(number)));
+  const given = args.flatMap((arg) => {
+    const value = readOperand(arg, from, root);
+    if (value === undefined) return [];
+    // The keys of an object are a Java set, which `concat` prints in brackets.
+    const isSet = aggregate === "concat" && "path" in arg && arg.path.aggregate === "keys" && Array.isArray(value);
+    return [isSet ? `[${value.join(", ")}]` : value];
+  });
+  return applyFunction(aggregate, result, given);
+}
+
+const readOperand = (operand: FilterOperand, item: Json, root: Json): Json | undefined =>
+  "value" in operand ? operand.value : evaluateJsonPath(operand.path, operand.path.relative ? item : root, root);
+
+function applyFunction(aggregate: string, value: Json, args: Json[]): Json | undefined {
+  const items = Array.isArray(value) ? value : [];
+  if (aggregate === "length" || aggregate === "size") return sizeOf(value);
+  if (aggregate === "keys") return isObject(value) ? keysOf(value) : undefined;
+  if (aggregate === "concat")
+    return [...items.filter((item) => typeof item === "string"), ...args.flatMap((arg) => arg)].map(javaText).join("");
+  if (aggregate === "append") return Array.isArray(value) ? [...value, ...args] : value;
+  if (aggregate === "first" || aggregate === "last") return items.at(aggregate === "first" ? 0 : -1);
+  if (aggregate === "index") return isNumber(args[0]) ? items.at(Number(String(args[0]))) : undefined;
+  const numbers = [...items, ...args.flatMap((arg) => arg)].filter(isNumber).map((number) => Number(String(number)));
   if (numbers.length === 0) return undefined;
   const combine = aggregate === "min" || aggregate === "max" ? Math[aggregate] : (a: number, b: number) => a + b;
   const total = numbers.reduce((a, b) => combine(a, b)) / (aggregate === "avg" ? numbers.length : 1);
@@ -142,8 +160,7 @@ const COMPARISONS: Record<string, (a: Json, b: Json) => boolean> = {
 };
 
 export function passesFilter(filter: JsonPathFilter, item: Json, root: Json): boolean {
-  const read = (operand: FilterOperand): Json | undefined =>
-    "value" in operand ? operand.value : evaluateJsonPath(operand.path, operand.path.relative ? item : root, root);
+  const read = (operand: FilterOperand): Json | undefined => readOperand(operand, item, root);
   switch (filter.kind) {
     case "and":
       return filter.filters.every((each) => passesFilter(each, item, root));
@@ -156,8 +173,14 @@ export function passesFilter(filter: JsonPathFilter, item: Json, root: Json): bo
       if ("value" in filter.operand) return value === true;
       return isDefinite(filter.operand.path.steps) ? value !== undefined : sizeOf(value ?? []) !== 0;
     }
-    case "regex":
-      return [read(filter.left) ?? []].flat().some((value) => filter.regex.matches(toText(value)));
+    case "regex": {
+      // Jayway matches the pattern against "" if the value is missing, null or an object.
+      const value = read(filter.left) ?? "";
+      const candidates = Array.isArray(value)
+        ? value.filter((each) => !isObject(each))
+        : [isObject(value) ? "" : value];
+      return candidates.some((each) => filter.regex.matches(toText(each ?? "")));
+    }
     case "compare": {
       const left = read(filter.left);
       const right = read(filter.right);

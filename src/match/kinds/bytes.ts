@@ -7,7 +7,7 @@ import { bytesSet } from "../sets/field-sets.js";
 export const bytes: ConditionKind<ConditionOf<"bytes">> = {
   compile: (condition) =>
     simpleMatcher(
-      (request) => request.body.equals(condition.bytes),
+      (request) => request.body.equals(condition.bytes) || request.content.equals(condition.bytes),
       condition.at,
       (request) => ({
         path: ["body"],

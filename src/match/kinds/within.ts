@@ -49,7 +49,7 @@ const xmlValues = ({ xml }: MockRequest, path: string): MockRequest[] =>
   );
 
 const partsNamed = (request: MockRequest, name: string): MockRequest[] =>
-  readAllParts(request.body, request.header("content-type") ?? "")
+  readAllParts(request.content, request.header("content-type") ?? "")
     .filter((part) => name === "*" || part.name === name)
     .map(({ bytes, headers }) => new InnerRequest(bytes, pairsToWire(headers)));
 

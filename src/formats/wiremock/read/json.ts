@@ -7,6 +7,7 @@ import type { RequestDefinition } from "../../../model/definition.js";
 import { KEYWORD_NORMALIZERS } from "../../../openapi/schema/keywords.js";
 import { definitionShape } from "../../../shape/contract-shapes.js";
 import { sampleValue } from "../../../shape/samples/edges.js";
+import { toArray } from "../../../util/collections.js";
 import { ParseError, tryParse } from "../../../util/errors.js";
 import { exactMatcher, toJsonKey } from "../../literal.js";
 import { mergeRequests } from "../../moco/request.js";
@@ -131,10 +132,25 @@ function upgradeDraft(schema: JsonObject): JsonObject {
   };
 }
 
+/** WireMock's validator honours OpenAPI's `nullable`, also for the schemas that `allOf`, `anyOf` and `oneOf` combine. */
+function withNullable(schema: JsonObject): JsonObject {
+  if (schema.nullable !== true) return schema;
+  const nullable = (each: Json): Json => (isObject(each) ? { ...each, nullable: true } : each);
+  const { type, enum: choices, allOf, anyOf, oneOf } = schema;
+  return {
+    ...schema,
+    ...(type !== undefined && { type: [...new Set([...toArray<Json>(type), "null"])] }),
+    ...(Array.isArray(choices) && !choices.includes(null) && { enum: [...choices, null] }),
+    ...(Array.isArray(allOf) && { allOf: allOf.map(nullable) }),
+    ...(Array.isArray(anyOf) && { anyOf: anyOf.map(nullable) }),
+    ...(Array.isArray(oneOf) && { oneOf: [...oneOf, { type: "null" }] }),
+  };
+}
+
 /** Drops unknown keywords and formats, which WireMock ignores but our rules would reject. */
 function schemaToRule(schema: Json): Json {
   if (!isObject(schema)) return schema;
-  const entries = entriesOf(upgradeDraft(schema)).flatMap(([keyword, argument]): [string, Json][] => {
+  const entries = entriesOf(upgradeDraft(withNullable(schema))).flatMap(([keyword, argument]): [string, Json][] => {
     if (KEPT_AS_WRITTEN.includes(keyword)) return [[keyword, argument]];
     if (/^(\$defs|definitions)$/.test(keyword) && isObject(argument))
       return [[keyword, mapValues(argument, schemaToRule)]];

@@ -1,6 +1,6 @@
 import { printJson } from "../../../json/print.js";
 import { isObject, objectFrom } from "../../../json/value.js";
-import type { ContractDefinition, EventDefinition } from "../../../model/definition.js";
+import type { ContractDefinition, EventDefinition, RequestDefinition } from "../../../model/definition.js";
 import type { ConvertedContract } from "../../converter.js";
 import { ResponseTemplating } from "./body.js";
 import type { MappingNode } from "./mapping-node.js";
@@ -64,6 +64,13 @@ const requestChoosesFile = (mapping: MappingNode): boolean =>
   !mapping.get("request").get("url").isSet &&
   /\{\{.*\brequest\./.test(String(mapping.get("response").get("bodyFileName").value));
 
+/** If a path pattern was rewritten to see escapes, a stub without a name is still named after the pattern as written. */
+function nameAfterPattern(written: MappingNode, { method, target }: RequestDefinition): string | undefined {
+  if (target === undefined || written.firstKey(["url", "urlPattern"])) return undefined;
+  const implied = written.firstKey(["bodyPatterns", "formParameters"]) ? "POST" : "GET";
+  return `${typeof method === "string" ? method.toUpperCase() : implied} ${written.get("urlPathPattern").text()}`;
+}
+
 export function readMapping(mapping: MappingNode): ConvertedContract {
   mapping.allowOnly(["$schema", "description", "request", "response", ...OWN_MAPPING_KEYS]);
   const request = readRequest(mapping.get("request"));
@@ -71,7 +78,7 @@ export function readMapping(mapping: MappingNode): ConvertedContract {
   const complete = readWebhooks(mapping);
   return {
     contract: {
-      description: mapping.get("name").text(),
+      description: mapping.get("name").text() ?? nameAfterPattern(mapping.get("request"), request),
       scenario: readScenario(mapping),
       request,
       response,

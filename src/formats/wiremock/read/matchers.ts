@@ -1,6 +1,8 @@
 import { isObject } from "../../../json/value.js";
 import { readDate } from "../../../languages/java-date/calendar.js";
+import { parseJsonPath } from "../../../languages/json-path/parse.js";
 import type { RequestDefinition } from "../../../model/definition.js";
+import { tryParse } from "../../../util/errors.js";
 import { didYouMean } from "../../../util/wording.js";
 import { exactMatcher, literalPattern, substringMatcher } from "../../literal.js";
 import { mergeRequests } from "../../moco/request.js";
@@ -53,13 +55,36 @@ const equalTo: Reader = (operand, subject, matcher) =>
 const contains: Reader = (operand, subject) => subject.is(substringMatcher("contain", operandText(operand)));
 const matches: Reader = (operand, subject) => subject.is({ match: `(?s)${operandText(operand)}` });
 
-/** Negates a matcher. For a field with several values, it is enough that one value does not match. */
-const negated =
-  (read: Reader): Reader =>
+/** Whether WireMock's matcher passes for a value that the request does not have. */
+export function passesWhenAbsent(matcher: MappingNode): boolean {
+  const key = matcher.firstKey(Object.keys(READERS)) ?? "";
+  if (key === "not") return !passesWhenAbsent(matcher.get(key));
+  if (key === "and") return matcher.get(key).items().every(passesWhenAbsent);
+  if (key === "or") return matcher.get(key).items().some(passesWhenAbsent);
+  return ["absent", "anything", "doesNotMatch", "doesNotContain"].includes(key);
+}
+
+/** Builds a reader for a matcher of which one value must pass. A missing value passes if it does in WireMock. */
+const forSomeValue =
+  (read: (operand: MappingNode, matcher: MappingNode) => RequestDefinition): Reader =>
   (operand, subject, matcher) => {
-    const fails = subject.matchesAsBody({ not: read(operand, BODY, matcher) });
-    return subject.isOptional && subject !== BODY ? { any_of: [subject.absent, fails] } : fails;
+    const present = subject.matchesAsBody(read(operand, matcher));
+    const mayBeAbsent = subject.isOptional && subject !== BODY && passesWhenAbsent(matcher);
+    return mayBeAbsent ? { any_of: [subject.absent, present] } : present;
   };
+
+const negated = (read: Reader): Reader => forSomeValue((operand, matcher) => ({ not: read(operand, BODY, matcher) }));
+
+const readNot: Reader = (operand, subject, matcher) =>
+  operand.firstKey(Object.keys(READERS)) === "absent"
+    ? subject.is(ANY_VALUE)
+    : negated((inner) => readMatcher(inner, BODY))(operand, subject, matcher);
+
+const readAbsent: Reader = (operand, subject) => {
+  if (!operand.isTrue)
+    operand.warn('WireMock reads this as "absent": true. For a value that is present, use "matches": ".*".');
+  return subject.absent;
+};
 
 /** Reads a JSONPath or XPath matcher. The path must select something, which must match the sub-matcher if any. */
 function readSelector(
@@ -75,6 +100,14 @@ function readSelector(
     : readMatcher(operand, node);
 }
 
+/** WireMock's test for a JSONPath without a matcher: the result may not be null, an empty array or an empty object. */
+function selectsSomething(path: string): RequestDefinition {
+  const parsed = tryParse(() => parseJsonPath(path));
+  if (!parsed || parsed.aggregate !== undefined) return jsonNode(path).is(ANY_VALUE);
+  const isEmpty = { ...jsonNode(`${path.trim()}.size()`).is("0"), not: jsonNode(path).is("") };
+  return { ...jsonNode(path).is({ exist: "true" }), not: isEmpty };
+}
+
 const readEach = (operand: MappingNode, subject: MatcherSubject): RequestDefinition[] =>
   operand.items().map((item) => readMatcher(item, subject));
 
@@ -86,15 +119,13 @@ const READERS: Record<string, Reader> = {
   binaryEqualTo: (operand, subject) => subject.matchesAsBody({ base64: operandText(operand) }),
   equalToJson: (_, subject, matcher) => subject.matchesAsBody(readEqualToJson(matcher)),
   matchesJsonPath: (operand, subject) =>
-    subject.matchesAsBody(
-      readSelector(operand, (path) => ({ node: jsonNode(path), exists: jsonNode(path).is(ANY_VALUE) })),
-    ),
+    subject.matchesAsBody(readSelector(operand, (path) => ({ node: jsonNode(path), exists: selectsSomething(path) }))),
   matchesJsonSchema: (operand, subject) => subject.matchesAsBody(readJsonSchema(operand, subject !== BODY)),
   equalToXml: (_, subject, matcher) => subject.matchesAsBody(readEqualToXml(matcher)),
   matchesXPath: (operand, subject, matcher) =>
     subject.matchesAsBody(readSelector(operand, (path) => xpathSubject(path, matcher))),
   contains,
-  not: negated((operand, subject) => readMatcher(operand, subject)),
+  not: readNot,
   doesNotContain: negated(contains),
   matches,
   doesNotMatch: negated(matches),
@@ -102,12 +133,13 @@ const READERS: Record<string, Reader> = {
   after: comparesDate,
   equalToDateTime: comparesDate,
   anything: () => ({}),
-  absent: (operand, subject) => (operand.value === false ? { not: subject.absent } : subject.absent),
-  and: (operand, subject) => subject.matchesAsBody(mergeRequests(mergeDateRange(readEach(operand, BODY)))),
+  absent: readAbsent,
+  and: forSomeValue((operand) => mergeRequests(mergeDateRange(readEach(operand, BODY)))),
   or: (operand, subject) => ({ any_of: readEach(operand, subject) }),
   matchesPathTemplate: (operand, subject) => subject.is({ path: operandText(operand) }),
   hasExactly: (operand, subject) => subject.matchesAsBody(readEach(operand, BODY)),
-  includes: (operand, subject) => mergeRequests(readEach(operand, subject)),
+  includes: (operand, subject) =>
+    mergeRequests(readEach(operand, subject === BODY ? BODY : { ...subject, isOptional: false })),
 };
 
 export function readMatcher(matcher: MappingNode, subject: MatcherSubject): RequestDefinition {

@@ -6,11 +6,11 @@ import { groupValues } from "../../../util/collections.js";
 import { exactMatcher, literalPattern, operatorPattern } from "../../literal.js";
 import { mergeRequests } from "../../moco/request.js";
 import type { MappingNode } from "./mapping-node.js";
-import { readMatcher } from "./matchers.js";
+import { passesWhenAbsent, readMatcher } from "./matchers.js";
+import { readPathPattern, unanchored } from "./path-pattern.js";
 import { BODY, type MatcherSubject, namedSubject, within } from "./subjects.js";
 
 const decoded = (text: string): string => percentDecode(toWire(text));
-const unanchored = (pattern: string): string => pattern.replace(/^\^|(?<!\\)\$$/g, "");
 
 function readWholeUrl(url: string): RequestDefinition {
   const [path = "", ...query] = url.split("?");
@@ -19,10 +19,6 @@ function readWholeUrl(url: string): RequestDefinition {
   const queries = groupValues(pairs.map(([name, value]) => [name, exactMatcher(value)]));
   return { uri: exactMatcher(decodePath(path)), exact_queries: objectFrom(queries) };
 }
-
-/** WireMock matches the encoded path, while `uri` is decoded. So a pattern with an escape uses `target`. */
-const readPathPattern = (pattern: string): RequestDefinition =>
-  pattern.includes("%") ? { target: { match: `(?:${unanchored(pattern)})(?:\\?.*)?` } } : { uri: { match: pattern } };
 
 /** The matcher as a pattern for `{name:pattern}` in a path, or undefined if it cannot be one. */
 function inlinePattern(matcher: MappingNode): string | undefined {
@@ -78,7 +74,7 @@ function readUrl(request: MappingNode): RequestDefinition {
 type Reader = (entry: MappingNode) => RequestDefinition;
 
 const byName =
-  (key: "queries" | "headers" | "cookies" | "forms"): Reader =>
+  (key: "queries" | "cookies"): Reader =>
   (map) =>
     mergeRequests(map.members().map(([name, matcher]) => readMatcher(matcher, namedSubject(key, name))));
 
@@ -92,6 +88,16 @@ const readHeaders: Reader = (map) =>
       return namedSubject("headers", name).is({ match: `(?i)${literalPattern(value)}` });
     }),
   );
+
+const IS_FORM: RequestDefinition = { headers: { "Content-Type": { mediaType: "application/x-www-form-urlencoded" } } };
+
+/** For WireMock, a body has form fields only if its Content-Type says so. In any other body they are all absent. */
+const readForm: Reader = (map) => {
+  const fields = map.members().map(([name, matcher]) => readMatcher(matcher, namedSubject("forms", name)));
+  const form = mergeRequests(fields);
+  const mayBeAbsent = map.members().every(([, matcher]) => passesWhenAbsent(matcher));
+  return mayBeAbsent ? { any_of: [{ not: IS_FORM }, form] } : mergeRequests([IS_FORM, form]);
+};
 
 const readBodyPatterns: Reader = (patterns) => mergeRequests(patterns.items().map((each) => readMatcher(each, BODY)));
 
@@ -115,7 +121,10 @@ function readMethod(entry: MappingNode): RequestDefinition {
 
 function readCredentials(entry: MappingNode): RequestDefinition {
   const pair = `${entry.get("username").text() ?? ""}:${entry.get("password").text() ?? ""}`;
-  return { headers: { Authorization: `Basic ${Buffer.from(pair).toString("base64")}` } };
+  // The scheme may be in any letter case. The first alternative is the one that the verifier sends.
+  return {
+    headers: { Authorization: { match: `(?:Basic|(?i:basic)) ${quoteRegex(Buffer.from(pair).toString("base64"))}` } },
+  };
 }
 
 const hostIs = (match: string): RequestDefinition => ({ headers: { Host: { match } } });
@@ -128,7 +137,7 @@ const READERS: Record<string, Reader> = {
   queryParameters: byName("queries"),
   headers: readHeaders,
   cookies: byName("cookies"),
-  formParameters: byName("forms"),
+  formParameters: readForm,
   basicAuth: readCredentials,
   basicAuthCredentials: readCredentials,
   bodyPatterns: readBodyPatterns,

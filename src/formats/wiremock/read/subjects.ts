@@ -28,7 +28,7 @@ export function namedSubject(
   name: string,
 ): MatcherSubject {
   const is: MatcherSubject["is"] = (value) => ({ [key]: objectFrom([[name, value]]) });
-  return { is, matchesAsBody: within(key, name), absent: is({ exist: "false" }), isOptional: true };
+  return { is, matchesAsBody: within(key, name), absent: is({ exist: "false" }), isOptional: key !== "cookies" };
 }
 
 /** Used in place of `exist`, because WireMock treats null and an empty array as absent, and Moco does not. */
