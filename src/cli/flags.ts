@@ -40,6 +40,9 @@ export const HOST: Flag = {
   aliases: ["address"],
   about: "The address to listen on (default: 127.0.0.1)",
 };
+export const USE_ENV_PROXY: Flag = {
+  about: "Call other hosts through HTTP_PROXY or HTTPS_PROXY, except those in NO_PROXY",
+};
 export const QUIET: Flag = { short: "q", about: "Log no requests" };
 export const SHUTDOWN_PORT: Flag = {
   short: "s",

@@ -2,7 +2,8 @@ import type { Socket } from "node:net";
 import { Readable } from "node:stream";
 import type { Dispatcher } from "undici";
 import { errorCode, MocozError } from "../util/errors.js";
-import { type Connection, type ConnectionPool, MAX_HEADER_BYTES } from "./connections.js";
+import type { Connection, ConnectionPool } from "./connections.js";
+import { HeadRepair } from "./head-repair.js";
 import { fromWire, headerValues, type Pair, pairsToWire, recordToPairs } from "./text.js";
 
 export interface OutgoingRequest {
@@ -26,17 +27,14 @@ export interface ResponseReceiver {
 
 const SAFE_METHODS = new Set(["GET", "HEAD", "OPTIONS", "TRACE", "QUERY"]);
 const CLOSED_CODES = new Set(["ECONNRESET", "EPIPE", "UND_ERR_SOCKET"]);
-const INTERIM_HEAD = /HTTP\/1\.\d 1(\d\d).*?(?:\r\n\r\n|$)/gsy;
-const LAST_DIGIT = "HTTP/1.1 10".length;
 
-/** One request and its response. It adds what undici leaves out: 100 responses, and a retry on a stale connection. */
+/** One request and its response. It adds what undici leaves out, such as a retry on a stale connection. */
 export class HttpCall implements Dispatcher.DispatchHandler {
   #connection: Connection;
   #isReused: boolean;
   #socket: Socket | undefined;
   #controller: Controller | undefined;
-  /** The first bytes of the response, as Latin-1. */
-  #received = "";
+  #head = new HeadRepair();
   #status = 0;
   #isDone = false;
 
@@ -68,30 +66,23 @@ export class HttpCall implements Dispatcher.DispatchHandler {
     else this.connections.discard(this.#connection, reason);
   }
 
-  /** undici fails on an unexpected 100 but skips other 1xx responses, so this turns a 100 into a 102. */
-  readonly #rewriteContinue = (chunk: Buffer): void => {
-    const before = this.#received.length;
-    if (before > MAX_HEADER_BYTES) return;
-    this.#received += chunk.toString("latin1");
-    for (const head of this.#received.matchAll(INTERIM_HEAD)) {
-      const digit = head.index + LAST_DIGIT - before;
-      if (head[1] === "00" && digit >= 0) chunk.write("2", digit);
-    }
-  };
-
   onRequestStart(controller: Controller): void {
     this.#controller = controller;
-    this.#socket = this.#connection.socket?.on("data", this.#rewriteContinue);
+    this.#socket = this.#connection.socket?.on("data", this.#head.onData);
     this.#isReused = (this.#socket?.bytesRead ?? 0) > 0;
   }
 
   onResponseStart(controller: Controller, status: number, fields: Parameters<typeof recordToPairs>[0]): void {
     if (status < 200) return;
-    this.#socket?.off("data", this.#rewriteContinue);
-    const headers = recordToPairs(fields).map((pair): Pair => [pair[0], fromWire(pair[1])]);
+    this.#socket?.off("data", this.#head.onData);
+    const headers = this.#head.restore(recordToPairs(fields).map((pair): Pair => [pair[0], fromWire(pair[1])]));
+    if (!headers) {
+      controller.abort(new MocozError("its Content-Length headers differ from each other"));
+      return;
+    }
     // Some servers send a 408 as they close an idle connection. It is not the response to this request.
     if (status === 408 && this.#mayRetry() && /close/i.test(headerValues(headers, "connection").join())) {
-      this.#received = "";
+      this.#head = new HeadRepair();
       controller.abort(Object.assign(new Error("it was idle for too long"), { code: "ECONNRESET" }));
       return;
     }
@@ -111,7 +102,7 @@ export class HttpCall implements Dispatcher.DispatchHandler {
 
   onResponseError(_: Controller, error: Error): void {
     this.connections.discard(this.#connection);
-    const wasStale = this.#isReused && this.#received === "" && CLOSED_CODES.has(errorCode(error) ?? "");
+    const wasStale = this.#isReused && this.#head.received === "" && CLOSED_CODES.has(errorCode(error) ?? "");
     if (wasStale) this.connections.unreliableOrigins.add(this.address.origin);
     if (wasStale && this.#mayRetry()) {
       this.#connection = this.connections.open(this.address.origin);

@@ -1,7 +1,9 @@
 import { Readable } from "node:stream";
+import { memoize } from "../util/collections.js";
 import { errorCode, errorMessage, MocozError } from "../util/errors.js";
 import { HttpCall, type OutgoingRequest, type ResponseReceiver } from "./call.js";
 import { ConnectionPool, MAX_HEADER_BYTES, type SocketSettings } from "./connections.js";
+import { blameProxy, type ForwardProxy, findProxy, throughProxy } from "./env-proxy.js";
 import { encodeComponent, type Pair } from "./text.js";
 
 export interface StreamedResponse {
@@ -84,23 +86,39 @@ export async function readAll(body: Readable, limit: number): Promise<Buffer> {
   return Buffer.concat(chunks);
 }
 
+interface ClientOptions {
+  insecure?: boolean;
+  /** Whether to honour HTTP_PROXY, HTTPS_PROXY and NO_PROXY. */
+  useEnvProxy?: boolean;
+}
+
 /** The HTTP client of the verifier and the proxy. It follows no redirects, and `close` ends its connections. */
 export class HttpClient {
   #connections: ConnectionPool | undefined;
   readonly settings: SocketSettings;
+  readonly proxyFor: (origin: string) => ForwardProxy | undefined;
 
-  constructor({ insecure, ...settings }: SocketSettings & { insecure?: boolean } = {}) {
+  constructor({ insecure, useEnvProxy, ...settings }: SocketSettings & ClientOptions = {}) {
     this.settings = { rejectUnauthorized: !insecure, ...settings };
+    this.proxyFor = useEnvProxy ? memoize((origin) => findProxy(origin, process.env), 100) : () => undefined;
   }
 
   /** Loads undici now, so that the first call does not pay for it. */
   prepare(): ConnectionPool {
-    this.#connections ??= new ConnectionPool(this.settings);
+    this.#connections ??= new ConnectionPool(this.settings, this.proxyFor);
     return this.#connections;
   }
 
   #call(outgoing: OutgoingRequest, receiver: ResponseReceiver): HttpCall {
-    return new HttpCall(this.prepare(), splitUrl(outgoing.url), outgoing, receiver).start();
+    const address = splitUrl(outgoing.url);
+    const proxy = this.proxyFor(address.origin);
+    if (!proxy) return new HttpCall(this.prepare(), address, outgoing, receiver).start();
+    // An https request goes through a tunnel, which its connection opens.
+    const { headers, ...sentTo } = address.origin.startsWith("https:")
+      ? { ...address, headers: outgoing.headers }
+      : throughProxy(proxy, address, outgoing.headers);
+    const fail = (error: Error): void => receiver.fail(blameProxy(error, proxy));
+    return new HttpCall(this.prepare(), sentTo, { ...outgoing, headers }, { ...receiver, fail }).start();
   }
 
   /** Resolves as soon as the headers have arrived, with the body as a stream. */

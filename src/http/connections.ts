@@ -3,6 +3,7 @@ import type { SecureContext } from "node:tls";
 import type { buildConnector, Client } from "undici";
 import { errorCode } from "../util/errors.js";
 import { lazy } from "../util/lazy.js";
+import { type ForwardProxy, openTunnel } from "./env-proxy.js";
 
 // These two internal files are imported because undici's index takes three times as long to load, and replaces the
 // dispatcher of the process's own fetch. Any release may move them, so package.json pins undici to an exact version.
@@ -38,17 +39,28 @@ function ignoreWriteResets(socket: Socket): Socket {
 export class Connection {
   readonly client: Client;
   socket: Socket | undefined;
+  /** Aborts the request for a tunnel through a proxy. */
+  tunnelling: AbortController | undefined;
 
   constructor(
     readonly origin: string,
     connect: buildConnector.connector,
+    tunnel: ForwardProxy | undefined,
   ) {
+    const open: buildConnector.connector = (options, connected) => {
+      // The types do not say so, but a connector returns its socket synchronously.
+      this.socket = ignoreWriteResets(connect(options, connected) as unknown as Socket);
+    };
     this.client = new (undiciClient())(origin, {
       maxHeaderSize: MAX_HEADER_BYTES,
       keepAliveTimeout: IDLE_MS,
       connect: (options, connected) => {
-        // The types do not say so, but a connector returns its socket synchronously.
-        this.socket = ignoreWriteResets(connect(options, connected) as unknown as Socket);
+        if (!tunnel) return open(options, connected);
+        this.tunnelling = new AbortController();
+        openTunnel(tunnel, origin, this.tunnelling.signal).then(
+          (httpSocket) => open({ ...options, httpSocket }, connected),
+          (error) => connected(error, null),
+        );
       },
     });
   }
@@ -62,14 +74,21 @@ export class ConnectionPool {
   readonly unreliableOrigins = new Set<string>();
   readonly #connect: buildConnector.connector;
 
-  constructor(settings: SocketSettings) {
+  constructor(
+    settings: SocketSettings,
+    readonly proxyFor: (origin: string) => ForwardProxy | undefined,
+  ) {
     undiciClient();
     // Node gives each address of a host 250 ms, too little for one that is far away.
     this.#connect = undiciConnector()({ ...settings, autoSelectFamilyAttemptTimeout: 2000 });
   }
 
   open(origin: string): Connection {
-    const connection = new Connection(origin, this.#connect);
+    const connection = new Connection(
+      origin,
+      this.#connect,
+      origin.startsWith("https:") ? this.proxyFor(origin) : undefined,
+    );
     connection.client.on("disconnect", () => this.#idle.has(connection) && this.discard(connection));
     this.#all.add(connection);
     return connection;
@@ -93,6 +112,7 @@ export class ConnectionPool {
     this.#all.delete(connection);
     this.#idle.delete(connection);
     const destroyed = connection.client.destroy(reason);
+    connection.tunnelling?.abort();
     // undici does not destroy a socket that is still connecting.
     connection.socket?.destroy(new Error("its connection was closed"));
     return destroyed;

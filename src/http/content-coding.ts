@@ -21,6 +21,22 @@ const DEFLATE: Coding = {
 };
 const CODINGS = new Map(Object.entries({ gzip: GZIP, "x-gzip": GZIP, br: BROTLI, deflate: DEFLATE }));
 
+// Node has zstd from version 22.15.
+const { zstdCompressSync, zstdDecompressSync, createZstdDecompress } = zlib as typeof zlib & {
+  zstdCompressSync?: Coding["pack"];
+  zstdDecompressSync: Coding["unpack"];
+  createZstdDecompress: Coding["unpacking"];
+};
+if (zstdCompressSync)
+  CODINGS.set("zstd", { pack: zstdCompressSync, unpack: zstdDecompressSync, unpacking: createZstdDecompress });
+
+/** Removes from an Accept-Encoding header the codings that `decompress` cannot undo. */
+export function onlyReadableCodings(acceptEncoding: string): string {
+  const offered = acceptEncoding.split(",").map((item) => item.trim());
+  const isReadable = (item: string): boolean => CODINGS.has(item.replace(/\s*;.*/, "").toLowerCase());
+  return offered.filter((item) => isReadable(item) || /^identity\b/i.test(item)).join(", ") || "identity";
+}
+
 const parseCodings = (header: string | undefined): string[] =>
   (header ?? "")
     .toLowerCase()
@@ -29,6 +45,7 @@ const parseCodings = (header: string | undefined): string[] =>
 
 function findCoding(name: string): Coding {
   const coding = CODINGS.get(name);
+  if (!coding && name === "zstd") throw new Error("reading zstd needs Node.js 22.15 or later");
   if (!coding) throw new Error(`the content encoding "${name}" is not supported`);
   return coding;
 }

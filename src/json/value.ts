@@ -19,6 +19,21 @@ export class ExactNumber {
   }
 }
 
+/** A number that its file spells in a way that JSON does not have, such as YAML's `.5` or `0x1F`. */
+export class RespeltNumber extends ExactNumber {
+  readonly #written: string;
+
+  constructor(text: string, written: string) {
+    super(text);
+    this.#written = written;
+  }
+
+  /** A value as a string, for places that take only text, such as a header. Such a number keeps its spelling. */
+  static textOf(value: unknown): string {
+    return value instanceof RespeltNumber ? value.#written : String(value);
+  }
+}
+
 export type Json = null | boolean | number | string | ExactNumber | Json[] | JsonObject;
 export interface JsonObject {
   [key: string]: Json;

@@ -3,9 +3,9 @@ import http, { type IncomingMessage, type ServerResponse } from "node:http";
 import type { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describeCallError, type HttpClient } from "../http/client.js";
-import { decompress } from "../http/content-coding.js";
+import { decompress, onlyReadableCodings } from "../http/content-coding.js";
 import { isJsonType } from "../http/media-type.js";
-import { headerValues, toWire } from "../http/text.js";
+import { headerValues, type Pair, toWire } from "../http/text.js";
 import { quoteRegex } from "../languages/regex/quote.js";
 import type { MockRequest } from "../match/request.js";
 import { isPreflight } from "../respond/parts/cors.js";
@@ -107,7 +107,9 @@ export class Recorder {
 
   async #forward(request: MockRequest, response: ServerResponse, started: number): Promise<void> {
     const { target, limits, onExchange, onAnswer } = this.options;
-    const { status, headers, body } = await forwardRequest(request, target + request.target, this.#uplink);
+    const offered = headerValues(request.headers, "accept-encoding").join();
+    const changes: Pair[] = offered === "" ? [] : [["Accept-Encoding", onlyReadableCodings(offered)]];
+    const { status, headers, body } = await forwardRequest(request, target + request.target, this.#uplink, changes);
     const own = `http://${request.header("host")}`;
     const rewriteLinks = (text: string): string =>
       text.replace(new RegExp(`${quoteRegex(target)}(?![\\w.-]|:\\d)`, "g"), own);

@@ -64,7 +64,7 @@ export class MockEngine {
     this.limits = withDefaultLimits(options.limits);
     this.journal = new Journal(this.limits);
     this.proxyContext = {
-      client: new HttpClient(),
+      client: new HttpClient({ useEnvProxy: options.useEnvProxy }),
       limits: this.limits,
       via: `1.1 mocoz-${Math.random().toString(36).slice(2, 10)}`,
     };

@@ -23,6 +23,8 @@ export interface ServeOptions extends LoadOptions {
   proxy?: string;
   /** Pass on only the paths that start with one of these. */
   proxyPaths?: readonly string[];
+  /** Reach other servers through the proxy in HTTP_PROXY or HTTPS_PROXY, unless NO_PROXY exempts them. */
+  useEnvProxy?: boolean;
   /** Answer every preflight, and let every origin read every answer. */
   cors?: boolean;
   https?: TlsOptions;

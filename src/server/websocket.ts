@@ -16,7 +16,11 @@ import type { MockRoute } from "./mock-route.js";
 
 const ws = lazy<typeof import("ws")>("ws");
 
-const send = (to: WebSocket, data: Buffer): void => to.send(data, { binary: !isUtf8(data) });
+/** Sends a binary frame if the contract gives bytes, or if the message is not UTF-8. */
+function send(to: WebSocket, data: Buffer, { content }: BodyPart): void {
+  const isBytes = content.kind === "bytes" || (content.kind === "function" && content.type === "binary");
+  to.send(data, { binary: isBytes || !isUtf8(data) });
+}
 
 /** The WebSocket endpoints of a mock. Each message goes to the contracts as they are now, so a reload reaches open connections. */
 export class WebSockets {
@@ -56,12 +60,8 @@ export class WebSockets {
       return;
     }
     this.engine.recordHit(route, opening);
-    const options = {
-      noServer: true,
-      autoPong: false,
-      maxPayload: this.engine.limits.requestBody,
-      handleProtocols: () => false as const,
-    };
+    // By default, `ws` accepts the first subprotocol that the client offers.
+    const options = { noServer: true, autoPong: false, maxPayload: this.engine.limits.requestBody };
     this.#acceptor ??= new (ws().WebSocketServer)(options);
     this.#acceptor.handleUpgrade(incoming, socket, head, (client) => this.#open(client, opening, route));
   };
@@ -84,7 +84,7 @@ export class WebSockets {
   async #answer(client: WebSocket, opening: MockRequest, kind: "sessions" | "pings", data: Buffer): Promise<void> {
     const route = this.#routeFor(opening);
     const message = messageRequest(data);
-    if (!route) return;
+    if (!route) return kind === "pings" ? client.pong(data) : undefined;
     const matches = (each: WebSocketSession): boolean =>
       getOrCreate(this.#checks, each, () => compileConditions(each.request, route.variables)).test(message);
     const { group, broadcast, reply } = route.contract.websocket?.[kind].find(matches) ?? {};
@@ -93,11 +93,11 @@ export class WebSockets {
       const broadcastBytes = await this.#bytes(broadcast.body, route, message);
       for (const [other, { path, groups }] of this.#clients) {
         if (path === opening.path && (broadcast.group === undefined || groups.has(broadcast.group)))
-          send(other, broadcastBytes);
+          send(other, broadcastBytes, broadcast.body);
       }
     }
-    if (reply && kind === "pings") client.pong(await this.#bytes(reply, route, message));
-    else if (reply) send(client, await this.#bytes(reply, route, message));
+    if (kind === "pings") client.pong(reply ? await this.#bytes(reply, route, message) : data);
+    else if (reply) send(client, await this.#bytes(reply, route, message), reply);
   }
 
   #open(client: WebSocket, opening: MockRequest, route: MockRoute): void {
@@ -110,7 +110,7 @@ export class WebSockets {
       last = last.then(act).catch(report);
     };
     const connected = route.contract.websocket?.connected;
-    if (connected) enqueue(async () => send(client, await this.#bytes(connected, route, opening)));
+    if (connected) enqueue(async () => send(client, await this.#bytes(connected, route, opening), connected));
     client.on("message", (data: Buffer) => enqueue(() => this.#answer(client, opening, "sessions", data)));
     client.on("ping", (data) => enqueue(() => this.#answer(client, opening, "pings", data)));
     client.on("error", report).on("close", () => this.#clients.delete(client));

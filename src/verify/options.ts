@@ -56,6 +56,8 @@ export interface VerifyOptions extends LoadOptions, SuiteOptions {
   stateUrl?: string;
   /** Called before each request is sent. It may change the request, or return another. */
   beforeRequest?: (request: RestRequest, contract: LoadedContract) => unknown;
+  /** Reach the provider through the proxy in HTTP_PROXY or HTTPS_PROXY, unless NO_PROXY exempts it. */
+  useEnvProxy?: boolean;
   insecure?: boolean;
   /** A certificate to trust: PEM text, or a file. */
   ca?: string;

@@ -71,6 +71,7 @@ export function createTarget(written: string, options: VerifyOptions): ProviderT
     // The client needs no timeout of its own, because each contract's timeout includes connecting.
     client: new HttpClient({
       insecure: options.insecure,
+      useEnvProxy: options.useEnvProxy,
       secureContext: createTlsContext(options),
       timeout: 0,
     }),

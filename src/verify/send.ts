@@ -96,7 +96,7 @@ function startSending(sent: SentRequest, options: SendOptions, arrived: () => vo
   const stream = async (): Promise<RestResponse> => {
     const request = { ...outgoing, signal };
     const { body, ...head } = await (needsNodeClient
-      ? sendWithNode(request, sent.version, client.settings)
+      ? sendWithNode(request, sent.version, client)
       : client.send(request));
     if (events === undefined) return decodeResponse({ ...head, bytes: await readAll(body, limit) }, limit);
     const bytes = await readEvents(

@@ -47,7 +47,19 @@ describe("rules on JSON", () => {
       ['{"k":2}'],
     ],
     notEmpty: ["x", { "$.a": list({ match: "notEmpty" }) }, ['"y"'], ['""', "null", "1"]],
-    semver: ["1.0.0", { "$.a": list({ match: "semver" }) }, ['"2.10.0-rc.1+b5"'], ['"1.0"', '"01.0.0"']],
+    semver: [
+      "1.0.0",
+      { "$.a": list({ match: "semver" }) },
+      ['"2.10.0-rc.1+b5"', '"1.0.0-0a+01"'],
+      ['"1.0"', '"01.0.0"', '"1.0.0-01"'],
+    ],
+    "equality on an object": [
+      { b: [{ c: 1 }] },
+      { "$.a": list({ match: "equality" }) },
+      ['{"b":[{"c":1}]}'],
+      ['{"b":[{"c":1}],"d":1}', '{"b":[{"c":1,"d":1}]}', '{"b":[{"c":2}]}'],
+    ],
+    "[*] on an object": [{ b: 1 }, { "$.a[*]": list(TYPE) }, ['{"b":1}'], ['{"b":2}']],
     "a date with optional sections": [
       "2020-01-02T03:04Z",
       { "$.a": list({ match: "datetime", format: "uuuu-MM-dd'T'HH:mm[:ss[.SSSSSS]]XXX" }) },
@@ -413,11 +425,37 @@ test("all that cannot be honoured is named in one run", () => {
   expect(loading(pact(unknown("prime"), plugin, unknown("even")))).toThrow(/"prime"[\s\S]*plug-in "csv"[\s\S]*"even"/);
 });
 
-test("a date format that Java would refuse is named whole", () => {
-  const rules = { body: { "$.a": list({ match: "datetime", format: "yyyy-MM-ddTHH" }) } };
-  expect(loading(pact({ response: { body: { a: "" }, matchingRules: rules } }))).toThrow(
-    '"T" means nothing in the date format "yyyy-MM-ddTHH"',
-  );
+test("a date format that Java would refuse fails only its own interaction", async () => {
+  const matchingRules = { body: { "$.a": list({ match: "datetime", format: "yyyy-MM-ddTHH" }) } };
+  const file = pact({ response: { body: { a: "" }, matchingRules } }, { request: { method: "GET", path: "/b" } });
+  const { url, cwd } = await mockOf(file);
+  const { stdout, stderr } = await mocoz(cwd, ["verify", "--base-url", url]);
+  expect(stdout + stderr).toContain('"T" means nothing in the date format "yyyy-MM-ddTHH"');
+  expect(stdout).toContain("1 passed, 1 failed");
+});
+
+test.each([
+  ["type", TYPE],
+  ["a pattern that allows it", regex("a*")],
+])("an empty body fails under %s", async (_, matcher) => {
+  const response = {
+    headers: { "Content-Type": "text/plain" },
+    body: "a",
+    matchingRules: { body: { $: list(matcher) } },
+  };
+  await expectVerdicts(response, ["aa"], [""], (body) => ({ headers: response.headers, body }));
+});
+
+test.each([
+  ["JSON", "application/json", { id: 1, at: "/n/1" }, '{ "id": ${id}, "at": "/n/${id}" }', '{"id":7,"at":"/n/7"}'],
+  ["JSON in a string", "application/json", '{"id":"1"}', '{"id":"${id}"}', '{"id":"7"}'],
+  ["XML", "application/xml", "<id>1</id>", "<id>${id}</id>", "<id>7</id>"],
+])("a provider state fills an expression for a whole body of %s", async (_, type, body, expression, expected) => {
+  const generators = { body: { $: { type: "ProviderState", expression } } };
+  const request = { method: "POST", path: "/a", headers: { "Content-Type": type }, body, generators };
+  const { url, seen } = await provider({});
+  await verifyAll(pact({ providerStates: [{ name: "s" }], request }), url, { states: { s: () => ({ id: 7 }) } });
+  expect(seen[0].body).toBe(expected);
 });
 
 test("an empty path is not the root, as Pact's specification has it, and check warns of it", async () => {

@@ -1,9 +1,9 @@
 import http from "node:http";
 import net from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
-import { createGzip } from "node:zlib";
+import zlib, { createGzip } from "node:zlib";
 import { describe, expect, test } from "vitest";
-import { mocoz, run } from "../support/cli.js";
+import { mocoz, run, start } from "../support/cli.js";
 import { project, ROOT } from "../support/project.js";
 import { call, listening, mockOf, provider, verifyAll } from "../support/servers.js";
 
@@ -166,5 +166,53 @@ describe("what an upgrade of Node or undici could break", () => {
       stdout: "ok 0\n",
       stderr: "",
     });
+  });
+});
+
+describe("a repeated Content-Length", () => {
+  const withLengths = (lines) => `HTTP/1.1 200 OK\r\n${lines}\r\nContent-Length-Range: 1\r\n\r\nok`;
+  const contract = asks("get", "/", { text: "ok", headers: { "Content-Length-Range": "1" } });
+
+  test.each([
+    ["on two lines", "Content-Length: 2\r\ncontent-length:2"],
+    ["on three lines", "Content-Length: 2\r\nA: b\r\nContent-Length: 2\r\nContent-Length: 2"],
+    ["in one list", "Content-Length: 2, 2"],
+  ])("%s counts once, also if the bytes come one by one", async (_, lines) => {
+    await verifyAll([contract, contract], await answering(CONTINUE + withLengths(lines)));
+    const slow = await onTheWire(async (socket) => {
+      for (const byte of withLengths(lines)) await sleep(1, socket.write(byte));
+    });
+    const mock = await mockOf([{ request: { uri: "/" }, response: { proxy: slow.url } }]);
+    expect(await call(mock.url, "/")).toMatchObject({ text: "ok", lists: { "content-length": ["2"] } });
+  });
+
+  test.each([
+    ["on two lines", "Content-Length: 2\r\nContent-Length: 3"],
+    ["in one list", "Content-Length: 2, 3"],
+  ])("with different values %s is an error", async (_, lines) => {
+    await expect(verifyAll([contract], await answering(withLengths(lines)))).rejects.toThrow("headers differ");
+  });
+});
+
+describe("zstd", () => {
+  // "ok" in one uncompressed block.
+  const zstd = { headers: { "Content-Encoding": "zstd" }, body: Buffer.from("28b52ffd20021100006f6b", "hex") };
+  const hasZstd = "zstdDecompressSync" in zlib;
+
+  test.runIf(hasZstd)("is read where Node has it", async () => {
+    await verifyAll([asks("get")], (await provider(zstd)).url);
+  });
+
+  test.skipIf(hasZstd)("names the version of Node that it needs", async () => {
+    await expect(verifyAll([asks("get")], (await provider(zstd)).url)).rejects.toThrow("needs Node.js 22.15");
+  });
+
+  test("the recorder offers only the codings that it can read", async () => {
+    const { url, seen } = await provider({ body: "ok" });
+    const recorder = await start(project(), ["record", "--target", url]);
+    for (const offered of ["gzip;q=0.5, zstd, dcb, br", "*"])
+      await call(recorder.url, "/a", { headers: { "Accept-Encoding": offered } });
+    const expected = [hasZstd ? "gzip;q=0.5, zstd, br" : "gzip;q=0.5, br", "identity"];
+    expect(seen.map(({ headers }) => headers["accept-encoding"])).toEqual(expected);
   });
 });

@@ -311,6 +311,7 @@ describe("WebSocket", () => {
     { request: { json: '{"all": true}' }, response: { broadcast: { content: "for all" } } },
     { request: { text: { startsWith: "echo" } }, response: { text: { template: "${req.content}!" } } },
     { request: "logo", response: { file: "logo.bin" } },
+    { request: "bytes", response: { base64: btoa("hi") } },
   ];
   const contracts = [
     { websocket: { uri: "/live", connected: "welcome", pingpongs: [{ ping: "beat", pong: "alive" }], sessions } },
@@ -328,13 +329,21 @@ describe("WebSocket", () => {
     return socket;
   }
 
-  test("text goes out as text, an unknown message or ping gets nothing, and a close is answered", async () => {
+  test("text goes out as text, an unknown message gets nothing, every ping gets a pong, and a close is answered", async () => {
     const socket = await connect(await open());
     for (const ping of ["unknown", "beat"]) socket.ping(ping);
-    for (const message of ["unknown", Buffer.from("echo é"), "logo"]) socket.send(message);
-    await expect.poll(() => socket.got).toEqual(["welcome", "pong alive", "echo é!", [0xff]]);
+    for (const message of ["unknown", Buffer.from("echo é"), "logo", "bytes"]) socket.send(message);
+    await expect
+      .poll(() => socket.got)
+      .toEqual(["welcome", "pong unknown", "pong alive", "echo é!", [0xff], [0x68, 0x69]]);
     socket.close(1000);
     expect((await once(socket, "close"))[0]).toBe(1000);
+  });
+
+  test("the first subprotocol that a client offers is accepted", async () => {
+    const socket = new WebSocket(`${(await open()).url.replace("http", "ws")}/live`, ["graphql-transport-ws", "chat"]);
+    await once(socket, "open");
+    expect(socket.protocol).toBe("graphql-transport-ws");
   });
 
   test("a broadcast reaches a whole group, or all, before the reply", async () => {

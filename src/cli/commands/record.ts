@@ -6,7 +6,7 @@ import { hostInUrl, LOOPBACK, listen } from "../../server/listen.js";
 import { UsageError } from "../../util/errors.js";
 import { withDefaultLimits } from "../../util/limits.js";
 import { createTarget } from "../../verify/provider-target.js";
-import { HOST, MAX_REQUEST, MAX_RESPONSE, PORT, QUIET } from "../flags.js";
+import { HOST, MAX_REQUEST, MAX_RESPONSE, PORT, QUIET, USE_ENV_PROXY } from "../flags.js";
 import type { Command, Invocation } from "../invocation.js";
 import { untilSignal } from "../stopping.js";
 
@@ -27,6 +27,7 @@ async function record(invocation: Invocation): Promise<number> {
   const written = invocation.text("target") ?? "";
   if (!/^https?:\/\//i.test(written)) throw new UsageError("mocoz record needs --target URL, the real service.");
   const { baseUrl, client } = createTarget(written, {
+    useEnvProxy: invocation.isOn("use-env-proxy"),
     insecure: invocation.isOn("insecure"),
     ca: invocation.text("ca"),
   });
@@ -67,6 +68,7 @@ export const command: Command = {
     port: PORT,
     host: HOST,
     quiet: QUIET,
+    "use-env-proxy": USE_ENV_PROXY,
     insecure: { about: "Accept any TLS certificate" },
     ca: { value: "FILE", about: "Trust this certificate" },
     "content-length": MAX_REQUEST,

@@ -22,6 +22,7 @@ import {
   PORT,
   QUIET,
   SHUTDOWN_PORT,
+  USE_ENV_PROXY,
   VARIABLE,
 } from "../flags.js";
 import { type Command, findByName, type Invocation } from "../invocation.js";
@@ -56,6 +57,7 @@ function serveOptions(invocation: Invocation, set: ContractSet): ServeOptions {
     variables: invocation.variables,
     proxy,
     proxyPaths,
+    useEnvProxy: invocation.isOn("use-env-proxy"),
     cors: invocation.isOn("cors"),
     vary,
     seed,
@@ -146,6 +148,7 @@ const SERVING: Flags = {
     aliases: ["proxypath"],
     about: "Pass on only the paths that start so",
   },
+  "use-env-proxy": USE_ENV_PROXY,
   cors: { about: "Answer every preflight, and allow every origin" },
   vary: { about: "Make each answer another that its rules allow, edges first" },
   seed: { value: "N", about: "Repeat the varied answers of an earlier run" },

@@ -1,4 +1,4 @@
-import { LOADING, MAX_RESPONSE, REPORTING, VARIABLE } from "../flags.js";
+import { LOADING, MAX_RESPONSE, REPORTING, USE_ENV_PROXY, VARIABLE } from "../flags.js";
 import type { Command, Invocation } from "../invocation.js";
 import { type ProviderUnderTest, providerFromFlags } from "../provider-process.js";
 import { createReportWriter, loadAndWarn } from "../reporting.js";
@@ -58,6 +58,7 @@ export const command: Command = {
     watch: { about: "Stay, and verify again what each edit touches" },
     bail: { about: "Stop after the first failure" },
     strict: { about: "Fail on a skipped contract" },
+    "use-env-proxy": USE_ENV_PROXY,
     insecure: { about: "Accept any TLS certificate" },
     ca: { value: "FILE", about: "Trust this certificate" },
     "client-cert": { value: "FILE", about: "Present this certificate: PEM, PKCS#12 or JKS" },

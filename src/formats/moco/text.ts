@@ -1,12 +1,22 @@
 // Reads and writes the values of a response that may be either a plain string or a template.
 
 import type { Place } from "../../json/place.js";
-import { objectFrom } from "../../json/value.js";
+import { objectFrom, RespeltNumber } from "../../json/value.js";
 import type { RequestField, TemplateVar, Templating, TextValue } from "../../model/contract.js";
 import type { TemplateDefinition, TemplateEngine, TextDefinition } from "../../model/definition.js";
 import { EMPTY, isLongForm, isSet, membersWithPlaces, refuse, trim } from "./read-values.js";
-import type { FormatSchema } from "./schema-builders.js";
-import { choice, fields, forEachName, map, ofTypes, ref, SCALAR, scalar, string } from "./schema-builders.js";
+import {
+  choice,
+  type FormatSchema,
+  fields,
+  forEachName,
+  map,
+  ofTypes,
+  ref,
+  SCALAR,
+  scalar,
+  string,
+} from "./schema-builders.js";
 
 const EXTRACTORS: Record<string, RequestField> = {
   json_path: "jsonPath",
@@ -64,7 +74,7 @@ export const literalText = (written: string, at: Place): TextValue => ({
 export function readTemplate(template: TemplateDefinition, at: Place): TextValue & { kind: "template" } {
   if (!isLongForm(template)) return { kind: "template", source: trim(template), engine: "freemarker", vars: EMPTY, at };
   const vars = membersWithPlaces(template.vars, at.child("vars")).map(([name, value, place]): TemplateVar => {
-    if (!isLongForm(value)) return { name, constant: trim(String(value)), at: place };
+    if (!isLongForm(value)) return { name, constant: trim(RespeltNumber.textOf(value)), at: place };
     const [key, selector] =
       membersWithPlaces(value, place)[0] ??
       refuse(place, 'Expected a text, or an extractor such as { "json_path": "$.id" }.');
@@ -77,11 +87,11 @@ export function readTemplate(template: TemplateDefinition, at: Place): TextValue
 }
 
 export function readText(text: TextDefinition, at: Place): TextValue {
-  if (!isLongForm(text)) return literalText(String(text), at);
+  if (!isLongForm(text)) return literalText(RespeltNumber.textOf(text), at);
   if (isSet(text.template)) return readTemplate(text.template, at.child("template"));
   if (isSet(text.raw)) return { kind: "literal", text: text.raw, written: text.raw, at: at.child("raw") };
   return isSet(text.text)
-    ? literalText(String(text.text), at.child("text"))
+    ? literalText(RespeltNumber.textOf(text.text), at.child("text"))
     : refuse(at, 'Expected a text, or { "template": "…" }.');
 }
 

@@ -6,11 +6,15 @@ import { containsContracts, readDefinitions } from "../moco/converter.js";
 
 const yaml = lazy<typeof import("yaml")>("yaml");
 
+/** An unquoted `<<` would be read as a merge. */
+const toYamlKey = (key: string): unknown =>
+  key === "<<" ? Object.assign(new (yaml().Scalar)(key), { type: "QUOTE_DOUBLE" }) : key;
+
 /** Objects become Maps, which keep the order of numeric keys too. */
 function toYamlValue(value: Json): unknown {
   if (Array.isArray(value)) return value.map(toYamlValue);
   if (value instanceof ExactNumber) return new (yaml().Scalar)(value);
-  return isObject(value) ? new Map(entriesOf(value).map(([key, item]) => [key, toYamlValue(item)])) : value;
+  return isObject(value) ? new Map(entriesOf(value).map(([key, item]) => [toYamlKey(key), toYamlValue(item)])) : value;
 }
 
 const exactNumberTag = {

@@ -1,6 +1,6 @@
 import type { Document, Node, Pair } from "yaml";
 import type { Locator } from "../../json/place.js";
-import { type Json, NUMBER_TEXT, objectFrom, parseNumber } from "../../json/value.js";
+import { type Json, NUMBER_TEXT, objectFrom, parseNumber, RespeltNumber } from "../../json/value.js";
 import { errorMessage, ParseError } from "../../util/errors.js";
 import { lazy } from "../../util/lazy.js";
 import { MAX_DEPTH } from "../../util/limits.js";
@@ -9,6 +9,11 @@ const library = lazy<typeof import("yaml")>("yaml");
 
 /** Values that aliases may add to a document, beyond those that are written in it. */
 const MAX_ALIAS_VALUES = 1_000_000;
+
+const TOO_DEEP = `nested deeper than ${MAX_DEPTH} levels`;
+
+/** The library is recursive, and runs out of stack only far beyond our own limit on nesting. */
+const explain = (message: string): string => (message.includes("Maximum call stack") ? TOO_DEEP : message);
 
 function keyText({ key }: Pair): string {
   if (library().isAlias(key)) return key.source;
@@ -29,6 +34,18 @@ export interface RepeatedKey {
 /** Reads an unquoted value as another YAML version does, or returns undefined to keep the usual meaning. */
 type ReadUnquoted = (source: string) => Json | undefined;
 
+/** `007` and `+1` stay strings, since they are more often meant as a code or a phone number. */
+function readNumber(source: string): Json {
+  if (NUMBER_TEXT.test(source)) return parseNumber(source);
+  if (/^0[xo]/.test(source)) return new RespeltNumber(String(BigInt(source)), source);
+  const completed = source.replace(/^(-?)\./, (_, sign) => `${sign}0.`).replace(/\.(?!\d)/, ".0");
+  return NUMBER_TEXT.test(completed) ? new RespeltNumber(completed, source) : source;
+}
+
+/** Only an unquoted `<<` merges other maps into its own. */
+const isMerge = ({ key }: Pair): boolean =>
+  library().isScalar(key) && key.type === "PLAIN" && key.source === "<<" && key.tag !== "tag:yaml.org,2002:str";
+
 function toJson(
   document: Document,
   written: number,
@@ -42,7 +59,7 @@ function toJson(
   const convert = (node: unknown, depth: number): Json => {
     if (!yaml.isNode(node)) return null;
     const offset = node.range?.[0] ?? 0;
-    if (depth > MAX_DEPTH) throw new ParseError(`nested deeper than ${MAX_DEPTH} levels`, offset);
+    if (depth > MAX_DEPTH) throw new ParseError(TOO_DEEP, offset);
     if (budget-- < 0) throw new ParseError(`aliases expand to more than ${MAX_ALIAS_VALUES} values`, offset);
     if (yaml.isAlias(node)) {
       if (!targets.has(node)) targets.set(node, anchors.get(node.source));
@@ -60,18 +77,17 @@ function toJson(
         const { start, end } = spanOf(pair.key);
         if (seen.size === seen.add(keyText(pair)).size) repeated.set(start, { key: keyText(pair), start, end });
       }
-      const entries = node.items.map((pair) => [keyText(pair), convert(pair.value, depth + 1)] as const);
-      const merged = entries.filter(([key]) => key === "<<").flatMap(([, bases]) => [bases].flat().toReversed());
+      const entries = node.items.map((pair) => ({ pair, value: convert(pair.value, depth + 1) }));
+      const merged = entries.filter(({ pair }) => isMerge(pair)).flatMap(({ value }) => [value].flat().toReversed());
       return objectFrom([
         ...merged.flatMap((base) => Object.entries(base ?? {})),
-        ...entries.filter(([key]) => key !== "<<"),
+        ...entries.filter(({ pair }) => !isMerge(pair)).map(({ pair, value }) => [keyText(pair), value] as const),
       ]);
     }
     const { value, source = "" } = node;
     const inDialect = node.type === "PLAIN" && !node.tag ? readUnquoted?.(source) : undefined;
     if (inDialect !== undefined) return inDialect;
-    // `007` and `+1` are kept as the text that they look like, since JSON has no such numbers.
-    if (typeof value === "number") return NUMBER_TEXT.test(source) ? parseNumber(source) : source;
+    if (typeof value === "number") return readNumber(source);
     return value === null || typeof value === "boolean" || typeof value === "string" ? value : source;
   };
   return convert(document.contents, 0);
@@ -125,10 +141,10 @@ function parseDocuments(
       merge: false,
     });
   } catch (error) {
-    throw new ParseError(errorMessage(error), 0);
+    throw new ParseError(explain(errorMessage(error)), 0);
   }
   const [error] = documents.flatMap((document) => document.errors);
-  if (error) throw findPasteError(text, error.pos) ?? new ParseError(error.message, error.pos[0]);
+  if (error) throw findPasteError(text, error.pos) ?? new ParseError(explain(error.message), error.pos[0]);
   const parsed = documents.map((document) => ({
     data: toJson(document, text.length, repeated, readUnquoted),
     locate: locator(document),

@@ -101,14 +101,15 @@ const readOperand = (operand: FilterOperand, item: Json, root: Json): Json | und
 
 function applyFunction(aggregate: string, value: Json, args: Json[]): Json | undefined {
   const items = Array.isArray(value) ? value : [];
+  const given = args.flatMap((arg) => (Array.isArray(arg) ? arg : [arg]));
   if (aggregate === "length" || aggregate === "size") return sizeOf(value);
   if (aggregate === "keys") return isObject(value) ? keysOf(value) : undefined;
   if (aggregate === "concat")
-    return [...items.filter((item) => typeof item === "string"), ...args.flatMap((arg) => arg)].map(javaText).join("");
+    return [...items.filter((item) => typeof item === "string"), ...given].map(javaText).join("");
   if (aggregate === "append") return Array.isArray(value) ? [...value, ...args] : value;
   if (aggregate === "first" || aggregate === "last") return items.at(aggregate === "first" ? 0 : -1);
   if (aggregate === "index") return isNumber(args[0]) ? items.at(Number(String(args[0]))) : undefined;
-  const numbers = [...items, ...args.flatMap((arg) => arg)].filter(isNumber).map((number) => Number(String(number)));
+  const numbers = [...items, ...given].filter(isNumber).map((number) => Number(String(number)));
   if (numbers.length === 0) return undefined;
   const combine = aggregate === "min" || aggregate === "max" ? Math[aggregate] : (a: number, b: number) => a + b;
   const total = numbers.reduce((a, b) => combine(a, b)) / (aggregate === "avg" ? numbers.length : 1);

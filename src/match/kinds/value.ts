@@ -1,17 +1,20 @@
+import { METHODS } from "node:http";
 import { javaRegex } from "../../languages/regex/regex.js";
 import { readFileRef } from "../../load/files.js";
 import type { ValueCondition } from "../../model/contract.js";
 import type { Variables } from "../../model/variables.js";
 import { not } from "../../solver/sets.js";
-import type { ConditionKind, RequestMatcher } from "../condition-kind.js";
-import { BODY_SLOT, simpleMatcher } from "../condition-kind.js";
+import { didYouMean } from "../../util/wording.js";
+import { BODY_SLOT, type ConditionKind, type RequestMatcher, simpleMatcher } from "../condition-kind.js";
 import { FIELDS, inspectSelector } from "../fields.js";
-import type { PathPrefix } from "../path-prefix.js";
-import { testPrefix } from "../path-prefix.js";
+import { type PathPrefix, testPrefix } from "../path-prefix.js";
 import { FIELD_SETS } from "../sets/field-sets.js";
 import { compileValueTest, describeTest, fillTest, inspectTest, operandText, testRouteKeys } from "../value-test.js";
 
 const LOOKS_LIKE_REGEX = /\.[*+]|\\[dws.]|\[\^?\w-\w|\[\^|^\/?\^|\(.*\|.*\)|\/\*+(?:\/|$)/;
+
+/** Node's server accepts only the methods in its list. A `{variable}` may stand for one of them. */
+const isKnownMethod = (method: string): boolean => METHODS.includes(method) || /\{.+\}/.test(method);
 
 function compileTest(condition: ValueCondition, variables: Variables): RequestMatcher["test"] {
   const { field, name, operator, operand } = condition;
@@ -78,6 +81,8 @@ export const value: ConditionKind<ValueCondition> = {
       LOOKS_LIKE_REGEX.test(operand)
     )
       found.warn(at, 'This uri is compared as plain text. For a pattern, write { "match": "…" } or { "path": "…" }.');
+    if (field === "method" && operator === "eq" && typeof operand === "string" && !isKnownMethod(operand))
+      found.warn(at, `"${operand}" is not an HTTP method, so no request matches.${didYouMean(operand, METHODS, 2)}`);
     if (operator === "match" && typeof operand !== "string")
       found.tryCompile("regular expression in this file", at, () => javaRegex(operandText(operand)));
   },

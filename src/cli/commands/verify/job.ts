@@ -67,6 +67,7 @@ function verifyOptions(invocation: Invocation): VerifyOptions {
       String,
     ),
     stateUrl: invocation.text("state-url"),
+    useEnvProxy: invocation.isOn("use-env-proxy"),
     insecure: invocation.isOn("insecure"),
     ca: invocation.text("ca"),
     clientCert: invocation.text("client-cert"),

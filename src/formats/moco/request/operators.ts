@@ -1,11 +1,11 @@
 import type { Place } from "../../../json/place.js";
+import { RespeltNumber } from "../../../json/value.js";
 import type { RequestField, ValueCondition, ValueTest } from "../../../model/contract.js";
 import type { OperatorName, ValueDefinition } from "../../../model/definition.js";
 import type { ReportLoss } from "../../losses.js";
 import type { FileNamer } from "../key-table.js";
 import { isLongForm, membersWithPlaces, readFlag, refuse, trim } from "../read-values.js";
-import type { FormatSchema } from "../schema-builders.js";
-import { fields, flag, ofTypes, SCALAR, scalar, string } from "../schema-builders.js";
+import { type FormatSchema, fields, flag, ofTypes, SCALAR, scalar, string } from "../schema-builders.js";
 
 export const OPERATOR_SCHEMAS: Record<OperatorName, FormatSchema> = {
   eq: scalar("The value is this text."),
@@ -24,10 +24,10 @@ export const VALUE_DEFS = { value: ofTypes(`${SCALAR} object`, "A text, or an op
 export type InlineTest = ValueTest & { operand: string };
 
 export function readTests(value: ValueDefinition, at: Place): [InlineTest, ...InlineTest[]] {
-  if (!isLongForm(value)) return [{ operator: "eq", operand: trim(String(value)), at }];
+  if (!isLongForm(value)) return [{ operator: "eq", operand: trim(RespeltNumber.textOf(value)), at }];
   const [first, ...rest] = membersWithPlaces(value, at).map(([operator, operand, place]) => ({
     operator: operator as OperatorName,
-    operand: operator === "exist" ? String(readFlag(String(operand), place)) : trim(String(operand)),
+    operand: operator === "exist" ? String(readFlag(String(operand), place)) : trim(RespeltNumber.textOf(operand)),
     at: place,
   }));
   return first ? [first, ...rest] : refuse(at, 'Expected a text, or an operator such as { "match": "…" }.');

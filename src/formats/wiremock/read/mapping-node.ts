@@ -1,4 +1,12 @@
-import { entriesOf, getMember, isNumber, isObject, type Json, type JsonKey } from "../../../json/value.js";
+import {
+  entriesOf,
+  getMember,
+  isNumber,
+  isObject,
+  type Json,
+  type JsonKey,
+  RespeltNumber,
+} from "../../../json/value.js";
 import { didYouMean } from "../../../util/wording.js";
 import type { BuiltInFile } from "../../built-in-converter.js";
 
@@ -39,7 +47,9 @@ export class MappingNode {
 
   text(): string | undefined {
     if (!this.isSet) return undefined;
-    return isObject(this.value) || Array.isArray(this.value) ? this.refuse("Expected a text.") : String(this.value);
+    return isObject(this.value) || Array.isArray(this.value)
+      ? this.refuse("Expected a text.")
+      : RespeltNumber.textOf(this.value);
   }
 
   number(): number | undefined {

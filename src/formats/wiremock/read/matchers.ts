@@ -73,7 +73,11 @@ const forSomeValue =
     return mayBeAbsent ? { any_of: [subject.absent, present] } : present;
   };
 
-const negated = (read: Reader): Reader => forSomeValue((operand, matcher) => ({ not: read(operand, BODY, matcher) }));
+/** Two negations cancel out, which lets the verifier build a value. */
+const opposite = (request: RequestDefinition): RequestDefinition =>
+  request.not && Object.keys(request).length === 1 ? request.not : { not: request };
+
+const negated = (read: Reader): Reader => forSomeValue((operand, matcher) => opposite(read(operand, BODY, matcher)));
 
 const readNot: Reader = (operand, subject, matcher) =>
   operand.firstKey(Object.keys(READERS)) === "absent"
