@@ -2,8 +2,9 @@ import { decodeExactly } from "../../http/charset.js";
 import { charsetOf, isJsonType, parseMediaType } from "../../http/media-type.js";
 import { decodePath, headerValues, type Pair, splitTarget } from "../../http/text.js";
 import { parseJson } from "../../json/parse.js";
+import { printJson } from "../../json/print.js";
 import { type Json, objectFrom } from "../../json/value.js";
-import type { ContractDefinition } from "../../model/definition.js";
+import type { ContractDefinition, RequestDefinition } from "../../model/definition.js";
 import { isXpath } from "../../shape/xml/rules.js";
 import { groupValues, toArray } from "../../util/collections.js";
 import { tryParse } from "../../util/errors.js";
@@ -59,6 +60,20 @@ function reportLosses(definition: ContractDefinition, lose: ReportLoss): void {
   if (definition.on) lose("events");
 }
 
+/** Pact prints a JSON body anew, so a request that must be this very JSON text has to be declared as plain text. */
+function withExactText<T extends ExampleMessage>(request: T, matcher: RequestDefinition, lose: ReportLoss): T {
+  const { text, headers = {} } = matcher;
+  const json = typeof text === "string" ? tryParse(() => parseJson(text)) : undefined;
+  if (json === undefined || printJson(json) === text) return request;
+  if (Object.keys(headers).some((name) => /^content-type$/i.test(name))) {
+    if (isJsonType(headerValues(request.headers, "content-type")[0])) lose("the white space of a request's JSON text");
+    return request;
+  }
+  lose("a request with any Content-Type (it must now be text/plain)");
+  const others = request.headers.filter(([name]) => !/^content-type$/i.test(name));
+  return { ...request, headers: [...others, ["Content-Type", "text/plain"]] };
+}
+
 /** A contract as a V3 interaction. */
 export function writeInteraction(contract: ExportedContract, lose: ReportLoss): object[] {
   const { description, definition, filled, example } = contract;
@@ -68,7 +83,7 @@ export function writeInteraction(contract: ExportedContract, lose: ReportLoss): 
     lose(`a contract that is not verified (left out), since ${reason}`);
     return [];
   }
-  const { request } = example;
+  const request = withExactText(example.request, filled.request ?? {}, lose);
   const [response] = example.responses;
   if (!response) return [];
   reportLosses(definition, lose);
@@ -86,8 +101,6 @@ export function writeInteraction(contract: ExportedContract, lose: ReportLoss): 
     lose(`a response with any Content-Type (it must now be ${type})`);
     return [[name, type]];
   });
-  const needsType = looksStructured(requestBody) && headerValues(request.headers, "content-type").length === 0;
-  if (needsType) lose("a request with any Content-Type (it must now be text/plain)");
   const states = toArray(verify.given).map((state) => (typeof state === "string" ? { name: state } : state));
   return [
     {
@@ -97,7 +110,7 @@ export function writeInteraction(contract: ExportedContract, lose: ReportLoss): 
         method: request.method,
         path: writePath(uri, request.path),
         query: recordOf(groupValues(request.queries)),
-        headers: writeHeaders(needsType ? [...request.headers, ["Content-Type", "text/plain"]] : request.headers),
+        headers: writeHeaders(request.headers),
         body: requestBody,
         matchingRules: requestRules(filled.request ?? {}, requestBody, lose),
       },
