@@ -14,7 +14,20 @@ import { verifying } from "./sections/verifying.mjs";
 import { workloads } from "./sections/workloads.mjs";
 import { needs } from "./support/processes.mjs";
 
-const SECTIONS = { starting, serving, growth, workloads, verifying, rules, gate, openapi, streaming, soak, peers, agreement };
+const SECTIONS = {
+  starting,
+  serving,
+  growth,
+  workloads,
+  verifying,
+  rules,
+  gate,
+  openapi,
+  streaming,
+  soak,
+  peers,
+  agreement,
+};
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
 const unknown = names.find((name) => !Object.hasOwn(SECTIONS, name));

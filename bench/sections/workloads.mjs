@@ -39,8 +39,8 @@ const eachEdge = (size) =>
   run(
     "--input-type=module",
     "--eval",
-    `import { ContractContainer, serve } from "${LIBRARY}";
-     const mock = await serve(new ContractContainer(${JSON.stringify(fileOf(wideResponse(size)))}));
+    `import { serve } from "${LIBRARY}";
+     const mock = await serve(${JSON.stringify(fileOf(wideResponse(size)))});
      const edges = await mock.eachEdge(async () => (await fetch(mock.url + "/wide")).json());
      if (edges.length < ${size}) throw new Error("Too few edges.");
      await mock.close();`,
@@ -71,7 +71,14 @@ export async function workloads() {
       return ms;
     };
     const [usual, large] = await inTurns(ROUNDS, [timeAt(size), timeAt(size * 10)]);
-    rows.push([name, size, whole(usual), whole(large), judged(large / usual, "≤", MAX_FACTOR), judged(peak, "≤", MAX_MEGABYTES)]);
+    rows.push([
+      name,
+      size,
+      whole(usual),
+      whole(large),
+      judged(large / usual, "≤", MAX_FACTOR),
+      judged(peak, "≤", MAX_MEGABYTES),
+    ]);
   }
   table(["Workload", "Size", "ms", "ms at 10 times", "Factor", "Peak memory, MB"], rows);
   const [usual, large] = [await convertSchemas(20), await convertSchemas(200)];

@@ -60,7 +60,9 @@ export function recursiveSchemas(count, isNew = false) {
   return {
     openapi: "3.0.3",
     info: { title: "Nodes", version: "1" },
-    paths: Object.fromEntries(times(count, (index) => [`/nodes${index}`, { get: { responses: { 200: response(index) } } }])),
+    paths: Object.fromEntries(
+      times(count, (index) => [`/nodes${index}`, { get: { responses: { 200: response(index) } } }]),
+    ),
     components: { schemas: Object.fromEntries(times(count, (index) => [`Node${index}`, schema(index)])) },
   };
 }

@@ -80,6 +80,13 @@ export function objectFrom<T>(entries: readonly (readonly [string, T])[]): Recor
 
 export const keysOf = (object: object): string[] => writtenOrder.get(object) ?? Object.keys(object);
 
+/** Copies an object, with another value for one of its keys. */
+export function withMember(object: JsonObject, key: string, value: Json): JsonObject {
+  const copy = { ...object, [key]: value };
+  if (writtenOrder.has(object)) writtenOrder.set(copy, keysOf(object));
+  return copy;
+}
+
 export const entriesOf = <T>(object: Readonly<Record<string, T>>): [string, T][] =>
   keysOf(object).map((key) => [key, object[key] as T]);
 

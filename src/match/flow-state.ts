@@ -18,9 +18,14 @@ export interface FlowTrigger {
 export class FlowTriggers {
   readonly awaited = new Map<Route, FlowTrigger[]>();
   readonly fired = new Map<Route, FlowTrigger[]>();
+  /** For each description, the routes that name it in `after`. */
+  readonly followers: Map<string, Route[]> = new Map();
 
   constructor(routes: readonly Route[]) {
     const predecessors = findPrerequisites(routes.map(({ contract }) => contract));
+    for (const route of routes)
+      for (const { description } of route.contract.after)
+        getOrCreate(this.followers, description, (): Route[] => []).push(route);
     const routeOf = new Map(predecessors.size > 0 ? routes.map((route) => [route.contract, route]) : []);
     for (const [contract, follower] of routeOf) {
       for (const predecessor of predecessors.get(contract)?.flatMap((each) => routeOf.get(each) ?? []) ?? [])
@@ -54,10 +59,30 @@ function triggerKeys(triggers: readonly FlowTrigger[], route: Route, request: Mo
 export class FlowState {
   /** The current state of each scenario that has left its first state. */
   readonly states = new Map<string, string>();
-  /** The descriptions of the contracts that others wait for and that have been served, for any values. */
-  readonly served = new Set<string>();
+  /** For each served contract that others wait for: its description, and the logical time of its latest request. */
+  readonly served = new Map<string, number>();
+  /** The entries of `served` in the order of time. It also has outdated ones, which are dropped now and then. */
+  #log: [description: string, time: number][] = [];
   readonly #firedAt = new Map<string, number>();
   #clock = 0;
+
+  copy(): FlowState {
+    const copy = new FlowState();
+    for (const [scenario, state] of this.states) copy.states.set(scenario, state);
+    for (const [description, time] of this.served) copy.served.set(description, time);
+    for (const [key, time] of this.#firedAt) copy.#firedAt.set(key, time);
+    copy.#log = [...this.#log];
+    copy.#clock = this.#clock;
+    return copy;
+  }
+
+  /** Yields the entries of `served`, the most recent first. */
+  *latestServed(): Iterable<[description: string, time: number]> {
+    for (let index = this.#log.length - 1; index >= 0; index--) {
+      const entry = this.#log[index];
+      if (entry && this.served.get(entry[0]) === entry[1]) yield entry;
+    }
+  }
 
   stateOf(scenario: string): string {
     return this.states.get(scenario) ?? FIRST_STATE;
@@ -79,8 +104,9 @@ export class FlowState {
     if (scenario?.next !== undefined) this.states.set(scenario.name, scenario.next);
     const given = triggers.fired.get(route);
     if (!given) return;
-    this.served.add(description);
-    this.#clock++;
+    this.served.set(description, ++this.#clock);
+    if (this.#log.push([description, this.#clock]) > 2 * this.served.size)
+      this.#log = [...this.latestServed()].reverse();
     for (const key of triggerKeys(given, route, request))
       setLatest(this.#firedAt, key, this.#clock, MAX_REMEMBERED_TRIGGERS);
   }

@@ -72,8 +72,8 @@ export class RouteBucket<R extends Route> {
     return best;
   }
 
-  /** The routes that may match. */
-  candidates(request: MockRequest): R[] {
-    return this.subBuckets(request)?.flatMap((bucket) => bucket.candidates(request)) ?? this.routes;
+  /** The routes that may match, as several lists so that none has to be copied. */
+  candidates(request: MockRequest): (readonly R[])[] {
+    return this.subBuckets(request)?.flatMap((bucket) => bucket.candidates(request)) ?? [this.routes];
   }
 }

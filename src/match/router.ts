@@ -13,6 +13,12 @@ const isFollower = ({ contract }: Route): boolean => contract.after.length > 0;
 const isActive = ({ enabled, contract }: Route, flowState: FlowState): boolean =>
   enabled && flowState.isInState(contract);
 
+interface TriggeredRoute<R> {
+  route: R;
+  /** The logical time of the request that triggered it. */
+  since: number;
+}
+
 /** The state of a mock that has served nothing. */
 const INITIAL_STATE = new FlowState();
 
@@ -43,15 +49,37 @@ export class Router<R extends Route = Route> {
     return [...(this.#followers?.buckets(request) ?? []), ...this.#index.buckets(request)];
   }
 
-  #latestTriggered(routes: readonly R[], request: MockRequest, flowState: FlowState): R | undefined {
-    let best: { route: R; since: number } | undefined;
+  /** Of the routes that match, the one that was triggered last. It is `best` unless one of `routes` beats that. */
+  #latestTriggered(
+    routes: readonly R[],
+    request: MockRequest,
+    flowState: FlowState,
+    best?: TriggeredRoute<R>,
+  ): TriggeredRoute<R> | undefined {
+    let latest = best;
     for (const route of routes) {
-      const since =
-        isActive(route, flowState) && route.matcher.test(request)
-          ? flowState.triggeredAt(route, request, this.triggers)
-          : 0;
-      if (since > (best?.since ?? 0) || (best?.since === since && route.order < best.route.order))
-        best = { route, since };
+      const isMatch = isActive(route, flowState) && route.matcher.test(request);
+      const since = isMatch ? flowState.triggeredAt(route, request, this.triggers) : 0;
+      if (since > (latest?.since ?? 0) || (latest?.since === since && route.order < latest.route.order))
+        latest = { route, since };
+    }
+    return latest;
+  }
+
+  /**
+   * Finds the route with `after` that answers. A recorded session has thousands for one path, so this goes back through
+   * the served contracts and tries only their followers. If that takes longer, it tries all the routes for the path.
+   */
+  #findFollower(index: PathIndex<R>, request: MockRequest, flowState: FlowState): R | undefined {
+    const candidates = index.buckets(request).flatMap((bucket) => bucket.candidates(request));
+    let budget = candidates.reduce((count, { length }) => count + length, 0);
+    let best: TriggeredRoute<R> | undefined;
+    for (const [description, time] of flowState.latestServed()) {
+      if (best && best.since > time) break;
+      const followers = (this.triggers.followers.get(description) ?? []) as R[];
+      budget -= Math.max(1, followers.length);
+      if (budget < 0) return this.#latestTriggered(candidates.flat(), request, flowState)?.route;
+      best = this.#latestTriggered(followers.filter(isIndexed), request, flowState, best);
     }
     return best?.route;
   }
@@ -61,9 +89,8 @@ export class Router<R extends Route = Route> {
    * routes that differ only in `given`, the request's state header chooses, or else `state`.
    */
   find(request: MockRequest, state?: string, flowState = INITIAL_STATE): R | undefined {
-    const followers = this.#followers?.buckets(request).flatMap((bucket) => bucket.candidates(request));
     const best =
-      (followers && this.#latestTriggered(followers, request, flowState)) ??
+      (this.#followers && this.#findFollower(this.#followers, request, flowState)) ??
       this.#index.first(request, (route) => isActive(route, flowState) && route.firstPassMatcher.test(request)) ??
       this.#secondPass?.first(request, (route) => isActive(route, flowState) && route.matcher.test(request));
     return best && this.stateVariants.choose(best, request, state);
@@ -71,7 +98,7 @@ export class Router<R extends Route = Route> {
 
   /** The contracts without a request. All contribute to the response, unless `after` has triggered one of them. */
   fallbacks(request: MockRequest, state?: string, flowState = INITIAL_STATE): R[] {
-    const triggered = this.#latestTriggered(this.#fallbacks, request, flowState);
+    const triggered = this.#latestTriggered(this.#fallbacks, request, flowState)?.route;
     const matches = (route: R): boolean =>
       !isFollower(route) && isActive(route, flowState) && route.matcher.test(request);
     const matching = triggered ? [triggered] : this.#fallbacks.filter(matches);

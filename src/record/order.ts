@@ -49,7 +49,7 @@ function findOverlapping(entries: readonly DraftContract[], folder: string): Map
   for (const [position, entry] of entries.entries()) {
     const { request } = entry.exchange;
     const own = ownRoutes[position] as Route;
-    const candidates = index.buckets(request).flatMap((bucket) => bucket.candidates(request));
+    const candidates = index.buckets(request).flatMap((bucket) => bucket.candidates(request).flat());
     const matching = candidates.filter(({ matcher }) => matcher.test(request));
     const earlier =
       entries[Math.max(latestMatch.get(own) ?? -1, ...matching.map((route) => latestOwner.get(route) ?? -1))];

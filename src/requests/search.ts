@@ -49,8 +49,9 @@ export class RequestSearch {
   }
 
   /** Finds a request in the set that `confirm` accepts. "none" means that the solver proved the set empty. */
-  find(set: ValueSet, confirm: (request: MockRequest) => boolean): RequestSearchResult {
+  find(requests: ValueSet | (() => ValueSet), confirm: (request: MockRequest) => boolean): RequestSearchResult {
     if (this.example && confirm(this.example)) return { kind: "found", request: this.example };
+    const set = typeof requests === "function" ? requests() : requests;
     const result = this.#findIn(set, confirm);
     const once = this.#unlessExampleIsOutside(WITHOUT_REPEATS);
     if (result.kind !== "found" || isInSet(once, toSolverValue(result.request))) return result;

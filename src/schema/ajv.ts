@@ -111,7 +111,10 @@ function createEngine(draft7: boolean): Ajv {
     addUsedSchema: false,
     ownProperties: true,
     passContext: true,
-    code: { regExp: Object.assign((pattern: string) => schemaPattern(pattern), { code: "schemaPattern" }) },
+    code: {
+      optimize: false,
+      regExp: Object.assign((pattern: string) => schemaPattern(pattern), { code: "schemaPattern" }),
+    },
   });
   ajvFormats().default(ajv, { formats: [], keywords: true });
   for (const name of FORMATS.keys()) ajv.addFormat(name, ajvFormat(name));
@@ -125,7 +128,7 @@ const usesMinContains = keywordFinder("minContains");
 
 /** Rewrites two constructs that ajv gets wrong into equivalent ones that it gets right. */
 function rewriteForAjv(written: JsonObject, tracksEvaluation: boolean): JsonObject {
-  const schema = mapSubschemas(written, (inner) => rewriteForAjv(inner, tracksEvaluation));
+  const schema = { ...mapSubschemas(written, (inner) => rewriteForAjv(inner, tracksEvaluation)) };
   // Without a maximum, ajv refuses `minContains: 0` as having no effect.
   if (schema.minContains !== undefined) schema.maxContains ??= Number.MAX_SAFE_INTEGER;
   const { if: condition, then = true, else: otherwise = true, ...rest } = schema;
@@ -144,8 +147,9 @@ function compileWithAjv(schema: Json): ValidateFunction {
     const draft7 = String(schema.$schema).includes("draft-07");
     const needsRewrite = usesUnevaluated(schema) || usesMinContains(schema);
     const root = { $id: "rule", ...(needsRewrite ? rewriteForAjv(schema, usesUnevaluated(schema)) : schema) };
+    const engine = getOrCreate(engines, draft7, () => createEngine(draft7));
     try {
-      return getOrCreate(engines, draft7, () => createEngine(draft7)).compile(copyForAjv(root, schemaDouble) as object);
+      return engine.compile(copyForAjv(root, schemaDouble) as object);
     } catch (error) {
       throw new ParseError(errorMessage(error).replace("strict mode: ", "").replace(" ignored in schema", ""), 0);
     }

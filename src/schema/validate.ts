@@ -5,6 +5,7 @@ import { getOrCreate } from "../util/collections.js";
 import { ajvErrors, ajvTest, originalOf } from "./ajv.js";
 import { compileFastTest, subschemaTest } from "./fast-validate.js";
 import { keywordFinder } from "./keywords.js";
+import { pruneDefinitions } from "./prune.js";
 import { pointerToPath, type SchemaResolver } from "./resolver.js";
 import { findDuplicate, type SchemaTest } from "./value-keywords.js";
 
@@ -92,7 +93,10 @@ function isInformative({ keyword, propertyName, parentSchema, data }: ErrorObjec
 /** Explains why a value does not validate against a schema. The list is empty if it does. */
 export function schemaViolations(schema: Json, value: Json): SchemaViolation[] {
   if (compileSchema(schema)(value)) return [];
-  const found = ajvErrors(schema, value);
+  const found = ajvErrors(
+    isObject(schema) && compileFastTest(schema) ? pruneDefinitions(schema, value) : schema,
+    value,
+  );
   if (!found) return [{ path: [], wanted: "a value that fits the schema" }];
   const isBranch = ({ schemaPath }: ErrorObject): boolean => /\/(anyOf|oneOf)\/\d+\//.test(schemaPath);
   const errors = withoutNullBranches(found).filter(isInformative);

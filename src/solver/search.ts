@@ -11,10 +11,17 @@ import { findString } from "./strings/find.js";
 const MAX_STEPS = 2_000_000;
 const MAX_NESTING = 600;
 const MAX_REJECTED = 24;
+/** Recursive sets below this many others wait in a queue. That keeps the call stack and the witnesses shallow. */
+const MAX_RECURSIVE_DEPTH = 4;
 
 class SearchLimitReached extends Error {}
 
 const solved = new WeakMap<ValueSet, SearchResult>();
+
+function isRecursive(set: ValueSet): boolean {
+  if (set.kind === "all" || set.kind === "any") return set.sets.some(isRecursive);
+  return set.kind === "deferred" || (set.kind === "not" && isRecursive(set.set));
+}
 
 /** What the search has assumed about one value: the sets that it is in or not in, and the undecided unions. */
 class Assumptions {
@@ -63,8 +70,12 @@ class Assumptions {
 class Search implements Solver {
   #steps = 0;
   #nesting = 0;
-  /** The sets that are being solved further up the stack, and the sets that are empty provided that those are. */
-  readonly #presumedEmpty = new Set<ValueSet>();
+  /** The sets that are being solved, outermost first. */
+  readonly #stack: ValueSet[] = [];
+  /** Each set that is presumed empty, with the sets whose result rests on that. */
+  readonly #presumedEmpty = new Map<ValueSet, Set<ValueSet>>();
+  /** The presumed sets that have yet to be examined, or must be examined again. */
+  readonly #queue = new Set<ValueSet>();
   #presumptions = 0;
 
   spend(steps: number): void {
@@ -72,23 +83,48 @@ class Search implements Solver {
     if (this.#steps > MAX_STEPS || this.#nesting > MAX_NESTING) throw new SearchLimitReached();
   }
 
+  /**
+   * Sets may be recursive. The smallest value of a set cannot contain another of its values, so a set may be presumed
+   * empty while it is being solved. If it then has a value after all, the sets that relied on this are examined again.
+   */
   solve(set: ValueSet): SearchResult {
+    const outer = this.#stack.at(-1);
+    if (!solved.has(set) && !this.#presumedEmpty.has(set)) {
+      this.#presumedEmpty.set(set, new Set());
+      const isTooDeep = isRecursive(set) && this.#stack.filter(isRecursive).length >= MAX_RECURSIVE_DEPTH;
+      if (isTooDeep) this.#queue.add(set);
+      else this.#examine(set);
+      if (!outer) this.#settle(set);
+    }
     const known = solved.get(set);
     if (known) return known;
-    // A recursive set: its smallest value cannot contain another of its values, so the inner one may be presumed empty.
-    if (this.#presumedEmpty.has(set)) {
-      this.#presumptions++;
-      return NO_VALUE;
-    }
+    if (outer) this.#presumedEmpty.get(set)?.add(outer);
+    this.#presumptions++;
+    return NO_VALUE;
+  }
+
+  #examine(set: ValueSet): void {
     const presumptions = this.#presumptions;
-    const earlier = this.#presumedEmpty.size;
-    this.#presumedEmpty.add(set);
+    this.#stack.push(set);
     const outcome = this.assume(set, new Assumptions());
-    if (outcome.kind === "none" && presumptions < this.#presumptions) return outcome;
-    const isLast = this.#presumedEmpty.size === earlier + 1;
-    for (const each of isLast ? [set] : [...this.#presumedEmpty].slice(earlier)) this.#presumedEmpty.delete(each);
+    this.#stack.pop();
+    if (outcome.kind === "none" && presumptions < this.#presumptions) return;
     solved.set(set, outcome);
-    return outcome;
+    for (const dependent of outcome.kind === "none" ? [] : (this.#presumedEmpty.get(set) ?? []))
+      this.#queue.add(dependent);
+    this.#presumedEmpty.delete(set);
+  }
+
+  /** Works off the queue until `goal` has a result. If the queue runs out first, every presumption is proved. */
+  #settle(goal: ValueSet): void {
+    for (const set of this.#queue) {
+      if (solved.has(goal)) break;
+      this.#queue.delete(set);
+      if (!solved.has(set)) this.#examine(set);
+    }
+    if (!solved.has(goal)) for (const set of this.#presumedEmpty.keys()) solved.set(set, NO_VALUE);
+    this.#presumedEmpty.clear();
+    this.#queue.clear();
   }
 
   assume(set: ValueSet, assumed: Assumptions, confirmValue?: (value: OptionalJson) => SearchResult): SearchResult {

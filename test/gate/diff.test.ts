@@ -1,5 +1,6 @@
 import fs from "node:fs";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
+import { chain, patterns, recursiveSchemas, session } from "../../bench/support/workloads.mjs";
 import { mocoz, report } from "../support/cli.js";
 import { commit, repository } from "../support/git.js";
 import { project, write } from "../support/project.js";
@@ -114,4 +115,37 @@ test("a git revision is read with the body files that it had", async () => {
     await code("git:nowhere", "contracts"),
   ]).toEqual([1, 0, 2]);
   expect((await mocoz(cwd, ["diff", "git:nowhere", "api/contracts"])).stderr).toContain('no revision "nowhere"');
+});
+
+describe("large inputs end with a proof", () => {
+  const failed = ({ results }) => results.filter(({ status }) => status === "failed");
+  const withResponse = (contracts, index, json) => contracts.with(index, { ...contracts[index], response: { json } });
+
+  test.each([
+    ["a recorded session", session, 400],
+    ["a chain of after", chain, 300],
+    ["overlapping patterns", patterns, 50],
+    ["recursive schemas", recursiveSchemas, 120],
+  ])("an added field is safe in %s", async (_, make, size) => {
+    const cwd = project({ "old.json": make(size), "new.json": make(size, true) });
+    const { code, stdout } = await mocoz(cwd, ["diff", "old.json", "new.json", "--strict"]);
+    expect([code, stdout]).toEqual([0, expect.stringContaining("0 breaking changes, 0 not compared")]);
+  });
+
+  test("a field that is lost at the end of a long chain is shown with the requests that lead there", async () => {
+    const [finding, ...others] = failed(await diff(chain(300), withResponse(chain(300), 299, {})));
+    expect([finding.description, finding.witness.before.length, others]).toEqual(["step_299", 299, []]);
+  });
+
+  test("a field that is lost in a session is the only finding", async () => {
+    const { results } = await diff(session(80), withResponse(session(80), 77, {}));
+    expect(results.map(({ description, status }) => [description, status])).toEqual([["step_77", "failed"]]);
+  });
+
+  test("a change in one of many recursive schemas breaks every operation that reaches it", async () => {
+    const changed = recursiveSchemas(30);
+    changed.components.schemas.Node0.properties.id = { type: "integer" };
+    const found = failed(await diff(recursiveSchemas(30), changed));
+    expect(found.map(({ mismatches }) => mismatches[0].path.endsWith(".id"))).toEqual(Array(30).fill(true));
+  });
 });

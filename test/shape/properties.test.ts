@@ -6,7 +6,9 @@ import { FORMATS } from "../../src/schema/formats.js";
 import { checkShape } from "../../src/shape/check.js";
 import { definitionShape } from "../../src/shape/contract-shapes.js";
 import { matchesShape } from "../../src/shape/matcher.js";
-import { shapeSamples } from "../../src/shape/samples/edges.js";
+import { allowsChange } from "../../src/shape/samples/allows-change.js";
+import { applyChange } from "../../src/shape/samples/change.js";
+import { findEdges, shapeSamples } from "../../src/shape/samples/edges.js";
 import { toJsonSchema } from "../../src/shape/to-json-schema.js";
 import { seeded } from "../../src/util/random.js";
 import { dice } from "../solver/random.js";
@@ -110,4 +112,21 @@ test.each([...FORMATS.keys()])("the format %s is checked without ajv, and as ajv
     2 ** 31,
   ];
   expect(values.map(compileFastTest({ format }))).toEqual(values.map((value) => ajv.validate({ format }, value)));
+});
+
+test("testing only the changed part of a value gives the verdict for the whole", () => {
+  const verdicts = new Set();
+  for (let seed = 0; seed < 300; seed++) {
+    const { example, rules, extraKeys } = ruledExample(seed);
+    const ruled = definitionShape(example, rules, { extraKeys });
+    const asSchema = definitionShape(example, { $: toJsonSchema(ruled).schema });
+    for (const shape of Object.keys(rules).some((path) => path.includes("?")) ? [] : [ruled, asSchema])
+      for (const edge of findEdges(shape, example))
+        for (const change of [edge, { ...edge, value: undefined }, { ...edge, value: "other" }]) {
+          const verdict = matchesShape(shape, applyChange(example, change));
+          if (allowsChange(shape, example, change) !== verdict) expect.fail(JSON.stringify({ seed, change, verdict }));
+          verdicts.add(verdict);
+        }
+  }
+  expect(verdicts).toEqual(new Set([true, false]));
 });

@@ -1,5 +1,5 @@
 import { prettyJson } from "../../json/print.js";
-import { asJson, fromPlain, isObject, mapLeaves } from "../../json/value.js";
+import { asJson, fromPlain, isObject, type Json, mapLeaves } from "../../json/value.js";
 import type { ContractDefinition } from "../../model/definition.js";
 import { toArray } from "../../util/collections.js";
 import { closestWord } from "../../util/wording.js";
@@ -18,6 +18,7 @@ import { downgradeEvents } from "./contract/events.js";
 import { downgradeWebSocket } from "./contract/websocket.js";
 import { expandAnyOf, REQUEST } from "./request.js";
 import { RESPONSE } from "./response.js";
+import { isDefinitionsEntry, resolveSharedDefinitions, shareDefinitions } from "./shared-definitions.js";
 import { allowedKeys } from "./validate.js";
 
 /** Rewrites a contract so that Moco's own jar accepts it, and reports the features that are lost. */
@@ -66,8 +67,16 @@ export const containsContracts = ({ data, named }: ContractFile): boolean =>
 export function readDefinitions({ data }: ContractFile): ConvertedFile {
   if (!Array.isArray(data))
     return { contracts: data === null ? [] : [{ contract: data as ContractDefinition, where: [] }] };
-  return { contracts: data.flatMap((contract, index) => (contract === null ? [] : { contract, where: [index] })) };
+  resolveSharedDefinitions(data);
+  return {
+    contracts: data.flatMap((contract, index) =>
+      contract === null || isDefinitionsEntry(contract) ? [] : { contract, where: [index] },
+    ),
+  };
 }
+
+export const writeDefinitions = (contracts: readonly ExportedContract[]): Json =>
+  shareDefinitions(contracts.map(({ definition }) => asJson(definition)));
 
 export const mocoConverter: ContractConverter = {
   name: "moco",
@@ -87,9 +96,7 @@ export const jsonConverter: ContractConverter = {
   accepts: (file) => containsContracts(file) && !/\.ya?ml$/i.test(file.path),
   read: readDefinitions,
   write: (contracts) => ({
-    files: [
-      { name: "contracts.json", content: `${prettyJson(asJson(contracts.map(({ definition }) => definition)))}\n` },
-    ],
+    files: [{ name: "contracts.json", content: `${prettyJson(writeDefinitions(contracts))}\n` }],
     lost: disabledContractLosses(contracts),
   }),
 };

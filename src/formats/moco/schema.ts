@@ -8,7 +8,7 @@ import { VERIFY_DEFS } from "./contract/verify.js";
 import { WEBSOCKET_SCHEMA } from "./contract/websocket.js";
 import { REQUEST } from "./request.js";
 import { RESPONSE } from "./response.js";
-import { type FormatSchema, object, oneOrList, ref, string } from "./schema-builders.js";
+import { type FormatSchema, object, ofTypes, oneOrList, ref, string } from "./schema-builders.js";
 
 export const $defs: Record<string, FormatSchema> = {
   contract: object("A request and its response.", {
@@ -44,9 +44,15 @@ export const $defs: Record<string, FormatSchema> = {
   ...VERIFY_DEFS,
 };
 
+const SHARED_DEFINITIONS = object("An entry that is no contract.", {
+  $defs: ofTypes("object", "JSON Schemas that the rules of this file can refer to, as #/$defs/NAME."),
+});
+
 export const contractSchema: object = {
   $schema: "http://json-schema.org/draft-07/schema#",
   title: "mocoz contracts",
   ...oneOrList("contract", "A list of contracts, or one."),
+  // biome-ignore lint/suspicious/noThenProperty: a JSON Schema keyword
+  then: { type: "array", items: { anyOf: [ref("contract"), SHARED_DEFINITIONS] } },
   $defs,
 };

@@ -2,7 +2,7 @@ import { ExactNumber, entriesOf, isObject, type Json } from "../../json/value.js
 import { lazy } from "../../util/lazy.js";
 import type { ContractConverter } from "../converter.js";
 import { disabledContractLosses } from "../losses.js";
-import { containsContracts, readDefinitions } from "../moco/converter.js";
+import { containsContracts, readDefinitions, writeDefinitions } from "../moco/converter.js";
 
 const yaml = lazy<typeof import("yaml")>("yaml");
 
@@ -30,7 +30,7 @@ export const yamlConverter: ContractConverter = {
   accepts: (file) => /\.ya?ml$/i.test(file.path) && containsContracts(file),
   read: readDefinitions,
   write(contracts) {
-    const definitions = toYamlValue(contracts.map(({ definition }) => definition) as Json);
+    const definitions = toYamlValue(writeDefinitions(contracts));
     const content = yaml().stringify(definitions, { customTags: [exactNumberTag], lineWidth: 0 });
     return { files: [{ name: "contracts.yaml", content }], lost: disabledContractLosses(contracts) };
   },

@@ -49,13 +49,12 @@ export class ContractDiff {
   #find(set: ValueSet, test: (request: MockRequest) => boolean, beside = this.route): RequestSearchResult {
     const { old } = this.states;
     const { precedence } = old.version;
-    const rivals = new Set([
-      ...precedence.overlappingWithoutRepeats(this.route),
-      ...precedence.overlappingWithoutRepeats(beside),
-    ]);
-    const matched = precedence.requestsReaching(this.route, [...rivals], old.priority);
+    const reaching = (): ValueSet => {
+      const rivals = new Set([this.route, beside].flatMap((route) => precedence.overlappingWithoutRepeats(route)));
+      return precedence.requestsReaching(this.route, [...rivals], old.priority);
+    };
     return this.#search.find(
-      all([matched, set, this.#declared]),
+      () => all([reaching(), set, this.#declared]),
       (request) => old.answering(request).includes(this.route) && test(request),
     );
   }
@@ -191,13 +190,25 @@ export class ContractDiff {
       : undefined;
   }
 
-  /** The first breaking change, or else the first change that could not be compared. */
-  finding(): Finding | undefined {
+  /** A breaking change in the response of the route's unmoved successor. It shows without a search. */
+  #findBreakIn(partner: Route, request: MockRequest): Finding | undefined {
+    const { now, history } = this.states;
+    if (partner.contract.role !== "exchange" || !now.answering(request).includes(partner)) return undefined;
+    const changes = this.#diffResponses(request, [partner]);
+    return changes.some(({ kind }) => kind === "breaking")
+      ? changedResponseFinding(this.#contract, { history, request }, partner.contract, changes)
+      : undefined;
+  }
+
+  /** The first breaking change, or else the first that could not be compared. `partner` has the same request. */
+  finding(partner?: Route): Finding | undefined {
     const { old, now } = this.states;
     const reached = this.#reached;
     if (reached.kind === "none") return undefined;
     if (reached.kind === "unknown") return notComparedFinding(this.#contract, describeUndecided(reached.reason));
     if (isAlternateState(this.route)) return this.#compareAlternateResponse(reached.request);
+    const broken = partner && this.#findBreakIn(partner, reached.request);
+    if (broken) return broken;
     const near = this.#rankRoutes(now.version.precedence.overlappingWithoutRepeats(this.route));
     const own = old.version.precedence.requestsFor(this.route);
     const isOldCatchAll = isCatchAll(this.route);

@@ -4,7 +4,7 @@ import { getOrCreate } from "../../util/collections.js";
 import { type ContractVersion, isCatchAll } from "./contract-version.js";
 import type { FlowStatePair, MockState } from "./mock-state.js";
 
-/** The limit on the states of one flow that are compared. */
+/** The limit on the states of one flow that are compared, besides those in which a contract is first served. */
 const MAX_FLOW_STATES = 256;
 
 /** A trigger is a key that joins the contracts that wait for something to those that make it happen. */
@@ -55,48 +55,78 @@ export class FlowWalk {
   readonly #old: FlowIndex;
   readonly #now: FlowIndex;
   readonly #seen: Set<string>;
+  readonly #overlapping = new Map<Route, Route[]>();
+  /** The old routes that have answered a request in any state so far. */
+  readonly #visited = new Set<Route>();
 
-  constructor(readonly start: FlowStatePair) {
+  /** `isRerouted` says whether the new version may send an old route's requests elsewhere, in these states. */
+  constructor(
+    readonly start: FlowStatePair,
+    readonly isRerouted: (route: Route, states: FlowStatePair) => boolean,
+  ) {
     this.#old = new FlowIndex(start.old.version);
     this.#now = new FlowIndex(start.now.version);
     this.#seen = new Set([start.key]);
   }
 
-  #overlappingOldRoutes(routes: readonly Route[]): Set<Route> {
-    const { precedence } = this.#old.version;
-    return new Set(
-      routes.flatMap((route) =>
-        precedence.overlappingWithoutRepeats(route).filter((each) => !isCatchAll(each) || isCatchAll(route)),
-      ),
+  #overlappingOldRoutes(route: Route): Route[] {
+    return getOrCreate(this.#overlapping, route, () =>
+      this.#old.version.precedence
+        .overlappingWithoutRepeats(route)
+        .filter((each) => !isCatchAll(each) || isCatchAll(route)),
     );
   }
 
   /** The old routes that may share a request with a route of a flow, in either version. */
   members(): Set<Route> {
-    const of = (flows: FlowIndex): Route[] => flows.version.router.routes.filter((route) => flows.takesPart(route));
-    return this.#overlappingOldRoutes([...of(this.#old), ...of(this.#now)]);
+    const members = new Set<Route>();
+    for (const flows of [this.#old, this.#now])
+      for (const route of flows.version.router.routes)
+        for (const member of flows.takesPart(route) ? this.#overlappingOldRoutes(route) : []) members.add(member);
+    return members;
   }
 
-  #affectedRoutes({ old, now }: FlowStatePair): Set<Route> {
-    const of = (flows: FlowIndex, state: MockState): Route[] =>
-      state.served.flatMap((route) => flows.triggeredBy(route));
-    return this.#overlappingOldRoutes([...new Set([...of(this.#old, old), ...of(this.#now, now)])]);
+  /** The old routes that the last request may have made active or inactive, in either version. */
+  #newlyAffected({ old, now }: FlowStatePair): Route[] {
+    const of = (flows: FlowIndex, { answered }: MockState): Route[] =>
+      answered.flatMap((route) => flows.triggeredBy(route));
+    return [...of(this.#old, old), ...of(this.#now, now)].flatMap((route) => this.#overlappingOldRoutes(route));
+  }
+
+  /** Whether a request to a route could lead to a state with another key. Serving a contract once more does not. */
+  #mayAdvance(route: Route, states: FlowStatePair): boolean {
+    const { description, scenario } = route.contract;
+    return (
+      scenario?.next !== undefined || !states.old.flowState.served.has(description) || this.isRerouted(route, states)
+    );
+  }
+
+  *fromEach(firsts: readonly Route[]): Iterable<FlowWalkStep> {
+    for (const first of firsts) yield* this.#from(first);
   }
 
   /** Yields each pair of states that can be reached once a first request has gone to `first`. */
-  *from(first: Route): Iterable<FlowWalkStep> {
+  *#from(first: Route): Iterable<FlowWalkStep> {
     const queue = [{ states: this.start, routes: new Set([first]) }];
-    for (const { states, routes } of queue)
+    let statesLeft = MAX_FLOW_STATES;
+    for (let current = queue.shift(); current; current = queue.shift()) {
+      const { states, routes } = current;
       for (const route of routes) {
-        const next = states.after(route);
+        const request = this.#mayAdvance(route, states) ? states.requestTo(route) : undefined;
+        const next = request && states.after(request);
         if (!next || this.#seen.has(next.key)) continue;
         this.#seen.add(next.key);
-        const step = { states: next, routes: this.#affectedRoutes(next) };
-        if (queue.length > MAX_FLOW_STATES) for (const each of step.routes) this.unfinished.add(each);
+        const step = {
+          states: next,
+          routes: new Set([...(states === this.start ? [] : routes), ...this.#newlyAffected(next)]),
+        };
+        if (this.#visited.has(route) && statesLeft-- <= 0) for (const each of step.routes) this.unfinished.add(each);
         else {
+          this.#visited.add(route);
           queue.push(step);
           yield step;
         }
       }
+    }
   }
 }

@@ -1,5 +1,6 @@
 import { isUserWritten } from "../../load/container.js";
 import { linkVariable } from "../../load/resolve-references.js";
+import type { MockRequest } from "../../match/request.js";
 import type { Route } from "../../match/route.js";
 import { routeOverlap } from "../../match/route-overlap.js";
 import { hasUrlMeaning } from "../../model/conditions.js";
@@ -15,8 +16,8 @@ import { alignRoutes } from "./align.js";
 import { ContractDiff } from "./contract-diff.js";
 import { type ContractVersion, isCatchAll } from "./contract-version.js";
 import { changedResponseFinding, notComparedFinding } from "./findings.js";
-import { FlowWalk } from "./flow-walk.js";
-import { FlowStatePair } from "./mock-state.js";
+import { FlowComparison, hasSameTransition } from "./flow-comparison.js";
+import { FlowStatePair, MockState } from "./mock-state.js";
 import { ResponseDiff } from "./response-diff.js";
 
 const isServed = ({ contract }: Route): boolean =>
@@ -52,7 +53,7 @@ export class VersionDiff {
     this.#oldByNew = new Map(Array.from(pairs, ([before, after]) => [after, before]));
     this.#coveringRoutes = new Map(this.#oldByNew);
     this.#unchanged = unchanged;
-    this.#start = new FlowStatePair(old, now);
+    this.#start = new FlowStatePair(new MockState(old), new MockState(now));
   }
 
   #report(route: Route, finding: Finding | undefined): void {
@@ -71,7 +72,7 @@ export class VersionDiff {
     try {
       const contractDiff = new ContractDiff(route, states, this.#coveringRoutes);
       if (contractDiff.isReached) this.#reached.add(route);
-      this.#report(route, contractDiff.finding());
+      this.#report(route, contractDiff.finding(this.#pairs.get(route)));
       if (this.#pairs.has(route)) return;
       for (const successor of contractDiff.successors) this.#successors.add(successor);
     } catch (error) {
@@ -86,6 +87,26 @@ export class VersionDiff {
       const { example } = version.searchFor(route.contract);
       return example && new ResponseDiff(version, [route], example, version === this.old);
     });
+  }
+
+  /**
+   * Whether a route still matches the same requests in the same place, and its response is the same or has changed
+   * safely. In whatever state it answers, it then breaks no consumer, so there is no need to find such a state.
+   */
+  #isSafelyKept(route: Route): boolean {
+    const partner = this.#pairs.get(route);
+    if (!partner || this.#unchanged.has(route)) return partner !== undefined;
+    if (route.contract.role !== "exchange" || !hasSameTransition(route, partner)) return false;
+    const isSafeAt = (request: MockRequest | undefined): boolean =>
+      request !== undefined &&
+      new ResponseDiff(this.now, [partner], request, false).changesFrom(
+        new ResponseDiff(this.old, [route], request, true),
+      ).length === 0;
+    // A variable has the type of its example, which may show only in the response to the new example request.
+    return (
+      isSafeAt(this.old.searchFor(route.contract).example) &&
+      (partner.variableNames.length === 0 || isSafeAt(this.now.searchFor(partner.contract).example))
+    );
   }
 
   #mayIntercept(added: Route, route: Route): boolean {
@@ -178,18 +199,9 @@ export class VersionDiff {
     }
   }
 
-  #compareFlows(affected: ReadonlySet<Route>, added: readonly Route[]): void {
-    const walk = new FlowWalk(this.#start);
-    const members = walk.members();
-    if (members.size === 0) return;
-    const touched = [...affected, ...added.flatMap((route) => this.old.precedence.overlappingWithoutRepeats(route))];
-    // "after" refers to a contract by its description, so renaming one can change a flow.
-    const isRenamed = (route: Route): boolean =>
-      this.#pairs.get(route)?.contract.description !== route.contract.description;
-    if (!touched.some((route) => members.has(route)) && ![...members].some(isRenamed)) return;
-    for (const first of members)
-      for (const { states, routes } of walk.from(first)) for (const route of routes) this.#compareRoute(route, states);
-    for (const route of walk.unfinished)
+  #compareFlows(changed: ReadonlySet<Route>, added: readonly Route[]): void {
+    const comparison = new FlowComparison(this.#start, this.#pairs, added);
+    for (const route of comparison.run(changed, this.#reached, (each, states) => this.#compareRoute(each, states)))
       this.#report(route, notComparedFinding(route.contract, "its flow has too many states"));
   }
 
@@ -204,17 +216,17 @@ export class VersionDiff {
 
   run(): Finding[] {
     const { routes } = this.old.router;
-    const edited = routes.filter((route) => !this.#pairs.has(route) || !this.#unchanged.has(route));
+    const edited = routes.filter((route) => !this.#isSafelyKept(route));
     const added = this.now.router.routes.filter((route) => !this.#oldByNew.has(route) && route.enabled);
-    if (edited.length + added.length === 0) return [];
-    const affected = new Set(edited.flatMap((route) => this.old.router.stateVariants.of(route) ?? route));
+    const changed = new Set(edited.flatMap((route) => this.old.router.stateVariants.of(route) ?? route));
+    const affected = new Set(changed);
     for (const route of added) this.#findCoveringRoute(route);
     for (const addedRoute of added)
       for (const route of this.old.precedence.overlappingWithoutRepeats(addedRoute))
         if (this.#mayIntercept(addedRoute, route)) affected.add(route);
     for (const route of affected) this.#compareRoute(route, this.#start);
     for (const route of added) this.#compareRepeatedParameters(route);
-    this.#compareFlows(affected, added);
+    this.#compareFlows(changed, added);
     for (const route of edited) if (isServed(route) && !this.#reached.has(route)) this.#compareByName(route);
     return routes.flatMap((route) => this.#findings.get(route) ?? []);
   }

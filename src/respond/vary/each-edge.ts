@@ -41,9 +41,10 @@ export class EdgeRunner implements ResponseVarier {
     const active = chainTo(this.#current).filter(
       (edgeCase) => edgeCase.contract === contract && edgeCase.origin === origin,
     );
+    const texts = active.map(({ text }) => text);
     return active.length === 0
       ? reply
-      : variants.apply(variants.edges.filter(({ text }) => active.some((edgeCase) => edgeCase.text === text))).reply;
+      : variants.apply(variants.edges.filter(({ text }) => texts.includes(text))).reply;
   }
 
   /** Runs a test with the examples and then with each edge. It returns the edges, or throws one error for all. */

@@ -1,7 +1,7 @@
 import { withoutBom } from "../../http/charset.js";
 import { canonicalJson, toText } from "../../json/print.js";
 import { isObject, type Json } from "../../json/value.js";
-import { parseJsonPath } from "../../languages/json-path/parse.js";
+import { type JsonPathStep, parseJsonPath, singleKey } from "../../languages/json-path/parse.js";
 import { selectSteps } from "../../languages/json-path/select.js";
 import { parseXml } from "../../languages/xml.js";
 import type { Contract, SseEvent } from "../../model/contract.js";
@@ -13,7 +13,14 @@ import { compileShape } from "../../shape/compile.js";
 import { responseShape } from "../../shape/contract-shapes.js";
 import { eventsToJson } from "../../shape/events.js";
 import { matchesShape } from "../../shape/matcher.js";
-import { describeChange, removeMember, replaceValue, type ValueChange } from "../../shape/samples/change.js";
+import { allowsChange } from "../../shape/samples/allows-change.js";
+import {
+  describeChange,
+  type JsonLocation,
+  removeMember,
+  replaceValue,
+  type ValueChange,
+} from "../../shape/samples/change.js";
 import { findEdges } from "../../shape/samples/edges.js";
 import { XmlShape } from "../../shape/xml/xml-shape.js";
 import { tryParse } from "../../util/errors.js";
@@ -25,6 +32,8 @@ export interface VariablePart {
   value: Json;
   changes: ValueChange[];
   allows(value: Json): boolean;
+  /** Decides on one change to `value` without looking at all of it. It returns undefined if it cannot. */
+  allowsChange?(change: ValueChange): boolean | undefined;
   describe(change: ValueChange): string;
   write(reply: Reply, value: Json): Reply;
 }
@@ -71,6 +80,13 @@ function xmlBodyPart(text: string, { type, charset, at }: ReplyBody, { verify }:
   ];
 }
 
+/** Whether a JSONPath and a location lead to different properties of the same object. */
+function isApart(steps: readonly JsonPathStep[], location: JsonLocation): boolean {
+  const keys = steps.map(singleKey);
+  const fork = keys.findIndex((key, index) => typeof key !== "string" || key !== location[index]);
+  return typeof keys[fork] === "string" && typeof location[fork] === "string";
+}
+
 function bodyPart(reply: Reply, contract: Contract): VariablePart[] {
   const { match, capture, necessity } = contract.verify;
   const { body } = reply;
@@ -88,12 +104,20 @@ function bodyPart(reply: Reply, contract: Contract): VariablePart[] {
       )
       .join();
   const captured = capturedIn(example);
+  const mayChangeCapture = ({ path }: ValueChange): boolean =>
+    capture.some((each) => !isApart(parseJsonPath(each.path).steps, path));
+  const hasFilter = [...match, ...capture].some(({ path }) =>
+    parseJsonPath(path).steps.some(({ kind }) => kind === "filter"),
+  );
+  const isLocal = body.kind !== "events" && !hasFilter && matchesShape(shape, example);
   const canBeSent = (value: Json): boolean => body.kind !== "events" || jsonToEvents(value, 0) !== undefined;
   return [
     {
       value: example,
       changes: findEdges(shape, example),
       allows: (value) => matchesShape(shape, value) && canBeSent(value) && capturedIn(value) === captured,
+      allowsChange: (change) =>
+        isLocal && !mayChangeCapture(change) ? allowsChange(shape, example, change) : undefined,
       describe: describeChange,
       write: (old, value) => ({ ...old, body: bodyWith(body, value) }),
     },

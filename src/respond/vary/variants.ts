@@ -26,7 +26,7 @@ export const originOf = (reply: Reply, contract: Contract): Place => reply.body?
 
 const edgeCache = new WeakMap<Place, { contract: Contract; content: string; edges: ResponseEdge[] }>();
 
-/** Finding edges checks the whole response once for each, so they are cached until the response changes. */
+/** The edges are cached until the response changes, as a template's does. */
 function edgesFor(reply: Reply, contract: Contract): ResponseEdge[] {
   const { match, matchHeaders, necessity } = contract.verify;
   const body = match.length > 0 || necessity ? replyBytes(reply).toString("latin1") : "";
@@ -35,7 +35,7 @@ function edgesFor(reply: Reply, contract: Contract): ResponseEdge[] {
   if (known?.contract === contract && known.content === content) return known.edges;
   const edges = variableParts(reply, contract).flatMap((part) =>
     part.changes
-      .filter((change) => part.allows(applyChange(part.value, change)))
+      .filter((change) => part.allowsChange?.(change) ?? part.allows(applyChange(part.value, change)))
       .map((change) => ({ part, change, text: part.describe(change) })),
   );
   edgeCache.set(originOf(reply, contract), { contract, content, edges });
@@ -77,7 +77,8 @@ export class ResponseVariants {
       const { part, change } = edge;
       if (applied.some((other) => overlap(edge, other))) continue;
       const value = applyChange(values.get(part) ?? part.value, change);
-      if (!part.allows(value)) continue;
+      // Each edge is allowed by itself, so only combinations need a test.
+      if (values.has(part) && !part.allows(value)) continue;
       values.set(part, value);
       applied.push(edge);
     }

@@ -8,6 +8,7 @@ import {
   type JsonKey,
   mapLeaves,
   objectFrom,
+  withMember,
 } from "../../json/value.js";
 import { MAX_EDGE_LENGTH } from "../../schema/generate/scalars.js";
 import { pluralize } from "../../util/wording.js";
@@ -77,6 +78,7 @@ export function applyChange(whole: Json, { path, value }: Pick<ValueChange, "pat
   const members = changed === undefined ? [] : [changed];
   if (typeof key === "number") return Array.isArray(whole) ? whole.toSpliced(key, 1, ...members) : whole;
   if (!isObject(whole)) return whole;
+  if (old !== undefined && changed !== undefined) return withMember(whole, key, changed);
   const entries = entriesOf(whole);
   const at = old === undefined ? entries.length : entries.findIndex(([name]) => name === key);
   return objectFrom(entries.toSpliced(at, 1, ...members.map((member): [string, Json] => [key, member])));
