@@ -139,7 +139,9 @@ describe("large inputs end with a proof", () => {
 
   test("a field that is lost in a session is the only finding", async () => {
     const { results } = await diff(session(80), withResponse(session(80), 77, {}));
-    expect(results.map(({ description, status }) => [description, status])).toEqual([["step_77", "failed"]]);
+    expect(results.filter(({ status }) => status !== "passed")).toMatchObject([
+      { description: "step_77", status: "failed" },
+    ]);
   });
 
   test("a change in one of many recursive schemas breaks every operation that reaches it", async () => {

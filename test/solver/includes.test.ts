@@ -114,3 +114,35 @@ test.each([
   expect(Math.min(tally.yes, tally.no)).toBeGreaterThan(80);
   expect(tally.unknown / (tally.yes + tally.no)).toBeLessThan(0.02);
 });
+
+test("random recursive schemas: a looser definition counts exactly if some value can reach it", () => {
+  const kinds = new Set();
+  for (let seed = 0; seed < 150; seed++) {
+    const { below, some } = dice(seed);
+    const size = 2 + below(25);
+    const nodes = Array.from({ length: size }, () => some(3, () => ({ to: below(size), isRequired: below(4) === 0 })));
+    const loosened = below(size);
+    const schemaWith = (looser) => {
+      const define = (links, index) => ({
+        type: "object",
+        required: links.flatMap(({ isRequired }, at) => (isRequired ? `p${at}` : [])),
+        properties: {
+          id: { type: index === looser ? "number" : "integer" },
+          ...Object.fromEntries(links.map(({ to }, at) => [`p${at}`, { $ref: `#/$defs/${to}` }])),
+        },
+      });
+      return { $ref: "#/$defs/0", $defs: { ...nodes.map(define) } };
+    };
+    // A node has a value if all that it requires has one.
+    const inhabited = new Set();
+    for (const _ of nodes)
+      for (const [index, links] of nodes.entries())
+        if (links.every(({ to, isRequired }) => !isRequired || inhabited.has(to))) inhabited.add(index);
+    const reached = new Set(inhabited.has(0) ? [0] : []);
+    for (const index of reached) for (const { to } of nodes[index]) if (inhabited.has(to)) reached.add(to);
+    const { kind } = includes(ruled(schemaWith()), ruled(schemaWith(loosened)));
+    expect(kind, `seed ${seed}`).toBe(reached.has(loosened) ? "no" : "yes");
+    kinds.add(kind);
+  }
+  expect(kinds.size).toBe(2);
+});

@@ -102,11 +102,16 @@ export class VersionDiff {
       new ResponseDiff(this.now, [partner], request, false).changesFrom(
         new ResponseDiff(this.old, [route], request, true),
       ).length === 0;
-    // A variable has the type of its example, which may show only in the response to the new example request.
-    return (
-      isSafeAt(this.old.searchFor(route.contract).example) &&
-      (partner.variableNames.length === 0 || isSafeAt(this.now.searchFor(partner.contract).example))
-    );
+    try {
+      // A variable has the type of its example, which may show only in the response to the new example request.
+      return (
+        isSafeAt(this.old.searchFor(route.contract).example) &&
+        (partner.variableNames.length === 0 || isSafeAt(this.now.searchFor(partner.contract).example))
+      );
+    } catch (error) {
+      if (error instanceof MocozError) return false;
+      throw error;
+    }
   }
 
   #mayIntercept(added: Route, route: Route): boolean {
