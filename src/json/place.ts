@@ -95,6 +95,17 @@ export class Place {
     return this.source.position(this.source.locate(this.path, part));
   }
 
+  /** The value as it is written in the file, without the indentation of its first line. */
+  writtenText(): string | undefined {
+    const span = this.source.locate(this.path, "value");
+    const { lineText, column } = this.source.position(span);
+    // In YAML the later lines of a list's item are indented past its dash.
+    const width = /^\s*(?:- +)?/.exec(lineText.slice(0, column - 1))?.[0].length ?? 0;
+    const isFlow = /[[{]/.test(this.source.text[span.start] ?? "");
+    const indent = new RegExp(`(?<=\\n)[ \\t]{0,${isFlow ? lineText.search(/\S/) : width}}`, "g");
+    return this.source.text.slice(span.start, span.end).replace(indent, "").trimEnd() || undefined;
+  }
+
   toString(): string {
     return `${this.source.name}:${this.position().line}`;
   }
@@ -103,10 +114,17 @@ export class Place {
 /** A place whose children all share its position, for contracts that were converted or built in code. */
 export class FixedPlace extends Place {
   readonly #find: () => Position;
+  readonly #written: readonly JsonKey[] | undefined;
 
-  constructor(source: SourceText, find: () => Position) {
+  /** `written` is the path of what was converted, if the file has one. */
+  constructor(source: SourceText, find: () => Position, written?: readonly JsonKey[]) {
     super(source);
     this.#find = find;
+    this.#written = written;
+  }
+
+  override writtenText(): string | undefined {
+    return this.#written && new Place(this.source).below(this.#written).writtenText();
   }
 
   override child(): Place {

@@ -28,11 +28,12 @@ export const isSettings = ({ data }: LazyContractFile): boolean =>
 
 function toModel(file: LazyContractFile, converted: ConvertedContract, settings: ReadSettings): Contract[] {
   const { contract, where, enabled } = converted;
+  const path = typeof where === "object" ? where : undefined;
   // A contract that is part of the file's own data has a position for each key. A converted one has a single position.
   const contracts =
-    typeof where === "object" && valueAt(file.data, where) === contract
-      ? readContract(contract, new Place(file.source).below(where), settings)
-      : readContract(fromPlain(contract), new FixedPlace(file.source, () => file.position(where)), settings);
+    path && valueAt(file.data, path) === contract
+      ? readContract(contract, new Place(file.source).below(path), settings)
+      : readContract(fromPlain(contract), new FixedPlace(file.source, () => file.position(where), path), settings);
   if (enabled === false) for (const each of contracts) each.enabled = false;
   return contracts;
 }

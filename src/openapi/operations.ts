@@ -50,7 +50,8 @@ function readPathItem(document: OpenApiDocument, schemas: DocumentSchemas, key: 
   return [...standard, ...entriesOf(objectAt(item.additionalOperations))].map(([method, value]): Operation => {
     const own = objectAt(value);
     const servers = [own, item, root].map((each) => listAt(each.servers)).find((each) => each.length > 0);
-    const at = new FixedPlace(file.source, () => new Place(file.source).below(["paths", key, method]).position());
+    const written = ["paths", key, method];
+    const at = new FixedPlace(file.source, () => new Place(file.source).below(written).position(), written);
     const read = once(() => {
       const written = document.follow(own);
       const all = [...listAt(item.parameters), ...listAt(written.parameters), ...parametersInPathKey(key)];

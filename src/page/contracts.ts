@@ -1,67 +1,81 @@
-import type { ContractList, ContractSummary, ScenarioView } from "../server/admin/api-types.js";
+import type { ContractList } from "../server/admin/api-types.js";
 import { api } from "./api.js";
 import { type ContractRow, createRow } from "./contract-row.js";
-import { byId, counted, element, option, updateChildren } from "./dom.js";
+import { arrangeChildren, byId, counted, element, updateChildren, updateSelect } from "./dom.js";
 
 /** The server searches, and only a page of rows is ever in the document, so 10,000 contracts cost no more than 100. */
 const PAGE_SIZE = 100;
 
-let rows = new Map<string, ContractRow>();
+let rows = new Map<number, ContractRow>();
+let scenarioChoices = new Map<string, { label: HTMLElement; select: HTMLSelectElement }>();
 let shown = PAGE_SIZE;
 let latestRequest = 0;
 
+const asOptions = (names: string[]): [string, string][] => names.map((name) => [name, name]);
+
 function showStates({ state, states }: ContractList): void {
-  const select = byId<HTMLSelectElement>("state");
   byId("state-choice").hidden = states.length === 0;
-  updateChildren(select, [option("", "the first of each"), ...states.map((name) => option(name))]);
-  select.value = state ?? "";
+  updateSelect(byId("state"), [["", "the first of each"], ["-", "no state"], ...asOptions(states)], state ?? "");
 }
 
-function scenarioChoice({ name, states }: ScenarioView): HTMLElement {
-  const select = element("select", {}, ...states.map((state) => option(state)));
-  select.onchange = () => api("scenarios", "PUT", { name, state: select.value }).then(refreshContracts);
-  return element("label", {}, `Scenario ${name} `, select);
+function createScenarioChoice(name: string): { label: HTMLElement; select: HTMLSelectElement } {
+  const select = element("select", { ariaLabel: `Scenario ${name}` });
+  select.onchange = () => api("scenarios", "PUT", { name, state: select.value }).then(() => refreshContracts());
+  return { label: element("label", {}, `${name} `, select), select };
 }
 
 function showScenarios({ scenarios = [] }: ContractList): void {
-  updateChildren(byId("scenarios"), scenarios.map(scenarioChoice));
-  for (const [index, select] of byId("scenarios").querySelectorAll("select").entries())
-    select.value = scenarios[index]?.state ?? "";
+  const before = scenarioChoices;
+  scenarioChoices = new Map();
+  for (const { name, state, states } of scenarios) {
+    const choice = before.get(name) ?? createScenarioChoice(name);
+    updateSelect(choice.select, asOptions(states), state, " (no longer in the files)");
+    scenarioChoices.set(name, choice);
+  }
+  byId("scenario-box").hidden = scenarios.length === 0;
+  updateChildren(byId("scenario-count"), [counted(scenarios.length, "scenario")]);
+  arrangeChildren(
+    byId("scenarios"),
+    Array.from(scenarioChoices.values(), ({ label }) => label),
+  );
 }
 
-function showWarnings({ warnings = [] }: ContractList): void {
+function showProblems({ warnings = [], loadError, unchecked }: ContractList): void {
+  byId("load-error").hidden = !loadError;
+  updateChildren(byId("load-error-text"), [loadError?.message ?? ""]);
+  byId("check").hidden = !unchecked;
   byId("warnings").hidden = warnings.length === 0;
   updateChildren(byId("warning-count"), [`${counted(warnings.length, "warning")} from loading the files`]);
   const lines = warnings.map(({ file, line, message }) => element("p", {}, `${file}:${line}: ${message}`));
   updateChildren(byId("warning-list"), lines);
 }
 
-/** The fields that a row cannot update. If one of them changes, the row is built again. */
-const rowKey = ({ id, description, route, responses }: ContractSummary): string =>
-  JSON.stringify([id, description, route, responses]);
-
-/** Rows are updated in place, so that the focus and an open row survive. */
-function showRows({ contracts, total }: ContractList): void {
+function showRows({ contracts, total }: ContractList, search: string): void {
   const before = rows;
   rows = new Map();
   for (const contract of contracts) {
-    const row = before.get(rowKey(contract)) ?? createRow(contract, refreshContracts);
+    const row = before.get(contract.id) ?? createRow(contract.id, () => refreshContracts());
     row.update(contract);
-    rows.set(rowKey(contract), row);
+    rows.set(contract.id, row);
   }
-  if ([...rows.keys()].join() !== [...before.keys()].join())
-    byId("contracts").replaceChildren(...Array.from(rows.values(), ({ item }) => item));
+  arrangeChildren(
+    byId("contracts"),
+    Array.from(rows.values(), ({ item }) => item),
+  );
   const isPart = total > rows.size;
   byId("contract-count").textContent = isPart ? `${rows.size} of ${total.toLocaleString("en")}` : String(total);
   byId("more").hidden = !isPart;
+  const nothing = search === "" ? "The mock has no contracts." : `No contract matches “${search}”.`;
+  updateChildren(byId("no-contracts"), [total === 0 ? nothing : ""]);
 }
 
-export async function refreshContracts(): Promise<void> {
+export async function refreshContracts(runsCheck = false): Promise<void> {
   const requestNumber = ++latestRequest;
-  const query = new URLSearchParams({ q: byId<HTMLInputElement>("search").value, limit: String(shown) });
+  const search = byId<HTMLInputElement>("search").value.trim();
+  const query = new URLSearchParams({ q: search, limit: String(shown), check: String(runsCheck) });
   const list = await api<ContractList>(`contracts?${query}`);
   if (!list || requestNumber !== latestRequest) return;
-  for (const draw of [showRows, showStates, showScenarios, showWarnings]) draw(list);
+  for (const draw of [showRows, showStates, showScenarios, showProblems]) draw(list, search);
 }
 
 export function showContracts(pages: "first" | "next"): Promise<void> {

@@ -1,7 +1,7 @@
 import { api, useToken } from "./api.js";
 import { refreshContracts, showContracts } from "./contracts.js";
 import { byId } from "./dom.js";
-import { clearRequests, refreshRequests } from "./requests.js";
+import { refreshRequests } from "./requests.js";
 
 const POLL_MS = 700;
 
@@ -22,15 +22,17 @@ if (token) {
 byId("sign-in").onsubmit = (event) => {
   event.preventDefault();
   useToken(byId<HTMLInputElement>("token").value);
+  void refresh();
 };
 byId("search").oninput = () => showContracts("first");
 byId("more").onclick = () => showContracts("next");
-byId("state").onchange = () => api("contracts/state", "PUT", { state: byId<HTMLSelectElement>("state").value || null });
-byId("only-unmatched").onchange = () =>
-  byId("requests").classList.toggle("filtered", byId<HTMLInputElement>("only-unmatched").checked);
+byId("check").onclick = () => refreshContracts(true);
+byId("skip").onclick = () => byId("only-unmatched").focus();
+byId("state").onchange = () =>
+  api("contracts/state", "PUT", { state: byId<HTMLSelectElement>("state").value || null }).then(refresh);
+byId("only-unmatched").onchange = refreshRequests;
 byId("reset").onclick = async () => {
   await api("reset", "POST");
-  clearRequests();
   await refresh();
 };
 document.onkeydown = (event) => {

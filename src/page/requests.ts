@@ -1,14 +1,15 @@
 import type { RequestList, RequestView } from "../server/admin/api-types.js";
 import { api } from "./api.js";
-import { byId, counted, element, span } from "./dom.js";
+import { arrangeChildren, byId, counted, element, span, updateChildren } from "./dom.js";
 
 const MAX_ROWS = 200;
 const CLASSES: Partial<Record<RequestView["outcome"], string>> = { unmatched: "unmatched trouble", failed: "trouble" };
 
-let lastId = 0;
-let lastTotal = 0;
-/** Rows whose answer was not built yet when they were fetched. */
-const pending = new Map<number, HTMLElement>();
+/** The rows by request id, oldest first. `isPending` marks one whose response was not built yet when it was fetched. */
+const rows = new Map<number, { item: HTMLElement; isPending: boolean }>();
+/** The journal and the filter that the rows are from. */
+let shown = { generation: "", isFiltered: false };
+let latestRequest = 0;
 
 function copyButton(contract: string): HTMLElement {
   const text = element("pre", { hidden: true }, contract);
@@ -27,76 +28,77 @@ function copyButton(contract: string): HTMLElement {
   return element("div", {}, button, text);
 }
 
-function createRow({
-  method,
-  url,
-  time,
-  headers,
-  body,
-  status,
-  outcome,
-  error,
-  fault,
-  contract,
-  nearMisses = [],
-  asContract,
-}: RequestView): HTMLElement {
-  const nearest = nearMisses.flatMap(({ description, file, line, enabled, mismatches }) => [
-    element("h3", {}, `Nearest: ${description} `, span("quiet", `${file}:${line}`)),
+function describeNearMisses({ nearMisses = [] }: RequestView): HTMLElement[] {
+  return nearMisses.flatMap(({ description, file, line, enabled, mismatches }) => {
+    const reasons = [...(enabled ? [] : ["It was switched off."]), ...mismatches.map(({ message }) => message)];
+    const heading = element("h3", {}, `Nearest: ${description} `, span("quiet", `${file}:${line}`));
+    return reasons.length > 0 ? [heading, element("pre", { className: "difference" }, reasons.join("\n"))] : heading;
+  });
+}
+
+function describeCut({ body, bodyCut }: RequestView): HTMLElement | undefined {
+  const note = body ? `is cut after ${counted(body.length, "character")}` : "was too large to keep";
+  return bodyCut && element("p", { className: "warning" }, `The body ${note}.`);
+}
+
+function createRow(request: RequestView): HTMLElement {
+  const { method, url, time, headers, body, status, outcome, error, fault, contract, asContract } = request;
+  const summary = element(
+    "summary",
+    {},
+    fault ? span("status bad", fault) : span("status", status ? String(status) : "…"),
     element(
-      "pre",
-      { className: "difference" },
-      [...(enabled ? [] : ["It is switched off."]), ...mismatches.map(({ message }) => message)].join("\n") ||
-        "It matches now.",
+      "span",
+      { className: "title" },
+      span("route", `${method} ${url}`),
+      span("name quiet", contract?.description ?? outcome),
     ),
-  ]);
+    span("quiet end", new Date(time).toLocaleTimeString([], { hour12: false })),
+  );
+  const lines = [...headers.map(([name, value]) => `${name}: ${value}`), ...(body ? ["", body] : [])];
   const details = element(
     "details",
     {},
-    element(
-      "summary",
-      {},
-      fault ? span("status bad", fault) : span("status", status ? String(status) : "…"),
-      span("route", `${method} ${url}`),
-      span("name quiet", contract?.description ?? outcome),
-      span("quiet end", new Date(time).toLocaleTimeString([], { hour12: false })),
-    ),
+    summary,
     error && element("pre", { className: "difference" }, error),
-    ...nearest,
-    element(
-      "pre",
-      {},
-      [...headers.map(([name, value]) => `${name}: ${value}`), ...(body ? ["", body] : [])].join("\n"),
-    ),
+    ...describeNearMisses(request),
+    element("pre", { className: "source" }, lines.join("\n")),
+    describeCut(request),
     asContract && copyButton(asContract),
   );
   return element("li", { className: CLASSES[outcome] ?? "" }, details);
 }
 
-export function clearRequests(): void {
-  byId("requests").replaceChildren();
-  pending.clear();
-  lastId = 0;
+/** Says why the list is empty, or that it is not complete. */
+function describeRest({ total, unmatched }: RequestList): string {
+  const noun = shown.isFiltered ? "unmatched request" : "request";
+  const missing = (shown.isFiltered ? unmatched : total) - rows.size;
+  if (missing > 0) return `Not shown: ${counted(missing, `older ${noun}`)}.`;
+  if (rows.size > 0) return "";
+  return shown.isFiltered ? "There is no unmatched request." : "Requests appear here as they arrive.";
 }
 
 export async function refreshRequests(): Promise<void> {
+  const requestNumber = ++latestRequest;
+  const isFiltered = byId<HTMLInputElement>("only-unmatched").checked;
+  const firstPending = [...rows].find(([, { isPending }]) => isPending)?.[0];
+  const after = firstPending === undefined ? Math.max(0, ...rows.keys()) : firstPending - 1;
   const list = await api<RequestList>(
-    `requests?after=${Math.min(lastId, ...Array.from(pending.keys(), (id) => id - 1))}&limit=${MAX_ROWS}`,
+    `requests?after=${after}&limit=${MAX_ROWS}${isFiltered ? "&outcome=unmatched" : ""}`,
   );
-  if (!list) return;
-  const rows = byId("requests");
-  if (list.total < lastTotal) clearRequests();
-  lastTotal = list.total;
-  const waiting = new Map(pending);
-  pending.clear();
-  for (const request of list.requests.filter(({ id }) => id > lastId || waiting.has(id))) {
-    const row = createRow(request);
-    if (waiting.has(request.id)) waiting.get(request.id)?.replaceWith(row);
-    else rows.prepend(row);
-    if (request.status === 0) pending.set(request.id, row);
-    lastId = Math.max(lastId, request.id);
+  if (!list || requestNumber !== latestRequest) return;
+  if (list.generation !== shown.generation || isFiltered !== shown.isFiltered) {
+    shown = { generation: list.generation, isFiltered };
+    rows.clear();
+    if (after > 0) return refreshRequests();
   }
-  while (rows.children.length > MAX_ROWS) rows.lastElementChild?.remove();
-  byId("no-requests").hidden = rows.children.length > 0;
+  for (const request of list.requests) {
+    const known = rows.get(request.id);
+    if (!known || (known.isPending && request.status !== 0))
+      rows.set(request.id, { item: createRow(request), isPending: request.status === 0 });
+  }
+  for (const id of [...rows.keys()].slice(0, -MAX_ROWS)) rows.delete(id);
+  arrangeChildren(byId("requests"), Array.from(rows.values(), ({ item }) => item).reverse());
+  updateChildren(byId("no-requests"), [describeRest(list)]);
   byId("request-count").textContent = `${counted(list.total, "request")}, ${list.unmatched} unmatched`;
 }

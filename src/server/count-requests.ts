@@ -1,7 +1,6 @@
 import { printable } from "../json/snippet.js";
 import type { RequestMatcher } from "../match/condition-kind.js";
 import { compileConditions, conditionSlot } from "../match/conditions.js";
-import { drawNearMisses } from "../match/near-misses.js";
 import { BodyTooLargeError, MockRequest, NO_BYTES } from "../match/request.js";
 import type { Condition } from "../model/contract.js";
 import { describeMismatch } from "../model/mismatch.js";
@@ -61,7 +60,7 @@ export function countUnexpected(engine: MockEngine): RequestCount {
     entries
       .filter(({ outcome }) => outcome === "unmatched")
       .slice(0, MAX_LISTED)
-      .map(({ request }) => `\n${requestLine(request)}\n${drawNearMisses(engine.nearest(request))}`);
+      .map(({ request, miss }) => `\n${requestLine(request)}\n${miss?.explanation}`);
   return { subject: "that no contract matches", least: unmatched, most: unmatched, details };
 }
 

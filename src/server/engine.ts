@@ -3,7 +3,7 @@ import { HttpClient } from "../http/client.js";
 import { fromPlain, type Json } from "../json/value.js";
 import { resolveReferences } from "../load/resolve-references.js";
 import { FlowState } from "../match/flow-state.js";
-import { type NearMiss, nearestRoutes } from "../match/near-misses.js";
+import { nearestRoutes } from "../match/near-misses.js";
 import type { MockRequest } from "../match/request.js";
 import { Router } from "../match/router.js";
 import { NO_STATE, stateKey } from "../match/state-variants.js";
@@ -17,24 +17,18 @@ import { Responder } from "../respond/render.js";
 import { emptyReply, type Reply } from "../respond/reply.js";
 import { createMockScope, type RenderScope, VariableExamples } from "../respond/scope.js";
 import { type ResponseVarier, SeededVarier } from "../respond/vary/variation.js";
-import { groupBy } from "../util/collections.js";
 import { UsageError } from "../util/errors.js";
 import { type Limits, withDefaultLimits } from "../util/limits.js";
 import { didYouMean } from "../util/wording.js";
-import { Journal, type JournalRecord } from "./journal.js";
+import { describeMiss, Journal, type JournalRecord } from "./journal.js";
 import { MockRoute } from "./mock-route.js";
 import type { ServeOptions } from "./options.js";
+import { findEarlierRoutes } from "./reload.js";
 
 export interface MockObserver {
   /** Called for each request. `reply` is undefined if no contract or proxy produced the response. */
   exchange?(entry: JournalRecord, reply: Reply | undefined): void;
   problem?(message: string): void;
-}
-
-/** Indexes routes by file, description and occurrence, which identifies a contract across a reload. */
-function indexByIdentity(routes: readonly MockRoute[]): Map<string, MockRoute> {
-  const groups = groupBy(routes, ({ contract }) => `${contract.at.source.name} ${contract.description}`);
-  return new Map([...groups].flatMap(([name, group]) => group.map((route, index) => [`${name} ${index}`, route])));
 }
 
 /** The core of a mock, without any socket: its contracts, its router, its journal and all its state. */
@@ -47,6 +41,10 @@ export class MockEngine {
   progress = new FlowState();
   /** The warnings from loading the files, which the admin page shows. */
   problems: readonly ContractProblem[] = [];
+  /** Set while the files do not load, and the mock serves the last contracts that did. */
+  loadError: Error | undefined;
+  /** Counts the changes to the loaded contracts. */
+  revision = 0;
   proxyContext: ProxyContext;
   /** Set if the option `vary` is on. */
   readonly variation: SeededVarier | undefined;
@@ -59,6 +57,8 @@ export class MockEngine {
   #added: Contract[] = [];
   #router = new Router<MockRoute>([]);
   #isStale = false;
+  /** The id of a contract that was removed from its file is never used again. */
+  #highestLoadedId = 0;
 
   constructor(readonly options: ServeOptions) {
     this.limits = withDefaultLimits(options.limits);
@@ -88,12 +88,18 @@ export class MockEngine {
 
   /** Replaces the contracts. `added` ones, from the admin API, are tried first and last until the next reset. */
   use(loaded: readonly Contract[], added: readonly Contract[] = this.#added): void {
+    if (added === this.#added) this.revision++;
     if (added.length > this.#added.length) resolveReferences([...loaded, ...added.toReversed()]);
     this.#loaded = loaded;
     this.#added = [...added];
     this.#isStale = true;
     this.#responder.recordings.use(loaded);
+    if (this.state !== undefined && !this.#hasState(this.state)) this.state = undefined;
   }
+
+  readonly setLoadError = (error: Error | undefined): void => {
+    this.loadError = error;
+  };
 
   get router(): Router<MockRoute> {
     if (this.#isStale) this.#rebuild();
@@ -108,12 +114,20 @@ export class MockEngine {
     // Added contracts see the variables of the loaded ones, but cannot change what those mean.
     const loadedExamples = new VariableExamples(loaded, outer, this.#given);
     const addedExamples = new VariableExamples(added, new Variables(added, { outer }), this.#given);
+    const earlier = findEarlierRoutes(before, [...loaded, ...added]);
+    let lastId = this.#highestLoadedId;
+    for (const { id } of earlier.values()) lastId = Math.max(lastId, id);
+    const createRoute = (contract: Contract, order: number, examples: VariableExamples): MockRoute => {
+      const old = earlier.get(contract);
+      const route = new MockRoute(contract, order, old?.id ?? ++lastId, examples);
+      if (old) route.inheritState(old);
+      if (order >= 0) this.#highestLoadedId = Math.max(this.#highestLoadedId, route.id);
+      return route;
+    };
     const routes = [
-      ...loaded.map((contract, index) => new MockRoute(contract, index, index + 1, loadedExamples)),
-      ...added.map((contract, index) => new MockRoute(contract, -index - 1, loaded.length + index + 1, addedExamples)),
+      ...loaded.map((contract, index) => createRoute(contract, index, loadedExamples)),
+      ...added.map((contract, index) => createRoute(contract, -index - 1, addedExamples)),
     ];
-    const successors = before.length > 0 ? indexByIdentity(routes) : undefined;
-    for (const [identity, old] of indexByIdentity(before)) successors?.get(identity)?.inheritState(old);
     this.#router = new Router(added.length > 0 ? routes.sort((a, b) => a.order - b.order) : routes);
     this.#isStale = false;
   }
@@ -123,13 +137,16 @@ export class MockEngine {
     return [...new Set(states.map(({ name }) => name))];
   }
 
+  #hasState(state: string): boolean {
+    const isGiven = (contract: Contract): boolean => {
+      const { given } = outlineOf(contract).verify;
+      return stateKey(given) === state || given.some(({ name }) => name === state);
+    };
+    return state === NO_STATE || this.#loaded.some(isGiven) || this.#added.some(isGiven);
+  }
+
   chooseState(state: string | undefined): void {
-    const known = [
-      ...this.states,
-      NO_STATE,
-      ...this.router.routes.map(({ contract }) => stateKey(outlineOf(contract).verify.given)),
-    ];
-    if (state !== undefined && !known.includes(state))
+    if (state !== undefined && !this.#hasState(state))
       throw new UsageError(`No contract has the state "${state}".${didYouMean(state, this.states, 100)}`);
     this.state = state;
   }
@@ -149,8 +166,12 @@ export class MockEngine {
     this.progress.advance(route, request, this.router.triggers);
   }
 
-  nearest(request: MockRequest): NearMiss<MockRoute>[] {
-    return nearestRoutes(this.router, request, this.progress);
+  /** Adds a request that no contract matches to the journal, with the reasons as they are at this moment. */
+  recordMiss(request: MockRequest): JournalRecord {
+    const misses = nearestRoutes(this.router, request, this.progress);
+    const entry = this.journal.add(request, undefined, "unmatched");
+    entry.miss = describeMiss(misses);
+    return entry;
   }
 
   #scope(route: MockRoute, request: MockRequest): RenderScope {

@@ -4,7 +4,6 @@ import { withTrailingSlash } from "../formats/moco/uri.js";
 import type { Pair } from "../http/text.js";
 import { placeInCode } from "../json/place.js";
 import { printable } from "../json/snippet.js";
-import { drawNearMisses } from "../match/near-misses.js";
 import { BodyTooLargeError, type MockRequest } from "../match/request.js";
 import { isPreflight, permissiveCors } from "../respond/parts/cors.js";
 import { applyProxy, type ProxyContext } from "../respond/proxy.js";
@@ -100,9 +99,10 @@ export class HttpExchange {
       return this.#send(entry, reply);
     }
     if (isProxied) return this.#send(this.#addToJournal("proxied"), await this.#forward(proxy));
-    const explanation = drawNearMisses(engine.nearest(request));
+    this.#entry = engine.recordMiss(request);
+    const explanation = this.#entry.miss?.explanation;
     const headline = `No contract matches ${printable(`${request.method} ${request.target}`)}\n`;
-    this.#sendText(this.#addToJournal("unmatched"), 400, explanation ? `${headline}\n${explanation}\n` : headline);
+    this.#sendText(this.#entry, 400, explanation ? `${headline}\n${explanation}\n` : headline);
   }
 
   async #forward(url: string): Promise<Reply> {

@@ -1,9 +1,34 @@
+import { drawNearMisses, type NearMiss } from "../match/near-misses.js";
 import { MockRequest } from "../match/request.js";
 import type { ConnectionFault } from "../model/definition.js";
+import { describeMismatch } from "../model/mismatch.js";
+import { printMismatchPath } from "../model/mismatch-path.js";
 import type { Limits } from "../util/limits.js";
 import type { MockRoute } from "./mock-route.js";
 
 export type RequestOutcome = "matched" | "unmatched" | "proxied" | "failed" | "built-in";
+
+/** Why no contract matched a request. It is worked out at once, since flows, switches and files change later. */
+interface MissReason {
+  /** The nearest contracts with their differences, as the 400 response shows them. */
+  explanation: string;
+  nearest: { route: MockRoute; enabled: boolean; mismatches: { path: string; message: string }[] }[];
+}
+
+const MAX_KEPT_MISMATCHES = 20;
+
+/** The texts are copied, so that an excerpt of a large body does not keep the whole body in memory. */
+export const describeMiss = (misses: readonly NearMiss<MockRoute>[]): MissReason => ({
+  explanation: structuredClone(drawNearMisses(misses)),
+  nearest: misses.map(({ route, mismatches }) => {
+    const described = mismatches
+      .slice(0, MAX_KEPT_MISMATCHES)
+      .map((mismatch) => ({ path: printMismatchPath(mismatch.path), message: describeMismatch(mismatch) }));
+    return { route, enabled: route.enabled, mismatches: structuredClone(described) };
+  }),
+});
+
+const randomName = (): string => Math.random().toString(36).slice(2);
 
 // This is a class for speed: V8 allocates all objects of a literal in its old heap once the first ones survive.
 export class JournalRecord {
@@ -12,6 +37,7 @@ export class JournalRecord {
   status = 0;
   error: string | undefined;
   fault: ConnectionFault | undefined;
+  miss: MissReason | undefined;
 
   constructor(
     readonly id: number,
@@ -34,6 +60,8 @@ const MAX_TALLIED_TARGET = 512;
 
 /** The log of the latest requests, as a ring buffer that is limited in entries and in bytes. */
 export class Journal {
+  /** Differs after a reset or a restart, so that a reader knows to forget the requests that it has seen. */
+  generation = randomName();
   total = 0;
   unmatched = 0;
   /** The number of dropped requests that were not counted by method and target either. */
@@ -103,6 +131,7 @@ export class Journal {
   }
 
   clear(): void {
+    this.generation = randomName();
     this.total = 0;
     this.unmatched = 0;
     this.untallied = 0;

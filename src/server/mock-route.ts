@@ -1,3 +1,6 @@
+import { writeResponse } from "../formats/moco/response.js";
+import { printJson } from "../json/print.js";
+import { fromPlain } from "../json/value.js";
 import { Route } from "../match/route.js";
 import type { Contract, ResponsePart } from "../model/contract.js";
 import type { ConnectionFault } from "../model/definition.js";
@@ -17,6 +20,22 @@ export interface CachedReply {
 
 const findStatus = (parts: readonly ResponsePart[]): number | undefined =>
   parts.findLast((part) => part.kind === "status")?.status;
+
+/** A string that is equal for responses that are written alike. */
+export const responseKey = (parts: readonly ResponsePart[]): string =>
+  printJson(fromPlain(writeResponse(parts, (each) => each.name)));
+
+const responseKeys = ({ response }: Contract): string[] =>
+  (response.find(isResponseList)?.items ?? [response]).map(responseKey);
+
+/** A pinned response's index after a reload. It follows a response that moved, and is dropped with one that is gone. */
+function movePin(index: number, before: string[], now: string[]): { index: number } | undefined {
+  const key = before[index] ?? "";
+  const moved = now[index] === key ? index : now.indexOf(key);
+  if (moved >= 0) return { index: moved };
+  const wasEdited = before.length === now.length && !before.includes(now[index] ?? "");
+  return wasEdited ? { index } : undefined;
+}
 
 /** A contract on a running mock, with its hit count and the overrides from the admin API or console. */
 export class MockRoute extends Route {
@@ -51,7 +70,9 @@ export class MockRoute extends Route {
   /** Takes over the hits and overrides that the same contract had before a reload. */
   inheritState(old: MockRoute): void {
     this.hits = old.hits;
-    this.pin = old.pin;
+    const { pin } = old;
+    this.pin =
+      pin && "index" in pin ? movePin(pin.index, responseKeys(old.contract), responseKeys(this.contract)) : pin;
     this.fault = old.fault;
     if (old.enabled !== old.contract.enabled) this.enabled = old.enabled;
   }

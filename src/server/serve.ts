@@ -38,7 +38,13 @@ export function createMock(sources: Sources | undefined, options: ServeOptions):
   use(set);
   if (options.watch)
     mock.startWatching = () =>
-      watchContracts(set, { load, changed: use, failed: reportToConsole, anyFile: Boolean(options.plugins?.length) });
+      watchContracts(set, {
+        load,
+        changed: use,
+        failed: reportToConsole,
+        loaded: mock.engine.setLoadError,
+        anyFile: Boolean(options.plugins?.length),
+      });
   return mock;
 }
 

@@ -16,7 +16,7 @@ async function answer(engine: MockEngine, socket: Socket, data: Buffer): Promise
   const request = messageRequest(data);
   request.client = { address: socket.remoteAddress, port: socket.remotePort };
   const routes = engine.router.answering(request, engine.state, engine.progress);
-  const entry = engine.journal.add(request, routes[0], routes.length > 0 ? "matched" : "unmatched");
+  const entry = routes[0] ? engine.journal.add(request, routes[0], "matched") : engine.recordMiss(request);
   for (const route of routes) engine.recordHit(route, request);
   const reply = routes.length > 0 ? await engine.respond(routes, request) : undefined;
   engine.finish(entry, 0, reply);

@@ -59,6 +59,8 @@ export interface WatchOptions {
   load(): ContractSet;
   changed(set: ContractSet): void;
   failed(message: string): void;
+  /** Called with the error each time that the files do not load, and with undefined when they do. */
+  loaded?(error: Error | undefined): void;
   /** Whether plug-ins may read files of any name. */
   anyFile: boolean;
   /** Set by `verify --watch`, to watch body files too. A mock reads those for each request, and needs no reload. */
@@ -126,7 +128,7 @@ class ContractWatch {
   }
 
   #reload(): void {
-    const { load, changed, failed, verifying } = this.options;
+    const { load, changed, failed, loaded, verifying } = this.options;
     const texts = this.#texts;
     this.#timer = undefined;
     try {
@@ -141,11 +143,13 @@ class ContractWatch {
       this.#texts = fresh;
       this.#folders = set.folders;
       this.#lastError = undefined;
+      loaded?.(undefined);
     } catch (error) {
       if (this.#lastError === undefined && this.#awaitsConfirmation()) return;
       const meanwhile = verifying ? "Watching for changes." : "Still serving the last contracts that loaded.";
       if (errorMessage(error) !== this.#lastError) failed(`${errorMessage(error)}\n${meanwhile}`);
       this.#lastError = errorMessage(error);
+      loaded?.(error instanceof Error ? error : new Error(this.#lastError));
     }
     this.#unconfirmedSince = undefined;
     this.#watchFolders();

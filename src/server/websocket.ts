@@ -54,7 +54,11 @@ export class WebSockets {
       this.#serveAsHttp(incoming, socket, head);
       return;
     }
-    this.engine.finish(this.engine.journal.add(opening, route, route ? "matched" : "unmatched"), route ? 101 : 400);
+    const { engine } = this;
+    engine.finish(
+      route ? engine.journal.add(opening, route, "matched") : engine.recordMiss(opening),
+      route ? 101 : 400,
+    );
     if (!route) {
       socket.on("error", () => {}).end("HTTP/1.1 400 Bad Request\r\nConnection: close\r\nContent-Length: 0\r\n\r\n");
       return;

@@ -1,5 +1,5 @@
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { BROWSER, launchBrowser } from "../support/browser.js";
+import { describe, expect, test } from "vitest";
+import { BROWSER, rows, useBrowser } from "../support/browser.js";
 import { call, mockOf } from "../support/servers.js";
 
 if (!BROWSER)
@@ -20,24 +20,7 @@ const CONTRACTS = [
 ];
 
 describe.skipIf(!BROWSER)("the page", () => {
-  let browser;
-  beforeAll(async () => {
-    browser = await launchBrowser();
-  });
-  afterAll(() => browser.close());
-
-  async function open(mock, { fragment = "", ...options } = {}) {
-    const context = await browser.newContext({ permissions: ["clipboard-read", "clipboard-write"], ...options });
-    onTestFinished(() => context.close());
-    const page = Object.assign(await context.newPage(), { fetched: new Set(), faults: [] });
-    page
-      .on("request", (request) => page.fetched.add(new URL(request.url()).origin))
-      .on("pageerror", (error) => page.faults.push(error));
-    await page.goto(`${mock.url}/__mocoz${fragment}`);
-    return page;
-  }
-
-  const rows = (page, list) => page.locator(`#${list} > li`);
+  const open = useBrowser();
 
   test("it is run by keyboard alone: search, switch, source and pin", async () => {
     const mock = await mockOf(CONTRACTS);
@@ -49,7 +32,7 @@ describe.skipIf(!BROWSER)("the page", () => {
     const press = async (...keys) => {
       for (const key of keys) await page.keyboard.press(key);
     };
-    await press("Tab", "Space");
+    await press("Tab", "Tab", "Space");
     await expect.poll(status).toBe(400);
     await expect.poll(() => rows(page, "contracts").getAttribute("class")).toBe("off");
     await press("Space");
@@ -74,7 +57,8 @@ describe.skipIf(!BROWSER)("the page", () => {
     });
     await expect.poll(() => rows(page, "requests").count()).toBe(2);
     await page.getByLabel("Unmatched only").check();
-    await page.locator("#requests > li:visible summary").click();
+    await expect.poll(() => rows(page, "requests").count()).toBe(1);
+    await page.locator("#requests summary").click();
     expect(await rows(page, "requests").first().innerText()).toContain(
       `Nearest: job contracts/c.json:2\nqueries.id: expected "1", got ${JSON.stringify(markup)}`,
     );

@@ -28,6 +28,7 @@ test("health, and contracts with search, hits and source", async () => {
         given: ["full"],
         responses: [200],
         pinned: null,
+        answers: true,
       },
     ],
     state: null,

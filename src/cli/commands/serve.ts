@@ -87,7 +87,7 @@ async function serve(invocation: Invocation): Promise<number> {
   ]);
   const { engine } = own.mock;
   engine.observers.push({ problem: (message) => reportToConsole(printable(message)) });
-  if (!isQuiet) engine.observers.push({ exchange: (entry) => console.log(requestLine(engine, entry, paint)) });
+  if (!isQuiet) engine.observers.push({ exchange: (entry) => console.log(requestLine(entry, paint)) });
   const register = async (set: ContractSet): Promise<string> => {
     for (const warning of servingWarnings(set)) console.error(drawProblem(warning, paintFor(process.stderr)));
     engine.problems = set.problems;
@@ -116,7 +116,13 @@ async function serve(invocation: Invocation): Promise<number> {
     );
   const isWatching = !invocation.isOn("no-watch") && invocation.config.watch !== false;
   const unwatch = isWatching
-    ? watchContracts(first, { load, changed, failed: reportToConsole, anyFile: plugins.length > 0 })
+    ? watchContracts(first, {
+        load,
+        changed,
+        failed: reportToConsole,
+        loaded: engine.setLoadError,
+        anyFile: plugins.length > 0,
+      })
     : undefined;
   await runner.start(where);
 

@@ -10,7 +10,7 @@ import type { MockEngine } from "../engine.js";
 import { ADMIN_PATH, type AdminHandler } from "../handler.js";
 import { isLoopback } from "../listen.js";
 import { sendPlain } from "../send.js";
-import { ACTIONS } from "./api.js";
+import { ACTIONS, health } from "./api.js";
 import { NotFoundError } from "./changes.js";
 
 export interface AdminAccess {
@@ -63,7 +63,7 @@ function errorStatus(error: unknown): number {
 
 /** Serves the admin API and the page under /__mocoz/. `onChange` is called when the contracts may have changed. */
 export function createAdmin(engine: MockEngine, access: AdminAccess, onChange: () => void): AdminHandler {
-  return (request, response) => {
+  return async (request, response) => {
     const json = (status: number, body: object, more: Pair[] = []): void =>
       sendPlain(response, status, `${JSON.stringify(body)}\n`, [
         ...SECURITY_HEADERS,
@@ -88,6 +88,9 @@ export function createAdmin(engine: MockEngine, access: AdminAccess, onChange: (
         ]);
       else if (!isOpen && !hasToken(request, access))
         json(401, { error: "Send the admin token as: Authorization: Bearer TOKEN" }, [["WWW-Authenticate", "Bearer"]]);
+      // A load error quotes the file, so a caller without the token learns only that there is one.
+      else if (engine.loadError && !hasToken(request, access))
+        json(200, { ...health(engine), loadError: { message: "A contract file does not load." } });
       else if (!actions)
         json(404, { error: `There is no ${request.path}. There are: ${[...ACTIONS.keys()].join(", ")}.` });
       else if (!action)
@@ -95,7 +98,7 @@ export function createAdmin(engine: MockEngine, access: AdminAccess, onChange: (
           ["Allow", Object.keys(actions).join(", ")],
         ]);
       else {
-        const result = action(engine, request, Number(name.split("/")[1]));
+        const result = await action(engine, request, Number(name.split("/")[1]));
         if (request.method === "POST") onChange();
         json(request.method === "POST" && name === "contracts" ? 201 : 200, result);
       }

@@ -8,6 +8,19 @@ export interface WarningView {
   line: number;
 }
 
+/** What `mocoz check` finds in a contract. */
+export interface FindingView extends WarningView {
+  severity: "error" | "warning" | "note";
+}
+
+/** Why the files do not load. The message shows each error with its place. */
+export interface LoadErrorView {
+  message: string;
+  file?: string;
+  line?: number;
+  column?: number;
+}
+
 export interface RuleView {
   /** What the rule applies to: the request's body, a response header or the response body. */
   on: "request" | "header" | "body";
@@ -23,9 +36,12 @@ export interface ScenarioView {
 }
 
 export interface ContractSummary {
+  /** At the start, its position from 1. It stays the same when the files change. */
   id: number;
   description: string;
   route: string;
+  /** Its conditions on query parameters, such as `q=a&page=\d+`. */
+  query?: string;
   file: string;
   line: number;
   enabled: boolean;
@@ -40,12 +56,19 @@ export interface ContractSummary {
   scenario?: { name: string; state?: string; next?: string };
   /** For a contract in a flow: whether it can answer now. */
   due?: boolean;
+  /** Among contracts that differ only in `given`: whether this one answers in the chosen provider state. */
+  answers?: boolean;
   ruleCount?: number;
   warnings?: WarningView[];
+  /** The findings of `check` that are not among the warnings. */
+  findings?: FindingView[];
 }
 
 export interface ContractDetail extends ContractSummary {
+  /** The contract as mocoz reads it, in JSON. */
   source: string;
+  /** The contract as its file has it. */
+  text?: string;
   rules: RuleView[];
 }
 
@@ -58,6 +81,9 @@ export interface ContractList {
   scenarios?: ScenarioView[];
   /** The warnings from loading the files. */
   warnings?: WarningView[];
+  loadError?: LoadErrorView;
+  /** Set if `check` has not run on these contracts. Ask with `check=true` to run it. */
+  unchecked?: true;
 }
 
 export interface RequestView {
@@ -67,6 +93,8 @@ export interface RequestView {
   url: string;
   headers: [string, string][];
   body: string;
+  /** Set if `body` is only the start of the body, or if the body was too large to keep. */
+  bodyCut?: true;
   status: number;
   outcome: "matched" | "unmatched" | "proxied" | "failed" | "built-in";
   error?: string;
@@ -77,6 +105,8 @@ export interface RequestView {
 }
 
 export interface RequestList {
+  /** Changes when the mock is reset or restarted. */
+  generation: string;
   /** The number of requests since the last reset, including those that the journal has dropped. */
   total: number;
   unmatched: number;

@@ -2,15 +2,23 @@ import { valuesNamed } from "../../http/text.js";
 import { isObject, type Json, type JsonObject } from "../../json/value.js";
 import { isUserWritten } from "../../load/container.js";
 import type { MockRequest } from "../../match/request.js";
-import { routeName } from "../../model/conditions.js";
 import { UsageError } from "../../util/errors.js";
 import type { MockEngine } from "../engine.js";
-import type { MockRoute } from "../mock-route.js";
 import type { ContractList, RequestList } from "./api-types.js";
 import { parseFault, readUntrusted, routeById, setScenarioState } from "./changes.js";
-import { contractDetail, contractSummary, listScenarioViews, requestView, unlessEmpty, warningView } from "./views.js";
+import { knownFindings, runCheck } from "./findings.js";
+import { searchRoutes } from "./search.js";
+import {
+  contractDetail,
+  contractSummary,
+  listScenarioViews,
+  loadErrorView,
+  requestView,
+  unlessEmpty,
+  warningView,
+} from "./views.js";
 
-type Action = (engine: MockEngine, request: MockRequest, id: number) => object;
+type Action = (engine: MockEngine, request: MockRequest, id: number) => object | Promise<object>;
 
 function readNumberParam(request: MockRequest, name: string): number | undefined {
   const [text] = valuesNamed(request.queries, name);
@@ -25,16 +33,12 @@ function readJsonBody(request: MockRequest, keys: string[]): JsonObject {
   throw new UsageError(`Send a JSON object with ${keys.map((key) => `"${key}"`).join(" or ")}.`);
 }
 
-const listContracts: Action = (engine, request): ContractList => {
-  const words = (valuesNamed(request.queries, "q")[0] ?? "").toLowerCase().split(/\s+/).filter(Boolean);
-  const matchesSearch = ({ contract }: MockRoute): boolean => {
-    const text =
-      words.length > 0
-        ? `${contract.description} ${routeName(contract.request)} ${contract.at.source.name}`.toLowerCase()
-        : "";
-    return isUserWritten(contract) && words.every((word) => text.includes(word));
-  };
-  const routes = engine.router.routes.filter(matchesSearch);
+const checkIfDue = (engine: MockEngine, request: MockRequest): Promise<void> =>
+  runCheck(engine, valuesNamed(request.queries, "check")[0] === "true");
+
+const listContracts: Action = async (engine, request): Promise<ContractList> => {
+  await checkIfDue(engine, request);
+  const routes = searchRoutes(engine.router.routes, valuesNamed(request.queries, "q")[0] ?? "");
   const offset = readNumberParam(request, "offset") ?? 0;
   const contracts = routes
     .slice(offset, offset + (readNumberParam(request, "limit") ?? routes.length))
@@ -46,7 +50,14 @@ const listContracts: Action = (engine, request): ContractList => {
     states: engine.states,
     scenarios: unlessEmpty(listScenarioViews(engine)),
     warnings: unlessEmpty(engine.problems.filter(({ severity }) => severity !== "note").map(warningView)),
+    loadError: loadErrorView(engine),
+    unchecked: knownFindings(engine) ? undefined : true,
   };
+};
+
+const showContract: Action = async (engine, request, id) => {
+  await checkIfDue(engine, request);
+  return contractDetail(routeById(engine, id), engine);
 };
 
 const addContracts: Action = (engine, request) => {
@@ -94,18 +105,19 @@ const chooseState: Action = (engine, request) => {
 };
 
 const listRequests: Action = (engine, request): RequestList => {
-  const { total, unmatched, entries } = engine.journal;
+  const { generation, total, unmatched, entries } = engine.journal;
   const after = readNumberParam(request, "after") ?? 0;
   const only = valuesNamed(request.queries, "outcome")[0];
   const matching = entries.filter(({ id, outcome }) => id > after && outcome === (only ?? outcome));
   const latest = matching.slice(Math.max(0, matching.length - (readNumberParam(request, "limit") ?? matching.length)));
-  return { total, unmatched, requests: latest.map((entry) => requestView(entry, engine)) };
+  return { generation, total, unmatched, requests: latest.map((entry) => requestView(entry, engine)) };
 };
 
-const health: Action = ({ router }) => ({
+export const health = (engine: MockEngine): object => ({
   status: "ok",
   server: "mocoz",
-  contracts: router.routes.filter(({ contract }) => isUserWritten(contract)).length,
+  contracts: engine.router.routes.filter(({ contract }) => isUserWritten(contract)).length,
+  loadError: loadErrorView(engine),
 });
 
 const reset: Action = (engine) => {
@@ -117,7 +129,7 @@ const reset: Action = (engine) => {
 export const ACTIONS = new Map<string, Record<string, Action>>([
   ["health", { GET: health }],
   ["contracts", { GET: listContracts, POST: addContracts }],
-  ["contracts/ID", { GET: (engine, _, id) => contractDetail(routeById(engine, id), engine), PATCH: changeContract }],
+  ["contracts/ID", { GET: showContract, PATCH: changeContract }],
   ["contracts/state", { GET: (engine) => ({ state: engine.state ?? null }), PUT: chooseState }],
   ["scenarios", { GET: listScenarios, PUT: changeScenario }],
   ["requests", { GET: listRequests }],

@@ -1,20 +1,32 @@
 import { writeContract } from "../../formats/moco/write.js";
 import { prettyJson, printJson } from "../../json/print.js";
 import { fromPlain } from "../../json/value.js";
+import { MockRequest, NO_BYTES } from "../../match/request.js";
 import { routeName } from "../../model/conditions.js";
 import type { Contract } from "../../model/contract.js";
 import { FIRST_STATE, isInFlow } from "../../model/flow.js";
 import { type ContractProblem, describeMismatch } from "../../model/mismatch.js";
-import { printMismatchPath } from "../../model/mismatch-path.js";
 import type { Rule } from "../../model/rule.js";
 import { contractConditions } from "../../model/walk.js";
 import { findVerifyingDefects, lint } from "../../respond/inspect.js";
 import { getOrCreate, groupBy } from "../../util/collections.js";
+import { ContractLoadError } from "../../util/errors.js";
 import { draftRequest } from "../draft-contract.js";
 import type { MockEngine } from "../engine.js";
 import type { JournalRecord } from "../journal.js";
 import type { MockRoute } from "../mock-route.js";
-import type { ContractDetail, ContractSummary, RequestView, RuleView, ScenarioView, WarningView } from "./api-types.js";
+import type {
+  ContractDetail,
+  ContractSummary,
+  FindingView,
+  LoadErrorView,
+  RequestView,
+  RuleView,
+  ScenarioView,
+  WarningView,
+} from "./api-types.js";
+import { knownFindings } from "./findings.js";
+import { queryTexts } from "./search.js";
 
 function listRules(contract: Contract): RuleView[] {
   const views = (on: RuleView["on"], rules: readonly Rule[]): RuleView[] =>
@@ -32,11 +44,31 @@ export const warningView = ({ message, position: { file, line } }: ContractProbl
   line,
 });
 
+export function loadErrorView({ loadError }: MockEngine): LoadErrorView | undefined {
+  if (!(loadError instanceof ContractLoadError)) return loadError && { message: loadError.message };
+  const { message, file, line, column } = loadError;
+  return { message, file, line, column };
+}
+
 const warnings = new WeakMap<Contract, WarningView[]>();
 
 /** Computed when a contract is first shown, so that it does not slow down the mock's start. */
 const listWarnings = (contract: Contract): WarningView[] =>
   getOrCreate(warnings, contract, () => [...findVerifyingDefects(contract), ...lint(contract)].map(warningView));
+
+const listFindings = (contract: Contract, engine: MockEngine): FindingView[] =>
+  (knownFindings(engine)?.get(contract) ?? [])
+    .filter(({ message }) => !listWarnings(contract).some((warning) => warning.message === message))
+    .map(({ severity, mismatches = [], ...finding }) => {
+      const view = warningView({ severity, ...finding });
+      return { ...view, severity, message: [view.message, ...mismatches.slice(0, 5).map(describeMismatch)].join("\n") };
+    });
+
+const ANY_REQUEST = new MockRequest("GET", "/", "HTTP/1.1", [], NO_BYTES);
+
+function answersInState(route: MockRoute, { router: { stateVariants }, state }: MockEngine): boolean | undefined {
+  return stateVariants.of(route) && route.enabled && stateVariants.choose(route, ANY_REQUEST, state) === route;
+}
 
 /** Whether its flow lets a contract answer now, for at least some values of its variables. */
 function isDue(contract: Contract, { progress }: MockEngine): boolean | undefined {
@@ -69,6 +101,7 @@ export function contractSummary(route: MockRoute, engine: MockEngine): ContractS
     id,
     description: contract.description,
     route: routeName(contract.request),
+    query: queryTexts(contract.request).join("&") || undefined,
     file,
     line,
     enabled,
@@ -80,14 +113,17 @@ export function contractSummary(route: MockRoute, engine: MockEngine): ContractS
     after: unlessEmpty(contract.after.map(({ description }) => description)),
     scenario: contract.scenario,
     due: isDue(contract, engine),
+    answers: answersInState(route, engine),
     ruleCount: listRules(contract).length || undefined,
     warnings: unlessEmpty(listWarnings(contract)),
+    findings: unlessEmpty(listFindings(contract, engine)),
   };
 }
 
 export const contractDetail = (route: MockRoute, engine: MockEngine): ContractDetail => ({
   ...contractSummary(route, engine),
   rules: listRules(route.contract),
+  text: route.contract.at.writtenText(),
   source: prettyJson(fromPlain([writeContract(route.contract)]), "")
     .slice(4, -2)
     .replaceAll("\n  ", "\n"),
@@ -103,6 +139,7 @@ export function requestView(entry: JournalRecord, engine: MockEngine): RequestVi
     url: target,
     headers: headers.map(([name, value]) => [name, value]),
     body: request.bytes ? request.text.slice(0, MAX_BODY_CHARS) : "",
+    bodyCut: !request.bytes || request.text.length > MAX_BODY_CHARS ? true : undefined,
     status,
     outcome,
     error,
@@ -110,11 +147,9 @@ export function requestView(entry: JournalRecord, engine: MockEngine): RequestVi
     contract: route && { id: route.id, description: route.contract.description },
   };
   if (outcome === "unmatched") {
-    view.nearMisses = engine.nearest(request).map((miss) => ({
-      ...contractSummary(miss.route, engine),
-      mismatches: miss.mismatches
-        .slice(0, 20)
-        .map((mismatch) => ({ path: printMismatchPath(mismatch.path), message: describeMismatch(mismatch) })),
+    view.nearMisses = entry.miss?.nearest.map(({ route: near, ...then }) => ({
+      ...contractSummary(near, engine),
+      ...then,
     }));
     view.asContract = prettyJson(
       fromPlain({
