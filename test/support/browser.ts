@@ -7,7 +7,7 @@ const onPath = (name) => process.env.PATH.split(path.delimiter).map((folder) => 
 
 export const BROWSER = process.env.CHROMIUM ?? ["chromium", "chromium-browser"].flatMap(onPath).find(fs.existsSync);
 
-export const launchBrowser = () =>
+const launchBrowser = () =>
   chromium.launch({
     executablePath: BROWSER,
     args: ["--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
