@@ -35,7 +35,7 @@ if (unknown) {
   console.error(`There is no section "${unknown}". There are: ${Object.keys(SECTIONS).join(", ")}.`);
   process.exit(2);
 }
-needs("wrk");
+if (names.some((name) => ["serving", "soak", "peers"].includes(name))) needs("wrk");
 console.log(`Node ${process.version}, ${os.availableParallelism()} cores of ${os.cpus()[0].model}, ${os.type()}`);
 for (const name of names) {
   console.log(`\n## ${name}\n`);

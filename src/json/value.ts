@@ -82,7 +82,9 @@ export const keysOf = (object: object): string[] => writtenOrder.get(object) ?? 
 
 /** Copies an object, with another value for one of its keys. */
 export function withMember(object: JsonObject, key: string, value: Json): JsonObject {
-  const copy = { ...object, [key]: value };
+  // Without a prototype, `__proto__` is an ordinary key. For a large object this is also much faster than a spread.
+  const copy: JsonObject = Object.assign(Object.create(null), object);
+  copy[key] = value;
   if (writtenOrder.has(object)) writtenOrder.set(copy, keysOf(object));
   return copy;
 }

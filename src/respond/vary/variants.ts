@@ -1,4 +1,5 @@
 import type { Place } from "../../json/place.js";
+import { printJson } from "../../json/print.js";
 import { unicodeEscape } from "../../json/snippet.js";
 import type { Json } from "../../json/value.js";
 import type { Contract } from "../../model/contract.js";
@@ -24,15 +25,20 @@ const overlap = (a: ResponseEdge, b: ResponseEdge): boolean =>
 /** Where a response is written. It tells the responses of a `seq` apart, so that each goes through its own edges. */
 export const originOf = (reply: Reply, contract: Contract): Place => reply.body?.at ?? contract.at;
 
-const edgeCache = new WeakMap<Place, { contract: Contract; content: string; edges: ResponseEdge[] }>();
+const edgeCache = new WeakMap<Place, { contract: Contract; content: (Json | undefined)[]; edges: ResponseEdge[] }>();
 
 /** The edges are cached until the response changes, as a template's does. */
 function edgesFor(reply: Reply, contract: Contract): ResponseEdge[] {
   const { match, matchHeaders, necessity } = contract.verify;
-  const body = match.length > 0 || necessity ? replyBytes(reply).toString("latin1") : "";
-  const content = [...matchHeaders.map(({ path }) => replyHeader(reply, path.toLowerCase())), body].join("\n");
+  const bodyContent = (): Json =>
+    reply.body?.kind === "json" ? reply.body.value : replyBytes(reply).toString("latin1");
+  const headers = matchHeaders.map(({ path }) => replyHeader(reply, path.toLowerCase()));
+  const content = [...headers, match.length > 0 || necessity ? bodyContent() : ""];
   const known = edgeCache.get(originOf(reply, contract));
-  if (known?.contract === contract && known.content === content) return known.edges;
+  // A constant JSON body is the same object every time, so it need not be printed.
+  const isSame = (part: Json | undefined, index: number): boolean =>
+    part === known?.content[index] || printJson(part ?? null) === printJson(known?.content[index] ?? null);
+  if (known?.contract === contract && content.every(isSame)) return known.edges;
   const edges = variableParts(reply, contract).flatMap((part) =>
     part.changes
       .filter((change) => part.allowsChange?.(change) ?? part.allows(applyChange(part.value, change)))
