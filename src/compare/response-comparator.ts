@@ -12,6 +12,8 @@ import type { Mismatch, ResponseWarning } from "../model/mismatch.js";
 import { isAtOrBelow } from "../model/mismatch-path.js";
 import { allowsStatus } from "../model/rule.js";
 import { convertToTypeOf, isAddressVariable, type VariableLookup } from "../model/variables.js";
+import type { Operation } from "../openapi/operations.js";
+import { type DeclaredResponse, operationOrigin } from "../openapi/origin.js";
 import { render } from "../respond/render.js";
 import type { Reply } from "../respond/reply.js";
 import type { VariableExamples } from "../respond/scope.js";
@@ -20,10 +22,11 @@ import { describeType } from "../shape/violations.js";
 import { NotVerifiedError } from "../util/errors.js";
 import type { Limits } from "../util/limits.js";
 import { BodyComparison, lacksEvents } from "./body.js";
+import { declaredHeaderMismatches, writeOnlyWarnings } from "./declared-response.js";
 import { HeaderComparison } from "./headers.js";
 import { type BodyResult, fillProperties, type PropertyProvider } from "./json.js";
 import { ReceivedBody } from "./received-body.js";
-import type { RestResponse } from "./response.js";
+import { headerLines, type RestResponse } from "./response.js";
 
 /** Everything that is known about one request of a contract before its response arrives. */
 export interface ComparisonContext {
@@ -49,10 +52,13 @@ export interface ComparisonContext {
 export class ResponseComparator {
   readonly captured = new Map<string, Json>();
   /** The expected response, with a placeholder for each variable that is still to be captured. */
-  readonly expected: Reply;
+  expected: Reply;
   readonly #holes = new ResponsePlaceholders();
   readonly #context: ComparisonContext;
-  readonly #contract: Contract;
+  #contract: Contract;
+  /** For an OpenAPI operation: the declared response that applies to the one that came. */
+  #declared: { operation: Operation; response: DeclaredResponse } | undefined;
+  #declaredWarnings: ResponseWarning[] = [];
   /** Mismatches for captured values that cannot be converted to the type of their example. */
   #wrongTypes: Mismatch[] = [];
   #failedCaptures: Mismatch[] = [];
@@ -109,7 +115,7 @@ export class ResponseComparator {
         ? this.#holes.mark({ pattern: `(?::${usualPort})?`, label: "" })
         : undefined;
     return render(
-      parts,
+      this.#declared ? this.#contract.response : parts,
       {
         request,
         variables: route.variables,
@@ -176,8 +182,19 @@ export class ResponseComparator {
     }
   }
 
+  /** An OpenAPI operation may declare several responses, and the status and Content-Type say which one came. */
+  #chooseDeclared(received: RestResponse): void {
+    const origin = operationOrigin(this.#context.route.contract);
+    const response = origin?.responseFor?.(received.status, headerLines(received, "content-type")[0]);
+    if (!origin || !response) return;
+    this.#declared = { operation: origin.operation, response };
+    this.#contract = response.contract;
+    this.expected = this.#render();
+  }
+
   /** Captures the variables from a response. Call it before `status`, `headers` and `body`. */
   capture(response: RestResponse): void {
+    this.#chooseDeclared(response);
     if (this.#contract.verify.capture.length > 0 && this.#hasBody()) this.#captureFromBody(response);
     if (this.#context.captures.length === 0) return;
     for (const [name, value] of this.#compareHeaders(response).captured)
@@ -217,13 +234,18 @@ export class ResponseComparator {
 
   headers(response: RestResponse): Mismatch[] {
     const isFree = this.expected.headers.length === 0 && this.#contract.verify.matchHeaders.length === 0;
-    return isFree ? [] : this.#compareHeaders(response).mismatches;
+    if (isFree) return [];
+    const declared = this.#declared;
+    const inValues = declared ? declaredHeaderMismatches(declared.operation, declared.response, response) : [];
+    return [...this.#compareHeaders(response).mismatches, ...inValues];
   }
 
   body(response: RestResponse): Mismatch[] {
     if (!this.#hasBody()) return [];
     this.#bodyResult = this.#compareBody(this.captured.size > 0 ? this.#render() : this.expected, response).compare();
     const { mismatches } = this.#bodyResult;
+    if (this.#declared)
+      this.#declaredWarnings = writeOnlyWarnings(this.#declared.operation, this.#declared.response, response);
     // A failed capture is not reported if a mismatch at the same path, or at a parent, already explains it.
     const isExplained = ({ path }: Mismatch): boolean => mismatches.some((each) => isAtOrBelow(path, each.path));
     return [...this.#wrongTypes, ...mismatches, ...this.#failedCaptures.filter((mismatch) => !isExplained(mismatch))];
@@ -236,7 +258,7 @@ export class ResponseComparator {
 
   /** The warnings about the body that was compared last. */
   get warnings(): ResponseWarning[] {
-    return this.#bodyResult?.warnings ?? [];
+    return [...(this.#bodyResult?.warnings ?? []), ...this.#declaredWarnings];
   }
 
   /**

@@ -22,6 +22,9 @@ const BUILT_IN = [
   jsonConverter,
 ];
 
+export const isMocoFormat = (converter: ContractConverter): boolean =>
+  [yamlConverter, mocoConverter, jsonConverter].includes(converter);
+
 export function listConverters(
   plugins: readonly { converters?: ContractConverter[] }[] = [],
   onlyPlugins = false,

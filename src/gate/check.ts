@@ -12,6 +12,7 @@ import { type SimulatedRequest, Simulator } from "../simulate/simulator.js";
 import { MocozError, NotVerifiedError } from "../util/errors.js";
 import { canSkipSimulation } from "./check/fast-path.js";
 import { findDuplicateKeys, findMissingFiles } from "./check/lints.js";
+import { findBrokenRequestExamples } from "./check/request-examples.js";
 import { RoundTrip } from "./check/round-trip.js";
 import { findRuleProblems } from "./check/rule-problems.js";
 import { type Finding, findingAt } from "./finding.js";
@@ -92,5 +93,10 @@ export function checkContracts(set: ContractSet, options: SuiteOptions): Finding
     if (!hasError(own)) own.push(...checkStep(step, simulator, turns?.get(step.contract)));
   }
   const files = new Map(set.files.map((file) => [file.path, file]));
-  return [...set.problems, ...[...files.values()].flatMap(findDuplicateKeys), ...[...found.values()].flat()];
+  return [
+    ...set.problems,
+    ...[...files.values()].flatMap(findDuplicateKeys),
+    ...[...found.values()].flat(),
+    ...written.flatMap(findBrokenRequestExamples),
+  ];
 }

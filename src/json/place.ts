@@ -87,6 +87,11 @@ export class Place {
     return path.reduce<Place>((place, key) => place.child(key), this);
   }
 
+  /** Where the value at a path is described, if this is the place of a schema that can tell. */
+  ofValue(_path: readonly JsonKey[]): Place {
+    return this;
+  }
+
   get path(): JsonKey[] {
     return this.#parent && this.#key !== undefined ? [...this.#parent.path, this.#key] : [];
   }

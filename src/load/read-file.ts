@@ -1,4 +1,4 @@
-import { listConverters } from "../formats/built-in.js";
+import { isMocoFormat, listConverters } from "../formats/built-in.js";
 import type { BuiltInContract } from "../formats/built-in-converter.js";
 import type { ContractConverter, ConvertedContract, ConvertedFile } from "../formats/converter.js";
 import { readContract } from "../formats/moco/read.js";
@@ -42,10 +42,12 @@ function toModel(file: LazyContractFile, converted: ConvertedContract, settings:
 function readWith(converter: ContractConverter, file: LazyContractFile, settings: ReadSettings): FileContracts {
   const { contracts, ...rest } = converter.read(file);
   const read: FileContracts = { ...rest, contracts: [], ranks: new Map() };
+  const origin = isMocoFormat(converter) ? undefined : { format: converter.name };
   for (const converted of contracts) {
     const { priority, replaces }: BuiltInContract = converted;
     try {
       for (const contract of toModel(file, converted, settings)) {
+        if (origin) contract.origin = origin;
         read.contracts.push(contract);
         if (priority !== undefined) read.ranks.set(contract, { priority, replaces: replaces ?? true });
       }

@@ -185,5 +185,22 @@ export class MockRequest {
   }
 }
 
+class StandardQueryRequest extends MockRequest {
+  override get standardQueries(): Pair[] {
+    return decodePairs(this.rawQuery);
+  }
+
+  override get queries(): Pair[] {
+    return this.standardQueries;
+  }
+}
+
+/** The request as every format but Moco's sees it: a `;` in the query belongs to its value. */
+export function withStandardQuery(request: MockRequest): MockRequest {
+  const { method, target, version, rawHeaders, bytes, client } = request;
+  if (!target.includes(";")) return request;
+  return Object.assign(new StandardQueryRequest(method, target, version, rawHeaders, bytes), { client });
+}
+
 /** Wraps a WebSocket or socket message as a request that has only a body. */
 export const messageRequest = (body: Buffer): MockRequest => new MockRequest("", "", "", [], body);

@@ -1,12 +1,12 @@
 import { hasUrlMeaning, withLiteralUris } from "../model/conditions.js";
-import type { Contract } from "../model/contract.js";
+import type { Condition, Contract } from "../model/contract.js";
 import { outlineOf } from "../model/lazy-contract.js";
 import { isAddressVariable, type Variables } from "../model/variables.js";
 import type { RequestMatcher, RouteKey } from "./condition-kind.js";
 import { compileConditions, conditionKind, conditionPaths, isLiteral, namesInConditions } from "./conditions.js";
 import type { RequestBindings } from "./operators.js";
 import { ANY_PATH, type PathPrefix } from "./path-prefix.js";
-import type { MockRequest } from "./request.js";
+import { type MockRequest, withStandardQuery } from "./request.js";
 import { namesInPaths } from "./value-test.js";
 
 /** A contract as the router holds it: with its position among the others, and its conditions compiled on first use. */
@@ -23,8 +23,17 @@ export class Route {
     this.enabled = contract.enabled;
   }
 
+  #compile(conditions: readonly Condition[]): RequestMatcher {
+    const matcher = compileConditions(conditions, this.variables);
+    if (!this.contract.origin) return matcher;
+    return {
+      test: (request, bound) => matcher.test(withStandardQuery(request), bound),
+      explain: (request) => matcher.explain(withStandardQuery(request)),
+    };
+  }
+
   get matcher(): RequestMatcher {
-    this.#matcher ??= compileConditions(this.contract.request, this.variables);
+    this.#matcher ??= this.#compile(this.contract.request);
     return this.#matcher;
   }
 
@@ -34,9 +43,7 @@ export class Route {
    */
   get firstPassMatcher(): RequestMatcher {
     const { request } = this.contract;
-    this.#firstPassMatcher ??= hasUrlMeaning(request)
-      ? compileConditions(withLiteralUris(request), this.variables)
-      : this.matcher;
+    this.#firstPassMatcher ??= hasUrlMeaning(request) ? this.#compile(withLiteralUris(request)) : this.matcher;
     return this.#firstPassMatcher;
   }
 

@@ -1,5 +1,6 @@
 // A value test is one operator with its operand. Every kind of condition that compares strings uses these functions.
 
+import { valuesNamed } from "../http/text.js";
 import { antPath } from "../languages/ant-path.js";
 import { javaRegex } from "../languages/regex/regex.js";
 import { readFileRef } from "../load/files.js";
@@ -9,10 +10,8 @@ import type { ProblemCollector } from "../model/problem-collector.js";
 import type { VariableFiller, Variables } from "../model/variables.js";
 import { allConditions } from "../model/walk.js";
 import type { RouteKey } from "./condition-kind.js";
-import type { FieldValues } from "./fields.js";
-import { FIELDS } from "./fields.js";
-import type { RequestBindings, TextTest } from "./operators.js";
-import { OPERATORS, OPERATORS_WITH_VARIABLES, textTest } from "./operators.js";
+import { FIELDS, type FieldValues } from "./fields.js";
+import { OPERATORS, OPERATORS_WITH_VARIABLES, type RequestBindings, type TextTest, textTest } from "./operators.js";
 
 /** A file is read on every call, as in Moco, so that an edit takes effect at once. */
 export const operandText = (operand: string | FileRef): string =>
@@ -60,7 +59,11 @@ export function testRouteKeys(
       id: `${field} ${name}`,
       value: operand,
       mayRepeat: name !== "",
-      read: (request) => FIELDS[field].read(request, name),
+      // The index serves all formats, so it looks a query up both with and without Moco's `;` as a separator.
+      read: (request) =>
+        field === "query" && request.target.includes(";")
+          ? [...new Set(valuesNamed([...request.queries, ...request.standardQueries], name))]
+          : FIELDS[field].read(request, name),
     },
   ];
 }

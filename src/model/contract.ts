@@ -269,7 +269,7 @@ export interface Contract {
   verify: VerifySettings;
   /** False for a contract that starts switched off. */
   enabled: boolean;
-  /** What the contract was converted from, if its format knows more about it than a contract can say. */
+  /** Set unless it is written in Moco's format or the DSL. A format may add what it knows beyond the contract. */
   origin?: { format: string };
   at: Place;
 }

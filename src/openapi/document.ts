@@ -75,27 +75,31 @@ export class OpenApiDocument {
 
   /** The path to an object in a file. The first call for a file walks all of it. */
   placeOf(object: JsonObject, file = this.file): JsonKey[] | undefined {
-    return getOrCreate(this.#paths, file, () => new Map(walkObjects(fileData(file)))).get(object);
+    return getOrCreate(this.#paths, file, () => new Map(walkObjects(fileData(file)))).get(
+      this.#originals.get(object) ?? object,
+    );
   }
 
   /** Marks an object as a changed copy of a part of the document, so that it has that part's place. */
   derive(written: JsonObject, copy: JsonObject): JsonObject {
     this.#originals.set(copy, this.#originals.get(written) ?? written);
+    const file = this.#sourceFiles.get(written);
+    if (file) this.#sourceFiles.set(copy, file);
     return copy;
   }
 
-  /** Where an object is written, in whichever file. A value that is in no file gets the position of `fallback`. */
-  positionOf(value: Json | undefined, fallback: Place): Position {
+  /** Where an object, or a member of it, is written. A value that is in no file gets the position of `fallback`. */
+  positionOf(value: Json | undefined, fallback: Place, keys: readonly JsonKey[] = []): Position {
     if (!isObject(value)) return fallback.position();
     const written = this.#originals.get(value) ?? value;
     const file = this.#sourceFiles.get(written) ?? this.file;
     const where = this.placeOf(written, file);
-    return (where ? new Place(file.source).below(where) : fallback).position();
+    return (where ? new Place(file.source).below([...where, ...keys]) : fallback).position();
   }
 
   /** Like `positionOf`, as a place that is looked up only when it is shown. */
-  at(value: Json | undefined, fallback: Place): Place {
-    return new FixedPlace(this.file.source, () => this.positionOf(value, fallback));
+  at(value: Json | undefined, fallback: Place, ...keys: JsonKey[]): Place {
+    return new FixedPlace(this.file.source, () => this.positionOf(value, fallback, keys));
   }
 
   warn(holder: JsonObject, key: string, message: string): void {

@@ -1,4 +1,4 @@
-import { isJsonType, isXmlType, parseMediaType } from "../http/media-type.js";
+import { isJsonType, isXmlType } from "../http/media-type.js";
 import { encodePairs, type Pair } from "../http/text.js";
 import { printJson, toText } from "../json/print.js";
 import { entriesOf, getMember, isObject, type Json } from "../json/value.js";
@@ -27,6 +27,7 @@ export const isForm = (type: string): boolean => isMultipart(type) || /^applicat
  */
 export function typeInRange(type: string): string | undefined {
   if (!type.includes("*")) return type;
+  if (type.includes("*+")) return type.replace("*", "example");
   return /^(\*|application)\//.test(type) ? undefined : (EXAMPLE_TYPES[type] ?? type.replace("*", "example"));
 }
 
@@ -44,13 +45,6 @@ export const withoutCharset = (type: string): string => type.replace(/\s*;\s*cha
 
 /** The part of a media range before its `*`. */
 export const rangePrefix = (type: string): string => type.slice(0, type.indexOf("*"));
-
-/** The most specific declared media type or range that matches a Content-Type. */
-export function findMedia(content: readonly MediaContent[], contentType: string): MediaContent | undefined {
-  const { type } = parseMediaType(contentType);
-  const names = [type, type.replace(/\/.*\+/, "/*+"), type.replace(/\/.*/, "/*"), "*/*"];
-  return names.map((name) => content.find((media) => parseMediaType(media.type).type === name)).find(Boolean);
-}
 
 /** How a form field is serialised. In a multipart body, an object (`isNested`) is sent as JSON. */
 function formFieldStyle(media: MediaContent, name: string, isNested: boolean): ParameterStyle {

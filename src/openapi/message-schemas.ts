@@ -1,4 +1,5 @@
 import { parseJson } from "../json/parse.js";
+import type { Place } from "../json/place.js";
 import { printJson } from "../json/print.js";
 import type { Json, JsonObject } from "../json/value.js";
 import { ValueGenerator } from "../schema/generate/generator.js";
@@ -7,6 +8,7 @@ import { tryParse } from "../util/errors.js";
 import type { OpenApiDocument } from "./document.js";
 import type { SchemaWithExamples } from "./operation.js";
 import { ConvertedSchemas } from "./schema/converted-schemas.js";
+import { SchemaPlace } from "./schema-place.js";
 
 /** A contract's `json` key reads a string as JSON text and null as absent, so those two values must be serialised. */
 export const asJsonBody = (value: Json): Json =>
@@ -26,6 +28,10 @@ export class MessageSchemas {
 
   schemaOf(described: SchemaWithExamples): JsonObject {
     return getOrCreate(this.#converted, described, () => this.schemas.convert(described.schema));
+  }
+
+  placeOf(described: SchemaWithExamples): Place {
+    return new SchemaPlace(this.schemas.document, described);
   }
 
   typesOf(described: SchemaWithExamples): string[] {

@@ -1,4 +1,14 @@
-import { entriesOf, getMember, type JsonObject, listAt, objectAt, textAt, valueAt } from "../json/value.js";
+import {
+  entriesOf,
+  getMember,
+  isObject,
+  type Json,
+  type JsonObject,
+  listAt,
+  objectAt,
+  textAt,
+  valueAt,
+} from "../json/value.js";
 import type { OpenApiDocument } from "./document.js";
 import type { Credential } from "./operation.js";
 
@@ -16,6 +26,13 @@ function readPlacement(written: JsonObject): Omit<Credential, "scheme" | "scopes
   return { type, in: written.in === "query" || written.in === "cookie" ? written.in : "header", name: textAt(name) };
 }
 
+/** Swagger 2 has no scheme for a bearer token, so its documents ask for one with a parameter. */
+const demandsAuthorization = (parameter: Json): boolean =>
+  isObject(parameter) &&
+  parameter.in === "header" &&
+  parameter.required === true &&
+  /^authorization$/i.test(String(parameter.name));
+
 /** Reads the security requirements of an operation, or else those of its document. */
 export function readSecurity(document: OpenApiDocument, operation: JsonObject): Credential[][] {
   const { root } = document;
@@ -26,5 +43,28 @@ export function readSecurity(document: OpenApiDocument, operation: JsonObject): 
       return { scheme, ...readPlacement(written), scopes: listAt(scopes).map(String), written };
     }),
   );
-  return alternatives.length > 0 ? alternatives : [[]];
+  const declared = alternatives.length > 0 ? alternatives : [[]];
+  if (document.version !== "2.0" || !listAt(operation.parameters).some(demandsAuthorization)) return declared;
+  const key: Credential = {
+    scheme: "Authorization",
+    type: "apiKey",
+    in: "header",
+    name: "Authorization",
+    scopes: [],
+    written: {},
+  };
+  return declared.map((credentials) =>
+    credentials.some(({ name }) => /^authorization$/i.test(name ?? "")) ? credentials : [...credentials, key],
+  );
 }
+
+export function describeCredential({ scheme, type, in: location, name, prefix, scopes }: Credential): string {
+  const scoped = scopes.length > 0 ? ` with the ${scopes.length > 1 ? "scopes" : "scope"} ${scopes.join(", ")}` : "";
+  if (prefix !== undefined) return `${prefix} credentials${scoped} in the header ${name}`;
+  if (location !== undefined)
+    return `a key${scoped} in the ${location === "query" ? "query parameter" : location} ${name}`;
+  return type === "mutualTLS" ? "a client certificate" : `the credentials "${scheme}"${scoped}`;
+}
+
+export const describeSecurity = (security: readonly Credential[][]): string =>
+  security.map((credentials) => credentials.map(describeCredential).join(" and ")).join(", or ");

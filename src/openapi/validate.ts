@@ -4,7 +4,7 @@ import type { RequestTexts } from "../model/decoded-field.js";
 import type { Mismatch } from "../model/mismatch.js";
 import type { MismatchPath } from "../model/mismatch-path.js";
 import { declaredNames, decodeField, hasFreeKeys, isSpread, type TextField } from "./decode.js";
-import { styleDelimiters } from "./encode.js";
+import { encodeField, encodeText, styleDelimiters } from "./encode.js";
 import { formField, formFields } from "./media.js";
 import type { MessageSchemas } from "./message-schemas.js";
 import { FIELD_KEYS, type MediaContent, type Parameter, type SchemaWithExamples } from "./operation.js";
@@ -25,11 +25,11 @@ export function schemaMismatches(
     path: [...parent, ...path] as MismatchPath,
     wanted,
     actual: valueAt(value, path),
-    at: described.at,
+    at: values.placeOf(described).ofValue(path),
   }));
 }
 
-const parameterPath = ({ name, in: location }: Parameter): MismatchPath => [
+export const parameterPath = ({ name, in: location }: Parameter): MismatchPath => [
   location === "path" ? "variable" : FIELD_KEYS[location],
   name,
 ];
@@ -60,6 +60,15 @@ export function fieldMismatches(
   const mayBeInvisible =
     isSpread(schemas, field.schema, field) && (style === "form" || hasFreeKeys(schemas, field.schema));
   return mayBeInvisible ? schemaMismatches(values, parameter, {}, path) : [{ path, wanted: "a value", at }];
+}
+
+/** Validates an example of a parameter as it would be sent, so that "5" is as good as 5. */
+export function exampleMismatches(values: MessageSchemas, parameter: Parameter, example: Json): Mismatch[] {
+  const { name, in: location, style } = parameter;
+  const value = style === "json" ? values.parseJsonExample(parameter, example) : example;
+  const isOneText = location === "header" || location === "path";
+  const pairs: Pair[] = isOneText ? [[name, encodeText(name, value, parameter)]] : encodeField(name, value, parameter);
+  return fieldMismatches(values, parameter, pairs, () => false);
 }
 
 /** Validates a parameter in the query, a header or a cookie. */
@@ -100,7 +109,11 @@ export const pathValuesOf = (operation: Operation, segmentedPath: string): Pair[
   readPathValues(operation.path, segmentedPath, (value) => pathValueMismatches(operation, [value]).length === 0);
 
 /** Validates a form as the object that its schema describes. The content of a file is not judged. */
-export function formMismatches(values: MessageSchemas, media: MediaContent, request: RequestTexts): Mismatch[] {
+export function formMismatches(
+  values: MessageSchemas,
+  media: MediaContent,
+  request: Pick<RequestTexts, "forms" | "parts">,
+): Mismatch[] {
   const { schemas } = values;
   const fields = formFields(values, media);
   const isFile = (name: JsonKey | undefined): boolean => fields.some((field) => field.isFile && field.name === name);

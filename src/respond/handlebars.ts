@@ -72,7 +72,7 @@ const MEMBERS = new Map<string, (scope: RenderScope) => HandlebarsValue>([
   ["url", ({ request }) => request.target],
   ["path", pathValue],
   ["pathSegments", pathValue],
-  ["query", ({ request }) => multiValueMap(request.queries)],
+  ["query", ({ request }) => multiValueMap(request.standardQueries)],
   ["scheme", schemeOf],
   ["host", (scope) => toText(scope.lookup("host"))],
   ["port", (scope) => Number(toText(scope.lookup("port")))],

@@ -50,6 +50,8 @@ function patternProperty([pattern, schema]: [string, Json], resolver: SchemaReso
   );
 }
 
+const besideIf: KeywordCompiler = (_, schema) => (schema.if === undefined ? undefined : ALWAYS);
+
 const COMPILERS: Record<string, KeywordCompiler> = {
   ...VALUE_KEYWORDS,
   $defs: (own, _, resolver) => (isObject(own) ? allOf(compileEach(Object.values(own), resolver)) && ALWAYS : undefined),
@@ -62,6 +64,16 @@ const COMPILERS: Record<string, KeywordCompiler> = {
     const test = compileFastTest(schema, resolver);
     return test && ((value) => !test(value));
   },
+  if: (condition, schema, resolver) => {
+    const [test, whenTrue, whenFalse] = compileEach([condition, schema.then ?? true, schema.else ?? true], resolver);
+    const hasEffect = schema.then !== undefined || schema.else !== undefined;
+    return hasEffect && test && whenTrue && whenFalse
+      ? (value) => (test(value) ? whenTrue(value) : whenFalse(value))
+      : undefined;
+  },
+  // biome-ignore lint/suspicious/noThenProperty: This is a keyword of JSON Schema.
+  then: besideIf,
+  else: besideIf,
   propertyNames: (schema, _, resolver) => {
     const test = compileFastTest(schema, resolver);
     return test && ((value) => !isObject(value) || Object.keys(value).every(test));

@@ -15,7 +15,9 @@ export function pointerToPath(pointer: string, root: Json): JsonKey[] {
     });
 }
 
-export const branchesOf = ({ anyOf, oneOf }: JsonObject): Json[] => [...listAt(anyOf), ...listAt(oneOf)];
+/** The subschemas of which only some apply to a value. */
+export const branchesOf = (schema: JsonObject): Json[] =>
+  [listAt(schema.anyOf), listAt(schema.oneOf), schema.then ?? [], schema.else ?? []].flat();
 
 /** Follows the references inside one root schema. */
 export class SchemaResolver {
@@ -42,7 +44,7 @@ export class SchemaResolver {
     return [...parts];
   }
 
-  /** Like `conjunction`, but also with the branches of every `anyOf` and `oneOf`. */
+  /** Like `conjunction`, but also with the branches of every `anyOf`, `oneOf` and `if`. */
   possibleParts(...schemas: (Json | undefined)[]): SchemaConjunction {
     const parts = new Set(this.conjunction(...schemas));
     for (const part of parts) for (const inner of this.conjunction(...branchesOf(part))) parts.add(inner);

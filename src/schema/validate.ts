@@ -87,7 +87,8 @@ function withoutNullBranches(errors: readonly ErrorObject[]): ErrorObject[] {
 /** Whether an error adds anything. Those inside `propertyNames` do not, nor `decimal` where `type` has failed. */
 function isInformative({ keyword, propertyName, parentSchema, data }: ErrorObject): boolean {
   const isOfWrongType = keyword === "decimal" && parentSchema?.type === "integer" && !Number.isInteger(data);
-  return propertyName === undefined && !isOfWrongType;
+  // The errors inside `then` or `else` say what is wrong, and the one for `if` only repeats that.
+  return propertyName === undefined && keyword !== "if" && !isOfWrongType;
 }
 
 /** Explains why a value does not validate against a schema. The list is empty if it does. */

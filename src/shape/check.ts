@@ -23,7 +23,7 @@ export function toMismatches(
   toPath: (keys: readonly JsonKey[]) => MismatchPath = (keys) => ["json", ...keys],
 ): Mismatch[] {
   const toMismatch = ({ kind, location, expected, wanted, actual, nearest, at }: ShapeViolation): Mismatch => {
-    const mismatch = { path: toPath(location.path), expected, wanted, actual, at };
+    const mismatch = { path: toPath(location.path), expected, wanted, actual, at: at.ofValue(location.path) };
     if (kind !== "unpaired") return mismatch;
     return { ...mismatch, got: nearest ? `none; the nearest is ${printMismatchPath(toPath(nearest))}` : "none" };
   };

@@ -1,40 +1,32 @@
+import { isJsonType } from "../../http/media-type.js";
+import { headerValues } from "../../http/text.js";
 import { canonicalJson } from "../../json/print.js";
 import type { Json } from "../../json/value.js";
-import type { Condition } from "../../model/contract.js";
-import type { RequestDefinition, ResponseDefinition, VerifyDefinition } from "../../model/definition.js";
+import type { Condition, Contract } from "../../model/contract.js";
+import type { RequestDefinition, VerifyDefinition } from "../../model/definition.js";
+import { allowsStatus } from "../../model/rule.js";
 import { concreteType } from "../../openapi/media.js";
+import { findAcceptedMedia, findMedia } from "../../openapi/negotiate.js";
 import type { MediaContent, OperationDetails } from "../../openapi/operation.js";
 import type { Operation } from "../../openapi/operations.js";
 import type { OperationOrigin } from "../../openapi/origin.js";
+import {
+  finalResponses,
+  findResponse,
+  findSuccess,
+  listServedResponses,
+  type ServedResponse,
+  serveResponse,
+} from "../../openapi/statuses.js";
 import { mergeRequests } from "../moco/request.js";
-import type { ConditionBuilder } from "./conditions.js";
+import type { ContractBuilder, ContractHead, ResponseVariant } from "./contract-builder.js";
 import { OperationRequests } from "./operation-requests.js";
-import { buildResponse } from "./response.js";
+import { isOwnHeader } from "./response.js";
 import type { SamePathConditions } from "./same-path.js";
-import { listServedResponses, type ServedResponse } from "./statuses.js";
 
-export interface ContractParts {
-  request: Condition[];
-  response: ResponseDefinition;
-  verify: VerifyDefinition;
-}
-
-/**
- * A contract whose name is known. `make` builds the rest on demand, because converting schemas and generating samples
- * is slow.
- */
-export interface PlannedContract {
-  description: string;
-  given?: string;
-  role: OperationOrigin["role"];
-  make(): ContractParts;
-}
-
-/** One response of an operation, with one of its media types and the name of one of its examples. */
-interface ResponseVariant {
-  response: ServedResponse;
-  media: MediaContent | undefined;
-  name: string;
+/** A contract whose name is known. `make` builds the rest on demand, because converting schemas and generating samples is slow. */
+export interface PlannedContract extends ContractHead {
+  make(): Contract;
 }
 
 const ALTERNATE_SKIP_REASON =
@@ -64,16 +56,18 @@ function findPairedVariants(
  * not verified.
  */
 export class OperationContracts {
+  readonly operation: Operation;
   readonly #details: OperationDetails;
   readonly #variants: ResponseVariant[];
   readonly #requests: OperationRequests;
   readonly #paired: ResponseVariant[];
 
   constructor(
-    readonly build: ConditionBuilder,
-    readonly operation: Operation,
+    readonly build: ContractBuilder,
     readonly samePath: SamePathConditions | undefined,
   ) {
+    const { operation } = build;
+    this.operation = operation;
     this.#details = operation.read();
     this.#variants = listServedResponses(this.#details).flatMap(listVariants);
     const paired = findPairedVariants(this.#details, this.#variants);
@@ -95,15 +89,44 @@ export class OperationContracts {
     return `${this.operation.title} ${response.code} ${name}`.trimEnd();
   }
 
-  #contract(
-    { response: served, media, name }: ResponseVariant,
-    request: Condition[],
-    more: VerifyDefinition,
-  ): ContractParts {
-    const { status, allowed, headers } = served;
-    const { response, verify } = buildResponse(this.operation.schemas.response, headers, media, name);
-    const statuses = allowed.length === 1 && allowed[0] === status ? {} : { status: allowed };
-    return { request, response: { status, ...response }, verify: { ...verify, ...statuses, ...more } };
+  /**
+   * The response that a provider's is compared with. The main contract accepts every success, each with its own schema.
+   * The verifier asks for one media type, so within the contract's own response only another kind of JSON may replace it.
+   */
+  #variantFor(own: ResponseVariant, isMain: boolean, status: number, contentType = ""): ResponseVariant {
+    const isOwnStatus = allowsStatus(own.response.allowed.map(String), status);
+    const inOwnRange = isOwnStatus ? findResponse(finalResponses(this.#details), status) : undefined;
+    const declared = inOwnRange ?? (isMain ? findSuccess(this.#details, status) : undefined);
+    if (!declared) return own;
+    const response = serveResponse(declared, status);
+    const named = findMedia(response.content, contentType);
+    if (declared.code !== own.response.code || response.content.length === 0)
+      return { response, media: named ?? response.content[0], name: "" };
+    const isAlike = isJsonType(named?.type) && isJsonType(own.media?.type);
+    return { ...own, response, media: isAlike ? named : own.media };
+  }
+
+  #plan(
+    role: OperationOrigin["role"],
+    names: Omit<ContractHead, "origin">,
+    variant: ResponseVariant,
+    request: () => Condition[],
+    verify: () => VerifyDefinition = () => ({ skip: ALTERNATE_SKIP_REASON }),
+  ): PlannedContract {
+    const { build, operation } = this;
+    const origin: OperationOrigin = {
+      format: "openapi",
+      operation,
+      role,
+      responseFor: (status, contentType) => {
+        const chosen = this.#variantFor(variant, role === "main", status, contentType);
+        const contract = build.contract(head, [], chosen, {}, true);
+        return { contract, headers: chosen.response.headers.filter(isOwnHeader), media: chosen.media };
+      },
+      requestWith: (changes) => build.plain([this.#requests.changedExample(changes)]),
+    };
+    const head = { ...names, origin };
+    return { ...head, make: () => build.contract(head, request(), variant, verify()) };
   }
 
   #mainVerifySettings(main: ResponseVariant): VerifyDefinition {
@@ -121,47 +144,58 @@ export class OperationContracts {
     return { request: mergeRequests([requests.defaultExample(), accept ? { headers: accept } : {}]) };
   }
 
-  /** The main response in another media type, for a request whose Accept header starts with that type. */
+  /** The main response in another media type, for a request whose Accept header prefers that type. */
   #planMediaType(main: ResponseVariant, media: MediaContent): PlannedContract {
-    const accepting = { headers: { Accept: { startsWith: media.type.replace(/\s*;.*/, "") } } };
-    return {
-      description: `${this.operation.title} as ${media.type}`,
-      role: "alternate",
-      make: () =>
-        this.#contract({ ...main, media }, [...this.#requests.anyValid(), ...this.build.plain([accepting])], {
-          skip: ALTERNATE_SKIP_REASON,
-        }),
-    };
+    const { content } = main.response;
+    const accepting = (): Condition[] =>
+      this.build.decoded({
+        field: "header",
+        name: "Accept",
+        isRequired: true,
+        mismatches({ headers }) {
+          const actual = headerValues(headers, "accept").join(", ") || undefined;
+          const wanted = `a preference for ${media.type}`;
+          return findAcceptedMedia(content, actual ?? "") === media
+            ? []
+            : [{ path: ["headers", "Accept"], wanted, actual, at: media.at }];
+        },
+        identity: () => [media.type, content.map(({ type }) => type)],
+        example: () => [{ headers: { Accept: media.type } }],
+        approximation: () => [{ headers: { Accept: { startsWith: media.type.replace(/\s*;.*/, "") } } }],
+      });
+    const description = `${this.operation.title} as ${media.type}`;
+    return this.#plan("alternate", { description }, { ...main, media }, () => [
+      ...this.#requests.anyValid(),
+      ...accepting(),
+    ]);
+  }
+
+  #planExample(variant: ResponseVariant): PlannedContract {
+    const request = (): Condition[] => this.build.plain([this.#requests.namedExample(variant.name)]);
+    return this.#plan("example", { description: this.#describe(variant) }, variant, request, () => ({
+      request: this.samePath?.selectThis ?? {},
+    }));
   }
 
   #planState(variant: ResponseVariant): PlannedContract {
     const given = this.#describe(variant);
-    const make = (): ContractParts =>
-      this.#contract(variant, this.#requests.anyValid(), { skip: ALTERNATE_SKIP_REASON, given });
-    return { description: given, given, role: "alternate", make };
+    return this.#plan("alternate", { description: given, given }, variant, this.#requests.anyValid);
   }
 
   get planned(): PlannedContract[] {
     const [main, ...others] = this.#variants;
     if (!main) return [];
-    const offered = main.response.content.slice(1).filter(({ type }) => !type.includes("*"));
+    const { content } = main.response;
+    // Types that differ only in their charset count as one.
+    const offered = content
+      .slice(1)
+      .filter((media) => !media.type.includes("*") && findAcceptedMedia(content, media.type) === media);
     return [
-      ...this.#paired.map(
-        (variant): PlannedContract => ({
-          role: "example",
-          description: this.#describe(variant),
-          make: () =>
-            this.#contract(variant, this.build.plain([this.#requests.namedExample(variant.name)]), {
-              request: this.samePath?.selectThis ?? {},
-            }),
-        }),
-      ),
+      ...this.#paired.map((variant) => this.#planExample(variant)),
       ...offered.map((media) => this.#planMediaType(main, media)),
-      {
-        description: this.operation.title,
-        role: "main",
-        make: () => this.#contract(main, this.#requests.anyValid(), this.#mainVerifySettings(main)),
-      },
+      this.#plan("main", { description: this.operation.title }, main, this.#requests.anyValid, () =>
+        this.#mainVerifySettings(main),
+      ),
       ...others.filter((variant) => !this.#paired.includes(variant)).map((variant) => this.#planState(variant)),
     ];
   }

@@ -13,10 +13,12 @@ import {
   type SchemaWithExamples,
 } from "../../openapi/operation.js";
 import type { Operation } from "../../openapi/operations.js";
+import type { RequestChanges } from "../../openapi/origin.js";
 import { PATH_PARAMETER } from "../../openapi/path-template.js";
-import { fieldMismatches } from "../../openapi/validate.js";
+import { exampleMismatches } from "../../openapi/validate.js";
 import { getOrCreate } from "../../util/collections.js";
 import { once } from "../../util/lazy.js";
+import { exactMatcher } from "../literal.js";
 import { mergeRequests } from "../moco/request.js";
 import { type ConditionBuilder, literalFields } from "./conditions.js";
 import { acceptsAnyText, encodeParameter, isNamedParameter, parameterConditions } from "./parameters.js";
@@ -72,6 +74,27 @@ export class OperationRequests {
     ]);
   }
 
+  /** The example request with some changes. Unlike `defaultExample`, it leaves no header to the user. */
+  changedExample({ values = new Map(), withoutBody }: RequestChanges): RequestDefinition {
+    const { parameters, body } = this.details;
+    const parameterValue = (parameter: Parameter): Json =>
+      values.has(parameter) ? (values.get(parameter) ?? null) : this.#parameterValue(parameter);
+    const fields = parameters
+      .filter(isNamedParameter)
+      .filter((each) => each.required || values.has(each))
+      .flatMap((each) => literalFields(FIELD_KEYS[each.in], encodeParameter(each, parameterValue(each))));
+    const media =
+      body?.content.find((each) => values.has(each)) ?? (body?.required && !withoutBody ? body.content[0] : undefined);
+    const bodies = media
+      ? literalBody(this.values, media, values.has(media) ? (values.get(media) ?? null) : this.#bodyValue(media))
+      : [];
+    return mergeRequests([
+      { method: this.operation.method, uri: exactMatcher(this.#fillPath(parameterValue)) },
+      ...fields,
+      ...bodies,
+    ]);
+  }
+
   /** The first valid example that is not paired with a response, or else a generated sample. */
   #defaultValue(described: SchemaWithExamples, read: (example: Json) => Json, fits: (value: Json) => boolean): Json {
     return getOrCreate(this.#defaults, described, () => {
@@ -87,14 +110,7 @@ export class OperationRequests {
     const namedExample = name === undefined ? undefined : parameter.examples.get(name);
     if (namedExample !== undefined) return read(namedExample);
     // A parameter is sent as text, so "5" is as good an example as 5.
-    const fits = (value: Json): boolean =>
-      value !== "" &&
-      fieldMismatches(
-        values,
-        parameter,
-        encodeParameter({ ...parameter, in: parameter.in === "cookie" ? "query" : parameter.in }, value),
-        () => false,
-      ).length === 0;
+    const fits = (value: Json): boolean => value !== "" && exampleMismatches(values, parameter, value).length === 0;
     return this.#defaultValue(parameter, read, fits);
   }
 
@@ -110,9 +126,13 @@ export class OperationRequests {
   }
 
   #path(name?: string): string {
+    return this.#fillPath((parameter) => this.#parameterValue(parameter, name));
+  }
+
+  #fillPath(parameterValue: (parameter: Parameter) => Json): string {
     return this.operation.path.replace(PATH_PARAMETER, (_, key: string) => {
       const parameter = this.details.parameters.find((each) => each.in === "path" && each.name === key);
-      return parameter ? encodeText(key, this.#parameterValue(parameter, name), parameter).replaceAll("/", "%2F") : "1";
+      return parameter ? encodeText(key, parameterValue(parameter), parameter).replaceAll("/", "%2F") : "1";
     });
   }
 

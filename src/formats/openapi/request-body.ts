@@ -1,8 +1,9 @@
 import { isJsonType } from "../../http/media-type.js";
 import { toText } from "../../json/print.js";
 import { entriesOf, fromPlain, isObject, type Json } from "../../json/value.js";
+import { quoteRegex } from "../../languages/regex/quote.js";
 import type { Condition } from "../../model/contract.js";
-import type { RequestDefinition, UploadDefinition } from "../../model/definition.js";
+import type { RequestDefinition, UploadDefinition, ValueDefinition } from "../../model/definition.js";
 import {
   concreteType,
   encodeBody,
@@ -15,18 +16,46 @@ import {
   withoutCharset,
 } from "../../openapi/media.js";
 import { asJsonBody, type MessageSchemas } from "../../openapi/message-schemas.js";
+import { specificityFor } from "../../openapi/negotiate.js";
 import type { MediaContent, OperationBody } from "../../openapi/operation.js";
 import { OCTET_STREAM } from "../../openapi/schema/normalize.js";
 import { formMismatches } from "../../openapi/validate.js";
 import { exactMatcher } from "../literal.js";
+import { mergeRequests } from "../moco/request.js";
 import { type ConditionBuilder, literalFields } from "./conditions.js";
 import { approximateField } from "./parameters.js";
 
-/** JSON needs no condition on Content-Type: the verifier adds that header, and the mock parses JSON without it. */
-function contentTypeCondition(type: string): RequestDefinition {
-  if (type === "application/json" || type.startsWith("*")) return {};
-  if (type.includes("*")) return { headers: { "Content-Type": { startsWith: rangePrefix(type) } } };
-  return { headers: { "Content-Type": isMultipart(type) ? { startsWith: type } : { mediaType: type } } };
+function hasContentType(type: string): RequestDefinition {
+  if (type.startsWith("*")) return {};
+  const [, suffix] = /\*(\+[^;\s]+)/.exec(type) ?? [];
+  const prefix = type.includes("*") ? rangePrefix(type) : undefined;
+  const header = (test: ValueDefinition): RequestDefinition => ({ headers: { "Content-Type": test } });
+  if (suffix) return header({ match: `(?i:${quoteRegex(prefix ?? "")}[a-z][^;]*${quoteRegex(suffix)})\\s*(?:;.*)?` });
+  if (prefix !== undefined || isMultipart(type)) return header({ startsWith: prefix ?? type });
+  return header({ mediaType: withoutCharset(type) });
+}
+
+/**
+ * The Content-Types for which a media type applies: those that it matches and no more specific one does. The first JSON
+ * type also applies to all that select no other JSON schema, because many clients send JSON without saying so.
+ */
+function selectsMedia(
+  values: MessageSchemas,
+  content: readonly MediaContent[],
+  media: MediaContent,
+): RequestDefinition[] {
+  const isMoreSpecific = (other: MediaContent, than: MediaContent): boolean =>
+    (specificityFor(than.type, other.type) ?? Infinity) < (specificityFor(other.type, other.type) ?? 0);
+  const exactly = (own: MediaContent): RequestDefinition[] => [
+    hasContentType(own.type),
+    ...content.filter((other) => isMoreSpecific(other, own)).map((other) => ({ not: hasContentType(other.type) })),
+  ];
+  if (media !== content[0] || !isJsonType(media.type)) return exactly(media);
+  const hasOtherSchema = (other: MediaContent): boolean =>
+    isJsonType(other.type)
+      ? values.schemaOf(other) !== values.schemaOf(media)
+      : media.schema === undefined && !other.type.includes("*");
+  return content.filter(hasOtherSchema).map((other) => ({ not: mergeRequests(exactly(other)) }));
 }
 
 function formConditions(
@@ -59,12 +88,12 @@ export function bodyConditions(
 ): Condition[] {
   const options = content.map((media) => {
     const type = concreteType(values, media);
-    const contentType = contentTypeCondition(withoutCharset(media.type));
-    if (isForm(type))
-      return [...build.plain([contentType]), ...formConditions(build, values, media, () => example(media))];
-    const isChecked = isJsonType(type) && media.schema !== undefined && !media.type.includes("*");
-    if (!isChecked) return build.plain([contentType, { text: { exist: "true" } }]);
-    return build.plain([{ json: asJsonBody(example(media)), json_match: { $: values.schemaOf(media) } }]);
+    const selected = selectsMedia(values, content, media);
+    if (isForm(type)) return [...build.plain(selected), ...formConditions(build, values, media, () => example(media))];
+    if (!isJsonType(media.type) || media.schema === undefined)
+      return build.plain([...selected, { text: { exist: "true" } }], media.at);
+    const json = { json: asJsonBody(example(media)), json_match: { $: values.schemaOf(media) } };
+    return [...build.plain(selected, media.at), ...build.plain([json], values.placeOf(media))];
   });
   return build.anyOf(required ? options : [...options, build.plain([{ text: { exist: "false" } }])]);
 }
@@ -77,7 +106,11 @@ function buildUpload(media: MediaContent, name: string, value: Json): UploadDefi
 /** The conditions that match exactly the body that carries `value`. */
 export function literalBody(values: MessageSchemas, media: MediaContent, value: Json): RequestDefinition[] {
   const type = concreteType(values, media);
-  const contentType = contentTypeCondition(type);
+  // The verifier adds the Content-Type of plain JSON by itself.
+  const contentType =
+    type === "application/json"
+      ? {}
+      : { headers: { "Content-Type": isMultipart(type) ? { startsWith: type } : { mediaType: type } } };
   if (isJsonType(type)) return [contentType, { json: asJsonBody(value) }];
   if (!isForm(type) || !isObject(value))
     return [contentType, { text: exactMatcher(encodeBody(values, media, type, value)) }];

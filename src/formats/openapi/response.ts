@@ -33,16 +33,16 @@ function textRule(values: MessageSchemas, described: SchemaWithExamples, style =
 
 const oneOrList = (rules: Json[]): Json => (rules.length === 1 ? (rules[0] ?? null) : rules);
 
+/** The mock sets the framing and encoding headers itself, whatever the document says. */
+export const isOwnHeader = ({ name }: Parameter): boolean =>
+  TOKEN.test(name) && !TRANSPORT_HEADER.test(name) && !/^content-encoding$/i.test(name);
+
 function buildHeaders(
   values: MessageSchemas,
   headers: readonly Parameter[],
   name: string,
 ): [name: string, value: string, rule: Json][] {
-  // The mock sets the framing and encoding headers itself, whatever the document says.
-  const sent = headers.filter(
-    (each) => TOKEN.test(each.name) && !TRANSPORT_HEADER.test(each.name) && !/^content-encoding$/i.test(each.name),
-  );
-  return sent.map((header) => {
+  return headers.filter(isOwnHeader).map((header) => {
     // Remove the brackets from {id} and <id>, which a contract would read as variables.
     const text = oneLine(encodeText(header.name, chooseExample(values, header, name), header)).replace(
       /[{<]([A-Za-z][\w-]*)[}>]/g,
@@ -65,8 +65,7 @@ function buildBody(
   const isUndescribed = media.schema === undefined && media.examples.size === 0;
   if (isJsonType(type)) {
     const value = isUndescribed ? {} : values.parseJsonExample(media, chooseExample(values, media, name));
-    const rule = media.schema === undefined ? "like" : values.schemaOf(media);
-    return { body: { json: asJsonBody(value) }, rule: isUndescribed ? "any" : rule };
+    return { body: { json: asJsonBody(value) }, rule: media.schema === undefined ? "any" : values.schemaOf(media) };
   }
   const text = encodeBody(values, media, type, chooseExample(values, media, name));
   return { body: { text: untrimmedText(text) }, rule: isXmlType(type) ? "any" : oneOrList(textRule(values, media)) };
@@ -74,22 +73,26 @@ function buildBody(
 
 /**
  * Builds what the mock sends for one response, media type and named example, and the rules that a provider's response
- * must pass.
+ * must pass. The verifier decodes headers itself, so its rules (`isForVerifier`) only say which must be there.
  */
 export function buildResponse(
   values: MessageSchemas,
   headers: readonly Parameter[],
   media: MediaContent | undefined,
   name: string,
+  isForVerifier = false,
 ): ResponseWithRules {
   const all = buildHeaders(values, headers, name);
   const sent = all.map(([header, value]): [string, string] => [header, value]);
-  const rules = all.map(([header, , rule]): [string, Json] => [header, rule]);
+  const presence = (rule: Json): Json => ([rule].flat().includes("optional") ? ["any", "optional"] : "any");
+  const rules = all.map(([header, , rule]): [string, Json] => [header, isForVerifier ? presence(rule) : rule]);
   if (!media) return { response: { headers: objectFrom(sent) }, verify: { matchHeaders: objectFrom(rules) } };
+  // A range with no schema allows any body, which need not be JSON.
+  const isOpen = media.schema === undefined && media.type.includes("*") && !isJsonType(media.type);
   const type = concreteType(values, media);
   if (type !== media.type) rules.push(["Content-Type", { matches: `(?is)${quoteRegex(rangePrefix(media.type))}.*` }]);
   else if (type !== withoutCharset(type)) rules.push(["Content-Type", { mediaType: withoutCharset(type) }]);
-  const { body, rule } = buildBody(values, media, type, name);
+  const { body, rule } = buildBody(values, media, isOpen && isForVerifier ? "text/plain" : type, name);
   return {
     response: { headers: objectFrom([...sent, ["Content-Type", type]]), ...body },
     verify: { necessity: true, match: { $: rule }, matchHeaders: objectFrom(rules) },

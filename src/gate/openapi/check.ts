@@ -6,6 +6,7 @@ import { UnreadableError } from "../../openapi/document.js";
 import { describeOperation, type Operation } from "../../openapi/operations.js";
 import type { SuiteOptions } from "../../run/contract-suite.js";
 import { Simulator } from "../../simulate/simulator.js";
+import { toArray } from "../../util/collections.js";
 import { MocozError } from "../../util/errors.js";
 import { pluralize } from "../../util/wording.js";
 import type { Finding } from "../finding.js";
@@ -51,7 +52,8 @@ function checkRequest(
   request: MockRequest,
 ): RequestResult {
   const matches = api.findByPath(request);
-  const own = matches.filter(({ operation }) => operation.method === request.method);
+  const withMethod = matches.filter(({ operation }) => operation.method === request.method);
+  const own = withMethod.length > 0 ? withMethod : toArray(api.findWithSlashes(request));
   // Some documents have several operations with one method and path, told apart by a query or a fragment. The best fit
   // counts.
   const results = own

@@ -10,9 +10,16 @@ import { PATH_PARAMETER } from "../../openapi/path-template.js";
 import { parameterMismatches, pathValueMismatches, pathValuesOf } from "../../openapi/validate.js";
 import { variableUsage } from "../../run/step.js";
 import type { Simulator } from "../../simulate/simulator.js";
-import type { Finding } from "../finding.js";
+import { type Finding, findingAt } from "../finding.js";
 import type { OperationMatch } from "./operation-index.js";
-import { bodyMismatches, hasConditionOn, inContract, renderAllReplies } from "./request.js";
+import {
+  bodyMismatches,
+  hasConditionOn,
+  inContract,
+  missingCredentials,
+  renderAllReplies,
+  uploadTypeMismatches,
+} from "./request.js";
 import { checkResponse } from "./response.js";
 
 /** Validates one contract's request and responses against one operation of the provider's document. */
@@ -25,7 +32,7 @@ export class OperationCheck {
     readonly match: OperationMatch,
     readonly request: MockRequest,
   ) {
-    this.#pathValues = new Map(pathValuesOf(match.operation, request.segmentedPath));
+    this.#pathValues = new Map(match.values ?? pathValuesOf(match.operation, request.segmentedPath));
   }
 
   /**
@@ -88,7 +95,11 @@ export class OperationCheck {
       return found.length > 0 && this.#acceptsValidValue(parameter) ? [] : found;
     });
     const inBody = bodyMismatches(operation, request, hasConditionOn(contract, "header", "content-type"));
-    return this.#withoutGeneratedValues([...faults, ...inBody]).map((mismatch) => inContract(mismatch, contract));
+    return this.#withoutGeneratedValues([
+      ...faults,
+      ...inBody,
+      ...uploadTypeMismatches(operation, contract, request),
+    ]).map((mismatch) => inContract(mismatch, contract));
   }
 
   findings(): Finding[] {
@@ -104,6 +115,7 @@ export class OperationCheck {
       ...(request.body.length > 0 && isXmlType(request.header("content-type")) ? ["request"] : []),
       ...(results.some((result) => result.unchecked) ? ["answer"] : []),
     ].join(" and ");
+    const credentials = expectsRejection ? undefined : missingCredentials(match.operation, request);
     const note = `The content of its ${unchecked} is not checked, since ${name} has no schema of JSON or plain text for it.`;
     return [
       ...finding("error", `${name} refuses this request.`, expectsRejection ? [] : this.#checkRequest()),
@@ -117,7 +129,13 @@ export class OperationCheck {
         `This contract counts on more than ${name} promises.`,
         issues.filter(({ severity }) => severity === "warning"),
       ),
-      ...(unchecked ? [{ severity: "note" as const, message: note, contract, position: contract.at.position() }] : []),
+      ...(credentials
+        ? [findingAt(contract, "warning", `This request lacks what ${name} demands: ${credentials}.`)]
+        : []),
+      ...(match.values
+        ? [findingAt(contract, "note", `It is taken for ${name}, with a slash inside a path parameter.`)]
+        : []),
+      ...(unchecked ? [findingAt(contract, "note", note)] : []),
     ];
   }
 }

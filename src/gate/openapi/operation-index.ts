@@ -1,5 +1,6 @@
 import path from "node:path";
 import { match, type Token, TokenData } from "path-to-regexp";
+import { ENCODED_SLASH, type Pair } from "../../http/text.js";
 import { LazyContractFile } from "../../load/contract-file.js";
 import { tryStat } from "../../load/files.js";
 import type { LoadOptions } from "../../load/plugin.js";
@@ -7,6 +8,8 @@ import { fetchSource } from "../../load/sources/sources.js";
 import type { MockRequest } from "../../match/request.js";
 import { isOpenApi, OpenApiDocument } from "../../openapi/document.js";
 import { listOperations, type Operation } from "../../openapi/operations.js";
+import { PATH_PARAMETER } from "../../openapi/path-template.js";
+import { pathValueMismatches } from "../../openapi/validate.js";
 import { getOrCreate } from "../../util/collections.js";
 import { ContractLoadError } from "../../util/errors.js";
 import { closestWord } from "../../util/wording.js";
@@ -16,15 +19,17 @@ export interface OperationMatch {
   operation: Operation;
   /** The server's base path that the request starts with, or "". */
   base: string;
+  /** Set only if the path fits because one of these values of its parameters has a slash. */
+  values?: Pair[];
 }
 
 /** The template is passed as tokens, so that path-to-regexp gives `:`, `*` and `(` no special meaning. */
-function compilePathTemplate(template: string): ReturnType<typeof match> {
+function compilePathTemplate(template: string, withSlashes?: string): ReturnType<typeof match> {
   const tokens = template
     .replaceAll("}{", "")
     .split(/[{}]/)
     .flatMap((piece, index): Token[] => {
-      if (index % 2 === 1) return [{ type: "param", name: piece }];
+      if (index % 2 === 1) return [{ type: piece === withSlashes ? "wildcard" : "param", name: piece }];
       return piece === "" ? [] : [{ type: "text", value: piece }];
     });
   return match(new TokenData(tokens), { decode: false, sensitive: true, trailing: false });
@@ -62,6 +67,29 @@ export class OperationIndex {
     return this.operations
       .flatMap((operation) => ["", ...operation.bases].flatMap((base) => this.#match(operation, base, requested)))
       .sort((a, b) => b.base.length - a.base.length);
+  }
+
+  /**
+   * The operation that fits a request if one path parameter has slashes, as a file's path does. OpenAPI cannot declare
+   * that, so it is tried only where nothing else fits. The template with the most literal text wins.
+   */
+  findWithSlashes({ method, segmentedPath }: MockRequest): OperationMatch | undefined {
+    const literalLength = ({ operation, base }: OperationMatch): number =>
+      (base + operation.path.replace(PATH_PARAMETER, "")).length;
+    const candidates = this.operations
+      .filter((operation) => operation.method === method)
+      .flatMap((operation) => ["", ...operation.bases].map((base) => ({ operation, base })))
+      .filter(({ operation, base }) => segmentedPath.startsWith(base + operation.path.replace(/\{.*/s, "")))
+      .sort((a, b) => literalLength(b) - literalLength(a));
+    for (const { operation, base } of candidates)
+      for (const [, name] of [...operation.path.matchAll(PATH_PARAMETER)].reverse()) {
+        const found = compilePathTemplate(operation.path, name)(segmentedPath.slice(base.length));
+        const values = Object.entries(found ? found.params : {}).map(
+          ([key, value]): Pair => [key, String(value).replaceAll(ENCODED_SLASH, "/")],
+        );
+        if (found && pathValueMismatches(operation, values).length === 0) return { operation, base, values };
+      }
+    return undefined;
   }
 
   /** The declared path that is closest to a request's, for a "did you mean" hint. */

@@ -1,13 +1,16 @@
 import { isJsonType, isXmlType } from "../../http/media-type.js";
+import { headerValues, valuesNamed } from "../../http/text.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Condition, Contract, ResponsePart } from "../../model/contract.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import type { MismatchPath } from "../../model/mismatch-path.js";
 import { allConditions } from "../../model/walk.js";
 import { decodeScalar } from "../../openapi/decode.js";
-import { findMedia, isForm } from "../../openapi/media.js";
-import type { MediaContent } from "../../openapi/operation.js";
+import { isForm } from "../../openapi/media.js";
+import { findMedia, specificityFor } from "../../openapi/negotiate.js";
+import type { Credential, MediaContent } from "../../openapi/operation.js";
 import type { Operation } from "../../openapi/operations.js";
+import { describeSecurity } from "../../openapi/security.js";
 import { formMismatches, schemaMismatches } from "../../openapi/validate.js";
 import type { Reply } from "../../respond/reply.js";
 import type { Simulator } from "../../simulate/simulator.js";
@@ -42,6 +45,41 @@ export function bodyMismatches(operation: Operation, request: MockRequest, names
   if (!isJsonType(type)) return [];
   if (request.json === undefined) return mismatch(["body"], "JSON", request.text);
   return schemaMismatches(values, media, request.json, ["json"]);
+}
+
+/** Checks the Content-Type of each upload for which the contract names one against the form's `encoding`. */
+export function uploadTypeMismatches(operation: Operation, contract: Contract, request: MockRequest): Mismatch[] {
+  const media = findMedia(operation.read().body?.content ?? [], request.header("content-type") ?? "");
+  const conditions = allConditions([...contract.request, ...contract.verify.request]);
+  const namesType = (field: string): boolean =>
+    conditions.some((each) =>
+      each.kind === "upload"
+        ? each.field === field && each.contentType.length > 0
+        : each.kind === "within" && each.source === "parts",
+    );
+  return (request.parts ?? []).flatMap(({ name, contentType }): Mismatch[] => {
+    const wanted = media?.encoding.get(name)?.contentType;
+    if (!media || wanted === undefined || contentType === undefined || !namesType(name)) return [];
+    const isAllowed = wanted.split(",").some((range) => specificityFor(range, contentType) !== undefined);
+    return isAllowed ? [] : [{ path: ["files", name, "contentType"], wanted, actual: contentType, at: media.at }];
+  });
+}
+
+function hasCredential({ in: location, name, prefix }: Credential, request: MockRequest): boolean {
+  if (location === undefined || name === undefined) return true;
+  if (location !== "header")
+    return valuesNamed(location === "query" ? request.standardQueries : request.cookies, name).length > 0;
+  // A value of one word, such as a variable's, may stand for any scheme.
+  return headerValues(request.headers, name).some(
+    (value) => !prefix || (/^(\S+) /.exec(value)?.[1] ?? prefix).toLowerCase() === prefix,
+  );
+}
+
+/** Names the credentials that an operation demands, if a request has none that would do. */
+export function missingCredentials(operation: Operation, request: MockRequest): string | undefined {
+  const { security } = operation.read();
+  const isMet = security.some((credentials) => credentials.every((each) => hasCredential(each, request)));
+  return isMet ? undefined : describeSecurity(security);
 }
 
 /** Moves a mismatch from the document to the key of the contract's request that it is about. */

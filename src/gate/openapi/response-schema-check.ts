@@ -5,6 +5,7 @@ import {
   isObject,
   type Json,
   type JsonKey,
+  type JsonObject,
   jsonType,
   keysOf,
   listAt,
@@ -136,7 +137,7 @@ export class ResponseSchemaCheck {
     const choices = parts.flatMap((part) => [
       { id: part.oneOf, branches: part.oneOf },
       { id: part.anyOf, branches: part.anyOf },
-      { id: part, branches: this.schemas.subtypesOf(part) },
+      { id: part.if, branches: this.#conditionalBranches(part, node.value) },
     ]);
     const { id, branches } = choices.find((each) => each.id && each.branches && !decided.has(each.id)) ?? {};
     if (!id || !Array.isArray(branches))
@@ -153,6 +154,18 @@ export class ResponseSchemaCheck {
         issues.some(({ path, severity }) => severity === "error" && printMismatchPath(path) === printPath(node.path)),
       );
     return results.sort((a, b) => isMistyped(a) - isMistyped(b) || countErrors(a) - countErrors(b))[0] ?? [];
+  }
+
+  /** The branches of an `if` that may apply. Both may, if the example leaves out a member that decides. */
+  #conditionalBranches(
+    { if: condition, then = {}, else: otherwise = {} }: JsonObject,
+    value: Json,
+  ): Json[] | undefined {
+    if (condition === undefined) return undefined;
+    const parts = this.schemas.conjunction(condition);
+    const deciding = [...declaredProperties(parts), ...requiredProperties(parts)];
+    if (deciding.some((name) => getMember(value, name) === undefined)) return [otherwise, then];
+    return [this.schemas.validates(condition, value) ? then : otherwise];
   }
 
   #checkArray(node: ExampleNode, parts: SchemaConjunction, items: Json[]): SchemaIssue[] {

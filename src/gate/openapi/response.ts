@@ -1,7 +1,7 @@
 import { decode, withoutBom } from "../../http/charset.js";
 import { decompress } from "../../http/content-coding.js";
 import { charsetOf, isJsonType } from "../../http/media-type.js";
-import { hasNoBody } from "../../http/text.js";
+import { hasNoBody, type Pair, TRANSPORT_HEADER } from "../../http/text.js";
 import { parseJson } from "../../json/parse.js";
 import type { Json } from "../../json/value.js";
 import type { Contract } from "../../model/contract.js";
@@ -9,13 +9,15 @@ import type { Mismatch } from "../../model/mismatch.js";
 import { printMismatchPath } from "../../model/mismatch-path.js";
 import { allowsStatus } from "../../model/rule.js";
 import { decodeScalar } from "../../openapi/decode.js";
-import { findMedia } from "../../openapi/media.js";
 import type { MessageSchemas } from "../../openapi/message-schemas.js";
+import { findMedia } from "../../openapi/negotiate.js";
 import type { MediaContent, OperationResponse } from "../../openapi/operation.js";
 import type { Operation } from "../../openapi/operations.js";
+import { findResponse } from "../../openapi/statuses.js";
 import { fieldMismatches, schemaMismatches } from "../../openapi/validate.js";
 import { type Reply, type ReplyBody, replyBytes, replyContentType, replyHeader } from "../../respond/reply.js";
 import { responseShape } from "../../shape/contract-shapes.js";
+import { parseRuleTerms } from "../../shape/rule-terms.js";
 import { groupBy } from "../../util/collections.js";
 import { tryParse } from "../../util/errors.js";
 import { describeMediaTypes } from "./request.js";
@@ -32,16 +34,36 @@ const error = (mismatch: Omit<Mismatch, "expected">): SchemaIssue => ({
   severity: "error",
 });
 
-function findResponse(responses: readonly OperationResponse[], status: number): OperationResponse | undefined {
-  const codes = [String(status), `${String(status)[0]}XX`, "default"];
-  return codes.map((code) => responses.find((response) => response.code === code)).find(Boolean);
-}
+/** Documents do not declare these: HTTP itself gives them, or a gateway in front of the provider. */
+const NEVER_DECLARED = /^(?:content-(?:type|encoding)|date|access-control-.*)$/i;
 
-function checkHeaders(values: MessageSchemas, { headers }: OperationResponse, reply: Reply): Mismatch[] {
-  return reply.headers.flatMap(({ name, value, at }) => {
-    const header = headers.find((each) => each.name.toLowerCase() === name.toLowerCase());
-    if (!header) return [];
-    return fieldMismatches(values, { ...header, name }, [[name, value]]).map((mismatch) => ({ ...mismatch, at }));
+/** Like a field, a header that the contract relies on must be declared and required. */
+function checkHeaders(
+  values: MessageSchemas,
+  { headers }: OperationResponse,
+  contract: Contract,
+  reply: Reply,
+): SchemaIssue[] {
+  const written = reply.headers.filter(({ implied }) => !implied);
+  const rules = contract.verify.matchHeaders.map(({ path: name, schema, at }) => ({
+    name,
+    at,
+    ...parseRuleTerms(schema),
+  }));
+  const named = [...written, ...rules].filter(({ name }) => !NEVER_DECLARED.test(name) && !TRANSPORT_HEADER.test(name));
+  return [...groupBy(named, ({ name }) => name.toLowerCase())].flatMap(([key, [first]]): SchemaIssue[] => {
+    const hasKey = ({ name }: { name: string }): boolean => name.toLowerCase() === key;
+    const words = rules.filter(hasKey).flatMap((rule) => rule.words);
+    if (!first || words.includes("absent")) return [];
+    const { name, at } = first;
+    const lines = written.filter(hasKey).map(({ value }): Pair => [name, value]);
+    const issue = { path: ["headers", name] as const, actual: lines[0]?.[1], at };
+    const header = headers.find(hasKey);
+    if (!header) return [error({ ...issue, wanted: "no such header" })];
+    const invalid = fieldMismatches(values, { ...header, name, required: false }, lines);
+    if (invalid.length > 0 || header.required || words.includes("optional"))
+      return invalid.map((each) => error({ ...each, at }));
+    return [{ ...issue, severity: "warning", wanted: 'the rule "optional", as it may be absent' }];
   });
 }
 
@@ -127,5 +149,5 @@ export function checkResponse(operation: Operation, contract: Contract, reply: R
     ({ path, wanted }) => `${printMismatchPath(path).replace(/\[\d+\]/g, "[*]")} ${wanted}`,
   );
   const firsts = [...distinct.values()].flatMap((same) => same.slice(0, 1));
-  return { issues: [...checkHeaders(values, response, reply).map(error), ...firsts], unchecked };
+  return { issues: [...checkHeaders(values, response, contract, reply), ...firsts], unchecked };
 }

@@ -5,6 +5,7 @@ import { hasEqualBranches, sourceSubschemas, withDiscriminatorEnum, withoutSubty
 import { type DynamicScope, dynamicTarget, enterScope } from "./dynamic-scope.js";
 import { KEYWORD_NORMALIZERS } from "./keywords.js";
 import { normalizeSchema } from "./normalize.js";
+import { choiceToSchema, subtypeChoiceAt } from "./subtypes.js";
 
 /** Before OpenAPI 3.1, the keywords beside a `$ref` are ignored. Authors rely on these ones all the same. */
 const BESIDE_REF = ["nullable", "x-nullable", "readOnly", "writeOnly", "example", "default"];
@@ -77,6 +78,12 @@ export function convertSchema(
   });
   const ref = value.$recursiveRef === "#" ? recursiveAnchorRef(document, value) : value.$ref;
   if (typeof ref === "string") schema.$ref = conversion.refer(document.target(value, ref), ref, scope);
+  const choice = subtypeChoiceAt(document, value);
+  if (choice)
+    schema.allOf = [
+      ...listAt(schema.allOf),
+      choiceToSchema(choice, (each) => conversion.refer(each.schema, each.ref, scope)),
+    ];
   if (typeof written.$dynamicRef === "string") {
     const target = dynamicTarget(document, value, written.$dynamicRef, scope);
     const $ref = conversion.refer(target, written.$dynamicRef, scope);

@@ -7,7 +7,7 @@ import { type SchemaViolation, schemaViolations, validatesSubschema } from "../.
 import { getOrCreate } from "../../util/collections.js";
 import { type OpenApiDocument, UnreadableError } from "../document.js";
 import { convertSchema, type SchemaConversion } from "./convert.js";
-import { refName, subtypeRefs, withDiscriminatorExample } from "./discriminator.js";
+import { refName, withDiscriminatorExample } from "./discriminator.js";
 import { type DynamicScope, EMPTY_SCOPE } from "./dynamic-scope.js";
 
 const DEFS = "#/$defs/";
@@ -109,16 +109,6 @@ export class ConvertedSchemas extends SchemaResolver implements SchemaConversion
     return this.conjunction(...parts.map(({ properties }) => getMember(properties, name))).some(
       (part) => this.hidden in part,
     );
-  }
-
-  /**
-   * For a parent with a discriminator: an empty schema that stands for the parent itself, then the schemas that inherit
-   * from it.
-   */
-  subtypesOf(part: JsonObject): Json[] | undefined {
-    const name = Object.keys(this.#defs).find((each) => this.#defs[each] === part);
-    const refs = subtypeRefs(this.document, this.#sources.get(name ?? ""));
-    return refs.length > 0 ? [{}, ...refs.map(($ref) => this.convert({ $ref }))] : undefined;
   }
 
   violations(schema: Json, value: Json): SchemaViolation[] {

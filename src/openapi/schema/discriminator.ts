@@ -8,10 +8,9 @@ import {
   listAt,
   objectAt,
   textAt,
-  valueAt,
 } from "../../json/value.js";
 import { getOrCreate } from "../../util/collections.js";
-import { type OpenApiDocument, refTo } from "../document.js";
+import type { OpenApiDocument } from "../document.js";
 import { KEYWORD_NORMALIZERS } from "./keywords.js";
 
 /** The name of the schema that a `$ref` points to. */
@@ -38,14 +37,9 @@ export function withoutSubtypeList(document: OpenApiDocument, parent: Json, chil
   return { ...written, oneOf: null, anyOf: null };
 }
 
-/** References to the named schemas that inherit from a parent with a discriminator and no list of subtypes. */
-export function subtypeRefs(document: OpenApiDocument, parent: Json | undefined): string[] {
-  if (!isObject(parent) || !parent.discriminator || parent.oneOf || parent.anyOf) return [];
-  const where = document.version === "2.0" ? ["definitions"] : ["components", "schemas"];
-  return entriesOf(objectAt(valueAt(document.root, where)))
-    .filter(([, schema]) => schema !== parent && sourceSubschemas(document, schema).includes(parent))
-    .map(([name]) => refTo([...where, name]));
-}
+/** Swagger 2 writes only the property's name. */
+export const discriminatorProperty = (discriminator: Json | undefined): string | undefined =>
+  textAt(discriminator) ?? textAt(getMember(discriminator, "propertyName"));
 
 /** The name of the discriminator property, and the values of it that select this schema. */
 function discriminatorValues(
@@ -54,7 +48,7 @@ function discriminatorValues(
   name: string,
   schema: Json,
 ): [string, string[]] | undefined {
-  const property = textAt(discriminator) ?? textAt(getMember(discriminator, "propertyName"));
+  const property = discriminatorProperty(discriminator);
   if (property === undefined) return undefined;
   const mapped = entriesOf(objectAt(getMember(discriminator, "mapping"))).filter(
     ([, ref]) => refName(String(ref)) === name,
