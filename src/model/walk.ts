@@ -94,3 +94,9 @@ export function containsFunction(contract: Contract): boolean {
     contractConditions(contract).some(({ kind }) => kind === "function") || contractParts(contract).some(isComputed)
   );
 }
+
+/** Returns the conditions with every option of `any_of` included. Conditions under `not` are not included. */
+export const positiveConditions = (conditions: readonly Condition[]): Condition[] =>
+  conditions.flatMap((condition) =>
+    condition.kind === "any" ? positiveConditions(condition.options.flat()) : [condition],
+  );

@@ -1,7 +1,7 @@
 import { type BlockScope, type HelperBlock, HelperCall } from "./helper-call.js";
 import type { HandlebarsBody, HandlebarsNode } from "./parse.js";
 import type { HandlebarsRun } from "./run.js";
-import { getMember, type HandlebarsValue } from "./values.js";
+import { type HandlebarsValue, lookUpMember } from "./values.js";
 
 /** The value of `this` in a block, and the names that the block defines. */
 export interface HandlebarsContext {
@@ -13,7 +13,7 @@ export interface HandlebarsContext {
 /** Looks for a name from the innermost block outwards, and then among the variables set by `assign`. */
 function lookUp(name: string, context: HandlebarsContext | undefined, run: HandlebarsRun): HandlebarsValue {
   if (!context) return run.assigned.get(name);
-  return context.names.get(name) ?? getMember(context.self, name) ?? lookUp(name, context.parent, run);
+  return context.names.get(name) ?? lookUpMember(context.self, name) ?? lookUp(name, context.parent, run);
 }
 
 function resolvePath(
@@ -24,8 +24,8 @@ function resolvePath(
   let context = from;
   for (let level = 0; level < up; level++) context = context.parent ?? context;
   const [first, ...rest] = keys;
-  if (first === undefined || isOwn) return keys.reduce(getMember, context.self);
-  return rest.reduce(getMember, lookUp(first, context, run));
+  if (first === undefined || isOwn) return keys.reduce(lookUpMember, context.self);
+  return rest.reduce(lookUpMember, lookUp(first, context, run));
 }
 
 function enter(

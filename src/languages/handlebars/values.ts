@@ -50,8 +50,8 @@ export function multiValue(values: string[]): PrintableCollection {
 export const multiValueMap = (pairs: readonly (readonly [string, string])[]): Map<string, HandlebarsValue> =>
   new Map(groupValues(pairs).map(([name, values]) => [name, multiValue(values)]));
 
-export function getMember(value: HandlebarsValue, key: string): HandlebarsValue {
-  if (value instanceof PrintableCollection) return getMember(value.inner, key) ?? value.hidden?.(key);
+export function lookUpMember(value: HandlebarsValue, key: string): HandlebarsValue {
+  if (value instanceof PrintableCollection) return lookUpMember(value.inner, key) ?? value.hidden?.(key);
   if (value instanceof Map) return value.get(key);
   if (key === "length" && (typeof value === "string" || Array.isArray(value))) return value.length;
   return Array.isArray(value) && /^\d+$/.test(key) ? value[Number(key)] : undefined;

@@ -134,3 +134,12 @@ class PathParser extends Scanner {
     return this.#string() ?? (JSON.parse(this.token(/true|false|null/y) ?? this.unexpected("a value")) as Json);
   }
 }
+
+/** Whether a JSONPath may select the value at a path, or one that contains it. */
+export function leadsTo(steps: readonly JsonPathStep[], path: readonly JsonKey[]): boolean {
+  if (steps.some(({ kind }) => kind === "descend")) return steps.some((step) => path.includes(singleKey(step) ?? ""));
+  return (
+    steps.length <= path.length &&
+    steps.every((step, index) => step.kind !== "keys" || step.keys.includes(path[index] ?? ""))
+  );
+}

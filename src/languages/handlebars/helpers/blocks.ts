@@ -1,7 +1,7 @@
 import { isNumber } from "../../../json/value.js";
 import { javaRegex } from "../../regex/regex.js";
 import type { HandlebarsHelper, HelperCall } from "../helper-call.js";
-import { getMember, type HandlebarsValue, isMissing, PrintableCollection, unwrap } from "../values.js";
+import { type HandlebarsValue, isMissing, lookUpMember, PrintableCollection, unwrap } from "../values.js";
 
 /** In Java's Handlebars, flags such as `@first` are their own name when true, and "" when false. */
 const loopData = (key: HandlebarsValue, index: number, count: number): Record<string, HandlebarsValue> => ({
@@ -40,7 +40,7 @@ export function section(call: HelperCall): HandlebarsValue {
 function lookup(call: HelperCall): HandlebarsValue {
   const [from] = call.args;
   const key = call.text(1);
-  return getMember(from, key) ?? key.split(".").reduce(getMember, from);
+  return lookUpMember(from, key) ?? key.split(".").reduce(lookUpMember, from);
 }
 
 export const BLOCK_HELPERS: Record<string, HandlebarsHelper> = {
