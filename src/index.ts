@@ -51,6 +51,8 @@ export type { Limits } from "./util/limits.js";
 export type { VariableValues } from "./verify/assertion-session.js";
 export { ContractAssertion } from "./verify/contract-assertion.js";
 export type {
+  AuthCredential,
+  OAuthClient,
   Provider,
   RestExecutor,
   RestRequest,

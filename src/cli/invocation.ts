@@ -91,6 +91,11 @@ export class Invocation {
     return /^(true|1)$/i.test(value);
   }
 
+  /** Whether a switch is on by the command line itself, and not by the environment or the configuration. */
+  hasFlag(flag: string): boolean {
+    return this.given.has(flag) && this.isOn(flag);
+  }
+
   integer(flag: string, least: number, most = Number.MAX_SAFE_INTEGER): number | undefined {
     const { values, from } = this.#lookUp(flag);
     const value = values.at(-1);

@@ -18,7 +18,14 @@ import { matchesShape } from "../shape/matcher.js";
 import { catchStepLimit, stepLimitMismatch } from "../shape/step-limit.js";
 import { checkXmlRules, XmlShape } from "../shape/xml/xml-shape.js";
 import { tryParse } from "../util/errors.js";
-import { type BodyResult, type BodySettings, JsonComparison, placeholderOptions, showPlaceholders } from "./json.js";
+import {
+  type BodyResult,
+  type BodySettings,
+  JsonComparison,
+  placeholderOptions,
+  shapeOptions,
+  showPlaceholders,
+} from "./json.js";
 import type { ReceivedBody } from "./received-body.js";
 import { contentTypeWarnings, repeatedKeyWarnings, uncheckedBodyWarnings } from "./warnings.js";
 
@@ -68,9 +75,18 @@ export class BodyComparison {
         actual: this.#eventComparison(expectation).aligned(this.#events(expectation)),
       };
     const actual = this.received.json?.exact;
-    if (expectation?.kind !== "json" || actual === undefined) return { actual };
-    const { example, at } = expectation;
-    return { example, actual: new JsonComparison(example, at, this.settings).aligned(actual) };
+    const comparison = this.jsonComparison();
+    return comparison && actual !== undefined
+      ? { example: comparison.example, actual: comparison.aligned(actual) }
+      : { actual };
+  }
+
+  /** Undefined unless the contract's body is JSON. */
+  jsonComparison(): JsonComparison | undefined {
+    const expectation = this.#expectation;
+    return expectation?.kind === "json"
+      ? new JsonComparison(expectation.example, expectation.at, this.settings)
+      : undefined;
   }
 
   /** Returns the body's text where its example has this variable, or the whole body if it has no variables. */
@@ -121,7 +137,7 @@ export class BodyComparison {
   #bytes(expected: Buffer, at: Place): Mismatch[] {
     const { rules } = this.settings;
     const actual = this.received.bytes;
-    if (rules.length === 0) return compareBytes(expected, actual, at);
+    if (rules.length === 0) return this.settings.byType ? [] : compareBytes(expected, actual, at);
     const shape = compileShape(expected.toString("latin1"), rules, { at });
     const shown = `${actual.length} bytes, which begin with ${actual.toString("hex", 0, 8) || "nothing"}`;
     return checkShape(shape, actual.toString("latin1")).map((each) => ({
@@ -188,7 +204,7 @@ export class BodyComparison {
     const example = text === undefined ? undefined : tryParseXml(text);
     if (actual && text === undefined) return checkXmlRules(rules, actual);
     if (actual && example) {
-      const shape = new XmlShape(example, rules, { at, extraKeys: necessity, isPlaceholder: hasPlaceholders });
+      const shape = new XmlShape(example, rules, { ...shapeOptions(this.settings, at), extraKeys: necessity });
       return shape.check(actual, placeholderOptions(holes)).map((mismatch) => showPlaceholders(mismatch, holes));
     }
     if (text !== undefined && rules.length === 0) return this.#text(text, at);
@@ -200,12 +216,12 @@ export class BodyComparison {
     const { holes, rules } = this.settings;
     const body = this.received.text;
     if (rules.length > 0) {
-      const shape = compileShape(text, rules, { at, isPlaceholder: hasPlaceholders });
+      const shape = compileShape(text, rules, shapeOptions(this.settings, at));
       return checkShape(shape, body, { ...placeholderOptions(holes), isText: true }).map((each) =>
         showPlaceholders(each, holes),
       );
     }
-    if (this.#isVerbatim(text) || holes.match(text, body) !== undefined) return [];
+    if (this.settings.byType || this.#isVerbatim(text) || holes.match(text, body) !== undefined) return [];
     return [{ path: ["body"], expected: holes.describe(text), actual: body, at }];
   }
 }

@@ -43,6 +43,10 @@ function checkRule(rule: Rule, example: string | undefined, actual: string | und
   return [...found, ...checkShape(list, splitHeaderList(name, actual)).map((mismatch) => ({ ...mismatch, path }))];
 }
 
+/** Whether a mismatch is more than another value of a header or cookie that has no rule. A Content-Type must stay. */
+export const isBeyondValue = ({ path, wanted, actual }: Mismatch): boolean =>
+  wanted !== undefined || actual === undefined || /^content-type$/i.test(String(path[1]));
+
 /** Compares the headers that a contract names, and collects the variables that they capture. */
 export class HeaderComparison {
   readonly mismatches: Mismatch[] = [];

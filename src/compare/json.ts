@@ -7,7 +7,7 @@ import type { Mismatch, ResponseWarning } from "../model/mismatch.js";
 import type { Rule } from "../model/rule.js";
 import { alignToExample } from "../shape/align.js";
 import { toMismatches } from "../shape/check.js";
-import { compileShape } from "../shape/compile.js";
+import { compileShape, type ShapeOptions } from "../shape/compile.js";
 import { ShapeMatcher, type ShapeMatchOptions } from "../shape/matcher.js";
 import type { Shape } from "../shape/shape.js";
 import { catchStepLimit, MAX_STEPS_PER_REQUEST, stepLimitMismatch } from "../shape/step-limit.js";
@@ -27,6 +27,21 @@ export interface ReceivedValue {
   hasRounded?(numbers?: ReadonlySet<number>): boolean;
 }
 
+export const shapeOptions = ({ byType }: BodySettings, at: Place): ShapeOptions => ({
+  at,
+  isPlaceholder: hasPlaceholders,
+  defaultMode: byType ? "like" : "equal",
+});
+
+/** `anyOrder` and `contains` demand as many items as the example has, so they become `like`. */
+function withoutCounts(rules: readonly Rule[]): Rule[] {
+  const loosen = (term: Json): Json => (term === "anyOrder" || term === "contains" ? "like" : term);
+  return rules.map((rule) => ({
+    ...rule,
+    schema: Array.isArray(rule.schema) ? rule.schema.map(loosen) : loosen(rule.schema),
+  }));
+}
+
 export const placeholderOptions = (holes: ResponsePlaceholders): ShapeMatchOptions => ({
   placeholder(text, value, like) {
     if (text === ResponsePlaceholders.anyValue) return true;
@@ -42,16 +57,16 @@ export function showPlaceholders(mismatch: Mismatch, holes: ResponsePlaceholders
 
 /** Compares JSON values with an example and its rules. */
 export class JsonComparison {
-  readonly #shape: Shape;
-  readonly #options: ShapeMatchOptions;
+  readonly shape: Shape;
+  readonly options: ShapeMatchOptions;
 
   constructor(
     readonly example: Json | undefined,
     readonly at: Place,
     readonly settings: BodySettings,
   ) {
-    this.#shape = this.#shapeWith([]);
-    this.#options = placeholderOptions(settings.holes);
+    this.shape = this.#shapeWith([]);
+    this.options = placeholderOptions(settings.holes);
   }
 
   #shapeWith(additions: readonly SuggestedRule[]): Shape {
@@ -60,13 +75,16 @@ export class JsonComparison {
       each === "necessity" ? [] : [{ path: each.path, schema: each.word, at }],
     );
     const extraKeys = settings.necessity || additions.includes("necessity") || settings.allowsExtraKeys;
-    return compileShape(example, [...settings.rules, ...added], { at, extraKeys, isPlaceholder: hasPlaceholders });
+    return compileShape(example, [...(settings.byType ? withoutCounts(settings.rules) : settings.rules), ...added], {
+      ...shapeOptions(settings, at),
+      extraKeys,
+    });
   }
 
   /** Moves each item of an unordered array to the index of the example's item that it matches. */
   aligned(value: Json): Json {
     return catchStepLimit(
-      () => alignToExample(this.#shape, value, this.#options),
+      () => alignToExample(this.shape, value, this.options),
       () => value,
     );
   }
@@ -80,20 +98,20 @@ export class JsonComparison {
   }
 
   #compare(received: ReceivedValue): BodyResult {
-    const shape = this.#shape;
-    let fitting = new ShapeMatcher(received.approximate, this.#options);
+    const { shape } = this;
+    let fitting = new ShapeMatcher(received.approximate, this.options);
     let isFitting = fitting.matches(shape, received.approximate);
     if (
       !isFitting ||
       fitting.needsExactNumbers ||
       received.hasRounded?.(fitting.needsAllDigits ? undefined : fitting.equalNumbers)
     ) {
-      fitting = new ShapeMatcher(received.exact, this.#options);
+      fitting = new ShapeMatcher(received.exact, this.options);
       isFitting = fitting.matches(shape, received.exact);
     }
     if (isFitting) return { mismatches: [], warnings: emptinessWarnings(shape, fitting.sawItems) };
     const value = received.exact;
-    const faults = findViolations(shape, value, new ShapeMatcher(value, this.#options));
+    const faults = findViolations(shape, value, new ShapeMatcher(value, this.options));
     return {
       mismatches: toMismatches(faults).map((mismatch) => showPlaceholders(mismatch, this.settings.holes)),
       suggest: (written, isKnown) => {
@@ -105,7 +123,7 @@ export class JsonComparison {
   }
 
   #recheck(value: Json): Recheck {
-    const fitting = (): ShapeMatcher => new ShapeMatcher(value, { ...this.#options, maxSteps: MAX_STEPS_PER_REQUEST });
+    const fitting = (): ShapeMatcher => new ShapeMatcher(value, { ...this.options, maxSteps: MAX_STEPS_PER_REQUEST });
     const fits: Recheck["fits"] = (additions) => fitting().matches(this.#shapeWith(additions), value);
     return {
       fits,
@@ -118,6 +136,8 @@ export class JsonComparison {
 export interface BodySettings {
   holes: ResponsePlaceholders;
   necessity: boolean;
+  /** A value without a rule counts as its type, and an array may have any length. */
+  byType?: boolean;
   rules: readonly Rule[];
   /** Says which objects of the example may have extra keys even without `necessity`. */
   allowsExtraKeys?: (example: Json) => boolean;

@@ -23,10 +23,18 @@ import { NotVerifiedError } from "../util/errors.js";
 import type { Limits } from "../util/limits.js";
 import { BodyComparison, lacksEvents } from "./body.js";
 import { declaredHeaderMismatches, writeOnlyWarnings } from "./declared-response.js";
-import { HeaderComparison } from "./headers.js";
+import { HeaderComparison, isBeyondValue } from "./headers.js";
 import { type BodyResult, fillProperties, type PropertyProvider } from "./json.js";
 import { ReceivedBody } from "./received-body.js";
 import { headerLines, type RestResponse } from "./response.js";
+
+/** Ways to compare less strictly, for a request that is not the contract's example. */
+export interface Tolerance {
+  /** A value without a rule counts as its type, and an array may have any length. */
+  byType?: boolean;
+  /** For an OpenAPI operation, every declared status passes with its own schema, and not only the successes. */
+  anyDeclaredStatus?: boolean;
+}
 
 /** Everything that is known about one request of a contract before its response arrives. */
 export interface ComparisonContext {
@@ -43,6 +51,7 @@ export interface ComparisonContext {
   necessity: boolean;
   properties?: PropertyProvider;
   limits: Limits;
+  tolerance?: Tolerance;
 }
 
 /**
@@ -137,13 +146,18 @@ export class ResponseComparator {
     );
   }
 
-  #compareBody(reply: Reply, response: RestResponse): BodyComparison {
-    const { necessity, properties } = this.#context;
+  /** `reply` is by default the expected response, with the variables that have been captured. */
+  bodyComparison(
+    response: RestResponse,
+    reply = this.captured.size > 0 ? this.#render() : this.expected,
+  ): BodyComparison {
+    const { necessity, properties, tolerance } = this.#context;
     const contract = this.#contract;
     const settings = {
       holes: this.#holes,
       necessity: contract.verify.necessity ?? necessity,
       rules: responseRules(contract),
+      byType: tolerance?.byType,
     };
     return new BodyComparison(reply, ReceivedBody.of(response), settings, (expected) =>
       fillProperties(expected, properties),
@@ -152,7 +166,7 @@ export class ResponseComparator {
 
   /** Captures the value at each path of `verify.capture`. It must be present and have the type of its example. */
   #captureFromBody(response: RestResponse): void {
-    const comparison = this.#compareBody(this.expected, response);
+    const comparison = this.bodyComparison(response, this.expected);
     const { example, actual } = comparison.values();
     this.#failedCaptures = [];
     for (const { name, path, at } of this.#contract.verify.capture) {
@@ -185,7 +199,11 @@ export class ResponseComparator {
   /** An OpenAPI operation may declare several responses, and the status and Content-Type say which one came. */
   #chooseDeclared(received: RestResponse): void {
     const origin = operationOrigin(this.#context.route.contract);
-    const response = origin?.responseFor?.(received.status, headerLines(received, "content-type")[0]);
+    const response = origin?.responseFor?.(
+      received.status,
+      headerLines(received, "content-type")[0],
+      this.#context.tolerance?.anyDeclaredStatus,
+    );
     if (!origin || !response) return;
     this.#declared = { operation: origin.operation, response };
     this.#contract = response.contract;
@@ -237,12 +255,13 @@ export class ResponseComparator {
     if (isFree) return [];
     const declared = this.#declared;
     const inValues = declared ? declaredHeaderMismatches(declared.operation, declared.response, response) : [];
-    return [...this.#compareHeaders(response).mismatches, ...inValues];
+    const { mismatches } = this.#compareHeaders(response);
+    return [...(this.#context.tolerance?.byType ? mismatches.filter(isBeyondValue) : mismatches), ...inValues];
   }
 
   body(response: RestResponse): Mismatch[] {
     if (!this.#hasBody()) return [];
-    this.#bodyResult = this.#compareBody(this.captured.size > 0 ? this.#render() : this.expected, response).compare();
+    this.#bodyResult = this.bodyComparison(response).compare();
     const { mismatches } = this.#bodyResult;
     if (this.#declared)
       this.#declaredWarnings = writeOnlyWarnings(this.#declared.operation, this.#declared.response, response);

@@ -124,3 +124,6 @@ export function pairsToRecord(
   }
   return Object.fromEntries(record);
 }
+
+/** Whether a method only reads. */
+export const isSafeMethod = (method: string): boolean => /^(GET|HEAD|OPTIONS|QUERY)$/.test(method);

@@ -12,6 +12,16 @@ export class UnreadableError extends MocozError {
   override name = "UnreadableError";
 }
 
+/** Returns no items if `read` meets a part that cannot be read, so that it does not affect the rest of the document. */
+export function unlessUnreadable<T>(read: () => T[]): T[] {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof UnreadableError) return [];
+    throw error;
+  }
+}
+
 /** A file of a document, as the loader provides it. */
 export interface DocumentFile {
   readonly path: string;

@@ -26,8 +26,11 @@ export interface OperationOrigin {
    * `alternate` is another response or media type, which `verify` cannot bring about.
    */
   role: "main" | "example" | "alternate";
-  /** The declared response that applies to a provider's. It is the contract's own if the status is not one that passes. */
-  responseFor?(status: number, contentType: string | undefined): DeclaredResponse;
+  /**
+   * The declared response that applies to a provider's. It is the contract's own if the status is not one that passes.
+   * With `anyStatus`, a declared error passes too.
+   */
+  responseFor?(status: number, contentType: string | undefined, anyStatus?: boolean): DeclaredResponse;
   /** The conditions from which the operation's example request is built, with some changes. */
   requestWith?(changes: RequestChanges): Condition[];
 }

@@ -1,3 +1,4 @@
+import { headerValues, valuesNamed } from "../http/text.js";
 import {
   entriesOf,
   getMember,
@@ -9,8 +10,9 @@ import {
   textAt,
   valueAt,
 } from "../json/value.js";
+import type { RequestTexts } from "../model/decoded-field.js";
 import type { OpenApiDocument } from "./document.js";
-import type { Credential } from "./operation.js";
+import type { Credential, OperationDetails } from "./operation.js";
 
 const inAuthorization = (prefix: string): Pick<Credential, "in" | "name" | "prefix"> => ({
   in: "header",
@@ -33,10 +35,13 @@ const demandsAuthorization = (parameter: Json): boolean =>
   parameter.required === true &&
   /^authorization$/i.test(String(parameter.name));
 
+export const securitySchemesOf = ({ root }: OpenApiDocument): JsonObject =>
+  objectAt(root.securityDefinitions ?? valueAt(root, ["components", "securitySchemes"]));
+
 /** Reads the security requirements of an operation, or else those of its document. */
 export function readSecurity(document: OpenApiDocument, operation: JsonObject): Credential[][] {
   const { root } = document;
-  const schemes = root.securityDefinitions ?? valueAt(root, ["components", "securitySchemes"]);
+  const schemes = securitySchemesOf(document);
   const alternatives = listAt(operation.security ?? root.security).map((requirement) =>
     entriesOf(objectAt(requirement)).map(([scheme, scopes]): Credential => {
       const written = document.follow(getMember(schemes, scheme));
@@ -68,3 +73,33 @@ export function describeCredential({ scheme, type, in: location, name, prefix, s
 
 export const describeSecurity = (security: readonly Credential[][]): string =>
   security.map((credentials) => credentials.map(describeCredential).join(" and ")).join(", or ");
+
+function hasCredential(
+  { in: location, name, prefix }: Credential,
+  request: RequestTexts,
+  mayLackPrefix: boolean,
+): boolean {
+  if (location === undefined || name === undefined) return true;
+  const values =
+    location === "header"
+      ? headerValues(request.headers, name)
+      : valuesNamed(location === "query" ? request.standardQueries : request.cookies, name);
+  const prefixOf = (value: string): string | undefined =>
+    /^(\S+) +\S/.exec(value)?.[1]?.toLowerCase() ?? (mayLackPrefix ? prefix : undefined);
+  return values.some((value) => value !== "" && (!prefix || prefixOf(value) === prefix));
+}
+
+/**
+ * Names the credentials that an operation demands, if a request has none that would do. With `mayLackPrefix`, a value
+ * of one word, such as a variable's, may stand for any scheme.
+ */
+export function missingCredentials(
+  { security }: OperationDetails,
+  request: RequestTexts,
+  mayLackPrefix = false,
+): string | undefined {
+  const isMet = security.some((credentials) =>
+    credentials.every((each) => hasCredential(each, request, mayLackPrefix)),
+  );
+  return isMet ? undefined : describeSecurity(security);
+}

@@ -1,4 +1,4 @@
-import type { Pair } from "../http/text.js";
+import { isSafeMethod, type Pair } from "../http/text.js";
 import type { Json } from "../json/value.js";
 import type { MockRequest } from "../match/request.js";
 import type { RequestDefinition, ResponseDefinition, VerifyDefinition } from "../model/definition.js";
@@ -15,7 +15,7 @@ export interface RecordedExchange {
   ended: number;
 }
 
-export const isRead = ({ request }: RecordedExchange): boolean => /^(GET|HEAD|OPTIONS|QUERY)$/.test(request.method);
+export const isRead = ({ request }: RecordedExchange): boolean => isSafeMethod(request.method);
 
 export const isUnauthorized = ({ status }: RecordedExchange): boolean => status === 401 || status === 403;
 

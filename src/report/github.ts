@@ -6,6 +6,7 @@ import { printable } from "../json/snippet.js";
 import { isInside, tryStat, withSlashes } from "../load/files.js";
 import { describeMismatch, describeWarning } from "../model/mismatch.js";
 import { memoize } from "../util/collections.js";
+import { describeVariation } from "../verify/result.js";
 import type { ReportEntry, Reporter } from "./report.js";
 
 type Level = "error" | "warning";
@@ -48,6 +49,7 @@ function verdictAnnotations(entry: ReportEntry): string[] {
       reason,
       describeMismatch(mismatch),
       advice,
+      ...(entry.variation ? describeVariation(entry.variation).map((line) => line.join(": ")) : []),
       replay,
       ...proof,
     ]),

@@ -16,12 +16,26 @@ function warningView(warning: ResponseWarning): object {
 }
 
 function resultView(entry: ReportEntry): object {
-  const { description, status, severity, ms, reason, suggestion, replay, witness } = entry;
+  const { description, status, severity, ms, reason, suggestion, replay, variation, witness } = entry;
   const { file, line } = entry.position();
   const mismatches = entry.mismatches.map(mismatchView);
   const warnings = entry.warnings?.map(warningView);
-  return { description, file, line, status, severity, ms, reason, mismatches, warnings, suggestion, replay, witness };
+  return {
+    description,
+    file,
+    line,
+    status,
+    severity,
+    ms,
+    reason,
+    mismatches,
+    warnings,
+    suggestion,
+    replay,
+    variation,
+    witness,
+  };
 }
 
-export const jsonReporter: Reporter = ({ entries, failureReason }) =>
-  `${prettyJson(fromPlain({ ...countStatuses(entries), reason: failureReason, results: entries.map(resultView) }, -8))}\n`;
+export const jsonReporter: Reporter = ({ entries, failureReason, varied }) =>
+  `${prettyJson(fromPlain({ ...countStatuses(entries), reason: failureReason, varied, results: entries.map(resultView) }, -8))}\n`;

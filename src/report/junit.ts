@@ -31,12 +31,12 @@ function testCaseContent(entry: ReportEntry): string {
 
 function testCase(entry: ReportEntry): string {
   const { file, line } = entry.position();
-  const opening = `    <testcase${attributes({ name: entry.description, classname: file, file, line, time: entry.ms / 1000 })}`;
+  const opening = `    <testcase${attributes({ name: entry.variation ? `${entry.description} ${entry.reason}` : entry.description, classname: file, file, line, time: entry.ms / 1000 })}`;
   const inside = testCaseContent(entry);
   return inside ? `${opening}>\n      ${inside}\n    </testcase>` : `${opening}/>`;
 }
 
-export const junitReporter: Reporter = ({ command, entries: given, failureReason }) => {
+export const junitReporter: Reporter = ({ command, entries: given, failureReason, varied, summary }) => {
   const name = `mocoz ${command}`;
   // A run can fail with no failed entry. This test case is added then, so that a CI server that reads only this file
   // sees the failure.
@@ -49,7 +49,8 @@ export const junitReporter: Reporter = ({ command, entries: given, failureReason
     position: () => ({ file: name, line: 1, column: 1, lineText: "", length: 1 }),
     draw: () => "",
   };
-  const entries = failureReason ? [...given, failure] : given;
+  const counts: ReportEntry = { ...failure, description: `${name} --vary`, status: "passed", reason: summary };
+  const entries = [...given, ...(varied ? [counts] : []), ...(failureReason ? [failure] : [])];
   const suites = Array.from(
     groupBy(entries, (entry) => entry.position().file),
     ([file, group]) =>

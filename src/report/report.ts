@@ -3,6 +3,8 @@ import type { Position } from "../json/place.js";
 import type { Paint } from "../json/snippet.js";
 import type { JsonObject } from "../json/value.js";
 import type { Mismatch, ResponseWarning } from "../model/mismatch.js";
+import type { VariationReport } from "../verify/result.js";
+import type { VarySummary } from "../verify/vary/vary-plan.js";
 
 /** One entry of a report: a verified contract, or a finding of `check` or `diff`. */
 export interface ReportEntry {
@@ -12,10 +14,11 @@ export interface ReportEntry {
   ms: number;
   reason?: string;
   mismatches: readonly Mismatch[];
-  /** Only `verify` sets `warnings`, `suggestion` and `replay`. They have the same meaning as in ContractResult. */
+  /** Only `verify` sets `warnings`, `suggestion`, `replay` and `variation`. They mean the same as in ContractResult. */
   warnings?: readonly ResponseWarning[];
   suggestion?: JsonObject;
   replay?: string;
+  variation?: VariationReport;
   /** Only `diff` sets this: the request and response that show a breaking change. */
   witness?: Witness;
   /** Set for a failure that other entries may share, such as a provider that is down or that refuses every request. */
@@ -30,6 +33,8 @@ export interface Report {
   entries: ReportEntry[];
   isSuccess: boolean;
   summary: string;
+  /** Set for `verify --vary`. The summary has the same in words. */
+  varied?: VarySummary;
   /** Why the run failed, if no entry says so. A run that checked nothing is such a case. */
   failureReason?: string;
 }

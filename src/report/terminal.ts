@@ -1,29 +1,50 @@
 import { type Paint, printable } from "../json/snippet.js";
+import type { Contract } from "../model/contract.js";
+import { pluralize } from "../util/wording.js";
 import type { ContractResult } from "../verify/result.js";
 import { drawEntries } from "./draw-entries.js";
 import type { Report, Reporter } from "./report.js";
 
 const CLEAR_LINE = "\r\x1b[2K";
 
+export interface Progress {
+  onResult(result: ContractResult): void;
+  /** Called for each varied request. */
+  onRequest(contract: Contract, outcome: string): void;
+  end(): void;
+}
+
+const REDRAW_MS = 100;
+
 /** Shows one line that is rewritten as results arrive. It does nothing unless the stream is a terminal. */
-export function liveProgress(
-  stream: NodeJS.WriteStream,
-  total: number,
-): { onResult(result: ContractResult): void; end(): void } {
-  if (!stream.isTTY || process.env.TERM === "dumb") return { onResult: () => {}, end: () => {} };
-  let done = 0;
-  let failed = 0;
-  const draw = (last: string): unknown =>
+export function liveProgress(stream: NodeJS.WriteStream, total: number): Partial<Progress> {
+  if (!stream.isTTY || process.env.TERM === "dumb") return {};
+  const counts = { done: 0, failed: 0, varied: 0, faulty: 0 };
+  let drawnAt = 0;
+  const draw = (last: string): void => {
+    const { done, failed, varied, faulty } = counts;
+    const requests = varied > 0 ? `; ${pluralize(varied, "varied request")}, ${faulty} failed` : "";
     stream.write(
       CLEAR_LINE +
-        `${done}/${total} verified, ${failed} failed  ${printable(last)}`.slice(0, (stream.columns || 80) - 1),
+        `${done}/${total} verified, ${failed} failed${requests}  ${printable(last)}`.slice(
+          0,
+          (stream.columns || 80) - 1,
+        ),
     );
+  };
   draw("");
   return {
     onResult({ status, contract }) {
-      done++;
-      if (status === "failed") failed++;
+      counts.done++;
+      if (status === "failed") counts.failed++;
       draw(contract.description);
+    },
+    onRequest({ description }, outcome) {
+      counts.varied++;
+      if (outcome === "fault") counts.faulty++;
+      if (performance.now() - drawnAt < REDRAW_MS) return;
+      drawnAt = performance.now();
+      draw(description);
     },
     end: () => void stream.write(CLEAR_LINE),
   };

@@ -1,8 +1,10 @@
+import { printable } from "../json/snippet.js";
 import { describeMismatch } from "../model/mismatch.js";
 import { operationOrigin } from "../openapi/origin.js";
 import { ProviderError } from "../util/errors.js";
 import { pluralize } from "../util/wording.js";
 import { type ContractResult, drawResult } from "../verify/result.js";
+import type { VarySummary } from "../verify/vary/vary-plan.js";
 import { countStatuses, type Report, type ReportEntry } from "./report.js";
 
 function failIfSkipped(result: ContractResult): ContractResult {
@@ -11,8 +13,8 @@ function failIfSkipped(result: ContractResult): ContractResult {
 }
 
 /** A wrong status explains the other differences of its response, so it alone counts as the cause. */
-function causeOf({ status, mismatches, reason, error }: ContractResult): ReportEntry["cause"] {
-  if (status !== "failed") return undefined;
+function causeOf({ status, mismatches, reason, error, variation }: ContractResult): ReportEntry["cause"] {
+  if (status !== "failed" || variation) return undefined;
   const wrongStatus = mismatches.find(({ path }) => path[0] === "status");
   const differences = mismatches.length > 0 ? mismatches.map(describeMismatch).join("; ") : reason;
   const text = wrongStatus ? `the status is ${wrongStatus.actual}` : differences;
@@ -35,17 +37,36 @@ function mergeAlternateResponses(results: readonly ContractResult[]): readonly C
   ];
 }
 
+export interface FinishedRun {
+  results: readonly ContractResult[];
+  ms: number;
+  varied?: VarySummary;
+}
+
+const MAX_NAMED = 10;
+
+function describeVaried({ seed, sent, refused, inconclusive, mostlyInconclusive, unvaried }: VarySummary): string {
+  const more = mostlyInconclusive.length - MAX_NAMED;
+  const names = printable(mostlyInconclusive.slice(0, MAX_NAMED).join(", ")) + (more > 0 ? ` and ${more} more` : "");
+  return [
+    `\n${pluralize(sent, "varied request")} sent with --seed ${seed}: ${refused} refused, ${inconclusive} inconclusive`,
+    unvaried > 0 && `Nothing could be varied in ${pluralize(unvaried, "contract")}.`,
+    names && `Nearly all requests were inconclusive for: ${names}`,
+  ]
+    .filter(Boolean)
+    .join("\n");
+}
+
 /** Builds the report of `verify`. It counts all results, but draws only those that failed or that `isNew` accepts. */
 export function verifyReport(
-  given: readonly ContractResult[],
+  { results: given, ms, varied }: FinishedRun,
   isStrict: boolean,
-  ms: number,
   isNew = (_: ContractResult): boolean => true,
 ): Report {
   const folded = mergeAlternateResponses(given);
   const results = isStrict ? folded.map(failIfSkipped) : folded;
   const entries = results.map((result): ReportEntry => {
-    const { contract, status, reason, mismatches, warnings = [], suggestion, replay } = result;
+    const { contract, status, reason, mismatches, warnings = [], suggestion, replay, variation } = result;
     return {
       description: contract.description,
       status,
@@ -55,6 +76,7 @@ export function verifyReport(
       warnings,
       suggestion,
       replay,
+      variation,
       cause: causeOf(result),
       position: () => contract.at.position(),
       draw: (paint) => (status === "failed" || isNew(result) ? drawResult(result, paint) : ""),
@@ -68,7 +90,8 @@ export function verifyReport(
     command: "verify",
     entries,
     isSuccess: failed === 0 && !failureReason,
-    summary: `${passed} passed, ${failed} failed, ${skipped} skipped${warned} (${Math.round(ms)} ms)`,
+    summary: `${passed} passed, ${failed} failed, ${skipped} skipped${warned} (${Math.round(ms)} ms)${varied ? describeVaried(varied) : ""}`,
+    varied,
     failureReason,
   };
 }

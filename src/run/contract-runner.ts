@@ -1,5 +1,5 @@
 import type { PropertyProvider } from "../compare/json.js";
-import { ResponseComparator } from "../compare/response-comparator.js";
+import { ResponseComparator, type Tolerance } from "../compare/response-comparator.js";
 import type { Json } from "../json/value.js";
 import type { MockRequest } from "../match/request.js";
 import { Route } from "../match/route.js";
@@ -44,7 +44,7 @@ export class ContractRunner {
   }
 
   /** Returns what compares the response to a request. It throws if the expected response cannot be known. */
-  comparator(request: MockRequest, index = 0): ResponseComparator {
+  comparator(request: MockRequest, index = 0, tolerance?: Tolerance): ResponseComparator {
     const { values, usage, address, necessity = false, properties } = this.settings;
     return new ResponseComparator({
       route: this.route,
@@ -58,6 +58,7 @@ export class ContractRunner {
       scheme: address.scheme,
       necessity,
       properties,
+      tolerance,
     });
   }
 }

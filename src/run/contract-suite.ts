@@ -17,6 +17,7 @@ import { VariableExamples } from "../respond/scope.js";
 import { getOrCreate } from "../util/collections.js";
 import { errorMessage, SetupError, UsageError } from "../util/errors.js";
 import { type Limits, withDefaultLimits } from "../util/limits.js";
+import { orderOperations } from "./operation-order.js";
 import { filterPlan, planRun, type RunPlan } from "./plan.js";
 import { type PlanStep, skipReason, variableUsage } from "./step.js";
 
@@ -120,9 +121,10 @@ export class ContractSuite {
       usage: variableUsage(contract, this.variables, (name) => this.given.has(name)),
       variableSources: new Map(),
       prerequisites: [],
+      idSources: [],
       skip: skipReason(contract),
     });
-    return planRun(chosen.map(stepOf));
+    return planRun(orderOperations(chosen.map(stepOf)));
   }
 
   /** Returns the routes with which the mock would answer a request. */

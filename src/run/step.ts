@@ -3,6 +3,7 @@ import { namesInPaths } from "../match/value-test.js";
 import type { Contract } from "../model/contract.js";
 import { isAddressVariable, type Variables } from "../model/variables.js";
 import { allParts, containsFunction } from "../model/walk.js";
+import type { IdLink } from "../openapi/created-ids.js";
 import { withOverrides } from "../requests/candidate-request.js";
 import { partKindOf, variablesInParts } from "../respond/parts.js";
 
@@ -14,6 +15,10 @@ export interface PlanStep {
   variableSources: Map<string, PlanStep>;
   /** The steps that it runs after. It is blocked unless one of them has passed. */
   prerequisites: PlanStep[];
+  /** For an OpenAPI operation: the steps whose responses may give the values of its parameters, the best first. */
+  idSources: { source: PlanStep; link: IdLink }[];
+  /** Whether it is among the `idSources` of another step. */
+  givesIds?: boolean;
   /** The step before it in its scenario. */
   previous?: PlanStep;
   /** Why the contract is skipped, if it is. */
@@ -91,3 +96,5 @@ export function variableUsage(
     captures: [...new Set(captures)],
   };
 }
+
+export const describeMethodSkip = (method: string): string => `it sends ${method}, which --method leaves out`;

@@ -7,11 +7,12 @@ import { printable } from "../json/snippet.js";
 import { BodyTooLargeError, type MockRequest } from "../match/request.js";
 import { isPreflight, permissiveCors } from "../respond/parts/cors.js";
 import { applyProxy, type ProxyContext } from "../respond/proxy.js";
-import { emptyReply, type Reply } from "../respond/reply.js";
+import { addHeader, emptyReply, type Reply, replyHeader, setBody } from "../respond/reply.js";
 import { errorCode, errorMessage } from "../util/errors.js";
 import type { MockEngine } from "./engine.js";
 import type { JournalRecord, RequestOutcome } from "./journal.js";
 import type { MockRoute } from "./mock-route.js";
+import { findRefusal, type Refusal } from "./security.js";
 import { cacheReply, sendPlain, sendReply } from "./send.js";
 
 /** How long the rest of a rejected body is read, so that the client gets to see the 413. */
@@ -78,6 +79,8 @@ export class HttpExchange {
     const { cors, proxy, proxyPaths = [] } = engine.options;
     if (cors && isPreflight(request)) return this.#sendText(this.#addToJournal("built-in"), 204, "");
     const found = find();
+    const refusal = engine.options.security ? findRefusal(engine, request, found) : undefined;
+    if (refusal) return this.#refuse(refusal);
     if (!found && request.path === "/favicon.ico" && !proxy)
       return this.#sendText(this.#addToJournal("built-in"), 204, "");
     const routes = found
@@ -95,7 +98,7 @@ export class HttpExchange {
       for (const each of routes) engine.recordHit(each, request);
       const reply = await engine.respond(routes, request, this.#proxyContext);
       if (found && route.cached === undefined && !engine.varier && route.hasNoOverride)
-        route.cached = !cors && route.isConstant ? cacheReply(reply) : null;
+        route.cached = !cors && !engine.options.security && route.isConstant ? cacheReply(reply) : null;
       return this.#send(entry, reply);
     }
     if (isProxied) return this.#send(this.#addToJournal("proxied"), await this.#forward(proxy));
@@ -103,6 +106,17 @@ export class HttpExchange {
     const explanation = this.#entry.miss?.explanation;
     const headline = `No contract matches ${printable(`${request.method} ${request.target}`)}\n`;
     this.#sendText(this.#entry, 400, explanation ? `${headline}\n${explanation}\n` : headline);
+  }
+
+  async #refuse({ declared, message, headers }: Refusal): Promise<void> {
+    const { engine, request } = this;
+    const at = placeInCode("--security", 1);
+    const entry = this.#addToJournal(declared ? "matched" : "built-in", declared);
+    const reply = declared ? await engine.respond([declared], request) : { ...emptyReply(at), status: 401 };
+    if (!declared) setBody(reply, { kind: "text", text: `${message}\n`, type: "text/plain; charset=utf-8", at });
+    if (replyHeader(reply, "www-authenticate") === undefined)
+      for (const [name, value] of headers) addHeader(reply, name, value, at);
+    return this.#send(entry, reply);
   }
 
   async #forward(url: string): Promise<Reply> {

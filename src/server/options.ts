@@ -27,6 +27,8 @@ export interface ServeOptions extends LoadOptions {
   useEnvProxy?: boolean;
   /** Answer every preflight, and let every origin read every answer. */
   cors?: boolean;
+  /** Answer 401 to a request that lacks the credentials that its OpenAPI operation asks for. */
+  security?: boolean;
   https?: TlsOptions;
   /** False turns off the API and page under /__mocoz/. */
   admin?: boolean;

@@ -44,7 +44,8 @@ const cwdOf = (options: AssertOptions): string => path.resolve(options.cwd ?? co
 function withDefaults(options: AssertOptions, file: LoadedConfig): AssertOptions {
   const { MOCOZ_BASE_URL, MOCOZ_CONTRACTS, MOCOZ_STATE_URL } = process.env;
   return merge([
-    file as AssertOptions,
+    // The file's "vary" is meant for the mock, and must not write junk into a provider.
+    { ...file, vary: undefined } as AssertOptions,
     {
       baseUrl: MOCOZ_BASE_URL || undefined,
       contracts: MOCOZ_CONTRACTS || undefined,
@@ -90,5 +91,5 @@ export async function assertContract(description: string, options: AssertOptions
       written.map((contract) => contract.description),
     );
   const session = new AssertionSession(all, chosen, resolved);
-  return session.assert(session.chosen, resolved);
+  return session.assertChosen(resolved);
 }

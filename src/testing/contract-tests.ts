@@ -17,11 +17,14 @@ export interface ContractTest {
 
 /** The contracts as tests for any runner. They share their captured variables. */
 export interface ContractTests {
-  /** One test for each description, in the order in which they must run. */
+  /** One test for each description, in the order in which they must run. With `vary`, a second one for each follows. */
   readonly tests: readonly ContractTest[];
   /** Verifies one description. It first runs the contracts that capture its variables, if they have not run yet. */
   assert(description: string): Promise<VariableValues>;
 }
+
+/** The time that a test with varied requests may take beyond that of one request. */
+const VARIED_TEST_MS = 600_000;
 
 const byDescription = (plan: RunPlan): Map<string, PlanStep[]> =>
   groupBy(plan.steps, ({ contract }) => contract.description);
@@ -40,7 +43,17 @@ export function contractTests(options: AssertOptions = {}): ContractTests {
   const resolved = resolveOptions(options);
   const all = contractsFor(resolved);
   const session = new AssertionSession(all, all.filter(isUserWritten), resolved);
-  const tests = testsIn(session.plan);
+  const plain = testsIn(session.plan);
+  // The varied requests come after all the examples, so that what they write cannot make another test fail.
+  const varied = new Map(
+    plain
+      .filter(({ skip }) => resolved.vary && skip === undefined)
+      .map(({ description }) => [`${description}, with varied requests`, description]),
+  );
+  const tests = [
+    ...plain,
+    ...Array.from(varied.keys(), (description) => ({ description, skip: undefined, extraMs: VARIED_TEST_MS })),
+  ];
   const steps = byDescription(session.plan);
   if (tests.every(({ skip }) => skip !== undefined))
     throw new NotVerifiedError(
@@ -49,11 +62,14 @@ export function contractTests(options: AssertOptions = {}): ContractTests {
   return {
     tests,
     async assert(description) {
-      const found = steps.get(description);
+      const found = steps.get(varied.get(description) ?? description);
       if (!found) throw unknownDescription(description, steps.keys());
       // The options are resolved again, because the provider is often configured in a hook that runs after the tests
       // are listed.
-      return session.assert(found, resolveOptions(options));
+      const current = resolveOptions(options);
+      return varied.has(description)
+        ? session.assertVaried(found, current).then(() => ({}))
+        : session.assert(found, current);
     },
   };
 }

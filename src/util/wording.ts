@@ -43,3 +43,5 @@ export function didYouMean(word: string, candidates: Iterable<string>, tolerance
 
 /** Puts a count before a noun, as in "1 error" and "2 errors". */
 export const pluralize = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
+
+export const capitalize = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);

@@ -134,7 +134,7 @@ export class ContractAssertion {
     const opened = this.#contracts.map(unwrapLoadedContract);
     const models = opened.map(({ model }) => model);
     const sets = [...new Set(opened.map(({ siblings }) => siblings))];
-    const inspect: CompareResponse = async (comparator, response, contract) => {
+    const inspect: CompareResponse = async (comparator, response, { contract }) => {
       let found: Mismatch[] = [];
       comparator.capture(response);
       for (const method of [this.assertStatusCode, this.assertHeaders, this.assertBody]) {
@@ -156,6 +156,6 @@ export class ContractAssertion {
     const { scheme, host, port, prefix } = this.#address;
     const options = { ...this.#options, baseUrl: `${scheme}://${host}${port && ":"}${port}${prefix}` };
     const session = new AssertionSession(sets.length === 1 ? (sets[0] ?? []) : sets.flat(), models, options);
-    return session.assert(session.chosen, options, inspect);
+    return session.assertChosen(options, inspect);
   }
 }

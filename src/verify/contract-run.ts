@@ -2,7 +2,6 @@ import type { RestResponse } from "../compare/response.js";
 import type { ResponseComparator } from "../compare/response-comparator.js";
 import { splitUrl } from "../http/client.js";
 import { isLink } from "../http/link.js";
-import { recordToPairs } from "../http/text.js";
 import type { Json, JsonObject } from "../json/value.js";
 import { toLoadedContract } from "../load/container.js";
 import { linkVariable } from "../load/resolve-references.js";
@@ -11,35 +10,43 @@ import type { Contract } from "../model/contract.js";
 import type { Mismatch, ResponseWarning } from "../model/mismatch.js";
 import type { Variables } from "../model/variables.js";
 import { allParts, uriCondition } from "../model/walk.js";
+import type { Parameter } from "../openapi/operation.js";
+import { operationOrigin } from "../openapi/origin.js";
+import { madeUpPathParameters, withParameters } from "../requests/operation-parameters.js";
 import { serializeRequest } from "../requests/request-parts.js";
 import { MAX_STEPS } from "../respond/parts.js";
 import { ContractRunner } from "../run/contract-runner.js";
-import type { ContractSuite } from "../run/contract-suite.js";
-import type { VariableUsage } from "../run/step.js";
-import { errorMessage, SetupError } from "../util/errors.js";
+import { describeMethodSkip, type VariableUsage } from "../run/step.js";
+import { errorMessage, NotVerifiedError, SetupError } from "../util/errors.js";
 import { DEFAULT_TIMEOUT_MS } from "../util/limits.js";
 import { pluralize } from "../util/wording.js";
+import { credentialsDemandedAt, withoutCredentials } from "./credentials.js";
 import { withDefaultHeaders } from "./default-headers.js";
 import type { VerifyOptions } from "./options.js";
-import { addContractQueries, type ProviderTarget, resolveLink } from "./provider-target.js";
+import { addContractQueries, resolveLink } from "./provider-target.js";
 import { retryUntilPassing } from "./retry.js";
-import type { SecretMasker } from "./secret-masker.js";
+import type { RunContext } from "./run-context.js";
 import { fromRestRequest, type SentRequest, send, toRestRequest } from "./send.js";
 
-/** Compares a response. ContractAssertion supplies such a function, which calls its overridable methods. */
+/** Compares a response. ContractAssertion supplies such a function, and so does `verify --update`. */
 export type CompareResponse = (
   comparator: ResponseComparator,
   response: RestResponse,
-  contract: Contract,
+  contractRun: ContractRun,
 ) => Mismatch[] | Promise<Mismatch[]>;
 
-/** What all the contracts of a run share. */
-export interface RunContext {
-  suite: ContractSuite;
-  target: ProviderTarget;
-  options: VerifyOptions;
-  secrets: SecretMasker;
-  compare?: CompareResponse;
+/** A contract's example request, built with the variables that are known. */
+export interface PreparedRequest {
+  runner: ContractRunner;
+  example: MockRequest;
+  /** The URL to request, if the contract's whole `uri` is a variable whose value is a link. */
+  link: string | undefined;
+}
+
+/** A request as it is sent, and as a response template sees it. */
+export interface FinishedRequest {
+  sent: SentRequest;
+  request: MockRequest;
 }
 
 interface ExchangeResult {
@@ -52,6 +59,11 @@ export class ContractRun {
   readonly values = new Map<string, Json>();
   /** The URL of the request that captured each variable. A relative link is resolved against it. */
   readonly origins = new Map<string, string>();
+  /** The values that the user or an earlier response gave to the parameters of an OpenAPI operation. */
+  readonly parameters = new Map<Parameter, Json>();
+  last: { request: MockRequest; response: RestResponse } | undefined;
+  /** With `vary`: how a DELETE was answered without its credentials. */
+  anonymous: { sent: SentRequest; response: RestResponse } | undefined;
   mismatches: Mismatch[] = [];
   warnings: ResponseWarning[] = [];
   suggestion: JsonObject | undefined;
@@ -61,6 +73,7 @@ export class ContractRun {
   constructor(
     readonly contract: Contract,
     readonly run: RunContext,
+    readonly compare?: CompareResponse,
   ) {}
 
   #fillExamples({ required, optional }: VariableUsage): void {
@@ -72,7 +85,6 @@ export class ContractRun {
     }
   }
 
-  /** Returns the URL to request if the contract's whole `uri` is a variable whose value is a link. */
   #link(): string | undefined {
     const { target } = this.run;
     const name = this.contract.verify.request.some(uriCondition) ? undefined : linkVariable(this.contract);
@@ -81,7 +93,7 @@ export class ContractRun {
     return resolveLink(name, link, this.origins.get(name) ?? `${target.baseUrl}/`, target);
   }
 
-  async verify(usage: VariableUsage, variables: Variables): Promise<void> {
+  prepare(usage: VariableUsage, variables: Variables): PreparedRequest {
     const { contract, values } = this;
     const { suite, target, options } = this.run;
     const link = this.#link();
@@ -90,12 +102,19 @@ export class ContractRun {
     const given = new Map(values);
     const settings = { address: target, values: given, usage, variables, necessity, properties };
     const runner = new ContractRunner(suite, contract, settings);
-    const { route, responses } = runner;
-    const built = withDefaultHeaders(runner.buildRequest(), route, suite);
-    const url = link === undefined ? target.baseUrl + built.target : addContractQueries(link, contract, built.queries);
+    const { route } = runner;
+    const example = withDefaultHeaders(runner.buildRequest(), route, suite);
+    if (options.methods && !options.methods.includes(example.method))
+      throw new NotVerifiedError(describeMethodSkip(example.method));
     // A path parameter may have been given a generated value. The response must then send back that value.
-    for (const [name, value] of usage.optional.length > 0 ? route.bind(built).variables : [])
+    for (const [name, value] of usage.optional.length > 0 ? route.bind(example).variables : [])
       if (usage.optional.includes(name)) for (const map of [values, given]) map.set(name, value);
+    return { runner, example, link };
+  }
+
+  async verify(prepared: PreparedRequest): Promise<void> {
+    const { contract, values } = this;
+    const { responses } = prepared.runner;
     if (allParts(contract.response).some((part) => part.kind === "oneOf"))
       this.note = "only the first of its responses was verified";
     else if (responses.length === MAX_STEPS) this.note = `only its first ${MAX_STEPS} answers were verified`;
@@ -105,7 +124,7 @@ export class ContractRun {
     }
     const { retry } = contract.verify;
     for (const index of responses.keys()) {
-      const attempt = (): Promise<ExchangeResult> => this.#exchange(runner, built, url, index);
+      const attempt = (): Promise<ExchangeResult> => this.#exchange(prepared, index);
       const { last, attempts } = await retryUntilPassing(retry ?? { withinMs: 0 }, attempt);
       const { mismatches, comparator } = last;
       this.warnings.push(...comparator.warnings);
@@ -115,42 +134,89 @@ export class ContractRun {
         this.note ??= `still so after ${pluralize(attempts, "request")} in ${retry.withinMs} ms`;
       if (mismatches.length > 0 && responses.length > 1)
         this.note ??= `from request ${index + 1} of ${responses.length}`;
+      if (mismatches.length > 0) this.#explainMadeUpPath(prepared);
       this.mismatches = this.mismatches.concat(mismatches);
     }
   }
 
-  async #exchange(runner: ContractRunner, built: MockRequest, url: string, index: number): Promise<ExchangeResult> {
-    const { contract } = this;
-    const { suite, target, options, secrets, compare } = this.run;
-    const plain = { method: built.method, url, version: built.version, headers: built.headers, body: built.body };
-    const { sent, request } = options.beforeRequest
-      ? await this.#afterHook(plain, options.beforeRequest)
-      : { sent: plain, request: built };
-    const comparator = runner.comparator(request, index);
-    const { version, body, headers } = comparator.expected;
-    this.sent = sent;
-    secrets.remember(sent.headers);
-    for (const { name, value } of headers) secrets.remember([[name, value]]);
-    const response = await send(sent, {
+  /** A 404 for a path that mocoz made up says nothing about the provider, if it is the 404 that the document declares. */
+  #explainMadeUpPath({ runner }: PreparedRequest): void {
+    const origin = operationOrigin(this.contract);
+    if (origin?.role !== "main" || this.last?.response.status !== 404) return;
+    const names = madeUpPathParameters(origin.operation, this.parameters);
+    if (names.length === 0) return;
+    const advice = `its path is made up, and got a 404. To reach it, pass ${names.map((name) => `--var ${name}=…`).join(" ")}`;
+    const { request, response } = this.last;
+    if (runner.comparator(request, 0, { anyDeclaredStatus: true }).compare(response).length === 0)
+      throw new NotVerifiedError(advice);
+    this.note ??= advice;
+  }
+
+  /** Adds what does not come from the contract: given parameters, credentials, and the changes of `beforeRequest`. */
+  async finish({ link }: PreparedRequest, built: MockRequest): Promise<FinishedRequest> {
+    const { target, options, credentials } = this.run;
+    const operation = operationOrigin(this.contract)?.operation;
+    let request = built;
+    if (operation && this.parameters.size > 0) request = withParameters(request, operation, this.parameters);
+    if (operation && options.auth) request = await credentials.addTo(request, operation);
+    const url =
+      link === undefined ? target.baseUrl + request.target : addContractQueries(link, this.contract, request.queries);
+    const sent = {
+      method: request.method,
+      url,
+      version: request.version,
+      headers: request.headers,
+      body: request.body,
+    };
+    return options.beforeRequest ? this.#afterHook(sent, options.beforeRequest) : { sent, request };
+  }
+
+  /** The comparator says what to wait for: an HTTP version, or the events of a stream. */
+  send(sent: SentRequest, comparator: ResponseComparator): Promise<RestResponse> {
+    const { suite, target, options } = this.run;
+    const { version, body } = comparator.expected;
+    return send(sent, {
       client: target.client,
       executor: options.executor,
-      timeoutMs: contract.verify.timeoutMs ?? options.timeout ?? DEFAULT_TIMEOUT_MS,
+      timeoutMs: this.contract.verify.timeoutMs ?? options.timeout ?? DEFAULT_TIMEOUT_MS,
       limit: suite.limits.responseBody,
       needsVersion: version !== undefined,
       events: body?.kind === "events" ? body.events.length : undefined,
       isMissingEvents: (events) => comparator.isMissingEvents(events),
     });
-    const cookies = response.headers["set-cookie"];
-    if (cookies) secrets.remember(recordToPairs({ "set-cookie": cookies }));
-    const mismatches = compare ? await compare(comparator, response, contract) : comparator.compare(response);
+  }
+
+  /**
+   * `--vary` must try a DELETE without credentials while there is something to delete, which is now. If that deletes
+   * it, its response stands for the example's, so that the plain verification ends as it would have.
+   */
+  async #deleteAnonymously(sent: SentRequest, comparator: ResponseComparator): Promise<RestResponse | undefined> {
+    const bare = !this.last && credentialsDemandedAt(this.contract) && withoutCredentials(sent, this.contract);
+    const response = bare ? await this.send(bare, comparator).catch(() => undefined) : undefined;
+    if (bare && response) this.anonymous = { sent: bare, response };
+    return response && response.status < 300 && response.status === comparator.expected.status ? response : undefined;
+  }
+
+  async #exchange(prepared: PreparedRequest, index: number): Promise<ExchangeResult> {
+    const { secrets, options } = this.run;
+    const { sent, request } = await this.finish(prepared, prepared.example);
+    const comparator = prepared.runner.comparator(request, index);
+    this.sent = sent;
+    secrets.remember(sent.headers);
+    for (const { name, value } of comparator.expected.headers) secrets.remember([[name, value]]);
+    const triesAnonymously = options.vary && sent.method === "DELETE" && this.contract.verify.given.length === 0;
+    const response =
+      (triesAnonymously && (await this.#deleteAnonymously(sent, comparator))) || (await this.send(sent, comparator));
+    this.last = { request, response };
+    secrets.rememberCookies(response);
+    const mismatches = this.compare ? await this.compare(comparator, response, this) : comparator.compare(response);
     return { comparator, mismatches };
   }
 
-  /** Calls the `beforeRequest` hook. Returns the changed request as it is sent, and as a template sees it. */
   async #afterHook(
     plain: SentRequest,
     beforeRequest: NonNullable<VerifyOptions["beforeRequest"]>,
-  ): Promise<{ sent: SentRequest; request: MockRequest }> {
+  ): Promise<FinishedRequest> {
     const { suite, target } = this.run;
     const { baseUrl } = target;
     try {

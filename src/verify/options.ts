@@ -42,6 +42,17 @@ export type Provider =
   | { fetch: FetchHandler }
   | { listen: (...args: never[]) => unknown };
 
+/** A client of an OAuth server. mocoz gets its tokens with the client credentials flow. */
+export interface OAuthClient {
+  tokenUrl: string;
+  clientId: string;
+  clientSecret?: string;
+  scope?: string | readonly string[];
+}
+
+/** A token, a key or `user:password`; a function that is asked for one before each request; or an OAuth client. */
+export type AuthCredential = string | (() => string | Promise<string>) | OAuthClient;
+
 export interface VerifyOptions extends LoadOptions, SuiteOptions {
   provider?: Provider;
   /** The same as a URL in `provider`. */
@@ -51,6 +62,16 @@ export interface VerifyOptions extends LoadOptions, SuiteOptions {
   timeout?: number;
   /** These headers are sent with every request, unless the contract has its own condition on them. */
   headers?: Record<string, string | string[]>;
+  /** The credential for each security scheme of an OpenAPI document. */
+  auth?: Record<string, AuthCredential>;
+  /** After the examples, also send the other requests that the contracts allow, and invalid ones. This writes junk into the provider. */
+  vary?: boolean;
+  /** With `vary`: the same seed sends the same requests. The default is MOCOZ_SEED, or else a random one. */
+  seed?: number;
+  /** With `vary`: the number of random combinations of changes for each contract. The default is 0. */
+  runs?: number;
+  /** @internal Requests with other methods are not sent. */
+  methods?: readonly string[];
   states?: States;
   /** For each state that has no handler, `{ state, params, action }` is posted to this URL, as Pact does. */
   stateUrl?: string;

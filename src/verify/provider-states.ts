@@ -1,4 +1,3 @@
-import type { RestResponse } from "../compare/response.js";
 import { MAX_TIMER_MS } from "../http/pause.js";
 import { parseJson } from "../json/parse.js";
 import { printJson } from "../json/print.js";
@@ -7,14 +6,14 @@ import type { ProviderState } from "../model/contract.js";
 import { STATE_PREFIX } from "../model/variables.js";
 import { errorMessage, SetupError, tryParse } from "../util/errors.js";
 import { didYouMean } from "../util/wording.js";
-import type { RestRequest, VerifyOptions } from "./options.js";
+import type { VerifyOptions } from "./options.js";
+import type { SideCall } from "./send.js";
 
 type Action = "setup" | "teardown";
 
 export interface StateClient {
-  baseUrl: string;
   timeoutMs: number;
-  call(request: RestRequest): Promise<RestResponse>;
+  call: SideCall;
 }
 
 async function withTimeout(result: unknown, timeoutMs: number): Promise<unknown> {
@@ -48,25 +47,22 @@ export class ProviderStates {
   ) {}
 
   /** A mocoz mock needs no state handler, because it reads the state from a request header. */
-  #providerIsMock(): Promise<boolean> {
-    this.#isMock ??= this.client
-      .call({ method: "GET", url: new URL("/__mocoz/health", this.client.baseUrl).href, headers: {} })
-      .then(
-        ({ body }) =>
-          getMember(
-            tryParse(() => parseJson(body)),
-            "server",
-          ) === "mocoz",
-        () => false,
-      );
+  providerIsMock(): Promise<boolean> {
+    this.#isMock ??= this.client.call({ method: "GET", url: "/__mocoz/health", headers: {} }).then(
+      ({ body }) =>
+        getMember(
+          tryParse(() => parseJson(body)),
+          "server",
+        ) === "mocoz",
+      () => false,
+    );
     return this.#isMock;
   }
 
   async #post({ name, params }: ProviderState, action: Action, stateUrl: string): Promise<Json | undefined> {
-    const url = new URL(stateUrl, this.client.baseUrl).href;
     const { status, body } = await this.client.call({
       method: "POST",
-      url,
+      url: stateUrl,
       headers: { "Content-Type": "application/json" },
       body: printJson({ state: name, params, action }),
     });
@@ -110,7 +106,7 @@ export class ProviderStates {
     const { states = {}, stateUrl } = this.options;
     const entry = Object.hasOwn(states, state.name) ? states[state.name] : undefined;
     if (entry === undefined && stateUrl === undefined) {
-      if (await this.#providerIsMock()) return [];
+      if (await this.providerIsMock()) return [];
       throw new SetupError(
         `set-up error: the state "${state.name}" has no handler.${didYouMean(state.name, Object.keys(states), 4)} Add one to "states", or pass --state-url`,
       );

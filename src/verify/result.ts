@@ -1,3 +1,4 @@
+import type { Pair } from "../http/text.js";
 import { printJson } from "../json/print.js";
 import { noPaint, type Paint, printable } from "../json/snippet.js";
 import { entriesOf, isObject, type Json, type JsonObject } from "../json/value.js";
@@ -10,7 +11,27 @@ import {
   type ResponseWarning,
   toMismatchReport,
 } from "../model/mismatch.js";
+import type { ChangeKind } from "../requests/vary/request-change.js";
 import { type MocozError, NotVerifiedError } from "../util/errors.js";
+
+/** How the request that shows a fault differs from its contract's example. */
+export interface VariationReport {
+  kind: ChangeKind;
+  /** Such as "$.note is absent". */
+  changes: string[];
+  /** The places of the rules that allow or forbid the changes, as `file:line`. */
+  rules: string[];
+  /** The status and the start of the body, or why no response came. */
+  answer: string;
+  /** Other requests that showed the same fault. */
+  alsoWhen: string[];
+}
+
+export const describeVariation = ({ rules, answer, alsoWhen }: VariationReport): Pair[] => [
+  ["answer", answer],
+  ...(rules.length > 0 ? [["rule", rules.join(", ")] as Pair] : []),
+  ...(alsoWhen.length > 0 ? [["also when", alsoWhen.join("; ")] as Pair] : []),
+];
 
 export interface ContractResult {
   contract: Contract;
@@ -28,6 +49,8 @@ export interface ContractResult {
   request?: string;
   replay?: string;
   variables: ReadonlyMap<string, Json>;
+  /** Set for a fault that `--vary` found. */
+  variation?: VariationReport;
 }
 
 const MAX_DRAWN = 50;
@@ -67,6 +90,8 @@ export function drawResult(result: ContractResult, paint: Paint = noPaint): stri
     );
   if (suggestion)
     lines.push(`  ${paint("dim", 'if this answer is right, put in "verify":')}`, drawMembers(suggestion, "    "));
+  for (const [label, text] of result.variation ? describeVariation(result.variation) : [])
+    lines.push(`  ${paint("dim", `${label}:`)} ${printable(text)}`);
   if (replay && mismatches.length > 0) lines.push(`  ${paint("dim", "replay:")} ${replay}`);
   return lines.join("\n");
 }

@@ -1,4 +1,5 @@
-import { cookiePairs, type Pair, percentDecode } from "../http/text.js";
+import type { RestResponse } from "../compare/response.js";
+import { cookiePairs, encodeComponent, type Pair, percentDecode, recordToPairs } from "../http/text.js";
 import { FixedPlace } from "../json/place.js";
 import { type Json, mapLeaves } from "../json/value.js";
 import type { Mismatch, ResponseWarning } from "../model/mismatch.js";
@@ -12,6 +13,7 @@ const SHORTEST_SEARCHED = 4;
 /** Remembers the credentials of a run and masks them in reports, also where the provider sends them back. */
 export class SecretMasker {
   readonly #names: Set<string>;
+  readonly #queries = new Set<string>();
   readonly #values = new Set<string>();
 
   /** `given` are the headers that the user passed for every request. They all count as secret. */
@@ -37,17 +39,39 @@ export class SecretMasker {
             .slice(0, /^set/i.test(name) ? 1 : undefined)
             .map(([, each]) => each)
         : undefined;
-      for (const secret of cookies?.flatMap((each) => [each, percentDecode(each)]) ?? [
-        value,
-        value.replace(/^\w+ +/, ""),
-      ]) {
-        if (secret.length >= SHORTEST_SEARCHED && secret !== "true" && secret !== "false")
-          this.#values
-            .add(secret)
-            .add(JSON.stringify(secret).slice(1, -1))
-            .add(encodeURIComponent(Buffer.from(secret).toString()));
-      }
+      const secrets = cookies?.flatMap((each) => [each, percentDecode(each)]) ?? [value, value.replace(/^\w+ +/, "")];
+      for (const secret of secrets) this.rememberValue(secret);
     }
+  }
+
+  rememberCookies({ headers }: RestResponse): void {
+    const cookies = headers["set-cookie"];
+    if (cookies) this.remember(recordToPairs({ "set-cookie": cookies }));
+  }
+
+  rememberValue(secret: string): void {
+    if (secret.length < SHORTEST_SEARCHED || secret === "true" || secret === "false" || this.#values.has(secret))
+      return;
+    const wellFormed = secret.toWellFormed();
+    for (const form of [
+      secret,
+      JSON.stringify(secret).slice(1, -1),
+      encodeURIComponent(wellFormed),
+      encodeComponent(wellFormed),
+    ])
+      this.#values.add(form);
+  }
+
+  /** Remembers where a security scheme sends its credential, so that even a short one is masked there. */
+  rememberField(location: "query" | "header" | "cookie", name: string): void {
+    if (location === "header") this.#names.add(name.toLowerCase());
+    if (location === "query") this.#queries.add(encodeComponent(name));
+  }
+
+  maskUrl(url: string): string {
+    const hide = (pair: string, start: string, name: string): string =>
+      this.#queries.has(name) ? `${start}${name}=${MASK}` : pair;
+    return this.mask(url.replace(/([?&])([^=&]*)=[^&]*/g, hide));
   }
 
   mask(text: string, masked: (secret: string) => string = () => MASK): string {

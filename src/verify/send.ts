@@ -147,3 +147,6 @@ export const fromRestRequest = ({ method, url, headers, body }: RestRequest, ver
   const length: Pair[] = bytes.length > 0 ? [["Content-Length", String(bytes.length)]] : [];
   return { method: method.toUpperCase(), url, version, headers: [...host, ...pairs, ...length], body: bytes };
 };
+
+/** Sends a request that belongs to no contract, such as one for a state or a token. Its URL may be relative. */
+export type SideCall = (request: RestRequest) => Promise<RestResponse>;

@@ -152,7 +152,6 @@ test.each([
   [{ response: { limit: {} } }, "a rate limit"],
   [{ mount: { dir: ".", uri: "/" } }, "a mount"],
   [{ websocket: { uri: "/ws" } }, "a websocket"],
-  [{ response: {}, on: { complete: { get: { url: "http://127.0.0.1:1" } } } }, "the events"],
   [{ response: {}, verify: { skip: "needs a bank" } }, "needs a bank"],
 ])("%j is not sent, and says why", async (contract, reason) => {
   const { url, seen } = await provider({});

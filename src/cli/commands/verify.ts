@@ -1,8 +1,9 @@
+import { UsageError } from "../../util/errors.js";
 import { LOADING, MAX_RESPONSE, REPORTING, USE_ENV_PROXY, VARIABLE } from "../flags.js";
 import type { Command, Invocation } from "../invocation.js";
 import { type ProviderUnderTest, providerFromFlags } from "../provider-process.js";
 import { createReportWriter, loadAndWarn } from "../reporting.js";
-import { VerifyJob } from "./verify/job.js";
+import { VerifyJob, warnOfUnusedVariables } from "./verify/job.js";
 import { watch } from "./verify/watch.js";
 
 const SIGNAL_CODES = { SIGINT: 130, SIGTERM: 143, SIGHUP: 129 };
@@ -25,14 +26,19 @@ async function verify(invocation: Invocation): Promise<number> {
   const write = createReportWriter(invocation);
   const job = new VerifyJob(invocation);
   // Only the flag counts. The configuration's "watch" is meant for the mock, and must not keep a CI job waiting.
-  const isWatching = invocation.given.has("watch") && invocation.isOn("watch");
+  const isWatching = invocation.hasFlag("watch");
+  const other = ["vary", "update"].find((flag) => isWatching && invocation.hasFlag(flag));
+  if (other) throw new UsageError(`--watch cannot be used with --${other}.`);
   const provider = await providerFromFlags(invocation, job.options);
   try {
     const set = loadAndWarn(invocation, invocation.sources());
     const planned = job.plan(set);
+    warnOfUnusedVariables(invocation, planned);
     if (provider.isCommand) stopOnSignal(provider, isWatching);
     if (isWatching) return await watch(set, job, provider, write);
     await provider.start();
+    if (invocation.hasFlag("update"))
+      return await (await import("./verify/update.js")).update(set, job, provider, write);
     return write(job.report(await job.run(planned, provider.target)));
   } finally {
     await provider.stop();
@@ -48,6 +54,18 @@ export const command: Command = {
     timeout: { value: "DURATION", about: "The time for each response, such as 5s or 200ms (default: 30s)" },
     var: VARIABLE,
     header: { short: "H", value: "'NAME: VALUE'", repeats: true, about: "Send a header with every request" },
+    auth: {
+      value: "SCHEME=VALUE",
+      repeats: true,
+      about: "The token, key or user:password for an OpenAPI security scheme",
+    },
+    method: { value: "METHOD", repeats: true, about: "Send only requests with this method" },
+    vary: {
+      about: "Also send the other requests that the contracts allow, and invalid ones. For a test instance only",
+    },
+    seed: { value: "N", about: "Repeat the varied requests of an earlier run" },
+    runs: { value: "N", about: "With --vary, also send this many random combinations for each contract" },
+    update: { about: "Rewrite the examples of failing contracts from the provider's responses" },
     grep: { value: "REGEX", about: "Verify only the descriptions that match" },
     ...REPORTING,
     "state-url": { value: "URL", about: "Where to POST provider states" },

@@ -93,10 +93,17 @@ export class OperationContracts {
    * The response that a provider's is compared with. The main contract accepts every success, each with its own schema.
    * The verifier asks for one media type, so within the contract's own response only another kind of JSON may replace it.
    */
-  #variantFor(own: ResponseVariant, isMain: boolean, status: number, contentType = ""): ResponseVariant {
+  #variantFor(
+    own: ResponseVariant,
+    passes: "own" | "successes" | "all",
+    status: number,
+    contentType = "",
+  ): ResponseVariant {
     const isOwnStatus = allowsStatus(own.response.allowed.map(String), status);
     const inOwnRange = isOwnStatus ? findResponse(finalResponses(this.#details), status) : undefined;
-    const declared = inOwnRange ?? (isMain ? findSuccess(this.#details, status) : undefined);
+    const success = passes === "own" ? undefined : findSuccess(this.#details, status);
+    const other = passes === "all" && status >= 300 ? findResponse(finalResponses(this.#details), status) : undefined;
+    const declared = inOwnRange ?? success ?? other;
     if (!declared) return own;
     const response = serveResponse(declared, status);
     const named = findMedia(response.content, contentType);
@@ -114,12 +121,13 @@ export class OperationContracts {
     verify: () => VerifyDefinition = () => ({ skip: ALTERNATE_SKIP_REASON }),
   ): PlannedContract {
     const { build, operation } = this;
+    const usual = role === "main" ? "successes" : "own";
     const origin: OperationOrigin = {
       format: "openapi",
       operation,
       role,
-      responseFor: (status, contentType) => {
-        const chosen = this.#variantFor(variant, role === "main", status, contentType);
+      responseFor: (status, contentType, anyStatus) => {
+        const chosen = this.#variantFor(variant, anyStatus ? "all" : usual, status, contentType);
         const contract = build.contract(head, [], chosen, {}, true);
         return { contract, headers: chosen.response.headers.filter(isOwnHeader), media: chosen.media };
       },

@@ -7,19 +7,13 @@ import { encodeText } from "../../openapi/encode.js";
 import type { Parameter } from "../../openapi/operation.js";
 import { describeOperation } from "../../openapi/operations.js";
 import { PATH_PARAMETER } from "../../openapi/path-template.js";
+import { missingCredentials } from "../../openapi/security.js";
 import { parameterMismatches, pathValueMismatches, pathValuesOf } from "../../openapi/validate.js";
 import { variableUsage } from "../../run/step.js";
 import type { Simulator } from "../../simulate/simulator.js";
 import { type Finding, findingAt } from "../finding.js";
 import type { OperationMatch } from "./operation-index.js";
-import {
-  bodyMismatches,
-  hasConditionOn,
-  inContract,
-  missingCredentials,
-  renderAllReplies,
-  uploadTypeMismatches,
-} from "./request.js";
+import { bodyMismatches, hasConditionOn, inContract, renderAllReplies, uploadTypeMismatches } from "./request.js";
 import { checkResponse } from "./response.js";
 
 /** Validates one contract's request and responses against one operation of the provider's document. */
@@ -115,7 +109,7 @@ export class OperationCheck {
       ...(request.body.length > 0 && isXmlType(request.header("content-type")) ? ["request"] : []),
       ...(results.some((result) => result.unchecked) ? ["answer"] : []),
     ].join(" and ");
-    const credentials = expectsRejection ? undefined : missingCredentials(match.operation, request);
+    const credentials = expectsRejection ? undefined : missingCredentials(match.operation.read(), request, true);
     const note = `The content of its ${unchecked} is not checked, since ${name} has no schema of JSON or plain text for it.`;
     return [
       ...finding("error", `${name} refuses this request.`, expectsRejection ? [] : this.#checkRequest()),

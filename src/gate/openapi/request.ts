@@ -1,5 +1,4 @@
 import { isJsonType, isXmlType } from "../../http/media-type.js";
-import { headerValues, valuesNamed } from "../../http/text.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Condition, Contract, ResponsePart } from "../../model/contract.js";
 import type { Mismatch } from "../../model/mismatch.js";
@@ -8,9 +7,8 @@ import { allConditions } from "../../model/walk.js";
 import { decodeScalar } from "../../openapi/decode.js";
 import { isForm } from "../../openapi/media.js";
 import { findMedia, specificityFor } from "../../openapi/negotiate.js";
-import type { Credential, MediaContent } from "../../openapi/operation.js";
+import type { MediaContent } from "../../openapi/operation.js";
 import type { Operation } from "../../openapi/operations.js";
-import { describeSecurity } from "../../openapi/security.js";
 import { formMismatches, schemaMismatches } from "../../openapi/validate.js";
 import type { Reply } from "../../respond/reply.js";
 import type { Simulator } from "../../simulate/simulator.js";
@@ -63,23 +61,6 @@ export function uploadTypeMismatches(operation: Operation, contract: Contract, r
     const isAllowed = wanted.split(",").some((range) => specificityFor(range, contentType) !== undefined);
     return isAllowed ? [] : [{ path: ["files", name, "contentType"], wanted, actual: contentType, at: media.at }];
   });
-}
-
-function hasCredential({ in: location, name, prefix }: Credential, request: MockRequest): boolean {
-  if (location === undefined || name === undefined) return true;
-  if (location !== "header")
-    return valuesNamed(location === "query" ? request.standardQueries : request.cookies, name).length > 0;
-  // A value of one word, such as a variable's, may stand for any scheme.
-  return headerValues(request.headers, name).some(
-    (value) => !prefix || (/^(\S+) /.exec(value)?.[1] ?? prefix).toLowerCase() === prefix,
-  );
-}
-
-/** Names the credentials that an operation demands, if a request has none that would do. */
-export function missingCredentials(operation: Operation, request: MockRequest): string | undefined {
-  const { security } = operation.read();
-  const isMet = security.some((credentials) => credentials.every((each) => hasCredential(each, request)));
-  return isMet ? undefined : describeSecurity(security);
 }
 
 /** Moves a mismatch from the document to the key of the contract's request that it is about. */

@@ -10,7 +10,7 @@ import {
 } from "../../json/value.js";
 import { enumeratedValues } from "../../schema/conjunction.js";
 import { getOrCreate, groupValues } from "../../util/collections.js";
-import { type OpenApiDocument, refTo, UnreadableError } from "../document.js";
+import { type OpenApiDocument, refTo, unlessUnreadable } from "../document.js";
 import { discriminatorProperty, refName, sourceSubschemas } from "./discriminator.js";
 
 /** A schema that a discriminator selects, with the values that select it. */
@@ -29,16 +29,6 @@ export interface SubtypeChoice {
 }
 
 type NamedSchema = Omit<Subtype, "tags">;
-
-/** A broken reference in one schema must not make the operations that use only others unreadable. */
-function unlessUnreadable<T>(read: () => T[]): T[] {
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof UnreadableError) return [];
-    throw error;
-  }
-}
 
 const namedSchemasAt = ({ version }: OpenApiDocument): string[] =>
   version === "2.0" ? ["definitions"] : ["components", "schemas"];

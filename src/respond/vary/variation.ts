@@ -2,7 +2,7 @@ import type { Place } from "../../json/place.js";
 import { printable } from "../../json/snippet.js";
 import type { Contract } from "../../model/contract.js";
 import { getOrCreate } from "../../util/collections.js";
-import { UsageError } from "../../util/errors.js";
+import { chooseSeed, mixSeed } from "../../util/random.js";
 import type { Reply } from "../reply.js";
 import { originOf, ResponseVariants, UNCHANGED } from "./variants.js";
 
@@ -12,26 +12,17 @@ export interface ResponseVarier {
 }
 
 const MAX_REPORTED_CHANGES = 20;
-const LARGEST_SEED = 2 ** 31 - 1;
-
-function resolveSeed(given: number | undefined): number {
-  const { MOCOZ_SEED } = process.env;
-  const seed = given ?? (MOCOZ_SEED ? Number(MOCOZ_SEED) : Math.floor(Math.random() * 1_000_000));
-  if (Number.isInteger(seed) && seed >= 0 && seed <= LARGEST_SEED) return seed;
-  throw new UsageError(
-    `A seed is a whole number from 0 to ${LARGEST_SEED}, not ${given ?? `MOCOZ_SEED=${MOCOZ_SEED}`}.`,
-  );
-}
 
 /** Implements the `vary` option: each request to a contract gets a different response that its rules allow. */
 export class SeededVarier implements ResponseVarier {
   readonly seed: number;
   #turns = new WeakMap<Contract, Map<Place, number>>();
   #notes: string[] = [];
-  #salt = 0;
+  #testSeed: number;
 
   constructor(seed: number | undefined) {
-    this.seed = resolveSeed(seed);
+    this.seed = chooseSeed(seed);
+    this.#testSeed = this.seed;
   }
 
   vary(reply: Reply, contract: Contract): Reply {
@@ -40,7 +31,7 @@ export class SeededVarier implements ResponseVarier {
     const turns = getOrCreate(this.#turns, contract, () => new Map<Place, number>());
     const turn = turns.get(originOf(reply, contract)) ?? 0;
     turns.set(originOf(reply, contract), turn + 1);
-    const varied = variants.apply(variants.forTurn(turn, this.seed ^ this.#salt));
+    const varied = variants.apply(variants.forTurn(turn, this.#testSeed));
     if (varied.changed !== UNCHANGED)
       this.#notes = [...this.#notes.slice(1 - MAX_REPORTED_CHANGES), `${contract.description}: ${varied.changed}`];
     return varied.reply;
@@ -51,7 +42,7 @@ export class SeededVarier implements ResponseVarier {
    * run alone.
    */
   startTest(name: string): void {
-    this.#salt = Buffer.from(name).reduce((hash, byte) => Math.imul(hash, 31) + byte, 0);
+    this.#testSeed = mixSeed(this.seed, name);
   }
 
   reset(): void {

@@ -69,8 +69,8 @@ components:
     });
     const { results } = await report(cwd, ["verify", "--base-url", real.url]);
     expect(results.map(({ description, mismatches }) => [description, ...mismatches.map(({ path }) => path)])).toEqual([
-      ["GET /pets/count", "$"],
       ["POST /pets"],
+      ["GET /pets/count", "$"],
       ["getPet 200 cat", "$.mother.name", "$.mother.id"],
       ["getPet"],
       ["getPet 404"],

@@ -199,7 +199,7 @@ test("Swagger 2: its base path, parameters, bodies and forms", async () => {
     definitions: { Pet: object({ name: STRING }) },
   });
   const { seen } = await verified(document, { status: 204 });
-  expect(seen.map(({ url, body }) => `${url} ${body}`)).toEqual(["/a?ids=1%7C2 ", '/a {"name":"string"}', "/b size=S"]);
+  expect(seen.map(({ url, body }) => `${url} ${body}`)).toEqual(['/a {"name":"string"}', "/b size=S", "/a?ids=1%7C2 "]);
   expect(
     await asked(document, ["/v1/a?ids=3|4", ["/v1/a", post({ name: "a" })], ["/b", post("size=M", FORM)]]),
   ).toEqual([204, 204, 204]);

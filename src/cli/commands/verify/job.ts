@@ -1,26 +1,35 @@
+import { METHODS } from "node:http";
 import { headerValues, pairsToRecord, recordToPairs } from "../../../http/text.js";
+import { printable } from "../../../json/snippet.js";
+import { isObject } from "../../../json/value.js";
 import { isUserWritten } from "../../../load/container.js";
 import type { ContractSet } from "../../../load/load.js";
+import { operandText } from "../../../match/value-test.js";
+import type { Contract } from "../../../model/contract.js";
+import { isAddressVariable } from "../../../model/variables.js";
+import { unlessUnreadable } from "../../../openapi/document.js";
+import { operationOrigin } from "../../../openapi/origin.js";
 import type { Report } from "../../../report/report.js";
 import { liveProgress } from "../../../report/terminal.js";
-import { verifyReport } from "../../../report/verify-report.js";
+import { type FinishedRun, verifyReport } from "../../../report/verify-report.js";
 import { ContractSuite } from "../../../run/contract-suite.js";
 import { type RunPlan, selectShard } from "../../../run/plan.js";
+import { describeMethodSkip, variableUsage } from "../../../run/step.js";
 import { errorMessage, UsageError } from "../../../util/errors.js";
+import { didYouMean } from "../../../util/wording.js";
+import type { CompareResponse } from "../../../verify/contract-run.js";
+import { checkAuth } from "../../../verify/credentials.js";
 import type { VerifyOptions } from "../../../verify/options.js";
 import type { ProviderTarget } from "../../../verify/provider-target.js";
 import type { ContractResult } from "../../../verify/result.js";
-import { type RunPlanOptions, runPlan, Verifier } from "../../../verify/verifier.js";
+import { createRunContext } from "../../../verify/run-context.js";
+import { type RunPlanOptions, runPlan } from "../../../verify/run-plan.js";
+import { Verifier } from "../../../verify/verifier.js";
 import type { Invocation } from "../../invocation.js";
 
 export interface PlannedRun {
   suite: ContractSuite;
   plan: RunPlan;
-}
-
-export interface FinishedRun {
-  results: ContractResult[];
-  ms: number;
 }
 
 /** Plans, runs and reports a verification as the flags ask. The constructor checks the flags. */
@@ -36,21 +45,78 @@ export class VerifyJob {
   }
 
   plan({ contracts }: ContractSet): PlannedRun {
+    checkAuth(this.options.auth ?? {}, contracts);
     const suite = new ContractSuite(contracts, this.options);
-    return { suite, plan: planFromFlags(this.invocation, suite) };
+    return { suite, plan: planFromFlags(this.invocation, suite, this.options.methods) };
   }
 
-  async run({ suite, plan }: PlannedRun, target: ProviderTarget): Promise<FinishedRun> {
+  /** With `compare`, only the examples are sent, and that function judges their responses. */
+  async run({ suite, plan }: PlannedRun, target: ProviderTarget, compare?: CompareResponse): Promise<FinishedRun> {
     const started = performance.now();
-    const { onResult, end } = liveProgress(process.stderr, plan.steps.length);
-    const verifier = new Verifier(suite, target, this.options);
-    const results = await runPlan(verifier, plan, { ...this.#runOptions, onResult }).finally(end);
-    return { results, ms: performance.now() - started };
+    const options = { ...this.options, vary: this.options.vary && !compare };
+    const verifier = new Verifier(createRunContext(suite, target, options), undefined, compare);
+    await verifier.run.credentials.logIn();
+    const { end, ...progress } = liveProgress(process.stderr, plan.steps.length);
+    const runOptions = { ...this.#runOptions, ...progress };
+    try {
+      const results = await runPlan(verifier, plan, runOptions);
+      if (!options.vary) return { results, ms: performance.now() - started };
+      const { varyPlan, withFindings } = await import("../../../verify/vary/vary-plan.js");
+      const varied = await varyPlan(verifier, plan, runOptions);
+      return { results: withFindings(results, varied), ms: performance.now() - started, varied: varied.summary };
+    } finally {
+      end?.();
+    }
   }
 
-  report({ results, ms }: FinishedRun, isNew?: (result: ContractResult) => boolean): Report {
-    return verifyReport(results, this.#isStrict, ms, isNew);
+  report(run: FinishedRun, isNew?: (result: ContractResult) => boolean): Report {
+    return verifyReport(run, this.#isStrict, isNew);
   }
+}
+
+/** Only the flag turns `--vary` on. The configuration's "vary" is meant for the mock, and must not write junk into a provider. */
+function varyOptions(invocation: Invocation): Pick<VerifyOptions, "vary" | "seed" | "runs"> {
+  if (invocation.hasFlag("vary"))
+    return { vary: true, seed: invocation.integer("seed", 0), runs: invocation.integer("runs", 0) };
+  const needless = ["seed", "runs"].find((flag) => invocation.given.has(flag));
+  if (needless) throw new UsageError(`--${needless} needs --vary.`);
+  return {};
+}
+
+function authOption(invocation: Invocation): VerifyOptions["auth"] {
+  const { auth } = invocation.config;
+  const hasPairs = invocation.given.has("auth") || Boolean(process.env.MOCOZ_AUTH);
+  if (auth !== undefined && !isObject(auth))
+    throw new UsageError('"auth" in the configuration must map each security scheme to its credential.');
+  return auth || hasPairs
+    ? { ...auth, ...Object.fromEntries(hasPairs ? invocation.pairs("auth", "=") : []) }
+    : undefined;
+}
+
+function methodsOption(invocation: Invocation): string[] | undefined {
+  const methods = invocation.list("method").flatMap((each) => each.toUpperCase().split(/\s*,\s*/));
+  const unknown = methods.find((method) => !METHODS.includes(method) && method !== "QUERY");
+  if (unknown !== undefined) throw new UsageError(`--method takes an HTTP method such as GET, not "${unknown}".`);
+  return methods.length > 0 ? methods : undefined;
+}
+
+/** Warns of each `--var` that is neither a variable of a contract nor a parameter of an operation. */
+export function warnOfUnusedVariables(invocation: Invocation, { suite }: PlannedRun): void {
+  const names = invocation.given.has("var") ? invocation.pairs("var", "=").map(([name]) => name) : [];
+  if (names.length === 0) return;
+  const used = new Set(
+    suite.contracts.flatMap((contract) => {
+      const operation = operationOrigin(contract)?.operation;
+      if (operation) return unlessUnreadable(() => operation.read().parameters).map(({ name }) => name);
+      return Object.values(variableUsage(contract, suite.variables, () => false)).flat();
+    }),
+  );
+  for (const name of names.filter((each) => !used.has(each) && !isAddressVariable(each)))
+    console.error(
+      printable(
+        `mocoz: warning: no contract has a variable or a parameter "${name}", so --var ${name} has no effect.${didYouMean(name, used)}`,
+      ),
+    );
 }
 
 function verifyOptions(invocation: Invocation): VerifyOptions {
@@ -59,6 +125,9 @@ function verifyOptions(invocation: Invocation): VerifyOptions {
   return {
     ...invocation.loadOptions,
     ...{ states, beforeRequest, properties, globPattern, executor },
+    ...varyOptions(invocation),
+    auth: authOption(invocation),
+    methods: methodsOption(invocation),
     necessity: invocation.isOn("necessity"),
     timeout: invocation.duration("timeout", 1),
     variables: invocation.variables,
@@ -76,7 +145,13 @@ function verifyOptions(invocation: Invocation): VerifyOptions {
   };
 }
 
-function planFromFlags(invocation: Invocation, suite: ContractSuite): RunPlan {
+/** The method that a contract names, if it names exactly one. */
+function methodOf({ request, verify }: Contract): string | undefined {
+  const test = [...verify.request, ...request].find((each) => each.kind === "value" && each.field === "method");
+  return test?.kind === "value" && test.operator === "eq" ? operandText(test.operand).toUpperCase() : undefined;
+}
+
+function planFromFlags(invocation: Invocation, suite: ContractSuite, methods: VerifyOptions["methods"]): RunPlan {
   const grep = invocation.text("grep");
   const shard = invocation.text("shard");
   let pattern: RegExp;
@@ -85,9 +160,16 @@ function planFromFlags(invocation: Invocation, suite: ContractSuite): RunPlan {
   } catch (error) {
     throw new UsageError(`--grep takes a regular expression. ${errorMessage(error)}`);
   }
+  const isLeftOut = (contract: Contract): boolean =>
+    methods !== undefined && !methods.includes(methodOf(contract) ?? methods[0] ?? "");
   const plan = suite.plan(
-    suite.contracts.filter((contract) => isUserWritten(contract) && pattern.test(contract.description)),
+    suite.contracts.filter(
+      (contract) => isUserWritten(contract) && pattern.test(contract.description) && !isLeftOut(contract),
+    ),
   );
+  // The plan also has the contracts that the chosen ones run after.
+  for (const step of plan.steps)
+    if (isLeftOut(step.contract)) step.skip ??= describeMethodSkip(methodOf(step.contract) ?? "");
   if (shard === undefined) return plan;
   const [index = 0, count = 0] = /^\d+\/\d+$/.test(shard) ? shard.split("/").map(Number) : [];
   if (index < 1 || index > count)

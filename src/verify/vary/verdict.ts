@@ -1,0 +1,46 @@
+import type { Mismatch } from "../../model/mismatch.js";
+import type { ChangeKind } from "../../requests/vary/request-change.js";
+
+/**
+ * - `crashed`: a 5xx that the contract does not expect.
+ * - `unanswered`: a broken connection or a timeout.
+ * - `refused`: a 400 or 422 for a request that the contract states.
+ * - `accepted`: no refusal for a request that an OpenAPI document forbids.
+ * - `misfit`: the response does not fit the contract.
+ */
+export type FaultKind = "crashed" | "unanswered" | "refused" | "accepted" | "misfit";
+
+export type Verdict =
+  | { outcome: "accepted" | "refused" | "inconclusive" }
+  | { outcome: "fault"; fault: FaultKind; mismatches?: Mismatch[] };
+
+/** These statuses depend on the provider's data or its load, and not on the form of the request. */
+const INCONCLUSIVE = [404, 409, 410, 412, 429];
+
+const fault = (kind: FaultKind, mismatches?: Mismatch[]): Verdict => ({ outcome: "fault", fault: kind, mismatches });
+
+export interface VariedAnswer {
+  kind: ChangeKind;
+  status: number;
+  /** Whether the contract is an operation of an OpenAPI document, which also says what the provider refuses. */
+  isOperation: boolean;
+  /** Whether the contract itself has this status. */
+  isOwnStatus: boolean;
+  /** How the response differs from the contract's for its status. Undefined if the contract has none for that status. */
+  differences(): Mismatch[] | undefined;
+}
+
+/** Decides whether a provider's response to a varied request is a fault. docs/vary.md has the same rules as a table. */
+export function judge({ kind, status, isOperation, isOwnStatus, differences }: VariedAnswer): Verdict {
+  const outcome = status < 400 || (isOwnStatus && kind !== "anonymous") ? "accepted" : "refused";
+  const isValid = kind === "stated" || kind === "valid";
+  if (status >= 500 && !isOwnStatus) return fault("crashed");
+  if (INCONCLUSIVE.includes(status) && !isOwnStatus) return { outcome: "inconclusive" };
+  if (!isValid && !isOperation) return { outcome };
+  if (kind === "anonymous" ? status !== 401 && status !== 403 : kind === "invalid" && status < 400)
+    return fault("accepted");
+  if (kind === "stated" && !isOwnStatus && (status === 400 || status === 422)) return fault("refused");
+  const mismatches = differences();
+  if (mismatches) return mismatches.length > 0 ? fault("misfit", mismatches) : { outcome };
+  return isOperation && status < 300 ? fault("misfit") : { outcome };
+}
