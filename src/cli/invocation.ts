@@ -16,8 +16,8 @@ const LIMIT_FLAGS: Record<string, keyof Limits> = {
   "max-response-size": "responseBody",
   "max-file-size": "contractFile",
 };
-/** These flags differ in meaning between commands, so the environment and the configuration cannot set them. */
-const LOCAL_FLAGS = ["output", "to", "force", "consumer", "provider"];
+/** The environment and the configuration cannot set these flags, which differ in meaning between commands or need intent. */
+const LOCAL_FLAGS = ["accept-all", "output", "to", "force", "consumer", "provider"];
 
 const UNIT_MS = new Map(Object.entries({ ms: 1, s: 1000, m: 60_000, min: 60_000, h: 3_600_000 }));
 

@@ -1,5 +1,6 @@
 import type { SourceText } from "../json/place.js";
 import type { Contract } from "../model/contract.js";
+import type { UnmodelledPart } from "../model/unmodelled-part.js";
 import type { ContractConverter, ContractFile, ConvertedContract } from "./converter.js";
 import type { ReadSettings } from "./moco/read-values.js";
 
@@ -18,5 +19,5 @@ export interface BuiltInContract extends ConvertedContract {
 
 /** A converter for a format that says more than Moco's keys can, and so builds the model itself. */
 export interface ModelConverter extends Omit<ContractConverter, "read"> {
-  readModel(file: BuiltInFile, settings: ReadSettings): Contract[];
+  readModel(file: BuiltInFile, settings: ReadSettings): { contracts: Contract[]; unmodelled: UnmodelledPart[] };
 }

@@ -1,20 +1,39 @@
+import { isUserWritten } from "../load/container.js";
+import type { ContractSet } from "../load/load.js";
 import type { Contract } from "../model/contract.js";
+import { operationOrigin } from "../openapi/origin.js";
 import { ContractVersion } from "./diff/contract-version.js";
-import { findUnmodelledChanges, isLeftToOperation } from "./diff/openapi/unmodelled-changes.js";
+import { withOpenResponse } from "./diff/openapi/consumer-schemas.js";
+import { diffOperations, findAbsorbedOperations } from "./diff/openapi/operation-diff.js";
+import { diffUnmodelledParts } from "./diff/unmodelled-changes.js";
 import { VersionDiff } from "./diff/version-diff.js";
 import { type Finding, findingAt } from "./finding.js";
 
-/**
- * Implements `mocoz diff`. An error is a breaking change, a warning is a change that was not compared, and a note is a
- * new contract.
- */
-export function diffContracts(oldContracts: readonly Contract[], newContracts: readonly Contract[]): Finding[] {
-  const versionDiff = new VersionDiff(new ContractVersion(oldContracts), new ContractVersion(newContracts));
-  const changes = versionDiff.run().filter((finding) => !isLeftToOperation(finding, newContracts));
-  const message = oldContracts.length > 0 ? "This contract is new." : "This contract is new, in a first release.";
-  return [
+export type DiffSide = Pick<ContractSet, "contracts" | "unmodelled">;
+
+/** Implements `mocoz diff`. An error is a breaking change, a warning was not compared, and a note is a new contract. */
+export function diffContracts(oldSide: DiffSide, newSide: DiffSide): { contracts: Contract[]; findings: Finding[] } {
+  const old = oldSide.contracts.map(withOpenResponse);
+  const now = newSide.contracts.map(withOpenResponse);
+  const oldVersion = new ContractVersion(old);
+  const operations = diffOperations(old, now, oldVersion);
+  const isOpen = (contract: Contract | undefined): boolean =>
+    !contract || !operations.settled.has(operationOrigin(contract)?.operation);
+  const versionDiff = new VersionDiff(oldVersion, new ContractVersion(operations.remaining));
+  const changes = versionDiff.run().filter(({ contract }) => isOpen(contract));
+  const added = versionDiff
+    .addedRoutes()
+    .map(({ contract }) => contract)
+    .filter(isOpen);
+  const message = old.length > 0 ? "This contract is new." : "This contract is new, in a first release.";
+  const findings = [
+    ...operations.findings,
     ...changes,
-    ...findUnmodelledChanges(oldContracts, newContracts, changes),
-    ...versionDiff.addedRoutes().map(({ contract }) => findingAt(contract, "note", message)),
+    ...findAbsorbedOperations(old, now, changes),
+    ...(old.length > 0 || oldSide.unmodelled.length > 0
+      ? diffUnmodelledParts(oldSide.unmodelled, newSide.unmodelled, new Set(added))
+      : []),
+    ...added.map((contract) => findingAt(contract, "note", message)),
   ];
+  return { contracts: old.filter(isUserWritten), findings };
 }

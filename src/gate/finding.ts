@@ -1,3 +1,4 @@
+import type { Json } from "../json/value.js";
 import type { MockRequest } from "../match/request.js";
 import type { Contract } from "../model/contract.js";
 import type { ContractProblem, Mismatch } from "../model/mismatch.js";
@@ -10,6 +11,8 @@ export interface Finding extends ContractProblem {
   /** A second contract that is involved, such as the one that shadows this one. */
   other?: Contract;
   witness?: Witness;
+  /** What its id is made from, where its message would not do: all that has changed, and nothing about the layout of files. */
+  identity?: Json;
 }
 
 export const findingAt = (
@@ -27,3 +30,5 @@ export const truncate = (text: string): string =>
 export const requestLine = ({ method, target }: MockRequest): string => `${method} ${truncate(target)}`;
 
 export const describeUndecided = (obstacle: string): string => `nothing can be proved about ${obstacle}`;
+
+export const asSentence = (clause: string): string => `${clause.charAt(0).toUpperCase()}${clause.slice(1)}.`;

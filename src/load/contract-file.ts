@@ -21,6 +21,8 @@ export class LazyContractFile implements BuiltInFile {
   readonly problems: ContractProblem[] = [];
   /** The files that a converter has asked for beside this one. */
   readonly siblings = new Set<string>();
+  /** Where a converter has warned, which usually means that it could not apply what is written there. */
+  readonly warnedAt: { message: string; where: FileLocation | undefined }[] = [];
   repeatedYamlKeys: RepeatedKey[] = [];
   #source: SourceText | undefined;
   #parsed: { data: Json | undefined } | undefined;
@@ -124,6 +126,7 @@ export class LazyContractFile implements BuiltInFile {
   }
 
   warn(message: string, where?: FileLocation): void {
+    this.warnedAt.push({ message, where });
     this.problems.push({ severity: "warning", message, position: this.position(where) });
   }
 }

@@ -6,6 +6,7 @@ import { throwAll } from "../json/snippet.js";
 import { isGlob } from "../languages/glob.js";
 import type { Contract } from "../model/contract.js";
 import type { ContractProblem } from "../model/mismatch.js";
+import type { UnmodelledPart } from "../model/unmodelled-part.js";
 import { toArray } from "../util/collections.js";
 import { ContractLoadError, MissingSourceError, UsageError } from "../util/errors.js";
 import { didYouMean } from "../util/wording.js";
@@ -26,6 +27,8 @@ export const DEFAULT_SOURCE = "contracts";
 
 export interface ContractSet {
   contracts: Contract[];
+  /** The parts of the files that no contract models. */
+  unmodelled: UnmodelledPart[];
   /** Warnings and notes about the files. Errors are thrown instead. */
   problems: ContractProblem[];
   /** The contract and settings files that were read. */
@@ -176,6 +179,7 @@ export function loadContracts(sources: Sources | undefined, options: LoadOptions
   });
   return {
     contracts: resolveReferences(joinFiles(reads)),
+    unmodelled: reads.flatMap((read) => read.unmodelled),
     problems: [...results.flatMap(({ file, read }) => (read || file.named ? file.problems : [])), ...skipped.map(note)],
     files: results.filter(({ file, read }) => read || file.named).map(({ file }) => file),
     folders: [...loader.folders],

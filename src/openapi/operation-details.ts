@@ -16,7 +16,7 @@ import {
 import { readSecurity } from "./security.js";
 
 /** OpenAPI 3 describes these headers by other means, and says to ignore a parameter with such a name. */
-const RESERVED_HEADER = /^(accept|content-type|authorization)$/i;
+export const RESERVED_HEADER = /^(accept|content-type|authorization)$/i;
 
 function externalValue(document: OpenApiDocument, example: JsonObject): Json | undefined {
   const location = textAt(example.externalValue);

@@ -91,9 +91,13 @@ export interface OperationHeader {
   key: string;
   /** The key without the query or fragment that some documents add to tell operations apart. */
   path: string;
-  /** The path prefixes of its servers, such as `/v1`. The empty prefix is not listed. */
+  /** The path prefixes that the mock accepts besides the empty one, such as `/v1`. */
   bases: string[];
+  /** The URL of each of its servers without a trailing slash, once for each value of its variables. */
+  servers: { origin: string; base: string }[];
   title: string;
+  /** The operation as it is written, with the keys that its path item has for all its operations. */
+  source: JsonObject;
   at: Place;
   /** Reads the rest of the operation, once. Throws an `UnreadableError` if a part of it cannot be read. */
   read(): OperationDetails;

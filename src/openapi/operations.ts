@@ -1,6 +1,6 @@
 import { decodePairs, percentDecode, toWire } from "../http/text.js";
 import { FixedPlace, Place } from "../json/place.js";
-import { entriesOf, type Json, type JsonObject, listAt, objectAt, textAt } from "../json/value.js";
+import { entriesOf, type Json, type JsonObject, listAt, objectAt, objectFrom, textAt } from "../json/value.js";
 import { groupBy } from "../util/collections.js";
 import { once } from "../util/lazy.js";
 import { type OpenApiDocument, UnreadableError } from "./document.js";
@@ -22,40 +22,62 @@ export const routeOf = (operation: Operation): string => describeOperation(opera
 
 const METHODS = ["get", "put", "post", "delete", "options", "head", "patch", "trace", "query"];
 const MAX_BASE_PATHS = 16;
+const MAX_SERVER_URLS = 4096;
+/** The keys of a path item that are not passed on to its operations. */
+const PATH_ITEM_KEYS = [...METHODS, "additionalOperations", "$ref"];
 
-/** The path of a server's URL, once for each combination of values that its variables may have. */
-function readBasePaths(server: Json): string[] {
+/** Splits a server's URL, once for each combination of values that the variables in its path may have. */
+function readServer(server: Json): Operation["servers"] {
   const { url, variables } = objectAt(server);
-  let urls = [textAt(url) ?? ""];
+  const written = textAt(url) ?? "";
+  // The variables in a host's name make no difference to the paths, so each gets only its default.
+  const [, host = ""] = /^[^/]*\/\/([^/]*)\//.exec(written) ?? [];
+  let urls = [written];
   for (const [name, variable] of entriesOf(objectAt(variables))) {
-    const values = [objectAt(variable).default ?? [], listAt(objectAt(variable).enum)].flat();
-    urls = urls.flatMap((each) => values.map((value) => each.replaceAll(`{${name}}`, String(value))));
-    urls = [...new Set(urls.map((each) => each.replace(/^([^/]*\/\/)[^/{]*(?=\/|$)/, "$1")))].slice(0, MAX_BASE_PATHS);
+    const all = [objectAt(variable).default ?? [], listAt(objectAt(variable).enum)].flat();
+    const values = written.replace(host, "").includes(`{${name}}`) ? all : all.slice(0, 1);
+    const filled = urls.flatMap((each) => values.map((value) => each.replaceAll(`{${name}}`, String(value))));
+    if (values.length > 0) urls = [...new Set(filled)].slice(0, MAX_SERVER_URLS);
   }
-  return urls
-    .map((each) => each.replace(/^[^/]*\/\/[^/]*|^[^/]*[.:{][^/]*|[?#].*/g, "").replace(/^\/*|\/+$/g, ""))
-    .filter((path) => path !== "")
-    .map((path) => `/${percentDecode(toWire(path))}`);
+  return urls.map((each) => {
+    const [origin = ""] = /^[^/]*\/\/[^/]*|^[^/]*[.:{][^/]*/.exec(each) ?? [];
+    const path = each
+      .slice(origin.length)
+      .replace(/[?#].*/, "")
+      .replace(/^\/*|\/+$/g, "");
+    return { origin, base: path && `/${percentDecode(toWire(path))}` };
+  });
+}
+
+/** Swagger 2 gives the parts of its server's URL separately. */
+function swaggerServers({ root }: OpenApiDocument, operation: JsonObject): Json[] {
+  const path = `/${textAt(root.basePath) ?? ""}`;
+  const schemes = listAt(operation.schemes ?? root.schemes);
+  return (schemes.length > 0 ? schemes.map((scheme) => `${scheme}:`) : [""]).map((scheme) => ({
+    url: `${scheme}//${root.host ?? ""}${path}`,
+  }));
 }
 
 /** A query in a key of `paths`, as in `/jobs?beta=true`, becomes a required parameter with one allowed value. */
 const parametersInPathKey = (key: string): JsonObject[] =>
   decodePairs(/^[^#?]*\?([^#]*)/.exec(key)?.[1] ?? "")
     .filter(([, value]) => !value.includes("{"))
-    .map(([name, value]) => ({ name, in: "query", required: true, enum: [value], schema: { enum: [value] } }));
+    .map(([name, value]) => ({ name, in: "query", required: true, schema: { enum: [value] } }));
 
 function readPathItem(document: OpenApiDocument, schemas: DocumentSchemas, key: string, item: JsonObject): Operation[] {
   const { root, version, file } = document;
+  const shared = objectFrom(entriesOf(item).filter(([name]) => !PATH_ITEM_KEYS.includes(name)));
   const standard = entriesOf(item).filter(([method]) => METHODS.includes(method));
   return [...standard, ...entriesOf(objectAt(item.additionalOperations))].map(([method, value]): Operation => {
     const own = objectAt(value);
-    const servers = [own, item, root].map((each) => listAt(each.servers)).find((each) => each.length > 0);
+    const declared = [own, item, root].map((each) => listAt(each.servers)).find((each) => each.length > 0);
+    const servers = (declared ?? swaggerServers(document, own)).flatMap(readServer);
     const written = ["paths", key, method];
     const at = new FixedPlace(file.source, () => new Place(file.source).below(written).position(), written);
     const read = once(() => {
       const written = document.follow(own);
       const all = [...listAt(item.parameters), ...listAt(written.parameters), ...parametersInPathKey(key)];
-      const operation = { ...written, parameters: all.map((each) => document.follow(each)) };
+      const operation = { ...shared, ...written, parameters: all.map((each) => document.follow(each)) };
       const upgraded = version === "2.0" ? upgradeSwaggerOperation(document, operation) : operation;
       return new OperationReader(document, at).details(upgraded);
     });
@@ -65,7 +87,9 @@ function readPathItem(document: OpenApiDocument, schemas: DocumentSchemas, key: 
       method: method.toUpperCase(),
       key,
       path: percentDecode(toWire(key.replace(/\{[?&].*|[?#].*/, ""))),
-      bases: [...new Set((servers ?? [{ url: root.basePath ?? "" }]).flatMap(readBasePaths))],
+      bases: [...new Set(servers.map(({ base }) => base))].filter(Boolean).slice(0, MAX_BASE_PATHS),
+      servers,
+      source: { ...shared, ...own, parameters: [...listAt(item.parameters), ...listAt(own.parameters)] },
       title: textAt(own.operationId) || `${method.toUpperCase()} ${key}`,
       at,
       read,

@@ -11,10 +11,10 @@ export interface DeclaredResponse {
   media: MediaContent | undefined;
 }
 
-/** How a request differs from an operation's example. A body's value also chooses its media type. */
+/** What a request has beyond the required parts of an operation's example, or in their place. */
 export interface RequestChanges {
-  values?: ReadonlyMap<Parameter | MediaContent, Json>;
-  withoutBody?: boolean;
+  values?: ReadonlyMap<Parameter, Json>;
+  body?: { media: MediaContent; value: Json };
 }
 
 /** Which operation of an OpenAPI document a contract is from, and which of its responses it stands for. */

@@ -26,36 +26,46 @@ function convertStyle({ collectionFormat }: JsonObject): JsonObject {
 const convertExample = (written: JsonObject): JsonObject =>
   written["x-example"] === undefined ? {} : { example: written["x-example"] };
 
+const PARAMETER_KEYS = ["name", "in", "required", "description", "allowEmptyValue", "schema"];
+const COLLECTION_FORMATS: Json[] = ["csv", "ssv", "tsv", "pipes", "multi"];
+
 /** Except for the body, Swagger writes a schema's keywords in the parameter itself. */
-const convertParameter = (document: OpenApiDocument, written: JsonObject): JsonObject =>
-  document.derive(written, {
-    ...written,
-    ...convertStyle(written),
-    ...convertExample(written),
-    schema: written.type === undefined ? (written.schema ?? written) : written,
-  });
+function schemaIn(document: OpenApiDocument, written: JsonObject): Json {
+  if (written.type === undefined && written.schema !== undefined) return written.schema;
+  const isKeyword = ([key, value]: [string, Json]): boolean =>
+    key === "collectionFormat" ? !COLLECTION_FORMATS.includes(value) : !PARAMETER_KEYS.includes(key);
+  return document.derive(written, objectFrom(entriesOf(written).filter(isKeyword)));
+}
+
+function convertParameter(document: OpenApiDocument, written: JsonObject): JsonObject {
+  const schema = schemaIn(document, written);
+  const own = entriesOf(written).filter(([key]) => schema === written.schema || PARAMETER_KEYS.includes(key));
+  return document.derive(written, { ...objectFrom(own), ...convertStyle(written), ...convertExample(written), schema });
+}
 
 const buildContent = (types: string[], media: (type: string) => JsonObject): JsonObject =>
   objectFrom(types.map((type) => [type, media(type)]));
 
-function convertForm(fields: JsonObject[], consumes: string[]): JsonObject {
+function convertForm(document: OpenApiDocument, fields: JsonObject[], consumes: string[]): JsonObject {
   const byName = (read: (field: JsonObject) => Json): JsonObject =>
     objectFrom(fields.map((field) => [String(field.name), read(field)]));
   const required = fields.filter((field) => field.required === true).map(({ name }) => String(name));
-  const schema = { type: "object", required, properties: byName((field) => field) };
+  const schema = { type: "object", required, properties: byName((field) => schemaIn(document, field)) };
+  const encoding = byName((field) => ({ ...convertStyle(field), allowEmptyValue: field.allowEmptyValue === true }));
   const possible = fields.some(({ type }) => type === "file") ? [MULTIPART] : [URLENCODED, MULTIPART];
   const named = consumes.filter((type) => possible.some((each) => type.startsWith(each)));
-  const content = buildContent(named.length > 0 ? named : possible, () => ({ schema, encoding: byName(convertStyle) }));
+  const content = buildContent(named.length > 0 ? named : possible, () => ({ schema, encoding }));
   return { required: required.length > 0, content };
 }
 
-function convertBody(parameters: JsonObject[], consumes: string[]): Json {
+function convertBody(document: OpenApiDocument, parameters: JsonObject[], consumes: string[]): Json {
   const fields = parameters.filter((each) => each.in === "formData");
-  if (fields.length > 0) return convertForm(fields, consumes);
+  if (fields.length > 0) return convertForm(document, fields, consumes);
   const body = parameters.findLast((each) => each.in === "body");
   if (!body) return null;
-  const media = (): JsonObject => ({ schema: body.schema ?? {}, ...convertExample(body) });
-  return { required: body.required === true, content: buildContent(consumes, media) };
+  const { name: _name, in: _in, schema = {}, ...rest } = body;
+  const media = (): JsonObject => document.derive(body, { schema, ...convertExample(body) });
+  return document.derive(body, { ...rest, content: buildContent(consumes, media) });
 }
 
 function convertResponse(document: OpenApiDocument, response: JsonObject, produces: string[]): JsonObject {
@@ -64,7 +74,10 @@ function convertResponse(document: OpenApiDocument, response: JsonObject, produc
   const typesWithExamples = Object.keys(written).filter((type) => type.includes("/"));
   const media = (type: string): JsonObject => {
     const example = written[type] ?? written[type.replace(/\s*;.*/, "")];
-    return { ...(schema !== undefined && { schema }), ...(example !== undefined && { example }) };
+    return document.derive(response, {
+      ...(schema !== undefined && { schema }),
+      ...(example !== undefined && { example }),
+    });
   };
   // A file is not JSON, even if the document says that it produces only JSON.
   const types = getMember(schema, "type") === "file" && produces.every(isJsonType) ? ["*/*"] : produces;
@@ -92,7 +105,7 @@ export function upgradeSwaggerOperation(document: OpenApiDocument, operation: Js
     parameters: parameters
       .filter((each) => each.in !== "body" && each.in !== "formData")
       .map((each) => convertParameter(document, each)),
-    requestBody: convertBody(parameters, typesOf("consumes")),
+    requestBody: convertBody(document, parameters, typesOf("consumes")),
     responses: objectFrom(responses),
   };
 }

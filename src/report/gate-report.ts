@@ -1,3 +1,4 @@
+import type { IdentifiedFinding } from "../gate/acceptance.js";
 import type { Finding } from "../gate/finding.js";
 import { formatWitness } from "../gate/witness.js";
 import { drawSnippet, type Paint, printable } from "../json/snippet.js";
@@ -16,19 +17,35 @@ const WORDS: Record<Gate, Record<Severity, string>> = {
   diff: { error: "breaking", warning: "not compared", note: "compatible" },
 };
 
-function drawFinding(finding: Finding, command: Gate, paint: Paint): string {
-  const { severity, message, position, contract, mismatches = [], other, witness } = finding;
+function drawFinding(finding: IdentifiedFinding, command: Gate, paint: Paint): string {
+  const {
+    severity,
+    message,
+    position,
+    contract,
+    mismatches = [],
+    other,
+    witness,
+    id,
+    accepted,
+    isAboutAcceptFile,
+  } = finding;
   const subject = contract ? `${contract.description}: ` : "";
-  const title = `${paint(COLORS[severity], WORDS[command][severity])}: ${printable(subject + message)}`;
-  if (severity === "note") return `${title} (${printable(position.file)}${contract ? `:${position.line}` : ""})`;
+  const word = isAboutAcceptFile ? "note" : WORDS[command][severity];
+  const label = accepted === undefined ? paint(COLORS[severity], word) : paint("dim", `${word}, accepted`);
+  const title = `${label}: ${printable(subject + message)}`;
+  if (severity === "note")
+    return `${title} (${printable(position.file)}${contract || isAboutAcceptFile ? `:${position.line}` : ""})`;
   const lines = [title, ...mismatches.slice(0, MAX_DRAWN).map((mismatch) => drawMismatch(mismatch, paint))];
   if (mismatches.length === 0) lines.push(drawSnippet(position, "", paint));
   if (other) lines.push(drawSnippet(other.at.position(), printable(other.description), paint));
   if (witness) lines.push(...formatWitness(witness).map(printable));
+  lines.push(`  id:      ${id}`, ...(accepted === undefined ? [] : [`  reason:  ${printable(accepted)}`]));
   return `${lines.join("\n")}\n`;
 }
 
-function statusOf(severity: Severity, command: Gate, isStrict: boolean): ReportEntry["status"] {
+function statusOf({ severity, accepted }: IdentifiedFinding, command: Gate, isStrict: boolean): ReportEntry["status"] {
+  if (accepted !== undefined) return "passed";
   if (severity === "error" || (isStrict && severity === "warning")) return "failed";
   return severity === "warning" && command === "diff" ? "skipped" : "passed";
 }
@@ -42,27 +59,32 @@ const cleanEntry = ({ description, at }: Contract): ReportEntry => ({
   draw: () => "",
 });
 
-function summaryOf(command: Gate, total: number, findings: readonly Finding[]): string {
-  const count = (wanted: Severity): number => findings.filter(({ severity }) => severity === wanted).length;
+function summaryOf(command: Gate, total: number, findings: readonly IdentifiedFinding[]): string {
+  const open = findings.filter(({ accepted, isAboutAcceptFile }) => accepted === undefined && !isAboutAcceptFile);
+  const acceptedCount = findings.filter(({ accepted }) => accepted !== undefined).length;
+  const accepted = acceptedCount > 0 ? `, ${acceptedCount} accepted` : "";
+  const count = (wanted: Severity): number => open.filter(({ severity }) => severity === wanted).length;
   if (command === "check")
-    return `${pluralize(total, "contract")}: ${pluralize(count("error"), "error")}, ${pluralize(count("warning"), "warning")}`;
+    return `${pluralize(total, "contract")}: ${pluralize(count("error"), "error")}, ${pluralize(count("warning"), "warning")}${accepted}`;
   const breaking = pluralize(count("error"), "breaking change");
-  return `${pluralize(total, "old contract")}: ${breaking}, ${count("warning")} not compared, ${count("note")} new`;
+  return `${pluralize(total, "old contract")}: ${breaking}, ${count("warning")} not compared, ${count("note")} new${accepted}`;
 }
 
 /** Builds the report of `check` or `diff`: an entry for each finding, and for each contract without one. */
 export function gateReport(
   command: Gate,
   contracts: readonly Contract[],
-  findings: readonly Finding[],
+  findings: readonly IdentifiedFinding[],
   isStrict: boolean,
 ): Report {
   const found = findings.map((finding): ReportEntry => {
     const { severity, message, position, contract, mismatches = [], witness } = finding;
     return {
       description: contract?.description ?? position.file,
-      status: statusOf(severity, command, isStrict),
+      status: statusOf(finding, command, isStrict),
       severity,
+      id: finding.id,
+      accepted: finding.accepted,
       ms: 0,
       reason: message,
       mismatches,
@@ -73,7 +95,7 @@ export function gateReport(
   });
   const mentioned = new Set(findings.map(({ contract }) => contract));
   const clean = contracts.filter((contract) => !mentioned.has(contract)).map(cleanEntry);
-  const isEmpty = contracts.length === 0 && (command === "check" || findings.length === 0);
+  const isEmpty = contracts.length === 0 && (command === "check" || findings.every((each) => each.isAboutAcceptFile));
   return {
     command,
     entries: [...found, ...clean],

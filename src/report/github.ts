@@ -32,16 +32,18 @@ function annotation(level: Level, title: string, position: Position, lines: (str
   return `::${level} file=${escapeProperty(fromRepositoryRoot(file))},line=${line},col=${column},title=${escapeProperty(title)}::${message}`;
 }
 
-function levelOf({ status, severity }: ReportEntry): Level | undefined {
+function levelOf({ status, severity, accepted }: ReportEntry): Level | undefined {
   if (status === "failed") return "error";
-  return status === "skipped" || severity === "warning" ? "warning" : undefined;
+  return status === "skipped" || severity === "warning" || accepted !== undefined ? "warning" : undefined;
 }
 
 function verdictAnnotations(entry: ReportEntry): string[] {
   const { description, reason, mismatches, suggestion, replay, witness } = entry;
   const level = levelOf(entry);
   if (level === undefined) return [];
-  const proof = witness ? formatWitness(witness) : [];
+  const { id, accepted } = entry;
+  const acceptance = id && `id: ${id}${accepted === undefined ? "" : `, accepted: ${accepted}`}`;
+  const proof = [...(witness ? formatWitness(witness) : []), acceptance];
   if (mismatches.length === 0) return [annotation(level, description, entry.position(), [reason, ...proof])];
   const advice = suggestion && `If this answer is right, put in "verify": ${printJson(suggestion).slice(1, -1)}`;
   return mismatches.map((mismatch) =>

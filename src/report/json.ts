@@ -16,7 +16,7 @@ function warningView(warning: ResponseWarning): object {
 }
 
 function resultView(entry: ReportEntry): object {
-  const { description, status, severity, ms, reason, suggestion, replay, variation, witness } = entry;
+  const { description, status, severity, id, accepted, ms, reason, suggestion, replay, variation, witness } = entry;
   const { file, line } = entry.position();
   const mismatches = entry.mismatches.map(mismatchView);
   const warnings = entry.warnings?.map(warningView);
@@ -26,6 +26,8 @@ function resultView(entry: ReportEntry): object {
     line,
     status,
     severity,
+    id,
+    accepted,
     ms,
     reason,
     mismatches,

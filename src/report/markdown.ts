@@ -22,11 +22,13 @@ function fenced(text: string): string {
 function sectionsOf({ command, entries }: Report): Section[] {
   const where = (status: ReportEntry["status"]): ReportEntry[] => entries.filter((entry) => entry.status === status);
   const isWarned = ({ severity, warnings = [] }: ReportEntry): boolean => severity === "warning" || warnings.length > 0;
-  const notes = where("passed").filter((entry) => !isWarned(entry) && entry.reason !== undefined);
+  const passed = where("passed").filter(({ accepted }) => accepted === undefined);
+  const notes = passed.filter((entry) => !isWarned(entry) && entry.reason !== undefined);
   return [
     { title: "Failed", entries: where("failed") },
-    { title: "Warnings", entries: where("passed").filter(isWarned) },
+    { title: "Warnings", entries: passed.filter(isWarned) },
     { title: command === "diff" ? "Not compared" : "Skipped", entries: where("skipped") },
+    { title: "Accepted", entries: entries.filter(({ accepted }) => accepted !== undefined) },
     { title: "Notes", entries: notes, isFolded: true },
   ];
 }

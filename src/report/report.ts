@@ -11,6 +11,9 @@ export interface ReportEntry {
   description: string;
   status: "passed" | "failed" | "skipped";
   severity?: "error" | "warning" | "note";
+  /** For a finding: its id, and the reason for which `--accept` lets it pass. */
+  id?: string;
+  accepted?: string;
   ms: number;
   reason?: string;
   mismatches: readonly Mismatch[];

@@ -42,7 +42,7 @@ const PETS = openapi(
             "application/x-www-form-urlencoded": { schema: object({ age: INTEGER }) },
           },
         },
-        responses: { 201: {}, "4XX": {} },
+        responses: { 201: { headers: { Location: { required: true, schema: STRING } } }, "4XX": {} },
       },
     },
     "/pets/{id}": {
@@ -103,6 +103,10 @@ describe("check --openapi", () => {
     ["a query that is left open", listing({ limit: { match: "\\w+" } })],
     ["a status among those that it allows", { ...adding({ json: { name: "a" } }, 200), verify: { status: "2xx" } }],
     ["a fault", { ...adding({ json: { name: "a" } }), response: { fault: "reset" }, verify: { skip: "only served" } }],
+    [
+      "an optional header with its rule",
+      get("/pets", { headers: { "X-Total": "3" } }, { verify: { matchHeaders: { "X-Total": "optional" } } }),
+    ],
     ["a form", adding({ forms: { age: 3 } })],
     ["a refused request that expects a 4xx", adding({ json: { name: 1 } }, 422)],
     [
@@ -134,6 +138,19 @@ describe("check --openapi", () => {
     [
       get("/pets/1", { json: {} }, { verify: { match: { "$.name": "absent" } } }),
       "$.name: expected a value, as the document requires one",
+    ],
+    [get("/pets", { headers: { "X-Page": "1" } }), 'headers.X-Page: expected no such header, got "1"'],
+    [
+      get("/pets", {}, { verify: { matchHeaders: { ETag: "string" } } }),
+      "headers.ETag: expected no such header, got nothing",
+    ],
+    [
+      get("/pets/1:pay(now)", { json: { shape: { kind: "Shape", radius: 2 } } }),
+      "$.shape.radius: expected no such field, got 2",
+    ],
+    [
+      get("/pets/1:pay(now)", { json: { shape: { kind: "Circle", radius: "2" } } }),
+      '$.shape.radius: expected a value of type integer, got "2"',
     ],
     [get("/pets/1", { status: 410 }), "status: expected 200 or 404, got 410"],
     [get("/pets/1", { seq: [{ status: 404 }, { status: 503 }] }), "status: expected 200 or 404, got 503"],
@@ -187,6 +204,74 @@ describe("check --openapi", () => {
     expect(await findings(get("/pets/1", { json: { id: 1, state: "new" } }, { verify: { match } }))).toEqual([
       'warning: $.state: expected a wider rule, as it may be "sold", got "new"',
     ]);
+  });
+
+  test("warns of an optional header that a contract relies on", async () => {
+    expect(await findings(get("/pets", { headers: { "X-Total": "3" } }))).toEqual([
+      'warning: headers.X-Total: expected the rule "optional", as it may be absent, got "3"',
+    ]);
+  });
+
+  test("warns of missing credentials, unless the contract expects a refusal", async () => {
+    const securitySchemes = {
+      token: { type: "http", scheme: "bearer" },
+      key: { type: "apiKey", in: "query", name: "key" },
+    };
+    const document = openapi(
+      { "/a": { get: { responses: { 204: {}, 401: {} } } } },
+      { security: [{ token: [] }, { key: [] }], components: { securitySchemes } },
+    );
+    const sending = (request, status = 204) =>
+      findings({ request: { method: "get", uri: "/a", ...request }, response: { status } }, [], document);
+    const lacking = [
+      "warning: This request lacks what GET /a demands: bearer credentials in the header Authorization, or a key in the query parameter key.",
+    ];
+    expect(await sending({})).toEqual(lacking);
+    expect(await sending({ headers: { Authorization: "Basic YTpi" } })).toEqual(lacking);
+    expect(await sending({ headers: { Authorization: "Bearer abc" } })).toEqual([]);
+    expect(await sending({ queries: { key: "abc" } })).toEqual([]);
+    expect(await sending({}, 401)).toEqual([]);
+  });
+
+  test("an upload's type must be one of its encoding's, and its name may be longer than maxLength", async () => {
+    const form = {
+      schema: object({ photo: { ...STRING, format: "binary", maxLength: 4 } }),
+      encoding: { photo: { contentType: "image/png, video/*" } },
+    };
+    const document = openapi({
+      "/a": { post: { requestBody: { content: { "multipart/form-data": form } }, ...DONE } },
+    });
+    const sending = (contentType) =>
+      findings(
+        {
+          request: { method: "post", uri: "/a", files: { photo: { filename: "a-long-name.bin", contentType } } },
+          response: { status: 204 },
+        },
+        [],
+        document,
+      );
+    expect([await sending("image/png"), await sending("video/mp4"), await sending(undefined)]).toEqual([[], [], []]);
+    expect(await sending("image/gif")).toEqual([
+      'error: files.photo.contentType: expected image/png, video/*, got "image/gif"',
+    ]);
+  });
+
+  test("a path parameter may have a slash where nothing else fits", async () => {
+    const answering = (status, schema = STRING) => ({
+      get: { parameters: [{ name: "p", in: "path", schema }], responses: { [status]: {} } },
+    });
+    const document = openapi({
+      "/raw/{p}": answering(200),
+      "/raw/{p}/size": answering(201),
+      "/ids/{p}": answering(200, INTEGER),
+    });
+    const asking = (uri, status) => findings(get(uri, { status }), [], document);
+    expect([
+      await asking("/raw/docs/a.md", 200),
+      await asking("/raw/a/size", 201),
+      await asking("/raw/docs/a/size", 201),
+    ]).toEqual([[], [], []]);
+    expect(await asking("/ids/1/2", 200)).toContainEqual(expect.stringContaining("has no operation for GET /ids/1/2"));
   });
 
   test("a contract that names no method or Content-Type takes the operation's", async () => {

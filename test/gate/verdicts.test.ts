@@ -32,6 +32,12 @@ const upload = (file) => ask({ files: { f: file } });
 
 test.each([
   [
+    "an optional field is dropped",
+    answer({ json: { a: 1, b: "x" } }, { necessity: true, match: { "$.b": "optional" } }),
+    answer({ json: { a: 1 } }, { necessity: true }),
+    "breaking: $.b is no longer in the contract.",
+  ],
+  [
     "an enum grows",
     field("x", { enum: ["x"] }),
     field("x", { enum: ["x", "lost"] }),

@@ -4,6 +4,7 @@ import { isUserWritten } from "../../load/container.js";
 import { loadContracts } from "../../load/load.js";
 import { gateReport } from "../../report/gate-report.js";
 import { UsageError } from "../../util/errors.js";
+import { ACCEPTING, createAcceptor } from "../accepting.js";
 import { LOADING, REPORTING, VARIABLE } from "../flags.js";
 import type { Command, Invocation } from "../invocation.js";
 import { createReportWriter } from "../reporting.js";
@@ -21,11 +22,12 @@ function openApiCheck(invocation: Invocation): OpenApiCheckOptions | undefined {
 async function check(invocation: Invocation): Promise<number> {
   const openApi = openApiCheck(invocation);
   const report = createReportWriter(invocation);
+  const accept = createAcceptor(invocation);
   const set = loadContracts(invocation.sources(), invocation.loadOptions);
   const options = { ...invocation.loadOptions, variables: invocation.variables };
   const findings = checkContracts(set, options);
   if (openApi) findings.push(...checkAgainstOpenApi(set, openApi, options));
-  return report(gateReport("check", set.contracts.filter(isUserWritten), findings, invocation.isOn("strict")));
+  return report(gateReport("check", set.contracts.filter(isUserWritten), accept(findings), invocation.isOn("strict")));
 }
 
 export const command: Command = {
@@ -35,6 +37,7 @@ export const command: Command = {
     openapi: { about: "Hold the contracts against the provider's OpenAPI document", value: "FILE" },
     "min-coverage": { about: "Fail if they cover less of its operations", value: "PERCENT" },
     strict: { about: "Fail on a warning" },
+    ...ACCEPTING,
     var: VARIABLE,
     ...REPORTING,
     ...LOADING,

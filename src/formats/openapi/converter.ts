@@ -8,6 +8,7 @@ import type { ReadSettings } from "../moco/read-values.js";
 import { ContractBuilder } from "./contract-builder.js";
 import { OperationContracts } from "./operation-contracts.js";
 import { findSamePathOperations, type SamePathConditions } from "./same-path.js";
+import { listUnmodelledParts } from "./unmodelled-parts.js";
 
 /** A mock makes up to this many contracts at once, so that it can warn of their faults. More are made on first use. */
 const MAX_EAGER_CONTRACTS = 200;
@@ -40,9 +41,11 @@ export const openApiConverter: ModelConverter = {
   name: "openapi",
   accepts: isOpenApi,
   readModel(file, settings) {
-    const operations = listOperations(new OpenApiDocument(file));
+    const document = new OpenApiDocument(file);
+    const operations = listOperations(document);
     const samePath = findSamePathOperations(operations);
     const makers = operations.flatMap((operation) => readOperation(operation, samePath.get(operation), settings));
-    return makers.map((make) => make(file.options.isForMock === true && makers.length > MAX_EAGER_CONTRACTS));
+    const isLazy = file.options.isForMock === true && makers.length > MAX_EAGER_CONTRACTS;
+    return { contracts: makers.map((make) => make(isLazy)), unmodelled: listUnmodelledParts(document) };
   },
 };

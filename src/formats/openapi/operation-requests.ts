@@ -75,7 +75,7 @@ export class OperationRequests {
   }
 
   /** The example request with some changes. Unlike `defaultExample`, it leaves no header to the user. */
-  changedExample({ values = new Map(), withoutBody }: RequestChanges): RequestDefinition {
+  changedExample({ values = new Map(), body: given }: RequestChanges): RequestDefinition {
     const { parameters, body } = this.details;
     const parameterValue = (parameter: Parameter): Json =>
       values.has(parameter) ? (values.get(parameter) ?? null) : this.#parameterValue(parameter);
@@ -83,13 +83,14 @@ export class OperationRequests {
       .filter(isNamedParameter)
       .filter((each) => each.required || values.has(each))
       .flatMap((each) => literalFields(FIELD_KEYS[each.in], encodeParameter(each, parameterValue(each))));
-    const media =
-      body?.content.find((each) => values.has(each)) ?? (body?.required && !withoutBody ? body.content[0] : undefined);
-    const bodies = media
-      ? literalBody(this.values, media, values.has(media) ? (values.get(media) ?? null) : this.#bodyValue(media))
-      : [];
+    const media = body?.required ? body.content[0] : undefined;
+    const sent = given ?? (media && { media, value: this.#bodyValue(media) });
+    const bodies = sent ? literalBody(this.values, sent.media, sent.value) : [];
     return mergeRequests([
-      { method: this.operation.method, uri: exactMatcher(this.#fillPath(parameterValue)) },
+      {
+        method: this.operation.method,
+        uri: exactMatcher(this.#fillPath(parameterValue, [...values.keys(), ...parameters])),
+      },
       ...fields,
       ...bodies,
     ]);
@@ -129,9 +130,9 @@ export class OperationRequests {
     return this.#fillPath((parameter) => this.#parameterValue(parameter, name));
   }
 
-  #fillPath(parameterValue: (parameter: Parameter) => Json): string {
+  #fillPath(parameterValue: (parameter: Parameter) => Json, parameters = this.details.parameters): string {
     return this.operation.path.replace(PATH_PARAMETER, (_, key: string) => {
-      const parameter = this.details.parameters.find((each) => each.in === "path" && each.name === key);
+      const parameter = parameters.find((each) => each.in === "path" && each.name === key);
       return parameter ? encodeText(key, parameterValue(parameter), parameter).replaceAll("/", "%2F") : "1";
     });
   }

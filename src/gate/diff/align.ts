@@ -71,7 +71,9 @@ export function alignRoutes(old: ContractVersion, now: ContractVersion): RouteAl
     // Descriptions need not be unique, so look past a few contracts with this description that were changed or added.
     const same = candidates
       .slice(-MAX_CANDIDATES)
-      .findLast((each) => isTriviallyEqual(route.contract, each.contract, isLiteral));
+      .findLast(
+        (each) => route.contract === each.contract || isTriviallyEqual(route.contract, each.contract, isLiteral),
+      );
     if (!same) continue;
     partners.set(route, same);
     candidates.length = candidates.lastIndexOf(same);

@@ -3,7 +3,8 @@ import type { MockRequest } from "../../match/request.js";
 import type { Contract } from "../../model/contract.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import { printMismatchPath } from "../../model/mismatch-path.js";
-import { type Finding, findingAt, requestLine, truncate } from "../finding.js";
+import { operationOrigin } from "../../openapi/origin.js";
+import { asSentence, type Finding, findingAt, requestLine, truncate } from "../finding.js";
 import { toWitnessRequest } from "../witness.js";
 import type { ResponseChange } from "./part-diff.js";
 
@@ -15,20 +16,20 @@ export interface RequestInFlow {
   request: MockRequest;
 }
 
-function joinClauses(clauses: readonly string[]): string {
+export function joinClauses(clauses: readonly string[]): string {
   const distinct = [...new Set(clauses)];
   const more = distinct.length - MAX_CLAUSES;
   return distinct.slice(0, MAX_CLAUSES).join("; ") + (more > 0 ? `; and ${more} more` : "");
 }
 
-function describeResponseMismatch({ path: where, actual, got, wanted }: Mismatch): string {
+export function describeResponseMismatch({ path: where, actual, got, wanted }: Mismatch): string {
   const path = printMismatchPath(where);
   if (where[0] === "connection") return `the connection now fails ("${actual}")`;
   if (got !== undefined) return `${path} may now lack ${wanted}`;
   return `${path} may now be ${actual === undefined ? "absent" : truncate(printJson(actual))}`;
 }
 
-function describeRequestMismatch({ path: where, actual, wanted, got }: Mismatch): string {
+export function describeRequestMismatch({ path: where, actual, wanted, got }: Mismatch): string {
   const path = printMismatchPath(where);
   if (got !== undefined) return `${path} now needs ${wanted}`;
   if (where[0] === "after") return `it now needs ${wanted}`;
@@ -48,7 +49,7 @@ function breakingFinding(
 }
 
 export const notComparedFinding = (contract: Contract, reason: string, successor = contract): Finding =>
-  findingAt(contract, "warning", `${reason.charAt(0).toUpperCase()}${reason.slice(1)}.`, {
+  findingAt(contract, "warning", asSentence(reason), {
     position: successor.at.position(),
   });
 
@@ -65,7 +66,9 @@ export function rejectedRequestFinding(
   const clauses = mismatches
     .filter(({ path }) => !["uri", "method", "target"].includes(path[0]))
     .map(describeRequestMismatch);
-  const cause = successor ? joinClauses(clauses) : "its contract is gone";
+  const cause = successor
+    ? joinClauses(clauses)
+    : `its ${operationOrigin(contract) ? "operation" : "contract"} is gone`;
   const sentence = `${requestLine(sent.request)} is no longer accepted${cause && ": "}${cause}`;
   return breakingFinding(contract, sentence, sent, { mismatches, position: (successor ?? contract).at.position() });
 }
@@ -88,16 +91,16 @@ export function changedResponseFinding(
       successor,
     );
   const mismatches = shown.flatMap((change) => change.mismatches);
+  const gone = shown.flatMap((change) => change.gone ?? []);
+  const describe = (mismatch: Mismatch): string =>
+    gone.includes(mismatch)
+      ? `${printMismatchPath(mismatch.path)} is no longer in the contract`
+      : describeResponseMismatch(mismatch);
   const headers = shown.flatMap((change) => change.shown?.headers ?? []);
   const answer = Object.assign({}, ...shown.map((change) => change.shown), { headers });
-  return breakingFinding(
-    contract,
-    (isOther ? `${takeover}, so ` : "") + joinClauses(mismatches.map(describeResponseMismatch)),
-    sent,
-    {
-      mismatches,
-      position: successor.at.position(),
-      witness: { request: toWitnessRequest(sent.request), answer },
-    },
-  );
+  return breakingFinding(contract, (isOther ? `${takeover}, so ` : "") + joinClauses(mismatches.map(describe)), sent, {
+    mismatches,
+    position: successor.at.position(),
+    witness: { request: toWitnessRequest(sent.request), answer },
+  });
 }

@@ -33,7 +33,7 @@ function hashPath(located: string): string {
 }
 
 /** A hash of a file's content. If a template completes the file's name, it covers the whole folder. */
-function hashFile({ use, file }: FileUse): string {
+export function hashFile({ use, file }: FileUse): string {
   if (use === "saved") return "";
   const name = use === "prefix" ? file.name.replace(/[^/\\]*$/, "") || "." : file.name;
   return unlessMissing(() => hashPath(locateFile({ ...file, name }))) ?? "";

@@ -14,10 +14,11 @@ import type { Witness } from "../witness.js";
 
 /**
  * A way in which the new contract allows a response that the old one did not. `shown` holds the parts of a response
- * that demonstrate it.
+ * that demonstrate it. `gone` lists the mismatches whose value is possible only because its field is no longer described.
  */
 export type ResponseChange =
-  { kind: "breaking"; mismatches: Mismatch[]; shown: Partial<Witness["answer"]> } | { kind: "unknown"; reason: string };
+  | { kind: "breaking"; mismatches: Mismatch[]; gone?: Mismatch[]; shown: Partial<Witness["answer"]> }
+  | { kind: "unknown"; reason: string };
 
 export interface ResponsePartOptions {
   /** Whether the value is sent as text, as in a header or XML, so that "5" may count as a number. */
@@ -42,6 +43,17 @@ function findPlace(shape: Shape, [key, ...rest]: readonly JsonKey[]): Place {
     return findPlace(own.members.get(key) ?? own, rest);
   if (typeof key === "number" && own.kind === "list") return findPlace(own.items[key] ?? own.rest, rest);
   return own.schemas[0]?.at ?? own.at;
+}
+
+/** Whether an object's shape has no word on the member that a path leads through. */
+function isUndescribed(shape: Shape, [key, ...rest]: readonly unknown[]): boolean {
+  const [own = shape] = alternativesOf(shape);
+  if (typeof key === "number" && own.kind === "list") return isUndescribed(own.items[key] ?? own.rest, rest);
+  if (typeof key !== "string" || own.kind !== "object") return false;
+  const member = own.members.get(key);
+  return member
+    ? isUndescribed(member, rest)
+    : own.rest.kind === "any" && own.schemas.length + own.rest.schemas.length === 0;
 }
 
 /** For a missing value, names the expected type and not the example, which only stood for that type. */
@@ -97,8 +109,13 @@ export class ResponsePartDiff {
     const withEmptyExamples = this.#toValueSet({ name: `with empty examples ${isText}`, override: instead });
     const outcome = findNewValue(withEmptyExamples);
     if (outcome.kind === "unknown") return { kind: "unknown", reason: describeUndecided(outcome.reason) };
-    if (outcome.kind === "found")
-      return { kind: "breaking", mismatches: this.#mismatches(old, outcome.value), shown: show(outcome.value) };
+    if (outcome.kind === "found") {
+      const mismatches = this.#mismatches(old, outcome.value);
+      const gone = mismatches.filter(
+        ({ path, actual }) => actual !== undefined && path[0] === "json" && isUndescribed(this.shape, path.slice(1)),
+      );
+      return { kind: "breaking", mismatches, gone, shown: show(outcome.value) };
+    }
     const unrestricted = withEmptyExamples === this.#set ? outcome : findNewValue(this.#set);
     if (unrestricted.kind === "none") return undefined;
     const [fault] = unrestricted.kind === "found" ? this.#mismatches(old, unrestricted.value) : [];

@@ -8,11 +8,12 @@ import { isInFlow } from "../../model/flow.js";
 import { skipReason } from "../../run/step.js";
 import { findValue } from "../../solver/search.js";
 import { without } from "../../solver/sets.js";
-import { getOrCreate } from "../../util/collections.js";
+import { getOrCreate, toArray } from "../../util/collections.js";
 import { MocozError } from "../../util/errors.js";
 import { isMockOnlyPair } from "../check/shadowing.js";
 import { type Finding, findingAt } from "../finding.js";
 import { alignRoutes } from "./align.js";
+import { changeIdentity } from "./change-identity.js";
 import { ContractDiff } from "./contract-diff.js";
 import { type ContractVersion, isCatchAll } from "./contract-version.js";
 import { changedResponseFinding, notComparedFinding } from "./findings.js";
@@ -210,6 +211,21 @@ export class VersionDiff {
       this.#report(route, notComparedFinding(route.contract, "its flow has too many states"));
   }
 
+  #identified(route: Route, finding: Finding): Finding {
+    const isChanged = (each: Route): boolean => {
+      const former = this.#oldByNew.get(each);
+      return former === undefined || (former === route && !this.#unchanged.has(former));
+    };
+    const related = new Set([
+      ...toArray(this.#pairs.get(route) ?? this.now.findByDescription(route.contract)),
+      ...this.now.precedence.overlappingWithoutRepeats(route).filter(isChanged),
+    ]);
+    const contracts = Array.from(related, ({ contract }) => contract);
+    // An unchanged contract breaks through a change to another one, which only its message names.
+    const message = this.#unchanged.has(route) ? finding.message : null;
+    return { ...finding, identity: [changeIdentity(route.contract, contracts), message] };
+  }
+
   /** The new routes that neither correspond to an old one nor answer its requests. Call this after `run`. */
   addedRoutes(): Route[] {
     const moved = this.old.router.routes.filter((route) => !this.#pairs.has(route));
@@ -233,6 +249,8 @@ export class VersionDiff {
     for (const route of added) this.#compareRepeatedParameters(route);
     this.#compareFlows(changed, added);
     for (const route of edited) if (isServed(route) && !this.#reached.has(route)) this.#compareByName(route);
-    return routes.flatMap((route) => this.#findings.get(route) ?? []);
+    return routes.flatMap((route) =>
+      toArray(this.#findings.get(route)).map((finding) => this.#identified(route, finding)),
+    );
   }
 }

@@ -104,7 +104,11 @@ export class OperationCheck {
     const replies = renderAllReplies(simulator, contract, request);
     const expectsRejection = replies.length > 0 && replies.every(({ status }) => status >= 400 && status < 500);
     const results = replies.map((reply) => checkResponse(match.operation, contract, reply));
-    const issues = this.#withoutGeneratedValues(results.flatMap((result) => result.issues));
+    const issues = results
+      .flatMap((result) => result.issues)
+      .flatMap((issue) =>
+        issue.undeclaredPath || issue.severity === "warning" ? issue : this.#withoutGeneratedValues([issue]),
+      );
     const unchecked = [
       ...(request.body.length > 0 && isXmlType(request.header("content-type")) ? ["request"] : []),
       ...(results.some((result) => result.unchecked) ? ["answer"] : []),

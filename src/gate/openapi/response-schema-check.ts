@@ -37,7 +37,7 @@ import { didYouMean } from "../../util/wording.js";
  */
 export type SchemaIssue = Mismatch & {
   severity: "error" | "warning";
-  /** Set for a field that the document does not declare. */
+  /** Set for a field or header that the document does not declare. */
   undeclaredPath?: JsonKey[];
 };
 

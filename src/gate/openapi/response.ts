@@ -59,7 +59,7 @@ function checkHeaders(
     const lines = written.filter(hasKey).map(({ value }): Pair => [name, value]);
     const issue = { path: ["headers", name] as const, actual: lines[0]?.[1], at };
     const header = headers.find(hasKey);
-    if (!header) return [error({ ...issue, wanted: "no such header" })];
+    if (!header) return [{ ...error({ ...issue, wanted: "no such header" }), undeclaredPath: [] }];
     const invalid = fieldMismatches(values, { ...header, name, required: false }, lines);
     if (invalid.length > 0 || header.required || words.includes("optional"))
       return invalid.map((each) => error({ ...each, at }));

@@ -8,7 +8,7 @@ import { normalizeSchema } from "./normalize.js";
 import { choiceToSchema, subtypeChoiceAt } from "./subtypes.js";
 
 /** Before OpenAPI 3.1, the keywords beside a `$ref` are ignored. Authors rely on these ones all the same. */
-const BESIDE_REF = ["nullable", "x-nullable", "readOnly", "writeOnly", "example", "default"];
+export const BESIDE_REF = ["nullable", "x-nullable", "readOnly", "writeOnly", "example", "default"];
 
 export interface SchemaConversion {
   document: OpenApiDocument;

@@ -76,7 +76,6 @@ describe("diff of two documents", () => {
 
   test.each([
     ["a maximum rises", `${LIST}|parameters|0|schema|maximum`, 500],
-    ["a parameter is gone", `${LIST}|parameters`, []],
     ["an example changes", `${PET}|properties|name|example`, "Rex"],
     ["an operation gets a name", `${LIST}|operationId`, "listPets"],
     ["one with other responses gets a name", "paths|/pets/{id}|get|operationId", "getPet"],
@@ -89,86 +88,5 @@ describe("diff of two documents", () => {
     ["a new operation at a plainer path", "paths|/pets/{id}/toys", { get: { responses: { 200: {} } } }],
   ])("safe: %s", async (_, where, value) => {
     expect(await diffAfter(where, value)).toEqual({ code: 0, said: [] });
-  });
-});
-
-describe("what the contracts of an operation do not say", () => {
-  const A = object({ a: STRING });
-  const as = (type, schema) => ({ content: { [type]: { schema } } });
-  const taking = (type, schema) => ({ requestBody: { required: true, ...as(type, schema) } });
-  const asking = (schema, more) => ({ parameters: [{ name: "q", in: "query", schema, ...more }] });
-  const giving = (response, more) => ({ responses: { 200: response, ...more } });
-  const closed = (schema) => ({ ...schema, additionalProperties: false });
-  const withB = object({ a: STRING, b: INTEGER }, ["a"]);
-  const list = { type: "array", items: INTEGER };
-
-  async function verdicts(before, after) {
-    const components = { securitySchemes: { key: { type: "apiKey", in: "header", name: "X-Key" } } };
-    const documentOf = (post) => openapi({ "/a": { post: { responses: { 204: {} }, ...post } } }, { components });
-    const cwd = project({ "old.json": documentOf(before), "new.json": documentOf(after) });
-    const { results } = await report(cwd, ["diff", "old.json", "new.json"]);
-    return results.filter(({ status }) => status !== "passed").map(({ status, reason }) => `${status}: ${reason}`);
-  }
-
-  test.each([
-    [
-      "The request body in application/json is gone",
-      taking("application/json", A),
-      taking("application/merge-patch+json", A),
-    ],
-    [
-      "The request body in application/xml has changed",
-      taking("application/xml", A),
-      taking("application/xml", object({ a: STRING, b: STRING })),
-    ],
-    [
-      "The request body in text/plain has changed",
-      taking("text/plain", STRING),
-      taking("text/plain", { ...STRING, maxLength: 9 }),
-    ],
-    [
-      "The 200 response in application/xml has changed",
-      giving(as("application/xml", A)),
-      giving(as("application/xml", object({}))),
-    ],
-    [
-      "The query parameter q has changed",
-      asking({ type: "number", maximum: 0.9 }),
-      asking({ type: "number", maximum: 0.5 }),
-    ],
-    ["The query parameter q has changed", asking(list), asking({ ...list, maxItems: 5 })],
-    ["The query parameter q has changed", asking(list), asking(list, { explode: false })],
-    ["The list of its successes has changed", giving(json(A)), giving(json(A), { 204: {} })],
-    ["Its security has changed", {}, { security: [{ key: [] }] }],
-    [
-      "The 404 response in application/json is now the 4XX response",
-      giving({}, { 404: json(A) }),
-      giving({}, { "4XX": json(list) }),
-    ],
-  ])("is not compared: %s", async (says, before, after) => {
-    expect(await verdicts(before, after)).toEqual([expect.stringContaining(`skipped: ${says}`)]);
-  });
-
-  test.each([
-    ["XML takes an optional element", taking("application/xml", A), taking("application/xml", withB)],
-    ["a list may be longer", asking({ ...list, maxItems: 5 }), asking(list)],
-    ["a number becomes any text", asking(INTEGER), asking(STRING)],
-    ["a key is no longer needed", { security: [{ key: [] }] }, {}],
-    ["a closed answer gains a field", giving(json(closed(A))), giving(json(closed(withB)))],
-    [
-      "a branch of the answer is gone",
-      giving(json({ oneOf: [A, object({ c: STRING }), object({ d: STRING })] })),
-      giving(json({ oneOf: [A, object({ c: STRING })] })),
-    ],
-    ["any type becomes JSON", giving(as("*/*", A)), giving(json(A))],
-    ["another type is offered", giving(json(A)), giving({ content: { ...json(A).content, "text/csv": {} } })],
-    ["an optional body is new", {}, { requestBody: json(A) }],
-    [
-      "the values of a map take a field",
-      taking("application/json", { type: "object", additionalProperties: A }),
-      taking("application/json", { type: "object", additionalProperties: withB }),
-    ],
-  ])("is safe: %s", async (_, before, after) => {
-    expect(await verdicts(before, after)).toEqual([]);
   });
 });

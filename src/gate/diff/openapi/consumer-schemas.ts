@@ -1,8 +1,16 @@
-import { entriesOf, isObject, type Json, type JsonObject, objectFrom } from "../../../json/value.js";
+import {
+  entriesOf,
+  getMember,
+  isObject,
+  type Json,
+  type JsonObject,
+  objectAt,
+  objectFrom,
+} from "../../../json/value.js";
 import type { Contract } from "../../../model/contract.js";
 import { operationOrigin } from "../../../openapi/origin.js";
 import type { ConvertedSchemas } from "../../../openapi/schema/converted-schemas.js";
-import { declaredProperties, propertySchemas } from "../../../schema/conjunction.js";
+import { declaredProperties, propertySchemas, requiredProperties } from "../../../schema/conjunction.js";
 import { KEYWORDS, mapSubschemas } from "../../../schema/keywords.js";
 import { getOrCreate } from "../../../util/collections.js";
 
@@ -29,6 +37,17 @@ export const openSchema = (schema: JsonObject): JsonObject =>
     );
   });
 
+const withoutHiddenCache = new WeakMap<JsonObject, JsonObject>();
+
+/** Lets each `writeOnly` property of a response's schema be anything, since no consumer reads it. */
+export const ignoringWriteOnly = (schema: JsonObject): JsonObject =>
+  getOrCreate(withoutHiddenCache, schema, () =>
+    mapSubschemas(schema, (inner, keyword) => {
+      if (keyword === "properties" && inner.writeOnly === true) return true;
+      return KEYWORDS.get(keyword)?.subschemas ? ignoringWriteOnly(inner) : inner;
+    }),
+  );
+
 /**
  * Applies `openSchema` to the response of a contract from an OpenAPI document, so that a new field is not breaking.
  * Other contracts are returned unchanged.
@@ -42,27 +61,39 @@ export function withOpenResponse(contract: Contract): Contract {
 /** A limit on the size of the result. Objects beyond it may have any keys. */
 const MAX_DEFINITIONS = 500;
 
-/** Builds a schema that restricts only keys: at each depth, it allows those that any of `roots` declares there. */
+/** Builds a schema that restricts only keys: at each depth, it allows those that any of `roots` declares there and that is not `readOnly`. */
 export function declaredKeysSchema(schemas: ConvertedSchemas, roots: Json[]): JsonObject {
   const $defs: JsonObject = {};
   const names = new Map<string, string>();
   const closed = (applicable: Json[]): Json => {
-    const parts = schemas.possibleParts(...applicable);
-    const declared = declaredProperties(parts);
-    const items = parts.flatMap((part) => (part.prefixItems ? [] : (part.items ?? [])));
-    const others = parts.flatMap((part) => (part.patternProperties ? true : part.additionalProperties || []));
+    const direct = schemas.possibleParts(...applicable);
+    const parts = schemas.possibleParts(
+      ...applicable,
+      ...direct.flatMap((part) => Object.values(objectAt(part.dependentSchemas))),
+    );
+    const listed = declaredProperties(parts);
+    const required = listed.length > 0 ? requiredProperties(parts) : [];
+    const declared = [...new Set([...listed, ...required])];
+    const items = parts.flatMap((part) => part.items ?? []);
+    const others = parts.flatMap((part) =>
+      part.patternProperties ? true : part.additionalProperties || part.unevaluatedProperties || [],
+    );
     if (declared.length + items.length + others.length === 0 || names.size > MAX_DEFINITIONS) return true;
     const key = schemas.keyOf(applicable);
     const known = names.get(key);
     const name = known ?? `keys${names.size}`;
     if (known === undefined) {
       names.set(key, name);
-      const member = (each: string): Json => closed(parts.flatMap((part) => propertySchemas(part, each)));
+      const isHidden = (each: string): boolean =>
+        listed.includes(each) &&
+        parts.every((part) => getMember(part.properties, each) === undefined || schemas.isHidden([part], each));
+      const member = (each: string): Json =>
+        !isHidden(each) && closed(parts.flatMap((part) => propertySchemas(part, each)));
       const rest = others.length === 0 ? declared.length === 0 : !others.every(isObject) || closed(others);
       $defs[name] = {
         properties: objectFrom(declared.map((each) => [each, member(each)])),
         additionalProperties: rest,
-        items: closed(items),
+        items: parts.some((part) => part.prefixItems) || closed(items),
       };
     }
     return { $ref: `#/$defs/${name}` };

@@ -8,7 +8,7 @@ import { allConditions } from "../../../model/walk.js";
 import { declaredNames } from "../../../openapi/decode.js";
 import { formFields, isForm } from "../../../openapi/media.js";
 import type { Operation } from "../../../openapi/operations.js";
-import { operationOrigin } from "../../../openapi/origin.js";
+import { isUnreadable, operationOrigin } from "../../../openapi/origin.js";
 import { EVERYTHING, type ValueSet } from "../../../solver/sets.js";
 import { declaredKeysSchema } from "./consumer-schemas.js";
 
@@ -53,7 +53,7 @@ function excludeUndeclared(operation: Operation, others: readonly Contract[]): C
 export function declaredRequests(route: Route, now: RoutePrecedence): ValueSet {
   const { contract, variables } = route;
   const operation = operationOrigin(contract)?.operation;
-  if (!operation || contract.request.some(({ kind }) => kind === "broken")) return EVERYTHING;
+  if (!operation || isUnreadable(contract)) return EVERYTHING;
   const { at } = contract;
   const values = operation.schemas.request;
   const { body } = operation.read();
