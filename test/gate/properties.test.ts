@@ -50,7 +50,7 @@ test("diff: nothing contradicts safe, each witness holds, and under 2% is not co
     const [oldSet, newSet] = [old, now].map(load);
     const before = routerOf(old, oldSet);
     const after = routerOf(now, newSet);
-    const findings = diffContracts(oldSet.contracts, newSet.contracts).filter(({ severity }) => severity !== "note");
+    const findings = diffContracts(oldSet, newSet).findings.filter(({ severity }) => severity !== "note");
     const isSafe = (contract) => !findings.some((each) => each.contract.description === contract.description);
 
     for (const { contract, witness } of findings.filter(({ severity }) => severity === "error")) {

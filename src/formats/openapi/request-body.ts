@@ -44,8 +44,9 @@ function selectsMedia(
   content: readonly MediaContent[],
   media: MediaContent,
 ): RequestDefinition[] {
+  const specificity = ({ type }: MediaContent): number => specificityFor(type, type) ?? 0;
   const isMoreSpecific = (other: MediaContent, than: MediaContent): boolean =>
-    (specificityFor(than.type, other.type) ?? Infinity) < (specificityFor(other.type, other.type) ?? 0);
+    specificityFor(than.type, other.type) !== undefined && specificity(other) > specificity(than);
   const exactly = (own: MediaContent): RequestDefinition[] => [
     hasContentType(own.type),
     ...content.filter((other) => isMoreSpecific(other, own)).map((other) => ({ not: hasContentType(other.type) })),

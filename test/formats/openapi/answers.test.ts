@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { mocoz } from "../../support/cli.js";
+import { mocoz, report } from "../../support/cli.js";
 import { project } from "../../support/project.js";
 import { call, provider } from "../../support/servers.js";
 import { INTEGER, json, mockOfDocument, object, openapi, ref, STRING, swagger, verified } from "./documents.js";
@@ -14,11 +14,30 @@ describe("statuses", () => {
     [{ 100: {}, 201: {} }, 201, 201, 200],
     [{ 404: {}, default: {} }, 200, 202, 404],
     [{ 302: {}, default: {} }, 302, 302, 500],
+    [{ 304: {}, default: {} }, 200, 201, 304],
+    [{ 301: {}, 302: {} }, 301, 302, 200],
+    [{ 200: {}, default: {} }, 200, 200, 201],
     [undefined, 200, 204, 500],
   ])("%j is served as %i, and a provider may send %i but not %i", async (responses, mocked, right, wrong) => {
     expect((await answerOf(giving(responses))).status).toBe(mocked);
     expect((await verified(giving(responses), { status: right })).failing).toEqual([]);
     expect((await verified(giving(responses), { status: wrong })).failing).toEqual(["status"]);
+  });
+
+  test("each success has its own schema, and a named status outranks its range", async () => {
+    const document = giving({
+      "2XX": json(object({ a: INTEGER })),
+      202: json(object({ job: STRING })),
+      204: json(STRING),
+    });
+    const failing = async (status, body, more?) => (await verified(document, { status, body, ...more })).failing;
+    expect([await failing(200, { a: 1 }), await failing(201, { a: 1 }), await failing(202, { job: "j" })]).toEqual([
+      [],
+      [],
+      [],
+    ]);
+    expect([await failing(202, { a: 1 }), await failing(201, { job: "j" })]).toEqual([["$.job"], ["$.a"]]);
+    expect(await failing(204, undefined, { headers: {} })).toEqual([]);
   });
 
   test("an operation with only a 1xx response does not hang a client", async () => {
@@ -129,6 +148,56 @@ describe("media types and headers", () => {
     expect(await failing(wrong)).not.toEqual([]);
   });
 
+  test.each([
+    ["application/xml;q=0.5, text/csv", "text/csv"],
+    ["text/*", "text/csv"],
+    ["application/json;q=0, */*", "application/xml"],
+    ["text/html, application/xml;q=0.9, */*;q=0.8", "application/xml"],
+    ["application/json, text/csv, */*", "application/json"],
+    ["application/json; version=2", "application/json; version=2"],
+    ["image/png", "application/json"],
+  ])("Accept: %s gets %s", async (Accept, type) => {
+    const types = ["application/json", "application/xml", "text/csv", "application/json; version=2"];
+    const document = giving({ 200: { content: Object.fromEntries(types.map((each) => [each, { schema: STRING }])) } });
+    expect((await answerOf(document, { headers: { Accept } })).headers["content-type"]).toBe(type);
+  });
+
+  test("a response's Content-Type chooses its schema", async () => {
+    const content = {
+      "application/json; version=1": { schema: INTEGER },
+      "application/json; version=2": { schema: STRING },
+    };
+    const failing = async (version, body) =>
+      (
+        await verified(giving({ 200: { content } }), {
+          headers: { "Content-Type": `application/json; version=${version}` },
+          body,
+        })
+      ).failing;
+    expect([await failing(1, "1"), await failing(2, '"a"'), await failing(2, "1")]).toEqual([[], [], ["$"]]);
+  });
+
+  test("content with no schema demands no shape", async () => {
+    expect((await verified(giving({ 200: json(undefined, { example: { a: 1 } }) }), { body: [true] })).failing).toEqual(
+      [],
+    );
+    const html = { headers: { "Content-Type": "text/html" }, body: "<p>" };
+    expect((await verified(giving({ 200: { content: { "*/*": {} } } }), html)).failing).toEqual([]);
+  });
+
+  test("a header is decoded by its style, on one line or two", async () => {
+    const headers = {
+      "X-Ids": { schema: { type: "array", items: INTEGER, maxItems: 2 } },
+      "X-Page": { explode: true, schema: object({ n: INTEGER }) },
+    };
+    const failing = async (sent) => (await verified(giving({ 200: { headers } }), { headers: sent })).failing;
+    expect([await failing({ "X-Ids": "1, 2", "X-Page": "n=1" }), await failing({ "X-Ids": ["1", "2"] })]).toEqual([
+      [],
+      [],
+    ]);
+    expect(await failing({ "X-Ids": ["1", "2, 3"], "X-Page": "n=x" })).toEqual(["headers.X-Ids", "headers.X-Page.n"]);
+  });
+
   test("a header must fit its schema, and be there if it is required", async () => {
     const headers = {
       "X-Left": { required: true, schema: { ...INTEGER, minimum: 0 } },
@@ -161,3 +230,49 @@ test.each(["application/xml", "text/event-stream"])(
     });
   },
 );
+
+describe("a discriminator whose parent does not list its children", () => {
+  const schemas = {
+    Pet: {
+      ...object({ kind: STRING }),
+      discriminator: { propertyName: "kind", mapping: { dog: "#/components/schemas/Dog" } },
+    },
+    Cat: { allOf: [ref("Pet"), object({ lives: INTEGER })] },
+    Kitten: { allOf: [ref("Cat"), object({ weeks: INTEGER })] },
+    Dog: { allOf: [ref("Pet"), object({ bark: STRING })] },
+  };
+  const giving200 = (schema) => giving({ 200: json(schema) }, { components: { schemas } });
+
+  test.each([
+    ["the parent itself", ref("Pet"), { kind: "Pet" }, []],
+    ["a child by its name", ref("Pet"), { kind: "Cat", lives: "nine" }, ["$.lives"]],
+    ["a child by its mapping", ref("Pet"), { kind: "dog" }, ["$.bark"]],
+    ["a grandchild", ref("Cat"), { kind: "Kitten", lives: 9 }, ["$.weeks"]],
+    ["a child behind a wrapper", { allOf: [ref("Pet")], nullable: true }, { kind: "Cat" }, ["$.lives"]],
+    ["no child for an unknown value", ref("Pet"), { kind: "Bird" }, ["$.kind"]],
+  ])("chooses %s", async (_, schema, body, paths) => {
+    expect((await verified(giving200(schema), { body })).failing).toEqual(paths);
+  });
+
+  test("the mock sends a child", async () => {
+    expect((await answerOf(giving200(ref("Pet")))).json()).toEqual({ kind: "dog", bark: "string" });
+  });
+});
+
+test("a failure and a writeOnly warning point at the schema's own line, in whichever file", async () => {
+  const user = "type: object\nproperties:\n  age: { type: integer }\n  password: { type: string, writeOnly: true }\n";
+  const document = giving({ 200: json({ type: "array", items: { $ref: "user.yaml" } }) });
+  const { url } = await provider({
+    headers: { "Content-Type": "application/json" },
+    body: [{ age: "old", password: "hunter2" }],
+  });
+  const { results } = await report(project({ "api.json": document, "user.yaml": user }), [
+    "verify",
+    "api.json",
+    "--base-url",
+    url,
+  ]);
+  expect(results[0].mismatches).toMatchObject([{ path: "$[0].age", file: "user.yaml", line: 3 }]);
+  expect(results[0].warnings).toMatchObject([{ path: "$[0].password", file: "user.yaml", line: 4 }]);
+  expect(JSON.stringify(results)).not.toContain("hunter2");
+});

@@ -1,6 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { report } from "../../support/cli.js";
 import { post, statuses } from "../../support/formats.js";
+import { project } from "../../support/project.js";
 import { call } from "../../support/servers.js";
 import { DONE, INTEGER, json, mockOfDocument, object, openapi, STRING, swagger, verified } from "./documents.js";
 
@@ -85,6 +87,67 @@ describe("parameters", () => {
     expect(await asked(taking({ in: "path", schema }, "/a/{p}"), [`/a/${right}`, `/a/${wrong}`])).toEqual([204, 400]);
   });
 
+  const NESTED = object({ age: object({ min: INTEGER }), tags: list(INTEGER) }, []);
+  test.each([
+    ["every item of a list", { schema: list(INTEGER) }, ["p=1&p=2"], ["p=1&p=x"]],
+    ["the length of a list", { explode: false, schema: { ...list(INTEGER), maxItems: 2 } }, ["p=1,2"], ["p=1,2,3"]],
+    ["an exploded object", { required: true, schema: object({ x: INTEGER }) }, ["x=1&other=a"], ["x=a", "other=1"]],
+    ["an object in one value", { explode: false, schema: object({ x: INTEGER }) }, ["p=x,1"], ["p=x,a", "p=x"]],
+    ["a free-form object", { schema: { type: "object", additionalProperties: INTEGER } }, ["a=1&b=2", ""], ["a=1&b=x"]],
+    [
+      "a nested deepObject",
+      { style: "deepObject", required: true, schema: NESTED },
+      ["p[age][min]=1", "p[tags][]=1&p[tags][]=2", "p[tags][0]=1"],
+      ["p[age][min]=x", "p[tags][]=x", ""],
+    ],
+    ["JSON content", json(object({ x: INTEGER })), ['p={"x":1}'], ['p={"x":"a"}', "p=x"]],
+    ["a real date", { schema: { ...STRING, format: "date" } }, ["p=2024-02-29"], ["p=2023-02-29"]],
+    [
+      "an exact decimal",
+      { schema: { type: "number", maximum: 0.5, multipleOf: 0.01 } },
+      ["p=0.07"],
+      ["p=0.6", "p=0.005"],
+    ],
+    ["an integer's spelling", { schema: INTEGER }, ["p=007", "p=-1"], ["p=1.0", "p=", "p=1&p=x"]],
+    ["a semicolon", { required: true, schema: { enum: ["a;b"] } }, ["p=a;b", "p=a%3Bb"], ["p=a"]],
+  ])("the mock validates %s", async (_, parameter, right, wrong) => {
+    const targets = [...right, ...wrong].map((query) => `/a?${query}`);
+    expect(await asked(taking({ in: "query", ...parameter }), targets)).toEqual([
+      ...right.map(() => 204),
+      ...wrong.map(() => 400),
+    ]);
+  });
+
+  test("a header's list may have spaces, and a cookie's value may have escapes", async () => {
+    const sending = (headers) => ["/a", { headers }];
+    const inHeader = taking({ in: "header", schema: list(INTEGER) });
+    expect(await asked(inHeader, [sending({ p: "1, 2" }), sending({ p: "1, x" })])).toEqual([204, 400]);
+    const inCookie = taking({ in: "cookie", required: true, schema: { enum: ["a b;c"] } });
+    expect(await asked(inCookie, [sending({ Cookie: "p=a%20b%3Bc" }), sending({ Cookie: "p=a" })])).toEqual([204, 400]);
+    expect((await verified(inCookie, { status: 204 })).seen[0].headers.cookie).toBe("p=a%20b%3Bc");
+  });
+
+  test("two parameters in one segment are split so that both are valid", async () => {
+    const parameters = ["from", "to"].map((name) => ({ name, in: "path", schema: { ...STRING, format: "date" } }));
+    const document = openapi({ "/a/{from}-{to}": { get: { parameters, ...DONE } } });
+    expect(await asked(document, ["/a/2024-01-01-2024-02-01", "/a/2024-01-01-later"])).toEqual([204, 400]);
+  });
+
+  test("check reports an example that breaks its schema, unless it belongs to an error", async () => {
+    const examples = { good: { value: "5" }, bad: { value: "many" }, refused: { value: "none" } };
+    const post = {
+      parameters: [{ name: "n", in: "query", schema: INTEGER, examples }],
+      requestBody: json(object({ a: INTEGER }), { example: { a: "x" } }),
+      responses: { 204: {}, 400: json(STRING, { examples: { refused: { value: "no" } } }) },
+    };
+    const { code, results } = await report(project({ "api.json": openapi({ "/a": { post } }) }), ["check", "api.json"]);
+    expect([code, ...results.flatMap(({ reason }) => reason ?? [])]).toEqual([
+      1,
+      'The example "bad" of the parameter n breaks its schema.',
+      "The example of the request body in application/json breaks its schema.",
+    ]);
+  });
+
   test("a range of whole numbers takes just those", async () => {
     const bound = fc.option(fc.integer({ min: -1200, max: 1200 }), { nil: undefined });
     const ranges = fc.sample(fc.tuple(bound, bound), { seed: 1, numRuns: 40 }).filter(([low, high]) => !(low > high));
@@ -160,6 +223,34 @@ describe("bodies", () => {
       ),
     ).toEqual([204, 204, 204, 400, 400]);
     expect((await verified(document, { status: 204 })).seen[0].body).toBe('{"name":"string","age":1}');
+  });
+
+  test("the most specific media type decides, with its parameters", async () => {
+    const taking = (name) => ({ schema: object({ [name]: INTEGER }) });
+    const content = {
+      "application/json": taking("a"),
+      "application/json; version=2": taking("b"),
+      "application/*+json": taking("c"),
+      "*/*": {},
+    };
+    const types = {
+      "application/json": "a",
+      "application/json;version=2; charset=utf-8": "b",
+      "application/hal+json": "c",
+    };
+    const tries = Object.entries(types).flatMap(([type, right]) =>
+      ["a", "b", "c"].map((name) => ({ type, name, status: name === right ? 204 : 400 })),
+    );
+    const requests = [
+      ...tries.map(({ type, name }) => post({ [name]: 1 }, { "Content-Type": type })),
+      post("anything", { "Content-Type": "text/csv" }),
+    ];
+    expect(
+      await asked(
+        posting({ required: true, content }),
+        requests.map((each) => ["/a", each]),
+      ),
+    ).toEqual([...tries.map(({ status }) => status), 204]);
   });
 
   test("an upload needs its file, and the verifier sends one", async () => {

@@ -65,6 +65,18 @@ function requestOf(written) {
 
 test.each([
   ["a URL with a semicolon", { url: "/a?x=1;2" }, ["/a?x=1;2"], ["/a?x=1"]],
+  [
+    "a parameter with a semicolon",
+    { urlPath: "/a", queryParameters: { x: { equalTo: "1;y=2" } } },
+    ["/a?x=1;y=2", "/a?x=1%3By%3D2"],
+    ["/a?x=1&y=2"],
+  ],
+  [
+    "a semicolon that separates nothing",
+    { urlPath: "/a", queryParameters: { y: { equalTo: "2" } } },
+    ["/a?x=1&y=2"],
+    ["/a?x=1;y=2"],
+  ],
   ["a slash within a segment", { url: "/a%2Fb?x=1" }, ["/a%2Fb?x=1"], ["/a/b?x=1"]],
   ["a pattern over the query", { urlPattern: "/a\\?x=[0-9]+" }, ["/a?x=1"], ["/a", "/a?x=1&y"]],
   ["a pattern that leaves out the query", { urlPattern: "/a/[0-9]+" }, ["/a/1"], ["/a/1?x"]],

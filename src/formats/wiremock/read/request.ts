@@ -14,8 +14,7 @@ const decoded = (text: string): string => percentDecode(toWire(text));
 
 function readWholeUrl(url: string): RequestDefinition {
   const [path = "", ...query] = url.split("?");
-  // The mock also splits a query at ";", so the expected query is split in the same way.
-  const pairs = decodePairs(toWire(query.join("?").replaceAll(";", "&")));
+  const pairs = decodePairs(toWire(query.join("?")));
   const queries = groupValues(pairs.map(([name, value]) => [name, exactMatcher(value)]));
   return { uri: exactMatcher(decodePath(path)), exact_queries: objectFrom(queries) };
 }
