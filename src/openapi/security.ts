@@ -25,7 +25,7 @@ function readPlacement(written: JsonObject): Omit<Credential, "scheme" | "scopes
   if (type === "basic" || type === "http") return { type: "http", ...inAuthorization(textAt(scheme) ?? "basic") };
   if (type === "oauth2" || type === "openIdConnect") return { type, ...inAuthorization("bearer") };
   if (type !== "apiKey") return { type: type === "mutualTLS" ? type : "undefined" };
-  return { type, in: written.in === "query" || written.in === "cookie" ? written.in : "header", name: textAt(name) };
+  return { type, in: (["query", "header", "cookie"] as const).find((each) => each === written.in), name: textAt(name) };
 }
 
 /** Swagger 2 has no scheme for a bearer token, so its documents ask for one with a parameter. */

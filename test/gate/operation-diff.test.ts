@@ -311,6 +311,12 @@ describe("not compared", () => {
       "The webhook paid has changed.",
     ],
     ["a link leads elsewhere", link("a"), link("b"), "The link next of the 200 response has changed."],
+    [
+      "a type changes so that no value is left",
+      answering(object({ a: { ...STRING, enum: ["x"] } }, [])),
+      answering(object({ a: { ...INTEGER, enum: ["x"] } }, [])),
+      'The "type" of $.a',
+    ],
     ["an unknown key changes", api({ timeout: 1 }), api({ timeout: 2 }), '"timeout" of the operation has changed.'],
     [
       "another operation takes over",

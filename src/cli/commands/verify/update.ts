@@ -1,6 +1,6 @@
+import { identifyFindings } from "../../../gate/acceptance.js";
 import { diffContracts } from "../../../gate/diff.js";
 import { printable } from "../../../json/snippet.js";
-import { isUserWritten } from "../../../load/container.js";
 import { type ContractSet, loadContracts } from "../../../load/load.js";
 import { gateReport } from "../../../report/gate-report.js";
 import type { Report } from "../../../report/report.js";
@@ -36,12 +36,8 @@ export async function update(
   if (provider.isCommand) await provider.start();
   const code = write(job.report(await job.run(job.plan(now), provider.target)));
   if (outcomes.every(({ edits }) => edits === 0)) return code;
-  const changes = gateReport(
-    "diff",
-    old.contracts.filter(isUserWritten),
-    diffContracts(old.contracts, now.contracts),
-    false,
-  );
+  const { contracts, findings } = diffContracts(old, now);
+  const changes = gateReport("diff", contracts, identifyFindings(findings), false);
   stream.write(
     `\nWhat the update means for consumers, as \`mocoz diff\` sees it:\n${textReporter(changes, paintFor(stream))}`,
   );

@@ -106,8 +106,10 @@ export function schemaChanges(pair: OperationPair, subject: SchemaSubject): Oper
   const outcome = subject.acceptsAll ? undefined : searchBreak(pair, subject);
   const mismatches = typeof outcome === "object" ? outcome.mismatches : [];
   const unshown = differences.filter((each) => !mismatches.some((mismatch) => overlaps(root, each, mismatch)));
+  // A response with another type can be proved safe only because its schema now allows no value there, which is a mistake.
+  const isVacuous = direction === "response" && outcome === undefined && !subject.acceptsAll;
   const unproved = unshown
-    .filter(({ kind }) => kind === "gone" || kind === "unmodelled")
+    .filter(({ kind, isRetyped }) => kind === "gone" || kind === "unmodelled" || (isRetyped && isVacuous))
     .map((each): OperationChange => {
       const where = describePath(root, each.path);
       const gone =

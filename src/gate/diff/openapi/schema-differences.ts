@@ -20,6 +20,8 @@ export interface SchemaDifference {
   what: string;
   /** The old and the new argument. */
   values?: Json;
+  /** Set if the value has a `type` that it could not have before. */
+  isRetyped?: boolean;
 }
 
 /** One version of the schemas that apply to a value, as they are written. */
@@ -73,6 +75,15 @@ const membersOf = (node: Node, keyword: string, name: string): Json[] =>
   );
 const namesIn = (node: Node, keyword: string): string[] =>
   argumentsOf(node, keyword).flatMap((map) => (map instanceof Object ? Object.keys(map) : []));
+
+function shareType(...nodes: Node[]): boolean {
+  const [old = [], now = []] = nodes.map((node) =>
+    argumentsOf(node, "type")
+      .flat()
+      .map((type) => (type === "integer" ? "number" : type)),
+  );
+  return old.length === 0 || now.length === 0 || old.some((type) => now.includes(type));
+}
 
 /** Each keyword with its argument as text, and whether the solver sees it. */
 function factsOf({ document, parts }: Node): Map<string, { keyword: string; isSeen: boolean }> {
@@ -133,13 +144,12 @@ class SchemaWalk {
       this.#queue.push([nodeOf(old.document, before), nodeOf(now.document, after), path]);
   }
 
-  /** Where only one version has branches, the other is compared with the first branch that is not just null. */
+  /** Where only one version has branches, the other is compared with the first branch of its own type. */
   #withFirstBranch(node: Node, other: Node): Node {
-    const [first] =
-      branchesIn(other).length > 0 ? [] : branchesIn(node).filter(({ schema }) => getMember(schema, "type") !== "null");
-    return first
-      ? { ...node, parts: [...new Set([...node.parts, ...nodeOf(node.document, [first.schema]).parts])] }
-      : node;
+    const branches =
+      branchesIn(other).length > 0 ? [] : branchesIn(node).map(({ schema }) => nodeOf(node.document, [schema]));
+    const first = branches.find((branch) => shareType(branch, other) && String(argumentsOf(branch, "type")) !== "null");
+    return first ? { ...node, parts: [...new Set([...node.parts, ...first.parts])] } : node;
   }
 
   #compare(before: Node, after: Node, path: string[]): void {
@@ -180,6 +190,7 @@ class SchemaWalk {
         path,
         kind,
         what,
+        isRetyped: what === "type" && !shareType(old, now),
         values: [old, now].map((node) =>
           argumentsOf(node, what).map((each) => digestOf(node.document, { [what]: each })),
         ),
