@@ -81,6 +81,7 @@ export class OperationReader {
       mayBeEmpty: written.allowEmptyValue === true,
       ...(isJsonType(type) ? { style: "json", explode: false } : style),
       ...this.#described(written, { ...written, ...this.document.follow(media) }),
+      at: this.document.at(written, this.at, ...("name" in written ? ["name"] : [])),
     };
   }
 

@@ -63,7 +63,7 @@ export function readSecurity(document: OpenApiDocument, operation: JsonObject): 
   );
 }
 
-export function describeCredential({ scheme, type, in: location, name, prefix, scopes }: Credential): string {
+function describeCredential({ scheme, type, in: location, name, prefix, scopes }: Credential): string {
   const scoped = scopes.length > 0 ? ` with the ${scopes.length > 1 ? "scopes" : "scope"} ${scopes.join(", ")}` : "";
   if (prefix !== undefined) return `${prefix} credentials${scoped} in the header ${name}`;
   if (location !== undefined)

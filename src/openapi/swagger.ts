@@ -102,6 +102,7 @@ export function upgradeSwaggerOperation(document: OpenApiDocument, operation: Js
     );
   return {
     ...operation,
+    produces: typesOf("produces"),
     parameters: parameters
       .filter((each) => each.in !== "body" && each.in !== "formData")
       .map((each) => convertParameter(document, each)),

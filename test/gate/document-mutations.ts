@@ -176,10 +176,12 @@ function confirmSchemaChange(old, now, path: Path, depth: number, sides: Side[])
     (isProperty && isRemoved && Object.keys(at(old, path)).length > 0 && !sides.every(isUnused))
   )
     return undefined;
-  const values = [...probes(old, [at(old, node)]), ...probes(now, [at(now, node)])];
+  // A member of an `allOf` is judged together with the others.
+  const whole = node.at(-2) === "allOf" ? node.slice(0, -2) : node;
+  const values = [...probes(old, [at(old, whole)]), ...probes(now, [at(now, whole)])];
   const holds = (side: Side): boolean => {
     const [narrow, wide] = (side === "request" ? [old, now] : [now, old]).map((document) =>
-      compile(document, node, side),
+      compile(document, whole, side),
     );
     return values.every((value) => !narrow(value) || wide(value));
   };
@@ -267,6 +269,10 @@ export function confirmSafe(old, now, path: Path): string | undefined {
     [
       "a scheme or a media type is offered in addition",
       /^(?:schemes|consumes|produces)$/.test(String(path.at(-1))) && after?.length > before.length,
+    ],
+    [
+      "a form is the default for form fields",
+      isRemoved && /consumes/.test(text) && /^\[?"application\/x-www-form-urlencoded"\]?$/.test(JSON.stringify(before)),
     ],
     ["the body's name is only a label", path.at(-1) === "name" && holder.in === "body"],
   ];

@@ -317,6 +317,12 @@ describe("not compared", () => {
       answering(object({ a: { ...INTEGER, enum: ["x"] } }, [])),
       'The "type" of $.a',
     ],
+    [
+      "Swagger produces another type",
+      swaggerApi({ responses: { 200: {} } }),
+      swaggerApi({ responses: { 200: {} }, produces: ["text/csv"] }),
+      "It no longer produces application/json.",
+    ],
     ["an unknown key changes", api({ timeout: 1 }), api({ timeout: 2 }), '"timeout" of the operation has changed.'],
     [
       "another operation takes over",
@@ -377,6 +383,11 @@ describe("safe", () => {
       "a scope is offered",
       secured({ main: oauth() }),
       secured({ main: oauth({ scopes: { read: "New", write: "", admin: "" } }) }),
+    ],
+    [
+      "Swagger loses an example",
+      swaggerApi({ responses: { 200: { examples: { "application/json": 1 } } } }),
+      swaggerApi({ responses: { 200: {} } }),
     ],
     ["a callback is new", callbacks(), callbacks(A)],
     [

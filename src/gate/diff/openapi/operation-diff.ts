@@ -81,10 +81,9 @@ function serverChanges(pair: OperationPair): OperationChange[] {
     ...new Set(old.servers.filter((_, index) => !kept.includes(fullRoutes(old)[index] ?? "")).map(({ base }) => base)),
   ];
   const origins = now.servers.map(({ origin }) => origin);
-  const hostOf = (origin: string): string | undefined => origin.split("://")[1];
+  const hostOf = (origin: string): string | undefined => origin.split("//")[1];
   const moved = old.servers.find(
-    ({ origin }) =>
-      hostOf(origin) !== undefined && !origins.includes(origin) && origins.map(hostOf).includes(hostOf(origin)),
+    ({ origin }) => origin.includes("://") && !origins.includes(origin) && origins.map(hostOf).includes(hostOf(origin)),
   );
   const changes: OperationChange[] = moved
     ? [{ message: `it is no longer served over ${moved.origin.split(":")[0]}`, at, identity: ["scheme", moved.origin] }]

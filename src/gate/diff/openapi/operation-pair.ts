@@ -3,6 +3,7 @@ import { entriesOf, getMember, type Json, keysOf, objectAt } from "../../../json
 import type { MockRequest } from "../../../match/request.js";
 import type { Contract } from "../../../model/contract.js";
 import type { Mismatch } from "../../../model/mismatch.js";
+import { STATE_HEADER } from "../../../model/state-header.js";
 import { digestOf, isDocumentation } from "../../../openapi/digest.js";
 import type { OperationDetails, OperationPart } from "../../../openapi/operation.js";
 import type { Operation } from "../../../openapi/operations.js";
@@ -67,10 +68,9 @@ export class OperationPair {
   request(changes: RequestChanges = {}): MockRequest | undefined {
     const [{ main }] = this.versions;
     const request = operationOrigin(main)?.requestWith?.(changes) ?? [];
-    return buildCandidate(
-      { ...main, request, verify: { ...main.verify, request: [] } },
-      this.simulator.contextFor(main),
-    );
+    const context = this.simulator.contextFor(main);
+    const defaults = context.defaults.filter(([name]) => name !== STATE_HEADER);
+    return buildCandidate({ ...main, request, verify: { ...main.verify, request: [] } }, { ...context, defaults });
   }
 
   /** A change that makes the new operation refuse a request. Without a request, it is only not compared. */

@@ -2,7 +2,7 @@ import { acceptsAnyText } from "../../../formats/openapi/parameters.js";
 import { isJsonType, isXmlType } from "../../../http/media-type.js";
 import { oneLine, type Pair } from "../../../http/text.js";
 import { printJson } from "../../../json/print.js";
-import { type Json, type JsonKey, valueAt } from "../../../json/value.js";
+import { type Json, type JsonKey, listAt, valueAt } from "../../../json/value.js";
 import type { Mismatch } from "../../../model/mismatch.js";
 import { type MismatchPath, printMismatchPath } from "../../../model/mismatch-path.js";
 import { decodeScalar } from "../../../openapi/decode.js";
@@ -174,7 +174,11 @@ class ResponseChanges {
   }
 
   #content(): OperationChange[] {
-    const [old, now] = [serveResponse(this.old, this.status).content, serveResponse(this.now, this.status).content];
+    // In Swagger 2, a media type with no schema comes from an example, which is only documentation.
+    const isDeclared = ({ schema }: MediaContent): boolean =>
+      schema !== undefined || this.pair.old.document.version !== "2.0";
+    const old = serveResponse(this.old, this.status).content.filter(isDeclared);
+    const now = serveResponse(this.now, this.status).content;
     const pairs = pairMedia([old, now]);
     const changes = pairs.flatMap((each) => {
       if (each.old && each.now) return this.#media(each.old, each.now);
@@ -254,10 +258,26 @@ function changesAt(pair: OperationPair, { status, old, now }: ResponsePair): Ope
   ];
 }
 
+/** Swagger 2's `produces` also covers the responses that have no schema, and so no media types of their own. */
+function lostProducts(pair: OperationPair): OperationChange[] {
+  const [old, now] = pair.details;
+  const isUndescribed = ({ code, content }: OperationResponse): boolean =>
+    /^2(?!0[45])/.test(code) && content.every(({ schema }) => schema === undefined);
+  const kept = listAt(now.written.produces);
+  const lost = listAt(old.written.produces).filter((type) => kept.length > 0 && !kept.includes(type));
+  const message = `it no longer produces ${lost.join(" or ")}`;
+  return lost.length > 0 && old.responses.some(isUndescribed)
+    ? [{ message, at: now.at, identity: ["produces", lost] }]
+    : [];
+}
+
 export function responseChanges(pair: OperationPair): OperationChange[] {
   const pairs = pairResponses(pair.details);
   const changes = pairs.flatMap((each) => changesAt(pair, each).map((change) => ({ each, change })));
   // If one success has replaced another, that is one change.
   const hasNewStatus = changes.some(({ change }) => change.mismatches?.[0]?.path[0] === "status");
-  return changes.filter(({ each }) => each.now || !hasNewStatus).map(({ change }) => change);
+  return [
+    ...changes.filter(({ each }) => each.now || !hasNewStatus).map(({ change }) => change),
+    ...lostProducts(pair),
+  ];
 }

@@ -76,13 +76,14 @@ const membersOf = (node: Node, keyword: string, name: string): Json[] =>
 const namesIn = (node: Node, keyword: string): string[] =>
   argumentsOf(node, keyword).flatMap((map) => (map instanceof Object ? Object.keys(map) : []));
 
-function shareType(...nodes: Node[]): boolean {
-  const [old = [], now = []] = nodes.map((node) =>
-    argumentsOf(node, "type")
-      .flat()
-      .map((type) => (type === "integer" ? "number" : type)),
+/** Whether each `type` of the second node allows a value of a type that the first one names. */
+function shareType(first: Node, second: Node): boolean {
+  const typesIn = (argument: Json): Json[] => [argument].flat(2).map((type) => (type === "integer" ? "number" : type));
+  const known = typesIn(argumentsOf(first, "type"));
+  return (
+    known.length === 0 ||
+    argumentsOf(second, "type").every((each) => typesIn(each).some((type) => known.includes(type)))
   );
-  return old.length === 0 || now.length === 0 || old.some((type) => now.includes(type));
 }
 
 /** Each keyword with its argument as text, and whether the solver sees it. */
