@@ -51,7 +51,7 @@ function verdictAnnotations(entry: ReportEntry): string[] {
       reason,
       describeMismatch(mismatch),
       advice,
-      ...(entry.variation ? describeVariation(entry.variation).map((line) => line.join(": ")) : []),
+      ...describeVariation(entry).map((line) => line.join(": ")),
       replay,
       ...proof,
     ]),

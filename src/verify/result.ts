@@ -27,11 +27,21 @@ export interface VariationReport {
   alsoWhen: string[];
 }
 
-export const describeVariation = ({ rules, answer, alsoWhen }: VariationReport): Pair[] => [
-  ["answer", answer],
-  ...(rules.length > 0 ? [["rule", rules.join(", ")] as Pair] : []),
-  ...(alsoWhen.length > 0 ? [["also when", alsoWhen.join("; ")] as Pair] : []),
-];
+/** The lines of a report about a varied request. A rule is not named again if a mismatch points at it. */
+export function describeVariation({
+  variation,
+  mismatches,
+}: Pick<ContractResult, "variation"> & { mismatches: readonly Mismatch[] }): Pair[] {
+  if (!variation) return [];
+  const { rules, answer, alsoWhen } = variation;
+  const unnamed = rules.filter((rule) => !mismatches.some(({ at }) => String(at) === rule));
+  const lines: Pair[] = [
+    ["answer", answer],
+    ["rule", unnamed.join(", ")],
+    ["also when", alsoWhen.join("; ")],
+  ];
+  return lines.filter(([, text]) => text !== "");
+}
 
 export interface ContractResult {
   contract: Contract;
@@ -90,7 +100,7 @@ export function drawResult(result: ContractResult, paint: Paint = noPaint): stri
     );
   if (suggestion)
     lines.push(`  ${paint("dim", 'if this answer is right, put in "verify":')}`, drawMembers(suggestion, "    "));
-  for (const [label, text] of result.variation ? describeVariation(result.variation) : [])
+  for (const [label, text] of describeVariation(result))
     lines.push(`  ${paint("dim", `${label}:`)} ${printable(text)}`);
   if (replay && mismatches.length > 0) lines.push(`  ${paint("dim", "replay:")} ${replay}`);
   return lines.join("\n");

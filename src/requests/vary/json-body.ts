@@ -20,7 +20,8 @@ import { findValueChanges } from "./value-changes.js";
 function placeOfRule({ rules, at }: JsonCondition, path: readonly JsonKey[]): Place {
   const stepsOf = (rule: Rule): readonly JsonPathStep[] => parseJsonPath(rule.path).steps;
   const own = rules.filter((rule) => leadsTo(stepsOf(rule), path));
-  return own.toSorted((a, b) => stepsOf(b).length - stepsOf(a).length)[0]?.at ?? at.below(path);
+  const [rule] = own.toSorted((a, b) => stepsOf(b).length - stepsOf(a).length);
+  return rule ? rule.at.ofValue(path.slice(stepsOf(rule).length)) : at.below(path);
 }
 
 export function changeJson(request: MockRequest, change: Pick<ValueChange, "path" | "value">): MockRequest {
