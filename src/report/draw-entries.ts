@@ -14,7 +14,7 @@ const withoutCommands = (text: string): string =>
 function drawShared([first, ...others]: readonly ReportEntry[], paint: Paint): string {
   const listed = others.slice(0, MAX_LISTED).map((entry) => {
     const { file, line } = entry.position();
-    return `    ${printable(entry.description)}  ${paint("dim", printable(`${file}:${line}`))}`;
+    return `    ${printable(entry.variation ? `${entry.description} ${entry.reason}` : entry.description)}  ${paint("dim", printable(`${file}:${line}`))}`;
   });
   return [
     first?.draw(paint),

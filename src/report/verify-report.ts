@@ -14,8 +14,16 @@ function failIfSkipped(result: ContractResult): ContractResult {
 
 /** A wrong status explains the other differences of its response, so it alone counts as the cause. */
 function causeOf({ status, mismatches, reason, error, variation }: ContractResult): ReportEntry["cause"] {
-  if (status !== "failed" || variation) return undefined;
   const wrongStatus = mismatches.find(({ path }) => path[0] === "status");
+  // A provider that validates nothing accepts an invalid request for each operation. Crashes have causes of their own.
+  const isLax =
+    variation && wrongStatus && Number(wrongStatus.actual) < 300 && /^(invalid|anonymous)$/.test(variation.kind);
+  if (isLax)
+    return {
+      text: variation.kind === "invalid" ? "an invalid request succeeds" : "a request without credentials succeeds",
+      isOutage: false,
+    };
+  if (status !== "failed" || variation) return undefined;
   const differences = mismatches.length > 0 ? mismatches.map(describeMismatch).join("; ") : reason;
   const text = wrongStatus ? `the status is ${wrongStatus.actual}` : differences;
   return text ? { text, isOutage: error instanceof ProviderError } : undefined;

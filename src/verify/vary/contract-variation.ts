@@ -79,9 +79,14 @@ export class ContractVariation {
     const isAsMockDoes = kind === "anonymous" || (kind === "invalid" && fault === "misfit" && response?.status === 400);
     if (isAsMockDoes && fault !== "unanswered" && (await this.context.verifier.run.states.providerIsMock()))
       return kind === "anonymous" ? inconclusive : { ...exchange, verdict: { outcome: "refused" } };
-    if (fault === "accepted" || (fault === "misfit" && kind !== "stated" && kind !== "valid")) return exchange;
+    const status = response?.status ?? 0;
+    const isValid = kind === "stated" || kind === "valid";
+    if (!isValid && (fault === "misfit" || (fault === "accepted" && status < 300))) return exchange;
     const control = await this.#send([]);
     if (faultOf(control) === "unanswered") this.context.isStopped = true;
+    // A resource that has moved gets the same redirect for any request.
+    if (fault === "accepted")
+      return control?.response?.status === status && control.verdict.outcome !== "accepted" ? inconclusive : exchange;
     if (!control || faultOf(control) !== fault || fault === "unanswered") return exchange;
     return fault === "crashed" ? control : inconclusive;
   }

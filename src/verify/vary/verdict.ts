@@ -40,6 +40,7 @@ export function judge({ kind, status, isOperation, isOwnStatus, differences }: V
   if (kind === "anonymous" ? status !== 401 && status !== 403 : kind === "invalid" && status < 400)
     return fault("accepted");
   if (kind === "stated" && !isOwnStatus && (status === 400 || status === 422)) return fault("refused");
+  if (isValid && !isOwnStatus && status >= 300 && status < 400) return { outcome: "inconclusive" };
   const mismatches = differences();
   if (mismatches) return mismatches.length > 0 ? fault("misfit", mismatches) : { outcome };
   return isOperation && status < 300 ? fault("misfit") : { outcome };
