@@ -98,7 +98,8 @@ export function editMembers(document: EditableText, { path, value }: JsonEdit): 
 
 export function editJsonText(text: string, data: Json, edit: JsonEdit): string {
   const { locate } = new SourceText("", text);
-  const print = (value: Json, indent: string): string => prettyJson(value, indent).replaceAll("\n", lineBreakOf(text));
+  const print = (value: Json, indent: string): string =>
+    prettyJson(value, indent, true).replaceAll("\n", lineBreakOf(text));
   if (edit.value !== undefined && valueAt(data, edit.path) !== undefined) {
     const { start, end } = locate(edit.path, "value");
     return splice(text, start, end, print(edit.value, indentAt(text, start)));

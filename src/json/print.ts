@@ -23,8 +23,8 @@ export function printJson(value: Json): string {
   return `{${members.join(",")}}`;
 }
 
-/** Prints indented JSON. A nested value that fits on one line stays on one line. */
-export function prettyJson(value: Json, indent = ""): string {
+/** Prints indented JSON. A nested value that fits on one line stays on one line; by default, one from the third level on. */
+export function prettyJson(value: Json, indent = "", isNested = indent.length > 2): string {
   if (!Array.isArray(value) && !isObject(value)) return printJson(value);
   const inner = `${indent}  `;
   const [open, close, pad] = Array.isArray(value) ? ["[", "]", ""] : ["{", "}", " "];
@@ -33,7 +33,7 @@ export function prettyJson(value: Json, indent = ""): string {
     : entriesOf(value).map(([key, item]) => `${JSON.stringify(key)}: ${prettyJson(item, inner)}`);
   if (members.length === 0) return `${open}${close}`;
   const line = `${open}${pad}${members.join(", ")}${pad}${close}`;
-  if (indent.length > 2 && indent.length + line.length <= LINE_WIDTH && !line.includes("\n")) return line;
+  if (isNested && indent.length + line.length <= LINE_WIDTH && !line.includes("\n")) return line;
   return `${open}\n${inner}${members.join(`,\n${inner}`)}\n${indent}${close}`;
 }
 

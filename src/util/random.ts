@@ -18,7 +18,7 @@ export const shuffled = <T>(items: readonly T[], random: Random): T[] =>
     .sort((a, b) => a.rank - b.rank)
     .map(({ item }) => item);
 
-const LARGEST_SEED = 2 ** 31 - 1;
+export const LARGEST_SEED = 2 ** 31 - 1;
 
 /** Returns the seed that is given, or else MOCOZ_SEED, or else a random one. */
 export function chooseSeed(given: number | undefined): number {

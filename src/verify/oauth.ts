@@ -17,8 +17,8 @@ interface Token {
 /** A token is renewed this long before it expires, or after nine tenths of its life if that is later. */
 const RENEWAL_MARGIN_MS = 30_000;
 
-/** Tokens are kept for each client, so that all the tests of a process share one. */
-const tokens = new WeakMap<OAuthClient, Promise<Token>>();
+/** Tokens are kept by their client's settings, so that all the tests of a process share one. */
+const tokens = new Map<string, Promise<Token>>();
 
 async function requestToken(
   { tokenUrl, clientId, clientSecret = "", scope }: OAuthClient,
@@ -60,10 +60,11 @@ async function requestToken(
 
 /** Returns a token from OAuth's client credentials flow. It fetches one only if there is none, or if that one expires. */
 export async function accessToken(client: OAuthClient, call: SideCall): Promise<string> {
-  const known = tokens.get(client);
+  const key = JSON.stringify([client.tokenUrl, client.clientId, client.clientSecret, client.scope]);
+  const known = tokens.get(key);
   const token = await known?.catch(() => undefined);
   if (token && performance.now() < token.renewAt) return token.value;
   // Another request may have started to renew it in the meantime.
-  if (tokens.get(client) === known) tokens.set(client, requestToken(client, call));
-  return (await (tokens.get(client) as Promise<Token>)).value;
+  if (tokens.get(key) === known) tokens.set(key, requestToken(client, call));
+  return (await (tokens.get(key) as Promise<Token>)).value;
 }

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { ContractAssertion, ContractContainer, serve } from "mocoz";
 import { expect, test } from "vitest";
+import { ruledExample } from "../shape/ruled-examples.js";
 import { report } from "../support/cli.js";
 import { project, write } from "../support/project.js";
 import { failingPaths, mockOf } from "../support/servers.js";
@@ -163,6 +164,32 @@ test("verify passes against serve, for contracts that use every matcher", async 
     }
   };
   await fc.assert(fc.asyncProperty(contractsOn(["/A", "/B", "/C", "/D"]), holds), { seed: SEED, numRuns: 150 });
+});
+
+test("verify --vary passes against serve, for those matchers and for examples with rules", async () => {
+  const bases = Array.from({ length: 120 }, (_, index) => `/M${index}M`);
+  const [matching] = fc.sample(contractsOn(bases), { seed: SEED, numRuns: 1 });
+  const ruled = Array.from({ length: 120 }, (_, index) => {
+    const { example, rules } = ruledExample(SEED + index);
+    const json_match = Object.fromEntries(
+      Object.entries(rules).map(([path, rule]) => [path.replace("$", "$.body"), rule]),
+    );
+    const request = { method: "post", uri: `/ruled/${index}`, json: { body: example }, json_match };
+    return { request, response: { json_template: { method: "${req.method}" } } };
+  });
+  const mock = await mockOf([...matching, ...ruled], { files: FILES });
+  const result = await report(mock.cwd, [
+    "verify",
+    "--base-url",
+    mock.url,
+    "--vary",
+    "--seed",
+    String(SEED),
+    "--runs",
+    "5",
+  ]);
+  expect(result.results.filter(({ status }) => status !== "passed")).toEqual([]);
+  expect(result.varied.sent).toBeGreaterThan(2000);
 });
 
 test("where contracts overlap, verify fails only on those that check reports", async () => {

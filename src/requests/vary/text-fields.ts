@@ -1,5 +1,6 @@
 import type { FormPart } from "../../http/multipart.js";
 import { toText } from "../../json/print.js";
+import type { Json } from "../../json/value.js";
 import { parseJsonPath } from "../../languages/json-path/parse.js";
 import { selectSteps } from "../../languages/json-path/select.js";
 import { SOURCES } from "../../match/kinds/within.js";
@@ -33,6 +34,8 @@ interface TestedField {
   /** Its value in the example. */
   present: string | undefined;
   set(request: MockRequest, text: string | undefined): MockRequest;
+  /** Returns the JSON value that a text stands for. Without this function, the text is sent as it is. */
+  toValue?(text: string): Json;
 }
 
 /** Returns the conditions that test a named field. Those inside `within` are rewritten as tests of that field. */
@@ -55,9 +58,10 @@ function testedField(tests: readonly ValueCondition[], { example, isFixed }: Cha
   if (field === "jsonPath") {
     const [found] = example.json === undefined ? [] : selectSteps(parseJsonPath(name).steps, example.json);
     if (!found || typeof found.value === "object" || isCredential(found.path, toText(found.value))) return undefined;
+    const toValue = (text: string): Json => inferLeaf(text, found.value);
     const set: TestedField["set"] = (request, text) =>
-      changeJson(request, { path: found.path, value: text === undefined ? undefined : inferLeaf(text, found.value) });
-    return { path: ["json", ...found.path], tests, present: toText(found.value), set };
+      changeJson(request, { path: found.path, value: text === undefined ? undefined : toValue(text) });
+    return { path: ["json", ...found.path], tests, present: toText(found.value), set, toValue };
   }
   const location = LOCATIONS[field as keyof typeof LOCATIONS];
   if (!location || isFixed(location, name)) return undefined;
@@ -72,12 +76,12 @@ function testedField(tests: readonly ValueCondition[], { example, isFixed }: Cha
   };
 }
 
-function changesTo({ path, tests, present, set }: TestedField, context: ValueContext): RequestChange[] {
+function changesTo({ path, tests, present, set, toValue }: TestedField, context: ValueContext): RequestChange[] {
   const demands = tests.filter((test) => !mustBeAbsent([test]));
   const [first] = demands;
   if (!first) return [];
   const change = (kind: ChangeKind, text: string | undefined, at = first.at): RequestChange => {
-    const { description } = text === undefined ? removeMember([]) : describeText(text);
+    const { description } = text === undefined ? removeMember([]) : describeValue(toValue?.(text) ?? text);
     return { kind, path, description, at, apply: (request) => set(request, text) };
   };
   const open = demands.filter(({ operator }) => operator !== "eq");
@@ -99,8 +103,10 @@ function changesTo({ path, tests, present, set }: TestedField, context: ValueCon
   ];
 }
 
-const describeText = (text: string): ValueChange =>
-  /^x{100,}$/.test(text) ? textOfLength([], text.length) : replaceValue([], text, "value");
+const describeValue = (value: Json): ValueChange =>
+  typeof value === "string" && /^x{100,}$/.test(value)
+    ? textOfLength([], value.length)
+    : replaceValue([], value, "value");
 
 function fileChanges({ field, content, at }: UploadCondition, { example }: ChangeContext): RequestChange[] {
   const isOwn = hasName("forms", field);

@@ -16,6 +16,7 @@ import { ContractSuite } from "../../../run/contract-suite.js";
 import { type RunPlan, selectShard } from "../../../run/plan.js";
 import { describeMethodSkip, variableUsage } from "../../../run/step.js";
 import { errorMessage, UsageError } from "../../../util/errors.js";
+import { LARGEST_SEED } from "../../../util/random.js";
 import { didYouMean } from "../../../util/wording.js";
 import type { CompareResponse } from "../../../verify/contract-run.js";
 import { checkAuth } from "../../../verify/credentials.js";
@@ -77,7 +78,7 @@ export class VerifyJob {
 /** Only the flag turns `--vary` on. The configuration's "vary" is meant for the mock, and must not write junk into a provider. */
 function varyOptions(invocation: Invocation): Pick<VerifyOptions, "vary" | "seed" | "runs"> {
   if (invocation.hasFlag("vary"))
-    return { vary: true, seed: invocation.integer("seed", 0), runs: invocation.integer("runs", 0) };
+    return { vary: true, seed: invocation.integer("seed", 0, LARGEST_SEED), runs: invocation.integer("runs", 0) };
   const needless = ["seed", "runs"].find((flag) => invocation.given.has(flag));
   if (needless) throw new UsageError(`--${needless} needs --vary.`);
   return {};
