@@ -25,12 +25,14 @@ export type {
 } from "./load/plugin.js";
 export type {
   ContractDefinition,
+  MessageDefinition,
   RequestDefinition,
   ResponseDefinition,
   VerifyDefinition,
 } from "./model/definition.js";
 export { ContractMismatchError, type MismatchReport } from "./model/mismatch.js";
 export type { ReceivedRequest } from "./model/received-request.js";
+export type { MockMessage } from "./server/messages.js";
 export type { JournalEntry, Mock } from "./server/mock.js";
 export type { ServeOptions, TlsOptions } from "./server/options.js";
 export { serve } from "./server/serve.js";
@@ -52,7 +54,9 @@ export type { VariableValues } from "./verify/assertion-session.js";
 export { ContractAssertion } from "./verify/contract-assertion.js";
 export type {
   AuthCredential,
+  MessageProducer,
   OAuthClient,
+  ProducedMessage,
   Provider,
   RestExecutor,
   RestRequest,

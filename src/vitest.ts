@@ -5,7 +5,7 @@ import { Mock } from "./server/mock.js";
 import type { ServeOptions } from "./server/options.js";
 import { createMock } from "./server/serve.js";
 import { type AssertOptions, assertContract as assertByDescription } from "./testing/assert-contract.js";
-import { contractTests } from "./testing/contract-tests.js";
+import { listContractTests } from "./testing/contract-tests.js";
 import { errorMessage, NotVerifiedError, RequestVerificationError, UsageError } from "./util/errors.js";
 import { DEFAULT_TIMEOUT_MS } from "./util/limits.js";
 import type { VariableValues } from "./verify/assertion-session.js";
@@ -37,7 +37,7 @@ export async function assertContract(first?: string | AssertOptions, options?: A
 
 /** Declares one test for each description in the contracts. */
 export function testContracts(options: AssertOptions = {}): void {
-  const { tests, assert } = contractTests(options);
+  const { tests, assert } = listContractTests(options, true);
   let verified = 0;
   let started = 0;
   for (const { description, skip, extraMs = 0 } of tests) {

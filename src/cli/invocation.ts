@@ -8,7 +8,7 @@ import { type Flags, parseFlags } from "./flags.js";
 
 /** The keys of the configuration that are not flags. */
 const LIBRARY_KEYS =
-  "$schema plugins limits git variables headers states beforeRequest provider properties globPattern executor proxyPaths adminHosts admin watch".split(
+  "$schema plugins limits git variables headers states messages beforeRequest provider properties globPattern executor proxyPaths adminHosts admin watch".split(
     " ",
   );
 const LIMIT_FLAGS: Record<string, keyof Limits> = {

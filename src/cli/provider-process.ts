@@ -8,7 +8,7 @@ import { listen } from "../server/listen.js";
 import { errorMessage, ProviderError, UsageError } from "../util/errors.js";
 import type { VerifyOptions } from "../verify/options.js";
 import { startProvider } from "../verify/provider.js";
-import { createTarget, type ProviderTarget } from "../verify/provider-target.js";
+import { createMessageTarget, createTarget, NO_ADDRESS, type ProviderTarget } from "../verify/provider-target.js";
 import type { Invocation } from "./invocation.js";
 
 const POLL_MS = 50;
@@ -164,19 +164,20 @@ export async function providerFromFlags(invocation: Invocation, options: VerifyO
   const provider =
     invocation.text("base-url") ??
     (command === undefined ? invocation.config.provider : `http://127.0.0.1:${await freePort()}`);
-  if (provider === undefined) throw new UsageError("mocoz verify needs --base-url URL, or MOCOZ_BASE_URL.");
-  const running = await startProvider(provider);
-  const target = createTarget(running.url, options);
+  if (provider === undefined && !options.messages && !URL.canParse(options.messageUrl ?? ""))
+    throw new UsageError("mocoz verify needs --base-url URL, or MOCOZ_BASE_URL.");
+  const running = provider === undefined ? undefined : await startProvider(provider);
+  const target = running ? createTarget(running.url, options) : createMessageTarget(options);
   const child = command === undefined ? undefined : new ProviderProcess(command, target, waitMs);
   return {
     target,
     isCommand: child !== undefined,
     async start() {
       if (child) await child.start();
-      else if (waitMs !== undefined) await waitUntilReady(target, waitMs);
+      else if (waitMs !== undefined && target.baseUrl !== NO_ADDRESS) await waitUntilReady(target, waitMs);
     },
     async stop() {
-      await Promise.all([child?.stop(), running.stop()]);
+      await Promise.all([child?.stop(), running?.stop()]);
       await target.client.close();
     },
   };

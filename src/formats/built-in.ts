@@ -1,3 +1,4 @@
+import { asyncApiConverter } from "./asyncapi/converter.js";
 import type { ModelConverter } from "./built-in-converter.js";
 import type { ContractConverter, ExportedContract, WriteOptions, Written } from "./converter.js";
 import { mocfConverter } from "./mocf/converter.js";
@@ -13,6 +14,7 @@ import { yamlConverter } from "./yaml/converter.js";
 const BUILT_IN = [
   pactConverter,
   openApiConverter,
+  asyncApiConverter,
   springConverter,
   wireMockConverter,
   nodeMocoConverter,

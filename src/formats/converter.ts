@@ -49,6 +49,7 @@ export interface LoadedContract {
   readonly line: number;
   /** The contract as plain Moco JSON, with its settings applied. */
   readonly definition: ContractDefinition;
+  /** For a message contract these two are empty, and `definition.message` is set. */
   readonly request: RequestDefinition;
   readonly response: ResponseDefinition;
 }
@@ -76,6 +77,8 @@ export interface ExportedContract {
         responses: (ExampleMessage & { status: number })[];
       }
     | { unavailable: string };
+  /** For a message contract, whose `example` is unavailable: its headers and body, unless they cannot be made. */
+  readonly exampleMessage?: ExampleMessage;
   /** Reads a file that the contract refers to. */
   readFile(name: string): Uint8Array;
 }

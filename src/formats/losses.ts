@@ -22,10 +22,24 @@ export function writeEach<T>(
   return { items, lost };
 }
 
-export const disabledContractLosses = (contracts: readonly ExportedContract[]): Written["lost"] =>
-  contracts
-    .filter(({ enabled }) => !enabled)
-    .map(({ description }) => ({ description, what: "a contract that is switched off (it is now on)" }));
+/** Wraps the writer of a format that has no messages. */
+export const withoutMessages =
+  <T>(write: (contract: ExportedContract, lose: ReportLoss) => T[]) =>
+  (contract: ExportedContract, lose: ReportLoss): T[] => {
+    if (!contract.definition.message) return write(contract, lose);
+    lose("a message (left out)");
+    return [];
+  };
+
+/** Our own formats lose only what no contract holds. */
+export const ownFormatLosses = (contracts: readonly ExportedContract[]): Written["lost"] =>
+  contracts.flatMap(
+    ({ description, enabled, definition: { request, response, message, mount, websocket, verify } }) => {
+      if (!enabled) return { description, what: "a contract that is switched off (it is now on)" };
+      const isUnread = verify?.skip !== undefined && !(request ?? response ?? message ?? mount ?? websocket);
+      return isUnread ? { description, what: `the content of a contract that was not read, since ${verify.skip}` } : [];
+    },
+  );
 
 export function reportVerifyLoss({ verify }: ContractDefinition, lose: ReportLoss, kept: readonly string[] = []): void {
   for (const key of Object.keys(verify ?? {})) if (!kept.includes(key)) lose(`verify.${key}`);

@@ -4,6 +4,7 @@ import type { ContractSet } from "../load/load.js";
 import { linkVariable } from "../load/resolve-references.js";
 import type { Contract } from "../model/contract.js";
 import { isInFlow } from "../model/flow.js";
+import { isWebhook } from "../model/message.js";
 import type { ContractProblem } from "../model/mismatch.js";
 import { findVerifyingDefects, lint } from "../respond/inspect.js";
 import type { SuiteOptions } from "../run/contract-suite.js";
@@ -75,6 +76,12 @@ function checkStep(step: PlanStep, simulator: Simulator, turn: SimulatedRequest 
   return contract.websocket || !contract.enabled ? found : [...found, ...checkRoundTrip(step, simulator, turn)];
 }
 
+/** A fault in a webhook keeps no operation of its document from being served or verified, so it is only a warning. */
+const leniently = (finding: Finding): Finding =>
+  finding.severity === "error" && finding.contract && isWebhook(finding.contract)
+    ? { ...finding, severity: "warning" }
+    : finding;
+
 /**
  * Implements `mocoz check`: finds broken, shadowed and unverifiable contracts. Overlapping contracts are looked up in
  * the router's index, so the time does not grow with the square of their number.
@@ -96,7 +103,7 @@ export function checkContracts(set: ContractSet, options: SuiteOptions): Finding
   return [
     ...set.problems,
     ...[...files.values()].flatMap(findDuplicateKeys),
-    ...[...found.values()].flat(),
+    ...[...found.values()].flat().map(leniently),
     ...written.flatMap(findBrokenRequestExamples),
   ];
 }

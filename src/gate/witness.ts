@@ -15,8 +15,10 @@ interface WitnessRequest {
 export interface Witness {
   /** The requests of a flow that must be sent first. */
   before?: WitnessRequest[];
-  request: WitnessRequest;
+  request?: WitnessRequest;
   answer?: { status?: number; headers?: Pair[]; body?: string };
+  /** For a message contract, in place of all the above. */
+  message?: { channel?: string; headers?: Pair[]; body?: string };
 }
 
 export const toWitnessRequest = ({ method, target, headers, text }: MockRequest): WitnessRequest => ({
@@ -39,8 +41,9 @@ function formatMessage(
 }
 
 /** The lines that show a witness in a text report. */
-export const formatWitness = ({ before = [], request, answer }: Witness): string[] => [
+export const formatWitness = ({ before = [], request, answer, message }: Witness): string[] => [
   ...before.flatMap((each) => formatMessage("before:", `${each.method} ${each.url}`, each)),
-  ...formatMessage("request:", `${request.method} ${request.url}`, request),
+  ...(request ? formatMessage("request:", `${request.method} ${request.url}`, request) : []),
+  ...(message ? formatMessage("message:", message.channel ? `on ${message.channel}` : "on any channel", message) : []),
   ...(answer?.status === undefined ? [] : formatMessage("answer:", String(answer.status), answer)),
 ];

@@ -1,5 +1,5 @@
 import path from "node:path";
-import type { ExportedContract } from "../formats/converter.js";
+import type { ExampleMessage, ExportedContract } from "../formats/converter.js";
 import type { FileNamer } from "../formats/moco/key-table.js";
 import { writeContract } from "../formats/moco/write.js";
 import type { Json } from "../json/value.js";
@@ -46,6 +46,7 @@ function exportExample(
   simulator: Simulator,
   examples: VariableExamples,
 ): ExportedContract["example"] {
+  if (contract.message) return { unavailable: "it is a message" };
   const live = allParts(contract.response).find((part) => partKindOf(part).unverifiable)?.kind;
   const kind =
     live ?? (contract.websocket ? "websocket" : contract.request.find((each) => each.kind === "mount")?.kind);
@@ -76,6 +77,25 @@ function exportExample(
   }
 }
 
+function exportMessage(
+  contract: Contract,
+  simulator: Simulator,
+  examples: VariableExamples,
+): ExampleMessage | undefined {
+  try {
+    const [reply] = simulator.replies([contract], simulator.exampleRequest(contract), examples);
+    return (
+      reply && {
+        headers: replyHeaders(reply).map(([name, value]) => [name, value]),
+        body: reply.body && replyBytes(reply),
+      }
+    );
+  } catch (error) {
+    if (error instanceof MocozError) return undefined;
+    throw error;
+  }
+}
+
 /**
  * Returns the contracts in the form that converters and stub generators receive. File names are relative to the working
  * folder, as in Moco.
@@ -98,6 +118,9 @@ export function exportContracts(contracts: readonly Contract[], cwd: string): Ex
       get example() {
         example ??= exportExample(contract, simulator, examples);
         return example;
+      },
+      get exampleMessage() {
+        return contract.message && exportMessage(contract, simulator, examples);
       },
       readFile: (name) => readFileAt(path.resolve(cwd, name), name),
     };

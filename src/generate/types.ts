@@ -2,6 +2,7 @@ import { isNumber, type Json } from "../json/value.js";
 import { isUserWritten } from "../load/container.js";
 import { jsonSample } from "../match/kinds/json.js";
 import type { Contract } from "../model/contract.js";
+import { isMessageContract } from "../model/message.js";
 import { Variables } from "../model/variables.js";
 import { allParts, positiveConditions } from "../model/walk.js";
 import { containsTemplate, listJsonExamples } from "../respond/json-examples.js";
@@ -59,8 +60,10 @@ class ContractTypes {
 /** Returns a TypeScript module with the types of each description's JSON bodies, as its rules allow them. */
 export function generateTypeModule(contracts: readonly Contract[]): string {
   const types = new ContractTypes(contracts);
-  const member = (side: "request" | "response", alike: readonly Contract[]): string => {
-    const union = [...new Set(alike.flatMap((contract) => types[side](contract)))].join(" | ") || "unknown";
+  const member = (side: "request" | "response" | "message", alike: readonly Contract[]): string => {
+    const own = alike.filter((contract) => isMessageContract(contract) === (side === "message"));
+    const bodies = own.flatMap((contract) => (side === "request" ? types.request(contract) : types.response(contract)));
+    const union = [...new Set(bodies)].join(" | ") || "unknown";
     return `    ${side}: ${union.replaceAll("\n", "\n    ")};`;
   };
   const described = [...groupBy(contracts.filter(isUserWritten), ({ description }) => quoteString(description))];
@@ -68,6 +71,7 @@ export function generateTypeModule(contracts: readonly Contract[]): string {
     `  ${name}: {`,
     member("request", alike),
     member("response", alike),
+    ...(alike.some(isMessageContract) ? [member("message", alike)] : []),
     "  };",
   ]);
   return [

@@ -2,6 +2,7 @@ import { Place } from "../json/place.js";
 import { canonicalJson } from "../json/print.js";
 import { fromPlain, isObject } from "../json/value.js";
 import type { Condition, Contract, ValueCondition } from "./contract.js";
+import { messageName } from "./message.js";
 import { allConditions, uriCondition } from "./walk.js";
 
 const isBodyCondition = (condition: Condition): boolean =>
@@ -82,3 +83,7 @@ export function matchKey({ request, after, scenario }: Contract): string {
   ];
   return `${requestKey(request)}\n${JSON.stringify(flowPosition)}`;
 }
+
+/** `METHOD /uri`, or the channel of a message. */
+export const contractRoute = ({ message, request }: Contract): string =>
+  message ? messageName(message) : routeName(request);

@@ -5,6 +5,7 @@ import type { DecodedField } from "./decoded-field.js";
 import type {
   ConnectionFault,
   DateDefinition,
+  MessageAction,
   OperatorName,
   ScenarioDefinition,
   TemplateEngine,
@@ -184,7 +185,7 @@ export type ResponsePart =
   | BodyPart
   | ({ at: Place } & (
       | { kind: "status"; status: number }
-      | { kind: "header"; name: string; value: TextValue }
+      | { kind: "header"; name: string; value: TextValue; isJson?: boolean }
       | { kind: "cookie"; name: string; value: TextValue; attributes: CookieAttributes }
       | { kind: "latency"; ms: number; mostMs?: number }
       | { kind: "fault"; fault: ConnectionFault }
@@ -246,17 +247,10 @@ export interface VerifySettings {
   skip?: string;
 }
 
-/** A loaded contract. Every file format and the DSL are converted to this. */
-export interface Contract {
+interface ContractBase {
   description: string;
   /** True if the file gives a description. Otherwise the description is made from the method and the URI. */
   named: boolean;
-  /**
-   * An `exchange` is an ordinary contract. A `fallback` has no request, and answers when no other contract matches. A
-   * `guard` is added by the loader for a `resource`, so that later contracts do not get that resource's paths. A
-   * `blank` has neither a request nor a response.
-   */
-  role: "exchange" | "fallback" | "guard" | "blank" | "websocket";
   /** The contract matches only after a contract with one of these descriptions has been served. */
   after: readonly { description: string; at: Place }[];
   scenario: ScenarioDefinition | undefined;
@@ -273,3 +267,25 @@ export interface Contract {
   origin?: { format: string };
   at: Place;
 }
+
+export interface HttpContract extends ContractBase {
+  /**
+   * An `exchange` is an ordinary contract. A `fallback` has no request, and answers when no other contract matches. A
+   * `guard` is added by the loader for a `resource`, so that later contracts do not get that resource's paths. A
+   * `blank` has neither a request nor a response.
+   */
+  role: "exchange" | "fallback" | "guard" | "blank" | "websocket";
+  message?: undefined;
+}
+
+/**
+ * A message has no request, and is never routed. Its headers and body are its `response`, so that it is rendered and
+ * compared as one. A header with `isJson` has a value that is not a string.
+ */
+export interface MessageContract extends ContractBase {
+  role: "message";
+  message: { channel: string | undefined; action: MessageAction };
+}
+
+/** A loaded contract. Every file format and the DSL are converted to this. */
+export type Contract = HttpContract | MessageContract;

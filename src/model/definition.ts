@@ -209,7 +209,17 @@ export interface WebSocketDefinition {
   }[];
 }
 
+/** Whether the application that the contracts describe sends a message or receives it. */
+export type MessageAction = "send" | "receive";
+
+export interface MessageDefinition extends Pick<BodyDefinition, "text" | "file" | "base64" | "json"> {
+  channel?: string;
+  action?: MessageAction;
+  headers?: Record<string, unknown>;
+}
+
 export interface ContractDefinition extends ExchangeDefinition {
+  message?: MessageDefinition;
   redirectTo?: TextDefinition;
   mount?: ResponseDefinition & { dir: string; uri: string; includes?: string[]; excludes?: string[] };
   proxy?: ProxyDefinition;

@@ -10,7 +10,7 @@ type NamedPart = "headers" | "cookies" | "queries" | "forms" | "files" | "segmen
  * `["headers", "ETag"]` and `["json", "lines", 0, "sku"]`.
  */
 export type MismatchPath =
-  | readonly ["method" | "uri" | "target" | "version" | "status" | "connection" | "credentials"]
+  | readonly ["method" | "uri" | "target" | "version" | "status" | "connection" | "channel" | "credentials"]
   | readonly [BodyRoot, ...JsonKey[]]
   /** The first key is the name of a header, a field and so on. */
   | readonly [NamedPart, ...JsonKey[]]

@@ -72,11 +72,16 @@ export class OpenApiDocument {
   /** For a copy that `derive` made, the object as it is written. */
   readonly #originals = new WeakMap<JsonObject, JsonObject>();
 
-  constructor(readonly file: DocumentFile) {
+  /** A file in another format, such as AsyncAPI, gives the `version` of OpenAPI whose schemas are most like its own. */
+  constructor(
+    readonly file: DocumentFile,
+    version?: (typeof VERSIONS)[number],
+  ) {
     this.root = objectAt(fileData(file));
     const key = this.root.openapi === undefined ? "swagger" : "openapi";
     const [major, minor = "0"] = String(this.root[key]).split(".");
     this.version =
+      version ??
       VERSIONS.find((each) => each === `${major}.${minor}`) ??
       file.fail(`This is version ${this.root[key]}. Swagger 2.0 and OpenAPI 3.0 to 3.2 are supported.`, [key]);
     this.#files.set(path.resolve(file.path), file);

@@ -64,11 +64,16 @@ const parametersInPathKey = (key: string): JsonObject[] =>
     .filter(([, value]) => !value.includes("{"))
     .map(([name, value]) => ({ name, in: "query", required: true, schema: { enum: [value] } }));
 
+/** The operations of a path item, each with its method. */
+export const operationsIn = (item: JsonObject): [method: string, operation: Json][] => [
+  ...entriesOf(item).filter(([method]) => METHODS.includes(method)),
+  ...entriesOf(objectAt(item.additionalOperations)),
+];
+
 function readPathItem(document: OpenApiDocument, schemas: DocumentSchemas, key: string, item: JsonObject): Operation[] {
   const { root, version, file } = document;
   const shared = objectFrom(entriesOf(item).filter(([name]) => !PATH_ITEM_KEYS.includes(name)));
-  const standard = entriesOf(item).filter(([method]) => METHODS.includes(method));
-  return [...standard, ...entriesOf(objectAt(item.additionalOperations))].map(([method, value]): Operation => {
+  return operationsIn(item).map(([method, value]): Operation => {
     const own = objectAt(value);
     const declared = [own, item, root].map((each) => listAt(each.servers)).find((each) => each.length > 0);
     const servers = (declared ?? swaggerServers(document, own)).flatMap(readServer);

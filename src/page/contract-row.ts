@@ -108,6 +108,9 @@ export function createRow(id: number, changed: () => Promise<void>): ContractRow
   const update = (contract: ContractSummary): void => {
     item.className = contract.enabled ? "" : "off";
     toggle.checked = contract.enabled;
+    // A message is not served over HTTP, so it cannot be switched off, pinned or given a fault.
+    toggle.style.visibility = contract.isMessage ? "hidden" : "";
+    controls.hidden = contract.isMessage === true;
     toggle.ariaLabel = `Serve ${contract.description}`;
     pinLabel.hidden = contract.responses.length < 2 && !contract.pinned;
     updatePin(pin, contract);

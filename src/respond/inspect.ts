@@ -34,6 +34,8 @@ export function lint(contract: Contract): ContractProblem[] {
   for (const condition of contractConditions(contract))
     unlessMissing(() => conditionKind(condition).lint?.(condition, inspection));
   for (const part of contractParts(contract)) unlessMissing(() => partKindOf(part).lint?.(part, inspection));
-  if (!contract.hasResponse) inspection.warn(contract.at, "This contract has no response.");
+  const { hasResponse, role, verify, at } = contract;
+  if (role === "blank" && verify.skip !== undefined) inspection.warn(at, `This contract is not read: ${verify.skip}.`);
+  else if (!hasResponse) inspection.warn(at, "This contract has no response.");
   return inspection.problems;
 }

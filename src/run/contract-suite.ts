@@ -106,7 +106,8 @@ export class ContractSuite {
     if (wanted.size === whole.steps.length) return whole;
     for (const step of wanted) {
       const { prerequisites, variableSources, contract } = step;
-      const isDue = prerequisites.some((prerequisite) => hasRun(prerequisite.contract));
+      // A message is caused by its prerequisite, which must therefore run again.
+      const isDue = !contract.message && prerequisites.some((prerequisite) => hasRun(prerequisite.contract));
       if (isDue) step.prerequisites = [];
       const sources =
         picked.has(contract) && (isDue || prerequisites.length === 0) ? [] : [...variableSources.values()];
@@ -179,6 +180,8 @@ export class ContractSuite {
 
   /** Builds a request that matches the contract. If there is a choice, it is one that no earlier contract matches. */
   buildRequest(contract: Contract, context: BuildContext): MockRequest {
+    // A message is rendered for an empty request, which gives it the values of {host} and {port}.
+    if (contract.message) return buildMatchingRequest(contract, context, () => true);
     const route = this.routeOf(contract);
     const reaches = (request: MockRequest): boolean => isInFlow(contract) || this.answering(request).includes(route);
     return avoidShadowing(buildMatchingRequest(contract, context, reaches), route, context, this.router, reaches);

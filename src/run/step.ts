@@ -1,6 +1,7 @@
 import { namesInConditions } from "../match/conditions.js";
 import { namesInPaths } from "../match/value-test.js";
 import type { Contract } from "../model/contract.js";
+import { channelParameters } from "../model/message.js";
 import { isAddressVariable, type Variables } from "../model/variables.js";
 import { allParts, containsFunction } from "../model/walk.js";
 import type { IdLink } from "../openapi/created-ids.js";
@@ -57,7 +58,7 @@ export function skipReason(contract: Contract): string | undefined {
 /** The variables that a contract uses and captures. */
 export interface VariableUsage {
   required: string[];
-  /** The `{names}` of a path pattern. Each is filled if it has a value, and gets a generated value otherwise. */
+  /** The `{names}` of a path pattern or a channel. Each is filled if it has a value, and may be any value otherwise. */
   optional: string[];
   captures: string[];
 }
@@ -77,7 +78,7 @@ export function variableUsage(
     );
   const isUnset = (name: string): boolean => !isAddressVariable(name) && !isGiven(name);
   const sent = namesInConditions(conditions, variables);
-  const inPaths = namesInPaths(conditions);
+  const inPaths = [...namesInPaths(conditions), ...channelParameters(contract)];
   // If `verify.request` replaces a part of the request, the variables of that part get their values from the request
   // that is sent.
   const replaced = contract.verify.request.length > 0 ? namesInConditions(contract.request, variables) : [];

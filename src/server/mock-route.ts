@@ -1,6 +1,7 @@
 import { writeResponse } from "../formats/moco/response.js";
 import { printJson } from "../json/print.js";
 import { fromPlain } from "../json/value.js";
+import { MockRequest, NO_BYTES } from "../match/request.js";
 import { Route } from "../match/route.js";
 import type { Contract, ResponsePart } from "../model/contract.js";
 import type { ConnectionFault } from "../model/definition.js";
@@ -103,3 +104,6 @@ export class MockRoute extends Route {
     return this.contract.events.length === 0 && areConstant(this.contract.response, this.variables);
   }
 }
+
+/** Stands in for the request where there is none, as for a message. */
+export const ANY_REQUEST = new MockRequest("GET", "/", "HTTP/1.1", [], NO_BYTES);

@@ -8,6 +8,7 @@ import { fromPlain } from "../json/value.js";
 import { isUserWritten, toLoadedContract, unknownDescription } from "../load/container.js";
 import type { RequestDefinition } from "../model/definition.js";
 import type { Description } from "../model/description.js";
+import { isWebhook } from "../model/message.js";
 import type { ReceivedRequest } from "../model/received-request.js";
 import { EdgeRunner } from "../respond/vary/each-edge.js";
 import { UsageError } from "../util/errors.js";
@@ -21,6 +22,7 @@ import {
 } from "./count-requests.js";
 import { MockEngine } from "./engine.js";
 import { createLogObserver } from "./log.js";
+import { exampleMessage, type MockMessage, runEachMessage } from "./messages.js";
 import type { ServeOptions } from "./options.js";
 import { type MockTransport, openTransport, type Protocol } from "./transport.js";
 
@@ -148,9 +150,11 @@ export class Mock implements AsyncDisposable {
     return countMatching(engine, conditions, printJson(fromPlain(selector.request)));
   }
 
-  /** The contracts that no request has hit. */
+  /** The contracts that no request has hit. A consumer of an API need not handle its webhooks, so those are left out. */
   unused(): LoadedContract[] {
-    const idle = this.engine.router.routes.filter(({ contract, hits }) => hits === 0 && isUserWritten(contract));
+    const idle = this.engine.router.routes.filter(
+      ({ contract, hits }) => hits === 0 && isUserWritten(contract) && !isWebhook(contract),
+    );
     return idle.map(({ contract }) => toLoadedContract(contract, this.engine.loaded));
   }
 
@@ -168,6 +172,24 @@ export class Mock implements AsyncDisposable {
   /** Runs a test with the example responses, then once for each edge that their rules allow. Returns the edges. */
   async eachEdge(test: (edge: string | undefined) => unknown): Promise<string[]> {
     return runEachEdge(this.engine, test);
+  }
+
+  /** The example of a message contract. */
+  message<Text extends string>(description: Description<Text>): MockMessage;
+  message(description: string): MockMessage {
+    return exampleMessage(this.engine, description);
+  }
+
+  /** Calls a handler with a message's example, then once for each edge that its rules allow. Returns the edges. */
+  eachMessage<Text extends string>(
+    description: Description<Text>,
+    handler: (message: MockMessage, edge: string | undefined) => unknown,
+  ): Promise<string[]>;
+  eachMessage(
+    description: string,
+    handler: (message: MockMessage, edge: string | undefined) => unknown,
+  ): Promise<string[]> {
+    return runEachMessage(this.engine, description, handler);
   }
 
   /** Forgets the requests, the state, how far each `seq` has come, and all that the admin API has changed. */

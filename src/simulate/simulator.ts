@@ -60,11 +60,16 @@ export class Simulator extends ContractSuite {
     return this.buildRequest(contract, this.contextFor(contract));
   }
 
+  /** A message is asked for by its description, so no other contract can answer in its place. */
+  #answeringFor(contract: Contract, request: MockRequest, progress?: FlowState): Route[] {
+    return contract.message ? [this.routeOf(contract)] : this.answering(request, progress);
+  }
+
   /** Simulates one contract's request against a mock that has served nothing yet. */
   simulateAlone({ contract, usage }: PlanStep): SimulatedRequest {
     const values = this.valuesFor(contract, this.given.size === 0 ? usage : undefined);
     const request = this.buildRequest(contract, this.contextFor(contract, values));
-    return { request, answering: this.answering(request).map((route) => route.contract) };
+    return { request, answering: this.#answeringFor(contract, request).map((route) => route.contract) };
   }
 
   /** Builds a request that matches the contract and also the extra conditions, if that is possible. */
@@ -107,7 +112,7 @@ export class Simulator extends ContractSuite {
         // A `seq` gets one request for each item. The first of them may advance a flow, so that another contract
         // answers the next.
         const answers = responseSequence(step.contract.response).map(() => {
-          const routes = this.answering(request, progress);
+          const routes = this.#answeringFor(step.contract, request, progress);
           for (const route of routes) progress.advance(route, request, this.router.triggers);
           return routes.map(({ contract }) => contract);
         });

@@ -16,16 +16,17 @@ export interface AssertOptions extends VerifyOptions {
 let configured: AssertOptions = {};
 const loaded = new Map<string, Contract[]>();
 
-/** Merges options, of which later ones win. Variables, headers and states are combined. */
+/** Merges options, of which later ones win. Variables, headers, states and messages are combined. */
 function merge(layers: readonly AssertOptions[]): AssertOptions {
   const merged: AssertOptions = {};
   for (const layer of layers) {
-    const { variables, headers, states } = merged;
+    const { variables, headers, states, messages } = merged;
     Object.assign(merged, Object.fromEntries(Object.entries(layer).filter(([, value]) => value !== undefined)), {
       provider: layer.provider ?? layer.baseUrl ?? merged.provider,
       variables: { ...variables, ...layer.variables },
       headers: { ...headers, ...layer.headers },
       states: { ...states, ...layer.states },
+      messages: layer.messages ? { ...messages, ...layer.messages } : messages,
     });
   }
   return merged;
@@ -42,7 +43,7 @@ export function configure(options: AssertOptions): void {
 const cwdOf = (options: AssertOptions): string => path.resolve(options.cwd ?? configured.cwd ?? ".");
 
 function withDefaults(options: AssertOptions, file: LoadedConfig): AssertOptions {
-  const { MOCOZ_BASE_URL, MOCOZ_CONTRACTS, MOCOZ_STATE_URL } = process.env;
+  const { MOCOZ_BASE_URL, MOCOZ_CONTRACTS, MOCOZ_STATE_URL, MOCOZ_MESSAGE_URL } = process.env;
   return merge([
     // The file's "vary" is meant for the mock, and must not write junk into a provider.
     { ...file, vary: undefined } as AssertOptions,
@@ -50,6 +51,7 @@ function withDefaults(options: AssertOptions, file: LoadedConfig): AssertOptions
       baseUrl: MOCOZ_BASE_URL || undefined,
       contracts: MOCOZ_CONTRACTS || undefined,
       stateUrl: MOCOZ_STATE_URL || undefined,
+      messageUrl: MOCOZ_MESSAGE_URL || undefined,
     },
     configured,
     options,

@@ -5,6 +5,7 @@ import type { PlanStep } from "../run/step.js";
 import { groupBy } from "../util/collections.js";
 import { NotVerifiedError } from "../util/errors.js";
 import { AssertionSession, type VariableValues } from "../verify/assertion-session.js";
+import { messageSkipReason } from "../verify/message-source.js";
 import { type AssertOptions, contractsFor, resolveOptions } from "./assert-contract.js";
 
 export interface ContractTest {
@@ -32,29 +33,38 @@ const byDescription = (plan: RunPlan): Map<string, PlanStep[]> =>
 const extraMsOf = ({ contract: { verify } }: PlanStep): number =>
   (verify.retry?.withinMs ?? 0) + (verify.timeoutMs ?? 0);
 
-export const testsIn = (plan: RunPlan): ContractTest[] =>
-  Array.from(byDescription(plan), ([description, steps]) => ({
-    description,
-    skip: steps.every(({ skip }) => skip !== undefined) ? steps[0]?.skip : undefined,
-    extraMs: steps.reduce((sum, step) => sum + extraMsOf(step), 0) || undefined,
-  }));
+/** With `options`, a message that they give no way to get is skipped too. */
+export const testsIn = (plan: RunPlan, options?: Pick<AssertOptions, "messages" | "messageUrl">): ContractTest[] =>
+  Array.from(byDescription(plan), ([description, steps]) => {
+    const reasons = steps.map(({ skip, contract }) => skip ?? (options && messageSkipReason(contract, options)));
+    return {
+      description,
+      skip: reasons.includes(undefined) ? undefined : reasons[0],
+      extraMs: steps.reduce((sum, step) => sum + extraMsOf(step), 0) || undefined,
+    };
+  });
 
-export function contractTests(options: AssertOptions = {}): ContractTests {
+export const contractTests = (options: AssertOptions = {}): ContractTests => listContractTests(options, false);
+
+/** A runner that `canSkipLate` lets a running test skip itself, so `messages` may still be configured in a hook. */
+export function listContractTests(options: AssertOptions, canSkipLate: boolean): ContractTests {
   const resolved = resolveOptions(options);
   const all = contractsFor(resolved);
   const session = new AssertionSession(all, all.filter(isUserWritten), resolved);
-  const plain = testsIn(session.plan);
+  const plain = testsIn(session.plan, canSkipLate ? undefined : resolved);
+  const steps = byDescription(session.plan);
+  const hasRequest = (description: string): boolean =>
+    steps.get(description)?.some(({ contract }) => !contract.message) ?? false;
   // The varied requests come after all the examples, so that what they write cannot make another test fail.
   const varied = new Map(
     plain
-      .filter(({ skip }) => resolved.vary && skip === undefined)
+      .filter(({ skip, description }) => resolved.vary && skip === undefined && hasRequest(description))
       .map(({ description }) => [`${description}, with varied requests`, description]),
   );
   const tests = [
     ...plain,
     ...Array.from(varied.keys(), (description) => ({ description, skip: undefined, extraMs: VARIED_TEST_MS })),
   ];
-  const steps = byDescription(session.plan);
   if (tests.every(({ skip }) => skip !== undefined))
     throw new NotVerifiedError(
       `There is no contract to verify in ${maskAddresses(String(resolved.contracts ?? "contracts"))}.`,

@@ -10,7 +10,7 @@ import type { CompareResponse } from "./contract-run.js";
 import { checkAuth } from "./credentials.js";
 import type { Provider, VerifyOptions } from "./options.js";
 import { startProvider } from "./provider.js";
-import { createTarget } from "./provider-target.js";
+import { createMessageTarget, createTarget } from "./provider-target.js";
 import { type ContractResult, drawResult, toAssertionError } from "./result.js";
 import { createRunContext } from "./run-context.js";
 import { type StepResult, Verifier } from "./verifier.js";
@@ -69,18 +69,19 @@ export class AssertionSession {
     work: (verifier: Verifier) => Promise<T>,
   ): Promise<T> {
     const provider = providerOf(options);
-    if (provider === undefined)
+    const hasMessages = options.messages || options.messageUrl || this.chosen.every(({ contract }) => contract.message);
+    if (provider === undefined && !hasMessages)
       throw new UsageError("There is no provider to verify. Call configure({ provider }), or set MOCOZ_BASE_URL.");
     checkVaryOptions(options);
     // One configuration may serve several sets of contracts, of which only some are OpenAPI documents.
     if (options.auth && this.#suite.contracts.some(operationOrigin)) checkAuth(options.auth, this.#suite.contracts);
-    const running = await startProvider(provider);
+    const running = provider === undefined ? undefined : await startProvider(provider);
     try {
-      const target = createTarget(running.url, options);
+      const target = running ? createTarget(running.url, options) : createMessageTarget(options);
       const verifier = new Verifier(createRunContext(this.#suite, target, options), this.#results, inspect);
       return await work(verifier).finally(() => target.client.close());
     } finally {
-      await running.stop();
+      await running?.stop();
     }
   }
 

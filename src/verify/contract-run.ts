@@ -1,12 +1,15 @@
+import { channelMismatches, messageAsResponse } from "../compare/message.js";
 import type { RestResponse } from "../compare/response.js";
 import type { ResponseComparator } from "../compare/response-comparator.js";
 import { splitUrl } from "../http/client.js";
 import { isLink } from "../http/link.js";
-import type { Json, JsonObject } from "../json/value.js";
+import type { Pair } from "../http/text.js";
+import { entriesOf, type Json, type JsonObject } from "../json/value.js";
 import { toLoadedContract } from "../load/container.js";
 import { linkVariable } from "../load/resolve-references.js";
 import type { MockRequest } from "../match/request.js";
 import type { Contract } from "../model/contract.js";
+import { isWebhook } from "../model/message.js";
 import type { Mismatch, ResponseWarning } from "../model/mismatch.js";
 import type { Variables } from "../model/variables.js";
 import { allParts, uriCondition } from "../model/walk.js";
@@ -22,6 +25,7 @@ import { DEFAULT_TIMEOUT_MS } from "../util/limits.js";
 import { pluralize } from "../util/wording.js";
 import { credentialsDemandedAt, withoutCredentials } from "./credentials.js";
 import { withDefaultHeaders } from "./default-headers.js";
+import { fetchMessage } from "./message-source.js";
 import type { VerifyOptions } from "./options.js";
 import { addContractQueries, resolveLink } from "./provider-target.js";
 import { retryUntilPassing } from "./retry.js";
@@ -104,7 +108,7 @@ export class ContractRun {
     const runner = new ContractRunner(suite, contract, settings);
     const { route } = runner;
     const example = withDefaultHeaders(runner.buildRequest(), route, suite);
-    if (options.methods && !options.methods.includes(example.method))
+    if (!contract.message && options.methods && !options.methods.includes(example.method))
       throw new NotVerifiedError(describeMethodSkip(example.method));
     // A path parameter may have been given a generated value. The response must then send back that value.
     for (const [name, value] of usage.optional.length > 0 ? route.bind(example).variables : [])
@@ -124,14 +128,15 @@ export class ContractRun {
     }
     const { retry } = contract.verify;
     for (const index of responses.keys()) {
-      const attempt = (): Promise<ExchangeResult> => this.#exchange(prepared, index);
+      const attempt = (): Promise<ExchangeResult> =>
+        contract.message ? this.#receiveMessage(prepared) : this.#exchange(prepared, index);
       const { last, attempts } = await retryUntilPassing(retry ?? { withinMs: 0 }, attempt);
       const { mismatches, comparator } = last;
       this.warnings.push(...comparator.warnings);
       this.suggestion ??= comparator.suggestion(mismatches);
       for (const [name, value] of comparator.captured) values.set(name, value);
       if (mismatches.length > 0 && retry)
-        this.note ??= `still so after ${pluralize(attempts, "request")} in ${retry.withinMs} ms`;
+        this.note ??= `still so after ${pluralize(attempts, contract.message ? "message" : "request")} in ${retry.withinMs} ms`;
       if (mismatches.length > 0 && responses.length > 1)
         this.note ??= `from request ${index + 1} of ${responses.length}`;
       if (mismatches.length > 0) this.#explainMadeUpPath(prepared);
@@ -210,6 +215,27 @@ export class ContractRun {
     this.last = { request, response };
     secrets.rememberCookies(response);
     const mismatches = this.compare ? await this.compare(comparator, response, this) : comparator.compare(response);
+    return { comparator, mismatches };
+  }
+
+  async #receiveMessage({ runner, example }: PreparedRequest): Promise<ExchangeResult> {
+    const { contract, run, values } = this;
+    const comparator = runner.comparator(example);
+    const message = await fetchMessage(contract, run, new Map([...entriesOf(contract.vars ?? {}), ...values]));
+    const response = messageAsResponse(message, contract, comparator.expected);
+    run.secrets.remember([
+      ...comparator.expected.headers.map(({ name, value }): Pair => [name, value]),
+      ...message.headers,
+    ]);
+    const found = this.compare ? await this.compare(comparator, response, this) : comparator.compare(response);
+    const mismatches = [...channelMismatches(contract, message.channel, values), ...found];
+    if (
+      mismatches.length === 0 &&
+      contract.message?.channel !== undefined &&
+      message.channel === undefined &&
+      !isWebhook(contract)
+    )
+      this.note = "its channel was not compared";
     return { comparator, mismatches };
   }
 

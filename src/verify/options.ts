@@ -31,6 +31,19 @@ export type RestExecutor = Execute | { execute: Execute };
 export type StateHandler = (params: Record<string, unknown>) => unknown;
 export type States = Record<string, StateHandler | { setup?: StateHandler; teardown?: StateHandler }>;
 
+/** A message as the provider sent it. Its body is `json`, `text` or `bytes`. */
+export interface ProducedMessage {
+  json?: unknown;
+  text?: string;
+  bytes?: Uint8Array;
+  headers?: Record<string, unknown>;
+  /** It is compared only if it is given. */
+  channel?: string;
+}
+
+/** Makes the provider send a message, or waits for one, and returns it. It gets the contract's variables. */
+export type MessageProducer = (variables: Record<string, unknown>) => ProducedMessage | Promise<ProducedMessage>;
+
 export type FetchHandler = (request: Request) => Response | Promise<Response>;
 
 /** A URL, an http.Server, an Express or Fastify app, a fetch handler, or an app that has a `fetch` method. */
@@ -75,6 +88,10 @@ export interface VerifyOptions extends LoadOptions, SuiteOptions {
   states?: States;
   /** For each state that has no handler, `{ state, params, action }` is posted to this URL, as Pact does. */
   stateUrl?: string;
+  /** For the description of each message contract, the function that returns the provider's message. */
+  messages?: Record<string, MessageProducer>;
+  /** For each message that has no function, `{ description, providerStates }` is posted to this URL, as Pact does. */
+  messageUrl?: string;
   /** Called before each request is sent. It may change the request, or return another. */
   beforeRequest?: (request: RestRequest, contract: LoadedContract) => unknown;
   /** Reach the provider through the proxy in HTTP_PROXY or HTTPS_PROXY, unless NO_PROXY exempts it. */

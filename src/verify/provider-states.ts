@@ -1,4 +1,3 @@
-import { MAX_TIMER_MS } from "../http/pause.js";
 import { parseJson } from "../json/parse.js";
 import { printJson } from "../json/print.js";
 import { entriesOf, fromPlain, getMember, isObject, type Json, mapValues, toPlain } from "../json/value.js";
@@ -8,23 +7,13 @@ import { errorMessage, SetupError, tryParse } from "../util/errors.js";
 import { didYouMean } from "../util/wording.js";
 import type { VerifyOptions } from "./options.js";
 import type { SideCall } from "./send.js";
+import { withTimeout } from "./with-timeout.js";
 
 type Action = "setup" | "teardown";
 
 export interface StateClient {
   timeoutMs: number;
   call: SideCall;
-}
-
-async function withTimeout(result: unknown, timeoutMs: number): Promise<unknown> {
-  let timer: NodeJS.Timeout | undefined;
-  const late = new Promise((_, reject) => {
-    timer = setTimeout(
-      () => reject(new Error(`it did not finish within ${timeoutMs} ms`)),
-      Math.min(timeoutMs, MAX_TIMER_MS),
-    );
-  });
-  return Promise.race([result, late]).finally(() => clearTimeout(timer));
 }
 
 /**

@@ -27,6 +27,8 @@ export interface ProviderTarget extends ProviderAddress {
   /** The user's own headers, without Host. */
   given: readonly Pair[];
   client: HttpClient;
+  /** Set if the user named no provider, so that only messages can be verified. */
+  isOnlyForMessages?: boolean;
 }
 
 function createTlsContext(options: VerifyOptions): SecureContext | undefined {
@@ -76,6 +78,16 @@ export function createTarget(written: string, options: VerifyOptions): ProviderT
       timeout: 0,
     }),
   };
+}
+
+/** The base URL of a run that has none. Nothing is ever sent to it. */
+export const NO_ADDRESS = "http://provider.invalid";
+
+/** The target of a run without a provider. An absolute message URL gives it an address. */
+export function createMessageTarget(options: VerifyOptions): ProviderTarget {
+  const { messageUrl = "" } = options;
+  const url = URL.canParse(messageUrl) ? new URL("/", messageUrl).href : NO_ADDRESS;
+  return { ...createTarget(url, options), isOnlyForMessages: true };
 }
 
 /**

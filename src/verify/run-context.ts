@@ -1,11 +1,12 @@
 import { headerValues, recordToPairs } from "../http/text.js";
 import type { ContractSuite } from "../run/contract-suite.js";
+import { SetupError } from "../util/errors.js";
 import { DEFAULT_TIMEOUT_MS } from "../util/limits.js";
 import { Credentials } from "./credentials.js";
 import { DEFAULT_HEADERS } from "./default-headers.js";
 import type { VerifyOptions } from "./options.js";
 import { ProviderStates } from "./provider-states.js";
-import type { ProviderTarget } from "./provider-target.js";
+import { NO_ADDRESS, type ProviderTarget } from "./provider-target.js";
 import { SecretMasker } from "./secret-masker.js";
 import { fromRestRequest, type SideCall, send } from "./send.js";
 
@@ -17,21 +18,37 @@ export interface RunContext {
   secrets: SecretMasker;
   states: ProviderStates;
   credentials: Credentials;
+  call: SideCall;
 }
 
 export function createRunContext(suite: ContractSuite, target: ProviderTarget, options: VerifyOptions): RunContext {
   const { baseUrl, client } = target;
   const timeoutMs = Math.max(options.timeout ?? 0, DEFAULT_TIMEOUT_MS);
-  const call: SideCall = (request) => {
+  const call: SideCall = async (request, ownTimeoutMs = timeoutMs) => {
     const url = new URL(request.url, baseUrl);
+    if (url.origin === NO_ADDRESS)
+      throw new SetupError(`${request.url} is relative, and there is no provider or base URL`);
     // The user's headers may be credentials for the provider, so they are not sent to another origin.
     const own = url.origin === new URL(baseUrl).origin ? target.given : [];
     const lines = [...recordToPairs(request.headers), ...own, ...DEFAULT_HEADERS];
     const headers = Object.fromEntries(lines.filter(([name, value]) => headerValues(lines, name)[0] === value));
     const sent = fromRestRequest({ ...request, url: url.href, headers }, "HTTP/1.1");
-    return send(sent, { client, executor: options.executor, timeoutMs, limit: suite.limits.responseBody });
+    return send(sent, {
+      client,
+      executor: options.executor,
+      timeoutMs: ownTimeoutMs,
+      limit: suite.limits.responseBody,
+    });
   };
   const secrets = new SecretMasker(target.given);
   const states = new ProviderStates(options, { timeoutMs, call });
-  return { suite, target, options, secrets, states, credentials: new Credentials(options.auth ?? {}, call, secrets) };
+  return {
+    suite,
+    target,
+    options,
+    secrets,
+    states,
+    call,
+    credentials: new Credentials(options.auth ?? {}, call, secrets),
+  };
 }

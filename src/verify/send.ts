@@ -149,4 +149,4 @@ export const fromRestRequest = ({ method, url, headers, body }: RestRequest, ver
 };
 
 /** Sends a request that belongs to no contract, such as one for a state or a token. Its URL may be relative. */
-export type SideCall = (request: RestRequest) => Promise<RestResponse>;
+export type SideCall = (request: RestRequest, timeoutMs?: number) => Promise<RestResponse>;

@@ -8,6 +8,7 @@ import { type PlanStep, sharedVariables, variableUsage } from "../run/step.js";
 import { MocozError, NotVerifiedError, SetupError } from "../util/errors.js";
 import { type CompareResponse, ContractRun, type PreparedRequest } from "./contract-run.js";
 import { curlCommand, describeSent } from "./curl.js";
+import { messageSkipReason, requireProducer } from "./message-source.js";
 import type { ContractResult } from "./result.js";
 import type { RunContext } from "./run-context.js";
 
@@ -94,6 +95,17 @@ export class Verifier {
     if (!prerequisite) return;
     for (const [name, value] of this.results.get(prerequisite)?.variables ?? [])
       if (sharedVariables(prerequisite, step).includes(name)) contractRun.values.set(name, value);
+    if (step.contract.message) this.#takeFlowValues(prerequisite, contractRun);
+  }
+
+  /** A message gets all the variables of the contracts that led up to it. The nearest contract's value wins. */
+  #takeFlowValues(prerequisite: PlanStep, { values }: ContractRun): void {
+    const earlier = new Set([prerequisite]);
+    for (const step of earlier) {
+      for (const [name, value] of this.results.get(step)?.variables ?? [])
+        if (!values.has(name)) values.set(name, value);
+      for (const each of step.prerequisites) if (this.results.get(each)?.status === "passed") earlier.add(each);
+    }
   }
 
   /** A variable gives the value of each parameter with its name. Otherwise an id from an earlier response may. */
@@ -122,19 +134,26 @@ export class Verifier {
     work: (prepared: PreparedRequest) => Promise<void>,
   ): Promise<void> {
     const { contract } = step;
-    const { suite, states } = this.run;
-    if (step.skip !== undefined) throw new NotVerifiedError(step.skip);
+    const { suite, states, options, target } = this.run;
+    const skip = step.skip ?? messageSkipReason(contract, options);
+    if (skip !== undefined) throw new NotVerifiedError(skip);
+    if (contract.message) requireProducer(contract, options);
+    else if (target.isOnlyForMessages)
+      throw new SetupError('set-up error: an HTTP contract needs the option "provider" or --base-url');
     const [defect] = findVerifyingDefects(contract);
     if (defect) throw new SetupError(`the contract is broken at line ${defect.position.line}. ${defect.message}`);
     this.#takeCaptures(step, contractRun);
     this.#takePrerequisiteValues(step, contractRun);
     this.#takeParameters(step, contractRun);
     for (const [name, value] of suite.given) contractRun.values.set(name, value);
-    if (contract.verify.given.length === 0) return work(contractRun.prepare(step.usage, suite.variables));
+    if (contract.verify.given.length === 0 && !contract.message)
+      return work(contractRun.prepare(step.usage, suite.variables));
     return states.runInStates(contract.verify.given, (fromStates) => {
       for (const [name, value] of fromStates) contractRun.values.set(name, value);
       const variables = new Variables([], { given: fromStates.keys(), outer: suite.variables });
-      const usage = variableUsage(contract, variables, (name) => fromStates.has(name) || suite.given.has(name));
+      // A header of a message repeats a value of its flow, where that of a response would capture a new one.
+      const known = contract.message ? contractRun.values : fromStates;
+      const usage = variableUsage(contract, variables, (name) => known.has(name) || suite.given.has(name));
       return work(contractRun.prepare(usage, variables));
     });
   }

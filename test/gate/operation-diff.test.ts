@@ -302,14 +302,6 @@ describe("not compared", () => {
       servedAt("https://a.example"),
       "It is no longer served over http.",
     ],
-    ["a callback changes", callbacks(A), callbacks(INTEGER), "The callback paid of the operation has changed."],
-    ["a webhook is gone", webhooks({ paid: hook(A) }), webhooks({}), "The webhook paid is gone."],
-    [
-      "a webhook changes",
-      webhooks({ paid: hook(A) }),
-      webhooks({ paid: hook(INTEGER) }),
-      "The webhook paid has changed.",
-    ],
     ["a link leads elsewhere", link("a"), link("b"), "The link next of the 200 response has changed."],
     [
       "a type changes so that no value is left",

@@ -33,7 +33,7 @@ function generateTests(invocation: Invocation, sources: string[]): void {
   ];
   const generator = findByName("test generator", invocation.text("for") ?? "vitest", generators);
   const { contracts } = loadAndWarn(invocation, sources);
-  const tests = testsIn(new ContractSuite(contracts).plan(contracts.filter(isUserWritten)));
+  const tests = testsIn(new ContractSuite(contracts).plan(contracts.filter(isUserWritten)), invocation.config);
   if (tests.every(({ skip }) => skip !== undefined))
     throw new NotVerifiedError("There is no contract to write a test for.");
   if (sources.some((source) => maskAddresses(source) !== source))

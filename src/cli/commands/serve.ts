@@ -92,7 +92,9 @@ async function serve(invocation: Invocation): Promise<number> {
   const register = async (set: ContractSet): Promise<string> => {
     for (const warning of servingWarnings(set)) console.error(drawProblem(warning, paintFor(process.stderr)));
     engine.problems = set.problems;
-    await runner.register(set.contracts.map((contract) => toLoadedContract(contract, set.contracts)));
+    // Another runner would take a message, which has no request, for a contract that answers every request.
+    const served = set.contracts.filter((contract) => runner === own || !contract.message);
+    await runner.register(served.map((contract) => toLoadedContract(contract, set.contracts)));
     return pluralize(set.contracts.filter(isUserWritten).length, "contract");
   };
 

@@ -69,6 +69,7 @@ export const command: Command = {
     grep: { value: "REGEX", about: "Verify only the descriptions that match" },
     ...REPORTING,
     "state-url": { value: "URL", about: "Where to POST provider states" },
+    "message-url": { value: "URL", about: "Where to POST the description of a message, to get that message" },
     start: { value: "COMMAND", about: "Start the provider, and stop it afterwards. It gets its port in PORT" },
     wait: { value: "DURATION", about: "Wait for the provider to answer (default with --start: 60s)" },
     concurrency: { value: "N", about: "Verify this many independent files at a time" },

@@ -1,17 +1,18 @@
 import { prettyJson } from "../../json/print.js";
-import { asJson, fromPlain, isObject, type Json, mapLeaves } from "../../json/value.js";
+import { asJson, fromPlain, isObject, type Json, mapLeaves, objectAt } from "../../json/value.js";
 import type { ContractDefinition } from "../../model/definition.js";
 import { toArray } from "../../util/collections.js";
 import { closestWord } from "../../util/wording.js";
 import type { ContractConverter, ContractFile, ConvertedFile, ExportedContract } from "../converter.js";
 import {
-  disabledContractLosses,
   fillDefaultAddress,
+  ownFormatLosses,
   type ReportLoss,
   reportFlowLoss,
   reportVerifyLoss,
   usesAddressVariables,
   usesKey,
+  withoutMessages,
   writeEach,
 } from "../losses.js";
 import { downgradeEvents } from "./contract/events.js";
@@ -55,10 +56,14 @@ function looksLikeContract(item: unknown): boolean {
   // A package.json may also have "proxy" or "resource", but with a string as the value.
   if (TOP_LEVEL_KEYS.some((key) => key in item && (isObject(item[key]) || !/^(proxy|resource|mount)$/.test(key))))
     return true;
-  return (
-    keys.length > 0 &&
-    keys.every((key) => closestWord(key, allowedKeys("contract"), key.length > 5 ? 2 : 0) !== undefined)
-  );
+  const meant = keys.map((key) => closestWord(key, allowedKeys("contract"), key.length > 5 ? 2 : 0));
+  const messageKey = keys[meant.indexOf("message")];
+  if (messageKey === undefined) return keys.length > 0 && meant.every(Boolean);
+  // Many JSON bodies have a "message" too.
+  const inside = Object.keys(objectAt(item[messageKey])).map((key) => allowedKeys("message").includes(key));
+  if (meant.includes("description") || meant.includes("verify"))
+    return inside.includes(true) || (inside.length > 0 && meant.every(Boolean));
+  return inside.length > 0 && inside.every(Boolean) && meant.every(Boolean);
 }
 
 export const containsContracts = ({ data, named }: ContractFile): boolean =>
@@ -83,7 +88,7 @@ export const mocoConverter: ContractConverter = {
   accepts: containsContracts,
   read: readDefinitions,
   write(contracts) {
-    const { items, lost } = writeEach(contracts, downgradeContract);
+    const { items, lost } = writeEach(contracts, withoutMessages(downgradeContract));
     // Moco's WebSocket works only as the last contract.
     const ordered = items.sort((a, b) => Number("websocket" in a) - Number("websocket" in b));
     return { files: [{ name: "moco.json", content: `${prettyJson(asJson(ordered))}\n` }], lost };
@@ -97,6 +102,6 @@ export const jsonConverter: ContractConverter = {
   read: readDefinitions,
   write: (contracts) => ({
     files: [{ name: "contracts.json", content: `${prettyJson(writeDefinitions(contracts))}\n` }],
-    lost: disabledContractLosses(contracts),
+    lost: ownFormatLosses(contracts),
   }),
 };

@@ -1,9 +1,10 @@
 import type { Place } from "../../json/place.js";
-import type { Condition, Contract, ResponsePart } from "../../model/contract.js";
+import type { Condition, Contract, HttpContract, ResponsePart } from "../../model/contract.js";
 import type { ContractDefinition } from "../../model/definition.js";
 import { allConditions } from "../../model/walk.js";
 import { readEvent } from "./contract/events.js";
 import { buildContract } from "./contract/exchange.js";
+import { readMessageContract } from "./contract/message.js";
 import { readMount } from "./contract/mount.js";
 import { readResource } from "./contract/resource.js";
 import { readWebSocket } from "./contract/websocket.js";
@@ -18,7 +19,7 @@ import { validateDefinition } from "./validate.js";
 interface OwnParts {
   request: Condition[];
   response: ResponsePart[] | undefined;
-  role?: Contract["role"];
+  role?: HttpContract["role"];
 }
 
 /** Reads the response, and the request conditions that `mount`, `websocket` or `proxy` imply. */
@@ -55,6 +56,7 @@ const isPathCondition = (condition: Condition): boolean =>
 /** Validates one written contract and converts it to the model. A `resource` gives several contracts. */
 export function readContract(data: unknown, at: Place, settings: ReadSettings): Contract[] {
   const definition = validateDefinition("contract", data, at);
+  if (isSet(definition.message)) return [readMessageContract(definition, definition.message, at, settings)];
   if (isSet(definition.resource)) return readResource(definition.resource, at.child("resource"), settings);
   const own = readOwnParts(definition, at, settings);
   if (isSet(definition.request)) own.request.push(...readRequest(definition.request, at.child("request"), settings));

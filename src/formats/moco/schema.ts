@@ -2,6 +2,7 @@
 
 import { EVENT_DEFS } from "./contract/events.js";
 import { EXCHANGE_SCHEMAS } from "./contract/exchange.js";
+import { MESSAGE_SCHEMA } from "./contract/message.js";
 import { MOUNT_SCHEMA } from "./contract/mount.js";
 import { RESOURCE_DEFS } from "./contract/resource.js";
 import { VERIFY_DEFS } from "./contract/verify.js";
@@ -11,9 +12,10 @@ import { RESPONSE } from "./response.js";
 import { type FormatSchema, object, ofTypes, oneOrList, ref, string } from "./schema-builders.js";
 
 export const $defs: Record<string, FormatSchema> = {
-  contract: object("A request and its response.", {
+  contract: object("A request and its response, or a message.", {
     $schema: string("The schema that editors use."),
     ...EXCHANGE_SCHEMAS,
+    message: ref("message"),
     redirectTo: ref("text", "Answer 302 with this Location."),
     mount: MOUNT_SCHEMA,
     proxy: ref("proxy", "Pass all paths below `from` to another server."),
@@ -37,6 +39,7 @@ export const $defs: Record<string, FormatSchema> = {
   ),
   request: object("What a request must have.", REQUEST.schemas),
   response: object("The answer.", RESPONSE.schemas),
+  message: MESSAGE_SCHEMA,
   ...REQUEST.defs,
   ...RESPONSE.defs,
   ...EVENT_DEFS,

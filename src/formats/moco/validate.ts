@@ -22,6 +22,10 @@ const SYNONYMS = new Map(
     path: "uri",
     body: "json",
     content: "text",
+    payload: "json",
+    topic: "channel",
+    queue: "channel",
+    metadata: "headers",
     statusCode: "status",
     code: "status",
     delay: "latency",
@@ -34,7 +38,7 @@ const SYNONYMS = new Map(
 function unknownKeyHint(key: string, parent: string, allowed: string[]): string {
   const synonym = SYNONYMS.get(key);
   if (synonym && allowed.includes(synonym)) return ` Did you mean "${synonym}"?`;
-  if (["request", "response", "verify"].includes(parent) && allowedKeys("contract").includes(key)) {
+  if (["request", "response", "message", "verify"].includes(parent) && allowedKeys("contract").includes(key)) {
     return ` It belongs beside "${parent}", not inside it: check the closing braces.`;
   }
   const parents = (["request", "response", "verify"] as const).filter((name) => allowedKeys(name).includes(key));

@@ -3,6 +3,7 @@ import type { Contract } from "../../model/contract.js";
 import type { ContractDefinition } from "../../model/definition.js";
 import { writeEvents } from "./contract/events.js";
 import { writeFlow } from "./contract/exchange.js";
+import { writeMessage } from "./contract/message.js";
 import { writeMount } from "./contract/mount.js";
 import { writeVerify } from "./contract/verify.js";
 import { writeWebSocket } from "./contract/websocket.js";
@@ -11,6 +12,7 @@ import { writeRequest } from "./request.js";
 import { writeResponse } from "./response.js";
 
 function writeExchange(contract: Contract, nameFile: FileNamer): ContractDefinition {
+  if (contract.message) return { message: writeMessage(contract, nameFile) };
   const written = writeRequest(contract.request, nameFile);
   if (contract.websocket) return { websocket: writeWebSocket(contract.websocket, String(written.uri), nameFile) };
   const request = Object.keys(written).length > 0 ? written : undefined;

@@ -1,11 +1,14 @@
 import type { Contract } from "../../model/contract.js";
 import { lazyContract } from "../../model/lazy-contract.js";
+import { WEBHOOK_FORMAT } from "../../model/message.js";
 import { isOpenApi, OpenApiDocument } from "../../openapi/document.js";
 import { listOperations, type Operation } from "../../openapi/operations.js";
 import type { OperationOrigin } from "../../openapi/origin.js";
+import { listWebhooks } from "../../openapi/webhooks.js";
 import type { ModelConverter } from "../built-in-converter.js";
 import type { ReadSettings } from "../moco/read-values.js";
 import { ContractBuilder } from "./contract-builder.js";
+import { readDeclaredMessages } from "./message-contracts.js";
 import { OperationContracts } from "./operation-contracts.js";
 import { findSamePathOperations, type SamePathConditions } from "./same-path.js";
 import { listUnmodelledParts } from "./unmodelled-parts.js";
@@ -46,6 +49,11 @@ export const openApiConverter: ModelConverter = {
     const samePath = findSamePathOperations(operations);
     const makers = operations.flatMap((operation) => readOperation(operation, samePath.get(operation), settings));
     const isLazy = file.options.isForMock === true && makers.length > MAX_EAGER_CONTRACTS;
-    return { contracts: makers.map((make) => make(isLazy)), unmodelled: listUnmodelledParts(document) };
+    const how = { format: WEBHOOK_FORMAT, isLazy: file.options.isForMock === true };
+    const webhooks = readDeclaredMessages(document, listWebhooks(document, operations), how, settings);
+    return {
+      contracts: [...makers.map((make) => make(isLazy)), ...webhooks.contracts],
+      unmodelled: [...listUnmodelledParts(document), ...webhooks.unmodelled],
+    };
   },
 };

@@ -4,7 +4,7 @@ import type { UnmodelledPart } from "../../model/unmodelled-part.js";
 import { digestOf, isDocumentation } from "../../openapi/digest.js";
 import type { OpenApiDocument } from "../../openapi/document.js";
 
-/** These keys of a document are documentation, or count through the operations that use them. */
+/** These keys of a document are documentation, or count through the contracts that are made of them. */
 const ACCOUNTED = new Set(
   "openapi swagger info paths components parameters responses securityDefinitions security servers host basePath schemes consumes produces webhooks".split(
     " ",
@@ -23,7 +23,6 @@ export function listUnmodelledParts(document: OpenApiDocument): UnmodelledPart[]
   const otherKeys = keysOf(root).filter((key) => !ACCOUNTED.has(key) && !isDocumentation(key));
   const otherPaths = keysOf(objectAt(root.paths)).filter((key) => !key.startsWith("/") && !isDocumentation(key));
   return [
-    ...keysOf(objectAt(root.webhooks)).map((name) => part(`the webhook ${name}`, ["webhooks", name], true)),
     ...otherKeys.map((key) => part(`the document's "${key}"`, [key], false)),
     ...otherPaths.map((key) => part(`the path "${key}", which has no leading slash,`, ["paths", key], true)),
   ];

@@ -3,8 +3,9 @@ import { charsetOf, isJsonType, parseMediaType } from "../../http/media-type.js"
 import { decodePath, headerValues, type Pair, splitTarget } from "../../http/text.js";
 import { parseJson } from "../../json/parse.js";
 import { printJson } from "../../json/print.js";
-import { type Json, objectFrom } from "../../json/value.js";
-import type { ContractDefinition, RequestDefinition } from "../../model/definition.js";
+import { entriesOf, type Json, objectFrom } from "../../json/value.js";
+import type { ContractDefinition, RequestDefinition, ResponseDefinition } from "../../model/definition.js";
+import { isContentTypeKey } from "../../model/message.js";
 import { isXpath } from "../../shape/xml/rules.js";
 import { groupValues, toArray } from "../../util/collections.js";
 import { tryParse } from "../../util/errors.js";
@@ -74,11 +75,45 @@ function withExactText<T extends ExampleMessage>(request: T, matcher: RequestDef
   return { ...request, headers: [...others, ["Content-Type", "text/plain"]] };
 }
 
+const isMarkedUnverified = ({ description, verify }: ContractDefinition): boolean =>
+  verify?.skip !== undefined || String(description).startsWith("#");
+
+function writeStates({ verify }: ContractDefinition): object[] | undefined {
+  const states = toArray(verify?.given).map((state) => (typeof state === "string" ? { name: state } : state));
+  return states.length > 0 ? states : undefined;
+}
+
+/** A message contract as a V3 message. Its rules are written as those of a response with the same headers and body. */
+export function writeMessageInteraction(contract: ExportedContract, lose: ReportLoss): object[] {
+  const { description, filled, exampleMessage: example } = contract;
+  const { channel, action, ...response } = contract.definition.message ?? {};
+  if (!example || action === "receive" || isMarkedUnverified(contract.definition)) {
+    lose(`a message that ${action === "receive" ? "the provider receives" : "is not verified"} (left out)`);
+    return [];
+  }
+  const definition = { ...contract.definition, response: response as ResponseDefinition };
+  reportLosses(definition, lose);
+  if (channel !== undefined) lose("the channel of a message");
+  const contentType = example.headers.find(([name]) => isContentTypeKey(name))?.[1];
+  const contents = writeBody({ ...example, headers: contentType ? [["Content-Type", contentType]] : [] }, lose);
+  const { header, body } = responseRules({ ...contract, definition }, contents, [], lose) ?? {};
+  const others = entriesOf(filled.message?.headers ?? {}).filter(([name]) => !isContentTypeKey(name));
+  return [
+    {
+      description,
+      providerStates: writeStates(definition),
+      contents,
+      metadata: { contentType: contentType?.replace(/; charset=utf-8$/i, ""), ...objectFrom(others) },
+      matchingRules: (header ?? body) && { body, metadata: header },
+    },
+  ];
+}
+
 /** A contract as a V3 interaction. */
 export function writeInteraction(contract: ExportedContract, lose: ReportLoss): object[] {
   const { description, definition, filled, example } = contract;
   const { verify = {} } = definition;
-  if ("unavailable" in example || verify.skip !== undefined || String(definition.description).startsWith("#")) {
+  if ("unavailable" in example || isMarkedUnverified(definition)) {
     const reason = "unavailable" in example ? example.unavailable : "it is marked so";
     lose(`a contract that is not verified (left out), since ${reason}`);
     return [];
@@ -101,11 +136,10 @@ export function writeInteraction(contract: ExportedContract, lose: ReportLoss): 
     lose(`a response with any Content-Type (it must now be ${type})`);
     return [[name, type]];
   });
-  const states = toArray(verify.given).map((state) => (typeof state === "string" ? { name: state } : state));
   return [
     {
       description,
-      providerStates: states.length > 0 ? states : undefined,
+      providerStates: writeStates(definition),
       request: {
         method: request.method,
         path: writePath(uri, request.path),

@@ -4,6 +4,7 @@ import { parseJson } from "../../json/parse.js";
 import { toText } from "../../json/print.js";
 import { isObject, type Json } from "../../json/value.js";
 import { parseXml } from "../../languages/xml.js";
+import { isContentTypeKey } from "../../model/message.js";
 import { tryParse } from "../../util/errors.js";
 import type { YamlSection } from "./section.js";
 
@@ -18,7 +19,7 @@ export type SpringBody =
   | { kind: "bytes"; base64: string };
 
 export const contentTypeOf = (side: MessageSection): string | undefined =>
-  side.fields("headers").find(([name]) => /^content-type$/i.test(name))?.[1][0];
+  side.fields("headers").find(([name]) => isContentTypeKey(name))?.[1][0];
 
 /** Spring chooses the kind of body by the Content-Type, or by its content if there is none. */
 function textBody(text: string, type: string | undefined): SpringBody {

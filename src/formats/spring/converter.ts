@@ -1,14 +1,14 @@
 import { readdirSync } from "node:fs";
 import path from "node:path";
-import { type Json, type JsonKey, valueAt } from "../../json/value.js";
+import { isObject, type Json, type JsonKey, valueAt } from "../../json/value.js";
 import type { ContractDefinition } from "../../model/definition.js";
 import { pluralize } from "../../util/wording.js";
 import type { BuiltInContract } from "../built-in-converter.js";
 import type { ContractConverter, ContractFile } from "../converter.js";
 import { DEFAULT_PRIORITY } from "../wiremock/read/mapping.js";
 import { REQUEST_KEYS, readRequest } from "./read-request.js";
-import { RESPONSE_KEYS, readResponse } from "./read-response.js";
-import { YamlSection } from "./section.js";
+import { OUTPUT_MESSAGE_KEYS, RESPONSE_KEYS, readOutputMessage, readResponse } from "./read-response.js";
+import { type SectionFile, YamlSection } from "./section.js";
 import { isSpringCode, isSpringYaml, parseSpringYaml } from "./yaml.js";
 
 const STEP_FILE = /^\d+_.*\.ya?ml$/i;
@@ -71,14 +71,39 @@ function warnOfMetadata(contract: Contract): void {
   }
 }
 
+/** A message that cannot be read is skipped, so that the other contracts of its folder can still be used. */
+function readMessageContract(file: ContractFile, data: Json, where: JsonKey[]): ContractDefinition {
+  const reasons: string[] = [];
+  const lenient: SectionFile = {
+    sibling: (name) => file.sibling(name),
+    warn: (message, place) => file.warn(message, place),
+    refuse: (message) => reasons.push(`its outputMessage cannot be read. ${message.replace(/\.$/, "")}`),
+  };
+  const contract = new YamlSection(lenient, where, data, KEYS);
+  if (contract.value("outputMessage") === undefined)
+    return { verify: { skip: "it is a Spring contract for an input message, with no outputMessage" } };
+  const { message, verify } = readOutputMessage(contract.section("outputMessage", OUTPUT_MESSAGE_KEYS));
+  if (valueAt(data, ["input", "messageFrom"]) !== undefined)
+    file.warn("The input message is not sent. The function or URL that gives the output message must cause it.", [
+      ...where,
+      "input",
+    ]);
+  if (isObject(message?.text) && "template" in message.text)
+    reasons.push("its outputMessage is a template over its input");
+  if (reasons.length > 0) return { verify: { skip: reasons[0] } };
+  return { message, verify: { necessity: true, ...verify, skip: skipReason(contract) } };
+}
+
 function readContract(file: ContractFile, data: Json, where: JsonKey[], defaultName: string): BuiltInContract {
   const contract = new YamlSection(file, where, data, KEYS);
   const description = contract.text("name") || defaultName;
   const messagePart = contract.value("input") ?? contract.value("outputMessage");
   if (contract.value("request") === undefined && messagePart !== undefined)
-    return { contract: { description, verify: { skip: "it is a Spring contract for messages, not HTTP" } }, where };
+    return { contract: { description, ...readMessageContract(file, data, where) }, where };
   const { request, sent } = readRequest(contract.section("request", REQUEST_KEYS));
-  const { response, verify } = readResponse(contract.section("response", RESPONSE_KEYS));
+  const section = contract.section("response", RESPONSE_KEYS);
+  const { response, verify } = readResponse(section);
+  section.requireAny("status");
   warnOfMetadata(contract);
   return {
     contract: {

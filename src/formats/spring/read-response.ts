@@ -1,6 +1,11 @@
 import type { Pair } from "../../http/text.js";
-import { type Json, objectFrom, stringsIn } from "../../json/value.js";
-import type { ResponseDefinition, TextDefinition, VerifyDefinition } from "../../model/definition.js";
+import { type Json, objectAt, objectFrom, stringsIn } from "../../json/value.js";
+import type {
+  ContractDefinition,
+  ResponseDefinition,
+  TextDefinition,
+  VerifyDefinition,
+} from "../../model/definition.js";
 import type { RulesDefinition } from "../../model/rule.js";
 import { literalPattern, stripAnchors, untrimmedText } from "../literal.js";
 import { BODY_KEYS, contentTypeOf, readBody, type SpringBody } from "./body.js";
@@ -79,7 +84,6 @@ export function readResponse(response: YamlSection<(typeof RESPONSE_KEYS)[number
   if (cookies.length > 0) headers.push(["Set-Cookie", cookies.map(([name, value]) => `${name}=${value}`)]);
   if (isJsonText && contentTypeOf(response) === undefined) headers.push(["Content-Type", ["application/json"]]);
   const lines = headers.map(([name, values]) => [name, values.map(sentText)] as const);
-  response.requireAny("status");
   return {
     response: {
       status: response.number("status"),
@@ -89,4 +93,17 @@ export function readResponse(response: YamlSection<(typeof RESPONSE_KEYS)[number
     },
     verify: { match, matchHeaders: rules.length > 0 ? objectFrom(rules) : undefined },
   };
+}
+
+export const OUTPUT_MESSAGE_KEYS = [...BODY_KEYS, "sentTo", "assertThat"] as const;
+
+/** Reads an `outputMessage`, whose headers, body and matchers are written as those of a response. */
+export function readOutputMessage(
+  output: YamlSection<(typeof OUTPUT_MESSAGE_KEYS | typeof RESPONSE_KEYS)[number]>,
+): ContractDefinition {
+  const { response, verify } = readResponse(output);
+  const { text, json, base64 } = response;
+  output.command("assertThat");
+  const headers = objectAt(output.value("headers"));
+  return { message: { channel: output.text("sentTo"), headers, text, json, base64 }, verify };
 }

@@ -6,13 +6,15 @@ import { ContractLoadError } from "../../util/errors.js";
 import { didYouMean } from "../../util/wording.js";
 import type { ContractFile } from "../converter.js";
 
+export type SectionFile = Pick<ContractFile, "sibling" | "warn" | "refuse">;
+
 /** Reads one YAML map of a Spring contract, and reports errors at its position. A null value counts as absent. */
 export class YamlSection<Name extends string = string> {
   readonly #data: JsonObject;
 
   /** `commands` is shared by all sections of a contract, and collects the Java commands in it. */
   constructor(
-    readonly file: ContractFile,
+    readonly file: SectionFile,
     readonly where: readonly JsonKey[],
     data: Json | undefined,
     names: readonly Name[],

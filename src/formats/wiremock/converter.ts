@@ -2,7 +2,7 @@ import { prettyJson } from "../../json/print.js";
 import { fromPlain, isObject, type JsonObject } from "../../json/value.js";
 import type { BuiltInFile } from "../built-in-converter.js";
 import type { ContractConverter } from "../converter.js";
-import { writeEach } from "../losses.js";
+import { withoutMessages, writeEach } from "../losses.js";
 import { OWN_MAPPING_KEYS, readMapping } from "./read/mapping.js";
 import { MappingNode } from "./read/mapping-node.js";
 import { OWN_RESPONSE_KEYS } from "./read/response.js";
@@ -36,8 +36,11 @@ export const wireMockConverter: ContractConverter = {
     return { contracts: (mappings.isSet ? mappings.items() : [root]).map(readMapping) };
   },
   write(contracts) {
-    const flows = new FlowScenarios(contracts);
-    const { items, lost } = writeEach(contracts, (contract, lose) => writeMappings(contract, flows, lose));
+    const flows = new FlowScenarios(contracts.filter(({ definition }) => !definition.message));
+    const { items, lost } = writeEach(
+      contracts,
+      withoutMessages((contract, lose) => writeMappings(contract, flows, lose)),
+    );
     return {
       files: [{ name: "mappings/contracts.json", content: `${prettyJson(fromPlain({ mappings: items }))}\n` }],
       lost,

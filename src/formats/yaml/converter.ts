@@ -1,7 +1,7 @@
 import { ExactNumber, entriesOf, isObject, type Json } from "../../json/value.js";
 import { lazy } from "../../util/lazy.js";
 import type { ContractConverter } from "../converter.js";
-import { disabledContractLosses } from "../losses.js";
+import { ownFormatLosses } from "../losses.js";
 import { containsContracts, readDefinitions, writeDefinitions } from "../moco/converter.js";
 
 const yaml = lazy<typeof import("yaml")>("yaml");
@@ -32,6 +32,6 @@ export const yamlConverter: ContractConverter = {
   write(contracts) {
     const definitions = toYamlValue(writeDefinitions(contracts));
     const content = yaml().stringify(definitions, { customTags: [exactNumberTag], lineWidth: 0 });
-    return { files: [{ name: "contracts.yaml", content }], lost: disabledContractLosses(contracts) };
+    return { files: [{ name: "contracts.yaml", content }], lost: ownFormatLosses(contracts) };
   },
 };

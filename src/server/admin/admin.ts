@@ -4,7 +4,7 @@ import { hostname } from "node:os";
 import { typeOfFile } from "../../http/media-type.js";
 import type { Pair } from "../../http/text.js";
 import { BodyTooLargeError, type MockRequest } from "../../match/request.js";
-import { errorMessage, MocozError } from "../../util/errors.js";
+import { ContractNotFoundError, errorMessage, MocozError } from "../../util/errors.js";
 import { nodeCrypto } from "../../util/lazy.js";
 import type { MockEngine } from "../engine.js";
 import { ADMIN_PATH, type AdminHandler } from "../handler.js";
@@ -56,7 +56,7 @@ const SECURITY_HEADERS: Pair[] = [
 ];
 
 function errorStatus(error: unknown): number {
-  if (error instanceof NotFoundError) return 404;
+  if (error instanceof NotFoundError || error instanceof ContractNotFoundError) return 404;
   if (error instanceof BodyTooLargeError) return 413;
   return error instanceof MocozError ? 400 : 500;
 }
@@ -64,8 +64,8 @@ function errorStatus(error: unknown): number {
 /** Serves the admin API and the page under /__mocoz/. `onChange` is called when the contracts may have changed. */
 export function createAdmin(engine: MockEngine, access: AdminAccess, onChange: () => void): AdminHandler {
   return async (request, response) => {
-    const json = (status: number, body: object, more: Pair[] = []): void =>
-      sendPlain(response, status, `${JSON.stringify(body)}\n`, [
+    const json = (status: number, body: object | string, more: Pair[] = []): void =>
+      sendPlain(response, status, `${typeof body === "string" ? body : JSON.stringify(body)}\n`, [
         ...SECURITY_HEADERS,
         ...more,
         ["Content-Type", "application/json; charset=utf-8"],
@@ -75,7 +75,9 @@ export function createAdmin(engine: MockEngine, access: AdminAccess, onChange: (
     const isOpen = name === "health" && access.token !== undefined;
     const accessError = isOpen ? undefined : findAccessError(request, access);
     const file = PAGE_FILES.get(name);
-    const actions = ACTIONS.get(name.replace(/^contracts\/\d+$/, "contracts/ID"));
+    const actions = ACTIONS.get(
+      name.replace(/^contracts\/\d+$/, "contracts/ID").replace(/^messages\/.+/s, "messages/DESCRIPTION"),
+    );
     const action = actions?.[request.method === "HEAD" ? "GET" : request.method];
     try {
       if (accessError) json(403, { error: accessError });

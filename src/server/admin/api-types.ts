@@ -40,6 +40,8 @@ export interface ContractSummary {
   id: number;
   description: string;
   route: string;
+  /** Set for a message contract. Its `route` names its channel. */
+  isMessage?: true;
   /** Its conditions on query parameters, such as `q=a&page=\d+`. */
   query?: string;
   file: string;

@@ -1,9 +1,12 @@
 import { valuesNamed } from "../../http/text.js";
+import { printJson } from "../../json/print.js";
 import { isObject, type Json, type JsonObject } from "../../json/value.js";
 import { isUserWritten } from "../../load/container.js";
 import type { MockRequest } from "../../match/request.js";
+import { STATE_HEADER } from "../../model/state-header.js";
 import { UsageError } from "../../util/errors.js";
 import type { MockEngine } from "../engine.js";
+import { messageView } from "../messages.js";
 import type { ContractList, RequestList } from "./api-types.js";
 import { parseFault, readUntrusted, routeById, setScenarioState } from "./changes.js";
 import { knownFindings, runCheck } from "./findings.js";
@@ -18,7 +21,8 @@ import {
   warningView,
 } from "./views.js";
 
-type Action = (engine: MockEngine, request: MockRequest, id: number) => object | Promise<object>;
+/** Returns the body of the response. A string is JSON text, in which long numbers keep their digits. */
+type Action = (engine: MockEngine, request: MockRequest, id: number) => object | string | Promise<object>;
 
 function readNumberParam(request: MockRequest, name: string): number | undefined {
   const [text] = valuesNamed(request.queries, name);
@@ -120,6 +124,11 @@ export const health = (engine: MockEngine): object => ({
   loadError: loadErrorView(engine),
 });
 
+const showMessage: Action = (engine, request) => {
+  const description = request.path.slice(request.path.indexOf("/messages/") + "/messages/".length);
+  return printJson(messageView(engine, description, request.header(STATE_HEADER.toLowerCase())));
+};
+
 const reset: Action = (engine) => {
   engine.reset();
   return { status: "ok" };
@@ -131,6 +140,7 @@ export const ACTIONS = new Map<string, Record<string, Action>>([
   ["contracts", { GET: listContracts, POST: addContracts }],
   ["contracts/ID", { GET: showContract, PATCH: changeContract }],
   ["contracts/state", { GET: (engine) => ({ state: engine.state ?? null }), PUT: chooseState }],
+  ["messages/DESCRIPTION", { GET: showMessage }],
   ["scenarios", { GET: listScenarios, PUT: changeScenario }],
   ["requests", { GET: listRequests }],
   ["reset", { POST: reset }],

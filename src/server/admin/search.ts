@@ -3,7 +3,7 @@ import { isUserWritten } from "../../load/container.js";
 import type { RequestMatcher } from "../../match/condition-kind.js";
 import { compileConditions, conditionSlot } from "../../match/conditions.js";
 import { MockRequest, NO_BYTES } from "../../match/request.js";
-import { routeName } from "../../model/conditions.js";
+import { contractRoute } from "../../model/conditions.js";
 import type { Condition, Contract, ValueTest } from "../../model/contract.js";
 import { outlineOf } from "../../model/lazy-contract.js";
 import { allConditions } from "../../model/walk.js";
@@ -33,7 +33,9 @@ export const queryTexts = (request: readonly Condition[]): string[] => request.f
 function searchText(contract: Contract): string {
   const { description, request, verify, scenario, at } = outlineOf(contract);
   const states = [...verify.given.map(({ name }) => name), scenario?.name, scenario?.state, scenario?.next];
-  return [description, routeName(request), at.source.name, ...states, ...queryTexts(request)].join(" ").toLowerCase();
+  return [description, contractRoute(outlineOf(contract)), at.source.name, ...states, ...queryTexts(request)]
+    .join(" ")
+    .toLowerCase();
 }
 
 /** The parts of a request that a condition reads. */

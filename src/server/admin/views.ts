@@ -1,8 +1,7 @@
 import { writeContract } from "../../formats/moco/write.js";
 import { prettyJson, printJson } from "../../json/print.js";
 import { fromPlain } from "../../json/value.js";
-import { MockRequest, NO_BYTES } from "../../match/request.js";
-import { routeName } from "../../model/conditions.js";
+import { contractRoute } from "../../model/conditions.js";
 import type { Contract } from "../../model/contract.js";
 import { FIRST_STATE, isInFlow } from "../../model/flow.js";
 import { type ContractProblem, describeMismatch } from "../../model/mismatch.js";
@@ -14,7 +13,7 @@ import { ContractLoadError } from "../../util/errors.js";
 import { draftRequest } from "../draft-contract.js";
 import type { MockEngine } from "../engine.js";
 import type { JournalRecord } from "../journal.js";
-import type { MockRoute } from "../mock-route.js";
+import { ANY_REQUEST, type MockRoute } from "../mock-route.js";
 import type {
   ContractDetail,
   ContractSummary,
@@ -64,15 +63,13 @@ const listFindings = (contract: Contract, engine: MockEngine): FindingView[] =>
       return { ...view, severity, message: [view.message, ...mismatches.slice(0, 5).map(describeMismatch)].join("\n") };
     });
 
-const ANY_REQUEST = new MockRequest("GET", "/", "HTTP/1.1", [], NO_BYTES);
-
 function answersInState(route: MockRoute, { router: { stateVariants }, state }: MockEngine): boolean | undefined {
   return stateVariants.of(route) && route.enabled && stateVariants.choose(route, ANY_REQUEST, state) === route;
 }
 
 /** Whether its flow lets a contract answer now, for at least some values of its variables. */
 function isDue(contract: Contract, { progress }: MockEngine): boolean | undefined {
-  if (!isInFlow(contract)) return undefined;
+  if (!isInFlow(contract) || contract.message) return undefined;
   const { after } = contract;
   const isTriggered = after.length === 0 || after.some(({ description }) => progress.served.has(description));
   return isTriggered && progress.isInState(contract);
@@ -100,14 +97,15 @@ export function contractSummary(route: MockRoute, engine: MockEngine): ContractS
   return {
     id,
     description: contract.description,
-    route: routeName(contract.request),
+    route: contractRoute(contract),
+    isMessage: contract.message ? true : undefined,
     query: queryTexts(contract.request).join("&") || undefined,
     file,
     line,
     enabled,
     hits,
     given,
-    responses: statuses,
+    responses: contract.message ? [] : statuses,
     pinned: pin ?? null,
     fault,
     after: unlessEmpty(contract.after.map(({ description }) => description)),

@@ -36,7 +36,7 @@ export interface VaryPlanOptions extends Pick<VaryContext, "onRequest"> {
 
 /** Maps each step that is varied to the contract that says which requests are valid. An operation is varied once. */
 function chooseSteps({ results, run }: Verifier, plan: RunPlan): Map<PlanStep, Contract> {
-  const passed = plan.steps.filter((step) => results.get(step)?.status === "passed");
+  const passed = plan.steps.filter((step) => results.get(step)?.status === "passed" && !step.contract.message);
   const mains = new Map(
     run.suite.contracts.flatMap((each) =>
       operationOrigin(each)?.role === "main" ? [[operationOrigin(each)?.operation, each]] : [],

@@ -121,11 +121,11 @@ export function warnOfUnusedVariables(invocation: Invocation, { suite }: Planned
 }
 
 function verifyOptions(invocation: Invocation): VerifyOptions {
-  const { states, beforeRequest, properties, globPattern, executor, headers = {} } = invocation.config;
+  const { states, messages, beforeRequest, properties, globPattern, executor, headers = {} } = invocation.config;
   const given = invocation.pairs("header", ":");
   return {
     ...invocation.loadOptions,
-    ...{ states, beforeRequest, properties, globPattern, executor },
+    ...{ states, messages, beforeRequest, properties, globPattern, executor },
     ...varyOptions(invocation),
     auth: authOption(invocation),
     methods: methodsOption(invocation),
@@ -137,6 +137,7 @@ function verifyOptions(invocation: Invocation): VerifyOptions {
       String,
     ),
     stateUrl: invocation.text("state-url"),
+    messageUrl: invocation.text("message-url"),
     useEnvProxy: invocation.isOn("use-env-proxy"),
     insecure: invocation.isOn("insecure"),
     ca: invocation.text("ca"),

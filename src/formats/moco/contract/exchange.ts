@@ -4,7 +4,7 @@ import type { Place } from "../../../json/place.js";
 import { toText } from "../../../json/print.js";
 import { asJson, type JsonObject } from "../../../json/value.js";
 import { routeName } from "../../../model/conditions.js";
-import type { Condition, Contract, ResponsePart } from "../../../model/contract.js";
+import type { Condition, Contract, HttpContract, ResponsePart } from "../../../model/contract.js";
 import type { ExchangeDefinition } from "../../../model/definition.js";
 import { EMPTY, isSet, itemsWithPlaces, type ReadSettings, refuse } from "../read-values.js";
 import { anyJson, type FormatSchema, object, ofTypes, ref, string, stringOrList } from "../schema-builders.js";
@@ -60,10 +60,10 @@ export const EXCHANGE_SCHEMAS: Record<string, FormatSchema> = {
 /** Builds a contract from its own request and response, plus those that a settings file adds to every contract. */
 export function buildContract(
   definition: ExchangeDefinition,
-  own: { request: readonly Condition[]; response: readonly ResponsePart[] | undefined; role?: Contract["role"] },
+  own: { request: readonly Condition[]; response: readonly ResponsePart[] | undefined; role?: HttpContract["role"] },
   at: Place,
   settings: ReadSettings,
-): Contract {
+): HttpContract {
   const conditions = settings.request ? [...own.request, ...settings.request] : own.request;
   const request = settings.literalUris ? conditions : withUrlMeanings(conditions);
   const { after, scenario } = readFlow(definition, at);

@@ -8,10 +8,11 @@ import {
   objectFrom,
 } from "../../../json/value.js";
 import type { Contract } from "../../../model/contract.js";
+import { messageOrigin } from "../../../openapi/declared-message.js";
 import { operationOrigin } from "../../../openapi/origin.js";
-import type { ConvertedSchemas } from "../../../openapi/schema/converted-schemas.js";
 import { declaredProperties, propertySchemas, requiredProperties } from "../../../schema/conjunction.js";
 import { KEYWORDS, mapSubschemas } from "../../../schema/keywords.js";
+import type { SchemaResolver } from "../../../schema/resolver.js";
 import { getOrCreate } from "../../../util/collections.js";
 
 const CLOSING_KEYWORDS = ["additionalProperties", "unevaluatedProperties"];
@@ -49,11 +50,12 @@ export const ignoringWriteOnly = (schema: JsonObject): JsonObject =>
   );
 
 /**
- * Applies `openSchema` to the response of a contract from an OpenAPI document, so that a new field is not breaking.
- * Other contracts are returned unchanged.
+ * Applies `openSchema` to the response of a contract from an OpenAPI document, or to a message that a document
+ * sends, so that a new field is not breaking. Other contracts are returned unchanged.
  */
 export function withOpenResponse(contract: Contract): Contract {
-  if (!operationOrigin(contract)) return contract;
+  const isSentMessage = messageOrigin(contract) && contract.message?.action === "send";
+  if (!operationOrigin(contract) && !isSentMessage) return contract;
   const match = contract.verify.match.map((rule) => ({ ...rule, schema: openSubschema(rule.schema) }));
   return { ...contract, verify: { ...contract.verify, match } };
 }
@@ -62,7 +64,7 @@ export function withOpenResponse(contract: Contract): Contract {
 const MAX_DEFINITIONS = 500;
 
 /** Builds a schema that restricts only keys: at each depth, it allows those that any of `roots` declares there and that is not `readOnly`. */
-export function declaredKeysSchema(schemas: ConvertedSchemas, roots: Json[]): JsonObject {
+export function declaredKeysSchema(schemas: SchemaResolver, roots: Json[]): JsonObject {
   const $defs: JsonObject = {};
   const names = new Map<string, string>();
   const closed = (applicable: Json[]): Json => {

@@ -91,7 +91,7 @@ export class OperationPair {
 
   /**
    * Accounts for the keys of a part that no other comparison has `handled`. Any change to them is not compared, except
-   * a new callback or link, which no existing consumer uses.
+   * a new link, which no existing consumer uses. Callbacks are compared as messages.
    */
   otherKeys(subject: string, [old, now]: Versions<OperationPart>, handled: readonly string[]): OperationChange[] {
     const change = (name: string, values: Versions<Json | undefined>, ...where: string[]): OperationChange[] => {
@@ -107,15 +107,15 @@ export class OperationPair {
     };
     const keys = new Set([...keysOf(old.written), ...keysOf(now.written)]);
     return [...keys]
-      .filter((key) => !handled.includes(key) && !isDocumentation(key))
+      .filter((key) => !handled.includes(key) && !isDocumentation(key) && key !== "callbacks")
       .flatMap((key) => {
         const [before, after] = [old.written[key], now.written[key]];
         // The key is kept, because it decides how its value is read.
         const wrap = (value: Json | undefined): Json | undefined =>
           value === undefined ? undefined : { [key]: value };
-        if (key !== "callbacks" && key !== "links") return change(`"${key}"`, [wrap(before), wrap(after)], key);
+        if (key !== "links") return change(`"${key}"`, [wrap(before), wrap(after)], key);
         return entriesOf(objectAt(before)).flatMap(([name, each]) =>
-          change(`the ${key.slice(0, -1)} ${name}`, [each, getMember(after, name)], key, name),
+          change(`the link ${name}`, [each, getMember(after, name)], key, name),
         );
       });
   }

@@ -1,0 +1,58 @@
+import { isJsonType, matchesMediaType } from "../http/media-type.js";
+import type { Pair } from "../http/text.js";
+import { toText } from "../json/print.js";
+import type { Json } from "../json/value.js";
+import { quoteRegex } from "../languages/regex/quote.js";
+import { javaRegex } from "../languages/regex/regex.js";
+import type { Contract } from "../model/contract.js";
+import { channelPieces, fillChannel, isContentTypeKey, isWebhook } from "../model/message.js";
+import type { Mismatch } from "../model/mismatch.js";
+import type { Reply } from "../respond/reply.js";
+import { type RestResponse, toRestResponse } from "./response.js";
+
+export interface ReceivedMessage {
+  channel: string | undefined;
+  headers: Pair[];
+  bytes: Buffer;
+  /** The content type, if something other than its headers gives one. */
+  type: string | undefined;
+}
+
+/**
+ * Presents a message as a response, for the comparator. Its content type may come in a header of any usual spelling, or
+ * beside the headers. As in Pact, a message that states none is judged by its body alone.
+ */
+export function messageAsResponse(message: ReceivedMessage, contract: Contract, expected: Reply): RestResponse {
+  const stated = message.headers.find(([name]) => isContentTypeKey(name))?.[1];
+  const wanted = expected.headers.find(({ name }) => isContentTypeKey(name));
+  const isEitherJson = isJsonType(wanted?.value) && isJsonType(message.type);
+  const type = stated ?? (isEitherJson ? undefined : message.type) ?? wanted?.value ?? expected.body?.type;
+  const names = [...expected.headers.map(({ name }) => name), ...contract.verify.matchHeaders.map(({ path }) => path)];
+  // Unlike HTTP, brokers tell header names apart by their case.
+  const headers = message.headers.filter(
+    ([name]) => !isContentTypeKey(name) && (isWebhook(contract) || names.includes(name)),
+  );
+  if (type !== undefined) headers.push(["Content-Type", type]);
+  if (wanted && type !== undefined && wanted.name.toLowerCase() !== "content-type")
+    headers.push([wanted.name, matchesMediaType(wanted.value, type) ? wanted.value : type]);
+  return toRestResponse(expected.status, headers, message.bytes);
+}
+
+/** A `{name}` in the contract's channel must have its value, or may be any text if it has none. */
+export function channelMismatches(
+  { message, at }: Contract,
+  actual: string | undefined,
+  values: ReadonlyMap<string, Json>,
+): Mismatch[] {
+  const channel = message?.channel;
+  if (channel === undefined || actual === undefined) return [];
+  const textOf = (name: string): string | undefined =>
+    values.has(name) ? toText(values.get(name) ?? null) : undefined;
+  const pattern = channelPieces(channel).map((piece, index) => {
+    const text = index % 2 === 0 ? piece : textOf(piece);
+    return text === undefined ? ".+" : quoteRegex(text);
+  });
+  if (javaRegex(pattern.join("")).matches(actual)) return [];
+  const expected = fillChannel(channel, (name) => textOf(name) ?? `{${name}}`);
+  return [{ path: ["channel"], expected, actual, at: at.below(["message", "channel"]) }];
+}
