@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import path from "node:path";
 import { pactReadsOurRules, weReadRulesAsPact } from "../agreement/pact/compare.mjs";
+import { messagesAgreeWithPact } from "../agreement/pact/messages.mjs";
 import { UNFORESEEN } from "../agreement/wiremock/answers.mjs";
 import { weServeAsWireMock } from "../agreement/wiremock/compare.mjs";
 import { inBench, scratchFile, startServer, timed } from "../support/processes.mjs";
@@ -89,4 +90,5 @@ export async function agreement() {
   await pactReadsOurRules();
   await weReadRulesAsPact();
   for (const version of ["V3", "V4"]) await weVerifyPacts(version);
+  await messagesAgreeWithPact();
 }

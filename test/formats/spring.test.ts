@@ -360,7 +360,7 @@ describe("files", () => {
     const { code, stdout } = await mocoz(project(files), ["verify", ".", "--base-url", url]);
     expect(code).not.toBe(0);
     expect(stdout).toMatch(/isId\(\$it\), isKey\(\$it\)/);
-    expect(stdout).toMatch(/messages, not HTTP/);
+    expect(stdout).toMatch(/it is a message/);
   });
 
   test("Groovy gets the way to export it, and every slip is named in one run", () => {

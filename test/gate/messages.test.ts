@@ -107,7 +107,7 @@ describe("diff", () => {
       "a header that is an object changes",
       sending(A, { headers: fields({ n: A }) }),
       sending(A, { headers: fields({ n: fields({ a: STRING }) }) }),
-      "headers.n",
+      "header n",
     ],
     [
       "an operation sends another kind too",

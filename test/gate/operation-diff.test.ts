@@ -415,14 +415,14 @@ describe("parts of other formats that no contract models", () => {
 
   test.each([
     [
-      "a pact's message changes",
+      "a pact's synchronous message changes",
       pact(paid({ id: 1 })),
       pact(paid({ id: "1" })),
       ['"paid", which is not an HTTP exchange, has changed.'],
     ],
-    ["a pact's message is gone", pact(paid({ id: 1 })), pact(), ['"paid", which is not an HTTP exchange, is gone.']],
-    ["a pact's message is new", pact(), pact(paid({ id: 1 })), []],
-    ["a pact's message stays", pact(paid({ a: 1, b: 2 })), pact(paid({ b: 2, a: 1 })), []],
+    ["a pact's synchronous message is gone", pact(paid({ id: 1 })), pact(), ['"paid", which is not an HTTP exchange, is gone.']],
+    ["a pact's synchronous message is new", pact(), pact(paid({ id: 1 })), []],
+    ["a pact's synchronous message stays", pact(paid({ a: 1, b: 2 })), pact(paid({ b: 2, a: 1 })), []],
     [
       "a key with a warning changes",
       stub("/a", dribble(2)),

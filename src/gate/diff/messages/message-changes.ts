@@ -83,7 +83,7 @@ function receivedChanges(old: MessageVersion, now: MessageVersion): ResponseChan
       change.kind === "breaking" ? change.mismatches.map(({ path }) => printMismatchPath(path)) : [],
     );
   const headers = headerNames(old.contract).filter((name) => !headerNames(now.contract).includes(name));
-  return [...undeclared, ...headers.map((name) => `headers.${name}`)].map((path) =>
+  return [...undeclared, ...headers.map((name) => `the header ${name}`)].map((path) =>
     unknown(`${path} is no longer declared, and a sender may depend on it`),
   );
 }
@@ -106,7 +106,7 @@ function documentChanges(old: Contract, now: Contract): ResponseChange[] {
       ? differs(header.written, other?.written)
       : other && !isString && differs(header.schema, other.schema);
   });
-  return [...keys, ...headers.map(({ name }) => `headers.${name} has changed`)].map(unknown);
+  return [...keys, ...headers.map(({ name }) => `the header ${name} has changed`)].map(unknown);
 }
 
 function channelChange(old: MessageContract, now: MessageContract): ResponseChange[] {
