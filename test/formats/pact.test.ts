@@ -89,7 +89,9 @@ describe("pact", () => {
   });
 
   test("a message is reported as skipped", async () => {
-    await expect(verifyAll(pact({ type: "Asynchronous/Messages" }), "http://127.0.0.1:1")).rejects.toThrow("--message-url");
+    await expect(verifyAll(pact({ type: "Asynchronous/Messages" }), "http://127.0.0.1:1")).rejects.toThrow(
+      "--message-url",
+    );
   });
 
   test("written: rules for what the provider chooses, states, and a list of what is lost", async () => {

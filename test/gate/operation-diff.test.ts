@@ -408,8 +408,12 @@ test("a new operation that takes requests from an old one is compared with it", 
 
 describe("parts of other formats that no contract models", () => {
   const interactions = [{ description: "a", request: { method: "GET", path: "/a" }, response: { status: 200 } }];
-  const pact = (...messages) => ({ consumer: { name: "c" }, provider: { name: "p" }, interactions, messages });
-  const paid = (contents) => ({ description: "paid", contents });
+  const pact = (...messages) => ({
+    consumer: { name: "c" },
+    provider: { name: "p" },
+    interactions: [...interactions, ...messages],
+  });
+  const paid = (contents) => ({ description: "paid", type: "Synchronous/Messages", request: { contents } });
   const stub = (url, response = {}) => ({ request: { method: "GET", url }, response: { status: 200, ...response } });
   const dribble = (numberOfChunks) => ({ body: "abc", chunkedDribbleDelay: { numberOfChunks, totalDuration: 10 } });
 
@@ -420,7 +424,12 @@ describe("parts of other formats that no contract models", () => {
       pact(paid({ id: "1" })),
       ['"paid", which is not an HTTP exchange, has changed.'],
     ],
-    ["a pact's synchronous message is gone", pact(paid({ id: 1 })), pact(), ['"paid", which is not an HTTP exchange, is gone.']],
+    [
+      "a pact's synchronous message is gone",
+      pact(paid({ id: 1 })),
+      pact(),
+      ['"paid", which is not an HTTP exchange, is gone.'],
+    ],
     ["a pact's synchronous message is new", pact(), pact(paid({ id: 1 })), []],
     ["a pact's synchronous message stays", pact(paid({ a: 1, b: 2 })), pact(paid({ b: 2, a: 1 })), []],
     [

@@ -5,13 +5,22 @@ import { MatchersV3, MessageConsumerPact, PactV4, providerWithMetadata, Verifier
 
 const [command, ...args] = process.argv.slice(2);
 const { decimal, eachLike, integer, regex } = MatchersV3;
-const content = { id: integer(1), sku: regex(/^[A-Z]-\d+$/, "A-1"), total: decimal(9.5), lines: eachLike({ count: integer(1) }) };
+const content = {
+  id: integer(1),
+  sku: regex(/^[A-Z]-\d+$/, "A-1"),
+  total: decimal(9.5),
+  lines: eachLike({ count: integer(1) }),
+};
 
 async function write(dir, version) {
   const options = { consumer: "billing", provider: "orders", dir, logLevel: "error" };
   const handle = async () => {};
   if (version === "V3")
-    return new MessageConsumerPact(options).expectsToReceive("paid").withContent(content).withMetadata({ type: "paid" }).verify(handle);
+    return new MessageConsumerPact(options)
+      .expectsToReceive("paid")
+      .withContent(content)
+      .withMetadata({ type: "paid" })
+      .verify(handle);
   return new PactV4(options)
     .addAsynchronousInteraction()
     .expectsToReceive("paid", (message) => message.withJSONContent(content).withMetadata({ type: "paid" }))

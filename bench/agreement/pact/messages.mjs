@@ -13,7 +13,12 @@ const MESSAGE = {
   message: { headers: { type: "paid" }, json: { id: 1, sku: "A-1", total: 9.5, lines: [{ count: 1 }] } },
   verify: {
     necessity: true,
-    match: { "$.id": "integer", "$.sku": { matches: "[A-Z]-\\d+" }, "$.total": "number", "$.lines": ["like", { minItems: 1 }] },
+    match: {
+      "$.id": "integer",
+      "$.sku": { matches: "[A-Z]-\\d+" },
+      "$.total": "number",
+      "$.lines": ["like", { minItems: 1 }],
+    },
   },
 };
 
@@ -36,9 +41,15 @@ async function compareVerdicts(pact, source, url) {
     const text = JSON.stringify(message);
     const config = scratchFile("mocoz.config.mjs", `export default { messages: { paid: () => (${text}) } };`);
     const theirs = await timed(pactJs("verify", pact, text, url), { mayFail: true });
-    const ours = await timed(cli("verify", source, "--base-url", url, "--config", config, "--strict"), { mayFail: true });
+    const ours = await timed(cli("verify", source, "--base-url", url, "--config", config, "--strict"), {
+      mayFail: true,
+    });
     assert.match(theirs.output, /Verifying a pact/);
-    assert.deepEqual([theirs.code === 0, ours.code === 0], [index === 0, index === 0], `${name}\n${theirs.output}\n${ours.output}`);
+    assert.deepEqual(
+      [theirs.code === 0, ours.code === 0],
+      [index === 0, index === 0],
+      `${name}\n${theirs.output}\n${ours.output}`,
+    );
   }
 }
 
@@ -53,7 +64,10 @@ export async function messagesAgreeWithPact() {
 
     const folder = path.dirname(scratchFile("README", ""));
     await timed(pactJs("write", folder, version));
-    const theirs = path.join(folder, fs.readdirSync(folder).find((name) => name.endsWith(".json")));
+    const theirs = path.join(
+      folder,
+      fs.readdirSync(folder).find((name) => name.endsWith(".json")),
+    );
     await compareVerdicts(theirs, theirs, provider.url);
     console.log(`We judge ${count} messages against a ${version} pact that Pact wrote as Pact does.`);
   }
