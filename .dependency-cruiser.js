@@ -20,6 +20,7 @@ const LAYERS = [
   "gate",
   "server",
   "verify",
+  "registry",
   "record",
   "generate",
   "dsl",

@@ -24,6 +24,7 @@ await build({
     index: "src/index.ts",
     dsl: "src/dsl/index.ts",
     vitest: "src/vitest.ts",
+    download: "src/load/sources/download-main.ts",
     "record-writer": "src/record/writer-main.ts",
   },
   outdir: "dist",

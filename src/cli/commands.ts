@@ -24,6 +24,11 @@ export const COMMANDS: ReadonlyMap<string, () => Promise<Command>> = new Map(
     generate: async () => (await import("./commands/generate.js")).command,
     record: async () => (await import("./commands/record.js")).command,
     publish: async () => (await import("./commands/publish.js")).command,
+    "can-i-deploy": async () => (await import("./commands/can-i-deploy.js")).command,
+    "record-deployment": async () => (await import("./commands/deployments.js")).recordDeploymentCommand,
+    "record-undeployment": async () => (await import("./commands/deployments.js")).recordUndeploymentCommand,
+    "who-uses": async () => (await import("./commands/who-uses.js")).command,
+    status: async () => (await import("./commands/status.js")).command,
     init: async () => (await import("./commands/init.js")).command,
     http: moco("Moco's HTTP server, on a free port unless -p gives one"),
     start: moco("The same as http"),
@@ -46,7 +51,7 @@ export async function helpFor(name = ""): Promise<string> {
   const command = await COMMANDS.get(name)?.();
   if (!command) {
     const commands = table((await allCommands()).map((each) => [each.name, each.about]));
-    return `Usage: mocoz COMMAND [flags]\n\n${commands}\n\nA SOURCE is a folder, file, glob, git URL or npm:PACKAGE. The default is "contracts".\nSee mocoz COMMAND --help.`;
+    return `Usage: mocoz COMMAND [flags]\n\n${commands}\n\nA SOURCE is a folder, file, glob, URL, git URL or npm:PACKAGE. The default is "contracts".\nSee mocoz COMMAND --help.`;
   }
   const flags = Object.entries(command.flags).map(([flag, { short, value, about }]): [string, string] => [
     `${short ? `-${short}, ` : "    "}--${flag} ${value ?? ""}`,

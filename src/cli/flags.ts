@@ -17,6 +17,10 @@ export type Flags = Record<string, Flag>;
 
 // The flags that several commands share.
 
+export const CONFIG: Flags = {
+  config: { value: "FILE", about: "The configuration file (default: mocoz.config.ts, .mjs or .json)" },
+};
+
 export const LOADING: Flags = {
   settings: { short: "g", value: "FILE", about: "A settings file: a list of includes" },
   env: { short: "e", value: "ENV", about: "Keep only the settings with this env" },
@@ -24,7 +28,7 @@ export const LOADING: Flags = {
   "global-response-templating": { about: "Render every WireMock stub as a template" },
   "max-file-size": { value: "BYTES", about: "The largest contract file" },
   plugin: { value: "MODULE", repeats: true, about: "Load a plug-in" },
-  config: { value: "FILE", about: "The configuration file (default: mocoz.config.ts, .mjs or .json)" },
+  ...CONFIG,
 };
 
 export const REPORTING: Flags = {

@@ -17,7 +17,7 @@ const LIMIT_FLAGS: Record<string, keyof Limits> = {
   "max-file-size": "contractFile",
 };
 /** The environment and the configuration cannot set these flags, which differ in meaning between commands or need intent. */
-const LOCAL_FLAGS = ["accept-all", "output", "to", "force", "consumer", "provider"];
+const LOCAL_FLAGS = ["accept-all", "output", "to", "force", "consumer", "consumer-version", "provider"];
 
 const UNIT_MS = new Map(Object.entries({ ms: 1, s: 1000, m: 60_000, min: 60_000, h: 3_600_000 }));
 
@@ -26,6 +26,7 @@ const envName = (flag: string): string => `MOCOZ_${flag.toUpperCase().replaceAll
 
 const configKeysOf = (commands: readonly { flags: Flags }[]): string[] => [
   ...LIBRARY_KEYS,
+  "providerName",
   ...commands.flatMap(({ flags }) =>
     Object.keys(flags)
       .filter((flag) => !LOCAL_FLAGS.includes(flag))

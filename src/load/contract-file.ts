@@ -19,8 +19,6 @@ const NOTHING_BUT_COMMENTS = /^(?:\s|\/\/.*\n?|\/\*(?:[^*]|\*(?!\/))*\*\/)*$/;
 /** A file that is read, decoded and parsed only when a converter asks. */
 export class LazyContractFile implements BuiltInFile {
   readonly problems: ContractProblem[] = [];
-  /** The files that a converter has asked for beside this one. */
-  readonly siblings = new Set<string>();
   /** Where a converter has warned, which usually means that it could not apply what is written there. */
   readonly warnedAt: { message: string; where: FileLocation | undefined }[] = [];
   repeatedYamlKeys: RepeatedKey[] = [];
@@ -36,13 +34,23 @@ export class LazyContractFile implements BuiltInFile {
     readonly boundary?: string,
     /** The errors so far. The array is shared with the files that this one refers to. */
     readonly refusals: ContractLoadError[] = [],
+    /** The files that a converter has asked for beside this one, or beside one of those. */
+    readonly siblings = new Set<string>(),
   ) {}
 
   sibling(relativePath: string): LazyContractFile {
     const beside = (file: string): string => path.join(path.dirname(file), relativePath);
     this.siblings.add(beside(this.path));
-    const { options, boundary, refusals } = this;
-    return new LazyContractFile(beside(this.path), beside(this.displayName), true, options, boundary, refusals);
+    const { options, boundary, refusals, siblings } = this;
+    return new LazyContractFile(
+      beside(this.path),
+      beside(this.displayName),
+      true,
+      options,
+      boundary,
+      refusals,
+      siblings,
+    );
   }
 
   get source(): SourceText {

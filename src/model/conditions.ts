@@ -5,7 +5,7 @@ import type { Condition, Contract, ValueCondition } from "./contract.js";
 import { messageName } from "./message.js";
 import { allConditions, uriCondition } from "./walk.js";
 
-const isBodyCondition = (condition: Condition): boolean =>
+export const isBodyCondition = (condition: Condition): boolean =>
   condition.kind === "value"
     ? ["text", "form", "jsonPath", "xpath"].includes(condition.field) && condition.operand !== "false"
     : ["json", "xml", "bytes", "upload"].includes(condition.kind);

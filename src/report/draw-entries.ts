@@ -1,6 +1,6 @@
 import { type Paint, printable, unicodeEscape } from "../json/snippet.js";
 import { groupBy } from "../util/collections.js";
-import type { ReportEntry } from "./report.js";
+import { entryTitle, type ReportEntry } from "./report.js";
 
 /** Fewer failures with one cause are each drawn in full, unless the provider could not be reached. */
 const MIN_LISTED = 5;
@@ -14,7 +14,7 @@ const withoutCommands = (text: string): string =>
 function drawShared([first, ...others]: readonly ReportEntry[], paint: Paint): string {
   const listed = others.slice(0, MAX_LISTED).map((entry) => {
     const { file, line } = entry.position();
-    return `    ${printable(entry.variation ? `${entry.description} ${entry.reason}` : entry.description)}  ${paint("dim", printable(`${file}:${line}`))}`;
+    return `    ${printable(entry.variation ? `${entryTitle(entry)} ${entry.reason}` : entryTitle(entry))}  ${paint("dim", printable(`${file}:${line}`))}`;
   });
   return [
     first?.draw(paint),
@@ -30,13 +30,13 @@ function drawShared([first, ...others]: readonly ReportEntry[], paint: Paint): s
 export function drawEntries(entries: readonly ReportEntry[], paint: Paint, shared: "all" | "outages"): string[] {
   const byCause = groupBy(entries, ({ cause }) => cause?.text);
   const draw = (entry: ReportEntry): string => {
-    const { cause, description } = entry;
+    const { cause } = entry;
     const alike = byCause.get(cause?.text) ?? [];
     const isShared = cause?.isOutage ? alike.length > 1 : shared === "all" && alike.length >= MIN_LISTED;
     if (!cause || !isShared) return entry.draw(paint);
     if (alike[0] !== entry) return "";
     if (alike.length >= MIN_LISTED) return drawShared(alike, paint);
-    return `${paint("red", "✗")} ${printable(`${description} and ${alike.length - 1} more: ${cause.text}`)}`;
+    return `${paint("red", "✗")} ${printable(`${entryTitle(entry)} and ${alike.length - 1} more: ${cause.text}`)}`;
   };
   return entries.map(draw).filter(Boolean).map(withoutCommands);
 }

@@ -7,7 +7,7 @@ import { isInside, tryStat, withSlashes } from "../load/files.js";
 import { describeMismatch, describeWarning } from "../model/mismatch.js";
 import { memoize } from "../util/collections.js";
 import { describeVariation } from "../verify/result.js";
-import type { ReportEntry, Reporter } from "./report.js";
+import { entryTitle, type ReportEntry, type Reporter } from "./report.js";
 
 type Level = "error" | "warning";
 
@@ -38,7 +38,8 @@ function levelOf({ status, severity, accepted }: ReportEntry): Level | undefined
 }
 
 function verdictAnnotations(entry: ReportEntry): string[] {
-  const { description, reason, mismatches, suggestion, replay, witness } = entry;
+  const { reason, mismatches, suggestion, replay, witness } = entry;
+  const description = entryTitle(entry);
   const level = levelOf(entry);
   if (level === undefined) return [];
   const { id, accepted } = entry;

@@ -24,7 +24,10 @@ function resultView(entry: ReportEntry): object {
     description,
     file,
     line,
+    consumer: entry.consumer,
+    ...entry.details,
     status,
+    pending: entry.isPending,
     severity,
     id,
     accepted,
@@ -39,5 +42,5 @@ function resultView(entry: ReportEntry): object {
   };
 }
 
-export const jsonReporter: Reporter = ({ entries, failureReason, varied }) =>
-  `${prettyJson(fromPlain({ ...countStatuses(entries), reason: failureReason, varied, results: entries.map(resultView) }, -8))}\n`;
+export const jsonReporter: Reporter = ({ entries, failureReason, varied, details }) =>
+  `${prettyJson(fromPlain({ ...details, ...countStatuses(entries), reason: failureReason, varied, results: entries.map(resultView) }, -8))}\n`;

@@ -2,7 +2,7 @@ import { noPaint, printable } from "../json/snippet.js";
 import { escapeXml } from "../languages/xml.js";
 import { describeMismatch, describeWarning } from "../model/mismatch.js";
 import { groupBy } from "../util/collections.js";
-import { countStatus, type ReportEntry, type Reporter } from "./report.js";
+import { countStatus, entryTitle, type ReportEntry, type Reporter } from "./report.js";
 
 /** XML 1.0 cannot contain control characters, even as references, so they are written as \u escapes. */
 const escapeText = (value: string): string => escapeXml(value.split("\n").map(printable).join("\n"));
@@ -31,7 +31,7 @@ function testCaseContent(entry: ReportEntry): string {
 
 function testCase(entry: ReportEntry): string {
   const { file, line } = entry.position();
-  const opening = `    <testcase${attributes({ name: entry.variation ? `${entry.description} ${entry.reason}` : entry.description, classname: file, file, line, time: entry.ms / 1000 })}`;
+  const opening = `    <testcase${attributes({ name: entry.variation ? `${entryTitle(entry)} ${entry.reason}` : entryTitle(entry), classname: file, file, line, time: entry.ms / 1000 })}`;
   const inside = testCaseContent(entry);
   return inside ? `${opening}>\n      ${inside}\n    </testcase>` : `${opening}/>`;
 }

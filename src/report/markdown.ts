@@ -26,8 +26,12 @@ function sectionsOf({ command, entries }: Report): Section[] {
   const notes = passed.filter((entry) => !isWarned(entry) && entry.reason !== undefined);
   return [
     { title: "Failed", entries: where("failed") },
-    { title: "Warnings", entries: passed.filter(isWarned) },
-    { title: command === "diff" ? "Not compared" : "Skipped", entries: where("skipped") },
+    { title: "Pending", entries: entries.filter(({ isPending }) => isPending) },
+    { title: command === "who-uses" ? "Uses" : "Warnings", entries: passed.filter(isWarned) },
+    {
+      title: command === "diff" ? "Not compared" : "Skipped",
+      entries: where("skipped").filter(({ isPending }) => !isPending),
+    },
     { title: "Accepted", entries: entries.filter(({ accepted }) => accepted !== undefined) },
     { title: "Notes", entries: notes, isFolded: true },
   ];
@@ -38,8 +42,13 @@ const shorten = (text: string): string =>
 
 /** Writes Markdown for a pull request or a job summary. Entries that passed without a remark are only counted. */
 export const markdownReporter: Reporter = (report) => {
-  const { command, isSuccess, summary, failureReason } = report;
-  const blocks = [`### ${isSuccess ? "✅" : "❌"} mocoz ${command}`, summary, failureReason];
+  const { command, isSuccess, summary, failureReason, overview } = report;
+  const blocks = [
+    `### ${isSuccess ? "✅" : "❌"} mocoz ${command}`,
+    summary.replace(/[\\`*_<[@]/g, "\\$&"),
+    failureReason,
+    overview?.markdown,
+  ];
   let room = MAX_LENGTH;
   for (const { title, entries, isFolded } of sectionsOf(report).filter((each) => each.entries.length > 0)) {
     const texts = drawEntries(entries, noPaint, "outages").map(shorten);

@@ -26,13 +26,19 @@ export interface ReportEntry {
   witness?: Witness;
   /** Set for a failure that other entries may share, such as a provider that is down or that refuses every request. */
   cause?: { text: string; isOutage: boolean };
+  /** For `verify` and `check` with several consumers: whose contract it is. */
+  consumer?: string;
+  /** Set for a failure of a contract that the provider has never passed. Its status is "skipped". */
+  isPending?: boolean;
+  /** More keys for the JSON report. */
+  details?: object;
   position(): Position;
   /** Formats the entry for people. Returns an empty string if there is nothing to say. */
   draw(paint: Paint): string;
 }
 
 export interface Report {
-  command: "verify" | "check" | "diff";
+  command: "verify" | "check" | "diff" | "publish" | "can-i-deploy" | "who-uses" | "status";
   entries: ReportEntry[];
   isSuccess: boolean;
   summary: string;
@@ -40,9 +46,17 @@ export interface Report {
   varied?: VarySummary;
   /** Why the run failed, if no entry says so. A run that checked nothing is such a case. */
   failureReason?: string;
+  /** What the reports for people show before the entries. */
+  overview?: { text: string; markdown: string };
+  /** More keys for the JSON report. */
+  details?: object;
 }
 
 export type Reporter = (report: Report, paint: Paint) => string;
+
+/** The name of an entry, with its consumer if it has one. */
+export const entryTitle = ({ consumer, description }: ReportEntry): string =>
+  consumer === undefined ? description : `[${consumer}] ${description}`;
 
 export const countStatus = (entries: readonly ReportEntry[], status: ReportEntry["status"]): number =>
   entries.filter((entry) => entry.status === status).length;

@@ -59,7 +59,7 @@ export function paintFor(stream: { isTTY?: boolean }): Paint {
   return (color, text) => (isOn ? `\x1b[${CODES[color]}m${text}\x1b[0m` : text);
 }
 
-export const textReporter: Reporter = ({ entries, isSuccess, summary, failureReason }: Report, paint) => {
-  const drawn = drawEntries(entries, paint, "all").join("\n").trimEnd();
+export const textReporter: Reporter = ({ entries, isSuccess, summary, failureReason, overview }: Report, paint) => {
+  const drawn = [...(overview ? [overview.text, ""] : []), ...drawEntries(entries, paint, "all")].join("\n").trimEnd();
   return `${drawn && `${drawn}\n\n`}${paint(isSuccess ? "green" : "red", summary)}\n${failureReason ? `${failureReason}\n` : ""}`;
 };

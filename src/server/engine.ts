@@ -1,4 +1,6 @@
 import { setMaxListeners } from "node:events";
+import path from "node:path";
+import { UsageRecorder } from "../gate/usage.js";
 import { HttpClient } from "../http/client.js";
 import { fromPlain, type Json } from "../json/value.js";
 import { resolveReferences } from "../load/resolve-references.js";
@@ -50,6 +52,8 @@ export class MockEngine {
   readonly variation: SeededVarier | undefined;
   /** What varies the responses at the moment: `variation`, or a run of `eachEdge`. */
   varier: ResponseVarier | undefined;
+  /** Set if the option `usage` names a folder. */
+  readonly usage: UsageRecorder | undefined;
   #closing = new AbortController();
   readonly #responder = new Responder();
   readonly #given: Map<string, Json>;
@@ -71,6 +75,9 @@ export class MockEngine {
     this.#given = new Map(Object.entries(options.variables ?? {}).map(([name, value]) => [name, fromPlain(value)]));
     this.variation = options.vary ? new SeededVarier(options.seed) : undefined;
     this.varier = this.variation;
+    const usage = options.usage ?? process.env.MOCOZ_USAGE;
+    if (usage)
+      this.usage = new UsageRecorder(path.resolve(options.cwd ?? ".", usage), (message) => this.report(message));
     setMaxListeners(0, this.closing);
   }
 
@@ -163,6 +170,7 @@ export class MockEngine {
 
   recordHit(route: MockRoute, request: MockRequest): void {
     route.hits++;
+    this.usage?.record(route.contract);
     this.progress.advance(route, request, this.router.triggers);
   }
 

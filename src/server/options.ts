@@ -41,6 +41,8 @@ export interface ServeOptions extends LoadOptions {
   vary?: boolean;
   /** The same seed gives the same varied answers. The default is MOCOZ_SEED, or else a random one. */
   seed?: number;
+  /** A folder in which to record the contracts that are used, for `check --usage`. The default is MOCOZ_USAGE. */
+  usage?: string;
   /** Reload when a contract file changes. */
   watch?: boolean;
   /** Log whole requests and responses. */

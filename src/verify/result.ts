@@ -64,10 +64,10 @@ export interface ContractResult {
 }
 
 const MAX_DRAWN = 50;
-const MARKS = { passed: ["green", "✓"], failed: ["red", "✗"], skipped: ["yellow", "-"] } as const;
+export const STATUS_MARKS = { passed: ["green", "✓"], failed: ["red", "✗"], skipped: ["yellow", "-"] } as const;
 
 function drawTitle({ contract, status, reason, mismatches, request }: ContractResult, paint: Paint): string {
-  const [color, mark] = MARKS[status];
+  const [color, mark] = STATUS_MARKS[status];
   const sent = request && request !== contract.description ? `  ${paint("dim", request)}` : "";
   const title = `${paint(color, mark)} ${printable(contract.description)}${sent}`;
   if (reason === undefined) return title;

@@ -8,6 +8,8 @@ export interface RunPlanOptions {
   concurrency?: number;
   /** Stop after the first failure. */
   bail?: boolean;
+  /** A failure of an earlier plan, which counts for `bail`. */
+  failed?: ContractResult;
   onResult?(result: ContractResult): void;
 }
 
@@ -25,9 +27,9 @@ export const forEachStep = (
 export async function runPlan(
   verifier: Verifier,
   plan: RunPlan,
-  { concurrency = 1, bail, onResult }: RunPlanOptions,
+  { concurrency = 1, bail, failed: earlier, onResult }: RunPlanOptions,
 ): Promise<ContractResult[]> {
-  let failed: ContractResult | undefined;
+  let failed = earlier;
   await forEachStep(plan, concurrency, async (step) => {
     if (bail && failed) step.skip ??= `not run, since ${failed.contract.description} failed`;
     const result = await verifier.verify(step);

@@ -1,7 +1,10 @@
 import { checkContracts } from "../../gate/check.js";
 import { checkAgainstOpenApi, type OpenApiCheckOptions } from "../../gate/openapi/check.js";
+import { findUnusedContracts } from "../../gate/usage.js";
 import { isUserWritten } from "../../load/container.js";
 import { loadContracts } from "../../load/load.js";
+import { describeSource } from "../../load/sources/url.js";
+import { withConsumer } from "../../report/consumers-report.js";
 import { gateReport } from "../../report/gate-report.js";
 import { UsageError } from "../../util/errors.js";
 import { ACCEPTING, createAcceptor } from "../accepting.js";
@@ -23,11 +26,34 @@ async function check(invocation: Invocation): Promise<number> {
   const openApi = openApiCheck(invocation);
   const report = createReportWriter(invocation);
   const accept = createAcceptor(invocation);
-  const set = loadContracts(invocation.sources(), invocation.loadOptions);
   const options = { ...invocation.loadOptions, variables: invocation.variables };
-  const findings = checkContracts(set, options);
-  if (openApi) findings.push(...checkAgainstOpenApi(set, openApi, options));
-  return report(gateReport("check", set.contracts.filter(isUserWritten), accept(findings), invocation.isOn("strict")));
+  const usage = invocation.text("usage");
+  const sources = invocation.sources();
+  const isSeparate = invocation.isOn("separate") && sources.length > 0;
+  const checked = (isSeparate ? sources.map((source) => [source]) : [sources]).map((own) => {
+    const set = loadContracts(own, options);
+    const unused = usage === undefined ? [] : findUnusedContracts(set.contracts, usage);
+    return { set, findings: [...checkContracts(set, options), ...unused], consumer: describeSource(own[0] ?? "") };
+  });
+  const contracts = checked.flatMap(({ set }) => set.contracts);
+  const findings = checked.flatMap((each) => each.findings);
+  if (openApi)
+    findings.push(
+      ...checkAgainstOpenApi(
+        checked.map(({ set }) => set),
+        openApi,
+        options,
+      ),
+    );
+  const gate = gateReport("check", contracts.filter(isUserWritten), accept(findings), invocation.isOn("strict"));
+  if (!isSeparate) return report(gate);
+  const consumers = new Map(
+    checked.flatMap(({ set, consumer }) => set.files.map((file) => [file.displayName, consumer])),
+  );
+  return report({
+    ...gate,
+    entries: gate.entries.map((entry) => withConsumer(entry, consumers.get(entry.position().file))),
+  });
 }
 
 export const command: Command = {
@@ -36,6 +62,8 @@ export const command: Command = {
   flags: {
     openapi: { about: "Hold the contracts against the provider's OpenAPI document", value: "FILE" },
     "min-coverage": { about: "Fail if they cover less of its operations", value: "PERCENT" },
+    usage: { about: "Warn of each contract that no mock has recorded as used in this folder", value: "FOLDER" },
+    separate: { about: "Treat each source as a consumer of its own" },
     strict: { about: "Fail on a warning" },
     ...ACCEPTING,
     var: VARIABLE,

@@ -6,15 +6,21 @@ import { parseRemote } from "../../load/sources/git-address.js";
 import { publish as push } from "../../load/sources/git-publish.js";
 import { UsageError } from "../../util/errors.js";
 import { pluralize } from "../../util/wording.js";
-import { LOADING } from "../flags.js";
+import { LOADING, REPORTING, VARIABLE } from "../flags.js";
 import type { Command, Invocation } from "../invocation.js";
+import { APP_VERSION, BRANCH, REGISTRY } from "../registry-flags.js";
 import { loadAndWarn } from "../reporting.js";
 
 async function publish(invocation: Invocation): Promise<number> {
   const [source = DEFAULT_SOURCE, ...others] = invocation.sources();
   const to = invocation.text("to");
-  if (to === undefined || others.length > 0)
-    throw new UsageError("Use: mocoz publish SOURCE --to GIT_URL[#BRANCH:PATH]");
+  const isForRegistry = ["consumer", "provider", "registry"].some((flag) => invocation.given.has(flag));
+  if (isForRegistry && to === undefined)
+    return (await import("./publish/to-registry.js")).publishToRegistry(invocation);
+  if (to === undefined || isForRegistry || others.length > 0)
+    throw new UsageError(
+      "Use: mocoz publish SOURCE --to GIT_URL[#BRANCH:PATH], or: mocoz publish SOURCE --consumer NAME --provider NAME",
+    );
   const { contracts } = loadAndWarn(invocation, [source]);
   const stat = tryStat(source);
   if (!stat || contracts.length === 0)
@@ -43,10 +49,17 @@ async function publish(invocation: Invocation): Promise<number> {
 }
 
 export const command: Command = {
-  usage: "[SOURCE] --to GIT_URL",
-  about: "Commit the contracts to a git repository, and push",
+  usage: "[SOURCE] --consumer NAME --provider NAME, or [SOURCE] --to GIT_URL",
+  about: "Store a version's contracts in the registry, or commit them to a git repository",
   flags: {
-    to: { value: "URL[#BRANCH:PATH]", about: "The repository (default path: contracts)" },
+    consumer: { value: "NAME", about: "The application whose contracts these are" },
+    provider: { value: "NAME", about: "The application that must fulfil them" },
+    ...APP_VERSION,
+    ...BRANCH,
+    ...REGISTRY,
+    var: VARIABLE,
+    ...REPORTING,
+    to: { value: "URL[#BRANCH:PATH]", about: "In place of the registry: a repository (default path: contracts)" },
     message: { short: "m", value: "TEXT", about: "The commit message" },
     prune: { about: "Delete the files there that the source does not have" },
     attempts: { value: "N", about: "How often to try when someone else pushes first (default: 10)" },

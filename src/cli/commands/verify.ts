@@ -1,7 +1,9 @@
+import type { Report } from "../../report/report.js";
 import { UsageError } from "../../util/errors.js";
 import { LOADING, MAX_RESPONSE, REPORTING, USE_ENV_PROXY, VARIABLE } from "../flags.js";
 import type { Command, Invocation } from "../invocation.js";
 import { type ProviderUnderTest, providerFromFlags } from "../provider-process.js";
+import { APP_VERSION, BRANCH, MAIN_BRANCH, optionalName, REGISTRY } from "../registry-flags.js";
 import { createReportWriter, loadAndWarn } from "../reporting.js";
 import { VerifyJob, warnOfUnusedVariables } from "./verify/job.js";
 import { watch } from "./verify/watch.js";
@@ -22,6 +24,21 @@ function stopOnSignal(provider: ProviderUnderTest, isWatching: boolean): void {
     });
 }
 
+async function verifyConsumers(
+  job: VerifyJob,
+  provider: ProviderUnderTest,
+  write: (report: Report) => number,
+): Promise<number> {
+  const other = ["watch", "update"].find((flag) => job.invocation.hasFlag(flag));
+  if (other) throw new UsageError(`--${other} cannot be used with --provider, --publish or --separate.`);
+  const { ConsumersRun } = await import("./verify/consumers.js");
+  const run = new ConsumersRun(job, optionalName(job.invocation, "provider"));
+  warnOfUnusedVariables(job.invocation, run.planned);
+  if (provider.isCommand) stopOnSignal(provider, false);
+  await provider.start();
+  return run.run(provider.target, write);
+}
+
 async function verify(invocation: Invocation): Promise<number> {
   const write = createReportWriter(invocation);
   const job = new VerifyJob(invocation);
@@ -31,9 +48,13 @@ async function verify(invocation: Invocation): Promise<number> {
   if (other) throw new UsageError(`--watch cannot be used with --${other}.`);
   const provider = await providerFromFlags(invocation, job.options);
   try {
+    if (invocation.given.has("provider") || invocation.hasFlag("publish") || invocation.isOn("separate"))
+      return await verifyConsumers(job, provider, write);
+    const needless = ["consumer", "consumer-version", "registry"].find((flag) => invocation.given.has(flag));
+    if (needless) throw new UsageError(`--${needless} needs --provider NAME.`);
     const set = loadAndWarn(invocation, invocation.sources());
     const planned = job.plan(set);
-    warnOfUnusedVariables(invocation, planned);
+    warnOfUnusedVariables(invocation, [planned]);
     if (provider.isCommand) stopOnSignal(provider, isWatching);
     if (isWatching) return await watch(set, job, provider, write);
     await provider.start();
@@ -77,6 +98,15 @@ export const command: Command = {
     watch: { about: "Stay, and verify again what each edit touches" },
     bail: { about: "Stop after the first failure" },
     strict: { about: "Fail on a skipped contract" },
+    separate: { about: "Treat each source as a consumer of its own" },
+    provider: { value: "NAME", about: "The provider's name in the registry. Without a source, verify its consumers" },
+    publish: { about: "Record the results in the registry" },
+    ...APP_VERSION,
+    ...BRANCH,
+    ...MAIN_BRANCH,
+    consumer: { value: "NAME", about: "Verify only this consumer" },
+    "consumer-version": { value: "VERSION", about: "Verify only this version of it, on whatever branch" },
+    ...REGISTRY,
     "use-env-proxy": USE_ENV_PROXY,
     insecure: { about: "Accept any TLS certificate" },
     ca: { value: "FILE", about: "Trust this certificate" },

@@ -137,16 +137,18 @@ function reportCoverage(
  * contract covers.
  */
 export function checkAgainstOpenApi(
-  set: ContractSet,
+  sets: readonly ContractSet[],
   { source, minCoverage }: OpenApiCheckOptions,
   options: SuiteOptions,
 ): Finding[] {
   const api = new OperationIndex(source, options);
   // If the document is in the contracts' folder, it has been loaded as contracts too. Those must not count as coverage.
-  const itself = set.files.find((file) => file.path === api.file.path)?.source;
-  const contracts = set.contracts.filter((contract) => contract.at.source !== itself);
-  const simulator = new Simulator(contracts, options);
-  const results = contracts.filter(isUserWritten).map((contract) => checkContract(api, simulator, contract));
+  const itself = sets.flatMap(({ files }) => files).find((file) => file.path === api.file.path)?.source;
+  const results = sets.flatMap((set) => {
+    const contracts = set.contracts.filter((contract) => contract.at.source !== itself);
+    const simulator = new Simulator(contracts, options);
+    return contracts.filter(isUserWritten).map((contract) => checkContract(api, simulator, contract));
+  });
   return [
     ...(itself ? [] : api.file.problems),
     ...results.flatMap(distinctFindings),

@@ -69,12 +69,17 @@ export function parseRemote(source: string, cwd: string, options: GitOptions): G
   return { url, ref: chosen && validateRef(chosen), path: inside || undefined, env };
 }
 
+/** The key under which `listRemoteRefs` gives the name of the default branch. No ref can have a space in its name. */
+export const DEFAULT_BRANCH = "default branch";
+
 /** Maps the full name of each of a remote's refs to its hash. `patterns` narrow the list, as for `git ls-remote`. */
 export function listRemoteRefs({ url, env }: GitRemote, ...patterns: string[]): Map<string, string> {
   // With a GIT_DIR that does not exist, git reads no repository's settings, whatever folder it runs in.
   const outside = { ...env, GIT_DIR: path.join(os.devNull, "none") };
-  const lines = git(["ls-remote", "--", url, ...patterns], os.tmpdir(), outside).matchAll(/^(\w+)\t(.*)$/gm);
-  return new Map(Array.from(lines, ([, hash = "", name = ""]) => [name, hash]));
+  const listed = git(["ls-remote", "--symref", "--", url, ...patterns], os.tmpdir(), outside);
+  const refs = new Map(Array.from(listed.matchAll(/^(\w+)\t(.*)$/gm), ([, hash = "", name = ""]) => [name, hash]));
+  const [, branch] = /^ref: refs\/heads\/(.*)\tHEAD$/m.exec(listed) ?? [];
+  return branch === undefined ? refs : refs.set(DEFAULT_BRANCH, branch);
 }
 
 export const isCommitHash = (ref: string): boolean => /^([\da-f]{40}|[\da-f]{64})$/.test(ref);

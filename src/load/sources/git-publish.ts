@@ -25,7 +25,7 @@ interface PublishResult {
 type Attempt = ({ kind: "done" } & PublishResult) | { kind: "overtaken"; cause: GitError };
 
 /** Returns the branch that a ref names, or undefined for the default branch. It refuses any other kind of ref. */
-function branchOf({ url, ref }: GitRemote, refs: ReadonlyMap<string, string>): string | undefined {
+export function branchOf({ url, ref }: GitRemote, refs: ReadonlyMap<string, string>): string | undefined {
   if (ref === undefined || ref === "HEAD") return undefined;
   if (refs.has(`refs/heads/${ref}`)) return ref;
   const branch = ref.replace(/^(refs\/)?heads\//, "");

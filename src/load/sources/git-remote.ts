@@ -7,7 +7,7 @@ import type { ContractSource } from "../plugin.js";
 import { GitError, git, overlapsSource } from "./git.js";
 import { type GitRemote, isCommitHash, listRemoteRefs, parseRemote } from "./git-address.js";
 
-function cacheFolder(url: string): string {
+export function gitCacheFolder(url: string): string {
   const { MOCOZ_CACHE_DIR, XDG_CACHE_HOME = "" } = process.env;
   // The XDG specification says to ignore a path that is empty or relative.
   const userCache = path.isAbsolute(XDG_CACHE_HOME) ? XDG_CACHE_HOME : path.join(os.homedir(), ".cache");
@@ -27,7 +27,7 @@ function resolveRef(remote: GitRemote): { hash: string; name: string } {
 /** Each commit is fetched once, at depth 1, and renamed into place whole, so parallel test workers can share it. */
 function checkOut(remote: GitRemote): string {
   const { hash, name } = resolveRef(remote);
-  const cache = cacheFolder(remote.url);
+  const cache = gitCacheFolder(remote.url);
   let root = path.join(cache, hash);
   if (tryStat(root)) return root;
   fs.mkdirSync(cache, { recursive: true });

@@ -1,8 +1,7 @@
-import fs from "node:fs";
-import os from "node:os";
 import path from "node:path";
 import { isInside, tryStat } from "../files.js";
 import type { ContractSource } from "../plugin.js";
+import { temporaryFolder } from "../temporary-folder.js";
 import { GitError, git, listSubmodules, overlapsSource, tryGit, validateRef } from "./git.js";
 
 /** If the files of a `git:REF:path` source were moved to that path after REF, returns the path that they had in REF. */
@@ -49,9 +48,7 @@ export const gitRevisionSource: ContractSource = {
     const revision = validateRef(ref || "HEAD");
     if (!hasTree(top, revision))
       throw new GitError(`This repository has no revision "${revision}". In a shallow clone, fetch it first.`);
-    const scratch = fs.mkdtempSync(path.join(os.tmpdir(), "mocoz-"));
-    // Body files are read on demand, so the copy lasts as long as the process.
-    process.once("exit", () => fs.rmSync(scratch, { recursive: true, force: true }));
+    const scratch = temporaryFolder();
     const root = path.join(scratch, "tree");
     const relative = path.relative(cwd, path.resolve(cwd, inside || "contracts")) || ".";
     extractTree(top, revision, root, path.resolve(root, prefix, relative), path.join(scratch, "index"));

@@ -12,20 +12,25 @@ const GIT_TIMEOUT_MS = 300_000;
 // Inside a git hook these point at the user's own repository.
 const HOOK_VARIABLES = /^GIT_(DIR|WORK_TREE|INDEX_FILE|OBJECT_DIRECTORY|PREFIX)$/;
 
-/** Runs the system's git, with no shell, and gives what it printed. */
-export function git(args: string[], cwd: string, env: Record<string, string> = {}): string {
+/** Runs the system's git, with no shell, and gives the bytes that it printed. */
+export function gitBytes(args: string[], cwd: string, env: Record<string, string>, input?: string): Buffer {
   const outer = Object.fromEntries(Object.entries(process.env).filter(([name]) => !HOOK_VARIABLES.test(name)));
   const { stdout, stderr, status, error } = childProcess.spawnSync("git", args, {
     cwd,
     env: { ...outer, GIT_TERMINAL_PROMPT: "0", LC_ALL: "C", ...env },
-    encoding: "utf8",
+    input,
     timeout: GIT_TIMEOUT_MS,
-    maxBuffer: 64 * 1024 * 1024,
+    maxBuffer: 1024 * 1024 * 1024,
   });
   if (errorCode(error) === "ENOENT") throw new GitError("This source needs git, which is not on the PATH.");
-  if (status !== 0) throw new GitError(maskAddresses(`git ${args[0]} failed: ${error?.message ?? stderr.trim()}`));
-  return stdout.trim();
+  if (status !== 0)
+    throw new GitError(maskAddresses(`git ${args[0]} failed: ${error?.message ?? String(stderr).trim()}`));
+  return stdout;
 }
+
+/** Runs the system's git, and gives the text that it printed. */
+export const git = (args: string[], cwd: string, env: Record<string, string> = {}): string =>
+  gitBytes(args, cwd, env).toString().trim();
 
 /** Like `git`, but returns undefined if the command fails. */
 export function tryGit(args: string[], cwd: string): string | undefined {

@@ -1,10 +1,12 @@
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { ContractLoadError } from "../../util/errors.js";
+import { withDefaultLimits } from "../../util/limits.js";
 import { defaultPathIn, tryStat } from "../files.js";
 import type { ContractSource, FetchedSource, LoadOptions } from "../plugin.js";
 import { gitSource } from "./git-remote.js";
 import { gitRevisionSource } from "./git-revision.js";
+import { urlSource } from "./url.js";
 
 const folderSource: ContractSource = {
   name: "folder",
@@ -29,7 +31,9 @@ const npmSource: ContractSource = {
   },
 };
 
-export function fetchSource(source: string, cwd: string, { plugins = [], git = {} }: LoadOptions): FetchedSource {
-  const sources = [...plugins.flatMap((plugin) => plugin.sources ?? []), gitSource, gitRevisionSource, npmSource];
+export function fetchSource(source: string, cwd: string, options: LoadOptions): FetchedSource {
+  const { plugins = [], git = {}, limits } = options;
+  const builtIn = [gitSource, gitRevisionSource, npmSource, urlSource(withDefaultLimits(limits).contractFile)];
+  const sources = [...plugins.flatMap((plugin) => plugin.sources ?? []), ...builtIn];
   return (sources.find((each) => each.accepts(source)) ?? folderSource).fetch(source, { cwd, git });
 }

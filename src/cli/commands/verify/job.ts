@@ -13,7 +13,7 @@ import type { Report } from "../../../report/report.js";
 import { liveProgress } from "../../../report/terminal.js";
 import { type FinishedRun, verifyReport } from "../../../report/verify-report.js";
 import { ContractSuite } from "../../../run/contract-suite.js";
-import { type RunPlan, selectShard } from "../../../run/plan.js";
+import { filterPlan, type RunPlan, selectShard } from "../../../run/plan.js";
 import { describeMethodSkip, variableUsage } from "../../../run/step.js";
 import { errorMessage, UsageError } from "../../../util/errors.js";
 import { LARGEST_SEED } from "../../../util/random.js";
@@ -25,6 +25,7 @@ import type { ProviderTarget } from "../../../verify/provider-target.js";
 import type { ContractResult } from "../../../verify/result.js";
 import { createRunContext } from "../../../verify/run-context.js";
 import { type RunPlanOptions, runPlan } from "../../../verify/run-plan.js";
+import type { VarySummary } from "../../../verify/vary/vary-plan.js";
 import { Verifier } from "../../../verify/verifier.js";
 import type { Invocation } from "../../invocation.js";
 
@@ -32,6 +33,18 @@ export interface PlannedRun {
   suite: ContractSuite;
   plan: RunPlan;
 }
+
+/** The results of several plans, in their order. */
+export type FinishedRuns = Omit<FinishedRun, "results"> & { results: ContractResult[][] };
+
+const addSummaries = (sum: VarySummary, next: VarySummary): VarySummary => ({
+  seed: sum.seed,
+  sent: sum.sent + next.sent,
+  refused: sum.refused + next.refused,
+  inconclusive: sum.inconclusive + next.inconclusive,
+  unvaried: sum.unvaried + next.unvaried,
+  mostlyInconclusive: [...sum.mostlyInconclusive, ...next.mostlyInconclusive],
+});
 
 /** Plans, runs and reports a verification as the flags ask. The constructor checks the flags. */
 export class VerifyJob {
@@ -45,29 +58,72 @@ export class VerifyJob {
     this.#isStrict = invocation.isOn("strict");
   }
 
-  plan({ contracts }: ContractSet): PlannedRun {
-    checkAuth(this.options.auth ?? {}, contracts);
-    const suite = new ContractSuite(contracts, this.options);
-    return { suite, plan: planFromFlags(this.invocation, suite, this.options.methods) };
+  /** Plans each set by itself, with all of its shards. */
+  planEach(sets: readonly ContractSet[]): PlannedRun[] {
+    checkAuth(
+      this.options.auth ?? {},
+      sets.flatMap(({ contracts }) => contracts),
+    );
+    return sets.map(({ contracts }) => {
+      const suite = new ContractSuite(contracts, this.options);
+      return { suite, plan: planFromFlags(this.invocation, suite, this.options.methods) };
+    });
   }
 
-  /** With `compare`, only the examples are sent, and that function judges their responses. */
-  async run({ suite, plan }: PlannedRun, target: ProviderTarget, compare?: CompareResponse): Promise<FinishedRun> {
+  /** Keeps the part that `--shard` names. The shards are made from all the plans together. */
+  shard(planned: PlannedRun[]): PlannedRun[] {
+    const shard = this.invocation.text("shard");
+    if (shard === undefined) return planned;
+    const whole = {
+      steps: planned.flatMap(({ plan }) => plan.steps),
+      groups: planned.flatMap(({ plan }) => plan.groups),
+    };
+    const kept = new Set(shardOf(whole, shard).steps);
+    return planned.map(({ suite, plan }) => ({ suite, plan: filterPlan(plan, kept) }));
+  }
+
+  plan(set: ContractSet): PlannedRun {
+    return this.shard(this.planEach([set]))[0] as PlannedRun;
+  }
+
+  /** Runs the plans in turn. All examples are sent before any varied request, whose writes could make them fail. */
+  async runEach(
+    planned: readonly PlannedRun[],
+    target: ProviderTarget,
+    compare?: CompareResponse,
+  ): Promise<FinishedRuns> {
     const started = performance.now();
     const options = { ...this.options, vary: this.options.vary && !compare };
-    const verifier = new Verifier(createRunContext(suite, target, options), undefined, compare);
-    await verifier.run.credentials.logIn();
-    const { end, ...progress } = liveProgress(process.stderr, plan.steps.length);
+    const { end, ...progress } = liveProgress(process.stderr, planned.flatMap(({ plan }) => plan.steps).length);
     const runOptions = { ...this.#runOptions, ...progress };
+    const runs: { verifier: Verifier; plan: RunPlan; results: ContractResult[] }[] = [];
+    const summaries: VarySummary[] = [];
+    const stopsAt = (): ContractResult | undefined =>
+      runOptions.bail ? runs.flatMap(({ results }) => results).find(({ status }) => status === "failed") : undefined;
     try {
-      const results = await runPlan(verifier, plan, runOptions);
-      if (!options.vary) return { results, ms: performance.now() - started };
-      const { varyPlan, withFindings } = await import("../../../verify/vary/vary-plan.js");
-      const varied = await varyPlan(verifier, plan, runOptions);
-      return { results: withFindings(results, varied), ms: performance.now() - started, varied: varied.summary };
+      for (const { suite, plan } of planned) {
+        const verifier = new Verifier(createRunContext(suite, target, options), undefined, compare);
+        await verifier.run.credentials.logIn();
+        runs.push({ verifier, plan, results: await runPlan(verifier, plan, { ...runOptions, failed: stopsAt() }) });
+      }
+      for (const run of options.vary ? runs : []) {
+        const { varyPlan, withFindings } = await import("../../../verify/vary/vary-plan.js");
+        const varied = await varyPlan(run.verifier, run.plan, runOptions);
+        run.results = withFindings(run.results, varied);
+        options.seed = varied.summary.seed;
+        summaries.push(varied.summary);
+      }
     } finally {
       end?.();
     }
+    const varied = summaries.length > 0 ? summaries.reduce(addSummaries) : undefined;
+    return { results: runs.map(({ results }) => results), ms: performance.now() - started, varied };
+  }
+
+  /** With `compare`, only the examples are sent, and that function judges their responses. */
+  async run(planned: PlannedRun, target: ProviderTarget, compare?: CompareResponse): Promise<FinishedRun> {
+    const finished = await this.runEach([planned], target, compare);
+    return { ...finished, results: finished.results.flat() };
   }
 
   report(run: FinishedRun, isNew?: (result: ContractResult) => boolean): Report {
@@ -102,15 +158,17 @@ function methodsOption(invocation: Invocation): string[] | undefined {
 }
 
 /** Warns of each `--var` that is neither a variable of a contract nor a parameter of an operation. */
-export function warnOfUnusedVariables(invocation: Invocation, { suite }: PlannedRun): void {
+export function warnOfUnusedVariables(invocation: Invocation, planned: readonly PlannedRun[]): void {
   const names = invocation.given.has("var") ? invocation.pairs("var", "=").map(([name]) => name) : [];
   if (names.length === 0) return;
   const used = new Set(
-    suite.contracts.flatMap((contract) => {
-      const operation = operationOrigin(contract)?.operation;
-      if (operation) return unlessUnreadable(() => operation.read().parameters).map(({ name }) => name);
-      return Object.values(variableUsage(contract, suite.variables, () => false)).flat();
-    }),
+    planned.flatMap(({ suite }) =>
+      suite.contracts.flatMap((contract) => {
+        const operation = operationOrigin(contract)?.operation;
+        if (operation) return unlessUnreadable(() => operation.read().parameters).map(({ name }) => name);
+        return Object.values(variableUsage(contract, suite.variables, () => false)).flat();
+      }),
+    ),
   );
   for (const name of names.filter((each) => !used.has(each) && !isAddressVariable(each)))
     console.error(
@@ -155,7 +213,6 @@ function methodOf({ request, verify }: Contract): string | undefined {
 
 function planFromFlags(invocation: Invocation, suite: ContractSuite, methods: VerifyOptions["methods"]): RunPlan {
   const grep = invocation.text("grep");
-  const shard = invocation.text("shard");
   let pattern: RegExp;
   try {
     pattern = new RegExp(grep ?? "");
@@ -172,7 +229,10 @@ function planFromFlags(invocation: Invocation, suite: ContractSuite, methods: Ve
   // The plan also has the contracts that the chosen ones run after.
   for (const step of plan.steps)
     if (isLeftOut(step.contract)) step.skip ??= describeMethodSkip(methodOf(step.contract) ?? "");
-  if (shard === undefined) return plan;
+  return plan;
+}
+
+function shardOf(plan: RunPlan, shard: string): RunPlan {
   const [index = 0, count = 0] = /^\d+\/\d+$/.test(shard) ? shard.split("/").map(Number) : [];
   if (index < 1 || index > count)
     throw new UsageError(`--shard takes I/N, such as 2/4, with I from 1 to N, not "${shard}".`);

@@ -13,7 +13,7 @@ import { EVERYTHING, type ValueSet } from "../../../solver/sets.js";
 import { declaredKeysSchema } from "./consumer-schemas.js";
 
 /** Whether an operation declares a parameter or a form field with this name. */
-function declares(operation: Operation, field: RequestField, name: string): boolean {
+export function declares(operation: Operation, field: RequestField, name: string): boolean {
   const values = operation.schemas.request;
   const { parameters, body } = operation.read();
   const forms = body?.content.filter(({ type }) => isForm(type)) ?? [];
