@@ -37,7 +37,7 @@ function replaceEncoded(text: string, isReplaced: (name: string) => boolean, pai
   return [...kept, encodePairs(pairs)].filter(Boolean).join("&");
 }
 
-export const isMultipartRequest = (request: MockRequest): boolean => isMultipart(request.header("content-type") ?? "");
+const isMultipartRequest = (request: MockRequest): boolean => isMultipart(request.header("content-type") ?? "");
 
 export function replaceParts(
   request: MockRequest,

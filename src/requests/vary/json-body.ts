@@ -1,7 +1,5 @@
-import { encode } from "../../http/charset.js";
-import { charsetOf } from "../../http/media-type.js";
 import type { Place } from "../../json/place.js";
-import { printJson, toText } from "../../json/print.js";
+import { toText } from "../../json/print.js";
 import { type JsonKey, valueAt } from "../../json/value.js";
 import { type JsonPathStep, leadsTo, parseJsonPath } from "../../languages/json-path/parse.js";
 import { jsonSample } from "../../match/kinds/json.js";
@@ -11,9 +9,8 @@ import type { Rule } from "../../model/rule.js";
 import { isCredential } from "../../model/value-heuristics.js";
 import { requestShape } from "../../shape/contract-shapes.js";
 import { matchesShape } from "../../shape/matcher.js";
-import { applyChange, type ValueChange } from "../../shape/samples/change.js";
 import { replaceBody } from "../request-fields.js";
-import type { ChangeContext, RequestChange } from "./request-change.js";
+import { type ChangeContext, changeJson, type RequestChange } from "./request-change.js";
 import { findValueChanges } from "./value-changes.js";
 
 /** Returns the place of the most specific rule for a path, or else that of the example's value. */
@@ -22,11 +19,6 @@ function placeOfRule({ rules, at }: JsonCondition, path: readonly JsonKey[]): Pl
   const own = rules.filter((rule) => leadsTo(stepsOf(rule), path));
   const [rule] = own.toSorted((a, b) => stepsOf(b).length - stepsOf(a).length);
   return rule ? rule.at.ofValue(path.slice(stepsOf(rule).length)) : at.below(path);
-}
-
-export function changeJson(request: MockRequest, change: Pick<ValueChange, "path" | "value">): MockRequest {
-  const text = printJson(applyChange(request.json ?? null, change));
-  return replaceBody(request, encode(text, charsetOf(request.header("content-type"))));
 }
 
 /** Lists the changes to the example's JSON body, by the rules of one condition. */
@@ -46,7 +38,8 @@ export function jsonChanges(condition: JsonCondition, { example, hasVariable }: 
       path: ["json", ...change.path],
       description: change.description,
       at: placeOfRule(condition, change.path),
-      apply: (request) => changeJson(request, change),
+      apply: (request) => changeJson(request, [change]),
+      jsonEdit: change,
     }));
 }
 

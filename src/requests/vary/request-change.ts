@@ -1,7 +1,12 @@
+import { encode } from "../../http/charset.js";
+import { charsetOf } from "../../http/media-type.js";
+import type { JsonEdit } from "../../json/edit.js";
 import type { Place } from "../../json/place.js";
+import { printJson } from "../../json/print.js";
 import type { MockRequest } from "../../match/request.js";
 import { type MismatchPath, printMismatchPath } from "../../model/mismatch-path.js";
-import type { FieldLocation } from "../request-fields.js";
+import { applyChange } from "../../shape/samples/change.js";
+import { type FieldLocation, replaceBody } from "../request-fields.js";
 
 /**
  * What a contract says about a changed request, which decides what the provider must do with it.
@@ -22,13 +27,23 @@ export interface RequestChange {
   /** The rule that allows or forbids the change. */
   at: Place;
   apply(request: MockRequest): MockRequest;
+  /** The same change as an edit of the JSON body, if it is one. Several such edits are written out together. */
+  jsonEdit?: JsonEdit;
 }
 
 export const describeRequestChange = ({ path, description }: RequestChange): string =>
   `${printMismatchPath(path)} ${description}`;
 
-export const applyRequestChanges = (request: MockRequest, changes: readonly RequestChange[]): MockRequest =>
-  changes.reduce((changed, change) => change.apply(changed), request);
+export function changeJson(request: MockRequest, edits: readonly JsonEdit[]): MockRequest {
+  const text = printJson(edits.reduce(applyChange, request.json ?? null));
+  return replaceBody(request, encode(text, charsetOf(request.header("content-type"))));
+}
+
+export function applyRequestChanges(request: MockRequest, changes: readonly RequestChange[]): MockRequest {
+  const edits = changes.flatMap(({ jsonEdit }) => jsonEdit ?? []);
+  const edited = edits.length > 0 ? changeJson(request, edits) : request;
+  return changes.reduce((changed, change) => (change.jsonEdit ? changed : change.apply(changed)), edited);
+}
 
 /** What is known while the changes to one example request are listed. */
 export interface ChangeContext {

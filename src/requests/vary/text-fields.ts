@@ -16,8 +16,7 @@ import { groupBy } from "../../util/collections.js";
 import { inferLeaf } from "../json-builder.js";
 import { hasName, readFields, replaceFields, replaceParts } from "../request-fields.js";
 import { buildValue, mustBeAbsent, type ValueContext } from "../values.js";
-import { changeJson } from "./json-body.js";
-import type { ChangeContext, ChangeKind, RequestChange } from "./request-change.js";
+import { type ChangeContext, type ChangeKind, changeJson, type RequestChange } from "./request-change.js";
 import { longTextLength, textOfLength } from "./value-changes.js";
 
 // Lists the changes to the fields that a contract tests as text: query parameters, headers, cookies, form fields, files,
@@ -60,7 +59,7 @@ function testedField(tests: readonly ValueCondition[], { example, isFixed }: Cha
     if (!found || typeof found.value === "object" || isCredential(found.path, toText(found.value))) return undefined;
     const toValue = (text: string): Json => inferLeaf(text, found.value);
     const set: TestedField["set"] = (request, text) =>
-      changeJson(request, { path: found.path, value: text === undefined ? undefined : toValue(text) });
+      changeJson(request, [{ path: found.path, value: text === undefined ? undefined : toValue(text) }]);
     return { path: ["json", ...found.path], tests, present: toText(found.value), set, toValue };
   }
   const location = LOCATIONS[field as keyof typeof LOCATIONS];

@@ -24,6 +24,12 @@ const FIXED_HEADER = /^(host|accept|user-agent|content-(type|length|encoding)|tr
 const MAX_COMBINED = 5;
 const MAX_ATTEMPTS = 10;
 
+/** Several changes, and the example request with all of them applied. */
+export interface Combination {
+  changes: RequestChange[];
+  request: MockRequest;
+}
+
 export interface VariationSettings {
   route: Route;
   router: Router;
@@ -122,7 +128,7 @@ export class RequestVariations {
   }
 
   /** Yields up to `count` random combinations of valid changes, each to a different field. */
-  *combinations(changes: readonly RequestChange[], count: number, random: Random): Iterable<RequestChange[]> {
+  *combinations(changes: readonly RequestChange[], count: number, random: Random): Iterable<Combination> {
     const fields = [...groupBy(changes, ({ path }) => printMismatchPath(path)).values()].filter(
       ([first]) => first?.path[0] !== "body",
     );
@@ -139,8 +145,9 @@ export class RequestVariations {
     for (let run = 0; run < count && fields.length > 1; run++)
       for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
         const chosen = draw();
-        if (chosen.length < 2 || !this.isValid(applyRequestChanges(this.settings.example, chosen))) continue;
-        yield chosen;
+        const request = applyRequestChanges(this.settings.example, chosen);
+        if (chosen.length < 2 || !this.isValid(request)) continue;
+        yield { changes: chosen, request };
         break;
       }
   }

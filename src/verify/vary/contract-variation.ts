@@ -1,11 +1,12 @@
 import { isSafeMethod } from "../../http/text.js";
+import type { MockRequest } from "../../match/request.js";
 import { Route } from "../../match/route.js";
 import type { Contract } from "../../model/contract.js";
 import { isInFlow } from "../../model/flow.js";
 import type { ResponseWarning } from "../../model/mismatch.js";
 import { hasName } from "../../requests/request-fields.js";
 import { applyRequestChanges, type RequestChange } from "../../requests/vary/request-change.js";
-import { RequestVariations } from "../../requests/vary/variations.js";
+import { type Combination, RequestVariations } from "../../requests/vary/variations.js";
 import type { PlanStep } from "../../run/step.js";
 import { type ConcurrencyLimit, forEachConcurrently } from "../../util/concurrency.js";
 import { mixSeed, seeded } from "../../util/random.js";
@@ -63,8 +64,8 @@ export class ContractVariation {
     return this.context.isStopped || this.faults.size >= MAX_FAULTS;
   }
 
-  #send(changes: readonly RequestChange[]): Promise<VariedExchange | undefined> {
-    return this.context.limit.run(() => this.#sender.send(changes));
+  #send(changes: readonly RequestChange[], request?: MockRequest): Promise<VariedExchange | undefined> {
+    return this.context.limit.run(() => this.#sender.send(changes, request));
   }
 
   /**
@@ -100,8 +101,8 @@ export class ContractVariation {
     return judged;
   }
 
-  async #try(changes: readonly RequestChange[]): Promise<VariedExchange | undefined> {
-    const exchange = this.#isOver ? undefined : await this.#send(changes);
+  async #try(changes: readonly RequestChange[], request?: MockRequest): Promise<VariedExchange | undefined> {
+    const exchange = this.#isOver ? undefined : await this.#send(changes, request);
     return exchange && this.#count(exchange);
   }
 
@@ -194,15 +195,15 @@ export class ContractVariation {
       (change) => change.kind !== "invalid" && /^(accepted|inconclusive)$/.test(outcomes.get(change) ?? ""),
     );
     await forEachConcurrently(this.#combinations(variations, usable), lanes, async (combination) => {
-      const exchange = await this.#try(combination);
-      if (exchange && faultOf(exchange) && !this.faults.explains(combination))
+      const exchange = await this.#try(combination.changes, combination.request);
+      if (exchange && faultOf(exchange) && !this.faults.explains(combination.changes))
         this.#report(await this.#reduce(exchange));
     });
     if (!isSentFirst && !this.#isOver && (contract.scenario || !isSafeMethod(method))) await this.#send([]);
   }
 
   /** Each contract has its own random numbers, so that its requests do not depend on which other contracts run. */
-  *#combinations(variations: RequestVariations, changes: readonly RequestChange[]): Iterable<RequestChange[]> {
+  *#combinations(variations: RequestVariations, changes: readonly RequestChange[]): Iterable<Combination> {
     const random = seeded(mixSeed(this.context.seed, this.#contract.description));
     for (const combination of variations.combinations(changes, this.context.runs, random)) {
       if (this.#isOver) return;

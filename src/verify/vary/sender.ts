@@ -67,12 +67,16 @@ export class VariedSender {
     return done[0] as T;
   }
 
-  /** Returns undefined if the mock itself could not answer the request, because a template of the contract fails on it. */
-  send(changes: readonly RequestChange[]): Promise<VariedExchange | undefined> {
+  /**
+   * Returns undefined if the mock itself could not answer the request, because a template of the contract fails on it.
+   * `built` is the example with the changes applied. It is not used with provider states, which may give new variables.
+   */
+  send(changes: readonly RequestChange[], built?: MockRequest): Promise<VariedExchange | undefined> {
     return this.#inStates(async (ready) => {
       const { contractRun, prepared, expecting } = ready;
       const kind = kindOf(changes);
-      const finished = await contractRun.finish(prepared, applyRequestChanges(prepared.example, changes));
+      const request = built && !this.#hasStates ? built : applyRequestChanges(prepared.example, changes);
+      const finished = await contractRun.finish(prepared, request);
       const sent = kind === "anonymous" ? withoutCredentials(finished.sent, this.step.contract) : finished.sent;
       const comparators = this.#comparators(
         prepared,
