@@ -10,6 +10,7 @@ import { serving } from "./sections/serving.mjs";
 import { soak } from "./sections/soak.mjs";
 import { starting } from "./sections/starting.mjs";
 import { streaming } from "./sections/streaming.mjs";
+import { varying } from "./sections/varying.mjs";
 import { verifying } from "./sections/verifying.mjs";
 import { workloads } from "./sections/workloads.mjs";
 import { needs } from "./support/processes.mjs";
@@ -21,6 +22,7 @@ const SECTIONS = {
   workloads,
   verifying,
   rules,
+  varying,
   gate,
   openapi,
   streaming,

@@ -1,5 +1,5 @@
 import { inTurns, judged, table, whole } from "../support/measure.mjs";
-import { inBench, scratchFile, startServer, timed } from "../support/processes.mjs";
+import { inBench, measured, scratchFile, startServer } from "../support/processes.mjs";
 import { chain, patterns, recursiveSchemas, session, wideResponse } from "../support/workloads.mjs";
 
 const CLI = inBench("../dist/cli.js");
@@ -8,12 +8,10 @@ const MAX_FACTOR = 15;
 const MAX_MEGABYTES = 400;
 const ROUNDS = 3;
 
-const PRINT_PEAK = `data:text/javascript,process.on("exit", () => console.log("peak", process.resourceUsage().maxRSS))`;
-
 /** A whole process. It must exit with 0, which for `diff --strict` means that every change was proved safe. */
 async function run(...args) {
-  const { ms, output } = await timed([process.execPath, "--import", PRINT_PEAK, ...args]);
-  return { ms, megabytes: Number(/peak (\d+)\n$/.exec(output)[1]) / 1024, bytes: output.length };
+  const { ms, megabytes, output } = await measured([process.execPath, ...args]);
+  return { ms, megabytes, bytes: output.length };
 }
 
 const fileOf = (content) => scratchFile("contracts.json", content);

@@ -43,6 +43,14 @@ export async function timed([program, ...args], { mayFail = false } = {}) {
   return { ms: performance.now() - began, output, code };
 }
 
+const PRINT_PEAK = `data:text/javascript,process.on("exit", () => console.log("peak", process.resourceUsage().maxRSS))`;
+
+/** Runs a Node program to its end, and also returns its peak memory. */
+export async function measured([program, ...args]) {
+  const { ms, output } = await timed([program, "--import", PRINT_PEAK, ...args]);
+  return { ms, output, megabytes: Number(/peak (\d+)\n$/.exec(output)[1]) / 1024 };
+}
+
 async function freePort() {
   const server = net.createServer().listen(0, "127.0.0.1");
   await once(server, "listening");
