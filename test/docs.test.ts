@@ -62,9 +62,11 @@ test("the architecture page names only files and folders that exist", () => {
   expect(named.filter((name) => !exists(name))).toEqual([]);
 });
 
-test("the guide's project passes on both sides, and its breaking change is caught", { tags: "slow" }, async () => {
-  const [contract] = blocksIn("docs/guide.md", "json");
-  const sources = blocksIn("docs/guide.md", "ts").map((code) => [/^\/\/ (\S+)/.exec(code)[1], code]);
+test("the guide's project passes on both sides, and its two faults are caught", { tags: "slow" }, async () => {
+  const [contract, notes] = blocksIn("docs/guide.md", "json");
+  const blocks = blocksIn("docs/guide.md", "ts");
+  const [faultyRoute, fixedRoute] = blocks.splice(-2);
+  const sources = blocks.map((code) => [/^\/\/ (\S+)/.exec(code)[1], code]);
   const files = {
     "package.json": { type: "module" },
     "contracts/orders.json": contract,
@@ -72,8 +74,16 @@ test("the guide's project passes on both sides, and its breaking change is caugh
   };
   const cwd = repository(files);
   linkPackages(cwd, "mocoz", "vitest", "express");
-  const tests = await run(process.execPath, ["node_modules/vitest/vitest.mjs", "run", "--no-color"], cwd);
-  expect(tests).toMatchObject({ code: 0, stdout: expect.stringContaining("3 passed") });
+  const vitest = () => run(process.execPath, ["node_modules/vitest/vitest.mjs", "run", "--no-color"], cwd);
+  expect(await vitest()).toMatchObject({ code: 0, stdout: expect.stringContaining("3 passed") });
+  write(cwd, {
+    "contracts/notes.json": notes,
+    "src/app.ts": files["src/app.ts"] + faultyRoute,
+    "test/provider.test.ts": files["test/provider.test.ts"].replace("provider: app", "provider: app, vary: true"),
+  });
+  expect(await vitest()).toMatchObject({ code: 1, stderr: expect.stringContaining("when $.note is absent") });
+  write(cwd, { "src/app.ts": files["src/app.ts"] + fixedRoute });
+  expect((await vitest()).code).toBe(0);
   expect((await mocoz(cwd, ["check", "--strict"])).code).toBe(0);
   write(cwd, { "contracts/orders.json": contract.replace('"number"', '["number", "nullable"]') });
   expect((await mocoz(cwd, ["diff", "git:main", "contracts"])).code).toBe(1);
