@@ -20,7 +20,8 @@ export class FileEditor {
 
   constructor(readonly file: LazyContractFile) {
     this.#text = file.text;
-    this.#data = file.data ?? null;
+    // The text is parsed again, because loading adds the shared definitions to the rules in `file.data`.
+    this.#data = this.#parse(file.text) ?? null;
   }
 
   #parse(text: string): Json | undefined {

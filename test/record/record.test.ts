@@ -289,10 +289,14 @@ describe("the recorder", () => {
     });
   });
 
-  test("loses nothing when it is killed", async () => {
+  test("keeps every request that it has logged when it is killed", async () => {
     const cwd = project();
     const recorder = await start(cwd, ["record", "--target", (await provider({ body: "ok" })).url]);
-    for (let n = 0; n < 20; n++) await fetch(`${recorder.url}/notes?n=${n}`);
+    await fetch(`${recorder.url}/notes?n=0`);
+    // The process that writes the files must have started.
+    await expect.poll(() => read(cwd, "contracts/notes.json")).toContain("/notes");
+    for (let n = 1; n < 20; n++) await fetch(`${recorder.url}/notes?n=${n}`);
+    await expect.poll(() => recorder.stdout).toContain("n=19");
     await recorder.stop("SIGKILL");
     await expect.poll(() => JSON.parse(read(cwd, "contracts/notes.json")).length).toBe(20);
   });

@@ -67,6 +67,14 @@ describe("JSON keeps its comments and layout", () => {
     });
   });
 
+  test("a file with shared definitions", async () => {
+    const rule = '{ "match": { "$.id": { "$ref": "#/$defs/id" } } }';
+    const withName = (name) =>
+      inJson(`{ "id": 1, "name": "${name}" }`, rule).replace("[", '[{ "$defs": { "id": { "type": "integer" } } }, ');
+    const body = { id: 2, name: "b" };
+    expect(await update("a.json", withName("a"), { body })).toMatchObject({ code: 0, text: withName("b") });
+  });
+
   test("a header and a text", async () => {
     const file = (version, text) =>
       `[{ "request": { "uri": "/a" }, "response": { "headers": { "X-V": "${version}" }, "text": "${text}" } }]`;
