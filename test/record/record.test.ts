@@ -296,7 +296,7 @@ describe("the recorder", () => {
     // The process that writes the files must have started.
     await expect.poll(() => read(cwd, "contracts/notes.json")).toContain("/notes");
     for (let n = 1; n < 20; n++) await fetch(`${recorder.url}/notes?n=${n}`);
-    await expect.poll(() => recorder.stdout).toContain("n=19");
+    await expect.poll(() => recorder.stdout.match(/GET \/notes/g)).toHaveLength(20);
     await recorder.stop("SIGKILL");
     await expect.poll(() => JSON.parse(read(cwd, "contracts/notes.json")).length).toBe(20);
   });
