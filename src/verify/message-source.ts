@@ -20,6 +20,9 @@ type MessageOptions = Pick<VerifyOptions, "messages" | "messageUrl">;
 const producerOf = ({ messages = {} }: MessageOptions, { description }: Contract): MessageProducer | undefined =>
   Object.hasOwn(messages, description) ? messages[description] : undefined;
 
+export const usesMessageUrl = (contract: Contract, options: MessageOptions): boolean =>
+  contract.role === "message" && options.messageUrl !== undefined && !producerOf(options, contract);
+
 /** Says why a message contract is skipped with these options, if it is. */
 export function messageSkipReason(contract: Contract, options: MessageOptions): string | undefined {
   if (!contract.message || producerOf(options, contract)) return undefined;

@@ -62,17 +62,19 @@ export class ProviderStates {
 
   /**
    * Sets the states up, calls `work` with the variables that they returned, and tears them down. Every state is torn
-   * down, even if the teardown of another fails.
+   * down, even if the teardown of another fails. If `work` itself tells the provider the states (`isAnnounced`), they
+   * need no handler.
    */
   async runInStates(
     states: readonly ProviderState[],
     work: (variables: Map<string, Json>) => Promise<void>,
+    isAnnounced = false,
   ): Promise<void> {
     const entered: ProviderState[] = [];
     const variables = new Map<string, Json>();
     try {
       for (const state of states) {
-        for (const [name, value] of await this.#change(state, "setup")) variables.set(name, value);
+        for (const [name, value] of await this.#change(state, "setup", isAnnounced)) variables.set(name, value);
         entered.unshift(state);
       }
       await work(variables);
@@ -83,7 +85,7 @@ export class ProviderStates {
 
   async #tearDown(states: readonly ProviderState[]): Promise<void> {
     const failures: unknown[] = [];
-    for (const state of states) await this.#change(state, "teardown").catch((error) => failures.push(error));
+    for (const state of states) await this.#change(state, "teardown", true).catch((error) => failures.push(error));
     if (failures.length > 0) throw failures[0];
   }
 
@@ -91,10 +93,10 @@ export class ProviderStates {
    * Runs one setup or teardown, and returns the handler's variables. These and the state's `params` are also returned
    * under names that start with "state-".
    */
-  async #change(state: ProviderState, action: Action): Promise<[string, Json][]> {
+  async #change(state: ProviderState, action: Action, mayLackHandler: boolean): Promise<[string, Json][]> {
     const { states = {}, stateUrl } = this.options;
     const entry = Object.hasOwn(states, state.name) ? states[state.name] : undefined;
-    if (entry === undefined && stateUrl === undefined) {
+    if (entry === undefined && stateUrl === undefined && !mayLackHandler) {
       if (await this.providerIsMock()) return [];
       throw new SetupError(
         `set-up error: the state "${state.name}" has no handler.${didYouMean(state.name, Object.keys(states), 4)} Add one to "states", or pass --state-url`,

@@ -1,5 +1,6 @@
 import { ReceivedBody } from "../compare/received-body.js";
 import { headerLines } from "../compare/response.js";
+import type { Json } from "../json/value.js";
 import type { Mismatch } from "../model/mismatch.js";
 import { Variables } from "../model/variables.js";
 import { operationOrigin } from "../openapi/origin.js";
@@ -8,7 +9,7 @@ import { type PlanStep, sharedVariables, variableUsage } from "../run/step.js";
 import { MocozError, NotVerifiedError, SetupError } from "../util/errors.js";
 import { type CompareResponse, ContractRun, type PreparedRequest } from "./contract-run.js";
 import { curlCommand, describeSent } from "./curl.js";
-import { messageSkipReason, requireProducer } from "./message-source.js";
+import { messageSkipReason, requireProducer, usesMessageUrl } from "./message-source.js";
 import type { ContractResult } from "./result.js";
 import type { RunContext } from "./run-context.js";
 
@@ -148,13 +149,14 @@ export class Verifier {
     for (const [name, value] of suite.given) contractRun.values.set(name, value);
     if (contract.verify.given.length === 0 && !contract.message)
       return work(contractRun.prepare(step.usage, suite.variables));
-    return states.runInStates(contract.verify.given, (fromStates) => {
+    const inStates = (fromStates: Map<string, Json>): Promise<void> => {
       for (const [name, value] of fromStates) contractRun.values.set(name, value);
       const variables = new Variables([], { given: fromStates.keys(), outer: suite.variables });
       // A header of a message repeats a value of its flow, where that of a response would capture a new one.
       const known = contract.message ? contractRun.values : fromStates;
       const usage = variableUsage(contract, variables, (name) => known.has(name) || suite.given.has(name));
       return work(contractRun.prepare(usage, variables));
-    });
+    };
+    return states.runInStates(contract.verify.given, inStates, usesMessageUrl(contract, options));
   }
 }

@@ -153,6 +153,11 @@ describe("--message-url", () => {
     ]);
   });
 
+  test("needs no state URL, since it is told the states", async () => {
+    const { code, posted } = await viaUrl([paid({}, { given: "order" })], {});
+    expect([code, posted.length]).toEqual([0, 1]);
+  });
+
   test("does not ask for a message that the provider receives", async () => {
     const { results, posted } = await viaUrl(asyncApi("receive", { a: { payload: fields({}) } }), {});
     expect([results[0].status, posted]).toEqual(["skipped", []]);
