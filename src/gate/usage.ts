@@ -7,6 +7,7 @@ import { isUserWritten } from "../load/container.js";
 import { tryStat } from "../load/files.js";
 import { writeFile } from "../load/write-file.js";
 import type { Contract } from "../model/contract.js";
+import { isWebhook } from "../model/message.js";
 import { errorCode, errorMessage, UsageError } from "../util/errors.js";
 import { nodeCrypto } from "../util/lazy.js";
 import { type Finding, findingAt } from "./finding.js";
@@ -49,6 +50,12 @@ export function findUnusedContracts(contracts: readonly Contract[], folder: stri
   if (!tryStat(folder)?.isDirectory())
     throw new UsageError(`There is no folder "${folder}". Run the tests first, with MOCOZ_USAGE=${folder}.`);
   return contracts
-    .filter((contract) => isUserWritten(contract) && contract.role !== "blank" && !tryStat(usageFile(folder, contract)))
+    .filter(
+      (contract) =>
+        isUserWritten(contract) &&
+        contract.role !== "blank" &&
+        !isWebhook(contract) &&
+        !tryStat(usageFile(folder, contract)),
+    )
     .map((contract) => findingAt(contract, "warning", "No test used this contract."));
 }

@@ -24,3 +24,9 @@ export const fillChannel = (channel: string, textOf: (name: string) => string): 
 export const WEBHOOK_FORMAT = "webhook";
 
 export const isWebhook = ({ origin }: Contract): boolean => origin?.format === WEBHOOK_FORMAT;
+
+/** The headers that a contract has an example or a rule for. */
+export const headerNames = ({ response, verify }: Contract): string[] => [
+  ...response.flatMap((part) => (part.kind === "header" ? part.name : [])),
+  ...verify.matchHeaders.map(({ path }) => path),
+];

@@ -78,7 +78,7 @@ function displacedRequest(contract: Contract, simulator: Simulator): unknown {
 
 function identify(step: PlanStep, before: [string, IdentifiedContract][], simulator: Simulator): IdentifiedContract {
   const { contract, usage } = step;
-  const { description, vars, after, scenario, on, request, response, verify, ...others } = writeContract(
+  const { description, vars, after, scenario, on, request, response, message, verify, ...others } = writeContract(
     contract,
     nameByContent,
   );
@@ -88,8 +88,8 @@ function identify(step: PlanStep, before: [string, IdentifiedContract][], simula
   const method = typeof request?.method === "string" ? request.method.toUpperCase() : request?.method;
   const sent = {
     ...others,
-    // The provider is asked for a message by its description.
-    description: "message" in others ? description : undefined,
+    // The provider is asked for a message by its description, and its function gets all the contract's variables.
+    message: message && { description: contract.description, vars, channel: message.channel, action: message.action },
     request: { ...request, method },
     overrides,
     given,
@@ -100,6 +100,7 @@ function identify(step: PlanStep, before: [string, IdentifiedContract][], simula
   };
   const demanded = {
     response: { ...response, status: response?.status ?? 200, latency: undefined },
+    message,
     ...demands,
     capture,
     captured: examples(usage.captures),

@@ -119,8 +119,7 @@ function convertedFiles({ contracts }: ContractSet): SourceTree {
 function describeContract({ contract, step, id }: IdentifiedContract): StoredContract {
   const { description, enabled, hasResponse, websocket, at } = contract;
   const { file, line } = at.position();
-  const isStub =
-    description.startsWith("#") || !enabled || !(hasResponse || websocket || "message" in writeContract(contract));
+  const isStub = description.startsWith("#") || !enabled || !(hasResponse || websocket);
   const isMockOnly = step.skip !== undefined && (isStub || operationOrigin(contract) !== undefined);
   return { id, description, file, line, skip: step.skip, mockOnly: isMockOnly || undefined };
 }

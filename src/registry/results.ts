@@ -1,6 +1,7 @@
 import { toText } from "../json/print.js";
 import { type Json, type JsonKey, jsonType } from "../json/value.js";
 import { maskAddresses } from "../load/sources/git.js";
+import { isMessageContract } from "../model/message.js";
 import { describeMismatch, type Mismatch } from "../model/mismatch.js";
 import { isCredential, isJwt } from "../model/value-heuristics.js";
 import { isScalar } from "../openapi/schema/normalize.js";
@@ -38,9 +39,13 @@ function describeFailure({ reason, mismatches, error }: ContractResult): string 
   return maskAddresses([...toArray(reason), ...differences].join("; "));
 }
 
-/** Whether a passed contract was checked in full. A missing Content-Type hides nothing, and an empty array does. */
-const isFullyChecked = ({ reason, warnings = [] }: ContractResult): boolean =>
-  reason === undefined && warnings.every(({ path }) => path[0] === "headers" && path[1] === "Content-Type");
+/**
+ * Whether a passed contract was checked in full. A missing Content-Type hides nothing, and an empty array does. All that
+ * can go unchecked in a message is its channel, and it proves only messages on the same one.
+ */
+const isFullyChecked = ({ contract, reason, warnings = [] }: ContractResult): boolean =>
+  (reason === undefined || isMessageContract(contract)) &&
+  warnings.every(({ path }) => path[0] === "headers" && path[1] === "Content-Type");
 
 /** What a run shows about each contract. A skipped one gives nothing, and one failure outweighs any pass. */
 export function toStoredResults(

@@ -18,10 +18,12 @@ export interface ContractUse {
   position: Position;
 }
 
+const OPERATION = /^(?:([a-z]+) +)?(\/[^?]*)/i;
+
 /** Returns a test for the contracts of an operation such as `GET /orders/{id}`. The method may be left out. */
 function operationTest(operation: string): (contract: Contract, simulator: Simulator) => boolean {
-  const [, method, path] = /^(?:([a-z]+) +)?(\/[^?]*)/i.exec(operation.trim()) ?? [];
-  if (path === undefined) throw new UsageError(`"${operation}" is not an operation, such as "GET /orders/{id}".`);
+  const [, method, path] = OPERATION.exec(operation.trim()) ?? [];
+  if (path === undefined) return () => false;
   const literals = path.split(/\{[^}]*\}|(?<=\/):\w+/);
   const template = new RegExp(`^${literals.map((text) => text.replace(/[^\w/]/g, "\\$&")).join("[^/]+")}/?$`);
   return (contract, simulator) => {
@@ -40,7 +42,11 @@ function operationTest(operation: string): (contract: Contract, simulator: Simul
   };
 }
 
-/** The uses of an operation, or of a field in its bodies, among the given versions. */
+/** A message is named by its description or its channel. */
+const isMessageNamed = ({ message, description }: Contract, name: string): boolean =>
+  message !== undefined && [description, message.channel].includes(name);
+
+/** The uses of an operation or a message, or of a field in its bodies, among the given versions. */
 export function findUses(
   registry: Registry,
   versions: readonly SelectedVersion[],
@@ -49,14 +55,21 @@ export function findUses(
 ): ContractUse[] {
   const isOfOperation = operationTest(operation);
   const find = field === undefined ? ({ at }: Contract): Place => at : fieldFinder(field);
-  return versions.flatMap((version) => {
+  const named = versions.flatMap((version) => {
     const { contracts } = loadStoredSet(registry, version.set, version).loaded;
     const simulator = new Simulator(contracts);
+    const isNamed = (contract: Contract): boolean =>
+      contract.message ? isMessageNamed(contract, operation) : isOfOperation(contract, simulator);
     return contracts
-      .filter((contract) => isUserWritten(contract) && isOfOperation(contract, simulator))
-      .flatMap((contract) => {
-        const position = find(contract)?.position("key");
-        return position ? { version, description: contract.description, position } : [];
-      });
+      .filter((contract) => isUserWritten(contract) && isNamed(contract))
+      .map((contract) => ({ version, contract }));
+  });
+  if (named.length === 0 && !OPERATION.test(operation.trim()))
+    throw new UsageError(
+      `"${operation}" is not an operation, such as "GET /orders/{id}", nor the description or channel of a consumer's message.`,
+    );
+  return named.flatMap(({ version, contract }) => {
+    const position = find(contract)?.position("key");
+    return position ? { version, description: contract.description, position } : [];
   });
 }

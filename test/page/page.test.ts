@@ -107,6 +107,15 @@ describe.skipIf(!BROWSER)("the page", () => {
     expect([(await call(mock.url, "/pay")).status, page.faults]).toEqual([200, []]);
   });
 
+  test("a message shows its channel and how often it was given out, and has no controls", async () => {
+    const mock = await mockOf([{ description: "paid", message: { channel: "orders", json: { id: 7 } } }]);
+    mock.message("paid");
+    const row = rows(await open(mock), "contracts").first();
+    await row.locator("summary").click();
+    await expect.poll(() => row.innerText()).toMatch(/paid\s*message on orders\s+1 hit.*"id": 7/s);
+    expect([await row.getByLabel("Fault").isVisible(), await row.locator("input").isVisible()]).toEqual([false, false]);
+  });
+
   test("of 10,000 contracts it draws a page, and finds any", async () => {
     const page = await open(
       await mockOf(Array.from({ length: 10_000 }, (_, index) => ({ request: { uri: `/r${index}` }, response: {} }))),

@@ -21,7 +21,7 @@ function whoUses(invocation: Invocation): number {
 
 export const command: Command = {
   usage: '--provider NAME "METHOD /path" [FIELD]',
-  about: "List the consumers whose contracts name an operation or a field",
+  about: "List the consumers whose contracts name an operation, a message or a field",
   flags: {
     provider: { value: "NAME", about: "The provider" },
     branch: { value: "NAME", about: "Also search the consumers' branches of this name (default: the current one)" },

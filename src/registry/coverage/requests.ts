@@ -9,6 +9,7 @@ import type { MockRequest } from "../../match/request.js";
 import { SENDABLE_REQUESTS, WITHOUT_REPEATS } from "../../match/sets/request-sets.js";
 import { isBodyCondition } from "../../model/conditions.js";
 import type { Condition, RequestField } from "../../model/contract.js";
+import { headerNames } from "../../model/message.js";
 import { STATE_HEADER } from "../../model/state-header.js";
 import { Variables } from "../../model/variables.js";
 import { allConditions, referencedFiles } from "../../model/walk.js";
@@ -126,6 +127,9 @@ function mayLackData(sent: MockRequest, evidence: Evidence, tried: MockRequest):
  * values to the same operation, in the same state. Undefined if the evidence says nothing about the contract.
  */
 export function relateRequests(wanted: Participant, evidence: Evidence): "identical" | "similar" | undefined {
+  // Headers are later compared in lower case, but those of a message must be spelt alike.
+  const isSpeltAlike = (name: string): boolean => headerNames(evidence.contract).includes(name);
+  if (wanted.contract.message && !headerNames(wanted.contract).every(isSpeltAlike)) return undefined;
   if (wanted.requestId === evidence.requestId) return "identical";
   const stateOf = ({ contract }: Participant): string => canonicalJson(fromPlain(contract.verify.given));
   const [sent, tried] = [wanted.sent(), evidence.sent()];

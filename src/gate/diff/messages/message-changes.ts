@@ -2,7 +2,7 @@ import { isOwnHeader } from "../../../formats/openapi/response.js";
 import { isObject, type Json, keysOf } from "../../../json/value.js";
 import { Route } from "../../../match/route.js";
 import type { Contract, MessageContract } from "../../../model/contract.js";
-import { fillChannel } from "../../../model/message.js";
+import { fillChannel, headerNames } from "../../../model/message.js";
 import type { Mismatch } from "../../../model/mismatch.js";
 import { printMismatchPath } from "../../../model/mismatch-path.js";
 import { messageOrigin } from "../../../openapi/declared-message.js";
@@ -52,11 +52,6 @@ function withDeclaredKeys(contract: MessageContract): MessageContract {
   );
   return { ...contract, verify: { ...contract.verify, match: [...match, ...closing] } };
 }
-
-const headerNames = ({ response, verify }: Contract): string[] => [
-  ...response.flatMap((part) => (part.kind === "header" ? part.name : [])),
-  ...verify.matchHeaders.map(({ path }) => path),
-];
 
 /** No sender has the optional headers that are new. */
 function withoutNewOptionalHeaders(now: MessageContract, old: Contract): MessageContract {
