@@ -1,5 +1,6 @@
+import { decompress } from "../http/content-coding.js";
 import { isJsonType, matchesMediaType } from "../http/media-type.js";
-import type { Pair } from "../http/text.js";
+import { headerValues, type Pair } from "../http/text.js";
 import { toText } from "../json/print.js";
 import type { Json } from "../json/value.js";
 import { quoteRegex } from "../languages/regex/quote.js";
@@ -18,11 +19,25 @@ export interface ReceivedMessage {
   type: string | undefined;
 }
 
+/** The provider's function may return the body as it was sent, or already decompressed. */
+function decompressed({ bytes, headers }: ReceivedMessage, limit: number): Buffer {
+  try {
+    return decompress(bytes, headerValues(headers, "content-encoding")[0], limit);
+  } catch {
+    return bytes;
+  }
+}
+
 /**
  * Presents a message as a response, for the comparator. Its content type may come in a header of any usual spelling, or
  * beside the headers. As in Pact, a message that states none is judged by its body alone.
  */
-export function messageAsResponse(message: ReceivedMessage, contract: Contract, expected: Reply): RestResponse {
+export function messageAsResponse(
+  message: ReceivedMessage,
+  contract: Contract,
+  expected: Reply,
+  limit: number,
+): RestResponse {
   const stated = message.headers.find(([name]) => isContentTypeKey(name))?.[1];
   const wanted = expected.headers.find(({ name }) => isContentTypeKey(name));
   const isEitherJson = isJsonType(wanted?.value) && isJsonType(message.type);
@@ -35,7 +50,7 @@ export function messageAsResponse(message: ReceivedMessage, contract: Contract, 
   if (type !== undefined) headers.push(["Content-Type", type]);
   if (wanted && type !== undefined && wanted.name.toLowerCase() !== "content-type")
     headers.push([wanted.name, matchesMediaType(wanted.value, type) ? wanted.value : type]);
-  return toRestResponse(expected.status, headers, message.bytes);
+  return toRestResponse(expected.status, headers, decompressed(message, limit));
 }
 
 /** A `{name}` in the contract's channel must have its value, or may be any text if it has none. */

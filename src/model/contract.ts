@@ -185,7 +185,8 @@ export type ResponsePart =
   | BodyPart
   | ({ at: Place } & (
       | { kind: "status"; status: number }
-      | { kind: "header"; name: string; value: TextValue; isJson?: boolean }
+      /** `inMessage` is set for a message's header, and says whether its value is a string or other JSON. */
+      | { kind: "header"; name: string; value: TextValue; inMessage?: "string" | "json" }
       | { kind: "cookie"; name: string; value: TextValue; attributes: CookieAttributes }
       | { kind: "latency"; ms: number; mostMs?: number }
       | { kind: "fault"; fault: ConnectionFault }
@@ -280,7 +281,7 @@ export interface HttpContract extends ContractBase {
 
 /**
  * A message has no request, and is never routed. Its headers and body are its `response`, so that it is rendered and
- * compared as one. A header with `isJson` has a value that is not a string.
+ * compared as one.
  */
 export interface MessageContract extends ContractBase {
   role: "message";

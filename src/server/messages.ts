@@ -1,4 +1,5 @@
 import { isUtf8 } from "node:buffer";
+import { decompress } from "../http/content-coding.js";
 import { parseJson } from "../json/parse.js";
 import { toText } from "../json/print.js";
 import { fromPlain, type Json, type JsonObject, mapValues, objectFrom, toPlain } from "../json/value.js";
@@ -22,7 +23,7 @@ export interface MockMessage {
   /** The parsed body, if it is JSON. */
   json: unknown;
   text: string;
-  /** The body, if it is not UTF-8 text. */
+  /** The body as it is sent, if that is not UTF-8 text. */
   bytes?: Uint8Array;
 }
 
@@ -67,10 +68,15 @@ function serveMessage(engine: MockEngine, route: MockRoute, varier?: ResponseVar
   const headers = contract.response.flatMap((part): [string, Json][] => {
     const value = part.kind === "header" ? replyHeader(reply, part.name.toLowerCase()) : undefined;
     if (part.kind !== "header" || value === undefined) return [];
-    return [[part.name, part.isJson ? (tryParse(() => ({ value: parseJson(value) })) ?? { value }).value : value]];
+    return [
+      [
+        part.name,
+        part.inMessage === "json" ? (tryParse(() => ({ value: parseJson(value) })) ?? { value }).value : value,
+      ],
+    ];
   });
   const bytes = replyBytes(reply);
-  const text = bytes.toString();
+  const text = decompress(bytes, replyHeader(reply, "content-encoding")).toString();
   const channel = contract.message?.channel;
   return {
     channel: channel && fillChannel(channel, (name) => toText(examples.value(name, contract))),

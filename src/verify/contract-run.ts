@@ -222,7 +222,7 @@ export class ContractRun {
     const { contract, run, values } = this;
     const comparator = runner.comparator(example);
     const message = await fetchMessage(contract, run, new Map([...entriesOf(contract.vars ?? {}), ...values]));
-    const response = messageAsResponse(message, contract, comparator.expected);
+    const response = messageAsResponse(message, contract, comparator.expected, run.suite.limits.responseBody);
     run.secrets.remember([
       ...comparator.expected.headers.map(({ name, value }): Pair => [name, value]),
       ...message.headers,

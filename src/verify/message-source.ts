@@ -70,6 +70,10 @@ function fromProduced(produced: unknown): ReceivedMessage {
   }
   const { json, text, bytes, headers, channel } = produced as ProducedMessage;
   const body = json === undefined ? (bytes ?? text ?? "") : printJson(fromPlain(json));
+  if (typeof body !== "string" && !types.isUint8Array(body))
+    throw new SetupError(
+      'set-up error: its function in "messages" returned a "text" or "bytes" that is neither. For data, use "json"',
+    );
   const type = json === undefined ? undefined : "application/json";
   return { channel: channel ?? undefined, headers: headerPairs(headers ?? {}), bytes: Buffer.from(body), type };
 }

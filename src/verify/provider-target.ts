@@ -45,7 +45,15 @@ function createTlsContext(options: VerifyOptions): SecureContext | undefined {
   }
 }
 
+function checkMessageUrl({ messageUrl = "" }: VerifyOptions): void {
+  if (URL.canParse(messageUrl, NO_ADDRESS) && /^https?:$/.test(new URL(messageUrl, NO_ADDRESS).protocol)) return;
+  throw new UsageError(
+    `The message URL must look like /messages or http://localhost:3000/messages, not "${messageUrl.replace(/[^/]*@/, "")}".`,
+  );
+}
+
 export function createTarget(written: string, options: VerifyOptions): ProviderTarget {
+  checkMessageUrl(options);
   const url = /^https?:\/\//i.test(written) && URL.canParse(written) ? new URL(written) : undefined;
   if (url?.search !== "") {
     throw new UsageError(
@@ -85,6 +93,7 @@ export const NO_ADDRESS = "http://provider.invalid";
 
 /** The target of a run without a provider. An absolute message URL gives it an address. */
 export function createMessageTarget(options: VerifyOptions): ProviderTarget {
+  checkMessageUrl(options);
   const { messageUrl = "" } = options;
   const url = URL.canParse(messageUrl) ? new URL("/", messageUrl).href : NO_ADDRESS;
   return { ...createTarget(url, options), isOnlyForMessages: true };

@@ -1,3 +1,4 @@
+import { gzipSync } from "node:zlib";
 import { assertContract, ContractMismatchError, contractTests, ExecutionTimeoutError, NotVerifiedError } from "mocoz";
 import { describe, expect, test } from "vitest";
 import { mocoz, report } from "../support/cli.js";
@@ -26,6 +27,13 @@ describe("a function in messages", () => {
       [],
     ],
     ["text that is no JSON", {}, { text: "paid", headers: GOOD.headers }, ["$"]],
+    ["no header that HTTP would reserve", { headers: { connection: "a" } }, GOOD, ["headers.connection"]],
+    [
+      "a compressed body",
+      { headers: { "content-encoding": "gzip" } },
+      { bytes: gzipSync(JSON.stringify(GOOD.json)), headers: { "content-encoding": "gzip" } },
+      [],
+    ],
     ["more headers", {}, { ...GOOD, headers: { type: "paid", trace: "1" } }, []],
     ["no headers", {}, { json: GOOD.json }, ["headers.type"]],
     ["a header in another case", {}, { ...GOOD, headers: { Type: "paid" } }, ["headers.type"]],
@@ -54,6 +62,7 @@ describe("a function in messages", () => {
 
   test.each([
     ["throws", () => Promise.reject(new Error("the queue is away")), /failed: the queue is away/],
+    ["returns data as text", () => ({ text: { id: 7 } }), /For data, use "json"/],
     ["returns nothing", () => undefined, /must return .* not undefined/],
     ["returns the bare payload", () => ({ id: 7 }), /not an object with id/],
   ])("%s", (_, produce, message) => expect(verifying([paid()], produce)).rejects.toThrow(message));
@@ -156,6 +165,15 @@ describe("--message-url", () => {
   test("needs no state URL, since it is told the states", async () => {
     const { code, posted } = await viaUrl([paid({}, { given: "order" })], {});
     expect([code, posted.length]).toEqual([0, 1]);
+  });
+
+  test("must be an HTTP URL", async () => {
+    const { code, stderr } = await mocoz(project({ "contracts/a.json": [paid()] }), [
+      "verify",
+      "--message-url",
+      "localhost:3000",
+    ]);
+    expect([code, stderr]).toEqual([2, expect.stringContaining("The message URL must look like")]);
   });
 
   test("does not ask for a message that the provider receives", async () => {

@@ -1,6 +1,6 @@
 // The response parts for the status line, the headers, the latency and connection faults.
 
-import { encodeComponent } from "../../http/text.js";
+import { encodeComponent, oneLine } from "../../http/text.js";
 import type { CookieAttributes, ResponsePartOf } from "../../model/contract.js";
 import { isLocationHeader, type ValueEscaper } from "../../model/variables.js";
 import { MocozError } from "../../util/errors.js";
@@ -28,8 +28,12 @@ export const version: PartKind<ResponsePartOf<"version">> = {
 const escapeFor = (name: string): ValueEscaper | undefined => (isLocationHeader(name) ? escapeInUrl : undefined);
 
 export const header: PartKind<ResponsePartOf<"header">> = {
-  render: ({ name, value, at }, { reply, scope }) =>
-    addHeader(reply, name, renderText(value, scope, "field", escapeFor(name)), at),
+  render({ name, value, inMessage, at }, { reply, scope }) {
+    const text = renderText(value, scope, "field", escapeFor(name));
+    // In a message, a name such as "connection" has no meaning for the transport.
+    if (inMessage) reply.headers.push({ name, value: oneLine(text), at });
+    else addHeader(reply, name, text, at);
+  },
   isConstant: ({ value }) => value.kind === "literal",
   captures: true,
   fill: (part, filler) => ({ ...part, value: fillTextVariables(part.value, filler, undefined, escapeFor(part.name)) }),

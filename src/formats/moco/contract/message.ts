@@ -31,12 +31,13 @@ function refuseHttpKeys(definition: ContractDefinition, at: Place): void {
 }
 
 function readHeader(name: string, value: unknown, at: Place): ResponsePart {
-  const isJson = typeof value !== "string";
+  if (typeof value === "string")
+    return { kind: "header", name, value: literalText(value, at), inMessage: "string", at };
   return {
     kind: "header",
     name,
-    value: literalText(isJson ? canonicalJson(asJson(value), printJson) : value, at),
-    isJson,
+    value: literalText(canonicalJson(asJson(value), printJson), at),
+    inMessage: "json",
     at,
   };
 }
@@ -65,7 +66,7 @@ export function readMessageContract(
 export function writeMessage({ message, response }: MessageContract, nameFile: FileNamer): MessageDefinition {
   const headers = response.flatMap((part): [string, Json][] => {
     if (part.kind !== "header" || part.value.kind !== "literal") return [];
-    return [[part.name, part.isJson ? parseJson(part.value.text) : part.value.written]];
+    return [[part.name, part.inMessage === "json" ? parseJson(part.value.text) : part.value.written]];
   });
   const body = response.find((part) => part.kind === "body");
   const { charset, ...content } = body ? writeBody(body, nameFile) : {};
