@@ -1,8 +1,6 @@
-interface OrderPaid {
-  id: number;
-  total: number;
-  coupon?: string;
-}
+import type { Contracts } from "./contracts.generated.js";
+
+type OrderPaid = Contracts["order_paid_is_announced"]["message"];
 
 /** The consumer's handler turns the body of a message into a line of an invoice. */
 export function invoiceLine(body: string): string {
