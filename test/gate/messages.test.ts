@@ -95,6 +95,12 @@ describe("diff", () => {
       sending({ $ref: "https://a.example/2" }),
       "has changed",
     ],
+    [
+      "a default changes",
+      receiving(fields({ a: { ...INTEGER, default: 1 } }, [])),
+      receiving(fields({ a: { ...INTEGER, default: 2 } }, [])),
+      'The "default" of $.a has changed',
+    ],
     ["a synchronous message changes", synchronous(1), synchronous(2), "has changed"],
     ["a received field is no longer declared", receiving(A_MAYBE_B), receiving(A), "$.b is no longer declared"],
     [

@@ -15,6 +15,7 @@ import type { ContractVersion } from "../contract-version.js";
 import type { JsonSnapshot } from "../fingerprint.js";
 import { declaredKeysSchema } from "../openapi/consumer-schemas.js";
 import { howItChanged } from "../openapi/operation-pair.js";
+import { describePath, findSchemaDifferences } from "../openapi/schema-differences.js";
 import type { ResponseChange } from "../part-diff.js";
 import { ResponseDiff } from "../response-diff.js";
 
@@ -101,7 +102,15 @@ function documentChanges(old: Contract, now: Contract): ResponseChange[] {
       ? differs(header.written, other?.written)
       : other && !isString && differs(header.schema, other.schema);
   });
-  return [...keys, ...headers.map(({ name }) => `the header ${name} has changed`)].map(unknown);
+  const direction = before.declared.action === "receive" ? "request" : "response";
+  const keywords = findSchemaDifferences(
+    { document: before.document, schema: was.media?.schema },
+    { document: after.document, schema: is.media?.schema },
+    direction,
+  )
+    .filter(({ kind }) => kind === "unmodelled")
+    .map(({ what, path }) => `the "${what}" of ${describePath(["json"], path)} has changed`);
+  return [...keys, ...keywords, ...headers.map(({ name }) => `the header ${name} has changed`)].map(unknown);
 }
 
 function channelChange(old: MessageContract, now: MessageContract): ResponseChange[] {

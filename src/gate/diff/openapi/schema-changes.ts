@@ -1,5 +1,5 @@
 import type { Place } from "../../../json/place.js";
-import { canonicalJson, printPath } from "../../../json/print.js";
+import { canonicalJson } from "../../../json/print.js";
 import type { Json, JsonObject } from "../../../json/value.js";
 import type { Mismatch } from "../../../model/mismatch.js";
 import { type MismatchPath, printMismatchPath } from "../../../model/mismatch-path.js";
@@ -13,7 +13,7 @@ import { describeUndecided } from "../../finding.js";
 import { describeRequestMismatch, describeResponseMismatch, joinClauses } from "../findings.js";
 import { declaredKeysSchema, ignoringWriteOnly, openSchema } from "./consumer-schemas.js";
 import type { OperationChange, OperationPair, Versions } from "./operation-pair.js";
-import { findSchemaDifferences, type SchemaDifference } from "./schema-differences.js";
+import { describePath, findSchemaDifferences, type SchemaDifference } from "./schema-differences.js";
 
 /** A value that one version allows and the other does not, in the message that shows it. */
 export interface Demonstration {
@@ -39,9 +39,6 @@ export interface SchemaSubject {
 }
 
 const MAX_NAMED_PATHS = 3;
-
-const describePath = (root: MismatchPath, path: readonly string[]): string =>
-  printMismatchPath(root) + path.map((key) => (key === "*" ? "[*]" : printPath([key]).slice(1))).join("");
 
 /** Whether a path of a schema and the path of a mismatch agree as far as both go. */
 const overlaps = (root: MismatchPath, { path }: SchemaDifference, mismatch: Mismatch): boolean =>
@@ -90,8 +87,9 @@ export function schemaChanges(pair: OperationPair, subject: SchemaSubject): Oper
   if (pair.isSame([old.schema, now.schema])) return [];
   const values = pair.now.schemas[direction];
   const differences = findSchemaDifferences(
-    { schemas: pair.old.schemas[direction].schemas, schema: old.schema },
-    { schemas: values.schemas, schema: now.schema },
+    { document: pair.old.document, schema: old.schema },
+    { document: pair.now.document, schema: now.schema },
+    direction,
   );
   const keyOf = ({ path, what, kind, values: both }: SchemaDifference): Json => [path, kind, what, both ?? null];
   const placeOf = (path: readonly string[] = []): Place =>

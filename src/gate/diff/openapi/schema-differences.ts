@@ -1,8 +1,9 @@
+import { printPath } from "../../../json/print.js";
 import { entriesOf, getMember, type Json, type JsonObject, listAt, objectAt, textAt } from "../../../json/value.js";
+import { type MismatchPath, printMismatchPath } from "../../../model/mismatch-path.js";
 import { digestOf, isDocumentation } from "../../../openapi/digest.js";
 import type { OpenApiDocument } from "../../../openapi/document.js";
 import { BESIDE_REF } from "../../../openapi/schema/convert.js";
-import type { ConvertedSchemas } from "../../../openapi/schema/converted-schemas.js";
 import { discriminatorProperty, refName, sourceSubschemas } from "../../../openapi/schema/discriminator.js";
 import { KEYWORD_NORMALIZERS } from "../../../openapi/schema/keywords.js";
 import { subtypeChoiceAt } from "../../../openapi/schema/subtypes.js";
@@ -23,6 +24,9 @@ export interface SchemaDifference {
   /** Set if the value has a `type` that it could not have before. */
   isRetyped?: boolean;
 }
+
+export const describePath = (root: MismatchPath, path: readonly string[]): string =>
+  printMismatchPath(root) + path.map((key) => (key === "*" ? "[*]" : printPath([key]).slice(1))).join("");
 
 /** One version of the schemas that apply to a value, as they are written. */
 interface Node {
@@ -271,11 +275,10 @@ class SchemaWalk {
 
 /** Lists the differences between two versions of a parameter's or a media type's schema, in one direction. */
 export function findSchemaDifferences(
-  old: { schemas: ConvertedSchemas; schema: Json | undefined },
-  now: { schemas: ConvertedSchemas; schema: Json | undefined },
+  old: { document: OpenApiDocument; schema: Json | undefined },
+  now: { document: OpenApiDocument; schema: Json | undefined },
+  direction: "request" | "response",
 ): SchemaDifference[] {
-  return new SchemaWalk(old.schemas.hidden).run(
-    nodeOf(old.schemas.document, [old.schema]),
-    nodeOf(now.schemas.document, [now.schema]),
-  );
+  const walk = new SchemaWalk(direction === "request" ? "readOnly" : "writeOnly");
+  return walk.run(nodeOf(old.document, [old.schema]), nodeOf(now.document, [now.schema]));
 }
