@@ -23,6 +23,7 @@ import { NotVerifiedError } from "../util/errors.js";
 import type { Limits } from "../util/limits.js";
 import { BodyComparison, lacksEvents } from "./body.js";
 import { declaredHeaderMismatches, writeOnlyWarnings } from "./declared-response.js";
+import { withGraphqlErrors } from "./graphql-errors.js";
 import { HeaderComparison, isBeyondValue } from "./headers.js";
 import { type BodyResult, fillProperties, type PropertyProvider } from "./json.js";
 import { ReceivedBody } from "./received-body.js";
@@ -261,7 +262,8 @@ export class ResponseComparator {
 
   body(response: RestResponse): Mismatch[] {
     if (!this.#hasBody()) return [];
-    this.#bodyResult = this.bodyComparison(response).compare();
+    const comparison = this.bodyComparison(response);
+    this.#bodyResult = withGraphqlErrors(comparison, this.#contract);
     const { mismatches } = this.#bodyResult;
     if (this.#declared)
       this.#declaredWarnings = writeOnlyWarnings(this.#declared.operation, this.#declared.response, response);

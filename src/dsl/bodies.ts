@@ -2,7 +2,7 @@ import { exactMatcher, untrimmedText } from "../formats/literal.js";
 import { DSL_ONLY } from "../formats/moco/read-values.js";
 import { printJson } from "../json/print.js";
 import { fromPlain, isObject, type Json } from "../json/value.js";
-import type { RequestDefinition, UploadDefinition, ValueDefinition } from "../model/definition.js";
+import type { GraphqlDefinition, RequestDefinition, UploadDefinition, ValueDefinition } from "../model/definition.js";
 import type { ReceivedRequest } from "../model/received-request.js";
 import type { RulesDefinition } from "../model/rule.js";
 import type { RuleWord } from "../shape/rule-terms.js";
@@ -104,6 +104,19 @@ export function withRules({ request }: Matcher, rules: Record<string, RuleTerm |
   if (request.json === undefined && request.json_contains === undefined && !("json" in file))
     throw new UsageError("withRules takes json(value), jsonContains(value) or xml(text).");
   return new Matcher({ ...request, json_match: written });
+}
+
+export interface GraphqlOptions {
+  variables?: object;
+  /** Maps each JSONPath in the variables to a rule. */
+  match?: Record<string, RuleTerm | RuleTerm[]>;
+  operationName?: string;
+}
+
+/** A GraphQL request whose query has the same meaning as this text or file. */
+export function graphql(query: string | FileBody, options: GraphqlOptions = {}): Matcher {
+  const source = isFile(query) ? { file: query.fileName } : { query };
+  return new Matcher({ graphql: fromPlain({ ...source, ...options }) as GraphqlDefinition });
 }
 
 export interface UploadOptions {

@@ -4,6 +4,7 @@ export { type Template, template } from "./answer.js";
 export {
   binary,
   file,
+  graphql,
   json,
   jsonContains,
   jsonTemplate,

@@ -6,6 +6,7 @@ import { writeContract } from "../formats/moco/write.js";
 import { type Place, placeInCode } from "../json/place.js";
 import { asJson, toPlain } from "../json/value.js";
 import { locateFile, withSlashes } from "../load/files.js";
+import { readQueryFiles } from "../load/query-files.js";
 import { resolveReferences } from "../load/resolve-references.js";
 import type { Contract } from "../model/contract.js";
 import type { ContractDefinition } from "../model/definition.js";
@@ -80,6 +81,7 @@ export class MockBuilder extends Mock {
       built.at,
       this.settings,
     );
+    readQueryFiles(contracts);
     const [defect] = contracts.flatMap(findServingDefects);
     if (defect) throw new UsageError(defect.message);
     const replaced = built.contracts.length;

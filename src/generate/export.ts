@@ -8,7 +8,7 @@ import { fillConditions } from "../match/conditions.js";
 import type { Contract } from "../model/contract.js";
 import { STATE_HEADER } from "../model/state-header.js";
 import { convertToTypeOf, isAddressVariable, type VariableFiller, type VariableLookup } from "../model/variables.js";
-import { allParts } from "../model/walk.js";
+import { allParts, withInlineQueries } from "../model/walk.js";
 import { fillParts, partKindOf } from "../respond/parts.js";
 import { replyBytes, replyHeaders } from "../respond/reply.js";
 import { VariableExamples } from "../respond/scope.js";
@@ -112,7 +112,10 @@ export function exportContracts(contracts: readonly Contract[], cwd: string): Ex
       description: contract.description,
       enabled: contract.enabled && contract.request.every(({ kind }) => kind !== "broken"),
       definition: writeContract(contract, nameFile),
-      filled: writeContract(fillExamples(contract, examples), nameFile),
+      filled: writeContract(
+        withInlineQueries(fillExamples(contract, examples), ({ text }) => text),
+        nameFile,
+      ),
       variables: [...new Set(names)],
       captures,
       get example() {

@@ -4,7 +4,7 @@ import { jsonSample } from "../match/kinds/json.js";
 import type { Contract } from "../model/contract.js";
 import { isMessageContract } from "../model/message.js";
 import { Variables } from "../model/variables.js";
-import { allParts, positiveConditions } from "../model/walk.js";
+import { allParts, jsonConditionIn, positiveConditions } from "../model/walk.js";
 import { containsTemplate, listJsonExamples } from "../respond/json-examples.js";
 import { VariableExamples } from "../respond/scope.js";
 import { requestShape, responseShape } from "../shape/contract-shapes.js";
@@ -40,7 +40,7 @@ class ContractTypes {
   }
 
   request(contract: Contract): string[] {
-    const bodies = positiveConditions(contract.request).filter((condition) => condition.kind === "json");
+    const bodies = positiveConditions(contract.request).flatMap((condition) => jsonConditionIn(condition) ?? []);
     const shapes = bodies.map((body) => requestShape(body, jsonSample(body), { isPlaceholder: this.#hasVariable }));
     return shapes.map((shape) => this.#print(shape, contract));
   }

@@ -35,6 +35,13 @@ function jsonLocator(text: string): Locator {
   };
 }
 
+/** The word or the sign at an offset. At the end of the text, it is the empty span after the last one. */
+export function wordAt(text: string, offset: number): Span {
+  const found = /\w+|\S/.exec(text.slice(offset));
+  const start = found ? offset + found.index : text.trimEnd().length;
+  return { start, end: start + (found?.[0].length ?? 0) };
+}
+
 /** The text of a file. Lines and columns are computed only when something is reported, so that loading stays fast. */
 export class SourceText {
   readonly name: string;
@@ -100,6 +107,24 @@ export class Place {
     return this.source.position(this.source.locate(this.path, part));
   }
 
+  /** Where an offset in the string at this place is written, whatever its quotes, escapes and indentation. */
+  positionInString(value: string, offset: number): Position {
+    const span = this.source.locate(this.path, "value");
+    const word = wordAt(value, offset);
+    const raw = this.source.text.slice(span.start, span.end);
+    const written = raw.startsWith('"')
+      ? ` ${raw.slice(1).replace(/\\./g, (found) => (/[nrt]/.test(found) ? "  " : ` ${found[1]}`))}`
+      : raw;
+    let at = -1;
+    for (const char of value.slice(0, word.start + 1).replace(/[^!-~]/g, "")) {
+      at = written.indexOf(char, at + 1);
+      if (at < 0) break;
+    }
+    if (at < 0) return this.position();
+    const start = span.start + at + Number(word.start === word.end);
+    return this.source.position({ start, end: start + word.end - word.start });
+  }
+
   /** The value as it is written in the file, without the indentation of its first line. */
   writtenText(): string | undefined {
     const span = this.source.locate(this.path, "value");
@@ -130,6 +155,10 @@ export class FixedPlace extends Place {
 
   override writtenText(): string | undefined {
     return this.#written && new Place(this.source).below(this.#written).writtenText();
+  }
+
+  override positionInString(): Position {
+    return this.#find();
   }
 
   override child(): Place {

@@ -14,6 +14,7 @@ import { DATA_FILE, LazyContractFile } from "./contract-file.js";
 import { expandGlob, listFolder, tryStat, withSlashes } from "./files.js";
 import { joinFiles } from "./order.js";
 import type { FetchedSource, LoadOptions } from "./plugin.js";
+import { readQueryFiles } from "./query-files.js";
 import { type FileContracts, isSettings, readFile } from "./read-file.js";
 import { resolveReferences } from "./resolve-references.js";
 import { readSettings } from "./settings.js";
@@ -172,13 +173,15 @@ export function loadContracts(sources: Sources | undefined, options: LoadOptions
   throwAll(results.flatMap(({ error }) => error ?? []));
   const skipped = results.filter(({ file, read }) => !read && !isSettings(file));
   const reads = results.flatMap(({ read }) => read ?? []);
+  const contracts = joinFiles(reads);
+  readQueryFiles(contracts);
   const note = ({ file }: FileResult): ContractProblem => ({
     severity: "note",
     message: "This file has no contract key, so it is passed over.",
     position: file.position(),
   });
   return {
-    contracts: resolveReferences(joinFiles(reads)),
+    contracts: resolveReferences(contracts),
     unmodelled: reads.flatMap((read) => read.unmodelled),
     problems: [...results.flatMap(({ file, read }) => (read || file.named ? file.problems : [])), ...skipped.map(note)],
     files: results.filter(({ file, read }) => read || file.named).map(({ file }) => file),

@@ -1,6 +1,7 @@
 import type { Place } from "../json/place.js";
 import type {
   Condition,
+  GraphqlCondition,
   JsonCondition,
   RequestField,
   UploadCondition,
@@ -45,6 +46,7 @@ export class RequestConstraints {
   readonly json: JsonCondition[] = [];
   readonly xml: XmlCondition[] = [];
   readonly uploads: UploadCondition[] = [];
+  graphql: GraphqlCondition | undefined;
   bytes: Buffer | undefined;
 
   forField(field: RequestField): ValueCondition[] {

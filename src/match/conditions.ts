@@ -13,6 +13,7 @@ import { conditional } from "./kinds/conditional.js";
 import { date } from "./kinds/date.js";
 import { decoded } from "./kinds/decoded.js";
 import { exactQueries } from "./kinds/exact-queries.js";
+import { graphql } from "./kinds/graphql.js";
 import { json } from "./kinds/json.js";
 import { any, not } from "./kinds/logic.js";
 import { mount } from "./kinds/mount.js";
@@ -27,6 +28,7 @@ const KINDS: { [K in Condition["kind"]]: ConditionKind<ConditionOf<K>> } = {
   value,
   exactQueries,
   json,
+  graphql,
   xml,
   bytes,
   upload,

@@ -8,6 +8,7 @@ import type { MockRequest } from "./request.js";
 import type { Route } from "./route.js";
 import type { RouteBucket } from "./route-bucket.js";
 import type { Router } from "./router.js";
+import { similarQueryRoutes } from "./similar-queries.js";
 
 export interface NearMiss<R extends Route = Route> {
   route: R;
@@ -84,6 +85,7 @@ export function nearestRoutes<R extends Route>(
             .buckets(request)
             .flatMap((bucket) => bucketCandidates(bucket, request))
             .slice(0, MAX_CANDIDATES),
+          ...similarQueryRoutes(router, request),
           ...similarPathRoutes(router, request.path),
         ];
   const misses = [...new Set(candidates as R[])].filter(isCandidate).map((route) => {

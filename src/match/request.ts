@@ -18,6 +18,7 @@ import { parseXml, type XmlDocument } from "../languages/xml.js";
 import type { ReceivedRequest } from "../model/received-request.js";
 import { MocozError, tryParse } from "../util/errors.js";
 import { DEFAULT_LIMITS } from "../util/limits.js";
+import { type GraphqlCall, type GraphqlFault, readGraphqlCall } from "./graphql-call.js";
 
 export class BodyTooLargeError extends MocozError {
   override name = "BodyTooLargeError";
@@ -37,6 +38,7 @@ interface ParsedParts {
   text?: string;
   json?: { value: Json | undefined };
   xml?: { value: XmlDocument | undefined };
+  graphql?: GraphqlCall | GraphqlFault;
 }
 
 const firstValues = (pairs: readonly Pair[]): Record<string, string> =>
@@ -161,6 +163,12 @@ export class MockRequest {
       value: tryParse(() => parseXml(decodeXml(this.content, charsetOf(this.header("content-type"))))),
     };
     return this.#cache.xml.value;
+  }
+
+  /** The request as a GraphQL server reads it, or why no such server would run it. */
+  get graphql(): GraphqlCall | GraphqlFault {
+    this.#cache.graphql ??= readGraphqlCall(this);
+    return this.#cache.graphql;
   }
 
   /** The same request as plain data, for users' functions and tests. */

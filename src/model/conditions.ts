@@ -2,13 +2,14 @@ import { Place } from "../json/place.js";
 import { canonicalJson } from "../json/print.js";
 import { fromPlain, isObject } from "../json/value.js";
 import type { Condition, Contract, ValueCondition } from "./contract.js";
+import { queryKey } from "./graphql.js";
 import { messageName } from "./message.js";
 import { allConditions, uriCondition } from "./walk.js";
 
 export const isBodyCondition = (condition: Condition): boolean =>
   condition.kind === "value"
     ? ["text", "form", "jsonPath", "xpath"].includes(condition.field) && condition.operand !== "false"
-    : ["json", "xml", "bytes", "upload"].includes(condition.kind);
+    : ["json", "graphql", "xml", "bytes", "upload"].includes(condition.kind);
 
 /** `METHOD /uri`, the name of a contract without a description. */
 export function routeName(conditions: readonly Condition[]): string {
@@ -64,6 +65,8 @@ function conditionKey(condition: Condition): string {
     case "json":
     case "xml":
       return dataKey({ ...condition, rules: (condition.rules ?? []).map(dataKey).sort() });
+    case "graphql":
+      return dataKey({ graphql: queryKey(condition.query), variables: conditionKey(condition.variables) });
     case "value":
       return dataKey(condition.field === "header" ? { ...condition, name: condition.name.toLowerCase() } : condition);
     default:

@@ -1,4 +1,4 @@
-import type { Place } from "../json/place.js";
+import type { Place, Position } from "../json/place.js";
 import type { Json, JsonObject } from "../json/value.js";
 import type { ParseError } from "../util/errors.js";
 import type { DecodedField } from "./decoded-field.js";
@@ -11,6 +11,7 @@ import type {
   TemplateEngine,
   WithinSource,
 } from "./definition.js";
+import type { GraphqlQuery } from "./graphql.js";
 import type { ReceivedRequest } from "./received-request.js";
 import type { Rule } from "./rule.js";
 
@@ -54,6 +55,18 @@ export interface JsonCondition {
   at: Place;
 }
 
+export interface GraphqlCondition {
+  kind: "graphql";
+  query: GraphqlQuery;
+  /** The file that holds the query. The loader reads it, and then sets `query` and `positionInQuery`. */
+  file?: FileRef;
+  operationName?: string;
+  positionInQuery(offset: number): Position;
+  /** The variables are matched as a JSON body is. */
+  variables: JsonCondition & { sample: { value: Json } };
+  at: Place;
+}
+
 export interface XmlCondition {
   kind: "xml";
   mode: "equal" | "struct";
@@ -83,6 +96,7 @@ export interface Mount {
 export type Condition =
   | ValueCondition
   | JsonCondition
+  | GraphqlCondition
   | XmlCondition
   | UploadCondition
   | { kind: "bytes"; bytes: Buffer; at: Place }

@@ -21,6 +21,14 @@ export type WithinSource = "segments" | "queries" | "headers" | "cookies" | "for
 export type WithinDefinition = Partial<Record<WithinSource, Record<string, RequestDefinition | RequestDefinition[]>>>;
 export type DateDefinition = Partial<Record<"before" | "after" | "on" | "format" | "truncate", string>>;
 
+export interface GraphqlDefinition {
+  query?: string;
+  file?: string;
+  operationName?: string;
+  variables?: Record<string, unknown>;
+  match?: RulesDefinition;
+}
+
 export interface RequestDefinition {
   uri?: ValueDefinition;
   target?: ValueDefinition;
@@ -39,6 +47,7 @@ export interface RequestDefinition {
   json?: unknown;
   json_contains?: unknown;
   json_match?: RulesDefinition;
+  graphql?: GraphqlDefinition;
   xml?: string;
   xml_match?: RulesDefinition;
   struct?: { json?: unknown; xml?: string };

@@ -14,6 +14,8 @@ export type MismatchPath =
   | readonly [BodyRoot, ...JsonKey[]]
   /** The first key is the name of a header, a field and so on. */
   | readonly [NamedPart, ...JsonKey[]]
+  /** A GraphQL query, and the response keys of a field in it. */
+  | readonly ["query", ...string[]]
   /** A JSONPath or an XPath, as it is written. */
   | readonly ["selector", string]
   /** A key of the contract that is about no single part of a message. */
@@ -25,7 +27,8 @@ export function printMismatchPath(path: MismatchPath): string {
   if (path[0] === "within") return `${printMismatchPath(path[1])} → ${printMismatchPath(path[2])}`;
   const [part, ...keys] = path;
   if (part === "json") return printPath(keys);
-  if (part === "body" || part === "events" || part === "lines") return part + printPath(keys).slice(1);
+  if (part === "body" || part === "query" || part === "events" || part === "lines")
+    return part + printPath(keys).slice(1);
   const [name, ...inside] = keys;
   if (name === undefined) return part;
   if (part === "selector") return String(name);

@@ -2,11 +2,13 @@ import type {
   Condition,
   Contract,
   FileRef,
+  GraphqlCondition,
   JsonCondition,
   ResponsePart,
   UploadCondition,
   ValueCondition,
 } from "./contract.js";
+import type { GraphqlQuery } from "./graphql.js";
 
 /** Returns the conditions together with those that are nested in `any_of`, `not` and `within`. */
 export function allConditions(conditions: readonly Condition[]): readonly Condition[] {
@@ -60,6 +62,7 @@ export interface FileUse {
 function sourceOf(condition: Condition): JsonCondition["sample"] | UploadCondition["content"] {
   if (condition.kind === "value") return condition.operand;
   if (condition.kind === "upload") return condition.content;
+  if (condition.kind === "graphql") return condition.file;
   return "sample" in condition ? condition.sample : undefined;
 }
 
@@ -100,3 +103,25 @@ export const positiveConditions = (conditions: readonly Condition[]): Condition[
   conditions.flatMap((condition) =>
     condition.kind === "any" ? positiveConditions(condition.options.flat()) : [condition],
   );
+
+export const graphqlConditions = ({ request }: Contract): GraphqlCondition[] =>
+  positiveConditions(request).filter((condition) => condition.kind === "graphql");
+
+export const isGraphql = (contract: Contract): boolean => graphqlConditions(contract).length > 0;
+
+/** The condition on JSON that a condition is or has: that on a body, or that on the variables of a GraphQL request. */
+export function jsonConditionIn(condition: Condition): JsonCondition | undefined {
+  if (condition.kind === "graphql") return condition.variables;
+  return condition.kind === "json" ? condition : undefined;
+}
+
+/** Returns a contract whose GraphQL queries are written in it, with the text that `print` gives, and not in files. */
+export function withInlineQueries(contract: Contract, print: (query: GraphqlQuery) => string): Contract {
+  const inline = (condition: Condition): Condition => {
+    if (condition.kind === "any") return { ...condition, options: condition.options.map((each) => each.map(inline)) };
+    if (condition.kind === "not") return { ...condition, conditions: condition.conditions.map(inline) };
+    if (condition.kind !== "graphql") return condition;
+    return { ...condition, file: undefined, query: { ...condition.query, text: print(condition.query) } };
+  };
+  return { ...contract, request: contract.request.map(inline) };
+}

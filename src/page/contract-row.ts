@@ -40,8 +40,9 @@ function createTags({
   return tags.filter((tag) => tag instanceof HTMLElement);
 }
 
-function createTitle({ description, route, query, given }: ContractSummary): HTMLElement[] {
-  const url = query === undefined ? route : `${route}?${query}`;
+function createTitle({ description, route, query, operation, given }: ContractSummary): HTMLElement[] {
+  const address = query === undefined ? route : `${route}?${query}`;
+  const url = operation === undefined ? address : `${address} ${operation}`;
   const parts = description === route ? [span("name", url)] : [span("name", description), span("route quiet", url)];
   return given.length > 0 ? [...parts, span("given quiet", `given ${given.join(", ")}`)] : parts;
 }

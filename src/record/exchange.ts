@@ -1,5 +1,6 @@
 import { isSafeMethod, type Pair } from "../http/text.js";
 import type { Json } from "../json/value.js";
+import { graphqlCall } from "../match/graphql-request.js";
 import type { MockRequest } from "../match/request.js";
 import type { RequestDefinition, ResponseDefinition, VerifyDefinition } from "../model/definition.js";
 
@@ -15,7 +16,8 @@ export interface RecordedExchange {
   ended: number;
 }
 
-export const isRead = ({ request }: RecordedExchange): boolean => isSafeMethod(request.method);
+export const isRead = ({ request }: RecordedExchange): boolean =>
+  isSafeMethod(request.method) || graphqlCall(request)?.query.type === "query";
 
 export const isUnauthorized = ({ status }: RecordedExchange): boolean => status === 401 || status === 403;
 

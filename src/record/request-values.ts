@@ -3,6 +3,7 @@
 
 import { toText } from "../json/print.js";
 import { isNumber, type Json, type JsonKey, mapLeaves } from "../json/value.js";
+import { graphqlCall } from "../match/graphql-request.js";
 import type { MockRequest } from "../match/request.js";
 import {
   isCredential,
@@ -24,13 +25,20 @@ const QUOTED_VALUE = /(?<=([\w-]+)"?\s*[:=]\s*")(?:[^"\\]|\\.)+/g;
 
 export const withoutScheme = (header: string): string => header.replace(/^[A-Za-z]+ +/, "");
 
-export function textsIn({ path, queries, cookies, forms, headers, json }: MockRequest): string[] {
+/** The JSON that a request sends. A GraphQL request by GET has it in its URL. */
+const jsonOf = (request: MockRequest): Json | undefined => request.json ?? graphqlCall(request)?.variables;
+
+export function textsIn(request: MockRequest): string[] {
+  const { path, queries, cookies, forms, headers } = request;
+  const json = jsonOf(request);
   const texts = [...queries, ...cookies, ...(json === undefined ? forms : [])].map(([, value]) => value);
   mapLeaves(json ?? null, (leaf) => texts.push(toText(leaf)));
   return [...texts, ...path.split("/"), ...headers.map(([, value]) => withoutScheme(value))];
 }
 
-export function credentialsIn({ queries, cookies, forms, headers, json }: MockRequest): string[] {
+export function credentialsIn(request: MockRequest): string[] {
+  const { queries, cookies, forms, headers } = request;
+  const json = jsonOf(request);
   const fields = [...queries, ...(json === undefined ? forms : [])].filter(([name, value]) =>
     isCredential([name], value),
   );

@@ -1,7 +1,7 @@
 import { exactMatcher } from "../formats/literal.js";
 import { mergeRequests } from "../formats/moco/request.js";
 import type { RequestDefinition } from "../model/definition.js";
-import { draftBody, draftQuery, type ValueWriter } from "../server/draft-contract.js";
+import { draftBody, draftGraphql, draftQuery, type ValueWriter } from "../server/draft-contract.js";
 import type { ExchangeContext } from "./exchange-context.js";
 import type { RecordedPiece } from "./recorded-values.js";
 import { recordRequestHeaders } from "./request-headers.js";
@@ -68,11 +68,12 @@ export function recordRequest(context: ExchangeContext, isExact: boolean): Recor
     if (typeof piece === "string" || isFixed(piece)) return keepsEscapes ? (written[index] ?? "") : segment;
     return link ? "{}" : printWithVariables(context, [piece, segment.slice(piece.text.length)]);
   });
-  const address = link
-    ? { uri: printWithVariables(context, [link]) }
-    : recordTarget(context, segments.join("/"), isExact);
+  const graphql = link ? undefined : draftGraphql(request, requestWriter(context));
+  const address = (): RequestDefinition =>
+    link ? { uri: printWithVariables(context, [link]) } : recordTarget(context, segments.join("/"), isExact);
+  const line = graphql ? { uri: exactMatcher(segments.join("/")) } : { method: request.method, ...address() };
   const { required, optional: optionalHeaders } = recordRequestHeaders(context);
-  const parts = [{ method: request.method, ...address }, required, ...draftBody(request, requestWriter(context))];
+  const parts = [line, required, ...(graphql ? [graphql] : draftBody(request, requestWriter(context)))];
   for (const text of textsIn(request)) context.values.sent.add(text);
   return { request: mergeRequests(parts), optionalHeaders, segments, followsLink: link !== undefined };
 }

@@ -5,6 +5,7 @@ import { isCredentialHeader, wordsOf } from "../model/value-heuristics.js";
 import { groupBy, UniqueNames } from "../util/collections.js";
 import type { DraftContract, RecordedExchange } from "./exchange.js";
 import { ExchangeContext, type RecordingSession } from "./exchange-context.js";
+import { describeGraphqlExchange, resolvePersistedQueries } from "./graphql.js";
 import { addAfter } from "./order.js";
 import { handlePolling } from "./polling.js";
 import { type RecordedValue, RecordedValues } from "./recorded-values.js";
@@ -84,7 +85,8 @@ function read(
         wordsOf(segments.find(isPathWord) ?? "")
           .join("-")
           .slice(0, 100) || "root",
-      description: makeDescription(method, segments.filter(Boolean), exchange.status),
+      description:
+        describeGraphqlExchange(exchange) ?? makeDescription(method, segments.filter(Boolean), exchange.status),
       vars: variableExamples(context),
       request,
       followsLink,
@@ -115,10 +117,11 @@ function toDefinition({ description, after, vars, request, response, verify }: D
  * value in an earlier response must be captured.
  */
 export function exchangesToContracts(
-  exchanges: readonly RecordedExchange[],
+  recorded: readonly RecordedExchange[],
   target: URL,
   destination: RecordingFolder,
 ): RecordedContracts {
+  const exchanges = resolvePersistedQueries(recorded);
   const session = createSession(exchanges, target, destination);
   const methodAndPath = ({ request }: RecordedExchange): string => `${request.method} ${request.path}`;
   const byMethodAndPath = new Map(

@@ -4,12 +4,13 @@ import { writeContract } from "../formats/moco/write.js";
 import { toWitnessRequest } from "../gate/witness.js";
 import { canonicalJson, printJson } from "../json/print.js";
 import { fromPlain } from "../json/value.js";
+import { withoutLayout } from "../languages/graphql/parse.js";
 import { isUserWritten } from "../load/container.js";
 import { candidatePaths, isInside, listFolder, readFileRef, unlessMissing } from "../load/files.js";
 import { isLiteral } from "../match/conditions.js";
 import type { Contract, FileRef } from "../model/contract.js";
 import { isInFlow } from "../model/flow.js";
-import { allConditions, referencedFiles } from "../model/walk.js";
+import { allConditions, referencedFiles, withInlineQueries } from "../model/walk.js";
 import { operationOrigin } from "../openapi/origin.js";
 import { responseSequence } from "../respond/parts.js";
 import type { PlanStep } from "../run/step.js";
@@ -79,7 +80,7 @@ function displacedRequest(contract: Contract, simulator: Simulator): unknown {
 function identify(step: PlanStep, before: [string, IdentifiedContract][], simulator: Simulator): IdentifiedContract {
   const { contract, usage } = step;
   const { description, vars, after, scenario, on, request, response, message, verify, ...others } = writeContract(
-    contract,
+    withInlineQueries(contract, withoutLayout),
     nameByContent,
   );
   const { given, request: overrides, capture, skip, ...demands } = verify ?? {};

@@ -1,10 +1,11 @@
 import { parseJson } from "../json/parse.js";
-import type { Place } from "../json/place.js";
+import { FixedPlace, type Place } from "../json/place.js";
 import { entriesOf, isObject, type Json, listAt, objectAt, valueAt } from "../json/value.js";
 import { parseJsonPath, singleKey } from "../languages/json-path/parse.js";
 import { readFileRef, unlessMissing } from "../load/files.js";
 import { jsonOfBody, parseJsonFile } from "../load/json-body.js";
-import type { Condition, Contract, ResponsePart } from "../model/contract.js";
+import type { Condition, Contract, GraphqlCondition, ResponsePart } from "../model/contract.js";
+import { listFields } from "../model/graphql.js";
 import type { Rule } from "../model/rule.js";
 import { allParts, contractConditions } from "../model/walk.js";
 import { isXpath } from "../shape/xml/rules.js";
@@ -64,7 +65,16 @@ function fieldsInRule({ path, schema, at }: Pick<Rule, "path" | "at"> & { schema
   return [{ keys, at }, ...toArray<Json>(schema).flatMap((term) => fieldsInSchema(term, term, { keys, at }))];
 }
 
+/** A selected field is found by its alias or its name, and with or without the `data` that wraps it in the response. */
+function fieldsInQuery({ query, positionInQuery, at }: GraphqlCondition): NamedField[] {
+  return listFields(query.selection).flatMap(({ path, names, field }) => {
+    const place = new FixedPlace(at.source, () => positionInQuery(field.offset));
+    return [path, names].flatMap((keys) => [keys, ["data", ...keys]]).map((keys) => ({ keys, at: place }));
+  });
+}
+
 function fieldsInCondition(condition: Condition): NamedField[] {
+  if (condition.kind === "graphql") return [...fieldsInQuery(condition), ...fieldsInCondition(condition.variables)];
   if (condition.kind === "value" && condition.field === "jsonPath")
     return fieldsInRule({ path: condition.name, at: condition.at });
   if (condition.kind !== "json") return [];

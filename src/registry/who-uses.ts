@@ -2,8 +2,10 @@ import type { Place, Position } from "../json/place.js";
 import { isUserWritten } from "../load/container.js";
 import { routeName } from "../model/conditions.js";
 import type { Contract } from "../model/contract.js";
+import { graphqlConditions } from "../model/walk.js";
 import { changeRequest } from "../requests/request-parts.js";
 import { Simulator } from "../simulate/simulator.js";
+import { toArray } from "../util/collections.js";
 import { UsageError } from "../util/errors.js";
 import { unlessUndecided } from "./coverage/participant.js";
 import { fieldFinder } from "./named-fields.js";
@@ -46,6 +48,14 @@ function operationTest(operation: string): (contract: Contract, simulator: Simul
 const isMessageNamed = ({ message, description }: Contract, name: string): boolean =>
   message !== undefined && [description, message.channel].includes(name);
 
+/** A GraphQL operation is named by its own name or by one of its top fields, and may have `query` or `mutation` in front. */
+const isQueryNamed = (contract: Contract, operation: string): boolean =>
+  graphqlConditions(contract).some(({ query: { type, name, selection } }) =>
+    [...toArray(name), ...selection.fields.map((field) => field.name)].some((each) =>
+      [each, `${type} ${each}`].includes(operation.trim()),
+    ),
+  );
+
 /** The uses of an operation or a message, or of a field in its bodies, among the given versions. */
 export function findUses(
   registry: Registry,
@@ -59,14 +69,16 @@ export function findUses(
     const { contracts } = loadStoredSet(registry, version.set, version).loaded;
     const simulator = new Simulator(contracts);
     const isNamed = (contract: Contract): boolean =>
-      contract.message ? isMessageNamed(contract, operation) : isOfOperation(contract, simulator);
+      contract.message
+        ? isMessageNamed(contract, operation)
+        : isQueryNamed(contract, operation) || isOfOperation(contract, simulator);
     return contracts
       .filter((contract) => isUserWritten(contract) && isNamed(contract))
       .map((contract) => ({ version, contract }));
   });
   if (named.length === 0 && !OPERATION.test(operation.trim()))
     throw new UsageError(
-      `"${operation}" is not an operation, such as "GET /orders/{id}", nor the description or channel of a consumer's message.`,
+      `"${operation}" is not an operation, such as "GET /orders/{id}", nor a consumer's GraphQL operation, nor the description or channel of a consumer's message.`,
     );
   return named.flatMap(({ version, contract }) => {
     const position = find(contract)?.position("key");

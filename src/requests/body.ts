@@ -18,6 +18,7 @@ import type { JsonCondition, RequestField, UploadCondition, ValueCondition } fro
 import { groupBy } from "../util/collections.js";
 import { tryParse } from "../util/errors.js";
 import { lazy } from "../util/lazy.js";
+import { buildGraphqlParameters } from "./graphql.js";
 import { inferLeaf, JsonBuilder } from "./json-builder.js";
 import { type BuiltBody, buildValue, buildValues, mustBeAbsent, type ValueContext } from "./values.js";
 import { buildXml } from "./xml-builder.js";
@@ -114,8 +115,9 @@ export function buildBody(constraints: RequestConstraints, context: ValueContext
     bytes: encode(text, charsetOf(context.contentType)),
     type,
   });
-  const { bytes } = constraints;
+  const { bytes, graphql } = constraints;
   if (bytes) return { bytes, type: "application/octet-stream" };
+  if (graphql) return textBody(printJson(buildGraphqlParameters(graphql, context)), "application/json");
   const tests = constraints.forField("text");
   const file = tests.find(({ operator, operand }) => operator === "eq" && typeof operand !== "string")?.operand;
   if (typeof file === "object") return { bytes: readFileRef(file), type: typeOfFile(file.name) };

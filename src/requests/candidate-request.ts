@@ -7,6 +7,7 @@ import { allParts } from "../model/walk.js";
 import { partKindOf } from "../respond/parts.js";
 import { seeded } from "../util/random.js";
 import { BOUNDARY, buildBody } from "./body.js";
+import { buildGraphqlParameters, withGraphqlInTarget } from "./graphql.js";
 import { serializeRequest } from "./request-parts.js";
 import { buildPairs, buildTarget } from "./target.js";
 import { buildValue, buildValues, type ValueContext } from "./values.js";
@@ -84,16 +85,20 @@ export function buildCandidate(contract: Contract, context: BuildContext): MockR
         )
       : undefined;
   const hasBody = conditions.some((condition) => ["body", "form"].includes(conditionSlot(condition).part));
-  const body = hasBody ? buildBody(constraints, { ...context, contentType: asked }) : undefined;
+  const content = hasBody ? buildBody(constraints, { ...context, contentType: asked }) : undefined;
   const turn = conditions.some(({ kind }) => kind === "not") ? context.seed % METHODS.length : 0;
   const method = buildValue(constraints.forField("method"), "method", context, [
     ...(turn > 0 ? METHODS.slice(turn) : []),
-    body ? "POST" : "GET",
+    content ? "POST" : "GET",
     ...METHODS,
   ]);
   const version = buildValue(constraints.forField("version"), "version", context, ["HTTP/1.1", "HTTP/1.0"]);
-  const target = buildTarget(constraints, context);
-  if (method === undefined || version === undefined || target === undefined) return undefined;
+  const address = buildTarget(constraints, context);
+  if (method === undefined || version === undefined || address === undefined) return undefined;
+  // A GraphQL request by GET has its parameters in the URL.
+  const inUrl = method === "GET" ? constraints.graphql : undefined;
+  const target = inUrl ? withGraphqlInTarget(address, buildGraphqlParameters(inUrl, context)) : address;
+  const body = inUrl ? undefined : content;
 
   const cookies = buildPairs(constraints, "cookie", context).map(([name, value]) => `${name}=${value}`);
   const about: Pair[] = body

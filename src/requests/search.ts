@@ -2,16 +2,26 @@ import type { JsonObject } from "../json/value.js";
 import type { MockRequest } from "../match/request.js";
 import { SENDABLE_REQUESTS, WITHOUT_REPEATS } from "../match/sets/request-sets.js";
 import type { Condition, Contract } from "../model/contract.js";
+import { graphqlConditions } from "../model/walk.js";
 import type { SearchResult } from "../solver/facts.js";
 import { isInSet } from "../solver/membership.js";
 import { findValue } from "../solver/search.js";
-import { all, EVERYTHING, hint, type ValueSet } from "../solver/sets.js";
+import { all, any, EVERYTHING, exactly, hint, member, optional, type ValueSet } from "../solver/sets.js";
 import { type BuildContext, buildCandidate } from "./candidate-request.js";
 import { solverValueToConditions, toSolverValue } from "./solver-value.js";
 
 export type RequestSearchResult =
   /** `mustRepeat` is true if every such request has to repeat a query parameter, header or other name. */
   { kind: "found"; request: MockRequest; mustRepeat?: boolean } | Exclude<SearchResult, { kind: "found" }>;
+
+/**
+ * The mock lets a fragment on any type stand for a GraphQL contract's plain fields, because it has no schema. A provider
+ * would refuse a wrong type, so the search is only among the queries whose fragments name the contract's own types.
+ */
+function withOwnFragmentTypes(contract: Contract): ValueSet {
+  const types = graphqlConditions(contract).map(({ query }) => exactly(query.fragmentTypes));
+  return types.length > 0 ? member("graphql", optional(member("fragmentTypes", any(types)))) : EVERYTHING;
+}
 
 /** Uses the solver to find a request in a set of requests, as similar to a contract's example request as possible. */
 export class RequestSearch {
@@ -24,7 +34,7 @@ export class RequestSearch {
     readonly example: MockRequest | undefined,
   ) {
     this.#parts = example && toSolverValue(example);
-    this.#sendable = this.#unlessExampleIsOutside(SENDABLE_REQUESTS);
+    this.#sendable = all([this.#unlessExampleIsOutside(SENDABLE_REQUESTS), withOwnFragmentTypes(contract)]);
   }
 
   #findIn(set: ValueSet, confirm: (request: MockRequest) => boolean): RequestSearchResult {

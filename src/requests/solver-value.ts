@@ -1,12 +1,24 @@
 import type { Pair } from "../http/text.js";
 import type { Place } from "../json/place.js";
-import { entriesOf, getMember, isObject, type Json, type JsonObject, objectFrom } from "../json/value.js";
+import {
+  entriesOf,
+  getMember,
+  isObject,
+  type Json,
+  type JsonObject,
+  objectAt,
+  objectFrom,
+  textAt,
+} from "../json/value.js";
+import { readQuery } from "../languages/graphql/query.js";
+import { graphqlCall } from "../match/graphql-request.js";
 import type { MockRequest } from "../match/request.js";
 import type { MultiValuedPart, SingleValuedPart } from "../match/sets/request-sets.js";
 import type { Condition, RequestField, ValueTest } from "../model/contract.js";
 import type { OptionalJson } from "../solver/sets.js";
 import { printXmlWitness } from "../solver/xml.js";
 import { groupBy, toArray } from "../util/collections.js";
+import { ParseError } from "../util/errors.js";
 
 type Parts = Partial<Record<SingleValuedPart | MultiValuedPart, Json>>;
 
@@ -29,6 +41,9 @@ export function toSolverValue(request: MockRequest): JsonObject {
   parts.query = groupValuesByName(request.queries);
   parts.header = groupValuesByName(headers.map(([name, value]) => [name.toLowerCase(), value]));
   parts.cookie = groupValuesByName(request.cookies);
+  const call = graphqlCall(request);
+  if (call)
+    parts.graphql = { meaning: call.query.meaning, fragmentTypes: call.query.fragmentTypes, variables: call.variables };
   if (text !== "") parts.text = text;
   if (json !== undefined) parts.json = json;
   else if (/form/i.test(request.header("content-type") ?? "")) parts.form = groupValuesByName(request.forms);
@@ -114,6 +129,19 @@ class ConditionWriter {
     ];
   }
 
+  /** A GraphQL call keeps the example's wording, if it has the example's meaning. */
+  #graphql(): Condition[] {
+    const { at, example } = this;
+    const call = getMember(this.parts, "graphql");
+    const meaning = textAt(getMember(call, "meaning"));
+    const own = example && graphqlCall(example)?.query;
+    const query = meaning === undefined || own?.meaning === meaning ? own : readQuery(meaning);
+    if (meaning === undefined || !query || query instanceof ParseError) return [];
+    const sample = { value: objectAt(getMember(call, "variables")) };
+    const variables = { kind: "json", mode: "equal", sample, rules: [], at } as const;
+    return [{ kind: "graphql", query, variables, positionInQuery: () => at.position(), at }];
+  }
+
   /** The solver chooses a body's JSON, XML, form and text independently. Only one can be sent, so each is tried. */
   #bodies(): Condition[][] {
     const { at, parts, example } = this;
@@ -123,6 +151,7 @@ class ConditionWriter {
     const mode = paths.length > 0 ? "contains" : "equal";
     const isSample = value !== undefined && (paths.length === 0 || isObject(value));
     const bodies: Condition[][] = [
+      this.#graphql(),
       [...(isSample ? [{ kind: "json", mode, sample: { value }, rules: [], at } as const] : []), ...paths],
       ...flattenValues(getMember(parts, "xml")).map(([, document]) =>
         this.#equals("text", "", printXmlWitness(document)),

@@ -3,10 +3,14 @@ import { mergeRequests } from "../formats/moco/request.js";
 import { decodeExactly } from "../http/charset.js";
 import { charsetOf, isXmlType, parseMediaType } from "../http/media-type.js";
 import { type FormPart, readMultipart } from "../http/multipart.js";
-import { type Json, mapValues, objectFrom } from "../json/value.js";
+import { type Json, mapValues, objectAt, objectFrom } from "../json/value.js";
+import { readQuery } from "../languages/graphql/query.js";
+import { GRAPHQL_PARAMETERS } from "../match/graphql-call.js";
+import { graphqlCall } from "../match/graphql-request.js";
 import type { MockRequest } from "../match/request.js";
 import type { RequestDefinition, UploadDefinition, ValueDefinition } from "../model/definition.js";
 import { groupValues } from "../util/collections.js";
+import { ParseError } from "../util/errors.js";
 
 const MAX_INLINE_FILE_BYTES = 1000;
 
@@ -26,7 +30,11 @@ const UNCHANGED: ValueWriter = {
 };
 
 /** A matcher for the query. It rejects other parameters if `isExact` is set or a name is repeated. */
-export function draftQuery({ queries }: MockRequest, writer: ValueWriter, isExact = false): RequestDefinition {
+export function draftQuery(
+  { queries }: Pick<MockRequest, "queries">,
+  writer: ValueWriter,
+  isExact = false,
+): RequestDefinition {
   const fields = queries.map(([name, value]): [string, ValueDefinition] => [
     name,
     exactMatcher(writer.field(name, value)),
@@ -76,9 +84,31 @@ export function draftBody(request: MockRequest, writer: ValueWriter): RequestDef
   ];
 }
 
+/**
+ * The matcher for a GraphQL request, which stands for its method, its body and its parameters in the URL. Undefined for
+ * any other request, and if `writer` puts a variable into the query's text, where the key `graphql` has none.
+ */
+export function draftGraphql(request: MockRequest, writer: ValueWriter): RequestDefinition | undefined {
+  const call = request.bytes && graphqlCall(request);
+  if (!call) return undefined;
+  const { text: query, name } = call.query;
+  const written = objectAt(writer.json({ query, variables: call.variables }));
+  if (written.query !== query) return undefined;
+  const hasSeveral = readQuery(query) instanceof ParseError;
+  const variables = Object.keys(call.variables).length > 0 ? { variables: objectAt(written.variables) } : {};
+  const others = request.queries.filter(([key]) => request.method !== "GET" || !GRAPHQL_PARAMETERS.includes(key));
+  return {
+    ...draftQuery({ queries: others }, writer),
+    graphql: { query, ...(hasSeveral && { operationName: name }), ...variables },
+  };
+}
+
 /** Drafts the `request` of a contract that matches this request. Headers that vary by client are left out. */
-export const draftRequest = (request: MockRequest): RequestDefinition =>
-  mergeRequests([
+export function draftRequest(request: MockRequest): RequestDefinition {
+  const graphql = draftGraphql(request, UNCHANGED);
+  if (graphql) return { uri: exactMatcher(request.path), ...graphql };
+  return mergeRequests([
     { method: request.method, uri: exactMatcher(request.path), ...draftQuery(request, UNCHANGED) },
     ...(request.bytes ? draftBody(request, UNCHANGED) : []),
   ]);
+}

@@ -12,6 +12,7 @@ import { errorCode, errorMessage } from "../util/errors.js";
 import type { MockEngine } from "./engine.js";
 import type { JournalRecord, RequestOutcome } from "./journal.js";
 import type { MockRoute } from "./mock-route.js";
+import { replyToPersistedQuery } from "./persisted-query.js";
 import { findRefusal, type Refusal } from "./security.js";
 import { cacheReply, sendPlain, sendReply } from "./send.js";
 
@@ -83,6 +84,8 @@ export class HttpExchange {
     if (refusal) return this.#refuse(refusal);
     if (!found && request.path === "/favicon.ico" && !proxy)
       return this.#sendText(this.#addToJournal("built-in"), 204, "");
+    const askForText = found ? undefined : replyToPersistedQuery(engine.router, request);
+    if (askForText) return this.#send(this.#addToJournal("built-in"), askForText);
     const routes = found
       ? [found].filter(({ contract }) => contract.role !== "guard" || contract.hasResponse)
       : engine.router.fallbacks(request, engine.state, engine.progress);

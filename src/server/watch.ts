@@ -4,12 +4,20 @@ import { DATA_FILE } from "../load/contract-file.js";
 import { candidatePaths, listFolder, tryStat } from "../load/files.js";
 import type { ContractSet } from "../load/load.js";
 import type { Contract } from "../model/contract.js";
-import { referencedFiles } from "../model/walk.js";
+import { outlineOf } from "../model/lazy-contract.js";
+import { graphqlConditions, referencedFiles } from "../model/walk.js";
 import { errorMessage } from "../util/errors.js";
 
 /** Every path at which the contracts look for a body file. */
 export const bodyFilePaths = (contracts: readonly Contract[]): string[] =>
   contracts.flatMap(referencedFiles).flatMap(({ use, file }) => (use === "body" ? candidatePaths(file) : []));
+
+/** Every path at which the contracts look for the file of a GraphQL query. */
+const queryFilePaths = (contracts: readonly Contract[]): string[] =>
+  contracts
+    .map(outlineOf)
+    .flatMap(graphqlConditions)
+    .flatMap(({ file }) => (file ? candidatePaths(file) : []));
 
 /** A text that changes when the file does. */
 export function fileVersion(file: string): string {
@@ -91,7 +99,7 @@ class ContractWatch {
   }
 
   #snapshot({ files, contracts }: ContractSet): Map<string, string> {
-    const bodies = this.options.verifying ? bodyFilePaths(contracts) : [];
+    const bodies = this.options.verifying ? bodyFilePaths(contracts) : queryFilePaths(contracts);
     const texts = new Map(bodies.map((file) => [file, fileVersion(file)]));
     for (const file of files) texts.set(file.path, file.text);
     return texts;
@@ -105,6 +113,7 @@ class ContractWatch {
     const matters =
       this.options.anyFile ||
       DATA_FILE.test(file) ||
+      /\.(graphql|gql)$/.test(file) ||
       this.#watch.has(file) ||
       path.basename(file) === path.basename(folder) ||
       tryStat(file)?.isDirectory() ||
@@ -116,7 +125,8 @@ class ContractWatch {
     // While loading fails, nearby folders are watched too: the error may be in a new folder, or a folder may be gone.
     const around = (folder: string): string[] => [path.dirname(folder), ...listFolder(folder, 2).folders];
     const ofContracts = this.#lastError === undefined ? this.#folders : this.#folders.flatMap(around);
-    const ofBodies = this.options.verifying ? [...this.#texts.keys()].map((file) => path.dirname(file)) : [];
+    const files = [...this.#texts.keys()].filter((file) => this.options.verifying || !DATA_FILE.test(file));
+    const ofBodies = files.map((file) => path.dirname(file));
     this.#watch.use([...ofContracts, ...ofBodies]);
   }
 

@@ -1,9 +1,11 @@
 import { checkContracts } from "../../gate/check.js";
+import { checkAgainstGraphql } from "../../gate/graphql/check.js";
 import { checkAgainstOpenApi, type OpenApiCheckOptions } from "../../gate/openapi/check.js";
 import { findUnusedContracts } from "../../gate/usage.js";
 import { isUserWritten } from "../../load/container.js";
-import { loadContracts } from "../../load/load.js";
+import { type ContractSet, loadContracts } from "../../load/load.js";
 import { describeSource } from "../../load/sources/url.js";
+import { isGraphql } from "../../model/walk.js";
 import { withConsumer } from "../../report/consumers-report.js";
 import { gateReport } from "../../report/gate-report.js";
 import { UsageError } from "../../util/errors.js";
@@ -37,14 +39,16 @@ async function check(invocation: Invocation): Promise<number> {
   });
   const contracts = checked.flatMap(({ set }) => set.contracts);
   const findings = checked.flatMap((each) => each.findings);
+  const sets = checked.map(({ set }) => set);
+  const schema = invocation.text("graphql");
+  // With both flags, the GraphQL contracts are held against the schema alone.
+  const withoutGraphql = (set: ContractSet): ContractSet => ({
+    ...set,
+    contracts: set.contracts.filter((each) => !isGraphql(each)),
+  });
   if (openApi)
-    findings.push(
-      ...checkAgainstOpenApi(
-        checked.map(({ set }) => set),
-        openApi,
-        options,
-      ),
-    );
+    findings.push(...checkAgainstOpenApi(schema === undefined ? sets : sets.map(withoutGraphql), openApi, options));
+  if (schema !== undefined) findings.push(...checkAgainstGraphql(sets, schema, options));
   const gate = gateReport("check", contracts.filter(isUserWritten), accept(findings), invocation.isOn("strict"));
   if (!isSeparate) return report(gate);
   const consumers = new Map(
@@ -62,6 +66,7 @@ export const command: Command = {
   flags: {
     openapi: { about: "Hold the contracts against the provider's OpenAPI document", value: "FILE" },
     "min-coverage": { about: "Fail if they cover less of its operations", value: "PERCENT" },
+    graphql: { about: "Hold the GraphQL contracts against the provider's schema", value: "FILE" },
     usage: { about: "Warn of each contract that no mock has recorded as used in this folder", value: "FOLDER" },
     separate: { about: "Treat each source as a consumer of its own" },
     strict: { about: "Fail on a warning" },

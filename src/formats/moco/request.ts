@@ -6,6 +6,7 @@ import { type FileNamer, KeyTable, type RequestKeys } from "./key-table.js";
 import { DSL_ONLY, type ReadSettings } from "./read-values.js";
 import { bodyKeys, sampleKeys } from "./request/body.js";
 import { fieldKeys, lineKeys, pathKeys } from "./request/fields.js";
+import { graphqlKeys } from "./request/graphql.js";
 import { logicKeys, withinKeys } from "./request/nested.js";
 import { uploadKeys } from "./request/uploads.js";
 
@@ -18,6 +19,7 @@ const KEYS: RequestKeys = {
   ...uploadKeys,
   ...bodyKeys,
   ...sampleKeys,
+  ...graphqlKeys,
   ...pathKeys,
   ...withinKeys,
   ...logicKeys,

@@ -21,7 +21,7 @@ const MIN_SAVED_CHARACTERS = 100_000;
 
 /** The keys of a contract that hold rules, and those that hold the user's data, in which any key may occur. */
 const RULES_KEY = /^(json_match|xml_match|matchHeaders)$/;
-const DATA_KEY = /^(json|json_contains|struct|vars|response|given)$/;
+const DATA_KEY = /^(json|json_contains|struct|variables|vars|response|given)$/;
 
 export const isDefinitionsEntry = (item: unknown): item is { $defs: JsonObject } =>
   isObject(item) && isObject(item.$defs) && Object.keys(item).length === 1;
@@ -31,7 +31,7 @@ function mapRules(value: Json, change: (rules: JsonObject) => Json, parentKey = 
   if (Array.isArray(value)) return value.map((item) => mapRules(item, change));
   if (!isObject(value)) return value;
   const entries = entriesOf(value).map(([key, member]): [string, Json] => {
-    const isRules = RULES_KEY.test(key) || (key === "match" && parentKey === "verify");
+    const isRules = RULES_KEY.test(key) || (key === "match" && (parentKey === "verify" || parentKey === "graphql"));
     if (isRules && isObject(member)) return [key, change(member)];
     return [key, DATA_KEY.test(key) ? member : mapRules(member, change, key)];
   });

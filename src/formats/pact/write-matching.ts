@@ -17,6 +17,7 @@ import { parseRuleTerms } from "../../shape/rule-terms.js";
 import { toArray } from "../../util/collections.js";
 import { tryParse } from "../../util/errors.js";
 import type { ExportedContract } from "../converter.js";
+import { graphqlAsText } from "../graphql-as-text.js";
 import { operatorPattern } from "../literal.js";
 import { type ReportLoss, usesKey } from "../losses.js";
 import { PactMatcherWriter, ruleLists } from "./write-rules.js";
@@ -89,13 +90,14 @@ function bodyMatchers(example: Json | undefined, rules: RulesDefinition | undefi
 }
 
 export function requestRules(
-  request: RequestDefinition,
+  written: RequestDefinition,
   body: Json | undefined,
   lose: ReportLoss,
 ): JsonObject | undefined {
+  const request = graphqlAsText(written, lose);
   const fields = (map: Record<string, unknown> = {}): JsonObject =>
     ruleLists(entriesOf(map).flatMap(([name, value]) => operatorMatchers(name, toArray(value)[0], lose)));
-  const loose = UNSUPPORTED_KEYS.filter((key) => key in request);
+  const loose = UNSUPPORTED_KEYS.filter((key) => key in written);
   const { cookies, forms, text, method } = request;
   if (usesKey([cookies, forms, text, method], "match", "startsWith", "endsWith", "contain", "exist"))
     loose.push("an operator on a method, cookie, form or text");

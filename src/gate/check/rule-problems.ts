@@ -7,7 +7,7 @@ import type { Condition, Contract } from "../../model/contract.js";
 import { type ContractProblem, describeMismatch, type Mismatch } from "../../model/mismatch.js";
 import type { Rule } from "../../model/rule.js";
 import type { Variables } from "../../model/variables.js";
-import { contractConditions } from "../../model/walk.js";
+import { contractConditions, jsonConditionIn } from "../../model/walk.js";
 import { containsTemplate, listJsonExamples } from "../../respond/json-examples.js";
 import { requestedSkipReason } from "../../run/step.js";
 import { checkShape } from "../../shape/check.js";
@@ -44,8 +44,8 @@ function problemsInJson(
 
 function problemsInCondition(condition: Condition, isPlaceholder: IsPlaceholder): ContractProblem[] {
   const { at } = condition;
-  if (condition.kind === "json" && condition.rules.length > 0)
-    return problemsInJson(jsonSample(condition), condition.rules, { at, isPlaceholder }, true);
+  const json = jsonConditionIn(condition);
+  if (json?.rules.length) return problemsInJson(jsonSample(json), json.rules, { at: json.at, isPlaceholder }, true);
   if (condition.kind !== "xml" || !condition.rules?.length) return [];
   const example = parseXml(xmlSample(condition.sample));
   const shape = new XmlShape(example, condition.rules, { at, trimsText: true });

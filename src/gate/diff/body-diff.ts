@@ -1,10 +1,13 @@
+import { allowsErrors, unexpectedErrors } from "../../compare/graphql-errors.js";
 import { printJson } from "../../json/print.js";
 import { getMember, isObject, type Json } from "../../json/value.js";
 import { parseJsonPath, singleKey } from "../../languages/json-path/parse.js";
 import { selectSteps } from "../../languages/json-path/select.js";
 import type { Contract } from "../../model/contract.js";
+import { errorMessages } from "../../model/graphql.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import type { Rule } from "../../model/rule.js";
+import { isGraphql } from "../../model/walk.js";
 import type { Reply } from "../../respond/reply.js";
 import { compileShape, type ShapeOptions } from "../../shape/compile.js";
 import { responseRules } from "../../shape/contract-shapes.js";
@@ -39,6 +42,8 @@ export class BodyDiff {
   readonly example: Json | undefined;
   readonly #rules: readonly Rule[];
   readonly #options: ShapeOptions;
+  readonly #isGraphql: boolean;
+  readonly #allowsErrors: boolean;
 
   /** The old version (`isOld`) allows extra fields, so that a field added in the new one is safe. */
   constructor(contract: Contract, reply: Reply, isOld: boolean) {
@@ -46,6 +51,8 @@ export class BodyDiff {
     const read = parseReplyBody(reply, this.#rules);
     this.#kind = read?.kind;
     this.example = read?.example;
+    this.#allowsErrors = allowsErrors(contract, this.example);
+    this.#isGraphql = isGraphql(contract);
     const at = reply.body?.at ?? contract.at.child("response");
     this.#options = { at, defaultMode: "like", extraKeys: isOld || (contract.verify.necessity ?? false) };
   }
@@ -109,7 +116,22 @@ export class BodyDiff {
     return lost ? { kind: "unknown", reason: `the event ${printJson(lost)} is no longer in the example` } : undefined;
   }
 
+  /** Unlike any other new key, `errors` in a GraphQL response makes a client fail. */
+  #findNewErrors(old: BodyDiff): ResponseChange | undefined {
+    const messages = errorMessages(this.example);
+    if (old.#allowsErrors || !this.#allowsErrors) return undefined;
+    if (messages.length === 0)
+      return this.#isGraphql ? { kind: "unknown", reason: "a rule now allows GraphQL errors" } : undefined;
+    const shown = { body: printJson(this.example ?? null) };
+    return { kind: "breaking", mismatches: [unexpectedErrors(messages, this.#options.at.child("errors"))], shown };
+  }
+
   changeFrom(old: BodyDiff): ResponseChange | undefined {
+    const changes = [this.#findNewErrors(old), this.#changeInContent(old)];
+    return changes.find((change) => change?.kind === "breaking") ?? changes.find(Boolean);
+  }
+
+  #changeInContent(old: BodyDiff): ResponseChange | undefined {
     const before = old.#kind;
     const kind = this.#kind;
     if (before === undefined || (before === "bytes" && kind !== undefined)) return undefined;

@@ -5,7 +5,8 @@ import { canonicalJson, printJson, printPath } from "../../json/print.js";
 import { asJson, entriesOf, type Json, type JsonKey, jsonType, objectAt } from "../../json/value.js";
 import { readFileRef, unlessMissing } from "../../load/files.js";
 import type { Contract } from "../../model/contract.js";
-import { referencedFiles } from "../../model/walk.js";
+import { queryKey } from "../../model/graphql.js";
+import { referencedFiles, withInlineQueries } from "../../model/walk.js";
 import { isScalar } from "../../openapi/schema/normalize.js";
 import { tryParse } from "../../util/errors.js";
 import { hashFile } from "./fingerprint.js";
@@ -29,7 +30,8 @@ function flatten(value: Json, path: string, keepsValues: boolean, isExample = fa
 }
 
 /** All that a contract says but its description. A file counts by its content, and not by its name or layout. */
-function factsOf(contract: Contract): Fact[] {
+function factsOf(original: Contract): Fact[] {
+  const contract = withInlineQueries(original, queryKey);
   const { description: _, ...written } = writeContract(contract, () => "");
   const keepsValues = /"(?:contains|anyOrder|exact)"/.test(printJson(asJson(written.verify?.match)));
   const files = referencedFiles(contract).flatMap((use): Fact[] => {

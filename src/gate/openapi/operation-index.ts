@@ -1,18 +1,15 @@
-import path from "node:path";
 import { match, type Token, TokenData } from "path-to-regexp";
 import { ENCODED_SLASH, type Pair } from "../../http/text.js";
-import { LazyContractFile } from "../../load/contract-file.js";
-import { tryStat } from "../../load/files.js";
+import type { LazyContractFile } from "../../load/contract-file.js";
 import type { LoadOptions } from "../../load/plugin.js";
-import { fetchSource } from "../../load/sources/sources.js";
 import type { MockRequest } from "../../match/request.js";
 import { isOpenApi, OpenApiDocument } from "../../openapi/document.js";
 import { listOperations, type Operation } from "../../openapi/operations.js";
 import { PATH_PARAMETER } from "../../openapi/path-template.js";
 import { pathValueMismatches } from "../../openapi/validate.js";
 import { getOrCreate } from "../../util/collections.js";
-import { ContractLoadError } from "../../util/errors.js";
 import { closestWord } from "../../util/wording.js";
+import { openDocument } from "../open-document.js";
 
 /** An operation whose path matches a request. */
 export interface OperationMatch {
@@ -42,14 +39,7 @@ export class OperationIndex {
   readonly #matchers = new Map<string, ReturnType<typeof match>>();
 
   constructor(source: string, options: LoadOptions) {
-    const cwd = path.resolve(options.cwd ?? ".");
-    const fetched = fetchSource(source, cwd, options);
-    const location = path.resolve(fetched.cwd ?? fetched.root ?? cwd, fetched.path);
-    if (!tryStat(location)?.isFile())
-      throw new ContractLoadError(`There is no file "${source}". The OpenAPI document is not fetched from a URL.`, {
-        file: source,
-      });
-    this.file = new LazyContractFile(location, source, true, options, fetched.root);
+    this.file = openDocument(source, options);
     if (!isOpenApi(this.file))
       this.file.fail('This is no OpenAPI document: it needs "openapi" or "swagger", and "paths".');
     this.operations = listOperations(new OpenApiDocument(this.file));

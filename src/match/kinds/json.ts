@@ -16,7 +16,8 @@ import { tryParse } from "../../util/errors.js";
 import { BODY_SLOT, bodyForReport, type ConditionKind, type RequestMatcher, type RouteKey } from "../condition-kind.js";
 import { type RequestBindings, textTest } from "../operators.js";
 import type { MockRequest } from "../request.js";
-import { jsonBodySet } from "../sets/body-sets.js";
+import { jsonValueSet } from "../sets/body-sets.js";
+import { withPart } from "../sets/request-sets.js";
 
 const OPERATOR_KEY = /^(match|startsWith|endsWith|contain|exist)$/;
 
@@ -130,7 +131,7 @@ export const json: ConditionKind<JsonCondition> = {
     const filled = written === undefined ? undefined : filler.json(written);
     return filled === undefined || filled === written ? condition : { ...condition, sample: { value: filled } };
   },
-  set: (condition, variables) => jsonBodySet(condition, jsonSample(condition), variables),
+  set: (condition, variables) => withPart("json", jsonValueSet(condition, jsonSample(condition), variables)),
   defects(condition, found) {
     inspectRules(condition.rules, "JSONPath", found);
     if ("value" in condition.sample)

@@ -16,14 +16,15 @@ const overridePlaceholders =
   (shape: Shape): ValueSet | undefined =>
     shape.kind === "placeholder" ? setOf(shape) : undefined;
 
-export function jsonBodySet(condition: JsonCondition, sample: Json, variables: Variables): ValueSet {
+/** The JSON values that a condition accepts. */
+export function jsonValueSet(condition: JsonCondition, sample: Json, variables: Variables): ValueSet {
   const shape = requestShape(condition, sample, { isPlaceholder: (text) => variables.namesIn(text).length > 0 });
   const override = overridePlaceholders(({ text, like }) => {
     if (variables.soleName(text) !== undefined) return EVERYTHING;
     const isAnyText = like && condition.mode !== "struct";
     return isAnyText ? ofType("string") : valueTestSet({ operator: "eq", operand: text }, variables, "field");
   });
-  return withPart("json", shapeSet(shape, { name: "request", override }));
+  return shapeSet(shape, { name: "request", override });
 }
 
 /** An element's structure as a string, without its values. With `withAttributes`, it is all that `struct` compares. */

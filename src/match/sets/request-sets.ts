@@ -23,8 +23,11 @@ import {
 } from "../../solver/sets.js";
 import { jsPattern } from "../../solver/strings/language.js";
 
-/** `bytes` is the body in base64. `text`, `json` and `xml` are the same body, decoded or parsed. */
-export type SingleValuedPart = "method" | "uri" | "target" | "version" | "text" | "bytes" | "json" | "xml";
+/**
+ * `bytes` is the body in base64. `text`, `json` and `xml` are the same body, decoded or parsed. `graphql`
+ * is a GraphQL call, from the body or the URL: its `meaning`, its `fragmentTypes` and its `variables`.
+ */
+export type SingleValuedPart = "method" | "uri" | "target" | "version" | "text" | "bytes" | "json" | "xml" | "graphql";
 /** These parts map each name to an array, since a name may occur more than once. */
 export type MultiValuedPart = "query" | "header" | "cookie" | "form" | "file" | "jsonPath" | "xpath" | "javaText";
 

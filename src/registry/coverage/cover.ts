@@ -1,3 +1,4 @@
+import { hidesErrors } from "./graphql.js";
 import { type Evidence, type Participant, unlessUndecided } from "./participant.js";
 import { PassingResponse } from "./passing-response.js";
 import { relateRequests, takeEveryRequest } from "./requests.js";
@@ -11,6 +12,7 @@ interface RelatedEvidence {
 function relate(wanted: Participant, evidence: Evidence, isRefuted: boolean): RelatedEvidence | undefined {
   const relation = relateRequests(wanted, evidence);
   if (relation === undefined || (relation === "similar" && isRefuted)) return undefined;
+  if (hidesErrors(wanted.contract, evidence.contract)) return undefined;
   const { necessity = false, variables: given = [] } = evidence.result;
   const responses = PassingResponse.allOf(evidence, { necessity, given, isByType: relation === "similar" });
   return responses && { evidence, responses };

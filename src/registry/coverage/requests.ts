@@ -18,6 +18,7 @@ import { toSolverValue } from "../../requests/solver-value.js";
 import { isInSet } from "../../solver/membership.js";
 import { findValue } from "../../solver/search.js";
 import { all, any, type ValueSet, without } from "../../solver/sets.js";
+import { differInFragments } from "./graphql.js";
 import { type Evidence, isRunTimeValue, type Participant, possibleVariables } from "./participant.js";
 
 // Whether a contract that was passed says anything about the requests of another one.
@@ -135,6 +136,7 @@ export function relateRequests(wanted: Participant, evidence: Evidence): "identi
   const [sent, tried] = [wanted.sent(), evidence.sent()];
   if (!sent || !tried || sent.method !== tried.method || stateOf(wanted) !== stateOf(evidence)) return undefined;
   if (wanted.contract.role !== "exchange" || evidence.contract.role !== "exchange") return undefined;
+  if (differInFragments(sent, tried)) return undefined;
   if (sent.path.split("/").length !== tried.path.split("/").length) return undefined;
   const given = evidence.result.variables ?? [];
   const operation = operationOrigin(evidence.contract)?.operation;

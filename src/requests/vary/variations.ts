@@ -6,7 +6,7 @@ import type { Router } from "../../match/router.js";
 import type { Contract } from "../../model/contract.js";
 import { isAtOrBelow, type MismatchPath, printMismatchPath } from "../../model/mismatch-path.js";
 import { isCredential, isCredentialHeader } from "../../model/value-heuristics.js";
-import { allParts, positiveConditions } from "../../model/walk.js";
+import { allParts, graphqlConditions, positiveConditions } from "../../model/walk.js";
 import { operationOrigin } from "../../openapi/origin.js";
 import { partKindOf } from "../../respond/parts.js";
 import { groupBy } from "../../util/collections.js";
@@ -14,6 +14,7 @@ import { nodeCrypto } from "../../util/lazy.js";
 import type { Random } from "../../util/random.js";
 import { type FieldLocation, hasName, replaceBody } from "../request-fields.js";
 import type { ValueContext } from "../values.js";
+import { variableChanges } from "./graphql-variables.js";
 import { jsonChanges, wholeBodyChanges } from "./json-body.js";
 import { operationFieldChanges } from "./operation-fields.js";
 import { applyRequestChanges, type ChangeContext, type RequestChange } from "./request-change.js";
@@ -101,6 +102,7 @@ export class RequestVariations {
     return [
       ...(origin ? operationFieldChanges(origin.operation, context) : textFieldChanges(conditions, context, values)),
       ...conditions.flatMap((condition) => (condition.kind === "json" ? jsonChanges(condition, context) : [])),
+      ...graphqlConditions(contract).flatMap((condition) => variableChanges(condition, context)),
       ...(bodyAt ? wholeBodyChanges(context, bodyAt, isOptional) : []),
     ];
   }

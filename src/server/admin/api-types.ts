@@ -44,6 +44,8 @@ export interface ContractSummary {
   isMessage?: true;
   /** Its conditions on query parameters, such as `q=a&page=\d+`. */
   query?: string;
+  /** Its GraphQL operation, such as `query Order`. */
+  operation?: string;
   file: string;
   line: number;
   enabled: boolean;

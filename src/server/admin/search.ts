@@ -5,8 +5,9 @@ import { compileConditions, conditionSlot } from "../../match/conditions.js";
 import { MockRequest, NO_BYTES } from "../../match/request.js";
 import { contractRoute } from "../../model/conditions.js";
 import type { Condition, Contract, ValueTest } from "../../model/contract.js";
+import { describeQuery } from "../../model/graphql.js";
 import { outlineOf } from "../../model/lazy-contract.js";
-import { allConditions } from "../../model/walk.js";
+import { allConditions, graphqlConditions } from "../../model/walk.js";
 import { getOrCreate } from "../../util/collections.js";
 import type { MockRoute } from "../mock-route.js";
 
@@ -30,10 +31,21 @@ function conditionQueries(condition: Condition): string[] {
 /** A request's conditions on query parameters, each as `name=value`. */
 export const queryTexts = (request: readonly Condition[]): string[] => request.flatMap(conditionQueries);
 
+/** The operations of a GraphQL contract, such as `query Order`. */
+export const operationNames = (contract: Contract): string[] =>
+  graphqlConditions(contract).map(({ query }) => describeQuery(query));
+
 function searchText(contract: Contract): string {
   const { description, request, verify, scenario, at } = outlineOf(contract);
   const states = [...verify.given.map(({ name }) => name), scenario?.name, scenario?.state, scenario?.next];
-  return [description, contractRoute(outlineOf(contract)), at.source.name, ...states, ...queryTexts(request)]
+  return [
+    description,
+    contractRoute(outlineOf(contract)),
+    at.source.name,
+    ...states,
+    ...queryTexts(request),
+    ...operationNames(outlineOf(contract)),
+  ]
     .join(" ")
     .toLowerCase();
 }

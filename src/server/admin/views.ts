@@ -6,7 +6,7 @@ import type { Contract } from "../../model/contract.js";
 import { FIRST_STATE, isInFlow } from "../../model/flow.js";
 import { type ContractProblem, describeMismatch } from "../../model/mismatch.js";
 import type { Rule } from "../../model/rule.js";
-import { contractConditions } from "../../model/walk.js";
+import { contractConditions, jsonConditionIn } from "../../model/walk.js";
 import { findVerifyingDefects, lint } from "../../respond/inspect.js";
 import { getOrCreate, groupBy } from "../../util/collections.js";
 import { ContractLoadError } from "../../util/errors.js";
@@ -25,13 +25,13 @@ import type {
   WarningView,
 } from "./api-types.js";
 import { knownFindings } from "./findings.js";
-import { queryTexts } from "./search.js";
+import { operationNames, queryTexts } from "./search.js";
 
 function listRules(contract: Contract): RuleView[] {
   const views = (on: RuleView["on"], rules: readonly Rule[]): RuleView[] =>
     rules.map(({ path, schema }) => ({ on, path, rule: printJson(schema) }));
   const ofRequest = contractConditions(contract).flatMap(
-    (condition) => ("rules" in condition && condition.rules) || [],
+    (condition) => (condition.kind === "xml" ? condition : jsonConditionIn(condition))?.rules ?? [],
   );
   const { match, matchHeaders } = contract.verify;
   return [...views("request", ofRequest), ...views("header", matchHeaders), ...views("body", match)];
@@ -100,6 +100,7 @@ export function contractSummary(route: MockRoute, engine: MockEngine): ContractS
     route: contractRoute(contract),
     isMessage: contract.message ? true : undefined,
     query: queryTexts(contract.request).join("&") || undefined,
+    operation: operationNames(contract).join(" or ") || undefined,
     file,
     line,
     enabled,

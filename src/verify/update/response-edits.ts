@@ -1,4 +1,5 @@
 import { exampleEdits, NotUpdatableError } from "../../compare/example-edits.js";
+import { providerErrors } from "../../compare/graphql-errors.js";
 import { ReceivedBody } from "../../compare/received-body.js";
 import type { RestResponse } from "../../compare/response.js";
 import type { ResponseComparator } from "../../compare/response-comparator.js";
@@ -88,6 +89,8 @@ export function responseEdits(
     throw new NotUpdatableError(
       other.path[0] === "status" ? "the status differs" : `${printMismatchPath(other.path)} differs`,
     );
+  if (providerErrors(contract, ReceivedBody.of(response)).length > 0)
+    throw new NotUpdatableError("the response has GraphQL errors");
   if (contract.verify.retry) throw new NotUpdatableError("it has a retry, so a response may not be the final one");
   const inHeaders = mismatches.filter(({ path }) => path[0] === "headers");
   return [

@@ -28,7 +28,9 @@ const describeChanges = ({ changes }: VariedExchange): string =>
  */
 function faultKey({ kind, changes, response, verdict }: VariedExchange): string {
   const general = (text: string): string => text.replace(/\d+/g, "0");
-  const differences = verdict.outcome === "fault" ? verdict.mismatches?.map(({ path }) => printMismatchPath(path)) : [];
+  // A refusal is a fault of the changed field, even where it comes with GraphQL errors as its mismatch.
+  const mismatches = verdict.outcome === "fault" && verdict.fault !== "refused" ? verdict.mismatches : undefined;
+  const differences = mismatches?.map(({ path }) => printMismatchPath(path));
   const fields = changes.map(({ path }) => printMismatchPath(path)).sort();
   const cause =
     differences ??
@@ -71,14 +73,15 @@ export class FaultList {
 
   /** The mismatch of a wrong status points at the rule that allows or forbids the request. */
   #mismatches({ kind, changes, response, verdict }: VariedExchange): Mismatch[] {
-    if (verdict.outcome === "fault" && verdict.mismatches) return verdict.mismatches;
+    const at = changes[0]?.at ?? this.contract.at;
+    if (verdict.outcome === "fault" && verdict.mismatches)
+      return verdict.mismatches.map((mismatch) => (verdict.fault === "refused" ? { ...mismatch, at } : mismatch));
     const isUndeclared = verdict.outcome === "fault" && verdict.fault === "misfit";
     const isCrash = kind !== "stated" && kind !== "valid" && (response?.status ?? 0) >= 500;
     const wanted =
       (isUndeclared && "one that the document declares") ||
       (isCrash && "no 5xx, even for a request that the contract does not allow") ||
       WANTED[kind];
-    const at = changes[0]?.at ?? this.contract.at;
     return [
       response
         ? { path: ["status"], wanted, actual: response.status, at }

@@ -2,6 +2,7 @@ import type { RestResponse } from "../../compare/response.js";
 import type { ResponseComparator, Tolerance } from "../../compare/response-comparator.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Mismatch } from "../../model/mismatch.js";
+import { isGraphql } from "../../model/walk.js";
 import { operationOrigin } from "../../openapi/origin.js";
 import { applyRequestChanges, type ChangeKind, type RequestChange } from "../../requests/vary/request-change.js";
 import type { PlanStep } from "../../run/step.js";
@@ -133,7 +134,14 @@ export class VariedSender {
       changes,
       sent,
       response,
-      verdict: judge({ kind, status: response.status, isOperation, isOwnStatus, differences }),
+      verdict: judge({
+        kind,
+        status: response.status,
+        isOperation,
+        isGraphql: isGraphql(this.step.contract),
+        isOwnStatus,
+        differences,
+      }),
     };
   }
 

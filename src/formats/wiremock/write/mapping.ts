@@ -3,6 +3,7 @@ import { fromPlain, isObject, stringsIn } from "../../../json/value.js";
 import type { ContractDefinition } from "../../../model/definition.js";
 import { groupBy, toArray } from "../../../util/collections.js";
 import type { ExportedContract } from "../../converter.js";
+import { graphqlAsText } from "../../graphql-as-text.js";
 import { type ReportLoss, reportVerifyLoss, usesKey } from "../../losses.js";
 import { CALL_METHODS } from "../../moco/contract/events.js";
 import { expandAnyOf } from "../../moco/request.js";
@@ -142,7 +143,7 @@ export function writeMappings(contract: ExportedContract, flows: FlowScenarios, 
       : scenarios.map((keys) => ({ keys, response: responses[0] }));
   const webhooks = writeWebhooks(filled, lose);
   const serveEventListeners = webhooks.length > 0 ? webhooks : undefined;
-  return expandAnyOf(filled.request ?? {}).flatMap((option) => {
+  return expandAnyOf(graphqlAsText(filled.request ?? {}, lose)).flatMap((option) => {
     const request = writeRequest(option, { lose, readFile: contract.readFile });
     return variants.map(({ keys, response }) => ({ name, priority, ...keys, request, response, serveEventListeners }));
   });
