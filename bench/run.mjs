@@ -2,6 +2,7 @@
 import os from "node:os";
 import { agreement } from "./sections/agreement.mjs";
 import { gate } from "./sections/gate.mjs";
+import { graphql } from "./sections/graphql.mjs";
 import { growth } from "./sections/growth.mjs";
 import { openapi } from "./sections/openapi.mjs";
 import { peers } from "./sections/peers.mjs";
@@ -18,6 +19,7 @@ import { needs } from "./support/processes.mjs";
 const SECTIONS = {
   starting,
   serving,
+  graphql,
   growth,
   workloads,
   verifying,
@@ -37,7 +39,7 @@ if (unknown) {
   console.error(`There is no section "${unknown}". There are: ${Object.keys(SECTIONS).join(", ")}.`);
   process.exit(2);
 }
-if (names.some((name) => ["serving", "soak", "peers"].includes(name))) needs("wrk");
+if (names.some((name) => ["serving", "graphql", "soak", "peers"].includes(name))) needs("wrk");
 console.log(`Node ${process.version}, ${os.availableParallelism()} cores of ${os.cpus()[0].model}, ${os.type()}`);
 for (const name of names) {
   console.log(`\n## ${name}\n`);
