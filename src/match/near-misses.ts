@@ -68,7 +68,11 @@ function missDistance({ route, mismatches, isEarly }: NearMiss, request: MockReq
   if (isEarly) return 0;
   const others = mismatches.filter(({ path }) => path[0] !== "uri").length;
   const pathCost = others < mismatches.length ? 1.5 + 8 * pathDistance(startOf(route), request.path) : 0;
-  return pathCost + Math.min(others, 2) + others / 100;
+  // A GraphQL contract whose top field the request lacks is about another operation, as one with another path is.
+  const isOtherOperation = mismatches.some(
+    ({ path, got }) => path[0] === "query" && path.length === 2 && got === undefined,
+  );
+  return pathCost + (isOtherOperation ? 3 : 0) + Math.min(others, 2) + others / 100;
 }
 
 /** The routes that came closest to matching a request. Only a bounded number is tried, however many there are. */

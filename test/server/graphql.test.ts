@@ -83,6 +83,11 @@ describe("a query with another meaning is refused, with what differs", () => {
     ["a cycle that is not used", "{ a } fragment A on Q { ...A }", "each other: A → A"],
     ["fragments that double", fragments(60, (next) => `${next} ${next}`), "fragments expanded"],
     ["fields that double", fragments(60, (next) => `a { ${next} } b { ${next} }`), "fragments expanded"],
+    [
+      "a long argument that doubles",
+      fragments(12, (next) => `a(x: "${"x".repeat(5000)}") ${next} ${next}`),
+      "characters",
+    ],
     ["an unknown fragment", "{ ...A }", 'no fragment "A"'],
     ["several operations", "query A { a } query B { a }", '"operationName" must choose'],
   ])("%s", async (_, query, says) => {
@@ -150,7 +155,8 @@ describe("the request", () => {
     const mock = await mockOf(Array.from({ length: 200 }, (_, n) => [named(n), byId(n)]).flat());
     expect((await send(mock, { query: "{ thing150 { d c b a } }" })).text).toBe('{"data":{"n":150}}');
     expect((await send(mock, { query: QUERY, variables: { id: "170" } }, "GET")).text).toBe('{"data":{"n":170}}');
-    expect(/Nearest: (\w+)/.exec((await send(mock, { query: "{ thing150 { a x y } }" })).text)?.[1]).toBe("thing_150");
+    const { text } = await send(mock, { query: "{ thing150 { a x y } }" });
+    expect(text.match(/Nearest: \w+/g)).toEqual(["Nearest: thing_150"]);
   });
 });
 

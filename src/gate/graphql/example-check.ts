@@ -103,7 +103,7 @@ export class ExampleCheck {
         if (name === "__typename")
           return inner.value === type.name ? [] : [errorAt(inner.path, `must be "${type.name}".`)];
         const field = type.getFields()[name];
-        return field ? this.#value(field.type, `${type.name}.${name} is ${field.type}`, nodes, inner) : [];
+        return field ? this.#value(field.type, `${type.name}.${name} has the type ${field.type}`, nodes, inner) : [];
       }),
     ];
   }

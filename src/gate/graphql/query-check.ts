@@ -12,8 +12,7 @@ import {
   objectFrom,
   toPlain,
 } from "../../json/value.js";
-import { offsetOf } from "../../languages/graphql/expand.js";
-import { parseGraphql } from "../../languages/graphql/parse.js";
+import { offsetOf, parseGraphql } from "../../languages/graphql/parse.js";
 import { chooseOperation } from "../../languages/graphql/query.js";
 import { graphqlCall } from "../../match/graphql-request.js";
 import type { MockRequest } from "../../match/request.js";

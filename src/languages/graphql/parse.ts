@@ -1,4 +1,4 @@
-import type { DocumentNode } from "graphql";
+import type { ASTNode, DocumentNode } from "graphql";
 import { ParseError } from "../../util/errors.js";
 import { lazy } from "../../util/lazy.js";
 import { MAX_DEPTH } from "../../util/limits.js";
@@ -12,6 +12,8 @@ const stripper = lazy<typeof import("graphql/utilities/stripIgnoredCharacters.js
 );
 
 const MAX_TOKENS = 200_000;
+
+export const offsetOf = (node: ASTNode): number => node.loc?.start ?? 0;
 
 export const tooDeepError = (offset: number): ParseError =>
   new ParseError(`It is nested deeper than ${MAX_DEPTH} levels`, offset);

@@ -3,8 +3,9 @@ import { loadError } from "../../json/snippet.js";
 import type { GraphqlCondition } from "../../model/contract.js";
 import type { GraphqlQuery } from "../../model/graphql.js";
 import { ParseError } from "../../util/errors.js";
-import { FragmentExpander, offsetOf } from "./expand.js";
-import { parseGraphql } from "./parse.js";
+import { FragmentExpander } from "./expand.js";
+import { Fragments } from "./fragments.js";
+import { offsetOf, parseGraphql } from "./parse.js";
 import { printOperationHead, printSelection } from "./print.js";
 
 /** The most characters of queries, as written and as expanded, that the cache holds. */
@@ -46,8 +47,10 @@ function analyse(text: string, operationName: string | undefined): CachedQuery {
     );
     if (other) throw new ParseError("It may hold only operations and fragments", offsetOf(other));
     const operation = chooseOperation(document, operationName);
-    const expander = new FragmentExpander(document.definitions.filter((each) => each.kind === "FragmentDefinition"));
-    const selection = expander.expand(operation.selectionSet);
+    const fragments = new Fragments(document.definitions.filter((each) => each.kind === "FragmentDefinition"));
+    fragments.check(operation.selectionSet);
+    const expander = new FragmentExpander(fragments);
+    const selection = expander.expand([operation.selectionSet]);
     const head = printOperationHead(operation);
     const fragmentTypes: Record<string, string> = {};
     const meaning = `${head} ${printSelection(selection, fragmentTypes)}`;
