@@ -88,7 +88,14 @@ class ExampleEditor {
   }
 
   #inList({ items, rest }: ShapeOf<"list">, written: Json[], actual: Json[], path: readonly JsonKey[]): JsonEdit[] {
-    if (rest.kind === "absent") return this.#pairInOrder(items, [...written.keys()], written, actual, path);
+    if (rest.kind === "absent") {
+      // If items are gone, those at the end that still match are left alone, so that they keep their comments.
+      const gone = written.length - actual.length;
+      const differs = (item: Json, index: number): boolean =>
+        !this.#matcher.matches(items[index + gone] as Shape, item);
+      const end = gone > 0 ? actual.findLastIndex(differs) + 1 : actual.length;
+      return this.#pairInOrder(items, [...written.keys()].slice(0, end + gone), written, actual.slice(0, end), path);
+    }
     // Under `like`, every item of the example gains or loses the keys that the first differing item does.
     const [other] = actual.filter((item) => !this.#matcher.matches(rest, item));
     if (other === undefined || rest.kind === "either") throw brokenRule(path);

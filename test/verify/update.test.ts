@@ -111,7 +111,10 @@ describe("YAML keeps its comments and layout", () => {
     ],
     ["items", "\nl:\n  - a: 1\n    b: 2\n  - x\nm:\n- 1", { l: [{ b: 2 }], m: [1, 2] }, "\nl:\n  - b: 2\nm:\n- 1\n- 2"],
     ["a list that becomes empty", "\nl:\n- 1\nm: 1", { l: [], m: 1 }, "\nl: []\nm: 1"],
-    ["a block of text", "\nt: |\n  old\nm:", { t: "new", m: 1 }, "\nt: new\nm: 1"],
+    ["a block of text", "\nt: |\n  old\nm:", { t: "new", m: 1 }, "\nt: |-\n  new\nm: 1"],
+    ["a block with a comment", "\nt: > # why\n  old", { t: "one\ntwo\n" }, "\nt: | # why\n  one\n  two"],
+    ["a block that needs quotes", "\nt: | # why\n  old", { t: " x" }, '\nt: " x" # why'],
+    ["an item before others", "\nl:\n- a # 1\n- b # 2\n- c # 3", { l: ["b", "c"] }, "\nl:\n- b # 2\n- c # 3"],
     ["brackets", " { a: 1, l: [1, 2] }", { l: [1], b: "word" }, " { l: [1], b: word }"],
   ])("%s", async (_, before, body, after) => {
     expect(await update("a.yaml", inYaml(before), { body })).toMatchObject({ code: 0, text: inYaml(after) });
@@ -159,6 +162,7 @@ describe("a contract is left alone", () => {
     ["a rule is broken at $.id", inJson('{ "id": 1 }', '{ "match": { "$.id": "like" } }'), { body: {} }],
     ["a rule is broken at $.l", inJson('{ "l": [1] }', '{ "match": { "$.l": "notEmpty" } }'), { body: { l: [] } }],
     ["$.a has a variable", inJson('{ "a": "{host}" }'), { body: { a: "other" } }],
+    ["would be read as a variable", inJson('{ "a": "x" }'), { body: { a: "{host}" } }],
     ["the response is not JSON", inJson('{ "a": 1 }'), { body: "<html>" }],
     ["another tool's format", JSON.stringify(pact), { body: { a: 2 } }],
     ["may be a secret", inJson('{ "a": 1 }'), { body: { a: 2, access_token: "abc" } }],

@@ -40,10 +40,23 @@ const isBlock = ({ text, data, locate }: EditableText, path: readonly JsonKey[])
   return (Array.isArray(value) || isObject(value)) && !"[{".includes(text[locate(path, "value").start] ?? "");
 };
 
+/** Replaces a block scalar, which starts with `|` or `>`. The comment on its first line and its indent stay. */
+function printBlockScalar(old: string, value: Json): string {
+  const [, comment = "", lineBreak = "", indent = ""] = /^\S+(.*)(?:(\r?\n)(?:\s*\n)?( *))?/.exec(old) ?? [];
+  const lines = typeof value === "string" ? value.replace(/\n$/, "").split("\n") : [];
+  const isPlain =
+    /^\S/.test(lines[0] ?? "") && /\S$/.test(lines.at(-1) ?? "") && lines.every((line) => printable(line) === line);
+  if (!isPlain || indent === "") return printValue(value) + comment;
+  const header = (lines.length > 1 ? "|" : old.charAt(0)) + (String(value).endsWith("\n") ? "" : "-");
+  return [header + comment, ...lines.map((line) => line && indent + line)].join(lineBreak);
+}
+
 function replaceYamlValue(document: EditableText, path: readonly JsonKey[], value: Json): string {
   const { text, locate } = document;
   const span = locate(path, "value");
   const end = span.start + text.slice(span.start, span.end).trimEnd().length;
+  if (/[|>]/.test(text.charAt(span.start)))
+    return splice(text, span.start, end, printBlockScalar(text.slice(span.start, end), value));
   // A block starts on a line of its own, whereas the new value follows its key.
   const start =
     isBlock(document, path) && typeof path.at(-1) === "string"

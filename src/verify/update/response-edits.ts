@@ -5,7 +5,7 @@ import type { RestResponse } from "../../compare/response.js";
 import type { ResponseComparator } from "../../compare/response-comparator.js";
 import type { JsonEdit } from "../../json/edit.js";
 import { toText } from "../../json/print.js";
-import { type Json, type JsonKey, mapLeaves, valueAt } from "../../json/value.js";
+import { isObject, type Json, type JsonKey, mapLeaves, valueAt } from "../../json/value.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import { printMismatchPath } from "../../model/mismatch-path.js";
 import { isIdKey, lastKey, looksRandom } from "../../model/value-heuristics.js";
@@ -22,6 +22,8 @@ function withVariables({ path, value }: JsonEdit, { values, run }: ContractRun):
   const { host, port } = run.target;
   const replace = (leaf: Json, inside: JsonKey[]): Json => {
     const text = toText(leaf);
+    const [lookalike] = run.suite.variables.namesIn(text);
+    if (lookalike) throw new NotUpdatableError(`a new value has {${lookalike}}, which would be read as a variable`);
     const isId = isIdKey(lastKey([...path, ...inside])) || looksRandom(text);
     const [name] =
       (isId && [...values].find(([each, known]) => run.suite.variables.has(each) && toText(known) === text)) || [];
@@ -31,11 +33,12 @@ function withVariables({ path, value }: JsonEdit, { values, run }: ContractRun):
   return { path, value: value === undefined ? undefined : mapLeaves(value, replace) };
 }
 
-/** Throws unless the file has a plain string without variables at the place of a mismatch. */
+/** Throws unless the file has a single value without variables at the place of a mismatch. */
 function requireLiteral(data: Json, { at, path }: Mismatch, variables: Variables): void {
   const written = valueAt(data, at.path);
-  if (typeof written !== "string" || hasAnyVariable(written, variables) || at.path.includes("template"))
-    throw new NotUpdatableError(`its ${printMismatchPath(path)} is not written as plain text`);
+  const isSingle = written !== undefined && !isObject(written) && !Array.isArray(written);
+  if (!isSingle || hasAnyVariable(toText(written), variables) || at.path.includes("template"))
+    throw new NotUpdatableError(`${printMismatchPath(path)} is a template, has a variable or has several values`);
 }
 
 function headerEdit(data: Json, mismatch: Mismatch, { contract, run }: ContractRun): JsonEdit {
