@@ -8,6 +8,7 @@ import { javaRegex } from "../languages/regex/regex.js";
 import type { Contract } from "../model/contract.js";
 import { channelPieces, fillChannel, isContentTypeKey, isWebhook } from "../model/message.js";
 import type { Mismatch } from "../model/mismatch.js";
+import { messageOrigin } from "../openapi/declared-message.js";
 import type { Reply } from "../respond/reply.js";
 import { type RestResponse, toRestResponse } from "./response.js";
 
@@ -53,21 +54,22 @@ export function messageAsResponse(
   return toRestResponse(expected.status, headers, decompressed(message, limit));
 }
 
-/** A `{name}` in the contract's channel must have its value, or may be any text if it has none. */
+/** A `{name}` in the contract's channel must have its value. If it has none, it may be any text that its document allows. */
 export function channelMismatches(
-  { message, at }: Contract,
+  contract: Contract,
   actual: string | undefined,
   values: ReadonlyMap<string, Json>,
 ): Mismatch[] {
+  const { message, at } = contract;
   const channel = message?.channel;
   if (channel === undefined || actual === undefined) return [];
-  const textOf = (name: string): string | undefined =>
-    values.has(name) ? toText(values.get(name) ?? null) : undefined;
+  const textsOf = (name: string): string[] | undefined =>
+    values.has(name) ? [toText(values.get(name) ?? null)] : messageOrigin(contract)?.declared.channelValues?.(name);
   const pattern = channelPieces(channel).map((piece, index) => {
-    const text = index % 2 === 0 ? piece : textOf(piece);
-    return text === undefined ? ".+" : quoteRegex(text);
+    const texts = index % 2 === 0 ? [piece] : textsOf(piece);
+    return texts === undefined ? ".+" : `(?:${texts.map((text) => quoteRegex(text)).join("|")})`;
   });
   if (javaRegex(pattern.join("")).matches(actual)) return [];
-  const expected = fillChannel(channel, (name) => textOf(name) ?? `{${name}}`);
+  const expected = fillChannel(channel, (name) => textsOf(name)?.join("|") ?? `{${name}}`);
   return [{ path: ["channel"], expected, actual, at: at.below(["message", "channel"]) }];
 }

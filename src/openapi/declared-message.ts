@@ -20,6 +20,8 @@ export interface DeclaredMessage {
   description: string;
   action: MessageAction;
   channel: string | undefined;
+  /** The values that a `{name}` in the channel may have, if the document lists them. */
+  channelValues?(name: string): string[] | undefined;
   /** The name of its operation, which may have other messages too. */
   operation: string;
   at: Place;

@@ -6,6 +6,7 @@ import { fromPlain, type Json, type JsonObject, mapValues, objectFrom, toPlain }
 import { stateKey } from "../match/state-variants.js";
 import type { Contract } from "../model/contract.js";
 import { fillChannel } from "../model/message.js";
+import { messageOrigin } from "../openapi/declared-message.js";
 import { render } from "../respond/render.js";
 import { replyBytes, replyHeader } from "../respond/reply.js";
 import { createMockScope } from "../respond/scope.js";
@@ -78,8 +79,10 @@ function serveMessage(engine: MockEngine, route: MockRoute, varier?: ResponseVar
   const bytes = replyBytes(reply);
   const text = decompress(bytes, replyHeader(reply, "content-encoding")).toString();
   const channel = contract.message?.channel;
+  const textOf = (name: string): string =>
+    messageOrigin(contract)?.declared.channelValues?.(name)?.[0] ?? toText(examples.value(name, contract));
   return {
-    channel: channel && fillChannel(channel, (name) => toText(examples.value(name, contract))),
+    channel: channel && fillChannel(channel, textOf),
     headers: objectFrom(headers),
     json: tryParse(() => parseJson(text)),
     text,

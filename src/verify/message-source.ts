@@ -69,6 +69,9 @@ function fromProduced(produced: unknown): ReceivedMessage {
     );
   }
   const { json, text, bytes, headers, channel } = produced as ProducedMessage;
+  const misnamed = keys.find((key) => /^(topic|subject|queue)$/.test(key));
+  if (misnamed && channel === undefined)
+    throw new SetupError(`set-up error: its function in "messages" returned "${misnamed}". Call that key "channel"`);
   const body = json === undefined ? (bytes ?? text ?? "") : printJson(fromPlain(json));
   if (typeof body !== "string" && !types.isUint8Array(body))
     throw new SetupError(

@@ -81,6 +81,18 @@ describe("a function in messages", () => {
       /no function for "paid".*payd/,
     ));
 
+  test("must call the channel by that name", async () => {
+    await expect(verifying([paid()], () => ({ ...GOOD, topic: "other" }))).rejects.toThrow('Call that key "channel"');
+  });
+
+  test("must use a value that AsyncAPI lists for a parameter of the channel", async () => {
+    const channel = { address: "orders.{shop}", parameters: { shop: { enum: ["north", "south"] } } };
+    const document = asyncApi("send", { one: { payload: fields({}) } }, channel);
+    await verifying(document, () => ({ json: {}, channel: "orders.south" }));
+    expect(await failingPaths(verifying(document, () => ({ json: {}, channel: "orders.west" })))).toEqual(["channel"]);
+    expect((await mockOf(document)).message("paid").channel).toBe("orders.north");
+  });
+
   test("runs in its state, and gets the state's variables", async () => {
     const calls = [];
     const states = { order: { setup: () => ({ id: 9 }), teardown: () => calls.push("teardown") } };

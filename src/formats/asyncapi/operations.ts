@@ -1,4 +1,5 @@
 import { Place } from "../../json/place.js";
+import { toText } from "../../json/print.js";
 import {
   entriesOf,
   getMember,
@@ -12,7 +13,7 @@ import {
 import type { MessageAction } from "../../model/definition.js";
 import { type DeclaredMessage, orUnreadable, otherKeysOf } from "../../openapi/declared-message.js";
 import { digestOf } from "../../openapi/digest.js";
-import { type OpenApiDocument, UnreadableError } from "../../openapi/document.js";
+import { type OpenApiDocument, UnreadableError, unlessUnreadable } from "../../openapi/document.js";
 import { refName } from "../../openapi/schema/discriminator.js";
 import { toArray } from "../../util/collections.js";
 import { once } from "../../util/lazy.js";
@@ -45,6 +46,15 @@ function outerKeysOf(document: OpenApiDocument, { channel, operation }: MessageG
   ];
 }
 
+/** The `enum` of a channel's parameter, which AsyncAPI 2 has inside a `schema`. */
+function listedValues(document: OpenApiDocument, parameter: Json | undefined): string[] | undefined {
+  const listed = unlessUnreadable(() => {
+    const own = document.follow(parameter);
+    return listAt(own.enum ?? document.follow(own.schema).enum);
+  });
+  return listed.length > 0 ? listed.map(toText) : undefined;
+}
+
 /** An operation's only message has the operation's name. Each of several has its own name after that. */
 function listGroup(document: OpenApiDocument, group: MessageGroup, outer: Place): DeclaredMessage[] {
   const { name, action, address, messages } = group;
@@ -56,6 +66,7 @@ function listGroup(document: OpenApiDocument, group: MessageGroup, outer: Place)
       description: messages.length > 1 ? `${name} ${label}` : name,
       action,
       channel: address,
+      channelValues: (parameter) => listedValues(document, getMember(group.channel.parameters, parameter)),
       operation: name,
       at: outer,
       content: () => digestOf(document, [action, address ?? null, written]),
