@@ -1,5 +1,6 @@
 import fs from "node:fs";
 import { noPaint } from "../json/snippet.js";
+import { tryStat } from "../load/files.js";
 import { type ContractSet, loadContracts } from "../load/load.js";
 import { writeFile } from "../load/write-file.js";
 import { drawProblem } from "../model/mismatch.js";
@@ -9,7 +10,7 @@ import { junitReporter } from "../report/junit.js";
 import { markdownReporter } from "../report/markdown.js";
 import type { Report, Reporter } from "../report/report.js";
 import { paintFor, textReporter } from "../report/terminal.js";
-import { errorMessage, UsageError } from "../util/errors.js";
+import { errorMessage, MocozError, UsageError } from "../util/errors.js";
 import { findByName, type Invocation } from "./invocation.js";
 
 const REPORTERS = Object.entries({
@@ -38,6 +39,15 @@ export function writeOutput(text: string): void {
   }
 }
 
+function hasContracts(file: string): boolean {
+  try {
+    return tryStat(file)?.isFile() === true && loadContracts([file]).contracts.length > 0;
+  } catch (error) {
+    if (error instanceof MocozError) return false;
+    throw error;
+  }
+}
+
 /** Checks the reporter flags, and returns a function that writes a report and returns the exit code. */
 export function createReportWriter(invocation: Invocation): (report: Report) => number {
   const written = invocation.list("reporter").flatMap((each) => each.split(","));
@@ -51,6 +61,8 @@ export function createReportWriter(invocation: Invocation): (report: Report) => 
     if (!destination) throw new UsageError(`No reporter is left to write ${file}.`);
     destination.file = file;
   }
+  const taken = destinations.find(({ file }) => file !== undefined && hasContracts(file));
+  if (taken) throw new UsageError(`${taken.file} has contracts, so a report does not replace it.`);
   const onScreen = destinations.filter(({ file }) => file === undefined);
   if (onScreen.length > 1 && onScreen.some(isForMachines))
     throw new UsageError(

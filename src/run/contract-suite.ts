@@ -135,8 +135,7 @@ export class ContractSuite {
 
   #capturers: Map<string, Contract[]> | undefined;
 
-  /** Returns the error for a variable without a value, which names the contract that captures it, if any. */
-  missingVariableError(name: string, contract: Contract): SetupError {
+  capturerOf(name: string, contract: Contract): Contract | undefined {
     if (!this.#capturers) {
       const capturers = new Map<string, Contract[]>();
       for (const each of this.contracts)
@@ -144,7 +143,12 @@ export class ContractSuite {
           getOrCreate(capturers, captured, (): Contract[] => []).push(each);
       this.#capturers = capturers;
     }
-    const capturer = this.#capturers.get(name)?.find((each) => each !== contract);
+    return this.#capturers.get(name)?.find((each) => each !== contract);
+  }
+
+  /** Returns the error for a variable without a value, which names the contract that captures it, if any. */
+  missingVariableError(name: string, contract: Contract): SetupError {
+    const capturer = this.capturerOf(name, contract);
     const source = capturer
       ? `${capturer.description} (${capturer.at}) captures it, but does not run before this contract`
       : "no contract captures it";

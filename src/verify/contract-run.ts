@@ -73,6 +73,8 @@ export class ContractRun {
   suggestion: JsonObject | undefined;
   sent: SentRequest | undefined;
   note: string | undefined;
+  /** The variables for which the request has the contract's example, because nothing gave them a value. */
+  readonly #fromExamples: string[] = [];
 
   constructor(
     readonly contract: Contract,
@@ -86,6 +88,7 @@ export class ContractRun {
       const example = suite.variables.example(name, this.contract);
       if (example !== undefined) this.values.set(name, example);
       else if (required.includes(name)) throw suite.missingVariableError(name, this.contract);
+      if (required.includes(name)) this.#fromExamples.push(name);
     }
   }
 
@@ -141,6 +144,15 @@ export class ContractRun {
         this.note ??= `from request ${index + 1} of ${responses.length}`;
       if (mismatches.length > 0) this.#explainMadeUpPath(prepared);
       this.mismatches = this.mismatches.concat(mismatches);
+    }
+    if (this.mismatches.some(({ path }) => path[0] === "status")) this.#explainExampleValues();
+  }
+
+  /** A contract that is verified by itself may lack the token or the id that another one would have captured. */
+  #explainExampleValues(): void {
+    for (const name of this.#fromExamples) {
+      const capturer = this.run.suite.capturerOf(name, this.contract);
+      if (capturer) this.note ??= `{${name}} had its example value, because ${capturer.description} did not run before`;
     }
   }
 

@@ -1,4 +1,6 @@
 import { headerValues, recordToPairs } from "../http/text.js";
+import { toText } from "../json/print.js";
+import { isCredential } from "../model/value-heuristics.js";
 import type { ContractSuite } from "../run/contract-suite.js";
 import { SetupError } from "../util/errors.js";
 import { DEFAULT_TIMEOUT_MS } from "../util/limits.js";
@@ -41,6 +43,8 @@ export function createRunContext(suite: ContractSuite, target: ProviderTarget, o
     });
   };
   const secrets = new SecretMasker(target.given);
+  for (const [name, value] of suite.given)
+    if (isCredential([name], toText(value))) secrets.rememberValue(toText(value));
   const states = new ProviderStates(options, { timeoutMs, call });
   return {
     suite,

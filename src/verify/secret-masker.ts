@@ -58,6 +58,7 @@ export class SecretMasker {
       JSON.stringify(secret).slice(1, -1),
       encodeURIComponent(wellFormed),
       encodeComponent(wellFormed),
+      new URLSearchParams({ "": wellFormed }).toString().slice(1),
     ])
       this.#values.add(form);
   }
