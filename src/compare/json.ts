@@ -2,6 +2,8 @@ import { types } from "node:util";
 import type { Place } from "../json/place.js";
 import { toText } from "../json/print.js";
 import { fromPlain, getMember, isNumber, type Json, type JsonObject, mapLeaves, valueAt } from "../json/value.js";
+import { parseJsonPath } from "../languages/json-path/parse.js";
+import { selectSteps } from "../languages/json-path/select.js";
 import { hasPlaceholders, ResponsePlaceholders } from "../languages/placeholders.js";
 import type { Mismatch, ResponseWarning } from "../model/mismatch.js";
 import type { Rule } from "../model/rule.js";
@@ -33,13 +35,18 @@ export const shapeOptions = ({ byType }: BodySettings, at: Place): ShapeOptions 
   defaultMode: byType ? "like" : "equal",
 });
 
-/** `anyOrder` and `contains` demand as many items as the example has, so they become `like`. */
-function withoutCounts(rules: readonly Rule[]): Rule[] {
-  const loosen = (term: Json): Json => (term === "anyOrder" || term === "contains" ? "like" : term);
-  return rules.map((rule) => ({
-    ...rule,
-    schema: Array.isArray(rule.schema) ? rule.schema.map(loosen) : loosen(rule.schema),
-  }));
+/** `anyOrder`, `contains` and an array's `notEmpty` demand a number of items, so they become `like`. */
+function withoutCounts(rules: readonly Rule[], example: Json | undefined): Rule[] {
+  const isForArray = ({ path }: Rule): boolean =>
+    selectSteps(parseJsonPath(path).steps, example ?? null).some(({ value }) => Array.isArray(value));
+  return rules.map((rule) => {
+    const loosen = (term: Json): Json =>
+      term === "anyOrder" || term === "contains" || (term === "notEmpty" && isForArray(rule)) ? "like" : term;
+    return {
+      ...rule,
+      schema: Array.isArray(rule.schema) ? [...new Set(rule.schema.map(loosen))] : loosen(rule.schema),
+    };
+  });
 }
 
 export const placeholderOptions = (holes: ResponsePlaceholders): ShapeMatchOptions => ({
@@ -75,10 +82,14 @@ export class JsonComparison {
       each === "necessity" ? [] : [{ path: each.path, schema: each.word, at }],
     );
     const extraKeys = settings.necessity || additions.includes("necessity") || settings.allowsExtraKeys;
-    return compileShape(example, [...(settings.byType ? withoutCounts(settings.rules) : settings.rules), ...added], {
-      ...shapeOptions(settings, at),
-      extraKeys,
-    });
+    return compileShape(
+      example,
+      [...(settings.byType ? withoutCounts(settings.rules, example) : settings.rules), ...added],
+      {
+        ...shapeOptions(settings, at),
+        extraKeys,
+      },
+    );
   }
 
   /** Moves each item of an unordered array to the index of the example's item that it matches. */

@@ -53,13 +53,15 @@ export interface FinishedRun {
 
 const MAX_NAMED = 10;
 
+const listNames = (names: readonly string[]): string =>
+  printable(names.slice(0, MAX_NAMED).join(", ")) +
+  (names.length > MAX_NAMED ? ` and ${names.length - MAX_NAMED} more` : "");
+
 function describeVaried({ seed, sent, refused, inconclusive, mostlyInconclusive, unvaried }: VarySummary): string {
-  const more = mostlyInconclusive.length - MAX_NAMED;
-  const names = printable(mostlyInconclusive.slice(0, MAX_NAMED).join(", ")) + (more > 0 ? ` and ${more} more` : "");
   return [
     `\n${pluralize(sent, "varied request")} sent with --seed ${seed}: ${refused} refused, ${inconclusive} inconclusive`,
-    unvaried > 0 && `Nothing could be varied in ${pluralize(unvaried, "contract")}.`,
-    names && `Nearly all requests were inconclusive for: ${names}`,
+    unvaried.length > 0 && `No rule allows another request for: ${listNames(unvaried)}`,
+    mostlyInconclusive.length > 0 && `Nearly all requests were inconclusive for: ${listNames(mostlyInconclusive)}`,
   ]
     .filter(Boolean)
     .join("\n");

@@ -1,4 +1,4 @@
-import { assertContract, ContractMismatchError } from "mocoz";
+import { assertContract, ContractMismatchError, contractTests } from "mocoz";
 import { describe, expect, test } from "vitest";
 import { INTEGER, json, object, openapi, STRING } from "../formats/openapi/documents.js";
 import { mocoz, report, run } from "../support/cli.js";
@@ -56,6 +56,15 @@ describe("a case that the contract states must be accepted", () => {
   ])("%s", async (change, isPicked) => {
     expect(await varied([ORDER], when(isPicked, { status: 422 }))).toMatchObject({ code: 1, changes: [change] });
   });
+
+  test.each([200, 403, 409])("a %i neither passes nor fails it, and gets a warning", async (status) => {
+    const { code, results } = await varied(
+      [ORDER],
+      when((order) => order.speed === "fast", { status }),
+    );
+    const warning = { path: "status", message: expect.stringContaining(`${status} when $.speed is "fast"`) };
+    expect([code, results[0].warnings]).toMatchObject([0, [warning]]);
+  });
 });
 
 describe("any other valid value may be refused, but must not crash", () => {
@@ -66,6 +75,15 @@ describe("any other valid value may be refused, but must not crash", () => {
   ])("%s", async (change, isPicked) => {
     expect(await varied([ORDER], when(isPicked, { status: 400 }))).toMatchObject({ code: 0, varied: { refused: 1 } });
     expect(await varied([ORDER], when(isPicked, { status: 503 }))).toMatchObject({ code: 1, changes: [change] });
+  });
+
+  test.each([200, 403, 409])("a %i neither passes nor fails it, and gets a warning", async (status) => {
+    const { code, results } = await varied(
+      [ORDER],
+      when((order) => order.speed === "fast", { status }),
+    );
+    const warning = { path: "status", message: expect.stringContaining(`${status} when $.speed is "fast"`) };
+    expect([code, results[0].warnings]).toMatchObject([0, [warning]]);
   });
 });
 
@@ -80,6 +98,55 @@ describe("responses", () => {
   ])("%s", async (_, body, paths) => {
     const { faults } = await varied([ORDER], when(isFast, { ...CREATED, body }));
     expect(faults.flatMap(({ mismatches }) => mismatches.map(({ path }) => path))).toEqual(paths);
+  });
+
+  test.each([
+    ["notEmpty", { match: { "$.tags": ["like", "notEmpty"] } }],
+    ["contains", { match: { "$.tags": "contains" } }],
+    ["a rule for its first item", { match: { "$.tags[0]": "string" } }],
+    ["a capture of its first item", { capture: { tag: "$.tags[0]" } }],
+  ])("a list with %s may be empty for another request, but must stay a list", async (_, verify) => {
+    const answering = (tags) => varied([{ ...ORDER, verify }], when(isFast, { ...CREATED, body: { id: 1, tags } }));
+    expect(await answering([])).toMatchObject({ code: 0 });
+    expect(await answering("t")).toMatchObject({ code: 1 });
+  });
+
+  test("a crash on the repeated example fails", async () => {
+    const statuses = [204];
+    const contract = { request: { method: "delete", uri: "/orders/1" }, response: { status: 204 } };
+    const { code, faults } = await varied([contract], () => ({ status: statuses.pop() ?? 500 }));
+    expect([code, faults[0].reason]).toEqual([1, "when the example is sent again"]);
+  });
+
+  test("tests in code vary an object that is created again, after the plain flow has deleted the first", async () => {
+    const ids = new Set();
+    let last = 0;
+    const { url } = await provider((request) => {
+      const id = Number(request.url.split("/")[2]);
+      if (request.method === "POST") return { body: { id: ids.add(++last) && last } };
+      if (request.method === "DELETE") return { status: ids.delete(id) ? 200 : 404 };
+      return { status: ids.has(id) ? (request.body === "{}" ? 500 : 200) : 404 };
+    });
+    const contracts = project({
+      "c.json": [
+        {
+          description: "add",
+          request: { method: "post", uri: "/a" },
+          response: { json: { id: 1 } },
+          verify: { capture: { id: "$.id" } },
+        },
+        {
+          description: "edit",
+          request: { method: "put", uri: "/a/{id}", json: { n: 1 }, json_match: { "$.n": "optional" } },
+          response: {},
+        },
+        { description: "remove", request: { method: "delete", uri: "/a/{id}" }, response: {} },
+      ],
+    });
+    const { tests, assert } = contractTests({ contracts, provider: url, vary: true });
+    const failed = [];
+    for (const { description } of tests) await assert(description).catch(() => failed.push(description));
+    expect(failed).toEqual(["edit, with varied requests"]);
   });
 
   test("a broken connection and a timeout fail, and a provider that has died gets no more requests", async () => {

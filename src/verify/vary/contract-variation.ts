@@ -5,11 +5,13 @@ import type { Contract } from "../../model/contract.js";
 import { isInFlow } from "../../model/flow.js";
 import type { ResponseWarning } from "../../model/mismatch.js";
 import { hasName } from "../../requests/request-fields.js";
-import { applyRequestChanges, type RequestChange } from "../../requests/vary/request-change.js";
+import { applyRequestChanges, describeRequestChange, type RequestChange } from "../../requests/vary/request-change.js";
 import { type Combination, RequestVariations } from "../../requests/vary/variations.js";
 import type { PlanStep } from "../../run/step.js";
+import { groupBy } from "../../util/collections.js";
 import { type ConcurrencyLimit, forEachConcurrently } from "../../util/concurrency.js";
 import { mixSeed, seeded } from "../../util/random.js";
+import { pluralize } from "../../util/wording.js";
 import { credentialsDemandedAt } from "../credentials.js";
 import type { Verifier } from "../verifier.js";
 import { FaultList } from "./faults.js";
@@ -167,19 +169,40 @@ export class ContractVariation {
       warn("the operation demands some, but it succeeded although none were given");
   }
 
+  /** A case that the contract states has not been shown to work if it got a status that neither passes nor fails. */
+  #warnOfUnconfirmed(
+    changes: readonly RequestChange[],
+    statuses: ReadonlyMap<RequestChange, number | undefined>,
+  ): void {
+    const unconfirmed = changes.filter((change) => statuses.has(change));
+    for (const [status, [first, ...others]] of groupBy(unconfirmed, (change) => statuses.get(change))) {
+      if (!first) continue;
+      const more = others.length > 0 ? ` and in ${pluralize(others.length, "more case")}` : "";
+      const message = `${status} when ${describeRequestChange(first)}${more}, so that was not shown to work`;
+      this.warnings.push(this.context.verifier.run.secrets.maskWarning({ path: ["status"], message, at: first.at }));
+    }
+  }
+
+  /** The example is sent again for what it creates or uses up. Only a crash counts against the provider. */
+  async #repeatExample(): Promise<void> {
+    const exchange = await this.#send([]);
+    if (faultOf(exchange) === "crashed") this.#report(exchange);
+  }
+
   async run(): Promise<void> {
     const { step, context } = this;
     const contract = this.#contract;
     const hasStates = contract.verify.given.length > 0;
     // Later steps need what the example creates. It is sent last if it may use something up or move a scenario on.
     const isSentFirst = hasStates || ((step.givesIds === true || step.usage.captures.length > 0) && !contract.scenario);
-    if (isSentFirst) await this.#send([]);
+    if (isSentFirst) await this.#repeatExample();
     const variations = await this.#loadVariations();
     const { method } = variations.settings.example;
     const lanes = hasStates || isInFlow(contract) || method === "DELETE" ? 1 : context.concurrency;
     await this.#tryWithoutCredentials();
     const changes = variations.singleChanges();
     const outcomes = new Map<RequestChange, VariedExchange["verdict"]["outcome"] | undefined>();
+    const unconfirmed = new Map<RequestChange, number | undefined>();
     // Invalid requests go first, because a valid one may delete what they are about.
     const ordered = [
       ...changes.filter(({ kind }) => kind === "invalid"),
@@ -189,7 +212,10 @@ export class ContractVariation {
       const exchange = await this.#try([change]);
       outcomes.set(change, exchange?.verdict.outcome);
       this.#report(exchange);
+      if (exchange && change.kind === "stated" && /^(refused|inconclusive)$/.test(exchange.verdict.outcome))
+        unconfirmed.set(change, exchange.response?.status);
     });
+    this.#warnOfUnconfirmed(changes, unconfirmed);
     // A change that is refused or fails by itself would hide what the others of a combination do.
     const usable = changes.filter(
       (change) => change.kind !== "invalid" && /^(accepted|inconclusive)$/.test(outcomes.get(change) ?? ""),
@@ -199,7 +225,7 @@ export class ContractVariation {
       if (exchange && faultOf(exchange) && !this.faults.explains(combination.changes))
         this.#report(await this.#reduce(exchange));
     });
-    if (!isSentFirst && !this.#isOver && (contract.scenario || !isSafeMethod(method))) await this.#send([]);
+    if (!isSentFirst && !this.#isOver && (contract.scenario || !isSafeMethod(method))) await this.#repeatExample();
   }
 
   /** Each contract has its own random numbers, so that its requests do not depend on which other contracts run. */

@@ -1,5 +1,7 @@
+import { ReceivedBody } from "../../compare/received-body.js";
 import type { RestResponse } from "../../compare/response.js";
 import type { ResponseComparator, Tolerance } from "../../compare/response-comparator.js";
+import { valueAt } from "../../json/value.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import { isGraphql } from "../../model/walk.js";
@@ -38,6 +40,17 @@ const kindOf = (changes: readonly RequestChange[]): ChangeKind =>
 /** A provider may send back a field that the varied request added, although the contract's example response lacks it. */
 function isEchoedKey({ path, expected, wanted }: Mismatch, changes: readonly RequestChange[]): boolean {
   return expected === undefined && wanted === undefined && changes.some((change) => change.path.at(-1) === path.at(-1));
+}
+
+/** A rule or a capture for `[0]` finds nothing in a list that is empty for this request. */
+function isMissingItem({ path }: Mismatch, response: RestResponse): boolean {
+  if (path[0] !== "json") return false;
+  const [, ...keys] = path;
+  const json = ReceivedBody.of(response).json?.exact;
+  return keys.some((key, depth) => {
+    const parent = valueAt(json, keys.slice(0, depth));
+    return typeof key === "number" && Array.isArray(parent) && key >= parent.length;
+  });
 }
 
 /** Sends the varied requests of one contract, each in the contract's provider states, and judges the responses. */
@@ -127,7 +140,9 @@ export class VariedSender {
       comparators
         .map((comparator) => comparator.compare(response))
         .filter((mismatches) => mismatches[0]?.path[0] !== "status")
-        .map((mismatches) => mismatches.filter((mismatch) => !isEchoedKey(mismatch, changes)))
+        .map((mismatches) =>
+          mismatches.filter((mismatch) => !isEchoedKey(mismatch, changes) && !isMissingItem(mismatch, response)),
+        )
         .sort((a, b) => a.length - b.length)[0];
     return {
       kind,

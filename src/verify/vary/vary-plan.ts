@@ -9,7 +9,7 @@ import { MocozError } from "../../util/errors.js";
 import { chooseSeed } from "../../util/random.js";
 import type { ContractResult } from "../result.js";
 import { forEachStep } from "../run-plan.js";
-import { Verifier } from "../verifier.js";
+import type { Verifier } from "../verifier.js";
 import { ContractVariation, type RequestCounts, type VaryContext } from "./contract-variation.js";
 
 /** A contract is named in the summary if at least this share of its requests was inconclusive. */
@@ -19,8 +19,8 @@ export interface VarySummary extends RequestCounts {
   seed: number;
   /** The descriptions of the contracts for which nearly all requests were inconclusive. */
   mostlyInconclusive: string[];
-  /** The number of contracts that passed, but allow no other request and need no credentials. */
-  unvaried: number;
+  /** The descriptions of the contracts that passed, but allow no other request and need no credentials. */
+  unvaried: string[];
 }
 
 export interface VaryResult {
@@ -56,16 +56,18 @@ function chooseSteps({ results, run }: Verifier, plan: RunPlan): Map<PlanStep, C
   );
 }
 
-/** Sends the varied requests of the steps that have passed. It runs after all of them, so it cannot change their results. */
+/**
+ * Sends the varied requests of the steps that have passed. It runs after all of them, so it cannot change their
+ * outcomes. It does replace their captured variables in `verifier.results`, when it creates their objects again.
+ */
 export async function varyPlan(
-  plain: Verifier,
+  verifier: Verifier,
   plan: RunPlan,
   { concurrency = 1, bail = false, onRequest }: VaryPlanOptions = {},
 ): Promise<VaryResult> {
-  const { run, results } = plain;
+  const { run, results } = verifier;
   const seed = chooseSeed(run.options.seed);
   const isStopped = bail && [...results.values()].some(({ status }) => status === "failed");
-  const verifier = new Verifier(run, new Map(results));
   const limit = new ConcurrencyLimit(concurrency);
   const context: VaryContext = {
     verifier,
@@ -77,9 +79,9 @@ export async function varyPlan(
     isStopped,
     onRequest,
   };
-  const summary: VarySummary = { seed, sent: 0, refused: 0, inconclusive: 0, mostlyInconclusive: [], unvaried: 0 };
+  const summary: VarySummary = { seed, sent: 0, refused: 0, inconclusive: 0, mostlyInconclusive: [], unvaried: [] };
   const findings: VaryResult["findings"] = new Map();
-  const chosen = chooseSteps(plain, plan);
+  const chosen = chooseSteps(verifier, plan);
   await forEachStep(plan, concurrency, async (step) => {
     const { contract } = step;
     const matching = chosen.get(step);
@@ -97,7 +99,7 @@ export async function varyPlan(
     const faults = [...variation.faults.results(), ...setUpFailures];
     if (faults.length + warnings.length > 0) findings.set(contract, { faults, warnings });
     for (const key of ["sent", "refused", "inconclusive"] as const) summary[key] += counts[key];
-    if (counts.sent === 0) summary.unvaried++;
+    if (counts.sent === 0) summary.unvaried.push(contract.description);
     // Invalid requests are refused whatever the data is, so they do not count here.
     else if (counts.inconclusive > 0 && counts.inconclusive >= MOSTLY * (counts.sent - counts.refused))
       summary.mostlyInconclusive.push(contract.description);

@@ -57,5 +57,7 @@ export function judge(answer: VariedAnswer): Verdict {
   if (isValid && !isOwnStatus && status >= 300 && status < 400) return { outcome: "inconclusive" };
   const mismatches = differences();
   if (mismatches) return mismatches.length > 0 ? fault("misfit", mismatches) : { outcome };
-  return isOperation && status < 300 ? fault("misfit") : { outcome };
+  if (status >= 300) return { outcome };
+  // Only a document lists all the successes. A contract says nothing about another one, such as a 200 in place of a 201.
+  return isOperation ? fault("misfit") : { outcome: "inconclusive" };
 }

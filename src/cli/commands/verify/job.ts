@@ -42,7 +42,7 @@ const addSummaries = (sum: VarySummary, next: VarySummary): VarySummary => ({
   sent: sum.sent + next.sent,
   refused: sum.refused + next.refused,
   inconclusive: sum.inconclusive + next.inconclusive,
-  unvaried: sum.unvaried + next.unvaried,
+  unvaried: [...sum.unvaried, ...next.unvaried],
   mostlyInconclusive: [...sum.mostlyInconclusive, ...next.mostlyInconclusive],
 });
 
