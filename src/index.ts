@@ -37,7 +37,8 @@ export type { JournalEntry, Mock } from "./server/mock.js";
 export type { ServeOptions, TlsOptions } from "./server/options.js";
 export { serve } from "./server/serve.js";
 export { type AssertOptions, assertContract, configure } from "./testing/assert-contract.js";
-export { type ContractTest, type ContractTests, contractTests } from "./testing/contract-tests.js";
+export type { ContractTest, ContractTests } from "./testing/contract-test.js";
+export { type ContractTestsOptions, contractTests } from "./testing/contract-tests.js";
 export {
   ContractLoadError,
   ContractNotFoundError,

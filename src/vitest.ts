@@ -1,11 +1,13 @@
 import { afterAll, afterEach, beforeAll, beforeEach, expect, test } from "vitest";
 import type { Sources } from "./load/load.js";
 import type { Description } from "./model/description.js";
+import { ContractMismatchError } from "./model/mismatch.js";
 import { Mock } from "./server/mock.js";
 import type { ServeOptions } from "./server/options.js";
 import { createMock } from "./server/serve.js";
 import { type AssertOptions, assertContract as assertByDescription } from "./testing/assert-contract.js";
-import { listContractTests } from "./testing/contract-tests.js";
+import { type ContractTestsOptions, listContractTests } from "./testing/contract-tests.js";
+import { PendingFailure } from "./testing/registry-tests.js";
 import { errorMessage, NotVerifiedError, RequestVerificationError, UsageError } from "./util/errors.js";
 import { DEFAULT_TIMEOUT_MS } from "./util/limits.js";
 import type { VariableValues } from "./verify/assertion-session.js";
@@ -36,21 +38,22 @@ export async function assertContract(first?: string | AssertOptions, options?: A
 }
 
 /** Declares one test for each description in the contracts. */
-export function testContracts(options: AssertOptions = {}): void {
+export function testContracts(options: ContractTestsOptions = {}): void {
   const { tests, assert } = listContractTests(options, true);
   let verified = 0;
   let started = 0;
-  for (const { description, skip, extraMs = 0 } of tests) {
+  for (const { description, skip, pending, extraMs = 0 } of tests) {
     // The test's timeout is longer than a request's, so that a provider that hangs is reported by mocoz and not by the
     // runner.
     const timeout = 2 * (options.timeout ?? DEFAULT_TIMEOUT_MS) + extraMs + 5000;
-    test(description, { timeout }, async (context) => {
+    test(pending ? `${description} (pending)` : description, { timeout }, async (context) => {
       if (skip !== undefined) context.skip(skip);
       started++;
       try {
         await assert(description);
         verified++;
       } catch (error) {
+        if (error instanceof PendingFailure && error.failure instanceof ContractMismatchError) verified++;
         if (error instanceof NotVerifiedError) context.skip(errorMessage(error.cause ?? error));
         verified++;
         throw error;

@@ -13,8 +13,10 @@ import { isInFlow } from "../model/flow.js";
 import { allConditions, referencedFiles, withInlineQueries } from "../model/walk.js";
 import { operationOrigin } from "../openapi/origin.js";
 import { responseSequence } from "../respond/parts.js";
+import type { ContractSuite } from "../run/contract-suite.js";
 import type { PlanStep } from "../run/step.js";
 import type { Simulator } from "../simulate/simulator.js";
+import { toArray } from "../util/collections.js";
 import { MocozError } from "../util/errors.js";
 import { passingResponses } from "./passing-responses.js";
 import { hashText } from "./records.js";
@@ -84,6 +86,7 @@ function identify(step: PlanStep, before: [string, IdentifiedContract][], simula
     nameByContent,
   );
   const { given, request: overrides, capture, skip, ...demands } = verify ?? {};
+  const { channel, action, ...payload } = message ?? {};
   const examples = (names: readonly string[]): unknown[] =>
     [...new Set(names)].sort().map((name) => [name, simulator.examples.written(name, contract)]);
   const method = typeof request?.method === "string" ? request.method.toUpperCase() : request?.method;
@@ -113,7 +116,12 @@ function identify(step: PlanStep, before: [string, IdentifiedContract][], simula
     const written = usage.captures.length > 0 ? writeContract(earlier, nameByContent) : {};
     const isFromHeaders = usage.captures.length > earlier.verify.capture.length;
     const byPosition = earlier.verify.capture.some((each) => each.path.includes("["));
-    return [requestId, written.verify?.capture, isFromHeaders && written.response, byPosition && written];
+    return [
+      requestId,
+      written.verify?.capture,
+      isFromHeaders && [written.response, written.message],
+      byPosition && written,
+    ];
   };
   return {
     contract,
@@ -124,30 +132,37 @@ function identify(step: PlanStep, before: [string, IdentifiedContract][], simula
   };
 }
 
-/** Identifies each contract by its content. Its description, its file and its layout do not count. */
-export function identifyContracts(simulator: Simulator): IdentifiedContract[] {
-  const written = simulator.contracts.filter(isUserWritten);
-  const identified = new Map<Contract, IdentifiedContract>();
+/** For each step in the order of a run: the steps that lead up to it, each with the kind of link. */
+export function leadUpLinks(suite: ContractSuite): Map<PlanStep, [link: string, earlier: PlanStep][]> {
   const lastNamed = new Map<string, PlanStep>();
-  for (const step of simulator.plan(written).steps) {
+  const linksOf = (step: PlanStep): [string, PlanStep][] => {
     const { contract, variableSources, prerequisites, previous, idSources } = step;
     // Contracts that share a description are the steps of one test, unless provider states tell them apart.
     const isStep = contract.named && contract.verify.given.length === 0 && step.skip === undefined;
-    const links: [string, PlanStep | undefined][] = [
-      ...[...variableSources]
-        .sort(([a], [b]) => (a < b ? -1 : 1))
-        .map(([name, from]): [string, PlanStep] => [`{${name}}`, from]),
-      ...prerequisites.map((each): [string, PlanStep] => ["after", each]),
-      ...idSources.map(({ source, link }): [string, PlanStep] => [`id ${link.parameter.name}`, source]),
-      ["scenario", previous],
-      ["description", isStep ? lastNamed.get(contract.description) : undefined],
-    ];
+    const namesake = isStep ? lastNamed.get(contract.description) : undefined;
     if (isStep) lastNamed.set(contract.description, step);
+    const linked = (link: string, steps: PlanStep | PlanStep[] | undefined): [string, PlanStep][] =>
+      toArray(steps).map((earlier) => [link, earlier]);
+    return [
+      ...[...variableSources.keys()].sort().flatMap((name) => linked(`{${name}}`, variableSources.get(name))),
+      ...linked("after", prerequisites),
+      ...idSources.flatMap(({ source, link }) => linked(`id ${link.parameter.name}`, source)),
+      ...linked("scenario", previous),
+      ...linked("description", namesake),
+    ];
+  };
+  return new Map(suite.plan(suite.contracts.filter(isUserWritten)).steps.map((step) => [step, linksOf(step)]));
+}
+
+/** Identifies each contract by its content. Its description, its file and its layout do not count. */
+export function identifyContracts(simulator: Simulator): IdentifiedContract[] {
+  const identified = new Map<Contract, IdentifiedContract>();
+  for (const [step, links] of leadUpLinks(simulator)) {
     const before = links.flatMap(([link, earlier]): [string, IdentifiedContract][] => {
-      const found = earlier && identified.get(earlier.contract);
+      const found = identified.get(earlier.contract);
       return found ? [[link, found]] : [];
     });
-    identified.set(contract, identify(step, before, simulator));
+    identified.set(step.contract, identify(step, before, simulator));
   }
-  return written.flatMap((contract) => identified.get(contract) ?? []);
+  return simulator.contracts.flatMap((contract) => identified.get(contract) ?? []);
 }

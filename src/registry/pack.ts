@@ -15,6 +15,7 @@ import { operationOrigin } from "../openapi/origin.js";
 import { Simulator } from "../simulate/simulator.js";
 import { groupBy } from "../util/collections.js";
 import { MocozError, UsageError } from "../util/errors.js";
+import { messageSkipReason } from "../verify/message-source.js";
 import { filesWithPrefix, type IdentifiedContract, identifyContracts, nameByContent } from "./content-ids.js";
 import { contentId, type StoredContract, type StoredPiece, type StoredSet } from "./records.js";
 import { unpackSet } from "./unpack.js";
@@ -121,7 +122,14 @@ function describeContract({ contract, step, id }: IdentifiedContract): StoredCon
   const { file, line } = at.position();
   const isStub = description.startsWith("#") || !enabled || !(hasResponse || websocket);
   const isMockOnly = step.skip !== undefined && (isStub || operationOrigin(contract) !== undefined);
-  return { id, description, file, line, skip: step.skip, mockOnly: isMockOnly || undefined };
+  return {
+    id,
+    description,
+    file,
+    line,
+    skip: step.skip ?? messageSkipReason(contract, { messages: {} }),
+    mockOnly: isMockOnly || undefined,
+  };
 }
 
 /** Packs the files, and loads them again as a provider will. It throws unless that gives the same contracts. */

@@ -74,6 +74,8 @@ const result = record({
   /** How the run differed from a plain one. A proof must allow for it. */
   necessity: maybe(flag),
   variables: maybe(list(text)),
+  /** For an OpenAPI operation: the hash of the method and the target that were sent. */
+  request: maybe(hash),
   provesOthers: maybe(flag),
 });
 const results = record({ app: text, version: text, results: list(result) });

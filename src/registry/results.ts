@@ -13,7 +13,7 @@ import { MASK } from "../verify/secret-masker.js";
 import { type AppVersion, describeVersion, registerApplication } from "./applications.js";
 import type { PackedSet } from "./pack.js";
 import { addSet } from "./publications.js";
-import { RECORDS, type StoredResult } from "./records.js";
+import { hashText, RECORDS, type StoredResult } from "./records.js";
 import type { Registry } from "./registry.js";
 import type { SetWithIds } from "./unpack.js";
 
@@ -50,12 +50,13 @@ const isFullyChecked = ({ contract, reason, warnings = [] }: ContractResult): bo
 /** What a run shows about each contract. A skipped one gives nothing, and one failure outweighs any pass. */
 export function toStoredResults(
   runs: readonly { set: SetWithIds; results: readonly ContractResult[] }[],
-  { necessity, variables = {}, globPattern }: VerifyOptions,
+  options: VerifyOptions,
 ): StoredResult[] {
+  const { necessity, variables = {}, globPattern } = options;
   const names = Object.keys(variables).sort();
   const stored = new Map<string, StoredResult>();
   for (const { set, results } of runs)
-    for (const result of results) {
+    for (const result of conclusiveResults(set, results, options)) {
       const { status } = result;
       const id = set.ids.get(result.contract);
       if (id === undefined || status === "skipped" || stored.get(id)?.status === "failed") continue;
@@ -66,6 +67,7 @@ export function toStoredResults(
         reason: status === "failed" ? describeFailure(result) : undefined,
         necessity: necessity || undefined,
         variables: names.length > 0 ? names : undefined,
+        request: result.contract.origin && result.request ? hashText(result.request) : undefined,
         provesOthers: (status === "passed" && isFullyChecked(result) && globPattern === undefined) || undefined,
       });
     }

@@ -4,25 +4,13 @@ import type { RunPlan } from "../run/plan.js";
 import type { PlanStep } from "../run/step.js";
 import { groupBy } from "../util/collections.js";
 import { NotVerifiedError } from "../util/errors.js";
-import { AssertionSession, type VariableValues } from "../verify/assertion-session.js";
+import { AssertionSession } from "../verify/assertion-session.js";
 import { messageSkipReason } from "../verify/message-source.js";
 import { type AssertOptions, contractsFor, resolveOptions } from "./assert-contract.js";
+import type { ContractTest, ContractTests } from "./contract-test.js";
+import { type RegistryOptions, registryTests, type TestLister } from "./registry-tests.js";
 
-export interface ContractTest {
-  description: string;
-  /** Why the contract is not verified, if that is known before it runs. */
-  skip?: string;
-  /** @internal The milliseconds that the contract's own `retry` and `timeout` may add to the test. */
-  extraMs?: number;
-}
-
-/** The contracts as tests for any runner. They share their captured variables. */
-export interface ContractTests {
-  /** One test for each description, in the order in which they must run. With `vary`, a second one for each follows. */
-  readonly tests: readonly ContractTest[];
-  /** Verifies one description. It first runs the contracts that capture its variables, if they have not run yet. */
-  assert(description: string): Promise<VariableValues>;
-}
+export interface ContractTestsOptions extends AssertOptions, RegistryOptions {}
 
 /** The time that a test with varied requests may take beyond that of one request. */
 const VARIED_TEST_MS = 600_000;
@@ -44,13 +32,14 @@ export const testsIn = (plan: RunPlan, options?: Pick<AssertOptions, "messages" 
     };
   });
 
-export const contractTests = (options: AssertOptions = {}): ContractTests => listContractTests(options, false);
+export const contractTests = (options: ContractTestsOptions = {}): ContractTests => listContractTests(options, false);
 
-/** A runner that `canSkipLate` lets a running test skip itself, so `messages` may still be configured in a hook. */
-export function listContractTests(options: AssertOptions, canSkipLate: boolean): ContractTests {
-  const resolved = resolveOptions(options);
-  const all = contractsFor(resolved);
-  const session = new AssertionSession(all, all.filter(isUserWritten), resolved);
+function testsOfSession(
+  session: AssertionSession,
+  options: AssertOptions,
+  resolved: AssertOptions,
+  canSkipLate: boolean,
+): ContractTests {
   const plain = testsIn(session.plan, canSkipLate ? undefined : resolved);
   const steps = byDescription(session.plan);
   const hasRequest = (description: string): boolean =>
@@ -65,10 +54,6 @@ export function listContractTests(options: AssertOptions, canSkipLate: boolean):
     ...plain,
     ...Array.from(varied.keys(), (description) => ({ description, skip: undefined, extraMs: VARIED_TEST_MS })),
   ];
-  if (tests.every(({ skip }) => skip !== undefined))
-    throw new NotVerifiedError(
-      `There is no contract to verify in ${maskAddresses(String(resolved.contracts ?? "contracts"))}.`,
-    );
   return {
     tests,
     async assert(description) {
@@ -82,4 +67,23 @@ export function listContractTests(options: AssertOptions, canSkipLate: boolean):
         : session.assert(found, current);
     },
   };
+}
+
+/** A runner that `canSkipLate` lets a running test skip itself, so `messages` may still be configured in a hook. */
+export function listContractTests(options: ContractTestsOptions, canSkipLate: boolean): ContractTests {
+  const resolved: ContractTestsOptions = resolveOptions(options);
+  const testsOf: TestLister = (all, chosen) =>
+    testsOfSession(new AssertionSession(all, chosen, resolved), options, resolved, canSkipLate);
+  const { providerName } = resolved;
+  const all = providerName === undefined ? contractsFor(resolved) : [];
+  const listed =
+    providerName === undefined
+      ? testsOf(all, all.filter(isUserWritten))
+      : registryTests(resolved, providerName, testsOf, canSkipLate);
+  if (listed.tests.some(({ skip }) => skip === undefined)) return listed;
+  const place =
+    providerName === undefined
+      ? `in ${maskAddresses(String(resolved.contracts ?? "contracts"))}`
+      : `for ${providerName} in the registry`;
+  throw new NotVerifiedError(`There is no contract to verify ${place}.`);
 }

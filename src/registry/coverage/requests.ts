@@ -7,7 +7,7 @@ import { fromPlain, type Json, objectAt } from "../../json/value.js";
 import { requestSet } from "../../match/conditions.js";
 import type { MockRequest } from "../../match/request.js";
 import { SENDABLE_REQUESTS, WITHOUT_REPEATS } from "../../match/sets/request-sets.js";
-import { isBodyCondition } from "../../model/conditions.js";
+import { isBodyCondition, routeName } from "../../model/conditions.js";
 import type { Condition, RequestField } from "../../model/contract.js";
 import { headerNames } from "../../model/message.js";
 import { STATE_HEADER } from "../../model/state-header.js";
@@ -18,6 +18,8 @@ import { toSolverValue } from "../../requests/solver-value.js";
 import { isInSet } from "../../solver/membership.js";
 import { findValue } from "../../solver/search.js";
 import { all, any, type ValueSet, without } from "../../solver/sets.js";
+import type { IdentifiedContract } from "../content-ids.js";
+import { hashText } from "../records.js";
 import { differInFragments } from "./graphql.js";
 import { type Evidence, isRunTimeValue, type Participant, possibleVariables } from "./participant.js";
 
@@ -118,7 +120,11 @@ const acceptsOwnType = (accept: string, { contract }: Evidence): boolean =>
 function mayLackData(sent: MockRequest, evidence: Evidence, tried: MockRequest): boolean {
   const operation = operationOrigin(evidence.contract)?.operation;
   if (!operation) return false;
-  if (dependsOnRun(evidence, evidence.result.variables ?? [])) return true;
+  if (dependsOnRun(evidence, evidence.result.variables ?? [])) {
+    const isRead = ({ contract }: IdentifiedContract): boolean => /^get /i.test(routeName(contract.request));
+    const namesSame = evidence.result.request === hashText(`${sent.method} ${sent.target}`);
+    return !namesSame || sent.hasBody || !evidence.leadUp.every(isRead);
+  }
   const namesOther = sent.target !== tried.target || !sent.body.equals(tried.body);
   return namesOther && operation.read().responses.some(({ code }) => DATA_STATUS.test(code));
 }
