@@ -6,6 +6,7 @@ import { graphql } from "./sections/graphql.mjs";
 import { growth } from "./sections/growth.mjs";
 import { openapi } from "./sections/openapi.mjs";
 import { peers } from "./sections/peers.mjs";
+import { registry } from "./sections/registry.mjs";
 import { rules } from "./sections/rules.mjs";
 import { serving } from "./sections/serving.mjs";
 import { soak } from "./sections/soak.mjs";
@@ -26,6 +27,7 @@ const SECTIONS = {
   rules,
   varying,
   gate,
+  registry,
   openapi,
   streaming,
   soak,

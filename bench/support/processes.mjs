@@ -35,9 +35,9 @@ export function scratchFile(name, content) {
 }
 
 /** Runs a program to its end. */
-export async function timed([program, ...args], { mayFail = false } = {}) {
+export async function timed([program, ...args], { mayFail = false, env = {} } = {}) {
   const began = performance.now();
-  const child = spawn(program, args, { env: ENV, cwd: SCRATCH });
+  const child = spawn(program, args, { env: { ...ENV, ...env }, cwd: SCRATCH });
   const [output, errors, [code]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, "close")]);
   if (code !== 0 && !mayFail) throw new Error(`${args.join(" ")} ended with ${code}:\n${output}${errors}`);
   return { ms: performance.now() - began, output, code };

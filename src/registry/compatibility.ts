@@ -42,6 +42,9 @@ export interface ContractFit {
   failure?: string;
 }
 
+/** The registry has never seen this version of an application. */
+export class UnknownVersionError extends UsageError {}
+
 /** Decides whether versions of consumers and providers work together. */
 export class Compatibility {
   #prover: Promise<Prover> | undefined;
@@ -116,7 +119,7 @@ export class Compatibility {
     const isDeployedIn = (each: string): boolean =>
       deployedVersions(registry, each, subject.app).some(({ version }) => version === subject.version);
     if (!hasPublished(registry, subject) && !listEnvironments(registry).some(isDeployedIn))
-      throw new UsageError(
+      throw new UnknownVersionError(
         printable(
           `The registry has no version "${subject.version}" of ${subject.app}. A version gets there by publish, or by verify --publish.`,
         ),

@@ -10,6 +10,7 @@ import { candidatePaths, isInside, listFolder, readFileRef, unlessMissing } from
 import { isLiteral } from "../match/conditions.js";
 import type { Contract, FileRef } from "../model/contract.js";
 import { isInFlow } from "../model/flow.js";
+import { isWebhook } from "../model/message.js";
 import { allConditions, referencedFiles, withInlineQueries } from "../model/walk.js";
 import { operationOrigin } from "../openapi/origin.js";
 import { responseSequence } from "../respond/parts.js";
@@ -86,7 +87,6 @@ function identify(step: PlanStep, before: [string, IdentifiedContract][], simula
     nameByContent,
   );
   const { given, request: overrides, capture, skip, ...demands } = verify ?? {};
-  const { channel, action, ...payload } = message ?? {};
   const examples = (names: readonly string[]): unknown[] =>
     [...new Set(names)].sort().map((name) => [name, simulator.examples.written(name, contract)]);
   const method = typeof request?.method === "string" ? request.method.toUpperCase() : request?.method;
@@ -94,6 +94,7 @@ function identify(step: PlanStep, before: [string, IdentifiedContract][], simula
     ...others,
     // The provider is asked for a message by its description, and its function gets all the contract's variables.
     message: message && { description: contract.description, vars, channel: message.channel, action: message.action },
+    isWebhook: isWebhook(contract) || undefined,
     request: { ...request, method },
     overrides,
     given,

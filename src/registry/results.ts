@@ -5,12 +5,14 @@ import { isMessageContract } from "../model/message.js";
 import { describeMismatch, type Mismatch } from "../model/mismatch.js";
 import { isCredential, isJwt } from "../model/value-heuristics.js";
 import { isScalar } from "../openapi/schema/normalize.js";
+import { ContractSuite } from "../run/contract-suite.js";
 import { describeType } from "../shape/violations.js";
 import { toArray } from "../util/collections.js";
 import type { VerifyOptions } from "../verify/options.js";
 import type { ContractResult } from "../verify/result.js";
 import { MASK } from "../verify/secret-masker.js";
 import { type AppVersion, describeVersion, registerApplication } from "./applications.js";
+import { leadUpLinks } from "./content-ids.js";
 import type { PackedSet } from "./pack.js";
 import { addSet } from "./publications.js";
 import { hashText, RECORDS, type StoredResult } from "./records.js";
@@ -46,6 +48,25 @@ function describeFailure({ reason, mismatches, error }: ContractResult): string 
 const isFullyChecked = ({ contract, reason, warnings = [] }: ContractResult): boolean =>
   (reason === undefined || isMessageContract(contract)) &&
   warnings.every(({ path }) => path[0] === "headers" && path[1] === "Content-Type");
+
+/**
+ * Leaves out the skipped contracts, and those that ran without a contract that leads up to them. `--grep` and `--method`
+ * can cause that, and the request then has a variable's example where it should have the provider's value.
+ */
+function conclusiveResults(
+  { loaded }: SetWithIds,
+  results: readonly ContractResult[],
+  options: VerifyOptions,
+): ContractResult[] {
+  const ran = results.filter(({ status }) => status !== "skipped");
+  const contracts = new Set(ran.map(({ contract }) => contract));
+  for (const [step, links] of leadUpLinks(new ContractSuite(loaded.contracts, options))) {
+    // The verifier itself holds a contract back until one of its "after" has passed, and an operation needs no created id.
+    const needed = links.filter(([link, earlier]) => earlier.skip === undefined && !/^(id |after)/.test(link));
+    if (needed.some(([, { contract }]) => !contracts.has(contract))) contracts.delete(step.contract);
+  }
+  return ran.filter(({ contract }) => contracts.has(contract));
+}
 
 /** What a run shows about each contract. A skipped one gives nothing, and one failure outweighs any pass. */
 export function toStoredResults(

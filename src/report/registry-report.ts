@@ -56,7 +56,7 @@ function remedyOf({ outcome, consumer, provider }: ContractFit, environment: str
     return `mocoz publish --consumer ${quote(consumer.app)} --provider ${name} --app-version ${quote(consumer.version)}`;
   if (outcome === "skipped" || outcome === "mock-only")
     return "make it verifiable, or run mocoz can-i-deploy with --allow-skipped";
-  return `${outcome === "failed" ? "change one side, or if the failure was a chance one: " : ""}${verify} ${selecting}`;
+  return `${outcome === "failed" ? "fix the provider or the contract, or verify again: " : ""}${verify} ${selecting}`;
 }
 
 export const linePosition = (file: string, line: number): Position => placeInCode(file, line).position();

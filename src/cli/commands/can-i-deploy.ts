@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { Compatibility, type ContractFit } from "../../registry/compatibility.js";
+import { findApplication } from "../../registry/applications.js";
+import { Compatibility, type ContractFit, UnknownVersionError } from "../../registry/compatibility.js";
 import { deploymentReport } from "../../report/registry-report.js";
 import { CONFIG, REPORTING } from "../flags.js";
 import type { Command, Invocation } from "../invocation.js";
@@ -35,9 +36,14 @@ async function canIDeploy(invocation: Invocation): Promise<number> {
   const registry = openRegistry(invocation);
   const compatibility = new Compatibility(registry, fitOptions(invocation));
   for (let round = 0; ; round++) {
-    const fits = await compatibility.inEnvironment(subject, environment);
     const left = deadline - Date.now();
-    if (left <= 0 || !isWorthWaiting(fits)) return write(deploymentReport(subject, environment, fits));
+    const fits = await compatibility.inEnvironment(subject, environment).catch((error) => {
+      // The registry learns of a provider's version only with its first results.
+      const isProvider =
+        error instanceof UnknownVersionError && findApplication(registry, subject.app).consumers.length > 0;
+      if (!isProvider || left <= 0) throw error;
+    });
+    if (fits && (left <= 0 || !isWorthWaiting(fits))) return write(deploymentReport(subject, environment, fits));
     if (round === 0) console.error(`mocoz: waiting up to ${Math.ceil(left / 1000)} s for the missing results`);
     await sleep(Math.min(left, MAX_PAUSE_MS, 250 * 1.5 ** round));
     registry.refresh();

@@ -1,7 +1,7 @@
 import { writeRequest } from "../../formats/moco/request.js";
 import { declaredRequests, declares } from "../../gate/diff/openapi/declared-requests.js";
 import { matchesMediaType } from "../../http/media-type.js";
-import type { Pair } from "../../http/text.js";
+import { headerValues, type Pair } from "../../http/text.js";
 import { canonicalJson, printJson } from "../../json/print.js";
 import { fromPlain, type Json, objectAt } from "../../json/value.js";
 import { requestSet } from "../../match/conditions.js";
@@ -18,6 +18,7 @@ import { toSolverValue } from "../../requests/solver-value.js";
 import { isInSet } from "../../solver/membership.js";
 import { findValue } from "../../solver/search.js";
 import { all, any, type ValueSet, without } from "../../solver/sets.js";
+import { DEFAULT_HEADERS } from "../../verify/default-headers.js";
 import type { IdentifiedContract } from "../content-ids.js";
 import { hashText } from "../records.js";
 import { differInFragments } from "./graphql.js";
@@ -83,7 +84,8 @@ function hasOnlyKnownParts(wanted: Participant, sent: MockRequest, evidence: Evi
   const isKnown = (field: RequestField, [name, value]: Pair): boolean => {
     if (field === "header" && name === "accept")
       return (
-        value === (tried.header("accept") ?? "*/*") || (operation !== undefined && acceptsOwnType(value, evidence))
+        value === (tried.header("accept") ?? headerValues(DEFAULT_HEADERS, name)[0]) ||
+        (operation !== undefined && acceptsOwnType(value, evidence))
       );
     return operation ? declares(operation, field, name) : (known.get(field) ?? []).some(([other]) => other === name);
   };
