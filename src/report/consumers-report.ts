@@ -2,6 +2,7 @@ import { type Paint, printable } from "../json/snippet.js";
 import type { Contract } from "../model/contract.js";
 import { ProviderError } from "../util/errors.js";
 import type { ContractResult } from "../verify/result.js";
+import { BlockedError } from "../verify/verifier.js";
 import { countStatuses, type Report, type ReportEntry } from "./report.js";
 import type { FinishedRun } from "./verify-report.js";
 
@@ -39,15 +40,12 @@ export function consumersReport(
   run: Omit<FinishedRun, "results">,
   report: (run: FinishedRun) => Report,
 ): Report {
+  const everything = consumers.flatMap(({ results }) => results);
+  // A provider that cannot be reached has not failed a contract. It has not been tested.
+  const isDown = everything.every(({ status, error }) => status === "skipped" || error instanceof ProviderError);
   const entries = consumers.flatMap(({ label, results, isPending }) => {
-    // A provider that cannot be reached has not failed a contract. It has not been tested.
     const isExcused = ({ contract, status, error }: ContractResult): boolean =>
-      status === "failed" &&
-      !(
-        error instanceof ProviderError &&
-        results.every((each) => each.status === "skipped" || each.error instanceof ProviderError)
-      ) &&
-      (isPending?.(contract) ?? false);
+      !isDown && (status === "failed" || error instanceof BlockedError) && (isPending?.(contract) ?? false);
     const entriesOf = (some: readonly ContractResult[]): ReportEntry[] => report({ results: some, ms: 0 }).entries;
     const all = [
       ...entriesOf(results.filter((each) => !isExcused(each))),
@@ -55,7 +53,7 @@ export function consumersReport(
     ];
     return all.map((entry) => withConsumer(entry, label));
   });
-  const whole = report({ ...run, results: consumers.flatMap(({ results }) => results) });
+  const whole = report({ ...run, results: everything });
   const pending = entries.filter(({ isPending }) => isPending).length;
   const { passed, failed, skipped } = countStatuses(entries);
   const counts = `${passed} passed, ${failed} failed, ${pending > 0 ? `${pending} pending, ` : ""}${skipped - pending} skipped`;

@@ -14,7 +14,7 @@ import type { ContractResult } from "./result.js";
 import type { RunContext } from "./run-context.js";
 
 /** A contract that this one depends on has failed. */
-class BlockedError extends NotVerifiedError {}
+export class BlockedError extends NotVerifiedError {}
 
 function statusOf(mismatches: readonly Mismatch[], error: MocozError | undefined): ContractResult["status"] {
   if (mismatches.length > 0) return "failed";

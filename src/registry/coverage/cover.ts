@@ -1,3 +1,4 @@
+import { groupBy } from "../../util/collections.js";
 import { hidesErrors } from "./graphql.js";
 import { type Evidence, type Participant, unlessUndecided } from "./participant.js";
 import { PassingResponse } from "./passing-response.js";
@@ -30,6 +31,17 @@ function provesResponse(wanted: Participant, related: readonly RelatedEvidence[]
   );
 }
 
+/** The contracts that may match a request of the wanted one, as the routers' indexes say. */
+function overlapping({ contract, simulator }: Participant, evidence: readonly Evidence[]): Evidence[] {
+  if (contract.message) return [];
+  return [...groupBy(evidence, (each) => each.simulator)].flatMap(([{ precedence }, own]) => {
+    const near = new Set(
+      precedence.overlappingWithoutRepeats(simulator.routeOf(contract)).map((route) => route.contract),
+    );
+    return own.filter((each) => near.has(each.contract));
+  });
+}
+
 function findProof(wanted: Participant, results: readonly Evidence[]): RelatedEvidence[] | undefined {
   const { contract, step, simulator } = wanted;
   const sent = wanted.sent();
@@ -41,18 +53,21 @@ function findProof(wanted: Participant, results: readonly Evidence[]): RelatedEv
   const lacksValue = step.usage.required.some(
     (name) => !step.variableSources.has(name) && simulator.variables.example(name, contract) === undefined,
   );
-  const related = results
-    .filter(
-      ({ result, requestId }) =>
-        result.status === "passed" && result.provesOthers && (!lacksValue || requestId === wanted.requestId),
-    )
-    .flatMap((each) => unlessUndecided(() => relate(wanted, each, isRefuted)) ?? []);
+  const usable = results.filter(({ result }) => result.status === "passed" && result.provesOthers);
+  const relatedAmong = (some: readonly Evidence[]): RelatedEvidence[] =>
+    some.flatMap((each) => unlessUndecided(() => relate(wanted, each, isRefuted)) ?? []);
+  // The usual case is an earlier form of the same contract, which needs no reasoning about requests.
+  const same = relatedAmong(usable.filter(({ requestId }) => requestId === wanted.requestId));
+  const earlier = same.find((each) => provesResponse(wanted, [each]));
+  if (earlier) return [earlier];
+  const others = lacksValue ? [] : usable.filter(({ requestId }) => requestId !== wanted.requestId);
+  const related = [...same, ...relatedAmong(overlapping(wanted, others))];
   const takeAll = (some: readonly RelatedEvidence[]): boolean =>
     takeEveryRequest(
       wanted,
       some.map(({ evidence }) => evidence),
     );
-  const proving = related.filter((each) => provesResponse(wanted, [each]));
+  const proving = related.slice(same.length).filter((each) => provesResponse(wanted, [each]));
   const single = proving.find((each) => takeAll([each]));
   if (single) return [single];
   // Several contracts may each take some of the requests, or each promise a part of the response.

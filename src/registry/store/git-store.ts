@@ -65,9 +65,10 @@ export class GitStore implements RegistryStore {
     return gitBytes(args, folder, env, input);
   }
 
-  /** Tells git which commit is complete here, and that its history is not. */
+  /** Tells git that a commit is complete here, and that its history is not. Other refs may still need the earlier lines. */
   #declare(commit: string): void {
-    for (const name of ["shallow", "refs/known"]) fs.writeFileSync(path.join(this.#gitFolder(), name), `${commit}\n`);
+    fs.appendFileSync(path.join(this.#gitFolder(), "shallow"), `${commit}\n`);
+    fs.writeFileSync(path.join(this.#gitFolder(), "refs/known"), `${commit}\n`);
   }
 
   get #newestFile(): string {
