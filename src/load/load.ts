@@ -4,7 +4,7 @@ import type { ReadSettings } from "../formats/moco/read-values.js";
 import { isKnownCharset } from "../http/charset.js";
 import { throwAll } from "../json/snippet.js";
 import { isGlob } from "../languages/glob.js";
-import type { Contract } from "../model/contract.js";
+import type { Contract, FileRef } from "../model/contract.js";
 import type { ContractProblem } from "../model/mismatch.js";
 import type { UnmodelledPart } from "../model/unmodelled-part.js";
 import { toArray } from "../util/collections.js";
@@ -34,6 +34,8 @@ export interface ContractSet {
   problems: ContractProblem[];
   /** The contract and settings files that were read. */
   files: LazyContractFile[];
+  /** The files of GraphQL queries, which are read with the contracts. */
+  queryFiles: FileRef[];
   /** The folders to watch, since a change in them could change the contracts. */
   folders: string[];
   serve: NonNullable<ConvertedFile["serve"]>;
@@ -174,7 +176,7 @@ export function loadContracts(sources: Sources | undefined, options: LoadOptions
   const skipped = results.filter(({ file, read }) => !read && !isSettings(file));
   const reads = results.flatMap(({ read }) => read ?? []);
   const contracts = joinFiles(reads);
-  readQueryFiles(contracts);
+  const queryFiles = readQueryFiles(contracts);
   const note = ({ file }: FileResult): ContractProblem => ({
     severity: "note",
     message: "This file has no contract key, so it is passed over.",
@@ -185,6 +187,7 @@ export function loadContracts(sources: Sources | undefined, options: LoadOptions
     unmodelled: reads.flatMap((read) => read.unmodelled),
     problems: [...results.flatMap(({ file, read }) => (read || file.named ? file.problems : [])), ...skipped.map(note)],
     files: results.filter(({ file, read }) => read || file.named).map(({ file }) => file),
+    queryFiles,
     folders: [...loader.folders],
     serve: reads.findLast((read) => read.serve)?.serve ?? {},
   };

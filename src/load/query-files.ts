@@ -21,9 +21,17 @@ function readQueryFile(condition: GraphqlCondition, file: FileRef): void {
   condition.query = requireQuery(source.text, condition);
 }
 
-/** Reads the GraphQL queries that contracts keep in files. Unlike a body, a query is needed to index its contract. */
-export function readQueryFiles(contracts: readonly Contract[]): void {
+/**
+ * Reads the GraphQL queries that contracts keep in files, and returns those files. Unlike a body, a query is needed to
+ * index its contract.
+ */
+export function readQueryFiles(contracts: readonly Contract[]): FileRef[] {
+  const files: FileRef[] = [];
   for (const contract of contracts)
-    for (const condition of contractConditions(outlineOf(contract)))
-      if (condition.kind === "graphql" && condition.file) readQueryFile(condition, condition.file);
+    for (const condition of contractConditions(outlineOf(contract))) {
+      if (condition.kind !== "graphql" || !condition.file) continue;
+      readQueryFile(condition, condition.file);
+      files.push(condition.file);
+    }
+  return files;
 }

@@ -4,20 +4,12 @@ import { DATA_FILE } from "../load/contract-file.js";
 import { candidatePaths, listFolder, tryStat } from "../load/files.js";
 import type { ContractSet } from "../load/load.js";
 import type { Contract } from "../model/contract.js";
-import { outlineOf } from "../model/lazy-contract.js";
-import { graphqlConditions, referencedFiles } from "../model/walk.js";
+import { referencedFiles } from "../model/walk.js";
 import { errorMessage } from "../util/errors.js";
 
 /** Every path at which the contracts look for a body file. */
 export const bodyFilePaths = (contracts: readonly Contract[]): string[] =>
   contracts.flatMap(referencedFiles).flatMap(({ use, file }) => (use === "body" ? candidatePaths(file) : []));
-
-/** Every path at which the contracts look for the file of a GraphQL query. */
-const queryFilePaths = (contracts: readonly Contract[]): string[] =>
-  contracts
-    .map(outlineOf)
-    .flatMap(graphqlConditions)
-    .flatMap(({ file }) => (file ? candidatePaths(file) : []));
 
 /** A text that changes when the file does. */
 export function fileVersion(file: string): string {
@@ -98,8 +90,8 @@ class ContractWatch {
     this.#watch.use([]);
   }
 
-  #snapshot({ files, contracts }: ContractSet): Map<string, string> {
-    const bodies = this.options.verifying ? bodyFilePaths(contracts) : queryFilePaths(contracts);
+  #snapshot({ files, contracts, queryFiles }: ContractSet): Map<string, string> {
+    const bodies = this.options.verifying ? bodyFilePaths(contracts) : queryFiles.flatMap(candidatePaths);
     const texts = new Map(bodies.map((file) => [file, fileVersion(file)]));
     for (const file of files) texts.set(file.path, file.text);
     return texts;

@@ -28,7 +28,15 @@ export async function runCheck(engine: MockEngine, isAskedFor: boolean): Promise
   if (knownFindings(engine)) return;
   const findings = new Map<Contract | undefined, Finding[]>();
   results.set(engine, { revision: engine.revision, findings });
-  const set = { contracts: [...engine.loaded], unmodelled: [], problems: [], files: [], folders: [], serve: {} };
+  const set = {
+    contracts: [...engine.loaded],
+    unmodelled: [],
+    problems: [],
+    files: [],
+    queryFiles: [],
+    folders: [],
+    serve: {},
+  };
   try {
     for (const finding of checkContracts(set, engine.options))
       getOrCreate(findings, finding.contract, (): Finding[] => []).push(finding);
