@@ -158,7 +158,7 @@ export function relateRequests(wanted: Participant, evidence: Evidence): "identi
 }
 
 /** Whether the evidence is the contract that its own mock would answer the wanted contract's request with. */
-export function answersRequestOf(wanted: Participant, { simulator, contract }: Participant): boolean {
+function answersRequestOf(wanted: Participant, { simulator, contract }: Participant): boolean {
   const sent = wanted.sent();
   return sent !== undefined && simulator.answering(sent).includes(simulator.routeOf(contract));
 }
