@@ -74,7 +74,8 @@ export function listContractTests(options: ContractTestsOptions, canSkipLate: bo
   const resolved: ContractTestsOptions = resolveOptions(options);
   const testsOf: TestLister = (all, chosen) =>
     testsOfSession(new AssertionSession(all, chosen, resolved), options, resolved, canSkipLate);
-  const { providerName } = resolved;
+  // A call that names its own contracts gets those, even if the configuration names the provider in a registry.
+  const { providerName } = options.contracts === undefined ? resolved : options;
   const all = providerName === undefined ? contractsFor(resolved) : [];
   const listed =
     providerName === undefined

@@ -329,6 +329,13 @@ test("contractTests has a test for each consumer's contract, and a pending one d
   await expect(assert(tests[1].description)).resolves.toEqual({});
 });
 
+test("contracts that a call names win over the configuration's providerName", async () => {
+  const { registry } = await live();
+  const cwd = project({ "own.json": [ETA], "mocoz.config.json": { registry, providerName: "orders" } });
+  const names = (options) => contractTests({ cwd, ...options }).tests.map(({ description }) => description);
+  expect([names({}), names({ contracts: "own.json" })]).toEqual([["[web 1] can_read_order"], ["can_read_eta"]]);
+});
+
 test("testContracts marks a pending contract, and skips it if it fails", { tags: "slow" }, async () => {
   const t = await live();
   await t.publish("web", "2", [OLD, ETA]);
