@@ -23,6 +23,8 @@ export interface GraphqlSelection {
    * on the parent field's own type, so they are no guards.
    */
   type?: string;
+  /** The type of a fragment that has all the others inside it. It is taken for the field's own type too. */
+  outerType?: string;
 }
 
 /** One operation of a GraphQL document, in a form that does not depend on how it is written. */

@@ -37,6 +37,12 @@ describe("a query in other words matches", () => {
     ["inline fragments", "{ a { b c } }", "{ a { ... on A { b } ... { c } } }"],
     ["a fragment in the contract only", "{ a { ...A } } fragment A on A { b }", "{ a { b } }"],
     ["a condition on a fragment", "{ a @skip(if: true) }", "{ ... @skip(if: true) { a } }"],
+    [
+      "a fragment around those of a union",
+      PETS,
+      "{ pets { ...P } } fragment P on Pet { ... on Dog { name } ... on Cat { lives } }",
+    ],
+    ["a fragment around one other", "{ a { b ... on Dog { c } } }", "{ a { ... on Pet { b ... on Dog { c } } } }"],
     ["the types of a union", PETS, "{ pets { ...C __typename ... on Dog { name } } } fragment C on Cat { lives }"],
   ])("%s", async (_, own, query) => expect((await askOf(own, query)).status).toBe(200));
 });
@@ -60,6 +66,12 @@ describe("a query with another meaning is refused, with what differs", () => {
       "a type condition",
       "{ a { ... on Dog { b } } }",
       "{ a { ... on Cat { b } } }",
+      "expected ... on Dog, got ... on Cat",
+    ],
+    [
+      "another type around a fragment",
+      "{ a { ... on Dog { ... on Pet { b } } } }",
+      "{ a { ... on Cat { ... on Pet { b } } } }",
       "expected ... on Dog, got ... on Cat",
     ],
     ["swapped types", PETS, "{ pets { ... on Cat { name } ... on Dog { lives } } }", "got ... on Cat { name }"],

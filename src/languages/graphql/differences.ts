@@ -40,8 +40,9 @@ function* selectionDifferences(
   parent: string[],
   offset: number,
 ): Iterable<QueryDifference> {
-  if (expected.type !== undefined && actual.type !== undefined && expected.type !== actual.type)
-    yield { path: parent, expected: `... on ${expected.type}`, actual: `... on ${actual.type}`, offset };
+  for (const key of ["outerType", "type"] as const)
+    if (expected[key] !== undefined && actual[key] !== undefined && expected[key] !== actual[key])
+      yield { path: parent, expected: `... on ${expected[key]}`, actual: `... on ${actual[key]}`, offset };
   const pairs = pairFields(expected.fields, actual.fields);
   const paired = new Set(pairs.values());
   // If only one side names several types, the other side's single type is shown too, so that they can be compared.

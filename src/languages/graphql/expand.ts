@@ -31,6 +31,12 @@ const isPlainTypename = ({ alias, name }: FieldNode): boolean =>
 
 const sortedSet = (texts: readonly string[]): string[] => [...new Set(texts)].sort();
 
+/** The type of a fragment that has all the other fragments inside it, as `Pet` is in `... on Pet { ... on Dog { … } }`. */
+function enclosingType(fields: readonly ScopedField[]): string | undefined {
+  const [outer, ...others] = new Set(fields.flatMap(({ types }) => types[0] ?? []));
+  return others.length === 0 && fields.some(({ types }) => types.some((type) => type !== outer)) ? outer : undefined;
+}
+
 /** Replaces the fragments of one document with their fields, and merges and sorts the fields. */
 export class FragmentExpander {
   /** The size of all that has been expanded. */
@@ -79,7 +85,9 @@ export class FragmentExpander {
   expand(sets: readonly SelectionSetNode[]): GraphqlSelection {
     const collected: ScopedField[] = [];
     for (const set of sets) this.#collect(set, NO_SCOPE, collected);
-    const selected = collected.filter(({ node }) => !isPlainTypename(node));
+    const named = collected.filter(({ node }) => !isPlainTypename(node));
+    const outerType = enclosingType(named);
+    const selected = named.map((each) => ({ ...each, types: each.types.filter((type) => type !== outerType) }));
     const types = sortedSet(selected.flatMap((each) => each.types));
     const occurrences = selected.map((scoped) => ({ scoped, field: this.#toField(scoped, types.length > 1) }));
     const groups = [...groupBy(occurrences, ({ field }) => guardedHead(field))].sort(([a], [b]) => (a < b ? -1 : 1));
@@ -93,6 +101,6 @@ export class FragmentExpander {
     const always = new Set(fields.flatMap(({ guards, head }) => (guards.length === 0 ? head : [])));
     const isNeeded = ({ guards, head, selection }: GraphqlField): boolean =>
       guards.length === 0 || selection !== undefined || !always.has(head);
-    return { fields: fields.filter(isNeeded), type: types.length === 1 ? types[0] : undefined };
+    return { fields: fields.filter(isNeeded), type: types.length === 1 ? types[0] : undefined, outerType };
   }
 }

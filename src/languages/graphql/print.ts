@@ -31,7 +31,8 @@ function printValue(node: ValueNode): string {
     case "ObjectValue":
       return `{${printPairs(node.fields)}}`;
     default:
-      return String(node.value);
+      // The other kinds are numbers, booleans and enum values.
+      return String((node as Extract<ValueNode, { value: unknown }>).value);
   }
 }
 
@@ -75,8 +76,9 @@ export const guardedHead = ({ guards, head }: Pick<GraphqlField, "guards" | "hea
 /** Prints a selection as GraphQL. The types that it leaves out are added to `fragmentTypes`. */
 export function printSelection(root: GraphqlSelection, fragmentTypes: Record<string, string>): string {
   const words: string[] = [];
-  const add = ({ fields, type }: GraphqlSelection): void => {
+  const add = ({ fields, type, outerType }: GraphqlSelection): void => {
     if (type !== undefined) fragmentTypes[words.length] = type;
+    if (outerType !== undefined) fragmentTypes[`${words.length} outer`] = outerType;
     words.push(fields.length > 0 ? "{" : "{ __typename");
     for (const { guards, head, selection } of fields) {
       words.push(...guards.map((guard) => `${guard} {`), head);
