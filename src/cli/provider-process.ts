@@ -165,7 +165,7 @@ export async function providerFromFlags(invocation: Invocation, options: VerifyO
     invocation.text("base-url") ??
     (command === undefined ? invocation.config.provider : `http://127.0.0.1:${await freePort()}`);
   if (provider === undefined && !options.messages && !URL.canParse(options.messageUrl ?? ""))
-    throw new UsageError("mocoz verify needs --base-url URL, or MOCOZ_BASE_URL.");
+    throw new UsageError("mocoz verify needs --base-url URL, MOCOZ_BASE_URL, or --start COMMAND.");
   const running = provider === undefined ? undefined : await startProvider(provider);
   const target = running ? createTarget(running.url, options) : createMessageTarget(options);
   const child = command === undefined ? undefined : new ProviderProcess(command, target, waitMs);

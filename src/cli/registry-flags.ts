@@ -3,7 +3,7 @@ import type { AppVersion } from "../registry/applications.js";
 import type { FitOptions } from "../registry/compatibility.js";
 import { Registry } from "../registry/registry.js";
 import type { BranchOptions } from "../registry/selection.js";
-import { workingBranch, workingCommit } from "../registry/working-version.js";
+import { hasUncommittedChanges, workingBranch, workingCommit } from "../registry/working-version.js";
 import { UsageError } from "../util/errors.js";
 import type { Flags } from "./flags.js";
 import type { Invocation } from "./invocation.js";
@@ -51,6 +51,14 @@ export const versionOf = (invocation: Invocation, app: string): AppVersion => ({
   app,
   version: optionalName(invocation, "app-version") ?? workingCommit(process.cwd(), "--app-version"),
 });
+
+/** The version under which contracts or results are recorded. */
+export function publishedVersionOf(invocation: Invocation, app: string): AppVersion {
+  const subject = versionOf(invocation, app);
+  if (optionalName(invocation, "app-version") === undefined && hasUncommittedChanges(process.cwd()))
+    warn(`the working folder has uncommitted changes, which are recorded as if they were in ${subject.version}.`);
+  return subject;
+}
 
 export const branchOptions = (invocation: Invocation): BranchOptions => ({
   branch: optionalName(invocation, "branch") ?? workingBranch(process.cwd()),

@@ -40,6 +40,8 @@ export interface ContractFit {
   coveredBy?: StoredContract[];
   /** The recorded differences of a failure. */
   failure?: string;
+  /** Whether only a varied request showed the failure. */
+  isVaried?: boolean;
 }
 
 /** The registry has never seen this version of an application. */
@@ -84,8 +86,17 @@ export class Compatibility {
     return contracts.map((contract) => {
       const outcome = outcomeOf(contract);
       const isObjection = this.#objects(isUnchecked ? "skipped" : outcome);
-      const failure = outcome === "failed" ? results.get(contract.id)?.reason : undefined;
-      return { consumer, provider, outcome, isObjection, contract, failure, coveredBy: covers?.get(contract.id) };
+      const { reason: failure, varied: isVaried } = results.get(contract.id) ?? {};
+      return {
+        consumer,
+        provider,
+        outcome,
+        isObjection,
+        contract,
+        failure,
+        isVaried,
+        coveredBy: covers?.get(contract.id),
+      };
     });
   }
 
@@ -108,7 +119,12 @@ export class Compatibility {
     const isUsed = (each: AppVersion): boolean => publishedSet(this.registry, each, provider) !== undefined;
     if (isUsed(subject) || !deployedVersions(this.registry, environment, subject.app).some(isUsed)) return [];
     return [
-      { consumer: subject, provider: { app: provider, version: undefined }, outcome: "dropped", isObjection: false },
+      {
+        consumer: subject,
+        provider: { app: provider, version: undefined },
+        outcome: "dropped",
+        isObjection: this.options.isStrict === true,
+      },
     ];
   }
 

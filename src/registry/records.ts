@@ -71,6 +71,8 @@ const result = record({
   /** A set that has the contract. */
   set: hash,
   reason: maybe(text),
+  /** Set for a failure that only a varied request showed. */
+  varied: maybe(flag),
   /** How the run differed from a plain one. A proof must allow for it. */
   necessity: maybe(flag),
   variables: maybe(list(text)),

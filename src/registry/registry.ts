@@ -1,8 +1,9 @@
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { fileURLToPath } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import { prettyJson } from "../json/print.js";
 import { fromPlain } from "../json/value.js";
+import { tryStat } from "../load/files.js";
 import type { GitOptions, LoadOptions } from "../load/plugin.js";
 import { maskAddresses } from "../load/sources/git.js";
 import { parseRemote } from "../load/sources/git-address.js";
@@ -36,7 +37,10 @@ function openStore(address: string, cwd: string, git: GitOptions): RegistryStore
   if (address.startsWith("file://")) return new FolderStore(address, fileURLToPath(address));
   if (address === "" || /^[a-z][\w+]+:\/\//i.test(address))
     throw new UsageError(`A registry is a folder or git+URL, which "${maskAddresses(address)}" is not.`);
-  return new FolderStore(address, path.resolve(cwd, address));
+  const root = path.resolve(cwd, address);
+  if (["HEAD", "objects", "refs"].every((name) => tryStat(path.join(root, name))))
+    throw new UsageError(`${address} is a bare git repository. Name it as git+${pathToFileURL(root)}.`);
+  return new FolderStore(address, root);
 }
 
 /** Reads and writes the records of a registry. Every record is validated, so a damaged one is an error. */

@@ -86,6 +86,7 @@ export function toStoredResults(
         status,
         set: set.setId,
         reason: status === "failed" ? describeFailure(result) : undefined,
+        varied: result.variation !== undefined || undefined,
         necessity: necessity || undefined,
         variables: names.length > 0 ? names : undefined,
         request: result.contract.origin && result.request ? hashText(result.request) : undefined,

@@ -2,7 +2,7 @@ import type { Place, Position } from "../json/place.js";
 import { isUserWritten } from "../load/container.js";
 import { routeName } from "../model/conditions.js";
 import type { Contract } from "../model/contract.js";
-import { graphqlConditions } from "../model/walk.js";
+import { graphqlConditions, isGraphql } from "../model/walk.js";
 import { changeRequest } from "../requests/request-parts.js";
 import { Simulator } from "../simulate/simulator.js";
 import { toArray } from "../util/collections.js";
@@ -79,6 +79,14 @@ export function findUses(
   if (named.length === 0 && !OPERATION.test(operation.trim()))
     throw new UsageError(
       `"${operation}" is not an operation, such as "GET /orders/{id}", nor a consumer's GraphQL operation, nor the description or channel of a consumer's message.`,
+    );
+  if (
+    /^[A-Z]\w*\./.test(field ?? "") &&
+    named.some(({ contract }) => isGraphql(contract)) &&
+    !named.some(({ contract }) => find(contract))
+  )
+    throw new UsageError(
+      `Contracts do not name GraphQL types. In place of ${field}, give a path of fields, such as order.total.`,
     );
   return named.flatMap(({ version, contract }) => {
     const position = find(contract)?.position("key");

@@ -11,6 +11,9 @@ export function workingCommit(cwd: string, setting: string): string {
   throw new UsageError(`The working folder has no git commit to take as the version. Name one with ${setting}.`);
 }
 
+export const hasUncommittedChanges = (cwd: string): boolean =>
+  Boolean(tryGit(["status", "--porcelain", "--untracked-files=no"], cwd));
+
 export function workingBranch(cwd: string): string | undefined {
   const current = tryGit(["branch", "--show-current"], cwd);
   return current === "" ? BRANCH_VARIABLES.map((name) => process.env[name]).find(Boolean) : current;

@@ -46,13 +46,13 @@ function reasonOf({
 }
 
 /** The command that would turn an objection into a yes. */
-function remedyOf({ outcome, consumer, provider }: ContractFit, environment: string): string {
+function remedyOf({ outcome, consumer, provider, isVaried }: ContractFit, environment: string): string {
   const [name, version] = [quote(provider.app), quote(provider.version ?? "VERSION")];
-  const verify = `mocoz verify --provider ${name} --app-version ${version} --publish`;
+  const verify = `mocoz verify --provider ${name} --app-version ${version} --publish${isVaried ? " --vary" : ""}`;
   const selecting = `--consumer ${quote(consumer.app)} --consumer-version ${quote(consumer.version)}`;
   if (outcome === "not-deployed")
     return `mocoz record-deployment --app ${name} --app-version VERSION --environment ${quote(environment)}`;
-  if (outcome === "not-published")
+  if (outcome === "not-published" || outcome === "dropped")
     return `mocoz publish --consumer ${quote(consumer.app)} --provider ${name} --app-version ${quote(consumer.version)}`;
   if (outcome === "skipped" || outcome === "mock-only")
     return "make it verifiable, or run mocoz can-i-deploy with --allow-skipped";

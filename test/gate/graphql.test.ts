@@ -194,6 +194,9 @@ describe("the registry", () => {
       await users("query order", "$..total"),
       await users("POST /graphql", "$..count"),
     ]).toEqual(["1", "1", "0"]);
+    expect((await command("who-uses", "--provider", "orders", "Receipt", "Order.total")).stderr).toContain(
+      "do not name GraphQL types",
+    );
   });
 
   test.each([

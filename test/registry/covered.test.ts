@@ -35,6 +35,15 @@ const create = (json, body = { sku: "A" }) => ({
 const readCreated = (json) => asking({ uri: "/orders/{id}" }, needs(json));
 const message = (json, description = "order_paid") => ({ description, message: { json }, verify: { necessity: true } });
 
+const querying = (selection, id) => ({
+  ...TYPED,
+  request: {
+    uri: "/graphql",
+    graphql: { query: `query ($id: ID!) ${selection}`, variables: { id }, match: { "$.id": "like" } },
+  },
+  response: { ...TYPED.response, status: 201 },
+});
+
 const object = (properties, required = Object.keys(properties)) => ({ type: "object", properties, required });
 const content = (schema) => ({ description: "", content: { "application/json": { schema } } });
 const SCHEMA = object({ id: { type: "integer" }, sku: { type: "string" }, coupon: { type: "string" } }, ["id", "sku"]);
@@ -82,6 +91,7 @@ const COVERED = {
     [create({ id: 9 }), readCreated({ id: "{id}" })],
   ],
   "a message that needs less": [[message({ id: 1, sku: "A" })], [message({ id: 1 })]],
+  "a query in other words": [[querying("{ id sku }", "1")], [querying("{ sku id }", "1")]],
   "a part of an OpenAPI operation": [openApi(), [needs({ sku: "Z" }, { "$.sku": "like" })]],
   "another id and a declared parameter": [openApi(), [asking({ uri: "/orders/7", queries: { limit: "2" } }, TYPED)]],
   "the verified id of an operation that declares 404": [openApi(NOT_FOUND), [TYPED]],
@@ -161,6 +171,17 @@ const NOT_COVERED = {
   "the example of an operation": [openApi(), [needs({ id: 1 })]],
   "one of an operation's successes": [openApi({ responses: { 204: { description: "" } } }), [TYPED]],
   "another id where 404 is declared": [openApi(NOT_FOUND), [asking({ uri: "/orders/404" }, TYPED)]],
+  "another id where 4XX is declared": [openApi({ responses: { "4XX": {} } }), [asking({ uri: "/orders/404" }, TYPED)]],
+  "another id where default is declared": [
+    openApi({ responses: { default: {} } }),
+    [asking({ uri: "/orders/404" }, TYPED)],
+  ],
+  "another example of a variable": [
+    [{ ...asking({ uri: "/orders/{n}" }, TYPED), vars: { n: 1 } }],
+    [{ ...asking({ uri: "/orders/{n}" }, TYPED), vars: { n: 404 } }],
+  ],
+  "other variables of a query": [[querying("{ id }", "1")], [querying("{ id }", "2")]],
+  "a query without the __typename that was sent": [[querying("{ id __typename }", "1")], [querying("{ id }", "1")]],
   "an id that the run created": [openApi({}, { paths: CREATING }), [TYPED]],
   "an undeclared parameter": [openApi(), [asking({ queries: { fields: "sku" } }, TYPED)]],
   "an invalid parameter": [openApi(), [asking({ queries: { limit: "all" } }, TYPED)]],

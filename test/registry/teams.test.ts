@@ -4,9 +4,9 @@ import { contractTests } from "mocoz";
 import { expect, test } from "vitest";
 import { CLI, launch, mocoz, report, run } from "../support/cli.js";
 import { git, repository } from "../support/git.js";
-import { linkPackages, project, ROOT } from "../support/project.js";
+import { linkPackages, project, ROOT, write } from "../support/project.js";
 import { closedPort, provider } from "../support/servers.js";
-import { ETA, JSON_TYPE, live, needs, outcomes, serving, teams } from "./teams.js";
+import { ETA, emptyRepository, JSON_TYPE, live, needs, outcomes, serving, teams } from "./teams.js";
 
 const OLD = needs({ id: 1, sku: "A" });
 const verdicts = ({ results }) =>
@@ -349,4 +349,52 @@ test("testContracts marks a pending contract, and skips it if it fails", { tags:
   );
   expect(code).toBe(0);
   expect(stdout).toMatch(/can_read_eta \(pending\)[\s\S]*1 passed \| 1 skipped/);
+});
+
+test("a failure of a varied request is settled only by a command that varies", async () => {
+  const t = await live();
+  const request = { method: "post", uri: "/notes", json: { note: "a" }, json_match: { "$.note": "optional" } };
+  await t.publish("web", "2", [{ description: "can_note", request, response: {} }]);
+  const crashing = await provider(({ body }) => ({ status: body === "{}" ? 500 : 200 }));
+  await t.verify("1", crashing, { more: ["--vary", "--consumer", "web", "--consumer-version", "2"] });
+  expect((await t.can("web", "2")).results).toMatchObject([
+    { outcome: "failed", remedy: expect.stringContaining("--publish --vary") },
+  ]);
+});
+
+test("a bare git repository is not taken for a folder", async () => {
+  const { code, stderr } = await teams(emptyRepository()).publishing("web", "1", [needs({ id: 1 })]);
+  expect([code, stderr]).toEqual([2, expect.stringContaining("Name it as git+file://")]);
+});
+
+test("publishing uncommitted changes as the commit gives a warning", async () => {
+  const cwd = repository({ "contracts/c.json": [needs({ id: 1 })] });
+  const publish = () => mocoz(cwd, ["publish", "--consumer", "web", "--provider", "orders", "--registry", project()]);
+  expect((await publish()).stderr).not.toContain("uncommitted");
+  write(cwd, { "contracts/c.json": [needs({ id: 2 })] });
+  expect(await publish()).toMatchObject({ code: 0, stderr: expect.stringContaining("uncommitted changes") });
+});
+
+test("a provider that a version no longer names is reported, and is a no with --strict", async () => {
+  const t = await live();
+  await t.command(["publish", "--consumer", "web", "--provider", "users", "--app-version", "2"], {
+    "contracts/c.json": [ETA],
+  });
+  await t.command(
+    [
+      "verify",
+      "contracts",
+      "--provider",
+      "users",
+      "--app-version",
+      "1",
+      "--publish",
+      "--base-url",
+      (await serving({ "/eta": { days: 2 } })).url,
+    ],
+    { "contracts/c.json": [ETA] },
+  );
+  await t.deploy("users", "1");
+  expect(outcomes(await t.can("web", "2"))).toEqual(["dropped", "verified"]);
+  expect([(await t.ask("web", "2")).code, (await t.ask("web", "2", "--strict")).code]).toEqual([0, 1]);
 });

@@ -21,7 +21,7 @@ import { all, any, type ValueSet, without } from "../../solver/sets.js";
 import { DEFAULT_HEADERS } from "../../verify/default-headers.js";
 import type { IdentifiedContract } from "../content-ids.js";
 import { hashText } from "../records.js";
-import { differInFragments } from "./graphql.js";
+import { differInFragments, differInVariables } from "./graphql.js";
 import { type Evidence, isRunTimeValue, type Participant, possibleVariables } from "./participant.js";
 
 // Whether a contract that was passed says anything about the requests of another one.
@@ -29,7 +29,7 @@ import { type Evidence, isRunTimeValue, type Participant, possibleVariables } fr
 /** mocoz sets these by itself, or they are compared in another form. */
 const OWN_HEADER = new RegExp(`^(host|content-length|cookie|${STATE_HEADER})$`, "i");
 /** With these an operation says that its outcome depends on the provider's data. */
-const DATA_STATUS = /^(404|409|410)$/;
+const DATA_STATUS = /^(404|409|410|4XX|default)$/i;
 
 const ownHeaders = ({ headers }: MockRequest): Pair[] =>
   headers.filter(([name]) => !OWN_HEADER.test(name)).map(([name, value]) => [name.toLowerCase(), value]);
@@ -121,7 +121,12 @@ const acceptsOwnType = (accept: string, { contract }: Evidence): boolean =>
 /** Whether the path or the body may name data that the provider does not have, for all that the evidence shows. */
 function mayLackData(sent: MockRequest, evidence: Evidence, tried: MockRequest): boolean {
   const operation = operationOrigin(evidence.contract)?.operation;
-  if (!operation) return false;
+  if (!operation) {
+    const { contract, simulator, step } = evidence;
+    const hasExample = (name: string): boolean => simulator.variables.example(name, contract) !== undefined;
+    const namesOwnData = [...step.usage.required, ...step.usage.optional].some(hasExample);
+    return (namesOwnData && sent.target !== tried.target) || differInVariables(sent, tried);
+  }
   if (dependsOnRun(evidence, evidence.result.variables ?? [])) {
     const isRead = ({ contract }: IdentifiedContract): boolean => /^get /i.test(routeName(contract.request));
     const namesSame = evidence.result.request === hashText(`${sent.method} ${sent.target}`);

@@ -9,13 +9,13 @@ import { publishContracts } from "../../../registry/publications.js";
 import { gateReport } from "../../../report/gate-report.js";
 import { pluralize } from "../../../util/wording.js";
 import type { Invocation } from "../../invocation.js";
-import { branchOptions, openRegistry, requiredName, versionOf, warn } from "../../registry-flags.js";
+import { branchOptions, openRegistry, publishedVersionOf, requiredName, warn } from "../../registry-flags.js";
 import { createReportWriter } from "../../reporting.js";
 
 /** Stores a consumer's contracts in the registry, unless `check` finds an error in them. */
 export async function publishToRegistry(invocation: Invocation): Promise<number> {
   const write = createReportWriter(invocation);
-  const consumer = versionOf(invocation, requiredName(invocation, "consumer"));
+  const consumer = publishedVersionOf(invocation, requiredName(invocation, "consumer"));
   const provider = requiredName(invocation, "provider");
   const { branch } = branchOptions(invocation);
   const registry = openRegistry(invocation);

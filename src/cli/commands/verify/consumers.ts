@@ -17,7 +17,7 @@ import { pluralize } from "../../../util/wording.js";
 import type { ProviderTarget } from "../../../verify/provider-target.js";
 import type { ContractResult } from "../../../verify/result.js";
 import type { Invocation } from "../../invocation.js";
-import { branchOptions, openRegistry, optionalName, versionOf, warn } from "../../registry-flags.js";
+import { branchOptions, openRegistry, optionalName, publishedVersionOf, warn } from "../../registry-flags.js";
 import { loadAndWarn } from "../../reporting.js";
 import type { PlannedRun, VerifyJob } from "./job.js";
 
@@ -78,7 +78,7 @@ export class ConsumersRun {
     const hasSource = invocation.operands.length > 0 || invocation.given.has("settings");
     if (providerName === undefined || (hasSource && !isPublishing)) this.#sets = loadSources(invocation, false);
     else {
-      const provider = isPublishing ? versionOf(invocation, providerName) : undefined;
+      const provider = isPublishing ? publishedVersionOf(invocation, providerName) : undefined;
       const registry = openRegistry(invocation);
       const branches = branchOptions(invocation);
       this.#publishing = provider && { registry, provider, branch: branches.branch };
