@@ -15,7 +15,8 @@ import type { ContractVersion } from "../contract-version.js";
 import type { JsonSnapshot } from "../fingerprint.js";
 import { declaredKeysSchema } from "../openapi/consumer-schemas.js";
 import { howItChanged } from "../openapi/operation-pair.js";
-import { describePath, findSchemaDifferences } from "../openapi/schema-differences.js";
+import { describePath } from "../openapi/schema-differences.js";
+import { findSchemaDifferences } from "../openapi/schema-walk.js";
 import type { ResponseChange } from "../part-diff.js";
 import { ResponseDiff } from "../response-diff.js";
 

@@ -13,7 +13,8 @@ import { describeUndecided } from "../../finding.js";
 import { describeRequestMismatch, describeResponseMismatch, joinClauses } from "../findings.js";
 import { declaredKeysSchema, ignoringWriteOnly, openSchema } from "./consumer-schemas.js";
 import type { OperationChange, OperationPair, Versions } from "./operation-pair.js";
-import { describePath, findSchemaDifferences, type SchemaDifference } from "./schema-differences.js";
+import { describePath, type SchemaDifference } from "./schema-differences.js";
+import { findSchemaDifferences } from "./schema-walk.js";
 
 /** A value that one version allows and the other does not, in the message that shows it. */
 export interface Demonstration {

@@ -8,7 +8,7 @@ import { discriminatorProperty, refName, sourceSubschemas } from "../../../opena
 import { KEYWORD_NORMALIZERS } from "../../../openapi/schema/keywords.js";
 import { subtypeChoiceAt } from "../../../openapi/schema/subtypes.js";
 import { requiredProperties } from "../../../schema/conjunction.js";
-import { getOrCreate, groupBy } from "../../../util/collections.js";
+import { groupBy } from "../../../util/collections.js";
 /** One difference between two versions of a schema, at the path of a value. In a path, `*` stands for any item or key. */
 export interface SchemaDifference {
   path: string[];
@@ -29,7 +29,7 @@ export const describePath = (root: MismatchPath, path: readonly string[]): strin
   printMismatchPath(root) + path.map((key) => (key === "*" ? "[*]" : printPath([key]).slice(1))).join("");
 
 /** One version of the schemas that apply to a value, as they are written. */
-interface Node {
+export interface SchemaNode {
   document: OpenApiDocument;
   parts: JsonObject[];
 }
@@ -66,22 +66,22 @@ function isModelled(keyword: string, argument: Json): boolean {
   return normalized !== undefined && (normalized !== null || keyword === "required");
 }
 
-const nodeOf = (document: OpenApiDocument, schemas: readonly (Json | undefined)[]): Node => ({
+export const nodeOf = (document: OpenApiDocument, schemas: readonly (Json | undefined)[]): SchemaNode => ({
   document,
   parts: [...new Set(schemas.flatMap((schema) => sourceSubschemas(document, schema)))],
 });
 
-const argumentsOf = ({ parts }: Node, keyword: string): Json[] =>
+const argumentsOf = ({ parts }: SchemaNode, keyword: string): Json[] =>
   parts.filter((part) => keyword in part).map((part) => part[keyword] ?? null);
-const membersOf = (node: Node, keyword: string, name: string): Json[] =>
+const membersOf = (node: SchemaNode, keyword: string, name: string): Json[] =>
   argumentsOf(node, keyword).flatMap((map) =>
     [(Array.isArray(map) ? map[Number(name)] : getMember(map, name)) ?? []].flat(),
   );
-const namesIn = (node: Node, keyword: string): string[] =>
+const namesIn = (node: SchemaNode, keyword: string): string[] =>
   argumentsOf(node, keyword).flatMap((map) => (map instanceof Object ? Object.keys(map) : []));
 
 /** Whether each `type` of the second node allows a value of a type that the first one names. */
-function shareType(first: Node, second: Node): boolean {
+function shareType(first: SchemaNode, second: SchemaNode): boolean {
   const typesIn = (argument: Json): Json[] => [argument].flat(2).map((type) => (type === "integer" ? "number" : type));
   const known = typesIn(argumentsOf(first, "type"));
   return (
@@ -91,7 +91,7 @@ function shareType(first: Node, second: Node): boolean {
 }
 
 /** Each keyword with its argument as text, and whether the solver sees it. */
-function factsOf({ document, parts }: Node): Map<string, { keyword: string; isSeen: boolean }> {
+function factsOf({ document, parts }: SchemaNode): Map<string, { keyword: string; isSeen: boolean }> {
   const facts = parts.flatMap((part) =>
     entriesOf(part).flatMap(([keyword, argument]) => {
       const isIgnored = part.$ref !== undefined && document.version < "3.1" && !BESIDE_REF.includes(keyword);
@@ -106,7 +106,7 @@ function factsOf({ document, parts }: Node): Map<string, { keyword: string; isSe
   return new Map(facts);
 }
 
-function branchesIn({ document, parts }: Node): Branch[] {
+function branchesIn({ document, parts }: SchemaNode): Branch[] {
   return parts.flatMap((part) => {
     const mapping = entriesOf(objectAt(getMember(part.discriminator, "mapping")));
     const listed = [...listAt(part.oneOf), ...listAt(part.anyOf)].map((schema) => {
@@ -121,55 +121,46 @@ function branchesIn({ document, parts }: Node): Branch[] {
   });
 }
 
-/** Walks two versions of a schema side by side. Each pair of subschemas is visited once, so recursion ends. */
-class SchemaWalk {
+/** Compares two versions of the schemas of one value. Its paths start at that value. */
+export class NodeComparison {
   readonly found: SchemaDifference[] = [];
-  readonly #seen = new Set<string>();
-  readonly #ids = new Map<JsonObject, number>();
-  /** The walk is breadth first, so that each difference gets its shortest path. */
-  readonly #queue: [old: Node, now: Node, path: string[]][] = [];
+  /** The subschemas that are still to be compared. */
+  readonly inner: [old: SchemaNode, now: SchemaNode, path: string[]][] = [];
 
-  constructor(readonly hidden: "readOnly" | "writeOnly") {}
-
-  run(old: Node, now: Node): SchemaDifference[] {
-    this.#queue.push([old, now, []]);
-    for (const [before, after, path] of this.#queue) {
-      const idOf = (part: JsonObject): number => getOrCreate(this.#ids, part, () => this.#ids.size);
-      // A bare reference is left out, so that all the uses of a schema are one pair.
-      const isBare = ({ document }: Node, part: JsonObject): boolean =>
-        Object.keys(part).every((key) => key === "$ref" || isDocumentation(key)) && !subtypeChoiceAt(document, part);
-      const key = [before, after].map((node) => node.parts.filter((part) => !isBare(node, part)).map(idOf)).join("|");
-      if (this.#seen.size < this.#seen.add(key).size) this.#compare(before, after, path);
-    }
-    return this.found;
+  constructor(
+    readonly hidden: "readOnly" | "writeOnly",
+    old: SchemaNode,
+    now: SchemaNode,
+  ) {
+    this.#compare(old, now);
   }
 
-  #visit(old: Node, before: readonly Json[], now: Node, after: readonly Json[], path: string[]): void {
+  #visit(old: SchemaNode, before: readonly Json[], now: SchemaNode, after: readonly Json[], path: string[]): void {
     if (before.length + after.length > 0)
-      this.#queue.push([nodeOf(old.document, before), nodeOf(now.document, after), path]);
+      this.inner.push([nodeOf(old.document, before), nodeOf(now.document, after), path]);
   }
 
   /** Where only one version has branches, the other is compared with the first branch of its own type. */
-  #withFirstBranch(node: Node, other: Node): Node {
+  #withFirstBranch(node: SchemaNode, other: SchemaNode): SchemaNode {
     const branches =
       branchesIn(other).length > 0 ? [] : branchesIn(node).map(({ schema }) => nodeOf(node.document, [schema]));
     const first = branches.find((branch) => shareType(branch, other) && String(argumentsOf(branch, "type")) !== "null");
     return first ? { ...node, parts: [...new Set([...node.parts, ...first.parts])] } : node;
   }
 
-  #compare(before: Node, after: Node, path: string[]): void {
+  #compare(before: SchemaNode, after: SchemaNode): void {
     const old = this.#withFirstBranch(before, after);
     const now = this.#withFirstBranch(after, before);
-    this.#compareFacts(old, now, path);
-    this.#compareProperties(old, now, path);
-    this.#compareBranches(before, after, path);
+    this.#compareFacts(old, now);
+    this.#compareProperties(old, now);
+    this.#compareBranches(before, after);
     for (const keyword of [...ITEM_KEYWORDS, ...SAME_VALUE_KEYWORDS])
       this.#visit(
         old,
         argumentsOf(old, keyword),
         now,
         argumentsOf(now, keyword),
-        ITEM_KEYWORDS.includes(keyword) ? [...path, "*"] : path,
+        ITEM_KEYWORDS.includes(keyword) ? ["*"] : [],
       );
     for (const keyword of MAP_KEYWORDS)
       for (const name of new Set([...namesIn(old, keyword), ...namesIn(now, keyword)]))
@@ -178,11 +169,11 @@ class SchemaWalk {
           membersOf(old, keyword, name),
           now,
           membersOf(now, keyword, name),
-          keyword === "dependentSchemas" ? path : [...path, "*"],
+          keyword === "dependentSchemas" ? [] : ["*"],
         );
   }
 
-  #compareFacts(old: Node, now: Node, path: string[]): void {
+  #compareFacts(old: SchemaNode, now: SchemaNode): void {
     const before = factsOf(old);
     const after = factsOf(now);
     const changed = [
@@ -192,7 +183,7 @@ class SchemaWalk {
     for (const [what, facts] of groupBy(changed, ([, { keyword }]) => keyword)) {
       const kind = facts.every(([, { isSeen }]) => isSeen) ? "constraint" : "unmodelled";
       this.found.push({
-        path,
+        path: [],
         kind,
         what,
         isRetyped: what === "type" && !shareType(old, now),
@@ -203,8 +194,8 @@ class SchemaWalk {
     }
   }
 
-  #compareProperties(old: Node, now: Node, path: string[]): void {
-    const isSent = (node: Node, name: string): boolean => {
+  #compareProperties(old: SchemaNode, now: SchemaNode): void {
+    const isSent = (node: SchemaNode, name: string): boolean => {
       const schemas = membersOf(node, "properties", name);
       return schemas.length > 0 && !nodeOf(node.document, schemas).parts.some((part) => part[this.hidden] === true);
     };
@@ -216,7 +207,7 @@ class SchemaWalk {
       ...(isRequired ?? []),
     ];
     for (const name of new Set(names)) {
-      const inner = [...path, name];
+      const inner = [name];
       const [was, is] = [isSent(old, name), isSent(now, name)];
       const values = [wasRequired?.includes(name) === true, isRequired?.includes(name) === true];
       if (was && is)
@@ -228,11 +219,11 @@ class SchemaWalk {
     }
   }
 
-  #compareBranches(old: Node, now: Node, path: string[]): void {
+  #compareBranches(old: SchemaNode, now: SchemaNode): void {
     const before = new Set(branchesIn(old));
     const after = new Set(branchesIn(now));
     const isOneSided = before.size === 0 || after.size === 0;
-    const keys: ((branch: Branch, node: Node) => string | undefined)[] = [
+    const keys: ((branch: Branch, node: SchemaNode) => string | undefined)[] = [
       ({ name }) => name,
       ({ schema }, { document }) => digestOf(document, schema),
       ({ schema }) => textAt(getMember(schema, "title")),
@@ -246,21 +237,21 @@ class SchemaWalk {
         if (!partner) continue;
         before.delete(branch);
         after.delete(partner);
-        this.#visit(old, [branch.schema], now, [partner.schema], path);
+        this.#visit(old, [branch.schema], now, [partner.schema], []);
         if (branch.name !== partner.name && argumentsOf(old, "discriminator").length > 0)
           this.found.push({
-            path,
+            path: [],
             kind: "constraint",
             what: "discriminator",
             values: [branch.name ?? null, partner.name ?? null],
           });
       }
     }
-    const digests = (branches: Set<Branch>, { document }: Node): string[] =>
+    const digests = (branches: Set<Branch>, { document }: SchemaNode): string[] =>
       Array.from(branches, ({ schema }) => digestOf(document, schema)).sort();
     if (before.size + after.size > 0)
       this.found.push({
-        path,
+        path: [],
         kind: "constraint",
         what: "branches",
         values: [digests(before, old), digests(after, now)],
@@ -269,16 +260,6 @@ class SchemaWalk {
     const hasProperties = ({ schema }: Branch): boolean =>
       namesIn(nodeOf(old.document, [schema]), "properties").length > 0;
     if (this.hidden === "readOnly" && [...before].filter(hasProperties).length > Number(isOneSided))
-      this.found.push({ path, kind: "gone", what: "alternative" });
+      this.found.push({ path: [], kind: "gone", what: "alternative" });
   }
-}
-
-/** Lists the differences between two versions of a parameter's or a media type's schema, in one direction. */
-export function findSchemaDifferences(
-  old: { document: OpenApiDocument; schema: Json | undefined },
-  now: { document: OpenApiDocument; schema: Json | undefined },
-  direction: "request" | "response",
-): SchemaDifference[] {
-  const walk = new SchemaWalk(direction === "request" ? "readOnly" : "writeOnly");
-  return walk.run(nodeOf(old.document, [old.schema]), nodeOf(now.document, [now.schema]));
 }
