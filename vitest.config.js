@@ -2,8 +2,8 @@ import { defineConfig } from "vitest/config";
 
 // These start other programs, wait for timers or try thousands of inputs. So do the tests that are tagged "slow".
 const SLOW_FILES = [
-  "test/{cli,page,providers,record}/**",
-  "test/**/{git,stores,runners,round-trip,verdicts,properties,moco-cases,failures,schema,types,automata,vary,update,openapi-provider}.test.ts",
+  "test/{cli,page,providers,record,registry}/**",
+  "test/**/{git,runners,round-trip,verdicts,properties,moco-cases,failures,schema,types,automata,vary,update,openapi-provider}.test.ts",
 ];
 
 // `--mode quick` leaves out the slow tests.
