@@ -2,8 +2,10 @@ import { defineConfig } from "vitest/config";
 
 // These start other programs, wait for timers or try thousands of inputs. So do the tests that are tagged "slow".
 const SLOW_FILES = [
-  "test/{cli,page,providers,record,registry}/**",
-  "test/**/{git,runners,round-trip,verdicts,properties,moco-cases,failures,schema,types,automata,vary,update,openapi-provider}.test.ts",
+  "examples/**",
+  "test/{cli,http,page,providers,record,registry}/**",
+  "test/**/{git,url,runners,failures,admin-reload,graphql,vary,update,openapi-provider,shared-definitions}.test.ts",
+  "test/**/{round-trip,verdicts,properties,document-mutations,moco-cases,schema,types,automata,parsers}.test.ts",
 ];
 
 // `--mode quick` leaves out the slow tests.
