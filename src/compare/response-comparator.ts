@@ -7,9 +7,10 @@ import { hasPlaceholders, ResponsePlaceholders, UnpredictableError } from "../la
 import { MissingValueError, TemplateError } from "../languages/template/values.js";
 import type { MockRequest } from "../match/request.js";
 import type { Route } from "../match/route.js";
-import type { Contract, ResponsePart, SseEvent } from "../model/contract.js";
+import type { Contract } from "../model/contract.js";
 import type { Mismatch, ResponseWarning } from "../model/mismatch.js";
 import { isAtOrBelow } from "../model/mismatch-path.js";
+import type { ResponsePart, SseEvent } from "../model/response-part.js";
 import { allowsStatus } from "../model/rule.js";
 import { convertToTypeOf, isAddressVariable, type VariableLookup } from "../model/variables.js";
 import type { Operation } from "../openapi/operations.js";

@@ -2,8 +2,8 @@ import { untrimmedText } from "../formats/literal.js";
 import { DSL_ONLY } from "../formats/moco/read-values.js";
 import { BODY, type DslBodyDefinition } from "../formats/moco/response/body.js";
 import { mergeResponses } from "../formats/moco/response.js";
-import type { BodyTransform } from "../model/contract.js";
 import type { RequestDefinition, ResponseDefinition, TemplateDefinition, TextDefinition } from "../model/definition.js";
+import type { BodyTransform } from "../model/response-part.js";
 import { UsageError } from "../util/errors.js";
 import { Field, Matcher } from "./matcher.js";
 

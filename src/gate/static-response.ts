@@ -1,4 +1,5 @@
-import type { Contract, ResponsePart } from "../model/contract.js";
+import type { Contract } from "../model/contract.js";
+import type { ResponsePart } from "../model/response-part.js";
 import type { Variables } from "../model/variables.js";
 import { areConstant } from "../respond/parts.js";
 

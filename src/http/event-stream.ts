@@ -1,5 +1,5 @@
 import type { Readable } from "node:stream";
-import type { SseEvent } from "../model/contract.js";
+import type { SseEvent } from "../model/response-part.js";
 import { TooLargeError } from "./client.js";
 
 const LINE_END = /\r\n|\r|\n/;

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { isGlob, javaGlob } from "../languages/glob.js";
-import type { FileRef } from "../model/contract.js";
+import type { FileRef } from "../model/file-ref.js";
 import { errorCode, errorMessage, MocozError } from "../util/errors.js";
 import { lazy } from "../util/lazy.js";
 

@@ -8,7 +8,7 @@ import type {
   ValueCondition,
   ValueTest,
   XmlCondition,
-} from "../model/contract.js";
+} from "../model/condition.js";
 import type { Mismatch } from "../model/mismatch.js";
 import type { ProblemCollector } from "../model/problem-collector.js";
 import type { VariableFiller, Variables } from "../model/variables.js";

@@ -1,7 +1,7 @@
 import { Place } from "../json/place.js";
 import { ExactNumber } from "../json/value.js";
 import { FileError } from "../load/files.js";
-import type { Condition, ConditionOf } from "../model/contract.js";
+import type { Condition, ConditionOf } from "../model/condition.js";
 import type { Mismatch } from "../model/mismatch.js";
 import type { VariableFiller, Variables } from "../model/variables.js";
 import { all, NOTHING, opaque, type ValueSet } from "../solver/sets.js";

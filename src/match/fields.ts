@@ -3,7 +3,7 @@ import type { Place } from "../json/place.js";
 import { parseJsonPath } from "../languages/json-path/parse.js";
 import { evaluateJsonPath, javaText } from "../languages/json-path/select.js";
 import { compileXpath } from "../languages/xml.js";
-import type { RequestField } from "../model/contract.js";
+import type { RequestField } from "../model/condition.js";
 import type { MismatchPath } from "../model/mismatch-path.js";
 import type { ProblemCollector } from "../model/problem-collector.js";
 import type { RequestSlot } from "./condition-kind.js";

@@ -1,7 +1,7 @@
 import { antPath } from "../languages/ant-path.js";
 import type { RegexNode } from "../languages/regex/parse.js";
 import { javaRegex } from "../languages/regex/regex.js";
-import type { ValueTest } from "../model/contract.js";
+import type { ValueTest } from "../model/condition.js";
 import type { Variables } from "../model/variables.js";
 import { memoize } from "../util/collections.js";
 import { tryParse } from "../util/errors.js";

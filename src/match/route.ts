@@ -1,5 +1,6 @@
+import type { Condition } from "../model/condition.js";
 import { hasUrlMeaning, withLiteralUris } from "../model/conditions.js";
-import type { Condition, Contract } from "../model/contract.js";
+import type { Contract } from "../model/contract.js";
 import { outlineOf } from "../model/lazy-contract.js";
 import { isAddressVariable, type Variables } from "../model/variables.js";
 import type { RequestMatcher, RouteKey } from "./condition-kind.js";

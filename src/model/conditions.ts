@@ -1,7 +1,8 @@
 import { Place } from "../json/place.js";
 import { canonicalJson } from "../json/print.js";
 import { fromPlain, isObject } from "../json/value.js";
-import type { Condition, Contract, ValueCondition } from "./contract.js";
+import type { Condition, ValueCondition } from "./condition.js";
+import type { Contract } from "./contract.js";
 import { queryKey } from "./graphql.js";
 import { messageName } from "./message.js";
 import { allConditions, uriCondition } from "./walk.js";

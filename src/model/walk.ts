@@ -1,14 +1,8 @@
-import type {
-  Condition,
-  Contract,
-  FileRef,
-  GraphqlCondition,
-  JsonCondition,
-  ResponsePart,
-  UploadCondition,
-  ValueCondition,
-} from "./contract.js";
+import type { Condition, GraphqlCondition, JsonCondition, UploadCondition, ValueCondition } from "./condition.js";
+import type { Contract } from "./contract.js";
+import type { FileRef } from "./file-ref.js";
 import type { GraphqlQuery } from "./graphql.js";
+import type { ResponsePart } from "./response-part.js";
 
 /** Returns the conditions together with those that are nested in `any_of`, `not` and `within`. */
 export function allConditions(conditions: readonly Condition[]): readonly Condition[] {

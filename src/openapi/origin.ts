@@ -1,5 +1,6 @@
 import type { Json } from "../json/value.js";
-import type { Condition, Contract } from "../model/contract.js";
+import type { Condition } from "../model/condition.js";
+import type { Contract } from "../model/contract.js";
 import type { MediaContent, Parameter } from "./operation.js";
 import type { Operation } from "./operations.js";
 

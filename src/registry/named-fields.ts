@@ -4,8 +4,10 @@ import { entriesOf, isObject, type Json, listAt, objectAt, valueAt } from "../js
 import { parseJsonPath, singleKey } from "../languages/json-path/parse.js";
 import { readFileRef, unlessMissing } from "../load/files.js";
 import { jsonOfBody, parseJsonFile } from "../load/json-body.js";
-import type { Condition, Contract, GraphqlCondition, ResponsePart } from "../model/contract.js";
+import type { Condition, GraphqlCondition } from "../model/condition.js";
+import type { Contract } from "../model/contract.js";
 import { listFields } from "../model/graphql.js";
+import type { ResponsePart } from "../model/response-part.js";
 import type { Rule } from "../model/rule.js";
 import { allParts, contractConditions } from "../model/walk.js";
 import { isXpath } from "../shape/xml/rules.js";

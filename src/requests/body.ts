@@ -14,7 +14,7 @@ import type { RequestConstraints } from "../match/condition-kind.js";
 import { jsonSample } from "../match/kinds/json.js";
 import { uploadBytes } from "../match/kinds/upload.js";
 import { xmlSample } from "../match/kinds/xml.js";
-import type { JsonCondition, RequestField, UploadCondition, ValueCondition } from "../model/contract.js";
+import type { JsonCondition, RequestField, UploadCondition, ValueCondition } from "../model/condition.js";
 import { groupBy } from "../util/collections.js";
 import { tryParse } from "../util/errors.js";
 import { lazy } from "../util/lazy.js";

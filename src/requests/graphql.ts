@@ -1,7 +1,7 @@
 import { encodePairs, splitTarget } from "../http/text.js";
 import { toText } from "../json/print.js";
 import { entriesOf, type JsonObject, objectAt } from "../json/value.js";
-import type { GraphqlCondition } from "../model/contract.js";
+import type { GraphqlCondition } from "../model/condition.js";
 import type { ValueContext } from "./values.js";
 
 /** The parameters that a client sends for a GraphQL condition. Variables are never filled into the query's text. */

@@ -1,7 +1,8 @@
 import type { JsonObject } from "../json/value.js";
 import type { MockRequest } from "../match/request.js";
 import { SENDABLE_REQUESTS, WITHOUT_REPEATS } from "../match/sets/request-sets.js";
-import type { Condition, Contract } from "../model/contract.js";
+import type { Condition } from "../model/condition.js";
+import type { Contract } from "../model/contract.js";
 import { graphqlConditions } from "../model/walk.js";
 import type { SearchResult } from "../solver/facts.js";
 import { isInSet } from "../solver/membership.js";

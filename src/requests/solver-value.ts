@@ -14,7 +14,7 @@ import { readQuery } from "../languages/graphql/query.js";
 import { graphqlCall } from "../match/graphql-request.js";
 import type { MockRequest } from "../match/request.js";
 import type { MultiValuedPart, SingleValuedPart } from "../match/sets/request-sets.js";
-import type { Condition, RequestField, ValueTest } from "../model/contract.js";
+import type { Condition, RequestField, ValueTest } from "../model/condition.js";
 import type { OptionalJson } from "../solver/sets.js";
 import { printXmlWitness } from "../solver/xml.js";
 import { groupBy, toArray } from "../util/collections.js";

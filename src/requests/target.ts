@@ -4,7 +4,7 @@ import { toText } from "../json/print.js";
 import type { RequestConstraints } from "../match/condition-kind.js";
 import { conditionSlot } from "../match/conditions.js";
 import { operandText } from "../match/value-test.js";
-import type { RequestField, ValueCondition } from "../model/contract.js";
+import type { RequestField, ValueCondition } from "../model/condition.js";
 import { groupBy } from "../util/collections.js";
 import type { ValueContext } from "./values.js";
 import { buildValue, buildValues, fillOperand } from "./values.js";

@@ -5,7 +5,7 @@ import { javaRegex } from "../languages/regex/regex.js";
 import { sampleRegex } from "../languages/regex/sample.js";
 import { OPERATORS, OPERATORS_WITH_VARIABLES } from "../match/operators.js";
 import { operandText } from "../match/value-test.js";
-import type { RequestField, ValueTest } from "../model/contract.js";
+import type { RequestField, ValueTest } from "../model/condition.js";
 import type { VariableLookup, Variables } from "../model/variables.js";
 import { escapeInCookie } from "../respond/parts/head.js";
 import { escapeForBody } from "../respond/text.js";

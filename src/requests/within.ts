@@ -5,7 +5,7 @@ import type { Place } from "../json/place.js";
 import { parseJsonPath } from "../languages/json-path/parse.js";
 import { SOURCES } from "../match/kinds/within.js";
 import type { MockRequest } from "../match/request.js";
-import type { Condition, ConditionOf, RequestField } from "../model/contract.js";
+import type { Condition, ConditionOf, RequestField } from "../model/condition.js";
 import { tryParse } from "../util/errors.js";
 import { BOUNDARY } from "./body.js";
 import { JsonBuilder } from "./json-builder.js";

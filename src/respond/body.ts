@@ -6,7 +6,7 @@ import { compileTemplate } from "../languages/template/template.js";
 import { FileError, locateFile, readFileAt, tryStat, withSlashes } from "../load/files.js";
 import { MAX_BUFFERED_FILE_BYTES, parseJsonFile } from "../load/json-body.js";
 import { mountedFile } from "../match/kinds/mount.js";
-import type { BodyContent, BodyPart } from "../model/contract.js";
+import type { BodyContent, BodyPart } from "../model/response-part.js";
 import { templatePrefix } from "../model/walk.js";
 import type { ReplyBody, ReplyPayload } from "./reply.js";
 import type { RenderScope } from "./scope.js";

@@ -1,6 +1,6 @@
 import { headerValues, type Pair, recordToPairs, TRANSPORT_HEADER, valuesNamed } from "../http/text.js";
 import type { MockRequest } from "../match/request.js";
-import type { FileRef } from "../model/contract.js";
+import type { FileRef } from "../model/file-ref.js";
 import {
   contentBytes,
   readSaved,

@@ -19,7 +19,7 @@ import {
   unwrap,
 } from "../languages/handlebars/values.js";
 import { TemplateError } from "../languages/template/values.js";
-import type { TemplateVar } from "../model/contract.js";
+import type { TemplateVar } from "../model/response-part.js";
 import { getOrCreate } from "../util/collections.js";
 import { ParseError, tryParse } from "../util/errors.js";
 import { nodeCrypto } from "../util/lazy.js";

@@ -3,7 +3,8 @@ import { parseJson } from "../json/parse.js";
 import type { Place } from "../json/place.js";
 import type { Json } from "../json/value.js";
 import { jsonOfBody } from "../load/json-body.js";
-import type { Contract, ResponsePart } from "../model/contract.js";
+import type { Contract } from "../model/contract.js";
+import type { ResponsePart } from "../model/response-part.js";
 import { allParts } from "../model/walk.js";
 import { tryParse } from "../util/errors.js";
 

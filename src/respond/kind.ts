@@ -1,7 +1,7 @@
 import type { Pair } from "../http/text.js";
 import type { MockRequest } from "../match/request.js";
-import type { ResponsePart } from "../model/contract.js";
 import type { ProblemCollector } from "../model/problem-collector.js";
+import type { ResponsePart } from "../model/response-part.js";
 import type { VariableFiller } from "../model/variables.js";
 import type { ProxyContext } from "./proxy.js";
 import type { Recordings } from "./recordings.js";

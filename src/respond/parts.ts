@@ -1,4 +1,4 @@
-import type { ResponsePart } from "../model/contract.js";
+import type { ResponsePart } from "../model/response-part.js";
 import type { VariableFiller, Variables } from "../model/variables.js";
 import type { ChoiceState, PartKind } from "./kind.js";
 import { body, sse } from "./parts/body.js";

@@ -3,7 +3,7 @@ import { describeCallError, type HttpClient, readAll, type StreamedResponse } fr
 import { encodePath, headerValues, oneLine, type Pair, TRANSPORT_HEADER } from "../http/text.js";
 import type { Place } from "../json/place.js";
 import type { MockRequest } from "../match/request.js";
-import type { ProxySettings } from "../model/contract.js";
+import type { ProxySettings } from "../model/response-part.js";
 import { MocozError } from "../util/errors.js";
 import type { Limits } from "../util/limits.js";
 import { type CachedResponse, cacheResponse, findCachedResponse } from "./failover.js";

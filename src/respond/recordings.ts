@@ -1,5 +1,6 @@
 import type { MockRequest } from "../match/request.js";
-import type { Contract, FileRef } from "../model/contract.js";
+import type { Contract } from "../model/contract.js";
+import type { FileRef } from "../model/file-ref.js";
 import { allParts } from "../model/walk.js";
 import { getOrCreate, setLatest } from "../util/collections.js";
 import { readSaved, restoreRequest, type SavedRequest, saveRequest, writeSaved } from "./saved-messages.js";

@@ -1,5 +1,5 @@
 import type { Place } from "../json/place.js";
-import type { ResponsePart } from "../model/contract.js";
+import type { ResponsePart } from "../model/response-part.js";
 import { MocozError } from "../util/errors.js";
 import type { MockServices, PartRenderContext } from "./kind.js";
 import { chooseParts, newChoiceState, partKindOf } from "./parts.js";

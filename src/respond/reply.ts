@@ -9,8 +9,8 @@ import { printJson } from "../json/print.js";
 import type { Json } from "../json/value.js";
 import { readFileAt } from "../load/files.js";
 import { NO_BYTES } from "../match/request.js";
-import type { SseEvent } from "../model/contract.js";
 import type { ConnectionFault } from "../model/definition.js";
+import type { SseEvent } from "../model/response-part.js";
 import { MocozError } from "../util/errors.js";
 
 export interface ReplyHeader {

@@ -5,7 +5,7 @@ import { encodePairs, encodePath, headerValues, type Pair, pairsToWire, recordTo
 import { locateFile, readFileAt, tryStat } from "../load/files.js";
 import { writeFile } from "../load/write-file.js";
 import { MockRequest, NO_BYTES } from "../match/request.js";
-import type { FileRef } from "../model/contract.js";
+import type { FileRef } from "../model/file-ref.js";
 import { groupValues } from "../util/collections.js";
 import { errorMessage, MocozError } from "../util/errors.js";
 

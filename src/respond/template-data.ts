@@ -13,8 +13,8 @@ import {
 import { localName, type XmlElement } from "../languages/xml.js";
 import { FIELDS } from "../match/fields.js";
 import type { MockRequest } from "../match/request.js";
-import type { TemplateVar } from "../model/contract.js";
 import { printMismatchPath } from "../model/mismatch-path.js";
+import type { TemplateVar } from "../model/response-part.js";
 import { getOrCreate, groupValues } from "../util/collections.js";
 import type { RenderScope } from "./scope.js";
 

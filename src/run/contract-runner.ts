@@ -3,7 +3,8 @@ import { ResponseComparator, type Tolerance } from "../compare/response-comparat
 import type { Json } from "../json/value.js";
 import type { MockRequest } from "../match/request.js";
 import { Route } from "../match/route.js";
-import type { Contract, ResponsePart } from "../model/contract.js";
+import type { Contract } from "../model/contract.js";
+import type { ResponsePart } from "../model/response-part.js";
 import type { Variables } from "../model/variables.js";
 import { responseSequence } from "../respond/parts.js";
 import type { ContractSuite, ProviderAddress } from "./contract-suite.js";

@@ -2,7 +2,7 @@ import { printable } from "../json/snippet.js";
 import type { RequestMatcher } from "../match/condition-kind.js";
 import { compileConditions, conditionSlot } from "../match/conditions.js";
 import { BodyTooLargeError, MockRequest, NO_BYTES } from "../match/request.js";
-import type { Condition } from "../model/contract.js";
+import type { Condition } from "../model/condition.js";
 import { describeMismatch } from "../model/mismatch.js";
 import { Variables } from "../model/variables.js";
 import { allConditions } from "../model/walk.js";

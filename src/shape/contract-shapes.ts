@@ -1,6 +1,7 @@
 import { placeInCode } from "../json/place.js";
 import { entriesOf, fromPlain, type Json } from "../json/value.js";
-import type { Contract, JsonCondition } from "../model/contract.js";
+import type { JsonCondition } from "../model/condition.js";
+import type { Contract } from "../model/contract.js";
 import type { Rule, RulesDefinition } from "../model/rule.js";
 import { compileShape, type ShapeOptions } from "./compile.js";
 import { parseRuleTerms } from "./rule-terms.js";

@@ -1,6 +1,6 @@
 import { parseJson } from "../json/parse.js";
 import { isObject, type Json, type JsonObject } from "../json/value.js";
-import type { SseEvent } from "../model/contract.js";
+import type { SseEvent } from "../model/response-part.js";
 import { tryParse } from "../util/errors.js";
 
 function eventToJson({ event = "message", data, id, retry }: SseEvent, isText: boolean): JsonObject {

@@ -15,7 +15,7 @@ import { needsNode, sendWithNode } from "../http/node-call.js";
 import { MAX_TIMER_MS } from "../http/pause.js";
 import { headerValues, type Pair, pairsToRecord, recordToPairs } from "../http/text.js";
 import { NO_BYTES } from "../match/request.js";
-import type { SseEvent } from "../model/contract.js";
+import type { SseEvent } from "../model/response-part.js";
 import type { RequestParts } from "../requests/request-parts.js";
 import { ExecutionTimeoutError, errorCode, MocozError, ProviderError } from "../util/errors.js";
 import type { ExecutedResponse, RestExecutor, RestRequest } from "./options.js";

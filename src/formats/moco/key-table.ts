@@ -1,7 +1,9 @@
 import type { Place } from "../../json/place.js";
 import { isObject } from "../../json/value.js";
-import type { Condition, FileRef, ResponsePart } from "../../model/contract.js";
+import type { Condition } from "../../model/condition.js";
 import type { RequestDefinition, ResponseDefinition } from "../../model/definition.js";
+import type { FileRef } from "../../model/file-ref.js";
+import type { ResponsePart } from "../../model/response-part.js";
 import type { ReportLoss } from "../losses.js";
 import type { ReadSettings } from "./read-values.js";
 import { DSL_ONLY, isSet } from "./read-values.js";

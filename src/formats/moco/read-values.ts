@@ -1,8 +1,10 @@
 import type { Place } from "../../json/place.js";
 import { loadError } from "../../json/snippet.js";
 import { entriesOf, isObject } from "../../json/value.js";
-import type { Condition, FileRef, FileRoots, ResponsePart } from "../../model/contract.js";
+import type { Condition } from "../../model/condition.js";
 import type { BooleanDefinition, DurationDefinition } from "../../model/definition.js";
+import type { FileRef, FileRoots } from "../../model/file-ref.js";
+import type { ResponsePart } from "../../model/response-part.js";
 import { didYouMean } from "../../util/wording.js";
 import { type FormatSchema, fields, ofTypes, string } from "./schema-builders.js";
 

@@ -1,6 +1,8 @@
 import type { Place } from "../../json/place.js";
-import type { Condition, Contract, HttpContract, ResponsePart } from "../../model/contract.js";
+import type { Condition } from "../../model/condition.js";
+import type { Contract, HttpContract } from "../../model/contract.js";
 import type { ContractDefinition } from "../../model/definition.js";
+import type { ResponsePart } from "../../model/response-part.js";
 import { allConditions } from "../../model/walk.js";
 import { readEvent } from "./contract/events.js";
 import { buildContract } from "./contract/exchange.js";

@@ -1,5 +1,5 @@
 import type { Place } from "../../json/place.js";
-import type { Condition } from "../../model/contract.js";
+import type { Condition } from "../../model/condition.js";
 import type { RequestDefinition } from "../../model/definition.js";
 import type { ReceivedRequest } from "../../model/received-request.js";
 import { type FileNamer, KeyTable, type RequestKeys } from "./key-table.js";

@@ -1,6 +1,6 @@
 import type { Place } from "../../json/place.js";
-import type { ResponsePart } from "../../model/contract.js";
 import type { ResponseDefinition } from "../../model/definition.js";
+import type { ResponsePart } from "../../model/response-part.js";
 import { toArray } from "../../util/collections.js";
 import { type FileNamer, KeyTable, type ResponseKeys } from "./key-table.js";
 import type { ReadSettings } from "./read-values.js";

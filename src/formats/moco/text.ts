@@ -2,8 +2,9 @@
 
 import type { Place } from "../../json/place.js";
 import { objectFrom, RespeltNumber } from "../../json/value.js";
-import type { RequestField, TemplateVar, Templating, TextValue } from "../../model/contract.js";
+import type { RequestField } from "../../model/condition.js";
 import type { TemplateDefinition, TemplateEngine, TextDefinition } from "../../model/definition.js";
+import type { TemplateVar, Templating, TextValue } from "../../model/response-part.js";
 import { EMPTY, isLongForm, isSet, membersWithPlaces, refuse, trim } from "./read-values.js";
 import {
   choice,

@@ -1,7 +1,7 @@
 import { decodePairs, decodeSegments, splitTarget, toWire } from "../../http/text.js";
 import type { Place } from "../../json/place.js";
 import { quoteRegex } from "../../languages/regex/quote.js";
-import type { Condition, ValueCondition } from "../../model/contract.js";
+import type { Condition, ValueCondition } from "../../model/condition.js";
 import { VARIABLE_NAME } from "../../model/variables.js";
 import type { ReadSettings } from "./read-values.js";
 

@@ -2,7 +2,7 @@ import type { Pair } from "../../http/text.js";
 import type { Place } from "../../json/place.js";
 import { canonicalJson } from "../../json/print.js";
 import type { Json } from "../../json/value.js";
-import type { Condition } from "../../model/contract.js";
+import type { Condition } from "../../model/condition.js";
 import type { DecodedField } from "../../model/decoded-field.js";
 import type { RequestDefinition, ValueDefinition } from "../../model/definition.js";
 import type { FIELD_KEYS } from "../../openapi/operation.js";

@@ -1,5 +1,7 @@
-import type { Condition, Contract, ResponsePart } from "../../model/contract.js";
+import type { Condition } from "../../model/condition.js";
+import type { Contract } from "../../model/contract.js";
 import type { VerifyDefinition } from "../../model/definition.js";
+import type { ResponsePart } from "../../model/response-part.js";
 import type { MediaContent } from "../../openapi/operation.js";
 import type { Operation } from "../../openapi/operations.js";
 import type { OperationOrigin } from "../../openapi/origin.js";

@@ -1,6 +1,6 @@
 import { isJsonType } from "../../http/media-type.js";
 import type { Json } from "../../json/value.js";
-import type { Condition } from "../../model/contract.js";
+import type { Condition } from "../../model/condition.js";
 import type { RequestDefinition } from "../../model/definition.js";
 import { encodeText } from "../../openapi/encode.js";
 import { concreteType } from "../../openapi/media.js";

@@ -1,6 +1,6 @@
 import { encodeComponent, type Pair } from "../../http/text.js";
 import type { Json } from "../../json/value.js";
-import type { Condition } from "../../model/contract.js";
+import type { Condition } from "../../model/condition.js";
 import type { RequestDefinition } from "../../model/definition.js";
 import { isSpread, type TextField } from "../../openapi/decode.js";
 import { encodeField, encodeText } from "../../openapi/encode.js";

@@ -2,7 +2,7 @@ import { isJsonType } from "../../http/media-type.js";
 import { toText } from "../../json/print.js";
 import { entriesOf, fromPlain, isObject, type Json } from "../../json/value.js";
 import { quoteRegex } from "../../languages/regex/quote.js";
-import type { Condition } from "../../model/contract.js";
+import type { Condition } from "../../model/condition.js";
 import type { RequestDefinition, UploadDefinition, ValueDefinition } from "../../model/definition.js";
 import {
   concreteType,

@@ -1,5 +1,5 @@
 import { quoteRegex } from "../../languages/regex/quote.js";
-import type { Condition } from "../../model/contract.js";
+import type { Condition } from "../../model/condition.js";
 import type { TextBounds } from "../../model/decoded-field.js";
 import type { RequestDefinition } from "../../model/definition.js";
 import type { Mismatch } from "../../model/mismatch.js";

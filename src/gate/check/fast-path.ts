@@ -1,7 +1,8 @@
 import type { RegexNode } from "../../languages/regex/parse.js";
 import { javaRegex } from "../../languages/regex/regex.js";
 import { conditionSlot, isLiteral } from "../../match/conditions.js";
-import type { Condition, Contract, RequestField, ValueCondition } from "../../model/contract.js";
+import type { Condition, RequestField, ValueCondition } from "../../model/condition.js";
+import type { Contract } from "../../model/contract.js";
 import { skipReason } from "../../run/step.js";
 import type { Simulator } from "../../simulate/simulator.js";
 import { memoize } from "../../util/collections.js";

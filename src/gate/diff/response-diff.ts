@@ -1,8 +1,9 @@
 import { hasNoBody } from "../../http/text.js";
 import type { MockRequest } from "../../match/request.js";
 import type { Route } from "../../match/route.js";
-import type { Contract, ResponsePart } from "../../model/contract.js";
+import type { Contract } from "../../model/contract.js";
 import type { Mismatch } from "../../model/mismatch.js";
+import type { ResponsePart } from "../../model/response-part.js";
 import { allParts } from "../../model/walk.js";
 import { isResponseList } from "../../respond/parts/choices.js";
 import { MAX_STEPS, partKindOf } from "../../respond/parts.js";

@@ -2,7 +2,7 @@ import { decodeFile } from "../../http/charset.js";
 import { printPath } from "../../json/print.js";
 import { type Json, mapLeaves, valueAt } from "../../json/value.js";
 import { readFileRef } from "../../load/files.js";
-import type { BodyPart, ResponsePart } from "../../model/contract.js";
+import type { BodyPart, ResponsePart } from "../../model/response-part.js";
 
 const DIRECTIVE = /<[#@]|\{\{~?[#^{]/;
 const SOLE_EXPRESSION = /^(?:\$\{.*\}|\{\{.*\}\})$/s;

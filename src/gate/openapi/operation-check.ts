@@ -1,7 +1,8 @@
 import { isXmlType } from "../../http/media-type.js";
 import { toText } from "../../json/print.js";
 import type { MockRequest } from "../../match/request.js";
-import type { Contract, ValueCondition } from "../../model/contract.js";
+import type { ValueCondition } from "../../model/condition.js";
+import type { Contract } from "../../model/contract.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import { encodeText } from "../../openapi/encode.js";
 import type { Parameter } from "../../openapi/operation.js";

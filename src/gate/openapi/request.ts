@@ -1,8 +1,10 @@
 import { isJsonType, isXmlType } from "../../http/media-type.js";
 import type { MockRequest } from "../../match/request.js";
-import type { Condition, Contract, ResponsePart } from "../../model/contract.js";
+import type { Condition } from "../../model/condition.js";
+import type { Contract } from "../../model/contract.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import type { MismatchPath } from "../../model/mismatch-path.js";
+import type { ResponsePart } from "../../model/response-part.js";
 import { allConditions } from "../../model/walk.js";
 import { decodeScalar } from "../../openapi/decode.js";
 import { isForm } from "../../openapi/media.js";

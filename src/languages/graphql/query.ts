@@ -1,6 +1,6 @@
 import type { DocumentNode, OperationDefinitionNode } from "graphql";
 import { loadError } from "../../json/snippet.js";
-import type { GraphqlCondition } from "../../model/contract.js";
+import type { GraphqlCondition } from "../../model/condition.js";
 import type { GraphqlQuery } from "../../model/graphql.js";
 import { ParseError } from "../../util/errors.js";
 import { FragmentExpander } from "./expand.js";

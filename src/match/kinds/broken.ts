@@ -1,4 +1,4 @@
-import type { ConditionOf } from "../../model/contract.js";
+import type { ConditionOf } from "../../model/condition.js";
 import { NOTHING } from "../../solver/sets.js";
 import type { ConditionKind } from "../condition-kind.js";
 import { NO_SLOT, simpleMatcher } from "../condition-kind.js";

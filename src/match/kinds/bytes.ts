@@ -1,4 +1,4 @@
-import type { ConditionOf } from "../../model/contract.js";
+import type { ConditionOf } from "../../model/condition.js";
 import type { ConditionKind } from "../condition-kind.js";
 import { BODY_SLOT, bodyForReport, simpleMatcher } from "../condition-kind.js";
 import { bytesSet } from "../sets/field-sets.js";

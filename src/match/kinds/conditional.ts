@@ -1,5 +1,5 @@
 import { types } from "node:util";
-import type { ConditionOf } from "../../model/contract.js";
+import type { ConditionOf } from "../../model/condition.js";
 import { UsageError } from "../../util/errors.js";
 import type { ConditionKind } from "../condition-kind.js";
 import { NO_SLOT, simpleMatcher } from "../condition-kind.js";

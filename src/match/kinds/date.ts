@@ -1,5 +1,5 @@
 import { printDate, readDate, shiftDate, truncateDate } from "../../languages/java-date/calendar.js";
-import type { ConditionOf } from "../../model/contract.js";
+import type { ConditionOf } from "../../model/condition.js";
 import { ParseError } from "../../util/errors.js";
 import { BODY_SLOT, bodyForReport, type ConditionKind, simpleMatcher } from "../condition-kind.js";
 

@@ -1,5 +1,5 @@
 import { javaRegex } from "../../languages/regex/regex.js";
-import type { Condition, ConditionOf } from "../../model/contract.js";
+import type { Condition, ConditionOf } from "../../model/condition.js";
 import type { DecodedField, TextBounds } from "../../model/decoded-field.js";
 import { all, EVERYTHING, not, opaque, textIn, type ValueSet } from "../../solver/sets.js";
 import type { Approximation } from "../../solver/strings/automaton.js";

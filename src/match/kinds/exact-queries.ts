@@ -1,5 +1,5 @@
 import { valuesNamed } from "../../http/text.js";
-import type { ConditionOf, ValueTest } from "../../model/contract.js";
+import type { ConditionOf, ValueTest } from "../../model/condition.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import type { MismatchPath } from "../../model/mismatch-path.js";
 import type { Variables } from "../../model/variables.js";

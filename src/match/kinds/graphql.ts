@@ -1,6 +1,6 @@
 import { FixedPlace } from "../../json/place.js";
 import { queryDifferences } from "../../languages/graphql/differences.js";
-import type { GraphqlCondition } from "../../model/contract.js";
+import type { GraphqlCondition } from "../../model/condition.js";
 import { type GraphqlQuery, haveSameMeaning } from "../../model/graphql.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import type { Variables } from "../../model/variables.js";

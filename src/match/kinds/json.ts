@@ -3,7 +3,7 @@ import { parseJson } from "../../json/parse.js";
 import { canonicalJson, printPath } from "../../json/print.js";
 import { entriesOf, isObject, type Json, type JsonKey, stringsIn, valueAt } from "../../json/value.js";
 import { readFileRef, unlessMissing } from "../../load/files.js";
-import type { JsonCondition } from "../../model/contract.js";
+import type { JsonCondition } from "../../model/condition.js";
 import type { Variables } from "../../model/variables.js";
 import { alignToExample } from "../../shape/align.js";
 import { checkShape } from "../../shape/check.js";

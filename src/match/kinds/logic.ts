@@ -1,4 +1,4 @@
-import type { Condition, ConditionOf } from "../../model/contract.js";
+import type { Condition, ConditionOf } from "../../model/condition.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import { printMismatchPath } from "../../model/mismatch-path.js";
 import { uriCondition } from "../../model/walk.js";

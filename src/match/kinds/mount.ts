@@ -2,7 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { javaGlob } from "../../languages/glob.js";
 import { isInside, locateFile, tryStat, withSlashes } from "../../load/files.js";
-import type { ConditionOf, Mount } from "../../model/contract.js";
+import type { ConditionOf, Mount } from "../../model/condition.js";
 import { any, exactly } from "../../solver/sets.js";
 import type { ConditionKind } from "../condition-kind.js";
 import { NO_SLOT, simpleMatcher } from "../condition-kind.js";

@@ -2,7 +2,7 @@ import { isUtf8 } from "node:buffer";
 import type { FormPart } from "../../http/multipart.js";
 import type { Place } from "../../json/place.js";
 import { readFileRef } from "../../load/files.js";
-import type { UploadCondition, ValueTest } from "../../model/contract.js";
+import type { UploadCondition, ValueTest } from "../../model/condition.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import type { Variables } from "../../model/variables.js";
 import { isInSet as isIn } from "../../solver/membership.js";

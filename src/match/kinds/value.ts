@@ -1,7 +1,7 @@
 import { METHODS } from "node:http";
 import { javaRegex } from "../../languages/regex/regex.js";
 import { readFileRef } from "../../load/files.js";
-import type { ValueCondition } from "../../model/contract.js";
+import type { ValueCondition } from "../../model/condition.js";
 import type { Variables } from "../../model/variables.js";
 import { not } from "../../solver/sets.js";
 import { didYouMean } from "../../util/wording.js";

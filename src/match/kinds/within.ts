@@ -4,7 +4,7 @@ import { toText } from "../../json/print.js";
 import { parseJsonPath } from "../../languages/json-path/parse.js";
 import { evaluateJsonPath } from "../../languages/json-path/select.js";
 import { evaluateXpath, isElement } from "../../languages/xpath.js";
-import type { ConditionOf, RequestField } from "../../model/contract.js";
+import type { ConditionOf, RequestField } from "../../model/condition.js";
 import type { WithinSource } from "../../model/definition.js";
 import type { Mismatch } from "../../model/mismatch.js";
 import type { MismatchPath } from "../../model/mismatch-path.js";

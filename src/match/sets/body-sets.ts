@@ -1,6 +1,6 @@
 import type { Json } from "../../json/value.js";
 import { printXml, type XmlDocument, type XmlElement } from "../../languages/xml.js";
-import type { JsonCondition, XmlCondition } from "../../model/contract.js";
+import type { JsonCondition, XmlCondition } from "../../model/condition.js";
 import type { Variables } from "../../model/variables.js";
 import { requestShape } from "../../shape/contract-shapes.js";
 import { parseRuleTerms } from "../../shape/rule-terms.js";

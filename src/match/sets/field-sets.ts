@@ -4,7 +4,7 @@ import { NUMBER_TEXT, parseNumber } from "../../json/value.js";
 import { isDefinite, parseJsonPath, singleKey } from "../../languages/json-path/parse.js";
 import { quoteRegex } from "../../languages/regex/quote.js";
 import { readFileRef } from "../../load/files.js";
-import type { RequestField, ValueCondition } from "../../model/contract.js";
+import type { RequestField, ValueCondition } from "../../model/condition.js";
 import type { Variables } from "../../model/variables.js";
 import { jsonPathSelects } from "../../solver/json-path-set.js";
 import { scalarsIn } from "../../solver/schema-keywords.js";

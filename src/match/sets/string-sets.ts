@@ -1,6 +1,6 @@
 import { antPath } from "../../languages/ant-path.js";
 import { javaRegex } from "../../languages/regex/regex.js";
-import type { ValueTest } from "../../model/contract.js";
+import type { ValueTest } from "../../model/condition.js";
 import type { Variables } from "../../model/variables.js";
 import { EVERYTHING, exactly, textIn, type ValueSet } from "../../solver/sets.js";
 import { mediaTypeLanguage } from "../../solver/strings/formats.js";

@@ -1,7 +1,7 @@
 import type { Json } from "../../json/value.js";
 import { VariablesRequest } from "../../match/graphql-request.js";
 import type { MockRequest } from "../../match/request.js";
-import type { GraphqlCondition } from "../../model/contract.js";
+import type { GraphqlCondition } from "../../model/condition.js";
 import { applyChange } from "../../shape/samples/change.js";
 import { toArray } from "../../util/collections.js";
 import { withGraphqlInTarget } from "../graphql.js";

@@ -4,7 +4,7 @@ import { type JsonKey, valueAt } from "../../json/value.js";
 import { type JsonPathStep, leadsTo, parseJsonPath } from "../../languages/json-path/parse.js";
 import { jsonSample } from "../../match/kinds/json.js";
 import { type MockRequest, NO_BYTES } from "../../match/request.js";
-import type { JsonCondition } from "../../model/contract.js";
+import type { JsonCondition } from "../../model/condition.js";
 import type { Rule } from "../../model/rule.js";
 import { isCredential } from "../../model/value-heuristics.js";
 import { requestShape } from "../../shape/contract-shapes.js";

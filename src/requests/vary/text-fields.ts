@@ -6,7 +6,7 @@ import { selectSteps } from "../../languages/json-path/select.js";
 import { SOURCES } from "../../match/kinds/within.js";
 import { type MockRequest, NO_BYTES } from "../../match/request.js";
 import { operandText } from "../../match/value-test.js";
-import type { Condition, UploadCondition, ValueCondition, ValueTest } from "../../model/contract.js";
+import type { Condition, UploadCondition, ValueCondition, ValueTest } from "../../model/condition.js";
 import type { MismatchPath } from "../../model/mismatch-path.js";
 import { isCredential } from "../../model/value-heuristics.js";
 import { positiveConditions } from "../../model/walk.js";

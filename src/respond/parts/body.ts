@@ -6,7 +6,7 @@ import { fromPlain, type Json, mapLeaves } from "../../json/value.js";
 import { compileTemplate } from "../../languages/template/template.js";
 import { readFileRef } from "../../load/files.js";
 import { jsonOfBody } from "../../load/json-body.js";
-import type { BodyContent, BodyPart, ResponsePart, ResponsePartOf, SseEvent } from "../../model/contract.js";
+import type { BodyContent, BodyPart, ResponsePart, ResponsePartOf, SseEvent } from "../../model/response-part.js";
 import type { VariableFiller } from "../../model/variables.js";
 import { getOrCreate } from "../../util/collections.js";
 import { renderBody, withCharset } from "../body.js";

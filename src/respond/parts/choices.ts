@@ -1,5 +1,5 @@
 import { literalText } from "../../formats/moco/text.js";
-import type { ResponsePart, ResponsePartOf } from "../../model/contract.js";
+import type { ResponsePart, ResponsePartOf } from "../../model/response-part.js";
 import { getOrCreate, setLatest } from "../../util/collections.js";
 import { nodeCrypto } from "../../util/lazy.js";
 import type { PartKind } from "../kind.js";

@@ -1,6 +1,6 @@
 import type { Pair } from "../../http/text.js";
 import type { MockRequest } from "../../match/request.js";
-import type { CorsSettings, ResponsePartOf } from "../../model/contract.js";
+import type { CorsSettings, ResponsePartOf } from "../../model/response-part.js";
 import type { PartKind } from "../kind.js";
 import { addHeader } from "../reply.js";
 

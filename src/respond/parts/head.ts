@@ -1,7 +1,7 @@
 // The response parts for the status line, the headers, the latency and connection faults.
 
 import { encodeComponent, oneLine } from "../../http/text.js";
-import type { CookieAttributes, ResponsePartOf } from "../../model/contract.js";
+import type { CookieAttributes, ResponsePartOf } from "../../model/response-part.js";
 import { isLocationHeader, type ValueEscaper } from "../../model/variables.js";
 import { MocozError } from "../../util/errors.js";
 import type { PartKind } from "../kind.js";

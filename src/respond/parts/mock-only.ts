@@ -1,4 +1,4 @@
-import type { RecordingSettings, ResponsePartOf } from "../../model/contract.js";
+import type { RecordingSettings, ResponsePartOf } from "../../model/response-part.js";
 import { MocozError } from "../../util/errors.js";
 import { withCharset } from "../body.js";
 import type { PartKind } from "../kind.js";

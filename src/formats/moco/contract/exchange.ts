@@ -3,9 +3,11 @@
 import type { Place } from "../../../json/place.js";
 import { toText } from "../../../json/print.js";
 import { asJson, type JsonObject } from "../../../json/value.js";
+import type { Condition } from "../../../model/condition.js";
 import { routeName } from "../../../model/conditions.js";
-import type { Condition, Contract, HttpContract, ResponsePart } from "../../../model/contract.js";
+import type { Contract, HttpContract } from "../../../model/contract.js";
 import type { ExchangeDefinition } from "../../../model/definition.js";
+import type { ResponsePart } from "../../../model/response-part.js";
 import { EMPTY, isSet, itemsWithPlaces, type ReadSettings, refuse } from "../read-values.js";
 import { anyJson, type FormatSchema, object, ofTypes, ref, string, stringOrList } from "../schema-builders.js";
 import { withUrlMeanings } from "../uri.js";

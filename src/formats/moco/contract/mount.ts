@@ -1,6 +1,7 @@
 import type { Place } from "../../../json/place.js";
-import type { Condition, Mount, ResponsePart } from "../../../model/contract.js";
+import type { Condition, Mount } from "../../../model/condition.js";
 import type { ContractDefinition } from "../../../model/definition.js";
+import type { ResponsePart } from "../../../model/response-part.js";
 import { toArray } from "../../../util/collections.js";
 import type { FileNamer } from "../key-table.js";
 import type { ReadSettings } from "../read-values.js";

@@ -1,8 +1,10 @@
 import type { Place } from "../../../json/place.js";
 import { asJson } from "../../../json/value.js";
 import { quoteRegex } from "../../../languages/regex/quote.js";
-import type { Condition, Contract, ResponsePart } from "../../../model/contract.js";
+import type { Condition } from "../../../model/condition.js";
+import type { Contract } from "../../../model/contract.js";
 import type { ResourceDefinition, ResourceMethod, ScalarDefinition } from "../../../model/definition.js";
+import type { ResponsePart } from "../../../model/response-part.js";
 import { isSet, itemsWithPlaces, membersWithPlaces, type ReadSettings, refuse, trim } from "../read-values.js";
 import { readRequest } from "../request.js";
 import { readResponse } from "../response.js";

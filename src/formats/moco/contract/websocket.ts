@@ -1,13 +1,15 @@
 import type { Place } from "../../../json/place.js";
 import { printJson } from "../../../json/print.js";
 import { isObject } from "../../../json/value.js";
-import type { BodyPart, Condition, WebSocketEndpoint, WebSocketSession } from "../../../model/contract.js";
+import type { Condition } from "../../../model/condition.js";
+import type { WebSocketEndpoint, WebSocketSession } from "../../../model/contract.js";
 import type {
   BodyDefinition,
   RequestDefinition,
   TextDefinition,
   WebSocketDefinition,
 } from "../../../model/definition.js";
+import type { BodyPart } from "../../../model/response-part.js";
 import type { ReportLoss } from "../../losses.js";
 import type { FileNamer } from "../key-table.js";
 import type { ReadSettings } from "../read-values.js";

@@ -4,7 +4,7 @@ import { parseJson } from "../../../json/parse.js";
 import type { Place } from "../../../json/place.js";
 import { printPath, toText } from "../../../json/print.js";
 import { type Json, mapLeaves, objectFrom } from "../../../json/value.js";
-import type { Condition, JsonCondition, XmlCondition } from "../../../model/contract.js";
+import type { Condition, JsonCondition, XmlCondition } from "../../../model/condition.js";
 import type { BodyValueDefinition } from "../../../model/definition.js";
 import { ParseError } from "../../../util/errors.js";
 import { toJsonKey } from "../../literal.js";

@@ -1,7 +1,7 @@
 // The keys of the request line.
 
 import { mapValues, objectFrom } from "../../../json/value.js";
-import type { RequestField, ValueTest } from "../../../model/contract.js";
+import type { RequestField, ValueTest } from "../../../model/condition.js";
 import { uriCondition } from "../../../model/walk.js";
 import { omitKey } from "../../losses.js";
 import type { RequestKeys } from "../key-table.js";

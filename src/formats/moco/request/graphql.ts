@@ -1,7 +1,7 @@
 import type { Place } from "../../../json/place.js";
 import { asJson, objectAt } from "../../../json/value.js";
 import { requireQuery } from "../../../languages/graphql/query.js";
-import type { GraphqlCondition } from "../../../model/contract.js";
+import type { GraphqlCondition } from "../../../model/condition.js";
 import type { GraphqlDefinition } from "../../../model/definition.js";
 import { UNREAD_QUERY } from "../../../model/graphql.js";
 import { graphqlAsText } from "../../graphql-as-text.js";

@@ -1,7 +1,7 @@
 // The keys that combine requests.
 
 import { objectFrom } from "../../../json/value.js";
-import type { Condition } from "../../../model/contract.js";
+import type { Condition } from "../../../model/condition.js";
 import type { WithinSource } from "../../../model/definition.js";
 import { omitKey } from "../../losses.js";
 import type { RequestKeys } from "../key-table.js";

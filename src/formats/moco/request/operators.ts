@@ -1,6 +1,6 @@
 import type { Place } from "../../../json/place.js";
 import { RespeltNumber } from "../../../json/value.js";
-import type { RequestField, ValueCondition, ValueTest } from "../../../model/contract.js";
+import type { RequestField, ValueCondition, ValueTest } from "../../../model/condition.js";
 import type { OperatorName, ValueDefinition } from "../../../model/definition.js";
 import type { ReportLoss } from "../../losses.js";
 import type { FileNamer } from "../key-table.js";

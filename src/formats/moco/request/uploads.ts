@@ -1,6 +1,6 @@
 import type { Place } from "../../../json/place.js";
 import { objectFrom } from "../../../json/value.js";
-import type { Condition, UploadCondition, ValueTest } from "../../../model/contract.js";
+import type { Condition, UploadCondition, ValueTest } from "../../../model/condition.js";
 import type { UploadDefinition, ValueDefinition } from "../../../model/definition.js";
 import { omitKey } from "../../losses.js";
 import type { FileNamer, RequestKeys } from "../key-table.js";

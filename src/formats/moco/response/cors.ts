@@ -1,6 +1,6 @@
 import type { Place } from "../../../json/place.js";
-import type { CorsSettings } from "../../../model/contract.js";
 import type { CorsDefinition } from "../../../model/definition.js";
+import type { CorsSettings } from "../../../model/response-part.js";
 import { toArray } from "../../../util/collections.js";
 import type { ResponseKeys } from "../key-table.js";
 import { isLongForm, membersWithPlaces, readDuration, readFlag, trim } from "../read-values.js";

@@ -3,7 +3,6 @@
 import { TOKEN } from "../../../http/text.js";
 import type { Place } from "../../../json/place.js";
 import { mapValues, objectFrom } from "../../../json/value.js";
-import type { ResponsePart, ResponsePartOf } from "../../../model/contract.js";
 import {
   type CookieDefinition,
   type DurationDefinition,
@@ -11,6 +10,7 @@ import {
   type ResponseDefinition,
   type TextDefinition,
 } from "../../../model/definition.js";
+import type { ResponsePart, ResponsePartOf } from "../../../model/response-part.js";
 import { omitKey, type ReportLoss } from "../../losses.js";
 import type { ResponseKeys } from "../key-table.js";
 import {

@@ -1,7 +1,7 @@
 import type { Place } from "../../../json/place.js";
 import { objectFrom } from "../../../json/value.js";
-import type { ProxySettings, RecordingSettings } from "../../../model/contract.js";
 import type { ProxyDefinition, RecordingDefinition, ResponseDefinition } from "../../../model/definition.js";
+import type { ProxySettings, RecordingSettings } from "../../../model/response-part.js";
 import type { FileNamer, ResponseKeys } from "../key-table.js";
 import {
   isLongForm,

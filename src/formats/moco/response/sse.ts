@@ -1,8 +1,8 @@
 import type { Place } from "../../../json/place.js";
 import { toText } from "../../../json/print.js";
 import { asJson } from "../../../json/value.js";
-import type { SseEvent } from "../../../model/contract.js";
 import type { SseEventDefinition } from "../../../model/definition.js";
+import type { SseEvent } from "../../../model/response-part.js";
 import type { ResponseKeys } from "../key-table.js";
 import { isSet, itemsWithPlaces, readDuration, readFileName } from "../read-values.js";
 import { anyJson, fields, list, object, ofTypes, ref, scalar, string } from "../schema-builders.js";
