@@ -10,7 +10,7 @@ import { junitReporter } from "../report/junit.js";
 import { markdownReporter } from "../report/markdown.js";
 import type { Report, Reporter } from "../report/report.js";
 import { paintFor, textReporter } from "../report/terminal.js";
-import { errorMessage, MocozError, UsageError } from "../util/errors.js";
+import { errorMessage, MocozError, UsageError, unlessThrown } from "../util/errors.js";
 import { findByName, type Invocation } from "./invocation.js";
 
 const REPORTERS = Object.entries({
@@ -40,12 +40,8 @@ export function writeOutput(text: string): void {
 }
 
 function hasContracts(file: string): boolean {
-  try {
-    return tryStat(file)?.isFile() === true && loadContracts([file]).contracts.length > 0;
-  } catch (error) {
-    if (error instanceof MocozError) return false;
-    throw error;
-  }
+  const loaded = tryStat(file)?.isFile() ? unlessThrown(MocozError, () => loadContracts([file])) : undefined;
+  return loaded !== undefined && loaded.contracts.length > 0;
 }
 
 /** Checks the reporter flags, and returns a function that writes a report and returns the exit code. */

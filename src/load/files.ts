@@ -2,7 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { isGlob, javaGlob } from "../languages/glob.js";
 import type { FileRef } from "../model/file-ref.js";
-import { errorCode, errorMessage, MocozError } from "../util/errors.js";
+import { errorCode, errorMessage, MocozError, unlessThrown } from "../util/errors.js";
 import { lazy } from "../util/lazy.js";
 
 /** A file that a contract names cannot be used. */
@@ -93,12 +93,7 @@ export function listFolder(folder: string, depth = Number.POSITIVE_INFINITY): { 
 
 /** Returns undefined if `read` cannot read a file. That error is reported later, where the content is needed. */
 export function unlessMissing<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof FileError) return undefined;
-    throw error;
-  }
+  return unlessThrown(FileError, read);
 }
 
 const fastGlob = lazy<typeof import("fast-glob")>("fast-glob");

@@ -6,7 +6,7 @@ import type { Condition } from "../model/condition.js";
 import { describeMismatch } from "../model/mismatch.js";
 import { Variables } from "../model/variables.js";
 import { allConditions } from "../model/walk.js";
-import { RequestVerificationError } from "../util/errors.js";
+import { RequestVerificationError, unlessThrown } from "../util/errors.js";
 import { pluralize } from "../util/wording.js";
 import type { MockEngine } from "./engine.js";
 
@@ -72,12 +72,7 @@ const readsTargetOnly = (condition: Condition): boolean =>
 
 /** Returns undefined if the result depends on a body that was too large to keep. */
 function tryMatch(request: MockRequest, check: RequestMatcher): boolean | undefined {
-  try {
-    return check.test(request);
-  } catch (error) {
-    if (error instanceof BodyTooLargeError) return undefined;
-    throw error;
-  }
+  return unlessThrown(BodyTooLargeError, () => check.test(request));
 }
 
 export function countMatching(engine: MockEngine, conditions: readonly Condition[], subject: string): RequestCount {

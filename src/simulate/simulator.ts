@@ -18,7 +18,7 @@ import { createMockScope, type VariableExamples } from "../respond/scope.js";
 import { ContractRunner } from "../run/contract-runner.js";
 import { ContractSuite, type ProviderAddress } from "../run/contract-suite.js";
 import { type PlanStep, sharedVariables, variableUsage } from "../run/step.js";
-import { MocozError } from "../util/errors.js";
+import { MocozError, unlessThrown } from "../util/errors.js";
 
 /** The mock's address in a simulation. Moscow's contracts write this address literally. */
 const MOCK_ADDRESS: ProviderAddress = {
@@ -80,12 +80,7 @@ export class Simulator extends ContractSuite {
   }
 
   #tryBuild(contract: Contract, context: BuildContext): MockRequest | undefined {
-    try {
-      return buildMatchingRequest(contract, context, () => true);
-    } catch (error) {
-      if (error instanceof MocozError) return undefined;
-      throw error;
-    }
+    return unlessThrown(MocozError, () => buildMatchingRequest(contract, context, () => true));
   }
 
   /** Starts a search for requests near a contract's example. `shared` has the variables that its flow set. */

@@ -71,12 +71,17 @@ export const errorMessage = (error: unknown): string => (error instanceof Error 
 
 export const errorCode = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | undefined)?.code;
 
-/** Runs a parser, and returns undefined if it throws a ParseError. */
-export function tryParse<T>(parse: () => T): T | undefined {
+/** Returns the result of `work`, or undefined if it throws an error of this class. Any other error is thrown on. */
+export function unlessThrown<T>(errorClass: abstract new (...args: never[]) => Error, work: () => T): T | undefined {
   try {
-    return parse();
+    return work();
   } catch (error) {
-    if (error instanceof ParseError) return undefined;
+    if (error instanceof errorClass) return undefined;
     throw error;
   }
+}
+
+/** Runs a parser, and returns undefined if it throws a ParseError. */
+export function tryParse<T>(parse: () => T): T | undefined {
+  return unlessThrown(ParseError, parse);
 }

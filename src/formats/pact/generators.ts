@@ -4,7 +4,7 @@ import { DEFAULT_FORMATS, formatDateTime } from "../../languages/java-date/forma
 import { javaRegex } from "../../languages/regex/regex.js";
 import { sampleRegex } from "../../languages/regex/sample.js";
 import { TemplateError } from "../../languages/template/values.js";
-import { tryParse } from "../../util/errors.js";
+import { tryParse, unlessThrown } from "../../util/errors.js";
 import type { Random } from "../../util/random.js";
 import { readInteger } from "./matchers.js";
 import { toJavaDialect } from "./regex-dialect.js";
@@ -105,12 +105,10 @@ const dateGenerator =
   (defaultFormat: string): Generate =>
   ({ format, expression }) => {
     const date = evaluateDateExpression(toText(expression ?? ""));
-    try {
-      return date && formatDateTime(date, toText(format || defaultFormat.replace(/\[.*/, "")));
-    } catch (error) {
-      if (error instanceof TemplateError) return undefined;
-      throw error;
-    }
+    return unlessThrown(
+      TemplateError,
+      () => date && formatDateTime(date, toText(format || defaultFormat.replace(/\[.*/, ""))),
+    );
   };
 
 /** Pact's generators of random values and dates, by their `type`. */

@@ -1,4 +1,4 @@
-import { ParseError } from "../../util/errors.js";
+import { ParseError, unlessThrown } from "../../util/errors.js";
 import { TemplateError } from "../template/values.js";
 import { formatDate, parseDate } from "./simple-format.js";
 
@@ -28,12 +28,7 @@ function readStandard(text: string): Date | undefined {
 function readAs(text: string, format: string): Date | undefined {
   if (format === "unix" || format === "epoch")
     return /^-?\d+$/.test(text) ? new Date(Number(text) * (format === "unix" ? 1000 : 1)) : undefined;
-  try {
-    return parseDate(text, format, "Z");
-  } catch (error) {
-    if (error instanceof TemplateError) return undefined;
-    throw error;
-  }
+  return unlessThrown(TemplateError, () => parseDate(text, format, "Z"));
 }
 
 /** `format` is a Java date pattern, "unix" or "epoch". With none, the text is in ISO 8601 or one of HTTP's forms. */

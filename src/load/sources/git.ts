@@ -1,7 +1,7 @@
 import childProcess from "node:child_process";
 import path from "node:path";
 import { isGlob } from "../../languages/glob.js";
-import { errorCode, MocozError, UsageError } from "../../util/errors.js";
+import { errorCode, MocozError, UsageError, unlessThrown } from "../../util/errors.js";
 import { isInside, tryStat } from "../files.js";
 
 export class GitError extends MocozError {
@@ -34,12 +34,7 @@ export const git = (args: string[], cwd: string, env: Record<string, string> = {
 
 /** Like `git`, but returns undefined if the command fails. */
 export function tryGit(args: string[], cwd: string): string | undefined {
-  try {
-    return git(args, cwd);
-  } catch (error) {
-    if (error instanceof GitError) return undefined;
-    throw error;
-  }
+  return unlessThrown(GitError, () => git(args, cwd));
 }
 
 export function validateRef(ref: string): string {

@@ -1,7 +1,7 @@
 import type { MockRequest } from "../../match/request.js";
 import { isAddressVariable, VARIABLE_NAME } from "../../model/variables.js";
 import { Simulator } from "../../simulate/simulator.js";
-import { MocozError } from "../../util/errors.js";
+import { MocozError, unlessThrown } from "../../util/errors.js";
 import { once } from "../../util/lazy.js";
 import { type IdentifiedContract, identifyContracts } from "../content-ids.js";
 import type { StoredResult } from "../records.js";
@@ -42,12 +42,7 @@ export function toParticipants({ loaded, ids }: SetWithIds): Participant[] {
 
 /** Whatever cannot be built, read or matched proves nothing. */
 export function unlessUndecided<T>(decide: () => T): T | undefined {
-  try {
-    return decide();
-  } catch (error) {
-    if (error instanceof MocozError) return undefined;
-    throw error;
-  }
+  return unlessThrown(MocozError, decide);
 }
 
 /** Whether a name gets its value only during a run. `given` are the names that the provider's run gave a value. */

@@ -8,7 +8,13 @@ import { isGraphql } from "../../model/walk.js";
 import { operationOrigin } from "../../openapi/origin.js";
 import { applyRequestChanges, type ChangeKind, type RequestChange } from "../../requests/vary/request-change.js";
 import type { PlanStep } from "../../run/step.js";
-import { ExecutionTimeoutError, type MocozError, NotVerifiedError, ProviderError } from "../../util/errors.js";
+import {
+  ExecutionTimeoutError,
+  type MocozError,
+  NotVerifiedError,
+  ProviderError,
+  unlessThrown,
+} from "../../util/errors.js";
 import { ContractRun, type FinishedRequest, type PreparedRequest } from "../contract-run.js";
 import { withoutCredentials } from "../credentials.js";
 import type { SentRequest } from "../send.js";
@@ -117,12 +123,9 @@ export class VariedSender {
   }
 
   #comparators({ runner }: PreparedRequest, request: MockRequest): ResponseComparator[] | undefined {
-    try {
-      return runner.responses.map((_, index) => runner.comparator(request, index, TOLERANCE));
-    } catch (error) {
-      if (error instanceof NotVerifiedError) return undefined;
-      throw error;
-    }
+    return unlessThrown(NotVerifiedError, () =>
+      runner.responses.map((_, index) => runner.comparator(request, index, TOLERANCE)),
+    );
   }
 
   #judged(
