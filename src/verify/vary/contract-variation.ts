@@ -40,6 +40,12 @@ export interface RequestCounts {
   inconclusive: number;
 }
 
+/** What came of the request that had one change. */
+interface ChangeResult {
+  outcome: Verdict["outcome"];
+  status: number | undefined;
+}
+
 const faultOf = (exchange: VariedExchange | undefined): FaultKind | undefined =>
   exchange?.verdict.outcome === "fault" ? exchange.verdict.fault : undefined;
 
@@ -170,12 +176,11 @@ export class ContractVariation {
   }
 
   /** A case that the contract states has not been shown to work if it got a status that neither passes nor fails. */
-  #warnOfUnconfirmed(
-    changes: readonly RequestChange[],
-    statuses: ReadonlyMap<RequestChange, number | undefined>,
-  ): void {
-    const unconfirmed = changes.filter((change) => statuses.has(change));
-    for (const [status, [first, ...others]] of groupBy(unconfirmed, (change) => statuses.get(change))) {
+  #warnOfUnconfirmed(changes: readonly RequestChange[], results: ReadonlyMap<RequestChange, ChangeResult>): void {
+    const unconfirmed = changes.filter(
+      (change) => change.kind === "stated" && /^(refused|inconclusive)$/.test(results.get(change)?.outcome ?? ""),
+    );
+    for (const [status, [first, ...others]] of groupBy(unconfirmed, (change) => results.get(change)?.status)) {
       if (!first) continue;
       const more = others.length > 0 ? ` and in ${pluralize(others.length, "more case")}` : "";
       const message = `${status} when ${describeRequestChange(first)}${more}, so that was not shown to work`;
@@ -201,8 +206,7 @@ export class ContractVariation {
     const lanes = hasStates || isInFlow(contract) || method === "DELETE" ? 1 : context.concurrency;
     await this.#tryWithoutCredentials();
     const changes = variations.singleChanges();
-    const outcomes = new Map<RequestChange, VariedExchange["verdict"]["outcome"] | undefined>();
-    const unconfirmed = new Map<RequestChange, number | undefined>();
+    const results = new Map<RequestChange, ChangeResult>();
     // Invalid requests go first, because a valid one may delete what they are about.
     const ordered = [
       ...changes.filter(({ kind }) => kind === "invalid"),
@@ -210,15 +214,13 @@ export class ContractVariation {
     ];
     await forEachConcurrently(ordered, lanes, async (change) => {
       const exchange = await this.#try([change]);
-      outcomes.set(change, exchange?.verdict.outcome);
+      if (exchange) results.set(change, { outcome: exchange.verdict.outcome, status: exchange.response?.status });
       this.#report(exchange);
-      if (exchange && change.kind === "stated" && /^(refused|inconclusive)$/.test(exchange.verdict.outcome))
-        unconfirmed.set(change, exchange.response?.status);
     });
-    this.#warnOfUnconfirmed(changes, unconfirmed);
+    this.#warnOfUnconfirmed(changes, results);
     // A change that is refused or fails by itself would hide what the others of a combination do.
     const usable = changes.filter(
-      (change) => change.kind !== "invalid" && /^(accepted|inconclusive)$/.test(outcomes.get(change) ?? ""),
+      (change) => change.kind !== "invalid" && /^(accepted|inconclusive)$/.test(results.get(change)?.outcome ?? ""),
     );
     await forEachConcurrently(this.#combinations(variations, usable), lanes, async (combination) => {
       const exchange = await this.#try(combination.changes, combination.request);
