@@ -5,7 +5,7 @@ import type { LoadOptions } from "../load/plugin.js";
 import { fetchSource } from "../load/sources/sources.js";
 import { ContractLoadError } from "../util/errors.js";
 
-/** Opens the one file that a source names, such as the provider's document that `check` holds contracts against. */
+/** Opens the one file that a source names, such as the provider's document that `check` validates contracts against. */
 export function openDocument(source: string, options: LoadOptions): LazyContractFile {
   const cwd = path.resolve(options.cwd ?? ".");
   const fetched = fetchSource(source, cwd, options);

@@ -128,7 +128,7 @@ export class Compatibility {
     ];
   }
 
-  /** Holds a version against an environment: as a consumer of its providers, and as a provider to its consumers. */
+  /** Checks a version against an environment: as a consumer of its providers, and as a provider to its consumers. */
   async inEnvironment(subject: AppVersion, environment: string): Promise<ContractFit[]> {
     const { registry } = this;
     const { providers, consumers } = findApplication(registry, subject.app);

@@ -16,9 +16,9 @@ function failIfSkipped(result: ContractResult): ContractResult {
 function causeOf({ status, mismatches, reason, error, variation }: ContractResult): ReportEntry["cause"] {
   const wrongStatus = mismatches.find(({ path }) => path[0] === "status");
   // A provider that validates nothing accepts an invalid request for each operation. Crashes have causes of their own.
-  const isLax =
+  const isWronglyAccepted =
     variation && wrongStatus && Number(wrongStatus.actual) < 300 && /^(invalid|anonymous)$/.test(variation.kind);
-  if (isLax)
+  if (isWronglyAccepted)
     return {
       text: variation.kind === "invalid" ? "an invalid request succeeds" : "a request without credentials succeeds",
       isOutage: false,

@@ -5,17 +5,17 @@ export async function forEachConcurrently<T>(
   work: (item: T) => Promise<void>,
 ): Promise<void> {
   const waiting = items[Symbol.iterator]();
-  const lane = async (first: T): Promise<void> => {
+  const worker = async (first: T): Promise<void> => {
     await work(first);
     for (let next = waiting.next(); !next.done; next = waiting.next()) await work(next.value);
   };
-  const lanes: Promise<void>[] = [];
-  while (lanes.length < count) {
+  const workers: Promise<void>[] = [];
+  while (workers.length < count) {
     const next = waiting.next();
     if (next.done) break;
-    lanes.push(lane(next.value));
+    workers.push(worker(next.value));
   }
-  await Promise.all(lanes);
+  await Promise.all(workers);
 }
 
 /** Lets at most a given number of tasks run at a time. The others wait in order. */

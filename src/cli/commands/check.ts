@@ -41,7 +41,7 @@ async function check(invocation: Invocation): Promise<number> {
   const findings = checked.flatMap((each) => each.findings);
   const sets = checked.map(({ set }) => set);
   const schema = invocation.text("graphql");
-  // With both flags, the GraphQL contracts are held against the schema alone.
+  // With both flags, the GraphQL contracts are checked against the schema alone.
   const withoutGraphql = (set: ContractSet): ContractSet => ({
     ...set,
     contracts: set.contracts.filter((each) => !isGraphql(each)),
@@ -64,9 +64,9 @@ export const command: Command = {
   usage: "[SOURCE…]",
   about: "Find broken, shadowed and unverifiable contracts",
   flags: {
-    openapi: { about: "Hold the contracts against the provider's OpenAPI document", value: "FILE" },
+    openapi: { about: "Check the contracts against the provider's OpenAPI document", value: "FILE" },
     "min-coverage": { about: "Fail if they cover less of its operations", value: "PERCENT" },
-    graphql: { about: "Hold the GraphQL contracts against the provider's schema", value: "FILE" },
+    graphql: { about: "Check the GraphQL contracts against the provider's schema", value: "FILE" },
     usage: { about: "Warn of each contract that no mock has recorded as used in this folder", value: "FOLDER" },
     separate: { about: "Treat each source as a consumer of its own" },
     strict: { about: "Fail on a warning" },

@@ -11,7 +11,7 @@ import { type Finding, findingAt } from "../finding.js";
 import { QueryCheck } from "./query-check.js";
 import { loadGraphqlSchema } from "./schema.js";
 
-/** Implements `check --graphql`: holds each GraphQL contract's query, variables and example against a schema. */
+/** Implements `check --graphql`: checks each GraphQL contract's query, variables and example against a schema. */
 export function checkAgainstGraphql(
   sets: readonly ContractSet[],
   source: string,
@@ -20,7 +20,7 @@ export function checkAgainstGraphql(
   const { schema, file } = loadGraphqlSchema(source, options);
   let checked = 0;
   const check = (contract: Contract, simulator: Simulator): Finding[] => {
-    const notChecked = (reason: string): string => `It is not held against the schema: ${reason}.`;
+    const notChecked = (reason: string): string => `It is not checked against the schema: ${reason}.`;
     if (!contract.enabled) return [findingAt(contract, "note", notChecked("it is switched off"))];
     try {
       const found = graphqlConditions(contract).flatMap((condition) =>
@@ -42,12 +42,12 @@ export function checkAgainstGraphql(
     checked > 0
       ? {
           severity: "note",
-          message: `The schema was held against ${pluralize(checked, "GraphQL contract")}.`,
+          message: `Checked ${pluralize(checked, "GraphQL contract")} against the schema.`,
           position,
         }
       : {
           severity: "error",
-          message: 'No contract with the key "graphql" was held against the schema, so nothing was checked.',
+          message: 'No contract with the key "graphql" was checked against the schema, so nothing was checked.',
           position,
         };
   return [...findings, summary];

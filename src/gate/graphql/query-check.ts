@@ -32,7 +32,7 @@ import { type Finding, findingAt } from "../finding.js";
 import { ExampleCheck, type ExampleProblem, exampleBelow } from "./example-check.js";
 import { graphqlPackage } from "./schema.js";
 
-/** Holds one GraphQL condition of a contract, with the contract's responses, against the provider's schema. */
+/** Checks one GraphQL condition of a contract, with the contract's responses, against the provider's schema. */
 export class QueryCheck {
   readonly #contract: Contract;
   readonly #document: DocumentNode;

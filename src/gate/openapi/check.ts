@@ -79,7 +79,7 @@ function whyNotChecked({ role, enabled, hasResponse, request, response }: Contra
 }
 
 function checkContract(api: OperationIndex, simulator: Simulator, contract: Contract): RequestResult[] {
-  const notChecked = (reason: string): string => `It is not held against the document: ${reason}.`;
+  const notChecked = (reason: string): string => `It is not checked against the document: ${reason}.`;
   const reason = whyNotChecked(contract);
   if (reason !== undefined) return [singleFinding(contract, "note", notChecked(reason))];
   try {

@@ -78,7 +78,7 @@ export class ContractVariation {
 
   /**
    * A fault may be due to the provider's data and not to the change: a provider may refuse every duplicate with a 400.
-   * So the example is sent again, and if it now has the same fault, the change is not to blame.
+   * So the example is sent again, and if it now has the same fault, the change did not cause it.
    */
   async #confirmed(exchange: VariedExchange): Promise<VariedExchange> {
     const { kind, response } = exchange;
@@ -203,7 +203,7 @@ export class ContractVariation {
     if (isSentFirst) await this.#repeatExample();
     const variations = await this.#loadVariations();
     const { method } = variations.settings.example;
-    const lanes = hasStates || isInFlow(contract) || method === "DELETE" ? 1 : context.concurrency;
+    const concurrency = hasStates || isInFlow(contract) || method === "DELETE" ? 1 : context.concurrency;
     await this.#tryWithoutCredentials();
     const changes = variations.singleChanges();
     const results = new Map<RequestChange, ChangeResult>();
@@ -212,7 +212,7 @@ export class ContractVariation {
       ...changes.filter(({ kind }) => kind === "invalid"),
       ...changes.filter(({ kind }) => kind !== "invalid"),
     ];
-    await forEachConcurrently(ordered, lanes, async (change) => {
+    await forEachConcurrently(ordered, concurrency, async (change) => {
       const exchange = await this.#try([change]);
       if (exchange) results.set(change, { outcome: exchange.verdict.outcome, status: exchange.response?.status });
       this.#report(exchange);
@@ -222,7 +222,7 @@ export class ContractVariation {
     const usable = changes.filter(
       (change) => change.kind !== "invalid" && /^(accepted|inconclusive)$/.test(results.get(change)?.outcome ?? ""),
     );
-    await forEachConcurrently(this.#combinations(variations, usable), lanes, async (combination) => {
+    await forEachConcurrently(this.#combinations(variations, usable), concurrency, async (combination) => {
       const exchange = await this.#try(combination.changes, combination.request);
       if (exchange && faultOf(exchange) && !this.faults.explains(combination.changes))
         this.#report(await this.#reduce(exchange));
